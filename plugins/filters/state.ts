@@ -1,0 +1,15 @@
+import { defineFilter, ref, z } from '@muster-auth/sdk'
+import { judgeEach, negate } from './judge.ts'
+
+export const stateFilter = defineFilter({
+  id: 'state',
+  name: 'In state',
+  description: 'The user is in one of the listed states.',
+  config: z.strictObject({ ids: z.array(ref.state()).min(1).describe('Ids of the states.'), negate }),
+  needs: ['state'],
+  auditFilter: (users, config) =>
+    judgeEach(users, config, ({ state }) => ({
+      check: config.ids.includes(state.id),
+      message: `State is ${state.name}`,
+    })),
+})
