@@ -1,0 +1,47 @@
+import type { Permission } from './permissions.ts'
+
+/** How a caller proved who they are. */
+export interface Credential {
+  readonly kind: 'session' | 'token'
+  readonly id: string
+  readonly expiresAt: Date | null
+  /** True for a token that is limited to scopes. */
+  readonly isLimited: boolean
+}
+
+/** Whoever acts: a caller of the API, the operator at the command line, or Muster itself. */
+export interface Actor {
+  readonly userId: number | null
+  readonly name: string
+  readonly isSuperuser: boolean
+  /** A superuser holds everything, whether or not it is listed. */
+  readonly permissions: ReadonlySet<string>
+  readonly ledGroupIds: ReadonlySet<number>
+  readonly credential: Credential | null
+}
+
+const nobody = {
+  userId: null,
+  permissions: new Set<string>(),
+  ledGroupIds: new Set<number>(),
+  credential: null,
+}
+
+export const ANONYMOUS: Actor = { ...nobody, name: 'anonymous', isSuperuser: false }
+
+/** An actor without an account and without limits. */
+export const systemActor = (name: string): Actor => ({ ...nobody, name, isSuperuser: true })
+
+/** Whoever runs a command has the database's password, and so all authority. */
+export const OPERATOR = systemActor('command line')
+
+export const holds = (actor: Actor, permission: string): boolean =>
+  actor.isSuperuser || actor.permissions.has(permission)
+
+/** Whether the actor holds at least one of the permissions. */
+export const can = (actor: Actor, ...permissions: Permission[]): boolean =>
+  permissions.some((permission) => holds(actor, permission))
+
+/** Whether the actor is this user, with a credential that may see their private data. */
+export const isSelf = (actor: Actor, userId: number | null): boolean =>
+  userId !== null && actor.userId === userId && can(actor, 'account.read')

@@ -1,0 +1,43 @@
+/** The permissions that Muster itself checks. */
+export const CORE_PERMISSIONS = {
+  'users.view': "See every user's private data.",
+  'users.manage': 'Create, edit, deactivate and delete users, and see their private data.',
+  'characters.manage': 'See, create, edit and delete characters, and choose their owners.',
+  'states.manage': 'Create, edit and delete states.',
+  'permissions.grant':
+    'Give users, groups and states permissions that one holds oneself, and take them away.',
+  'groups.manage': 'Create, edit and delete groups, and manage the members of all.',
+  'groups.manage_members': 'Manage the members and requests of every group that is not internal.',
+  'groups.request': 'Ask to join ordinary groups that are not public.',
+  'smart_groups.manage': 'Create, edit, delete, run and audit smart groups and filters.',
+  'smart_groups.request': 'Ask to join smart groups that are not public.',
+  'smart_groups.audit': 'Audit the smart groups whose members one manages. Leaders do not need it.',
+  'smart_groups.audit_all': 'Audit any user against any filter or smart group.',
+} as const
+
+/** What every active user may do, but a limited token only if it lists them among its scopes. */
+export const BASIC_SCOPES = {
+  'account.read': "See one's own private data.",
+  'groups.lead': 'Act as the leader of the groups that one leads.',
+} as const
+
+export type Permission = keyof typeof CORE_PERMISSIONS | keyof typeof BASIC_SCOPES
+
+/** Holders of any of these see everyone's private data. */
+export const SEE_PRIVATE_DATA = ['users.view', 'users.manage'] as const satisfies Permission[]
+
+/** Holders of any of these audit everyone against every filter. */
+export const AUDIT_EVERYONE = [
+  'smart_groups.manage',
+  'smart_groups.audit_all',
+] as const satisfies Permission[]
+
+/** Holders of any of these see how states and groups are set up, and who is in them. */
+export const SEE_COMMUNITY = [
+  ...SEE_PRIVATE_DATA,
+  ...AUDIT_EVERYONE,
+  'characters.manage',
+  'states.manage',
+  'permissions.grant',
+  'groups.manage',
+] as const satisfies Permission[]

@@ -1,0 +1,45 @@
+import type { Plugin } from '@muster-auth/sdk'
+import { z } from 'zod'
+import { SetupError } from './errors.ts'
+
+const httpUrl = z.url({ protocol: /^https?$/, error: 'Expected an http or https URL' })
+
+const configSchema = z.strictObject({
+  host: z.string().min(1).default('127.0.0.1'),
+  port: z.int().min(0).max(65_535).default(4000),
+  publicUrl: httpUrl.optional(),
+  logLevel: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
+  graphiql: z.boolean().default(true),
+  // The plugin host checks each one, so that its errors can name the plugin.
+  plugins: z.array(z.custom<Plugin>()).default([]),
+  disabledPlugins: z.array(z.string()).default([]),
+  sessions: z.strictObject({ lifetimeDays: z.number().positive().max(400).default(14) }).prefault({}),
+  filters: z.strictObject({ timeoutMs: z.int().min(1).max(600_000).default(5000) }).prefault({}),
+})
+
+/** The settings as an operator writes them. docs/configuration.md describes each. */
+export type MusterConfig = z.input<typeof configSchema>
+
+export type Config = z.output<typeof configSchema>
+
+/** Types the default export of `muster.config.ts`. */
+export function defineConfig(config: MusterConfig): MusterConfig {
+  return config
+}
+
+export function parseConfig(input: unknown): Config {
+  const result = configSchema.safeParse(input)
+  if (result.success) return result.data
+  throw new SetupError(`The configuration is not valid:\n${describeIssues(result.error.issues)}`)
+}
+
+/** One line for each issue, starting with the name of its setting. */
+export function describeIssues(issues: readonly z.core.$ZodIssue[]): string {
+  return issues
+    .flatMap((issue) =>
+      issue.code === 'unrecognized_keys'
+        ? issue.keys.map((key) => `  ${z.core.toDotPath([...issue.path, key])}: There is no such setting`)
+        : `  ${z.core.toDotPath(issue.path) || '(the whole)'}: ${issue.message}`,
+    )
+    .join('\n')
+}

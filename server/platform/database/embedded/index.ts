@@ -1,0 +1,98 @@
+import type { ChildProcess } from 'node:child_process'
+import { existsSync } from 'node:fs'
+import { readFile } from 'node:fs/promises'
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import pg from 'pg'
+import { hasCode, messageOf, SetupError } from '../../errors.ts'
+import { secretFile } from '../../secrets.ts'
+import { MINUTE, SECOND } from '../../time.ts'
+import { LOCKS } from '../locks.ts'
+import { createCluster, launchServer, runningServer, SUPERUSER } from './cluster.ts'
+import { findRunner, type Runner } from './runner.ts'
+
+const POLL_MS = 25
+const PATIENCE_MS = 2 * MINUTE
+const MOST_LAUNCHES = 6
+const WRONG_PASSWORD = '28P01'
+
+export interface EmbeddedDatabase {
+  readonly url: string
+  /** Lets go of the server, and stops it unless another process is still using it. */
+  release(): Promise<void>
+}
+
+/**
+ * Joins the data folder's PostgreSQL server, creating and starting it if need be. Every process that uses
+ * the server holds a shared lock in it, and the last to leave stops it. A process that is killed stops
+ * nothing, and the next one takes the server over.
+ */
+export async function useEmbeddedDatabase(dataDir: string): Promise<EmbeddedDatabase> {
+  const cluster = join(dataDir, 'postgres')
+  const logFile = join(dataDir, 'postgres.log')
+  const passwordFile = join(dataDir, 'postgres.password')
+  const isNew = !existsSync(join(cluster, 'PG_VERSION'))
+  if (!isNew && !existsSync(passwordFile)) {
+    throw new SetupError(`${passwordFile} is missing. Restore it from a backup of the data folder.`)
+  }
+  const password = await secretFile(passwordFile)
+  let runner: Runner | undefined
+  if (isNew) await createCluster(cluster, password, (runner = await findRunner()))
+
+  const deadline = Date.now() + PATIENCE_MS
+  let child: ChildProcess | undefined
+  let launches = 0
+  while (Date.now() < deadline) {
+    const server = await runningServer(cluster)
+    const url = `postgresql://${SUPERUSER}:${password}@127.0.0.1:${server?.port}/postgres`
+    const lease = server ? await takeLease(url) : 'absent'
+    if (server && typeof lease === 'object')
+      return { url, release: () => release(lease, cluster, server.pid) }
+
+    const isLaunching = child?.exitCode === null && child.signalCode === null
+    if (lease === 'absent' && !isLaunching) {
+      if (launches === MOST_LAUNCHES) break
+      // A launch fails when another process has won the race, or an earlier server is still leaving.
+      await sleep(POLL_MS * 10 * launches++)
+      child = await launchServer(cluster, logFile, (runner ??= await findRunner()))
+    }
+    await sleep(POLL_MS)
+  }
+  const lastLines = (await readFile(logFile, 'utf8')).trimEnd().split('\n').slice(-4).join('\n')
+  throw new SetupError(`The embedded PostgreSQL did not start. ${logFile} ends with:\n${lastLines}`)
+}
+
+async function takeLease(url: string): Promise<pg.Client | 'busy' | 'absent'> {
+  const client = new pg.Client({ connectionString: url, ssl: false, connectionTimeoutMillis: 5 * SECOND })
+  // Losing the lease means that the server has stopped, which the next query reports.
+  client.on('error', () => undefined)
+  try {
+    await client.connect()
+    await client.query('SELECT pg_advisory_lock_shared($1)', [LOCKS.embeddedServer])
+    return client
+  } catch (error) {
+    await client.end()
+    if (hasCode(error, WRONG_PASSWORD)) {
+      throw new SetupError(`The embedded PostgreSQL refused the data folder's password: ${messageOf(error)}`)
+    }
+    return error instanceof pg.DatabaseError ? 'busy' : 'absent'
+  }
+}
+
+async function release(lease: pg.Client, cluster: string, pid: number): Promise<void> {
+  try {
+    // Unlocked first, so that of two processes leaving together at least one finds itself alone.
+    await lease.query('SELECT pg_advisory_unlock_shared($1)', [LOCKS.embeddedServer])
+    const { rows } = await lease.query<{ alone: boolean }>('SELECT pg_try_advisory_lock($1) AS alone', [
+      LOCKS.embeddedServer,
+    ])
+    if (!rows[0]?.alone) return
+    process.kill(pid, 'SIGINT')
+    const deadline = Date.now() + PATIENCE_MS
+    while ((await runningServer(cluster))?.pid === pid && Date.now() < deadline) await sleep(POLL_MS)
+  } catch {
+    // The server is gone already.
+  } finally {
+    await lease.end()
+  }
+}

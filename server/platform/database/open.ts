@@ -1,0 +1,37 @@
+import { messageOf, SetupError } from '../errors.ts'
+import type { Log } from '../log.ts'
+import { connectDatabase, type Database } from './client.ts'
+import { useEmbeddedDatabase } from './embedded/index.ts'
+
+const OLDEST_MAJOR = 15
+
+/** Connects to the given PostgreSQL or else to the embedded one, and checks that Muster can work with it. */
+export async function openDatabase(
+  { databaseUrl, dataDir }: { databaseUrl?: string | undefined; dataDir: string },
+  log: Log,
+  cleanup: AsyncDisposableStack,
+): Promise<Database> {
+  if (databaseUrl && !/^postgres(ql)?:\/\//.test(databaseUrl)) {
+    throw new SetupError('DATABASE_URL must look like postgresql://user:password@host:5432/database.')
+  }
+  const url = databaseUrl || cleanup.adopt(await useEmbeddedDatabase(dataDir), (used) => used.release()).url
+  const db = cleanup.adopt(connectDatabase(url, log), (opened) => opened.close())
+
+  const [server] = await db
+    .query<{ major: number; encoding: string }>(
+      `SELECT current_setting('server_version_num')::int / 10000 AS major,
+              current_setting('server_encoding') AS encoding`,
+    )
+    .catch((error: unknown) => {
+      throw new SetupError(
+        `Cannot use the database${databaseUrl ? ' in DATABASE_URL' : ''}: ${messageOf(error)}`,
+      )
+    })
+  if (!server || server.major < OLDEST_MAJOR) {
+    throw new SetupError(`Muster needs PostgreSQL ${OLDEST_MAJOR} or later, and this is ${server?.major}.`)
+  }
+  if (server.encoding !== 'UTF8') {
+    throw new SetupError(`The database's encoding is ${server.encoding}. Create it with ENCODING 'UTF8'.`)
+  }
+  return db
+}

@@ -1,0 +1,19 @@
+/** Every node that can be reached from the given ones, themselves included. */
+export function reachable<Node>(from: Iterable<Node>, next: (node: Node) => Iterable<Node>): Set<Node> {
+  const seen = new Set(from)
+  // A set's iterator also visits what is added while it runs.
+  for (const node of seen) for (const neighbour of next(node)) seen.add(neighbour)
+  return seen
+}
+
+/** The shortest way from a node back to itself, with that node at both ends, if there is one. */
+export function cycleThrough<Node>(start: Node, next: (node: Node) => Iterable<Node>): Node[] | undefined {
+  const paths = new Map<Node, Node[]>([[start, [start]]])
+  for (const [node, path] of paths) {
+    for (const neighbour of next(node)) {
+      if (neighbour === start) return [...path, start]
+      if (!paths.has(neighbour)) paths.set(neighbour, [...path, neighbour])
+    }
+  }
+  return undefined
+}

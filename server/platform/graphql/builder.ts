@@ -1,0 +1,110 @@
+import SchemaBuilder from '@pothos/core'
+import PrismaPlugin from '@pothos/plugin-prisma'
+import RelayPlugin from '@pothos/plugin-relay'
+import ScopeAuthPlugin from '@pothos/plugin-scope-auth'
+import { GraphQLError, type GraphQLSchema } from 'graphql'
+import { z } from 'zod'
+import type * as Row from '../database/generated/client.ts'
+import { getDatamodel, type default as PrismaTypes } from '../database/generated/pothos.ts'
+import type { Problem } from '../errors.ts'
+import { authScopes, denied, FOLLOWS_PARENT, unguardedFields, type AuthScopes } from './access.ts'
+import type { Context } from './context.ts'
+import type { Page } from './pagination.ts'
+
+/** The types that features name without importing each other. */
+interface SharedTypes {
+  User: Row.User
+  UserConnection: Page<Row.User>
+  Character: Row.Character
+  State: Row.State
+  Group: Row.Group
+  SmartGroup: Row.SmartGroup
+  Filter: Row.Filter
+  UserError: Problem
+}
+
+interface Settings {
+  Context: Context
+  PrismaTypes: PrismaTypes
+  AuthScopes: AuthScopes
+  Objects: SharedTypes
+  Connection: { totalCount(): Promise<number> }
+  DefaultFieldNullability: false
+  DefaultEdgesNullability: false
+  DefaultNodeNullability: false
+  Scalars: {
+    ID: { Input: string; Output: string | number }
+    JSON: { Input: unknown; Output: unknown }
+    DateTime: { Input: Date; Output: Date }
+  }
+}
+
+export type SchemaTypes = PothosSchemaTypes.ExtendDefaultTypes<Settings>
+export type Builder = PothosSchemaTypes.SchemaBuilder<SchemaTypes>
+
+function createBuilder(): Builder {
+  return new SchemaBuilder<Settings>({
+    plugins: [ScopeAuthPlugin, PrismaPlugin, RelayPlugin],
+    defaultFieldNullability: false,
+    scopeAuth: {
+      authScopes,
+      authorizeOnSubscribe: true,
+      unauthorizedError: (_parent, context, info) => denied(context, info),
+    },
+    prisma: { client: ({ app }) => app.db.prisma, dmmf: getDatamodel() },
+    relay: {
+      nodeQueryOptions: false,
+      nodesQueryOptions: false,
+      nodesOnConnection: true,
+      cursorType: 'String',
+      edgesFieldOptions: { nullable: false },
+      nodeFieldOptions: { nullable: false },
+      pageInfoTypeOptions: { ...FOLLOWS_PARENT, description: 'Where a page stands in its list.' },
+    },
+  })
+}
+
+function addBasics(builder: Builder): void {
+  builder.queryType({})
+  builder.mutationType({})
+
+  builder.scalarType('JSON', { description: 'Any JSON value.', serialize: (value) => value })
+  builder.scalarType('DateTime', {
+    description: 'A moment in ISO 8601 with a time zone, such as 2027-01-31T18:00:00Z.',
+    serialize: (date) => date.toISOString(),
+    parseValue: (value) => {
+      const { data } = z.iso.datetime({ offset: true }).safeParse(value)
+      if (!data) throw new GraphQLError('Expected a date and time with a zone, such as 2027-01-31T18:00:00Z.')
+      return new Date(data)
+    },
+  })
+
+  builder.objectType('UserError', {
+    ...FOLLOWS_PARENT,
+    description: 'Why a mutation was refused. A refused mutation changes nothing.',
+    fields: (t) => ({
+      field: t.exposeString('field', {
+        nullable: true,
+        description: 'The input field at fault, if it is one.',
+      }),
+      code: t.exposeString('code', {
+        description: 'Stable, in lower snake case, such as invalid_credentials.',
+      }),
+      message: t.exposeString('message', { description: 'For people. It may change.' }),
+    }),
+  })
+
+  builder.globalConnectionField('totalCount', (t) =>
+    t.int({ description: 'The length of the whole list.', resolve: (page) => page.totalCount() }),
+  )
+}
+
+export function buildSchema(parts: readonly ((builder: Builder) => void)[]): GraphQLSchema {
+  const builder = createBuilder()
+  for (const add of [addBasics, ...parts]) add(builder)
+  const schema = builder.toSchema()
+  const unguarded = unguardedFields(schema)
+  if (unguarded.length > 0)
+    throw new Error(`These fields do not say who may see them: ${unguarded.join(', ')}`)
+  return schema
+}

@@ -1,0 +1,40 @@
+import { RequestCache } from '@pothos/plugin-scope-auth'
+import type { Actor } from '../access/actor.ts'
+import type { App } from '../app.ts'
+import { Batcher } from './batcher.ts'
+
+/** What the transport knows about a request. */
+export interface Caller {
+  readonly authorization: string | undefined
+  readonly cookie: string | undefined
+  /** Absent on a WebSocket, where no response could carry a cookie. */
+  readonly setCookie?: (header: string) => void
+}
+
+export type Authenticate = (app: App, caller: Caller) => Promise<Actor>
+
+/** The state of one GraphQL operation. */
+export interface Context {
+  readonly app: App
+  readonly caller: Caller
+  readonly batcher: Batcher
+  actor: Actor
+}
+
+export async function createContext(app: App, authenticate: Authenticate, caller: Caller): Promise<Context> {
+  return { app, caller, batcher: new Batcher(), actor: await authenticate(app, caller) }
+}
+
+/** Goes on as somebody else, as after a login, and forgets what the earlier actor was allowed. */
+export function become(context: Context, actor: Actor): void {
+  context.actor = actor
+  RequestCache.clearForContext(context)
+}
+
+/** Answers many keys at once, in their order. */
+export type Batch<Key, Value> = (keys: readonly Key[], context: Context) => Promise<readonly Value[]>
+
+/** Asks for one key, to be answered together with all that this operation asks of the same function. */
+export function load<Key, Value>(context: Context, batch: Batch<Key, Value>, key: Key): Promise<Value> {
+  return context.batcher.loaderFor(batch, context).load(key)
+}

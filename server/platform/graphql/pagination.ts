@@ -1,0 +1,105 @@
+import type { ArgBuilder, OutputType } from '@pothos/core'
+import { queryFromInfo } from '@pothos/plugin-prisma'
+import type { GraphQLResolveInfo } from 'graphql'
+import { z } from 'zod'
+import { refuse } from '../errors.ts'
+import { FOLLOWS_PARENT } from './access.ts'
+import type { Builder, SchemaTypes } from './builder.ts'
+import type { Context } from './context.ts'
+
+const DEFAULT_PAGE_SIZE = 100
+const LARGEST_PAGE_SIZE = 1000
+
+export interface Page<Node> {
+  readonly edges: { readonly cursor: string; readonly node: Node }[]
+  readonly pageInfo: {
+    readonly hasNextPage: boolean
+    readonly hasPreviousPage: boolean
+    readonly startCursor: string | undefined
+    readonly endCursor: string | undefined
+  }
+  totalCount(): Promise<number>
+}
+
+export interface PageArgs {
+  readonly first?: number | null | undefined
+  readonly after?: string | null | undefined
+}
+
+export const pageArgs = (arg: ArgBuilder<SchemaTypes>) => ({
+  first: arg.int({
+    description: `The page size: ${DEFAULT_PAGE_SIZE} by default, at most ${LARGEST_PAGE_SIZE}.`,
+  }),
+  after: arg.string({ description: 'The `endCursor` of the page before.' }),
+})
+
+/** Declares the type of a page of `type`. */
+export function connectionOf<Type extends OutputType<SchemaTypes>>(
+  builder: Builder,
+  name: string,
+  type: Type,
+) {
+  return builder.connectionObject(
+    { ...FOLLOWS_PARENT, type, name: `${name}Connection`, description: `A page of ${name} objects.` },
+    { ...FOLLOWS_PARENT, name: `${name}Edge`, description: `One ${name} and its place in the list.` },
+  )
+}
+
+/** The relations that a query asks of a page's nodes, for Prisma to load along with them. */
+export const includedInPage = (context: Context, info: GraphQLResolveInfo, within: string[] = []): object =>
+  queryFromInfo({
+    context,
+    info,
+    paths: [
+      ['nodes', ...within],
+      ['edges', 'node', ...within],
+    ],
+  })
+
+export const NUMBER_KEY = z.int32()
+export const TEXT_KEY = z.string()
+
+interface Source<Node, Key> {
+  readonly keyType: z.ZodType<Key>
+  /** The unique value by which the list is ordered. */
+  key(node: Node): Key
+  fetch(after: Key | undefined, take: number): Promise<Node[]>
+  count(): Promise<number>
+}
+
+/** Pages by key and not by position, so that rows which come and go make no page skip or repeat another. */
+export async function paginate<Node, Key>(
+  { first, after }: PageArgs,
+  context: Context,
+  source: Source<Node, Key>,
+): Promise<Page<Node>> {
+  const size = first ?? DEFAULT_PAGE_SIZE
+  if (size < 0 || size > LARGEST_PAGE_SIZE) {
+    refuse('invalid_page_size', `"first" must be between 0 and ${LARGEST_PAGE_SIZE}.`)
+  }
+  const start = after ? readCursor(after, source.keyType) : undefined
+
+  const nodes = await context.batcher.gather(source.fetch(start, size + 1))
+  const edges = nodes.slice(0, size).map((node) => ({
+    node,
+    cursor: Buffer.from(JSON.stringify(source.key(node))).toString('base64url'),
+  }))
+  return {
+    edges,
+    pageInfo: {
+      hasNextPage: nodes.length > size,
+      hasPreviousPage: start !== undefined,
+      startCursor: edges[0]?.cursor,
+      endCursor: edges.at(-1)?.cursor,
+    },
+    totalCount: () => source.count(),
+  }
+}
+
+function readCursor<Key>(cursor: string, keyType: z.ZodType<Key>): Key {
+  try {
+    return keyType.parse(JSON.parse(Buffer.from(cursor, 'base64url').toString()))
+  } catch {
+    return refuse('invalid_cursor', '"after" is not a cursor of this list.')
+  }
+}

@@ -1,0 +1,33 @@
+import type { GraphQLResolveInfo } from 'graphql'
+import type { Prisma, User } from '../database/generated/client.ts'
+import { containing } from '../database/search.ts'
+import type { Context } from './context.ts'
+import { includedInPage, NUMBER_KEY, paginate, type Page, type PageArgs } from './pagination.ts'
+
+/** Users by username or by the name of their main: what is seen by anyone who may list them at all. */
+export const usersNamed = (search: string | null | undefined): Prisma.UserWhereInput =>
+  search ? { OR: [{ username: containing(search) }, { mainCharacter: { name: containing(search) } }] } : {}
+
+/** A page of the users who meet every condition, oldest first. Many features list users. */
+export function pageOfUsers(
+  conditions: Prisma.UserWhereInput[],
+  args: PageArgs,
+  context: Context,
+  info: GraphQLResolveInfo,
+  /** Where the user stands within a node, if the node is more than a user. */
+  within: string[] = [],
+): Promise<Page<User>> {
+  const { user } = context.app.db.prisma
+  return paginate(args, context, {
+    keyType: NUMBER_KEY,
+    key: ({ id }: User) => id,
+    fetch: (after, take) =>
+      user.findMany({
+        ...includedInPage(context, info, within),
+        where: { AND: conditions, id: { gt: after } },
+        orderBy: { id: 'asc' },
+        take,
+      }),
+    count: () => user.count({ where: { AND: conditions } }),
+  })
+}

@@ -1,0 +1,58 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { GraphQLError, type GraphQLSchema } from 'graphql'
+import { createYoga, type GraphiQLOptions, type Plugin } from 'graphql-yoga'
+import type { App } from '../app.ts'
+import { createContext, type Authenticate, type Caller, type Context } from '../graphql/context.ts'
+import { maskError } from '../graphql/errors.ts'
+import { renderGraphiQL } from './graphiql.ts'
+import { FOREIGN_ORIGIN, isForeign } from './origin.ts'
+
+export const GRAPHQL_PATH = '/graphql'
+
+export interface Api {
+  readonly schema: GraphQLSchema
+  readonly authenticate: Authenticate
+  /** What GraphiQL opens on. */
+  readonly graphiql?: GraphiQLOptions | undefined
+}
+
+interface Transport {
+  readonly req: IncomingMessage
+  readonly caller: Caller
+}
+
+export type GraphQLHandler = ReturnType<typeof createGraphQLHandler>
+
+export function createGraphQLHandler(app: App, { schema, authenticate, graphiql }: Api) {
+  // Runs once a request is known to be GraphQL, so that a link from another site still opens GraphiQL.
+  const refuseForeignPages: Plugin<object, Transport> = {
+    onRequestParse({ serverContext: { req } }) {
+      if (/^Bearer /i.test(req.headers.authorization ?? '') || !isForeign(req.headers, app.config)) return
+      const extensions = { ...FOREIGN_ORIGIN.extensions, http: { status: 403 } }
+      throw new GraphQLError(FOREIGN_ORIGIN.message, { extensions })
+    },
+  }
+
+  return createYoga<Transport, Context>({
+    schema,
+    graphqlEndpoint: GRAPHQL_PATH,
+    context: ({ caller }) => createContext(app, authenticate, caller),
+    maskedErrors: { maskError: (error) => maskError(error, app.log) },
+    plugins: [refuseForeignPages],
+    graphiql: app.config.graphiql && { title: 'Muster', ...graphiql },
+    renderGraphiQL,
+    cors: false,
+    logging: false,
+    landingPage: false,
+    multipart: false,
+    disposeOnProcessTerminate: false,
+  })
+}
+
+export function httpCaller(request: IncomingMessage, response: ServerResponse): Caller {
+  return {
+    authorization: request.headers.authorization,
+    cookie: request.headers.cookie,
+    setCookie: (header) => response.appendHeader('set-cookie', header),
+  }
+}

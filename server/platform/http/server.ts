@@ -1,0 +1,66 @@
+import { once } from 'node:events'
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http'
+import { isIPv6 } from 'node:net'
+import type { App } from '../app.ts'
+import { hasCode, messageOf, SetupError } from '../errors.ts'
+import { portOf } from '../network.ts'
+import { SECOND, withTimeout } from '../time.ts'
+import { createGraphQLHandler, GRAPHQL_PATH, httpCaller, type Api } from './graphql.ts'
+import { serveSockets } from './sockets.ts'
+
+const DRAIN_MS = 5 * SECOND
+const PROBE_MS = 2 * SECOND
+
+function reply(response: ServerResponse, status: number, text: string): void {
+  response.writeHead(status, { 'content-type': 'text/plain; charset=utf-8' }).end(`${text}\n`)
+}
+
+/** Starts answering requests, and returns the server's URL. */
+export async function listen(app: App, api: Api, cleanup: AsyncDisposableStack): Promise<string> {
+  const graphql = createGraphQLHandler(app, api)
+
+  async function route(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    response.setHeader('x-content-type-options', 'nosniff')
+    response.setHeader('x-frame-options', 'DENY')
+    response.setHeader('cache-control', 'no-store')
+    const path = request.url?.split('?', 1)[0]
+
+    if (path === GRAPHQL_PATH) {
+      await graphql.handle(request, response, { req: request, caller: httpCaller(request, response) })
+    } else if (path === '/healthz') {
+      reply(response, 200, 'ok')
+    } else if (path === '/readyz') {
+      await withTimeout(PROBE_MS, () => app.db.query('SELECT 1')).then(
+        () => reply(response, 200, 'ok'),
+        () => reply(response, 503, 'The database does not answer.'),
+      )
+    } else if (path === '/' && app.config.graphiql) {
+      response.writeHead(302, { location: GRAPHQL_PATH }).end()
+    } else {
+      reply(response, 404, `Not found. The API is at ${GRAPHQL_PATH}.`)
+    }
+  }
+
+  const server = createServer((request, response) => {
+    route(request, response).catch((error: unknown) => {
+      app.log.error({ err: error }, 'A request failed')
+      response.destroy()
+    })
+  })
+
+  const { host, port } = app.config
+  await once(server.listen(port, host), 'listening').catch((error: unknown) => {
+    const cause = hasCode(error, 'EADDRINUSE')
+      ? 'it is in use. Choose another with --port.'
+      : messageOf(error)
+    throw new SetupError(`Cannot listen on ${host}:${port}: ${cause}`)
+  })
+  cleanup.defer(async () => {
+    const impatience = setTimeout(() => server.closeAllConnections(), DRAIN_MS)
+    await once(server.close(), 'close')
+    clearTimeout(impatience)
+  })
+  cleanup.use(serveSockets(app, server, graphql))
+
+  return `http://${isIPv6(host) ? `[${host}]` : host}:${portOf(server)}`
+}

@@ -1,0 +1,31 @@
+export const SECOND = 1000
+export const MINUTE = 60 * SECOND
+export const HOUR = 60 * MINUTE
+export const DAY = 24 * HOUR
+
+export const later = (from: Date, milliseconds: number): Date => new Date(from.getTime() + milliseconds)
+
+export class TimeoutError extends Error {
+  constructor(milliseconds: number) {
+    super(`No answer within ${milliseconds} ms`)
+  }
+}
+
+/** Stops waiting for `work` after a while, and tells it so through the signal. */
+export async function withTimeout<Result>(
+  milliseconds: number,
+  work: (signal: AbortSignal) => Result | Promise<Result>,
+): Promise<Result> {
+  const controller = new AbortController()
+  const expired = Promise.withResolvers<never>()
+  const timer = setTimeout(() => {
+    const error = new TimeoutError(milliseconds)
+    expired.reject(error)
+    controller.abort(error)
+  }, milliseconds)
+  try {
+    return await Promise.race([work(controller.signal), expired.promise])
+  } finally {
+    clearTimeout(timer)
+  }
+}

@@ -1,0 +1,68 @@
+import { z } from 'zod'
+import { Refusal, refuse, type Problem } from './errors.ts'
+
+/** One line of text, trimmed. */
+export const line = (max: number) =>
+  z
+    .string()
+    .trim()
+    .max(max)
+    .regex(/^[^\p{Cc}\p{Cs}]*$/u, 'Control characters are not allowed')
+
+/** Text that may span lines. */
+export const prose = (max: number) =>
+  z
+    .string()
+    .trim()
+    .max(max)
+    .regex(/^(?:[^\p{Cc}\p{Cs}]|[\t\r\n])*$/u, 'Control characters are not allowed')
+
+export const eveId = z.string().regex(/^[1-9]\d{0,15}$/, 'An EVE id is a positive whole number')
+
+/** The form in which names are compared, so that case, width and stray spaces make no difference. */
+export const nameKey = (name: string): string => name.normalize('NFKC').trim().toLowerCase()
+
+const LARGEST_ROW_ID = 2 ** 31 - 1
+
+/** Reads an id from the API. What cannot be an id becomes one that no row has. */
+export function rowId(id: string): number {
+  return /^[1-9]\d*$/.test(id) && Number(id) <= LARGEST_ROW_ID ? Number(id) : -1
+}
+
+/** Turns schema issues into problems, each with the path of its field. */
+export function problemsOf(issues: readonly z.core.$ZodIssue[], prefix: readonly string[] = []): Problem[] {
+  return issues.map((issue) => {
+    const field = [...prefix, ...issue.path.map(String)].join('.') || undefined
+    const isText = 'origin' in issue && issue.origin === 'string'
+    if (isText && issue.code === 'too_small' && issue.minimum === 1) {
+      return { field, code: 'blank', message: `${field ?? 'The value'} must not be blank.` }
+    }
+    const code = isText && issue.code === 'too_big' ? 'too_long' : 'invalid'
+    return { field, code, message: field ? `${field}: ${issue.message}` : issue.message }
+  })
+}
+
+/** Parses a caller's input, or refuses it with everything that is wrong. */
+export function validate<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
+  const result = schema.safeParse(input)
+  if (!result.success) throw new Refusal(...problemsOf(result.error.issues))
+  return result.data
+}
+
+/** Input in which any field may be left out or null, which both mean "as it is". */
+export type Optional<Shape> = { readonly [Key in keyof Shape]?: Shape[Key] | null | undefined }
+
+/** Like `validate`, for GraphQL input, where null stands for a field that was left out. */
+export function validateFields<Schema extends z.ZodType>(schema: Schema, input: object): z.output<Schema> {
+  return validate(schema, Object.fromEntries(Object.entries(input).filter(([, value]) => value != null)))
+}
+
+/** A list of ids from the API, without repeats. */
+export const rowIds = z.array(z.string()).transform((ids) => [...new Set(ids.map(rowId))])
+
+/** The condition for a look-up that takes either an id or a name. */
+export function idOrName({ id, name }: { id?: string | null; name?: string | null }, nameArgument = 'name') {
+  if (id != null && name == null) return { id: rowId(id) }
+  if (name != null && id == null) return { name }
+  return refuse('invalid', `Give either "id" or "${nameArgument}".`)
+}
