@@ -1,0 +1,24 @@
+import { systemActor } from '../platform/access/actor.ts'
+import type { App } from '../platform/app.ts'
+import { randomSecret } from '../platform/secrets.ts'
+import { hashPassword } from './password-hash.ts'
+import { insertUser } from './users.ts'
+
+export interface Login {
+  readonly username: string
+  readonly password: string
+}
+
+export const randomPassword = (): string => randomSecret(15)
+
+/** Makes an admin if there is no user at all. Only the hash of the password is kept, so show it now. */
+export async function createFirstAdmin(app: App): Promise<Login | undefined> {
+  if (await app.db.prisma.user.findFirst()) return undefined
+  const login = { username: 'admin', password: randomPassword() }
+  const hash = await hashPassword(login.password)
+  return app.change(systemActor('first start'), async (change) => {
+    if (await change.prisma.user.findFirst()) return undefined
+    await insertUser(change, { username: login.username, isStaff: true, isSuperuser: true }, hash)
+    return login
+  })
+}

@@ -1,0 +1,46 @@
+import { hash as digest, pbkdf2, timingSafeEqual } from 'node:crypto'
+import { promisify } from 'node:util'
+import { hash as argon2Hash, verify as argon2Verify } from '@node-rs/argon2'
+import { verify as bcryptVerify } from '@node-rs/bcrypt'
+
+const ARGON2ID = { memoryCost: 19_456, timeCost: 2, parallelism: 1 }
+const CURRENT = `$argon2id$v=19$m=${ARGON2ID.memoryCost},t=${ARGON2ID.timeCost},p=${ARGON2ID.parallelism}$`
+
+const ARGON2 = String.raw`\$argon2(?:id|i|d)\$(?:v=\d+\$)?m=\d+,t=\d+,p=\d+\$[\w+/]+\$[\w+/]+`
+const BCRYPT = String.raw`\$2[aby]\$\d\d\$[\w./]{53}`
+
+type Verify = (password: string, ...parts: string[]) => Promise<boolean>
+
+/** Muster's own form, and Django's, which imported accounts have until their first login. */
+const FORMATS: readonly [RegExp, Verify][] = [
+  [new RegExp(`^(?:argon2)?(${ARGON2})$`), (password, phc) => argon2Verify(phc, password)],
+  [
+    /^pbkdf2_(sha256|sha1)\$([1-9]\d{0,7})\$([^$]+)\$([A-Za-z\d+/]{27,}=*)$/,
+    async (password, algorithm, iterations, salt, encoded) => {
+      const expected = Buffer.from(encoded, 'base64')
+      const actual = await promisify(pbkdf2)(password, salt, Number(iterations), expected.length, algorithm)
+      return timingSafeEqual(actual, expected)
+    },
+  ],
+  [
+    new RegExp(`^bcrypt_sha256\\$(${BCRYPT})$`),
+    (password, hash) => bcryptVerify(digest('sha256', password), hash),
+  ],
+  [new RegExp(`^bcrypt\\$(${BCRYPT})$`), (password, hash) => bcryptVerify(password, hash)],
+]
+
+export const hashPassword = (password: string): Promise<string> => argon2Hash(password, ARGON2ID)
+
+export const isSupportedHash = (stored: string): boolean => FORMATS.some(([pattern]) => pattern.test(stored))
+
+export const needsRehash = (stored: string): boolean => !stored.startsWith(CURRENT)
+
+/** Without a usable hash it works as long as with one, so that timing does not tell which accounts exist. */
+export async function verifyPassword(stored: string | undefined, password: string): Promise<boolean> {
+  for (const [pattern, verify] of FORMATS) {
+    const match = pattern.exec(stored ?? '')
+    if (match) return verify(password, ...match.slice(1)).catch(() => false)
+  }
+  await hashPassword(password)
+  return false
+}

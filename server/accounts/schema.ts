@@ -1,0 +1,182 @@
+import { seesPrivateData, seesStanding } from '../permissions/visibility.ts'
+import { can } from '../platform/access/actor.ts'
+import { SEE_COMMUNITY, SEE_PRIVATE_DATA } from '../platform/access/permissions.ts'
+import { containing } from '../platform/database/search.ts'
+import { ANYONE, denied, holding, LOGGED_IN } from '../platform/graphql/access.ts'
+import type { Builder } from '../platform/graphql/builder.ts'
+import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
+import { connectionOf, pageArgs } from '../platform/graphql/pagination.ts'
+import { pageOfUsers, usersNamed } from '../platform/graphql/user-pages.ts'
+import { idOrName, nameKey, rowId } from '../platform/validation.ts'
+import { setUserPassword } from './passwords.ts'
+import { createUser, deleteUser, setUserActive, setUserEmail, updateUser } from './users.ts'
+
+export function userSchema(builder: Builder): void {
+  builder.prismaObject('User', {
+    description: 'A person with an account. They need not have any character.',
+    fields: (t) => {
+      const authScopes = seesPrivateData
+      return {
+        id: t.exposeID('id', { authScopes: LOGGED_IN }),
+        username: t.exposeString('username', {
+          description: 'Unique, whatever the case.',
+          authScopes: LOGGED_IN,
+        }),
+        isActive: t.exposeBoolean('isActive', {
+          description: 'An inactive user cannot log in and holds no permission.',
+          authScopes: seesStanding,
+        }),
+        email: t.exposeString('email', { nullable: true, description: 'The primary address.', authScopes }),
+        firstName: t.exposeString('firstName', { authScopes }),
+        lastName: t.exposeString('lastName', { authScopes }),
+        language: t.exposeString('language', {
+          description: 'Such as `en`. Empty if not chosen.',
+          authScopes,
+        }),
+        isStaff: t.exposeBoolean('isStaff', {
+          description: 'A label. It grants nothing by itself.',
+          authScopes,
+        }),
+        isSuperuser: t.exposeBoolean('isSuperuser', { description: 'Holds every permission.', authScopes }),
+        hasPassword: t.boolean({
+          description: 'Whether the user can log in with a password kept by Muster.',
+          authScopes,
+          select: { password: { select: { userId: true } } },
+          resolve: ({ password }) => password !== null,
+        }),
+        joinedAt: t.expose('joinedAt', { type: 'DateTime', authScopes }),
+        lastLoginAt: t.expose('lastLoginAt', { type: 'DateTime', nullable: true, authScopes }),
+      }
+    },
+  })
+
+  connectionOf(builder, 'User', 'User')
+
+  builder.queryFields((t) => ({
+    me: t.prismaField({
+      type: 'User',
+      nullable: true,
+      description: 'Null for an anonymous caller.',
+      authScopes: ANYONE,
+      resolve: (query, _root, _args, { app, actor }) =>
+        actor.userId === null
+          ? null
+          : app.db.prisma.user.findUnique({ ...query, where: { id: actor.userId } }),
+    }),
+    user: t.prismaField({
+      type: 'User',
+      nullable: true,
+      description:
+        'One user, by id or by username. A member can ask for themselves, a leader for their members.',
+      authScopes: LOGGED_IN,
+      args: { id: t.arg.id(), username: t.arg.string() },
+      resolve: async (query, _root, args, context, info) => {
+        const { id, name } = idOrName({ id: args.id, name: args.username }, 'username')
+        const where = name === undefined ? { id } : { usernameKey: nameKey(name) }
+        const user = await context.batcher.gather(context.app.db.prisma.user.findUnique({ ...query, where }))
+        // Refused alike whether or not the user exists, so that nobody can probe for names.
+        if (!(await seesStanding({ id: user?.id ?? -1 }, args, context))) throw denied(context, info)
+        return user
+      },
+    }),
+    users: t.field({
+      type: 'UserConnection',
+      description: 'Users, oldest first.',
+      authScopes: holding(...SEE_COMMUNITY),
+      args: {
+        ...pageArgs(t.arg),
+        search: t.arg.string({
+          description:
+            "Part of a username or a main's name. For those who see private data, of any name or address.",
+        }),
+        isActive: t.arg.boolean(),
+      },
+      resolve: (_root, { search, isActive, ...page }, context, info) => {
+        const term = containing(search)
+        const anywhere = [
+          { email: term },
+          { firstName: term },
+          { lastName: term },
+          { characters: { some: { name: term } } },
+        ]
+        const matches =
+          search && can(context.actor, ...SEE_PRIVATE_DATA)
+            ? { OR: [{ username: term }, ...anywhere] }
+            : usersNamed(search)
+        return pageOfUsers([matches, { isActive: isActive ?? undefined }], page, context, info)
+      },
+    }),
+  }))
+}
+
+const profileFields = (t: InputBuilder) => ({
+  firstName: t.string(),
+  lastName: t.string(),
+  language: t.string(),
+  isStaff: t.boolean({ description: 'Only a superuser may set it.' }),
+  isSuperuser: t.boolean({ description: 'Only a superuser may set it.' }),
+})
+
+export function userMutations(builder: Builder): void {
+  const authScopes = holding('users.manage')
+
+  mutation(builder, 'createUser', {
+    description: 'Makes an active user, in the guest state.',
+    authScopes,
+    input: (t) => ({
+      username: t.string({ required: true }),
+      email: t.string(),
+      password: t.string({ description: 'Without one, the user cannot log in by password.' }),
+      ...profileFields(t),
+    }),
+    returns: ['user', 'User'],
+    run: (input, { app, actor }) => createUser(app, actor, input),
+  })
+
+  mutation(builder, 'updateUser', {
+    description: 'Changes the given fields of a user.',
+    authScopes,
+    input: (t) => ({ userId: t.id({ required: true }), username: t.string(), ...profileFields(t) }),
+    returns: ['user', 'User'],
+    run: (input, { app, actor }) => updateUser(app, actor, rowId(input.userId), input),
+  })
+
+  mutation(builder, 'setUserEmail', {
+    description: "Sets a user's primary address.",
+    authScopes,
+    input: (t) => ({
+      userId: t.id({ required: true }),
+      email: t.string({ required: true, description: 'Empty for none.' }),
+    }),
+    returns: ['user', 'User'],
+    run: ({ userId, email }, { app, actor }) => setUserEmail(app, actor, rowId(userId), email),
+  })
+
+  mutation(builder, 'setUserPassword', {
+    description: "Sets a user's password and ends their sessions.",
+    authScopes,
+    input: (t) => ({
+      userId: t.id({ required: true }),
+      password: t.string({ description: 'Null for none.' }),
+    }),
+    returns: ['user', 'User'],
+    run: ({ userId, password }, { app, actor }) =>
+      setUserPassword(app, actor, rowId(userId), password ?? null),
+  })
+
+  mutation(builder, 'setUserActive', {
+    description: 'Deactivating ends their sessions, suspends their tokens and moves them to the guest state.',
+    authScopes,
+    input: (t) => ({ userId: t.id({ required: true }), isActive: t.boolean({ required: true }) }),
+    returns: ['user', 'User'],
+    run: ({ userId, isActive }, { app, actor }) => setUserActive(app, actor, rowId(userId), isActive),
+  })
+
+  mutation(builder, 'deleteUser', {
+    description: 'Deletes a user for good. Their characters stay, without an owner.',
+    authScopes,
+    input: (t) => ({ userId: t.id({ required: true }) }),
+    returns: ['deletedId', 'ID'],
+    run: ({ userId }, { app, actor }) => deleteUser(app, actor, rowId(userId)),
+  })
+}

@@ -1,0 +1,30 @@
+import { z } from 'zod'
+import type { Change } from '../platform/change.ts'
+import type { OrganizationKind } from '../platform/database/generated/client.ts'
+import { refuse } from '../platform/errors.ts'
+import { eveId, line } from '../platform/validation.ts'
+
+export const organizationFields = z.object({
+  id: eveId,
+  name: line(254).min(1).nullish(),
+  ticker: line(16).nullish(),
+})
+
+/** Notes an organization, or its new name, and returns its id. One that is known needs only its id. */
+export async function saveOrganization(
+  { prisma }: Change,
+  kind: OrganizationKind,
+  { id, name, ticker }: z.output<typeof organizationFields>,
+): Promise<string> {
+  const known = await prisma.organization.findUnique({ where: { id } })
+  if (known && known.kind !== kind) {
+    refuse('invalid', `${id} is the id of the ${known.kind} ${known.name}.`, `${kind}.id`)
+  }
+  const data = {
+    name:
+      name ?? known?.name ?? refuse('blank', `The ${kind} ${id} is new, so it needs a name.`, `${kind}.name`),
+    ticker: ticker ?? known?.ticker ?? '',
+  }
+  await prisma.organization.upsert({ where: { id }, create: { id, kind, ...data }, update: data })
+  return id
+}

@@ -1,0 +1,108 @@
+import type { NamedEntity } from '@muster-auth/sdk'
+import type { Db } from '../platform/database/client.ts'
+import type { Filter as FilterRow } from '../platform/database/generated/client.ts'
+import { messageOf, type Problem } from '../platform/errors.ts'
+import { cycleThrough } from '../platform/graph.ts'
+import type { FilterKind, PluginHost } from '../platform/plugins/host.ts'
+import { problemsOf } from '../platform/validation.ts'
+import { findReferences, type Reference } from './references.ts'
+
+/** A stored filter, read with today's plugins. */
+export interface Filter extends FilterRow {
+  /** Absent when its plugin is. */
+  readonly implementation: FilterKind | undefined
+  /** The settings as the kind's schema returns them. */
+  readonly settings: unknown
+  readonly references: readonly Reference[]
+  /** The filters whose results it builds on. */
+  readonly terms: readonly number[]
+  /** Why it cannot run. Empty if it can. */
+  readonly problems: readonly Problem[]
+}
+
+/** Every filter, and the things that filters refer to, at one moment. */
+export interface Catalogue {
+  readonly filters: ReadonlyMap<number, Filter>
+  readonly groups: ReadonlyMap<number, NamedEntity>
+  readonly states: ReadonlyMap<number, NamedEntity>
+}
+
+/** Reads the catalogue. `drafts` are unsaved filters, which stand beside the stored ones or in their place. */
+export async function loadCatalogue(
+  db: Db,
+  plugins: PluginHost,
+  drafts: readonly FilterRow[] = [],
+): Promise<Catalogue> {
+  const stored = await db.prisma.filter.findMany({ orderBy: { id: 'asc' } })
+  const named = await db.tuples<[kind: string, id: string, name: string]>(
+    `SELECT 'group', id::text, name FROM groups
+     UNION ALL SELECT 'state', id::text, name FROM states
+     UNION ALL SELECT 'service', id, title FROM services`,
+  )
+  const rows = new Map([...stored, ...drafts].map((row) => [row.id, row]))
+  const existing = new Set([
+    ...named.map(([kind, id]) => `${kind} ${id}`),
+    ...rows.keys().map((id) => `filter ${id}`),
+  ])
+
+  const filters = new Map(rows.values().map((row) => [row.id, readFilter(row, plugins, existing)]))
+  for (const filter of filters.values()) {
+    const cycle = cycleThrough(filter.id, (id) => filters.get(id)?.terms ?? [])
+    if (!cycle) continue
+    const message = `Filters must not form a cycle: ${cycle.map((id) => filters.get(id)?.name).join(' → ')}.`
+    filters.set(filter.id, { ...filter, problems: [{ field: 'config', code: 'cycle', message }] })
+  }
+
+  const entities = (wanted: string) =>
+    new Map(named.filter(([kind]) => kind === wanted).map(([, id, name]) => [Number(id), { id, name }]))
+  return { filters, groups: entities('group'), states: entities('state') }
+}
+
+function readFilter(row: FilterRow, plugins: PluginHost, existing: ReadonlySet<string>): Filter {
+  const implementation = plugins.filterKinds.get(row.kind)
+  const broken = (...problems: Problem[]): Filter => ({
+    ...row,
+    implementation,
+    settings: undefined,
+    references: [],
+    terms: [],
+    problems,
+  })
+  if (!implementation) {
+    const message = `No installed plugin offers the filter kind "${row.kind}".`
+    return broken({ field: 'kind', code: 'unknown_kind', message })
+  }
+
+  let parsed
+  try {
+    parsed = implementation.definition.config.safeParse(row.config)
+  } catch (error) {
+    return broken({ field: 'config', code: 'invalid', message: `config: ${messageOf(error)}` })
+  }
+  if (!parsed.success) return broken(...problemsOf(parsed.error.issues, ['config']))
+
+  const references = findReferences(implementation.configSchema, row.config)
+  return {
+    ...row,
+    implementation,
+    settings: parsed.data,
+    references,
+    terms: [...new Set(idsOf(references, 'filter'))],
+    problems: references.flatMap((reference) => danglingProblem(reference, existing) ?? []),
+  }
+}
+
+function danglingProblem({ kind, id, path }: Reference, existing: ReadonlySet<string>): Problem | undefined {
+  // A rule may well name an organization that none of the community's characters is in.
+  if (kind === 'corporation' || kind === 'alliance' || kind === 'faction') return undefined
+  if (existing.has(`${kind} ${id}`)) return undefined
+  const message = kind === 'service' ? `The service "${id}" is not installed.` : `There is no ${kind} ${id}.`
+  return { field: ['config', ...path].join('.'), code: 'not_found', message }
+}
+
+export const idsOf = (references: readonly Reference[], kind: 'filter' | 'group' | 'state'): number[] =>
+  references.filter((reference) => reference.kind === kind).map(({ id }) => Number(id))
+
+/** Why a filter cannot run, as one text, or undefined if it can. */
+export const unavailability = ({ problems }: Filter): string | undefined =>
+  problems.map(({ message }) => message).join(' ') || undefined

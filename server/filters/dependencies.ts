@@ -1,0 +1,46 @@
+import type { Fact } from '@muster-auth/sdk'
+import type { Change } from '../platform/change.ts'
+import { refuse } from '../platform/errors.ts'
+import { reachable } from '../platform/graph.ts'
+import { idsOf, loadCatalogue, type Catalogue } from './catalogue.ts'
+
+/** What the results of some filters can turn on, through any depth of expressions. */
+export interface Dependencies {
+  /** The filters themselves and all their terms. */
+  readonly filterIds: ReadonlySet<number>
+  readonly facts: ReadonlySet<Fact>
+  readonly groupIds: ReadonlySet<number>
+  /** A filter reads a user's groups without naming any, so each of them may matter. */
+  readonly anyGroup: boolean
+  readonly stateIds: ReadonlySet<number>
+  readonly anyState: boolean
+}
+
+export function dependenciesOf({ filters }: Catalogue, roots: Iterable<number>): Dependencies {
+  const filterIds = reachable(roots, (id) => filters.get(id)?.terms ?? [])
+  const parts = [...filterIds].map((id) => {
+    const { implementation, references = [] } = filters.get(id) ?? {}
+    return {
+      needs: implementation?.definition.needs ?? [],
+      groupIds: idsOf(references, 'group'),
+      stateIds: idsOf(references, 'state'),
+    }
+  })
+  return {
+    filterIds,
+    facts: new Set(parts.flatMap(({ needs }) => needs)),
+    groupIds: new Set(parts.flatMap(({ groupIds }) => groupIds)),
+    anyGroup: parts.some(({ needs, groupIds }) => needs.includes('groups') && groupIds.length === 0),
+    stateIds: new Set(parts.flatMap(({ stateIds }) => stateIds)),
+    anyState: parts.some(({ needs, stateIds }) => needs.includes('state') && stateIds.length === 0),
+  }
+}
+
+/** Refuses to delete what a filter names: the filter would stop working, and its groups with it. */
+export async function assertUnreferenced(change: Change, kind: 'filter' | 'group' | 'state', id: number) {
+  const { filters } = await loadCatalogue(change, change.app.plugins)
+  const names = [...filters.values()]
+    .filter((filter) => idsOf(filter.references, kind).includes(id))
+    .map((filter) => filter.name)
+  if (names.length > 0) refuse('in_use', `These filters refer to this ${kind}: ${names.join(', ')}.`, 'id')
+}

@@ -1,0 +1,107 @@
+import type { FilterContext, FilterResult } from '@muster-auth/sdk'
+import type { App } from '../platform/app.ts'
+import { messageOf } from '../platform/errors.ts'
+import { ask, NO_ANSWER } from './ask.ts'
+import { unavailability, type Catalogue, type Filter } from './catalogue.ts'
+import type { Subject } from './facts.ts'
+
+export type Outcome = 'PASS' | 'FAIL' | 'UNKNOWN'
+
+export const outcomeOf = ({ check }: FilterResult): Outcome =>
+  check === null ? 'UNKNOWN' : check ? 'PASS' : 'FAIL'
+
+/** How a filter has fared over the life of an evaluator. */
+export interface FilterStats {
+  milliseconds: number
+  fault?: string | undefined
+  isHanging: boolean
+}
+
+/** A filter's result for each user of a batch, in their order. The filter runs once, however often it is asked. */
+export type ResultsOf = (filterId: number) => Promise<readonly FilterResult[]>
+
+/** The one way in which filters are run, so that audits, previews, join checks and runs cannot disagree. */
+export class Evaluator {
+  readonly stats = new Map<number, FilterStats>()
+  readonly #app: App
+  readonly #catalogue: Catalogue
+
+  constructor(app: App, catalogue: Catalogue) {
+    this.#app = app
+    this.#catalogue = catalogue
+  }
+
+  batch(users: readonly Subject[]): ResultsOf {
+    const started = new Map<number, Promise<readonly FilterResult[]>>()
+    let positions: Map<string, number> | undefined
+    const positionOf = (userId: string) =>
+      (positions ??= new Map(users.map(({ id }, at) => [id, at]))).get(userId)
+
+    const resultsOf: ResultsOf = (filterId) => {
+      const results = started.get(filterId) ?? this.#run(filterId, users, resultsOf, positionOf)
+      started.set(filterId, results)
+      return results
+    }
+    return resultsOf
+  }
+
+  async #run(
+    filterId: number,
+    users: readonly Subject[],
+    resultsOf: ResultsOf,
+    positionOf: (userId: string) => number | undefined,
+  ): Promise<readonly FilterResult[]> {
+    const stats = this.stats.get(filterId) ?? { milliseconds: 0, isHanging: false }
+    this.stats.set(filterId, stats)
+
+    const filter = this.#catalogue.filters.get(filterId)
+    const obstacle = filter ? unavailability(filter) : 'The filter has been deleted.'
+    if (!filter?.implementation || obstacle) {
+      stats.fault = obstacle
+      const unknown = { check: null, message: obstacle ?? '' }
+      return users.map(() => unknown)
+    }
+    if (stats.isHanging || users.length === 0) return users.map(() => NO_ANSWER)
+
+    const { definition, context } = filter.implementation
+    const resultOf = await this.#termResults(filter, resultsOf, positionOf)
+    const start = performance.now()
+    const { results, fault, isHanging } = await ask(
+      {
+        definition,
+        settings: filter.settings,
+        context: { ...context, resultOf },
+        timeoutMs: this.#app.config.filters.timeoutMs,
+      },
+      users,
+    )
+    stats.milliseconds += performance.now() - start
+    stats.isHanging = isHanging
+    if (fault !== undefined && stats.fault === undefined) {
+      stats.fault = messageOf(fault)
+      this.#app.log.warn({ err: fault, filter: filter.name, kind: filter.kind }, 'A filter failed')
+    }
+    return results
+  }
+
+  async #termResults(
+    filter: Filter,
+    resultsOf: ResultsOf,
+    positionOf: (userId: string) => number | undefined,
+  ): Promise<FilterContext['resultOf']> {
+    const term = async (id: number) =>
+      [
+        String(id),
+        { name: this.#catalogue.filters.get(id)?.name ?? '', results: await resultsOf(id) },
+      ] as const
+    const terms = new Map(await Promise.all(filter.terms.map(term)))
+
+    return (termId, userId) => {
+      const found = terms.get(termId)
+      if (!found) throw new Error(`The settings do not name the filter ${termId} with ref.filter()`)
+      const result = found.results[positionOf(userId) ?? -1]
+      if (!result) throw new Error(`The user ${userId} is not in this batch`)
+      return { check: result.check, message: result.message, filterName: found.name }
+    }
+  }
+}

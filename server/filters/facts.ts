@@ -1,0 +1,150 @@
+import type { Character, Fact, NamedEntity, Organization, ServiceAccount } from '@muster-auth/sdk'
+import type { Db } from '../platform/database/client.ts'
+import type { Catalogue } from './catalogue.ts'
+
+/** A user with the facts that filters have asked for. Facts that nobody needs stay empty. */
+export interface Subject {
+  readonly id: string
+  readonly username: string
+  readonly isActive: boolean
+  readonly state: NamedEntity
+  readonly mainCharacterId: string | null
+  mainCharacter: Character | null
+  characters: Character[]
+  groups: NamedEntity[]
+  serviceAccounts: ServiceAccount[]
+}
+
+/** Some users: those listed, or those in a range of ids, which is faster for many. */
+export type Selection = readonly number[] | { readonly from: number; readonly to: number }
+
+/** Runs `select`, in which `$selected` stands for the test of a user id. */
+export function selectFor<Row extends unknown[]>(
+  db: Db,
+  selection: Selection,
+  select: string,
+): Promise<Row[]> {
+  return 'from' in selection
+    ? db.tuples<Row>(
+        select.replace('$selected', () => 'BETWEEN $1 AND $2'),
+        [selection.from, selection.to],
+      )
+    : db.tuples<Row>(
+        select.replace('$selected', () => '= ANY($1::int[])'),
+        [selection],
+      )
+}
+
+type CharacterRow = [
+  ownerId: number,
+  id: string,
+  name: string,
+  corporationId: string,
+  allianceId: string | null,
+  factionId: string | null,
+]
+
+/** Loads facts with one statement for each kind, however many users are asked for. */
+export class FactLoader {
+  readonly #db: Db
+  readonly #catalogue: Catalogue
+  readonly #needs: ReadonlySet<Fact>
+  readonly #organizations = new Map<string, Organization>()
+
+  constructor(db: Db, catalogue: Catalogue, needs: Iterable<Fact>) {
+    this.#db = db
+    this.#catalogue = catalogue
+    this.#needs = new Set(needs)
+  }
+
+  async load(selection: Selection): Promise<Subject[]> {
+    const select = <Row extends unknown[]>(isNeeded: boolean, text: string) =>
+      isNeeded ? selectFor<Row>(this.#db, selection, text) : Promise.resolve([])
+    const needs = this.#needs
+    const onlyMains = needs.has('characters')
+      ? ''
+      : 'AND id = (SELECT main_character_id FROM users WHERE id = owner_id)'
+
+    const [users, characters, memberships, accounts] = await Promise.all([
+      select<[id: number, username: string, isActive: boolean, stateId: number, mainId: string | null]>(
+        true,
+        'SELECT id, username, is_active, state_id, main_character_id FROM users WHERE id $selected ORDER BY id',
+      ),
+      select<CharacterRow>(
+        needs.has('characters') || needs.has('mainCharacter'),
+        `SELECT owner_id, id, name, corporation_id, alliance_id, faction_id
+         FROM characters WHERE owner_id $selected ${onlyMains}`,
+      ),
+      select<[userId: number, groupId: number]>(
+        needs.has('groups'),
+        'SELECT user_id, group_id FROM memberships WHERE user_id $selected',
+      ),
+      select<[userId: number, serviceId: string, username: string]>(
+        needs.has('serviceAccounts'),
+        'SELECT user_id, service_id, username FROM service_accounts WHERE user_id $selected',
+      ),
+    ])
+    await this.#learnOrganizations(characters)
+
+    // What was made since the catalogue was read has no name in it yet.
+    const { groups, states } = this.#catalogue
+    const subjects = new Map<number, Subject>()
+    for (const [id, username, isActive, stateId, mainCharacterId] of users) {
+      subjects.set(id, {
+        id: String(id),
+        username,
+        isActive,
+        state: states.get(stateId) ?? { id: String(stateId), name: '' },
+        mainCharacterId,
+        mainCharacter: null,
+        characters: [],
+        groups: [],
+        serviceAccounts: [],
+      })
+    }
+    for (const row of characters) {
+      const subject = subjects.get(row[0])
+      if (!subject) continue
+      const character = this.#character(row)
+      subject.characters.push(character)
+      if (character.id === subject.mainCharacterId) subject.mainCharacter = character
+    }
+    for (const [userId, groupId] of memberships) {
+      subjects.get(userId)?.groups.push(groups.get(groupId) ?? { id: String(groupId), name: '' })
+    }
+    for (const [userId, serviceId, username] of accounts) {
+      subjects.get(userId)?.serviceAccounts.push({ serviceId, username })
+    }
+    return [...subjects.values()]
+  }
+
+  #character([, id, name, corporationId, allianceId, factionId]: CharacterRow): Character {
+    return {
+      id,
+      name,
+      corporation: this.#organization(corporationId),
+      alliance: allianceId === null ? null : this.#organization(allianceId),
+      faction: factionId === null ? null : this.#organization(factionId),
+    }
+  }
+
+  #organization(id: string): Organization {
+    return this.#organizations.get(id) ?? { id, name: id, ticker: '' }
+  }
+
+  async #learnOrganizations(characters: readonly CharacterRow[]): Promise<void> {
+    const missing = new Set<string>()
+    const note = (id: string | null) => id !== null && !this.#organizations.has(id) && missing.add(id)
+    for (const row of characters) {
+      note(row[3])
+      note(row[4])
+      note(row[5])
+    }
+    if (missing.size === 0) return
+    const found = await this.#db.query<Organization>(
+      'SELECT id, name, ticker FROM organizations WHERE id = ANY($1)',
+      [[...missing]],
+    )
+    for (const organization of found) this.#organizations.set(organization.id, organization)
+  }
+}

@@ -1,0 +1,127 @@
+import { z } from 'zod'
+import { assertUnreferenced } from '../filters/dependencies.ts'
+import { assertAuthorityOver, beyondAuthority } from '../permissions/authority.ts'
+import type { Actor } from '../platform/access/actor.ts'
+import type { App } from '../platform/app.ts'
+import type { Change } from '../platform/change.ts'
+import type { Group } from '../platform/database/generated/client.ts'
+import { notFound, refuse } from '../platform/errors.ts'
+import { line, nameKey, prose, rowIds, validateFields, type Optional } from '../platform/validation.ts'
+import { enforceStateLimits, moveMembers } from './membership.ts'
+
+const groupName = line(150).min(1)
+
+const groupFields = z
+  .object({
+    name: groupName,
+    description: prose(2000),
+    isInternal: z.boolean(),
+    isHidden: z.boolean(),
+    isOpen: z.boolean(),
+    isPublic: z.boolean(),
+    isRestricted: z.boolean(),
+    stateIds: rowIds,
+    leaderIds: rowIds,
+    leaderGroupIds: rowIds,
+  })
+  .partial()
+
+export type GroupInput = Optional<z.input<typeof groupFields>>
+
+export function createGroup(app: App, actor: Actor, input: GroupInput): Promise<Group> {
+  return app.change(actor, (change) => insertGroup(change, input))
+}
+
+export async function insertGroup(change: Change, input: GroupInput): Promise<Group> {
+  const fields = validateFields(groupFields.required({ name: true }), input)
+  await assertNameIsFree(change, fields.name)
+  const { id } = await change.prisma.group.create({ data: { name: fields.name } })
+  return writeGroup(change, id, fields)
+}
+
+export function updateGroup(app: App, actor: Actor, id: number, input: GroupInput): Promise<Group> {
+  const fields = validateFields(groupFields, input)
+  return app.change(actor, async (change) => {
+    const group = (await change.prisma.group.findUnique({ where: { id } })) ?? notFound('group')
+    await assertAuthorityOver(change, { groupIds: [id] })
+    if (fields.name && nameKey(fields.name) !== nameKey(group.name))
+      await assertNameIsFree(change, fields.name)
+    const updated = await writeGroup(change, id, fields)
+    if (fields.stateIds) await enforceStateLimits(change, { groupId: id })
+    return updated
+  })
+}
+
+export function deleteGroup(app: App, actor: Actor, id: number): Promise<number> {
+  return app.change(actor, async (change) => {
+    const group =
+      (await change.prisma.group.findUnique({ where: { id }, include: { memberships: true } })) ??
+      notFound('group')
+    await assertAuthorityOver(change, { groupIds: [id] })
+    await assertUnreferenced(change, 'group', id)
+    const reason = 'The group was deleted.'
+    const moves = group.memberships.map(({ userId }) => ({ group, userId, joined: false, reason }))
+    await moveMembers(change, 'group_deleted', moves)
+    await change.prisma.group.delete({ where: { id } })
+    change.emit({ type: 'group_deleted', data: { groupId: String(id), name: group.name } })
+    return id
+  })
+}
+
+async function writeGroup(change: Change, id: number, fields: z.output<typeof groupFields>): Promise<Group> {
+  const { stateIds, leaderIds, leaderGroupIds, ...columns } = fields
+  const { prisma } = change
+  if (columns.isRestricted && !change.actor.isSuperuser) {
+    beyondAuthority('Only a superuser may restrict a group.', 'isRestricted')
+  }
+  const among = (ids: number[]) => ({ where: { id: { in: ids } } })
+  if (stateIds && (await prisma.state.count(among(stateIds))) < stateIds.length) notFound('state', 'stateIds')
+  if (leaderIds && (await prisma.user.count(among(leaderIds))) < leaderIds.length)
+    notFound('user', 'leaderIds')
+  if (leaderGroupIds && (await prisma.group.count(among(leaderGroupIds))) < leaderGroupIds.length) {
+    notFound('group', 'leaderGroupIds')
+  }
+
+  const replace = <Row>(data: Row[] | undefined) => data && { deleteMany: {}, createMany: { data } }
+  change.emit({ type: 'group_saved', data: { groupId: String(id) } })
+  return prisma.group.update({
+    where: { id },
+    data: {
+      ...columns,
+      states: replace(stateIds?.map((stateId) => ({ stateId }))),
+      leaders: replace(leaderIds?.map((userId) => ({ userId }))),
+      leaderGroups: replace(leaderGroupIds?.map((leaderGroupId) => ({ leaderGroupId }))),
+    },
+  })
+}
+
+const named = (name: string) => (other: { name: string }) => nameKey(other.name) === nameKey(name)
+
+async function assertNameIsFree({ prisma }: Change, name: string): Promise<void> {
+  if ((await prisma.group.findMany({ select: { name: true } })).some(named(name))) {
+    refuse('name_unique', `There is a group named ${name} already.`, 'name')
+  }
+  const reserved = (await prisma.reservedGroupName.findMany()).find(named(name))
+  if (reserved) refuse('name_reserved', `The name ${name} is reserved: ${reserved.reason}`, 'name')
+}
+
+/** Keeps a name from being used for a group, such as that of a role which a service manages by itself. */
+export function reserveGroupName(app: App, actor: Actor, input: { name: string; reason: string }) {
+  const { name, reason } = validateFields(z.object({ name: groupName, reason: prose(2000) }), input)
+  return app.change(actor, async (change) => {
+    await assertNameIsFree(change, name)
+    change.emit({ type: 'reserved_group_names_changed', data: { name } })
+    return change.prisma.reservedGroupName.create({
+      data: { name, reason, createdBy: actor.name, createdAt: change.now },
+    })
+  })
+}
+
+export function releaseGroupName(app: App, actor: Actor, wanted: string): Promise<void> {
+  return app.change(actor, async (change) => {
+    const reserved = await change.prisma.reservedGroupName.findMany()
+    const { name } = reserved.find(named(wanted)) ?? notFound('reserved name', 'name')
+    await change.prisma.reservedGroupName.delete({ where: { name } })
+    change.emit({ type: 'reserved_group_names_changed', data: { name } })
+  })
+}

@@ -1,0 +1,204 @@
+import { seesPrivateData } from '../permissions/visibility.ts'
+import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
+import type { Group } from '../platform/database/generated/client.ts'
+import { containing } from '../platform/database/search.ts'
+import { FOLLOWS_PARENT, holding, LOGGED_IN } from '../platform/graphql/access.ts'
+import type { Builder } from '../platform/graphql/builder.ts'
+import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
+import { connectionOf, includedInPage, pageArgs, paginate, TEXT_KEY } from '../platform/graphql/pagination.ts'
+import { pageOfUsers, usersNamed } from '../platform/graphql/user-pages.ts'
+import { idOrName, rowId } from '../platform/validation.ts'
+import { createGroup, deleteGroup, releaseGroupName, reserveGroupName, updateGroup } from './manage.ts'
+import { seesInside, visibleGroups } from './visibility.ts'
+
+const FLAGS = {
+  isInternal: 'Nobody can ask to join or leave. A new group is internal unless you say otherwise.',
+  isHidden: 'Not listed, but open to requests from those who know of it.',
+  isOpen: 'Requests need no approval.',
+  isPublic: 'Asking to join needs no permission.',
+  isRestricted: 'Only superusers may change the group.',
+}
+
+export const groupInputFields = (t: InputBuilder) => ({
+  description: t.string(),
+  isInternal: t.boolean({ description: FLAGS.isInternal }),
+  isHidden: t.boolean({ description: FLAGS.isHidden }),
+  isOpen: t.boolean({ description: FLAGS.isOpen }),
+  isPublic: t.boolean({ description: FLAGS.isPublic }),
+  isRestricted: t.boolean({ description: FLAGS.isRestricted }),
+  stateIds: t.idList({ description: 'Limits the group to these states, and removes members of others.' }),
+  leaderIds: t.idList({ description: 'The users who lead the group.' }),
+  leaderGroupIds: t.idList({ description: 'The groups whose members lead the group.' }),
+})
+
+export function groupSchema(builder: Builder): void {
+  builder.prismaObject('Group', {
+    description: 'A set of users, who hold its permissions.',
+    fields: (t) => {
+      const flag = (name: keyof typeof FLAGS) =>
+        t.exposeBoolean(name, { description: FLAGS[name], authScopes: LOGGED_IN })
+      return {
+        id: t.exposeID('id', { authScopes: LOGGED_IN }),
+        name: t.exposeString('name', { description: 'Unique, whatever the case.', authScopes: LOGGED_IN }),
+        description: t.exposeString('description', { description: 'What it is for.', authScopes: LOGGED_IN }),
+        isInternal: flag('isInternal'),
+        isHidden: flag('isHidden'),
+        isOpen: flag('isOpen'),
+        isPublic: flag('isPublic'),
+        isRestricted: flag('isRestricted'),
+        permissions: t.exposeStringList('permissions', {
+          description: 'What members hold.',
+          authScopes: seesInside,
+        }),
+        states: t.field({
+          type: ['State'],
+          description: 'The states that it is limited to. Empty if it is open to all.',
+          authScopes: LOGGED_IN,
+          select: (_args, _context, nested) => ({ states: { select: { state: nested(true) } } }),
+          resolve: ({ states }) => states.map(({ state }) => state),
+        }),
+        leaders: t.field({
+          type: ['User'],
+          description: 'Users who lead it, beside the members of `leaderGroups`.',
+          authScopes: seesInside,
+          select: (_args, _context, nested) => ({
+            leaders: { select: { user: nested(true) }, orderBy: { userId: 'asc' } },
+          }),
+          resolve: ({ leaders }) => leaders.map(({ user }) => user),
+        }),
+        leaderGroups: t.field({
+          type: ['Group'],
+          description: 'Groups whose members lead it.',
+          authScopes: seesInside,
+          select: (_args, _context, nested) => ({ leaderGroups: { select: { leaderGroup: nested(true) } } }),
+          resolve: ({ leaderGroups }) => leaderGroups.map(({ leaderGroup }) => leaderGroup),
+        }),
+        members: t.field({
+          type: 'UserConnection',
+          description: 'Its members, oldest account first.',
+          authScopes: seesInside,
+          args: {
+            ...pageArgs(t.arg),
+            search: t.arg.string({ description: "Part of a username or a main's name." }),
+          },
+          resolve: ({ id }, args, context, info) =>
+            pageOfUsers(
+              [{ memberships: { some: { groupId: id } } }, usersNamed(args.search)],
+              args,
+              context,
+              info,
+            ),
+        }),
+      }
+    },
+  })
+
+  builder.prismaObjectField('User', 'groups', (t) =>
+    t.field({
+      type: ['Group'],
+      description: 'The groups that the user is in, by name.',
+      authScopes: seesPrivateData,
+      select: (_args, _context, nested) => ({
+        memberships: { select: { group: nested(true) }, orderBy: { group: { name: 'asc' } } },
+      }),
+      resolve: ({ memberships }) => memberships.map(({ group }) => group),
+    }),
+  )
+
+  const ReservedGroupName = builder.prismaObject('ReservedGroupName', {
+    ...FOLLOWS_PARENT,
+    description: 'A name that no group may take.',
+    fields: (t) => ({
+      name: t.exposeString('name'),
+      reason: t.exposeString('reason'),
+      createdBy: t.exposeString('createdBy', { description: 'A username.' }),
+      createdAt: t.expose('createdAt', { type: 'DateTime' }),
+    }),
+  })
+
+  const GroupConnection = connectionOf(builder, 'Group', 'Group')
+  builder.queryFields((t) => ({
+    groups: t.field({
+      type: GroupConnection,
+      description: 'Groups by name. A member sees those on offer, their own and those that they lead.',
+      authScopes: LOGGED_IN,
+      args: { ...pageArgs(t.arg), search: t.arg.string({ description: 'Part of a name.' }) },
+      resolve: (_root, args, context, info) => {
+        const { group } = context.app.db.prisma
+        const AND = [visibleGroups(context.actor, 'list'), { name: containing(args.search) }]
+        return paginate(args, context, {
+          keyType: TEXT_KEY,
+          key: ({ name }: Group) => name,
+          fetch: (after, take) =>
+            group.findMany({
+              ...includedInPage(context, info),
+              where: { AND, name: { gt: after } },
+              orderBy: { name: 'asc' },
+              take,
+            }),
+          count: () => group.count({ where: { AND } }),
+        })
+      },
+    }),
+    group: t.prismaField({
+      type: 'Group',
+      nullable: true,
+      description: 'One group, by id or by name. Null if there is none that the caller may know of.',
+      authScopes: LOGGED_IN,
+      args: { id: t.arg.id(), name: t.arg.string() },
+      resolve: (query, _root, args, { app, actor }) =>
+        app.db.prisma.group.findFirst({
+          ...query,
+          where: { AND: [idOrName(args), visibleGroups(actor, 'look-up')] },
+        }),
+    }),
+    reservedGroupNames: t.field({
+      type: [ReservedGroupName],
+      description: 'The names that no group may take.',
+      authScopes: holding(...SEE_COMMUNITY),
+      resolve: (_root, _args, { app }) =>
+        app.db.prisma.reservedGroupName.findMany({ orderBy: { name: 'asc' } }),
+    }),
+  }))
+
+  const authScopes = holding('groups.manage')
+
+  mutation(builder, 'createGroup', {
+    description: 'Makes an empty group.',
+    authScopes,
+    input: (t) => ({ name: t.string({ required: true }), ...groupInputFields(t) }),
+    returns: ['group', 'Group'],
+    run: (input, { app, actor }) => createGroup(app, actor, input),
+  })
+
+  mutation(builder, 'updateGroup', {
+    description: 'Changes the given fields of a group, smart or not.',
+    authScopes,
+    input: (t) => ({ id: t.id({ required: true }), name: t.string(), ...groupInputFields(t) }),
+    returns: ['group', 'Group'],
+    run: (input, { app, actor }) => updateGroup(app, actor, rowId(input.id), input),
+  })
+
+  mutation(builder, 'deleteGroup', {
+    description: 'Removes every member and deletes the group. Refused while a filter refers to it.',
+    authScopes,
+    input: (t) => ({ id: t.id({ required: true }) }),
+    returns: ['deletedId', 'ID'],
+    run: ({ id }, { app, actor }) => deleteGroup(app, actor, rowId(id)),
+  })
+
+  mutation(builder, 'reserveGroupName', {
+    description: 'Keeps a name from being used for a group.',
+    authScopes,
+    input: (t) => ({ name: t.string({ required: true }), reason: t.string({ required: true }) }),
+    returns: ['reservedGroupName', ReservedGroupName],
+    run: (input, { app, actor }) => reserveGroupName(app, actor, input),
+  })
+
+  mutation(builder, 'releaseGroupName', {
+    description: 'Lets groups take a reserved name again.',
+    authScopes,
+    input: (t) => ({ name: t.string({ required: true }) }),
+    run: ({ name }, { app, actor }) => releaseGroupName(app, actor, name),
+  })
+}

@@ -1,0 +1,27 @@
+import { CORE_PERMISSIONS } from '../platform/access/permissions.ts'
+import type { Db } from '../platform/database/client.ts'
+
+export interface PermissionInfo {
+  readonly name: string
+  readonly description: string
+}
+
+export const servicePermission = (serviceId: string): string => `services.${serviceId}.access`
+
+/** Every permission that can be granted, by name. Those that somebody holds stay listed after their use is gone. */
+export async function listPermissions(db: Db): Promise<PermissionInfo[]> {
+  const services = await db.prisma.service.findMany()
+  const granted = await db.tuples<[string]>(
+    `SELECT unnest(permissions) FROM users WHERE permissions <> '{}'
+     UNION SELECT unnest(permissions) FROM groups
+     UNION SELECT unnest(permissions) FROM states`,
+  )
+  const descriptions = new Map<string, string>([
+    ...granted.map(([name]) => [name, 'Kept, but nothing that is installed checks it.'] as const),
+    ...services.map(({ id, title }) => [servicePermission(id), `Have an account on ${title}.`] as const),
+    ...Object.entries(CORE_PERMISSIONS),
+  ])
+  return [...descriptions.keys()]
+    .toSorted()
+    .map((name) => ({ name, description: descriptions.get(name) ?? '' }))
+}

@@ -1,0 +1,66 @@
+import type { Actor } from '../platform/access/actor.ts'
+import type { App } from '../platform/app.ts'
+import type { Change } from '../platform/change.ts'
+import type { Group, State, User } from '../platform/database/generated/client.ts'
+import { notFound, refuse } from '../platform/errors.ts'
+import { assertHolds, beyondAuthority } from './authority.ts'
+import { listPermissions } from './catalogue.ts'
+
+/** Checks a new list of permissions against the one that it replaces, and returns it in order. */
+async function vetted(
+  change: Change,
+  before: readonly string[],
+  after: readonly string[],
+): Promise<string[]> {
+  const wanted = new Set(after)
+  const unknown = wanted.difference(new Set((await listPermissions(change)).map(({ name }) => name)))
+  if (unknown.size > 0) {
+    refuse('unknown_permission', `There is no such permission: ${[...unknown].join(', ')}.`, 'permissions')
+  }
+  assertHolds(change.actor, wanted.symmetricDifference(new Set(before)), 'permissions')
+  return [...wanted].toSorted()
+}
+
+export function setUserPermissions(
+  app: App,
+  actor: Actor,
+  id: number,
+  names: readonly string[],
+): Promise<User> {
+  return app.change(actor, async (change) => {
+    const user = (await change.prisma.user.findUnique({ where: { id } })) ?? notFound('user', 'userId')
+    const permissions = await vetted(change, user.permissions, names)
+    change.emit({ type: 'user_permissions_changed', userId: id, data: { permissions } })
+    return change.prisma.user.update({ where: { id }, data: { permissions } })
+  })
+}
+
+export function setGroupPermissions(
+  app: App,
+  actor: Actor,
+  id: number,
+  names: readonly string[],
+): Promise<Group> {
+  return app.change(actor, async (change) => {
+    const group = (await change.prisma.group.findUnique({ where: { id } })) ?? notFound('group', 'groupId')
+    if (group.isRestricted && !actor.isSuperuser)
+      beyondAuthority('Only a superuser may change a restricted group.')
+    const permissions = await vetted(change, group.permissions, names)
+    change.emit({ type: 'group_saved', data: { groupId: String(id) } })
+    return change.prisma.group.update({ where: { id }, data: { permissions } })
+  })
+}
+
+export function setStatePermissions(
+  app: App,
+  actor: Actor,
+  id: number,
+  names: readonly string[],
+): Promise<State> {
+  return app.change(actor, async (change) => {
+    const state = (await change.prisma.state.findUnique({ where: { id } })) ?? notFound('state', 'stateId')
+    const permissions = await vetted(change, state.permissions, names)
+    change.emit({ type: 'state_saved', data: { stateId: String(id) } })
+    return change.prisma.state.update({ where: { id }, data: { permissions } })
+  })
+}

@@ -1,0 +1,57 @@
+import type { Actor, Credential } from '../platform/access/actor.ts'
+import { BASIC_SCOPES } from '../platform/access/permissions.ts'
+import type { Db } from '../platform/database/client.ts'
+
+/** What a user has been given. While they are inactive, none of it is in effect. */
+export interface Holdings {
+  readonly userId: number
+  readonly username: string
+  readonly isActive: boolean
+  readonly isSuperuser: boolean
+  /** Their own, their state's and their groups', with repeats. */
+  readonly permissions: readonly string[]
+  readonly ledGroupIds: readonly number[]
+}
+
+export async function loadHoldings(db: Db, userIds: readonly number[]): Promise<Map<number, Holdings>> {
+  const rows = await db.query<Holdings>(
+    `SELECT u.id AS "userId", u.username, u.is_active AS "isActive", u.is_superuser AS "isSuperuser",
+       u.permissions || s.permissions || ARRAY(
+         SELECT unnest(g.permissions) FROM memberships m JOIN groups g ON g.id = m.group_id WHERE m.user_id = u.id
+       ) AS permissions,
+       ARRAY(
+         SELECT group_id FROM group_leaders WHERE user_id = u.id
+         UNION
+         SELECT l.group_id FROM memberships m JOIN group_leader_groups l ON l.leader_group_id = m.group_id
+         WHERE m.user_id = u.id
+       ) AS "ledGroupIds"
+     FROM users u JOIN states s ON s.id = u.state_id
+     WHERE u.id = ANY($1)`,
+    [userIds],
+  )
+  return new Map(rows.map((row) => [row.userId, row]))
+}
+
+/** The user as an actor, or undefined if they are gone or inactive. `scopes` limit a token. */
+export async function actorFor(
+  db: Db,
+  userId: number,
+  credential: Credential,
+  scopes: readonly string[] = [],
+): Promise<Actor | undefined> {
+  const user = (await loadHoldings(db, [userId])).get(userId)
+  if (!user?.isActive) return undefined
+
+  const held = [...user.permissions, ...Object.keys(BASIC_SCOPES)]
+  const permissions = new Set(
+    credential.isLimited ? scopes.filter((scope) => user.isSuperuser || held.includes(scope)) : held,
+  )
+  return {
+    userId,
+    name: user.username,
+    isSuperuser: user.isSuperuser && !credential.isLimited,
+    permissions,
+    ledGroupIds: new Set(permissions.has('groups.lead') ? user.ledGroupIds : []),
+    credential,
+  }
+}

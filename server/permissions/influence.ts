@@ -1,0 +1,63 @@
+import { loadCatalogue } from '../filters/catalogue.ts'
+import { dependenciesOf } from '../filters/dependencies.ts'
+import type { Change } from '../platform/change.ts'
+import { reachable } from '../platform/graph.ts'
+
+/** Things whose control decides, directly or not, who holds a permission. */
+export interface Levers {
+  readonly groupIds?: Iterable<number>
+  readonly stateIds?: Iterable<number>
+  readonly filterIds?: Iterable<number>
+  /** Which characters a user has, and where they are. */
+  readonly characters?: boolean
+}
+
+export interface Influence {
+  readonly permissions: ReadonlySet<string>
+  /** Names of the restricted groups within reach. */
+  readonly restrictedGroups: readonly string[]
+}
+
+/**
+ * What control of some levers is worth. A group moves the groups that it leads and the smart groups whose
+ * filters read it, and those move others. Leaving counts as much as joining, since a filter can be negated.
+ */
+export async function influenceOf(change: Change, levers: Levers): Promise<Influence> {
+  const catalogue = await loadCatalogue(change, change.app.plugins)
+  const stateIds = new Set(levers.stateIds)
+  const filterIds = new Set(levers.filterIds)
+  const states = await change.prisma.state.findMany({ where: { id: { in: [...stateIds] } } })
+  const rows = await change.prisma.group.findMany({
+    include: { states: true, leaderGroups: true, smartGroup: { include: { filters: true } } },
+  })
+  const groups = rows.map((group) => ({
+    ...group,
+    reads: dependenciesOf(catalogue, group.smartGroup?.filters.map(({ filterId }) => filterId) ?? []),
+  }))
+
+  const movedDirectly = groups.filter(
+    ({ reads, smartGroup, states: limits }) =>
+      !reads.filterIds.isDisjointFrom(filterIds) ||
+      !reads.stateIds.isDisjointFrom(stateIds) ||
+      (stateIds.size > 0 && reads.anyState) ||
+      limits.some(({ stateId }) => stateIds.has(stateId)) ||
+      (levers.characters &&
+        (smartGroup?.requiresMain || reads.facts.has('characters') || reads.facts.has('mainCharacter'))),
+  )
+  const moved = reachable([...(levers.groupIds ?? []), ...movedDirectly.map(({ id }) => id)], (id) =>
+    groups
+      .filter(
+        ({ reads, leaderGroups }) =>
+          reads.anyGroup ||
+          reads.groupIds.has(id) ||
+          leaderGroups.some(({ leaderGroupId }) => leaderGroupId === id),
+      )
+      .map((group) => group.id),
+  )
+
+  const reached = groups.filter(({ id }) => moved.has(id))
+  return {
+    permissions: new Set([...reached, ...states].flatMap(({ permissions }) => permissions)),
+    restrictedGroups: reached.filter(({ isRestricted }) => isRestricted).map(({ name }) => name),
+  }
+}

@@ -1,0 +1,117 @@
+import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
+import { FOLLOWS_PARENT, holding } from '../platform/graphql/access.ts'
+import type { Builder } from '../platform/graphql/builder.ts'
+import { load, type Batch } from '../platform/graphql/context.ts'
+import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
+import { connectionOf, pageArgs, paginate, TEXT_KEY } from '../platform/graphql/pagination.ts'
+import { pageOfUsers } from '../platform/graphql/user-pages.ts'
+import { nameKey, rowId } from '../platform/validation.ts'
+import { listPermissions, type PermissionInfo } from './catalogue.ts'
+import { setGroupPermissions, setStatePermissions, setUserPermissions } from './grants.ts'
+import { loadHoldings } from './holdings.ts'
+import { seesPrivateData } from './visibility.ts'
+
+const permissionsInEffect: Batch<number, string[]> = async (userIds, { app }) => {
+  const holdings = await loadHoldings(app.db, userIds)
+  const hasSuperuser = holdings.values().some(({ isSuperuser }) => isSuperuser)
+  const all = hasSuperuser ? (await listPermissions(app.db)).map(({ name }) => name) : []
+  return userIds.map((id) => {
+    const user = holdings.get(id)
+    if (!user?.isActive) return []
+    return user.isSuperuser ? all : [...new Set(user.permissions)].toSorted()
+  })
+}
+
+const wholeList = (t: InputBuilder) =>
+  t.stringList({
+    required: true,
+    description: 'The whole list. You must hold each one that you add or remove.',
+  })
+
+export function permissionSchema(builder: Builder): void {
+  const Permission = builder.objectRef<PermissionInfo>('Permission').implement({
+    ...FOLLOWS_PARENT,
+    description: 'A right that users, groups and states can hold.',
+    fields: (t) => ({
+      name: t.exposeString('name', { description: 'Such as `users.view`.' }),
+      description: t.exposeString('description', { description: 'What it allows.' }),
+      holders: t.field({
+        type: 'UserConnection',
+        description: 'The active users who hold it, by any path.',
+        authScopes: holding('users.view', 'users.manage', 'permissions.grant'),
+        args: pageArgs(t.arg),
+        resolve: ({ name }, args, context, info) => {
+          const has = { permissions: { has: name } }
+          const paths = [
+            { isSuperuser: true },
+            has,
+            { state: has },
+            { memberships: { some: { group: has } } },
+          ]
+          return pageOfUsers([{ isActive: true, OR: paths }], args, context, info)
+        },
+      }),
+    }),
+  })
+
+  const PermissionConnection = connectionOf(builder, 'Permission', Permission)
+  builder.queryField('permissions', (t) =>
+    t.field({
+      type: PermissionConnection,
+      description: 'The permissions that can be granted, by name.',
+      authScopes: holding(...SEE_COMMUNITY),
+      args: { ...pageArgs(t.arg), search: t.arg.string({ description: 'Part of a name or description.' }) },
+      resolve: async (_root, args, context) => {
+        const matches = (await listPermissions(context.app.db)).filter(({ name, description }) =>
+          nameKey(`${name} ${description}`).includes(nameKey(args.search ?? '')),
+        )
+        return paginate(args, context, {
+          keyType: TEXT_KEY,
+          key: ({ name }: PermissionInfo) => name,
+          fetch: async (after, take) => matches.filter(({ name }) => name > (after ?? '')).slice(0, take),
+          count: async () => matches.length,
+        })
+      },
+    }),
+  )
+
+  builder.prismaObjectFields('User', (t) => ({
+    permissions: t.stringList({
+      description:
+        "In effect: the user's own, their groups' and their state's. All for a superuser, none while inactive.",
+      authScopes: seesPrivateData,
+      resolve: ({ id }, _args, context) => load(context, permissionsInEffect, id),
+    }),
+    ownPermissions: t.exposeStringList('permissions', {
+      description: 'Those granted to the user directly.',
+      authScopes: (user, args, context) =>
+        seesPrivateData(user, args, context) || holding('permissions.grant'),
+    }),
+  }))
+
+  const authScopes = holding('permissions.grant')
+
+  mutation(builder, 'setUserPermissions', {
+    description: 'Replaces the permissions granted to a user directly.',
+    authScopes,
+    input: (t) => ({ userId: t.id({ required: true }), permissions: wholeList(t) }),
+    returns: ['user', 'User'],
+    run: (input, { app, actor }) => setUserPermissions(app, actor, rowId(input.userId), input.permissions),
+  })
+
+  mutation(builder, 'setGroupPermissions', {
+    description: "Replaces the permissions that a group's members hold.",
+    authScopes,
+    input: (t) => ({ groupId: t.id({ required: true }), permissions: wholeList(t) }),
+    returns: ['group', 'Group'],
+    run: (input, { app, actor }) => setGroupPermissions(app, actor, rowId(input.groupId), input.permissions),
+  })
+
+  mutation(builder, 'setStatePermissions', {
+    description: 'Replaces the permissions that the users in a state hold.',
+    authScopes,
+    input: (t) => ({ stateId: t.id({ required: true }), permissions: wholeList(t) }),
+    returns: ['state', 'State'],
+    run: (input, { app, actor }) => setStatePermissions(app, actor, rowId(input.stateId), input.permissions),
+  })
+}

@@ -1,0 +1,105 @@
+import { seesPrivateData } from '../permissions/visibility.ts'
+import { ANONYMOUS } from '../platform/access/actor.ts'
+import { refuse } from '../platform/errors.ts'
+import { ACCOUNT_HOLDER, ANYONE, FOLLOWS_PARENT, LOGGED_IN } from '../platform/graphql/access.ts'
+import type { Builder } from '../platform/graphql/builder.ts'
+import { become } from '../platform/graphql/context.ts'
+import { mutation } from '../platform/graphql/mutation.ts'
+import { SECOND } from '../platform/time.ts'
+import { rowId } from '../platform/validation.ts'
+import { actorOfSession } from './authenticate.ts'
+import { sessionCookie } from './cookie.ts'
+import { endSession, logIn } from './login.ts'
+import { createToken, revokeToken, type IssuedToken } from './tokens.ts'
+
+export function sessionSchema(builder: Builder): void {
+  mutation(builder, 'login', {
+    description: 'Starts a session and sets its cookie. The rest of the request runs as that user.',
+    authScopes: ANYONE,
+    input: (t) => ({
+      identifier: t.string({ required: true, description: 'A username, in any case.' }),
+      password: t.string({ required: true }),
+      backend: t.string({ description: 'Try only this backend.' }),
+    }),
+    returns: ['user', 'User'],
+    run: async (input, context) => {
+      const { app, caller } = context
+      const setCookie =
+        caller.setCookie ?? refuse('http_required', 'Log in over HTTP, where a cookie can be set.')
+      const { user, session, secret } = await logIn(app, input)
+      await endSession(app, context.actor)
+      const lifetime = session.expiresAt.getTime() - session.createdAt.getTime()
+      setCookie(sessionCookie(app.config, secret, Math.ceil(lifetime / SECOND)))
+      become(context, (await actorOfSession(app, session)) ?? ANONYMOUS)
+      return user
+    },
+  })
+
+  mutation(builder, 'logout', {
+    description: 'Ends the session, if there is one, and clears its cookie. An API token stays valid.',
+    authScopes: ANYONE,
+    run: async (_input, context) => {
+      await endSession(context.app, context.actor)
+      context.caller.setCookie?.(sessionCookie(context.app.config, '', 0))
+      become(context, ANONYMOUS)
+    },
+  })
+}
+
+const SCOPES =
+  'Permissions, `account.read` or `groups.lead`. The token can do what both these and its user allow. Null for no limit.'
+
+export function tokenSchema(builder: Builder): void {
+  const ApiToken = builder.prismaObject('ApiToken', {
+    ...FOLLOWS_PARENT,
+    description: 'Lets a program act as a user, with `Authorization: Bearer <secret>`.',
+    fields: (t) => ({
+      id: t.exposeID('id'),
+      name: t.exposeString('name', { description: 'What it is for.' }),
+      scopes: t.stringList({
+        nullable: true,
+        description: SCOPES,
+        resolve: ({ isLimited, scopes }) => (isLimited ? scopes : null),
+      }),
+      createdAt: t.expose('createdAt', { type: 'DateTime' }),
+      expiresAt: t.expose('expiresAt', { type: 'DateTime', nullable: true }),
+    }),
+  })
+
+  const IssuedApiToken = builder.objectRef<IssuedToken>('IssuedApiToken').implement({
+    ...FOLLOWS_PARENT,
+    description: 'A new API token with its secret.',
+    fields: (t) => ({
+      token: t.expose('token', { type: ApiToken }),
+      secret: t.exposeString('secret', { description: 'Shown this once.' }),
+    }),
+  })
+
+  builder.prismaObjectField('User', 'apiTokens', (t) =>
+    t.relation('apiTokens', {
+      description: "The user's API tokens, without their secrets.",
+      authScopes: seesPrivateData,
+      query: { orderBy: { id: 'asc' } },
+    }),
+  )
+
+  mutation(builder, 'createApiToken', {
+    description: 'Makes an API token for the caller. A limited token cannot make others.',
+    authScopes: ACCOUNT_HOLDER,
+    input: (t) => ({
+      name: t.string({ required: true, description: 'What it is for.' }),
+      scopes: t.stringList({ description: SCOPES }),
+      expiresAt: t.field({ type: 'DateTime', description: 'Null for never.' }),
+    }),
+    returns: ['issued', IssuedApiToken],
+    run: (input, { app, actor }) => createToken(app, actor, actor.userId ?? -1, input),
+  })
+
+  mutation(builder, 'revokeApiToken', {
+    description: "Deletes one of the caller's tokens or, with `users.manage`, another user's.",
+    authScopes: LOGGED_IN,
+    input: (t) => ({ id: t.id({ required: true }) }),
+    returns: ['deletedId', 'ID'],
+    run: ({ id }, { app, actor }) => revokeToken(app, actor, rowId(id)),
+  })
+}

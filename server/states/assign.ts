@@ -1,0 +1,59 @@
+import { enforceStateLimits } from '../groups/membership.ts'
+import type { Change } from '../platform/change.ts'
+import type { Db } from '../platform/database/client.ts'
+
+export interface StateMove {
+  readonly userId: number
+  readonly from: number
+  readonly to: number
+}
+
+/**
+ * The users who are not in the state that they should be in. That is the state of highest priority that is
+ * public or lists their main, or its corporation, alliance or faction. Without a main, or inactive, it is Guest.
+ */
+export function misplacedUsers(db: Db, userIds: readonly number[] | 'everyone'): Promise<StateMove[]> {
+  return db.query<StateMove>(
+    `SELECT u.id AS "userId", u.state_id AS "from", due.id AS "to"
+     FROM users u
+     LEFT JOIN characters c ON c.id = u.main_character_id AND u.is_active
+     CROSS JOIN LATERAL (
+       SELECT coalesce(
+         (SELECT s.id FROM states s
+          WHERE c.id IS NOT NULL AND (s.is_public OR c.id = ANY(s.character_ids)
+            OR c.corporation_id = ANY(s.corporation_ids) OR c.alliance_id = ANY(s.alliance_ids)
+            OR c.faction_id = ANY(s.faction_ids))
+          ORDER BY s.priority DESC LIMIT 1),
+         (SELECT id FROM states WHERE is_guest)) AS id
+       OFFSET 0
+     ) due
+     WHERE due.id <> u.state_id ${userIds === 'everyone' ? '' : 'AND u.id = ANY($1)'}
+     ORDER BY u.id`,
+    userIds === 'everyone' ? [] : [userIds],
+  )
+}
+
+/** Moves users to the states that they are due, and out of the groups that are closed to those. */
+export async function assignStates(
+  change: Change,
+  userIds: readonly number[] | 'everyone',
+): Promise<StateMove[]> {
+  const moves = await misplacedUsers(change, userIds)
+  if (moves.length === 0) return moves
+  const moved = moves.map(({ userId }) => userId)
+  await change.query(
+    'UPDATE users SET state_id = move.state_id FROM unnest($1::int[], $2::int[]) move(id, state_id) WHERE users.id = move.id',
+    [moved, moves.map(({ to }) => to)],
+  )
+  for (const { userId, from, to } of moves) {
+    change.emit({ type: 'state_changed', userId, data: { oldStateId: String(from), newStateId: String(to) } })
+  }
+  await enforceStateLimits(change, { userIds: moved })
+  return moves
+}
+
+/** The states that some moves leave or enter. */
+export const statesTouched = (moves: readonly StateMove[]): Set<number> =>
+  new Set(moves.flatMap(({ from, to }) => [from, to]))
+
+export const guestState = (db: Db) => db.prisma.state.findFirstOrThrow({ where: { isGuest: true } })

@@ -1,0 +1,140 @@
+import { seesStanding } from '../permissions/visibility.ts'
+import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
+import type { State } from '../platform/database/generated/client.ts'
+import { containing } from '../platform/database/search.ts'
+import { holding, LOGGED_IN } from '../platform/graphql/access.ts'
+import type { Builder } from '../platform/graphql/builder.ts'
+import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
+import { connectionOf, NUMBER_KEY, pageArgs, paginate } from '../platform/graphql/pagination.ts'
+import { pageOfUsers, usersNamed } from '../platform/graphql/user-pages.ts'
+import { idOrName, rowId } from '../platform/validation.ts'
+import { createState, deleteState, updateState } from './manage.ts'
+
+const ABOUT = {
+  priority: 'Unique. Of the states that would take a user, the highest does.',
+  isPublic: 'Takes every active user who has a main character.',
+  characterIds: 'EVE ids of the main characters that it takes.',
+  corporationIds: 'EVE ids of the corporations whose mains it takes.',
+  allianceIds: 'EVE ids of the alliances whose mains it takes.',
+  factionIds: 'EVE ids of the factions whose mains it takes.',
+}
+
+const whomItTakes = (t: InputBuilder) => ({
+  isPublic: t.boolean({ description: ABOUT.isPublic }),
+  characterIds: t.idList({ description: ABOUT.characterIds }),
+  corporationIds: t.idList({ description: ABOUT.corporationIds }),
+  allianceIds: t.idList({ description: ABOUT.allianceIds }),
+  factionIds: t.idList({ description: ABOUT.factionIds }),
+})
+
+export function stateSchema(builder: Builder): void {
+  const admins = holding(...SEE_COMMUNITY)
+
+  builder.prismaObject('State', {
+    description: "A user's standing in the community, which follows from their main character. Each has one.",
+    fields: (t) => {
+      const ids = (name: `${'character' | 'corporation' | 'alliance' | 'faction'}Ids`) =>
+        t.exposeIDList(name, { description: ABOUT[name], authScopes: admins })
+      return {
+        id: t.exposeID('id', { authScopes: LOGGED_IN }),
+        name: t.exposeString('name', { description: 'Unique, whatever the case.', authScopes: LOGGED_IN }),
+        priority: t.exposeInt('priority', { description: ABOUT.priority, authScopes: LOGGED_IN }),
+        isGuest: t.exposeBoolean('isGuest', {
+          description:
+            'The state of inactive users, of those without a main, and of those whom no other takes.',
+          authScopes: LOGGED_IN,
+        }),
+        isPublic: t.exposeBoolean('isPublic', { description: ABOUT.isPublic, authScopes: admins }),
+        characterIds: ids('characterIds'),
+        corporationIds: ids('corporationIds'),
+        allianceIds: ids('allianceIds'),
+        factionIds: ids('factionIds'),
+        permissions: t.exposeStringList('permissions', {
+          description: 'What its users hold.',
+          authScopes: admins,
+        }),
+        users: t.field({
+          type: 'UserConnection',
+          description: 'The users in it, oldest account first.',
+          authScopes: admins,
+          args: {
+            ...pageArgs(t.arg),
+            search: t.arg.string({ description: "Part of a username or a main's name." }),
+          },
+          resolve: ({ id }, args, context, info) =>
+            pageOfUsers([{ stateId: id }, usersNamed(args.search)], args, context, info),
+        }),
+      }
+    },
+  })
+
+  builder.prismaObjectField('User', 'state', (t) =>
+    t.relation('state', { description: "The user's one state.", authScopes: seesStanding }),
+  )
+
+  const StateConnection = connectionOf(builder, 'State', 'State')
+  builder.queryFields((t) => ({
+    states: t.field({
+      type: StateConnection,
+      description: 'States, highest priority first.',
+      authScopes: admins,
+      args: { ...pageArgs(t.arg), search: t.arg.string({ description: 'Part of a name.' }) },
+      resolve: (_root, args, context) => {
+        const { state } = context.app.db.prisma
+        const name = containing(args.search)
+        return paginate(args, context, {
+          keyType: NUMBER_KEY,
+          key: ({ priority }: State) => priority,
+          fetch: (after, take) =>
+            state.findMany({ where: { name, priority: { lt: after } }, orderBy: { priority: 'desc' }, take }),
+          count: () => state.count({ where: { name } }),
+        })
+      },
+    }),
+    state: t.prismaField({
+      type: 'State',
+      nullable: true,
+      description: 'One state, by id or by name.',
+      authScopes: admins,
+      args: { id: t.arg.id(), name: t.arg.string() },
+      resolve: (query, _root, args, { app }) =>
+        app.db.prisma.state.findUnique({ ...query, where: idOrName(args) }),
+    }),
+  }))
+
+  const authScopes = holding('states.manage')
+
+  mutation(builder, 'createState', {
+    description: 'Makes a state, and moves into it the users whom it takes.',
+    authScopes,
+    input: (t) => ({
+      name: t.string({ required: true }),
+      priority: t.int({ required: true, description: ABOUT.priority }),
+      ...whomItTakes(t),
+    }),
+    returns: ['state', 'State'],
+    run: (input, { app, actor }) => createState(app, actor, input),
+  })
+
+  mutation(builder, 'updateState', {
+    description: 'Changes the given fields of a state, and moves the users whom that concerns.',
+    authScopes,
+    input: (t) => ({
+      id: t.id({ required: true }),
+      name: t.string(),
+      priority: t.int({ description: ABOUT.priority }),
+      ...whomItTakes(t),
+    }),
+    returns: ['state', 'State'],
+    run: (input, { app, actor }) => updateState(app, actor, rowId(input.id), input),
+  })
+
+  mutation(builder, 'deleteState', {
+    description:
+      'Moves its users to other states and deletes it. Refused while a group or filter refers to it.',
+    authScopes,
+    input: (t) => ({ id: t.id({ required: true }) }),
+    returns: ['deletedId', 'ID'],
+    run: ({ id }, { app, actor }) => deleteState(app, actor, rowId(id)),
+  })
+}
