@@ -1,0 +1,37 @@
+import { Option, type Command } from 'commander'
+import { refuse } from '../platform/errors.ts'
+import { nameKey } from '../platform/validation.ts'
+import { membersOf } from '../smart-groups/batches.ts'
+import { examine } from '../smart-groups/judge.ts'
+import { loadRulebook, type Rule } from '../smart-groups/rulebook.ts'
+import { AUDIT_FORMATS } from './audit-formats.ts'
+import type { Environment } from './environment.ts'
+import { withApp } from './lifetime.ts'
+import { harmless, print } from './output.ts'
+
+function findRule(rules: readonly Rule[], wanted: string): Rule {
+  const rule =
+    rules.find(({ name }) => name === wanted) ??
+    rules.find(({ name }) => nameKey(name) === nameKey(wanted)) ??
+    rules.find(({ id }) => String(id) === wanted)
+  const known = rules.map(({ name }) => harmless(name)).join(', ') || 'none'
+  return rule ?? refuse('not_found', `There is no smart group "${wanted}". The smart groups are: ${known}.`)
+}
+
+export function auditCommand(program: Command, environment: Environment): void {
+  program
+    .command('audit')
+    .description("Show who passes a smart group's filters, who fails, and why.")
+    .argument('<group>', 'the name or id of a smart group')
+    .addOption(new Option('--format <format>').choices(Object.keys(AUDIT_FORMATS)).default('table'))
+    .option('--members', 'only its members, not every user')
+    .action((group: string, { format, members }: { format: keyof typeof AUDIT_FORMATS; members?: boolean }) =>
+      withApp(environment, async (app) => {
+        const rulebook = await loadRulebook(app, app.db)
+        const rule = findRule([...rulebook.rules.values()], group)
+        const scope = members ? await membersOf(app.db, [rule]) : 'everyone'
+        for await (const text of AUDIT_FORMATS[format](rule, examine(app, rulebook, rule, scope)))
+          await print(text)
+      }),
+    )
+}

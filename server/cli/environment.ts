@@ -1,0 +1,34 @@
+import { existsSync } from 'node:fs'
+import { resolve } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import type { AppOptions } from '../platform/app.ts'
+import { messageOf, SetupError } from '../platform/errors.ts'
+
+const CONFIG_FILES = ['muster.config.ts', 'muster.config.mjs', 'muster.config.js']
+
+/** What the working folder and the environment say. A variable that is empty counts as unset. */
+export interface Environment extends Omit<AppOptions, 'isWorker'> {
+  readonly config: object
+}
+
+export async function readEnvironment(): Promise<Environment> {
+  const { MUSTER_CONFIG, MUSTER_DATA_DIR, MUSTER_SECRET_KEY, DATABASE_URL } = process.env
+  const file = MUSTER_CONFIG || CONFIG_FILES.find((name) => existsSync(name))
+  return {
+    config: file ? await loadConfig(resolve(file)) : {},
+    dataDir: resolve(MUSTER_DATA_DIR || 'muster-data'),
+    databaseUrl: DATABASE_URL,
+    secretKey: MUSTER_SECRET_KEY,
+  }
+}
+
+async function loadConfig(path: string): Promise<object> {
+  if (!existsSync(path)) throw new SetupError(`The configuration ${path} does not exist.`)
+  const module: { default?: unknown } = await import(pathToFileURL(path).href).catch((error: unknown) => {
+    throw new SetupError(`Cannot load the configuration ${path}: ${messageOf(error)}`)
+  })
+  if (typeof module.default !== 'object' || module.default === null || Array.isArray(module.default)) {
+    throw new SetupError(`The configuration ${path} needs an object as its default export.`)
+  }
+  return module.default
+}

@@ -1,0 +1,45 @@
+import { createRequire } from 'node:module'
+import { Command, CommanderError } from 'commander'
+import { z } from 'zod'
+import { hasCode, Refusal, SetupError } from '../platform/errors.ts'
+import { auditCommand } from './audit.ts'
+import { readEnvironment } from './environment.ts'
+import { inform } from './output.ts'
+import { serveCommand } from './serve.ts'
+import { tokenCommand } from './token.ts'
+import { userCommand } from './user.ts'
+
+async function main(): Promise<void> {
+  const { version } = z
+    .object({ version: z.string() })
+    .parse(createRequire(import.meta.url)('muster-auth/package.json'))
+  const program = new Command('muster')
+    .description('Decides who belongs in a community and keeps its services in step.')
+    .version(version)
+    .showHelpAfterError('Add --help to see how it is used.')
+    .exitOverride()
+
+  const environment = await readEnvironment()
+  for (const add of [serveCommand, auditCommand, tokenCommand, userCommand]) add(program, environment)
+  await program.parseAsync()
+}
+
+// The launcher keeps a channel open when it hands over to a newer Node. If it is killed, so is this process.
+process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'))
+process.channel?.unref()
+// A reader that has seen enough, such as `head`, closes the pipe. The command then ends through its next write.
+process.stdout.on('error', () => undefined)
+
+try {
+  await main()
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode
+  } else if (!hasCode(error, 'EPIPE')) {
+    if (error instanceof SetupError || error instanceof Refusal) inform(error.message)
+    else console.error(error)
+    process.exitCode = 1
+  }
+}
+// A plugin may have left a timer or a socket open.
+process.stdout.write('', () => process.exit())

@@ -1,0 +1,37 @@
+import type { GraphiQLOptions } from 'graphql-yoga'
+import { randomPassword, type Login } from '../accounts/first-admin.ts'
+import { setUserPassword } from '../accounts/passwords.ts'
+import { findUserByName, insertUser } from '../accounts/users.ts'
+import { systemActor } from '../platform/access/actor.ts'
+import type { App } from '../platform/app.ts'
+import { createToken } from '../sessions/tokens.ts'
+import { runSmartGroup } from '../smart-groups/run.ts'
+import { inventCommunity } from './community.ts'
+import { DEMO_QUERIES } from './queries.ts'
+
+const DEMO = systemActor('demo')
+
+/** Invents the community at the first start. At every start, its admin gets a new password and a token. */
+export async function prepareDemo(app: App): Promise<{ admin: Login; graphiql: GraphiQLOptions }> {
+  const admin = { username: 'admin', password: randomPassword() }
+  const { id } = await app.change(DEMO, async (change) => {
+    const isEmpty = !(await change.prisma.user.findFirst())
+    const user =
+      (await findUserByName(change, admin.username)) ??
+      (await insertUser(change, { username: admin.username, isStaff: true, isSuperuser: true }))
+    if (isEmpty) await inventCommunity(change)
+    return user
+  })
+  for (const { groupId } of await app.db.prisma.smartGroup.findMany({ where: { isEnabled: true } })) {
+    await runSmartGroup(app, DEMO, groupId)
+  }
+
+  await setUserPassword(app, DEMO, id, admin.password)
+  await app.db.prisma.apiToken.deleteMany({ where: { userId: id, name: 'GraphiQL' } })
+  const { secret } = await createToken(app, DEMO, id, { name: 'GraphiQL' })
+  const defaultTabs = DEMO_QUERIES.map((query) => ({ query }))
+  return {
+    admin,
+    graphiql: { title: 'Muster demo', defaultTabs, additionalHeaders: { authorization: `Bearer ${secret}` } },
+  }
+}

@@ -1,0 +1,81 @@
+import type { Fact } from '@muster-auth/sdk'
+import { chunk } from 'es-toolkit'
+import type { Catalogue } from '../filters/catalogue.ts'
+import { FactLoader, selectFor, type Selection, type Subject } from '../filters/facts.ts'
+import type { Db } from '../platform/database/client.ts'
+import { latestEventId } from '../platform/events/log.ts'
+import type { Grace } from './decide.ts'
+import type { Rule } from './rulebook.ts'
+
+const BATCH_SIZE = 5000
+
+export type Scope = 'everyone' | ReadonlySet<number>
+
+export interface Batch {
+  /** The newest event before the facts were read. */
+  readonly asOf: number
+  readonly users: Subject[]
+  /** By user id. */
+  readonly graces: ReadonlyMap<string, readonly (Grace & { readonly groupId: number })[]>
+}
+
+async function* selections(db: Db, scope: Scope): AsyncGenerator<Selection> {
+  if (scope !== 'everyone') {
+    yield* chunk([...scope], BATCH_SIZE)
+    return
+  }
+  for (let after = 0; ;) {
+    const [row] = await db.tuples<[number | null]>(
+      'SELECT max(id) FROM (SELECT id FROM users WHERE id > $1 ORDER BY id LIMIT $2) batch',
+      [after, BATCH_SIZE],
+    )
+    if (!row?.[0]) return
+    yield { from: after + 1, to: row[0] }
+    after = row[0]
+  }
+}
+
+/** The facts that some rules need, a batch at a time. The next is read while the caller judges this one. */
+export async function* batches(db: Db, catalogue: Catalogue, rules: readonly Rule[], scope: Scope) {
+  const loader = new FactLoader(db, catalogue, [
+    'groups',
+    ...rules.flatMap<Fact>(({ reads }) => [...reads.facts]),
+  ])
+  const remaining = selections(db, scope)
+
+  async function read(): Promise<Batch | undefined> {
+    const { done, value: selection } = await remaining.next()
+    if (done) return undefined
+    const asOf = await latestEventId(db)
+    const [users, rows] = await Promise.all([
+      loader.load(selection),
+      selectFor<[userId: string, groupId: number, filterId: number, expiresAt: Date]>(
+        db,
+        selection,
+        'SELECT user_id::text, group_id, filter_id, expires_at FROM grace_periods WHERE user_id $selected',
+      ),
+    ])
+    const graces = rows.map(([userId, groupId, filterId, expiresAt]) => ({
+      userId,
+      groupId,
+      filterId,
+      expiresAt,
+    }))
+    return { asOf, users, graces: Map.groupBy(graces, ({ userId }) => userId) }
+  }
+
+  for (let next = read(), batch = await next; batch; batch = await next) {
+    next = read()
+    // If the caller stops early, nobody waits for this read.
+    next.catch(() => undefined)
+    yield batch
+  }
+}
+
+export async function membersOf(db: Db, rules: readonly Rule[]): Promise<Set<number>> {
+  const rows = await db.tuples<[userId: number]>(
+    'SELECT DISTINCT user_id FROM memberships WHERE group_id = ANY($1) ORDER BY user_id',
+    [rules.map(({ id }) => id)],
+  )
+  return new Set(rows.flat())
+}

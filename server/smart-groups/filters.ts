@@ -1,0 +1,92 @@
+import { z } from 'zod'
+import { loadCatalogue } from '../filters/catalogue.ts'
+import { assertUnreferenced } from '../filters/dependencies.ts'
+import { assertAuthorityOver } from '../permissions/authority.ts'
+import type { Actor } from '../platform/access/actor.ts'
+import type { App } from '../platform/app.ts'
+import type { Change } from '../platform/change.ts'
+import type { Filter } from '../platform/database/generated/client.ts'
+import { notFound, refuse, Refusal } from '../platform/errors.ts'
+import { line, prose, validateFields, type Optional } from '../platform/validation.ts'
+import { assertNoGroupCycle } from './order.ts'
+
+const storable = z
+  .json()
+  .refine((value) => !/\\u(0000|d[89a-f])/.test(JSON.stringify(value)), 'Expected plain text')
+
+const filterFields = z
+  .object({
+    kind: line(200).min(1),
+    name: line(500).min(1),
+    description: prose(2000),
+    config: storable.transform((value) => value ?? {}),
+    graceDays: z.int().min(0).max(3650),
+  })
+  .partial()
+
+export type FilterInput = Optional<Omit<z.input<typeof filterFields>, 'config'> & { config: unknown }>
+
+export function createFilter(app: App, actor: Actor, input: FilterInput): Promise<Filter> {
+  const data = validateFields(filterFields.required({ kind: true, name: true, config: true }), input)
+  return app.change(actor, async (change) => {
+    const filter = await change.prisma.filter.create({ data })
+    await assertRunnable(change, filter.id)
+    change.emit({ type: 'filter_saved', data: { filterId: String(filter.id) } })
+    return filter
+  })
+}
+
+/** A filter that cannot run can still be renamed, and mended with another kind or other settings. */
+export function updateFilter(app: App, actor: Actor, id: number, input: FilterInput): Promise<Filter> {
+  const data = validateFields(filterFields, input)
+  return app.change(actor, async (change) => {
+    if (!(await change.prisma.filter.findUnique({ where: { id } }))) notFound('filter')
+    await assertAuthorityOver(change, { filterIds: [id] })
+    const filter = await change.prisma.filter.update({ where: { id }, data })
+    if (data.kind !== undefined || data.config !== undefined) {
+      await assertRunnable(change, id)
+      await assertNoGroupCycle(change, ({ reads }) => reads.filterIds.has(id), 'config')
+    }
+    change.emit({ type: 'filter_saved', data: { filterId: String(id) } })
+    return filter
+  })
+}
+
+export function deleteFilter(app: App, actor: Actor, id: number): Promise<number> {
+  return app.change(actor, async (change) => {
+    const { name } = (await change.prisma.filter.findUnique({ where: { id } })) ?? notFound('filter')
+    const users = await change.prisma.group.findMany({
+      where: { smartGroup: { filters: { some: { filterId: id } } } },
+    })
+    if (users.length > 0) {
+      refuse(
+        'in_use',
+        `These smart groups use this filter: ${users.map((group) => group.name).join(', ')}.`,
+        'id',
+      )
+    }
+    await assertUnreferenced(change, 'filter', id)
+    await change.prisma.filter.delete({ where: { id } })
+    change.emit({ type: 'filter_deleted', data: { filterId: String(id), name } })
+    return id
+  })
+}
+
+async function assertRunnable(change: Change, id: number): Promise<void> {
+  const { problems = [], references = [] } =
+    (await loadCatalogue(change, change.app.plugins)).filters.get(id) ?? {}
+  if (problems.length > 0) throw new Refusal(...problems)
+
+  // An alliance's id in the place of a corporation's would match nobody, and so remove everybody.
+  const named = references.filter(
+    ({ kind }) => kind === 'corporation' || kind === 'alliance' || kind === 'faction',
+  )
+  const known = await change.prisma.organization.findMany({
+    where: { id: { in: named.map((each) => each.id) } },
+  })
+  for (const reference of named) {
+    const other = known.find((each) => each.id === reference.id && each.kind !== reference.kind)
+    const field = ['config', ...reference.path].join('.')
+    if (other) refuse('invalid', `${other.id} is the id of the ${other.kind} ${other.name}.`, field)
+  }
+}

@@ -1,0 +1,133 @@
+import type { FilterAudit } from '../../filters/audit.ts'
+import { outcomeOf } from '../../filters/evaluator.ts'
+import { can } from '../../platform/access/actor.ts'
+import { AUDIT_EVERYONE } from '../../platform/access/permissions.ts'
+import type { Prisma, User } from '../../platform/database/generated/client.ts'
+import { notFound } from '../../platform/errors.ts'
+import { FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
+import type { Builder } from '../../platform/graphql/builder.ts'
+import { load, type Batch } from '../../platform/graphql/context.ts'
+import { connectionOf, pageArgs } from '../../platform/graphql/pagination.ts'
+import { pageOfUsers, usersNamed } from '../../platform/graphql/user-pages.ts'
+import { rowId } from '../../platform/validation.ts'
+import { audit, type AuditRequest, type AuditResults, type GroupAudit } from '../audit.ts'
+import { auditsGroup, seesResult } from '../visibility.ts'
+import { groupOf } from './groups.ts'
+
+const audits: Batch<AuditRequest, AuditResults> = async (requests, { app }) => {
+  const results = await audit(app, requests)
+  return requests.map(() => results)
+}
+
+const AUDIENCES = {
+  MEMBERS: (groupId) => ({ memberships: { some: { groupId } } }),
+  APPLICANTS: (groupId) => ({ requests: { some: { groupId, kind: 'join' } } }),
+  EVERYONE: () => ({}),
+} satisfies Record<string, (groupId: number) => Prisma.UserWhereInput>
+
+export function auditSchema(builder: Builder): void {
+  const Outcome = builder.enumType('Outcome', {
+    description: 'What a filter says about a user.',
+    values: {
+      PASS: {},
+      FAIL: {},
+      UNKNOWN: { description: 'It cannot tell. That neither admits nor removes.' },
+    },
+  })
+
+  const FilterAuditType = builder.objectRef<FilterAudit>('FilterAudit')
+  FilterAuditType.implement({
+    ...FOLLOWS_PARENT,
+    description: 'What a filter says about a user, and why.',
+    fields: (t) => ({
+      filter: t.expose('filter', { type: 'Filter' }),
+      outcome: t.field({ type: Outcome, resolve: outcomeOf }),
+      check: t.boolean({ description: 'True only for PASS.', resolve: ({ check }) => check === true }),
+      message: t.exposeString('message', { description: 'Why, as plain text.' }),
+      parts: t.field({
+        type: [FilterAuditType],
+        description: "An expression's terms.",
+        resolve: (own) => own.parts(),
+      }),
+    }),
+  })
+
+  builder.prismaObjectField('User', 'filterAudit', (t) =>
+    t.field({
+      type: FilterAuditType,
+      description: 'Batched: one auditFilter call per filter, however many users a query names.',
+      args: { filterId: t.arg.id({ required: true }) },
+      authScopes: ({ id }, { filterId }, context) =>
+        can(context.actor, ...AUDIT_EVERYONE) ||
+        load(context, seesResult, { userId: id, filterId: rowId(filterId) }),
+      resolve: async ({ id }, args, context) => {
+        const filterId = rowId(args.filterId)
+        return (
+          (await load(context, audits, { filterId, userIds: [id] })).ofFilter(filterId, id) ??
+          notFound('filter')
+        )
+      },
+    }),
+  )
+
+  const SmartGroupAudit = builder.objectRef<GroupAudit & { user: User }>('SmartGroupAudit').implement({
+    ...FOLLOWS_PARENT,
+    description: 'How a user stands with a smart group.',
+    fields: (t) => ({
+      user: t.expose('user', { type: 'User' }),
+      isMember: t.exposeBoolean('isMember'),
+      outcome: t.expose('outcome', { type: Outcome, description: 'Whether the user could join now.' }),
+      barrier: t.exposeString('barrier', {
+        nullable: true,
+        description: 'What keeps them out whatever the filters say: deactivation, no main, or their state.',
+      }),
+      filters: t.expose('filters', {
+        type: [FilterAuditType],
+        description: "One for each of the group's filters.",
+      }),
+    }),
+  })
+
+  const AuditAudience = builder.enumType('AuditAudience', {
+    description: 'Whom to audit.',
+    values: {
+      MEMBERS: {},
+      APPLICANTS: { description: 'Those who have asked to join.' },
+      EVERYONE: { description: 'Needs `smart_groups.audit_all` or `smart_groups.manage`.' },
+    },
+  })
+
+  const SmartGroupAuditConnection = connectionOf(builder, 'SmartGroupAudit', SmartGroupAudit)
+  builder.prismaObjectField('SmartGroup', 'audit', (t) =>
+    t.field({
+      type: SmartGroupAuditConnection,
+      description: "Who passes, who fails and why, oldest account first. Open to the group's leaders.",
+      args: {
+        ...pageArgs(t.arg),
+        of: t.arg({ type: AuditAudience, required: true, defaultValue: 'MEMBERS' }),
+        search: t.arg.string({ description: "Part of a username or a main's name." }),
+      },
+      authScopes: async (smartGroup, { of }, context) =>
+        can(context.actor, ...AUDIT_EVERYONE) ||
+        (of !== 'EVERYONE' && auditsGroup(context.actor, await groupOf(smartGroup, context))),
+      resolve: async ({ groupId }, args, context, info) => {
+        const page = await pageOfUsers(
+          [AUDIENCES[args.of](groupId), usersNamed(args.search)],
+          args,
+          context,
+          info,
+          ['user'],
+        )
+        const results = await load(context, audits, {
+          groupId,
+          userIds: page.edges.map(({ node }) => node.id),
+        })
+        const edges = page.edges.flatMap(({ cursor, node: user }) => {
+          const standing = results.ofGroup(groupId, user.id)
+          return standing ? { cursor, node: { ...standing, user } } : []
+        })
+        return { ...page, edges }
+      },
+    }),
+  )
+}

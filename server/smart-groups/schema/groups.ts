@@ -1,0 +1,174 @@
+import { mapValues } from 'es-toolkit'
+import { seesInside, visibleGroups } from '../../groups/visibility.ts'
+import type { Group, SmartGroup } from '../../platform/database/generated/client.ts'
+import { containing } from '../../platform/database/search.ts'
+import { notFound } from '../../platform/errors.ts'
+import { FOLLOWS_PARENT, holding, LOGGED_IN } from '../../platform/graphql/access.ts'
+import type { Builder } from '../../platform/graphql/builder.ts'
+import type { Context } from '../../platform/graphql/context.ts'
+import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
+import { pageArgs } from '../../platform/graphql/pagination.ts'
+import { pageOfUsers, usersNamed } from '../../platform/graphql/user-pages.ts'
+import { idOrName, rowId } from '../../platform/validation.ts'
+import { createSmartGroup, deleteSmartGroup, updateSmartGroup } from '../manage.ts'
+import type { Switches } from '../rulebook.ts'
+import { runSmartGroup, type Run } from '../run.ts'
+import { seesRequirements } from '../visibility.ts'
+
+const SWITCHES: Record<keyof Switches, string> = {
+  isAuto: 'Whoever passes is added. Otherwise users join by request. Off by default.',
+  isEnabled: 'While off, the filters neither add nor remove anyone. On by default.',
+  requiresMain: 'Members need a main character. On by default, if Muster knows any character.',
+  checkOnlyOnJoin: 'Members are never checked again. Off by default.',
+  allowGrace: "A member who fails a filter may stay for that filter's `graceDays`. Off by default.",
+  ignoreMissingFilters: 'Filters that are unavailable do not keep new members out. Off by default.',
+  notifyOnAdd: 'Users are told when they are added automatically. Off by default.',
+  notifyOnGrace: 'Members are told when a grace period starts. On by default.',
+  notifyOnRemove: 'Members are told when they are removed automatically. On by default.',
+}
+
+export const smartGroupInputFields = (t: InputBuilder) => ({
+  filterIds: t.idList({ description: 'The whole list of filters, all of which must pass.' }),
+  ...mapValues(SWITCHES, (description) => t.boolean({ description })),
+})
+
+/** A smart group's access follows that of its group. */
+export const groupOf = async ({ groupId }: SmartGroup, context: Context): Promise<Group> =>
+  (await context.batcher.gather(context.app.db.prisma.group.findUnique({ where: { id: groupId } }))) ??
+  notFound('group')
+
+export function smartGroupSchema(builder: Builder): void {
+  builder.prismaObject('SmartGroup', {
+    description: 'A group whose members must pass filters. It has the id and the name of its group.',
+    fields: (t) => ({
+      id: t.exposeID('groupId', { authScopes: LOGGED_IN }),
+      name: t.string({
+        authScopes: LOGGED_IN,
+        select: { group: true },
+        resolve: ({ group }) => group.name,
+      }),
+      group: t.relation('group', {
+        description: 'Its flags, leaders and permissions.',
+        authScopes: LOGGED_IN,
+      }),
+      ...mapValues(SWITCHES, (description, name) =>
+        t.exposeBoolean(name, { description, authScopes: LOGGED_IN }),
+      ),
+      filters: t.field({
+        type: ['Filter'],
+        description:
+          "All must pass. With none, the group is left alone. An internal group's are for its auditors.",
+        authScopes: async (smartGroup, _args, context) =>
+          seesRequirements(context.actor, await groupOf(smartGroup, context)),
+        select: { filters: { select: { filter: true }, orderBy: { position: 'asc' } } },
+        resolve: ({ filters }) => filters.map(({ filter }) => filter),
+      }),
+      members: t.field({
+        type: 'UserConnection',
+        description: 'Its members, oldest account first.',
+        authScopes: async (smartGroup, args, context) =>
+          seesInside(await groupOf(smartGroup, context), args, context),
+        args: {
+          ...pageArgs(t.arg),
+          search: t.arg.string({ description: "Part of a username or a main's name." }),
+        },
+        resolve: ({ groupId }, args, context, info) =>
+          pageOfUsers([{ memberships: { some: { groupId } } }, usersNamed(args.search)], args, context, info),
+      }),
+    }),
+  })
+
+  builder.prismaObjectField('Group', 'smartGroup', (t) =>
+    t.relation('smartGroup', {
+      nullable: true,
+      description: 'Null for an ordinary group.',
+      authScopes: LOGGED_IN,
+    }),
+  )
+
+  builder.queryFields((t) => ({
+    smartGroups: t.prismaField({
+      type: ['SmartGroup'],
+      description: 'The smart groups among `groups`, by name.',
+      authScopes: LOGGED_IN,
+      args: { search: t.arg.string({ description: 'Part of a name.' }) },
+      resolve: (query, _root, { search }, { app, actor, batcher }) =>
+        batcher.gather(
+          app.db.prisma.smartGroup.findMany({
+            ...query,
+            where: { group: { AND: [{ name: containing(search) }, visibleGroups(actor, 'list')] } },
+            orderBy: { group: { name: 'asc' } },
+          }),
+        ),
+    }),
+    smartGroup: t.prismaField({
+      type: 'SmartGroup',
+      nullable: true,
+      description: 'One smart group, by id or by name. Null if there is none that the caller may know of.',
+      authScopes: LOGGED_IN,
+      args: { id: t.arg.id(), name: t.arg.string() },
+      resolve: (query, _root, args, { app, actor, batcher }) =>
+        batcher.gather(
+          app.db.prisma.smartGroup.findFirst({
+            ...query,
+            where: { group: { AND: [idOrName(args), visibleGroups(actor, 'look-up')] } },
+          }),
+        ),
+    }),
+  }))
+}
+
+export function smartGroupMutations(builder: Builder): void {
+  const authScopes = holding('smart_groups.manage')
+
+  const SmartGroupRun = builder.objectRef<Run>('SmartGroupRun').implement({
+    ...FOLLOWS_PARENT,
+    description: 'What one run of a smart group did.',
+    fields: (t) => ({
+      checked: t.exposeInt('checked', {
+        description: 'Every user for an auto group, and otherwise its members.',
+      }),
+      added: t.exposeInt('added'),
+      removed: t.exposeInt('removed'),
+      held: t.exposeInt('held', { description: 'Removals that wait for approval.' }),
+    }),
+  })
+
+  mutation(builder, 'createSmartGroup', {
+    description: 'Makes an existing group smart, or a new group, which is internal if it is an auto group.',
+    authScopes,
+    input: (t) => ({
+      groupId: t.id({ description: 'The existing group.' }),
+      name: t.string({ description: 'The name of the new group.' }),
+      ...smartGroupInputFields(t),
+    }),
+    returns: ['smartGroup', 'SmartGroup'],
+    run: (input, { app, actor }) => createSmartGroup(app, actor, input),
+  })
+
+  mutation(builder, 'updateSmartGroup', {
+    description:
+      'Changes the given fields of a smart group. `updateGroup` changes its name, flags and leaders.',
+    authScopes,
+    input: (t) => ({ id: t.id({ required: true }), ...smartGroupInputFields(t) }),
+    returns: ['smartGroup', 'SmartGroup'],
+    run: (input, { app, actor }) => updateSmartGroup(app, actor, rowId(input.id), input),
+  })
+
+  mutation(builder, 'deleteSmartGroup', {
+    description:
+      'Makes it an ordinary group that keeps its members and is not open. `deleteGroup` deletes it all.',
+    authScopes,
+    input: (t) => ({ id: t.id({ required: true }) }),
+    returns: ['deletedId', 'ID'],
+    run: ({ id }, { app, actor }) => deleteSmartGroup(app, actor, rowId(id)),
+  })
+
+  mutation(builder, 'runSmartGroup', {
+    description: 'Adds and removes members by the filters. Answers when the run has finished.',
+    authScopes,
+    input: (t) => ({ id: t.id({ required: true }) }),
+    returns: ['run', SmartGroupRun],
+    run: ({ id }, { app, actor }) => runSmartGroup(app, actor, rowId(id)),
+  })
+}

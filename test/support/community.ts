@@ -1,0 +1,76 @@
+import type { TestServer } from './server.ts'
+
+const organization = (id: string, name: string) => ({ id, name, ticker: name.slice(0, 4).toUpperCase() })
+
+export const HOME = organization('99000001', 'Home Alliance')
+export const ENEMY = organization('99000002', 'Enemy Alliance')
+export const MILITIA = organization('500001', 'Militia')
+
+/** Where a character can be, in the form that `createCharacter` and `updateCharacter` take. */
+export const AT = {
+  home: { corporation: organization('98000001', 'Home Corp'), alliance: HOME, faction: null },
+  miners: { corporation: organization('98000002', 'Miner Corp'), alliance: HOME, faction: null },
+  enemy: { corporation: organization('98000003', 'Enemy Corp'), alliance: ENEMY, faction: null },
+  militia: { corporation: organization('98000004', 'Militia Corp'), alliance: null, faction: MILITIA },
+}
+
+/** Builds a community through the API, as its superuser. Each function returns what it made. */
+export function communityOf({ admin }: Pick<TestServer, 'admin'>) {
+  let nextCharacterId = 90_000_000
+
+  return {
+    /** A user with a character at each given place, named "ada 1", "ada 2"… The first is the main. */
+    async user(username: string, places: (keyof typeof AT)[] = [], { permissions, ...fields }: any = {}) {
+      const { user } = await admin.mutate('createUser', { username, ...fields }, 'user { id username }')
+      const characterIds: string[] = []
+      for (const [index, place] of places.entries()) {
+        const id = String(nextCharacterId++)
+        await admin.mutate('createCharacter', {
+          id,
+          name: `${username} ${index + 1}`,
+          ownerId: user.id,
+          ...AT[place],
+        })
+        characterIds.push(id)
+      }
+      if (permissions) await admin.mutate('setUserPermissions', { userId: user.id, permissions })
+      return { ...user, characterIds }
+    },
+
+    async state(name: string, priority: number, { permissions, ...fields }: any = {}) {
+      const { state } = await admin.mutate('createState', { name, priority, ...fields }, 'state { id name }')
+      if (permissions) await admin.mutate('setStatePermissions', { stateId: state.id, permissions })
+      return state
+    },
+
+    async group(name: string, { permissions, members = [], ...fields }: any = {}) {
+      const { group } = await admin.mutate('createGroup', { name, ...fields }, 'group { id name }')
+      if (permissions) await admin.mutate('setGroupPermissions', { groupId: group.id, permissions })
+      for (const { id } of members) await admin.mutate('addGroupMember', { groupId: group.id, userId: id })
+      return group
+    },
+
+    /** A bundled kind needs no prefix. */
+    async filter(kind: string, config: object, fields: object = {}) {
+      const input = { kind: kind.includes('.') ? kind : `filters.${kind}`, name: kind, config, ...fields }
+      return (await admin.mutate('createFilter', input, 'filter { id name }')).filter
+    },
+
+    /** A new auto group of this name, or an existing group made one. */
+    async smartGroup(group: string | { id: string }, filters: { id: string }[], fields: object = {}) {
+      const target = typeof group === 'string' ? { name: group } : { groupId: group.id }
+      const input = { ...target, filterIds: filters.map(({ id }) => id), isAuto: true, ...fields }
+      return (await admin.mutate('createSmartGroup', input, 'smartGroup { id name }')).smartGroup
+    },
+
+    async run({ id }: { id: string }) {
+      return (await admin.mutate('runSmartGroup', { id }, 'run { checked added removed held }')).run
+    },
+
+    /** The usernames of a group's members, sorted. */
+    async members({ id }: { id: string }): Promise<string[]> {
+      const query = 'query ($id: ID) { group(id: $id) { members(first: 1000) { nodes { username } } } }'
+      return (await admin.query(query, { id })).group.members.nodes.map(({ username }) => username).toSorted()
+    },
+  }
+}

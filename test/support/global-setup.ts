@@ -1,0 +1,37 @@
+import { mkdtemp, rm } from 'node:fs/promises'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { openMuster } from '../../server/muster.ts'
+import { useEmbeddedDatabase } from '../../server/platform/database/embedded/index.ts'
+import { execute, urlOf } from './postgres.ts'
+
+declare module 'vitest' {
+  interface ProvidedContext {
+    postgresUrl: string
+  }
+}
+
+/** Starts one PostgreSQL for the whole run, with a migrated database that each test copies. */
+export default async function setUp(project) {
+  const dataDir = await mkdtemp(join(tmpdir(), 'muster-test-'))
+  const postgres = await useEmbeddedDatabase(dataDir)
+  await execute(
+    postgres.url,
+    'ALTER SYSTEM SET fsync = off',
+    'SELECT pg_reload_conf()',
+    'CREATE DATABASE migrated',
+  )
+  const muster = await openMuster({
+    config: {},
+    dataDir,
+    databaseUrl: urlOf(postgres.url, 'migrated'),
+    isWorker: false,
+  })
+  await muster[Symbol.asyncDispose]()
+  project.provide('postgresUrl', postgres.url)
+
+  return async () => {
+    await postgres.release()
+    await rm(dataDir, { recursive: true })
+  }
+}

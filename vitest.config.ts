@@ -1,0 +1,18 @@
+import { defineConfig } from 'vitest/config'
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.ts'],
+    globalSetup: 'test/support/global-setup.ts',
+    // Node loads the source itself. Vite would give it another copy of graphql than the libraries get.
+    experimental: { viteModuleRunner: false },
+    // No module has state, so files can share a worker and what it has loaded.
+    isolate: false,
+    maxWorkers: '100%',
+    restoreMocks: true,
+    // Generous, because they are there to end a hang and not to measure speed.
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+    expect: { requireAssertions: true, poll: { timeout: 30_000, interval: 20 } },
+  },
+})
