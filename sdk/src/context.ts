@@ -1,3 +1,8 @@
+import type { z } from 'zod'
+import type { EventDefinition } from './events.ts'
+import type { JobDefinition } from './job.ts'
+import type { Users } from './users.ts'
+
 /** Writes to the server's log, under the plugin's id. Never give it a secret. */
 export interface Logger {
   debug(message: string, details?: object): void
@@ -17,10 +22,32 @@ export type Sql = <Row extends object = Record<string, unknown>>(
   ...values: unknown[]
 ) => Promise<Row[]>
 
+/** Encrypts what the plugin must store and read back, with a key that no other plugin has. */
+export interface Secrets {
+  seal(text: string): string
+  /** Undefined if the value was altered, or the server's key has changed. */
+  open(sealed: string): string | undefined
+}
+
 /** What the server hands to every function of a plugin. */
 export interface PluginContext {
   readonly log: Logger
   /** The server's clock. Use it in place of `new Date()`, so that tests can move time. */
-  now(): Date
+  readonly now: () => Date
   readonly sql: Sql
+  readonly secrets: Secrets
+  readonly users: Users
+  /** Records one of the plugin's own events. */
+  readonly emit: <Data extends z.ZodObject>(
+    event: EventDefinition<Data>,
+    userId: string,
+    data: z.input<Data>,
+  ) => Promise<void>
+  /** Has one of the plugin's own jobs run in the background. */
+  readonly enqueue: <Data extends z.ZodObject>(job: JobDefinition<Data>, data: z.input<Data>) => Promise<void>
+  /**
+   * Makes everything that `work` does through a context commit together or not at all. Every other change in
+   * the server waits for it: be quick, and stay off the network.
+   */
+  readonly transaction: <Result>(work: () => Promise<Result>) => Promise<Result>
 }

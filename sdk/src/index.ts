@@ -1,9 +1,33 @@
 export { z } from 'zod'
-export type { Logger, PluginContext, Sql } from './context.ts'
+export { defineCommand, type CommandContext, type CommandDefinition } from './command.ts'
+export type { Logger, PluginContext, Secrets, Sql } from './context.ts'
+export {
+  defineEvent,
+  defineHandler,
+  events,
+  type Event,
+  type EventDefinition,
+  type HandlerDefinition,
+} from './events.ts'
 export type { Character, Fact, Facts, NamedEntity, Organization, ServiceAccount, UserWith } from './facts.ts'
-export { defineFilter } from './filter.ts'
-export type { FilterContext, FilterDefinition, FilterResult } from './filter.ts'
-export { definePlugin } from './plugin.ts'
-export type { Migration, Plugin } from './plugin.ts'
-export { ref } from './ref.ts'
-export type { RefKind } from './ref.ts'
+export { defineFilter, type FilterContext, type FilterDefinition, type FilterResult } from './filter.ts'
+export {
+  defineMutation,
+  defineQuery,
+  defineSubscription,
+  defineUserField,
+  type MutationDefinition,
+  type QueryDefinition,
+  type SubscriptionDefinition,
+  type UserFieldDefinition,
+} from './graphql.ts'
+export type { Caller, Guard, PermissionDefinition, RequestContext } from './guard.ts'
+export type { Hooks, LinkMessage, VerificationMessage } from './hooks.ts'
+export { defineJob, type JobDefinition } from './job.ts'
+export { definePlugin, type Migration, type Plugin } from './plugin.ts'
+export { ref, type RefKind } from './ref.ts'
+export { Refusal, type Problem } from './refusal.ts'
+export { defineSessionStore, type Session, type SessionStoreDefinition } from './session-store.ts'
+export { parseSettings } from './settings.ts'
+export { defineUserType, type UserTypeDefinition } from './user-type.ts'
+export type { EmailChange, EmailStatus, User, UserQuery, Users } from './users.ts'

@@ -1,4 +1,18 @@
+import type { CommandDefinition } from './command.ts'
+import type { PluginContext } from './context.ts'
+import type { EventDefinition, HandlerDefinition } from './events.ts'
 import type { FilterDefinition } from './filter.ts'
+import type {
+  MutationDefinition,
+  QueryDefinition,
+  SubscriptionDefinition,
+  UserFieldDefinition,
+} from './graphql.ts'
+import type { PermissionDefinition } from './guard.ts'
+import type { Hooks } from './hooks.ts'
+import type { JobDefinition } from './job.ts'
+import type { SessionStoreDefinition } from './session-store.ts'
+import type { UserTypeDefinition } from './user-type.ts'
 
 /** A step that shapes the plugin's tables. It runs once, in a transaction, in the plugin's own schema. */
 export interface Migration {
@@ -11,9 +25,31 @@ export interface Migration {
 export interface Plugin {
   /** Lower-case words joined by hyphens, at most 40 characters. Stored data refers to it: never change it. */
   readonly id: string
-  readonly filters?: readonly FilterDefinition[]
   /** Applied at start, in this order. */
   readonly migrations?: readonly Migration[]
+  readonly permissions?: readonly PermissionDefinition[]
+
+  readonly filters?: readonly FilterDefinition[]
+  readonly userTypes?: readonly UserTypeDefinition[]
+  readonly sessionStores?: readonly SessionStoreDefinition[]
+
+  readonly queries?: readonly QueryDefinition[]
+  readonly mutations?: readonly MutationDefinition[]
+  readonly subscriptions?: readonly SubscriptionDefinition[]
+  readonly userFields?: readonly UserFieldDefinition[]
+  readonly commands?: readonly CommandDefinition[]
+
+  /** The kinds of event that it emits. */
+  readonly events?: readonly EventDefinition[]
+  readonly handlers?: readonly HandlerDefinition[]
+  readonly hooks?: Hooks
+  readonly jobs?: readonly JobDefinition[]
+
+  /** Addresses in this domain stand in for real ones: they get no mail, and nobody logs in or registers with one. */
+  readonly placeholderDomain?: string
+
+  /** Called when the server or a command ends, to close what the plugin has opened. */
+  stop?(context: PluginContext): void | Promise<void>
 }
 
 /** Declares a plugin. List the result under `plugins` in the server's configuration. */

@@ -1,24 +1,33 @@
 import { z } from 'zod'
 
 /** What a setting can refer to. */
-export type RefKind = 'filter' | 'group' | 'state' | 'service' | 'corporation' | 'alliance' | 'faction'
+export type RefKind =
+  | 'user'
+  | 'filter'
+  | 'group'
+  | 'state'
+  | 'service'
+  | 'corporation'
+  | 'alliance'
+  | 'faction'
 
 // Coerced, because people write ids in JSON as numbers.
-const numericId = (kind: RefKind) => (): z.ZodType<string> =>
+const numericId = (kind: RefKind) => (): z.ZodType<string, string | number> =>
   z.coerce
-    .string()
+    .string<string | number>()
     .regex(/^[1-9]\d{0,15}$/, `Expected the numeric id of the ${kind}`)
     .meta({ 'x-ref': kind })
 
 /**
- * Schemas for settings that hold the id of something else. With them the server refuses an id that does not
+ * Schemas for settings that hold the id of something else. In a filter's, the server refuses an id that does not
  * exist, keeps what is referred to from being deleted, and knows what a filter depends on. In JSON Schema
  * they carry `x-ref`, so that a form can offer a picker.
  *
  * @example
  * config: z.object({ groupIds: z.array(ref.group()).min(1) })
  */
-export const ref: Readonly<Record<RefKind, () => z.ZodType<string>>> = {
+export const ref: Readonly<Record<RefKind, () => z.ZodType<string, string | number>>> = {
+  user: numericId('user'),
   filter: numericId('filter'),
   group: numericId('group'),
   state: numericId('state'),

@@ -1,0 +1,31 @@
+import type { PluginContext } from './context.ts'
+
+/** A login that lasts. */
+export interface Session {
+  /** Random, and new at each login. It is a hash of the cookie's secret, so knowing it logs nobody in. */
+  readonly id: string
+  readonly userId: string
+  /** The backend by which the user logged in. */
+  readonly backend: string
+  readonly createdAt: Date
+  readonly expiresAt: Date
+  /** The network address and browser of the login, by which a user tells their sessions apart. */
+  readonly address: string
+  readonly userAgent: string
+}
+
+/** A place to keep sessions. The server itself checks that one has not expired and that its user may use it. */
+export interface SessionStoreDefinition {
+  /** Lower-case words joined by hyphens. The setting `sessions.store` names it as `<plugin id>.<id>`. */
+  readonly id: string
+  save(session: Session, context: PluginContext): void | Promise<void>
+  get(id: string, context: PluginContext): Session | undefined | Promise<Session | undefined>
+  list(userId: string, context: PluginContext): readonly Session[] | Promise<readonly Session[]>
+  /** Deleting one that is not there is no error. */
+  delete(id: string, context: PluginContext): void | Promise<void>
+}
+
+/** Declares a session store. List it in the plugin's `sessionStores`. */
+export function defineSessionStore(store: SessionStoreDefinition): SessionStoreDefinition {
+  return store
+}
