@@ -1,15 +1,27 @@
 // Wires the features, the platform and the default plugins together.
+import type { Plugin } from '@muster-auth/sdk'
 import type { GraphQLSchema } from 'graphql'
 import { filters } from '../plugins/filters/index.ts'
 import { userMutations, userSchema } from './accounts/schema.ts'
 import { characterMutations, characterSchema, organizationSchema } from './characters/schema.ts'
 import { groupSchema } from './groups/schema.ts'
 import { membershipSchema } from './memberships/schema.ts'
+import { membershipStream } from './memberships/stream.ts'
 import { permissionSchema } from './permissions/schema.ts'
 import { openApp, type App, type AppOptions } from './platform/app.ts'
+import { parseConfig } from './platform/config.ts'
+import { registerReaders, runReaders } from './platform/events/readers.ts'
+import { pruneEvents } from './platform/events/retention.ts'
 import { buildSchema } from './platform/graphql/builder.ts'
+import { eventCursorSchema } from './platform/graphql/subscription.ts'
 import type { Api } from './platform/http/graphql.ts'
 import { listen } from './platform/http/server.ts'
+import { linkJobs } from './platform/plugins/hooks.ts'
+import { choosePlugins } from './platform/plugins/host.ts'
+import { purgeThrottles } from './platform/throttle.ts'
+import { pluginJobs, pluginReaders } from './plugin-api/background.ts'
+import { createPluginContext } from './plugin-api/context.ts'
+import { pluginSchema } from './plugin-api/schema.ts'
 import { serviceSchema } from './services/schema.ts'
 import { authenticate } from './sessions/authenticate.ts'
 import { purgeSessions } from './sessions/login.ts'
@@ -19,7 +31,12 @@ import { filterSchema } from './smart-groups/schema/filters.ts'
 import { smartGroupMutations, smartGroupSchema } from './smart-groups/schema/groups.ts'
 import { stateSchema } from './states/schema.ts'
 
-export function createSchema(): GraphQLSchema {
+const defaultPlugins = (): Plugin[] => [filters()]
+
+/** The plugins that run with a configuration. */
+export const pluginsFor = (config: unknown): Plugin[] => choosePlugins(defaultPlugins(), parseConfig(config))
+
+export function createSchema(plugins: readonly Plugin[] = defaultPlugins()): GraphQLSchema {
   return buildSchema([
     userSchema,
     userMutations,
@@ -31,12 +48,15 @@ export function createSchema(): GraphQLSchema {
     stateSchema,
     groupSchema,
     membershipSchema,
+    membershipStream,
     permissionSchema,
     filterSchema,
     smartGroupSchema,
     smartGroupMutations,
     auditSchema,
     serviceSchema,
+    eventCursorSchema,
+    ...plugins.map(pluginSchema),
   ])
 }
 
@@ -49,14 +69,28 @@ export interface Muster extends AsyncDisposable {
 /** Connects and migrates. A command works with the result as it is, and a server goes on to `serve`. */
 export async function openMuster(options: AppOptions): Promise<Muster> {
   await using opening = new AsyncDisposableStack()
-  const app = await openApp(options, [filters()], opening)
-  await app.jobs.register([purgeSessions(app)])
+  const app = await openApp(options, { defaultPlugins: defaultPlugins(), createPluginContext }, opening)
+  const readers = [...pluginReaders(app)]
+  await registerReaders(app, readers)
+  await app.jobs.register([
+    purgeSessions(app),
+    purgeThrottles(app),
+    pruneEvents(app, readers),
+    ...linkJobs(app),
+    ...pluginJobs(app),
+  ])
 
   const cleanup = opening.move()
   return {
     app,
     async serve({ graphiql } = {}) {
-      const url = await listen(app, { schema: createSchema(), authenticate, graphiql }, cleanup)
+      await app.feed.start()
+      const url = await listen(
+        app,
+        { schema: createSchema(app.plugins.all), authenticate, graphiql },
+        cleanup,
+      )
+      cleanup.use(runReaders(app, readers))
       await app.jobs.work()
       return url
     },

@@ -9,6 +9,7 @@ import { connectionOf, pageArgs } from '../platform/graphql/pagination.ts'
 import { pageOfUsers, usersNamed } from '../platform/graphql/user-pages.ts'
 import { idOrName, nameKey, rowId } from '../platform/validation.ts'
 import { setUserPassword } from './passwords.ts'
+import { withEmailStatus } from './placeholders.ts'
 import { createUser, deleteUser, setUserActive, setUserEmail, updateUser } from './users.ts'
 
 export function userSchema(builder: Builder): void {
@@ -52,6 +53,15 @@ export function userSchema(builder: Builder): void {
 
   connectionOf(builder, 'User', 'User')
 
+  const EmailStatus = builder.enumType('EmailStatus', {
+    description: 'What kind of primary address a user has.',
+    values: {
+      PLACEHOLDER: { description: 'A stand-in that gets no mail.' },
+      REAL: {},
+      BLANK: { description: 'None.' },
+    },
+  })
+
   builder.queryFields((t) => ({
     me: t.prismaField({
       type: 'User',
@@ -82,7 +92,7 @@ export function userSchema(builder: Builder): void {
     users: t.field({
       type: 'UserConnection',
       description: 'Users, oldest first.',
-      authScopes: holding(...SEE_COMMUNITY),
+      authScopes: (_root, { emailStatus }) => holding(...(emailStatus ? SEE_PRIVATE_DATA : SEE_COMMUNITY)),
       args: {
         ...pageArgs(t.arg),
         search: t.arg.string({
@@ -90,8 +100,9 @@ export function userSchema(builder: Builder): void {
             "Part of a username or a main's name. For those who see private data, of any name or address.",
         }),
         isActive: t.arg.boolean(),
+        emailStatus: t.arg({ type: EmailStatus, description: 'For those who see private data.' }),
       },
-      resolve: (_root, { search, isActive, ...page }, context, info) => {
+      resolve: (_root, { search, isActive, emailStatus, ...page }, context, info) => {
         const term = containing(search)
         const anywhere = [
           { email: term },
@@ -103,7 +114,8 @@ export function userSchema(builder: Builder): void {
           search && can(context.actor, ...SEE_PRIVATE_DATA)
             ? { OR: [{ username: term }, ...anywhere] }
             : usersNamed(search)
-        return pageOfUsers([matches, { isActive: isActive ?? undefined }], page, context, info)
+        const status = emailStatus ? withEmailStatus(context.app, [emailStatus]) : {}
+        return pageOfUsers([matches, status, { isActive: isActive ?? undefined }], page, context, info)
       },
     }),
   }))

@@ -10,16 +10,11 @@ import { refuse } from '../platform/errors.ts'
 import { line, nameKey, validate, validateFields, type Optional } from '../platform/validation.ts'
 import { assignStates, guestState, statesTouched } from '../states/assign.ts'
 import { hashNewPassword } from './passwords.ts'
+import { emailAddress, replaceEmails } from './primary-email.ts'
 
 const username = line(150)
   .min(1)
   .regex(/^[\p{L}\p{M}\p{N}_.@+'-]*$/u, "Only letters, digits and _ . @ + ' - are allowed")
-
-const email = z
-  .string()
-  .trim()
-  .max(254)
-  .regex(/^[^\s\p{C}@<>,;"]+@[^\s\p{C}@<>,;".]+(\.[^\s\p{C}@<>,;".]+)+$/u, 'Expected an email address')
 
 const profileFields = z
   .object({
@@ -32,7 +27,7 @@ const profileFields = z
   })
   .partial()
 
-const newUserFields = profileFields.extend({ username, email: email.optional() })
+const newUserFields = profileFields.extend({ username, email: emailAddress.optional() })
 
 export function findUserByName(db: Db, name: string): Promise<User | null> {
   return db.prisma.user.findUnique({ where: { usernameKey: nameKey(name) } })
@@ -49,10 +44,11 @@ export async function createUser(
 }
 
 export async function insertUser(change: Change, fields: z.output<typeof newUserFields>, hash?: string) {
+  const { email, ...columns } = fields
   await assertMayWrite(change, fields)
   const user = await change.prisma.user.create({
     data: {
-      ...fields,
+      ...columns,
       usernameKey: nameKey(fields.username),
       stateId: (await guestState(change)).id,
       joinedAt: change.now,
@@ -60,7 +56,8 @@ export async function insertUser(change: Change, fields: z.output<typeof newUser
     },
   })
   change.emit({ type: 'user_created', userId: user.id, data: { username: user.username } })
-  return user
+  if (email) await replaceEmails(change, [{ userId: user.id, email }])
+  return { ...user, email: email ?? null }
 }
 
 export function updateUser(
@@ -84,13 +81,13 @@ export function updateUser(
 
 /** An empty address clears it. */
 export function setUserEmail(app: App, actor: Actor, id: number, address: string): Promise<User> {
-  const newEmail = address.trim() ? validate(z.object({ email }), { email: address }).email : null
+  const newEmail = address.trim()
+    ? validate(z.object({ email: emailAddress }), { email: address }).email
+    : null
   return app.change(actor, async (change) => {
     await assertOutranks(change, id)
-    const { email: oldEmail } = await change.prisma.user.findUniqueOrThrow({ where: { id } })
-    if (oldEmail !== newEmail)
-      change.emit({ type: 'email_changed', userId: id, data: { oldEmail, newEmail } })
-    return change.prisma.user.update({ where: { id }, data: { email: newEmail } })
+    await replaceEmails(change, [{ userId: id, email: newEmail }])
+    return change.prisma.user.findUniqueOrThrow({ where: { id } })
   })
 }
 
@@ -102,7 +99,8 @@ export function setUserActive(app: App, actor: Actor, id: number, isActive: bool
 
     const { count } = await user.updateMany({ where: { id, isActive: !isActive }, data: { isActive } })
     if (count > 0) {
-      change.emit({ type: isActive ? 'user_activated' : 'user_deactivated', userId: id, data: {} })
+      const about = { userId: id, data: {} }
+      change.emit(isActive ? { ...about, type: 'user_activated' } : { ...about, type: 'user_deactivated' })
       const moves = await assignStates(change, [id])
       if (isActive) await assertAuthorityOver(change, { stateIds: statesTouched(moves) })
       else await session.deleteMany({ where: { userId: id } })

@@ -5,6 +5,7 @@ import { hasCode, Refusal, SetupError } from '../platform/errors.ts'
 import { auditCommand } from './audit.ts'
 import { readEnvironment } from './environment.ts'
 import { inform } from './output.ts'
+import { pluginCommands } from './plugin-commands.ts'
 import { serveCommand } from './serve.ts'
 import { tokenCommand } from './token.ts'
 import { userCommand } from './user.ts'
@@ -21,6 +22,7 @@ async function main(): Promise<void> {
 
   const environment = await readEnvironment()
   for (const add of [serveCommand, auditCommand, tokenCommand, userCommand]) add(program, environment)
+  pluginCommands(program, environment)
   await program.parseAsync()
 }
 

@@ -1,26 +1,29 @@
 import { mkdir } from 'node:fs/promises'
 import { join } from 'node:path'
-import type { Plugin } from '@muster-auth/sdk'
+import type { Plugin, PluginContext } from '@muster-auth/sdk'
 import type { DestinationStream } from 'pino'
-import { changeRunner, type RunChange } from './change.ts'
+import type { Actor } from './access/actor.ts'
+import { createChanges, type Changes } from './change.ts'
 import { parseConfig, type Config } from './config.ts'
 import type { Database } from './database/client.ts'
 import { coreMigrations, migrate } from './database/migrate.ts'
 import { openDatabase } from './database/open.ts'
 import { messageOf, SetupError } from './errors.ts'
+import { EventFeed } from './events/feed.ts'
 import { createJobs, type Jobs } from './jobs.ts'
 import { createLog, type Log } from './log.ts'
-import { createPluginContext } from './plugins/context.ts'
-import { choosePlugins, hostPlugins, type PluginHost } from './plugins/host.ts'
+import { choosePlugins, hostPlugins, migrationsOf, type PluginHost } from './plugins/host.ts'
 import { createVault, secretFile, type Vault } from './secrets.ts'
+import { SECOND, withTimeout } from './time.ts'
 
 /** What every feature stands on. All state lives here, so that several can run in one process. */
-export interface App {
+export interface App extends Changes {
   readonly config: Config
   readonly log: Log
   readonly now: () => Date
   readonly db: Database
-  readonly change: RunChange
+  /** Running only in a server. */
+  readonly feed: EventFeed
   readonly jobs: Jobs
   readonly plugins: PluginHost
   readonly vault: Vault
@@ -40,12 +43,18 @@ export interface AppOptions {
   readonly logStream?: DestinationStream
 }
 
+export type CreatePluginContext = (getApp: () => App, plugin: Plugin, onBehalfOf?: Actor) => PluginContext
+
 const SHORTEST_KEY = 32
+const STOP_TIMEOUT_MS = 5 * SECOND
 
 /** Checks the settings, connects and migrates. What must be closed goes on `cleanup`. */
 export async function openApp(
   options: AppOptions,
-  defaultPlugins: readonly Plugin[],
+  {
+    defaultPlugins,
+    createPluginContext,
+  }: { defaultPlugins: Plugin[]; createPluginContext: CreatePluginContext },
   cleanup: AsyncDisposableStack,
 ): Promise<App> {
   const { dataDir, secretKey, now = () => new Date() } = options
@@ -61,10 +70,19 @@ export async function openApp(
   })
   const vault = createVault(secretKey || (await secretFile(join(dataDir, 'secret.key'))))
   const db = await openDatabase(options, log, cleanup)
-  const plugins = hostPlugins(chosen, (id) => createPluginContext(id, db, log, now))
-  for (const set of [await coreMigrations(), ...plugins.migrations]) await migrate(db, set)
+  const getApp = (): App => app
+  const plugins = hostPlugins(chosen, (plugin, onBehalfOf) => createPluginContext(getApp, plugin, onBehalfOf))
+  for (const set of [await coreMigrations(), ...migrationsOf(chosen)]) await migrate(db, set)
 
+  for (const plugin of chosen) {
+    cleanup.defer(() =>
+      withTimeout(STOP_TIMEOUT_MS, () => plugin.stop?.(plugins.contextOf(plugin))).catch((error: unknown) =>
+        log.warn({ err: error, plugin: plugin.id }, 'A plugin failed to stop'),
+      ),
+    )
+  }
+  const feed = cleanup.adopt(new EventFeed(db, log), (started) => started.stop())
   const jobs = cleanup.adopt(createJobs(db, log, options), (started) => started.stop())
-  const app: App = { config, log, now, db, change: changeRunner(() => app), jobs, plugins, vault }
+  const app: App = { ...createChanges(getApp), config, log, now, db, feed, jobs, plugins, vault }
   return app
 }

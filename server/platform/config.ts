@@ -14,6 +14,10 @@ const configSchema = z.strictObject({
   plugins: z.array(z.custom<Plugin>()).default([]),
   disabledPlugins: z.array(z.string()).default([]),
   sessions: z.strictObject({ lifetimeDays: z.number().positive().max(400).default(14) }).prefault({}),
+  events: z.strictObject({ retentionDays: z.number().positive().default(30) }).prefault({}),
+  subscriptions: z
+    .strictObject({ stallTimeoutMs: z.int().min(1).max(3_600_000).default(30_000) })
+    .prefault({}),
   filters: z.strictObject({ timeoutMs: z.int().min(1).max(600_000).default(5000) }).prefault({}),
 })
 

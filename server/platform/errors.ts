@@ -1,20 +1,8 @@
-/** One thing that is wrong with a request. Programs rely on `code`, so a code never changes. */
-export interface Problem {
-  readonly field?: string | undefined
-  readonly code: string
-  readonly message: string
-}
+import { Refusal } from '@muster-auth/sdk'
 
-/** An expected failure. It rolls back the change that it interrupts and reaches the caller as data. */
-export class Refusal extends Error {
-  readonly problems: readonly Problem[]
+export { Refusal, type Problem } from '@muster-auth/sdk'
 
-  constructor(...problems: Problem[]) {
-    super(problems.map((problem) => problem.message).join('\n'))
-    this.problems = problems
-  }
-}
-
+/** Fails in an expected way. That rolls back the change under way, and reaches the caller as data. */
 export function refuse(code: string, message: string, field?: string): never {
   throw new Refusal({ code, message, field })
 }

@@ -1,5 +1,6 @@
 import { PgBoss } from 'pg-boss'
 import type { Database, Db } from './database/client.ts'
+import { messageOf, SetupError } from './errors.ts'
 import type { Log } from './log.ts'
 import { SECOND } from './time.ts'
 
@@ -21,7 +22,7 @@ export interface Jobs {
   stop(): Promise<void>
 }
 
-const RETRIES = { retryLimit: 12, retryDelay: 5, retryBackoff: true, retryDelayMax: 3600 }
+const RETRIES = { retryLimit: 15, retryDelay: 1, retryBackoff: true, retryDelayMax: 3600 }
 
 const executor = (db: Db) => ({
   executeSql: async (text: string, values?: unknown[]) => ({ rows: await db.query(text, values) }),
@@ -57,7 +58,13 @@ export function createJobs(db: Database, log: Log, { isWorker }: { isWorker: boo
         if (!registered.some((job) => job.name === name && job.schedule)) await boss.unschedule(name)
       }
       for (const job of registered) {
-        if (job.schedule) await boss.schedule(job.name, job.schedule)
+        if (job.schedule) {
+          await boss.schedule(job.name, job.schedule).catch((error: unknown) => {
+            throw new SetupError(
+              `The schedule "${job.schedule}" of ${job.name} is not valid: ${messageOf(error)}`,
+            )
+          })
+        }
         await boss.work<object | null>(job.name, async ([taken]) => {
           await job.run(taken?.data ?? {}).catch((error: unknown) => {
             log.warn({ err: error, job: job.name }, 'A job failed')

@@ -26,8 +26,8 @@ async function actorOfToken(app: App, secret: string): Promise<Actor | undefined
 
 export async function actorOfSession(
   app: App,
-  { id, userId, expiresAt }: Session,
+  { id, userId, backend, expiresAt }: Session,
 ): Promise<Actor | undefined> {
   if (expiresAt <= app.now()) return undefined
-  return actorFor(app.db, userId, { kind: 'session', id: String(id), expiresAt, isLimited: false })
+  return actorFor(app.db, userId, { kind: 'session', id: String(id), backend, expiresAt, isLimited: false })
 }

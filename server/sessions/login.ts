@@ -52,9 +52,13 @@ export async function logIn(
   })
 }
 
-export async function endSession(app: App, { credential }: Actor): Promise<void> {
-  if (credential?.kind === 'session')
-    await app.db.prisma.session.deleteMany({ where: { id: Number(credential.id) } })
+export async function endSession(app: App, actor: Actor): Promise<void> {
+  const { credential, userId } = actor
+  if (credential?.kind !== 'session' || userId === null) return
+  await app.change(actor, async (change) => {
+    await change.prisma.session.deleteMany({ where: { id: Number(credential.id) } })
+    change.emit({ type: 'logged_out', userId, data: {} })
+  })
 }
 
 export const purgeSessions = (app: App): Job => ({

@@ -4,6 +4,8 @@ import type { Permission } from './permissions.ts'
 export interface Credential {
   readonly kind: 'session' | 'token'
   readonly id: string
+  /** The backend by which a session began. */
+  readonly backend?: string
   readonly expiresAt: Date | null
   /** True for a token that is limited to scopes. */
   readonly isLimited: boolean

@@ -1,21 +1,18 @@
-type Empty = Record<string, never>
+import type { events, z } from '@muster-auth/sdk'
+
+/** Those that the SDK offers to plugins, whose names and data are therefore public. */
+type PublicEvents = { [Type in keyof typeof events]: z.output<(typeof events)[Type]['data']> }
 
 /** Events about one user, with their data. */
-export interface UserEvents {
-  user_created: { username: string }
+export interface UserEvents extends PublicEvents {
   user_updated: { fields: string[] }
-  user_deleted: { username: string }
-  user_activated: Empty
-  user_deactivated: Empty
   user_permissions_changed: { permissions: string[] }
-  email_changed: { oldEmail: string | null; newEmail: string | null }
-  password_changed: Empty
+  password_changed: Record<string, never>
+  logged_out: Record<string, never>
   token_created: { tokenId: string }
   token_revoked: { tokenId: string }
-  characters_changed: { characterId: string }
-  main_character_changed: { characterId: string | null }
-  state_changed: { oldStateId: string; newStateId: string }
-  membership_changed: { groupId: string; groupName: string; joined: boolean; cause: string; reason: string }
+  notified: { notificationId: string; kind: string; title: string; message: string; groupId: string | null }
+  plugin_data_changed: { pluginId: string }
   grace_started: { groupId: string; filterId: string; expiresAt: string }
   grace_cancelled: { groupId: string; filterId: string }
 }
@@ -43,9 +40,33 @@ type EventsOf<Events, Subject> = {
   [Type in keyof Events]: { type: Type; data: Events[Type] } & Subject
 }[keyof Events]
 
-export type NewEvent =
+type CoreEvent =
   | EventsOf<UserEvents, { userId: number }>
-  | EventsOf<RuleEvents & OtherEvents, { userId?: never }>
+  | EventsOf<RuleEvents & OtherEvents, { userId?: null }>
+
+export type EventType = CoreEvent['type']
+
+export type NewEvent = CoreEvent | { type: `plugin.${string}`; userId: number; data: unknown }
+
+/** An event as it is read from the log. */
+export interface LoggedEvent {
+  readonly id: number
+  readonly type: string
+  readonly userId: number | null
+  readonly data: unknown
+  readonly actorId: number | null
+  readonly actorName: string
+  readonly createdAt: Date
+}
+
+export type EventOf<Type extends EventType> = Omit<LoggedEvent, 'data'> & Extract<CoreEvent, { type: Type }>
+
+export function isEvent<Type extends EventType>(
+  event: LoggedEvent,
+  ...types: Type[]
+): event is LoggedEvent & EventOf<Type> {
+  return types.some((type) => type === event.type)
+}
 
 export const RULE_EVENTS = Object.keys({
   state_saved: true,

@@ -1,7 +1,7 @@
 import type { Actor } from '../access/actor.ts'
 import type { Db } from '../database/client.ts'
 import { storableJson } from '../database/json.ts'
-import type { NewEvent } from './catalogue.ts'
+import type { LoggedEvent, NewEvent } from './catalogue.ts'
 
 export const EVENT_CHANNEL = 'muster_events'
 
@@ -28,4 +28,26 @@ export async function appendEvents(
 export async function latestEventId(db: Db): Promise<number> {
   const [row] = await db.tuples<[string | null]>('SELECT max(id) FROM events')
   return Number(row?.[0] ?? 0)
+}
+
+export interface EventFilter {
+  readonly types?: readonly string[] | undefined
+  /** Only the events about this user. */
+  readonly userId?: number | undefined
+}
+
+/** The events with ids in `(after, through]` that match, oldest first. */
+export function readEvents(
+  db: Db,
+  range: { after: number; through?: number; limit: number },
+  { types, userId }: EventFilter = {},
+): Promise<LoggedEvent[]> {
+  return db.query<LoggedEvent>(
+    `SELECT id::float8 AS id, type, user_id AS "userId", data,
+       actor_id AS "actorId", actor_name AS "actorName", created_at AS "createdAt"
+     FROM events
+     WHERE id > $1 AND id <= $2 AND ($3::text[] IS NULL OR type = ANY($3)) AND ($4::int IS NULL OR user_id = $4)
+     ORDER BY events.id LIMIT $5`,
+    [range.after, range.through ?? Number.MAX_SAFE_INTEGER, types, userId, range.limit],
+  )
 }

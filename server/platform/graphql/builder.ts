@@ -67,6 +67,7 @@ function createBuilder(): Builder {
 function addBasics(builder: Builder): void {
   builder.queryType({})
   builder.mutationType({})
+  builder.subscriptionType({})
 
   builder.scalarType('JSON', { description: 'Any JSON value.', serialize: (value) => value })
   builder.scalarType('DateTime', {

@@ -9,6 +9,8 @@ export interface Caller {
   readonly cookie: string | undefined
   /** Absent on a WebSocket, where no response could carry a cookie. */
   readonly setCookie?: (header: string) => void
+  /** Cuts the connection. */
+  readonly drop: () => void
 }
 
 export type Authenticate = (app: App, caller: Caller) => Promise<Actor>
@@ -18,11 +20,14 @@ export interface Context {
   readonly app: App
   readonly caller: Caller
   readonly batcher: Batcher
+  /** Looks at the caller's credentials again. */
+  readonly authenticate: () => Promise<Actor>
   actor: Actor
 }
 
 export async function createContext(app: App, authenticate: Authenticate, caller: Caller): Promise<Context> {
-  return { app, caller, batcher: new Batcher(), actor: await authenticate(app, caller) }
+  const again = () => authenticate(app, caller)
+  return { app, caller, batcher: new Batcher(), authenticate: again, actor: await again() }
 }
 
 /** Goes on as somebody else, as after a login, and forgets what the earlier actor was allowed. */

@@ -1,5 +1,5 @@
 import type { InputFieldMap, InputShapeFromFields, OutputShape, OutputType } from '@pothos/core'
-import type { AuthScopeMap } from '@pothos/plugin-scope-auth'
+import type { FieldAuthScopes } from '@pothos/plugin-scope-auth'
 import { upperFirst } from 'es-toolkit'
 import { Refusal, type Problem } from '../errors.ts'
 import { FOLLOWS_PARENT } from './access.ts'
@@ -10,8 +10,8 @@ export type InputBuilder = PothosSchemaTypes.InputFieldBuilder<SchemaTypes, 'Inp
 
 interface MutationOptions<Fields extends InputFieldMap, Type extends OutputType<SchemaTypes>> {
   readonly description: string
-  readonly authScopes: AuthScopeMap<SchemaTypes>
-  readonly input?: (t: InputBuilder) => Fields
+  readonly authScopes: FieldAuthScopes<SchemaTypes, unknown, object>
+  readonly input?: ((t: InputBuilder) => Fields) | undefined
   /** The payload's field beside `errors`. */
   readonly returns?: readonly [field: string, type: Type]
   run(
@@ -20,13 +20,13 @@ interface MutationOptions<Fields extends InputFieldMap, Type extends OutputType<
   ): Promise<[Type] extends [never] ? unknown : NoInfer<OutputShape<SchemaTypes, Type>> | null>
 }
 
-interface Payload {
+export interface Payload {
   readonly result?: unknown
   readonly errors: readonly Problem[]
 }
 
 /** Runs a mutation's work, and turns a refusal into the payload's errors. */
-export async function asPayload(work: () => Promise<unknown>): Promise<Payload> {
+async function asPayload(work: () => Promise<unknown>): Promise<Payload> {
   try {
     return { result: await work(), errors: [] }
   } catch (error) {
@@ -35,12 +35,12 @@ export async function asPayload(work: () => Promise<unknown>): Promise<Payload> 
   }
 }
 
-/** Declares `name(input: NameInput!): NamePayload!`, the shape of every mutation. */
+/** Declares `name(input: NameInput!): NamePayload!`, the shape of every mutation, and returns the payload's type. */
 export function mutation<Fields extends InputFieldMap, Type extends OutputType<SchemaTypes> = never>(
   builder: Builder,
   name: string,
   options: MutationOptions<Fields, Type>,
-): void {
+) {
   const { description, authScopes, input, returns } = options
 
   const payload = builder.objectRef<Payload>(`${upperFirst(name)}Payload`).implement({
@@ -74,4 +74,5 @@ export function mutation<Fields extends InputFieldMap, Type extends OutputType<S
         asPayload(() => options.run(args.input as InputShapeFromFields<Fields>, context)),
     }),
   )
+  return payload
 }

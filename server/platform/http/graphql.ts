@@ -53,6 +53,7 @@ export function httpCaller(request: IncomingMessage, response: ServerResponse): 
   return {
     authorization: request.headers.authorization,
     cookie: request.headers.cookie,
+    drop: () => response.destroy(),
     setCookie: (header) => response.appendHeader('set-cookie', header),
   }
 }

@@ -1,5 +1,5 @@
 import { once } from 'node:events'
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http'
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http'
 import { isIPv6 } from 'node:net'
 import type { App } from '../app.ts'
 import { hasCode, messageOf, SetupError } from '../errors.ts'
@@ -15,9 +15,22 @@ function reply(response: ServerResponse, status: number, text: string): void {
   response.writeHead(status, { 'content-type': 'text/plain; charset=utf-8' }).end(`${text}\n`)
 }
 
+/** Takes no more connections, and lets the requests under way finish. */
+async function drain(server: Server, open: ReadonlySet<ServerResponse>): Promise<void> {
+  const closed = once(server.close(), 'close')
+  const finishing = [...open].map((response) =>
+    // A stream never ends by itself. Cut off, its client reconnects and resumes.
+    once(response.req.headers.accept?.includes('text/event-stream') ? response.destroy() : response, 'close'),
+  )
+  await withTimeout(DRAIN_MS, () => Promise.all(finishing)).catch(() => undefined)
+  server.closeAllConnections()
+  await closed
+}
+
 /** Starts answering requests, and returns the server's URL. */
 export async function listen(app: App, api: Api, cleanup: AsyncDisposableStack): Promise<string> {
   const graphql = createGraphQLHandler(app, api)
+  const open = new Set<ServerResponse>()
 
   async function route(request: IncomingMessage, response: ServerResponse): Promise<void> {
     response.setHeader('x-content-type-options', 'nosniff')
@@ -42,6 +55,7 @@ export async function listen(app: App, api: Api, cleanup: AsyncDisposableStack):
   }
 
   const server = createServer((request, response) => {
+    open.add(response.once('close', () => open.delete(response)))
     route(request, response).catch((error: unknown) => {
       app.log.error({ err: error }, 'A request failed')
       response.destroy()
@@ -55,11 +69,7 @@ export async function listen(app: App, api: Api, cleanup: AsyncDisposableStack):
       : messageOf(error)
     throw new SetupError(`Cannot listen on ${host}:${port}: ${cause}`)
   })
-  cleanup.defer(async () => {
-    const impatience = setTimeout(() => server.closeAllConnections(), DRAIN_MS)
-    await once(server.close(), 'close')
-    clearTimeout(impatience)
-  })
+  cleanup.defer(() => drain(server, open))
   cleanup.use(serveSockets(app, server, graphql))
 
   return `http://${isIPv6(host) ? `[${host}]` : host}:${portOf(server)}`

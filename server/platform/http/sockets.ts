@@ -26,9 +26,9 @@ export function serveSockets(app: App, server: Server, handler: GraphQLHandler):
         Boolean(tokenIn(connectionParams)) ||
         !isForeign(request.headers, app.config),
 
-      async onSubscribe({ extra: { request }, connectionParams }, _id, params) {
+      async onSubscribe({ extra: { request, socket }, connectionParams }, _id, params) {
         const authorization = tokenIn(connectionParams) ?? request.headers.authorization
-        const caller = { authorization, cookie: request.headers.cookie }
+        const caller = { authorization, cookie: request.headers.cookie, drop: () => socket.terminate() }
         const pipeline = handler.getEnveloped({ req: request, caller, params })
         try {
           const args: ExecutionArgs = {

@@ -1,22 +1,31 @@
 import type { FilterDefinition, Plugin, PluginContext, z } from '@muster-auth/sdk'
+import type { Actor } from '../access/actor.ts'
 import type { Config } from '../config.ts'
 import type { MigrationSet } from '../database/migrate.ts'
 import { messageOf, SetupError } from '../errors.ts'
-import { schemaOf } from './context.ts'
-import { checkPlugin } from './manifest.ts'
+import { checkPlugin, checkTogether } from './manifest.ts'
 
-export interface FilterKind {
-  /** `<plugin id>.<filter id>` */
+/** Something that a plugin has declared. */
+export interface Contribution<Definition> {
+  /** `<plugin id>.<its own id>` */
   readonly id: string
-  readonly definition: FilterDefinition
-  readonly configSchema: z.core.JSONSchema.JSONSchema
+  readonly pluginId: string
+  readonly definition: Definition
   readonly context: PluginContext
 }
 
-export interface PluginHost {
-  readonly filterKinds: ReadonlyMap<string, FilterKind>
-  readonly migrations: readonly MigrationSet[]
+export interface FilterKind extends Contribution<FilterDefinition> {
+  readonly configSchema: z.core.JSONSchema.JSONSchema
 }
+
+export interface PluginHost {
+  readonly all: readonly Plugin[]
+  readonly filterKinds: ReadonlyMap<string, FilterKind>
+  /** A plugin's context. What it changes is recorded under the plugin's name, or that of `onBehalfOf`. */
+  readonly contextOf: (plugin: Plugin, onBehalfOf?: Actor) => PluginContext
+}
+
+export const schemaOf = (pluginId: string): string => `plugin_${pluginId.replaceAll('-', '_')}`
 
 /** The plugins to run. A configured plugin with the id of a default one takes its place. */
 export function choosePlugins(defaults: readonly Plugin[], config: Config): Plugin[] {
@@ -30,37 +39,57 @@ export function choosePlugins(defaults: readonly Plugin[], config: Config): Plug
   for (const id of new Set(config.disabledPlugins)) {
     if (!chosen.delete(id)) throw new SetupError(`disabledPlugins: There is no plugin "${id}".`)
   }
+  checkTogether([...chosen.values()])
   return [...chosen.values()]
 }
 
-export function hostPlugins(
-  plugins: readonly Plugin[],
-  contextFor: (id: string) => PluginContext,
-): PluginHost {
-  const filterKinds = new Map<string, FilterKind>()
-  const migrations: MigrationSet[] = []
-
-  for (const plugin of plugins) {
-    const context = contextFor(plugin.id)
-    for (const definition of plugin.filters ?? []) {
-      const id = `${plugin.id}.${definition.id}`
-      filterKinds.set(id, { id, definition, context, configSchema: jsonSchemaOf(id, definition) })
-    }
-    if (plugin.migrations?.length) {
-      migrations.push({
-        owner: `the plugin "${plugin.id}"`,
-        schema: schemaOf(plugin.id),
-        migrations: plugin.migrations,
-      })
-    }
-  }
-  return { filterKinds, migrations }
+/** What all plugins have declared of one sort, by full id. */
+export function contributions<Definition extends { readonly id: string }>(
+  host: Pick<PluginHost, 'all' | 'contextOf'>,
+  pick: (plugin: Plugin) => readonly Definition[] | undefined,
+): Map<string, Contribution<Definition>> {
+  return new Map(
+    host.all.flatMap((plugin) =>
+      (pick(plugin) ?? []).map((definition) => {
+        const id = `${plugin.id}.${definition.id}`
+        return [id, { id, pluginId: plugin.id, definition, context: host.contextOf(plugin) }] as const
+      }),
+    ),
+  )
 }
 
-function jsonSchemaOf(kind: string, { config }: FilterDefinition): z.core.JSONSchema.JSONSchema {
+export function hostPlugins(all: readonly Plugin[], contextOf: PluginHost['contextOf']): PluginHost {
+  const kinds = contributions({ all, contextOf }, ({ filters }) => filters)
+    .values()
+    .map((kind) => ({
+      ...kind,
+      configSchema: jsonSchemaOf(kind.definition.config, 'input', `filter "${kind.id}"`),
+    }))
+  return { all, contextOf, filterKinds: new Map(kinds.map((kind) => [kind.id, kind])) }
+}
+
+export const migrationsOf = (plugins: readonly Plugin[]): MigrationSet[] =>
+  plugins.flatMap(({ id, migrations }) =>
+    migrations?.length ? { owner: `the plugin "${id}"`, schema: schemaOf(id), migrations } : [],
+  )
+
+/** A plugin's zod schema as JSON Schema, by its own copy of zod. `owner` names it in an error. */
+export function jsonSchemaOf(
+  schema: z.ZodType,
+  io: 'input' | 'output',
+  owner: string,
+): z.core.JSONSchema.JSONSchema {
   try {
-    return { ...config.toJSONSchema({ io: 'input', unrepresentable: 'any' }) }
+    const json = schema.toJSONSchema({
+      io,
+      unrepresentable: 'any',
+      override: ({ zodSchema, jsonSchema }) => {
+        // oxlint-disable-next-line no-underscore-dangle -- zod's documented way to tell a schema's type
+        if (zodSchema._zod.def.type === 'date') Object.assign(jsonSchema, { type: 'string', format: 'date' })
+      },
+    })
+    return { ...json }
   } catch (error) {
-    throw new SetupError(`The settings of the filter "${kind}" have no JSON Schema: ${messageOf(error)}`)
+    throw new SetupError(`A schema of the ${owner} cannot be written as JSON Schema: ${messageOf(error)}`)
   }
 }

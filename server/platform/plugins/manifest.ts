@@ -1,5 +1,6 @@
-import type { Fact, Plugin } from '@muster-auth/sdk'
+import { events, type Fact, type Hooks, type Plugin } from '@muster-auth/sdk'
 import { z } from 'zod'
+import { CORE_PERMISSIONS } from '../access/permissions.ts'
 import { describeIssues } from '../config.ts'
 import { SetupError } from '../errors.ts'
 
@@ -12,12 +13,30 @@ const id = z
   .string()
   .max(40)
   .regex(/^[a-z][a-z\d]*(-[a-z\d]+)*$/, 'Expected lower-case words joined by hyphens')
+const snakeCase = z.string().regex(/^[a-z][a-z\d]*(_[a-z\d]+)*$/, 'Expected lower snake case')
 const callable = z.custom((value) => typeof value === 'function', 'Expected a function')
+const optionalCallable = callable.optional()
 // By shape, because a plugin may bring its own copy of zod.
-const zodSchema = z.custom(
+const schema = z.custom(
   (value) => typeof value === 'object' && value !== null && 'safeParse' in value && 'toJSONSchema' in value,
   'Expected a zod schema',
 )
+const described = { name: z.string().min(1), description: z.string() }
+const field = { ...described, name: z.string().regex(/^[a-z][A-Za-z\d]*$/, 'Expected camel case') }
+const event = z.object({ name: snakeCase, data: schema })
+// Strict, because a misspelt condition would let everyone through.
+const guard = z.union([
+  z.literal('public'),
+  z
+    .strictObject({
+      permission: z.string().min(1),
+      backends: z.array(z.string()),
+      verifiedEmail: z.boolean(),
+      verifiedPhone: z.boolean(),
+      mainCharacter: z.boolean(),
+    })
+    .partial(),
+])
 
 function listOf<Key extends string, Item extends z.ZodType<Record<Key, string>>>(key: Key, item: Item) {
   return z
@@ -31,22 +50,55 @@ function listOf<Key extends string, Item extends z.ZodType<Record<Key, string>>>
     .optional()
 }
 
+const hooks = z.strictObject({
+  provide_email: optionalCallable,
+  change_email: optionalCallable,
+  verify_email: optionalCallable,
+  verify_phone: optionalCallable,
+  reset_password_email: optionalCallable,
+  reset_password_phone: optionalCallable,
+} satisfies Record<keyof Hooks, z.ZodType>)
+
+const operation = z.object({ ...field, guard, input: schema.optional(), output: schema, resolve: callable })
+
 const manifest = z.strictObject({
   id,
+  migrations: listOf('name', z.object({ name: z.string().min(1).max(255), sql: z.string() })),
+  permissions: listOf('id', z.object({ id: snakeCase, description: z.string() })),
   filters: listOf(
     'id',
     z.object({
       id,
-      name: z.string().min(1),
-      description: z.string(),
-      config: zodSchema,
+      ...described,
+      config: schema,
       needs: z.array(z.enum(Object.keys(FACTS))),
       auditFilter: callable,
-      processFilter: callable.optional(),
+      processFilter: optionalCallable,
     }),
   ),
-  migrations: listOf('name', z.object({ name: z.string().min(1).max(255), sql: z.string() })),
-})
+  userTypes: listOf('id', z.object({ id, ...described, fields: schema, loginField: z.string().optional() })),
+  sessionStores: listOf(
+    'id',
+    z.object({ id, save: callable, get: callable, list: callable, delete: callable }),
+  ),
+  queries: listOf('name', operation),
+  mutations: listOf('name', operation),
+  subscriptions: listOf('name', z.object({ ...field, event, guard: guard.optional() })),
+  userFields: listOf(
+    'name',
+    z.object({ ...field, guard: guard.optional(), output: schema, resolve: callable }),
+  ),
+  commands: listOf('name', z.object({ ...described, name: id, input: schema, run: callable })),
+  events: listOf('name', event),
+  handlers: listOf('id', z.object({ id, event, handle: callable })),
+  hooks: hooks.optional(),
+  jobs: listOf(
+    'id',
+    z.object({ id, schedule: z.string().optional(), data: schema.optional(), run: callable }),
+  ),
+  placeholderDomain: z.string().min(1).optional(),
+  stop: optionalCallable,
+} satisfies Record<keyof Plugin, z.ZodType>)
 
 /** Stops the start if a plugin is not what the SDK describes. JavaScript plugins have no compiler to say so. */
 export function checkPlugin(plugin: Plugin, position: number): void {
@@ -57,4 +109,33 @@ export function checkPlugin(plugin: Plugin, position: number): void {
   if (result.success) return
   const name = z.object({ id: z.string() }).safeParse(plugin).data?.id ?? `plugins[${position}]`
   throw new SetupError(`The plugin "${name}" is not valid:\n${describeIssues(result.error.issues)}`)
+}
+
+/** Stops the start if two plugins, or a plugin and the server, use a name that must be unique. */
+export function checkTogether(plugins: readonly Plugin[]): void {
+  const owners = new Map<string, string>([
+    ...Object.keys(events).map((name) => [`event "${name}"`, 'Muster'] as const),
+    ...Object.keys(CORE_PERMISSIONS).map((name) => [`permission "${name}"`, 'Muster'] as const),
+  ])
+  for (const plugin of plugins) {
+    const { queries, mutations, subscriptions, userFields, commands } = plugin
+    const named = {
+      query: queries,
+      mutation: mutations,
+      subscription: subscriptions,
+      'user field': userFields,
+    }
+    const claims = [
+      ...Object.entries({ ...named, command: commands, event: plugin.events }).flatMap(([sort, items = []]) =>
+        items.map(({ name }) => `${sort} "${name}"`),
+      ),
+      ...(plugin.permissions ?? []).map((permission) => `permission "${plugin.id}.${permission.id}"`),
+    ]
+    for (const claim of claims) {
+      const owner = owners.get(claim)
+      if (owner)
+        throw new SetupError(`The plugin "${plugin.id}" declares the ${claim}, and so does ${owner}.`)
+      owners.set(claim, `the plugin "${plugin.id}"`)
+    }
+  }
 }

@@ -1,0 +1,26 @@
+import type { EmailStatus } from '@muster-auth/sdk'
+import type { App } from '../platform/app.ts'
+import type { Prisma } from '../platform/database/generated/client.ts'
+import { containing } from '../platform/database/search.ts'
+import { nameKey } from '../platform/validation.ts'
+
+const suffixes = ({ plugins }: App) =>
+  plugins.all.flatMap(({ placeholderDomain }) => (placeholderDomain ? `@${nameKey(placeholderDomain)}` : []))
+
+export const isPlaceholderEmail = (app: App, email: string | null | undefined): boolean =>
+  suffixes(app).some((suffix) => nameKey(email ?? '').endsWith(suffix))
+
+export function withEmailStatus(app: App, statuses: readonly EmailStatus[]): Prisma.UserWhereInput {
+  const placeholders = suffixes(app).map((suffix) => {
+    const { contains: endsWith, mode } = containing(suffix)
+    return { email: { endsWith, mode } }
+  })
+  const conditions = {
+    BLANK: [{ email: null }],
+    PLACEHOLDER: placeholders,
+    REAL: [{ email: { not: null }, NOT: placeholders }],
+  }
+  const OR = statuses.flatMap<Prisma.UserWhereInput>((status) => conditions[status])
+  // Prisma drops an empty OR when it is nested, which would match everyone.
+  return OR.length > 0 ? { OR } : { id: -1 }
+}

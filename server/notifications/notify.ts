@@ -1,0 +1,27 @@
+import type { Change } from '../platform/change.ts'
+import { storableJson } from '../platform/database/json.ts'
+
+export interface Notice {
+  readonly userId: number
+  /** In lower snake case. Clients choose an icon or a translation by it, so it never changes. */
+  readonly kind: string
+  readonly title: string
+  readonly message: string
+  readonly groupId?: number
+}
+
+/** Tells users something, if and only if the change commits. One statement, however many there are. */
+export async function notify(change: Change, notices: readonly Notice[]): Promise<void> {
+  if (notices.length === 0) return
+  const rows = await change.tuples<
+    [id: string, userId: number, kind: string, title: string, message: string, groupId: string | null]
+  >(
+    `INSERT INTO notifications (user_id, kind, title, message, group_id, created_at)
+     SELECT *, $2 FROM json_to_recordset($1) AS notice("userId" int, kind text, title text, message text, "groupId" int)
+     RETURNING id::text, user_id, kind, title, message, group_id::text`,
+    [storableJson(notices), change.now],
+  )
+  for (const [notificationId, userId, kind, title, message, groupId] of rows) {
+    change.emit({ type: 'notified', userId, data: { notificationId, kind, title, message, groupId } })
+  }
+}

@@ -1,0 +1,120 @@
+import type { Database } from '../database/client.ts'
+import type { Log } from '../log.ts'
+import { SECOND } from '../time.ts'
+import type { LoggedEvent } from './catalogue.ts'
+import { Listener } from './listener.ts'
+import { latestEventId, readEvents, type EventFilter } from './log.ts'
+
+const KEPT_IN_MEMORY = 5000
+/** A notification is lost while the connection is down, so the log is also looked at this often. */
+const POLL_MS = SECOND
+
+/**
+ * Follows the event log for all the readers in this process. Each keeps only its own position and pulls from
+ * here, from memory while it keeps up and from the database when it does not. So a slow one costs no memory.
+ */
+export class EventFeed {
+  readonly listener: Listener
+  readonly #db: Database
+  readonly #log: Log
+  readonly #waiters = new Set<() => void>()
+  /** Every event in `(#floor, #head]`. */
+  #recent: LoggedEvent[] = []
+  #floor = 0
+  #head = 0
+  #timer: NodeJS.Timeout | undefined
+  #fetching: Promise<void> | undefined
+  #isBehind = false
+  #isFailing = false
+
+  constructor(db: Database, log: Log) {
+    this.#db = db
+    this.#log = log
+    this.listener = new Listener(db.url, log, () => this.#fetch())
+  }
+
+  /** The id of the newest event that this process has seen. */
+  get head(): number {
+    return this.#head
+  }
+
+  /** How many readers are waiting for an event. */
+  get waiting(): number {
+    return this.#waiters.size
+  }
+
+  async start(): Promise<void> {
+    this.#floor = this.#head = await latestEventId(this.#db)
+    this.#timer = setInterval(() => this.#fetch(), POLL_MS)
+    await this.listener.connect()
+    this.#fetch()
+  }
+
+  async stop(): Promise<void> {
+    clearInterval(this.#timer)
+    this.#timer = undefined
+    await this.#fetching
+    await this.listener.close()
+  }
+
+  /** Up to `limit` matching events after a position, and the position that they bring the reader to. */
+  async read(after: number, filter: EventFilter, limit: number) {
+    const through = Math.max(after, this.#head)
+    const isFromMemory = after >= this.#floor
+    const events = isFromMemory
+      ? this.since(after, filter).slice(0, limit)
+      : await readEvents(this.#db, { after, through, limit }, filter)
+    return { events, position: events[limit - 1]?.id ?? through, isFromMemory }
+  }
+
+  /** The matching events after a position, as far as they are still in memory. */
+  since(after: number, { types, userId }: EventFilter = {}): LoggedEvent[] {
+    return this.#recent
+      .slice(this.#recent.findLastIndex(({ id }) => id <= after) + 1)
+      .filter((event) => (types?.includes(event.type) ?? true) && (userId ?? event.userId) === event.userId)
+  }
+
+  /** Waits until there is an event after a position, the time is up, or the signal aborts. */
+  wait(after: number, milliseconds: number, signal: AbortSignal): Promise<void> {
+    if (this.#head > after || signal.aborted) return Promise.resolve()
+    return new Promise((resolve) => {
+      const wake = () => {
+        clearTimeout(timer)
+        this.#waiters.delete(wake)
+        signal.removeEventListener('abort', wake)
+        resolve()
+      }
+      const timer = setTimeout(wake, milliseconds)
+      this.#waiters.add(wake)
+      signal.addEventListener('abort', wake)
+    })
+  }
+
+  #fetch(): void {
+    this.#isBehind = true
+    if (this.#fetching || !this.#timer) return
+    this.#fetching = this.#catchUp().finally(() => {
+      this.#fetching = undefined
+      if (this.#isBehind && !this.#isFailing) this.#fetch()
+    })
+  }
+
+  async #catchUp(): Promise<void> {
+    try {
+      this.#isBehind = false
+      await this.listener.connect()
+      const events = await readEvents(this.#db, { after: this.#head, limit: KEPT_IN_MEMORY })
+      this.#isFailing = false
+      const newest = events.at(-1)
+      if (!newest) return
+      this.#isBehind ||= events.length === KEPT_IN_MEMORY
+      this.#head = newest.id
+      this.#recent.push(...events)
+      this.#floor = this.#recent.splice(0, this.#recent.length - KEPT_IN_MEMORY).at(-1)?.id ?? this.#floor
+      for (const wake of this.#waiters) wake()
+    } catch (error) {
+      if (!this.#isFailing) this.#log.warn({ err: error }, 'Cannot read the event log')
+      this.#isFailing = true
+    }
+  }
+}

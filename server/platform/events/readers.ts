@@ -1,0 +1,72 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { App } from '../app.ts'
+import { MINUTE, SECOND, withTimeout } from '../time.ts'
+import type { LoggedEvent } from './catalogue.ts'
+
+const FIRST_PAUSE_MS = 250
+const LONGEST_PAUSE_MS = 5 * MINUTE
+const TAKEOVER_MS = SECOND
+const DRAIN_MS = 10 * SECOND
+
+/** Acts on committed events: at least once, in order, in one server at a time, and across restarts. */
+export interface Reader {
+  /** Its position in the log is kept under this name. */
+  readonly name: string
+  readonly types: readonly string[]
+  /** The most events that `handle` gets at once. What piles up meanwhile comes together next time. */
+  readonly batchSize: number
+  /** If it throws, it gets the same events again after a pause. Other readers go on. */
+  handle(events: readonly LoggedEvent[]): Promise<void>
+}
+
+/** Gives new readers a position at the end of the log. Commands do it too, so that their events are not missed. */
+export async function registerReaders(app: App, readers: readonly Reader[]): Promise<void> {
+  await app.db.query(
+    `INSERT INTO event_cursors (reader, position)
+     SELECT unnest($1::text[]), (SELECT coalesce(max(id), 0) FROM events) ON CONFLICT DO NOTHING`,
+    [readers.map(({ name }) => name)],
+  )
+}
+
+export function runReaders(app: App, readers: readonly Reader[]): AsyncDisposable {
+  const stopping = new AbortController()
+  const running = readers.map((reader) => follow(app, reader, AbortSignal.any([stopping.signal])))
+  return {
+    async [Symbol.asyncDispose]() {
+      stopping.abort()
+      // What a reader does not finish, it gets again at the next start.
+      await withTimeout(DRAIN_MS, () => Promise.all(running)).catch(() => undefined)
+    },
+  }
+}
+
+async function follow(app: App, reader: Reader, signal: AbortSignal): Promise<void> {
+  const { db, feed } = app
+  const pause = (milliseconds: number) => sleep(milliseconds, undefined, { signal }).catch(() => undefined)
+  let position: number | undefined
+  let failures = 0
+
+  while (!signal.aborted) {
+    try {
+      if (!(await feed.listener.holds(`reader ${reader.name}`))) {
+        position = undefined
+        await pause(TAKEOVER_MS)
+        continue
+      }
+      const where = { reader: reader.name }
+      position ??= Number((await db.prisma.eventCursor.findUniqueOrThrow({ where })).position)
+
+      const next = await feed.read(position, { types: reader.types }, reader.batchSize)
+      if (next.events.length > 0) await reader.handle(next.events)
+      if (next.position > position) {
+        position = next.position
+        await db.query('UPDATE event_cursors SET position = $2 WHERE reader = $1', [reader.name, position])
+      }
+      failures = 0
+      await feed.wait(position, MINUTE, signal)
+    } catch (error) {
+      if (!signal.aborted) app.log.warn({ err: error, reader: reader.name }, 'An event handler failed')
+      await pause(Math.min(FIRST_PAUSE_MS * 2 ** failures++, LONGEST_PAUSE_MS))
+    }
+  }
+}

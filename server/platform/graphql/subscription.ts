@@ -1,0 +1,71 @@
+import type { FieldMap } from '@pothos/core'
+import { upperFirst } from 'es-toolkit'
+import { GraphQLError } from 'graphql'
+import type { User } from '../database/generated/client.ts'
+import type { LoggedEvent } from '../events/catalogue.ts'
+import { latestEventId } from '../events/log.ts'
+import { FOLLOWS_PARENT, LOGGED_IN } from './access.ts'
+import type { Builder, SchemaTypes } from './builder.ts'
+import { load } from './context.ts'
+import { openStream, type Delivery, type StreamSource } from './stream.ts'
+import { usersEvenIfDeleted } from './user-loader.ts'
+
+interface SubscriptionOptions<Event extends LoggedEvent> extends StreamSource {
+  readonly description: string
+  /** The fields beside `cursor`, `createdAt` and `user`. */
+  fields(t: PothosSchemaTypes.ObjectFieldBuilder<SchemaTypes, Event>): FieldMap
+}
+
+/** Declares `name(after: String): Name!`, a stream of events about users. `Event` is what `types` selects. */
+export function subscription<Event extends LoggedEvent>(
+  builder: Builder,
+  name: string,
+  options: SubscriptionOptions<Event>,
+): void {
+  const type = builder.objectRef<LoggedEvent>(upperFirst(name)).implement({
+    ...FOLLOWS_PARENT,
+    description: `An event of \`${name}\`.`,
+    fields: (t) => ({
+      cursor: t.string({
+        description: 'Pass it as `after` to go on from here.',
+        resolve: ({ id }) => String(id),
+      }),
+      createdAt: t.expose('createdAt', { type: 'DateTime' }),
+      user: t.field({
+        type: 'User',
+        description: 'Whom it is about, as they are now. Of a deleted user only the id is left.',
+        resolve: ({ userId }, _args, context): Promise<User> =>
+          load(context, usersEvenIfDeleted, userId ?? -1),
+      }),
+      // oxlint-disable-next-line typescript/no-unsafe-type-assertion -- only events of `types` are streamed
+      ...options.fields(t as never),
+    }),
+  })
+
+  builder.subscriptionField(name, (t) =>
+    t.field({
+      type,
+      description: options.description,
+      authScopes: LOGGED_IN,
+      args: {
+        after: t.arg.string({ description: 'A cursor. What happened since comes first, once and in order.' }),
+      },
+      subscribe: (_root, { after }, context) => openStream(context, options, after),
+      resolve: (delivery: Delivery) => {
+        if (delivery instanceof GraphQLError) throw delivery
+        return delivery
+      },
+    }),
+  )
+}
+
+export function eventCursorSchema(builder: Builder): void {
+  builder.queryField('eventCursor', (t) =>
+    t.string({
+      description:
+        'The cursor of this moment. Read it before loading data, then subscribe `after` it, and miss nothing.',
+      authScopes: LOGGED_IN,
+      resolve: async (_root, _args, { app }) => String(await latestEventId(app.db)),
+    }),
+  )
+}

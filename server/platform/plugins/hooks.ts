@@ -1,0 +1,72 @@
+import type { Hooks, Plugin, PluginContext, VerificationMessage } from '@muster-auth/sdk'
+import type { App } from '../app.ts'
+import type { Change } from '../change.ts'
+import type { Job } from '../jobs.ts'
+import { MINUTE, SECOND, withTimeout } from '../time.ts'
+
+const INLINE_TIMEOUT_MS = 5 * SECOND
+const DELIVERY_TIMEOUT_MS = 5 * MINUTE
+
+/**
+ * Calls a hook of each plugin that has it, within a change, and returns their answers. A plugin that throws or
+ * hangs is logged, what it wrote is undone, and the change goes on.
+ */
+export async function callHooks<Name extends keyof Hooks, Answer>(
+  change: Change,
+  name: Name,
+  call: (hook: NonNullable<Hooks[Name]>, context: PluginContext) => Answer | Promise<Answer>,
+): Promise<Answer[]> {
+  const { plugins, log } = change.app
+  const answers: Answer[] = []
+  for (const plugin of plugins.all) {
+    const hook = plugin.hooks?.[name]
+    if (!hook) continue
+    try {
+      const context = plugins.contextOf(plugin, change.actor)
+      answers.push(await change.attempt(() => withTimeout(INLINE_TIMEOUT_MS, () => call(hook, context))))
+    } catch (error) {
+      log.error({ err: error, plugin: plugin.id, hook: name }, 'A hook failed')
+    }
+  }
+  return answers
+}
+
+const LINK_HOOKS = ['verify_email', 'verify_phone', 'reset_password_email', 'reset_password_phone'] as const
+
+export type LinkHook = (typeof LINK_HOOKS)[number]
+
+/** A message as it waits in the queue, sealed, because its link is as good as a password. */
+type Letter = Omit<VerificationMessage, 'expiresAt'> & { readonly hook: LinkHook; readonly expiresAt: string }
+
+const jobName = (plugin: Plugin) => `links/${plugin.id}`
+
+/** Whether any plugin sends this kind of link. */
+export const canSendLink = (app: App, hook: LinkHook): boolean =>
+  app.plugins.all.some((plugin) => plugin.hooks?.[hook])
+
+/** Hands a link to the plugins that send its kind, once the change has committed. */
+export async function sendLink(change: Change, hook: LinkHook, message: VerificationMessage): Promise<void> {
+  const { plugins, jobs, vault } = change.app
+  const letter: Letter = { ...message, hook, expiresAt: message.expiresAt.toISOString() }
+  for (const plugin of plugins.all.filter(({ hooks }) => hooks?.[hook])) {
+    await jobs.enqueue(change, jobName(plugin), { sealed: vault.seal('link', JSON.stringify(letter)) })
+  }
+}
+
+/** One queue for each plugin, so that one whose provider is down delays no other. */
+export const linkJobs = (app: App): Job<{ sealed: string }>[] =>
+  app.plugins.all
+    .filter(({ hooks }) => LINK_HOOKS.some((hook) => hooks?.[hook]))
+    .map((plugin) => ({
+      name: jobName(plugin),
+      async run({ sealed }) {
+        const opened = app.vault.open('link', sealed)
+        if (!opened) throw new Error('The link was sealed with another secret key')
+        const { hook, ...letter }: Letter = JSON.parse(opened)
+        const message = { ...letter, expiresAt: new Date(letter.expiresAt) }
+        if (message.expiresAt <= app.now()) return
+        await withTimeout(DELIVERY_TIMEOUT_MS, () =>
+          plugin.hooks?.[hook]?.(message, app.plugins.contextOf(plugin)),
+        )
+      },
+    }))

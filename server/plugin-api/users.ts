@@ -1,0 +1,50 @@
+import type { UserQuery, Users } from '@muster-auth/sdk'
+import { z } from 'zod'
+import { isPlaceholderEmail, withEmailStatus } from '../accounts/placeholders.ts'
+import { toPluginUser } from '../accounts/plugin-user.ts'
+import { emailAddress, replaceEmails } from '../accounts/primary-email.ts'
+import { rowId, validate } from '../platform/validation.ts'
+import type { Scope } from './scope.ts'
+
+const DEFAULT_LIMIT = 1000
+
+export function usersFor({ pluginId, getApp, db, change }: Scope): Users {
+  const matching = ({ ids, emailStatus }: UserQuery) => [
+    { id: { in: ids?.map(rowId) } },
+    emailStatus ? withEmailStatus(getApp(), emailStatus) : {},
+  ]
+
+  return {
+    async get(id) {
+      const user = await db().prisma.user.findUnique({ where: { id: rowId(id) } })
+      return user ? toPluginUser(user) : undefined
+    },
+
+    async list({ after, limit = DEFAULT_LIMIT, ...query } = {}) {
+      const where = { AND: matching(query), id: { gt: after === undefined ? undefined : rowId(after) } }
+      return (await db().prisma.user.findMany({ where, orderBy: { id: 'asc' }, take: limit })).map(
+        toPluginUser,
+      )
+    },
+
+    count: async (query = {}) => db().prisma.user.count({ where: { AND: matching(query) } }),
+
+    isPlaceholderEmail: (email) => isPlaceholderEmail(getApp(), email),
+
+    async setEmails(changes) {
+      const wanted = changes.map(({ userId, email, ifStill }) => ({
+        ...validate(z.object({ email: emailAddress.nullable() }), { email }),
+        userId: rowId(userId),
+        ifStill,
+      }))
+      const moves = await change((tx) => tx.attempt(() => replaceEmails(tx, wanted)))
+      return moves.map(({ userId }) => String(userId))
+    },
+
+    reportChange: (userIds) =>
+      change(async (tx) => {
+        for (const id of new Set(userIds))
+          tx.emit({ type: 'plugin_data_changed', userId: rowId(id), data: { pluginId } })
+      }),
+  }
+}
