@@ -1,9 +1,17 @@
 import { defineConfig } from 'vitest/config'
+import { summary } from './test/support/summary.ts'
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ['test/**/*.test.ts'],
-    globalSetup: 'test/support/global-setup.ts',
+    // The installs need the npm registry and take a minute, so they have a script of their own.
+    ...(mode === 'installs'
+      ? { include: ['test/installs/*.test.ts'] }
+      : {
+          include: ['test/**/*.test.ts'],
+          exclude: ['test/installs/**'],
+          globalSetup: 'test/support/global-setup.ts',
+        }),
+    reporters: ['default', summary],
     // Node loads the source itself. Vite would give it another copy of graphql than the libraries get.
     experimental: { viteModuleRunner: false },
     // No module has state, so files can share a worker and what it has loaded.
@@ -15,4 +23,4 @@ export default defineConfig({
     hookTimeout: 120_000,
     expect: { requireAssertions: true, poll: { timeout: 30_000, interval: 20 } },
   },
-})
+}))

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs'
+import { registerHooks } from 'node:module'
 import { resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { AppOptions } from '../platform/app.ts'
@@ -22,8 +23,29 @@ export async function readEnvironment(): Promise<Environment> {
   }
 }
 
+const OWN_PACKAGES = /^(muster-auth|@muster-auth\/sdk)(\/|$)/
+
+/**
+ * Lets a configuration work in any folder. It may import Muster and the SDK where npm has not put them
+ * within its reach, and its TypeScript is an ES module although `npm init` declares CommonJS.
+ */
+function easeImports(): void {
+  registerHooks({
+    resolve(specifier, context, next) {
+      try {
+        const found = next(specifier, context)
+        return found.url.endsWith('.ts') ? { ...found, format: 'module-typescript' } : found
+      } catch (error) {
+        if (!OWN_PACKAGES.test(specifier)) throw error
+        return next(specifier, { ...context, parentURL: import.meta.url })
+      }
+    },
+  })
+}
+
 async function loadConfig(path: string): Promise<object> {
   if (!existsSync(path)) throw new SetupError(`The configuration ${path} does not exist.`)
+  easeImports()
   const module: { default?: unknown } = await import(pathToFileURL(path).href).catch((error: unknown) => {
     throw new SetupError(`Cannot load the configuration ${path}: ${messageOf(error)}`)
   })

@@ -1,8 +1,8 @@
-import { once } from 'node:events'
-
 /** Writes a result to standard output, at the pace of whoever reads it. */
-export async function print(text: string): Promise<void> {
-  if (!process.stdout.write(text)) await once(process.stdout, 'drain')
+export function print(text: string): Promise<void> {
+  return new Promise((resolve, reject) => {
+    process.stdout.write(text, (error) => (error ? reject(error) : resolve()))
+  })
 }
 
 /** Writes a line of progress or advice to standard error. */

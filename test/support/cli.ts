@@ -1,19 +1,22 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { join } from 'node:path'
-import { onTestFinished } from 'vitest'
+import { onTestFinished, vi } from 'vitest'
 import { packageRoot } from '../../server/platform/package-root.ts'
 
 export const LAUNCHER = join(packageRoot, 'server', 'bin', 'muster.js')
 
-interface Options {
+export interface Options {
   cwd: string
-  env?: Record<string, string>
+  env?: Record<string, string | undefined>
+  /** The program and its first arguments. By default, the built `muster` command. */
+  command?: string[]
 }
 
-/** Starts the built `muster` command. It is stopped at the end of the test if it still runs. */
-export function spawnMuster(args: string[], { cwd, env }: Options) {
-  const child = spawn(process.execPath, [LAUNCHER, ...args], { cwd, env: { PATH: process.env.PATH, ...env } })
+/** Starts a command. It is stopped at the end of the test if it still runs. */
+export function spawnMuster(args: string[], { cwd, env, command = [process.execPath, LAUNCHER] }: Options) {
+  const [program, ...rest] = [...command, ...args]
+  const child = spawn(program!, rest, { cwd, env: { PATH: process.env.PATH, ...env } })
   const output = { stdout: '', stderr: '' }
   child.stdout.setEncoding('utf8').on('data', (text: string) => (output.stdout += text))
   child.stderr.setEncoding('utf8').on('data', (text: string) => (output.stderr += text))
@@ -25,5 +28,26 @@ export function spawnMuster(args: string[], { cwd, env }: Options) {
   return { child, output, ended, stop }
 }
 
-/** Runs the built `muster` command to its end. */
+/** Runs a command to its end. */
 export const runMuster = (args: string[], options: Options) => spawnMuster(args, options).ended
+
+/** What a command prints, which must succeed. */
+export async function outputOf(args: string[], options: Options) {
+  const { code, stdout, stderr } = await runMuster(args, options)
+  if (code !== 0) throw new Error(`${args.join(' ')} ended with ${code}:\n${stdout}${stderr}`)
+  return stdout
+}
+
+/** Waits until a server is ready, and reads its URL and the admin's password, if it shows one. */
+export async function whenReady(server: ReturnType<typeof spawnMuster>) {
+  const { child, output } = server
+  const find = () => /ready at (\S+)\/graphql\n/.exec(output.stdout)?.[1]
+  await vi.waitUntil(() => find() ?? child.exitCode !== null, { timeout: 300_000, interval: 20 })
+  const url = find()
+  if (!url) throw new Error(`The server did not start:\n${(await server.ended).stderr}`)
+  return { ...server, url, password: /Password: (\S+)/.exec(output.stdout)?.[1] }
+}
+
+/** `muster serve` on a free port, once it is ready. */
+export const serveMuster = (options: Options, ...flags: string[]) =>
+  whenReady(spawnMuster(['serve', '--port', '0', ...flags], options))
