@@ -34,6 +34,16 @@ export interface RuleEvents {
 export interface OtherEvents {
   unowned_character_changed: { characterId: string }
   reserved_group_names_changed: { name: string }
+  smart_group_ran: {
+    groupId: string
+    groupName: string
+    runId: string
+    checked: number
+    added: number
+    removed: number
+    held: number
+    inGrace: number
+  }
 }
 
 type EventsOf<Events, Subject> = {
