@@ -2,6 +2,7 @@
 import type { Plugin } from '@muster-auth/sdk'
 import type { GraphQLSchema } from 'graphql'
 import { filters } from '../plugins/filters/index.ts'
+import { skipEmail } from '../plugins/skip-email/index.ts'
 import { userMutations, userSchema } from './accounts/schema.ts'
 import { characterMutations, characterSchema, organizationSchema } from './characters/schema.ts'
 import { groupSchema } from './groups/schema.ts'
@@ -31,7 +32,7 @@ import { filterSchema } from './smart-groups/schema/filters.ts'
 import { smartGroupMutations, smartGroupSchema } from './smart-groups/schema/groups.ts'
 import { stateSchema } from './states/schema.ts'
 
-const defaultPlugins = (): Plugin[] => [filters()]
+const defaultPlugins = (): Plugin[] => [filters(), skipEmail()]
 
 /** The plugins that run with a configuration. */
 export const pluginsFor = (config: unknown): Plugin[] => choosePlugins(defaultPlugins(), parseConfig(config))

@@ -1,0 +1,65 @@
+import { defineEvent, defineJob, definePlugin, parseSettings, z, type Plugin } from '@muster-auth/sdk'
+import { makePlaceholderEmail } from './address.ts'
+import { carryOut, planBackfill } from './backfill.ts'
+import { backfillCommand } from './command.ts'
+import { backfillMutation, permissions } from './mutation.ts'
+import { settingsSchema, type Settings, type SkipEmailSettings } from './settings.ts'
+
+export { isPlaceholderEmail, makePlaceholderEmail } from './address.ts'
+export type { SkipEmailSettings } from './settings.ts'
+export { getPlaceholderUsers } from './users.ts'
+
+/** A user's primary address went from a placeholder to a real one. */
+export const placeholderEmailReplaced = defineEvent({
+  name: 'placeholder_email_replaced',
+  data: z.object({
+    oldEmail: z.string().describe('The placeholder.'),
+    newEmail: z.string().describe('The real address.'),
+  }),
+})
+
+/** Nobody watches it run, so it never overwrites. */
+const backfillJob = ({ domain, limit, schedule }: Settings) =>
+  defineJob({
+    id: 'fill-missing-emails',
+    schedule: schedule || undefined,
+    async run(_data, { users, log }) {
+      const plan = await planBackfill(users, domain, { limit })
+      const { length: changed } = await carryOut(users, plan)
+      if (changed > 0) log.info('Placeholders were given out', { changed, remaining: plan.remaining })
+    },
+  })
+
+/** Gives users without an address a placeholder, and says when a real one replaces it. On by default. */
+export function skipEmail(given?: SkipEmailSettings): Plugin {
+  const settings = parseSettings('skip-email', settingsSchema, given)
+  return definePlugin({
+    id: 'skip-email',
+    placeholderDomain: settings.domain,
+    permissions,
+    hooks: {
+      provide_email: ({ user }) => makePlaceholderEmail(user, settings.domain),
+      async change_email({ userId, oldEmail, newEmail }, { users, emit }) {
+        if (
+          oldEmail &&
+          newEmail &&
+          users.isPlaceholderEmail(oldEmail) &&
+          !users.isPlaceholderEmail(newEmail)
+        ) {
+          await emit(placeholderEmailReplaced, userId, { oldEmail, newEmail })
+        }
+      },
+    },
+    events: [placeholderEmailReplaced],
+    subscriptions: [
+      {
+        name: 'placeholderEmailReplaced',
+        description: 'A primary address went from a placeholder to a real one. A member sees only their own.',
+        event: placeholderEmailReplaced,
+      },
+    ],
+    mutations: [backfillMutation(settings)],
+    commands: [backfillCommand(settings)],
+    jobs: [backfillJob(settings)],
+  })
+}
