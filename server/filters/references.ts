@@ -24,13 +24,12 @@ export function findReferences(root: Schema, config: unknown): Reference[] {
     if (value === undefined || value === null) return
 
     const kind = REF_KINDS.find((candidate) => candidate === schema['x-ref'])
-    if (kind && (typeof value === 'string' || typeof value === 'number')) {
-      found.set(`${kind} ${path.join('.')}`, { kind, id: String(value), path })
-    }
+    const id = kind && idIn(value, schema)
+    if (kind && id) found.set(`${kind} ${id} ${path.join('.')}`, { kind, id, path })
     if (schema.$ref)
       visit(schema.$ref === '#' ? root : root.$defs?.[schema.$ref.split('/')[2] ?? ''], value, path)
     for (const branch of [schema.allOf, schema.anyOf, schema.oneOf].flatMap((branches) => branches ?? [])) {
-      if (fitsConstants(branch, value)) visit(branch, value, path)
+      if (couldMatch(branch, value)) visit(branch, value, path)
     }
 
     if (Array.isArray(value)) {
@@ -50,13 +49,21 @@ export function findReferences(root: Schema, config: unknown): Reference[] {
   return [...found.values()]
 }
 
-/** Tells the branches of a discriminated union apart. */
-function fitsConstants(branch: Schema, value: unknown): boolean {
-  return Object.entries(branch.properties ?? {}).every(
-    ([key, property]) =>
-      typeof property !== 'object' ||
-      !('const' in property) ||
-      !isRecord(value) ||
-      value[key] === property.const,
-  )
+/** The id that a value stands for, unless it belongs to another branch of a union. */
+function idIn(value: unknown, schema: Schema): string | undefined {
+  // Ids are coerced to text, which turns [7] into "7" as well.
+  if (Array.isArray(value) && value.length === 1) return idIn(value[0], schema)
+  if (typeof value !== 'string' && typeof value !== 'number') return undefined
+  return new RegExp(schema.pattern ?? '').test(String(value)) ? String(value) : undefined
+}
+
+/** Tells the branches of a union of objects apart, by their required keys and their tags. */
+function couldMatch({ properties = {}, required = [] }: Schema, value: unknown): boolean {
+  if (!isRecord(value)) return true
+  return Object.entries(properties).every(([key, property]) => {
+    if (value[key] === undefined) return !required.includes(key)
+    if (typeof property !== 'object') return true
+    const tags = 'const' in property ? [property.const] : property.enum
+    return tags?.some((tag) => tag === value[key]) ?? true
+  })
 }

@@ -2,6 +2,9 @@ import type { TestServer } from './server.ts'
 
 const organization = (id: string, name: string) => ({ id, name, ticker: name.slice(0, 4).toUpperCase() })
 
+/** The usernames on a page of users, in its order. */
+export const usernames = ({ nodes }): string[] => nodes.map(({ username }) => username)
+
 export const HOME = organization('99000001', 'Home Alliance')
 export const ENEMY = organization('99000002', 'Enemy Alliance')
 export const MILITIA = organization('500001', 'Militia')
@@ -65,6 +68,25 @@ export function communityOf({ admin }: Pick<TestServer, 'admin'>) {
 
     async run({ id }: { id: string }) {
       return (await admin.mutate('runSmartGroup', { id }, 'run { checked added removed held }')).run
+    },
+
+    /** Some fields of a user, as the superuser sees them. */
+    async read({ id }: { id: string }, selection: string) {
+      return (await admin.query(`query ($id: ID) { user(id: $id) { ${selection} } }`, { id })).user
+    },
+
+    /** A filter's outcome and message for each user, by username, such as "PASS: State is Member". */
+    async audit({ id }: { id: string }): Promise<Record<string, string>> {
+      const { users } = await admin.query(
+        'query ($id: ID!) { users { nodes { username filterAudit(filterId: $id) { outcome message } } } }',
+        { id },
+      )
+      return Object.fromEntries(
+        users.nodes.map(({ username, filterAudit }) => [
+          username,
+          `${filterAudit.outcome}: ${filterAudit.message}`,
+        ]),
+      )
     },
 
     /** The usernames of a group's members, sorted. */

@@ -1,0 +1,50 @@
+import { expect, test } from 'vitest'
+import { communityOf, HOME } from '../support/community.ts'
+import { startServer } from '../support/server.ts'
+
+test('a filter whose plugin is gone keeps its settings, changes nothing, and works when it returns', async () => {
+  const first = await startServer()
+  const before = communityOf(first)
+  await before.user('ada', ['home'])
+  const bo = await before.user('bo', ['enemy'])
+  const filter = await before.filter('alliance', { ids: [HOME.id] })
+  const group = await before.smartGroup(await before.group('Fleet', { members: [bo] }), [filter], {
+    isEnabled: false,
+  })
+  const query = '{ filterKinds { id } filters { name kind config isAvailable unavailableReason } }'
+  await first.stop()
+
+  const second = await startServer({
+    databaseUrl: first.databaseUrl,
+    config: { disabledPlugins: ['filters'] },
+  })
+  const meanwhile = communityOf(second)
+  const reason = 'No installed plugin offers the filter kind "filters.alliance".'
+  await second.admin.mutate('updateFilter', { id: filter.id, name: 'Renamed' })
+  await second.admin.mutate('updateSmartGroup', { id: group.id, isEnabled: true })
+  const { filterKinds, filters } = await second.admin.query(query)
+  expect(filterKinds).not.toContainEqual({ id: 'filters.alliance' })
+  expect(filters).toEqual([
+    {
+      name: 'Renamed',
+      kind: 'filters.alliance',
+      config: { ids: [HOME.id] },
+      isAvailable: false,
+      unavailableReason: reason,
+    },
+  ])
+  expect(
+    await second.admin.refusal('createFilter', { kind: 'filters.alliance', name: 'x', config: {} }),
+  ).toBe('unknown_kind')
+  expect((await meanwhile.audit(filter)).ada).toBe(`UNKNOWN: ${reason}`)
+  await meanwhile.run(group)
+  expect(await meanwhile.members(group)).toEqual(['bo'])
+  await second.stop()
+
+  const third = await startServer({ databaseUrl: first.databaseUrl })
+  expect((await third.admin.query(query)).filters).toMatchObject([
+    { isAvailable: true, unavailableReason: null },
+  ])
+  await communityOf(third).run(group)
+  expect(await communityOf(third).members(group)).toEqual(['ada'])
+})
