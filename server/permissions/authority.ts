@@ -36,6 +36,27 @@ export async function assertOutranks(change: Change, userId: number, field = 'us
   if (user.isSuperuser) beyondAuthority('Only a superuser may change a superuser.')
   assertHolds(actor, user.permissions)
 
-  const groupIds = user.ledGroupIds.filter((id) => !actor.ledGroupIds.has(id))
+  const groupIds = [
+    ...user.ledGroupIds.filter((id) => !actor.ledGroupIds.has(id)),
+    ...(await restrictedSeats(change, userId)),
+    ...(user.isActive ? [] : await autoGroupsOpenTo(change, userId)),
+  ]
   if (groupIds.length > 0) await assertAuthorityOver(change, { groupIds })
+}
+
+/** The restricted groups that the user is in and the actor is not. */
+async function restrictedSeats({ prisma, actor }: Change, userId: number): Promise<number[]> {
+  const groups = await prisma.group.findMany({
+    where: { isRestricted: true, memberships: { some: { userId }, none: { userId: actor.userId ?? -1 } } },
+  })
+  return groups.map(({ id }) => id)
+}
+
+/** An inactive user has been put out of every auto group, and may be back in any of these once active. */
+async function autoGroupsOpenTo({ prisma }: Change, userId: number): Promise<number[]> {
+  const { mainCharacterId } = await prisma.user.findUniqueOrThrow({ where: { id: userId } })
+  const groups = await prisma.smartGroup.findMany({
+    where: { isAuto: true, requiresMain: mainCharacterId === null ? false : undefined },
+  })
+  return groups.map(({ groupId }) => groupId)
 }

@@ -1,4 +1,4 @@
-import { loadCatalogue } from '../filters/catalogue.ts'
+import { loadCatalogue, type Filter } from '../filters/catalogue.ts'
 import { dependenciesOf } from '../filters/dependencies.ts'
 import type { Change } from '../platform/change.ts'
 import { reachable } from '../platform/graph.ts'
@@ -18,12 +18,24 @@ export interface Influence {
   readonly restrictedGroups: readonly string[]
 }
 
+/** A filter whose plugin is away will judge again when it returns, so any number in its settings may be an id. */
+function withGuessedReferences(filter: Filter): Filter {
+  const ids = JSON.stringify(filter.config).match(/\b[1-9]\d*\b/g) ?? []
+  const references = ids.flatMap((id) =>
+    (['group', 'state'] as const).map((kind) => ({ kind, id, path: [] })),
+  )
+  return { ...filter, references, terms: ids.map(Number) }
+}
+
 /**
  * What control of some levers is worth. A group moves the groups that it leads and the smart groups whose
  * filters read it, and those move others. Leaving counts as much as joining, since a filter can be negated.
  */
 export async function influenceOf(change: Change, levers: Levers): Promise<Influence> {
-  const catalogue = await loadCatalogue(change, change.app.plugins)
+  const stored = await loadCatalogue(change, change.app.plugins)
+  const unreadable = [...stored.filters.values()].filter(({ settings }) => settings === undefined)
+  const guesses = new Map(unreadable.map((filter) => [filter.id, withGuessedReferences(filter)]))
+  const catalogue = { ...stored, filters: new Map([...stored.filters, ...guesses]) }
   const stateIds = new Set(levers.stateIds)
   const filterIds = new Set(levers.filterIds)
   const states = await change.prisma.state.findMany({ where: { id: { in: [...stateIds] } } })
@@ -42,7 +54,10 @@ export async function influenceOf(change: Change, levers: Levers): Promise<Influ
       (stateIds.size > 0 && reads.anyState) ||
       limits.some(({ stateId }) => stateIds.has(stateId)) ||
       (levers.characters &&
-        (smartGroup?.requiresMain || reads.facts.has('characters') || reads.facts.has('mainCharacter'))),
+        (smartGroup?.requiresMain ||
+          reads.facts.has('characters') ||
+          reads.facts.has('mainCharacter') ||
+          !reads.filterIds.isDisjointFrom(guesses))),
   )
   const moved = reachable([...(levers.groupIds ?? []), ...movedDirectly.map(({ id }) => id)], (id) =>
     groups
