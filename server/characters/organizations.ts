@@ -10,16 +10,27 @@ export const organizationFields = z.object({
   ticker: line(16).nullish(),
 })
 
+/** An alliance's id in the place of a corporation's would match nobody, and so put everybody out. */
+export async function assertKinds(
+  { prisma }: Change,
+  claims: readonly { kind: OrganizationKind; id: string; field: string }[],
+): Promise<void> {
+  const known = await prisma.organization.findMany({ where: { id: { in: claims.map(({ id }) => id) } } })
+  for (const { kind, id, field } of claims) {
+    const other = known.find((each) => each.id === id && each.kind !== kind)
+    if (other) refuse('invalid', `${id} is the id of the ${other.kind} ${other.name}.`, field)
+  }
+}
+
 /** Notes an organization, or its new name, and returns its id. One that is known needs only its id. */
 export async function saveOrganization(
-  { prisma }: Change,
+  change: Change,
   kind: OrganizationKind,
   { id, name, ticker }: z.output<typeof organizationFields>,
 ): Promise<string> {
+  const { prisma } = change
+  await assertKinds(change, [{ kind, id, field: `${kind}.id` }])
   const known = await prisma.organization.findUnique({ where: { id } })
-  if (known && known.kind !== kind) {
-    refuse('invalid', `${id} is the id of the ${known.kind} ${known.name}.`, `${kind}.id`)
-  }
   const data = {
     name:
       name ?? known?.name ?? refuse('blank', `The ${kind} ${id} is new, so it needs a name.`, `${kind}.name`),

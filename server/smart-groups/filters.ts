@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { assertKinds } from '../characters/organizations.ts'
 import { loadCatalogue } from '../filters/catalogue.ts'
 import { assertUnreferenced } from '../filters/dependencies.ts'
 import { assertAuthorityOver } from '../permissions/authority.ts'
@@ -72,21 +73,16 @@ export function deleteFilter(app: App, actor: Actor, id: number): Promise<number
   })
 }
 
-async function assertRunnable(change: Change, id: number): Promise<void> {
+async function assertRunnable(change: Change, filterId: number): Promise<void> {
   const { problems = [], references = [] } =
-    (await loadCatalogue(change, change.app.plugins)).filters.get(id) ?? {}
+    (await loadCatalogue(change, change.app.plugins)).filters.get(filterId) ?? {}
   if (problems.length > 0) throw new Refusal(...problems)
-
-  // An alliance's id in the place of a corporation's would match nobody, and so remove everybody.
-  const named = references.filter(
-    ({ kind }) => kind === 'corporation' || kind === 'alliance' || kind === 'faction',
+  await assertKinds(
+    change,
+    references.flatMap(({ kind, id, path }) =>
+      kind === 'corporation' || kind === 'alliance' || kind === 'faction'
+        ? { kind, id, field: ['config', ...path].join('.') }
+        : [],
+    ),
   )
-  const known = await change.prisma.organization.findMany({
-    where: { id: { in: named.map((each) => each.id) } },
-  })
-  for (const reference of named) {
-    const other = known.find((each) => each.id === reference.id && each.kind !== reference.kind)
-    const field = ['config', ...reference.path].join('.')
-    if (other) refuse('invalid', `${other.id} is the id of the ${other.kind} ${other.name}.`, field)
-  }
 }

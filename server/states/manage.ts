@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { assertKinds } from '../characters/organizations.ts'
 import { assertUnreferenced } from '../filters/dependencies.ts'
 import { assertAuthorityOver } from '../permissions/authority.ts'
 import type { Actor } from '../platform/access/actor.ts'
@@ -28,7 +29,7 @@ type StateInput = Optional<z.input<typeof stateFields>>
 export function createState(app: App, actor: Actor, input: StateInput): Promise<State> {
   const data = validateFields(stateFields.required({ name: true, priority: true }), input)
   return app.change(actor, async (change) => {
-    await assertDistinct(change, data)
+    await assertFits(change, data)
     return applyState(change, await change.prisma.state.create({ data }))
   })
 }
@@ -37,7 +38,7 @@ export function updateState(app: App, actor: Actor, id: number, input: StateInpu
   const data = validateFields(stateFields, input)
   return app.change(actor, async (change) => {
     if (!(await change.prisma.state.findUnique({ where: { id } }))) notFound('state')
-    await assertDistinct(change, data, id)
+    await assertFits(change, data, id)
     return applyState(change, await change.prisma.state.update({ where: { id }, data }))
   })
 }
@@ -78,7 +79,14 @@ async function applyState(change: Change, state: State): Promise<State> {
   return state
 }
 
-async function assertDistinct(change: Change, { name, priority }: z.output<typeof stateFields>, id?: number) {
+async function assertFits(change: Change, fields: z.output<typeof stateFields>, id?: number) {
+  const { name, priority } = fields
+  await assertKinds(
+    change,
+    (['corporation', 'alliance', 'faction'] as const).flatMap((kind) =>
+      (fields[`${kind}Ids`] ?? []).map((each, at) => ({ kind, id: each, field: `${kind}Ids.${at}` })),
+    ),
+  )
   for (const other of await change.prisma.state.findMany({ where: { id: { not: id } } })) {
     if (name && nameKey(name) === nameKey(other.name)) {
       refuse('name_unique', `There is a state named ${other.name} already.`, 'name')

@@ -97,8 +97,8 @@ export function stateSchema(builder: Builder): void {
       description: 'One state, by id or by name.',
       authScopes: admins,
       args: { id: t.arg.id(), name: t.arg.string() },
-      resolve: (query, _root, args, { app }) =>
-        app.db.prisma.state.findUnique({ ...query, where: idOrName(args) }),
+      resolve: (query, _root, args, { app, batcher }) =>
+        batcher.gather(app.db.prisma.state.findUnique({ ...query, where: idOrName(args) })),
     }),
   }))
 

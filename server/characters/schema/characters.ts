@@ -1,0 +1,111 @@
+import { seesPrivateData, seesStanding } from '../../permissions/visibility.ts'
+import { can, isSelf } from '../../platform/access/actor.ts'
+import { SEE_PRIVATE_DATA } from '../../platform/access/permissions.ts'
+import type { Character } from '../../platform/database/generated/client.ts'
+import { containing } from '../../platform/database/search.ts'
+import { FOLLOWS_PARENT, holding, LOGGED_IN } from '../../platform/graphql/access.ts'
+import type { Builder } from '../../platform/graphql/builder.ts'
+import {
+  connectionOf,
+  includedInPage,
+  pageArgs,
+  paginate,
+  TEXT_KEY,
+} from '../../platform/graphql/pagination.ts'
+
+const SEE_OWNERS = ['characters.manage', ...SEE_PRIVATE_DATA] as const
+
+export function characterSchema(builder: Builder): void {
+  const admins = holding(...SEE_OWNERS)
+
+  builder.prismaObject('OwnershipRecord', {
+    ...FOLLOWS_PARENT,
+    description: 'That a user came to own a character.',
+    fields: (t) => ({
+      user: t.relation('user'),
+      ownerHash: t.exposeString('ownerHash', { nullable: true }),
+      createdAt: t.expose('createdAt', { type: 'DateTime' }),
+    }),
+  })
+
+  builder.prismaObject('Character', {
+    description: 'A character in EVE. Its name and affiliation are public in the game. Who owns it is not.',
+    fields: (t) => ({
+      id: t.exposeID('id', { description: 'Its EVE id.', authScopes: LOGGED_IN }),
+      name: t.exposeString('name', { authScopes: LOGGED_IN }),
+      corporation: t.relation('corporation', { authScopes: LOGGED_IN }),
+      alliance: t.relation('alliance', { nullable: true, authScopes: LOGGED_IN }),
+      faction: t.relation('faction', { nullable: true, authScopes: LOGGED_IN }),
+      owner: t.relation('owner', {
+        nullable: true,
+        description: 'The user whose character it is.',
+        authScopes: ({ ownerId }, _args, { actor }) => isSelf(actor, ownerId) || can(actor, ...SEE_OWNERS),
+      }),
+      ownerHash: t.exposeString('ownerHash', {
+        nullable: true,
+        description: "EVE's mark of the game account that holds the character. It changes on a transfer.",
+        authScopes: admins,
+      }),
+      ownershipHistory: t.relation('ownerships', {
+        description: 'Who has owned it, oldest first.',
+        authScopes: admins,
+        query: { orderBy: [{ createdAt: 'asc' }, { id: 'asc' }] },
+      }),
+    }),
+  })
+
+  builder.prismaObjectFields('User', (t) => ({
+    mainCharacter: t.relation('mainCharacter', {
+      nullable: true,
+      description: "The character that decides the user's state.",
+      authScopes: seesStanding,
+    }),
+    characters: t.relation('characters', {
+      description: 'The main and all alts, by name.',
+      authScopes: (user, args, context) => seesPrivateData(user, args, context) || admins,
+      query: { orderBy: { name: 'asc' } },
+    }),
+  }))
+
+  const CharacterConnection = connectionOf(builder, 'Character', 'Character')
+  builder.queryFields((t) => ({
+    characters: t.field({
+      type: CharacterConnection,
+      description: 'Characters, by id.',
+      authScopes: admins,
+      args: {
+        ...pageArgs(t.arg),
+        search: t.arg.string({ description: 'Part of a name.' }),
+        organizationId: t.arg.id({ description: 'Only those in this corporation, alliance or faction.' }),
+      },
+      resolve: (_root, { search, organizationId: id, ...page }, context, info) => {
+        const { character } = context.app.db.prisma
+        const where = {
+          name: containing(search),
+          OR: id ? [{ corporationId: id }, { allianceId: id }, { factionId: id }] : undefined,
+        }
+        return paginate(page, context, {
+          keyType: TEXT_KEY,
+          key: (row: Character) => row.id,
+          fetch: (after, take) =>
+            character.findMany({
+              ...includedInPage(context, info),
+              where: { ...where, id: { gt: after } },
+              orderBy: { id: 'asc' },
+              take,
+            }),
+          count: () => character.count({ where }),
+        })
+      },
+    }),
+    character: t.prismaField({
+      type: 'Character',
+      nullable: true,
+      description: 'One character, by its EVE id.',
+      authScopes: admins,
+      args: { id: t.arg.id({ required: true }) },
+      resolve: (query, _root, { id }, { app, batcher }) =>
+        batcher.gather(app.db.prisma.character.findUnique({ ...query, where: { id } })),
+    }),
+  }))
+}

@@ -1,0 +1,57 @@
+import { SEE_COMMUNITY } from '../../platform/access/permissions.ts'
+import type { Organization } from '../../platform/database/generated/client.ts'
+import { containing } from '../../platform/database/search.ts'
+import { FOLLOWS_PARENT, holding } from '../../platform/graphql/access.ts'
+import type { Builder } from '../../platform/graphql/builder.ts'
+import { connectionOf, pageArgs, paginate, TEXT_KEY } from '../../platform/graphql/pagination.ts'
+
+export function organizationSchema(builder: Builder): void {
+  const OrganizationKind = builder.enumType('OrganizationKind', {
+    description: 'The kinds of organization in EVE.',
+    values: {
+      CORPORATION: { value: 'corporation' },
+      ALLIANCE: { value: 'alliance' },
+      FACTION: { value: 'faction' },
+    },
+  } as const)
+
+  const OrganizationType = builder.prismaObject('Organization', {
+    ...FOLLOWS_PARENT,
+    description: 'A corporation, alliance or faction.',
+    fields: (t) => ({
+      id: t.exposeID('id', { description: 'Its EVE id.' }),
+      kind: t.expose('kind', { type: OrganizationKind }),
+      name: t.exposeString('name'),
+      ticker: t.exposeString('ticker', { description: 'Empty for a faction.' }),
+    }),
+  })
+
+  const OrganizationConnection = connectionOf(builder, 'Organization', OrganizationType)
+  builder.queryField('organizations', (t) =>
+    t.field({
+      type: OrganizationConnection,
+      description: 'The organizations that Muster knows, by id.',
+      authScopes: holding(...SEE_COMMUNITY),
+      args: {
+        ...pageArgs(t.arg),
+        search: t.arg.string({ description: 'Part of a name or ticker.' }),
+        kind: t.arg({ type: OrganizationKind }),
+        ids: t.arg.idList({ description: 'Only these.' }),
+      },
+      resolve: (_root, { search, kind, ids, ...page }, context) => {
+        const { organization } = context.app.db.prisma
+        const AND = [
+          { kind: kind ?? undefined, id: { in: ids ?? undefined } },
+          { OR: [{ name: containing(search) }, { ticker: containing(search) }] },
+        ]
+        return paginate(page, context, {
+          keyType: TEXT_KEY,
+          key: ({ id }: Organization) => id,
+          fetch: (after, take) =>
+            organization.findMany({ where: { AND, id: { gt: after } }, orderBy: { id: 'asc' }, take }),
+          count: () => organization.count({ where: { AND } }),
+        })
+      },
+    }),
+  )
+}
