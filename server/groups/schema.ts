@@ -54,7 +54,9 @@ export function groupSchema(builder: Builder): void {
           type: ['State'],
           description: 'The states that it is limited to. Empty if it is open to all.',
           authScopes: LOGGED_IN,
-          select: (_args, _context, nested) => ({ states: { select: { state: nested(true) } } }),
+          select: (_args, _context, nested) => ({
+            states: { select: { state: nested(true) }, orderBy: { state: { priority: 'desc' } } },
+          }),
           resolve: ({ states }) => states.map(({ state }) => state),
         }),
         leaders: t.field({
@@ -70,7 +72,12 @@ export function groupSchema(builder: Builder): void {
           type: ['Group'],
           description: 'Groups whose members lead it.',
           authScopes: seesInside,
-          select: (_args, _context, nested) => ({ leaderGroups: { select: { leaderGroup: nested(true) } } }),
+          select: (_args, _context, nested) => ({
+            leaderGroups: {
+              select: { leaderGroup: nested(true) },
+              orderBy: { leaderGroup: { name: 'asc' } },
+            },
+          }),
           resolve: ({ leaderGroups }) => leaderGroups.map(({ leaderGroup }) => leaderGroup),
         }),
         members: t.field({
@@ -146,11 +153,13 @@ export function groupSchema(builder: Builder): void {
       description: 'One group, by id or by name. Null if there is none that the caller may know of.',
       authScopes: LOGGED_IN,
       args: { id: t.arg.id(), name: t.arg.string() },
-      resolve: (query, _root, args, { app, actor }) =>
-        app.db.prisma.group.findFirst({
-          ...query,
-          where: { AND: [idOrName(args), visibleGroups(actor, 'look-up')] },
-        }),
+      resolve: (query, _root, args, { app, actor, batcher }) =>
+        batcher.gather(
+          app.db.prisma.group.findFirst({
+            ...query,
+            where: { AND: [idOrName(args), visibleGroups(actor, 'look-up')] },
+          }),
+        ),
     }),
     reservedGroupNames: t.field({
       type: [ReservedGroupName],

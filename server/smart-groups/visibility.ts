@@ -2,7 +2,7 @@ import { overseenGroupsOf, oversees } from '../permissions/visibility.ts'
 import { can, isSelf, type Actor } from '../platform/access/actor.ts'
 import { AUDIT_EVERYONE } from '../platform/access/permissions.ts'
 import type { Group } from '../platform/database/generated/client.ts'
-import type { Batch } from '../platform/graphql/context.ts'
+import type { Context } from '../platform/graphql/context.ts'
 import { loadRulebook } from './rulebook.ts'
 
 /** Whether the actor may audit a group's members and applicants. */
@@ -15,22 +15,26 @@ export const auditsGroup = (actor: Actor, group: Group): boolean =>
 export const seesRequirements = (actor: Actor, group: Group): boolean =>
   !group.isInternal || auditsGroup(actor, group)
 
-/** For callers who cannot audit everyone: whether they may see this user's result on this filter. */
-export const seesResult: Batch<{ userId: number; filterId: number }, boolean> = async (keys, context) => {
+/** Loads what it takes to tell whether the caller may see the result of one of these users on a filter. */
+export async function resultsSeen(
+  context: Context,
+  userIds: readonly number[],
+): Promise<(userId: number, filterId: number) => boolean> {
   const { app, actor } = context
-  const { rules } = await loadRulebook(app, app.db)
-  const groups = await app.db.prisma.group.findMany({ where: { smartGroup: { isNot: null } } })
-  const ties = await overseenGroupsOf(
-    keys.map(({ userId }) => userId),
-    context,
-  )
+  if (can(actor, ...AUDIT_EVERYONE)) return () => true
+  if (userIds.length === 0) return () => false
+  const [{ rules }, groups, overseen] = await Promise.all([
+    loadRulebook(app, app.db),
+    app.db.prisma.group.findMany({ where: { smartGroup: { isNot: null } } }),
+    overseenGroupsOf(userIds, context),
+  ])
+  const ties = new Map(userIds.map((userId, position) => [userId, overseen[position]]))
 
-  return keys.map(({ userId, filterId }, position) =>
+  return (userId, filterId) =>
     groups.some(
       (group) =>
         rules.get(group.id)?.reads.filterIds.has(filterId) &&
         ((isSelf(actor, userId) && seesRequirements(actor, group)) ||
-          (auditsGroup(actor, group) && ties[position]?.includes(group.id))),
-    ),
-  )
+          (auditsGroup(actor, group) && ties.get(userId)?.includes(group.id))),
+    )
 }

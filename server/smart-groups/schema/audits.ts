@@ -4,19 +4,31 @@ import { can } from '../../platform/access/actor.ts'
 import { AUDIT_EVERYONE } from '../../platform/access/permissions.ts'
 import type { Prisma, User } from '../../platform/database/generated/client.ts'
 import { notFound } from '../../platform/errors.ts'
-import { FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
+import { denied, FOLLOWS_PARENT, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { load, type Batch } from '../../platform/graphql/context.ts'
 import { connectionOf, pageArgs } from '../../platform/graphql/pagination.ts'
 import { pageOfUsers, usersNamed } from '../../platform/graphql/user-pages.ts'
 import { rowId } from '../../platform/validation.ts'
 import { audit, type AuditRequest, type AuditResults, type GroupAudit } from '../audit.ts'
-import { auditsGroup, seesResult } from '../visibility.ts'
+import { auditsGroup, resultsSeen } from '../visibility.ts'
 import { groupOf } from './groups.ts'
 
-const audits: Batch<AuditRequest, AuditResults> = async (requests, { app }) => {
-  const results = await audit(app, requests)
-  return requests.map(() => results)
+/**
+ * Undefined for a request about a filter that the caller may not see. That check is part of this batch, since
+ * one of its own would hold those requests back, and the filters would run twice.
+ */
+const audits: Batch<AuditRequest, AuditResults | undefined> = async (requests, context) => {
+  const sees = await resultsSeen(
+    context,
+    requests.flatMap((request) => ('filterId' in request ? request.userIds : [])),
+  )
+  const isAllowed = requests.map(
+    (request) => !('filterId' in request) || request.userIds.every((id) => sees(id, request.filterId)),
+  )
+  const allowed = requests.filter((_, position) => isAllowed[position])
+  const results = allowed.length > 0 ? await audit(context.app, allowed) : undefined
+  return isAllowed.map((yes) => (yes ? results : undefined))
 }
 
 const AUDIENCES = {
@@ -57,15 +69,12 @@ export function auditSchema(builder: Builder): void {
       type: FilterAuditType,
       description: 'Batched: one auditFilter call per filter, however many users a query names.',
       args: { filterId: t.arg.id({ required: true }) },
-      authScopes: ({ id }, { filterId }, context) =>
-        can(context.actor, ...AUDIT_EVERYONE) ||
-        load(context, seesResult, { userId: id, filterId: rowId(filterId) }),
-      resolve: async ({ id }, args, context) => {
+      authScopes: LOGGED_IN,
+      resolve: async ({ id }, args, context, info) => {
         const filterId = rowId(args.filterId)
-        return (
-          (await load(context, audits, { filterId, userIds: [id] })).ofFilter(filterId, id) ??
-          notFound('filter')
-        )
+        const results = await load(context, audits, { filterId, userIds: [id] })
+        if (!results) throw denied(context, info)
+        return results.ofFilter(filterId, id) ?? notFound('filter')
       },
     }),
   )
@@ -123,7 +132,7 @@ export function auditSchema(builder: Builder): void {
           userIds: page.edges.map(({ node }) => node.id),
         })
         const edges = page.edges.flatMap(({ cursor, node: user }) => {
-          const standing = results.ofGroup(groupId, user.id)
+          const standing = results?.ofGroup(groupId, user.id)
           return standing ? { cursor, node: { ...standing, user } } : []
         })
         return { ...page, edges }
