@@ -95,6 +95,8 @@ function readFilter(row: FilterRow, plugins: PluginHost, existing: ReadonlySet<s
 function danglingProblem({ kind, id, path }: Reference, existing: ReadonlySet<string>): Problem | undefined {
   // A rule may well name an organization that none of the community's characters is in.
   if (kind === 'corporation' || kind === 'alliance' || kind === 'faction') return undefined
+  // A user is checked when the filter is saved. That they leave later must not stop it for everyone else.
+  if (kind === 'user') return undefined
   if (existing.has(`${kind} ${id}`)) return undefined
   const message = kind === 'service' ? `The service "${id}" is not installed.` : `There is no ${kind} ${id}.`
   return { field: ['config', ...path].join('.'), code: 'not_found', message }

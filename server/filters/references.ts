@@ -9,7 +9,16 @@ export interface Reference {
   readonly path: readonly string[]
 }
 
-const REF_KINDS = ['filter', 'group', 'state', 'service', 'corporation', 'alliance', 'faction'] as const
+const REF_KINDS = [
+  'user',
+  'filter',
+  'group',
+  'state',
+  'service',
+  'corporation',
+  'alliance',
+  'faction',
+] as const
 
 const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null

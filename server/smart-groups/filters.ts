@@ -8,7 +8,7 @@ import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Filter } from '../platform/database/generated/client.ts'
 import { notFound, refuse, Refusal } from '../platform/errors.ts'
-import { line, prose, validateFields, type Optional } from '../platform/validation.ts'
+import { line, prose, rowId, validateFields, type Optional } from '../platform/validation.ts'
 import { assertNoGroupCycle } from './order.ts'
 
 const storable = z
@@ -77,12 +77,15 @@ async function assertRunnable(change: Change, filterId: number): Promise<void> {
   const { problems = [], references = [] } =
     (await loadCatalogue(change, change.app.plugins)).filters.get(filterId) ?? {}
   if (problems.length > 0) throw new Refusal(...problems)
+
+  const named = references.map(({ kind, id, path }) => ({ kind, id, field: ['config', ...path].join('.') }))
+  for (const { id, field } of named.filter(({ kind }) => kind === 'user')) {
+    if (!(await change.prisma.user.findUnique({ where: { id: rowId(id) } }))) notFound('user', field)
+  }
   await assertKinds(
     change,
-    references.flatMap(({ kind, id, path }) =>
-      kind === 'corporation' || kind === 'alliance' || kind === 'faction'
-        ? { kind, id, field: ['config', ...path].join('.') }
-        : [],
+    named.flatMap(({ kind, ...rest }) =>
+      kind === 'corporation' || kind === 'alliance' || kind === 'faction' ? { kind, ...rest } : [],
     ),
   )
 }

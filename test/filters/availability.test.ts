@@ -1,3 +1,4 @@
+import { defineFilter, definePlugin, ref, z } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
 import { communityOf, HOME } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
@@ -47,4 +48,26 @@ test('a filter whose plugin is gone keeps its settings, changes nothing, and wor
   ])
   await communityOf(third).run(group)
   expect(await communityOf(third).members(group)).toEqual(['ada'])
+})
+
+test('a filter can name only users who exist, and goes on working when one of them is deleted', async () => {
+  const listed = defineFilter({
+    id: 'listed',
+    name: 'Listed',
+    description: 'The user is on a list.',
+    config: z.object({ ids: z.array(ref.user()) }),
+    needs: [],
+    auditFilter: (users, { ids }) =>
+      new Map(users.map(({ id }) => [id, { check: ids.includes(id), message: '' }])),
+  })
+  const server = await startServer({ config: { plugins: [definePlugin({ id: 'acme', filters: [listed] })] } })
+  const community = communityOf(server)
+  const [ada, bo] = [await community.user('ada'), await community.user('bo')]
+  const filter = await community.filter('acme.listed', { ids: [ada.id, bo.id] })
+
+  expect(await server.admin.refusal('updateFilter', { id: filter.id, config: { ids: ['999'] } })).toBe(
+    'not_found',
+  )
+  await server.admin.mutate('deleteUser', { userId: bo.id })
+  expect(await community.audit(filter)).toEqual({ root: 'FAIL: ', ada: 'PASS: ' })
 })

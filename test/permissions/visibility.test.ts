@@ -1,4 +1,11 @@
-import { getNullableType, isInputObjectType, isListType, isNonNullType } from 'graphql'
+import {
+  getNamedType,
+  getNullableType,
+  isInputObjectType,
+  isLeafType,
+  isListType,
+  isNonNullType,
+} from 'graphql'
 import { expect, test } from 'vitest'
 import { createSchema } from '../../server/muster.ts'
 import type { Client } from '../support/client.ts'
@@ -141,7 +148,7 @@ const requiredOf = (inputs) =>
     .map(({ name, type }) => `${name}: ${sampleOf(type)}`)
     .join(' ')
 
-test('an anonymous or deactivated caller can only log in and out, and a member cannot administer', async () => {
+test('an anonymous or deactivated caller can ask about nobody, and a member cannot administer', async () => {
   const { as, anonymous, admin, ada } = await fleet()
   const deactivated = await as('ada')
   await admin.mutate('setUserPermissions', { userId: ada.id, permissions: ['users.manage'] })
@@ -151,11 +158,13 @@ test('an anonymous or deactivated caller can only log in and out, and a member c
   async function openTo(client: Client, denial: string) {
     const open: string[] = []
     for (const root of [schema.getQueryType()!, schema.getMutationType()!]) {
-      for (const { name, args } of Object.values(root.getFields())) {
+      for (const { name, args, type } of Object.values(root.getFields())) {
         const given = requiredOf(args)
+        const selection = isLeafType(getNamedType(type)) ? '' : '{ __typename }'
         const codes = await client.errorCodes(
-          `${root.name.toLowerCase()} { ${name}${given && `(${given})`} { __typename } }`,
+          `${root.name.toLowerCase()} { ${name}${given && `(${given})`} ${selection} }`,
         )
+        expect(codes, name).not.toContain('GRAPHQL_VALIDATION_FAILED')
         if (!codes.includes(denial)) open.push(name)
       }
     }
@@ -166,7 +175,7 @@ test('an anonymous or deactivated caller can only log in and out, and a member c
   expect(await openTo(deactivated, 'unauthenticated')).toEqual(['login', 'logout', 'me'])
   expect(await deactivated.query('{ me { id } }')).toEqual({ me: null })
   expect(await openTo(await as('max'), 'forbidden')).toEqual(
-    'createApiToken group groups login logout me removeGroupMember revokeApiToken smartGroup smartGroups user'.split(
+    'createApiToken eventCursor group groups login logout me removeGroupMember revokeApiToken smartGroup smartGroups user'.split(
       ' ',
     ),
   )

@@ -9,11 +9,8 @@ const NOT_YET = [
   'Mutation.activateService',
   'ActivateServiceInput',
   'ActivateServicePayload',
-  'emailStatus',
-  'EmailStatus',
-  'Subscription',
+  'Subscription.placeholderEmailReplaced',
   'PlaceholderEmailReplaced',
-  'MembershipChanged',
 ]
 
 test('a program written against the contract works with the schema', async () => {
