@@ -25,6 +25,7 @@ import { purgeThrottles } from './platform/throttle.ts'
 import { pluginJobs, pluginReaders } from './plugin-api/background.ts'
 import { createPluginContext } from './plugin-api/context.ts'
 import { pluginSchema } from './plugin-api/schema.ts'
+import { registrationSchema } from './self-service/schema/registration.ts'
 import { serviceSchema } from './services/schema.ts'
 import { authenticate } from './sessions/authenticate.ts'
 import { purgeSessions } from './sessions/login.ts'
@@ -43,6 +44,7 @@ export function createSchema(plugins: readonly Plugin[] = defaultPlugins()): Gra
   return buildSchema([
     userSchema,
     userMutations,
+    registrationSchema,
     sessionSchema,
     tokenSchema,
     organizationSchema,

@@ -11,10 +11,11 @@ export interface UserTypeDefinition<Fields extends z.ZodObject = z.ZodObject> {
   readonly fields: Fields
   /**
    * What these users log in with: `username`, `email`, `phone`, or the key of a text field in `fields`, which
-   * is then unique. By default, whatever the server's settings allow.
+   * is then unique. By default, whatever the server's settings allow. If you change the key, each user goes on
+   * with the old value until their fields are next saved.
    */
   readonly loginField?: string
-  /** What to call the user in lists and greetings. By default, the username. */
+  /** What to call the user in lists and greetings. Every member may see it. By default, the username. */
   displayName?(user: User, fields: z.output<Fields>): string
   /** By default, the first and last name. */
   realName?(user: User, fields: z.output<Fields>): string

@@ -4,6 +4,8 @@ export interface User {
   readonly username: string
   /** The primary address, which may be a placeholder. */
   readonly email: string | null
+  /** The primary number, in E.164. It is always verified. */
+  readonly phone: string | null
   readonly firstName: string
   readonly lastName: string
   /** Such as `en` or `ru`. Empty if they have not chosen one. */
@@ -11,6 +13,10 @@ export interface User {
   readonly isActive: boolean
   readonly isStaff: boolean
   readonly isSuperuser: boolean
+  /** `standard`, or `<plugin id>.<id>` of a user type. */
+  readonly type: string
+  /** The fields of that type, as they were stored. */
+  readonly typeFields: Readonly<Record<string, unknown>>
 }
 
 /** What kind of primary address a user has. */

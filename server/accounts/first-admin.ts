@@ -18,7 +18,7 @@ export async function createFirstAdmin(app: App): Promise<Login | undefined> {
   const hash = await hashPassword(login.password)
   return app.change(systemActor('first start'), async (change) => {
     if (await change.prisma.user.findFirst()) return undefined
-    await insertUser(change, { username: login.username, isStaff: true, isSuperuser: true }, hash)
+    await insertUser(change, { username: login.username, isStaff: true, isSuperuser: true }, { hash })
     return login
   })
 }

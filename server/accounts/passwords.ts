@@ -3,27 +3,21 @@ import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { User } from '../platform/database/generated/client.ts'
-import { refuse } from '../platform/errors.ts'
 import { hashPassword } from './password-hash.ts'
-
-const SHORTEST = 8
-const LONGEST = 1024
+import { assertGoodPassword, type NewPassword, type Person } from './password-policy.ts'
 
 /** Checks a new password and returns its hash. */
-export function hashNewPassword(password: string): Promise<string> {
-  if (password.length < SHORTEST) {
-    refuse('password_too_short', `A password needs at least ${SHORTEST} characters.`, 'password')
-  }
-  if (password.length > LONGEST)
-    refuse('too_long', `A password has at most ${LONGEST} characters.`, 'password')
-  return hashPassword(password)
+export async function hashNewPassword(app: App, input: NewPassword, person: Person): Promise<string> {
+  await assertGoodPassword(app, input, person)
+  return hashPassword(input.password)
 }
 
-/** Stores a new password and ends the user's sessions, or with null leaves them without one. */
+/** Stores a new password and ends the user's sessions and links, or with null leaves them without one. */
 export async function storePassword(change: Change, userId: number, hash: string | null): Promise<void> {
   await change.prisma.password.deleteMany({ where: { userId } })
   if (hash !== null) await change.prisma.password.create({ data: { userId, hash } })
   await change.prisma.session.deleteMany({ where: { userId } })
+  await change.prisma.link.deleteMany({ where: { userId } })
   change.emit({ type: 'password_changed', userId, data: {} })
 }
 
@@ -33,7 +27,8 @@ export async function setUserPassword(
   userId: number,
   password: string | null,
 ): Promise<User> {
-  const hash = password === null ? null : await hashNewPassword(password)
+  const person = await app.db.prisma.user.findUnique({ where: { id: userId } })
+  const hash = password === null ? null : await hashNewPassword(app, { password }, person ?? {})
   return app.change(actor, async (change) => {
     await assertOutranks(change, userId)
     await storePassword(change, userId, hash)

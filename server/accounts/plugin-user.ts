@@ -1,6 +1,9 @@
 import type { User } from '@muster-auth/sdk'
-import { pick } from 'es-toolkit'
+import { isPlainObject, pick } from 'es-toolkit'
 import type { User as UserRow } from '../platform/database/generated/client.ts'
+
+export const typeFieldsOf = ({ typeFields }: { typeFields: unknown }): User['typeFields'] =>
+  isPlainObject(typeFields) ? typeFields : {}
 
 /** A user as the SDK shows one. */
 export const toPluginUser = (user: UserRow): User => ({
@@ -8,11 +11,14 @@ export const toPluginUser = (user: UserRow): User => ({
   ...pick(user, [
     'username',
     'email',
+    'phone',
     'firstName',
     'lastName',
     'language',
     'isActive',
     'isStaff',
     'isSuperuser',
+    'type',
   ]),
+  typeFields: typeFieldsOf(user),
 })

@@ -1,8 +1,8 @@
 import { z } from 'zod'
 import type { Change } from '../platform/change.ts'
-import { refuse } from '../platform/errors.ts'
 import { callHooks } from '../platform/plugins/hooks.ts'
 import { nameKey } from '../platform/validation.ts'
+import { recordOwner } from './ownership.ts'
 import { isPlaceholderEmail } from './placeholders.ts'
 
 export const emailAddress = z
@@ -50,6 +50,9 @@ export async function setPrimaryEmails(
   )
   if (moves.length === 0) return moves
 
+  await change.prisma.link.deleteMany({
+    where: { purpose: 'reset', userId: { in: moves.map(({ userId }) => userId) } },
+  })
   for (const { userId, ...data } of moves) change.emit({ type: 'email_changed', userId, data })
   await callHooks(change, 'change_email', async (hook, context) => {
     for (const move of moves) await hook({ ...move, userId: String(move.userId) }, context)
@@ -62,7 +65,6 @@ export async function setPrimaryEmails(
  * address leaves the user's list, so that it can no longer be used to log in or to reset the password.
  */
 export async function replaceEmails(change: Change, wanted: readonly PrimaryEmail[]): Promise<EmailMove[]> {
-  const { contact } = change.prisma
   const moves = await setPrimaryEmails(change, wanted)
   await change.query(
     `DELETE FROM contacts USING unnest($1::int[], $2::text[]) AS old(user_id, key)
@@ -74,15 +76,19 @@ export async function replaceEmails(change: Change, wanted: readonly PrimaryEmai
   for (const { userId, email: address, ifStill } of wanted) {
     if (!address || isPlaceholderEmail(change.app, address) || (ifStill !== undefined && !moved.has(userId)))
       continue
-    const key = { kind: 'email', addressKey: nameKey(address) } as const
-    if (await contact.findFirst({ where: { ...key, userId: { not: userId }, verifiedAt: { not: null } } })) {
-      refuse('email_unique', `${address} belongs to another user.`, 'email')
-    }
-    await contact.upsert({
-      where: { userId_kind_addressKey: { ...key, userId } },
-      create: { ...key, userId, address, verifiedAt: change.now, createdAt: change.now },
-      update: { address, verifiedAt: change.now },
-    })
+    await proveEmail(change, userId, address)
   }
   return moves
+}
+
+/** Gives an address to the user who has proved it. Whoever else had claimed it loses it, even as their primary. */
+export async function proveEmail(change: Change, userId: number, address: string): Promise<void> {
+  const losers = await recordOwner(change, userId, { kind: 'email', address })
+  if (losers.length === 0) return
+  const users = await change.prisma.user.findMany({ where: { id: { in: losers } } })
+  const shownAsTheirs = users.filter(({ email }) => nameKey(email ?? '') === nameKey(address))
+  await setPrimaryEmails(
+    change,
+    shownAsTheirs.map(({ id }) => ({ userId: id, email: null })),
+  )
 }

@@ -1,33 +1,27 @@
 import { z } from 'zod'
-import { moveMembers } from '../groups/membership.ts'
-import { assertAuthorityOver, assertOutranks, beyondAuthority } from '../permissions/authority.ts'
+import { assertAuthorityOver, assertOutranks } from '../permissions/authority.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
-import { line, nameKey, validate, validateFields, type Optional } from '../platform/validation.ts'
+import { callHooks } from '../platform/plugins/hooks.ts'
+import { nameKey, validate, validateFields, type Optional } from '../platform/validation.ts'
 import { assignStates, guestState, statesTouched } from '../states/assign.ts'
+import { phoneNumber } from './addresses.ts'
+import { eraseUser } from './erase.ts'
 import { hashNewPassword } from './passwords.ts'
+import { toPluginUser } from './plugin-user.ts'
 import { emailAddress, replaceEmails } from './primary-email.ts'
+import { replacePhone } from './primary-phone.ts'
+import { assertMayWrite, profileFields, username, writeProfile, type Profile } from './profile.ts'
+import { readTypeFields } from './user-types.ts'
 
-const username = line(150)
-  .min(1)
-  .regex(/^[\p{L}\p{M}\p{N}_.@+'-]*$/u, "Only letters, digits and _ . @ + ' - are allowed")
+export const newUserFields = (app: App) =>
+  profileFields.extend({ username, email: emailAddress.optional(), phone: phoneNumber(app).optional() })
 
-const profileFields = z
-  .object({
-    username,
-    firstName: line(150),
-    lastName: line(150),
-    language: line(16),
-    isStaff: z.boolean(),
-    isSuperuser: z.boolean(),
-  })
-  .partial()
-
-const newUserFields = profileFields.extend({ username, email: emailAddress.optional() })
+type NewUserFields = ReturnType<typeof newUserFields>
 
 export function findUserByName(db: Db, name: string): Promise<User | null> {
   return db.prisma.user.findUnique({ where: { usernameKey: nameKey(name) } })
@@ -36,46 +30,77 @@ export function findUserByName(db: Db, name: string): Promise<User | null> {
 export async function createUser(
   app: App,
   actor: Actor,
-  input: Optional<z.input<typeof newUserFields> & { password: string }>,
+  input: Optional<z.input<NewUserFields> & { password: string }>,
 ): Promise<User> {
-  const fields = validateFields(newUserFields, input)
-  const hash = input.password == null ? undefined : await hashNewPassword(input.password)
-  return app.change(actor, (change) => insertUser(change, fields, hash))
+  const { password } = input
+  const fields = validateFields(newUserFields(app), input)
+  const hash = password == null ? undefined : await hashNewPassword(app, { password }, fields)
+  const type = fields.type ?? app.config.accounts.defaultUserType
+  return app.change(actor, (change) => insertUser(change, { ...fields, type }, { hash }))
 }
 
-export async function insertUser(change: Change, fields: z.output<typeof newUserFields>, hash?: string) {
-  const { email, ...columns } = fields
-  await assertMayWrite(change, fields)
-  const user = await change.prisma.user.create({
+interface Arrival {
+  readonly hash?: string | undefined
+  /** The user comes from a login or a registration: without an address, plugins are asked to provide one. */
+  readonly provideEmail?: boolean
+  /** The user is inactive until they activate the account, which they must do by then. */
+  readonly activationDueAt?: Date | undefined
+}
+
+/** The addresses count as verified. Without a `type` the user gets the default one, with its fields yet to be filled in. */
+export async function insertUser(
+  change: Change,
+  fields: z.output<NewUserFields>,
+  { hash, provideEmail, activationDueAt }: Arrival = {},
+): Promise<User> {
+  const { app, prisma } = change
+  const { email, phone, type, typeFields, ...columns } = fields
+  const typed =
+    type === undefined ? { type: app.config.accounts.defaultUserType } : readTypeFields(app, type, typeFields)
+  await assertMayWrite(change, { ...columns, ...typed })
+  const user = await prisma.user.create({
     data: {
       ...columns,
+      ...typed,
       usernameKey: nameKey(fields.username),
+      isActive: !activationDueAt,
+      activationDueAt,
       stateId: (await guestState(change)).id,
       joinedAt: change.now,
       password: hash ? { create: { hash } } : undefined,
     },
   })
   change.emit({ type: 'user_created', userId: user.id, data: { username: user.username } })
-  if (email) await replaceEmails(change, [{ userId: user.id, email }])
-  return { ...user, email: email ?? null }
+
+  const address = email || (provideEmail ? await providedEmail(change, user) : undefined)
+  if (address) await replaceEmails(change, [{ userId: user.id, email: address }])
+  if (phone) await replacePhone(change, user.id, phone)
+  return { ...user, email: address ?? null, phone: phone ?? null }
 }
 
-export function updateUser(
-  app: App,
-  actor: Actor,
-  id: number,
-  input: Optional<z.input<typeof profileFields>>,
-) {
+async function providedEmail(change: Change, user: User): Promise<string | undefined> {
+  const answers = await callHooks(change, 'provide_email', async (hook, context) =>
+    emailAddress.optional().parse(await hook({ user: toPluginUser(user) }, context)),
+  )
+  return answers.find(Boolean)
+}
+
+export function updateUser(app: App, actor: Actor, id: number, input: Optional<Profile>): Promise<User> {
   const fields = validateFields(profileFields, input)
   return app.change(actor, async (change) => {
     await assertOutranks(change, id)
-    await assertMayWrite(change, fields, id)
     if (fields.isSuperuser === false) await assertNotLastSuperuser(change, id)
-    change.emit({ type: 'user_updated', userId: id, data: { fields: Object.keys(fields) } })
-    return change.prisma.user.update({
-      where: { id },
-      data: { ...fields, usernameKey: fields.username && nameKey(fields.username) },
-    })
+    return writeProfile(change, id, fields)
+  })
+}
+
+/** An empty number clears it. */
+export function setUserPhone(app: App, actor: Actor, id: number, typed: string): Promise<User> {
+  const phone = typed.trim() ? validate(z.object({ phone: phoneNumber(app) }), { phone: typed }).phone : null
+  return app.change(actor, async (change) => {
+    await assertOutranks(change, id)
+    await replacePhone(change, id, phone)
+    return change.prisma.user.findUniqueOrThrow({ where: { id } })
   })
 }
 
@@ -96,6 +121,9 @@ export function setUserActive(app: App, actor: Actor, id: number, isActive: bool
     const { user, session } = change.prisma
     await assertOutranks(change, id)
     if (!isActive) await assertNotLastSuperuser(change, id)
+    // An admin's word settles a registration either way, and no link that is out may overturn it.
+    const links = { deleteMany: isActive ? { purpose: 'activation' as const } : {} }
+    await user.update({ where: { id }, data: { activationDueAt: null, links } })
 
     const { count } = await user.updateMany({ where: { id, isActive: !isActive }, data: { isActive } })
     if (count > 0) {
@@ -109,35 +137,13 @@ export function setUserActive(app: App, actor: Actor, id: number, isActive: bool
   })
 }
 
-/** Their characters stay, without an owner. */
 export function deleteUser(app: App, actor: Actor, id: number): Promise<number> {
   return app.change(actor, async (change) => {
     await assertOutranks(change, id)
     await assertNotLastSuperuser(change, id)
-    const reason = 'The user was deleted.'
-    const groups = await change.prisma.group.findMany({ where: { memberships: { some: { userId: id } } } })
-    await moveMembers(
-      change,
-      'admin',
-      groups.map((group) => ({ group, userId: id, joined: false, reason })),
-    )
-    await change.prisma.character.updateMany({ where: { ownerId: id }, data: { ownerHash: null } })
-    const user = await change.prisma.user.delete({ where: { id } })
-    change.emit({ type: 'user_deleted', userId: id, data: { username: user.username } })
+    await eraseUser(change, id)
     return id
   })
-}
-
-async function assertMayWrite(
-  change: Change,
-  fields: z.output<typeof profileFields>,
-  id?: number,
-): Promise<void> {
-  for (const flag of ['isSuperuser', 'isStaff'] as const) {
-    if (fields[flag] && !change.actor.isSuperuser) beyondAuthority(`Only a superuser may set ${flag}.`, flag)
-  }
-  const namesake = fields.username && (await findUserByName(change, fields.username))
-  if (namesake && namesake.id !== id) refuse('username_unique', 'That username is taken.', 'username')
 }
 
 async function assertNotLastSuperuser({ prisma }: Change, id: number): Promise<void> {

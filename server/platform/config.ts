@@ -1,5 +1,6 @@
 import type { Plugin } from '@muster-auth/sdk'
 import { z } from 'zod'
+import { accountSettings, configuredUsers, frontendSettings } from './account-settings.ts'
 import { SetupError } from './errors.ts'
 
 const httpUrl = z.url({ protocol: /^https?$/, error: 'Expected an http or https URL' })
@@ -10,6 +11,10 @@ const configSchema = z.strictObject({
   publicUrl: httpUrl.optional(),
   logLevel: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
   graphiql: z.boolean().default(true),
+  accounts: accountSettings,
+  frontend: frontendSettings,
+  admins: configuredUsers,
+  managers: configuredUsers,
   // The plugin host checks each one, so that its errors can name the plugin.
   plugins: z.array(z.custom<Plugin>()).default([]),
   disabledPlugins: z.array(z.string()).default([]),

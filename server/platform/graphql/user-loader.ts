@@ -1,3 +1,4 @@
+import { STANDARD_TYPE } from '../account-settings.ts'
 import type { User } from '../database/generated/client.ts'
 import type { Batch } from './context.ts'
 
@@ -6,6 +7,11 @@ const deletedUser = (id: number): User => ({
   username: `deleted user ${id}`,
   usernameKey: '',
   email: null,
+  phone: null,
+  type: STANDARD_TYPE,
+  typeFields: {},
+  loginKey: null,
+  activationDueAt: null,
   firstName: '',
   lastName: '',
   language: '',

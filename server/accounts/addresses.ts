@@ -1,0 +1,48 @@
+import { parsePhoneNumberFromString } from 'libphonenumber-js'
+import { z } from 'zod'
+import type { App } from '../platform/app.ts'
+import type { ContactKind } from '../platform/database/generated/client.ts'
+import { nameKey } from '../platform/validation.ts'
+
+/** An email address, or a phone number in E.164. */
+export interface Address {
+  readonly kind: ContactKind
+  readonly address: string
+}
+
+export const keyOf = ({ kind, address }: Address) => ({ kind, addressKey: nameKey(address) })
+
+/** The number in E.164. One without a country code is read in the region of the settings. */
+export function readPhone({ config }: App, text: string): string | undefined {
+  // A number copied from a phone's address book comes with invisible marks of direction.
+  const typed = text
+    .normalize('NFKC')
+    .replaceAll(/\p{Cf}/gu, '')
+    .trim()
+  const options = { defaultCountry: config.accounts.phoneRegion, extract: false }
+  return [typed.replace(/^00(?=[1-9])|^\(\+/, '+'), typed]
+    .map((form) => parsePhoneNumberFromString(form, options))
+    .find((parsed) => parsed?.isPossible() && !parsed.ext)?.number
+}
+
+export const phoneNumber = (app: App) =>
+  z.string().transform((text, context) => {
+    const number = readPhone(app, text)
+    if (number) return number
+    context.addIssue('Expected a phone number with its country code, such as +1 202 555 0143')
+    return z.NEVER
+  })
+
+/** What a person typed, if it looks like an email address or a phone number. */
+export function readAddress(app: App, text: string): Address | undefined {
+  if (nameKey(text).includes('@')) return { kind: 'email', address: text.trim() }
+  const number = readPhone(app, text)
+  return number === undefined ? undefined : { kind: 'phone', address: number }
+}
+
+/** The addresses among some fields. */
+export const addressesIn = (fields: Partial<Record<ContactKind, string | undefined>>): Address[] =>
+  (['email', 'phone'] as const).flatMap((kind) => {
+    const address = fields[kind]
+    return address ? { kind, address } : []
+  })

@@ -1,0 +1,29 @@
+import { moveMembers } from '../groups/membership.ts'
+import type { Change } from '../platform/change.ts'
+import type { Prisma } from '../platform/database/generated/client.ts'
+
+/** Their characters stay, without an owner. */
+export async function eraseUser(change: Change, id: number): Promise<void> {
+  const reason = 'The user was deleted.'
+  const groups = await change.prisma.group.findMany({ where: { memberships: { some: { userId: id } } } })
+  await moveMembers(
+    change,
+    'admin',
+    groups.map((group) => ({ group, userId: id, joined: false, reason })),
+  )
+  await change.prisma.character.updateMany({ where: { ownerId: id }, data: { ownerHash: null } })
+  const user = await change.prisma.user.delete({ where: { id } })
+  change.emit({ type: 'user_deleted', userId: id, data: { username: user.username } })
+}
+
+/** Frees the names of registrations that were not activated in time. Returns how many there were. */
+export async function eraseLapsedRegistrations(
+  change: Change,
+  among: Prisma.UserWhereInput = {},
+): Promise<number> {
+  const lapsed = await change.prisma.user.findMany({
+    where: { ...among, isActive: false, activationDueAt: { lte: change.now } },
+  })
+  for (const { id } of lapsed) await eraseUser(change, id)
+  return lapsed.length
+}

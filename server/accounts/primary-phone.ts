@@ -1,0 +1,20 @@
+import type { Change } from '../platform/change.ts'
+import { recordOwner } from './ownership.ts'
+
+/** The one place where a primary number changes. It leaves the user's list of numbers alone. */
+export async function setPrimaryPhone(change: Change, userId: number, phone: string | null): Promise<void> {
+  await change.prisma.user.update({
+    where: { id: userId },
+    data: { phone, links: { deleteMany: { purpose: 'reset' } } },
+  })
+  change.emit({ type: 'user_updated', userId, data: { fields: ['phone'] } })
+}
+
+/** Replaces the primary number on an admin's word, which counts as verifying it. The old one leaves the list. */
+export async function replacePhone(change: Change, userId: number, phone: string | null): Promise<void> {
+  const { phone: old } = await change.prisma.user.findUniqueOrThrow({ where: { id: userId } })
+  if (old === phone) return
+  if (old) await change.prisma.contact.deleteMany({ where: { userId, kind: 'phone', address: old } })
+  if (phone) await recordOwner(change, userId, { kind: 'phone', address: phone })
+  await setPrimaryPhone(change, userId, phone)
+}
