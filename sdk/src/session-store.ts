@@ -7,6 +7,8 @@ export interface Session {
   readonly userId: string
   /** The backend by which the user logged in. */
   readonly backend: string
+  /** Keep it as it is. The server compares it with the user's, and so ends all their sessions at once. */
+  readonly generation: number
   readonly createdAt: Date
   readonly expiresAt: Date
   /** The network address and browser of the login, by which a user tells their sessions apart. */
@@ -14,7 +16,10 @@ export interface Session {
   readonly userAgent: string
 }
 
-/** A place to keep sessions. The server itself checks that one has not expired and that its user may use it. */
+/**
+ * A place to keep sessions. The server itself checks that one has not expired and that its user may use it.
+ * The store may forget one once it has expired, and should, since the server deletes only those that are revoked.
+ */
 export interface SessionStoreDefinition {
   /** Lower-case words joined by hyphens. The setting `sessions.store` names it as `<plugin id>.<id>`. */
   readonly id: string

@@ -3,6 +3,7 @@ import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { User } from '../platform/database/generated/client.ts'
+import { endSessions } from './end-sessions.ts'
 import { hashPassword } from './password-hash.ts'
 import { assertGoodPassword, type NewPassword, type Person } from './password-policy.ts'
 
@@ -16,7 +17,7 @@ export async function hashNewPassword(app: App, input: NewPassword, person: Pers
 export async function storePassword(change: Change, userId: number, hash: string | null): Promise<void> {
   await change.prisma.password.deleteMany({ where: { userId } })
   if (hash !== null) await change.prisma.password.create({ data: { userId, hash } })
-  await change.prisma.session.deleteMany({ where: { userId } })
+  await endSessions(change, userId)
   await change.prisma.link.deleteMany({ where: { userId } })
   change.emit({ type: 'password_changed', userId, data: {} })
 }

@@ -10,6 +10,7 @@ import { callHooks } from '../platform/plugins/hooks.ts'
 import { nameKey, validate, validateFields, type Optional } from '../platform/validation.ts'
 import { assignStates, guestState, statesTouched } from '../states/assign.ts'
 import { phoneNumber } from './addresses.ts'
+import { endSessions } from './end-sessions.ts'
 import { eraseUser } from './erase.ts'
 import { hashNewPassword } from './passwords.ts'
 import { toPluginUser } from './plugin-user.ts'
@@ -118,7 +119,7 @@ export function setUserEmail(app: App, actor: Actor, id: number, address: string
 
 export function setUserActive(app: App, actor: Actor, id: number, isActive: boolean): Promise<User> {
   return app.change(actor, async (change) => {
-    const { user, session } = change.prisma
+    const { user } = change.prisma
     await assertOutranks(change, id)
     if (!isActive) await assertNotLastSuperuser(change, id)
     // An admin's word settles a registration either way, and no link that is out may overturn it.
@@ -131,7 +132,7 @@ export function setUserActive(app: App, actor: Actor, id: number, isActive: bool
       change.emit(isActive ? { ...about, type: 'user_activated' } : { ...about, type: 'user_deactivated' })
       const moves = await assignStates(change, [id])
       if (isActive) await assertAuthorityOver(change, { stateIds: statesTouched(moves) })
-      else await session.deleteMany({ where: { userId: id } })
+      else await endSessions(change, id)
     }
     return user.findUniqueOrThrow({ where: { id } })
   })

@@ -15,6 +15,7 @@ const deletedGroup = (id: number, name: string): Group => ({
   isOpen: false,
   isPublic: false,
   isRestricted: false,
+  backendId: null,
   permissions: [],
 })
 

@@ -2,6 +2,7 @@ import type { Plugin } from '@muster-auth/sdk'
 import { z } from 'zod'
 import { accountSettings, configuredUsers, frontendSettings } from './account-settings.ts'
 import { SetupError } from './errors.ts'
+import { loginSettings } from './login-settings.ts'
 
 const httpUrl = z.url({ protocol: /^https?$/, error: 'Expected an http or https URL' })
 
@@ -18,7 +19,7 @@ const configSchema = z.strictObject({
   // The plugin host checks each one, so that its errors can name the plugin.
   plugins: z.array(z.custom<Plugin>()).default([]),
   disabledPlugins: z.array(z.string()).default([]),
-  sessions: z.strictObject({ lifetimeDays: z.number().positive().max(400).default(14) }).prefault({}),
+  ...loginSettings,
   events: z.strictObject({ retentionDays: z.number().positive().default(30) }).prefault({}),
   subscriptions: z
     .strictObject({ stallTimeoutMs: z.int().min(1).max(3_600_000).default(30_000) })

@@ -1,15 +1,10 @@
 import { seesPrivateData } from '../permissions/visibility.ts'
-import { ANONYMOUS } from '../platform/access/actor.ts'
-import { refuse } from '../platform/errors.ts'
 import { ACCOUNT_HOLDER, ANYONE, FOLLOWS_PARENT, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
-import { become } from '../platform/graphql/context.ts'
 import { mutation } from '../platform/graphql/mutation.ts'
-import { SECOND } from '../platform/time.ts'
 import { rowId } from '../platform/validation.ts'
-import { actorOfSession } from './authenticate.ts'
-import { sessionCookie } from './cookie.ts'
-import { endSession, logIn } from './login.ts'
+import { logOut, startSession } from './lifecycle.ts'
+import { logIn } from './login.ts'
 import { createToken, revokeToken, type IssuedToken } from './tokens.ts'
 
 export function sessionSchema(builder: Builder): void {
@@ -23,26 +18,15 @@ export function sessionSchema(builder: Builder): void {
     }),
     returns: ['user', 'User'],
     run: async (input, context) => {
-      const { app, caller } = context
-      const setCookie =
-        caller.setCookie ?? refuse('http_required', 'Log in over HTTP, where a cookie can be set.')
-      const { user, session, secret } = await logIn(app, input)
-      await endSession(app, context.actor)
-      const lifetime = session.expiresAt.getTime() - session.createdAt.getTime()
-      setCookie(sessionCookie(app.config, secret, Math.ceil(lifetime / SECOND)))
-      become(context, (await actorOfSession(app, session)) ?? ANONYMOUS)
-      return user
+      const user = await logIn(context.app, input)
+      return startSession(context, user, 'password')
     },
   })
 
   mutation(builder, 'logout', {
     description: 'Ends the session, if there is one, and clears its cookie. An API token stays valid.',
     authScopes: ANYONE,
-    run: async (_input, context) => {
-      await endSession(context.app, context.actor)
-      context.caller.setCookie?.(sessionCookie(context.app.config, '', 0))
-      become(context, ANONYMOUS)
-    },
+    run: (_input, context) => logOut(context),
   })
 }
 

@@ -8,6 +8,8 @@ export interface UserEvents extends PublicEvents {
   user_updated: { fields: string[] }
   user_permissions_changed: { permissions: string[] }
   password_changed: Record<string, never>
+  sessions_ended: Record<string, never>
+  identities_changed: { backendId: string }
   logged_out: Record<string, never>
   token_created: { tokenId: string }
   token_revoked: { tokenId: string }

@@ -5,10 +5,14 @@ import { Batcher } from './batcher.ts'
 
 /** What the transport knows about a request. */
 export interface Caller {
+  /** The network address, by the word of proxies only if `trustProxy` names them. */
+  readonly address: string
+  readonly headers: Headers
+  /** Whether a page of another site made the request. What a browser adds by itself then proves nothing. */
+  readonly isForeign: boolean
   readonly authorization: string | undefined
-  readonly cookie: string | undefined
-  /** Absent on a WebSocket, where no response could carry a cookie. */
-  readonly setCookie?: (header: string) => void
+  /** Absent on a WebSocket, where no response could carry a cookie, and for a foreign page. */
+  readonly setCookie?: ((header: string) => void) | undefined
   /** Cuts the connection. */
   readonly drop: () => void
 }

@@ -23,6 +23,7 @@ const deletedUser = (id: number): User => ({
   mainCharacterId: null,
   joinedAt: new Date(0),
   lastLoginAt: null,
+  sessionGeneration: 0,
 })
 
 /** For events and history, which outlive their users. A deleted user has an id and a name that says so. */

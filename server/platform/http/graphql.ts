@@ -1,11 +1,10 @@
-import type { IncomingMessage, ServerResponse } from 'node:http'
 import { GraphQLError, type GraphQLSchema } from 'graphql'
 import { createYoga, type GraphiQLOptions, type Plugin } from 'graphql-yoga'
 import type { App } from '../app.ts'
 import { createContext, type Authenticate, type Caller, type Context } from '../graphql/context.ts'
 import { maskError } from '../graphql/errors.ts'
 import { renderGraphiQL } from './graphiql.ts'
-import { FOREIGN_ORIGIN, isForeign } from './origin.ts'
+import { FOREIGN_ORIGIN } from './origin.ts'
 
 export const GRAPHQL_PATH = '/graphql'
 
@@ -17,7 +16,6 @@ export interface Api {
 }
 
 interface Transport {
-  readonly req: IncomingMessage
   readonly caller: Caller
 }
 
@@ -26,8 +24,8 @@ export type GraphQLHandler = ReturnType<typeof createGraphQLHandler>
 export function createGraphQLHandler(app: App, { schema, authenticate, graphiql }: Api) {
   // Runs once a request is known to be GraphQL, so that a link from another site still opens GraphiQL.
   const refuseForeignPages: Plugin<object, Transport> = {
-    onRequestParse({ serverContext: { req } }) {
-      if (/^Bearer /i.test(req.headers.authorization ?? '') || !isForeign(req.headers, app.config)) return
+    onRequestParse({ serverContext: { caller } }) {
+      if (!caller.isForeign || /^Bearer /i.test(caller.authorization ?? '')) return
       const extensions = { ...FOREIGN_ORIGIN.extensions, http: { status: 403 } }
       throw new GraphQLError(FOREIGN_ORIGIN.message, { extensions })
     },
@@ -47,13 +45,4 @@ export function createGraphQLHandler(app: App, { schema, authenticate, graphiql 
     multipart: false,
     disposeOnProcessTerminate: false,
   })
-}
-
-export function httpCaller(request: IncomingMessage, response: ServerResponse): Caller {
-  return {
-    authorization: request.headers.authorization,
-    cookie: request.headers.cookie,
-    drop: () => response.destroy(),
-    setCookie: (header) => response.appendHeader('set-cookie', header),
-  }
 }

@@ -5,7 +5,8 @@ import type { App } from '../app.ts'
 import { hasCode, messageOf, SetupError } from '../errors.ts'
 import { portOf } from '../network.ts'
 import { SECOND, withTimeout } from '../time.ts'
-import { createGraphQLHandler, GRAPHQL_PATH, httpCaller, type Api } from './graphql.ts'
+import { httpCaller } from './caller.ts'
+import { createGraphQLHandler, GRAPHQL_PATH, type Api } from './graphql.ts'
 import { serveSockets } from './sockets.ts'
 
 const DRAIN_MS = 5 * SECOND
@@ -39,7 +40,7 @@ export async function listen(app: App, api: Api, cleanup: AsyncDisposableStack):
     const path = request.url?.split('?', 1)[0]
 
     if (path === GRAPHQL_PATH) {
-      await graphql.handle(request, response, { req: request, caller: httpCaller(request, response) })
+      await graphql.handle(request, response, { caller: httpCaller(app.config, request, response) })
     } else if (path === '/healthz') {
       reply(response, 200, 'ok')
     } else if (path === '/readyz') {

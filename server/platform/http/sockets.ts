@@ -3,6 +3,7 @@ import { GraphQLError, type ExecutionArgs } from 'graphql'
 import { useServer } from 'graphql-ws/use/ws'
 import { WebSocketServer } from 'ws'
 import type { App } from '../app.ts'
+import { callerOf } from './caller.ts'
 import { GRAPHQL_PATH, type GraphQLHandler } from './graphql.ts'
 import { isForeign } from './origin.ts'
 
@@ -28,8 +29,8 @@ export function serveSockets(app: App, server: Server, handler: GraphQLHandler):
 
       async onSubscribe({ extra: { request, socket }, connectionParams }, _id, params) {
         const authorization = tokenIn(connectionParams) ?? request.headers.authorization
-        const caller = { authorization, cookie: request.headers.cookie, drop: () => socket.terminate() }
-        const pipeline = handler.getEnveloped({ req: request, caller, params })
+        const caller = { ...callerOf(app.config, request), authorization, drop: () => socket.terminate() }
+        const pipeline = handler.getEnveloped({ caller, params })
         try {
           const args: ExecutionArgs = {
             schema: pipeline.schema,

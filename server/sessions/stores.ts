@@ -1,0 +1,91 @@
+import type { Session } from '@muster-auth/sdk'
+import type { App } from '../platform/app.ts'
+import type { Session as SessionRow } from '../platform/database/generated/client.ts'
+import { SetupError } from '../platform/errors.ts'
+import type { Job } from '../platform/jobs.ts'
+import { contributions } from '../platform/plugins/host.ts'
+import { hashSecret } from '../platform/secrets.ts'
+import { withTimeout } from '../platform/time.ts'
+
+/** Where sessions are kept. It may return ones that have expired or ended. */
+export interface SessionStore {
+  /** Returns the value for the cookie. The session's id is the hash of `secret`. */
+  save(session: Session, secret: string): Promise<string>
+  find(cookie: string): Promise<Session | undefined>
+  list(userId: number): Promise<readonly Session[]>
+  delete(session: Session): Promise<void>
+}
+
+const fromRow = (row: SessionRow): Session => ({ ...row, userId: String(row.userId) })
+
+const databaseStore = ({ db }: App): SessionStore => ({
+  async save({ id, userId, backend, generation, address, userAgent, createdAt, expiresAt }, secret) {
+    await db.query(
+      `INSERT INTO sessions (id, user_id, backend, generation, address, user_agent, created_at, expires_at)
+       VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`,
+      [id, userId, backend, generation, address, userAgent, createdAt, expiresAt],
+    )
+    return secret
+  },
+  async find(cookie) {
+    const row = await db.prisma.session.findUnique({ where: { id: hashSecret(cookie) } })
+    return row ? fromRow(row) : undefined
+  },
+  list: async (userId) => (await db.prisma.session.findMany({ where: { userId } })).map(fromRow),
+  async delete({ id }) {
+    await db.prisma.session.deleteMany({ where: { id } })
+  },
+})
+
+type Sealed = Omit<Session, 'createdAt' | 'expiresAt'> & { createdAt: string; expiresAt: string }
+
+/** The cookie is the session. A copy of it outlives a logout, so the server remembers those that it has ended. */
+const cookieStore = ({ db, vault }: App): SessionStore => ({
+  save: async (session) => vault.seal('session', JSON.stringify(session)),
+  async find(cookie) {
+    const opened = vault.open('session', cookie)
+    if (!opened) return undefined
+    const { createdAt, expiresAt, ...session }: Sealed = JSON.parse(opened)
+    if (await db.prisma.revokedSession.findUnique({ where: { id: session.id } })) return undefined
+    return { ...session, createdAt: new Date(createdAt), expiresAt: new Date(expiresAt) }
+  },
+  list: async () => [],
+  async delete({ id, expiresAt }) {
+    await db.prisma.revokedSession.createMany({ data: { id, expiresAt }, skipDuplicates: true })
+  },
+})
+
+function pluginStore(app: App, name: string): SessionStore {
+  const stores = contributions(app.plugins, ({ sessionStores }) => sessionStores)
+  const chosen = stores.get(name)
+  if (!chosen) {
+    const known = ['database', 'cookie', ...stores.keys()].join(', ')
+    throw new SetupError(`sessions.store: There is no store "${name}". There are: ${known}.`)
+  }
+  const { definition: store, context } = chosen
+  const timed = <Result>(call: () => Result | Promise<Result>) =>
+    withTimeout(app.config.login.timeoutMs, call)
+  return {
+    save: (session, secret) => timed(() => store.save(session, context)).then(() => secret),
+    find: (cookie) => timed(() => store.get(hashSecret(cookie), context)),
+    list: (userId) => timed(() => store.list(String(userId), context)),
+    delete: ({ id }) => timed(() => store.delete(id, context)),
+  }
+}
+
+/** The store that the settings choose. */
+export function sessionStore(app: App): SessionStore {
+  const { store } = app.config.sessions
+  if (store === 'database') return databaseStore(app)
+  return store === 'cookie' ? cookieStore(app) : pluginStore(app, store)
+}
+
+export const purgeSessions = ({ db, now }: App): Job => ({
+  name: 'sessions.purge',
+  schedule: '17 3 * * *',
+  async run() {
+    const expired = { where: { expiresAt: { lte: now() } } }
+    await db.prisma.session.deleteMany(expired)
+    await db.prisma.revokedSession.deleteMany(expired)
+  },
+})
