@@ -1,9 +1,19 @@
+import { releaseFromHolds } from '../brake/holds.ts'
 import type { Outcome } from '../filters/evaluator.ts'
+import { notify } from '../notifications/notify.ts'
 import type { Change } from '../platform/change.ts'
 import { storableJson } from '../platform/database/json.ts'
 
+/** The occasions on which smart groups move their members. */
+export const EVALUATION_CAUSES = ['run', 'sweep', 'live', 'grace_expired', 'hold_approved', 'retry'] as const
+
+export type EvaluationCause = (typeof EVALUATION_CAUSES)[number]
+
 /** What brought a membership change about. */
-export type Cause = 'admin' | 'request' | 'state' | 'run' | 'group_deleted'
+export type Cause = 'admin' | 'request' | 'state' | 'group_deleted' | EvaluationCause
+
+export const isEvaluationCause = (cause: string): cause is EvaluationCause =>
+  EVALUATION_CAUSES.some((known) => known === cause)
 
 /** A filter's result at the moment of a change, in a form that outlives the filter. */
 export interface RecordedResult {
@@ -22,8 +32,8 @@ export interface Move {
 }
 
 /**
- * The one place where users join and leave groups, so that each move has its history and its event. A move
- * that has already happened is skipped. Returns those that were made.
+ * The one place where users join and leave groups, so that each move has its history, its event and its
+ * notification. A move that has already happened is skipped. Returns those that were made.
  */
 export async function moveMembers<M extends Move>(
   change: Change,
@@ -40,7 +50,7 @@ export async function moveMembers<M extends Move>(
     reason,
     results,
   }))
-  const made = await change.tuples<[position: number]>(
+  const made = await change.tuples<[position: number, isSwitchedOff: boolean | null]>(
     `WITH wanted AS (
        SELECT * FROM json_to_recordset($1) AS move(
          position int, group_id int, group_name text, user_id int, joined boolean, reason text, results json)
@@ -59,7 +69,8 @@ export async function moveMembers<M extends Move>(
          (group_id, group_name, user_id, joined, reason, filter_results, cause, actor_id, actor_name, created_at)
        SELECT group_id, group_name, user_id, joined, reason, results, $2, $3, $4, $5 FROM made
      )
-     SELECT position FROM made ORDER BY position`,
+     SELECT position, NOT CASE WHEN joined THEN notify_on_add ELSE notify_on_remove END
+     FROM made LEFT JOIN smart_groups USING (group_id) ORDER BY position`,
     [storableJson(rows), cause, change.actor.userId, change.actor.name, change.now],
   )
 
@@ -68,10 +79,31 @@ export async function moveMembers<M extends Move>(
     const data = { groupId: String(group.id), groupName: group.name, joined, cause, reason }
     change.emit({ type: 'membership_changed', userId, data })
   }
+
+  const isAutomatic = cause === 'state' || isEvaluationCause(cause)
+  const announced = made.flatMap(([position, isSwitchedOff]) =>
+    isAutomatic && isSwitchedOff ? [] : (moves[position] ?? []),
+  )
+  await notify(change, announced.map(noticeOf))
+  await releaseFromHolds(
+    change,
+    done.filter(({ joined }) => !joined).map(({ group, userId }) => ({ groupId: group.id, userId })),
+  )
   return done
 }
 
-/** Takes users out of the groups that are limited to states other than theirs. */
+const noticeOf = ({ group, userId, joined, reason }: Move) => ({
+  userId,
+  groupId: group.id,
+  kind: joined ? 'group_joined' : 'group_left',
+  title: `You are ${joined ? 'now' : 'no longer'} in ${group.name}`,
+  message: reason,
+})
+
+/**
+ * Takes users out of the groups that are limited to states other than theirs. The brake has its say about the
+ * move between states, and none about this: nobody may be in a group that is closed to their state.
+ */
 export async function enforceStateLimits(
   change: Change,
   scope: { userIds: readonly number[] } | { groupId: number },

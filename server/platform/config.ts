@@ -3,6 +3,7 @@ import { z } from 'zod'
 import { accountSettings, configuredUsers, frontendSettings } from './account-settings.ts'
 import { SetupError } from './errors.ts'
 import { loginSettings } from './login-settings.ts'
+import { smartGroupSettings } from './smart-group-settings.ts'
 
 const httpUrl = z.url({ protocol: /^https?$/, error: 'Expected an http or https URL' })
 
@@ -25,6 +26,7 @@ const configSchema = z.strictObject({
     .strictObject({ stallTimeoutMs: z.int().min(1).max(3_600_000).default(30_000) })
     .prefault({}),
   filters: z.strictObject({ timeoutMs: z.int().min(1).max(600_000).default(5000) }).prefault({}),
+  ...smartGroupSettings,
 })
 
 /** The settings as an operator writes them. docs/configuration.md describes each. */

@@ -1,12 +1,9 @@
+import { clearMoves, type StateMove } from '../brake/states.ts'
 import { enforceStateLimits } from '../groups/membership.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 
-export interface StateMove {
-  readonly userId: number
-  readonly from: number
-  readonly to: number
-}
+export type { StateMove }
 
 /**
  * The users who are not in the state that they should be in. That is the state of highest priority that is
@@ -33,12 +30,21 @@ export function misplacedUsers(db: Db, userIds: readonly number[] | 'everyone'):
   )
 }
 
-/** Moves users to the states that they are due, and out of the groups that are closed to those. */
+/**
+ * Moves users to the states that they are due, and out of the groups that are closed to those. Returns the
+ * moves that were made.
+ *
+ * A `manual` move is one that a person has just asked for, by editing a state, a user or a character. It is never
+ * held. An `automatic` one, as after news of affiliations, goes through the brake, and a user whose move is held
+ * stays in their old state. Pass all users of one update in one call, so that the brake sees its whole size.
+ */
 export async function assignStates(
   change: Change,
   userIds: readonly number[] | 'everyone',
+  mode: 'manual' | 'automatic' = 'manual',
 ): Promise<StateMove[]> {
-  const moves = await misplacedUsers(change, userIds)
+  const due = await misplacedUsers(change, userIds)
+  const moves = await clearMoves(change, due, userIds, mode)
   if (moves.length === 0) return moves
   const moved = moves.map(({ userId }) => userId)
   await change.query(

@@ -15,6 +15,7 @@ export interface UserEvents extends PublicEvents {
   token_revoked: { tokenId: string }
   notified: { notificationId: string; kind: string; title: string; message: string; groupId: string | null }
   plugin_data_changed: { pluginId: string }
+  service_account_changed: { serviceId: string }
   grace_started: { groupId: string; filterId: string; expiresAt: string }
   grace_cancelled: { groupId: string; filterId: string }
 }
