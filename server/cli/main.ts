@@ -4,6 +4,7 @@ import { z } from 'zod'
 import { hasCode, Refusal, SetupError } from '../platform/errors.ts'
 import { auditCommand } from './audit.ts'
 import { readEnvironment } from './environment.ts'
+import { importCommand } from './import.ts'
 import { inform } from './output.ts'
 import { pluginCommands } from './plugin-commands.ts'
 import { serveCommand } from './serve.ts'
@@ -21,7 +22,8 @@ async function main(): Promise<void> {
     .exitOverride()
 
   const environment = await readEnvironment()
-  for (const add of [serveCommand, auditCommand, tokenCommand, userCommand]) add(program, environment)
+  for (const add of [serveCommand, importCommand, auditCommand, tokenCommand, userCommand])
+    add(program, environment)
   pluginCommands(program, environment)
   await program.parseAsync()
 }
