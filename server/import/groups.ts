@@ -39,7 +39,10 @@ export async function importGroups(job: Job, state: Resolve<number>, permission:
   const settings = settingsByGroup(job, entries, group)
   const existing = await change.tuples<[string]>('SELECT name FROM groups')
   const renamed = renames(rows, ({ fields }) => fields.name, existing.flat())
-  findings.note('renamed_groups', [...renamed.entries().map(([row, name]) => `${row.fields.name} → ${name}`)])
+  findings.note(
+    'renamed_groups',
+    [...renamed].map(([row, name]) => `${row.fields.name} → ${name}`),
+  )
   findings.note(
     'renumbered',
     renumberings(entries, ({ fields }) => `group ${fields.name}`),

@@ -14,7 +14,10 @@ async function identifyUsers({ change, findings }: Job): Promise<void> {
   const entries = await numbered(change, 'users', rows)
   const existing = await change.tuples<[string]>('SELECT username FROM users')
   const renamed = renames(rows, ({ username }) => username, existing.flat())
-  findings.note('renamed_users', [...renamed.entries().map(([row, name]) => `${row.username} → ${name}`)])
+  findings.note(
+    'renamed_users',
+    [...renamed].map(([row, name]) => `${row.username} → ${name}`),
+  )
   findings.note(
     'renumbered',
     renumberings(entries, ({ username }) => `user ${username}`),

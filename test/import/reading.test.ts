@@ -1,0 +1,90 @@
+import { Readable } from 'node:stream'
+import { gzipSync } from 'node:zlib'
+import fc from 'fast-check'
+import { expect, test } from 'vitest'
+import { decode } from '../../server/import/decode.ts'
+import { readRows } from '../../server/import/rows.ts'
+
+async function read(file: Buffer | string, sizes = [65_536]) {
+  const bytes = Buffer.from(file)
+  const chunks: Buffer[] = []
+  for (let at = 0; at < bytes.length; at += chunks.at(-1)!.length)
+    chunks.push(bytes.subarray(at, at + sizes[chunks.length % sizes.length]!))
+  return (await Array.fromAsync(readRows(decode(Readable.from(chunks))))).flat().map(({ value }) => value)
+}
+
+const tricky = fc.string({ unit: fc.constantFrom('{', '}', '[', ']', '"', '\\', ',', '\n', 'é', '星', '🚀') })
+const rows = fc.array(
+  fc.record({
+    model: tricky,
+    fields: fc.dictionary(tricky, fc.oneof(tricky, fc.integer(), fc.dictionary(tricky, tricky))),
+  }),
+  { minLength: 1, maxLength: 5 },
+)
+const layout = fc.constantFrom(
+  (list) => JSON.stringify(list),
+  (list) => JSON.stringify(list, null, 2).replaceAll('\n', '\r\n'),
+  (list) => list.map((row) => `${JSON.stringify(row)}\n`).join(''),
+)
+const preamble = fc.constantFrom(
+  '',
+  '[18/Dec/2026 20:10:31] WARNING {"model" is old}\n',
+  '{"level": "warn"}\n[]\n',
+)
+const encoding = fc.constantFrom(
+  (text) => Buffer.from(text),
+  (text) => Buffer.from(text, 'utf16le'),
+  (text) => Buffer.from(text, 'utf16le').swap16(),
+)
+const sizes = fc.array(fc.integer({ min: 1, max: 40 }), { minLength: 1 })
+
+test('rows come out the same in any layout, encoding and chunking', async () => {
+  await fc.assert(
+    fc.asyncProperty(
+      rows,
+      layout,
+      preamble,
+      encoding,
+      fc.boolean(),
+      fc.boolean(),
+      sizes,
+      async (list, write, warnings, encode, hasMark, isZipped, cuts) => {
+        const bytes = encode((hasMark ? '\uFEFF' : '') + warnings + write(list))
+        expect(await read(isZipped ? gzipSync(bytes) : bytes, cuts)).toEqual(list)
+      },
+    ),
+    { seed: 1, numRuns: 300 },
+  )
+})
+
+test('a list that is cut anywhere after its start is called truncated', async () => {
+  await fc.assert(
+    fc.asyncProperty(rows, encoding, fc.boolean(), fc.nat(), async (list, encode, isZipped, place) => {
+      const text = encode(JSON.stringify(list))
+      const bytes = isZipped ? gzipSync(text) : text
+      await expect(read(bytes.subarray(0, 20 + (place % (bytes.length - 20))))).rejects.toThrow(
+        'is truncated',
+      )
+    }),
+    { seed: 2, numRuns: 200 },
+  )
+})
+
+test('a number too large for a double keeps its digits', async () => {
+  expect(await read('{"pk": 7, "uid": 812345678901250601}')).toEqual([{ pk: 7, uid: '812345678901250601' }])
+})
+
+test.each([
+  ['nothing', '', 'holds no rows'],
+  ['another format', '<?xml version="1.0"?>', 'holds no rows'],
+  ['a code page', Buffer.from('[{"model": "Søren"}]', 'latin1'), 'not valid UTF-8'],
+  [
+    'a broken row',
+    'warning\n[\n{"model": "a"},\n{"model": secret}]',
+    /^The row at line 4 is not valid JSON\. Nothing/,
+  ],
+  ['two exports', '[{"model": "a"}]\n[{"model": "b"}]', 'Line 2 has text that is not part'],
+  ['damaged gzip', gzipSync('[{"model": "a"}]').fill(255, 10, 14), 'gzip data is damaged'],
+])('a file with %s is refused with the cause', async (_, file, message) => {
+  await expect(read(file)).rejects.toThrow(message)
+})
