@@ -8,8 +8,8 @@ import { characterSchema } from './characters/schema/characters.ts'
 import { characterMutations } from './characters/schema/mutations.ts'
 import { organizationSchema } from './characters/schema/organizations.ts'
 import { groupSchema } from './groups/schema.ts'
-import { membershipSchema } from './memberships/schema.ts'
-import { membershipStream } from './memberships/stream.ts'
+import { membershipSchema } from './memberships/schema/index.ts'
+import { notificationSchema } from './notifications/schema.ts'
 import { permissionSchema } from './permissions/schema.ts'
 import { openApp, type App, type AppOptions } from './platform/app.ts'
 import { parseConfig } from './platform/config.ts'
@@ -34,6 +34,8 @@ import { auditSchema } from './smart-groups/schema/audits.ts'
 import { filterSchema } from './smart-groups/schema/filters.ts'
 import { smartGroupMutations, smartGroupSchema } from './smart-groups/schema/groups.ts'
 import { stateSchema } from './states/schema.ts'
+import { createCourier } from './webhooks/courier.ts'
+import { webhookSchema } from './webhooks/schema.ts'
 
 const defaultPlugins = (): Plugin[] => [filters(), skipEmail()]
 
@@ -53,12 +55,13 @@ export function createSchema(plugins: readonly Plugin[] = defaultPlugins()): Gra
     stateSchema,
     groupSchema,
     membershipSchema,
-    membershipStream,
+    notificationSchema,
     permissionSchema,
     filterSchema,
     smartGroupSchema,
     smartGroupMutations,
     auditSchema,
+    webhookSchema,
     serviceSchema,
     eventCursorSchema,
     ...plugins.map(pluginSchema),
@@ -75,7 +78,8 @@ export interface Muster extends AsyncDisposable {
 export async function openMuster(options: AppOptions): Promise<Muster> {
   await using opening = new AsyncDisposableStack()
   const app = await openApp(options, { defaultPlugins: defaultPlugins(), createPluginContext }, opening)
-  const readers = [...pluginReaders(app)]
+  const courier = opening.use(createCourier(app))
+  const readers = [courier.reader, ...pluginReaders(app)]
   await registerReaders(app, readers)
   await app.jobs.register([
     purgeSessions(app),
@@ -96,6 +100,7 @@ export async function openMuster(options: AppOptions): Promise<Muster> {
         cleanup,
       )
       cleanup.use(runReaders(app, readers))
+      await courier.wake()
       await app.jobs.work()
       return url
     },

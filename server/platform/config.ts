@@ -25,6 +25,16 @@ const configSchema = z.strictObject({
   subscriptions: z
     .strictObject({ stallTimeoutMs: z.int().min(1).max(3_600_000).default(30_000) })
     .prefault({}),
+  webhooks: z
+    .strictObject({
+      allowedOrigins: z
+        .array(httpUrl.transform((url) => new URL(url).origin))
+        .default(
+          ['discord', 'ptb.discord', 'canary.discord', 'discordapp'].map((name) => `https://${name}.com`),
+        ),
+      timeoutMs: z.int().min(1).max(600_000).default(10_000),
+    })
+    .prefault({}),
   filters: z.strictObject({ timeoutMs: z.int().min(1).max(600_000).default(5000) }).prefault({}),
   ...smartGroupSettings,
 })

@@ -11,6 +11,8 @@ export interface UserEvents extends PublicEvents {
   sessions_ended: Record<string, never>
   identities_changed: { backendId: string }
   logged_out: Record<string, never>
+  group_request_made: { groupId: string; kind: string }
+  group_request_dropped: { groupId: string; kind: string; isRejected: boolean }
   token_created: { tokenId: string }
   token_revoked: { tokenId: string }
   notified: { notificationId: string; kind: string; title: string; message: string; groupId: string | null }

@@ -1,8 +1,8 @@
-import { holding } from '../platform/graphql/access.ts'
-import type { Builder } from '../platform/graphql/builder.ts'
-import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
-import { rowId } from '../platform/validation.ts'
-import { addMember, removeMember } from './manual.ts'
+import { holding } from '../../platform/graphql/access.ts'
+import type { Builder } from '../../platform/graphql/builder.ts'
+import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
+import { rowId } from '../../platform/validation.ts'
+import { addMember, removeMember } from '../manual.ts'
 
 const seatInput = (t: InputBuilder) => ({
   groupId: t.id({ required: true }),
@@ -13,9 +13,9 @@ const seat = (input: { groupId: string; userId: string }) => ({
   userId: rowId(input.userId),
 })
 
-export function membershipSchema(builder: Builder): void {
+export function manualSchema(builder: Builder): void {
   mutation(builder, 'addGroupMember', {
-    description: 'Puts a user in a group.',
+    description: 'Puts a user in a group. For a smart group they must pass its filters.',
     authScopes: holding('groups.manage', 'groups.manage_members'),
     input: seatInput,
     returns: ['group', 'Group'],
@@ -23,7 +23,8 @@ export function membershipSchema(builder: Builder): void {
   })
 
   mutation(builder, 'removeGroupMember', {
-    description: "Takes a user out of a group. Open to the group's leaders.",
+    description:
+      'Takes a user out of a group. Open to its leaders. Refused if an auto group would add them again.',
     authScopes: holding('groups.manage', 'groups.manage_members', 'groups.lead'),
     input: seatInput,
     returns: ['group', 'Group'],

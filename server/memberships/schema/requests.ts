@@ -1,0 +1,170 @@
+import type { ObjectRef } from '@pothos/core'
+import { seesInside } from '../../groups/visibility.ts'
+import { overseenGroups, seesPrivateData } from '../../permissions/visibility.ts'
+import type { GroupRequest, RequestDecision } from '../../platform/database/generated/client.ts'
+import { notFound } from '../../platform/errors.ts'
+import { ACCOUNT_HOLDER, FOLLOWS_PARENT, holding } from '../../platform/graphql/access.ts'
+import type { Builder, SchemaTypes } from '../../platform/graphql/builder.ts'
+import { load } from '../../platform/graphql/context.ts'
+import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
+import { connectionOf, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
+import { usersEvenIfDeleted } from '../../platform/graphql/user-loader.ts'
+import { rowId } from '../../platform/validation.ts'
+import { approveRequest, rejectRequest } from '../decisions.ts'
+import { joinGroup, leaveGroup, withdrawRequest } from '../requests.ts'
+import { groupsById } from './moves.ts'
+
+export type GroupRequestType = ObjectRef<SchemaTypes, GroupRequest>
+
+const OVERSEERS = holding('groups.manage', 'groups.manage_members', 'groups.lead')
+
+export function requestSchema(builder: Builder): GroupRequestType {
+  const Kind = builder.enumType('GroupRequestKind', {
+    description: 'What was asked for or decided.',
+    values: {
+      JOIN: { value: 'join' },
+      LEAVE: { value: 'leave' },
+      REMOVAL: { value: 'removal', description: 'Only among decisions: a member was removed by hand.' },
+    } as const,
+  })
+
+  const Request = builder.objectRef<GroupRequest>('GroupRequest').implement({
+    ...FOLLOWS_PARENT,
+    description: 'A request to join or leave a group, which waits for a decision.',
+    fields: (t) => ({
+      id: t.exposeID('id'),
+      kind: t.expose('kind', { type: Kind }),
+      user: t.field({
+        type: 'User',
+        resolve: ({ userId }, _args, context) => load(context, usersEvenIfDeleted, userId),
+      }),
+      group: t.field({
+        type: 'Group',
+        resolve: async ({ groupId }, _args, context) =>
+          (await load(context, groupsById, groupId)) ?? notFound('group'),
+      }),
+      createdAt: t.expose('createdAt', { type: 'DateTime' }),
+    }),
+  })
+
+  const Decision = builder.objectRef<RequestDecision>('GroupRequestDecision').implement({
+    ...FOLLOWS_PARENT,
+    description: 'How a request was decided.',
+    fields: (t) => ({
+      id: t.exposeID('id'),
+      kind: t.expose('kind', { type: Kind }),
+      username: t.exposeString('username', { description: 'Who asked, by their name at the time.' }),
+      isApproved: t.exposeBoolean('approved'),
+      reason: t.exposeString('reason', { description: 'What was given with a rejection.' }),
+      decidedBy: t.exposeString('decidedBy', { description: "A username. In an open group, the asker's." }),
+      decidedAt: t.expose('decidedAt', { type: 'DateTime' }),
+    }),
+  })
+
+  builder.prismaObjectField('User', 'groupRequests', (t) =>
+    t.field({
+      type: [Request],
+      description: "The user's requests that wait for a decision, oldest first.",
+      authScopes: seesPrivateData,
+      select: { requests: { orderBy: { id: 'asc' } } },
+      resolve: ({ requests }) => requests,
+    }),
+  )
+
+  const RequestConnection = connectionOf(builder, 'GroupRequest', Request)
+  builder.queryField('groupRequests', (t) =>
+    t.field({
+      type: RequestConnection,
+      description: 'The waiting requests of the groups that the caller leads or manages, oldest first.',
+      authScopes: OVERSEERS,
+      args: { ...pageArgs(t.arg), groupId: t.arg.id(), kind: t.arg({ type: Kind }) },
+      resolve: (_root, { groupId, kind, ...args }, context) => {
+        const { groupRequest } = context.app.db.prisma
+        const where = {
+          group: overseenGroups(context.actor),
+          groupId: groupId == null ? undefined : rowId(groupId),
+          kind: kind ?? undefined,
+        }
+        return paginate(args, context, {
+          keyType: NUMBER_KEY,
+          key: ({ id }: GroupRequest) => id,
+          fetch: (after, take) =>
+            groupRequest.findMany({ where: { ...where, id: { gt: after } }, orderBy: { id: 'asc' }, take }),
+          count: () => groupRequest.count({ where }),
+        })
+      },
+    }),
+  )
+
+  const DecisionConnection = connectionOf(builder, 'GroupRequestDecision', Decision)
+  builder.prismaObjectField('Group', 'decisions', (t) =>
+    t.field({
+      type: DecisionConnection,
+      description: 'The log of decided requests and of removals by hand, newest first.',
+      authScopes: seesInside,
+      args: pageArgs(t.arg),
+      resolve: ({ id: groupId }, args, context) => {
+        const { requestDecision } = context.app.db.prisma
+        return paginate(args, context, {
+          keyType: NUMBER_KEY,
+          key: ({ id }: RequestDecision) => id,
+          fetch: (after, take) =>
+            requestDecision.findMany({
+              where: { groupId, id: { lt: after } },
+              orderBy: { id: 'desc' },
+              take,
+            }),
+          count: () => requestDecision.count({ where: { groupId } }),
+        })
+      },
+    }),
+  )
+
+  requestMutations(builder, Decision)
+  return Request
+}
+
+function requestMutations(builder: Builder, Decision: ObjectRef<SchemaTypes, RequestDecision>): void {
+  const groupInput = (t: InputBuilder) => ({ groupId: t.id({ required: true }) })
+  const requestInput = (t: InputBuilder) => ({ id: t.id({ required: true, description: 'The request.' }) })
+
+  mutation(builder, 'joinGroup', {
+    description: 'Joins an open group, or asks to join another. `group.myStanding` tells which it was.',
+    authScopes: ACCOUNT_HOLDER,
+    input: groupInput,
+    returns: ['group', 'Group'],
+    run: ({ groupId }, { app, actor }) => joinGroup(app, actor, rowId(groupId)),
+  })
+
+  mutation(builder, 'leaveGroup', {
+    description: 'Leaves an open group, or asks to leave another. `group.myStanding` tells which it was.',
+    authScopes: ACCOUNT_HOLDER,
+    input: groupInput,
+    returns: ['group', 'Group'],
+    run: ({ groupId }, { app, actor }) => leaveGroup(app, actor, rowId(groupId)),
+  })
+
+  mutation(builder, 'withdrawGroupRequest', {
+    description: "Takes back one of the caller's own requests.",
+    authScopes: ACCOUNT_HOLDER,
+    input: requestInput,
+    returns: ['deletedId', 'ID'],
+    run: ({ id }, { app, actor }) => withdrawRequest(app, actor, rowId(id)),
+  })
+
+  mutation(builder, 'approveGroupRequest', {
+    description: 'Grants a request. The filters are checked again, and if they refuse, the request stays.',
+    authScopes: OVERSEERS,
+    input: requestInput,
+    returns: ['decision', Decision],
+    run: ({ id }, { app, actor }) => approveRequest(app, actor, rowId(id)),
+  })
+
+  mutation(builder, 'rejectGroupRequest', {
+    description: 'Turns a request down, and tells the user.',
+    authScopes: OVERSEERS,
+    input: (t) => ({ ...requestInput(t), reason: t.string({ description: 'For the user and the log.' }) }),
+    returns: ['decision', Decision],
+    run: (input, { app, actor }) => rejectRequest(app, actor, rowId(input.id), input),
+  })
+}

@@ -1,0 +1,83 @@
+import type { Notification } from '../platform/database/generated/client.ts'
+import type { EventOf } from '../platform/events/catalogue.ts'
+import { ACCOUNT_HOLDER, FOLLOWS_PARENT, holding } from '../platform/graphql/access.ts'
+import type { Builder } from '../platform/graphql/builder.ts'
+import { mutation } from '../platform/graphql/mutation.ts'
+import { connectionOf, NUMBER_KEY, pageArgs, paginate } from '../platform/graphql/pagination.ts'
+import { ownOrEveryones } from '../platform/graphql/stream.ts'
+import { subscription } from '../platform/graphql/subscription.ts'
+import { deleteNotifications, inboxOf, markRead } from './inbox.ts'
+
+export function notificationSchema(builder: Builder): void {
+  const NotificationType = builder.objectRef<Notification>('Notification').implement({
+    ...FOLLOWS_PARENT,
+    description: 'Something that a user has been told. Nobody else can see it.',
+    fields: (t) => ({
+      id: t.exposeID('id'),
+      kind: t.exposeString('kind', { description: 'Stable, in lower snake case.' }),
+      title: t.exposeString('title', { description: 'Plain text.' }),
+      message: t.exposeString('message', { description: 'Plain text.' }),
+      groupId: t.exposeID('groupId', { nullable: true, description: 'The group that it is about, if any.' }),
+      createdAt: t.expose('createdAt', { type: 'DateTime' }),
+      readAt: t.expose('readAt', { type: 'DateTime', nullable: true, description: 'Null while unread.' }),
+    }),
+  })
+
+  const NotificationConnection = connectionOf(builder, 'Notification', NotificationType)
+  builder.queryFields((t) => ({
+    notifications: t.field({
+      type: NotificationConnection,
+      description: "The caller's notifications, newest first.",
+      authScopes: holding('account.read'),
+      args: { ...pageArgs(t.arg), unreadOnly: t.arg.boolean() },
+      resolve: (_root, args, context) => {
+        const { notification } = context.app.db.prisma
+        const AND = [inboxOf(context.actor), args.unreadOnly ? { readAt: null } : {}]
+        return paginate(args, context, {
+          keyType: NUMBER_KEY,
+          key: ({ id }: Notification) => id,
+          fetch: (after, take) =>
+            notification.findMany({ where: { AND, id: { lt: after } }, orderBy: { id: 'desc' }, take }),
+          count: () => notification.count({ where: { AND } }),
+        })
+      },
+    }),
+    unreadNotificationCount: t.int({
+      description: "How many of the caller's notifications are unread.",
+      authScopes: holding('account.read'),
+      resolve: (_root, _args, { app, actor }) =>
+        app.db.prisma.notification.count({ where: { ...inboxOf(actor), readAt: null } }),
+    }),
+  }))
+
+  mutation(builder, 'markNotificationsRead', {
+    description: "Marks the caller's notifications as read, and counts those that were not.",
+    authScopes: ACCOUNT_HOLDER,
+    input: (t) => ({ ids: t.idList({ description: 'Without it, all of them.' }) }),
+    returns: ['count', 'Int'],
+    run: ({ ids }, { app, actor }) => markRead(app, actor, ids),
+  })
+
+  mutation(builder, 'deleteNotifications', {
+    description: "Deletes those of the listed notifications that are the caller's, and counts them.",
+    authScopes: ACCOUNT_HOLDER,
+    input: (t) => ({ ids: t.idList({ required: true }) }),
+    returns: ['count', 'Int'],
+    run: ({ ids }, { app, actor }) => deleteNotifications(app, actor, ids),
+  })
+
+  subscription<EventOf<'notified'>>(builder, 'notificationReceived', {
+    description: "The caller's new notifications.",
+    types: ['notified'],
+    audience: ({ actor }) => ownOrEveryones(actor, false),
+    fields: (t) => ({
+      notification: t.field({
+        type: NotificationType,
+        nullable: true,
+        description: 'As it is now. Null if it has been deleted since.',
+        resolve: ({ data }, _args, { app, actor }) =>
+          app.db.prisma.notification.findFirst({ where: inboxOf(actor, [data.notificationId]) }),
+      }),
+    }),
+  })
+}

@@ -1,0 +1,96 @@
+import { isEqual, isPlainObject, mapValues } from 'es-toolkit'
+import { z } from 'zod'
+import type { Filter } from '../filters/catalogue.ts'
+import { findReferences } from '../filters/references.ts'
+import type { App } from '../platform/app.ts'
+import type { Filter as FilterRow } from '../platform/database/generated/client.ts'
+import { notFound, refuse, Refusal } from '../platform/errors.ts'
+import { line, rowId } from '../platform/validation.ts'
+
+/** Unsaved things count their ids down from the largest possible, which no stored row has reached. */
+export const UNSAVED_ID = 2 ** 31 - 1
+
+const DEFAULT_GRACE_DAYS = 5
+
+export const filterDraft = z.object({
+  id: z.string().nullish(),
+  key: z
+    .string()
+    .regex(/^[a-z][\w-]{0,99}$/i, 'Expected a word that starts with a letter')
+    .nullish(),
+  kind: line(200).min(1).nullish(),
+  name: line(500).min(1).nullish(),
+  config: z.json().optional(),
+  graceDays: z.int().min(0).max(3650).nullish(),
+})
+
+type FilterDraft = z.output<typeof filterDraft>
+type Json = FilterRow['config']
+
+export interface DraftFilters {
+  /** One for each draft, in their order. */
+  readonly rows: readonly FilterRow[]
+  /** The stand-in ids of the new ones. */
+  readonly idsByKey: ReadonlyMap<string, string>
+}
+
+/** The rows that saving the drafts would leave. */
+export async function draftFilters(app: App, drafts: readonly FilterDraft[]): Promise<DraftFilters> {
+  const stored = await app.db.prisma.filter.findMany()
+  const idsByKey = new Map(drafts.flatMap(({ key }, at) => (key ? [[key, String(UNSAVED_ID - at)]] : [])))
+
+  const rows = drafts.map((draft, at): FilterRow => {
+    const { id, key } = draft
+    const field = `filters.${at}`
+    if ((id == null) === (key == null)) refuse('invalid', 'Give either "id" or "key".', field)
+    if (drafts.findIndex((other) => (other.id ?? other.key) === (id ?? key)) < at) {
+      refuse('invalid', `The filter ${id ?? key} is listed twice.`, field)
+    }
+    const base: Partial<FilterRow> =
+      id == null ? {} : (stored.find((row) => row.id === rowId(id)) ?? notFound('filter', `${field}.id`))
+    const missing = (name: string) => refuse('invalid', `A new filter needs "${name}".`, `${field}.${name}`)
+    const kind = draft.kind ?? base.kind ?? missing('kind')
+    return {
+      id: base.id ?? UNSAVED_ID - at,
+      kind,
+      name: draft.name ?? base.name ?? key ?? '',
+      description: base.description ?? '',
+      config: withIds(app, kind, draft.config ?? base.config ?? missing('config'), idsByKey),
+      graceDays: draft.graceDays ?? base.graceDays ?? DEFAULT_GRACE_DAYS,
+    }
+  })
+  return { rows, idsByKey }
+}
+
+/** Puts ids for keys, only where the kind's schema expects a filter: other text may equal a key by chance. */
+function withIds(app: App, kind: string, config: Json, idsByKey: DraftFilters['idsByKey']): Json {
+  function replace(value: Json | undefined, path: string[], isWanted: (path: string[]) => boolean): Json {
+    if (Array.isArray(value)) return value.map((item, at) => replace(item, [...path, String(at)], isWanted))
+    if (isPlainObject(value))
+      return mapValues(value, (item, name) => replace(item, [...path, name], isWanted))
+    return (typeof value === 'string' && isWanted(path) ? idsByKey.get(value) : undefined) ?? value ?? null
+  }
+  // A key does not look like an id, so references are found in a copy with every key replaced.
+  const schema = app.plugins.filterKinds.get(kind)?.configSchema ?? {}
+  const terms = findReferences(
+    schema,
+    replace(config, [], () => true),
+  ).filter((each) => each.kind === 'filter')
+  return replace(config, [], (path) => terms.some((term) => isEqual(term.path, path)))
+}
+
+/** Refuses a draft as saving it would, with the errors' fields under `prefix`. */
+export async function assertSavable({ db }: App, filter: Filter | undefined, prefix: string): Promise<void> {
+  const { problems = [], references = [] } = filter ?? {}
+  if (problems.length > 0) {
+    throw new Refusal(...problems.map((problem) => ({ ...problem, field: `${prefix}.${problem.field}` })))
+  }
+  for (const { kind, id, path } of references) {
+    const field = [prefix, 'config', ...path].join('.')
+    if (kind === 'user' && !(await db.prisma.user.count({ where: { id: rowId(id) } })))
+      notFound('user', field)
+    if (kind !== 'corporation' && kind !== 'alliance' && kind !== 'faction') continue
+    const other = await db.prisma.organization.findFirst({ where: { id, kind: { not: kind } } })
+    if (other) refuse('invalid', `${id} is the id of the ${other.kind} ${other.name}.`, field)
+  }
+}

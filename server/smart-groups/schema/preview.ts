@@ -1,0 +1,175 @@
+import type { ObjectRef } from '@pothos/core'
+import { z } from 'zod'
+import type { RecordedResult } from '../../groups/membership.ts'
+import { Refusal, type Problem } from '../../platform/errors.ts'
+import { FOLLOWS_PARENT, holding } from '../../platform/graphql/access.ts'
+import type { Builder, SchemaTypes } from '../../platform/graphql/builder.ts'
+import { load, type Context } from '../../platform/graphql/context.ts'
+import {
+  connectionOf,
+  pageArgs,
+  paginate,
+  type Page,
+  type PageArgs,
+} from '../../platform/graphql/pagination.ts'
+import { usersEvenIfDeleted } from '../../platform/graphql/user-loader.ts'
+import { rowId, type Optional } from '../../platform/validation.ts'
+import { draftOf, type Draft } from '../preview-draft.ts'
+import { UNSAVED_ID } from '../preview-filters.ts'
+import { preview, type Effect, type Preview, type Prospect, type Tally } from '../preview.ts'
+import type { Rule } from '../rulebook.ts'
+import { smartGroupInputFields } from './groups.ts'
+
+interface Answer {
+  readonly errors: readonly Problem[]
+  readonly groups?: readonly Tally[] | undefined
+  readonly changes?: Page<Prospect>
+}
+
+/** The counts and the page come from one pass over the users. */
+async function answer(
+  draft: Draft,
+  { effect, groupId, ...args }: PageArgs & Optional<{ effect: Effect; groupId: string }>,
+  context: Context,
+): Promise<Answer> {
+  const matches = (prospect: Prospect) =>
+    (effect == null || prospect.effect === effect) && (groupId == null || prospect.rule.id === rowId(groupId))
+  let pass: Preview | undefined
+  const changes = await paginate(args, context, {
+    keyType: z.tuple([z.int32(), z.int32()]),
+    key: ({ userId, rule }: Prospect): [number, number] => [userId, rule.id],
+    async fetch(after, take) {
+      pass = await preview(context.app, draft, { after, take, matches })
+      return pass.prospects
+    },
+    count: async () => pass?.matching ?? 0,
+  })
+  return { errors: [], groups: pass?.tallies, changes }
+}
+
+const groupFields = <Parent extends { readonly rule: Rule }>(
+  t: PothosSchemaTypes.ObjectFieldBuilder<SchemaTypes, Parent>,
+) => ({
+  groupId: t.id({
+    nullable: true,
+    description: 'Null for a new group.',
+    resolve: ({ rule }) => (rule.id === UNSAVED_ID ? null : rule.id),
+  }),
+  groupName: t.string({ resolve: ({ rule }) => rule.name }),
+})
+
+export function previewSchema(builder: Builder, FilterResult: ObjectRef<SchemaTypes, RecordedResult>): void {
+  const EffectType = builder.enumType('PreviewEffect', {
+    description: 'What would happen to a user.',
+    values: {
+      JOIN: {},
+      LEAVE: {},
+      GRACE: { description: 'They would stay, and a grace period would start.' },
+    },
+  })
+
+  const Change = builder.objectRef<Prospect>('PreviewChange').implement({
+    ...FOLLOWS_PARENT,
+    description: 'What would happen to one user in one group, and why.',
+    fields: (t) => ({
+      ...groupFields(t),
+      user: t.field({
+        type: 'User',
+        resolve: ({ userId }, _args, context) => load(context, usersEvenIfDeleted, userId),
+      }),
+      effect: t.expose('effect', { type: EffectType }),
+      reason: t.exposeString('reason'),
+      filterResults: t.expose('results', {
+        type: [FilterResult],
+        description: 'A new filter has its key for an id. Empty if a new state limit decides.',
+      }),
+      graceEndsAt: t.expose('graceEndsAt', {
+        type: 'DateTime',
+        nullable: true,
+        description: 'For GRACE: when the first of the new periods would end.',
+      }),
+    }),
+  })
+
+  const Counts = builder.objectRef<Tally>('PreviewCounts').implement({
+    ...FOLLOWS_PARENT,
+    description: 'What would happen in one group, across all users.',
+    fields: (t) => ({
+      ...groupFields(t),
+      joining: t.exposeInt('JOIN'),
+      leaving: t.exposeInt('LEAVE'),
+      enteringGrace: t.exposeInt('GRACE'),
+    }),
+  })
+
+  const ChangeConnection = connectionOf(builder, 'PreviewChange', Change)
+  const PreviewType = builder.objectRef<Answer>('Preview').implement({
+    ...FOLLOWS_PARENT,
+    description: 'What an edit would do.',
+    fields: (t) => ({
+      errors: t.expose('errors', {
+        type: ['UserError'],
+        description: 'Why the edit is not valid. If there are any, the other fields are null.',
+      }),
+      groups: t.expose('groups', {
+        type: [Counts],
+        nullable: true,
+        description: 'Each smart group that the edit can affect, the edited ones first.',
+      }),
+      changes: t.expose('changes', {
+        type: ChangeConnection,
+        nullable: true,
+        description: 'Oldest account first.',
+      }),
+    }),
+  })
+
+  const GroupDraft = builder.inputType('SmartGroupDraftInput', {
+    description: 'An unsaved edit of a smart group. What is left out stays as it is, or has its default.',
+    fields: (t) => ({
+      groupId: t.id({
+        description: 'A smart group, or an ordinary one to make smart. Without it, a new one.',
+      }),
+      name: t.string(),
+      stateIds: t.idList({ description: 'The states that it is limited to. Empty for all.' }),
+      ...smartGroupInputFields(t),
+    }),
+  })
+
+  const FilterDraft = builder.inputType('FilterDraftInput', {
+    description: 'An unsaved filter, or an unsaved edit of one.',
+    fields: (t) => ({
+      id: t.id({ description: 'The filter to change.' }),
+      key: t.string({
+        description: 'For a new filter: a word that stands for its id in the rest of the edit.',
+      }),
+      kind: t.id(),
+      name: t.string(),
+      config: t.field({ type: 'JSON' }),
+      graceDays: t.int(),
+    }),
+  })
+
+  builder.queryField('preview', (t) =>
+    t.field({
+      type: PreviewType,
+      description: 'Who would join, leave or enter grace if an edit were saved. It writes and sends nothing.',
+      authScopes: holding('smart_groups.manage'),
+      args: {
+        smartGroup: t.arg({ type: GroupDraft }),
+        filters: t.arg({ type: [FilterDraft] }),
+        ...pageArgs(t.arg),
+        effect: t.arg({ type: EffectType, description: 'List only these changes.' }),
+        groupId: t.arg.id({ description: 'List only the changes in this group.' }),
+      },
+      resolve: (_root, args, context) =>
+        draftOf(context.app, args).then(
+          (draft) => answer(draft, args, context),
+          (error: unknown) => {
+            if (error instanceof Refusal) return { errors: error.problems }
+            throw error
+          },
+        ),
+    }),
+  )
+}

@@ -1,0 +1,89 @@
+import type { App } from '../platform/app.ts'
+import { isEvent, type LoggedEvent } from '../platform/events/catalogue.ts'
+import type { Reader } from '../platform/events/readers.ts'
+import { runSummary } from './message.ts'
+import { post, type Failure } from './post.ts'
+
+const UNREADABLE: Failure = { reason: 'The URL was encrypted with another secret key. Enter it again.' }
+
+/**
+ * Posts run summaries. They wait in the database, so a restart loses none, and each webhook works through its
+ * own in order, so one that hangs or is rate limited holds up no other.
+ */
+export interface Courier extends AsyncDisposable {
+  readonly reader: Reader
+  /** Starts on whatever waits. */
+  wake(): Promise<void>
+}
+
+export function createCourier(app: App): Courier {
+  const stopping = new AbortController()
+  const rounds = new Map<number, Promise<void>>()
+
+  async function wake(): Promise<void> {
+    for (const [id] of await app.db.tuples<[number]>('SELECT DISTINCT webhook_id FROM webhook_posts')) {
+      const round = (rounds.get(id) ?? Promise.resolve())
+        .then(() => postWaiting(app, id, stopping.signal))
+        .catch((error: unknown) => {
+          if (!stopping.signal.aborted) app.log.error({ err: error, webhookId: id }, 'Posting broke off')
+        })
+      rounds.set(id, round)
+    }
+  }
+
+  return {
+    reader: {
+      name: 'webhooks',
+      types: ['smart_group_ran'],
+      batchSize: 100,
+      async handle(events) {
+        for (const event of events) await enqueue(app, event)
+        await wake()
+      },
+    },
+    wake,
+    async [Symbol.asyncDispose]() {
+      stopping.abort()
+      await Promise.all(rounds.values())
+    },
+  }
+}
+
+async function enqueue({ db: { prisma } }: App, event: LoggedEvent): Promise<void> {
+  if (!isEvent(event, 'smart_group_ran')) return
+  const where = { groupId: Number(event.data.groupId), isEnabled: true }
+  await prisma.webhookPost.createMany({
+    data: (await prisma.webhook.findMany({ where })).map(({ id, extraMessage }) => ({
+      webhookId: id,
+      eventId: event.id,
+      message: runSummary(event.data, event.createdAt, extraMessage),
+    })),
+    skipDuplicates: true,
+  })
+}
+
+async function postWaiting(app: App, webhookId: number, stop: AbortSignal): Promise<void> {
+  const { webhook, webhookPost } = app.db.prisma
+  while (!stop.aborted) {
+    const next = await webhookPost.findFirst({
+      where: { webhookId },
+      include: { webhook: true },
+      orderBy: { eventId: 'asc' },
+    })
+    if (!next) return
+    const { isEnabled, sealedUrl } = next.webhook
+    if (isEnabled) {
+      const url = app.vault.open('webhook', sealedUrl)
+      const failure = url ? await post(app.config, url, next.message, stop) : UNREADABLE
+      if (failure) app.log.warn({ webhookId, reason: failure.reason }, 'A run summary was not posted')
+      // What became of an old URL says nothing about one that was entered meanwhile.
+      await webhook.updateMany({
+        where: { id: webhookId, sealedUrl },
+        data: failure
+          ? { lastError: failure.reason, ...(failure.isGone && { isEnabled: false }) }
+          : { lastError: null, lastPostedAt: app.now() },
+      })
+    }
+    await webhookPost.deleteMany({ where: { webhookId, eventId: next.eventId } })
+  }
+}

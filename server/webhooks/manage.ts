@@ -1,0 +1,48 @@
+import { z } from 'zod'
+import type { Actor } from '../platform/access/actor.ts'
+import type { App } from '../platform/app.ts'
+import type { Webhook } from '../platform/database/generated/client.ts'
+import { notFound, refuse } from '../platform/errors.ts'
+import { line, prose, validateFields, type Optional } from '../platform/validation.ts'
+import { LONGEST_CONTENT } from './message.ts'
+import { urlFault } from './post.ts'
+
+const webhookFields = z.object({
+  url: line(2000).min(1),
+  isEnabled: z.boolean().optional(),
+  extraMessage: prose(LONGEST_CONTENT).optional(),
+})
+
+type WebhookInput = Optional<z.input<typeof webhookFields>>
+
+function seal(app: App, url: string): string {
+  const fault = urlFault(app.config, url)
+  return fault ? refuse('invalid', fault, 'url') : app.vault.seal('webhook', url)
+}
+
+export function createWebhook(
+  app: App,
+  actor: Actor,
+  groupId: number,
+  input: WebhookInput,
+): Promise<Webhook> {
+  const { url, ...fields } = validateFields(webhookFields, input)
+  const data = { ...fields, groupId, sealedUrl: seal(app, url) }
+  return app.change(actor, async ({ prisma }) => {
+    if (!(await prisma.smartGroup.findUnique({ where: { groupId } }))) notFound('smart group', 'groupId')
+    return prisma.webhook.create({ data })
+  })
+}
+
+export async function updateWebhook(app: App, id: number, input: WebhookInput): Promise<Webhook> {
+  const { url, ...fields } = validateFields(webhookFields.partial(), input)
+  const data = { ...fields, ...(url && { sealedUrl: seal(app, url), lastError: null }) }
+  const { webhook } = app.db.prisma
+  await webhook.updateMany({ where: { id }, data })
+  return (await webhook.findUnique({ where: { id } })) ?? notFound('webhook')
+}
+
+export async function deleteWebhook(app: App, id: number): Promise<number> {
+  const { count } = await app.db.prisma.webhook.deleteMany({ where: { id } })
+  return count > 0 ? id : notFound('webhook')
+}

@@ -1,0 +1,70 @@
+import { once } from 'node:events'
+import { createServer, type ServerResponse } from 'node:http'
+import { json } from 'node:stream/consumers'
+import { onTestFinished } from 'vitest'
+import { z } from 'zod'
+import { portOf } from '../../server/platform/network.ts'
+
+const field = z.strictObject({
+  name: z.string().min(1).max(256),
+  value: z.string().min(1).max(1024),
+  inline: z.boolean(),
+})
+
+const message = z.strictObject({
+  content: z.string().min(1).max(2000).optional(),
+  embeds: z
+    .array(
+      z.strictObject({
+        title: z.string().min(1).max(256),
+        fields: z.array(field).max(25),
+        timestamp: z.iso.datetime(),
+      }),
+    )
+    .max(10)
+    .refine((embeds) => JSON.stringify(embeds).length <= 6000),
+  allowed_mentions: z.strictObject({
+    parse: z.tuple([]),
+    roles: z.array(z.string().regex(/^\d+$/)).max(100),
+  }),
+})
+
+type Reply = (response: ServerResponse) => void
+
+/** A stand-in for Discord's webhooks, which answers 400 to anything beyond their limits. */
+export async function startDiscord() {
+  const hooks = new Map<string, { requests: number; posted: any[]; replies: Reply[] }>()
+  const server = createServer((request, response) => {
+    void json(request).then((body) => {
+      const hook = hooks.get(request.url!)!
+      hook.requests += 1
+      const isJsonPost = request.method === 'POST' && request.headers['content-type'] === 'application/json'
+      if (!isJsonPost || !message.safeParse(body).success) return void response.writeHead(400).end()
+      const reply = hook.replies.shift()
+      if (reply) return reply(response)
+      hook.posted.push(body)
+      response.writeHead(204).end()
+    })
+  })
+  await once(server.listen(0, '127.0.0.1'), 'listening')
+  onTestFinished(() => server.close().closeAllConnections())
+  const origin = `http://127.0.0.1:${portOf(server)}`
+
+  return {
+    origin,
+    /** A webhook that gives these replies first, and then accepts. */
+    hook(...replies: Reply[]) {
+      const path = `/api/webhooks/${hooks.size + 1}/hush-hush`
+      const hook = { url: origin + path, requests: 0, posted: [] as any[], replies }
+      hooks.set(path, hook)
+      return hook
+    },
+  }
+}
+
+export const status =
+  (code: number, headers = {}, body = {}): Reply =>
+  (response) =>
+    void response.writeHead(code, headers).end(JSON.stringify(body))
+
+export const silence: Reply = () => undefined
