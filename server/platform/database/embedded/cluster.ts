@@ -16,7 +16,7 @@ import {
 import { createServer } from 'node:net'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
-import { messageOf, SetupError } from '../../errors.ts'
+import { hasCode, messageOf, SetupError } from '../../errors.ts'
 import { portOf } from '../../network.ts'
 import type { Runner } from './runner.ts'
 
@@ -80,11 +80,11 @@ async function freePort(): Promise<number> {
 }
 
 /** Starts a server that outlives this process. It exits at once if the cluster already has one. */
-export async function launchServer(cluster: string, logFile: string, runner: Runner) {
+export async function launchServer(cluster: string, logFile: string, runner: Runner, port?: number) {
   await handOver(cluster, runner)
   const { path, options } = inside(cluster, runner)
   const settings = {
-    port: await freePort(),
+    port: port ?? (await freePort()),
     listen_addresses: '127.0.0.1',
     unix_socket_directories: '',
     log_checkpoints: 'off',
@@ -92,9 +92,14 @@ export async function launchServer(cluster: string, logFile: string, runner: Run
     log_error_verbosity: 'terse',
   }
   const flags = Object.entries(settings).flatMap(([name, value]) => ['-c', `${name}=${value}`])
+  const lock = await readLock(cluster)
+  // PostgreSQL takes any live process with the lock file's number for a rival, unless it is named here.
+  const bystander =
+    lock && !(await worksIn(cluster, lock.pid)) ? { PG_GRANDPARENT_PID: String(lock.pid) } : {}
   await using log = await open(logFile, 'a', 0o600)
   const child = spawn(join(runner.bin, 'postgres'), ['-D', path, ...flags], {
     ...options,
+    env: { ...options.env, ...bystander },
     detached: true,
     stdio: ['ignore', log.fd, log.fd],
   })
@@ -103,9 +108,25 @@ export async function launchServer(cluster: string, logFile: string, runner: Run
   return child
 }
 
-/** What the cluster's lock file says. After a power cut it speaks of a server that is gone. */
-export async function runningServer(cluster: string): Promise<{ pid: number; port: number } | undefined> {
+async function readLock(cluster: string): Promise<{ pid: number; port: number } | undefined> {
   const lines = (await readFile(join(cluster, 'postmaster.pid'), 'utf8').catch(() => '')).split('\n')
   const [pid, port] = [Number(lines[0]), Number(lines[3])]
   return pid > 0 && port > 0 ? { pid, port } : undefined
+}
+
+/** False only if the process is known to be gone or elsewhere, which only Linux tells. */
+async function worksIn(folder: string, pid: number): Promise<boolean> {
+  if (process.platform !== 'linux') return true
+  try {
+    const [theirs, ours] = await Promise.all([stat(`/proc/${pid}/cwd`), stat(folder)])
+    return theirs.dev === ours.dev && theirs.ino === ours.ino
+  } catch (error) {
+    return !hasCode(error, 'ENOENT')
+  }
+}
+
+/** The server in the cluster's lock file. After a power cut or in a copied folder, that file misleads. */
+export async function runningServer(cluster: string): Promise<{ pid: number; port: number } | undefined> {
+  const lock = await readLock(cluster)
+  return lock && (await worksIn(cluster, lock.pid)) ? lock : undefined
 }

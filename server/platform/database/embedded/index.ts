@@ -9,7 +9,7 @@ import { secretFile } from '../../secrets.ts'
 import { MINUTE, SECOND } from '../../time.ts'
 import { LOCKS } from '../locks.ts'
 import { createCluster, launchServer, runningServer, SUPERUSER } from './cluster.ts'
-import { findRunner, type Runner } from './runner.ts'
+import { findRunner } from './runner.ts'
 
 const POLL_MS = 25
 const PATIENCE_MS = 2 * MINUTE
@@ -21,6 +21,22 @@ export interface EmbeddedDatabase {
   /** Lets go of the server, and stops it unless another process is still using it. */
   release(): Promise<void>
 }
+
+interface Place {
+  readonly cluster: string
+  readonly logFile: string
+  readonly password: string
+}
+
+/** A connection that holds the shared lock, and the server that it goes to. */
+interface Lease {
+  readonly client: pg.Client
+  readonly pid: number
+  readonly port: number
+}
+
+const urlOf = (password: string, port: number) =>
+  `postgresql://${SUPERUSER}:${password}@127.0.0.1:${port}/postgres`
 
 /**
  * Joins the data folder's PostgreSQL server, creating and starting it if need be. Every process that uses
@@ -36,25 +52,47 @@ export async function useEmbeddedDatabase(dataDir: string): Promise<EmbeddedData
     throw new SetupError(`${passwordFile} is missing. Restore it from a backup of the data folder.`)
   }
   const password = await secretFile(passwordFile)
-  let runner: Runner | undefined
-  if (isNew) await createCluster(cluster, password, (runner = await findRunner()))
+  if (isNew) await createCluster(cluster, password, await findRunner())
 
+  const place = { cluster, logFile, password }
+  const first = await joinServer(place)
+  let current: Promise<Lease | undefined> = Promise.resolve(first)
+  let isReleased = false
+  // PostgreSQL drops every connection when one of its processes is killed, and may itself be killed.
+  const renewOnLoss = (lease: Lease) => {
+    lease.client.once('end', () => {
+      // If the server does not come back, every query says so.
+      if (!isReleased) current = joinServer(place, first.port).then(renewOnLoss, () => undefined)
+    })
+    return lease
+  }
+  renewOnLoss(first)
+
+  return {
+    url: urlOf(password, first.port),
+    async release() {
+      isReleased = true
+      const lease = await current
+      if (lease) await release(lease, cluster)
+    },
+  }
+}
+
+async function joinServer({ cluster, logFile, password }: Place, port?: number): Promise<Lease> {
   const deadline = Date.now() + PATIENCE_MS
   let child: ChildProcess | undefined
   let launches = 0
   while (Date.now() < deadline) {
     const server = await runningServer(cluster)
-    const url = `postgresql://${SUPERUSER}:${password}@127.0.0.1:${server?.port}/postgres`
-    const lease = server ? await takeLease(url) : 'absent'
-    if (server && typeof lease === 'object')
-      return { url, release: () => release(lease, cluster, server.pid) }
+    const client = server ? await takeLease(urlOf(password, server.port)) : 'absent'
+    if (server && typeof client === 'object') return { client, ...server }
 
     const isLaunching = child?.exitCode === null && child.signalCode === null
-    if (lease === 'absent' && !isLaunching) {
+    if (client === 'absent' && !isLaunching) {
       if (launches === MOST_LAUNCHES) break
       // A launch fails when another process has won the race, or an earlier server is still leaving.
       await sleep(POLL_MS * 10 * launches++)
-      child = await launchServer(cluster, logFile, (runner ??= await findRunner()))
+      child = await launchServer(cluster, logFile, await findRunner(), port)
     }
     await sleep(POLL_MS)
   }
@@ -64,7 +102,7 @@ export async function useEmbeddedDatabase(dataDir: string): Promise<EmbeddedData
 
 async function takeLease(url: string): Promise<pg.Client | 'busy' | 'absent'> {
   const client = new pg.Client({ connectionString: url, ssl: false, connectionTimeoutMillis: 5 * SECOND })
-  // Losing the lease means that the server has stopped, which the next query reports.
+  // A lost connection also ends, and that is when its lease is renewed.
   client.on('error', () => undefined)
   try {
     await client.connect()
@@ -79,11 +117,11 @@ async function takeLease(url: string): Promise<pg.Client | 'busy' | 'absent'> {
   }
 }
 
-async function release(lease: pg.Client, cluster: string, pid: number): Promise<void> {
+async function release({ client, pid }: Lease, cluster: string): Promise<void> {
   try {
     // Unlocked first, so that of two processes leaving together at least one finds itself alone.
-    await lease.query('SELECT pg_advisory_unlock_shared($1)', [LOCKS.embeddedServer])
-    const { rows } = await lease.query<{ alone: boolean }>('SELECT pg_try_advisory_lock($1) AS alone', [
+    await client.query('SELECT pg_advisory_unlock_shared($1)', [LOCKS.embeddedServer])
+    const { rows } = await client.query<{ alone: boolean }>('SELECT pg_try_advisory_lock($1) AS alone', [
       LOCKS.embeddedServer,
     ])
     if (!rows[0]?.alone) return
@@ -93,6 +131,6 @@ async function release(lease: pg.Client, cluster: string, pid: number): Promise<
   } catch {
     // The server is gone already.
   } finally {
-    await lease.end()
+    await client.end()
   }
 }

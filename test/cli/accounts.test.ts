@@ -1,0 +1,58 @@
+import { expect, test } from 'vitest'
+import { DAY } from '../../server/platform/time.ts'
+import { outputOf, runMuster } from '../support/cli.ts'
+import { Client } from '../support/client.ts'
+import { communityOf } from '../support/community.ts'
+import { scratchFolder } from '../support/scratch.ts'
+import { SECRET_KEY, startServer, testClock } from '../support/server.ts'
+
+async function serverAndCommands() {
+  // Commands read the real clock.
+  const server = await startServer({ clock: testClock(new Date().toISOString()) })
+  const env = { DATABASE_URL: server.databaseUrl, MUSTER_SECRET_KEY: SECRET_KEY }
+  return { server, here: { cwd: await scratchFolder(), env } }
+}
+
+test('user create and reset-password print a password that logs in', async () => {
+  const { server, here } = await serverAndCommands()
+  const first = (await outputOf(['user', 'create', 'ada', '--superuser'], here)).trim()
+  const ada = server.anonymous()
+  await ada.mutate('login', { identifier: 'ada', password: first })
+  expect(await ada.query('{ me { isSuperuser } }')).toEqual({ me: { isSuperuser: true } })
+
+  const second = (await outputOf(['user', 'reset-password', 'ADA'], here)).trim()
+  expect(await ada.query('{ me { username } }')).toEqual({ me: null })
+  await expect(ada.mutate('login', { identifier: 'ada', password: first })).rejects.toThrow('refused')
+  await ada.mutate('login', { identifier: 'ada', password: second })
+})
+
+test('token create prints the token alone, with the given scope and lifetime', async () => {
+  const { server, here } = await serverAndCommands()
+  const printed = await outputOf(['token', 'create', 'root', '--scope', 'account.read', '--days', '1'], here)
+  expect(printed).toMatch(/^muster_\S+\n$/)
+
+  const client = new Client(server.url, { authorization: `Bearer ${printed.trim()}` })
+  expect(await client.query('{ me { username } }')).toEqual({ me: { username: 'root' } })
+  await expect(client.mutate('createGroup', { name: 'Mine' })).rejects.toThrow(/forbidden/i)
+  server.clock.advance(2 * DAY)
+  expect((await client.request('{ me { username } }')).data?.me).toBeFalsy()
+})
+
+test('a command that is refused says why, and prints no result', async () => {
+  const { server, here } = await serverAndCommands()
+  await communityOf(server).user('gone')
+  await server.app.db.prisma.user.updateMany({ where: { username: 'gone' }, data: { isActive: false } })
+
+  for (const [command, cause] of [
+    ['token create nobody', /no user named nobody/],
+    ['token create gone', /gone is deactivated/],
+    ['token create root --days soon', /Expected a number of days/],
+    ['user create ROOT', /taken|already/],
+  ] as const) {
+    expect(await runMuster(command.split(' '), here)).toEqual({
+      code: 1,
+      stdout: '',
+      stderr: expect.stringMatching(cause),
+    })
+  }
+})

@@ -1,0 +1,27 @@
+import { readdir } from 'node:fs/promises'
+import { join } from 'node:path'
+import { expect, test } from 'vitest'
+import { DEMO_QUERIES } from '../../server/demo/queries.ts'
+import { serveMuster } from '../support/cli.ts'
+import { Client } from '../support/client.ts'
+import { scratchFolder } from '../support/scratch.ts'
+
+test('the demo keeps to its own folder, answers each of its queries, and starts again', async () => {
+  const here = { cwd: await scratchFolder(), env: { DATABASE_URL: 'not for the demo' } }
+  await (await serveMuster(here, '--demo')).stop()
+  const { url, password } = await serveMuster(here, '--demo')
+  const admin = new Client(url)
+  await admin.mutate('login', { identifier: 'admin', password })
+
+  const answers: any = {}
+  for (const query of DEMO_QUERIES) Object.assign(answers, await admin.query(query))
+  const { totalCount, nodes } = answers.smartGroup.audit
+  expect(totalCount).toBe(41)
+  expect(new Set(nodes.map((row) => `${row.outcome} ${row.isMember}`))).toEqual(
+    new Set(['PASS true', 'FAIL false']),
+  )
+  expect(answers.users.nodes).toHaveLength(8)
+  expect(answers.smartGroups).toHaveLength(2)
+  expect(answers.createFilter).toMatchObject({ filter: { name: 'Miner' }, errors: [] })
+  expect(await readdir(join(here.cwd, 'muster-data'))).toEqual(['demo'])
+})
