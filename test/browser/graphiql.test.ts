@@ -17,7 +17,6 @@ describeWithProgram('chromium', 'GraphiQL', (chromium) => {
     await page.getByText('Who belongs').waitFor()
     await page.getByRole('button', { name: /^Execute query/ }).click()
     await expect.poll(() => page.locator('.result-window').innerText()).toMatch(/"totalCount":\s41/)
-    await page.screenshot({ path: '/tmp/ops-shot.png' }) // TMP
     expect(problems).toEqual([])
   })
 })

@@ -78,11 +78,12 @@ async function expectWholeJob(cwd: string) {
 }
 
 test(
-  'npm start serves from a fresh clone in a private folder, and leaves the clone clean',
+  'npm start serves from a fresh clone that is closed to other users',
   SLOW,
   async () => {
     const cwd = await freshClone()
-    const server = await whenReady(
+    const command = ['sh', '-c', 'umask 077 && exec npm start -- --port 0']
+ const server = await whenReady(spawnMuster([], { cwd, env, command }))
       spawnMuster(['--', '--port', '0'], { cwd, env, command: ['npm', 'start'] }),
     )
 

@@ -121,10 +121,8 @@ test('an interrupted command changes nothing, and lets go of the database', asyn
   const command = spawnMuster(['user', 'create', 'ada'], here)
   await expect.poll(() => execute(database.url, 'SELECT FROM pg_locks WHERE NOT granted')).toHaveLength(1)
 
-  command.child.kill('SIGINT')
-  await expect.poll(() => command.output.stderr).toBe('Interrupted by SIGINT.\n')
+  expect(await command.stop('SIGINT')).toEqual({ code: 1, stdout: '', stderr: 'Interrupted by SIGINT.\n' })
   await blocker.end()
-  expect(await command.ended).toMatchObject({ code: 1, stdout: '' })
   expect(await execute(database.url, 'TABLE users')).toEqual([])
   await database.release()
   expect(here.isDatabaseUp()).toBe(false)

@@ -67,8 +67,9 @@ const SQL_TYPES = {
   Bytes: 'bytea',
   Json: 'jsonb',
   DateTime: 'timestamp(3) without time zone',
-  'Timestamptz(3)': 'timestamp(3) with time zone',
 }
+
+const NATIVE_TYPES = { 'Timestamptz(3)': 'timestamp(3) with time zone' }
 
 /** Prisma's own comparison needs its schema engine, so this reads the schema's text. */
 function columnsIn(schema: string) {
@@ -87,8 +88,9 @@ function columnsIn(schema: string) {
       const column = /@map\("(\w+)"\)/.exec(rest)?.[1] ?? field
       const native = /@db\.(\S+)/.exec(rest)?.[1]
       const sqlType =
-        SQL_TYPES[native ?? type] ??
+        NATIVE_TYPES[native ?? ''] ??
         native?.toLowerCase() ??
+        SQL_TYPES[type] ??
         blocks.find(({ name }) => name === type)?.sqlName
       return `${sqlName}.${column} ${sqlType}${mark ?? ''}`
     }),

@@ -1,9 +1,11 @@
 import { messageOf, SetupError } from '../errors.ts'
 import type { Log } from '../log.ts'
+import { SECOND, TimeoutError, withTimeout } from '../time.ts'
 import { connectDatabase, type Database } from './client.ts'
 import { useEmbeddedDatabase } from './embedded/index.ts'
 
 const OLDEST_MAJOR = 15
+const CLOSE_MS = 2 * SECOND
 
 /** Connects to the given PostgreSQL or else to the embedded one, and checks that Muster can work with it. */
 export async function openDatabase(
@@ -15,7 +17,12 @@ export async function openDatabase(
     throw new SetupError('DATABASE_URL must look like postgresql://user:password@host:5432/database.')
   }
   const url = databaseUrl || cleanup.adopt(await useEmbeddedDatabase(dataDir), (used) => used.release()).url
-  const db = cleanup.adopt(connectDatabase(url, log), (opened) => opened.close())
+  const db = cleanup.adopt(connectDatabase(url, log), (opened) =>
+    // A statement may be waiting for a lock. Its transaction then rolls back when the process ends.
+    withTimeout(CLOSE_MS, () => opened.close()).catch((error: unknown) => {
+      if (!(error instanceof TimeoutError)) throw error
+    }),
+  )
 
   const [server] = await db
     .query<{ major: number; encoding: string }>(
