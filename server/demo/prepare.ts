@@ -15,12 +15,11 @@ const DEMO = systemActor('demo')
 export async function prepareDemo(app: App): Promise<{ admin: Login; graphiql: GraphiQLOptions }> {
   const admin = { username: 'admin', password: randomPassword() }
   const { id } = await app.change(DEMO, async (change) => {
-    const isEmpty = !(await change.prisma.user.findFirst())
-    const user =
+    if (!(await change.prisma.user.findFirst())) await inventCommunity(change)
+    return (
       (await findUserByName(change, admin.username)) ??
       (await insertUser(change, { username: admin.username, isStaff: true, isSuperuser: true }))
-    if (isEmpty) await inventCommunity(change)
-    return user
+    )
   })
   for (const { groupId } of await app.db.prisma.smartGroup.findMany({ where: { isEnabled: true } })) {
     await runSmartGroup(app, DEMO, groupId)

@@ -1,7 +1,8 @@
 /** The tabs that GraphiQL opens on in the demo. */
 export const DEMO_QUERIES = [
-  `# Who belongs in the Capital Fleet, and why? Press the play button.
-# The other tabs have more. This page acts as the demo's admin.
+  `# Who belongs in the Capital Fleet, and why?
+# Press the play button. The other tabs have more.
+# This page acts as the demo's admin.
 query Audit {
   smartGroup(name: "Capital Fleet") {
     audit(of: EVERYONE, first: 10) {

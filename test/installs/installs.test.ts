@@ -77,25 +77,19 @@ async function expectWholeJob(cwd: string) {
   expect(existsSync(join(cwd, 'muster-data', 'postgres', 'postmaster.pid'))).toBe(false)
 }
 
-test(
-  'npm start serves from a fresh clone that is closed to other users',
-  SLOW,
-  async () => {
-    const cwd = await freshClone()
-    const command = ['sh', '-c', 'umask 077 && exec npm start -- --port 0']
- const server = await whenReady(spawnMuster([], { cwd, env, command }))
-      spawnMuster(['--', '--port', '0'], { cwd, env, command: ['npm', 'start'] }),
-    )
+test('npm start serves from a fresh clone that is closed to other users', SLOW, async () => {
+  const cwd = await freshClone()
+  const command = ['sh', '-c', 'umask 077 && exec npm start -- --port 0']
+  const server = await whenReady(spawnMuster([], { cwd, env, command }))
 
-    const browser = new Client(server.url)
-    await browser.mutate('login', { identifier: 'admin', password: server.password })
-    expect(await browser.query('{ me { username } }')).toEqual({ me: { username: 'admin' } })
+  const browser = new Client(server.url)
+  await browser.mutate('login', { identifier: 'admin', password: server.password })
+  expect(await browser.query('{ me { username } }')).toEqual({ me: { username: 'admin' } })
 
-    await server.stop()
-    expect(existsSync(join(cwd, 'muster-data', 'postgres', 'postmaster.pid'))).toBe(false)
-    expect(await run(cwd, 'git', 'status', '--porcelain')).toBe('')
-  },
-)
+  await server.stop()
+  expect(existsSync(join(cwd, 'muster-data', 'postgres', 'postmaster.pid'))).toBe(false)
+  expect(await run(cwd, 'git', 'status', '--porcelain')).toBe('')
+})
 
 test('installed from the tarball of npm pack, muster runs the whole job', SLOW, async () => {
   const clone = await freshClone()
