@@ -3,7 +3,11 @@ import { z } from 'zod'
 
 export const text = z.string().transform((value) => value.toWellFormed().replaceAll('\0', '\uFFFD'))
 export const optionalText = text.nullish().transform((value) => value ?? '')
-export const time = z.iso.datetime({ offset: true, local: true })
+/** ISO 8601, also with a space for its "T" or no colon in its offset. Without an offset it is UTC. */
+export const time = z
+  .string()
+  .overwrite((value) => value.replace(' ', 'T').replace(/([+-]\d\d)(\d\d)$/, '$1:$2'))
+  .pipe(z.iso.datetime({ offset: true, local: true }))
 export const flag = (fallback: boolean) => z.boolean().default(fallback)
 
 /** A number of any size, as digits. */

@@ -23,20 +23,27 @@ const TABLES = {
 
 export type StagedTable = keyof typeof TABLES
 
-const BATCH_SIZE = 2000
+/** Small, so that rows are written before the garbage collector takes them for long-lived. */
+const BATCH_SIZE = 400
 
 export async function openStaging(db: Db) {
   for (const [table, columns] of Object.entries(TABLES))
     await db.query(`CREATE TEMP TABLE "${table}" (line int, pk text, ${columns}) ON COMMIT DROP`)
   const waiting = new Map<StagedTable, object[]>()
+  let writing: Promise<unknown> = Promise.resolve()
 
+  /** The database works on one batch while the next is read. */
   async function write(least: number) {
     for (const [table, rows] of waiting) {
       if (rows.length < least) continue
       waiting.delete(table)
-      await db.query(`INSERT INTO "${table}" SELECT * FROM json_populate_recordset(null::"${table}", $1)`, [
-        storableJson(rows),
-      ])
+      await writing
+      writing = db.query(
+        `INSERT INTO "${table}" SELECT * FROM json_populate_recordset(null::"${table}", $1)`,
+        [storableJson(rows)],
+      )
+      // If the file turns out to be faulty, nobody waits for this write.
+      writing.catch(() => undefined)
     }
   }
 
@@ -49,6 +56,7 @@ export async function openStaging(db: Db) {
     writeFullBatches: () => write(BATCH_SIZE),
     async finish() {
       await write(1)
+      await writing
       for (const table of Object.keys(TABLES)) await db.query(`ANALYZE "${table}"`)
     },
   }

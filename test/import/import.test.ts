@@ -278,3 +278,15 @@ test('requests, grace records, webhooks and accounts come over, or the report sa
   expect(vault.open('webhook', sealedUrl)).toBe('http://127.0.0.1:1/secret')
   expect(JSON.stringify([report, sealedUrl])).not.toContain('/secret')
 })
+
+test('a time is read in each of its usual spellings', async () => {
+  const server = await openTestApp()
+  const spellings = ['2025-01-02T03:04:05Z', '2025-01-02 03:04:05', '2025-01-02T05:04:05+0200']
+  await importRows(
+    server,
+    spellings.map((time, at) => row('auth.user', at + 1, { username: time, date_joined: time })),
+  )
+  expect(await server.app.db.tuples('SELECT DISTINCT joined_at FROM users')).toEqual([
+    [new Date('2025-01-02T03:04:05Z')],
+  ])
+})
