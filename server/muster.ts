@@ -25,7 +25,10 @@ import { purgeThrottles } from './platform/throttle.ts'
 import { pluginJobs, pluginReaders } from './plugin-api/background.ts'
 import { createPluginContext } from './plugin-api/context.ts'
 import { pluginSchema } from './plugin-api/schema.ts'
-import { registrationSchema } from './self-service/schema/registration.ts'
+import { checkAccountSettings } from './self-service/check-settings.ts'
+import { answerLinkRequests } from './self-service/link-requests.ts'
+import { purgeLinks } from './self-service/purge.ts'
+import { selfServiceSchema } from './self-service/schema/index.ts'
 import { serviceSchema } from './services/schema.ts'
 import { authenticate } from './sessions/authenticate.ts'
 import { sessionSchema, tokenSchema } from './sessions/schema.ts'
@@ -46,7 +49,7 @@ export function createSchema(plugins: readonly Plugin[] = defaultPlugins()): Gra
   return buildSchema([
     userSchema,
     userMutations,
-    registrationSchema,
+    selfServiceSchema,
     sessionSchema,
     tokenSchema,
     organizationSchema,
@@ -78,6 +81,7 @@ export interface Muster extends AsyncDisposable {
 export async function openMuster(options: AppOptions): Promise<Muster> {
   await using opening = new AsyncDisposableStack()
   const app = await openApp(options, { defaultPlugins: defaultPlugins(), createPluginContext }, opening)
+  checkAccountSettings(app)
   const courier = opening.use(createCourier(app))
   const readers = [courier.reader, ...pluginReaders(app)]
   await registerReaders(app, readers)
@@ -85,6 +89,8 @@ export async function openMuster(options: AppOptions): Promise<Muster> {
     purgeSessions(app),
     purgeThrottles(app),
     pruneEvents(app, readers),
+    purgeLinks(app),
+    answerLinkRequests(app),
     ...linkJobs(app),
     ...pluginJobs(app),
   ])
@@ -99,6 +105,7 @@ export async function openMuster(options: AppOptions): Promise<Muster> {
         { schema: createSchema(app.plugins.all), authenticate, graphiql },
         cleanup,
       )
+      app.ownUrl = url
       cleanup.use(runReaders(app, readers))
       await courier.wake()
       await app.jobs.work()

@@ -1,4 +1,5 @@
 import { systemActor } from '../platform/access/actor.ts'
+import { STANDARD_TYPE } from '../platform/account-settings.ts'
 import type { App } from '../platform/app.ts'
 import { randomSecret } from '../platform/secrets.ts'
 import { hashPassword } from './password-hash.ts'
@@ -11,14 +12,18 @@ export interface Login {
 
 export const randomPassword = (): string => randomSecret(15)
 
-/** Makes an admin if there is no user at all. Only the hash of the password is kept, so show it now. */
+/** Makes an admin if there is no user at all and the settings name none. Only the hash of the password is kept, so show it now. */
 export async function createFirstAdmin(app: App): Promise<Login | undefined> {
-  if (await app.db.prisma.user.findFirst()) return undefined
+  if (app.config.admins.length > 0 || (await app.db.prisma.user.findFirst())) return undefined
   const login = { username: 'admin', password: randomPassword() }
   const hash = await hashPassword(login.password)
   return app.change(systemActor('first start'), async (change) => {
     if (await change.prisma.user.findFirst()) return undefined
-    await insertUser(change, { username: login.username, isStaff: true, isSuperuser: true }, { hash })
+    await insertUser(
+      change,
+      { username: login.username, type: STANDARD_TYPE, isStaff: true, isSuperuser: true },
+      { hash },
+    )
     return login
   })
 }

@@ -14,7 +14,7 @@ export interface NewPassword {
   readonly passwordConfirmation?: string | null | undefined
 }
 
-const wordsOf = (text: string) => nameKey(text).match(/[\p{L}\p{M}\p{N}]+/gu) ?? []
+const wordsOf = (text: string) => nameKey(text.slice(0, LONGEST)).match(/[\p{L}\p{M}\p{N}]+/gu) ?? []
 
 /** Whether the password is a piece of something known, or is mostly made of such things. */
 function isSimilar(password: string, { username, email, phone, firstName, lastName }: Person): boolean {
@@ -50,12 +50,14 @@ export async function passwordProblems(
   const shortest = app.config.accounts.minPasswordLength
   const problems: Problem[] = []
   const add = (code: string, message: string, at = field) => problems.push({ field: at, code, message })
-  if (Array.from(password).length < shortest)
+  if (Array.from(password).length < shortest) {
     add('password_too_short', `A password needs at least ${shortest} characters.`)
-  if (isSimilar(password, person))
-    add('password_too_similar', 'The password is too much like a name or an address of the account.')
-  if (await isCommon(password))
+  } else if (await isCommon(password)) {
     add('password_too_common', 'The password is among the first that are guessed.')
+  }
+  if (isSimilar(password, person)) {
+    add('password_too_similar', 'The password is too much like a name or an address of the account.')
+  }
   if (/^\d+$/.test(password)) add('password_entirely_numeric', 'A password needs more than digits.')
   if ((passwordConfirmation ?? password) !== password)
     add('passwords_not_identical', 'The two passwords differ.', 'passwordConfirmation')

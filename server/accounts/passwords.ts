@@ -14,12 +14,13 @@ export async function hashNewPassword(app: App, input: NewPassword, person: Pers
 }
 
 /** Stores a new password and ends the user's sessions and links, or with null leaves them without one. */
-export async function storePassword(change: Change, userId: number, hash: string | null): Promise<void> {
+export async function storePassword(change: Change, userId: number, hash: string | null): Promise<User> {
   await change.prisma.password.deleteMany({ where: { userId } })
   if (hash !== null) await change.prisma.password.create({ data: { userId, hash } })
   await endSessions(change, userId)
   await change.prisma.link.deleteMany({ where: { userId } })
   change.emit({ type: 'password_changed', userId, data: {} })
+  return change.prisma.user.findUniqueOrThrow({ where: { id: userId } })
 }
 
 export async function setUserPassword(
@@ -32,7 +33,6 @@ export async function setUserPassword(
   const hash = password === null ? null : await hashNewPassword(app, { password }, person ?? {})
   return app.change(actor, async (change) => {
     await assertOutranks(change, userId)
-    await storePassword(change, userId, hash)
-    return change.prisma.user.findUniqueOrThrow({ where: { id: userId } })
+    return storePassword(change, userId, hash)
   })
 }

@@ -10,7 +10,7 @@ import { pageOfUsers, usersNamed } from '../platform/graphql/user-pages.ts'
 import { idOrName, nameKey, rowId } from '../platform/validation.ts'
 import { setUserPassword } from './passwords.ts'
 import { withEmailStatus } from './placeholders.ts'
-import { createUser, deleteUser, setUserActive, setUserEmail, updateUser } from './users.ts'
+import { createUser, deleteUser, setUserActive, setUserEmail, setUserPhone, updateUser } from './users.ts'
 
 export function userSchema(builder: Builder): void {
   builder.prismaObject('User', {
@@ -28,6 +28,11 @@ export function userSchema(builder: Builder): void {
           authScopes: seesStanding,
         }),
         email: t.exposeString('email', { nullable: true, description: 'The primary address.', authScopes }),
+        phone: t.exposeString('phone', {
+          nullable: true,
+          description: 'The primary number, in E.164.',
+          authScopes,
+        }),
         firstName: t.exposeString('firstName', { authScopes }),
         lastName: t.exposeString('lastName', { authScopes }),
         language: t.exposeString('language', {
@@ -106,6 +111,7 @@ export function userSchema(builder: Builder): void {
         const term = containing(search)
         const anywhere = [
           { email: term },
+          { contacts: { some: { address: term } } },
           { firstName: term },
           { lastName: term },
           { characters: { some: { name: term } } },
@@ -125,6 +131,8 @@ const profileFields = (t: InputBuilder) => ({
   firstName: t.string(),
   lastName: t.string(),
   language: t.string(),
+  type: t.string({ description: 'The id of a user type. Changing it replaces the fields of the old one.' }),
+  typeFields: t.field({ type: 'JSON', description: 'Fields left out stay, and null clears one.' }),
   isStaff: t.boolean({ description: 'Only a superuser may set it.' }),
   isSuperuser: t.boolean({ description: 'Only a superuser may set it.' }),
 })
@@ -137,7 +145,8 @@ export function userMutations(builder: Builder): void {
     authScopes,
     input: (t) => ({
       username: t.string({ required: true }),
-      email: t.string(),
+      email: t.string({ description: 'Counts as verified.' }),
+      phone: t.string({ description: 'Counts as verified.' }),
       password: t.string({ description: 'Without one, the user cannot log in by password.' }),
       ...profileFields(t),
     }),
@@ -154,7 +163,7 @@ export function userMutations(builder: Builder): void {
   })
 
   mutation(builder, 'setUserEmail', {
-    description: "Sets a user's primary address.",
+    description: "Replaces a user's primary address. The new one counts as verified.",
     authScopes,
     input: (t) => ({
       userId: t.id({ required: true }),
@@ -162,6 +171,17 @@ export function userMutations(builder: Builder): void {
     }),
     returns: ['user', 'User'],
     run: ({ userId, email }, { app, actor }) => setUserEmail(app, actor, rowId(userId), email),
+  })
+
+  mutation(builder, 'setUserPhone', {
+    description: "Replaces a user's primary phone number. The new one counts as verified.",
+    authScopes,
+    input: (t) => ({
+      userId: t.id({ required: true }),
+      phone: t.string({ required: true, description: 'Empty for none.' }),
+    }),
+    returns: ['user', 'User'],
+    run: ({ userId, phone }, { app, actor }) => setUserPhone(app, actor, rowId(userId), phone),
   })
 
   mutation(builder, 'setUserPassword', {

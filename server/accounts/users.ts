@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { assertAuthorityOver, assertOutranks } from '../permissions/authority.ts'
 import type { Actor } from '../platform/access/actor.ts'
+import { STANDARD_TYPE } from '../platform/account-settings.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
@@ -36,7 +37,9 @@ export async function createUser(
   const { password } = input
   const fields = validateFields(newUserFields(app), input)
   const hash = password == null ? undefined : await hashNewPassword(app, { password }, fields)
-  const type = fields.type ?? app.config.accounts.defaultUserType
+  // `muster user create` must get an operator in, whatever fields the default type asks for.
+  const isBare = fields.isSuperuser && fields.typeFields === undefined
+  const type = fields.type ?? (isBare ? STANDARD_TYPE : app.config.accounts.defaultUserType)
   return app.change(actor, (change) => insertUser(change, { ...fields, type }, { hash }))
 }
 

@@ -1,6 +1,7 @@
 import { join } from 'node:path'
 import { InvalidArgumentError, type Command } from 'commander'
-import { createFirstAdmin } from '../accounts/first-admin.ts'
+import { createConfiguredUsers } from '../accounts/configured-users.ts'
+import { createFirstAdmin, type Login } from '../accounts/first-admin.ts'
 import { prepareDemo } from '../demo/prepare.ts'
 import { openMuster } from '../muster.ts'
 import { GRAPHQL_PATH } from '../platform/http/graphql.ts'
@@ -18,6 +19,11 @@ const demoEnvironment = ({ config, dataDir }: Environment): Environment => ({
   config: process.env.MUSTER_CONFIG ? config : {},
   dataDir: join(dataDir, 'demo'),
 })
+
+async function showLogin(who: string, { username, password }: Login): Promise<void> {
+  await print(`Log in as ${who}. The password is shown only this once.\n`)
+  await print(`  Username: ${username}\n  Password: ${password}\n`)
+}
 
 export function serveCommand(program: Command, environment: Environment): void {
   program
@@ -39,10 +45,9 @@ export function serveCommand(program: Command, environment: Environment): void {
       const url = await muster.serve({ graphiql: prepared?.graphiql })
       // Made once the port is ours, so that a failed start does not use up the one showing.
       const admin = prepared?.admin ?? (await createFirstAdmin(muster.app))
-      if (admin) {
-        await print(`Log in as the admin. The password is shown only this once.\n`)
-        await print(`  Username: ${admin.username}\n  Password: ${admin.password}\n`)
-      }
+      if (admin) await showLogin('the admin', admin)
+      for await (const { role, ...login } of createConfiguredUsers(muster.app))
+        await showLogin(`the ${role}`, login)
       await print(`Muster is ready at ${url}${GRAPHQL_PATH}\n`)
       await stopped
     })

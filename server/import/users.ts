@@ -121,10 +121,13 @@ export async function importUsers(job: Job, state: Resolve<number>, permission: 
     'passwords',
     `INSERT INTO passwords (user_id, hash) SELECT k.id, hash ${users} WHERE hash IS NOT NULL`,
   )
-  // The export does not say whether an address was ever verified.
+  // An address that two users have stays a claim, until one of them proves it.
   await change.query(
-    `INSERT INTO contacts (user_id, kind, address, address_key, created_at)
-     SELECT k.id, 'email', email, email_key, $1 ${users} WHERE email_key IS NOT NULL`,
+    `INSERT INTO contacts (user_id, kind, address, address_key, created_at, verified_at)
+     SELECT k.id, 'email', email, email_key, $1,
+       CASE WHEN count(*) OVER (PARTITION BY email_key) = 1 AND owned IS NULL THEN $1::timestamptz END
+     ${users} LEFT JOIN (SELECT address_key FROM contacts WHERE verified_at IS NOT NULL) taken(owned) ON owned = email_key
+     WHERE email_key IS NOT NULL`,
     [change.now],
   )
   await insert(

@@ -27,6 +27,8 @@ export interface App extends Changes {
   readonly jobs: Jobs
   readonly plugins: PluginHost
   readonly vault: Vault
+  /** Where this process listens. It is known only once it does, and is empty in a command. */
+  ownUrl: string
 }
 
 export interface AppOptions {
@@ -83,6 +85,6 @@ export async function openApp(
   }
   const feed = cleanup.adopt(new EventFeed(db, log), (started) => started.stop())
   const jobs = cleanup.adopt(createJobs(db, log, options), (started) => started.stop())
-  const app: App = { ...createChanges(getApp), config, log, now, db, feed, jobs, plugins, vault }
+  const app: App = { ...createChanges(getApp), config, log, now, db, feed, jobs, plugins, vault, ownUrl: '' }
   return app
 }

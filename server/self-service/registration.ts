@@ -1,13 +1,56 @@
-import { hashNewPassword } from '../accounts/passwords.ts'
-import { insertUser, newUserFields } from '../accounts/users.ts'
+import { addressesIn } from '../accounts/addresses.ts'
+import { hashPassword } from '../accounts/password-hash.ts'
+import { insertUser } from '../accounts/users.ts'
 import { ANONYMOUS } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
+import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
-import { validateFields } from '../platform/validation.ts'
+import { HOUR, later } from '../platform/time.ts'
+import { assignStates } from '../states/assign.ts'
+import { claim, upholdClaim } from './claims.ts'
+import { throttleLinks } from './limits.ts'
+import { deliverLink, findLink, LINK_HOLDER } from './links.ts'
+import { confirmPassword } from './own-account.ts'
+import { needsActivation, readForm, type RegistrationForm } from './registration-form.ts'
 
-export async function register(app: App, input: { username?: string | null; password: string }) {
-  if (!app.config.accounts.registration.open) refuse('registration_closed', 'Registration is closed.')
-  const fields = validateFields(newUserFields(app).pick({ username: true }), input)
-  const hash = await hashNewPassword(app, input, fields)
-  return app.change(ANONYMOUS, (change) => insertUser(change, fields, { hash, provideEmail: true }))
+/** The addresses are only claims until their links are followed. */
+export async function register(app: App, from: string, form: RegistrationForm): Promise<User> {
+  const { registration, links } = app.config.accounts
+  if (!registration.open) refuse('registration_closed', 'This community does not take registrations.')
+  const { email, phone, ...fields } = await readForm(app, form)
+  await throttleLinks(app, from)
+  const hash = await hashPassword(form.password)
+
+  return app.change({ ...ANONYMOUS, name: 'registration' }, async (change) => {
+    const activationDueAt = needsActivation(app) ? later(change.now, links.activationHours * HOUR) : undefined
+    const user = await insertUser(change, fields, { hash, activationDueAt, provideEmail: !email })
+    for (const address of addressesIn({ email, phone })) {
+      const contact = await claim(change, user.id, address)
+      await deliverLink(change, activationDueAt ? 'activation' : 'verification', user, contact)
+    }
+    return user
+  })
+}
+
+/**
+ * Takes the password as well as the link. Otherwise a stranger could register with somebody's address, and a click
+ * by its owner would open, in their name, an account whose password the stranger knows.
+ */
+export async function activateAccount(app: App, token: string, password: string): Promise<User> {
+  const { userId } = await findLink(app.db, app.now(), 'activation', token)
+  await confirmPassword(app, userId, password, 'password')
+
+  return app.change(LINK_HOLDER, async (change) => {
+    const { prisma } = change
+    const { user, contact, contactId } = await findLink(change, change.now, 'activation', token)
+    // The link to a second address stays good for proving that one.
+    await prisma.link.deleteMany({ where: { userId, contactId } })
+    if (user.activationDueAt) {
+      await prisma.user.update({ where: { id: userId }, data: { isActive: true, activationDueAt: null } })
+      change.emit({ type: 'user_activated', userId, data: {} })
+      await assignStates(change, [userId])
+    }
+    if (contact) await upholdClaim(change, user, contact)
+    return prisma.user.findUniqueOrThrow({ where: { id: userId } })
+  })
 }

@@ -10,6 +10,7 @@ export interface UserEvents extends PublicEvents {
   password_changed: Record<string, never>
   sessions_ended: Record<string, never>
   identities_changed: { backendId: string }
+  reset_link_created: Record<string, never>
   logged_out: Record<string, never>
   group_request_made: { groupId: string; kind: string }
   group_request_dropped: { groupId: string; kind: string; isRejected: boolean }

@@ -1,0 +1,38 @@
+import { z } from 'zod'
+import { ownLoginField, userTypes } from '../accounts/user-types.ts'
+import { newUserFields } from '../accounts/users.ts'
+import type { App } from '../platform/app.ts'
+import { describeIssues } from '../platform/config.ts'
+import { SetupError } from '../platform/errors.ts'
+import { jsonSchemaOf } from '../platform/plugins/host.ts'
+import { reachableKinds } from './links.ts'
+
+/** Stops the start at account settings that only show their fault beside the plugins and each other. */
+export function checkAccountSettings(app: App): void {
+  const types = userTypes(app)
+  for (const [id, type] of types) {
+    const field = ownLoginField(type)
+    const { properties } = jsonSchemaOf(type.fields, 'input', `user type "${id}"`)
+    if (field !== undefined && !properties?.[field]) {
+      throw new SetupError(`The login field "${field}" of the user type "${id}" is not one of its fields.`)
+    }
+  }
+
+  const typeId = z.enum([...types.keys()], `Expected a user type that is on: ${[...types.keys()].join(', ')}`)
+  const users = z.array(newUserFields(app))
+  const canSend = reachableKinds(app, 'activation').length > 0
+  const registration = z
+    .object({ open: z.boolean(), activation: z.boolean().optional(), userTypes: z.array(typeId) })
+    .refine(({ open, activation }) => canSend || !open || !activation, {
+      path: ['activation'],
+      error: 'No plugin sends links. Configure the mail plugin, or turn activation off',
+    })
+    .refine(({ open }) => canSend || !open || app.config.accounts.loginWith.includes('username'), {
+      path: ['open'],
+      error: 'No plugin sends links, so new users could log in only by username, which loginWith forbids',
+    })
+  const { error } = z
+    .object({ accounts: z.object({ defaultUserType: typeId, registration }), admins: users, managers: users })
+    .safeParse(app.config)
+  if (error) throw new SetupError(`The configuration is not valid:\n${describeIssues(error.issues)}`)
+}

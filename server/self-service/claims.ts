@@ -1,0 +1,47 @@
+import { keyOf, type Address } from '../accounts/addresses.ts'
+import { assertUnowned, recordOwner } from '../accounts/ownership.ts'
+import { isPlaceholderEmail } from '../accounts/placeholders.ts'
+import { proveEmail, setPrimaryEmails } from '../accounts/primary-email.ts'
+import { setPrimaryPhone } from '../accounts/primary-phone.ts'
+import type { Change } from '../platform/change.ts'
+import type { Contact, User } from '../platform/database/generated/client.ts'
+import { refuse } from '../platform/errors.ts'
+
+const MOST_CONTACTS = 20
+
+/** Puts an address on a user's list, unverified. Any number of users may claim the same one. */
+export async function claim(change: Change, userId: number, wanted: Address): Promise<Contact> {
+  const { contact } = change.prisma
+  const { kind, address } = wanted
+  if (isPlaceholderEmail(change.app, address)) {
+    refuse('placeholder_email', 'That address is a placeholder, and gets no mail.', kind)
+  }
+  await assertUnowned(change, wanted, userId)
+  const key = { ...keyOf(wanted), userId }
+  const listed = await contact.findUnique({ where: { userId_kind_addressKey: key } })
+  if (listed) return listed
+  if ((await contact.count({ where: { userId } })) >= MOST_CONTACTS) {
+    refuse('too_many_contacts', `An account has at most ${MOST_CONTACTS} addresses and numbers.`, kind)
+  }
+  return contact.create({ data: { ...key, address, createdAt: change.now } })
+}
+
+/** Upholds a claim. The address becomes the primary one if the user has no real one of its kind. */
+export async function upholdClaim(change: Change, user: User, contact: Contact): Promise<void> {
+  const { id: userId, email, phone } = user
+  if (contact.kind === 'email') await proveEmail(change, userId, contact.address)
+  else await recordOwner(change, userId, contact)
+  noteContactsChanged(change, userId)
+
+  const isFirst = contact.kind === 'email' ? !email || isPlaceholderEmail(change.app, email) : !phone
+  if (isFirst) await makePrimary(change, contact)
+}
+
+export async function makePrimary(change: Change, { userId, kind, address }: Contact): Promise<void> {
+  if (kind === 'email') await setPrimaryEmails(change, [{ userId, email: address }])
+  else await setPrimaryPhone(change, userId, address)
+}
+
+export function noteContactsChanged(change: Change, userId: number): void {
+  change.emit({ type: 'user_updated', userId, data: { fields: ['contacts'] } })
+}

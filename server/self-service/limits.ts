@@ -1,0 +1,23 @@
+import type { App } from '../platform/app.ts'
+import { Refusal } from '../platform/errors.ts'
+import { throttle, type Limit } from '../platform/throttle.ts'
+
+const hourly = (key: string, attempts: number): Limit => ({ key, attempts, windowMinutes: 60 })
+
+/** Counts a request for a link against the network address that it came from and, if it names one, an account. */
+export function throttleLinks(app: App, from: string, account?: string): Promise<void> {
+  const { hourlyPerAccount, hourlyPerAddress } = app.config.accounts.links
+  const perAccount = account ? [hourly(`links asked for ${account}`, hourlyPerAccount)] : []
+  return throttle(app, hourly(`links asked from ${from}`, hourlyPerAddress), ...perAccount)
+}
+
+/** One limit for all the names of an account. It is kept silently, since a refusal would show that they go together. */
+export async function mayBeSentLink(app: App, account: string): Promise<boolean> {
+  try {
+    await throttle(app, hourly(`links sent for ${account}`, app.config.accounts.links.hourlyPerAccount))
+    return true
+  } catch (error) {
+    if (error instanceof Refusal) return false
+    throw error
+  }
+}

@@ -1,0 +1,95 @@
+import { toPluginUser } from '../accounts/plugin-user.ts'
+import { ANONYMOUS, type Actor } from '../platform/access/actor.ts'
+import type { App } from '../platform/app.ts'
+import type { Change } from '../platform/change.ts'
+import type { Db } from '../platform/database/client.ts'
+import type { Contact, ContactKind, LinkPurpose, User } from '../platform/database/generated/client.ts'
+import { refuse } from '../platform/errors.ts'
+import { canSendLink, sendLink, type LinkHook } from '../platform/plugins/hooks.ts'
+import { hashSecret, randomSecret } from '../platform/secrets.ts'
+import { HOUR, later } from '../platform/time.ts'
+
+/** 144 bits: beyond guessing, and short enough for a text message. */
+const TOKEN_BYTES = 18
+
+const PURPOSES = {
+  activation: { hook: 'verify', invalid: 'activation_link_invalid' },
+  verification: { hook: 'verify', invalid: 'verification_link_invalid' },
+  reset: { hook: 'reset_password', invalid: 'reset_password_link_invalid' },
+} as const
+
+/** Who, in the history, made a change by following a link. */
+export const LINK_HOLDER: Actor = { ...ANONYMOUS, name: 'link' }
+
+export interface IssuedLink {
+  readonly url: string
+  readonly expiresAt: Date
+}
+
+const hookFor = (purpose: LinkPurpose, kind: ContactKind): LinkHook => `${PURPOSES[purpose].hook}_${kind}`
+
+/** The kinds of address to which some plugin sends these links. */
+export const reachableKinds = (app: App, purpose: LinkPurpose): ContactKind[] =>
+  (['email', 'phone'] as const).filter((kind) => canSendLink(app, hookFor(purpose, kind)))
+
+export const cannotSend = (): never =>
+  refuse('cannot_send', 'This server is not set up to send that link. Ask an admin.')
+
+/** Never built on a request's Host header, with which a stranger could have the token sent to a site of theirs. */
+function urlOf({ config, ownUrl }: App, purpose: LinkPurpose, token: string): string {
+  const base = config.frontend.url ?? config.publicUrl ?? ownUrl
+  return base.replace(/\/+$/, '') + config.frontend[`${purpose}Route`].replaceAll('{token}', token)
+}
+
+/** Only the hash of the token is kept. A link that went to an address dies with it. */
+export async function issueLink(
+  change: Change,
+  purpose: LinkPurpose,
+  user: User,
+  contact?: Contact,
+): Promise<IssuedLink> {
+  const token = randomSecret(TOKEN_BYTES)
+  const hours = change.app.config.accounts.links[`${purpose}Hours`]
+  const expiresAt = user.activationDueAt ?? later(change.now, hours * HOUR)
+  await change.prisma.link.create({
+    data: { secretHash: hashSecret(token), purpose, userId: user.id, contactId: contact?.id, expiresAt },
+  })
+  return { url: urlOf(change.app, purpose, token), expiresAt }
+}
+
+/** Makes a link and hands it to the plugins that can deliver it, if there are any. */
+export async function deliverLink(
+  change: Change,
+  purpose: LinkPurpose,
+  user: User,
+  contact: Contact,
+): Promise<void> {
+  const hook = hookFor(purpose, contact.kind)
+  if (!canSendLink(change.app, hook)) return
+  const { url: link, expiresAt } = await issueLink(change, purpose, user, contact)
+  const activates = purpose === 'activation'
+  await sendLink(change, hook, {
+    user: toPluginUser(user),
+    address: contact.address,
+    link,
+    expiresAt,
+    activates,
+  })
+}
+
+/** The live link that a token belongs to. Look again within the change that uses it up. */
+export async function findLink(db: Db, now: Date, purpose: LinkPurpose, token: string) {
+  const link = await db.prisma.link.findUnique({
+    where: {
+      secretHash: hashSecret(token.trim()),
+      purpose,
+      expiresAt: { gt: now },
+      user: { OR: [{ isActive: true }, { activationDueAt: { not: null } }] },
+    },
+    include: { user: true, contact: true },
+  })
+  return (
+    link ??
+    refuse(PURPOSES[purpose].invalid, 'The link is wrong, used or expired. Ask for a new one.', 'token')
+  )
+}

@@ -1,0 +1,56 @@
+import { verifyPassword } from '../accounts/password-hash.ts'
+import { profileFields, writeProfile, type Profile } from '../accounts/profile.ts'
+import { openUserTypes } from '../accounts/user-types.ts'
+import { beyondAuthority } from '../permissions/authority.ts'
+import type { Actor } from '../platform/access/actor.ts'
+import type { App } from '../platform/app.ts'
+import type { Change } from '../platform/change.ts'
+import type { Db } from '../platform/database/client.ts'
+import type { User } from '../platform/database/generated/client.ts'
+import { notFound, refuse } from '../platform/errors.ts'
+import { throttle } from '../platform/throttle.ts'
+import { validateFields, type Optional } from '../platform/validation.ts'
+
+const GUESSES = { attempts: 10, windowMinutes: 15 }
+
+export async function ownUser(db: Db, { userId }: Actor): Promise<User> {
+  return (
+    (await db.prisma.user.findUnique({ where: { id: userId ?? -1, isActive: true } })) ?? notFound('user')
+  )
+}
+
+/** Makes sure, within a change, that the password which was confirmed has not been replaced in the meantime. */
+export type Confirmation = (change: Change) => Promise<void>
+
+/** Refuses unless this is the user's password. Wrong guesses are throttled as they are at a login. */
+export async function confirmPassword(
+  app: App,
+  userId: number,
+  password: string | null | undefined,
+  field: string,
+): Promise<Confirmation> {
+  const wrong = () => refuse('invalid_credentials', 'The password is wrong.', field)
+  if (!password) refuse('blank', "Give the account's password.", field)
+  await throttle(app, { key: `password of ${userId}`, ...GUESSES })
+  const stored = await app.db.prisma.password.findUnique({ where: { userId } })
+  if (!(await verifyPassword(stored?.hash, password))) wrong()
+  return async ({ prisma }) => {
+    if ((await prisma.password.findUnique({ where: { userId } }))?.hash !== stored?.hash) wrong()
+  }
+}
+
+export const hasPassword = async (db: Db, userId: number): Promise<boolean> =>
+  (await db.prisma.password.count({ where: { userId } })) > 0
+
+const ownFields = profileFields.pick({ firstName: true, lastName: true, language: true, typeFields: true })
+
+export function updateProfile(app: App, actor: Actor, input: Optional<Profile>): Promise<User> {
+  const fields = validateFields(ownFields, input)
+  return app.change(actor, async (change) => {
+    const { id, type } = await ownUser(change, actor)
+    if (fields.typeFields !== undefined && !openUserTypes(app).includes(type)) {
+      beyondAuthority('Only an admin may change the fields of your user type.', 'typeFields')
+    }
+    return writeProfile(change, id, fields)
+  })
+}

@@ -1,0 +1,60 @@
+import { assertGoodPassword, type NewPassword, type Person } from '../accounts/password-policy.ts'
+import { hashNewPassword, storePassword } from '../accounts/passwords.ts'
+import { assertOutranks } from '../permissions/authority.ts'
+import { isSelf, type Actor } from '../platform/access/actor.ts'
+import type { App } from '../platform/app.ts'
+import type { User } from '../platform/database/generated/client.ts'
+import { refuse } from '../platform/errors.ts'
+import { findLink, issueLink, LINK_HOLDER, type IssuedLink } from './links.ts'
+import { confirmPassword, hasPassword, ownUser } from './own-account.ts'
+
+export async function changePassword(
+  app: App,
+  actor: Actor,
+  input: NewPassword & { currentPassword: string },
+): Promise<User> {
+  const user = await ownUser(app.db, actor)
+  if (!(await hasPassword(app.db, user.id))) {
+    refuse('no_password', 'Your account has no password here. An admin can make you a link to set one.')
+  }
+  const hash = await hashNewPassword(app, input, user)
+  const confirm = await confirmPassword(app, user.id, input.currentPassword, 'currentPassword')
+  return app.change(actor, async (change) => {
+    await confirm(change)
+    return storePassword(change, user.id, hash)
+  })
+}
+
+/** A password that is refused leaves the link good for another try. */
+export async function resetPassword(app: App, input: NewPassword & { token: string }): Promise<User> {
+  const { user } = await findLink(app.db, app.now(), 'reset', input.token)
+  const hash = await hashNewPassword(app, input, user)
+  return app.change(LINK_HOLDER, async (change) => {
+    await findLink(change, change.now, 'reset', input.token)
+    return storePassword(change, user.id, hash)
+  })
+}
+
+/** Judges a password as it would be judged for the user of a reset link, the person described, or the caller. */
+export async function validatePassword(
+  app: App,
+  actor: Actor,
+  input: NewPassword & Person & { token?: string | null },
+): Promise<void> {
+  const { token, username, email, phone, firstName, lastName } = input
+  if (token) return assertGoodPassword(app, input, (await findLink(app.db, app.now(), 'reset', token)).user)
+  const isDescribed = [username, email, phone, firstName, lastName].some(Boolean)
+  const person = !isDescribed && isSelf(actor, actor.userId) ? await ownUser(app.db, actor) : input
+  return assertGoodPassword(app, input, person)
+}
+
+/** For an admin to pass on by hand. It also serves a user who has no password yet. */
+export function createResetLink(app: App, actor: Actor, userId: number): Promise<IssuedLink> {
+  return app.change(actor, async (change) => {
+    await assertOutranks(change, userId)
+    const user = await change.prisma.user.findUniqueOrThrow({ where: { id: userId } })
+    if (!user.isActive) refuse('inactive', `${user.username} is not active.`, 'userId')
+    change.emit({ type: 'reset_link_created', userId, data: {} })
+    return issueLink(change, 'reset', user)
+  })
+}

@@ -1,0 +1,90 @@
+import type { User } from '../../platform/database/generated/client.ts'
+import { ACCOUNT_HOLDER, ANYONE, FOLLOWS_PARENT, holding } from '../../platform/graphql/access.ts'
+import type { Builder } from '../../platform/graphql/builder.ts'
+import type { Context } from '../../platform/graphql/context.ts'
+import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
+import { rowId } from '../../platform/validation.ts'
+import { startSession } from '../../sessions/lifecycle.ts'
+import { requestLink } from '../link-requests.ts'
+import type { IssuedLink } from '../links.ts'
+import { changePassword, createResetLink, resetPassword, validatePassword } from '../passwords.ts'
+
+export const linkToken = (t: InputBuilder) => t.string({ required: true, description: 'From the link.' })
+
+export const newPasswordFields = (t: InputBuilder) => ({
+  password: t.string({ required: true, description: 'The new password.' }),
+  passwordConfirmation: t.string({ description: 'If it is given, it must be the same.' }),
+})
+
+/** A new password ends all of a user's sessions. The one that set it goes on, under a new id. */
+async function stayLoggedIn(context: Context, user: User): Promise<void> {
+  const { userId, credential } = context.actor
+  if (userId === user.id && credential?.backend && context.caller.setCookie) {
+    await startSession(context, user, credential.backend, user.sessionGeneration)
+  }
+}
+
+export function passwordSchema(builder: Builder): void {
+  mutation(builder, 'changePassword', {
+    description: "Changes the caller's password, and ends their other sessions.",
+    authScopes: ACCOUNT_HOLDER,
+    input: (t) => ({ currentPassword: t.string({ required: true }), ...newPasswordFields(t) }),
+    run: async (input, context) =>
+      stayLoggedIn(context, await changePassword(context.app, context.actor, input)),
+  })
+
+  mutation(builder, 'validatePassword', {
+    description:
+      'Answers with what is wrong with a password, and saves nothing. A mutation, to keep it out of URLs.',
+    authScopes: ANYONE,
+    input: (t) => ({
+      ...newPasswordFields(t),
+      token: t.string({
+        description: "From a reset link, to compare with its user's names. By default, the caller's.",
+      }),
+      username: t.string({ description: 'This and the rest are for a person who is about to register.' }),
+      email: t.string(),
+      phone: t.string(),
+      firstName: t.string(),
+      lastName: t.string(),
+    }),
+    run: (input, { app, actor }) => validatePassword(app, actor, input),
+  })
+
+  mutation(builder, 'requestPasswordReset', {
+    description:
+      'Sends a reset link to a verified address. The answer is the same whether or not there is such an account.',
+    authScopes: ANYONE,
+    input: (t) => ({
+      identifier: t.string({
+        required: true,
+        description: 'The email address or phone number to send it to, or a username for the primary one.',
+      }),
+    }),
+    run: (input, { app, caller }) => requestLink(app, caller.address, 'reset', input),
+  })
+
+  mutation(builder, 'resetPassword', {
+    description: "Sets a password by a reset link, and ends the user's other sessions. It logs nobody in.",
+    authScopes: ANYONE,
+    input: (t) => ({ token: linkToken(t), ...newPasswordFields(t) }),
+    run: async (input, context) => stayLoggedIn(context, await resetPassword(context.app, input)),
+  })
+
+  const ResetLink = builder.objectRef<IssuedLink>('PasswordResetLink').implement({
+    ...FOLLOWS_PARENT,
+    description: 'Lets whoever has it set the password, once.',
+    fields: (t) => ({
+      url: t.exposeString('url', { description: 'Shown this once.' }),
+      expiresAt: t.expose('expiresAt', { type: 'DateTime' }),
+    }),
+  })
+
+  mutation(builder, 'createPasswordResetLink', {
+    description: 'Makes a reset link for an admin to pass on. Nothing is sent.',
+    authScopes: holding('users.manage'),
+    input: (t) => ({ userId: t.id({ required: true }) }),
+    returns: ['link', ResetLink],
+    run: ({ userId }, { app, actor }) => createResetLink(app, actor, rowId(userId)),
+  })
+}

@@ -1,0 +1,114 @@
+import type { UserTypeDefinition } from '@muster-auth/sdk'
+import { nameOf, openUserTypes, userTypes } from '../../accounts/user-types.ts'
+import { seesPrivateData } from '../../permissions/visibility.ts'
+import { ACCOUNT_HOLDER, ANYONE, FOLLOWS_PARENT, LOGGED_IN } from '../../platform/graphql/access.ts'
+import type { Builder } from '../../platform/graphql/builder.ts'
+import { mutation } from '../../platform/graphql/mutation.ts'
+import { jsonSchemaOf } from '../../platform/plugins/host.ts'
+import { updateProfile } from '../own-account.ts'
+
+export function profileSchema(builder: Builder): void {
+  const EmailChange = builder.prismaObject('EmailChange', {
+    ...FOLLOWS_PARENT,
+    description: "A change of a user's primary address.",
+    fields: (t) => ({
+      oldEmail: t.exposeString('oldEmail', { nullable: true }),
+      newEmail: t.exposeString('newEmail', { nullable: true }),
+      actorName: t.exposeString('actorName', { description: 'Who or what changed it.' }),
+      createdAt: t.expose('createdAt', { type: 'DateTime' }),
+    }),
+  })
+
+  builder.prismaObjectFields('User', (t) => {
+    const authScopes = seesPrivateData
+    return {
+      emailHistory: t.relation('emailChanges', {
+        type: EmailChange,
+        description: 'Newest first.',
+        authScopes,
+        query: { orderBy: { id: 'desc' } },
+      }),
+      activationDueAt: t.expose('activationDueAt', {
+        type: 'DateTime',
+        nullable: true,
+        description: 'Set while a registration awaits activation. After that time it is deleted.',
+        authScopes,
+      }),
+      type: t.exposeString('type', {
+        description: 'The id of a user type, which may be turned off.',
+        authScopes,
+      }),
+      typeFields: t.expose('typeFields', {
+        type: 'JSON',
+        description: 'The fields of that type.',
+        authScopes,
+      }),
+      displayName: t.string({
+        description: "As the user's type gives it. By default, the username.",
+        authScopes: LOGGED_IN,
+        resolve: (user, _args, { app }) => nameOf(app, user, 'displayName'),
+      }),
+      realName: t.string({
+        description: "As the user's type gives it. By default, the first and last name.",
+        authScopes,
+        resolve: (user, _args, { app }) => nameOf(app, user, 'realName'),
+      }),
+    }
+  })
+
+  mutation(builder, 'updateProfile', {
+    description: "Changes the given fields of the caller's own account.",
+    authScopes: ACCOUNT_HOLDER,
+    input: (t) => ({
+      firstName: t.string(),
+      lastName: t.string(),
+      language: t.string(),
+      typeFields: t.field({
+        type: 'JSON',
+        description: 'If the type is open. Fields left out stay, and null clears one.',
+      }),
+    }),
+    returns: ['user', 'User'],
+    run: (input, { app, actor }) => updateProfile(app, actor, input),
+  })
+}
+
+export function userTypeSchema(builder: Builder): void {
+  const UserType = builder.objectRef<UserTypeDefinition>('UserType').implement({
+    ...FOLLOWS_PARENT,
+    description: 'A kind of user, with fields of its own.',
+    fields: (t) => ({
+      id: t.exposeString('id', { description: '`standard`, or `<plugin id>.<id>`.' }),
+      name: t.exposeString('name'),
+      description: t.exposeString('description'),
+      fieldsSchema: t.field({
+        type: 'JSON',
+        description: 'Its fields, as JSON Schema.',
+        resolve: ({ id, fields }) => jsonSchemaOf(fields, 'input', `user type "${id}"`),
+      }),
+      loginField: t.exposeString('loginField', {
+        nullable: true,
+        description: "What its users log in with. Null for whatever the server's settings allow.",
+      }),
+      isDefault: t.boolean({
+        resolve: ({ id }, _args, { app }) => id === app.config.accounts.defaultUserType,
+      }),
+      isOpen: t.boolean({
+        description: 'Whether people may register as this type, and edit its fields themselves.',
+        resolve: ({ id }, _args, { app }) => openUserTypes(app).includes(id),
+      }),
+    }),
+  })
+
+  builder.queryField('userTypes', (t) =>
+    t.field({
+      type: [UserType],
+      description: 'The types that are turned on. An anonymous caller sees only the open ones.',
+      authScopes: ANYONE,
+      resolve: (_root, _args, { app, actor }) =>
+        Array.from(userTypes(app), ([id, type]) => ({ ...type, id })).filter(
+          ({ id }) => actor.userId !== null || openUserTypes(app).includes(id),
+        ),
+    }),
+  )
+}
