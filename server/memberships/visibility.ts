@@ -27,7 +27,7 @@ export const seesResults = (actor: Actor, group: Group, userId: number): boolean
 
 export function reasonFor(actor: Actor, group: Group, { joined, cause, reason, userId }: PastMove): string {
   const isTold = joined || WITHOUT_FILTERS.includes(cause) || seesResults(actor, group, userId)
-  return isTold ? reason : 'No longer meets the requirements.'
+  return isTold ? reason : "No longer meets the group's requirements."
 }
 
 /** A member learns who decided about them, but not whose unrelated edit or run set the filters going. */

@@ -1,5 +1,6 @@
+import { OPERATOR } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
-import { isEvent, type LoggedEvent } from '../platform/events/catalogue.ts'
+import { isEvent, type EventOf, type LoggedEvent } from '../platform/events/catalogue.ts'
 import type { Reader } from '../platform/events/readers.ts'
 import { runSummary } from './message.ts'
 import { post, type Failure } from './post.ts'
@@ -49,8 +50,12 @@ export function createCourier(app: App): Courier {
   }
 }
 
+/** A sweep that finds nothing to do is not worth a message every hour. */
+const isNews = ({ data, actorId, actorName }: EventOf<'smart_group_ran'>): boolean =>
+  data.added + data.removed + data.held > 0 || actorId !== null || actorName === OPERATOR.name
+
 async function enqueue({ db: { prisma } }: App, event: LoggedEvent): Promise<void> {
-  if (!isEvent(event, 'smart_group_ran')) return
+  if (!isEvent(event, 'smart_group_ran') || !isNews(event)) return
   const where = { groupId: Number(event.data.groupId), isEnabled: true }
   await prisma.webhookPost.createMany({
     data: (await prisma.webhook.findMany({ where })).map(({ id, extraMessage }) => ({

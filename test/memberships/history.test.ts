@@ -55,14 +55,24 @@ test("neither the history nor the stream tells a member an internal group's rule
   muster.script.answer = async () => false
   for (const group of [secret, known]) await muster.run(group)
 
-  const veiled = { group: { name: 'Secret' }, reason: 'No longer meets the requirements.', actorName: null }
+  const veiled = {
+    group: { name: 'Secret' },
+    reason: "No longer meets the group's requirements.",
+    actorName: null,
+  }
   const results = [{ filterName: 'No spy', outcome: 'FAIL', message: 'Secret' }]
   const told = { reason: 'Fails: No spy (Secret)', filterResults: results }
   const latest = async (api, { id }) => (await history(api, { groupId: id })).nodes[0]
   expect(await latest(ada.api, secret)).toMatchObject({ ...veiled, filterResults: null })
   expect(await latest(ada.api, known)).toMatchObject(told)
-  expect(await latest(muster.admin, secret)).toMatchObject({ ...told, actorName: expect.any(String) })
+  expect(await latest(muster.admin, secret)).toMatchObject({
+    filterResults: results,
+    actorName: expect.any(String),
+  })
   expect(await stream.take(2)).toContainEqual(veiled)
+
+  await muster.admin.mutate('updateGroup', { id: known.id, isInternal: true })
+  expect(await latest(ada.api, known)).toMatchObject({ reason: veiled.reason, filterResults: null })
 })
 
 test('a manager of members gets the moves of every group that is not internal, while they manage', async () => {

@@ -2,7 +2,9 @@ import { expect, test } from 'vitest'
 import { ask, join, leave, ON_OFFER, startCommunity } from './support.ts'
 
 const inbox = async ({ api }) =>
-  (await api.query('{ notifications { nodes { title message } } }')).notifications.nodes
+  (await api.query('{ notifications { nodes { kind title message } } }')).notifications.nodes.filter(
+    ({ kind }) => kind.startsWith('group_request'),
+  )
 
 test('the flags and permissions decide who can ask, and an open group needs no approval', async () => {
   const muster = await startCommunity()
@@ -77,7 +79,11 @@ test('leaders are told of requests and decide them, and each decision is logged'
   expect(await lee.api.refusal('approveGroupRequest', first)).toBe('not_found')
   await lee.api.mutate('rejectGroupRequest', { ...(await ask(ada, club)), reason: 'Not yet' })
   expect(await inbox(ada)).toEqual([
-    { title: 'Your request to join Club was rejected', message: 'Rejected by lee: Not yet' },
+    {
+      kind: 'group_request_rejected',
+      title: 'Your request to join Club was rejected',
+      message: 'Rejected by lee: Not yet',
+    },
   ])
 
   const third = await ask(ada, club)
