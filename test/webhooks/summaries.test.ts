@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { OPERATOR } from '../../server/platform/access/actor.ts'
+import { OPERATOR, systemActor } from '../../server/platform/access/actor.ts'
 import { communityOf, HOME } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 import { silence, startDiscord, status } from './discord.ts'
@@ -25,11 +25,11 @@ async function setUp({ name = 'Fleet', timeoutMs = 600_000 } = {}) {
     community,
     group,
     /** Announces a run, as the engine does after one. */
-    run: () =>
-      server.app.change(OPERATOR, async (change) =>
+    run: (counts = COUNTS, actor = OPERATOR) =>
+      server.app.change(actor, async (change) =>
         change.emit({
           type: 'smart_group_ran',
-          data: { groupId: group.id, groupName: name, runId: '1', ...COUNTS },
+          data: { groupId: group.id, groupName: name, runId: '1', ...counts },
         }),
       ),
     add: async ({ url }, fields = {}) =>
@@ -81,6 +81,18 @@ test('each webhook fails alone: a 429 is retried, a 404 ends it, and a redirect 
   expect([hanging, waiting, gone, elsewhere].map(({ requests }) => requests)).toEqual([1, 1, 1, 0])
   expect(JSON.stringify(logs)).toContain('HTTP 404')
   expect(JSON.stringify(logs)).not.toContain('hush-hush')
+})
+
+test('a run that changed nothing is posted only if it was started by hand', async () => {
+  const { discord, add, run } = await setUp()
+  const hook = discord.hook()
+  await add(hook)
+  const idle = { ...COUNTS, added: 0, removed: 0, held: 0 }
+  await run({ ...idle, checked: 1 }, systemActor('sweep'))
+  await run({ ...COUNTS, checked: 2 }, systemActor('sweep'))
+  await run({ ...idle, checked: 3 })
+
+  await eventually(() => hook.posted.map(({ embeds }) => embeds[0].fields[0].value)).toEqual(['2', '3'])
 })
 
 test('a webhook that does not answer is given up on', async () => {
