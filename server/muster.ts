@@ -4,6 +4,10 @@ import type { GraphQLSchema } from 'graphql'
 import { filters } from '../plugins/filters/index.ts'
 import { skipEmail } from '../plugins/skip-email/index.ts'
 import { userMutations, userSchema } from './accounts/schema.ts'
+import { backendRoutes } from './backends/redirect.ts'
+import { backendSchema, identitySchema } from './backends/schema.ts'
+import { syncJobs } from './backends/sync.ts'
+import { ownCharacterSchema } from './characters/own-schema.ts'
 import { characterSchema } from './characters/schema/characters.ts'
 import { characterMutations } from './characters/schema/mutations.ts'
 import { organizationSchema } from './characters/schema/organizations.ts'
@@ -24,6 +28,7 @@ import { choosePlugins } from './platform/plugins/host.ts'
 import { purgeThrottles } from './platform/throttle.ts'
 import { pluginJobs, pluginReaders } from './plugin-api/background.ts'
 import { createPluginContext } from './plugin-api/context.ts'
+import { healthSchema } from './plugin-api/health.ts'
 import { pluginSchema } from './plugin-api/schema.ts'
 import { checkAccountSettings } from './self-service/check-settings.ts'
 import { answerLinkRequests } from './self-service/link-requests.ts'
@@ -31,8 +36,10 @@ import { purgeLinks } from './self-service/purge.ts'
 import { selfServiceSchema } from './self-service/schema/index.ts'
 import { serviceSchema } from './services/schema.ts'
 import { authenticate } from './sessions/authenticate.ts'
-import { sessionSchema, tokenSchema } from './sessions/schema.ts'
+import { loginSchema, sessionSchema } from './sessions/schema.ts'
+import { checkLoginSettings } from './sessions/settings.ts'
 import { purgeSessions } from './sessions/stores.ts'
+import { tokenSchema } from './sessions/token-schema.ts'
 import { auditSchema } from './smart-groups/schema/audits.ts'
 import { filterSchema } from './smart-groups/schema/filters.ts'
 import { smartGroupMutations, smartGroupSchema } from './smart-groups/schema/groups.ts'
@@ -50,11 +57,16 @@ export function createSchema(plugins: readonly Plugin[] = defaultPlugins()): Gra
     userSchema,
     userMutations,
     selfServiceSchema,
+    loginSchema,
     sessionSchema,
+    backendSchema,
+    identitySchema,
+    healthSchema,
     tokenSchema,
     organizationSchema,
     characterSchema,
     characterMutations,
+    ownCharacterSchema,
     stateSchema,
     groupSchema,
     membershipSchema,
@@ -82,6 +94,7 @@ export async function openMuster(options: AppOptions): Promise<Muster> {
   await using opening = new AsyncDisposableStack()
   const app = await openApp(options, { defaultPlugins: defaultPlugins(), createPluginContext }, opening)
   checkAccountSettings(app)
+  checkLoginSettings(app)
   const courier = opening.use(createCourier(app))
   const readers = [courier.reader, ...pluginReaders(app)]
   await registerReaders(app, readers)
@@ -92,6 +105,7 @@ export async function openMuster(options: AppOptions): Promise<Muster> {
     purgeLinks(app),
     answerLinkRequests(app),
     ...linkJobs(app),
+    ...syncJobs(app),
     ...pluginJobs(app),
   ])
 
@@ -102,7 +116,7 @@ export async function openMuster(options: AppOptions): Promise<Muster> {
       await app.feed.start()
       const url = await listen(
         app,
-        { schema: createSchema(app.plugins.all), authenticate, graphiql },
+        { schema: createSchema(app.plugins.all), authenticate, routes: backendRoutes(app), graphiql },
         cleanup,
       )
       app.ownUrl = url

@@ -1,4 +1,5 @@
 import type { z } from 'zod'
+import type { Characters, Organizations } from './characters.ts'
 import type { EventDefinition } from './events.ts'
 import type { JobDefinition } from './job.ts'
 import type { Users } from './users.ts'
@@ -37,6 +38,8 @@ export interface PluginContext {
   readonly sql: Sql
   readonly secrets: Secrets
   readonly users: Users
+  readonly characters: Characters
+  readonly organizations: Organizations
   /** Records one of the plugin's own events. */
   readonly emit: <Data extends z.ZodObject>(
     event: EventDefinition<Data>,

@@ -23,6 +23,18 @@ export interface ServiceAccount {
   readonly username: string
 }
 
+/** What JSON can hold. */
+export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json }
+
+/** An identity that opens an account. */
+export interface LinkedIdentity {
+  readonly backendId: string
+  readonly externalId: string
+  /** As the backend last gave it, which need not be the account's. */
+  readonly username: string
+  readonly attributes: Readonly<Record<string, Json>>
+}
+
 /** Everything that a filter can ask to know about a user. */
 export interface Facts {
   /** All characters, the main included. */
@@ -31,6 +43,8 @@ export interface Facts {
   readonly state: NamedEntity
   readonly groups: readonly NamedEntity[]
   readonly serviceAccounts: readonly ServiceAccount[]
+  /** At most one for each backend. */
+  readonly identities: readonly LinkedIdentity[]
 }
 
 /** A name that can be listed in a filter's `needs`. */

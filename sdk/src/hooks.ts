@@ -1,3 +1,4 @@
+import type { Identity, RequestInfo } from './backend.ts'
 import type { PluginContext } from './context.ts'
 import type { User } from './users.ts'
 
@@ -14,6 +15,15 @@ export interface LinkMessage {
 export interface VerificationMessage extends LinkMessage {
   /** Whether following it also activates a new account. */
   readonly activates: boolean
+}
+
+/** An attempt to log in or to link an identity. It never holds the password. */
+export interface LoginAttempt {
+  /** As it was typed. Undefined for a redirect, and for credentials without one. */
+  readonly identifier: string | undefined
+  /** The backend that was asked for, if any. After a success, the one that admitted the user. */
+  readonly backendId: string | undefined
+  readonly request: RequestInfo
 }
 
 type Hook<Payload, Result = void> = (payload: Payload, context: PluginContext) => Result | Promise<Result>
@@ -34,6 +44,21 @@ export interface Hooks {
     readonly oldEmail: string | null
     readonly newEmail: string | null
   }>
+
+  /** No backend has been asked yet. A `Refusal` refuses the login with its code, any other throw as an outage. */
+  readonly before_authenticate?: Hook<LoginAttempt>
+  /** An attempt has ended, with a user or with the code of its refusal. A throw is only logged. */
+  readonly after_authenticate?: Hook<
+    LoginAttempt & { readonly user: User | null; readonly code: string | null }
+  >
+  /**
+   * An identity is about to be saved, at a login or a sync. Return another to save in its place: its `externalId`
+   * and `character` are ignored. `user` is null for a new account. If it throws, nothing is saved.
+   */
+  readonly populate_user?: Hook<
+    { readonly backendId: string; readonly identity: Identity; readonly user: User | null },
+    Identity | undefined
+  >
 
   /** Send this link by mail. Runs in the background, and again after a pause if it throws. */
   readonly verify_email?: Hook<VerificationMessage>

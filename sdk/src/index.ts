@@ -1,4 +1,13 @@
 export { z } from 'zod'
+export {
+  defineBackend,
+  type BackendContext,
+  type BackendDefinition,
+  type Identity,
+  type RedirectFlow,
+  type RequestInfo,
+} from './backend.ts'
+export type { Characters, OrganizationKind, Organizations } from './characters.ts'
 export { defineCommand, type CommandContext, type CommandDefinition } from './command.ts'
 export type { Logger, PluginContext, Secrets, Sql } from './context.ts'
 export {
@@ -9,7 +18,18 @@ export {
   type EventDefinition,
   type HandlerDefinition,
 } from './events.ts'
-export type { Character, Fact, Facts, NamedEntity, Organization, ServiceAccount, UserWith } from './facts.ts'
+export { defineExtractor, type Extracted, type ExtractorDefinition } from './extractor.ts'
+export type {
+  Character,
+  Fact,
+  Facts,
+  Json,
+  LinkedIdentity,
+  NamedEntity,
+  Organization,
+  ServiceAccount,
+  UserWith,
+} from './facts.ts'
 export { defineFilter, type FilterContext, type FilterDefinition, type FilterResult } from './filter.ts'
 export {
   defineMutation,
@@ -22,7 +42,8 @@ export {
   type UserFieldDefinition,
 } from './graphql.ts'
 export type { Caller, Guard, PermissionDefinition, RequestContext } from './guard.ts'
-export type { Hooks, LinkMessage, VerificationMessage } from './hooks.ts'
+export type { HealthCheck } from './health.ts'
+export type { Hooks, LinkMessage, LoginAttempt, VerificationMessage } from './hooks.ts'
 export { defineJob, type JobDefinition } from './job.ts'
 export { definePlugin, type Migration, type Plugin } from './plugin.ts'
 export { ref, type RefKind } from './ref.ts'

@@ -1,6 +1,8 @@
+import type { BackendDefinition } from './backend.ts'
 import type { CommandDefinition } from './command.ts'
 import type { PluginContext } from './context.ts'
 import type { EventDefinition, HandlerDefinition } from './events.ts'
+import type { ExtractorDefinition } from './extractor.ts'
 import type { FilterDefinition } from './filter.ts'
 import type {
   MutationDefinition,
@@ -9,6 +11,7 @@ import type {
   UserFieldDefinition,
 } from './graphql.ts'
 import type { PermissionDefinition } from './guard.ts'
+import type { HealthCheck } from './health.ts'
 import type { Hooks } from './hooks.ts'
 import type { JobDefinition } from './job.ts'
 import type { SessionStoreDefinition } from './session-store.ts'
@@ -31,6 +34,8 @@ export interface Plugin {
 
   readonly filters?: readonly FilterDefinition[]
   readonly userTypes?: readonly UserTypeDefinition[]
+  readonly backends?: readonly BackendDefinition[]
+  readonly extractors?: readonly ExtractorDefinition[]
   readonly sessionStores?: readonly SessionStoreDefinition[]
 
   readonly queries?: readonly QueryDefinition[]
@@ -48,6 +53,8 @@ export interface Plugin {
   /** Addresses in this domain stand in for real ones: they get no mail, and nobody logs in or registers with one. */
   readonly placeholderDomain?: string
 
+  /** Tells admins how the things that it depends on are doing. If it throws or hangs, it is shown as unhealthy. */
+  health?(context: PluginContext): readonly HealthCheck[] | Promise<readonly HealthCheck[]>
   /** Called when the server or a command ends, to close what the plugin has opened. */
   stop?(context: PluginContext): void | Promise<void>
 }

@@ -1,3 +1,5 @@
+import type { LinkedIdentity } from './facts.ts'
+
 /** A user's account. */
 export interface User {
   readonly id: string
@@ -50,6 +52,13 @@ export interface Users {
    * address counts as verified, and is refused if it is another user's. The old one goes to the history.
    */
   setEmails(changes: readonly EmailChange[]): Promise<string[]>
+  /** The identities of some users, by user id. A user who has none is left out. */
+  identities(userIds: readonly string[]): Promise<Map<string, LinkedIdentity[]>>
+  /** Gives users a notification, in plain text. `kind` is in lower snake case, and clients choose an icon by it. */
+  notify(
+    userIds: readonly string[],
+    notice: { readonly kind: string; readonly title: string; readonly message: string },
+  ): Promise<void>
   /** Says that the plugin's own data about these users has changed, so that its filters are run on them again. */
   reportChange(userIds: readonly string[]): Promise<void>
 }

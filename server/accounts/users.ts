@@ -135,8 +135,9 @@ export function setUserActive(app: App, actor: Actor, id: number, isActive: bool
       change.emit(isActive ? { ...about, type: 'user_activated' } : { ...about, type: 'user_deactivated' })
       const moves = await assignStates(change, [id])
       if (isActive) await assertAuthorityOver(change, { stateIds: statesTouched(moves) })
-      else await endSessions(change, id)
     }
+    // Even if they were inactive already, which keeps a backend that had deactivated them from undoing it.
+    if (!isActive) await endSessions(change, id)
     return user.findUniqueOrThrow({ where: { id } })
   })
 }

@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander'
 import { z } from 'zod'
 import { hasCode, Refusal, SetupError } from '../platform/errors.ts'
 import { auditCommand } from './audit.ts'
+import { backendCommand } from './backend.ts'
 import { readEnvironment } from './environment.ts'
 import { importCommand } from './import.ts'
 import { inform } from './output.ts'
@@ -22,7 +23,7 @@ async function main(): Promise<void> {
     .exitOverride()
 
   const environment = await readEnvironment()
-  for (const add of [serveCommand, importCommand, auditCommand, tokenCommand, userCommand])
+  for (const add of [serveCommand, importCommand, auditCommand, backendCommand, tokenCommand, userCommand])
     add(program, environment)
   pluginCommands(program, environment)
   await program.parseAsync()

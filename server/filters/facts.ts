@@ -1,4 +1,11 @@
-import type { Character, Fact, NamedEntity, Organization, ServiceAccount } from '@muster-auth/sdk'
+import type {
+  Character,
+  Fact,
+  LinkedIdentity,
+  NamedEntity,
+  Organization,
+  ServiceAccount,
+} from '@muster-auth/sdk'
 import type { Db } from '../platform/database/client.ts'
 import type { Catalogue } from './catalogue.ts'
 
@@ -13,6 +20,7 @@ export interface Subject {
   characters: Character[]
   groups: NamedEntity[]
   serviceAccounts: ServiceAccount[]
+  identities: LinkedIdentity[]
 }
 
 /** Some users: those listed, or those in a range of ids, which is faster for many. */
@@ -65,7 +73,7 @@ export class FactLoader {
       ? ''
       : 'AND id = (SELECT main_character_id FROM users WHERE id = owner_id)'
 
-    const [users, characters, memberships, accounts] = await Promise.all([
+    const [users, characters, memberships, accounts, identities] = await Promise.all([
       select<[id: number, username: string, isActive: boolean, stateId: number, mainId: string | null]>(
         true,
         'SELECT id, username, is_active, state_id, main_character_id FROM users WHERE id $selected ORDER BY id',
@@ -82,6 +90,18 @@ export class FactLoader {
       select<[userId: number, serviceId: string, username: string]>(
         needs.has('serviceAccounts'),
         'SELECT user_id, service_id, username FROM service_accounts WHERE user_id $selected',
+      ),
+      select<
+        [
+          userId: number,
+          backendId: string,
+          externalId: string,
+          username: string,
+          LinkedIdentity['attributes'],
+        ]
+      >(
+        needs.has('identities'),
+        'SELECT user_id, backend_id, external_id, username, attributes FROM identities WHERE user_id $selected',
       ),
     ])
     await this.#learnOrganizations(characters)
@@ -100,6 +120,7 @@ export class FactLoader {
         characters: [],
         groups: [],
         serviceAccounts: [],
+        identities: [],
       })
     }
     for (const row of characters) {
@@ -114,6 +135,9 @@ export class FactLoader {
     }
     for (const [userId, serviceId, username] of accounts) {
       subjects.get(userId)?.serviceAccounts.push({ serviceId, username })
+    }
+    for (const [userId, backendId, externalId, username, attributes] of identities) {
+      subjects.get(userId)?.identities.push({ backendId, externalId, username, attributes })
     }
     return [...subjects.values()]
   }

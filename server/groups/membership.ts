@@ -10,7 +10,7 @@ export const EVALUATION_CAUSES = ['run', 'sweep', 'live', 'grace_expired', 'hold
 export type EvaluationCause = (typeof EVALUATION_CAUSES)[number]
 
 /** What brought a membership change about. */
-export type Cause = 'admin' | 'request' | 'state' | 'group_deleted' | EvaluationCause
+export type Cause = 'admin' | 'backend' | 'request' | 'state' | 'group_deleted' | EvaluationCause
 
 export const isEvaluationCause = (cause: string): cause is EvaluationCause =>
   EVALUATION_CAUSES.some((known) => known === cause)

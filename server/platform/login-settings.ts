@@ -46,8 +46,8 @@ export const loginSettings = {
       lifetimeDays: z.number().positive().max(400).default(14),
       store: z.string().default('database'),
       sameSite: z.enum(['lax', 'none']).default('lax'),
-      afterLogin: destination.default('/'),
-      afterLogout: destination.default('/'),
+      afterLogin: destination.optional(),
+      afterLogout: destination.optional(),
     })
     .prefault({}),
   login: z

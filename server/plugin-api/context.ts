@@ -5,6 +5,7 @@ import type { Db } from '../platform/database/client.ts'
 import { schemaOf } from '../platform/plugins/host.ts'
 import { rowId } from '../platform/validation.ts'
 import { jobNameOf } from './background.ts'
+import { charactersFor, organizationsFor } from './characters.ts'
 import { pluginEventType } from './event-types.ts'
 import { scopeOf, type Scope } from './scope.ts'
 import { usersFor } from './users.ts'
@@ -42,6 +43,8 @@ export const createPluginContext: CreatePluginContext = (getApp, plugin, onBehal
     now: () => getApp().now(),
     sql: sqlFor(scope),
     users: usersFor(scope),
+    characters: charactersFor(scope),
+    organizations: organizationsFor(scope),
     secrets: {
       seal: (text) => getApp().vault.seal(purpose, text),
       open: (sealed) => getApp().vault.open(purpose, sealed),

@@ -1,8 +1,11 @@
-import type { UserQuery, Users } from '@muster-auth/sdk'
+import type { LinkedIdentity, UserQuery, Users } from '@muster-auth/sdk'
+import { omit } from 'es-toolkit'
 import { z } from 'zod'
 import { isPlaceholderEmail, withEmailStatus } from '../accounts/placeholders.ts'
 import { toPluginUser } from '../accounts/plugin-user.ts'
 import { emailAddress, replaceEmails } from '../accounts/primary-email.ts'
+import { LINKED_IDENTITY } from '../backends/identity.ts'
+import { notify } from '../notifications/notify.ts'
 import { rowId, validate } from '../platform/validation.ts'
 import type { Scope } from './scope.ts'
 
@@ -40,6 +43,26 @@ export function usersFor({ pluginId, getApp, db, change }: Scope): Users {
       const moves = await change((tx) => tx.attempt(() => replaceEmails(tx, wanted)))
       return moves.map(({ userId }) => String(userId))
     },
+
+    async identities(userIds) {
+      const rows = await db().query<LinkedIdentity & { userId: number }>(
+        `SELECT user_id AS "userId", ${LINKED_IDENTITY} FROM identities WHERE user_id = ANY($1) ORDER BY backend_id`,
+        [userIds.map(rowId)],
+      )
+      const byUser = Map.groupBy(rows, ({ userId }) => String(userId)).entries()
+      return new Map(byUser.map(([id, own]) => [id, own.map((row) => omit(row, ['userId']))]))
+    },
+
+    notify: (userIds, { kind, title, message }) =>
+      change(async (tx) => {
+        const users = await tx.tuples<[number]>('SELECT id FROM users WHERE id = ANY($1)', [
+          userIds.map(rowId),
+        ])
+        await notify(
+          tx,
+          users.map(([userId]) => ({ userId, kind, title, message })),
+        )
+      }),
 
     reportChange: (userIds) =>
       change(async (tx) => {

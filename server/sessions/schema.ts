@@ -1,89 +1,119 @@
+import type { Session } from '@muster-auth/sdk'
+import { checkCredentials } from '../backends/login.ts'
 import { seesPrivateData } from '../permissions/visibility.ts'
-import { ACCOUNT_HOLDER, ANYONE, FOLLOWS_PARENT, LOGGED_IN } from '../platform/graphql/access.ts'
+import { ANYONE, FOLLOWS_PARENT, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
+import type { Context } from '../platform/graphql/context.ts'
 import { mutation } from '../platform/graphql/mutation.ts'
+import { cookieSetter } from '../platform/http/cookies.ts'
+import { destination } from '../platform/http/redirects.ts'
 import { rowId } from '../platform/validation.ts'
 import { logOut, startSession } from './lifecycle.ts'
-import { logIn } from './login.ts'
-import { createToken, revokeToken, type IssuedToken } from './tokens.ts'
+import { listSessions, revokeAllSessions, revokeSession } from './manage.ts'
 
-export function sessionSchema(builder: Builder): void {
-  mutation(builder, 'login', {
+async function logIn(context: Context, credentials: unknown, backend: string | null | undefined) {
+  // Refuses before any backend is asked, if there is no way to keep the session.
+  cookieSetter(context.caller)
+  const { user, backendId } = await checkCredentials(context.app, context.caller, { credentials, backend })
+  return startSession(context, user, backendId, user.sessionGeneration)
+}
+
+export function loginSchema(builder: Builder): void {
+  const login = mutation(builder, 'login', {
     description: 'Starts a session and sets its cookie. The rest of the request runs as that user.',
     authScopes: ANYONE,
     input: (t) => ({
-      identifier: t.string({ required: true, description: 'A username, in any case.' }),
+      identifier: t.string({
+        required: true,
+        description: 'A username, address or phone number, in any case.',
+      }),
       password: t.string({ required: true }),
       backend: t.string({ description: 'Try only this backend.' }),
     }),
     returns: ['user', 'User'],
-    run: async (input, context) => {
-      const user = await logIn(context.app, input)
-      return startSession(context, user, 'password')
-    },
+    run: ({ backend, ...credentials }, context) => logIn(context, credentials, backend),
   })
 
-  mutation(builder, 'logout', {
+  const loginWithCredentials = mutation(builder, 'loginWithCredentials', {
+    description: 'Like `login`, for backends that take something other than an identifier and a password.',
+    authScopes: ANYONE,
+    input: (t) => ({
+      credentials: t.field({
+        type: 'JSON',
+        required: true,
+        description: "As a backend's `credentialsSchema` says.",
+      }),
+      backend: t.string({ description: 'Try only this backend.' }),
+    }),
+    returns: ['user', 'User'],
+    run: ({ credentials, backend }, context) => logIn(context, credentials, backend),
+  })
+
+  const logout = mutation(builder, 'logout', {
     description: 'Ends the session, if there is one, and clears its cookie. An API token stays valid.',
     authScopes: ANYONE,
     run: (_input, context) => logOut(context),
   })
+
+  for (const payload of [login, loginWithCredentials, logout]) {
+    builder.objectField(payload, 'redirectTo', (t) =>
+      t.string({
+        nullable: true,
+        description:
+          'Where to go now: `next` unless it is a foreign site, or as the settings say. Null if refused.',
+        args: { next: t.arg.string() },
+        resolve: ({ errors }, { next }, context) =>
+          errors.length > 0
+            ? null
+            : destination(context, payload === logout ? 'afterLogout' : 'afterLogin', next),
+      }),
+    )
+  }
 }
 
-const SCOPES =
-  'Permissions, `account.read` or `groups.lead`. The token can do what both these and its user allow. Null for no limit.'
-
-export function tokenSchema(builder: Builder): void {
-  const ApiToken = builder.prismaObject('ApiToken', {
+export function sessionSchema(builder: Builder): void {
+  const SessionType = builder.objectRef<Session>('Session').implement({
     ...FOLLOWS_PARENT,
-    description: 'Lets a program act as a user, with `Authorization: Bearer <secret>`.',
+    description: 'A login that lasts.',
     fields: (t) => ({
-      id: t.exposeID('id'),
-      name: t.exposeString('name', { description: 'What it is for.' }),
-      scopes: t.stringList({
-        nullable: true,
-        description: SCOPES,
-        resolve: ({ isLimited, scopes }) => (isLimited ? scopes : null),
-      }),
+      id: t.exposeID('id', { description: 'Knowing it logs nobody in.' }),
+      backendId: t.exposeID('backend', { description: 'The backend by which the user logged in.' }),
+      address: t.exposeString('address', { description: 'The network address of the login.' }),
+      userAgent: t.exposeString('userAgent'),
       createdAt: t.expose('createdAt', { type: 'DateTime' }),
-      expiresAt: t.expose('expiresAt', { type: 'DateTime', nullable: true }),
+      expiresAt: t.expose('expiresAt', { type: 'DateTime' }),
+      isCurrent: t.boolean({
+        description: 'Whether this request was made with it.',
+        resolve: ({ id }, _args, { actor }) => actor.credential?.id === id,
+      }),
     }),
   })
 
-  const IssuedApiToken = builder.objectRef<IssuedToken>('IssuedApiToken').implement({
-    ...FOLLOWS_PARENT,
-    description: 'A new API token with its secret.',
-    fields: (t) => ({
-      token: t.expose('token', { type: ApiToken }),
-      secret: t.exposeString('secret', { description: 'Shown this once.' }),
-    }),
-  })
-
-  builder.prismaObjectField('User', 'apiTokens', (t) =>
-    t.relation('apiTokens', {
-      description: "The user's API tokens, without their secrets.",
+  builder.prismaObjectField('User', 'sessions', (t) =>
+    t.field({
+      type: [SessionType],
+      description: 'Newest first. When sessions are sealed cookies, only the current one is known.',
       authScopes: seesPrivateData,
-      query: { orderBy: { id: 'asc' } },
+      resolve: ({ id }, _args, context) => listSessions(context, id),
     }),
   )
 
-  mutation(builder, 'createApiToken', {
-    description: 'Makes an API token for the caller. A limited token cannot make others.',
-    authScopes: ACCOUNT_HOLDER,
-    input: (t) => ({
-      name: t.string({ required: true, description: 'What it is for.' }),
-      scopes: t.stringList({ description: SCOPES }),
-      expiresAt: t.field({ type: 'DateTime', description: 'Null for never.' }),
-    }),
-    returns: ['issued', IssuedApiToken],
-    run: (input, { app, actor }) => createToken(app, actor, actor.userId ?? -1, input),
+  const whose = { description: 'By default the caller. Another needs `users.manage`.' }
+  const userIdIn = ({ userId }: { userId?: string | null }, { actor }: Context) =>
+    rowId(userId ?? String(actor.userId))
+
+  mutation(builder, 'revokeSession', {
+    description: 'Ends one session.',
+    authScopes: LOGGED_IN,
+    input: (t) => ({ id: t.id({ required: true }), userId: t.id(whose) }),
+    returns: ['deletedId', 'ID'],
+    run: (input, context) => revokeSession(context, userIdIn(input, context), input.id),
   })
 
-  mutation(builder, 'revokeApiToken', {
-    description: "Deletes one of the caller's tokens or, with `users.manage`, another user's.",
+  mutation(builder, 'revokeAllSessions', {
+    description: "Ends all of a user's sessions. The caller's own is replaced, so that they stay logged in.",
     authScopes: LOGGED_IN,
-    input: (t) => ({ id: t.id({ required: true }) }),
-    returns: ['deletedId', 'ID'],
-    run: ({ id }, { app, actor }) => revokeToken(app, actor, rowId(id)),
+    input: (t) => ({ userId: t.id(whose) }),
+    run: (input, context) => revokeAllSessions(context, userIdIn(input, context)),
   })
 }

@@ -30,3 +30,4 @@ ALTER TABLE groups ADD backend_id text;
 
 -- Every login writes here, and should not wait for the disk. A crash of PostgreSQL forgets the counts.
 ALTER TABLE throttles SET UNLOGGED;
+ALTER TABLE throttles ADD pending integer NOT NULL DEFAULT 0;

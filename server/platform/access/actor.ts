@@ -2,9 +2,10 @@ import type { Permission } from './permissions.ts'
 
 /** How a caller proved who they are. */
 export interface Credential {
-  readonly kind: 'session' | 'token'
+  /** A `request` carries credentials for a backend, as with HTTP Basic. Its id is the user's session generation. */
+  readonly kind: 'session' | 'token' | 'request'
   readonly id: string
-  /** The backend by which a session began. */
+  /** The backend that checked the credentials of a session or a request. */
   readonly backend?: string
   readonly expiresAt: Date | null
   /** True for a token that is limited to scopes. */

@@ -17,7 +17,8 @@ export interface Caller {
   readonly drop: () => void
 }
 
-export type Authenticate = (app: App, caller: Caller) => Promise<Actor>
+/** `earlier` is who the caller was found to be, when a long operation looks again. */
+export type Authenticate = (app: App, caller: Caller, earlier?: Actor) => Promise<Actor>
 
 /** The state of one GraphQL operation. */
 export interface Context {
@@ -30,8 +31,8 @@ export interface Context {
 }
 
 export async function createContext(app: App, authenticate: Authenticate, caller: Caller): Promise<Context> {
-  const again = () => authenticate(app, caller)
-  return { app, caller, batcher: new Batcher(), authenticate: again, actor: await again() }
+  const actor = await authenticate(app, caller)
+  return { app, caller, batcher: new Batcher(), authenticate: () => authenticate(app, caller, actor), actor }
 }
 
 /** Goes on as somebody else, as after a login, and forgets what the earlier actor was allowed. */

@@ -43,11 +43,19 @@ export function callerOf(config: Config, request: IncomingMessage): Omit<Caller,
   }
 }
 
-export function httpCaller(config: Config, request: IncomingMessage, response: ServerResponse): Caller {
+export function httpCaller(
+  config: Config,
+  request: IncomingMessage,
+  response: ServerResponse,
+  { expectsOtherSites = false } = {},
+): Caller {
   const caller = callerOf(config, request)
+  const drop = () => response.destroy()
+  if (caller.isForeign && !expectsOtherSites) return { ...caller, drop }
   return {
     ...caller,
-    drop: () => response.destroy(),
-    setCookie: caller.isForeign ? undefined : (header) => response.appendHeader('set-cookie', header),
+    drop,
+    isForeign: false,
+    setCookie: (header) => response.appendHeader('set-cookie', header),
   }
 }

@@ -5,12 +5,14 @@ import { createContext, type Authenticate, type Caller, type Context } from '../
 import { maskError } from '../graphql/errors.ts'
 import { renderGraphiQL } from './graphiql.ts'
 import { FOREIGN_ORIGIN } from './origin.ts'
+import type { RedirectRoute } from './redirects.ts'
 
 export const GRAPHQL_PATH = '/graphql'
 
 export interface Api {
   readonly schema: GraphQLSchema
   readonly authenticate: Authenticate
+  readonly routes: readonly RedirectRoute[]
   /** What GraphiQL opens on. */
   readonly graphiql?: GraphiQLOptions | undefined
 }

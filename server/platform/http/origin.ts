@@ -1,6 +1,10 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import type { Config } from '../config.ts'
 
+/** Whether the operator has named this origin as one whose pages may act with a user's cookie. */
+export const isAllowedOrigin = ({ allowedOrigins, frontend }: Config, origin: string): boolean =>
+  allowedOrigins.includes(origin) || (frontend.url !== undefined && new URL(frontend.url).origin === origin)
+
 /**
  * Whether a browser made this request for a page of another site. Such a request would carry the session
  * cookie without its owner's say, or could log them in as somebody else.
@@ -10,12 +14,12 @@ export function isForeign(
   config: Config,
 ): boolean {
   if (origin === undefined) return site === 'cross-site' || site === 'same-site'
-  if (site === 'same-origin') return false
+  if (site === 'same-origin' || isAllowedOrigin(config, origin)) return false
   if (config.publicUrl) return origin !== new URL(config.publicUrl).origin
   return URL.parse(origin)?.host !== host
 }
 
 export const FOREIGN_ORIGIN = {
-  message: 'Requests from pages of other origins need an API token.',
+  message: 'Requests from pages of other origins need an API token, or their origin in `allowedOrigins`.',
   extensions: { code: 'foreign_origin' },
 }

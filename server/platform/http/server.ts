@@ -6,7 +6,9 @@ import { hasCode, messageOf, SetupError } from '../errors.ts'
 import { portOf } from '../network.ts'
 import { SECOND, withTimeout } from '../time.ts'
 import { httpCaller } from './caller.ts'
+import { answerCors } from './cors.ts'
 import { createGraphQLHandler, GRAPHQL_PATH, type Api } from './graphql.ts'
+import { serveRedirect } from './redirects.ts'
 import { serveSockets } from './sockets.ts'
 
 const DRAIN_MS = 5 * SECOND
@@ -38,9 +40,13 @@ export async function listen(app: App, api: Api, cleanup: AsyncDisposableStack):
     response.setHeader('x-frame-options', 'DENY')
     response.setHeader('cache-control', 'no-store')
     const path = request.url?.split('?', 1)[0]
+    const redirect = api.routes.find((each) => each.path === path)
 
     if (path === GRAPHQL_PATH) {
+      if (answerCors(app.config, request, response)) return
       await graphql.handle(request, response, { caller: httpCaller(app.config, request, response) })
+    } else if (redirect) {
+      await serveRedirect(app, api.authenticate, redirect, request, response)
     } else if (path === '/healthz') {
       reply(response, 200, 'ok')
     } else if (path === '/readyz') {

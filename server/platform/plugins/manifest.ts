@@ -1,13 +1,17 @@
-import { events, type Fact, type Hooks, type Plugin } from '@muster-auth/sdk'
+import { events, type BackendDefinition, type Fact, type Hooks, type Plugin } from '@muster-auth/sdk'
 import { z } from 'zod'
 import { CORE_PERMISSIONS } from '../access/permissions.ts'
 import { describeIssues } from '../config.ts'
 import { SetupError } from '../errors.ts'
 
-const FACTS = { characters: 0, mainCharacter: 0, state: 0, groups: 0, serviceAccounts: 0 } satisfies Record<
-  Fact,
-  0
->
+const FACTS = {
+  characters: 0,
+  mainCharacter: 0,
+  state: 0,
+  groups: 0,
+  serviceAccounts: 0,
+  identities: 0,
+} satisfies Record<Fact, 0>
 
 const id = z
   .string()
@@ -53,6 +57,9 @@ function listOf<Key extends string, Item extends z.ZodType<Record<Key, string>>>
 const hooks = z.strictObject({
   provide_email: optionalCallable,
   change_email: optionalCallable,
+  before_authenticate: optionalCallable,
+  after_authenticate: optionalCallable,
+  populate_user: optionalCallable,
   verify_email: optionalCallable,
   verify_phone: optionalCallable,
   reset_password_email: optionalCallable,
@@ -60,6 +67,33 @@ const hooks = z.strictObject({
 } satisfies Record<keyof Hooks, z.ZodType>)
 
 const operation = z.object({ ...field, guard, input: schema.optional(), output: schema, resolve: callable })
+
+// Strict, because a misspelt `createUsers` would let everyone in.
+const backend = z
+  .strictObject({
+    id,
+    title: z.string().min(1).optional(),
+    credentials: schema.optional(),
+    authenticate: optionalCallable,
+    redirect: z.object({ begin: callable, complete: callable }).optional(),
+    getUser: optionalCallable,
+    findUser: optionalCallable,
+    afterLogin: optionalCallable,
+    afterRefusal: optionalCallable,
+    linkExisting: z.enum(['username', 'email']).optional(),
+    createUsers: z.boolean().optional(),
+    updateUsers: z.boolean().optional(),
+    permitEmptyPassword: z.boolean().optional(),
+    adoptsGroups: z.array(z.string()).optional(),
+    syncSchedule: z.string().optional(),
+    timeoutMs: z.int().min(1).max(600_000).optional(),
+  } satisfies Record<keyof BackendDefinition, z.ZodType>)
+  .refine(
+    (each) => !each.credentials === !each.authenticate,
+    'Expected credentials and authenticate together',
+  )
+  .refine((each) => each.authenticate ?? each.redirect, 'Expected authenticate or redirect')
+  .refine((each) => !each.syncSchedule || each.getUser, 'A syncSchedule needs getUser')
 
 const manifest = z.strictObject({
   id,
@@ -77,6 +111,8 @@ const manifest = z.strictObject({
     }),
   ),
   userTypes: listOf('id', z.object({ id, ...described, fields: schema, loginField: z.string().optional() })),
+  backends: listOf('id', backend),
+  extractors: listOf('id', z.object({ id, extract: callable })),
   sessionStores: listOf(
     'id',
     z.object({ id, save: callable, get: callable, list: callable, delete: callable }),
@@ -97,6 +133,7 @@ const manifest = z.strictObject({
     z.object({ id, schedule: z.string().optional(), data: schema.optional(), run: callable }),
   ),
   placeholderDomain: z.string().min(1).optional(),
+  health: optionalCallable,
   stop: optionalCallable,
 } satisfies Record<keyof Plugin, z.ZodType>)
 
@@ -114,6 +151,7 @@ export function checkPlugin(plugin: Plugin, position: number): void {
 /** Stops the start if two plugins, or a plugin and the server, use a name that must be unique. */
 export function checkTogether(plugins: readonly Plugin[]): void {
   const owners = new Map<string, string>([
+    ['backend "password"', 'Muster'],
     ...Object.keys(events).map((name) => [`event "${name}"`, 'Muster'] as const),
     ...Object.keys(CORE_PERMISSIONS).map((name) => [`permission "${name}"`, 'Muster'] as const),
   ])
@@ -129,6 +167,7 @@ export function checkTogether(plugins: readonly Plugin[]): void {
       ...Object.entries({ ...named, command: commands, event: plugin.events }).flatMap(([sort, items = []]) =>
         items.map(({ name }) => `${sort} "${name}"`),
       ),
+      ...(plugin.backends ?? []).map((each) => `backend "${each.id}"`),
       ...(plugin.permissions ?? []).map((permission) => `permission "${plugin.id}.${permission.id}"`),
     ]
     for (const claim of claims) {

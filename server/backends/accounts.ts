@@ -1,0 +1,92 @@
+// Which account an identity opens.
+import type { Identity } from '@muster-auth/sdk'
+import { findVerified } from '../accounts/ownership.ts'
+import { findUserByName, insertUser } from '../accounts/users.ts'
+import { accountOfProof } from '../characters/proof.ts'
+import type { Change } from '../platform/change.ts'
+import type { Db } from '../platform/database/client.ts'
+import { refuse } from '../platform/errors.ts'
+import { nameKey } from '../platform/validation.ts'
+import { titleOf, type Backend } from './chain.ts'
+import { claimableEmail, type Account } from './plan.ts'
+
+/** Leaves room for a number. */
+const LONGEST_STEM = 140
+
+export async function linkedAccount(
+  { prisma }: Db,
+  backendId: string,
+  externalId: string,
+): Promise<Account | undefined> {
+  const where = { backendId_externalId: { backendId, externalId } }
+  const link = await prisma.identity.findUnique({ where, include: { user: true } })
+  return link ? { user: link.user, isLinked: true, link } : undefined
+}
+
+/** The account that an identity opens or is about to join, if there is one. */
+export async function findAccount(
+  db: Db,
+  backend: Backend,
+  identity: Identity,
+  linkTo: number | undefined,
+): Promise<Account | undefined> {
+  const { character, externalId } = identity
+  const known = await (character
+    ? accountOfProof(db, character, linkTo)
+    : linkedAccount(db, backend.id, externalId))
+  if (linkTo === undefined) return known ?? adoptableAccount(db, backend, identity)
+
+  if (known && known.user.id !== linkTo)
+    refuse('identity_taken', `${identity.username} belongs to another account.`)
+  if (known) return known
+  if (await hasLink(db, linkTo, backend)) {
+    refuse(
+      'already_linked',
+      `The account is linked to somebody else at ${titleOf(backend)}. Unlink that first.`,
+    )
+  }
+  return { user: await db.prisma.user.findUniqueOrThrow({ where: { id: linkTo } }), isLinked: false }
+}
+
+const hasLink = async ({ prisma }: Db, userId: number, { id: backendId }: Backend) =>
+  (await prisma.identity.count({ where: { userId, backendId } })) > 0
+
+async function adoptableAccount(
+  db: Db,
+  backend: Backend,
+  { username, email, character }: Identity,
+): Promise<Account | undefined> {
+  const { linkExisting } = backend.definition
+  // A character's name passes to its buyer.
+  if (!linkExisting || character) return undefined
+  const user =
+    linkExisting === 'username'
+      ? await findUserByName(db, username)
+      : email && (await findVerified(db, { kind: 'email', address: email }))?.user
+  // One that has another identity of this backend belongs to an earlier bearer of the name.
+  if (!user || user.isSuperuser || user.activationDueAt || (await hasLink(db, user.id, backend)))
+    return undefined
+  return { user, isLinked: false }
+}
+
+/** Makes an account without a password. The caller links it, and fills in the rest. */
+export async function createAccount(change: Change, identity: Identity): Promise<Account> {
+  const { firstName, lastName, language } = identity
+  const username = await freeUsername(change, identity.username)
+  const email = await claimableEmail(change.app, change, identity.email)
+  const fields = { username, email, firstName, lastName, language }
+  return { user: await insertUser(change, fields, { provideEmail: true }), isLinked: false }
+}
+
+async function freeUsername(db: Db, wanted: string): Promise<string> {
+  const allowed = wanted.slice(0, LONGEST_STEM).replaceAll(/[^\p{L}\p{M}\p{N}_.@+'-]+/gu, '_')
+  const stem = /[\p{L}\p{N}]/u.test(allowed) ? allowed : 'user'
+  const similar = await db.tuples<[key: string]>(
+    'SELECT key FROM users, unnest(ARRAY[username_key, login_key]) key WHERE starts_with(key, $1)',
+    [nameKey(stem)],
+  )
+  const taken = new Set(similar.flat())
+  let username = stem
+  for (let number = 2; taken.has(nameKey(username)); number++) username = `${stem}-${number}`
+  return username
+}

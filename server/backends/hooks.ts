@@ -1,0 +1,75 @@
+import type { Hooks, Identity, LoginAttempt, PluginContext } from '@muster-auth/sdk'
+import { toPluginUser } from '../accounts/plugin-user.ts'
+import type { App } from '../platform/app.ts'
+import type { User } from '../platform/database/generated/client.ts'
+import { Refusal } from '../platform/errors.ts'
+import { withTimeout } from '../platform/time.ts'
+import { unavailable } from './chain.ts'
+import { readIdentity } from './identity.ts'
+
+/** Who got in, and by which backend. */
+export interface Admission {
+  readonly user: User
+  readonly backendId: string
+}
+
+/** Calls a hook of each plugin in turn. One that comes before the login may be a guard, so its failure refuses. */
+async function callLoginHooks<Name extends 'before_authenticate' | 'after_authenticate' | 'populate_user'>(
+  { plugins, config, log }: App,
+  name: Name,
+  call: (hook: NonNullable<Hooks[Name]>, context: PluginContext) => unknown,
+): Promise<void> {
+  const canRefuse = name !== 'after_authenticate'
+  for (const plugin of plugins.all) {
+    const hook = plugin.hooks?.[name]
+    if (!hook) continue
+    try {
+      await withTimeout(config.login.timeoutMs, () => call(hook, plugins.contextOf(plugin)))
+    } catch (error) {
+      if (canRefuse && error instanceof Refusal) throw error
+      log.error({ err: error, plugin: plugin.id, hook: name }, 'A hook failed')
+      if (canRefuse) unavailable()
+    }
+  }
+}
+
+/** Runs an attempt between the hooks `before_authenticate` and `after_authenticate`. */
+export async function withLoginHooks(
+  app: App,
+  attempt: LoginAttempt,
+  work: () => Promise<Admission>,
+): Promise<Admission> {
+  const report = (outcome: Parameters<NonNullable<Hooks['after_authenticate']>>[0]) =>
+    callLoginHooks(app, 'after_authenticate', (hook, context) => hook(outcome, context))
+  try {
+    await callLoginHooks(app, 'before_authenticate', (hook, context) => hook(attempt, context))
+    const admission = await work()
+    await report({
+      ...attempt,
+      backendId: admission.backendId,
+      user: toPluginUser(admission.user),
+      code: null,
+    })
+    return admission
+  } catch (error) {
+    const code = (error instanceof Refusal && error.problems[0]?.code) || 'internal_error'
+    await report({ ...attempt, user: null, code })
+    throw error
+  }
+}
+
+/** The identity as the hooks `populate_user` leave it, each seeing what the one before has made of it. */
+export async function populated(
+  app: App,
+  backendId: string,
+  given: Identity,
+  user: User | undefined,
+): Promise<Identity> {
+  const { externalId, character } = given
+  let identity = given
+  await callLoginHooks(app, 'populate_user', async (hook, context) => {
+    const revised = await hook({ backendId, identity, user: user ? toPluginUser(user) : null }, context)
+    if (revised) identity = readIdentity({ ...revised, externalId, character })
+  })
+  return identity
+}

@@ -1,0 +1,50 @@
+import type { Identity } from '@muster-auth/sdk'
+import { z } from 'zod'
+import { emailAddress } from '../accounts/primary-email.ts'
+import { wholeCharacter } from '../characters/affiliations.ts'
+import { describeIssues } from '../platform/config.ts'
+import { storableJson } from '../platform/database/json.ts'
+import { line } from '../platform/validation.ts'
+
+/** The columns of `identities` that make a `LinkedIdentity`. */
+export const LINKED_IDENTITY = 'backend_id AS "backendId", external_id AS "externalId", username, attributes'
+
+/** An odd name in a directory must not keep its owner out, so it is mended and not refused. */
+const mended = (max: number) =>
+  z.string().transform((text) =>
+    text
+      .slice(0, max)
+      .replaceAll(/[\p{Cc}\p{Cs}]/gu, ' ')
+      .trim(),
+  )
+
+const identityFields = z.object({
+  externalId: z
+    .string()
+    .min(1)
+    .max(512)
+    .regex(/^[^\0\p{Cs}]*$/u),
+  username: mended(254),
+  email: emailAddress.optional().catch(undefined),
+  firstName: mended(150).optional(),
+  lastName: mended(150).optional(),
+  language: mended(16).optional(),
+  createUser: z.boolean().optional(),
+  isActive: z.boolean().optional(),
+  isStaff: z.boolean().optional(),
+  isSuperuser: z.boolean().optional(),
+  groups: z.array(z.string()).optional(),
+  // As they will come back from the database, so that the two can be compared.
+  attributes: z
+    .record(z.string(), z.unknown())
+    .transform((attributes): Identity['attributes'] => JSON.parse(storableJson(attributes)))
+    .optional(),
+  character: wholeCharacter.extend({ ownerHash: line(128).min(1) }).optional(),
+} satisfies Record<keyof Identity, z.ZodType>)
+
+/** Checks what a plugin has returned, and makes it fit to store. */
+export function readIdentity(given: Identity): Identity {
+  const { data, error } = identityFields.safeParse(given)
+  if (error) throw new Error(`The identity is not valid:\n${describeIssues(error.issues)}`)
+  return data
+}

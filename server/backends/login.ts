@@ -1,0 +1,143 @@
+import type { LoginAttempt, RequestInfo } from '@muster-auth/sdk'
+import { z } from 'zod'
+import { findLoginUser, identifierKey } from '../accounts/identifiers.ts'
+import { toPluginUser } from '../accounts/plugin-user.ts'
+import type { App } from '../platform/app.ts'
+import { refuse, type Refusal } from '../platform/errors.ts'
+import type { Caller } from '../platform/graphql/context.ts'
+import { networkOf } from '../platform/http/caller.ts'
+import { throttleFailures } from '../platform/throttle.ts'
+import { admit } from './admit.ts'
+import {
+  askBackend,
+  callBackend,
+  chainOf,
+  findBackend,
+  isRefusal,
+  PASSWORD,
+  unavailable,
+  type Answer,
+  type Backend,
+} from './chain.ts'
+import { withLoginHooks, type Admission } from './hooks.ts'
+import { isPasswordOf } from './password.ts'
+
+const optionalText = z.string().optional().catch(undefined)
+const commonFields = z.object({ identifier: optionalText, password: optionalText })
+
+export const requestOf = ({ address, headers }: Caller): RequestInfo => ({ address, headers })
+
+export function invalidCredentials(): never {
+  refuse('invalid_credentials', 'The credentials are wrong.')
+}
+
+/** Directories overlook a domain in front and invisible or repeated characters, so those buy no more guesses. */
+const plainName = (identifier: string) =>
+  identifier
+    .replace(/^[^\\]*\\/, '')
+    .replaceAll(/\s+/g, ' ')
+    .replaceAll(/[\p{Cc}\p{Default_Ignorable_Code_Point}]/gu, '')
+
+/** An attempt is counted alike whether or not the account exists, so that the limit tells nothing of that. */
+async function accountKey(app: App, identifier: string): Promise<string> {
+  const name = plainName(identifier)
+  const user = await findLoginUser(app, name)
+  return user ? `user ${user.id}` : `name ${identifierKey(app, name)}`
+}
+
+/** Runs an attempt under the throttle and between the hooks. */
+export async function attemptLogin(
+  app: App,
+  attempt: LoginAttempt,
+  work: () => Promise<Admission>,
+): Promise<Admission> {
+  const { identifier, request } = attempt
+  const { perAddress, perAccount } = app.config.login
+  const limits = [{ ...perAddress, key: `login address ${networkOf(request.address)}` }]
+  if (identifier !== undefined)
+    limits.push({ ...perAccount, key: `login ${await accountKey(app, identifier)}` })
+  return throttleFailures(app, limits, () => withLoginHooks(app, attempt, work))
+}
+
+/** Opens the account of a backend's answer, or links it to one, and tells the backend how that went. */
+export async function enter(
+  app: App,
+  backend: Backend,
+  request: RequestInfo,
+  answer: Answer,
+  linkTo?: number,
+): Promise<Admission> {
+  const { definition } = backend
+  const tell = (call: Parameters<typeof callBackend>[3]) =>
+    callBackend(app, backend, request, call).catch(() => undefined)
+  try {
+    const { user, isNew } = await admit(app, backend, answer.identity, { linkTo })
+    await tell((context) =>
+      definition.afterLogin?.({ user: toPluginUser(user), identity: answer.original, isNew }, context),
+    )
+    return { user, backendId: backend.id }
+  } catch (error) {
+    await tell((context) => definition.afterRefusal?.(answer.original, context))
+    throw error
+  }
+}
+
+interface Presented {
+  readonly credentials: unknown
+  /** Ask only this one. */
+  readonly backend?: string | null | undefined
+  /** The user to whose account the identity is to be added. */
+  readonly linkTo?: number
+}
+
+/** Asks the backends in turn whose credentials these are. The first that knows decides. */
+export async function checkCredentials(
+  app: App,
+  caller: Caller,
+  { credentials, backend: named, linkTo }: Presented,
+): Promise<Admission> {
+  const { identifier, password } =
+    commonFields.safeParse(credentials).data ??
+    refuse('invalid', 'The credentials must be an object.', 'credentials')
+  const request = requestOf(caller)
+  // Programs in C read a password only up to its first U+0000.
+  const isEmpty = password === '' || password?.startsWith('\0')
+  const chain = (named == null ? chainOf(app) : [findBackend(app, named)]).filter(
+    (backend) => !isEmpty || (backend !== PASSWORD && backend.definition.permitEmptyPassword),
+  )
+
+  async function byPassword(): Promise<Admission | null> {
+    if (identifier === undefined || password === undefined) return null
+    const user = await findLoginUser(app, identifier)
+    if (!(await isPasswordOf(app, user, password)) || !user) return null
+    return user.isActive ? { user, backendId: PASSWORD } : invalidCredentials()
+  }
+
+  async function byPlugin(backend: Backend): Promise<Admission | null> {
+    const { definition } = backend
+    const answer = await askBackend(app, backend, request, async (context) => {
+      const fitting = (await definition.credentials?.safeParseAsync(credentials))?.data
+      return fitting && definition.authenticate ? definition.authenticate(fitting, context) : null
+    })
+    return answer && enter(app, backend, request, answer, linkTo)
+  }
+
+  return attemptLogin(app, { identifier, backendId: named ?? undefined, request }, async () => {
+    let isAnyDown = false
+    let homeless: Refusal | undefined
+    for (const backend of chain) {
+      try {
+        const admission = await (backend === PASSWORD ? byPassword() : byPlugin(backend))
+        if (admission) return admission
+      } catch (error) {
+        if (isRefusal(error, 'backend_unavailable')) isAnyDown = true
+        else if (isRefusal(error, 'no_account')) homeless ??= error
+        else if (isRefusal(error, 'account_inactive')) invalidCredentials()
+        else throw error
+      }
+    }
+    if (isAnyDown) unavailable()
+    if (homeless) throw homeless
+    return invalidCredentials()
+  })
+}

@@ -1,0 +1,52 @@
+import { assertOutranks } from '../permissions/authority.ts'
+import { can, type Actor } from '../platform/access/actor.ts'
+import type { App } from '../platform/app.ts'
+import type { Change } from '../platform/change.ts'
+import type { User } from '../platform/database/generated/client.ts'
+import { notFound, refuse } from '../platform/errors.ts'
+import { chainOf, idOf, PASSWORD, pluginBackends, titleOf } from './chain.ts'
+import { applyMirror, planMirror } from './mirror.ts'
+
+/** Takes an identity off an account, and the user out of the groups that it gave them. */
+export function unlinkIdentity(app: App, actor: Actor, userId: number, backendId: string): Promise<User> {
+  const backend = pluginBackends(app).find(({ id }) => id === backendId)
+  const isAdmin = can(actor, 'users.manage')
+  return app.change(actor, async (change) => {
+    const isOwn = actor.userId === userId
+    if (!isOwn && !isAdmin) notFound('identity', 'backend')
+    await assertOutranks(change, userId)
+    const { count } = await change.prisma.identity.deleteMany({ where: { userId, backendId } })
+    if (count === 0) notFound('identity', 'backend')
+    // Otherwise they could keep their account once the directory has dropped them.
+    if (backend?.definition.getUser && !isAdmin) {
+      refuse(
+        'identity_managed',
+        `${titleOf(backend)} manages this account. Only an admin can unlink it.`,
+        'backend',
+      )
+    }
+    if (isOwn && !(await hasWayIn(change, userId))) {
+      refuse(
+        'last_identity',
+        'You could no longer log in. Set a password or link another identity first.',
+        'backend',
+      )
+    }
+
+    const user = await change.prisma.user.findUniqueOrThrow({ where: { id: userId } })
+    const groups = backend && (await planMirror(change, backend, user, []))
+    if (groups) await applyMirror(change, backend, userId, groups)
+    change.emit({ type: 'identities_changed', userId, data: { backendId } })
+    return user
+  })
+}
+
+async function hasWayIn({ app, prisma }: Change, id: number): Promise<boolean> {
+  const backendIds = chainOf(app).map(idOf)
+  const OR = [
+    { identities: { some: { backendId: { in: backendIds } } } },
+    { characters: { some: { ownerHash: { not: null } } } },
+    ...(backendIds.includes(PASSWORD) ? [{ password: { isNot: null } }] : []),
+  ]
+  return (await prisma.user.count({ where: { id, OR } })) > 0
+}

@@ -1,0 +1,99 @@
+import type { Character, Organization, OrganizationKind } from '@muster-auth/sdk'
+import { isEqual, uniqBy } from 'es-toolkit'
+import { z } from 'zod'
+import type { Change } from '../platform/change.ts'
+import type { Db } from '../platform/database/client.ts'
+import { refuse } from '../platform/errors.ts'
+import { eveId, line } from '../platform/validation.ts'
+import { assignStates } from '../states/assign.ts'
+
+export const wholeOrganization = z.object({ id: eveId, name: line(254).min(1), ticker: line(16) })
+
+export const wholeCharacter = z.object({
+  id: eveId,
+  name: line(254).min(1),
+  corporation: wholeOrganization,
+  alliance: wholeOrganization.nullable(),
+  faction: wholeOrganization.nullable(),
+})
+
+const KINDS = ['corporation', 'alliance', 'faction'] as const
+
+const organizationAt = (kind: OrganizationKind) =>
+  `(SELECT json_build_object('id', id, 'name', name, 'ticker', ticker) FROM organizations WHERE id = ${kind}_id) AS ${kind}`
+
+export function listCharacters(
+  db: Db,
+  { ids, after = '', limit }: { ids?: readonly string[]; after?: string | undefined; limit?: number },
+): Promise<Character[]> {
+  return db.query<Character>(
+    `SELECT id, name, ${KINDS.map(organizationAt).join(', ')} FROM characters
+     WHERE ($1::text[] IS NULL OR id = ANY($1)) AND id > $2 ORDER BY id LIMIT $3`,
+    [ids, after, limit],
+  )
+}
+
+/** Those of the known characters that are not as given. Finding none spares a change. */
+export async function outdatedCharacters(db: Db, characters: readonly Character[]): Promise<Character[]> {
+  const given = new Map(characters.map((character) => [character.id, character]))
+  const stored = await listCharacters(db, { ids: [...given.keys()] })
+  return stored.flatMap((old) => (isEqual(old, given.get(old.id)) ? [] : (given.get(old.id) ?? [])))
+}
+
+export async function saveOrganizations(
+  change: Change,
+  kind: OrganizationKind,
+  organizations: readonly Organization[],
+): Promise<void> {
+  if (organizations.length === 0) return
+  const rows = uniqBy(organizations, ({ id }) => id)
+  const [other] = await change.query<{ id: string; kind: string; name: string }>(
+    'SELECT id, kind, name FROM organizations WHERE id = ANY($1) AND kind <> $2 LIMIT 1',
+    [rows.map(({ id }) => id), kind],
+  )
+  if (other) refuse('invalid', `${other.id} is the id of the ${other.kind} ${other.name}.`, `${kind}.id`)
+  await change.query(
+    `INSERT INTO organizations AS old (id, name, ticker, kind)
+     SELECT *, $2 FROM json_to_recordset($1) AS given(id text, name text, ticker text)
+     ON CONFLICT (id) DO UPDATE SET name = excluded.name, ticker = excluded.ticker
+     WHERE (old.name, old.ticker) <> (excluded.name, excluded.ticker)`,
+    [JSON.stringify(rows), kind],
+  )
+}
+
+/** Saves news of where known characters are. Nobody asked for the state moves that follow, so the brake applies. */
+export async function updateAffiliations(change: Change, characters: readonly Character[]): Promise<void> {
+  for (const kind of KINDS) {
+    await saveOrganizations(
+      change,
+      kind,
+      characters.flatMap((character) => character[kind] ?? []),
+    )
+  }
+  const rows = characters.map(({ id, name, corporation, alliance, faction }) => ({
+    id,
+    name,
+    corporation: corporation.id,
+    alliance: alliance?.id,
+    faction: faction?.id,
+  }))
+  const moved = await change.tuples<[characterId: string, ownerId: number | null]>(
+    `UPDATE characters c
+     SET name = given.name, corporation_id = corporation, alliance_id = alliance, faction_id = faction
+     FROM json_to_recordset($1) AS given(id text, name text, corporation text, alliance text, faction text)
+     WHERE c.id = given.id
+       AND (c.name, corporation_id, alliance_id, faction_id) IS DISTINCT FROM (given.name, corporation, alliance, faction)
+     RETURNING c.id, owner_id`,
+    [JSON.stringify(rows)],
+  )
+  for (const [characterId, userId] of moved) {
+    const data = { characterId }
+    change.emit(
+      userId === null
+        ? { type: 'unowned_character_changed', data }
+        : { type: 'characters_changed', userId, data },
+    )
+  }
+  const owners = new Set(moved.flatMap(([, ownerId]) => ownerId ?? []))
+  if (owners.size > 0) await assignStates(change, [...owners], 'automatic')
+}

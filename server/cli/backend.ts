@@ -1,0 +1,40 @@
+import type { Command } from 'commander'
+import { populateUser } from '../backends/populate.ts'
+import { syncBackend } from '../backends/sync.ts'
+import { refuse } from '../platform/errors.ts'
+import type { Environment } from './environment.ts'
+import { withApp } from './lifetime.ts'
+import { harmless, print } from './output.ts'
+
+export function backendCommand(program: Command, environment: Environment): void {
+  const backend = program
+    .command('backend')
+    .description('Take users from a login backend, without their login.')
+
+  backend
+    .command('sync')
+    .description('Update all users of a backend, and deactivate those who are gone.')
+    .argument('<backend>')
+    .option('--force', 'carry out losses however many there are')
+    .action((id: string, options: { force?: boolean }) =>
+      withApp(environment, async (app) => {
+        const { checked, updated, deactivated, held, failed } = await syncBackend(app, id, options)
+        await print(
+          `${checked} checked, ${updated} updated, ${deactivated} deactivated, ${held} held, ${failed} failed\n`,
+        )
+        if (held > 0) refuse('sync_held', 'Too many users would lose access. If that is right, add --force.')
+        if (failed > 0) refuse('backend_unavailable', 'The backend could not tell about everyone.')
+      }),
+    )
+
+  backend
+    .command('populate')
+    .description('Make or update the accounts of people whom a backend knows, and print their usernames.')
+    .argument('<backend>')
+    .argument('<names...>', 'as the backend knows them')
+    .action((id: string, names: string[]) =>
+      withApp(environment, async (app) => {
+        for (const name of names) await print(`${harmless((await populateUser(app, id, name)).username)}\n`)
+      }),
+    )
+}

@@ -1,0 +1,29 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Config } from '../config.ts'
+import { isAllowedOrigin } from './origin.ts'
+
+const PREFLIGHT_SECONDS = '600'
+
+/** Lets pages of the allowed origins read the answer. Returns true if this was a preflight, which it has answered. */
+export function answerCors(
+  config: Config,
+  { method, headers }: IncomingMessage,
+  response: ServerResponse,
+): boolean {
+  const { origin = '', 'access-control-request-headers': wanted = '' } = headers
+  const isAllowed = isAllowedOrigin(config, origin)
+  response.setHeader('vary', 'origin')
+  if (isAllowed) {
+    response.setHeader('access-control-allow-origin', origin)
+    response.setHeader('access-control-allow-credentials', 'true')
+  }
+  if (method !== 'OPTIONS') return false
+
+  const permission = {
+    'access-control-allow-methods': 'GET, POST',
+    'access-control-allow-headers': wanted,
+    'access-control-max-age': PREFLIGHT_SECONDS,
+  }
+  response.writeHead(204, isAllowed ? permission : {}).end()
+  return true
+}

@@ -1,0 +1,73 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { App } from '../app.ts'
+import { Refusal } from '../errors.ts'
+import { createContext, type Authenticate, type Context } from '../graphql/context.ts'
+import { httpCaller } from './caller.ts'
+import { isAllowedOrigin } from './origin.ts'
+
+/**
+ * A path to which a browser is sent, and which sends it on. Any site can send a browser there, cookies and all,
+ * so it must change nothing without proof that the user meant it: see flows.ts.
+ */
+export interface RedirectRoute {
+  readonly path: string
+  /** Returns where to go next. */
+  handle(context: Context, parameters: URLSearchParams): Promise<string>
+}
+
+type Site = Pick<Context, 'app' | 'caller'>
+
+const LONGEST_DESTINATION = 1500
+
+/** The server's own URL, with no slash at its end. */
+export function ownUrl({ app, caller }: Site): string {
+  const { publicUrl } = app.config
+  const guess = URL.parse(`http://${caller.headers.get('host')}`)?.origin ?? 'http://localhost'
+  return publicUrl?.replace(/\/+$/, '') ?? guess
+}
+
+/** `wanted` as a whole URL if it is on this server or an allowed origin, and otherwise what the settings say. */
+export function destination(
+  site: Site,
+  setting: 'afterLogin' | 'afterLogout',
+  wanted?: string | null,
+): string {
+  const { config } = site.app
+  const own = new URL(`${ownUrl(site)}/`)
+  const base = config.frontend.url ?? own
+  const url = wanted ? URL.parse(wanted, base) : null
+  const isSafe =
+    url &&
+    /^https?:$/.test(url.protocol) &&
+    (url.origin === own.origin || isAllowedOrigin(config, url.origin)) &&
+    url.href.startsWith(`${url.origin}/`) &&
+    url.href.length <= LONGEST_DESTINATION
+  return isSafe ? url.href : new URL(config.sessions[setting] ?? '', base).href
+}
+
+/** A destination with the code of an error in its parameter `error`. */
+export function withError({ log }: App, target: string, error: unknown): string {
+  const code = error instanceof Refusal ? error.problems[0]?.code : undefined
+  if (!code) log.error({ err: error }, 'A request failed')
+  const url = new URL(target)
+  url.searchParams.set('error', code ?? 'internal_error')
+  return url.href
+}
+
+export async function serveRedirect(
+  app: App,
+  authenticate: Authenticate,
+  route: RedirectRoute,
+  request: IncomingMessage,
+  response: ServerResponse,
+): Promise<void> {
+  if (request.method !== 'GET') return void response.writeHead(405, { allow: 'GET' }).end()
+  const caller = httpCaller(app.config, request, response, { expectsOtherSites: true })
+  const parameters = new URLSearchParams(request.url?.slice(route.path.length))
+  const location = await createContext(app, authenticate, caller)
+    .then((context) => route.handle(context, parameters))
+    .catch((error: unknown) =>
+      withError(app, destination({ app, caller }, 'afterLogin', parameters.get('next')), error),
+    )
+  response.writeHead(302, { location, 'referrer-policy': 'no-referrer' }).end()
+}

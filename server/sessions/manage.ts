@@ -1,0 +1,47 @@
+import type { Session } from '@muster-auth/sdk'
+import { uniqBy } from 'es-toolkit'
+import { endSessions } from '../accounts/end-sessions.ts'
+import { assertOutranks } from '../permissions/authority.ts'
+import { can } from '../platform/access/actor.ts'
+import type { Change } from '../platform/change.ts'
+import { notFound } from '../platform/errors.ts'
+import type { Context } from '../platform/graphql/context.ts'
+import { callersSession, endSession, logOut, startSession } from './lifecycle.ts'
+import { sessionStore } from './stores.ts'
+
+/** A user's live sessions, newest first. Of sealed cookies, only the one in this request is known. */
+export async function listSessions({ app, caller }: Context, userId: number): Promise<Session[]> {
+  const [user, stored, own] = await Promise.all([
+    app.db.prisma.user.findUnique({ where: { id: userId } }),
+    sessionStore(app).list(userId),
+    callersSession(app, caller),
+  ])
+  return uniqBy([...stored, ...(own?.userId === String(userId) ? [own] : [])], ({ id }) => id)
+    .filter(({ generation, expiresAt }) => generation === user?.sessionGeneration && expiresAt > app.now())
+    .toSorted((one, other) => other.createdAt.getTime() - one.createdAt.getTime())
+}
+
+async function assertMayEnd(change: Change, userId: number): Promise<void> {
+  if (change.actor.userId !== userId && !can(change.actor, 'users.manage')) notFound('user', 'userId')
+  await assertOutranks(change, userId)
+}
+
+export async function revokeSession(context: Context, userId: number, id: string): Promise<string> {
+  const { app, actor } = context
+  await app.change(actor, (change) => assertMayEnd(change, userId))
+  const session = (await listSessions(context, userId)).find((each) => each.id === id) ?? notFound('session')
+  await (actor.credential?.id === id ? logOut(context) : endSession(app, actor, session))
+  return id
+}
+
+/** Ends all of a user's sessions. The caller's own is replaced by a new one, where a cookie can be set. */
+export async function revokeAllSessions(context: Context, userId: number): Promise<void> {
+  const { app, actor, caller } = context
+  await app.change(actor, async (change) => {
+    await assertMayEnd(change, userId)
+    await endSessions(change, userId)
+  })
+  const { kind, backend } = actor.credential ?? {}
+  if (actor.userId !== userId || kind !== 'session') return
+  await (backend && caller.setCookie ? startSession(context, { id: userId }, backend) : logOut(context))
+}

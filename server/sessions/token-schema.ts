@@ -1,0 +1,64 @@
+import { seesPrivateData } from '../permissions/visibility.ts'
+import { ACCOUNT_HOLDER, FOLLOWS_PARENT, LOGGED_IN } from '../platform/graphql/access.ts'
+import type { Builder } from '../platform/graphql/builder.ts'
+import { mutation } from '../platform/graphql/mutation.ts'
+import { rowId } from '../platform/validation.ts'
+import { createToken, revokeToken, type IssuedToken } from './tokens.ts'
+
+const SCOPES =
+  'Permissions, `account.read` or `groups.lead`. The token can do what both these and its user allow. Null for no limit.'
+
+export function tokenSchema(builder: Builder): void {
+  const ApiToken = builder.prismaObject('ApiToken', {
+    ...FOLLOWS_PARENT,
+    description: 'Lets a program act as a user, with `Authorization: Bearer <secret>`.',
+    fields: (t) => ({
+      id: t.exposeID('id'),
+      name: t.exposeString('name', { description: 'What it is for.' }),
+      scopes: t.stringList({
+        nullable: true,
+        description: SCOPES,
+        resolve: ({ isLimited, scopes }) => (isLimited ? scopes : null),
+      }),
+      createdAt: t.expose('createdAt', { type: 'DateTime' }),
+      expiresAt: t.expose('expiresAt', { type: 'DateTime', nullable: true }),
+    }),
+  })
+
+  const IssuedApiToken = builder.objectRef<IssuedToken>('IssuedApiToken').implement({
+    ...FOLLOWS_PARENT,
+    description: 'A new API token with its secret.',
+    fields: (t) => ({
+      token: t.expose('token', { type: ApiToken }),
+      secret: t.exposeString('secret', { description: 'Shown this once.' }),
+    }),
+  })
+
+  builder.prismaObjectField('User', 'apiTokens', (t) =>
+    t.relation('apiTokens', {
+      description: "The user's API tokens, without their secrets.",
+      authScopes: seesPrivateData,
+      query: { orderBy: { id: 'asc' } },
+    }),
+  )
+
+  mutation(builder, 'createApiToken', {
+    description: 'Makes an API token for the caller. A limited token cannot make others.',
+    authScopes: ACCOUNT_HOLDER,
+    input: (t) => ({
+      name: t.string({ required: true, description: 'What it is for.' }),
+      scopes: t.stringList({ description: SCOPES }),
+      expiresAt: t.field({ type: 'DateTime', description: 'Null for never.' }),
+    }),
+    returns: ['issued', IssuedApiToken],
+    run: (input, { app, actor }) => createToken(app, actor, actor.userId ?? -1, input),
+  })
+
+  mutation(builder, 'revokeApiToken', {
+    description: "Deletes one of the caller's tokens or, with `users.manage`, another user's.",
+    authScopes: LOGGED_IN,
+    input: (t) => ({ id: t.id({ required: true }) }),
+    returns: ['deletedId', 'ID'],
+    run: ({ id }, { app, actor }) => revokeToken(app, actor, rowId(id)),
+  })
+}
