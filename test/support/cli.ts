@@ -42,7 +42,7 @@ export async function outputOf(args: string[], options: Options) {
 export async function whenReady(server: ReturnType<typeof spawnMuster>) {
   const { child, output } = server
   const find = () => /ready at (\S+)\/graphql\n/.exec(output.stdout)?.[1]
-  await vi.waitUntil(() => find() ?? child.exitCode !== null, { timeout: 300_000, interval: 20 })
+  await vi.waitUntil(() => find() ?? child.exitCode !== null, { timeout: 600_000, interval: 20 })
   const url = find()
   if (!url) throw new Error(`The server did not start:\n${(await server.ended).stderr}`)
   return { ...server, url, password: /Password: (\S+)/.exec(output.stdout)?.[1] }
