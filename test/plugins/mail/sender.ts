@@ -1,0 +1,48 @@
+import { vi } from 'vitest'
+import { mail, type MailSettings } from '../../../plugins/mail/index.ts'
+import { OPERATOR } from '../../../server/platform/access/actor.ts'
+import { sendLink, type LinkHook } from '../../../server/platform/plugins/hooks.ts'
+import { HOUR, later } from '../../../server/platform/time.ts'
+import { startServer } from '../../support/server.ts'
+
+export const SECRET = 'Zm9yLW9uZS11c2Utb25seQ'
+export const LINK = `https://auth.example.org/link?kind=x&token=${SECRET}`
+
+const ADA = {
+  id: '7',
+  username: 'ada',
+  email: null,
+  firstName: '',
+  lastName: '',
+  language: '',
+  isActive: true,
+  isStaff: false,
+  isSuperuser: false,
+}
+
+/** A server with the mail plugin, whose links go through the real queue. */
+export async function startSender(settings: MailSettings) {
+  const { app, logs } = await startServer({ config: { logLevel: 'debug', plugins: [mail(settings)] } })
+  const jobs = () =>
+    app.db.query(`SELECT state, retry_count, data, output FROM pgboss.job WHERE name = 'links/mail'`)
+  return {
+    app,
+    logs,
+    send: (hook: LinkHook, address: string, { activates = false, ...user }: any = {}) =>
+      app.change(OPERATOR, (change) =>
+        sendLink(change, hook, {
+          user: { ...ADA, ...user },
+          address,
+          link: LINK,
+          expiresAt: later(app.now(), HOUR),
+          activates,
+        }),
+      ),
+    /** Waits until nothing is left to send or to try again, and returns the queue's records. */
+    async drained() {
+      const isDone = async () => (await jobs()).every(({ state }) => state === 'completed')
+      await vi.waitUntil(isDone, { timeout: 30_000, interval: 20 })
+      return jobs()
+    },
+  }
+}
