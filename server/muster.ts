@@ -19,7 +19,6 @@ import { openApp, type App, type AppOptions } from './platform/app.ts'
 import { parseConfig } from './platform/config.ts'
 import { registerReaders, runReaders } from './platform/events/readers.ts'
 import { pruneEvents } from './platform/events/retention.ts'
-import { buildSchema } from './platform/graphql/builder.ts'
 import { eventCursorSchema } from './platform/graphql/subscription.ts'
 import type { Api } from './platform/http/graphql.ts'
 import { listen } from './platform/http/server.ts'
@@ -29,7 +28,7 @@ import { purgeThrottles } from './platform/throttle.ts'
 import { pluginJobs, pluginReaders } from './plugin-api/background.ts'
 import { createPluginContext } from './plugin-api/context.ts'
 import { healthSchema } from './plugin-api/health.ts'
-import { pluginSchema } from './plugin-api/schema.ts'
+import { buildSchemaWith } from './plugin-api/schema.ts'
 import { checkAccountSettings } from './self-service/check-settings.ts'
 import { answerLinkRequests } from './self-service/link-requests.ts'
 import { purgeLinks } from './self-service/purge.ts'
@@ -53,7 +52,7 @@ const defaultPlugins = (): Plugin[] => [filters(), skipEmail()]
 export const pluginsFor = (config: unknown): Plugin[] => choosePlugins(defaultPlugins(), parseConfig(config))
 
 export function createSchema(plugins: readonly Plugin[] = defaultPlugins()): GraphQLSchema {
-  return buildSchema([
+  return buildSchemaWith(plugins, [
     userSchema,
     userMutations,
     selfServiceSchema,
@@ -79,7 +78,6 @@ export function createSchema(plugins: readonly Plugin[] = defaultPlugins()): Gra
     webhookSchema,
     serviceSchema,
     eventCursorSchema,
-    ...plugins.map(pluginSchema),
   ])
 }
 

@@ -6,6 +6,7 @@ import { pluginsFor } from '../muster.ts'
 import { OPERATOR } from '../platform/access/actor.ts'
 import { Refusal, SetupError } from '../platform/errors.ts'
 import { jsonSchemaOf } from '../platform/plugins/host.ts'
+import { itemsOf, propertiesOf, withoutNull, type Schema } from '../plugin-api/json-schema.ts'
 import type { Environment } from './environment.ts'
 import { withApp } from './lifetime.ts'
 import { harmless, inform, print } from './output.ts'
@@ -29,10 +30,30 @@ function language(): string {
 }
 
 /** Flags arrive as text. What is not a number stays text, for the schema to refuse. */
-const typed = (value: unknown, { type }: z.core.JSONSchema.JSONSchema) =>
-  (type === 'integer' || type === 'number') && typeof value === 'string' && /^-?\d+(\.\d+)?$/.test(value)
-    ? Number(value)
-    : value
+function typed(value: unknown, field: Schema): unknown {
+  if (Array.isArray(value)) return value.map((item) => typed(item, itemsOf(field)))
+  const wantsNumber = field.type === 'integer' || field.type === 'number'
+  return wantsNumber && typeof value === 'string' && /^-?\d+(\.\d+)?$/.test(value) ? Number(value) : value
+}
+
+/** Adds a flag to a command, and returns a function that reads its value. */
+function addFlag(command: Command, name: string, field: Schema): () => unknown {
+  const value = field.type === 'boolean' ? '' : field.type === 'array' ? ' <value...>' : ' <value>'
+  const isOnByDefault = field.type === 'boolean' && field.default === true
+  const option = new Option(isOnByDefault ? `--no-${name}` : `--${name}${value}`, field.description)
+  // Commander would also take a key such as `noColor` for the negation of another.
+  option.negate = isOnByDefault
+  command.addOption(value && field.default ? option.default(field.default) : option)
+  return () => command.getOptionValue(option.attributeName())
+}
+
+/** Like `addFlag`, for a value that is given by its position. */
+function addArgument(command: Command, name: string, field: Schema, isRequired: boolean): () => unknown {
+  const index = command.registeredArguments.length
+  const argument = new Argument(field.type === 'array' ? `${name}...` : name, field.description)
+  command.addArgument(isRequired ? argument : argument.argOptional())
+  return () => (index < command.args.length ? command.processedArgs[index] : undefined)
+}
 
 function addCommand(
   program: Command,
@@ -45,26 +66,23 @@ function addCommand(
     throw new SetupError(`The plugin "${plugin.id}" declares the command "${name}", and so does Muster.`)
   }
   const schema = jsonSchemaOf(input, 'input', `command "${name}"`)
-  const fields = mapValues(schema.properties ?? {}, (field) => (typeof field === 'object' ? field : {}))
+  const fields = mapValues(propertiesOf(schema), (field) => withoutNull(field).schema)
   const label = (key: string) => (positional.includes(key) ? kebabCase(key) : `--${kebabCase(key)}`)
 
   const command = program.command(name).description(description)
-  for (const key of positional) {
-    const argument = new Argument(label(key), fields[key]?.description)
-    command.addArgument(schema.required?.includes(key) ? argument : argument.argOptional())
-  }
-  for (const [key, field] of Object.entries(fields).filter(([each]) => !positional.includes(each))) {
-    const value = field.type === 'boolean' ? '' : field.type === 'array' ? ' <value...>' : ' <value>'
-    const option = new Option(label(key) + value, field.description)
-    command.addOption(field.default ? option.default(field.default) : option)
+  const readers = new Map<string, () => unknown>()
+  for (const key of new Set([...positional, ...Object.keys(fields)])) {
+    const field = fields[key]
+    if (!field)
+      throw new SetupError(`The command "${name}" of the plugin "${plugin.id}" has no input "${key}".`)
+    const read = positional.includes(key)
+      ? addArgument(command, kebabCase(key), field, schema.required?.includes(key) ?? false)
+      : addFlag(command, kebabCase(key), field)
+    readers.set(key, read)
   }
 
   command.action(async () => {
-    const given: Record<string, unknown> = {
-      ...command.opts(),
-      ...Object.fromEntries(positional.map((key, index) => [key, command.processedArgs[index]])),
-    }
-    const parsed = input.safeParse(mapValues(fields, (field, key) => typed(given[key], field)))
+    const parsed = input.safeParse(mapValues(fields, (field, key) => typed(readers.get(key)?.(), field)))
     if (!parsed.success) {
       const problem = ({ path: [key], message }: z.core.$ZodIssue) => ({
         code: 'invalid',

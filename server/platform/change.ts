@@ -5,7 +5,7 @@ import type { Db } from './database/client.ts'
 import { LOCKS } from './database/locks.ts'
 import type { NewEvent } from './events/catalogue.ts'
 import { appendEvents } from './events/log.ts'
-import { createQueue } from './queue.ts'
+import { createQueue, type Queue } from './queue.ts'
 
 /** A transaction that changes the community. */
 export interface Change extends Db {
@@ -25,6 +25,22 @@ export interface Changes {
   readonly currentChange: () => Change | undefined
 }
 
+/** The work of a change, or of one attempt within it. */
+interface Frame {
+  /** Emptied when the work ends, because a timer or a stray promise can carry the frame further. */
+  change: Change | undefined
+  readonly parent: Frame | undefined
+  /** Savepoints nest and cannot overlap, so attempts that are begun together take turns. */
+  readonly turn: Queue
+}
+
+const isOpen = (frame: Frame | undefined): boolean =>
+  frame?.change !== undefined && (!frame.parent || isOpen(frame.parent))
+
+function assertOpen(frame: Frame | undefined): asserts frame {
+  if (!isOpen(frame)) throw new Error('The transaction has ended')
+}
+
 /**
  * Changes take turns, across all processes. So what a change has checked stays true until it commits, no two
  * deadlock, and the event log has no gaps that fill later. The price is that a change must be quick: hash
@@ -33,15 +49,14 @@ export interface Changes {
 export function createChanges(getApp: () => App): Changes {
   // Waiting here first keeps the waiters from taking every connection in the pool.
   const turn = createQueue()
-  // Emptied when the work ends, because a timer or a stray promise can carry it further.
-  const scope = new AsyncLocalStorage<{ change: Change | undefined }>()
+  const frames = new AsyncLocalStorage<Frame>()
 
-  async function within<Result>(change: Change, work: () => Promise<Result>): Promise<Result> {
-    const holder: { change: Change | undefined } = { change }
+  async function within<Result>(change: Change, parent: Frame | undefined, work: () => Promise<Result>) {
+    const frame: Frame = { change, parent, turn: createQueue() }
     try {
-      return await scope.run(holder, work)
+      return await frames.run(frame, work)
     } finally {
-      holder.change = undefined
+      frame.change = undefined
     }
   }
 
@@ -49,6 +64,27 @@ export function createChanges(getApp: () => App): Changes {
     await tx.query('SELECT pg_advisory_xact_lock($1)', [LOCKS.changes])
     const app = getApp()
     const events: NewEvent[] = []
+    let attempts = 0
+
+    async function attempt<Part>(parent: Frame, part: () => Promise<Part>): Promise<Part> {
+      assertOpen(parent)
+      const emitted = events.length
+      const savepoint = `attempt_${attempts++}`
+      await tx.query(`SAVEPOINT ${savepoint}`)
+      try {
+        const result = await within(change, parent, part)
+        assertOpen(parent)
+        await tx.query(`RELEASE ${savepoint}`)
+        return result
+      } catch (error) {
+        // A part that outlived its parent has been undone with it, and the change has moved on.
+        if (!isOpen(parent)) throw error
+        events.length = emitted
+        await tx.query(`ROLLBACK TO ${savepoint}; RELEASE ${savepoint}`)
+        throw error
+      }
+    }
+
     const change: Change = {
       ...tx,
       app,
@@ -56,25 +92,21 @@ export function createChanges(getApp: () => App): Changes {
       now: app.now(),
       emit: (event) => void events.push(event),
       async attempt(part) {
-        const emitted = events.length
-        await tx.query('SAVEPOINT attempt')
-        try {
-          const result = await within(change, part)
-          await tx.query('RELEASE attempt')
-          return result
-        } catch (error) {
-          events.length = emitted
-          await tx.query('ROLLBACK TO attempt; RELEASE attempt')
-          throw error
-        }
+        const parent = frames.getStore()
+        assertOpen(parent)
+        return parent.turn(() => attempt(parent, part))
       },
     }
-    const result = await within(change, () => work(change))
+    const result = await within(change, undefined, () => work(change))
     await appendEvents(tx, events, actor, change.now)
     return result
   }
 
-  const currentChange = () => scope.getStore()?.change
+  function currentChange(): Change | undefined {
+    const frame = frames.getStore()
+    return isOpen(frame) ? frame?.change : undefined
+  }
+
   return {
     currentChange,
     change(actor, work) {

@@ -33,6 +33,9 @@ function sqlFor({ getApp, pluginId }: Scope): Sql {
   }
 }
 
+/** Data that does not survive JSON, such as a date, must fail its sender now and not its receiver for ever. */
+const asStored = (data: unknown): unknown => JSON.parse(JSON.stringify(data))
+
 export const createPluginContext: CreatePluginContext = (getApp, plugin, onBehalfOf) => {
   const scope = scopeOf(getApp, plugin.id, onBehalfOf)
   const purpose = `plugin ${plugin.id}`
@@ -52,7 +55,8 @@ export const createPluginContext: CreatePluginContext = (getApp, plugin, onBehal
 
     async emit(event, userId, data) {
       if (!plugin.events?.some(({ name }) => name === event.name)) throw undeclared(`event "${event.name}"`)
-      event.data.parse(data)
+      if (rowId(userId) < 0) throw new Error(`"${userId}" is not the id of a user`)
+      event.data.parse(asStored(data))
       await scope.change(async (change) =>
         change.emit({ type: pluginEventType(event), userId: rowId(userId), data }),
       )
@@ -60,7 +64,7 @@ export const createPluginContext: CreatePluginContext = (getApp, plugin, onBehal
 
     async enqueue(job, data) {
       if (!plugin.jobs?.some(({ id }) => id === job.id)) throw undeclared(`job "${job.id}"`)
-      job.data?.parse(data)
+      job.data?.parse(asStored(data))
       await getApp().jobs.enqueue(scope.db(), jobNameOf(plugin.id, job.id), data)
     },
 

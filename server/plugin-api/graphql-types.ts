@@ -1,150 +1,79 @@
-import type { z } from '@muster-auth/sdk'
-import type { FieldMap, InputFieldMap, InputType, OutputType } from '@pothos/core'
-import { mapValues, upperFirst } from 'es-toolkit'
+// Makes GraphQL types from the JSON Schema of plugins' zod schemas. What has no counterpart becomes JSON.
+import type { FieldMap, InputFieldMap } from '@pothos/core'
+import { isEqual, mapValues, upperFirst } from 'es-toolkit'
 import { FOLLOWS_PARENT } from '../platform/graphql/access.ts'
-import type { Builder, SchemaTypes } from '../platform/graphql/builder.ts'
-import { load, type Context } from '../platform/graphql/context.ts'
-import { usersEvenIfDeleted } from '../platform/graphql/user-loader.ts'
-import { rowId } from '../platform/validation.ts'
+import type { Builder } from '../platform/graphql/builder.ts'
+import { inputFields, outputFields, type NamedType, type Shape, type Shapes } from './graphql-fields.ts'
+import { itemsOf, propertiesOf, withoutNull, type Schema } from './json-schema.ts'
 
-type Schema = z.core.JSONSchema.JSONSchema
-type Named = InputType<SchemaTypes> | OutputType<SchemaTypes>
+export interface Types {
+  readonly builder: Builder
+  /** One plugin's named types so far, so that several of its fields can share one. */
+  readonly made: Map<string, { readonly type: NamedType; readonly definition: unknown }>
+}
+
 type Direction = 'input' | 'output'
 
-/** A field's type in GraphQL. */
-export interface Shape {
-  readonly type: Named
-  readonly isList: boolean
-  readonly isNullable: boolean
-  readonly description: string | undefined
-}
-
-/** The part of Pothos's field builders that is needed for types which are known only at run time. */
-interface Loose<Field> {
-  field(options: object): Field
-}
-
-const SCALARS: Record<string, Named> = {
+const SCALARS: Record<string, NamedType> = {
   string: 'String',
   integer: 'Int',
   number: 'Float',
   boolean: 'Boolean',
 }
 
-const asSchema = (schema: Schema | Schema[] | boolean | undefined | (Schema | boolean)[]): Schema =>
-  typeof schema === 'object' && !Array.isArray(schema) ? schema : {}
+const isEnumValue = (value: unknown): value is string =>
+  typeof value === 'string' && /^(?!(true|false|null)$)[A-Za-z]\w*$/.test(value)
 
-/** Sets apart the null of a nullable schema. */
-function withoutNull(schema: Schema): { schema: Schema; isNullable: boolean } {
-  const { anyOf, ...rest } = schema
-  const branches = anyOf ?? (Array.isArray(schema.type) ? schema.type.map((type) => ({ type })) : [])
-  const others = branches.filter(({ type }) => type !== 'null')
-  const isNullable = others.length < branches.length
-  return { schema: isNullable && others.length === 1 ? { ...rest, ...others[0] } : schema, isNullable }
+/** `name` is for an object or enum that has no title. */
+export function shapeOf(types: Types, given: Schema, name: string, direction: Direction): Shape {
+  const { schema, isNullable } = withoutNull(given)
+  const items = schema.type === 'array' ? withoutNull(itemsOf(schema)) : undefined
+  return {
+    type: namedType(types, items?.schema ?? schema, name, direction),
+    isNullable,
+    items,
+    description: schema.description,
+  }
 }
 
-/** Makes GraphQL types from the JSON Schema of plugins' zod schemas. What has no counterpart becomes JSON. */
-export class TypeMaker {
-  readonly #builder: Builder
-  readonly #made = new Map<string, Named>()
+/** The shapes of an object's properties. */
+export function shapesOf(types: Types, schema: Schema, name: string, direction: Direction): Shapes {
+  return mapValues(propertiesOf(schema), (property, key) => {
+    const shape = shapeOf(types, property, name + upperFirst(key), direction)
+    return { ...shape, isNullable: shape.isNullable || !schema.required?.includes(key) }
+  })
+}
 
-  constructor(builder: Builder) {
-    this.#builder = builder
-  }
+function namedType(types: Types, schema: Schema, untitled: string, direction: Direction): NamedType {
+  const { builder } = types
+  const { title: name = untitled, description = 'A value of a plugin.', enum: values } = schema
+  if (schema['x-ref']) return schema['x-ref'] === 'user' && direction === 'output' ? 'User' : 'ID'
+  // A `z.date()`. A date in text, `z.iso.date()`, has a pattern too.
+  if (schema.format === 'date' && !schema.pattern) return 'DateTime'
+  if (values?.every(isEnumValue)) return once(types, name, values, () => builder.enumType(name, { values }))
 
-  shapeOf(given: Schema, name: string, direction: Direction): Shape {
-    const { schema, isNullable } = withoutNull(given)
-    const isList = schema.type === 'array'
-    const item = isList ? asSchema(schema.items) : schema
-    const type = this.#named(item, item.title ?? name, direction)
-    return {
-      type,
-      isList,
-      isNullable: isNullable || (type === 'JSON' && !isList),
-      description: schema.description,
-    }
-  }
-
-  /** The shapes of an object's properties. */
-  propertiesOf(schema: Schema, name: string, direction: Direction): Record<string, Shape> {
-    return mapValues(schema.properties ?? {}, (property, key) => {
-      const shape = this.shapeOf(asSchema(property), name + upperFirst(key), direction)
-      return { ...shape, isNullable: shape.isNullable || !schema.required?.includes(key) }
-    })
-  }
-
-  #named(schema: Schema, name: string, direction: Direction): Named {
-    if (schema['x-ref']) return schema['x-ref'] === 'user' && direction === 'output' ? 'User' : 'ID'
-    if (schema.format === 'date' && !schema.pattern) return 'DateTime'
-    const values = schema.enum?.map(String)
-    if (values?.every((value) => /^[A-Za-z]\w*$/.test(value))) {
-      return this.#once(name, () => this.#builder.enumType(name, { values }))
-    }
-    if (Object.keys(schema.properties ?? {}).length === 0) return SCALARS[String(schema.type)] ?? 'JSON'
-
-    const shapes = this.propertiesOf(schema, name, direction)
-    const { description = `A value of a plugin.` } = schema
-    if (direction === 'input') {
-      const inputName = `${name}Input`
-      return this.#once(inputName, () =>
-        this.#builder.inputType(inputName, {
-          description,
-          fields: (t): InputFieldMap => inputFields(t, shapes),
-        }),
-      )
-    }
-    return this.#once(name, () =>
-      this.#builder.objectRef<unknown>(name).implement({
-        ...FOLLOWS_PARENT,
+  const shapes = shapesOf(types, schema, name, direction)
+  if (Object.keys(shapes).length === 0) return SCALARS[String(schema.type)] ?? 'JSON'
+  if (direction === 'input') {
+    return once(types, `${name}Input`, schema.properties, () =>
+      builder.inputType(`${name}Input`, {
         description,
-        fields: (t): FieldMap => outputFields(t, shapes, (parent) => parent),
+        fields: (t): InputFieldMap => inputFields(t, shapes),
       }),
     )
   }
-
-  #once(name: string, make: () => Named): Named {
-    const type = this.#made.get(name) ?? make()
-    this.#made.set(name, type)
-    return type
-  }
+  return once(types, name, schema.properties, () =>
+    builder.objectRef<unknown>(name).implement({
+      ...FOLLOWS_PARENT,
+      description,
+      fields: (t): FieldMap => outputFields(t, shapes, (parent) => parent),
+    }),
+  )
 }
 
-const typeOf = ({ type, isList }: Shape) => (isList ? [type] : type)
-
-export const inputFields = <Field>(t: Loose<Field>, shapes: Record<string, Shape>): Record<string, Field> =>
-  mapValues(shapes, (shape) =>
-    t.field({ type: typeOf(shape), required: !shape.isNullable, description: shape.description }),
-  )
-
-/** The options of a field whose value comes from a plugin, in which users stand as their ids. */
-export function outputOptions(
-  shape: Shape,
-  valueOf: (parent: never, args: object, context: Context) => unknown,
-): object {
-  const resolveUsers = async (parent: never, args: object, context: Context) => {
-    const user = (id: unknown) =>
-      typeof id === 'string' ? load(context, usersEvenIfDeleted, rowId(id)) : null
-    const value = await valueOf(parent, args, context)
-    return Array.isArray(value) ? value.map(user) : user(value)
-  }
-  const { isNullable: nullable, description } = shape
-  return {
-    type: typeOf(shape),
-    nullable,
-    description,
-    resolve: shape.type === 'User' ? resolveUsers : valueOf,
-  }
+function once({ made }: Types, name: string, definition: unknown, make: () => NamedType): NamedType {
+  const known = made.get(name) ?? { type: make(), definition }
+  if (!isEqual(known.definition, definition)) throw new Error(`Two different types are named ${name}.`)
+  made.set(name, known)
+  return known.type
 }
-
-/** Fields that read the properties of the object that `objectOf` finds in their parent. */
-export const outputFields = <Field>(
-  t: Loose<Field>,
-  shapes: Record<string, Shape>,
-  objectOf: (parent: never) => unknown,
-): Record<string, Field> =>
-  mapValues(shapes, (shape, key) =>
-    t.field(outputOptions(shape, (parent: never): unknown => Reflect.get(Object(objectOf(parent)), key))),
-  )
-
-/** Adds one field from options that are known only at run time. */
-export const looseField = <Field>(t: Loose<Field>, options: object): Field => t.field(options)

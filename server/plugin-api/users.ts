@@ -35,12 +35,22 @@ export function usersFor({ pluginId, getApp, db, change }: Scope): Users {
     isPlaceholderEmail: (email) => isPlaceholderEmail(getApp(), email),
 
     async setEmails(changes) {
+      if (new Set(changes.map(({ userId }) => userId)).size < changes.length) {
+        throw new Error('setEmails was given two addresses for one user')
+      }
       const wanted = changes.map(({ userId, email, ifStill }) => ({
         ...validate(z.object({ email: emailAddress.nullable() }), { email }),
         userId: rowId(userId),
         ifStill,
       }))
-      const moves = await change((tx) => tx.attempt(() => replaceEmails(tx, wanted)))
+      const moves = await change(async (tx) => {
+        const where = { id: { in: wanted.map(({ userId }) => userId) } }
+        const existing = new Set(
+          (await tx.prisma.user.findMany({ where, select: { id: true } })).map(({ id }) => id),
+        )
+        const possible = wanted.filter(({ userId }) => existing.has(userId))
+        return tx.attempt(() => replaceEmails(tx, possible))
+      })
       return moves.map(({ userId }) => String(userId))
     },
 

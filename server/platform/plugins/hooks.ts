@@ -1,6 +1,7 @@
 import type { Hooks, Plugin, PluginContext, VerificationMessage } from '@muster-auth/sdk'
 import type { App } from '../app.ts'
 import type { Change } from '../change.ts'
+import { messageOf } from '../errors.ts'
 import type { Job } from '../jobs.ts'
 import { MINUTE, SECOND, withTimeout } from '../time.ts'
 
@@ -67,6 +68,9 @@ export const linkJobs = (app: App): Job<{ sealed: string }>[] =>
         if (message.expiresAt <= app.now()) return
         await withTimeout(DELIVERY_TIMEOUT_MS, () =>
           plugin.hooks?.[hook]?.(message, app.plugins.contextOf(plugin)),
-        )
+        ).catch((error: unknown) => {
+          // The queue logs and stores the error, and a client's error may well hold the request that failed.
+          throw new Error(messageOf(error).replaceAll(message.link, '(the link)'))
+        })
       },
     }))

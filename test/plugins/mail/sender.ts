@@ -1,8 +1,8 @@
-import { vi } from 'vitest'
 import { mail, type MailSettings } from '../../../plugins/mail/index.ts'
 import { OPERATOR } from '../../../server/platform/access/actor.ts'
 import { sendLink, type LinkHook } from '../../../server/platform/plugins/hooks.ts'
 import { HOUR, later } from '../../../server/platform/time.ts'
+import { drained } from '../../plugin-api/queue.ts'
 import { startServer } from '../../support/server.ts'
 
 export const SECRET = 'Zm9yLW9uZS11c2Utb25seQ'
@@ -23,8 +23,6 @@ const ADA = {
 /** A server with the mail plugin, whose links go through the real queue. */
 export async function startSender(settings: MailSettings) {
   const { app, logs } = await startServer({ config: { logLevel: 'debug', plugins: [mail(settings)] } })
-  const jobs = () =>
-    app.db.query(`SELECT state, retry_count, data, output FROM pgboss.job WHERE name = 'links/mail'`)
   return {
     app,
     logs,
@@ -38,11 +36,6 @@ export async function startSender(settings: MailSettings) {
           activates,
         }),
       ),
-    /** Waits until nothing is left to send or to try again, and returns the queue's records. */
-    async drained() {
-      const isDone = async () => (await jobs()).every(({ state }) => state === 'completed')
-      await vi.waitUntil(isDone, { timeout: 30_000, interval: 20 })
-      return jobs()
-    },
+    drained: () => drained(app, 'links/mail'),
   }
 }

@@ -42,8 +42,8 @@ test("each kind of link is mailed in the user's language, and never to a placeho
 })
 
 test('an operator overrides templates, in which names stay text', async () => {
-  const { smtp, take } = await smtpListener()
-  const { send } = await startSender({
+  const { smtp, messages } = await smtpListener()
+  const { send, drained } = await startSender({
     smtp,
     language: 'de',
     templates: {
@@ -55,8 +55,9 @@ test('an operator overrides templates, in which names stay text', async () => {
 
   await send('verify_email', 'site@example.org', { firstName, language: 'constructor' })
   await send('verify_email', 'ru@example.org', { lastName: `"><'`, language: 'ru' })
+  await drained()
 
-  const { 'site@example.org': german, 'ru@example.org': russian } = byRecipient(await take(2))
+  const { 'site@example.org': german, 'ru@example.org': russian } = byRecipient(messages)
   expect(german.subject).toBe('Hallo <i>{{link}}$& Bcc: eve@example.org')
   expect(german.bcc).toBeUndefined()
   expect(german.text.trim()).toBe(`<i>{{link}}$& Bcc: eve@example.org <3\n${LINK}`)

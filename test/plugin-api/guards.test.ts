@@ -1,0 +1,93 @@
+import { z, type Guard } from '@muster-auth/sdk'
+import { expect, test } from 'vitest'
+import type { Client } from '../support/client.ts'
+import { communityOf } from '../support/community.ts'
+import { startServer } from '../support/server.ts'
+
+const GUARDS: Record<string, Guard> = {
+  open: 'public',
+  member: {},
+  permitted: { permission: 'acme.enter' },
+  password: { backends: ['password'] },
+  directory: { backends: ['ldap'] },
+  mailed: { verifiedEmail: true },
+  phoned: { verifiedPhone: true },
+  flying: { mainCharacter: true },
+  mailedAndFlying: { verifiedEmail: true, mainCharacter: true },
+}
+const operations = (prefix: string) =>
+  Object.entries(GUARDS).map(([name, guard]) => ({
+    name: prefix + name,
+    description: 'For a test.',
+    guard,
+    output: z.object({ caller: z.string().optional() }),
+    resolve: (_input, { caller }) => ({ caller: caller?.username }),
+  }))
+const acme = {
+  id: 'acme',
+  permissions: [{ id: 'enter', description: 'Enter the lounge.' }],
+  queries: operations('query'),
+  mutations: operations('mutation'),
+}
+
+async function passed(client: Client, kind = 'query') {
+  const names = Object.keys(GUARDS)
+  const answers = await Promise.all(
+    names.map((name) => client.errorCodes(`${kind} { ${kind}${name} { caller } }`)),
+  )
+  expect(['forbidden', 'unauthenticated']).toEqual(expect.arrayContaining(answers.flat()))
+  return names.filter((_name, index) => answers[index]!.length === 0)
+}
+
+test('a guard lets through exactly those who meet all of its conditions', async () => {
+  const server = await startServer({ config: { plugins: [acme] } })
+  const { user } = communityOf(server)
+  const password = 'correct horse battery staple'
+  const ada = await user('ada', ['home'], { password })
+  await user('bob', [], { email: 'bob@example.org' })
+  const cy = await user('cy', ['home'], { email: 'cy@example.org' })
+  const phone = (address: string, userId: string, verifiedAt: Date | null) =>
+    server.app.db.prisma.contact.create({
+      data: {
+        kind: 'phone',
+        address,
+        addressKey: address,
+        userId: +userId,
+        verifiedAt,
+        createdAt: new Date(),
+      },
+    })
+  await phone('+447700900001', ada.id, null)
+  await phone('+447700900002', cy.id, new Date())
+  const session = server.anonymous()
+  await session.mutate('login', { identifier: 'ada', password })
+
+  for (const kind of ['query', 'mutation']) {
+    expect(await passed(server.anonymous(), kind)).toEqual(['open'])
+    expect(await passed(session, kind)).toEqual(['open', 'member', 'password', 'flying'])
+    expect(await passed(await server.as('bob'), kind)).toEqual(['open', 'member', 'mailed'])
+    expect(await passed(await server.as('cy'), kind)).toEqual([
+      'open',
+      'member',
+      'mailed',
+      'phoned',
+      'flying',
+      'mailedAndFlying',
+    ])
+    expect(await passed(server.admin, kind)).toEqual(['open', 'member', 'permitted'])
+  }
+  expect(await session.query('{ queryopen { caller } }')).toEqual({ queryopen: { caller: 'ada' } })
+})
+
+test("a plugin's permission can be granted, and a limited token passes only by its scopes", async () => {
+  const server = await startServer({ config: { plugins: [acme] } })
+  await communityOf(server).user('ada', [], { permissions: ['acme.enter'] })
+  const reader = await server.as('ada', { scopes: ['account.read'] })
+  const enterer = await server.as('ada', { scopes: ['acme.enter'] })
+
+  expect(await passed(await server.as('ada'))).toEqual(['open', 'member', 'permitted'])
+  expect(await passed(reader)).toEqual(['open', 'member'])
+  expect(await passed(reader, 'mutation')).toEqual(['open'])
+  expect(await passed(enterer, 'mutation')).toEqual(['open', 'permitted'])
+  expect(await passed(await server.as('root', { scopes: ['users.view'] }))).toEqual(['open'])
+})

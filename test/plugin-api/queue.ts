@@ -1,0 +1,17 @@
+import { vi } from 'vitest'
+import type { App } from '../../server/platform/app.ts'
+
+const CHANNEL = `'pgboss_' || left(encode(sha224('pgboss'), 'hex'), 24)`
+
+/** Waits until a queue has nothing left to run or to try again, and returns its records. It cuts pauses short. */
+export async function drained({ db }: App, name: string) {
+  const jobs = () =>
+    db.query('SELECT state, retry_count, data, output FROM pgboss.job WHERE name = $1', [name])
+  async function isDone() {
+    await db.query(`UPDATE pgboss.job SET start_after = now() WHERE name = $1 AND state = 'retry'`, [name])
+    await db.query(`SELECT pg_notify(${CHANNEL}, $1)`, [name])
+    return (await jobs()).every(({ state }) => state === 'completed')
+  }
+  await vi.waitUntil(isDone, { timeout: 30_000, interval: 50 })
+  return jobs()
+}
