@@ -136,7 +136,7 @@ test('addresses are set all or none', async () => {
 test('a hook that throws is logged and undone, and the change and the other hooks go on', async () => {
   const hooked = (id: string, hook: (text: string) => Promise<unknown>): Plugin => ({
     id,
-    hooks: { change_email: async () => void (await hook(id)) },
+    hooks: { change_email: () => hook(id).then(() => undefined) },
   })
   const { context, logs, note, expectNotes } = await setUp(
     hooked('broken', (text) => note(text).then(() => context.sql`SELECT nonsense`)),

@@ -188,8 +188,8 @@ test("a subscription streams a plugin's events: one's own, or everyone's past it
       }),
     ],
   })
-  const { user } = communityOf(server)
-  const [pilot, guest] = [await user('pilot', ['home']), await user('guest')]
+  const community = communityOf(server)
+  const [pilot, guest] = [await community.user('pilot', ['home']), await community.user('guest')]
   const watch = async (name) =>
     subscribe(await server.as(name), 'vouched { user { id } by { username } weight }')
   const [all, own] = [await watch('pilot'), await watch('guest')]

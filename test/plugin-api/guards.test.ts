@@ -41,11 +41,11 @@ async function passed(client: Client, kind = 'query') {
 
 test('a guard lets through exactly those who meet all of its conditions', async () => {
   const server = await startServer({ config: { plugins: [acme] } })
-  const { user } = communityOf(server)
+  const community = communityOf(server)
   const password = 'correct horse battery staple'
-  const ada = await user('ada', ['home'], { password })
-  await user('bob', [], { email: 'bob@example.org' })
-  const cy = await user('cy', ['home'], { email: 'cy@example.org' })
+  const ada = await community.user('ada', ['home'], { password })
+  await community.user('bob', [], { email: 'bob@example.org' })
+  const cy = await community.user('cy', ['home'], { email: 'cy@example.org' })
   const phone = (address: string, userId: string, verifiedAt: Date | null) =>
     server.app.db.prisma.contact.create({
       data: {

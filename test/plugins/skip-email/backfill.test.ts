@@ -38,10 +38,10 @@ test('the mutation fills blanks, renews placeholders or overwrites, and a dry ru
 
 test('filling needs one permission, and overwriting real addresses another', async () => {
   const server = await startServer()
-  const { user } = communityOf(server)
-  await user('manager', [], { permissions: ['users.manage'] })
-  await user('filler', [], { permissions: ['skip-email.fill'] })
-  await user('both', [], { permissions: ['skip-email.fill', 'skip-email.overwrite'] })
+  const community = communityOf(server)
+  await community.user('manager', [], { permissions: ['users.manage'] })
+  await community.user('filler', [], { permissions: ['skip-email.fill'] })
+  await community.user('both', [], { permissions: ['skip-email.fill', 'skip-email.overwrite'] })
   const refusal = async (name, input) => (await server.as(name)).refusal('fillMissingEmails', input)
 
   expect(await server.anonymous().refusal('fillMissingEmails', {})).toBe('unauthenticated')
