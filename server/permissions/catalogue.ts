@@ -1,5 +1,7 @@
 import { CORE_PERMISSIONS } from '../platform/access/permissions.ts'
-import type { Db } from '../platform/database/client.ts'
+import type { App } from '../platform/app.ts'
+import type { Change } from '../platform/change.ts'
+import { contributions } from '../platform/plugins/host.ts'
 
 export interface PermissionInfo {
   readonly name: string
@@ -9,7 +11,9 @@ export interface PermissionInfo {
 export const servicePermission = (serviceId: string): string => `services.${serviceId}.access`
 
 /** Every permission that can be granted, by name. Those that somebody holds stay listed after their use is gone. */
-export async function listPermissions(db: Db): Promise<PermissionInfo[]> {
+export async function listPermissions(source: App | Change): Promise<PermissionInfo[]> {
+  const { app, db } = 'app' in source ? { app: source.app, db: source } : { app: source, db: source.db }
+  const declared = [...contributions(app.plugins, ({ permissions }) => permissions).values()]
   const services = await db.prisma.service.findMany()
   const granted = await db.tuples<[string]>(
     `SELECT unnest(permissions) FROM users WHERE permissions <> '{}'
@@ -19,6 +23,7 @@ export async function listPermissions(db: Db): Promise<PermissionInfo[]> {
   const descriptions = new Map<string, string>([
     ...granted.map(([name]) => [name, 'Kept, but nothing that is installed checks it.'] as const),
     ...services.map(({ id, title }) => [servicePermission(id), `Have an account on ${title}.`] as const),
+    ...declared.map(({ id, definition }) => [id, definition.description] as const),
     ...Object.entries(CORE_PERMISSIONS),
   ])
   return [...descriptions.keys()]

@@ -14,7 +14,7 @@ import { seesPrivateData } from './visibility.ts'
 const permissionsInEffect: Batch<number, string[]> = async (userIds, { app }) => {
   const holdings = await loadHoldings(app.db, userIds)
   const hasSuperuser = holdings.values().some(({ isSuperuser }) => isSuperuser)
-  const all = hasSuperuser ? (await listPermissions(app.db)).map(({ name }) => name) : []
+  const all = hasSuperuser ? (await listPermissions(app)).map(({ name }) => name) : []
   return userIds.map((id) => {
     const user = holdings.get(id)
     if (!user?.isActive) return []
@@ -62,7 +62,7 @@ export function permissionSchema(builder: Builder): void {
       authScopes: holding(...SEE_COMMUNITY),
       args: { ...pageArgs(t.arg), search: t.arg.string({ description: 'Part of a name or description.' }) },
       resolve: async (_root, args, context) => {
-        const matches = (await listPermissions(context.app.db)).filter(({ name, description }) =>
+        const matches = (await listPermissions(context.app)).filter(({ name, description }) =>
           nameKey(`${name} ${description}`).includes(nameKey(args.search ?? '')),
         )
         return paginate(args, context, {
