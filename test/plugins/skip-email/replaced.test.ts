@@ -78,7 +78,7 @@ test('a member goes from a placeholder to a verified address by following the ma
   await member.mutate('register', { username: 'Женя', password })
   expect(await member.refusal('login', { identifier: placeholder, password })).toBe('invalid_credentials')
   await member.mutate('login', { identifier: 'Женя', password })
-  await member.mutate('addEmail', { email: 'zhenya@example.org', password })
+  await member.mutate('addEmail', { email: 'zhenya@example.org', currentPassword: password })
   const [message] = await take(1)
   expect(message.recipients).toEqual(['zhenya@example.org'])
   expect(await emailsOf(server.app)).toEqual({ Женя: placeholder })
