@@ -1,10 +1,9 @@
-import { AsyncLocalStorage } from 'node:async_hooks'
 import { PrismaPg } from '@prisma/adapter-pg'
-import pg from 'pg'
+import type pg from 'pg'
 import type { Log } from '../log.ts'
-import { createQueue, type Queue } from '../queue.ts'
 import { DAY, MINUTE } from '../time.ts'
 import { PrismaClient, type Prisma } from './generated/client.ts'
+import { ObservedPool } from './pool.ts'
 
 /** The database, or one transaction in it. Prisma and plain SQL see the same data. */
 export interface Db {
@@ -23,30 +22,12 @@ export interface Database extends Db {
   close(): Promise<void>
 }
 
-type ConnectCallback = (error: Error | undefined, client: pg.PoolClient | undefined, done: () => void) => void
-
-/** Prisma does not reveal the connection of a transaction, so the pool notes which one it hands over. */
-class ObservedPool extends pg.Pool {
-  readonly loan = new AsyncLocalStorage<{ client?: pg.PoolClient }>()
-
-  override connect(): Promise<pg.PoolClient>
-  override connect(callback: ConnectCallback): void
-  override connect(callback?: ConnectCallback): Promise<pg.PoolClient> | void {
-    if (callback) return super.connect(callback)
-    const loan = this.loan.getStore()
-    return super.connect().then((client) => {
-      if (loan) loan.client ??= client
-      return client
-    })
-  }
-}
-
-function sqlOn(connection: pg.Pool | pg.PoolClient, run: Queue): Omit<Db, 'prisma'> {
+function sqlOn(connection: () => pg.Pool | pg.PoolClient): Omit<Db, 'prisma'> {
   return {
     query: async <Row extends object>(text: string, values?: unknown[]) =>
-      (await run(() => connection.query<Row>(text, values))).rows,
+      (await connection().query<Row>(text, values)).rows,
     tuples: async <Row extends unknown[]>(text: string, values?: unknown[]) =>
-      (await run(() => connection.query<Row>({ text, values, rowMode: 'array' }))).rows,
+      (await connection().query<Row>({ text, values, rowMode: 'array' })).rows,
   }
 }
 
@@ -58,27 +39,29 @@ export function connectDatabase(url: string, log: Log): Database {
     // Prisma sends times without a zone. JIT compilation costs more than any statement here takes.
     options: '-c timezone=UTC -c jit=off',
   })
-  pool.on('error', (error) => log.warn({ err: error }, 'An idle database connection was lost'))
-  const prisma = new PrismaClient({ adapter: new PrismaPg(pool) })
   let isClosing = false
+  pool.on('error', (error) => {
+    if (!isClosing) log.warn({ err: error }, 'An idle database connection was lost')
+  })
+  const prisma = new PrismaClient({ adapter: new PrismaPg(pool) })
 
   return {
     url,
     prisma,
-    ...sqlOn(pool, (task) => task()),
+    ...sqlOn(() => pool),
     transaction(work) {
       const loan: { client?: pg.PoolClient } = {}
       const inside = async (tx: Prisma.TransactionClient) => {
-        if (!loan.client) throw new Error('Prisma began a transaction without taking a connection')
-        const queue = createQueue()
+        const { client } = loan
+        if (!client) throw new Error('Prisma began a transaction without taking a connection')
         let isOpen = true
         // Closing rolls back what is open. A statement sent after that, or after the end, would commit alone.
-        const run: Queue = (task) =>
-          queue(() =>
-            isOpen && !isClosing ? task() : Promise.reject(new Error('The transaction has ended')),
-          )
+        const connection = () => {
+          if (!isOpen || isClosing) throw new Error('The transaction has ended')
+          return client
+        }
         try {
-          return await work({ prisma: tx, ...sqlOn(loan.client, run) })
+          return await work({ prisma: tx, ...sqlOn(connection) })
         } finally {
           isOpen = false
         }
