@@ -1,8 +1,7 @@
 import { defineFilter, ref, z, type Character, type FilterResult } from '@muster-auth/sdk'
-import { exemption, exemptions, judgeEach, list, negate } from './judge.ts'
+import { exemption, exemptions, judgeEach, list, negate, NO_MAIN } from './judge.ts'
 
 const NO_CHARACTERS: FilterResult = { check: false, message: 'No characters' }
-const NO_MAIN: FilterResult = { check: false, message: 'No main character' }
 
 export function affiliationFilter(kind: 'corporation' | 'alliance' | 'faction') {
   const nowhere = `no ${kind}`

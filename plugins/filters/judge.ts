@@ -16,12 +16,15 @@ export const exemptions = {
     .describe('A user whose main character is in one of these alliances passes, before `negate`.'),
 }
 
-/** A pass for a user whom an exemption covers. */
+export const NO_MAIN: FilterResult = { check: false, message: 'No main character' }
+
+/** A pass for a user whom an exemption covers. As in Alliance Auth, a filter with exemptions needs a main. */
 export function exemption(
   main: Character | null,
   config: { exemptCorporationIds: string[]; exemptAllianceIds: string[] },
 ): FilterResult | undefined {
-  if (!main) return undefined
+  if (config.exemptCorporationIds.length + config.exemptAllianceIds.length === 0) return undefined
+  if (!main) return NO_MAIN
   const { corporation, alliance } = main
   const exempt =
     (config.exemptCorporationIds.includes(corporation.id) && corporation) ||

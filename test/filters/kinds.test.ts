@@ -50,7 +50,7 @@ test('an exemption looks at the main alone, and is applied before negation', asy
   })
   expect((await audit('alliance', { ...config, negate: true })).ada).toMatch(/^FAIL: Exempt/)
   expect(await audit('group', { ids: [], exemptAllianceIds: [HOME.id] })).toMatchObject({
-    root: 'FAIL: In none of the listed groups',
+    root: 'FAIL: No main character',
     bo: 'PASS: Exempt: bo 1 is in Home Alliance',
   })
 })

@@ -19,14 +19,6 @@ const PERMISSIONS = {
   'mumble.access_mumble': 'services.mumble.access',
 }
 
-/**
- * Alliance Auth fails a filter that has exemptions for a user without a main, while Muster judges them as not
- * exempt. Its smart groups require a main, so no membership turns on this.
- */
-const WITHOUT_MAIN = ['alliance-exempt', 'expr-xor', 'group-exempt', 'group-reversed-exempt'].map(
-  (name) => `${name}: Joren_Rook`,
-)
-
 const EXPORTS = [
   { file: 'dump.json', services: ['discord', 'mumble'] },
   { file: 'dump.natural.json', services: [] as string[] },
@@ -86,8 +78,8 @@ describeWithShared('beside Alliance Auth', (shared) => {
             differences.add(`${name}: ${username}`)
         }
       }
-      expect([...differences].toSorted()).toEqual(WITHOUT_MAIN)
-      expect([...notesOf(report).exemptions, ...WITHOUT_MAIN].toSorted()).toEqual(
+      expect([...differences].toSorted()).toEqual([])
+      expect(notesOf(report).exemptions.toSorted()).toEqual(
         expected.process_vs_audit
           .flatMap((each) => each.users.map((name) => `${each.filter}: ${name}`))
           .toSorted(),
