@@ -48,7 +48,7 @@ test("neither the history nor the stream tells a member an internal group's rule
   const muster = await startCommunity()
   const ada = await muster.person('ada', ['home'])
   const filters = [await muster.filter('test.scripted', {}, { name: 'No spy' })]
-  const secret = await muster.smartGroup('Secret', filters)
+  const secret = await muster.smartGroup(await muster.group('Secret', { isInternal: true }), filters)
   const known = await muster.smartGroup(await muster.group('Known', ON_OFFER), filters)
   for (const group of [secret, known]) await muster.run(group)
   const stream = await subscribe(ada.api, 'membershipChanged { group { name } reason actorName }')

@@ -2,6 +2,7 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { updateGroup } from '../../server/groups/manage.ts'
 import { OPERATOR } from '../../server/platform/access/actor.ts'
+import { HOUR } from '../../server/platform/time.ts'
 import { createFilter, updateFilter } from '../../server/smart-groups/filters.ts'
 import { createSmartGroup, updateSmartGroup } from '../../server/smart-groups/manage.ts'
 import { draftOf } from '../../server/smart-groups/preview-draft.ts'
@@ -41,7 +42,7 @@ test('a preview agrees with saving the edit and running the groups', { timeout: 
   for (const [index, places] of homes.entries()) await community.user(`user${index}`, [...places])
   // Without a server nothing acts between the steps of saving, which a preview takes as one.
   await server.stop()
-  const { app } = await openTestApp({ databaseUrl: server.databaseUrl })
+  const { app, clock } = await openTestApp({ databaseUrl: server.databaseUrl })
 
   const filter = async (kind: string, config: object) =>
     String((await createFilter(app, OPERATOR, { kind: `filters.${kind}`, name: kind, config })).id)
@@ -82,6 +83,8 @@ test('a preview agrees with saving the edit and running the groups', { timeout: 
 
   await fc.assert(
     fc.asyncProperty(edits, async (edit) => {
+      // Otherwise the removals of earlier edits would add up and set off the brake.
+      clock.advance(2 * HOUR)
       const target = chain[edit.target]
       const own = target?.filterId ?? shared
       const expression = (term: string) => ({ operator: edit.operator, terms: [term, own] })
