@@ -33,7 +33,13 @@ import { checkAccountSettings } from './self-service/check-settings.ts'
 import { answerLinkRequests } from './self-service/link-requests.ts'
 import { purgeLinks } from './self-service/purge.ts'
 import { selfServiceSchema } from './self-service/schema/index.ts'
-import { serviceSchema } from './services/schema.ts'
+import { serviceJobs } from './services/jobs.ts'
+import { noticeReader } from './services/notices.ts'
+import { accountMarker } from './services/reader.ts'
+import { serviceRoutes } from './services/redirect.ts'
+import { registerServices } from './services/registry.ts'
+import { serviceSchema } from './services/schema/index.ts'
+import { runServices } from './services/workers.ts'
 import { authenticate } from './sessions/authenticate.ts'
 import { loginSchema, sessionSchema } from './sessions/schema.ts'
 import { checkLoginSettings } from './sessions/settings.ts'
@@ -94,8 +100,9 @@ export async function openMuster(options: AppOptions): Promise<Muster> {
   checkAccountSettings(app)
   checkLoginSettings(app)
   const courier = opening.use(createCourier(app))
-  const readers = [courier.reader, ...pluginReaders(app)]
+  const readers = [courier.reader, accountMarker(app), noticeReader(app), ...pluginReaders(app)]
   await registerReaders(app, readers)
+  await registerServices(app)
   await app.jobs.register([
     purgeSessions(app),
     purgeThrottles(app),
@@ -104,6 +111,7 @@ export async function openMuster(options: AppOptions): Promise<Muster> {
     answerLinkRequests(app),
     ...linkJobs(app),
     ...syncJobs(app),
+    ...serviceJobs(app),
     ...pluginJobs(app),
   ])
 
@@ -114,11 +122,17 @@ export async function openMuster(options: AppOptions): Promise<Muster> {
       await app.feed.start()
       const url = await listen(
         app,
-        { schema: createSchema(app.plugins.all), authenticate, routes: backendRoutes(app), graphiql },
+        {
+          schema: createSchema(app.plugins.all),
+          authenticate,
+          routes: [...backendRoutes(app), ...serviceRoutes(app)],
+          graphiql,
+        },
         cleanup,
       )
       app.ownUrl = url
       cleanup.use(runReaders(app, readers))
+      cleanup.use(runServices(app))
       await courier.wake()
       await app.jobs.work()
       return url

@@ -48,6 +48,19 @@ export { defineJob, type JobDefinition } from './job.ts'
 export { definePlugin, type Migration, type Plugin } from './plugin.ts'
 export { ref, type RefKind } from './ref.ts'
 export { Refusal, type Problem } from './refusal.ts'
+export { ServiceError } from './service-error.ts'
+export {
+  defineService,
+  type Account,
+  type LinkedAccount,
+  type NewAccount,
+  type Observation,
+  type ServiceAction,
+  type ServiceContext,
+  type ServiceDefinition,
+  type ServiceGroup,
+  type ServiceUser,
+} from './service.ts'
 export { defineSessionStore, type Session, type SessionStoreDefinition } from './session-store.ts'
 export { parseSettings } from './settings.ts'
 export { defineUserType, type UserTypeDefinition } from './user-type.ts'

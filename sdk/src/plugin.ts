@@ -14,6 +14,7 @@ import type { PermissionDefinition } from './guard.ts'
 import type { HealthCheck } from './health.ts'
 import type { Hooks } from './hooks.ts'
 import type { JobDefinition } from './job.ts'
+import type { ServiceDefinition } from './service.ts'
 import type { SessionStoreDefinition } from './session-store.ts'
 import type { UserTypeDefinition } from './user-type.ts'
 
@@ -33,6 +34,7 @@ export interface Plugin {
   readonly permissions?: readonly PermissionDefinition[]
 
   readonly filters?: readonly FilterDefinition[]
+  readonly services?: readonly ServiceDefinition[]
   readonly userTypes?: readonly UserTypeDefinition[]
   readonly backends?: readonly BackendDefinition[]
   readonly extractors?: readonly ExtractorDefinition[]

@@ -89,7 +89,7 @@ export class FactLoader {
       ),
       select<[userId: number, serviceId: string, username: string]>(
         needs.has('serviceAccounts'),
-        'SELECT user_id, service_id, username FROM service_accounts WHERE user_id $selected',
+        `SELECT user_id, service_id, username FROM service_accounts WHERE user_id $selected AND phase = 'active'`,
       ),
       select<
         [

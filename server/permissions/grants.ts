@@ -3,8 +3,8 @@ import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Group, State, User } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
-import { assertHolds, beyondAuthority } from './authority.ts'
-import { listPermissions } from './catalogue.ts'
+import { assertAuthorityOver, assertHolds, beyondAuthority } from './authority.ts'
+import { listPermissions, servicesOpenedBy } from './catalogue.ts'
 
 /** Checks a new list of permissions against the one that it replaces, and returns it in order. */
 async function vetted(
@@ -17,7 +17,10 @@ async function vetted(
   if (unknown.size > 0) {
     refuse('unknown_permission', `There is no such permission: ${[...unknown].join(', ')}.`, 'permissions')
   }
-  assertHolds(change.actor, wanted.symmetricDifference(new Set(before)), 'permissions')
+  const changed = wanted.symmetricDifference(new Set(before))
+  assertHolds(change.actor, changed, 'permissions')
+  const serviceIds = servicesOpenedBy(changed)
+  if (serviceIds.length > 0) await assertAuthorityOver(change, { serviceIds })
   return [...wanted].toSorted()
 }
 

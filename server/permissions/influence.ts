@@ -2,12 +2,15 @@ import { loadCatalogue, type Filter } from '../filters/catalogue.ts'
 import { dependenciesOf } from '../filters/dependencies.ts'
 import type { Change } from '../platform/change.ts'
 import { reachable } from '../platform/graph.ts'
+import { servicesOpenedBy } from './catalogue.ts'
 
 /** Things whose control decides, directly or not, who holds a permission. */
 export interface Levers {
   readonly groupIds?: Iterable<number>
   readonly stateIds?: Iterable<number>
   readonly filterIds?: Iterable<number>
+  /** Who has an account on these services. */
+  readonly serviceIds?: Iterable<string>
   /** Which characters a user has, and where they are. */
   readonly characters?: boolean
 }
@@ -27,9 +30,20 @@ function withGuessedReferences(filter: Filter): Filter {
   return { ...filter, references, terms: ids.map(Number) }
 }
 
+/** Whether a filter's result can turn on who has an account on any of these services. */
+function readsAccounts(filter: Filter | undefined, serviceIds: readonly string[]): boolean {
+  if (!filter || serviceIds.length === 0) return false
+  if (filter.settings === undefined)
+    return serviceIds.some((id) => JSON.stringify(filter.config).includes(id))
+  if (!filter.implementation?.definition.needs.includes('serviceAccounts')) return false
+  const named = filter.references.filter(({ kind }) => kind === 'service')
+  return named.length === 0 || named.some(({ id }) => serviceIds.includes(id))
+}
+
 /**
  * What control of some levers is worth. A group moves the groups that it leads and the smart groups whose
  * filters read it, and those move others. Leaving counts as much as joining, since a filter can be negated.
+ * A service's permission opens an account, and so moves the smart groups whose filters read that.
  */
 export async function influenceOf(change: Change, levers: Levers): Promise<Influence> {
   const stored = await loadCatalogue(change, change.app.plugins)
@@ -47,6 +61,15 @@ export async function influenceOf(change: Change, levers: Levers): Promise<Influ
     reads: dependenciesOf(catalogue, group.smartGroup?.filters.map(({ filterId }) => filterId) ?? []),
   }))
 
+  const followAccounts = (serviceIds: readonly string[]) =>
+    groups.filter(({ reads }) =>
+      reads.filterIds.values().some((id) => readsAccounts(catalogue.filters.get(id), serviceIds)),
+    )
+  const serviceIds = [
+    ...(levers.serviceIds ?? []),
+    ...states.flatMap(({ permissions }) => servicesOpenedBy(permissions)),
+  ]
+
   const movedDirectly = groups.filter(
     ({ reads, smartGroup, states: limits }) =>
       !reads.filterIds.isDisjointFrom(filterIds) ||
@@ -59,15 +82,17 @@ export async function influenceOf(change: Change, levers: Levers): Promise<Influ
           reads.facts.has('mainCharacter') ||
           !reads.filterIds.isDisjointFrom(guesses))),
   )
-  const moved = reachable([...(levers.groupIds ?? []), ...movedDirectly.map(({ id }) => id)], (id) =>
-    groups
-      .filter(
+  const first = [...movedDirectly, ...followAccounts(serviceIds)].map(({ id }) => id)
+  const moved = reachable([...(levers.groupIds ?? []), ...first], (id) =>
+    [
+      ...groups.filter(
         ({ reads, leaderGroups }) =>
           reads.anyGroup ||
           reads.groupIds.has(id) ||
           leaderGroups.some(({ leaderGroupId }) => leaderGroupId === id),
-      )
-      .map((group) => group.id),
+      ),
+      ...followAccounts(servicesOpenedBy(groups.find((group) => group.id === id)?.permissions ?? [])),
+    ].map((group) => group.id),
   )
 
   const reached = groups.filter(({ id }) => moved.has(id))

@@ -3,6 +3,7 @@ import { z } from 'zod'
 import { accountSettings, configuredUsers, frontendSettings } from './account-settings.ts'
 import { SetupError } from './errors.ts'
 import { loginSettings } from './login-settings.ts'
+import { serviceSettings } from './service-settings.ts'
 import { smartGroupSettings } from './smart-group-settings.ts'
 
 const httpUrl = z.url({ protocol: /^https?$/, error: 'Expected an http or https URL' })
@@ -21,6 +22,7 @@ const configSchema = z.strictObject({
   plugins: z.array(z.custom<Plugin>()).default([]),
   disabledPlugins: z.array(z.string()).default([]),
   ...loginSettings,
+  services: serviceSettings,
   events: z.strictObject({ retentionDays: z.number().positive().default(30) }).prefault({}),
   subscriptions: z
     .strictObject({ stallTimeoutMs: z.int().min(1).max(3_600_000).default(30_000) })

@@ -4,14 +4,7 @@ import { expect, test } from 'vitest'
 import { createSchema } from '../../server/muster.ts'
 
 /** The names of the contract that the schema does not have yet. */
-const NOT_YET = [
-  'Query.services',
-  'Mutation.activateService',
-  'ActivateServiceInput',
-  'ActivateServicePayload',
-  'Subscription.placeholderEmailReplaced',
-  'PlaceholderEmailReplaced',
-]
+const NOT_YET = ['Subscription.placeholderEmailReplaced', 'PlaceholderEmailReplaced']
 
 test('a program written against the contract works with the schema', async () => {
   const contract = buildSchema(await readFile(new URL('contract.graphql', import.meta.url), 'utf8'))

@@ -13,6 +13,7 @@ export const CORE_PERMISSIONS = {
   'smart_groups.request': 'Ask to join smart groups that are not public.',
   'smart_groups.audit': 'Audit the smart groups whose members one manages. Leaders do not need it.',
   'smart_groups.audit_all': 'Audit any user against any filter or smart group.',
+  'services.manage': "See, sync, check and delete everyone's service accounts, and set name templates.",
 } as const
 
 /** What every active user may do, but a limited token only if it lists them among its scopes. */

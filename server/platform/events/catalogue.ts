@@ -40,6 +40,7 @@ export interface RuleEvents {
 export interface OtherEvents {
   unowned_character_changed: { characterId: string }
   reserved_group_names_changed: { name: string }
+  service_template_saved: { serviceId: string; stateId: string | null; template: string }
   smart_group_ran: {
     groupId: string
     groupName: string

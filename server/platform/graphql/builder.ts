@@ -20,6 +20,7 @@ interface SharedTypes {
   Group: Row.Group
   SmartGroup: Row.SmartGroup
   Filter: Row.Filter
+  Service: Row.Service
   UserError: Problem
 }
 

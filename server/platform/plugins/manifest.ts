@@ -1,4 +1,11 @@
-import { events, type BackendDefinition, type Fact, type Hooks, type Plugin } from '@muster-auth/sdk'
+import {
+  events,
+  type BackendDefinition,
+  type Fact,
+  type Hooks,
+  type Plugin,
+  type ServiceDefinition,
+} from '@muster-auth/sdk'
 import { z } from 'zod'
 import { CORE_PERMISSIONS } from '../access/permissions.ts'
 import { describeIssues } from '../config.ts'
@@ -12,6 +19,8 @@ const FACTS = {
   serviceAccounts: 0,
   identities: 0,
 } satisfies Record<Fact, 0>
+
+export const ALL_FACTS = Object.keys(FACTS).filter((name): name is Fact => name in FACTS)
 
 const id = z
   .string()
@@ -95,6 +104,34 @@ const backend = z
   .refine((each) => each.authenticate ?? each.redirect, 'Expected authenticate or redirect')
   .refine((each) => !each.syncSchedule || each.getUser, 'A syncSchedule needs getUser')
 
+// Strict, because with a misspelt `deleteUser` nobody would ever be removed.
+const service = z
+  .strictObject({
+    id,
+    title: z.string().min(1).optional(),
+    url: z.url().optional(),
+    nicknameLimit: z.int().min(1).optional(),
+    hasPasswords: z.boolean().optional(),
+    activate: optionalCallable,
+    redirect: z.object({ begin: callable, complete: callable }).optional(),
+    deleteUser: optionalCallable,
+    setPassword: optionalCallable,
+    needsPassword: optionalCallable,
+    validateUser: optionalCallable,
+    updateGroups: optionalCallable,
+    updateGroupsBulk: optionalCallable,
+    syncNickname: optionalCallable,
+    syncNicknamesBulk: optionalCallable,
+    cleanNickname: optionalCallable,
+    inspect: optionalCallable,
+    notify: optionalCallable,
+    hasAccess: optionalCallable,
+    isVisible: optionalCallable,
+    actions: listOf('id', z.object({ id, title: z.string().min(1), run: callable })),
+  } satisfies Record<keyof ServiceDefinition, z.ZodType>)
+  .refine((each) => !(each.activate && each.redirect), 'Expected activate or redirect, but not both')
+  .refine((each) => !each.needsPassword || each.setPassword, 'With needsPassword, expected setPassword')
+
 const manifest = z.strictObject({
   id,
   migrations: listOf('name', z.object({ name: z.string().min(1).max(255), sql: z.string() })),
@@ -110,6 +147,7 @@ const manifest = z.strictObject({
       processFilter: optionalCallable,
     }),
   ),
+  services: listOf('id', service),
   userTypes: listOf('id', z.object({ id, ...described, fields: schema, loginField: z.string().optional() })),
   backends: listOf('id', backend),
   extractors: listOf('id', z.object({ id, extract: callable })),
@@ -164,6 +202,7 @@ export function checkTogether(plugins: readonly Plugin[]): void {
       'user field': userFields,
     }
     const claims = [
+      ...(plugin.services ?? []).map((each) => `service "${each.id}"`),
       ...Object.entries({ ...named, command: commands, event: plugin.events }).flatMap(([sort, items = []]) =>
         items.map(({ name }) => `${sort} "${name}"`),
       ),

@@ -1,0 +1,45 @@
+import type { Plugin, ServiceDefinition } from '@muster-auth/sdk'
+import { upperFirst } from 'es-toolkit'
+import type { App } from '../platform/app.ts'
+import { notFound, refuse } from '../platform/errors.ts'
+
+/** A service whose plugin is installed. */
+export interface Service {
+  readonly id: string
+  readonly title: string
+  readonly plugin: Plugin
+  readonly definition: ServiceDefinition
+}
+
+export const installedServices = ({ plugins }: App): Service[] =>
+  plugins.all.flatMap((plugin) =>
+    (plugin.services ?? []).map((definition) => ({
+      id: definition.id,
+      title: definition.title ?? definition.id.split('-').map(upperFirst).join(' '),
+      plugin,
+      definition,
+    })),
+  )
+
+export const findService = (app: App, id: string): Service | undefined =>
+  installedServices(app).find((service) => service.id === id)
+
+/** The installed service that a caller names. */
+export async function requireService(app: App, id: string): Promise<Service> {
+  const service = findService(app, id)
+  if (service) return service
+  const known = (await app.db.prisma.service.findMany()).find((each) => each.id === id)
+  const { title } = known ?? notFound('service', 'serviceId')
+  return refuse('not_installed', `The plugin for ${title} is not installed.`, 'serviceId')
+}
+
+export function unsupported({ title }: Service, what: string): never {
+  refuse('not_supported', `${title} cannot ${what}.`, 'serviceId')
+}
+
+/** Puts the installed services on record, where they stay when their plugin is away. */
+export async function registerServices(app: App): Promise<void> {
+  for (const { id, title } of installedServices(app)) {
+    await app.db.prisma.service.upsert({ where: { id }, create: { id, title }, update: { title } })
+  }
+}

@@ -1,0 +1,115 @@
+import { seesPrivateData } from '../../permissions/visibility.ts'
+import { FOLLOWS_PARENT, holding } from '../../platform/graphql/access.ts'
+import type { Builder } from '../../platform/graphql/builder.ts'
+import { load, type Batch } from '../../platform/graphql/context.ts'
+import { connectionOf, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
+import { usersEvenIfDeleted } from '../../platform/graphql/user-loader.ts'
+import { accountsOn, isActive, selectAccounts, type AccountRow } from '../accounts.ts'
+import { findService } from '../registry.ts'
+import { errorOf, STATUSES, statusOf } from '../tasks.ts'
+import { enumValues } from './enums.ts'
+
+export const MANAGERS = holding('services.manage')
+
+/** Each user's rows in any phase, by service id. */
+export const accountsOfUsers: Batch<number, AccountRow[]> = async (userIds, { app }) => {
+  const rows = await selectAccounts(app.db, 'user_id = ANY($1) ORDER BY service_id', [userIds])
+  const byUser = Map.groupBy(rows, ({ userId }) => userId)
+  return userIds.map((userId) => byUser.get(userId) ?? [])
+}
+
+const accountsOfServices: Batch<string, AccountRow[]> = (ids, { app }) =>
+  Promise.all(ids.map((id) => accountsOn(app.db, id)))
+
+const servicesById: Batch<string, { id: string; title: string }> = async (ids, { app }) => {
+  const known = await app.db.prisma.service.findMany()
+  return ids.map((id) => known.find((service) => service.id === id) ?? { id, title: id })
+}
+
+export function accountSchema(builder: Builder) {
+  const Status = builder.enumType('ServiceAccountStatus', {
+    description: 'How far an account is in step with its service.',
+    values: enumValues(STATUSES),
+  })
+
+  const Account = builder.objectRef<AccountRow>('ServiceAccount').implement({
+    ...FOLLOWS_PARENT,
+    description: "A user's account on a service.",
+    fields: (t) => ({
+      service: t.field({
+        type: 'Service',
+        resolve: ({ serviceId }, _args, context) => load(context, servicesById, serviceId),
+      }),
+      user: t.field({
+        type: 'User',
+        description: 'They may have been deleted, if it waits for removal.',
+        resolve: ({ userId }, _args, context) => load(context, usersEvenIfDeleted, userId),
+      }),
+      username: t.exposeString('username', { description: 'The name on the service.' }),
+      externalId: t.exposeID('externalId', { nullable: true, description: "The service's own id for it." }),
+      nickname: t.exposeString('displayName', { nullable: true, description: 'As last confirmed.' }),
+      groups: t.stringList({
+        nullable: true,
+        description: 'The names of its state and groups, as last confirmed. Null if none have been sent.',
+        authScopes: ({ userId }, args, context) => seesPrivateData({ id: userId }, args, context),
+        resolve: ({ confirmedGroups }) => confirmedGroups?.map(({ name }) => name),
+      }),
+      activatedAt: t.expose('activatedAt', {
+        type: 'DateTime',
+        nullable: true,
+        description: 'Null if imported.',
+      }),
+      status: t.field({
+        type: Status,
+        resolve: (row, _args, { app }) => statusOf(findService(app, row.serviceId), row),
+      }),
+      error: t.string({
+        nullable: true,
+        description: 'Why it is failing.',
+        authScopes: MANAGERS,
+        resolve: errorOf,
+      }),
+      attempts: t.exposeInt('attempts', { description: 'Failures in a row.', authScopes: MANAGERS }),
+      nextAttemptAt: t.expose('nextAttemptAt', {
+        type: 'DateTime',
+        nullable: true,
+        description: 'Null if nothing is due.',
+        authScopes: MANAGERS,
+      }),
+    }),
+  })
+
+  builder.prismaObjectField('User', 'serviceAccounts', (t) =>
+    t.field({
+      type: [Account],
+      description: "The user's accounts on services, without those that are being activated or removed.",
+      authScopes: seesPrivateData,
+      resolve: async ({ id }, _args, context) => (await load(context, accountsOfUsers, id)).filter(isActive),
+    }),
+  )
+
+  const AccountConnection = connectionOf(builder, 'ServiceAccount', Account)
+  builder.objectField('Service', 'accounts', (t) =>
+    t.field({
+      type: AccountConnection,
+      description: 'Its accounts, oldest user first.',
+      authScopes: MANAGERS,
+      args: { ...pageArgs(t.arg), status: t.arg({ type: [Status], description: 'Any of these.' }) },
+      async resolve({ id }, args, context) {
+        // Only the plugin can tell which accounts need a password, so the database cannot choose by status.
+        const service = findService(context.app, id)
+        const all = await load(context, accountsOfServices, id)
+        const rows = all.filter((row) => args.status?.includes(statusOf(service, row)) ?? true)
+        return paginate(args, context, {
+          keyType: NUMBER_KEY,
+          key: ({ userId }: AccountRow) => userId,
+          fetch: async (after, take) => rows.filter(({ userId }) => userId > (after ?? 0)).slice(0, take),
+          count: async () => rows.length,
+        })
+      },
+    }),
+  )
+  return Account
+}
+
+export type AccountRef = ReturnType<typeof accountSchema>

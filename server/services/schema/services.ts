@@ -1,0 +1,148 @@
+import { can, isSelf } from '../../platform/access/actor.ts'
+import type { ServiceNameTemplate, State } from '../../platform/database/generated/client.ts'
+import { FOLLOWS_PARENT, holding, LOGGED_IN } from '../../platform/graphql/access.ts'
+import type { Builder } from '../../platform/graphql/builder.ts'
+import { load, type Batch, type Context } from '../../platform/graphql/context.ts'
+import { assess, type Assessment } from '../assess.ts'
+import { currentPause } from '../calls.ts'
+import { ACTION_KINDS, actionsFor, type Action } from '../own-account.ts'
+import { findService } from '../registry.ts'
+import { accountsOfUsers, MANAGERS, type AccountRef } from './accounts.ts'
+import { enumValues } from './enums.ts'
+
+const ownAssessments: Batch<string, Assessment | undefined> = (ids, { app, actor }) =>
+  Promise.all(
+    ids.map(async (id) => {
+      const [service, userId] = [findService(app, id), actor.userId ?? -1]
+      return service && (await assess(app, app.db, service, [userId])).get(userId)
+    }),
+  )
+
+async function ownAccount(context: Context, serviceId: string) {
+  const rows = await load(context, accountsOfUsers, context.actor.userId ?? -1)
+  return rows.find((row) => row.serviceId === serviceId)
+}
+
+const hasAccess = async (context: Context, id: string) =>
+  (await load(context, ownAssessments, id))?.hasAccess === true
+
+async function isListed(context: Context, id: string): Promise<boolean> {
+  const { app, actor } = context
+  if (can(actor, 'services.manage')) return true
+  if (!findService(app, id) || !isSelf(actor, actor.userId)) return false
+  return (
+    (await ownAccount(context, id)) !== undefined ||
+    (await load(context, ownAssessments, id))?.isVisible === true
+  )
+}
+
+export function serviceTypeSchema(builder: Builder, Account: AccountRef): void {
+  const Kind = builder.enumType('ServiceActionKind', {
+    description: 'Which mutation an action stands for.',
+    values: enumValues(ACTION_KINDS),
+  })
+  const ServiceAction = builder.objectRef<Action>('ServiceAction').implement({
+    ...FOLLOWS_PARENT,
+    description: 'Something that the caller can do on a service.',
+    fields: (t) => ({
+      id: t.exposeID('id'),
+      title: t.exposeString('title'),
+      kind: t.expose('kind', { type: Kind }),
+    }),
+  })
+
+  const Template = builder
+    .objectRef<ServiceNameTemplate & { state: State | null }>('ServiceNameTemplate')
+    .implement({
+      ...FOLLOWS_PARENT,
+      description: 'How nicknames on a service are made.',
+      fields: (t) => ({
+        state: t.expose('state', {
+          type: 'State',
+          nullable: true,
+          description: 'Null for every state without its own.',
+        }),
+        template: t.exposeString('template'),
+      }),
+    })
+
+  const Pause = builder.objectRef<{ endsAt: Date; reason: string }>('ServicePause').implement({
+    ...FOLLOWS_PARENT,
+    description: 'A time in which a service has asked not to be called.',
+    fields: (t) => ({ endsAt: t.expose('endsAt', { type: 'DateTime' }), reason: t.exposeString('reason') }),
+  })
+
+  const own = holding('account.read')
+  builder.objectType('Service', {
+    description: 'An outside system on which users have accounts.',
+    fields: (t) => ({
+      id: t.exposeID('id', { description: 'Such as `discord`.', authScopes: LOGGED_IN }),
+      title: t.exposeString('title', { authScopes: LOGGED_IN }),
+      url: t.string({
+        nullable: true,
+        description: 'Where users find it. Null unless `services` lists it for the caller.',
+        authScopes: LOGGED_IN,
+        resolve: async ({ id }, _args, context) =>
+          (await isListed(context, id)) ? findService(context.app, id)?.definition.url : null,
+      }),
+      isInstalled: t.boolean({
+        description: 'Without its plugin, its accounts are kept and nothing is sent.',
+        authScopes: LOGGED_IN,
+        resolve: ({ id }, _args, { app }) => findService(app, id) !== undefined,
+      }),
+      hasAccess: t.boolean({
+        description: 'Whether the caller may have an account.',
+        authScopes: own,
+        resolve: ({ id }, _args, context) => hasAccess(context, id),
+      }),
+      account: t.field({
+        type: Account,
+        nullable: true,
+        description: "The caller's own.",
+        authScopes: own,
+        resolve: ({ id }, _args, context) => ownAccount(context, id),
+      }),
+      actions: t.field({
+        type: [ServiceAction],
+        description: 'What the caller can do now.',
+        authScopes: own,
+        async resolve({ id }, _args, context) {
+          const service = findService(context.app, id)
+          return service
+            ? actionsFor(service, await ownAccount(context, id), await hasAccess(context, id))
+            : []
+        },
+      }),
+      nameTemplates: t.field({
+        type: [Template],
+        authScopes: MANAGERS,
+        resolve: ({ id }, _args, { app }) =>
+          app.db.prisma.serviceNameTemplate.findMany({
+            where: { serviceId: id },
+            include: { state: true },
+            orderBy: { stateId: { sort: 'asc', nulls: 'first' } },
+          }),
+      }),
+      pause: t.field({
+        type: Pause,
+        nullable: true,
+        authScopes: MANAGERS,
+        resolve: ({ id }, _args, { app }) => currentPause(app, id),
+      }),
+    }),
+  })
+
+  builder.queryField('services', (t) =>
+    t.field({
+      type: ['Service'],
+      description:
+        'The services that the caller sees, by id. With `services.manage`, all that are on record.',
+      authScopes: LOGGED_IN,
+      async resolve(_root, _args, context) {
+        const services = await context.app.db.prisma.service.findMany({ orderBy: { id: 'asc' } })
+        const listed = await Promise.all(services.map(({ id }) => isListed(context, id)))
+        return services.filter((_, position) => listed[position])
+      },
+    }),
+  )
+}

@@ -1,0 +1,88 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { App } from '../platform/app.ts'
+import { SECOND } from '../platform/time.ts'
+import { isActive } from './accounts.ts'
+import { loadManaged } from './assess.ts'
+import { currentPause } from './calls.ts'
+import { sendNotice } from './notices.ts'
+import { installedServices, type Service } from './registry.ts'
+import { removeAccounts } from './remove.ts'
+import { BATCH_SIZE, reviewStale, SERVICES } from './review.ts'
+import { beginRound, dueAccounts } from './round.ts'
+import { syncAccounts } from './sync.ts'
+
+/** Work comes from other processes and from the passing of time, so an idle loop looks for it this often. */
+const POLL_MS = 200
+const RECOVERY_MS = 2 * SECOND
+const SINGLE_CALLS = 100
+
+interface Loop {
+  readonly name: string
+  /** Runs before the first step, and again after the lock was lost or a step has thrown. */
+  prepare?(): Promise<unknown>
+  /** Does some work, and says whether there was any. */
+  step(stop: AbortSignal): Promise<boolean>
+}
+
+async function runRound(app: App, service: Service, stop: AbortSignal): Promise<boolean> {
+  const [next] = await dueAccounts(app, app.db, service.id, 1)
+  if (!next || (await currentPause(app, service.id))) return false
+  const { definition } = service
+  const hasBulk = definition.updateGroupsBulk !== undefined || definition.syncNicknamesBulk !== undefined
+  const line = { app, service, stop, managed: await loadManaged(app.db) }
+  const round = await beginRound(line, hasBulk ? BATCH_SIZE : SINGLE_CALLS)
+  await (round.rows.some(isActive) ? syncAccounts(round) : removeAccounts(round))
+  return true
+}
+
+/** They are apart so that a call which hangs delays neither the closing of an account nor, if a notice, a removal. */
+const loopsOf = (app: App, service: Service): Loop[] => [
+  { name: `review ${service.id}`, step: () => reviewStale(app, service) },
+  {
+    name: `sync ${service.id}`,
+    prepare: () =>
+      app.change(SERVICES, ({ prisma }) =>
+        prisma.serviceAccount.updateMany({
+          where: { serviceId: service.id, isSyncing: true },
+          data: { isSyncing: false },
+        }),
+      ),
+    step: (stop) => runRound(app, service, stop),
+  },
+  ...(service.definition.notify
+    ? [{ name: `notify ${service.id}`, step: (stop: AbortSignal) => sendNotice(app, service, stop) }]
+    : []),
+]
+
+async function run(app: App, loop: Loop, stop: AbortSignal): Promise<void> {
+  const pause = (milliseconds: number) =>
+    sleep(milliseconds, undefined, { signal: stop }).catch(() => undefined)
+  let isPrepared = false
+  while (!stop.aborted) {
+    try {
+      const isOurs = await app.feed.listener.holds(`services ${loop.name}`)
+      if (isOurs && !isPrepared) await loop.prepare?.()
+      isPrepared = isOurs
+      if (!isOurs) await pause(SECOND)
+      else if (!(await loop.step(stop))) await pause(POLL_MS)
+    } catch (error) {
+      if (!stop.aborted) app.log.warn({ err: error, loop: loop.name }, "A service's worker failed")
+      isPrepared = false
+      await pause(RECOVERY_MS)
+    }
+  }
+}
+
+/** Keeps every installed service in step, each by itself and in one server at a time. */
+export function runServices(app: App): AsyncDisposable {
+  const stopping = new AbortController()
+  const running = installedServices(app)
+    .flatMap((service) => loopsOf(app, service))
+    .map((loop) => run(app, loop, AbortSignal.any([stopping.signal])))
+  return {
+    async [Symbol.asyncDispose]() {
+      stopping.abort()
+      await Promise.all(running)
+    },
+  }
+}

@@ -1,0 +1,27 @@
+import { expect, test } from 'vitest'
+import { example } from '../../../plugins/example/index.ts'
+import { communityOf } from '../../support/community.ts'
+import { startServer } from '../../support/server.ts'
+
+test("the example's table follows an account from its activation to its removal", async () => {
+  const server = await startServer({ config: { plugins: [example()] } })
+  const { admin, app, as } = server
+  const community = communityOf(server)
+  const ada = await community.user('ada', ['home'])
+  const group = await community.group('Pilots', { permissions: ['services.example.access'], members: [ada] })
+  const members = () => app.db.query('SELECT nickname, group_ids FROM plugin_example.members')
+  const inStep = [{ nickname: 'ada 1', group_ids: [expect.stringMatching(/^state:/), `group:${group.id}`] }]
+  const status = async () =>
+    (await community.read(ada, 'serviceAccounts { status }')).serviceAccounts[0].status
+
+  await (await as('ada')).mutate('activateService', { serviceId: 'example' })
+  await expect.poll(status).toBe('SYNCED')
+  expect(await members()).toEqual(inStep)
+
+  await app.db.query(`UPDATE plugin_example.members SET nickname = 'Admiral', group_ids = '{}'`)
+  await admin.mutate('checkServiceDrift', { serviceId: 'example', all: true })
+  await expect.poll(members).toEqual(inStep)
+
+  await admin.mutate('removeGroupMember', { groupId: group.id, userId: ada.id })
+  await expect.poll(members).toEqual([])
+})

@@ -1,0 +1,117 @@
+import { expect, test } from 'vitest'
+import { serviceJobs } from '../../server/services/jobs.ts'
+import { ACCESS, reviewed, settled, standIn, statuses, withWiki } from './support.ts'
+
+const all = { serviceId: 'wiki', all: true }
+
+/** What a check finds, such as "ada GONE: …". */
+async function check({ admin }, name: string, dryRun = false): Promise<string[]> {
+  const selection = 'report { findings { kind message account { username } } }'
+  const { report } = await admin.mutate(name, { ...all, dryRun }, selection)
+  return report.findings.map(({ account, kind, message }) => `${account.username} ${kind}: ${message}`)
+}
+
+test('a drift check repairs what was changed by hand, its dry run nothing, and a second one finds nothing', async () => {
+  const server = await withWiki()
+  const { community, wiki, admin } = server
+  const [ada] = await server.members('ada', 'bo', 'cy', 'di')
+  const scouts = await community.group('Scouts', { members: [ada] })
+  await settled(server)
+  wiki.drain()
+  wiki.members.get('ada')!.groupIds.pop()
+  wiki.members.get('bo')!.groupIds.push(`group:${scouts.id}`)
+  wiki.members.get('bo')!.nickname = 'Admiral'
+  wiki.members.delete('cy')
+  const findings = [
+    'ada GROUPS: Missing: Scouts.',
+    'bo GROUPS: Extra: Scouts.',
+    'bo NICKNAME: "Admiral" should be "bo".',
+    'cy GONE: The service has no such account.',
+  ]
+
+  expect(await check(server, 'checkServiceDrift', true)).toEqual(findings)
+  expect(Object.values(await statuses(admin))).toEqual(Array(4).fill('SYNCED'))
+  expect(wiki.drain()).toEqual([])
+
+  expect(await check(server, 'checkServiceDrift')).toEqual(findings)
+  await settled(server)
+  expect(wiki.drain()).toEqual(['groups ada: Guest, Scouts', 'groups bo: Guest', 'nickname bo: bo'])
+
+  const versions = () => server.app.db.tuples('SELECT xmin::text FROM service_accounts ORDER BY user_id')
+  const before = await versions()
+  expect(await check(server, 'checkServiceDrift')).toEqual([])
+  expect(await versions()).toEqual(before)
+  expect(await statuses(admin)).toEqual({ ada: 'SYNCED', bo: 'SYNCED', di: 'SYNCED' })
+})
+
+test('the schedules leave imported accounts alone until an admin has checked them, and then catch the rest', async () => {
+  const wiki = standIn({ validateUser: ({ username }) => wiki.members.has(username) })
+  const schedule = '0 0 1 1 *'
+  const server = await withWiki(wiki, {
+    config: { services: { validationSchedule: schedule, driftSchedule: schedule } },
+  })
+  const { community, admin, app } = server
+  const permissions = [ACCESS]
+  const users = [
+    await community.user('ada', [], { permissions }),
+    await community.user('bo', [], { permissions }),
+    await community.user('spy'),
+  ]
+  const { state } = await community.read(users[0], 'state { id }')
+  for (const { username } of users)
+    wiki.members.set(username, { groupIds: [`state:${state.id}`], nickname: 'ada' })
+  await reviewed(server)
+  await server.imported(users)
+  async function runSchedules() {
+    for (const job of serviceJobs(app)) await job.run({})
+    await settled(server)
+  }
+
+  await runSchedules()
+  expect(await check(server, 'validateServiceAccounts', true)).toEqual([
+    'spy NO_ACCESS: The user has no access.',
+  ])
+  expect(await statuses(admin)).toEqual({ ada: 'IMPORTED', bo: 'IMPORTED', spy: 'IMPORTED' })
+
+  await check(server, 'validateServiceAccounts')
+  await runSchedules()
+  expect(wiki.drain()).toEqual(['delete spy'])
+  await check(server, 'checkServiceDrift')
+  await settled(server)
+  expect(wiki.drain()).toEqual(['nickname bo: bo'])
+
+  await app.db.query(`UPDATE users SET permissions = '{}' WHERE username = 'ada'`)
+  wiki.members.delete('bo')
+  await runSchedules()
+  expect(wiki.drain()).toEqual(['delete ada'])
+  expect(await statuses(admin)).toEqual({})
+})
+
+test('an admin deletes accounts with or without a word, but not those of anyone with more authority', async () => {
+  const server = await withWiki()
+  const { community, admin, wiki, notices } = server
+  const [ada, bo, boss] = await server.members('ada', 'bo', 'boss')
+  await admin.mutate('setUserPermissions', { userId: boss.id, permissions: [ACCESS, 'users.view'] })
+  const self = await community.user('deputy', [], { permissions: [ACCESS, 'services.manage'] })
+  const deputy = await server.as('deputy')
+  const remove = (input: object) => deputy.refusal('deleteServiceAccounts', { serviceId: 'wiki', ...input })
+
+  expect(await remove({})).toBe('invalid')
+  expect(await remove({ userIds: [ada.id, self.id] })).toBe('no_account')
+  expect(await remove({ all: true })).toBe('beyond_authority')
+  expect(await deputy.refusal('updateServiceGroups', { serviceId: 'wiki', userIds: [boss.id] })).toBe(
+    'beyond_authority',
+  )
+  expect(await remove({ userIds: [ada.id] })).toBeUndefined()
+  expect(await remove({ userIds: [bo.id], notify: false })).toBeUndefined()
+
+  await settled(server)
+  expect([...wiki.members.keys()]).toEqual(['boss'])
+  expect([await notices(ada), await notices(bo)]).toEqual([['service_account_removed'], []])
+  const { services } = await deputy.query(
+    '{ services { synced: accounts(status: [SYNCED]) { nodes { user { username } } } failed: accounts(status: [FAILED]) { totalCount } } }',
+  )
+  expect(services).toEqual([
+    { synced: { nodes: [{ user: { username: 'boss' } }] }, failed: { totalCount: 0 } },
+  ])
+})
