@@ -72,10 +72,10 @@ test('a member goes from a placeholder to a verified address by following the ma
   const member = server.anonymous()
   const [placeholder, password] = ['zhenya-2@no-email.invalid', 'tangerine submarine']
 
+  await member.mutate('register', { username: 'Женя', password })
   expect(await member.refusal('register', { username: 'eve', email: placeholder, password })).toBe(
     'placeholder_email',
   )
-  await member.mutate('register', { username: 'Женя', password })
   expect(await member.refusal('login', { identifier: placeholder, password })).toBe('invalid_credentials')
   await member.mutate('login', { identifier: 'Женя', password })
   await member.mutate('addEmail', { email: 'zhenya@example.org', currentPassword: password })
