@@ -7,6 +7,7 @@ import { userMutations, userSchema } from './accounts/schema.ts'
 import { backendRoutes } from './backends/redirect.ts'
 import { backendSchema, identitySchema } from './backends/schema.ts'
 import { syncJobs } from './backends/sync.ts'
+import { holdSchema } from './brake/schema.ts'
 import { ownCharacterSchema } from './characters/own-schema.ts'
 import { characterSchema } from './characters/schema/characters.ts'
 import { characterMutations } from './characters/schema/mutations.ts'
@@ -45,9 +46,14 @@ import { loginSchema, sessionSchema } from './sessions/schema.ts'
 import { checkLoginSettings } from './sessions/settings.ts'
 import { purgeSessions } from './sessions/stores.ts'
 import { tokenSchema } from './sessions/token-schema.ts'
+import { runBacklog } from './smart-groups/backlog.ts'
+import { liveReaders } from './smart-groups/live.ts'
 import { auditSchema } from './smart-groups/schema/audits.ts'
 import { filterSchema } from './smart-groups/schema/filters.ts'
+import { graceSchema } from './smart-groups/schema/graces.ts'
 import { smartGroupMutations, smartGroupSchema } from './smart-groups/schema/groups.ts'
+import { faultSchema, runSchema } from './smart-groups/schema/runs.ts'
+import { sweepJob } from './smart-groups/sweep.ts'
 import { stateSchema } from './states/schema.ts'
 import { createCourier } from './webhooks/courier.ts'
 import { webhookSchema } from './webhooks/schema.ts'
@@ -82,6 +88,10 @@ export function createSchema(plugins: readonly Plugin[] = defaultPlugins()): Gra
     smartGroupMutations,
     auditSchema,
     webhookSchema,
+    runSchema,
+    faultSchema,
+    graceSchema,
+    holdSchema,
     serviceSchema,
     eventCursorSchema,
   ])
@@ -100,12 +110,19 @@ export async function openMuster(options: AppOptions): Promise<Muster> {
   checkAccountSettings(app)
   checkLoginSettings(app)
   const courier = opening.use(createCourier(app))
-  const readers = [courier.reader, accountMarker(app), noticeReader(app), ...pluginReaders(app)]
+  const readers = [
+    ...liveReaders(app),
+    courier.reader,
+    accountMarker(app),
+    noticeReader(app),
+    ...pluginReaders(app),
+  ]
   await registerReaders(app, readers)
   await registerServices(app)
   await app.jobs.register([
     purgeSessions(app),
     purgeThrottles(app),
+    sweepJob(app),
     pruneEvents(app, readers),
     purgeLinks(app),
     answerLinkRequests(app),
@@ -134,6 +151,7 @@ export async function openMuster(options: AppOptions): Promise<Muster> {
       cleanup.use(runReaders(app, readers))
       cleanup.use(runServices(app))
       await courier.wake()
+      cleanup.use(runBacklog(app))
       await app.jobs.work()
       return url
     },

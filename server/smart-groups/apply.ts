@@ -1,7 +1,10 @@
-import { moveMembers, type Cause } from '../groups/membership.ts'
+import { difference, partition } from 'es-toolkit'
+import { brake } from '../brake/brake.ts'
+import { moveMembers, type EvaluationCause } from '../groups/membership.ts'
 import type { Change } from '../platform/change.ts'
 import { RULE_EVENTS } from '../platform/events/catalogue.ts'
-import type { Decision } from './decide.ts'
+import { isForDeactivation, type Ruling } from './decide.ts'
+import { cancelGraces, startGraces } from './grace.ts'
 
 /**
  * Filters run outside any transaction, so that a slow one holds nobody up. Whatever could outdate their
@@ -19,56 +22,44 @@ export async function changedSince(
   return { rules: rows.some(([id]) => id === null), userIds: new Set(rows.flatMap(([id]) => id ?? [])) }
 }
 
-/** Carries out decisions that are known to be current. */
+/** What came of one group's decisions. */
+export interface Applied {
+  readonly added: readonly number[]
+  readonly removed: readonly number[]
+  readonly held: number
+}
+
+/** Carries out one group's decisions, which are known to be current, as far as the brake allows. */
 export async function applyDecisions(
   change: Change,
-  cause: Cause,
-  decisions: readonly Decision[],
-): Promise<void> {
-  const moves = decisions
-    .filter(({ action }) => action !== 'keep')
-    .map(({ rule, userId, action, reason, results }) => ({
+  cause: EvaluationCause,
+  groupId: number,
+  decisions: readonly Ruling[],
+): Promise<Applied> {
+  const { add = [], remove = [] } = Object.groupBy(decisions, ({ action }) => action)
+  const [deactivated, automatic] = partition(remove, isForDeactivation)
+  const { allowed, held } = await brake(change, { groupId }, automatic)
+  const leaving = [...deactivated, ...allowed]
+
+  // Members can read the reason, and the rules of an internal group are secret from them.
+  const isSecret =
+    leaving.length > 0 && (await change.prisma.group.findUniqueOrThrow({ where: { id: groupId } })).isInternal
+  const made = await moveMembers(
+    change,
+    cause,
+    [...add, ...leaving].map(({ rule, userId, action, reason, results }) => ({
       group: rule,
       userId,
       joined: action === 'add',
-      reason,
+      reason: isSecret && action === 'remove' ? 'No longer meets the requirements.' : reason,
       results,
-    }))
-  await moveMembers(change, cause, moves)
-  await startGraces(change, decisions)
-  await cancelGraces(change, decisions)
-}
+    })),
+  )
+  const staying = difference(decisions, leaving)
+  await startGraces(change, staying)
+  await cancelGraces(change, staying)
 
-async function startGraces(change: Change, decisions: readonly Decision[]): Promise<void> {
-  const data = decisions.flatMap(({ rule, userId, gracesStarted }) =>
-    gracesStarted.map((grace) => ({ ...grace, groupId: rule.id, userId })),
-  )
-  if (data.length === 0) return
-  await change.prisma.gracePeriod.createMany({ data })
-  for (const { groupId, userId, filterId, expiresAt } of data) {
-    change.emit({
-      type: 'grace_started',
-      userId,
-      data: { groupId: String(groupId), filterId: String(filterId), expiresAt: expiresAt.toISOString() },
-    })
-  }
-}
-
-async function cancelGraces(change: Change, decisions: readonly Decision[]): Promise<void> {
-  const keys = decisions.flatMap(({ rule, userId, gracesCancelled }) =>
-    gracesCancelled.map((filterId) => ({ groupId: rule.id, userId, filterId })),
-  )
-  if (keys.length === 0) return
-  await change.query(
-    `DELETE FROM grace_periods USING json_to_recordset($1) AS key("groupId" int, "userId" int, "filterId" int)
-     WHERE (user_id, group_id, filter_id) = ("userId", "groupId", "filterId")`,
-    [JSON.stringify(keys)],
-  )
-  for (const { groupId, userId, filterId } of keys) {
-    change.emit({
-      type: 'grace_cancelled',
-      userId,
-      data: { groupId: String(groupId), filterId: String(filterId) },
-    })
-  }
+  const [joined, left] = partition(made, (move) => move.joined)
+  const idsOf = (moves: typeof made) => moves.map(({ userId }) => userId)
+  return { added: idsOf(joined), removed: idsOf(left), held: held.length }
 }

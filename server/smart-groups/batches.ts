@@ -3,6 +3,7 @@ import { chunk } from 'es-toolkit'
 import type { Catalogue } from '../filters/catalogue.ts'
 import { FactLoader, selectFor, type Selection, type Subject } from '../filters/facts.ts'
 import type { Db } from '../platform/database/client.ts'
+import type { HoldStatus } from '../platform/database/generated/client.ts'
 import { latestEventId } from '../platform/events/log.ts'
 import type { Grace } from './decide.ts'
 import type { Rule } from './rulebook.ts'
@@ -11,12 +12,21 @@ const BATCH_SIZE = 5000
 
 export type Scope = 'everyone' | ReadonlySet<number>
 
+export interface HeldRemoval {
+  readonly holdId: number
+  readonly groupId: number
+  readonly status: HoldStatus
+  readonly grounds: readonly string[]
+}
+
 export interface Batch {
   /** The newest event before the facts were read. */
   readonly asOf: number
   readonly users: Subject[]
   /** By user id. */
   readonly graces: ReadonlyMap<string, readonly (Grace & { readonly groupId: number })[]>
+  /** By user id. */
+  readonly held: ReadonlyMap<string, readonly HeldRemoval[]>
 }
 
 async function* selections(db: Db, scope: Scope): AsyncGenerator<Selection> {
@@ -47,21 +57,31 @@ export async function* batches(db: Db, catalogue: Catalogue, rules: readonly Rul
     const { done, value: selection } = await remaining.next()
     if (done) return undefined
     const asOf = await latestEventId(db)
-    const [users, rows] = await Promise.all([
+    const [users, graces, held] = await Promise.all([
       loader.load(selection),
       selectFor<[userId: string, groupId: number, filterId: number, expiresAt: Date]>(
         db,
         selection,
         'SELECT user_id::text, group_id, filter_id, expires_at FROM grace_periods WHERE user_id $selected',
       ),
+      selectFor<[userId: string, removals: HeldRemoval[]]>(
+        db,
+        selection,
+        `SELECT user_id::text,
+           json_agg(json_build_object('holdId', id, 'groupId', group_id, 'status', status, 'grounds', grounds))
+         FROM held_removals JOIN holds ON id = hold_id
+         WHERE group_id IS NOT NULL AND user_id $selected GROUP BY user_id`,
+      ),
     ])
-    const graces = rows.map(([userId, groupId, filterId, expiresAt]) => ({
-      userId,
-      groupId,
-      filterId,
-      expiresAt,
-    }))
-    return { asOf, users, graces: Map.groupBy(graces, ({ userId }) => userId) }
+    return {
+      asOf,
+      users,
+      graces: Map.groupBy(
+        graces.map(([userId, groupId, filterId, expiresAt]) => ({ userId, groupId, filterId, expiresAt })),
+        ({ userId }) => userId,
+      ),
+      held: new Map(held),
+    }
   }
 
   for (let next = read(), batch = await next; batch; batch = await next) {

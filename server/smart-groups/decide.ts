@@ -32,16 +32,53 @@ export interface Decision {
   readonly gracesCancelled: readonly number[]
 }
 
+/** A decision with keys for all that speaks against the user: barriers, and the ids of failed filters. */
+export interface Ruling extends Decision {
+  readonly grounds: readonly string[]
+}
+
+/** What is on record about a member. */
+export interface Standing {
+  readonly graces: readonly Grace[]
+  /** The grounds on which their removal was rejected. */
+  readonly spared: readonly string[]
+}
+
 export const isMember = ({ rule, user }: Case): boolean => user.groups.includes(rule.group)
 
-/** What keeps a user out whatever the filters say. No grace is given for it. */
-export function barrier({ rule, user }: Case): string | undefined {
-  if (!user.isActive) return 'The user is deactivated.'
-  if (rule.requiresMain && user.mainCharacterId === null) return 'The user has no main character.'
-  if (rule.stateIds.length > 0 && !rule.stateIds.includes(Number(user.state.id)))
-    return closedToState(user.state.name)
-  return undefined
+const BARRIERS = {
+  deactivated: ({ user }: Case) => (user.isActive ? undefined : 'The user is deactivated.'),
+  noMain: ({ rule, user }: Case) =>
+    rule.requiresMain && user.mainCharacterId === null ? 'The user has no main character.' : undefined,
+  state: ({ rule, user }: Case) =>
+    rule.stateIds.length > 0 && !rule.stateIds.includes(Number(user.state.id))
+      ? closedToState(user.state.name)
+      : undefined,
 }
+
+/** What keeps a user out whatever the filters say. No grace is given for it. */
+export const barrier = (subject: Case): string | undefined =>
+  BARRIERS.deactivated(subject) ?? BARRIERS.noMain(subject) ?? BARRIERS.state(subject)
+
+const barriersOf = (subject: Case) =>
+  Object.entries(BARRIERS).flatMap(([ground, test]) => {
+    const reason = test(subject)
+    return reason ? { ground, reason } : []
+  })
+
+/** The filters that gave a certain answer. */
+export const answering = ({ rule, results }: Case, check: boolean | null): Filter[] =>
+  rule.filters.filter((_, position) => results[position]?.check === check)
+
+export const groundOf = ({ id }: Filter): string => String(id)
+
+export const groundsOf = (subject: Case): string[] => [
+  ...barriersOf(subject).map(({ ground }) => ground),
+  ...answering(subject, false).map(groundOf),
+]
+
+export const isForDeactivation = ({ grounds }: Ruling): boolean =>
+  grounds.includes('deactivated' satisfies keyof typeof BARRIERS)
 
 /** Whether the user could join now. UNKNOWN neither admits nor removes. */
 export function verdict(subject: Case): Outcome {
@@ -70,61 +107,60 @@ export const recordedResults = ({ rule, results }: Case): RecordedResult[] =>
 export const describeResults = (results: readonly RecordedResult[]): string =>
   results.map(({ filterName, message }) => (message ? `${filterName} (${message})` : filterName)).join('; ')
 
-function decision(subject: Case, action: Decision['action'], reason: string): Decision {
+function ruling(subject: Case, action: Decision['action'], reason: string): Ruling {
   const { rule, user } = subject
-  const results = recordedResults(subject)
-  const { username } = user
   return {
     rule,
     userId: Number(user.id),
-    username,
+    username: user.username,
     action,
     reason,
-    results,
+    results: recordedResults(subject),
+    grounds: action === 'remove' ? groundsOf(subject) : [],
     gracesStarted: [],
     gracesCancelled: [],
   }
 }
 
+function failure(subject: Case, filters: readonly Filter[]): string {
+  const ids = new Set(filters.map(({ id }) => String(id)))
+  return `Fails: ${describeResults(recordedResults(subject).filter(({ filterId }) => ids.has(filterId)))}`
+}
+
 /** What a smart group that is in force does about a user, if anything. */
-export function decide(subject: Case, graces: readonly Grace[], now: Date): Decision | undefined {
+export function decide(subject: Case, { graces, spared }: Standing, now: Date): Ruling | undefined {
   const { rule, results } = subject
   if (!isMember(subject)) {
     return rule.isAuto && verdict(subject) === 'PASS'
-      ? decision(subject, 'add', 'Passes the filters.')
+      ? ruling(subject, 'add', 'Passes the filters.')
       : undefined
   }
-  if (rule.checkOnlyOnJoin) return undefined
-  const barred = barrier(subject)
-  if (barred) return decision(subject, 'remove', barred)
-  if (graces.length === 0 && results.every(({ check }) => check !== false)) return undefined
+  if (graces.length === 0) {
+    const isFine = !barrier(subject) && results.every(({ check }) => check !== false)
+    if (isFine || rule.checkOnlyOnJoin) return undefined
+  } else if (rule.checkOnlyOnJoin) {
+    const gracesCancelled = graces.map(({ filterId }) => filterId)
+    return { ...ruling(subject, 'keep', 'Members are no longer checked.'), gracesCancelled }
+  }
 
   const graceOf = (filter: Filter) => graces.find(({ filterId }) => filterId === filter.id)
-  const withCheck = (check: boolean) =>
-    rule.filters.filter((_, position) => results[position]?.check === check)
-  const describe = (filters: Filter[]) =>
-    describeResults(
-      recordedResults(subject).filter(({ filterId }) => filters.some(({ id }) => String(id) === filterId)),
-    )
-
-  const failing = withCheck(false)
+  const gracesCancelled = answering(subject, true)
+    .filter(graceOf)
+    .map(({ id }) => id)
+  const failing = answering(subject, false).filter((filter) => !spared.includes(groundOf(filter)))
   const fatal = failing.filter((filter) => {
     const grace = graceOf(filter)
     return !rule.allowGrace || (grace ? grace.expiresAt <= now : filter.graceDays === 0)
   })
-  if (fatal.length > 0) return decision(subject, 'remove', `Fails: ${describe(fatal)}`)
+  const barred = barriersOf(subject).find(({ ground }) => !spared.includes(ground))
+  if (barred || fatal.length > 0) {
+    return { ...ruling(subject, 'remove', barred?.reason ?? failure(subject, fatal)), gracesCancelled }
+  }
 
   const newlyFailing = failing.filter((filter) => !graceOf(filter))
-  const gracesCancelled = withCheck(true)
-    .filter(graceOf)
-    .map(({ id }) => id)
   if (newlyFailing.length === 0 && gracesCancelled.length === 0) return undefined
   return {
-    ...decision(
-      subject,
-      'keep',
-      newlyFailing.length > 0 ? `Fails: ${describe(newlyFailing)}` : 'Passes again.',
-    ),
+    ...ruling(subject, 'keep', newlyFailing.length > 0 ? failure(subject, newlyFailing) : 'Passes again.'),
     gracesStarted: newlyFailing.map(({ id, graceDays }) => ({
       filterId: id,
       expiresAt: later(now, graceDays * DAY),

@@ -1,11 +1,22 @@
+import type { Amendment } from '../brake/holds.ts'
 import { NO_ANSWER } from '../filters/ask.ts'
 import { Evaluator, type ResultsOf } from '../filters/evaluator.ts'
 import type { App } from '../platform/app.ts'
-import { batches, type Batch, type Scope } from './batches.ts'
-import { decide, isMember, type Case, type Decision, type Grace } from './decide.ts'
+import { batches, type Batch, type HeldRemoval, type Scope } from './batches.ts'
+import {
+  answering,
+  decide,
+  groundOf,
+  groundsOf,
+  isMember,
+  verdict,
+  type Case,
+  type Ruling,
+} from './decide.ts'
 import type { Rule, Rulebook } from './rulebook.ts'
 
-const NO_GRACE: readonly Grace[] = []
+const NONE = [] as const
+const CLEAN_RECORD = { graces: NONE, spared: NONE }
 
 async function casesOf(rule: Rule, { users }: Batch, resultsOf: ResultsOf): Promise<Case[]> {
   const columns = await Promise.all(rule.filterIds.map(resultsOf))
@@ -19,22 +30,56 @@ async function casesOf(rule: Rule, { users }: Batch, resultsOf: ResultsOf): Prom
 export interface Judgement {
   /** Everyone for an auto group, and otherwise the members. */
   readonly checked: number
-  readonly decisions: Decision[]
+  readonly decisions: Ruling[]
+  readonly amendments: Amendment[]
+  /** The users whose place hangs on a filter that gave no answer. */
+  readonly unknown: number[]
 }
 
-/** Decides about a batch of users for one group. It writes nothing. */
-export async function judge(rule: Rule, batch: Batch, resultsOf: ResultsOf, now: Date): Promise<Judgement> {
-  let checked = 0
-  const decisions: Decision[] = []
+/** Decides about those of a batch who are in scope, for one group. It writes nothing. */
+export async function judge(
+  rule: Rule,
+  batch: Batch,
+  resultsOf: ResultsOf,
+  now: Date,
+  scope: Scope = 'everyone',
+): Promise<Judgement> {
+  const judgement = { checked: 0, decisions: [], amendments: [], unknown: [] }
+  const { decisions, amendments, unknown }: Judgement = judgement
+  const isOwn = ({ groupId }: { groupId: number }) => groupId === rule.id
+
   for (const subject of await casesOf(rule, batch, resultsOf)) {
-    if (!rule.isAuto && !isMember(subject)) continue
-    checked += 1
-    const graces = batch.graces.get(subject.user.id)?.filter(({ groupId }) => groupId === rule.id) ?? NO_GRACE
-    const decision = decide(subject, graces, now)
+    const { id } = subject.user
+    if ((scope !== 'everyone' && !scope.has(Number(id))) || (!rule.isAuto && !isMember(subject))) continue
+    judgement.checked += 1
+    const graces = batch.graces.get(id)?.filter(isOwn)
+    const held = batch.held.get(id)?.filter(isOwn)
+    const standing = graces || held ? { graces: graces ?? NONE, spared: sparedGrounds(held) } : CLEAN_RECORD
+
+    const decision = decide(subject, standing, now)
     if (decision) decisions.push(decision)
+    const isLeaving = decision?.action === 'remove'
+    if (held) amendments.push(...held.flatMap((removal) => amend(removal, subject, isLeaving) ?? []))
+    if (!isLeaving && isUndecided(subject)) unknown.push(Number(id))
   }
-  return { checked, decisions }
+  return judgement
 }
+
+const sparedGrounds = (held: readonly HeldRemoval[] = []) =>
+  held.flatMap(({ status, grounds }) => (status === 'rejected' ? grounds : []))
+
+/** A ground stands until it is known to be gone. Being spared from it ends then too. */
+function amend({ holdId, status, grounds }: HeldRemoval, subject: Case, isLeaving: boolean) {
+  const isSpared = status === 'rejected'
+  if (isLeaving && !isSpared) return undefined
+  const standing = [...answering(subject, null).map(groundOf), ...(isSpared ? groundsOf(subject) : [])]
+  const left = grounds.filter((ground) => standing.includes(ground))
+  return left.length < grounds.length ? { holdId, userId: Number(subject.user.id), grounds: left } : undefined
+}
+
+const isUndecided = (subject: Case): boolean =>
+  subject.results.some(({ check }) => check === null) &&
+  (isMember(subject) ? !subject.rule.checkOnlyOnJoin : verdict(subject) === 'UNKNOWN')
 
 /** How each of some users stands with a group's filters, a batch at a time. */
 export async function* examine(app: App, { catalogue }: Rulebook, rule: Rule, scope: Scope) {

@@ -39,7 +39,7 @@ export function createSmartGroup(
     const { prisma } = change
     const { id } =
       input.groupId == null
-        ? await insertGroup(change, { name: input.name, isInternal: fields.isAuto ?? false })
+        ? await insertGroup(change, { name: input.name, isInternal: false, isHidden: fields.isAuto ?? false })
         : ((await prisma.group.findUnique({ where: { id: rowId(input.groupId) } })) ??
           notFound('group', 'groupId'))
     if (await prisma.smartGroup.findUnique({ where: { groupId: id } })) {

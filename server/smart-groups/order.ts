@@ -1,10 +1,18 @@
 import type { Change } from '../platform/change.ts'
 import { refuse } from '../platform/errors.ts'
-import { cycleThrough } from '../platform/graph.ts'
+import { cycleThrough, reachable } from '../platform/graph.ts'
 import { loadRulebook, type Rule, type Rulebook } from './rulebook.ts'
 
 export const readsGroup = ({ reads }: Rule, groupId: number): boolean =>
   reads.anyGroup || reads.groupIds.has(groupId)
+
+/** The smart groups whose filters read a group's members. */
+export const readersOf = ({ rules }: Rulebook, groupId: number): Rule[] =>
+  [...rules.values()].filter((rule) => readsGroup(rule, groupId))
+
+/** Whether a move in one group could lead to a move in another, through any number of groups between. */
+export const leadsTo = (rulebook: Rulebook, from: number, to: number): boolean =>
+  reachable([from], (groupId) => readersOf(rulebook, groupId).map(({ id }) => id)).has(to)
 
 /**
  * The smart groups in levels, each reading only the members of earlier ones. Saving a cycle is refused, but

@@ -1,50 +1,60 @@
-import { Evaluator } from '../filters/evaluator.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
+import type { SmartGroupRun } from '../platform/database/generated/client.ts'
+import { storableJson } from '../platform/database/json.ts'
 import { notFound, refuse } from '../platform/errors.ts'
-import { applyDecisions, changedSince } from './apply.ts'
-import { batches, type Scope } from './batches.ts'
-import { judge } from './judge.ts'
-import { isInForce, loadRulebook } from './rulebook.ts'
+import { loadRulebook, type Rule } from './rulebook.ts'
+import { MUSTER, settle, type Occasion } from './settle.ts'
+import { emptyTally, type Tally } from './tally.ts'
+import { workOf } from './work.ts'
 
-const MOST_ATTEMPTS = 10
-
-export interface Run {
-  checked: number
-  added: number
-  removed: number
-  held: number
+export function assertEnabled({ isEnabled, name }: Pick<Rule, 'isEnabled' | 'name'>): void {
+  if (!isEnabled) refuse('smart_group_disabled', `${name} is switched off.`, 'id')
 }
 
-/** Brings a smart group's members in line with its filters. */
-export async function runSmartGroup(app: App, actor: Actor, id: number): Promise<Run> {
-  const run: Run = { checked: 0, added: 0, removed: 0, held: 0 }
-  let scope: Scope = 'everyone'
+/** Brings a smart group's members in line with its filters, and then those of the groups that read it. */
+export async function runSmartGroup(app: App, actor: Actor, id: number): Promise<SmartGroupRun> {
+  const rulebook = await loadRulebook(app, app.db)
+  const rule = rulebook.rules.get(id) ?? notFound('smart group')
+  assertEnabled(rule)
+  const occasion = { actor, cause: 'run', waitFor: id, rulebook } as const
+  const tallies = await settle(app, workOf([[id, 'everyone']]), occasion)
+  const [run] = await recordRuns(app, occasion, [tallies.get(id) ?? emptyTally(rule)])
+  return run ?? notFound('smart group')
+}
 
-  for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
-    const { asOf, catalogue, rules } = await loadRulebook(app, app.db)
-    const rule = rules.get(id) ?? notFound('smart group')
-    if (!rule.isEnabled) refuse('smart_group_disabled', `${rule.name} is switched off.`, 'id')
-    if (!isInForce(rule)) break
-    const evaluator = new Evaluator(app, catalogue)
-    const outdated = new Set<number>()
-
-    for await (const batch of batches(app.db, catalogue, [rule], scope)) {
-      const { checked, decisions } = await judge(rule, batch, evaluator.batch(batch.users), app.now())
-      if (attempt === 0) run.checked += checked
-      if (decisions.length === 0) continue
-      await app.change(actor, async (change) => {
-        const userIds = decisions.map(({ userId }) => userId)
-        const changed = await changedSince(change, { rules: asOf, facts: batch.asOf }, userIds)
-        for (const userId of changed.rules ? userIds : changed.userIds) outdated.add(userId)
-        const current = decisions.filter(({ userId }) => !outdated.has(userId))
-        await applyDecisions(change, 'run', current)
-        run.added += current.filter(({ action }) => action === 'add').length
-        run.removed += current.filter(({ action }) => action === 'remove').length
+/** Keeps and announces what evaluations of everyone did, unless their group has been deleted meanwhile. */
+export function recordRuns(
+  app: App,
+  { actor = MUSTER, cause }: Occasion,
+  tallies: readonly Tally[],
+): Promise<SmartGroupRun[]> {
+  return app.change(actor, async (change) => {
+    const runs: SmartGroupRun[] = []
+    for (const { rule, filters, checked, added, removed, held, unknown, milliseconds } of tallies) {
+      const groupId = rule.id
+      if (!(await change.prisma.smartGroup.findUnique({ where: { groupId } }))) continue
+      const [[inGrace] = [0]] = await change.tuples<[number]>(
+        'SELECT count(DISTINCT user_id)::int FROM grace_periods WHERE group_id = $1 AND expires_at > $2',
+        [groupId, change.now],
+      )
+      const counts = { checked, added, removed, held, inGrace }
+      const run = await change.prisma.smartGroupRun.create({
+        data: {
+          ...counts,
+          groupId,
+          unknown,
+          milliseconds,
+          isSweep: cause === 'sweep',
+          actorName: actor.name,
+          finishedAt: change.now,
+          filters: JSON.parse(storableJson(filters)),
+        },
       })
+      const data = { ...counts, groupId: String(groupId), groupName: rule.name, runId: String(run.id) }
+      change.emit({ type: 'smart_group_ran', data })
+      runs.push(run)
     }
-    if (outdated.size === 0) break
-    scope = outdated
-  }
-  return run
+    return runs
+  })
 }

@@ -30,7 +30,8 @@ export async function openTestApp(
   const databaseUrl = options.databaseUrl ?? (await scratchDatabase())
   const logs: any[] = []
   const muster = await openMuster({
-    config: { port: 0, ...config },
+    // A sweep by the real clock would land in some test at random.
+    config: { port: 0, smartGroups: { sweepSchedule: '0 0 29 2 *' }, ...config },
     dataDir: await scratchFolder(),
     databaseUrl,
     secretKey: SECRET_KEY,

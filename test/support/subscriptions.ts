@@ -105,8 +105,11 @@ export async function subscribe(
   return Object.assign(received, { close })
 }
 
-/** Waits until every durable reader has handled every event, including those that readers have caused. */
+/** Waits until every durable reader has handled every event, including those that readers have caused, and no evaluation is due. */
 export async function settled({ app }: Pick<TestServer, 'app'>) {
-  const behind = `SELECT reader FROM event_cursors WHERE reader <> 'pruned' AND position < (SELECT max(id) FROM events)`
-  await until(async () => (await app.db.query(behind)).length === 0)
+  const behind = `
+    SELECT FROM event_cursors WHERE reader <> 'pruned' AND position < (SELECT max(id) FROM events)
+    UNION ALL SELECT FROM smart_group_backlog WHERE due_at <= $1
+    UNION ALL SELECT FROM grace_periods WHERE expires_at <= $1 AND NOT is_overdue`
+  await until(async () => (await app.db.query(behind, [app.now()])).length === 0)
 }

@@ -3,7 +3,7 @@ import { seesInside, visibleGroups } from '../../groups/visibility.ts'
 import type { Group, SmartGroup } from '../../platform/database/generated/client.ts'
 import { containing } from '../../platform/database/search.ts'
 import { notFound } from '../../platform/errors.ts'
-import { FOLLOWS_PARENT, holding, LOGGED_IN } from '../../platform/graphql/access.ts'
+import { holding, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import type { Context } from '../../platform/graphql/context.ts'
 import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
@@ -12,8 +12,7 @@ import { pageOfUsers, usersNamed } from '../../platform/graphql/user-pages.ts'
 import { idOrName, rowId } from '../../platform/validation.ts'
 import { createSmartGroup, deleteSmartGroup, updateSmartGroup } from '../manage.ts'
 import type { Switches } from '../rulebook.ts'
-import { runSmartGroup, type Run } from '../run.ts'
-import { seesRequirements } from '../visibility.ts'
+import { auditsGroup, seesRequirements } from '../visibility.ts'
 
 const SWITCHES: Record<keyof Switches, string> = {
   isAuto: 'Whoever passes is added. Otherwise users join by request. Off by default.',
@@ -36,6 +35,12 @@ export const smartGroupInputFields = (t: InputBuilder) => ({
 export const groupOf = async ({ groupId }: SmartGroup, context: Context): Promise<Group> =>
   (await context.batcher.gather(context.app.db.prisma.group.findUnique({ where: { id: groupId } }))) ??
   notFound('group')
+
+export const forAuditors = async (
+  smartGroup: SmartGroup,
+  _args: unknown,
+  context: Context,
+): Promise<boolean> => auditsGroup(context.actor, await groupOf(smartGroup, context))
 
 export function smartGroupSchema(builder: Builder): void {
   builder.prismaObject('SmartGroup', {
@@ -121,21 +126,8 @@ export function smartGroupSchema(builder: Builder): void {
 export function smartGroupMutations(builder: Builder): void {
   const authScopes = holding('smart_groups.manage')
 
-  const SmartGroupRun = builder.objectRef<Run>('SmartGroupRun').implement({
-    ...FOLLOWS_PARENT,
-    description: 'What one run of a smart group did.',
-    fields: (t) => ({
-      checked: t.exposeInt('checked', {
-        description: 'Every user for an auto group, and otherwise its members.',
-      }),
-      added: t.exposeInt('added'),
-      removed: t.exposeInt('removed'),
-      held: t.exposeInt('held', { description: 'Removals that wait for approval.' }),
-    }),
-  })
-
   mutation(builder, 'createSmartGroup', {
-    description: 'Makes an existing group smart, or a new group, which is internal if it is an auto group.',
+    description: 'Makes an existing group smart, or a new group, which is hidden if it is an auto group.',
     authScopes,
     input: (t) => ({
       groupId: t.id({ description: 'The existing group.' }),
@@ -162,13 +154,5 @@ export function smartGroupMutations(builder: Builder): void {
     input: (t) => ({ id: t.id({ required: true }) }),
     returns: ['deletedId', 'ID'],
     run: ({ id }, { app, actor }) => deleteSmartGroup(app, actor, rowId(id)),
-  })
-
-  mutation(builder, 'runSmartGroup', {
-    description: 'Adds and removes members by the filters. Answers when the run has finished.',
-    authScopes,
-    input: (t) => ({ id: t.id({ required: true }) }),
-    returns: ['run', SmartGroupRun],
-    run: ({ id }, { app, actor }) => runSmartGroup(app, actor, rowId(id)),
   })
 }

@@ -1,0 +1,57 @@
+import { z } from 'zod'
+import { can, isSelf } from '../../platform/access/actor.ts'
+import { AUDIT_EVERYONE } from '../../platform/access/permissions.ts'
+import type { GracePeriod } from '../../platform/database/generated/client.ts'
+import { FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
+import type { Builder } from '../../platform/graphql/builder.ts'
+import { connectionOf, includedInPage, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
+import { forAuditors } from './groups.ts'
+
+export function graceSchema(builder: Builder): void {
+  const Grace = builder.prismaObject('GracePeriod', {
+    ...FOLLOWS_PARENT,
+    description: 'The time that a member has to pass a filter again.',
+    fields: (t) => ({
+      user: t.relation('user'),
+      smartGroup: t.relation('smartGroup'),
+      filter: t.relation('filter', { description: 'What they fail.' }),
+      expiresAt: t.expose('expiresAt', {
+        type: 'DateTime',
+        description: 'It can be past, while the removal is held or rejected, or the filter gives no answer.',
+      }),
+    }),
+  })
+
+  builder.prismaObjectField('User', 'gracePeriods', (t) =>
+    t.relation('gracePeriods', {
+      description: 'Soonest first. For the user, and those who audit everyone.',
+      authScopes: ({ id }, _args, { actor }) => isSelf(actor, id) || can(actor, ...AUDIT_EVERYONE),
+      query: { orderBy: [{ expiresAt: 'asc' }, { groupId: 'asc' }, { filterId: 'asc' }] },
+    }),
+  )
+
+  const GraceConnection = connectionOf(builder, 'GracePeriod', Grace)
+  builder.prismaObjectField('SmartGroup', 'gracePeriods', (t) =>
+    t.field({
+      type: GraceConnection,
+      description: 'Those of its members, oldest account first. For its auditors.',
+      authScopes: forAuditors,
+      args: pageArgs(t.arg),
+      resolve: ({ groupId }, args, context, info) => {
+        const { gracePeriod } = context.app.db.prisma
+        return paginate(args, context, {
+          keyType: z.tuple([z.int32(), z.int32()]),
+          key: ({ userId, filterId }: GracePeriod): [number, number] => [userId, filterId],
+          fetch: ([userId, filterId]: [number, number] = [0, 0], take) =>
+            gracePeriod.findMany({
+              ...includedInPage(context, info),
+              where: { groupId, OR: [{ userId: { gt: userId } }, { userId, filterId: { gt: filterId } }] },
+              orderBy: [{ userId: 'asc' }, { filterId: 'asc' }],
+              take,
+            }),
+          count: () => gracePeriod.count({ where: { groupId } }),
+        })
+      },
+    }),
+  )
+}

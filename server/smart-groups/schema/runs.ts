@@ -1,0 +1,117 @@
+import { z } from 'zod'
+import { AUDIT_EVERYONE } from '../../platform/access/permissions.ts'
+import type { SmartGroupRun } from '../../platform/database/generated/client.ts'
+import { FOLLOWS_PARENT, holding } from '../../platform/graphql/access.ts'
+import type { Builder } from '../../platform/graphql/builder.ts'
+import { mutation } from '../../platform/graphql/mutation.ts'
+import { connectionOf, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
+import { rowId } from '../../platform/validation.ts'
+import { runSmartGroup } from '../run.ts'
+import type { FilterRun } from '../tally.ts'
+import { forAuditors } from './groups.ts'
+
+const admins = holding(...AUDIT_EVERYONE)
+
+const storedFilterRuns = z.array(
+  z.object({
+    filterId: z.string(),
+    filterName: z.string(),
+    milliseconds: z.number(),
+    fault: z.string().optional(),
+  }),
+)
+
+export function runSchema(builder: Builder): void {
+  const FilterRunType = builder.objectRef<FilterRun>('FilterRun').implement({
+    ...FOLLOWS_PARENT,
+    description: 'How a filter fared in a run.',
+    fields: (t) => ({
+      filterId: t.exposeID('filterId'),
+      filterName: t.exposeString('filterName', { description: 'As it was then.' }),
+      milliseconds: t.exposeFloat('milliseconds', { description: 'Without the terms of an expression.' }),
+      fault: t.exposeString('fault', {
+        nullable: true,
+        description: 'The first thing that went wrong.',
+        authScopes: admins,
+      }),
+    }),
+  })
+
+  const Run = builder.objectRef<SmartGroupRun>('SmartGroupRun').implement({
+    ...FOLLOWS_PARENT,
+    description: 'What one run of a smart group did.',
+    fields: (t) => ({
+      id: t.exposeID('id'),
+      isSweep: t.exposeBoolean('isSweep', { description: 'False for a run that somebody asked for.' }),
+      actorName: t.exposeString('actorName', { description: 'Who started it.' }),
+      finishedAt: t.expose('finishedAt', { type: 'DateTime' }),
+      milliseconds: t.exposeFloat('milliseconds', {
+        description: 'Groups that a sweep judges together share their time.',
+      }),
+      checked: t.exposeInt('checked', {
+        description: 'Every user for an auto group, and otherwise its members.',
+      }),
+      added: t.exposeInt('added'),
+      removed: t.exposeInt('removed'),
+      held: t.exposeInt('held', { description: 'Removals that wait for approval.' }),
+      inGrace: t.exposeInt('inGrace', { description: 'Members in a grace period at its end.' }),
+      unknown: t.exposeInt('unknown', { description: 'Users left as they were for want of an answer.' }),
+      filters: t.field({
+        type: [FilterRunType],
+        description: "The group's filters and their terms.",
+        resolve: ({ filters }) => storedFilterRuns.parse(filters),
+      }),
+    }),
+  })
+
+  const RunConnection = connectionOf(builder, 'SmartGroupRun', Run)
+  builder.prismaObjectField('SmartGroup', 'runs', (t) =>
+    t.field({
+      type: RunConnection,
+      description: 'Its sweeps and manual runs, newest first. For its auditors.',
+      authScopes: forAuditors,
+      args: pageArgs(t.arg),
+      resolve: ({ groupId }, args, context) => {
+        const { smartGroupRun } = context.app.db.prisma
+        return paginate(args, context, {
+          keyType: NUMBER_KEY,
+          key: ({ id }: SmartGroupRun) => id,
+          fetch: (after, take) =>
+            smartGroupRun.findMany({ where: { groupId, id: { lt: after } }, orderBy: { id: 'desc' }, take }),
+          count: () => smartGroupRun.count({ where: { groupId } }),
+        })
+      },
+    }),
+  )
+
+  mutation(builder, 'runSmartGroup', {
+    description: 'Adds and removes members by the filters. Answers when the run has finished.',
+    authScopes: holding('smart_groups.manage'),
+    input: (t) => ({ id: t.id({ required: true }) }),
+    returns: ['run', Run],
+    run: ({ id }, { app, actor }) => runSmartGroup(app, actor, rowId(id)),
+  })
+}
+
+export function faultSchema(builder: Builder): void {
+  builder.prismaObject('FilterFault', {
+    ...FOLLOWS_PARENT,
+    description: 'A filter that threw, hung or could not run when a smart group last asked it.',
+    fields: (t) => ({
+      filter: t.relation('filter'),
+      message: t.exposeString('message'),
+      since: t.expose('since', { type: 'DateTime' }),
+    }),
+  })
+
+  builder.queryField('filterFaults', (t) =>
+    t.prismaField({
+      type: ['FilterFault'],
+      description:
+        'What is wrong with the filters in use. A fault goes once its filter answers for everyone.',
+      authScopes: admins,
+      resolve: (query, _root, _args, { app }) =>
+        app.db.prisma.filterFault.findMany({ ...query, orderBy: { filterId: 'asc' } }),
+    }),
+  )
+}

@@ -1,0 +1,125 @@
+import { expect, test } from 'vitest'
+import { DAY, MINUTE } from '../../server/platform/time.ts'
+import { forecast } from '../../server/smart-groups/forecast.ts'
+import { loadRulebook } from '../../server/smart-groups/rulebook.ts'
+import { startEngine } from './support.ts'
+
+async function fleetWithGrace(fields: object = {}) {
+  const engine = await startEngine()
+  const ada = await engine.community.user('ada')
+  const [dues, drills] = [await engine.gate('Dues'), await engine.gate('Drills', { graceDays: 2 })]
+  const fleet = await engine.smartGroup('Fleet', [dues, drills], { allowGrace: true, ...fields })
+  const graces = () => engine.app.db.prisma.gracePeriod.findMany({ orderBy: { filterId: 'asc' } })
+  return { ...engine, ada, dues, drills, fleet, graces }
+}
+
+test('a member is told once what fails and by when, and is removed on time without a sweep', async () => {
+  const { community, ada, dues, fleet, advance, members, notices, history } = await fleetWithGrace()
+
+  await dues.shut([ada])
+  await advance(5 * DAY - 1)
+  await community.run(fleet)
+  expect(await members(fleet)).toEqual(['ada'])
+
+  await advance(1)
+  expect(await members(fleet)).toEqual([])
+  expect((await history(fleet)).at(-1)?.cause).toBe('grace_expired')
+  expect(await notices(ada)).toMatchObject([
+    { kind: 'grace_started', message: 'You fail Dues (shut out). Pass it by 2027-01-06 12:00 UTC to stay.' },
+    { kind: 'group_left', message: 'Fails: Dues (shut out)' },
+  ])
+})
+
+test('passing again cancels the grace, each filter has its own, and 0 days is none', async () => {
+  const { admin, ada, dues, drills, fleet, advance, members, graces } = await fleetWithGrace()
+
+  await dues.shut([ada])
+  await drills.shut([ada])
+  await drills.open([ada])
+  await advance(3 * DAY)
+  expect(await members(fleet)).toEqual(['ada'])
+  expect(await graces()).toMatchObject([{ filterId: Number(dues.id) }])
+
+  await admin.mutate('updateFilter', { id: drills.id, graceDays: 0 })
+  await drills.shut([ada])
+  expect(await members(fleet)).toEqual([])
+  expect(await graces()).toEqual([])
+})
+
+test('an expired grace on a filter that passes again does not remove a member who has just failed another', async () => {
+  const { ada, dues, drills, fleet, advance, members, graces } = await fleetWithGrace()
+  await dues.shut([ada])
+
+  dues.failing.delete('ada')
+  drills.failing.add('ada')
+  await advance(6 * DAY)
+
+  expect(await members(fleet)).toEqual(['ada'])
+  expect(await graces()).toMatchObject([{ filterId: Number(drills.id), isOverdue: false }])
+})
+
+test('an overdue grace waits for an evaluation, and a dry run neither deletes it nor sends anything', async () => {
+  const { app, clock, community, ada, dues, fleet, advance, members, graces, notices } =
+    await fleetWithGrace()
+  dues.failing.add('ada')
+  const key = { groupId: Number(fleet.id), userId: Number(ada.id), filterId: Number(dues.id) }
+  await app.db.prisma.gracePeriod.create({ data: { ...key, expiresAt: clock.now(), isOverdue: true } })
+  await advance(DAY)
+
+  const decisions = await Array.fromAsync(forecast(app, app.db, await loadRulebook(app, app.db)))
+  expect(decisions.flat()).toMatchObject([{ username: 'ada', action: 'remove' }])
+  expect(await members(fleet)).toEqual(['ada'])
+  expect(await graces()).toHaveLength(1)
+  expect(await notices(ada)).toEqual([])
+
+  expect(await community.run(fleet)).toMatchObject({ removed: 1 })
+})
+
+test('a grace that ends while its filter is broken removes nobody until the filter answers', async () => {
+  const { ada, dues, fleet, advance, members, graces } = await fleetWithGrace()
+  await dues.shut([ada])
+
+  dues.mode = 'throwing'
+  await advance(5 * DAY)
+  expect(await members(fleet)).toEqual(['ada'])
+  expect(await graces()).toMatchObject([{ isOverdue: true }])
+
+  dues.mode = 'working'
+  await advance(5 * MINUTE)
+  expect(await members(fleet)).toEqual([])
+})
+
+test('grace periods are seen by their member and by auditors, and end when members are no longer checked', async () => {
+  const { admin, as, community, ada, dues, drills, fleet, calm, graces, notices } = await fleetWithGrace({
+    notifyOnGrace: false,
+  })
+  await community.user('bo')
+  const lea = await community.user('lea')
+  await admin.mutate('updateGroup', { id: fleet.id, leaderIds: [lea.id] })
+  await dues.shut([ada])
+  await drills.shut([ada])
+  expect(await notices(ada)).toEqual([])
+
+  const { me } = await (
+    await as('ada')
+  ).query('{ me { gracePeriods { smartGroup { name } filter { name } expiresAt } } }')
+  expect(me.gracePeriods).toMatchObject([
+    { smartGroup: { name: 'Fleet' }, filter: { name: 'Drills' }, expiresAt: '2027-01-03T12:00:00.000Z' },
+    { filter: { name: 'Dues' } },
+  ])
+  const query = `query ($after: String) { smartGroup(name: "Fleet") { gracePeriods(first: 1, after: $after) {
+    totalCount pageInfo { endCursor } nodes { user { username } filter { name } } } } }`
+  const leader = await as('lea')
+  const page = async (after?: string) => (await leader.query(query, { after })).smartGroup.gracePeriods
+  const first = await page()
+  expect(first).toMatchObject({
+    totalCount: 2,
+    nodes: [{ user: { username: 'ada' }, filter: { name: 'Dues' } }],
+  })
+  expect((await page(first.pageInfo.endCursor)).nodes).toMatchObject([{ filter: { name: 'Drills' } }])
+  expect(await (await as('bo')).errorCodes(query)).toEqual(['forbidden'])
+
+  await admin.mutate('updateSmartGroup', { id: fleet.id, checkOnlyOnJoin: true })
+  await calm()
+  expect(await graces()).toEqual([])
+})

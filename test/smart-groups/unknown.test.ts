@@ -1,0 +1,90 @@
+import { expect, test } from 'vitest'
+import { MINUTE } from '../../server/platform/time.ts'
+import { sweep } from '../../server/smart-groups/sweep.ts'
+import { startEngine } from './support.ts'
+
+const FAULTS = '{ filterFaults { filter { name } message } }'
+
+test('a broken filter admits and removes nobody, is shown to admins, and is asked again by itself', async () => {
+  const { admin, as, community, gate, smartGroup, members, advance } = await startEngine()
+  const ada = await community.user('ada')
+  const bo = await community.user('bo')
+  const [flaky, sound] = [await gate('Flaky'), await gate('Sound')]
+  const fleet = await smartGroup('Fleet', [flaky, sound])
+
+  flaky.mode = 'throwing'
+  await community.user('cy')
+  await flaky.shut([ada])
+  await sound.shut([bo])
+  expect(await members(fleet)).toEqual(['ada'])
+  expect((await admin.query(FAULTS)).filterFaults).toEqual([
+    { filter: { name: 'Flaky' }, message: 'Flaky is broken' },
+  ])
+  expect(await (await as('ada')).errorCodes(FAULTS)).toEqual(['forbidden'])
+
+  flaky.mode = 'working'
+  await advance(5 * MINUTE)
+  expect(await members(fleet)).toEqual(['cy'])
+  expect((await admin.query(FAULTS)).filterFaults).toEqual([])
+})
+
+test('a missing filter keeps new members out, unless the group ignores it and has another to go by', async () => {
+  const { app, admin, community, gate, smartGroup, members } = await startEngine()
+  const [gone, sound] = [await gate('Gone'), await gate('Sound')]
+  const fleet = await smartGroup('Fleet', [gone, sound])
+  const lone = await smartGroup('Lone', [gone], { ignoreMissingFilters: true })
+  await app.db.prisma.filter.update({ where: { id: Number(gone.id) }, data: { kind: 'removed.kind' } })
+
+  await community.user('ada')
+  expect(await members(fleet)).toEqual([])
+  await admin.mutate('updateSmartGroup', { id: fleet.id, ignoreMissingFilters: true })
+  expect([await members(fleet), await members(lone)]).toEqual([['ada'], []])
+})
+
+test('a filter that hangs stalls no other group, live or in a sweep', async () => {
+  // The timeout never comes, so whatever waited for it would never end.
+  const { app, community, gate, smartGroup, report } = await startEngine({
+    config: { filters: { timeoutMs: 600_000 } },
+  })
+  const ada = await community.user('ada')
+  const bo = await community.user('bo')
+  const [stuck, sound] = [await gate('Stuck'), await gate('Sound')]
+  await smartGroup('Stalled', [stuck])
+  const fleet = await smartGroup('Fleet', [sound])
+  const wing = await smartGroup('Wing', [await community.filter('group', { ids: [fleet.id] })])
+
+  stuck.mode = 'hanging'
+  sound.failing.add('ada')
+  await report([ada, bo])
+  await expect.poll(() => community.members(wing)).toEqual(['bo'])
+
+  sound.failing.add('bo')
+  const { runs } = await sweep(app)
+  expect(runs.map(({ groupId }) => String(groupId))).toEqual([fleet.id, wing.id])
+  expect(await community.members(wing)).toEqual([])
+})
+
+test('the members of a group whose filter times out are judged by its other filters, and the run is kept', async () => {
+  const { app, admin, community, gate, smartGroup, members } = await startEngine({
+    config: { filters: { timeoutMs: 200 } },
+  })
+  const ada = await community.user('ada')
+  await community.user('bo')
+  const [stuck, sound] = [await gate('Stuck'), await gate('Sound')]
+  const fleet = await smartGroup('Fleet', [stuck, sound])
+
+  stuck.mode = 'hanging'
+  await sound.shut([ada])
+  expect(await members(fleet)).toEqual(['bo'])
+
+  expect((await sweep(app)).runs).toEqual([])
+  await members(fleet)
+  const { smartGroup: group } = await admin.query(
+    '{ smartGroup(name: "Fleet") { runs { nodes { isSweep unknown filters { filterName fault } } } } }',
+  )
+  const filters = [
+    { filterName: 'Stuck', fault: 'No answer within 200 ms' },
+    { filterName: 'Sound', fault: null },
+  ]
+  expect(group.runs.nodes).toEqual([{ isSweep: true, unknown: 1, filters }])
+})
