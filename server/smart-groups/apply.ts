@@ -51,7 +51,7 @@ export async function applyDecisions(
       group: rule,
       userId,
       joined: action === 'add',
-      reason: isSecret && action === 'remove' ? 'No longer meets the requirements.' : reason,
+      reason: isSecret && action === 'remove' ? "No longer meets the group's requirements." : reason,
       results,
     })),
   )

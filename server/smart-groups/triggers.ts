@@ -14,15 +14,22 @@ export type Triggers = {
 
 const always = () => true
 
-const needs =
-  (...facts: Fact[]) =>
-  ({ reads }: Rule) =>
-    facts.some((fact) => reads.facts.has(fact))
+/** The event by which each fact changes. A state or a group matters only to some filters, so they are below. */
+const FACT_EVENTS = {
+  characters: 'characters_changed',
+  mainCharacter: 'characters_changed',
+  serviceAccounts: 'service_account_changed',
+  identities: 'identities_changed',
+} as const satisfies Record<Exclude<Fact, 'state' | 'groups'>, keyof UserEvents>
 
-/** Events after which their user is looked at. A new fact needs a line here, for each event that changes it. */
+const changesFactOf = (type: keyof UserEvents) => (rule: Rule) =>
+  rule.reads.facts
+    .values()
+    .some((fact) => fact !== 'state' && fact !== 'groups' && FACT_EVENTS[fact] === type)
+
+/** Events after which their user is looked at. */
 export const USER_TRIGGERS: Triggers = {
-  characters_changed: needs('characters', 'mainCharacter'),
-  service_account_changed: needs('serviceAccounts'),
+  ...Object.fromEntries(Object.values(FACT_EVENTS).map((type) => [type, changesFactOf(type)])),
   main_character_changed: (rule) => rule.requiresMain || rule.reads.facts.has('mainCharacter'),
   state_changed: ({ reads, stateIds }, { oldStateId, newStateId }) =>
     reads.anyState ||

@@ -97,7 +97,7 @@ test("the reason for leaving an internal group does not give away the group's ru
 
   await trap.shut([ada])
 
-  const reason = 'No longer meets the requirements.'
+  const reason = "No longer meets the group's requirements."
   expect(await notices(ada)).toMatchObject([{ message: reason }])
   expect((await history(group)).at(-1)).toMatchObject({
     reason,

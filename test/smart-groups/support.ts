@@ -61,7 +61,7 @@ export async function startEngine({ config = {}, plugins = [] as any[] } = {}) {
     report,
 
     /** A filter that the superuser fails, so that groups hold only the test's own users. */
-    async gate(name: string, fields: object = {}) {
+    gate: async (name: string, fields: object = {}) => {
       const gate = new Gate()
       gates.set(name, gate)
       gate.failing.add('root')
@@ -74,7 +74,7 @@ export async function startEngine({ config = {}, plugins = [] as any[] } = {}) {
       return Object.assign(gate, { id, shut: set(true), open: set(false) })
     },
 
-    async smartGroup(name: string | { id: string }, filters: { id: string }[], fields: object = {}) {
+    smartGroup: async (name: string | { id: string }, filters: { id: string }[], fields: object = {}) => {
       const group = await community.smartGroup(name, filters, { requiresMain: false, ...fields })
       await calm()
       return group
@@ -89,14 +89,14 @@ export async function startEngine({ config = {}, plugins = [] as any[] } = {}) {
         [size],
       ),
 
-    async members(group: { id: string }) {
+    members: async (group: { id: string }) => {
       await calm()
       return community.members(group)
     },
 
     size: ({ id }: { id: string }) => app.db.prisma.membership.count({ where: { groupId: Number(id) } }),
 
-    async advance(milliseconds: number) {
+    advance: async (milliseconds: number) => {
       server.clock.advance(milliseconds)
       await calm()
     },
@@ -108,7 +108,7 @@ export async function startEngine({ config = {}, plugins = [] as any[] } = {}) {
       app.db.prisma.membershipChange.findMany({ where: { groupId: Number(id) }, orderBy: { id: 'asc' } }),
 
     /** Newest first. */
-    async holds(client = admin) {
+    holds: async (client = admin) => {
       const { holds } = await client.query(`{ holds { nodes {
         id status memberCount removed decidedBy smartGroup { name } state { name }
         removals { totalCount nodes { reason user { username } } } } } }`)
