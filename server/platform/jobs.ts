@@ -24,6 +24,9 @@ export interface Jobs {
 
 const RETRIES = { retryLimit: 15, retryDelay: 1, retryBackoff: true, retryDelayMax: 3600 }
 
+/** New jobs wake their worker. Retries are found by looking. */
+const POLLING = { pollingIntervalSeconds: 2, notifyPollingIntervalSeconds: 5 }
+
 const executor = (db: Db) => ({
   executeSql: async (text: string, values?: unknown[]) => ({ rows: await db.query(text, values) }),
 })
@@ -65,11 +68,16 @@ export function createJobs(db: Database, log: Log, { isWorker }: { isWorker: boo
             )
           })
         }
-        await boss.work<object | null>(job.name, async ([taken]) => {
-          await job.run(taken?.data ?? {}).catch((error: unknown) => {
+        const worker: string = await boss.work<object | null>(job.name, POLLING, async ([taken]) => {
+          try {
+            await job.run(taken?.data ?? {})
+          } catch (error) {
             log.warn({ err: error, job: job.name }, 'A job failed')
             throw error
-          })
+          } finally {
+            // Otherwise a worker rests after each job, however many are waiting.
+            boss.notifyWorker(worker)
+          }
         })
       }
     },

@@ -8,8 +8,11 @@ export async function drained({ db }: App, name: string) {
   const jobs = () =>
     db.query('SELECT state, retry_count, data, output FROM pgboss.job WHERE name = $1', [name])
   async function isDone() {
-    await db.query(`UPDATE pgboss.job SET start_after = now() WHERE name = $1 AND state = 'retry'`, [name])
-    await db.query(`SELECT pg_notify(${CHANNEL}, $1)`, [name])
+    await db.query(
+      `WITH due AS (UPDATE pgboss.job SET start_after = now() WHERE name = $1 AND state = 'retry' RETURNING name)
+       SELECT pg_notify(${CHANNEL}, name) FROM due`,
+      [name],
+    )
     return (await jobs()).every(({ state }) => state === 'completed')
   }
   await vi.waitUntil(isDone, { timeout: 30_000, interval: 50 })
