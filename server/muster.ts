@@ -147,7 +147,7 @@ export async function openMuster(options: AppOptions): Promise<Muster> {
         },
         cleanup,
       )
-      app.ownUrl = url
+      app.listeningUrl = url
       cleanup.use(runReaders(app, readers))
       cleanup.use(runServices(app))
       await courier.wake()

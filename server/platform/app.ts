@@ -28,7 +28,7 @@ export interface App extends Changes {
   readonly plugins: PluginHost
   readonly vault: Vault
   /** Where this process listens. It is known only once it does, and is empty in a command. */
-  ownUrl: string
+  listeningUrl: string
 }
 
 export interface AppOptions {
@@ -85,6 +85,17 @@ export async function openApp(
   }
   const feed = cleanup.adopt(new EventFeed(db, log), (started) => started.stop())
   const jobs = cleanup.adopt(createJobs(db, log, options), (started) => started.stop())
-  const app: App = { ...createChanges(getApp), config, log, now, db, feed, jobs, plugins, vault, ownUrl: '' }
+  const app: App = {
+    ...createChanges(getApp),
+    config,
+    log,
+    now,
+    db,
+    feed,
+    jobs,
+    plugins,
+    vault,
+    listeningUrl: '',
+  }
   return app
 }

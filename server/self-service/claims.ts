@@ -4,7 +4,7 @@ import { isPlaceholderEmail } from '../accounts/placeholders.ts'
 import { proveEmail, setPrimaryEmails } from '../accounts/primary-email.ts'
 import { setPrimaryPhone } from '../accounts/primary-phone.ts'
 import type { Change } from '../platform/change.ts'
-import type { Contact, User } from '../platform/database/generated/client.ts'
+import type { Contact, Link, User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
 
 const MOST_CONTACTS = 20
@@ -26,8 +26,9 @@ export async function claim(change: Change, userId: number, wanted: Address): Pr
   return contact.create({ data: { ...key, address, createdAt: change.now } })
 }
 
-/** Upholds a claim. The address becomes the primary one if the user has no real one of its kind. */
-export async function upholdClaim(change: Change, user: User, contact: Contact): Promise<void> {
+/** Upholds the claim that a link proves. The address becomes primary if the user has no real one of its kind. */
+export async function upholdClaim(change: Change, { user, contactId }: Link & { user: User }): Promise<void> {
+  const contact = await change.prisma.contact.findUniqueOrThrow({ where: { id: contactId ?? -1 } })
   const { id: userId, email, phone } = user
   if (contact.kind === 'email') await proveEmail(change, userId, contact.address)
   else await recordOwner(change, userId, contact)

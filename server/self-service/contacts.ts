@@ -86,8 +86,7 @@ export async function verifyContact(
   if (!isHolder) await confirmPassword(app, userId, password, 'password')
 
   await app.change(isHolder ? actor : LINK_HOLDER, async (change) => {
-    const { user, contact } = await findLink(change, change.now, 'verification', token)
-    if (contact) await upholdClaim(change, user, contact)
+    await upholdClaim(change, await findLink(change, change.now, 'verification', token))
   })
 }
 

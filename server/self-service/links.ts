@@ -36,8 +36,8 @@ export const cannotSend = (): never =>
   refuse('cannot_send', 'This server is not set up to send that link. Ask an admin.')
 
 /** Never built on a request's Host header, with which a stranger could have the token sent to a site of theirs. */
-function urlOf({ config, ownUrl }: App, purpose: LinkPurpose, token: string): string {
-  const base = config.frontend.url ?? config.publicUrl ?? ownUrl
+function urlOf({ config, listeningUrl }: App, purpose: LinkPurpose, token: string): string {
+  const base = config.frontend.url ?? config.publicUrl ?? listeningUrl
   return base.replace(/\/+$/, '') + config.frontend[`${purpose}Route`].replaceAll('{token}', token)
 }
 
@@ -86,7 +86,7 @@ export async function findLink(db: Db, now: Date, purpose: LinkPurpose, token: s
       expiresAt: { gt: now },
       user: { OR: [{ isActive: true }, { activationDueAt: { not: null } }] },
     },
-    include: { user: true, contact: true },
+    include: { user: true },
   })
   return (
     link ??

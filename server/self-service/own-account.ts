@@ -8,10 +8,8 @@ import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
-import { throttle } from '../platform/throttle.ts'
+import { throttleFailures } from '../platform/throttle.ts'
 import { validateFields, type Optional } from '../platform/validation.ts'
-
-const GUESSES = { attempts: 10, windowMinutes: 15 }
 
 export async function ownUser(db: Db, { userId }: Actor): Promise<User> {
   return (
@@ -31,9 +29,14 @@ export async function confirmPassword(
 ): Promise<Confirmation> {
   const wrong = () => refuse('invalid_credentials', 'The password is wrong.', field)
   if (!password) refuse('blank', "Give the account's password.", field)
-  await throttle(app, { key: `password of ${userId}`, ...GUESSES })
   const stored = await app.db.prisma.password.findUnique({ where: { userId } })
-  if (!(await verifyPassword(stored?.hash, password))) wrong()
+  await throttleFailures(
+    app,
+    [{ key: `password of ${userId}`, ...app.config.login.perAccount }],
+    async () => {
+      if (!(await verifyPassword(stored?.hash, password))) wrong()
+    },
+  )
   return async ({ prisma }) => {
     if ((await prisma.password.findUnique({ where: { userId } }))?.hash !== stored?.hash) wrong()
   }

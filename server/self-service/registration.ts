@@ -42,15 +42,15 @@ export async function activateAccount(app: App, token: string, password: string)
 
   return app.change(LINK_HOLDER, async (change) => {
     const { prisma } = change
-    const { user, contact, contactId } = await findLink(change, change.now, 'activation', token)
+    const link = await findLink(change, change.now, 'activation', token)
     // The link to a second address stays good for proving that one.
-    await prisma.link.deleteMany({ where: { userId, contactId } })
-    if (user.activationDueAt) {
+    await prisma.link.deleteMany({ where: { userId, contactId: link.contactId } })
+    if (link.user.activationDueAt) {
       await prisma.user.update({ where: { id: userId }, data: { isActive: true, activationDueAt: null } })
       change.emit({ type: 'user_activated', userId, data: {} })
       await assignStates(change, [userId])
     }
-    if (contact) await upholdClaim(change, user, contact)
+    await upholdClaim(change, link)
     return prisma.user.findUniqueOrThrow({ where: { id: userId } })
   })
 }
