@@ -1,10 +1,12 @@
 // Which account an identity opens.
 import type { Identity } from '@muster-auth/sdk'
+import { snakeCase } from 'es-toolkit'
 import { findVerified } from '../accounts/ownership.ts'
 import { findUserByName, insertUser } from '../accounts/users.ts'
 import { accountOfProof } from '../characters/proof.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
+import { Prisma, type User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
 import { nameKey } from '../platform/validation.ts'
 import { titleOf, type Backend } from './chain.ts'
@@ -13,14 +15,25 @@ import { claimableEmail, type Account } from './plan.ts'
 /** Leaves room for a number. */
 const LONGEST_STEM = 140
 
+const USER_COLUMNS = Object.values(Prisma.UserScalarFieldEnum)
+  .map((field) => `u.${snakeCase(field)} AS "${field}"`)
+  .join(', ')
+
+/** Every login comes this way, and Prisma would take two statements. */
 export async function linkedAccount(
-  { prisma }: Db,
+  db: Db,
   backendId: string,
   externalId: string,
 ): Promise<Account | undefined> {
-  const where = { backendId_externalId: { backendId, externalId } }
-  const link = await prisma.identity.findUnique({ where, include: { user: true } })
-  return link ? { user: link.user, isLinked: true, link } : undefined
+  const [row] = await db.query<User & Pick<Account, 'link'>>(
+    `SELECT ${USER_COLUMNS},
+       json_build_object('username', i.username, 'attributes', attributes, 'deactivatedIn', deactivated_in) AS link
+     FROM identities i JOIN users u ON u.id = user_id WHERE backend_id = $1 AND external_id = $2`,
+    [backendId, externalId],
+  )
+  if (!row) return undefined
+  const { link, ...user } = row
+  return { user, link, isLinked: true }
 }
 
 /** The account that an identity opens or is about to join, if there is one. */

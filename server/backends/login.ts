@@ -1,13 +1,12 @@
-import type { LoginAttempt, RequestInfo } from '@muster-auth/sdk'
+import type { RequestInfo } from '@muster-auth/sdk'
 import { z } from 'zod'
-import { findLoginUser, identifierKey } from '../accounts/identifiers.ts'
+import { findLoginUser } from '../accounts/identifiers.ts'
 import { toPluginUser } from '../accounts/plugin-user.ts'
 import type { App } from '../platform/app.ts'
 import { refuse, type Refusal } from '../platform/errors.ts'
 import type { Caller } from '../platform/graphql/context.ts'
-import { networkOf } from '../platform/http/caller.ts'
-import { throttleFailures } from '../platform/throttle.ts'
 import { admit } from './admit.ts'
+import { attemptLogin } from './attempt.ts'
 import {
   askBackend,
   callBackend,
@@ -19,7 +18,7 @@ import {
   type Answer,
   type Backend,
 } from './chain.ts'
-import { withLoginHooks, type Admission } from './hooks.ts'
+import type { Admission } from './hooks.ts'
 import { isPasswordOf } from './password.ts'
 
 const optionalText = z.string().optional().catch(undefined)
@@ -29,34 +28,6 @@ export const requestOf = ({ address, headers }: Caller): RequestInfo => ({ addre
 
 export function invalidCredentials(): never {
   refuse('invalid_credentials', 'The credentials are wrong.')
-}
-
-/** Directories overlook a domain in front and invisible or repeated characters, so those buy no more guesses. */
-const plainName = (identifier: string) =>
-  identifier
-    .replace(/^[^\\]*\\/, '')
-    .replaceAll(/\s+/g, ' ')
-    .replaceAll(/[\p{Cc}\p{Default_Ignorable_Code_Point}]/gu, '')
-
-/** An attempt is counted alike whether or not the account exists, so that the limit tells nothing of that. */
-async function accountKey(app: App, identifier: string): Promise<string> {
-  const name = plainName(identifier)
-  const user = await findLoginUser(app, name)
-  return user ? `user ${user.id}` : `name ${identifierKey(app, name)}`
-}
-
-/** Runs an attempt under the throttle and between the hooks. */
-export async function attemptLogin(
-  app: App,
-  attempt: LoginAttempt,
-  work: () => Promise<Admission>,
-): Promise<Admission> {
-  const { identifier, request } = attempt
-  const { perAddress, perAccount } = app.config.login
-  const limits = [{ ...perAddress, key: `login address ${networkOf(request.address)}` }]
-  if (identifier !== undefined)
-    limits.push({ ...perAccount, key: `login ${await accountKey(app, identifier)}` })
-  return throttleFailures(app, limits, () => withLoginHooks(app, attempt, work))
 }
 
 /** Opens the account of a backend's answer, or links it to one, and tells the backend how that went. */

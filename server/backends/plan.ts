@@ -16,7 +16,7 @@ export interface Account {
   readonly user: User
   /** Whether the identity, or its character, is on the account already. */
   readonly isLinked: boolean
-  readonly link?: Link
+  readonly link?: Pick<Link, 'username' | 'attributes' | 'deactivatedIn'>
 }
 
 /** What must be written. Each part is undefined if it is as it should be, or cannot be made so. */

@@ -3,8 +3,9 @@ import type { Context } from '../platform/graphql/context.ts'
 import { beginFlow, flowCallback, type Arrival } from '../platform/http/flows.ts'
 import type { RedirectRoute } from '../platform/http/redirects.ts'
 import { startSession } from '../sessions/lifecycle.ts'
+import { attemptLogin } from './attempt.ts'
 import { askBackend, callBackend, pluginBackends, type Backend } from './chain.ts'
-import { attemptLogin, enter, invalidCredentials, requestOf } from './login.ts'
+import { enter, invalidCredentials, requestOf } from './login.ts'
 
 export const loginPath = ({ id }: Backend): string => `/auth/${id}/login`
 

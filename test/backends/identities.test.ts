@@ -1,7 +1,12 @@
 import { defineFilter, definePlugin, z } from '@muster-auth/sdk'
+import pg from 'pg'
 import { expect, test, vi } from 'vitest'
+import { checkCredentials } from '../../server/backends/login.ts'
+import { createContext } from '../../server/platform/graphql/context.ts'
+import { authenticate } from '../../server/sessions/authenticate.ts'
+import { startSession } from '../../server/sessions/lifecycle.ts'
 import { communityOf } from '../support/community.ts'
-import { startServer } from '../support/server.ts'
+import { openTestApp, startServer } from '../support/server.ts'
 import { directory, logIn } from './directory.ts'
 
 const PASSWORD = 'a long local phrase'
@@ -89,6 +94,37 @@ test('each login updates the profile, flags and own groups, and one that changes
   expect(change.mock.calls.filter(([actor]) => actor.name === 'backend staff')).not.toEqual([])
   staff.people.ada = {}
   expect((await loggedIn()).groups).toEqual(['Manual', 'Miners'])
+})
+
+test('a repeat login takes eight statements and no lock, and finds the user as Prisma would', async () => {
+  const ada = { email: 'ada@example.org', groups: ['Pilots', 'Miners'], attributes: { dn: 'uid=ada' } }
+  const { app } = await openTestApp({
+    config: { plugins: [directory('staff', { ada }).plugin], backends: ['staff'] },
+  })
+  const caller = {
+    address: '192.0.2.1',
+    headers: new Headers(),
+    isForeign: false,
+    authorization: undefined,
+    drop() {},
+    setCookie() {},
+  }
+  async function login() {
+    const context = await createContext(app, authenticate, caller)
+    const { user } = await checkCredentials(app, caller, {
+      credentials: { identifier: 'ada', password: 'secret' },
+    })
+    return startSession(context, user, 'staff')
+  }
+  await login()
+  const query = vi.spyOn(pg.Client.prototype, 'query')
+  const user = await login()
+  const statements = query.mock.calls.map(([statement]: any) => statement.text ?? statement)
+  query.mockRestore()
+
+  expect(statements).toHaveLength(8)
+  expect(statements.join()).not.toContain('pg_advisory')
+  expect(user).toEqual(await app.db.prisma.user.findFirst())
 })
 
 test('filters read the attributes of identities, and a login that changes them moves the user', async () => {

@@ -19,7 +19,7 @@ type Site = Pick<Context, 'app' | 'caller'>
 
 const LONGEST_DESTINATION = 1500
 
-/** The server's own URL, with no slash at its end. */
+/** The server's URL, with no slash at its end. Without `publicUrl` it is as this browser, and so its cookies, know it. */
 export function ownUrl({ app, caller }: Site): string {
   const { publicUrl } = app.config
   const guess = URL.parse(`http://${caller.headers.get('host')}`)?.origin ?? 'http://localhost'
