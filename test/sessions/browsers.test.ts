@@ -3,6 +3,7 @@ import { expect, test } from 'vitest'
 import { Client } from '../support/client.ts'
 import { communityOf } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
+import { subscribe } from '../support/subscriptions.ts'
 
 const password = 'a long: local phrase'
 const APP = 'https://app.invalid'
@@ -124,4 +125,24 @@ test('a plugin’s extractor finds a token elsewhere, and bad credentials do not
   expect(await client.query(ME)).toEqual({ me: { username: 'root' } })
   client.headers['x-api-key'] = 'junk'
   expect(await client.query(ME)).toEqual({ me: null })
+})
+
+test('a subscription by HTTP Basic logs in once, and ends with a new password', async () => {
+  const logins: unknown[] = []
+  const watcher = definePlugin({
+    id: 'watcher',
+    hooks: { after_authenticate: ({ code }) => void logins.push(code) },
+  })
+  const server = await startServer({ config: { plugins: [watcher], extractors: ['bearer', 'basic'] } })
+  const make = communityOf(server)
+  const ada = await make.user('ada', [], { password })
+  const after = (await server.admin.query('{ eventCursor }')).eventCursor
+  const client = new Client(server.url, basic(password))
+  const stream = await subscribe(client, 'membershipChanged { joined }', { after, transport: 'SSE' })
+
+  await make.group('Pilots', { members: [ada] })
+  await stream.take(1)
+  await server.admin.mutate('setUserPassword', { userId: ada.id, password: 'quite another phrase' })
+  expect(await stream.end()).toEqual(['unauthenticated'])
+  expect(logins).toEqual([null])
 })
