@@ -5,7 +5,7 @@ import { readObservations } from './answers.ts'
 import { assess, lacksAccess, loadManaged } from './assess.ts'
 import { forgetGone } from './closing.ts'
 import { noAccess, type Finding, type Report } from './findings.ts'
-import { callOrRefuse } from './interactive.ts'
+import { callOrRefuse, isLeased } from './interactive.ts'
 import { inBatches, type Target } from './manage.ts'
 import { unsupported } from './registry.ts'
 import { review, SYNC_TASKS } from './review.ts'
@@ -50,9 +50,11 @@ export async function checkDrift(target: Target, isDryRun: boolean): Promise<Rep
     ),
   )
   const askedAbout = new Map(asked.map((row) => [row.userId, row]))
-  // What was seen says nothing of an account that has been renamed or made anew since.
+  // What was seen says nothing of an account that has been renamed or made anew since, or is being so now.
   const seenOf = (row: AccountRow) =>
-    isSameAccount(row, askedAbout.get(row.userId)) ? observations.get(String(row.userId)) : undefined
+    isSameAccount(row, askedAbout.get(row.userId)) && !isLeased(row, app.now())
+      ? observations.get(String(row.userId))
+      : undefined
   const names = new Map((await loadManaged(app.db)).managedGroups.map(({ id, name }) => [id, name]))
 
   const findings: Finding[] = []

@@ -67,6 +67,8 @@ test('the schedules leave imported accounts alone until an admin has checked the
     await settled(server)
   }
 
+  await admin.mutate('setUserEmail', { userId: users[2].id, email: 'spy@example.org' })
+  await admin.mutate('setServiceNameTemplate', { serviceId: 'wiki', template: '{username}' })
   await runSchedules()
   expect(await check(server, 'validateServiceAccounts', true)).toEqual([
     'spy NO_ACCESS: The user has no access.',
