@@ -2,11 +2,11 @@ import type { Observation } from '@muster-auth/sdk'
 import { isEqual, partition } from 'es-toolkit'
 import { accountsOn, isActive, toPluginAccount, type AccountRow, type Wanted } from './accounts.ts'
 import { readObservations } from './answers.ts'
-import { assess, lacksAccess, loadManaged } from './assess.ts'
+import { lacksAccess, loadManaged } from './assess.ts'
 import { forgetGone } from './closing.ts'
-import { noAccess, type Finding, type Report } from './findings.ts'
+import { examine, noAccess, type Finding, type Report } from './findings.ts'
 import { callOrRefuse, isLeased } from './interactive.ts'
-import { inBatches, type Target } from './manage.ts'
+import type { Target } from './manage.ts'
 import { unsupported } from './registry.ts'
 import { review, SYNC_TASKS } from './review.ts'
 import { isSettled, needsPassword } from './tasks.ts'
@@ -57,23 +57,14 @@ export async function checkDrift(target: Target, isDryRun: boolean): Promise<Rep
       : undefined
   const names = new Map((await loadManaged(app.db)).managedGroups.map(({ id, name }) => [id, name]))
 
-  const findings: Finding[] = []
-  const checked = await inBatches(target, async (change, all) => {
-    const rows = all.filter(isActive)
-    const assessments = await assess(
-      app,
-      change,
-      service,
-      rows.map(({ userId }) => userId),
-    )
+  return examine(target, async (change, rows, assessments) => {
     const found = rows.flatMap((row): Finding[] => {
       const [assessment, seen] = [assessments.get(row.userId), seenOf(row)]
       if (!assessment || lacksAccess(assessment)) return [noAccess(row)]
       if (seen === null) return [{ kind: 'GONE', row, message: 'The service has no such account.' }]
       return differences(row, assessment.wanted, seen ?? {}, names)
     })
-    findings.push(...found)
-    if (isDryRun) return rows.length
+    if (isDryRun) return found
 
     const byRow = Map.groupBy(found, ({ row }) => row)
     const has = (row: AccountRow, kind: Finding['kind']) =>
@@ -87,7 +78,6 @@ export async function checkDrift(target: Target, isDryRun: boolean): Promise<Rep
           (has(row, task === 'groups' ? 'GROUPS' : 'NICKNAME') && isSettled(row, task)),
       ),
     )
-    return rows.length
+    return found
   })
-  return { checked, findings }
 }
