@@ -7,6 +7,7 @@ export {
   type RedirectFlow,
   type RequestInfo,
 } from './backend.ts'
+export { backendSettings } from './backend-settings.ts'
 export type { Characters, OrganizationKind, Organizations } from './characters.ts'
 export { defineCommand, type CommandContext, type CommandDefinition } from './command.ts'
 export type { Logger, PluginContext, Secrets, Sql } from './context.ts'
@@ -45,6 +46,7 @@ export type { Caller, Guard, PermissionDefinition, RequestContext } from './guar
 export type { HealthCheck } from './health.ts'
 export type { Hooks, LinkMessage, LoginAttempt, VerificationMessage } from './hooks.ts'
 export { defineJob, type JobDefinition } from './job.ts'
+export { loginName } from './login-name.ts'
 export { definePlugin, type Migration, type Plugin } from './plugin.ts'
 export { ref, type RefKind } from './ref.ts'
 export { Refusal, type Problem } from './refusal.ts'

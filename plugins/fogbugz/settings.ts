@@ -1,0 +1,30 @@
+import { backendSettings, z } from '@muster-auth/sdk'
+
+const off = z.boolean().default(false)
+
+export const settingsSchema = backendSettings('fogbugz')
+  .omit({ createUsers: true })
+  .extend({
+    server: z
+      .url({ protocol: /^https?$/, error: 'Expected an http or https URL' })
+      .regex(/^[^@?#]*$/, 'Expected no credentials, query or fragment in it')
+      .transform((url) => url.replace(/\/?$/, '/')),
+    ca: z.string().includes('-----BEGIN CERTIFICATE-----', 'Expected the text of a PEM file').optional(),
+    linkExisting: z.literal(['email', 'username', false]).default('email'),
+    autoCreateUsers: off,
+    allowCommunity: off,
+    serverUsesLdap: off,
+    mapAdminAsStaff: off,
+    mapAdminAsSuper: off,
+    enableProfile: off,
+    enableProfileToken: off,
+  })
+  .refine((given) => given.linkExisting !== 'username' || (given.serverUsesLdap && !given.allowCommunity), {
+    path: ['linkExisting'],
+    error: 'Names can be trusted only with serverUsesLdap, and without allowCommunity',
+  })
+
+/** The settings as an operator writes them. docs/fogbugz.md describes each. */
+export type FogbugzSettings = z.input<typeof settingsSchema>
+
+export type Settings = z.output<typeof settingsSchema>
