@@ -1,12 +1,5 @@
 // A token is valid until it is logged off, so each one is either kept or released.
-import {
-  defineJob,
-  defineQuery,
-  z,
-
-  type Migration,
-  type PluginContext,
-} from '@muster-auth/sdk'
+import { defineJob, defineQuery, z, type Migration, type PluginContext } from '@muster-auth/sdk'
 import { camelCase } from 'es-toolkit'
 import { connect, logOff } from './api.ts'
 import type { Settings } from './settings.ts'
@@ -28,8 +21,11 @@ export const logOffJob = (settings: Settings) =>
   })
 
 /** Logs a token off in the background, where no login waits for it and an outage only delays it. */
-export const release = (settings: Settings, token: string, { enqueue, secrets }: PluginContext): Promise<void> =>
-  enqueue(logOffJob(settings), { sealed: secrets.seal(token) })
+export const release = (
+  settings: Settings,
+  token: string,
+  { enqueue, secrets }: PluginContext,
+): Promise<void> => enqueue(logOffJob(settings), { sealed: secrets.seal(token) })
 
 async function keptToken(personId: string, { sql, secrets }: PluginContext): Promise<string | undefined> {
   const [row] = await sql<{ sealed: string }>`SELECT sealed FROM tokens WHERE person_id = ${personId}`
@@ -37,12 +33,18 @@ async function keptToken(personId: string, { sql, secrets }: PluginContext): Pro
 }
 
 /** Keeps or releases the token of a login, and releases the one that was kept before. */
-export function settle(settings: Settings, personId: string, token: string, context: PluginContext): Promise<void> {
+export function settle(
+  settings: Settings,
+  personId: string,
+  token: string,
+  context: PluginContext,
+): Promise<void> {
   const { sql, secrets, transaction } = context
   return transaction(async () => {
     const previous = await keptToken(personId, context)
     await sql`DELETE FROM tokens WHERE person_id = ${personId}`
-    if (settings.enableProfileToken) await sql`INSERT INTO tokens VALUES (${personId}, ${secrets.seal(token)})`
+    if (settings.enableProfileToken)
+      await sql`INSERT INTO tokens VALUES (${personId}, ${secrets.seal(token)})`
     else await release(settings, token, context)
     if (previous && previous !== token) await release(settings, previous, context)
   })

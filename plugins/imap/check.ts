@@ -13,6 +13,9 @@ const failure = z.object({
   serverResponseCode: z.string().default(''),
 })
 
+/** The mechanism that was used is marked true. The library's types do not declare this. */
+const session = z.object({ authCapabilities: z.map(z.string(), z.boolean()) })
+
 /** Whether the server lets this user in. Throws if it cannot tell. */
 export async function acceptsLogin(
   { host, security, port = security === 'tls' ? 993 : 143, ca }: Settings,
@@ -43,6 +46,6 @@ export async function acceptsLogin(
     client.close()
   }
   // After the greeting PREAUTH, the client is connected without having sent the password.
-  if (client.authCapabilities.values().some(Boolean)) return true
+  if (session.parse(client).authCapabilities.values().some(Boolean)) return true
   throw new Error(`IMAP at ${host}:${port} lets in anybody, without a password.`)
 }

@@ -17,7 +17,9 @@ export function imap(given: ImapSettings): Plugin {
     async authenticate({ identifier, password }, { signal }) {
       const mailbox = mailboxOf(settings, identifier)
       if (!mailbox) return null
-      return (await acceptsLogin(settings, { user: mailbox.externalId, pass: password }, signal)) ? mailbox : null
+      return (await acceptsLogin(settings, { user: mailbox.externalId, pass: password }, signal))
+        ? mailbox
+        : null
     },
   })
   return definePlugin({ id: settings.name, backends: [backend] })

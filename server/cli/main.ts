@@ -5,6 +5,7 @@ import { hasCode, Refusal, SetupError } from '../platform/errors.ts'
 import { auditCommand } from './audit.ts'
 import { backendCommand } from './backend.ts'
 import { readEnvironment } from './environment.ts'
+import { hashPasswordCommand } from './hash-password.ts'
 import { importCommand } from './import.ts'
 import { inform } from './output.ts'
 import { pluginCommands } from './plugin-commands.ts'
@@ -25,6 +26,7 @@ async function main(): Promise<void> {
   const environment = await readEnvironment()
   for (const add of [serveCommand, importCommand, auditCommand, backendCommand, tokenCommand, userCommand])
     add(program, environment)
+  hashPasswordCommand(program)
   pluginCommands(program, environment)
   await program.parseAsync()
 }

@@ -1,0 +1,109 @@
+import { execFileSync, spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { chown, readdir, writeFile } from 'node:fs/promises'
+import { connect, createServer, type AddressInfo } from 'node:net'
+import { userInfo } from 'node:os'
+import { join } from 'node:path'
+import { onTestFinished, vi } from 'vitest'
+import { makeCertificates } from './certificates.ts'
+import { scratchFolder } from './scratch.ts'
+
+/** Dovecot opens no mailbox as root, so root runs the whole of it as nobody. */
+const account = () =>
+  process.getuid!() === 0 ? { uid: 65_534, gid: 65_534, username: 'nobody' } : userInfo()
+
+async function freePorts(count: number) {
+  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'))
+  await Promise.all(servers.map((server) => once(server, 'listening')))
+  const ports = servers.map((server) => (server.address() as AddressInfo).port)
+  await Promise.all(servers.map((server) => once(server.close(), 'close')))
+  return ports
+}
+
+function configuration(folder: string, starttlsPort: number, tlsPort: number) {
+  const { uid, gid, username } = account()
+  const group = execFileSync('id', ['-gn', username], { encoding: 'utf8' }).trim()
+  return `
+base_dir = ${folder}/run
+state_dir = ${folder}/state
+log_path = /dev/stderr
+listen = 127.0.0.1
+protocols = imap
+default_internal_user = ${username}
+default_internal_group = ${group}
+default_login_user = ${username}
+first_valid_uid = 1
+mail_location = maildir:${folder}/mail/%u
+ssl_cert = <${folder}/cert
+ssl_key = <${folder}/key
+auth_failure_delay = 0
+passdb {
+  driver = passwd-file
+  args = ${folder}/passwords
+}
+userdb {
+  driver = static
+  args = uid=${uid} gid=${gid} home=${folder}/mail/%u
+}
+service anvil {
+  chroot =
+  # No growing pauses after wrong passwords.
+  unix_listener anvil-auth-penalty {
+    mode = 0
+  }
+}
+service imap-login {
+  chroot =
+  inet_listener imap {
+    port = ${starttlsPort}
+  }
+  inet_listener imaps {
+    port = ${tlsPort}
+  }
+}
+`
+}
+
+/** A real Dovecot on loopback for the current test. With null for its users, it cannot read its passwords. */
+export async function startDovecot(program: string, users: Record<string, string> | null) {
+  const { uid, gid } = account()
+  const { ca, cert, key } = await makeCertificates('IP:127.0.0.1')
+  const folder = await scratchFolder()
+  const [starttlsPort, tlsPort] = (await freePorts(2)) as [number, number]
+  const passwords = Object.entries(users ?? {}).map(
+    ([name, password]) => `${name}:{PLAIN.b64}${Buffer.from(password).toString('base64')}\n`,
+  )
+  const files = {
+    cert,
+    key,
+    config: configuration(folder, starttlsPort, tlsPort),
+    ...(users && { passwords }),
+  }
+  for (const [name, text] of Object.entries(files)) await writeFile(join(folder, name), text)
+  for (const name of ['.', ...(await readdir(folder))]) await chown(join(folder, name), uid, gid)
+
+  const child = spawn(program, ['-F', '-c', join(folder, 'config')], { uid, gid, detached: true })
+  let log = ''
+  child.stderr.on('data', (text) => (log += text))
+  const ended = once(child, 'close')
+  async function stop() {
+    if (child.exitCode === null && !child.signalCode) process.kill(-child.pid!, 'SIGKILL')
+    await ended
+  }
+  onTestFinished(stop)
+
+  await vi.waitFor(
+    async () => {
+      const socket = connect(starttlsPort, '127.0.0.1')
+      await once(socket, 'data').catch(() => Promise.reject(new Error(`Dovecot does not answer:\n${log}`)))
+      socket.destroy()
+    },
+    { timeout: 20_000, interval: 20 },
+  )
+  const host = '127.0.0.1'
+  return {
+    tls: { host, ca, port: tlsPort },
+    starttls: { host, ca, port: starttlsPort, security: 'starttls' as const },
+    stop,
+  }
+}
