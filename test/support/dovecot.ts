@@ -20,7 +20,7 @@ async function freePorts(count: number) {
   return ports
 }
 
-function configuration(folder: string, starttlsPort: number, tlsPort: number) {
+function configuration(folder: string, driver: string, starttlsPort: number, tlsPort: number) {
   const { uid, gid, username } = account()
   const group = execFileSync('id', ['-gn', username], { encoding: 'utf8' }).trim()
   return `
@@ -38,7 +38,7 @@ ssl_cert = <${folder}/cert
 ssl_key = <${folder}/key
 auth_failure_delay = 0
 passdb {
-  driver = passwd-file
+  driver = ${driver}
   args = ${folder}/passwords
 }
 userdb {
@@ -64,22 +64,22 @@ service imap-login {
 `
 }
 
-/** A real Dovecot on loopback for the current test. With null for its users, it cannot read its passwords. */
+const passwordLine = ([name, password]: [string, string]) =>
+  `${name}:{PLAIN.b64}${Buffer.from(password).toString('base64')}\n`
+
+/** A real Dovecot on loopback for the current test. With null for its users, its check of passwords is down. */
 export async function startDovecot(program: string, users: Record<string, string> | null) {
   const { uid, gid } = account()
   const { ca, cert, key } = await makeCertificates('IP:127.0.0.1')
   const folder = await scratchFolder()
   const [starttlsPort, tlsPort] = (await freePorts(2)) as [number, number]
-  const passwords = Object.entries(users ?? {}).map(
-    ([name, password]) => `${name}:{PLAIN.b64}${Buffer.from(password).toString('base64')}\n`,
-  )
   const files = {
     cert,
     key,
-    config: configuration(folder, starttlsPort, tlsPort),
-    ...(users && { passwords }),
+    config: configuration(folder, users ? 'passwd-file' : 'checkpassword', starttlsPort, tlsPort),
+    passwords: users ? Object.entries(users).map(passwordLine) : '#!/bin/sh\nexit 111\n',
   }
-  for (const [name, text] of Object.entries(files)) await writeFile(join(folder, name), text)
+  for (const [name, text] of Object.entries(files)) await writeFile(join(folder, name), text, { mode: 0o700 })
   for (const name of ['.', ...(await readdir(folder))]) await chown(join(folder, name), uid, gid)
 
   const child = spawn(program, ['-F', '-c', join(folder, 'config')], { uid, gid, detached: true })

@@ -47,7 +47,7 @@ describeWithProgram('dovecot', 'with Dovecot', (program) => {
       expect(await outcome('imap', name), `${name} is not sent`).toBe('invalid_credentials')
   })
 
-  test('a certificate that does not check out, or passwords that cannot be read, are an outage', async () => {
+  test('a certificate that does not check out, or a failure behind the server, is an outage', async () => {
     const { tls, starttls } = await startDovecot(program, null)
     const { outcome, lastFailure, logs } = await serverWith(
       imap(tls),
