@@ -1,0 +1,46 @@
+// OAuth with PKCE. No scope is asked for, so the token opens nothing, and it is not kept.
+import { createHash } from 'node:crypto'
+import { z, type RedirectFlow } from '@muster-auth/sdk'
+import type { Settings } from './settings.ts'
+import { userAgent } from './user-agent.ts'
+
+const granted = z.object({ access_token: z.string() })
+const refused = z.object({ error: z.string() })
+
+export function authorizeUrl({ ssoUrl, clientId }: Settings, flow: RedirectFlow): string {
+  const query = new URLSearchParams({
+    response_type: 'code',
+    client_id: clientId,
+    redirect_uri: flow.callbackUrl,
+    state: flow.state,
+    code_challenge: createHash('sha256').update(flow.secret).digest('base64url'),
+    code_challenge_method: 'S256',
+  })
+  return `${ssoUrl}/v2/oauth/authorize?${query.toString()}`
+}
+
+/** The access token for a code, or null if EVE does not accept the code. */
+export async function redeemCode(
+  settings: Settings,
+  code: string,
+  flow: RedirectFlow,
+): Promise<string | null> {
+  const response = await fetch(`${settings.ssoUrl}/v2/oauth/token`, {
+    method: 'POST',
+    headers: { 'user-agent': userAgent(settings) },
+    body: new URLSearchParams({
+      grant_type: 'authorization_code',
+      code,
+      client_id: settings.clientId,
+      code_verifier: flow.secret,
+    }),
+    redirect: 'error',
+    signal: AbortSignal.timeout(settings.timeoutMs),
+  })
+  if (response.ok) return granted.parse(await response.json()).access_token
+
+  const error = refused.safeParse(await response.json().catch(() => null)).data?.error
+  if (response.status < 500 && (error === 'invalid_grant' || error === 'invalid_token')) return null
+  const hint = error === 'invalid_client' ? ' Check the setting clientId.' : ''
+  throw new Error(`EVE's login answered ${response.status} (${error ?? 'no reason given'}).${hint}`)
+}

@@ -1,0 +1,11 @@
+import { createRequire } from 'node:module'
+import { z } from '@muster-auth/sdk'
+import type { Settings } from './settings.ts'
+
+const manifest = z.object({ version: z.string() })
+
+/** EVE asks every application to say what it is and who runs it. */
+export function userAgent({ contactEmail }: Settings): string {
+  const { version } = manifest.parse(createRequire(import.meta.url)('muster-auth/package.json'))
+  return `Muster/${version} (${contactEmail})`
+}

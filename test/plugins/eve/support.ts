@@ -1,0 +1,75 @@
+import { expect, onTestFinished } from 'vitest'
+import { eve as evePlugin, type EveSettings } from '../../../plugins/eve/index.ts'
+import { browserAt } from '../../backends/sso.ts'
+import { communityOf, HOME } from '../../support/community.ts'
+import { startEve } from '../../support/eve.ts'
+import { startServer, testClock } from '../../support/server.ts'
+
+export const MINUTE = 60_000
+export const HOUR = 60 * MINUTE
+
+const STANDING =
+  'state { name } mainCharacter { id name corporation { name } alliance { name } } characters { id }'
+
+/** A server that logs in through the stand-in, with a state for the home alliance. Any discourtesy to ESI fails the test. */
+export async function startWithEve(settings: Partial<EveSettings> = {}) {
+  const clock = testClock()
+  const eve = await startEve(clock)
+  const plugin = evePlugin({ ...eve.settings, timeoutMs: 60_000, ...settings })
+  const login = { perAddress: { attempts: 1000 } }
+  const server = await startServer({ clock, config: { plugins: [plugin], login } })
+  onTestFinished(() => expect(eve.esi.violations).toEqual([]))
+
+  const make = communityOf(server)
+  const context = server.app.plugins.contextOf(plugin)
+  await context.organizations.save('alliance', [HOME])
+  await make.state('Allied', 70, { allianceIds: [HOME.id] })
+
+  function newBrowser() {
+    const { visit, api, me, cookies } = browserAt(server)
+    const depart = () => visit(`${server.url}/auth/eve/login`)
+    /** Returns the code of the error, if any. */
+    const arrive = async (url: string) => new URL(await visit(url)).searchParams.get('error')
+
+    async function addAlt(id: string) {
+      const { data, response } = await api().request(
+        'mutation { beginIdentityLink(input: { backend: "eve" }) { url } }',
+      )
+      const [name, value] = response.headers.getSetCookie()[0]!.split(/[=;]/)
+      cookies.set(name!, value!)
+      return arrive(await eve.authorize(data.beginIdentityLink.url, id))
+    }
+    return { api, depart, arrive, addAlt, me: (more = '') => me(`${STANDING} ${more}`) }
+  }
+
+  return {
+    server,
+    eve,
+    clock,
+    make,
+    context,
+    newBrowser,
+
+    /** Logs in from a new browser. */
+    logIn: async (id: string | null) => {
+      const browser = newBrowser()
+      const code = await browser.arrive(await eve.authorize(await browser.depart(), id))
+      return { browser, code, me: await browser.me() }
+    },
+
+    /** Runs the job to its end, and returns the requests that it made. */
+    refresh: async () => {
+      const before = eve.esi.requests.length
+      await plugin.jobs![0]!.run({}, context)
+      return eve.esi.requests.slice(before)
+    },
+
+    health: async () => {
+      const checks = (await server.admin.query('{ health { pluginId isHealthy message } }')).health
+      const [data, refresh] = checks
+        .filter(({ pluginId }) => pluginId === 'eve')
+        .map(({ isHealthy, message }) => `${isHealthy ? 'ok' : 'bad'}: ${message}`)
+      return { data, refresh }
+    },
+  }
+}

@@ -1,0 +1,56 @@
+import { once } from 'node:events'
+import { createServer } from 'node:http'
+import { text } from 'node:stream/consumers'
+import { onTestFinished } from 'vitest'
+import { esiOf } from './eve/esi.ts'
+import { ssoOf } from './eve/sso.ts'
+import { createUniverse, type Call, type Reply } from './eve/universe.ts'
+
+async function listen(answer: (call: Call) => Reply | Promise<Reply>): Promise<string> {
+  const server = createServer((request, response) => {
+    void (async () => {
+      const { pathname: path, searchParams: query } = new URL(request.url!, 'http://127.0.0.1')
+      const { method = '', headers } = request
+      const reply = await answer({ method, path, query, headers, body: await text(request) })
+      if (reply === 'hang') return
+      if (reply === 'drop') return void response.destroy()
+      response.writeHead(reply.status, { 'content-type': 'application/json', ...reply.headers })
+      response.end(JSON.stringify(reply.body))
+    })()
+  })
+  await once(server.listen(0, '127.0.0.1'), 'listening')
+  onTestFinished(() => server.close().closeAllConnections())
+  return `http://127.0.0.1:${(server.address() as any).port}`
+}
+
+/** EVE's login and ESI, on loopback, for the current test. Give it the clock that the server has. */
+export async function startEve(clock: { now(): Date }) {
+  const universe = createUniverse()
+  const sso = await ssoOf(universe, clock)
+  const esi = esiOf(universe, clock)
+  const ssoUrl = await listen(sso.answer)
+  const esiUrl = await listen(esi.answer)
+
+  return {
+    ...universe,
+    sso,
+    esi,
+    /** For `eve(…)`. A refresh by the real clock would land in some test at random. */
+    settings: {
+      clientId: sso.clientId,
+      contactEmail: 'ops@example.org',
+      schedule: false as const,
+      ssoUrl,
+      esiUrl,
+    },
+
+    /** Picks a character at the login page, or with null cancels. Returns where the browser is sent back to. */
+    async authorize(departure: string, characterId: string | null): Promise<string> {
+      if (!departure.startsWith(`${ssoUrl}/`)) throw new Error(`The browser was sent to ${departure}`)
+      const headers = { cookie: `character=${characterId ?? ''}` }
+      const response = await fetch(departure, { redirect: 'manual', headers })
+      if (response.status !== 302) throw new Error(`The login page refused: ${await response.text()}`)
+      return response.headers.get('location')!
+    },
+  }
+}
