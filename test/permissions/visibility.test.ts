@@ -175,7 +175,7 @@ test('an anonymous or deactivated caller can ask about nobody, and a member cann
   expect(await openTo(deactivated, 'unauthenticated')).toEqual(['login', 'logout', 'me'])
   expect(await deactivated.query('{ me { id } }')).toEqual({ me: null })
   expect(await openTo(await as('max'), 'forbidden')).toEqual(
-    'createApiToken eventCursor group groups login logout me removeGroupMember revokeApiToken smartGroup smartGroups user'.split(
+    'activateService createApiToken deactivateService eventCursor group groups login logout me removeGroupMember resetServicePassword revokeApiToken runServiceAction services setServicePassword smartGroup smartGroups user'.split(
       ' ',
     ),
   )
