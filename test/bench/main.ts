@@ -1,0 +1,112 @@
+// `npm run bench`, or `npm run bench -- PART…` for some parts. docs/performance.md describes the method.
+import assert from 'node:assert/strict'
+import { mkdtemp, rm } from 'node:fs/promises'
+import { availableParallelism, loadavg, tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { median } from 'es-toolkit'
+import { useEmbeddedDatabase } from '../../server/platform/database/embedded/index.ts'
+import * as measure from './measures.ts'
+import { addRules, checkMembers, createCommunity, startServer, type Rig } from './rig.ts'
+
+const ms = (value: number) => `${Math.round(value).toLocaleString('en')} ms`
+const times = (value: number, base: number) => `${(value / base).toFixed(1)} ×`
+
+/** The members of `Bench` that Alliance Auth finds. */
+const MEMBERS = { 10_000: 3504, 100_000: 35_040 }
+
+function report(work: string, figure: string, comparison: string, isMet?: boolean) {
+  const verdict = isMet === undefined ? '' : isMet ? 'met' : 'MISSED'
+  console.log(`${work.padEnd(44)}${figure.padStart(12)}   ${comparison.padEnd(52)}${verdict}`.trimEnd())
+}
+
+async function setUp(rig: Rig, users: number) {
+  await using stack = new AsyncDisposableStack()
+  const community = stack.use(await createCommunity(rig, users))
+  const floor = await measure.floor(community)
+  report(`SQL floor, ${users.toLocaleString('en')} users`, ms(floor), '')
+  const server = stack.use(await startServer(community))
+  const [id] = await addRules(community, server, [0])
+  if (users in MEMBERS) assert.equal(await checkMembers(community, id!), MEMBERS[users])
+  const beside = (value: number) => `${times(value, floor)} the floor`
+  return Object.assign(stack.move(), { community, server, id: id!, floor, beside })
+}
+
+let sweepOfOne: number | undefined
+
+const PARTS = {
+  async run(rig: Rig) {
+    await using bench = await setUp(rig, 10_000)
+    const { community, server, id, beside } = bench
+    const run = median(await measure.firstRuns(community, server, id))
+    report('First run, adding 3,504', ms(run), `${beside(run)}; target 600 ms`, run <= 600)
+    const audit = median(await measure.audits(community, server, id))
+    report('Audit of 3,504 members × 4 filters', ms(audit), `${beside(audit)}; target 300 ms`, audit <= 300)
+  },
+
+  async sweep(rig: Rig) {
+    await using bench = await setUp(rig, 100_000)
+    const { community, server, floor, beside } = bench
+    const one = (sweepOfOne = median(await measure.sweeps(community, server, 5)))
+    report('Sweep with no change', ms(one), `${beside(one)}; target 6 ×`, one <= 6 * floor)
+    const requests = await measure.requestsDuringSweeps(community, server)
+    report(
+      'API during sweeps, p99',
+      ms(measure.percentile(requests, 0.99)),
+      `median ${ms(median(requests))} of ${requests.length}`,
+    )
+    const updates = await measure.liveUpdates(community, server)
+    const live = measure.percentile(updates, 0.95)
+    report(
+      'Character moves → subscriber, p95',
+      ms(live),
+      `median ${ms(median(updates))}; target 100 ms`,
+      live <= 100,
+    )
+    const twenty = median(await measure.sweepsOfTwenty(community, server))
+    report(
+      'Sweep of 20 groups',
+      ms(twenty),
+      `${beside(twenty)}, ${times(twenty, one)} one; target 4 ×`,
+      twenty <= 4 * one,
+    )
+  },
+
+  async million(rig: Rig) {
+    await using bench = await setUp(rig, 1_000_000)
+    const { community, server, beside } = bench
+    // A new process, whose peak is that of sweeping and not of filling the group.
+    await server[Symbol.asyncDispose]()
+    await using fresh = await startServer(community)
+    const time = median(await measure.sweeps(community, fresh, 3))
+    const growth = sweepOfOne ? `, ${times(time, sweepOfOne)} 100,000; target 12 ×` : ''
+    report(
+      'Sweep with no change',
+      ms(time),
+      beside(time) + growth,
+      sweepOfOne ? time <= 12 * sweepOfOne : undefined,
+    )
+    const peak = await fresh.order('peakMegabytes')
+    report("The server's peak memory", `${Math.round(peak)} MB`, 'target 500 MB', peak < 500)
+  },
+
+  async services(rig: Rig) {
+    await using community = await createCommunity(rig, 10_000)
+    await using server = await startServer(community, 'services')
+    const time = await measure.serviceSync(community, server)
+    report('Sync of 10,000 accounts', ms(time), 'target 10,000 ms', time < 10_000)
+  },
+}
+
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)
+assert(
+  wanted.every((part) => part in PARTS),
+  `The parts are: ${Object.keys(PARTS).join(', ')}`,
+)
+console.log(`Node ${process.version}, ${availableParallelism()} cores, load ${loadavg()[0]!.toFixed(1)}`)
+
+await using cleanup = new AsyncDisposableStack()
+const dataDir = cleanup.adopt(await mkdtemp(join(tmpdir(), 'muster-bench-')), (dir) =>
+  rm(dir, { recursive: true }),
+)
+const postgres = cleanup.adopt(await useEmbeddedDatabase(dataDir), (used) => used.release())
+for (const part of wanted) await PARTS[part]({ postgresUrl: postgres.url, dataDir })

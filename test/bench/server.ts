@@ -1,0 +1,40 @@
+// The process that is measured: the built server, which also sweeps when its parent asks.
+import { definePlugin, defineService } from '@muster-auth/sdk'
+
+const built = (path: string) => import(new URL(`../../dist/server/${path}`, import.meta.url).href)
+const { openMuster } = await built('muster.js')
+const { sweep } = await built('smart-groups/sweep.js')
+const { OPERATOR } = await built('platform/access/actor.js')
+const { createToken } = await built('sessions/tokens.js')
+
+const [databaseUrl, dataDir, role] = process.argv.slice(2)
+const synced = { groups: new Set<string>(), nicknames: new Set<string>() }
+const instant = defineService({
+  id: 'instant',
+  updateGroups: ({ userId }) => void synced.groups.add(userId),
+  syncNickname: ({ userId }) => void synced.nicknames.add(userId),
+})
+const plugins = role === 'services' ? [definePlugin({ id: 'instant', services: [instant] })] : []
+// A leap day, so that no scheduled sweep falls into a measurement.
+const config = { port: 0, logLevel: 'warn', plugins, smartGroups: { sweepSchedule: '0 0 29 2 *' } }
+
+const muster = await openMuster({ config, dataDir, databaseUrl, isWorker: true })
+const url = await muster.serve()
+const { secret } = await createToken(muster.app, OPERATOR, 1, { name: 'bench' })
+
+const orders = {
+  async sweep() {
+    const start = performance.now()
+    const { runs } = await sweep(muster.app)
+    return { milliseconds: performance.now() - start, runs }
+  },
+  peakMegabytes: () => process.resourceUsage().maxRSS / 1024,
+  synced: () => Math.min(synced.groups.size, synced.nicknames.size),
+}
+
+process.on(
+  'message',
+  (order: string) => void Promise.resolve(orders[order]()).then((result) => process.send!(result)),
+)
+process.on('disconnect', () => void muster[Symbol.asyncDispose]())
+process.send!({ url, secret })
