@@ -109,6 +109,8 @@ export interface BackendDefinition<Credentials extends z.ZodObject = z.ZodObject
   readonly permitEmptyPassword?: boolean | undefined
   /** Existing groups, by name, whose members the operator lets this backend decide. */
   readonly adoptsGroups?: readonly string[] | undefined
+  /** False keeps it from changing the members of a group that it has made or adopted. */
+  managesGroup?(name: string): boolean
   /** A cron expression for calling `getUser` on all its identities. */
   readonly syncSchedule?: string | undefined
   /** How long each call may take. By default, the server's setting. */

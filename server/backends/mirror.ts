@@ -58,7 +58,10 @@ export async function planMirror(
   // An equal name alone must not admit anybody to a group, nor may a backend overrule a group's filters.
   const adopted = new Set(backend.definition.adoptsGroups?.map(nameKey))
   const own = groups.filter(
-    ({ name, backendId, isSmart }) => !isSmart && (backendId === backend.id || adopted.has(nameKey(name))),
+    ({ name, backendId, isSmart }) =>
+      !isSmart &&
+      (backendId === backend.id || adopted.has(nameKey(name))) &&
+      backend.definition.managesGroup?.(name) !== false,
   )
   const join = own.filter(
     ({ name, isMember, admitsState }) => !isMember && admitsState && wanted.has(nameKey(name)),

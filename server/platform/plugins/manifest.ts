@@ -94,6 +94,7 @@ const backend = z
     updateUsers: z.boolean().optional(),
     permitEmptyPassword: z.boolean().optional(),
     adoptsGroups: z.array(z.string()).optional(),
+    managesGroup: optionalCallable,
     syncSchedule: z.string().optional(),
     timeoutMs: z.int().min(1).max(600_000).optional(),
   } satisfies Record<keyof BackendDefinition, z.ZodType>)

@@ -1,0 +1,67 @@
+import { parseSettings, type BackendContext, type HealthCheck, type RequestInfo } from '@muster-auth/sdk'
+import { partition } from 'es-toolkit'
+import { Unreachable } from './connection.ts'
+import { createServer, type Server, type Session } from './server.ts'
+import { serverUris, type Settings } from './settings.ts'
+
+/** For so long after a failure a server is asked last, so that not every login waits for its timeout. */
+const REST_MS = 30_000
+
+export interface Directory {
+  /** Runs `work` on the first server that answers. */
+  ask<Result>(
+    context: BackendContext,
+    work: (session: Session, uris: string[]) => Promise<Result>,
+  ): Promise<Result>
+  health(): Promise<HealthCheck[]>
+  drain(): void
+}
+
+export function createDirectory(settings: Settings): Directory {
+  const { name, serverUri, connectionOptions } = settings
+  const servers = new Map<string, Server>()
+  const restsUntil = new Map<string, number>()
+
+  async function urisFor(request: RequestInfo | null): Promise<string[]> {
+    return Array.isArray(serverUri) ? serverUri : parseSettings(name, serverUris, await serverUri(request))
+  }
+
+  function sessionAt(uri: string, signal: AbortSignal): Session {
+    const server = servers.get(uri) ?? createServer(uri, settings)
+    servers.set(uri, server)
+    return server.session(signal)
+  }
+
+  async function check(uri: string): Promise<HealthCheck> {
+    const { search } = sessionAt(uri, AbortSignal.timeout(connectionOptions.operationTimeoutMs))
+    try {
+      await search({ base: '', scope: 'base', filter: '(objectClass=*)', attributes: ['1.1'] })
+      return { name: uri, isHealthy: true, message: 'It answers.' }
+    } catch (error) {
+      return { name: uri, isHealthy: false, message: error instanceof Error ? error.message : String(error) }
+    }
+  }
+
+  return {
+    async ask({ request, signal, now, log }, work) {
+      const uris = await urisFor(request)
+      const inOrder = partition(uris, (uri) => (restsUntil.get(uri) ?? 0) <= now().getTime()).flat()
+      let failure: unknown
+      for (const uri of inOrder) {
+        try {
+          return await work(sessionAt(uri, signal), uris)
+        } catch (error) {
+          if (!(error instanceof Unreachable)) throw error
+          restsUntil.set(uri, now().getTime() + REST_MS)
+          if (uri !== inOrder.at(-1)) log.warn('Trying the next server', { reason: error.message })
+          failure = error
+        }
+      }
+      throw failure
+    },
+    health: async () => Promise.all((await urisFor(null)).map(check)),
+    drain() {
+      for (const server of servers.values()) server.drain()
+    },
+  }
+}

@@ -1,0 +1,89 @@
+// Repeat logins over HTTP against slapd, with StartTLS and mirrored groups.
+// node test/bench/ldap.ts [--users 1000] [--logins 10000] [--seconds 20] [--clients 16]
+import { mkdtemp, rm } from 'node:fs/promises'
+import { Agent, request, type IncomingMessage } from 'node:http'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { text } from 'node:stream/consumers'
+import { parseArgs } from 'node:util'
+import { mapValues, range } from 'es-toolkit'
+import pg from 'pg'
+import { z } from 'zod'
+import { ldap } from '../../plugins/ldap/index.ts'
+import { openMuster } from '../../server/muster.ts'
+import { PASSWORD, startSlapd } from '../support/slapd.ts'
+
+const GROUPS = 20
+const GROUPS_EACH = 5
+
+const options = mapValues({ users: '1000', logins: '10000', seconds: '20', clients: '16' }, (fallback) => ({
+  type: 'string' as const,
+  default: fallback,
+}))
+const { users, logins, seconds, clients } = mapValues(parseArgs({ options }).values, (value) =>
+  z.coerce.number().int().min(1).parse(value),
+)
+
+let statements = 0
+pg.Client.prototype.query = new Proxy(Reflect.get(pg.Client.prototype, 'query'), {
+  apply(query, client, args) {
+    statements++
+    return Reflect.apply(query, client, args)
+  },
+})
+
+await using cleanup = new AsyncDisposableStack()
+const slapd = cleanup.adopt(await startSlapd(), (each) => each.dispose())
+const people: string[] = []
+for (const index of range(users))
+  people.push(await slapd.addPerson(`user${index}`, { mail: `user${index}@example.org` }))
+for (const group of range(GROUPS)) {
+  const members = people.filter((_, index) => (index + group) % GROUPS < GROUPS_EACH)
+  if (members.length > 0) await slapd.addGroup(`Group ${group}`, members)
+}
+
+const plugin = ldap({
+  ...slapd.settings,
+  ...slapd.groupSettings,
+  userAttrMap: { email: 'mail', lastName: 'sn' },
+  mirrorGroups: true,
+})
+const dataDir = cleanup.adopt(await mkdtemp(join(tmpdir(), 'muster-bench-')), (folder) =>
+  rm(folder, { recursive: true }),
+)
+const config = { port: 0, plugins: [plugin], backends: ['ldap', 'password'] }
+const muster = cleanup.use(await openMuster({ config, dataDir, isWorker: true, logStream: { write() {} } }))
+const url = `${await muster.serve()}/graphql`
+const agent = cleanup.adopt(new Agent({ keepAlive: true }), (each) => each.destroy())
+
+// Not by fetch, which would take a good part of the processor that the server shares.
+async function logIn(identifier: string) {
+  const query =
+    'mutation ($input: LoginInput!) { login(input: $input) { user { username } errors { code } } }'
+  const response = await new Promise<IncomingMessage>((resolve, reject) => {
+    request(url, { method: 'POST', agent, headers: { 'content-type': 'application/json' } }, resolve)
+      .on('error', reject)
+      .end(JSON.stringify({ query, variables: { input: { identifier, password: PASSWORD } } }))
+  })
+  const body = await text(response)
+  if (JSON.parse(body).data?.login.user?.username !== identifier) throw new Error(`A login failed: ${body}`)
+}
+
+async function measure(label: string, most: number, mostSeconds: number) {
+  const start = performance.now()
+  const elapsed = () => (performance.now() - start) / 1000
+  let count = 0
+  statements = 0
+  await Promise.all(
+    range(clients).map(async () => {
+      while (count < most && elapsed() < mostSeconds) await logIn(`user${count++ % users}`)
+    }),
+  )
+  const [rate, each] = [(count / elapsed()).toFixed(0), (statements / count).toFixed(1)]
+  console.log(`${count} ${label} logins: ${rate} a second, ${each} SQL statements each`)
+}
+
+await measure('first', users, 300)
+const mirrored = await muster.app.db.prisma.membership.count()
+if (mirrored !== users * GROUPS_EACH) throw new Error(`Only ${mirrored} memberships were mirrored.`)
+await measure('repeat', logins, seconds)

@@ -1,0 +1,97 @@
+import { expect, test } from 'vitest'
+import { escapeDnValue } from '../../../plugins/ldap/dn.ts'
+import { ldap } from '../../../plugins/ldap/index.ts'
+import { describeWithProgram } from '../../support/needs.ts'
+import { GROUPS, HIDDEN } from '../../support/slapd.ts'
+import { backendFor, scratchSlapd } from './support.ts'
+
+const group = (name: string) => `cn=${name},${GROUPS}`
+
+describeWithProgram('slapd', 'groups in a directory', (program) => {
+  test('each type finds its groups, and nested ones end in spite of a cycle', async () => {
+    const slapd = await scratchSlapd(program)
+    const ada = await slapd.addPerson('ada', { gidNumber: '10' })
+    const kinds = {
+      groupOfNames: 'member',
+      groupOfUniqueNames: 'uniqueMember',
+      organizationalRole: 'roleOccupant',
+    }
+    for (const [objectClass, attribute] of Object.entries(kinds)) {
+      const [inner, outer] = [group(`${attribute} 1`), group(`${attribute} 2`)]
+      await slapd.add(inner, { objectClass, [attribute]: [ada, outer] })
+      await slapd.add(outer, { objectClass, [attribute]: inner, description: 'Outer' })
+    }
+    await slapd.add(group('primary'), { objectClass: 'posixGroup', gidNumber: '10' })
+    await slapd.add(group('extra'), { objectClass: 'posixGroup', gidNumber: '11', memberUid: 'ada' })
+    await slapd.add(group('other'), { objectClass: 'posixGroup', gidNumber: '12', memberUid: 'bob' })
+
+    const groupsBy = async (groupType: string, more = {}) => {
+      const settings = { groupType, groupSearch: { base: GROUPS }, mirrorGroups: true, ...more }
+      return (await backendFor(slapd, settings).logIn('ada')).groups
+    }
+    for (const [type, attribute] of Object.entries({ ...kinds, activeDirectory: 'member' })) {
+      expect(await groupsBy(type)).toEqual([`${attribute} 1`])
+      const nested = `nested${type.replace(/./, (first) => first.toUpperCase())}`
+      expect(await groupsBy(nested)).toEqual([`${attribute} 1`, `${attribute} 2`])
+    }
+    expect(await groupsBy('posix', { userAttrlist: ['cn'] })).toEqual(['extra', 'primary'])
+    const renamed = { groupMemberAttr: 'roleOccupant', groupNameAttr: 'Description' }
+    expect(await groupsBy('nestedGroupOfNames', renamed)).toEqual(['Outer'])
+  })
+
+  test('groups beyond the size limit are fetched in pages', async () => {
+    const slapd = await scratchSlapd(program)
+    const ada = await slapd.addPerson('ada')
+    const names = 'abcdefghijkl'.split('')
+    for (const name of names) await slapd.addGroup(name, [ada])
+    const { logIn } = backendFor(slapd, { ...slapd.groupSettings, connectionOptions: { pageSize: 4 } })
+    expect((await logIn('ada')).attributes.groupNames).toEqual(names)
+  })
+
+  test('requireGroup, denyGroup and flags take any spelling, combination and place of a group', async () => {
+    const slapd = await scratchSlapd(program)
+    const [ada, bob, spy] = await Promise.all(['ada', 'bob', 'spy', 'out'].map((uid) => slapd.addPerson(uid)))
+    await slapd.addGroup('crew', [ada!, bob!, spy!])
+    await slapd.addGroup('admins', [ada!])
+    const { logIn, logs } = backendFor(slapd, {
+      ...slapd.groupSettings,
+      requireGroup: 'CN=Crew, OU=Groups, DC=example, DC=org',
+      denyGroup: await slapd.addGroup('spies', [spy!], HIDDEN),
+      userFlagsByGroup: {
+        isSuperuser: [group('missing'), group('admins')],
+        isStaff: { and: [group('crew'), { not: group('admins') }] },
+        isActive: { or: [group('admins')] },
+      },
+    })
+    expect(await logIn('ada')).toMatchObject({ isSuperuser: true, isStaff: false, isActive: true })
+    expect(await logIn('bob')).toMatchObject({ isSuperuser: false, isStaff: true, isActive: false })
+    expect([await logIn('spy'), await logIn('out')]).toEqual([null, null])
+    expect(logs).toContain('The settings name a group that the directory does not show')
+  })
+
+  test('filters judge by group and attribute, and cannot tell of groups that were not read', async () => {
+    const slapd = await scratchSlapd(program)
+    const ada = await slapd.addPerson('ada', { ou: ['Mining', 'Logistics'] })
+    await slapd.addGroup('Crew', [ada])
+    await slapd.addGroup(escapeDnValue(group('admins')), [ada])
+    const identities = [
+      [await backendFor(slapd, slapd.groupSettings).findUser('ada')],
+      [await backendFor(slapd).findUser('ada')],
+      [],
+    ]
+    const users = identities.map((own, id) => ({
+      id,
+      identities: own.map((each) => ({ ...each, backendId: 'ldap' })),
+    }))
+    const checks = (id: string, config: object) => {
+      const filter: any = ldap(slapd.settings).filters!.find((each) => each.id === id)
+      return [...filter.auditFilter(users, filter.config.parse(config)).values()].map(({ check }) => check)
+    }
+    expect(checks('group', { groups: ['other', 'CREW'] })).toEqual([true, null, false])
+    expect(checks('group', { groups: [group(' crew ')] })).toEqual([true, null, false])
+    expect(checks('group', { groups: [group('admins')] })).toEqual([false, null, false])
+    expect(checks('attribute', { attribute: 'OU', values: ['logistics'] })).toEqual([true, true, false])
+    expect(checks('attribute', { attribute: 'ou' })).toEqual([true, true, false])
+    expect(checks('attribute', { attribute: 'ou', values: ['Spying'] })).toEqual([false, false, false])
+  })
+})
