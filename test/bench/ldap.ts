@@ -74,13 +74,18 @@ async function measure(label: string, most: number, mostSeconds: number) {
   const elapsed = () => (performance.now() - start) / 1000
   let count = 0
   statements = 0
+  const usage = process.cpuUsage()
   await Promise.all(
     range(clients).map(async () => {
       while (count < most && elapsed() < mostSeconds) await logIn(`user${count++ % users}`)
     }),
   )
   const [rate, each] = [(count / elapsed()).toFixed(0), (statements / count).toFixed(1)]
-  console.log(`${count} ${label} logins: ${rate} a second, ${each} SQL statements each`)
+  const { user, system } = process.cpuUsage(usage)
+  const cpuMs = ((user + system) / 1000 / count).toFixed(1)
+  console.log(
+    `${count} ${label} logins: ${rate} a second, each with ${each} SQL statements and ${cpuMs} ms of Node's CPU`,
+  )
 }
 
 await measure('first', users, 300)

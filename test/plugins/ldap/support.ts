@@ -6,7 +6,7 @@ import { PASSWORD, startSlapd, type Slapd } from '../../support/slapd.ts'
 /** A directory that lasts for the current test. */
 export async function scratchSlapd(program: string) {
   const slapd = await startSlapd(program)
-  onTestFinished(slapd.dispose)
+  onTestFinished(() => slapd.dispose())
   return slapd
 }
 
