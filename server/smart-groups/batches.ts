@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises'
 import type { Fact } from '@muster-auth/sdk'
 import { chunk } from 'es-toolkit'
 import type { Catalogue } from '../filters/catalogue.ts'
@@ -8,7 +9,8 @@ import { latestEventId } from '../platform/events/log.ts'
 import type { Grace } from './decide.ts'
 import type { Rule } from './rulebook.ts'
 
-const BATCH_SIZE = 5000
+/** Small enough that its facts die young, which is cheap, and that requests are served between batches. */
+const BATCH_SIZE = 2000
 
 export type Scope = 'everyone' | ReadonlySet<number>
 
@@ -29,20 +31,30 @@ export interface Batch {
   readonly held: ReadonlyMap<string, readonly HeldRemoval[]>
 }
 
-async function* selections(db: Db, scope: Scope): AsyncGenerator<Selection> {
+/** The users of each batch, with the newest event at a moment before their facts are read. */
+async function* portions(db: Db, scope: Scope): AsyncGenerator<{ selection: Selection; asOf: number }> {
   if (scope !== 'everyone') {
-    yield* chunk([...scope], BATCH_SIZE)
+    for (const selection of chunk([...scope], BATCH_SIZE)) yield { selection, asOf: await latestEventId(db) }
     return
   }
   for (let after = 0; ;) {
-    const [row] = await db.tuples<[number | null]>(
-      'SELECT max(id) FROM (SELECT id FROM users WHERE id > $1 ORDER BY id LIMIT $2) batch',
-      [after, BATCH_SIZE],
-    )
+    const [[row], asOf] = await Promise.all([
+      db.tuples<[number | null]>(
+        'SELECT max(id) FROM (SELECT id FROM users WHERE id > $1 ORDER BY id LIMIT $2) batch',
+        [after, BATCH_SIZE],
+      ),
+      latestEventId(db),
+    ])
     if (!row?.[0]) return
-    yield { from: after + 1, to: row[0] }
+    yield { selection: { from: after + 1, to: row[0] }, asOf }
     after = row[0]
   }
+}
+
+/** For work that is started ahead of need: if the caller stops early, nobody waits for it. */
+function ahead<Result>(work: Promise<Result>): Promise<Result> {
+  work.catch(() => undefined)
+  return work
 }
 
 /** The facts that some rules need, a batch at a time. The next is read while the caller judges this one. */
@@ -51,12 +63,14 @@ export async function* batches(db: Db, catalogue: Catalogue, rules: readonly Rul
     'groups',
     ...rules.flatMap<Fact>(({ reads }) => [...reads.facts]),
   ])
-  const remaining = selections(db, scope)
+  const remaining = portions(db, scope)
+  let upcoming = remaining.next()
 
   async function read(): Promise<Batch | undefined> {
-    const { done, value: selection } = await remaining.next()
+    const { done, value } = await upcoming
     if (done) return undefined
-    const asOf = await latestEventId(db)
+    upcoming = ahead(remaining.next())
+    const { selection, asOf } = value
     const [users, graces, held] = await Promise.all([
       loader.load(selection),
       selectFor<[userId: string, groupId: number, filterId: number, expiresAt: Date]>(
@@ -85,9 +99,9 @@ export async function* batches(db: Db, catalogue: Catalogue, rules: readonly Rul
   }
 
   for (let next = read(), batch = await next; batch; batch = await next) {
-    next = read()
-    // If the caller stops early, nobody waits for this read.
-    next.catch(() => undefined)
+    next = ahead(read())
+    // Lets the statements go out, so that the database works while the caller does.
+    await setImmediate()
     yield batch
   }
 }

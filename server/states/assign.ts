@@ -9,25 +9,27 @@ export type { StateMove }
  * The users who are not in the state that they should be in. That is the state of highest priority that is
  * public or lists their main, or its corporation, alliance or faction. Without a main, or inactive, it is Guest.
  */
-export function misplacedUsers(db: Db, userIds: readonly number[] | 'everyone'): Promise<StateMove[]> {
-  return db.query<StateMove>(
-    `SELECT u.id AS "userId", u.state_id AS "from", due.id AS "to"
-     FROM users u
-     LEFT JOIN characters c ON c.id = u.main_character_id AND u.is_active
-     CROSS JOIN LATERAL (
-       SELECT coalesce(
-         (SELECT s.id FROM states s
-          WHERE c.id IS NOT NULL AND (s.is_public OR c.id = ANY(s.character_ids)
-            OR c.corporation_id = ANY(s.corporation_ids) OR c.alliance_id = ANY(s.alliance_ids)
-            OR c.faction_id = ANY(s.faction_ids))
-          ORDER BY s.priority DESC LIMIT 1),
-         (SELECT id FROM states WHERE is_guest)) AS id
-       OFFSET 0
-     ) due
-     WHERE due.id <> u.state_id ${userIds === 'everyone' ? '' : 'AND u.id = ANY($1)'}
-     ORDER BY u.id`,
-    userIds === 'everyone' ? [] : [userIds],
+export async function misplacedUsers(db: Db, userIds: readonly number[] | 'everyone'): Promise<StateMove[]> {
+  const states = await db.prisma.state.findMany({ orderBy: { priority: 'desc' } })
+  const values: unknown[] = []
+  const parameter = (value: unknown) => `$${values.push(value)}`
+  // One CASE over constants is several times faster than looking at the table of states for each user.
+  const branches = states.map(
+    ({ id, isPublic, characterIds, corporationIds, allianceIds, factionIds }) =>
+      `WHEN ${parameter(isPublic)} OR c.id = ANY(${parameter(characterIds)})
+         OR c.corporation_id = ANY(${parameter(corporationIds)}) OR c.alliance_id = ANY(${parameter(allianceIds)})
+         OR c.faction_id = ANY(${parameter(factionIds)}) THEN ${parameter(id)}::int`,
   )
+  const guest = `${parameter(states.find(({ isGuest }) => isGuest)?.id)}::int`
+  const due = `CASE WHEN c.id IS NULL OR NOT u.is_active THEN ${guest} ${branches.join(' ')} ELSE ${guest} END`
+  const chosen = userIds === 'everyone' ? '' : `AND u.id = ANY(${parameter(userIds)})`
+  const moves = await db.query<StateMove>(
+    `SELECT u.id AS "userId", u.state_id AS "from", ${due} AS "to"
+     FROM users u LEFT JOIN characters c ON c.id = u.main_character_id
+     WHERE ${due} <> u.state_id ${chosen}`,
+    values,
+  )
+  return moves.toSorted((a, b) => a.userId - b.userId)
 }
 
 /**
