@@ -73,10 +73,10 @@ export function userSchema(builder: Builder): void {
       nullable: true,
       description: 'Null for an anonymous caller.',
       authScopes: ANYONE,
-      resolve: (query, _root, _args, { app, actor }) =>
+      resolve: (query, _root, _args, { app, actor, batcher }) =>
         actor.userId === null
           ? null
-          : app.db.prisma.user.findUnique({ ...query, where: { id: actor.userId } }),
+          : batcher.gather(app.db.prisma.user.findUnique({ ...query, where: { id: actor.userId } })),
     }),
     user: t.prismaField({
       type: 'User',

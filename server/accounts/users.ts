@@ -40,7 +40,11 @@ export async function createUser(
   // `muster user create` must get an operator in, whatever fields the default type asks for.
   const isBare = fields.isSuperuser && fields.typeFields === undefined
   const type = fields.type ?? (isBare ? STANDARD_TYPE : app.config.accounts.defaultUserType)
-  return app.change(actor, (change) => insertUser(change, { ...fields, type }, { hash }))
+  return app.change(actor, async (change) => {
+    // Whoever makes an account can log in to it, and it starts with what the guest state has.
+    await assertAuthorityOver(change, { stateIds: [(await guestState(change)).id] })
+    return insertUser(change, { ...fields, type }, { hash })
+  })
 }
 
 interface Arrival {

@@ -4,7 +4,7 @@ import { ANONYMOUS, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
-import { become, type Caller, type Context } from '../platform/graphql/context.ts'
+import { refreshActor, type Caller, type Context } from '../platform/graphql/context.ts'
 import { clearingHeader, cookieHeader, cookieSetter, readCookie } from '../platform/http/cookies.ts'
 import { hashSecret, randomSecret } from '../platform/secrets.ts'
 import { DAY, later } from '../platform/time.ts'
@@ -88,14 +88,14 @@ export async function startSession<Account extends Pick<User, 'id'>>(
   }
   await endCallersSession(context)
   setCookie(cookieHeader(app.config, SESSION_COOKIE, await sessionStore(app).save(session, secret), lifetime))
-  become(context, (await actorOfSession(app, session)) ?? ANONYMOUS)
+  await refreshActor(context, async () => (await actorOfSession(app, session)) ?? ANONYMOUS)
   return { ...user, lastLoginAt: now }
 }
 
 export async function logOut(context: Context): Promise<void> {
   await endCallersSession(context)
   context.caller.setCookie?.(clearingHeader(context.app.config, SESSION_COOKIE))
-  become(context, ANONYMOUS)
+  await refreshActor(context, async () => ANONYMOUS)
 }
 
 async function endCallersSession({ app, caller, actor }: Context): Promise<void> {

@@ -1,7 +1,7 @@
 import { GraphQLError, isObjectType, type GraphQLResolveInfo, type GraphQLSchema } from 'graphql'
 import { can } from '../access/actor.ts'
 import type { Permission } from '../access/permissions.ts'
-import type { Context } from './context.ts'
+import { refreshActor, type Context } from './context.ts'
 
 export interface AuthScopes {
   anyone: true
@@ -36,6 +36,18 @@ export function denied({ actor, caller }: Context, info: GraphQLResolveInfo): Gr
     ? 'The credentials in the Authorization header are unknown, expired or revoked.'
     : `Log in to use ${field}.`
   return new GraphQLError(message, { extensions: { code: 'unauthenticated' } })
+}
+
+/** One mutation can end the access on which the next in the same request rests, so each is checked afresh. */
+export function recheckBetweenMutations(schema: GraphQLSchema): void {
+  for (const field of Object.values(schema.getMutationType()?.getFields() ?? {})) {
+    const { resolve } = field
+    field.resolve = async (root, args, context: Context, info) => {
+      if (context.hasMutated) await refreshActor(context)
+      context.hasMutated = true
+      return resolve?.(root, args, context, info)
+    }
+  }
 }
 
 /** The fields that do not say who may see them. A schema with any is never served. */

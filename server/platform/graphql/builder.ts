@@ -7,7 +7,14 @@ import { z } from 'zod'
 import type * as Row from '../database/generated/client.ts'
 import { getDatamodel, type default as PrismaTypes } from '../database/generated/pothos.ts'
 import type { Problem } from '../errors.ts'
-import { authScopes, denied, FOLLOWS_PARENT, unguardedFields, type AuthScopes } from './access.ts'
+import {
+  authScopes,
+  denied,
+  FOLLOWS_PARENT,
+  recheckBetweenMutations,
+  unguardedFields,
+  type AuthScopes,
+} from './access.ts'
 import type { Context } from './context.ts'
 import type { Page } from './pagination.ts'
 
@@ -108,5 +115,6 @@ export function buildSchema(parts: readonly ((builder: Builder) => void)[]): Gra
   const unguarded = unguardedFields(schema)
   if (unguarded.length > 0)
     throw new Error(`These fields do not say who may see them: ${unguarded.join(', ')}`)
+  recheckBetweenMutations(schema)
   return schema
 }

@@ -26,8 +26,9 @@ export interface Context {
   readonly caller: Caller
   readonly batcher: Batcher
   /** Looks at the caller's credentials again. */
-  readonly authenticate: () => Promise<Actor>
+  authenticate: () => Promise<Actor>
   actor: Actor
+  hasMutated?: boolean
 }
 
 export async function createContext(app: App, authenticate: Authenticate, caller: Caller): Promise<Context> {
@@ -35,9 +36,13 @@ export async function createContext(app: App, authenticate: Authenticate, caller
   return { app, caller, batcher: new Batcher(), authenticate: () => authenticate(app, caller, actor), actor }
 }
 
-/** Goes on as somebody else, as after a login, and forgets what the earlier actor was allowed. */
-export function become(context: Context, actor: Actor): void {
-  context.actor = actor
+/**
+ * Finds out again who is calling, and forgets what they were allowed. After a login or a logout, which outdate
+ * the request's own credentials, `authenticate` takes their place.
+ */
+export async function refreshActor(context: Context, authenticate = context.authenticate): Promise<void> {
+  context.authenticate = authenticate
+  context.actor = await authenticate()
   RequestCache.clearForContext(context)
 }
 

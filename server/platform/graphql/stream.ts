@@ -4,7 +4,7 @@ import { RULE_EVENTS, type LoggedEvent } from '../events/catalogue.ts'
 import { latestEventId } from '../events/log.ts'
 import { prunedThrough } from '../events/retention.ts'
 import { SECOND } from '../time.ts'
-import { become, type Context } from './context.ts'
+import { refreshActor, type Context } from './context.ts'
 
 const PAGE_SIZE = 200
 /** For what ends access without leaving an event, such as a session deleted from a plugin's store. */
@@ -95,7 +95,7 @@ async function* deliver(
 
   async function recheck(): Promise<GraphQLError | undefined> {
     checked = { head: feed.head, at: performance.now() }
-    become(context, await context.authenticate())
+    await refreshActor(context)
     if (context.actor.userId === null) {
       return failure('unauthenticated', 'The session or token has ended, or its user is deactivated.')
     }
