@@ -1,4 +1,4 @@
-import { execFileSync, spawn } from 'node:child_process'
+import { execFileSync, spawn, type ChildProcess } from 'node:child_process'
 import { once } from 'node:events'
 import { chown, readdir, writeFile } from 'node:fs/promises'
 import { connect, createServer, type AddressInfo } from 'node:net'
@@ -82,28 +82,35 @@ export async function startDovecot(program: string, users: Record<string, string
   for (const [name, text] of Object.entries(files)) await writeFile(join(folder, name), text, { mode: 0o700 })
   for (const name of ['.', ...(await readdir(folder))]) await chown(join(folder, name), uid, gid)
 
-  const child = spawn(program, ['-F', '-c', join(folder, 'config')], { uid, gid, detached: true })
-  let log = ''
-  child.stderr.on('data', (text) => (log += text))
-  const ended = once(child, 'close')
-  async function stop() {
-    if (child.exitCode === null && !child.signalCode) process.kill(-child.pid!, 'SIGKILL')
-    await ended
+  let child: ChildProcess
+  async function start() {
+    child = spawn(program, ['-F', '-c', join(folder, 'config')], { uid, gid, detached: true })
+    let log = ''
+    child.stderr!.on('data', (text) => (log += text))
+    await vi.waitFor(
+      async () => {
+        const socket = connect(starttlsPort, '127.0.0.1')
+        await once(socket, 'data').catch(() => Promise.reject(new Error(`Dovecot does not answer:\n${log}`)))
+        socket.destroy()
+      },
+      { timeout: 20_000, interval: 20 },
+    )
   }
-  onTestFinished(stop)
 
-  await vi.waitFor(
-    async () => {
-      const socket = connect(starttlsPort, '127.0.0.1')
-      await once(socket, 'data').catch(() => Promise.reject(new Error(`Dovecot does not answer:\n${log}`)))
-      socket.destroy()
-    },
-    { timeout: 20_000, interval: 20 },
-  )
+  /** Takes it down as a crash would. `start` brings it back on its ports. */
+  async function stop() {
+    if (child.exitCode !== null || child.signalCode) return
+    process.kill(-child.pid!, 'SIGKILL')
+    await once(child, 'close')
+  }
+
+  onTestFinished(stop)
+  await start()
   const host = '127.0.0.1'
   return {
     tls: { host, ca, port: tlsPort },
     starttls: { host, ca, port: starttlsPort, security: 'starttls' as const },
+    start,
     stop,
   }
 }

@@ -27,5 +27,6 @@ export async function startWebServer(
   const stop = () => server.close().closeAllConnections()
   onTestFinished(stop)
   const { port } = server.address() as AddressInfo
-  return { url: `${tls ? 'https' : 'http'}://127.0.0.1:${port}`, ca: certificates?.ca, requests, stop }
+  const start = () => once(server.listen(port, '127.0.0.1'), 'listening')
+  return { url: `${tls ? 'https' : 'http'}://127.0.0.1:${port}`, ca: certificates?.ca, requests, start, stop }
 }
