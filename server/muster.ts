@@ -32,6 +32,7 @@ import { healthSchema } from './plugin-api/health.ts'
 import { buildSchemaWith } from './plugin-api/schema.ts'
 import { checkAccountSettings } from './self-service/check-settings.ts'
 import { answerLinkRequests } from './self-service/link-requests.ts'
+import { linkPages } from './self-service/pages.ts'
 import { purgeLinks } from './self-service/purge.ts'
 import { selfServiceSchema } from './self-service/schema/index.ts'
 import { serviceJobs } from './services/jobs.ts'
@@ -143,6 +144,7 @@ export async function openMuster(options: AppOptions): Promise<Muster> {
           schema: createSchema(app.plugins.all),
           authenticate,
           routes: [...backendRoutes(app), ...serviceRoutes(app)],
+          pages: linkPages(app),
           graphiql,
         },
         cleanup,

@@ -5,6 +5,7 @@ import { createContext, type Authenticate, type Caller, type Context } from '../
 import { maskError } from '../graphql/errors.ts'
 import { renderGraphiQL } from './graphiql.ts'
 import { FOREIGN_ORIGIN } from './origin.ts'
+import type { PageRoute } from './pages.ts'
 import type { RedirectRoute } from './redirects.ts'
 
 export const GRAPHQL_PATH = '/graphql'
@@ -13,6 +14,7 @@ export interface Api {
   readonly schema: GraphQLSchema
   readonly authenticate: Authenticate
   readonly routes: readonly RedirectRoute[]
+  readonly pages: readonly PageRoute[]
   /** What GraphiQL opens on. */
   readonly graphiql?: GraphiQLOptions | undefined
 }

@@ -8,6 +8,7 @@ import { SECOND, withTimeout } from '../time.ts'
 import { httpCaller } from './caller.ts'
 import { answerCors } from './cors.ts'
 import { createGraphQLHandler, GRAPHQL_PATH, type Api } from './graphql.ts'
+import { servePage } from './pages.ts'
 import { serveRedirect } from './redirects.ts'
 import { serveSockets } from './sockets.ts'
 
@@ -41,12 +42,15 @@ export async function listen(app: App, api: Api, cleanup: AsyncDisposableStack):
     response.setHeader('cache-control', 'no-store')
     const path = request.url?.split('?', 1)[0]
     const redirect = api.routes.find((each) => each.path === path)
+    const page = api.pages.find((each) => each.path === path)
 
     if (path === GRAPHQL_PATH) {
       if (answerCors(app.config, request, response)) return
       await graphql.handle(request, response, { caller: httpCaller(app.config, request, response) })
     } else if (redirect) {
       await serveRedirect(app, api.authenticate, redirect, request, response)
+    } else if (page) {
+      await servePage(app, api.authenticate, page, request, response)
     } else if (path === '/healthz') {
       reply(response, 200, 'ok')
     } else if (path === '/readyz') {

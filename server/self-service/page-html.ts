@@ -1,0 +1,68 @@
+import { escape } from 'es-toolkit'
+import type { Problem } from '../platform/errors.ts'
+
+export interface PasswordField {
+  /** That of the mutation's input, by which a problem names it. */
+  readonly name: string
+  readonly label: string
+  readonly autocomplete: 'current-password' | 'new-password'
+  readonly isOptional?: boolean
+}
+
+const document = (title: string, body: string) => `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="color-scheme" content="light dark">
+<meta name="robots" content="noindex">
+<title>${escape(title)}</title>
+</head>
+<body>
+<main>
+<h1>${escape(title)}</h1>
+${body}
+</main>
+</body>
+</html>
+`
+
+function alert(problems: readonly Problem[]): string {
+  const lines = problems.map(({ message }) => `<p><strong>${escape(message)}</strong></p>`)
+  return lines.length > 0 ? `<div id="problems" role="alert">${lines.join('')}</div>` : ''
+}
+
+function input(
+  { name, label, autocomplete, isOptional }: PasswordField,
+  problems: readonly Problem[],
+): string {
+  const required = isOptional ? '' : ' required'
+  const invalid = problems.some(({ field }) => field === name)
+    ? ' aria-invalid="true" aria-describedby="problems"'
+    : ''
+  return `<p><label for="${name}">${escape(label)}</label><br>
+<input id="${name}" name="${name}" type="password" autocomplete="${autocomplete}"${required}${invalid}></p>`
+}
+
+/** With no `action` the form goes back to the link itself, under whatever prefix a proxy has put it. */
+export const formHtml = (
+  { title, fields }: { readonly title: string; readonly fields: readonly PasswordField[] },
+  username: string,
+  problems: readonly Problem[],
+): string =>
+  document(
+    title,
+    `${alert(problems)}
+<form method="post">
+<p><label for="username">Account</label><br>
+<input id="username" autocomplete="username" value="${escape(username)}" readonly></p>
+${fields.map((field) => input(field, problems)).join('\n')}
+<p><button>${escape(title)}</button></p>
+</form>`,
+  )
+
+export const doneHtml = (title: string, message: string): string =>
+  document(title, `<p role="status">${escape(message)}</p>`)
+
+export const refusedHtml = (title: string, problems: readonly Problem[]): string =>
+  document(title, alert(problems))

@@ -1,0 +1,97 @@
+// What the links in mails and texts open, where no front end of the operator's does.
+import type { App } from '../platform/app.ts'
+import type { LinkPurpose } from '../platform/database/generated/client.ts'
+import { Refusal, type Problem } from '../platform/errors.ts'
+import type { Context } from '../platform/graphql/context.ts'
+import type { Page, PageRoute } from '../platform/http/pages.ts'
+import { verifyContact } from './contacts.ts'
+import { findLink } from './links.ts'
+import { doneHtml, formHtml, refusedHtml, type PasswordField } from './page-html.ts'
+import { resetPassword } from './passwords.ts'
+import { activateAccount } from './registration.ts'
+
+interface LinkPage {
+  readonly path: string
+  readonly purpose: LinkPurpose
+  readonly title: string
+  readonly fields: readonly PasswordField[]
+  readonly done: string
+  act(
+    context: Context,
+    input: { token: string; password: string; passwordConfirmation: string },
+  ): Promise<unknown>
+}
+
+const PAGES: readonly LinkPage[] = [
+  {
+    path: '/activate',
+    purpose: 'activation',
+    title: 'Activate your account',
+    fields: [{ name: 'password', label: 'The password that you chose', autocomplete: 'current-password' }],
+    done: 'Your account is active. You can log in now.',
+    act: ({ app }, { token, password }) => activateAccount(app, token, password),
+  },
+  {
+    path: '/verify',
+    purpose: 'verification',
+    title: 'Confirm your address',
+    fields: [
+      {
+        name: 'password',
+        label: 'Password (not needed if this browser is logged in to the account)',
+        autocomplete: 'current-password',
+        isOptional: true,
+      },
+    ],
+    done: 'Your address is confirmed.',
+    act: ({ app, actor }, { token, password }) => verifyContact(app, actor, token, password),
+  },
+  {
+    path: '/reset-password',
+    purpose: 'reset',
+    title: 'Set a new password',
+    fields: [
+      { name: 'password', label: 'New password', autocomplete: 'new-password' },
+      { name: 'passwordConfirmation', label: 'The same again', autocomplete: 'new-password' },
+    ],
+    done: 'Your password is set. You can log in with it now.',
+    act: ({ app }, input) => resetPassword(app, input),
+  },
+]
+
+function problemsIn(error: unknown): readonly Problem[] {
+  if (error instanceof Refusal) return error.problems
+  throw error
+}
+
+/** The form for as long as the link is good, so that a mistake can be put right. */
+async function formPage(
+  app: App,
+  page: LinkPage,
+  token: string,
+  problems: readonly Problem[],
+): Promise<Page> {
+  try {
+    const { user } = await findLink(app.db, app.now(), page.purpose, token)
+    return { status: problems.length > 0 ? 400 : 200, html: formHtml(page, user.username, problems) }
+  } catch (error) {
+    return { status: 410, html: refusedHtml(page.title, problemsIn(error)) }
+  }
+}
+
+export const linkPages = (app: App): PageRoute[] =>
+  PAGES.map((page) => ({
+    path: page.path,
+    show: (parameters) => formPage(app, page, parameters.get('token') ?? '', []),
+    async submit(context, parameters, form) {
+      const token = parameters.get('token') ?? ''
+      const password = form.get('password') ?? ''
+      const passwordConfirmation = form.get('passwordConfirmation') ?? ''
+      try {
+        await page.act(context, { token, password, passwordConfirmation })
+        return { status: 200, html: doneHtml(page.title, page.done) }
+      } catch (error) {
+        return formPage(app, page, token, problemsIn(error))
+      }
+    },
+  }))
