@@ -92,7 +92,8 @@ export async function createAccount(change: Change, identity: Identity): Promise
 }
 
 async function freeUsername(db: Db, wanted: string): Promise<string> {
-  const allowed = wanted.slice(0, LONGEST_STEM).replaceAll(/[^\p{L}\p{M}\p{N}_.@+'-]+/gu, '_')
+  const visible = wanted.replaceAll(/\p{Default_Ignorable_Code_Point}/gu, '')
+  const allowed = visible.slice(0, LONGEST_STEM).replaceAll(/[^\p{L}\p{M}\p{N}_.@+'-]+/gu, '_')
   const stem = /[\p{L}\p{N}]/u.test(allowed) ? allowed : 'user'
   const similar = await db.tuples<[key: string]>(
     'SELECT key FROM users, unnest(ARRAY[username_key, login_key]) key WHERE starts_with(key, $1)',

@@ -19,13 +19,21 @@ export type RegistrationForm = Person &
 export const needsActivation = (app: App): boolean =>
   app.config.accounts.registration.activation ?? reachableKinds(app, 'activation').length > 0
 
+/** Some letters and marks draw nothing, and Cyrillic and Greek have twins of Latin letters. */
+const INVISIBLE = /\p{Default_Ignorable_Code_Point}/u
+const TWIN_ALPHABETS = [/\p{Script=Latin}/u, /\p{Script=Cyrillic}/u, /\p{Script=Greek}/u]
+
+const mixesAlphabets = (name: string) =>
+  name.split(/[^\p{L}\p{M}]+/u).some((word) => TWIN_ALPHABETS.filter((each) => each.test(word)).length > 1)
+
 const formFields = (app: App) => {
   const { shape } = newUserFields(app)
   const { email, phone, firstName, lastName, language } = shape
-  const username = shape.username.refine(
-    (name) => !readAddress(app, name),
-    'It must not look like an email address or a phone number',
-  )
+  const username = shape.username
+    .refine((name) => !readAddress(app, name), 'It must not look like an email address or a phone number')
+    // Or a stranger could ask to join a group under what looks like a director's name.
+    .refine((name) => !INVISIBLE.test(name), 'It must not have invisible characters')
+    .refine((name) => !mixesAlphabets(name), 'It must not mix Latin, Cyrillic and Greek letters in one word')
   return z.object({ username: username.optional(), email, phone, firstName, lastName, language })
 }
 

@@ -15,6 +15,7 @@ test('a first login makes one account without a password, and an equal name or a
   const { plugin } = directory('staff', {
     ada: { email: 'ada@example.org' },
     odd: { username: ' Zoë O’Neil\n', email: 'not an address' },
+    twin: { username: 'ada\u3164' },
     unwelcome: { createUser: false },
   })
   const server = await startServer({ config: { plugins: [plugin] } })
@@ -26,6 +27,7 @@ test('a first login makes one account without a password, and an equal name or a
   const made = { id, username: 'ada-2', hasPassword: false, email: `ada-2-${id}@no-email.invalid` }
   expect(logins.map(({ user }) => user)).toEqual([made, made, made])
   expect((await logIn(server, 'odd')).user.username).toBe('Zoë_O_Neil')
+  expect((await logIn(server, 'twin')).user.username).toBe('ada-3')
   expect((await logIn(server, 'unwelcome')).code).toBe('no_account')
 
   await server.admin.mutate('setUserActive', { userId: id, isActive: false })

@@ -58,6 +58,16 @@ test('the form is refused with everything that is wrong in it', async () => {
   ])
 })
 
+test("nobody registers under another's name with an invisible or a look-alike letter in it", async () => {
+  const guest = (await startWithOutbox(open())).anonymous()
+  const register = (username: string) => guest.refusal('register', { ...ada, username })
+
+  for (const twin of ['root\u034F', 'root\uFE0F', 'root\u3164', 'r\u043Eot', 'r\u03BFot']) {
+    expect(await register(twin)).toBe('invalid')
+  }
+  expect(await register('Зоря_Voss_星野')).toBeUndefined()
+})
+
 test('a link activates the account once, and proves the address to which it went', async () => {
   const { anonymous, sent, whoIs, url } = await startWithOutbox(open())
   const guest = anonymous()
