@@ -1,0 +1,48 @@
+import { expect, test } from 'vitest'
+import { discord as plugin } from '../../../plugins/discord/index.ts'
+import { MAY } from '../../support/discord-guild.ts'
+import { ALL, drift, withDiscord } from './support.ts'
+
+test('a mistake in the settings is named, and no secret is repeated', () => {
+  const given: any = { clientId: '1', botToken: 'Bot hush', guildId: 5, apiUrl: 'http://me:hush@127.0.0.1' }
+  expect(() => plugin(given)).toThrow(/clientSecret.*botToken.*guildId: Expected a Discord id.*apiUrl/s)
+  expect(() => plugin(given)).not.toThrow(/hush/)
+})
+
+test('health names what the bot lacks, and a bad token pauses the service', async () => {
+  const first = await withDiscord()
+  const { admin, discord, guild } = first
+  await first.member('ada')
+  await first.member('bo')
+  expect(await first.ailments()).toEqual({})
+
+  guild.botRole.permissions = String(MAY.invite | MAY.rename)
+  guild.hasMembersIntent = false
+  expect(await first.ailments()).toEqual({
+    permissions: 'The bot lacks Kick Members. The bot lacks Manage Roles.',
+    members: 'The bot cannot list members. Turn on its Server Members Intent.',
+  })
+  expect(await admin.refusal('checkServiceDrift', ALL)).toBe('service_refused')
+  await first.stop()
+
+  discord.requests.length = 0
+  const second = await withDiscord({ after: first, settings: { botToken: 'revoked' } })
+  await second.admin.mutate('updateServiceGroups', ALL)
+  await second.settled()
+  expect(discord.requests).toEqual(['GET /guilds/:id/members/:id 401'])
+  expect(await second.admin.query('{ services { pause { reason } } }')).toEqual({
+    services: [{ pause: { reason: 'Discord does not accept the botToken.' } }],
+  })
+})
+
+test('nicknames and notices can be turned off', async () => {
+  const settings = { syncNicknames: false, sendNotices: false }
+  const { admin, discord, guild, member, ailments } = await withDiscord({ settings })
+  guild.botRole.permissions = String(MAY.invite | MAY.kick | MAY.manageRoles)
+  const ada = await member('ada')
+
+  expect(guild.member(ada.discordId).nick).toBeNull()
+  expect(await drift(admin)).toEqual([])
+  expect(await ailments()).toEqual({})
+  expect(plugin({ ...discord.settings, ...settings }).services![0]).not.toHaveProperty('notify')
+})
