@@ -64,7 +64,7 @@ export async function withDiscord({ settings, after, rates }: Options = {}) {
     settled: () => settled(server),
     statuses: () => statuses(admin, 'discord'),
     /** A new user who holds the permission themselves, and has linked an account. */
-    async member(username: string, discordId = discord.guild.newId()) {
+    member: async (username: string, discordId = discord.guild.newId()) => {
       const user = await community.user(username, [], { permissions: [ACCESS] })
       const failure = await link(username, discordId)
       if (failure) throw new Error(`${username} was not linked: ${failure}`)
@@ -73,7 +73,7 @@ export async function withDiscord({ settings, after, rates }: Options = {}) {
     },
     revoke: ({ id }) => admin.mutate('setUserPermissions', { userId: id, permissions: [] }),
     /** The message of each health check that fails, by name. */
-    async ailments() {
+    ailments: async () => {
       const { health } = await admin.query('{ health { pluginId name isHealthy message } }')
       const failing = health.filter(({ pluginId, isHealthy }) => pluginId === 'discord' && !isHealthy)
       return Object.fromEntries(failing.map(({ name, message }) => [name, message]))
