@@ -40,16 +40,11 @@ async function redeem({ api, settings }: Bot, code: string, { callbackUrl }: Red
 }
 
 function refusalOf({ code, message }: DiscordError): Error {
-  switch (code) {
-    case CODES.banned:
-      return new Refusal({ code: 'discord_banned', message: 'You are banned from this Discord server.' })
-    case CODES.tooManyGuilds:
-      return new Refusal({ code: 'discord_server_limit', message: 'You are in too many Discord servers.' })
-    case CODES.badAccessToken:
-      return notAuthorized()
-    default:
-      return ServiceError.permanent(message)
-  }
+  if (code === CODES.banned)
+    return new Refusal({ code: 'discord_banned', message: 'You are banned from this Discord server.' })
+  if (code === CODES.tooManyGuilds)
+    return new Refusal({ code: 'discord_server_limit', message: 'You are in too many Discord servers.' })
+  return code === CODES.badAccessToken ? notAuthorized() : ServiceError.permanent(message)
 }
 
 /** Roles follow by `updateGroups`, so that one which cannot be given keeps nobody out. */

@@ -9,7 +9,7 @@ function troubleOnce(discord: StandInDiscord, route: string, trouble: Trouble) {
   discord.trouble = (name) => (name === route ? ((discord.trouble = () => undefined), trouble) : undefined)
 }
 
-test('empty buckets and the limit for each second are waited out, by two servers together', async () => {
+test('empty buckets are waited out, by two servers together', async () => {
   const first = await withDiscord()
   const { clock, community, discord, guild } = first
   const users = [await first.member('ada'), await first.member('bo'), await first.member('cy')]
@@ -41,7 +41,7 @@ test('empty buckets and the limit for each second are waited out, by two servers
     .poll(() => (clock.advance(100), verdict))
     .toEqual({ connection: 'Another request is under way.' })
   expect(discord.requests).toEqual([])
-  discord.trouble = () => void clock.advance(3000)
+  discord.trouble = () => clock.advance(3000)
   released.resolve()
   await waiting
   expect(discord.early).toEqual([])
