@@ -34,6 +34,16 @@ const candidates = (db: Db, { id, stateId }: User, names: readonly string[] | nu
     [id, stateId, names],
   )
 
+/** An equal name alone must not admit anybody to a group, nor may a backend overrule a group's filters. */
+export const mirrors = (
+  { id, definition }: Backend,
+  { name, backendId, isSmart }: Pick<Candidate, 'name' | 'backendId' | 'isSmart'>,
+): boolean =>
+  !isSmart &&
+  (backendId === id ||
+    (definition.adoptsGroups ?? []).some((adopted) => nameKey(adopted) === nameKey(name))) &&
+  definition.managesGroup?.(name) !== false
+
 /** How the user's groups must change to match a backend's list, or undefined if they need not. */
 export async function planMirror(
   db: Db,
@@ -55,14 +65,7 @@ export async function planMirror(
     create = missingFrom([...groups, ...(await db.prisma.reservedGroupName.findMany())])
   }
 
-  // An equal name alone must not admit anybody to a group, nor may a backend overrule a group's filters.
-  const adopted = new Set(backend.definition.adoptsGroups?.map(nameKey))
-  const own = groups.filter(
-    ({ name, backendId, isSmart }) =>
-      !isSmart &&
-      (backendId === backend.id || adopted.has(nameKey(name))) &&
-      backend.definition.managesGroup?.(name) !== false,
-  )
+  const own = groups.filter((group) => mirrors(backend, group))
   const join = own.filter(
     ({ name, isMember, admitsState }) => !isMember && admitsState && wanted.has(nameKey(name)),
   )

@@ -10,7 +10,7 @@ import type { Group, RequestDecision } from '../platform/database/generated/clie
 import { notFound, refuse } from '../platform/errors.ts'
 import { prose, validateFields, type Optional } from '../platform/validation.ts'
 import { gatedChange } from './gate.ts'
-import { assertClear, closure, IN_FULL, obstaclesToEntry, resultsOf } from './obstacles.ts'
+import { AS_CANDIDATE, assertClear, closure, IN_FULL, obstaclesToEntry, resultsOf } from './obstacles.ts'
 
 type Verdict = Pick<RequestDecision, 'groupId' | 'username' | 'kind' | 'approved'> & { reason?: string }
 
@@ -25,7 +25,7 @@ export async function assertDecides(change: Change, group: Group): Promise<void>
 async function findRequest(change: Change, id: number) {
   const request = await change.prisma.groupRequest.findFirst({
     where: { id, group: overseenGroups(change.actor) },
-    include: { group: { include: IN_FULL }, user: { include: { state: true } } },
+    include: { group: { include: IN_FULL }, user: { include: AS_CANDIDATE } },
   })
   if (!request) notFound('request')
   await assertDecides(change, request.group)
@@ -43,7 +43,7 @@ export function approveRequest(app: App, actor: Actor, id: number): Promise<Requ
     const joined = kind === 'join'
     if (joined && !user.isActive) refuse('user_inactive', `${user.username} is deactivated.`)
     const standing = await gate(group, user.id)
-    if (joined) assertClear(obstaclesToEntry(actor, group, user, standing))
+    if (joined) assertClear(obstaclesToEntry(app, actor, group, user, standing))
 
     const reason = `Asked to ${kind}. Approved by ${actor.name}.`
     await moveMembers(change, 'request', [

@@ -9,7 +9,7 @@ import type { Group } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import { assertDecides, logDecision } from './decisions.ts'
 import { gatedChange } from './gate.ts'
-import { assertClear, IN_FULL, obstaclesToEntry, resultsOf } from './obstacles.ts'
+import { AS_CANDIDATE, assertClear, IN_FULL, obstaclesToEntry, resultsOf } from './obstacles.ts'
 
 interface Seat {
   readonly groupId: number
@@ -23,7 +23,7 @@ async function findSeat({ prisma, actor }: Change, { groupId, userId }: Seat) {
   })
   if (!group) notFound('group', 'groupId')
   if (!oversees(actor, group)) beyondAuthority('You do not manage the members of this group.', 'groupId')
-  const user = await prisma.user.findUnique({ where: { id: userId }, include: { state: true } })
+  const user = await prisma.user.findUnique({ where: { id: userId }, include: AS_CANDIDATE })
   return { group, user, isMember: group.memberships.length > 0 }
 }
 
@@ -34,7 +34,7 @@ export function addMember(app: App, actor: Actor, seat: Seat): Promise<Group> {
     if (!user) notFound('user', 'userId')
     if (isMember) refuse('already_member', `${user.username} is in ${group.name} already.`, 'userId')
     const standing = await gate(group, user.id)
-    assertClear(obstaclesToEntry(actor, group, user, standing), 'userId')
+    assertClear(obstaclesToEntry(app, actor, group, user, standing), 'userId')
     const reason = `Added by ${actor.name}.`
     await moveMembers(change, 'admin', [
       { group, userId: user.id, joined: true, reason, results: resultsOf(standing) },

@@ -1,6 +1,9 @@
+import { pluginBackends, titleOf } from '../backends/chain.ts'
+import { mirrors } from '../backends/mirror.ts'
 import { outcomeOf } from '../filters/evaluator.ts'
 import { closedToState, type RecordedResult } from '../groups/membership.ts'
 import { can, type Actor } from '../platform/access/actor.ts'
+import type { App } from '../platform/app.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
 import { Refusal, type Problem } from '../platform/errors.ts'
 import type { GroupAudit } from '../smart-groups/audit.ts'
@@ -8,9 +11,10 @@ import { seesRequirements } from '../smart-groups/visibility.ts'
 import { seesResults } from './visibility.ts'
 
 export const IN_FULL = { states: true, smartGroup: { include: { filters: true } } } as const
+export const AS_CANDIDATE = { state: true, identities: { select: { backendId: true } } } as const
 
 export type FullGroup = Prisma.GroupGetPayload<{ include: typeof IN_FULL }>
-export type Candidate = Prisma.UserGetPayload<{ include: { state: true } }>
+export type Candidate = Prisma.UserGetPayload<{ include: typeof AS_CANDIDATE }>
 
 /** Whether the group is a smart group in force. */
 export const isGuarded = ({ smartGroup }: FullGroup): boolean =>
@@ -44,8 +48,17 @@ export function obstaclesToAsking(actor: Actor, group: FullGroup, isMember: bool
 export const obstaclesToLeaving = (group: FullGroup, isMember: boolean): Problem[] =>
   isMember ? closure(group) : only('not_member', `You are not in ${group.name}.`)
 
+/** The backend that decides whether this user is in the group, and would undo a join at their next login. */
+const mirrorOf = (app: App, group: FullGroup, { identities }: Candidate) =>
+  pluginBackends(app).find(
+    (backend) =>
+      identities.some(({ backendId }) => backendId === backend.id) &&
+      mirrors(backend, { ...group, isSmart: group.smartGroup !== null }),
+  )
+
 /** What keeps a user out of a group, told in as much detail as the actor may know. */
 export function obstaclesToEntry(
+  app: App,
   actor: Actor,
   group: FullGroup,
   user: Candidate,
@@ -53,6 +66,10 @@ export function obstaclesToEntry(
 ): Problem[] {
   if (group.states.length > 0 && !group.states.some(({ stateId }) => stateId === user.stateId)) {
     return only('state_not_allowed', closedToState(user.state.name))
+  }
+  const backend = mirrorOf(app, group, user)
+  if (backend) {
+    return only('mirrored_group', `${titleOf(backend)} decides whether ${user.username} is in ${group.name}.`)
   }
   if (!standing || standing.outcome === 'PASS') return []
   if (standing.barrier) return only(user.isActive ? 'main_required' : 'user_inactive', standing.barrier)

@@ -10,6 +10,7 @@ import type { GroupAudit } from '../smart-groups/audit.ts'
 import { logDecision } from './decisions.ts'
 import { gatedChange } from './gate.ts'
 import {
+  AS_CANDIDATE,
   assertClear,
   IN_FULL,
   obstaclesToAsking,
@@ -31,7 +32,7 @@ async function findOwnSeat({ prisma, actor }: Change, id: number) {
   if (!group) notFound('group', 'groupId')
   const user = await prisma.user.findFirst({
     where: { id: userId, isActive: true },
-    include: { state: true },
+    include: AS_CANDIDATE,
   })
   if (!user) refuse('user_inactive', 'Your account is deactivated.')
   return { group, user, isMember: group.memberships.length > 0 }
@@ -43,7 +44,7 @@ export function joinGroup(app: App, actor: Actor, groupId: number): Promise<Grou
     const { group, user, isMember } = await findOwnSeat(change, groupId)
     assertClear(obstaclesToAsking(actor, group, isMember), 'groupId')
     const standing = await gate(group, user.id)
-    assertClear(obstaclesToEntry(actor, group, user, standing), 'groupId')
+    assertClear(obstaclesToEntry(app, actor, group, user, standing), 'groupId')
     await (group.isOpen ? grant(change, group, user, 'join', standing) : ask(change, group, user, 'join'))
     return group
   })

@@ -5,6 +5,7 @@ import type { GroupRequest } from '../platform/database/generated/client.ts'
 import type { Problem } from '../platform/errors.ts'
 import { audit } from '../smart-groups/audit.ts'
 import {
+  AS_CANDIDATE,
   IN_FULL,
   isGuarded,
   obstaclesToAsking,
@@ -32,7 +33,7 @@ export async function standingsOf(
 ): Promise<Map<number, Standing>> {
   const { prisma } = app.db
   const userId = actor.userId ?? -1
-  const user = await prisma.user.findUnique({ where: { id: userId }, include: { state: true } })
+  const user = await prisma.user.findUnique({ where: { id: userId }, include: AS_CANDIDATE })
   if (!user) return new Map()
   const groups = await prisma.group.findMany({
     where: { id: { in: [...groupIds] } },
@@ -50,7 +51,8 @@ export async function standingsOf(
       const [request] = group.requests
       const results = judged.includes(group) ? audits.ofGroup(group.id, userId) : undefined
       const first = isMember ? obstaclesToLeaving(group, true) : obstaclesToAsking(actor, group, false)
-      const obstacles = isMember || first.length > 0 ? first : obstaclesToEntry(actor, group, user, results)
+      const obstacles =
+        isMember || first.length > 0 ? first : obstaclesToEntry(app, actor, group, user, results)
       const standing = {
         isMember,
         request,
