@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import type { Change } from '../platform/change.ts'
+import type { Db } from '../platform/database/client.ts'
 import type { OrganizationKind } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
 import { eveId, line } from '../platform/validation.ts'
@@ -12,7 +13,7 @@ export const organizationFields = z.object({
 
 /** An alliance's id in the place of a corporation's would match nobody, and so put everybody out. */
 export async function assertKinds(
-  { prisma }: Change,
+  { prisma }: Db,
   claims: readonly { kind: OrganizationKind; id: string; field: string }[],
 ): Promise<void> {
   const known = await prisma.organization.findMany({ where: { id: { in: claims.map(({ id }) => id) } } })

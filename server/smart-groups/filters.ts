@@ -1,11 +1,12 @@
 import { z } from 'zod'
 import { assertKinds } from '../characters/organizations.ts'
-import { loadCatalogue } from '../filters/catalogue.ts'
+import { loadCatalogue, type Filter as LoadedFilter } from '../filters/catalogue.ts'
 import { assertUnreferenced } from '../filters/dependencies.ts'
 import { assertAuthorityOver } from '../permissions/authority.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
+import type { Db } from '../platform/database/client.ts'
 import type { Filter } from '../platform/database/generated/client.ts'
 import { notFound, refuse, Refusal } from '../platform/errors.ts'
 import { line, prose, rowId, validateFields, type Optional } from '../platform/validation.ts'
@@ -15,7 +16,7 @@ const storable = z
   .json()
   .refine((value) => !/\\u(0000|d[89a-f])/.test(JSON.stringify(value)), 'Expected plain text')
 
-const filterFields = z
+export const filterFields = z
   .object({
     kind: line(200).min(1),
     name: line(500).min(1),
@@ -74,16 +75,32 @@ export function deleteFilter(app: App, actor: Actor, id: number): Promise<number
 }
 
 async function assertRunnable(change: Change, filterId: number): Promise<void> {
-  const { problems = [], references = [] } =
-    (await loadCatalogue(change, change.app.plugins)).filters.get(filterId) ?? {}
-  if (problems.length > 0) throw new Refusal(...problems)
+  await assertSavable(change, (await loadCatalogue(change, change.app.plugins)).filters.get(filterId))
+}
 
-  const named = references.map(({ kind, id, path }) => ({ kind, id, field: ['config', ...path].join('.') }))
+/** Refuses a filter that cannot run, or names what is not there. The errors' fields go under `prefix`. */
+export async function assertSavable(
+  db: Db,
+  filter: LoadedFilter | undefined,
+  ...prefix: string[]
+): Promise<void> {
+  const { problems = [], references = [] } = filter ?? {}
+  if (problems.length > 0) {
+    throw new Refusal(
+      ...problems.map((problem) => ({ ...problem, field: [...prefix, problem.field].join('.') })),
+    )
+  }
+
+  const named = references.map(({ kind, id, path }) => ({
+    kind,
+    id,
+    field: [...prefix, 'config', ...path].join('.'),
+  }))
   for (const { id, field } of named.filter(({ kind }) => kind === 'user')) {
-    if (!(await change.prisma.user.findUnique({ where: { id: rowId(id) } }))) notFound('user', field)
+    if (!(await db.prisma.user.findUnique({ where: { id: rowId(id) } }))) notFound('user', field)
   }
   await assertKinds(
-    change,
+    db,
     named.flatMap(({ kind, ...rest }) =>
       kind === 'corporation' || kind === 'alliance' || kind === 'faction' ? { kind, ...rest } : [],
     ),

@@ -39,10 +39,12 @@ export function inLevels({ rules }: Rulebook): Rule[][] {
 /** Refuses the change if it has left one of the chosen smart groups depending on its own members. */
 export async function assertNoGroupCycle(change: Change, isChosen: (rule: Rule) => boolean, field: string) {
   const { rules } = await loadRulebook(change.app, change)
-  for (const rule of rules.values().filter(isChosen)) {
-    const cycle = cycleThrough(rule.id, (id) => rules.get(id)?.reads.groupIds ?? [])
-    if (!cycle) continue
-    const names = cycle.map((id) => rules.get(id)?.name).join(' → ')
-    refuse('cycle', `A smart group must not depend on its own members: ${names}.`, field)
-  }
+  for (const rule of rules.values().filter(isChosen)) assertNoCycle(rules, rule, field)
+}
+
+export function assertNoCycle(rules: Rulebook['rules'], rule: Rule, field: string): void {
+  const cycle = cycleThrough(rule.id, (id) => rules.get(id)?.reads.groupIds ?? [])
+  if (!cycle) return
+  const names = cycle.map((id) => rules.get(id)?.name).join(' → ')
+  refuse('cycle', `A smart group must not depend on its own members: ${names}.`, field)
 }

@@ -2,9 +2,10 @@ import { mapValues } from 'es-toolkit'
 import { z } from 'zod'
 import type { App } from '../platform/app.ts'
 import { notFound, refuse } from '../platform/errors.ts'
-import { cycleThrough } from '../platform/graph.ts'
 import { line, rowId, rowIds, validate, type Optional } from '../platform/validation.ts'
-import { assertSavable, draftFilters, filterDraft, UNSAVED_ID, type DraftFilters } from './preview-filters.ts'
+import { assertSavable } from './filters.ts'
+import { assertNoCycle } from './order.ts'
+import { draftFilters, filterDraft, UNSAVED_ID, type DraftFilters } from './preview-filters.ts'
 import { loadRulebook, toRule, type Rule, type Rulebook, type RuleSource, type Switches } from './rulebook.ts'
 
 type GroupEdit = Optional<
@@ -54,7 +55,7 @@ export async function draftOf(app: App, edit: Edit): Promise<Draft> {
   for (const [at, { id }] of rows.entries()) {
     // A filter that cannot run can still be renamed, or given another grace.
     if (drafts[at]?.kind == null && drafts[at]?.config == null) continue
-    await assertSavable(app, stored.catalogue.filters.get(id), `filters.${at}`)
+    await assertSavable(app.db, stored.catalogue.filters.get(id), `filters.${at}`)
     for (const rule of readers(id)) assertNoCycle(rules, rule, `filters.${at}.config`)
   }
   if (group && edit.smartGroup?.filterIds) assertNoCycle(rules, group, 'smartGroup.filterIds')
@@ -94,11 +95,4 @@ async function asNewSmartGroup({ db }: App, groupId: GroupEdit['groupId']): Prom
     filterIds: [],
     stateIds: group.states.map(({ stateId }) => stateId),
   }
-}
-
-function assertNoCycle(rules: Rulebook['rules'], rule: Rule, field: string): void {
-  const cycle = cycleThrough(rule.id, (id) => rules.get(id)?.reads.groupIds ?? [])
-  if (!cycle) return
-  const names = cycle.map((id) => rules.get(id)?.name).join(' → ')
-  refuse('cycle', `A smart group must not depend on its own members: ${names}.`, field)
 }

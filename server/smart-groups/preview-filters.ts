@@ -1,11 +1,11 @@
 import { isEqual, isPlainObject, mapValues } from 'es-toolkit'
 import { z } from 'zod'
-import type { Filter } from '../filters/catalogue.ts'
 import { findReferences } from '../filters/references.ts'
 import type { App } from '../platform/app.ts'
 import type { Filter as FilterRow } from '../platform/database/generated/client.ts'
-import { notFound, refuse, Refusal } from '../platform/errors.ts'
-import { line, rowId } from '../platform/validation.ts'
+import { notFound, refuse } from '../platform/errors.ts'
+import { rowId } from '../platform/validation.ts'
+import { filterFields } from './filters.ts'
 
 /** Unsaved things count their ids down from the largest possible, which no stored row has reached. */
 export const UNSAVED_ID = 2 ** 31 - 1
@@ -18,10 +18,10 @@ export const filterDraft = z.object({
     .string()
     .regex(/^[a-z][\w-]{0,99}$/i, 'Expected a word that starts with a letter')
     .nullish(),
-  kind: line(200).min(1).nullish(),
-  name: line(500).min(1).nullish(),
+  kind: filterFields.shape.kind.nullable(),
+  name: filterFields.shape.name.nullable(),
   config: z.json().optional(),
-  graceDays: z.int().min(0).max(3650).nullish(),
+  graceDays: filterFields.shape.graceDays.nullable(),
 })
 
 type FilterDraft = z.output<typeof filterDraft>
@@ -77,20 +77,4 @@ function withIds(app: App, kind: string, config: Json, idsByKey: DraftFilters['i
     replace(config, [], () => true),
   ).filter((each) => each.kind === 'filter')
   return replace(config, [], (path) => terms.some((term) => isEqual(term.path, path)))
-}
-
-/** Refuses a draft as saving it would, with the errors' fields under `prefix`. */
-export async function assertSavable({ db }: App, filter: Filter | undefined, prefix: string): Promise<void> {
-  const { problems = [], references = [] } = filter ?? {}
-  if (problems.length > 0) {
-    throw new Refusal(...problems.map((problem) => ({ ...problem, field: `${prefix}.${problem.field}` })))
-  }
-  for (const { kind, id, path } of references) {
-    const field = [prefix, 'config', ...path].join('.')
-    if (kind === 'user' && !(await db.prisma.user.count({ where: { id: rowId(id) } })))
-      notFound('user', field)
-    if (kind !== 'corporation' && kind !== 'alliance' && kind !== 'faction') continue
-    const other = await db.prisma.organization.findFirst({ where: { id, kind: { not: kind } } })
-    if (other) refuse('invalid', `${id} is the id of the ${other.kind} ${other.name}.`, field)
-  }
 }
