@@ -49,7 +49,6 @@ import { purgeSessions } from './sessions/stores.ts'
 import { tokenSchema } from './sessions/token-schema.ts'
 import { runBacklog } from './smart-groups/backlog.ts'
 import { liveReaders } from './smart-groups/live.ts'
-import { auditSchema } from './smart-groups/schema/audits.ts'
 import { filterSchema } from './smart-groups/schema/filters.ts'
 import { graceSchema } from './smart-groups/schema/graces.ts'
 import { smartGroupMutations, smartGroupSchema } from './smart-groups/schema/groups.ts'
@@ -87,7 +86,6 @@ export function createSchema(plugins: readonly Plugin[] = defaultPlugins()): Gra
     filterSchema,
     smartGroupSchema,
     smartGroupMutations,
-    auditSchema,
     webhookSchema,
     runSchema,
     faultSchema,

@@ -1,4 +1,6 @@
 import type { Builder } from '../../platform/graphql/builder.ts'
+import { auditSchema } from '../../smart-groups/schema/audits.ts'
+import { outcomeType } from '../../smart-groups/schema/outcome.ts'
 import { previewSchema } from '../../smart-groups/schema/preview.ts'
 import { historySchema } from './history.ts'
 import { manualSchema } from './manual.ts'
@@ -7,9 +9,11 @@ import { filterResultType } from './results.ts'
 import { standingSchema } from './standing.ts'
 import { membershipStream } from './stream.ts'
 
-/** Memberships as they are asked for, as they were, and as they would be. */
+/** Memberships as they are asked for, as they are judged, as they were, and as they would be. */
 export function membershipSchema(builder: Builder): void {
-  const FilterResult = filterResultType(builder)
+  const Outcome = outcomeType(builder)
+  const FilterResult = filterResultType(builder, Outcome)
+  auditSchema(builder, Outcome)
   manualSchema(builder)
   standingSchema(builder, FilterResult, requestSchema(builder))
   historySchema(builder, FilterResult)

@@ -1,15 +1,12 @@
-import type { EnumRef, ObjectRef } from '@pothos/core'
-import type { Outcome } from '../../filters/evaluator.ts'
+import type { ObjectRef } from '@pothos/core'
 import type { RecordedResult } from '../../groups/membership.ts'
 import { FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
 import type { Builder, SchemaTypes } from '../../platform/graphql/builder.ts'
+import type { OutcomeType } from '../../smart-groups/schema/outcome.ts'
 
 export type FilterResultType = ObjectRef<SchemaTypes, RecordedResult>
 
-// oxlint-disable-next-line typescript/no-unsafe-type-assertion -- Pothos finds an enum by name, but types only objects so
-const OUTCOME = 'Outcome' as unknown as EnumRef<SchemaTypes, Outcome>
-
-export const filterResultType = (builder: Builder): FilterResultType =>
+export const filterResultType = (builder: Builder, Outcome: OutcomeType): FilterResultType =>
   builder.objectRef<RecordedResult>('FilterResult').implement({
     ...FOLLOWS_PARENT,
     description:
@@ -17,7 +14,7 @@ export const filterResultType = (builder: Builder): FilterResultType =>
     fields: (t) => ({
       filterId: t.exposeID('filterId'),
       filterName: t.exposeString('filterName'),
-      outcome: t.expose('outcome', { type: OUTCOME }),
+      outcome: t.expose('outcome', { type: Outcome }),
       message: t.exposeString('message', { description: 'Why, as plain text.' }),
     }),
   })

@@ -13,6 +13,7 @@ import { rowId } from '../../platform/validation.ts'
 import { audit, type AuditRequest, type AuditResults, type GroupAudit } from '../audit.ts'
 import { auditsGroup, resultsSeen } from '../visibility.ts'
 import { groupOf } from './groups.ts'
+import type { OutcomeType } from './outcome.ts'
 
 /**
  * Undefined for a request about a filter that the caller may not see. That check is part of this batch, since
@@ -37,16 +38,7 @@ const AUDIENCES = {
   EVERYONE: () => ({}),
 } satisfies Record<string, (groupId: number) => Prisma.UserWhereInput>
 
-export function auditSchema(builder: Builder): void {
-  const Outcome = builder.enumType('Outcome', {
-    description: 'What a filter says about a user.',
-    values: {
-      PASS: {},
-      FAIL: {},
-      UNKNOWN: { description: 'It cannot tell. That neither admits nor removes.' },
-    },
-  })
-
+export function auditSchema(builder: Builder, Outcome: OutcomeType): void {
   const FilterAuditType = builder.objectRef<FilterAudit>('FilterAudit')
   FilterAuditType.implement({
     ...FOLLOWS_PARENT,
