@@ -148,6 +148,25 @@ const requiredOf = (inputs) =>
     .map(({ name, type }) => `${name}: ${sampleOf(type)}`)
     .join(' ')
 
+const namesIn = (...lines: string[]) => lines.flatMap((line) => line.split(' '))
+
+const BEFORE_LOGIN = namesIn(
+  'login loginBackends loginWithCredentials logout me',
+  'accountOptions activateAccount register resendActivation userTypes validatePassword',
+  'requestPasswordReset resetPassword verifyContact',
+)
+
+/** These act on the caller's own account, or narrow their answer to what the caller may see or decide. */
+const FOR_MEMBERS = namesIn(
+  'createApiToken revokeApiToken revokeAllSessions revokeSession eventCursor user',
+  'changePassword updateProfile addEmail addPhone removeContact resendVerification setPrimaryContact',
+  'beginIdentityLink linkIdentity unlinkIdentity changeMainCharacter removeCharacter',
+  'notifications unreadNotificationCount markNotificationsRead deleteNotifications',
+  'groupRequests approveGroupRequest rejectGroupRequest membershipChanges holds approveHold rejectHold',
+  'group groups smartGroup smartGroups joinGroup leaveGroup withdrawGroupRequest removeGroupMember',
+  'services activateService deactivateService resetServicePassword runServiceAction setServicePassword',
+)
+
 test('an anonymous or deactivated caller can ask about nobody, and a member cannot administer', async () => {
   const { as, anonymous, admin, ada } = await fleet()
   const deactivated = await as('ada')
@@ -171,12 +190,8 @@ test('an anonymous or deactivated caller can ask about nobody, and a member cann
     return open.toSorted()
   }
 
-  expect(await openTo(anonymous(), 'unauthenticated')).toEqual(['login', 'logout', 'me'])
-  expect(await openTo(deactivated, 'unauthenticated')).toEqual(['login', 'logout', 'me'])
+  expect(await openTo(anonymous(), 'unauthenticated')).toEqual(BEFORE_LOGIN.toSorted())
+  expect(await openTo(deactivated, 'unauthenticated')).toEqual(BEFORE_LOGIN.toSorted())
   expect(await deactivated.query('{ me { id } }')).toEqual({ me: null })
-  expect(await openTo(await as('max'), 'forbidden')).toEqual(
-    'activateService createApiToken deactivateService eventCursor group groups login logout me removeGroupMember resetServicePassword revokeApiToken runServiceAction services setServicePassword smartGroup smartGroups user'.split(
-      ' ',
-    ),
-  )
+  expect(await openTo(await as('max'), 'forbidden')).toEqual([...BEFORE_LOGIN, ...FOR_MEMBERS].toSorted())
 })

@@ -141,3 +141,19 @@ test('only admins manage webhooks, at allowed origins, and the URL is stored sea
   expect(await webhooks()).toEqual([])
   expect(await admin.refusal('updateWebhook', { id, isEnabled: true })).toBe('not_found')
 })
+
+test('a real run ends in a post with its own counts', async () => {
+  const { discord, add, admin, community } = await setUp()
+  await community.user('bob', ['enemy'])
+  const filter = await community.filter('alliance', { ids: [HOME.id] })
+  const group = await community.smartGroup('Home', [filter], { isAuto: true })
+  const hook = discord.hook()
+  await add(hook, { groupId: group.id })
+  const { run } = await admin.mutate('runSmartGroup', { id: group.id }, 'run { checked added }')
+
+  await eventually(() => hook.posted).toHaveLength(1)
+  const [{ title, fields }] = hook.posted[0].embeds
+  expect(title).toContain('Home')
+  expect(run.checked).toBeGreaterThan(1)
+  expect(fields.map(({ value }) => Number(value))).toEqual([run.checked, run.added, 0, 0, 0])
+})
