@@ -54,6 +54,7 @@ async function decideHold(change: Change, id: number, status: 'approved' | 'reje
   const { prisma, actor, now } = change
   const hold = (await prisma.hold.findFirst({ where: { id, ...visibleHolds(actor) } })) ?? notFound('hold')
   await assertMayDecide(change, hold, status)
+  if (status === 'rejected') await assertNotHeld(change, id)
   if (hold.status !== 'open' && !(hold.status === 'rejected' && status === 'approved')) {
     refuse('hold_closed', `This hold is ${hold.status} already.`, 'id')
   }
@@ -69,4 +70,12 @@ async function assertMayDecide(change: Change, { groupId, stateId }: Hold, statu
     beyondAuthority("Only the group's leaders and those who manage smart groups decide about its holds.")
   }
   if (!isLeader || status === 'rejected') await assertAuthorityOver(change, { groupIds: [groupId] })
+}
+
+/** Otherwise the leader of a corporation that has left could keep all of it in, and for good. */
+async function assertNotHeld({ prisma, actor }: Change, holdId: number): Promise<void> {
+  if (actor.isSuperuser || actor.userId === null) return
+  if (await prisma.heldRemoval.findFirst({ where: { holdId, userId: actor.userId } })) {
+    beyondAuthority('Your own removal is among those held, so somebody else must reject them.')
+  }
 }

@@ -175,3 +175,13 @@ test('holds are for leaders and admins, within their authority', async () => {
   await admin.mutate('updateSmartGroup', { id: fleet.id, isEnabled: true })
   expect(await leader!.refusal('approveHold', { id })).toBeUndefined()
 })
+
+test('a leader who is held cannot keep themselves in', async () => {
+  const { admin, as, users, door, fleet, holds } = await fleetOf(30)
+  await admin.mutate('updateGroup', { id: fleet.id, leaderIds: [users[0]!.id, users[29]!.id] })
+  await door.shut(users.slice(0, 15))
+  const [{ id }] = await holds()
+
+  expect(await (await as('u1')).refusal('rejectHold', { id })).toBe('beyond_authority')
+  expect(await (await as('u30')).refusal('rejectHold', { id })).toBeUndefined()
+})
