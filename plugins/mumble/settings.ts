@@ -1,0 +1,23 @@
+import { z } from '@muster-auth/sdk'
+
+export const settingsSchema = z.strictObject({
+  // It becomes part of an Ice proxy string, where other characters have a meaning.
+  host: z
+    .string()
+    .regex(/^[\w.:-]+$/, 'Expected a host name or an IP address')
+    .default('127.0.0.1'),
+  port: z.int().min(1).max(65_535).default(6502),
+  secret: z.string().optional(),
+  serverId: z.int32().min(0).default(1),
+  url: z.url({ protocol: /^(?:mumble|https?)$/, error: 'Expected a mumble, http or https URL' }).optional(),
+  extraNameCharacters: z
+    .string()
+    .regex(/^\P{C}*$/u, 'Expected printable characters')
+    .default(''),
+  timeoutMs: z.int().min(1).max(120_000).default(10_000),
+})
+
+/** The settings as an operator writes them. docs/mumble.md describes each. */
+export type MumbleSettings = z.input<typeof settingsSchema>
+
+export type Settings = z.output<typeof settingsSchema>
