@@ -1,0 +1,108 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { chown, writeFile } from 'node:fs/promises'
+import { createServer, type AddressInfo } from 'node:net'
+import { join } from 'node:path'
+import { onTestFinished } from 'vitest'
+import { connect, type Connection } from '../../plugins/mumble/ice/connection.ts'
+import { loadIce } from '../../plugins/mumble/ice/library.ts'
+import { operationsOf } from '../../plugins/mumble/ice/operations.ts'
+import { settingsSchema } from '../../plugins/mumble/settings.ts'
+import { logIn } from './mumble-client.ts'
+import { scratchFolder } from './scratch.ts'
+
+const NOBODY = 65_534
+
+async function freePorts(count: number) {
+  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'))
+  await Promise.all(servers.map((server) => once(server, 'listening')))
+  const ports = servers.map((server) => (server.address() as AddressInfo).port)
+  await Promise.all(servers.map((server) => once(server.close(), 'close')))
+  return ports
+}
+
+/** A real Mumble server on loopback that lasts for the current test. Only registered users get in. */
+export async function startMumble(program: string, overrides: Record<string, string> = {}) {
+  const folder = await scratchFolder()
+  const [voicePort, port] = (await freePorts(2)) as [number, number]
+  const settings = { port, secret: 'may write' }
+  const ini = Object.entries({
+    database: join(folder, 'mumble.sqlite'),
+    sqlite_wal: 1,
+    host: '127.0.0.1',
+    port: voicePort,
+    ice: `tcp -h 127.0.0.1 -p ${port}`,
+    icesecretwrite: settings.secret,
+    icesecretread: 'may read',
+    serverpassword: 'no guests',
+    // Without a registerName it does not announce itself to the public list.
+    bonjour: false,
+    autobanAttempts: 0,
+    kdfIterations: 1000,
+    ...overrides,
+  }).map(([key, value]) => `${key}="${value}"`)
+  await writeFile(join(folder, 'mumble.ini'), ini.join('\n'))
+  const owner = process.getuid?.() === 0 ? { uid: NOBODY, gid: NOBODY } : undefined
+  if (owner) await chown(folder, owner.uid, owner.gid)
+
+  let stop = async () => {}
+  async function start() {
+    const child = spawn(program, ['-fg', '-ini', join(folder, 'mumble.ini')], {
+      ...owner,
+      cwd: folder,
+      env: { HOME: folder, LANG: 'C.UTF-8' },
+    })
+    const closed = once(child, 'close')
+    stop = async () => (child.kill('SIGKILL'), void (await closed))
+    let output = ''
+    const listening = Promise.withResolvers<void>()
+    for (const stream of [child.stdout, child.stderr]) {
+      stream.on('data', (text) => (output += text).includes('Server listening on') && listening.resolve())
+    }
+    await Promise.race([listening.promise, closed.then(() => Promise.reject(new Error(output)))])
+  }
+  onTestFinished(() => stop())
+  await start()
+
+  /** Does what an admin would do with a tool of their own. */
+  async function byHand<Result>(work: (mumble: ReturnType<typeof toolOf>) => Promise<Result>) {
+    await using connection = await connect(loadIce(), settingsSchema.parse(settings))
+    return await work(toolOf(connection))
+  }
+
+  return {
+    settings,
+    start,
+    stop: () => stop(),
+    byHand,
+    logIn: (name: string, password: string, certificate?: object) =>
+      logIn(voicePort, name, password, certificate),
+  }
+}
+
+const toolOf = (connection: Connection) => ({
+  ...operationsOf(connection),
+
+  addChannel: (name: string, parentId = 0) =>
+    connection.send({
+      operation: 'addChannel',
+      isIdempotent: false,
+      write: (output) => (output.writeString(name), output.writeInt(parentId)),
+      read: (input) => input.readInt(),
+    }),
+
+  /** Mumble's own verdict on a connected client. */
+  mayEnter: (session: number, channelId: number) =>
+    connection.send({
+      operation: 'hasPermission',
+      isIdempotent: false,
+      write: (output) => [session, channelId, ENTER].forEach((value) => output.writeInt(value)),
+      read: (input) => input.readBool(),
+    }),
+
+  stopVirtualServer: () => connection.send({ operation: 'stop', isIdempotent: false }),
+})
+
+export const ENTER = 4
+
+export type TestMumble = Awaited<ReturnType<typeof startMumble>>
