@@ -53,7 +53,10 @@ export async function startMumble(program: string, overrides: Record<string, str
       env: { HOME: folder, LANG: 'C.UTF-8' },
     })
     const closed = once(child, 'close')
-    stop = async () => (child.kill('SIGKILL'), void (await closed))
+    stop = async () => {
+      child.kill('SIGKILL')
+      await closed
+    }
     let output = ''
     const listening = Promise.withResolvers<void>()
     for (const stream of [child.stdout, child.stderr]) {

@@ -1,21 +1,9 @@
-import { execFileSync } from 'node:child_process'
-import { readFile } from 'node:fs/promises'
-import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { settled } from '../../services/support.ts'
+import { makeCertificates } from '../../support/certificates.ts'
 import { AT, HOME } from '../../support/community.ts'
 import { describeWithProgram } from '../../support/needs.ts'
-import { scratchFolder } from '../../support/scratch.ts'
 import { ACCESS, NOT_REGISTERED, serviceId, withMumble, WRONG_PASSWORD } from './support.ts'
-
-/** A client's own certificate, with an address in it. */
-async function certificate() {
-  const file = join(await scratchFolder(), 'client.pem')
-  const options = '-x509 -newkey rsa:2048 -nodes -subj /CN=ada -addext subjectAltName=email:ada@example.org'
-  execFileSync('openssl', ['req', ...options.split(' '), '-keyout', file, '-out', file], { stdio: 'pipe' })
-  const pem = await readFile(file)
-  return { key: pem, cert: pem }
-}
 
 describeWithProgram('murmurd', 'accounts on Mumble', (program) => {
   test.for([
@@ -56,7 +44,8 @@ describeWithProgram('murmurd', 'accounts on Mumble', (program) => {
     const server = await withMumble(program, { url: 'mumble://voice.example.org' })
     const { mumble } = server
     const ada = await server.member('ada')
-    const [own, client] = [await certificate(), await server.as('ada')]
+    const { key, cert, ca } = await makeCertificates('email:ada@example.org')
+    const [own, client] = [{ key, cert: cert + ca }, await server.as('ada')]
     const refusal = async (password: string, given?: object) =>
       (await mumble.logIn('ada', password, given)).refusal
     const { services } = await client.query('{ services { title url } }')
