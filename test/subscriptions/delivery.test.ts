@@ -21,6 +21,12 @@ const flood = ({ app }, count: number, reason = '') =>
       change.emit({ type: 'membership_changed', userId: 1, data: { ...data, reason: n + reason } })
   })
 
+/** Waits until this many streams are listening, beside the server's own readers. */
+async function listening({ app }, streams: number) {
+  const readers = (await app.db.prisma.eventCursor.count()) - 1
+  await expect.poll(() => app.feed.waiting).toBe(readers + streams)
+}
+
 describe.each(Object.keys(TRANSPORTS))('over %s', (transport) => {
   test('changes arrive from this server, another server and a command, but none from before', async () => {
     const server = await startServer()
@@ -28,9 +34,8 @@ describe.each(Object.keys(TRANSPORTS))('over %s', (transport) => {
     const command = await openTestApp({ databaseUrl: server.databaseUrl })
     const ada = await communityOf(server).user('ada')
     await communityOf(server).group('Before', { members: [ada] })
-    const idle = server.app.feed.waiting
     const stream = await subscribe(server.admin, MOVES, { transport, after: null })
-    await expect.poll(() => server.app.feed.waiting).toBeGreaterThan(idle)
+    await listening(server, 1)
 
     await communityOf(server).group('Here', { members: [ada] })
     await communityOf(other).group('There', { members: [ada] })
@@ -89,12 +94,12 @@ describe.each(Object.keys(TRANSPORTS))('over %s', (transport) => {
     await flood(server, 1)
     const stream = await subscribe(server.admin, 'membershipChanged { joined }', { transport, after: '0' })
     await stream.take(1)
-    await expect.poll(() => server.app.feed.waiting).toBeGreaterThan(0)
-    const listening = server.app.feed.waiting
+    await listening(server, 1)
 
     stream.close()
 
-    await expect.poll(() => server.app.feed.waiting).toBe(listening - 1)
+    await listening(server, 0)
+    expect(stream.events).toHaveLength(1)
   })
 })
 
