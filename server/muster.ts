@@ -7,12 +7,12 @@ import { userMutations, userSchema } from './accounts/schema.ts'
 import { backendRoutes } from './backends/redirect.ts'
 import { backendSchema, identitySchema } from './backends/schema.ts'
 import { syncJobs } from './backends/sync.ts'
-import { holdSchema } from './brake/schema.ts'
 import { ownCharacterSchema } from './characters/own-schema.ts'
 import { characterSchema } from './characters/schema/characters.ts'
 import { characterMutations } from './characters/schema/mutations.ts'
 import { organizationSchema } from './characters/schema/organizations.ts'
 import { groupSchema } from './groups/schema.ts'
+import { holdSchema } from './holds/schema.ts'
 import { membershipSchema } from './memberships/schema/index.ts'
 import { notificationSchema } from './notifications/schema.ts'
 import { permissionSchema } from './permissions/schema.ts'
@@ -43,6 +43,7 @@ import { registerServices } from './services/registry.ts'
 import { serviceSchema } from './services/schema/index.ts'
 import { runServices } from './services/workers.ts'
 import { authenticate } from './sessions/authenticate.ts'
+import { startSession } from './sessions/lifecycle.ts'
 import { loginSchema, sessionSchema } from './sessions/schema.ts'
 import { checkLoginSettings } from './sessions/settings.ts'
 import { purgeSessions } from './sessions/stores.ts'
@@ -141,7 +142,7 @@ export async function openMuster(options: AppOptions): Promise<Muster> {
         {
           schema: createSchema(app.plugins.all),
           authenticate,
-          routes: [...backendRoutes(app), ...serviceRoutes(app)],
+          routes: [...backendRoutes(app, startSession), ...serviceRoutes(app)],
           pages: linkPages(app),
           graphiql,
         },

@@ -1,8 +1,8 @@
 import type { App } from '../platform/app.ts'
+import type { User } from '../platform/database/generated/client.ts'
 import type { Context } from '../platform/graphql/context.ts'
 import { beginFlow, flowCallback, type Arrival } from '../platform/http/flows.ts'
 import type { RedirectRoute } from '../platform/http/redirects.ts'
-import { startSession } from '../sessions/lifecycle.ts'
 import { attemptLogin } from './attempt.ts'
 import { askBackend, callBackend, pluginBackends, type Backend } from './chain.ts'
 import { enter, invalidCredentials, requestOf } from './login.ts'
@@ -25,9 +25,13 @@ export function beginRedirect(
   )
 }
 
+/** Sessions are built on backends, so the way to start one is handed in. */
+type StartSession = (context: Context, user: User, backendId: string, generation: number) => Promise<unknown>
+
 async function complete(
   context: Context,
   backend: Backend,
+  startSession: StartSession,
   { flow, parameters, userId }: Arrival,
 ): Promise<void> {
   const { app } = context
@@ -45,7 +49,7 @@ async function complete(
   if (userId === null) await startSession(context, user, backend.id, user.sessionGeneration)
 }
 
-export const backendRoutes = (app: App): RedirectRoute[] =>
+export const backendRoutes = (app: App, startSession: StartSession): RedirectRoute[] =>
   pluginBackends(app)
     .filter(({ definition }) => definition.redirect)
     .flatMap((backend): RedirectRoute[] => [
@@ -53,5 +57,7 @@ export const backendRoutes = (app: App): RedirectRoute[] =>
         path: loginPath(backend),
         handle: (context, parameters) => beginRedirect(context, backend, { next: parameters.get('next') }),
       },
-      flowCallback(callbackPath(backend), (context, arrival) => complete(context, backend, arrival)),
+      flowCallback(callbackPath(backend), (context, arrival) =>
+        complete(context, backend, startSession, arrival),
+      ),
     ])

@@ -1,7 +1,7 @@
 import { z } from 'zod'
-import { assertKinds } from '../characters/organizations.ts'
 import { loadCatalogue, type Filter as LoadedFilter } from '../filters/catalogue.ts'
 import { assertUnreferenced } from '../filters/dependencies.ts'
+import { assertKinds } from '../filters/organization-kinds.ts'
 import { assertAuthorityOver } from '../permissions/authority.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
