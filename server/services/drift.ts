@@ -70,11 +70,18 @@ export async function checkDrift(target: Target, isDryRun: boolean): Promise<Rep
     const has = (row: AccountRow, kind: Finding['kind']) =>
       byRow.get(row)?.some((each) => each.kind === kind) ?? false
     const [gone, rest] = partition(rows, (row) => has(row, 'GONE'))
+    // A refusal of what is wanted is no reason to leave somebody a group that they should not have.
+    const hasExtra = (row: AccountRow) =>
+      !row.tasks.includes('groups') &&
+      seenOf(row)?.groupIds?.some(
+        (id) => !assessments.get(row.userId)?.wanted.groups.some((group) => group.id === id),
+      )
     await forgetGone(change, service, gone)
     await review(change, service, rest, (row) =>
       SYNC_TASKS.filter(
         (task) =>
           (row.isStale && !row.wanted) ||
+          (task === 'groups' && hasExtra(row)) ||
           (has(row, task === 'groups' ? 'GROUPS' : 'NICKNAME') && isSettled(row, task)),
       ),
     )

@@ -15,7 +15,10 @@ function settle(current: AccountRow, { row: sent, outcomes }: Progress, now: Dat
 
   for (const [task, outcome] of outcomes) {
     const isCurrent = task === 'validation' || isEqual(sent.wanted?.[task], current.wanted?.[task])
-    if (outcome.kind === 'failed') return afterFailure(row, outcome.message, now)
+    if (outcome.kind === 'failed') {
+      // What has come to be wanted during the call has not failed yet, and need not wait.
+      return { ...afterFailure(row, outcome.message, now), ...(!isCurrent && { nextAttemptAt: now }) }
+    }
     if (outcome.kind === 'postponed') return row
     if (outcome.kind === 'done' && task === 'groups') row.confirmedGroups = sent.wanted?.groups ?? null
     if (outcome.kind === 'done' && task === 'nickname') row.displayName = sent.wanted?.nickname ?? null

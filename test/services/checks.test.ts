@@ -1,3 +1,4 @@
+import { ServiceError } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
 import { serviceJobs } from '../../server/services/jobs.ts'
 import { ACCESS, reviewed, settled, standIn, statuses, withWiki } from './support.ts'
@@ -116,4 +117,40 @@ test('an admin deletes accounts with or without a word, but not those of anyone 
   expect(services).toEqual([
     { synced: { nodes: [{ user: { username: 'boss' } }] }, failed: { totalCount: 0 } },
   ])
+})
+
+test('a refused sync is left alone by a drift check, until the account has a group that it should not', async () => {
+  const server = await withWiki()
+  const { community, wiki, admin } = server
+  const [ada] = await server.members('ada')
+  const directors = await community.group('Directors')
+  wiki.fail('groups', ServiceError.permanent('No such role'))
+  await community.group('Scouts', { members: [ada] })
+  await settled(server)
+  wiki.mend()
+
+  await check(server, 'checkServiceDrift')
+  expect(await statuses(admin)).toEqual({ ada: 'FAILED: No such role' })
+
+  wiki.members.get('ada')!.groupIds.push(`group:${directors.id}`)
+  await check(server, 'checkServiceDrift')
+  await settled(server)
+  expect(wiki.members.get('ada')!.groupIds).not.toContain(`group:${directors.id}`)
+})
+
+test('what comes to be wanted during a call that fails does not wait for the backoff', async () => {
+  const server = await withWiki()
+  const { community, wiki } = server
+  const [ada] = await server.members('ada')
+  const [reached, failure] = [Promise.withResolvers<void>(), Promise.withResolvers<void>()]
+  wiki.before = () => (reached.resolve(), failure.promise)
+  await community.group('Scouts', { members: [ada] })
+  await reached.promise
+  await community.group('Traders', { members: [ada] })
+  await reviewed(server)
+
+  wiki.mend()
+  failure.reject(new Error('It is down'))
+
+  await expect.poll(() => wiki.calls.at(-1)).toBe('groups ada: Guest, Scouts, Traders')
 })
