@@ -9,13 +9,6 @@ export interface StateMove {
   readonly to: number
 }
 
-interface HeldMove {
-  readonly userId: number
-  readonly stateId: number
-  readonly grounds: string[]
-  readonly stateTakesNobody: boolean
-}
-
 /** A rejection spares a user from the move to one state. A move to another is a new question. */
 const groundOf = ({ to }: StateMove) => `to state ${to}`
 
@@ -29,40 +22,23 @@ export async function clearMoves(
   userIds: readonly number[] | 'everyone',
   mode: 'manual' | 'automatic',
 ): Promise<StateMove[]> {
-  const held = await change.query<HeldMove>(
-    `SELECT user_id AS "userId", state_id AS "stateId", grounds,
-       NOT is_public AND character_ids || corporation_ids || alliance_ids || faction_ids = '{}' AS "stateTakesNobody"
-     FROM held_removals JOIN holds ON holds.id = hold_id JOIN states ON states.id = state_id
-     WHERE $1::int[] IS NULL OR user_id = ANY($1)`,
+  const held = await change.query<{ userId: number; stateId: number }>(
+    `SELECT user_id AS "userId", state_id AS "stateId" FROM held_removals JOIN holds ON holds.id = hold_id
+     WHERE state_id IS NOT NULL AND ($1::int[] IS NULL OR user_id = ANY($1))`,
     [userIds === 'everyone' ? null : userIds],
   )
   const releaseAllBut = (staying: ReadonlySet<number>) =>
     releaseFromHolds(
       change,
-      held.filter(({ userId }) => !staying.has(userId)).map(({ userId, stateId }) => ({ userId, stateId })),
+      held.filter(({ userId }) => !staying.has(userId)),
     )
   const dueIds = new Set(due.map(({ userId }) => userId))
   // First, so that new moves do not join a hold that is about to be empty.
   await releaseAllBut(dueIds)
 
-  let moves = due
-  if (mode === 'automatic') moves = await throughBrake(change, due)
-  else if (userIds === 'everyone') moves = withoutHeld(due, held)
+  const moves = mode === 'automatic' ? await throughBrake(change, due) : due
   await releaseAllBut(dueIds.difference(new Set(moves.map(({ userId }) => userId))))
   return moves
-}
-
-/**
- * Editing any state looks at everyone, and that must not carry out moves which were held before it. Emptying
- * their own state, as deleting it does, is meant for them too.
- */
-function withoutHeld(due: StateMove[], held: readonly HeldMove[]): StateMove[] {
-  const kept = new Set(
-    held.flatMap(({ userId, grounds, stateTakesNobody }) =>
-      stateTakesNobody ? [] : grounds.map((ground) => `${userId} ${ground}`),
-    ),
-  )
-  return due.filter((move) => !kept.has(`${move.userId} ${groundOf(move)}`))
 }
 
 /** Any move out of a state counts, even to a higher one, which may well be a blacklist. Guest has nothing to lose. */

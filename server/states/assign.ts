@@ -36,9 +36,10 @@ export async function misplacedUsers(db: Db, userIds: readonly number[] | 'every
  * Moves users to the states that they are due, and out of the groups that are closed to those. Returns the
  * moves that were made.
  *
- * A `manual` move is one that a person has just asked for, by editing a state, a user or a character. It is never
- * held. An `automatic` one, as after news of affiliations, goes through the brake, and a user whose move is held
- * stays in their old state. Pass all users of one update in one call, so that the brake sees its whole size.
+ * A `manual` move is one that a person has just asked for, by editing a user or a character or deleting a state.
+ * It is never held. An `automatic` one, as after news of affiliations or an edit of a state's rules, goes through
+ * the brake, and a user whose move is held stays in their old state. Pass all users of one update in one call, so
+ * that the brake sees its whole size.
  */
 export async function assignStates(
   change: Change,

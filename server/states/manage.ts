@@ -8,7 +8,7 @@ import type { Change } from '../platform/change.ts'
 import type { State } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import { eveId, line, nameKey, validateFields, type Optional } from '../platform/validation.ts'
-import { assignStates, statesTouched } from './assign.ts'
+import { assignStates, misplacedUsers, statesTouched } from './assign.ts'
 
 const eveIds = z.array(eveId).transform((ids) => [...new Set(ids)])
 
@@ -65,7 +65,16 @@ export function deleteState(app: App, actor: Actor, id: number): Promise<number>
       allianceIds: [],
       factionIds: [],
     }
-    await applyState(change, await state.update({ where: { id }, data: takesNobody }))
+    const { users } = await state.update({
+      where: { id },
+      data: takesNobody,
+      select: { users: { select: { id: true } } },
+    })
+    const moves = await assignStates(
+      change,
+      users.map((user) => user.id),
+    )
+    await assertAuthorityOver(change, { stateIds: statesTouched(moves).add(id) })
     await state.delete({ where: { id } })
     change.emit({ type: 'state_deleted', data: { stateId: String(id), name } })
     return id
@@ -74,8 +83,10 @@ export function deleteState(app: App, actor: Actor, id: number): Promise<number>
 
 async function applyState(change: Change, state: State): Promise<State> {
   change.emit({ type: 'state_saved', data: { stateId: String(state.id) } })
-  const moves = await assignStates(change, 'everyone')
-  await assertAuthorityOver(change, { stateIds: statesTouched(moves).add(state.id) })
+  // Moves that the brake will hold count too, or a later sweep could make them on nobody's authority.
+  const due = await misplacedUsers(change, 'everyone')
+  await assertAuthorityOver(change, { stateIds: statesTouched(due).add(state.id) })
+  await assignStates(change, 'everyone', 'automatic')
   return state
 }
 

@@ -105,7 +105,7 @@ export function stateSchema(builder: Builder): void {
   const authScopes = holding('states.manage')
 
   mutation(builder, 'createState', {
-    description: 'Makes a state, and moves into it the users whom it takes.',
+    description: 'Makes a state, and moves into it the users whom it takes, as far as the brake allows.',
     authScopes,
     input: (t) => ({
       name: t.string({ required: true }),
@@ -117,7 +117,8 @@ export function stateSchema(builder: Builder): void {
   })
 
   mutation(builder, 'updateState', {
-    description: 'Changes the given fields of a state, and moves the users whom that concerns.',
+    description:
+      'Changes the given fields of a state, and moves the users whom that concerns, as far as the brake allows.',
     authScopes,
     input: (t) => ({
       id: t.id({ required: true }),

@@ -49,7 +49,7 @@ test('a held move leaves users their state and its groups, until approval finds 
   expect((await holds())[0]).toMatchObject({ smartGroup: { name: 'Fleet' }, removals: { totalCount: 3 } })
 })
 
-test("an admin's own edits are never held, and do not carry out the moves that are", async () => {
+test("an admin's edits of users and characters are never held, and an edit of a state is", async () => {
   const { admin, community, users, state, insiders, holds, hearNews } = await afterDefection()
 
   await community.state('Unrelated', 400)
@@ -63,8 +63,20 @@ test("an admin's own edits are never held, and do not carry out the moves that a
   expect((await holds()).at(-1)).toMatchObject({ status: 'OPEN', removals: { totalCount: 2 } })
 
   await admin.mutate('updateState', { id: state.id, allianceIds: [] })
-  expect(await insiders()).toBe(0)
-  expect((await holds()).at(-1)).toMatchObject({ status: 'LAPSED' })
+  expect(await insiders()).toBe(3)
+  expect((await holds()).at(-1)).toMatchObject({ status: 'OPEN', removals: { totalCount: 3 } })
+})
+
+test('deleting a state moves all its users, held or not', async () => {
+  const { admin, community, holds } = await startEngine({ config: { brake: { users: 1 } } })
+  const state = await community.state('Insider', 500, { allianceIds: [HOME.id] })
+  for (const name of ['a', 'b', 'c']) await community.user(name, ['home'])
+  await admin.mutate('updateState', { id: state.id, allianceIds: [ENEMY.id] })
+  expect(await holds()).toMatchObject([{ removals: { totalCount: 3 } }])
+
+  await admin.mutate('deleteState', { id: state.id })
+
+  expect((await admin.query('{ user(username: "a") { state { name } } }')).user.state.name).toBe('Guest')
 })
 
 test('a rejected move is not asked about again, but a move to another state is a new question', async () => {
