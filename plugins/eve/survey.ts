@@ -29,7 +29,12 @@ export async function survey(esi: Esi, ids: readonly string[]): Promise<void> {
       return
     }
     for (const id of omitted ?? batch) {
-      await noteMiss(esi, id, await isDeleted(esi, id))
+      const isGone = await isDeleted(esi, id).catch(async (error: unknown) => {
+        // Or else every run would end at this id, and never reach those behind it.
+        await noteMiss(esi, id, false)
+        throw error
+      })
+      await noteMiss(esi, id, isGone)
       spendError()
     }
   }

@@ -86,6 +86,17 @@ test('characters go in batches of 1,000 once an hour, and an invalid id is found
   expect(await corporations(invalid)).toEqual(['Enemy Corp'])
 })
 
+test('an id about which ESI can only fail does not keep the rest of its batch from being refreshed', async () => {
+  const { eve, ids, corporations, refresh } = await startWithCharacters(4)
+  const [broken, leaver] = [ids[0]!, eve.put(ids[3]!, { at: 'enemy' })]
+  eve.characters.delete(broken)
+  eve.esi.fault = ({ path }) => path === `/characters/${broken}` && failure(500, 'Internal error')
+
+  await refresh()
+  await refresh()
+  expect(await corporations(broken, leaver)).toEqual(['Home Corp', 'Enemy Corp'])
+})
+
 test('a character goes to Doomheim only when ESI says that it is deleted', async () => {
   const { eve, ids, corporations, refresh, clock } = await startWithCharacters(4)
   for (const [index, deleted] of (['listed', 'omitted', 'refused'] as const).entries())
