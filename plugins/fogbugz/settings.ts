@@ -10,7 +10,12 @@ export const settingsSchema = backendSettings('fogbugz')
       .regex(/^[^@?#]*$/, 'Expected no credentials, query or fragment in it')
       .transform((url) => url.replace(/\/?$/, '/')),
     ca: z.string().includes('-----BEGIN CERTIFICATE-----', 'Expected the text of a PEM file').optional(),
-    linkExisting: z.literal(['email', 'username', false]).default('email'),
+    linkExisting: z
+      .literal(
+        ['email', false],
+        "Expected 'email' or false. People can log on with a full name of their own choice",
+      )
+      .default('email'),
     autoCreateUsers: off,
     allowCommunity: off,
     serverUsesLdap: off,
@@ -18,10 +23,6 @@ export const settingsSchema = backendSettings('fogbugz')
     mapAdminAsSuper: off,
     enableProfile: off,
     enableProfileToken: off,
-  })
-  .refine((given) => given.linkExisting !== 'username' || (given.serverUsesLdap && !given.allowCommunity), {
-    path: ['linkExisting'],
-    error: 'Names can be trusted only with serverUsesLdap, and without allowCommunity',
   })
 
 /** The settings as an operator writes them. docs/fogbugz.md describes each. */

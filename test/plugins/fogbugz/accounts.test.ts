@@ -90,5 +90,6 @@ test('admin flags and the profile follow at each login, both ways, as far as the
 
 test('a mistake in the settings is named', () => {
   expect(() => fogbugz({ server: 'https://a:b@example.org' })).toThrow(/server: Expected no credentials/)
-  expect(() => fogbugz({ server: 'https://example.org', linkExisting: 'username' })).toThrow(/serverUsesLdap/)
+  const byName: any = { server: 'https://example.org', serverUsesLdap: true, linkExisting: 'username' }
+  expect(() => fogbugz(byName)).toThrow(/linkExisting: .*full name/)
 })
