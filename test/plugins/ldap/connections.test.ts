@@ -38,7 +38,9 @@ describeWithProgram('slapd', 'connections to a directory', (program) => {
         'other.test',
       )
     }
-    expect(await backendFor(slapd, { startTls: false }).logIn('ada')).toMatchObject({ username: 'ada' })
+    expect(await backendFor(slapd, { startTls: false, ca: undefined }).logIn('ada')).toMatchObject({
+      username: 'ada',
+    })
   })
 
   test('connections are shared, and after a drop are encrypted and bound again', async () => {
