@@ -15,11 +15,11 @@ import { communityOf } from '../support/community.ts'
 import { startDovecot } from '../support/dovecot.ts'
 import { startEve } from '../support/eve.ts'
 import { describeWithProgram } from '../support/needs.ts'
+import { browserAt } from '../support/redirects.ts'
 import { scratchFolder } from '../support/scratch.ts'
 import { startServer, testClock } from '../support/server.ts'
 import { startSlapd } from '../support/slapd.ts'
 import { logIn } from './directory.ts'
-import { browserAt } from './sso.ts'
 
 /** Each backend knows one person. In the order of the chain, so that the last has to get past all the others. */
 const PEOPLE = {

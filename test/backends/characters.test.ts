@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { AT, communityOf, HOME } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
-import { browserAt, sso } from './sso.ts'
+import { sso, ssoBrowserAt } from './sso.ts'
 
 const proof = (id: string, ownerHash: string, place: keyof typeof AT = 'home') => ({
   externalId: id,
@@ -15,7 +15,7 @@ async function startAlliance() {
   await make.user('founder', ['home'])
   await make.state('Allied', 70, { allianceIds: [HOME.id], permissions: ['groups.request'] })
   async function arrive(identity: ReturnType<typeof proof>) {
-    const browser = browserAt(server)
+    const browser = ssoBrowserAt(server)
     const code = await browser.logIn(identity)
     return { browser, code, ...(await browser.me('state { name }')) }
   }
@@ -45,7 +45,7 @@ test('a character returns to its account, and its buyer gets nothing of that', a
   expect((await buyer.browser.me(STANDING)).characters).toEqual([])
 
   // The sale counts even if the buyer is turned away.
-  expect(await browserAt(server).logIn({ ...proof('1', 'third'), createUser: false })).toBe('no_account')
+  expect(await ssoBrowserAt(server).logIn({ ...proof('1', 'third'), createUser: false })).toBe('no_account')
   expect((await seller.browser.me(STANDING)).characters).toEqual([])
 })
 

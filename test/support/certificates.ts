@@ -1,12 +1,14 @@
 import { execFile } from 'node:child_process'
-import { readFile } from 'node:fs/promises'
+import { mkdtempDisposable, readFile } from 'node:fs/promises'
+import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
-import { scratchFolder } from './scratch.ts'
 
 /** A new private CA, and a server's key and certificate from it, all as PEM text. */
 export async function makeCertificates(names = 'IP:127.0.0.1,DNS:localhost') {
-  const cwd = await scratchFolder()
+  // Not a scratch folder, as the benchmark runs outside Vitest.
+  await using folder = await mkdtempDisposable(join(tmpdir(), 'muster-certificates-'))
+  const cwd = folder.path
   const issue = (name: string, flags = '') =>
     promisify(execFile)(
       'openssl',

@@ -1,24 +1,17 @@
 import { execFileSync, spawn, type ChildProcess } from 'node:child_process'
 import { once } from 'node:events'
 import { chown, readdir, writeFile } from 'node:fs/promises'
-import { connect, createServer, type AddressInfo } from 'node:net'
+import { connect } from 'node:net'
 import { userInfo } from 'node:os'
 import { join } from 'node:path'
 import { onTestFinished, vi } from 'vitest'
 import { makeCertificates } from './certificates.ts'
+import { freePorts } from './ports.ts'
 import { scratchFolder } from './scratch.ts'
 
 /** Dovecot opens no mailbox as root, so root runs the whole of it as nobody. */
 const account = () =>
   process.getuid!() === 0 ? { uid: 65_534, gid: 65_534, username: 'nobody' } : userInfo()
-
-async function freePorts(count: number) {
-  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'))
-  await Promise.all(servers.map((server) => once(server, 'listening')))
-  const ports = servers.map((server) => (server.address() as AddressInfo).port)
-  await Promise.all(servers.map((server) => once(server.close(), 'close')))
-  return ports
-}
 
 function configuration(folder: string, driver: string, starttlsPort: number, tlsPort: number) {
   const { uid, gid, username } = account()

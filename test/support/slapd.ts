@@ -1,13 +1,14 @@
 // A real OpenLDAP on loopback. It imports nothing of Vitest, so that benchmarks can use it.
-import { execFile, spawn, type ChildProcess } from 'node:child_process'
+import { spawn, type ChildProcess } from 'node:child_process'
 import { once } from 'node:events'
-import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises'
-import { connect, createServer, type AddressInfo } from 'node:net'
+import { mkdtemp, rm, writeFile } from 'node:fs/promises'
+import { connect } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { promisify } from 'node:util'
 import { Attribute, Change, Client } from 'ldapts'
+import { makeCertificates } from './certificates.ts'
+import { freePorts } from './ports.ts'
 
 export const SUFFIX = 'dc=example,dc=org'
 export const PEOPLE = `ou=people,${SUFFIX}`
@@ -17,8 +18,6 @@ export const HIDDEN = `ou=hidden,${SUFFIX}`
 export const PASSWORD = 'secret'
 const ADMIN = `cn=admin,${SUFFIX}`
 const READER = `cn=reader,${SUFFIX}`
-
-const run = promisify(execFile)
 
 // A plain search stops at 5 entries, as Active Directory's does at 1,000, so that more need paging.
 const configuration = (folder: string) => `
@@ -44,25 +43,6 @@ access to attrs=userPassword by dn="${READER}" read by * auth
 access to * by * read
 `
 
-/** A private CA, and its certificate for 127.0.0.1. */
-async function makeCertificates(cwd: string) {
-  const request = (name: string, more = '') =>
-    `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=${name} -keyout ${name}.key -out ${name}.pem${more}`
-  const signed =
-    ' -CA ca.pem -CAkey ca.key -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE'
-  for (const command of [request('ca'), request('server', signed)])
-    await run('openssl', command.split(' '), { cwd })
-  return readFile(join(cwd, 'ca.pem'), 'utf8')
-}
-
-async function freePorts(count: number) {
-  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'))
-  await Promise.all(servers.map((server) => once(server, 'listening')))
-  const ports = servers.map((server) => (server.address() as AddressInfo).port)
-  await Promise.all(servers.map((server) => once(server.close(), 'close')))
-  return ports
-}
-
 const accepts = (port: number) =>
   new Promise((resolve) => {
     const socket = connect(port, '127.0.0.1', () => resolve(Boolean(socket.destroy())))
@@ -79,8 +59,9 @@ const toAttributes = (attributes: Attributes) =>
 /** Starts a directory with empty branches for people and groups. The caller must `dispose` of it. */
 export async function startSlapd(program = '/usr/sbin/slapd') {
   const folder = await mkdtemp(join(tmpdir(), 'muster-slapd-'))
-  const ca = await makeCertificates(folder)
-  await writeFile(join(folder, 'slapd.conf'), configuration(folder))
+  const { ca, cert, key } = await makeCertificates('IP:127.0.0.1')
+  const files = { 'server.pem': cert, 'server.key': key, 'slapd.conf': configuration(folder) }
+  for (const [name, text] of Object.entries(files)) await writeFile(join(folder, name), text)
   const [port, tlsPort] = await freePorts(2)
   const uri = `ldap://127.0.0.1:${port}`
   const ldapsUri = `ldaps://127.0.0.1:${tlsPort}`

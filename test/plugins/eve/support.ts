@@ -1,8 +1,8 @@
 import { expect, onTestFinished } from 'vitest'
 import { eve as evePlugin, type EveSettings } from '../../../plugins/eve/index.ts'
-import { browserAt } from '../../backends/sso.ts'
 import { communityOf, HOME } from '../../support/community.ts'
 import { startEve } from '../../support/eve.ts'
+import { browserAt } from '../../support/redirects.ts'
 import { startServer, testClock } from '../../support/server.ts'
 
 export const MINUTE = 60_000
@@ -26,19 +26,9 @@ export async function startWithEve(settings: Partial<EveSettings> = {}) {
   await make.state('Allied', 70, { allianceIds: [HOME.id] })
 
   function newBrowser() {
-    const { visit, api, me, cookies } = browserAt(server)
+    const { visit, api, me, beginLink, comeBack: arrive } = browserAt(server)
     const depart = () => visit(`${server.url}/auth/eve/login`)
-    /** Returns the code of the error, if any. */
-    const arrive = async (url: string) => new URL(await visit(url)).searchParams.get('error')
-
-    async function addAlt(id: string) {
-      const { data, response } = await api().request(
-        'mutation { beginIdentityLink(input: { backend: "eve" }) { url } }',
-      )
-      const [name, value] = response.headers.getSetCookie()[0]!.split(/[=;]/)
-      cookies.set(name!, value!)
-      return arrive(await eve.authorize(data.beginIdentityLink.url, id))
-    }
+    const addAlt = async (id: string) => arrive(await eve.authorize(await beginLink('eve'), id))
     return { api, depart, arrive, addAlt, me: (more = '') => me(`${STANDING} ${more}`) }
   }
 
