@@ -1,7 +1,6 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { chown, writeFile } from 'node:fs/promises'
-import { createServer, type AddressInfo } from 'node:net'
 import { join } from 'node:path'
 import { onTestFinished } from 'vitest'
 import { connect, type Connection } from '../../plugins/mumble/ice/connection.ts'
@@ -9,17 +8,10 @@ import { loadIce } from '../../plugins/mumble/ice/library.ts'
 import { operationsOf } from '../../plugins/mumble/ice/operations.ts'
 import { settingsSchema } from '../../plugins/mumble/settings.ts'
 import { logIn } from './mumble-client.ts'
+import { freePorts } from './ports.ts'
 import { scratchFolder } from './scratch.ts'
 
 const NOBODY = 65_534
-
-async function freePorts(count: number) {
-  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'))
-  await Promise.all(servers.map((server) => once(server, 'listening')))
-  const ports = servers.map((server) => (server.address() as AddressInfo).port)
-  await Promise.all(servers.map((server) => once(server.close(), 'close')))
-  return ports
-}
 
 /** A real Mumble server on loopback that lasts for the current test. Only registered users get in. */
 export async function startMumble(program: string, overrides: Record<string, string> = {}) {
