@@ -2,7 +2,7 @@ import { backendSettings, z } from '@muster-auth/sdk'
 
 export const settingsSchema = backendSettings('imap')
   .extend({
-    host: z.string().min(1),
+    host: z.union([z.hostname(), z.ipv6()], 'Expected a host name or an IP address, without a port'),
     port: z.int().min(1).max(65_535).optional(),
     security: z.enum(['tls', 'starttls']).default('tls'),
     ca: z.string().includes('-----BEGIN CERTIFICATE-----', 'Expected the text of a PEM file').optional(),

@@ -149,6 +149,11 @@ export const settingsSchema = fields.superRefine((given, context) => {
   const { ca, startTls, serverUri } = given
   const isPlain = !startTls && Array.isArray(serverUri) && serverUri.every((uri) => uri.startsWith('ldap:'))
   demand(!ca || !isPlain, 'ca', 'It needs startTls or ldaps://, or passwords travel unencrypted')
+  demand(
+    given.linkExisting !== 'email' || given.userAttrMap.email,
+    'linkExisting',
+    'It needs userAttrMap.email',
+  )
   demand(!groupSearch === !groupType, 'groupType', 'Expected both groupSearch and groupType, or neither')
   for (const setting of ['requireGroup', 'denyGroup', 'mirrorGroups', 'mirrorGroupsExcept'] as const)
     demand(!given[setting] || groupSearch, setting, 'It needs groupSearch')

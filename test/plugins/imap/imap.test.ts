@@ -109,6 +109,7 @@ test('a server without STARTTLS, one that asks for no password and one that is s
 
 test('a mistake in the settings is named', () => {
   const host = 'mail.example.org'
+  expect(() => imap({ host: `${host}:993` })).toThrow(/host: Expected a host name/)
   expect(() => imap({ host, security: 'none' as any })).toThrow(/security: /)
   expect(() => imap({ host, ca: '/etc/ssl/ca.pem' })).toThrow(/ca: Expected the text of a PEM file/)
   expect(() => imap({ host, linkExisting: 'email' })).toThrow(/linkExisting: Without domains/)

@@ -60,6 +60,7 @@ test('a list that comes in ranges is read to its end, or not at all', async () =
 
 test.each([
   [{ serverUri: 'https://127.0.0.1' }, 'serverUri: Expected'],
+  [{ linkExisting: 'email' }, 'linkExisting: It needs userAttrMap.email'],
   [{ ca: '-----BEGIN CERTIFICATE-----' }, 'ca: It needs startTls or ldaps://'],
   [{ userSearch: undefined }, 'userSearch: Expected userSearch or userDnTemplate'],
   [{ refreshDnOnBind: true }, 'refreshDnOnBind: It needs'],
