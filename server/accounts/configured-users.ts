@@ -1,7 +1,7 @@
 import { systemActor } from '../platform/access/actor.ts'
-import { STANDARD_TYPE } from '../platform/account-settings.ts'
 import type { App } from '../platform/app.ts'
 import { Refusal } from '../platform/errors.ts'
+import { STANDARD_TYPE } from '../platform/settings/accounts.ts'
 import { nameKey } from '../platform/validation.ts'
 import { randomPassword, type Login } from './first-admin.ts'
 import { hashPassword } from './password-hash.ts'

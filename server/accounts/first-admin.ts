@@ -1,7 +1,7 @@
 import { systemActor } from '../platform/access/actor.ts'
-import { STANDARD_TYPE } from '../platform/account-settings.ts'
 import type { App } from '../platform/app.ts'
 import { randomSecret } from '../platform/secrets.ts'
+import { STANDARD_TYPE } from '../platform/settings/accounts.ts'
 import { hashPassword } from './password-hash.ts'
 import { insertUser } from './users.ts'
 

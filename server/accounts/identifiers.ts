@@ -1,6 +1,6 @@
-import type { Identifier } from '../platform/account-settings.ts'
 import type { App } from '../platform/app.ts'
 import type { User } from '../platform/database/generated/client.ts'
+import type { Identifier } from '../platform/settings/accounts.ts'
 import { nameKey } from '../platform/validation.ts'
 import { readAddress } from './addresses.ts'
 import { findVerified } from './ownership.ts'

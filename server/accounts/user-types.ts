@@ -1,12 +1,12 @@
 import type { UserTypeDefinition } from '@muster-auth/sdk'
 import { isPlainObject } from 'es-toolkit'
 import { z } from 'zod'
-import { IDENTIFIERS, STANDARD_TYPE, type Identifier } from '../platform/account-settings.ts'
 import type { App } from '../platform/app.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { storableJson } from '../platform/database/json.ts'
 import { Refusal, refuse } from '../platform/errors.ts'
 import { contributions } from '../platform/plugins/host.ts'
+import { IDENTIFIERS, STANDARD_TYPE, type Identifier } from '../platform/settings/accounts.ts'
 import { line, nameKey, problemsOf } from '../platform/validation.ts'
 import { toPluginUser, typeFieldsOf } from './plugin-user.ts'
 

@@ -1,10 +1,10 @@
 import type { Plugin } from '@muster-auth/sdk'
 import { z } from 'zod'
-import { accountSettings, configuredUsers, frontendSettings } from './account-settings.ts'
 import { SetupError } from './errors.ts'
-import { loginSettings } from './login-settings.ts'
-import { serviceSettings } from './service-settings.ts'
-import { smartGroupSettings } from './smart-group-settings.ts'
+import { accountSettings, configuredUsers, frontendSettings } from './settings/accounts.ts'
+import { loginSettings } from './settings/logins.ts'
+import { serviceSettings } from './settings/services.ts'
+import { smartGroupSettings } from './settings/smart-groups.ts'
 
 const httpUrl = z.url({ protocol: /^https?$/, error: 'Expected an http or https URL' })
 

@@ -1,5 +1,5 @@
-import { STANDARD_TYPE } from '../account-settings.ts'
 import type { User } from '../database/generated/client.ts'
+import { STANDARD_TYPE } from '../settings/accounts.ts'
 import type { Batch } from './context.ts'
 
 const deletedUser = (id: number): User => ({
