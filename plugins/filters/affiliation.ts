@@ -1,15 +1,18 @@
 import { defineFilter, ref, z, type Character, type FilterResult } from '@muster-auth/sdk'
-import { exemption, exemptions, judgeEach, list, negate, NO_MAIN } from './judge.ts'
+import { exemption, exemptions, Explained, judgeEach, negate, NO_MAIN } from './judge.ts'
 
 const NO_CHARACTERS: FilterResult = { check: false, message: 'No characters' }
 
-export function affiliationFilter(kind: 'corporation' | 'alliance' | 'faction') {
-  const nowhere = `no ${kind}`
-  const describe = (character: Character) => `${character.name} is in ${character[kind]?.name ?? nowhere}`
-  const because = (check: boolean, characters: readonly Character[]): FilterResult => ({
-    check,
-    message: list(characters, describe),
-  })
+const ORGANIZATION_OF = {
+  corporation: ({ corporation }: Character) => corporation,
+  alliance: ({ alliance }: Character) => alliance,
+  faction: ({ faction }: Character) => faction,
+}
+
+export function affiliationFilter(kind: keyof typeof ORGANIZATION_OF) {
+  const organizationOf = ORGANIZATION_OF[kind]
+  const whereabouts = (characters: readonly Character[]) =>
+    characters.map((each) => `${each.name} is in ${organizationOf(each)?.name ?? `no ${kind}`}`).join(', ')
 
   return defineFilter({
     id: kind,
@@ -24,19 +27,20 @@ export function affiliationFilter(kind: 'corporation' | 'alliance' | 'faction') 
     needs: ['characters', 'mainCharacter'],
     auditFilter(users, config) {
       const ids = new Set(config.ids)
-      const isInside = (character: Character) => ids.has(character[kind]?.id ?? '')
+      const isInside = (character: Character) => ids.has(organizationOf(character)?.id ?? '')
+      // One character decides "any" by being inside, and "all" by being outside. Without one, they all do.
+      const decides = config.characters === 'all' ? (character: Character) => !isInside(character) : isInside
+      const explain = (characters: readonly Character[]) =>
+        whereabouts(characters.some(decides) ? characters.filter(decides) : characters)
 
-      return judgeEach(users, config, ({ characters, mainCharacter: main }) => {
+      return judgeEach(users, config, ({ characters: all, mainCharacter: main }) => {
         const exempt = exemption(main, config)
         if (exempt) return exempt
-        if (config.characters === 'main') return main ? because(isInside(main), [main]) : NO_MAIN
+        const characters = config.characters === 'main' ? main && [main] : all
+        if (!characters) return NO_MAIN
         if (characters.length === 0) return NO_CHARACTERS
-        if (config.characters === 'all') {
-          const outside = characters.filter((character) => !isInside(character))
-          return outside.length > 0 ? because(false, outside) : because(true, characters)
-        }
-        const inside = characters.filter(isInside)
-        return inside.length > 0 ? because(true, inside) : because(false, characters)
+        const check = config.characters === 'all' ? characters.every(isInside) : characters.some(isInside)
+        return new Explained(check, explain, characters)
       })
     },
   })

@@ -1,5 +1,5 @@
 import { defineFilter, ref, z } from '@muster-auth/sdk'
-import { judgeEach, list, negate } from './judge.ts'
+import { Explained, judgeEach, negate } from './judge.ts'
 
 type Tally = Record<'passed' | 'failed' | 'unknown', number>
 
@@ -22,15 +22,23 @@ export const expressionFilter = defineFilter({
     negate,
   }),
   needs: [],
-  auditFilter: (users, config, context) =>
-    judgeEach(users, config, (user) => {
+  auditFilter(users, config, context) {
+    const operator = operators[config.operator]
+    const explain = (userId: string) =>
+      config.terms
+        .map((term) => context.resultOf(term, userId))
+        .map(({ filterName, check }) => `${filterName}: ${verdict(check)}`)
+        .join(', ')
+
+    return judgeEach(users, config, ({ id }) => {
       const tally: Tally = { passed: 0, failed: 0, unknown: 0 }
-      const message = list(config.terms, (term) => {
-        const { check, filterName } = context.resultOf(term, user.id)
-        const outcome = verdict(check)
-        tally[outcome] += 1
-        return `${filterName}: ${outcome}`
-      })
-      return { check: operators[config.operator](tally), message }
-    }),
+      for (const term of config.terms) {
+        const { check } = context.resultOf(term, id)
+        if (check === null) tally.unknown += 1
+        else if (check) tally.passed += 1
+        else tally.failed += 1
+      }
+      return new Explained(operator(tally), explain, id)
+    })
+  },
 })

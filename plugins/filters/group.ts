@@ -1,5 +1,5 @@
-import { defineFilter, ref, z, type FilterResult } from '@muster-auth/sdk'
-import { exemption, exemptions, judgeEach, list, negate } from './judge.ts'
+import { defineFilter, ref, z, type FilterResult, type NamedEntity } from '@muster-auth/sdk'
+import { exemption, exemptions, Explained, judgeEach, negate } from './judge.ts'
 
 const IN_NONE: FilterResult = { check: false, message: 'In none of the listed groups' }
 
@@ -11,11 +11,18 @@ export const groupFilter = defineFilter({
   needs: ['groups', 'mainCharacter'],
   auditFilter(users, config) {
     const ids = new Set(config.ids)
-    return judgeEach(users, config, (user) => {
-      const exempt = exemption(user.mainCharacter, config)
-      if (exempt) return exempt
-      const groups = user.groups.filter((group) => ids.has(group.id))
-      return groups.length > 0 ? { check: true, message: `In ${list(groups, ({ name }) => name)}` } : IN_NONE
-    })
+    const isListed = ({ id }: NamedEntity) => ids.has(id)
+    const explain = (groups: readonly NamedEntity[]) =>
+      `In ${groups
+        .filter(isListed)
+        .map(({ name }) => name)
+        .join(', ')}`
+    return judgeEach(
+      users,
+      config,
+      ({ groups, mainCharacter }) =>
+        exemption(mainCharacter, config) ??
+        (groups.some(isListed) ? new Explained(true, explain, groups) : IN_NONE),
+    )
   },
 })

@@ -32,6 +32,25 @@ export function exemption(
   return exempt ? { check: true, message: `Exempt: ${main.name} is in ${exempt.name}` } : undefined
 }
 
+/** A result whose message is written only if somebody reads it. In a sweep, nearly none is. */
+export class Explained<Evidence> implements FilterResult {
+  readonly check: boolean | null
+  readonly #explain: (evidence: Evidence) => string
+  readonly #evidence: Evidence
+
+  constructor(check: boolean | null, explain: (evidence: Evidence) => string, evidence: Evidence) {
+    this.check = check
+    this.#explain = explain
+    this.#evidence = evidence
+  }
+
+  get message(): string {
+    return this.#explain(this.#evidence)
+  }
+}
+
+const sameMessage = ({ message }: FilterResult) => message
+
 /** Answers for each user, and applies `negate`. Messages state facts, so they hold either way. */
 export function judgeEach<User extends { id: string }>(
   users: readonly User[],
@@ -42,18 +61,7 @@ export function judgeEach<User extends { id: string }>(
   for (const user of users) {
     const result = judge(user)
     const flip = config.negate && result.check !== null
-    results.set(user.id, flip ? { check: !result.check, message: result.message } : result)
+    results.set(user.id, flip ? new Explained(!result.check, sameMessage, result) : result)
   }
   return results
-}
-
-/** Joins a description of each item. Unlike `map().join()`, it copies no text, which a sweep notices. */
-export function list<Item>(
-  items: readonly Item[],
-  describe: (item: Item) => string,
-  separator = ', ',
-): string {
-  let text = ''
-  for (const item of items) text = text ? text + separator + describe(item) : describe(item)
-  return text
 }

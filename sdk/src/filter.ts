@@ -6,7 +6,7 @@ import type { Fact, UserWith } from './facts.ts'
 export interface FilterResult {
   /** `null` means "cannot tell", which neither admits nor removes anyone. */
   readonly check: boolean | null
-  /** Why, in plain text. The user and the group's leaders can read it. */
+  /** Why, in plain text. The user and the group's leaders can read it. It may be a getter: a sweep reads few. */
   readonly message: string
 }
 

@@ -24,31 +24,44 @@ export interface Answers {
 
 /** Plugins may be JavaScript. Anything but a proper result, such as a truthy `check`, counts as no answer. */
 function isResult(value: FilterResult | undefined): value is FilterResult {
-  return (typeof value?.check === 'boolean' || value?.check === null) && typeof value.message === 'string'
+  return typeof value?.check === 'boolean' || value?.check === null
 }
+
+/** A result's message, which may be written only now, by a plugin's code. */
+export function messageIn(result: FilterResult): string {
+  try {
+    const { message } = result
+    return typeof message === 'string' ? message : ''
+  } catch {
+    return ''
+  }
+}
+
+const inOrder = (answers: ReadonlyMap<string, FilterResult>, users: readonly Subject[]) =>
+  users.map(({ id }) => {
+    const answer = answers.get(id)
+    return isResult(answer) ? answer : NO_ANSWER
+  })
 
 /** Asks a filter about users: in bulk, and then one at a time about those it has not answered for. */
 export async function ask(question: Question, users: readonly Subject[]): Promise<Answers> {
   const { definition, settings, context, timeoutMs } = question
   const bulk = (batch: readonly Subject[]) =>
-    withTimeout(timeoutMs, (signal) => definition.auditFilter([...batch], settings, { ...context, signal }))
+    withTimeout(timeoutMs, (signal) => {
+      const answers = definition.auditFilter([...batch], settings, { ...context, signal })
+      // Read at once if it is there. Otherwise every filter of a sweep would have its map in memory together.
+      return 'then' in answers ? answers.then((settled) => inOrder(settled, batch)) : inOrder(answers, batch)
+    })
   const single = async (user: Subject) =>
     definition.processFilter
       ? withTimeout(timeoutMs, (signal) => definition.processFilter?.(user, settings, { ...context, signal }))
-      : (await bulk([user])).get(user.id)
+      : (await bulk([user])).find((answer) => answer !== NO_ANSWER)
 
   let fault: unknown
-  let results: FilterResult[]
-  try {
-    const answers = await bulk(users)
-    results = users.map(({ id }) => {
-      const answer = answers.get(id)
-      return isResult(answer) ? answer : NO_ANSWER
-    })
-  } catch (error) {
+  const results = await bulk(users).catch((error: unknown) => {
     fault = error
-    results = users.map(() => NO_ANSWER)
-  }
+    return users.map(() => NO_ANSWER)
+  })
   if (!results.includes(NO_ANSWER)) return { results, fault, isHanging: false }
 
   const unanswered = users.entries().filter(([index]) => results[index] === NO_ANSWER)

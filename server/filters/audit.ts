@@ -1,6 +1,6 @@
 import type { Fact, FilterResult } from '@muster-auth/sdk'
 import type { App } from '../platform/app.ts'
-import { NO_ANSWER } from './ask.ts'
+import { messageIn, NO_ANSWER } from './ask.ts'
 import type { Catalogue, Filter } from './catalogue.ts'
 import { dependenciesOf } from './dependencies.ts'
 import { Evaluator } from './evaluator.ts'
@@ -38,10 +38,10 @@ export async function auditUsers(
   function of(filterId: number, userId: number): FilterAudit | undefined {
     const filter = catalogue.filters.get(filterId)
     if (!filter) return undefined
-    const { check, message } = results.get(filterId)?.[positions.get(userId) ?? -1] ?? NO_ANSWER
+    const result = results.get(filterId)?.[positions.get(userId) ?? -1] ?? NO_ANSWER
     const parts = () =>
       filter.problems.length > 0 ? [] : filter.terms.flatMap((term) => of(term, userId) ?? [])
-    return { filter, check, message, parts }
+    return { filter, check: result.check, message: messageIn(result), parts }
   }
   return { of, subject: (userId) => users[positions.get(userId) ?? -1] }
 }

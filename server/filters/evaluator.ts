@@ -1,7 +1,7 @@
 import type { FilterContext, FilterResult } from '@muster-auth/sdk'
 import type { App } from '../platform/app.ts'
 import { messageOf } from '../platform/errors.ts'
-import { ask, NO_ANSWER } from './ask.ts'
+import { ask, messageIn, NO_ANSWER } from './ask.ts'
 import { unavailability, type Catalogue, type Filter } from './catalogue.ts'
 import type { Subject } from './facts.ts'
 
@@ -19,6 +19,23 @@ export interface FilterStats {
 
 /** A filter's result for each user of a batch, in their order. The filter runs once, however often it is asked. */
 export type ResultsOf = (filterId: number) => Promise<readonly FilterResult[]>
+
+/** Passes a term's result on without making it write its message. */
+class TermResult implements FilterResult {
+  readonly check: boolean | null
+  readonly filterName: string
+  readonly #result: FilterResult
+
+  constructor(result: FilterResult, filterName: string) {
+    this.check = result.check
+    this.filterName = filterName
+    this.#result = result
+  }
+
+  get message(): string {
+    return messageIn(this.#result)
+  }
+}
 
 /** The one way in which filters are run, so that audits, previews, join checks and runs cannot disagree. */
 export class Evaluator {
@@ -101,7 +118,7 @@ export class Evaluator {
       if (!found) throw new Error(`The settings do not name the filter ${termId} with ref.filter()`)
       const result = found.results[positionOf(userId) ?? -1]
       if (!result) throw new Error(`The user ${userId} is not in this batch`)
-      return { check: result.check, message: result.message, filterName: found.name }
+      return new TermResult(result, found.name)
     }
   }
 }

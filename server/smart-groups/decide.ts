@@ -1,4 +1,5 @@
 import type { FilterResult } from '@muster-auth/sdk'
+import { messageIn } from '../filters/ask.ts'
 import type { Filter } from '../filters/catalogue.ts'
 import { outcomeOf, type Outcome } from '../filters/evaluator.ts'
 import type { Subject } from '../filters/facts.ts'
@@ -85,7 +86,8 @@ export function verdict(subject: Case): Outcome {
   const { rule, results } = subject
   let passed = 0
   let ignored = 0
-  for (const [position, { check }] of results.entries()) {
+  for (let position = 0; position < results.length; position++) {
+    const check = results[position]?.check
     if (check === false) return 'FAIL'
     if (check) passed += 1
     else if (rule.ignoreMissingFilters && rule.filters[position]?.problems.length) ignored += 1
@@ -100,7 +102,7 @@ export const recordedResults = ({ rule, results }: Case): RecordedResult[] =>
     filterId: String(rule.filters[position]?.id),
     filterName: rule.filters[position]?.name ?? '',
     outcome: outcomeOf(result),
-    message: result.message,
+    message: messageIn(result),
   }))
 
 /** Such as "In the alliance (Ada is in no alliance); Has Discord". */

@@ -1,6 +1,7 @@
 import type { Amendment } from '../brake/holds.ts'
 import { NO_ANSWER } from '../filters/ask.ts'
 import { Evaluator, type ResultsOf } from '../filters/evaluator.ts'
+import type { Subject } from '../filters/facts.ts'
 import type { App } from '../platform/app.ts'
 import { batches, type Batch, type HeldRemoval, type Scope } from './batches.ts'
 import {
@@ -18,13 +19,10 @@ import type { Rule, Rulebook } from './rulebook.ts'
 const NONE = [] as const
 const CLEAN_RECORD = { graces: NONE, spared: NONE }
 
-async function casesOf(rule: Rule, { users }: Batch, resultsOf: ResultsOf): Promise<Case[]> {
+/** Runs a rule's filters, and returns the way to a user's case from their place in the batch. */
+async function casesOf(rule: Rule, resultsOf: ResultsOf): Promise<(user: Subject, row: number) => Case> {
   const columns = await Promise.all(rule.filterIds.map(resultsOf))
-  return users.map((user, row) => ({
-    rule,
-    user,
-    results: columns.map((column) => column[row] ?? NO_ANSWER),
-  }))
+  return (user, row) => ({ rule, user, results: columns.map((column) => column[row] ?? NO_ANSWER) })
 }
 
 export interface Judgement {
@@ -48,8 +46,11 @@ export async function judge(
   const { decisions, amendments, unknown }: Judgement = judgement
   const isOwn = ({ groupId }: { groupId: number }) => groupId === rule.id
 
-  for (const subject of await casesOf(rule, batch, resultsOf)) {
-    const { id } = subject.user
+  const caseOf = await casesOf(rule, resultsOf)
+  let row = 0
+  for (const user of batch.users) {
+    const subject = caseOf(user, row++)
+    const { id } = user
     if ((scope !== 'everyone' && !scope.has(Number(id))) || (!rule.isAuto && !isMember(subject))) continue
     judgement.checked += 1
     const graces = batch.graces.get(id)?.filter(isOwn)
@@ -85,6 +86,6 @@ const isUndecided = (subject: Case): boolean =>
 export async function* examine(app: App, { catalogue }: Rulebook, rule: Rule, scope: Scope) {
   const evaluator = new Evaluator(app, catalogue)
   for await (const batch of batches(app.db, catalogue, [rule], scope)) {
-    yield await casesOf(rule, batch, evaluator.batch(batch.users))
+    yield batch.users.map(await casesOf(rule, evaluator.batch(batch.users)))
   }
 }
