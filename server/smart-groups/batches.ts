@@ -10,7 +10,7 @@ import type { Grace } from './decide.ts'
 import type { Rule } from './rulebook.ts'
 
 /** Small enough that its facts die young, which is cheap, and that requests are served between batches. */
-const BATCH_SIZE = 2000
+const BATCH_SIZE = 1000
 
 export type Scope = 'everyone' | ReadonlySet<number>
 
