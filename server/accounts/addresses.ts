@@ -19,6 +19,8 @@ export function readPhone({ config }: App, text: string): string | undefined {
     .normalize('NFKC')
     .replaceAll(/\p{Cf}/gu, '')
     .trim()
+  // Every name comes through here at login, and the library is slow to say no.
+  if (/^(?!tel:)\p{L}/iu.test(typed)) return undefined
   const options = { defaultCountry: config.accounts.phoneRegion, extract: false }
   return [typed.replace(/^00(?=[1-9])|^\(\+/, '+'), typed]
     .map((form) => parsePhoneNumberFromString(form, options))

@@ -25,7 +25,7 @@ export async function linkedAccount(
   backendId: string,
   externalId: string,
 ): Promise<Account | undefined> {
-  const [row] = await db.query<User & Pick<Account, 'link'>>(
+  const [row] = await db.prepared.query<User & Pick<Account, 'link'>>(
     `SELECT ${USER_COLUMNS},
        json_build_object('username', i.username, 'attributes', attributes, 'deactivatedIn', deactivated_in) AS link
      FROM identities i JOIN users u ON u.id = user_id WHERE backend_id = $1 AND external_id = $2`,

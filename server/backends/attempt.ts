@@ -16,7 +16,7 @@ const plainName = (identifier: string) =>
 async function accountKey(app: App, identifier: string): Promise<string> {
   const key = identifierKey(app, plainName(identifier))
   // By any identifier, and not only those of `loginWith`, since a backend may take others.
-  const [owner] = await app.db.tuples<[id: number]>(
+  const [owner] = await app.db.prepared.tuples<[id: number]>(
     `SELECT user_id FROM contacts WHERE address_key = $1 AND verified_at IS NOT NULL
      UNION ALL SELECT id FROM users WHERE username_key = $1 OR login_key = $1 LIMIT 1`,
     [key],

@@ -25,7 +25,7 @@ const groupName = line(150).min(1)
 
 /** The groups that the user is in or that have exactly these names, or with null all. */
 const candidates = (db: Db, { id, stateId }: User, names: readonly string[] | null) =>
-  db.query<Candidate>(
+  db.prepared.query<Candidate>(
     `SELECT g.id, g.name, g.backend_id AS "backendId", m.user_id IS NOT NULL AS "isMember",
        EXISTS (SELECT FROM smart_groups WHERE group_id = g.id) AS "isSmart",
        (SELECT coalesce(bool_or(state_id = $2), true) FROM group_states WHERE group_id = g.id) AS "admitsState"

@@ -13,22 +13,23 @@ export interface Holdings {
   readonly ledGroupIds: readonly number[]
 }
 
+/** The columns of `Holdings`, for a statement in which `u` is a user and `s` their state. */
+export const HOLDINGS_COLUMNS = `
+  u.id AS "userId", u.username, u.is_active AS "isActive", u.is_superuser AS "isSuperuser",
+  u.permissions || s.permissions || ARRAY(
+    SELECT unnest(g.permissions) FROM memberships m JOIN groups g ON g.id = m.group_id WHERE m.user_id = u.id
+  ) AS permissions,
+  ARRAY(
+    SELECT group_id FROM group_leaders WHERE user_id = u.id
+    UNION
+    SELECT l.group_id FROM memberships m JOIN group_leader_groups l ON l.leader_group_id = m.group_id
+    WHERE m.user_id = u.id
+  ) AS "ledGroupIds"`
+
+const SELECT_HOLDINGS = `SELECT ${HOLDINGS_COLUMNS} FROM users u JOIN states s ON s.id = u.state_id`
+
 export async function loadHoldings(db: Db, userIds: readonly number[]): Promise<Map<number, Holdings>> {
-  const rows = await db.query<Holdings>(
-    `SELECT u.id AS "userId", u.username, u.is_active AS "isActive", u.is_superuser AS "isSuperuser",
-       u.permissions || s.permissions || ARRAY(
-         SELECT unnest(g.permissions) FROM memberships m JOIN groups g ON g.id = m.group_id WHERE m.user_id = u.id
-       ) AS permissions,
-       ARRAY(
-         SELECT group_id FROM group_leaders WHERE user_id = u.id
-         UNION
-         SELECT l.group_id FROM memberships m JOIN group_leader_groups l ON l.leader_group_id = m.group_id
-         WHERE m.user_id = u.id
-       ) AS "ledGroupIds"
-     FROM users u JOIN states s ON s.id = u.state_id
-     WHERE u.id = ANY($1)`,
-    [userIds],
-  )
+  const rows = await db.query<Holdings>(`${SELECT_HOLDINGS} WHERE u.id = ANY($1)`, [userIds])
   return new Map(rows.map((row) => [row.userId, row]))
 }
 
@@ -39,15 +40,18 @@ export async function actorFor(
   credential: Credential,
   scopes: readonly string[] = [],
 ): Promise<Actor | undefined> {
-  const user = (await loadHoldings(db, [userId])).get(userId)
-  if (!user?.isActive) return undefined
+  const [user] = await db.prepared.query<Holdings>(`${SELECT_HOLDINGS} WHERE u.id = $1`, [userId])
+  return user?.isActive ? actorWith(user, credential, scopes) : undefined
+}
 
+/** An active user as an actor. */
+export function actorWith(user: Holdings, credential: Credential, scopes: readonly string[] = []): Actor {
   const held = [...user.permissions, ...Object.keys(BASIC_SCOPES)]
   const permissions = new Set(
     credential.isLimited ? scopes.filter((scope) => user.isSuperuser || held.includes(scope)) : held,
   )
   return {
-    userId,
+    userId: user.userId,
     name: user.username,
     isSuperuser: user.isSuperuser && !credential.isLimited,
     permissions,

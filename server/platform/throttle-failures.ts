@@ -51,7 +51,7 @@ async function reserveAll(app: App, limits: readonly Limit[]): Promise<Reservati
 
 /** A count of none starts a new window, whose end would otherwise tell when somebody last succeeded. */
 const reserve = ({ db }: App, limits: readonly Limit[], now: Date) =>
-  db.tuples<Reservation>(
+  db.prepared.tuples<Reservation>(
     `INSERT INTO throttles AS old (key, resets_at, attempts, pending)
      SELECT *, 1, 1 FROM unnest($1::text[], $2::timestamptz[]) ORDER BY 1
      ON CONFLICT (key) DO UPDATE SET
@@ -69,7 +69,7 @@ const reserve = ({ db }: App, limits: readonly Limit[], now: Date) =>
   )
 
 const settle = ({ db }: App, reserved: readonly Reservation[], hasFailed: boolean) =>
-  db.query(
+  db.prepared.query(
     `UPDATE throttles SET pending = pending - 1, attempts = attempts - $3 WHERE key = ANY(ARRAY(
        SELECT key FROM throttles WHERE key = ANY($1) AND resets_at = ($2::timestamptz[])[array_position($1, key)]
        ORDER BY key FOR UPDATE))`,

@@ -1,10 +1,10 @@
 import type { Session } from '@muster-auth/sdk'
-import { actorFor } from '../permissions/holdings.ts'
+import { actorFor, actorWith, HOLDINGS_COLUMNS, type Holdings } from '../permissions/holdings.ts'
 import { ANONYMOUS, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
-import { refreshActor, type Caller, type Context } from '../platform/graphql/context.ts'
+import { become, type Caller, type Context } from '../platform/graphql/context.ts'
 import { clearingHeader, cookieHeader, cookieSetter, readCookie } from '../platform/http/cookies.ts'
 import { hashSecret, randomSecret } from '../platform/secrets.ts'
 import { DAY, later } from '../platform/time.ts'
@@ -17,7 +17,7 @@ const LONGEST_USER_AGENT = 256
 
 /** Whether the user's sessions have not all been ended since that generation. */
 export async function isCurrent({ db }: App, userId: number, generation: number): Promise<boolean> {
-  const rows = await db.query('SELECT FROM users WHERE id = $1 AND session_generation = $2', [
+  const rows = await db.prepared.query('SELECT FROM users WHERE id = $1 AND session_generation = $2', [
     userId,
     generation,
   ])
@@ -36,11 +36,11 @@ export async function callersSession(app: App, caller: Caller): Promise<Session 
   return cookie ? findSession(app, cookie) : undefined
 }
 
-export const actorOfSession = (
-  app: App,
-  { id, userId, backend, expiresAt }: Session,
-): Promise<Actor | undefined> =>
-  actorFor(app.db, rowId(userId), { kind: 'session', id, backend, expiresAt, isLimited: false })
+const credentialOf = ({ id, backend, expiresAt }: Session) =>
+  ({ kind: 'session', id, backend, expiresAt, isLimited: false }) as const
+
+export const actorOfSession = (app: App, session: Session): Promise<Actor | undefined> =>
+  actorFor(app.db, rowId(session.userId), credentialOf(session))
 
 /** The event comes second, because it makes open subscriptions ask the store. */
 export async function endSession(app: App, actor: Actor, session: Session): Promise<void> {
@@ -66,10 +66,14 @@ export async function startSession<Account extends Pick<User, 'id'>>(
   const { app, caller } = context
   const setCookie = cookieSetter(caller)
   const now = app.now()
-  const [current] = await app.db.query<{ generation: number }>(
-    `UPDATE users SET last_login_at = $2
-     WHERE id = $1 AND is_active AND session_generation = coalesce($3, session_generation)
-     RETURNING session_generation AS generation`,
+  // The time of the last login is not worth a wait for the disk.
+  const [current] = await app.db.prepared.query<Holdings & { generation: number }>(
+    `WITH u AS (
+       UPDATE users SET last_login_at = $2
+       WHERE id = $1 AND is_active AND session_generation = coalesce($3, session_generation) RETURNING *
+     )
+     SELECT ${HOLDINGS_COLUMNS}, session_generation AS generation, set_config('synchronous_commit', 'off', true)
+     FROM u JOIN states s ON s.id = u.state_id`,
     [user.id, now, generation],
   )
   if (!current) refuse('invalid_credentials', 'The account has just changed. Log in again.')
@@ -88,14 +92,18 @@ export async function startSession<Account extends Pick<User, 'id'>>(
   }
   await endCallersSession(context)
   setCookie(cookieHeader(app.config, SESSION_COOKIE, await sessionStore(app).save(session, secret), lifetime))
-  await refreshActor(context, async () => (await actorOfSession(app, session)) ?? ANONYMOUS)
+  become(
+    context,
+    actorWith(current, credentialOf(session)),
+    async () => (await actorOfSession(app, session)) ?? ANONYMOUS,
+  )
   return { ...user, lastLoginAt: now }
 }
 
 export async function logOut(context: Context): Promise<void> {
   await endCallersSession(context)
   context.caller.setCookie?.(clearingHeader(context.app.config, SESSION_COOKIE))
-  await refreshActor(context, async () => ANONYMOUS)
+  become(context, ANONYMOUS, async () => ANONYMOUS)
 }
 
 async function endCallersSession({ app, caller, actor }: Context): Promise<void> {

@@ -20,7 +20,7 @@ const fromRow = (row: SessionRow): Session => ({ ...row, userId: String(row.user
 
 const databaseStore = ({ db }: App): SessionStore => ({
   async save({ id, userId, backend, generation, address, userAgent, createdAt, expiresAt }, secret) {
-    await db.query(
+    await db.prepared.query(
       `INSERT INTO sessions (id, user_id, backend, generation, address, user_agent, created_at, expires_at)
        VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`,
       [id, userId, backend, generation, address, userAgent, createdAt, expiresAt],

@@ -1,11 +1,11 @@
+import { once } from 'node:events'
 // Repeat logins over HTTP against slapd, with StartTLS and mirrored groups.
-// node test/bench/ldap.ts [--users 1000] [--logins 10000] [--seconds 20] [--clients 16]
+// node test/bench/ldap.ts [--users 1000] [--logins 20000] [--seconds 20] [--clients 16]
 import { mkdtemp, rm } from 'node:fs/promises'
-import { Agent, request, type IncomingMessage } from 'node:http'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { text } from 'node:stream/consumers'
 import { parseArgs } from 'node:util'
+import { Worker } from 'node:worker_threads'
 import { mapValues, range } from 'es-toolkit'
 import pg from 'pg'
 import { z } from 'zod'
@@ -16,7 +16,7 @@ import { PASSWORD, startSlapd } from '../support/slapd.ts'
 const GROUPS = 20
 const GROUPS_EACH = 5
 
-const options = mapValues({ users: '1000', logins: '10000', seconds: '20', clients: '16' }, (fallback) => ({
+const options = mapValues({ users: '1000', logins: '20000', seconds: '20', clients: '16' }, (fallback) => ({
   type: 'string' as const,
   default: fallback,
 }))
@@ -54,38 +54,14 @@ const dataDir = cleanup.adopt(await mkdtemp(join(tmpdir(), 'muster-bench-')), (f
 const config = { port: 0, plugins: [plugin], backends: ['ldap', 'password'] }
 const muster = cleanup.use(await openMuster({ config, dataDir, isWorker: true, logStream: { write() {} } }))
 const url = `${await muster.serve()}/graphql`
-const agent = cleanup.adopt(new Agent({ keepAlive: true }), (each) => each.destroy())
-
-// Not by fetch, which would take a good part of the processor that the server shares.
-async function logIn(identifier: string) {
-  const query =
-    'mutation ($input: LoginInput!) { login(input: $input) { user { username } errors { code } } }'
-  const response = await new Promise<IncomingMessage>((resolve, reject) => {
-    request(url, { method: 'POST', agent, headers: { 'content-type': 'application/json' } }, resolve)
-      .on('error', reject)
-      .end(JSON.stringify({ query, variables: { input: { identifier, password: PASSWORD } } }))
-  })
-  const body = await text(response)
-  if (JSON.parse(body).data?.login.user?.username !== identifier) throw new Error(`A login failed: ${body}`)
-}
 
 async function measure(label: string, most: number, mostSeconds: number) {
-  const start = performance.now()
-  const elapsed = () => (performance.now() - start) / 1000
-  let count = 0
   statements = 0
-  const usage = process.cpuUsage()
-  await Promise.all(
-    range(clients).map(async () => {
-      while (count < most && elapsed() < mostSeconds) await logIn(`user${count++ % users}`)
-    }),
-  )
-  const [rate, each] = [(count / elapsed()).toFixed(0), (statements / count).toFixed(1)]
-  const { user, system } = process.cpuUsage(usage)
-  const cpuMs = ((user + system) / 1000 / count).toFixed(1)
-  console.log(
-    `${count} ${label} logins: ${rate} a second, each with ${each} SQL statements and ${cpuMs} ms of Node's CPU`,
-  )
+  const workerData = { url, password: PASSWORD, users, clients, most, mostSeconds }
+  const worker = new Worker(new URL('ldap-clients.ts', import.meta.url), { workerData })
+  const [{ count, rate }] = await once(worker, 'message')
+  const each = (statements / count).toFixed(1)
+  console.log(`${count} ${label} logins: ${rate.toFixed(0)} a second, each with ${each} SQL statements`)
 }
 
 await measure('first', users, 300)

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto'
 import { PrismaPg } from '@prisma/adapter-pg'
 import type pg from 'pg'
 import type { Log } from '../log.ts'
@@ -12,6 +13,11 @@ export interface Db {
   query<Row extends object = Record<string, unknown>>(text: string, values?: unknown[]): Promise<Row[]>
   /** Like `query`, with each row as an array: the fastest way to read many. */
   tuples<Row extends unknown[]>(text: string, values?: unknown[]): Promise<Row[]>
+  /**
+   * The same, planned once for each connection. For the fixed look-ups by key that every request or login makes,
+   * where planning costs more than running. A bulk statement needs a plan that fits its values.
+   */
+  readonly prepared: Pick<Db, 'query' | 'tuples'>
 }
 
 export interface Database extends Db {
@@ -23,12 +29,13 @@ export interface Database extends Db {
 }
 
 function sqlOn(connection: () => pg.Pool | pg.PoolClient): Omit<Db, 'prisma'> {
-  return {
+  const statements = (nameOf?: (text: string) => string) => ({
     query: async <Row extends object>(text: string, values?: unknown[]) =>
-      (await connection().query<Row>(text, values)).rows,
+      (await connection().query<Row>({ text, values, name: nameOf?.(text) })).rows,
     tuples: async <Row extends unknown[]>(text: string, values?: unknown[]) =>
-      (await connection().query<Row>({ text, values, rowMode: 'array' })).rows,
-  }
+      (await connection().query<Row>({ text, values, name: nameOf?.(text), rowMode: 'array' })).rows,
+  })
+  return { ...statements(), prepared: statements((text) => hash('sha1', text)) }
 }
 
 export function connectDatabase(url: string, log: Log): Database {

@@ -36,14 +36,15 @@ export async function createContext(app: App, authenticate: Authenticate, caller
   return { app, caller, batcher: new Batcher(), authenticate: () => authenticate(app, caller, actor), actor }
 }
 
-/**
- * Finds out again who is calling, and forgets what they were allowed. After a login or a logout, which outdate
- * the request's own credentials, `authenticate` takes their place.
- */
-export async function refreshActor(context: Context, authenticate = context.authenticate): Promise<void> {
-  context.authenticate = authenticate
-  context.actor = await authenticate()
+/** Goes on as somebody else, after a login or a logout. `authenticate` takes the place of the request's credentials. */
+export function become(context: Context, actor: Actor, authenticate: Context['authenticate']): void {
+  Object.assign(context, { actor, authenticate })
   RequestCache.clearForContext(context)
+}
+
+/** Finds out again who is calling, and forgets what they were allowed. */
+export async function refreshActor(context: Context): Promise<void> {
+  become(context, await context.authenticate(), context.authenticate)
 }
 
 /** Answers many keys at once, in their order. */
