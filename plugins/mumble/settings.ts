@@ -4,7 +4,10 @@ export const settingsSchema = z.strictObject({
   // It becomes part of an Ice proxy string, where other characters have a meaning.
   host: z
     .string()
-    .regex(/^[\w.:-]+$/, 'Expected a host name or an IP address')
+    .refine(
+      (host) => /^[\w.-]+$/.test(host) || z.ipv6().safeParse(host).success,
+      'Expected a host name or an IP address, without a port',
+    )
     .default('127.0.0.1'),
   port: z.int().min(1).max(65_535).default(6502),
   secret: z.string().optional(),

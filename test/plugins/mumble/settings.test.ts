@@ -8,6 +8,7 @@ import { scratchFolder } from '../../support/scratch.ts'
 
 test.for([
   [{ host: 'voice -p 1' }, 'host: Expected a host name or an IP address'],
+  [{ host: 'voice:6502' }, 'without a port'],
   [{ port: 0 }, 'port:'],
   [{ url: 'javascript:alert(1)' }, 'url: Expected a mumble, http or https URL'],
   [{ extraNameCharacters: '\n' }, 'extraNameCharacters: Expected printable characters'],
