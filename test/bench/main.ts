@@ -1,5 +1,7 @@
 // `npm run bench`, or `npm run bench -- PART…` for some parts. docs/performance.md describes the method.
 import assert from 'node:assert/strict'
+import { fork } from 'node:child_process'
+import { once } from 'node:events'
 import { mkdtemp, rm } from 'node:fs/promises'
 import { availableParallelism, loadavg, tmpdir } from 'node:os'
 import { join } from 'node:path'
@@ -94,6 +96,11 @@ const PARTS = {
     await using server = await startServer(community, 'services')
     const time = await measure.serviceSync(community, server)
     report('Sync of 10,000 accounts', ms(time), 'target 10,000 ms', time < 10_000)
+  },
+
+  async ldap() {
+    const [code] = await once(fork(new URL('ldap.ts', import.meta.url)), 'exit')
+    assert.equal(code, 0)
   },
 }
 
