@@ -24,7 +24,7 @@ export interface Answers {
 
 /** Plugins may be JavaScript. Anything but a proper result, such as a truthy `check`, counts as no answer. */
 function isResult(value: FilterResult | undefined): value is FilterResult {
-  return typeof value?.check === 'boolean' || value?.check === null
+  return (typeof value?.check === 'boolean' || value?.check === null) && 'message' in value
 }
 
 /** A result's message, which may be written only now, by a plugin's code. */

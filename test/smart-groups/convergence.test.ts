@@ -112,7 +112,7 @@ test('after any sequence of changes, a sweep finds nothing to do', async () => {
       expect((await sweep(app)).stateMoves).toEqual([])
       expect(await everything()).toEqual(before)
     }),
-    { seed: 4, numRuns: 30, endOnFailure: true, unbiased: true },
+    { seed: 4, numRuns: 80, endOnFailure: true, unbiased: true },
   )
   expect((await everything()).moves).toBeGreaterThan(100)
 })
