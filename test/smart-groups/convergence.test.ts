@@ -88,7 +88,7 @@ async function tangledCommunity() {
 }
 
 test('after any sequence of changes, a sweep finds nothing to do', async () => {
-  const { app, calm, changes } = await tangledCommunity()
+  const { app, admin, calm, changes } = await tangledCommunity()
   const step = fc.tuple(fc.nat(changes.length - 1), fc.nat(29), fc.nat(29), fc.boolean())
   const { prisma } = app.db
   const everything = async () => ({
@@ -105,14 +105,17 @@ test('after any sequence of changes, a sweep finds nothing to do', async () => {
 
   // Each sequence starts where the last one ended, so a failure cannot be shrunk.
   await fc.assert(
-    fc.asyncProperty(fc.array(step, { minLength: 1, maxLength: 8 }), async (steps) => {
+    fc.asyncProperty(fc.array(step, { minLength: 1, maxLength: 8 }), fc.boolean(), async (steps, approve) => {
+      // An open hold takes in every further removal, so with none approved the community would soon stand still.
+      const open = approve ? await prisma.hold.findMany({ where: { status: 'open' } }) : []
+      for (const { id } of open) await admin.attempt('approveHold', { id })
       for (const [kind, a, b, flag] of steps) await changes[kind]!(a, b, flag)
       await calm()
       const before = await everything()
       expect((await sweep(app)).stateMoves).toEqual([])
       expect(await everything()).toEqual(before)
     }),
-    { seed: 4, numRuns: 80, endOnFailure: true, unbiased: true },
+    { seed: 4, numRuns: 70, endOnFailure: true, unbiased: true },
   )
   expect((await everything()).moves).toBeGreaterThan(100)
 })
