@@ -2,6 +2,7 @@ import { createRequire } from 'node:module'
 import { Command, CommanderError } from 'commander'
 import { z } from 'zod'
 import { hasCode, Refusal, SetupError } from '../platform/errors.ts'
+import { keepHeapSmall } from '../platform/heap.ts'
 import { auditCommand } from './audit.ts'
 import { backendCommand } from './backend.ts'
 import { readEnvironment } from './environment.ts'
@@ -31,6 +32,7 @@ async function main(): Promise<void> {
   await program.parseAsync()
 }
 
+keepHeapSmall()
 // The launcher keeps a channel open when it hands over to a newer Node. If it is killed, so is this process.
 process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'))
 process.channel?.unref()

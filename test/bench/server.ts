@@ -6,7 +6,9 @@ const { openMuster } = await built('muster.js')
 const { sweep } = await built('smart-groups/sweep.js')
 const { OPERATOR } = await built('platform/access/actor.js')
 const { createToken } = await built('sessions/tokens.js')
+const { keepHeapSmall } = await built('platform/heap.js')
 
+keepHeapSmall()
 const [databaseUrl, dataDir, role] = process.argv.slice(2)
 const synced = { groups: new Set<string>(), nicknames: new Set<string>() }
 const instant = defineService({
