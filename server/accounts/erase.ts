@@ -1,5 +1,5 @@
 import { erasePersonalData } from '../audit-log/retention.ts'
-import { moveMembers } from '../groups/membership.ts'
+import { moveMembers } from '../groups/members.ts'
 import type { Change } from '../platform/change.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
 

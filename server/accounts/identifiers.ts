@@ -1,10 +1,10 @@
 import type { App } from '../platform/app.ts'
 import type { User } from '../platform/database/generated/client.ts'
-import type { Identifier } from '../platform/settings/accounts.ts'
 import { nameKey } from '../platform/validation.ts'
 import { readAddress } from './addresses.ts'
 import { findVerified } from './ownership.ts'
 import { isPlaceholderEmail } from './placeholders.ts'
+import type { Identifier } from './settings.ts'
 import { isIdentifier, userTypes } from './user-types.ts'
 
 /** What a user may log in with, apart from a login field of their type's own. */

@@ -6,9 +6,9 @@ import type { User } from '../platform/database/generated/client.ts'
 import { storableJson } from '../platform/database/json.ts'
 import { Refusal, refuse } from '../platform/errors.ts'
 import { contributions } from '../platform/plugins/host.ts'
-import { IDENTIFIERS, STANDARD_TYPE, type Identifier } from '../platform/settings/accounts.ts'
 import { line, nameKey, problemsOf } from '../platform/validation.ts'
 import { toPluginUser, typeFieldsOf } from './plugin-user.ts'
+import { IDENTIFIERS, STANDARD_TYPE, type Identifier } from './settings.ts'
 
 const STANDARD: UserTypeDefinition = {
   id: STANDARD_TYPE,

@@ -1,7 +1,7 @@
 // Anybody can fail as often as they like, so the entries for that are rationed. Every attempt is still counted.
 import type { App } from '../platform/app.ts'
+import { hourly, isWithin } from '../platform/limits/throttle.ts'
 import { networkOf } from '../platform/network.ts'
-import { hourly, isWithin } from '../platform/throttle.ts'
 import { addEntry, repeatKeyOf, tokenIdOf, type Entry } from './entries.ts'
 
 const LARGEST_INPUT = 2000

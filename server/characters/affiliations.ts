@@ -1,7 +1,7 @@
 import type { Character, Organization, OrganizationKind } from '@muster-auth/sdk'
 import { isEqual, uniqBy } from 'es-toolkit'
 import { z } from 'zod'
-import { assertKinds, ORGANIZATION_KINDS } from '../filters/organization-kinds.ts'
+import { assertKinds, ORGANIZATION_KINDS } from '../filter-engine/organization-kinds.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import { eveId, line } from '../platform/validation.ts'

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { assertKinds } from '../filters/organization-kinds.ts'
+import { assertKinds } from '../filter-engine/organization-kinds.ts'
 import type { Change } from '../platform/change.ts'
 import type { OrganizationKind } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'

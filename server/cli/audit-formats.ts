@@ -7,8 +7,8 @@ import {
   recordedResults,
   verdict,
   type Case,
-} from '../smart-groups/decide.ts'
-import type { Rule } from '../smart-groups/rulebook.ts'
+} from '../smart-groups/engine/decide.ts'
+import type { Rule } from '../smart-groups/engine/rules.ts'
 import { harmless } from './output.ts'
 
 type Format = (rule: Rule, batches: AsyncIterable<Case[]>) => AsyncGenerator<string>

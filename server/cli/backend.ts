@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
-import { populateUser } from '../backends/populate.ts'
-import { syncBackend } from '../backends/sync.ts'
+import { populateUser } from '../login/populate.ts'
+import { syncBackend } from '../login/sync.ts'
 import { refuse } from '../platform/errors.ts'
 import type { Environment } from './environment.ts'
 import { withRecord } from './lifetime.ts'

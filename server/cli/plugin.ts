@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import { PASSWORD } from '../backends/chain.ts'
+import { PASSWORD } from '../login/chain.ts'
 import { pluginsFor } from '../muster.ts'
 import { namesFor } from '../scaffold/name.ts'
 import { createProject, type Packages } from '../scaffold/project.ts'

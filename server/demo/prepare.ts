@@ -4,7 +4,7 @@ import { findUserByName, insertUser } from '../accounts/users.ts'
 import { systemActor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import { createToken } from '../sessions/tokens.ts'
-import { runSmartGroup } from '../smart-groups/run.ts'
+import { runSmartGroup } from '../smart-groups/triggers/run.ts'
 import { DEMO_MEMBER, inventCommunity } from './community.ts'
 import { DEMO_QUERIES } from './queries.ts'
 

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { assertUnreferenced } from '../filters/dependencies.ts'
+import { assertUnreferenced } from '../filter-engine/dependencies.ts'
 import { assertAuthorityOver, beyondAuthority } from '../permissions/authority.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
@@ -7,7 +7,7 @@ import type { Change } from '../platform/change.ts'
 import type { Group } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import { line, nameKey, prose, rowIds, validateFields, type Optional } from '../platform/validation.ts'
-import { enforceStateLimits, moveMembers } from './membership.ts'
+import { enforceStateLimits, moveMembers } from './members.ts'
 
 export const groupName = line(150).min(1)
 

@@ -1,5 +1,5 @@
-import { loadCatalogue, type Filter } from '../filters/catalogue.ts'
-import { dependenciesOf } from '../filters/dependencies.ts'
+import { loadCatalogue, type Filter } from '../filter-engine/catalogue.ts'
+import { dependenciesOf } from '../filter-engine/dependencies.ts'
 import type { Change } from '../platform/change.ts'
 import { reachable } from '../platform/graph.ts'
 import { servicesOpenedBy } from './catalogue.ts'

@@ -1,14 +1,14 @@
 import type { Plugin } from '@muster-auth/sdk'
 import { z } from 'zod'
+import { accountSettings, configuredUsers, frontendSettings } from '../accounts/settings.ts'
+import { auditLogSettings } from '../audit-log/settings.ts'
+import { serviceSettings } from '../services/settings.ts'
+import { smartGroupSettings } from '../smart-groups/settings.ts'
 import { SetupError } from './errors.ts'
-import { accountSettings, configuredUsers, frontendSettings } from './settings/accounts.ts'
-import { auditLogSettings } from './settings/audit-log.ts'
-import { limitSettings } from './settings/limits.ts'
-import { loginSettings } from './settings/logins.ts'
+import { loginSettings } from './http/settings.ts'
+import { limitSettings } from './limits/settings.ts'
+import { httpUrl, retentionDays, timeoutMs } from './setting-types.ts'
 import { operationSettings } from './settings/operation.ts'
-import { serviceSettings } from './settings/services.ts'
-import { smartGroupSettings } from './settings/smart-groups.ts'
-import { httpUrl, retentionDays, timeoutMs } from './settings/values.ts'
 
 export const configSchema = z.strictObject({
   host: z.string().min(1).default('127.0.0.1'),

@@ -1,6 +1,6 @@
 import type { App } from '../platform/app.ts'
+import { hourly, isWithin, throttle } from '../platform/limits/throttle.ts'
 import { networkOf } from '../platform/network.ts'
-import { hourly, isWithin, throttle } from '../platform/throttle.ts'
 
 /** Counts a request for a link against the network address that it came from and, if it names one, an account. */
 export function throttleLinks(app: App, from: string, account?: string): Promise<void> {

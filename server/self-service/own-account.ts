@@ -9,7 +9,7 @@ import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
-import { throttleFailures } from '../platform/throttle-failures.ts'
+import { throttleFailures } from '../platform/limits/throttle-failures.ts'
 import { validateFields, type Optional } from '../platform/validation.ts'
 
 export async function ownUser(db: Db, { userId }: Actor): Promise<User> {

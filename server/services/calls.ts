@@ -4,7 +4,7 @@ import { clamp } from 'es-toolkit'
 import type { App } from '../platform/app.ts'
 import { messageOf } from '../platform/errors.ts'
 import { DAY, later, SECOND, withTimeout } from '../platform/time.ts'
-import type { Managed } from './assess.ts'
+import type { Managed } from './desired-state/compute.ts'
 import type { Service } from './registry.ts'
 
 const LONGEST_MESSAGE = 1000

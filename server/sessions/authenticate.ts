@@ -1,6 +1,6 @@
 import { repeatKeyOf } from '../audit-log/entries.ts'
 import { loginEntrySql } from '../audit-log/logins.ts'
-import { checkCredentials } from '../backends/login.ts'
+import { checkCredentials } from '../login/login.ts'
 import { actorWith, HOLDINGS_COLUMNS, type Holdings } from '../permissions/holdings.ts'
 import { ANONYMOUS, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'

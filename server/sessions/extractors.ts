@@ -1,5 +1,5 @@
 import type { Extracted } from '@muster-auth/sdk'
-import { requestOf } from '../backends/login.ts'
+import { requestOf } from '../login/login.ts'
 import type { App } from '../platform/app.ts'
 import { SetupError } from '../platform/errors.ts'
 import type { Caller } from '../platform/graphql/context.ts'

@@ -1,5 +1,5 @@
 import type { Session } from '@muster-auth/sdk'
-import { checkCredentials } from '../backends/login.ts'
+import { checkCredentials } from '../login/login.ts'
 import { seesPrivateData } from '../permissions/visibility.ts'
 import { ANYONE, FOLLOWS_PARENT, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'

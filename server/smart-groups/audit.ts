@@ -1,9 +1,9 @@
-import { auditUsers, type Audits, type FilterAudit } from '../filters/audit.ts'
-import type { Outcome } from '../filters/evaluator.ts'
+import { auditUsers, type Audits, type FilterAudit } from '../filter-engine/audit.ts'
+import type { Outcome } from '../filter-engine/evaluator.ts'
 import type { App } from '../platform/app.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
-import { barrier, isMember, verdict } from './decide.ts'
-import { loadRulebook } from './rulebook.ts'
+import { barrier, isMember, verdict } from './engine/decide.ts'
+import { loadRulebook } from './engine/rules.ts'
 
 const SCAN_SIZE = 1000
 

@@ -3,7 +3,7 @@ import { can, isSelf, type Actor } from '../platform/access/actor.ts'
 import { AUDIT_EVERYONE } from '../platform/access/permissions.ts'
 import type { Group } from '../platform/database/generated/client.ts'
 import type { Context } from '../platform/graphql/context.ts'
-import { loadRulebook } from './rulebook.ts'
+import { loadRulebook } from './engine/rules.ts'
 
 /** Whether the actor may audit a group's members and applicants. */
 export const auditsGroup = (actor: Actor, group: Group): boolean =>

@@ -1,5 +1,5 @@
 import { clearMoves, type StateMove } from '../brake/states.ts'
-import { enforceStateLimits } from '../groups/membership.ts'
+import { enforceStateLimits } from '../groups/members.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 

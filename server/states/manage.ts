@@ -1,6 +1,6 @@
 import { z } from 'zod'
-import { assertUnreferenced } from '../filters/dependencies.ts'
-import { assertKinds, ORGANIZATION_KINDS } from '../filters/organization-kinds.ts'
+import { assertUnreferenced } from '../filter-engine/dependencies.ts'
+import { assertKinds, ORGANIZATION_KINDS } from '../filter-engine/organization-kinds.ts'
 import { assertAuthorityOver } from '../permissions/authority.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { DAY, HOUR } from '../../server/platform/time.ts'
-import { sweep } from '../../server/smart-groups/sweep.ts'
+import { sweep } from '../../server/smart-groups/triggers/sweep.ts'
 import { startEngine } from '../smart-groups/support.ts'
 
 async function fleetOf(size: number, fields: object = {}, config: object = {}) {

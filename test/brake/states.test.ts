@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { OPERATOR } from '../../server/platform/access/actor.ts'
 import { DAY } from '../../server/platform/time.ts'
-import { sweep } from '../../server/smart-groups/sweep.ts'
+import { sweep } from '../../server/smart-groups/triggers/sweep.ts'
 import { assignStates } from '../../server/states/assign.ts'
 import { startEngine } from '../smart-groups/support.ts'
 import { AT, ENEMY, HOME } from '../support/community.ts'

@@ -1,6 +1,6 @@
 import { ref, z } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
-import { findReferences } from '../../server/filters/references.ts'
+import { findReferences } from '../../server/filter-engine/references.ts'
 
 const tree = z.object({
   id: ref.group(),

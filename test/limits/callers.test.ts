@@ -1,7 +1,7 @@
 import { definePlugin, defineRoute } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
 import { MINUTE, SECOND } from '../../server/platform/time.ts'
-import { sso } from '../backends/sso.ts'
+import { sso } from '../login/sso.ts'
 import { Client } from '../support/client.ts'
 import { communityOf } from '../support/community.ts'
 import { startServer } from '../support/server.ts'

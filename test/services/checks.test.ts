@@ -1,6 +1,6 @@
 import { ServiceError } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
-import { serviceJobs } from '../../server/services/jobs.ts'
+import { serviceJobs } from '../../server/services/admin/jobs.ts'
 import { ACCESS, reviewed, settled, standIn, statuses, withWiki } from './support.ts'
 
 const all = { serviceId: 'wiki', all: true }

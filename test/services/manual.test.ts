@@ -1,8 +1,8 @@
 import { readFile } from 'node:fs/promises'
 import { definePlugin, defineService } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
-import { PLACEHOLDERS } from '../../server/services/names.ts'
-import { STATUSES } from '../../server/services/tasks.ts'
+import { PLACEHOLDERS } from '../../server/services/accounts/names.ts'
+import { STATUSES } from '../../server/services/accounts/tasks.ts'
 import { startServer } from '../support/server.ts'
 import { settled } from './support.ts'
 

@@ -2,7 +2,7 @@ import { definePlugin } from '@muster-auth/sdk'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { pluginsFor } from '../../server/muster.ts'
-import { cutName } from '../../server/services/names.ts'
+import { cutName } from '../../server/services/accounts/names.ts'
 import { AT, HOME } from '../support/community.ts'
 import { ACCESS, settled, standIn, withWiki } from './support.ts'
 

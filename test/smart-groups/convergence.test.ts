@@ -2,7 +2,7 @@ import { defineFilter, definePlugin, z } from '@muster-auth/sdk'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { DAY } from '../../server/platform/time.ts'
-import { sweep } from '../../server/smart-groups/sweep.ts'
+import { sweep } from '../../server/smart-groups/triggers/sweep.ts'
 import { AT, ENEMY, HOME } from '../support/community.ts'
 import { startEngine } from './support.ts'
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { DAY, MINUTE } from '../../server/platform/time.ts'
-import { forecast } from '../../server/smart-groups/forecast.ts'
-import { loadRulebook } from '../../server/smart-groups/rulebook.ts'
+import { loadRulebook } from '../../server/smart-groups/engine/rules.ts'
+import { forecast } from '../../server/smart-groups/preview/forecast.ts'
 import { startEngine } from './support.ts'
 
 async function fleetWithGrace(fields: object = {}) {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { DAY, later } from '../../server/platform/time.ts'
-import { startCommunity } from '../memberships/support.ts'
+import { startCommunity } from '../group-requests/support.ts'
 import { ENEMY, HOME } from '../support/community.ts'
 import { settled } from '../support/subscriptions.ts'
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { DAY } from '../../server/platform/time.ts'
 import { pruneRuns } from '../../server/smart-groups/retention.ts'
-import { sweep } from '../../server/smart-groups/sweep.ts'
+import { sweep } from '../../server/smart-groups/triggers/sweep.ts'
 import { HOME } from '../support/community.ts'
 import { startEngine } from './support.ts'
 

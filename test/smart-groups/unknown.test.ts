@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { MINUTE } from '../../server/platform/time.ts'
-import { sweep } from '../../server/smart-groups/sweep.ts'
+import { sweep } from '../../server/smart-groups/triggers/sweep.ts'
 import { startEngine } from './support.ts'
 
 const FAULTS = '{ filterFaults { filter { name } message } }'

@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { describe, expect, test } from 'vitest'
 import { WebSocket } from 'ws'
-import { addMember } from '../../server/memberships/manual.ts'
+import { addMember } from '../../server/group-requests/manual.ts'
 import { OPERATOR } from '../../server/platform/access/actor.ts'
 import { pruneEvents } from '../../server/platform/events/retention.ts'
 import { DAY } from '../../server/platform/time.ts'

@@ -3,7 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { pipeline } from 'node:stream/promises'
 import { hasCode } from '../errors.ts'
 import { LimitError } from '../limits/refusals.ts'
-import type { Limits } from '../settings/limits.ts'
+import type { Limits } from '../limits/settings.ts'
 
 export function assertDeclaredSize({ headers }: IncomingMessage, limits: Limits): void {
   if (Number(headers['content-length']) > limits.bodyBytes) throw new LimitError(limits, 'bodyBytes')

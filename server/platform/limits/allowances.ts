@@ -2,9 +2,9 @@
 import { once } from 'es-toolkit'
 import type { Context } from '../graphql/context.ts'
 import { networkOf } from '../network.ts'
-import type { Limits } from '../settings/limits.ts'
 import { MINUTE, SECOND } from '../time.ts'
 import { LimitError } from './refusals.ts'
+import type { Limits } from './settings.ts'
 
 type Who = Pick<Context, 'actor' | 'caller'>
 

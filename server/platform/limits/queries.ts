@@ -9,10 +9,10 @@ import {
 import type { Plugin } from 'graphql-yoga'
 import { messageOf } from '../errors.ts'
 import { defaultPageSize } from '../graphql/pagination.ts'
-import type { Limits } from '../settings/limits.ts'
 import { countAttempts } from './attempts.ts'
 import { fragmentsOf, measure } from './measure.ts'
 import { LimitError } from './refusals.ts'
+import type { Limits } from './settings.ts'
 import { depthOfLiterals, depthOfVariables } from './values.ts'
 
 /** graphql compares fields of the same name in pairs. It gives up when there are too many, and does not say why. */

@@ -1,6 +1,6 @@
 import { GraphQLError } from 'graphql'
 import type { Problem } from '../errors.ts'
-import type { Limits } from '../settings/limits.ts'
+import type { Limits } from './settings.ts'
 
 /** For each limit: its code, its HTTP status, and what is wrong. A whole refusal must fit a WebSocket's 123 bytes. */
 const REFUSALS = {

@@ -1,6 +1,6 @@
 import { WebSocket, type ServerOptions } from 'ws'
-import type { Limits } from '../settings/limits.ts'
 import { LimitError } from './refusals.ts'
+import type { Limits } from './settings.ts'
 
 const MESSAGE_TOO_BIG = 1009
 /** Clients of graphql-ws reconnect after this code, with growing pauses. */

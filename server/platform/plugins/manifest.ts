@@ -7,7 +7,7 @@ import type {
   ServiceDefinition,
 } from '@muster-auth/sdk'
 import { z } from 'zod'
-import { httpUrl, timeoutMs } from '../settings/values.ts'
+import { httpUrl, timeoutMs } from '../setting-types.ts'
 import { BASE_PATH, ROUTE_PATH } from './paths.ts'
 
 const FACTS = {

@@ -4,9 +4,9 @@ import type { Builder } from '../../platform/graphql/builder.ts'
 import { load, type Batch } from '../../platform/graphql/context.ts'
 import { connectionOf, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
 import { userEvenIfDeleted } from '../../platform/graphql/user-loader.ts'
-import { accountsOn, isActive, selectAccounts, type AccountRow } from '../accounts.ts'
+import { accountsOn, isActive, selectAccounts, type AccountRow } from '../accounts/rows.ts'
+import { errorOf, STATUSES, statusOf } from '../accounts/tasks.ts'
 import { findService } from '../registry.ts'
-import { errorOf, STATUSES, statusOf } from '../tasks.ts'
 import { enumValues } from './enums.ts'
 
 export const MANAGERS = holding('services.manage')

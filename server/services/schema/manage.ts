@@ -1,11 +1,18 @@
 import { FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
-import { checkDrift } from '../drift.ts'
-import { FINDING_KINDS, type Finding, type Report } from '../findings.ts'
-import { chooseAccounts, deleteAccounts, resend, retry, setNameTemplate, type Target } from '../manage.ts'
-import { PLACEHOLDERS } from '../names.ts'
-import { validateAccounts } from '../validation.ts'
+import { PLACEHOLDERS } from '../accounts/names.ts'
+import { checkDrift } from '../admin/drift.ts'
+import { FINDING_KINDS, type Finding, type Report } from '../admin/findings.ts'
+import {
+  chooseAccounts,
+  deleteAccounts,
+  resend,
+  retry,
+  setNameTemplate,
+  type Target,
+} from '../admin/manage.ts'
+import { validateAccounts } from '../admin/validation.ts'
 import { MANAGERS as authScopes, type AccountRef } from './accounts.ts'
 import { enumValues } from './enums.ts'
 

@@ -2,11 +2,11 @@ import { ACCOUNT_HOLDER, FOLLOWS_PARENT } from '../../platform/graphql/access.ts
 import type { Builder } from '../../platform/graphql/builder.ts'
 import type { Context } from '../../platform/graphql/context.ts'
 import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
-import { activateService, type Credentials } from '../activate.ts'
-import type { Visit } from '../interactive.ts'
-import { changePassword, deactivateService, runAction } from '../own-account.ts'
-import { beginActivation } from '../redirect.ts'
 import { requireService } from '../registry.ts'
+import { activateService, type Credentials } from '../user-actions/activate.ts'
+import type { Visit } from '../user-actions/lease.ts'
+import { changePassword, deactivateService, runAction } from '../user-actions/own-account.ts'
+import { beginActivation } from '../user-actions/redirect.ts'
 
 const visitOf = async ({ app, actor }: Context, serviceId: string): Promise<Visit> => ({
   app,

@@ -3,10 +3,10 @@ import type { ServiceNameTemplate, State } from '../../platform/database/generat
 import { FOLLOWS_PARENT, holding, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { load, type Batch, type Context } from '../../platform/graphql/context.ts'
-import { assess, type Assessment } from '../assess.ts'
 import { currentPause } from '../calls.ts'
-import { ACTION_KINDS, actionsFor, type Action } from '../own-account.ts'
+import { assess, type Assessment } from '../desired-state/compute.ts'
 import { findService } from '../registry.ts'
+import { ACTION_KINDS, actionsFor, type Action } from '../user-actions/own-account.ts'
 import { accountsOfUsers, MANAGERS, type AccountRef } from './accounts.ts'
 import { enumValues } from './enums.ts'
 

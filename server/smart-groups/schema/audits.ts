@@ -1,5 +1,5 @@
-import type { FilterAudit } from '../../filters/audit.ts'
-import { outcomeOf } from '../../filters/evaluator.ts'
+import type { FilterAudit } from '../../filter-engine/audit.ts'
+import { outcomeOf } from '../../filter-engine/evaluator.ts'
 import { can } from '../../platform/access/actor.ts'
 import { AUDIT_EVERYONE } from '../../platform/access/permissions.ts'
 import type { Prisma, User } from '../../platform/database/generated/client.ts'

@@ -1,7 +1,7 @@
 import { FOLLOWS_PARENT, holding } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { mutation } from '../../platform/graphql/mutation.ts'
-import { saveRules, type Saved } from '../save-draft.ts'
+import { saveRules, type Saved } from '../manage/save-draft.ts'
 import { smartGroupInputFields } from './groups.ts'
 
 /** Declares `saveRules`, and returns the inputs that it shares with `preview`. */

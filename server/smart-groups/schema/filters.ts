@@ -1,4 +1,4 @@
-import { loadCatalogue, unavailability, type Filter } from '../../filters/catalogue.ts'
+import { loadCatalogue, unavailability, type Filter } from '../../filter-engine/catalogue.ts'
 import { AUDIT_EVERYONE } from '../../platform/access/permissions.ts'
 import type { SmartGroup } from '../../platform/database/generated/client.ts'
 import { containing } from '../../platform/database/search.ts'
@@ -8,8 +8,8 @@ import { load, type Batch } from '../../platform/graphql/context.ts'
 import { mutation } from '../../platform/graphql/mutation.ts'
 import type { FilterKind } from '../../platform/plugins/host.ts'
 import { rowId } from '../../platform/validation.ts'
-import { createFilter, deleteFilter, updateFilter } from '../filters.ts'
-import { loadRulebook } from '../rulebook.ts'
+import { loadRulebook } from '../engine/rules.ts'
+import { createFilter, deleteFilter, updateFilter } from '../manage/filters.ts'
 
 const inCatalogue: Batch<number, Filter | undefined> = async (ids, { app }) => {
   const { filters } = await loadCatalogue(app.db, app.plugins)

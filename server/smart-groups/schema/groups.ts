@@ -9,8 +9,8 @@ import type { Context } from '../../platform/graphql/context.ts'
 import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
 import { pageOfUsers, userPageArgs, usersNamed } from '../../platform/graphql/user-pages.ts'
 import { idOrName, rowId } from '../../platform/validation.ts'
-import { createSmartGroup, deleteSmartGroup, updateSmartGroup } from '../manage.ts'
-import type { Switches } from '../rulebook.ts'
+import type { Switches } from '../engine/rules.ts'
+import { createSmartGroup, deleteSmartGroup, updateSmartGroup } from '../manage/smart-groups.ts'
 import { auditsGroup, seesRequirements } from '../visibility.ts'
 
 const SWITCHES: Record<keyof Switches, string> = {

@@ -1,5 +1,5 @@
 import type { EnumRef } from '@pothos/core'
-import type { Outcome } from '../../filters/evaluator.ts'
+import type { Outcome } from '../../filter-engine/evaluator.ts'
 import type { Builder, SchemaTypes } from '../../platform/graphql/builder.ts'
 
 export type OutcomeType = EnumRef<SchemaTypes, Outcome>

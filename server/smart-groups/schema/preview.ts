@@ -1,7 +1,7 @@
 import type { ObjectRef } from '@pothos/core'
 import { z } from 'zod'
 import { wouldHold } from '../../brake/brake.ts'
-import type { RecordedResult } from '../../groups/membership.ts'
+import type { RecordedResult } from '../../groups/members.ts'
 import { Refusal, type Problem } from '../../platform/errors.ts'
 import { FOLLOWS_PARENT, holding } from '../../platform/graphql/access.ts'
 import type { Builder, SchemaTypes } from '../../platform/graphql/builder.ts'
@@ -15,10 +15,10 @@ import {
 } from '../../platform/graphql/pagination.ts'
 import { userEvenIfDeleted } from '../../platform/graphql/user-loader.ts'
 import { rowId, type Optional } from '../../platform/validation.ts'
-import { draftOf, type Draft } from '../preview-draft.ts'
-import { UNSAVED_ID } from '../preview-filters.ts'
-import { preview, type Effect, type Preview, type Prospect, type Tally } from '../preview.ts'
-import type { Rule } from '../rulebook.ts'
+import type { Rule } from '../engine/rules.ts'
+import { UNSAVED_ID } from '../preview/draft-filters.ts'
+import { draftOf, type Draft } from '../preview/draft.ts'
+import { preview, type Effect, type Preview, type Prospect, type Tally } from '../preview/preview.ts'
 import { draftSchema } from './drafts.ts'
 
 interface Answer {

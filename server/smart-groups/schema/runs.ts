@@ -6,8 +6,8 @@ import type { Builder } from '../../platform/graphql/builder.ts'
 import { mutation } from '../../platform/graphql/mutation.ts'
 import { connectionOf, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
 import { rowId } from '../../platform/validation.ts'
-import { runSmartGroup } from '../run.ts'
-import type { FilterRun } from '../tally.ts'
+import type { FilterRun } from '../engine/tally.ts'
+import { runSmartGroup } from '../triggers/run.ts'
 import { forAuditors } from './groups.ts'
 
 const admins = holding(...AUDIT_EVERYONE)

@@ -1,8 +1,8 @@
 import { defineFilter, definePlugin, defineService, defineUserType, z } from '@muster-auth/sdk'
 import { eve } from '../../../plugins/eve/index.ts'
 import { fogbugz } from '../../../plugins/fogbugz/index.ts'
-import { directory } from '../../backends/directory.ts'
-import { sso } from '../../backends/sso.ts'
+import { directory } from '../../login/directory.ts'
+import { sso } from '../../login/sso.ts'
 import { startFogbugz } from '../../plugins/fogbugz/stand-in.ts'
 import { startEve } from '../../support/eve.ts'
 

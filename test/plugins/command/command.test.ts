@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { command } from '../../../plugins/command/index.ts'
-import { serverWith } from '../../backends/outcome.ts'
+import { serverWith } from '../../login/outcome.ts'
 import { scratchFolder } from '../../support/scratch.ts'
 
 /** The name is `$1`. */

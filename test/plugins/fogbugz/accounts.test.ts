@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { fogbugz } from '../../../plugins/fogbugz/index.ts'
-import { directory, logIn } from '../../backends/directory.ts'
-import { serverWith } from '../../backends/outcome.ts'
+import { directory, logIn } from '../../login/directory.ts'
+import { serverWith } from '../../login/outcome.ts'
 import { startFogbugz, type Person } from './stand-in.ts'
 
 const ada = (): Person => ({ id: 2, name: 'Ada K. Lovelace', email: 'Ada@Example.org', ldapName: 'alove' })

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { fogbugz } from '../../../plugins/fogbugz/index.ts'
-import { logIn } from '../../backends/directory.ts'
-import { serverWith } from '../../backends/outcome.ts'
+import { logIn } from '../../login/directory.ts'
+import { serverWith } from '../../login/outcome.ts'
 import { startFogbugz } from './stand-in.ts'
 
 const PEOPLE = [{ id: 2, name: 'Ada', email: 'ada@example.org', password: 'hunter2' }]

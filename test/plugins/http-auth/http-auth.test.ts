@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { httpAuth } from '../../../plugins/http-auth/index.ts'
-import { serverWith } from '../../backends/outcome.ts'
+import { serverWith } from '../../login/outcome.ts'
 import { startWebServer } from '../../support/web-server.ts'
 import { basic, protectedSite } from './site.ts'
 

@@ -1,7 +1,7 @@
 import { Refusal } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
 import { ldap, ldapRecordOf } from '../../../plugins/ldap/index.ts'
-import { logIn } from '../../backends/directory.ts'
+import { logIn } from '../../login/directory.ts'
 import { describeWithProgram } from '../../support/needs.ts'
 import { startServer, type TestServer } from '../../support/server.ts'
 import { GROUPS, HIDDEN } from '../../support/slapd.ts'

@@ -1,0 +1,87 @@
+import { isSupportedCountry, type CountryCode } from 'libphonenumber-js'
+import { z } from 'zod'
+import { httpUrl } from '../platform/setting-types.ts'
+
+export const IDENTIFIERS = ['username', 'email', 'phone'] as const
+
+export type Identifier = (typeof IDENTIFIERS)[number]
+
+/** The id of the user type that needs no plugin. */
+export const STANDARD_TYPE = 'standard'
+
+const HOURS_IN_A_MONTH = 720
+const hours = z.number().positive().max(HOURS_IN_A_MONTH)
+
+export const accountSettings = z
+  .strictObject({
+    loginWith: z
+      .array(z.enum(IDENTIFIERS))
+      .min(1, 'Expected at least one of username, email and phone')
+      .default([...IDENTIFIERS]),
+    phoneRegion: z
+      .custom<CountryCode>(
+        (code) => typeof code === 'string' && isSupportedCountry(code),
+        'Expected a country code in capitals, such as US or DE',
+      )
+      .optional(),
+    defaultUserType: z.string().default(STANDARD_TYPE),
+    minPasswordLength: z.int().min(6).max(128).default(8),
+    registration: z
+      .strictObject({
+        open: z.boolean().default(false),
+        required: z
+          .array(z.enum([...IDENTIFIERS, 'firstName', 'lastName', 'passwordConfirmation']))
+          .default(['username']),
+        activation: z.boolean().optional(),
+        userTypes: z.array(z.string()).default([]),
+      })
+      .prefault({}),
+    links: z
+      .strictObject({
+        activationHours: hours.default(24),
+        verificationHours: hours.default(24),
+        resetHours: hours.default(1),
+        hourlyPerAccount: z.int().min(1).default(5),
+        hourlyPerAddress: z.int().min(1).default(30),
+      })
+      .prefault({}),
+  })
+  .prefault({})
+
+const route = (path: string) =>
+  z
+    .string()
+    .regex(/^\/\S*\{token\}\S*$/, 'Expected a path that starts with / and holds {token}')
+    .default(`${path}?token={token}`)
+
+const page = (path: string) =>
+  z
+    .string()
+    .regex(/^\/\S*$/, 'Expected a path that starts with /')
+    .default(path)
+
+export const frontendSettings = z
+  .strictObject({
+    url: httpUrl.regex(/^[^?#]*$/, 'A query or a fragment belongs in the routes').optional(),
+    activationRoute: route('/activate'),
+    verificationRoute: route('/verify'),
+    resetRoute: route('/reset-password'),
+    loginRoute: page('/login'),
+    emailsRoute: page('/account/emails'),
+    phonesRoute: page('/account/phones'),
+    charactersRoute: page('/characters'),
+  })
+  .prefault({})
+
+/** `admins` and `managers`. Their fields are checked as any new user's are. */
+export const configuredUsers = z
+  .array(
+    z.strictObject({
+      username: z.string(),
+      email: z.string().optional(),
+      phone: z.string().optional(),
+      firstName: z.string().optional(),
+      lastName: z.string().optional(),
+    }),
+  )
+  .default([])

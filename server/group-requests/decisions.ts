@@ -1,0 +1,81 @@
+import { z } from 'zod'
+import { moveMembers } from '../groups/members.ts'
+import { notify } from '../notifications/notify.ts'
+import { assertAuthorityOver, beyondAuthority } from '../permissions/authority.ts'
+import { overseenGroups } from '../permissions/visibility.ts'
+import type { Actor } from '../platform/access/actor.ts'
+import type { App } from '../platform/app.ts'
+import type { Change } from '../platform/change.ts'
+import type { Group, RequestDecision } from '../platform/database/generated/client.ts'
+import { notFound, refuse } from '../platform/errors.ts'
+import { prose, validateFields, type Optional } from '../platform/validation.ts'
+import { gatedChange } from './gate.ts'
+import { AS_CANDIDATE, assertClear, closure, IN_FULL, obstaclesToEntry, resultsOf } from './obstacles.ts'
+
+type Verdict = Pick<RequestDecision, 'groupId' | 'username' | 'kind' | 'approved'> & { reason?: string }
+
+export const logDecision = ({ prisma, actor, now }: Change, verdict: Verdict): Promise<RequestDecision> =>
+  prisma.requestDecision.create({ data: { ...verdict, decidedBy: actor.name, decidedAt: now } })
+
+/** A leader has their group. Anyone else needs every permission that its membership bears on. */
+export async function assertDecides(change: Change, group: Group): Promise<void> {
+  if (!change.actor.ledGroupIds.has(group.id)) await assertAuthorityOver(change, { groupIds: [group.id] })
+}
+
+async function findRequest(change: Change, id: number) {
+  const request = await change.prisma.groupRequest.findFirst({
+    where: { id, group: overseenGroups(change.actor) },
+    include: { group: { include: IN_FULL }, user: { include: AS_CANDIDATE } },
+  })
+  if (!request) notFound('request')
+  await assertDecides(change, request.group)
+  return request
+}
+
+/** Much can change while a request waits, so a join passes the whole gate again. */
+export function approveRequest(app: App, actor: Actor, id: number): Promise<RequestDecision> {
+  return gatedChange(app, actor, async (change, gate) => {
+    const { group, user, kind } = await findRequest(change, id)
+    if (user.id === actor.userId && !actor.isSuperuser && !actor.ledGroupIds.has(group.id)) {
+      beyondAuthority('Somebody else must approve your own request.')
+    }
+    assertClear(closure(group))
+    const joined = kind === 'join'
+    if (joined && !user.isActive) refuse('user_inactive', `${user.username} is deactivated.`)
+    const standing = await gate(group, user.id)
+    if (joined) assertClear(obstaclesToEntry(app, actor, group, user, standing))
+
+    const reason = `Asked to ${kind}. Approved by ${actor.name}.`
+    await moveMembers(change, 'request', [
+      { group, userId: user.id, joined, reason, results: resultsOf(standing) },
+    ])
+    // A move closes the request, but an imported one may ask for what is so already.
+    await change.prisma.groupRequest.deleteMany({ where: { id } })
+    return logDecision(change, { groupId: group.id, username: user.username, kind, approved: true })
+  })
+}
+
+export function rejectRequest(
+  app: App,
+  actor: Actor,
+  id: number,
+  input: Optional<{ reason: string }>,
+): Promise<RequestDecision> {
+  const { reason } = validateFields(z.object({ reason: prose(2000).default('') }), input)
+  return app.change(actor, async (change) => {
+    const { group, groupId, user, userId, kind } = await findRequest(change, id)
+    await change.prisma.groupRequest.delete({ where: { id } })
+    const data = { groupId: String(groupId), kind, isRejected: true }
+    change.emit({ type: 'group_request_dropped', userId, data })
+    await notify(change, [
+      {
+        userId,
+        groupId,
+        kind: 'group_request_rejected',
+        title: `Your request to ${kind} ${group.name} was rejected`,
+        message: reason ? `Rejected by ${actor.name}: ${reason}` : `Rejected by ${actor.name}.`,
+      },
+    ])
+    return logDecision(change, { groupId, username: user.username, kind, approved: false, reason })
+  })
+}

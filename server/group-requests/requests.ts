@@ -1,0 +1,112 @@
+import { moveMembers } from '../groups/members.ts'
+import { visibleGroups } from '../groups/visibility.ts'
+import { notify } from '../notifications/notify.ts'
+import type { Actor } from '../platform/access/actor.ts'
+import type { App } from '../platform/app.ts'
+import type { Change } from '../platform/change.ts'
+import type { Group } from '../platform/database/generated/client.ts'
+import { notFound, refuse } from '../platform/errors.ts'
+import type { GroupAudit } from '../smart-groups/audit.ts'
+import { logDecision } from './decisions.ts'
+import { gatedChange } from './gate.ts'
+import {
+  AS_CANDIDATE,
+  assertClear,
+  IN_FULL,
+  obstaclesToAsking,
+  obstaclesToEntry,
+  obstaclesToLeaving,
+  resultsOf,
+  type Candidate,
+} from './obstacles.ts'
+
+type Kind = 'join' | 'leave'
+
+/** A group that the actor may not know of is refused just like one that does not exist. */
+async function findOwnSeat({ prisma, actor }: Change, id: number) {
+  const userId = actor.userId ?? -1
+  const group = await prisma.group.findFirst({
+    where: { AND: [{ id }, visibleGroups(actor, 'look-up')] },
+    include: { ...IN_FULL, memberships: { where: { userId } } },
+  })
+  if (!group) notFound('group', 'groupId')
+  const user = await prisma.user.findFirst({
+    where: { id: userId, isActive: true },
+    include: AS_CANDIDATE,
+  })
+  if (!user) refuse('user_inactive', 'Your account is deactivated.')
+  return { group, user, isMember: group.memberships.length > 0 }
+}
+
+/** Joins an open group, and asks to join any other. */
+export function joinGroup(app: App, actor: Actor, groupId: number): Promise<Group> {
+  return gatedChange(app, actor, async (change, gate) => {
+    const { group, user, isMember } = await findOwnSeat(change, groupId)
+    assertClear(obstaclesToAsking(actor, group, isMember), 'groupId')
+    const standing = await gate(group, user.id)
+    assertClear(obstaclesToEntry(app, actor, group, user, standing), 'groupId')
+    await (group.isOpen ? grant(change, group, user, 'join', standing) : ask(change, group, user, 'join'))
+    return group
+  })
+}
+
+/** Leaves an open group, and asks to leave any other. */
+export function leaveGroup(app: App, actor: Actor, groupId: number): Promise<Group> {
+  return gatedChange(app, actor, async (change, gate) => {
+    const { group, user, isMember } = await findOwnSeat(change, groupId)
+    assertClear(obstaclesToLeaving(group, isMember), 'groupId')
+    if (group.isOpen) await grant(change, group, user, 'leave', await gate(group, user.id))
+    else await ask(change, group, user, 'leave')
+    return group
+  })
+}
+
+export function withdrawRequest(app: App, actor: Actor, id: number): Promise<number> {
+  return app.change(actor, async (change) => {
+    const { groupRequest } = change.prisma
+    const { groupId, userId, kind } =
+      (await groupRequest.findFirst({ where: { id, userId: actor.userId ?? -1 } })) ?? notFound('request')
+    await groupRequest.delete({ where: { id } })
+    const data = { groupId: String(groupId), kind, isRejected: false }
+    change.emit({ type: 'group_request_dropped', userId, data })
+    return id
+  })
+}
+
+async function grant(change: Change, group: Group, user: Candidate, kind: Kind, standing?: GroupAudit) {
+  const reason = `Asked to ${kind}. The group is open.`
+  await moveMembers(change, 'request', [
+    { group, userId: user.id, joined: kind === 'join', reason, results: resultsOf(standing) },
+  ])
+  await logDecision(change, { groupId: group.id, username: user.username, kind, approved: true })
+}
+
+async function ask(change: Change, { id: groupId, name }: Group, user: Candidate, kind: Kind) {
+  const { prisma } = change
+  const seat = { groupId, userId: user.id }
+  if (await prisma.groupRequest.findFirst({ where: seat })) {
+    refuse('already_requested', `You have a request for ${name} waiting already.`, 'groupId')
+  }
+  await prisma.groupRequest.create({ data: { ...seat, kind, createdAt: change.now } })
+  change.emit({ type: 'group_request_made', userId: user.id, data: { groupId: String(groupId), kind } })
+
+  const leaders = await change.tuples<[userId: number]>(
+    `SELECT id FROM users WHERE is_active AND id <> $2 AND id IN (
+       SELECT user_id FROM group_leaders WHERE group_id = $1
+       UNION
+       SELECT user_id FROM group_leader_groups l JOIN memberships m ON m.group_id = l.leader_group_id
+       WHERE l.group_id = $1
+     )`,
+    [groupId, user.id],
+  )
+  const notice = {
+    groupId,
+    kind: 'group_request_made',
+    title: `${user.username} asks to ${kind} ${name}`,
+    message: 'The request waits for your decision.',
+  }
+  await notify(
+    change,
+    leaders.map(([userId]) => ({ ...notice, userId })),
+  )
+}

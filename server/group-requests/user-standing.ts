@@ -1,0 +1,81 @@
+import { uniq } from 'es-toolkit'
+import type { RecordedResult } from '../groups/members.ts'
+import { can, isSelf, type Actor } from '../platform/access/actor.ts'
+import { AUDIT_EVERYONE } from '../platform/access/permissions.ts'
+import type { App } from '../platform/app.ts'
+import type { GracePeriod, GroupRequest } from '../platform/database/generated/client.ts'
+import type { Problem } from '../platform/errors.ts'
+import { audit } from '../smart-groups/audit.ts'
+import { AS_CANDIDATE, IN_FULL, isGuarded, obstaclesToEntry, resultsOf } from './obstacles.ts'
+import { seesResults } from './visibility.ts'
+
+export interface Seat {
+  readonly userId: number
+  readonly groupId: number
+}
+
+/** How a user stands with a group, as far as an onlooker may know. */
+export interface UserStanding {
+  readonly isMember: boolean
+  readonly request: GroupRequest | undefined
+  readonly obstacles: readonly Problem[]
+  readonly requirements: readonly RecordedResult[] | undefined
+  readonly gracePeriods: readonly GracePeriod[] | undefined
+}
+
+/** One for each seat, or undefined if its user or group is gone. Each filter runs once for all of them. */
+export async function userStandings(
+  app: App,
+  actor: Actor,
+  seats: readonly Seat[],
+): Promise<(UserStanding | undefined)[]> {
+  const { prisma } = app.db
+  const userIds = { in: uniq(seats.map(({ userId }) => userId)) }
+  const groupIds = { in: uniq(seats.map(({ groupId }) => groupId)) }
+  const theirs = { where: { groupId: groupIds } }
+  const [users, groups] = await Promise.all([
+    prisma.user.findMany({
+      where: { id: userIds },
+      include: {
+        ...AS_CANDIDATE,
+        memberships: theirs,
+        requests: theirs,
+        gracePeriods: { ...theirs, include: { filter: true }, orderBy: { expiresAt: 'asc' } },
+      },
+    }),
+    prisma.group.findMany({ where: { id: groupIds }, include: IN_FULL }),
+  ])
+  const usersById = new Map(users.map((user) => [user.id, user]))
+  const groupsById = new Map(groups.map((group) => [group.id, group]))
+
+  const cases = seats.map(({ userId, groupId }) => {
+    const [user, group] = [usersById.get(userId), groupsById.get(groupId)]
+    if (!user || !group) return undefined
+    const isHere = (row: { groupId: number }) => row.groupId === groupId
+    const isMember = user.memberships.some(isHere)
+    const request = user.requests.find(isHere)
+    // As in an audit, a group's own auditors learn nothing of those who have no tie to it.
+    const isInReach =
+      isMember || request?.kind === 'join' || isSelf(actor, userId) || can(actor, ...AUDIT_EVERYONE)
+    const isTold = !isGuarded(group) || (isInReach && seesResults(actor, group, userId))
+    return { user, group, isMember, request, isTold, graces: user.gracePeriods.filter(isHere) }
+  })
+  const judged = cases.flatMap((each) => (each?.isTold && isGuarded(each.group) ? each : []))
+  const audits = await audit(
+    app,
+    judged.map(({ group, user }) => ({ groupId: group.id, userIds: [user.id] })),
+  )
+
+  return cases.map((each) => {
+    if (!each) return undefined
+    const { user, group, isMember, request, isTold, graces } = each
+    const results = isTold && isGuarded(group) ? audits.ofGroup(group.id, user.id) : undefined
+    return {
+      isMember,
+      request,
+      obstacles: isMember ? [] : obstaclesToEntry(app, actor, group, user, results),
+      requirements: isTold ? resultsOf(results) : undefined,
+      gracePeriods: isTold ? (results ? graces : []) : undefined,
+    }
+  })
+}

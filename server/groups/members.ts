@@ -1,0 +1,139 @@
+import { releaseFromHolds } from '../brake/holds.ts'
+import type { Outcome } from '../filter-engine/evaluator.ts'
+import { notify } from '../notifications/notify.ts'
+import type { Change } from '../platform/change.ts'
+import { storableJson } from '../platform/database/json.ts'
+
+/** The occasions on which smart groups move their members. */
+const EVALUATION_CAUSES = ['run', 'sweep', 'live', 'grace_expired', 'hold_approved', 'retry'] as const
+
+export type EvaluationCause = (typeof EVALUATION_CAUSES)[number]
+
+/** What brought a membership change about. */
+export type Cause = 'admin' | 'backend' | 'request' | 'state' | 'group_deleted' | EvaluationCause
+
+export const isEvaluationCause = (cause: string): cause is EvaluationCause =>
+  EVALUATION_CAUSES.some((known) => known === cause)
+
+/** A filter's result at the moment of a change, in a form that outlives the filter. */
+export interface RecordedResult {
+  readonly filterId: string
+  readonly filterName: string
+  readonly outcome: Outcome
+  readonly message: string
+}
+
+export interface Move {
+  readonly group: { readonly id: number; readonly name: string }
+  readonly userId: number
+  readonly joined: boolean
+  readonly reason: string
+  readonly results?: readonly RecordedResult[]
+}
+
+/**
+ * The one place where users join and leave groups, so that each move has its history, its event and its
+ * notification. A move that has already happened is skipped. Returns those that were made.
+ */
+export async function moveMembers<M extends Move>(
+  change: Change,
+  cause: Cause,
+  moves: readonly M[],
+): Promise<M[]> {
+  if (moves.length === 0) return []
+  const rows = moves.map(({ group, userId, joined, reason, results = [] }, position) => ({
+    position,
+    group_id: group.id,
+    group_name: group.name,
+    user_id: userId,
+    joined,
+    reason,
+    results,
+  }))
+  const made = await change.tuples<[position: number, isSwitchedOff: boolean | null]>(
+    `WITH wanted AS (
+       SELECT * FROM json_to_recordset($1) AS move(
+         position int, group_id int, group_name text, user_id int, joined boolean, reason text, results json)
+     ), added AS (
+       INSERT INTO memberships (group_id, user_id) SELECT group_id, user_id FROM wanted WHERE joined
+       ON CONFLICT DO NOTHING RETURNING group_id, user_id
+     ), removed AS (
+       DELETE FROM memberships m USING wanted w
+       WHERE NOT w.joined AND (m.group_id, m.user_id) = (w.group_id, w.user_id) RETURNING m.group_id, m.user_id
+     ), made AS (
+       SELECT * FROM wanted JOIN (TABLE added UNION ALL TABLE removed) done USING (group_id, user_id)
+     ), answered AS (
+       DELETE FROM group_requests r USING made WHERE (r.group_id, r.user_id) = (made.group_id, made.user_id)
+     ), recorded AS (
+       INSERT INTO membership_changes
+         (group_id, group_name, user_id, joined, reason, filter_results, cause, actor_id, actor_name, created_at)
+       SELECT group_id, group_name, user_id, joined, reason, results, $2, $3, $4, $5 FROM made
+     )
+     SELECT position, NOT CASE WHEN joined THEN notify_on_add ELSE notify_on_remove END
+     FROM made LEFT JOIN smart_groups USING (group_id) ORDER BY position`,
+    [storableJson(rows), cause, change.actor.userId, change.actor.name, change.now],
+  )
+
+  const done = made.flatMap(([position]) => moves[position] ?? [])
+  for (const { group, userId, joined, reason } of done) {
+    const data = { groupId: String(group.id), groupName: group.name, joined, cause, reason }
+    change.emit({ type: 'membership_changed', userId, data })
+  }
+
+  const isAutomatic = cause === 'state' || isEvaluationCause(cause)
+  const announced = made.flatMap(([position, isSwitchedOff]) =>
+    isAutomatic && isSwitchedOff ? [] : (moves[position] ?? []),
+  )
+  await notify(change, announced.map(noticeOf))
+  await releaseFromHolds(
+    change,
+    done.filter(({ joined }) => !joined).map(({ group, userId }) => ({ groupId: group.id, userId })),
+  )
+  return done
+}
+
+const noticeOf = ({ group, userId, joined, reason }: Move) => ({
+  userId,
+  groupId: group.id,
+  kind: joined ? 'group_joined' : 'group_left',
+  title: `You are ${joined ? 'now' : 'no longer'} in ${group.name}`,
+  message: reason,
+})
+
+/**
+ * Takes users out of the groups that are limited to states other than theirs. The brake has its say about the
+ * move between states, and none about this: nobody may be in a group that is closed to their state.
+ */
+export async function enforceStateLimits(
+  change: Change,
+  scope: { userIds: readonly number[] } | { groupId: number },
+): Promise<void> {
+  const misplaced = await change.tuples<
+    [groupId: number, groupName: string, userId: number, stateName: string]
+  >(
+    `SELECT g.id, g.name, u.id, s.name
+     FROM memberships m
+     JOIN groups g ON g.id = m.group_id
+     JOIN users u ON u.id = m.user_id
+     JOIN states s ON s.id = u.state_id
+     WHERE ${'groupId' in scope ? 'm.group_id = $1' : 'm.user_id = ANY($1)'}
+       AND EXISTS (SELECT FROM group_states WHERE group_id = g.id)
+       AND NOT EXISTS (SELECT FROM group_states WHERE group_id = g.id AND state_id = s.id)`,
+    ['groupId' in scope ? scope.groupId : scope.userIds],
+  )
+  await moveMembers(
+    change,
+    'state',
+    misplaced.map(([id, name, userId, stateName]) => ({
+      group: { id, name },
+      userId,
+      joined: false,
+      reason: closedToState(stateName),
+    })),
+  )
+}
+
+export const closedToState = (stateName: string): string => `The group is closed to the state ${stateName}.`
+
+/** Stands for a reason that would name a filter to somebody who may not know of it. */
+export const UNTOLD_REASON = "No longer meets the group's requirements."

@@ -1,0 +1,81 @@
+import { assertAuthorityOver, beyondAuthority } from '../permissions/authority.ts'
+import { can, type Actor } from '../platform/access/actor.ts'
+import { AUDIT_EVERYONE } from '../platform/access/permissions.ts'
+import type { App } from '../platform/app.ts'
+import type { Change } from '../platform/change.ts'
+import type { Hold, Prisma } from '../platform/database/generated/client.ts'
+import { notFound, refuse } from '../platform/errors.ts'
+import { settle } from '../smart-groups/engine/reconcile.ts'
+import { nextRetry, putOff, workOf } from '../smart-groups/engine/work.ts'
+import { assertEnabled } from '../smart-groups/triggers/run.ts'
+import { assignStates, statesTouched } from '../states/assign.ts'
+
+/** The holds that an actor may know of. They say who fails what, so they are for those who audit. */
+export function visibleHolds(actor: Actor): Prisma.HoldWhereInput {
+  const ofAnyGroup = can(actor, ...AUDIT_EVERYONE) ? [{ groupId: { not: null } }] : []
+  const ofAnyState = can(actor, 'states.manage') ? [{ stateId: { not: null } }] : []
+  return { OR: [{ groupId: { in: [...actor.ledGroupIds] } }, ...ofAnyGroup, ...ofAnyState] }
+}
+
+/** Evaluates the held users again, and removes those who still fail. A rejected hold can be approved after all. */
+export async function approveHold(app: App, actor: Actor, id: number): Promise<Hold> {
+  const work = await app.change(actor, async (change) => {
+    const { groupId } = await decideHold(change, id, 'approved')
+    const removals = await change.prisma.heldRemoval.findMany({
+      where: { holdId: id },
+      select: { userId: true },
+    })
+    const userIds = removals.map(({ userId }) => userId)
+    if (groupId === null) {
+      const moves = await assignStates(change, userIds, 'automatic')
+      await assertAuthorityOver(change, { stateIds: statesTouched(moves) })
+      return workOf([])
+    }
+    const { isEnabled, group } = await change.prisma.smartGroup.findUniqueOrThrow({
+      where: { groupId },
+      include: { group: true },
+    })
+    assertEnabled({ isEnabled, name: group.name })
+    const held = workOf([[groupId, userIds]])
+    // In case this process ends before it has done so itself.
+    await putOff(change, held, 'retry', nextRetry(change.now))
+    return held
+  })
+  const [waitFor] = work.keys()
+  await settle(app, work, { actor, cause: 'hold_approved', waitFor })
+  return (await app.db.prisma.hold.findUnique({ where: { id } })) ?? notFound('hold')
+}
+
+/** The held users stay, and what they fail now is not held against them until they have passed it again. */
+export const rejectHold = (app: App, actor: Actor, id: number): Promise<Hold> =>
+  app.change(actor, (change) => decideHold(change, id, 'rejected'))
+
+async function decideHold(change: Change, id: number, status: 'approved' | 'rejected') {
+  const { prisma, actor, now } = change
+  const hold = (await prisma.hold.findFirst({ where: { id, ...visibleHolds(actor) } })) ?? notFound('hold')
+  await assertMayDecide(change, hold, status)
+  if (status === 'rejected') await assertNotHeld(change, id)
+  if (hold.status !== 'open' && !(hold.status === 'rejected' && status === 'approved')) {
+    refuse('hold_closed', `This hold is ${hold.status} already.`, 'id')
+  }
+  return prisma.hold.update({ where: { id }, data: { status, closedAt: now, decidedBy: actor.name } })
+}
+
+/** Approving takes the authority to remove members by hand. Rejecting keeps them in, and takes that to add them. */
+async function assertMayDecide(change: Change, { groupId, stateId }: Hold, status: 'approved' | 'rejected') {
+  if (stateId !== null) await assertAuthorityOver(change, { stateIds: [stateId] })
+  if (groupId === null) return
+  const isLeader = change.actor.ledGroupIds.has(groupId)
+  if (!isLeader && !can(change.actor, 'smart_groups.manage')) {
+    beyondAuthority("Only the group's leaders and those who manage smart groups decide about its holds.")
+  }
+  if (!isLeader || status === 'rejected') await assertAuthorityOver(change, { groupIds: [groupId] })
+}
+
+/** Otherwise the leader of a corporation that has left could keep all of it in, and for good. */
+async function assertNotHeld({ prisma, actor }: Change, holdId: number): Promise<void> {
+  if (actor.isSuperuser || actor.userId === null) return
+  if (await prisma.heldRemoval.findFirst({ where: { holdId, userId: actor.userId } })) {
+    beyondAuthority('Your own removal is among those held, so somebody else must reject them.')
+  }
+}

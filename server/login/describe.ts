@@ -1,0 +1,45 @@
+import { z } from 'zod'
+import type { App } from '../platform/app.ts'
+import { jsonSchemaOf } from '../platform/plugins/host.ts'
+import { loginPath } from '../sessions/login-routes.ts'
+import { chainOf, PASSWORD, titleOf } from './chain.ts'
+
+/** What a login page needs to know of a backend. */
+export interface LoginBackend {
+  readonly id: string
+  readonly title: string
+  readonly takesPassword: boolean
+  readonly credentialsSchema: object | null
+  readonly loginPath: string | null
+  readonly provesCharacters: boolean
+}
+
+const passwordCredentials = z.object({ identifier: z.string(), password: z.string() })
+
+function describeCredentials(id: string, credentials: z.ZodObject | undefined) {
+  const schema = credentials && jsonSchemaOf(credentials, 'input', `backend "${id}"`)
+  const needsNoMore = (schema?.required ?? []).every((key) => key in passwordCredentials.shape)
+  return {
+    credentialsSchema: schema ?? null,
+    takesPassword: Boolean(schema?.properties?.password) && needsNoMore,
+  }
+}
+
+export const describeBackends = (app: App): LoginBackend[] =>
+  chainOf(app).map((backend) =>
+    backend === PASSWORD
+      ? {
+          id: PASSWORD,
+          title: 'Password',
+          loginPath: null,
+          provesCharacters: false,
+          ...describeCredentials(PASSWORD, passwordCredentials),
+        }
+      : {
+          id: backend.id,
+          title: titleOf(backend),
+          loginPath: backend.definition.redirect ? loginPath(backend) : null,
+          provesCharacters: backend.definition.provesCharacters ?? false,
+          ...describeCredentials(backend.id, backend.definition.credentials),
+        },
+  )

@@ -1,0 +1,165 @@
+import { beyondAuthority } from '../permissions/authority.ts'
+import { seesPrivateData } from '../permissions/visibility.ts'
+import type { Actor } from '../platform/access/actor.ts'
+import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
+import { refuse } from '../platform/errors.ts'
+import { ACCOUNT_HOLDER, ANYONE, FOLLOWS_PARENT, holding, LOGGED_IN } from '../platform/graphql/access.ts'
+import type { Builder } from '../platform/graphql/builder.ts'
+import { mutation } from '../platform/graphql/mutation.ts'
+import { ownUrl } from '../platform/http/redirects.ts'
+import { rowId } from '../platform/validation.ts'
+import { beginRedirect } from '../sessions/login-routes.ts'
+import { backendWith } from './chain.ts'
+import { describeBackends, type LoginBackend } from './describe.ts'
+import { checkCredentials } from './login.ts'
+import { populateUser } from './populate.ts'
+import { syncBackend, type SyncReport } from './sync.ts'
+import { unlinkIdentity } from './unlink.ts'
+
+export function backendSchema(builder: Builder): void {
+  const Backend = builder.objectRef<LoginBackend>('LoginBackend').implement({
+    ...FOLLOWS_PARENT,
+    description: 'A way to log in.',
+    fields: (t) => ({
+      id: t.exposeID('id'),
+      title: t.exposeString('title'),
+      takesPassword: t.exposeBoolean('takesPassword', { description: 'Whether `login` can ask it.' }),
+      provesCharacters: t.exposeBoolean('provesCharacters', {
+        description: 'Whether linking it adds a character to the account.',
+      }),
+      credentialsSchema: t.expose('credentialsSchema', {
+        type: 'JSON',
+        nullable: true,
+        description: 'JSON Schema of what `loginWithCredentials` must give it. Null if it only redirects.',
+      }),
+      loginUrl: t.string({
+        nullable: true,
+        description:
+          'Where to send the browser, with an optional parameter `next`. Null unless it redirects.',
+        resolve: ({ loginPath }, _args, context) => loginPath && ownUrl(context) + loginPath,
+      }),
+    }),
+  })
+
+  builder.queryField('loginBackends', (t) =>
+    t.field({
+      type: [Backend],
+      description: 'The ways to log in, in the order in which they are tried.',
+      authScopes: ANYONE,
+      resolve: (_root, _args, { app }) => describeBackends(app),
+    }),
+  )
+
+  builder.prismaObjectField('Group', 'backendId', (t) =>
+    t.exposeID('backendId', {
+      nullable: true,
+      description: 'The backend that made the group as a mirror of its own, and decides its members.',
+      authScopes: holding(...SEE_COMMUNITY),
+    }),
+  )
+
+  const Report = builder.objectRef<SyncReport>('BackendSync').implement({
+    ...FOLLOWS_PARENT,
+    description: 'What a sync did, in numbers of users.',
+    fields: (t) => ({
+      checked: t.exposeInt('checked'),
+      updated: t.exposeInt('updated'),
+      deactivated: t.exposeInt('deactivated'),
+      held: t.exposeInt('held', { description: 'They would have lost access, but there were too many.' }),
+      failed: t.exposeInt('failed', { description: 'The backend could not tell. They stay as they are.' }),
+    }),
+  })
+
+  mutation(builder, 'syncBackend', {
+    description: 'Asks a backend about all its users, and answers when that has finished.',
+    authScopes: holding('users.manage'),
+    input: (t) => ({
+      backend: t.string({ required: true }),
+      force: t.boolean({ description: 'Carry out losses however many there are. For superusers.' }),
+    }),
+    returns: ['sync', Report],
+    run: ({ backend, force }, { app, actor }) =>
+      force && !actor.isSuperuser
+        ? beyondAuthority('Only a superuser may force a sync.', 'force')
+        : syncBackend(app, backend, { force: force ?? false }),
+  })
+
+  mutation(builder, 'populateUser', {
+    description: 'Makes or updates the account of somebody whom a backend knows, without their login.',
+    authScopes: holding('users.manage'),
+    input: (t) => ({ backend: t.string({ required: true }), username: t.string({ required: true }) }),
+    returns: ['user', 'User'],
+    run: ({ backend, username }, { app }) => populateUser(app, backend, username),
+  })
+}
+
+/** A new way in would outlast the token that added it. */
+function sessionUser({ credential, userId }: Actor): number {
+  if (credential?.kind === 'session' && userId !== null) return userId
+  return refuse('session_required', 'Log in to link an identity. An API token cannot.')
+}
+
+export function identitySchema(builder: Builder): void {
+  builder.prismaObject('Identity', {
+    ...FOLLOWS_PARENT,
+    description: 'Who a user is to a backend.',
+    fields: (t) => ({
+      backendId: t.exposeID('backendId'),
+      externalId: t.exposeID('externalId', { description: "The backend's own id for them." }),
+      username: t.exposeString('username', { description: 'As the backend last gave it.' }),
+      attributes: t.expose('attributes', { type: 'JSON' }),
+      linkedAt: t.expose('createdAt', { type: 'DateTime' }),
+    }),
+  })
+
+  builder.prismaObjectField('User', 'identities', (t) =>
+    t.relation('identities', {
+      description: 'The identities that open the account, apart from its characters.',
+      authScopes: seesPrivateData,
+      query: { orderBy: { backendId: 'asc' } },
+    }),
+  )
+
+  mutation(builder, 'linkIdentity', {
+    description: "Adds the identity whose credentials these are to the caller's account.",
+    authScopes: ACCOUNT_HOLDER,
+    isAttempt: true,
+    input: (t) => ({
+      backend: t.string({ required: true }),
+      credentials: t.field({ type: 'JSON', required: true }),
+    }),
+    returns: ['user', 'User'],
+    async run({ backend, credentials }, { app, actor, caller }) {
+      const presented = { credentials, backend: backendWith(app, backend, 'authenticate').id }
+      return (await checkCredentials(app, caller, { ...presented, linkTo: sessionUser(actor) })).user
+    },
+  })
+
+  mutation(builder, 'beginIdentityLink', {
+    description:
+      "Starts adding an identity, or an alt, by way of a backend's site. Send the browser to `url`.",
+    authScopes: ACCOUNT_HOLDER,
+    input: (t) => ({
+      backend: t.string({ required: true }),
+      next: t.string({ description: 'Where to end up. A foreign site is ignored.' }),
+    }),
+    returns: ['url', 'String'],
+    run: ({ backend, next }, context) =>
+      beginRedirect(context, backendWith(context.app, backend, 'redirect'), {
+        next,
+        userId: sessionUser(context.actor),
+      }),
+  })
+
+  mutation(builder, 'unlinkIdentity', {
+    description: 'Takes an identity off an account, with the groups that it gave.',
+    authScopes: LOGGED_IN,
+    input: (t) => ({
+      backend: t.string({ required: true }),
+      userId: t.id({ description: 'By default the caller. Another needs `users.manage`.' }),
+    }),
+    returns: ['user', 'User'],
+    run: ({ backend, userId }, { app, actor }) =>
+      unlinkIdentity(app, actor, rowId(userId ?? String(actor.userId)), backend),
+  })
+}

@@ -1,0 +1,110 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { compact, uniqBy, unzip } from 'es-toolkit'
+import type { App } from '../app.ts'
+import { keyList, type SharedBatch } from '../database/batches.ts'
+import { hashSecret } from '../secrets.ts'
+import { later, MINUTE, SECOND } from '../time.ts'
+import { tooMany, type Limit } from './throttle.ts'
+
+const POLL_MS = 25
+const LONGEST_WAIT_MS = 10 * SECOND
+
+/** An attempt that has been counted, and the window in which. */
+type Reservation = [key: string, resetsAt: Date]
+
+/** Like `throttle`, for work whose attempt is given back unless it throws. */
+export async function throttleFailures<Result>(
+  app: App,
+  limits: readonly Limit[],
+  work: () => Promise<Result>,
+): Promise<Result> {
+  const reserved = await reserveAll(
+    app,
+    limits.map((limit) => ({ ...limit, key: hashSecret(limit.key) })),
+  )
+  let hasFailed = true
+  try {
+    const result = await work()
+    hasFailed = false
+    return result
+  } finally {
+    await settle(app, reserved, hasFailed)
+  }
+}
+
+/** While an allowance is taken up by attempts that may yet succeed, it waits for them. */
+async function reserveAll(app: App, limits: readonly Limit[]): Promise<Reservation[]> {
+  const deadline = performance.now() + LONGEST_WAIT_MS
+  for (;;) {
+    const now = app.now()
+    const reserved = await reserve(app, limits, now)
+    if (reserved.length === limits.length) return reserved
+    await settle(app, reserved, false)
+    for (const { key, attempts } of limits.filter((limit) => !reserved.some(([own]) => own === limit.key))) {
+      const count = await app.db.prisma.throttle.findUnique({ where: { key } })
+      const isSpent = count && (count.attempts - count.pending >= attempts || performance.now() > deadline)
+      if (isSpent) tooMany(count.resetsAt, now)
+    }
+    await sleep(POLL_MS)
+  }
+}
+
+// Both statements lock their rows in the order of the keys, so that they cannot deadlock.
+
+const KEYS = keyList('text')
+
+/** A count of none starts a new window, whose end would otherwise tell when somebody last succeeded. */
+const RESERVE = `
+  INSERT INTO throttles AS old (key, resets_at, attempts, pending)
+  SELECT *, 1, 1 FROM unnest(${KEYS}, ${keyList('timestamptz', 2)}) ORDER BY 1
+  ON CONFLICT (key) DO UPDATE SET
+    attempts = CASE WHEN old.resets_at <= $4 THEN 1 ELSE old.attempts + 1 END,
+    pending = CASE WHEN old.resets_at <= $4 THEN 1 ELSE old.pending + 1 END,
+    resets_at = CASE WHEN old.resets_at <= $4 OR old.attempts = 0 THEN excluded.resets_at ELSE old.resets_at END
+  WHERE old.resets_at <= $4 OR old.attempts < ($3::int[])[array_position($1, old.key)]
+  RETURNING key, resets_at`
+
+type Claim = Limit & { readonly now: Date }
+
+/** A statement can change a row only once, so a key that is claimed again goes into the next. */
+const reservations: SharedBatch<Claim, Reservation | undefined> = async (claims, db) => {
+  const granted = new Map<Claim, Reservation | undefined>()
+  while (granted.size < claims.length) {
+    const round = uniqBy(
+      claims.filter((claim) => !granted.has(claim)),
+      ({ key }) => key,
+    )
+    const rows = await db.prepared.tuples<Reservation>(RESERVE, [
+      round.map(({ key }) => key),
+      round.map(({ now, windowMinutes }) => later(now, windowMinutes * MINUTE)),
+      round.map(({ attempts }) => attempts),
+      round[0]?.now,
+    ])
+    for (const claim of round)
+      granted.set(
+        claim,
+        rows.find(([key]) => key === claim.key),
+      )
+  }
+  return claims.map((claim) => granted.get(claim))
+}
+
+const reserve = async ({ db }: App, limits: readonly Limit[], now: Date) =>
+  compact(await Promise.all(limits.map((limit) => db.load(reservations, { ...limit, now }))))
+
+const SETTLE = `
+  WITH settled AS (
+    SELECT key, resets_at, count(*) AS ended, sum(is_refunded::int) AS refunded
+    FROM unnest(${KEYS}, ${keyList('timestamptz', 2)}, ${keyList('bool', 3)}) AS each(key, resets_at, is_refunded) GROUP BY 1, 2
+  )
+  UPDATE throttles t SET pending = pending - ended, attempts = attempts - refunded FROM settled
+  WHERE (t.key, t.resets_at) = (settled.key, settled.resets_at)
+    AND t.key = ANY(ARRAY(SELECT key FROM throttles WHERE key = ANY(${KEYS}) ORDER BY key FOR UPDATE))`
+
+const settlements: SharedBatch<[...Reservation, isRefunded: boolean], void> = async (all, db) => {
+  await db.prepared.query(SETTLE, unzip(all))
+  return all.map(() => undefined)
+}
+
+const settle = ({ db }: App, reserved: readonly Reservation[], hasFailed: boolean) =>
+  Promise.all(reserved.map((reservation) => db.load(settlements, [...reservation, !hasFailed])))

@@ -1,0 +1,48 @@
+import { events, type Plugin } from '@muster-auth/sdk'
+import { uniq } from 'es-toolkit'
+import { describeBackends } from '../login/describe.ts'
+import { servicePermission } from '../permissions/catalogue.ts'
+import { BASIC_SCOPES, CORE_PERMISSIONS } from '../platform/access/permissions.ts'
+import type { App } from '../platform/app.ts'
+
+function referencesOf(plugin: Plugin) {
+  const { routes, menuEntries, queries, mutations, subscriptions = [], userFields, handlers = [] } = plugin
+  const guards = [routes, menuEntries, queries, mutations, subscriptions, userFields]
+    .flatMap((guarded = []) => guarded.map(({ guard }) => guard))
+    .filter((guard) => typeof guard === 'object')
+  return {
+    permission: guards.flatMap(({ permission }) => permission ?? []),
+    backend: guards.flatMap(({ backends }) => backends ?? []),
+    event: [...handlers, ...subscriptions].map(({ event }) => event.name),
+  }
+}
+
+/**
+ * Logs each permission, backend and event that a plugin names and that the server does not have. The start goes
+ * on, since it may belong to another plugin that is turned off.
+ */
+export function warnOfLooseEnds(app: App): void {
+  const { all } = app.plugins
+  const known = {
+    permission: [
+      ...Object.keys({ ...CORE_PERMISSIONS, ...BASIC_SCOPES }),
+      ...all.flatMap(({ id, permissions = [] }) => permissions.map((each) => `${id}.${each.id}`)),
+      ...all.flatMap(({ services = [] }) => services.map(({ id }) => servicePermission(id))),
+    ],
+    backend: describeBackends(app).map(({ id }) => id),
+    event: [...Object.values(events), ...all.flatMap((plugin) => plugin.events ?? [])].map(
+      ({ name }) => name,
+    ),
+  }
+  for (const plugin of all) {
+    const references = referencesOf(plugin)
+    for (const sort of ['permission', 'backend', 'event'] as const) {
+      for (const name of uniq(references[sort]).filter((each) => !known[sort].includes(each))) {
+        app.log.warn(
+          { plugin: plugin.id },
+          `The ${sort} "${name}" is used, but nothing that is on declares it`,
+        )
+      }
+    }
+  }
+}

@@ -1,0 +1,85 @@
+import type { App } from '../../platform/app.ts'
+import { runLoops } from '../../platform/background.ts'
+import { pause, SECOND } from '../../platform/time.ts'
+import { isActive } from '../accounts/rows.ts'
+import { currentPause } from '../calls.ts'
+import { loadManaged } from '../desired-state/compute.ts'
+import { BATCH_SIZE, reviewStale, SERVICES } from '../desired-state/update.ts'
+import { installedServices, type Service } from '../registry.ts'
+import { sendNotice } from './notices.ts'
+import { removeAccounts } from './remove.ts'
+import { beginRound, dueAccounts } from './round.ts'
+import { syncAccounts } from './sync.ts'
+
+/** Work comes from other processes and from the passing of time, so an idle loop looks for it this often. */
+const POLL_MS = 200
+const RECOVERY_MS = 2 * SECOND
+const SINGLE_CALLS = 100
+
+interface Loop {
+  readonly name: string
+  /** Runs before the first step, and again after the lock was lost or a step has thrown. */
+  prepare?(): Promise<unknown>
+  /** Does some work, and says whether there was any. */
+  step(stop: AbortSignal): Promise<boolean>
+}
+
+async function runRound(app: App, service: Service, stop: AbortSignal): Promise<boolean> {
+  const lockLost = app.feed.listener.locksLost
+  const [next] = await dueAccounts(app, app.db, service.id, 1)
+  if (!next || (await currentPause(app, service.id))) return false
+  const { definition } = service
+  const hasBulk = definition.updateGroupsBulk !== undefined || definition.syncNicknamesBulk !== undefined
+  const shift = { app, service, stop, lockLost, managed: await loadManaged(app.db) }
+  const round = await beginRound(shift, hasBulk ? BATCH_SIZE : SINGLE_CALLS)
+  await (round.rows.some(isActive) ? syncAccounts(round) : removeAccounts(round))
+  return true
+}
+
+/** They are apart so that a call which hangs delays neither the closing of an account nor, if a notice, a removal. */
+const loopsOf = (app: App, service: Service): Loop[] => [
+  { name: `review ${service.id}`, step: () => reviewStale(app, service) },
+  {
+    name: `sync ${service.id}`,
+    prepare: () =>
+      app.change(SERVICES, ({ prisma }) =>
+        prisma.serviceAccount.updateMany({
+          where: { serviceId: service.id, isSyncing: true },
+          data: { isSyncing: false },
+        }),
+      ),
+    step: (stop) => runRound(app, service, stop),
+  },
+  ...(service.definition.notify
+    ? [{ name: `notify ${service.id}`, step: (stop: AbortSignal) => sendNotice(app, service, stop) }]
+    : []),
+]
+
+async function run(app: App, loop: Loop, stop: AbortSignal): Promise<void> {
+  const { listener } = app.feed
+  let preparedUntil: AbortSignal | undefined
+  while (!stop.aborted) {
+    try {
+      if (!(await listener.holds(`services ${loop.name}`))) {
+        await pause(SECOND, stop)
+      } else if (!preparedUntil || preparedUntil.aborted) {
+        preparedUntil = listener.locksLost
+        await loop.prepare?.()
+      } else if (!(await loop.step(stop))) {
+        await pause(POLL_MS, stop)
+      }
+    } catch (error) {
+      if (!stop.aborted) app.log.warn({ err: error, loop: loop.name }, "A service's worker failed")
+      preparedUntil = undefined
+      await pause(RECOVERY_MS, stop)
+    }
+  }
+}
+
+/** Keeps every installed service in step, each by itself and in one server at a time. */
+export function runServices(app: App): AsyncDisposable {
+  const services = installedServices(app)
+  for (const { id } of services) app.metrics.syncFailures.inc({ service: id }, 0)
+  const loops = services.flatMap((service) => loopsOf(app, service))
+  return runLoops(loops.map((loop) => (stop) => run(app, loop, stop)))
+}

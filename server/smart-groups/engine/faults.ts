@@ -1,0 +1,46 @@
+import type { FilterStats } from '../../filter-engine/evaluator.ts'
+import type { App } from '../../platform/app.ts'
+import type { FilterFault } from '../../platform/database/generated/client.ts'
+import { storableJson } from '../../platform/database/json.ts'
+
+const LONGEST_MESSAGE = 1000
+
+/** By the id of the filter. */
+export type Faults = ReadonlyMap<number, FilterFault>
+
+export async function loadFaults({ db }: App): Promise<Faults> {
+  return new Map((await db.prisma.filterFault.findMany()).map((fault) => [fault.filterId, fault]))
+}
+
+/**
+ * Brings the known faults up to date with how filters have just fared. A filter may fail for some users only,
+ * so it counts as mended only after a `thorough` look: one at everyone, or at all whom it had left unknown.
+ */
+export async function recordFaults(
+  app: App,
+  known: Faults,
+  filters: ReadonlyMap<number, FilterStats>,
+  isThorough: boolean,
+): Promise<void> {
+  const faults = [...filters].flatMap(([id, { fault, milliseconds }]) => {
+    if (fault === undefined) return []
+    const message = fault.slice(0, LONGEST_MESSAGE)
+    if (known.get(id)?.message === message) return []
+    return { id, message, isTimeout: milliseconds >= app.config.filters.timeoutMs }
+  })
+  if (faults.length > 0) {
+    await app.db.query(
+      `INSERT INTO filter_faults (filter_id, message, is_timeout, since)
+       SELECT id, message, "isTimeout", $2
+       FROM json_to_recordset($1) AS fault(id int, message text, "isTimeout" boolean) JOIN filters USING (id)
+       ORDER BY id FOR KEY SHARE OF filters
+       ON CONFLICT (filter_id) DO UPDATE SET message = excluded.message, is_timeout = excluded.is_timeout`,
+      [storableJson(faults), app.now()],
+    )
+  }
+
+  const mended = [...known.keys()].filter((id) => filters.has(id) && filters.get(id)?.fault === undefined)
+  if (isThorough && mended.length > 0) {
+    await app.db.prisma.filterFault.deleteMany({ where: { filterId: { in: mended } } })
+  }
+}

@@ -1,0 +1,67 @@
+import type { NamedEntity } from '@muster-auth/sdk'
+import { loadCatalogue, type Catalogue, type Filter } from '../../filter-engine/catalogue.ts'
+import { dependenciesOf, type Dependencies } from '../../filter-engine/dependencies.ts'
+import type { App } from '../../platform/app.ts'
+import type { Db } from '../../platform/database/client.ts'
+import type { Filter as FilterRow, SmartGroup } from '../../platform/database/generated/client.ts'
+import { latestEventId } from '../../platform/events/log.ts'
+
+export type Switches = Omit<SmartGroup, 'groupId'>
+
+/** A smart group as it is stored, or would be. */
+export interface RuleSource extends Switches {
+  readonly id: number
+  readonly name: string
+  readonly filterIds: readonly number[]
+  readonly stateIds: readonly number[]
+}
+
+/** A smart group, ready to judge by. */
+export interface Rule extends RuleSource {
+  /** The very object that stands in the `groups` of its members. */
+  readonly group: NamedEntity
+  readonly filters: readonly Filter[]
+  readonly reads: Dependencies
+}
+
+/** All smart groups and filters at one moment. */
+export interface Rulebook {
+  /** The newest event before it was read. */
+  readonly asOf: number
+  readonly catalogue: Catalogue
+  readonly rules: ReadonlyMap<number, Rule>
+}
+
+export async function loadRulebook(
+  app: App,
+  db: Db,
+  draftFilters: readonly FilterRow[] = [],
+): Promise<Rulebook> {
+  const asOf = await latestEventId(db)
+  const sources = await db.query<RuleSource>(
+    `SELECT id, name, is_auto AS "isAuto", is_enabled AS "isEnabled", requires_main AS "requiresMain",
+       check_only_on_join AS "checkOnlyOnJoin", allow_grace AS "allowGrace",
+       ignore_missing_filters AS "ignoreMissingFilters", notify_on_add AS "notifyOnAdd",
+       notify_on_grace AS "notifyOnGrace", notify_on_remove AS "notifyOnRemove",
+       ARRAY(SELECT filter_id FROM smart_group_filters WHERE group_id = id ORDER BY position) AS "filterIds",
+       ARRAY(SELECT state_id FROM group_states WHERE group_id = id) AS "stateIds"
+     FROM smart_groups JOIN groups ON id = group_id ORDER BY id`,
+  )
+  const catalogue = await loadCatalogue(db, app.plugins, draftFilters)
+  // Judging by the remaining filters of a group that has just been edited could admit anyone.
+  const isTorn = sources.some(({ filterIds }) => filterIds.some((id) => !catalogue.filters.has(id)))
+  if (isTorn) return loadRulebook(app, db, draftFilters)
+  return { asOf, catalogue, rules: new Map(sources.map((source) => [source.id, toRule(source, catalogue)])) }
+}
+
+export function toRule(source: RuleSource, catalogue: Catalogue): Rule {
+  return {
+    ...source,
+    group: catalogue.groups.get(source.id) ?? { id: String(source.id), name: source.name },
+    filters: source.filterIds.flatMap((id) => catalogue.filters.get(id) ?? []),
+    reads: dependenciesOf(catalogue, source.filterIds),
+  }
+}
+
+/** A group that is switched off or has no filters is left alone. */
+export const isInForce = (rule: Rule): boolean => rule.isEnabled && rule.filters.length > 0

@@ -1,0 +1,122 @@
+import { isPlainObject } from 'es-toolkit'
+import { z } from 'zod'
+import { loadCatalogue, type Catalogue, type Filter as LoadedFilter } from '../../filter-engine/catalogue.ts'
+import { assertUnreferenced } from '../../filter-engine/dependencies.ts'
+import { assertShallow } from '../../filter-engine/depth.ts'
+import { assertKinds, isOrganizationKind } from '../../filter-engine/organization-kinds.ts'
+import { assertAuthorityOver } from '../../permissions/authority.ts'
+import type { Actor } from '../../platform/access/actor.ts'
+import type { App } from '../../platform/app.ts'
+import type { Change } from '../../platform/change.ts'
+import type { Db } from '../../platform/database/client.ts'
+import type { Filter } from '../../platform/database/generated/client.ts'
+import { notFound, refuse, Refusal, type Problem } from '../../platform/errors.ts'
+import { line, prose, rowId, validateFields, type Optional } from '../../platform/validation.ts'
+import { assertNoGroupCycle } from '../engine/order.ts'
+
+export const storable = z
+  .json()
+  .refine((value) => !/\\u(0000|d[89a-f])/.test(JSON.stringify(value)), 'Expected plain text')
+
+export const filterFields = z
+  .object({
+    kind: line(200).min(1),
+    name: line(500).min(1),
+    description: prose(2000),
+    config: storable.transform((value) => value ?? {}),
+    graceDays: z.int().min(0).max(3650),
+  })
+  .partial()
+
+export type FilterInput = Optional<Omit<z.input<typeof filterFields>, 'config'> & { config: unknown }>
+
+export function createFilter(app: App, actor: Actor, input: FilterInput): Promise<Filter> {
+  const data = validateFields(filterFields.required({ kind: true, name: true, config: true }), input)
+  return app.change(actor, async (change) => {
+    const filter = await change.prisma.filter.create({ data })
+    await assertRunnable(change, filter.id)
+    change.emit({ type: 'filter_saved', data: { filterId: String(filter.id) } })
+    return filter
+  })
+}
+
+/** A filter that cannot run can still be renamed, and mended with another kind or other settings. */
+export function updateFilter(app: App, actor: Actor, id: number, input: FilterInput): Promise<Filter> {
+  const data = validateFields(filterFields, input)
+  return app.change(actor, async (change) => {
+    if (!(await change.prisma.filter.findUnique({ where: { id } }))) notFound('filter')
+    await assertAuthorityOver(change, { filterIds: [id] })
+    const filter = await change.prisma.filter.update({ where: { id }, data })
+    if (data.kind !== undefined || data.config !== undefined) {
+      await assertRunnable(change, id)
+      await assertNoGroupCycle(change, ({ reads }) => reads.filterIds.has(id), 'config')
+    }
+    change.emit({ type: 'filter_saved', data: { filterId: String(id) } })
+    return filter
+  })
+}
+
+export function deleteFilter(app: App, actor: Actor, id: number): Promise<number> {
+  return app.change(actor, async (change) => {
+    const { name } = (await change.prisma.filter.findUnique({ where: { id } })) ?? notFound('filter')
+    const users = await change.prisma.group.findMany({
+      where: { smartGroup: { filters: { some: { filterId: id } } } },
+    })
+    if (users.length > 0) {
+      refuse(
+        'in_use',
+        `These smart groups use this filter: ${users.map((group) => group.name).join(', ')}.`,
+        'id',
+      )
+    }
+    await assertUnreferenced(change, 'filter', id)
+    await change.prisma.filter.delete({ where: { id } })
+    change.emit({ type: 'filter_deleted', data: { filterId: String(id), name } })
+    return id
+  })
+}
+
+async function assertRunnable(change: Change, filterId: number): Promise<void> {
+  await assertSavable(change.app, change, await loadCatalogue(change, change.app.plugins), filterId)
+}
+
+/** A kind's form can ask more of a list, by `minItems`, than its schema asks of the settings that are stored. */
+function shortLists({ implementation, config }: LoadedFilter): Problem[] {
+  return Object.entries(implementation?.configSchema.properties ?? {}).flatMap(([key, property]) => {
+    const list: unknown = isPlainObject(config) ? Reflect.get(config, key) : undefined
+    const least = typeof property === 'object' ? (property.minItems ?? 0) : 0
+    if (!Array.isArray(list) || list.length >= least) return []
+    return { field: `config.${key}`, code: 'invalid', message: `config.${key}: List at least ${least}.` }
+  })
+}
+
+/** Refuses a filter that cannot run, or names what is not there. The errors' fields go under `prefix`. */
+export async function assertSavable(
+  app: App,
+  db: Db,
+  catalogue: Catalogue,
+  filterId: number,
+  ...prefix: string[]
+): Promise<void> {
+  const filter = catalogue.filters.get(filterId) ?? notFound('filter')
+  const problems = filter.problems.length > 0 ? filter.problems : shortLists(filter)
+  if (problems.length > 0) {
+    throw new Refusal(
+      ...problems.map((problem) => ({ ...problem, field: [...prefix, problem.field].join('.') })),
+    )
+  }
+  assertShallow(app.config.limits, catalogue, filterId, [...prefix, 'config'].join('.'))
+
+  const named = filter.references.map(({ kind, id, path }) => ({
+    kind,
+    id,
+    field: [...prefix, 'config', ...path].join('.'),
+  }))
+  for (const { id, field } of named.filter(({ kind }) => kind === 'user')) {
+    if (!(await db.prisma.user.findUnique({ where: { id: rowId(id) } }))) notFound('user', field)
+  }
+  await assertKinds(
+    db,
+    named.flatMap(({ kind, ...rest }) => (isOrganizationKind(kind) ? { kind, ...rest } : [])),
+  )
+}

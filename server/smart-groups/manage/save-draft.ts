@@ -1,0 +1,78 @@
+import { updateGroup } from '../../groups/manage.ts'
+import { assertAuthorityOver } from '../../permissions/authority.ts'
+import { can, type Actor } from '../../platform/access/actor.ts'
+import type { App } from '../../platform/app.ts'
+import type { Change } from '../../platform/change.ts'
+import type { Filter, SmartGroup } from '../../platform/database/generated/client.ts'
+import { refuse, Refusal } from '../../platform/errors.ts'
+import { rowId } from '../../platform/validation.ts'
+import { draftFilters, type DraftFilters, type FilterDraft } from '../preview/draft-filters.ts'
+import { draftOf, filterDraftsOf, type Edit, type GroupEdit } from '../preview/draft.ts'
+import { createSmartGroup, updateSmartGroup } from './smart-groups.ts'
+
+export interface Saved {
+  readonly smartGroup: SmartGroup | undefined
+  /** One for each draft, in their order. */
+  readonly filters: readonly Filter[]
+}
+
+/** Saves what a preview takes, in one change, so that nobody is ever judged by half of an edit. */
+export function saveRules(app: App, actor: Actor, edit: Edit): Promise<Saved> {
+  return app.change(actor, async (change) => {
+    // The whole is checked, not the steps: one of those might form a cycle that the next undoes.
+    await draftOf(app, change, edit)
+    const { rows, idsByKey } = await saveFilters(change, filterDraftsOf(edit))
+    const smartGroup = edit.smartGroup
+      ? await saveGroup(change, edit.smartGroup, idsByKey).catch(placeUnderGroup)
+      : undefined
+    return { smartGroup, filters: rows }
+  })
+}
+
+async function saveFilters(change: Change, drafts: readonly FilterDraft[]): Promise<DraftFilters> {
+  const { filter } = change.prisma
+  await assertAuthorityOver(change, { filterIds: drafts.flatMap(({ id }) => (id == null ? [] : rowId(id))) })
+  // New filters may name each other, so all get their ids before any gets its settings.
+  const ids = new Map<number, number>()
+  for (const [at, { key }] of drafts.entries()) {
+    if (key) ids.set(at, (await filter.create({ data: { kind: '', name: key, config: {} } })).id)
+  }
+  const saved = await draftFilters(change.app, change, drafts, ids)
+  for (const { id, config, ...columns } of saved.rows) {
+    await filter.update({ where: { id }, data: { ...columns, config: config ?? {} } })
+    change.emit({ type: 'filter_saved', data: { filterId: String(id) } })
+  }
+  return saved
+}
+
+async function saveGroup(change: Change, edit: GroupEdit, idsByKey: DraftFilters['idsByKey']) {
+  const { app, actor, prisma } = change
+  const { groupId, name, stateIds, ...rest } = edit
+  const fields = { ...rest, filterIds: rest.filterIds?.map((id) => idsByKey.get(id) ?? id) }
+  const newName = groupId == null ? undefined : name
+  const changesGroup = newName != null || stateIds != null
+  if (changesGroup && !can(actor, 'groups.manage')) {
+    refuse('forbidden', "A group's name and states need groups.manage.", stateIds ? 'stateIds' : 'name')
+  }
+
+  const stored = await prisma.smartGroup.findUnique({ where: { groupId: rowId(groupId ?? '') } })
+  const saved = stored
+    ? await updateSmartGroup(app, actor, stored.groupId, fields)
+    : await createSmartGroup(app, actor, {
+        ...fields,
+        ...(groupId == null ? { name: name ?? '' } : { groupId }),
+      })
+  if (changesGroup)
+    await updateGroup(app, actor, saved.groupId, { name: newName, stateIds: stateIds?.slice() })
+  return saved
+}
+
+function placeUnderGroup(error: unknown): never {
+  if (!(error instanceof Refusal)) throw error
+  throw new Refusal(
+    ...error.problems.map((problem) => ({
+      ...problem,
+      field: problem.field && `smartGroup.${problem.field}`,
+    })),
+  )
+}

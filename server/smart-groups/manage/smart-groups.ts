@@ -1,0 +1,108 @@
+import { z } from 'zod'
+import { insertGroup } from '../../groups/manage.ts'
+import { assertAuthorityOver } from '../../permissions/authority.ts'
+import type { Actor } from '../../platform/access/actor.ts'
+import type { App } from '../../platform/app.ts'
+import type { Change } from '../../platform/change.ts'
+import type { SmartGroup } from '../../platform/database/generated/client.ts'
+import { notFound, refuse } from '../../platform/errors.ts'
+import { rowId, rowIds, validateFields, type Optional } from '../../platform/validation.ts'
+import { assertNoGroupCycle } from '../engine/order.ts'
+
+const smartGroupFields = z
+  .object({
+    filterIds: rowIds,
+    isAuto: z.boolean(),
+    isEnabled: z.boolean(),
+    requiresMain: z.boolean(),
+    checkOnlyOnJoin: z.boolean(),
+    allowGrace: z.boolean(),
+    ignoreMissingFilters: z.boolean(),
+    notifyOnAdd: z.boolean(),
+    notifyOnGrace: z.boolean(),
+    notifyOnRemove: z.boolean(),
+  })
+  .partial()
+
+export type SmartGroupInput = Optional<z.input<typeof smartGroupFields>>
+
+/** Makes an existing group smart, or a new one of the given name. */
+export function createSmartGroup(
+  app: App,
+  actor: Actor,
+  input: SmartGroupInput & Optional<{ groupId: string; name: string }>,
+): Promise<SmartGroup> {
+  const fields = validateFields(smartGroupFields, input)
+  if ((input.groupId == null) === (input.name == null)) refuse('invalid', 'Give either "groupId" or "name".')
+
+  return app.change(actor, async (change) => {
+    const { prisma } = change
+    const { id } =
+      input.groupId == null
+        ? await insertGroup(change, { name: input.name, isInternal: false, isHidden: fields.isAuto ?? false })
+        : ((await prisma.group.findUnique({ where: { id: rowId(input.groupId) } })) ??
+          notFound('group', 'groupId'))
+    if (await prisma.smartGroup.findUnique({ where: { groupId: id } })) {
+      refuse('already_smart', 'That group is a smart group already.', 'groupId')
+    }
+    // A community that does not play EVE has no mains to require.
+    await prisma.smartGroup.create({
+      data: { groupId: id, requiresMain: Boolean(await prisma.character.findFirst()) },
+    })
+    return writeSmartGroup(change, id, fields)
+  })
+}
+
+export function updateSmartGroup(
+  app: App,
+  actor: Actor,
+  id: number,
+  input: SmartGroupInput,
+): Promise<SmartGroup> {
+  const fields = validateFields(smartGroupFields, input)
+  return app.change(actor, async (change) => {
+    await findSmartGroup(change, id)
+    return writeSmartGroup(change, id, fields)
+  })
+}
+
+/** The group stays, as an ordinary one with the members that it has. */
+export function deleteSmartGroup(app: App, actor: Actor, id: number): Promise<number> {
+  return app.change(actor, async (change) => {
+    await findSmartGroup(change, id)
+    await assertAuthorityOver(change, { groupIds: [id] })
+    await change.prisma.smartGroup.delete({ where: { groupId: id } })
+    // Its filters no longer guard it, so an open group would now let anyone in.
+    await change.prisma.group.update({ where: { id }, data: { isOpen: false } })
+    change.emit({ type: 'smart_group_deleted', data: { groupId: String(id) } })
+    return id
+  })
+}
+
+async function findSmartGroup({ prisma }: Change, groupId: number): Promise<SmartGroup> {
+  return (await prisma.smartGroup.findUnique({ where: { groupId } })) ?? notFound('smart group')
+}
+
+async function writeSmartGroup(change: Change, groupId: number, fields: z.output<typeof smartGroupFields>) {
+  const { filterIds, ...switches } = fields
+  await assertAuthorityOver(change, { groupIds: [groupId] })
+  if (filterIds) await setFilters(change, groupId, filterIds)
+  change.emit({ type: 'smart_group_saved', data: { groupId: String(groupId) } })
+  return change.prisma.smartGroup.update({ where: { groupId }, data: switches })
+}
+
+async function setFilters(change: Change, groupId: number, filterIds: number[]): Promise<void> {
+  const { filter, smartGroupFilter } = change.prisma
+  if ((await filter.count({ where: { id: { in: filterIds } } })) < filterIds.length)
+    notFound('filter', 'filterIds')
+  // The rows of filters that stay are kept, because running grace periods hang on them.
+  await smartGroupFilter.deleteMany({ where: { groupId, filterId: { notIn: filterIds } } })
+  for (const [position, filterId] of filterIds.entries()) {
+    await smartGroupFilter.upsert({
+      where: { groupId_filterId: { groupId, filterId } },
+      create: { groupId, filterId, position },
+      update: { position },
+    })
+  }
+  await assertNoGroupCycle(change, ({ id }) => id === groupId, 'filterIds')
+}

@@ -1,0 +1,88 @@
+import { isEqual, isPlainObject, mapValues } from 'es-toolkit'
+import { z } from 'zod'
+import { findReferences } from '../../filter-engine/references.ts'
+import type { App } from '../../platform/app.ts'
+import type { Db } from '../../platform/database/client.ts'
+import type { Filter as FilterRow } from '../../platform/database/generated/client.ts'
+import { notFound, refuse } from '../../platform/errors.ts'
+import { rowId } from '../../platform/validation.ts'
+import { filterFields, storable } from '../manage/filters.ts'
+
+/** Unsaved things count their ids down from the largest possible, which no stored row has reached. */
+export const UNSAVED_ID = 2 ** 31 - 1
+
+const DEFAULT_GRACE_DAYS = 5
+
+export const filterDraft = z.object({
+  id: z.string().nullish(),
+  key: z
+    .string()
+    .regex(/^[a-z][\w-]{0,99}$/i, 'Expected a word that starts with a letter')
+    .nullish(),
+  kind: filterFields.shape.kind.nullable(),
+  name: filterFields.shape.name.nullable(),
+  description: filterFields.shape.description.nullable(),
+  config: storable.optional(),
+  graceDays: filterFields.shape.graceDays.nullable(),
+})
+
+export type FilterDraft = z.output<typeof filterDraft>
+type Json = FilterRow['config']
+
+export interface DraftFilters {
+  /** One for each draft, in their order. */
+  readonly rows: readonly FilterRow[]
+  /** The ids of the new ones. */
+  readonly idsByKey: ReadonlyMap<string, string>
+}
+
+/** The rows that saving the drafts would leave. `newIds`, by position, replace the stand-ins. */
+export async function draftFilters(
+  app: App,
+  db: Db,
+  drafts: readonly FilterDraft[],
+  newIds?: ReadonlyMap<number, number>,
+): Promise<DraftFilters> {
+  const stored = await db.prisma.filter.findMany()
+  const newId = (at: number) => newIds?.get(at) ?? UNSAVED_ID - at
+  const idsByKey = new Map(drafts.flatMap(({ key }, at) => (key ? [[key, String(newId(at))]] : [])))
+
+  const rows = drafts.map((draft, at): FilterRow => {
+    const { id, key } = draft
+    const field = `filters.${at}`
+    if ((id == null) === (key == null)) refuse('invalid', 'Give either "id" or "key".', field)
+    if (drafts.findIndex((other) => (other.id ?? other.key) === (id ?? key)) < at) {
+      refuse('invalid', `The filter ${id ?? key} is listed twice.`, field)
+    }
+    const base: Partial<FilterRow> =
+      id == null ? {} : (stored.find((row) => row.id === rowId(id)) ?? notFound('filter', `${field}.id`))
+    const missing = (name: string) => refuse('invalid', `A new filter needs "${name}".`, `${field}.${name}`)
+    const kind = draft.kind ?? base.kind ?? missing('kind')
+    return {
+      id: base.id ?? newId(at),
+      kind,
+      name: draft.name ?? base.name ?? key ?? '',
+      description: draft.description ?? base.description ?? '',
+      config: withIds(app, kind, draft.config ?? base.config ?? missing('config'), idsByKey),
+      graceDays: draft.graceDays ?? base.graceDays ?? DEFAULT_GRACE_DAYS,
+    }
+  })
+  return { rows, idsByKey }
+}
+
+/** Puts ids for keys, only where the kind's schema expects a filter: other text may equal a key by chance. */
+function withIds(app: App, kind: string, config: Json, idsByKey: DraftFilters['idsByKey']): Json {
+  function replace(value: Json | undefined, path: string[], isWanted: (path: string[]) => boolean): Json {
+    if (Array.isArray(value)) return value.map((item, at) => replace(item, [...path, String(at)], isWanted))
+    if (isPlainObject(value))
+      return mapValues(value, (item, name) => replace(item, [...path, name], isWanted))
+    return (typeof value === 'string' && isWanted(path) ? idsByKey.get(value) : undefined) ?? value ?? null
+  }
+  // A key does not look like an id, so references are found in a copy with every key replaced.
+  const schema = app.plugins.filterKinds.get(kind)?.configSchema ?? {}
+  const terms = findReferences(
+    schema,
+    replace(config, [], () => true),
+  ).filter((each) => each.kind === 'filter')
+  return replace(config, [], (path) => terms.some((term) => isEqual(term.path, path)))
+}

@@ -1,0 +1,115 @@
+import { mapValues } from 'es-toolkit'
+import { z } from 'zod'
+import { groupName } from '../../groups/manage.ts'
+import type { App } from '../../platform/app.ts'
+import type { Db } from '../../platform/database/client.ts'
+import { notFound, refuse } from '../../platform/errors.ts'
+import { rowId, rowIds, validate, type Optional } from '../../platform/validation.ts'
+import { assertNoCycle } from '../engine/order.ts'
+import {
+  loadRulebook,
+  toRule,
+  type Rule,
+  type Rulebook,
+  type RuleSource,
+  type Switches,
+} from '../engine/rules.ts'
+import { assertSavable } from '../manage/filters.ts'
+import {
+  draftFilters,
+  filterDraft,
+  UNSAVED_ID,
+  type DraftFilters,
+  type FilterDraft,
+} from './draft-filters.ts'
+
+export type GroupEdit = Optional<
+  Switches & { groupId: string; name: string; filterIds: readonly string[]; stateIds: readonly string[] }
+>
+
+/** An unsaved edit of a smart group, of some filters, or of both. */
+export type Edit = Optional<{ smartGroup: GroupEdit; filters: readonly object[] }>
+
+/** The rules as they would be after an edit. */
+export interface Draft {
+  readonly rulebook: Rulebook
+  /** The smart groups whose own rules would change. */
+  readonly edited: readonly Rule[]
+  readonly idsByKey: DraftFilters['idsByKey']
+}
+
+const editFields = z.object({
+  smartGroup: z.object({ name: groupName.nullish() }).nullish(),
+  filters: z.array(filterDraft).max(100).nullish(),
+})
+
+const NEW_SMART_GROUP: Switches = {
+  requiresMain: true,
+  isAuto: false,
+  isEnabled: true,
+  checkOnlyOnJoin: false,
+  allowGrace: false,
+  ignoreMissingFilters: false,
+  notifyOnAdd: false,
+  notifyOnGrace: true,
+  notifyOnRemove: true,
+}
+
+export const filterDraftsOf = (edit: Edit): FilterDraft[] => validate(editFields, edit).filters ?? []
+
+/** Lays an edit over the stored rules, in memory, and refuses what saving would refuse as invalid. */
+export async function draftOf(app: App, db: Db, edit: Edit): Promise<Draft> {
+  const drafts = filterDraftsOf(edit)
+  if (!edit.smartGroup && drafts.length === 0) refuse('invalid', 'Give "smartGroup", "filters" or both.')
+  const { rows, idsByKey } = await draftFilters(app, db, drafts)
+  const stored = await loadRulebook(app, db, rows)
+  const rules = new Map(stored.rules)
+  const group = edit.smartGroup && (await draftGroup(db, stored, edit.smartGroup, idsByKey))
+  if (group) rules.set(group.id, group)
+
+  const readers = (filterId: number) =>
+    [...rules.values()].filter(({ reads }) => reads.filterIds.has(filterId))
+  for (const [at, { id }] of rows.entries()) {
+    // A filter that cannot run can still be renamed, or given another grace.
+    if (drafts[at]?.kind == null && drafts[at]?.config == null) continue
+    await assertSavable(app, db, stored.catalogue, id, `filters.${at}`)
+    for (const rule of readers(id)) assertNoCycle(rules, rule, `filters.${at}.config`)
+  }
+  if (group && edit.smartGroup?.filterIds) assertNoCycle(rules, group, 'smartGroup.filterIds')
+
+  const edited = [...(group ? [group] : []), ...rows.flatMap(({ id }) => readers(id))]
+  return { rulebook: { ...stored, rules }, edited, idsByKey }
+}
+
+async function draftGroup(db: Db, stored: Rulebook, edit: GroupEdit, idsByKey: Draft['idsByKey']) {
+  const { groupId, name, filterIds, stateIds } = edit
+  const { catalogue } = stored
+  const base = stored.rules.get(rowId(groupId ?? '')) ?? (await asNewSmartGroup(db, groupId))
+  const source: RuleSource = {
+    ...base,
+    ...mapValues(NEW_SMART_GROUP, (_default, key) => edit[key] ?? base[key]),
+    name: name?.trim() ?? base.name,
+    filterIds: filterIds ? rowIds.parse(filterIds.map((id) => idsByKey.get(id) ?? id)) : base.filterIds,
+    stateIds: stateIds ? rowIds.parse(stateIds) : base.stateIds,
+  }
+  if (source.filterIds.some((id) => !catalogue.filters.has(id))) notFound('filter', 'smartGroup.filterIds')
+  if (source.stateIds.some((id) => !catalogue.states.has(id))) notFound('state', 'smartGroup.stateIds')
+  return toRule(source, catalogue)
+}
+
+/** What `createSmartGroup` starts from, for an ordinary group or for none. */
+async function asNewSmartGroup(db: Db, groupId: GroupEdit['groupId']): Promise<RuleSource> {
+  const group =
+    groupId == null
+      ? { id: UNSAVED_ID, name: 'New group', states: [] }
+      : await db.prisma.group.findUnique({ where: { id: rowId(groupId) }, include: { states: true } })
+  if (!group) notFound('group', 'smartGroup.groupId')
+  return {
+    ...NEW_SMART_GROUP,
+    requiresMain: Boolean(await db.prisma.character.findFirst()),
+    id: group.id,
+    name: group.name,
+    filterIds: [],
+    stateIds: group.states.map(({ stateId }) => stateId),
+  }
+}

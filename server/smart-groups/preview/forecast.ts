@@ -1,0 +1,61 @@
+import { Evaluator } from '../../filter-engine/evaluator.ts'
+import type { Subject } from '../../filter-engine/facts.ts'
+import { closedToState } from '../../groups/members.ts'
+import type { App } from '../../platform/app.ts'
+import type { Db } from '../../platform/database/client.ts'
+import { batches } from '../engine/batches.ts'
+import type { Decision } from '../engine/decide.ts'
+import { judge } from '../engine/evaluate.ts'
+import { inLevels } from '../engine/order.ts'
+import { isInForce, type Rule, type Rulebook } from '../engine/rules.ts'
+
+/**
+ * What running every smart group of a rulebook would decide, a batch of users at a time. It writes and sends
+ * nothing. `db` may be a transaction whose data nobody else can see yet. The groups in `unsaved` first lose
+ * the members that their state limits exclude, as they would on being saved, whatever their switches say.
+ */
+export async function* forecast(
+  app: App,
+  db: Db,
+  rulebook: Rulebook,
+  unsaved: readonly Rule[] = [],
+): AsyncGenerator<Decision[]> {
+  const levels = inLevels(rulebook).map((level) => level.filter(isInForce))
+  const limited = [...new Set(unsaved)].filter(({ stateIds }) => stateIds.length > 0)
+  if (levels.flat().length === 0 && limited.length === 0) return
+  const evaluator = new Evaluator(app, rulebook.catalogue)
+
+  for await (const batch of batches(db, rulebook.catalogue, levels.flat(), 'everyone')) {
+    const users = new Map(batch.users.map((user) => [Number(user.id), user]))
+    // Later levels must see the members that earlier decisions would leave behind.
+    const assume = (decisions: Decision[]) => {
+      for (const { action, rule, userId } of decisions) {
+        const user = users.get(userId)
+        if (user && action === 'add') user.groups.push(rule.group)
+        if (user && action === 'remove') user.groups = user.groups.filter((group) => group !== rule.group)
+      }
+      return decisions
+    }
+
+    if (limited.length > 0) yield assume(limited.flatMap((rule) => excludedByState(rule, batch.users)))
+    for (const level of levels) {
+      const resultsOf = evaluator.batch(batch.users)
+      const judgements = await Promise.all(level.map((rule) => judge(rule, batch, resultsOf, app.now())))
+      yield assume(judgements.flatMap(({ decisions }) => decisions))
+    }
+  }
+}
+
+const excludedByState = (rule: Rule, users: readonly Subject[]): Decision[] =>
+  users
+    .filter(({ groups, state }) => groups.includes(rule.group) && !rule.stateIds.includes(Number(state.id)))
+    .map(({ id, username, state }) => ({
+      rule,
+      userId: Number(id),
+      username,
+      action: 'remove',
+      reason: closedToState(state.name),
+      results: [],
+      gracesStarted: [],
+      gracesCancelled: [],
+    }))

@@ -1,0 +1,95 @@
+import { sortBy } from 'es-toolkit'
+import type { RecordedResult } from '../../groups/members.ts'
+import type { App } from '../../platform/app.ts'
+import { reachable } from '../../platform/graph.ts'
+import { isForDeactivation, type Decision, type Ruling } from '../engine/decide.ts'
+import { readsGroup } from '../engine/order.ts'
+import type { Rule } from '../engine/rules.ts'
+import type { Draft } from './draft.ts'
+import { forecast } from './forecast.ts'
+
+export type Effect = 'JOIN' | 'LEAVE' | 'GRACE'
+
+/** What would happen to one user in one group. */
+export interface Prospect {
+  readonly rule: Rule
+  readonly userId: number
+  readonly effect: Effect
+  readonly reason: string
+  readonly results: readonly RecordedResult[]
+  /** When the first of the new grace periods would end. */
+  readonly graceEndsAt: Date | undefined
+}
+
+export interface Tally extends Record<Effect, number> {
+  readonly rule: Rule
+  /** How many of those who leave do so past the brake. */
+  unbraked: number
+}
+
+/** Which prospects to list. They are ordered by user and then by group. */
+export interface Window {
+  readonly after: readonly [userId: number, groupId: number] | undefined
+  readonly take: number
+  matches(prospect: Prospect): boolean
+}
+
+export interface Preview {
+  /** One for each group that the edit can affect, the edited ones first. */
+  readonly tallies: readonly Tally[]
+  readonly prospects: Prospect[]
+  /** How many match, inside the window or not. */
+  readonly matching: number
+}
+
+function effectOf({ action, gracesStarted }: Decision): Effect | undefined {
+  if (action === 'keep') return gracesStarted.length > 0 ? 'GRACE' : undefined
+  return action === 'add' ? 'JOIN' : 'LEAVE'
+}
+
+/** Only filters rule. A decision without grounds comes from a new limit to some states. */
+const meetsBrake = (decision: Decision | Ruling) => 'grounds' in decision && !isForDeactivation(decision)
+
+const isPast = ({ userId, rule }: Prospect, [lastUserId, lastGroupId]: Window['after'] = [0, 0]) =>
+  userId > lastUserId || (userId === lastUserId && rule.id > lastGroupId)
+
+/** Counts what a draft would do to every user, and keeps no more of it in memory than the window holds. */
+export async function preview(app: App, draft: Draft, window: Window): Promise<Preview> {
+  const { rulebook } = draft
+  const affected = reachable(draft.edited, ({ id }) =>
+    rulebook.rules.values().filter((other) => readsGroup(other, id)),
+  )
+  const rules = new Map(affected.values().map((rule) => [rule.id, rule]))
+  const tallies = new Map(
+    affected.values().map((rule) => [rule, { rule, JOIN: 0, LEAVE: 0, GRACE: 0, unbraked: 0 }]),
+  )
+  let prospects: Prospect[] = []
+  let matching = 0
+
+  for await (const decisions of forecast(app, app.db, { ...rulebook, rules }, draft.edited)) {
+    for (const decision of decisions) {
+      const effect = effectOf(decision)
+      const tally = tallies.get(decision.rule)
+      if (!effect || !tally) continue
+      tally[effect] += 1
+      if (effect === 'LEAVE' && !meetsBrake(decision)) tally.unbraked += 1
+      const [grace] = sortBy(decision.gracesStarted, ['expiresAt'])
+      const prospect = { ...decision, effect, graceEndsAt: grace?.expiresAt }
+      if (!window.matches(prospect)) continue
+      matching += 1
+      if (isPast(prospect, window.after)) prospects.push(prospect)
+    }
+    prospects = sortBy(prospects, ['userId', ({ rule }) => rule.id]).slice(0, window.take)
+  }
+
+  const keys = new Map(draft.idsByKey.entries().map(([key, id]) => [id, key]))
+  const withKey = (result: RecordedResult) => ({
+    ...result,
+    filterId: keys.get(result.filterId) ?? result.filterId,
+  })
+  return {
+    tallies: [...tallies.values()],
+    prospects: prospects.map((prospect) => ({ ...prospect, results: prospect.results.map(withKey) })),
+    matching,
+  }
+}

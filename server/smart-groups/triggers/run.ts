@@ -1,0 +1,60 @@
+import type { Actor } from '../../platform/access/actor.ts'
+import type { App } from '../../platform/app.ts'
+import type { SmartGroupRun } from '../../platform/database/generated/client.ts'
+import { storableJson } from '../../platform/database/json.ts'
+import { notFound, refuse } from '../../platform/errors.ts'
+import { MUSTER, settle, type Occasion } from '../engine/reconcile.ts'
+import { loadRulebook, type Rule } from '../engine/rules.ts'
+import { emptyTally, type Tally } from '../engine/tally.ts'
+import { workOf } from '../engine/work.ts'
+
+export function assertEnabled({ isEnabled, name }: Pick<Rule, 'isEnabled' | 'name'>): void {
+  if (!isEnabled) refuse('smart_group_disabled', `${name} is switched off.`, 'id')
+}
+
+/** Brings a smart group's members in line with its filters, and then those of the groups that read it. */
+export async function runSmartGroup(app: App, actor: Actor, id: number): Promise<SmartGroupRun> {
+  const rulebook = await loadRulebook(app, app.db)
+  const rule = rulebook.rules.get(id) ?? notFound('smart group')
+  assertEnabled(rule)
+  const occasion = { actor, cause: 'run', waitFor: id, rulebook } as const
+  const tallies = await settle(app, workOf([[id, 'everyone']]), occasion)
+  const [run] = await recordRuns(app, occasion, [tallies.get(id) ?? emptyTally(rule)])
+  return run ?? notFound('smart group')
+}
+
+/** Keeps and announces what evaluations of everyone did, unless their group has been deleted meanwhile. */
+export function recordRuns(
+  app: App,
+  { actor = MUSTER, cause }: Occasion,
+  tallies: readonly Tally[],
+): Promise<SmartGroupRun[]> {
+  return app.change(actor, async (change) => {
+    const runs: SmartGroupRun[] = []
+    for (const { rule, filters, checked, added, removed, held, unknown, milliseconds } of tallies) {
+      const groupId = rule.id
+      if (!(await change.prisma.smartGroup.findUnique({ where: { groupId } }))) continue
+      const [[inGrace] = [0]] = await change.tuples<[number]>(
+        'SELECT count(DISTINCT user_id)::int FROM grace_periods WHERE group_id = $1 AND expires_at > $2',
+        [groupId, change.now],
+      )
+      const counts = { checked, added, removed, held, inGrace }
+      const run = await change.prisma.smartGroupRun.create({
+        data: {
+          ...counts,
+          groupId,
+          unknown,
+          milliseconds,
+          isSweep: cause === 'sweep',
+          actorName: actor.name,
+          finishedAt: change.now,
+          filters: JSON.parse(storableJson(filters)),
+        },
+      })
+      const data = { ...counts, groupId: String(groupId), groupName: rule.name, runId: String(run.id) }
+      change.emit({ type: 'smart_group_ran', data })
+      runs.push(run)
+    }
+    return runs
+  })
+}

@@ -1,0 +1,46 @@
+import type { App } from '../../platform/app.ts'
+import type { Job } from '../../platform/jobs.ts'
+import { timed } from '../../platform/metrics.ts'
+import { assignStates, misplacedUsers } from '../../states/assign.ts'
+import { MUSTER, settle } from '../engine/reconcile.ts'
+import { isInForce, loadRulebook } from '../engine/rules.ts'
+import { workOf } from '../engine/work.ts'
+import { recordRuns } from './run.ts'
+
+/** The safety net: checks everyone's state and every smart group. Groups that are slow follow from the backlog. */
+export async function sweep(app: App) {
+  const stateMoves = await repairStates(app)
+
+  const rulebook = await loadRulebook(app, app.db)
+  const rules = [...rulebook.rules.values()].filter(isInForce)
+  const occasion = { cause: 'sweep', rulebook } as const
+  const tallies = await settle(app, workOf(rules.map(({ id }) => [id, 'everyone'])), occasion)
+  const runs = await recordRuns(
+    app,
+    occasion,
+    [...tallies.values()].filter(({ isFinished }) => isFinished),
+  )
+
+  const inUse = rules.flatMap(({ reads }) => [...reads.filterIds])
+  await app.db.prisma.filterFault.deleteMany({ where: { filterId: { notIn: inUse } } })
+  return { stateMoves, runs }
+}
+
+/** The search through everyone is made first, because other changes would have to wait for it. */
+async function repairStates(app: App) {
+  const misplaced = await misplacedUsers(app.db, 'everyone')
+  const held = await app.db.prisma.heldRemoval.findMany({
+    select: { userId: true },
+    where: { hold: { stateId: { not: null } } },
+  })
+  const userIds = [...misplaced, ...held].map(({ userId }) => userId)
+  return userIds.length > 0 ? app.change(MUSTER, (change) => assignStates(change, userIds, 'automatic')) : []
+}
+
+export const SWEEP_JOB = 'smart-groups.sweep'
+
+export const sweepJob = (app: App): Job => ({
+  name: SWEEP_JOB,
+  schedule: app.config.smartGroups.sweepSchedule,
+  run: () => timed(app.metrics.sweepSeconds, () => sweep(app)),
+})
