@@ -1,2 +1,8 @@
-export { defineConfig } from './platform/config.ts'
-export type { MusterConfig } from './platform/config.ts'
+import type { MusterConfig } from './config.ts'
+
+export type { MusterConfig }
+
+/** Types the default export of `muster.config.ts`. */
+export function defineConfig(config: MusterConfig): MusterConfig {
+  return config
+}

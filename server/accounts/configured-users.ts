@@ -1,10 +1,10 @@
 import { systemActor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
+import { STANDARD_TYPE } from '../platform/database/columns.ts'
 import { Refusal } from '../platform/errors.ts'
 import { nameKey } from '../platform/validation.ts'
 import { hashPassword } from './password-hash.ts'
 import { randomPassword, type Login } from './passwords.ts'
-import { STANDARD_TYPE } from './settings.ts'
 import { insertUser, newUserFields } from './users.ts'
 
 export interface NewLogin extends Login {

@@ -1,8 +1,8 @@
 import { systemActor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
+import { STANDARD_TYPE } from '../platform/database/columns.ts'
 import { hashPassword } from './password-hash.ts'
 import { randomPassword, type Login } from './passwords.ts'
-import { STANDARD_TYPE } from './settings.ts'
 import { insertUser } from './users.ts'
 
 /** Makes an admin if there is no user at all and the settings name none. Only the hash of the password is kept, so show it now. */

@@ -1,18 +1,16 @@
 import { isSupportedCountry, type CountryCode } from 'libphonenumber-js'
 import { z } from 'zod'
-import { httpUrl } from '../platform/setting-types.ts'
+import type { ParsedSettings } from '../platform/config.ts'
+import { STANDARD_TYPE } from '../platform/database/columns.ts'
 
 export const IDENTIFIERS = ['username', 'email', 'phone'] as const
 
 export type Identifier = (typeof IDENTIFIERS)[number]
 
-/** The id of the user type that needs no plugin. */
-export const STANDARD_TYPE = 'standard'
-
 const HOURS_IN_A_MONTH = 720
 const hours = z.number().positive().max(HOURS_IN_A_MONTH)
 
-export const accountSettings = z
+const accounts = z
   .strictObject({
     loginWith: z
       .array(z.enum(IDENTIFIERS))
@@ -48,33 +46,8 @@ export const accountSettings = z
   })
   .prefault({})
 
-const route = (path: string) =>
-  z
-    .string()
-    .regex(/^\/\S*\{token\}\S*$/, 'Expected a path that starts with / and holds {token}')
-    .default(`${path}?token={token}`)
-
-const page = (path: string) =>
-  z
-    .string()
-    .regex(/^\/\S*$/, 'Expected a path that starts with /')
-    .default(path)
-
-export const frontendSettings = z
-  .strictObject({
-    url: httpUrl.regex(/^[^?#]*$/, 'A query or a fragment belongs in the routes').optional(),
-    activationRoute: route('/activate'),
-    verificationRoute: route('/verify'),
-    resetRoute: route('/reset-password'),
-    loginRoute: page('/login'),
-    emailsRoute: page('/account/emails'),
-    phonesRoute: page('/account/phones'),
-    charactersRoute: page('/characters'),
-  })
-  .prefault({})
-
 /** `admins` and `managers`. Their fields are checked as any new user's are. */
-export const configuredUsers = z
+const configuredUsers = z
   .array(
     z.strictObject({
       username: z.string(),
@@ -85,3 +58,10 @@ export const configuredUsers = z
     }),
   )
   .default([])
+
+/** docs/accounts.md describes these settings. */
+export const accountSettings = { accounts, admins: configuredUsers, managers: configuredUsers }
+
+declare module '../platform/config.ts' {
+  interface Config extends ParsedSettings<typeof accountSettings> {}
+}

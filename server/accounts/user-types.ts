@@ -2,13 +2,14 @@ import type { UserTypeDefinition } from '@muster-auth/sdk'
 import { isPlainObject } from 'es-toolkit'
 import { z } from 'zod'
 import type { App } from '../platform/app.ts'
+import { STANDARD_TYPE } from '../platform/database/columns.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { storableJson } from '../platform/database/json.ts'
 import { Refusal, refuse } from '../platform/errors.ts'
 import { contributions } from '../platform/plugins/host.ts'
 import { line, nameKey, problemsOf } from '../platform/validation.ts'
 import { toPluginUser, typeFieldsOf } from './plugin-user.ts'
-import { IDENTIFIERS, STANDARD_TYPE, type Identifier } from './settings.ts'
+import { IDENTIFIERS, type Identifier } from './settings.ts'
 
 const STANDARD: UserTypeDefinition = {
   id: STANDARD_TYPE,

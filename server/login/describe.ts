@@ -1,8 +1,8 @@
 import { z } from 'zod'
 import type { App } from '../platform/app.ts'
 import { jsonSchemaOf } from '../platform/plugins/host.ts'
-import { loginPath } from '../sessions/login-routes.ts'
 import { chainOf, PASSWORD, titleOf } from './chain.ts'
+import { loginPath } from './redirect.ts'
 
 /** What a login page needs to know of a backend. */
 export interface LoginBackend {

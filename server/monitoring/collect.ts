@@ -1,8 +1,6 @@
 // The gauges that are read from the database at each scrape. Every server reports the same.
 import { Gauge, Registry } from 'prom-client'
 import type { App } from '../platform/app.ts'
-import type { Reader } from '../platform/events/readers.ts'
-import type { Survey } from '../platform/http/probes.ts'
 import { installedServices } from '../services/registry.ts'
 import { SWEEP_JOB } from '../smart-groups/triggers/sweep.ts'
 
@@ -30,13 +28,13 @@ const queues = (app: App) =>
   )
 
 /** Counted by ids, which costs the same however far behind a reader is. */
-const lags = (app: App, readers: readonly Reader[]) =>
+const lags = (app: App) =>
   app.db.tuples<Backlog>(
     `SELECT reader, greatest((SELECT max(id) FROM events) - position, 0)::float8,
        (SELECT ${secondsSince('created_at', '$1')}
         FROM (SELECT created_at FROM events WHERE id > position ORDER BY id LIMIT 1) AS next)
      FROM event_cursors WHERE reader = ANY($2)`,
-    [app.now(), readers.map(({ name }) => name)],
+    [app.now(), app.readerNames],
   )
 
 const failingAccounts = (app: App) =>
@@ -56,33 +54,31 @@ async function lastSweep({ db }: App): Promise<number> {
 
 const serviceIds = (app: App) => installedServices(app).map(({ id }) => id)
 
-export const surveyOf =
-  (readers: readonly Reader[]): Survey =>
-  async (app) => {
-    const registry = new Registry()
-    const gauge = (name: string, help: string, ...labelNames: string[]) =>
-      new Gauge({ name: `muster_${name}`, help, labelNames, registers: [registry] })
-    const fill = (backlogs: Backlog[], counts: Gauge, ages: Gauge) => {
-      for (const [name, count, seconds] of backlogs) {
-        counts.labels(name).set(count)
-        ages.labels(name).set(seconds)
-      }
+export async function collectDatabaseMetrics(app: App): Promise<Registry> {
+  const registry = new Registry()
+  const gauge = (name: string, help: string, ...labelNames: string[]) =>
+    new Gauge({ name: `muster_${name}`, help, labelNames, registers: [registry] })
+  const fill = (backlogs: Backlog[], counts: Gauge, ages: Gauge) => {
+    for (const [name, count, seconds] of backlogs) {
+      counts.labels(name).set(count)
+      ages.labels(name).set(seconds)
     }
-
-    fill(
-      await queues(app),
-      gauge('queue_length', 'Work that is due and waits.', 'queue'),
-      gauge('queue_age_seconds', 'How long the oldest work has been due.', 'queue'),
-    )
-    fill(
-      await lags(app, readers),
-      gauge('event_lag_events', 'How far a reader is behind the end of the event log.', 'reader'),
-      gauge('event_lag_seconds', 'The age of the oldest event that a reader has yet to handle.', 'reader'),
-    )
-    const failing = gauge('service_accounts_failing', 'Accounts that are retrying or have failed.', 'service')
-    for (const [service, count] of await failingAccounts(app)) failing.labels(service).set(count)
-    gauge('sweep_last_success_timestamp_seconds', 'When a sweep last succeeded, or 0.').set(
-      await lastSweep(app),
-    )
-    return registry
   }
+
+  fill(
+    await queues(app),
+    gauge('queue_length', 'Work that is due and waits.', 'queue'),
+    gauge('queue_age_seconds', 'How long the oldest work has been due.', 'queue'),
+  )
+  fill(
+    await lags(app),
+    gauge('event_lag_events', 'How far a reader is behind the end of the event log.', 'reader'),
+    gauge('event_lag_seconds', 'The age of the oldest event that a reader has yet to handle.', 'reader'),
+  )
+  const failing = gauge('service_accounts_failing', 'Accounts that are retrying or have failed.', 'service')
+  for (const [service, count] of await failingAccounts(app)) failing.labels(service).set(count)
+  gauge('sweep_last_success_timestamp_seconds', 'When a sweep last succeeded, or 0.').set(
+    await lastSweep(app),
+  )
+  return registry
+}

@@ -1,8 +1,9 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import type { Plugin, PluginContext } from '@muster-auth/sdk'
 import type { DestinationStream } from 'pino'
+import { Poller } from './background.ts'
 import { createChanges, type Changes } from './change.ts'
-import { parseConfig, type Config } from './config.ts'
+import type { Config } from './config.ts'
 import { makeDataFolder } from './data-folder.ts'
 import type { Database } from './database/client.ts'
 import { coreMigrations, migrate } from './database/migrate.ts'
@@ -12,7 +13,7 @@ import { createJobs, type Jobs } from './jobs.ts'
 import { createAllowances, type Allowances } from './limits/allowances.ts'
 import { createLog, type Log, type RequestIds } from './log.ts'
 import { createMetrics, type Metrics } from './metrics.ts'
-import { choosePlugins, hostPlugins, migrationsOf, type Occasion, type PluginHost } from './plugins/host.ts'
+import { hostPlugins, migrationsOf, type Occasion, type PluginHost } from './plugins/host.ts'
 import { openVault, type KeyOptions } from './secret-key.ts'
 import type { Vault } from './secrets.ts'
 import { SECOND, withTimeout } from './time.ts'
@@ -28,9 +29,12 @@ export interface App extends Changes {
   /** Running only in a server. */
   readonly feed: EventFeed
   readonly jobs: Jobs
+  readonly poller: Poller
   readonly plugins: PluginHost
   readonly vault: Vault
   readonly allowances: Allowances
+  /** The names of the event readers that are installed. It is empty until they have been registered. */
+  readerNames: readonly string[]
   /** Where this process serves the API. It is known only once it does, and is empty in a command or a worker. */
   listeningUrl: string
   /** A command never gets as far as serving. */
@@ -52,18 +56,20 @@ export type CreatePluginContext = (getApp: () => App, plugin: Plugin, occasion?:
 
 const STOP_TIMEOUT_MS = 5 * SECOND
 
-/** Checks the settings, connects and migrates. What must be closed goes on `cleanup`. */
+/** What the platform is given by the layers above it. */
+interface AppParts {
+  readonly config: Config
+  readonly plugins: readonly Plugin[]
+  readonly createPluginContext: CreatePluginContext
+}
+
+/** Connects and migrates. What must be closed goes on `cleanup`. */
 export async function openApp(
-  options: AppOptions,
-  {
-    defaultPlugins,
-    createPluginContext,
-  }: { defaultPlugins: Plugin[]; createPluginContext: CreatePluginContext },
+  options: Omit<AppOptions, 'config'>,
+  { config, plugins: chosen, createPluginContext }: AppParts,
   cleanup: AsyncDisposableStack,
 ): Promise<App> {
   const { now = () => new Date() } = options
-  const config = parseConfig(options.config)
-  const chosen = choosePlugins(defaultPlugins, config)
   const requestIds: RequestIds = new AsyncLocalStorage()
   const metrics = createMetrics()
   const log = createLog({ config, requestIds, metrics }, options.logStream)
@@ -100,6 +106,8 @@ export async function openApp(
     plugins,
     vault,
     allowances: createAllowances(config.limits, now),
+    poller: new Poller(),
+    readerNames: [],
     listeningUrl: '',
     phase: 'starting',
   }

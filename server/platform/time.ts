@@ -11,6 +11,22 @@ export const later = (from: Date, milliseconds: number): Date => new Date(from.g
 export const pause = (milliseconds: number, signal: AbortSignal): Promise<void> =>
   sleep(milliseconds, undefined, { signal }).catch(() => undefined)
 
+/** Like `pause`, but it also ends when the function that it has added to `waiters` is called. */
+export function waitIn(waiters: Set<() => void>, milliseconds: number, signal: AbortSignal): Promise<void> {
+  if (signal.aborted) return Promise.resolve()
+  return new Promise((resolve) => {
+    const wake = () => {
+      clearTimeout(timer)
+      waiters.delete(wake)
+      signal.removeEventListener('abort', wake)
+      resolve()
+    }
+    const timer = setTimeout(wake, milliseconds)
+    waiters.add(wake)
+    signal.addEventListener('abort', wake)
+  })
+}
+
 export class TimeoutError extends Error {
   constructor(milliseconds: number) {
     super(`No answer within ${milliseconds} ms`)

@@ -1,14 +1,12 @@
 import type { Plugin } from '@muster-auth/sdk'
 import { assertValidSchema, type GraphQLSchema } from 'graphql'
 import { messageOf, SetupError } from '../platform/errors.ts'
-import { buildSchema, type Builder } from '../platform/graphql/builder.ts'
+import { buildSchema, type SchemaPart } from '../platform/graphql/builder.ts'
 import type { Types } from './graphql-types.ts'
 import { addMutation, addQuery, addSubscription, addUserField } from './operations.ts'
 
-type Part = (builder: Builder) => void
-
 const partOf =
-  (plugin: Plugin): Part =>
+  (plugin: Plugin): SchemaPart =>
   (builder) => {
     const types: Types = { builder, made: new Map() }
     for (const query of plugin.queries ?? []) addQuery(types, plugin, query)
@@ -18,7 +16,7 @@ const partOf =
   }
 
 /** The server's own parts of the API together with the plugins'. A plugin that does not fit stops the start. */
-export function buildSchemaWith(plugins: readonly Plugin[], own: readonly Part[]): GraphQLSchema {
+export function buildSchemaWith(plugins: readonly Plugin[], own: readonly SchemaPart[]): GraphQLSchema {
   try {
     const schema = buildSchema([...own, ...plugins.map(partOf)])
     // Otherwise it would be found by the first request, and fail them all.

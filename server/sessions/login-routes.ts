@@ -1,37 +1,16 @@
 import { attemptLogin } from '../login/attempt.ts'
-import { askBackend, callBackend, pluginBackends, type Backend } from '../login/chain.ts'
+import { askBackend, pluginBackends, type Backend } from '../login/chain.ts'
 import { enter, invalidCredentials, requestOf } from '../login/login.ts'
+import { beginRedirect, callbackPath, loginPath } from '../login/redirect.ts'
 import type { App } from '../platform/app.ts'
-import type { User } from '../platform/database/generated/client.ts'
 import type { Context } from '../platform/graphql/context.ts'
-import { beginFlow, flowCallback, type Arrival } from '../platform/http/flows.ts'
+import { flowCallback, type Arrival } from '../platform/http/flows.ts'
 import type { RedirectRoute } from '../platform/http/redirects.ts'
-
-export const loginPath = ({ id }: Backend): string => `/auth/${id}/login`
-
-const callbackPath = ({ id }: Backend) => `/auth/${id}/callback`
-
-/** Returns the URL at which a backend's site logs somebody in. With a `userId`, the result is linked to that user. */
-export function beginRedirect(
-  context: Context,
-  backend: Backend,
-  options: { next?: string | null; userId?: number },
-): Promise<string> {
-  return beginFlow(context, { ...options, callbackPath: callbackPath(backend) }, (flow) =>
-    callBackend(context.app, backend, requestOf(context.caller), async (own) => {
-      const url = await backend.definition.redirect?.begin(flow, own)
-      return new URL(url ?? '').href
-    }),
-  )
-}
-
-/** Sessions are built on backends, so the way to start one is handed in. */
-type StartSession = (context: Context, user: User, backendId: string, generation: number) => Promise<unknown>
+import { startSession } from './lifecycle.ts'
 
 async function complete(
   context: Context,
   backend: Backend,
-  startSession: StartSession,
   { flow, parameters, userId }: Arrival,
 ): Promise<void> {
   const { app } = context
@@ -49,7 +28,7 @@ async function complete(
   if (userId === null) await startSession(context, user, backend.id, user.sessionGeneration)
 }
 
-export const backendRoutes = (app: App, startSession: StartSession): RedirectRoute[] =>
+export const backendRoutes = (app: App): RedirectRoute[] =>
   pluginBackends(app)
     .filter(({ definition }) => definition.redirect)
     .flatMap((backend): RedirectRoute[] => [
@@ -57,7 +36,5 @@ export const backendRoutes = (app: App, startSession: StartSession): RedirectRou
         path: loginPath(backend),
         handle: (context, parameters) => beginRedirect(context, backend, { next: parameters.get('next') }),
       },
-      flowCallback(callbackPath(backend), (context, arrival) =>
-        complete(context, backend, startSession, arrival),
-      ),
+      flowCallback(callbackPath(backend), (context, arrival) => complete(context, backend, arrival)),
     ])

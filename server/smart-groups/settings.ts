@@ -1,7 +1,8 @@
 import { z } from 'zod'
+import type { ParsedSettings } from '../platform/config.ts'
 import { retentionDays } from '../platform/setting-types.ts'
 
-/** docs/smart-groups.md describes each. */
+/** docs/smart-groups.md describes these settings. */
 export const smartGroupSettings = {
   smartGroups: z
     .strictObject({
@@ -9,10 +10,8 @@ export const smartGroupSettings = {
       runRetentionDays: retentionDays.default(30),
     })
     .prefault({}),
-  brake: z
-    .strictObject({
-      users: z.int().min(0).default(10),
-      percent: z.number().min(0).max(100).default(20),
-    })
-    .prefault({}),
+}
+
+declare module '../platform/config.ts' {
+  interface Config extends ParsedSettings<typeof smartGroupSettings> {}
 }

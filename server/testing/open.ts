@@ -1,9 +1,9 @@
 // What `startServer` has in common with the servers of Muster's own tests.
 import { createUser, findUserByName } from '../accounts/users.ts'
+import type { MusterConfig } from '../config.ts'
 import { openMuster, type Muster } from '../muster.ts'
 import { OPERATOR } from '../platform/access/actor.ts'
 import type { App, AppOptions } from '../platform/app.ts'
-import type { MusterConfig } from '../platform/config.ts'
 import { createToken } from '../sessions/tokens.ts'
 import type { LogEntry } from './types.ts'
 

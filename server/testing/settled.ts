@@ -36,6 +36,7 @@ export async function settled(app: App, timeoutMs: number): Promise<void> {
     if (deadline.aborted) {
       throw new Error(`Still busy after ${timeoutMs} ms: ${busy.join(', ')}. The server's logs may say why.`)
     }
+    app.poller.wake()
     await sleep(POLL_MS)
   }
 }

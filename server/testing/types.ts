@@ -1,5 +1,5 @@
 import type { BackendContext, Character, Plugin, ServiceUser } from '@muster-auth/sdk'
-import type { MusterConfig } from '../platform/config.ts'
+import type { MusterConfig } from '../config.ts'
 import type { TestClient } from './client.ts'
 import type { TestClock } from './clock.ts'
 

@@ -2,7 +2,7 @@ import { OPERATOR } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import { isEvent, type EventOf, type LoggedEvent } from '../platform/events/catalogue.ts'
 import { holdsReader, type Reader } from '../platform/events/readers.ts'
-import { pause, SECOND } from '../platform/time.ts'
+import { SECOND } from '../platform/time.ts'
 import { runSummary } from './message.ts'
 import { post, type Failure } from './post.ts'
 
@@ -12,65 +12,42 @@ const POLL_MS = 2 * SECOND
 
 const UNREADABLE: Failure = { reason: 'The URL was encrypted with another secret key. Enter it again.' }
 
-/**
- * Posts run summaries. They wait in the database, so a restart loses none, and each webhook works through its
- * own in order, so one that hangs or is rate limited holds up no other. Only the server that runs the
- * reader posts, so that nothing is posted twice.
- */
-export interface Courier {
-  readonly reader: Reader
-  run(): AsyncDisposable
-}
+/** Stores the summary of each run for its webhooks. The posts wait in the database, so a restart loses none. */
+export const webhookReader = (app: App): Reader => ({
+  name: READER,
+  types: ['smart_group_ran'],
+  batchSize: 100,
+  async handle(events) {
+    for (const event of events) await enqueue(app, event)
+    app.poller.wake()
+  },
+})
 
-export function createCourier(app: App): Courier {
-  const stopping = new AbortController()
-  const { signal } = stopping
-  const rounds = new Map<number, Promise<void>>()
+/**
+ * Sends the stored posts. Each webhook works through its own in order, so one that hangs or is rate limited
+ * delays no other. Only the server that runs the reader sends, so that nothing is posted twice.
+ */
+export async function deliverPosts(app: App, stop: AbortSignal): Promise<void> {
+  const deliveries = new Map<number, Promise<void>>()
 
   function report(error: unknown): void {
-    if (!signal.aborted) app.log.warn({ err: error }, 'Posting to webhooks broke off')
+    if (!stop.aborted) app.log.warn({ err: error }, 'Posting to webhooks broke off')
   }
 
-  async function wake(): Promise<void> {
+  async function startDeliveries(): Promise<void> {
     if (!(await holdsReader(app, READER))) return
     for (const [id] of await app.db.tuples<[number]>('SELECT DISTINCT webhook_id FROM webhook_posts')) {
-      if (rounds.has(id)) continue
-      const round = postWaiting(app, id, signal).catch(report)
-      rounds.set(
+      if (deliveries.has(id)) continue
+      const delivery = postWaiting(app, id, stop).catch(report)
+      deliveries.set(
         id,
-        round.finally(() => rounds.delete(id)),
+        delivery.finally(() => deliveries.delete(id)),
       )
     }
   }
 
-  async function poll(): Promise<void> {
-    while (!signal.aborted) {
-      await wake().catch(report)
-      await pause(POLL_MS, signal)
-    }
-  }
-
-  return {
-    reader: {
-      name: READER,
-      types: ['smart_group_ran'],
-      batchSize: 100,
-      async handle(events) {
-        for (const event of events) await enqueue(app, event)
-        await wake()
-      },
-    },
-    run() {
-      const polling = poll()
-      return {
-        async [Symbol.asyncDispose]() {
-          stopping.abort()
-          await polling
-          await Promise.all(rounds.values())
-        },
-      }
-    },
-  }
+  await app.poller.run(POLL_MS, stop, () => startDeliveries().catch(report))
+  await Promise.all(deliveries.values())
 }
 
 /** A sweep that finds nothing to do is not worth a message every hour. */

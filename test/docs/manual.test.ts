@@ -7,7 +7,7 @@ import { z } from 'zod'
 import { COMMANDS } from '../../server/cli/commands.ts'
 import { doctorCommand } from '../../server/cli/doctor.ts'
 import { pluginCommand } from '../../server/cli/plugin.ts'
-import { configSchema } from '../../server/platform/config.ts'
+import { configSchema } from '../../server/config.ts'
 import { packageRoot } from '../../server/platform/package-root.ts'
 
 const PAGES = globSync(['README.md', 'sdk/README.md', 'docs/*.md'], { cwd: packageRoot }).map((page) =>

@@ -55,7 +55,7 @@ test('old rows go, in more than one batch, and what is still needed stays', asyn
   const position = BATCH_SIZE + 5
   await db.prisma.eventCursor.create({ data: { reader: 'slow', position } })
 
-  for (const job of [pruneNotifications(app), pruneRuns(app), pruneEvents(app, [{ name: 'slow' } as any])])
+  for (const job of [pruneNotifications(app), pruneRuns(app), pruneEvents({ ...app, readerNames: ['slow'] })])
     await job.run({})
 
   expect((await db.tuples('SELECT title FROM notifications ORDER BY id')).flat()).toEqual(['waiting', 'new'])

@@ -1,6 +1,6 @@
 import { definePlugin } from '@muster-auth/sdk'
 import { expect } from 'vitest'
-import type { MusterConfig } from '../../server/platform/config.ts'
+import type { MusterConfig } from '../../server/config.ts'
 import { startServer } from '../support/server.ts'
 
 export const PASSWORD = 'tangerine submarine'

@@ -1,5 +1,5 @@
 import { onTestFinished } from 'vitest'
-import type { MusterConfig } from '../../server/platform/config.ts'
+import type { MusterConfig } from '../../server/config.ts'
 import { createClock } from '../../server/testing/clock.ts'
 import { credentialsOf, ensureRoot, openForTests } from '../../server/testing/open.ts'
 import { Client } from './client.ts'

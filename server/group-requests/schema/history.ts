@@ -5,7 +5,7 @@ import type { Builder } from '../../platform/graphql/builder.ts'
 import { connectionOf, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
 import { userEvenIfDeleted } from '../../platform/graphql/user-loader.ts'
 import { rowId } from '../../platform/validation.ts'
-import type { FilterResultType } from '../../smart-groups/schema/filter-result.ts'
+import { filterResultType } from '../../smart-groups/schema/filter-result.ts'
 import { seesResults, visibleHistory } from '../visibility.ts'
 import { groupOfMove, moveFields } from './moves.ts'
 
@@ -18,7 +18,7 @@ const storedResults = z.array(
   }),
 )
 
-export function historySchema(builder: Builder, FilterResult: FilterResultType): void {
+export function historySchema(builder: Builder): void {
   const Entry = builder.objectRef<MembershipChange>('MembershipChange').implement({
     ...FOLLOWS_PARENT,
     description: 'A user joined or left a group. The record outlives both.',
@@ -32,7 +32,7 @@ export function historySchema(builder: Builder, FilterResult: FilterResultType):
       }),
       ...moveFields(t, (entry) => entry),
       filterResults: t.field({
-        type: [FilterResult],
+        type: [filterResultType(builder)],
         nullable: true,
         description: 'What the filters said at that moment. Null if the caller may not see it.',
         resolve: async (entry, _args, context) =>

@@ -4,7 +4,7 @@ import { overseenGroups, seesPrivateData } from '../../permissions/visibility.ts
 import type { GroupRequest, RequestDecision } from '../../platform/database/generated/client.ts'
 import { notFound } from '../../platform/errors.ts'
 import { ACCOUNT_HOLDER, FOLLOWS_PARENT, holding } from '../../platform/graphql/access.ts'
-import type { Builder, SchemaTypes } from '../../platform/graphql/builder.ts'
+import { sharedType, type Builder, type SchemaTypes } from '../../platform/graphql/builder.ts'
 import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
 import { connectionOf, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
 import { userEvenIfDeleted } from '../../platform/graphql/user-loader.ts'
@@ -13,26 +13,26 @@ import { approveRequest, rejectRequest } from '../decisions.ts'
 import { joinGroup, leaveGroup, withdrawRequest } from '../requests.ts'
 import { groupById } from './moves.ts'
 
-export type GroupRequestType = ObjectRef<SchemaTypes, GroupRequest>
-
 const OVERSEERS = holding('groups.manage', 'groups.manage_members', 'groups.lead')
 
-export function requestSchema(builder: Builder): GroupRequestType {
-  const Kind = builder.enumType('GroupRequestKind', {
+const kindType = sharedType((builder) =>
+  builder.enumType('GroupRequestKind', {
     description: 'What was asked for or decided.',
     values: {
       JOIN: { value: 'join' },
       LEAVE: { value: 'leave' },
       REMOVAL: { value: 'removal', description: 'Only among decisions: a member was removed by hand.' },
     } as const,
-  })
+  }),
+)
 
-  const Request = builder.objectRef<GroupRequest>('GroupRequest').implement({
+export const requestType = sharedType((builder) =>
+  builder.objectRef<GroupRequest>('GroupRequest').implement({
     ...FOLLOWS_PARENT,
     description: 'A request to join or leave a group, which waits for a decision.',
     fields: (t) => ({
       id: t.exposeID('id'),
-      kind: t.expose('kind', { type: Kind }),
+      kind: t.expose('kind', { type: kindType(builder) }),
       user: t.field({
         type: 'User',
         resolve: ({ userId }, _args, context) => userEvenIfDeleted(context.app, userId),
@@ -44,14 +44,17 @@ export function requestSchema(builder: Builder): GroupRequestType {
       }),
       createdAt: t.expose('createdAt', { type: 'DateTime' }),
     }),
-  })
+  }),
+)
 
+export function requestSchema(builder: Builder): void {
+  const Request = requestType(builder)
   const Decision = builder.objectRef<RequestDecision>('GroupRequestDecision').implement({
     ...FOLLOWS_PARENT,
     description: 'How a request was decided.',
     fields: (t) => ({
       id: t.exposeID('id'),
-      kind: t.expose('kind', { type: Kind }),
+      kind: t.expose('kind', { type: kindType(builder) }),
       username: t.exposeString('username', { description: 'Who asked, by their name at the time.' }),
       isApproved: t.exposeBoolean('approved'),
       reason: t.exposeString('reason', { description: 'What was given with a rejection.' }),
@@ -76,7 +79,7 @@ export function requestSchema(builder: Builder): GroupRequestType {
       type: RequestConnection,
       description: 'The waiting requests of the groups that the caller leads or manages, oldest first.',
       authScopes: OVERSEERS,
-      args: { ...pageArgs(t.arg), groupId: t.arg.id(), kind: t.arg({ type: Kind }) },
+      args: { ...pageArgs(t.arg), groupId: t.arg.id(), kind: t.arg({ type: kindType(builder) }) },
       resolve: (_root, { groupId, kind, ...args }, context) => {
         const { groupRequest } = context.app.db.prisma
         const where = {
@@ -120,7 +123,6 @@ export function requestSchema(builder: Builder): GroupRequestType {
   )
 
   requestMutations(builder, Decision)
-  return Request
 }
 
 function requestMutations(builder: Builder, Decision: ObjectRef<SchemaTypes, RequestDecision>): void {

@@ -2,16 +2,16 @@ import { notFound } from '../../platform/errors.ts'
 import { FOLLOWS_PARENT, holding } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { load, type Batch } from '../../platform/graphql/context.ts'
-import type { FilterResultType } from '../../smart-groups/schema/filter-result.ts'
+import { filterResultType } from '../../smart-groups/schema/filter-result.ts'
 import { standingsOf, type Standing } from '../standing.ts'
-import type { GroupRequestType } from './requests.ts'
+import { requestType } from './requests.ts'
 
 const standings: Batch<number, Standing | undefined> = async (groupIds, { app, actor }) => {
   const found = await standingsOf(app, actor, groupIds)
   return groupIds.map((id) => found.get(id))
 }
 
-export function standingSchema(builder: Builder, FilterResult: FilterResultType, Request: GroupRequestType) {
+export function standingSchema(builder: Builder) {
   const GroupStanding = builder.objectRef<Standing>('GroupStanding').implement({
     ...FOLLOWS_PARENT,
     description: 'How the caller stands with a group.',
@@ -30,11 +30,15 @@ export function standingSchema(builder: Builder, FilterResult: FilterResultType,
         description: 'What keeps a member from leaving, or anyone else from joining.',
       }),
       requirements: t.expose('requirements', {
-        type: [FilterResult],
+        type: [filterResultType(builder)],
         nullable: true,
         description: 'One for each filter in force. Null for an internal group, except to its auditors.',
       }),
-      request: t.expose('request', { type: Request, nullable: true, description: 'Their waiting request.' }),
+      request: t.expose('request', {
+        type: requestType(builder),
+        nullable: true,
+        description: 'Their waiting request.',
+      }),
     }),
   })
 

@@ -7,31 +7,31 @@ import { FOLLOWS_PARENT, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { load, type Batch } from '../../platform/graphql/context.ts'
 import { rowId } from '../../platform/validation.ts'
-import type { FilterResultType } from '../../smart-groups/schema/filter-result.ts'
+import { filterResultType } from '../../smart-groups/schema/filter-result.ts'
 import { userStandings, type Seat, type UserStanding } from '../user-standing.ts'
 import { groupById } from './moves.ts'
-import type { GroupRequestType } from './requests.ts'
+import { requestType } from './requests.ts'
 
 const standings: Batch<Seat, UserStanding | undefined> = (seats, { app, actor }) =>
   userStandings(app, actor, seats)
 
-export function userStandingSchema(
-  builder: Builder,
-  FilterResult: FilterResultType,
-  Request: GroupRequestType,
-) {
+export function userStandingSchema(builder: Builder) {
   const Standing = builder.objectRef<UserStanding>('UserStanding').implement({
     ...FOLLOWS_PARENT,
     description: 'Why a user is in a group, or is not.',
     fields: (t) => ({
       isMember: t.exposeBoolean('isMember'),
-      request: t.expose('request', { type: Request, nullable: true, description: 'Their waiting request.' }),
+      request: t.expose('request', {
+        type: requestType(builder),
+        nullable: true,
+        description: 'Their waiting request.',
+      }),
       obstacles: t.expose('obstacles', {
         type: ['UserError'],
         description: 'What keeps them from being added. Filters count only if `requirements` is not null.',
       }),
       requirements: t.expose('requirements', {
-        type: [FilterResult],
+        type: [filterResultType(builder)],
         nullable: true,
         description: 'One for each filter in force. Null if the caller may not audit them in this group.',
       }),
@@ -60,7 +60,7 @@ export function userStandingSchema(
     }),
   )
 
-  builder.objectField(Request, 'standing', (t) =>
+  builder.objectField(requestType(builder), 'standing', (t) =>
     t.field({
       type: Standing,
       description: 'How its user stands with its group. Batched.',

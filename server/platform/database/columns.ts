@@ -5,3 +5,6 @@ import { Prisma } from './generated/client.ts'
 export const USER_COLUMNS: string = Object.values(Prisma.UserScalarFieldEnum)
   .map((field) => `u.${snakeCase(field)} AS "${field}"`)
   .join(', ')
+
+/** The id of the user type that needs no plugin. */
+export const STANDARD_TYPE = 'standard'

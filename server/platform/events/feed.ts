@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises'
 import { chunk } from 'es-toolkit'
 import type { Database } from '../database/client.ts'
 import type { Log } from '../log.ts'
-import { SECOND } from '../time.ts'
+import { SECOND, waitIn } from '../time.ts'
 import type { LoggedEvent } from './catalogue.ts'
 import { Listener } from './listener.ts'
 import { latestEventId, readEvents, type EventFilter } from './log.ts'
@@ -85,18 +85,7 @@ export class EventFeed {
 
   /** Waits until there is an event after a position, the time is up, or the signal aborts. */
   wait(after: number, milliseconds: number, signal: AbortSignal): Promise<void> {
-    if (this.#head > after || signal.aborted) return Promise.resolve()
-    return new Promise((resolve) => {
-      const wake = () => {
-        clearTimeout(timer)
-        this.#waiters.delete(wake)
-        signal.removeEventListener('abort', wake)
-        resolve()
-      }
-      const timer = setTimeout(wake, milliseconds)
-      this.#waiters.add(wake)
-      signal.addEventListener('abort', wake)
-    })
+    return this.#head > after ? Promise.resolve() : waitIn(this.#waiters, milliseconds, signal)
   }
 
   #fetch(): void {

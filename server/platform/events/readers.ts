@@ -1,5 +1,5 @@
 import type { App } from '../app.ts'
-import { runLoops } from '../background.ts'
+import type { Loop } from '../background.ts'
 import { MINUTE, pause, SECOND } from '../time.ts'
 import type { LoggedEvent } from './catalogue.ts'
 
@@ -20,10 +20,11 @@ export interface Reader {
 
 /** Gives new readers a position at the end of the log. Commands do it too, so that their events are not missed. */
 export async function registerReaders(app: App, readers: readonly Reader[]): Promise<void> {
+  app.readerNames = readers.map(({ name }) => name)
   await app.db.query(
     `INSERT INTO event_cursors (reader, position)
      SELECT unnest($1::text[]), (SELECT coalesce(max(id), 0) FROM events) ON CONFLICT DO NOTHING`,
-    [readers.map(({ name }) => name)],
+    [app.readerNames],
   )
 }
 
@@ -31,8 +32,8 @@ export async function registerReaders(app: App, readers: readonly Reader[]): Pro
 export const holdsReader = (app: App, name: string): Promise<boolean> =>
   app.feed.listener.holds(`reader ${name}`)
 
-export const runReaders = (app: App, readers: readonly Reader[]): AsyncDisposable =>
-  runLoops(readers.map((reader) => (stop) => follow(app, reader, stop)))
+export const readerLoops = (app: App, readers: readonly Reader[]): Loop[] =>
+  readers.map((reader) => (stop) => follow(app, reader, stop))
 
 async function follow(app: App, reader: Reader, signal: AbortSignal): Promise<void> {
   const { db, feed } = app

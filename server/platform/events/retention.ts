@@ -3,7 +3,6 @@ import type { Db } from '../database/client.ts'
 import { BATCH_SIZE } from '../database/prune.ts'
 import type { Job } from '../jobs.ts'
 import { DAY, later } from '../time.ts'
-import type { Reader } from './readers.ts'
 
 /** The id up to which the log has been deleted. */
 export async function prunedThrough(db: Db): Promise<number> {
@@ -11,7 +10,7 @@ export async function prunedThrough(db: Db): Promise<number> {
 }
 
 /** Deletes old events, except those that an installed reader has yet to handle, and the newest, which marks the end. */
-export const pruneEvents = (app: App, readers: readonly Reader[]): Job => ({
+export const pruneEvents = (app: App): Job => ({
   name: 'events.prune',
   schedule: '41 * * * *',
   async run() {
@@ -20,7 +19,7 @@ export const pruneEvents = (app: App, readers: readonly Reader[]): Job => ({
          (SELECT min(id) FROM events WHERE created_at >= $1),
          (SELECT max(id) FROM events),
          (SELECT min(position) + 1 FROM event_cursors WHERE reader = ANY($2)))::text AS id`,
-      [later(app.now(), -app.config.events.retentionDays * DAY), readers.map(({ name }) => name)],
+      [later(app.now(), -app.config.events.retentionDays * DAY), app.readerNames],
     )
     while (await pruneBatch(app.db, firstKept?.id));
   },

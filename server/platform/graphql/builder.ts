@@ -108,7 +108,20 @@ function addBasics(builder: Builder): void {
   )
 }
 
-export function buildSchema(parts: readonly ((builder: Builder) => void)[]): GraphQLSchema {
+/** Adds some types and fields to the schema. */
+export type SchemaPart = (builder: Builder) => void
+
+/** For a type that several parts of the schema use. The first of them to ask for it defines it. */
+export function sharedType<Ref extends object>(define: (builder: Builder) => Ref): (builder: Builder) => Ref {
+  const refs = new WeakMap<Builder, Ref>()
+  return (builder) => {
+    const ref = refs.get(builder) ?? define(builder)
+    refs.set(builder, ref)
+    return ref
+  }
+}
+
+export function buildSchema(parts: readonly SchemaPart[]): GraphQLSchema {
   const builder = createBuilder()
   for (const add of [addBasics, ...parts]) add(builder)
   const schema = builder.toSchema()

@@ -1,8 +1,7 @@
 import { uniq } from 'es-toolkit'
-import { STANDARD_TYPE } from '../../accounts/settings.ts'
 import type { App } from '../app.ts'
 import { inOrder, keyList, type SharedBatch } from '../database/batches.ts'
-import { USER_COLUMNS } from '../database/columns.ts'
+import { STANDARD_TYPE, USER_COLUMNS } from '../database/columns.ts'
 import type { User } from '../database/generated/client.ts'
 
 const deletedUser = (id: number): User => ({

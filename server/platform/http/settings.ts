@@ -1,6 +1,6 @@
 import ipaddr from 'ipaddr.js'
 import { z } from 'zod'
-import { timeoutMs } from '../setting-types.ts'
+import { httpUrl } from '../setting-types.ts'
 
 const origin = z
   .string()
@@ -24,24 +24,40 @@ const destination = z
     'Expected a path such as /home, or an http or https URL',
   )
 
-const order = z
-  .array(z.string())
-  .refine((names) => new Set(names).size === names.length, 'A name is listed twice')
-
-const limit = (attempts: number) =>
+const route = (path: string) =>
   z
-    .strictObject({
-      attempts: z.int().min(1).max(1e9).default(attempts),
-      windowMinutes: z.number().positive().max(525_600).default(15),
-    })
-    .prefault({})
+    .string()
+    .regex(/^\/\S*\{token\}\S*$/, 'Expected a path that starts with / and holds {token}')
+    .default(`${path}?token={token}`)
 
-/** The settings that docs/sessions.md and docs/backends.md describe. */
-export const loginSettings = {
+const page = (path: string) =>
+  z
+    .string()
+    .regex(/^\/\S*$/, 'Expected a path that starts with /')
+    .default(path)
+
+const frontend = z
+  .strictObject({
+    url: httpUrl.regex(/^[^?#]*$/, 'A query or a fragment belongs in the routes').optional(),
+    activationRoute: route('/activate'),
+    verificationRoute: route('/verify'),
+    resetRoute: route('/reset-password'),
+    loginRoute: page('/login'),
+    emailsRoute: page('/account/emails'),
+    phonesRoute: page('/account/phones'),
+    charactersRoute: page('/characters'),
+  })
+  .prefault({})
+
+/** The settings of the HTTP server. `sessions` and `frontend` are here because its cookies and redirects read them. */
+export const httpSettings = {
+  host: z.string().min(1).default('127.0.0.1'),
+  port: z.int().min(0).max(65_535).default(4000),
+  publicUrl: httpUrl.transform((url) => url.replace(/\/+$/, '')).optional(),
+  graphiql: z.boolean().default(true),
   allowedOrigins: z.array(origin).default([]),
   trustProxy: z.array(network).default([]),
-  backends: order.optional(),
-  extractors: order.optional(),
+  frontend,
   sessions: z
     .strictObject({
       lifetimeDays: z.number().positive().max(400).default(14),
@@ -49,19 +65,6 @@ export const loginSettings = {
       sameSite: z.enum(['lax', 'none']).default('lax'),
       afterLogin: destination.optional(),
       afterLogout: destination.optional(),
-    })
-    .prefault({}),
-  login: z
-    .strictObject({
-      perAccount: limit(10),
-      perAddress: limit(100),
-      timeoutMs: timeoutMs.default(10_000),
-    })
-    .prefault({}),
-  backendSync: z
-    .strictObject({
-      maxLosses: z.int().min(0).default(5),
-      maxLossShare: z.number().min(0).max(1).default(0.1),
     })
     .prefault({}),
 }

@@ -1,6 +1,6 @@
 import { seesPrivateData } from '../../permissions/visibility.ts'
 import { FOLLOWS_PARENT, holding } from '../../platform/graphql/access.ts'
-import type { Builder } from '../../platform/graphql/builder.ts'
+import { sharedType, type Builder } from '../../platform/graphql/builder.ts'
 import { load, type Batch } from '../../platform/graphql/context.ts'
 import { connectionOf, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
 import { userEvenIfDeleted } from '../../platform/graphql/user-loader.ts'
@@ -26,13 +26,15 @@ const servicesById: Batch<string, { id: string; title: string }> = async (ids, {
   return ids.map((id) => known.find((service) => service.id === id) ?? { id, title: id })
 }
 
-export function accountSchema(builder: Builder) {
-  const Status = builder.enumType('ServiceAccountStatus', {
+const statusType = sharedType((builder) =>
+  builder.enumType('ServiceAccountStatus', {
     description: 'How far an account is in step with its service.',
     values: enumValues(STATUSES),
-  })
+  }),
+)
 
-  const Account = builder.objectRef<AccountRow>('ServiceAccount').implement({
+export const accountType = sharedType((builder) =>
+  builder.objectRef<AccountRow>('ServiceAccount').implement({
     ...FOLLOWS_PARENT,
     description: "A user's account on a service.",
     fields: (t) => ({
@@ -60,7 +62,7 @@ export function accountSchema(builder: Builder) {
         description: 'Null if imported.',
       }),
       status: t.field({
-        type: Status,
+        type: statusType(builder),
         resolve: (row, _args, { app }) => statusOf(findService(app, row.serviceId), row),
       }),
       error: t.string({
@@ -77,8 +79,11 @@ export function accountSchema(builder: Builder) {
         authScopes: MANAGERS,
       }),
     }),
-  })
+  }),
+)
 
+export function accountSchema(builder: Builder): void {
+  const Account = accountType(builder)
   builder.prismaObjectField('User', 'serviceAccounts', (t) =>
     t.field({
       type: [Account],
@@ -94,7 +99,10 @@ export function accountSchema(builder: Builder) {
       type: AccountConnection,
       description: 'Its accounts, oldest user first.',
       authScopes: MANAGERS,
-      args: { ...pageArgs(t.arg), status: t.arg({ type: [Status], description: 'Any of these.' }) },
+      args: {
+        ...pageArgs(t.arg),
+        status: t.arg({ type: [statusType(builder)], description: 'Any of these.' }),
+      },
       async resolve({ id }, args, context) {
         // Only the plugin can tell which accounts need a password, so the database cannot choose by status.
         const service = findService(context.app, id)
@@ -109,7 +117,4 @@ export function accountSchema(builder: Builder) {
       },
     }),
   )
-  return Account
 }
-
-export type AccountRef = ReturnType<typeof accountSchema>

@@ -13,7 +13,7 @@ import {
   type Target,
 } from '../admin/manage.ts'
 import { validateAccounts } from '../admin/validation.ts'
-import { MANAGERS as authScopes, type AccountRef } from './accounts.ts'
+import { MANAGERS as authScopes, accountType } from './accounts.ts'
 import { enumValues } from './enums.ts'
 
 const targetFields = (t: InputBuilder) => ({
@@ -22,7 +22,7 @@ const targetFields = (t: InputBuilder) => ({
   all: t.boolean({ description: 'Every account on the service.' }),
 })
 
-function reportType(builder: Builder, Account: AccountRef) {
+function reportType(builder: Builder) {
   const Kind = builder.enumType('ServiceFindingKind', {
     description: 'What is wrong with an account, and what a check does about it.',
     values: enumValues(FINDING_KINDS),
@@ -32,7 +32,7 @@ function reportType(builder: Builder, Account: AccountRef) {
     description: 'One thing that is wrong with an account.',
     fields: (t) => ({
       kind: t.expose('kind', { type: Kind }),
-      account: t.expose('row', { type: Account, description: 'As it was before the check.' }),
+      account: t.expose('row', { type: accountType(builder), description: 'As it was before the check.' }),
       message: t.exposeString('message'),
     }),
   })
@@ -46,7 +46,7 @@ function reportType(builder: Builder, Account: AccountRef) {
   })
 }
 
-export function manageSchema(builder: Builder, Account: AccountRef): void {
+export function manageSchema(builder: Builder): void {
   const queueing = (name: string, description: string, queue: (target: Target) => Promise<number>) =>
     mutation(builder, name, {
       description: `${description} \`count\` says for how many.`,
@@ -63,7 +63,7 @@ export function manageSchema(builder: Builder, Account: AccountRef): void {
   )
   queueing('retryServiceAccounts', 'Tries at once what has failed for accounts.', retry)
 
-  const ServiceReport = reportType(builder, Account)
+  const ServiceReport = reportType(builder)
   const checking = (name: string, description: string, check: typeof checkDrift) =>
     mutation(builder, name, {
       description,

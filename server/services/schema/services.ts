@@ -7,7 +7,7 @@ import { currentPause } from '../calls.ts'
 import { assess, type Assessment } from '../desired-state/compute.ts'
 import { findService } from '../registry.ts'
 import { ACTION_KINDS, actionsFor, type Action } from '../user-actions/own-account.ts'
-import { accountsOfUsers, MANAGERS, type AccountRef } from './accounts.ts'
+import { accountsOfUsers, MANAGERS, accountType } from './accounts.ts'
 import { enumValues } from './enums.ts'
 
 const ownAssessments: Batch<string, Assessment | undefined> = (ids, { app, actor }) =>
@@ -36,7 +36,7 @@ async function isListed(context: Context, id: string): Promise<boolean> {
   )
 }
 
-export function serviceTypeSchema(builder: Builder, Account: AccountRef): void {
+export function serviceTypeSchema(builder: Builder): void {
   const Kind = builder.enumType('ServiceActionKind', {
     description: 'Which mutation an action stands for.',
     values: enumValues(ACTION_KINDS),
@@ -96,7 +96,7 @@ export function serviceTypeSchema(builder: Builder, Account: AccountRef): void {
         resolve: ({ id }, _args, context) => hasAccess(context, id),
       }),
       account: t.field({
-        type: Account,
+        type: accountType(builder),
         nullable: true,
         description: "The caller's own.",
         authScopes: own,

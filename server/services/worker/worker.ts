@@ -1,5 +1,5 @@
 import type { App } from '../../platform/app.ts'
-import { runLoops } from '../../platform/background.ts'
+import type { Loop } from '../../platform/background.ts'
 import { pause, SECOND } from '../../platform/time.ts'
 import { isActive } from '../accounts/rows.ts'
 import { currentPause } from '../calls.ts'
@@ -16,7 +16,7 @@ const POLL_MS = 200
 const RECOVERY_MS = 2 * SECOND
 const SINGLE_CALLS = 100
 
-interface Loop {
+interface Worker {
   readonly name: string
   /** Runs before the first step, and again after the lock was lost or a step has thrown. */
   prepare?(): Promise<unknown>
@@ -37,7 +37,7 @@ async function runRound(app: App, service: Service, stop: AbortSignal): Promise<
 }
 
 /** They are apart so that a call which hangs delays neither the closing of an account nor, if a notice, a removal. */
-const loopsOf = (app: App, service: Service): Loop[] => [
+const createWorkers = (app: App, service: Service): Worker[] => [
   { name: `review ${service.id}`, step: () => reviewStale(app, service) },
   {
     name: `sync ${service.id}`,
@@ -55,31 +55,32 @@ const loopsOf = (app: App, service: Service): Loop[] => [
     : []),
 ]
 
-async function run(app: App, loop: Loop, stop: AbortSignal): Promise<void> {
+async function runWorker(app: App, worker: Worker, stop: AbortSignal): Promise<void> {
   const { listener } = app.feed
   let preparedUntil: AbortSignal | undefined
-  while (!stop.aborted) {
+  await app.poller.run(POLL_MS, stop, async () => {
     try {
-      if (!(await listener.holds(`services ${loop.name}`))) {
+      if (!(await listener.holds(`services ${worker.name}`))) {
         await pause(SECOND, stop)
       } else if (!preparedUntil || preparedUntil.aborted) {
         preparedUntil = listener.locksLost
-        await loop.prepare?.()
-      } else if (!(await loop.step(stop))) {
-        await pause(POLL_MS, stop)
+        await worker.prepare?.()
+      } else {
+        return await worker.step(stop)
       }
     } catch (error) {
-      if (!stop.aborted) app.log.warn({ err: error, loop: loop.name }, "A service's worker failed")
+      if (!stop.aborted) app.log.warn({ err: error, loop: worker.name }, "A service's worker failed")
       preparedUntil = undefined
       await pause(RECOVERY_MS, stop)
     }
-  }
+    return true
+  })
 }
 
 /** Keeps every installed service in step, each by itself and in one server at a time. */
-export function runServices(app: App): AsyncDisposable {
+export function serviceLoops(app: App): Loop[] {
   const services = installedServices(app)
   for (const { id } of services) app.metrics.syncFailures.inc({ service: id }, 0)
-  const loops = services.flatMap((service) => loopsOf(app, service))
-  return runLoops(loops.map((loop) => (stop) => run(app, loop, stop)))
+  const workers = services.flatMap((service) => createWorkers(app, service))
+  return workers.map((worker) => (stop) => runWorker(app, worker, stop))
 }

@@ -13,7 +13,7 @@ import { rowId } from '../../platform/validation.ts'
 import { audit, findByOutcome, type AuditRequest, type AuditResults, type GroupAudit } from '../audit.ts'
 import { auditsGroup, resultsSeen } from '../visibility.ts'
 import { groupOf } from './groups.ts'
-import type { OutcomeType } from './outcome.ts'
+import { outcomeType } from './outcome.ts'
 
 /**
  * Undefined for a request about a filter that the caller may not see. That check is part of this batch, since
@@ -40,7 +40,8 @@ const AUDIENCES = {
   EVERYONE: () => ({}),
 } satisfies Record<string, (groupId: number) => Prisma.UserWhereInput>
 
-export function auditSchema(builder: Builder, Outcome: OutcomeType): void {
+export function auditSchema(builder: Builder): void {
+  const Outcome = outcomeType(builder)
   const FilterAuditType = builder.objectRef<FilterAudit>('FilterAudit')
   FilterAuditType.implement({
     ...FOLLOWS_PARENT,

@@ -1,12 +1,9 @@
-import type { ObjectRef } from '@pothos/core'
 import type { RecordedResult } from '../../groups/members.ts'
 import { FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
-import type { Builder, SchemaTypes } from '../../platform/graphql/builder.ts'
-import type { OutcomeType } from './outcome.ts'
+import { sharedType } from '../../platform/graphql/builder.ts'
+import { outcomeType } from './outcome.ts'
 
-export type FilterResultType = ObjectRef<SchemaTypes, RecordedResult>
-
-export const filterResultType = (builder: Builder, Outcome: OutcomeType): FilterResultType =>
+export const filterResultType = sharedType((builder) =>
   builder.objectRef<RecordedResult>('FilterResult').implement({
     ...FOLLOWS_PARENT,
     description:
@@ -14,7 +11,8 @@ export const filterResultType = (builder: Builder, Outcome: OutcomeType): Filter
     fields: (t) => ({
       filterId: t.exposeID('filterId'),
       filterName: t.exposeString('filterName'),
-      outcome: t.expose('outcome', { type: Outcome }),
+      outcome: t.expose('outcome', { type: outcomeType(builder) }),
       message: t.exposeString('message', { description: 'Why, as plain text.' }),
     }),
-  })
+  }),
+)

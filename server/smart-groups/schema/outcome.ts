@@ -1,10 +1,6 @@
-import type { EnumRef } from '@pothos/core'
-import type { Outcome } from '../../filter-engine/evaluator.ts'
-import type { Builder, SchemaTypes } from '../../platform/graphql/builder.ts'
+import { sharedType } from '../../platform/graphql/builder.ts'
 
-export type OutcomeType = EnumRef<SchemaTypes, Outcome>
-
-export const outcomeType = (builder: Builder): OutcomeType =>
+export const outcomeType = sharedType((builder) =>
   builder.enumType('Outcome', {
     description: 'What a filter says about a user.',
     values: {
@@ -12,4 +8,5 @@ export const outcomeType = (builder: Builder): OutcomeType =>
       FAIL: {},
       UNKNOWN: { description: 'It cannot tell. That neither admits nor removes.' },
     },
-  })
+  }),
+)

@@ -1,7 +1,5 @@
-import type { ObjectRef } from '@pothos/core'
 import { z } from 'zod'
 import { wouldHold } from '../../brake/brake.ts'
-import type { RecordedResult } from '../../groups/members.ts'
 import { Refusal, type Problem } from '../../platform/errors.ts'
 import { FOLLOWS_PARENT, holding } from '../../platform/graphql/access.ts'
 import type { Builder, SchemaTypes } from '../../platform/graphql/builder.ts'
@@ -20,6 +18,7 @@ import { UNSAVED_ID } from '../preview/draft-filters.ts'
 import { draftOf, type Draft } from '../preview/draft.ts'
 import { preview, type Effect, type Preview, type Prospect, type Tally } from '../preview/preview.ts'
 import { draftSchema } from './drafts.ts'
+import { filterResultType } from './filter-result.ts'
 
 interface Answer {
   readonly errors: readonly Problem[]
@@ -59,7 +58,7 @@ const groupFields = <Parent extends { readonly rule: Rule }>(
   groupName: t.string({ resolve: ({ rule }) => rule.name }),
 })
 
-export function previewSchema(builder: Builder, FilterResult: ObjectRef<SchemaTypes, RecordedResult>): void {
+export function previewSchema(builder: Builder): void {
   const EffectType = builder.enumType('PreviewEffect', {
     description: 'What would happen to a user.',
     values: {
@@ -81,7 +80,7 @@ export function previewSchema(builder: Builder, FilterResult: ObjectRef<SchemaTy
       effect: t.expose('effect', { type: EffectType }),
       reason: t.exposeString('reason'),
       filterResults: t.expose('results', {
-        type: [FilterResult],
+        type: [filterResultType(builder)],
         description: 'A new filter has its key for an id. Empty if a new state limit decides.',
       }),
       graceEndsAt: t.expose('graceEndsAt', {

@@ -1,6 +1,5 @@
 import { isEvaluationCause } from '../../groups/members.ts'
 import type { App } from '../../platform/app.ts'
-import { runLoops } from '../../platform/background.ts'
 import type { BacklogEntry } from '../../platform/database/generated/client.ts'
 import { pause, SECOND } from '../../platform/time.ts'
 import { expireGraces } from '../engine/grace.ts'
@@ -15,9 +14,7 @@ const PAUSE_AFTER_FAILURE_MS = 10 * SECOND
  * Acts on what comes due with time: grace periods that end, and evaluations that were put off. One server does
  * so at a time. Each group goes at its own pace, so a filter that hangs delays no group but its own.
  */
-export const runBacklog = (app: App): AsyncDisposable => runLoops([(stop) => poll(app, stop)])
-
-async function poll(app: App, signal: AbortSignal): Promise<void> {
+export async function runBacklog(app: App, signal: AbortSignal): Promise<void> {
   const busyGroupIds = new Set<number>()
 
   async function report(error: unknown): Promise<void> {
@@ -36,10 +33,7 @@ async function poll(app: App, signal: AbortSignal): Promise<void> {
     }
   }
 
-  while (!signal.aborted) {
-    await startWhatIsDue().catch(report)
-    await pause(POLL_MS, signal)
-  }
+  await app.poller.run(POLL_MS, signal, () => startWhatIsDue().catch(report))
 }
 
 async function dueEntries(app: App, busyGroupIds: ReadonlySet<number>): Promise<BacklogEntry[]> {

@@ -1,0 +1,42 @@
+import { accountsFeature } from './accounts/feature.ts'
+import { auditLogFeature } from './audit-log/feature.ts'
+import { brakeFeature } from './brake/feature.ts'
+import { charactersFeature } from './characters/feature.ts'
+import { filterEngineFeature } from './filter-engine/feature.ts'
+import { groupRequestsFeature } from './group-requests/feature.ts'
+import { groupsFeature } from './groups/feature.ts'
+import { holdReviewFeature } from './hold-review/feature.ts'
+import { loginFeature } from './login/feature.ts'
+import { notificationsFeature } from './notifications/feature.ts'
+import { permissionsFeature } from './permissions/feature.ts'
+import { platformFeature } from './platform/platform-feature.ts'
+import { pluginApiFeature } from './plugin-api/feature.ts'
+import { selfServiceFeature } from './self-service/feature.ts'
+import { servicesFeature } from './services/feature.ts'
+import { sessionsFeature } from './sessions/feature.ts'
+import { smartGroupsFeature } from './smart-groups/feature.ts'
+import { statesFeature } from './states/feature.ts'
+import { webhooksFeature } from './webhooks/feature.ts'
+
+/** Everything that the server is made of. Where order matters, as for checks of settings, it is this one. */
+export const features = [
+  platformFeature,
+  accountsFeature,
+  selfServiceFeature,
+  loginFeature,
+  sessionsFeature,
+  charactersFeature,
+  statesFeature,
+  groupsFeature,
+  groupRequestsFeature,
+  permissionsFeature,
+  filterEngineFeature,
+  smartGroupsFeature,
+  brakeFeature,
+  holdReviewFeature,
+  servicesFeature,
+  notificationsFeature,
+  webhooksFeature,
+  auditLogFeature,
+  pluginApiFeature,
+] as const

@@ -1,0 +1,13 @@
+import { platformSettings } from './config.ts'
+import { pruneEvents } from './events/retention.ts'
+import { defineFeature } from './feature.ts'
+import { eventCursorSchema } from './graphql/subscription.ts'
+import { purgeThrottles } from './limits/throttle.ts'
+import { linkJobs } from './plugins/hooks.ts'
+
+/** The settings, fields and jobs of the platform itself, declared as those of a feature are. */
+export const platformFeature = defineFeature({
+  settings: platformSettings,
+  schema: [eventCursorSchema],
+  jobs: (app) => [pruneEvents(app), purgeThrottles(app), ...linkJobs(app)],
+})

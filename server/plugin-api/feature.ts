@@ -1,0 +1,11 @@
+import { defineFeature } from '../platform/feature.ts'
+import { pluginJobs, pluginReaders } from './background.ts'
+import { pluginSchema } from './catalogue-schema.ts'
+import { healthSchema } from './health.ts'
+
+/** The server's side of the SDK. It runs the plugins' handlers and jobs. */
+export const pluginApiFeature = defineFeature({
+  schema: [healthSchema, pluginSchema],
+  readers: pluginReaders,
+  jobs: pluginJobs,
+})
