@@ -19,7 +19,7 @@ import { shutDown } from './platform/shutdown.ts'
 import { createPluginContext } from './plugin-api/context.ts'
 import { pluginRoutes } from './plugin-api/routes/serve.ts'
 import { buildSchemaWith } from './plugin-api/schema.ts'
-import { warnOfLooseEnds } from './plugin-api/undeclared-references.ts'
+import { warnOfUndeclaredReferences } from './plugin-api/undeclared-references.ts'
 import { authenticate } from './sessions/authenticate.ts'
 
 const defaultPlugins = (): Plugin[] => [filters(), skipEmail(), webConsole()]
@@ -75,7 +75,7 @@ export async function openMuster(options: AppOptions): Promise<Muster> {
       const { role } = app.config
       const parts: AsyncDisposable[] = []
       cleanup.defer(() => shutDown(app, parts))
-      warnOfLooseEnds(app)
+      warnOfUndeclaredReferences(app)
       await app.feed.start()
       const api = role === 'worker' ? undefined : { ...createApi(app), graphiql }
       const server = await listen(app, api, collectDatabaseMetrics)

@@ -1,7 +1,7 @@
 import type { EmailStatus } from '@muster-auth/sdk'
 import type { App } from '../platform/app.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
-import { containing } from '../platform/database/search.ts'
+import { containsText } from '../platform/database/search.ts'
 import { nameKey } from '../platform/validation.ts'
 
 const suffixes = ({ plugins }: App) =>
@@ -12,7 +12,7 @@ export const isPlaceholderEmail = (app: App, email: string | null | undefined): 
 
 export function withEmailStatus(app: App, statuses: readonly EmailStatus[]): Prisma.UserWhereInput {
   const placeholders = suffixes(app).map((suffix) => {
-    const { contains: endsWith, mode } = containing(suffix)
+    const { contains: endsWith, mode } = containsText(suffix)
     return { email: { endsWith, mode } }
   })
   const conditions = {

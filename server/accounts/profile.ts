@@ -3,20 +3,20 @@ import { beyondAuthority } from '../permissions/authority.ts'
 import type { Change } from '../platform/change.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
-import { line, nameKey } from '../platform/validation.ts'
+import { singleLineText, nameKey } from '../platform/validation.ts'
 import { eraseLapsedRegistrations } from './erase.ts'
 import { reviseTypeFields } from './user-types.ts'
 
-export const username = line(150)
+export const username = singleLineText(150)
   .min(1)
   .regex(/^[\p{L}\p{M}\p{N}_.@+'-]*$/u, "Only letters, digits and _ . @ + ' - are allowed")
 
 export const profileFields = z
   .object({
     username,
-    firstName: line(150),
-    lastName: line(150),
-    language: line(16),
+    firstName: singleLineText(150),
+    lastName: singleLineText(150),
+    language: singleLineText(16),
     isStaff: z.boolean(),
     isSuperuser: z.boolean(),
     type: z.string(),

@@ -1,13 +1,13 @@
 import { seesPrivateData, seesStanding } from '../permissions/visibility.ts'
 import { can } from '../platform/access/actor.ts'
 import { SEE_COMMUNITY, SEE_PRIVATE_DATA } from '../platform/access/permissions.ts'
-import { containing } from '../platform/database/search.ts'
-import { ANYONE, denied, holding, LOGGED_IN } from '../platform/graphql/access.ts'
+import { containsText } from '../platform/database/search.ts'
+import { ANYONE, denied, requirePermission, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
-import { connectionOf, pageArgs } from '../platform/graphql/pagination.ts'
+import { connectionType, pageArgs } from '../platform/graphql/pagination.ts'
 import { usersById } from '../platform/graphql/user-loader.ts'
-import { pageOfUsers, usersNamed } from '../platform/graphql/user-pages.ts'
+import { paginateUsers, usersNamed } from '../platform/graphql/user-pages.ts'
 import { idOrName, nameKey, rowId } from '../platform/validation.ts'
 import { setUserPassword } from './passwords.ts'
 import { isPlaceholderEmail, withEmailStatus } from './placeholders.ts'
@@ -57,7 +57,7 @@ export function userSchema(builder: Builder): void {
     },
   })
 
-  connectionOf(builder, 'User', 'User')
+  connectionType(builder, 'User', 'User')
 
   const EmailStatus = builder.enumType('EmailStatus', {
     description: 'What kind of primary address a user has.',
@@ -113,7 +113,8 @@ export function userSchema(builder: Builder): void {
     users: t.field({
       type: 'UserConnection',
       description: 'Users, oldest first.',
-      authScopes: (_root, { emailStatus }) => holding(...(emailStatus ? SEE_PRIVATE_DATA : SEE_COMMUNITY)),
+      authScopes: (_root, { emailStatus }) =>
+        requirePermission(...(emailStatus ? SEE_PRIVATE_DATA : SEE_COMMUNITY)),
       args: {
         ...pageArgs(t.arg),
         search: t.arg.string({
@@ -124,7 +125,7 @@ export function userSchema(builder: Builder): void {
         emailStatus: t.arg({ type: EmailStatus, description: 'For those who see private data.' }),
       },
       resolve: (_root, { search, isActive, emailStatus, ...page }, context, info) => {
-        const term = containing(search)
+        const term = containsText(search)
         const anywhere = [
           { email: term },
           { contacts: { some: { address: term } } },
@@ -137,7 +138,7 @@ export function userSchema(builder: Builder): void {
             ? { OR: [{ username: term }, ...anywhere] }
             : usersNamed(search)
         const status = emailStatus ? withEmailStatus(context.app, [emailStatus]) : {}
-        return pageOfUsers([matches, status, { isActive: isActive ?? undefined }], page, context, info)
+        return paginateUsers([matches, status, { isActive: isActive ?? undefined }], page, context, info)
       },
     }),
   }))
@@ -154,7 +155,7 @@ const profileFields = (t: InputBuilder) => ({
 })
 
 export function userMutations(builder: Builder): void {
-  const authScopes = holding('users.manage')
+  const authScopes = requirePermission('users.manage')
 
   mutation(builder, 'createUser', {
     description: 'Makes an active user, in the guest state.',

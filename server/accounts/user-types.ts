@@ -4,10 +4,10 @@ import { z } from 'zod'
 import type { App } from '../platform/app.ts'
 import { STANDARD_TYPE } from '../platform/database/columns.ts'
 import type { User } from '../platform/database/generated/client.ts'
-import { storableJson } from '../platform/database/json.ts'
+import { toStorableJson } from '../platform/database/json.ts'
 import { Refusal, refuse } from '../platform/errors.ts'
 import { contributions } from '../platform/plugins/host.ts'
-import { line, nameKey, problemsOf } from '../platform/validation.ts'
+import { singleLineText, nameKey, issuesToProblems } from '../platform/validation.ts'
 import { toPluginUser, typeFieldsOf } from './plugin-user.ts'
 import { IDENTIFIERS, type Identifier } from './settings.ts'
 
@@ -50,19 +50,19 @@ export function readTypeFields(app: App, type: string, given: unknown = {}): Typ
   const definition =
     userTypes(app).get(type) ?? refuse('unknown_user_type', `There is no user type "${type}".`, 'type')
   const parsed = definition.fields.safeParse(given)
-  if (!parsed.success) throw new Refusal(...problemsOf(parsed.error.issues, ['typeFields']))
+  if (!parsed.success) throw new Refusal(...issuesToProblems(parsed.error.issues, ['typeFields']))
 
   const field = ownLoginField(definition)
   const login =
     field === undefined
       ? undefined
-      : line(150)
+      : singleLineText(150)
           .min(1)
           .safeParse(parsed.data[field] ?? '')
-  if (field && login?.error) throw new Refusal(...problemsOf(login.error.issues, ['typeFields', field]))
+  if (field && login?.error) throw new Refusal(...issuesToProblems(login.error.issues, ['typeFields', field]))
   return {
     type,
-    typeFields: JSON.parse(storableJson(parsed.data)),
+    typeFields: JSON.parse(toStorableJson(parsed.data)),
     loginKey: login?.data ? nameKey(login.data) : null,
   }
 }

@@ -2,7 +2,7 @@ import { GraphQLError } from 'graphql'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { AuditLogOutcome } from '../platform/database/generated/client.ts'
-import { storableJson } from '../platform/database/json.ts'
+import { toStorableJson } from '../platform/database/json.ts'
 import { refusalCode } from '../platform/errors.ts'
 import { hashSecret } from '../platform/secrets.ts'
 import { HOUR } from '../platform/time.ts'
@@ -66,8 +66,8 @@ export async function addEntry(app: App, entry: Entry, repeatKey?: string): Prom
       tokenIdOf(actor),
       entry.backendId ?? actor.credential?.backend,
       entry.address,
-      storableJson(entry.targets),
-      input === undefined ? null : storableJson(input),
+      toStorableJson(entry.targets),
+      input === undefined ? null : toStorableJson(input),
       repeatKey,
     ],
   )

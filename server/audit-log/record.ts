@@ -1,6 +1,6 @@
 import { unionBy } from 'es-toolkit'
 import type { App } from '../platform/app.ts'
-import { storableJson } from '../platform/database/json.ts'
+import { toStorableJson } from '../platform/database/json.ts'
 import { addEntry, type Attempt, type Ending } from './entries.ts'
 import { tally } from './tally.ts'
 import type { Target } from './targets.ts'
@@ -37,7 +37,7 @@ export async function record<Result>(
     } else {
       await app.db.prepared.query(
         'UPDATE audit_log SET outcome = $2, code = $3, targets = $4 WHERE id = $1',
-        [id, ending.outcome, ending.code, storableJson(targets)],
+        [id, ending.outcome, ending.code, toStorableJson(targets)],
       )
     }
   }

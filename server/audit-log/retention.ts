@@ -2,7 +2,7 @@ import type { App } from '../platform/app.ts'
 import type { Db } from '../platform/database/client.ts'
 import { pruneRows } from '../platform/database/prune.ts'
 import type { Job } from '../platform/jobs.ts'
-import { DAY, later } from '../platform/time.ts'
+import { DAY, addMilliseconds } from '../platform/time.ts'
 import { LOGIN } from './logins.ts'
 import { PERSONAL_FIELDS } from './redact.ts'
 
@@ -10,7 +10,9 @@ export const pruneAuditLog = ({ db, now, config }: App): Job => ({
   name: 'audit-log.prune',
   schedule: '47 * * * *',
   run: () =>
-    pruneRows(db, 'audit_log', 'created_at < $1', [later(now(), -config.auditLog.retentionDays * DAY)]),
+    pruneRows(db, 'audit_log', 'created_at < $1', [
+      addMilliseconds(now(), -config.auditLog.retentionDays * DAY),
+    ]),
 })
 
 /**

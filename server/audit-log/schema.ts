@@ -1,8 +1,8 @@
 import { z } from 'zod'
 import type { AuditLogEntry } from '../platform/database/generated/client.ts'
-import { FOLLOWS_PARENT, holding } from '../platform/graphql/access.ts'
+import { FOLLOWS_PARENT, requirePermission } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
-import { connectionOf, pageArgs, paginate } from '../platform/graphql/pagination.ts'
+import { connectionType, pageArgs, paginate } from '../platform/graphql/pagination.ts'
 import { entriesMatching } from './search.ts'
 import { storedTarget, TARGET_TYPES, type Target } from './targets.ts'
 
@@ -66,13 +66,13 @@ export function auditLogSchema(builder: Builder): void {
     }),
   })
 
-  const EntryConnection = connectionOf(builder, 'AuditLogEntry', Entry)
+  const EntryConnection = connectionType(builder, 'AuditLogEntry', Entry)
   builder.queryField('auditLog', (t) =>
     t.field({
       type: EntryConnection,
       description:
         'Admin actions and logins, newest first. An entry must meet all the arguments that are given.',
-      authScopes: holding('audit_log.view'),
+      authScopes: requirePermission('audit_log.view'),
       args: {
         ...pageArgs(t.arg),
         actorId: t.arg.id(),

@@ -1,14 +1,14 @@
 // Anybody can fail as often as they like, so the entries for that are rationed. Every attempt is still counted.
 import type { App } from '../platform/app.ts'
-import { hourly, isWithin } from '../platform/limits/throttle.ts'
-import { networkOf } from '../platform/network.ts'
+import { hourly, tryThrottle } from '../platform/limits/throttle.ts'
+import { addressToNetwork } from '../platform/network.ts'
 import { addEntry, repeatKeyOf, tokenIdOf, type Entry } from './entries.ts'
 
 const LARGEST_INPUT = 2000
 const MOST_TARGETS = 10
 
 const hasRoom = (app: App, ration: string, attempts: number) =>
-  isWithin(app, hourly(`audit log ${ration}`, attempts))
+  tryThrottle(app, hourly(`audit log ${ration}`, attempts))
 
 /**
  * Adds an entry, or counts it as a repeat. Past the ration of its source it is counted without its details, and
@@ -18,7 +18,7 @@ export async function tally(app: App, entry: Entry): Promise<void> {
   const { action, actor, outcome, code, address = '', targets, input } = entry
   const { hourlyPerSource, hourlyAnonymous } = app.config.auditLog
   const isAnonymous = actor.userId === null
-  const source = isAnonymous ? `network ${networkOf(address)}` : `user ${actor.userId}`
+  const source = isAnonymous ? `network ${addressToNetwork(address)}` : `user ${actor.userId}`
   const keyOf = (...traits: unknown[]) => repeatKeyOf(app.now(), [action, outcome, code, ...traits])
 
   async function isRepeat(repeatKey: string): Promise<boolean> {

@@ -2,7 +2,7 @@ import { isEqual } from 'es-toolkit'
 import type { Database, Db } from '../platform/database/client.ts'
 import { appliedMigrations } from '../platform/database/migrate.ts'
 import { SetupError } from '../platform/errors.ts'
-import { packageRoot, versionOf } from '../platform/package-root.ts'
+import { packageRoot, readPackageVersion } from '../platform/package-root.ts'
 import { passesKeyCheck, readKeyCheck } from '../platform/secret-key.ts'
 import { listPluginSchemas, listSequences, listTables, sqlName } from './catalog.ts'
 import { FORMAT, FORMAT_VERSION, type Batch, type Manifest, type Table } from './format.ts'
@@ -35,7 +35,7 @@ async function describe(tx: Db, tables: Table[], secretKey: string | undefined):
   return {
     format: FORMAT,
     version: FORMAT_VERSION,
-    muster: versionOf(packageRoot),
+    muster: readPackageVersion(packageRoot),
     createdAt: new Date().toISOString(),
     keyCheck,
     secretKey: secretKey && keyCheck && passesKeyCheck(secretKey, keyCheck) ? secretKey : null,

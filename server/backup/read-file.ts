@@ -3,7 +3,7 @@ import { createReadStream } from 'node:fs'
 import { pipeline } from 'node:stream'
 import { createGunzip } from 'node:zlib'
 import { z } from 'zod'
-import { messageOf, SetupError } from '../platform/errors.ts'
+import { errorMessage, SetupError } from '../platform/errors.ts'
 import { batchSchema, FORMAT, FORMAT_VERSION, manifestSchema, type Batch, type Manifest } from './format.ts'
 
 /** How every backup begins, in whichever version. */
@@ -38,7 +38,7 @@ function explain(file: string, error: unknown): SetupError {
     return new SetupError(`Cannot read ${file}: ${error.message}`)
   if (error instanceof SyntaxError || error instanceof z.ZodError)
     return damaged(file, 'a record cannot be read')
-  return messageOf(error) === 'incorrect header check' ? foreign(file) : damaged(file, messageOf(error))
+  return errorMessage(error) === 'incorrect header check' ? foreign(file) : damaged(file, errorMessage(error))
 }
 
 function parseManifest(file: string, record: unknown): Manifest {

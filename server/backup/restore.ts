@@ -6,7 +6,7 @@ import {
   lockMigrations,
   type MigrationSet,
 } from '../platform/database/migrate.ts'
-import { migrationsOf } from '../platform/plugins/host.ts'
+import { pluginMigrations } from '../platform/plugins/host.ts'
 import type { KeyOptions } from '../platform/secret-key.ts'
 import { sqlName } from './catalog.ts'
 import { createJobWriter } from './jobs.ts'
@@ -36,7 +36,7 @@ export interface RestorePlan {
 /** Refuses what can be refused without a database: a damaged file, a newer one, and a missing key. */
 export async function planRestore(file: string, options: RestoreOptions): Promise<RestorePlan> {
   const backup = await openBackup(file)
-  const present = [await coreMigrations(), ...migrationsOf(options.plugins)]
+  const present = [await coreMigrations(), ...pluginMigrations(options.plugins)]
   const past = migrationsIn(backup.manifest, present)
   return { backup, options, past, present, key: await planKey(backup.manifest, options) }
 }

@@ -3,8 +3,8 @@ import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { Hold, HoldStatus } from '../platform/database/generated/client.ts'
-import { storableJson } from '../platform/database/json.ts'
-import { HOUR, later } from '../platform/time.ts'
+import { toStorableJson } from '../platform/database/json.ts'
+import { HOUR, addMilliseconds } from '../platform/time.ts'
 import { announceHold } from './announce.ts'
 import type { Target } from './holds.ts'
 
@@ -42,7 +42,7 @@ export async function brake<R extends Removal>(
      SELECT $1, * FROM json_to_recordset($2) AS removal("userId" int, grounds text[], reason text)
      ON CONFLICT (hold_id, user_id) DO UPDATE SET grounds = excluded.grounds, reason = excluded.reason
      WHERE (old.grounds, old.reason) <> (excluded.grounds, excluded.reason)`,
-    [hold.id, storableJson(undecided.map(({ userId, grounds, reason }) => ({ userId, grounds, reason })))],
+    [hold.id, toStorableJson(undecided.map(({ userId, grounds, reason }) => ({ userId, grounds, reason })))],
   )
   return { allowed: approved, held: undecided }
 }
@@ -94,7 +94,7 @@ export async function wouldHold(app: App, target: Target, outflow: Outflow): Pro
 async function excess(at: Db & Pick<Change, 'app' | 'now'>, target: Target, { due, unbraked = 0 }: Outflow) {
   const { prisma, now, app } = at
   const { _sum: lastHour } = await prisma.removalCount.aggregate({
-    where: { ...target, createdAt: { gt: later(now, -HOUR) } },
+    where: { ...target, createdAt: { gt: addMilliseconds(now, -HOUR) } },
     _sum: { count: true },
   })
   const gone = lastHour.count ?? 0
@@ -121,6 +121,6 @@ async function countMembers({ prisma }: Db, target: Target): Promise<number> {
 }
 
 async function countRemovals({ prisma, now }: Change, target: Target, count: number): Promise<void> {
-  await prisma.removalCount.deleteMany({ where: { createdAt: { lte: later(now, -HOUR) } } })
+  await prisma.removalCount.deleteMany({ where: { createdAt: { lte: addMilliseconds(now, -HOUR) } } })
   await prisma.removalCount.create({ data: { ...target, count, createdAt: now } })
 }

@@ -4,10 +4,10 @@ import type { Change } from '../platform/change.ts'
 export type Target = { readonly groupId: number } | { readonly stateId: number }
 
 /** A user among the members of a target. */
-export type Seat = Target & { readonly userId: number }
+export type Membership = Target & { readonly userId: number }
 
 /** Forgets the held removals of users who have left, or have no more cause to. */
-export async function releaseFromHolds(change: Change, seats: readonly Seat[]): Promise<void> {
+export async function releaseFromHolds(change: Change, seats: readonly Membership[]): Promise<void> {
   if (seats.length === 0) return
   const released = await change.tuples(
     `DELETE FROM held_removals r
@@ -20,14 +20,14 @@ export async function releaseFromHolds(change: Change, seats: readonly Seat[]): 
 }
 
 /** What is left of the grounds of a held removal. */
-export interface Amendment {
+export interface HoldUpdate {
   readonly holdId: number
   readonly userId: number
   readonly grounds: readonly string[]
 }
 
 /** Drops grounds that no longer apply. A user with none left is no longer held. */
-export async function amendHolds(change: Change, amendments: readonly Amendment[]): Promise<void> {
+export async function updateHolds(change: Change, amendments: readonly HoldUpdate[]): Promise<void> {
   if (amendments.length === 0) return
   await change.query(
     `MERGE INTO held_removals r

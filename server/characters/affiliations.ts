@@ -4,14 +4,18 @@ import { z } from 'zod'
 import { assertKinds, ORGANIZATION_KINDS } from '../filter-engine/organization-kinds.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
-import { eveId, line } from '../platform/validation.ts'
+import { eveId, singleLineText } from '../platform/validation.ts'
 import { assignStates } from '../states/assign.ts'
 
-export const wholeOrganization = z.object({ id: eveId, name: line(254).min(1), ticker: line(16) })
+export const wholeOrganization = z.object({
+  id: eveId,
+  name: singleLineText(254).min(1),
+  ticker: singleLineText(16),
+})
 
 export const wholeCharacter = z.object({
   id: eveId,
-  name: line(254).min(1),
+  name: singleLineText(254).min(1),
   corporation: wholeOrganization,
   alliance: wholeOrganization.nullable(),
   faction: wholeOrganization.nullable(),

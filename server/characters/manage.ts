@@ -5,18 +5,18 @@ import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Character, OrganizationKind, User } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
-import { eveId, line, rowId, validate } from '../platform/validation.ts'
+import { eveId, singleLineText, rowId, validate } from '../platform/validation.ts'
 import { assignStates, statesTouched } from '../states/assign.ts'
 import { organizationFields, saveOrganization } from './organizations.ts'
 
 const characterFields = z.object({
   id: eveId,
-  name: line(254).min(1),
+  name: singleLineText(254).min(1),
   corporation: organizationFields,
   alliance: organizationFields.nullish(),
   faction: organizationFields.nullish(),
   ownerId: z.string().transform(rowId).nullish(),
-  ownerHash: line(128).min(1).nullish(),
+  ownerHash: singleLineText(128).min(1).nullish(),
 })
 
 const characterChanges = characterFields.extend({

@@ -3,12 +3,12 @@ import { assertKinds } from '../filter-engine/organization-kinds.ts'
 import type { Change } from '../platform/change.ts'
 import type { OrganizationKind } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
-import { eveId, line } from '../platform/validation.ts'
+import { eveId, singleLineText } from '../platform/validation.ts'
 
 export const organizationFields = z.object({
   id: eveId,
-  name: line(254).min(1).nullish(),
-  ticker: line(16).nullish(),
+  name: singleLineText(254).min(1).nullish(),
+  ticker: singleLineText(16).nullish(),
 })
 
 /** Notes an organization, or its new name, and returns its id. One that is known needs only its id. */

@@ -6,14 +6,14 @@ import {
   isMember,
   recordedResults,
   verdict,
-  type Case,
+  type EvaluationInput,
 } from '../smart-groups/engine/decide.ts'
 import type { Rule } from '../smart-groups/engine/rules.ts'
 import { harmless } from './output.ts'
 
-type Format = (rule: Rule, batches: AsyncIterable<Case[]>) => AsyncGenerator<string>
+type Format = (rule: Rule, batches: AsyncIterable<EvaluationInput[]>) => AsyncGenerator<string>
 
-const rowOf = (subject: Case) => ({
+const rowOf = (subject: EvaluationInput) => ({
   userId: subject.user.id,
   username: subject.user.username,
   isMember: isMember(subject),

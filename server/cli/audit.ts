@@ -3,7 +3,7 @@ import { refuse } from '../platform/errors.ts'
 import { nameKey } from '../platform/validation.ts'
 import { membersOf } from '../smart-groups/engine/batches.ts'
 import { examine } from '../smart-groups/engine/evaluate.ts'
-import { loadRulebook, type Rule } from '../smart-groups/engine/rules.ts'
+import { loadRuleSet, type Rule } from '../smart-groups/engine/rules.ts'
 import { AUDIT_FORMATS } from './audit-formats.ts'
 import type { Environment } from './environment.ts'
 import { withApp } from './lifetime.ts'
@@ -27,7 +27,7 @@ export function auditCommand(program: Command, environment: Environment): void {
     .option('--members', 'only its members, not every user')
     .action((group: string, { format, members }: { format: keyof typeof AUDIT_FORMATS; members?: boolean }) =>
       withApp(environment, async (app) => {
-        const rulebook = await loadRulebook(app, app.db)
+        const rulebook = await loadRuleSet(app, app.db)
         const rule = findRule([...rulebook.rules.values()], group)
         const scope = members ? await membersOf(app.db, [rule]) : 'everyone'
         for await (const text of AUDIT_FORMATS[format](rule, examine(app, rulebook, rule, scope)))

@@ -5,7 +5,7 @@ import { schemasWithGrownEnums } from '../backup/structure.ts'
 import { pluginsFor } from '../muster.ts'
 import { makeDataFolder } from '../platform/data-folder.ts'
 import { hasEmbeddedDatabase } from '../platform/database/embedded/index.ts'
-import { messageOf, SetupError } from '../platform/errors.ts'
+import { errorMessage, SetupError } from '../platform/errors.ts'
 import { findKey } from '../platform/secret-key.ts'
 import type { Environment } from './environment.ts'
 import { withDatabase } from './lifetime.ts'
@@ -13,7 +13,7 @@ import { harmless, inform, print } from './output.ts'
 
 /** A full disk, a lost connection or a lacking privilege is the admin's to mend, and needs no stack trace. */
 const explained = (outcome: string) => (error: unknown) => {
-  throw error instanceof SetupError ? error : new SetupError(`${outcome}: ${harmless(messageOf(error))}`)
+  throw error instanceof SetupError ? error : new SetupError(`${outcome}: ${harmless(errorMessage(error))}`)
 }
 
 async function runBackup(

@@ -11,7 +11,7 @@ import { checkDataFolder } from '../doctor/folder.ts'
 import { createSchema, openCheckedApp, pluginsFor } from '../muster.ts'
 import type { Config } from '../platform/config.ts'
 import { openDatabase } from '../platform/database/open.ts'
-import { messageOf, SetupError } from '../platform/errors.ts'
+import { errorMessage, SetupError } from '../platform/errors.ts'
 import { silentLog } from '../platform/log.ts'
 import { healthOfPlugins } from '../plugin-api/health.ts'
 import { readEnvironment, readPlace } from './environment.ts'
@@ -42,7 +42,7 @@ async function* checkPlugins(
   } catch (error) {
     return yield warn(
       'plugins',
-      `Not checked, for want of a database that is up to date. ${messageOf(error)}`,
+      `Not checked, for want of a database that is up to date. ${errorMessage(error)}`,
     )
   }
   try {
@@ -54,7 +54,7 @@ async function* checkPlugins(
     for (const { pluginId, name, isHealthy, message } of await healthOfPlugins(app))
       yield (isHealthy ? ok : fail)(pluginId, name === pluginId ? message : `${name}: ${message}`)
   } catch (error) {
-    yield fail('plugins', messageOf(error))
+    yield fail('plugins', errorMessage(error))
   }
 }
 
@@ -64,7 +64,7 @@ async function* examine(): AsyncGenerator<Finding> {
     settings = await readSettings()
     yield ok('configuration', 'It is valid.')
   } catch (error) {
-    yield fail('configuration', messageOf(error))
+    yield fail('configuration', errorMessage(error))
   }
   if (settings) yield* await checkAddresses(settings.config)
 

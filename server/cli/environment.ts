@@ -3,7 +3,7 @@ import { registerHooks } from 'node:module'
 import { resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { AppOptions } from '../platform/app.ts'
-import { messageOf, SetupError } from '../platform/errors.ts'
+import { errorMessage, SetupError } from '../platform/errors.ts'
 
 const CONFIG_FILES = ['muster.config.ts', 'muster.config.mjs', 'muster.config.js']
 
@@ -51,7 +51,7 @@ async function loadConfig(path: string): Promise<object> {
   if (!existsSync(path)) throw new SetupError(`The configuration ${path} does not exist.`)
   easeImports()
   const module: { default?: unknown } = await import(pathToFileURL(path).href).catch((error: unknown) => {
-    throw new SetupError(`Cannot load the configuration ${path}: ${messageOf(error)}`)
+    throw new SetupError(`Cannot load the configuration ${path}: ${errorMessage(error)}`)
   })
   if (typeof module.default !== 'object' || module.default === null || Array.isArray(module.default)) {
     throw new SetupError(`The configuration ${path} needs an object as its default export.`)

@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs'
 import { Option, type Command } from 'commander'
 import { importAllianceAuth } from '../import/allianceauth.ts'
 import type { Bytes } from '../import/decode.ts'
-import { messageOf, Refusal, SetupError } from '../platform/errors.ts'
+import { errorMessage, Refusal, SetupError } from '../platform/errors.ts'
 import type { Environment } from './environment.ts'
 import { REPORT_FORMATS } from './import-report.ts'
 import { withRecord } from './lifetime.ts'
@@ -12,7 +12,7 @@ async function* contentsOf(file: string): Bytes {
   try {
     yield* file === '-' ? process.stdin : createReadStream(file)
   } catch (error) {
-    throw new SetupError(`Cannot read ${file}: ${messageOf(error)}`)
+    throw new SetupError(`Cannot read ${file}: ${errorMessage(error)}`)
   }
 }
 

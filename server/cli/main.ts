@@ -1,7 +1,7 @@
 import { Command, CommanderError } from 'commander'
 import { hasCode, Refusal, SetupError } from '../platform/errors.ts'
 import { keepHeapSmall } from '../platform/heap.ts'
-import { packageRoot, versionOf } from '../platform/package-root.ts'
+import { packageRoot, readPackageVersion } from '../platform/package-root.ts'
 import { COMMANDS } from './commands.ts'
 import { doctorCommand } from './doctor.ts'
 import { readEnvironment } from './environment.ts'
@@ -12,7 +12,7 @@ import { pluginCommand } from './plugin.ts'
 async function main(): Promise<void> {
   const program = new Command('muster')
     .description('Decides who belongs in a community and keeps its services in step.')
-    .version(versionOf(packageRoot))
+    .version(readPackageVersion(packageRoot))
     .showHelpAfterError('Add --help to see how it is used.')
     .exitOverride()
 

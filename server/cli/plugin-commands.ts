@@ -6,7 +6,7 @@ import { redactFlags } from '../audit-log/redact.ts'
 import { pluginsFor } from '../muster.ts'
 import { OPERATOR } from '../platform/access/actor.ts'
 import { Refusal, SetupError } from '../platform/errors.ts'
-import { jsonSchemaOf } from '../platform/plugins/host.ts'
+import { toJsonSchema } from '../platform/plugins/host.ts'
 import { itemsOf, propertiesOf, withoutNull, type Schema } from '../plugin-api/json-schema.ts'
 import type { Environment } from './environment.ts'
 import { withRecord } from './lifetime.ts'
@@ -66,7 +66,7 @@ function addCommand(
   if (program.commands.some((command) => command.name() === name)) {
     throw new SetupError(`The plugin "${plugin.id}" declares the command "${name}", and so does Muster.`)
   }
-  const schema = jsonSchemaOf(input, 'input', `command "${name}"`)
+  const schema = toJsonSchema(input, 'input', `command "${name}"`)
   const fields = mapValues(propertiesOf(schema), (field) => withoutNull(field).schema)
   const label = (key: string) => (positional.includes(key) ? kebabCase(key) : `--${kebabCase(key)}`)
 

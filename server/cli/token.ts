@@ -1,6 +1,6 @@
 import { InvalidArgumentError, type Command } from 'commander'
 import { OPERATOR } from '../platform/access/actor.ts'
-import { DAY, later } from '../platform/time.ts'
+import { DAY, addMilliseconds } from '../platform/time.ts'
 import { createToken } from '../sessions/tokens.ts'
 import type { Environment } from './environment.ts'
 import { withRecord } from './lifetime.ts'
@@ -29,7 +29,7 @@ export function tokenCommand(program: Command, environment: Environment): void {
         { name: 'token create', input: { username, name, scope, days } },
         async (app) => {
           const user = await activeUserNamed(app, username)
-          const expiresAt = days === undefined ? null : later(app.now(), days * DAY)
+          const expiresAt = days === undefined ? null : addMilliseconds(app.now(), days * DAY)
           const { secret } = await createToken(app, OPERATOR, user.id, { name, scopes: scope, expiresAt })
           await print(`${secret}\n`)
         },

@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { createServer } from 'node:net'
 import ipaddr from 'ipaddr.js'
 import type { Config } from '../platform/config.ts'
-import { messageOf } from '../platform/errors.ts'
+import { errorMessage } from '../platform/errors.ts'
 import { fail, ok, warn, type Finding } from './finding.ts'
 
 function isLoopback(host: string): boolean {
@@ -20,7 +20,7 @@ async function checkHost({ host }: Config): Promise<Finding> {
       isLoopback(host) ? `Only this machine can reach ${host}.` : `Muster can listen on ${host}.`,
     )
   } catch (error) {
-    return fail('host', `Cannot listen on ${host} (${messageOf(error)}). Name an address of this machine.`)
+    return fail('host', `Cannot listen on ${host} (${errorMessage(error)}). Name an address of this machine.`)
   } finally {
     server.close()
   }

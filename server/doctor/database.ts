@@ -4,9 +4,9 @@ import type { Database } from '../platform/database/client.ts'
 import { hasEmbeddedDatabase } from '../platform/database/embedded/index.ts'
 import { appliedMigrations, coreMigrations, pendingMigrations } from '../platform/database/migrate.ts'
 import { openDatabase } from '../platform/database/open.ts'
-import { messageOf } from '../platform/errors.ts'
+import { errorMessage } from '../platform/errors.ts'
 import { silentLog } from '../platform/log.ts'
-import { migrationsOf } from '../platform/plugins/host.ts'
+import { pluginMigrations } from '../platform/plugins/host.ts'
 import {
   findKey,
   keyFileIn,
@@ -40,10 +40,10 @@ async function checkMigrations(db: Database, plugins: readonly Plugin[]) {
   let pending = 0
   try {
     const core = await coreMigrations()
-    for (const set of [core, ...migrationsOf(plugins)])
+    for (const set of [core, ...pluginMigrations(plugins)])
       pending += pendingMigrations(set, await appliedMigrations(db, set.schema)).length
   } catch (error) {
-    return { finding: fail('migrations', messageOf(error)), isCurrent: false }
+    return { finding: fail('migrations', errorMessage(error)), isCurrent: false }
   }
   if (pending === 0) return { finding: ok('migrations', 'All are applied.'), isCurrent: true }
   const finding =
@@ -76,7 +76,7 @@ async function checkKey(place: Place, check: string | null): Promise<{ finding: 
         : ok(subject, `The key in ${source} is ${check ? "the database's own" : 'long enough'}.`)
     return { finding, ...(check && { key }) }
   } catch (error) {
-    return { finding: fail(subject, messageOf(error)) }
+    return { finding: fail(subject, errorMessage(error)) }
   }
 }
 
@@ -100,6 +100,6 @@ export async function checkDatabase(
       ...(migrations.isCurrent && key && { ready: { databaseUrl: db.url, secretKey: key } }),
     }
   } catch (error) {
-    return { findings: [fail('database', messageOf(error)), (await checkKey(place, null)).finding] }
+    return { findings: [fail('database', errorMessage(error)), (await checkKey(place, null)).finding] }
   }
 }

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs'
 import { access, constants, stat, statfs } from 'node:fs/promises'
 import { dirname } from 'node:path'
-import { messageOf } from '../platform/errors.ts'
+import { errorMessage } from '../platform/errors.ts'
 import { fail, ok, warn, type Finding } from './finding.ts'
 
 const SUBJECT = 'data folder'
@@ -20,7 +20,7 @@ export async function checkDataFolder(dataDir: string): Promise<Finding> {
     if (!(await stat(nearest)).isDirectory()) throw new Error(`${nearest} is not a folder`)
     await access(nearest, constants.R_OK | constants.W_OK | constants.X_OK)
   } catch (error) {
-    return fail(SUBJECT, `Cannot use ${dataDir}: ${messageOf(error)}. Mend that, or set MUSTER_DATA_DIR.`)
+    return fail(SUBJECT, `Cannot use ${dataDir}: ${errorMessage(error)}. Mend that, or set MUSTER_DATA_DIR.`)
   }
   const { bavail, bsize } = await statfs(nearest)
   if (bavail * bsize < LITTLE_ROOM)

@@ -1,7 +1,7 @@
 import type { Fact, FilterResult } from '@muster-auth/sdk'
 import type { App } from '../platform/app.ts'
 import { messageIn, NO_ANSWER } from './ask.ts'
-import type { Catalogue, Filter } from './catalogue.ts'
+import type { FilterCatalogue, Filter } from './catalogue.ts'
 import { dependenciesOf } from './dependencies.ts'
 import { Evaluator } from './evaluator.ts'
 import { FactLoader, type Subject } from './facts.ts'
@@ -22,7 +22,7 @@ export interface Audits {
 /** Runs each of the filters once over all of the users. `facts` are loaded beside those that the filters need. */
 export async function auditUsers(
   app: App,
-  catalogue: Catalogue,
+  catalogue: FilterCatalogue,
   wanted: { filterIds: Iterable<number>; userIds: Iterable<number>; facts: readonly Fact[] },
 ): Promise<Audits> {
   const { filterIds, facts } = dependenciesOf(catalogue, wanted.filterIds)

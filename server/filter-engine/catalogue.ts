@@ -1,10 +1,10 @@
 import type { NamedEntity } from '@muster-auth/sdk'
 import type { Db } from '../platform/database/client.ts'
 import type { Filter as FilterRow } from '../platform/database/generated/client.ts'
-import { messageOf, type Problem } from '../platform/errors.ts'
-import { cycleThrough } from '../platform/graph.ts'
+import { errorMessage, type Problem } from '../platform/errors.ts'
+import { findCycle } from '../platform/graph.ts'
 import type { FilterKind, PluginHost } from '../platform/plugins/host.ts'
-import { problemsOf } from '../platform/validation.ts'
+import { issuesToProblems } from '../platform/validation.ts'
 import { isOrganizationKind } from './organization-kinds.ts'
 import { findReferences, type Reference } from './references.ts'
 
@@ -22,18 +22,18 @@ export interface Filter extends FilterRow {
 }
 
 /** Every filter, and the things that filters refer to, at one moment. */
-export interface Catalogue {
+export interface FilterCatalogue {
   readonly filters: ReadonlyMap<number, Filter>
   readonly groups: ReadonlyMap<number, NamedEntity>
   readonly states: ReadonlyMap<number, NamedEntity>
 }
 
 /** Reads the catalogue. `drafts` are unsaved filters, which stand beside the stored ones or in their place. */
-export async function loadCatalogue(
+export async function loadFilterCatalogue(
   db: Db,
   plugins: PluginHost,
   drafts: readonly FilterRow[] = [],
-): Promise<Catalogue> {
+): Promise<FilterCatalogue> {
   const stored = await db.prisma.filter.findMany({ orderBy: { id: 'asc' } })
   const named = await db.tuples<[kind: string, id: string, name: string]>(
     `SELECT 'group', id::text, name FROM groups
@@ -48,7 +48,7 @@ export async function loadCatalogue(
 
   const filters = new Map(rows.values().map((row) => [row.id, readFilter(row, plugins, existing)]))
   for (const filter of filters.values()) {
-    const cycle = cycleThrough(filter.id, (id) => filters.get(id)?.terms ?? [])
+    const cycle = findCycle(filter.id, (id) => filters.get(id)?.terms ?? [])
     if (!cycle) continue
     const message = `Filters must not form a cycle: ${cycle.map((id) => filters.get(id)?.name).join(' → ')}.`
     filters.set(filter.id, { ...filter, problems: [{ field: 'config', code: 'cycle', message }] })
@@ -78,9 +78,9 @@ function readFilter(row: FilterRow, plugins: PluginHost, existing: ReadonlySet<s
   try {
     parsed = implementation.definition.config.safeParse(row.config)
   } catch (error) {
-    return broken({ field: 'config', code: 'invalid', message: `config: ${messageOf(error)}` })
+    return broken({ field: 'config', code: 'invalid', message: `config: ${errorMessage(error)}` })
   }
-  if (!parsed.success) return broken(...problemsOf(parsed.error.issues, ['config']))
+  if (!parsed.success) return broken(...issuesToProblems(parsed.error.issues, ['config']))
 
   const references = findReferences(implementation.configSchema, row.config)
   return {

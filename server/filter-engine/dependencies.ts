@@ -2,7 +2,7 @@ import type { Fact } from '@muster-auth/sdk'
 import type { Change } from '../platform/change.ts'
 import { refuse } from '../platform/errors.ts'
 import { reachable } from '../platform/graph.ts'
-import { idsOf, loadCatalogue, type Catalogue } from './catalogue.ts'
+import { idsOf, loadFilterCatalogue, type FilterCatalogue } from './catalogue.ts'
 
 /** What the results of some filters can turn on, through any depth of expressions. */
 export interface Dependencies {
@@ -16,7 +16,7 @@ export interface Dependencies {
   readonly anyState: boolean
 }
 
-export function dependenciesOf({ filters }: Catalogue, roots: Iterable<number>): Dependencies {
+export function dependenciesOf({ filters }: FilterCatalogue, roots: Iterable<number>): Dependencies {
   const filterIds = reachable(roots, (id) => filters.get(id)?.terms ?? [])
   const parts = [...filterIds].map((id) => {
     const { implementation, references = [] } = filters.get(id) ?? {}
@@ -38,7 +38,7 @@ export function dependenciesOf({ filters }: Catalogue, roots: Iterable<number>):
 
 /** Refuses to delete what a filter names: the filter would stop working, and its groups with it. */
 export async function assertUnreferenced(change: Change, kind: 'filter' | 'group' | 'state', id: number) {
-  const { filters } = await loadCatalogue(change, change.app.plugins)
+  const { filters } = await loadFilterCatalogue(change, change.app.plugins)
   const names = [...filters.values()]
     .filter((filter) => idsOf(filter.references, kind).includes(id))
     .map((filter) => filter.name)

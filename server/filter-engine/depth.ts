@@ -1,10 +1,10 @@
 import { Refusal } from '../platform/errors.ts'
 import { limitProblem } from '../platform/limits/refusals.ts'
 import type { Limits } from '../platform/limits/settings.ts'
-import type { Catalogue } from './catalogue.ts'
+import type { FilterCatalogue } from './catalogue.ts'
 
 /** Refuses an expression that is part of too long a chain, counting those that contain it and those within it. */
-export function assertShallow(limits: Limits, { filters }: Catalogue, id: number, field: string): void {
+export function assertShallow(limits: Limits, { filters }: FilterCatalogue, id: number, field: string): void {
   const termsOf = (each: number) => filters.get(each)?.terms ?? []
   if (termsOf(id).length === 0) return
   const uses = filters.values().flatMap((user) => user.terms.map((term) => ({ term, userId: user.id })))

@@ -1,13 +1,13 @@
 import type { FilterContext, FilterResult } from '@muster-auth/sdk'
 import type { App } from '../platform/app.ts'
-import { messageOf } from '../platform/errors.ts'
+import { errorMessage } from '../platform/errors.ts'
 import { ask, messageIn, NO_ANSWER } from './ask.ts'
-import { unavailability, type Catalogue, type Filter } from './catalogue.ts'
+import { unavailability, type FilterCatalogue, type Filter } from './catalogue.ts'
 import type { Subject } from './facts.ts'
 
 export type Outcome = 'PASS' | 'FAIL' | 'UNKNOWN'
 
-export const outcomeOf = ({ check }: FilterResult): Outcome =>
+export const toOutcome = ({ check }: FilterResult): Outcome =>
   check === null ? 'UNKNOWN' : check ? 'PASS' : 'FAIL'
 
 /** How a filter has fared over the life of an evaluator. */
@@ -41,9 +41,9 @@ class TermResult implements FilterResult {
 export class Evaluator {
   readonly stats = new Map<number, FilterStats>()
   readonly #app: App
-  readonly #catalogue: Catalogue
+  readonly #catalogue: FilterCatalogue
 
-  constructor(app: App, catalogue: Catalogue) {
+  constructor(app: App, catalogue: FilterCatalogue) {
     this.#app = app
     this.#catalogue = catalogue
   }
@@ -95,7 +95,7 @@ export class Evaluator {
     stats.milliseconds += performance.now() - start
     stats.isHanging = isHanging
     if (fault !== undefined && stats.fault === undefined) {
-      stats.fault = messageOf(fault)
+      stats.fault = errorMessage(fault)
       this.#app.log.warn({ err: fault, filter: filter.name, kind: filter.kind }, 'A filter failed')
     }
     return results

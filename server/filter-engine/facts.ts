@@ -7,7 +7,7 @@ import type {
   ServiceAccount,
 } from '@muster-auth/sdk'
 import type { Db } from '../platform/database/client.ts'
-import type { Catalogue } from './catalogue.ts'
+import type { FilterCatalogue } from './catalogue.ts'
 
 /** A user with the facts that filters have asked for. Facts that nobody needs stay empty. */
 export interface Subject {
@@ -55,11 +55,11 @@ type CharacterRow = [
 /** Loads facts with one statement for each kind, however many users are asked for. */
 export class FactLoader {
   readonly #db: Db
-  readonly #catalogue: Catalogue
+  readonly #catalogue: FilterCatalogue
   readonly #needs: ReadonlySet<Fact>
   readonly #organizations = new Map<string, Organization>()
 
-  constructor(db: Db, catalogue: Catalogue, needs: Iterable<Fact>) {
+  constructor(db: Db, catalogue: FilterCatalogue, needs: Iterable<Fact>) {
     this.#db = db
     this.#catalogue = catalogue
     this.#needs = new Set(needs)

@@ -8,7 +8,7 @@ import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Group, RequestDecision } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
-import { prose, validateFields, type Optional } from '../platform/validation.ts'
+import { multilineText, validateFields, type Optional } from '../platform/validation.ts'
 import { gatedChange } from './gate.ts'
 import { AS_CANDIDATE, assertClear, closure, IN_FULL, obstaclesToEntry, resultsOf } from './obstacles.ts'
 
@@ -61,7 +61,7 @@ export function rejectRequest(
   id: number,
   input: Optional<{ reason: string }>,
 ): Promise<RequestDecision> {
-  const { reason } = validateFields(z.object({ reason: prose(2000).default('') }), input)
+  const { reason } = validateFields(z.object({ reason: multilineText(2000).default('') }), input)
   return app.change(actor, async (change) => {
     const { group, groupId, user, userId, kind } = await findRequest(change, id)
     await change.prisma.groupRequest.delete({ where: { id } })

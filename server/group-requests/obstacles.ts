@@ -1,4 +1,4 @@
-import { outcomeOf } from '../filter-engine/evaluator.ts'
+import { toOutcome } from '../filter-engine/evaluator.ts'
 import { closedToState, type RecordedResult } from '../groups/members.ts'
 import { pluginBackends, titleOf } from '../login/chain.ts'
 import { mirrors } from '../login/mirror.ts'
@@ -96,6 +96,6 @@ export const resultsOf = (standing: GroupAudit | undefined): RecordedResult[] =>
   (standing?.filters ?? []).map((result) => ({
     filterId: String(result.filter.id),
     filterName: result.filter.name,
-    outcome: outcomeOf(result),
+    outcome: toOutcome(result),
     message: result.message,
   }))

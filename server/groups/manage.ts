@@ -6,15 +6,22 @@ import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Group } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
-import { line, nameKey, prose, rowIds, validateFields, type Optional } from '../platform/validation.ts'
+import {
+  singleLineText,
+  nameKey,
+  multilineText,
+  rowIds,
+  validateFields,
+  type Optional,
+} from '../platform/validation.ts'
 import { enforceStateLimits, moveMembers } from './members.ts'
 
-export const groupName = line(150).min(1)
+export const groupName = singleLineText(150).min(1)
 
 const groupFields = z
   .object({
     name: groupName,
-    description: prose(2000),
+    description: multilineText(2000),
     isInternal: z.boolean(),
     isHidden: z.boolean(),
     isOpen: z.boolean(),
@@ -107,7 +114,7 @@ async function assertNameIsFree({ prisma }: Change, name: string): Promise<void>
 
 /** Keeps a name from being used for a group, such as that of a role which a service manages by itself. */
 export function reserveGroupName(app: App, actor: Actor, input: { name: string; reason: string }) {
-  const { name, reason } = validateFields(z.object({ name: groupName, reason: prose(2000) }), input)
+  const { name, reason } = validateFields(z.object({ name: groupName, reason: multilineText(2000) }), input)
   return app.change(actor, async (change) => {
     await assertNameIsFree(change, name)
     change.emit({ type: 'reserved_group_names_changed', data: { name } })

@@ -2,7 +2,7 @@ import { releaseFromHolds } from '../brake/holds.ts'
 import type { Outcome } from '../filter-engine/evaluator.ts'
 import { notify } from '../notifications/notify.ts'
 import type { Change } from '../platform/change.ts'
-import { storableJson } from '../platform/database/json.ts'
+import { toStorableJson } from '../platform/database/json.ts'
 
 /** The occasions on which smart groups move their members. */
 const EVALUATION_CAUSES = ['run', 'sweep', 'live', 'grace_expired', 'hold_approved', 'retry'] as const
@@ -10,7 +10,7 @@ const EVALUATION_CAUSES = ['run', 'sweep', 'live', 'grace_expired', 'hold_approv
 export type EvaluationCause = (typeof EVALUATION_CAUSES)[number]
 
 /** What brought a membership change about. */
-export type Cause = 'admin' | 'backend' | 'request' | 'state' | 'group_deleted' | EvaluationCause
+export type MoveCause = 'admin' | 'backend' | 'request' | 'state' | 'group_deleted' | EvaluationCause
 
 export const isEvaluationCause = (cause: string): cause is EvaluationCause =>
   EVALUATION_CAUSES.some((known) => known === cause)
@@ -23,7 +23,7 @@ export interface RecordedResult {
   readonly message: string
 }
 
-export interface Move {
+export interface MemberMove {
   readonly group: { readonly id: number; readonly name: string }
   readonly userId: number
   readonly joined: boolean
@@ -35,9 +35,9 @@ export interface Move {
  * The one place where users join and leave groups, so that each move has its history, its event and its
  * notification. A move that has already happened is skipped. Returns those that were made.
  */
-export async function moveMembers<M extends Move>(
+export async function moveMembers<M extends MemberMove>(
   change: Change,
-  cause: Cause,
+  cause: MoveCause,
   moves: readonly M[],
 ): Promise<M[]> {
   if (moves.length === 0) return []
@@ -71,7 +71,7 @@ export async function moveMembers<M extends Move>(
      )
      SELECT position, NOT CASE WHEN joined THEN notify_on_add ELSE notify_on_remove END
      FROM made LEFT JOIN smart_groups USING (group_id) ORDER BY position`,
-    [storableJson(rows), cause, change.actor.userId, change.actor.name, change.now],
+    [toStorableJson(rows), cause, change.actor.userId, change.actor.name, change.now],
   )
 
   const done = made.flatMap(([position]) => moves[position] ?? [])
@@ -92,7 +92,7 @@ export async function moveMembers<M extends Move>(
   return done
 }
 
-const noticeOf = ({ group, userId, joined, reason }: Move) => ({
+const noticeOf = ({ group, userId, joined, reason }: MemberMove) => ({
   userId,
   groupId: group.id,
   kind: joined ? 'group_joined' : 'group_left',

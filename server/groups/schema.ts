@@ -1,12 +1,18 @@
 import { overseenGroups, seesPrivateData } from '../permissions/visibility.ts'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { Group } from '../platform/database/generated/client.ts'
-import { containing } from '../platform/database/search.ts'
-import { FOLLOWS_PARENT, holding, LOGGED_IN } from '../platform/graphql/access.ts'
+import { containsText } from '../platform/database/search.ts'
+import { FOLLOWS_PARENT, requirePermission, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
-import { connectionOf, includedInPage, pageArgs, paginate, TEXT_KEY } from '../platform/graphql/pagination.ts'
-import { pageOfUsers, userPageArgs, usersNamed } from '../platform/graphql/user-pages.ts'
+import {
+  connectionType,
+  includedInPage,
+  pageArgs,
+  paginate,
+  TEXT_KEY,
+} from '../platform/graphql/pagination.ts'
+import { paginateUsers, userPageArgs, usersNamed } from '../platform/graphql/user-pages.ts'
 import { idOrName, rowId } from '../platform/validation.ts'
 import { createGroup, deleteGroup, releaseGroupName, reserveGroupName, updateGroup } from './manage.ts'
 import { seesInside, visibleGroups } from './visibility.ts'
@@ -86,7 +92,7 @@ export function groupSchema(builder: Builder): void {
           authScopes: seesInside,
           args: userPageArgs(t.arg),
           resolve: ({ id }, args, context, info) =>
-            pageOfUsers(
+            paginateUsers(
               [{ memberships: { some: { groupId: id } } }, usersNamed(args.search)],
               args,
               context,
@@ -120,7 +126,7 @@ export function groupSchema(builder: Builder): void {
     }),
   })
 
-  const GroupConnection = connectionOf(builder, 'Group', 'Group')
+  const GroupConnection = connectionType(builder, 'Group', 'Group')
   builder.queryFields((t) => ({
     groups: t.field({
       type: GroupConnection,
@@ -135,7 +141,7 @@ export function groupSchema(builder: Builder): void {
         const { group } = context.app.db.prisma
         const { actor } = context
         const listed = args.overseenOnly ? overseenGroups(actor) : visibleGroups(actor, 'list')
-        const AND = [listed, { name: containing(args.search) }]
+        const AND = [listed, { name: containsText(args.search) }]
         return paginate(args, context, {
           keyType: TEXT_KEY,
           key: ({ name }: Group) => name,
@@ -167,13 +173,13 @@ export function groupSchema(builder: Builder): void {
     reservedGroupNames: t.field({
       type: [ReservedGroupName],
       description: 'The names that no group may take.',
-      authScopes: holding(...SEE_COMMUNITY),
+      authScopes: requirePermission(...SEE_COMMUNITY),
       resolve: (_root, _args, { app }) =>
         app.db.prisma.reservedGroupName.findMany({ orderBy: { name: 'asc' } }),
     }),
   }))
 
-  const authScopes = holding('groups.manage')
+  const authScopes = requirePermission('groups.manage')
 
   mutation(builder, 'createGroup', {
     description: 'Makes an empty group.',

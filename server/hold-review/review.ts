@@ -5,7 +5,7 @@ import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Hold, Prisma } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
-import { settle } from '../smart-groups/engine/reconcile.ts'
+import { reconcile } from '../smart-groups/engine/reconcile.ts'
 import { nextRetry, putOff, workOf } from '../smart-groups/engine/work.ts'
 import { assertEnabled } from '../smart-groups/triggers/run.ts'
 import { assignStates, statesTouched } from '../states/assign.ts'
@@ -42,7 +42,7 @@ export async function approveHold(app: App, actor: Actor, id: number): Promise<H
     return held
   })
   const [waitFor] = work.keys()
-  await settle(app, work, { actor, cause: 'hold_approved', waitFor })
+  await reconcile(app, work, { actor, cause: 'hold_approved', waitFor })
   return (await app.db.prisma.hold.findUnique({ where: { id } })) ?? notFound('hold')
 }
 

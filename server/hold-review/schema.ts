@@ -3,7 +3,7 @@ import { FOLLOWS_PARENT, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import { mutation } from '../platform/graphql/mutation.ts'
 import {
-  connectionOf,
+  connectionType,
   includedInPage,
   NUMBER_KEY,
   pageArgs,
@@ -31,7 +31,7 @@ export function holdSchema(builder: Builder): void {
       reason: t.exposeString('reason', { description: 'Why they would be removed.' }),
     }),
   })
-  const RemovalConnection = connectionOf(builder, 'HeldRemoval', Removal)
+  const RemovalConnection = connectionType(builder, 'HeldRemoval', Removal)
 
   const HoldType = builder.prismaObject('Hold', {
     ...FOLLOWS_PARENT,
@@ -71,7 +71,7 @@ export function holdSchema(builder: Builder): void {
     }),
   })
 
-  const HoldConnection = connectionOf(builder, 'Hold', HoldType)
+  const HoldConnection = connectionType(builder, 'Hold', HoldType)
   builder.queryField('holds', (t) =>
     t.field({
       type: HoldConnection,

@@ -1,6 +1,6 @@
 import { pipeline, Readable } from 'node:stream'
 import { createGunzip } from 'node:zlib'
-import { hasCode, messageOf } from '../platform/errors.ts'
+import { hasCode, errorMessage } from '../platform/errors.ts'
 import { EXPORT_COMMAND, reject } from './problems.ts'
 
 export type Bytes = AsyncIterable<Uint8Array>
@@ -27,7 +27,7 @@ async function* gunzip(bytes: Bytes): Bytes {
     yield* pipeline(Readable.from(bytes), createGunzip({ chunkSize: 65_536 }), () => undefined)
   } catch (error) {
     if (hasCode(error, 'Z_BUF_ERROR')) reject('The file is truncated: its gzip data ends early.')
-    if (hasCode(error, 'Z_DATA_ERROR')) reject(`The file's gzip data is damaged: ${messageOf(error)}.`)
+    if (hasCode(error, 'Z_DATA_ERROR')) reject(`The file's gzip data is damaged: ${errorMessage(error)}.`)
     throw error
   }
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { storableJson } from '../platform/database/json.ts'
+import { toStorableJson } from '../platform/database/json.ts'
 import { TRANSLATIONS, type Targets } from './filter-kinds.ts'
 import { numbered } from './identity.ts'
 import { insert, type Job } from './job.ts'
@@ -47,7 +47,7 @@ export async function importFilters(job: Job, targets: Omit<Targets, 'filter'>) 
     job,
     'filters',
     'INSERT INTO filters SELECT * FROM json_populate_recordset(null::filters, $1)',
-    [storableJson(filters)],
+    [toStorableJson(filters)],
   )
   return filter
 }

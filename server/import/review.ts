@@ -1,11 +1,11 @@
 // What the imported community would do under Muster's rules. It writes nothing.
 import { z } from 'zod'
-import { loadCatalogue, unavailability } from '../filter-engine/catalogue.ts'
+import { loadFilterCatalogue, unavailability } from '../filter-engine/catalogue.ts'
 import { dependenciesOf } from '../filter-engine/dependencies.ts'
 import { Evaluator } from '../filter-engine/evaluator.ts'
-import { cycleThrough } from '../platform/graph.ts'
+import { findCycle } from '../platform/graph.ts'
 import { batches } from '../smart-groups/engine/batches.ts'
-import { loadRulebook, type Rulebook } from '../smart-groups/engine/rules.ts'
+import { loadRuleSet, type RuleSet } from '../smart-groups/engine/rules.ts'
 import { forecast } from '../smart-groups/preview/forecast.ts'
 import { misplacedUsers } from '../states/assign.ts'
 import { noteRows, type Job } from './job.ts'
@@ -26,19 +26,19 @@ async function noteMisplaced(job: Job): Promise<void> {
   )
 }
 
-function noteBrokenRules({ findings }: Job, { catalogue, rules }: Rulebook): void {
+function noteBrokenRules({ findings }: Job, { catalogue, rules }: RuleSet): void {
   for (const filter of catalogue.filters.values()) {
     const reason = unavailability(filter)
     if (reason) findings.note('unavailable_filters', [`${filter.name}: ${reason}`])
   }
   for (const { id } of rules.values()) {
-    const cycle = cycleThrough(id, (each) => rules.get(each)?.reads.groupIds ?? [])
+    const cycle = findCycle(id, (each) => rules.get(each)?.reads.groupIds ?? [])
     if (cycle) findings.note('group_cycles', [cycle.map((each) => rules.get(each)?.name).join(' → ')])
   }
 }
 
 /** Judges everyone with exemptions and without, and notes where the two differ. */
-async function noteExemptions({ change, findings }: Job, { catalogue, rules }: Rulebook): Promise<void> {
+async function noteExemptions({ change, findings }: Job, { catalogue, rules }: RuleSet): Promise<void> {
   const stripped = [...catalogue.filters.values()].flatMap((filter) => {
     const { data } = exempting.safeParse(filter.config)
     if (!data || data.exemptCorporationIds.length + data.exemptAllianceIds.length === 0) return []
@@ -51,7 +51,7 @@ async function noteExemptions({ change, findings }: Job, { catalogue, rules }: R
   if (affected.length === 0) return
 
   const honouring = new Evaluator(change.app, catalogue)
-  const ignoring = new Evaluator(change.app, await loadCatalogue(change, change.app.plugins, stripped))
+  const ignoring = new Evaluator(change.app, await loadFilterCatalogue(change, change.app.plugins, stripped))
   for await (const { users } of batches(change, catalogue, [...rules.values()], 'everyone')) {
     const [honoured, ignored] = [honouring.batch(users), ignoring.batch(users)]
     for (const { id, name } of affected) {
@@ -65,7 +65,7 @@ async function noteExemptions({ change, findings }: Job, { catalogue, rules }: R
   }
 }
 
-async function firstRun({ change }: Job, rulebook: Rulebook): Promise<FirstRun[]> {
+async function firstRun({ change }: Job, rulebook: RuleSet): Promise<FirstRun[]> {
   const runs = new Map<number, FirstRun>()
   for (const { id, name } of rulebook.rules.values())
     runs.set(id, { group: name, add: [], remove: [], grace: [] })
@@ -79,7 +79,7 @@ async function firstRun({ change }: Job, rulebook: Rulebook): Promise<FirstRun[]
 }
 
 export async function review(job: Job): Promise<FirstRun[]> {
-  const rulebook = await loadRulebook(job.change.app, job.change)
+  const rulebook = await loadRuleSet(job.change.app, job.change)
   await noteMisplaced(job)
   noteBrokenRules(job, rulebook)
   await noteExemptions(job, rulebook)

@@ -1,5 +1,5 @@
 import type { Db } from '../platform/database/client.ts'
-import { storableJson } from '../platform/database/json.ts'
+import { toStorableJson } from '../platform/database/json.ts'
 import { dangling, reject } from './problems.ts'
 
 /** Temporary tables, each named after the model whose rows it holds. `line` is the row's place in the file. */
@@ -40,7 +40,7 @@ export async function openStaging(db: Db) {
       await writing
       writing = db.query(
         `INSERT INTO "${table}" SELECT * FROM json_populate_recordset(null::"${table}", $1)`,
-        [storableJson(rows)],
+        [toStorableJson(rows)],
       )
       // If the file turns out to be faulty, nobody waits for this write.
       writing.catch(() => undefined)
@@ -100,5 +100,5 @@ export async function lookupFor(db: Db, table: StagedTable, keys: string, resolv
     `SELECT key, min(line) AS line FROM (SELECT ${keys} AS key, line FROM "${table}") used GROUP BY key ORDER BY 2`,
   )
   const entries = rows.map(({ key, line }) => [key, resolve(key, describeRow(table, { pk: null, line }))])
-  return storableJson(Object.fromEntries(entries))
+  return toStorableJson(Object.fromEntries(entries))
 }

@@ -5,7 +5,7 @@ import { findVerified } from '../accounts/ownership.ts'
 import { findUserByName, insertUser } from '../accounts/users.ts'
 import { accountOfProof } from '../characters/proof.ts'
 import type { Change } from '../platform/change.ts'
-import { keyList, type SharedBatch } from '../platform/database/batches.ts'
+import { keyList, type SharedBatchLoader } from '../platform/database/batches.ts'
 import type { Db } from '../platform/database/client.ts'
 import { USER_COLUMNS } from '../platform/database/columns.ts'
 import type { User } from '../platform/database/generated/client.ts'
@@ -23,10 +23,10 @@ const LINKED_USERS = `
   FROM unnest(${keyList('text', 1)}, ${keyList('text', 2)}) WITH ORDINALITY AS asked(backend_id, external_id, place)
   JOIN identities i USING (backend_id, external_id) JOIN users u ON u.id = i.user_id`
 
-const linkedAccounts: SharedBatch<[backendId: string, externalId: string], Account | undefined> = async (
-  keys,
-  db,
-) => {
+const linkedAccounts: SharedBatchLoader<
+  [backendId: string, externalId: string],
+  Account | undefined
+> = async (keys, db) => {
   const rows = await db.prepared.query<User & Pick<Account, 'link'> & { place: number }>(
     LINKED_USERS,
     unzip(keys),

@@ -2,9 +2,9 @@ import type { LoginAttempt } from '@muster-auth/sdk'
 import { identifierKey } from '../accounts/identifiers.ts'
 import { recordFailedLogin } from '../audit-log/logins.ts'
 import type { App } from '../platform/app.ts'
-import { keyList, type SharedBatch } from '../platform/database/batches.ts'
+import { keyList, type SharedBatchLoader } from '../platform/database/batches.ts'
 import { throttleFailures } from '../platform/limits/throttle-failures.ts'
-import { networkOf } from '../platform/network.ts'
+import { addressToNetwork } from '../platform/network.ts'
 import { chainOf, idOf } from './chain.ts'
 import { withLoginHooks, type Admission } from './hooks.ts'
 
@@ -21,7 +21,7 @@ const OWNERS = `
           UNION ALL SELECT id FROM users WHERE username_key = asked.key OR login_key = asked.key LIMIT 1)
   FROM unnest(${keyList('text')}) WITH ORDINALITY AS asked(key, place) ORDER BY place`
 
-const ownersOf: SharedBatch<string, number | undefined> = async (keys, db) =>
+const ownersOf: SharedBatchLoader<string, number | undefined> = async (keys, db) =>
   (await db.prepared.tuples<[id: number | null]>(OWNERS, [keys])).map(([id]) => id ?? undefined)
 
 /** An attempt is counted alike whether or not the account exists, so that the limit tells nothing of that. */
@@ -44,7 +44,7 @@ export async function attemptLogin(
 ): Promise<Admission> {
   const { identifier, request } = attempt
   const { perAddress, perAccount } = app.config.login
-  const limits = [{ ...perAddress, key: `login address ${networkOf(request.address)}` }]
+  const limits = [{ ...perAddress, key: `login address ${addressToNetwork(request.address)}` }]
   const account = identifier === undefined ? undefined : await accountNamed(app, identifier)
   if (account) limits.push({ ...perAccount, key: `login ${account.key}` })
   try {

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import type { App } from '../platform/app.ts'
-import { jsonSchemaOf } from '../platform/plugins/host.ts'
+import { toJsonSchema } from '../platform/plugins/host.ts'
 import { chainOf, PASSWORD, titleOf } from './chain.ts'
 import { loginPath } from './redirect.ts'
 
@@ -17,7 +17,7 @@ export interface LoginBackend {
 const passwordCredentials = z.object({ identifier: z.string(), password: z.string() })
 
 function describeCredentials(id: string, credentials: z.ZodObject | undefined) {
-  const schema = credentials && jsonSchemaOf(credentials, 'input', `backend "${id}"`)
+  const schema = credentials && toJsonSchema(credentials, 'input', `backend "${id}"`)
   const needsNoMore = (schema?.required ?? []).every((key) => key in passwordCredentials.shape)
   return {
     credentialsSchema: schema ?? null,

@@ -3,8 +3,8 @@ import { z } from 'zod'
 import { emailAddress } from '../accounts/primary-email.ts'
 import { wholeCharacter } from '../characters/affiliations.ts'
 import { describeIssues } from '../platform/config.ts'
-import { storableJson } from '../platform/database/json.ts'
-import { line } from '../platform/validation.ts'
+import { toStorableJson } from '../platform/database/json.ts'
+import { singleLineText } from '../platform/validation.ts'
 
 /** The columns of `identities` that make a `LinkedIdentity`. */
 export const LINKED_IDENTITY = 'backend_id AS "backendId", external_id AS "externalId", username, attributes'
@@ -37,9 +37,9 @@ const identityFields = z.object({
   // As they will come back from the database, so that the two can be compared.
   attributes: z
     .record(z.string(), z.unknown())
-    .transform((attributes): Identity['attributes'] => JSON.parse(storableJson(attributes)))
+    .transform((attributes): Identity['attributes'] => JSON.parse(toStorableJson(attributes)))
     .optional(),
-  character: wholeCharacter.extend({ ownerHash: line(128).min(1) }).optional(),
+  character: wholeCharacter.extend({ ownerHash: singleLineText(128).min(1) }).optional(),
 } satisfies Record<keyof Identity, z.ZodType>)
 
 /** Checks what a plugin has returned, and makes it fit to store. */

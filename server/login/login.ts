@@ -31,7 +31,7 @@ export function invalidCredentials(): never {
 }
 
 /** Opens the account of a backend's answer, or links it to one, and tells the backend how that went. */
-export async function enter(
+export async function completeLogin(
   app: App,
   backend: Backend,
   request: RequestDetails,
@@ -93,7 +93,7 @@ export async function checkCredentials(
       const fitting = (await definition.credentials?.safeParseAsync(credentials))?.data
       return fitting && definition.authenticate ? definition.authenticate(fitting, context) : null
     })
-    return answer && enter(app, backend, request, answer, linkTo)
+    return answer && completeLogin(app, backend, request, answer, linkTo)
   }
 
   return attemptLogin(app, { identifier, backendId: named ?? undefined, request }, async () => {

@@ -1,10 +1,10 @@
 import { groupName, insertGroup } from '../groups/manage.ts'
 import { moveMembers } from '../groups/members.ts'
 import type { Change } from '../platform/change.ts'
-import { keyList, type SharedBatch } from '../platform/database/batches.ts'
+import { keyList, type SharedBatchLoader } from '../platform/database/batches.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { User } from '../platform/database/generated/client.ts'
-import { storableJson } from '../platform/database/json.ts'
+import { toStorableJson } from '../platform/database/json.ts'
 import { nameKey } from '../platform/validation.ts'
 import { titleOf, type Backend } from './chain.ts'
 
@@ -32,14 +32,14 @@ const CANDIDATES = `
   WHERE m.user_id IS NOT NULL OR ($3::jsonb -> (place::int - 1)) = 'null' OR ($3::jsonb -> (place::int - 1)) ? g.name`
 
 /** For each user, the groups that they are in or that have exactly these names, or with null all. */
-const candidates: SharedBatch<{ user: User; names: readonly string[] | null }, Candidate[]> = async (
+const candidates: SharedBatchLoader<{ user: User; names: readonly string[] | null }, Candidate[]> = async (
   asked,
   db,
 ) => {
   const rows = await db.prepared.query<Candidate & { place: number }>(CANDIDATES, [
     asked.map(({ user }) => user.id),
     asked.map(({ user }) => user.stateId),
-    storableJson(asked.map(({ names }) => names)),
+    toStorableJson(asked.map(({ names }) => names)),
   ])
   const byPlace = Map.groupBy(rows, ({ place }) => place)
   return asked.map((_each, index) => byPlace.get(index + 1) ?? [])

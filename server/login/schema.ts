@@ -3,7 +3,13 @@ import { seesPrivateData } from '../permissions/visibility.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import { refuse } from '../platform/errors.ts'
-import { ACCOUNT_HOLDER, ANYONE, FOLLOWS_PARENT, holding, LOGGED_IN } from '../platform/graphql/access.ts'
+import {
+  ACCOUNT_HOLDER,
+  ANYONE,
+  FOLLOWS_PARENT,
+  requirePermission,
+  LOGGED_IN,
+} from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import { mutation } from '../platform/graphql/mutation.ts'
 import { ownUrl } from '../platform/http/redirects.ts'
@@ -54,7 +60,7 @@ export function backendSchema(builder: Builder): void {
     t.exposeID('backendId', {
       nullable: true,
       description: 'The backend that made the group as a mirror of its own, and decides its members.',
-      authScopes: holding(...SEE_COMMUNITY),
+      authScopes: requirePermission(...SEE_COMMUNITY),
     }),
   )
 
@@ -72,7 +78,7 @@ export function backendSchema(builder: Builder): void {
 
   mutation(builder, 'syncBackend', {
     description: 'Asks a backend about all its users, and answers when that has finished.',
-    authScopes: holding('users.manage'),
+    authScopes: requirePermission('users.manage'),
     input: (t) => ({
       backend: t.string({ required: true }),
       force: t.boolean({ description: 'Carry out losses however many there are. For superusers.' }),
@@ -86,7 +92,7 @@ export function backendSchema(builder: Builder): void {
 
   mutation(builder, 'populateUser', {
     description: 'Makes or updates the account of somebody whom a backend knows, without their login.',
-    authScopes: holding('users.manage'),
+    authScopes: requirePermission('users.manage'),
     input: (t) => ({ backend: t.string({ required: true }), username: t.string({ required: true }) }),
     returns: ['user', 'User'],
     run: ({ backend, username }, { app }) => populateUser(app, backend, username),

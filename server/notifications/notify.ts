@@ -1,5 +1,5 @@
 import type { Change } from '../platform/change.ts'
-import { storableJson } from '../platform/database/json.ts'
+import { toStorableJson } from '../platform/database/json.ts'
 
 export interface Notice {
   readonly userId: number
@@ -19,7 +19,7 @@ export async function notify(change: Change, notices: readonly Notice[]): Promis
     `INSERT INTO notifications (user_id, kind, title, message, group_id, created_at)
      SELECT *, $2 FROM json_to_recordset($1) AS notice("userId" int, kind text, title text, message text, "groupId" int)
      RETURNING id::text, user_id, kind, title, message, group_id::text`,
-    [storableJson(notices), change.now],
+    [toStorableJson(notices), change.now],
   )
   for (const [notificationId, userId, kind, title, message, groupId] of rows) {
     change.emit({ type: 'notified', userId, data: { notificationId, kind, title, message, groupId } })

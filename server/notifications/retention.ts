@@ -1,7 +1,7 @@
 import type { App } from '../platform/app.ts'
 import { pruneRows } from '../platform/database/prune.ts'
 import type { Job } from '../platform/jobs.ts'
-import { DAY, later } from '../platform/time.ts'
+import { DAY, addMilliseconds } from '../platform/time.ts'
 
 /** Deletes old notifications, read or not, except unread word of a hold that still waits for a decision. */
 export const pruneNotifications = (app: App): Job => ({
@@ -13,6 +13,6 @@ export const pruneNotifications = (app: App): Job => ({
       'notifications',
       `created_at < $1 AND NOT (kind = 'removals_held' AND read_at IS NULL AND EXISTS (
          SELECT FROM holds WHERE status = 'open' AND group_id IS NOT DISTINCT FROM old.group_id))`,
-      [later(app.now(), -app.config.notifications.retentionDays * DAY)],
+      [addMilliseconds(app.now(), -app.config.notifications.retentionDays * DAY)],
     ),
 })

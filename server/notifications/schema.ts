@@ -1,9 +1,9 @@
 import type { Notification } from '../platform/database/generated/client.ts'
-import type { EventOf } from '../platform/events/catalogue.ts'
-import { ACCOUNT_HOLDER, FOLLOWS_PARENT, holding } from '../platform/graphql/access.ts'
+import type { TypedEvent } from '../platform/events/catalogue.ts'
+import { ACCOUNT_HOLDER, FOLLOWS_PARENT, requirePermission } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import { mutation } from '../platform/graphql/mutation.ts'
-import { connectionOf, NUMBER_KEY, pageArgs, paginate } from '../platform/graphql/pagination.ts'
+import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../platform/graphql/pagination.ts'
 import { ownOrEveryones } from '../platform/graphql/stream.ts'
 import { subscription } from '../platform/graphql/subscription.ts'
 import { deleteNotifications, inboxOf, markRead } from './inbox.ts'
@@ -23,12 +23,12 @@ export function notificationSchema(builder: Builder): void {
     }),
   })
 
-  const NotificationConnection = connectionOf(builder, 'Notification', NotificationType)
+  const NotificationConnection = connectionType(builder, 'Notification', NotificationType)
   builder.queryFields((t) => ({
     notifications: t.field({
       type: NotificationConnection,
       description: "The caller's notifications, newest first.",
-      authScopes: holding('account.read'),
+      authScopes: requirePermission('account.read'),
       args: { ...pageArgs(t.arg), unreadOnly: t.arg.boolean() },
       resolve: (_root, args, context) => {
         const { notification } = context.app.db.prisma
@@ -44,7 +44,7 @@ export function notificationSchema(builder: Builder): void {
     }),
     unreadNotificationCount: t.int({
       description: "How many of the caller's notifications are unread.",
-      authScopes: holding('account.read'),
+      authScopes: requirePermission('account.read'),
       resolve: (_root, _args, { app, actor }) =>
         app.db.prisma.notification.count({ where: { ...inboxOf(actor), readAt: null } }),
     }),
@@ -66,7 +66,7 @@ export function notificationSchema(builder: Builder): void {
     run: ({ ids }, { app, actor }) => deleteNotifications(app, actor, ids),
   })
 
-  subscription<EventOf<'notified'>>(builder, 'notificationReceived', {
+  subscription<TypedEvent<'notified'>>(builder, 'notificationReceived', {
     description: "The caller's new notifications.",
     types: ['notified'],
     audience: ({ actor }) => ownOrEveryones(actor, false),

@@ -1,22 +1,24 @@
-import { holds, type Actor } from '../platform/access/actor.ts'
+import { hasPermission, type Actor } from '../platform/access/actor.ts'
 import type { Change } from '../platform/change.ts'
 import { notFound, refuse } from '../platform/errors.ts'
-import { loadHoldings } from './holdings.ts'
-import { influenceOf, type Levers } from './influence.ts'
+import { loadHoldings } from './effective-permissions.ts'
+import { influenceOf, type ChangeTargets } from './influence.ts'
 
 export function beyondAuthority(message: string, field?: string): never {
   refuse('beyond_authority', message, field)
 }
 
 export function assertHolds(actor: Actor, permissions: Iterable<string>, field?: string): void {
-  const lacking = [...new Set(permissions)].filter((permission) => !holds(actor, permission)).toSorted()
+  const lacking = [...new Set(permissions)]
+    .filter((permission) => !hasPermission(actor, permission))
+    .toSorted()
   if (lacking.length > 0) {
     beyondAuthority(`This bears on permissions that you do not hold: ${lacking.join(', ')}.`, field)
   }
 }
 
 /** Refuses unless the actor holds every permission that these levers could give to anyone. */
-export async function assertAuthorityOver(change: Change, levers: Levers): Promise<void> {
+export async function assertAuthorityOver(change: Change, levers: ChangeTargets): Promise<void> {
   if (change.actor.isSuperuser) return
   const { permissions, restrictedGroups } = await influenceOf(change, levers)
   if (restrictedGroups.length > 0) {

@@ -1,11 +1,11 @@
-import { loadCatalogue, type Filter } from '../filter-engine/catalogue.ts'
+import { loadFilterCatalogue, type Filter } from '../filter-engine/catalogue.ts'
 import { dependenciesOf } from '../filter-engine/dependencies.ts'
 import type { Change } from '../platform/change.ts'
 import { reachable } from '../platform/graph.ts'
 import { servicesOpenedBy } from './catalogue.ts'
 
 /** Things whose control decides, directly or not, who holds a permission. */
-export interface Levers {
+export interface ChangeTargets {
   readonly groupIds?: Iterable<number>
   readonly stateIds?: Iterable<number>
   readonly filterIds?: Iterable<number>
@@ -45,8 +45,8 @@ function readsAccounts(filter: Filter | undefined, serviceIds: readonly string[]
  * filters read it, and those move others. Leaving counts as much as joining, since a filter can be negated.
  * A service's permission opens an account, and so moves the smart groups whose filters read that.
  */
-export async function influenceOf(change: Change, levers: Levers): Promise<Influence> {
-  const stored = await loadCatalogue(change, change.app.plugins)
+export async function influenceOf(change: Change, levers: ChangeTargets): Promise<Influence> {
+  const stored = await loadFilterCatalogue(change, change.app.plugins)
   const unreadable = [...stored.filters.values()].filter(({ settings }) => settings === undefined)
   const guesses = new Map(unreadable.map((filter) => [filter.id, withGuessedReferences(filter)]))
   const catalogue = { ...stored, filters: new Map([...stored.filters, ...guesses]) }

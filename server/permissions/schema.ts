@@ -1,18 +1,18 @@
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { Group, State } from '../platform/database/generated/client.ts'
-import { FOLLOWS_PARENT, holding } from '../platform/graphql/access.ts'
+import { FOLLOWS_PARENT, requirePermission } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
-import { load, type Batch } from '../platform/graphql/context.ts'
+import { load, type BatchLoader } from '../platform/graphql/context.ts'
 import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
-import { connectionOf, pageArgs, paginate, TEXT_KEY } from '../platform/graphql/pagination.ts'
-import { pageOfUsers } from '../platform/graphql/user-pages.ts'
+import { connectionType, pageArgs, paginate, TEXT_KEY } from '../platform/graphql/pagination.ts'
+import { paginateUsers } from '../platform/graphql/user-pages.ts'
 import { nameKey, rowId } from '../platform/validation.ts'
 import { listPermissions, type PermissionInfo } from './catalogue.ts'
+import { loadHoldings } from './effective-permissions.ts'
 import { setGroupPermissions, setStatePermissions, setUserPermissions } from './grants.ts'
-import { loadHoldings } from './holdings.ts'
 import { seesPrivateData } from './visibility.ts'
 
-const permissionsInEffect: Batch<number, string[]> = async (userIds, { app }) => {
+const permissionsInEffect: BatchLoader<number, string[]> = async (userIds, { app }) => {
   const holdings = await loadHoldings(app.db, userIds)
   const hasSuperuser = holdings.values().some(({ isSuperuser }) => isSuperuser)
   const all = hasSuperuser ? (await listPermissions(app)).map(({ name }) => name) : []
@@ -23,7 +23,7 @@ const permissionsInEffect: Batch<number, string[]> = async (userIds, { app }) =>
   })
 }
 
-const SEES_GRANTS = holding('users.view', 'users.manage', 'permissions.grant')
+const SEES_GRANTS = requirePermission('users.view', 'users.manage', 'permissions.grant')
 
 const grantedAny = (names: readonly string[]) => ({ permissions: { hasSome: [...names] } })
 
@@ -32,13 +32,13 @@ const byPermission = <Holder extends { permissions: string[] }>(
   holders: Holder[],
 ) => names.map((name) => holders.filter(({ permissions }) => permissions.includes(name)))
 
-const statesGranted: Batch<string, State[]> = async (names, { app }) =>
+const statesGranted: BatchLoader<string, State[]> = async (names, { app }) =>
   byPermission(
     names,
     await app.db.prisma.state.findMany({ where: grantedAny(names), orderBy: { priority: 'desc' } }),
   )
 
-const groupsGranted: Batch<string, Group[]> = async (names, { app }) =>
+const groupsGranted: BatchLoader<string, Group[]> = async (names, { app }) =>
   byPermission(
     names,
     await app.db.prisma.group.findMany({ where: grantedAny(names), orderBy: { name: 'asc' } }),
@@ -73,7 +73,7 @@ export function permissionSchema(builder: Builder): void {
         authScopes: SEES_GRANTS,
         args: pageArgs(t.arg),
         resolve: ({ name }, args, context, info) =>
-          pageOfUsers([{ permissions: { has: name } }], args, context, info),
+          paginateUsers([{ permissions: { has: name } }], args, context, info),
       }),
       holders: t.field({
         type: 'UserConnection',
@@ -88,18 +88,18 @@ export function permissionSchema(builder: Builder): void {
             { state: has },
             { memberships: { some: { group: has } } },
           ]
-          return pageOfUsers([{ isActive: true, OR: paths }], args, context, info)
+          return paginateUsers([{ isActive: true, OR: paths }], args, context, info)
         },
       }),
     }),
   })
 
-  const PermissionConnection = connectionOf(builder, 'Permission', Permission)
+  const PermissionConnection = connectionType(builder, 'Permission', Permission)
   builder.queryField('permissions', (t) =>
     t.field({
       type: PermissionConnection,
       description: 'The permissions that can be granted, by name.',
-      authScopes: holding(...SEE_COMMUNITY),
+      authScopes: requirePermission(...SEE_COMMUNITY),
       args: { ...pageArgs(t.arg), search: t.arg.string({ description: 'Part of a name or description.' }) },
       resolve: async (_root, args, context) => {
         const matches = (await listPermissions(context.app)).filter(({ name, description }) =>
@@ -125,11 +125,11 @@ export function permissionSchema(builder: Builder): void {
     ownPermissions: t.exposeStringList('permissions', {
       description: 'Those granted to the user directly.',
       authScopes: (user, args, context) =>
-        seesPrivateData(user, args, context) || holding('permissions.grant'),
+        seesPrivateData(user, args, context) || requirePermission('permissions.grant'),
     }),
   }))
 
-  const authScopes = holding('permissions.grant')
+  const authScopes = requirePermission('permissions.grant')
 
   mutation(builder, 'setUserPermissions', {
     description: 'Replaces the permissions granted to a user directly.',

@@ -1,7 +1,7 @@
 import { can, isSelf, type Actor } from '../platform/access/actor.ts'
 import { SEE_COMMUNITY, SEE_PRIVATE_DATA } from '../platform/access/permissions.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
-import { load, type Batch, type Context } from '../platform/graphql/context.ts'
+import { load, type BatchLoader, type Context } from '../platform/graphql/context.ts'
 
 type GroupFlags = { readonly id: number; readonly isInternal: boolean }
 
@@ -19,7 +19,7 @@ export function overseenGroups(actor: Actor): Prisma.GroupWhereInput {
 }
 
 /** For each user, the overseen groups that they are in or have asked to join. */
-export const overseenGroupsOf: Batch<number, number[]> = async (userIds, { app, actor }) => {
+export const overseenGroupsOf: BatchLoader<number, number[]> = async (userIds, { app, actor }) => {
   const rows = await app.db.tuples<[userId: number, groupId: number]>(
     `SELECT user_id, group_id
      FROM (SELECT user_id, group_id FROM memberships UNION ALL SELECT user_id, group_id FROM group_requests) tie

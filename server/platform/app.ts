@@ -10,10 +10,10 @@ import { coreMigrations, migrate } from './database/migrate.ts'
 import { openDatabase } from './database/open.ts'
 import { EventFeed } from './events/feed.ts'
 import { createJobs, type Jobs } from './jobs.ts'
-import { createAllowances, type Allowances } from './limits/allowances.ts'
+import { createRateLimiter, type RateLimiter } from './limits/rate-limiter.ts'
 import { createLog, type Log, type RequestIds } from './log.ts'
 import { createMetrics, type Metrics } from './metrics.ts'
-import { hostPlugins, migrationsOf, type Occasion, type PluginHost } from './plugins/host.ts'
+import { hostPlugins, pluginMigrations, type PluginCallOptions, type PluginHost } from './plugins/host.ts'
 import { openVault, type KeyOptions } from './secret-key.ts'
 import type { Vault } from './secrets.ts'
 import { SECOND, withTimeout } from './time.ts'
@@ -32,7 +32,7 @@ export interface App extends Changes {
   readonly poller: Poller
   readonly plugins: PluginHost
   readonly vault: Vault
-  readonly allowances: Allowances
+  readonly rateLimiter: RateLimiter
   /** The names of the event readers that are installed. It is empty until they have been registered. */
   readerNames: readonly string[]
   /** Where this process serves the API. It is known only once it does, and is empty in a command or a worker. */
@@ -52,7 +52,11 @@ export interface AppOptions extends KeyOptions {
   readonly logStream?: DestinationStream
 }
 
-export type CreatePluginContext = (getApp: () => App, plugin: Plugin, occasion?: Occasion) => PluginContext
+export type CreatePluginContext = (
+  getApp: () => App,
+  plugin: Plugin,
+  occasion?: PluginCallOptions,
+) => PluginContext
 
 const STOP_TIMEOUT_MS = 5 * SECOND
 
@@ -78,7 +82,7 @@ export async function openApp(
   const db = await openDatabase(options, log, cleanup)
   const getApp = (): App => app
   const plugins = hostPlugins(chosen, (plugin, occasion) => createPluginContext(getApp, plugin, occasion))
-  await migrate(db, [await coreMigrations(), ...migrationsOf(chosen)])
+  await migrate(db, [await coreMigrations(), ...pluginMigrations(chosen)])
   const vault = await openVault(db, options)
 
   for (const plugin of chosen) {
@@ -105,7 +109,7 @@ export async function openApp(
     jobs,
     plugins,
     vault,
-    allowances: createAllowances(config.limits, now),
+    rateLimiter: createRateLimiter(config.limits, now),
     poller: new Poller(),
     readerNames: [],
     listeningUrl: '',

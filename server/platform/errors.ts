@@ -18,8 +18,8 @@ export const refusalCode = (error: unknown): string | undefined =>
 /** A fault in the installation, which its operator can mend. It is shown without a stack trace. */
 export class SetupError extends Error {}
 
-export function messageOf(error: unknown): string {
-  if (error instanceof AggregateError && !error.message) return messageOf(error.errors[0])
+export function errorMessage(error: unknown): string {
+  if (error instanceof AggregateError && !error.message) return errorMessage(error.errors[0])
   return error instanceof Error ? error.message : String(error)
 }
 

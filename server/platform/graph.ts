@@ -7,7 +7,7 @@ export function reachable<Node>(from: Iterable<Node>, next: (node: Node) => Iter
 }
 
 /** The shortest way from a node back to itself, with that node at both ends, if there is one. */
-export function cycleThrough<Node>(start: Node, next: (node: Node) => Iterable<Node>): Node[] | undefined {
+export function findCycle<Node>(start: Node, next: (node: Node) => Iterable<Node>): Node[] | undefined {
   const paths = new Map<Node, Node[]>([[start, [start]]])
   for (const [node, path] of paths) {
     for (const neighbour of next(node)) {

@@ -1,7 +1,7 @@
 import { PgBoss } from 'pg-boss'
 import type { App } from './app.ts'
 import type { Db } from './database/client.ts'
-import { messageOf, SetupError } from './errors.ts'
+import { errorMessage, SetupError } from './errors.ts'
 
 /** Work that runs in the background, in whichever server takes it first, and again if it fails. */
 export interface Job<Data extends object = object> {
@@ -75,7 +75,7 @@ export function createJobs(
         if (job.schedule) {
           await boss.schedule(job.name, job.schedule, null, { missed: 'once' }).catch((error: unknown) => {
             throw new SetupError(
-              `The schedule "${job.schedule}" of ${job.name} is not valid: ${messageOf(error)}`,
+              `The schedule "${job.schedule}" of ${job.name} is not valid: ${errorMessage(error)}`,
             )
           })
         }

@@ -7,7 +7,7 @@ import { z } from 'zod'
 export const packageRoot = dirname(createRequire(import.meta.url).resolve('muster-auth/package.json'))
 
 /** The version of the package in a folder. */
-export function versionOf(folder: string): string {
+export function readPackageVersion(folder: string): string {
   const manifest: unknown = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'))
   return z.object({ version: z.string() }).parse(manifest).version
 }

@@ -5,7 +5,8 @@ export const MINUTE = 60 * SECOND
 export const HOUR = 60 * MINUTE
 export const DAY = 24 * HOUR
 
-export const later = (from: Date, milliseconds: number): Date => new Date(from.getTime() + milliseconds)
+export const addMilliseconds = (from: Date, milliseconds: number): Date =>
+  new Date(from.getTime() + milliseconds)
 
 /** Waits for a while, or until the signal aborts. */
 export const pause = (milliseconds: number, signal: AbortSignal): Promise<void> =>

@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { Refusal, refuse, type Problem } from './errors.ts'
 
 /** One line of text, trimmed. */
-export const line = (max: number) =>
+export const singleLineText = (max: number) =>
   z
     .string()
     .trim()
@@ -10,7 +10,7 @@ export const line = (max: number) =>
     .regex(/^[^\p{Cc}\p{Cs}]*$/u, 'Control characters are not allowed')
 
 /** Text that may span lines. */
-export const prose = (max: number) =>
+export const multilineText = (max: number) =>
   z
     .string()
     .trim()
@@ -30,7 +30,10 @@ export function rowId(id: string): number {
 }
 
 /** Turns schema issues into problems, each with the path of its field. */
-export function problemsOf(issues: readonly z.core.$ZodIssue[], prefix: readonly string[] = []): Problem[] {
+export function issuesToProblems(
+  issues: readonly z.core.$ZodIssue[],
+  prefix: readonly string[] = [],
+): Problem[] {
   return issues.map((issue) => {
     const field = [...prefix, ...issue.path.map(String)].join('.') || undefined
     const isText = 'origin' in issue && issue.origin === 'string'
@@ -45,7 +48,7 @@ export function problemsOf(issues: readonly z.core.$ZodIssue[], prefix: readonly
 /** Parses a caller's input, or refuses it with everything that is wrong. */
 export function validate<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
   const result = schema.safeParse(input)
-  if (!result.success) throw new Refusal(...problemsOf(result.error.issues))
+  if (!result.success) throw new Refusal(...issuesToProblems(result.error.issues))
   return result.data
 }
 

@@ -1,7 +1,7 @@
 import type { Plugin } from '@muster-auth/sdk'
 import { sortBy } from 'es-toolkit'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
-import { ANYONE, FOLLOWS_PARENT, holding } from '../platform/graphql/access.ts'
+import { ANYONE, FOLLOWS_PARENT, requirePermission } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import { menuFor, menuOf, type MenuEntry } from './menu.ts'
 import { catalogueFor } from './translations.ts'
@@ -72,7 +72,7 @@ export function pluginSchema(builder: Builder): void {
     plugins: t.field({
       type: [PluginType],
       description: 'The plugins that are running.',
-      authScopes: holding(...SEE_COMMUNITY),
+      authScopes: requirePermission(...SEE_COMMUNITY),
       resolve: (_root, _args, { app }) => sortBy(app.plugins.all, ['id']),
     }),
     menuEntries: t.field({

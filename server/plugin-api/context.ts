@@ -2,7 +2,7 @@ import type { Logger, Sql } from '@muster-auth/sdk'
 import pg from 'pg'
 import type { CreatePluginContext } from '../platform/app.ts'
 import type { Db } from '../platform/database/client.ts'
-import { schemaOf } from '../platform/plugins/host.ts'
+import { pluginSchemaName } from '../platform/plugins/host.ts'
 import { rowId } from '../platform/validation.ts'
 import { jobNameOf } from './background.ts'
 import { charactersFor, organizationsFor } from './characters.ts'
@@ -24,7 +24,7 @@ function sqlFor({ getApp, pluginId }: Scope): Sql {
     async function run(tx: Db): Promise<Row[]> {
       // Queued together, so that no statement of the server's runs in the plugin's schema.
       const [, rows] = await Promise.all([
-        tx.query(`SET LOCAL search_path = ${pg.escapeIdentifier(schemaOf(pluginId))}`),
+        tx.query(`SET LOCAL search_path = ${pg.escapeIdentifier(pluginSchemaName(pluginId))}`),
         tx.query<Row>(text, values),
         tx.query('SET LOCAL search_path = DEFAULT'),
       ])

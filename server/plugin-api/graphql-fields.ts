@@ -2,7 +2,7 @@ import type { InputType, OutputType } from '@pothos/core'
 import { mapValues } from 'es-toolkit'
 import type { SchemaTypes } from '../platform/graphql/builder.ts'
 import type { Context } from '../platform/graphql/context.ts'
-import { userEvenIfDeleted } from '../platform/graphql/user-loader.ts'
+import { loadUserOrPlaceholder } from '../platform/graphql/user-loader.ts'
 import { rowId } from '../platform/validation.ts'
 
 export type NamedType = InputType<SchemaTypes> | OutputType<SchemaTypes>
@@ -38,7 +38,8 @@ export const inputFields = <Field>(t: Loose<Field>, shapes: Shapes): Record<stri
 const loadingUsers =
   (resolve: Resolve): Resolve =>
   async (parent, args, context) => {
-    const user = (id: unknown) => (typeof id === 'string' ? userEvenIfDeleted(context.app, rowId(id)) : null)
+    const user = (id: unknown) =>
+      typeof id === 'string' ? loadUserOrPlaceholder(context.app, rowId(id)) : null
     const value = await resolve(parent, args, context)
     return Array.isArray(value) ? value.map(user) : user(value)
   }

@@ -1,6 +1,6 @@
 import type { Guard, Plugin, RequestContext } from '@muster-auth/sdk'
 import { GraphQLError, type GraphQLResolveInfo } from 'graphql'
-import { can, holds } from '../platform/access/actor.ts'
+import { can, hasPermission } from '../platform/access/actor.ts'
 import { denied } from '../platform/graphql/access.ts'
 import type { Context } from '../platform/graphql/context.ts'
 
@@ -56,7 +56,7 @@ export async function obstacleTo(
   if (guard.backends && !guard.backends.includes(credential?.backend ?? '')) return 'backends'
   const lack = await lackOf(context, userId, guard)
   if (lack) return lack
-  if (guard.permission) return holds(actor, guard.permission) ? undefined : 'permission'
+  if (guard.permission) return hasPermission(actor, guard.permission) ? undefined : 'permission'
   const isInScope = !credential?.isLimited || (purpose === 'read' && can(actor, 'account.read'))
   return isInScope ? undefined : 'scope'
 }
@@ -80,6 +80,9 @@ export function requestContext(plugin: Plugin, context: Context, signal?: AbortS
   return {
     ...app.plugins.contextOf(plugin, { onBehalfOf: actor, site: context }),
     ...(signal && { signal }),
-    caller: userId === null ? null : { userId: String(userId), username, can: (name) => holds(actor, name) },
+    caller:
+      userId === null
+        ? null
+        : { userId: String(userId), username, can: (name) => hasPermission(actor, name) },
   }
 }

@@ -2,7 +2,7 @@ import type { HealthCheck, Plugin } from '@muster-auth/sdk'
 import { z } from 'zod'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { App } from '../platform/app.ts'
-import { FOLLOWS_PARENT, holding } from '../platform/graphql/access.ts'
+import { FOLLOWS_PARENT, requirePermission } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import { SECOND, withTimeout } from '../platform/time.ts'
 
@@ -47,7 +47,7 @@ export function healthSchema(builder: Builder): void {
     t.field({
       type: [Check],
       description: 'Asks every plugin how it is doing.',
-      authScopes: holding(...SEE_COMMUNITY),
+      authScopes: requirePermission(...SEE_COMMUNITY),
       resolve: (_root, _args, { app }) => healthOfPlugins(app),
     }),
   )

@@ -12,12 +12,12 @@ import { mapValues, upperFirst } from 'es-toolkit'
 import { can, isSelf } from '../platform/access/actor.ts'
 import { SEE_PRIVATE_DATA } from '../platform/access/permissions.ts'
 import type { LoggedEvent } from '../platform/events/catalogue.ts'
-import { load, type Batch, type Context } from '../platform/graphql/context.ts'
-import { blaming } from '../platform/graphql/errors.ts'
+import { load, type BatchLoader, type Context } from '../platform/graphql/context.ts'
+import { attributeErrorsTo } from '../platform/graphql/errors.ts'
 import { mutation, type Payload } from '../platform/graphql/mutation.ts'
 import { ownOrEveryones } from '../platform/graphql/stream.ts'
 import { subscription } from '../platform/graphql/subscription.ts'
-import { jsonSchemaOf } from '../platform/plugins/host.ts'
+import { toJsonSchema } from '../platform/plugins/host.ts'
 import { validate } from '../platform/validation.ts'
 import { loggedType } from './event-types.ts'
 import { inputFields, outputField, outputFields } from './graphql-fields.ts'
@@ -28,11 +28,11 @@ import { dropUnwantedNulls } from './json-schema.ts'
 /** What every streamed event has beside its data. */
 const EVENT_FIELDS = ['cursor', 'createdAt', 'user']
 
-const outputOf = (name: string, schema: z.ZodType) => jsonSchemaOf(schema, 'output', `field "${name}"`)
+const outputOf = (name: string, schema: z.ZodType) => toJsonSchema(schema, 'output', `field "${name}"`)
 
 /** An operation's input as GraphQL declares it, and a function that checks what a caller has sent. */
 function inputOf(types: Types, { name, input }: QueryDefinition | MutationDefinition) {
-  const json = input ? jsonSchemaOf(input, 'input', `field "${name}"`) : {}
+  const json = input ? toJsonSchema(input, 'input', `field "${name}"`) : {}
   return {
     shapes: shapesOf(types, json, upperFirst(name), 'input'),
     parse: (given: object = {}) => (input ? validate(input, dropUnwantedNulls(given, json)) : {}),
@@ -56,7 +56,9 @@ export function addQuery(types: Types, plugin: Plugin, definition: QueryDefiniti
         args: inputFields({ field: t.arg }, input.shapes),
         authScopes: scopesOf(guard, 'read'),
         resolve: (_root, args, context) =>
-          blaming(plugin, () => definition.resolve(input.parse(args), requestContext(plugin, context))),
+          attributeErrorsTo(plugin, () =>
+            definition.resolve(input.parse(args), requestContext(plugin, context)),
+          ),
       },
     ),
   )
@@ -71,7 +73,7 @@ export function addMutation(types: Types, plugin: Plugin, definition: MutationDe
     authScopes: scopesOf(guard, 'write'),
     input: Object.keys(shapes).length > 0 ? (t): InputFieldMap => inputFields(t, shapes) : undefined,
     run: (given, context) =>
-      blaming(plugin, () => definition.resolve(parse(given), requestContext(plugin, context))),
+      attributeErrorsTo(plugin, () => definition.resolve(parse(given), requestContext(plugin, context))),
   })
   const results = shapesOf(types, outputOf(name, output), upperFirst(name), 'output')
   const nullable = mapValues(results, (shape) => ({ ...shape, isNullable: true }))
@@ -96,12 +98,12 @@ export function addSubscription(types: Types, definition: SubscriptionDefinition
 export function addUserField(types: Types, plugin: Plugin, definition: UserFieldDefinition): void {
   const { name, description, guard, output } = definition
   const shape = shapeOf(types, outputOf(name, output), upperFirst(name), 'output')
-  const mayRead: Batch<number, boolean> = async (ids, context) => {
+  const mayRead: BatchLoader<number, boolean> = async (ids, context) => {
     const all = await seesOthers(context, guard)
     return ids.map((id) => all || isSelf(context.actor, id))
   }
-  const values: Batch<number, unknown> = (ids, context) =>
-    blaming(plugin, async () => {
+  const values: BatchLoader<number, unknown> = (ids, context) =>
+    attributeErrorsTo(plugin, async () => {
       const answers = await definition.resolve([...new Set(ids)].map(String), requestContext(plugin, context))
       return ids.map((id) => answers.get(String(id)) ?? null)
     })

@@ -1,6 +1,6 @@
 import type { Plugin } from '@muster-auth/sdk'
 import { assertValidSchema, type GraphQLSchema } from 'graphql'
-import { messageOf, SetupError } from '../platform/errors.ts'
+import { errorMessage, SetupError } from '../platform/errors.ts'
 import { buildSchema, type SchemaPart } from '../platform/graphql/builder.ts'
 import type { Types } from './graphql-types.ts'
 import { addMutation, addQuery, addSubscription, addUserField } from './operations.ts'
@@ -27,6 +27,6 @@ export function buildSchemaWith(plugins: readonly Plugin[], own: readonly Schema
     if (!last) throw error
     // A clash shows only once all is put together. If it builds without the last plugin, that one is at fault.
     buildSchemaWith(plugins.slice(0, -1), own)
-    throw new SetupError(`The plugin "${last.id}" does not fit into the GraphQL API: ${messageOf(error)}`)
+    throw new SetupError(`The plugin "${last.id}" does not fit into the GraphQL API: ${errorMessage(error)}`)
   }
 }

@@ -2,7 +2,7 @@ import { systemActor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
-import type { Occasion } from '../platform/plugins/host.ts'
+import type { PluginCallOptions } from '../platform/plugins/host.ts'
 
 /** What the parts of a plugin's context work with. Both `db` and `change` join a change that is under way. */
 export interface Scope {
@@ -13,7 +13,11 @@ export interface Scope {
   readonly change: <Result>(work: (change: Change) => Promise<Result>) => Promise<Result>
 }
 
-export function scopeOf(openApp: () => App, pluginId: string, { onBehalfOf, deadline }: Occasion): Scope {
+export function scopeOf(
+  openApp: () => App,
+  pluginId: string,
+  { onBehalfOf, deadline }: PluginCallOptions,
+): Scope {
   function getApp(): App {
     deadline?.throwIfAborted()
     return openApp()

@@ -21,7 +21,7 @@ function referencesOf(plugin: Plugin) {
  * Logs each permission, backend and event that a plugin names and that the server does not have. The start goes
  * on, since it may belong to another plugin that is turned off.
  */
-export function warnOfLooseEnds(app: App): void {
+export function warnOfUndeclaredReferences(app: App): void {
   const { all } = app.plugins
   const known = {
     permission: [

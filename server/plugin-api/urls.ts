@@ -1,6 +1,6 @@
 import type { Plugin, PluginContext, RouteDefinition } from '@muster-auth/sdk'
 import type { App } from '../platform/app.ts'
-import { ownUrl, type Site } from '../platform/http/redirects.ts'
+import { ownUrl, type AppRequest } from '../platform/http/redirects.ts'
 import { fill } from '../platform/plugins/paths.ts'
 
 function baseOf({ config, listeningUrl }: App): string {
@@ -10,7 +10,7 @@ function baseOf({ config, listeningUrl }: App): string {
 }
 
 export const urlsFor =
-  (getApp: () => App, plugin: Plugin, site: Site | undefined): PluginContext['urlFor'] =>
+  (getApp: () => App, plugin: Plugin, site: AppRequest | undefined): PluginContext['urlFor'] =>
   (route: Pick<RouteDefinition, 'name'> | string, params: object = {}) => {
     const name = typeof route === 'string' ? route : `${plugin.id}.${route.name}`
     const mounted = getApp().plugins.routes.get(name)

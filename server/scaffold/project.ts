@@ -2,7 +2,7 @@ import { cp, mkdir, mkdtempDisposable, readdir, readFile, writeFile } from 'node
 import { tmpdir } from 'node:os'
 import { dirname, join, relative } from 'node:path'
 import { camelCase, upperFirst } from 'es-toolkit'
-import { hasCode, messageOf, SetupError } from '../platform/errors.ts'
+import { hasCode, errorMessage, SetupError } from '../platform/errors.ts'
 import { packageRoot } from '../platform/package-root.ts'
 import { manifestFor } from './manifest.ts'
 import type { Names } from './name.ts'
@@ -19,7 +19,7 @@ export interface Packages {
 async function assertEmpty(folder: string): Promise<void> {
   const entries = await readdir(folder).catch((error: unknown) => {
     if (hasCode(error, 'ENOENT')) return []
-    throw new SetupError(`Cannot use the folder ${folder}: ${messageOf(error)}`)
+    throw new SetupError(`Cannot use the folder ${folder}: ${errorMessage(error)}`)
   })
   // A repository that has just been made or cloned is as good as empty.
   if (entries.some((name) => name !== '.git')) {
@@ -61,6 +61,6 @@ export async function createProject(names: Names, folder: string, packages: Pack
     await mkdir(folder, { recursive: true })
     await cp(draft.path, folder, { recursive: true })
   } catch (error) {
-    throw new SetupError(`Cannot write to the folder ${folder}: ${messageOf(error)}`)
+    throw new SetupError(`Cannot write to the folder ${folder}: ${errorMessage(error)}`)
   }
 }

@@ -7,7 +7,7 @@ import { basename, dirname, join } from 'node:path'
 import { promisify } from 'node:util'
 import { omit } from 'es-toolkit'
 import { z } from 'zod'
-import { messageOf, SetupError } from '../platform/errors.ts'
+import { errorMessage, SetupError } from '../platform/errors.ts'
 import { packageRoot } from '../platform/package-root.ts'
 
 export const SDK = '@muster-auth/sdk'
@@ -53,7 +53,7 @@ async function pack(name: typeof SDK | typeof SERVER, destination: string): Prom
     `--pack-destination=${destination}`,
   ]
   const { stdout } = await promisify(execFile)('npm', args, { cwd: copy.path }).catch((error: unknown) => {
-    throw new SetupError(`npm could not pack ${name}: ${messageOf(error)}`)
+    throw new SetupError(`npm could not pack ${name}: ${errorMessage(error)}`)
   })
   return stdout.trim()
 }

@@ -4,7 +4,7 @@ import { newUserFields } from '../accounts/users.ts'
 import type { App } from '../platform/app.ts'
 import { describeIssues } from '../platform/config.ts'
 import { SetupError } from '../platform/errors.ts'
-import { jsonSchemaOf } from '../platform/plugins/host.ts'
+import { toJsonSchema } from '../platform/plugins/host.ts'
 import { reachableKinds } from './links.ts'
 
 /** Stops the start at account settings that only show their fault beside the plugins and each other. */
@@ -12,7 +12,7 @@ export function checkAccountSettings(app: App): void {
   const types = userTypes(app)
   for (const [id, type] of types) {
     const field = ownLoginField(type)
-    const { properties } = jsonSchemaOf(type.fields, 'input', `user type "${id}"`)
+    const { properties } = toJsonSchema(type.fields, 'input', `user type "${id}"`)
     if (field !== undefined && !properties?.[field]) {
       throw new SetupError(`The login field "${field}" of the user type "${id}" is not one of its fields.`)
     }

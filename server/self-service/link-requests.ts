@@ -7,7 +7,7 @@ import { ANONYMOUS } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
 import type { Job } from '../platform/jobs.ts'
-import { line, validate } from '../platform/validation.ts'
+import { singleLineText, validate } from '../platform/validation.ts'
 import { isPrimary } from './contacts.ts'
 import { mayBeSentLink, throttleLinks } from './limits.ts'
 import { cannotSend, deliverLink, reachableKinds } from './links.ts'
@@ -26,7 +26,7 @@ export async function requestLink(
   purpose: Purpose,
   input: { identifier: string },
 ): Promise<void> {
-  const { identifier } = validate(z.object({ identifier: line(254).min(1) }), input)
+  const { identifier } = validate(z.object({ identifier: singleLineText(254).min(1) }), input)
   if (reachableKinds(app, purpose).length === 0) cannotSend()
   await throttleLinks(app, from, `${purpose} of ${identifierKey(app, identifier)}`)
   await app.jobs.enqueue(app.db, JOB, { purpose, sealed: app.vault.seal(JOB, identifier) })

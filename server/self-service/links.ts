@@ -7,7 +7,7 @@ import type { Contact, ContactKind, LinkPurpose, User } from '../platform/databa
 import { refuse } from '../platform/errors.ts'
 import { canSendLink, sendLink, type LinkHook } from '../platform/plugins/hooks.ts'
 import { hashSecret, randomSecret } from '../platform/secrets.ts'
-import { HOUR, later } from '../platform/time.ts'
+import { HOUR, addMilliseconds } from '../platform/time.ts'
 
 /** 144 bits: beyond guessing, and short enough for a text message. */
 const TOKEN_BYTES = 18
@@ -50,7 +50,7 @@ export async function issueLink(
 ): Promise<IssuedLink> {
   const token = randomSecret(TOKEN_BYTES)
   const hours = change.app.config.accounts.links[`${purpose}Hours`]
-  const expiresAt = user.activationDueAt ?? later(change.now, hours * HOUR)
+  const expiresAt = user.activationDueAt ?? addMilliseconds(change.now, hours * HOUR)
   await change.prisma.link.create({
     data: { secretHash: hashSecret(token), purpose, userId: user.id, contactId: contact?.id, expiresAt },
   })

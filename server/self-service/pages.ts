@@ -3,7 +3,7 @@ import type { App } from '../platform/app.ts'
 import type { LinkPurpose } from '../platform/database/generated/client.ts'
 import { Refusal, type Problem } from '../platform/errors.ts'
 import type { Context } from '../platform/graphql/context.ts'
-import type { Page, PageRoute } from '../platform/http/pages.ts'
+import type { HtmlPage, PageRoute } from '../platform/http/pages.ts'
 import { verifyContact } from './contacts.ts'
 import { findLink } from './links.ts'
 import { doneHtml, formHtml, refusedHtml, type PasswordField } from './page-html.ts'
@@ -70,7 +70,7 @@ async function formPage(
   page: LinkPage,
   token: string,
   problems: readonly Problem[],
-): Promise<Page> {
+): Promise<HtmlPage> {
   try {
     const { user } = await findLink(app.db, app.now(), page.purpose, token)
     return { status: problems.length > 0 ? 400 : 200, html: formHtml(page, user.username, problems) }

@@ -8,7 +8,7 @@ import { openUserTypes, readTypeFields } from '../accounts/user-types.ts'
 import { newUserFields } from '../accounts/users.ts'
 import type { App } from '../platform/app.ts'
 import { Refusal, refuse, type Problem } from '../platform/errors.ts'
-import { problemsOf, type Optional } from '../platform/validation.ts'
+import { issuesToProblems, type Optional } from '../platform/validation.ts'
 import { reachableKinds } from './links.ts'
 
 export type RegistrationForm = Person &
@@ -67,7 +67,7 @@ export async function readForm(app: App, form: RegistrationForm) {
   const { data, error } = formFields(app).safeParse(given)
   const problems = [
     ...blanks(app, typed, given),
-    ...problemsOf(error?.issues ?? []),
+    ...issuesToProblems(error?.issues ?? []),
     ...(await passwordProblems(app, form, data ?? {})),
   ]
   if (!data || problems.length > 0) throw new Refusal(...problems)

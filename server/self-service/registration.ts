@@ -5,7 +5,7 @@ import { ANONYMOUS } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
-import { HOUR, later } from '../platform/time.ts'
+import { HOUR, addMilliseconds } from '../platform/time.ts'
 import { assignStates } from '../states/assign.ts'
 import { claim, upholdClaim } from './claims.ts'
 import { throttleLinks } from './limits.ts'
@@ -22,7 +22,9 @@ export async function register(app: App, from: string, form: RegistrationForm): 
   const hash = await hashPassword(form.password)
 
   return app.change({ ...ANONYMOUS, name: 'registration' }, async (change) => {
-    const activationDueAt = needsActivation(app) ? later(change.now, links.activationHours * HOUR) : undefined
+    const activationDueAt = needsActivation(app)
+      ? addMilliseconds(change.now, links.activationHours * HOUR)
+      : undefined
     const user = await insertUser(change, fields, { hash, activationDueAt, provideEmail: !email })
     for (const address of addressesIn({ email, phone })) {
       const contact = await claim(change, user.id, address)

@@ -1,8 +1,8 @@
 // What hooks return is checked, since a plugin in JavaScript has no compiler to do it.
 import { z } from 'zod'
-import { line } from '../platform/validation.ts'
+import { singleLineText } from '../platform/validation.ts'
 
-const username = line(255).min(1)
+const username = singleLineText(255).min(1)
 
 const readerOf =
   <Schema extends z.ZodType>(schema: Schema) =>
@@ -12,7 +12,9 @@ const readerOf =
     throw new Error(`The plugin's answer is not valid: ${z.prettifyError(result.error)}`)
   }
 
-export const readNewAccount = readerOf(z.object({ username, externalId: line(255).min(1).nullish() }))
+export const readNewAccount = readerOf(
+  z.object({ username, externalId: singleLineText(255).min(1).nullish() }),
+)
 
 export type Identity = ReturnType<typeof readNewAccount>
 

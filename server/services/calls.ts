@@ -2,8 +2,8 @@ import { addAbortListener } from 'node:events'
 import { ServiceError, type ServiceContext } from '@muster-auth/sdk'
 import { clamp } from 'es-toolkit'
 import type { App } from '../platform/app.ts'
-import { messageOf } from '../platform/errors.ts'
-import { DAY, later, SECOND, withTimeout } from '../platform/time.ts'
+import { errorMessage } from '../platform/errors.ts'
+import { DAY, addMilliseconds, SECOND, withTimeout } from '../platform/time.ts'
 import type { Managed } from './desired-state/compute.ts'
 import type { Service } from './registry.ts'
 
@@ -43,7 +43,7 @@ export async function currentPause(app: App, serviceId: string, forNotices = fal
 /** Reads what a hook threw or returned as an error. A pause is on record before anything else is called. */
 export async function failureOf(line: Line, error: unknown): Promise<Failure> {
   const { app, service, stop, onlyNotices = false } = line
-  const message = messageOf(error).slice(0, LONGEST_MESSAGE).toWellFormed().replaceAll('\0', '')
+  const message = errorMessage(error).slice(0, LONGEST_MESSAGE).toWellFormed().replaceAll('\0', '')
   if (!(error instanceof ServiceError))
     return { kind: stop?.aborted ? 'postponed' : 'failed', message, error }
   if (error.kind !== 'retry-after') return { kind: error.kind, message, error }
@@ -53,7 +53,7 @@ export async function failureOf(line: Line, error: unknown): Promise<Failure> {
   await app.db.query(
     `INSERT INTO service_pauses AS old VALUES ($1, $2, $3, $4) ON CONFLICT (service_id, only_notices)
      DO UPDATE SET ends_at = $3, reason = $4 WHERE old.ends_at < $3`,
-    [service.id, onlyNotices, later(app.now(), Math.ceil(wait)), message],
+    [service.id, onlyNotices, addMilliseconds(app.now(), Math.ceil(wait)), message],
   )
   return { kind: 'postponed', message, error }
 }

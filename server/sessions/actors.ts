@@ -1,15 +1,20 @@
 // From a credential to the actor that it stands for now. This runs for every request and every streamed event.
 import type { Session } from '@muster-auth/sdk'
-import { actorWith, HOLDINGS_COLUMNS, type Holdings } from '../permissions/holdings.ts'
+import {
+  actorWith,
+  HOLDINGS_COLUMNS,
+  type EffectivePermissions,
+} from '../permissions/effective-permissions.ts'
 import type { Actor, Credential } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
-import { inOrder, keyList, type SharedBatch } from '../platform/database/batches.ts'
+import { orderByKeys, keyList, type SharedBatchLoader } from '../platform/database/batches.ts'
 import type { ApiToken } from '../platform/database/generated/client.ts'
 import { hashSecret } from '../platform/secrets.ts'
 import { rowId } from '../platform/validation.ts'
 
-type UserRow = Holdings & { readonly generation: number }
-type TokenRow = Holdings & Pick<ApiToken, 'id' | 'secretHash' | 'expiresAt' | 'isLimited' | 'scopes'>
+type UserRow = EffectivePermissions & { readonly generation: number }
+type TokenRow = EffectivePermissions &
+  Pick<ApiToken, 'id' | 'secretHash' | 'expiresAt' | 'isLimited' | 'scopes'>
 
 const ACTIVE_USERS = `
   SELECT ${HOLDINGS_COLUMNS}, u.session_generation AS generation
@@ -22,11 +27,11 @@ const TOKENS_OF_ACTIVE_USERS = `
   FROM api_tokens t JOIN users u ON u.id = t.user_id JOIN states s ON s.id = u.state_id
   WHERE t.secret_hash = ANY(${keyList('text')}) AND u.is_active`
 
-const activeUsers: SharedBatch<number, UserRow | undefined> = async (ids, db) =>
-  inOrder(ids, await db.prepared.query<UserRow>(ACTIVE_USERS, [ids]), ({ userId }) => userId)
+const activeUsers: SharedBatchLoader<number, UserRow | undefined> = async (ids, db) =>
+  orderByKeys(ids, await db.prepared.query<UserRow>(ACTIVE_USERS, [ids]), ({ userId }) => userId)
 
-const tokens: SharedBatch<string, TokenRow | undefined> = async (hashes, db) =>
-  inOrder(
+const tokens: SharedBatchLoader<string, TokenRow | undefined> = async (hashes, db) =>
+  orderByKeys(
     hashes,
     await db.prepared.query<TokenRow>(TOKENS_OF_ACTIVE_USERS, [hashes]),
     (row) => row.secretHash,

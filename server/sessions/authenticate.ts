@@ -1,13 +1,17 @@
 import { repeatKeyOf } from '../audit-log/entries.ts'
 import { loginEntrySql } from '../audit-log/logins.ts'
 import { checkCredentials } from '../login/login.ts'
-import { actorWith, HOLDINGS_COLUMNS, type Holdings } from '../permissions/holdings.ts'
+import {
+  actorWith,
+  HOLDINGS_COLUMNS,
+  type EffectivePermissions,
+} from '../permissions/effective-permissions.ts'
 import { ANONYMOUS, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import { refusalCode } from '../platform/errors.ts'
 import type { Authenticate, Caller } from '../platform/graphql/context.ts'
-import { networkOf } from '../platform/network.ts'
-import { DAY, later } from '../platform/time.ts'
+import { addressToNetwork } from '../platform/network.ts'
+import { DAY, addMilliseconds } from '../platform/time.ts'
 import { actorOfLogin, actorOfSession, actorOfToken } from './actors.ts'
 import { extractCredentials, type Found } from './extractors.ts'
 import { sessionStore } from './stores.ts'
@@ -33,8 +37,14 @@ const ADMIT_REQUEST = `
 /** Credentials that come with every request count as one login an hour from each network. */
 async function admitRequest(app: App, { address }: Caller, userId: number, backend: string) {
   const now = app.now()
-  const values = [userId, now, backend, address, repeatKeyOf(now, [userId, backend, networkOf(address)])]
-  const [holdings] = await app.db.prepared.query<Holdings>(ADMIT_REQUEST, values)
+  const values = [
+    userId,
+    now,
+    backend,
+    address,
+    repeatKeyOf(now, [userId, backend, addressToNetwork(address)]),
+  ]
+  const [holdings] = await app.db.prepared.query<EffectivePermissions>(ADMIT_REQUEST, values)
   return holdings
 }
 
@@ -47,7 +57,7 @@ async function actorOf(app: App, caller: Caller, found: Found): Promise<Actor | 
   try {
     const { user, backendId: backend } = await checkCredentials(app, caller, found)
     const id = String(user.sessionGeneration)
-    const expiresAt = later(app.now(), app.config.sessions.lifetimeDays * DAY)
+    const expiresAt = addMilliseconds(app.now(), app.config.sessions.lifetimeDays * DAY)
     const holdings = await admitRequest(app, caller, user.id, backend)
     return holdings && actorWith(holdings, { kind: 'request', id, backend, expiresAt, isLimited: false })
   } catch (error) {

@@ -1,14 +1,18 @@
 import type { Session } from '@muster-auth/sdk'
 import { loginEntrySql, recordFailedLogin } from '../audit-log/logins.ts'
-import { actorWith, HOLDINGS_COLUMNS, type Holdings } from '../permissions/holdings.ts'
+import {
+  actorWith,
+  HOLDINGS_COLUMNS,
+  type EffectivePermissions,
+} from '../permissions/effective-permissions.ts'
 import { ANONYMOUS, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { Refusal } from '../platform/errors.ts'
-import { become, type Caller, type Context } from '../platform/graphql/context.ts'
+import { setActor, type Caller, type Context } from '../platform/graphql/context.ts'
 import { clearingHeader, cookieHeader, cookieSetter, readCookie } from '../platform/http/cookies.ts'
 import { hashSecret, randomSecret } from '../platform/secrets.ts'
-import { DAY, later } from '../platform/time.ts'
+import { DAY, addMilliseconds } from '../platform/time.ts'
 import { rowId } from '../platform/validation.ts'
 import { actorOfSession, credentialOf } from './actors.ts'
 import { sessionStore } from './stores.ts'
@@ -58,7 +62,7 @@ async function openSession(context: Context, userId: number, opening: Opening): 
   const id = hashSecret(secret)
   const lifetime = app.config.sessions.lifetimeDays * DAY
   const createdAt = app.now()
-  const expiresAt = later(createdAt, lifetime)
+  const expiresAt = addMilliseconds(createdAt, lifetime)
   const userAgent = (caller.headers.get('user-agent') ?? '').slice(0, LONGEST_USER_AGENT)
 
   const values = [
@@ -73,7 +77,10 @@ async function openSession(context: Context, userId: number, opening: Opening): 
     !store.save,
     isLogin,
   ]
-  const [current] = await app.db.prepared.query<Holdings & { generation: number }>(OPEN_SESSION, values)
+  const [current] = await app.db.prepared.query<EffectivePermissions & { generation: number }>(
+    OPEN_SESSION,
+    values,
+  )
   if (!current) {
     const refusal = new Refusal({
       code: 'invalid_credentials',
@@ -103,7 +110,7 @@ async function openSession(context: Context, userId: number, opening: Opening): 
       lifetime,
     ),
   )
-  become(
+  setActor(
     context,
     actorWith(current, credentialOf(session)),
     async () => (await actorOfSession(app, session)) ?? ANONYMOUS,
@@ -140,7 +147,7 @@ export async function renewSession(
 export async function logOut(context: Context): Promise<void> {
   await endCallersSession(context)
   context.caller.setCookie?.(clearingHeader(context.app.config, context.caller, SESSION_COOKIE))
-  become(context, ANONYMOUS, async () => ANONYMOUS)
+  setActor(context, ANONYMOUS, async () => ANONYMOUS)
 }
 
 async function endCallersSession({ app, caller, actor }: Context): Promise<void> {

@@ -1,17 +1,17 @@
 import { attemptLogin } from '../login/attempt.ts'
 import { askBackend, pluginBackends, type Backend } from '../login/chain.ts'
-import { enter, invalidCredentials, requestOf } from '../login/login.ts'
+import { completeLogin, invalidCredentials, requestOf } from '../login/login.ts'
 import { beginRedirect, callbackPath, loginPath } from '../login/redirect.ts'
 import type { App } from '../platform/app.ts'
 import type { Context } from '../platform/graphql/context.ts'
-import { flowCallback, type Arrival } from '../platform/http/flows.ts'
+import { flowCallback, type FlowResult } from '../platform/http/flows.ts'
 import type { RedirectRoute } from '../platform/http/redirects.ts'
 import { startSession } from './lifecycle.ts'
 
 async function complete(
   context: Context,
   backend: Backend,
-  { flow, parameters, userId }: Arrival,
+  { flow, parameters, userId }: FlowResult,
 ): Promise<void> {
   const { app } = context
   const request = requestOf(context.caller)
@@ -22,7 +22,7 @@ async function complete(
       const answer = await askBackend(app, backend, request, (own) =>
         backend.definition.redirect?.complete(parameters, flow, own),
       )
-      return enter(app, backend, request, answer ?? invalidCredentials(), userId ?? undefined)
+      return completeLogin(app, backend, request, answer ?? invalidCredentials(), userId ?? undefined)
     },
   )
   if (userId === null) await startSession(context, user, backend.id, user.sessionGeneration)

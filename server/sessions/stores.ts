@@ -1,6 +1,6 @@
 import type { PluginContext, Session } from '@muster-auth/sdk'
 import type { App } from '../platform/app.ts'
-import { inOrder, keyList, type SharedBatch } from '../platform/database/batches.ts'
+import { orderByKeys, keyList, type SharedBatchLoader } from '../platform/database/batches.ts'
 import type { Session as SessionRow } from '../platform/database/generated/client.ts'
 import { SetupError } from '../platform/errors.ts'
 import type { Job } from '../platform/jobs.ts'
@@ -22,14 +22,14 @@ export interface SessionStore {
 
 const fromRow = (row: SessionRow): Session => ({ ...row, userId: String(row.userId) })
 
-const sessionsById: SharedBatch<string, Session | undefined> = async (ids, db) => {
+const sessionsById: SharedBatchLoader<string, Session | undefined> = async (ids, db) => {
   const rows = await db.prepared.query<SessionRow>(
     `SELECT id, user_id AS "userId", backend, generation, address, user_agent AS "userAgent",
        created_at AS "createdAt", expires_at AS "expiresAt"
      FROM sessions WHERE id = ANY(${keyList('text')})`,
     [ids],
   )
-  return inOrder(ids, rows.map(fromRow), ({ id }) => id)
+  return orderByKeys(ids, rows.map(fromRow), ({ id }) => id)
 }
 
 const databaseStore = (app: App): SessionStore => ({

@@ -7,10 +7,10 @@ import type { App } from '../platform/app.ts'
 import type { ApiToken } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import { hashSecret, randomSecret } from '../platform/secrets.ts'
-import { line, validateFields, type Optional } from '../platform/validation.ts'
+import { singleLineText, validateFields, type Optional } from '../platform/validation.ts'
 
 const tokenFields = z.object({
-  name: line(100).min(1),
+  name: singleLineText(100).min(1),
   scopes: z.array(z.string()).optional(),
   expiresAt: z.date().optional(),
 })

@@ -3,7 +3,7 @@ import type { Outcome } from '../filter-engine/evaluator.ts'
 import type { App } from '../platform/app.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
 import { barrier, isMember, verdict } from './engine/decide.ts'
-import { loadRulebook } from './engine/rules.ts'
+import { loadRuleSet } from './engine/rules.ts'
 
 const SCAN_SIZE = 1000
 
@@ -28,7 +28,7 @@ export interface AuditResults {
 
 /** Answers any number of requests with one call of each filter. */
 export async function audit(app: App, requests: readonly AuditRequest[]): Promise<AuditResults> {
-  const { catalogue, rules } = await loadRulebook(app, app.db)
+  const { catalogue, rules } = await loadRuleSet(app, app.db)
   const audits = await auditUsers(app, catalogue, {
     filterIds: requests.flatMap((request) =>
       'filterId' in request ? request.filterId : (rules.get(request.groupId)?.filterIds ?? []),

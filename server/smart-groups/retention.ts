@@ -1,7 +1,7 @@
 import type { App } from '../platform/app.ts'
 import { pruneRows } from '../platform/database/prune.ts'
 import type { Job } from '../platform/jobs.ts'
-import { DAY, later } from '../platform/time.ts'
+import { DAY, addMilliseconds } from '../platform/time.ts'
 
 /** Deletes old runs, except the last of each smart group. */
 export const pruneRuns = (app: App): Job => ({
@@ -13,6 +13,6 @@ export const pruneRuns = (app: App): Job => ({
       'smart_group_runs',
       `finished_at < $1 AND EXISTS (
          SELECT FROM smart_group_runs newer WHERE newer.group_id = old.group_id AND newer.id > old.id)`,
-      [later(app.now(), -app.config.smartGroups.runRetentionDays * DAY)],
+      [addMilliseconds(app.now(), -app.config.smartGroups.runRetentionDays * DAY)],
     ),
 })

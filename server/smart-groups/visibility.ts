@@ -3,7 +3,7 @@ import { can, isSelf, type Actor } from '../platform/access/actor.ts'
 import { AUDIT_EVERYONE } from '../platform/access/permissions.ts'
 import type { Group } from '../platform/database/generated/client.ts'
 import type { Context } from '../platform/graphql/context.ts'
-import { loadRulebook } from './engine/rules.ts'
+import { loadRuleSet } from './engine/rules.ts'
 
 /** Whether the actor may audit a group's members and applicants. */
 export const auditsGroup = (actor: Actor, group: Group): boolean =>
@@ -24,7 +24,7 @@ export async function resultsSeen(
   if (can(actor, ...AUDIT_EVERYONE)) return () => true
   if (userIds.length === 0) return () => false
   const [{ rules }, groups, overseen] = await Promise.all([
-    loadRulebook(app, app.db),
+    loadRuleSet(app, app.db),
     app.db.prisma.group.findMany({ where: { smartGroup: { isNot: null } } }),
     overseenGroupsOf(userIds, context),
   ])

@@ -7,14 +7,14 @@ import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { State } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
-import { eveId, line, nameKey, validateFields, type Optional } from '../platform/validation.ts'
+import { eveId, singleLineText, nameKey, validateFields, type Optional } from '../platform/validation.ts'
 import { assignStates, makeMoves, misplacedUsers, statesTouched } from './assign.ts'
 
 const eveIds = z.array(eveId).transform((ids) => [...new Set(ids)])
 
 const stateFields = z
   .object({
-    name: line(64).min(1),
+    name: singleLineText(64).min(1),
     priority: z.int32(),
     isPublic: z.boolean(),
     characterIds: eveIds,

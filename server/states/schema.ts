@@ -1,12 +1,12 @@
 import { seesStanding } from '../permissions/visibility.ts'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { State } from '../platform/database/generated/client.ts'
-import { containing } from '../platform/database/search.ts'
-import { holding, LOGGED_IN } from '../platform/graphql/access.ts'
+import { containsText } from '../platform/database/search.ts'
+import { requirePermission, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
-import { connectionOf, NUMBER_KEY, pageArgs, paginate } from '../platform/graphql/pagination.ts'
-import { pageOfUsers, userPageArgs, usersNamed } from '../platform/graphql/user-pages.ts'
+import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../platform/graphql/pagination.ts'
+import { paginateUsers, userPageArgs, usersNamed } from '../platform/graphql/user-pages.ts'
 import { idOrName, rowId } from '../platform/validation.ts'
 import { createState, deleteState, updateState } from './manage.ts'
 
@@ -28,7 +28,7 @@ const whomItTakes = (t: InputBuilder) => ({
 })
 
 export function stateSchema(builder: Builder): void {
-  const admins = holding(...SEE_COMMUNITY)
+  const admins = requirePermission(...SEE_COMMUNITY)
 
   builder.prismaObject('State', {
     description: "A user's standing in the community, which follows from their main character. Each has one.",
@@ -59,7 +59,7 @@ export function stateSchema(builder: Builder): void {
           authScopes: admins,
           args: userPageArgs(t.arg),
           resolve: ({ id }, args, context, info) =>
-            pageOfUsers([{ stateId: id }, usersNamed(args.search)], args, context, info),
+            paginateUsers([{ stateId: id }, usersNamed(args.search)], args, context, info),
         }),
       }
     },
@@ -69,7 +69,7 @@ export function stateSchema(builder: Builder): void {
     t.relation('state', { description: "The user's one state.", authScopes: seesStanding }),
   )
 
-  const StateConnection = connectionOf(builder, 'State', 'State')
+  const StateConnection = connectionType(builder, 'State', 'State')
   builder.queryFields((t) => ({
     states: t.field({
       type: StateConnection,
@@ -78,7 +78,7 @@ export function stateSchema(builder: Builder): void {
       args: { ...pageArgs(t.arg), search: t.arg.string({ description: 'Part of a name.' }) },
       resolve: (_root, args, context) => {
         const { state } = context.app.db.prisma
-        const name = containing(args.search)
+        const name = containsText(args.search)
         return paginate(args, context, {
           keyType: NUMBER_KEY,
           key: ({ priority }: State) => priority,
@@ -99,7 +99,7 @@ export function stateSchema(builder: Builder): void {
     }),
   }))
 
-  const authScopes = holding('states.manage')
+  const authScopes = requirePermission('states.manage')
 
   mutation(builder, 'createState', {
     description: 'Makes a state, and moves into it the users whom it takes, as far as the brake allows.',

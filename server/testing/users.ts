@@ -2,7 +2,7 @@ import type { ServiceUser } from '@muster-auth/sdk'
 import { buildUser } from '@muster-auth/sdk/testing'
 import { createUser } from '../accounts/users.ts'
 import { createCharacter } from '../characters/manage.ts'
-import { loadCatalogue } from '../filter-engine/catalogue.ts'
+import { loadFilterCatalogue } from '../filter-engine/catalogue.ts'
 import { FactLoader } from '../filter-engine/facts.ts'
 import { setUserPermissions } from '../permissions/grants.ts'
 import { OPERATOR } from '../platform/access/actor.ts'
@@ -18,9 +18,11 @@ export function createTestUser(app: App, given: TestUserFields): Promise<Service
     for (const character of characters)
       await createCharacter(app, OPERATOR, { ...character, ownerId: String(id) })
     if (permissions) await setUserPermissions(app, OPERATOR, id, permissions)
-    const [facts] = await new FactLoader(change, await loadCatalogue(change, app.plugins), ALL_FACTS).load([
-      id,
-    ])
+    const [facts] = await new FactLoader(
+      change,
+      await loadFilterCatalogue(change, app.plugins),
+      ALL_FACTS,
+    ).load([id])
     return buildUser({ ...facts, email })
   })
 }

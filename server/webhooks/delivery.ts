@@ -1,7 +1,7 @@
 import { OPERATOR } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
-import { isEvent, type EventOf, type LoggedEvent } from '../platform/events/catalogue.ts'
-import { holdsReader, type Reader } from '../platform/events/readers.ts'
+import { isEvent, type TypedEvent, type LoggedEvent } from '../platform/events/catalogue.ts'
+import { tryLockReader, type Reader } from '../platform/events/readers.ts'
 import { SECOND } from '../platform/time.ts'
 import { runSummary } from './message.ts'
 import { post, type Failure } from './post.ts'
@@ -35,7 +35,7 @@ export async function deliverPosts(app: App, stop: AbortSignal): Promise<void> {
   }
 
   async function startDeliveries(): Promise<void> {
-    if (!(await holdsReader(app, READER))) return
+    if (!(await tryLockReader(app, READER))) return
     for (const [id] of await app.db.tuples<[number]>('SELECT DISTINCT webhook_id FROM webhook_posts')) {
       if (deliveries.has(id)) continue
       const delivery = postWaiting(app, id, stop).catch(report)
@@ -51,7 +51,7 @@ export async function deliverPosts(app: App, stop: AbortSignal): Promise<void> {
 }
 
 /** A sweep that finds nothing to do is not worth a message every hour. */
-const isNews = ({ data, actorId, actorName }: EventOf<'smart_group_ran'>): boolean =>
+const isNews = ({ data, actorId, actorName }: TypedEvent<'smart_group_ran'>): boolean =>
   data.added + data.removed + data.held > 0 || actorId !== null || actorName === OPERATOR.name
 
 async function enqueue({ db: { prisma } }: App, event: LoggedEvent): Promise<void> {
@@ -69,7 +69,7 @@ async function enqueue({ db: { prisma } }: App, event: LoggedEvent): Promise<voi
 
 async function postWaiting(app: App, webhookId: number, stop: AbortSignal): Promise<void> {
   const { webhook, webhookPost } = app.db.prisma
-  while (!stop.aborted && (await holdsReader(app, READER))) {
+  while (!stop.aborted && (await tryLockReader(app, READER))) {
     const next = await webhookPost.findFirst({
       where: { webhookId },
       include: { webhook: true },

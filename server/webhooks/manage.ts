@@ -3,14 +3,14 @@ import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Webhook } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
-import { line, prose, validateFields, type Optional } from '../platform/validation.ts'
+import { singleLineText, multilineText, validateFields, type Optional } from '../platform/validation.ts'
 import { LONGEST_CONTENT } from './message.ts'
 import { urlFault } from './post.ts'
 
 const webhookFields = z.object({
-  url: line(2000).min(1),
+  url: singleLineText(2000).min(1),
   isEnabled: z.boolean().optional(),
-  extraMessage: prose(LONGEST_CONTENT).optional(),
+  extraMessage: multilineText(LONGEST_CONTENT).optional(),
 })
 
 type WebhookInput = Optional<z.input<typeof webhookFields>>

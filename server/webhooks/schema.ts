@@ -1,5 +1,5 @@
 import type { Webhook } from '../platform/database/generated/client.ts'
-import { FOLLOWS_PARENT, holding } from '../platform/graphql/access.ts'
+import { FOLLOWS_PARENT, requirePermission } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
 import { rowId } from '../platform/validation.ts'
@@ -16,7 +16,7 @@ const settings = (t: InputBuilder) => ({
 })
 
 export function webhookSchema(builder: Builder): void {
-  const authScopes = holding('smart_groups.manage')
+  const authScopes = requirePermission('smart_groups.manage')
 
   const WebhookType = builder.objectRef<Webhook>('Webhook').implement({
     ...FOLLOWS_PARENT,

@@ -5,7 +5,7 @@ import { useServer } from 'graphql-ws/use/ws'
 import { createPubSub, createSchema, createYoga } from 'graphql-yoga'
 import pg from 'pg'
 import { WebSocketServer } from 'ws'
-import { portOf } from '../../server/platform/network.ts'
+import { listeningPort } from '../../server/platform/network.ts'
 
 setMaxListeners(0)
 const pool = new pg.Pool({ connectionString: process.argv[2] })
@@ -44,4 +44,4 @@ const server = createServer((request, response) => void yoga(request, response))
 useServer({ schema }, new WebSocketServer({ server, path: '/graphql' }))
 await once(server.listen(0, '127.0.0.1'), 'listening')
 process.on('disconnect', () => process.exit())
-process.send!({ url: `http://127.0.0.1:${portOf(server)}` })
+process.send!({ url: `http://127.0.0.1:${listeningPort(server)}` })

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest'
 import { createUser } from '../../server/accounts/users.ts'
 import { pruneNotifications } from '../../server/notifications/retention.ts'
 import { OPERATOR } from '../../server/platform/access/actor.ts'
-import { BATCH_SIZE } from '../../server/platform/database/prune.ts'
+import { PRUNE_BATCH_SIZE } from '../../server/platform/database/prune.ts'
 import { prunedThrough, pruneEvents } from '../../server/platform/events/retention.ts'
 import { DAY } from '../../server/platform/time.ts'
 import { pruneRuns } from '../../server/smart-groups/retention.ts'
@@ -43,16 +43,16 @@ test('old rows go, in more than one batch, and what is still needed stays', asyn
 
   await notices('waiting', 'removals_held', groupId)
   await notices('decided', 'removals_held', groupId + 1)
-  await notices('old', 'group_joined', groupId, BATCH_SIZE + 1)
-  await runs('old', groupId, BATCH_SIZE + 1)
+  await notices('old', 'group_joined', groupId, PRUNE_BATCH_SIZE + 1)
+  await runs('old', groupId, PRUNE_BATCH_SIZE + 1)
   await runs('last', groupId)
-  await events(BATCH_SIZE + 10)
+  await events(PRUNE_BATCH_SIZE + 10)
   clock.advance(3 * DAY)
   await notices('new', 'group_joined', groupId)
   const wing = await db.prisma.group.create({ data: { name: 'Wing', smartGroup: { create: {} } } })
   await runs('new', wing.id, 2)
   await events(1)
-  const position = BATCH_SIZE + 5
+  const position = PRUNE_BATCH_SIZE + 5
   await db.prisma.eventCursor.create({ data: { reader: 'slow', position } })
 
   for (const job of [pruneNotifications(app), pruneRuns(app), pruneEvents({ ...app, readerNames: ['slow'] })])

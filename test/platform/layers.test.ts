@@ -1,7 +1,7 @@
 import { globSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { expect, test } from 'vitest'
-import { cycleThrough } from '../../server/platform/graph.ts'
+import { findCycle } from '../../server/platform/graph.ts'
 import { packageRoot } from '../../server/platform/package-root.ts'
 
 test('no folder of the server imports, by any way, one that imports it', () => {
@@ -18,5 +18,5 @@ test('no folder of the server imports, by any way, one that imports it', () => {
   const folders = [...new Set(imports.map(({ from }) => from))]
 
   expect(next('states')).toContain('groups')
-  expect(folders.flatMap((folder) => cycleThrough(folder, next)?.join(' → ') ?? [])).toEqual([])
+  expect(folders.flatMap((folder) => findCycle(folder, next)?.join(' → ') ?? [])).toEqual([])
 })

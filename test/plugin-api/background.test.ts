@@ -4,7 +4,7 @@ import { createUser } from '../../server/accounts/users.ts'
 import { OPERATOR } from '../../server/platform/access/actor.ts'
 import type { App } from '../../server/platform/app.ts'
 import { sendLink } from '../../server/platform/plugins/hooks.ts'
-import { DAY, HOUR, later } from '../../server/platform/time.ts'
+import { DAY, HOUR, addMilliseconds } from '../../server/platform/time.ts'
 import { openTestApp, startServer } from '../support/server.ts'
 import { settled } from '../support/subscriptions.ts'
 import { drained } from './queue.ts'
@@ -131,7 +131,7 @@ test('a link hook is called again until the link expires, and its error never ca
     user,
     address: 'root@example.org',
     link,
-    expiresAt: later(app.now(), HOUR),
+    expiresAt: addMilliseconds(app.now(), HOUR),
     activates: false,
   }
 

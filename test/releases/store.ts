@@ -9,7 +9,7 @@ import { createUser } from '../../server/accounts/users.ts'
 import { backUp } from '../../server/backup/back-up.ts'
 import { openMuster } from '../../server/muster.ts'
 import { OPERATOR } from '../../server/platform/access/actor.ts'
-import { packageRoot, versionOf } from '../../server/platform/package-root.ts'
+import { packageRoot, readPackageVersion } from '../../server/platform/package-root.ts'
 import { createToken } from '../../server/sessions/tokens.ts'
 import { Client } from '../support/client.ts'
 import { AT, communityOf, HOME } from '../support/community.ts'
@@ -54,7 +54,7 @@ async function populate(admin: Client) {
   return { cookie: asAda.headers.cookie }
 }
 
-const version = versionOf(packageRoot)
+const version = readPackageVersion(packageRoot)
 const tag = spawnSync('git', ['tag', '--list', `v${version}`], { cwd: packageRoot, encoding: 'utf8' })
 assert(tag.status === 0, 'Run this in a clone')
 assert(

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { HOUR, later } from '../../server/platform/time.ts'
+import { HOUR, addMilliseconds } from '../../server/platform/time.ts'
 import { Client } from '../support/client.ts'
 import { communityOf } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
@@ -42,13 +42,16 @@ test('a token acts as its user until it is revoked, and its secret is kept nowhe
 
 test('a token expires, and cannot make one that outlives it', async () => {
   const { admin, clock } = await startServer()
-  const expiresAt = later(clock.now(), HOUR)
+  const expiresAt = addMilliseconds(clock.now(), HOUR)
   const token = await issue(admin, { expiresAt })
 
   expect(await admin.refusal('createApiToken', { name: 'late', expiresAt: clock.now() })).toBe('invalid')
   expect(await token.client.refusal('createApiToken', { name: 'for ever' })).toBe('beyond_authority')
   expect(
-    await token.client.refusal('createApiToken', { name: 'longer', expiresAt: later(expiresAt, 1) }),
+    await token.client.refusal('createApiToken', {
+      name: 'longer',
+      expiresAt: addMilliseconds(expiresAt, 1),
+    }),
   ).toBe('beyond_authority')
   clock.advance(HOUR - 1)
   expect(await whoIs(token)).toBe('root')

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { DAY, later } from '../../server/platform/time.ts'
+import { DAY, addMilliseconds } from '../../server/platform/time.ts'
 import { startCommunity } from '../group-requests/support.ts'
 import { ENEMY, HOME } from '../support/community.ts'
 import { settled } from '../support/subscriptions.ts'
@@ -50,7 +50,7 @@ test('a preview counts and pages who would join, leave or enter grace, in depend
   expect(page.changes).toMatchObject({ totalCount: 6, pageInfo: { hasNextPage: true } })
   expect(page.changes.nodes[1]).toMatchObject({
     reason: expect.stringContaining('In fleet'),
-    graceEndsAt: later(clock.now(), 5 * DAY).toISOString(),
+    graceEndsAt: addMilliseconds(clock.now(), 5 * DAY).toISOString(),
   })
   const rest = await preview({ filters, after: page.changes.pageInfo.endCursor })
   expect(lines(rest)).toEqual(['bo GRACE Wing', 'cy JOIN Fleet', 'cy JOIN Wing'])

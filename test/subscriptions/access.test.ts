@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { HOUR, later } from '../../server/platform/time.ts'
+import { HOUR, addMilliseconds } from '../../server/platform/time.ts'
 import { communityOf } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 import { subscribe, TRANSPORTS } from '../support/subscriptions.ts'
@@ -73,7 +73,7 @@ describe.each(Object.keys(TRANSPORTS))('over %s', (transport) => {
     const session = await logIn()
     expect(await outcome(session, () => session.mutate('logout'))).toEqual(['unauthenticated', 1])
 
-    const expiring = await as('ada', { expiresAt: later(clock.now(), HOUR) })
+    const expiring = await as('ada', { expiresAt: addMilliseconds(clock.now(), HOUR) })
     expect(await outcome(expiring, () => clock.advance(HOUR), { isNoticedAtOnce: false })).toEqual([
       'unauthenticated',
       1,

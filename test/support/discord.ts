@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { createServer, type IncomingMessage } from 'node:http'
 import { text } from 'node:stream/consumers'
 import { onTestFinished } from 'vitest'
-import { portOf } from '../../server/platform/network.ts'
+import { listeningPort } from '../../server/platform/network.ts'
 import { refuse, Refused, standInGuild } from './discord-guild.ts'
 import { standInLimits, type Answer, type Rates } from './discord-limits.ts'
 import { CREDENTIALS, standInRoutes } from './discord-routes.ts'
@@ -89,7 +89,7 @@ export async function startDiscord(now = () => new Date(), given: Partial<Rates>
   const settings = {
     ...CREDENTIALS,
     guildId: guild.id,
-    apiUrl: `http://127.0.0.1:${portOf(server)}/api/v10`,
+    apiUrl: `http://127.0.0.1:${listeningPort(server)}/api/v10`,
     requestsPerSecond: rates.perSecond,
   }
   return Object.assign(discord, { settings })

@@ -3,7 +3,7 @@ import { createServer, type ServerResponse } from 'node:http'
 import { json } from 'node:stream/consumers'
 import { onTestFinished } from 'vitest'
 import { z } from 'zod'
-import { portOf } from '../../server/platform/network.ts'
+import { listeningPort } from '../../server/platform/network.ts'
 
 const field = z.strictObject({
   name: z.string().min(1).max(256),
@@ -48,7 +48,7 @@ export async function startDiscord() {
   })
   await once(server.listen(0, '127.0.0.1'), 'listening')
   onTestFinished(() => server.close().closeAllConnections())
-  const origin = `http://127.0.0.1:${portOf(server)}`
+  const origin = `http://127.0.0.1:${listeningPort(server)}`
 
   return {
     origin,

@@ -2,11 +2,11 @@ import { seesPrivateData, seesStanding } from '../../permissions/visibility.ts'
 import { can, isSelf } from '../../platform/access/actor.ts'
 import { SEE_PRIVATE_DATA } from '../../platform/access/permissions.ts'
 import type { Character } from '../../platform/database/generated/client.ts'
-import { containing } from '../../platform/database/search.ts'
-import { FOLLOWS_PARENT, holding, LOGGED_IN } from '../../platform/graphql/access.ts'
+import { containsText } from '../../platform/database/search.ts'
+import { FOLLOWS_PARENT, requirePermission, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import {
-  connectionOf,
+  connectionType,
   includedInPage,
   pageArgs,
   paginate,
@@ -16,7 +16,7 @@ import {
 const SEE_OWNERS = ['characters.manage', ...SEE_PRIVATE_DATA] as const
 
 export function characterSchema(builder: Builder): void {
-  const admins = holding(...SEE_OWNERS)
+  const admins = requirePermission(...SEE_OWNERS)
 
   builder.prismaObject('OwnershipRecord', {
     ...FOLLOWS_PARENT,
@@ -67,7 +67,7 @@ export function characterSchema(builder: Builder): void {
     }),
   }))
 
-  const CharacterConnection = connectionOf(builder, 'Character', 'Character')
+  const CharacterConnection = connectionType(builder, 'Character', 'Character')
   builder.queryFields((t) => ({
     characters: t.field({
       type: CharacterConnection,
@@ -81,7 +81,7 @@ export function characterSchema(builder: Builder): void {
       resolve: (_root, { search, organizationId: id, ...page }, context, info) => {
         const { character } = context.app.db.prisma
         const where = {
-          name: containing(search),
+          name: containsText(search),
           OR: id ? [{ corporationId: id }, { allianceId: id }, { factionId: id }] : undefined,
         }
         return paginate(page, context, {

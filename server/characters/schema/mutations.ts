@@ -1,11 +1,11 @@
-import { holding } from '../../platform/graphql/access.ts'
+import { requirePermission } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { mutation } from '../../platform/graphql/mutation.ts'
 import { rowId } from '../../platform/validation.ts'
 import { createCharacter, deleteCharacter, setMainCharacter, updateCharacter } from '../manage.ts'
 
 export function characterMutations(builder: Builder): void {
-  const authScopes = holding('characters.manage')
+  const authScopes = requirePermission('characters.manage')
 
   const OrganizationInput = builder.inputType('OrganizationInput', {
     description: 'A corporation, alliance or faction. One that Muster knows needs only its id.',

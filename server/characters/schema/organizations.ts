@@ -1,9 +1,9 @@
 import { SEE_COMMUNITY } from '../../platform/access/permissions.ts'
 import type { Organization } from '../../platform/database/generated/client.ts'
-import { containing } from '../../platform/database/search.ts'
-import { FOLLOWS_PARENT, holding } from '../../platform/graphql/access.ts'
+import { containsText } from '../../platform/database/search.ts'
+import { FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
-import { connectionOf, pageArgs, paginate, TEXT_KEY } from '../../platform/graphql/pagination.ts'
+import { connectionType, pageArgs, paginate, TEXT_KEY } from '../../platform/graphql/pagination.ts'
 
 export function organizationSchema(builder: Builder): void {
   const OrganizationKind = builder.enumType('OrganizationKind', {
@@ -26,12 +26,12 @@ export function organizationSchema(builder: Builder): void {
     }),
   })
 
-  const OrganizationConnection = connectionOf(builder, 'Organization', OrganizationType)
+  const OrganizationConnection = connectionType(builder, 'Organization', OrganizationType)
   builder.queryField('organizations', (t) =>
     t.field({
       type: OrganizationConnection,
       description: 'The organizations that Muster knows, by id.',
-      authScopes: holding(...SEE_COMMUNITY),
+      authScopes: requirePermission(...SEE_COMMUNITY),
       args: {
         ...pageArgs(t.arg),
         search: t.arg.string({ description: 'Part of a name or ticker.' }),
@@ -42,7 +42,7 @@ export function organizationSchema(builder: Builder): void {
         const { organization } = context.app.db.prisma
         const AND = [
           { kind: kind ?? undefined, id: { in: ids ?? undefined } },
-          { OR: [{ name: containing(search) }, { ticker: containing(search) }] },
+          { OR: [{ name: containsText(search) }, { ticker: containsText(search) }] },
         ]
         return paginate(page, context, {
           keyType: TEXT_KEY,

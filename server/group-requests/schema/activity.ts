@@ -1,8 +1,8 @@
 import { AUDIT_EVERYONE, SEE_COMMUNITY } from '../../platform/access/permissions.ts'
 import { refuse } from '../../platform/errors.ts'
-import { FOLLOWS_PARENT, holding } from '../../platform/graphql/access.ts'
+import { FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
-import { DAY, later } from '../../platform/time.ts'
+import { DAY, addMilliseconds } from '../../platform/time.ts'
 
 const MOST_DAYS = 366
 
@@ -37,7 +37,7 @@ export function activitySchema(builder: Builder): void {
       longestRunMilliseconds: t.exposeFloat('longestRunMilliseconds', {
         nullable: true,
         description: 'Among the runs of smart groups. Null if none is on record.',
-        authScopes: holding(...AUDIT_EVERYONE),
+        authScopes: requirePermission(...AUDIT_EVERYONE),
       }),
     }),
   })
@@ -46,12 +46,12 @@ export function activitySchema(builder: Builder): void {
     t.field({
       type: [DayType],
       description: 'Joins, leaves and run times of the last days, oldest first. Today is the last.',
-      authScopes: holding(...SEE_COMMUNITY),
+      authScopes: requirePermission(...SEE_COMMUNITY),
       args: { days: t.arg.int({ required: true, defaultValue: 30, description: `At most ${MOST_DAYS}.` }) },
       resolve: (_root, { days }, { app }) => {
         if (days < 1 || days > MOST_DAYS) refuse('invalid', `"days" must be from 1 to ${MOST_DAYS}.`)
         const today = new Date(Math.floor(app.now().getTime() / DAY) * DAY)
-        return app.db.query<Day>(DAYS, [later(today, (1 - days) * DAY), today])
+        return app.db.query<Day>(DAYS, [addMilliseconds(today, (1 - days) * DAY), today])
       },
     }),
   )

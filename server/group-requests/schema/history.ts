@@ -2,8 +2,8 @@ import { z } from 'zod'
 import type { MembershipChange } from '../../platform/database/generated/client.ts'
 import { FOLLOWS_PARENT, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
-import { connectionOf, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
-import { userEvenIfDeleted } from '../../platform/graphql/user-loader.ts'
+import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
+import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { rowId } from '../../platform/validation.ts'
 import { filterResultType } from '../../smart-groups/schema/filter-result.ts'
 import { seesResults, visibleHistory } from '../visibility.ts'
@@ -28,7 +28,7 @@ export function historySchema(builder: Builder): void {
       user: t.field({
         type: 'User',
         description: 'As they are now. Of a deleted user only the id is left.',
-        resolve: ({ userId }, _args, context) => userEvenIfDeleted(context.app, userId),
+        resolve: ({ userId }, _args, context) => loadUserOrPlaceholder(context.app, userId),
       }),
       ...moveFields(t, (entry) => entry),
       filterResults: t.field({
@@ -43,7 +43,7 @@ export function historySchema(builder: Builder): void {
     }),
   })
 
-  const EntryConnection = connectionOf(builder, 'MembershipChange', Entry)
+  const EntryConnection = connectionType(builder, 'MembershipChange', Entry)
   builder.queryField('membershipChanges', (t) =>
     t.field({
       type: EntryConnection,

@@ -1,11 +1,11 @@
 import { compact, sortBy } from 'es-toolkit'
-import { loadHoldings } from '../../permissions/holdings.ts'
+import { loadHoldings } from '../../permissions/effective-permissions.ts'
 import { seesPrivateData } from '../../permissions/visibility.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
-import { load, type Batch } from '../../platform/graphql/context.ts'
+import { load, type BatchLoader } from '../../platform/graphql/context.ts'
 import { groupById } from './moves.ts'
 
-const ledGroupIds: Batch<number, readonly number[]> = async (userIds, { app }) => {
+const ledGroupIds: BatchLoader<number, readonly number[]> = async (userIds, { app }) => {
   const holdings = await loadHoldings(app.db, userIds)
   return userIds.map((userId) => holdings.get(userId)?.ledGroupIds ?? [])
 }

@@ -1,4 +1,4 @@
-import { holding } from '../../platform/graphql/access.ts'
+import { requirePermission } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
 import { rowId } from '../../platform/validation.ts'
@@ -16,7 +16,7 @@ const seat = (input: { groupId: string; userId: string }) => ({
 export function manualSchema(builder: Builder): void {
   mutation(builder, 'addGroupMember', {
     description: 'Puts a user in a group. For a smart group they must pass its filters.',
-    authScopes: holding('groups.manage', 'groups.manage_members'),
+    authScopes: requirePermission('groups.manage', 'groups.manage_members'),
     input: seatInput,
     returns: ['group', 'Group'],
     run: (input, { app, actor }) => addMember(app, actor, seat(input)),
@@ -25,7 +25,7 @@ export function manualSchema(builder: Builder): void {
   mutation(builder, 'removeGroupMember', {
     description:
       'Takes a user out of a group. Open to its leaders. Refused if an auto group would add them again.',
-    authScopes: holding('groups.manage', 'groups.manage_members', 'groups.lead'),
+    authScopes: requirePermission('groups.manage', 'groups.manage_members', 'groups.lead'),
     input: seatInput,
     returns: ['group', 'Group'],
     run: (input, { app, actor }) => removeMember(app, actor, seat(input)),

@@ -1,15 +1,15 @@
 import type { FieldMap } from '@pothos/core'
 import { uniq } from 'es-toolkit'
 import type { App } from '../../platform/app.ts'
-import { inOrder, type SharedBatch } from '../../platform/database/batches.ts'
+import { orderByKeys, type SharedBatchLoader } from '../../platform/database/batches.ts'
 import type { Group } from '../../platform/database/generated/client.ts'
 import type { SchemaTypes } from '../../platform/graphql/builder.ts'
 import type { Context } from '../../platform/graphql/context.ts'
-import { userEvenIfDeleted } from '../../platform/graphql/user-loader.ts'
+import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { reasonFor, seesActor, type PastMove } from '../visibility.ts'
 
-const groupsById: SharedBatch<number, Group | undefined> = async (ids, db) =>
-  inOrder(ids, await db.prisma.group.findMany({ where: { id: { in: uniq(ids) } } }), ({ id }) => id)
+const groupsById: SharedBatchLoader<number, Group | undefined> = async (ids, db) =>
+  orderByKeys(ids, await db.prisma.group.findMany({ where: { id: { in: uniq(ids) } } }), ({ id }) => id)
 
 export const groupById = (app: App, id: number): Promise<Group | undefined> => app.db.load(groupsById, id)
 
@@ -66,7 +66,7 @@ export function moveFields<Parent>(
       description: 'The user behind `actorName`, if it was one.',
       resolve: async (parent, _args, context) => {
         const actorId = (await ifActorIsSeen(parent, context))?.actorId
-        return actorId == null ? null : userEvenIfDeleted(context.app, actorId)
+        return actorId == null ? null : loadUserOrPlaceholder(context.app, actorId)
       },
     }),
   }

@@ -3,17 +3,17 @@ import { seesInside } from '../../groups/visibility.ts'
 import { overseenGroups, seesPrivateData } from '../../permissions/visibility.ts'
 import type { GroupRequest, RequestDecision } from '../../platform/database/generated/client.ts'
 import { notFound } from '../../platform/errors.ts'
-import { ACCOUNT_HOLDER, FOLLOWS_PARENT, holding } from '../../platform/graphql/access.ts'
+import { ACCOUNT_HOLDER, FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
 import { sharedType, type Builder, type SchemaTypes } from '../../platform/graphql/builder.ts'
 import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
-import { connectionOf, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
-import { userEvenIfDeleted } from '../../platform/graphql/user-loader.ts'
+import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
+import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { rowId } from '../../platform/validation.ts'
 import { approveRequest, rejectRequest } from '../decisions.ts'
 import { joinGroup, leaveGroup, withdrawRequest } from '../requests.ts'
 import { groupById } from './moves.ts'
 
-const OVERSEERS = holding('groups.manage', 'groups.manage_members', 'groups.lead')
+const OVERSEERS = requirePermission('groups.manage', 'groups.manage_members', 'groups.lead')
 
 const kindType = sharedType((builder) =>
   builder.enumType('GroupRequestKind', {
@@ -35,7 +35,7 @@ export const requestType = sharedType((builder) =>
       kind: t.expose('kind', { type: kindType(builder) }),
       user: t.field({
         type: 'User',
-        resolve: ({ userId }, _args, context) => userEvenIfDeleted(context.app, userId),
+        resolve: ({ userId }, _args, context) => loadUserOrPlaceholder(context.app, userId),
       }),
       group: t.field({
         type: 'Group',
@@ -73,7 +73,7 @@ export function requestSchema(builder: Builder): void {
     }),
   )
 
-  const RequestConnection = connectionOf(builder, 'GroupRequest', Request)
+  const RequestConnection = connectionType(builder, 'GroupRequest', Request)
   builder.queryField('groupRequests', (t) =>
     t.field({
       type: RequestConnection,
@@ -98,7 +98,7 @@ export function requestSchema(builder: Builder): void {
     }),
   )
 
-  const DecisionConnection = connectionOf(builder, 'GroupRequestDecision', Decision)
+  const DecisionConnection = connectionType(builder, 'GroupRequestDecision', Decision)
   builder.prismaObjectField('Group', 'decisions', (t) =>
     t.field({
       type: DecisionConnection,

@@ -1,12 +1,12 @@
 import { notFound } from '../../platform/errors.ts'
-import { FOLLOWS_PARENT, holding } from '../../platform/graphql/access.ts'
+import { FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
-import { load, type Batch } from '../../platform/graphql/context.ts'
+import { load, type BatchLoader } from '../../platform/graphql/context.ts'
 import { filterResultType } from '../../smart-groups/schema/filter-result.ts'
 import { standingsOf, type Standing } from '../standing.ts'
 import { requestType } from './requests.ts'
 
-const standings: Batch<number, Standing | undefined> = async (groupIds, { app, actor }) => {
+const standings: BatchLoader<number, Standing | undefined> = async (groupIds, { app, actor }) => {
   const found = await standingsOf(app, actor, groupIds)
   return groupIds.map((id) => found.get(id))
 }
@@ -47,7 +47,7 @@ export function standingSchema(builder: Builder) {
       type: GroupStanding,
       description:
         'How the caller stands with it. Batched: each filter runs once for a whole list of groups.',
-      authScopes: holding('account.read'),
+      authScopes: requirePermission('account.read'),
       resolve: async ({ id }, _args, context) => (await load(context, standings, id)) ?? notFound('group'),
     }),
   )

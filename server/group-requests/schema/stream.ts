@@ -1,6 +1,6 @@
 import { can } from '../../platform/access/actor.ts'
 import { SEE_COMMUNITY } from '../../platform/access/permissions.ts'
-import { isEvent, type EventOf } from '../../platform/events/catalogue.ts'
+import { isEvent, type TypedEvent } from '../../platform/events/catalogue.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import type { Context } from '../../platform/graphql/context.ts'
 import { ownOrEveryones, type Audience } from '../../platform/graphql/stream.ts'
@@ -25,7 +25,7 @@ async function audience({ app, actor }: Context): Promise<Audience> {
 }
 
 export function membershipStream(builder: Builder): void {
-  subscription<EventOf<'membership_changed'>>(builder, 'membershipChanged', {
+  subscription<TypedEvent<'membership_changed'>>(builder, 'membershipChanged', {
     description:
       'Users joining and leaving groups. Callers see their own moves, and those in groups they lead or manage.',
     types: ['membership_changed'],

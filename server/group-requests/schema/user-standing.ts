@@ -5,14 +5,14 @@ import { SEE_COMMUNITY } from '../../platform/access/permissions.ts'
 import { notFound } from '../../platform/errors.ts'
 import { FOLLOWS_PARENT, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
-import { load, type Batch } from '../../platform/graphql/context.ts'
+import { load, type BatchLoader } from '../../platform/graphql/context.ts'
 import { rowId } from '../../platform/validation.ts'
 import { filterResultType } from '../../smart-groups/schema/filter-result.ts'
 import { userStandings, type Seat, type UserStanding } from '../user-standing.ts'
 import { groupById } from './moves.ts'
 import { requestType } from './requests.ts'
 
-const standings: Batch<Seat, UserStanding | undefined> = (seats, { app, actor }) =>
+const standings: BatchLoader<Seat, UserStanding | undefined> = (seats, { app, actor }) =>
   userStandings(app, actor, seats)
 
 export function userStandingSchema(builder: Builder) {

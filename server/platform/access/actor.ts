@@ -38,12 +38,12 @@ export const systemActor = (name: string): Actor => ({ ...nobody, name, isSuperu
 /** Whoever runs a command has the database's password, and so all authority. */
 export const OPERATOR = systemActor('command line')
 
-export const holds = (actor: Actor, permission: string): boolean =>
+export const hasPermission = (actor: Actor, permission: string): boolean =>
   actor.isSuperuser || actor.permissions.has(permission)
 
 /** Whether the actor holds at least one of the permissions. */
 export const can = (actor: Actor, ...permissions: Permission[]): boolean =>
-  permissions.some((permission) => holds(actor, permission))
+  permissions.some((permission) => hasPermission(actor, permission))
 
 /** Whether the actor is this user, with a credential that may see their private data. */
 export const isSelf = (actor: Actor, userId: number | null): boolean =>

@@ -6,9 +6,9 @@ import type pg from 'pg'
 import { Batcher } from '../batcher.ts'
 import type { Log } from '../log.ts'
 import { DAY, MINUTE } from '../time.ts'
-import type { SharedBatch } from './batches.ts'
+import type { SharedBatchLoader } from './batches.ts'
 import { PrismaClient, type Prisma } from './generated/client.ts'
-import { NOTICE_DEAD_CLIENTS } from './locks.ts'
+import { KEEPALIVE_OPTIONS } from './locks.ts'
 import { ObservedPool } from './pool.ts'
 
 /** The database, or one transaction in it. Prisma and plain SQL see the same data. */
@@ -27,7 +27,7 @@ export interface Db {
    * Asks for one key, to be answered together with all that are asked of the same function just now. So an event
    * with thousands of subscribers costs a few statements. Nothing is cached: the batch begins after the call.
    */
-  load<Key, Value>(batch: SharedBatch<Key, Value>, key: Key): Promise<Value>
+  load<Key, Value>(batch: SharedBatchLoader<Key, Value>, key: Key): Promise<Value>
 }
 
 export interface Database extends Db {
@@ -61,7 +61,7 @@ export function connectDatabase(url: string, log: Log): Database {
     application_name: 'muster',
     connectionTimeoutMillis: MINUTE,
     // Prisma sends times without a zone. JIT compilation costs more than any statement here takes.
-    options: `-c timezone=UTC -c jit=off ${NOTICE_DEAD_CLIENTS}`,
+    options: `-c timezone=UTC -c jit=off ${KEEPALIVE_OPTIONS}`,
   })
   let isClosing = false
   // Bound, or the line would carry the id of whichever request once opened the connection.

@@ -11,5 +11,5 @@ export const LOCKS = {
  * For connections that take locks. If their machine vanishes, PostgreSQL lets go of the locks after a minute of
  * silence, where by default every other server would wait for over two hours.
  */
-export const NOTICE_DEAD_CLIENTS =
+export const KEEPALIVE_OPTIONS =
   '-c tcp_keepalives_idle=30 -c tcp_keepalives_interval=10 -c tcp_keepalives_count=3'

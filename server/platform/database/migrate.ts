@@ -3,7 +3,7 @@ import { readdir, readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import type { Migration } from '@muster-auth/sdk'
 import pg from 'pg'
-import { messageOf, SetupError } from '../errors.ts'
+import { errorMessage, SetupError } from '../errors.ts'
 import { packageRoot } from '../package-root.ts'
 import type { Database, Db } from './client.ts'
 import { LOCKS } from './locks.ts'
@@ -100,7 +100,7 @@ export async function applyMigrations(tx: Db, set: MigrationSet): Promise<number
   await tx.query(CREATE_LEDGER)
   for (const migration of pending) {
     await tx.query(migration.sql).catch((error: unknown) => {
-      throw new SetupError(`The migration "${migration.name}" of ${owner} failed: ${messageOf(error)}`)
+      throw new SetupError(`The migration "${migration.name}" of ${owner} failed: ${errorMessage(error)}`)
     })
     // With the text, a backup can describe the tables of a plugin that is no longer installed.
     await tx.query(

@@ -1,4 +1,4 @@
-import { messageOf, SetupError } from '../errors.ts'
+import { errorMessage, SetupError } from '../errors.ts'
 import type { Log } from '../log.ts'
 import { SECOND, TimeoutError, withTimeout } from '../time.ts'
 import { connectDatabase, type Database } from './client.ts'
@@ -31,7 +31,7 @@ export async function openDatabase(
     )
     .catch((error: unknown) => {
       throw new SetupError(
-        `Cannot use the database${databaseUrl ? ' in DATABASE_URL' : ''}: ${messageOf(error)}`,
+        `Cannot use the database${databaseUrl ? ' in DATABASE_URL' : ''}: ${errorMessage(error)}`,
       )
     })
   if (!server || server.major < OLDEST_MAJOR) {

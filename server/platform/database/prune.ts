@@ -1,6 +1,6 @@
 import type { Db } from './client.ts'
 
-export const BATCH_SIZE = 5000
+export const PRUNE_BATCH_SIZE = 5000
 
 /**
  * Deletes the rows of a table that meet a condition, in which the row is `old`. Each batch commits by itself, so
@@ -12,13 +12,13 @@ export async function pruneRows(db: Db, table: string, condition: string, values
       `WITH pruned AS (
          DELETE FROM ${table} WHERE id = ANY(ARRAY(
            SELECT id FROM ${table} old WHERE id > $${values.length + 1} AND (${condition})
-           ORDER BY id LIMIT ${BATCH_SIZE}))
+           ORDER BY id LIMIT ${PRUNE_BATCH_SIZE}))
          RETURNING id
        )
        SELECT count(*)::int, max(id)::float8 AS last FROM pruned`,
       [...values, after],
     )
-    if (!batch || batch.count < BATCH_SIZE) return
+    if (!batch || batch.count < PRUNE_BATCH_SIZE) return
     after = batch.last
   }
 }

@@ -76,12 +76,13 @@ export interface LoggedEvent {
   readonly createdAt: Date
 }
 
-export type EventOf<Type extends EventType> = Omit<LoggedEvent, 'data'> & Extract<CoreEvent, { type: Type }>
+export type TypedEvent<Type extends EventType> = Omit<LoggedEvent, 'data'> &
+  Extract<CoreEvent, { type: Type }>
 
 export function isEvent<Type extends EventType>(
   event: LoggedEvent,
   ...types: Type[]
-): event is LoggedEvent & EventOf<Type> {
+): event is LoggedEvent & TypedEvent<Type> {
   return types.some((type) => type === event.type)
 }
 

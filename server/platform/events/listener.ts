@@ -1,5 +1,5 @@
 import pg from 'pg'
-import { NOTICE_DEAD_CLIENTS } from '../database/locks.ts'
+import { KEEPALIVE_OPTIONS } from '../database/locks.ts'
 import type { Log } from '../log.ts'
 import { createQueue } from '../queue.ts'
 import { SECOND, withTimeout } from '../time.ts'
@@ -39,7 +39,7 @@ export class Listener {
         keepAlive: true,
         keepAliveInitialDelayMillis: PATIENCE_MS,
         // While a notification is unacknowledged, no keep-alive is sent.
-        options: `${NOTICE_DEAD_CLIENTS} -c tcp_user_timeout=60000`,
+        options: `${KEEPALIVE_OPTIONS} -c tcp_user_timeout=60000`,
       })
       client.on('error', (error) => this.#lose(client, error))
       client.on('notification', this.#onEvents)
@@ -51,7 +51,7 @@ export class Listener {
   }
 
   /** Takes a lock for as long as the connection lasts, and says whether this process has it. */
-  async holds(name: string): Promise<boolean> {
+  async tryLock(name: string): Promise<boolean> {
     if (this.#held.has(name)) return true
     return this.#turn(async () => {
       if (!this.#client) return false

@@ -1,6 +1,6 @@
 import type { Actor } from '../access/actor.ts'
 import type { Db } from '../database/client.ts'
-import { storableJson } from '../database/json.ts'
+import { toStorableJson } from '../database/json.ts'
 import type { LoggedEvent, NewEvent } from './catalogue.ts'
 
 export const EVENT_CHANNEL = 'muster_events'
@@ -20,7 +20,7 @@ export async function appendEvents(
        FROM json_to_recordset($1) AS event(type text, "userId" int, data json)
      )
      SELECT pg_notify('${EVENT_CHANNEL}', '')`,
-    [storableJson(events), actor.userId, actor.name, now],
+    [toStorableJson(events), actor.userId, actor.name, now],
   )
 }
 

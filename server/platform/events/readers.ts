@@ -29,8 +29,8 @@ export async function registerReaders(app: App, readers: readonly Reader[]): Pro
 }
 
 /** Whether this is the one server that runs a reader. It becomes that if no other is. */
-export const holdsReader = (app: App, name: string): Promise<boolean> =>
-  app.feed.listener.holds(`reader ${name}`)
+export const tryLockReader = (app: App, name: string): Promise<boolean> =>
+  app.feed.listener.tryLock(`reader ${name}`)
 
 export const readerLoops = (app: App, readers: readonly Reader[]): Loop[] =>
   readers.map((reader) => (stop) => follow(app, reader, stop))
@@ -43,7 +43,7 @@ async function follow(app: App, reader: Reader, signal: AbortSignal): Promise<vo
 
   while (!signal.aborted) {
     try {
-      if (!(await holdsReader(app, reader.name))) {
+      if (!(await tryLockReader(app, reader.name))) {
         position = undefined
         await pause(TAKEOVER_MS, signal)
         continue

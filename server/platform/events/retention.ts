@@ -1,8 +1,8 @@
 import type { App } from '../app.ts'
 import type { Db } from '../database/client.ts'
-import { BATCH_SIZE } from '../database/prune.ts'
+import { PRUNE_BATCH_SIZE } from '../database/prune.ts'
 import type { Job } from '../jobs.ts'
-import { DAY, later } from '../time.ts'
+import { DAY, addMilliseconds } from '../time.ts'
 
 /** The id up to which the log has been deleted. */
 export async function prunedThrough(db: Db): Promise<number> {
@@ -19,7 +19,7 @@ export const pruneEvents = (app: App): Job => ({
          (SELECT min(id) FROM events WHERE created_at >= $1),
          (SELECT max(id) FROM events),
          (SELECT min(position) + 1 FROM event_cursors WHERE reader = ANY($2)))::text AS id`,
-      [later(app.now(), -app.config.events.retentionDays * DAY), app.readerNames],
+      [addMilliseconds(app.now(), -app.config.events.retentionDays * DAY), app.readerNames],
     )
     while (await pruneBatch(app.db, firstKept?.id));
   },
@@ -30,7 +30,7 @@ async function pruneBatch(db: Db, before: string | null | undefined): Promise<bo
   const moved = await db.query(
     `WITH pruned AS (
        DELETE FROM events
-       WHERE id = ANY(ARRAY(SELECT id FROM events WHERE id < $1 ORDER BY id LIMIT ${BATCH_SIZE}))
+       WHERE id = ANY(ARRAY(SELECT id FROM events WHERE id < $1 ORDER BY id LIMIT ${PRUNE_BATCH_SIZE}))
        RETURNING id
      )
      UPDATE event_cursors SET position = greatest(position, (SELECT max(id) FROM pruned))

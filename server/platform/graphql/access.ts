@@ -22,7 +22,7 @@ export const authScopes = ({ actor }: Context) => ({
 export const ANYONE = { anyone: true } as const
 export const LOGGED_IN = { loggedIn: true } as const
 export const ACCOUNT_HOLDER = { accountHolder: true } as const
-export const holding = (...permissions: Permission[]) => ({ can: permissions })
+export const requirePermission = (...permissions: Permission[]) => ({ can: permissions })
 
 /** For a type that is a mere value: whoever may read the field that returns it may read all of it. */
 export const FOLLOWS_PARENT = { extensions: { access: 'parent' } } as const

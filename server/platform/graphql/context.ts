@@ -39,25 +39,25 @@ export async function createContext(
   { isCounted = false } = {},
 ): Promise<Context> {
   const actor = await authenticate(app, caller)
-  if (!isCounted) app.allowances.countCaller({ actor, caller })
+  if (!isCounted) app.rateLimiter.countCaller({ actor, caller })
   return { app, caller, batcher: new Batcher(), authenticate: () => authenticate(app, caller, actor), actor }
 }
 
 /** Goes on as somebody else, after a login or a logout. `authenticate` takes the place of the request's credentials. */
-export function become(context: Context, actor: Actor, authenticate: Context['authenticate']): void {
+export function setActor(context: Context, actor: Actor, authenticate: Context['authenticate']): void {
   Object.assign(context, { actor, authenticate })
   RequestCache.clearForContext(context)
 }
 
 /** Finds out again who is calling, and forgets what they were allowed. */
 export async function refreshActor(context: Context): Promise<void> {
-  become(context, await context.authenticate(), context.authenticate)
+  setActor(context, await context.authenticate(), context.authenticate)
 }
 
 /** Answers many keys at once, in their order. */
-export type Batch<Key, Value> = (keys: readonly Key[], context: Context) => Promise<readonly Value[]>
+export type BatchLoader<Key, Value> = (keys: readonly Key[], context: Context) => Promise<readonly Value[]>
 
 /** Asks for one key, to be answered together with all that this operation asks of the same function. */
-export function load<Key, Value>(context: Context, batch: Batch<Key, Value>, key: Key): Promise<Value> {
+export function load<Key, Value>(context: Context, batch: BatchLoader<Key, Value>, key: Key): Promise<Value> {
   return context.batcher.loaderFor(batch, context).load(key)
 }

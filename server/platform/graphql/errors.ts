@@ -1,6 +1,6 @@
 import type { Awaitable, Plugin } from '@muster-auth/sdk'
 import { GraphQLError } from 'graphql'
-import { messageOf, Refusal } from '../errors.ts'
+import { errorMessage, Refusal } from '../errors.ts'
 import type { Log } from '../log.ts'
 
 function rootCause(error: unknown): unknown {
@@ -18,13 +18,16 @@ class PluginFault extends Error {
   readonly plugin: string
 
   constructor(plugin: string, cause: unknown) {
-    super(messageOf(cause), { cause })
+    super(errorMessage(cause), { cause })
     this.plugin = plugin
   }
 }
 
 /** Runs a plugin's resolver, so that an unexpected error is logged under the plugin's id. */
-export async function blaming<Result>({ id }: Plugin, resolve: () => Awaitable<Result>): Promise<Result> {
+export async function attributeErrorsTo<Result>(
+  { id }: Plugin,
+  resolve: () => Awaitable<Result>,
+): Promise<Result> {
   try {
     return await resolve()
   } catch (error) {
@@ -42,7 +45,7 @@ export function maskError(error: unknown, log: Log): GraphQLError {
     new GraphQLError(message, { ...place, extensions: { code } })
 
   if (cause instanceof Refusal) return expected(cause.problems[0]?.code, cause.message)
-  if (messageOf(cause).includes('invalid byte sequence for encoding "UTF8": 0x00')) {
+  if (errorMessage(cause).includes('invalid byte sequence for encoding "UTF8": 0x00')) {
     return expected('invalid', 'Text must not hold the character U+0000.')
   }
   const fault = cause instanceof PluginFault ? { err: cause.cause, plugin: cause.plugin } : { err: cause }

@@ -38,7 +38,7 @@ export const pageArgs = (arg: ArgBuilder<SchemaTypes>) => ({
 })
 
 /** Declares the type of a page of `type`. */
-export function connectionOf<Type extends OutputType<SchemaTypes>>(
+export function connectionType<Type extends OutputType<SchemaTypes>>(
   builder: Builder,
   name: string,
   type: Type,

@@ -7,7 +7,7 @@ import { latestEventId } from '../events/log.ts'
 import { FOLLOWS_PARENT, LOGGED_IN } from './access.ts'
 import type { Builder, SchemaTypes } from './builder.ts'
 import { openStream, type Delivery, type StreamSource } from './stream.ts'
-import { userEvenIfDeleted } from './user-loader.ts'
+import { loadUserOrPlaceholder } from './user-loader.ts'
 
 interface SubscriptionOptions<Event extends LoggedEvent> extends StreamSource {
   readonly description: string
@@ -33,7 +33,7 @@ export function subscription<Event extends LoggedEvent>(
       user: t.field({
         type: 'User',
         description: 'Whom it is about, as they are now. Of a deleted user only the id is left.',
-        resolve: ({ userId }, _args, { app }): Promise<User> => userEvenIfDeleted(app, userId ?? -1),
+        resolve: ({ userId }, _args, { app }): Promise<User> => loadUserOrPlaceholder(app, userId ?? -1),
       }),
       // oxlint-disable-next-line typescript/no-unsafe-type-assertion -- only events of `types` are streamed
       ...options.fields(t as never),

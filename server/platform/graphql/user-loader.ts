@@ -1,6 +1,6 @@
 import { uniq } from 'es-toolkit'
 import type { App } from '../app.ts'
-import { inOrder, keyList, type SharedBatch } from '../database/batches.ts'
+import { orderByKeys, keyList, type SharedBatchLoader } from '../database/batches.ts'
 import { STANDARD_TYPE, USER_COLUMNS } from '../database/columns.ts'
 import type { User } from '../database/generated/client.ts'
 
@@ -30,9 +30,9 @@ const deletedUser = (id: number): User => ({
 
 const USERS = `SELECT ${USER_COLUMNS} FROM users u WHERE id = ANY(${keyList('int')})`
 
-export const usersById: SharedBatch<number, User | undefined> = async (ids, db) =>
-  inOrder(ids, await db.prepared.query<User>(USERS, [uniq(ids)]), ({ id }) => id)
+export const usersById: SharedBatchLoader<number, User | undefined> = async (ids, db) =>
+  orderByKeys(ids, await db.prepared.query<User>(USERS, [uniq(ids)]), ({ id }) => id)
 
 /** For events and history, which outlive their users. A deleted user has an id and a name that says so. */
-export const userEvenIfDeleted = async (app: App, id: number): Promise<User> =>
+export const loadUserOrPlaceholder = async (app: App, id: number): Promise<User> =>
   (await app.db.load(usersById, id)) ?? deletedUser(id)

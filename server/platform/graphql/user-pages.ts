@@ -1,14 +1,16 @@
 import type { ArgBuilder } from '@pothos/core'
 import type { GraphQLResolveInfo } from 'graphql'
 import type { Prisma, User } from '../database/generated/client.ts'
-import { containing } from '../database/search.ts'
+import { containsText } from '../database/search.ts'
 import type { SchemaTypes } from './builder.ts'
 import type { Context } from './context.ts'
 import { includedInPage, NUMBER_KEY, pageArgs, paginate, type Page, type PageArgs } from './pagination.ts'
 
 /** Users by username or by the name of their main: what is seen by anyone who may list them at all. */
 export const usersNamed = (search: string | null | undefined): Prisma.UserWhereInput =>
-  search ? { OR: [{ username: containing(search) }, { mainCharacter: { name: containing(search) } }] } : {}
+  search
+    ? { OR: [{ username: containsText(search) }, { mainCharacter: { name: containsText(search) } }] }
+    : {}
 
 /** The arguments of a list of users that can be searched with `usersNamed`. */
 export const userPageArgs = (arg: ArgBuilder<SchemaTypes>) => ({
@@ -17,7 +19,7 @@ export const userPageArgs = (arg: ArgBuilder<SchemaTypes>) => ({
 })
 
 /** A page of the users who meet every condition, oldest first. Many features list users. */
-export function pageOfUsers(
+export function paginateUsers(
   conditions: Prisma.UserWhereInput[],
   args: PageArgs,
   context: Context,

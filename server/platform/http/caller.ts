@@ -2,12 +2,12 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Config } from '../config.ts'
 import type { Caller } from '../graphql/context.ts'
 import { isForeign } from './origin.ts'
-import { addressOf } from './proxy.ts'
+import { clientAddress } from './proxy.ts'
 
 /** What a request says about its caller, whatever the transport. */
-export function callerOf(config: Config, request: IncomingMessage): Omit<Caller, 'drop'> {
+export function createCaller(config: Config, request: IncomingMessage): Omit<Caller, 'drop'> {
   return {
-    address: addressOf(config, request),
+    address: clientAddress(config, request),
     headers: new Headers(Object.entries(request.headers).map(([name, value]) => [name, String(value)])),
     isForeign: isForeign(request.headers, config),
     authorization: request.headers.authorization,
@@ -20,7 +20,7 @@ export function httpCaller(
   response: ServerResponse,
   { expectsOtherSites = false } = {},
 ): Caller {
-  const caller = callerOf(config, request)
+  const caller = createCaller(config, request)
   const drop = () => response.destroy()
   if (caller.isForeign && !expectsOtherSites) return { ...caller, drop }
   return {

@@ -3,7 +3,7 @@ import type { RedirectFlow } from '@muster-auth/sdk'
 import { refuse } from '../errors.ts'
 import type { Context } from '../graphql/context.ts'
 import { hashSecret, randomSecret } from '../secrets.ts'
-import { later, MINUTE } from '../time.ts'
+import { addMilliseconds, MINUTE } from '../time.ts'
 import { clearingHeader, cookieHeader, cookieSetter, readCookie } from './cookies.ts'
 import { destination, ownUrl, withError, type RedirectRoute } from './redirects.ts'
 
@@ -44,7 +44,7 @@ export async function beginFlow(
     ...flow,
     next: destination(context, 'afterLogin', next),
     userId: userId ?? null,
-    expiresAt: later(app.now(), LIFETIME_MS).getTime(),
+    expiresAt: addMilliseconds(app.now(), LIFETIME_MS).getTime(),
   }
   const url = await urlFor(flow)
   const sealed = app.vault.seal(`flow ${callbackPath}`, JSON.stringify(pending))
@@ -53,7 +53,7 @@ export async function beginFlow(
 }
 
 /** A browser that is back, with a state that has matched. */
-export interface Arrival {
+export interface FlowResult {
   readonly flow: RedirectFlow
   readonly parameters: URLSearchParams
   readonly userId: number | null
@@ -62,7 +62,7 @@ export interface Arrival {
 /** The route at which flows end. If `complete` throws, the browser goes on with the error's code. */
 export const flowCallback = (
   path: string,
-  complete: (context: Context, arrival: Arrival) => Promise<unknown>,
+  complete: (context: Context, arrival: FlowResult) => Promise<unknown>,
 ): RedirectRoute => ({
   path,
   async handle(context, parameters) {

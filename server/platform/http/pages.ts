@@ -4,7 +4,7 @@ import { createContext, type Authenticate, type Context } from '../graphql/conte
 import { httpCaller } from './caller.ts'
 import { readBody } from './fetch.ts'
 
-export interface Page {
+export interface HtmlPage {
   readonly status: number
   readonly html: string
 }
@@ -13,8 +13,8 @@ export interface Page {
 export interface PageRoute {
   readonly path: string
   /** Must change nothing: mail scanners and link previews fetch whatever they see. */
-  show(parameters: URLSearchParams): Promise<Page>
-  submit(context: Context, parameters: URLSearchParams, form: URLSearchParams): Promise<Page>
+  show(parameters: URLSearchParams): Promise<HtmlPage>
+  submit(context: Context, parameters: URLSearchParams, form: URLSearchParams): Promise<HtmlPage>
 }
 
 const HEADERS = {
@@ -33,9 +33,9 @@ export async function servePage(
   response: ServerResponse,
 ): Promise<void> {
   const caller = httpCaller(app.config, request, response)
-  app.allowances.countAddress(caller.address)
+  app.rateLimiter.countAddress(caller.address)
   const parameters = new URLSearchParams(request.url?.slice(route.path.length))
-  const send = ({ status, html }: Page) => void response.writeHead(status, HEADERS).end(html)
+  const send = ({ status, html }: HtmlPage) => void response.writeHead(status, HEADERS).end(html)
   if (request.method === 'GET' || request.method === 'HEAD') return send(await route.show(parameters))
   if (request.method !== 'POST') return void response.writeHead(405, { allow: 'GET, HEAD, POST' }).end()
 

@@ -11,7 +11,7 @@ const PROBE_MS = 2 * SECOND
 export type Handler = (request: IncomingMessage, response: ServerResponse) => unknown
 
 /** Reads from the database what holds for the installation as a whole. It rejects if the database does not answer. */
-export type Survey = (app: App) => Promise<Registry>
+export type MetricsCollector = (app: App) => Promise<Registry>
 
 /** Callers share a call that is under way, so that probes of a database which hangs cannot take the whole pool. */
 function shared<Result>(work: () => Promise<Result>): () => Promise<Result> {
@@ -36,7 +36,7 @@ function readiness(app: App): Handler {
   }
 }
 
-function exposition(app: App, survey: Survey): Handler {
+function exposition(app: App, survey: MetricsCollector): Handler {
   const { token, public: isPublic } = app.config.metrics
   if (!token && !isPublic) {
     return (_request, response) =>
@@ -65,7 +65,7 @@ function exposition(app: App, survey: Survey): Handler {
   }
 }
 
-export const probes = (app: App, survey: Survey): [path: string, Handler][] => [
+export const probes = (app: App, survey: MetricsCollector): [path: string, Handler][] => [
   ['/healthz', (_request, response) => reply(response, 200, 'ok')],
   ['/readyz', readiness(app)],
   ['/metrics', exposition(app, survey)],

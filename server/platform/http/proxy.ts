@@ -42,7 +42,7 @@ export const isHttps = ({ publicUrl }: Config, headers: Headers): boolean =>
   firstOf(headers.get('x-forwarded-proto') ?? '')?.toLowerCase() === 'https'
 
 /** Goes back through `X-Forwarded-For` only for as long as a trusted proxy vouches for the next entry. */
-export function addressOf(config: Config, { socket, headers }: IncomingMessage): string {
+export function clientAddress(config: Config, { socket, headers }: IncomingMessage): string {
   if (!headers['x-forwarded-for'] && socket.remoteFamily === 'IPv4') return socket.remoteAddress ?? ''
   let address = parseAddress(socket.remoteAddress)
   for (const entry of headers['x-forwarded-for']?.toString().split(',').toReversed() ?? []) {

@@ -17,12 +17,12 @@ export interface RedirectRoute {
   handle(context: Context, parameters: URLSearchParams): Promise<string>
 }
 
-export type Site = Pick<Context, 'app' | 'caller'>
+export type AppRequest = Pick<Context, 'app' | 'caller'>
 
 const LONGEST_DESTINATION = 1500
 
 /** The server's URL, with no slash at its end. Without `publicUrl` it is as this browser, and so its cookies, know it. */
-export function ownUrl({ app, caller }: Site): string {
+export function ownUrl({ app, caller }: AppRequest): string {
   const { publicUrl } = app.config
   const scheme = isHttps(app.config, caller.headers) ? 'https' : 'http'
   const guess = URL.parse(`${scheme}://${caller.headers.get('host')}`)?.origin ?? 'http://localhost'
@@ -31,7 +31,7 @@ export function ownUrl({ app, caller }: Site): string {
 
 /** `wanted` as a whole URL if it is on this server or an allowed origin, and otherwise what the settings say. */
 export function destination(
-  site: Site,
+  site: AppRequest,
   setting: 'afterLogin' | 'afterLogout',
   wanted?: string | null,
 ): string {
@@ -66,7 +66,7 @@ export async function serveRedirect(
 ): Promise<void> {
   if (request.method !== 'GET') return void response.writeHead(405, { allow: 'GET' }).end()
   const caller = httpCaller(app.config, request, response, { expectsOtherSites: true })
-  app.allowances.countAddress(caller.address)
+  app.rateLimiter.countAddress(caller.address)
   const parameters = new URLSearchParams(request.url?.slice(route.path.length))
   const location = await createContext(app, authenticate, caller)
     .then((context) => route.handle(context, parameters))

@@ -15,7 +15,10 @@ interface Exchange {
 }
 
 /** Limits GraphQL over HTTP: the rate of an address, the size of a body, and event streams. */
-export function limitRequests({ allowances, config: { limits } }: App): Plugin<Context & Exchange, Exchange> {
+export function limitRequests({
+  rateLimiter: allowances,
+  config: { limits },
+}: App): Plugin<Context & Exchange, Exchange> {
   return {
     onRequestParse({ serverContext: { caller, req }, requestParser, setRequestParser, fetchAPI }) {
       allowances.countAddress(caller.address)

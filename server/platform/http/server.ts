@@ -2,15 +2,15 @@ import { once } from 'node:events'
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http'
 import { isIPv6 } from 'node:net'
 import type { App } from '../app.ts'
-import { hasCode, messageOf, SetupError } from '../errors.ts'
+import { hasCode, errorMessage, SetupError } from '../errors.ts'
 import { LimitError } from '../limits/refusals.ts'
-import { portOf } from '../network.ts'
+import { listeningPort } from '../network.ts'
 import { SECOND } from '../time.ts'
 import { httpCaller } from './caller.ts'
 import { answerCors } from './cors.ts'
 import { createGraphQLHandler, GRAPHQL_PATH, type Api, type GraphQLHandler } from './graphql.ts'
 import { servePage } from './pages.ts'
-import { probes, type Handler, type Survey } from './probes.ts'
+import { probes, type Handler, type MetricsCollector } from './probes.ts'
 import { REQUEST_ID, screenHeaders } from './proxy.ts'
 import { serveRedirect } from './redirects.ts'
 import { reply } from './reply.ts'
@@ -53,7 +53,7 @@ export interface Listening extends AsyncDisposable {
 }
 
 /** Starts answering requests. Without an API, as in a worker, those are only probes and metrics. */
-export async function listen(app: App, api: Api | undefined, survey: Survey): Promise<Listening> {
+export async function listen(app: App, api: Api | undefined, survey: MetricsCollector): Promise<Listening> {
   const graphql = api && createGraphQLHandler(app, api)
   const paths = new Map([...(api && graphql ? apiPaths(app, api, graphql) : []), ...probes(app, survey)])
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS })
@@ -90,14 +90,14 @@ export async function listen(app: App, api: Api | undefined, survey: Survey): Pr
   await once(server.listen(port, host), 'listening').catch((error: unknown) => {
     const cause = hasCode(error, 'EADDRINUSE')
       ? 'it is in use. Choose another with --port.'
-      : messageOf(error)
+      : errorMessage(error)
     throw new SetupError(`Cannot listen on ${host}:${port}: ${cause}`)
   })
   if (graphql) server.on('upgrade', (request) => screenHeaders(app.config, request))
   const sockets = api && graphql && serveSockets(app, server, graphql, api.authenticate)
 
   return {
-    url: `http://${isIPv6(host) ? `[${host}]` : host}:${portOf(server)}`,
+    url: `http://${isIPv6(host) ? `[${host}]` : host}:${listeningPort(server)}`,
     async [Symbol.asyncDispose]() {
       await Promise.all([requests.drain(), sockets?.[Symbol.asyncDispose]()])
     },

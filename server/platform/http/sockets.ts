@@ -16,7 +16,7 @@ import type { App } from '../app.ts'
 import type { Authenticate, Caller } from '../graphql/context.ts'
 import { LimitError } from '../limits/refusals.ts'
 import { closeAtLimit, limitMessages } from '../limits/sockets.ts'
-import { callerOf } from './caller.ts'
+import { createCaller } from './caller.ts'
 import { GRAPHQL_PATH, type GraphQLHandler } from './graphql.ts'
 import { isForeign } from './origin.ts'
 import { watchSockets } from './traffic.ts'
@@ -32,7 +32,7 @@ function tokenIn(params: Client['connectionParams']): string | undefined {
 
 function socketCaller({ config }: App, { extra: { request, socket }, connectionParams }: Client): Caller {
   const authorization = tokenIn(connectionParams) ?? request.headers.authorization
-  return { ...callerOf(config, request), authorization, drop: () => socket.terminate() }
+  return { ...createCaller(config, request), authorization, drop: () => socket.terminate() }
 }
 
 /** What an error tells Yoga about an HTTP status means nothing here. */
@@ -70,7 +70,7 @@ export function serveSockets(
   handler: GraphQLHandler,
   authenticate: Authenticate,
 ): AsyncDisposable {
-  const { allowances, config, log } = app
+  const { rateLimiter: allowances, config, log } = app
   const sockets = new WebSocketServer({ server, path: GRAPHQL_PATH, ...limitMessages(config.limits) })
   const traffic = watchSockets(app, sockets)
   const pipelines = new WeakMap<ExecutionArgs, Pipeline>()
@@ -137,7 +137,7 @@ export function serveSockets(
     places.set(socket, new Map())
     // graphql-ws would print a client's bad frame as a fault of the server. The socket closes by itself.
     socket.removeAllListeners('error').on('error', (error) => log.debug({ err: error }, 'A socket failed'))
-    closingAtLimit(socket, () => allowances.countAddress(callerOf(config, request).address))
+    closingAtLimit(socket, () => allowances.countAddress(createCaller(config, request).address))
   })
   return { [Symbol.asyncDispose]: () => traffic.drain(served) }
 }

@@ -6,7 +6,7 @@ import type { Context as Connection, Disposable } from 'graphql-ws'
 import type { WebSocket, WebSocketServer } from 'ws'
 import type { App } from '../app.ts'
 import { SECOND } from '../time.ts'
-import { addressOf, REQUEST_ID } from './proxy.ts'
+import { clientAddress, REQUEST_ID } from './proxy.ts'
 
 const POLL_MS = 20
 /** What nginx logs when the client leaves before it has an answer. */
@@ -29,7 +29,7 @@ export function watchRequests(app: App, server: Server) {
     /** `route` stands for the URL, whose path and query may hold a secret. */
     add(response: ServerResponse, requestId: string, route: string): void {
       const start = performance.now()
-      const address = log.isLevelEnabled('debug') && addressOf(config, response.req)
+      const address = log.isLevelEnabled('debug') && clientAddress(config, response.req)
       if (!server.listening) response.setHeader('connection', 'close')
       open.add(response)
       response.once('close', () => {

@@ -7,7 +7,7 @@ import {
   type Source,
 } from 'graphql'
 import type { Plugin } from 'graphql-yoga'
-import { messageOf } from '../errors.ts'
+import { errorMessage } from '../errors.ts'
 import { defaultPageSize } from '../graphql/pagination.ts'
 import { countAttempts } from './attempts.ts'
 import { fragmentsOf, measure } from './measure.ts'
@@ -39,7 +39,7 @@ export function limitQueries(limits: Limits): Plugin {
     try {
       return withinStack(() => parse(source, { maxTokens: limits.queryTokens }))
     } catch (error) {
-      const isTooLong = messageOf(error).startsWith('Syntax Error: Document contains more than')
+      const isTooLong = errorMessage(error).startsWith('Syntax Error: Document contains more than')
       throw isTooLong ? new LimitError(limits, 'queryTokens') : error
     }
   }

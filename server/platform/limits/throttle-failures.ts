@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { compact, uniqBy, unzip } from 'es-toolkit'
 import type { App } from '../app.ts'
-import { keyList, type SharedBatch } from '../database/batches.ts'
+import { keyList, type SharedBatchLoader } from '../database/batches.ts'
 import { hashSecret } from '../secrets.ts'
-import { later, MINUTE, SECOND } from '../time.ts'
-import { tooMany, type Limit } from './throttle.ts'
+import { addMilliseconds, MINUTE, SECOND } from '../time.ts'
+import { refuseTooManyAttempts, type ThrottleLimit } from './throttle.ts'
 
 const POLL_MS = 25
 const LONGEST_WAIT_MS = 10 * SECOND
@@ -15,7 +15,7 @@ type Reservation = [key: string, resetsAt: Date]
 /** Like `throttle`, for work whose attempt is given back unless it throws. */
 export async function throttleFailures<Result>(
   app: App,
-  limits: readonly Limit[],
+  limits: readonly ThrottleLimit[],
   work: () => Promise<Result>,
 ): Promise<Result> {
   const reserved = await reserveAll(
@@ -33,7 +33,7 @@ export async function throttleFailures<Result>(
 }
 
 /** While an allowance is taken up by attempts that may yet succeed, it waits for them. */
-async function reserveAll(app: App, limits: readonly Limit[]): Promise<Reservation[]> {
+async function reserveAll(app: App, limits: readonly ThrottleLimit[]): Promise<Reservation[]> {
   const deadline = performance.now() + LONGEST_WAIT_MS
   for (;;) {
     const now = app.now()
@@ -43,7 +43,7 @@ async function reserveAll(app: App, limits: readonly Limit[]): Promise<Reservati
     for (const { key, attempts } of limits.filter((limit) => !reserved.some(([own]) => own === limit.key))) {
       const count = await app.db.prisma.throttle.findUnique({ where: { key } })
       const isSpent = count && (count.attempts - count.pending >= attempts || performance.now() > deadline)
-      if (isSpent) tooMany(count.resetsAt, now)
+      if (isSpent) refuseTooManyAttempts(count.resetsAt, now)
     }
     await sleep(POLL_MS)
   }
@@ -64,10 +64,10 @@ const RESERVE = `
   WHERE old.resets_at <= $4 OR old.attempts < ($3::int[])[array_position($1, old.key)]
   RETURNING key, resets_at`
 
-type Claim = Limit & { readonly now: Date }
+type Claim = ThrottleLimit & { readonly now: Date }
 
 /** A statement can change a row only once, so a key that is claimed again goes into the next. */
-const reservations: SharedBatch<Claim, Reservation | undefined> = async (claims, db) => {
+const reservations: SharedBatchLoader<Claim, Reservation | undefined> = async (claims, db) => {
   const granted = new Map<Claim, Reservation | undefined>()
   while (granted.size < claims.length) {
     const round = uniqBy(
@@ -76,7 +76,7 @@ const reservations: SharedBatch<Claim, Reservation | undefined> = async (claims,
     )
     const rows = await db.prepared.tuples<Reservation>(RESERVE, [
       round.map(({ key }) => key),
-      round.map(({ now, windowMinutes }) => later(now, windowMinutes * MINUTE)),
+      round.map(({ now, windowMinutes }) => addMilliseconds(now, windowMinutes * MINUTE)),
       round.map(({ attempts }) => attempts),
       round[0]?.now,
     ])
@@ -89,7 +89,7 @@ const reservations: SharedBatch<Claim, Reservation | undefined> = async (claims,
   return claims.map((claim) => granted.get(claim))
 }
 
-const reserve = async ({ db }: App, limits: readonly Limit[], now: Date) =>
+const reserve = async ({ db }: App, limits: readonly ThrottleLimit[], now: Date) =>
   compact(await Promise.all(limits.map((limit) => db.load(reservations, { ...limit, now }))))
 
 const SETTLE = `
@@ -101,7 +101,7 @@ const SETTLE = `
   WHERE (t.key, t.resets_at) = (settled.key, settled.resets_at)
     AND t.key = ANY(ARRAY(SELECT key FROM throttles WHERE key = ANY(${KEYS}) ORDER BY key FOR UPDATE))`
 
-const settlements: SharedBatch<[...Reservation, isRefunded: boolean], void> = async (all, db) => {
+const settlements: SharedBatchLoader<[...Reservation, isRefunded: boolean], void> = async (all, db) => {
   await db.prepared.query(SETTLE, unzip(all))
   return all.map(() => undefined)
 }

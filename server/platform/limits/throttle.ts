@@ -2,22 +2,22 @@ import type { App } from '../app.ts'
 import { Refusal, refuse } from '../errors.ts'
 import type { Job } from '../jobs.ts'
 import { hashSecret } from '../secrets.ts'
-import { later, MINUTE, SECOND } from '../time.ts'
+import { addMilliseconds, MINUTE, SECOND } from '../time.ts'
 
-export interface Limit {
+export interface ThrottleLimit {
   /** What is counted, such as `login address 192.0.2.1`. It is stored hashed. */
   readonly key: string
   readonly attempts: number
   readonly windowMinutes: number
 }
 
-export const hourly = (key: string, attempts: number): Limit => ({ key, attempts, windowMinutes: 60 })
+export const hourly = (key: string, attempts: number): ThrottleLimit => ({ key, attempts, windowMinutes: 60 })
 
 /**
  * Counts an attempt against each limit in turn, and refuses with `too_many_attempts` at the first that it
  * passes. It counts before the work is done, so that requests made at the same moment cannot outrun it.
  */
-export async function throttle(app: App, ...limits: Limit[]): Promise<void> {
+export async function throttle(app: App, ...limits: ThrottleLimit[]): Promise<void> {
   const now = app.now()
   for (const { key, attempts, windowMinutes } of limits) {
     const [count] = await app.db.query<{ attempts: number; resetsAt: Date }>(
@@ -26,14 +26,14 @@ export async function throttle(app: App, ...limits: Limit[]): Promise<void> {
          attempts = CASE WHEN old.resets_at <= $2 THEN 1 ELSE least(old.attempts, $4) + 1 END,
          resets_at = CASE WHEN old.resets_at <= $2 THEN $3 ELSE old.resets_at END
        RETURNING attempts, resets_at AS "resetsAt"`,
-      [hashSecret(key), now, later(now, windowMinutes * MINUTE), attempts],
+      [hashSecret(key), now, addMilliseconds(now, windowMinutes * MINUTE), attempts],
     )
-    if (count && count.attempts > attempts) tooMany(count.resetsAt, now)
+    if (count && count.attempts > attempts) refuseTooManyAttempts(count.resetsAt, now)
   }
 }
 
 /** Like `throttle`, for a limit that is kept silently: says whether the attempt is within it. */
-export async function isWithin(app: App, limit: Limit): Promise<boolean> {
+export async function tryThrottle(app: App, limit: ThrottleLimit): Promise<boolean> {
   try {
     await throttle(app, limit)
     return true
@@ -43,7 +43,7 @@ export async function isWithin(app: App, limit: Limit): Promise<boolean> {
   }
 }
 
-export function tooMany(resetsAt: Date, now: Date): never {
+export function refuseTooManyAttempts(resetsAt: Date, now: Date): never {
   const seconds = Math.ceil((resetsAt.getTime() - now.getTime()) / SECOND)
   refuse('too_many_attempts', `Too many attempts. Try again in ${seconds} seconds.`)
 }

@@ -1,7 +1,7 @@
 import type { Hooks, Plugin, PluginContext, VerificationMessage } from '@muster-auth/sdk'
 import type { App } from '../app.ts'
 import type { Change } from '../change.ts'
-import { messageOf } from '../errors.ts'
+import { errorMessage } from '../errors.ts'
 import type { Job } from '../jobs.ts'
 import { MINUTE, SECOND, withTimeout } from '../time.ts'
 
@@ -72,7 +72,7 @@ export const linkJobs = (app: App): Job<{ sealed: string }>[] =>
           plugin.hooks?.[hook]?.(message, { ...app.plugins.contextOf(plugin), signal }),
         ).catch((error: unknown) => {
           // The queue logs and stores the error, and a client's error may well hold the request that failed.
-          throw new Error(messageOf(error).replaceAll(message.link, '(the link)'))
+          throw new Error(errorMessage(error).replaceAll(message.link, '(the link)'))
         })
       },
     }))

@@ -2,8 +2,8 @@ import type { FilterDefinition, Plugin, PluginContext, z } from '@muster-auth/sd
 import type { Actor } from '../access/actor.ts'
 import type { Config } from '../config.ts'
 import type { MigrationSet } from '../database/migrate.ts'
-import { messageOf, SetupError } from '../errors.ts'
-import type { Site } from '../http/redirects.ts'
+import { errorMessage, SetupError } from '../errors.ts'
+import type { AppRequest } from '../http/redirects.ts'
 import { checkPlugin, checkTogether } from './checks.ts'
 import { mountRoutes, type MountedRoute } from './routes.ts'
 
@@ -21,11 +21,11 @@ export interface FilterKind extends Contribution<FilterDefinition> {
 }
 
 /** What sets one call to a plugin apart. */
-export interface Occasion {
+export interface PluginCallOptions {
   /** Under whose name its changes are recorded. By default, the plugin's. */
   readonly onBehalfOf?: Actor
   /** The request that it serves. */
-  readonly site?: Site
+  readonly site?: AppRequest
   /** Once this has aborted, the context neither reads nor writes. */
   readonly deadline?: AbortSignal
 }
@@ -34,10 +34,10 @@ export interface PluginHost {
   readonly all: readonly Plugin[]
   readonly filterKinds: ReadonlyMap<string, FilterKind>
   readonly routes: ReadonlyMap<string, MountedRoute>
-  readonly contextOf: (plugin: Plugin, occasion?: Occasion) => PluginContext
+  readonly contextOf: (plugin: Plugin, occasion?: PluginCallOptions) => PluginContext
 }
 
-export const schemaOf = (pluginId: string): string => `plugin_${pluginId.replaceAll('-', '_')}`
+export const pluginSchemaName = (pluginId: string): string => `plugin_${pluginId.replaceAll('-', '_')}`
 
 /** The plugins to run. A configured plugin with the id of a default one takes its place. */
 export function choosePlugins(defaults: readonly Plugin[], config: Config): Plugin[] {
@@ -75,7 +75,7 @@ export function hostPlugins(all: readonly Plugin[], contextOf: PluginHost['conte
     .values()
     .map((kind) => ({
       ...kind,
-      configSchema: jsonSchemaOf(kind.definition.config, 'input', `filter "${kind.id}"`),
+      configSchema: toJsonSchema(kind.definition.config, 'input', `filter "${kind.id}"`),
     }))
   return {
     all,
@@ -85,13 +85,13 @@ export function hostPlugins(all: readonly Plugin[], contextOf: PluginHost['conte
   }
 }
 
-export const migrationsOf = (plugins: readonly Plugin[]): MigrationSet[] =>
+export const pluginMigrations = (plugins: readonly Plugin[]): MigrationSet[] =>
   plugins.flatMap(({ id, migrations }) =>
-    migrations?.length ? { owner: `the plugin "${id}"`, schema: schemaOf(id), migrations } : [],
+    migrations?.length ? { owner: `the plugin "${id}"`, schema: pluginSchemaName(id), migrations } : [],
   )
 
 /** A plugin's zod schema as JSON Schema, by its own copy of zod. `owner` names it in an error. */
-export function jsonSchemaOf(
+export function toJsonSchema(
   schema: z.ZodType,
   io: 'input' | 'output',
   owner: string,
@@ -107,6 +107,6 @@ export function jsonSchemaOf(
     })
     return { ...json }
   } catch (error) {
-    throw new SetupError(`A schema of the ${owner} cannot be written as JSON Schema: ${messageOf(error)}`)
+    throw new SetupError(`A schema of the ${owner} cannot be written as JSON Schema: ${errorMessage(error)}`)
   }
 }

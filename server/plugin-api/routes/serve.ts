@@ -80,7 +80,7 @@ export const pluginRoutes =
     // What anyone may read, such as a script, has an allowance of its own that no use of the API can spend.
     const isOpen = isSafe(request) && found.route.guard === 'public'
     const admit = async () => {
-      app.allowances.countAddress(caller.address, isOpen ? found.route.name : undefined)
+      app.rateLimiter.countAddress(caller.address, isOpen ? found.route.name : undefined)
       return createContext(app, authenticate, caller, { isCounted: isOpen })
     }
     const result = await admit()

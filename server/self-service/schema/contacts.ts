@@ -1,5 +1,5 @@
 import { seesPrivateData } from '../../permissions/visibility.ts'
-import { ACCOUNT_HOLDER, ANYONE, FOLLOWS_PARENT, holding } from '../../platform/graphql/access.ts'
+import { ACCOUNT_HOLDER, ANYONE, FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
 import { rowId } from '../../platform/validation.ts'
@@ -104,7 +104,7 @@ export function contactSchema(builder: Builder): void {
 
   mutation(builder, 'removeContact', {
     description: "Removes one of the caller's addresses or numbers or, with `users.manage`, another user's.",
-    authScopes: { ...ACCOUNT_HOLDER, ...holding('users.manage') },
+    authScopes: { ...ACCOUNT_HOLDER, ...requirePermission('users.manage') },
     input: contactId,
     returns: ['deletedId', 'ID'],
     run: ({ id }, { app, actor }) => removeContact(app, actor, rowId(id)),

@@ -1,5 +1,5 @@
 import type { User } from '../../platform/database/generated/client.ts'
-import { ACCOUNT_HOLDER, ANYONE, FOLLOWS_PARENT, holding } from '../../platform/graphql/access.ts'
+import { ACCOUNT_HOLDER, ANYONE, FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import type { Context } from '../../platform/graphql/context.ts'
 import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
@@ -86,7 +86,7 @@ export function passwordSchema(builder: Builder): void {
 
   mutation(builder, 'createPasswordResetLink', {
     description: 'Makes a reset link for an admin to pass on. Nothing is sent.',
-    authScopes: holding('users.manage'),
+    authScopes: requirePermission('users.manage'),
     input: (t) => ({ userId: t.id({ required: true }) }),
     returns: ['link', ResetLink],
     run: ({ userId }, { app, actor }) => createResetLink(app, actor, rowId(userId)),

@@ -4,7 +4,7 @@ import { seesPrivateData } from '../../permissions/visibility.ts'
 import { ACCOUNT_HOLDER, ANYONE, FOLLOWS_PARENT, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { mutation } from '../../platform/graphql/mutation.ts'
-import { jsonSchemaOf } from '../../platform/plugins/host.ts'
+import { toJsonSchema } from '../../platform/plugins/host.ts'
 import { updateProfile } from '../own-account.ts'
 
 export function profileSchema(builder: Builder): void {
@@ -84,7 +84,7 @@ export function userTypeSchema(builder: Builder): void {
       fieldsSchema: t.field({
         type: 'JSON',
         description: 'Its fields, as JSON Schema.',
-        resolve: ({ id, fields }) => jsonSchemaOf(fields, 'input', `user type "${id}"`),
+        resolve: ({ id, fields }) => toJsonSchema(fields, 'input', `user type "${id}"`),
       }),
       loginField: t.exposeString('loginField', {
         nullable: true,

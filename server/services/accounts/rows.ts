@@ -3,7 +3,7 @@ import type { Account, ServiceGroup, ServiceUser } from '@muster-auth/sdk'
 import type { Change } from '../../platform/change.ts'
 import type { Db } from '../../platform/database/client.ts'
 import type { AccountPhase } from '../../platform/database/generated/client.ts'
-import { storableJson } from '../../platform/database/json.ts'
+import { toStorableJson } from '../../platform/database/json.ts'
 
 /** What can be due for an active account, in the order in which it is done. */
 export const TASKS = ['groups', 'nickname', 'validation'] as const
@@ -88,7 +88,7 @@ export async function isAnothers(db: Db, { serviceId, userId, externalId }: Acco
 }
 
 export async function saveAccounts(change: Change, rows: readonly AccountRow[]): Promise<void> {
-  if (rows.length > 0) await change.query(UPSERT, [storableJson(rows)])
+  if (rows.length > 0) await change.query(UPSERT, [toStorableJson(rows)])
 }
 
 export async function dropAccounts(change: Change, serviceId: string, rows: readonly AccountRow[]) {

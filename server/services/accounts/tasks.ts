@@ -1,5 +1,5 @@
 import { omit } from 'es-toolkit'
-import { later, MINUTE, SECOND } from '../../platform/time.ts'
+import { addMilliseconds, MINUTE, SECOND } from '../../platform/time.ts'
 import type { Service } from '../registry.ts'
 import { TASKS, toPluginAccount, type AccountRow, type Task } from './rows.ts'
 
@@ -42,7 +42,7 @@ export const isSettled = (row: AccountRow, task: Task): boolean =>
 
 /** When to try again after this many earlier failures. */
 export const backOff = (now: Date, failures: number): Date =>
-  later(now, Math.min(FIRST_PAUSE_MS * 2 ** failures, LONGEST_PAUSE_MS))
+  addMilliseconds(now, Math.min(FIRST_PAUSE_MS * 2 ** failures, LONGEST_PAUSE_MS))
 
 export const afterFailure = (row: AccountRow, message: string, now: Date): AccountRow => ({
   ...row,

@@ -5,7 +5,7 @@ import type { Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import type { Change } from '../../platform/change.ts'
 import { notFound, refuse } from '../../platform/errors.ts'
-import { line, rowId, validateFields } from '../../platform/validation.ts'
+import { singleLineText, rowId, validateFields } from '../../platform/validation.ts'
 import { closeAccounts } from '../accounts/close.ts'
 import { assertTemplate } from '../accounts/names.ts'
 import { accountsOn, isActive, saveAccounts, TASKS, type AccountRow } from '../accounts/rows.ts'
@@ -116,7 +116,7 @@ export function deleteAccounts(
 const templateFields = z.object({
   serviceId: z.string(),
   stateId: z.string().optional(),
-  template: line(255),
+  template: singleLineText(255),
 })
 
 /** Sets the template of a state, or of all states that have none. An empty one takes it away. */

@@ -1,9 +1,9 @@
 import type { ServiceContext, ServiceGroup, ServiceUser } from '@muster-auth/sdk'
 import { isPlaceholderEmail } from '../../accounts/placeholders.ts'
-import { loadCatalogue } from '../../filter-engine/catalogue.ts'
+import { loadFilterCatalogue } from '../../filter-engine/catalogue.ts'
 import { FactLoader, type Subject } from '../../filter-engine/facts.ts'
 import { servicePermission } from '../../permissions/catalogue.ts'
-import { loadHoldings } from '../../permissions/holdings.ts'
+import { loadHoldings } from '../../permissions/effective-permissions.ts'
 import type { App } from '../../platform/app.ts'
 import type { Db } from '../../platform/database/client.ts'
 import { refuse } from '../../platform/errors.ts'
@@ -44,7 +44,9 @@ export async function assess(
   { id: serviceId, definition }: Service,
   userIds: readonly number[],
 ): Promise<Map<number, Assessment>> {
-  const subjects = await new FactLoader(db, await loadCatalogue(db, app.plugins), ALL_FACTS).load(userIds)
+  const subjects = await new FactLoader(db, await loadFilterCatalogue(db, app.plugins), ALL_FACTS).load(
+    userIds,
+  )
   const holdings = await loadHoldings(db, userIds)
   const emails = new Map(
     await db.tuples<[number, string | null]>('SELECT id, email FROM users WHERE id = ANY($1)', [userIds]),

@@ -1,27 +1,27 @@
 import { seesPrivateData } from '../../permissions/visibility.ts'
-import { FOLLOWS_PARENT, holding } from '../../platform/graphql/access.ts'
+import { FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
 import { sharedType, type Builder } from '../../platform/graphql/builder.ts'
-import { load, type Batch } from '../../platform/graphql/context.ts'
-import { connectionOf, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
-import { userEvenIfDeleted } from '../../platform/graphql/user-loader.ts'
+import { load, type BatchLoader } from '../../platform/graphql/context.ts'
+import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
+import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { accountsOn, isActive, selectAccounts, type AccountRow } from '../accounts/rows.ts'
 import { errorOf, STATUSES, statusOf } from '../accounts/tasks.ts'
 import { findService } from '../registry.ts'
 import { enumValues } from './enums.ts'
 
-export const MANAGERS = holding('services.manage')
+export const MANAGERS = requirePermission('services.manage')
 
 /** Each user's rows in any phase, by service id. */
-export const accountsOfUsers: Batch<number, AccountRow[]> = async (userIds, { app }) => {
+export const accountsOfUsers: BatchLoader<number, AccountRow[]> = async (userIds, { app }) => {
   const rows = await selectAccounts(app.db, 'user_id = ANY($1) ORDER BY service_id', [userIds])
   const byUser = Map.groupBy(rows, ({ userId }) => userId)
   return userIds.map((userId) => byUser.get(userId) ?? [])
 }
 
-const accountsOfServices: Batch<string, AccountRow[]> = (ids, { app }) =>
+const accountsOfServices: BatchLoader<string, AccountRow[]> = (ids, { app }) =>
   Promise.all(ids.map((id) => accountsOn(app.db, id)))
 
-const servicesById: Batch<string, { id: string; title: string }> = async (ids, { app }) => {
+const servicesById: BatchLoader<string, { id: string; title: string }> = async (ids, { app }) => {
   const known = await app.db.prisma.service.findMany()
   return ids.map((id) => known.find((service) => service.id === id) ?? { id, title: id })
 }
@@ -45,7 +45,7 @@ export const accountType = sharedType((builder) =>
       user: t.field({
         type: 'User',
         description: 'They may have been deleted, if it waits for removal.',
-        resolve: ({ userId }, _args, context) => userEvenIfDeleted(context.app, userId),
+        resolve: ({ userId }, _args, context) => loadUserOrPlaceholder(context.app, userId),
       }),
       username: t.exposeString('username', { description: 'The name on the service.' }),
       externalId: t.exposeID('externalId', { nullable: true, description: "The service's own id for it." }),
@@ -93,7 +93,7 @@ export function accountSchema(builder: Builder): void {
     }),
   )
 
-  const AccountConnection = connectionOf(builder, 'ServiceAccount', Account)
+  const AccountConnection = connectionType(builder, 'ServiceAccount', Account)
   builder.objectField('Service', 'accounts', (t) =>
     t.field({
       type: AccountConnection,

@@ -1,8 +1,8 @@
 import { can, isSelf } from '../../platform/access/actor.ts'
 import type { ServiceNameTemplate, State } from '../../platform/database/generated/client.ts'
-import { FOLLOWS_PARENT, holding, LOGGED_IN } from '../../platform/graphql/access.ts'
+import { FOLLOWS_PARENT, requirePermission, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
-import { load, type Batch, type Context } from '../../platform/graphql/context.ts'
+import { load, type BatchLoader, type Context } from '../../platform/graphql/context.ts'
 import { currentPause } from '../calls.ts'
 import { assess, type Assessment } from '../desired-state/compute.ts'
 import { findService } from '../registry.ts'
@@ -10,7 +10,7 @@ import { ACTION_KINDS, actionsFor, type Action } from '../user-actions/own-accou
 import { accountsOfUsers, MANAGERS, accountType } from './accounts.ts'
 import { enumValues } from './enums.ts'
 
-const ownAssessments: Batch<string, Assessment | undefined> = (ids, { app, actor }) =>
+const ownAssessments: BatchLoader<string, Assessment | undefined> = (ids, { app, actor }) =>
   Promise.all(
     ids.map(async (id) => {
       const [service, userId] = [findService(app, id), actor.userId ?? -1]
@@ -72,7 +72,7 @@ export function serviceTypeSchema(builder: Builder): void {
     fields: (t) => ({ endsAt: t.expose('endsAt', { type: 'DateTime' }), reason: t.exposeString('reason') }),
   })
 
-  const own = holding('account.read')
+  const own = requirePermission('account.read')
   builder.objectType('Service', {
     description: 'An outside system on which users have accounts.',
     fields: (t) => ({

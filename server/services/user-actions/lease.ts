@@ -4,7 +4,7 @@ import type { ServiceContext } from '@muster-auth/sdk'
 import type { Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import { Refusal, refuse } from '../../platform/errors.ts'
-import { later, MINUTE, SECOND } from '../../platform/time.ts'
+import { addMilliseconds, MINUTE, SECOND } from '../../platform/time.ts'
 import { accountOf, isActive, saveAccounts, type AccountRow } from '../accounts/rows.ts'
 import { call, currentPause, type Failure, type Outcome } from '../calls.ts'
 import { loadManaged } from '../desired-state/compute.ts'
@@ -60,7 +60,8 @@ export const isLeased = (row: AccountRow, now: Date): boolean =>
   row.leasedUntil !== null && row.leasedUntil > now
 
 /** A lease outlasts the call that it is for, and runs out by itself if the server dies. */
-export const leaseEnd = ({ config }: App, now: Date): Date => later(now, config.services.timeoutMs + MINUTE)
+export const leaseEnd = ({ config }: App, now: Date): Date =>
+  addMilliseconds(now, config.services.timeoutMs + MINUTE)
 
 export function requireActive({ title }: Service, row: AccountRow | undefined): AccountRow {
   return row && isActive(row) ? row : refuse('no_account', `You have no account on ${title}.`, 'serviceId')

@@ -1,7 +1,7 @@
 import type { App } from '../../platform/app.ts'
 import { refuse } from '../../platform/errors.ts'
 import type { Context } from '../../platform/graphql/context.ts'
-import { beginFlow, flowCallback, type Arrival } from '../../platform/http/flows.ts'
+import { beginFlow, flowCallback, type FlowResult } from '../../platform/http/flows.ts'
 import type { RedirectRoute } from '../../platform/http/redirects.ts'
 import { accountOf } from '../accounts/rows.ts'
 import { readNewAccount } from '../answers.ts'
@@ -28,7 +28,7 @@ export async function beginActivation(context: Context, visit: Visit, next?: str
 async function completeActivation(
   { app, actor }: Context,
   service: Service,
-  arrival: Arrival,
+  arrival: FlowResult,
 ): Promise<void> {
   const { parameters, flow, userId } = arrival
   const visit = {

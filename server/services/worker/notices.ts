@@ -1,5 +1,5 @@
 import type { App } from '../../platform/app.ts'
-import { storableJson } from '../../platform/database/json.ts'
+import { toStorableJson } from '../../platform/database/json.ts'
 import { isEvent } from '../../platform/events/catalogue.ts'
 import type { Reader } from '../../platform/events/readers.ts'
 import { accountOf, isActive, toPluginAccount } from '../accounts/rows.ts'
@@ -31,7 +31,7 @@ export const noticeReader = (app: App): Reader => ({
          FROM json_to_recordset($1) AS notice(id bigint, "userId" int, title text, message text)
          JOIN service_accounts ON user_id = "userId" AND service_id = ANY($2) AND phase = 'active'
          ON CONFLICT DO NOTHING`,
-        [storableJson(notices), serviceIds, change.now],
+        [toStorableJson(notices), serviceIds, change.now],
       ),
     )
   },

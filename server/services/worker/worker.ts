@@ -60,7 +60,7 @@ async function runWorker(app: App, worker: Worker, stop: AbortSignal): Promise<v
   let preparedUntil: AbortSignal | undefined
   await app.poller.run(POLL_MS, stop, async () => {
     try {
-      if (!(await listener.holds(`services ${worker.name}`))) {
+      if (!(await listener.tryLock(`services ${worker.name}`))) {
         await pause(SECOND, stop)
       } else if (!preparedUntil || preparedUntil.aborted) {
         preparedUntil = listener.locksLost

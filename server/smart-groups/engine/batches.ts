@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises'
 import type { Fact } from '@muster-auth/sdk'
 import { chunk } from 'es-toolkit'
-import type { Catalogue } from '../../filter-engine/catalogue.ts'
+import type { FilterCatalogue } from '../../filter-engine/catalogue.ts'
 import { FactLoader, selectFor, type Selection, type Subject } from '../../filter-engine/facts.ts'
 import type { Db } from '../../platform/database/client.ts'
 import type { HoldStatus } from '../../platform/database/generated/client.ts'
@@ -58,7 +58,7 @@ function ahead<Result>(work: Promise<Result>): Promise<Result> {
 }
 
 /** The facts that some rules need, a batch at a time. The next is read while the caller judges this one. */
-export async function* batches(db: Db, catalogue: Catalogue, rules: readonly Rule[], scope: Scope) {
+export async function* batches(db: Db, catalogue: FilterCatalogue, rules: readonly Rule[], scope: Scope) {
   const loader = new FactLoader(db, catalogue, [
     'groups',
     ...rules.flatMap<Fact>(({ reads }) => [...reads.facts]),

@@ -1,4 +1,4 @@
-import { amendHolds, type Amendment } from '../../brake/holds.ts'
+import { updateHolds, type HoldUpdate } from '../../brake/holds.ts'
 import type { EvaluationCause } from '../../groups/members.ts'
 import type { Change } from '../../platform/change.ts'
 import { applyDecisions, changedSince, type Applied } from './apply.ts'
@@ -8,7 +8,7 @@ import type { Ruling } from './decide.ts'
 export interface Proposal {
   readonly groupId: number
   readonly decisions: readonly Ruling[]
-  readonly amendments: readonly Amendment[]
+  readonly amendments: readonly HoldUpdate[]
 }
 
 export interface Committed extends Applied {
@@ -58,7 +58,7 @@ export async function commit(
   for (const proposal of proposals) {
     const { groupId, decisions, amendments } = partOf(proposal, (userId) => !outdated.has(userId))
     // First, so that new removals do not join a hold that is about to be empty.
-    await amendHolds(change, amendments)
+    await updateHolds(change, amendments)
     const applied = await applyDecisions(change, terms.cause, groupId, decisions)
     committed.push({ ...applied, groupId, outdated: usersIn(proposal).filter((id) => outdated.has(id)) })
   }

@@ -1,10 +1,10 @@
 import type { FilterResult } from '@muster-auth/sdk'
 import { messageIn } from '../../filter-engine/ask.ts'
 import type { Filter } from '../../filter-engine/catalogue.ts'
-import { outcomeOf, type Outcome } from '../../filter-engine/evaluator.ts'
+import { toOutcome, type Outcome } from '../../filter-engine/evaluator.ts'
 import type { Subject } from '../../filter-engine/facts.ts'
 import { closedToState, type RecordedResult } from '../../groups/members.ts'
-import { DAY, later } from '../../platform/time.ts'
+import { DAY, addMilliseconds } from '../../platform/time.ts'
 import type { Rule } from './rules.ts'
 
 export interface Grace {
@@ -13,7 +13,7 @@ export interface Grace {
 }
 
 /** One user before one smart group. */
-export interface Case {
+export interface EvaluationInput {
   readonly rule: Rule
   readonly user: Subject
   /** One for each of the rule's filters, in their order. */
@@ -45,35 +45,35 @@ export interface Standing {
   readonly spared: readonly string[]
 }
 
-export const isMember = ({ rule, user }: Case): boolean => user.groups.includes(rule.group)
+export const isMember = ({ rule, user }: EvaluationInput): boolean => user.groups.includes(rule.group)
 
 const BARRIERS = {
-  deactivated: ({ user }: Case) => (user.isActive ? undefined : 'The user is deactivated.'),
-  noMain: ({ rule, user }: Case) =>
+  deactivated: ({ user }: EvaluationInput) => (user.isActive ? undefined : 'The user is deactivated.'),
+  noMain: ({ rule, user }: EvaluationInput) =>
     rule.requiresMain && user.mainCharacterId === null ? 'The user has no main character.' : undefined,
-  state: ({ rule, user }: Case) =>
+  state: ({ rule, user }: EvaluationInput) =>
     rule.stateIds.length > 0 && !rule.stateIds.includes(Number(user.state.id))
       ? closedToState(user.state.name)
       : undefined,
 }
 
 /** What keeps a user out whatever the filters say. No grace is given for it. */
-export const barrier = (subject: Case): string | undefined =>
+export const barrier = (subject: EvaluationInput): string | undefined =>
   BARRIERS.deactivated(subject) ?? BARRIERS.noMain(subject) ?? BARRIERS.state(subject)
 
-const barriersOf = (subject: Case) =>
+const barriersOf = (subject: EvaluationInput) =>
   Object.entries(BARRIERS).flatMap(([ground, test]) => {
     const reason = test(subject)
     return reason ? { ground, reason } : []
   })
 
 /** The filters that gave a certain answer. */
-export const answering = ({ rule, results }: Case, check: boolean | null): Filter[] =>
+export const answering = ({ rule, results }: EvaluationInput, check: boolean | null): Filter[] =>
   rule.filters.filter((_, position) => results[position]?.check === check)
 
 export const groundOf = ({ id }: Filter): string => String(id)
 
-export const groundsOf = (subject: Case): string[] => [
+export const groundsOf = (subject: EvaluationInput): string[] => [
   ...barriersOf(subject).map(({ ground }) => ground),
   ...answering(subject, false).map(groundOf),
 ]
@@ -82,7 +82,7 @@ export const isForDeactivation = ({ grounds }: Ruling): boolean =>
   grounds.includes('deactivated' satisfies keyof typeof BARRIERS)
 
 /** Whether the user could join now. UNKNOWN neither admits nor removes. */
-export function verdict(subject: Case): Outcome {
+export function verdict(subject: EvaluationInput): Outcome {
   const { rule, results } = subject
   let passed = 0
   let ignored = 0
@@ -97,11 +97,11 @@ export function verdict(subject: Case): Outcome {
   return passed + ignored === results.length && (passed > 0 || ignored === 0) ? 'PASS' : 'UNKNOWN'
 }
 
-export const recordedResults = ({ rule, results }: Case): RecordedResult[] =>
+export const recordedResults = ({ rule, results }: EvaluationInput): RecordedResult[] =>
   results.map((result, position) => ({
     filterId: String(rule.filters[position]?.id),
     filterName: rule.filters[position]?.name ?? '',
-    outcome: outcomeOf(result),
+    outcome: toOutcome(result),
     message: messageIn(result),
   }))
 
@@ -109,7 +109,7 @@ export const recordedResults = ({ rule, results }: Case): RecordedResult[] =>
 export const describeResults = (results: readonly RecordedResult[]): string =>
   results.map(({ filterName, message }) => (message ? `${filterName} (${message})` : filterName)).join('; ')
 
-function ruling(subject: Case, action: Decision['action'], reason: string): Ruling {
+function ruling(subject: EvaluationInput, action: Decision['action'], reason: string): Ruling {
   const { rule, user } = subject
   return {
     rule,
@@ -124,13 +124,17 @@ function ruling(subject: Case, action: Decision['action'], reason: string): Ruli
   }
 }
 
-function failure(subject: Case, filters: readonly Filter[]): string {
+function failure(subject: EvaluationInput, filters: readonly Filter[]): string {
   const ids = new Set(filters.map(({ id }) => String(id)))
   return `Fails: ${describeResults(recordedResults(subject).filter(({ filterId }) => ids.has(filterId)))}`
 }
 
 /** What a smart group that is in force does about a user, if anything. */
-export function decide(subject: Case, { graces, spared }: Standing, now: Date): Ruling | undefined {
+export function decide(
+  subject: EvaluationInput,
+  { graces, spared }: Standing,
+  now: Date,
+): Ruling | undefined {
   const { rule, results } = subject
   if (!isMember(subject)) {
     return rule.isAuto && verdict(subject) === 'PASS'
@@ -165,7 +169,7 @@ export function decide(subject: Case, { graces, spared }: Standing, now: Date): 
     ...ruling(subject, 'keep', newlyFailing.length > 0 ? failure(subject, newlyFailing) : 'Passes again.'),
     gracesStarted: newlyFailing.map(({ id, graceDays }) => ({
       filterId: id,
-      expiresAt: later(now, graceDays * DAY),
+      expiresAt: addMilliseconds(now, graceDays * DAY),
     })),
     gracesCancelled,
   }

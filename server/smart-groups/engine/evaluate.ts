@@ -1,4 +1,4 @@
-import type { Amendment } from '../../brake/holds.ts'
+import type { HoldUpdate } from '../../brake/holds.ts'
 import { NO_ANSWER } from '../../filter-engine/ask.ts'
 import { Evaluator, type ResultsOf } from '../../filter-engine/evaluator.ts'
 import type { Subject } from '../../filter-engine/facts.ts'
@@ -11,16 +11,19 @@ import {
   groundsOf,
   isMember,
   verdict,
-  type Case,
+  type EvaluationInput,
   type Ruling,
 } from './decide.ts'
-import type { Rule, Rulebook } from './rules.ts'
+import type { Rule, RuleSet } from './rules.ts'
 
 const NONE = [] as const
 const CLEAN_RECORD = { graces: NONE, spared: NONE }
 
 /** Runs a rule's filters, and returns the way to a user's case from their place in the batch. */
-async function casesOf(rule: Rule, resultsOf: ResultsOf): Promise<(user: Subject, row: number) => Case> {
+async function casesOf(
+  rule: Rule,
+  resultsOf: ResultsOf,
+): Promise<(user: Subject, row: number) => EvaluationInput> {
   const columns = await Promise.all(rule.filterIds.map(resultsOf))
   return (user, row) => ({ rule, user, results: columns.map((column) => column[row] ?? NO_ANSWER) })
 }
@@ -29,7 +32,7 @@ export interface Judgement {
   /** Everyone for an auto group, and otherwise the members. */
   readonly checked: number
   readonly decisions: Ruling[]
-  readonly amendments: Amendment[]
+  readonly amendments: HoldUpdate[]
   /** The users whose place hangs on a filter that gave no answer. */
   readonly unknown: number[]
 }
@@ -70,7 +73,7 @@ const sparedGrounds = (held: readonly HeldRemoval[] = []) =>
   held.flatMap(({ status, grounds }) => (status === 'rejected' ? grounds : []))
 
 /** A ground stands until it is known to be gone. Being spared from it ends then too. */
-function amend({ holdId, status, grounds }: HeldRemoval, subject: Case, isLeaving: boolean) {
+function amend({ holdId, status, grounds }: HeldRemoval, subject: EvaluationInput, isLeaving: boolean) {
   const isSpared = status === 'rejected'
   if (isLeaving && !isSpared) return undefined
   const standing = [...answering(subject, null).map(groundOf), ...(isSpared ? groundsOf(subject) : [])]
@@ -78,12 +81,12 @@ function amend({ holdId, status, grounds }: HeldRemoval, subject: Case, isLeavin
   return left.length < grounds.length ? { holdId, userId: Number(subject.user.id), grounds: left } : undefined
 }
 
-const isUndecided = (subject: Case): boolean =>
+const isUndecided = (subject: EvaluationInput): boolean =>
   subject.results.some(({ check }) => check === null) &&
   (isMember(subject) ? !subject.rule.checkOnlyOnJoin : verdict(subject) === 'UNKNOWN')
 
 /** How each of some users stands with a group's filters, a batch at a time. */
-export async function* examine(app: App, { catalogue }: Rulebook, rule: Rule, scope: Scope) {
+export async function* examine(app: App, { catalogue }: RuleSet, rule: Rule, scope: Scope) {
   const evaluator = new Evaluator(app, catalogue)
   for await (const batch of batches(app.db, catalogue, [rule], scope)) {
     yield batch.users.map(await casesOf(rule, evaluator.batch(batch.users)))

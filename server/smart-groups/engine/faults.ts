@@ -1,7 +1,7 @@
 import type { FilterStats } from '../../filter-engine/evaluator.ts'
 import type { App } from '../../platform/app.ts'
 import type { FilterFault } from '../../platform/database/generated/client.ts'
-import { storableJson } from '../../platform/database/json.ts'
+import { toStorableJson } from '../../platform/database/json.ts'
 
 const LONGEST_MESSAGE = 1000
 
@@ -35,7 +35,7 @@ export async function recordFaults(
        FROM json_to_recordset($1) AS fault(id int, message text, "isTimeout" boolean) JOIN filters USING (id)
        ORDER BY id FOR KEY SHARE OF filters
        ON CONFLICT (filter_id) DO UPDATE SET message = excluded.message, is_timeout = excluded.is_timeout`,
-      [storableJson(faults), app.now()],
+      [toStorableJson(faults), app.now()],
     )
   }
 

@@ -6,7 +6,7 @@ import { TimeoutError, withTimeout } from '../../platform/time.ts'
 import { batches, membersOf, type Scope } from './batches.ts'
 import { commit, leaversIn, partOf, usersIn, type Committed, type Proposal } from './commit.ts'
 import { judge, type Judgement } from './evaluate.ts'
-import type { Rule, Rulebook } from './rules.ts'
+import type { Rule, RuleSet } from './rules.ts'
 
 /** One group's share of the work on a level. */
 export interface Task {
@@ -19,7 +19,7 @@ export interface Task {
 export interface Level {
   readonly actor: Actor
   readonly cause: EvaluationCause
-  readonly rulebook: Rulebook
+  readonly rulebook: RuleSet
   readonly tasks: readonly Task[]
   readonly keepsRemovalsTogether: boolean
   /** Told of each group's judgement of each batch, and of each commit. */

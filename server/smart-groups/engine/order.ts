@@ -1,24 +1,24 @@
 import type { Change } from '../../platform/change.ts'
 import { refuse } from '../../platform/errors.ts'
-import { cycleThrough, reachable } from '../../platform/graph.ts'
-import { loadRulebook, type Rule, type Rulebook } from './rules.ts'
+import { findCycle, reachable } from '../../platform/graph.ts'
+import { loadRuleSet, type Rule, type RuleSet } from './rules.ts'
 
 export const readsGroup = ({ reads }: Rule, groupId: number): boolean =>
   reads.anyGroup || reads.groupIds.has(groupId)
 
 /** The smart groups whose filters read a group's members. */
-export const readersOf = ({ rules }: Rulebook, groupId: number): Rule[] =>
+export const readersOf = ({ rules }: RuleSet, groupId: number): Rule[] =>
   [...rules.values()].filter((rule) => readsGroup(rule, groupId))
 
 /** Whether a move in one group could lead to a move in another, through any number of groups between. */
-export const leadsTo = (rulebook: Rulebook, from: number, to: number): boolean =>
+export const leadsTo = (rulebook: RuleSet, from: number, to: number): boolean =>
   reachable([from], (groupId) => readersOf(rulebook, groupId).map(({ id }) => id)).has(to)
 
 /**
  * The smart groups in levels, each reading only the members of earlier ones. Saving a cycle is refused, but
  * an import can bring one, and filters that read any group read each other's. Such a cycle is cut somewhere.
  */
-export function inLevels({ rules }: Rulebook): Rule[][] {
+export function inLevels({ rules }: RuleSet): Rule[][] {
   const levels = new Map<Rule, number>()
 
   function levelOf(rule: Rule): number {
@@ -38,12 +38,12 @@ export function inLevels({ rules }: Rulebook): Rule[][] {
 
 /** Refuses the change if it has left one of the chosen smart groups depending on its own members. */
 export async function assertNoGroupCycle(change: Change, isChosen: (rule: Rule) => boolean, field: string) {
-  const { rules } = await loadRulebook(change.app, change)
+  const { rules } = await loadRuleSet(change.app, change)
   for (const rule of rules.values().filter(isChosen)) assertNoCycle(rules, rule, field)
 }
 
-export function assertNoCycle(rules: Rulebook['rules'], rule: Rule, field: string): void {
-  const cycle = cycleThrough(rule.id, (id) => rules.get(id)?.reads.groupIds ?? [])
+export function assertNoCycle(rules: RuleSet['rules'], rule: Rule, field: string): void {
+  const cycle = findCycle(rule.id, (id) => rules.get(id)?.reads.groupIds ?? [])
   if (!cycle) return
   const names = cycle.map((id) => rules.get(id)?.name).join(' → ')
   refuse('cycle', `A smart group must not depend on its own members: ${names}.`, field)

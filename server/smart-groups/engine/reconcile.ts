@@ -7,8 +7,8 @@ import type { Judgement } from './evaluate.ts'
 import { loadFaults, recordFaults, type Faults } from './faults.ts'
 import { settleLevel, type Task } from './level.ts'
 import { inLevels, leadsTo, readersOf } from './order.ts'
-import { isInForce, loadRulebook, type Rule, type Rulebook } from './rules.ts'
-import { emptyTally, filterRunsOf, type Tally } from './tally.ts'
+import { isInForce, loadRuleSet, type Rule, type RuleSet } from './rules.ts'
+import { emptyTally, filterRunsOf, type RunStats } from './tally.ts'
 import { addWork, nextRetry, putOff, workOf, type Work } from './work.ts'
 
 /** Who is on record for what nobody asked for. */
@@ -20,13 +20,13 @@ const TRIES_TOGETHER = 4
 /** After this many, what is still outdated goes to the backlog. */
 const MOST_TRIES = 10
 
-export interface Occasion {
+export interface ReconcileOptions {
   readonly cause: EvaluationCause
   readonly actor?: Actor
   /** The group that is waited for, however slow its filters. Any other that is slow goes to the backlog. */
   readonly waitFor?: number
   /** One that the caller has just read. */
-  readonly rulebook?: Rulebook
+  readonly rulebook?: RuleSet
 }
 
 /**
@@ -34,10 +34,14 @@ export interface Occasion {
  * moves is passed on to the groups that read theirs. Every automatic change of a smart group comes through here.
  * What cannot be settled now is left to the backlog. Returns what was done, by the id of the group.
  */
-export async function settle(app: App, work: Work, occasion: Occasion): Promise<ReadonlyMap<number, Tally>> {
+export async function reconcile(
+  app: App,
+  work: Work,
+  occasion: ReconcileOptions,
+): Promise<ReadonlyMap<number, RunStats>> {
   if (work.size === 0) return new Map()
   const [rulebook, faults] = await Promise.all([
-    occasion.rulebook ?? loadRulebook(app, app.db),
+    occasion.rulebook ?? loadRuleSet(app, app.db),
     loadFaults(app),
   ])
   return new Pass(app, work, occasion, rulebook, faults).run()
@@ -45,20 +49,20 @@ export async function settle(app: App, work: Work, occasion: Occasion): Promise<
 
 class Pass {
   readonly #app: App
-  readonly #occasion: Occasion
+  readonly #occasion: ReconcileOptions
   readonly #faults: Faults
-  #rulebook: Rulebook
+  #rulebook: RuleSet
   readonly #todo: Work
   readonly #putOff: Work = new Map()
   readonly #unknown: Work = new Map()
-  readonly #tallies = new Map<number, Tally>()
+  readonly #tallies = new Map<number, RunStats>()
   readonly #mayHaveAddedEarly = new Set<number>()
   /** By group. */
   readonly #tries = new Map<number, number>()
   /** By group, for those that are part of a cycle. */
   readonly #moved = new Map<number, Set<number>>()
 
-  constructor(app: App, work: Work, occasion: Occasion, rulebook: Rulebook, faults: Faults) {
+  constructor(app: App, work: Work, occasion: ReconcileOptions, rulebook: RuleSet, faults: Faults) {
     this.#app = app
     this.#todo = workOf(work)
     this.#occasion = occasion
@@ -66,7 +70,7 @@ class Pass {
     this.#faults = faults
   }
 
-  async run(): Promise<ReadonlyMap<number, Tally>> {
+  async run(): Promise<ReadonlyMap<number, RunStats>> {
     const { db, now } = this.#app
     for (let rules = this.#lowestLevel(); rules; rules = this.#lowestLevel()) {
       await this.#settle(rules.flatMap((rule) => this.#take(rule) ?? []))
@@ -154,10 +158,10 @@ class Pass {
       addWork(this.#todo, groupId, scope)
       this.#tries.set(groupId, this.#triesOf(groupId) + 1)
     }
-    if (outdated.size > 0) this.#rulebook = await loadRulebook(this.#app, this.#app.db)
+    if (outdated.size > 0) this.#rulebook = await loadRuleSet(this.#app, this.#app.db)
   }
 
-  #noteJudged({ id }: Rule, { checked, unknown }: Judgement, tally: Tally | undefined): void {
+  #noteJudged({ id }: Rule, { checked, unknown }: Judgement, tally: RunStats | undefined): void {
     addWork(this.#unknown, id, unknown)
     if (!tally) return
     tally.checked += checked

@@ -1,5 +1,5 @@
 import type { NamedEntity } from '@muster-auth/sdk'
-import { loadCatalogue, type Catalogue, type Filter } from '../../filter-engine/catalogue.ts'
+import { loadFilterCatalogue, type FilterCatalogue, type Filter } from '../../filter-engine/catalogue.ts'
 import { dependenciesOf, type Dependencies } from '../../filter-engine/dependencies.ts'
 import type { App } from '../../platform/app.ts'
 import type { Db } from '../../platform/database/client.ts'
@@ -25,18 +25,18 @@ export interface Rule extends RuleSource {
 }
 
 /** All smart groups and filters at one moment. */
-export interface Rulebook {
+export interface RuleSet {
   /** The newest event before it was read. */
   readonly asOf: number
-  readonly catalogue: Catalogue
+  readonly catalogue: FilterCatalogue
   readonly rules: ReadonlyMap<number, Rule>
 }
 
-export async function loadRulebook(
+export async function loadRuleSet(
   app: App,
   db: Db,
   draftFilters: readonly FilterRow[] = [],
-): Promise<Rulebook> {
+): Promise<RuleSet> {
   const asOf = await latestEventId(db)
   const sources = await db.query<RuleSource>(
     `SELECT id, name, is_auto AS "isAuto", is_enabled AS "isEnabled", requires_main AS "requiresMain",
@@ -47,14 +47,14 @@ export async function loadRulebook(
        ARRAY(SELECT state_id FROM group_states WHERE group_id = id) AS "stateIds"
      FROM smart_groups JOIN groups ON id = group_id ORDER BY id`,
   )
-  const catalogue = await loadCatalogue(db, app.plugins, draftFilters)
+  const catalogue = await loadFilterCatalogue(db, app.plugins, draftFilters)
   // Judging by the remaining filters of a group that has just been edited could admit anyone.
   const isTorn = sources.some(({ filterIds }) => filterIds.some((id) => !catalogue.filters.has(id)))
-  if (isTorn) return loadRulebook(app, db, draftFilters)
+  if (isTorn) return loadRuleSet(app, db, draftFilters)
   return { asOf, catalogue, rules: new Map(sources.map((source) => [source.id, toRule(source, catalogue)])) }
 }
 
-export function toRule(source: RuleSource, catalogue: Catalogue): Rule {
+export function toRule(source: RuleSource, catalogue: FilterCatalogue): Rule {
   return {
     ...source,
     group: catalogue.groups.get(source.id) ?? { id: String(source.id), name: source.name },

@@ -1,5 +1,5 @@
 import type { FilterStats } from '../../filter-engine/evaluator.ts'
-import type { Rule, Rulebook } from './rules.ts'
+import type { Rule, RuleSet } from './rules.ts'
 
 /** How a filter fared, in a form that outlives the filter. */
 export interface FilterRun {
@@ -10,7 +10,7 @@ export interface FilterRun {
 }
 
 /** What settling did in one group. */
-export interface Tally {
+export interface RunStats {
   readonly rule: Rule
   checked: number
   added: number
@@ -24,7 +24,7 @@ export interface Tally {
   filters: FilterRun[]
 }
 
-export const emptyTally = (rule: Rule): Tally => ({
+export const emptyTally = (rule: Rule): RunStats => ({
   rule,
   checked: 0,
   added: 0,
@@ -37,7 +37,7 @@ export const emptyTally = (rule: Rule): Tally => ({
 })
 
 export const filterRunsOf = (
-  { catalogue }: Rulebook,
+  { catalogue }: RuleSet,
   { reads }: Rule,
   stats: ReadonlyMap<number, FilterStats>,
 ): FilterRun[] =>

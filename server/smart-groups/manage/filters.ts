@@ -1,6 +1,10 @@
 import { isPlainObject } from 'es-toolkit'
 import { z } from 'zod'
-import { loadCatalogue, type Catalogue, type Filter as LoadedFilter } from '../../filter-engine/catalogue.ts'
+import {
+  loadFilterCatalogue,
+  type FilterCatalogue,
+  type Filter as LoadedFilter,
+} from '../../filter-engine/catalogue.ts'
 import { assertUnreferenced } from '../../filter-engine/dependencies.ts'
 import { assertShallow } from '../../filter-engine/depth.ts'
 import { assertKinds, isOrganizationKind } from '../../filter-engine/organization-kinds.ts'
@@ -11,7 +15,13 @@ import type { Change } from '../../platform/change.ts'
 import type { Db } from '../../platform/database/client.ts'
 import type { Filter } from '../../platform/database/generated/client.ts'
 import { notFound, refuse, Refusal, type Problem } from '../../platform/errors.ts'
-import { line, prose, rowId, validateFields, type Optional } from '../../platform/validation.ts'
+import {
+  singleLineText,
+  multilineText,
+  rowId,
+  validateFields,
+  type Optional,
+} from '../../platform/validation.ts'
 import { assertNoGroupCycle } from '../engine/order.ts'
 
 export const storable = z
@@ -20,9 +30,9 @@ export const storable = z
 
 export const filterFields = z
   .object({
-    kind: line(200).min(1),
-    name: line(500).min(1),
-    description: prose(2000),
+    kind: singleLineText(200).min(1),
+    name: singleLineText(500).min(1),
+    description: multilineText(2000),
     config: storable.transform((value) => value ?? {}),
     graceDays: z.int().min(0).max(3650),
   })
@@ -77,7 +87,7 @@ export function deleteFilter(app: App, actor: Actor, id: number): Promise<number
 }
 
 async function assertRunnable(change: Change, filterId: number): Promise<void> {
-  await assertSavable(change.app, change, await loadCatalogue(change, change.app.plugins), filterId)
+  await assertSavable(change.app, change, await loadFilterCatalogue(change, change.app.plugins), filterId)
 }
 
 /** A kind's form can ask more of a list, by `minItems`, than its schema asks of the settings that are stored. */
@@ -94,7 +104,7 @@ function shortLists({ implementation, config }: LoadedFilter): Problem[] {
 export async function assertSavable(
   app: App,
   db: Db,
-  catalogue: Catalogue,
+  catalogue: FilterCatalogue,
   filterId: number,
   ...prefix: string[]
 ): Promise<void> {

@@ -7,10 +7,10 @@ import { notFound, refuse } from '../../platform/errors.ts'
 import { rowId, rowIds, validate, type Optional } from '../../platform/validation.ts'
 import { assertNoCycle } from '../engine/order.ts'
 import {
-  loadRulebook,
+  loadRuleSet,
   toRule,
   type Rule,
-  type Rulebook,
+  type RuleSet,
   type RuleSource,
   type Switches,
 } from '../engine/rules.ts'
@@ -32,7 +32,7 @@ export type Edit = Optional<{ smartGroup: GroupEdit; filters: readonly object[] 
 
 /** The rules as they would be after an edit. */
 export interface Draft {
-  readonly rulebook: Rulebook
+  readonly rulebook: RuleSet
   /** The smart groups whose own rules would change. */
   readonly edited: readonly Rule[]
   readonly idsByKey: DraftFilters['idsByKey']
@@ -62,7 +62,7 @@ export async function draftOf(app: App, db: Db, edit: Edit): Promise<Draft> {
   const drafts = filterDraftsOf(edit)
   if (!edit.smartGroup && drafts.length === 0) refuse('invalid', 'Give "smartGroup", "filters" or both.')
   const { rows, idsByKey } = await draftFilters(app, db, drafts)
-  const stored = await loadRulebook(app, db, rows)
+  const stored = await loadRuleSet(app, db, rows)
   const rules = new Map(stored.rules)
   const group = edit.smartGroup && (await draftGroup(db, stored, edit.smartGroup, idsByKey))
   if (group) rules.set(group.id, group)
@@ -81,7 +81,7 @@ export async function draftOf(app: App, db: Db, edit: Edit): Promise<Draft> {
   return { rulebook: { ...stored, rules }, edited, idsByKey }
 }
 
-async function draftGroup(db: Db, stored: Rulebook, edit: GroupEdit, idsByKey: Draft['idsByKey']) {
+async function draftGroup(db: Db, stored: RuleSet, edit: GroupEdit, idsByKey: Draft['idsByKey']) {
   const { groupId, name, filterIds, stateIds } = edit
   const { catalogue } = stored
   const base = stored.rules.get(rowId(groupId ?? '')) ?? (await asNewSmartGroup(db, groupId))

@@ -7,7 +7,7 @@ import { batches } from '../engine/batches.ts'
 import type { Decision } from '../engine/decide.ts'
 import { judge } from '../engine/evaluate.ts'
 import { inLevels } from '../engine/order.ts'
-import { isInForce, type Rule, type Rulebook } from '../engine/rules.ts'
+import { isInForce, type Rule, type RuleSet } from '../engine/rules.ts'
 
 /**
  * What running every smart group of a rulebook would decide, a batch of users at a time. It writes and sends
@@ -17,7 +17,7 @@ import { isInForce, type Rule, type Rulebook } from '../engine/rules.ts'
 export async function* forecast(
   app: App,
   db: Db,
-  rulebook: Rulebook,
+  rulebook: RuleSet,
   unsaved: readonly Rule[] = [],
 ): AsyncGenerator<Decision[]> {
   const levels = inLevels(rulebook).map((level) => level.filter(isInForce))

@@ -1,14 +1,14 @@
 import type { FilterAudit } from '../../filter-engine/audit.ts'
-import { outcomeOf } from '../../filter-engine/evaluator.ts'
+import { toOutcome } from '../../filter-engine/evaluator.ts'
 import { can } from '../../platform/access/actor.ts'
 import { AUDIT_EVERYONE } from '../../platform/access/permissions.ts'
 import type { Prisma, User } from '../../platform/database/generated/client.ts'
 import { notFound } from '../../platform/errors.ts'
 import { denied, FOLLOWS_PARENT, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
-import { load, type Batch } from '../../platform/graphql/context.ts'
-import { connectionOf, includedInPage, NUMBER_KEY, paginate } from '../../platform/graphql/pagination.ts'
-import { pageOfUsers, userPageArgs, usersNamed } from '../../platform/graphql/user-pages.ts'
+import { load, type BatchLoader } from '../../platform/graphql/context.ts'
+import { connectionType, includedInPage, NUMBER_KEY, paginate } from '../../platform/graphql/pagination.ts'
+import { paginateUsers, userPageArgs, usersNamed } from '../../platform/graphql/user-pages.ts'
 import { rowId } from '../../platform/validation.ts'
 import { audit, findByOutcome, type AuditRequest, type AuditResults, type GroupAudit } from '../audit.ts'
 import { auditsGroup, resultsSeen } from '../visibility.ts'
@@ -19,7 +19,7 @@ import { outcomeType } from './outcome.ts'
  * Undefined for a request about a filter that the caller may not see. That check is part of this batch, since
  * one of its own would hold those requests back, and the filters would run twice.
  */
-const audits: Batch<AuditRequest, AuditResults | undefined> = async (requests, context) => {
+const audits: BatchLoader<AuditRequest, AuditResults | undefined> = async (requests, context) => {
   const sees = await resultsSeen(
     context,
     requests.flatMap((request) => ('filterId' in request ? request.userIds : [])),
@@ -48,7 +48,7 @@ export function auditSchema(builder: Builder): void {
     description: 'What a filter says about a user, and why.',
     fields: (t) => ({
       filter: t.expose('filter', { type: 'Filter' }),
-      outcome: t.field({ type: Outcome, resolve: outcomeOf }),
+      outcome: t.field({ type: Outcome, resolve: toOutcome }),
       check: t.boolean({ description: 'True only for PASS.', resolve: ({ check }) => check === true }),
       message: t.exposeString('message', { description: 'Why, as plain text.' }),
       parts: t.field({
@@ -112,7 +112,7 @@ export function auditSchema(builder: Builder): void {
     },
   })
 
-  const SmartGroupAuditConnection = connectionOf(builder, 'SmartGroupAudit', SmartGroupAudit)
+  const SmartGroupAuditConnection = connectionType(builder, 'SmartGroupAudit', SmartGroupAudit)
   builder.prismaObjectField('SmartGroup', 'audit', (t) =>
     t.field({
       type: SmartGroupAuditConnection,
@@ -152,7 +152,7 @@ export function auditSchema(builder: Builder): void {
           })
         }
 
-        const page = await pageOfUsers(among, args, context, info, ['user'])
+        const page = await paginateUsers(among, args, context, info, ['user'])
         const results = await load(context, audits, {
           groupId,
           userIds: page.edges.map(({ node }) => node.id),

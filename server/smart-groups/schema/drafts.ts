@@ -1,4 +1,4 @@
-import { FOLLOWS_PARENT, holding } from '../../platform/graphql/access.ts'
+import { FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { mutation } from '../../platform/graphql/mutation.ts'
 import { saveRules, type Saved } from '../manage/save-draft.ts'
@@ -45,7 +45,7 @@ export function draftSchema(builder: Builder) {
   mutation(builder, 'saveRules', {
     description:
       'Saves what `preview` takes, all or nothing. To rename a group or limit its states needs `groups.manage` too.',
-    authScopes: holding('smart_groups.manage'),
+    authScopes: requirePermission('smart_groups.manage'),
     input: (t) => ({ smartGroup: t.field({ type: GroupDraft }), filters: t.field({ type: [FilterDraft] }) }),
     returns: ['saved', SavedRules],
     run: (edit, { app, actor }) => saveRules(app, actor, edit),

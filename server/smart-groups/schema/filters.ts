@@ -1,32 +1,32 @@
-import { loadCatalogue, unavailability, type Filter } from '../../filter-engine/catalogue.ts'
+import { loadFilterCatalogue, unavailability, type Filter } from '../../filter-engine/catalogue.ts'
 import { AUDIT_EVERYONE } from '../../platform/access/permissions.ts'
 import type { SmartGroup } from '../../platform/database/generated/client.ts'
-import { containing } from '../../platform/database/search.ts'
-import { FOLLOWS_PARENT, holding, LOGGED_IN } from '../../platform/graphql/access.ts'
+import { containsText } from '../../platform/database/search.ts'
+import { FOLLOWS_PARENT, requirePermission, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
-import { load, type Batch } from '../../platform/graphql/context.ts'
+import { load, type BatchLoader } from '../../platform/graphql/context.ts'
 import { mutation } from '../../platform/graphql/mutation.ts'
 import type { FilterKind } from '../../platform/plugins/host.ts'
 import { rowId } from '../../platform/validation.ts'
-import { loadRulebook } from '../engine/rules.ts'
+import { loadRuleSet } from '../engine/rules.ts'
 import { createFilter, deleteFilter, updateFilter } from '../manage/filters.ts'
 
-const inCatalogue: Batch<number, Filter | undefined> = async (ids, { app }) => {
-  const { filters } = await loadCatalogue(app.db, app.plugins)
+const inCatalogue: BatchLoader<number, Filter | undefined> = async (ids, { app }) => {
+  const { filters } = await loadFilterCatalogue(app.db, app.plugins)
   return ids.map((id) => filters.get(id))
 }
 
 /** The smart groups that read each filter, at any depth. */
-const readers: Batch<number, SmartGroup[]> = async (ids, { app }) => {
+const readers: BatchLoader<number, SmartGroup[]> = async (ids, { app }) => {
   const [{ rules }, groups] = await Promise.all([
-    loadRulebook(app, app.db),
+    loadRuleSet(app, app.db),
     app.db.prisma.smartGroup.findMany({ orderBy: { group: { name: 'asc' } } }),
   ])
   return ids.map((id) => groups.filter(({ groupId }) => rules.get(groupId)?.reads.filterIds.has(id)))
 }
 
-const parents: Batch<number, Filter[]> = async (ids, { app }) => {
-  const { filters } = await loadCatalogue(app.db, app.plugins)
+const parents: BatchLoader<number, Filter[]> = async (ids, { app }) => {
+  const { filters } = await loadFilterCatalogue(app.db, app.plugins)
   return ids.map((id) => [...filters.values()].filter(({ terms }) => terms.includes(id)))
 }
 
@@ -34,7 +34,7 @@ const GRACE_DAYS = 'How long a member who fails it may stay, in a group that all
 const CONFIG = "The settings, as the kind's `configSchema` describes them."
 
 export function filterSchema(builder: Builder): void {
-  const admins = holding(...AUDIT_EVERYONE)
+  const admins = requirePermission(...AUDIT_EVERYONE)
 
   const FilterKindType = builder.objectRef<FilterKind>('FilterKind').implement({
     ...FOLLOWS_PARENT,
@@ -108,7 +108,7 @@ export function filterSchema(builder: Builder): void {
       authScopes: admins,
       args: { search: t.arg.string({ description: 'Part of a name.' }) },
       resolve: (_root, { search }, { app }) =>
-        app.db.prisma.filter.findMany({ where: { name: containing(search) }, orderBy: { id: 'asc' } }),
+        app.db.prisma.filter.findMany({ where: { name: containsText(search) }, orderBy: { id: 'asc' } }),
     }),
     filter: t.field({
       type: 'Filter',
@@ -120,7 +120,7 @@ export function filterSchema(builder: Builder): void {
     }),
   }))
 
-  const authScopes = holding('smart_groups.manage')
+  const authScopes = requirePermission('smart_groups.manage')
 
   mutation(builder, 'createFilter', {
     description: 'Makes a filter, for smart groups and expressions to use.',

@@ -4,7 +4,7 @@ import { AUDIT_EVERYONE } from '../../platform/access/permissions.ts'
 import type { GracePeriod } from '../../platform/database/generated/client.ts'
 import { FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
-import { connectionOf, includedInPage, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
+import { connectionType, includedInPage, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
 import { forAuditors } from './groups.ts'
 
 /** A warning from such a group would tell a spy that they have been noticed. */
@@ -37,7 +37,7 @@ export function graceSchema(builder: Builder): void {
     }),
   )
 
-  const GraceConnection = connectionOf(builder, 'GracePeriod', Grace)
+  const GraceConnection = connectionType(builder, 'GracePeriod', Grace)
   builder.prismaObjectField('SmartGroup', 'gracePeriods', (t) =>
     t.field({
       type: GraceConnection,

@@ -1,13 +1,13 @@
 import { mapValues } from 'es-toolkit'
 import { seesInside, visibleGroups } from '../../groups/visibility.ts'
 import type { Group, SmartGroup } from '../../platform/database/generated/client.ts'
-import { containing } from '../../platform/database/search.ts'
+import { containsText } from '../../platform/database/search.ts'
 import { notFound } from '../../platform/errors.ts'
-import { holding, LOGGED_IN } from '../../platform/graphql/access.ts'
+import { requirePermission, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import type { Context } from '../../platform/graphql/context.ts'
 import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
-import { pageOfUsers, userPageArgs, usersNamed } from '../../platform/graphql/user-pages.ts'
+import { paginateUsers, userPageArgs, usersNamed } from '../../platform/graphql/user-pages.ts'
 import { idOrName, rowId } from '../../platform/validation.ts'
 import type { Switches } from '../engine/rules.ts'
 import { createSmartGroup, deleteSmartGroup, updateSmartGroup } from '../manage/smart-groups.ts'
@@ -74,7 +74,12 @@ export function smartGroupSchema(builder: Builder): void {
           seesInside(await groupOf(smartGroup, context), args, context),
         args: userPageArgs(t.arg),
         resolve: ({ groupId }, args, context, info) =>
-          pageOfUsers([{ memberships: { some: { groupId } } }, usersNamed(args.search)], args, context, info),
+          paginateUsers(
+            [{ memberships: { some: { groupId } } }, usersNamed(args.search)],
+            args,
+            context,
+            info,
+          ),
       }),
     }),
   })
@@ -97,7 +102,7 @@ export function smartGroupSchema(builder: Builder): void {
         batcher.gather(
           app.db.prisma.smartGroup.findMany({
             ...query,
-            where: { group: { AND: [{ name: containing(search) }, visibleGroups(actor, 'list')] } },
+            where: { group: { AND: [{ name: containsText(search) }, visibleGroups(actor, 'list')] } },
             orderBy: { group: { name: 'asc' } },
           }),
         ),
@@ -120,7 +125,7 @@ export function smartGroupSchema(builder: Builder): void {
 }
 
 export function smartGroupMutations(builder: Builder): void {
-  const authScopes = holding('smart_groups.manage')
+  const authScopes = requirePermission('smart_groups.manage')
 
   mutation(builder, 'createSmartGroup', {
     description: 'Makes an existing group smart, or a new group, which is hidden if it is an auto group.',

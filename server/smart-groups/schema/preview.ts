@@ -1,17 +1,17 @@
 import { z } from 'zod'
 import { wouldHold } from '../../brake/brake.ts'
 import { Refusal, type Problem } from '../../platform/errors.ts'
-import { FOLLOWS_PARENT, holding } from '../../platform/graphql/access.ts'
+import { FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
 import type { Builder, SchemaTypes } from '../../platform/graphql/builder.ts'
 import type { Context } from '../../platform/graphql/context.ts'
 import {
-  connectionOf,
+  connectionType,
   pageArgs,
   paginate,
   type Page,
   type PageArgs,
 } from '../../platform/graphql/pagination.ts'
-import { userEvenIfDeleted } from '../../platform/graphql/user-loader.ts'
+import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { rowId, type Optional } from '../../platform/validation.ts'
 import type { Rule } from '../engine/rules.ts'
 import { UNSAVED_ID } from '../preview/draft-filters.ts'
@@ -75,7 +75,7 @@ export function previewSchema(builder: Builder): void {
       ...groupFields(t),
       user: t.field({
         type: 'User',
-        resolve: ({ userId }, _args, context) => userEvenIfDeleted(context.app, userId),
+        resolve: ({ userId }, _args, context) => loadUserOrPlaceholder(context.app, userId),
       }),
       effect: t.expose('effect', { type: EffectType }),
       reason: t.exposeString('reason'),
@@ -108,7 +108,7 @@ export function previewSchema(builder: Builder): void {
     }),
   })
 
-  const ChangeConnection = connectionOf(builder, 'PreviewChange', Change)
+  const ChangeConnection = connectionType(builder, 'PreviewChange', Change)
   const PreviewType = builder.objectRef<Answer>('Preview').implement({
     ...FOLLOWS_PARENT,
     description: 'What an edit would do.',
@@ -135,7 +135,7 @@ export function previewSchema(builder: Builder): void {
     t.field({
       type: PreviewType,
       description: 'Who would join, leave or enter grace if an edit were saved. It writes and sends nothing.',
-      authScopes: holding('smart_groups.manage'),
+      authScopes: requirePermission('smart_groups.manage'),
       args: {
         smartGroup: t.arg({ type: GroupDraft }),
         filters: t.arg({ type: [FilterDraft] }),

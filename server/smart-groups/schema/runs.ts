@@ -1,16 +1,16 @@
 import { z } from 'zod'
 import { AUDIT_EVERYONE } from '../../platform/access/permissions.ts'
 import type { SmartGroupRun } from '../../platform/database/generated/client.ts'
-import { FOLLOWS_PARENT, holding } from '../../platform/graphql/access.ts'
+import { FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { mutation } from '../../platform/graphql/mutation.ts'
-import { connectionOf, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
+import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
 import { rowId } from '../../platform/validation.ts'
 import type { FilterRun } from '../engine/tally.ts'
 import { runSmartGroup } from '../triggers/run.ts'
 import { forAuditors } from './groups.ts'
 
-const admins = holding(...AUDIT_EVERYONE)
+const admins = requirePermission(...AUDIT_EVERYONE)
 
 const storedFilterRuns = z.array(
   z.object({
@@ -64,7 +64,7 @@ export function runSchema(builder: Builder): void {
     }),
   })
 
-  const RunConnection = connectionOf(builder, 'SmartGroupRun', Run)
+  const RunConnection = connectionType(builder, 'SmartGroupRun', Run)
   builder.prismaObjectField('SmartGroup', 'runs', (t) =>
     t.field({
       type: RunConnection,
@@ -86,7 +86,7 @@ export function runSchema(builder: Builder): void {
 
   mutation(builder, 'runSmartGroup', {
     description: 'Adds and removes members by the filters. Answers when the run has finished.',
-    authScopes: holding('smart_groups.manage'),
+    authScopes: requirePermission('smart_groups.manage'),
     input: (t) => ({ id: t.id({ required: true }) }),
     returns: ['run', Run],
     run: ({ id }, { app, actor }) => runSmartGroup(app, actor, rowId(id)),

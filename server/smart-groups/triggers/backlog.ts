@@ -3,7 +3,7 @@ import type { App } from '../../platform/app.ts'
 import type { BacklogEntry } from '../../platform/database/generated/client.ts'
 import { pause, SECOND } from '../../platform/time.ts'
 import { expireGraces } from '../engine/grace.ts'
-import { MUSTER, settle } from '../engine/reconcile.ts'
+import { MUSTER, reconcile } from '../engine/reconcile.ts'
 import { workOf } from '../engine/work.ts'
 import { recordRuns } from './run.ts'
 
@@ -23,7 +23,7 @@ export async function runBacklog(app: App, signal: AbortSignal): Promise<void> {
   }
 
   async function startWhatIsDue(): Promise<void> {
-    if (!(await app.feed.listener.holds('smart-group backlog'))) return
+    if (!(await app.feed.listener.tryLock('smart-group backlog'))) return
     for (const [groupId, entries] of Map.groupBy(await dueEntries(app, busyGroupIds), (due) => due.groupId)) {
       busyGroupIds.add(groupId)
       // Stopping does not wait for this. Its entries stay until they are done, so the next start takes them up.
@@ -57,7 +57,7 @@ async function workOff(app: App, groupId: number, due: readonly BacklogEntry[]):
       entries.map(({ isEveryone, userIds }) => [groupId, isEveryone ? 'everyone' : userIds]),
     )
     const occasion = { cause: isEvaluationCause(stored) ? stored : 'retry', waitFor: groupId } as const
-    const tally = (await settle(app, work, occasion)).get(groupId)
+    const tally = (await reconcile(app, work, occasion)).get(groupId)
     if (tally && stored === 'sweep' && work.get(groupId) === 'everyone')
       await recordRuns(app, occasion, [tally])
     await app.db.prisma.backlogEntry.deleteMany({ where: { id: { in: entries.map(({ id }) => id) } } })

@@ -1,11 +1,11 @@
 import type { Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import type { SmartGroupRun } from '../../platform/database/generated/client.ts'
-import { storableJson } from '../../platform/database/json.ts'
+import { toStorableJson } from '../../platform/database/json.ts'
 import { notFound, refuse } from '../../platform/errors.ts'
-import { MUSTER, settle, type Occasion } from '../engine/reconcile.ts'
-import { loadRulebook, type Rule } from '../engine/rules.ts'
-import { emptyTally, type Tally } from '../engine/tally.ts'
+import { MUSTER, reconcile, type ReconcileOptions } from '../engine/reconcile.ts'
+import { loadRuleSet, type Rule } from '../engine/rules.ts'
+import { emptyTally, type RunStats } from '../engine/tally.ts'
 import { workOf } from '../engine/work.ts'
 
 export function assertEnabled({ isEnabled, name }: Pick<Rule, 'isEnabled' | 'name'>): void {
@@ -14,11 +14,11 @@ export function assertEnabled({ isEnabled, name }: Pick<Rule, 'isEnabled' | 'nam
 
 /** Brings a smart group's members in line with its filters, and then those of the groups that read it. */
 export async function runSmartGroup(app: App, actor: Actor, id: number): Promise<SmartGroupRun> {
-  const rulebook = await loadRulebook(app, app.db)
+  const rulebook = await loadRuleSet(app, app.db)
   const rule = rulebook.rules.get(id) ?? notFound('smart group')
   assertEnabled(rule)
   const occasion = { actor, cause: 'run', waitFor: id, rulebook } as const
-  const tallies = await settle(app, workOf([[id, 'everyone']]), occasion)
+  const tallies = await reconcile(app, workOf([[id, 'everyone']]), occasion)
   const [run] = await recordRuns(app, occasion, [tallies.get(id) ?? emptyTally(rule)])
   return run ?? notFound('smart group')
 }
@@ -26,8 +26,8 @@ export async function runSmartGroup(app: App, actor: Actor, id: number): Promise
 /** Keeps and announces what evaluations of everyone did, unless their group has been deleted meanwhile. */
 export function recordRuns(
   app: App,
-  { actor = MUSTER, cause }: Occasion,
-  tallies: readonly Tally[],
+  { actor = MUSTER, cause }: ReconcileOptions,
+  tallies: readonly RunStats[],
 ): Promise<SmartGroupRun[]> {
   return app.change(actor, async (change) => {
     const runs: SmartGroupRun[] = []
@@ -48,7 +48,7 @@ export function recordRuns(
           isSweep: cause === 'sweep',
           actorName: actor.name,
           finishedAt: change.now,
-          filters: JSON.parse(storableJson(filters)),
+          filters: JSON.parse(toStorableJson(filters)),
         },
       })
       const data = { ...counts, groupId: String(groupId), groupName: rule.name, runId: String(run.id) }

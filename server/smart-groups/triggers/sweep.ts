@@ -2,8 +2,8 @@ import type { App } from '../../platform/app.ts'
 import type { Job } from '../../platform/jobs.ts'
 import { timed } from '../../platform/metrics.ts'
 import { assignStates, misplacedUsers } from '../../states/assign.ts'
-import { MUSTER, settle } from '../engine/reconcile.ts'
-import { isInForce, loadRulebook } from '../engine/rules.ts'
+import { MUSTER, reconcile } from '../engine/reconcile.ts'
+import { isInForce, loadRuleSet } from '../engine/rules.ts'
 import { workOf } from '../engine/work.ts'
 import { recordRuns } from './run.ts'
 
@@ -11,10 +11,10 @@ import { recordRuns } from './run.ts'
 export async function sweep(app: App) {
   const stateMoves = await repairStates(app)
 
-  const rulebook = await loadRulebook(app, app.db)
+  const rulebook = await loadRuleSet(app, app.db)
   const rules = [...rulebook.rules.values()].filter(isInForce)
   const occasion = { cause: 'sweep', rulebook } as const
-  const tallies = await settle(app, workOf(rules.map(({ id }) => [id, 'everyone'])), occasion)
+  const tallies = await reconcile(app, workOf(rules.map(({ id }) => [id, 'everyone'])), occasion)
   const runs = await recordRuns(
     app,
     occasion,

@@ -3,13 +3,13 @@ import type { Fact } from '@muster-auth/sdk'
 import { isEvaluationCause } from '../../groups/members.ts'
 import type { LoggedEvent, RuleEvents, UserEvents } from '../../platform/events/catalogue.ts'
 import { readsGroup } from '../engine/order.ts'
-import type { Rule, Rulebook } from '../engine/rules.ts'
+import type { Rule, RuleSet } from '../engine/rules.ts'
 
 type Events = UserEvents & RuleEvents
 
 /** By the type of an event, whether it bears on a smart group. */
 export type Triggers = {
-  readonly [Type in keyof Events]?: (rule: Rule, data: Events[Type], rulebook: Rulebook) => boolean
+  readonly [Type in keyof Events]?: (rule: Rule, data: Events[Type], rulebook: RuleSet) => boolean
 }
 
 const always = () => true
@@ -54,11 +54,11 @@ export const RULE_TRIGGERS: Triggers = {
   state_saved: ({ reads }) => reads.anyState,
 }
 
-export function triggers(table: Triggers, event: LoggedEvent, rule: Rule, rulebook: Rulebook): boolean {
+export function triggers(table: Triggers, event: LoggedEvent, rule: Rule, rulebook: RuleSet): boolean {
   // oxlint-disable-next-line typescript/no-unsafe-type-assertion -- an event's type tells the shape of its data
   const byType = table as Record<
     string,
-    ((rule: Rule, data: unknown, rulebook: Rulebook) => boolean) | undefined
+    ((rule: Rule, data: unknown, rulebook: RuleSet) => boolean) | undefined
   >
   return byType[event.type]?.(rule, event.data, rulebook) ?? false
 }

@@ -1,7 +1,7 @@
 import { mail, type MailSettings } from '../../../plugins/mail/index.ts'
 import { OPERATOR } from '../../../server/platform/access/actor.ts'
 import { sendLink, type LinkHook } from '../../../server/platform/plugins/hooks.ts'
-import { HOUR, later } from '../../../server/platform/time.ts'
+import { HOUR, addMilliseconds } from '../../../server/platform/time.ts'
 import { drained } from '../../plugin-api/queue.ts'
 import { startServer } from '../../support/server.ts'
 
@@ -32,7 +32,7 @@ export async function startSender(settings: MailSettings) {
           user: { ...ADA, ...user },
           address,
           link: LINK,
-          expiresAt: later(app.now(), HOUR),
+          expiresAt: addMilliseconds(app.now(), HOUR),
           activates,
         }),
       ),

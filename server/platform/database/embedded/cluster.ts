@@ -16,8 +16,8 @@ import {
 import { createServer } from 'node:net'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
-import { hasCode, messageOf, SetupError } from '../../errors.ts'
-import { portOf } from '../../network.ts'
+import { hasCode, errorMessage, SetupError } from '../../errors.ts'
+import { listeningPort } from '../../network.ts'
 import type { Runner } from './runner.ts'
 
 export const SUPERUSER = 'muster'
@@ -64,7 +64,7 @@ export async function createCluster(cluster: string, password: string, runner: R
     await rename(join(draft, 'data'), cluster)
   } catch (error) {
     if (!existsSync(join(cluster, 'PG_VERSION'))) {
-      throw new SetupError(`Could not create the database in ${cluster}: ${messageOf(error)}`)
+      throw new SetupError(`Could not create the database in ${cluster}: ${errorMessage(error)}`)
     }
   } finally {
     await rm(draft, { recursive: true, force: true })
@@ -74,7 +74,7 @@ export async function createCluster(cluster: string, password: string, runner: R
 async function freePort(): Promise<number> {
   const server = createServer().listen(0, '127.0.0.1')
   await once(server, 'listening')
-  const port = portOf(server)
+  const port = listeningPort(server)
   await once(server.close(), 'close')
   return port
 }

@@ -4,7 +4,7 @@ import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import pg from 'pg'
-import { hasCode, messageOf, SetupError } from '../../errors.ts'
+import { hasCode, errorMessage, SetupError } from '../../errors.ts'
 import { secretFile } from '../../secrets.ts'
 import { MINUTE, SECOND } from '../../time.ts'
 import { LOCKS } from '../locks.ts'
@@ -127,7 +127,9 @@ async function takeLease(url: string): Promise<pg.Client | 'busy' | 'absent'> {
   } catch (error) {
     await client.end()
     if (hasCode(error, WRONG_PASSWORD)) {
-      throw new SetupError(`The embedded PostgreSQL refused the data folder's password: ${messageOf(error)}`)
+      throw new SetupError(
+        `The embedded PostgreSQL refused the data folder's password: ${errorMessage(error)}`,
+      )
     }
     return error instanceof pg.DatabaseError ? 'busy' : 'absent'
   }

@@ -1,7 +1,7 @@
 // What each caller is using of this process. It is counted in memory, so a request costs no write.
 import { once } from 'es-toolkit'
 import type { Context } from '../graphql/context.ts'
-import { networkOf } from '../network.ts'
+import { addressToNetwork } from '../network.ts'
 import { MINUTE, SECOND } from '../time.ts'
 import { LimitError } from './refusals.ts'
 import type { Limits } from './settings.ts'
@@ -9,7 +9,7 @@ import type { Limits } from './settings.ts'
 type Who = Pick<Context, 'actor' | 'caller'>
 
 /** Each throws a `LimitError` when its allowance is used up. */
-export interface Allowances {
+export interface RateLimiter {
   /** Counts a request before anything is read. A `purpose` has an allowance of its own. */
   countAddress(address: string, purpose?: string): void
   /** Counts a request once its caller is known. */
@@ -18,9 +18,9 @@ export interface Allowances {
   hold(kind: 'sockets' | 'subscriptions', who: Who): () => void
 }
 
-const nameOf = ({ actor, caller }: Who) => actor.userId ?? networkOf(caller.address)
+const nameOf = ({ actor, caller }: Who) => actor.userId ?? addressToNetwork(caller.address)
 
-export function createAllowances(limits: Limits, now: () => Date): Allowances {
+export function createRateLimiter(limits: Limits, now: () => Date): RateLimiter {
   const requests = new Map<string, number>()
   const held = new Map<string, number>()
   let minute = 0
@@ -41,7 +41,7 @@ export function createAllowances(limits: Limits, now: () => Date): Allowances {
 
   return {
     countAddress: (address, purpose = '') =>
-      count('addressRequestsPerMinute', `address ${networkOf(address)} ${purpose}`),
+      count('addressRequestsPerMinute', `address ${addressToNetwork(address)} ${purpose}`),
     countCaller: (who) => count('requestsPerMinute', `caller ${nameOf(who)}`),
     hold(kind, who) {
       const key = `${kind} ${nameOf(who)}`

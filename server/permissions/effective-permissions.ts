@@ -3,7 +3,7 @@ import { BASIC_SCOPES } from '../platform/access/permissions.ts'
 import type { Db } from '../platform/database/client.ts'
 
 /** What a user has been given. While they are inactive, none of it is in effect. */
-export interface Holdings {
+export interface EffectivePermissions {
   readonly userId: number
   readonly username: string
   readonly isActive: boolean
@@ -26,8 +26,11 @@ export const HOLDINGS_COLUMNS = `
     WHERE m.user_id = u.id
   ) AS "ledGroupIds"`
 
-export async function loadHoldings(db: Db, userIds: readonly number[]): Promise<Map<number, Holdings>> {
-  const rows = await db.query<Holdings>(
+export async function loadHoldings(
+  db: Db,
+  userIds: readonly number[],
+): Promise<Map<number, EffectivePermissions>> {
+  const rows = await db.query<EffectivePermissions>(
     `SELECT ${HOLDINGS_COLUMNS} FROM users u JOIN states s ON s.id = u.state_id WHERE u.id = ANY($1)`,
     [userIds],
   )
@@ -35,7 +38,11 @@ export async function loadHoldings(db: Db, userIds: readonly number[]): Promise<
 }
 
 /** An active user as an actor. */
-export function actorWith(user: Holdings, credential: Credential, scopes: readonly string[] = []): Actor {
+export function actorWith(
+  user: EffectivePermissions,
+  credential: Credential,
+  scopes: readonly string[] = [],
+): Actor {
   const held = [...user.permissions, ...Object.keys(BASIC_SCOPES)]
   const permissions = new Set(
     credential.isLimited ? scopes.filter((scope) => user.isSuperuser || held.includes(scope)) : held,
