@@ -3,10 +3,10 @@ import type { App } from './app.ts'
 import type { Db } from './database/client.ts'
 import { errorMessage, SetupError } from './errors.ts'
 
-/** Work that runs in the background, in whichever server takes it first, and again if it fails. */
+/** Work that runs in the background, in whichever server takes it first. It is retried if it fails. */
 export interface Job<Data extends object = object> {
   readonly name: string
-  /** A cron expression in UTC. Each time fires once, however many servers there are. */
+  /** A cron expression in UTC. The job runs once at each of its times, however many servers there are. */
   readonly schedule?: string | undefined
   run(data: Data): Promise<unknown>
 }
@@ -30,7 +30,7 @@ const RETRIES = { retryLimit: 15, retryDelay: 1, retryBackoff: true, retryDelayM
 /** A job whose server has died is handed out again when its heartbeat is missed. */
 export const QUEUE = { ...RETRIES, notify: true, heartbeatSeconds: 60 }
 
-/** New jobs wake their worker. Retries are found by looking. */
+/** A notification wakes the worker of a new job. Retries are found by polling. */
 const POLLING = { pollingIntervalSeconds: 2, notifyPollingIntervalSeconds: 5 }
 
 export const executor = (db: Db) => ({
@@ -90,13 +90,19 @@ export function createJobs(
             log.warn({ err: error, job: job.name }, 'A job failed')
             throw error
           } finally {
-            // Otherwise a worker rests after each job, however many are waiting.
+            // Otherwise a worker waits for its next poll after each job, however many are waiting.
             boss.notifyWorker(worker)
           }
         })
       }
-      // It stays connected, because requests that are finishing meanwhile may still enqueue.
-      return { [Symbol.asyncDispose]: () => boss.stop({ close: false, timeout: config.shutdown.timeoutMs }) }
+      return {
+        async [Symbol.asyncDispose]() {
+          // pg-boss would stop its workers only after it has closed a connection, and they take new jobs until then.
+          await Promise.all(registered.map(({ name }) => boss.offWork(name, { wait: false })))
+          // The queue stays connected, because requests that are finishing meanwhile may still enqueue jobs.
+          await boss.stop({ close: false, timeout: config.shutdown.timeoutMs })
+        },
+      }
     },
 
     async enqueue(tx, name, data) {
