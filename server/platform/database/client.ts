@@ -9,7 +9,7 @@ import { DAY, MINUTE } from '../time.ts'
 import type { SharedBatchLoader } from './batches.ts'
 import { PrismaClient, type Prisma } from './generated/client.ts'
 import { KEEPALIVE_OPTIONS } from './locks.ts'
-import { ObservedPool } from './pool.ts'
+import { TrackingPool } from './pool.ts'
 
 /** The database, or one transaction in it. Prisma and plain SQL see the same data. */
 export interface Db {
@@ -19,13 +19,13 @@ export interface Db {
   /** Like `query`, with each row as an array: the fastest way to read many. */
   tuples<Row extends unknown[]>(text: string, values?: unknown[]): Promise<Row[]>
   /**
-   * The same, planned once for each connection. For the fixed look-ups by key that every request or login makes,
-   * where planning costs more than running. A bulk statement needs a plan that fits its values.
+   * Runs statements that are planned once for each connection. Use it for the fixed look-ups by key that every request
+   * or login makes, where planning costs more than running. A bulk statement needs a plan that fits its values.
    */
   readonly prepared: Pick<Db, 'query' | 'tuples'>
   /**
-   * Asks for one key, to be answered together with all that are asked of the same function just now. So an event
-   * with thousands of subscribers costs a few statements. Nothing is cached: the batch begins after the call.
+   * Loads one key, in one batch with all other keys that are requested from the same function at this moment. An
+   * event with thousands of subscribers therefore costs a few statements. Nothing is cached: the batch begins after the call.
    */
   load<Key, Value>(batch: SharedBatchLoader<Key, Value>, key: Key): Promise<Value>
 }
@@ -33,18 +33,18 @@ export interface Db {
 export interface Database extends Db {
   readonly url: string
   readonly prisma: PrismaClient
-  /** A bare transaction. Whatever bears on who may do what goes through `App.change` instead. */
+  /** Runs a plain transaction. Anything that affects who may do what must use `App.change` instead. */
   transaction<Result>(work: (tx: Db) => Promise<Result>): Promise<Result>
   close(): Promise<void>
 }
 
-function dbOn(prisma: Db['prisma'], connection: () => pg.Pool | pg.PoolClient): Db {
+function createDb(prisma: Db['prisma'], connection: () => pg.Pool | pg.PoolClient): Db {
   const batcher = new Batcher()
-  const statements = (nameOf?: (text: string) => string) => ({
+  const statements = (getName?: (text: string) => string) => ({
     query: async <Row extends object>(text: string, values?: unknown[]) =>
-      (await connection().query<Row>({ text, values, name: nameOf?.(text) })).rows,
+      (await connection().query<Row>({ text, values, name: getName?.(text) })).rows,
     tuples: async <Row extends unknown[]>(text: string, values?: unknown[]) =>
-      (await connection().query<Row>({ text, values, name: nameOf?.(text), rowMode: 'array' })).rows,
+      (await connection().query<Row>({ text, values, name: getName?.(text), rowMode: 'array' })).rows,
   })
   const db: Db = {
     prisma,
@@ -56,7 +56,7 @@ function dbOn(prisma: Db['prisma'], connection: () => pg.Pool | pg.PoolClient): 
 }
 
 export function connectDatabase(url: string, log: Log): Database {
-  const pool = new ObservedPool({
+  const pool = new TrackingPool({
     connectionString: url,
     application_name: 'muster',
     connectionTimeoutMillis: MINUTE,
@@ -64,7 +64,7 @@ export function connectDatabase(url: string, log: Log): Database {
     options: `-c timezone=UTC -c jit=off ${KEEPALIVE_OPTIONS}`,
   })
   let isClosing = false
-  // Bound, or the line would carry the id of whichever request once opened the connection.
+  // The function is bound, because otherwise its log line would carry the id of the request that opened the connection.
   const reportLoss = AsyncLocalStorage.bind((error: Error) => {
     if (!isClosing) log.warn({ err: error }, 'An idle database connection was lost')
   })
@@ -72,27 +72,29 @@ export function connectDatabase(url: string, log: Log): Database {
   const prisma = new PrismaClient({ adapter: new PrismaPg(pool) })
 
   return {
-    ...dbOn(prisma, () => pool),
+    ...createDb(prisma, () => pool),
     url,
     prisma,
     transaction(work) {
-      const loan: { client?: pg.PoolClient } = {}
-      const inside = async (tx: Prisma.TransactionClient) => {
-        const { client } = loan
+      const checkout: { client?: pg.PoolClient } = {}
+      const runWork = async (tx: Prisma.TransactionClient) => {
+        const { client } = checkout
         if (!client) throw new Error('Prisma began a transaction without taking a connection')
         let isOpen = true
-        // Closing rolls back what is open. A statement sent after that, or after the end, would commit alone.
+        // Closing the database rolls back open transactions. A statement sent after a transaction would commit alone.
         const connection = () => {
           if (!isOpen || isClosing) throw new Error('The transaction has ended')
           return client
         }
         try {
-          return await work(dbOn(tx, connection))
+          return await work(createDb(tx, connection))
         } finally {
           isOpen = false
         }
       }
-      return pool.loan.run(loan, () => prisma.$transaction(inside, { maxWait: MINUTE, timeout: DAY }))
+      return pool.checkout.run(checkout, () =>
+        prisma.$transaction(runWork, { maxWait: MINUTE, timeout: DAY }),
+      )
     },
     async close() {
       isClosing = true

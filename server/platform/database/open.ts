@@ -4,8 +4,8 @@ import { SECOND, TimeoutError, withTimeout } from '../time.ts'
 import { connectDatabase, type Database } from './client.ts'
 import { useEmbeddedDatabase } from './embedded/index.ts'
 
-const OLDEST_MAJOR = 15
-const CLOSE_MS = 2 * SECOND
+const MIN_MAJOR_VERSION = 15
+const CLOSE_TIMEOUT_MS = 2 * SECOND
 
 /** Connects to the given PostgreSQL or else to the embedded one, and checks that Muster can work with it. */
 export async function openDatabase(
@@ -19,7 +19,7 @@ export async function openDatabase(
   const url = databaseUrl || cleanup.adopt(await useEmbeddedDatabase(dataDir), (used) => used.release()).url
   const db = cleanup.adopt(connectDatabase(url, log), (opened) =>
     // A statement may be waiting for a lock. Its transaction then rolls back when the process ends.
-    withTimeout(CLOSE_MS, () => opened.close()).catch((error: unknown) => {
+    withTimeout(CLOSE_TIMEOUT_MS, () => opened.close()).catch((error: unknown) => {
       if (!(error instanceof TimeoutError)) throw error
     }),
   )
@@ -34,9 +34,9 @@ export async function openDatabase(
         `Cannot use the database${databaseUrl ? ' in DATABASE_URL' : ''}: ${errorMessage(error)}`,
       )
     })
-  if (!server || server.major < OLDEST_MAJOR) {
+  if (!server || server.major < MIN_MAJOR_VERSION) {
     throw new SetupError(
-      `Muster needs PostgreSQL ${OLDEST_MAJOR} or later, and this is ${server?.major}. ` +
+      `Muster needs PostgreSQL ${MIN_MAJOR_VERSION} or later, and this is ${server?.major}. ` +
         'Upgrade it, or unset DATABASE_URL to use the embedded one.',
     )
   }
