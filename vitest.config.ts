@@ -1,16 +1,13 @@
 import { defineConfig } from 'vitest/config'
 import { summary } from './test/support/summary.ts'
 
+const E2E = 'test/**/*.e2e.test.ts'
+
 export default defineConfig(({ mode }) => ({
   test: {
-    // The installs need the npm registry and take a minute, so they have a script of their own.
-    ...(mode === 'installs'
-      ? { include: ['test/installs/*.test.ts'] }
-      : {
-          include: ['test/**/*.test.ts'],
-          exclude: ['test/installs/**'],
-          globalSetup: 'test/support/global-setup.ts',
-        }),
+    // The tests that start a browser, a daemon, a compiler or the `muster` command are the slow tier.
+    ...(mode === 'e2e' ? { include: [E2E] } : { include: ['test/**/*.test.ts'], exclude: [E2E] }),
+    globalSetup: 'test/support/global-setup.ts',
     reporters: ['default', summary],
     // Node loads the source itself. Vite would give it another copy of graphql than the libraries get.
     experimental: { viteModuleRunner: false },

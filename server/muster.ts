@@ -1,4 +1,3 @@
-// Wires the features, the platform and the default plugins together.
 import type { Plugin } from '@muster-auth/sdk'
 import type { GraphQLSchema } from 'graphql'
 import { webConsole } from '../plugins/console/index.ts'
@@ -10,10 +9,13 @@ import { features } from './features.ts'
 import { collectDatabaseMetrics } from './monitoring/collect.ts'
 import { openApp, type App, type AppOptions } from './platform/app.ts'
 import { runLoops } from './platform/background.ts'
+// Wires the features, the platform and the default plugins together.
+import { openDatabase } from './platform/database/open.ts'
 import { readerLoops, registerReaders } from './platform/events/readers.ts'
 import type { Feature } from './platform/feature.ts'
 import type { Api } from './platform/http/graphql.ts'
 import { listen } from './platform/http/server.ts'
+import { createJobs } from './platform/jobs.ts'
 import { choosePlugins } from './platform/plugins/host.ts'
 import { shutDown } from './platform/shutdown.ts'
 import { createPluginContext } from './plugin-api/context.ts'
@@ -36,8 +38,13 @@ export function createSchema(plugins: readonly Plugin[] = defaultPlugins()): Gra
   return recordMutations(buildSchemaWith(plugins, parts))
 }
 
-const createApi = (app: App): Api => ({
-  schema: createSchema(app.plugins.all),
+/** The parts that are slow to make. Muster's own tests replace them with versions that servers can share. */
+export const FACTORIES = { defaultPlugins, createSchema, openDatabase, createJobs }
+
+export type Factories = typeof FACTORIES
+
+const createApi = (app: App, schema: GraphQLSchema): Api => ({
+  schema,
   authenticate,
   routes: collect(({ routes }) => routes?.(app)),
   pages: collect(({ pages }) => pages?.(app)),
@@ -51,18 +58,22 @@ export interface Muster extends AsyncDisposable {
 }
 
 /** Connects, migrates and checks the settings against the plugins. It registers no reader, service or job. */
-export async function openCheckedApp(options: AppOptions, cleanup: AsyncDisposableStack): Promise<App> {
+export async function openCheckedApp(
+  options: AppOptions,
+  cleanup: AsyncDisposableStack,
+  factories = FACTORIES,
+): Promise<App> {
   const config = parseConfig(options.config)
-  const plugins = choosePlugins(defaultPlugins(), config)
-  const app = await openApp(options, { config, plugins, createPluginContext }, cleanup)
+  const plugins = choosePlugins(factories.defaultPlugins(), config)
+  const app = await openApp(options, { ...factories, config, plugins, createPluginContext }, cleanup)
   for (const feature of features) feature.checkSettings?.(app)
   return app
 }
 
 /** Connects and migrates. A command works with the result as it is, and a server goes on to `serve`. */
-export async function openMuster(options: AppOptions): Promise<Muster> {
+export async function openMuster(options: AppOptions, factories = FACTORIES): Promise<Muster> {
   await using opening = new AsyncDisposableStack()
-  const app = await openCheckedApp(options, opening)
+  const app = await openCheckedApp(options, opening, factories)
   const readers = collect((feature) => feature.readers?.(app))
   await registerReaders(app, readers)
   for (const feature of features) await feature.setUp?.(app)
@@ -77,7 +88,10 @@ export async function openMuster(options: AppOptions): Promise<Muster> {
       cleanup.defer(() => shutDown(app, parts))
       warnOfUndeclaredReferences(app)
       await app.feed.start()
-      const api = role === 'worker' ? undefined : { ...createApi(app), graphiql }
+      const api =
+        role === 'worker'
+          ? undefined
+          : { ...createApi(app, factories.createSchema(app.plugins.all)), graphiql }
       const server = await listen(app, api, collectDatabaseMetrics)
       parts.push(server)
       if (api) app.listeningUrl = server.url

@@ -7,9 +7,9 @@ import type { Config } from './config.ts'
 import { makeDataFolder } from './data-folder.ts'
 import type { Database } from './database/client.ts'
 import { coreMigrations, migrate } from './database/migrate.ts'
-import { openDatabase } from './database/open.ts'
+import type { openDatabase } from './database/open.ts'
 import { EventFeed } from './events/feed.ts'
-import { createJobs, type Jobs } from './jobs.ts'
+import type { createJobs, Jobs } from './jobs.ts'
 import { createRateLimiter, type RateLimiter } from './limits/rate-limiter.ts'
 import { createLog, type Log, type RequestIds } from './log.ts'
 import { createMetrics, type Metrics } from './metrics.ts'
@@ -18,7 +18,7 @@ import { openVault, type KeyOptions } from './secret-key.ts'
 import type { Vault } from './secrets.ts'
 import { SECOND, withTimeout } from './time.ts'
 
-/** What every feature stands on. All state lives here, so that several can run in one process. */
+/** What every feature is built on. All state lives here, so that several servers can run in one process. */
 export interface App extends Changes {
   readonly config: Config
   readonly log: Log
@@ -26,7 +26,7 @@ export interface App extends Changes {
   readonly metrics: Metrics
   readonly now: () => Date
   readonly db: Database
-  /** Running only in a server. */
+  /** The feed runs only in a server, not in a command. */
   readonly feed: EventFeed
   readonly jobs: Jobs
   readonly poller: Poller
@@ -35,16 +35,16 @@ export interface App extends Changes {
   readonly rateLimiter: RateLimiter
   /** The names of the event readers that are installed. It is empty until they have been registered. */
   readerNames: readonly string[]
-  /** Where this process serves the API. It is known only once it does, and is empty in a command or a worker. */
+  /** The URL at which this process serves the API. It is empty until then, and in a command or a worker. */
   listeningUrl: string
-  /** A command never gets as far as serving. */
+  /** A command stays in the phase `starting`. */
   phase: 'starting' | 'serving' | 'stopping'
 }
 
 export interface AppOptions extends KeyOptions {
-  /** Not yet checked: it comes from an operator's file. */
+  /** The configuration as it comes from an operator's file. It has not been checked yet. */
   readonly config: unknown
-  /** Without it, the embedded PostgreSQL in the data folder. */
+  /** If this is not set, Muster uses the embedded PostgreSQL in the data folder. */
   readonly databaseUrl?: string | undefined
   /** Whether this process will take jobs and fire schedules, unless its role is `api`. */
   readonly isWorker: boolean
@@ -55,33 +55,36 @@ export interface AppOptions extends KeyOptions {
 export type CreatePluginContext = (
   getApp: () => App,
   plugin: Plugin,
-  occasion?: PluginCallOptions,
+  call?: PluginCallOptions,
 ) => PluginContext
 
 const STOP_TIMEOUT_MS = 5 * SECOND
 
 /** What the platform is given by the layers above it. */
-interface AppParts {
+export interface AppParts {
   readonly config: Config
   readonly plugins: readonly Plugin[]
   readonly createPluginContext: CreatePluginContext
+  readonly openDatabase: typeof openDatabase
+  readonly createJobs: typeof createJobs
 }
 
 /** Connects and migrates. What must be closed goes on `cleanup`. */
 export async function openApp(
   options: Omit<AppOptions, 'config'>,
-  { config, plugins: chosen, createPluginContext }: AppParts,
+  parts: AppParts,
   cleanup: AsyncDisposableStack,
 ): Promise<App> {
   const { now = () => new Date() } = options
+  const { config, plugins: chosen } = parts
   const requestIds: RequestIds = new AsyncLocalStorage()
   const metrics = createMetrics()
   const log = createLog({ config, requestIds, metrics }, options.logStream)
 
   await makeDataFolder(options.dataDir)
-  const db = await openDatabase(options, log, cleanup)
+  const db = await parts.openDatabase(options, log, cleanup)
   const getApp = (): App => app
-  const plugins = hostPlugins(chosen, (plugin, occasion) => createPluginContext(getApp, plugin, occasion))
+  const plugins = hostPlugins(chosen, (plugin, call) => parts.createPluginContext(getApp, plugin, call))
   await migrate(db, [await coreMigrations(), ...pluginMigrations(chosen)])
   const vault = await openVault(db, options)
 
@@ -94,7 +97,7 @@ export async function openApp(
   }
   const feed = cleanup.adopt(new EventFeed(db, log), (started) => started.stop())
   const isWorker = options.isWorker && config.role !== 'api'
-  const jobs = cleanup.adopt(createJobs({ config, db, log, metrics }, { isWorker }), (started) =>
+  const jobs = cleanup.adopt(parts.createJobs({ config, db, log, metrics }, { isWorker }), (started) =>
     started.stop(),
   )
   const app: App = {

@@ -6,7 +6,7 @@ export type Loop = (stop: AbortSignal) => Promise<void>
 /** Starts the loops side by side. Disposing of the result tells them to stop, and waits until they have. */
 export function runLoops(loops: readonly Loop[]): AsyncDisposable {
   const stopping = new AbortController()
-  // A signal for each, since Node takes many listeners on one for a leak.
+  // Each loop gets its own signal, because Node warns of a leak when one signal has many listeners.
   const running = loops.map((loop) => loop(AbortSignal.any([stopping.signal])))
   return {
     async [Symbol.asyncDispose]() {

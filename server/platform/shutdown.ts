@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises'
+import { delay } from 'es-toolkit'
 import type { App } from './app.ts'
 import { SECOND, withTimeout } from './time.ts'
 
@@ -13,7 +13,7 @@ export async function shutDown(app: App, parts: readonly AsyncDisposable[]): Pro
   const { noticeMs, timeoutMs } = app.config.shutdown
   const wasServing = app.phase === 'serving'
   app.phase = 'stopping'
-  if (wasServing) await sleep(noticeMs)
+  if (wasServing) await delay(noticeMs)
 
   const finish = async (part: AsyncDisposable) => {
     await withTimeout(timeoutMs + CUT_OFF_MS, async () => part[Symbol.asyncDispose]()).catch(

@@ -1,7 +1,7 @@
 // What `startServer` has in common with the servers of Muster's own tests.
 import { createUser, findUserByName } from '../accounts/users.ts'
 import type { MusterConfig } from '../config.ts'
-import { openMuster, type Muster } from '../muster.ts'
+import { openMuster, type Factories, type Muster } from '../muster.ts'
 import { OPERATOR } from '../platform/access/actor.ts'
 import type { App, AppOptions } from '../platform/app.ts'
 import { createToken } from '../sessions/tokens.ts'
@@ -12,21 +12,24 @@ export const SECRET_KEY = 'a key for tests, and for nothing else'
 
 const ON_LEAP_DAYS = '0 0 29 2 *'
 
-export async function openForTests({
-  config,
-  ...options
-}: Omit<AppOptions, 'config'> & { readonly config?: MusterConfig | undefined }): Promise<{
+export async function openForTests(
+  { config, ...options }: Omit<AppOptions, 'config'> & { readonly config?: MusterConfig | undefined },
+  factories?: Factories,
+): Promise<{
   muster: Muster
   logs: LogEntry[]
 }> {
   const logs: LogEntry[] = []
-  const muster = await openMuster({
-    // A sweep by the real clock would land in some test at random.
-    config: { port: 0, ...config, smartGroups: { sweepSchedule: ON_LEAP_DAYS, ...config?.smartGroups } },
-    secretKey: SECRET_KEY,
-    logStream: { write: (line) => void logs.push(JSON.parse(line)) },
-    ...options,
-  })
+  const muster = await openMuster(
+    {
+      // A sweep by the real clock would land in some test at random.
+      config: { port: 0, ...config, smartGroups: { sweepSchedule: ON_LEAP_DAYS, ...config?.smartGroups } },
+      secretKey: SECRET_KEY,
+      logStream: { write: (line) => void logs.push(JSON.parse(line)) },
+      ...options,
+    },
+    factories,
+  )
   return { muster, logs }
 }
 

@@ -2,10 +2,8 @@ import { defineMutation, definePlugin, defineRoute, ref, z } from '@muster-auth/
 import { expect, test } from 'vitest'
 import { pruneAuditLog } from '../../server/audit-log/retention.ts'
 import { DAY, HOUR } from '../../server/platform/time.ts'
-import { outputOf, runMuster } from '../support/cli.ts'
 import { communityOf } from '../support/community.ts'
-import { scratchFolder } from '../support/scratch.ts'
-import { SECRET_KEY, startServer } from '../support/server.ts'
+import { startServer } from '../support/server.ts'
 import { entries, lines, storedText } from './support.ts'
 
 test('an action is recorded with who, when, whence, what and on what, however it ends', async () => {
@@ -153,26 +151,4 @@ test('deleting a user erases their personal data from the log, and not what they
     'ada login password',
     'ada createGroup password 127.0.0.1',
   ])
-})
-
-test('commands that change something are recorded, without what they print', async () => {
-  const server = await startServer()
-  const env = { DATABASE_URL: server.databaseUrl, MUSTER_SECRET_KEY: SECRET_KEY }
-  const options = { cwd: await scratchFolder(), env }
-
-  const token = await outputOf(['token', 'create', 'ROOT', '--name', 'Backup'], options)
-  await runMuster(['fill-missing-emails', '--limit', '5', '--dry-run'], options)
-
-  expect(await entries(server, 'actorName address action outcome targets { name } input')).toMatchObject([
-    {
-      actorName: 'command line',
-      address: null,
-      action: 'muster token create',
-      outcome: 'SUCCEEDED',
-      targets: [{ name: 'root' }],
-      input: { username: 'ROOT', name: 'Backup' },
-    },
-    { action: 'muster fill-missing-emails', input: { limit: '[redacted]', dryRun: true } },
-  ])
-  expect(await storedText(server)).not.toContain(token.trim())
 })

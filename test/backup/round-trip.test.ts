@@ -6,6 +6,7 @@ import { schemasWithGrownEnums } from '../../server/backup/structure.ts'
 import { OPERATOR } from '../../server/platform/access/actor.ts'
 import { communityOf } from '../support/community.ts'
 import { execute } from '../support/postgres.ts'
+import { scratchDatabase } from '../support/scratch.ts'
 import { openTestApp, startServer } from '../support/server.ts'
 import { subscribe } from '../support/subscriptions.ts'
 import { backupOf, contentsOf, restored } from './support.ts'
@@ -33,7 +34,10 @@ const odd = definePlugin({ id: 'odd', migrations: [{ name: 'oddities', sql: ODDI
 const THINGS = 'plugin_odd."odd ""things"""'
 
 test('every row, index and sequence comes back, also of a plugin that is no longer configured', async () => {
-  const { app, databaseUrl, stop } = await openTestApp({ config: { plugins: [odd] } })
+  const { app, databaseUrl, stop } = await openTestApp({
+    config: { plugins: [odd] },
+    databaseUrl: await scratchDatabase(),
+  })
   await createUser(app, OPERATOR, { username: 'ada' })
   await stop()
   await execute(
@@ -148,7 +152,7 @@ test('a backup made under a stream of changes is of one moment', async () => {
 })
 
 test('a cursor from before the backup resumes, one from after it is refused, and no id is given twice', async () => {
-  const first = await startServer()
+  const first = await startServer({ databaseUrl: await scratchDatabase() })
   const cursor = async () => (await first.admin.query('{ eventCursor }')).eventCursor
   const community = communityOf(first)
   const before = await cursor()

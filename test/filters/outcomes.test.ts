@@ -1,13 +1,17 @@
 import { defineFilter, definePlugin, z } from '@muster-auth/sdk'
-import { expect, test, vi } from 'vitest'
+import { beforeEach, expect, test, vi } from 'vitest'
 import { communityOf } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
+import { manualTimeout } from '../support/timeouts.ts'
+
+let timeout: ReturnType<typeof manualTimeout>
+beforeEach(() => void (timeout = manualTimeout()))
+const hang = () => new Promise(() => timeout.expire())
 
 const PASS = { check: true, message: 'bulk' }
 const UNKNOWN = 'UNKNOWN: The filter gave no answer.'
 const each = (result) => (users) => new Map(users.map(({ id }) => [id, result]))
 const single = () => ({ check: false, message: 'single' })
-const hang = () => new Promise(() => {})
 const crash = () => {
   throw new Error('secret detail')
 }
@@ -19,7 +23,7 @@ async function serverWith(behaviours: Record<string, any>) {
     defineFilter({ id, name: id, description: id, config: z.object({}), needs: [], ...functions }),
   )
   const server = await startServer({
-    config: { plugins: [definePlugin({ id: 'acme', filters })], filters: { timeoutMs: 50 } },
+    config: { plugins: [definePlugin({ id: 'acme', filters })], filters: { timeoutMs: timeout.ms } },
   })
   const community = communityOf(server)
   const ada = await community.user('ada')

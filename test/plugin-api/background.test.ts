@@ -5,6 +5,7 @@ import { OPERATOR } from '../../server/platform/access/actor.ts'
 import type { App } from '../../server/platform/app.ts'
 import { sendLink } from '../../server/platform/plugins/hooks.ts'
 import { DAY, HOUR, addMilliseconds } from '../../server/platform/time.ts'
+import { scratchDatabase } from '../support/scratch.ts'
 import { openTestApp, startServer } from '../support/server.ts'
 import { settled } from '../support/subscriptions.ts'
 import { drained } from './queue.ts'
@@ -109,7 +110,10 @@ test('a job that a command left is run by a server, with its data parsed, and ag
 
 test('a schedule that is not valid stops the start, and the plugin is told to stop', async () => {
   const plugin = { id: 'acme', jobs: [{ id: 'tidy', schedule: 'now and then', run() {} }], stop: vi.fn() }
-  const { muster, stop } = await openTestApp({ config: { plugins: [plugin] } }, true)
+  const { muster, stop } = await openTestApp(
+    { config: { plugins: [plugin] }, databaseUrl: await scratchDatabase() },
+    true,
+  )
 
   await expect(muster.serve()).rejects.toThrow(
     'The schedule "now and then" of plugins/acme.tidy is not valid',

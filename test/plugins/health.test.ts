@@ -1,28 +1,18 @@
 import { writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
-import type { Plugin } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
 import { command } from '../../plugins/command/index.ts'
 import { reachLogin } from '../../plugins/eve/sso.ts'
 import { fogbugz } from '../../plugins/fogbugz/index.ts'
 import { httpAuth } from '../../plugins/http-auth/index.ts'
-import { imap } from '../../plugins/imap/index.ts'
 import { mail } from '../../plugins/mail/index.ts'
-import { startDovecot } from '../support/dovecot.ts'
 import { startEve } from '../support/eve.ts'
-import { describeWithProgram } from '../support/needs.ts'
 import { scratchFolder } from '../support/scratch.ts'
 import { testClock } from '../support/server.ts'
 import { startWebServer } from '../support/web-server.ts'
 import { startFogbugz } from './fogbugz/stand-in.ts'
+import { healthFailure } from './health-check.ts'
 import { reply, smtpListener } from './mail/listeners.ts'
-
-/** The message of a plugin's one check if it fails. None of these checks uses its context. */
-async function fault(plugin: Plugin) {
-  const checks = await plugin.health!(undefined!)
-  expect(checks).toHaveLength(1)
-  return checks[0]!.isHealthy ? undefined : checks[0]!.message
-}
 
 test('mail tries the login and reaches the provider of texts, and sends nothing', async () => {
   const { smtp, messages } = await smtpListener({
@@ -31,21 +21,21 @@ test('mail tries the login and reaches the provider of texts, and sends nothing'
       password === 'sesame' ? done(null, { user: 'muster' }) : done(reply(535, 'No')),
   })
   const withPassword = (password: string) => mail({ smtp: { ...smtp, username: 'muster', password } })
-  expect(await fault(withPassword('sesame'))).toBeUndefined()
-  expect(await fault(withPassword('wrong'))).toMatch('Check username and password')
-  expect(await fault(mail({ smtp: { ...smtp, security: 'starttls' } }))).toMatch('security')
+  expect(await healthFailure(withPassword('sesame'))).toBeUndefined()
+  expect(await healthFailure(withPassword('wrong'))).toMatch('Check username and password')
+  expect(await healthFailure(mail({ smtp: { ...smtp, security: 'starttls' } }))).toMatch('security')
 
   const provider = await startWebServer((_request, response) => response.end())
   const texts = mail({ sms: { url: provider.url, body: { to: '{{phone}}', text: '{{text}}' } } })
-  expect(await fault(texts)).toBeUndefined()
+  expect(await healthFailure(texts)).toBeUndefined()
   provider.stop()
-  expect(await fault(texts)).toMatch('Cannot reach the provider')
+  expect(await healthFailure(texts)).toMatch('Cannot reach the provider')
   expect([messages, provider.requests]).toEqual([[], []])
 })
 
 test('HTTP auth expects a page that refuses strangers', async () => {
   const site = await startWebServer(({ url }, response) => response.writeHead(Number(url!.slice(1))).end())
-  const answering = (status: number) => fault(httpAuth({ url: `${site.url}/${status}` }))
+  const answering = (status: number) => healthFailure(httpAuth({ url: `${site.url}/${status}` }))
   expect(await answering(401)).toBeUndefined()
   expect(await answering(200)).toMatch('must refuse a request without credentials')
   expect(await answering(404)).toMatch('HTTP 404')
@@ -55,16 +45,16 @@ test('HTTP auth expects a page that refuses strangers', async () => {
 
 test('the command must be a file that may be run', async () => {
   const program = join(await scratchFolder(), 'check')
-  expect(await fault(command({ program: process.execPath }))).toBeUndefined()
-  expect(await fault(command({ program }))).toMatch('There is no program')
+  expect(await healthFailure(command({ program: process.execPath }))).toBeUndefined()
+  expect(await healthFailure(command({ program }))).toMatch('There is no program')
   await writeFile(program, '', { mode: 0o600 })
-  expect(await fault(command({ program }))).toMatch('may not run')
+  expect(await healthFailure(command({ program }))).toMatch('may not run')
 })
 
 test('FogBugz must describe its API', async () => {
   const { settings, url } = await startFogbugz([])
-  expect(await fault(fogbugz(settings))).toBeUndefined()
-  expect(await fault(fogbugz({ server: url }))).toMatch('HTTP 404')
+  expect(await healthFailure(fogbugz(settings))).toBeUndefined()
+  expect(await healthFailure(fogbugz({ server: url }))).toMatch('HTTP 404')
 })
 
 test("EVE's login must hand out its keys", async () => {
@@ -75,12 +65,4 @@ test("EVE's login must hand out its keys", async () => {
   await expect(reach({ ssoUrl: other.url })).rejects.toThrow('answered 503')
   other.stop()
   await expect(reach({ ssoUrl: other.url })).rejects.toThrow('Cannot reach')
-})
-
-describeWithProgram('dovecot', 'IMAP', (program) => {
-  test('the server must ask for a login behind a certificate that is trusted', async () => {
-    const { tls, starttls } = await startDovecot(program, {})
-    expect([await fault(imap(tls)), await fault(imap(starttls))]).toEqual([undefined, undefined])
-    expect(await fault(imap({ ...starttls, ca: undefined }))).toMatch('certificate')
-  })
 })

@@ -7,6 +7,8 @@ import { settled } from '../support/subscriptions.ts'
 class Gate {
   readonly failing = new Set<string>()
   mode: 'working' | 'throwing' | 'hanging' = 'working'
+  /** Runs at the start of each call that hangs. */
+  onHang = () => {}
   /** The usernames of each call. */
   readonly calls: string[][] = []
   /** Runs once, when the next call has its answers and is about to return them. */
@@ -26,7 +28,7 @@ function gatePlugin() {
       const gate = gates.get(name)!
       gate.calls.push(users.map(({ username }) => username))
       if (gate.mode === 'throwing') throw new Error(`${name} is broken`)
-      if (gate.mode === 'hanging') await new Promise(() => undefined)
+      if (gate.mode === 'hanging') await new Promise(() => gate.onHang())
       const answer = (check: boolean) => ({ check, message: check ? '' : 'shut out' })
       const answers = new Map(users.map(({ id, username }) => [id, answer(!gate.failing.has(username))]))
       const { beforeAnswering } = gate

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest'
 import { MINUTE } from '../../server/platform/time.ts'
 import { sweep } from '../../server/smart-groups/triggers/sweep.ts'
+import { manualTimeout, NEVER_MS } from '../support/timeouts.ts'
 import { startEngine } from './support.ts'
 
 const FAULTS = '{ filterFaults { filter { name } message } }'
@@ -42,9 +43,10 @@ test('a missing filter keeps new members out, unless the group ignores it and ha
 })
 
 test('a filter that hangs stalls no other group, live or in a sweep', async () => {
-  // The timeout never comes, so whatever waited for it would never end.
+  // The timeout never comes, so whatever waited for it would never end. The sound filters answer without waiting
+  // for I/O, so their groups are done before any timer can fire, however slow the machine is.
   const { app, community, gate, smartGroup, report } = await startEngine({
-    config: { filters: { timeoutMs: 600_000 } },
+    config: { filters: { timeoutMs: NEVER_MS } },
   })
   const ada = await community.user('ada')
   const bo = await community.user('bo')
@@ -65,8 +67,9 @@ test('a filter that hangs stalls no other group, live or in a sweep', async () =
 })
 
 test('the members of a group whose filter times out are judged by its other filters, and the run is kept', async () => {
+  const timeout = manualTimeout()
   const { app, admin, community, gate, smartGroup, members } = await startEngine({
-    config: { filters: { timeoutMs: 200 } },
+    config: { filters: { timeoutMs: timeout.ms } },
   })
   const ada = await community.user('ada')
   await community.user('bo')
@@ -74,6 +77,7 @@ test('the members of a group whose filter times out are judged by its other filt
   const fleet = await smartGroup('Fleet', [stuck, sound])
 
   stuck.mode = 'hanging'
+  stuck.onHang = () => timeout.expire()
   await sound.shut([ada])
   expect(await members(fleet)).toEqual(['bo'])
 
@@ -83,7 +87,7 @@ test('the members of a group whose filter times out are judged by its other filt
     '{ smartGroup(name: "Fleet") { runs { nodes { isSweep unknown filters { filterName fault } } } } }',
   )
   const filters = [
-    { filterName: 'Stuck', fault: 'No answer within 200 ms' },
+    { filterName: 'Stuck', fault: `No answer within ${timeout.ms} ms` },
     { filterName: 'Sound', fault: null },
   ]
   expect(group.runs.nodes).toEqual([{ isSweep: true, unknown: 1, filters }])

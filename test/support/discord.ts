@@ -87,6 +87,7 @@ export async function startDiscord(now = () => new Date(), given: Partial<Rates>
 
   /** What points the plugin at this stand-in. */
   const settings = {
+    timeoutMs: 60_000,
     ...CREDENTIALS,
     guildId: guild.id,
     apiUrl: `http://127.0.0.1:${listeningPort(server)}/api/v10`,

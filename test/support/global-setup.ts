@@ -19,6 +19,8 @@ export default async function setUp(project) {
     postgres.url,
     'ALTER SYSTEM SET fsync = off',
     'ALTER SYSTEM SET full_page_writes = off',
+    // Statistics from the tiny tables of one test would mislead the planner in the next.
+    'ALTER SYSTEM SET autovacuum = off',
     'SELECT pg_reload_conf()',
     // The tests open thousands of connections, and each would stretch the password anew.
     'SET scram_iterations = 1',

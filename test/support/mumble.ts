@@ -17,7 +17,7 @@ const NOBODY = 65_534
 export async function startMumble(program: string, overrides: Record<string, string> = {}) {
   const folder = await scratchFolder()
   const [voicePort, port] = (await freePorts(2)) as [number, number]
-  const settings = { port, secret: 'may write' }
+  const settings = { port, secret: 'may write', timeoutMs: 120_000 }
   const ini = Object.entries({
     database: join(folder, 'mumble.sqlite'),
     sqlite_wal: 1,

@@ -12,8 +12,8 @@ export async function scratchFolder() {
   return folder
 }
 
-/** The URL of a database that lasts for the current test. */
-export async function scratchDatabase({ migrated = true } = {}) {
+/** Makes a database, and returns its URL. */
+export async function createDatabase({ migrated = true } = {}) {
   const server = inject('postgresUrl')
   const name = `test_${randomUUID().replaceAll('-', '')}`
   // Without fsync, copying the files is quicker than writing them through the log.
@@ -21,8 +21,16 @@ export async function scratchDatabase({ migrated = true } = {}) {
     server,
     `CREATE DATABASE ${name} TEMPLATE ${migrated ? 'migrated' : 'template0'} STRATEGY FILE_COPY`,
   )
-  onTestFinished(async () => {
-    await execute(server, `DROP DATABASE ${name} WITH (FORCE)`)
-  })
   return urlOf(server, name)
+}
+
+export async function dropDatabase(url: string) {
+  await execute(inject('postgresUrl'), `DROP DATABASE ${new URL(url).pathname.slice(1)} WITH (FORCE)`)
+}
+
+/** The URL of a new database that lasts for the current test. */
+export async function scratchDatabase(options?: { migrated?: boolean }) {
+  const url = await createDatabase(options)
+  onTestFinished(() => dropDatabase(url))
+  return url
 }

@@ -1,18 +1,33 @@
 import { onTestFinished } from 'vitest'
 import type { MusterConfig } from '../../server/config.ts'
+import { FACTORIES } from '../../server/muster.ts'
 import { createClock } from '../../server/testing/clock.ts'
 import { credentialsOf, ensureRoot, openForTests } from '../../server/testing/open.ts'
 import { Client } from './client.ts'
-import { scratchDatabase, scratchFolder } from './scratch.ts'
+import { createJobsOnDemand, lendDatabase, sharedDefaultPlugins, sharedSchema } from './factories.ts'
+import { reusedDatabase } from './reused-database.ts'
+import { scratchFolder } from './scratch.ts'
+import { NEVER_MS } from './timeouts.ts'
 
 export { SECRET_KEY } from '../../server/testing/open.ts'
 
 /** Time that stands still until a test moves it. */
 export const testClock = (start = '2027-01-01T12:00:00Z') => createClock(new Date(start))
 
+/** A test sets the limit that it is about. The others must not end a call just because the machine is busy. */
+const withoutTimeouts = (config: MusterConfig = {}): MusterConfig => ({
+  ...config,
+  filters: { timeoutMs: NEVER_MS, ...config.filters },
+  login: { timeoutMs: NEVER_MS, ...config.login },
+  webhooks: { timeoutMs: NEVER_MS, ...config.webhooks },
+})
+
 interface Options {
   config?: MusterConfig
-  /** Another server's database, to share it or to start again on it. */
+  /**
+   * Another server's database, to share it or to start again on it, or a `scratchDatabase()`. The server then opens
+   * its own connections and starts its job queue at once, as a test of lost connections or of schedules needs.
+   */
   databaseUrl?: string
   clock?: ReturnType<typeof testClock>
 }
@@ -22,9 +37,19 @@ export async function openTestApp(
   { config, clock = testClock(), ...options }: Options = {},
   isWorker = false,
 ) {
-  const databaseUrl = options.databaseUrl ?? (await scratchDatabase())
+  const factories = { ...FACTORIES, defaultPlugins: sharedDefaultPlugins, createSchema: sharedSchema }
+  let { databaseUrl } = options
+  if (!databaseUrl) {
+    const db = await reusedDatabase()
+    databaseUrl = db.url
+    factories.openDatabase = lendDatabase(db)
+    factories.createJobs = createJobsOnDemand
+  }
   const dataDir = await scratchFolder()
-  const { muster, logs } = await openForTests({ config, dataDir, databaseUrl, isWorker, now: clock.now })
+  const { muster, logs } = await openForTests(
+    { config: withoutTimeouts(config), dataDir, databaseUrl, isWorker, now: clock.now },
+    factories,
+  )
   const stop = async () => muster[Symbol.asyncDispose]()
   onTestFinished(stop)
   return { muster, app: muster.app, databaseUrl, clock, logs: logs as any[], stop }

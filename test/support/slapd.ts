@@ -1,4 +1,3 @@
-// A real OpenLDAP on loopback. It imports nothing of Vitest, so that benchmarks can use it.
 import { spawn, type ChildProcess } from 'node:child_process'
 import { once } from 'node:events'
 import { mkdtemp, rm, writeFile } from 'node:fs/promises'
@@ -9,6 +8,8 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { Attribute, Change, Client } from 'ldapts'
 import { makeCertificates } from './certificates.ts'
 import { freePorts } from './ports.ts'
+// A real OpenLDAP on loopback. It imports nothing of Vitest, so that benchmarks can use it.
+import { NEVER_MS } from './timeouts.ts'
 
 export const SUFFIX = 'dc=example,dc=org'
 export const PEOPLE = `ou=people,${SUFFIX}`
@@ -113,6 +114,7 @@ export async function startSlapd(program = '/usr/sbin/slapd') {
       serverUri: uri,
       startTls: true,
       ca,
+      connectionOptions: { connectTimeoutMs: NEVER_MS, operationTimeoutMs: NEVER_MS },
       bindDn: READER,
       bindPassword: PASSWORD,
       userSearch: { base: PEOPLE, filter: '(uid=%(user)s)' },

@@ -111,5 +111,7 @@ export async function settled({ app }: Pick<TestServer, 'app'>) {
     SELECT FROM event_cursors WHERE reader <> 'pruned' AND position < (SELECT max(id) FROM events)
     UNION ALL SELECT FROM smart_group_backlog WHERE due_at <= $1
     UNION ALL SELECT FROM grace_periods WHERE expires_at <= $1 AND NOT is_overdue`
-  await until(async () => (await app.db.query(behind, [app.now()])).length === 0)
+  await until(
+    async () => (app.poller.wake(), (await app.db.prepared.query(behind, [app.now()])).length === 0),
+  )
 }

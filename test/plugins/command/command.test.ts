@@ -5,6 +5,7 @@ import { expect, test } from 'vitest'
 import { command } from '../../../plugins/command/index.ts'
 import { serverWith } from '../../login/outcome.ts'
 import { scratchFolder } from '../../support/scratch.ts'
+import { manualTimeout } from '../../support/timeouts.ts'
 
 /** The name is `$1`. */
 const script = (text: string) => ({ program: '/bin/sh', args: ['-c', text, 'check'] })
@@ -56,9 +57,10 @@ test('only 0 admits, a program that cannot tell is an outage, and its output goe
 })
 
 test('a program that hangs is ended with its children, and others wait their turn', async () => {
+  const timeout = manualTimeout()
   const env = { OUT: join(await scratchFolder(), 'pid') }
   const { outcome } = await serverWith(
-    command({ ...script('trap "" TERM; sleep 600 & echo $! > $OUT; wait'), env, timeoutMs: 2000 }),
+    command({ ...script('trap "" TERM; sleep 600 & echo $! > $OUT; wait'), env, timeoutMs: timeout.ms }),
     command({
       ...script('mkdir $OUT.lock && sleep 0.05 && rmdir $OUT.lock'),
       env,
@@ -67,7 +69,10 @@ test('a program that hangs is ended with its children, and others wait their tur
     }),
   )
 
-  expect(await outcome('command', 'ada')).toBe('backend_unavailable')
+  const hanging = outcome('command', 'ada')
+  await expect.poll(() => readFile(env.OUT, 'utf8')).toMatch(/\d\n/)
+  timeout.expire()
+  expect(await hanging).toBe('backend_unavailable')
   const status = `/proc/${Number(await readFile(env.OUT, 'utf8'))}/status`
   const isRunning = async () => existsSync(status) && !(await readFile(status, 'utf8')).includes('zombie')
   await expect.poll(isRunning).toBe(false)

@@ -1,5 +1,7 @@
+import { once } from 'es-toolkit'
 import { expect, test } from 'vitest'
 import { failure } from '../../support/eve/universe.ts'
+import { manualTimeout } from '../../support/timeouts.ts'
 import { HOUR, startWithEve } from './support.ts'
 
 test('a pilot registers with no email, returns, adds an alt, changes their main and removes the alt', async () => {
@@ -89,11 +91,14 @@ test('while ESI is down a known character logs in as it was, and a new one must 
 })
 
 test('an ESI that hangs does not take a known character’s login with it', async () => {
-  const { server, eve, make, logIn } = await startWithEve({ timeoutMs: 3000 })
+  const timeout = manualTimeout()
+  const { server, eve, make, logIn } = await startWithEve({ timeoutMs: timeout.ms })
   const ada = await make.user('ada', ['home'])
   const id = eve.put(ada.characterIds[0], { at: 'enemy', owner: 'ada' })
   await server.admin.mutate('updateCharacter', { id, ownerHash: 'ada' })
 
-  eve.esi.fault = () => 'hang'
+  // Time runs out only once, so the login must have one limit for all its requests to ESI.
+  const runOut = once(() => timeout.expire('all'))
+  eve.esi.fault = () => (runOut(), 'hang')
   expect((await logIn(id)).me).toMatchObject({ id: ada.id, state: { name: 'Allied' } })
 })

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { manualTimeout } from '../../support/timeouts.ts'
 import { httpListener } from './listeners.ts'
 import { LINK, SECRET, startSender } from './sender.ts'
 
@@ -38,17 +39,18 @@ test('a text goes as JSON of any shape, to which a name cannot add a field', asy
 })
 
 test('silence and "too many requests" are tried again, but not a refusal, and no redirect is followed', async () => {
+  const timeout = manualTimeout()
   const elsewhere = await httpListener()
   const answers = [
     (response) => response.writeHead(307, { location: elsewhere.url }).end(),
     (response) => response.writeHead(400).end(`Cannot send ${LINK}`),
-    () => undefined,
+    () => timeout.expire(),
     (response) => response.writeHead(429).end(),
     (response) => response.end(),
     (response) => response.end(),
   ]
   const { url, requests } = await httpListener((response, count) => answers[count - 1]!(response))
-  const { send, drained, logs } = await startSender({ sms: { url, body, timeoutMs: 2000 } })
+  const { send, drained, logs } = await startSender({ sms: { url, body, timeoutMs: timeout.ms } })
 
   for (let count = 0; count < 4; count++) await send('verify_phone', PHONE)
   await drained()
@@ -58,7 +60,7 @@ test('silence and "too many requests" are tried again, but not a refusal, and no
   expect(logs.flatMap(({ reason, err }) => reason ?? err?.message ?? [])).toEqual([
     'The provider answered HTTP 307, and redirects are not followed',
     'The provider answered HTTP 400',
-    'The provider did not answer within 2000 ms',
+    `The provider did not answer within ${timeout.ms} ms`,
     'The provider answered HTTP 429',
   ])
   expect(JSON.stringify(logs)).not.toContain(SECRET)

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest'
 import { carryOut, planBackfill } from '../../../plugins/skip-email/backfill.ts'
 import { getPlaceholderUsers, isPlaceholderEmail, skipEmail } from '../../../plugins/skip-email/index.ts'
 import { communityOf } from '../../support/community.ts'
+import { scratchDatabase } from '../../support/scratch.ts'
 import { openTestApp, startServer } from '../../support/server.ts'
 import { addUsers, contextOf, emailsOf } from './support.ts'
 
@@ -119,7 +120,7 @@ test('a run changes 5,000 users by default, in many short transactions, in the c
 test('the job is scheduled unless it is turned off, and fills only blanks', async () => {
   const name = 'plugins/skip-email.fill-missing-emails'
   const schedules = (app) => app.db.query('SELECT cron FROM pgboss.schedule WHERE name = $1', [name])
-  const { app, databaseUrl, stop } = await startServer()
+  const { app, databaseUrl, stop } = await startServer({ databaseUrl: await scratchDatabase() })
   await addUsers(app, MIXED)
   expect(await schedules(app)).toEqual([{ cron: '17 4 * * *' }])
 

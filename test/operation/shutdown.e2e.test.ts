@@ -6,6 +6,7 @@ import { execute } from '../support/postgres.ts'
 import { scratchFolder } from '../support/scratch.ts'
 import { SECRET_KEY, startServer } from '../support/server.ts'
 import { socketClient, subscribe, TRANSPORTS } from '../support/subscriptions.ts'
+import { manualTimeout } from '../support/timeouts.ts'
 import { startWebServer } from '../support/web-server.ts'
 import { slow, slowJob } from './slow.config.ts'
 
@@ -72,7 +73,8 @@ test('a server gives notice through /readyz, cuts off what takes too long, and h
     jobs: [{ ...slowJob, run: hang }],
     mutations: [{ ...slow.mutations![0]!, resolve: hang }],
   }
-  const shutdown = { noticeMs: 500, timeoutMs: 1000 }
+  const notice = manualTimeout()
+  const shutdown = { noticeMs: notice.ms, timeoutMs: 1000 }
   const { app, url, admin, logs, databaseUrl, stop } = await startServer({
     config: { plugins: [plugin], shutdown },
   })
@@ -82,6 +84,7 @@ test('a server gives notice through /readyz, cuts off what takes too long, and h
 
   const stopped = stop()
   expect(await probe(url)).toBe('503 The server is stopping.\n')
+  notice.expire()
   await stopped
   expect(await request).toBe('cut off')
   expect(logs).toContainEqual(expect.objectContaining({ count: 1, msg: expect.stringContaining('cut off') }))

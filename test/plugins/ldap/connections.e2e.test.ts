@@ -3,17 +3,19 @@ import { connect, createServer, type AddressInfo, type Socket } from 'node:net'
 import { expect, onTestFinished, test } from 'vitest'
 import { describeWithProgram } from '../../support/needs.ts'
 import { HIDDEN, PASSWORD } from '../../support/slapd.ts'
+import { manualTimeout, NEVER_MS } from '../../support/timeouts.ts'
 import { backendFor, scratchSlapd } from './support.ts'
 
 /** Stands in front of a server, to count connections, read what is sent, and fall silent. */
 async function relayTo(uri: string) {
-  const relay = { uri: '', sockets: [] as Socket[], sent: '', isSilent: false }
+  const relay = { uri: '', sockets: [] as Socket[], sent: '', isSilent: false, onIgnored() {} }
   const server = createServer((near) => {
     const far = connect(Number(new URL(uri).port), '127.0.0.1')
     relay.sockets.push(near)
     near.on('data', (data) => {
       relay.sent += data.toString('latin1')
-      if (!relay.isSilent) far.write(data)
+      if (relay.isSilent) relay.onIgnored()
+      else far.write(data)
     })
     far.pipe(near)
     for (const socket of [near, far]) {
@@ -70,10 +72,12 @@ describeWithProgram('slapd', 'connections to a directory', (program) => {
     const slapd = await scratchSlapd(program)
     await slapd.addPerson('ada')
     const relay = await relayTo(slapd.uri)
+    const timeout = manualTimeout()
     relay.isSilent = true
+    relay.onIgnored = () => timeout.expire('first')
     const { logIn, clock, health } = backendFor(slapd, {
       serverUri: `${relay.uri} ${slapd.ldapsUri}`,
-      connectionOptions: { connectTimeoutMs: 1500 },
+      connectionOptions: { connectTimeoutMs: timeout.ms, operationTimeoutMs: NEVER_MS },
     })
     expect(await logIn('ada')).toMatchObject({ username: 'ada' })
     await logIn('ada')

@@ -1,0 +1,76 @@
+import { expect, test } from 'vitest'
+import { imap } from '../../../plugins/imap/index.ts'
+import { logIn } from '../../login/directory.ts'
+import { serverWith } from '../../login/outcome.ts'
+import { startDovecot } from '../../support/dovecot.ts'
+import { describeWithProgram } from '../../support/needs.ts'
+import { healthFailure } from '../health-check.ts'
+
+const ODD = 'пароль "with" \\ {5} odd: parts'
+
+describeWithProgram('dovecot', 'with Dovecot', (program) => {
+  test('each spelling of a mailbox opens one account, over TLS and STARTTLS', async () => {
+    const users = {
+      'ada@example.org': 'secret',
+      'ada@example.net': ODD,
+      'eve@example.com': 'secret',
+      bob: 'secret',
+    }
+    const dovecot = await startDovecot(program, users)
+    const server = await serverWith(
+      imap({ ...dovecot.tls, domains: ['Example.org', 'example.net'] }),
+      imap({ ...dovecot.starttls, name: 'by-name', domains: ['example.org'], loginWith: 'name' }),
+      imap({ ...dovecot.starttls, name: 'bare' }),
+    )
+    const { outcome } = server
+
+    const { user } = await logIn(server, 'ada', { backend: 'imap' }, 'email identities { externalId }')
+    expect(user).toMatchObject({ email: 'ada@example.org', identities: [{ externalId: 'ada@example.org' }] })
+    expect(await outcome('imap', ' ADA@example.ORG ')).toBe('ada')
+    expect(await outcome('imap', 'ada@example.net', ODD)).toBe('ada@example.net')
+    expect(await outcome('by-name', 'Bob@example.org')).toBe('bob')
+    expect(await outcome('by-name', 'bob')).toBe('bob')
+    expect(await outcome('bare', 'bob')).toBe('bob-2')
+
+    expect(await outcome('imap', 'ada', 'wrong')).toBe('invalid_credentials')
+    expect(await outcome('imap', 'nobody')).toBe('invalid_credentials')
+    expect(await outcome('imap', 'ada', 'secret\0more')).toBe('invalid_credentials')
+    expect(await outcome('imap', 'eve@example.com')).toBe('invalid_credentials')
+    expect(await outcome('bare', 'eve@example.com')).toBe('invalid_credentials')
+
+    await dovecot.stop()
+    expect(await outcome('imap', 'ada')).toBe('backend_unavailable')
+    for (const name of ['ada*admin', 'ada/bob', 'ada\r\nbob', 'ada@example.org@example.org'])
+      expect(await outcome('imap', name), `${name} is not sent`).toBe('invalid_credentials')
+  })
+
+  test('a certificate that does not check out, or a failure behind the server, is an outage', async () => {
+    const { tls, starttls } = await startDovecot(program, null)
+    const { outcome, lastFailure, logs } = await serverWith(
+      imap(tls),
+      imap({ ...tls, name: 'no-ca', ca: undefined }),
+      imap({ ...starttls, name: 'no-ca-starttls', ca: undefined }),
+      imap({ ...tls, name: 'other-host', host: 'localhost' }),
+    )
+
+    for (const [backend, reason] of [
+      ['imap', /UNAVAILABLE/],
+      ['no-ca', /certificate/],
+      ['no-ca-starttls', /certificate/],
+      ['other-host', /does not match/],
+    ] as const) {
+      expect(await outcome(backend, 'ada', 'hunter2')).toBe('backend_unavailable')
+      expect(lastFailure()).toMatch(reason)
+    }
+    expect(JSON.stringify(logs)).not.toContain('hunter2')
+  })
+
+  test('the health check needs a server that asks for a login behind a trusted certificate', async () => {
+    const { tls, starttls } = await startDovecot(program, {})
+    expect([await healthFailure(imap(tls)), await healthFailure(imap(starttls))]).toEqual([
+      undefined,
+      undefined,
+    ])
+    expect(await healthFailure(imap({ ...starttls, ca: undefined }))).toMatch('certificate')
+  })
+})
