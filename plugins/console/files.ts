@@ -19,7 +19,7 @@ const ENCODINGS = [
 
 const typeOf = (path: string) => TYPES[extname(path).toLowerCase()] ?? 'application/octet-stream'
 
-/** Where the build has put a file of the browser app. */
+/** Returns the location of a file in the build output of the browser app. */
 export const built = (path: string): URL => new URL(import.meta.resolve(`#console/${path}`))
 
 export const notFound = (): Response => new Response('Not found. The API is at /graphql.\n', { status: 404 })
@@ -29,7 +29,10 @@ function accepts({ headers }: Request, encoding: string): boolean {
   return offers.some((offer) => offer.split(';', 1)[0] === encoding && !/;q=0(\.0*)?$/.test(offer))
 }
 
-/** A script, style or font. Its name holds a hash of its content, so it never changes. */
+/**
+ * Serves a script, stylesheet or font. The file name contains a hash of the content, so browsers may cache it
+ * forever.
+ */
 export async function serveAsset(request: Request, name: string): Promise<Response> {
   const [, extension] = /^[\w-]+(?:\.[\w-]+)*\.(js|css|woff2)$/.exec(name) ?? []
   if (!extension) return notFound()

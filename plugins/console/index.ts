@@ -5,7 +5,7 @@ import { settingsSchema, type ConsoleSettings } from './settings.ts'
 
 export type { ConsoleSettings } from './settings.ts'
 
-/** What the links in mails open. The server's plain pages make way for a route with just their path. */
+/** The pages that links in emails open. Each needs a route with its exact path to replace the server's plain page. */
 const LINK_PAGES = ['activate', 'verify', 'reset-password']
 
 /** The site for members and admins, at `/`. On by default. */
@@ -22,7 +22,7 @@ function webConsole(given?: ConsoleSettings): Plugin {
       ru: {
         Console: 'Консоль',
         'The site for members and admins.': 'Сайт для участников и администраторов.',
-        // The built-in type of user, which no plugin owns.
+        // These two texts describe the built-in user type, which belongs to no plugin.
         Standard: 'Обычный',
         'A user with no further fields.': 'Пользователь без дополнительных полей.',
       },
@@ -33,7 +33,8 @@ function webConsole(given?: ConsoleSettings): Plugin {
         name: 'page',
         path: '/*path',
         guard: 'public',
-        // Only the app knows its pages. A program that asks for a wrong path must not be told that all is well.
+        // Only the app knows which pages exist, so a browser gets the app for any path. Other clients get a 404, so
+        // that a wrong path does not look like a success.
         handle: ({ headers }, context) =>
           context.params.path === '' || headers.get('accept')?.includes('text/html')
             ? page(context)
@@ -63,5 +64,6 @@ function webConsole(given?: ConsoleSettings): Plugin {
   })
 }
 
-// Every plugin's factory has the plugin's name. This one hides a global, so it has a second.
+// Every plugin's factory is named after the plugin. `console` shadows a global, so it is also exported as
+// `webConsole`.
 export { webConsole as console, webConsole }

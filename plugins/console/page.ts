@@ -32,7 +32,10 @@ function head({ name, portraits, pages, colors }: Settings, root: string, nonce:
   ].join('\n')
 }
 
-/** The one page, in which the app draws whatever the URL asks for. `root` is the path at which the server is. */
+/**
+ * Serves the single HTML page, in which the app renders whatever the URL asks for. `basePath` is the path under
+ * which the server is mounted.
+ */
 export async function servePage(settings: Settings, root: string): Promise<Response> {
   const nonce = randomBytes(16).toString('base64')
   const html = await readFile(built('index.html'), 'utf8')
@@ -42,7 +45,7 @@ export async function servePage(settings: Settings, root: string): Promise<Respo
       headers: {
         'content-type': 'text/html; charset=utf-8',
         'content-security-policy': policy(settings, nonce),
-        // The URLs of links in mails hold a secret.
+        // The URLs of links in emails contain a secret token.
         'referrer-policy': 'no-referrer',
       },
     },

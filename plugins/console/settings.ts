@@ -23,11 +23,14 @@ export const settingsSchema = z.strictObject({
     .regex(/\.(svg|png|jpe?g|webp)$/i, { error: 'Expected an SVG, PNG, JPEG or WebP file', abort: true })
     .refine(existsSync, 'There is no such file')
     .optional(),
-  /** Their hue and saturation are used. The console sets the lightness, so that text stays readable. */
+  /**
+   * Only the hue and saturation of these colours are used. The console sets the lightness, so that text stays
+   * readable.
+   */
   colors: z.strictObject({ accent: color.optional(), menu: color.optional() }).default({}),
   /** Whether browsers load characters' portraits from images.evetech.net. */
   portraits: z.boolean().default(false),
-  /** The operator's own pages, in place of the console's. */
+  /** The URLs of the operator's own pages, which replace these pages of the console. */
   pages: z
     .strictObject({ login: page.optional(), register: page.optional(), forgotPassword: page.optional() })
     .default({}),

@@ -1,6 +1,6 @@
 export const PORTRAIT_HOST = 'https://images.evetech.net'
 
-/** What the server tells the browser app of the operator's settings, as JSON in the page. */
+/** The operator's settings that the browser app needs. The server embeds them in the page as JSON. */
 export interface Site {
   readonly name: string
   readonly portraits: boolean

@@ -4,8 +4,8 @@ import { reloadQueries } from './query.ts'
 import { problemsOf, type Problem } from './request.ts'
 
 /**
- * Runs something that changes data, and then reloads all that is on the screen: one change can reach states, groups,
- * permissions and services. `run` returns the problems, which are none on success.
+ * Runs an action that changes data, and then reloads every query on the screen, because one change can affect states,
+ * groups, permissions and services. `run` returns the problems, or an empty list on success.
  */
 export function useAction() {
   const client = useQueryClient()

@@ -18,11 +18,11 @@ const Cursor = graphql(`
 
 const LiveContext = createContext<{ client?: Client; isInterrupted: boolean }>({ isInterrupted: false })
 
-/** Spread out, so that browsers do not all come back to a restarted server at once. */
+/** The delay is random, so that browsers do not all reconnect to a restarted server at once. */
 const pause = (failures: number) =>
   delay(Math.min(500 * 2 ** failures, LONGEST_WAIT_MS) * (0.5 + Math.random()))
 
-/** Holds the one socket that all subscriptions share. */
+/** Provides the single WebSocket that all subscriptions share. */
 export function LiveProvider({ children }: { children: ReactNode }) {
   const [isInterrupted, setInterrupted] = useState(false)
   const [client] = useState(() =>
@@ -47,14 +47,17 @@ export const useIsInterrupted = (): boolean => use(LiveContext).isInterrupted
 
 interface Options<Event> {
   readonly onEvent?: (event: Event) => void
-  /** Queries to load again after events, at most once a second, and whenever some may have been missed. */
+  /** The queries to reload after events (at most once a second), and whenever events may have been missed. */
   readonly refresh?: readonly Parameters<typeof keyOf>[0][] | 'all'
-  /** Which events matter. By default, all. */
+  /** Selects the events to handle. By default, every event is handled. */
   readonly when?: (event: Event) => boolean
   readonly enabled?: boolean
 }
 
-/** Follows a subscription that takes `$after` and selects `cursor`. After a break it goes on where it was. */
+/**
+ * Listens to a subscription that takes `$after` and selects `cursor`. After a reconnect, it resumes from the last
+ * event.
+ */
 export function useSubscription<Data extends Record<string, { cursor: string }>>(
   operation: Operation<Data, { after?: string | null }>,
   { onEvent, refresh = [], when, enabled = true }: Options<Data[keyof Data]>,
@@ -78,7 +81,7 @@ export function useSubscription<Data extends Record<string, { cursor: string }>>
     const reloadSoon = throttle(() => reload(), REFRESH_MS, { signal })
 
     async function follow(socket: Client): Promise<void> {
-      // graphql-ws sends this object again when it reconnects. Keeping it current makes that a resumption.
+      // graphql-ws sends this object again when it reconnects, so updating `after` makes the subscription resume.
       const variables = { after: (await request(Cursor, {}, signal)).eventCursor }
       if (signal.aborted) return
       reload()
@@ -93,10 +96,11 @@ export function useSubscription<Data extends Record<string, { cursor: string }>>
       }
     }
 
-    // A stream ends when its cursor is too old or the viewer's access has changed. Either calls for a fresh start.
+    // A stream ends when its cursor is too old or the viewer's access has changed. In both cases we subscribe
+    // again.
     void (async () => {
       for (let failures = 0; !signal.aborted; failures += 1) {
-        // If it cannot start, the session may be over, which the queries then find out.
+        // If the subscription fails, the session may have ended. Reloading the queries detects that.
         await follow(client).catch(() => signal.aborted || reloadSoon())
         await pause(failures)
       }

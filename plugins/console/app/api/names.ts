@@ -1,4 +1,4 @@
-// What pickers search, by the kinds that `x-ref` names in a JSON Schema.
+// The sources in which pickers search, keyed by the `x-ref` values of a JSON Schema.
 import { graphql } from './graphql.ts'
 import { request } from './request.ts'
 
@@ -8,10 +8,10 @@ export interface Named {
 }
 
 export interface NameSource {
-  /** Tells its results from other sources' in the cache. */
+  /** Separates the results of this source from those of other sources in the query cache. */
   readonly key: string
   search(text: string): Promise<readonly Named[]>
-  /** Null if there is no such thing. */
+  /** Returns null or undefined if nothing has this id. */
   find(id: string): Promise<Named | null | undefined>
 }
 
@@ -149,7 +149,10 @@ export const NAMES = {
   faction: organizations('FACTION'),
 } satisfies Record<string, NameSource>
 
-/** A rule or a state may name what Muster has yet to meet, such as an enemy, so an EVE id is always on offer. */
+/**
+ * Also offers any EVE id that is typed, because a rule or a state may name something that Muster does not know yet,
+ * such as an enemy alliance.
+ */
 export const orById = (source: NameSource): NameSource => ({
   ...source,
   key: `${source.key} or id`,

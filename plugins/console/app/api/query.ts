@@ -12,13 +12,13 @@ import { hasCode, request } from './request.ts'
 
 export type Query<Data> = UseQueryResult<Data>
 
-/** What the cache keeps all of an operation's results under. */
+/** Returns the prefix of the cache keys of all results of an operation. */
 export const keyOf = (operation: Parameters<typeof print>[0]): string[] => [print(operation)]
 
 export function createQueryClient(): QueryClient {
   const client: QueryClient = new QueryClient({
     queryCache: new QueryCache({
-      // The session has ended. Asking who is logged in leads to the login page.
+      // The session has ended. Reloading the session query redirects to the login page.
       onError(error, failed) {
         if (!hasCode(error, 'unauthenticated') || failed.meta?.isSession) return
         void client.invalidateQueries({ predicate: ({ meta }) => meta?.isSession === true })
@@ -26,7 +26,7 @@ export function createQueryClient(): QueryClient {
     }),
     defaultOptions: {
       queries: {
-        // Browsers claim to be offline while the server is on the same machine or network.
+        // A browser may report that it is offline although it can reach a server on the same machine or network.
         networkMode: 'always',
         refetchOnReconnect: true,
         retry: (failures, error) => failures < 1 && hasCode(error, 'unreachable'),
@@ -36,9 +36,10 @@ export function createQueryClient(): QueryClient {
   return client
 }
 
-/** Loads the queries on the screen again, so that they show all that has happened until now. */
+/** Reloads the queries on the screen, so that they show every change made before this call. */
 export async function reloadQueries(client: QueryClient, filters: QueryFilters = {}): Promise<void> {
-  // A first load that is under way is not started again, and its answer may be from before the change.
+  // Invalidation does not restart a first load that is in progress, and its response may be older than the change.
+  // Such queries are therefore invalidated a second time.
   const early = client
     .getQueryCache()
     .findAll({ ...filters, predicate: ({ state }) => state.status === 'pending' })
@@ -48,13 +49,13 @@ export async function reloadQueries(client: QueryClient, filters: QueryFilters =
 
 interface Options {
   readonly enabled?: boolean
-  /** Asks again this often, in milliseconds. */
+  /** Reloads the query at this interval, in milliseconds. */
   readonly refetchInterval?: number | false
-  /** Shows the last result while that of new variables loads, as a list that is searched or paged should. */
+  /** Shows the previous result while the result for new variables loads. Use it for lists with search or paging. */
   readonly keepPrevious?: boolean
 }
 
-/** Loads a query, and again after every action and whenever the tab is returned to. Draw it with `Loaded`. */
+/** Loads a query, and reloads it after every action and when the tab gets the focus again. Render it with `Loaded`. */
 export function useQuery<Data, Variables>(
   operation: Operation<Data, Variables>,
   variables: NoInfer<Variables>,

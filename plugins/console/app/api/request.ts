@@ -30,7 +30,7 @@ interface Answer<Data> {
   readonly errors?: readonly { message: string; extensions?: { code?: string } }[]
 }
 
-/** An answer with any error counts as failed: a page must not pass off a part as the whole. */
+/** Sends an operation. A response with any error counts as failed, so that no page shows partial data as complete. */
 export async function request<Data, Variables>(
   operation: Operation<Data, Variables>,
   variables: NoInfer<Variables>,
@@ -52,7 +52,7 @@ export async function request<Data, Variables>(
   )
 }
 
-/** For a mutation's `errors { ...Problem }`. */
+/** The fragment for a mutation's `errors { ...Problem }`. */
 export const ProblemFields = graphql(`
   fragment Problem on UserError {
     field

@@ -1,4 +1,5 @@
-// What this browser remembers. Some refuse all storage, and then a choice lasts until the page is left.
+// Wraps localStorage. Some browsers refuse all storage, and then a choice lasts only until the user leaves the
+// page.
 type Preference = 'language' | 'theme' | `draft.${string}`
 
 export function recall(name: Preference): string | null {
@@ -21,7 +22,10 @@ export function forget(name: Preference): void {
   } catch {}
 }
 
-/** They tell of a community's rules, which whoever uses the browser next may have no right to see. */
+/**
+ * Removes all drafts. They reveal a community's rules, which the next user of this browser may have no right to
+ * see.
+ */
 export function forgetDrafts(): void {
   try {
     for (const key of Object.keys(localStorage))

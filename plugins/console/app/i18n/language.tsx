@@ -2,14 +2,14 @@ import { createContext, use, useEffect, useMemo, useState, type ReactNode } from
 import { I18nProvider } from 'react-aria-components'
 import { recall, remember } from '../browser/storage.ts'
 
-/** Each in its own words. */
+/** The name of each language, written in that language. */
 export const LANGUAGES = { en: 'English', ru: 'Русский' } as const
 
 export type Language = keyof typeof LANGUAGES
 
 const isLanguage = (code: string | undefined): code is Language => Object.hasOwn(LANGUAGES, code ?? '')
 
-/** The first of some tags, such as `ru-RU`, that the console speaks. */
+/** Returns the first supported language among some language tags, such as `ru-RU`. */
 export const firstSpoken = (...tags: (string | null)[]): Language | undefined =>
   tags.map((tag) => tag?.toLowerCase().split('-', 1)[0]).find(isLanguage)
 

@@ -12,7 +12,10 @@ const Translations = graphql(`
   }
 `)
 
-/** Translates what plugins name in English: kinds of filter, labels, services. Any other text stays as it is. */
+/**
+ * Returns a function that translates the English texts of plugins, such as filter kinds, labels and service titles.
+ * Any other text stays unchanged.
+ */
 export function usePluginText(): (text: string) => string {
   const language = useLanguage()
   const { data } = useQuery({

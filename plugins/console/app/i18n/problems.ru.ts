@@ -1,6 +1,6 @@
 import { countRu } from './texts.ts'
 
-/** Where the server's message names what is at fault, it follows in English. */
+/** Appends the server's English message, for codes whose message names the cause. */
 const detailed = (text: string) => (message: string) => `${text} ${message}`.trim()
 
 function counted(text: (count: number) => string, otherwise: string) {
@@ -12,7 +12,7 @@ function counted(text: (count: number) => string, otherwise: string) {
 
 const DEAD_LINK = 'Ссылка неверна, устарела или уже использована. Запросите новую.'
 
-/** By the API's stable codes. */
+/** The Russian texts, keyed by the API's stable error codes. */
 export const RUSSIAN: Readonly<Record<string, string | ((message: string) => string)>> = {
   account_inactive: 'Учётная запись отключена.',
   activation_link_invalid: DEAD_LINK,

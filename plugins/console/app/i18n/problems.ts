@@ -3,7 +3,10 @@ import { useLanguage } from './language.tsx'
 import { usePluginText } from './plugins.ts'
 import { RUSSIAN } from './problems.ru.ts'
 
-/** For codes that come without a message, as after a redirect, or with one that is meant for programmers. */
+/**
+ * Texts for codes that arrive without a message (as after a redirect), or with a message that is meant for
+ * programmers.
+ */
 const ENGLISH: Readonly<Record<string, string>> = {
   account_inactive: 'This account is deactivated.',
   already_linked: 'Your account is linked to another identity there. Unlink that first.',
@@ -30,12 +33,16 @@ const ENGLISH: Readonly<Record<string, string>> = {
 
 const FAILED = { en: 'That did not work.', ru: 'Не получилось.' }
 
-/** Puts a problem into the viewer's language by its code. One with an unknown code keeps the server's message. */
+/**
+ * Returns a function that translates a problem by its code. A problem with an unknown code keeps the server's
+ * message.
+ */
 export function useProblemText(): (problem: Problem) => string {
   const language = useLanguage()
   const pluginText = usePluginText()
   return ({ code, message, field }) => {
-    // The message of `blank` names input fields, and may offer a choice of them.
+    // The message of `blank` names the API's input fields, so it is shown only if it offers a choice between
+    // fields.
     const isTechnical =
       code === 'blank' ? !message.includes(' or ') : /^(forbidden|unauthenticated)$/.test(code)
     const detail = field && message.startsWith(`${field}: `) ? message.slice(field.length + 2) : message

@@ -22,7 +22,7 @@ function DeadEnd(props: { title: string; hint: string; icon: LucideIcon; action?
   )
 }
 
-/** A whole page, for a path or an id that leads nowhere. */
+/** The page for a path or an id that does not exist. */
 export function NotFound() {
   const t = useTexts(texts)
   return <DeadEnd title={t.notFound} hint={t.notFoundHint} icon={Compass} />
@@ -39,7 +39,10 @@ function Crashed() {
   return <DeadEnd title={t.crashed} hint={t.crashedHint} icon={TriangleAlert} action={reload} />
 }
 
-/** Keeps the menu when a page throws, or when its script is gone because the server has been upgraded. */
+/**
+ * Keeps the menu on the screen when a page throws, or when the page's script is missing because the server was
+ * upgraded.
+ */
 export class CrashBoundary extends Component<{ children: ReactNode }, { hasCrashed: boolean }> {
   override state = { hasCrashed: false }
 

@@ -21,7 +21,7 @@ const Brand = () => (
   </Link>
 )
 
-/** Does for a change of page what a browser does for a new document: it starts at the top, and so does the keyboard. */
+/** On navigation, this scrolls to the top and moves the keyboard focus there, as a browser does for a new document. */
 function Main({ className, children }: { className: string; children: ReactNode }) {
   const [path] = useLocation()
   const main = useRef<HTMLElement>(null)
@@ -42,7 +42,7 @@ function Main({ className, children }: { className: string; children: ReactNode 
   )
 }
 
-/** The menu beside a page, or above it on a phone. */
+/** The layout for logged-in users. The menu is beside the page, or above it on a phone. */
 export function Frame({ links, children }: { links: SessionData['menuEntries']; children: ReactNode }) {
   const t = useTexts(texts)
   const [path] = useLocation()
@@ -91,7 +91,7 @@ export function Frame({ links, children }: { links: SessionData['menuEntries']; 
   )
 }
 
-/** One card in the middle, for logging in and the like. */
+/** The layout for public pages, such as the login page. It has one card in the centre. */
 export const PublicFrame = ({ children }: { children: ReactNode }) => (
   <div className="public-frame">
     <header>

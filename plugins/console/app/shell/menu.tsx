@@ -21,7 +21,10 @@ function Section({ title, children }: { title: string; children: ReactNode[] }) 
   )
 }
 
-/** An admin's menu is longer than a laptop's screen. `scrollIntoView` would also move where the Tab key starts. */
+/**
+ * Scrolls the menu to an entry, because an admin's menu is taller than a laptop's screen. `scrollIntoView` would
+ * also change where the Tab key starts.
+ */
 function reveal(entry: HTMLElement | null) {
   const menu = entry?.closest('nav')
   if (!entry || !menu) return
@@ -30,7 +33,7 @@ function reveal(entry: HTMLElement | null) {
   else if (own.top < shown.top) menu.scrollBy(0, own.top - shown.top - own.height)
 }
 
-/** The pages that the viewer may open, and the links of plugins. */
+/** Lists the pages that the viewer may open, and the links that plugins add. */
 export function Menu({ links, onNavigate }: { links: SessionData['menuEntries']; onNavigate: () => void }) {
   const t = useTexts(texts)
   const language = useLanguage()

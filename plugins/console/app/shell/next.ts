@@ -1,11 +1,14 @@
 import { useEffect } from 'react'
 import { useUrlState } from '../ui/url-state.ts'
 
-/** Loads another document. It never resolves, so that the button that led there stays busy until then. */
+/**
+ * Loads another document. The promise never resolves, so the button that called this stays busy until the page
+ * unloads.
+ */
 export function leaveFor(url: string): Promise<never> {
   location.assign(url)
   return new Promise(() => {
-    // Going back may bring this document out of the browser's cache, still waiting.
+    // The back button may restore this document from the browser's cache, with the button still busy.
     addEventListener('pageshow', () => location.reload(), { once: true })
   })
 }
@@ -16,21 +19,27 @@ function useNextUrl(): URL | undefined {
   return url?.href.startsWith(`${location.origin}/`) ? url : undefined
 }
 
-/** Where the URL's `next` asks to be taken afterwards, if that is on this site. */
+/** Returns the URL in the `next` parameter, if it is on this site. */
 export function useNext(): string | undefined {
   const url = useNextUrl()
   url?.searchParams.delete('error')
   return url?.href
 }
 
-/** A failed login at another site comes back with `error` to where it was meant to lead, which sends it on as `next`. */
+/**
+ * Returns the error code of a failed login at another site. Such a login returns to its target page with an `error`
+ * parameter. That page then redirects to the login page, so the code can also be inside `next`.
+ */
 export function useLoginError(): string | null | undefined {
   const [own] = useUrlState('error')
   const carried = useNextUrl()?.searchParams.get('error')
   return own || carried
 }
 
-/** Goes on to `next` once what the viewer was sent here for is there. It may be a plugin's page, so it is loaded. */
+/**
+ * Redirects to `next` once the condition is met, and returns whether there is a `next`. The target may be a
+ * plugin's page, so it is loaded as a new document.
+ */
 export function useReturnWhen(isMet: boolean): boolean {
   const next = useNext()
   useEffect(() => {

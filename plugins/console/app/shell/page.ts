@@ -5,20 +5,23 @@ import type { Viewer } from './session.ts'
 
 export const SECTIONS = ['member', 'manage', 'system'] as const
 
-/** What an area lists in its `pages.ts`. That file is in the first load, so it imports its pages lazily. */
+/** An entry in an area's `pages.ts`. That file is part of the initial bundle, so it imports its components lazily. */
 export interface Page {
-  /** Such as `/admin/users/:id`. Of an area's pages, the first that fits is shown. */
+  /** A route such as `/admin/users/:id`. The first page of an area that matches the URL is shown. */
   readonly path: string
   readonly component: ComponentType
-  /** By default, whoever is logged in. A public page is drawn without the menu. The server has the last word. */
+  /**
+   * Who may open the page. The default is any logged-in user. A public page is rendered without the menu. The
+   * server still checks every request.
+   */
   readonly access?: 'public' | ((viewer: Viewer) => boolean)
   readonly menu?: {
     readonly section: (typeof SECTIONS)[number]
-    /** Lower comes first. */
+    /** An entry with a lower number comes first. */
     readonly order: number
     readonly icon: LucideIcon
     readonly title: Readonly<Record<Language, string>>
-    /** Drawn after the title, for a count. */
+    /** A component that is rendered after the title, usually to show a count. */
     readonly badge?: ComponentType
   }
 }

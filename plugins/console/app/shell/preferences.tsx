@@ -25,7 +25,10 @@ const SetLanguage = graphql(
 
 const ICONS = { system: Monitor, light: Sun, dark: Moon }
 
-/** The theme is this browser's. The language is also the account's, so that mail and other devices follow. */
+/**
+ * The theme is stored in this browser. The language is also saved to the account, so that emails and other devices
+ * use it.
+ */
 export function Preferences() {
   const t = useTexts(texts)
   const viewer = use(ViewerContext)

@@ -35,7 +35,7 @@ export const Session = graphql(`
 export type SessionData = ResultOf<typeof Session>
 
 export type Viewer = NonNullable<SessionData['me']> & {
-  /** Whether they hold at least one of the permissions. */
+  /** Whether the viewer has at least one of the permissions. */
   readonly can: (...permissions: string[]) => boolean
   readonly isLeader: boolean
 }
@@ -51,20 +51,20 @@ export const useSession = () =>
 
 export const ViewerContext = createContext<Viewer | null>(null)
 
-/** Who is logged in, on a page that needs a login. */
+/** Returns the logged-in user. Use it only on pages that require a login. */
 export function useViewer(): Viewer {
   const viewer = use(ViewerContext)
   if (!viewer) throw new Error('This page is public, so there may be no viewer')
   return viewer
 }
 
-/** Holders of any of these see everyone's private data. */
+/** Any of these permissions lets a user see everyone's private data. */
 export const SEE_USERS = ['users.view', 'users.manage']
 
-/** Holders of any of these audit everyone against every filter. */
+/** Any of these permissions lets a user audit everyone against every filter. */
 export const AUDIT_EVERYONE = ['smart_groups.manage', 'smart_groups.audit_all']
 
-/** Holders of any of these see how states and groups are set up, and who is in them. */
+/** Any of these permissions lets a user see how states and groups are set up, and who is in them. */
 export const SEE_COMMUNITY = [
   ...SEE_USERS,
   ...AUDIT_EVERYONE,

@@ -27,7 +27,7 @@ const Logout = graphql(
 async function logOut() {
   const { redirectTo } = await mutate(Logout, {})
   forgetDrafts()
-  // A new document, so that nothing of this user stays in memory.
+  // We load a new document, so that none of this user's data stays in memory.
   return leaveFor(redirectTo ?? document.baseURI)
 }
 

@@ -8,13 +8,19 @@ const FormDialog = lazy(async () => ({ default: (await import('./dialog.tsx')).F
 
 interface Props extends Omit<ButtonProps, 'onPress' | 'isPending'> {
   readonly action: () => unknown
-  /** A toast for when it has worked. */
+  /** The toast to show on success. */
   readonly done?: string
-  /** Asks first, as everything destructive must. `label` is on the button that goes ahead, which is red unless `isSafe`. */
+  /**
+   * Asks for confirmation first, which every destructive action must do. `label` is the text of the confirm button,
+   * which is red unless `isSafe` is set.
+   */
   readonly confirm?: { title: string; message: ReactNode; label: string; isSafe?: boolean }
 }
 
-/** Runs a mutation, is busy meanwhile, tells of a refusal, and reloads what is on the screen. */
+/**
+ * A button that runs a mutation. It is busy while the mutation runs, shows any error as a toast, and reloads the
+ * queries on the screen.
+ */
 export function ActionButton({ action, done, confirm, ...props }: Props) {
   const { run, isPending } = useAction()
   const [isAsking, setAsking] = useState(false)

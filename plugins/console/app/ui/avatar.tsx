@@ -10,7 +10,10 @@ interface Props {
   readonly size?: 'large'
 }
 
-/** A character's portrait if the operator allows them, and otherwise initials. Put the name beside it. */
+/**
+ * Shows a character's portrait if the operator allows portraits, and initials otherwise. Screen readers skip it, so
+ * put the name beside it.
+ */
 export function Avatar({ name, characterId, size }: Props) {
   const [missingId, setMissingId] = useState<string>()
   const initials = (name.match(/(?<![\p{L}\p{N}])[\p{L}\p{N}]/gu) ?? []).slice(0, 2).join('')

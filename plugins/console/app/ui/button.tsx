@@ -4,10 +4,10 @@ import { Button as AriaButton, type ButtonProps as AriaButtonProps } from 'react
 import { Link } from 'wouter'
 
 interface Look {
-  /** At most one `primary` in a view. `quiet` has no outline. */
+  /** Use at most one `primary` button in a view. A `quiet` button has no outline. */
   readonly variant?: 'primary' | 'secondary' | 'quiet' | 'danger'
   readonly size?: 'small'
-  /** Without children, give an `aria-label` too. */
+  /** A button with an icon and no children also needs an `aria-label`. */
   readonly icon?: LucideIcon
   readonly children?: ReactNode
 }
@@ -22,7 +22,8 @@ const lookOf = ({ variant = 'secondary', size, children }: Look) => ({
 })
 
 export function Button({ variant, size, icon: Icon, isPending, children, ...props }: ButtonProps) {
-  // React Aria's own `isPending` announces the button by its id, which is left dangling if the button then goes away.
+  // React Aria's own `isPending` announces the button by its id, which becomes a broken reference if the button is
+  // then removed.
   const busy = isPending && { 'aria-disabled': true, 'data-busy': true, onPress: undefined }
   return (
     <AriaButton {...props} {...busy} {...lookOf({ variant, size, children })}>
@@ -32,7 +33,7 @@ export function Button({ variant, size, icon: Icon, isPending, children, ...prop
   )
 }
 
-/** A link that looks like a button. A path leads to a page of the console, and a whole URL loads a document. */
+/** A link that looks like a button. A path opens a page of the console, and an absolute URL loads a new document. */
 export function LinkButton({ href, icon: Icon, ...look }: Look & { href: string; 'aria-label'?: string }) {
   const Anchor = href.startsWith('/') ? Link : 'a'
   return (

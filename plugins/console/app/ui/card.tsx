@@ -4,12 +4,12 @@ interface Props {
   readonly title?: ReactNode
   readonly description?: ReactNode
   readonly actions?: ReactNode
-  /** No padding, for a `Table` or `Rows` that reach the edges. */
+  /** Removes the padding, so that a `Table` or `Rows` reaches the edges. */
   readonly flush?: boolean
   readonly children: ReactNode
 }
 
-/** With a title it is a region of that name. */
+/** For screen readers, a card with a title is a region with that name. */
 export function Card({ title, description, actions, flush, children }: Props) {
   const id = useId()
   return (
@@ -28,7 +28,7 @@ export function Card({ title, description, actions, flush, children }: Props) {
   )
 }
 
-/** Labelled values, side by side. */
+/** Shows labelled values side by side. */
 export const Facts = ({ facts }: { facts: readonly (readonly [label: string, value: ReactNode])[] }) => (
   <dl className="facts">
     {facts.map(([label, value]) => (

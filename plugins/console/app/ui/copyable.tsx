@@ -5,7 +5,7 @@ import { Button } from './button.tsx'
 import { texts } from './texts.ts'
 import { useToast } from './toast.tsx'
 
-/** A password, token or link, with a button to copy it. */
+/** Shows a password, token or link, with a button that copies it. */
 export function Copyable({ label, value }: { label: string; value: string }) {
   const t = useTexts(texts)
   const toast = useToast()
@@ -16,7 +16,7 @@ export function Copyable({ label, value }: { label: string; value: string }) {
       await navigator.clipboard.writeText(value)
       toast(t.copied)
     } catch {
-      // Over plain HTTP there is no clipboard.
+      // The clipboard API is not available over plain HTTP.
       if (code.current) getSelection()?.selectAllChildren(code.current)
       toast(t.copyByHand, 'info')
     }

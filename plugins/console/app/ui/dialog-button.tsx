@@ -5,7 +5,10 @@ interface Props extends Omit<ButtonProps, 'onPress'> {
   readonly dialog: (close: () => void) => ReactNode
 }
 
-/** The dialog is made anew each time, so that its fields start from what is on the screen then. */
+/**
+ * A button that opens a dialog. The dialog is mounted each time it opens, so that its fields start with current
+ * values.
+ */
 export function DialogButton({ dialog, ...button }: Props) {
   const [isOpen, setOpen] = useState(false)
   return (

@@ -14,7 +14,10 @@ interface DialogProps {
   readonly children: ReactNode
 }
 
-/** The focus goes back to what opened a dialog. If that is gone, as a deleted row is, the page takes it. */
+/**
+ * A closing dialog returns the focus to the element that opened it. If that element is gone, for example with a
+ * deleted row, this hook focuses the page instead.
+ */
 function useFocusFallback() {
   const [opener] = useState(() => document.activeElement)
   useEffect(
@@ -28,7 +31,10 @@ function useFocusFallback() {
   )
 }
 
-/** Open for as long as it is drawn: `{isOpen && <Dialog …/>}`. A click beside it does not lose what was typed. */
+/**
+ * A dialog is open while it is rendered: `{isOpen && <Dialog …/>}`. A click outside does not close it, so no input
+ * is lost.
+ */
 export function Dialog({ title, onClose, role, size, children }: DialogProps) {
   const t = useTexts(common)
   useFocusFallback()
@@ -47,7 +53,7 @@ export function Dialog({ title, onClose, role, size, children }: DialogProps) {
   )
 }
 
-/** A form that closes once it has been accepted. */
+/** A dialog with a form. It closes after a successful submission. */
 export function FormDialog({
   title,
   onClose,

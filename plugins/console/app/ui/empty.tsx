@@ -5,7 +5,7 @@ interface Props {
   readonly icon?: LucideIcon
   readonly title: string
   readonly action?: ReactNode
-  /** Why it is empty, or what to do about it. */
+  /** Explains why there is nothing to show, or what to do about it. */
   readonly children?: ReactNode
 }
 

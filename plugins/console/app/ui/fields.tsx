@@ -4,7 +4,7 @@ import { useTexts } from '../i18n/texts.ts'
 import { useFieldError } from './form.tsx'
 
 export interface FieldProps<Value> {
-  /** The path of the input field, as the API's errors give it. */
+  /** The path of the input field, as it appears in the API's errors. */
   readonly name: string
   readonly label: string
   readonly hint?: ReactNode
@@ -14,7 +14,7 @@ export interface FieldProps<Value> {
   readonly onChange: (value: Value) => void
 }
 
-/** Ties a control to its label, its hint and the server's error. */
+/** Connects a control to its label, its hint and the server's error. */
 export function useField<Value>({ name, label, hint, isOptional, isDisabled, onChange }: FieldProps<Value>) {
   const t = useTexts(common)
   const id = useId()
@@ -50,7 +50,7 @@ type InputOptions = Pick<InputHTMLAttributes<HTMLInputElement>, 'autoComplete' |
 
 interface TextProps extends FieldProps<string>, InputOptions {
   readonly type?: 'text' | 'email' | 'tel' | 'url' | 'password' | 'date' | 'datetime-local'
-  /** Makes it a text area. */
+  /** Setting this makes the field a text area. */
   readonly rows?: number
 }
 
@@ -71,7 +71,7 @@ export function TextField(props: TextProps) {
   )
 }
 
-/** Null while it is empty. */
+/** The value is null while the field is empty. */
 export function NumberField(props: FieldProps<number | null> & { min?: number; max?: number }) {
   const { control, label, notes, change } = useField(props)
   return (
@@ -137,7 +137,7 @@ export function CheckboxField(props: FieldProps<boolean>) {
   )
 }
 
-/** Any number out of a few. */
+/** Lets the user select any number of options from a short list. */
 export function CheckboxGroup<Value extends string>(
   props: FieldProps<Value[]> & { options: readonly (Option<NoInfer<Value>> & { hint?: string })[] },
 ) {

@@ -15,7 +15,7 @@ const ProblemsContext = createContext<{ problems: readonly Placed[]; clear(name:
   clear() {},
 })
 
-/** What the server had against a field at the last submission, until `clear` says that it has been edited. */
+/** Returns the server's error for a field from the last submission. Call `clear` when the field is edited. */
 export function useFieldError(name: string): { error: string | undefined; clear: () => void } {
   const context = use(ProblemsContext)
   const problemText = useProblemText()
@@ -23,7 +23,10 @@ export function useFieldError(name: string): { error: string | undefined; clear:
   return { error: texts.join(' ') || undefined, clear: () => context.clear(name) }
 }
 
-/** Each problem goes to the nearest field that the form has: that of `config.ids[0]` to `config.ids`. */
+/**
+ * Assigns each problem to the closest field in the form. For example, a problem at `config.ids[0]` goes to
+ * `config.ids`.
+ */
 function place(problems: readonly Problem[], form: HTMLElement | null): Placed[] {
   const names = [...(form?.querySelectorAll<HTMLElement>('[data-field]') ?? [])].map(
     ({ dataset }) => dataset.field ?? '',
@@ -36,16 +39,18 @@ function place(problems: readonly Problem[], form: HTMLElement | null): Placed[]
 }
 
 export interface FormProps {
-  /** Usually calls `mutate`. What that throws is shown at the field that it names, or else above the buttons. */
+  /**
+   * Usually calls `mutate`. Each problem that it throws is shown at the field that the problem names, or else above
+   * the buttons.
+   */
   readonly onSubmit: () => unknown
-  /** The label of the button. */
   readonly submit: string
-  /** A toast for when it has worked. */
+  /** The toast to show on success. */
   readonly done?: string | undefined
-  /** Called once it has worked and the screen has been reloaded. */
+  /** Called after a successful submission, once the queries on the screen have been reloaded. */
   readonly onDone?: () => void
   readonly isDestructive?: boolean
-  /** More buttons. */
+  /** Buttons to show beside the submit button. */
   readonly actions?: ReactNode
   readonly children?: ReactNode
 }
@@ -82,7 +87,8 @@ export function Form({ onSubmit, submit, done, onDone, isDestructive, actions, c
       noValidate
       onSubmit={(event) => {
         event.preventDefault()
-        // React passes events up through portals, so a dialog's form would submit the one that opened it.
+        // React events bubble through portals, so a form in a dialog would also submit the form that opened the
+        // dialog.
         event.stopPropagation()
         if (!isPending) void send()
       }}
@@ -105,7 +111,10 @@ export function Form({ onSubmit, submit, done, onDone, isDestructive, actions, c
   )
 }
 
-/** A form's values. Spread `field('email')` into a field, and name the values as the mutation's input does. */
+/**
+ * Keeps the values of a form. Spread `field('email')` into a field, and name the values as the mutation's input
+ * does.
+ */
 export function useFields<Values extends object>(initial: Values) {
   const [values, setValues] = useState(initial)
   const field = <Name extends keyof Values & string>(name: Name) => ({

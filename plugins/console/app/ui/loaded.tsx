@@ -21,7 +21,7 @@ export function Loading() {
   )
 }
 
-/** Draws a query's data, or that it is loading, or why it failed. */
+/** Renders a query's data, a loading placeholder, or the reason why the query failed. */
 export function Loaded<Data>({
   query,
   children,
@@ -49,7 +49,7 @@ export function Loaded<Data>({
     )
   }
   if (data === undefined) return <Loading />
-  // A failed reload leaves the data there, and with it whatever is being typed.
+  // After a failed reload we keep rendering the old data, so that the user does not lose what they are typing.
   return (
     <>
       {error && (

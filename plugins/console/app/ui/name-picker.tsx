@@ -13,7 +13,7 @@ import { texts } from './texts.ts'
 
 const nameKey = (source: NameSource, id: string) => ['name', source.key, id]
 
-/** The name of what has an id. The id stands in while it loads, and if it is gone or hidden. */
+/** Looks up a name by id. It returns `#id` while the name loads, and if the object is deleted or hidden. */
 export function useName(source: NameSource, id: string): string {
   const { data } = useQuery({
     queryKey: nameKey(source, id),
@@ -38,7 +38,7 @@ function Chip({ source, id, onRemove }: { source: NameSource; id: string; onRemo
   )
 }
 
-/** Picks any number of things by name, and gives their ids. */
+/** Lets the user pick any number of objects by name. The value is the list of their ids. */
 export function NamesPicker(props: FieldProps<string[]> & { source: NameSource }) {
   const { source, value: ids, isDisabled } = props
   const t = { ...useTexts(common), ...useTexts(texts) }
@@ -74,7 +74,8 @@ export function NamesPicker(props: FieldProps<string[]> & { source: NameSource }
       <ComboBox
         className="field"
         items={offered}
-        // The list closes only when this changes. What has been picked is not on offer, so the input stays empty.
+        // The list closes only when this value changes. Picked items are not among the options, so the input stays
+        // empty.
         value={ids.at(-1) ?? null}
         onChange={pick}
         inputValue={text}
@@ -119,7 +120,7 @@ export function NamesPicker(props: FieldProps<string[]> & { source: NameSource }
   )
 }
 
-/** Picks one. Null for none. */
+/** Lets the user pick one object by name. The value is its id, or null if nothing is picked. */
 export function NamePicker({
   value,
   onChange,

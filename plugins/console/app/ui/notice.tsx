@@ -8,12 +8,12 @@ interface Props {
   readonly icon?: LucideIcon
   readonly title?: ReactNode
   readonly action?: ReactNode
-  /** For one that appears in answer to something, so that screen readers say it. */
+  /** Set this on a notice that appears in response to an action, so that screen readers announce it. */
   readonly role?: 'alert' | 'status'
   readonly children?: ReactNode
 }
 
-/** A message that stays in the page. */
+/** A message that stays on the page, unlike a toast. */
 export function Notice({ tone = 'info', icon: Icon = ICONS[tone], title, action, role, children }: Props) {
   return (
     <div className="notice" data-tone={tone} role={role}>

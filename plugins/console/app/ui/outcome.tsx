@@ -11,7 +11,7 @@ const LOOKS = {
 
 export type Outcome = keyof typeof LOOKS
 
-/** A tick, a cross or a question mark, with its meaning for screen readers. */
+/** Shows a tick, a cross or a question mark, with a label for screen readers. */
 export function OutcomeIcon({ outcome }: { outcome: Outcome }) {
   const t = useTexts(texts)
   const { icon: Icon, tone } = LOOKS[outcome]
@@ -25,7 +25,7 @@ interface Result {
   readonly message: string
 }
 
-/** What filters said of somebody, as the API's `FilterResult` has it. */
+/** Lists the results of filters for one user. The items have the shape of the API's `FilterResult`. */
 export function FilterResults({ results }: { results: readonly Result[] }) {
   const pluginText = usePluginText()
   return (

@@ -7,15 +7,15 @@ interface Props {
   readonly title: string
   readonly description?: ReactNode
   readonly actions?: ReactNode
-  /** The list that this page is one of. */
+  /** A link back to the list that contains this page. */
   readonly back?: { readonly href: string; readonly title: string }
-  /** Which of the subject's `Tabs` is open. */
+  /** The title of the open tab, if the page has `Tabs`. */
   readonly tab?: string
-  /** An avatar. */
+  /** An avatar to show before the title. */
   readonly lead?: ReactNode
 }
 
-/** Every page starts with one. It also names the browser's tab. */
+/** Every page starts with this header. It also sets the title of the browser tab. */
 export function PageHeader({ title, description, actions, back, tab, lead }: Props) {
   useEffect(() => {
     document.title = [tab, title, site.name].filter(Boolean).join(' · ')

@@ -13,7 +13,10 @@ interface Paging {
   readonly after: string | null
 }
 
-/** The variables `$first` and `$after` of the page that the URL names. A second list in a view needs its own `parameter`. */
+/**
+ * Returns the variables `$first` and `$after` for the page that the URL names. A second list in the same view needs
+ * its own `parameter`.
+ */
 export function usePaging(first = 25, parameter = 'after'): Paging {
   const [after] = useUrlState(parameter)
   return { first, after: after || null }
@@ -28,7 +31,10 @@ interface Props {
   }
 }
 
-/** The buttons are below the list, and the next page is read from its top, by eye and by keyboard. */
+/**
+ * The buttons are below the list, so after paging we move the scroll position and the keyboard focus to the top of
+ * the list.
+ */
 function startAt(list: HTMLElement) {
   list.tabIndex = -1
   list.focus({ preventScroll: true })
@@ -40,7 +46,8 @@ export function Pagination({ paging: { first, after }, parameter = 'after', conn
   const language = useLanguage()
   const [path, navigate] = useLocation()
   const nav = useRef<HTMLElement>(null)
-  // Cursors only lead forward, so the way back is kept with the history entry. A link from elsewhere has none.
+  // Cursors only lead forward, so the cursors of earlier pages are kept in the history entry. They are missing when
+  // the user arrives through a link.
   const trails = useHistoryState<Record<string, string[] | undefined> | null>()
   const trail = after ? trails?.[parameter] : []
   const { totalCount, pageInfo } = connection

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react'
 
-/** A short list of things, each a `Row`. For columns, use `Table`. */
+/** A short list of `Row` elements. If you need columns, use `Table`. */
 export const Rows = ({ children }: { children: ReactNode }) => <ul className="rows">{children}</ul>
 
 interface Props {

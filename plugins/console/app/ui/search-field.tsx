@@ -3,7 +3,7 @@ import { useEffect, useEffectEvent, useState } from 'react'
 
 const PAUSE_MS = 250
 
-/** A value as it was when typing last paused. */
+/** Returns the value as it was when it last stayed unchanged for `DEBOUNCE_MS`. */
 export function useSettled<Value>(value: Value): Value {
   const [settled, setSettled] = useState(value)
   useEffect(() => {
@@ -21,7 +21,7 @@ interface Props {
 }
 
 export function SearchField({ label, value, onChange }: Props) {
-  // What is being typed, until it has been handed over.
+  // This is the text being typed, until it has been passed to `onChange`.
   const [draft, setDraft] = useState<string>()
   const hand = useEffectEvent((text: string) => {
     onChange(text)

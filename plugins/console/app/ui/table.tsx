@@ -3,21 +3,21 @@ import type { ReactNode } from 'react'
 export interface Column<Item> {
   readonly header: string
   readonly cell: (item: Item) => ReactNode
-  /** `actions` is at the end of the row, with a header for screen readers only. */
+  /** An `actions` column goes at the end of the row, and its header is only for screen readers. */
   readonly kind?: 'number' | 'actions'
 }
 
 interface Props<Item> {
-  /** Its name for screen readers. */
+  /** The table's name for screen readers. */
   readonly label: string
   readonly rows: readonly Item[]
   readonly rowKey: (item: Item) => string
   readonly columns: readonly Column<Item>[]
-  /** Shown in its place when there are no rows. */
+  /** This is shown instead of the table when there are no rows. */
   readonly empty: ReactNode
 }
 
-/** Where it is narrow, each row becomes a block, with the first cell as its heading and the others labelled. */
+/** In a narrow container, each row becomes a block. The first cell is its heading, and the other cells get labels. */
 export function Table<Item>({ label, rows, rowKey, columns, empty }: Props<Item>) {
   if (rows.length === 0) return empty
   return (

@@ -22,7 +22,7 @@ interface Props<Value extends string> {
   readonly onChange: (value: Value) => void
 }
 
-/** One out of a few, side by side, to filter a list. */
+/** A segmented control, which selects one of a few options. It is used to filter lists. */
 export function Segments<Value extends string>({ label, options, value, onChange }: Props<Value>) {
   return (
     <fieldset className="segments" aria-label={label}>

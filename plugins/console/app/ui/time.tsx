@@ -10,7 +10,7 @@ const UNITS = [
   ['minute', MINUTE],
 ] as const
 
-/** The present, to the minute. */
+/** Returns the current time, updated once a minute. */
 export function useNow(): number {
   const [now, setNow] = useState(Date.now)
   useEffect(() => {
@@ -20,7 +20,10 @@ export function useNow(): number {
   return now
 }
 
-/** In the browser's time zone, which it names: members of one community live in many. */
+/**
+ * Formats a time in the browser's time zone. It names the zone, because the members of a community live in many
+ * zones.
+ */
 export const formatMoment = (at: string, language: Language): string =>
   new Date(at).toLocaleString(language, {
     year: 'numeric',
@@ -34,12 +37,12 @@ export const formatMoment = (at: string, language: Language): string =>
 
 function formatDistance(milliseconds: number, language: Language): string {
   const [unit, length] = UNITS.find(([, size]) => Math.abs(milliseconds) >= size) ?? ['second', Infinity]
-  // "Tomorrow" and "last month" are about the calendar, and would be wrong for a mere distance.
+  // "Tomorrow" and "last month" refer to the calendar, so they would be wrong for a duration.
   const numeric = unit === 'second' ? 'auto' : 'always'
   return new Intl.RelativeTimeFormat(language, { numeric }).format(Math.round(milliseconds / length), unit)
 }
 
-/** "3 days ago" or "in 2 hours", kept current, with the exact time as its tooltip. */
+/** Shows a time as "3 days ago" or "in 2 hours" and keeps it current. The tooltip has the exact time. */
 export function RelativeTime({ at }: { at: string }) {
   const language = useLanguage()
   const now = useNow()

@@ -16,7 +16,10 @@ interface Toast {
 
 const ToastContext = createContext((_text: string, _tone?: Toast['tone']) => {})
 
-/** Shows a short message, by default of success. One of `danger` stays until it is closed. */
+/**
+ * Returns a function that shows a short message. The default tone is `success`. A `danger` toast stays until it is
+ * closed.
+ */
 export const useToast = () => use(ToastContext)
 
 function Message({ toast, dismiss }: { toast: Toast; dismiss: (toast: Toast) => void }) {
@@ -44,7 +47,7 @@ export function ToastProvider({ children }: { children: ReactNode }) {
   const [toasts, setToasts] = useState<readonly Toast[]>([])
   const dismiss = useCallback((toast: Toast) => setToasts((all) => all.filter((each) => each !== toast)), [])
   const show = useCallback((text: string, tone: Toast['tone'] = 'success') => {
-    // Of successes only the latest is of interest.
+    // A new toast replaces a toast with the same text, and a success toast replaces the previous success toast.
     const stays = (each: Toast) => each.text !== text && !(each.tone === 'success' && tone === 'success')
     setToasts((all) => [...all.filter(stays), { text, tone }].slice(-MOST_SHOWN))
   }, [])
@@ -53,7 +56,7 @@ export function ToastProvider({ children }: { children: ReactNode }) {
     <ToastContext value={show}>
       {children}
       {createPortal(
-        // The data attribute keeps it within reach while a dialog hides the rest.
+        // The data attribute keeps the toasts accessible while a dialog hides the rest of the page.
         <section className="toasts" aria-label={t.messages} aria-live="polite" data-react-aria-top-layer>
           {toasts.map((toast) => (
             <Message key={toast.text} toast={toast} dismiss={dismiss} />

@@ -1,7 +1,7 @@
 import { useLocation } from 'wouter'
 import { useSearch } from 'wouter/use-browser-location'
 
-/** The URL's query with some parameters changed. An empty one is left out. */
+/** Returns the current query string with some parameters changed. A parameter with an empty value is removed. */
 export function searchWith(changes: Readonly<Record<string, string>>): string {
   const search = new URLSearchParams(location.search)
   for (const [name, value] of Object.entries(changes)) {
@@ -11,7 +11,7 @@ export function searchWith(changes: Readonly<Record<string, string>>): string {
   return search.size > 0 ? `?${search}` : ''
 }
 
-/** State that lives in a parameter of the URL, so that a view can be linked to. A change goes back to the first page. */
+/** Keeps state in a URL parameter, so that users can link to a view. Changing the state goes back to the first page. */
 export function useUrlState(name: string): [value: string, set: (value: string) => void] {
   const [path, navigate] = useLocation()
   const value = new URLSearchParams(useSearch()).get(name) ?? ''

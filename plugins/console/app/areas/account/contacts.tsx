@@ -35,7 +35,7 @@ export const Phones = () => <ContactsPage kind="phone" />
 
 function ContactsPage({ kind }: { kind: Kind }) {
   const t = useTexts(texts)[kind]
-  // The link may well be opened on another device.
+  // We poll because the user may open the verification link on another device.
   const query = useQuery(Contacts, {}, { refetchInterval: useNext() !== undefined && POLL_MS })
   const isAwaited = useReturnWhen(query.data?.me?.[kind].some(({ isVerified }) => isVerified) === true)
 

@@ -41,7 +41,7 @@ const Unlink = graphql(
   [ProblemFields],
 )
 
-/** The backends that open the account or could. Characters have their own page. */
+/** Lists the login backends that are linked to the account or can be linked. Characters have their own page. */
 export function Identities({
   identities,
 }: {

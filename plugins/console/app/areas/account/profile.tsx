@@ -86,14 +86,14 @@ export default function ProfilePage() {
   )
 }
 
-/** `schema` is that of the user's type, if its fields are theirs to edit. */
+/** `schema` describes the fields of the user's type. It is undefined if the user may not edit those fields. */
 function Details({ me, schema }: { me: NonNullable<ResultOf<typeof Profile>['me']>; schema: unknown }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const { firstName, lastName } = me
   const { values, field } = useFields({ firstName, lastName, typeFields: asRecord(me.typeFields) })
 
   function save() {
-    // A field that is left out would stay as it is.
+    // The server keeps the old value of an omitted field, so an empty field is sent as null.
     const typeFields = schema
       ? mapValues(propertiesOf(schema), (_, key) => values.typeFields[key] ?? null)
       : undefined

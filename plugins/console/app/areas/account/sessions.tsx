@@ -55,7 +55,7 @@ const EndOthers = graphql(
   [ProblemFields],
 )
 
-// Each also claims to be those after it.
+// The order matters, because a browser's user agent can also name browsers that come later in this list.
 const BROWSERS = {
   Edge: /Edg/,
   Opera: /OPR/,

@@ -40,7 +40,7 @@ const TONES: Record<Entry['outcome'], Tone> = {
   UNFINISHED: 'info',
 }
 
-/** A value that narrows the log to itself. */
+/** A link that filters the audit log by the given URL parameters. */
 export const Narrow = ({
   by,
   children,

@@ -9,7 +9,7 @@ import { texts } from './texts.ts'
 const OUTCOMES = ['SUCCEEDED', 'REFUSED', 'DENIED', 'FAILED', 'UNFINISHED'] as const
 const TARGETS = ['USER', 'GROUP', 'STATE', 'FILTER', 'CHARACTER', 'SERVICE', 'API_TOKEN'] as const
 
-/** The start of a day, or of a later one, in the browser's time zone. */
+/** Returns the start of the day that is `daysLater` days after `day`, in the browser's time zone. */
 function startOf(day: string, later = 0): string | null {
   const date = new Date(`${day}T00:00`)
   date.setDate(date.getDate() + later)
@@ -21,7 +21,7 @@ function useFilter(name: string) {
   return { name, value, onChange }
 }
 
-/** The filters that the URL holds, as fields and as the arguments of `auditLog`. */
+/** Reads the filters from the URL, and returns them as form fields and as the arguments of `auditLog`. */
 export function useFilters() {
   const fields = {
     actor: useFilter('actor'),

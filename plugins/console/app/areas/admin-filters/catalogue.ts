@@ -2,7 +2,7 @@ import { graphql, type ResultOf } from '../../api/graphql.ts'
 import { NAMES, orById } from '../../api/names.ts'
 import { asList, asRecord, propertiesOf, rootSchemaOf, schemaOf } from '../../ui/schema/json-schema.ts'
 
-/** Every filter and kind. A rule is a tree that may reach any of them. */
+/** Loads all filters and filter kinds, because a rule is a tree that may refer to any of them. */
 export const FilterCatalogue = graphql(`
   query FilterCatalogue {
     filterKinds {
@@ -48,7 +48,10 @@ export const kindOf = ({ filterKinds }: Catalogue, { kind }: { kind: string }): 
 export const filterOf = ({ filters }: Catalogue, id: string): Filter | undefined =>
   filters.find((filter) => filter.id === id)
 
-/** The setting that lists other filters, if a kind has one. Those are drawn inside it, whoever wrote the kind. */
+/**
+ * Finds the setting of a kind that lists other filters (its terms). The terms are shown inside the filter, also for
+ * a kind from a third-party plugin.
+ */
 export function termsKeyOf(kind: Kind | undefined): string | undefined {
   const properties = Object.entries(propertiesOf(rootSchemaOf(kind?.configSchema)))
   return properties.find(([, { items }]) => schemaOf(items)['x-ref'] === 'filter')?.[0]

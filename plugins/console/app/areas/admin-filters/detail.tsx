@@ -33,7 +33,7 @@ const Delete = graphql(
 export default function FilterPage() {
   const { id = '' } = useParams()
   const query = useQuery(FilterCatalogue, {})
-  // A filter that has just been made is not in the catalogue that was loaded before.
+  // A filter that has just been created is not in the cached catalogue yet.
   if (query.data && query.isFetching && !filterOf(query.data, id)) return <Loading />
   return <Loaded query={query}>{(catalogue) => <FilterDetail catalogue={catalogue} id={id} />}</Loaded>
 }

@@ -39,7 +39,7 @@ function FilterEditor({ catalogue, id }: { catalogue: Catalogue; id: string | un
       {root ? (
         <Editor
           draft={draft}
-          // A new filter is the first of the drafts.
+          // A new filter is the first draft, so it is also the first saved filter.
           leadsTo={({ filters }) => `/admin/filters/${id ?? filters[0]?.id}`}
         >
           <FilterNode draft={draft} id={root} path={[]} startsOpen />

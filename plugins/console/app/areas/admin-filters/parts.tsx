@@ -25,7 +25,7 @@ export function KindBadge({ catalogue, filter }: Props) {
   )
 }
 
-/** A filter's settings in a line. `withTerms` names the filters inside it, where those are not drawn. */
+/** Shows a filter's settings on one line. Set `withTerms` to name its terms too, where they are not shown as a tree. */
 export function Settings({ catalogue, filter, withTerms }: Props & { withTerms?: boolean }) {
   const kind = kindOf(catalogue, filter)
   return (
@@ -40,7 +40,7 @@ export function Settings({ catalogue, filter, withTerms }: Props & { withTerms?:
   )
 }
 
-/** Why a stored filter gives no answer, if it gives none. */
+/** Explains why a stored filter is unavailable or failing. It renders nothing for a filter that works. */
 export function Trouble({ catalogue, id }: { catalogue: Catalogue; id: string }) {
   const t = useTexts(texts)
   const reason = filterOf(catalogue, id)?.unavailableReason

@@ -2,7 +2,10 @@ import { Link } from 'wouter'
 import { filterOf, termsOf, type Catalogue } from './catalogue.ts'
 import { KindBadge, Settings, Trouble } from './parts.tsx'
 
-/** Below this, terms are only named. Filters can be shared, so a whole tree may be far larger than its filters. */
+/**
+ * Deeper terms are only named. Filters can be shared, so a full tree may have far more nodes than there are
+ * filters.
+ */
 export const DEPTH_SHOWN = 4
 
 interface Props {
@@ -11,7 +14,7 @@ interface Props {
   readonly depth?: number
 }
 
-/** Stored filters with their settings, and their terms inside them. */
+/** Shows stored filters with their settings and their nested terms. */
 export function FilterTree({ catalogue, ids, depth = 1 }: Props) {
   if (ids.length === 0) return null
   return (

@@ -60,7 +60,7 @@ const valuesOf = (group?: Group) => ({
   leaderGroupIds: idsOf(group?.leaderGroups),
 })
 
-/** Edits a group, or makes one. */
+/** Edits the given group, or creates a group if none is given. */
 export function GroupDialog({ group, onClose }: { group?: Group; onClose: () => void }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const { isSuperuser } = useViewer()

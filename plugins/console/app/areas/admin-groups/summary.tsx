@@ -38,7 +38,7 @@ export const GroupFields = graphql(`
 
 export type Group = ResultOf<typeof GroupFields>
 
-/** The flags `isInternal` and `isOpen`, as the one choice that they amount to. */
+/** Combines the flags `isInternal` and `isOpen` into the way in which users join the group. */
 export const entryOf = ({ isInternal, isOpen }: Pick<Group, 'isInternal' | 'isOpen'>) =>
   isInternal ? 'internal' : isOpen ? 'open' : 'request'
 

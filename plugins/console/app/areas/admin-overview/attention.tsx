@@ -48,7 +48,7 @@ const Concerns = graphql(
   [HoldFields],
 )
 
-// By itself, because a connection that hangs must not hold up the rest.
+// This is a separate query, so that a health check that hangs does not delay the other items.
 const Connections = graphql(`
   query ConnectionHealth {
     health {
@@ -129,7 +129,7 @@ export function Attention() {
                 title: t.requests(count),
               })),
           ]
-          // All is well only once the connections have answered too.
+          // We say that all is well only after the health checks have loaded too.
           if (concerns.length === 0) {
             return <Loaded query={connections}>{() => <Empty icon={CircleCheck} title={t.allWell} />}</Loaded>
           }

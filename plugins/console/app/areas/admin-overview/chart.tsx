@@ -7,19 +7,19 @@ import { texts } from './texts.ts'
 export interface Series {
   readonly name: string
   readonly tone: Tone
-  /** One for each day. Null where there is none. */
+  /** One value for each day, or null for a day without a value. */
   readonly values: readonly (number | null)[]
 }
 
 interface Props {
   readonly label: string
   readonly days: readonly string[]
-  /** A second one grows downwards, so that the two differ in more than colour. */
+  /** The bars of a second series point downwards, so that the two series differ in more than colour. */
   readonly series: readonly [Series] | readonly [Series, Series]
   readonly format: (value: number) => string
 }
 
-/** The least round number that is not below a value: 1, 2, 3…, 10, 20, 30… */
+/** Rounds a value up to the next of 1, 2, 3…, 10, 20, 30… */
 function ceiling(value: number): number {
   const step = 10 ** Math.max(0, Math.floor(Math.log10(value)))
   return Math.max(1, Math.ceil(value / step) * step)
@@ -34,7 +34,7 @@ const STEPS: Readonly<Record<string, number>> = {
   End: Infinity,
 }
 
-/** A bar for each day. The pointer or the arrow keys choose the day whose figures are written above it. */
+/** A bar chart by day. The pointer or the arrow keys select the day whose values are shown above the chart. */
 export function DayChart({ label, days, series, format }: Props) {
   const t = useTexts(texts)
   const language = useLanguage()

@@ -33,11 +33,11 @@ const LatestMoves = graphql(`
 
 interface Props {
   readonly groupId?: string
-  /** Other queries that a move puts out of date. */
+  /** Other queries to reload when a membership changes. */
   readonly refresh: Queries
 }
 
-/** The latest joins and leaves, as they happen. */
+/** Shows the latest joins and leaves as they happen. */
 export function MoveFeed({ groupId, refresh }: Props) {
   const t = useTexts(texts)
   const query = useQuery(LatestMoves, { groupId })

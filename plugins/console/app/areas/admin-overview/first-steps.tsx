@@ -29,7 +29,10 @@ export default defineConfig({
   ],
 })`
 
-/** Leads the superuser of an installation that has no other user yet. Anybody else sees nothing. */
+/**
+ * Shows setup instructions to the superuser of an installation that has no other user yet. Other viewers see
+ * nothing.
+ */
 export function FirstSteps() {
   const t = useTexts(texts)
   const { isSuperuser } = useViewer()

@@ -17,7 +17,7 @@ const Catalogue = graphql(`
   }
 `)
 
-/** Leaders may not read it. */
+/** Loads all permissions. The query is disabled for viewers who may not read them, such as group leaders. */
 export const useCatalogue = () => useQuery(Catalogue, {}, { enabled: useViewer().can(...SEE_COMMUNITY) })
 
 export function useDescription(): (permission: { name: string; description: string }) => string {
@@ -26,7 +26,10 @@ export function useDescription(): (permission: { name: string; description: stri
   return ({ name, description }) => (isRussian && describeInRussian(name)) || pluginText(description)
 }
 
-/** With what it allows and a link to its holders, if it is in the catalogue. */
+/**
+ * Shows a permission's name. If the permission is in the catalogue, it also gets a description and a link to its
+ * page.
+ */
 export function PermissionName({ name }: { name: string }) {
   const describe = useDescription()
   const known = useCatalogue().data?.permissions.nodes.find((each) => each.name === name)

@@ -19,7 +19,10 @@ const CORE = new Map(
   }),
 )
 
-/** The server describes its own permissions in English only. Plugins translate theirs. */
+/**
+ * The server describes its own permissions only in English, so they are translated here. Plugins bring their own
+ * translations.
+ */
 export function describeInRussian(name: string): string | undefined {
   const [, service] = /^services\.(.+)\.access$/.exec(name) ?? []
   return service ? `Иметь учётную запись в сервисе ${service}.` : CORE.get(name)

@@ -68,7 +68,7 @@ function GrantsDialog({ title, kind, id, granted, onClose }: Props & { onClose: 
   )
 }
 
-/** What a user, a group or a state has been granted. */
+/** Lists the permissions that have been granted to a user, a group or a state. */
 export function GrantsCard(props: Props) {
   const t = useTexts(texts)
   const { can } = useViewer()

@@ -68,7 +68,10 @@ const OPERATIONS = {
 
 export type HolderKind = keyof typeof OPERATIONS
 
-/** The API takes the whole list. Reading it afresh keeps what another admin has changed since the page was loaded. */
+/**
+ * The API replaces the whole list of permissions. We read the list again first, to keep what another admin has
+ * changed since the page was loaded.
+ */
 export async function changeGrants(
   kind: HolderKind,
   id: string,

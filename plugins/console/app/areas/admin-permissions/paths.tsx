@@ -11,13 +11,13 @@ interface Props {
   readonly user: {
     readonly ownPermissions: readonly string[]
     readonly state: Holder
-    /** Private data, like `groups`. */
+    /** This field and `groups` are private data, so they are missing if the viewer may not see them. */
     readonly isSuperuser?: boolean | undefined
     readonly groups?: readonly Holder[] | undefined
   }
 }
 
-/** Every way by which a user holds a permission. */
+/** Shows every source from which a user has a permission. */
 export function Paths({ permission, user }: Props) {
   const t = useTexts(texts)
   const granting = (holders: readonly Holder[]) =>

@@ -32,7 +32,7 @@ const Plugins = graphql(`
     }
   }
 `)
-// Apart from the list, since a check can take as long as its timeout.
+// This query is separate from the list of plugins, because a health check can take as long as its timeout.
 const Health = graphql(`
   query PluginHealth {
     health {

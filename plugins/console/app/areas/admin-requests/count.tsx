@@ -1,7 +1,7 @@
 import { graphql } from '../../api/graphql.ts'
 import { useQuery } from '../../api/query.ts'
 
-/** No subscription tells of new requests. */
+/** We poll because there is no subscription for new requests. */
 export const POLLING = { refetchInterval: 30_000 }
 
 export const Count = graphql(`

@@ -9,7 +9,7 @@ import { useToast } from '../../ui/toast.tsx'
 import { runTask } from './tasks.ts'
 import { texts } from './texts.ts'
 
-/** No subscription follows the queue. */
+/** We poll because there is no subscription for the queue of service accounts. */
 export const POLLING = { refetchInterval: 5000 }
 
 export const HealthFields = graphql(`
@@ -45,7 +45,7 @@ export const HealthFields = graphql(`
 
 export type Service = ResultOf<typeof HealthFields>
 
-/** A removal or an activation that fails keeps its status, and has an error too. */
+/** Pending accounts are checked too, because a failed removal or activation keeps its status and also has an error. */
 const errorOf = ({ failing, pending }: Service) => failing.nodes[0]?.error ?? pending.nodes[0]?.error
 
 export function HealthBadge({ service }: { service: Service }) {
@@ -59,7 +59,7 @@ export function HealthBadge({ service }: { service: Service }) {
   return <Badge tone="success">{t.health.good}</Badge>
 }
 
-/** What holds a service up. */
+/** Shows notices about what keeps a service from syncing. */
 export function Troubles({ service }: { service: Service }) {
   const t = useTexts(texts)
   const toast = useToast()

@@ -23,7 +23,7 @@ interface Props {
   readonly nextAttemptAt?: string | null | undefined
 }
 
-/** How far an account is in step with its service, and why no further. */
+/** Shows the sync status of a service account, with its error and the time of the next attempt. */
 export function AccountStatus({ status, error, attempts, nextAttemptAt }: Props) {
   const t = useTexts(texts)
   return (

@@ -32,12 +32,15 @@ const Services = graphql(`
 `)
 
 interface Props {
-  /** Without it, the admin chooses. */
+  /** If this is not set, the admin chooses the service in the dialog. */
   readonly serviceId?: string
-  /** The chosen users who have an account on a service. Without it, the task is for all accounts. */
+  /**
+   * Returns the ids of the selected users who have an account on a service. If this is not set, the task applies to
+   * all accounts.
+   */
   readonly ownersOn?: ((serviceId: string) => string[]) | undefined
   readonly task?: Task
-  /** For a selection to let go of accounts that are gone. */
+  /** Called after a delete task, so that the caller can clear its selection. */
   readonly onDeleted?: () => void
 }
 

@@ -107,7 +107,7 @@ export type Task = (typeof TASKS)[number]
 
 type Target = { serviceId: string } & ({ userIds: string[] } | { all: true })
 
-/** A check answers with a report, and any other task with the number of accounts that it concerned. */
+/** Runs a task. A check returns a report, and any other task returns the number of affected accounts. */
 export function runTask(
   task: Task,
   input: Target,

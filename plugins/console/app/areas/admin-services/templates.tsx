@@ -46,7 +46,7 @@ type Template = Service['nameTemplates'][number]
 
 const DEFAULT = '{characterName}'
 
-/** The placeholders, with what they give for a made-up pilot. */
+/** The placeholders of a template, with example values for a fictional user. */
 const SAMPLE = new Map(
   Object.entries({
     characterName: 'Ada Vance',
@@ -67,7 +67,7 @@ const SAMPLE = new Map(
 const exampleOf = (template: string) =>
   template.replaceAll(/\{(\w+)\}/g, (whole, name: string) => SAMPLE.get(name) ?? whole)
 
-/** Without `existing`, it is for a state that has no template yet. */
+/** Edits `existing`, or adds a template for a state that has none yet. */
 function TemplateDialog({
   serviceId,
   existing,

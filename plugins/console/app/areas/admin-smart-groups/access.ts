@@ -1,4 +1,4 @@
-// What the API lets a viewer ask of a group. A query with one forbidden field fails whole, so pages must know.
+// Pages must know what the viewer may query about a group, because one forbidden field makes the whole query fail.
 import { AUDIT_EVERYONE, SEE_COMMUNITY, type Viewer } from '../../shell/session.ts'
 import { auditsGroup, oversees, type Group } from '../people/access.ts'
 

@@ -103,7 +103,7 @@ function GroupEditor({
   const t = { ...useTexts(common), ...useTexts(texts) }
   const managesGroups = useViewer().can('groups.manage')
   const groupId: string | null = smartGroup?.id ?? null
-  // A community that does not play EVE has no mains to require.
+  // A community that does not play EVE has no organizations, and no main characters to require.
   const switches = smartGroup ?? { ...NEW_SWITCHES, requiresMain: organizations.nodes.length > 0 }
   const draft = useDraft(catalogue, {
     ...pick(switches, [...BEHAVIOUR, ...NOTICES]),

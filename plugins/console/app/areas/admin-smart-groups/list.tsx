@@ -59,7 +59,8 @@ export default function SmartGroupList() {
   const language = useLanguage()
   const viewer = useViewer()
   const [search, setSearch] = useUrlState('search')
-  // A leader's list also holds groups that they may only join, and whose figures would be refused.
+  // A leader's list also contains groups that they may only join, and the API would refuse the details of those
+  // groups.
   const auditsAll = viewer.can(...AUDIT_EVERYONE)
   const query = useQuery(SmartGroups, { search, auditsAll }, { keepPrevious: true })
 

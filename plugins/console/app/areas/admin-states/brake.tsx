@@ -23,7 +23,10 @@ const Holds = graphql(`
   }
 `)
 
-/** Says which moves the brake holds. It shows those of every state, since editing one can move the users of another. */
+/**
+ * Shows a notice for each open hold on a state. It covers all states, because editing one state can move the users
+ * of another.
+ */
 export function Brake() {
   const t = useTexts(texts)
   const decides = useViewer().can('states.manage')

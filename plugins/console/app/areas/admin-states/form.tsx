@@ -51,7 +51,7 @@ const valuesOf = (state?: State) => ({
   characterIds: state?.characterIds ?? [],
 })
 
-/** Edits a state, or makes one. */
+/** Edits the given state, or creates a state if none is given. */
 export function StateDialog({ state, onClose }: { state?: State; onClose: () => void }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const [, navigate] = useLocation()
@@ -61,7 +61,7 @@ export function StateDialog({ state, onClose }: { state?: State; onClose: () => 
 
   async function save() {
     const { priority } = values
-    // GraphQL would refuse anything but a 32-bit integer in words meant for programmers.
+    // GraphQL accepts only a 32-bit integer here, and its error message is meant for programmers.
     if (priority === null || priority !== (priority | 0))
       throw new ApiError([{ field: 'priority', code: 'not_whole', message: t.notWhole }])
     if (state) {

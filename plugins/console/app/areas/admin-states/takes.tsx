@@ -41,7 +41,7 @@ const Name = ({ source, id }: { source: NameSource; id: string }) => (
   <li className="chip">{useName(source, id)}</li>
 )
 
-/** Whom a state takes, with at most so many names of each kind. */
+/** Shows which users a state applies to, with at most `maxNames` names from each list. */
 export function Takes({ state, most }: { state: State; most: number }) {
   const t = useTexts(texts)
   const sources = useSources()

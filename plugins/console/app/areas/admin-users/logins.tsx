@@ -77,7 +77,7 @@ interface Props {
   readonly backends: readonly { id: string; title: string }[]
 }
 
-/** Everything that opens the account. */
+/** Lists every way to access the user's account: password, identities, sessions and API tokens. */
 export function Logins({ user, backends }: Props) {
   const t = useTexts(texts)
   const pluginText = usePluginText()

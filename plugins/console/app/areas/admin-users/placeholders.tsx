@@ -43,7 +43,10 @@ const Fill = graphql(
   [ProblemFields],
 )
 
-/** Tells of replaced placeholders, and returns whether there are any to be had: without their plugin, the schema lacks its fields. */
+/**
+ * Shows a toast when a placeholder address is replaced, and returns whether the placeholder plugin is running.
+ * Without that plugin, its fields are missing from the schema.
+ */
 export function usePlaceholders(refresh: Queries): boolean {
   const t = useTexts(texts)
   const toast = useToast()

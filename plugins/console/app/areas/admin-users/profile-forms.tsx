@@ -71,7 +71,7 @@ type Profile = ResultOf<typeof ProfileFields>
 
 const BLANK = { username: '', firstName: '', lastName: '', isStaff: false, isSuperuser: false }
 
-/** The fields that making and editing a user share, and the input that they give. */
+/** Returns the form fields that creating and editing a user share, and the mutation input built from them. */
 function useProfile(user?: Profile) {
   const t = useTexts(texts)
   const pluginText = usePluginText()
@@ -86,14 +86,14 @@ function useProfile(user?: Profile) {
   const types = query.data?.userTypes ?? []
   const type = types.find(({ id, isDefault }) => (typed.values.type ? id === typed.values.type : isDefault))
   const typeFields = typed.values.typeFields ?? defaultsOf(type?.fieldsSchema)
-  // To the server, a field that is left out stays as it was.
+  // The server keeps the old value of an omitted field, so a cleared field is sent as null.
   const cleared = user && user.type === type?.id ? mapValues(asRecord(user.typeFields), () => null) : {}
   const given = Object.fromEntries(Object.entries(typeFields).filter(([, value]) => value !== undefined))
 
   return {
     input: {
       ...(isSuperuser ? values : omit(values, ['isStaff', 'isSuperuser'])),
-      // The fields of a type that is turned off are left alone.
+      // If the user's type is disabled, its fields are left unchanged.
       ...(type && { type: type.id, typeFields: { ...cleared, ...given } }),
     },
     names: (

@@ -41,7 +41,7 @@ function ofOutsider(
   return isOpen ? 'notJoined' : 'notAsked'
 }
 
-/** The one thing that best explains where somebody stands with a group. */
+/** Returns the status that best explains why a user is in a group or not. */
 export const verdictOf = (group: Group, standing: Standing) =>
   standing.isMember ? ofMember(group, standing) : ofOutsider(group, standing)
 

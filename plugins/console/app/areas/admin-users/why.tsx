@@ -76,7 +76,7 @@ const TONES: Partial<Record<Verdict, 'success' | 'warning' | 'danger'>> = {
   failing: 'danger',
 }
 
-/** Why somebody is in a group or is not, and what can be done about it. */
+/** Explains why a user is in a group or not, and offers the actions that can change that. */
 export function Why({ user, groupId }: { user: PersonData; groupId: string }) {
   const t = useTexts(whyTexts)
   const problemText = useProblemText()

@@ -8,7 +8,10 @@ import { PageHeader } from '../../ui/page-header.tsx'
 import { useUrlState } from '../../ui/url-state.ts'
 import { texts } from './texts.ts'
 
-/** The secret of the link. It moves from the address bar into the history entry, where it outlasts a reload. */
+/**
+ * Returns the link's secret token. The token is moved from the address bar into the history entry, where it
+ * survives a reload.
+ */
 function useToken(): string {
   const [path, navigate] = useLocation()
   const [given] = useUrlState('token')
@@ -25,12 +28,12 @@ interface Props {
   readonly submit: string
   readonly onSubmit: (token: string) => Promise<unknown>
   readonly done: ReactNode
-  /** Where to go when the link no longer works. */
+  /** Tells the user where to go when the link no longer works. */
   readonly footer?: ReactNode
   readonly children: ReactNode
 }
 
-/** What a link in a mail opens. Opening it uses nothing up, since mail scanners open links too. */
+/** The page that a link in an email opens. The token is used only on submit, because mail scanners open links too. */
 export function LinkPage({ title, description, submit, onSubmit, done, footer, children }: Props) {
   const t = useTexts(texts)
   const token = useToken()

@@ -16,7 +16,7 @@ interface Props {
   readonly send: (input: { identifier: string }) => Promise<unknown>
 }
 
-/** Asks whose link to send. */
+/** Asks for a username or address, and requests a link for that account. */
 export function LinkRequest({ title, description, send }: Props) {
   const t = useTexts(texts)
   const options = useQuery(Options, {})

@@ -14,7 +14,7 @@ import { useUrlState } from '../../ui/url-state.ts'
 import type { Backend } from './options.ts'
 import { texts } from './texts.ts'
 
-// Few servers have a backend that needs it, and everybody loads this page.
+// This is loaded lazily, because everybody loads the login page and few servers have a backend that needs it.
 const SchemaFields = lazy(async () => ({
   default: (await import('../../ui/schema/schema-fields.tsx')).SchemaFields,
 }))
@@ -50,11 +50,14 @@ const LogInWithCredentials = graphql(
 interface Props {
   readonly backends: readonly Backend[]
   readonly loginWith: readonly string[]
-  /** Whether others than these backends must not be tried. */
+  /** Whether only the given backends may be tried. */
   readonly isLimited: boolean
 }
 
-/** One form for all backends that take a password, since the server tries them in turn, and one for each other. */
+/**
+ * All backends that take a password share one form, because the server tries them in turn. Every other backend gets
+ * its own form.
+ */
 export function LoginForms({ backends, loginWith, isLimited }: Props) {
   const t = useTexts(texts)
   const pluginText = usePluginText()

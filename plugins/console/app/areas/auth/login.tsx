@@ -23,7 +23,7 @@ export default function Login() {
   const problemText = useProblemText()
   const viewer = use(ViewerContext)
   const next = useNext()
-  // A plugin's page can ask for a login by certain backends, even of somebody who is logged in.
+  // A plugin's page can require a login through certain backends, even from a user who is already logged in.
   const [required] = useUrlState('backends')
   const error = useLoginError()
   const options = useQuery(Options, {})

@@ -40,7 +40,7 @@ const BeginLink = graphql(
   [ProblemFields],
 )
 
-/** Adds an identity or a character by way of the backend's site, and comes back to this page. */
+/** Adds an identity or a character by redirecting to the backend's site, which then returns to this page. */
 export async function linkByRedirect(backend: string): Promise<void> {
   const { url } = await mutate(BeginLink, { input: { backend, next: location.href } })
   if (url) await leaveFor(url)

@@ -8,7 +8,7 @@ import { Notice } from '../../ui/notice.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { texts } from './texts.ts'
 
-/** Makes paths that keep where the visitor is going. */
+/** Returns a function that adds the current `next` parameter to a path. */
 export function useOnward(): (path: string) => string {
   const next = useNext()
   return (path) => (next ? `${path}?${new URLSearchParams({ next })}` : path)
@@ -19,13 +19,13 @@ export function Leave({ to }: { to: string }) {
   return <Loading />
 }
 
-/** Hands over to the operator's own page, with the parameters that this one was given. */
+/** Redirects to the operator's custom page, and passes on the parameters of the current URL. */
 export function OwnPage({ url }: { url: string }) {
   const next = useNext()
   const error = useLoginError()
   const target = new URL(url, location.origin)
   for (const [name, value] of new URLSearchParams(location.search)) target.searchParams.set(name, value)
-  // Whole, since the page may be on another origin.
+  // `next` is passed as an absolute URL, because the custom page may be on another origin.
   if (next) target.searchParams.set('next', next)
   else target.searchParams.delete('next')
   if (error) target.searchParams.set('error', error)
@@ -41,7 +41,7 @@ export function BackToLogin() {
   )
 }
 
-/** Takes the place of a form that has done its work. */
+/** Replaces a form after it has been submitted successfully. */
 export function Done({
   title,
   action,

@@ -122,7 +122,8 @@ function RegistrationForm({ accountOptions: options, userTypes, onRegistered }: 
 
   const linkKinds = options.needsActivation ? options.sendsLinksTo : []
   const required = [...options.requiredFields, type?.loginField, ...(linkKinds.length === 1 ? linkKinds : [])]
-  // An address or number is asked for only if it can be verified, or is all that one can log in with.
+  // The form asks for an optional address or number only if it can be verified, or if it is the first identifier
+  // that users log in with.
   const asked = [...required, ...options.sendsLinksTo, options.loginWith[0]]
 
   async function register() {

@@ -34,7 +34,7 @@ export default function Verify() {
     try {
       await mutate(VerifyContact, { input: { token, password: values.password || null } })
     } catch (error) {
-      // The link is for another account than the one that is logged in.
+      // The link belongs to a different account than the one that is logged in.
       if (hasCode(error, 'login_required')) setNeedsPassword(true)
       throw error
     }

@@ -12,7 +12,7 @@ export const useCharacterBackends = () =>
     ({ provesCharacters, loginUrl }) => provesCharacters && loginUrl,
   )
 
-/** A button for each backend at whose site one can prove to own a character. */
+/** Shows a button for each backend through which a user can prove that they own a character. */
 export function AddCharacter(look: Pick<ButtonProps, 'size' | 'variant'>) {
   const t = useTexts(texts)
   const pluginText = usePluginText()

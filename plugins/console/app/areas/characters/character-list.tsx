@@ -65,7 +65,10 @@ type Character = User['characters'][number]
 export const affiliationOf = ({ corporation, alliance, faction }: Character): string =>
   compact([corporation.name, alliance?.name, faction?.name]).join(' · ')
 
-/** The main first. With a `limit` it is a summary, in which nothing can be removed. */
+/**
+ * Lists the characters with the main character first. With a `limit`, the list is a summary and has no remove
+ * buttons.
+ */
 export function CharacterList({ user, limit }: { user: User; limit?: number }) {
   const t = useTexts(texts)
   const isMain = ({ id }: Character) => id === user.mainCharacter?.id

@@ -40,7 +40,7 @@ const OneGroup = graphql(
   [StandingFields],
 )
 
-/** Its address is also the way into a hidden group. */
+/** The URL of this page is also how users reach a hidden group. */
 export default function GroupPage() {
   const t = useTexts(texts)
   const { id = '' } = useParams()

@@ -34,13 +34,13 @@ const Groups = graphql(
   [StandingFields],
 )
 
-/** The API cannot narrow by standing, so a page is large enough to hold all groups of most communities. */
+/** The API cannot filter by standing, so we filter in the browser. In most communities, all groups fit on one page. */
 const PAGE_SIZE = 200
 
 function isShown(group: Group, view: string): boolean {
   const { isMember, request, canJoin } = group.myStanding
   if (view === 'mine') return isMember || request !== null
-  // Admins and leaders also know of internal groups, which are on offer to nobody.
+  // Admins and leaders can also see internal groups, but nobody can ask to join those groups.
   return view === 'open' ? canJoin : isMember || !hasObstacle(group, 'internal_group')
 }
 

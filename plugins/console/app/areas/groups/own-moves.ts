@@ -14,7 +14,10 @@ const Moves = graphql(`
   }
 `)
 
-/** Reloads a query, and the viewer's permissions, when they join or leave a group. Not every move has a notification. */
+/**
+ * Reloads a query and the viewer's permissions when the viewer joins or leaves a group. This needs its own
+ * subscription, because not every membership change sends a notification.
+ */
 export function useOwnMoves(query: DocumentNode): void {
   const { id } = useViewer()
   useSubscription(Moves, { when: ({ user }) => user.id === id, refresh: [query, Session] })

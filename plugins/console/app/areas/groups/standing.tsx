@@ -113,13 +113,13 @@ export function StandingBadges({ group }: { group: Group }) {
   )
 }
 
-/** Each requirement ticked or crossed, whatever else is in the way, and what the viewer can do. */
+/** Shows the result of each requirement, any other reason why the viewer cannot join, and the available action. */
 export function Standing({ group }: { group: Group }) {
   const t = useTexts(texts)
   const problemText = useProblemText()
   const { requirements, obstacles } = group.myStanding
   const explained: Readonly<Record<string, string>> = t.obstacles
-  // The crosses say that already.
+  // The list of requirements already shows the problems with filters.
   const others = obstacles.filter(({ code }) => !(requirements?.length && code.startsWith('filter_')))
 
   return (

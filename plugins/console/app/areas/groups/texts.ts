@@ -19,7 +19,7 @@ export const texts = defineTexts({
     leave: 'Leave',
     askToLeave: 'Ask to leave',
     withdraw: 'Withdraw the request',
-    // Worded as the notifications that follow, so that one toast says it.
+    // These match the titles of the notifications that follow, so that the two toasts merge into one.
     joined: (group: string) => `You are now in ${group}`,
     left: (group: string) => `You are no longer in ${group}`,
     asked: 'Your request waits for a decision',

@@ -16,7 +16,7 @@ export const AddressFields = graphql(`
   }
 `)
 
-/** Asks for a real address. A placeholder is a primary address that is not among the user's `emails`. */
+/** Asks the user for a real email address. A placeholder is a primary address that is not among the user's `emails`. */
 export function AddressPrompt({
   user,
   canVerify,

@@ -47,7 +47,10 @@ interface Term {
   readonly parts?: readonly Term[]
 }
 
-/** An expression only says which of its terms fail. It is they that name the character. */
+/**
+ * Finds the innermost failing terms. An expression's message only says which terms fail, while the message of a
+ * term names the character.
+ */
 const failingLeaves = (terms: readonly Term[] = []): Term[] =>
   terms
     .filter(({ outcome }) => outcome === 'FAIL')
@@ -56,7 +59,7 @@ const failingLeaves = (terms: readonly Term[] = []): Term[] =>
       return deeper.length > 0 ? deeper : [term]
     })
 
-/** What fails, on which character, and by when to put it right. */
+/** Tells the user which filter they fail, for which character, and by when they must fix it. */
 export function GraceWarning({ grace }: { grace: ResultOf<typeof GraceFields> }) {
   const t = useTexts(texts)
   const pluginText = usePluginText()

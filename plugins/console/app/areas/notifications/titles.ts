@@ -1,7 +1,10 @@
 import { useLanguage } from '../../i18n/language.tsx'
 import { usePluginText } from '../../i18n/plugins.ts'
 
-/** Notifications are stored in English. By kind: the server's title, with the names in it, and the Russian one. */
+/**
+ * Notifications are stored in English. Each row has a kind, a pattern for the server's title, and the Russian
+ * title.
+ */
 const RUSSIAN: readonly (readonly [kind: string, title: RegExp, translation: string])[] = [
   ['group_joined', /^You are now in (.+)$/, 'Теперь вы в группе «$1»'],
   ['group_left', /^You are no longer in (.+)$/, 'Вы больше не в группе «$1»'],
@@ -19,7 +22,7 @@ const RUSSIAN: readonly (readonly [kind: string, title: RegExp, translation: str
   ['sync_held', /^The sync with (.+) was stopped$/, 'Синхронизация с $1 остановлена'],
 ]
 
-/** A title that is not known here stays as it is. */
+/** Returns a function that translates a notification's title. A title without a translation stays unchanged. */
 export function useNotificationTitle(): (notification: { kind: string; title: string }) => string {
   const language = useLanguage()
   const pluginText = usePluginText()

@@ -24,7 +24,10 @@ const Received = graphql(`
   }
 `)
 
-/** The count in the menu. Since that is always there, it also announces what arrives. */
+/**
+ * Shows the unread count in the menu. The menu is always mounted, so this also shows a toast for each new
+ * notification.
+ */
 export function Unread() {
   const t = useTexts(texts)
   const toast = useToast()
@@ -32,7 +35,7 @@ export function Unread() {
 
   const count = useQuery(UnreadCount, {}).data?.unreadNotificationCount
   useSubscription(Received, {
-    // A notification tells of a change, which any page may be showing.
+    // A notification reports a change, and any page may be showing the changed data.
     refresh: 'all',
     onEvent({ notification }) {
       if (notification) toast(titleOf(notification), 'info')

@@ -46,11 +46,11 @@ export const Changes = graphql(`
   }
 `)
 
-/** The joins and leaves of a user, of a group or of both, with what the filters said then. */
+/** Lists the joins and leaves of a user, of a group, or of a user in a group, with the filter results at that time. */
 export function History({ title, userId, groupId }: { title: string; userId?: string; groupId?: string }) {
   const t = useTexts(texts)
   const pluginText = usePluginText()
-  // The server gives its reasons in English. The commonest are worth translating.
+  // The server gives its reasons in English. We translate the most common reasons here.
   const explain = (reason: string) => {
     const [, verb, actor] = /^(Added|Removed) by (.+)\.$/.exec(reason) ?? []
     return actor ? (verb === 'Added' ? t.addedBy : t.removedBy)(actor) : pluginText(reason)

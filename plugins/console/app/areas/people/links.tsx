@@ -2,7 +2,7 @@ import { Boxes, Flag } from 'lucide-react'
 import { Link } from 'wouter'
 import type { Named } from '../../api/names.ts'
 
-/** Links to the pages of groups or of states. Put them in an element of the class `chips`. */
+/** Links to the pages of groups or states. Put the links inside an element with the class `chips`. */
 export const Links = ({ to, items }: { to: 'groups' | 'states'; items: readonly Named[] }) =>
   items.map(({ id, name }) => (
     <Link key={id} className="chip" href={`/admin/${to}/${id}`}>

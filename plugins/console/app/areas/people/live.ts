@@ -12,5 +12,5 @@ const Moves = graphql(`
 
 export type Queries = readonly Parameters<typeof keyOf>[0][]
 
-/** Loads the queries again whenever somebody joins or leaves a group that the viewer oversees. */
+/** Reloads the queries whenever somebody joins or leaves a group that the viewer oversees. */
 export const useMoves = (refresh: Queries): void => useSubscription(Moves, { refresh })

@@ -7,7 +7,7 @@ import { Avatar } from '../../ui/avatar.tsx'
 import { Badge } from '../../ui/badge.tsx'
 import { texts } from './texts.ts'
 
-/** What admins see of anybody, and leaders of their members and applicants. */
+/** The fields that admins can see for any user, and that leaders can see for their members and applicants. */
 export const PersonFields = graphql(`
   fragment Person on User {
     id
@@ -52,7 +52,10 @@ export function Person({ user, href, children }: { user: PersonData; href?: stri
   )
 }
 
-/** For somebody who may be gone, or be none of a leader's business. */
+/**
+ * Shows a username, or the id if the user is deleted or hidden. It is a link only for viewers who may open any
+ * user's page.
+ */
 export function UserLink({ user, search = '' }: { user: { id: string; username: string }; search?: string }) {
   const name = user.username || `#${user.id}`
   return useViewer().can(...SEE_COMMUNITY) ? (

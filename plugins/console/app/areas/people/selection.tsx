@@ -3,7 +3,7 @@ import { useTexts } from '../../i18n/texts.ts'
 import { Button } from '../../ui/button.tsx'
 import { texts } from './texts.ts'
 
-/** Rows that have been ticked. They stay so through paging and searching. */
+/** Tracks the selected rows of a table. They stay selected while the user pages and searches. */
 export function useSelection<Item>(keyOf: (item: Item) => string) {
   const [items, setItems] = useState<readonly Item[]>([])
   const keys = new Set(items.map(keyOf))
@@ -39,7 +39,7 @@ export function Tick<Item>({
   )
 }
 
-/** Goes above a table whose rows have a `Tick`. Its children are the actions. */
+/** The bar above a table whose rows have a `SelectionCheckbox`. Its children are the actions. */
 export function SelectionBar<Item>(props: {
   selection: Selection<Item>
   rows: readonly Item[]

@@ -28,7 +28,7 @@ export const OVERSEEN_GROUPS: NameSource = {
   search: async (search) => (await request(Overseen, { search })).groups.nodes,
 }
 
-/** Those who may not list users can still look up a member of their groups by the whole username. */
+/** A viewer who may not list users can still look up a member of their groups by the exact username. */
 const KNOWN_USERS: NameSource = {
   ...NAMES.user,
   key: 'known user',
@@ -73,7 +73,10 @@ export const CHARACTERS: NameSource = {
   find: async (id) => (await request(Character, { id })).character,
 }
 
-/** What a picker must give before its form is sent. Otherwise the form says so at the field. */
+/**
+ * Returns the id from a required picker. If nothing is picked, it throws an error that the form shows at that
+ * field.
+ */
 export function chosen(id: string | null, field: string): string {
   if (id === null) throw new ApiError([{ field, code: 'blank', message: '' }])
   return id

@@ -18,7 +18,7 @@ interface Props {
   readonly onCredentials: (credentials: Credentials) => void
 }
 
-/** The server says which actions there are, so a third party's service needs no code here. */
+/** The server lists the available actions, so a third-party service needs no code here. */
 export function ServiceActions({ service, onCredentials }: Props) {
   const t = useTexts(texts)
   const pluginText = usePluginText()

@@ -28,7 +28,10 @@ const TONES = {
   FAILED: 'danger',
 } satisfies Record<string, Tone>
 
-/** Such as `https:` or `mumble:`, which opens an app. A scheme that would run in this page is not linked. */
+/**
+ * Accepts URLs such as `https:` or `mumble:`, which opens an app. It rejects schemes that would run code in this
+ * page.
+ */
 const isLink = (url: string) => /^(?!javascript:|data:|blob:)[a-z][\w+.-]*:\/\//i.test(url)
 
 export default function ServicesPage() {

@@ -1,6 +1,6 @@
 import { isPlainObject, mapValues, pickBy, upperFirst, words } from 'es-toolkit'
 
-/** The part of JSON Schema that forms understand. */
+/** The subset of JSON Schema that forms support. */
 export interface Schema {
   readonly type?: string | readonly string[]
   readonly title?: string
@@ -16,10 +16,10 @@ export interface Schema {
   readonly required?: readonly string[]
   readonly items?: unknown
   readonly prefixItems?: unknown
-  /** After `schemaOf`, the branches of a union of any kind. */
+  /** After `normalizeSchema`, this has the branches of any kind of union. */
   readonly anyOf?: readonly Schema[]
   readonly oneOf?: readonly Schema[]
-  /** Set by `schemaOf`. */
+  /** `normalizeSchema` sets this. */
   readonly isNullable?: boolean
   readonly 'x-ref'?: string
 }
@@ -31,7 +31,7 @@ export const asList = (value: unknown): unknown[] => (Array.isArray(value) ? val
 const objectsIn = (json: unknown): Record<string, unknown>[] =>
   isPlainObject(json) ? [json, ...Object.values(json).flatMap(objectsIn)] : asList(json).flatMap(objectsIn)
 
-/** A copy with what each `$ref` names in its place. That of a recursive schema contains itself. */
+/** Returns a copy in which each `$ref` is replaced by its target. The copy of a recursive schema is a cyclic object. */
 function dereferenced(json: Record<string, unknown>): Record<string, unknown> {
   const root = structuredClone(json)
   const nodes = objectsIn(root)
@@ -46,10 +46,10 @@ function dereferenced(json: Record<string, unknown>): Record<string, unknown> {
   return root
 }
 
-/** A whole schema as the API gives it, ready for the other functions here. */
+/** Prepares a complete schema from the API for the other functions in this file. */
 export const rootSchemaOf = (json: unknown): Schema => schemaOf(dereferenced(asRecord(json)))
 
-/** A schema without the null of a nullable one, and with a union of constants as an enum. */
+/** Replaces a union's null branch with `isNullable`, and turns a union of constants into an enum. */
 export function schemaOf(json: unknown): Schema {
   const { anyOf, oneOf, ...schema }: Schema = asRecord(json)
   const all = anyOf ?? oneOf ?? [schema.type ?? []].flat().map((type): Schema => ({ type }))
@@ -67,10 +67,10 @@ export function schemaOf(json: unknown): Schema {
 export const propertiesOf = (json: unknown): Record<string, Schema> =>
   mapValues(schemaOf(json).properties ?? {}, schemaOf)
 
-/** `exemptAllianceIds` as "Exempt alliance ids", for a property without a `title`. */
+/** Turns `exemptAllianceIds` into "Exempt alliance ids". It is used for a property without a `title`. */
 export const labelOf = (key: string): string => upperFirst(words(key).join(' ').toLowerCase())
 
-/** What a field that must be given starts with. */
+/** Returns the initial value of a required field. */
 export function blankOf(schema: Schema): unknown {
   if (schema.default !== undefined) return schema.default
   if ('const' in schema) return schema.const
@@ -86,10 +86,13 @@ export function blankObjectOf(schema: Schema): Record<string, unknown> {
   return pickBy(values, (value) => value !== undefined)
 }
 
-/** The value with which a new form starts. */
+/** Returns the initial value of a new form. */
 export const defaultsOf = (json: unknown): Record<string, unknown> => blankObjectOf(rootSchemaOf(json))
 
-/** Whether a value belongs to a branch of a union, by its type, and an object by its tags and keys. */
+/**
+ * Whether a value belongs to a branch of a union. An object is matched by its constant properties or else by its
+ * keys, and any other value by its type.
+ */
 export function fits(schema: Schema, value: unknown): boolean {
   if ('const' in schema) return schema.const === value
   if (schema.enum) return schema.enum.includes(value)

@@ -23,12 +23,15 @@ const texts = defineTexts<Record<string, string> & Record<'variant' | 'value', s
   },
 })
 
-/** What the parts of a schema are called, in the viewer's language where its plugin has a translation. */
+/**
+ * Returns functions that label the parts of a schema. The labels are in the viewer's language if the plugin has a
+ * translation.
+ */
 export function useLabels() {
   const t = useTexts(texts)
   const pluginText = usePluginText()
   const property = (key: string, { title }: Schema) => pluginText(title ?? labelOf(key))
-  // A word of code, such as `lowSec`, is spelt out. Anything else is somebody's choice of spelling.
+  // An identifier such as `lowSec` is split into words. Any other value is shown as its author wrote it.
   const choice = (value: string) =>
     pluginText(value) === value && /^[a-z]+([A-Z_][a-z]+)*$/.test(value) ? labelOf(value) : pluginText(value)
 

@@ -25,20 +25,23 @@ import { ValueField } from './value-field.tsx'
 type Sources = Readonly<Record<string, NameSource>>
 
 interface Props {
-  /** JSON Schema of an object, as the API gives it. */
+  /** The JSON Schema of an object, as the API returns it. */
   readonly schema: unknown
   /** The input field that takes the object, such as `config`. */
   readonly name: string
-  /** Start a new one with `defaultsOf(schema)`. A field that is emptied is left out. */
+  /** For a new object, start with `createDefaults(schema)`. An emptied field is omitted from the value. */
   readonly value: unknown
   readonly onChange: (value: Record<string, unknown>) => void
-  /** Pickers by `x-ref`, usually `NAMES`. A kind without one gets a field for the id. */
+  /**
+   * The sources for pickers, keyed by `x-ref`. This is usually `NAME_SOURCES`. An `x-ref` without a source gets a
+   * plain field for the id.
+   */
   readonly sources?: Sources | undefined
-  /** A property that the caller draws itself. */
+  /** A property to skip, because the caller renders it. */
   readonly except?: string | undefined
 }
 
-/** A field for each property of a JSON Schema. Put it in a `Form`. */
+/** Renders a field for each property of a JSON Schema. Put it inside a `Form`. */
 export function SchemaFields({ schema: json, ...props }: Props) {
   const labels = useLabels()
   const schema = useMemo(() => rootSchemaOf(json), [json])
@@ -61,7 +64,7 @@ function Properties({ schema, name, value, onChange, sources, except }: Props & 
   return Object.entries(propertiesOf(schema)).map(([key, property]) => {
     if (key === except || 'const' in property) return null
     const mayBeLeftOut = !schema.required?.includes(key) && property.default === undefined
-    // Where null is allowed and leaving out would mean something else, an empty field is null.
+    // An empty field is sent as null if the property is nullable, and is either required or has a default.
     const empty = property.isNullable && !mayBeLeftOut ? { ...values, [key]: null } : omit(values, [key])
     return (
       <AnyField
@@ -112,7 +115,10 @@ function AnyField({ schema, sources, ...field }: AnyProps) {
   )
 }
 
-/** An optional one is drawn only when it is switched on, which also ends a schema that contains itself. */
+/**
+ * The fields of an optional object are rendered only when it is switched on. This also stops a recursive schema
+ * from rendering forever.
+ */
 function ObjectField({ schema, sources, ...field }: AnyProps) {
   const { notes, change } = useField(field)
   const value = field.value === undefined ? schema.default : field.value
@@ -136,13 +142,13 @@ function ObjectField({ schema, sources, ...field }: AnyProps) {
   )
 }
 
-/** A choice of branch, and that branch's fields. */
+/** Renders a select for the branch of a union, and the fields of the selected branch. */
 function UnionField({ schema, sources, ...field }: AnyProps) {
   const t = useTexts(texts)
   const labels = useLabels()
   const branches = (schema.anyOf ?? []).map(schemaOf)
   const value = field.value === undefined ? schema.default : field.value
-  // An empty value does not tell which branch it is meant for.
+  // The selected branch is kept in state, because an empty value does not show which branch it belongs to.
   const [chosen, setChosen] = useState(() => branches.findIndex((each) => fits(each, value)))
   const branch = branches[chosen]
   const inner = { name: field.name, sources, value, onChange: field.onChange }
@@ -175,7 +181,7 @@ function UnionField({ schema, sources, ...field }: AnyProps) {
   )
 }
 
-/** `schema` is that of an item. */
+/** `schema` describes one item of the list. */
 function ListField({
   schema,
   sources,
@@ -189,7 +195,7 @@ function ListField({
       <legend>{label}</legend>
       {notes}
       {list.map((item, index) => (
-        // Items have no identity. The length is in the key so that no field keeps the draft of one that was removed.
+        // Items have no ids. The key includes the length, so that no field keeps the local state of a removed item.
         <div key={`${index} of ${list.length}`} className="list-field-item">
           <AnyField
             schema={schema}

@@ -13,7 +13,10 @@ interface Props {
   readonly except?: string | undefined
 }
 
-/** What `SchemaFields` would edit, as a line of text with names for ids. Defaults are left out. */
+/**
+ * Shows the value of a `SchemaFields` form as a line of text, with names in place of ids. Default values are
+ * omitted.
+ */
 export function SchemaValues({ schema: json, ...props }: Props & { schema: unknown }) {
   const schema = useMemo(() => rootSchemaOf(json), [json])
   return <Entries {...props} schema={branchFor(schema, props.value)} />

@@ -16,7 +16,7 @@ const INPUT_TYPES: Readonly<Record<string, 'email' | 'url' | 'date' | 'password'
 const textOf = (value: unknown) =>
   typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean' ? String(value) : ''
 
-/** The field for one value. An empty one gives undefined, so that the schema's default applies. */
+/** The field for a single value. An empty field gives undefined, so that the schema's default applies. */
 export function ValueField({ schema, ...field }: FieldProps<unknown> & { schema: Schema }) {
   const t = useTexts(texts)
   const labels = useLabels()
@@ -53,7 +53,7 @@ export function ValueField({ schema, ...field }: FieldProps<unknown> & { schema:
   }
   if (schema.type !== 'string') return <JsonField {...field} />
   if (schema.format === 'date-time') {
-    // The control knows no time zones. UTC is also EVE's time.
+    // This input has no time zone, so we use UTC, which is also the time in EVE.
     const at = new Date(textOf(value)).toJSON() ?? ''
     return (
       <TextField
@@ -77,7 +77,10 @@ export function ValueField({ schema, ...field }: FieldProps<unknown> & { schema:
   )
 }
 
-/** For what no other field fits. Text that is not JSON is sent as it is, for the server to judge. */
+/**
+ * The fallback for schemas that no other field supports. Invalid JSON is sent as a string, and the server validates
+ * it.
+ */
 function JsonField({ value, onChange, hint, ...field }: FieldProps<unknown>) {
   const t = useTexts(texts)
   const [text, setText] = useState(() => JSON.stringify(value, null, 2) ?? '')

@@ -32,13 +32,13 @@ export function KindList({ catalogue, onPick }: { catalogue: Catalogue; onPick: 
 
 interface Props {
   readonly draft: Draft
-  /** Filters that are there already, or would contain themselves. */
+  /** The filters that are not offered, because they are already in the list or would contain themselves. */
   readonly excluded: readonly string[]
   readonly onPick: (id: string) => void
   readonly onClose: () => void
 }
 
-/** Offers a new filter of any kind, or a stored one. */
+/** Lets the user add a new filter of any kind, or a stored filter. */
 export function AddDialog({ draft, excluded, onPick, onClose }: Props) {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const pluginText = usePluginText()

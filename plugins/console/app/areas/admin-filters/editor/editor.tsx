@@ -13,12 +13,12 @@ import type { Draft } from './use-draft.ts'
 interface Props {
   readonly draft: Draft
   readonly smartGroup?: Edit['smartGroup']
-  /** The page to go to once it is saved. */
+  /** Returns the path of the page to open after saving. */
   readonly leadsTo: (saved: Saved) => string
   readonly children: ReactNode
 }
 
-/** The form around a draft. The only way to save is through the preview, and what is saved is what was previewed. */
+/** The form for a draft. The user can save only from the preview, and exactly the previewed edit is saved. */
 export function Editor({ draft, smartGroup, leadsTo, children }: Props) {
   const t = useTexts(texts)
   const [, navigate] = useLocation()

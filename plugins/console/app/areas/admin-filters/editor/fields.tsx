@@ -13,7 +13,10 @@ interface Props {
   readonly draft: Draft
   readonly id: string
   readonly filter: FilterValues
-  /** Grace is given, and descriptions are shown, only for a group's own filters. */
+  /**
+   * Whether the filter is inside another filter. Grace periods and descriptions apply only to a group's top-level
+   * filters.
+   */
   readonly isTerm: boolean
 }
 

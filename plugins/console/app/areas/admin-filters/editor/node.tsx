@@ -18,20 +18,20 @@ import type { Draft } from './use-draft.ts'
 
 interface Place {
   readonly draft: Draft
-  /** The filters that this is inside of, outermost first. */
+  /** The ids of the enclosing filters, outermost first. */
   readonly path: readonly string[]
-  /** The group being edited, which needs no warning that it uses a filter. */
+  /** The group that is being edited. It is left out of the warning about the groups that share a filter. */
   readonly groupId?: string | undefined
 }
 
 interface ListProps extends Place {
-  /** The field whose errors it shows. */
+  /** The name of the form field whose errors the list shows. */
   readonly name: string
   readonly ids: readonly string[]
   readonly onChange: (ids: string[]) => void
 }
 
-/** A group's filters or an expression's terms, with a button for one more. */
+/** Lists a group's filters or an expression's terms, with a button that adds a filter. */
 export function FilterNodes({ name, ids, onChange, ...place }: ListProps) {
   const t = useTexts(texts)
   const { error, clear } = useFieldError(name)
@@ -81,7 +81,10 @@ export function FilterNodes({ name, ids, onChange, ...place }: ListProps) {
   )
 }
 
-/** An error that belongs to no control. It takes the focus as a faulty field would, which also scrolls to it. */
+/**
+ * Shows an error that belongs to no input. Like an invalid field, it takes the focus, which also scrolls it into
+ * view.
+ */
 function Problem({ text }: { text: string | undefined }) {
   const element = useRef<HTMLParagraphElement>(null)
   useEffect(() => {

@@ -71,7 +71,10 @@ export type Saved = NonNullable<ResultOf<typeof SaveRules>['saveRules']['saved']
 export type Preview = ResultOf<typeof PreviewRules>['preview']
 export type Effect = NonNullable<VariablesOf<typeof PreviewRules>['effect']>
 
-/** Throws an edit's errors. They name a filter by its id or key: its position may change while they are shown. */
+/**
+ * Loads the preview of an edit, or throws the edit's errors. Each error names its filter by id or key, because the
+ * filter's position may change while the error is shown.
+ */
 export async function previewOf(
   edit: Edit,
   page?: { effect: Effect | null; after: string | null },
@@ -86,7 +89,7 @@ export async function previewOf(
   throw new ApiError(
     preview.errors.map(({ field, code, message }) => ({
       field: field && named(field),
-      // A field that was left empty, in the words of the schema's validator.
+      // These are the schema validator's messages for a field that was left empty.
       code: /received (undefined|null)$|to have >=1 items$/.test(message) ? 'blank' : code,
       message: message.replace(/^[\w.]+: /, ''),
     })),

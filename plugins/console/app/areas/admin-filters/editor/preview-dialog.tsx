@@ -25,7 +25,7 @@ const EFFECTS = [
 
 interface Props {
   readonly edit: Edit
-  /** Its first page. */
+  /** The first page of the preview. */
   readonly preview: Preview
 }
 
@@ -96,7 +96,7 @@ function Changes({ edit, preview }: Props) {
     trail: [],
   })
   const after = trail.at(-1) ?? null
-  // Each page evaluates everyone, so none is asked for twice while the dialog is open.
+  // The server evaluates every user for each page, so pages are never reloaded while they are shown.
   const query = useQuery({
     queryKey: ['preview', edit, effect, after],
     queryFn: () => (effect || after ? previewOf(edit, { effect, after }) : preview),

@@ -22,7 +22,10 @@ const UNTOUCHED = { values: {}, filters: {} }
 
 export type Draft = Omit<ReturnType<typeof useDraft<Rule>>, 'set'>
 
-/** An edit of some stored values and of filters. The browser keeps it for this user and page until it is saved or dropped. */
+/**
+ * Tracks unsaved edits of some stored values and of filters. The browser keeps the draft for this user and page
+ * until it is saved or discarded.
+ */
 export function useDraft<Values extends Rule>(catalogue: Catalogue, stored: Values) {
   const [path] = useLocation()
   const pluginText = usePluginText()
@@ -31,7 +34,7 @@ export function useDraft<Values extends Rule>(catalogue: Catalogue, stored: Valu
     () => attempt((): State<Values> | null => JSON.parse(recall(storageKey) ?? 'null'))[1],
   )
   const [state, setState] = useState<State<Values>>({ ...UNTOUCHED, ...restored })
-  // Fields keep some state of their own, so they are drawn anew after a discard.
+  // Fields have state of their own, so this counter is used as a key that remounts them after a discard.
   const [generation, setGeneration] = useState(0)
 
   const values = { ...stored, ...state.values }
@@ -58,7 +61,7 @@ export function useDraft<Values extends Rule>(catalogue: Catalogue, stored: Valu
     setFilter,
     wasRestored: isDirty && restored !== null,
     filter: (id: string) => editedFilter(catalogue, state.filters, id),
-    /** Returns the key of a new filter, for the caller to put into the rule. */
+    /** Creates a new filter and returns its key. The caller must add the key to the rule. */
     create(kind: Kind): string {
       const key = `new${Object.keys(state.filters).length}`
       setFilter(key, { kind: kind.id, name: pluginText(kind.name), config: defaultsOf(kind.configSchema) })

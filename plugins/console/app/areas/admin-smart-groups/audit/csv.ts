@@ -1,12 +1,15 @@
 import { resultIn, type AuditRow, type Column } from './rows.ts'
 
-/** A cell that starts like a formula gets an apostrophe. Everything is quoted, for spreadsheets that split at ";". */
+/**
+ * A cell that starts like a formula gets an apostrophe, so that spreadsheets do not run it. Every cell is quoted,
+ * because some spreadsheets split at ";".
+ */
 function cellOf(given: string): string {
   const text = given.replaceAll(/\p{Cc}+/gu, ' ').trim()
   return `"${/^[=+\-@＝＋－＠]/.test(text) ? "'" : ''}${text.replaceAll('"', '""')}"`
 }
 
-/** The columns of `muster audit --format csv`, so that one spreadsheet can take either. */
+/** The columns match `muster audit --format csv`, so that the same spreadsheet can read both files. */
 function csvOf(columns: readonly Column[], rows: readonly AuditRow[]): string {
   const lines = [
     ['username', 'member', 'outcome', 'barrier', ...columns.flatMap(({ name }) => [name, `${name}: why`])],
@@ -27,6 +30,6 @@ function csvOf(columns: readonly Column[], rows: readonly AuditRow[]): string {
 export function downloadCsv(name: string, columns: readonly Column[], rows: readonly AuditRow[]): void {
   const href = URL.createObjectURL(new Blob([csvOf(columns, rows)], { type: 'text/csv' }))
   Object.assign(document.createElement('a'), { href, download: `${name}.csv` }).click()
-  // Some browsers read it only after the click has been handled.
+  // Some browsers read the blob only after the click has been handled.
   setTimeout(() => URL.revokeObjectURL(href), 60_000)
 }

@@ -64,7 +64,7 @@ function Explained(variables: { userId: string; filterId: string }) {
   return <Loaded query={query}>{({ user }) => user && <Parts parts={[user.filterAudit]} />}</Loaded>
 }
 
-/** One user's whole messages, and the terms of expressions. */
+/** Shows the full filter messages for one user, including the results of the terms of expressions. */
 export function Details({
   row: { user, barrier, filters },
   onClose,

@@ -9,12 +9,12 @@ import { ROW_HEIGHT, useGrid } from './use-grid.ts'
 interface Props {
   readonly columns: readonly Column[]
   readonly rows: readonly AuditRow[]
-  /** With those that are still loading. */
+  /** The number of rows, including the rows that are still loading. */
   readonly total: number
   readonly onOpen: (row: AuditRow) => void
 }
 
-/** Users by filters. Only the rows in view are in the document. */
+/** A grid with a row for each user and a column for each filter. Only the rows near the visible area are rendered. */
 export function Grid({ columns, rows, total, onOpen }: Props) {
   const t = useTexts(texts)
   const headers = [t.user, t.result, ...columns.map(({ name }) => name)]

@@ -4,7 +4,7 @@ import { graphql, type ResultOf, type VariablesOf } from '../../../api/graphql.t
 import { keyOf } from '../../../api/query.ts'
 import { hasCode, request } from '../../../api/request.ts'
 
-/** The most that a server gives, unless its operator has lowered that. */
+/** The largest page size that the server allows, unless the operator has lowered the limit. */
 const LARGE_PAGE = 1000
 
 const AuditPage = graphql(`
@@ -54,10 +54,10 @@ export type AuditRow = Group['audit']['nodes'][number]
 export type Column = NonNullable<Group['filters']>[number]
 export type Scope = Pick<VariablesOf<typeof AuditPage>, 'id' | 'of' | 'search' | 'outcomes'>
 
-/** By id and not by place, since the group's filters can change between two pages. */
+/** Finds the result by filter id and not by position, because the group's filters can change between two pages. */
 export const resultIn = (row: AuditRow, { id }: Column) => row.filters.find(({ filter }) => filter.id === id)
 
-/** All rows of an audit. A short first page is there at once, and the rest follows behind it. */
+/** Loads all rows of an audit. A short first page appears quickly, and the other pages load in the background. */
 export function useAuditRows(scope: Scope) {
   const query = useInfiniteQuery({
     queryKey: [...keyOf(AuditPage), scope],
@@ -70,7 +70,7 @@ export function useAuditRows(scope: Scope) {
       return smartGroup
     },
     getNextPageParam: (last) => (last?.audit.pageInfo.hasNextPage ? last.audit.pageInfo.endCursor : null),
-    // It evaluates everyone, and rows that move under the reader's eyes help nobody.
+    // An automatic reload would evaluate every user again, and would move rows while someone is reading them.
     refetchOnWindowFocus: false,
     refetchOnReconnect: false,
     structuralSharing: false,

@@ -1,10 +1,10 @@
 import { clamp, range } from 'es-toolkit'
 import { useLayoutEffect, useRef, useState, type KeyboardEvent, type UIEvent } from 'react'
 
-/** In pixels. Rows of one height can be placed without being drawn. */
+/** The height is in pixels. It is fixed, so that the position of a row is known without rendering the row. */
 export const ROW_HEIGHT = 60
 
-/** More than the grid's greatest height holds, with some to spare on either side. */
+/** This is more rows than fit into the grid at its maximum height, so there are spare rows above and below. */
 const ROWS_DRAWN = 28
 const ROWS_ABOVE = 6
 
@@ -13,7 +13,7 @@ interface Cell {
   readonly column: number
 }
 
-/** Which rows of a grid to draw, and which of its cells has the focus. The keys are those of ARIA's grid pattern. */
+/** Tracks which rows of a grid to render and which cell has the focus. The keys follow the ARIA grid pattern. */
 export function useGrid(rowCount: number, columnCount: number) {
   const ref = useRef<HTMLDivElement>(null)
   const [top, setTop] = useState(0)
@@ -55,7 +55,7 @@ export function useGrid(rowCount: number, columnCount: number) {
   }
 
   const from = clamp(top - ROWS_ABOVE, 0, Math.max(0, rowCount - 1))
-  // The active row stays drawn when it is scrolled away, or the focus would be lost with it.
+  // The active row is rendered even when it is scrolled out of view, because it would otherwise lose the focus.
   const drawn = [...new Set([...range(from, Math.min(rowCount, from + ROWS_DRAWN)), active.row])].toSorted(
     (a, b) => a - b,
   )
