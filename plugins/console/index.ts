@@ -9,8 +9,8 @@ export type { ConsoleSettings } from './settings.ts'
 const LINK_PAGES = ['activate', 'verify', 'reset-password']
 
 /** The site for members and admins, at `/`. On by default. */
-function webConsole(given?: ConsoleSettings): Plugin {
-  const settings = parseSettings('console', settingsSchema, given)
+function webConsole(options?: ConsoleSettings): Plugin {
+  const settings = parseSettings('console', settingsSchema, options)
   const page = ({ urlFor }: Pick<RouteContext, 'urlFor'>) =>
     servePage(settings, new URL('..', urlFor('console.logo')).pathname)
 

@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto'
 import { readFile } from 'node:fs/promises'
 import { escape } from 'es-toolkit'
-import { built } from './files.ts'
+import { resolveBuiltFile } from './files.ts'
 import type { Settings } from './settings.ts'
 import { PORTRAIT_HOST, type Site } from './site.ts'
 
-const policy = ({ portraits }: Settings, nonce: string) =>
+const buildContentSecurityPolicy = ({ portraits }: Settings, nonce: string) =>
   [
     "default-src 'none'",
     "script-src 'self'",
@@ -18,11 +18,11 @@ const policy = ({ portraits }: Settings, nonce: string) =>
     "frame-ancestors 'none'",
   ].join('; ')
 
-function head({ name, portraits, pages, colors }: Settings, root: string, nonce: string): string {
+function renderHead({ name, portraits, pages, colors }: Settings, basePath: string, nonce: string): string {
   const site: Site = { name, portraits, pages }
   const brand = Object.entries(colors).flatMap(([role, color]) => (color ? `--brand-${role}:${color}` : []))
   return [
-    `<base href="${escape(root)}">`,
+    `<base href="${escape(basePath)}">`,
     `<title>${escape(name)}</title>`,
     '<link rel="icon" href="console/logo">',
     // React Aria looks here for the nonce of the two style elements that it adds.
@@ -36,15 +36,15 @@ function head({ name, portraits, pages, colors }: Settings, root: string, nonce:
  * Serves the single HTML page, in which the app renders whatever the URL asks for. `basePath` is the path under
  * which the server is mounted.
  */
-export async function servePage(settings: Settings, root: string): Promise<Response> {
+export async function servePage(settings: Settings, basePath: string): Promise<Response> {
   const nonce = randomBytes(16).toString('base64')
-  const html = await readFile(built('index.html'), 'utf8')
+  const html = await readFile(resolveBuiltFile('index.html'), 'utf8')
   return new Response(
-    html.replace('<!-- site -->', () => head(settings, root, nonce)),
+    html.replace('<!-- site -->', () => renderHead(settings, basePath, nonce)),
     {
       headers: {
         'content-type': 'text/html; charset=utf-8',
-        'content-security-policy': policy(settings, nonce),
+        'content-security-policy': buildContentSecurityPolicy(settings, nonce),
         // The URLs of links in emails contain a secret token.
         'referrer-policy': 'no-referrer',
       },

@@ -3,7 +3,7 @@ import { z } from '@muster-auth/sdk'
 
 const color = z.string().regex(/^#([\da-f]{3}){1,2}$/i, 'Expected a colour such as #0f766e')
 
-const page = z
+const pageUrl = z
   .string()
   .refine(
     (text) => /^(\/(?![/\\])|https?:\/\/)\S*$/.test(text) && URL.canParse(text, 'http://localhost'),
@@ -32,7 +32,11 @@ export const settingsSchema = z.strictObject({
   portraits: z.boolean().default(false),
   /** The URLs of the operator's own pages, which replace these pages of the console. */
   pages: z
-    .strictObject({ login: page.optional(), register: page.optional(), forgotPassword: page.optional() })
+    .strictObject({
+      login: pageUrl.optional(),
+      register: pageUrl.optional(),
+      forgotPassword: pageUrl.optional(),
+    })
     .default({}),
 })
 

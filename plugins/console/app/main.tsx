@@ -8,10 +8,10 @@ import { createQueryClient } from './api/query.ts'
 import { BASE_PATH } from './browser/site.ts'
 import { LanguageProvider } from './i18n/language.tsx'
 import { App } from './shell/app.tsx'
-import { applyTheme, storedTheme } from './shell/theme.ts'
+import { applyTheme, readStoredTheme } from './shell/theme.ts'
 import { ToastProvider } from './ui/toast.tsx'
 
-applyTheme(storedTheme())
+applyTheme(readStoredTheme())
 
 createRoot(document.getElementById('app') ?? document.body).render(
   <StrictMode>

@@ -1,7 +1,7 @@
 import { useQueryClient } from '@tanstack/react-query'
 import { useState } from 'react'
 import { reloadQueries } from './query.ts'
-import { problemsOf, type Problem } from './request.ts'
+import { toProblems, type Problem } from './request.ts'
 
 /**
  * Runs an action that changes data, and then reloads every query on the screen, because one change can affect states,
@@ -20,7 +20,7 @@ export function useAction() {
     } catch (error) {
       // A refusal often means that the screen is out of date.
       void reloadQueries(client)
-      return problemsOf(error)
+      return toProblems(error)
     } finally {
       setPending(false)
     }

@@ -13,14 +13,14 @@ import { hasCode, request } from './request.ts'
 export type Query<Data> = UseQueryResult<Data>
 
 /** Returns the prefix of the cache keys of all results of an operation. */
-export const keyOf = (operation: Parameters<typeof print>[0]): string[] => [print(operation)]
+export const getQueryKey = (operation: Parameters<typeof print>[0]): string[] => [print(operation)]
 
 export function createQueryClient(): QueryClient {
   const client: QueryClient = new QueryClient({
     queryCache: new QueryCache({
       // The session has ended. Reloading the session query redirects to the login page.
-      onError(error, failed) {
-        if (!hasCode(error, 'unauthenticated') || failed.meta?.isSession) return
+      onError(error, query) {
+        if (!hasCode(error, 'unauthenticated') || query.meta?.isSession) return
         void client.invalidateQueries({ predicate: ({ meta }) => meta?.isSession === true })
       },
     }),
@@ -40,14 +40,14 @@ export function createQueryClient(): QueryClient {
 export async function reloadQueries(client: QueryClient, filters: QueryFilters = {}): Promise<void> {
   // Invalidation does not restart a first load that is in progress, and its response may be older than the change.
   // Such queries are therefore invalidated a second time.
-  const early = client
+  const pending = client
     .getQueryCache()
     .findAll({ ...filters, predicate: ({ state }) => state.status === 'pending' })
   await client.invalidateQueries(filters)
-  await client.invalidateQueries({ predicate: (query) => early.includes(query) })
+  await client.invalidateQueries({ predicate: (query) => pending.includes(query) })
 }
 
-interface Options {
+interface QueryOptions {
   readonly enabled?: boolean
   /** Reloads the query at this interval, in milliseconds. */
   readonly refetchInterval?: number | false
@@ -59,10 +59,10 @@ interface Options {
 export function useQuery<Data, Variables>(
   operation: Operation<Data, Variables>,
   variables: NoInfer<Variables>,
-  { keepPrevious, ...options }: Options = {},
+  { keepPrevious, ...options }: QueryOptions = {},
 ): Query<Data> {
   return useCachedQuery({
-    queryKey: [...keyOf(operation), variables],
+    queryKey: [...getQueryKey(operation), variables],
     queryFn: ({ signal }) => request(operation, variables, signal),
     ...(keepPrevious && { placeholderData: keepPreviousData }),
     ...options,

@@ -17,15 +17,15 @@ export class ApiError extends Error {
   }
 }
 
-export const problemsOf = (error: unknown): readonly Problem[] =>
+export const toProblems = (error: unknown): readonly Problem[] =>
   error instanceof ApiError ? error.problems : [{ code: 'unexpected', message: String(error) }]
 
 export const hasCode = (error: unknown, ...codes: string[]): boolean =>
-  problemsOf(error).some(({ code }) => codes.includes(code))
+  toProblems(error).some(({ code }) => codes.includes(code))
 
 export const ENDPOINT = new URL('graphql', document.baseURI).href
 
-interface Answer<Data> {
+interface GraphQLResponse<Data> {
   readonly data?: Data | null
   readonly errors?: readonly { message: string; extensions?: { code?: string } }[]
 }
@@ -36,7 +36,7 @@ export async function request<Data, Variables>(
   variables: NoInfer<Variables>,
   signal?: AbortSignal,
 ): Promise<Data> {
-  const { data, errors }: Answer<Data> = await fetch(ENDPOINT, {
+  const { data, errors }: GraphQLResponse<Data> = await fetch(ENDPOINT, {
     method: 'POST',
     headers: { 'content-type': 'application/json', accept: 'application/graphql-response+json' },
     body: JSON.stringify({ query: print(operation), variables }),

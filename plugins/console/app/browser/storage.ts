@@ -1,8 +1,8 @@
 // Wraps localStorage. Some browsers refuse all storage, and then a choice lasts only until the user leaves the
 // page.
-type Preference = 'language' | 'theme' | `draft.${string}`
+type StorageKey = 'language' | 'theme' | `draft.${string}`
 
-export function recall(name: Preference): string | null {
+export function readStored(name: StorageKey): string | null {
   try {
     return localStorage.getItem(`muster.${name}`)
   } catch {
@@ -10,13 +10,13 @@ export function recall(name: Preference): string | null {
   }
 }
 
-export function remember(name: Preference, value: string): void {
+export function writeStored(name: StorageKey, value: string): void {
   try {
     localStorage.setItem(`muster.${name}`, value)
   } catch {}
 }
 
-export function forget(name: Preference): void {
+export function removeStored(name: StorageKey): void {
   try {
     localStorage.removeItem(`muster.${name}`)
   } catch {}
@@ -26,7 +26,7 @@ export function forget(name: Preference): void {
  * Removes all drafts. They reveal a community's rules, which the next user of this browser may have no right to
  * see.
  */
-export function forgetDrafts(): void {
+export function clearDrafts(): void {
   try {
     for (const key of Object.keys(localStorage))
       if (key.startsWith('muster.draft.')) localStorage.removeItem(key)

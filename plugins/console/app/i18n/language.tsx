@@ -1,6 +1,6 @@
 import { createContext, use, useEffect, useMemo, useState, type ReactNode } from 'react'
 import { I18nProvider } from 'react-aria-components'
-import { recall, remember } from '../browser/storage.ts'
+import { readStored, writeStored } from '../browser/storage.ts'
 
 /** The name of each language, written in that language. */
 export const LANGUAGES = { en: 'English', ru: 'Русский' } as const
@@ -10,7 +10,7 @@ export type Language = keyof typeof LANGUAGES
 const isLanguage = (code: string | undefined): code is Language => Object.hasOwn(LANGUAGES, code ?? '')
 
 /** Returns the first supported language among some language tags, such as `ru-RU`. */
-export const firstSpoken = (...tags: (string | null)[]): Language | undefined =>
+export const findSupportedLanguage = (...tags: (string | null)[]): Language | undefined =>
   tags.map((tag) => tag?.toLowerCase().split('-', 1)[0]).find(isLanguage)
 
 const LanguageContext = createContext<{ language: Language; setLanguage: (language: Language) => void }>({
@@ -20,7 +20,7 @@ const LanguageContext = createContext<{ language: Language; setLanguage: (langua
 
 export function LanguageProvider({ children }: { children: ReactNode }) {
   const [language, setLanguage] = useState(
-    () => firstSpoken(recall('language'), ...navigator.languages) ?? 'en',
+    () => findSupportedLanguage(readStored('language'), ...navigator.languages) ?? 'en',
   )
   useEffect(() => {
     document.documentElement.lang = language
@@ -29,7 +29,7 @@ export function LanguageProvider({ children }: { children: ReactNode }) {
     () => ({
       language,
       setLanguage: (chosen: Language) => {
-        remember('language', chosen)
+        writeStored('language', chosen)
         setLanguage(chosen)
       },
     }),

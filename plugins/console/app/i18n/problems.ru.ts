@@ -1,21 +1,21 @@
 import { countRu } from './texts.ts'
 
 /** Appends the server's English message, for codes whose message names the cause. */
-const detailed = (text: string) => (message: string) => `${text} ${message}`.trim()
+const withServerMessage = (text: string) => (message: string) => `${text} ${message}`.trim()
 
-function counted(text: (count: number) => string, otherwise: string) {
+function withCount(text: (count: number) => string, fallback: string) {
   return (message: string) => {
     const [digits] = /\d+/.exec(message) ?? []
-    return digits ? text(Number(digits)) : otherwise
+    return digits ? text(Number(digits)) : fallback
   }
 }
 
-const DEAD_LINK = 'Ссылка неверна, устарела или уже использована. Запросите новую.'
+const INVALID_LINK = 'Ссылка неверна, устарела или уже использована. Запросите новую.'
 
 /** The Russian texts, keyed by the API's stable error codes. */
-export const RUSSIAN: Readonly<Record<string, string | ((message: string) => string)>> = {
+export const RUSSIAN_PROBLEMS: Readonly<Record<string, string | ((message: string) => string)>> = {
   account_inactive: 'Учётная запись отключена.',
-  activation_link_invalid: DEAD_LINK,
+  activation_link_invalid: INVALID_LINK,
   already_active: 'У вас уже есть учётная запись в этом сервисе.',
   already_linked: 'К учётной записи уже привязан другой вход этого типа. Сначала отвяжите его.',
   already_member: 'Уже состоит в этой группе.',
@@ -24,12 +24,12 @@ export const RUSSIAN: Readonly<Record<string, string | ((message: string) => str
   already_verified: 'Уже подтверждено.',
   auto_group: 'Эта группа сама добавляет и исключает участников.',
   backend_unavailable: 'Служба входа не отвечает. Попробуйте позже.',
-  beyond_authority: detailed('Это выходит за пределы ваших полномочий.'),
+  beyond_authority: withServerMessage('Это выходит за пределы ваших полномочий.'),
   blank: (message) => (message.includes(' or ') ? 'Заполните хотя бы одно из полей.' : 'Заполните это поле.'),
   cannot_send: 'Сервер не настроен отправлять такие ссылки. Обратитесь к администратору.',
   character_unproven:
     'Персонаж числится за другой учётной записью. Войдите в неё или обратитесь к администратору.',
-  cycle: detailed('Получается замкнутый круг.'),
+  cycle: withServerMessage('Получается замкнутый круг.'),
   discord_banned: 'Вы заблокированы на этом сервере Discord.',
   discord_not_authorized: 'Discord не подтвердил привязку. Начните заново.',
   discord_server_limit: 'Вы состоите в слишком многих серверах Discord.',
@@ -46,11 +46,11 @@ export const RUSSIAN: Readonly<Record<string, string | ((message: string) => str
   id_unique: 'Персонаж с таким ID уже есть.',
   identity_managed: 'Этот вход может отвязать только администратор.',
   identity_taken: 'Этот вход привязан к другой учётной записи.',
-  in_use: detailed('Это ещё используется.'),
+  in_use: withServerMessage('Это ещё используется.'),
   inactive: 'Пользователь отключён.',
   internal_error: 'На сервере произошла ошибка. Подробности есть в его журнале.',
   internal_group: 'Это внутренняя группа: заявки в неё не принимаются.',
-  invalid: detailed('Недопустимое значение.'),
+  invalid: withServerMessage('Недопустимое значение.'),
   invalid_credentials: 'Неверные данные для входа.',
   invalid_cursor: 'Такой страницы списка нет.',
   invalid_state: 'Действие начато в другом браузере или устарело. Начните заново.',
@@ -63,7 +63,7 @@ export const RUSSIAN: Readonly<Record<string, string | ((message: string) => str
   main_character: 'Сначала сделайте основным другого персонажа.',
   main_required: 'Нужен основной персонаж.',
   mirrored_group: 'Состав этой группы определяет внешний каталог.',
-  name_reserved: detailed('Это название зарезервировано.'),
+  name_reserved: withServerMessage('Это название зарезервировано.'),
   name_unique: 'Это название уже занято.',
   no_access: 'У вас нет доступа к этому сервису.',
   no_account: 'Учётной записи нет. Обратитесь к администратору.',
@@ -76,7 +76,7 @@ export const RUSSIAN: Readonly<Record<string, string | ((message: string) => str
   not_verified: 'Сначала подтвердите этот адрес или номер.',
   password_entirely_numeric: 'Пароль не может состоять из одних цифр.',
   password_too_common: 'Такой пароль подбирают одним из первых.',
-  password_too_short: counted(
+  password_too_short: withCount(
     (count) => `В пароле должно быть не меньше ${countRu(count, 'символа', 'символов', 'символов')}.`,
     'Пароль слишком короткий.',
   ),
@@ -91,14 +91,14 @@ export const RUSSIAN: Readonly<Record<string, string | ((message: string) => str
   rate_limited: 'Слишком много запросов. Подождите немного.',
   registration_closed: 'Регистрация закрыта.',
   removal_pending: 'Прежняя учётная запись ещё удаляется. Попробуйте позже.',
-  reset_password_link_invalid: DEAD_LINK,
+  reset_password_link_invalid: INVALID_LINK,
   service_busy: 'Сервис занят. Попробуйте чуть позже.',
-  service_refused: detailed('Сервис отказал.'),
+  service_refused: withServerMessage('Сервис отказал.'),
   service_unavailable: 'Сервис недоступен. Попробуйте позже.',
   smart_group_disabled: 'Эта группа выключена.',
   state_not_allowed: 'Группа закрыта для этого статуса.',
   too_long: 'Слишком длинное значение.',
-  too_many_attempts: counted(
+  too_many_attempts: withCount(
     (count) => `Слишком много попыток. Повторите через ${countRu(count, 'секунду', 'секунды', 'секунд')}.`,
     'Слишком много попыток. Попробуйте позже.',
   ),
@@ -107,13 +107,13 @@ export const RUSSIAN: Readonly<Record<string, string | ((message: string) => str
   unauthenticated: 'Сеанс завершён. Войдите снова.',
   unknown_backend: 'Такого способа входа нет.',
   unknown_kind: 'Такого вида фильтра нет.',
-  unknown_permission: detailed('Такого права нет.'),
-  unknown_placeholder: detailed('Неизвестная подстановка.'),
-  unknown_scope: detailed('Такой области доступа нет.'),
+  unknown_permission: withServerMessage('Такого права нет.'),
+  unknown_placeholder: withServerMessage('Неизвестная подстановка.'),
+  unknown_scope: withServerMessage('Такой области доступа нет.'),
   unknown_user_type: 'Такого типа пользователя нет.',
   unreachable: 'Сервер не отвечает. Проверьте соединение и повторите.',
   unsupported: 'Этот способ входа такого не умеет.',
   user_inactive: 'Пользователь отключён.',
   username_unique: 'Это имя пользователя занято.',
-  verification_link_invalid: DEAD_LINK,
+  verification_link_invalid: INVALID_LINK,
 }

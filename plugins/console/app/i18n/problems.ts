@@ -1,13 +1,13 @@
 import type { Problem } from '../api/request.ts'
 import { useLanguage } from './language.tsx'
 import { usePluginText } from './plugins.ts'
-import { RUSSIAN } from './problems.ru.ts'
+import { RUSSIAN_PROBLEMS } from './problems.ru.ts'
 
 /**
  * Texts for codes that arrive without a message (as after a redirect), or with a message that is meant for
  * programmers.
  */
-const ENGLISH: Readonly<Record<string, string>> = {
+const ENGLISH_PROBLEMS: Readonly<Record<string, string>> = {
   account_inactive: 'This account is deactivated.',
   already_linked: 'Your account is linked to another identity there. Unlink that first.',
   backend_unavailable: 'The login service does not answer. Try again later.',
@@ -31,7 +31,7 @@ const ENGLISH: Readonly<Record<string, string>> = {
   unreachable: 'The server does not answer. Check your connection and try again.',
 }
 
-const FAILED = { en: 'That did not work.', ru: 'Не получилось.' }
+const FALLBACK_TEXT = { en: 'That did not work.', ru: 'Не получилось.' }
 
 /**
  * Returns a function that translates a problem by its code. A problem with an unknown code keeps the server's
@@ -47,11 +47,11 @@ export function useProblemText(): (problem: Problem) => string {
       code === 'blank' ? !message.includes(' or ') : /^(forbidden|unauthenticated)$/.test(code)
     const detail = field && message.startsWith(`${field}: `) ? message.slice(field.length + 2) : message
     if (language === 'en') {
-      const own = Object.hasOwn(ENGLISH, code) ? ENGLISH[code] : undefined
-      return (isTechnical ? own : detail) || (own ?? FAILED.en)
+      const text = Object.hasOwn(ENGLISH_PROBLEMS, code) ? ENGLISH_PROBLEMS[code] : undefined
+      return (isTechnical ? text : detail) || (text ?? FALLBACK_TEXT.en)
     }
     if (pluginText(detail) !== detail) return pluginText(detail)
-    const own = Object.hasOwn(RUSSIAN, code) ? RUSSIAN[code] : undefined
-    return (typeof own === 'function' ? own(detail) : own) ?? (detail || FAILED.ru)
+    const text = Object.hasOwn(RUSSIAN_PROBLEMS, code) ? RUSSIAN_PROBLEMS[code] : undefined
+    return (typeof text === 'function' ? text(detail) : text) ?? (detail || FALLBACK_TEXT.ru)
   }
 }

@@ -1,15 +1,17 @@
 import { useEffect, useEffectEvent, useMemo } from 'react'
 import { Redirect, Route, Switch } from 'wouter'
-import { LiveProvider } from '../api/live.tsx'
+import { SubscriptionProvider } from '../api/subscriptions.tsx'
 import { BASE_PATH } from '../browser/site.ts'
-import { firstSpoken, useLanguageSetting } from '../i18n/language.tsx'
+import { findSupportedLanguage, useLanguageSetting } from '../i18n/language.tsx'
+import { useProblemText } from '../i18n/problems.ts'
 import { Loaded } from '../ui/loaded.tsx'
-import { Forbidden, NotFound } from './dead-ends.tsx'
+import { useToast } from '../ui/toast.tsx'
+import { useUrlState } from '../ui/url-state.ts'
+import { Forbidden, NotFound } from './error-pages.tsx'
 import { Frame, PublicFrame } from './frame.tsx'
-import { mayOpen } from './page.ts'
-import { useRedirectError } from './redirect-error.ts'
+import { canOpenPage } from './page.ts'
 import { PAGES } from './registry.ts'
-import { useSession, ViewerContext, viewerOf, type SessionData } from './session.ts'
+import { useSession, ViewerContext, createViewer, type SessionData } from './session.ts'
 
 export function App() {
   const session = useSession()
@@ -24,11 +26,11 @@ export function App() {
 }
 
 function Routes({ me, menuEntries }: SessionData) {
-  const viewer = useMemo(() => me && viewerOf(me), [me])
+  const viewer = useMemo(() => me && createViewer(me), [me])
   const { setLanguage } = useLanguageSetting()
-  const adopt = useEffectEvent(setLanguage)
-  const chosen = firstSpoken(me?.language ?? null)
-  useEffect(() => chosen && adopt(chosen), [chosen])
+  const applyLanguage = useEffectEvent(setLanguage)
+  const accountLanguage = findSupportedLanguage(me?.language ?? null)
+  useEffect(() => accountLanguage && applyLanguage(accountLanguage), [accountLanguage])
   useRedirectError(me !== null)
 
   return (
@@ -43,20 +45,20 @@ function Routes({ me, menuEntries }: SessionData) {
         ))}
         <Route>
           {viewer ? (
-            <LiveProvider key={viewer.id}>
+            <SubscriptionProvider key={viewer.id}>
               <Frame links={menuEntries}>
                 <Switch>
                   {PAGES.map((page) => (
                     <Route key={page.path} path={page.path}>
-                      {mayOpen(page, viewer) ? <page.component /> : <Forbidden />}
+                      {canOpenPage(page, viewer) ? <page.component /> : <Forbidden />}
                     </Route>
                   ))}
                   <Route component={NotFound} />
                 </Switch>
               </Frame>
-            </LiveProvider>
+            </SubscriptionProvider>
           ) : (
-            <ToLogin />
+            <RedirectToLogin />
           )}
         </Route>
       </Switch>
@@ -64,9 +66,26 @@ function Routes({ me, menuEntries }: SessionData) {
   )
 }
 
-function ToLogin() {
+function RedirectToLogin() {
   const next = location.pathname + location.search
   return (
     <Redirect replace to={next === `${BASE_PATH}/` ? '/login' : `/login?${new URLSearchParams({ next })}`} />
   )
+}
+
+/**
+ * Shows the URL's `error` parameter as a toast. A redirect to another site, for example to add a character or
+ * activate a service, returns with that parameter if it failed.
+ */
+function useRedirectError(isLoggedIn: boolean): void {
+  const [code, setCode] = useUrlState('error')
+  const problemText = useProblemText()
+  const toast = useToast()
+  const showError = useEffectEvent(() => {
+    toast(problemText({ code, message: '' }), 'danger')
+    setCode('')
+  })
+  useEffect(() => {
+    if (code && isLoggedIn) showError()
+  }, [code, isLoggedIn])
 }

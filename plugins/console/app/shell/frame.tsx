@@ -1,13 +1,13 @@
 import { Menu as MenuIcon, WifiOff, X } from 'lucide-react'
 import { Suspense, useEffect, useRef, useState, type ReactNode } from 'react'
 import { Link, useLocation } from 'wouter'
-import { useIsInterrupted } from '../api/live.tsx'
+import { useIsConnectionInterrupted } from '../api/subscriptions.tsx'
 import { site } from '../browser/site.ts'
 import { useTexts } from '../i18n/texts.ts'
 import { Button } from '../ui/button.tsx'
 import { Loading } from '../ui/loaded.tsx'
 import { Notice } from '../ui/notice.tsx'
-import { CrashBoundary } from './dead-ends.tsx'
+import { ErrorBoundary } from './error-pages.tsx'
 import { Menu } from './menu.tsx'
 import { Preferences } from './preferences.tsx'
 import type { SessionData } from './session.ts'
@@ -25,19 +25,19 @@ const Brand = () => (
 function Main({ className, children }: { className: string; children: ReactNode }) {
   const [path] = useLocation()
   const main = useRef<HTMLElement>(null)
-  const shown = useRef(path)
+  const shownPath = useRef(path)
   useEffect(() => {
-    if (shown.current === path) return
-    shown.current = path
+    if (shownPath.current === path) return
+    shownPath.current = path
     main.current?.focus({ preventScroll: true })
     scrollTo(0, 0)
   }, [path])
 
   return (
     <main id="main" ref={main} tabIndex={-1} aria-labelledby="page-title" className={className}>
-      <CrashBoundary key={path}>
+      <ErrorBoundary key={path}>
         <Suspense fallback={<Loading />}>{children}</Suspense>
-      </CrashBoundary>
+      </ErrorBoundary>
     </main>
   )
 }
@@ -46,9 +46,9 @@ function Main({ className, children }: { className: string; children: ReactNode 
 export function Frame({ links, children }: { links: SessionData['menuEntries']; children: ReactNode }) {
   const t = useTexts(texts)
   const [path] = useLocation()
-  const [openAt, setOpenAt] = useState<string>()
-  const isOpen = openAt === path
-  const isInterrupted = useIsInterrupted()
+  const [menuOpenAtPath, setMenuOpenAtPath] = useState<string>()
+  const isOpen = menuOpenAtPath === path
+  const isInterrupted = useIsConnectionInterrupted()
 
   return (
     <div className="frame">
@@ -70,13 +70,13 @@ export function Frame({ links, children }: { links: SessionData['menuEntries']; 
             icon={isOpen ? X : MenuIcon}
             aria-label={t.menu}
             aria-expanded={isOpen}
-            onPress={() => setOpenAt(isOpen ? undefined : path)}
+            onPress={() => setMenuOpenAtPath(isOpen ? undefined : path)}
           />
         </div>
-        <Menu links={links} onNavigate={() => setOpenAt(undefined)} />
+        <Menu links={links} onNavigate={() => setMenuOpenAtPath(undefined)} />
         <div className="sidebar-bottom">
           <Preferences />
-          <ViewerBox onNavigate={() => setOpenAt(undefined)} />
+          <ViewerBox onNavigate={() => setMenuOpenAtPath(undefined)} />
         </div>
       </header>
       <Main className="page">

@@ -5,7 +5,7 @@ import { Link, useLocation } from 'wouter'
 import { useLanguage } from '../i18n/language.tsx'
 import { usePluginText } from '../i18n/plugins.ts'
 import { useTexts } from '../i18n/texts.ts'
-import { mayOpen, SECTIONS } from './page.ts'
+import { canOpenPage, SECTIONS } from './page.ts'
 import { PAGES } from './registry.ts'
 import { useViewer, type SessionData } from './session.ts'
 import { texts } from './texts.ts'
@@ -25,12 +25,13 @@ function Section({ title, children }: { title: string; children: ReactNode[] }) 
  * Scrolls the menu to an entry, because an admin's menu is taller than a laptop's screen. `scrollIntoView` would
  * also change where the Tab key starts.
  */
-function reveal(entry: HTMLElement | null) {
+function scrollToEntry(entry: HTMLElement | null) {
   const menu = entry?.closest('nav')
   if (!entry || !menu) return
-  const [own, shown] = [entry.getBoundingClientRect(), menu.getBoundingClientRect()]
-  if (own.bottom > shown.bottom) menu.scrollBy(0, own.bottom - shown.bottom + own.height)
-  else if (own.top < shown.top) menu.scrollBy(0, own.top - shown.top - own.height)
+  const [entryRect, menuRect] = [entry.getBoundingClientRect(), menu.getBoundingClientRect()]
+  if (entryRect.bottom > menuRect.bottom)
+    menu.scrollBy(0, entryRect.bottom - menuRect.bottom + entryRect.height)
+  else if (entryRect.top < menuRect.top) menu.scrollBy(0, entryRect.top - menuRect.top - entryRect.height)
 }
 
 /** Lists the pages that the viewer may open, and the links that plugins add. */
@@ -39,13 +40,13 @@ export function Menu({ links, onNavigate }: { links: SessionData['menuEntries'];
   const language = useLanguage()
   const pluginText = usePluginText()
   const viewer = useViewer()
-  const [here] = useLocation()
+  const [currentPath] = useLocation()
 
-  const offered = PAGES.flatMap((page) =>
-    page.menu && mayOpen(page, viewer) ? { ...page, ...page.menu } : [],
+  const entries = PAGES.flatMap((page) =>
+    page.menu && canOpenPage(page, viewer) ? { ...page, ...page.menu } : [],
   )
   const current = maxBy(
-    offered.filter(({ path }) => here === path || here.startsWith(`${path}/`)),
+    entries.filter(({ path }) => currentPath === path || currentPath.startsWith(`${path}/`)),
     ({ path }) => path.length,
   )
 
@@ -53,10 +54,10 @@ export function Menu({ links, onNavigate }: { links: SessionData['menuEntries'];
     <nav className="menu" aria-label={t.menu}>
       {SECTIONS.map((section) => (
         <Section key={section} title={t.sections[section]}>
-          {sortBy(offered, ['order'])
+          {sortBy(entries, ['order'])
             .filter((entry) => entry.section === section)
             .map((entry) => (
-              <li key={entry.path} ref={entry === current ? reveal : undefined}>
+              <li key={entry.path} ref={entry === current ? scrollToEntry : undefined}>
                 <Link href={entry.path} aria-current={entry === current && 'page'} onClick={onNavigate}>
                   <entry.icon />
                   {entry.title[language]}

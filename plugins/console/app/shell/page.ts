@@ -26,5 +26,5 @@ export interface Page {
   }
 }
 
-export const mayOpen = ({ access }: Page, viewer: Viewer): boolean =>
+export const canOpenPage = ({ access }: Page, viewer: Viewer): boolean =>
   typeof access !== 'function' || access(viewer)

@@ -3,12 +3,12 @@ import { use, useState } from 'react'
 import { useAction } from '../api/action.ts'
 import { graphql } from '../api/graphql.ts'
 import { mutate, ProblemFields } from '../api/request.ts'
-import { remember } from '../browser/storage.ts'
-import { firstSpoken, LANGUAGES, useLanguageSetting } from '../i18n/language.tsx'
+import { writeStored } from '../browser/storage.ts'
+import { findSupportedLanguage, LANGUAGES, useLanguageSetting } from '../i18n/language.tsx'
 import { useTexts } from '../i18n/texts.ts'
 import { ViewerContext } from './session.ts'
 import { texts } from './texts.ts'
-import { applyTheme, storedTheme, THEMES, type Theme } from './theme.ts'
+import { applyTheme, readStoredTheme, THEMES, type Theme } from './theme.ts'
 
 const SetLanguage = graphql(
   `
@@ -34,16 +34,16 @@ export function Preferences() {
   const viewer = use(ViewerContext)
   const { run } = useAction()
   const { language, setLanguage } = useLanguageSetting()
-  const [theme, setTheme] = useState(storedTheme)
+  const [theme, setTheme] = useState(readStoredTheme)
 
   function chooseTheme(chosen: Theme) {
-    remember('theme', chosen)
+    writeStored('theme', chosen)
     applyTheme(chosen)
     setTheme(chosen)
   }
 
   function chooseLanguage(code: string) {
-    setLanguage(firstSpoken(code) ?? language)
+    setLanguage(findSupportedLanguage(code) ?? language)
     if (viewer) void run(() => mutate(SetLanguage, { language: code }))
   }
 

@@ -1,7 +1,7 @@
 import { useQuery } from '@tanstack/react-query'
 import { createContext, use } from 'react'
 import { graphql, type ResultOf } from '../api/graphql.ts'
-import { keyOf } from '../api/query.ts'
+import { getQueryKey } from '../api/query.ts'
 import { request } from '../api/request.ts'
 
 export const Session = graphql(`
@@ -40,14 +40,14 @@ export type Viewer = NonNullable<SessionData['me']> & {
   readonly isLeader: boolean
 }
 
-export const viewerOf = (me: NonNullable<SessionData['me']>): Viewer => ({
+export const createViewer = (me: NonNullable<SessionData['me']>): Viewer => ({
   ...me,
   can: (...wanted) => me.isSuperuser || wanted.some((permission) => me.permissions.includes(permission)),
   isLeader: me.ledGroups.length > 0,
 })
 
 export const useSession = () =>
-  useQuery({ queryKey: keyOf(Session), queryFn: () => request(Session, {}), meta: { isSession: true } })
+  useQuery({ queryKey: getQueryKey(Session), queryFn: () => request(Session, {}), meta: { isSession: true } })
 
 export const ViewerContext = createContext<Viewer | null>(null)
 

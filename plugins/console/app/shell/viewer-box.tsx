@@ -2,11 +2,11 @@ import { LogOut } from 'lucide-react'
 import { Link } from 'wouter'
 import { graphql } from '../api/graphql.ts'
 import { mutate, ProblemFields } from '../api/request.ts'
-import { forgetDrafts } from '../browser/storage.ts'
+import { clearDrafts } from '../browser/storage.ts'
 import { useTexts } from '../i18n/texts.ts'
 import { ActionButton } from '../ui/action-button.tsx'
 import { Avatar } from '../ui/avatar.tsx'
-import { leaveFor } from './next.ts'
+import { loadDocument } from './next-url.ts'
 import { useViewer } from './session.ts'
 import { texts } from './texts.ts'
 
@@ -26,9 +26,9 @@ const Logout = graphql(
 
 async function logOut() {
   const { redirectTo } = await mutate(Logout, {})
-  forgetDrafts()
+  clearDrafts()
   // We load a new document, so that none of this user's data stays in memory.
-  return leaveFor(redirectTo ?? document.baseURI)
+  return loadDocument(redirectTo ?? document.baseURI)
 }
 
 export function ViewerBox({ onNavigate }: { onNavigate: () => void }) {

@@ -9,7 +9,7 @@ const FormDialog = lazy(async () => ({ default: (await import('./dialog.tsx')).F
 interface Props extends Omit<ButtonProps, 'onPress' | 'isPending'> {
   readonly action: () => unknown
   /** The toast to show on success. */
-  readonly done?: string
+  readonly successMessage?: string
   /**
    * Asks for confirmation first, which every destructive action must do. `label` is the text of the confirm button,
    * which is red unless `isSafe` is set.
@@ -21,32 +21,32 @@ interface Props extends Omit<ButtonProps, 'onPress' | 'isPending'> {
  * A button that runs a mutation. It is busy while the mutation runs, shows any error as a toast, and reloads the
  * queries on the screen.
  */
-export function ActionButton({ action, done, confirm, ...props }: Props) {
+export function ActionButton({ action, successMessage, confirm, ...props }: Props) {
   const { run, isPending } = useAction()
-  const [isAsking, setAsking] = useState(false)
+  const [isConfirming, setConfirming] = useState(false)
   const problemText = useProblemText()
   const toast = useToast()
 
-  async function press() {
-    if (confirm) return setAsking(true)
+  async function handlePress() {
+    if (confirm) return setConfirming(true)
     const problems = await run(action)
     if (problems.length > 0) toast(problems.map(problemText).join(' '), 'danger')
-    else if (done) toast(done)
+    else if (successMessage) toast(successMessage)
   }
 
   return (
     <>
-      <Button {...props} isPending={isPending} onPress={() => void press()} />
-      {isAsking && confirm && (
+      <Button {...props} isPending={isPending} onPress={() => void handlePress()} />
+      {isConfirming && confirm && (
         <Suspense>
           <FormDialog
             role="alertdialog"
             title={confirm.title}
-            submit={confirm.label}
+            submitLabel={confirm.label}
             isDestructive={!confirm.isSafe}
-            done={done}
+            successMessage={successMessage}
             onSubmit={action}
-            onClose={() => setAsking(false)}
+            onClose={() => setConfirming(false)}
           >
             <div className="muted">{confirm.message}</div>
           </FormDialog>

@@ -2,7 +2,7 @@ import { useState } from 'react'
 import { PORTRAIT_HOST } from '../../site.ts'
 import { site } from '../browser/site.ts'
 
-const HUES = 6
+const HUE_COUNT = 6
 
 interface Props {
   readonly name: string
@@ -17,7 +17,7 @@ interface Props {
 export function Avatar({ name, characterId, size }: Props) {
   const [missingId, setMissingId] = useState<string>()
   const initials = (name.match(/(?<![\p{L}\p{N}])[\p{L}\p{N}]/gu) ?? []).slice(0, 2).join('')
-  const hue = new TextEncoder().encode(name).reduce((sum, byte) => sum + byte, 0) % HUES
+  const hue = new TextEncoder().encode(name).reduce((sum, byte) => sum + byte, 0) % HUE_COUNT
   return (
     <span className="avatar" data-size={size} data-hue={hue} data-initials={initials} aria-hidden>
       {site.portraits && characterId && characterId !== missingId && (

@@ -3,7 +3,7 @@ import type { ReactNode } from 'react'
 import { Button as AriaButton, type ButtonProps as AriaButtonProps } from 'react-aria-components'
 import { Link } from 'wouter'
 
-interface Look {
+interface Appearance {
   /** Use at most one `primary` button in a view. A `quiet` button has no outline. */
   readonly variant?: 'primary' | 'secondary' | 'quiet' | 'danger'
   readonly size?: 'small'
@@ -12,9 +12,9 @@ interface Look {
   readonly children?: ReactNode
 }
 
-export type ButtonProps = Look & Omit<AriaButtonProps, 'children' | 'className' | 'style'>
+export type ButtonProps = Appearance & Omit<AriaButtonProps, 'children' | 'className' | 'style'>
 
-const lookOf = ({ variant = 'secondary', size, children }: Look) => ({
+const getAppearanceProps = ({ variant = 'secondary', size, children }: Appearance) => ({
   className: 'button',
   'data-variant': variant,
   'data-size': size,
@@ -26,7 +26,7 @@ export function Button({ variant, size, icon: Icon, isPending, children, ...prop
   // then removed.
   const busy = isPending && { 'aria-disabled': true, 'data-busy': true, onPress: undefined }
   return (
-    <AriaButton {...props} {...busy} {...lookOf({ variant, size, children })}>
+    <AriaButton {...props} {...busy} {...getAppearanceProps({ variant, size, children })}>
       {isPending ? <LoaderCircle className="spinner" /> : Icon && <Icon />}
       {children}
     </AriaButton>
@@ -34,12 +34,16 @@ export function Button({ variant, size, icon: Icon, isPending, children, ...prop
 }
 
 /** A link that looks like a button. A path opens a page of the console, and an absolute URL loads a new document. */
-export function LinkButton({ href, icon: Icon, ...look }: Look & { href: string; 'aria-label'?: string }) {
+export function LinkButton({
+  href,
+  icon: Icon,
+  ...appearance
+}: Appearance & { href: string; 'aria-label'?: string }) {
   const Anchor = href.startsWith('/') ? Link : 'a'
   return (
-    <Anchor href={href} aria-label={look['aria-label']} {...lookOf(look)}>
+    <Anchor href={href} aria-label={appearance['aria-label']} {...getAppearanceProps(appearance)}>
       {Icon && <Icon />}
-      {look.children}
+      {appearance.children}
     </Anchor>
   )
 }

@@ -60,11 +60,11 @@ export function FormDialog({
   role,
   size,
   ...form
-}: DialogProps & Omit<FormProps, 'actions' | 'onDone'>) {
+}: DialogProps & Omit<FormProps, 'actions' | 'onSuccess'>) {
   const t = useTexts(common)
   return (
     <Dialog title={title} onClose={onClose} role={role} size={size}>
-      <Form {...form} onDone={onClose} actions={<Button onPress={onClose}>{t.cancel}</Button>} />
+      <Form {...form} onSuccess={onClose} actions={<Button onPress={onClose}>{t.cancel}</Button>} />
     </Dialog>
   )
 }

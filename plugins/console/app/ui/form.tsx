@@ -1,4 +1,4 @@
-import { maxBy } from 'es-toolkit'
+import { isEqual, maxBy, pickBy } from 'es-toolkit'
 import { createContext, use, useEffect, useRef, useState, type ReactNode } from 'react'
 import { useAction } from '../api/action.ts'
 import type { Problem } from '../api/request.ts'
@@ -8,9 +8,9 @@ import { Notice } from './notice.tsx'
 import { useToast } from './toast.tsx'
 
 /** A problem, with the name of the field that shows it. */
-type Placed = Problem & { readonly shownAt: string | undefined }
+type PlacedProblem = Problem & { readonly shownAt: string | undefined }
 
-const ProblemsContext = createContext<{ problems: readonly Placed[]; clear(name: string): void }>({
+const ProblemsContext = createContext<{ problems: readonly PlacedProblem[]; clear(name: string): void }>({
   problems: [],
   clear() {},
 })
@@ -27,14 +27,14 @@ export function useFieldError(name: string): { error: string | undefined; clear:
  * Assigns each problem to the closest field in the form. For example, a problem at `config.ids[0]` goes to
  * `config.ids`.
  */
-function place(problems: readonly Problem[], form: HTMLElement | null): Placed[] {
+function placeProblems(problems: readonly Problem[], form: HTMLElement | null): PlacedProblem[] {
   const names = [...(form?.querySelectorAll<HTMLElement>('[data-field]') ?? [])].map(
     ({ dataset }) => dataset.field ?? '',
   )
   return problems.map((problem) => {
     const path = `${problem.field?.replaceAll(/\[(\d+)\]/g, '.$1')}.`
-    const fitting = names.filter((name) => path.startsWith(`${name}.`))
-    return { ...problem, shownAt: maxBy(fitting, (name) => name.length) }
+    const matching = names.filter((name) => path.startsWith(`${name}.`))
+    return { ...problem, shownAt: maxBy(matching, (name) => name.length) }
   })
 }
 
@@ -44,42 +44,51 @@ export interface FormProps {
    * the buttons.
    */
   readonly onSubmit: () => unknown
-  readonly submit: string
+  readonly submitLabel: string
   /** The toast to show on success. */
-  readonly done?: string | undefined
+  readonly successMessage?: string | undefined
   /** Called after a successful submission, once the queries on the screen have been reloaded. */
-  readonly onDone?: () => void
+  readonly onSuccess?: () => void
   readonly isDestructive?: boolean
   /** Buttons to show beside the submit button. */
   readonly actions?: ReactNode
   readonly children?: ReactNode
 }
 
-export function Form({ onSubmit, submit, done, onDone, isDestructive, actions, children }: FormProps) {
+export function Form({
+  onSubmit,
+  submitLabel,
+  successMessage,
+  onSuccess,
+  isDestructive,
+  actions,
+  children,
+}: FormProps) {
   const { run, isPending } = useAction()
-  const [refused, setRefused] = useState<readonly Placed[]>([])
-  const [edited, setEdited] = useState<readonly (string | undefined)[]>([])
+  const [submitProblems, setSubmitProblems] = useState<readonly PlacedProblem[]>([])
+  const [editedFields, setEditedFields] = useState<readonly (string | undefined)[]>([])
   const form = useRef<HTMLFormElement>(null)
   const problemText = useProblemText()
   const toast = useToast()
 
   useEffect(() => {
-    if (refused.length > 0) form.current?.querySelector<HTMLElement>('[aria-invalid=true]')?.focus()
-  }, [refused])
+    if (submitProblems.length > 0) form.current?.querySelector<HTMLElement>('[aria-invalid=true]')?.focus()
+  }, [submitProblems])
 
-  async function send() {
-    setRefused([])
+  async function handleSubmit() {
+    setSubmitProblems([])
     const found = await run(onSubmit)
-    setRefused(place(found, form.current))
-    setEdited([])
+    setSubmitProblems(placeProblems(found, form.current))
+    setEditedFields([])
     if (found.length > 0) return
-    if (done) toast(done)
-    onDone?.()
+    if (successMessage) toast(successMessage)
+    onSuccess?.()
   }
 
-  const problems = refused.filter(({ shownAt }) => !edited.includes(shownAt))
-  const clear = (name: string) => setEdited((names) => (names.includes(name) ? names : [...names, name]))
-  const general = new Set(problems.filter(({ shownAt }) => shownAt === undefined).map(problemText))
+  const problems = submitProblems.filter(({ shownAt }) => !editedFields.includes(shownAt))
+  const clear = (name: string) =>
+    setEditedFields((names) => (names.includes(name) ? names : [...names, name]))
+  const formErrors = new Set(problems.filter(({ shownAt }) => shownAt === undefined).map(problemText))
   return (
     <form
       ref={form}
@@ -90,20 +99,20 @@ export function Form({ onSubmit, submit, done, onDone, isDestructive, actions, c
         // React events bubble through portals, so a form in a dialog would also submit the form that opened the
         // dialog.
         event.stopPropagation()
-        if (!isPending) void send()
+        if (!isPending) void handleSubmit()
       }}
     >
       <ProblemsContext value={{ problems, clear }}>{children}</ProblemsContext>
-      {general.size > 0 && (
+      {formErrors.size > 0 && (
         <Notice tone="danger" role="alert">
-          {[...general].map((text) => (
+          {[...formErrors].map((text) => (
             <p key={text}>{text}</p>
           ))}
         </Notice>
       )}
       <div className="form-actions">
         <Button type="submit" variant={isDestructive ? 'danger' : 'primary'} isPending={isPending}>
-          {submit}
+          {submitLabel}
         </Button>
         {actions}
       </div>
@@ -124,3 +133,7 @@ export function useFields<Values extends object>(initial: Values) {
   })
   return { values, field, setValues, reset: () => setValues(initial) }
 }
+
+/** Returns only the edited values, so that saving a form does not undo what another admin changed while it was open. */
+export const pickChanged = <Values extends object>(base: Values, edit: Partial<Values>): Partial<Values> =>
+  pickBy(edit, (value, key) => !isEqual(value, Reflect.get(base, key)))

@@ -1,7 +1,7 @@
 import { CloudAlert } from 'lucide-react'
 import type { ReactNode } from 'react'
 import type { Query } from '../api/query.ts'
-import { hasCode, problemsOf } from '../api/request.ts'
+import { hasCode, toProblems } from '../api/request.ts'
 import { common } from '../i18n/common.ts'
 import { useProblemText } from '../i18n/problems.ts'
 import { useTexts } from '../i18n/texts.ts'
@@ -32,7 +32,7 @@ export function Loaded<Data>({
   const t = { ...useTexts(common), ...useTexts(texts) }
   const problemText = useProblemText()
   const { data, error } = query
-  const reason = error && [...new Set(problemsOf(error).map(problemText))].join(' ')
+  const reason = error && [...new Set(toProblems(error).map(problemText))].join(' ')
   const retry = (
     <Button size="small" isPending={query.isFetching} onPress={() => void query.refetch()}>
       {t.retry}

@@ -2,21 +2,21 @@ import { keepPreviousData, useQuery, useQueryClient } from '@tanstack/react-quer
 import { ChevronsUpDown, X } from 'lucide-react'
 import { useState } from 'react'
 import { Button, ComboBox, Input, Label, ListBox, ListBoxItem, Popover } from 'react-aria-components'
-import type { NameSource } from '../api/names.ts'
-import { problemsOf } from '../api/request.ts'
+import type { NameSource } from '../api/name-sources.ts'
+import { toProblems } from '../api/request.ts'
 import { common } from '../i18n/common.ts'
 import { useProblemText } from '../i18n/problems.ts'
 import { useTexts } from '../i18n/texts.ts'
 import { useField, type FieldProps } from './fields.tsx'
-import { useSettled } from './search-field.tsx'
+import { useDebounced } from './search-field.tsx'
 import { texts } from './texts.ts'
 
-const nameKey = (source: NameSource, id: string) => ['name', source.key, id]
+const getNameKey = (source: NameSource, id: string) => ['name', source.key, id]
 
 /** Looks up a name by id. It returns `#id` while the name loads, and if the object is deleted or hidden. */
 export function useName(source: NameSource, id: string): string {
   const { data } = useQuery({
-    queryKey: nameKey(source, id),
+    queryKey: getNameKey(source, id),
     queryFn: async () => (await source.find(id))?.name ?? null,
     staleTime: 60_000,
   })
@@ -46,26 +46,26 @@ export function NamesPicker(props: FieldProps<string[]> & { source: NameSource }
   const client = useQueryClient()
   const { control, notes, change } = useField(props)
   const [text, setText] = useState('')
-  const [isWanted, setWanted] = useState(false)
-  const search = useSettled(text.trim())
-  const found = useQuery({
+  const [wasFocused, setWasFocused] = useState(false)
+  const search = useDebounced(text.trim())
+  const searchQuery = useQuery({
     queryKey: ['names', source.key, search],
     queryFn: () => source.search(search),
-    enabled: isWanted,
+    enabled: wasFocused,
     placeholderData: keepPreviousData,
   })
-  const offered = found.data?.filter(({ id }) => !ids.includes(id)) ?? []
-  const emptyText = found.error
-    ? problemsOf(found.error).map(problemText).join(' ')
-    : found.isFetching || search !== text.trim()
+  const options = searchQuery.data?.filter(({ id }) => !ids.includes(id)) ?? []
+  const emptyText = searchQuery.error
+    ? toProblems(searchQuery.error).map(problemText).join(' ')
+    : searchQuery.isFetching || search !== text.trim()
       ? t.loading
       : t.nothingFound
 
   function pick(key: unknown) {
-    const picked = offered.find(({ id }) => id === key)
+    const picked = options.find(({ id }) => id === key)
     setText('')
     if (!picked) return
-    client.setQueryData(nameKey(source, picked.id), picked.name)
+    client.setQueryData(getNameKey(source, picked.id), picked.name)
     change([...ids, picked.id])
   }
 
@@ -73,14 +73,14 @@ export function NamesPicker(props: FieldProps<string[]> & { source: NameSource }
     <div className="field" data-field={props.name}>
       <ComboBox
         className="field"
-        items={offered}
+        items={options}
         // The list closes only when this value changes. Picked items are not among the options, so the input stays
         // empty.
         value={ids.at(-1) ?? null}
         onChange={pick}
         inputValue={text}
         onInputChange={setText}
-        onFocus={() => setWanted(true)}
+        onFocus={() => setWasFocused(true)}
         isDisabled={isDisabled}
         isInvalid={control['aria-invalid']}
         aria-describedby={control['aria-describedby']}
@@ -98,7 +98,7 @@ export function NamesPicker(props: FieldProps<string[]> & { source: NameSource }
           </Button>
         </div>
         <Popover className="popover">
-          <ListBox<(typeof offered)[number]> renderEmptyState={() => <p className="muted">{emptyText}</p>}>
+          <ListBox<(typeof options)[number]> renderEmptyState={() => <p className="muted">{emptyText}</p>}>
             {({ name }) => <ListBoxItem textValue={name}>{name}</ListBoxItem>}
           </ListBox>
         </Popover>

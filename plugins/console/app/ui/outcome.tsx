@@ -3,22 +3,22 @@ import { usePluginText } from '../i18n/plugins.ts'
 import { useTexts } from '../i18n/texts.ts'
 import { texts } from './texts.ts'
 
-const LOOKS = {
+const APPEARANCES = {
   PASS: { icon: CircleCheck, tone: 'success' },
   FAIL: { icon: CircleX, tone: 'danger' },
   UNKNOWN: { icon: CircleHelp, tone: 'warning' },
 }
 
-export type Outcome = keyof typeof LOOKS
+export type Outcome = keyof typeof APPEARANCES
 
 /** Shows a tick, a cross or a question mark, with a label for screen readers. */
 export function OutcomeIcon({ outcome }: { outcome: Outcome }) {
   const t = useTexts(texts)
-  const { icon: Icon, tone } = LOOKS[outcome]
+  const { icon: Icon, tone } = APPEARANCES[outcome]
   return <Icon className="toned" data-tone={tone} role="img" aria-label={t.outcomes[outcome]} />
 }
 
-interface Result {
+interface FilterResult {
   readonly filterId: string
   readonly filterName: string
   readonly outcome: Outcome
@@ -26,7 +26,7 @@ interface Result {
 }
 
 /** Lists the results of filters for one user. The items have the shape of the API's `FilterResult`. */
-export function FilterResults({ results }: { results: readonly Result[] }) {
+export function FilterResults({ results }: { results: readonly FilterResult[] }) {
   const pluginText = usePluginText()
   return (
     <ul className="results">

@@ -12,11 +12,11 @@ interface Props {
   /** The title of the open tab, if the page has `Tabs`. */
   readonly tab?: string
   /** An avatar to show before the title. */
-  readonly lead?: ReactNode
+  readonly leading?: ReactNode
 }
 
 /** Every page starts with this header. It also sets the title of the browser tab. */
-export function PageHeader({ title, description, actions, back, tab, lead }: Props) {
+export function PageHeader({ title, description, actions, back, tab, leading }: Props) {
   useEffect(() => {
     document.title = [tab, title, site.name].filter(Boolean).join(' · ')
   }, [tab, title])
@@ -29,7 +29,7 @@ export function PageHeader({ title, description, actions, back, tab, lead }: Pro
           {back.title}
         </Link>
       )}
-      {lead}
+      {leading}
       <div className="page-title">
         <h1 id="page-title">{title}</h1>
         {description && <div className="muted">{description}</div>}

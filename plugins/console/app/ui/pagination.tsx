@@ -6,7 +6,7 @@ import { useLanguage } from '../i18n/language.tsx'
 import { useTexts } from '../i18n/texts.ts'
 import { Button } from './button.tsx'
 import { texts } from './texts.ts'
-import { searchWith, useUrlState } from './url-state.ts'
+import { buildSearch, useUrlState } from './url-state.ts'
 
 interface Paging {
   readonly first: number
@@ -35,7 +35,7 @@ interface Props {
  * The buttons are below the list, so after paging we move the scroll position and the keyboard focus to the top of
  * the list.
  */
-function startAt(list: HTMLElement) {
+function focusListStart(list: HTMLElement) {
   list.tabIndex = -1
   list.focus({ preventScroll: true })
   if (list.getBoundingClientRect().top < 0) list.scrollIntoView()
@@ -48,36 +48,44 @@ export function Pagination({ paging: { first, after }, parameter = 'after', conn
   const nav = useRef<HTMLElement>(null)
   // Cursors only lead forward, so the cursors of earlier pages are kept in the history entry. They are missing when
   // the user arrives through a link.
-  const trails = useHistoryState<Record<string, string[] | undefined> | null>()
-  const trail = after ? trails?.[parameter] : []
+  const cursorStacks = useHistoryState<Record<string, string[] | undefined> | null>()
+  const previousCursors = after ? cursorStacks?.[parameter] : []
   const { totalCount, pageInfo } = connection
   if (!after && !pageInfo.hasNextPage) return null
 
-  function go(cursor: string, next: string[] | undefined) {
+  function goToPage(cursor: string, cursorStack: string[] | undefined) {
     const list = nav.current?.closest<HTMLElement>('section, main')
-    if (list) startAt(list)
-    navigate(path + searchWith({ [parameter]: cursor }), { state: { ...trails, [parameter]: next } })
+    if (list) focusListStart(list)
+    navigate(path + buildSearch({ [parameter]: cursor }), {
+      state: { ...cursorStacks, [parameter]: cursorStack },
+    })
   }
-  const count = (number: number) => Math.min(number, totalCount).toLocaleString(language)
+  const formatCount = (number: number) => Math.min(number, totalCount).toLocaleString(language)
   return (
     <nav ref={nav} className="pagination" aria-label={t.pages}>
       <span className="muted small">
-        {trail
-          ? t.range(count(trail.length * first + 1), count((trail.length + 1) * first), count(totalCount))
-          : t.total(count(totalCount))}
+        {previousCursors
+          ? t.range(
+              formatCount(previousCursors.length * first + 1),
+              formatCount((previousCursors.length + 1) * first),
+              formatCount(totalCount),
+            )
+          : t.total(formatCount(totalCount))}
       </span>
       <Button
         size="small"
         icon={ChevronLeft}
         isDisabled={!after}
-        onPress={() => go(trail?.at(-1) ?? '', trail?.slice(0, -1))}
+        onPress={() => goToPage(previousCursors?.at(-1) ?? '', previousCursors?.slice(0, -1))}
       >
-        {trail ? t.previous : t.first}
+        {previousCursors ? t.previous : t.first}
       </Button>
       <Button
         size="small"
         isDisabled={!pageInfo.hasNextPage}
-        onPress={() => go(pageInfo.endCursor ?? '', trail && [...trail, after ?? ''])}
+        onPress={() =>
+          goToPage(pageInfo.endCursor ?? '', previousCursors && [...previousCursors, after ?? ''])
+        }
       >
         {t.next}
         <ChevronRight />

@@ -5,16 +5,16 @@ export const Rows = ({ children }: { children: ReactNode }) => <ul className="ro
 
 interface Props {
   /** An icon or an avatar. */
-  readonly lead?: ReactNode
+  readonly leading?: ReactNode
   readonly title: ReactNode
   readonly actions?: ReactNode
   /** A line or two under the title. */
   readonly children?: ReactNode
 }
 
-export const Row = ({ lead, title, actions, children }: Props) => (
+export const Row = ({ leading, title, actions, children }: Props) => (
   <li>
-    {lead}
+    {leading}
     <div className="rows-text">
       <div className="rows-title">{title}</div>
       {children && <div className="muted small">{children}</div>}

@@ -1,16 +1,16 @@
 import { Search } from 'lucide-react'
 import { useEffect, useEffectEvent, useState } from 'react'
 
-const PAUSE_MS = 250
+const DEBOUNCE_MS = 250
 
 /** Returns the value as it was when it last stayed unchanged for `DEBOUNCE_MS`. */
-export function useSettled<Value>(value: Value): Value {
-  const [settled, setSettled] = useState(value)
+export function useDebounced<Value>(value: Value): Value {
+  const [debounced, setDebounced] = useState(value)
   useEffect(() => {
-    const timer = setTimeout(() => setSettled(value), PAUSE_MS)
+    const timer = setTimeout(() => setDebounced(value), DEBOUNCE_MS)
     return () => clearTimeout(timer)
   }, [value])
-  return settled
+  return debounced
 }
 
 interface Props {
@@ -23,13 +23,13 @@ interface Props {
 export function SearchField({ label, value, onChange }: Props) {
   // This is the text being typed, until it has been passed to `onChange`.
   const [draft, setDraft] = useState<string>()
-  const hand = useEffectEvent((text: string) => {
+  const commit = useEffectEvent((text: string) => {
     onChange(text)
     setDraft(undefined)
   })
   useEffect(() => {
     if (draft === undefined) return undefined
-    const timer = setTimeout(() => hand(draft), PAUSE_MS)
+    const timer = setTimeout(() => commit(draft), DEBOUNCE_MS)
     return () => clearTimeout(timer)
   }, [draft])
 

@@ -1,20 +1,20 @@
 import { useEffect, useState } from 'react'
 import { useLanguage, type Language } from '../i18n/language.tsx'
 
-const MINUTE = 60_000
+const MINUTE_MS = 60_000
 const UNITS = [
-  ['year', 365 * 24 * 60 * MINUTE],
-  ['month', 30 * 24 * 60 * MINUTE],
-  ['day', 24 * 60 * MINUTE],
-  ['hour', 60 * MINUTE],
-  ['minute', MINUTE],
+  ['year', 365 * 24 * 60 * MINUTE_MS],
+  ['month', 30 * 24 * 60 * MINUTE_MS],
+  ['day', 24 * 60 * MINUTE_MS],
+  ['hour', 60 * MINUTE_MS],
+  ['minute', MINUTE_MS],
 ] as const
 
 /** Returns the current time, updated once a minute. */
 export function useNow(): number {
   const [now, setNow] = useState(Date.now)
   useEffect(() => {
-    const timer = setInterval(() => setNow(Date.now()), MINUTE)
+    const timer = setInterval(() => setNow(Date.now()), MINUTE_MS)
     return () => clearInterval(timer)
   }, [])
   return now
@@ -24,7 +24,7 @@ export function useNow(): number {
  * Formats a time in the browser's time zone. It names the zone, because the members of a community live in many
  * zones.
  */
-export const formatMoment = (at: string, language: Language): string =>
+export const formatDateTime = (at: string, language: Language): string =>
   new Date(at).toLocaleString(language, {
     year: 'numeric',
     month: 'short',
@@ -34,6 +34,11 @@ export const formatMoment = (at: string, language: Language): string =>
     hourCycle: 'h23',
     timeZoneName: 'short',
   })
+
+export function formatDuration(milliseconds: number, language: Language): string {
+  const [unit, amount] = milliseconds < 1000 ? ['millisecond', milliseconds] : ['second', milliseconds / 1000]
+  return amount.toLocaleString(language, { style: 'unit', unit, maximumFractionDigits: amount < 10 ? 1 : 0 })
+}
 
 function formatDistance(milliseconds: number, language: Language): string {
   const [unit, length] = UNITS.find(([, size]) => Math.abs(milliseconds) >= size) ?? ['second', Infinity]
@@ -47,10 +52,12 @@ export function RelativeTime({ at }: { at: string }) {
   const language = useLanguage()
   const now = useNow()
   return (
-    <time dateTime={at} title={formatMoment(at, language)}>
+    <time dateTime={at} title={formatDateTime(at, language)}>
       {formatDistance(Date.parse(at) - now, language)}
     </time>
   )
 }
 
-export const Moment = ({ at }: { at: string }) => <time dateTime={at}>{formatMoment(at, useLanguage())}</time>
+export const DateTime = ({ at }: { at: string }) => (
+  <time dateTime={at}>{formatDateTime(at, useLanguage())}</time>
+)

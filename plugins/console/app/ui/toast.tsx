@@ -5,8 +5,8 @@ import { common } from '../i18n/common.ts'
 import { useTexts } from '../i18n/texts.ts'
 import { texts } from './texts.ts'
 
-const SHOWN_MS = 6000
-const MOST_SHOWN = 3
+const TOAST_DURATION_MS = 6000
+const MAX_TOASTS = 3
 const ICONS = { success: CircleCheck, info: Info, danger: CircleAlert }
 
 interface Toast {
@@ -22,12 +22,12 @@ const ToastContext = createContext((_text: string, _tone?: Toast['tone']) => {})
  */
 export const useToast = () => use(ToastContext)
 
-function Message({ toast, dismiss }: { toast: Toast; dismiss: (toast: Toast) => void }) {
+function ToastMessage({ toast, dismiss }: { toast: Toast; dismiss: (toast: Toast) => void }) {
   const t = useTexts(common)
   const Icon = ICONS[toast.tone]
   useEffect(() => {
     if (toast.tone === 'danger') return undefined
-    const timer = setTimeout(() => dismiss(toast), SHOWN_MS)
+    const timer = setTimeout(() => dismiss(toast), TOAST_DURATION_MS)
     return () => clearTimeout(timer)
   }, [toast, dismiss])
 
@@ -48,8 +48,8 @@ export function ToastProvider({ children }: { children: ReactNode }) {
   const dismiss = useCallback((toast: Toast) => setToasts((all) => all.filter((each) => each !== toast)), [])
   const show = useCallback((text: string, tone: Toast['tone'] = 'success') => {
     // A new toast replaces a toast with the same text, and a success toast replaces the previous success toast.
-    const stays = (each: Toast) => each.text !== text && !(each.tone === 'success' && tone === 'success')
-    setToasts((all) => [...all.filter(stays), { text, tone }].slice(-MOST_SHOWN))
+    const isKept = (each: Toast) => each.text !== text && !(each.tone === 'success' && tone === 'success')
+    setToasts((all) => [...all.filter(isKept), { text, tone }].slice(-MAX_TOASTS))
   }, [])
 
   return (
@@ -59,7 +59,7 @@ export function ToastProvider({ children }: { children: ReactNode }) {
         // The data attribute keeps the toasts accessible while a dialog hides the rest of the page.
         <section className="toasts" aria-label={t.messages} aria-live="polite" data-react-aria-top-layer>
           {toasts.map((toast) => (
-            <Message key={toast.text} toast={toast} dismiss={dismiss} />
+            <ToastMessage key={toast.text} toast={toast} dismiss={dismiss} />
           ))}
         </section>,
         document.body,

@@ -2,7 +2,7 @@ import { useLocation } from 'wouter'
 import { useSearch } from 'wouter/use-browser-location'
 
 /** Returns the current query string with some parameters changed. A parameter with an empty value is removed. */
-export function searchWith(changes: Readonly<Record<string, string>>): string {
+export function buildSearch(changes: Readonly<Record<string, string>>): string {
   const search = new URLSearchParams(location.search)
   for (const [name, value] of Object.entries(changes)) {
     if (value) search.set(name, value)
@@ -15,5 +15,5 @@ export function searchWith(changes: Readonly<Record<string, string>>): string {
 export function useUrlState(name: string): [value: string, set: (value: string) => void] {
   const [path, navigate] = useLocation()
   const value = new URLSearchParams(useSearch()).get(name) ?? ''
-  return [value, (next) => navigate(path + searchWith({ [name]: next, after: '' }), { replace: true })]
+  return [value, (next) => navigate(path + buildSearch({ [name]: next, after: '' }), { replace: true })]
 }

@@ -4,7 +4,7 @@ import { useQuery } from '../../api/query.ts'
 import { mutate } from '../../api/request.ts'
 import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
-import { useNext, useReturnWhen } from '../../shell/next.ts'
+import { useNextUrl, useReturnWhen } from '../../shell/next-url.ts'
 import { ActionButton } from '../../ui/action-button.tsx'
 import { Badge } from '../../ui/badge.tsx'
 import { Card } from '../../ui/card.tsx'
@@ -36,13 +36,13 @@ export const Phones = () => <ContactsPage kind="phone" />
 function ContactsPage({ kind }: { kind: Kind }) {
   const t = useTexts(texts)[kind]
   // We poll because the user may open the verification link on another device.
-  const query = useQuery(Contacts, {}, { refetchInterval: useNext() !== undefined && POLL_MS })
-  const isAwaited = useReturnWhen(query.data?.me?.[kind].some(({ isVerified }) => isVerified) === true)
+  const query = useQuery(Contacts, {}, { refetchInterval: useNextUrl() !== undefined && POLL_MS })
+  const willReturn = useReturnWhen(query.data?.me?.[kind].some(({ isVerified }) => isVerified) === true)
 
   return (
     <>
       <AccountHeader tab={`${kind}s`} />
-      {isAwaited && <Notice>{t.needed}</Notice>}
+      {willReturn && <Notice>{t.needed}</Notice>}
       <Loaded query={query}>
         {({ me, accountOptions }) => {
           const canSend = accountOptions.sendsLinksTo.includes(kind)
@@ -93,13 +93,13 @@ function ContactRow({
             <ActionButton
               size="small"
               action={() => mutate(MakePrimary, { id })}
-              done={t.madePrimary(address)}
+              successMessage={t.madePrimary(address)}
             >
               {t.makePrimary}
             </ActionButton>
           )}
           {!isVerified && canSend && (
-            <ActionButton size="small" action={() => mutate(Resend, { id })} done={t.sent}>
+            <ActionButton size="small" action={() => mutate(Resend, { id })} successMessage={t.sent}>
               {t.resend}
             </ActionButton>
           )}
@@ -111,7 +111,7 @@ function ContactRow({
               aria-label={t.removeNamed(address)}
               confirm={{ title: t.removeTitle(address), message: t.removeMessage, label: t.remove }}
               action={() => mutate(Remove, { id })}
-              done={t.removed(address)}
+              successMessage={t.removed(address)}
             />
           )}
         </>
@@ -136,7 +136,7 @@ function AddForm({ kind, needsPassword }: { kind: Kind; needsPassword: boolean }
   const type = kind === 'email' ? 'email' : 'tel'
 
   return (
-    <Form submit={t.add} done={t.sent} onSubmit={add} onDone={reset}>
+    <Form submitLabel={t.add} successMessage={t.sent} onSubmit={add} onSuccess={reset}>
       <TextField {...field(kind)} label={t[kind].label} hint={t[kind].hint} type={type} autoComplete={type} />
       {needsPassword && (
         <TextField

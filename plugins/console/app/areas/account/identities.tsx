@@ -10,9 +10,9 @@ import { Button } from '../../ui/button.tsx'
 import { Card } from '../../ui/card.tsx'
 import { FormDialog } from '../../ui/dialog.tsx'
 import { Row, Rows } from '../../ui/rows.tsx'
-import { defaultsOf } from '../../ui/schema/json-schema.ts'
+import { createDefaults } from '../../ui/schema/json-schema.ts'
 import { SchemaFields } from '../../ui/schema/schema-fields.tsx'
-import { linkByRedirect, Options, type Backend } from '../auth/options.ts'
+import { linkByRedirect, LoginOptions, type Backend } from '../auth/options.ts'
 import { texts } from './texts.ts'
 
 const LinkIdentity = graphql(
@@ -50,12 +50,12 @@ export function Identities({
   const t = useTexts(texts)
   const pluginText = usePluginText()
   const [linking, setLinking] = useState<Backend>()
-  const backends = useQuery(Options, {}).data?.loginBackends ?? []
+  const backends = useQuery(LoginOptions, {}).data?.loginBackends ?? []
   const linkable = backends.filter(({ id, provesCharacters }) => id !== 'password' && !provesCharacters)
   const ids = uniq([...linkable.map(({ id }) => id), ...identities.map(({ backendId }) => backendId)])
   if (ids.length === 0) return null
 
-  function row(id: string) {
+  function renderRow(id: string) {
     const backend = backends.find((each) => each.id === id)
     const identity = identities.find(({ backendId }) => backendId === id)
     const title = pluginText(backend?.title ?? id)
@@ -64,7 +64,7 @@ export function Identities({
         size="small"
         confirm={{ title: t.unlinkTitle(title), message: t.unlinkMessage, label: t.unlink }}
         action={() => mutate(Unlink, { backend: id })}
-        done={t.unlinked}
+        successMessage={t.unlinked}
       >
         {t.unlink}
       </ActionButton>
@@ -86,7 +86,7 @@ export function Identities({
 
   return (
     <Card flush title={t.identities} description={t.identitiesHint}>
-      <Rows>{ids.map(row)}</Rows>
+      <Rows>{ids.map(renderRow)}</Rows>
       {linking && <LinkDialog backend={linking} onClose={() => setLinking(undefined)} />}
     </Card>
   )
@@ -101,12 +101,12 @@ function LinkDialog({
 }) {
   const t = useTexts(texts)
   const pluginText = usePluginText()
-  const [credentials, setCredentials] = useState(() => defaultsOf(credentialsSchema))
+  const [credentials, setCredentials] = useState(() => createDefaults(credentialsSchema))
   return (
     <FormDialog
       title={t.linkTitle(pluginText(title))}
-      submit={t.link}
-      done={t.linked}
+      submitLabel={t.link}
+      successMessage={t.linked}
       onSubmit={() => mutate(LinkIdentity, { input: { backend: id, credentials } })}
       onClose={onClose}
     >

@@ -6,7 +6,7 @@ import { Card } from '../../ui/card.tsx'
 import { TextField } from '../../ui/fields.tsx'
 import { Form, useFields } from '../../ui/form.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
-import { NewPassword } from '../auth/new-password.tsx'
+import { NewPasswordFields } from '../auth/new-password.tsx'
 import { AccountHeader } from './header.tsx'
 import { Identities } from './identities.tsx'
 import { texts } from './texts.ts'
@@ -65,10 +65,10 @@ function PasswordForm() {
   const { values, field, reset } = useFields({ currentPassword: '', password: '', passwordConfirmation: '' })
   return (
     <Form
-      submit={t.changePassword}
-      done={t.passwordChanged}
+      submitLabel={t.changePassword}
+      successMessage={t.passwordChanged}
       onSubmit={() => mutate(ChangePassword, { input: values })}
-      onDone={reset}
+      onSuccess={reset}
     >
       <TextField
         {...field('currentPassword')}
@@ -76,7 +76,7 @@ function PasswordForm() {
         type="password"
         autoComplete="current-password"
       />
-      <NewPassword label={t.newPassword} field={field} />
+      <NewPasswordFields label={t.newPassword} field={field} />
     </Form>
   )
 }

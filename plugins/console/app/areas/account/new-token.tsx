@@ -13,7 +13,7 @@ import { Notice } from '../../ui/notice.tsx'
 import { texts } from './access.texts.ts'
 
 const DAY_MS = 86_400_000
-const LIFETIMES = [7, 30, 90, 365]
+const LIFETIME_DAYS = [7, 30, 90, 365]
 
 const Create = graphql(
   `
@@ -31,7 +31,7 @@ const Create = graphql(
   [ProblemFields],
 )
 
-export function NewToken({ onClose }: { onClose: () => void }) {
+export function NewTokenDialog({ onClose }: { onClose: () => void }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const { permissions } = useViewer()
   const [secret, setSecret] = useState<string>()
@@ -47,7 +47,7 @@ export function NewToken({ onClose }: { onClose: () => void }) {
   }
 
   const lifetimes = [
-    ...LIFETIMES.map((days) => ({ value: String(days), label: t.days(days) })),
+    ...LIFETIME_DAYS.map((days) => ({ value: String(days), label: t.days(days) })),
     { value: '', label: t.forEver },
   ]
   const scopes = [
@@ -72,7 +72,11 @@ export function NewToken({ onClose }: { onClose: () => void }) {
           </div>
         </>
       ) : (
-        <Form submit={t.create} onSubmit={create} actions={<Button onPress={onClose}>{t.cancel}</Button>}>
+        <Form
+          submitLabel={t.create}
+          onSubmit={create}
+          actions={<Button onPress={onClose}>{t.cancel}</Button>}
+        >
           <TextField {...field('name')} label={t.purpose} />
           <SelectField {...field('days')} label={t.lifetime} options={lifetimes} />
           <SelectField

@@ -8,7 +8,7 @@ import { Card, Facts } from '../../ui/card.tsx'
 import { TextField } from '../../ui/fields.tsx'
 import { Form, useFields } from '../../ui/form.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
-import { asRecord, propertiesOf } from '../../ui/schema/json-schema.ts'
+import { asRecord, getProperties } from '../../ui/schema/json-schema.ts'
 import { SchemaFields } from '../../ui/schema/schema-fields.tsx'
 import { RelativeTime } from '../../ui/time.tsx'
 import { AccountHeader } from './header.tsx'
@@ -95,13 +95,13 @@ function Details({ me, schema }: { me: NonNullable<ResultOf<typeof Profile>['me'
   function save() {
     // The server keeps the old value of an omitted field, so an empty field is sent as null.
     const typeFields = schema
-      ? mapValues(propertiesOf(schema), (_, key) => values.typeFields[key] ?? null)
+      ? mapValues(getProperties(schema), (_, key) => values.typeFields[key] ?? null)
       : undefined
     return mutate(UpdateProfile, { input: { ...values, typeFields } })
   }
 
   return (
-    <Form submit={t.save} done={t.saved} onSubmit={save}>
+    <Form submitLabel={t.save} successMessage={t.saved} onSubmit={save}>
       <TextField {...field('firstName')} label={t.firstName} autoComplete="given-name" isOptional />
       <TextField {...field('lastName')} label={t.lastName} autoComplete="family-name" isOptional />
       <SchemaFields {...field('typeFields')} schema={schema} />

@@ -72,9 +72,9 @@ const SYSTEMS = {
   Linux: /Linux/,
 }
 
-function deviceOf(userAgent: string): string {
+function describeUserAgent(userAgent: string): string {
   const names = [BROWSERS, SYSTEMS].map(
-    (marks) => Object.entries(marks).find(([, mark]) => mark.test(userAgent))?.[0],
+    (patterns) => Object.entries(patterns).find(([, pattern]) => pattern.test(userAgent))?.[0],
   )
   return compact(names).join(', ') || userAgent.slice(0, 40)
 }
@@ -82,13 +82,13 @@ function deviceOf(userAgent: string): string {
 export default function SessionsPage() {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const query = useQuery(Sessions, {})
-  const device = (userAgent: string) => deviceOf(userAgent) || t.unknownDevice
+  const getDeviceName = (userAgent: string) => describeUserAgent(userAgent) || t.unknownDevice
   const endOthers = (
     <ActionButton
       size="small"
       confirm={{ title: t.endOthersTitle, message: t.endOthersMessage, label: t.endOthers }}
       action={() => mutate(EndOthers, {})}
-      done={t.endedOthers}
+      successMessage={t.endedOthers}
     >
       {t.endOthers}
     </ActionButton>
@@ -110,7 +110,7 @@ export default function SessionsPage() {
                   header: t.device,
                   cell: ({ userAgent, isCurrent }) => (
                     <span className="row" title={userAgent}>
-                      {device(userAgent)}
+                      {getDeviceName(userAgent)}
                       {isCurrent && <Badge tone="accent">{t.thisOne}</Badge>}
                     </span>
                   ),
@@ -127,11 +127,11 @@ export default function SessionsPage() {
                         size="small"
                         confirm={{
                           title: t.endTitle,
-                          message: t.endMessage(device(userAgent)),
+                          message: t.endMessage(getDeviceName(userAgent)),
                           label: t.end,
                         }}
                         action={() => mutate(End, { id })}
-                        done={t.ended}
+                        successMessage={t.ended}
                       >
                         {t.end}
                       </ActionButton>

@@ -14,7 +14,7 @@ import { Table } from '../../ui/table.tsx'
 import { RelativeTime } from '../../ui/time.tsx'
 import { texts } from './access.texts.ts'
 import { AccountHeader } from './header.tsx'
-import { NewToken } from './new-token.tsx'
+import { NewTokenDialog } from './new-token.tsx'
 
 const Tokens = graphql(`
   query MyTokens {
@@ -83,7 +83,7 @@ export default function TokensPage() {
                       size="small"
                       confirm={{ title: t.revokeTitle(name), message: t.revokeMessage, label: t.revoke }}
                       action={() => mutate(Revoke, { id })}
-                      done={t.revoked}
+                      successMessage={t.revoked}
                     >
                       {t.revoke}
                     </ActionButton>
@@ -94,7 +94,7 @@ export default function TokensPage() {
           )}
         </Loaded>
       </Card>
-      {isAdding && <NewToken onClose={() => setAdding(false)} />}
+      {isAdding && <NewTokenDialog onClose={() => setAdding(false)} />}
     </>
   )
 }

@@ -4,8 +4,8 @@ import { useTexts } from '../../i18n/texts.ts'
 import { Badge, type Tone } from '../../ui/badge.tsx'
 import { Facts } from '../../ui/card.tsx'
 import { Dialog } from '../../ui/dialog.tsx'
-import { Moment } from '../../ui/time.tsx'
-import { searchWith } from '../../ui/url-state.ts'
+import { DateTime } from '../../ui/time.tsx'
+import { buildSearch } from '../../ui/url-state.ts'
 import { texts } from './texts.ts'
 
 export const EntryFields = graphql(`
@@ -30,7 +30,7 @@ export const EntryFields = graphql(`
   }
 `)
 
-export type Entry = ResultOf<typeof EntryFields>
+type Entry = ResultOf<typeof EntryFields>
 
 const TONES: Record<Entry['outcome'], Tone> = {
   SUCCEEDED: 'success',
@@ -41,7 +41,7 @@ const TONES: Record<Entry['outcome'], Tone> = {
 }
 
 /** A link that filters the audit log by the given URL parameters. */
-export const Narrow = ({
+export const FilterLink = ({
   by,
   children,
   onClick,
@@ -50,12 +50,12 @@ export const Narrow = ({
   children: string
   onClick?: () => void
 }) => (
-  <Link href={`/admin/audit-log${searchWith({ ...by, after: '' })}`} onClick={onClick}>
+  <Link href={`/admin/audit-log${buildSearch({ ...by, after: '' })}`} onClick={onClick}>
     {children}
   </Link>
 )
 
-export function Outcome({ entry: { outcome, code, count } }: { entry: Entry }) {
+export function EntryResult({ entry: { outcome, code, count } }: { entry: Entry }) {
   const t = useTexts(texts)
   return (
     <>
@@ -75,15 +75,15 @@ export function EntryDialog({ entry, onClose }: { entry: Entry; onClose: () => v
     <Dialog title={entry.action} size="wide" onClose={onClose}>
       <Facts
         facts={[
-          [t.when, <Moment key="when" at={entry.createdAt} />],
+          [t.when, <DateTime key="when" at={entry.createdAt} />],
           [t.actor, entry.actorName],
-          [t.outcome, <Outcome key="outcome" entry={entry} />],
+          [t.outcome, <EntryResult key="outcome" entry={entry} />],
           [
             t.address,
             address ? (
-              <Narrow key="address" by={{ address }} onClick={onClose}>
+              <FilterLink key="address" by={{ address }} onClick={onClose}>
                 {address}
-              </Narrow>
+              </FilterLink>
             ) : (
               '—'
             ),
@@ -92,9 +92,9 @@ export function EntryDialog({ entry, onClose }: { entry: Entry; onClose: () => v
           [
             t.targets.API_TOKEN,
             tokenId ? (
-              <Narrow key="token" by={{ token: tokenId }} onClick={onClose}>
+              <FilterLink key="token" by={{ token: tokenId }} onClick={onClose}>
                 {entry.tokenName ?? tokenId}
-              </Narrow>
+              </FilterLink>
             ) : (
               '—'
             ),

@@ -10,9 +10,9 @@ const OUTCOMES = ['SUCCEEDED', 'REFUSED', 'DENIED', 'FAILED', 'UNFINISHED'] as c
 const TARGETS = ['USER', 'GROUP', 'STATE', 'FILTER', 'CHARACTER', 'SERVICE', 'API_TOKEN'] as const
 
 /** Returns the start of the day that is `daysLater` days after `day`, in the browser's time zone. */
-function startOf(day: string, later = 0): string | null {
+function getStartOfDay(day: string, daysLater = 0): string | null {
   const date = new Date(`${day}T00:00`)
-  date.setDate(date.getDate() + later)
+  date.setDate(date.getDate() + daysLater)
   return /^\d{4}-\d\d-\d\d$/.test(day) && date.getFullYear() < 9999 ? date.toISOString() : null
 }
 
@@ -51,8 +51,8 @@ export function useFilters() {
       targetType,
       targetId: (targetType && id.join(':')) || null,
       tokenId: fields.token.value || null,
-      since: startOf(fields.since.value),
-      until: startOf(fields.until.value, 1),
+      since: getStartOfDay(fields.since.value),
+      until: getStartOfDay(fields.until.value, 1),
     },
   }
 }

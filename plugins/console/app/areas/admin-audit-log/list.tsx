@@ -9,8 +9,8 @@ import { Loaded } from '../../ui/loaded.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { Pagination, usePaging } from '../../ui/pagination.tsx'
 import { Table } from '../../ui/table.tsx'
-import { Moment } from '../../ui/time.tsx'
-import { EntryDialog, EntryFields, Narrow, Outcome } from './entry.tsx'
+import { DateTime } from '../../ui/time.tsx'
+import { EntryDialog, EntryFields, FilterLink, EntryResult } from './entry.tsx'
 import { Filters, useFilters } from './filters.tsx'
 import { texts } from './texts.ts'
 
@@ -56,7 +56,7 @@ const Log = graphql(
   [EntryFields],
 )
 
-const TARGETS_NAMED = 3
+const MAX_TARGETS_SHOWN = 3
 
 export default function AuditLog() {
   const t = useTexts(texts)
@@ -85,9 +85,9 @@ export default function AuditLog() {
                     header: t.action,
                     cell: ({ action, createdAt }) => (
                       <>
-                        <Narrow by={{ action }}>{action}</Narrow>
+                        <FilterLink by={{ action }}>{action}</FilterLink>
                         <p className="note">
-                          <Moment at={createdAt} />
+                          <DateTime at={createdAt} />
                         </p>
                       </>
                     ),
@@ -96,7 +96,7 @@ export default function AuditLog() {
                     header: t.actor,
                     cell: ({ actorName, address }) => (
                       <>
-                        <Narrow by={{ actor: actorName }}>{actorName}</Narrow>
+                        <FilterLink by={{ actor: actorName }}>{actorName}</FilterLink>
                         <p className="note">{address}</p>
                       </>
                     ),
@@ -106,16 +106,16 @@ export default function AuditLog() {
                     cell: ({ targets }) =>
                       targets.length > 0 && (
                         <div className="row address">
-                          {targets.slice(0, TARGETS_NAMED).map(({ type, id, name }) => (
-                            <Narrow key={`${type} ${id}`} by={{ target: `${type}:${id}` }}>
+                          {targets.slice(0, MAX_TARGETS_SHOWN).map(({ type, id, name }) => (
+                            <FilterLink key={`${type} ${id}`} by={{ target: `${type}:${id}` }}>
                               {name || `#${id}`}
-                            </Narrow>
+                            </FilterLink>
                           ))}
-                          {targets.length > TARGETS_NAMED && `+${targets.length - TARGETS_NAMED}`}
+                          {targets.length > MAX_TARGETS_SHOWN && `+${targets.length - MAX_TARGETS_SHOWN}`}
                         </div>
                       ),
                   },
-                  { header: t.outcome, cell: (entry) => <Outcome entry={entry} /> },
+                  { header: t.outcome, cell: (entry) => <EntryResult entry={entry} /> },
                   {
                     header: t.details,
                     kind: 'actions',

@@ -5,15 +5,15 @@ import { useQuery } from '../../api/query.ts'
 import { mutate, ProblemFields } from '../../api/request.ts'
 import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
-import { NotFound } from '../../shell/dead-ends.tsx'
+import { NotFound } from '../../shell/error-pages.tsx'
 import { useViewer } from '../../shell/session.ts'
 import { ActionButton } from '../../ui/action-button.tsx'
 import { LinkButton } from '../../ui/button.tsx'
 import { Card, Facts } from '../../ui/card.tsx'
 import { Loaded, Loading } from '../../ui/loaded.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
-import { FilterCatalogue, filterOf, termsOf, type Catalogue } from './catalogue.ts'
-import { KindBadge, Links, Settings, Trouble } from './parts.tsx'
+import { FilterCatalogue, findFilter, getTermIds, type Catalogue } from './catalogue.ts'
+import { KindBadge, LinkList, FilterSettings, FilterFaultNotice } from './summary.tsx'
 import { texts } from './texts.ts'
 import { FilterTree } from './tree.tsx'
 
@@ -34,7 +34,7 @@ export default function FilterPage() {
   const { id = '' } = useParams()
   const query = useQuery(FilterCatalogue, {})
   // A filter that has just been created is not in the cached catalogue yet.
-  if (query.data && query.isFetching && !filterOf(query.data, id)) return <Loading />
+  if (query.data && query.isFetching && !findFilter(query.data, id)) return <Loading />
   return <Loaded query={query}>{(catalogue) => <FilterDetail catalogue={catalogue} id={id} />}</Loaded>
 }
 
@@ -42,7 +42,7 @@ function FilterDetail({ catalogue, id }: { catalogue: Catalogue; id: string }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const { can } = useViewer()
   const [, navigate] = useLocation()
-  const filter = filterOf(catalogue, id)
+  const filter = findFilter(catalogue, id)
   if (!filter) return <NotFound />
 
   const { smartGroups, termOf } = filter
@@ -64,7 +64,7 @@ function FilterDetail({ catalogue, id }: { catalogue: Catalogue; id: string }) {
                 <ActionButton
                   icon={Trash2}
                   action={remove}
-                  done={t.deleted}
+                  successMessage={t.deleted}
                   confirm={{ title: t.deleteNamed(filter.name), message: t.deleteHint, label: t.delete }}
                 >
                   {t.delete}
@@ -77,7 +77,7 @@ function FilterDetail({ catalogue, id }: { catalogue: Catalogue; id: string }) {
           )
         }
       />
-      <Trouble catalogue={catalogue} id={id} />
+      <FilterFaultNotice catalogue={catalogue} id={id} />
       <div className="columns">
         <Card title={t.settings}>
           <Facts
@@ -86,8 +86,8 @@ function FilterDetail({ catalogue, id }: { catalogue: Catalogue; id: string }) {
               [t.grace, t.days(filter.graceDays)],
             ]}
           />
-          <Settings catalogue={catalogue} filter={filter} />
-          <FilterTree catalogue={catalogue} ids={termsOf(catalogue, filter)} />
+          <FilterSettings catalogue={catalogue} filter={filter} />
+          <FilterTree catalogue={catalogue} ids={getTermIds(catalogue, filter)} />
         </Card>
         <Card title={t.whereUsed} description={isUnused ? undefined : t.cannotDelete}>
           <Facts
@@ -95,14 +95,14 @@ function FilterDetail({ catalogue, id }: { catalogue: Catalogue; id: string }) {
               [
                 t.smartGroups,
                 smartGroups.length > 0 ? (
-                  <Links key="groups" to="/admin/smart-groups" items={smartGroups} />
+                  <LinkList key="groups" to="/admin/smart-groups" items={smartGroups} />
                 ) : (
                   t.none
                 ),
               ],
               [
                 t.insideFilters,
-                termOf.length > 0 ? <Links key="filters" to="/admin/filters" items={termOf} /> : t.none,
+                termOf.length > 0 ? <LinkList key="filters" to="/admin/filters" items={termOf} /> : t.none,
               ],
             ]}
           />

@@ -1,13 +1,13 @@
 import { useParams } from 'wouter'
 import { useQuery } from '../../api/query.ts'
 import { useTexts } from '../../i18n/texts.ts'
-import { NotFound } from '../../shell/dead-ends.tsx'
+import { NotFound } from '../../shell/error-pages.tsx'
 import { Card } from '../../ui/card.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
-import { FilterCatalogue, filterOf, type Catalogue } from './catalogue.ts'
+import { FilterCatalogue, findFilter, type Catalogue } from './catalogue.ts'
 import { KindList } from './editor/add-dialog.tsx'
-import { Editor } from './editor/editor.tsx'
+import { RuleEditor } from './editor/editor.tsx'
 import { FilterNode } from './editor/node.tsx'
 import { useDraft } from './editor/use-draft.ts'
 import { texts } from './texts.ts'
@@ -18,7 +18,7 @@ export default function EditFilter() {
   return (
     <Loaded query={query}>
       {(catalogue) =>
-        id && !filterOf(catalogue, id) ? <NotFound /> : <FilterEditor catalogue={catalogue} id={id} />
+        id && !findFilter(catalogue, id) ? <NotFound /> : <FilterEditor catalogue={catalogue} id={id} />
       }
     </Loaded>
   )
@@ -28,7 +28,7 @@ function FilterEditor({ catalogue, id }: { catalogue: Catalogue; id: string | un
   const t = useTexts(texts)
   const draft = useDraft(catalogue, { roots: id ? [id] : [] })
   const [root] = draft.values.roots
-  const name = id && filterOf(catalogue, id)?.name
+  const name = id && findFilter(catalogue, id)?.name
   const back = name
     ? { href: `/admin/filters/${id}`, title: name }
     : { href: '/admin/filters', title: t.title }
@@ -37,13 +37,13 @@ function FilterEditor({ catalogue, id }: { catalogue: Catalogue; id: string | un
     <>
       <PageHeader title={name ? t.editFilter : t.newFilter} back={back} />
       {root ? (
-        <Editor
+        <RuleEditor
           draft={draft}
           // A new filter is the first draft, so it is also the first saved filter.
-          leadsTo={({ filters }) => `/admin/filters/${id ?? filters[0]?.id}`}
+          getSavedPath={({ filters }) => `/admin/filters/${id ?? filters[0]?.id}`}
         >
           <FilterNode draft={draft} id={root} path={[]} startsOpen />
-        </Editor>
+        </RuleEditor>
       ) : (
         <Card title={t.chooseKind}>
           <KindList catalogue={catalogue} onPick={(kind) => draft.set({ roots: [draft.create(kind)] })} />

@@ -15,7 +15,7 @@ import { Table } from '../../ui/table.tsx'
 import { Segments } from '../../ui/tabs.tsx'
 import { useUrlState } from '../../ui/url-state.ts'
 import { FilterCatalogue, type Catalogue, type Filter } from './catalogue.ts'
-import { KindBadge, Links } from './parts.tsx'
+import { KindBadge, LinkList } from './summary.tsx'
 import { texts } from './texts.ts'
 
 const isFaulty = ({ filterFaults }: Catalogue, { id }: Filter) =>
@@ -93,7 +93,7 @@ export default function FilterList() {
                   header: t.usedBy,
                   cell: ({ smartGroups }) =>
                     smartGroups.length > 0 ? (
-                      <Links to="/admin/smart-groups" items={smartGroups} />
+                      <LinkList to="/admin/smart-groups" items={smartGroups} />
                     ) : (
                       <span className="muted">{t.unused}</span>
                     ),

@@ -1,12 +1,12 @@
 import { Link } from 'wouter'
-import { filterOf, termsOf, type Catalogue } from './catalogue.ts'
-import { KindBadge, Settings, Trouble } from './parts.tsx'
+import { findFilter, getTermIds, type Catalogue } from './catalogue.ts'
+import { KindBadge, FilterSettings, FilterFaultNotice } from './summary.tsx'
 
 /**
  * Deeper terms are only named. Filters can be shared, so a full tree may have far more nodes than there are
  * filters.
  */
-export const DEPTH_SHOWN = 4
+export const MAX_DEPTH_SHOWN = 4
 
 interface Props {
   readonly catalogue: Catalogue
@@ -20,7 +20,7 @@ export function FilterTree({ catalogue, ids, depth = 1 }: Props) {
   return (
     <ul className="filter-tree">
       {ids
-        .flatMap((id) => filterOf(catalogue, id) ?? [])
+        .flatMap((id) => findFilter(catalogue, id) ?? [])
         .map((filter) => (
           <li key={filter.id} className="filter-node">
             <div>
@@ -28,11 +28,11 @@ export function FilterTree({ catalogue, ids, depth = 1 }: Props) {
                 <Link href={`/admin/filters/${filter.id}`}>{filter.name}</Link>
                 <KindBadge catalogue={catalogue} filter={filter} />
               </div>
-              <Settings catalogue={catalogue} filter={filter} withTerms={depth === DEPTH_SHOWN} />
+              <FilterSettings catalogue={catalogue} filter={filter} withTerms={depth === MAX_DEPTH_SHOWN} />
             </div>
-            <Trouble catalogue={catalogue} id={filter.id} />
-            {depth < DEPTH_SHOWN && (
-              <FilterTree catalogue={catalogue} ids={termsOf(catalogue, filter)} depth={depth + 1} />
+            <FilterFaultNotice catalogue={catalogue} id={filter.id} />
+            {depth < MAX_DEPTH_SHOWN && (
+              <FilterTree catalogue={catalogue} ids={getTermIds(catalogue, filter)} depth={depth + 1} />
             )}
           </li>
         ))}

@@ -7,7 +7,7 @@ import { Empty } from '../../ui/empty.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { Pagination, usePaging } from '../../ui/pagination.tsx'
 import { Table } from '../../ui/table.tsx'
-import { Moment } from '../../ui/time.tsx'
+import { DateTime } from '../../ui/time.tsx'
 import { texts as requestTexts } from '../admin-requests/texts.ts'
 import type { Group } from './summary.tsx'
 import { texts } from './texts.ts'
@@ -37,7 +37,7 @@ export const Decisions = graphql(`
 
 export function DecisionsTab({ group: { id } }: { group: Group }) {
   const t = useTexts(texts)
-  const words = useTexts(requestTexts)
+  const requestT = useTexts(requestTexts)
   const paging = usePaging()
   const query = useQuery(Decisions, { id, ...paging }, { keepPrevious: true })
   return (
@@ -53,9 +53,9 @@ export function DecisionsTab({ group: { id } }: { group: Group }) {
                 empty={<Empty title={t.noDecisions} />}
                 columns={[
                   { header: t.user, cell: ({ username }) => username },
-                  { header: words.kind, cell: ({ kind }) => words.kinds[kind] },
+                  { header: requestT.kind, cell: ({ kind }) => requestT.kinds[kind] },
                   {
-                    header: words.decision,
+                    header: requestT.decision,
                     cell: ({ kind, isApproved, reason }) =>
                       kind !== 'REMOVAL' && (
                         <>
@@ -67,7 +67,7 @@ export function DecisionsTab({ group: { id } }: { group: Group }) {
                       ),
                   },
                   { header: t.by, cell: ({ decidedBy }) => decidedBy },
-                  { header: t.when, cell: ({ decidedAt }) => <Moment at={decidedAt} /> },
+                  { header: t.when, cell: ({ decidedAt }) => <DateTime at={decidedAt} /> },
                 ]}
               />
               <Pagination paging={paging} connection={group.decisions} />

@@ -1,18 +1,17 @@
 import { useState } from 'react'
 import { useLocation } from 'wouter'
 import { graphql } from '../../api/graphql.ts'
-import { NAMES } from '../../api/names.ts'
+import { NAME_SOURCES } from '../../api/name-sources.ts'
 import { mutate, ProblemFields } from '../../api/request.ts'
 import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { useViewer } from '../../shell/session.ts'
 import { FormDialog } from '../../ui/dialog.tsx'
 import { CheckboxField, SelectField, TextField } from '../../ui/fields.tsx'
-import { useFields } from '../../ui/form.tsx'
+import { pickChanged, useFields } from '../../ui/form.tsx'
 import { NamesPicker } from '../../ui/name-picker.tsx'
 import { Notice } from '../../ui/notice.tsx'
-import { editsOf } from '../people/edits.ts'
-import { entryOf, type Group } from './summary.tsx'
+import { getJoinMode, type Group } from './summary.tsx'
 import { texts } from './texts.ts'
 
 const Create = graphql(
@@ -43,11 +42,11 @@ const Update = graphql(
   [ProblemFields],
 )
 
-const ENTRIES = ['internal', 'request', 'open'] as const
+const JOIN_MODES = ['internal', 'request', 'open'] as const
 
-const idsOf = (items: readonly { id: string }[] = []) => items.map(({ id }) => id)
+const toIds = (items: readonly { id: string }[] = []) => items.map(({ id }) => id)
 
-const valuesOf = (group?: Group) => ({
+const toFormValues = (group?: Group) => ({
   name: group?.name ?? '',
   description: group?.description ?? '',
   isInternal: group?.isInternal ?? true,
@@ -55,9 +54,9 @@ const valuesOf = (group?: Group) => ({
   isHidden: group?.isHidden ?? false,
   isPublic: group?.isPublic ?? false,
   isRestricted: group?.isRestricted ?? false,
-  stateIds: idsOf(group?.states),
-  leaderIds: idsOf(group?.leaders),
-  leaderGroupIds: idsOf(group?.leaderGroups),
+  stateIds: toIds(group?.states),
+  leaderIds: toIds(group?.leaders),
+  leaderGroupIds: toIds(group?.leaderGroups),
 })
 
 /** Edits the given group, or creates a group if none is given. */
@@ -65,20 +64,20 @@ export function GroupDialog({ group, onClose }: { group?: Group; onClose: () => 
   const t = { ...useTexts(common), ...useTexts(texts) }
   const { isSuperuser } = useViewer()
   const [, navigate] = useLocation()
-  const [before] = useState(valuesOf(group))
+  const [before] = useState(toFormValues(group))
   const { values, field, setValues } = useFields(before)
-  const entry = entryOf(values)
-  const isNarrowed =
+  const joinMode = getJoinMode(values)
+  const excludesStates =
     group !== undefined &&
     values.stateIds.length > 0 &&
     (before.stateIds.length === 0 || before.stateIds.some((id) => !values.stateIds.includes(id)))
 
   async function save() {
     if (group) {
-      await mutate(Update, { input: { id: group.id, ...editsOf(before, values) } })
+      await mutate(Update, { input: { id: group.id, ...pickChanged(before, values) } })
     } else {
-      const made = await mutate(Create, { input: values })
-      if (made.group) navigate(`/admin/groups/${made.group.id}`)
+      const created = await mutate(Create, { input: values })
+      if (created.group) navigate(`/admin/groups/${created.group.id}`)
     }
   }
 
@@ -86,9 +85,9 @@ export function GroupDialog({ group, onClose }: { group?: Group; onClose: () => 
     <FormDialog
       title={group ? t.editGroup : t.newGroup}
       size="wide"
-      submit={group ? t.save : t.create}
-      done={t.saved}
-      isDestructive={isNarrowed}
+      submitLabel={group ? t.save : t.create}
+      successMessage={t.saved}
+      isDestructive={excludesStates}
       onClose={onClose}
       onSubmit={save}
     >
@@ -97,33 +96,38 @@ export function GroupDialog({ group, onClose }: { group?: Group; onClose: () => 
       <SelectField
         name="isInternal"
         label={t.entry}
-        hint={group?.smartGroup?.isAuto ? t.autoHint : t.entryHints[entry]}
-        value={entry}
-        options={ENTRIES.map((value) => ({ value, label: t.entries[value] }))}
+        hint={group?.smartGroup?.isAuto ? t.autoHint : t.entryHints[joinMode]}
+        value={joinMode}
+        options={JOIN_MODES.map((value) => ({ value, label: t.entries[value] }))}
         onChange={(value) =>
           setValues({ ...values, isInternal: value === 'internal', isOpen: value === 'open' })
         }
       />
-      {entry !== 'internal' && (
+      {joinMode !== 'internal' && (
         <div className="field-grid">
           <CheckboxField {...field('isPublic')} label={t.public} hint={t.publicHint} />
           <CheckboxField {...field('isHidden')} label={t.hidden} hint={t.hiddenHint} />
         </div>
       )}
       <div className="field-grid">
-        <NamesPicker {...field('leaderIds')} label={t.leaders} hint={t.leadersHint} source={NAMES.user} />
+        <NamesPicker
+          {...field('leaderIds')}
+          label={t.leaders}
+          hint={t.leadersHint}
+          source={NAME_SOURCES.user}
+        />
         <NamesPicker
           {...field('leaderGroupIds')}
           label={t.leaderGroups}
           hint={t.leaderGroupsHint}
-          source={NAMES.group}
+          source={NAME_SOURCES.group}
         />
       </div>
-      <NamesPicker {...field('stateIds')} label={t.states} hint={t.statesHint} source={NAMES.state} />
+      <NamesPicker {...field('stateIds')} label={t.states} hint={t.statesHint} source={NAME_SOURCES.state} />
       {isSuperuser && (
         <CheckboxField {...field('isRestricted')} label={t.restricted} hint={t.restrictedHint} />
       )}
-      {isNarrowed && (
+      {excludesStates && (
         <Notice tone="warning" role="status">
           {t.narrowed}
         </Notice>

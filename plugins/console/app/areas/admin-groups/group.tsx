@@ -4,16 +4,16 @@ import { graphql } from '../../api/graphql.ts'
 import { useQuery } from '../../api/query.ts'
 import { hasCode } from '../../api/request.ts'
 import { useTexts } from '../../i18n/texts.ts'
-import { Forbidden, NotFound } from '../../shell/dead-ends.tsx'
+import { Forbidden, NotFound } from '../../shell/error-pages.tsx'
 import { useViewer } from '../../shell/session.ts'
 import { LinkButton } from '../../ui/button.tsx'
 import { DialogButton } from '../../ui/dialog-button.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { Tabs } from '../../ui/tabs.tsx'
-import { auditsGroup } from '../people/access.ts'
-import { Changes, History } from '../people/history.tsx'
-import { useMoves } from '../people/live.ts'
+import { canAuditGroup } from '../people/access.ts'
+import { MembershipChanges, MembershipHistory } from '../people/history.tsx'
+import { useMembershipRefresh } from '../people/membership-refresh.ts'
 import { Decisions, DecisionsTab } from './decisions.tsx'
 import { GroupDialog } from './form.tsx'
 import { Members, MembersTab } from './members.tsx'
@@ -33,7 +33,7 @@ const OneGroup = graphql(
 )
 
 const HistoryTab = ({ group }: { group: Group }) => (
-  <History title={useTexts(texts).history} groupId={group.id} />
+  <MembershipHistory title={useTexts(texts).history} groupId={group.id} />
 )
 
 const TABS = [
@@ -49,7 +49,7 @@ export default function GroupPage() {
   const { can } = viewer
   const { id = '', tab = '' } = useParams()
   const query = useQuery(OneGroup, { id })
-  useMoves([OneGroup, Members, Changes, Decisions])
+  useMembershipRefresh([OneGroup, Members, MembershipChanges, Decisions])
   const Content = TABS.find(({ path }) => path === tab)?.Content
 
   if (query.error && hasCode(query.error, 'forbidden')) return <Forbidden />
@@ -70,7 +70,7 @@ export default function GroupPage() {
               }
               actions={
                 <>
-                  {group.smartGroup && auditsGroup(viewer, group) && (
+                  {group.smartGroup && canAuditGroup(viewer, group) && (
                     <LinkButton icon={Sparkles} href={`/admin/smart-groups/${id}`}>
                       {t.rules}
                     </LinkButton>

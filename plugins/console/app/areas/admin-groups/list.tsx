@@ -15,7 +15,7 @@ import { Pagination, usePaging } from '../../ui/pagination.tsx'
 import { SearchField } from '../../ui/search-field.tsx'
 import { Table } from '../../ui/table.tsx'
 import { useUrlState } from '../../ui/url-state.ts'
-import { useMoves } from '../people/live.ts'
+import { useMembershipRefresh } from '../people/membership-refresh.ts'
 import { GroupDialog } from './form.tsx'
 import { GroupBadges, GroupFields } from './summary.tsx'
 import { texts } from './texts.ts'
@@ -45,7 +45,7 @@ export default function GroupList() {
   const paging = usePaging()
   const [search, setSearch] = useUrlState('search')
   const query = useQuery(Groups, { ...paging, search, overseenOnly }, { keepPrevious: true })
-  useMoves([Groups])
+  useMembershipRefresh([Groups])
   return (
     <>
       <PageHeader

@@ -18,10 +18,10 @@ import { Pagination, usePaging } from '../../ui/pagination.tsx'
 import { SearchField } from '../../ui/search-field.tsx'
 import { Table } from '../../ui/table.tsx'
 import { useUrlState } from '../../ui/url-state.ts'
-import { addsMembers, oversees } from '../people/access.ts'
+import { canAddMembers, canOverseeGroup } from '../people/access.ts'
 import { AddMember, RemoveMemberButton } from '../people/membership.tsx'
+import { requirePicked, getUserSource } from '../people/name-sources.ts'
 import { Person, PersonFields } from '../people/person.tsx'
-import { chosen, usersFor } from '../people/sources.ts'
 import type { Group } from './summary.tsx'
 import { texts } from './texts.ts'
 
@@ -48,23 +48,25 @@ export const Members = graphql(
   [PersonFields],
 )
 
-function AddDialog({ groupId, onClose }: { groupId: string; onClose: () => void }) {
+function AddMemberDialog({ groupId, onClose }: { groupId: string; onClose: () => void }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const viewer = useViewer()
   const { values, field } = useFields<{ userId: string | null }>({ userId: null })
   return (
     <FormDialog
       title={t.addMember}
-      submit={t.add}
-      done={t.added}
+      submitLabel={t.add}
+      successMessage={t.added}
       onClose={onClose}
-      onSubmit={() => mutate(AddMember, { input: { groupId, userId: chosen(values.userId, 'userId') } })}
+      onSubmit={() =>
+        mutate(AddMember, { input: { groupId, userId: requirePicked(values.userId, 'userId') } })
+      }
     >
       <NamePicker
         {...field('userId')}
         label={t.user}
         hint={!viewer.can(...SEE_COMMUNITY) && t.exactName}
-        source={usersFor(viewer)}
+        source={getUserSource(viewer)}
       />
     </FormDialog>
   )
@@ -73,14 +75,18 @@ function AddDialog({ groupId, onClose }: { groupId: string; onClose: () => void 
 export function MembersTab({ group }: { group: Group }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const viewer = useViewer()
-  const decides = oversees(viewer, group)
+  const canDecide = canOverseeGroup(viewer, group)
   const paging = usePaging()
   const [search, setSearch] = useUrlState('search')
-  const query = useQuery(Members, { id: group.id, search, decides, ...paging }, { keepPrevious: true })
-  const waiting = query.data?.groupRequests?.totalCount ?? 0
+  const query = useQuery(
+    Members,
+    { id: group.id, search, decides: canDecide, ...paging },
+    { keepPrevious: true },
+  )
+  const waitingCount = query.data?.groupRequests?.totalCount ?? 0
   return (
     <>
-      {waiting > 0 && (
+      {waitingCount > 0 && (
         <Notice
           action={
             <LinkButton size="small" href={`/admin/requests?group=${group.id}`}>
@@ -88,16 +94,16 @@ export function MembersTab({ group }: { group: Group }) {
             </LinkButton>
           }
         >
-          {t.waiting(waiting)}
+          {t.waiting(waitingCount)}
         </Notice>
       )}
       <div className="row spread">
         <SearchField label={t.searchMembers} value={search} onChange={setSearch} />
-        {addsMembers(viewer, group) && (
+        {canAddMembers(viewer, group) && (
           <DialogButton
             variant="primary"
             icon={UserPlus}
-            dialog={(close) => <AddDialog groupId={group.id} onClose={close} />}
+            dialog={(close) => <AddMemberDialog groupId={group.id} onClose={close} />}
           >
             {t.addMember}
           </DialogButton>
@@ -125,7 +131,7 @@ export function MembersTab({ group }: { group: Group }) {
                     {
                       header: t.actions,
                       kind: 'actions',
-                      cell: (user) => decides && <RemoveMemberButton group={group} user={user} />,
+                      cell: (user) => canDecide && <RemoveMemberButton group={group} user={user} />,
                     },
                   ]}
                 />

@@ -2,13 +2,13 @@ import { Boxes } from 'lucide-react'
 import { lazy } from 'react'
 import type { Page } from '../../shell/page.ts'
 import { SEE_COMMUNITY } from '../../shell/session.ts'
-import { seesPeople } from '../people/access.ts'
+import { canSeeMembers } from '../people/access.ts'
 
 export const pages: Page[] = [
   {
     path: '/admin/groups',
     component: lazy(() => import('./list.tsx')),
-    access: seesPeople,
+    access: canSeeMembers,
     menu: { section: 'manage', order: 50, icon: Boxes, title: { en: 'Groups', ru: 'Группы' } },
   },
   {
@@ -16,5 +16,5 @@ export const pages: Page[] = [
     component: lazy(() => import('./reserved.tsx')),
     access: ({ can }) => can(...SEE_COMMUNITY),
   },
-  { path: '/admin/groups/:id/:tab?', component: lazy(() => import('./group.tsx')), access: seesPeople },
+  { path: '/admin/groups/:id/:tab?', component: lazy(() => import('./group.tsx')), access: canSeeMembers },
 ]

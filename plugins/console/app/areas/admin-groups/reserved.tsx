@@ -59,8 +59,8 @@ function ReserveDialog({ onClose }: { onClose: () => void }) {
   return (
     <FormDialog
       title={t.reserve}
-      submit={t.save}
-      done={t.saved}
+      submitLabel={t.save}
+      successMessage={t.saved}
       onClose={onClose}
       onSubmit={() => mutate(Reserve, { input: values })}
     >
@@ -72,7 +72,7 @@ function ReserveDialog({ onClose }: { onClose: () => void }) {
 
 export default function ReservedNames() {
   const t = { ...useTexts(common), ...useTexts(texts) }
-  const manages = useViewer().can('groups.manage')
+  const canManage = useViewer().can('groups.manage')
   const query = useQuery(Reserved, {})
   return (
     <>
@@ -81,7 +81,7 @@ export default function ReservedNames() {
         description={t.reservedAbout}
         back={{ href: '/admin/groups', title: t.title }}
         actions={
-          manages && (
+          canManage && (
             <DialogButton variant="primary" icon={Plus} dialog={(close) => <ReserveDialog onClose={close} />}>
               {t.reserve}
             </DialogButton>
@@ -105,7 +105,7 @@ export default function ReservedNames() {
                   header: t.actions,
                   kind: 'actions',
                   cell: ({ name }) =>
-                    manages && (
+                    canManage && (
                       <ActionButton
                         size="small"
                         aria-label={`${t.release}: ${name}`}

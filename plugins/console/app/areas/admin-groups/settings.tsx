@@ -9,7 +9,7 @@ import { LinkButton } from '../../ui/button.tsx'
 import { Card } from '../../ui/card.tsx'
 import { Row, Rows } from '../../ui/rows.tsx'
 import { GrantsCard } from '../admin-permissions/grants-card.tsx'
-import { entryOf, type Group } from './summary.tsx'
+import { getJoinMode, type Group } from './summary.tsx'
 import { texts } from './texts.ts'
 
 const Delete = graphql(
@@ -30,7 +30,7 @@ export function SettingsTab({ group }: { group: Group }) {
   const { can } = useViewer()
   const [, navigate] = useLocation()
 
-  async function erase() {
+  async function deleteGroup() {
     await mutate(Delete, { input: { id: group.id } })
     navigate('/admin/groups', { replace: true })
   }
@@ -40,7 +40,9 @@ export function SettingsTab({ group }: { group: Group }) {
       <div className="columns">
         <Card title={t.setUp} flush>
           <Rows>
-            <Row title={t.entry}>{group.smartGroup?.isAuto ? t.autoHint : t.entryHints[entryOf(group)]}</Row>
+            <Row title={t.entry}>
+              {group.smartGroup?.isAuto ? t.autoHint : t.entryHints[getJoinMode(group)]}
+            </Row>
             <Row title={t.states}>{group.states.map(({ name }) => name).join(', ') || t.anyState}</Row>
             <Row title={t.leaders}>{group.leaders.map(({ username }) => username).join(', ') || t.none}</Row>
             <Row title={t.leaderGroups}>
@@ -57,8 +59,8 @@ export function SettingsTab({ group }: { group: Group }) {
         {can('groups.manage') && (
           <ActionButton
             variant="danger"
-            done={t.deleted}
-            action={erase}
+            successMessage={t.deleted}
+            action={deleteGroup}
             confirm={{
               title: t.deleteTitle(group.name),
               message: t.deleteMessage(group.members.totalCount),

@@ -39,7 +39,7 @@ export const GroupFields = graphql(`
 export type Group = ResultOf<typeof GroupFields>
 
 /** Combines the flags `isInternal` and `isOpen` into the way in which users join the group. */
-export const entryOf = ({ isInternal, isOpen }: Pick<Group, 'isInternal' | 'isOpen'>) =>
+export const getJoinMode = ({ isInternal, isOpen }: Pick<Group, 'isInternal' | 'isOpen'>) =>
   isInternal ? 'internal' : isOpen ? 'open' : 'request'
 
 export function GroupBadges({ group }: { group: Group }) {
@@ -54,7 +54,7 @@ export function GroupBadges({ group }: { group: Group }) {
         </Badge>
       )}
       {(!isAuto || group.isInternal) && (
-        <Badge tone={takesRequests ? 'info' : 'neutral'}>{t.entries[entryOf(group)]}</Badge>
+        <Badge tone={takesRequests ? 'info' : 'neutral'}>{t.entries[getJoinMode(group)]}</Badge>
       )}
       {takesRequests && group.isPublic && <Badge>{t.public}</Badge>}
       {takesRequests && group.isHidden && <Badge>{t.hidden}</Badge>}

@@ -4,7 +4,7 @@ import { useQuery } from '../../api/query.ts'
 import { mutate, ProblemFields } from '../../api/request.ts'
 import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
-import { NotFound } from '../../shell/dead-ends.tsx'
+import { NotFound } from '../../shell/error-pages.tsx'
 import { useViewer } from '../../shell/session.ts'
 import { ActionButton } from '../../ui/action-button.tsx'
 import { Card, Facts } from '../../ui/card.tsx'
@@ -13,9 +13,9 @@ import { Loaded } from '../../ui/loaded.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { Pagination, usePaging } from '../../ui/pagination.tsx'
 import { Table } from '../../ui/table.tsx'
-import { Moment } from '../../ui/time.tsx'
+import { DateTime } from '../../ui/time.tsx'
 import { UserLink } from '../people/person.tsx'
-import { HoldFields, StatusBadge, useHoldName, type Hold } from './parts.tsx'
+import { HoldFields, StatusBadge, useHoldName, type Hold } from './summary.tsx'
 import { texts } from './texts.ts'
 
 const OneHold = graphql(
@@ -69,7 +69,7 @@ const Reject = graphql(
 
 export default function HoldPage() {
   const t = { ...useTexts(common), ...useTexts(texts) }
-  const nameOf = useHoldName()
+  const getHoldName = useHoldName()
   const { id = '' } = useParams()
   const paging = usePaging()
   const query = useQuery(OneHold, { id, ...paging }, { keepPrevious: true })
@@ -82,10 +82,10 @@ export default function HoldPage() {
         ) : (
           <>
             <PageHeader
-              title={t.titleOf(nameOf(hold))}
+              title={t.titleOf(getHoldName(hold))}
               description={t.meanings[hold.status]}
               back={{ href: '/admin/holds', title: t.title }}
-              actions={<Decision hold={hold} count={hold.removals.totalCount} />}
+              actions={<HoldDecisionButtons hold={hold} count={hold.removals.totalCount} />}
             />
             <Card>
               <Facts
@@ -95,14 +95,14 @@ export default function HoldPage() {
                     t.from,
                     hold.smartGroup ? (
                       <Link key="group" href={`/admin/smart-groups/${hold.smartGroup.id}`}>
-                        {nameOf(hold)}
+                        {getHoldName(hold)}
                       </Link>
                     ) : (
-                      nameOf(hold)
+                      getHoldName(hold)
                     ),
                   ],
                   [t.users, t.share(hold.removals.totalCount + hold.removed, hold.memberCount)],
-                  [t.opened, <Moment key="opened" at={hold.openedAt} />],
+                  [t.opened, <DateTime key="opened" at={hold.openedAt} />],
                   ...(hold.decidedBy ? [[t.decidedBy, hold.decidedBy] as const] : []),
                   ...(hold.status === 'APPROVED' ? [[t.removed, hold.removed] as const] : []),
                 ]}
@@ -128,19 +128,19 @@ export default function HoldPage() {
   )
 }
 
-function Decision({ hold: { id, status, smartGroup }, count }: { hold: Hold; count: number }) {
+function HoldDecisionButtons({ hold: { id, status, smartGroup }, count }: { hold: Hold; count: number }) {
   const t = useTexts(texts)
   const { can, ledGroups } = useViewer()
-  const decides = smartGroup
+  const canDecide = smartGroup
     ? can('smart_groups.manage') || ledGroups.some((group) => group.id === smartGroup.id)
     : can('states.manage')
-  if (!decides || count === 0 || status === 'APPROVED') return null
+  if (!canDecide || count === 0 || status === 'APPROVED') return null
   return (
     <>
       {status === 'OPEN' && (
         <ActionButton
           action={() => mutate(Reject, { input: { id } })}
-          done={t.rejected}
+          successMessage={t.rejected}
           confirm={{ title: t.rejectTitle(count), message: t.rejectHint, label: t.reject, isSafe: true }}
         >
           {t.reject}
@@ -149,7 +149,7 @@ function Decision({ hold: { id, status, smartGroup }, count }: { hold: Hold; cou
       <ActionButton
         variant="danger"
         action={() => mutate(Approve, { input: { id } })}
-        done={t.approved}
+        successMessage={t.approved}
         confirm={{
           title: t.approveTitle(count),
           message: smartGroup ? t.approveHint : t.approveStateHint,

@@ -13,7 +13,7 @@ import { Table } from '../../ui/table.tsx'
 import { Segments } from '../../ui/tabs.tsx'
 import { RelativeTime } from '../../ui/time.tsx'
 import { useUrlState } from '../../ui/url-state.ts'
-import { HoldFields, StatusBadge, useHoldName } from './parts.tsx'
+import { HoldFields, StatusBadge, useHoldName } from './summary.tsx'
 import { texts } from './texts.ts'
 
 const Holds = graphql(
@@ -39,7 +39,7 @@ const Holds = graphql(
 
 export default function HoldList() {
   const t = { ...useTexts(common), ...useTexts(texts) }
-  const nameOf = useHoldName()
+  const getHoldName = useHoldName()
   const [show, setShow] = useUrlState('show')
   const paging = usePaging()
   const query = useQuery(Holds, { ...paging, status: show ? null : 'OPEN' }, { keepPrevious: true })
@@ -70,7 +70,7 @@ export default function HoldList() {
                 columns={[
                   {
                     header: t.from,
-                    cell: (hold) => <Link href={`/admin/holds/${hold.id}`}>{nameOf(hold)}</Link>,
+                    cell: (hold) => <Link href={`/admin/holds/${hold.id}`}>{getHoldName(hold)}</Link>,
                   },
                   { header: t.status, cell: ({ status }) => <StatusBadge status={status} /> },
                   {

@@ -8,8 +8,8 @@ import { AUDIT_EVERYONE, useViewer } from '../../shell/session.ts'
 import { Card } from '../../ui/card.tsx'
 import { Empty } from '../../ui/empty.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
+import { formatDuration } from '../../ui/time.tsx'
 import { DayChart } from './chart.tsx'
-import { formatDuration } from './duration.ts'
 import { texts } from './texts.ts'
 
 export const DailyActivity = graphql(`
@@ -26,8 +26,8 @@ export const DailyActivity = graphql(`
 export function Activity() {
   const t = useTexts(texts)
   const language = useLanguage()
-  const seesRuns = useViewer().can(...AUDIT_EVERYONE)
-  const query = useQuery(DailyActivity, { seesRuns })
+  const canSeeRuns = useViewer().can(...AUDIT_EVERYONE)
+  const query = useQuery(DailyActivity, { seesRuns: canSeeRuns })
 
   return (
     <Loaded query={query}>
@@ -53,7 +53,7 @@ export function Activity() {
                 />
               )}
             </Card>
-            {seesRuns && (
+            {canSeeRuns && (
               <Card title={t.runTimes} description={t.runTimesHint}>
                 {times.every((time) => time === null) ? (
                   <Empty icon={ChartColumn} title={t.noRuns} />

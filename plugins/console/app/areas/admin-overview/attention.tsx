@@ -10,12 +10,12 @@ import { Card } from '../../ui/card.tsx'
 import { Empty } from '../../ui/empty.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { Row, Rows } from '../../ui/rows.tsx'
-import { HoldFields, useHoldName } from '../admin-holds/parts.tsx'
+import { HoldFields, useHoldName } from '../admin-holds/summary.tsx'
 import { texts } from './texts.ts'
 
 const REFRESH_MS = 60_000
 
-const Concerns = graphql(
+const AttentionData = graphql(
   `
     query Concerns($audits: Boolean!, $decides: Boolean!, $runsServices: Boolean!) {
       holds(status: OPEN) {
@@ -49,7 +49,7 @@ const Concerns = graphql(
 )
 
 // This is a separate query, so that a health check that hangs does not delay the other items.
-const Connections = graphql(`
+const HealthChecks = graphql(`
   query ConnectionHealth {
     health {
       pluginId
@@ -60,7 +60,7 @@ const Connections = graphql(`
   }
 `)
 
-interface Concern {
+interface AttentionItem {
   readonly icon: LucideIcon
   readonly tone: Tone
   readonly title: string
@@ -68,44 +68,44 @@ interface Concern {
   readonly detail?: string
 }
 
-export function Attention() {
+export function AttentionCard() {
   const t = useTexts(texts)
   const pluginText = usePluginText()
-  const holdName = useHoldName()
+  const getHoldName = useHoldName()
   const { can, isLeader } = useViewer()
-  const runsServices = can('services.manage')
+  const canManageServices = can('services.manage')
   const query = useQuery(
-    Concerns,
+    AttentionData,
     {
       audits: can(...AUDIT_EVERYONE),
       decides: isLeader || can('groups.manage', 'groups.manage_members'),
-      runsServices,
+      runsServices: canManageServices,
     },
     { refetchInterval: REFRESH_MS },
   )
-  const connections = useQuery(Connections, {})
+  const healthChecks = useQuery(HealthChecks, {})
 
   return (
     <Card flush title={t.attention}>
       <Loaded query={query}>
         {({ holds, filterFaults = [], groupRequests, services = [] }) => {
-          const concerns = [
-            ...holds.nodes.map((hold): Concern => ({
+          const items = [
+            ...holds.nodes.map((hold): AttentionItem => ({
               icon: Hand,
               tone: 'warning',
               href: `/admin/holds/${hold.id}`,
-              title: t.held(hold.removals.totalCount, holdName(hold)),
+              title: t.held(hold.removals.totalCount, getHoldName(hold)),
             })),
-            ...filterFaults.map(({ filter, message }): Concern => ({
+            ...filterFaults.map(({ filter, message }): AttentionItem => ({
               icon: ListFilter,
               tone: 'danger',
               href: `/admin/filters/${filter.id}`,
               title: t.faulty(filter.name),
               detail: message,
             })),
-            ...(connections.data?.health ?? [])
+            ...(healthChecks.data?.health ?? [])
               .filter(({ isHealthy }) => !isHealthy)
-              .map(({ pluginId, name, message }): Concern => ({
+              .map(({ pluginId, name, message }): AttentionItem => ({
                 icon: Plug,
                 tone: 'danger',
                 href: '/admin/plugins',
@@ -114,7 +114,7 @@ export function Attention() {
               })),
             ...services
               .filter(({ accounts }) => accounts.totalCount > 0)
-              .map(({ title, accounts }): Concern => ({
+              .map(({ title, accounts }): AttentionItem => ({
                 icon: HeartPulse,
                 tone: 'danger',
                 href: '/admin/services',
@@ -122,7 +122,7 @@ export function Attention() {
               })),
             ...[groupRequests?.totalCount ?? 0]
               .filter((count) => count > 0)
-              .map((count): Concern => ({
+              .map((count): AttentionItem => ({
                 icon: Inbox,
                 tone: 'info',
                 href: '/admin/requests',
@@ -130,15 +130,17 @@ export function Attention() {
               })),
           ]
           // We say that all is well only after the health checks have loaded too.
-          if (concerns.length === 0) {
-            return <Loaded query={connections}>{() => <Empty icon={CircleCheck} title={t.allWell} />}</Loaded>
+          if (items.length === 0) {
+            return (
+              <Loaded query={healthChecks}>{() => <Empty icon={CircleCheck} title={t.allWell} />}</Loaded>
+            )
           }
           return (
             <Rows>
-              {concerns.map(({ icon: Icon, tone, title, href, detail }) => (
+              {items.map(({ icon: Icon, tone, title, href, detail }) => (
                 <Row
                   key={`${href} ${title}`}
-                  lead={
+                  leading={
                     <span className="icon-tile" data-tone={tone}>
                       <Icon />
                     </span>

@@ -4,7 +4,7 @@ import { useTexts } from '../../i18n/texts.ts'
 import type { Tone } from '../../ui/badge.tsx'
 import { texts } from './texts.ts'
 
-export interface Series {
+interface Series {
   readonly name: string
   readonly tone: Tone
   /** One value for each day, or null for a day without a value. */
@@ -20,12 +20,12 @@ interface Props {
 }
 
 /** Rounds a value up to the next of 1, 2, 3…, 10, 20, 30… */
-function ceiling(value: number): number {
+function roundUp(value: number): number {
   const step = 10 ** Math.max(0, Math.floor(Math.log10(value)))
   return Math.max(1, Math.ceil(value / step) * step)
 }
 
-const STEPS: Readonly<Record<string, number>> = {
+const KEY_STEPS: Readonly<Record<string, number>> = {
   ArrowLeft: -1,
   ArrowDown: -1,
   ArrowRight: 1,
@@ -39,35 +39,39 @@ export function DayChart({ label, days, series, format }: Props) {
   const t = useTexts(texts)
   const language = useLanguage()
   const last = days.length - 1
-  const [chosen, setChosen] = useState(last)
-  const top = ceiling(Math.max(...series.flatMap(({ values }) => values.map((value) => value ?? 0))))
-  const dateOf = (at: number) =>
-    new Date(days[at] ?? 0).toLocaleDateString(language, { day: 'numeric', month: 'short', timeZone: 'UTC' })
-  const figure = ({ values }: Series) => {
-    const value = values[chosen]
+  const [selected, setSelected] = useState(last)
+  const axisMax = roundUp(Math.max(...series.flatMap(({ values }) => values.map((value) => value ?? 0))))
+  const formatDay = (index: number) =>
+    new Date(days[index] ?? 0).toLocaleDateString(language, {
+      day: 'numeric',
+      month: 'short',
+      timeZone: 'UTC',
+    })
+  const formatSelected = ({ values }: Series) => {
+    const value = values[selected]
     return value == null ? t.noValue : format(value)
   }
-  function step(event: KeyboardEvent) {
-    const by = STEPS[event.key]
-    if (!by) return
+  function handleKeyDown(event: KeyboardEvent) {
+    const offset = KEY_STEPS[event.key]
+    if (!offset) return
     event.preventDefault()
-    setChosen(Math.min(last, Math.max(0, chosen + by)))
+    setSelected(Math.min(last, Math.max(0, selected + offset)))
   }
 
   return (
     <div className="chart">
       <p className="chart-legend small" aria-hidden>
-        <strong>{dateOf(chosen)}</strong>
+        <strong>{formatDay(selected)}</strong>
         {series.map((each) => (
           <span key={each.name} data-tone={each.tone}>
-            {each.name}: <strong>{figure(each)}</strong>
+            {each.name}: <strong>{formatSelected(each)}</strong>
           </span>
         ))}
       </p>
       <div className="chart-scale" aria-hidden>
-        <span>{format(top)}</span>
+        <span>{format(axisMax)}</span>
         <span>0</span>
-        {series[1] && <span>{format(top)}</span>}
+        {series[1] && <span>{format(axisMax)}</span>}
       </div>
       <div
         className="chart-plot"
@@ -76,23 +80,32 @@ export function DayChart({ label, days, series, format }: Props) {
         aria-label={label}
         aria-valuemin={0}
         aria-valuemax={last}
-        aria-valuenow={chosen}
-        aria-valuetext={[dateOf(chosen), ...series.map((each) => `${each.name}: ${figure(each)}`)].join(', ')}
-        onKeyDown={step}
+        aria-valuenow={selected}
+        aria-valuetext={[
+          formatDay(selected),
+          ...series.map((each) => `${each.name}: ${formatSelected(each)}`),
+        ].join(', ')}
+        onKeyDown={handleKeyDown}
       >
-        {days.map((day, at) => (
-          <div key={day} data-chosen={at === chosen || undefined} onPointerEnter={() => setChosen(at)}>
+        {days.map((day, index) => (
+          <div
+            key={day}
+            data-chosen={index === selected || undefined}
+            onPointerEnter={() => setSelected(index)}
+          >
             {series.map(({ name, tone, values }) => (
               <div key={name} data-tone={tone}>
-                {Boolean(values[at]) && <span style={{ height: `${((values[at] ?? 0) / top) * 100}%` }} />}
+                {Boolean(values[index]) && (
+                  <span style={{ height: `${((values[index] ?? 0) / axisMax) * 100}%` }} />
+                )}
               </div>
             ))}
           </div>
         ))}
       </div>
       <div className="chart-dates" aria-hidden>
-        {[0, Math.floor(last / 2), last].map((at) => (
-          <span key={at}>{dateOf(at)}</span>
+        {[0, Math.floor(last / 2), last].map((index) => (
+          <span key={index}>{formatDay(index)}</span>
         ))}
       </div>
     </div>

@@ -5,7 +5,7 @@ import { useViewer } from '../../shell/session.ts'
 import { LinkButton } from '../../ui/button.tsx'
 import { Card } from '../../ui/card.tsx'
 import { Copyable } from '../../ui/copyable.tsx'
-import { texts } from './first-steps-texts.ts'
+import { texts } from './first-steps.texts.ts'
 
 const Installation = graphql(`
   query Installation {

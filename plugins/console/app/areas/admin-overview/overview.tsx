@@ -7,9 +7,9 @@ import { AUDIT_EVERYONE, useViewer } from '../../shell/session.ts'
 import { Loaded } from '../../ui/loaded.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { Activity, DailyActivity } from './activity.tsx'
-import { Attention } from './attention.tsx'
-import { MoveFeed } from './feed.tsx'
+import { AttentionCard } from './attention.tsx'
 import { FirstSteps } from './first-steps.tsx'
+import { MembershipFeed } from './membership-feed.tsx'
 import { texts } from './texts.ts'
 
 const Counts = graphql(`
@@ -69,9 +69,9 @@ export default function Overview() {
           </dl>
         )}
       </Loaded>
-      <Attention />
+      <AttentionCard />
       <Activity />
-      <MoveFeed refresh={[DailyActivity, Counts]} />
+      <MembershipFeed refresh={[DailyActivity, Counts]} />
     </>
   )
 }

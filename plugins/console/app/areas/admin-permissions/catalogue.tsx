@@ -18,9 +18,10 @@ const Catalogue = graphql(`
 `)
 
 /** Loads all permissions. The query is disabled for viewers who may not read them, such as group leaders. */
-export const useCatalogue = () => useQuery(Catalogue, {}, { enabled: useViewer().can(...SEE_COMMUNITY) })
+export const usePermissionCatalogue = () =>
+  useQuery(Catalogue, {}, { enabled: useViewer().can(...SEE_COMMUNITY) })
 
-export function useDescription(): (permission: { name: string; description: string }) => string {
+export function usePermissionDescription(): (permission: { name: string; description: string }) => string {
   const isRussian = useLanguage() === 'ru'
   const pluginText = usePluginText()
   return ({ name, description }) => (isRussian && describeInRussian(name)) || pluginText(description)
@@ -31,8 +32,8 @@ export function useDescription(): (permission: { name: string; description: stri
  * page.
  */
 export function PermissionName({ name }: { name: string }) {
-  const describe = useDescription()
-  const known = useCatalogue().data?.permissions.nodes.find((each) => each.name === name)
+  const describe = usePermissionDescription()
+  const known = usePermissionCatalogue().data?.permissions.nodes.find((each) => each.name === name)
   if (!known) return <span>{name}</span>
   return (
     <div>

@@ -1,4 +1,4 @@
-const CORE = new Map(
+const CORE_DESCRIPTIONS = new Map(
   Object.entries({
     'users.view': 'Видеть личные данные всех пользователей.',
     'users.manage': 'Создавать, изменять, отключать и удалять пользователей, видеть их личные данные.',
@@ -25,5 +25,5 @@ const CORE = new Map(
  */
 export function describeInRussian(name: string): string | undefined {
   const [, service] = /^services\.(.+)\.access$/.exec(name) ?? []
-  return service ? `Иметь учётную запись в сервисе ${service}.` : CORE.get(name)
+  return service ? `Иметь учётную запись в сервисе ${service}.` : CORE_DESCRIPTIONS.get(name)
 }

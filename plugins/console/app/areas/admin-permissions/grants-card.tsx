@@ -11,13 +11,13 @@ import { Empty } from '../../ui/empty.tsx'
 import { CheckboxField } from '../../ui/fields.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { Row, Rows } from '../../ui/rows.tsx'
-import { PermissionName, useCatalogue, useDescription } from './catalogue.tsx'
-import { changeGrants, type HolderKind } from './grants.ts'
+import { PermissionName, usePermissionCatalogue, usePermissionDescription } from './catalogue.tsx'
+import { changeGrants, type GranteeKind } from './grants.ts'
 import { texts } from './texts.ts'
 
 interface Props {
   readonly title: string
-  readonly kind: HolderKind
+  readonly kind: GranteeKind
   readonly id: string
   readonly granted: readonly string[]
 }
@@ -25,39 +25,39 @@ interface Props {
 function GrantsDialog({ title, kind, id, granted, onClose }: Props & { onClose: () => void }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const { can } = useViewer()
-  const describe = useDescription()
-  const catalogue = useCatalogue()
+  const describe = usePermissionDescription()
+  const catalogue = usePermissionCatalogue()
   const [before] = useState(granted)
-  const [ticked, setTicked] = useState(granted)
+  const [selected, setSelected] = useState(granted)
   return (
     <FormDialog
       title={title}
       size="wide"
-      submit={t.save}
-      done={t.saved}
+      submitLabel={t.save}
+      successMessage={t.saved}
       onClose={onClose}
       onSubmit={() =>
-        changeGrants(kind, id, { add: difference(ticked, before), remove: difference(before, ticked) })
+        changeGrants(kind, id, { add: difference(selected, before), remove: difference(before, selected) })
       }
     >
       <p className="muted">{t.onlyOwn}</p>
       <Loaded query={catalogue}>
         {({ permissions: { nodes } }) => {
-          const orphans = difference(
+          const undeclared = difference(
             before,
             nodes.map(({ name }) => name),
           ).map((name) => ({ name, description: t.orphan }))
           return (
             <div className="grid">
-              {[...nodes, ...orphans].map(({ name, description }) => (
+              {[...nodes, ...undeclared].map(({ name, description }) => (
                 <CheckboxField
                   key={name}
                   name={name}
                   label={name}
                   hint={describe({ name, description })}
                   isDisabled={!can(name)}
-                  value={ticked.includes(name)}
-                  onChange={(isOn) => setTicked(isOn ? [...ticked, name] : difference(ticked, [name]))}
+                  value={selected.includes(name)}
+                  onChange={(isOn) => setSelected(isOn ? [...selected, name] : difference(selected, [name]))}
                 />
               ))}
             </div>

@@ -2,28 +2,28 @@ import { difference, union } from 'es-toolkit'
 import { graphql } from '../../api/graphql.ts'
 import { mutate, ProblemFields, request } from '../../api/request.ts'
 
-const OfUser = graphql(`
+const UserGrants = graphql(`
   query GrantsOfUser($id: ID) {
     holder: user(id: $id) {
       permissions: ownPermissions
     }
   }
 `)
-const OfGroup = graphql(`
+const GroupGrants = graphql(`
   query GrantsOfGroup($id: ID) {
     holder: group(id: $id) {
       permissions
     }
   }
 `)
-const OfState = graphql(`
+const StateGrants = graphql(`
   query GrantsOfState($id: ID) {
     holder: state(id: $id) {
       permissions
     }
   }
 `)
-const ToUser = graphql(
+const SetUserGrants = graphql(
   `
     mutation GrantToUser($id: ID!, $permissions: [String!]!) {
       set: setUserPermissions(input: { userId: $id, permissions: $permissions }) {
@@ -35,7 +35,7 @@ const ToUser = graphql(
   `,
   [ProblemFields],
 )
-const ToGroup = graphql(
+const SetGroupGrants = graphql(
   `
     mutation GrantToGroup($id: ID!, $permissions: [String!]!) {
       set: setGroupPermissions(input: { groupId: $id, permissions: $permissions }) {
@@ -47,7 +47,7 @@ const ToGroup = graphql(
   `,
   [ProblemFields],
 )
-const ToState = graphql(
+const SetStateGrants = graphql(
   `
     mutation GrantToState($id: ID!, $permissions: [String!]!) {
       set: setStatePermissions(input: { stateId: $id, permissions: $permissions }) {
@@ -61,19 +61,19 @@ const ToState = graphql(
 )
 
 const OPERATIONS = {
-  user: { read: OfUser, write: ToUser },
-  group: { read: OfGroup, write: ToGroup },
-  state: { read: OfState, write: ToState },
+  user: { read: UserGrants, write: SetUserGrants },
+  group: { read: GroupGrants, write: SetGroupGrants },
+  state: { read: StateGrants, write: SetStateGrants },
 }
 
-export type HolderKind = keyof typeof OPERATIONS
+export type GranteeKind = keyof typeof OPERATIONS
 
 /**
  * The API replaces the whole list of permissions. We read the list again first, to keep what another admin has
  * changed since the page was loaded.
  */
 export async function changeGrants(
-  kind: HolderKind,
+  kind: GranteeKind,
   id: string,
   { add = [], remove = [] }: { add?: readonly string[]; remove?: readonly string[] },
 ): Promise<void> {

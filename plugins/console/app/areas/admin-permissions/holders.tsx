@@ -7,9 +7,9 @@ import { Empty } from '../../ui/empty.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { Pagination, usePaging } from '../../ui/pagination.tsx'
 import { Table } from '../../ui/table.tsx'
-import { useMoves } from '../people/live.ts'
+import { useMembershipRefresh } from '../people/membership-refresh.ts'
 import { Person, PersonFields } from '../people/person.tsx'
-import { Paths } from './paths.tsx'
+import { PermissionSources } from './permission-sources.tsx'
 import { texts } from './texts.ts'
 
 const HolderPage = graphql(
@@ -55,7 +55,7 @@ export function Holders({ name }: { name: string }) {
     { name, private: useViewer().can(...SEE_USERS), ...paging },
     { keepPrevious: true },
   )
-  useMoves([HolderPage])
+  useMembershipRefresh([HolderPage])
   return (
     <Card title={t.holders} description={t.holdersHint} flush>
       <Loaded query={query}>
@@ -74,7 +74,7 @@ export function Holders({ name }: { name: string }) {
                       header: t.kinds.user,
                       cell: (user) => <Person user={user} href={`/admin/users/${user.id}/permissions`} />,
                     },
-                    { header: t.by, cell: (user) => <Paths permission={name} user={user} /> },
+                    { header: t.by, cell: (user) => <PermissionSources permission={name} user={user} /> },
                   ]}
                 />
                 <Pagination paging={paging} connection={holders} />

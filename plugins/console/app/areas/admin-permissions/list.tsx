@@ -13,7 +13,7 @@ import { Pagination, usePaging } from '../../ui/pagination.tsx'
 import { SearchField } from '../../ui/search-field.tsx'
 import { Table, type Column } from '../../ui/table.tsx'
 import { useUrlState } from '../../ui/url-state.ts'
-import { Links } from '../people/links.tsx'
+import { LinkChips } from '../people/link-chips.tsx'
 import { PermissionName } from './catalogue.tsx'
 import { texts } from './texts.ts'
 
@@ -48,10 +48,10 @@ const Permissions = graphql(`
 
 export default function PermissionList() {
   const t = { ...useTexts(common), ...useTexts(texts) }
-  const counts = useViewer().can(...SEE_USERS, 'permissions.grant')
+  const canSeeCounts = useViewer().can(...SEE_USERS, 'permissions.grant')
   const paging = usePaging()
   const [search, setSearch] = useUrlState('search')
-  const query = useQuery(Permissions, { ...paging, search, counts }, { keepPrevious: true })
+  const query = useQuery(Permissions, { ...paging, search, counts: canSeeCounts }, { keepPrevious: true })
   const columns: Column<ResultOf<typeof Permissions>['permissions']['nodes'][number]>[] = [
     { header: t.permission, cell: ({ name }) => <PermissionName name={name} /> },
     {
@@ -59,14 +59,15 @@ export default function PermissionList() {
       cell: ({ states, groups, users }) =>
         states.length + groups.length + (users?.totalCount ?? 0) > 0 && (
           <div className="chips">
-            <Links to="states" items={states} />
-            <Links to="groups" items={groups} />
+            <LinkChips to="states" items={states} />
+            <LinkChips to="groups" items={groups} />
             {users && users.totalCount > 0 && <Badge tone="accent">{t.userCount(users.totalCount)}</Badge>}
           </div>
         ),
     },
   ]
-  if (counts) columns.push({ header: t.holders, kind: 'number', cell: ({ holders }) => holders?.totalCount })
+  if (canSeeCounts)
+    columns.push({ header: t.holders, kind: 'number', cell: ({ holders }) => holders?.totalCount })
 
   return (
     <>

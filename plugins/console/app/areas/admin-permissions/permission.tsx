@@ -1,10 +1,10 @@
 import { Plus } from 'lucide-react'
 import { Link, useParams } from 'wouter'
 import { graphql } from '../../api/graphql.ts'
-import { NAMES, type Named } from '../../api/names.ts'
+import { NAME_SOURCES, type Named } from '../../api/name-sources.ts'
 import { useQuery } from '../../api/query.ts'
 import { useTexts } from '../../i18n/texts.ts'
-import { NotFound } from '../../shell/dead-ends.tsx'
+import { NotFound } from '../../shell/error-pages.tsx'
 import { SEE_USERS, useViewer } from '../../shell/session.ts'
 import { ActionButton } from '../../ui/action-button.tsx'
 import { Badge } from '../../ui/badge.tsx'
@@ -19,9 +19,9 @@ import { NamePicker } from '../../ui/name-picker.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { Pagination, usePaging } from '../../ui/pagination.tsx'
 import { Row, Rows } from '../../ui/rows.tsx'
-import { chosen } from '../people/sources.ts'
-import { useDescription } from './catalogue.tsx'
-import { changeGrants, type HolderKind } from './grants.ts'
+import { requirePicked } from '../people/name-sources.ts'
+import { usePermissionDescription } from './catalogue.tsx'
+import { changeGrants, type GranteeKind } from './grants.ts'
 import { Holders } from './holders.tsx'
 import { texts } from './texts.ts'
 
@@ -59,17 +59,17 @@ const KINDS = ['group', 'state', 'user'] as const
 
 function GrantDialog({ name, onClose }: { name: string; onClose: () => void }) {
   const t = useTexts(texts)
-  const { values, field, setValues } = useFields<{ kind: HolderKind; id: string | null }>({
+  const { values, field, setValues } = useFields<{ kind: GranteeKind; id: string | null }>({
     kind: 'group',
     id: null,
   })
   return (
     <FormDialog
       title={`${t.grant}: ${name}`}
-      submit={t.grant}
-      done={t.granted}
+      submitLabel={t.grant}
+      successMessage={t.granted}
       onClose={onClose}
-      onSubmit={() => changeGrants(values.kind, chosen(values.id, 'id'), { add: [name] })}
+      onSubmit={() => changeGrants(values.kind, requirePicked(values.id, 'id'), { add: [name] })}
     >
       <SelectField
         {...field('kind')}
@@ -81,7 +81,7 @@ function GrantDialog({ name, onClose }: { name: string; onClose: () => void }) {
         key={values.kind}
         {...field('id')}
         label={t.kinds[values.kind]}
-        source={NAMES[values.kind]}
+        source={NAME_SOURCES[values.kind]}
       />
     </FormDialog>
   )
@@ -90,30 +90,34 @@ function GrantDialog({ name, onClose }: { name: string; onClose: () => void }) {
 export default function PermissionPage() {
   const t = useTexts(texts)
   const { can } = useViewer()
-  const describe = useDescription()
+  const describe = usePermissionDescription()
   const { name = '' } = useParams()
-  const seesUsers = can(...SEE_USERS, 'permissions.grant')
-  const grants = can('permissions.grant') && can(name)
+  const canSeeUsers = can(...SEE_USERS, 'permissions.grant')
+  const canGrant = can('permissions.grant') && can(name)
   const paging = usePaging(25, 'users')
-  const query = useQuery(Permission, { name, seesUsers, ...paging })
+  const query = useQuery(Permission, { name, seesUsers: canSeeUsers, ...paging })
 
-  const rows = (kind: HolderKind, holders: readonly Named[]) =>
-    holders.map((holder) => (
+  const renderRows = (kind: GranteeKind, grantees: readonly Named[]) =>
+    grantees.map((grantee) => (
       <Row
-        key={holder.id}
+        key={grantee.id}
         title={
           <>
-            <Link href={`/admin/${kind}s/${holder.id}`}>{holder.name}</Link> <Badge>{t.kinds[kind]}</Badge>
+            <Link href={`/admin/${kind}s/${grantee.id}`}>{grantee.name}</Link> <Badge>{t.kinds[kind]}</Badge>
           </>
         }
         actions={
-          grants && (
+          canGrant && (
             <ActionButton
               size="small"
-              aria-label={`${t.revoke}: ${holder.name}`}
-              done={t.revoked}
-              confirm={{ title: t.revokeTitle(name, holder.name), message: t.revokeMessage, label: t.revoke }}
-              action={() => changeGrants(kind, holder.id, { remove: [name] })}
+              aria-label={`${t.revoke}: ${grantee.name}`}
+              successMessage={t.revoked}
+              confirm={{
+                title: t.revokeTitle(name, grantee.name),
+                message: t.revokeMessage,
+                label: t.revoke,
+              }}
+              action={() => changeGrants(kind, grantee.id, { remove: [name] })}
             >
               {t.revoke}
             </ActionButton>
@@ -135,7 +139,7 @@ export default function PermissionPage() {
               description={describe(permission)}
               back={{ href: '/admin/permissions', title: t.title }}
               actions={
-                grants && (
+                canGrant && (
                   <DialogButton
                     variant="primary"
                     icon={Plus}
@@ -148,16 +152,16 @@ export default function PermissionPage() {
             />
             <Card title={t.grantedTo} flush>
               {states.length + groups.length + (users?.totalCount ?? 0) === 0 && (
-                <Empty title={seesUsers ? t.toNobody : t.toNoGroup} />
+                <Empty title={canSeeUsers ? t.toNobody : t.toNoGroup} />
               )}
               <Rows>
-                {rows('state', states)}
-                {rows('group', groups)}
-                {rows('user', users?.nodes ?? [])}
+                {renderRows('state', states)}
+                {renderRows('group', groups)}
+                {renderRows('user', users?.nodes ?? [])}
               </Rows>
               {users && <Pagination paging={paging} parameter="users" connection={users} />}
             </Card>
-            {seesUsers && <Holders name={name} />}
+            {canSeeUsers && <Holders name={name} />}
           </>
         )
       }}

@@ -10,7 +10,7 @@ import { Card } from '../../ui/card.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { Notice } from '../../ui/notice.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
-import { labelOf } from '../../ui/schema/json-schema.ts'
+import { humanize } from '../../ui/schema/json-schema.ts'
 import { texts } from './texts.ts'
 
 const Plugins = graphql(`
@@ -92,7 +92,7 @@ function PluginCard({ plugin, checks }: Props) {
           </div>
           {plugin.contributions.map(({ kind, names }) => (
             <div key={kind}>
-              <dt className="note">{kinds[kind] ?? labelOf(kind)}</dt>
+              <dt className="note">{kinds[kind] ?? humanize(kind)}</dt>
               <dd>{names.join(', ')}</dd>
             </div>
           ))}
@@ -106,7 +106,7 @@ export default function PluginList() {
   const t = useTexts(texts)
   const query = useQuery(Plugins, {})
   const health = useQuery(Health, {})
-  const checksOf = ({ id }: { id: string }) =>
+  const getChecks = ({ id }: { id: string }) =>
     health.data?.health.filter(({ pluginId }) => pluginId === id) ?? []
   return (
     <>
@@ -123,9 +123,9 @@ export default function PluginList() {
       <Loaded query={query}>
         {({ plugins }) => (
           <div className="columns">
-            {sortBy(plugins, [(plugin) => Number(checksOf(plugin).every(({ isHealthy }) => isHealthy))]).map(
+            {sortBy(plugins, [(plugin) => Number(getChecks(plugin).every(({ isHealthy }) => isHealthy))]).map(
               (plugin) => (
-                <PluginCard key={plugin.id} plugin={plugin} checks={checksOf(plugin)} />
+                <PluginCard key={plugin.id} plugin={plugin} checks={getChecks(plugin)} />
               ),
             )}
           </div>

@@ -4,7 +4,7 @@ import { useQuery } from '../../api/query.ts'
 /** We poll because there is no subscription for new requests. */
 export const POLLING = { refetchInterval: 30_000 }
 
-export const Count = graphql(`
+export const WaitingRequestCount = graphql(`
   query WaitingRequestCount {
     groupRequests(first: 1) {
       totalCount
@@ -13,6 +13,6 @@ export const Count = graphql(`
 `)
 
 export function WaitingCount() {
-  const count = useQuery(Count, {}, POLLING).data?.groupRequests.totalCount
+  const count = useQuery(WaitingRequestCount, {}, POLLING).data?.groupRequests.totalCount
   return count ? <span className="menu-count">{count}</span> : null
 }

@@ -15,11 +15,11 @@ import { Table } from '../../ui/table.tsx'
 import { Segments } from '../../ui/tabs.tsx'
 import { RelativeTime } from '../../ui/time.tsx'
 import { useUrlState } from '../../ui/url-state.ts'
-import { useMoves } from '../people/live.ts'
+import { useMembershipRefresh } from '../people/membership-refresh.ts'
+import { OVERSEEN_GROUPS } from '../people/name-sources.ts'
 import { Person, PersonFields } from '../people/person.tsx'
-import { OVERSEEN_GROUPS } from '../people/sources.ts'
-import { Count, POLLING } from './count.tsx'
-import { Decide } from './decide.tsx'
+import { WaitingRequestCount, POLLING } from './count.tsx'
+import { RequestDecisionButtons } from './decision-buttons.tsx'
 import { texts } from './texts.ts'
 
 const Requests = graphql(
@@ -63,14 +63,16 @@ const Requests = graphql(
 
 const KINDS = ['JOIN', 'LEAVE'] as const
 
-function Checks({ standing }: Pick<ResultOf<typeof Requests>['groupRequests']['nodes'][number], 'standing'>) {
+function RequirementResults({
+  standing,
+}: Pick<ResultOf<typeof Requests>['groupRequests']['nodes'][number], 'standing'>) {
   const problemText = useProblemText()
-  const barriers = standing.obstacles.filter(({ code }) => !code.startsWith('filter_'))
+  const problems = standing.obstacles.filter(({ code }) => !code.startsWith('filter_'))
   return (
     <>
-      {barriers.map((barrier) => (
-        <p key={barrier.code} className="toned" data-tone="danger">
-          {problemText(barrier)}
+      {problems.map((problem) => (
+        <p key={problem.code} className="toned" data-tone="danger">
+          {problemText(problem)}
         </p>
       ))}
       {standing.requirements && standing.requirements.length > 0 && (
@@ -87,7 +89,7 @@ export default function RequestList() {
   const [shown, setShown] = useUrlState('kind')
   const variables = { ...paging, groupId: groupId || null, kind: KINDS.find((each) => each === shown) }
   const query = useQuery(Requests, variables, { keepPrevious: true, ...POLLING })
-  useMoves([Requests, Count])
+  useMembershipRefresh([Requests, WaitingRequestCount])
 
   return (
     <>
@@ -138,12 +140,13 @@ export default function RequestList() {
                   { header: t.state, cell: ({ user }) => user.state.name },
                   {
                     header: t.requirements,
-                    cell: ({ kind, standing }) => kind === 'JOIN' && <Checks standing={standing} />,
+                    cell: ({ kind, standing }) =>
+                      kind === 'JOIN' && <RequirementResults standing={standing} />,
                   },
                   {
                     header: t.decision,
                     kind: 'actions',
-                    cell: ({ id, user }) => <Decide id={id} username={user.username} />,
+                    cell: ({ id, user }) => <RequestDecisionButtons id={id} username={user.username} />,
                   },
                 ]}
               />

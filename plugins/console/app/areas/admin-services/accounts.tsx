@@ -10,9 +10,9 @@ import { Table } from '../../ui/table.tsx'
 import { Segments } from '../../ui/tabs.tsx'
 import { useUrlState } from '../../ui/url-state.ts'
 import { UserLink } from '../people/person.tsx'
-import { SelectionBar, Tick, useSelection } from '../people/selection.tsx'
+import { SelectionBar, SelectionCheckbox, useSelection } from '../people/selection.tsx'
 import { POLLING } from './health.tsx'
-import { AccountStatus, type Status } from './status.tsx'
+import { ServiceAccountStatus, type SyncStatus } from './status.tsx'
 import { TaskButton } from './task-dialog.tsx'
 import { texts } from './texts.ts'
 
@@ -50,14 +50,14 @@ const AccountPage = graphql(
   [AccountFields],
 )
 
-const VIEWS: { value: 'failing' | 'pending' | 'imported' | 'password'; statuses: Status[] }[] = [
+const VIEWS: { value: 'failing' | 'pending' | 'imported' | 'password'; statuses: SyncStatus[] }[] = [
   { value: 'failing', statuses: ['RETRYING', 'FAILED'] },
   { value: 'pending', statuses: ['PENDING', 'ACTIVATING', 'REMOVING'] },
   { value: 'imported', statuses: ['IMPORTED'] },
   { value: 'password', statuses: ['NEEDS_PASSWORD'] },
 ]
 
-export function Accounts({ serviceId }: { serviceId: string }) {
+export function ServiceAccounts({ serviceId }: { serviceId: string }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const paging = usePaging()
   const [shown, setShown] = useUrlState('show')
@@ -68,7 +68,7 @@ export function Accounts({ serviceId }: { serviceId: string }) {
     { keepPrevious: true, ...POLLING },
   )
   const selection = useSelection<ResultOf<typeof AccountFields>>(({ user }) => user.id)
-  const owners = selection.items.map(({ user }) => user.id)
+  const ownerIds = selection.items.map(({ user }) => user.id)
   return (
     <>
       <div className="row">
@@ -90,7 +90,7 @@ export function Accounts({ serviceId }: { serviceId: string }) {
                 <SelectionBar selection={selection} rows={service.accounts.nodes}>
                   <TaskButton
                     serviceId={serviceId}
-                    ownersOn={owners.length > 0 ? () => owners : undefined}
+                    getOwnerIds={ownerIds.length > 0 ? () => ownerIds : undefined}
                     onDeleted={() => selection.set(selection.items, false)}
                   />
                 </SelectionBar>
@@ -104,14 +104,14 @@ export function Accounts({ serviceId }: { serviceId: string }) {
                       header: t.user,
                       cell: (account) => (
                         <div className="person">
-                          <Tick selection={selection} item={account} name={account.username} />
+                          <SelectionCheckbox selection={selection} item={account} name={account.username} />
                           <UserLink user={account.user} />
                         </div>
                       ),
                     },
                     { header: t.account, cell: ({ username }) => username },
                     { header: t.nickname, cell: ({ nickname }) => nickname },
-                    { header: t.status, cell: (account) => <AccountStatus {...account} /> },
+                    { header: t.status, cell: (account) => <ServiceAccountStatus {...account} /> },
                   ]}
                 />
                 <Pagination paging={paging} connection={service.accounts} />

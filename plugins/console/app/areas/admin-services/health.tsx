@@ -43,15 +43,15 @@ export const HealthFields = graphql(`
   }
 `)
 
-export type Service = ResultOf<typeof HealthFields>
+type Service = ResultOf<typeof HealthFields>
 
 /** Pending accounts are checked too, because a failed removal or activation keeps its status and also has an error. */
-const errorOf = ({ failing, pending }: Service) => failing.nodes[0]?.error ?? pending.nodes[0]?.error
+const findError = ({ failing, pending }: Service) => failing.nodes[0]?.error ?? pending.nodes[0]?.error
 
 export function HealthBadge({ service }: { service: Service }) {
   const t = useTexts(texts)
   if (!service.isInstalled) return <Badge tone="warning">{t.health.missing}</Badge>
-  if (service.failing.totalCount > 0 || errorOf(service))
+  if (service.failing.totalCount > 0 || findError(service))
     return <Badge tone="danger">{t.health.failing}</Badge>
   if (service.pause) return <Badge tone="warning">{t.health.paused}</Badge>
   if (service.pending.totalCount > 0) return <Badge tone="info">{t.health.busy}</Badge>
@@ -60,10 +60,10 @@ export function HealthBadge({ service }: { service: Service }) {
 }
 
 /** Shows notices about what keeps a service from syncing. */
-export function Troubles({ service }: { service: Service }) {
+export function ServiceNotices({ service }: { service: Service }) {
   const t = useTexts(texts)
   const toast = useToast()
-  const error = errorOf(service)
+  const error = findError(service)
   const retry = async () =>
     toast(t.queued((await runTask('retry', { serviceId: service.id, all: true })).count ?? 0))
   if (!service.isInstalled) return <Notice tone="warning">{t.notInstalled}</Notice>

@@ -8,7 +8,7 @@ import { Card } from '../../ui/card.tsx'
 import { Empty } from '../../ui/empty.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
-import { HealthBadge, HealthFields, POLLING, Troubles } from './health.tsx'
+import { HealthBadge, HealthFields, POLLING, ServiceNotices } from './health.tsx'
 import { texts } from './texts.ts'
 
 const Services = graphql(
@@ -22,7 +22,7 @@ const Services = graphql(
   [HealthFields],
 )
 
-const TALLIES = [
+const COUNTERS = [
   ['all', 'neutral'],
   ['pending', 'info'],
   ['failing', 'danger'],
@@ -53,7 +53,7 @@ export default function ServiceList() {
                 actions={<HealthBadge service={service} />}
               >
                 <ul className="tallies">
-                  {TALLIES.map(([view, tone]) => (
+                  {COUNTERS.map(([view, tone]) => (
                     <li key={view} data-tone={service[view].totalCount > 0 ? tone : 'neutral'}>
                       <Link href={`/admin/services/${service.id}${view === 'all' ? '' : `?show=${view}`}`}>
                         <strong>{service[view].totalCount}</strong> {t.views[view]}
@@ -61,7 +61,7 @@ export default function ServiceList() {
                     </li>
                   ))}
                 </ul>
-                <Troubles service={service} />
+                <ServiceNotices service={service} />
               </Card>
             ))}
           </div>

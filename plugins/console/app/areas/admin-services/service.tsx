@@ -4,13 +4,13 @@ import { graphql } from '../../api/graphql.ts'
 import { useQuery } from '../../api/query.ts'
 import { usePluginText } from '../../i18n/plugins.ts'
 import { useTexts } from '../../i18n/texts.ts'
-import { NotFound } from '../../shell/dead-ends.tsx'
+import { NotFound } from '../../shell/error-pages.tsx'
 import { DialogButton } from '../../ui/dialog-button.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { Tabs } from '../../ui/tabs.tsx'
-import { Accounts } from './accounts.tsx'
-import { HealthBadge, HealthFields, POLLING, Troubles } from './health.tsx'
+import { ServiceAccounts } from './accounts.tsx'
+import { HealthBadge, HealthFields, POLLING, ServiceNotices } from './health.tsx'
 import { TaskDialog } from './task-dialog.tsx'
 import { TemplateFields, Templates } from './templates.tsx'
 import { texts } from './texts.ts'
@@ -59,7 +59,7 @@ export default function ServicePage() {
                 )
               }
             />
-            <Troubles service={service} />
+            <ServiceNotices service={service} />
             <Tabs
               label={title}
               tabs={[
@@ -67,7 +67,7 @@ export default function ServicePage() {
                 { href: `/admin/services/${id}/names`, title: t.templates },
               ]}
             />
-            {tab ? <Templates service={service} /> : <Accounts serviceId={id} />}
+            {tab ? <Templates service={service} /> : <ServiceAccounts serviceId={id} />}
           </>
         )
       }}

@@ -14,17 +14,17 @@ const TONES = {
   IMPORTED: 'neutral',
 } satisfies Record<string, Tone>
 
-export type Status = keyof typeof TONES
+export type SyncStatus = keyof typeof TONES
 
 interface Props {
-  readonly status: Status
+  readonly status: SyncStatus
   readonly error?: string | null | undefined
   readonly attempts?: number | undefined
   readonly nextAttemptAt?: string | null | undefined
 }
 
 /** Shows the sync status of a service account, with its error and the time of the next attempt. */
-export function AccountStatus({ status, error, attempts, nextAttemptAt }: Props) {
+export function ServiceAccountStatus({ status, error, attempts, nextAttemptAt }: Props) {
   const t = useTexts(texts)
   return (
     <>

@@ -6,6 +6,7 @@ import { ApiError } from '../../api/request.ts'
 import { common } from '../../i18n/common.ts'
 import { usePluginText } from '../../i18n/plugins.ts'
 import { useTexts } from '../../i18n/texts.ts'
+import { Badge } from '../../ui/badge.tsx'
 import { Button } from '../../ui/button.tsx'
 import { DialogButton } from '../../ui/dialog-button.tsx'
 import { Dialog } from '../../ui/dialog.tsx'
@@ -14,9 +15,9 @@ import { CheckboxField, SelectField } from '../../ui/fields.tsx'
 import { Form, useFields } from '../../ui/form.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { Notice } from '../../ui/notice.tsx'
+import { Table } from '../../ui/table.tsx'
 import { useToast } from '../../ui/toast.tsx'
-import { Findings } from './report.tsx'
-import { runTask, TASKS, type Report, type Task } from './tasks.ts'
+import { runTask, TASKS, type ServiceReport, type ServiceTask } from './tasks.ts'
 import { texts } from './texts.ts'
 
 const Services = graphql(`
@@ -38,16 +39,16 @@ interface Props {
    * Returns the ids of the selected users who have an account on a service. If this is not set, the task applies to
    * all accounts.
    */
-  readonly ownersOn?: ((serviceId: string) => string[]) | undefined
-  readonly task?: Task
+  readonly getOwnerIds?: ((serviceId: string) => string[]) | undefined
+  readonly task?: ServiceTask
   /** Called after a delete task, so that the caller can clear its selection. */
   readonly onDeleted?: () => void
 }
 
 export function TaskDialog({
   serviceId,
-  ownersOn,
-  task: first = 'groups',
+  getOwnerIds,
+  task: initialTask = 'groups',
   onDeleted,
   onClose,
 }: Props & { onClose: () => void }) {
@@ -55,8 +56,14 @@ export function TaskDialog({
   const pluginText = usePluginText()
   const toast = useToast()
   const query = useQuery(Services, {})
-  const { values, field } = useFields({ serviceId, task: first, dryRun: true, notify: true, isSure: false })
-  const [result, setResult] = useState<{ about: string; report: Report; wasDry: boolean }>()
+  const { values, field } = useFields({
+    serviceId,
+    task: initialTask,
+    dryRun: true,
+    notify: true,
+    isSure: false,
+  })
+  const [result, setResult] = useState<{ resultKey: string; report: ServiceReport; wasDryRun: boolean }>()
   const { task, dryRun } = values
   const isCheck = task === 'drift' || task === 'validate'
 
@@ -66,28 +73,28 @@ export function TaskDialog({
         {({ services }) => {
           const service = services.find(({ id }) => id === (values.serviceId ?? id))
           if (!service) return <Empty title={t.none}>{t.noneHint}</Empty>
-          const userIds = ownersOn?.(service.id)
+          const userIds = getOwnerIds?.(service.id)
           const count = userIds?.length ?? service.accounts.totalCount
-          const about = `${service.id} ${task}`
-          const wipes = task === 'delete' && !userIds
+          const resultKey = `${service.id} ${task}`
+          const deletesAll = task === 'delete' && !userIds
 
           const run = async () => {
-            if (wipes && !values.isSure)
+            if (deletesAll && !values.isSure)
               throw new ApiError([{ field: 'isSure', code: 'unconfirmed', message: t.tickToConfirm }])
-            const done = await runTask(
+            const response = await runTask(
               task,
               { serviceId: service.id, ...(userIds ? { userIds } : { all: true }) },
               values,
             )
-            if (done.report) return setResult({ about, report: done.report, wasDry: dryRun })
-            toast(t.queued(done.count ?? 0))
+            if (response.report) return setResult({ resultKey, report: response.report, wasDryRun: dryRun })
+            toast(t.queued(response.count ?? 0))
             if (task === 'delete') onDeleted?.()
             onClose()
           }
 
           return (
             <Form
-              submit={
+              submitLabel={
                 task === 'delete' ? t.deleteCount(count) : isCheck ? (dryRun ? t.check : t.repair) : t.run
               }
               isDestructive={task === 'delete' || (isCheck && !dryRun)}
@@ -113,8 +120,10 @@ export function TaskDialog({
               </Notice>
               {isCheck && <CheckboxField {...field('dryRun')} label={t.dryRun} hint={t.dryRunHint} />}
               {task === 'delete' && <CheckboxField {...field('notify')} label={t.notify} />}
-              {wipes && <CheckboxField {...field('isSure')} label={t.sure} />}
-              {result?.about === about && <Findings report={result.report} wasDry={result.wasDry} />}
+              {deletesAll && <CheckboxField {...field('isSure')} label={t.sure} />}
+              {result?.resultKey === resultKey && (
+                <Findings report={result.report} wasDryRun={result.wasDryRun} />
+              )}
             </Form>
           )
         }}
@@ -127,7 +136,46 @@ export function TaskButton(props: Props) {
   const t = useTexts(texts)
   return (
     <DialogButton size="small" icon={Wrench} dialog={(close) => <TaskDialog {...props} onClose={close} />}>
-      {props.ownersOn ? t.serviceActions : t.actionsForAll}
+      {props.getOwnerIds ? t.serviceActions : t.actionsForAll}
     </DialogButton>
+  )
+}
+
+function Findings({
+  report: { checked, findings },
+  wasDryRun,
+}: {
+  report: ServiceReport
+  wasDryRun: boolean
+}) {
+  const t = useTexts(texts)
+  return (
+    <>
+      <Notice
+        role="status"
+        tone={findings.length > 0 ? 'warning' : 'success'}
+        title={t.checked(checked, findings.length)}
+      >
+        {findings.length > 0 && (wasDryRun ? t.nothingChanged : t.repairing)}
+      </Notice>
+      <Table
+        label={t.findings}
+        rows={findings}
+        rowKey={({ kind, account }) => `${account.user.id} ${kind}`}
+        empty={null}
+        columns={[
+          { header: t.account, cell: ({ account }) => account.username },
+          {
+            header: t.finding,
+            cell: ({ kind }) => (
+              <Badge tone={kind === 'GONE' || kind === 'NO_ACCESS' ? 'danger' : 'warning'}>
+                {t.kinds[kind]}
+              </Badge>
+            ),
+          },
+          { header: t.details, cell: ({ message }) => message },
+        ]}
+      />
+    </>
   )
 }

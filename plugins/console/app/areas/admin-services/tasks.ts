@@ -29,7 +29,7 @@ const Retry = graphql(
   `,
   [ProblemFields],
 )
-const Groups = graphql(
+const SendGroups = graphql(
   `
     mutation SendAccountGroups($input: UpdateServiceGroupsInput!) {
       updateServiceGroups(input: $input) {
@@ -42,7 +42,7 @@ const Groups = graphql(
   `,
   [ProblemFields],
 )
-const Nicknames = graphql(
+const SendNicknames = graphql(
   `
     mutation SendNicknames($input: SyncServiceNicknamesInput!) {
       syncServiceNicknames(input: $input) {
@@ -55,7 +55,7 @@ const Nicknames = graphql(
   `,
   [ProblemFields],
 )
-const Drift = graphql(
+const CheckDrift = graphql(
   `
     mutation CheckDrift($input: CheckServiceDriftInput!) {
       checkServiceDrift(input: $input) {
@@ -99,29 +99,29 @@ const Delete = graphql(
   [ProblemFields],
 )
 
-export type Report = ResultOf<typeof ReportFields>
+export type ServiceReport = ResultOf<typeof ReportFields>
 
 export const TASKS = ['groups', 'nicknames', 'retry', 'drift', 'validate', 'delete'] as const
 
-export type Task = (typeof TASKS)[number]
+export type ServiceTask = (typeof TASKS)[number]
 
 type Target = { serviceId: string } & ({ userIds: string[] } | { all: true })
 
 /** Runs a task. A check returns a report, and any other task returns the number of affected accounts. */
 export function runTask(
-  task: Task,
+  task: ServiceTask,
   input: Target,
   { dryRun = true, notify = true } = {},
-): Promise<{ count?: number | null; report?: Report | null }> {
+): Promise<{ count?: number | null; report?: ServiceReport | null }> {
   switch (task) {
     case 'groups':
-      return mutate(Groups, { input })
+      return mutate(SendGroups, { input })
     case 'nicknames':
-      return mutate(Nicknames, { input })
+      return mutate(SendNicknames, { input })
     case 'retry':
       return mutate(Retry, { input })
     case 'drift':
-      return mutate(Drift, { input: { ...input, dryRun } })
+      return mutate(CheckDrift, { input: { ...input, dryRun } })
     case 'validate':
       return mutate(Validate, { input: { ...input, dryRun } })
     case 'delete':

@@ -1,6 +1,6 @@
 import { Plus } from 'lucide-react'
 import { graphql, type ResultOf } from '../../api/graphql.ts'
-import { NAMES } from '../../api/names.ts'
+import { NAME_SOURCES } from '../../api/name-sources.ts'
 import { mutate, ProblemFields } from '../../api/request.ts'
 import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
@@ -13,7 +13,7 @@ import { TextField } from '../../ui/fields.tsx'
 import { useFields } from '../../ui/form.tsx'
 import { NamePicker } from '../../ui/name-picker.tsx'
 import { Table } from '../../ui/table.tsx'
-import { chosen } from '../people/sources.ts'
+import { requirePicked } from '../people/name-sources.ts'
 import { texts } from './texts.ts'
 
 export const TemplateFields = graphql(`
@@ -44,10 +44,10 @@ const SetTemplate = graphql(
 type Service = ResultOf<typeof TemplateFields>
 type Template = Service['nameTemplates'][number]
 
-const DEFAULT = '{characterName}'
+const DEFAULT_TEMPLATE = '{characterName}'
 
 /** The placeholders of a template, with example values for a fictional user. */
-const SAMPLE = new Map(
+const SAMPLE_VALUES = new Map(
   Object.entries({
     characterName: 'Ada Vance',
     characterId: '90000001',
@@ -64,8 +64,8 @@ const SAMPLE = new Map(
   }),
 )
 
-const exampleOf = (template: string) =>
-  template.replaceAll(/\{(\w+)\}/g, (whole, name: string) => SAMPLE.get(name) ?? whole)
+const renderExample = (template: string) =>
+  template.replaceAll(/\{(\w+)\}/g, (whole, name: string) => SAMPLE_VALUES.get(name) ?? whole)
 
 /** Edits `existing`, or adds a template for a state that has none yet. */
 function TemplateDialog({
@@ -80,30 +80,34 @@ function TemplateDialog({
   const t = { ...useTexts(common), ...useTexts(texts) }
   const { values, field } = useFields({
     stateId: existing?.state?.id ?? null,
-    template: existing?.template ?? DEFAULT,
+    template: existing?.template ?? DEFAULT_TEMPLATE,
   })
   const template = field('template')
   const save = () =>
     mutate(SetTemplate, {
-      input: { serviceId, ...values, stateId: existing ? values.stateId : chosen(values.stateId, 'stateId') },
+      input: {
+        serviceId,
+        ...values,
+        stateId: existing ? values.stateId : requirePicked(values.stateId, 'stateId'),
+      },
     })
   return (
     <FormDialog
       title={existing ? (existing.state?.name ?? t.everyState) : t.addTemplate}
       size="wide"
-      submit={t.save}
-      done={t.saved}
+      submitLabel={t.save}
+      successMessage={t.saved}
       onClose={onClose}
       onSubmit={save}
     >
-      {!existing && <NamePicker {...field('stateId')} label={t.state} source={NAMES.state} />}
+      {!existing && <NamePicker {...field('stateId')} label={t.state} source={NAME_SOURCES.state} />}
       <TextField
         {...template}
         label={t.template}
-        hint={values.template ? `${t.example}: ${exampleOf(values.template)}` : t.emptyTemplate}
+        hint={values.template ? `${t.example}: ${renderExample(values.template)}` : t.emptyTemplate}
       />
       <fieldset className="chips" aria-label={t.placeholders}>
-        {[...SAMPLE.keys()].map((name) => (
+        {[...SAMPLE_VALUES.keys()].map((name) => (
           <Button
             key={name}
             size="small"
@@ -118,17 +122,17 @@ function TemplateDialog({
 
 export function Templates({ service: { id, nameTemplates } }: { service: Service }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
-  const listsStates = useViewer().can(...SEE_COMMUNITY)
+  const canListStates = useViewer().can(...SEE_COMMUNITY)
   const rows = nameTemplates.some(({ state }) => !state)
     ? nameTemplates
-    : [{ state: null, template: DEFAULT }, ...nameTemplates]
+    : [{ state: null, template: DEFAULT_TEMPLATE }, ...nameTemplates]
   return (
     <Card
       title={t.templates}
       description={t.templatesAbout}
       flush
       actions={
-        listsStates && (
+        canListStates && (
           <DialogButton
             size="small"
             icon={Plus}
@@ -147,7 +151,7 @@ export function Templates({ service: { id, nameTemplates } }: { service: Service
         columns={[
           { header: t.state, cell: ({ state }) => state?.name ?? t.everyState },
           { header: t.template, cell: ({ template }) => <code>{template}</code> },
-          { header: t.example, cell: ({ template }) => exampleOf(template) },
+          { header: t.example, cell: ({ template }) => renderExample(template) },
           {
             header: t.actions,
             kind: 'actions',

@@ -1,12 +1,12 @@
 import { pick } from 'es-toolkit'
 import { useParams } from 'wouter'
 import { graphql, type ResultOf } from '../../api/graphql.ts'
-import { NAMES, type NameSource } from '../../api/names.ts'
+import { NAME_SOURCES, type NameSource } from '../../api/name-sources.ts'
 import { useQuery } from '../../api/query.ts'
 import { request } from '../../api/request.ts'
 import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
-import { NotFound } from '../../shell/dead-ends.tsx'
+import { NotFound } from '../../shell/error-pages.tsx'
 import { useViewer } from '../../shell/session.ts'
 import { Card } from '../../ui/card.tsx'
 import { CheckboxField, TextField } from '../../ui/fields.tsx'
@@ -14,13 +14,13 @@ import { Loaded } from '../../ui/loaded.tsx'
 import { NamePicker, NamesPicker } from '../../ui/name-picker.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { FilterCatalogue, type Catalogue } from '../admin-filters/catalogue.ts'
-import { Editor } from '../admin-filters/editor/editor.tsx'
+import { RuleEditor } from '../admin-filters/editor/editor.tsx'
 import { FilterNodes } from '../admin-filters/editor/node.tsx'
 import { useDraft } from '../admin-filters/editor/use-draft.ts'
-import { BEHAVIOUR, NOTICES, SwitchFields, type Switches } from './switches.tsx'
+import { BEHAVIOUR_SWITCHES, NOTIFICATION_SWITCHES, SwitchFields, type Switches } from './switches.tsx'
 import { texts } from './texts.ts'
 
-const Stored = graphql(
+const StoredSmartGroup = graphql(
   `
     query SmartGroupToEdit($id: ID!) {
       smartGroup(id: $id) {
@@ -61,13 +61,13 @@ const OrdinaryGroups = graphql(`
 `)
 
 const ORDINARY_GROUPS: NameSource = {
-  ...NAMES.group,
+  ...NAME_SOURCES.group,
   key: 'ordinary group',
   search: async (search) =>
     (await request(OrdinaryGroups, { search })).groups.nodes.filter(({ smartGroup }) => !smartGroup),
 }
 
-const NEW_SWITCHES: Omit<Switches, 'requiresMain'> = {
+const DEFAULT_SWITCHES: Omit<Switches, 'requiresMain'> = {
   isEnabled: true,
   isAuto: false,
   allowGrace: false,
@@ -80,7 +80,7 @@ const NEW_SWITCHES: Omit<Switches, 'requiresMain'> = {
 
 export default function EditSmartGroup() {
   const { id = '' } = useParams()
-  const stored = useQuery(Stored, { id })
+  const stored = useQuery(StoredSmartGroup, { id })
   const filters = useQuery(FilterCatalogue, {})
   return (
     <Loaded query={stored}>
@@ -99,14 +99,14 @@ function GroupEditor({
   smartGroup,
   organizations,
   catalogue,
-}: ResultOf<typeof Stored> & { catalogue: Catalogue }) {
+}: ResultOf<typeof StoredSmartGroup> & { catalogue: Catalogue }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
-  const managesGroups = useViewer().can('groups.manage')
+  const canManageGroups = useViewer().can('groups.manage')
   const groupId: string | null = smartGroup?.id ?? null
   // A community that does not play EVE has no organizations, and no main characters to require.
-  const switches = smartGroup ?? { ...NEW_SWITCHES, requiresMain: organizations.nodes.length > 0 }
+  const switches = smartGroup ?? { ...DEFAULT_SWITCHES, requiresMain: organizations.nodes.length > 0 }
   const draft = useDraft(catalogue, {
-    ...pick(switches, [...BEHAVIOUR, ...NOTICES]),
+    ...pick(switches, [...BEHAVIOUR_SWITCHES, ...NOTIFICATION_SWITCHES]),
     groupId,
     name: smartGroup?.name ?? '',
     stateIds: smartGroup?.group.states.map(({ id }) => id) ?? [],
@@ -124,12 +124,12 @@ function GroupEditor({
     ))
 
   // An ordinary group that is made smart keeps its name and its states.
-  const isAdopted = !smartGroup && values.groupId !== null
+  const isConverted = !smartGroup && values.groupId !== null
   const { roots, name, stateIds, ...changes } = draft.changes
   const edit = {
-    ...(!smartGroup && pick(values, [...BEHAVIOUR, ...NOTICES])),
+    ...(!smartGroup && pick(values, [...BEHAVIOUR_SWITCHES, ...NOTIFICATION_SWITCHES])),
     ...changes,
-    ...(!isAdopted && { name: smartGroup ? name : values.name, stateIds }),
+    ...(!isConverted && { name: smartGroup ? name : values.name, stateIds }),
     groupId: values.groupId,
     filterIds: roots,
   }
@@ -140,15 +140,15 @@ function GroupEditor({
   return (
     <>
       <PageHeader title={smartGroup ? t.editGroup : t.newGroup} description={t.editHint} back={back} />
-      <Editor
+      <RuleEditor
         draft={draft}
         smartGroup={edit}
-        leadsTo={(saved) => `/admin/smart-groups/${saved.smartGroup?.id}`}
+        getSavedPath={(saved) => `/admin/smart-groups/${saved.smartGroup?.id}`}
       >
-        {(managesGroups || !smartGroup) && (
+        {(canManageGroups || !smartGroup) && (
           <Card title={t.group}>
             <div className="filter-fields">
-              {!isAdopted && <TextField {...field('name')} label={t.groupName} />}
+              {!isConverted && <TextField {...field('name')} label={t.groupName} />}
               {!smartGroup && (
                 <NamePicker
                   {...field('groupId')}
@@ -157,10 +157,10 @@ function GroupEditor({
                   hint={t.existingGroupHint}
                 />
               )}
-              {managesGroups && !isAdopted && (
+              {canManageGroups && !isConverted && (
                 <NamesPicker
                   {...field('stateIds')}
-                  source={NAMES.state}
+                  source={NAME_SOURCES.state}
                   label={t.states}
                   hint={t.statesHint}
                   isOptional
@@ -180,10 +180,10 @@ function GroupEditor({
           />
         </Card>
         <div className="columns">
-          <Card title={t.settings}>{checkboxes(BEHAVIOUR)}</Card>
-          <Card title={t.notices}>{checkboxes(NOTICES)}</Card>
+          <Card title={t.settings}>{checkboxes(BEHAVIOUR_SWITCHES)}</Card>
+          <Card title={t.notices}>{checkboxes(NOTIFICATION_SWITCHES)}</Card>
         </div>
-      </Editor>
+      </RuleEditor>
     </>
   )
 }

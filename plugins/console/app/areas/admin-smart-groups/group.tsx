@@ -5,7 +5,7 @@ import { useQuery } from '../../api/query.ts'
 import { mutate, ProblemFields } from '../../api/request.ts'
 import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
-import { Forbidden, NotFound } from '../../shell/dead-ends.tsx'
+import { Forbidden, NotFound } from '../../shell/error-pages.tsx'
 import { useViewer } from '../../shell/session.ts'
 import { ActionButton } from '../../ui/action-button.tsx'
 import { LinkButton } from '../../ui/button.tsx'
@@ -14,9 +14,9 @@ import { Notice } from '../../ui/notice.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { Tabs } from '../../ui/tabs.tsx'
 import { useToast } from '../../ui/toast.tsx'
-import { accessTo } from './access.ts'
+import { getSmartGroupAccess } from './access.ts'
 import { Audit } from './audit/audit.tsx'
-import { Graces } from './graces.tsx'
+import { GracePeriods } from './grace-periods.tsx'
 import { Members } from './members.tsx'
 import { Rules } from './rules.tsx'
 import { Runs } from './runs.tsx'
@@ -24,7 +24,7 @@ import { ModeBadge } from './switches.tsx'
 import { texts } from './texts.ts'
 import { Webhooks } from './webhooks.tsx'
 
-const Head = graphql(`
+const SmartGroupSummary = graphql(`
   query SmartGroupHead($id: ID!) {
     smartGroup(id: $id) {
       id
@@ -72,29 +72,29 @@ const Run = graphql(
 
 const TABS = [
   { path: '', title: 'rules', needs: undefined, Content: Rules },
-  { path: 'members', title: 'members', needs: 'seesMembers', Content: Members },
-  { path: 'audit', title: 'audit', needs: 'audits', Content: Audit },
-  { path: 'grace', title: 'graces', needs: 'audits', Content: Graces },
-  { path: 'runs', title: 'runs', needs: 'audits', Content: Runs },
-  { path: 'webhooks', title: 'webhooks', needs: 'manages', Content: Webhooks },
+  { path: 'members', title: 'members', needs: 'canSeeMembers', Content: Members },
+  { path: 'audit', title: 'audit', needs: 'canAudit', Content: Audit },
+  { path: 'grace', title: 'graces', needs: 'canAudit', Content: GracePeriods },
+  { path: 'runs', title: 'runs', needs: 'canAudit', Content: Runs },
+  { path: 'webhooks', title: 'webhooks', needs: 'canManage', Content: Webhooks },
 ] as const
 
 export default function SmartGroupPage() {
   const { id = '' } = useParams()
-  const query = useQuery(Head, { id })
-  return <Loaded query={query}>{(head) => <SmartGroup {...head} />}</Loaded>
+  const query = useQuery(SmartGroupSummary, { id })
+  return <Loaded query={query}>{(summary) => <SmartGroup {...summary} />}</Loaded>
 }
 
-function SmartGroup({ smartGroup, holds }: ResultOf<typeof Head>) {
+function SmartGroup({ smartGroup, holds }: ResultOf<typeof SmartGroupSummary>) {
   const t = { ...useTexts(common), ...useTexts(texts) }
-  const { tab: wanted = '' } = useParams()
+  const { tab: tabPath = '' } = useParams()
   const viewer = useViewer()
   const toast = useToast()
-  const tab = TABS.find(({ path }) => path === wanted)
+  const tab = TABS.find(({ path }) => path === tabPath)
   if (!smartGroup || !tab) return <NotFound />
 
   const { id, name, group, isEnabled } = smartGroup
-  const access = accessTo(group, viewer)
+  const access = getSmartGroupAccess(group, viewer)
   const tabs = TABS.filter(({ needs }) => !needs || access[needs])
   if (!tabs.includes(tab)) return <Forbidden />
 
@@ -114,9 +114,9 @@ function SmartGroup({ smartGroup, holds }: ResultOf<typeof Head>) {
             {group.description}
           </span>
         }
-        back={access.audits ? { href: '/admin/smart-groups', title: t.title } : undefined}
+        back={access.canAudit ? { href: '/admin/smart-groups', title: t.title } : undefined}
         actions={
-          access.manages && (
+          access.canManage && (
             <>
               <ActionButton icon={Play} isDisabled={!isEnabled} action={runNow}>
                 {t.runNow}

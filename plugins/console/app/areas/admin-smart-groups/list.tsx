@@ -16,7 +16,7 @@ import { SearchField } from '../../ui/search-field.tsx'
 import { Table } from '../../ui/table.tsx'
 import { RelativeTime } from '../../ui/time.tsx'
 import { useUrlState } from '../../ui/url-state.ts'
-import { accessTo } from './access.ts'
+import { getSmartGroupAccess } from './access.ts'
 import { ModeBadge } from './switches.tsx'
 import { texts } from './texts.ts'
 
@@ -61,8 +61,8 @@ export default function SmartGroupList() {
   const [search, setSearch] = useUrlState('search')
   // A leader's list also contains groups that they may only join, and the API would refuse the details of those
   // groups.
-  const auditsAll = viewer.can(...AUDIT_EVERYONE)
-  const query = useQuery(SmartGroups, { search, auditsAll }, { keepPrevious: true })
+  const canAuditAll = viewer.can(...AUDIT_EVERYONE)
+  const query = useQuery(SmartGroups, { search, auditsAll: canAuditAll }, { keepPrevious: true })
 
   return (
     <>
@@ -82,7 +82,7 @@ export default function SmartGroupList() {
         <Loaded query={query}>
           {({ smartGroups, holds }) => {
             type Group = (typeof smartGroups)[number]
-            const figures = [
+            const detailColumns = [
               {
                 header: t.filters,
                 cell: ({ filters }: Group) => (
@@ -103,14 +103,14 @@ export default function SmartGroupList() {
             return (
               <Table
                 label={t.title}
-                rows={smartGroups.filter(({ group }) => accessTo(group, viewer).audits)}
+                rows={smartGroups.filter(({ group }) => getSmartGroupAccess(group, viewer).canAudit)}
                 rowKey={({ id }) => id}
                 empty={
                   search ? (
                     <Empty title={t.nothingFound} />
                   ) : (
                     <Empty icon={Workflow} title={t.noGroups}>
-                      {auditsAll ? t.noGroupsHint : t.noneLed}
+                      {canAuditAll ? t.noGroupsHint : t.noneLed}
                     </Empty>
                   )
                 }
@@ -133,7 +133,7 @@ export default function SmartGroupList() {
                       </span>
                     ),
                   },
-                  ...(auditsAll ? figures : []),
+                  ...(canAuditAll ? detailColumns : []),
                 ]}
               />
             )

@@ -10,7 +10,7 @@ import { Pagination, usePaging } from '../../ui/pagination.tsx'
 import { SearchField } from '../../ui/search-field.tsx'
 import { Table } from '../../ui/table.tsx'
 import { useUrlState } from '../../ui/url-state.ts'
-import { MoveFeed } from '../admin-overview/feed.tsx'
+import { MembershipFeed } from '../admin-overview/membership-feed.tsx'
 import { UserLink } from '../people/person.tsx'
 import type { TabProps } from './access.ts'
 import { texts } from './texts.ts'
@@ -73,7 +73,7 @@ export function Members({ id }: TabProps) {
           }
         </Loaded>
       </Card>
-      <MoveFeed groupId={id} refresh={[GroupMembers]} />
+      <MembershipFeed groupId={id} refresh={[GroupMembers]} />
     </div>
   )
 }

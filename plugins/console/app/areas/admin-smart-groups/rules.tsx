@@ -15,7 +15,7 @@ import { Loaded } from '../../ui/loaded.tsx'
 import { FilterCatalogue } from '../admin-filters/catalogue.ts'
 import { FilterTree } from '../admin-filters/tree.tsx'
 import type { TabProps } from './access.ts'
-import { BEHAVIOUR, NOTICES, SwitchFields } from './switches.tsx'
+import { BEHAVIOUR_SWITCHES, NOTIFICATION_SWITCHES, SwitchFields } from './switches.tsx'
 import { texts } from './texts.ts'
 
 const GroupRules = graphql(
@@ -62,7 +62,7 @@ export function Rules({ id, name, access }: TabProps) {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const { can } = useViewer()
   const [, navigate] = useLocation()
-  const query = useQuery(GroupRules, { id, seesFilters: access.seesFilters })
+  const query = useQuery(GroupRules, { id, seesFilters: access.canSeeFilters })
   async function makeOrdinary() {
     await mutate(MakeOrdinary, { input: { id } })
     navigate('/admin/smart-groups')
@@ -80,7 +80,7 @@ export function Rules({ id, name, access }: TabProps) {
                 <Empty icon={ListFilter} title={t.noFilters}>
                   {t.noFiltersHint}
                 </Empty>
-              ) : access.auditsEveryone ? (
+              ) : access.canAuditEveryone ? (
                 <Tree ids={smartGroup.filters.map((filter) => filter.id)} />
               ) : (
                 <ul className="filter-tree">
@@ -98,7 +98,7 @@ export function Rules({ id, name, access }: TabProps) {
             </Card>
             <Card title={t.settings}>
               <ul className="results">
-                {[...BEHAVIOUR, ...NOTICES].map((key) => (
+                {[...BEHAVIOUR_SWITCHES, ...NOTIFICATION_SWITCHES].map((key) => (
                   <li key={key} className={smartGroup[key] ? undefined : 'muted'}>
                     {smartGroup[key] ? (
                       <Check className="toned" data-tone="success" role="img" aria-label={t.yes} />
@@ -120,11 +120,11 @@ export function Rules({ id, name, access }: TabProps) {
                     {t.groupPage}
                   </LinkButton>
                 )}
-                {access.manages && (
+                {access.canManage && (
                   <ActionButton
                     size="small"
                     action={makeOrdinary}
-                    done={t.madeOrdinary}
+                    successMessage={t.madeOrdinary}
                     confirm={{
                       title: t.makeOrdinaryTitle(name),
                       message: t.makeOrdinaryHint,

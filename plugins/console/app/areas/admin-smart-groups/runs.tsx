@@ -11,8 +11,7 @@ import { Empty } from '../../ui/empty.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { Pagination, usePaging } from '../../ui/pagination.tsx'
 import { Table } from '../../ui/table.tsx'
-import { formatMoment, RelativeTime } from '../../ui/time.tsx'
-import { formatDuration } from '../admin-overview/duration.ts'
+import { formatDateTime, formatDuration, RelativeTime } from '../../ui/time.tsx'
 import type { TabProps } from './access.ts'
 import { texts } from './texts.ts'
 
@@ -59,7 +58,7 @@ export function Runs({ id, access }: TabProps) {
   const paging = usePaging()
   const query = useQuery(
     GroupRuns,
-    { id, ...paging, seesFaults: access.auditsEveryone },
+    { id, ...paging, seesFaults: access.canAuditEveryone },
     { keepPrevious: true },
   )
   const [shown, setShown] = useState<Run>()
@@ -117,7 +116,7 @@ export function Runs({ id, access }: TabProps) {
       </Loaded>
       {shown && (
         <Dialog
-          title={t.runOf(formatMoment(shown.finishedAt, language))}
+          title={t.runOf(formatDateTime(shown.finishedAt, language))}
           size="wide"
           onClose={() => setShown(undefined)}
         >

@@ -19,7 +19,7 @@ export const SwitchFields = graphql(`
 
 export type Switches = ResultOf<typeof SwitchFields>
 
-export const BEHAVIOUR = [
+export const BEHAVIOUR_SWITCHES = [
   'isEnabled',
   'isAuto',
   'requiresMain',
@@ -27,7 +27,7 @@ export const BEHAVIOUR = [
   'checkOnlyOnJoin',
   'ignoreMissingFilters',
 ] as const
-export const NOTICES = ['notifyOnAdd', 'notifyOnGrace', 'notifyOnRemove'] as const
+export const NOTIFICATION_SWITCHES = ['notifyOnAdd', 'notifyOnGrace', 'notifyOnRemove'] as const
 
 export function ModeBadge({ isAuto, isEnabled }: Pick<Switches, 'isAuto' | 'isEnabled'>) {
   const t = useTexts(texts)

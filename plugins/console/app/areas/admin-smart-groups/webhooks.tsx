@@ -157,8 +157,8 @@ function WebhookDialog({
   return (
     <FormDialog
       title={webhook ? t.webhook(webhook.id) : t.addWebhook}
-      submit={t.save}
-      done={t.saved}
+      submitLabel={t.save}
+      successMessage={t.saved}
       onSubmit={save}
       onClose={onClose}
     >

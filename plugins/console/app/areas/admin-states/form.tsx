@@ -6,11 +6,10 @@ import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { FormDialog } from '../../ui/dialog.tsx'
 import { CheckboxField, NumberField, TextField } from '../../ui/fields.tsx'
-import { useFields } from '../../ui/form.tsx'
+import { pickChanged, useFields } from '../../ui/form.tsx'
 import { NamesPicker } from '../../ui/name-picker.tsx'
 import { Notice } from '../../ui/notice.tsx'
-import { editsOf } from '../people/edits.ts'
-import { LISTS, useSources, type State } from './takes.tsx'
+import { ID_LISTS, useStateNameSources, type State } from './criteria.tsx'
 import { texts } from './texts.ts'
 
 const Create = graphql(
@@ -41,7 +40,7 @@ const Update = graphql(
   [ProblemFields],
 )
 
-const valuesOf = (state?: State) => ({
+const toFormValues = (state?: State) => ({
   name: state?.name ?? '',
   priority: state?.priority ?? null,
   isPublic: state?.isPublic ?? false,
@@ -55,8 +54,8 @@ const valuesOf = (state?: State) => ({
 export function StateDialog({ state, onClose }: { state?: State; onClose: () => void }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const [, navigate] = useLocation()
-  const sources = useSources()
-  const [before] = useState(valuesOf(state))
+  const sources = useStateNameSources()
+  const [before] = useState(toFormValues(state))
   const { values, field } = useFields(before)
 
   async function save() {
@@ -65,10 +64,10 @@ export function StateDialog({ state, onClose }: { state?: State; onClose: () => 
     if (priority === null || priority !== (priority | 0))
       throw new ApiError([{ field: 'priority', code: 'not_whole', message: t.notWhole }])
     if (state) {
-      await mutate(Update, { input: { id: state.id, ...editsOf(before, values) } })
+      await mutate(Update, { input: { id: state.id, ...pickChanged(before, values) } })
     } else {
-      const made = await mutate(Create, { input: { ...values, priority } })
-      if (made.state) navigate(`/admin/states/${made.state.id}`)
+      const created = await mutate(Create, { input: { ...values, priority } })
+      if (created.state) navigate(`/admin/states/${created.state.id}`)
     }
   }
 
@@ -76,8 +75,8 @@ export function StateDialog({ state, onClose }: { state?: State; onClose: () => 
     <FormDialog
       title={state ? t.editState : t.newState}
       size="wide"
-      submit={state ? t.save : t.create}
-      done={t.saved}
+      submitLabel={state ? t.save : t.create}
+      successMessage={t.saved}
       onClose={onClose}
       onSubmit={save}
     >
@@ -92,7 +91,7 @@ export function StateDialog({ state, onClose }: { state?: State; onClose: () => 
             <>
               <p className="muted small">{t.listsHint}</p>
               <div className="grid">
-                {LISTS.map((list) => (
+                {ID_LISTS.map((list) => (
                   <NamesPicker key={list} {...field(list)} label={t.lists[list]} source={sources[list]} />
                 ))}
               </div>

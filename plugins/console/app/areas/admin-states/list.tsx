@@ -12,9 +12,9 @@ import { Loaded } from '../../ui/loaded.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { Pagination, usePaging } from '../../ui/pagination.tsx'
 import { Table } from '../../ui/table.tsx'
-import { Brake } from './brake.tsx'
+import { StateFields, StateCriteria } from './criteria.tsx'
 import { StateDialog } from './form.tsx'
-import { StateFields, Takes } from './takes.tsx'
+import { StateHoldNotices } from './hold-notices.tsx'
 import { texts } from './texts.ts'
 
 const States = graphql(
@@ -56,7 +56,7 @@ export default function StateList() {
           )
         }
       />
-      <Brake />
+      <StateHoldNotices />
       <Card flush>
         <Loaded query={query}>
           {({ states }) => (
@@ -71,7 +71,7 @@ export default function StateList() {
                     header: t.name,
                     cell: ({ id, name }) => <Link href={`/admin/states/${id}`}>{name}</Link>,
                   },
-                  { header: t.takes, cell: (state) => <Takes state={state} most={3} /> },
+                  { header: t.takes, cell: (state) => <StateCriteria state={state} maxNames={3} /> },
                   { header: t.priority, kind: 'number', cell: ({ priority }) => priority },
                   { header: t.permissions, kind: 'number', cell: ({ permissions }) => permissions.length },
                   { header: t.users, kind: 'number', cell: ({ users }) => users.totalCount },

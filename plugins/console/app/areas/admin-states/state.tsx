@@ -5,7 +5,7 @@ import { useQuery } from '../../api/query.ts'
 import { mutate, ProblemFields } from '../../api/request.ts'
 import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
-import { NotFound } from '../../shell/dead-ends.tsx'
+import { NotFound } from '../../shell/error-pages.tsx'
 import { useViewer } from '../../shell/session.ts'
 import { ActionButton } from '../../ui/action-button.tsx'
 import { Card } from '../../ui/card.tsx'
@@ -19,9 +19,9 @@ import { Table } from '../../ui/table.tsx'
 import { useUrlState } from '../../ui/url-state.ts'
 import { GrantsCard } from '../admin-permissions/grants-card.tsx'
 import { Person, PersonFields } from '../people/person.tsx'
-import { Brake } from './brake.tsx'
+import { StateFields, StateCriteria } from './criteria.tsx'
 import { StateDialog } from './form.tsx'
-import { StateFields, Takes } from './takes.tsx'
+import { StateHoldNotices } from './hold-notices.tsx'
 import { texts } from './texts.ts'
 
 const OneState = graphql(
@@ -62,14 +62,14 @@ const Delete = graphql(
 
 export default function StatePage() {
   const t = { ...useTexts(common), ...useTexts(texts) }
-  const manages = useViewer().can('states.manage')
+  const canManage = useViewer().can('states.manage')
   const { id = '' } = useParams()
   const [, navigate] = useLocation()
   const paging = usePaging()
   const [search, setSearch] = useUrlState('search')
   const query = useQuery(OneState, { id, search, ...paging }, { keepPrevious: true })
 
-  async function erase() {
+  async function deleteState() {
     await mutate(Delete, { input: { id } })
     navigate('/admin/states', { replace: true })
   }
@@ -85,7 +85,7 @@ export default function StatePage() {
               description={t.summary(state.priority, state.all.totalCount)}
               back={{ href: '/admin/states', title: t.title }}
               actions={
-                manages && (
+                canManage && (
                   <>
                     <DialogButton
                       icon={Pencil}
@@ -95,8 +95,8 @@ export default function StatePage() {
                     </DialogButton>
                     {!state.isGuest && (
                       <ActionButton
-                        done={t.deleted}
-                        action={erase}
+                        successMessage={t.deleted}
+                        action={deleteState}
                         confirm={{
                           title: t.deleteTitle(state.name),
                           message: t.deleteMessage,
@@ -110,10 +110,10 @@ export default function StatePage() {
                 )
               }
             />
-            <Brake />
+            <StateHoldNotices />
             <div className="columns">
               <Card title={t.takes}>
-                <Takes state={state} most={30} />
+                <StateCriteria state={state} maxNames={30} />
               </Card>
               <GrantsCard title={t.permissions} kind="state" id={id} granted={state.permissions} />
             </div>

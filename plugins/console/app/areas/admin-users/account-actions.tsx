@@ -39,7 +39,7 @@ export function AccountActions({ user: { id: userId, username, isActive } }: { u
   const [, navigate] = useLocation()
   const [label, message] = isActive ? [t.deactivate, t.deactivateMessage] : [t.activate, t.activateMessage]
 
-  async function erase() {
+  async function deleteUser() {
     await mutate(Delete, { input: { userId } })
     navigate('/admin/users', { replace: true })
   }
@@ -52,7 +52,7 @@ export function AccountActions({ user: { id: userId, username, isActive } }: { u
           actions={
             <ActionButton
               size="small"
-              done={t.done}
+              successMessage={t.done}
               confirm={{ title: `${label} ${username}?`, message, label, isSafe: !isActive }}
               action={() => mutate(SetActive, { input: { userId, isActive: !isActive } })}
             >
@@ -66,8 +66,8 @@ export function AccountActions({ user: { id: userId, username, isActive } }: { u
             <ActionButton
               size="small"
               variant="danger"
-              done={t.deleted}
-              action={erase}
+              successMessage={t.deleted}
+              action={deleteUser}
               confirm={{ title: `${t.delete} ${username}?`, message: t.deleteMessage, label: t.delete }}
             >
               {t.delete}

@@ -9,8 +9,8 @@ import { Card, Facts } from '../../ui/card.tsx'
 import { DialogButton } from '../../ui/dialog-button.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { Notice } from '../../ui/notice.tsx'
-import { asRecord, labelOf, propertiesOf } from '../../ui/schema/json-schema.ts'
-import { Moment, RelativeTime } from '../../ui/time.tsx'
+import { asRecord, humanize, getProperties } from '../../ui/schema/json-schema.ts'
+import { DateTime, RelativeTime } from '../../ui/time.tsx'
 import type { PersonData } from '../people/person.tsx'
 import { AccountActions } from './account-actions.tsx'
 import { ContactFields, Contacts } from './contacts.tsx'
@@ -48,10 +48,10 @@ const Account = graphql(
 export function AccountTab({ user: person }: { user: PersonData }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const pluginText = usePluginText()
-  const manages = useViewer().can('users.manage')
+  const canManage = useViewer().can('users.manage')
   const query = useQuery(Account, { id: person.id })
   usePlaceholders([Account])
-  const shown = (value: unknown) =>
+  const formatValue = (value: unknown) =>
     typeof value === 'string'
       ? value
       : typeof value === 'boolean'
@@ -65,18 +65,18 @@ export function AccountTab({ user: person }: { user: PersonData }) {
       {({ user, userTypes, loginBackends }) => {
         if (!user) return null
         const type = userTypes.find(({ id }) => id === user.type)
-        const properties = propertiesOf(type?.fieldsSchema)
+        const properties = getProperties(type?.fieldsSchema)
         return (
           <>
             {user.activationDueAt && (
               <Notice tone="warning" title={t.notActivated}>
-                {t.deletedAt} <Moment at={user.activationDueAt} />
+                {t.deletedAt} <DateTime at={user.activationDueAt} />
               </Notice>
             )}
             <Card
               title={t.profile}
               actions={
-                manages && (
+                canManage && (
                   <DialogButton
                     size="small"
                     icon={Pencil}
@@ -99,7 +99,7 @@ export function AccountTab({ user: person }: { user: PersonData }) {
                   ],
                   ...Object.entries(asRecord(user.typeFields)).map(
                     ([key, value]) =>
-                      [pluginText(properties[key]?.title ?? labelOf(key)), shown(value)] as const,
+                      [pluginText(properties[key]?.title ?? humanize(key)), formatValue(value)] as const,
                   ),
                 ]}
               />
@@ -107,7 +107,7 @@ export function AccountTab({ user: person }: { user: PersonData }) {
             <div className="columns">
               <div className="stack">
                 <Contacts user={user} />
-                {manages && <AccountActions user={person} />}
+                {canManage && <AccountActions user={person} />}
               </div>
               <Logins user={user} backends={loginBackends} />
             </div>

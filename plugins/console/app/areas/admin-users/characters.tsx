@@ -16,8 +16,8 @@ import { useFields } from '../../ui/form.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { NamePicker } from '../../ui/name-picker.tsx'
 import { Row, Rows } from '../../ui/rows.tsx'
-import { affiliationOf, type PersonData } from '../people/person.tsx'
-import { CHARACTERS, chosen } from '../people/sources.ts'
+import { CHARACTERS, requirePicked } from '../people/name-sources.ts'
+import { formatAffiliation, type PersonData } from '../people/person.tsx'
 import { texts } from './texts.ts'
 
 const Characters = graphql(`
@@ -73,10 +73,10 @@ function AttachDialog({ ownerId, onClose }: { ownerId: string; onClose: () => vo
   return (
     <FormDialog
       title={t.attach}
-      submit={t.add}
-      done={t.done}
+      submitLabel={t.add}
+      successMessage={t.done}
       onClose={onClose}
-      onSubmit={() => mutate(SetOwner, { input: { id: chosen(values.id, 'id'), ownerId } })}
+      onSubmit={() => mutate(SetOwner, { input: { id: requirePicked(values.id, 'id'), ownerId } })}
     >
       <NamePicker {...field('id')} label={t.character} hint={t.attachHint} source={CHARACTERS} />
     </FormDialog>
@@ -85,14 +85,14 @@ function AttachDialog({ ownerId, onClose }: { ownerId: string; onClose: () => vo
 
 export function CharactersTab({ user }: { user: PersonData }) {
   const t = useTexts(texts)
-  const manages = useViewer().can('characters.manage')
+  const canManage = useViewer().can('characters.manage')
   const query = useQuery(Characters, { id: user.id })
   return (
     <Card
       title={t.characters}
       flush
       actions={
-        manages && (
+        canManage && (
           <DialogButton
             size="small"
             icon={Plus}
@@ -110,7 +110,7 @@ export function CharactersTab({ user }: { user: PersonData }) {
               {found.characters.map((character) => {
                 const { id, name } = character
                 const isMain = id === user.mainCharacter?.id
-                const others = new Set(
+                const formerOwners = new Set(
                   character.ownershipHistory.flatMap(({ user: owner }) =>
                     owner.id === user.id ? [] : owner.username,
                   ),
@@ -118,20 +118,20 @@ export function CharactersTab({ user }: { user: PersonData }) {
                 return (
                   <Row
                     key={id}
-                    lead={<Avatar name={name} characterId={id} />}
+                    leading={<Avatar name={name} characterId={id} />}
                     title={
                       <>
                         {name} {isMain && <Badge tone="accent">{t.main}</Badge>}
                       </>
                     }
                     actions={
-                      manages && (
+                      canManage && (
                         <>
                           {!isMain && (
                             <ActionButton
                               size="small"
                               aria-label={`${t.makeMain}: ${name}`}
-                              done={t.done}
+                              successMessage={t.done}
                               confirm={{
                                 title: `${t.makeMain}: ${name}`,
                                 message: t.makeMainMessage,
@@ -146,7 +146,7 @@ export function CharactersTab({ user }: { user: PersonData }) {
                           <ActionButton
                             size="small"
                             aria-label={`${t.detach}: ${name}`}
-                            done={t.done}
+                            successMessage={t.done}
                             confirm={{
                               title: `${t.detach}: ${name}`,
                               message: isMain ? t.detachMainMessage : t.detachMessage,
@@ -160,8 +160,8 @@ export function CharactersTab({ user }: { user: PersonData }) {
                       )
                     }
                   >
-                    <p>{affiliationOf(character)}</p>
-                    {others.size > 0 && <p>{t.formerOwners([...others].join(', '))}</p>}
+                    <p>{formatAffiliation(character)}</p>
+                    {formerOwners.size > 0 && <p>{t.formerOwners([...formerOwners].join(', '))}</p>}
                   </Row>
                 )
               })}

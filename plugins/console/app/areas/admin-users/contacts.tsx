@@ -10,7 +10,7 @@ import { FormDialog } from '../../ui/dialog.tsx'
 import { TextField } from '../../ui/fields.tsx'
 import { useFields } from '../../ui/form.tsx'
 import { Row, Rows } from '../../ui/rows.tsx'
-import { Moment } from '../../ui/time.tsx'
+import { DateTime } from '../../ui/time.tsx'
 import { Email } from './placeholders.tsx'
 import { texts } from './texts.ts'
 
@@ -97,8 +97,8 @@ function PrimaryDialog({
   return (
     <FormDialog
       title={t.change[kind]}
-      submit={t.save}
-      done={t.saved}
+      submitLabel={t.save}
+      successMessage={t.saved}
       onClose={onClose}
       onSubmit={() =>
         kind === 'email'
@@ -118,9 +118,9 @@ function PrimaryDialog({
 
 export function Contacts({ user }: { user: User }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
-  const manages = useViewer().can('users.manage')
-  const change = (kind: 'email' | 'phone') =>
-    manages && (
+  const canManage = useViewer().can('users.manage')
+  const renderChangeButton = (kind: 'email' | 'phone') =>
+    canManage && (
       <DialogButton
         size="small"
         aria-label={t.change[kind]}
@@ -132,7 +132,7 @@ export function Contacts({ user }: { user: User }) {
   return (
     <Card title={t.contacts} flush>
       <Rows>
-        <Row title={t.email} actions={change('email')}>
+        <Row title={t.email} actions={renderChangeButton('email')}>
           <Email {...user} /> {user.emailStatus === 'PLACEHOLDER' && user.email}
           {user.emailHistory.length > 0 && (
             <details className="more">
@@ -141,14 +141,14 @@ export function Contacts({ user }: { user: User }) {
                 <div key={`${createdAt} ${oldEmail} ${newEmail}`}>
                   {oldEmail ?? '—'} → {newEmail ?? '—'}
                   <p className="note">
-                    <Moment at={createdAt} /> · {actorName}
+                    <DateTime at={createdAt} /> · {actorName}
                   </p>
                 </div>
               ))}
             </details>
           )}
         </Row>
-        <Row title={t.phone} actions={change('phone')}>
+        <Row title={t.phone} actions={renderChangeButton('phone')}>
           {user.phone ?? t.none}
         </Row>
         {[...user.emails, ...user.phones]
@@ -158,7 +158,7 @@ export function Contacts({ user }: { user: User }) {
               key={id}
               title={address}
               actions={
-                manages && (
+                canManage && (
                   <ActionButton
                     size="small"
                     aria-label={t.removeNamed(address)}

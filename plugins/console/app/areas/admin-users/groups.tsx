@@ -10,13 +10,13 @@ import { Empty } from '../../ui/empty.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { NamePicker } from '../../ui/name-picker.tsx'
 import { useUrlState } from '../../ui/url-state.ts'
-import { History } from '../people/history.tsx'
+import { MembershipHistory } from '../people/history.tsx'
+import { getGroupSource } from '../people/name-sources.ts'
 import type { PersonData } from '../people/person.tsx'
-import { groupsFor } from '../people/sources.ts'
-import { whyTexts } from './why.texts.ts'
-import { Why } from './why.tsx'
+import { texts } from './groups.texts.ts'
+import { MembershipExplanation } from './membership-explanation.tsx'
 
-export const Ties = graphql(`
+export const UserGroups = graphql(`
   query UserTies($id: ID, $audits: Boolean!) {
     user(id: $id) {
       groups {
@@ -42,16 +42,16 @@ export const Ties = graphql(`
   }
 `)
 
-function TheirGroups({ userId, groupId }: { userId: string; groupId: string }) {
-  const t = useTexts(whyTexts)
-  const query = useQuery(Ties, { id: userId, audits: useViewer().can(...AUDIT_EVERYONE) })
+function UserGroupsCard({ userId, groupId }: { userId: string; groupId: string }) {
+  const t = useTexts(texts)
+  const query = useQuery(UserGroups, { id: userId, audits: useViewer().can(...AUDIT_EVERYONE) })
   return (
     <Card title={t.theirGroups} flush>
       <Loaded query={query}>
         {({ user }) => {
-          const wanted =
+          const requested =
             user?.groupRequests.filter(({ kind }) => kind === 'JOIN').map(({ group }) => group) ?? []
-          const groups = [...(user?.groups ?? []), ...wanted]
+          const groups = [...(user?.groups ?? []), ...requested]
           if (!user || groups.length === 0) return <Empty icon={Boxes} title={t.noGroups} />
           return (
             <ul className="choices">
@@ -82,31 +82,35 @@ function TheirGroups({ userId, groupId }: { userId: string; groupId: string }) {
 }
 
 export function GroupsTab({ user }: { user: PersonData }) {
-  const t = useTexts(whyTexts)
+  const t = useTexts(texts)
   const viewer = useViewer()
   const [groupId, setGroupId] = useUrlState('group')
-  const answer = (
+  const explanation = (
     <div className="stack">
       <Card title={t.why} description={t.whyHint}>
         <div className="narrow">
           <NamePicker
             name="group"
             label={t.group}
-            source={groupsFor(viewer)}
+            source={getGroupSource(viewer)}
             value={groupId}
             onChange={(id) => setGroupId(id ?? '')}
           />
         </div>
-        {groupId && <Why user={user} groupId={groupId} />}
+        {groupId && <MembershipExplanation user={user} groupId={groupId} />}
       </Card>
-      <History title={groupId ? t.historyHere : t.history} userId={user.id} groupId={groupId || undefined} />
+      <MembershipHistory
+        title={groupId ? t.historyHere : t.history}
+        userId={user.id}
+        groupId={groupId || undefined}
+      />
     </div>
   )
-  if (!viewer.can(...SEE_USERS)) return answer
+  if (!viewer.can(...SEE_USERS)) return explanation
   return (
     <div className="with-aside">
-      {answer}
-      <TheirGroups userId={user.id} groupId={groupId} />
+      {explanation}
+      <UserGroupsCard userId={user.id} groupId={groupId} />
     </div>
   )
 }

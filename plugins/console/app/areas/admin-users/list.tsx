@@ -15,10 +15,10 @@ import { Table, type Column } from '../../ui/table.tsx'
 import { Segments } from '../../ui/tabs.tsx'
 import { useUrlState } from '../../ui/url-state.ts'
 import { TaskButton } from '../admin-services/task-dialog.tsx'
-import { useMoves } from '../people/live.ts'
+import { useMembershipRefresh } from '../people/membership-refresh.ts'
 import { Person, PersonFields } from '../people/person.tsx'
-import { SelectionBar, Tick, useSelection } from '../people/selection.tsx'
-import { Email, FillButton, usePlaceholders } from './placeholders.tsx'
+import { SelectionBar, SelectionCheckbox, useSelection } from '../people/selection.tsx'
+import { Email, FillPlaceholdersButton, usePlaceholders } from './placeholders.tsx'
 import { CreateUserDialog } from './profile-forms.tsx'
 import { texts } from './texts.ts'
 
@@ -60,54 +60,54 @@ const Users = graphql(
 type User = ResultOf<typeof Users>['users']['nodes'][number]
 
 const STATUSES = ['PLACEHOLDER', 'REAL', 'BLANK'] as const
-const GROUPS_NAMED = 2
+const MAX_GROUPS_SHOWN = 2
 
-function groupsOf({ groups = [] }: User): string {
+function formatGroups({ groups = [] }: User): string {
   const named = groups
-    .slice(0, GROUPS_NAMED)
+    .slice(0, MAX_GROUPS_SHOWN)
     .map(({ name }) => name)
     .join(', ')
-  return groups.length > GROUPS_NAMED ? `${named} +${groups.length - GROUPS_NAMED}` : named
+  return groups.length > MAX_GROUPS_SHOWN ? `${named} +${groups.length - MAX_GROUPS_SHOWN}` : named
 }
 
 export default function UserList() {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const { can } = useViewer()
-  const seesPrivate = can(...SEE_USERS)
-  const selects = seesPrivate && can('services.manage')
+  const canSeePrivate = can(...SEE_USERS)
+  const canSelect = canSeePrivate && can('services.manage')
   const paging = usePaging()
   const [search, setSearch] = useUrlState('search')
   const [email, setEmail] = useUrlState('email')
   const [active, setActive] = useUrlState('active')
-  const emailStatus = STATUSES.find((status) => seesPrivate && status === email)
+  const emailStatus = STATUSES.find((status) => canSeePrivate && status === email)
   const isActive = active ? active === 'yes' : null
   const query = useQuery(
     Users,
-    { ...paging, search, emailStatus, isActive, private: seesPrivate },
+    { ...paging, search, emailStatus, isActive, private: canSeePrivate },
     { keepPrevious: true },
   )
   const selection = useSelection<User>(({ id }) => id)
   const hasPlaceholders = usePlaceholders([Users])
-  useMoves([Users])
+  useMembershipRefresh([Users])
 
   const columns: Column<User>[] = [
     {
       header: t.user,
       cell: (user) => (
         <Person user={user}>
-          {selects && <Tick selection={selection} item={user} name={user.username} />}
+          {canSelect && <SelectionCheckbox selection={selection} item={user} name={user.username} />}
         </Person>
       ),
     },
     { header: t.state, cell: ({ state }) => state.name },
   ]
-  if (seesPrivate)
+  if (canSeePrivate)
     columns.push(
       { header: t.email, cell: (user) => <Email {...user} /> },
-      { header: t.groups, cell: groupsOf },
+      { header: t.groups, cell: formatGroups },
     )
 
-  const ownersOn = (serviceId: string) =>
+  const getOwnerIds = (serviceId: string) =>
     selection.items
       .filter(({ serviceAccounts }) => serviceAccounts?.some(({ service }) => service.id === serviceId))
       .map(({ id }) => id)
@@ -119,7 +119,9 @@ export default function UserList() {
         description={query.data && t.count(query.data.users.totalCount)}
         actions={
           <>
-            {hasPlaceholders && emailStatus === 'BLANK' && can('skip-email.fill') && <FillButton />}
+            {hasPlaceholders && emailStatus === 'BLANK' && can('skip-email.fill') && (
+              <FillPlaceholdersButton />
+            )}
             {can('users.manage') && (
               <DialogButton
                 variant="primary"
@@ -134,11 +136,11 @@ export default function UserList() {
       />
       <div className="row">
         <SearchField
-          label={seesPrivate ? t.searchAnything : t.searchNames}
+          label={canSeePrivate ? t.searchAnything : t.searchNames}
           value={search}
           onChange={setSearch}
         />
-        {seesPrivate && (
+        {canSeePrivate && (
           <Segments
             label={t.email}
             value={email}
@@ -167,10 +169,10 @@ export default function UserList() {
         <Loaded query={query}>
           {({ users }) => (
             <>
-              {selects && (
+              {canSelect && (
                 <SelectionBar selection={selection} rows={users.nodes}>
                   <TaskButton
-                    ownersOn={selection.items.length > 0 ? ownersOn : undefined}
+                    getOwnerIds={selection.items.length > 0 ? getOwnerIds : undefined}
                     onDeleted={() => selection.set(selection.items, false)}
                   />
                 </SelectionBar>

@@ -81,17 +81,17 @@ interface Props {
 export function Logins({ user, backends }: Props) {
   const t = useTexts(texts)
   const pluginText = usePluginText()
-  const manages = useViewer().can('users.manage')
+  const canManage = useViewer().can('users.manage')
   const userId = user.id
-  const titleOf = (backendId: string) =>
+  const getBackendTitle = (backendId: string) =>
     pluginText(backends.find(({ id }) => id === backendId)?.title ?? backendId)
-  const end = (label: string, name: string, message: string, action: () => unknown) =>
-    manages && (
+  const renderRevokeButton = (label: string, name: string, message: string, action: () => unknown) =>
+    canManage && (
       <ActionButton
         size="small"
         aria-label={`${label}: ${name}`}
         action={action}
-        done={t.done}
+        successMessage={t.done}
         confirm={{ title: `${label}: ${name}`, message, label }}
       >
         {label}
@@ -101,14 +101,14 @@ export function Logins({ user, backends }: Props) {
   return (
     <Card title={t.logins} flush>
       <Rows>
-        <Row title={t.password} actions={manages && <PasswordActions userId={userId} />}>
+        <Row title={t.password} actions={canManage && <PasswordActions userId={userId} />}>
           {user.hasPassword ? t.hasPassword : t.noPassword}
         </Row>
         {user.identities.map(({ backendId, externalId, username, linkedAt }) => (
           <Row
             key={`${backendId} ${externalId}`}
-            title={titleOf(backendId)}
-            actions={end(t.unlink, titleOf(backendId), t.unlinkMessage, () =>
+            title={getBackendTitle(backendId)}
+            actions={renderRevokeButton(t.unlink, getBackendTitle(backendId), t.unlinkMessage, () =>
               mutate(Unlink, { input: { userId, backend: backendId } }),
             )}
           >
@@ -117,14 +117,14 @@ export function Logins({ user, backends }: Props) {
         ))}
         <Row
           title={t.sessions}
-          actions={end(t.endAll, t.sessions, t.endAllMessage, () =>
+          actions={renderRevokeButton(t.endAll, t.sessions, t.endAllMessage, () =>
             mutate(EndSessions, { input: { userId } }),
           )}
         >
           {user.sessions.length === 0 && t.noSessions}
           {user.sessions.map(({ id, address, backendId, createdAt, userAgent }) => (
             <p key={id} title={userAgent}>
-              {address} · {titleOf(backendId)} · <RelativeTime at={createdAt} />
+              {address} · {getBackendTitle(backendId)} · <RelativeTime at={createdAt} />
             </p>
           ))}
         </Row>
@@ -132,7 +132,9 @@ export function Logins({ user, backends }: Props) {
           <Row
             key={id}
             title={t.token(name)}
-            actions={end(t.revoke, name, t.revokeMessage, () => mutate(Revoke, { input: { id } }))}
+            actions={renderRevokeButton(t.revoke, name, t.revokeMessage, () =>
+              mutate(Revoke, { input: { id } }),
+            )}
           >
             {scopes?.join(', ') ?? t.unlimited} · <RelativeTime at={createdAt} />
           </Row>

@@ -2,7 +2,7 @@ import { Users } from 'lucide-react'
 import { lazy } from 'react'
 import type { Page } from '../../shell/page.ts'
 import { SEE_COMMUNITY } from '../../shell/session.ts'
-import { seesPeople } from '../people/access.ts'
+import { canSeeMembers } from '../people/access.ts'
 
 export const pages: Page[] = [
   {
@@ -11,5 +11,5 @@ export const pages: Page[] = [
     access: ({ can }) => can(...SEE_COMMUNITY),
     menu: { section: 'manage', order: 20, icon: Users, title: { en: 'Users', ru: 'Пользователи' } },
   },
-  { path: '/admin/users/:id/:tab?', component: lazy(() => import('./user.tsx')), access: seesPeople },
+  { path: '/admin/users/:id/:tab?', component: lazy(() => import('./user.tsx')), access: canSeeMembers },
 ]

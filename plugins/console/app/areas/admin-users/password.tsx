@@ -9,7 +9,7 @@ import { DialogButton } from '../../ui/dialog-button.tsx'
 import { Dialog, FormDialog } from '../../ui/dialog.tsx'
 import { CheckboxField, TextField } from '../../ui/fields.tsx'
 import { useFields } from '../../ui/form.tsx'
-import { Moment } from '../../ui/time.tsx'
+import { DateTime } from '../../ui/time.tsx'
 import { texts } from './texts.ts'
 
 const SetPassword = graphql(
@@ -47,8 +47,8 @@ function PasswordDialog({ userId, onClose }: { userId: string; onClose: () => vo
   return (
     <FormDialog
       title={t.setPassword}
-      submit={t.save}
-      done={t.saved}
+      submitLabel={t.save}
+      successMessage={t.saved}
       onClose={onClose}
       onSubmit={() =>
         mutate(SetPassword, { input: { userId, password: values.isRemoved ? null : values.password } })
@@ -85,7 +85,7 @@ export function PasswordActions({ userId }: { userId: string }) {
         <Dialog title={t.resetLink} onClose={() => setLink(null)}>
           <Copyable label={t.link} value={link.url} />
           <p className="muted">
-            {t.resetLinkHint} <Moment at={link.expiresAt} />
+            {t.resetLinkHint} <DateTime at={link.expiresAt} />
           </p>
         </Dialog>
       )}

@@ -10,11 +10,11 @@ import { Notice } from '../../ui/notice.tsx'
 import { Table } from '../../ui/table.tsx'
 import { PermissionName } from '../admin-permissions/catalogue.tsx'
 import { GrantsCard } from '../admin-permissions/grants-card.tsx'
-import { Paths } from '../admin-permissions/paths.tsx'
+import { PermissionSources } from '../admin-permissions/permission-sources.tsx'
 import type { PersonData } from '../people/person.tsx'
 import { texts } from './texts.ts'
 
-export const Holdings = graphql(`
+export const UserPermissions = graphql(`
   query UserHoldings($id: ID, $private: Boolean!) {
     user(id: $id) {
       ownPermissions
@@ -36,7 +36,7 @@ export const Holdings = graphql(`
 
 export function PermissionsTab({ user: { id, isActive } }: { user: PersonData }) {
   const t = useTexts(texts)
-  const query = useQuery(Holdings, { id, private: useViewer().can(...SEE_USERS) })
+  const query = useQuery(UserPermissions, { id, private: useViewer().can(...SEE_USERS) })
   return (
     <Loaded query={query}>
       {({ user }) =>
@@ -53,7 +53,7 @@ export function PermissionsTab({ user: { id, isActive } }: { user: PersonData })
                   empty={<Empty icon={KeyRound} title={t.noPermissions} />}
                   columns={[
                     { header: t.permission, cell: (name) => <PermissionName name={name} /> },
-                    { header: t.by, cell: (name) => <Paths permission={name} user={user} /> },
+                    { header: t.by, cell: (name) => <PermissionSources permission={name} user={user} /> },
                   ]}
                 />
               </Card>

@@ -1,24 +1,24 @@
 import { MailPlus } from 'lucide-react'
 import { graphql } from '../../api/graphql.ts'
-import { useSubscription } from '../../api/live.tsx'
 import { useQuery } from '../../api/query.ts'
 import { mutate, ProblemFields } from '../../api/request.ts'
+import { useSubscription } from '../../api/subscriptions.tsx'
 import { useTexts } from '../../i18n/texts.ts'
 import { SEE_USERS, useViewer } from '../../shell/session.ts'
 import { ActionButton } from '../../ui/action-button.tsx'
 import { Badge } from '../../ui/badge.tsx'
 import { useToast } from '../../ui/toast.tsx'
-import type { Queries } from '../people/live.ts'
+import type { Queries } from '../people/membership-refresh.ts'
 import { texts } from './texts.ts'
 
-const Running = graphql(`
+const RunningPlugins = graphql(`
   query RunningPluginIds {
     plugins {
       id
     }
   }
 `)
-const Replaced = graphql(`
+const PlaceholderReplaced = graphql(`
   subscription ReplacedPlaceholders($after: String) {
     placeholderEmailReplaced(after: $after) {
       cursor
@@ -29,7 +29,7 @@ const Replaced = graphql(`
     }
   }
 `)
-const Fill = graphql(
+const FillPlaceholders = graphql(
   `
     mutation FillPlaceholders {
       fillMissingEmails(input: {}) {
@@ -50,9 +50,9 @@ const Fill = graphql(
 export function usePlaceholders(refresh: Queries): boolean {
   const t = useTexts(texts)
   const toast = useToast()
-  const { data } = useQuery(Running, {}, { enabled: useViewer().can(...SEE_USERS) })
+  const { data } = useQuery(RunningPlugins, {}, { enabled: useViewer().can(...SEE_USERS) })
   const enabled = data?.plugins.some(({ id }) => id === 'skip-email') ?? false
-  useSubscription(Replaced, {
+  useSubscription(PlaceholderReplaced, {
     enabled,
     refresh,
     onEvent: ({ user, newEmail }) => toast(t.replaced(user.username, newEmail), 'info'),
@@ -60,14 +60,14 @@ export function usePlaceholders(refresh: Queries): boolean {
   return enabled
 }
 
-export function FillButton() {
+export function FillPlaceholdersButton() {
   const t = useTexts(texts)
   const toast = useToast()
   return (
     <ActionButton
       icon={MailPlus}
       confirm={{ title: t.fill, message: t.fillMessage, label: t.fill, isSafe: true }}
-      action={async () => toast(t.filled((await mutate(Fill, {})).changed ?? 0))}
+      action={async () => toast(t.filled((await mutate(FillPlaceholders, {})).changed ?? 0))}
     >
       {t.fill}
     </ActionButton>

@@ -1,7 +1,7 @@
 import { mapValues, omit, pick } from 'es-toolkit'
 import { useLocation } from 'wouter'
 import { graphql, type ResultOf } from '../../api/graphql.ts'
-import { NAMES } from '../../api/names.ts'
+import { NAME_SOURCES } from '../../api/name-sources.ts'
 import { useQuery } from '../../api/query.ts'
 import { mutate, ProblemFields } from '../../api/request.ts'
 import { common } from '../../i18n/common.ts'
@@ -12,7 +12,7 @@ import { FormDialog } from '../../ui/dialog.tsx'
 import { CheckboxField, SelectField, TextField } from '../../ui/fields.tsx'
 import { useFields } from '../../ui/form.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
-import { asRecord, defaultsOf } from '../../ui/schema/json-schema.ts'
+import { asRecord, createDefaults } from '../../ui/schema/json-schema.ts'
 import { SchemaFields } from '../../ui/schema/schema-fields.tsx'
 import { texts } from './texts.ts'
 
@@ -69,23 +69,25 @@ const Update = graphql(
 
 type Profile = ResultOf<typeof ProfileFields>
 
-const BLANK = { username: '', firstName: '', lastName: '', isStaff: false, isSuperuser: false }
+const BLANK_PROFILE = { username: '', firstName: '', lastName: '', isStaff: false, isSuperuser: false }
 
 /** Returns the form fields that creating and editing a user share, and the mutation input built from them. */
-function useProfile(user?: Profile) {
+function useProfileForm(user?: Profile) {
   const t = useTexts(texts)
   const pluginText = usePluginText()
   const { isSuperuser } = useViewer()
   const query = useQuery(UserTypes, {})
   const { values, field } = useFields(
-    pick(user ?? BLANK, ['username', 'firstName', 'lastName', 'isStaff', 'isSuperuser']),
+    pick(user ?? BLANK_PROFILE, ['username', 'firstName', 'lastName', 'isStaff', 'isSuperuser']),
   )
-  const typed = useFields<{ type?: string; typeFields?: Record<string, unknown> }>(
+  const typeForm = useFields<{ type?: string; typeFields?: Record<string, unknown> }>(
     user ? { type: user.type, typeFields: asRecord(user.typeFields) } : {},
   )
   const types = query.data?.userTypes ?? []
-  const type = types.find(({ id, isDefault }) => (typed.values.type ? id === typed.values.type : isDefault))
-  const typeFields = typed.values.typeFields ?? defaultsOf(type?.fieldsSchema)
+  const type = types.find(({ id, isDefault }) =>
+    typeForm.values.type ? id === typeForm.values.type : isDefault,
+  )
+  const typeFields = typeForm.values.typeFields ?? createDefaults(type?.fieldsSchema)
   // The server keeps the old value of an omitted field, so a cleared field is sent as null.
   const cleared = user && user.type === type?.id ? mapValues(asRecord(user.typeFields), () => null) : {}
   const given = Object.fromEntries(Object.entries(typeFields).filter(([, value]) => value !== undefined))
@@ -96,7 +98,7 @@ function useProfile(user?: Profile) {
       // If the user's type is disabled, its fields are left unchanged.
       ...(type && { type: type.id, typeFields: { ...cleared, ...given } }),
     },
-    names: (
+    nameInputs: (
       <>
         <TextField {...field('username')} label={t.username} />
         <div className="field-grid">
@@ -105,7 +107,7 @@ function useProfile(user?: Profile) {
         </div>
       </>
     ),
-    kind: (
+    typeInputs: (
       <Loaded query={query}>
         {() => (
           <>
@@ -114,8 +116,8 @@ function useProfile(user?: Profile) {
                 name="type"
                 label={t.type}
                 hint={type && pluginText(type.description)}
-                value={type?.id ?? typed.values.type ?? ''}
-                onChange={(id) => typed.setValues({ type: id })}
+                value={type?.id ?? typeForm.values.type ?? ''}
+                onChange={(id) => typeForm.setValues({ type: id })}
                 options={[
                   ...(type ? [] : [{ value: user?.type ?? '', label: user?.type ?? '' }]),
                   ...types.map(({ id, name }) => ({ value: id, label: pluginText(name) })),
@@ -126,15 +128,15 @@ function useProfile(user?: Profile) {
               key={type?.id}
               name="typeFields"
               schema={type?.fieldsSchema}
-              sources={NAMES}
+              sources={NAME_SOURCES}
               value={typeFields}
-              onChange={typed.field('typeFields').onChange}
+              onChange={typeForm.field('typeFields').onChange}
             />
           </>
         )}
       </Loaded>
     ),
-    ranks: isSuperuser && (
+    roleInputs: isSuperuser && (
       <>
         <CheckboxField {...field('isStaff')} label={t.staff} hint={t.staffHint} />
         <CheckboxField {...field('isSuperuser')} label={t.superuser} hint={t.superuserHint} />
@@ -146,7 +148,7 @@ function useProfile(user?: Profile) {
 export function CreateUserDialog({ onClose }: { onClose: () => void }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const [, navigate] = useLocation()
-  const profile = useProfile()
+  const profile = useProfileForm()
   const { values, field } = useFields({ email: '', phone: '', password: '' })
 
   async function create() {
@@ -159,12 +161,12 @@ export function CreateUserDialog({ onClose }: { onClose: () => void }) {
     <FormDialog
       title={t.newUser}
       size="wide"
-      submit={t.create}
-      done={t.created}
+      submitLabel={t.create}
+      successMessage={t.created}
       onClose={onClose}
       onSubmit={create}
     >
-      {profile.names}
+      {profile.nameInputs}
       <div className="field-grid">
         <TextField {...field('email')} type="email" label={t.email} isOptional />
         <TextField {...field('phone')} type="tel" label={t.phone} isOptional />
@@ -177,27 +179,27 @@ export function CreateUserDialog({ onClose }: { onClose: () => void }) {
         hint={t.noPasswordHint}
         isOptional
       />
-      {profile.kind}
-      {profile.ranks}
+      {profile.typeInputs}
+      {profile.roleInputs}
     </FormDialog>
   )
 }
 
 export function EditUserDialog({ user, onClose }: { user: Profile; onClose: () => void }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
-  const profile = useProfile(user)
+  const profile = useProfileForm(user)
   return (
     <FormDialog
       title={t.editUser}
       size="wide"
-      submit={t.save}
-      done={t.saved}
+      submitLabel={t.save}
+      successMessage={t.saved}
       onClose={onClose}
       onSubmit={() => mutate(Update, { input: { userId: user.id, ...profile.input } })}
     >
-      {profile.names}
-      {profile.kind}
-      {profile.ranks}
+      {profile.nameInputs}
+      {profile.typeInputs}
+      {profile.roleInputs}
     </FormDialog>
   )
 }

@@ -9,12 +9,12 @@ import { Card } from '../../ui/card.tsx'
 import { Empty } from '../../ui/empty.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { Table } from '../../ui/table.tsx'
-import { AccountStatus } from '../admin-services/status.tsx'
+import { ServiceAccountStatus } from '../admin-services/status.tsx'
 import { TaskButton } from '../admin-services/task-dialog.tsx'
 import type { PersonData } from '../people/person.tsx'
 import { texts } from './texts.ts'
 
-export const Accounts = graphql(`
+export const UserServiceAccounts = graphql(`
   query AdminUserAccounts($id: ID, $manages: Boolean!) {
     user(id: $id) {
       serviceAccounts {
@@ -37,8 +37,8 @@ export const Accounts = graphql(`
 export function ServicesTab({ user: { id } }: { user: PersonData }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const pluginText = usePluginText()
-  const manages = useViewer().can('services.manage')
-  const query = useQuery(Accounts, { id, manages }, { refetchInterval: 10_000 })
+  const canManage = useViewer().can('services.manage')
+  const query = useQuery(UserServiceAccounts, { id, manages: canManage }, { refetchInterval: 10_000 })
   return (
     <Card flush>
       <Loaded query={query}>
@@ -60,11 +60,12 @@ export function ServicesTab({ user: { id } }: { user: PersonData }) {
                 ),
               },
               { header: t.groups, cell: ({ groups }) => groups?.join(', ') },
-              { header: t.status, cell: (account) => <AccountStatus {...account} /> },
+              { header: t.status, cell: (account) => <ServiceAccountStatus {...account} /> },
               {
                 header: t.actions,
                 kind: 'actions',
-                cell: ({ service }) => manages && <TaskButton serviceId={service.id} ownersOn={() => [id]} />,
+                cell: ({ service }) =>
+                  canManage && <TaskButton serviceId={service.id} getOwnerIds={() => [id]} />,
               },
             ]}
           />

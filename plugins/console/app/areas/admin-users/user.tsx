@@ -3,7 +3,7 @@ import { graphql } from '../../api/graphql.ts'
 import { useQuery } from '../../api/query.ts'
 import { hasCode } from '../../api/request.ts'
 import { useTexts } from '../../i18n/texts.ts'
-import { Forbidden, NotFound } from '../../shell/dead-ends.tsx'
+import { Forbidden, NotFound } from '../../shell/error-pages.tsx'
 import { SEE_COMMUNITY, SEE_USERS, useViewer } from '../../shell/session.ts'
 import { Avatar } from '../../ui/avatar.tsx'
 import { Badge } from '../../ui/badge.tsx'
@@ -11,16 +11,16 @@ import { LinkButton } from '../../ui/button.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { Tabs } from '../../ui/tabs.tsx'
-import { Changes } from '../people/history.tsx'
-import { useMoves } from '../people/live.ts'
-import { affiliationOf, PersonFields } from '../people/person.tsx'
+import { MembershipChanges } from '../people/history.tsx'
+import { useMembershipRefresh } from '../people/membership-refresh.ts'
+import { formatAffiliation, PersonFields } from '../people/person.tsx'
 import { AccountTab } from './account.tsx'
 import { CharactersTab } from './characters.tsx'
-import { GroupsTab, Ties } from './groups.tsx'
-import { Holdings, PermissionsTab } from './permissions.tsx'
-import { Accounts, ServicesTab } from './services.tsx'
+import { GroupsTab, UserGroups } from './groups.tsx'
+import { UserStanding } from './membership-explanation.tsx'
+import { UserPermissions, PermissionsTab } from './permissions.tsx'
+import { UserServiceAccounts, ServicesTab } from './services.tsx'
 import { texts } from './texts.ts'
-import { Standing } from './why.tsx'
 
 const User = graphql(
   `
@@ -56,7 +56,14 @@ export default function UserPage() {
   const { can } = useViewer()
   const { id = '', tab = '' } = useParams()
   const query = useQuery(User, { id })
-  useMoves([User, Ties, Standing, Changes, Holdings, Accounts])
+  useMembershipRefresh([
+    User,
+    UserGroups,
+    UserStanding,
+    MembershipChanges,
+    UserPermissions,
+    UserServiceAccounts,
+  ])
   const tabs = TABS.filter((each) => !('needs' in each) || can(...each.needs))
   const Content = tabs.find(({ path }) => path === tab)?.Content
 
@@ -74,7 +81,7 @@ export default function UserPage() {
                   ? { href: '/admin/users', title: t.title }
                   : { href: '/admin/groups', title: t.groups }
               }
-              lead={
+              leading={
                 <Avatar
                   size="large"
                   name={user.mainCharacter?.name ?? user.username}
@@ -85,7 +92,8 @@ export default function UserPage() {
                 <div className="row">
                   <Badge tone="accent">{user.state.name}</Badge>
                   {!user.isActive && <Badge tone="danger">{t.deactivated}</Badge>}
-                  {user.mainCharacter && `${user.mainCharacter.name} · ${affiliationOf(user.mainCharacter)}`}
+                  {user.mainCharacter &&
+                    `${user.mainCharacter.name} · ${formatAffiliation(user.mainCharacter)}`}
                 </div>
               }
               actions={

@@ -5,7 +5,7 @@ import { useTexts } from '../../i18n/texts.ts'
 import { TextField } from '../../ui/fields.tsx'
 import { useFields } from '../../ui/form.tsx'
 import { LinkPage } from './link-page.tsx'
-import { Done } from './parts.tsx'
+import { SuccessPage } from './navigation.tsx'
 import { texts } from './texts.ts'
 
 const ActivateAccount = graphql(
@@ -28,9 +28,9 @@ export default function Activate() {
     <LinkPage
       title={t.activate}
       description={t.activateHint}
-      submit={t.activateButton}
+      submitLabel={t.activateButton}
       onSubmit={(token) => mutate(ActivateAccount, { input: { ...values, token } })}
-      done={<Done title={t.activated}>{t.canLogIn}</Done>}
+      successPage={<SuccessPage title={t.activated}>{t.canLogIn}</SuccessPage>}
       footer={<Link href="/resend-activation">{t.newLink}</Link>}
     >
       <TextField {...field('password')} label={t.password} type="password" autoComplete="current-password" />

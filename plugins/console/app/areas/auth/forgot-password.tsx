@@ -3,7 +3,7 @@ import { mutate, ProblemFields } from '../../api/request.ts'
 import { site } from '../../browser/site.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { LinkRequest } from './link-request.tsx'
-import { OwnPage } from './parts.tsx'
+import { CustomPageRedirect } from './navigation.tsx'
 import { texts } from './texts.ts'
 
 const RequestReset = graphql(
@@ -21,12 +21,12 @@ const RequestReset = graphql(
 
 export default function ForgotPassword() {
   const t = useTexts(texts)
-  if (site.pages.forgotPassword) return <OwnPage url={site.pages.forgotPassword} />
+  if (site.pages.forgotPassword) return <CustomPageRedirect url={site.pages.forgotPassword} />
   return (
     <LinkRequest
       title={t.reset}
       description={t.resetHint}
-      send={(input) => mutate(RequestReset, { input })}
+      onSubmit={(input) => mutate(RequestReset, { input })}
     />
   )
 }

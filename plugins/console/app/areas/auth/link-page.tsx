@@ -14,36 +14,44 @@ import { texts } from './texts.ts'
  */
 function useToken(): string {
   const [path, navigate] = useLocation()
-  const [given] = useUrlState('token')
-  const kept = useHistoryState<{ token?: string } | null>()?.token
+  const [urlToken] = useUrlState('token')
+  const historyToken = useHistoryState<{ token?: string } | null>()?.token
   useEffect(() => {
-    if (given) navigate(path, { replace: true, state: { token: given } })
-  }, [given, path, navigate])
-  return given || (kept ?? '')
+    if (urlToken) navigate(path, { replace: true, state: { token: urlToken } })
+  }, [urlToken, path, navigate])
+  return urlToken || (historyToken ?? '')
 }
 
 interface Props {
   readonly title: string
   readonly description?: ReactNode
-  readonly submit: string
+  readonly submitLabel: string
   readonly onSubmit: (token: string) => Promise<unknown>
-  readonly done: ReactNode
+  readonly successPage: ReactNode
   /** Tells the user where to go when the link no longer works. */
   readonly footer?: ReactNode
   readonly children: ReactNode
 }
 
 /** The page that a link in an email opens. The token is used only on submit, because mail scanners open links too. */
-export function LinkPage({ title, description, submit, onSubmit, done, footer, children }: Props) {
+export function LinkPage({
+  title,
+  description,
+  submitLabel,
+  onSubmit,
+  successPage,
+  footer,
+  children,
+}: Props) {
   const t = useTexts(texts)
   const token = useToken()
   const [isDone, setDone] = useState(false)
-  if (isDone) return done
+  if (isDone) return successPage
   return (
     <>
       <PageHeader title={title} description={token && description} />
       {token ? (
-        <Form submit={submit} onSubmit={() => onSubmit(token)} onDone={() => setDone(true)}>
+        <Form submitLabel={submitLabel} onSubmit={() => onSubmit(token)} onSuccess={() => setDone(true)}>
           {children}
         </Form>
       ) : (

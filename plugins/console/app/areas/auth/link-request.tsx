@@ -6,28 +6,28 @@ import { Form, useFields } from '../../ui/form.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { Notice } from '../../ui/notice.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
-import { Options } from './options.ts'
-import { BackToLogin, Done } from './parts.tsx'
+import { BackToLogin, SuccessPage } from './navigation.tsx'
+import { LoginOptions } from './options.ts'
 import { texts } from './texts.ts'
 
 interface Props {
   readonly title: string
   readonly description: string
-  readonly send: (input: { identifier: string }) => Promise<unknown>
+  readonly onSubmit: (input: { identifier: string }) => Promise<unknown>
 }
 
 /** Asks for a username or address, and requests a link for that account. */
-export function LinkRequest({ title, description, send }: Props) {
+export function LinkRequest({ title, description, onSubmit }: Props) {
   const t = useTexts(texts)
-  const options = useQuery(Options, {})
+  const options = useQuery(LoginOptions, {})
   const { values, field } = useFields({ identifier: '' })
   const [isSent, setSent] = useState(false)
 
   if (isSent) {
     return (
-      <Done title={t.checkInbox} action={<BackToLogin />}>
+      <SuccessPage title={t.checkInbox} action={<BackToLogin />}>
         {t.linkSent}
-      </Done>
+      </SuccessPage>
     )
   }
   return (
@@ -38,7 +38,7 @@ export function LinkRequest({ title, description, send }: Props) {
           sendsLinksTo.length === 0 ? (
             <Notice>{t.cannotSend}</Notice>
           ) : (
-            <Form submit={t.sendLink} onSubmit={() => send(values)} onDone={() => setSent(true)}>
+            <Form submitLabel={t.sendLink} onSubmit={() => onSubmit(values)} onSuccess={() => setSent(true)}>
               <p className="muted">{description}</p>
               <TextField
                 {...field('identifier')}

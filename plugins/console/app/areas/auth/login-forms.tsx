@@ -4,11 +4,11 @@ import { graphql } from '../../api/graphql.ts'
 import { mutate, ProblemFields } from '../../api/request.ts'
 import { usePluginText } from '../../i18n/plugins.ts'
 import { useTexts } from '../../i18n/texts.ts'
-import { leaveFor, useNext } from '../../shell/next.ts'
+import { loadDocument, useNextUrl } from '../../shell/next-url.ts'
 import { TextField } from '../../ui/fields.tsx'
 import { Form, useFields } from '../../ui/form.tsx'
 import { Loading } from '../../ui/loaded.tsx'
-import { defaultsOf } from '../../ui/schema/json-schema.ts'
+import { createDefaults } from '../../ui/schema/json-schema.ts'
 import { Segments } from '../../ui/tabs.tsx'
 import { useUrlState } from '../../ui/url-state.ts'
 import type { Backend } from './options.ts'
@@ -93,16 +93,16 @@ export function LoginForms({ backends, loginWith, isLimited }: Props) {
 
 function PasswordForm({ backend, loginWith }: { backend: string | null; loginWith: readonly string[] }) {
   const t = useTexts(texts)
-  const next = useNext()
+  const next = useNextUrl()
   const { values, field } = useFields({ identifier: '', password: '' })
 
   async function logIn() {
     const { redirectTo } = await mutate(LogIn, { input: { ...values, backend }, next })
-    await leaveFor(redirectTo ?? document.baseURI)
+    await loadDocument(redirectTo ?? document.baseURI)
   }
 
   return (
-    <Form submit={t.logIn} onSubmit={logIn}>
+    <Form submitLabel={t.logIn} onSubmit={logIn}>
       <TextField {...field('identifier')} label={t.identifier(loginWith)} autoComplete="username" />
       <TextField {...field('password')} label={t.password} type="password" autoComplete="current-password" />
     </Form>
@@ -111,16 +111,16 @@ function PasswordForm({ backend, loginWith }: { backend: string | null; loginWit
 
 function CredentialsForm({ backend: { id, credentialsSchema } }: { backend: Backend }) {
   const t = useTexts(texts)
-  const next = useNext()
-  const [credentials, setCredentials] = useState(() => defaultsOf(credentialsSchema))
+  const next = useNextUrl()
+  const [credentials, setCredentials] = useState(() => createDefaults(credentialsSchema))
 
   async function logIn() {
     const { redirectTo } = await mutate(LogInWithCredentials, { input: { backend: id, credentials }, next })
-    await leaveFor(redirectTo ?? document.baseURI)
+    await loadDocument(redirectTo ?? document.baseURI)
   }
 
   return (
-    <Form submit={t.logIn} onSubmit={logIn}>
+    <Form submitLabel={t.logIn} onSubmit={logIn}>
       <SchemaFields
         schema={credentialsSchema}
         name="credentials"

@@ -6,7 +6,7 @@ import { site } from '../../browser/site.ts'
 import { usePluginText } from '../../i18n/plugins.ts'
 import { useProblemText } from '../../i18n/problems.ts'
 import { useTexts } from '../../i18n/texts.ts'
-import { useLoginError, useNext } from '../../shell/next.ts'
+import { useLoginError, useNextUrl } from '../../shell/next-url.ts'
 import { ViewerContext } from '../../shell/session.ts'
 import { LinkButton } from '../../ui/button.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
@@ -14,25 +14,25 @@ import { Notice } from '../../ui/notice.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { useUrlState } from '../../ui/url-state.ts'
 import { LoginForms } from './login-forms.tsx'
-import { Options, type AccountOptions, type Backend } from './options.ts'
-import { Leave, OwnPage, useOnward } from './parts.tsx'
+import { DocumentRedirect, CustomPageRedirect, usePathWithNext } from './navigation.tsx'
+import { LoginOptions, type AccountOptions, type Backend } from './options.ts'
 import { texts } from './texts.ts'
 
 export default function Login() {
   const t = useTexts(texts)
   const problemText = useProblemText()
   const viewer = use(ViewerContext)
-  const next = useNext()
+  const next = useNextUrl()
   // A plugin's page can require a login through certain backends, even from a user who is already logged in.
-  const [required] = useUrlState('backends')
+  const [requiredBackends] = useUrlState('backends')
   const error = useLoginError()
-  const options = useQuery(Options, {})
+  const options = useQuery(LoginOptions, {})
 
-  if (viewer && !required) return <Leave to={next ?? document.baseURI} />
-  if (site.pages.login) return <OwnPage url={site.pages.login} />
+  if (viewer && !requiredBackends) return <DocumentRedirect to={next ?? document.baseURI} />
+  if (site.pages.login) return <CustomPageRedirect url={site.pages.login} />
   return (
     <>
-      <PageHeader title={t.logIn} description={required && t.otherBackend} />
+      <PageHeader title={t.logIn} description={requiredBackends && t.otherBackend} />
       {error && (
         <Notice tone="danger" role="alert">
           {problemText({ code: error, message: '' })}
@@ -40,10 +40,12 @@ export default function Login() {
       )}
       <Loaded query={options}>
         {({ accountOptions, loginBackends }) => (
-          <Ways
+          <LoginMethods
             options={accountOptions}
-            backends={loginBackends.filter(({ id }) => !required || required.split(',').includes(id))}
-            isLimited={required !== ''}
+            backends={loginBackends.filter(
+              ({ id }) => !requiredBackends || requiredBackends.split(',').includes(id),
+            )}
+            isLimited={requiredBackends !== ''}
           />
         )}
       </Loaded>
@@ -51,7 +53,7 @@ export default function Login() {
   )
 }
 
-function Ways({
+function LoginMethods({
   options,
   backends,
   isLimited,
@@ -62,8 +64,8 @@ function Ways({
 }) {
   const t = useTexts(texts)
   const pluginText = usePluginText()
-  const next = useNext()
-  const onward = useOnward()
+  const next = useNextUrl()
+  const withNext = usePathWithNext()
   const withForm = backends.filter(({ credentialsSchema }) => credentialsSchema !== null)
   const redirects = backends.flatMap(({ id, title, loginUrl }) => {
     if (!loginUrl) return []
@@ -84,14 +86,14 @@ function Ways({
       <LoginForms backends={withForm} loginWith={options.loginWith} isLimited={isLimited} />
       <div className="stack tight small">
         {backends.some(({ id }) => id === 'password') && (
-          <Link href={onward('/forgot-password')}>{t.forgot}</Link>
+          <Link href={withNext('/forgot-password')}>{t.forgot}</Link>
         )}
         {options.isRegistrationOpen && options.needsActivation && (
-          <Link href={onward('/resend-activation')}>{t.noLink}</Link>
+          <Link href={withNext('/resend-activation')}>{t.noLink}</Link>
         )}
         {(options.isRegistrationOpen || site.pages.register) && (
           <p className="muted">
-            {t.noAccount} <Link href={onward('/register')}>{t.register}</Link>
+            {t.noAccount} <Link href={withNext('/register')}>{t.register}</Link>
           </p>
         )}
       </div>

@@ -1,7 +1,7 @@
 import { useQuery } from '../../api/query.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { TextField, type FieldProps } from '../../ui/fields.tsx'
-import { Options } from './options.ts'
+import { LoginOptions } from './options.ts'
 import { texts } from './texts.ts'
 
 interface Props {
@@ -10,9 +10,9 @@ interface Props {
 }
 
 /** The two fields for choosing a password. */
-export function NewPassword({ label, field }: Props) {
+export function NewPasswordFields({ label, field }: Props) {
   const t = useTexts(texts)
-  const length = useQuery(Options, {}).data?.accountOptions.minPasswordLength
+  const length = useQuery(LoginOptions, {}).data?.accountOptions.minPasswordLength
   const shared = { type: 'password', autoComplete: 'new-password' } as const
   return (
     <>

@@ -1,8 +1,8 @@
 import { graphql, type ResultOf } from '../../api/graphql.ts'
 import { mutate, ProblemFields } from '../../api/request.ts'
-import { leaveFor } from '../../shell/next.ts'
+import { loadDocument } from '../../shell/next-url.ts'
 
-export const Options = graphql(`
+export const LoginOptions = graphql(`
   query LoginOptions {
     accountOptions {
       isRegistrationOpen
@@ -23,8 +23,8 @@ export const Options = graphql(`
   }
 `)
 
-export type AccountOptions = ResultOf<typeof Options>['accountOptions']
-export type Backend = ResultOf<typeof Options>['loginBackends'][number]
+export type AccountOptions = ResultOf<typeof LoginOptions>['accountOptions']
+export type Backend = ResultOf<typeof LoginOptions>['loginBackends'][number]
 
 const BeginLink = graphql(
   `
@@ -43,5 +43,5 @@ const BeginLink = graphql(
 /** Adds an identity or a character by redirecting to the backend's site, which then returns to this page. */
 export async function linkByRedirect(backend: string): Promise<void> {
   const { url } = await mutate(BeginLink, { input: { backend, next: location.href } })
-  if (url) await leaveFor(url)
+  if (url) await loadDocument(url)
 }

@@ -13,14 +13,14 @@ import { Form, useFields } from '../../ui/form.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { Notice } from '../../ui/notice.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
-import { defaultsOf } from '../../ui/schema/json-schema.ts'
+import { createDefaults } from '../../ui/schema/json-schema.ts'
 import { SchemaFields } from '../../ui/schema/schema-fields.tsx'
-import { formatMoment } from '../../ui/time.tsx'
-import { NewPassword } from './new-password.tsx'
-import { BackToLogin, Done, OwnPage } from './parts.tsx'
+import { formatDateTime } from '../../ui/time.tsx'
+import { BackToLogin, SuccessPage, CustomPageRedirect } from './navigation.tsx'
+import { NewPasswordFields } from './new-password.tsx'
 import { texts } from './texts.ts'
 
-const Rules = graphql(`
+const RegistrationRules = graphql(`
   query RegistrationRules {
     accountOptions {
       isRegistrationOpen
@@ -71,19 +71,23 @@ const FIELDS = [
 export default function RegisterPage() {
   const t = useTexts(texts)
   const language = useLanguage()
-  const rules = useQuery(Rules, {})
+  const rules = useQuery(RegistrationRules, {})
   const [registration, setRegistration] = useState<Registration>(null)
 
-  if (site.pages.register) return <OwnPage url={site.pages.register} />
+  if (site.pages.register) return <CustomPageRedirect url={site.pages.register} />
   if (registration?.activationDueAt) {
     return (
-      <Done title={t.checkInbox} action={<LinkButton href="/resend-activation">{t.noLink}</LinkButton>}>
+      <SuccessPage
+        title={t.checkInbox}
+        action={<LinkButton href="/resend-activation">{t.noLink}</LinkButton>}
+      >
         {t.registeredHint(registration.username)}{' '}
-        {t.activateBy(formatMoment(registration.activationDueAt, language))}
-      </Done>
+        {t.activateBy(formatDateTime(registration.activationDueAt, language))}
+      </SuccessPage>
     )
   }
-  if (registration) return <Done title={t.registered}>{t.registeredHint(registration.username)}</Done>
+  if (registration)
+    return <SuccessPage title={t.registered}>{t.registeredHint(registration.username)}</SuccessPage>
   return (
     <>
       <PageHeader title={t.register} />
@@ -101,7 +105,9 @@ export default function RegisterPage() {
   )
 }
 
-type Props = ResultOf<typeof Rules> & { readonly onRegistered: (registration: Registration) => void }
+type Props = ResultOf<typeof RegistrationRules> & {
+  readonly onRegistered: (registration: Registration) => void
+}
 
 function RegistrationForm({ accountOptions: options, userTypes, onRegistered }: Props) {
   const t = useTexts(texts)
@@ -109,7 +115,7 @@ function RegistrationForm({ accountOptions: options, userTypes, onRegistered }: 
   const pluginText = usePluginText()
   const types = userTypes.filter(({ isOpen }) => isOpen)
   const [type, setType] = useState(types.find(({ isDefault }) => isDefault) ?? types[0])
-  const [typeFields, setTypeFields] = useState(() => defaultsOf(type?.fieldsSchema))
+  const [typeFields, setTypeFields] = useState(() => createDefaults(type?.fieldsSchema))
   const { values, field } = useFields({
     username: '',
     email: '',
@@ -124,7 +130,7 @@ function RegistrationForm({ accountOptions: options, userTypes, onRegistered }: 
   const required = [...options.requiredFields, type?.loginField, ...(linkKinds.length === 1 ? linkKinds : [])]
   // The form asks for an optional address or number only if it can be verified, or if it is the first identifier
   // that users log in with.
-  const asked = [...required, ...options.sendsLinksTo, options.loginWith[0]]
+  const shownFields = [...required, ...options.sendsLinksTo, options.loginWith[0]]
 
   async function register() {
     const { password, passwordConfirmation } = values
@@ -142,11 +148,11 @@ function RegistrationForm({ accountOptions: options, userTypes, onRegistered }: 
   function chooseType(id: string) {
     const chosen = types.find((each) => each.id === id)
     setType(chosen)
-    setTypeFields(defaultsOf(chosen?.fieldsSchema))
+    setTypeFields(createDefaults(chosen?.fieldsSchema))
   }
 
   return (
-    <Form submit={t.register} onSubmit={register}>
+    <Form submitLabel={t.register} onSubmit={register}>
       {type && types.length > 1 && (
         <SelectField
           name="type"
@@ -157,7 +163,7 @@ function RegistrationForm({ accountOptions: options, userTypes, onRegistered }: 
           onChange={chooseType}
         />
       )}
-      {FIELDS.filter(({ name }) => asked.includes(name)).map((each) => (
+      {FIELDS.filter(({ name }) => shownFields.includes(name)).map((each) => (
         <TextField
           key={each.name}
           {...each}
@@ -174,7 +180,7 @@ function RegistrationForm({ accountOptions: options, userTypes, onRegistered }: 
         value={typeFields}
         onChange={setTypeFields}
       />
-      <NewPassword label={t.password} field={field} />
+      <NewPasswordFields label={t.password} field={field} />
     </Form>
   )
 }

@@ -20,6 +20,10 @@ const Resend = graphql(
 export default function ResendActivation() {
   const t = useTexts(texts)
   return (
-    <LinkRequest title={t.resend} description={t.resendHint} send={(input) => mutate(Resend, { input })} />
+    <LinkRequest
+      title={t.resend}
+      description={t.resendHint}
+      onSubmit={(input) => mutate(Resend, { input })}
+    />
   )
 }

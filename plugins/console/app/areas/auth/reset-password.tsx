@@ -4,8 +4,8 @@ import { mutate, ProblemFields } from '../../api/request.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { useFields } from '../../ui/form.tsx'
 import { LinkPage } from './link-page.tsx'
-import { NewPassword } from './new-password.tsx'
-import { Done } from './parts.tsx'
+import { SuccessPage } from './navigation.tsx'
+import { NewPasswordFields } from './new-password.tsx'
 import { texts } from './texts.ts'
 
 const Reset = graphql(
@@ -27,12 +27,12 @@ export default function ResetPassword() {
   return (
     <LinkPage
       title={t.setPassword}
-      submit={t.setPasswordButton}
+      submitLabel={t.setPasswordButton}
       onSubmit={(token) => mutate(Reset, { input: { ...values, token } })}
-      done={<Done title={t.passwordSet}>{t.canLogIn}</Done>}
+      successPage={<SuccessPage title={t.passwordSet}>{t.canLogIn}</SuccessPage>}
       footer={<Link href="/forgot-password">{t.newLink}</Link>}
     >
-      <NewPassword label={t.newPassword} field={field} />
+      <NewPasswordFields label={t.newPassword} field={field} />
     </LinkPage>
   )
 }

@@ -3,7 +3,7 @@ import { countEn, countRu, defineTexts } from '../../i18n/texts.ts'
 
 type Names = Readonly<Record<string, string>>
 
-const anyOf = (language: string, names: Names) => (kinds: readonly string[]) =>
+const createIdentifierLabel = (language: string, names: Names) => (kinds: readonly string[]) =>
   upperFirst(
     new Intl.ListFormat(language, { type: 'disjunction' }).format(kinds.map((kind) => names[kind] ?? kind)),
   )
@@ -16,7 +16,7 @@ export const texts = defineTexts({
     or: 'or',
     otherBackend: 'That page asks you to log in in a particular way.',
     noBackends: 'There is no way to log in here. Tell an admin.',
-    identifier: anyOf('en', { username: 'username', email: 'email', phone: 'phone' }),
+    identifier: createIdentifierLabel('en', { username: 'username', email: 'email', phone: 'phone' }),
     username: 'Username',
     email: 'Email address',
     phone: 'Phone number',
@@ -71,7 +71,11 @@ export const texts = defineTexts({
     or: 'или',
     otherBackend: 'Для этой страницы нужно войти определённым способом.',
     noBackends: 'Здесь не настроен ни один способ входа. Сообщите администратору.',
-    identifier: anyOf('ru', { username: 'имя пользователя', email: 'почта', phone: 'телефон' }),
+    identifier: createIdentifierLabel('ru', {
+      username: 'имя пользователя',
+      email: 'почта',
+      phone: 'телефон',
+    }),
     username: 'Имя пользователя',
     email: 'Адрес почты',
     phone: 'Номер телефона',

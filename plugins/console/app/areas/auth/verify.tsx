@@ -8,7 +8,7 @@ import { LinkButton } from '../../ui/button.tsx'
 import { TextField } from '../../ui/fields.tsx'
 import { useFields } from '../../ui/form.tsx'
 import { LinkPage } from './link-page.tsx'
-import { Done } from './parts.tsx'
+import { SuccessPage } from './navigation.tsx'
 import { texts } from './texts.ts'
 
 const VerifyContact = graphql(
@@ -44,11 +44,11 @@ export default function Verify() {
     <LinkPage
       title={t.verify}
       description={needsPassword && t.verifyHint}
-      submit={t.verifyButton}
+      submitLabel={t.verifyButton}
       onSubmit={verify}
       footer={<Link href="/account/emails">{t.newLink}</Link>}
-      done={
-        <Done
+      successPage={
+        <SuccessPage
           title={t.verified}
           action={
             <LinkButton variant="primary" href="/">
@@ -57,7 +57,7 @@ export default function Verify() {
           }
         >
           {t.canClose}
-        </Done>
+        </SuccessPage>
       }
     >
       {needsPassword && (

@@ -62,7 +62,7 @@ const RemoveCharacter = graphql(
 type User = ResultOf<typeof OwnCharacters>
 type Character = User['characters'][number]
 
-export const affiliationOf = ({ corporation, alliance, faction }: Character): string =>
+export const formatAffiliation = ({ corporation, alliance, faction }: Character): string =>
   compact([corporation.name, alliance?.name, faction?.name]).join(' · ')
 
 /**
@@ -81,7 +81,7 @@ export function CharacterList({ user, limit }: { user: User; limit?: number }) {
       {shown.map((character) => (
         <Row
           key={character.id}
-          lead={<Avatar name={character.name} characterId={character.id} />}
+          leading={<Avatar name={character.name} characterId={character.id} />}
           title={
             <>
               {character.name}
@@ -94,7 +94,7 @@ export function CharacterList({ user, limit }: { user: User; limit?: number }) {
           }
           actions={!isMain(character) && <AltActions character={character} canRemove={limit === undefined} />}
         >
-          {affiliationOf(character)}
+          {formatAffiliation(character)}
         </Row>
       ))}
       {all.length > shown.length && (
@@ -124,7 +124,7 @@ function AltActions({
           isSafe: true,
         }}
         action={() => mutate(ChangeMain, { characterId })}
-        done={t.madeMain(name)}
+        successMessage={t.madeMain(name)}
       >
         {t.makeMain}
       </ActionButton>
@@ -136,7 +136,7 @@ function AltActions({
           aria-label={t.removeNamed(name)}
           confirm={{ title: t.removeTitle(name), message: t.removeMessage, label: t.remove }}
           action={() => mutate(RemoveCharacter, { characterId })}
-          done={t.removed(name)}
+          successMessage={t.removed(name)}
         />
       )}
     </>

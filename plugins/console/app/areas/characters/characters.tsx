@@ -1,7 +1,7 @@
 import { graphql } from '../../api/graphql.ts'
 import { useQuery } from '../../api/query.ts'
 import { useTexts } from '../../i18n/texts.ts'
-import { useReturnWhen } from '../../shell/next.ts'
+import { useReturnWhen } from '../../shell/next-url.ts'
 import { Card } from '../../ui/card.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { Notice } from '../../ui/notice.tsx'
@@ -25,12 +25,12 @@ export default function CharactersPage() {
   const t = useTexts(texts)
   const query = useQuery(Characters, {})
   const backends = useCharacterBackends()
-  const isAwaited = useReturnWhen(Boolean(query.data?.me?.mainCharacter))
+  const willReturn = useReturnWhen(Boolean(query.data?.me?.mainCharacter))
 
   return (
     <>
       <PageHeader title={t.title} description={t.description} actions={<AddCharacter variant="primary" />} />
-      {isAwaited && <Notice>{t.mainNeeded}</Notice>}
+      {willReturn && <Notice>{t.mainNeeded}</Notice>}
       <Card flush>
         <Loaded query={query}>{({ me }) => me && <CharacterList user={me} />}</Loaded>
       </Card>

@@ -3,7 +3,7 @@ import { useParams } from 'wouter'
 import { graphql } from '../../api/graphql.ts'
 import { useQuery } from '../../api/query.ts'
 import { useTexts } from '../../i18n/texts.ts'
-import { NotFound } from '../../shell/dead-ends.tsx'
+import { NotFound } from '../../shell/error-pages.tsx'
 import { useViewer } from '../../shell/session.ts'
 import { Card } from '../../ui/card.tsx'
 import { Empty } from '../../ui/empty.tsx'
@@ -12,7 +12,7 @@ import { PageHeader } from '../../ui/page-header.tsx'
 import { Pagination, usePaging } from '../../ui/pagination.tsx'
 import { Row, Rows } from '../../ui/rows.tsx'
 import { RelativeTime } from '../../ui/time.tsx'
-import { useOwnMoves } from './own-moves.ts'
+import { useOwnMembershipRefresh } from './membership-refresh.ts'
 import { Standing, StandingBadges, StandingFields } from './standing.tsx'
 import { texts } from './texts.ts'
 
@@ -46,7 +46,7 @@ export default function GroupPage() {
   const { id = '' } = useParams()
   const paging = usePaging(10)
   const query = useQuery(OneGroup, { id, userId: useViewer().id, ...paging }, { keepPrevious: true })
-  useOwnMoves(OneGroup)
+  useOwnMembershipRefresh(OneGroup)
 
   return (
     <Loaded query={query}>
@@ -65,18 +65,18 @@ export default function GroupPage() {
               <Card flush title={t.history}>
                 {history.nodes.length === 0 && <Empty icon={History} title={t.noHistory} />}
                 <Rows>
-                  {history.nodes.map((move) => (
+                  {history.nodes.map((change) => (
                     <Row
-                      key={move.id}
-                      lead={
-                        <span className="icon-tile" data-tone={move.joined ? 'success' : 'neutral'}>
-                          {move.joined ? <LogIn /> : <LogOut />}
+                      key={change.id}
+                      leading={
+                        <span className="icon-tile" data-tone={change.joined ? 'success' : 'neutral'}>
+                          {change.joined ? <LogIn /> : <LogOut />}
                         </span>
                       }
-                      title={move.joined ? t.movedIn : t.movedOut}
+                      title={change.joined ? t.movedIn : t.movedOut}
                     >
-                      <p>{move.reason}</p>
-                      <RelativeTime at={move.createdAt} />
+                      <p>{change.reason}</p>
+                      <RelativeTime at={change.createdAt} />
                     </Row>
                   ))}
                 </Rows>

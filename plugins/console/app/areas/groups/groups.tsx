@@ -12,7 +12,7 @@ import { Pagination, usePaging } from '../../ui/pagination.tsx'
 import { SearchField } from '../../ui/search-field.tsx'
 import { Segments } from '../../ui/tabs.tsx'
 import { useUrlState } from '../../ui/url-state.ts'
-import { useOwnMoves } from './own-moves.ts'
+import { useOwnMembershipRefresh } from './membership-refresh.ts'
 import { hasObstacle, Standing, StandingBadges, StandingFields, type Group } from './standing.tsx'
 import { texts } from './texts.ts'
 
@@ -50,7 +50,7 @@ export default function GroupsPage() {
   const [view, setView] = useUrlState('show')
   const paging = usePaging(PAGE_SIZE)
   const query = useQuery(Groups, { search: search || null, ...paging }, { keepPrevious: true })
-  useOwnMoves(Groups)
+  useOwnMembershipRefresh(Groups)
 
   const views = [
     { value: '', label: t.views.all },

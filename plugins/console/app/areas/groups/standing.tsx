@@ -118,7 +118,7 @@ export function Standing({ group }: { group: Group }) {
   const t = useTexts(texts)
   const problemText = useProblemText()
   const { requirements, obstacles } = group.myStanding
-  const explained: Readonly<Record<string, string>> = t.obstacles
+  const obstacleTexts: Readonly<Record<string, string>> = t.obstacles
   // The list of requirements already shows the problems with filters.
   const others = obstacles.filter(({ code }) => !(requirements?.length && code.startsWith('filter_')))
 
@@ -129,16 +129,16 @@ export function Standing({ group }: { group: Group }) {
       <div className="stack tight card-end">
         {others.map((obstacle) => (
           <p key={obstacle.message} className="muted small">
-            {explained[obstacle.code] ?? problemText(obstacle)}
+            {obstacleTexts[obstacle.code] ?? problemText(obstacle)}
           </p>
         ))}
-        <Move group={group} />
+        <MembershipButton group={group} />
       </div>
     </>
   )
 }
 
-function Move({ group }: { group: Group }) {
+function MembershipButton({ group }: { group: Group }) {
   const t = useTexts(texts)
   const toast = useToast()
   const { id: groupId, name, isOpen, myStanding } = group
@@ -157,7 +157,7 @@ function Move({ group }: { group: Group }) {
 
   if (request && !canJoin && !canLeave) {
     return (
-      <ActionButton action={() => mutate(Withdraw, { id: request.id })} done={t.withdrawn}>
+      <ActionButton action={() => mutate(Withdraw, { id: request.id })} successMessage={t.withdrawn}>
         {t.withdraw}
       </ActionButton>
     )

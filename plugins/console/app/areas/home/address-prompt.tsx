@@ -28,8 +28,8 @@ export function AddressPrompt({
   const isPlaceholder = Boolean(user.email) && !user.emails.some(({ isPrimary }) => isPrimary)
   if (!isPlaceholder && (user.email || !canVerify)) return null
 
-  const claimed = user.emails.findLast(({ isVerified }) => !isVerified)
-  const hint = claimed ? t.confirmAddressHint(claimed.address) : t.addAddressHint
+  const unverified = user.emails.findLast(({ isVerified }) => !isVerified)
+  const hint = unverified ? t.confirmAddressHint(unverified.address) : t.addAddressHint
   return (
     <Notice
       icon={Mail}
@@ -37,7 +37,7 @@ export function AddressPrompt({
       action={
         canVerify && (
           <LinkButton size="small" href="/account/emails">
-            {claimed ? t.yourAddresses : t.addAddress}
+            {unverified ? t.yourAddresses : t.addAddress}
           </LinkButton>
         )
       }

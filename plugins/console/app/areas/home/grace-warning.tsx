@@ -3,7 +3,7 @@ import { usePluginText } from '../../i18n/plugins.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { LinkButton } from '../../ui/button.tsx'
 import { Notice } from '../../ui/notice.tsx'
-import { Moment, RelativeTime, useNow } from '../../ui/time.tsx'
+import { DateTime, RelativeTime, useNow } from '../../ui/time.tsx'
 import { texts } from './texts.ts'
 
 export const GraceFields = graphql(`
@@ -51,11 +51,11 @@ interface Term {
  * Finds the innermost failing terms. An expression's message only says which terms fail, while the message of a
  * term names the character.
  */
-const failingLeaves = (terms: readonly Term[] = []): Term[] =>
+const findFailingLeaves = (terms: readonly Term[] = []): Term[] =>
   terms
     .filter(({ outcome }) => outcome === 'FAIL')
     .flatMap((term) => {
-      const deeper = failingLeaves(term.parts)
+      const deeper = findFailingLeaves(term.parts)
       return deeper.length > 0 ? deeper : [term]
     })
 
@@ -65,7 +65,7 @@ export function GraceWarning({ grace }: { grace: ResultOf<typeof GraceFields> })
   const pluginText = usePluginText()
   const { expiresAt, smartGroup, filter, result } = grace
   const isOver = Date.parse(expiresAt) <= useNow()
-  const terms = failingLeaves(result?.parts).map((term) =>
+  const terms = findFailingLeaves(result?.parts).map((term) =>
     [term.filter.name, pluginText(term.message)].filter(Boolean).join(': '),
   )
 
@@ -88,7 +88,7 @@ export function GraceWarning({ grace }: { grace: ResultOf<typeof GraceFields> })
       <p>
         {isOver ? t.graceOver : t.graceBy}{' '}
         <strong>
-          <Moment at={expiresAt} />
+          <DateTime at={expiresAt} />
         </strong>{' '}
         (<RelativeTime at={expiresAt} />
         ). {isOver && t.graceOverHint}

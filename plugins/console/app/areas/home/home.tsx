@@ -14,14 +14,14 @@ import { Notice } from '../../ui/notice.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { Row, Rows } from '../../ui/rows.tsx'
 import { AddCharacter } from '../characters/add-character.tsx'
-import { affiliationOf, CharacterList, OwnCharacters } from '../characters/character-list.tsx'
-import { useOwnMoves } from '../groups/own-moves.ts'
+import { formatAffiliation, CharacterList, OwnCharacters } from '../characters/character-list.tsx'
+import { useOwnMembershipRefresh } from '../groups/membership-refresh.ts'
 import { NotificationFields, NotificationList } from '../notifications/notification-list.tsx'
 import { AddressPrompt, AddressFields } from './address-prompt.tsx'
 import { GraceFields, GraceWarning } from './grace-warning.tsx'
 import { texts } from './texts.ts'
 
-const MOST_CHARACTERS = 5
+const MAX_CHARACTERS_SHOWN = 5
 
 const Overview = graphql(
   `
@@ -64,19 +64,19 @@ export default function Home() {
   const { displayName, state, mainCharacter, isSuperuser } = useViewer()
   const query = useQuery(Overview, { isSuperuser })
   const main = query.data?.me?.characters.find(({ id }) => id === mainCharacter?.id)
-  useOwnMoves(Overview)
+  useOwnMembershipRefresh(Overview)
 
   return (
     <>
       <PageHeader
         title={displayName}
-        lead={<Avatar name={displayName} characterId={mainCharacter?.id} size="large" />}
+        leading={<Avatar name={displayName} characterId={mainCharacter?.id} size="large" />}
         description={
           <div className="row">
             <Badge tone="accent">
               {t.state}: {state.name}
             </Badge>
-            {main && affiliationOf(main)}
+            {main && formatAffiliation(main)}
           </div>
         }
       />
@@ -115,7 +115,7 @@ export default function Home() {
                       </>
                     }
                   >
-                    <CharacterList user={me} limit={MOST_CHARACTERS} />
+                    <CharacterList user={me} limit={MAX_CHARACTERS_SHOWN} />
                   </Card>
                   <OwnGroups me={me} />
                 </div>
@@ -171,7 +171,7 @@ function OwnGroups({ me: { groups, groupRequests, gracePeriods } }: { me: Me }) 
           ))}
           {groupRequests.length > 0 && (
             <Row
-              lead={<Clock className="muted" />}
+              leading={<Clock className="muted" />}
               title={<Link href="/groups?show=mine">{t.waiting(groupRequests.length)}</Link>}
             />
           )}

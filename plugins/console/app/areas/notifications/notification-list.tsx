@@ -65,7 +65,7 @@ const Delete = graphql(
 
 type Notification = ResultOf<typeof NotificationFields>
 
-const LOOKS: Readonly<Record<string, { icon: LucideIcon; tone: Tone; href?: string }>> = {
+const APPEARANCES: Readonly<Record<string, { icon: LucideIcon; tone: Tone; href?: string }>> = {
   group_joined: { icon: LogIn, tone: 'success' },
   group_left: { icon: LogOut, tone: 'neutral' },
   grace_started: { icon: TriangleAlert, tone: 'warning' },
@@ -106,12 +106,12 @@ function Item({ notification, canDelete }: { notification: Notification; canDele
   const pluginText = usePluginText()
   const title = useNotificationTitle()(notification)
   const { id, kind, message, groupId, createdAt, readAt } = notification
-  const { icon: Icon = Bell, tone = 'info', href = groupId && `/groups/${groupId}` } = LOOKS[kind] ?? {}
+  const { icon: Icon = Bell, tone = 'info', href = groupId && `/groups/${groupId}` } = APPEARANCES[kind] ?? {}
   const quiet = { size: 'small', variant: 'quiet' } as const
 
   return (
     <Row
-      lead={
+      leading={
         <span className="icon-tile" data-tone={tone}>
           <Icon />
         </span>

@@ -1,7 +1,7 @@
 import { Bell } from 'lucide-react'
 import { lazy } from 'react'
 import type { Page } from '../../shell/page.ts'
-import { Unread } from './unread.tsx'
+import { UnreadBadge } from './unread.tsx'
 
 export const pages: Page[] = [
   {
@@ -12,7 +12,7 @@ export const pages: Page[] = [
       order: 50,
       icon: Bell,
       title: { en: 'Notifications', ru: 'Уведомления' },
-      badge: Unread,
+      badge: UnreadBadge,
     },
   },
 ]

@@ -5,7 +5,7 @@ import { usePluginText } from '../../i18n/plugins.ts'
  * Notifications are stored in English. Each row has a kind, a pattern for the server's title, and the Russian
  * title.
  */
-const RUSSIAN: readonly (readonly [kind: string, title: RegExp, translation: string])[] = [
+const RUSSIAN_TITLES: readonly (readonly [kind: string, title: RegExp, translation: string])[] = [
   ['group_joined', /^You are now in (.+)$/, 'Теперь вы в группе «$1»'],
   ['group_left', /^You are no longer in (.+)$/, 'Вы больше не в группе «$1»'],
   ['grace_started', /^You are about to lose your place in (.+)$/, 'Вы можете потерять место в группе «$1»'],
@@ -27,7 +27,8 @@ export function useNotificationTitle(): (notification: { kind: string; title: st
   const language = useLanguage()
   const pluginText = usePluginText()
   return ({ kind, title }) => {
-    const known = language === 'ru' && RUSSIAN.find(([each, pattern]) => each === kind && pattern.test(title))
+    const known =
+      language === 'ru' && RUSSIAN_TITLES.find(([each, pattern]) => each === kind && pattern.test(title))
     return known ? title.replace(known[1], known[2]) : pluginText(title)
   }
 }

@@ -1,6 +1,6 @@
 import { graphql } from '../../api/graphql.ts'
-import { useSubscription } from '../../api/live.tsx'
 import { useQuery } from '../../api/query.ts'
+import { useSubscription } from '../../api/subscriptions.tsx'
 import { useTexts } from '../../i18n/texts.ts'
 import { useToast } from '../../ui/toast.tsx'
 import { texts } from './texts.ts'
@@ -28,17 +28,17 @@ const Received = graphql(`
  * Shows the unread count in the menu. The menu is always mounted, so this also shows a toast for each new
  * notification.
  */
-export function Unread() {
+export function UnreadBadge() {
   const t = useTexts(texts)
   const toast = useToast()
-  const titleOf = useNotificationTitle()
+  const getTitle = useNotificationTitle()
 
   const count = useQuery(UnreadCount, {}).data?.unreadNotificationCount
   useSubscription(Received, {
     // A notification reports a change, and any page may be showing the changed data.
     refresh: 'all',
     onEvent({ notification }) {
-      if (notification) toast(titleOf(notification), 'info')
+      if (notification) toast(getTitle(notification), 'info')
     },
   })
 

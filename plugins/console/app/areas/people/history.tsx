@@ -9,11 +9,11 @@ import { Loaded } from '../../ui/loaded.tsx'
 import { FilterResults } from '../../ui/outcome.tsx'
 import { Pagination, usePaging } from '../../ui/pagination.tsx'
 import { Row, Rows } from '../../ui/rows.tsx'
-import { Moment } from '../../ui/time.tsx'
+import { DateTime } from '../../ui/time.tsx'
 import { UserLink } from './person.tsx'
 import { texts } from './texts.ts'
 
-export const Changes = graphql(`
+export const MembershipChanges = graphql(`
   query PeopleHistory($userId: ID, $groupId: ID, $first: Int, $after: String) {
     membershipChanges(userId: $userId, groupId: $groupId, first: $first, after: $after) {
       nodes {
@@ -47,16 +47,24 @@ export const Changes = graphql(`
 `)
 
 /** Lists the joins and leaves of a user, of a group, or of a user in a group, with the filter results at that time. */
-export function History({ title, userId, groupId }: { title: string; userId?: string; groupId?: string }) {
+export function MembershipHistory({
+  title,
+  userId,
+  groupId,
+}: {
+  title: string
+  userId?: string
+  groupId?: string
+}) {
   const t = useTexts(texts)
   const pluginText = usePluginText()
   // The server gives its reasons in English. We translate the most common reasons here.
-  const explain = (reason: string) => {
+  const translateReason = (reason: string) => {
     const [, verb, actor] = /^(Added|Removed) by (.+)\.$/.exec(reason) ?? []
     return actor ? (verb === 'Added' ? t.addedBy : t.removedBy)(actor) : pluginText(reason)
   }
   const paging = usePaging(15)
-  const query = useQuery(Changes, { userId, groupId, ...paging })
+  const query = useQuery(MembershipChanges, { userId, groupId, ...paging })
   return (
     <Card title={title} flush>
       <Loaded query={query}>
@@ -68,7 +76,7 @@ export function History({ title, userId, groupId }: { title: string; userId?: st
                 ({ id, joined, user, group, reason, actorName, createdAt, filterResults }) => (
                   <Row
                     key={id}
-                    lead={
+                    leading={
                       <span className="icon-tile" data-tone={joined ? 'success' : 'danger'}>
                         {joined ? <UserPlus /> : <UserMinus />}
                       </span>
@@ -86,9 +94,9 @@ export function History({ title, userId, groupId }: { title: string; userId?: st
                       </>
                     }
                   >
-                    <p>{explain(reason)}</p>
+                    <p>{translateReason(reason)}</p>
                     <p>
-                      <Moment at={createdAt} />
+                      <DateTime at={createdAt} />
                       {actorName && !reason.endsWith(` by ${actorName}.`) && ` · ${actorName}`}
                     </p>
                     {filterResults && filterResults.length > 0 && (

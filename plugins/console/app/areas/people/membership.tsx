@@ -1,5 +1,5 @@
 import { graphql } from '../../api/graphql.ts'
-import type { Named } from '../../api/names.ts'
+import type { Named } from '../../api/name-sources.ts'
 import { mutate, ProblemFields } from '../../api/request.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { ActionButton } from '../../ui/action-button.tsx'
@@ -42,7 +42,7 @@ export function RemoveMemberButton({
     <ActionButton
       size="small"
       aria-label={`${t.remove}: ${user.username}`}
-      done={t.removed}
+      successMessage={t.removed}
       confirm={{ title: t.removeTitle(user.username, group.name), message: t.removeMessage, label: t.remove }}
       action={() => mutate(RemoveMember, { input: { groupId: group.id, userId: user.id } })}
     >

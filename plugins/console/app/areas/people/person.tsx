@@ -32,7 +32,7 @@ export const PersonFields = graphql(`
 
 export type PersonData = ResultOf<typeof PersonFields>
 
-export const affiliationOf = (
+export const formatAffiliation = (
   character: Pick<NonNullable<PersonData['mainCharacter']>, 'corporation' | 'alliance'>,
 ) => [character.corporation.name, character.alliance?.name].filter(Boolean).join(' · ')
 

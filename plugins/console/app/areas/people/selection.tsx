@@ -4,22 +4,22 @@ import { Button } from '../../ui/button.tsx'
 import { texts } from './texts.ts'
 
 /** Tracks the selected rows of a table. They stay selected while the user pages and searches. */
-export function useSelection<Item>(keyOf: (item: Item) => string) {
+export function useSelection<Item>(getKey: (item: Item) => string) {
   const [items, setItems] = useState<readonly Item[]>([])
-  const keys = new Set(items.map(keyOf))
+  const keys = new Set(items.map(getKey))
   return {
     items,
-    has: (item: Item) => keys.has(keyOf(item)),
+    has: (item: Item) => keys.has(getKey(item)),
     set(changed: readonly Item[], isOn: boolean) {
-      const changedKeys = new Set(changed.map(keyOf))
-      setItems([...items.filter((item) => !changedKeys.has(keyOf(item))), ...(isOn ? changed : [])])
+      const changedKeys = new Set(changed.map(getKey))
+      setItems([...items.filter((item) => !changedKeys.has(getKey(item))), ...(isOn ? changed : [])])
     },
   }
 }
 
-export type Selection<Item> = ReturnType<typeof useSelection<Item>>
+type Selection<Item> = ReturnType<typeof useSelection<Item>>
 
-export function Tick<Item>({
+export function SelectionCheckbox<Item>({
   selection,
   item,
   name,

@@ -2,13 +2,13 @@ import { useState } from 'react'
 import { mutate } from '../../api/request.ts'
 import { usePluginText } from '../../i18n/plugins.ts'
 import { useTexts } from '../../i18n/texts.ts'
-import { leaveFor } from '../../shell/next.ts'
+import { loadDocument } from '../../shell/next-url.ts'
 import { ActionButton } from '../../ui/action-button.tsx'
 import { Button } from '../../ui/button.tsx'
 import { FormDialog } from '../../ui/dialog.tsx'
 import { useFields } from '../../ui/form.tsx'
 import { useToast } from '../../ui/toast.tsx'
-import { NewPassword } from '../auth/new-password.tsx'
+import { NewPasswordFields } from '../auth/new-password.tsx'
 import type { Credentials } from './credentials.tsx'
 import { Activate, Deactivate, ResetPassword, RunAction, SetPassword, type Service } from './operations.ts'
 import { texts } from './texts.ts'
@@ -29,7 +29,7 @@ export function ServiceActions({ service, onCredentials }: Props) {
 
   async function activate() {
     const { activation } = await mutate(Activate, { input: { serviceId, next: location.href } })
-    if (activation?.redirectUrl) await leaveFor(activation.redirectUrl)
+    if (activation?.redirectUrl) await loadDocument(activation.redirectUrl)
     if (activation?.credentials) onCredentials({ ...activation.credentials, title, url })
   }
 
@@ -81,7 +81,7 @@ export function ServiceActions({ service, onCredentials }: Props) {
             size="small"
             action={() => mutate(Deactivate, { serviceId })}
             confirm={{ title: t.deactivateTitle(title), message: t.deactivateMessage, label: t.deactivate }}
-            done={t.deactivated}
+            successMessage={t.deactivated}
           >
             {t.deactivate}
           </ActionButton>
@@ -113,12 +113,12 @@ function SetPasswordDialog({
   return (
     <FormDialog
       title={t.setTitle(title)}
-      submit={t.setPassword}
-      done={t.passwordSet}
+      submitLabel={t.setPassword}
+      successMessage={t.passwordSet}
       onSubmit={() => mutate(SetPassword, { input: { serviceId, ...values } })}
       onClose={onClose}
     >
-      <NewPassword label={t.newPassword} field={field} />
+      <NewPasswordFields label={t.newPassword} field={field} />
     </FormDialog>
   )
 }

@@ -28,13 +28,15 @@ export const asRecord = (value: unknown): Record<string, unknown> => (isPlainObj
 
 export const asList = (value: unknown): unknown[] => (Array.isArray(value) ? value : [])
 
-const objectsIn = (json: unknown): Record<string, unknown>[] =>
-  isPlainObject(json) ? [json, ...Object.values(json).flatMap(objectsIn)] : asList(json).flatMap(objectsIn)
+const collectObjects = (json: unknown): Record<string, unknown>[] =>
+  isPlainObject(json)
+    ? [json, ...Object.values(json).flatMap(collectObjects)]
+    : asList(json).flatMap(collectObjects)
 
 /** Returns a copy in which each `$ref` is replaced by its target. The copy of a recursive schema is a cyclic object. */
-function dereferenced(json: Record<string, unknown>): Record<string, unknown> {
+function dereference(json: Record<string, unknown>): Record<string, unknown> {
   const root = structuredClone(json)
-  const nodes = objectsIn(root)
+  const nodes = collectObjects(root)
   const definitions = asRecord(root.$defs)
   delete root.$defs
   for (const node of nodes) {
@@ -47,60 +49,61 @@ function dereferenced(json: Record<string, unknown>): Record<string, unknown> {
 }
 
 /** Prepares a complete schema from the API for the other functions in this file. */
-export const rootSchemaOf = (json: unknown): Schema => schemaOf(dereferenced(asRecord(json)))
+export const parseRootSchema = (json: unknown): Schema => normalizeSchema(dereference(asRecord(json)))
 
 /** Replaces a union's null branch with `isNullable`, and turns a union of constants into an enum. */
-export function schemaOf(json: unknown): Schema {
+export function normalizeSchema(json: unknown): Schema {
   const { anyOf, oneOf, ...schema }: Schema = asRecord(json)
   const all = anyOf ?? oneOf ?? [schema.type ?? []].flat().map((type): Schema => ({ type }))
   const branches = all.filter(({ type }) => type !== 'null')
-  const own = { ...schema, isNullable: schema.isNullable ?? branches.length < all.length }
+  const base = { ...schema, isNullable: schema.isNullable ?? branches.length < all.length }
   const [only] = branches
-  if (!only) return own
+  if (!only) return base
   if (branches.length === 1)
-    return anyOf || oneOf ? { ...schemaOf(only), ...own } : { ...own, type: only.type }
+    return anyOf || oneOf ? { ...normalizeSchema(only), ...base } : { ...base, type: only.type }
   if (branches.every((branch) => 'const' in branch))
-    return { ...own, enum: branches.map((each) => each.const) }
-  return { ...own, type: undefined, anyOf: branches }
+    return { ...base, enum: branches.map((each) => each.const) }
+  return { ...base, type: undefined, anyOf: branches }
 }
 
-export const propertiesOf = (json: unknown): Record<string, Schema> =>
-  mapValues(schemaOf(json).properties ?? {}, schemaOf)
+export const getProperties = (json: unknown): Record<string, Schema> =>
+  mapValues(normalizeSchema(json).properties ?? {}, normalizeSchema)
 
 /** Turns `exemptAllianceIds` into "Exempt alliance ids". It is used for a property without a `title`. */
-export const labelOf = (key: string): string => upperFirst(words(key).join(' ').toLowerCase())
+export const humanize = (key: string): string => upperFirst(words(key).join(' ').toLowerCase())
 
 /** Returns the initial value of a required field. */
-export function blankOf(schema: Schema): unknown {
+export function createBlankValue(schema: Schema): unknown {
   if (schema.default !== undefined) return schema.default
   if ('const' in schema) return schema.const
   if (schema.isNullable) return null
-  if (schema.properties) return blankObjectOf(schema)
+  if (schema.properties) return createBlankObject(schema)
   return schema.type === 'boolean' ? false : schema.type === 'array' ? [] : undefined
 }
 
-export function blankObjectOf(schema: Schema): Record<string, unknown> {
-  const values = mapValues(propertiesOf(schema), (property, key) =>
-    schema.required?.includes(key) ? blankOf(property) : property.default,
+export function createBlankObject(schema: Schema): Record<string, unknown> {
+  const values = mapValues(getProperties(schema), (property, key) =>
+    schema.required?.includes(key) ? createBlankValue(property) : property.default,
   )
   return pickBy(values, (value) => value !== undefined)
 }
 
 /** Returns the initial value of a new form. */
-export const defaultsOf = (json: unknown): Record<string, unknown> => blankObjectOf(rootSchemaOf(json))
+export const createDefaults = (json: unknown): Record<string, unknown> =>
+  createBlankObject(parseRootSchema(json))
 
 /**
  * Whether a value belongs to a branch of a union. An object is matched by its constant properties or else by its
  * keys, and any other value by its type.
  */
-export function fits(schema: Schema, value: unknown): boolean {
+export function matchesBranch(schema: Schema, value: unknown): boolean {
   if ('const' in schema) return schema.const === value
   if (schema.enum) return schema.enum.includes(value)
   if (!schema.properties || !isPlainObject(value)) {
     const type = Array.isArray(value) ? 'array' : typeof value
     return value !== null && type === (schema.type === 'integer' ? 'number' : schema.type)
   }
-  const properties = propertiesOf(schema)
+  const properties = getProperties(schema)
   const tags = Object.entries(properties).filter(([, property]) => 'const' in property)
   return tags.length > 0
     ? tags.every(([key, tag]) => tag.const === value[key])

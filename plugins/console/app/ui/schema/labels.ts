@@ -1,6 +1,6 @@
 import { usePluginText } from '../../i18n/plugins.ts'
 import { defineTexts, useTexts } from '../../i18n/texts.ts'
-import { labelOf, propertiesOf, type Schema } from './json-schema.ts'
+import { humanize, getProperties, type Schema } from './json-schema.ts'
 
 const texts = defineTexts<Record<string, string> & Record<'variant' | 'value', string>>({
   en: {
@@ -30,19 +30,19 @@ const texts = defineTexts<Record<string, string> & Record<'variant' | 'value', s
 export function useLabels() {
   const t = useTexts(texts)
   const pluginText = usePluginText()
-  const property = (key: string, { title }: Schema) => pluginText(title ?? labelOf(key))
+  const property = (key: string, { title }: Schema) => pluginText(title ?? humanize(key))
   // An identifier such as `lowSec` is split into words. Any other value is shown as its author wrote it.
   const choice = (value: string) =>
-    pluginText(value) === value && /^[a-z]+([A-Z_][a-z]+)*$/.test(value) ? labelOf(value) : pluginText(value)
+    pluginText(value) === value && /^[a-z]+([A-Z_][a-z]+)*$/.test(value) ? humanize(value) : pluginText(value)
 
   function branch(schema: Schema): string {
     if (schema.title) return pluginText(schema.title)
-    const properties = Object.entries(propertiesOf(schema))
+    const properties = Object.entries(getProperties(schema))
     const tag = [schema, ...properties.map(([, each]) => each)].find((each) => 'const' in each)
     if (tag) return choice(String(tag.const))
     const parts = schema.enum?.map(String).map(choice) ?? properties.map(([key, each]) => property(key, each))
     return (
-      parts.join(', ') || (schema['x-ref'] ? labelOf(schema['x-ref']) : (t[String(schema.type)] ?? 'JSON'))
+      parts.join(', ') || (schema['x-ref'] ? humanize(schema['x-ref']) : (t[String(schema.type)] ?? 'JSON'))
     )
   }
 

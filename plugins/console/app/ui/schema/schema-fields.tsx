@@ -1,7 +1,7 @@
 import { omit } from 'es-toolkit'
 import { Plus, X } from 'lucide-react'
 import { useMemo, useState } from 'react'
-import type { NameSource } from '../../api/names.ts'
+import type { NameSource } from '../../api/name-sources.ts'
 import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { Button } from '../button.tsx'
@@ -11,12 +11,12 @@ import { texts } from '../texts.ts'
 import {
   asList,
   asRecord,
-  blankObjectOf,
-  blankOf,
-  fits,
-  propertiesOf,
-  rootSchemaOf,
-  schemaOf,
+  createBlankObject,
+  createBlankValue,
+  matchesBranch,
+  getProperties,
+  parseRootSchema,
+  normalizeSchema,
   type Schema,
 } from './json-schema.ts'
 import { useLabels } from './labels.ts'
@@ -44,7 +44,7 @@ interface Props {
 /** Renders a field for each property of a JSON Schema. Put it inside a `Form`. */
 export function SchemaFields({ schema: json, ...props }: Props) {
   const labels = useLabels()
-  const schema = useMemo(() => rootSchemaOf(json), [json])
+  const schema = useMemo(() => parseRootSchema(json), [json])
   if (!schema.anyOf) return <Properties {...props} schema={schema} />
   return (
     <UnionField
@@ -61,11 +61,11 @@ function Properties({ schema, name, value, onChange, sources, except }: Props & 
   const labels = useLabels()
   const values = asRecord(value)
 
-  return Object.entries(propertiesOf(schema)).map(([key, property]) => {
+  return Object.entries(getProperties(schema)).map(([key, property]) => {
     if (key === except || 'const' in property) return null
-    const mayBeLeftOut = !schema.required?.includes(key) && property.default === undefined
+    const isOmittable = !schema.required?.includes(key) && property.default === undefined
     // An empty field is sent as null if the property is nullable, and is either required or has a default.
-    const empty = property.isNullable && !mayBeLeftOut ? { ...values, [key]: null } : omit(values, [key])
+    const empty = property.isNullable && !isOmittable ? { ...values, [key]: null } : omit(values, [key])
     return (
       <AnyField
         key={key}
@@ -74,7 +74,7 @@ function Properties({ schema, name, value, onChange, sources, except }: Props & 
         name={`${name}.${key}`}
         label={labels.property(key, property)}
         hint={labels.hint(property)}
-        isOptional={(mayBeLeftOut || property.isNullable) && property.type !== 'boolean'}
+        isOptional={(isOmittable || property.isNullable) && property.type !== 'boolean'}
         value={values[key]}
         onChange={(next) => onChange(next === undefined ? empty : { ...values, [key]: next })}
       />
@@ -86,7 +86,7 @@ type AnyProps = FieldProps<unknown> & { readonly schema: Schema; readonly source
 
 function AnyField({ schema, sources, ...field }: AnyProps) {
   const labels = useLabels()
-  const items = schemaOf(schema.items)
+  const items = normalizeSchema(schema.items)
   const source = sources?.[schema['x-ref'] ?? items['x-ref'] ?? '']
   const { value, onChange } = field
   const list = asList(value === undefined ? schema.default : value)
@@ -127,7 +127,7 @@ function ObjectField({ schema, sources, ...field }: AnyProps) {
       name={`${field.name}:on`}
       label={field.label}
       value={value != null}
-      onChange={(isOn) => change(isOn ? blankObjectOf(schema) : undefined)}
+      onChange={(isOn) => change(isOn ? createBlankObject(schema) : undefined)}
     />
   )
   const isShown = !toggle || value != null
@@ -146,11 +146,13 @@ function ObjectField({ schema, sources, ...field }: AnyProps) {
 function UnionField({ schema, sources, ...field }: AnyProps) {
   const t = useTexts(texts)
   const labels = useLabels()
-  const branches = (schema.anyOf ?? []).map(schemaOf)
+  const branches = (schema.anyOf ?? []).map(normalizeSchema)
   const value = field.value === undefined ? schema.default : field.value
   // The selected branch is kept in state, because an empty value does not show which branch it belongs to.
-  const [chosen, setChosen] = useState(() => branches.findIndex((each) => fits(each, value)))
-  const branch = branches[chosen]
+  const [branchIndex, setBranchIndex] = useState(() =>
+    branches.findIndex((each) => matchesBranch(each, value)),
+  )
+  const branch = branches[branchIndex]
   const inner = { name: field.name, sources, value, onChange: field.onChange }
   return (
     <fieldset className="field-group nested">
@@ -162,20 +164,20 @@ function UnionField({ schema, sources, ...field }: AnyProps) {
         isOptional={field.isOptional}
         options={[
           { value: '-1', label: t.choose },
-          ...branches.map((each, at) => ({ value: String(at), label: labels.branch(each) })),
+          ...branches.map((each, index) => ({ value: String(index), label: labels.branch(each) })),
         ]}
-        value={String(chosen)}
-        onChange={(at) => {
-          const next = branches[Number(at)]
-          setChosen(Number(at))
-          field.onChange(next && blankOf(next))
+        value={String(branchIndex)}
+        onChange={(index) => {
+          const next = branches[Number(index)]
+          setBranchIndex(Number(index))
+          field.onChange(next && createBlankValue(next))
         }}
       />
       {branch?.properties ? (
-        <Properties key={chosen} {...inner} schema={branch} />
+        <Properties key={branchIndex} {...inner} schema={branch} />
       ) : (
         branch &&
-        !('const' in branch) && <AnyField key={chosen} {...inner} schema={branch} label={labels.value} />
+        !('const' in branch) && <AnyField key={branchIndex} {...inner} schema={branch} label={labels.value} />
       )}
     </fieldset>
   )
@@ -214,7 +216,7 @@ function ListField({
         </div>
       ))}
       <div>
-        <Button size="small" icon={Plus} onPress={() => change([...list, blankOf(schema)])}>
+        <Button size="small" icon={Plus} onPress={() => change([...list, createBlankValue(schema)])}>
           {t.add}
         </Button>
       </div>

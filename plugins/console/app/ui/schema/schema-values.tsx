@@ -1,10 +1,17 @@
 import { isEqual, isPlainObject } from 'es-toolkit'
 import { Fragment, useMemo } from 'react'
-import type { NameSource } from '../../api/names.ts'
+import type { NameSource } from '../../api/name-sources.ts'
 import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { useName } from '../name-picker.tsx'
-import { asRecord, fits, propertiesOf, rootSchemaOf, schemaOf, type Schema } from './json-schema.ts'
+import {
+  asRecord,
+  matchesBranch,
+  getProperties,
+  parseRootSchema,
+  normalizeSchema,
+  type Schema,
+} from './json-schema.ts'
 import { useLabels } from './labels.ts'
 
 interface Props {
@@ -18,22 +25,22 @@ interface Props {
  * omitted.
  */
 export function SchemaValues({ schema: json, ...props }: Props & { schema: unknown }) {
-  const schema = useMemo(() => rootSchemaOf(json), [json])
-  return <Entries {...props} schema={branchFor(schema, props.value)} />
+  const schema = useMemo(() => parseRootSchema(json), [json])
+  return <Entries {...props} schema={findBranch(schema, props.value)} />
 }
 
-const branchFor = (schema: Schema, value: unknown): Schema =>
-  schema.anyOf?.map(schemaOf).find((branch) => fits(branch, value)) ?? schema
+const findBranch = (schema: Schema, value: unknown): Schema =>
+  schema.anyOf?.map(normalizeSchema).find((branch) => matchesBranch(branch, value)) ?? schema
 
 function Entries({ schema, value, sources, except }: Props & { schema: Schema }) {
   const labels = useLabels()
-  const properties = propertiesOf(schema)
+  const properties = getProperties(schema)
   const values = asRecord(value)
   return [...new Set([...Object.keys(properties), ...Object.keys(values)])]
     .filter((key) => key !== except && values[key] != null && !isEqual(values[key], properties[key]?.default))
-    .map((key, at) => (
+    .map((key, index) => (
       <Fragment key={key}>
-        {at > 0 && ' · '}
+        {index > 0 && ' · '}
         {labels.property(key, properties[key] ?? {})}:{' '}
         <Value schema={properties[key] ?? {}} value={values[key]} sources={sources} />
       </Fragment>
@@ -45,7 +52,7 @@ const Name = ({ source, id }: { source: NameSource; id: string }) => <strong>{us
 function Value({ schema: given, value, sources }: Props & { schema: Schema }) {
   const t = useTexts(common)
   const labels = useLabels()
-  const schema = branchFor(given, value)
+  const schema = findBranch(given, value)
   if (isPlainObject(value))
     return (
       <>
@@ -54,10 +61,10 @@ function Value({ schema: given, value, sources }: Props & { schema: Schema }) {
     )
   if (Array.isArray(value)) {
     if (value.length === 0) return <strong>{t.none}</strong>
-    return value.map((item: unknown, at) => (
-      <Fragment key={at}>
-        {at > 0 && ', '}
-        <Value schema={schemaOf(schema.items)} value={item} sources={sources} />
+    return value.map((item: unknown, index) => (
+      <Fragment key={index}>
+        {index > 0 && ', '}
+        <Value schema={normalizeSchema(schema.items)} value={item} sources={sources} />
       </Fragment>
     ))
   }

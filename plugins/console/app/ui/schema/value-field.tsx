@@ -13,7 +13,7 @@ const INPUT_TYPES: Readonly<Record<string, 'email' | 'url' | 'date' | 'password'
   password: 'password',
 }
 
-const textOf = (value: unknown) =>
+const toText = (value: unknown) =>
   typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean' ? String(value) : ''
 
 /** The field for a single value. An empty field gives undefined, so that the schema's default applies. */
@@ -33,7 +33,7 @@ export function ValueField({ schema, ...field }: FieldProps<unknown> & { schema:
             ? [{ value: '', label: t.choose }, ...options]
             : options
         }
-        value={textOf(value === undefined ? schema.default : value)}
+        value={toText(value === undefined ? schema.default : value)}
         onChange={(chosen) => onChange(choices.find((choice) => String(choice) === chosen))}
       />
     )
@@ -54,13 +54,13 @@ export function ValueField({ schema, ...field }: FieldProps<unknown> & { schema:
   if (schema.type !== 'string') return <JsonField {...field} />
   if (schema.format === 'date-time') {
     // This input has no time zone, so we use UTC, which is also the time in EVE.
-    const at = new Date(textOf(value)).toJSON() ?? ''
+    const isoTime = new Date(toText(value)).toJSON() ?? ''
     return (
       <TextField
         {...field}
         label={`${field.label}, UTC`}
         type="datetime-local"
-        value={at.slice(0, 16)}
+        value={isoTime.slice(0, 16)}
         onChange={(text) => onChange(text ? `${text}:00Z` : undefined)}
       />
     )
@@ -70,8 +70,8 @@ export function ValueField({ schema, ...field }: FieldProps<unknown> & { schema:
     <TextField
       {...field}
       type={isSecret ? 'password' : INPUT_TYPES[schema.format ?? '']}
-      placeholder={textOf(schema.default)}
-      value={schema.format === 'date' ? textOf(value).slice(0, 10) : textOf(value)}
+      placeholder={toText(schema.default)}
+      value={schema.format === 'date' ? toText(value).slice(0, 10) : toText(value)}
       onChange={(text) => onChange(text || undefined)}
     />
   )

@@ -5,7 +5,7 @@ import { useTexts } from '../../../i18n/texts.ts'
 import { Dialog } from '../../../ui/dialog.tsx'
 import { SearchField } from '../../../ui/search-field.tsx'
 import { Segments } from '../../../ui/tabs.tsx'
-import { kindOf, type Catalogue, type Kind } from '../catalogue.ts'
+import { findKind, type Catalogue, type FilterKind } from '../catalogue.ts'
 import { texts } from './texts.ts'
 import type { Draft } from './use-draft.ts'
 
@@ -17,7 +17,13 @@ const Choice = ({ title, onPick, children }: { title: string; onPick: () => void
   </li>
 )
 
-export function KindList({ catalogue, onPick }: { catalogue: Catalogue; onPick: (kind: Kind) => void }) {
+export function KindList({
+  catalogue,
+  onPick,
+}: {
+  catalogue: Catalogue
+  onPick: (kind: FilterKind) => void
+}) {
   const pluginText = usePluginText()
   return (
     <ul className="filter-choices">
@@ -39,13 +45,13 @@ interface Props {
 }
 
 /** Lets the user add a new filter of any kind, or a stored filter. */
-export function AddDialog({ draft, excluded, onPick, onClose }: Props) {
+export function AddFilterDialog({ draft, excluded, onPick, onClose }: Props) {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const pluginText = usePluginText()
   const [source, setSource] = useState('new')
   const [search, setSearch] = useState('')
   const { catalogue } = draft
-  const offered = catalogue.filters.filter(
+  const matching = catalogue.filters.filter(
     ({ id, name }) => !excluded.includes(id) && name.toLowerCase().includes(search.trim().toLowerCase()),
   )
 
@@ -65,13 +71,13 @@ export function AddDialog({ draft, excluded, onPick, onClose }: Props) {
       </div>
       {source === 'new' ? (
         <KindList catalogue={catalogue} onPick={(kind) => onPick(draft.create(kind))} />
-      ) : offered.length === 0 ? (
+      ) : matching.length === 0 ? (
         <p className="muted">{t.nothingFound}</p>
       ) : (
         <ul className="filter-choices">
-          {offered.map((filter) => (
+          {matching.map((filter) => (
             <Choice key={filter.id} title={filter.name} onPick={() => onPick(filter.id)}>
-              {filter.unavailableReason ?? pluginText(kindOf(catalogue, filter)?.name ?? filter.kind)}
+              {filter.unavailableReason ?? pluginText(findKind(catalogue, filter)?.name ?? filter.kind)}
             </Choice>
           ))}
         </ul>

@@ -5,35 +5,35 @@ import { useTexts } from '../../../i18n/texts.ts'
 import { ActionButton } from '../../../ui/action-button.tsx'
 import { Form } from '../../../ui/form.tsx'
 import { Notice } from '../../../ui/notice.tsx'
-import { previewOf, SaveRules, type Edit, type Preview, type Saved } from './operations.ts'
+import { loadPreview, SaveRules, type RuleEdit, type Preview, type SavedRules } from './operations.ts'
 import { PreviewDialog } from './preview-dialog.tsx'
 import { texts } from './texts.ts'
 import type { Draft } from './use-draft.ts'
 
 interface Props {
   readonly draft: Draft
-  readonly smartGroup?: Edit['smartGroup']
+  readonly smartGroup?: RuleEdit['smartGroup']
   /** Returns the path of the page to open after saving. */
-  readonly leadsTo: (saved: Saved) => string
+  readonly getSavedPath: (saved: SavedRules) => string
   readonly children: ReactNode
 }
 
 /** The form for a draft. The user can save only from the preview, and exactly the previewed edit is saved. */
-export function Editor({ draft, smartGroup, leadsTo, children }: Props) {
+export function RuleEditor({ draft, smartGroup, getSavedPath, children }: Props) {
   const t = useTexts(texts)
   const [, navigate] = useLocation()
-  const [shown, setShown] = useState<{ edit: Edit; preview: Preview }>()
+  const [previewed, setPreviewed] = useState<{ edit: RuleEdit; preview: Preview }>()
 
   async function preview() {
     const edit = { smartGroup, filters: draft.drafts }
     if (!smartGroup && !draft.isDirty) throw new ApiError([{ code: 'unchanged', message: t.unchanged }])
-    setShown({ edit, preview: await previewOf(edit) })
+    setPreviewed({ edit, preview: await loadPreview(edit) })
   }
 
-  async function save(input: Edit) {
+  async function save(input: RuleEdit) {
     const { saved } = await mutate(SaveRules, { input })
     draft.discard()
-    if (saved) navigate(leadsTo(saved))
+    if (saved) navigate(getSavedPath(saved))
   }
 
   const discard = draft.isDirty && (
@@ -50,11 +50,15 @@ export function Editor({ draft, smartGroup, leadsTo, children }: Props) {
   return (
     <div className="rule-editor stack">
       {draft.wasRestored && <Notice title={t.restored}>{t.restoredHint}</Notice>}
-      <Form key={draft.generation} submit={t.preview} onSubmit={preview} actions={discard}>
+      <Form key={draft.generation} submitLabel={t.preview} onSubmit={preview} actions={discard}>
         {children}
       </Form>
-      {shown && (
-        <PreviewDialog {...shown} onSave={() => save(shown.edit)} onClose={() => setShown(undefined)} />
+      {previewed && (
+        <PreviewDialog
+          {...previewed}
+          onSave={() => save(previewed.edit)}
+          onClose={() => setPreviewed(undefined)}
+        />
       )}
     </div>
   )

@@ -2,9 +2,9 @@ import { common } from '../../../i18n/common.ts'
 import { usePluginText } from '../../../i18n/plugins.ts'
 import { useTexts } from '../../../i18n/texts.ts'
 import { NumberField, SelectField, TextField } from '../../../ui/fields.tsx'
-import { defaultsOf } from '../../../ui/schema/json-schema.ts'
+import { createDefaults } from '../../../ui/schema/json-schema.ts'
 import { SchemaFields } from '../../../ui/schema/schema-fields.tsx'
-import { filterOf, kindOf, SOURCES, termsKeyOf } from '../catalogue.ts'
+import { findFilter, findKind, FILTER_NAME_SOURCES, findTermsKey } from '../catalogue.ts'
 import type { FilterValues } from './draft.ts'
 import { texts } from './texts.ts'
 import type { Draft } from './use-draft.ts'
@@ -25,8 +25,8 @@ export function FilterFields({ draft, id, filter, isTerm }: Props) {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const pluginText = usePluginText()
   const { catalogue } = draft
-  const kind = kindOf(catalogue, filter)
-  const stored = filterOf(catalogue, id)
+  const kind = findKind(catalogue, filter)
+  const stored = findFilter(catalogue, id)
   const field = <Name extends keyof FilterValues>(name: Name) => ({
     name: `filters.${id}.${name}`,
     value: filter[name],
@@ -36,7 +36,7 @@ export function FilterFields({ draft, id, filter, isTerm }: Props) {
   return (
     <div className="filter-fields">
       <TextField {...field('name')} label={t.name} hint={t.nameHint} />
-      {stored && !kindOf(catalogue, stored) && (
+      {stored && !findKind(catalogue, stored) && (
         <SelectField
           {...field('kind')}
           label={t.replaceKind}
@@ -46,8 +46,8 @@ export function FilterFields({ draft, id, filter, isTerm }: Props) {
             ...catalogue.filterKinds.map((each) => ({ value: each.id, label: pluginText(each.name) })),
           ]}
           onChange={(next) => {
-            const schema = kindOf(catalogue, { kind: next })?.configSchema
-            draft.setFilter(id, { kind: next, config: schema ? defaultsOf(schema) : stored.config })
+            const schema = findKind(catalogue, { kind: next })?.configSchema
+            draft.setFilter(id, { kind: next, config: schema ? createDefaults(schema) : stored.config })
           }}
         />
       )}
@@ -56,8 +56,8 @@ export function FilterFields({ draft, id, filter, isTerm }: Props) {
           key={kind.id}
           {...field('config')}
           schema={kind.configSchema}
-          sources={SOURCES}
-          except={termsKeyOf(kind)}
+          sources={FILTER_NAME_SOURCES}
+          except={findTermsKey(kind)}
         />
       )}
       {!isTerm && (

@@ -7,16 +7,16 @@ import { Button } from '../../../ui/button.tsx'
 import { useFieldError } from '../../../ui/form.tsx'
 import { Notice } from '../../../ui/notice.tsx'
 import { asRecord } from '../../../ui/schema/json-schema.ts'
-import { filterOf, kindOf, termsKeyOf, termsOf } from '../catalogue.ts'
-import { KindBadge, Links, Settings, Trouble } from '../parts.tsx'
-import { DEPTH_SHOWN } from '../tree.tsx'
-import { AddDialog } from './add-dialog.tsx'
+import { findFilter, findKind, findTermsKey, getTermIds } from '../catalogue.ts'
+import { KindBadge, LinkList, FilterSettings, FilterFaultNotice } from '../summary.tsx'
+import { MAX_DEPTH_SHOWN } from '../tree.tsx'
+import { AddFilterDialog } from './add-dialog.tsx'
 import { isNew } from './draft.ts'
 import { FilterFields } from './fields.tsx'
 import { texts } from './texts.ts'
 import type { Draft } from './use-draft.ts'
 
-interface Place {
+interface TreePosition {
   readonly draft: Draft
   /** The ids of the enclosing filters, outermost first. */
   readonly path: readonly string[]
@@ -24,7 +24,7 @@ interface Place {
   readonly groupId?: string | undefined
 }
 
-interface ListProps extends Place {
+interface ListProps extends TreePosition {
   /** The name of the form field whose errors the list shows. */
   readonly name: string
   readonly ids: readonly string[]
@@ -32,13 +32,13 @@ interface ListProps extends Place {
 }
 
 /** Lists a group's filters or an expression's terms, with a button that adds a filter. */
-export function FilterNodes({ name, ids, onChange, ...place }: ListProps) {
+export function FilterNodes({ name, ids, onChange, ...position }: ListProps) {
   const t = useTexts(texts)
   const { error, clear } = useFieldError(name)
   const [isAdding, setAdding] = useState(false)
   const [added, setAdded] = useState<string>()
   const footer = useRef<HTMLDivElement>(null)
-  const parent = place.draft.filter(place.path.at(-1) ?? '0')
+  const parent = position.draft.filter(position.path.at(-1) ?? '0')
   function change(next: string[]) {
     clear()
     onChange(next)
@@ -49,7 +49,7 @@ export function FilterNodes({ name, ids, onChange, ...place }: ListProps) {
       {ids.map((id) => (
         <FilterNode
           key={id}
-          {...place}
+          {...position}
           id={id}
           startsOpen={isNew(id)}
           takesFocus={id === added}
@@ -59,16 +59,16 @@ export function FilterNodes({ name, ids, onChange, ...place }: ListProps) {
           }}
         />
       ))}
-      <Problem text={error && (ids.length === 0 ? t.needsTerm : error)} />
+      <InlineError text={error && (ids.length === 0 ? t.needsTerm : error)} />
       <div ref={footer}>
         <Button size="small" icon={Plus} onPress={() => setAdding(true)}>
           {parent ? t.addTo(parent.name) : t.addFilter}
         </Button>
       </div>
       {isAdding && (
-        <AddDialog
-          draft={place.draft}
-          excluded={[...ids, ...place.path]}
+        <AddFilterDialog
+          draft={position.draft}
+          excluded={[...ids, ...position.path]}
           onClose={() => setAdding(false)}
           onPick={(id) => {
             change([...ids, id])
@@ -85,7 +85,7 @@ export function FilterNodes({ name, ids, onChange, ...place }: ListProps) {
  * Shows an error that belongs to no input. Like an invalid field, it takes the focus, which also scrolls it into
  * view.
  */
-function Problem({ text }: { text: string | undefined }) {
+function InlineError({ text }: { text: string | undefined }) {
   const element = useRef<HTMLParagraphElement>(null)
   useEffect(() => {
     if (text) element.current?.focus()
@@ -99,16 +99,16 @@ function Problem({ text }: { text: string | undefined }) {
   )
 }
 
-interface NodeProps extends Place {
+interface NodeProps extends TreePosition {
   readonly id: string
   readonly startsOpen: boolean
   readonly takesFocus?: boolean
   readonly onRemove?: () => void
 }
 
-export function FilterNode({ id, startsOpen, takesFocus, onRemove, ...place }: NodeProps) {
+export function FilterNode({ id, startsOpen, takesFocus, onRemove, ...position }: NodeProps) {
   const t = { ...useTexts(common), ...useTexts(texts) }
-  const { draft, path, groupId } = place
+  const { draft, path, groupId } = position
   const { catalogue } = draft
   const [isOpen, setOpen] = useState(startsOpen)
   const { error } = useFieldError(`filters.${id}`)
@@ -120,9 +120,9 @@ export function FilterNode({ id, startsOpen, takesFocus, onRemove, ...place }: N
   const filter = draft.filter(id)
   const name = filter?.name ?? t.deletedFilter
   const isChanged = draft.drafts.some((each) => each.id === id)
-  const others = filterOf(catalogue, id)?.smartGroups.filter((group) => group.id !== groupId) ?? []
-  const termsKey = filter && termsKeyOf(kindOf(catalogue, filter))
-  const showsTerms = (isOpen || path.length < DEPTH_SHOWN) && !path.includes(id)
+  const otherGroups = findFilter(catalogue, id)?.smartGroups.filter((group) => group.id !== groupId) ?? []
+  const termsKey = filter && findTermsKey(findKind(catalogue, filter))
+  const showsTerms = (isOpen || path.length < MAX_DEPTH_SHOWN) && !path.includes(id)
   return (
     <fieldset ref={node} className="filter-node" aria-label={name} data-field={`filters.${id}`}>
       <div className="filter-head">
@@ -141,26 +141,26 @@ export function FilterNode({ id, startsOpen, takesFocus, onRemove, ...place }: N
             {filter && <KindBadge catalogue={catalogue} filter={filter} />}
             {(isNew(id) || isChanged) && <Badge tone="accent">{isChanged ? t.changed : t.isNew}</Badge>}
           </div>
-          {filter && !isOpen && <Settings catalogue={catalogue} filter={filter} />}
+          {filter && !isOpen && <FilterSettings catalogue={catalogue} filter={filter} />}
         </div>
         {onRemove && (
           <Button variant="quiet" size="small" icon={X} aria-label={t.removeNamed(name)} onPress={onRemove} />
         )}
       </div>
-      {!isChanged && <Trouble catalogue={catalogue} id={id} />}
-      <Problem text={error} />
-      {(isOpen || isChanged) && others.length > 0 && (
+      {!isChanged && <FilterFaultNotice catalogue={catalogue} id={id} />}
+      <InlineError text={error} />
+      {(isOpen || isChanged) && otherGroups.length > 0 && (
         <Notice>
-          {t.sharedWith} <Links to="/admin/smart-groups" items={others} />
+          {t.sharedWith} <LinkList to="/admin/smart-groups" items={otherGroups} />
         </Notice>
       )}
       {filter && isOpen && <FilterFields draft={draft} id={id} filter={filter} isTerm={path.length > 0} />}
       {filter && termsKey && showsTerms && (
         <FilterNodes
-          {...place}
+          {...position}
           path={[...path, id]}
           name={`filters.${id}.config.${termsKey}`}
-          ids={termsOf(catalogue, filter)}
+          ids={getTermIds(catalogue, filter)}
           onChange={(terms) =>
             draft.setFilter(id, { config: { ...asRecord(filter.config), [termsKey]: terms } })
           }

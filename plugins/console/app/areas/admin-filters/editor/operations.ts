@@ -66,8 +66,8 @@ export const SaveRules = graphql(
   [ProblemFields],
 )
 
-export type Edit = VariablesOf<typeof SaveRules>['input']
-export type Saved = NonNullable<ResultOf<typeof SaveRules>['saveRules']['saved']>
+export type RuleEdit = VariablesOf<typeof SaveRules>['input']
+export type SavedRules = NonNullable<ResultOf<typeof SaveRules>['saveRules']['saved']>
 export type Preview = ResultOf<typeof PreviewRules>['preview']
 export type Effect = NonNullable<VariablesOf<typeof PreviewRules>['effect']>
 
@@ -75,20 +75,20 @@ export type Effect = NonNullable<VariablesOf<typeof PreviewRules>['effect']>
  * Loads the preview of an edit, or throws the edit's errors. Each error names its filter by id or key, because the
  * filter's position may change while the error is shown.
  */
-export async function previewOf(
-  edit: Edit,
+export async function loadPreview(
+  edit: RuleEdit,
   page?: { effect: Effect | null; after: string | null },
 ): Promise<Preview> {
   const { preview } = await request(PreviewRules, { ...edit, ...page })
   if (preview.errors.length === 0) return preview
-  const named = (text: string) =>
-    text.replace(/^filters\.(\d+)/, (_path, at: string) => {
-      const draft = edit.filters?.[Number(at)]
+  const replaceIndexWithId = (text: string) =>
+    text.replace(/^filters\.(\d+)/, (_path, index: string) => {
+      const draft = edit.filters?.[Number(index)]
       return `filters.${draft?.id ?? draft?.key}`
     })
   throw new ApiError(
     preview.errors.map(({ field, code, message }) => ({
-      field: field && named(field),
+      field: field && replaceIndexWithId(field),
       // These are the schema validator's messages for a field that was left empty.
       code: /received (undefined|null)$|to have >=1 items$/.test(message) ? 'blank' : code,
       message: message.replace(/^[\w.]+: /, ''),

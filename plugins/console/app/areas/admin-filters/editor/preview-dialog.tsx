@@ -13,8 +13,8 @@ import { Row, Rows } from '../../../ui/rows.tsx'
 import { Table } from '../../../ui/table.tsx'
 import { Segments } from '../../../ui/tabs.tsx'
 import { texts as uiTexts } from '../../../ui/texts.ts'
-import { Moment } from '../../../ui/time.tsx'
-import { previewOf, type Edit, type Effect, type Preview } from './operations.ts'
+import { DateTime } from '../../../ui/time.tsx'
+import { loadPreview, type RuleEdit, type Effect, type Preview } from './operations.ts'
 import { texts } from './texts.ts'
 
 const EFFECTS = [
@@ -24,7 +24,7 @@ const EFFECTS = [
 ] as const
 
 interface Props {
-  readonly edit: Edit
+  readonly edit: RuleEdit
   /** The first page of the preview. */
   readonly preview: Preview
 }
@@ -40,8 +40,8 @@ export function PreviewDialog({
     <FormDialog
       title={t.previewTitle}
       size="wide"
-      submit={t.save}
-      done={t.saved}
+      submitLabel={t.save}
+      successMessage={t.saved}
       isDestructive={groups.some(({ leaving }) => leaving > 0)}
       onSubmit={onSave}
       onClose={onClose}
@@ -78,7 +78,7 @@ export function PreviewDialog({
               ]}
             />
           </div>
-          <Changes {...props} />
+          <PreviewChanges {...props} />
         </>
       ) : (
         <Notice tone="success" title={t.noEffect}>
@@ -89,17 +89,17 @@ export function PreviewDialog({
   )
 }
 
-function Changes({ edit, preview }: Props) {
+function PreviewChanges({ edit, preview }: Props) {
   const t = { ...useTexts(uiTexts), ...useTexts(texts) }
-  const [{ effect, trail }, setPage] = useState<{ effect: Effect | null; trail: string[] }>({
+  const [{ effect, cursors }, setPage] = useState<{ effect: Effect | null; cursors: string[] }>({
     effect: null,
-    trail: [],
+    cursors: [],
   })
-  const after = trail.at(-1) ?? null
+  const after = cursors.at(-1) ?? null
   // The server evaluates every user for each page, so pages are never reloaded while they are shown.
   const query = useQuery({
     queryKey: ['preview', edit, effect, after],
-    queryFn: () => (effect || after ? previewOf(edit, { effect, after }) : preview),
+    queryFn: () => (effect || after ? loadPreview(edit, { effect, after }) : preview),
     placeholderData: keepPreviousData,
     staleTime: 'static',
     gcTime: 0,
@@ -114,7 +114,7 @@ function Changes({ edit, preview }: Props) {
           <Segments
             label={t.whom}
             value={effect ?? ''}
-            onChange={(next) => setPage({ effect: next || null, trail: [] })}
+            onChange={(next) => setPage({ effect: next || null, cursors: [] })}
             options={[
               { value: '' as const, label: t.everyone },
               ...occurring.map((each) => ({ value: each.effect, label: t.counts[each.effect] })),
@@ -151,7 +151,7 @@ function Changes({ edit, preview }: Props) {
                       {change.reason}
                       {change.graceEndsAt && (
                         <p>
-                          {t.until} <Moment at={change.graceEndsAt} />
+                          {t.until} <DateTime at={change.graceEndsAt} />
                         </p>
                       )}
                     </Row>
@@ -164,7 +164,7 @@ function Changes({ edit, preview }: Props) {
                   <Button
                     size="small"
                     isDisabled={!after}
-                    onPress={() => setPage({ effect, trail: trail.slice(0, -1) })}
+                    onPress={() => setPage({ effect, cursors: cursors.slice(0, -1) })}
                   >
                     {t.previous}
                   </Button>
@@ -172,7 +172,9 @@ function Changes({ edit, preview }: Props) {
                     size="small"
                     isDisabled={!changes.pageInfo.hasNextPage}
                     isPending={query.isPlaceholderData}
-                    onPress={() => setPage({ effect, trail: [...trail, changes.pageInfo.endCursor ?? ''] })}
+                    onPress={() =>
+                      setPage({ effect, cursors: [...cursors, changes.pageInfo.endCursor ?? ''] })
+                    }
                   >
                     {t.next}
                   </Button>

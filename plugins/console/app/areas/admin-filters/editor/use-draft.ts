@@ -1,24 +1,25 @@
 import { attempt } from 'es-toolkit'
 import { useEffect, useState } from 'react'
 import { useLocation } from 'wouter'
-import { forget, recall, remember } from '../../../browser/storage.ts'
+import { removeStored, readStored, writeStored } from '../../../browser/storage.ts'
 import { usePluginText } from '../../../i18n/plugins.ts'
 import { useViewer } from '../../../shell/session.ts'
-import { defaultsOf } from '../../../ui/schema/json-schema.ts'
-import type { Catalogue, Kind } from '../catalogue.ts'
-import { differences, editedFilter, filterDrafts, type FilterEdits, type FilterValues } from './draft.ts'
+import { pickChanged } from '../../../ui/form.tsx'
+import { createDefaults } from '../../../ui/schema/json-schema.ts'
+import type { Catalogue, FilterKind } from '../catalogue.ts'
+import { getEditedFilter, buildFilterDrafts, type FilterEdits, type FilterValues } from './draft.ts'
 
 interface Rule {
   /** The outermost filters, by id or key. */
   readonly roots: string[]
 }
 
-interface State<Values> {
+interface DraftState<Values> {
   readonly values: Partial<Values>
   readonly filters: FilterEdits
 }
 
-const UNTOUCHED = { values: {}, filters: {} }
+const EMPTY_STATE = { values: {}, filters: {} }
 
 export type Draft = Omit<ReturnType<typeof useDraft<Rule>>, 'set'>
 
@@ -31,19 +32,19 @@ export function useDraft<Values extends Rule>(catalogue: Catalogue, stored: Valu
   const pluginText = usePluginText()
   const storageKey = `draft.${useViewer().id}.${path}` as const
   const [restored, setRestored] = useState(
-    () => attempt((): State<Values> | null => JSON.parse(recall(storageKey) ?? 'null'))[1],
+    () => attempt((): DraftState<Values> | null => JSON.parse(readStored(storageKey) ?? 'null'))[1],
   )
-  const [state, setState] = useState<State<Values>>({ ...UNTOUCHED, ...restored })
+  const [state, setState] = useState<DraftState<Values>>({ ...EMPTY_STATE, ...restored })
   // Fields have state of their own, so this counter is used as a key that remounts them after a discard.
   const [generation, setGeneration] = useState(0)
 
   const values = { ...stored, ...state.values }
-  const changes = differences(stored, state.values)
-  const drafts = filterDrafts(catalogue, state.filters, values.roots)
+  const changes = pickChanged(stored, state.values)
+  const drafts = buildFilterDrafts(catalogue, state.filters, values.roots)
   const isDirty = Object.keys(changes).length + drafts.length > 0
   useEffect(() => {
-    if (isDirty) remember(storageKey, JSON.stringify(state))
-    else forget(storageKey)
+    if (isDirty) writeStored(storageKey, JSON.stringify(state))
+    else removeStored(storageKey)
   }, [storageKey, state, isDirty])
 
   const set = (edit: Partial<Values>) => setState((old) => ({ ...old, values: { ...old.values, ...edit } }))
@@ -60,16 +61,20 @@ export function useDraft<Values extends Rule>(catalogue: Catalogue, stored: Valu
     set,
     setFilter,
     wasRestored: isDirty && restored !== null,
-    filter: (id: string) => editedFilter(catalogue, state.filters, id),
+    filter: (id: string) => getEditedFilter(catalogue, state.filters, id),
     /** Creates a new filter and returns its key. The caller must add the key to the rule. */
-    create(kind: Kind): string {
+    create(kind: FilterKind): string {
       const key = `new${Object.keys(state.filters).length}`
-      setFilter(key, { kind: kind.id, name: pluginText(kind.name), config: defaultsOf(kind.configSchema) })
+      setFilter(key, {
+        kind: kind.id,
+        name: pluginText(kind.name),
+        config: createDefaults(kind.configSchema),
+      })
       return key
     },
     discard() {
-      forget(storageKey)
-      setState(UNTOUCHED)
+      removeStored(storageKey)
+      setState(EMPTY_STATE)
       setRestored(null)
       setGeneration(generation + 1)
     },

@@ -11,8 +11,8 @@ import { Segments } from '../../../ui/tabs.tsx'
 import { useUrlState } from '../../../ui/url-state.ts'
 import type { TabProps } from '../access.ts'
 import { downloadCsv } from './csv.ts'
-import { Details } from './details.tsx'
-import { Grid } from './grid.tsx'
+import { AuditDetailsDialog } from './details.tsx'
+import { AuditGrid } from './grid.tsx'
 import { useAuditRows, type AuditRow } from './rows.ts'
 import { texts } from './texts.ts'
 
@@ -30,13 +30,13 @@ const VIEWS = [
 
 export function Audit({ id, name, access }: TabProps) {
   const t = { ...useTexts(common), ...useTexts(texts) }
-  const [whom, setWhom] = useUrlState('of')
-  const [only, setOnly] = useUrlState('only')
+  const [audienceParam, setAudienceParam] = useUrlState('of')
+  const [viewParam, setViewParam] = useUrlState('only')
   const [search, setSearch] = useUrlState('search')
   const [opened, setOpened] = useState<AuditRow>()
-  const audiences = AUDIENCES.filter(({ of }) => of !== 'EVERYONE' || access.auditsEveryone)
-  const audience = audiences.find(({ value }) => value === whom) ?? AUDIENCES[0]
-  const { value: view, outcome } = VIEWS.find(({ value }) => value === only) ?? VIEWS[0]
+  const audiences = AUDIENCES.filter(({ of }) => of !== 'EVERYONE' || access.canAuditEveryone)
+  const audience = audiences.find(({ value }) => value === audienceParam) ?? AUDIENCES[0]
+  const { value: view, outcome } = VIEWS.find(({ value }) => value === viewParam) ?? VIEWS[0]
   const { query, rows, columns, total, isComplete } = useAuditRows({
     id,
     of: audience.of,
@@ -50,13 +50,13 @@ export function Audit({ id, name, access }: TabProps) {
         <Segments
           label={t.whom}
           value={audience.value}
-          onChange={setWhom}
+          onChange={setAudienceParam}
           options={audiences.map(({ value, of }) => ({ value, label: t.audiences[of] }))}
         />
         <Segments
           label={t.show}
           value={view}
-          onChange={setOnly}
+          onChange={setViewParam}
           options={VIEWS.map(({ value }) => ({ value, label: t.views[value || 'all'] }))}
         />
         <SearchField label={t.search} value={search} onChange={setSearch} />
@@ -95,14 +95,14 @@ export function Audit({ id, name, access }: TabProps) {
         <Loaded query={query}>
           {() =>
             rows.length > 0 ? (
-              <Grid columns={columns} rows={rows} total={total} onOpen={setOpened} />
+              <AuditGrid columns={columns} rows={rows} total={total} onOpen={setOpened} />
             ) : (
               <Empty title={search ? t.nothingFound : t.nobody[view || 'all']} />
             )
           }
         </Loaded>
       </Card>
-      {opened && <Details row={opened} onClose={() => setOpened(undefined)} />}
+      {opened && <AuditDetailsDialog row={opened} onClose={() => setOpened(undefined)} />}
     </>
   )
 }

@@ -1,16 +1,16 @@
-import { resultIn, type AuditRow, type Column } from './rows.ts'
+import { findResult, type AuditRow, type AuditColumn } from './rows.ts'
 
 /**
  * A cell that starts like a formula gets an apostrophe, so that spreadsheets do not run it. Every cell is quoted,
  * because some spreadsheets split at ";".
  */
-function cellOf(given: string): string {
-  const text = given.replaceAll(/\p{Cc}+/gu, ' ').trim()
+function escapeCell(value: string): string {
+  const text = value.replaceAll(/\p{Cc}+/gu, ' ').trim()
   return `"${/^[=+\-@＝＋－＠]/.test(text) ? "'" : ''}${text.replaceAll('"', '""')}"`
 }
 
 /** The columns match `muster audit --format csv`, so that the same spreadsheet can read both files. */
-function csvOf(columns: readonly Column[], rows: readonly AuditRow[]): string {
+function toCsv(columns: readonly AuditColumn[], rows: readonly AuditRow[]): string {
   const lines = [
     ['username', 'member', 'outcome', 'barrier', ...columns.flatMap(({ name }) => [name, `${name}: why`])],
     ...rows.map((row) => [
@@ -19,16 +19,16 @@ function csvOf(columns: readonly Column[], rows: readonly AuditRow[]): string {
       row.outcome,
       row.barrier ?? '',
       ...columns
-        .map((column) => resultIn(row, column))
+        .map((column) => findResult(row, column))
         .flatMap((result) => [result?.outcome ?? '', result?.message ?? '']),
     ]),
   ]
   // The byte-order mark tells Excel that this is UTF-8.
-  return `\uFEFF${lines.map((cells) => `${cells.map(cellOf).join(',')}\r\n`).join('')}`
+  return `\uFEFF${lines.map((cells) => `${cells.map(escapeCell).join(',')}\r\n`).join('')}`
 }
 
-export function downloadCsv(name: string, columns: readonly Column[], rows: readonly AuditRow[]): void {
-  const href = URL.createObjectURL(new Blob([csvOf(columns, rows)], { type: 'text/csv' }))
+export function downloadCsv(name: string, columns: readonly AuditColumn[], rows: readonly AuditRow[]): void {
+  const href = URL.createObjectURL(new Blob([toCsv(columns, rows)], { type: 'text/csv' }))
   Object.assign(document.createElement('a'), { href, download: `${name}.csv` }).click()
   // Some browsers read the blob only after the click has been handled.
   setTimeout(() => URL.revokeObjectURL(href), 60_000)

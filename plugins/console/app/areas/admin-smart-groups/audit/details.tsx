@@ -59,13 +59,13 @@ function Parts({ parts }: { parts: readonly Part[] }) {
   )
 }
 
-function Explained(variables: { userId: string; filterId: string }) {
+function FilterExplanation(variables: { userId: string; filterId: string }) {
   const query = useQuery(Explanation, variables)
   return <Loaded query={query}>{({ user }) => user && <Parts parts={[user.filterAudit]} />}</Loaded>
 }
 
 /** Shows the full filter messages for one user, including the results of the terms of expressions. */
-export function Details({
+export function AuditDetailsDialog({
   row: { user, barrier, filters },
   onClose,
 }: {
@@ -78,7 +78,7 @@ export function Details({
     <Dialog title={user.username} onClose={onClose}>
       {barrier && <Notice tone="danger">{barrier}</Notice>}
       {filters.map(({ filter }) => (
-        <Explained key={filter.id} userId={user.id} filterId={filter.id} />
+        <FilterExplanation key={filter.id} userId={user.id} filterId={filter.id} />
       ))}
       {can(...SEE_COMMUNITY) && <LinkButton href={`/admin/users/${user.id}`}>{t.userPage}</LinkButton>}
     </Dialog>

@@ -2,12 +2,12 @@ import { memo, type ReactNode } from 'react'
 import { usePluginText } from '../../../i18n/plugins.ts'
 import { useTexts } from '../../../i18n/texts.ts'
 import { OutcomeIcon, type Outcome } from '../../../ui/outcome.tsx'
-import { resultIn, type AuditRow, type Column } from './rows.ts'
+import { findResult, type AuditRow, type AuditColumn } from './rows.ts'
 import { texts } from './texts.ts'
 import { ROW_HEIGHT, useGrid } from './use-grid.ts'
 
 interface Props {
-  readonly columns: readonly Column[]
+  readonly columns: readonly AuditColumn[]
   readonly rows: readonly AuditRow[]
   /** The number of rows, including the rows that are still loading. */
   readonly total: number
@@ -15,10 +15,10 @@ interface Props {
 }
 
 /** A grid with a row for each user and a column for each filter. Only the rows near the visible area are rendered. */
-export function Grid({ columns, rows, total, onOpen }: Props) {
+export function AuditGrid({ columns, rows, total, onOpen }: Props) {
   const t = useTexts(texts)
   const headers = [t.user, t.result, ...columns.map(({ name }) => name)]
-  const { drawn, active, setActive, container } = useGrid(rows.length, headers.length)
+  const { renderedRows, active, setActive, container } = useGrid(rows.length, headers.length)
   const gridTemplateColumns = `var(--first) 10rem ${'minmax(11rem, 1fr) '.repeat(columns.length)}`
 
   return (
@@ -41,21 +41,21 @@ export function Grid({ columns, rows, total, onOpen }: Props) {
         }}
       >
         <div role="row" aria-rowindex={1} style={{ height: ROW_HEIGHT }}>
-          {headers.map((header, at) => (
-            <div key={at} role="columnheader" title={header}>
+          {headers.map((header, index) => (
+            <div key={index} role="columnheader" title={header}>
               <span>{header}</span>
             </div>
           ))}
         </div>
-        {drawn.map(
-          (at) =>
-            rows[at] && (
+        {renderedRows.map(
+          (index) =>
+            rows[index] && (
               <GridRow
-                key={rows[at].user.id}
-                at={at}
-                row={rows[at]}
+                key={rows[index].user.id}
+                index={index}
+                row={rows[index]}
                 columns={columns}
-                activeColumn={at === active.row ? active.column : undefined}
+                activeColumn={index === active.row ? active.column : undefined}
                 onFocus={setActive}
                 onOpen={onOpen}
               />
@@ -67,13 +67,13 @@ export function Grid({ columns, rows, total, onOpen }: Props) {
 }
 
 interface RowProps extends Pick<Props, 'columns' | 'onOpen'> {
-  readonly at: number
+  readonly index: number
   readonly row: AuditRow
   readonly activeColumn: number | undefined
   readonly onFocus: (cell: { row: number; column: number }) => void
 }
 
-const GridRow = memo(function GridRow({ at, row, columns, activeColumn, onFocus, onOpen }: RowProps) {
+const GridRow = memo(function GridRow({ index, row, columns, activeColumn, onFocus, onOpen }: RowProps) {
   const t = useTexts(texts)
   const pluginText = usePluginText()
   const cell = (column: number, content: ReactNode, outcome?: Outcome) => (
@@ -83,7 +83,7 @@ const GridRow = memo(function GridRow({ at, row, columns, activeColumn, onFocus,
       role={column === 0 ? 'rowheader' : 'gridcell'}
       tabIndex={column === activeColumn ? 0 : -1}
       data-outcome={outcome}
-      onFocus={() => onFocus({ row: at, column })}
+      onFocus={() => onFocus({ row: index, column })}
       onClick={() => onOpen(row)}
       onKeyDown={(event) => {
         if (event.key !== 'Enter' && event.key !== ' ') return
@@ -97,7 +97,7 @@ const GridRow = memo(function GridRow({ at, row, columns, activeColumn, onFocus,
   )
 
   return (
-    <div role="row" aria-rowindex={at + 2} style={{ top: (at + 1) * ROW_HEIGHT, height: ROW_HEIGHT }}>
+    <div role="row" aria-rowindex={index + 2} style={{ top: (index + 1) * ROW_HEIGHT, height: ROW_HEIGHT }}>
       {cell(
         0,
         <>
@@ -106,9 +106,9 @@ const GridRow = memo(function GridRow({ at, row, columns, activeColumn, onFocus,
         </>,
       )}
       {cell(1, row.barrier ?? t.outcomes[row.outcome], row.outcome)}
-      {columns.map((column, place) => {
-        const result = resultIn(row, column)
-        return cell(place + 2, result && pluginText(result.message), result?.outcome)
+      {columns.map((column, columnIndex) => {
+        const result = findResult(row, column)
+        return cell(columnIndex + 2, result && pluginText(result.message), result?.outcome)
       })}
     </div>
   )

@@ -1,11 +1,11 @@
 import { useInfiniteQuery } from '@tanstack/react-query'
 import { useEffect, useMemo } from 'react'
 import { graphql, type ResultOf, type VariablesOf } from '../../../api/graphql.ts'
-import { keyOf } from '../../../api/query.ts'
+import { getQueryKey } from '../../../api/query.ts'
 import { hasCode, request } from '../../../api/request.ts'
 
 /** The largest page size that the server allows, unless the operator has lowered the limit. */
-const LARGE_PAGE = 1000
+const MAX_PAGE_SIZE = 1000
 
 const AuditPage = graphql(`
   query AuditPage(
@@ -51,21 +51,23 @@ const AuditPage = graphql(`
 
 type Group = NonNullable<ResultOf<typeof AuditPage>['smartGroup']>
 export type AuditRow = Group['audit']['nodes'][number]
-export type Column = NonNullable<Group['filters']>[number]
-export type Scope = Pick<VariablesOf<typeof AuditPage>, 'id' | 'of' | 'search' | 'outcomes'>
+export type AuditColumn = NonNullable<Group['filters']>[number]
+type AuditVariables = Pick<VariablesOf<typeof AuditPage>, 'id' | 'of' | 'search' | 'outcomes'>
 
 /** Finds the result by filter id and not by position, because the group's filters can change between two pages. */
-export const resultIn = (row: AuditRow, { id }: Column) => row.filters.find(({ filter }) => filter.id === id)
+export const findResult = (row: AuditRow, { id }: AuditColumn) =>
+  row.filters.find(({ filter }) => filter.id === id)
 
 /** Loads all rows of an audit. A short first page appears quickly, and the other pages load in the background. */
-export function useAuditRows(scope: Scope) {
+export function useAuditRows(variables: AuditVariables) {
   const query = useInfiniteQuery({
-    queryKey: [...keyOf(AuditPage), scope],
+    queryKey: [...getQueryKey(AuditPage), variables],
     initialPageParam: '',
     async queryFn({ pageParam: after, signal }) {
-      const ask = (first?: number) => request(AuditPage, { ...scope, after, first, isFirst: !after }, signal)
-      const { smartGroup } = await ask(after ? LARGE_PAGE : undefined).catch((error: unknown) =>
-        hasCode(error, 'invalid_page_size') ? ask() : Promise.reject(error),
+      const loadPage = (first?: number) =>
+        request(AuditPage, { ...variables, after, first, isFirst: !after }, signal)
+      const { smartGroup } = await loadPage(after ? MAX_PAGE_SIZE : undefined).catch((error: unknown) =>
+        hasCode(error, 'invalid_page_size') ? loadPage() : Promise.reject(error),
       )
       return smartGroup
     },

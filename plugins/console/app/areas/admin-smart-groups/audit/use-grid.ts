@@ -5,7 +5,7 @@ import { useLayoutEffect, useRef, useState, type KeyboardEvent, type UIEvent } f
 export const ROW_HEIGHT = 60
 
 /** This is more rows than fit into the grid at its maximum height, so there are spare rows above and below. */
-const ROWS_DRAWN = 28
+const RENDERED_ROW_COUNT = 28
 const ROWS_ABOVE = 6
 
 interface Cell {
@@ -16,18 +16,18 @@ interface Cell {
 /** Tracks which rows of a grid to render and which cell has the focus. The keys follow the ARIA grid pattern. */
 export function useGrid(rowCount: number, columnCount: number) {
   const ref = useRef<HTMLDivElement>(null)
-  const [top, setTop] = useState(0)
+  const [topRow, setTopRow] = useState(0)
   const [wanted, setActive] = useState<Cell>({ row: 0, column: 0 })
-  const isSteered = useRef(false)
-  const inside = ({ row, column }: Cell) => ({
+  const wasMovedByKeyboard = useRef(false)
+  const clampCell = ({ row, column }: Cell) => ({
     row: clamp(row, 0, rowCount - 1),
     column: clamp(column, 0, columnCount - 1),
   })
-  const active = inside(wanted)
+  const active = clampCell(wanted)
 
   useLayoutEffect(() => {
-    if (!isSteered.current) return
-    isSteered.current = false
+    if (!wasMovedByKeyboard.current) return
+    wasMovedByKeyboard.current = false
     const cell = ref.current?.querySelector<HTMLElement>('[tabindex="0"]')
     cell?.focus({ preventScroll: true })
     cell?.scrollIntoView({ block: 'nearest', inline: 'nearest' })
@@ -50,15 +50,15 @@ export function useGrid(rowCount: number, columnCount: number) {
     const move = moves[event.key]
     if (!move || event.altKey) return
     event.preventDefault()
-    isSteered.current = true
-    setActive(inside({ ...active, ...move }))
+    wasMovedByKeyboard.current = true
+    setActive(clampCell({ ...active, ...move }))
   }
 
-  const from = clamp(top - ROWS_ABOVE, 0, Math.max(0, rowCount - 1))
+  const from = clamp(topRow - ROWS_ABOVE, 0, Math.max(0, rowCount - 1))
   // The active row is rendered even when it is scrolled out of view, because it would otherwise lose the focus.
-  const drawn = [...new Set([...range(from, Math.min(rowCount, from + ROWS_DRAWN)), active.row])].toSorted(
-    (a, b) => a - b,
-  )
-  const onScroll = ({ currentTarget }: UIEvent) => setTop(Math.floor(currentTarget.scrollTop / ROW_HEIGHT))
-  return { drawn, active, setActive, container: { ref, onScroll, onKeyDown } }
+  const renderedRows = [
+    ...new Set([...range(from, Math.min(rowCount, from + RENDERED_ROW_COUNT)), active.row]),
+  ].toSorted((a, b) => a - b)
+  const onScroll = ({ currentTarget }: UIEvent) => setTopRow(Math.floor(currentTarget.scrollTop / ROW_HEIGHT))
+  return { renderedRows, active, setActive, container: { ref, onScroll, onKeyDown } }
 }

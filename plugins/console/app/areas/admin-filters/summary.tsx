@@ -6,7 +6,7 @@ import { Badge } from '../../ui/badge.tsx'
 import { Notice } from '../../ui/notice.tsx'
 import { SchemaValues } from '../../ui/schema/schema-values.tsx'
 import { RelativeTime } from '../../ui/time.tsx'
-import { filterOf, kindOf, SOURCES, termsKeyOf, type Catalogue } from './catalogue.ts'
+import { findFilter, findKind, FILTER_NAME_SOURCES, findTermsKey, type Catalogue } from './catalogue.ts'
 import { texts } from './texts.ts'
 
 interface Props {
@@ -17,7 +17,7 @@ interface Props {
 export function KindBadge({ catalogue, filter }: Props) {
   const t = useTexts(texts)
   const pluginText = usePluginText()
-  const kind = kindOf(catalogue, filter)
+  const kind = findKind(catalogue, filter)
   return kind ? (
     <Badge>{pluginText(kind.name)}</Badge>
   ) : (
@@ -26,24 +26,24 @@ export function KindBadge({ catalogue, filter }: Props) {
 }
 
 /** Shows a filter's settings on one line. Set `withTerms` to name its terms too, where they are not shown as a tree. */
-export function Settings({ catalogue, filter, withTerms }: Props & { withTerms?: boolean }) {
-  const kind = kindOf(catalogue, filter)
+export function FilterSettings({ catalogue, filter, withTerms }: Props & { withTerms?: boolean }) {
+  const kind = findKind(catalogue, filter)
   return (
     <p className="filter-settings muted small">
       <SchemaValues
         schema={kind?.configSchema}
         value={filter.config}
-        sources={SOURCES}
-        except={withTerms ? undefined : termsKeyOf(kind)}
+        sources={FILTER_NAME_SOURCES}
+        except={withTerms ? undefined : findTermsKey(kind)}
       />
     </p>
   )
 }
 
 /** Explains why a stored filter is unavailable or failing. It renders nothing for a filter that works. */
-export function Trouble({ catalogue, id }: { catalogue: Catalogue; id: string }) {
+export function FilterFaultNotice({ catalogue, id }: { catalogue: Catalogue; id: string }) {
   const t = useTexts(texts)
-  const reason = filterOf(catalogue, id)?.unavailableReason
+  const reason = findFilter(catalogue, id)?.unavailableReason
   const fault = catalogue.filterFaults.find(({ filter }) => filter.id === id)
   if (!reason && !fault) return null
   return (
@@ -61,10 +61,10 @@ export function Trouble({ catalogue, id }: { catalogue: Catalogue; id: string })
   )
 }
 
-export const Links = ({ to, items }: { to: string; items: readonly { id: string; name: string }[] }) =>
-  items.map(({ id, name }, at) => (
+export const LinkList = ({ to, items }: { to: string; items: readonly { id: string; name: string }[] }) =>
+  items.map(({ id, name }, index) => (
     <Fragment key={id}>
-      {at > 0 && ', '}
+      {index > 0 && ', '}
       <Link href={`${to}/${id}`}>{name}</Link>
     </Fragment>
   ))

@@ -27,10 +27,10 @@ const Holds = graphql(`
  * Shows a notice for each open hold on a state. It covers all states, because editing one state can move the users
  * of another.
  */
-export function Brake() {
+export function StateHoldNotices() {
   const t = useTexts(texts)
-  const decides = useViewer().can('states.manage')
-  const { data } = useQuery(Holds, {}, { enabled: decides })
+  const canDecide = useViewer().can('states.manage')
+  const { data } = useQuery(Holds, {}, { enabled: canDecide })
   return data?.holds.nodes.map(
     ({ id, state, removals }) =>
       state && (

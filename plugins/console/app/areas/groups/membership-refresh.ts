@@ -1,9 +1,9 @@
 import type { DocumentNode } from '@0no-co/graphql.web'
 import { graphql } from '../../api/graphql.ts'
-import { useSubscription } from '../../api/live.tsx'
+import { useSubscription } from '../../api/subscriptions.tsx'
 import { Session, useViewer } from '../../shell/session.ts'
 
-const Moves = graphql(`
+const MembershipChanged = graphql(`
   subscription OwnMoves($after: String) {
     membershipChanged(after: $after) {
       cursor
@@ -18,7 +18,7 @@ const Moves = graphql(`
  * Reloads a query and the viewer's permissions when the viewer joins or leaves a group. This needs its own
  * subscription, because not every membership change sends a notification.
  */
-export function useOwnMoves(query: DocumentNode): void {
+export function useOwnMembershipRefresh(query: DocumentNode): void {
   const { id } = useViewer()
-  useSubscription(Moves, { when: ({ user }) => user.id === id, refresh: [query, Session] })
+  useSubscription(MembershipChanged, { when: ({ user }) => user.id === id, refresh: [query, Session] })
 }

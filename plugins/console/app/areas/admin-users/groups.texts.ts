@@ -1,6 +1,6 @@
 import { defineTexts } from '../../i18n/texts.ts'
 
-export const whyTexts = defineTexts({
+export const texts = defineTexts({
   en: {
     why: 'Why are they in a group, or not?',
     whyHint: 'Choose any group. Its requirements are checked as you look.',

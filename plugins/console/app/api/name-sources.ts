@@ -106,7 +106,7 @@ const Organizations = graphql(`
 
 const EVE_ID = /^[1-9]\d{5,15}$/
 
-const organizations = (kind: 'CORPORATION' | 'ALLIANCE' | 'FACTION'): NameSource => ({
+const createOrganizationSource = (kind: 'CORPORATION' | 'ALLIANCE' | 'FACTION'): NameSource => ({
   key: kind,
   async search(search) {
     const filter = EVE_ID.test(search) ? { ids: [search] } : { search }
@@ -115,7 +115,7 @@ const organizations = (kind: 'CORPORATION' | 'ALLIANCE' | 'FACTION'): NameSource
   find: async (id) => (await request(Organizations, { kind, ids: [id] })).organizations.nodes[0],
 })
 
-export const NAMES = {
+export const NAME_SOURCES = {
   user: {
     key: 'user',
     search: async (search) => (await request(Users, { search })).users.nodes,
@@ -144,16 +144,16 @@ export const NAMES = {
       ),
     find: async (id) => (await request(Services, {})).services.find((service) => service.id === id),
   },
-  corporation: organizations('CORPORATION'),
-  alliance: organizations('ALLIANCE'),
-  faction: organizations('FACTION'),
+  corporation: createOrganizationSource('CORPORATION'),
+  alliance: createOrganizationSource('ALLIANCE'),
+  faction: createOrganizationSource('FACTION'),
 } satisfies Record<string, NameSource>
 
 /**
  * Also offers any EVE id that is typed, because a rule or a state may name something that Muster does not know yet,
  * such as an enemy alliance.
  */
-export const orById = (source: NameSource): NameSource => ({
+export const allowAnyEveId = (source: NameSource): NameSource => ({
   ...source,
   key: `${source.key} or id`,
   search: async (text) =>

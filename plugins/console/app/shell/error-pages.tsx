@@ -6,7 +6,7 @@ import { Empty } from '../ui/empty.tsx'
 import { PageHeader } from '../ui/page-header.tsx'
 import { texts } from './texts.ts'
 
-function DeadEnd(props: { title: string; hint: string; icon: LucideIcon; action?: ReactNode }) {
+function ErrorPage(props: { title: string; hint: string; icon: LucideIcon; action?: ReactNode }) {
   const t = useTexts(texts)
   return (
     <>
@@ -25,25 +25,25 @@ function DeadEnd(props: { title: string; hint: string; icon: LucideIcon; action?
 /** The page for a path or an id that does not exist. */
 export function NotFound() {
   const t = useTexts(texts)
-  return <DeadEnd title={t.notFound} hint={t.notFoundHint} icon={Compass} />
+  return <ErrorPage title={t.notFound} hint={t.notFoundHint} icon={Compass} />
 }
 
 export function Forbidden() {
   const t = useTexts(texts)
-  return <DeadEnd title={t.forbidden} hint={t.forbiddenHint} icon={Lock} />
+  return <ErrorPage title={t.forbidden} hint={t.forbiddenHint} icon={Lock} />
 }
 
 function Crashed() {
   const t = useTexts(texts)
   const reload = <Button onPress={() => location.reload()}>{t.reload}</Button>
-  return <DeadEnd title={t.crashed} hint={t.crashedHint} icon={TriangleAlert} action={reload} />
+  return <ErrorPage title={t.crashed} hint={t.crashedHint} icon={TriangleAlert} action={reload} />
 }
 
 /**
  * Keeps the menu on the screen when a page throws, or when the page's script is missing because the server was
  * upgraded.
  */
-export class CrashBoundary extends Component<{ children: ReactNode }, { hasCrashed: boolean }> {
+export class ErrorBoundary extends Component<{ children: ReactNode }, { hasCrashed: boolean }> {
   override state = { hasCrashed: false }
 
   static getDerivedStateFromError = () => ({ hasCrashed: true })

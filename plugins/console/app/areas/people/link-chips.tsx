@@ -1,9 +1,9 @@
 import { Boxes, Flag } from 'lucide-react'
 import { Link } from 'wouter'
-import type { Named } from '../../api/names.ts'
+import type { Named } from '../../api/name-sources.ts'
 
 /** Links to the pages of groups or states. Put the links inside an element with the class `chips`. */
-export const Links = ({ to, items }: { to: 'groups' | 'states'; items: readonly Named[] }) =>
+export const LinkChips = ({ to, items }: { to: 'groups' | 'states'; items: readonly Named[] }) =>
   items.map(({ id, name }) => (
     <Link key={id} className="chip" href={`/admin/${to}/${id}`}>
       {to === 'groups' ? <Boxes /> : <Flag />}

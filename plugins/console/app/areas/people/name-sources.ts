@@ -1,9 +1,9 @@
 import { graphql } from '../../api/graphql.ts'
-import { NAMES, type NameSource } from '../../api/names.ts'
+import { NAME_SOURCES, type NameSource } from '../../api/name-sources.ts'
 import { ApiError, hasCode, request } from '../../api/request.ts'
 import { SEE_COMMUNITY, type Viewer } from '../../shell/session.ts'
 
-const Overseen = graphql(`
+const OverseenGroups = graphql(`
   query OverseenGroupNames($search: String) {
     groups(search: $search, overseenOnly: true, first: 50) {
       nodes {
@@ -13,7 +13,7 @@ const Overseen = graphql(`
     }
   }
 `)
-const Exactly = graphql(`
+const UserByExactName = graphql(`
   query UserByExactName($username: String) {
     user(username: $username) {
       id
@@ -23,18 +23,18 @@ const Exactly = graphql(`
 `)
 
 export const OVERSEEN_GROUPS: NameSource = {
-  ...NAMES.group,
+  ...NAME_SOURCES.group,
   key: 'overseen group',
-  search: async (search) => (await request(Overseen, { search })).groups.nodes,
+  search: async (search) => (await request(OverseenGroups, { search })).groups.nodes,
 }
 
 /** A viewer who may not list users can still look up a member of their groups by the exact username. */
 const KNOWN_USERS: NameSource = {
-  ...NAMES.user,
+  ...NAME_SOURCES.user,
   key: 'known user',
   async search(username) {
     try {
-      const { user } = username ? await request(Exactly, { username }) : { user: null }
+      const { user } = username ? await request(UserByExactName, { username }) : { user: null }
       return user ? [user] : []
     } catch (error) {
       if (hasCode(error, 'forbidden')) return []
@@ -43,10 +43,11 @@ const KNOWN_USERS: NameSource = {
   },
 }
 
-export const groupsFor = ({ can }: Viewer): NameSource =>
-  can(...SEE_COMMUNITY) ? NAMES.group : OVERSEEN_GROUPS
+export const getGroupSource = ({ can }: Viewer): NameSource =>
+  can(...SEE_COMMUNITY) ? NAME_SOURCES.group : OVERSEEN_GROUPS
 
-export const usersFor = ({ can }: Viewer): NameSource => (can(...SEE_COMMUNITY) ? NAMES.user : KNOWN_USERS)
+export const getUserSource = ({ can }: Viewer): NameSource =>
+  can(...SEE_COMMUNITY) ? NAME_SOURCES.user : KNOWN_USERS
 
 const Characters = graphql(`
   query PeopleCharacterNames($search: String) {
@@ -77,7 +78,7 @@ export const CHARACTERS: NameSource = {
  * Returns the id from a required picker. If nothing is picked, it throws an error that the form shows at that
  * field.
  */
-export function chosen(id: string | null, field: string): string {
+export function requirePicked(id: string | null, field: string): string {
   if (id === null) throw new ApiError([{ field, code: 'blank', message: '' }])
   return id
 }

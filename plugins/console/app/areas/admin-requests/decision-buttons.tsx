@@ -45,8 +45,8 @@ function RejectDialog({ id, username, onClose }: Props & { onClose: () => void }
   return (
     <FormDialog
       title={t.rejectTitle(username)}
-      submit={t.reject}
-      done={t.rejected}
+      submitLabel={t.reject}
+      successMessage={t.rejected}
       isDestructive
       onClose={onClose}
       onSubmit={() => mutate(Reject, { input: { id, ...values } })}
@@ -56,7 +56,7 @@ function RejectDialog({ id, username, onClose }: Props & { onClose: () => void }
   )
 }
 
-export function Decide({ id, username }: Props) {
+export function RequestDecisionButtons({ id, username }: Props) {
   const t = useTexts(texts)
   return (
     <>
@@ -65,7 +65,7 @@ export function Decide({ id, username }: Props) {
         variant="primary"
         icon={Check}
         aria-label={`${t.approve}: ${username}`}
-        done={t.approved}
+        successMessage={t.approved}
         action={() => mutate(Approve, { input: { id } })}
       >
         {t.approve}

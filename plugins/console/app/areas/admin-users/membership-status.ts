@@ -16,17 +16,17 @@ interface Standing {
   readonly gracePeriods: readonly object[] | null
 }
 
-function ofMember({ smartGroup }: Group, { requirements, gracePeriods }: Standing) {
-  const some = (wanted: string) => requirements?.some(({ outcome }) => outcome === wanted)
+function getMemberStatus({ smartGroup }: Group, { requirements, gracePeriods }: Standing) {
+  const hasOutcome = (wanted: string) => requirements?.some(({ outcome }) => outcome === wanted)
   if (!requirements) return 'memberUntold'
   if (requirements.length === 0) return smartGroup ? 'memberUnchecked' : 'memberByHand'
-  if (some('FAIL') && smartGroup?.checkOnlyOnJoin) return 'memberCheckedOnce'
+  if (hasOutcome('FAIL') && smartGroup?.checkOnlyOnJoin) return 'memberCheckedOnce'
   if (gracePeriods?.length) return 'memberInGrace'
-  if (some('FAIL')) return 'memberFailing'
-  return some('UNKNOWN') ? 'memberUnknown' : 'memberPassing'
+  if (hasOutcome('FAIL')) return 'memberFailing'
+  return hasOutcome('UNKNOWN') ? 'memberUnknown' : 'memberPassing'
 }
 
-function ofOutsider(
+function getNonMemberStatus(
   { smartGroup, isInternal, isOpen }: Group,
   { obstacles, requirements, request }: Standing,
 ) {
@@ -42,7 +42,7 @@ function ofOutsider(
 }
 
 /** Returns the status that best explains why a user is in a group or not. */
-export const verdictOf = (group: Group, standing: Standing) =>
-  standing.isMember ? ofMember(group, standing) : ofOutsider(group, standing)
+export const getMembershipStatus = (group: Group, standing: Standing) =>
+  standing.isMember ? getMemberStatus(group, standing) : getNonMemberStatus(group, standing)
 
-export type Verdict = ReturnType<typeof verdictOf>
+export type MembershipStatus = ReturnType<typeof getMembershipStatus>

@@ -7,11 +7,11 @@ import { Empty } from '../../ui/empty.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { Row, Rows } from '../../ui/rows.tsx'
 import { RelativeTime } from '../../ui/time.tsx'
-import { useMoves, type Queries } from '../people/live.ts'
+import { useMembershipRefresh, type Queries } from '../people/membership-refresh.ts'
 import { UserLink } from '../people/person.tsx'
 import { texts } from './texts.ts'
 
-const LatestMoves = graphql(`
+const LatestChanges = graphql(`
   query LatestMoves($groupId: ID) {
     membershipChanges(groupId: $groupId, first: 8) {
       nodes {
@@ -38,10 +38,10 @@ interface Props {
 }
 
 /** Shows the latest joins and leaves as they happen. */
-export function MoveFeed({ groupId, refresh }: Props) {
+export function MembershipFeed({ groupId, refresh }: Props) {
   const t = useTexts(texts)
-  const query = useQuery(LatestMoves, { groupId })
-  useMoves([LatestMoves, ...refresh])
+  const query = useQuery(LatestChanges, { groupId })
+  useMembershipRefresh([LatestChanges, ...refresh])
 
   return (
     <Card flush title={t.latest} description={t.latestHint}>
@@ -54,7 +54,7 @@ export function MoveFeed({ groupId, refresh }: Props) {
               {nodes.map(({ id, createdAt, joined, reason, user, group }) => (
                 <Row
                   key={id}
-                  lead={
+                  leading={
                     <span className="icon-tile" data-tone={joined ? 'success' : 'danger'}>
                       {joined ? <UserPlus /> : <UserMinus />}
                     </span>

@@ -1,7 +1,7 @@
 import { useEffect, type ReactNode } from 'react'
 import { Link } from 'wouter'
 import { useTexts } from '../../i18n/texts.ts'
-import { useLoginError, useNext } from '../../shell/next.ts'
+import { useLoginError, useNextUrl } from '../../shell/next-url.ts'
 import { LinkButton } from '../../ui/button.tsx'
 import { Loading } from '../../ui/loaded.tsx'
 import { Notice } from '../../ui/notice.tsx'
@@ -9,19 +9,19 @@ import { PageHeader } from '../../ui/page-header.tsx'
 import { texts } from './texts.ts'
 
 /** Returns a function that adds the current `next` parameter to a path. */
-export function useOnward(): (path: string) => string {
-  const next = useNext()
+export function usePathWithNext(): (path: string) => string {
+  const next = useNextUrl()
   return (path) => (next ? `${path}?${new URLSearchParams({ next })}` : path)
 }
 
-export function Leave({ to }: { to: string }) {
+export function DocumentRedirect({ to }: { to: string }) {
   useEffect(() => location.replace(to), [to])
   return <Loading />
 }
 
 /** Redirects to the operator's custom page, and passes on the parameters of the current URL. */
-export function OwnPage({ url }: { url: string }) {
-  const next = useNext()
+export function CustomPageRedirect({ url }: { url: string }) {
+  const next = useNextUrl()
   const error = useLoginError()
   const target = new URL(url, location.origin)
   for (const [name, value] of new URLSearchParams(location.search)) target.searchParams.set(name, value)
@@ -29,20 +29,20 @@ export function OwnPage({ url }: { url: string }) {
   if (next) target.searchParams.set('next', next)
   else target.searchParams.delete('next')
   if (error) target.searchParams.set('error', error)
-  return <Leave to={target.href} />
+  return <DocumentRedirect to={target.href} />
 }
 
 export function BackToLogin() {
   const t = useTexts(texts)
   return (
-    <Link href={useOnward()('/login')} className="small">
+    <Link href={usePathWithNext()('/login')} className="small">
       {t.backToLogin}
     </Link>
   )
 }
 
 /** Replaces a form after it has been submitted successfully. */
-export function Done({
+export function SuccessPage({
   title,
   action,
   children,
@@ -52,7 +52,7 @@ export function Done({
   children: ReactNode
 }) {
   const t = useTexts(texts)
-  const login = useOnward()('/login')
+  const login = usePathWithNext()('/login')
   useEffect(() => document.getElementById('main')?.focus(), [])
   return (
     <>

@@ -5,7 +5,7 @@ import { useUrlState } from '../ui/url-state.ts'
  * Loads another document. The promise never resolves, so the button that called this stays busy until the page
  * unloads.
  */
-export function leaveFor(url: string): Promise<never> {
+export function loadDocument(url: string): Promise<never> {
   location.assign(url)
   return new Promise(() => {
     // The back button may restore this document from the browser's cache, with the button still busy.
@@ -13,15 +13,15 @@ export function leaveFor(url: string): Promise<never> {
   })
 }
 
-function useNextUrl(): URL | undefined {
+function useParsedNextUrl(): URL | undefined {
   const [next] = useUrlState('next')
   const url = next ? URL.parse(next, location.origin) : null
   return url?.href.startsWith(`${location.origin}/`) ? url : undefined
 }
 
 /** Returns the URL in the `next` parameter, if it is on this site. */
-export function useNext(): string | undefined {
-  const url = useNextUrl()
+export function useNextUrl(): string | undefined {
+  const url = useParsedNextUrl()
   url?.searchParams.delete('error')
   return url?.href
 }
@@ -31,9 +31,9 @@ export function useNext(): string | undefined {
  * parameter. That page then redirects to the login page, so the code can also be inside `next`.
  */
 export function useLoginError(): string | null | undefined {
-  const [own] = useUrlState('error')
-  const carried = useNextUrl()?.searchParams.get('error')
-  return own || carried
+  const [direct] = useUrlState('error')
+  const fromNext = useParsedNextUrl()?.searchParams.get('error')
+  return direct || fromNext
 }
 
 /**
@@ -41,7 +41,7 @@ export function useLoginError(): string | null | undefined {
  * plugin's page, so it is loaded as a new document.
  */
 export function useReturnWhen(isMet: boolean): boolean {
-  const next = useNext()
+  const next = useNextUrl()
   useEffect(() => {
     if (next && isMet) location.replace(next)
   }, [next, isMet])

@@ -10,15 +10,15 @@ import { LinkButton } from '../../ui/button.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { Notice } from '../../ui/notice.tsx'
 import { FilterResults } from '../../ui/outcome.tsx'
-import { Moment, RelativeTime } from '../../ui/time.tsx'
-import { Decide } from '../admin-requests/decide.tsx'
-import { addsMembers, oversees } from '../people/access.ts'
+import { DateTime, RelativeTime } from '../../ui/time.tsx'
+import { RequestDecisionButtons } from '../admin-requests/decision-buttons.tsx'
+import { canAddMembers, canOverseeGroup } from '../people/access.ts'
 import { AddMember, RemoveMemberButton } from '../people/membership.tsx'
 import type { PersonData } from '../people/person.tsx'
-import { verdictOf, type Verdict } from './verdict.ts'
-import { whyTexts } from './why.texts.ts'
+import { texts } from './groups.texts.ts'
+import { getMembershipStatus, type MembershipStatus } from './membership-status.ts'
 
-export const Standing = graphql(`
+export const UserStanding = graphql(`
   query UserStanding($userId: ID, $groupId: ID!) {
     group(id: $groupId) {
       id
@@ -62,7 +62,7 @@ export const Standing = graphql(`
   }
 `)
 
-const TONES: Partial<Record<Verdict, 'success' | 'warning' | 'danger'>> = {
+const TONES: Partial<Record<MembershipStatus, 'success' | 'warning' | 'danger'>> = {
   memberByHand: 'success',
   memberPassing: 'success',
   memberUntold: 'success',
@@ -77,36 +77,36 @@ const TONES: Partial<Record<Verdict, 'success' | 'warning' | 'danger'>> = {
 }
 
 /** Explains why a user is in a group or not, and offers the actions that can change that. */
-export function Why({ user, groupId }: { user: PersonData; groupId: string }) {
-  const t = useTexts(whyTexts)
+export function MembershipExplanation({ user, groupId }: { user: PersonData; groupId: string }) {
+  const t = useTexts(texts)
   const problemText = useProblemText()
   const viewer = useViewer()
-  const query = useQuery(Standing, { userId: user.id, groupId })
+  const query = useQuery(UserStanding, { userId: user.id, groupId })
   return (
     <Loaded query={query}>
       {({ group, user: found }) => {
         const standing = found?.standingIn
         if (!group || !standing) return <Notice tone="warning">{t.noSuchGroup}</Notice>
         const { isMember, request, obstacles, requirements, gracePeriods } = standing
-        const verdict = verdictOf(group, standing)
-        const needsPermission = !group.isPublic && (verdict === 'notAsked' || verdict === 'notJoined')
-        const wouldReturn = group.smartGroup?.isAuto && verdict === 'memberPassing'
-        const decides = oversees(viewer, group)
+        const status = getMembershipStatus(group, standing)
+        const needsPermission = !group.isPublic && (status === 'notAsked' || status === 'notJoined')
+        const wouldReturn = group.smartGroup?.isAuto && status === 'memberPassing'
+        const canDecide = canOverseeGroup(viewer, group)
         return (
           <>
             <Notice
               role="status"
-              tone={TONES[verdict]}
+              tone={TONES[status]}
               title={(isMember ? t.isIn : t.isNotIn)(user.username, group.name)}
             >
-              <p>{verdict === 'barred' ? obstacles.map(problemText).join(' ') : t.verdicts[verdict]}</p>
+              <p>{status === 'barred' ? obstacles.map(problemText).join(' ') : t.verdicts[status]}</p>
               {needsPermission && (
                 <p>{t.needsPermission(group.smartGroup ? 'smart_groups.request' : 'groups.request')}</p>
               )}
             </Notice>
             {gracePeriods?.map(({ filter, expiresAt }) => (
               <Notice key={filter.id} tone="warning" icon={Hourglass} title={t.graceFor(filter.name)}>
-                {t.until} <Moment at={expiresAt} /> (<RelativeTime at={expiresAt} />)
+                {t.until} <DateTime at={expiresAt} /> (<RelativeTime at={expiresAt} />)
               </Notice>
             ))}
             {requirements && requirements.length > 0 && (
@@ -121,19 +121,19 @@ export function Why({ user, groupId }: { user: PersonData; groupId: string }) {
                   {request.kind === 'JOIN' ? t.askedToJoin : t.askedToLeave}{' '}
                   <RelativeTime at={request.createdAt} />
                 </span>
-                {decides && (
+                {canDecide && (
                   <div className="row">
-                    <Decide id={request.id} username={user.username} />
+                    <RequestDecisionButtons id={request.id} username={user.username} />
                   </div>
                 )}
               </div>
             )}
             <div className="row">
-              {isMember && decides && !wouldReturn && <RemoveMemberButton group={group} user={user} />}
-              {!isMember && !request && obstacles.length === 0 && addsMembers(viewer, group) && (
+              {isMember && canDecide && !wouldReturn && <RemoveMemberButton group={group} user={user} />}
+              {!isMember && !request && obstacles.length === 0 && canAddMembers(viewer, group) && (
                 <ActionButton
                   size="small"
-                  done={t.added}
+                  successMessage={t.added}
                   action={() => mutate(AddMember, { input: { groupId, userId: user.id } })}
                 >
                   {t.add}

@@ -7,12 +7,12 @@ import { Empty } from '../../ui/empty.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { Pagination, usePaging } from '../../ui/pagination.tsx'
 import { Table } from '../../ui/table.tsx'
-import { Moment, RelativeTime } from '../../ui/time.tsx'
+import { DateTime, RelativeTime } from '../../ui/time.tsx'
 import { UserLink } from '../people/person.tsx'
 import type { TabProps } from './access.ts'
 import { texts } from './texts.ts'
 
-const GroupGraces = graphql(`
+const GroupGracePeriods = graphql(`
   query SmartGroupGraces($id: ID!, $first: Int, $after: String) {
     smartGroup(id: $id) {
       gracePeriods(first: $first, after: $after) {
@@ -37,10 +37,10 @@ const GroupGraces = graphql(`
   }
 `)
 
-export function Graces({ id }: TabProps) {
+export function GracePeriods({ id }: TabProps) {
   const t = useTexts(texts)
   const paging = usePaging()
-  const query = useQuery(GroupGraces, { id, ...paging }, { keepPrevious: true })
+  const query = useQuery(GroupGracePeriods, { id, ...paging }, { keepPrevious: true })
   return (
     <Card flush title={t.graces} description={t.gracesHint}>
       <Loaded query={query}>
@@ -61,7 +61,7 @@ export function Graces({ id }: TabProps) {
                       <>
                         <RelativeTime at={expiresAt} />
                         <p className="muted small">
-                          <Moment at={expiresAt} />
+                          <DateTime at={expiresAt} />
                         </p>
                       </>
                     ),

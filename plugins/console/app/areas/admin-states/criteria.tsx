@@ -1,9 +1,9 @@
 import { graphql, type ResultOf } from '../../api/graphql.ts'
-import { NAMES, orById, type NameSource } from '../../api/names.ts'
+import { NAME_SOURCES, allowAnyEveId, type NameSource } from '../../api/name-sources.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { SEE_USERS, useViewer } from '../../shell/session.ts'
 import { useName } from '../../ui/name-picker.tsx'
-import { CHARACTERS } from '../people/sources.ts'
+import { CHARACTERS } from '../people/name-sources.ts'
 import { texts } from './texts.ts'
 
 export const StateFields = graphql(`
@@ -23,17 +23,17 @@ export const StateFields = graphql(`
 
 export type State = ResultOf<typeof StateFields>
 
-export const LISTS = ['allianceIds', 'corporationIds', 'factionIds', 'characterIds'] as const
+export const ID_LISTS = ['allianceIds', 'corporationIds', 'factionIds', 'characterIds'] as const
 
-const NOTHING: NameSource = { key: 'nothing', search: async () => [], find: async () => null }
+const EMPTY_SOURCE: NameSource = { key: 'nothing', search: async () => [], find: async () => null }
 
-export function useSources() {
-  const seesCharacters = useViewer().can(...SEE_USERS, 'characters.manage')
+export function useStateNameSources() {
+  const canSeeCharacters = useViewer().can(...SEE_USERS, 'characters.manage')
   return {
-    allianceIds: orById(NAMES.alliance),
-    corporationIds: orById(NAMES.corporation),
-    factionIds: orById(NAMES.faction),
-    characterIds: orById(seesCharacters ? CHARACTERS : NOTHING),
+    allianceIds: allowAnyEveId(NAME_SOURCES.alliance),
+    corporationIds: allowAnyEveId(NAME_SOURCES.corporation),
+    factionIds: allowAnyEveId(NAME_SOURCES.faction),
+    characterIds: allowAnyEveId(canSeeCharacters ? CHARACTERS : EMPTY_SOURCE),
   }
 }
 
@@ -42,10 +42,10 @@ const Name = ({ source, id }: { source: NameSource; id: string }) => (
 )
 
 /** Shows which users a state applies to, with at most `maxNames` names from each list. */
-export function Takes({ state, most }: { state: State; most: number }) {
+export function StateCriteria({ state, maxNames }: { state: State; maxNames: number }) {
   const t = useTexts(texts)
-  const sources = useSources()
-  const lists = LISTS.filter((list) => state[list].length > 0)
+  const sources = useStateNameSources()
+  const lists = ID_LISTS.filter((list) => state[list].length > 0)
   if (state.isGuest) return t.takesRest
   if (state.isPublic) return t.takesAll
   if (lists.length === 0) return t.takesNobody
@@ -55,11 +55,11 @@ export function Takes({ state, most }: { state: State; most: number }) {
         <div key={list} className="row">
           <span className="note">{t.lists[list]}</span>
           <ul className="chips">
-            {state[list].slice(0, most).map((id) => (
+            {state[list].slice(0, maxNames).map((id) => (
               <Name key={id} source={sources[list]} id={id} />
             ))}
           </ul>
-          {state[list].length > most && `+${state[list].length - most}`}
+          {state[list].length > maxNames && `+${state[list].length - maxNames}`}
         </div>
       ))}
     </div>

@@ -4,26 +4,28 @@ import { delay, throttle } from 'es-toolkit'
 import { createClient, type Client } from 'graphql-ws/client'
 import { createContext, use, useEffect, useEffectEvent, useMemo, useState, type ReactNode } from 'react'
 import { graphql, type Operation } from './graphql.ts'
-import { keyOf, reloadQueries } from './query.ts'
+import { getQueryKey, reloadQueries } from './query.ts'
 import { ENDPOINT, request } from './request.ts'
 
-const LONGEST_WAIT_MS = 15_000
-const REFRESH_MS = 1000
+const MAX_RETRY_DELAY_MS = 15_000
+const RELOAD_THROTTLE_MS = 1000
 
-const Cursor = graphql(`
+const EventCursor = graphql(`
   query Cursor {
     eventCursor
   }
 `)
 
-const LiveContext = createContext<{ client?: Client; isInterrupted: boolean }>({ isInterrupted: false })
+const SubscriptionContext = createContext<{ client?: Client; isInterrupted: boolean }>({
+  isInterrupted: false,
+})
 
 /** The delay is random, so that browsers do not all reconnect to a restarted server at once. */
-const pause = (failures: number) =>
-  delay(Math.min(500 * 2 ** failures, LONGEST_WAIT_MS) * (0.5 + Math.random()))
+const waitBeforeRetry = (failures: number) =>
+  delay(Math.min(500 * 2 ** failures, MAX_RETRY_DELAY_MS) * (0.5 + Math.random()))
 
 /** Provides the single WebSocket that all subscriptions share. */
-export function LiveProvider({ children }: { children: ReactNode }) {
+export function SubscriptionProvider({ children }: { children: ReactNode }) {
   const [isInterrupted, setInterrupted] = useState(false)
   const [client] = useState(() =>
     createClient({
@@ -34,21 +36,21 @@ export function LiveProvider({ children }: { children: ReactNode }) {
       shouldRetry: () => true,
       retryWait(failures) {
         setInterrupted(failures > 0)
-        return pause(failures)
+        return waitBeforeRetry(failures)
       },
       on: { connected: () => setInterrupted(false) },
     }),
   )
-  const live = useMemo(() => ({ client, isInterrupted }), [client, isInterrupted])
-  return <LiveContext value={live}>{children}</LiveContext>
+  const connection = useMemo(() => ({ client, isInterrupted }), [client, isInterrupted])
+  return <SubscriptionContext value={connection}>{children}</SubscriptionContext>
 }
 
-export const useIsInterrupted = (): boolean => use(LiveContext).isInterrupted
+export const useIsConnectionInterrupted = (): boolean => use(SubscriptionContext).isInterrupted
 
-interface Options<Event> {
+interface SubscriptionOptions<Event> {
   readonly onEvent?: (event: Event) => void
   /** The queries to reload after events (at most once a second), and whenever events may have been missed. */
-  readonly refresh?: readonly Parameters<typeof keyOf>[0][] | 'all'
+  readonly refresh?: readonly Parameters<typeof getQueryKey>[0][] | 'all'
   /** Selects the events to handle. By default, every event is handled. */
   readonly when?: (event: Event) => boolean
   readonly enabled?: boolean
@@ -60,29 +62,29 @@ interface Options<Event> {
  */
 export function useSubscription<Data extends Record<string, { cursor: string }>>(
   operation: Operation<Data, { after?: string | null }>,
-  { onEvent, refresh = [], when, enabled = true }: Options<Data[keyof Data]>,
+  { onEvent, refresh = [], when, enabled = true }: SubscriptionOptions<Data[keyof Data]>,
 ): void {
-  const { client } = use(LiveContext)
-  const queries = useQueryClient()
-  const deliver = useEffectEvent((event: Data[keyof Data], afterwards: () => void) => {
+  const { client } = use(SubscriptionContext)
+  const queryClient = useQueryClient()
+  const handleEvent = useEffectEvent((event: Data[keyof Data], afterwards: () => void) => {
     if (when?.(event) === false) return
     onEvent?.(event)
     afterwards()
   })
   const reload = useEffectEvent(() => {
-    if (refresh === 'all') void reloadQueries(queries)
-    else for (const query of refresh) void reloadQueries(queries, { queryKey: keyOf(query) })
+    if (refresh === 'all') void reloadQueries(queryClient)
+    else for (const query of refresh) void reloadQueries(queryClient, { queryKey: getQueryKey(query) })
   })
 
   useEffect(() => {
     if (!client || !enabled) return undefined
-    const stopping = new AbortController()
-    const { signal } = stopping
-    const reloadSoon = throttle(() => reload(), REFRESH_MS, { signal })
+    const controller = new AbortController()
+    const { signal } = controller
+    const reloadSoon = throttle(() => reload(), RELOAD_THROTTLE_MS, { signal })
 
-    async function follow(socket: Client): Promise<void> {
+    async function subscribe(socket: Client): Promise<void> {
       // graphql-ws sends this object again when it reconnects, so updating `after` makes the subscription resume.
-      const variables = { after: (await request(Cursor, {}, signal)).eventCursor }
+      const variables = { after: (await request(EventCursor, {}, signal)).eventCursor }
       if (signal.aborted) return
       reload()
       const results = socket.iterate<Data>({ query: print(operation), variables })
@@ -91,7 +93,7 @@ export function useSubscription<Data extends Record<string, { cursor: string }>>
         for (const event of Object.values(data ?? {})) {
           variables.after = event.cursor
           // oxlint-disable-next-line typescript/no-unsafe-type-assertion -- it is the operation's one field
-          deliver(event as Data[keyof Data], reloadSoon)
+          handleEvent(event as Data[keyof Data], reloadSoon)
         }
       }
     }
@@ -101,10 +103,10 @@ export function useSubscription<Data extends Record<string, { cursor: string }>>
     void (async () => {
       for (let failures = 0; !signal.aborted; failures += 1) {
         // If the subscription fails, the session may have ended. Reloading the queries detects that.
-        await follow(client).catch(() => signal.aborted || reloadSoon())
-        await pause(failures)
+        await subscribe(client).catch(() => signal.aborted || reloadSoon())
+        await waitBeforeRetry(failures)
       }
     })()
-    return () => stopping.abort()
+    return () => controller.abort()
   }, [client, enabled, operation])
 }
