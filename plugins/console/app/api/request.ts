@@ -17,26 +17,26 @@ export class ApiError extends Error {
   }
 }
 
-export const problemsOf = (error: unknown): readonly Problem[] =>
+export const toProblems = (error: unknown): readonly Problem[] =>
   error instanceof ApiError ? error.problems : [{ code: 'unexpected', message: String(error) }]
 
 export const hasCode = (error: unknown, ...codes: string[]): boolean =>
-  problemsOf(error).some(({ code }) => codes.includes(code))
+  toProblems(error).some(({ code }) => codes.includes(code))
 
 export const ENDPOINT = new URL('graphql', document.baseURI).href
 
-interface Answer<Data> {
+interface GraphQLResponse<Data> {
   readonly data?: Data | null
   readonly errors?: readonly { message: string; extensions?: { code?: string } }[]
 }
 
-/** An answer with any error counts as failed: a page must not pass off a part as the whole. */
+/** Sends an operation. A response with any error counts as failed, so that no page shows partial data as complete. */
 export async function request<Data, Variables>(
   operation: Operation<Data, Variables>,
   variables: NoInfer<Variables>,
   signal?: AbortSignal,
 ): Promise<Data> {
-  const { data, errors }: Answer<Data> = await fetch(ENDPOINT, {
+  const { data, errors }: GraphQLResponse<Data> = await fetch(ENDPOINT, {
     method: 'POST',
     headers: { 'content-type': 'application/json', accept: 'application/graphql-response+json' },
     body: JSON.stringify({ query: print(operation), variables }),
@@ -52,7 +52,7 @@ export async function request<Data, Variables>(
   )
 }
 
-/** For a mutation's `errors { ...Problem }`. */
+/** The fragment for a mutation's `errors { ...Problem }`. */
 export const ProblemFields = graphql(`
   fragment Problem on UserError {
     field

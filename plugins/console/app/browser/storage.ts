@@ -1,7 +1,8 @@
-// What this browser remembers. Some refuse all storage, and then a choice lasts until the page is left.
-type Preference = 'language' | 'theme' | `draft.${string}`
+// Wraps localStorage. Some browsers refuse all storage, and then a choice lasts only until the user leaves the
+// page.
+type StorageKey = 'language' | 'theme' | `draft.${string}`
 
-export function recall(name: Preference): string | null {
+export function readStored(name: StorageKey): string | null {
   try {
     return localStorage.getItem(`muster.${name}`)
   } catch {
@@ -9,20 +10,23 @@ export function recall(name: Preference): string | null {
   }
 }
 
-export function remember(name: Preference, value: string): void {
+export function writeStored(name: StorageKey, value: string): void {
   try {
     localStorage.setItem(`muster.${name}`, value)
   } catch {}
 }
 
-export function forget(name: Preference): void {
+export function removeStored(name: StorageKey): void {
   try {
     localStorage.removeItem(`muster.${name}`)
   } catch {}
 }
 
-/** They tell of a community's rules, which whoever uses the browser next may have no right to see. */
-export function forgetDrafts(): void {
+/**
+ * Removes all drafts. They reveal a community's rules, which the next user of this browser may have no right to
+ * see.
+ */
+export function clearDrafts(): void {
   try {
     for (const key of Object.keys(localStorage))
       if (key.startsWith('muster.draft.')) localStorage.removeItem(key)

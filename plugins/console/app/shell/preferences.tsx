@@ -3,12 +3,12 @@ import { use, useState } from 'react'
 import { useAction } from '../api/action.ts'
 import { graphql } from '../api/graphql.ts'
 import { mutate, ProblemFields } from '../api/request.ts'
-import { remember } from '../browser/storage.ts'
-import { firstSpoken, LANGUAGES, useLanguageSetting } from '../i18n/language.tsx'
+import { writeStored } from '../browser/storage.ts'
+import { findSupportedLanguage, LANGUAGES, useLanguageSetting } from '../i18n/language.tsx'
 import { useTexts } from '../i18n/texts.ts'
 import { ViewerContext } from './session.ts'
 import { texts } from './texts.ts'
-import { applyTheme, storedTheme, THEMES, type Theme } from './theme.ts'
+import { applyTheme, readStoredTheme, THEMES, type Theme } from './theme.ts'
 
 const SetLanguage = graphql(
   `
@@ -25,22 +25,25 @@ const SetLanguage = graphql(
 
 const ICONS = { system: Monitor, light: Sun, dark: Moon }
 
-/** The theme is this browser's. The language is also the account's, so that mail and other devices follow. */
+/**
+ * The theme is stored in this browser. The language is also saved to the account, so that emails and other devices
+ * use it.
+ */
 export function Preferences() {
   const t = useTexts(texts)
   const viewer = use(ViewerContext)
   const { run } = useAction()
   const { language, setLanguage } = useLanguageSetting()
-  const [theme, setTheme] = useState(storedTheme)
+  const [theme, setTheme] = useState(readStoredTheme)
 
   function chooseTheme(chosen: Theme) {
-    remember('theme', chosen)
+    writeStored('theme', chosen)
     applyTheme(chosen)
     setTheme(chosen)
   }
 
   function chooseLanguage(code: string) {
-    setLanguage(firstSpoken(code) ?? language)
+    setLanguage(findSupportedLanguage(code) ?? language)
     if (viewer) void run(() => mutate(SetLanguage, { language: code }))
   }
 

@@ -1,7 +1,7 @@
 import { useQuery } from '@tanstack/react-query'
 import { createContext, use } from 'react'
 import { graphql, type ResultOf } from '../api/graphql.ts'
-import { keyOf } from '../api/query.ts'
+import { getQueryKey } from '../api/query.ts'
 import { request } from '../api/request.ts'
 
 export const Session = graphql(`
@@ -35,36 +35,36 @@ export const Session = graphql(`
 export type SessionData = ResultOf<typeof Session>
 
 export type Viewer = NonNullable<SessionData['me']> & {
-  /** Whether they hold at least one of the permissions. */
+  /** Whether the viewer has at least one of the permissions. */
   readonly can: (...permissions: string[]) => boolean
   readonly isLeader: boolean
 }
 
-export const viewerOf = (me: NonNullable<SessionData['me']>): Viewer => ({
+export const createViewer = (me: NonNullable<SessionData['me']>): Viewer => ({
   ...me,
   can: (...wanted) => me.isSuperuser || wanted.some((permission) => me.permissions.includes(permission)),
   isLeader: me.ledGroups.length > 0,
 })
 
 export const useSession = () =>
-  useQuery({ queryKey: keyOf(Session), queryFn: () => request(Session, {}), meta: { isSession: true } })
+  useQuery({ queryKey: getQueryKey(Session), queryFn: () => request(Session, {}), meta: { isSession: true } })
 
 export const ViewerContext = createContext<Viewer | null>(null)
 
-/** Who is logged in, on a page that needs a login. */
+/** Returns the logged-in user. Use it only on pages that require a login. */
 export function useViewer(): Viewer {
   const viewer = use(ViewerContext)
   if (!viewer) throw new Error('This page is public, so there may be no viewer')
   return viewer
 }
 
-/** Holders of any of these see everyone's private data. */
+/** Any of these permissions lets a user see everyone's private data. */
 export const SEE_USERS = ['users.view', 'users.manage']
 
-/** Holders of any of these audit everyone against every filter. */
+/** Any of these permissions lets a user audit everyone against every filter. */
 export const AUDIT_EVERYONE = ['smart_groups.manage', 'smart_groups.audit_all']
 
-/** Holders of any of these see how states and groups are set up, and who is in them. */
+/** Any of these permissions lets a user see how states and groups are set up, and who is in them. */
 export const SEE_COMMUNITY = [
   ...SEE_USERS,
   ...AUDIT_EVERYONE,

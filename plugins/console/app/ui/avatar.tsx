@@ -2,7 +2,7 @@ import { useState } from 'react'
 import { PORTRAIT_HOST } from '../../site.ts'
 import { site } from '../browser/site.ts'
 
-const HUES = 6
+const HUE_COUNT = 6
 
 interface Props {
   readonly name: string
@@ -10,11 +10,14 @@ interface Props {
   readonly size?: 'large'
 }
 
-/** A character's portrait if the operator allows them, and otherwise initials. Put the name beside it. */
+/**
+ * Shows a character's portrait if the operator allows portraits, and initials otherwise. Screen readers skip it, so
+ * put the name beside it.
+ */
 export function Avatar({ name, characterId, size }: Props) {
   const [missingId, setMissingId] = useState<string>()
   const initials = (name.match(/(?<![\p{L}\p{N}])[\p{L}\p{N}]/gu) ?? []).slice(0, 2).join('')
-  const hue = new TextEncoder().encode(name).reduce((sum, byte) => sum + byte, 0) % HUES
+  const hue = new TextEncoder().encode(name).reduce((sum, byte) => sum + byte, 0) % HUE_COUNT
   return (
     <span className="avatar" data-size={size} data-hue={hue} data-initials={initials} aria-hidden>
       {site.portraits && characterId && characterId !== missingId && (

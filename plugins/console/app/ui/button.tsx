@@ -3,18 +3,18 @@ import type { ReactNode } from 'react'
 import { Button as AriaButton, type ButtonProps as AriaButtonProps } from 'react-aria-components'
 import { Link } from 'wouter'
 
-interface Look {
-  /** At most one `primary` in a view. `quiet` has no outline. */
+interface Appearance {
+  /** Use at most one `primary` button in a view. A `quiet` button has no outline. */
   readonly variant?: 'primary' | 'secondary' | 'quiet' | 'danger'
   readonly size?: 'small'
-  /** Without children, give an `aria-label` too. */
+  /** A button with an icon and no children also needs an `aria-label`. */
   readonly icon?: LucideIcon
   readonly children?: ReactNode
 }
 
-export type ButtonProps = Look & Omit<AriaButtonProps, 'children' | 'className' | 'style'>
+export type ButtonProps = Appearance & Omit<AriaButtonProps, 'children' | 'className' | 'style'>
 
-const lookOf = ({ variant = 'secondary', size, children }: Look) => ({
+const getAppearanceProps = ({ variant = 'secondary', size, children }: Appearance) => ({
   className: 'button',
   'data-variant': variant,
   'data-size': size,
@@ -22,23 +22,28 @@ const lookOf = ({ variant = 'secondary', size, children }: Look) => ({
 })
 
 export function Button({ variant, size, icon: Icon, isPending, children, ...props }: ButtonProps) {
-  // React Aria's own `isPending` announces the button by its id, which is left dangling if the button then goes away.
+  // React Aria's own `isPending` announces the button by its id, which becomes a broken reference if the button is
+  // then removed.
   const busy = isPending && { 'aria-disabled': true, 'data-busy': true, onPress: undefined }
   return (
-    <AriaButton {...props} {...busy} {...lookOf({ variant, size, children })}>
+    <AriaButton {...props} {...busy} {...getAppearanceProps({ variant, size, children })}>
       {isPending ? <LoaderCircle className="spinner" /> : Icon && <Icon />}
       {children}
     </AriaButton>
   )
 }
 
-/** A link that looks like a button. A path leads to a page of the console, and a whole URL loads a document. */
-export function LinkButton({ href, icon: Icon, ...look }: Look & { href: string; 'aria-label'?: string }) {
+/** A link that looks like a button. A path opens a page of the console, and an absolute URL loads a new document. */
+export function LinkButton({
+  href,
+  icon: Icon,
+  ...appearance
+}: Appearance & { href: string; 'aria-label'?: string }) {
   const Anchor = href.startsWith('/') ? Link : 'a'
   return (
-    <Anchor href={href} aria-label={look['aria-label']} {...lookOf(look)}>
+    <Anchor href={href} aria-label={appearance['aria-label']} {...getAppearanceProps(appearance)}>
       {Icon && <Icon />}
-      {look.children}
+      {appearance.children}
     </Anchor>
   )
 }

@@ -1,4 +1,4 @@
-import { maxBy } from 'es-toolkit'
+import { isEqual, maxBy, pickBy } from 'es-toolkit'
 import { createContext, use, useEffect, useRef, useState, type ReactNode } from 'react'
 import { useAction } from '../api/action.ts'
 import type { Problem } from '../api/request.ts'
@@ -8,14 +8,14 @@ import { Notice } from './notice.tsx'
 import { useToast } from './toast.tsx'
 
 /** A problem, with the name of the field that shows it. */
-type Placed = Problem & { readonly shownAt: string | undefined }
+type PlacedProblem = Problem & { readonly shownAt: string | undefined }
 
-const ProblemsContext = createContext<{ problems: readonly Placed[]; clear(name: string): void }>({
+const ProblemsContext = createContext<{ problems: readonly PlacedProblem[]; clear(name: string): void }>({
   problems: [],
   clear() {},
 })
 
-/** What the server had against a field at the last submission, until `clear` says that it has been edited. */
+/** Returns the server's error for a field from the last submission. Call `clear` when the field is edited. */
 export function useFieldError(name: string): { error: string | undefined; clear: () => void } {
   const context = use(ProblemsContext)
   const problemText = useProblemText()
@@ -23,58 +23,72 @@ export function useFieldError(name: string): { error: string | undefined; clear:
   return { error: texts.join(' ') || undefined, clear: () => context.clear(name) }
 }
 
-/** Each problem goes to the nearest field that the form has: that of `config.ids[0]` to `config.ids`. */
-function place(problems: readonly Problem[], form: HTMLElement | null): Placed[] {
+/**
+ * Assigns each problem to the closest field in the form. For example, a problem at `config.ids[0]` goes to
+ * `config.ids`.
+ */
+function placeProblems(problems: readonly Problem[], form: HTMLElement | null): PlacedProblem[] {
   const names = [...(form?.querySelectorAll<HTMLElement>('[data-field]') ?? [])].map(
     ({ dataset }) => dataset.field ?? '',
   )
   return problems.map((problem) => {
     const path = `${problem.field?.replaceAll(/\[(\d+)\]/g, '.$1')}.`
-    const fitting = names.filter((name) => path.startsWith(`${name}.`))
-    return { ...problem, shownAt: maxBy(fitting, (name) => name.length) }
+    const matching = names.filter((name) => path.startsWith(`${name}.`))
+    return { ...problem, shownAt: maxBy(matching, (name) => name.length) }
   })
 }
 
 export interface FormProps {
-  /** Usually calls `mutate`. What that throws is shown at the field that it names, or else above the buttons. */
+  /**
+   * Usually calls `mutate`. Each problem that it throws is shown at the field that the problem names, or else above
+   * the buttons.
+   */
   readonly onSubmit: () => unknown
-  /** The label of the button. */
-  readonly submit: string
-  /** A toast for when it has worked. */
-  readonly done?: string | undefined
-  /** Called once it has worked and the screen has been reloaded. */
-  readonly onDone?: () => void
+  readonly submitLabel: string
+  /** The toast to show on success. */
+  readonly successMessage?: string | undefined
+  /** Called after a successful submission, once the queries on the screen have been reloaded. */
+  readonly onSuccess?: () => void
   readonly isDestructive?: boolean
-  /** More buttons. */
+  /** Buttons to show beside the submit button. */
   readonly actions?: ReactNode
   readonly children?: ReactNode
 }
 
-export function Form({ onSubmit, submit, done, onDone, isDestructive, actions, children }: FormProps) {
+export function Form({
+  onSubmit,
+  submitLabel,
+  successMessage,
+  onSuccess,
+  isDestructive,
+  actions,
+  children,
+}: FormProps) {
   const { run, isPending } = useAction()
-  const [refused, setRefused] = useState<readonly Placed[]>([])
-  const [edited, setEdited] = useState<readonly (string | undefined)[]>([])
+  const [submitProblems, setSubmitProblems] = useState<readonly PlacedProblem[]>([])
+  const [editedFields, setEditedFields] = useState<readonly (string | undefined)[]>([])
   const form = useRef<HTMLFormElement>(null)
   const problemText = useProblemText()
   const toast = useToast()
 
   useEffect(() => {
-    if (refused.length > 0) form.current?.querySelector<HTMLElement>('[aria-invalid=true]')?.focus()
-  }, [refused])
+    if (submitProblems.length > 0) form.current?.querySelector<HTMLElement>('[aria-invalid=true]')?.focus()
+  }, [submitProblems])
 
-  async function send() {
-    setRefused([])
+  async function handleSubmit() {
+    setSubmitProblems([])
     const found = await run(onSubmit)
-    setRefused(place(found, form.current))
-    setEdited([])
+    setSubmitProblems(placeProblems(found, form.current))
+    setEditedFields([])
     if (found.length > 0) return
-    if (done) toast(done)
-    onDone?.()
+    if (successMessage) toast(successMessage)
+    onSuccess?.()
   }
 
-  const problems = refused.filter(({ shownAt }) => !edited.includes(shownAt))
-  const clear = (name: string) => setEdited((names) => (names.includes(name) ? names : [...names, name]))
-  const general = new Set(problems.filter(({ shownAt }) => shownAt === undefined).map(problemText))
+  const problems = submitProblems.filter(({ shownAt }) => !editedFields.includes(shownAt))
+  const clear = (name: string) =>
+    setEditedFields((names) => (names.includes(name) ? names : [...names, name]))
+  const formErrors = new Set(problems.filter(({ shownAt }) => shownAt === undefined).map(problemText))
   return (
     <form
       ref={form}
@@ -82,22 +96,23 @@ export function Form({ onSubmit, submit, done, onDone, isDestructive, actions, c
       noValidate
       onSubmit={(event) => {
         event.preventDefault()
-        // React passes events up through portals, so a dialog's form would submit the one that opened it.
+        // React events bubble through portals, so a form in a dialog would also submit the form that opened the
+        // dialog.
         event.stopPropagation()
-        if (!isPending) void send()
+        if (!isPending) void handleSubmit()
       }}
     >
       <ProblemsContext value={{ problems, clear }}>{children}</ProblemsContext>
-      {general.size > 0 && (
+      {formErrors.size > 0 && (
         <Notice tone="danger" role="alert">
-          {[...general].map((text) => (
+          {[...formErrors].map((text) => (
             <p key={text}>{text}</p>
           ))}
         </Notice>
       )}
       <div className="form-actions">
         <Button type="submit" variant={isDestructive ? 'danger' : 'primary'} isPending={isPending}>
-          {submit}
+          {submitLabel}
         </Button>
         {actions}
       </div>
@@ -105,7 +120,10 @@ export function Form({ onSubmit, submit, done, onDone, isDestructive, actions, c
   )
 }
 
-/** A form's values. Spread `field('email')` into a field, and name the values as the mutation's input does. */
+/**
+ * Keeps the values of a form. Spread `field('email')` into a field, and name the values as the mutation's input
+ * does.
+ */
 export function useFields<Values extends object>(initial: Values) {
   const [values, setValues] = useState(initial)
   const field = <Name extends keyof Values & string>(name: Name) => ({
@@ -115,3 +133,7 @@ export function useFields<Values extends object>(initial: Values) {
   })
   return { values, field, setValues, reset: () => setValues(initial) }
 }
+
+/** Returns only the edited values, so that saving a form does not undo what another admin changed while it was open. */
+export const pickChanged = <Values extends object>(base: Values, edit: Partial<Values>): Partial<Values> =>
+  pickBy(edit, (value, key) => !isEqual(value, Reflect.get(base, key)))

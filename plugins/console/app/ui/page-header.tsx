@@ -7,16 +7,16 @@ interface Props {
   readonly title: string
   readonly description?: ReactNode
   readonly actions?: ReactNode
-  /** The list that this page is one of. */
+  /** A link back to the list that contains this page. */
   readonly back?: { readonly href: string; readonly title: string }
-  /** Which of the subject's `Tabs` is open. */
+  /** The title of the open tab, if the page has `Tabs`. */
   readonly tab?: string
-  /** An avatar. */
-  readonly lead?: ReactNode
+  /** An avatar to show before the title. */
+  readonly leading?: ReactNode
 }
 
-/** Every page starts with one. It also names the browser's tab. */
-export function PageHeader({ title, description, actions, back, tab, lead }: Props) {
+/** Every page starts with this header. It also sets the title of the browser tab. */
+export function PageHeader({ title, description, actions, back, tab, leading }: Props) {
   useEffect(() => {
     document.title = [tab, title, site.name].filter(Boolean).join(' · ')
   }, [tab, title])
@@ -29,7 +29,7 @@ export function PageHeader({ title, description, actions, back, tab, lead }: Pro
           {back.title}
         </Link>
       )}
-      {lead}
+      {leading}
       <div className="page-title">
         <h1 id="page-title">{title}</h1>
         {description && <div className="muted">{description}</div>}

@@ -1,20 +1,20 @@
 import type { ReactNode } from 'react'
 
-/** A short list of things, each a `Row`. For columns, use `Table`. */
+/** A short list of `Row` elements. If you need columns, use `Table`. */
 export const Rows = ({ children }: { children: ReactNode }) => <ul className="rows">{children}</ul>
 
 interface Props {
   /** An icon or an avatar. */
-  readonly lead?: ReactNode
+  readonly leading?: ReactNode
   readonly title: ReactNode
   readonly actions?: ReactNode
   /** A line or two under the title. */
   readonly children?: ReactNode
 }
 
-export const Row = ({ lead, title, actions, children }: Props) => (
+export const Row = ({ leading, title, actions, children }: Props) => (
   <li>
-    {lead}
+    {leading}
     <div className="rows-text">
       <div className="rows-title">{title}</div>
       {children && <div className="muted small">{children}</div>}

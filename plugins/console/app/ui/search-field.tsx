@@ -1,16 +1,16 @@
 import { Search } from 'lucide-react'
 import { useEffect, useEffectEvent, useState } from 'react'
 
-const PAUSE_MS = 250
+const DEBOUNCE_MS = 250
 
-/** A value as it was when typing last paused. */
-export function useSettled<Value>(value: Value): Value {
-  const [settled, setSettled] = useState(value)
+/** Returns the value as it was when it last stayed unchanged for `DEBOUNCE_MS`. */
+export function useDebounced<Value>(value: Value): Value {
+  const [debounced, setDebounced] = useState(value)
   useEffect(() => {
-    const timer = setTimeout(() => setSettled(value), PAUSE_MS)
+    const timer = setTimeout(() => setDebounced(value), DEBOUNCE_MS)
     return () => clearTimeout(timer)
   }, [value])
-  return settled
+  return debounced
 }
 
 interface Props {
@@ -21,15 +21,15 @@ interface Props {
 }
 
 export function SearchField({ label, value, onChange }: Props) {
-  // What is being typed, until it has been handed over.
+  // This is the text being typed, until it has been passed to `onChange`.
   const [draft, setDraft] = useState<string>()
-  const hand = useEffectEvent((text: string) => {
+  const commit = useEffectEvent((text: string) => {
     onChange(text)
     setDraft(undefined)
   })
   useEffect(() => {
     if (draft === undefined) return undefined
-    const timer = setTimeout(() => hand(draft), PAUSE_MS)
+    const timer = setTimeout(() => commit(draft), DEBOUNCE_MS)
     return () => clearTimeout(timer)
   }, [draft])
 

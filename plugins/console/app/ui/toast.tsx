@@ -5,8 +5,8 @@ import { common } from '../i18n/common.ts'
 import { useTexts } from '../i18n/texts.ts'
 import { texts } from './texts.ts'
 
-const SHOWN_MS = 6000
-const MOST_SHOWN = 3
+const TOAST_DURATION_MS = 6000
+const MAX_TOASTS = 3
 const ICONS = { success: CircleCheck, info: Info, danger: CircleAlert }
 
 interface Toast {
@@ -16,15 +16,18 @@ interface Toast {
 
 const ToastContext = createContext((_text: string, _tone?: Toast['tone']) => {})
 
-/** Shows a short message, by default of success. One of `danger` stays until it is closed. */
+/**
+ * Returns a function that shows a short message. The default tone is `success`. A `danger` toast stays until it is
+ * closed.
+ */
 export const useToast = () => use(ToastContext)
 
-function Message({ toast, dismiss }: { toast: Toast; dismiss: (toast: Toast) => void }) {
+function ToastMessage({ toast, dismiss }: { toast: Toast; dismiss: (toast: Toast) => void }) {
   const t = useTexts(common)
   const Icon = ICONS[toast.tone]
   useEffect(() => {
     if (toast.tone === 'danger') return undefined
-    const timer = setTimeout(() => dismiss(toast), SHOWN_MS)
+    const timer = setTimeout(() => dismiss(toast), TOAST_DURATION_MS)
     return () => clearTimeout(timer)
   }, [toast, dismiss])
 
@@ -44,19 +47,19 @@ export function ToastProvider({ children }: { children: ReactNode }) {
   const [toasts, setToasts] = useState<readonly Toast[]>([])
   const dismiss = useCallback((toast: Toast) => setToasts((all) => all.filter((each) => each !== toast)), [])
   const show = useCallback((text: string, tone: Toast['tone'] = 'success') => {
-    // Of successes only the latest is of interest.
-    const stays = (each: Toast) => each.text !== text && !(each.tone === 'success' && tone === 'success')
-    setToasts((all) => [...all.filter(stays), { text, tone }].slice(-MOST_SHOWN))
+    // A new toast replaces a toast with the same text, and a success toast replaces the previous success toast.
+    const isKept = (each: Toast) => each.text !== text && !(each.tone === 'success' && tone === 'success')
+    setToasts((all) => [...all.filter(isKept), { text, tone }].slice(-MAX_TOASTS))
   }, [])
 
   return (
     <ToastContext value={show}>
       {children}
       {createPortal(
-        // The data attribute keeps it within reach while a dialog hides the rest.
+        // The data attribute keeps the toasts accessible while a dialog hides the rest of the page.
         <section className="toasts" aria-label={t.messages} aria-live="polite" data-react-aria-top-layer>
           {toasts.map((toast) => (
-            <Message key={toast.text} toast={toast} dismiss={dismiss} />
+            <ToastMessage key={toast.text} toast={toast} dismiss={dismiss} />
           ))}
         </section>,
         document.body,

@@ -8,7 +8,7 @@ import { Card, Facts } from '../../ui/card.tsx'
 import { TextField } from '../../ui/fields.tsx'
 import { Form, useFields } from '../../ui/form.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
-import { asRecord, propertiesOf } from '../../ui/schema/json-schema.ts'
+import { asRecord, getProperties } from '../../ui/schema/json-schema.ts'
 import { SchemaFields } from '../../ui/schema/schema-fields.tsx'
 import { RelativeTime } from '../../ui/time.tsx'
 import { AccountHeader } from './header.tsx'
@@ -86,22 +86,22 @@ export default function ProfilePage() {
   )
 }
 
-/** `schema` is that of the user's type, if its fields are theirs to edit. */
+/** `schema` describes the fields of the user's type. It is undefined if the user may not edit those fields. */
 function Details({ me, schema }: { me: NonNullable<ResultOf<typeof Profile>['me']>; schema: unknown }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const { firstName, lastName } = me
   const { values, field } = useFields({ firstName, lastName, typeFields: asRecord(me.typeFields) })
 
   function save() {
-    // A field that is left out would stay as it is.
+    // The server keeps the old value of an omitted field, so an empty field is sent as null.
     const typeFields = schema
-      ? mapValues(propertiesOf(schema), (_, key) => values.typeFields[key] ?? null)
+      ? mapValues(getProperties(schema), (_, key) => values.typeFields[key] ?? null)
       : undefined
     return mutate(UpdateProfile, { input: { ...values, typeFields } })
   }
 
   return (
-    <Form submit={t.save} done={t.saved} onSubmit={save}>
+    <Form submitLabel={t.save} successMessage={t.saved} onSubmit={save}>
       <TextField {...field('firstName')} label={t.firstName} autoComplete="given-name" isOptional />
       <TextField {...field('lastName')} label={t.lastName} autoComplete="family-name" isOptional />
       <SchemaFields {...field('typeFields')} schema={schema} />

@@ -5,7 +5,7 @@ import { useViewer } from '../../shell/session.ts'
 import { LinkButton } from '../../ui/button.tsx'
 import { Card } from '../../ui/card.tsx'
 import { Copyable } from '../../ui/copyable.tsx'
-import { texts } from './first-steps-texts.ts'
+import { texts } from './first-steps.texts.ts'
 
 const Installation = graphql(`
   query Installation {
@@ -29,7 +29,10 @@ export default defineConfig({
   ],
 })`
 
-/** Leads the superuser of an installation that has no other user yet. Anybody else sees nothing. */
+/**
+ * Shows setup instructions to the superuser of an installation that has no other user yet. Other viewers see
+ * nothing.
+ */
 export function FirstSteps() {
   const t = useTexts(texts)
   const { isSuperuser } = useViewer()

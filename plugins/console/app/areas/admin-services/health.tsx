@@ -9,7 +9,7 @@ import { useToast } from '../../ui/toast.tsx'
 import { runTask } from './tasks.ts'
 import { texts } from './texts.ts'
 
-/** No subscription follows the queue. */
+/** We poll because there is no subscription for the queue of service accounts. */
 export const POLLING = { refetchInterval: 5000 }
 
 export const HealthFields = graphql(`
@@ -43,15 +43,15 @@ export const HealthFields = graphql(`
   }
 `)
 
-export type Service = ResultOf<typeof HealthFields>
+type Service = ResultOf<typeof HealthFields>
 
-/** A removal or an activation that fails keeps its status, and has an error too. */
-const errorOf = ({ failing, pending }: Service) => failing.nodes[0]?.error ?? pending.nodes[0]?.error
+/** Pending accounts are checked too, because a failed removal or activation keeps its status and also has an error. */
+const findError = ({ failing, pending }: Service) => failing.nodes[0]?.error ?? pending.nodes[0]?.error
 
 export function HealthBadge({ service }: { service: Service }) {
   const t = useTexts(texts)
   if (!service.isInstalled) return <Badge tone="warning">{t.health.missing}</Badge>
-  if (service.failing.totalCount > 0 || errorOf(service))
+  if (service.failing.totalCount > 0 || findError(service))
     return <Badge tone="danger">{t.health.failing}</Badge>
   if (service.pause) return <Badge tone="warning">{t.health.paused}</Badge>
   if (service.pending.totalCount > 0) return <Badge tone="info">{t.health.busy}</Badge>
@@ -59,11 +59,11 @@ export function HealthBadge({ service }: { service: Service }) {
   return <Badge tone="success">{t.health.good}</Badge>
 }
 
-/** What holds a service up. */
-export function Troubles({ service }: { service: Service }) {
+/** Shows notices about what keeps a service from syncing. */
+export function ServiceNotices({ service }: { service: Service }) {
   const t = useTexts(texts)
   const toast = useToast()
-  const error = errorOf(service)
+  const error = findError(service)
   const retry = async () =>
     toast(t.queued((await runTask('retry', { serviceId: service.id, all: true })).count ?? 0))
   if (!service.isInstalled) return <Notice tone="warning">{t.notInstalled}</Notice>

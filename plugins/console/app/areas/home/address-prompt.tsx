@@ -16,7 +16,7 @@ export const AddressFields = graphql(`
   }
 `)
 
-/** Asks for a real address. A placeholder is a primary address that is not among the user's `emails`. */
+/** Asks the user for a real email address. A placeholder is a primary address that is not among the user's `emails`. */
 export function AddressPrompt({
   user,
   canVerify,
@@ -28,8 +28,8 @@ export function AddressPrompt({
   const isPlaceholder = Boolean(user.email) && !user.emails.some(({ isPrimary }) => isPrimary)
   if (!isPlaceholder && (user.email || !canVerify)) return null
 
-  const claimed = user.emails.findLast(({ isVerified }) => !isVerified)
-  const hint = claimed ? t.confirmAddressHint(claimed.address) : t.addAddressHint
+  const unverified = user.emails.findLast(({ isVerified }) => !isVerified)
+  const hint = unverified ? t.confirmAddressHint(unverified.address) : t.addAddressHint
   return (
     <Notice
       icon={Mail}
@@ -37,7 +37,7 @@ export function AddressPrompt({
       action={
         canVerify && (
           <LinkButton size="small" href="/account/emails">
-            {claimed ? t.yourAddresses : t.addAddress}
+            {unverified ? t.yourAddresses : t.addAddress}
           </LinkButton>
         )
       }

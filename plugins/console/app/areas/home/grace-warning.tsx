@@ -3,7 +3,7 @@ import { usePluginText } from '../../i18n/plugins.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { LinkButton } from '../../ui/button.tsx'
 import { Notice } from '../../ui/notice.tsx'
-import { Moment, RelativeTime, useNow } from '../../ui/time.tsx'
+import { DateTime, RelativeTime, useNow } from '../../ui/time.tsx'
 import { texts } from './texts.ts'
 
 export const GraceFields = graphql(`
@@ -47,22 +47,25 @@ interface Term {
   readonly parts?: readonly Term[]
 }
 
-/** An expression only says which of its terms fail. It is they that name the character. */
-const failingLeaves = (terms: readonly Term[] = []): Term[] =>
+/**
+ * Finds the innermost failing terms. An expression's message only says which terms fail, while the message of a
+ * term names the character.
+ */
+const findFailingLeaves = (terms: readonly Term[] = []): Term[] =>
   terms
     .filter(({ outcome }) => outcome === 'FAIL')
     .flatMap((term) => {
-      const deeper = failingLeaves(term.parts)
+      const deeper = findFailingLeaves(term.parts)
       return deeper.length > 0 ? deeper : [term]
     })
 
-/** What fails, on which character, and by when to put it right. */
+/** Tells the user which filter they fail, for which character, and by when they must fix it. */
 export function GraceWarning({ grace }: { grace: ResultOf<typeof GraceFields> }) {
   const t = useTexts(texts)
   const pluginText = usePluginText()
   const { expiresAt, smartGroup, filter, result } = grace
   const isOver = Date.parse(expiresAt) <= useNow()
-  const terms = failingLeaves(result?.parts).map((term) =>
+  const terms = findFailingLeaves(result?.parts).map((term) =>
     [term.filter.name, pluginText(term.message)].filter(Boolean).join(': '),
   )
 
@@ -85,7 +88,7 @@ export function GraceWarning({ grace }: { grace: ResultOf<typeof GraceFields> })
       <p>
         {isOver ? t.graceOver : t.graceBy}{' '}
         <strong>
-          <Moment at={expiresAt} />
+          <DateTime at={expiresAt} />
         </strong>{' '}
         (<RelativeTime at={expiresAt} />
         ). {isOver && t.graceOverHint}

@@ -1,7 +1,7 @@
 import { omit } from 'es-toolkit'
 import { Plus, X } from 'lucide-react'
 import { useMemo, useState } from 'react'
-import type { NameSource } from '../../api/names.ts'
+import type { NameSource } from '../../api/name-sources.ts'
 import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { Button } from '../button.tsx'
@@ -11,12 +11,12 @@ import { texts } from '../texts.ts'
 import {
   asList,
   asRecord,
-  blankObjectOf,
-  blankOf,
-  fits,
-  propertiesOf,
-  rootSchemaOf,
-  schemaOf,
+  createBlankObject,
+  createBlankValue,
+  matchesBranch,
+  getProperties,
+  parseRootSchema,
+  normalizeSchema,
   type Schema,
 } from './json-schema.ts'
 import { useLabels } from './labels.ts'
@@ -25,23 +25,26 @@ import { ValueField } from './value-field.tsx'
 type Sources = Readonly<Record<string, NameSource>>
 
 interface Props {
-  /** JSON Schema of an object, as the API gives it. */
+  /** The JSON Schema of an object, as the API returns it. */
   readonly schema: unknown
   /** The input field that takes the object, such as `config`. */
   readonly name: string
-  /** Start a new one with `defaultsOf(schema)`. A field that is emptied is left out. */
+  /** For a new object, start with `createDefaults(schema)`. An emptied field is omitted from the value. */
   readonly value: unknown
   readonly onChange: (value: Record<string, unknown>) => void
-  /** Pickers by `x-ref`, usually `NAMES`. A kind without one gets a field for the id. */
+  /**
+   * The sources for pickers, keyed by `x-ref`. This is usually `NAME_SOURCES`. An `x-ref` without a source gets a
+   * plain field for the id.
+   */
   readonly sources?: Sources | undefined
-  /** A property that the caller draws itself. */
+  /** A property to skip, because the caller renders it. */
   readonly except?: string | undefined
 }
 
-/** A field for each property of a JSON Schema. Put it in a `Form`. */
+/** Renders a field for each property of a JSON Schema. Put it inside a `Form`. */
 export function SchemaFields({ schema: json, ...props }: Props) {
   const labels = useLabels()
-  const schema = useMemo(() => rootSchemaOf(json), [json])
+  const schema = useMemo(() => parseRootSchema(json), [json])
   if (!schema.anyOf) return <Properties {...props} schema={schema} />
   return (
     <UnionField
@@ -58,11 +61,11 @@ function Properties({ schema, name, value, onChange, sources, except }: Props & 
   const labels = useLabels()
   const values = asRecord(value)
 
-  return Object.entries(propertiesOf(schema)).map(([key, property]) => {
+  return Object.entries(getProperties(schema)).map(([key, property]) => {
     if (key === except || 'const' in property) return null
-    const mayBeLeftOut = !schema.required?.includes(key) && property.default === undefined
-    // Where null is allowed and leaving out would mean something else, an empty field is null.
-    const empty = property.isNullable && !mayBeLeftOut ? { ...values, [key]: null } : omit(values, [key])
+    const isOmittable = !schema.required?.includes(key) && property.default === undefined
+    // An empty field is sent as null if the property is nullable, and is either required or has a default.
+    const empty = property.isNullable && !isOmittable ? { ...values, [key]: null } : omit(values, [key])
     return (
       <AnyField
         key={key}
@@ -71,7 +74,7 @@ function Properties({ schema, name, value, onChange, sources, except }: Props & 
         name={`${name}.${key}`}
         label={labels.property(key, property)}
         hint={labels.hint(property)}
-        isOptional={(mayBeLeftOut || property.isNullable) && property.type !== 'boolean'}
+        isOptional={(isOmittable || property.isNullable) && property.type !== 'boolean'}
         value={values[key]}
         onChange={(next) => onChange(next === undefined ? empty : { ...values, [key]: next })}
       />
@@ -83,7 +86,7 @@ type AnyProps = FieldProps<unknown> & { readonly schema: Schema; readonly source
 
 function AnyField({ schema, sources, ...field }: AnyProps) {
   const labels = useLabels()
-  const items = schemaOf(schema.items)
+  const items = normalizeSchema(schema.items)
   const source = sources?.[schema['x-ref'] ?? items['x-ref'] ?? '']
   const { value, onChange } = field
   const list = asList(value === undefined ? schema.default : value)
@@ -112,7 +115,10 @@ function AnyField({ schema, sources, ...field }: AnyProps) {
   )
 }
 
-/** An optional one is drawn only when it is switched on, which also ends a schema that contains itself. */
+/**
+ * The fields of an optional object are rendered only when it is switched on. This also stops a recursive schema
+ * from rendering forever.
+ */
 function ObjectField({ schema, sources, ...field }: AnyProps) {
   const { notes, change } = useField(field)
   const value = field.value === undefined ? schema.default : field.value
@@ -121,7 +127,7 @@ function ObjectField({ schema, sources, ...field }: AnyProps) {
       name={`${field.name}:on`}
       label={field.label}
       value={value != null}
-      onChange={(isOn) => change(isOn ? blankObjectOf(schema) : undefined)}
+      onChange={(isOn) => change(isOn ? createBlankObject(schema) : undefined)}
     />
   )
   const isShown = !toggle || value != null
@@ -136,15 +142,17 @@ function ObjectField({ schema, sources, ...field }: AnyProps) {
   )
 }
 
-/** A choice of branch, and that branch's fields. */
+/** Renders a select for the branch of a union, and the fields of the selected branch. */
 function UnionField({ schema, sources, ...field }: AnyProps) {
   const t = useTexts(texts)
   const labels = useLabels()
-  const branches = (schema.anyOf ?? []).map(schemaOf)
+  const branches = (schema.anyOf ?? []).map(normalizeSchema)
   const value = field.value === undefined ? schema.default : field.value
-  // An empty value does not tell which branch it is meant for.
-  const [chosen, setChosen] = useState(() => branches.findIndex((each) => fits(each, value)))
-  const branch = branches[chosen]
+  // The selected branch is kept in state, because an empty value does not show which branch it belongs to.
+  const [branchIndex, setBranchIndex] = useState(() =>
+    branches.findIndex((each) => matchesBranch(each, value)),
+  )
+  const branch = branches[branchIndex]
   const inner = { name: field.name, sources, value, onChange: field.onChange }
   return (
     <fieldset className="field-group nested">
@@ -156,26 +164,26 @@ function UnionField({ schema, sources, ...field }: AnyProps) {
         isOptional={field.isOptional}
         options={[
           { value: '-1', label: t.choose },
-          ...branches.map((each, at) => ({ value: String(at), label: labels.branch(each) })),
+          ...branches.map((each, index) => ({ value: String(index), label: labels.branch(each) })),
         ]}
-        value={String(chosen)}
-        onChange={(at) => {
-          const next = branches[Number(at)]
-          setChosen(Number(at))
-          field.onChange(next && blankOf(next))
+        value={String(branchIndex)}
+        onChange={(index) => {
+          const next = branches[Number(index)]
+          setBranchIndex(Number(index))
+          field.onChange(next && createBlankValue(next))
         }}
       />
       {branch?.properties ? (
-        <Properties key={chosen} {...inner} schema={branch} />
+        <Properties key={branchIndex} {...inner} schema={branch} />
       ) : (
         branch &&
-        !('const' in branch) && <AnyField key={chosen} {...inner} schema={branch} label={labels.value} />
+        !('const' in branch) && <AnyField key={branchIndex} {...inner} schema={branch} label={labels.value} />
       )}
     </fieldset>
   )
 }
 
-/** `schema` is that of an item. */
+/** `schema` describes one item of the list. */
 function ListField({
   schema,
   sources,
@@ -189,7 +197,7 @@ function ListField({
       <legend>{label}</legend>
       {notes}
       {list.map((item, index) => (
-        // Items have no identity. The length is in the key so that no field keeps the draft of one that was removed.
+        // Items have no ids. The key includes the length, so that no field keeps the local state of a removed item.
         <div key={`${index} of ${list.length}`} className="list-field-item">
           <AnyField
             schema={schema}
@@ -208,7 +216,7 @@ function ListField({
         </div>
       ))}
       <div>
-        <Button size="small" icon={Plus} onPress={() => change([...list, blankOf(schema)])}>
+        <Button size="small" icon={Plus} onPress={() => change([...list, createBlankValue(schema)])}>
           {t.add}
         </Button>
       </div>

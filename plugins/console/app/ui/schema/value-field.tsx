@@ -13,10 +13,10 @@ const INPUT_TYPES: Readonly<Record<string, 'email' | 'url' | 'date' | 'password'
   password: 'password',
 }
 
-const textOf = (value: unknown) =>
+const toText = (value: unknown) =>
   typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean' ? String(value) : ''
 
-/** The field for one value. An empty one gives undefined, so that the schema's default applies. */
+/** The field for a single value. An empty field gives undefined, so that the schema's default applies. */
 export function ValueField({ schema, ...field }: FieldProps<unknown> & { schema: Schema }) {
   const t = useTexts(texts)
   const labels = useLabels()
@@ -33,7 +33,7 @@ export function ValueField({ schema, ...field }: FieldProps<unknown> & { schema:
             ? [{ value: '', label: t.choose }, ...options]
             : options
         }
-        value={textOf(value === undefined ? schema.default : value)}
+        value={toText(value === undefined ? schema.default : value)}
         onChange={(chosen) => onChange(choices.find((choice) => String(choice) === chosen))}
       />
     )
@@ -53,14 +53,14 @@ export function ValueField({ schema, ...field }: FieldProps<unknown> & { schema:
   }
   if (schema.type !== 'string') return <JsonField {...field} />
   if (schema.format === 'date-time') {
-    // The control knows no time zones. UTC is also EVE's time.
-    const at = new Date(textOf(value)).toJSON() ?? ''
+    // This input has no time zone, so we use UTC, which is also the time in EVE.
+    const isoTime = new Date(toText(value)).toJSON() ?? ''
     return (
       <TextField
         {...field}
         label={`${field.label}, UTC`}
         type="datetime-local"
-        value={at.slice(0, 16)}
+        value={isoTime.slice(0, 16)}
         onChange={(text) => onChange(text ? `${text}:00Z` : undefined)}
       />
     )
@@ -70,14 +70,17 @@ export function ValueField({ schema, ...field }: FieldProps<unknown> & { schema:
     <TextField
       {...field}
       type={isSecret ? 'password' : INPUT_TYPES[schema.format ?? '']}
-      placeholder={textOf(schema.default)}
-      value={schema.format === 'date' ? textOf(value).slice(0, 10) : textOf(value)}
+      placeholder={toText(schema.default)}
+      value={schema.format === 'date' ? toText(value).slice(0, 10) : toText(value)}
       onChange={(text) => onChange(text || undefined)}
     />
   )
 }
 
-/** For what no other field fits. Text that is not JSON is sent as it is, for the server to judge. */
+/**
+ * The fallback for schemas that no other field supports. Invalid JSON is sent as a string, and the server validates
+ * it.
+ */
 function JsonField({ value, onChange, hint, ...field }: FieldProps<unknown>) {
   const t = useTexts(texts)
   const [text, setText] = useState(() => JSON.stringify(value, null, 2) ?? '')

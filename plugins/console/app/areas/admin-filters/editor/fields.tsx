@@ -2,9 +2,9 @@ import { common } from '../../../i18n/common.ts'
 import { usePluginText } from '../../../i18n/plugins.ts'
 import { useTexts } from '../../../i18n/texts.ts'
 import { NumberField, SelectField, TextField } from '../../../ui/fields.tsx'
-import { defaultsOf } from '../../../ui/schema/json-schema.ts'
+import { createDefaults } from '../../../ui/schema/json-schema.ts'
 import { SchemaFields } from '../../../ui/schema/schema-fields.tsx'
-import { filterOf, kindOf, SOURCES, termsKeyOf } from '../catalogue.ts'
+import { findFilter, findKind, FILTER_NAME_SOURCES, findTermsKey } from '../catalogue.ts'
 import type { FilterValues } from './draft.ts'
 import { texts } from './texts.ts'
 import type { Draft } from './use-draft.ts'
@@ -13,7 +13,10 @@ interface Props {
   readonly draft: Draft
   readonly id: string
   readonly filter: FilterValues
-  /** Grace is given, and descriptions are shown, only for a group's own filters. */
+  /**
+   * Whether the filter is inside another filter. Grace periods and descriptions apply only to a group's top-level
+   * filters.
+   */
   readonly isTerm: boolean
 }
 
@@ -22,8 +25,8 @@ export function FilterFields({ draft, id, filter, isTerm }: Props) {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const pluginText = usePluginText()
   const { catalogue } = draft
-  const kind = kindOf(catalogue, filter)
-  const stored = filterOf(catalogue, id)
+  const kind = findKind(catalogue, filter)
+  const stored = findFilter(catalogue, id)
   const field = <Name extends keyof FilterValues>(name: Name) => ({
     name: `filters.${id}.${name}`,
     value: filter[name],
@@ -33,7 +36,7 @@ export function FilterFields({ draft, id, filter, isTerm }: Props) {
   return (
     <div className="filter-fields">
       <TextField {...field('name')} label={t.name} hint={t.nameHint} />
-      {stored && !kindOf(catalogue, stored) && (
+      {stored && !findKind(catalogue, stored) && (
         <SelectField
           {...field('kind')}
           label={t.replaceKind}
@@ -43,8 +46,8 @@ export function FilterFields({ draft, id, filter, isTerm }: Props) {
             ...catalogue.filterKinds.map((each) => ({ value: each.id, label: pluginText(each.name) })),
           ]}
           onChange={(next) => {
-            const schema = kindOf(catalogue, { kind: next })?.configSchema
-            draft.setFilter(id, { kind: next, config: schema ? defaultsOf(schema) : stored.config })
+            const schema = findKind(catalogue, { kind: next })?.configSchema
+            draft.setFilter(id, { kind: next, config: schema ? createDefaults(schema) : stored.config })
           }}
         />
       )}
@@ -53,8 +56,8 @@ export function FilterFields({ draft, id, filter, isTerm }: Props) {
           key={kind.id}
           {...field('config')}
           schema={kind.configSchema}
-          sources={SOURCES}
-          except={termsKeyOf(kind)}
+          sources={FILTER_NAME_SOURCES}
+          except={findTermsKey(kind)}
         />
       )}
       {!isTerm && (

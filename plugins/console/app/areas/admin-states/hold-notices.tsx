@@ -23,11 +23,14 @@ const Holds = graphql(`
   }
 `)
 
-/** Says which moves the brake holds. It shows those of every state, since editing one can move the users of another. */
-export function Brake() {
+/**
+ * Shows a notice for each open hold on a state. It covers all states, because editing one state can move the users
+ * of another.
+ */
+export function StateHoldNotices() {
   const t = useTexts(texts)
-  const decides = useViewer().can('states.manage')
-  const { data } = useQuery(Holds, {}, { enabled: decides })
+  const canDecide = useViewer().can('states.manage')
+  const { data } = useQuery(Holds, {}, { enabled: canDecide })
   return data?.holds.nodes.map(
     ({ id, state, removals }) =>
       state && (

@@ -1,4 +1,4 @@
-// What pickers search, by the kinds that `x-ref` names in a JSON Schema.
+// The sources in which pickers search, keyed by the `x-ref` values of a JSON Schema.
 import { graphql } from './graphql.ts'
 import { request } from './request.ts'
 
@@ -8,10 +8,10 @@ export interface Named {
 }
 
 export interface NameSource {
-  /** Tells its results from other sources' in the cache. */
+  /** Separates the results of this source from those of other sources in the query cache. */
   readonly key: string
   search(text: string): Promise<readonly Named[]>
-  /** Null if there is no such thing. */
+  /** Returns null or undefined if nothing has this id. */
   find(id: string): Promise<Named | null | undefined>
 }
 
@@ -106,7 +106,7 @@ const Organizations = graphql(`
 
 const EVE_ID = /^[1-9]\d{5,15}$/
 
-const organizations = (kind: 'CORPORATION' | 'ALLIANCE' | 'FACTION'): NameSource => ({
+const createOrganizationSource = (kind: 'CORPORATION' | 'ALLIANCE' | 'FACTION'): NameSource => ({
   key: kind,
   async search(search) {
     const filter = EVE_ID.test(search) ? { ids: [search] } : { search }
@@ -115,7 +115,7 @@ const organizations = (kind: 'CORPORATION' | 'ALLIANCE' | 'FACTION'): NameSource
   find: async (id) => (await request(Organizations, { kind, ids: [id] })).organizations.nodes[0],
 })
 
-export const NAMES = {
+export const NAME_SOURCES = {
   user: {
     key: 'user',
     search: async (search) => (await request(Users, { search })).users.nodes,
@@ -144,13 +144,16 @@ export const NAMES = {
       ),
     find: async (id) => (await request(Services, {})).services.find((service) => service.id === id),
   },
-  corporation: organizations('CORPORATION'),
-  alliance: organizations('ALLIANCE'),
-  faction: organizations('FACTION'),
+  corporation: createOrganizationSource('CORPORATION'),
+  alliance: createOrganizationSource('ALLIANCE'),
+  faction: createOrganizationSource('FACTION'),
 } satisfies Record<string, NameSource>
 
-/** A rule or a state may name what Muster has yet to meet, such as an enemy, so an EVE id is always on offer. */
-export const orById = (source: NameSource): NameSource => ({
+/**
+ * Also offers any EVE id that is typed, because a rule or a state may name something that Muster does not know yet,
+ * such as an enemy alliance.
+ */
+export const allowAnyEveId = (source: NameSource): NameSource => ({
   ...source,
   key: `${source.key} or id`,
   search: async (text) =>
