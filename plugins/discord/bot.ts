@@ -1,41 +1,49 @@
 import type { PluginContext, ServiceContext } from '@muster-auth/sdk'
-import { openApi, type Api } from './api.ts'
-import { createGate } from './gate.ts'
-import { readGuild, type Guild } from './guild.ts'
+import { createClient, type DiscordClient } from './client.ts'
+import { fetchGuild, type Guild } from './guild.ts'
+import { createRequestQueue } from './request-queue.ts'
 import type { Settings } from './settings.ts'
 
-/** Half of the time that a hook has by default, and more than Discord's usual limits last. */
-const PATIENCE_MS = 15_000
-/** A burst of changes shares one reading of the guild. */
-const GUILD_LIFETIME_MS = 10_000
+/** This is half of a hook's default timeout, and longer than Discord's usual rate limits last. */
+const DEFAULT_MAX_WAIT_MS = 15_000
+/** The guild is cached briefly, so that a burst of updates fetches it only once. */
+const GUILD_CACHE_MS = 10_000
 
-/** What one hook works with. */
+/** Everything that one call of a hook needs to act on the guild. */
 export interface Bot<Context extends PluginContext = ServiceContext> {
   readonly settings: Settings
   readonly context: Context
-  readonly api: Api
-  /** The path of the guild. */
-  readonly base: string
-  /** The guild as it was a moment ago. */
-  recentGuild(): Promise<Guild>
-  currentGuild(): Promise<Guild>
+  readonly client: DiscordClient
+  readonly guildPath: string
+  /** Returns the guild from the cache, or fetches it if the cache has expired. */
+  getCachedGuild(): Promise<Guild>
+  /** Fetches the guild and updates the cache. */
+  refreshGuild(): Promise<Guild>
 }
 
-export type Connect = <Context extends PluginContext>(context: Context, patienceMs?: number) => Bot<Context>
+export type BotFactory = <Context extends PluginContext>(context: Context, maxWaitMs?: number) => Bot<Context>
 
-export function connector(settings: Settings): Connect {
-  const gate = createGate(settings)
-  let last: { readonly guild: Guild; readonly expiresAt: number } | undefined
+/** All bots from one factory share the request queue and the cached guild. */
+export function createBotFactory(settings: Settings): BotFactory {
+  const queue = createRequestQueue(settings)
+  let cache: { readonly guild: Guild; readonly expiresAt: number } | undefined
 
-  return (context, patienceMs = PATIENCE_MS) => {
-    const api = openApi(gate, context, patienceMs)
+  return (context, maxWaitMs = DEFAULT_MAX_WAIT_MS) => {
+    const client = createClient(queue, context, maxWaitMs)
     const now = () => context.now().getTime()
-    async function currentGuild() {
-      const guild = await readGuild(api, settings.guildId, last?.guild.bot.user.id)
-      last = { guild, expiresAt: now() + GUILD_LIFETIME_MS }
+    async function refreshGuild() {
+      const guild = await fetchGuild(client, settings.guildId, cache?.guild.bot.user.id)
+      cache = { guild, expiresAt: now() + GUILD_CACHE_MS }
       return guild
     }
-    const recentGuild = async () => (last && last.expiresAt > now() ? last.guild : currentGuild())
-    return { settings, context, api, base: `/guilds/${settings.guildId}`, recentGuild, currentGuild }
+    const getCachedGuild = async () => (cache && cache.expiresAt > now() ? cache.guild : refreshGuild())
+    return {
+      settings,
+      context,
+      client,
+      guildPath: `/guilds/${settings.guildId}`,
+      getCachedGuild,
+      refreshGuild,
+    }
   }
 }

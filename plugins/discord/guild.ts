@@ -1,6 +1,6 @@
-// The guild as Discord describes it, and who outranks whom in it.
+// This file reads the guild (the Discord server) and compares the ranks of its roles and members.
 import { z } from '@muster-auth/sdk'
-import { snowflake, type Api } from './api.ts'
+import { snowflake, type DiscordClient } from './client.ts'
 
 export const roleSchema = z.object({
   id: snowflake,
@@ -29,24 +29,31 @@ export type Member = z.output<typeof memberSchema>
 /** The role `@everyone` has the guild's id. */
 export type Guild = z.output<typeof guildSchema> & { readonly bot: Member }
 
-export async function readGuild(api: Api, guildId: string, knownBotId?: string): Promise<Guild> {
+export async function fetchGuild(
+  client: DiscordClient,
+  guildId: string,
+  knownBotId?: string,
+): Promise<Guild> {
   const botId =
-    knownBotId ?? (await api.read(memberSchema.shape.user, { method: 'GET', path: '/users/@me' })).id
+    knownBotId ??
+    (await client.requestJson(memberSchema.shape.user, { method: 'GET', path: '/users/@me' })).id
   const path = `/guilds/${guildId}`
-  const guild = await api.read(guildSchema, { method: 'GET', path })
-  return { ...guild, bot: await api.read(memberSchema, { method: 'GET', path: `${path}/members/${botId}` }) }
+  const guild = await client.requestJson(guildSchema, { method: 'GET', path })
+  const bot = await client.requestJson(memberSchema, { method: 'GET', path: `${path}/members/${botId}` })
+  return { ...guild, bot }
 }
 
-/** Lowest first. Of two roles in one position, the older is the higher. */
-export const byRank = (a: Role, b: Role): number =>
+/** Sorts the lowest role first. If two roles have the same position, the older role ranks higher. */
+export const compareRank = (a: Role, b: Role): number =>
   a.position - b.position || Number(BigInt(b.id) - BigInt(a.id))
 
-export const rolesOf = (guild: Guild, member: Member): Role[] =>
+export const getMemberRoles = (guild: Guild, member: Member): Role[] =>
   guild.roles.filter(({ id }) => id === guild.id || member.roles.includes(id))
 
-export const isBelowBot = (guild: Guild, role: Role): boolean =>
-  rolesOf(guild, guild.bot).some((own) => byRank(own, role) > 0)
+export const isRoleBelowBot = (guild: Guild, role: Role): boolean =>
+  getMemberRoles(guild, guild.bot).some((botRole) => compareRank(botRole, role) > 0)
 
-/** Whether the hierarchy lets the bot rename this member. */
-export const botOutranks = (guild: Guild, member: Member): boolean =>
-  member.user.id !== guild.owner_id && rolesOf(guild, member).every((role) => isBelowBot(guild, role))
+/** Whether the role hierarchy lets the bot rename or kick this member. */
+export const isMemberBelowBot = (guild: Guild, member: Member): boolean =>
+  member.user.id !== guild.owner_id &&
+  getMemberRoles(guild, member).every((role) => isRoleBelowBot(guild, role))

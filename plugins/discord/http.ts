@@ -3,36 +3,40 @@ import type { Settings } from './settings.ts'
 
 const USER_AGENT = 'DiscordBot (https://www.npmjs.com/package/muster-auth, 1)'
 
-export interface Call {
+export interface ApiRequest {
   readonly method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'
   readonly path: string
-  /** A form, or else JSON. */
+  /** `URLSearchParams` are sent as a form, and any other object as JSON. */
   readonly body?: URLSearchParams | object | undefined
-  /** In place of the bot's. */
+  /** Replaces the bot's `Authorization` header. */
   readonly authorization?: string | undefined
 }
 
-export interface Reply {
+export interface ApiResponse {
   readonly status: number
   readonly headers: Headers
-  /** Null unless it is JSON. */
+  /** The parsed body, or null if the body is not JSON. */
   readonly body: unknown
 }
 
-const encode = (body: Call['body']) =>
+const encodeBody = (body: ApiRequest['body']) =>
   body === undefined || body instanceof URLSearchParams
     ? body
     : new Blob([JSON.stringify(body)], { type: 'application/json' })
 
-/** Sends one request, whatever the rate limits say. */
-export async function send(settings: Settings, call: Call, signal: AbortSignal): Promise<Reply> {
-  const { method, path, body, authorization = `Bot ${settings.botToken}` } = call
+/** Sends one request at once, without checking the rate limits. */
+export async function sendRequest(
+  settings: Settings,
+  request: ApiRequest,
+  signal: AbortSignal,
+): Promise<ApiResponse> {
+  const { method, path, body, authorization = `Bot ${settings.botToken}` } = request
   const timeout = AbortSignal.timeout(settings.timeoutMs)
   try {
     const response = await fetch(settings.apiUrl + path, {
       method,
       headers: { authorization, 'user-agent': USER_AGENT },
-      body: encode(body) ?? null,
+      body: encodeBody(body) ?? null,
       // A redirect would take a token to a host that the operator never named.
       redirect: 'manual',
       signal: AbortSignal.any([signal, timeout]),

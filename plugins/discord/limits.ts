@@ -1,92 +1,106 @@
-// What Discord has said of its rate limits, as plain data. Times are in milliseconds.
+// These pure functions track the rate limits that Discord has reported. All times are in milliseconds.
 import { z } from '@muster-auth/sdk'
-import type { Reply } from './http.ts'
+import type { ApiResponse } from './http.ts'
 import type { Settings } from './settings.ts'
 
 const SECOND = 1000
-/** The usual limits are over within this. A few, such as that on making roles, last for hours. */
-export const SHORT_WAIT_MS = 60 * SECOND
+/** Most rate limits end within this time. A few, such as the limit on creating roles, last for hours. */
+export const MAX_SHORT_WAIT_MS = 60 * SECOND
 
+/** This state is stored as JSON in the database. */
 export interface Limits {
-  /** The bucket of each route that has answered. */
+  /** The bucket of each route that has had a response, by route name. */
   readonly buckets?: Readonly<Record<string, string>>
-  /** When each empty bucket is full again, by "scope bucket". */
+  /** The time at which each empty bucket is full again, by "<resource id> <bucket>". */
   readonly refills?: Readonly<Record<string, number>>
-  /** When the requests of the last second ended. */
+  /** The times at which the requests of the last second ended. */
   readonly recent?: readonly number[]
   readonly globalUntil?: number
 }
 
-export interface Route {
+interface Route {
   /** The method and the path without its ids. */
   readonly name: string
-  /** The guild or channel, each of which has buckets of its own. */
-  readonly scope: string
+  /** The id of the guild or channel, or `bot` for other paths. Each resource has its own buckets. */
+  readonly resourceId: string
 }
 
 export const routeOf = (method: string, path: string): Route => ({
   name: `${method} ${path.replace(/\?.*/, '').replaceAll(/\d{2,}/g, ':id')}`,
-  scope: /^\/(?:guilds|channels)\/(\d+)/.exec(path)?.[1] ?? 'bot',
+  resourceId: /^\/(?:guilds|channels)\/(\d+)/.exec(path)?.[1] ?? 'bot',
 })
 
-function refillOf({ buckets = {}, refills = {} }: Limits, { name, scope }: Route, now: number): number {
+function getRefillTime(
+  { buckets = {}, refills = {} }: Limits,
+  { name, resourceId }: Route,
+  now: number,
+): number {
   const bucket = buckets[name]
-  if (bucket) return refills[`${scope} ${bucket}`] ?? 0
-  // A route that has never answered may share any bucket, but must not wait for hours on that chance.
-  const possible = Object.entries(refills).flatMap(([key, end]) =>
-    key.startsWith(`${scope} `) && end <= now + SHORT_WAIT_MS ? end : [],
+  if (bucket) return refills[`${resourceId} ${bucket}`] ?? 0
+  // A route whose bucket is unknown may share any bucket of its resource. It waits for the buckets that refill
+  // soon, but it must not wait for hours on that chance.
+  const possibleTimes = Object.entries(refills).flatMap(([key, time]) =>
+    key.startsWith(`${resourceId} `) && time <= now + MAX_SHORT_WAIT_MS ? time : [],
   )
-  return Math.max(0, ...possible)
+  return Math.max(0, ...possibleTimes)
 }
 
-/** The earliest time for a request on this route. */
+/** Returns the earliest time at which a request may be sent on this route. */
 export function opensAt(limits: Limits, route: Route, now: number, settings: Settings): number {
   const oldest = limits.recent?.at(-settings.requestsPerSecond) ?? 0
-  return Math.max(limits.globalUntil ?? 0, oldest + SECOND, refillOf(limits, route, now))
+  return Math.max(limits.globalUntil ?? 0, oldest + SECOND, getRefillTime(limits, route, now))
 }
 
-const tooMany = z.object({ retry_after: z.number(), global: z.boolean() }).partial().catch({})
+const rateLimitBodySchema = z.object({ retry_after: z.number(), global: z.boolean() }).partial().catch({})
 
-/** The longest of some times in seconds. One that cannot be read must not mean "at once". */
-function longest(...seconds: (string | number | null | undefined)[]): number {
-  const known = seconds.map(Number).filter((each) => each > 0 && each < Infinity)
-  return known.length > 0 ? Math.ceil(Math.max(...known) * SECOND) : SECOND
+/**
+ * Returns the longest of the waits in milliseconds. If none is readable, the wait is one second and not zero.
+ */
+function parseLongestWait(...seconds: (string | number | null | undefined)[]): number {
+  const readable = seconds.map(Number).filter((value) => value > 0 && value < Infinity)
+  return readable.length > 0 ? Math.ceil(Math.max(...readable) * SECOND) : SECOND
 }
 
-function restAfter(reply: Reply | undefined, settings: Settings): { ms: number; isGlobal?: boolean } {
-  // The request may have emptied its bucket. Resting also keeps an outage from being hammered.
-  if (!reply || (reply.status >= 500 && !reply.headers.has('x-ratelimit-remaining')))
-    return { ms: settings.timeoutMs }
+function getWaitAfter(
+  response: ApiResponse | undefined,
+  settings: Settings,
+): { waitMs: number; isGlobal?: boolean } {
+  // The request may have emptied its bucket. Waiting also avoids flooding Discord during an outage.
+  if (!response || (response.status >= 500 && !response.headers.has('x-ratelimit-remaining')))
+    return { waitMs: settings.timeoutMs }
 
-  const { status, headers, body } = reply
-  const refill = headers.get('x-ratelimit-remaining') === '0' ? headers.get('x-ratelimit-reset-after') : null
-  if (status !== 429) return { ms: refill === null ? 0 : longest(refill) }
+  const { status, headers, body } = response
+  const resetAfter =
+    headers.get('x-ratelimit-remaining') === '0' ? headers.get('x-ratelimit-reset-after') : null
+  if (status !== 429) return { waitMs: resetAfter === null ? 0 : parseLongestWait(resetAfter) }
 
-  const { retry_after: exact, global } = tooMany.parse(body)
-  // Without Discord's own body, it comes from the proxy in front of it, which blocks everything.
+  const { retry_after: retryAfter, global } = rateLimitBodySchema.parse(body)
+  // A 429 without Discord's own body comes from the proxy in front of Discord, which blocks every route.
   const isGlobal = global !== false || headers.has('x-ratelimit-global')
-  return { ms: longest(exact ?? headers.get('retry-after'), refill), isGlobal }
+  return { waitMs: parseLongestWait(retryAfter ?? headers.get('retry-after'), resetAfter), isGlobal }
 }
 
-/** The limits once a request has ended, with a reply or without. */
+/** Returns the new state after a request has ended, with or without a response. */
 export function afterRequest(
   limits: Limits,
   route: Route,
-  reply: Reply | undefined,
+  response: ApiResponse | undefined,
   now: number,
   settings: Settings,
 ): Limits {
-  const { ms, isGlobal } = restAfter(reply, settings)
-  const named = reply?.headers.get('x-ratelimit-bucket') ?? limits.buckets?.[route.name]
-  const refills = Object.entries(limits.refills ?? {}).filter(([, end]) => end > now)
-  // A route that succeeds without naming a bucket is its own. After a failure that is not known yet.
-  const bucket = named ?? route.name
-  const isKnown = named !== undefined || (reply !== undefined && reply.status < 500 && !isGlobal)
-  if (ms > 0 && !isGlobal) refills.push([`${route.scope} ${bucket}`, now + ms])
+  const { waitMs, isGlobal } = getWaitAfter(response, settings)
+  const reportedBucket = response?.headers.get('x-ratelimit-bucket') ?? limits.buckets?.[route.name]
+  const refills = Object.entries(limits.refills ?? {}).filter(([, time]) => time > now)
+  // A route for which Discord names no bucket counts as its own bucket. That is not remembered after a lost
+  // response, a server error or a global limit, because these say nothing about the route.
+  const bucket = reportedBucket ?? route.name
+  const isBucketKnown =
+    reportedBucket !== undefined || (response !== undefined && response.status < 500 && !isGlobal)
+  if (waitMs > 0 && !isGlobal) refills.push([`${route.resourceId} ${bucket}`, now + waitMs])
   return {
-    buckets: { ...limits.buckets, ...(isKnown && { [route.name]: bucket }) },
+    buckets: { ...limits.buckets, ...(isBucketKnown && { [route.name]: bucket }) },
     refills: Object.fromEntries(refills),
-    recent: [...(limits.recent ?? []).filter((end) => end > now - SECOND), now],
-    globalUntil: isGlobal ? now + ms : 0,
+    recent: [...(limits.recent ?? []).filter((time) => time > now - SECOND), now],
+    globalUntil: isGlobal ? now + waitMs : 0,
   }
 }

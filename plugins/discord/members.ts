@@ -1,18 +1,26 @@
-import { ServiceError, type Account, type ServiceGroup } from '@muster-auth/sdk'
-import { CODES, hasCode } from './api.ts'
+import { ServiceError, z, type Account, type ServiceGroup } from '@muster-auth/sdk'
 import type { Bot } from './bot.ts'
-import { botOutranks, memberSchema, type Member } from './guild.ts'
+import { ERROR_CODES, hasErrorCode, isClientError, snowflake } from './client.ts'
+import { isMemberBelowBot, memberSchema, type Member } from './guild.ts'
 import { setRoles } from './roles.ts'
 
-const isAbsent = (error: unknown) => hasCode(error, CODES.unknownMember, CODES.unknownUser)
+const SUPPRESS_EMBEDS = 1 << 2
 
-/** Undefined only if Discord says that they are not in the guild. An imported account may have no id. */
-export async function findMember({ api, base }: Bot, id: string | null): Promise<Member | undefined> {
+const channelSchema = z.object({ id: snowflake })
+
+const isUnknownMemberError = (error: unknown) =>
+  hasErrorCode(error, ERROR_CODES.unknownMember, ERROR_CODES.unknownUser)
+
+/**
+ * Returns undefined only if Discord says that the user is not in the guild, or if there is no id. An imported
+ * account may have no id.
+ */
+export async function findMember({ client, guildPath }: Bot, id: string | null): Promise<Member | undefined> {
   if (id === null) return undefined
   try {
-    return await api.read(memberSchema, { method: 'GET', path: `${base}/members/${id}` })
+    return await client.requestJson(memberSchema, { method: 'GET', path: `${guildPath}/members/${id}` })
   } catch (error) {
-    if (isAbsent(error)) return undefined
+    if (isUnknownMemberError(error)) return undefined
     throw error
   }
 }
@@ -23,44 +31,69 @@ async function requireMember(bot: Bot, { externalId }: Account): Promise<Member>
   return member
 }
 
-/** What stands in the way is mended on Discord, where Muster does not see it. So it is never `permanent`. */
 export async function updateGroups(bot: Bot, account: Account, groups: readonly ServiceGroup[]) {
   const problems = await setRoles(bot, await requireMember(bot, account), groups)
+  // The error is not `permanent`, because an admin fixes these problems on Discord, where Muster cannot see it.
   if (problems.length > 0) throw new Error(problems.join(' '))
 }
 
-/** The owner, and whoever ranks with the bot or above it, keeps the name that they have. */
+/** The guild's owner, and any member who does not rank below the bot, keeps their nickname. */
 export async function syncNickname(bot: Bot, account: Account, nick: string): Promise<void> {
   const member = await requireMember(bot, account)
-  if (member.nick === nick || !botOutranks(await bot.recentGuild(), member)) return
+  if (member.nick === nick || !isMemberBelowBot(await bot.getCachedGuild(), member)) return
   try {
-    await bot.api.send({ method: 'PATCH', path: `${bot.base}/members/${member.user.id}`, body: { nick } })
+    await bot.client.request({
+      method: 'PATCH',
+      path: `${bot.guildPath}/members/${member.user.id}`,
+      body: { nick },
+    })
   } catch (error) {
-    if (hasCode(error, CODES.invalidBody)) throw ServiceError.permanent(`Discord refuses the name "${nick}".`)
+    if (hasErrorCode(error, ERROR_CODES.invalidBody))
+      throw ServiceError.permanent(`Discord refuses the name "${nick}".`)
     throw error
   }
 }
 
-/** Kicks the member. One whom the bot cannot kick still loses the roles that Muster manages. */
+/** Kicks the member. A member whom the bot cannot kick still loses the roles that Muster manages. */
 export async function removeMember(bot: Bot, account: Account): Promise<void> {
   if (account.externalId === null) return
   try {
-    await bot.api.send({ method: 'DELETE', path: `${bot.base}/members/${account.externalId}` })
+    await bot.client.request({ method: 'DELETE', path: `${bot.guildPath}/members/${account.externalId}` })
     return
   } catch (error) {
-    if (isAbsent(error)) return
-    if (!hasCode(error, CODES.missingPermissions)) throw error
+    if (isUnknownMemberError(error)) return
+    if (!hasErrorCode(error, ERROR_CODES.missingPermissions)) throw error
   }
 
   const member = await requireMember(bot, account)
-  const guild = await bot.currentGuild()
+  const guild = await bot.refreshGuild()
   const problems = await setRoles(bot, member, [])
   if (member.user.id !== guild.owner_id) {
-    const reason = botOutranks(guild, member) ? 'it lacks Kick Members' : 'it does not outrank them'
+    const reason = isMemberBelowBot(guild, member) ? 'it lacks Kick Members' : 'it does not outrank them'
     problems.unshift(`The bot cannot kick this member: ${reason}.`)
   }
   if (problems.length > 0) throw new Error(problems.join(' '))
   bot.context.log.warn("The guild's owner cannot be kicked, and has only lost roles", {
     userId: account.userId,
   })
+}
+
+export async function sendDirectMessage(
+  { client }: Bot,
+  { externalId }: Account,
+  content: string,
+): Promise<void> {
+  if (externalId === null) return
+  try {
+    const { id } = await client.requestJson(channelSchema, {
+      method: 'POST',
+      path: '/users/@me/channels',
+      body: { recipient_id: externalId },
+    })
+    const body = { content, allowed_mentions: { parse: [] }, flags: SUPPRESS_EMBEDS }
+    await client.request({ method: 'POST', path: `/channels/${id}/messages`, body })
+  } catch (error) {
+    // Discord refuses the message if, for example, the user has turned off direct messages.
+    throw isClientError(error) ? ServiceError.permanent(error.message) : error
+  }
 }

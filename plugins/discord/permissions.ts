@@ -1,7 +1,7 @@
-import { rolesOf, type Guild, type Role } from './guild.ts'
+import { getMemberRoles, type Guild, type Role } from './guild.ts'
 
 /** The bits of the permissions that give power over other members or over the guild. */
-const POWERS = {
+const PRIVILEGED_BITS = {
   'Kick Members': 1n,
   'Ban Members': 2n,
   Administrator: 3n,
@@ -22,17 +22,21 @@ const POWERS = {
   'Timeout Members': 40n,
 }
 
-const BITS = { ...POWERS, 'Create Invite': 0n }
+const PERMISSION_BITS = { ...PRIVILEGED_BITS, 'Create Invite': 0n }
 
-export type Permission = keyof typeof BITS
+export type Permission = keyof typeof PERMISSION_BITS
 
-const has = (role: Role | undefined, bit: bigint) => ((role?.permissions ?? 0n) & (1n << bit)) !== 0n
+const hasBit = (role: Role | undefined, bit: bigint) => ((role?.permissions ?? 0n) & (1n << bit)) !== 0n
 
-/** The powers that a role gives beyond what everyone has. */
-export function powersOf(guild: Guild, role: Role): string[] {
+/** Lists the privileged permissions that a role has and `@everyone` does not have. */
+export function listPrivileges(guild: Guild, role: Role): string[] {
   const everyone = guild.roles.find(({ id }) => id === guild.id)
-  return Object.entries(POWERS).flatMap(([name, bit]) => (has(role, bit) && !has(everyone, bit) ? name : []))
+  return Object.entries(PRIVILEGED_BITS).flatMap(([name, bit]) =>
+    hasBit(role, bit) && !hasBit(everyone, bit) ? name : [],
+  )
 }
 
-export const botMay = (guild: Guild, permission: Permission): boolean =>
-  rolesOf(guild, guild.bot).some((role) => has(role, BITS[permission]) || has(role, BITS.Administrator))
+export const hasBotPermission = (guild: Guild, permission: Permission): boolean =>
+  getMemberRoles(guild, guild.bot).some(
+    (role) => hasBit(role, PERMISSION_BITS[permission]) || hasBit(role, PERMISSION_BITS.Administrator),
+  )

@@ -1,85 +1,113 @@
 import type { ServiceGroup } from '@muster-auth/sdk'
-import { CODES, hasCode, isRefused } from './api.ts'
-import { heldBy, outOfReach, planRoles, record, type Plan } from './bindings.ts'
 import type { Bot } from './bot.ts'
-import { isBelowBot, roleSchema, type Member, type Role } from './guild.ts'
-import { botMay } from './permissions.ts'
-import { roleName } from './text.ts'
+import { ERROR_CODES, hasErrorCode, isClientError } from './client.ts'
+import { isRoleBelowBot, roleSchema, type Member, type Role } from './guild.ts'
+import { hasBotPermission } from './permissions.ts'
+import {
+  formatRoleTooHigh,
+  getMemberBindings,
+  planRoles,
+  saveBinding,
+  type RolePlan,
+} from './role-bindings.ts'
+import { toRoleName } from './text.ts'
 
-/** Only giving and taking known roles may rest on an earlier reading of the guild. */
-function isRoutine({ guild, bindings }: Plan, groups: readonly ServiceGroup[]): boolean {
+/**
+ * The cached guild is good enough to add and remove known roles, but not to create, rename or take over a
+ * role.
+ */
+function canUseCachedGuild(
+  { guild, bindings }: RolePlan,
+  member: Member,
+  groups: readonly ServiceGroup[],
+): boolean {
   return (
-    botMay(guild, 'Manage Roles') &&
-    bindings.values().every(({ isRecorded }) => isRecorded) &&
+    // A role that is newer than the cache would be overlooked, and the member would keep it.
+    member.roles.every((id) => guild.roles.some((role) => role.id === id)) &&
+    hasBotPermission(guild, 'Manage Roles') &&
+    bindings.values().every(({ isSaved }) => isSaved) &&
     groups.every(({ id, name }) => bindings.get(id)?.group.name === name)
   )
 }
 
-/** Makes the changes one by one, since a whole list of roles would undo what others gave meanwhile. */
-async function apply(bot: Bot, plan: Plan, member: Member, groups: readonly ServiceGroup[]) {
-  const { api, base, context } = bot
-  const { guild, bindings, obstacles } = plan
-  if (!botMay(guild, 'Manage Roles')) return ['The bot lacks the permission Manage Roles.']
+/**
+ * Updates one role at a time, because sending the whole list would remove roles that others added meanwhile.
+ */
+async function applyPlan(
+  bot: Bot,
+  plan: RolePlan,
+  member: Member,
+  groups: readonly ServiceGroup[],
+): Promise<string[]> {
+  const { client, guildPath, context } = bot
+  const { guild, bindings } = plan
+  if (!hasBotPermission(guild, 'Manage Roles')) return ['The bot lacks the permission Manage Roles.']
+  const memberPath = `${guildPath}/members/${member.user.id}`
   const problems: string[] = []
 
-  /** One role that Discord refuses must not keep the others from being changed. */
-  async function attempt<Result>(name: string, work: () => Promise<Result>): Promise<Result | undefined> {
+  /** If Discord refuses to update one role, the other roles must still be updated. */
+  async function catchRefusal(roleName: string, update: () => Promise<unknown>): Promise<void> {
     try {
-      return await work()
+      await update()
     } catch (error) {
-      if (!isRefused(error) || hasCode(error, CODES.unknownMember)) throw error
-      problems.push(`The role "${name}": ${error.message}`)
-      return undefined
+      if (!isClientError(error) || hasErrorCode(error, ERROR_CODES.unknownMember)) throw error
+      problems.push(`The role "${roleName}": ${error.message}`)
     }
   }
 
-  async function change(role: Role, method: 'PUT' | 'DELETE') {
-    const path = `${base}/members/${member.user.id}/roles/${role.id}`
-    if (isBelowBot(guild, role)) await attempt(role.name, () => api.send({ method, path }))
-    else problems.push(outOfReach(role))
+  async function updateMemberRole(role: Role, method: 'PUT' | 'DELETE') {
+    const path = `${memberPath}/roles/${role.id}`
+    if (isRoleBelowBot(guild, role)) await catchRefusal(role.name, () => client.request({ method, path }))
+    else problems.push(formatRoleTooHigh(role))
   }
 
-  /** After a crash before it is recorded, the new role is found by its name. */
-  async function create(group: ServiceGroup) {
-    const body = { name: roleName(group.name), permissions: '0', mentionable: false }
-    const role = await api.read(roleSchema, { method: 'POST', path: `${base}/roles`, body })
-    await record(context.sql, group, role)
+  /** If the server crashes before the binding is saved, the next sync finds the new role by its name. */
+  async function createAndAddRole(group: ServiceGroup) {
+    const body = { name: toRoleName(group.name), permissions: '0', mentionable: false }
+    const role = await client.requestJson(roleSchema, { method: 'POST', path: `${guildPath}/roles`, body })
+    await saveBinding(context.sql, group, role)
     context.log.info('A role was made', { group: group.name, roleId: role.id })
-    await api.send({ method: 'PUT', path: `${base}/members/${member.user.id}/roles/${role.id}` })
+    await client.request({ method: 'PUT', path: `${memberPath}/roles/${role.id}` })
   }
 
-  async function rename(group: ServiceGroup, role: Role) {
-    const body = { name: roleName(group.name) }
-    if (role.name !== body.name) await api.send({ method: 'PATCH', path: `${base}/roles/${role.id}`, body })
-    await record(context.sql, group, role)
+  async function renameRole(group: ServiceGroup, role: Role) {
+    const body = { name: toRoleName(group.name) }
+    if (role.name !== body.name)
+      await client.request({ method: 'PATCH', path: `${guildPath}/roles/${role.id}`, body })
+    await saveBinding(context.sql, group, role)
   }
 
-  for (const { group, role } of bindings.values().filter(({ isRecorded }) => !isRecorded)) {
-    await record(context.sql, group, role)
+  for (const { group, role } of bindings.values().filter(({ isSaved }) => !isSaved)) {
+    await saveBinding(context.sql, group, role)
     context.log.info('A role was taken over', { group: group.name, roleId: role.id })
   }
-  // Taking away comes first and making roles last, because that can be barred for hours.
-  for (const { group, role } of heldBy(plan, member.roles)) {
-    if (!groups.some(({ id }) => id === group.id)) await change(role, 'DELETE')
+  // Roles are removed first and created last, because the rate limit on creating roles can last for hours.
+  for (const { group, role } of getMemberBindings(plan, member)) {
+    if (!groups.some(({ id }) => id === group.id)) await updateMemberRole(role, 'DELETE')
   }
   for (const { role } of groups.flatMap(({ id }) => bindings.get(id) ?? [])) {
-    if (!member.roles.includes(role.id)) await change(role, 'PUT')
+    if (!member.roles.includes(role.id)) await updateMemberRole(role, 'PUT')
   }
   for (const group of groups) {
-    const [binding, obstacle] = [bindings.get(group.id), obstacles.get(group.id)]
-    if (obstacle) problems.push(obstacle)
-    else if (!binding) await attempt(group.name, () => create(group))
-    else if (binding.group.name !== group.name) await attempt(group.name, () => rename(group, binding.role))
+    const binding = bindings.get(group.id)
+    const problem = plan.problems.get(group.id)
+    if (problem) problems.push(problem)
+    else if (!binding) await catchRefusal(group.name, () => createAndAddRole(group))
+    else if (binding.group.name !== group.name)
+      await catchRefusal(group.name, () => renameRole(group, binding.role))
   }
   return problems
 }
 
-/** Makes these groups' roles the member's only managed ones, as far as it can, and returns what stood in the way. */
+/**
+ * Makes the roles of these groups the member's only managed roles, as far as possible. Returns a message for
+ * each problem that prevented an update.
+ */
 export async function setRoles(bot: Bot, member: Member, groups: readonly ServiceGroup[]): Promise<string[]> {
-  const recent = await planRoles(bot, await bot.recentGuild())
-  // The reading does not know a role that was made since, and would leave it with the member.
-  const isComplete = member.roles.every((id) => recent.guild.roles.some((role) => role.id === id))
-  if (isComplete && isRoutine(recent, groups) && (await apply(bot, recent, member, groups)).length === 0)
-    return []
-  return apply(bot, await planRoles(bot, await bot.currentGuild()), member, groups)
+  const cachedPlan = await planRoles(bot, await bot.getCachedGuild())
+  if (canUseCachedGuild(cachedPlan, member, groups)) {
+    const problems = await applyPlan(bot, cachedPlan, member, groups)
+    if (problems.length === 0) return []
+  }
+  return applyPlan(bot, await planRoles(bot, await bot.refreshGuild()), member, groups)
 }

@@ -1,7 +1,7 @@
 import { z } from '@muster-auth/sdk'
 
-const ID = 'Expected a Discord id: digits, in quotes'
-const id = z.string(ID).regex(/^\d{1,20}$/, ID)
+const ID_ERROR = 'Expected a Discord id: digits, in quotes'
+const id = z.string(ID_ERROR).regex(/^\d{1,20}$/, ID_ERROR)
 const secret = z.string().regex(/^[!-~]+$/, 'Expected the secret alone, without spaces')
 
 export const settingsSchema = z.strictObject({

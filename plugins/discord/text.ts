@@ -1,27 +1,33 @@
-const ROLE_NAME_LIMIT = 100
-const MESSAGE_LIMIT = 2000
+const MAX_ROLE_NAME_LENGTH = 100
+const MAX_MESSAGE_LENGTH = 2000
 
-/** Every mention needs an at sign. Its full-width twin stays harmless when another bot repeats the text. */
-const withoutMentions = (text: string) => text.toWellFormed().replaceAll('@', '＠')
+/** Every mention needs an at sign. The full-width at sign mentions nobody, even if another bot repeats it. */
+const escapeMentions = (text: string) => text.toWellFormed().replaceAll('@', '＠')
 
-/** Cut in code units, which is within the limit however Discord counts, and never inside a code point. */
-const cut = (text: string, limit: number) => text.slice(0, limit).replace(/[\uD800-\uDBFF]$/, '')
+/** Counts UTF-16 code units, which is within the limit however Discord counts. It never splits a code point. */
+const truncate = (text: string, limit: number) => text.slice(0, limit).replace(/[\uD800-\uDBFF]$/, '')
 
-/** A name as Discord would store it, so that the drift check finds what was sent. */
+/** Returns a name as Discord would store it, so that the drift check finds what was sent. */
 export const cleanName = (name: string): string =>
-  withoutMentions(name)
+  escapeMentions(name)
     .replaceAll(/[\s\p{Cc}]+/gu, ' ')
     .trim() || '_'
 
-export const roleName = (name: string): string => cut(cleanName(name), ROLE_NAME_LIMIT).trimEnd()
+export const toRoleName = (name: string): string => truncate(cleanName(name), MAX_ROLE_NAME_LENGTH).trimEnd()
 
-/** Equal for names that Muster takes for the same. */
-export const nameKey = (name: string): string => roleName(name).normalize('NFKC').toLowerCase()
+/** Returns a key that is equal for all names that Muster treats as the same name. */
+export const toNameKey = (name: string): string => toRoleName(name).normalize('NFKC').toLowerCase()
 
 const escapeMarkdown = (text: string) =>
-  withoutMentions(text).replaceAll(/[\\*_~`|<>#[\]]|(?<=^ *)-/gm, '\\$&')
+  escapeMentions(text).replaceAll(/[\\*_~`|<>#[\]]|(?<=^ *)-/gm, '\\$&')
 
-export function noticeText({ title, message }: { readonly title: string; readonly message: string }): string {
+export function formatNotice({
+  title,
+  message,
+}: {
+  readonly title: string
+  readonly message: string
+}): string {
   const text = `**${escapeMarkdown(cleanName(title))}**\n${escapeMarkdown(message)}`
-  return text.length > MESSAGE_LIMIT ? `${cut(text, MESSAGE_LIMIT - 1)}…` : text
+  return text.length > MAX_MESSAGE_LENGTH ? `${truncate(text, MAX_MESSAGE_LENGTH - 1)}…` : text
 }

@@ -1,0 +1,14 @@
+import type { Migration } from '@muster-auth/sdk'
+
+export const migrations: Migration[] = [
+  {
+    // The single row of this table has the rate limits and the lease that request-queue.ts uses.
+    name: 'gate',
+    sql: `CREATE TABLE gate (limits jsonb NOT NULL, taken_until timestamptz);
+    INSERT INTO gate VALUES ('{}', NULL)`,
+  },
+  {
+    name: 'roles',
+    sql: 'CREATE TABLE roles (group_id text PRIMARY KEY, role_id text NOT NULL UNIQUE, group_name text NOT NULL)',
+  },
+]
