@@ -1,40 +1,44 @@
 import { defineBackend, Refusal, type BackendDefinition } from '@muster-auth/sdk'
-import { askAbout, currentAffiliations, readAnswers } from './answers.ts'
-import { untilOutage, type Esi } from './esi.ts'
-import { placesOf, type Place } from './places.ts'
+import { fetchIntoCache, loadCacheEntries, loadFreshAffiliations } from './affiliation-cache.ts'
+import { catchOutage, type EsiContext } from './client.ts'
+import { resolveOrganizations, type CharacterOrganizations } from './organizations.ts'
 import type { Settings } from './settings.ts'
-import { authorizeUrl, redeemCode } from './sso.ts'
-import { tokenReader } from './token.ts'
+import { buildAuthorizationUrl, exchangeCode } from './sso.ts'
+import { createTokenVerifier } from './token.ts'
 
-/** Where ESI says that a character is, or failing that where it was last known to be. */
-async function locate(esi: Esi, id: string): Promise<Place> {
-  const last = (await readAnswers(esi, [id])).get(id)
-  // A miss is no reason to wait: EVE has just vouched for the character.
-  const isFresh = last?.misses === 0 && last.dueAt > esi.now()
-  const failure = isFresh ? undefined : await untilOutage(() => askAbout(esi, [id]))
-  const { places, outage = failure } = await placesOf(esi, await currentAffiliations(esi, [id]))
-  const place = places.get(id)
-  if (place) return place
+/**
+ * Returns the character's organizations according to ESI, or the last known organizations if ESI cannot tell.
+ */
+async function loadOrganizations(context: EsiContext, id: string): Promise<CharacterOrganizations> {
+  const cached = (await loadCacheEntries(context, [id])).get(id)
+  // A cached miss is ignored, because the login has just proved that the character exists.
+  const isFresh = cached?.misses === 0 && cached.expiresAt > context.now()
+  const fetchOutage = isFresh ? undefined : await catchOutage(() => fetchIntoCache(context, [id]))
+  const affiliations = await loadFreshAffiliations(context, [id])
+  const { byCharacterId, outage = fetchOutage } = await resolveOrganizations(context, affiliations)
+  const organizations = byCharacterId.get(id)
+  if (organizations) return organizations
 
   const reason = outage?.message ?? 'ESI does not know it or its corporation.'
-  const [known] = await esi.characters.list({ ids: [id] })
-  if (!known) throw new Error(`The affiliation of the new character ${id} is unknown. ${reason}`)
-  esi.log.warn('A character logs in with its last known affiliation', { characterId: id, reason })
-  return known
+  const [lastKnown] = await context.characters.list({ ids: [id] })
+  if (!lastKnown) throw new Error(`The affiliation of the new character ${id} is unknown. ${reason}`)
+  context.log.warn('A character logs in with its last known affiliation', { characterId: id, reason })
+  return lastKnown
 }
 
-export function eveBackend(settings: Settings): BackendDefinition {
-  const readToken = tokenReader(settings)
+export function createBackend(settings: Settings): BackendDefinition {
+  const verifyToken = createTokenVerifier(settings)
 
   return defineBackend({
     id: 'eve',
     title: 'EVE Online',
     provesCharacters: true,
     createUsers: settings.createUsers,
-    // The token, the keys and ESI get one timeout each, so that an ESI that hangs leaves time to do without it.
+    // The token, the signing keys and ESI may each take one timeout. The fourth leaves time to finish the login
+    // without ESI if ESI hangs.
     timeoutMs: 4 * settings.timeoutMs,
     redirect: {
-      begin: (flow) => authorizeUrl(settings, flow),
+      begin: (flow) => buildAuthorizationUrl(settings, flow),
 
       async complete(parameters, flow, context) {
         if (parameters.get('error') === 'access_denied')
@@ -42,13 +46,17 @@ export function eveBackend(settings: Settings): BackendDefinition {
         if (parameters.has('error')) throw new Error(`EVE's login reported ${parameters.get('error')}.`)
 
         const code = parameters.get('code')
-        const token = code && (await redeemCode(settings, code, flow))
-        const pilot = token && (await readToken(token, context))
-        if (!pilot) return null
+        const token = code && (await exchangeCode(settings, code, flow))
+        const character = token && (await verifyToken(token, context))
+        if (!character) return null
 
         const deadline = AbortSignal.timeout(settings.timeoutMs)
-        const place = await locate({ ...context, settings, deadline }, pilot.id)
-        return { externalId: pilot.id, username: pilot.name, character: { ...place, ...pilot } }
+        const organizations = await loadOrganizations({ ...context, settings, deadline }, character.id)
+        return {
+          externalId: character.id,
+          username: character.name,
+          character: { ...organizations, ...character },
+        }
       },
     },
   })

@@ -1,58 +1,127 @@
-import { defineJob, defineMutation, z, type JobDefinition } from '@muster-auth/sdk'
-import { currentAffiliations } from './answers.ts'
-import { untilOutage, type Esi } from './esi.ts'
-import { knownIds } from './known.ts'
-import { placesOf } from './places.ts'
+// A scheduled job fetches the affiliations that have expired in the cache, and then updates the characters.
+import { defineJob, defineMutation, z, type JobDefinition, type PluginContext } from '@muster-auth/sdk'
+import { chunk, partition } from 'es-toolkit'
+import { fetchIntoCache, loadCacheEntries, loadFreshAffiliations, recordMiss } from './affiliation-cache.ts'
+import { catchOutage, EsiOutageError, type EsiContext } from './client.ts'
+import { isCharacterDeleted } from './endpoints.ts'
+import { resolveOrganizations } from './organizations.ts'
 import type { Settings } from './settings.ts'
-import { survey } from './survey.ts'
-import { DAY, later } from './time.ts'
+import { addMilliseconds, DAY } from './time.ts'
 
-/** Brings characters up to date as far as ESI allows, and returns what stood in the way, if anything. */
-async function refresh(esi: Esi): Promise<string | undefined> {
-  const ids = await knownIds(esi)
-  const failure = await untilOutage(() => survey(esi, ids))
-  // All current answers and not only this run's, in case an earlier run ended before it could save its own.
-  const affiliations = await currentAffiliations(esi, ids)
-  const { places, outage } = await placesOf(esi, affiliations)
+const BATCH_SIZE = 1000
 
-  // Read only now, so that a new name from a login in the meantime stands.
-  const characters = await esi.characters.list({ ids: [...places.keys()], limit: places.size })
-  await esi.characters.update(characters.map((character) => ({ ...character, ...places.get(character.id) })))
+/**
+ * ESI allows 100 errors a minute, and a run leaves half of them for logins. Finding one invalid id in a full
+ * batch costs up to 12 errors.
+ */
+const MAX_ERRORS_PER_RUN = 50
 
-  const unplaced = affiliations.find(({ characterId }) => !places.has(characterId))
+/** Lists the ids of all characters, with or without an owner. */
+export async function listCharacterIds({ characters }: PluginContext): Promise<string[]> {
+  const ids: string[] = []
+  for (;;) {
+    const page = await characters.list({ after: ids.at(-1) })
+    if (page.length === 0) return ids
+    ids.push(...page.map(({ id }) => id))
+  }
+}
+
+/** Fetches the affiliations that are expired or not cached. What was fetched before an outage stays cached. */
+async function refreshCache(context: EsiContext, ids: readonly string[]): Promise<void> {
+  const entries = await loadCacheEntries(context, ids)
+  const expiredIds = ids.filter((id) => (entries.get(id)?.expiresAt ?? 0) <= context.now())
+  const [missedIds, otherIds] = partition(expiredIds, (id) => Boolean(entries.get(id)?.misses))
+
+  let errorCount = 0
+  function countError(): void {
+    if (++errorCount < MAX_ERRORS_PER_RUN) return
+    throw new EsiOutageError('ESI refused or omitted many ids. The next refresh goes on with the rest.')
+  }
+
+  /**
+   * If ESI refused the batch (`omitted` is undefined), this halves the batch until it finds the invalid ids.
+   * For each invalid or omitted id, it checks whether the character was deleted, and records the miss.
+   */
+  async function handleMisses(
+    batch: readonly string[],
+    omitted: readonly string[] | undefined,
+  ): Promise<void> {
+    if (!omitted) countError()
+    if (!omitted && batch.length > 1) {
+      for (const half of chunk(batch, Math.ceil(batch.length / 2)))
+        await handleMisses(half, await fetchIntoCache(context, half))
+      return
+    }
+    for (const id of omitted ?? batch) {
+      const isDeleted = await isCharacterDeleted(context, id).catch(async (error: unknown) => {
+        // Without a recorded miss, every run would stop at this id and never reach the ids after it.
+        await recordMiss(context, id, false)
+        throw error
+      })
+      await recordMiss(context, id, isDeleted)
+      countError()
+    }
+  }
+
+  // Every batch is tried before any batch is halved, so that an invalid id delays only its own batch.
+  const results = []
+  for (const batch of chunk(otherIds, BATCH_SIZE)) {
+    results.push({ batch, omitted: await fetchIntoCache(context, batch) })
+  }
+  for (const { batch, omitted } of results) await handleMisses(batch, omitted)
+  for (const id of missedIds) await handleMisses([id], await fetchIntoCache(context, [id]))
+}
+
+/** Updates the characters as far as ESI allows. If the update is incomplete, it returns the reason. */
+async function refreshCharacters(context: EsiContext): Promise<string | undefined> {
+  const ids = await listCharacterIds(context)
+  const fetchOutage = await catchOutage(() => refreshCache(context, ids))
+  // This includes what earlier runs cached, in case such a run ended before it could update the characters.
+  const affiliations = await loadFreshAffiliations(context, ids)
+  const { byCharacterId, outage } = await resolveOrganizations(context, affiliations)
+
+  // The characters are read this late so that the update keeps a new name from a login during the run.
+  const characters = await context.characters.list({
+    ids: [...byCharacterId.keys()],
+    limit: byCharacterId.size,
+  })
+  await context.characters.update(
+    characters.map((character) => ({ ...character, ...byCharacterId.get(character.id) })),
+  )
+
+  const unresolved = affiliations.find(({ characterId }) => !byCharacterId.has(characterId))
   return (
-    (failure ?? outage)?.message ??
-    (unplaced && `ESI does not know an organization of the character ${unplaced.characterId}.`)
+    (fetchOutage ?? outage)?.message ??
+    (unresolved && `ESI does not know an organization of the character ${unresolved.characterId}.`)
   )
 }
 
-async function forgetOld({ sql, now }: Esi): Promise<void> {
-  const before = later(now(), -30 * DAY)
-  await sql`DELETE FROM answers WHERE due_at < ${before}`
-  await sql`DELETE FROM responses WHERE expires_at < ${before}`
+async function pruneCaches({ sql, now }: PluginContext): Promise<void> {
+  const cutoff = addMilliseconds(now(), -30 * DAY)
+  await sql`DELETE FROM answers WHERE due_at < ${cutoff}`
+  await sql`DELETE FROM responses WHERE expires_at < ${cutoff}`
 }
 
-/** An outage does not fail the job: the schedule brings it back soon enough. */
-export const refreshJob = (settings: Settings): JobDefinition =>
+/** An outage of ESI does not fail the job, because the schedule runs the job again soon enough. */
+export const createRefreshJob = (settings: Settings): JobDefinition =>
   defineJob({
     id: 'refresh-affiliations',
     schedule: settings.schedule || undefined,
     async run(_data, context) {
       const { sql, now, log } = context
-      const esi = { ...context, settings }
-      const record = (failure?: string) =>
+      const saveStatus = (failure?: string) =>
         sql`UPDATE status SET refreshed_at = ${now()}, failure = ${failure}`
-      const failure = await refresh(esi).catch(async (error: unknown) => {
-        await record('It failed. The log has the details.')
+      const failure = await refreshCharacters({ ...context, settings }).catch(async (error: unknown) => {
+        await saveStatus('It failed. The log has the details.')
         throw error
       })
       if (failure) log.warn('Affiliations were not all refreshed', { reason: failure })
-      else await forgetOld(esi)
-      await record(failure)
+      else await pruneCaches(context)
+      await saveStatus(failure)
     },
   })
 
-export const refreshMutation = (job: JobDefinition) =>
+export const createRefreshMutation = (job: JobDefinition) =>
   defineMutation({
     name: 'refreshEveAffiliations',
     description:

@@ -1,9 +1,9 @@
 import { defineQuery, Refusal, z } from '@muster-auth/sdk'
-import { Outage, type Esi } from './esi.ts'
-import { fetchNamed, fetchOrganization } from './routes.ts'
+import { EsiOutageError, type EsiContext } from './client.ts'
+import { fetchIdsByName, fetchOrganization } from './endpoints.ts'
 import type { Settings } from './settings.ts'
 
-/** Those who have a use for an organization's id. */
+/** Users with any of these permissions need the ids of organizations, so they may search. */
 const PERMISSIONS = ['states.manage', 'smart_groups.manage', 'characters.manage']
 
 const KINDS = [
@@ -11,7 +11,7 @@ const KINDS = [
   ['corporation', 'CORPORATION'],
 ] as const
 
-const match = z
+const matchSchema = z
   .object({
     id: z.string().describe('Its EVE id.'),
     kind: z.enum(['CORPORATION', 'ALLIANCE']).meta({ title: 'EveOrganizationKind' }),
@@ -20,34 +20,37 @@ const match = z
   })
   .meta({ title: 'EveOrganization', description: 'A corporation or alliance, as EVE has it.' })
 
-async function findAndSave(esi: Esi, name: string): Promise<z.output<typeof match>[]> {
-  const named = await fetchNamed(esi, name)
+async function findAndSaveOrganizations(
+  context: EsiContext,
+  name: string,
+): Promise<z.output<typeof matchSchema>[]> {
+  const idsByKind = await fetchIdsByName(context, name)
   const matches = []
   for (const [kind, label] of KINDS) {
-    for (const { id } of named[kind]) {
-      const organization = await fetchOrganization(esi, kind, id)
+    for (const { id } of idsByKind[kind]) {
+      const organization = await fetchOrganization(context, kind, id)
       if (!organization) continue
-      await esi.organizations.save(kind, [organization])
+      await context.organizations.save(kind, [organization])
       matches.push({ ...organization, kind: label })
     }
   }
   return matches
 }
 
-export const searchQuery = (settings: Settings) =>
+export const createSearchQuery = (settings: Settings) =>
   defineQuery({
     name: 'findEveOrganizations',
     description: `Asks EVE for the corporations and alliances of a name, and saves them for use in filters and states. Needs one of ${PERMISSIONS.join(', ')}.`,
     guard: {},
     input: z.object({ name: z.string().trim().min(1).max(100).describe('The whole name.') }),
-    output: z.array(match),
+    output: z.array(matchSchema),
     async resolve({ name }, context) {
       if (!PERMISSIONS.some((permission) => context.caller?.can(permission)))
         throw new Refusal({ code: 'forbidden', message: `This needs one of ${PERMISSIONS.join(', ')}.` })
       try {
-        return await findAndSave({ ...context, settings }, name)
+        return await findAndSaveOrganizations({ ...context, settings }, name)
       } catch (error) {
-        throw error instanceof Outage
+        throw error instanceof EsiOutageError
           ? new Refusal({ code: 'eve_unavailable', message: error.message })
           : error
       }

@@ -1,14 +1,15 @@
-// OAuth with PKCE. No scope is asked for, so the token opens nothing, and it is not kept.
+// EVE's single sign-on (SSO) is OAuth with PKCE. The plugin requests no scope, so the access token only
+// identifies the character. The token is not stored.
 import { createHash } from 'node:crypto'
 import { z, type RedirectFlow } from '@muster-auth/sdk'
 import type { Settings } from './settings.ts'
-import { userAgent } from './user-agent.ts'
+import { buildUserAgent } from './user-agent.ts'
 
-const granted = z.object({ access_token: z.string() })
-const keySet = z.object({ keys: z.array(z.unknown()).min(1) })
-const refused = z.object({ error: z.string() })
+const tokenSchema = z.object({ access_token: z.string() })
+const keySetSchema = z.object({ keys: z.array(z.unknown()).min(1) })
+const errorSchema = z.object({ error: z.string() })
 
-export function authorizeUrl({ ssoUrl, clientId }: Settings, flow: RedirectFlow): string {
+export function buildAuthorizationUrl({ ssoUrl, clientId }: Settings, flow: RedirectFlow): string {
   const query = new URLSearchParams({
     response_type: 'code',
     client_id: clientId,
@@ -20,15 +21,15 @@ export function authorizeUrl({ ssoUrl, clientId }: Settings, flow: RedirectFlow)
   return `${ssoUrl}/v2/oauth/authorize?${query.toString()}`
 }
 
-/** The access token for a code, or null if EVE does not accept the code. */
-export async function redeemCode(
+/** Exchanges an authorization code for an access token. Returns null if EVE does not accept the code. */
+export async function exchangeCode(
   settings: Settings,
   code: string,
   flow: RedirectFlow,
 ): Promise<string | null> {
   const response = await fetch(`${settings.ssoUrl}/v2/oauth/token`, {
     method: 'POST',
-    headers: { 'user-agent': userAgent(settings) },
+    headers: { 'user-agent': buildUserAgent(settings) },
     body: new URLSearchParams({
       grant_type: 'authorization_code',
       code,
@@ -38,21 +39,22 @@ export async function redeemCode(
     redirect: 'error',
     signal: AbortSignal.timeout(settings.timeoutMs),
   })
-  if (response.ok) return granted.parse(await response.json()).access_token
+  if (response.ok) return tokenSchema.parse(await response.json()).access_token
 
-  const error = refused.safeParse(await response.json().catch(() => null)).data?.error
+  const error = errorSchema.safeParse(await response.json().catch(() => null)).data?.error
   if (response.status < 500 && (error === 'invalid_grant' || error === 'invalid_token')) return null
   const hint = error === 'invalid_client' ? ' Check the setting clientId.' : ''
   throw new Error(`EVE's login answered ${response.status} (${error ?? 'no reason given'}).${hint}`)
 }
 
-/** Fetches the keys that a login needs. EVE judges the client id only when somebody logs in. */
+/** Fetches the signing keys as a health check. EVE checks the client id only when somebody logs in. */
 export async function reachLogin(settings: Settings, signal: AbortSignal): Promise<string> {
   const { ssoUrl } = settings
-  const headers = { 'user-agent': userAgent(settings) }
+  const headers = { 'user-agent': buildUserAgent(settings) }
   const response = await fetch(`${ssoUrl}/oauth/jwks`, { headers, redirect: 'error', signal }).catch(() => {
     throw new Error(`Cannot reach ${ssoUrl}. Check the network, and the setting ssoUrl.`)
   })
-  if (keySet.safeParse(await response.json().catch(() => null)).success) return 'It answers with its keys.'
+  if (keySetSchema.safeParse(await response.json().catch(() => null)).success)
+    return 'It answers with its keys.'
   throw new Error(`${ssoUrl} answered ${response.status} without its keys. EVE is down, or ssoUrl is wrong.`)
 }

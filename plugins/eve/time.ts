@@ -3,4 +3,5 @@ export const MINUTE = 60 * SECOND
 export const HOUR = 60 * MINUTE
 export const DAY = 24 * HOUR
 
-export const later = (time: Date, milliseconds: number): Date => new Date(time.getTime() + milliseconds)
+export const addMilliseconds = (time: Date, milliseconds: number): Date =>
+  new Date(time.getTime() + milliseconds)

@@ -1,12 +1,12 @@
 import { z, type PluginContext } from '@muster-auth/sdk'
 import { createRemoteJWKSet, errors, jwtVerify } from 'jose'
 import type { Settings } from './settings.ts'
-import { userAgent } from './user-agent.ts'
+import { buildUserAgent } from './user-agent.ts'
 
 const ISSUERS = ['login.eveonline.com', 'https://login.eveonline.com', 'https://login.eveonline.com/']
 
-/** The errors that blame the token. Any other means that the keys could not be had. */
-const FAULTS = [
+/** These errors mean that the token is invalid. Any other error means that the keys could not be fetched. */
+const INVALID_TOKEN_ERRORS = [
   errors.JOSEAlgNotAllowed,
   errors.JOSENotSupported,
   errors.JWKSNoMatchingKey,
@@ -18,32 +18,33 @@ const FAULTS = [
   z.ZodError,
 ]
 
-const SUBJECT = /^CHARACTER:EVE:([1-9]\d{0,15})$/
+const SUBJECT_PATTERN = /^CHARACTER:EVE:([1-9]\d{0,15})$/
 
 /** The character whose owner has logged in. */
-export interface Pilot {
+interface VerifiedCharacter {
   readonly id: string
   readonly name: string
   readonly ownerHash: string
 }
 
-/** Makes the function that says whom an access token names, or null if anything about it is wrong. */
-export function tokenReader(settings: Settings) {
+/** Creates a function that returns the character in an access token, or null if the token is invalid. */
+export function createTokenVerifier(settings: Settings) {
   const keys = createRemoteJWKSet(new URL(`${settings.ssoUrl}/oauth/jwks`), {
-    headers: { 'user-agent': userAgent(settings) },
+    headers: { 'user-agent': buildUserAgent(settings) },
     timeoutDuration: settings.timeoutMs,
-    // Tokens come straight from EVE, so an unknown key is a new one and never a stranger's way to cause requests.
+    // Tokens come straight from EVE, so an unknown key id means a new key. An attacker cannot use it to
+    // cause requests.
     cooldownDuration: 0,
   })
-  const claims = z.object({
-    // Given a list of audiences, jose is content with any one of them.
+  const claimsSchema = z.object({
+    // Two audiences are required. Given a list, jose accepts any one of them, so the second is checked here.
     aud: z.array(z.string()).refine((all) => all.includes('EVE Online'), 'Expected "EVE Online" among them'),
-    sub: z.string().regex(SUBJECT),
+    sub: z.string().regex(SUBJECT_PATTERN),
     name: z.string().min(1),
     owner: z.string().min(1),
   })
 
-  return async (token: string, { now, log }: PluginContext): Promise<Pilot | null> => {
+  return async (token: string, { now, log }: PluginContext): Promise<VerifiedCharacter | null> => {
     try {
       const { payload } = await jwtVerify(token, keys, {
         algorithms: ['RS256', 'ES256'],
@@ -53,10 +54,10 @@ export function tokenReader(settings: Settings) {
         currentDate: now(),
         clockTolerance: '1 minute',
       })
-      const { sub, name, owner } = claims.parse(payload)
-      return { id: sub.replace(SUBJECT, '$1'), name, ownerHash: owner }
+      const { sub, name, owner } = claimsSchema.parse(payload)
+      return { id: sub.replace(SUBJECT_PATTERN, '$1'), name, ownerHash: owner }
     } catch (error) {
-      if (!FAULTS.some((fault) => error instanceof fault)) throw error
+      if (!INVALID_TOKEN_ERRORS.some((errorClass) => error instanceof errorClass)) throw error
       log.warn('A token from EVE was refused', { reason: String(error) })
       return null
     }
