@@ -6,32 +6,37 @@ import {
   type BackendDefinition,
   type Identity,
 } from '@muster-auth/sdk'
-import type { Bars } from './bars.ts'
-import type { Directory } from './directory.ts'
+import type { LdapClient } from './client.ts'
+import type { DenyGroups } from './deny-groups.ts'
 import type { Entry } from './entry.ts'
-import { findGroups } from './groups.ts'
-import { identityOf, isMirrored, mayLogIn, type Person } from './identity.ts'
-import { findById, findByName } from './people.ts'
+import { findGroups } from './group-search.ts'
+import { canLogIn, isMirrored, toIdentity, type LdapUser } from './identity.ts'
 import { ldapRecordOf } from './record.ts'
 import type { Search, Session } from './server.ts'
 import type { LdapFailure, Settings } from './settings.ts'
 import { dnFor } from './templates.ts'
+import { findUserById, findUserByName } from './user-search.ts'
 
-/** What a call has to work with, once a server is chosen. */
-interface Lookup {
+/** What one lookup can use after the client has chosen a server. */
+interface LookupContext {
   readonly session: Session
   readonly servers: string[]
   /** The name as the directory knows it. */
   readonly name: string
-  readonly withGroups: (search: Search, entry: Entry) => Promise<Person>
+  /** Searches for the groups of an entry, and returns the complete user. */
+  readonly loadUser: (search: Search, entry: Entry) => Promise<LdapUser>
 }
 
-const plain = (name: string) => name.trim().toLowerCase()
+const normalizeName = (name: string) => name.trim().toLowerCase()
 
-export function ldapBackend(settings: Settings, directory: Directory, bars: Bars): BackendDefinition {
+export function createBackend(
+  settings: Settings,
+  client: LdapClient,
+  denyGroups: DenyGroups,
+): BackendDefinition {
   const { userDnTemplate, mirrorGroups, toLdapUsername = String, fromLdapUsername = String } = settings
 
-  async function report(failure: LdapFailure, context: BackendContext): Promise<void> {
+  async function runErrorHook(failure: LdapFailure, context: BackendContext): Promise<void> {
     try {
       await settings.hooks.ldap_error?.(failure, context)
     } catch (error) {
@@ -40,43 +45,43 @@ export function ldapBackend(settings: Settings, directory: Directory, bars: Bars
     }
   }
 
-  async function lookUp(
+  async function lookUpIdentity(
     during: LdapFailure['during'],
-    given: string,
+    requestedName: string,
     context: BackendContext,
-    find: (lookup: Lookup) => Promise<Person | null | undefined>,
+    find: (lookup: LookupContext) => Promise<LdapUser | null | undefined>,
   ): Promise<Identity | null> {
-    const name = toLdapUsername(plain(given))
+    const name = toLdapUsername(normalizeName(requestedName))
     if (!name && during !== 'sync') return null
-    const username = during === 'sync' ? given : plain(fromLdapUsername(name))
+    const username = during === 'sync' ? requestedName : normalizeName(fromLdapUsername(name))
     try {
-      const person = await directory.ask(context, (session, servers) => {
-        const withGroups = async (search: Search, entry: Entry) => {
+      const user = await client.withFailover(context, (session, servers) => {
+        const loadUser = async (search: Search, entry: Entry) => {
           const groups = await findGroups(search, settings, entry, context.log)
           return { username, entry, groups, servers }
         }
-        return find({ session, servers, name, withGroups })
+        return find({ session, servers, name, loadUser })
       })
-      return person ? identityOf(person, settings) : null
+      return user ? toIdentity(user, settings) : null
     } catch (error) {
-      await report({ error, during, username }, context)
+      await runErrorHook({ error, during, username }, context)
       throw error
     }
   }
 
-  async function checkPassword(
-    { session, name, withGroups }: Lookup,
+  async function findUserByPassword(
+    { session, name, loadUser }: LookupContext,
     password: string,
     { log }: BackendContext,
   ) {
     if (!userDnTemplate) {
-      const entry = await findByName(session.search, settings, name, log)
-      return entry && session.withPassword(entry.dn, password, (search) => withGroups(search, entry))
+      const entry = await findUserByName(session.search, settings, name, log)
+      return entry && session.withUserBind(entry.dn, password, (search) => loadUser(search, entry))
     }
-    return session.withPassword(dnFor(userDnTemplate, name), password, async (search) => {
-      const entry = await findByName(search, settings, name, log)
+    return session.withUserBind(dnFor(userDnTemplate, name), password, async (search) => {
+      const entry = await findUserByName(search, settings, name, log)
       if (!entry) log.warn('A bind succeeded, but its entry cannot be read', { name })
-      return entry && withGroups(search, entry)
+      return entry && loadUser(search, entry)
     })
   }
 
@@ -94,33 +99,38 @@ export function ldapBackend(settings: Settings, directory: Directory, bars: Bars
     managesGroup: (name) => isMirrored(name, settings),
 
     async authenticate({ identifier, password }, context) {
-      // A directory may take a bind without a password for an anonymous one, and let it succeed.
+      // A directory may treat a bind without a password as an anonymous bind, and let it succeed.
       if (!password && !settings.permitEmptyPassword) return null
-      return lookUp('authenticate', identifier, context, async (lookup) => {
-        const person = await checkPassword(lookup, password, context)
-        if (!person) return null
-        if (!mayLogIn(person, settings)) {
-          context.log.info('requireGroup or denyGroup refuses a login', { dn: person.entry.dn })
+      return lookUpIdentity('authenticate', identifier, context, async (lookup) => {
+        const user = await findUserByPassword(lookup, password, context)
+        if (!user) return null
+        if (!canLogIn(user, settings)) {
+          context.log.info('requireGroup or denyGroup refuses a login', { dn: user.entry.dn })
           return null
         }
-        bars.assertFound(person.groups?.missing ?? [])
-        return person
+        denyGroups.assertNoneMissing(user.groups?.missingDns ?? [])
+        return user
       })
     },
 
     findUser: (username, context) =>
-      lookUp('populate_user', username, context, async ({ session: { search }, name, withGroups }) => {
-        const entry = await findByName(search, settings, name, context.log)
-        return entry && withGroups(search, entry)
+      lookUpIdentity('populate_user', username, context, async ({ session: { search }, name, loadUser }) => {
+        const entry = await findUserByName(search, settings, name, context.log)
+        return entry && loadUser(search, entry)
       }),
 
     getUser: (link, context) =>
-      lookUp('sync', link.username, context, async ({ session: { search }, servers, name, withGroups }) => {
-        const entry = await findById(search, settings, link.externalId, name)
-        if (entry) return withGroups(search, entry)
-        const home = ldapRecordOf(link)?.servers
-        if (!home || home.some((uri) => servers.includes(uri))) return null
-        throw new Error(`Only ${home.join(' or ')} can tell whether ${link.username} is gone.`)
-      }),
+      lookUpIdentity(
+        'sync',
+        link.username,
+        context,
+        async ({ session: { search }, servers, name, loadUser }) => {
+          const entry = await findUserById(search, settings, link.externalId, name)
+          if (entry) return loadUser(search, entry)
+          const lastServers = ldapRecordOf(link)?.servers
+          if (!lastServers || lastServers.some((uri) => servers.includes(uri))) return null
+          throw new Error(`Only ${lastServers.join(' or ')} can tell whether ${link.username} is gone.`)
+        },
+      ),
   })
 }

@@ -4,21 +4,24 @@ import { withTimeout } from 'es-toolkit'
 import { BusyError, Client, ResultCodeError, UnavailableError } from 'ldapts'
 import type { Settings } from './settings.ts'
 
-/** The server gave no answer, so that another connection or another server may do better. */
-export class Unreachable extends Error {
+/** The server gave no answer, so another connection or another server may succeed. */
+export class UnreachableError extends Error {
   constructor(uri: string, cause: unknown) {
     super(`${uri} does not answer: ${cause instanceof Error ? cause.message : String(cause)}`, { cause })
   }
 }
 
-/** One socket, for life. ldapts would replace a lost one by itself, but without StartTLS and without the bind. */
+/**
+ * A connection uses the same socket for its whole life. ldapts would replace a lost socket by itself, but
+ * without StartTLS and without the bind.
+ */
 export interface Connection {
   isOpen(): boolean
-  send<Result>(operation: (client: Client) => Promise<Result>): Promise<Result>
+  run<Result>(operation: (client: Client) => Promise<Result>): Promise<Result>
   close(): void
 }
 
-const isAnswer = (error: unknown) =>
+const isServerResponse = (error: unknown) =>
   error instanceof ResultCodeError && !(error instanceof BusyError || error instanceof UnavailableError)
 
 export async function connect(
@@ -42,14 +45,14 @@ export async function connect(
   const connection: Connection = {
     isOpen: () => socket.readyState === 'open',
     close: () => void socket.destroy(),
-    async send(operation) {
+    async run(operation) {
       try {
         if (!connection.isOpen()) throw new Error('The connection was closed.')
         return await operation(client)
       } catch (error) {
-        if (isAnswer(error)) throw error
+        if (isServerResponse(error)) throw error
         connection.close()
-        throw new Unreachable(uri, error)
+        throw new UnreachableError(uri, error)
       }
     },
   }
@@ -65,6 +68,6 @@ export async function connect(
     return connection
   } catch (error) {
     connection.close()
-    throw new Unreachable(uri, error)
+    throw new UnreachableError(uri, error)
   }
 }

@@ -1,4 +1,4 @@
-// Distinguished names, as RFC 4514 writes them.
+// These functions parse, format and compare distinguished names (DNs) as RFC 4514 defines them.
 
 /** Makes text safe to put into a DN as one value. */
 export const escapeDnValue = (value: string): string =>
@@ -6,7 +6,7 @@ export const escapeDnValue = (value: string): string =>
     Buffer.from(char).toString('hex').replaceAll(/../g, '\\$&'),
   )
 
-const PAIR = /\s*([a-z][a-z\d-]*|\d+(?:\.\d+)+)\s*=((?:\\[^]|[^\\,+])*)([,+](?!$)|$)/giy
+const TYPE_AND_VALUE = /\s*([a-z][a-z\d-]*|\d+(?:\.\d+)+)\s*=((?:\\[^]|[^\\,+])*)([,+](?!$)|$)/giy
 
 const unescapeValue = (value: string) =>
   value.replaceAll(/((?:\\[\da-f]{2})+)|\\([^])/gi, (_, hex?: string, char?: string) =>
@@ -15,11 +15,11 @@ const unescapeValue = (value: string) =>
 
 type Rdn = [type: string, value: string][]
 
-/** The parts of a DN, leftmost first, or undefined if the text is not one. */
+/** Returns the parts of a DN, leftmost first, or undefined if the text is not a DN. */
 export function parseDn(dn: string): Rdn[] | undefined {
   const rdns: Rdn[] = []
   let rdn: Rdn = []
-  for (const [, type = '', value = '', separator] of dn.matchAll(PAIR)) {
+  for (const [, type = '', value = '', separator] of dn.matchAll(TYPE_AND_VALUE)) {
     rdn.push([type, unescapeValue(value)])
     if (separator === '+') continue
     rdns.push(rdn)
@@ -32,11 +32,11 @@ export function parseDn(dn: string): Rdn[] | undefined {
 export const formatDn = (rdns: readonly Rdn[]): string =>
   rdns.map((rdn) => rdn.map(([type, value]) => `${type}=${escapeDnValue(value)}`).join('+')).join(',')
 
-/** As directories compare names: without regard to case, composition, and outer or repeated spaces. */
+/** Returns a key that ignores case, Unicode composition, and outer or repeated spaces, as directories do. */
 export const textKey = (text: string): string =>
   text.normalize('NFKC').toLowerCase().replaceAll(/ +/g, ' ').trim()
 
-/** Equal for all spellings of one DN, and for nothing else. */
+/** Returns a key that is equal for all spellings of one DN, and differs for any other DN. */
 export function dnKey(dn: string): string {
   const rdns = parseDn(dn)?.map((rdn) =>
     rdn.map(([type, value]) => `${type.toLowerCase()}=${textKey(value)}`).toSorted(),

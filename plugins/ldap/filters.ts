@@ -1,44 +1,48 @@
-// They judge by what the directory said at the last login or sync.
+// These smart-group filters use what the directory reported at the user's last login or sync.
 import { defineFilter, z, type FilterDefinition, type FilterResult, type UserWith } from '@muster-auth/sdk'
 import { memoize, partition } from 'es-toolkit'
 import { dnKey, parseDn, textKey } from './dn.ts'
 import { ldapRecordOf, type LdapRecord } from './record.ts'
 import type { Settings } from './settings.ts'
 
-/** Finds a group among the wanted ones. It remembers, since many users share few groups. */
-const finder = (wanted: string[], keyOf: (text: string) => string) =>
-  memoize((text: string) => wanted.find((each) => keyOf(each) === keyOf(text)))
+/** Creates a function that finds a group in `wanted`. It is memoized, because many users share few groups. */
+const createGroupFinder = (wanted: string[], toKey: (text: string) => string) =>
+  memoize((text: string) => wanted.find((each) => toKey(each) === toKey(text)))
 
-export function ldapFilters({ name: backendId, title }: Settings): FilterDefinition[] {
-  const judgeEach = (users: readonly UserWith<'identities'>[], judge: (record: LdapRecord) => FilterResult) =>
+export function createFilters({ name: backendId, title }: Settings): FilterDefinition[] {
+  const checkEachUser = (
+    users: readonly UserWith<'identities'>[],
+    checkRecord: (record: LdapRecord) => FilterResult,
+  ) =>
     new Map(
       users.map(({ id, identities }): [string, FilterResult] => {
         const identity = identities.find((each) => each.backendId === backendId)
         if (!identity) return [id, { check: false, message: `No ${title} account` }]
         const record = ldapRecordOf(identity)
-        return [id, record ? judge(record) : { check: null, message: `${title} has not been read yet` }]
+        return [id, record ? checkRecord(record) : { check: null, message: `${title} has not been read yet` }]
       }),
     )
 
-  const group = defineFilter({
+  const groupFilter = defineFilter({
     id: 'group',
     name: `In ${title} group`,
     description: 'The user is in one of the listed groups of the directory.',
     config: z.strictObject({ groups: z.array(z.string().min(1)).min(1).describe('Names or DNs of groups.') }),
     needs: ['identities'],
     auditFilter(users, { groups }) {
-      // Apart, so that a group cannot pass for another by taking its DN as a name.
+      // DNs and names are compared separately, so that a group cannot pass for another by using its DN as a
+      // name.
       const [dns, names] = partition(groups, (each) => Boolean(parseDn(each)))
-      const [byDn, byName] = [finder(dns, dnKey), finder(names, textKey)]
-      return judgeEach(users, ({ groupDns, groupNames }) => {
+      const [findByDn, findByName] = [createGroupFinder(dns, dnKey), createGroupFinder(names, textKey)]
+      return checkEachUser(users, ({ groupDns, groupNames }) => {
         if (!groupDns || !groupNames) return { check: null, message: `Groups are not read from ${title}` }
-        const match = [...groupDns.map(byDn), ...groupNames.map(byName)].find(Boolean)
+        const match = [...groupDns.map(findByDn), ...groupNames.map(findByName)].find(Boolean)
         return { check: Boolean(match), message: match ? `In ${match}` : `Not in ${groups.join(' or ')}` }
       })
     },
   })
 
-  const attribute = defineFilter({
+  const attributeFilter = defineFilter({
     id: 'attribute',
     name: `Has ${title} attribute`,
     description: "An attribute of the user's entry in the directory has one of the listed values.",
@@ -49,16 +53,16 @@ export function ldapFilters({ name: backendId, title }: Settings): FilterDefinit
     needs: ['identities'],
     auditFilter(users, config) {
       const wanted = new Set(config.values.map(textKey))
-      return judgeEach(users, ({ attributes }) => {
+      return checkEachUser(users, ({ attributes }) => {
         const values = new Map(Object.entries(attributes)).get(config.attribute.toLowerCase()) ?? []
         const check = values.some(
           (value) => wanted.size === 0 || (typeof value === 'string' && wanted.has(textKey(value))),
         )
-        // Leaders read this, and the values are not theirs to see.
+        // The message omits the values, because group leaders read it and may not see them.
         return { check, message: `${config.attribute} ${check ? 'matches' : 'does not match'}` }
       })
     },
   })
 
-  return [group, attribute]
+  return [groupFilter, attributeFilter]
 }

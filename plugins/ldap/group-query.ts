@@ -1,7 +1,7 @@
 import { z } from '@muster-auth/sdk'
 import { parseDn } from './dn.ts'
 
-/** A condition on membership: the DN of a group, a list of which any will do, or a combination. */
+/** A condition on membership: the DN of a group, a list of which any one must match, or a combination. */
 export type GroupQuery =
   | string
   | GroupQuery[]
@@ -14,35 +14,35 @@ export const distinguishedName = z
   .refine((text) => parseDn(text), 'Expected a DN, such as ou=groups,dc=example,dc=org')
 
 export const groupQuery: z.ZodType<GroupQuery, GroupQuery> = z.lazy(() => {
-  const some = z.array(groupQuery).min(1)
+  const queries = z.array(groupQuery).min(1)
   return z.union(
     [
       distinguishedName,
-      some,
-      z.strictObject({ and: some }),
-      z.strictObject({ or: some }),
+      queries,
+      z.strictObject({ and: queries }),
+      z.strictObject({ or: queries }),
       z.strictObject({ not: groupQuery }),
     ],
     'Expected the DN of a group, a list, { and: [] }, { or: [] } or { not }',
   )
 })
 
-export function groupsNamedBy(query: GroupQuery): string[] {
+export function listGroupDns(query: GroupQuery): string[] {
   if (typeof query === 'string') return [query]
-  return Object.values<GroupQuery>(query).flatMap(groupsNamedBy)
+  return Object.values<GroupQuery>(query).flatMap(listGroupDns)
 }
 
-/** The groups that count against a person: those under an odd number of `not`. */
-export function groupsNegatedBy(query: GroupQuery, isNegated = false): string[] {
+/** Lists the groups in which membership counts against a user, which are those under an odd number of `not`. */
+export function listNegatedGroupDns(query: GroupQuery, isNegated = false): string[] {
   if (typeof query === 'string') return isNegated ? [query] : []
   return Object.values<GroupQuery>(query).flatMap((part) =>
-    groupsNegatedBy(part, isNegated !== 'not' in query),
+    listNegatedGroupDns(part, isNegated !== 'not' in query),
   )
 }
 
-export function holds(query: GroupQuery, isIn: (dn: string) => boolean): boolean {
-  if (typeof query === 'string') return isIn(query)
-  if (Array.isArray(query)) return query.some((part) => holds(part, isIn))
-  if ('and' in query) return query.and.every((part) => holds(part, isIn))
-  return 'or' in query ? holds(query.or, isIn) : !holds(query.not, isIn)
+export function matchesQuery(query: GroupQuery, isMember: (dn: string) => boolean): boolean {
+  if (typeof query === 'string') return isMember(query)
+  if (Array.isArray(query)) return query.some((part) => matchesQuery(part, isMember))
+  if ('and' in query) return query.and.every((part) => matchesQuery(part, isMember))
+  return 'or' in query ? matchesQuery(query.or, isMember) : !matchesQuery(query.not, isMember)
 }

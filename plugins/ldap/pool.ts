@@ -1,10 +1,12 @@
 import { Semaphore } from 'es-toolkit'
-import { Unreachable, type Connection } from './connection.ts'
+import { UnreachableError, type Connection } from './connection.ts'
 
 export interface Pool {
-  /** Lends a connection to `work` alone. If one that lay idle proves dead, `work` runs again on a new one. */
+  /**
+   * Gives `work` a connection to itself. If a reused connection proves dead, `work` runs again on a new one.
+   */
   use<Result>(signal: AbortSignal, work: (connection: Connection) => Promise<Result>): Promise<Result>
-  /** Closes the idle connections, and those in use as they come back. */
+  /** Closes the idle connections now, and the connections in use when they are returned. */
   drain(): void
 }
 
@@ -17,16 +19,17 @@ export function createPool(size: number, open: () => Promise<Connection>): Pool 
     idle = []
   }
 
-  async function lend<Result>(
-    kept: Connection | undefined,
+  async function runWithConnection<Result>(
+    reused: Connection | undefined,
     work: (connection: Connection) => Promise<Result>,
   ): Promise<Result> {
-    const home = idle
-    const connection = kept ?? (await open())
+    const idleAtStart = idle
+    const connection = reused ?? (await open())
     try {
       return await work(connection)
     } finally {
-      if (home === idle && connection.isOpen()) idle.push(connection)
+      // `drain` replaces the array, so a connection that was in use during a drain is closed.
+      if (idleAtStart === idle && connection.isOpen()) idle.push(connection)
       else connection.close()
     }
   }
@@ -36,14 +39,15 @@ export function createPool(size: number, open: () => Promise<Connection>): Pool 
     async use(signal, work) {
       await slots.acquire()
       try {
-        // Nobody waits for the answer any more, and a queue of such calls would outlast the outage.
+        // An aborted call is dropped here, because a queue of such calls would outlast the outage that caused
+        // it.
         signal.throwIfAborted()
-        const kept = idle.pop()
-        return await lend(kept, work).catch((error: unknown) => {
-          if (!kept || !(error instanceof Unreachable)) throw error
-          // Whatever ended this one has most likely ended the others.
+        const reused = idle.pop()
+        return await runWithConnection(reused, work).catch((error: unknown) => {
+          if (!reused || !(error instanceof UnreachableError)) throw error
+          // Whatever broke this connection has most likely broken the other idle connections too.
           drain()
-          return lend(undefined, work)
+          return runWithConnection(undefined, work)
         })
       } finally {
         slots.release()

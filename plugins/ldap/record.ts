@@ -2,21 +2,24 @@ import { z, type LinkedIdentity } from '@muster-auth/sdk'
 
 const recordSchema = z.object({
   dn: z.string(),
-  /** By name in lower case. */
+  /** The keys are attribute names in lower case. */
   attributes: z.record(z.string(), z.array(z.union([z.string(), z.object({ base64: z.string() })]))),
   /** The fields of `userAttrMap.profile`. */
   profile: z.record(z.string(), z.string().nullable()),
-  /** Null without `groupSearch`. */
+  /** `groupDns` and `groupNames` are null without `groupSearch`. */
   groupDns: z.array(z.string()).nullable(),
   groupNames: z.array(z.string()).nullable(),
-  /** The servers that a `serverUri` function chose. Null if it is not a function. */
+  /** The servers that a `serverUri` function chose, or null if `serverUri` is not a function. */
   servers: z.array(z.string()).nullable(),
 })
 
-/** What the directory last said of somebody. It is kept as the `attributes` of their identity. */
+/** What the directory last reported about a user. It is stored as the `attributes` of their identity. */
 export type LdapRecord = z.output<typeof recordSchema>
 
-/** Reads the record of an identity, as a hook, a filter or `users.identities` has it. Undefined if it has none. */
+/**
+ * Reads the record of an identity from a hook, a filter or `users.identities`. Returns undefined if it has
+ * none.
+ */
 export function ldapRecordOf(identity: {
   readonly attributes?: LinkedIdentity['attributes'] | undefined
 }): LdapRecord | undefined {

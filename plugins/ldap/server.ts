@@ -1,24 +1,27 @@
 import { ResultCodeError, SASL_MECHANISMS, type Filter } from 'ldapts'
-import { connect, Unreachable, type Connection } from './connection.ts'
+import { connect, UnreachableError, type Connection } from './connection.ts'
 import { joinRanges, readEntry, type Entry } from './entry.ts'
 import { createPool } from './pool.ts'
 import type { SearchSetting, Settings } from './settings.ts'
 
-export interface Query extends Omit<SearchSetting, 'filter'> {
+export interface SearchRequest extends Omit<SearchSetting, 'filter'> {
   readonly filter: Filter | string
   readonly attributes: string[]
-  /** Without it, an answer is whole or an error. */
-  readonly atMost?: number
+  /** Without a limit, a search returns all entries or throws. */
+  readonly sizeLimit?: number
 }
 
-export type Search = (query: Query) => Promise<Entry[]>
+export type Search = (request: SearchRequest) => Promise<Entry[]>
 
-/** One server, for the length of one call. */
+/** A session gives one call of the backend access to one server. */
 export interface Session {
   /** Searches as `bindDn`, or anonymously. */
   readonly search: Search
-  /** Null if the password is wrong. Otherwise runs `work`, which searches as `bindAsAuthenticatingUser` says. */
-  withPassword<Result>(
+  /**
+   * Returns null if the password is wrong, and otherwise runs `work`. With `bindAsAuthenticatingUser`, `work`
+   * searches as that user.
+   */
+  withUserBind<Result>(
     dn: string,
     password: string,
     work: (search: Search) => Promise<Result>,
@@ -26,47 +29,51 @@ export interface Session {
 }
 
 export interface Server {
-  session(signal: AbortSignal): Session
+  createSession(signal: AbortSignal): Session
   drain(): void
 }
 
-/** The results with which directories turn a person away: unknown, locked, disabled, or with a wrong password. */
-const REFUSED_BINDS = new Set([19, 32, 34, 48, 49, 53])
+/** Directories return these codes for a user who is unknown, locked or disabled, or has a wrong password. */
+const BIND_REFUSED_CODES = new Set([19, 32, 34, 48, 49, 53])
 
-export const binaryAttributes = ({ binaryAttrs }: Settings): string[] => [
+export const listBinaryAttributes = ({ binaryAttrs }: Settings): string[] => [
   'objectGUID',
   'objectSid',
   ...binaryAttrs,
 ]
 
 async function bind(connection: Connection, dn: string, password: string): Promise<boolean> {
-  // ldapts would take such a name for a way to bind.
+  // ldapts would treat such a name as a SASL mechanism and not as a DN.
   if (SASL_MECHANISMS.some((mechanism) => mechanism === dn)) return false
   try {
-    await connection.send((client) => client.bind(dn, password))
+    await connection.run((client) => client.bind(dn, password))
     return true
   } catch (error) {
-    if (error instanceof ResultCodeError && REFUSED_BINDS.has(error.code)) return false
+    if (error instanceof ResultCodeError && BIND_REFUSED_CODES.has(error.code)) return false
     throw error
   }
 }
 
-/** References to other servers are ignored: following one would hand it a password. */
-async function searchOn(connection: Connection, settings: Settings, query: Query): Promise<Entry[]> {
-  const { base, scope, filter, attributes, atMost } = query
+/** Referrals are ignored, because following a referral would send a password to the other server. */
+async function runSearch(
+  connection: Connection,
+  settings: Settings,
+  request: SearchRequest,
+): Promise<Entry[]> {
+  const { base, scope, filter, attributes, sizeLimit } = request
   const { pageSize } = settings.connectionOptions
   const { searchEntries } = await connection
-    .send((client) =>
+    .run((client) =>
       client.search(base, {
         scope,
         filter,
         attributes,
-        explicitBufferAttributes: binaryAttributes(settings),
-        ...(atMost ? { sizeLimit: atMost } : { paged: scope !== 'base' && { pageSize } }),
+        explicitBufferAttributes: listBinaryAttributes(settings),
+        ...(sizeLimit ? { sizeLimit } : { paged: scope !== 'base' && { pageSize } }),
       }),
     )
     .catch((error: unknown) => {
-      // By itself it says no more than its number.
+      // The original message says little more than the result code.
       if (error instanceof ResultCodeError)
         error.message = `The search under "${base}" failed: ${error.message.trim()}`
       throw error
@@ -74,7 +81,7 @@ async function searchOn(connection: Connection, settings: Settings, query: Query
   const entries = searchEntries.map(readEntry)
   for (const entry of entries) {
     await joinRanges(entry, async (range) => {
-      const { searchEntries: pieces } = await connection.send((client) =>
+      const { searchEntries: pieces } = await connection.run((client) =>
         client.search(entry.dn, { scope: 'base', attributes: [range] }),
       )
       return pieces.map(readEntry)[0]
@@ -83,7 +90,7 @@ async function searchOn(connection: Connection, settings: Settings, query: Query
   return entries
 }
 
-async function connectToSearch(uri: string, settings: Settings): Promise<Connection> {
+async function openSearchConnection(uri: string, settings: Settings): Promise<Connection> {
   const { bindDn, bindPassword } = settings
   const connection = await connect(uri, settings)
   try {
@@ -91,30 +98,35 @@ async function connectToSearch(uri: string, settings: Settings): Promise<Connect
     throw new Error('It refuses bindDn with bindPassword.')
   } catch (error) {
     connection.close()
-    throw error instanceof Unreachable ? error : new Unreachable(uri, error)
+    throw error instanceof UnreachableError ? error : new UnreachableError(uri, error)
   }
 }
 
-/** Passwords are tried on connections of their own, so that those for searches stay bound as they are. */
+/** Passwords are checked in a separate pool, so that the connections for searches stay bound as `bindDn`. */
 export function createServer(uri: string, settings: Settings): Server {
   const { poolSize } = settings.connectionOptions
-  const searches = createPool(poolSize, () => connectToSearch(uri, settings))
-  const binds = createPool(poolSize, () => connect(uri, settings))
+  const searchPool = createPool(poolSize, () => openSearchConnection(uri, settings))
+  const bindPool = createPool(poolSize, () => connect(uri, settings))
 
   return {
     drain() {
-      searches.drain()
-      binds.drain()
+      searchPool.drain()
+      bindPool.drain()
     },
-    session(signal) {
-      const search: Search = (query) => searches.use(signal, (each) => searchOn(each, settings, query))
+    createSession(signal) {
+      const search: Search = (request) =>
+        searchPool.use(signal, (connection) => runSearch(connection, settings, request))
       return {
         search,
-        async withPassword(dn, password, work) {
+        async withUserBind(dn, password, work) {
           if (!settings.bindAsAuthenticatingUser)
-            return (await binds.use(signal, (each) => bind(each, dn, password))) ? work(search) : null
-          return binds.use(signal, async (each) =>
-            (await bind(each, dn, password)) ? work((query) => searchOn(each, settings, query)) : null,
+            return (await bindPool.use(signal, (connection) => bind(connection, dn, password)))
+              ? work(search)
+              : null
+          return bindPool.use(signal, async (connection) =>
+            (await bind(connection, dn, password))
+              ? work((request) => runSearch(connection, settings, request))
+              : null,
           )
         },
       }

@@ -3,9 +3,9 @@ import { z, type BackendContext, type RequestDetails } from '@muster-auth/sdk'
 import { attempt, isPlainObject } from 'es-toolkit'
 import { parseDn } from './dn.ts'
 import { distinguishedName, groupQuery } from './group-query.ts'
-import { dnFor, filterFor, USER } from './templates.ts'
+import { dnFor, filterFor, USER_PLACEHOLDER } from './templates.ts'
 
-/** What the hook `ldap_error` is told. */
+/** The argument of the hook `ldap_error`. */
 export interface LdapFailure {
   readonly error: unknown
   readonly during: 'authenticate' | 'populate_user' | 'sync'
@@ -13,14 +13,14 @@ export interface LdapFailure {
 }
 
 const callable = <Fn>() => z.custom<Fn>((value) => typeof value === 'function', 'Expected a function')
-const listed = <Item>(given: Item | Item[]): Item[] => (Array.isArray(given) ? given : [given])
+const toArray = <Item>(value: Item | Item[]): Item[] => (Array.isArray(value) ? value : [value])
 const attribute = z.string().regex(/^[a-z][\w;-]*$/i, 'Expected the name of an attribute')
 const milliseconds = z.int().min(1).max(600_000)
 const names = z.array(z.string().min(1))
 
 export const serverUris = z
   .union([z.string(), z.array(z.string())])
-  .transform((given) => listed(given).flatMap((text) => text.trim().split(/[\s,]+/)))
+  .transform((value) => toArray(value).flatMap((text) => text.trim().split(/[\s,]+/)))
   .refine(
     (uris) => uris.length > 0 && uris.every((uri) => /^ldaps?:\/\/[^/@]+\/?$/.test(uri) && URL.canParse(uri)),
     'Expected ldap://host or ldaps://host, with or without a port',
@@ -32,17 +32,17 @@ const isFilter = (text: string) =>
 
 const filter = z.string().refine(isFilter, 'Expected a filter, such as (objectClass=person)')
 
-function searches(filterSchema: z.ZodType<string, string | undefined>) {
+function createSearchesSchema(filterSchema: z.ZodType<string, string | undefined>) {
   const scope = z.enum(['base', 'one', 'sub']).default('sub')
   const search = z.strictObject({ base: distinguishedName, scope, filter: filterSchema })
-  type Given = z.input<typeof search>
-  // Not a union, whose error would not say which part of a search is wrong.
-  return z.preprocess((given: Given | Given[]) => listed(given), z.array(search).min(1))
+  type SearchInput = z.input<typeof search>
+  // This is not a union, because a union's error would not say which part of a search is wrong.
+  return z.preprocess((value: SearchInput | SearchInput[]) => toArray(value), z.array(search).min(1))
 }
 
-const hasUser = (text: string) => text.includes(USER)
+const hasUserPlaceholder = (text: string) => text.includes(USER_PLACEHOLDER)
 
-const fields = z.strictObject({
+const fieldsSchema = z.strictObject({
   name: z.string().default('ldap'),
   title: z.string().min(1).default('LDAP'),
 
@@ -72,8 +72,10 @@ const fields = z.strictObject({
   refreshDnOnBind: z.boolean().default(false),
   permitEmptyPassword: z.boolean().default(false),
 
-  userSearch: searches(filter.refine(hasUser, `Expected ${USER} in it`)).optional(),
-  userDnTemplate: z.string().refine(hasUser, `Expected ${USER} in it`).optional(),
+  userSearch: createSearchesSchema(
+    filter.refine(hasUserPlaceholder, `Expected ${USER_PLACEHOLDER} in it`),
+  ).optional(),
+  userDnTemplate: z.string().refine(hasUserPlaceholder, `Expected ${USER_PLACEHOLDER} in it`).optional(),
   toLdapUsername: callable<(username: string) => string>().optional(),
   fromLdapUsername: callable<(ldapName: string) => string>().optional(),
   idAttr: attribute.optional(),
@@ -95,7 +97,7 @@ const fields = z.strictObject({
   linkExisting: z.enum(['username', 'email']).optional(),
   syncSchedule: z.string().optional(),
 
-  groupSearch: searches(filter.default('(objectClass=*)')).optional(),
+  groupSearch: createSearchesSchema(filter.default('(objectClass=*)')).optional(),
   groupType: z
     .enum([
       'groupOfNames',
@@ -127,41 +129,42 @@ const fields = z.strictObject({
     .default({}),
 })
 
-export const settingsSchema = fields.superRefine((given, context) => {
-  const demand = (isMet: unknown, setting: keyof typeof given, message: string) => {
+export const settingsSchema = fieldsSchema.superRefine((settings, context) => {
+  const check = (isMet: unknown, setting: keyof typeof settings, message: string) => {
     if (!isMet) context.addIssue({ code: 'custom', path: [setting], message })
   }
-  const { userSearch, userDnTemplate, groupSearch, groupType, refreshDnOnBind } = given
-  demand(userSearch ?? userDnTemplate, 'userSearch', 'Expected userSearch or userDnTemplate')
-  demand(
+  const { userSearch, userDnTemplate, groupSearch, groupType, refreshDnOnBind } = settings
+  check(userSearch ?? userDnTemplate, 'userSearch', 'Expected userSearch or userDnTemplate')
+  check(
     !refreshDnOnBind || (userSearch && userDnTemplate),
     'refreshDnOnBind',
     'It needs userDnTemplate and userSearch',
   )
-  demand(
+  check(
     !userDnTemplate || refreshDnOnBind || parseDn(dnFor(userDnTemplate, 'name')),
     'userDnTemplate',
     'Expected a DN. Any other name to bind with needs refreshDnOnBind and userSearch',
   )
   // With a DN and no password, many directories report success and treat the connection as anonymous.
-  demand(
-    !given.bindDn === !given.bindPassword,
+  check(
+    !settings.bindDn === !settings.bindPassword,
     'bindPassword',
     'Expected both bindDn and bindPassword, or neither',
   )
-  const { ca, startTls, serverUri } = given
-  const isPlain = !startTls && Array.isArray(serverUri) && serverUri.every((uri) => uri.startsWith('ldap:'))
-  demand(!ca || !isPlain, 'ca', 'It needs startTls or ldaps://, or passwords travel unencrypted')
-  demand(
-    given.linkExisting !== 'email' || given.userAttrMap.email,
+  const { ca, startTls, serverUri } = settings
+  const isUnencrypted =
+    !startTls && Array.isArray(serverUri) && serverUri.every((uri) => uri.startsWith('ldap:'))
+  check(!ca || !isUnencrypted, 'ca', 'It needs startTls or ldaps://, or passwords travel unencrypted')
+  check(
+    settings.linkExisting !== 'email' || settings.userAttrMap.email,
     'linkExisting',
     'It needs userAttrMap.email',
   )
-  demand(!groupSearch === !groupType, 'groupType', 'Expected both groupSearch and groupType, or neither')
+  check(!groupSearch === !groupType, 'groupType', 'Expected both groupSearch and groupType, or neither')
   for (const setting of ['requireGroup', 'denyGroup', 'mirrorGroups', 'mirrorGroupsExcept'] as const)
-    demand(!given[setting] || groupSearch, setting, 'It needs groupSearch')
-  demand(
-    Object.keys(given.userFlagsByGroup).length === 0 || groupSearch,
+    check(!settings[setting] || groupSearch, setting, 'It needs groupSearch')
+  check(
+    Object.keys(settings.userFlagsByGroup).length === 0 || groupSearch,
     'userFlagsByGroup',
     'It needs groupSearch',
   )

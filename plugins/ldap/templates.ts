@@ -1,18 +1,18 @@
-// Puts a login name in place of `%(user)s`.
+// These functions put a login name in place of `%(user)s` in a DN or a search filter.
 import { Filter, FilterParser } from 'ldapts'
 import { escapeDnValue } from './dn.ts'
 
-export const USER = '%(user)s'
+export const USER_PLACEHOLDER = '%(user)s'
 
-/** The templates are Python's, in which `%%` is a percent sign. */
-const fill = (template: string, value: string) =>
-  template.replaceAll(/%%|%\(user\)s/g, (token) => (token === USER ? value : '%'))
+/** The templates use Python's syntax, in which `%%` is a percent sign. */
+const fillTemplate = (template: string, value: string) =>
+  template.replaceAll(/%%|%\(user\)s/g, (token) => (token === USER_PLACEHOLDER ? value : '%'))
 
-export const dnFor = (template: string, name: string): string => fill(template, escapeDnValue(name))
+export const dnFor = (template: string, name: string): string => fillTemplate(template, escapeDnValue(name))
 
 export const filterFor = (template: string, name: string): Filter =>
-  FilterParser.parseString(fill(template, Filter.escape(name)))
+  FilterParser.parseString(fillTemplate(template, Filter.escape(name)))
 
-/** Matches everybody whom the template matches under some name. */
-export const filterForAnybody = (template: string): Filter =>
-  FilterParser.parseString(fill(template, '*').replaceAll(/\*+/g, '*'))
+/** Builds a filter that matches every entry that the template matches for any name. */
+export const buildWildcardFilter = (template: string): Filter =>
+  FilterParser.parseString(fillTemplate(template, '*').replaceAll(/\*+/g, '*'))
