@@ -10,7 +10,7 @@ export const checkHealth = (ice: IceLibrary, settings: Settings): Promise<Health
   healthCheck('server', async (signal) => {
     await using connection = await connect(ice, settings, signal)
     const mumble = operationsOf(connection)
-    // Kicking nobody changes nothing, and shows up a secret that may only read.
+    // Kicking a session that does not exist changes nothing, but it fails if the secret is read-only.
     await mumble.kick(NO_SESSION, '')
     if (!settings.allowGuests && !(await mumble.setting('password'))) {
       throw new Error(
@@ -18,6 +18,6 @@ export const checkHealth = (ice: IceLibrary, settings: Settings): Promise<Health
           "Set serverpassword in Mumble's ini file, or allowGuests if that is meant.",
       )
     }
-    const { length } = await mumble.clients()
-    return `Virtual server ${settings.serverId} is up, with ${length} connected.`
+    const clients = await mumble.clients()
+    return `Virtual server ${settings.serverId} is up, with ${clients.length} connected.`
   })

@@ -1,39 +1,38 @@
 import { ServiceError, type Account, type ServiceGroup } from '@muster-auth/sdk'
 import { editAcl, withMembers } from './acl.ts'
-import type { Context } from './context.ts'
-import { alignGroups } from './group-names.ts'
-import { ROOT_CHANNEL } from './ice/operations.ts'
+import { syncGroupBindings } from './group-bindings.ts'
+import { ROOT_CHANNEL, type MumbleContext } from './ice/operations.ts'
 import { findRegistrations } from './ownership.ts'
 
-interface Update {
+interface GroupUpdate {
   readonly account: Account
   readonly groups: readonly ServiceGroup[]
 }
 
-/** Sets the managed groups of many accounts in one write. Returns the errors of those that are gone. */
+/** Sets the managed groups of many accounts in one write. Returns an error for each account that is gone. */
 export async function updateGroups(
-  context: Context,
-  updates: readonly Update[],
+  context: MumbleContext,
+  updates: readonly GroupUpdate[],
 ): Promise<Map<string, Error>> {
-  const names = await alignGroups(context)
+  const groupNames = await syncGroupBindings(context)
   const registrations = await findRegistrations(
     context,
     updates.map(({ account }) => account),
   )
 
   const errors = new Map<string, Error>()
-  const members = new Map(names.keys().map((id) => [id, new Set<number>()]))
+  const memberIdsByGroup = new Map(groupNames.keys().map((id) => [id, new Set<number>()]))
   for (const { account, groups } of updates) {
     const registration = registrations.get(account.userId)
-    if (registration) for (const { id } of groups) members.get(id)?.add(registration.id)
+    if (registration) for (const { id } of groups) memberIdsByGroup.get(id)?.add(registration.id)
     else errors.set(account.userId, ServiceError.gone())
   }
 
-  const everyone = new Set(registrations.values().map(({ id }) => id))
+  const allIds = new Set(registrations.values().map(({ id }) => id))
   await editAcl(context.mumble, ROOT_CHANNEL, (root) =>
-    names.entries().reduce((acl, [id, name]) => {
-      const inside = members.get(id) ?? new Set()
-      return withMembers(acl, name, inside, everyone.difference(inside))
+    groupNames.entries().reduce((acl, [id, name]) => {
+      const memberIds = memberIdsByGroup.get(id) ?? new Set()
+      return withMembers(acl, name, memberIds, allIds.difference(memberIds))
     }, root),
   )
   return errors

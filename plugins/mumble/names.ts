@@ -1,14 +1,16 @@
-/** What Mumble allows in a name unless its `username` setting says otherwise. */
-const ALLOWED = /^[-=_[\]{}()@|.\p{L}\p{N}\p{M}]$/u
+/** Mumble allows these characters in a name, unless its `username` setting says otherwise. */
+const ALLOWED_CHARACTER = /^[-=_[\]{}()@|.\p{L}\p{N}\p{M}]$/u
 
-/** Words that mean something else than a group in a rule, and the group that runs every new server. */
+/** These names have a special meaning in a rule, except `admin`, which administers every new server. */
 export const BUILT_IN_GROUPS = ['none', 'all', 'auth', 'strong', 'in', 'out', 'sub', 'admin']
 
-/** A name that Mumble accepts. Spaces become underscores, and whatever else it refuses is dropped. */
+/**
+ * Returns a name that Mumble accepts. Spaces become underscores, and other forbidden characters are dropped.
+ */
 export function cleanName(name: string, extraCharacters: string): string {
-  // Mumble looks at UTF-16 units, so to it no character that takes two is a letter.
+  // Mumble checks each UTF-16 code unit, so it never counts a surrogate pair as a letter.
   const isAllowed = (character: string) =>
-    (character.length === 1 && ALLOWED.test(character)) || extraCharacters.includes(character)
+    (character.length === 1 && ALLOWED_CHARACTER.test(character)) || extraCharacters.includes(character)
   const words = name
     .normalize('NFC')
     .split(/\s+/)
@@ -17,8 +19,9 @@ export function cleanName(name: string, extraCharacters: string): string {
 }
 
 /**
- * A group's name on Mumble. Spaces become hyphens as in Alliance Auth, so that rules written for it carry on.
- * What would make a rule read it as a negation, a token, a certificate or a range of channels is dropped.
+ * Returns a group's name on Mumble. Spaces become hyphens as in Alliance Auth, so that existing rules still
+ * work. The name loses any prefix that a rule would read as a negation, a token, a certificate or a range of
+ * channels.
  */
 export const cleanGroupName = (name: string): string =>
   name
@@ -27,17 +30,17 @@ export const cleanGroupName = (name: string): string =>
     .replaceAll(/\s/g, '-')
     .replace(/^(sub),/i, '$1-') || 'group'
 
-const fold = (name: string) => name.normalize('NFKC').toLowerCase()
+const toNameKey = (name: string) => name.normalize('NFKC').toLowerCase()
 
-/** Tells whether a name is one of these, in any case of letters. */
-export function isAmong(names: Iterable<string>): (name: string) => boolean {
-  const folded = new Set(Array.from(names, fold))
-  return (name) => folded.has(fold(name))
+/** Creates a function that tells whether a name is in `names`, ignoring case. */
+export function createNameMatcher(names: Iterable<string>): (name: string) => boolean {
+  const keys = new Set(Array.from(names, toNameKey))
+  return (name) => keys.has(toNameKey(name))
 }
 
-/** The name itself if it is free, or else with the lowest number that makes it so. */
-export function freeName(name: string, separator: string, taken: Iterable<string>): string {
-  const isTaken = isAmong(taken)
+/** Returns the name if it is free, and otherwise adds the lowest number that makes it free. */
+export function findFreeName(name: string, separator: string, taken: Iterable<string>): string {
+  const isTaken = createNameMatcher(taken)
   let candidate = name
   for (let number = 2; isTaken(candidate); number++) candidate = `${name}${separator}${number}`
   return candidate

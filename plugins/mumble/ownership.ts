@@ -1,60 +1,62 @@
-// Mumble gives a freed id to the next registration, whoever makes it. So an id alone never says whose one is.
+// Mumble gives a freed id to the next registration, whoever creates it. So an id alone does not prove that a
+// registration belongs to one of Muster's users.
 import type { Account } from '@muster-auth/sdk'
 import { chunk } from 'es-toolkit'
-import type { Context } from './context.ts'
+import type { MumbleContext } from './ice/operations.ts'
 
-const CALLS_AT_ONCE = 50
+const MAX_CONCURRENT_CALLS = 50
 
-/** What Muster has noted of a user's registration, always before it asked Mumble for it. */
-export interface Claim {
+/** Muster's record of a user's registration. It is always saved before Mumble is asked to register the user. */
+interface Claim {
   readonly userId: string
-  /** Random, and kept in the registration's address, which clients are not shown. */
+  /** A random value that is stored in the registration's email address, which clients cannot see. */
   readonly mark: string
-  /** Null until Mumble's answer has arrived. */
+  /** This is null until Mumble has responded. */
   readonly mumbleId: number | null
   readonly name: string
-  /** What the name stands for. They differ when the nickname was taken. */
+  /** The nickname that the user should have. It differs from `name` if the nickname was taken. */
   readonly nickname: string
 }
 
-/** A registration that exists, and that Muster made. */
+/** A registration that exists on Mumble and that Muster created. */
 export interface Registration {
   readonly id: number
   readonly name: string
   readonly claim: Claim
 }
 
-/** Whose registration is looked for. Without a username, only the noted name counts. */
+/** The user whose registration is wanted. Without a username, only the name in the claim is compared. */
 type Owner = Pick<Account, 'userId'> & Partial<Pick<Account, 'username'>>
 
-export const addressOf = ({ mark }: Pick<Claim, 'mark'>): string => `${mark}@muster.invalid`
+export const toMarkerEmail = ({ mark }: Pick<Claim, 'mark'>): string => `${mark}@muster.invalid`
 
-async function verify({ mumble }: Context, claim: Claim, { username }: Owner) {
+async function verifyClaim({ mumble }: MumbleContext, claim: Claim, { username }: Owner) {
   const id = claim.mumbleId ?? (await mumble.names()).entries().find(([, name]) => name === claim.name)?.[0]
-  // SuperUser is 0.
+  // This also excludes the id 0, which is Mumble's SuperUser.
   if (!id) return undefined
   const { name, email, certificateHash } = (await mumble.registration(id)) ?? {}
   if (name === undefined) return undefined
 
-  // A login with a certificate replaces the address by the certificate's, and that must not free anyone of Muster.
+  // A login with a certificate overwrites the email address, and so the mark. The user must not escape Muster's
+  // control that way, so a matching name is then enough.
   const mayHaveLostMark = claim.mumbleId !== null && Boolean(email || certificateHash)
-  const isOurs = email === addressOf(claim) || (mayHaveLostMark && [claim.name, username].includes(name))
-  return isOurs ? { id, name, claim } : undefined
+  const isOwned = email === toMarkerEmail(claim) || (mayHaveLostMark && [claim.name, username].includes(name))
+  return isOwned ? { id, name, claim } : undefined
 }
 
-/** The registrations of those of these users who have one, by user id. It writes nothing. */
-export async function findRegistrations(context: Context, owners: readonly Owner[]) {
+/** Finds the registrations of these users, by user id. It writes nothing. */
+export async function findRegistrations(context: MumbleContext, owners: readonly Owner[]) {
   const rows = await context.sql<Claim>`
     SELECT user_id AS "userId", mark, mumble_id AS "mumbleId", name, nickname FROM registrations
     WHERE user_id = ANY(${owners.map(({ userId }) => userId)})`
   const claims = new Map(rows.map((claim) => [claim.userId, claim]))
 
   const found = new Map<string, Registration>()
-  for (const some of chunk(owners, CALLS_AT_ONCE)) {
+  for (const batch of chunk(owners, MAX_CONCURRENT_CALLS)) {
     await Promise.all(
-      some.map(async (owner) => {
+      batch.map(async (owner) => {
         const claim = claims.get(owner.userId)
-        const registration = claim && (await verify(context, claim, owner))
+        const registration = claim && (await verifyClaim(context, claim, owner))
         if (registration) found.set(owner.userId, registration)
       }),
     )
@@ -62,11 +64,11 @@ export async function findRegistrations(context: Context, owners: readonly Owner
   return found
 }
 
-export const findRegistration = async (context: Context, owner: Owner) =>
+export const findRegistration = async (context: MumbleContext, owner: Owner) =>
   (await findRegistrations(context, [owner])).get(owner.userId)
 
-/** Those of these ids on Mumble that are Muster's. */
-export async function ownIds(context: Context, ids: readonly number[]): Promise<Set<number>> {
+/** Returns the Mumble ids among `ids` whose registrations Muster created. */
+export async function filterOwnedIds(context: MumbleContext, ids: readonly number[]): Promise<Set<number>> {
   const owners = await context.sql<Owner>`
     SELECT user_id AS "userId" FROM registrations WHERE mumble_id = ANY(${ids})`
   return new Set((await findRegistrations(context, owners)).values().map(({ id }) => id))

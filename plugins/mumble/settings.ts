@@ -1,7 +1,7 @@
 import { z } from '@muster-auth/sdk'
 
 export const settingsSchema = z.strictObject({
-  // It becomes part of an Ice proxy string, where other characters have a meaning.
+  // The host becomes part of an Ice proxy string, where other characters have a meaning.
   host: z
     .string()
     .refine(

@@ -1,29 +1,29 @@
 import type { Ice } from 'ice'
 import type { Settings } from '../settings.ts'
-import { Fault, faultOf } from './faults.ts'
+import { MumbleError, toMumbleError } from './errors.ts'
 import type { IceLibrary, Reply } from './library.ts'
 
 /** Mumble 1.5 renamed the module. */
 const MODULES = ['Murmur', 'MumbleServer'] as const
 
 /** One call of an operation. */
-interface Request<Result> {
+interface IceRequest<Result> {
   readonly operation: string
-  /** As Mumble declares it, or it refuses the call. */
+  /** This must match Mumble's declaration of the operation, or Mumble refuses the call. */
   readonly isIdempotent: boolean
   readonly write?: (output: Ice.OutputStream) => void
   readonly read?: (input: Ice.InputStream) => Result
 }
 
-/** A line to one virtual server. */
+/** A connection to one virtual server. */
 export interface Connection extends AsyncDisposable {
   readonly module: (typeof MODULES)[number]
-  readonly send: <Result = void>(request: Request<Result>) => Promise<Result>
+  readonly send: <Result = void>(request: IceRequest<Result>) => Promise<Result>
   /** Calls the process that runs all virtual servers. */
   readonly sendToMeta: Connection['send']
 }
 
-function initialize(ice: IceLibrary, { timeoutMs }: Settings): Ice.Communicator {
+function createCommunicator(ice: IceLibrary, { timeoutMs }: Settings): Ice.Communicator {
   const properties = ice.createProperties()
   for (const [name, value] of Object.entries({
     'Ice.Default.InvocationTimeout': timeoutMs,
@@ -31,7 +31,7 @@ function initialize(ice: IceLibrary, { timeoutMs }: Settings): Ice.Communicator 
     'Ice.Override.CloseTimeout': 1000,
     // Muster does the retrying.
     'Ice.RetryIntervals': -1,
-    // In kilobytes, and the same as Mumble's. Channel descriptions hold pictures.
+    // This is in kilobytes and equals Mumble's own limit. Channel descriptions can contain pictures.
     'Ice.MessageSizeMax': 65_536,
   })) {
     properties.setProperty(name, String(value))
@@ -39,7 +39,9 @@ function initialize(ice: IceLibrary, { timeoutMs }: Settings): Ice.Communicator 
   return ice.initialize(Object.assign(new ice.InitializationData(), { properties }))
 }
 
-/** Connects for one piece of work. Nothing outlasts it, so an outage or an upgrade leaves nothing to mend. */
+/**
+ * Connects for one piece of work. Connections are not reused, so an outage or an upgrade leaves none broken.
+ */
 export async function connect(
   ice: IceLibrary,
   settings: Settings,
@@ -48,7 +50,7 @@ export async function connect(
   const { host, port, secret, serverId } = settings
   const context = new Map(secret ? [['secret', secret]] : [])
 
-  async function sendTo<Result>(proxy: Ice.ObjectPrx, request: Request<Result>): Promise<Result> {
+  async function invoke<Result>(proxy: Ice.ObjectPrx, request: IceRequest<Result>): Promise<Result> {
     signal?.throwIfAborted()
     const { operation, isIdempotent, write = null, read } = request
     const mode = isIdempotent ? ice.OperationMode.Idempotent : ice.OperationMode.Normal
@@ -64,38 +66,39 @@ export async function connect(
       // oxlint-disable-next-line no-underscore-dangle
       return await ice.ObjectPrx._invoke(proxy, operation, mode, format, context, write, readReply, [], [])
     } catch (error) {
-      throw faultOf(ice, settings, error)
+      throw toMumbleError(ice, settings, error)
     }
   }
 
-  const communicator = initialize(ice, settings)
+  const communicator = createCommunicator(ice, settings)
   await using cleanup = new AsyncDisposableStack()
   cleanup.defer(async () => communicator.destroy())
 
   const meta = communicator.stringToProxy(`Meta:tcp -h "${host}" -p ${port}`)
-  const type = await sendTo(meta, {
+  const type = await invoke(meta, {
     operation: 'ice_id',
     isIdempotent: true,
     read: (input) => input.readString(),
   })
   const module = MODULES.find((name) => type === `::${name}::Meta`)
-  if (!module) throw new Fault(`What answers at ${host}, port ${port}, is not Mumble but ${type}.`)
+  if (!module) throw new MumbleError(`What answers at ${host}, port ${port}, is not Mumble but ${type}.`)
 
-  const found = await sendTo<Ice.ObjectPrx | null>(meta, {
+  const serverProxy = await invoke<Ice.ObjectPrx | null>(meta, {
     operation: 'getServer',
     isIdempotent: true,
     write: (output) => output.writeInt(serverId),
     read: (input) => input.readProxy(ice.ObjectPrx),
   })
-  if (!found) throw new Fault(`Mumble has no virtual server ${serverId}.`)
-  // Not at the address that Mumble gives for itself, which is wrong behind a tunnel or in a container.
-  const server = meta.ice_identity(found.ice_getIdentity())
+  if (!serverProxy) throw new MumbleError(`Mumble has no virtual server ${serverId}.`)
+  // This keeps the configured address, because the address that Mumble reports for itself is wrong behind a
+  // tunnel or in a container.
+  const server = meta.ice_identity(serverProxy.ice_getIdentity())
 
-  const kept = cleanup.move()
+  const resources = cleanup.move()
   return {
     module,
-    send: (request) => sendTo(server, request),
-    sendToMeta: (request) => sendTo(meta, request),
-    [Symbol.asyncDispose]: () => kept.disposeAsync(),
+    send: (request) => invoke(server, request),
+    sendToMeta: (request) => invoke(meta, request),
+    [Symbol.asyncDispose]: () => resources.disposeAsync(),
   }
 }

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module'
 import type { Ice } from 'ice'
 
-/** Ice has no public way to call an operation without generated code. This is the entry that such code uses. */
+/** Ice has no public way to call an operation without generated code. Generated code calls this method. */
 interface Invoker {
   _invoke<Result>(
     proxy: Ice.ObjectPrx,
@@ -23,7 +23,10 @@ export interface Reply {
 
 export type IceLibrary = typeof Ice & { readonly ObjectPrx: Invoker }
 
-/** `ice` is under the GPL, so Muster does not bring it, and nothing loads it until this plugin is configured. */
+/**
+ * `ice` is under the GPL, so Muster does not include it, and nothing loads it until this plugin is
+ * configured.
+ */
 export function loadIce(): IceLibrary {
   const require = createRequire(import.meta.url)
   try {

@@ -1,6 +1,6 @@
+import type { ServiceContext } from '@muster-auth/sdk'
 import type { Ice } from 'ice'
 import type { Connection } from './connection.ts'
-import { on } from './faults.ts'
 import {
   readAcl,
   readChannelId,
@@ -10,27 +10,33 @@ import {
   writeAcl,
   writeFields,
   type Acl,
-  type Fields,
-} from './wire.ts'
+  type RegistrationFields,
+} from './encoding.ts'
+import { onException } from './errors.ts'
 
 export const ROOT_CHANNEL = 0
 
-export type Mumble = ReturnType<typeof operationsOf>
+export type MumbleClient = ReturnType<typeof operationsOf>
 
-/** The operations of a virtual server that this plugin calls, and no others. */
+/** A hook's context, with a client whose connection lasts as long as the hook. */
+export interface MumbleContext extends ServiceContext {
+  readonly mumble: MumbleClient
+}
+
+/** The client has only the operations of a virtual server that this plugin needs. */
 export const operationsOf = ({ send, sendToMeta, module }: Connection) => ({
-  /** The virtual server's own value of a setting, or else the one from Mumble's ini file. */
+  /** Returns the virtual server's own value of a setting, or else the value from Mumble's ini file. */
   async setting(key: string) {
-    const all = {
+    const readSettings = {
       isIdempotent: true,
       read: (input: Ice.InputStream) =>
         new Map(readList(input, () => [input.readString(), input.readString()])),
     }
-    const own = await send({ operation: 'getAllConf', ...all })
-    return own.get(key) ?? (await sendToMeta({ operation: 'getDefaultConf', ...all })).get(key)
+    const own = await send({ operation: 'getAllConf', ...readSettings })
+    return own.get(key) ?? (await sendToMeta({ operation: 'getDefaultConf', ...readSettings })).get(key)
   },
 
-  /** The names of all registrations, by id. */
+  /** Returns the names of all registrations, by id. */
   names: () =>
     send({
       operation: 'getRegisteredUsers',
@@ -45,19 +51,19 @@ export const operationsOf = ({ send, sendToMeta, module }: Connection) => ({
       isIdempotent: true,
       write: (output) => output.writeInt(id),
       read: readFields,
-    }).catch(on('InvalidUser', undefined)),
+    }).catch(onException('InvalidUser', undefined)),
 
-  /** The new id, or nothing if the name is taken or not allowed. */
-  register: (fields: Fields) =>
+  /** Returns the new id, or undefined if the name is taken or not allowed. */
+  register: (fields: RegistrationFields) =>
     send({
       operation: 'registerUser',
       isIdempotent: false,
       write: (output) => writeFields(output, fields),
       read: (input) => input.readInt(),
-    }).catch(on('InvalidUser', undefined)),
+    }).catch(onException('InvalidUser', undefined)),
 
-  /** False if Mumble refuses the name, or has no such registration. */
-  update: (id: number, fields: Fields) =>
+  /** Returns false if Mumble refuses the name, or has no such registration. */
+  update: (id: number, fields: RegistrationFields) =>
     send({
       operation: 'updateRegistration',
       isIdempotent: true,
@@ -65,14 +71,14 @@ export const operationsOf = ({ send, sendToMeta, module }: Connection) => ({
         output.writeInt(id)
         writeFields(output, fields)
       },
-    }).then(() => true, on('InvalidUser', false)),
+    }).then(() => true, onException('InvalidUser', false)),
 
   unregister: (id: number) =>
     send({
       operation: 'unregisterUser',
       isIdempotent: false,
       write: (output) => output.writeInt(id),
-    }).catch(on('InvalidUser', undefined)),
+    }).catch(onException('InvalidUser', undefined)),
 
   clients: () =>
     send({
@@ -89,7 +95,7 @@ export const operationsOf = ({ send, sendToMeta, module }: Connection) => ({
         output.writeInt(session)
         output.writeString(reason)
       },
-    }).catch(on('InvalidSession', undefined)),
+    }).catch(onException('InvalidSession', undefined)),
 
   channelIds: () =>
     send({ operation: 'getChannels', isIdempotent: true, read: (input) => readList(input, readChannelId) }),

@@ -1,11 +1,11 @@
-// Mumble's values as they travel. Fields have no names there: their order is all that counts.
+// These functions read and write Mumble's values in Ice's encoding. Fields are identified only by order.
 import type { Ice } from 'ice'
 import type { Connection } from './connection.ts'
 
 type Input = Ice.InputStream
 type Output = Ice.OutputStream
 
-/** Lists and maps alike: a count, and then the items. */
+/** Lists and maps are both encoded as a count followed by the items. */
 export const readList = <Item>(input: Input, read: (input: Input) => Item): Item[] =>
   Array.from({ length: input.readSize() }, () => read(input))
 
@@ -21,32 +21,32 @@ const writeIds = (output: Output, ids: readonly number[]) =>
 /** A field's key is its position here. */
 const FIELDS = ['name', 'email', 'comment', 'certificateHash', 'password'] as const
 
-export type Fields = Partial<Record<(typeof FIELDS)[number], string>>
+export type RegistrationFields = Partial<Record<(typeof FIELDS)[number], string>>
 
-export function readFields(input: Input): Fields {
+export function readFields(input: Input): RegistrationFields {
   const values = new Map(readList(input, () => [input.readSize(), input.readString()]))
   return Object.fromEntries(FIELDS.map((field, key) => [field, values.get(key)]))
 }
 
-export function writeFields(output: Output, fields: Fields): void {
-  const given = FIELDS.filter((field) => fields[field] !== undefined)
-  writeList(output, given, (field) => {
+export function writeFields(output: Output, fields: RegistrationFields): void {
+  const presentFields = FIELDS.filter((field) => fields[field] !== undefined)
+  writeList(output, presentFields, (field) => {
     output.writeSize(FIELDS.indexOf(field))
     output.writeString(fields[field] ?? '')
   })
 }
 
-export interface Rule {
+interface AclRule {
   readonly appliesHere: boolean
   readonly appliesBelow: boolean
-  /** Or -1, if it is about a group. */
+  /** This is -1 if the rule is about a group. */
   readonly userId: number
   readonly group: string
   readonly allow: number
   readonly deny: number
 }
 
-export interface Group {
+export interface AclGroup {
   readonly name: string
   readonly inherits: boolean
   readonly isInheritable: boolean
@@ -54,20 +54,20 @@ export interface Group {
   readonly removed: readonly number[]
 }
 
-/** What a channel itself defines. What it inherits is left out, since writing that back would copy it. */
+/** A channel's own rules and groups. Inherited ones are left out, because writing them back would copy them. */
 export interface Acl {
-  readonly rules: readonly Rule[]
-  readonly groups: readonly Group[]
+  readonly rules: readonly AclRule[]
+  readonly groups: readonly AclGroup[]
   readonly inherits: boolean
 }
 
-function readOwnRule(input: Input): Rule | [] {
+function readOwnRule(input: Input): AclRule | [] {
   const [appliesHere, appliesBelow, isInherited] = [input.readBool(), input.readBool(), input.readBool()]
   const [userId, group, allow, deny] = [input.readInt(), input.readString(), input.readInt(), input.readInt()]
   return isInherited ? [] : { appliesHere, appliesBelow, userId, group, allow, deny }
 }
 
-function readOwnGroup(input: Input): Group | [] {
+function readOwnGroup(input: Input): AclGroup | [] {
   const name = input.readString()
   const [isInherited, inherits, isInheritable] = [input.readBool(), input.readBool(), input.readBool()]
   const [added, removed, _members] = [readIds(input), readIds(input), readIds(input)]
@@ -98,31 +98,31 @@ export function writeAcl(output: Output, { rules, groups, inherits }: Acl): void
 
 const [BOOL, INT, FLOAT, LONG] = [1, 4, 4, 8]
 
-function skipTexts(input: Input, count: number): void {
+function skipStrings(input: Input, count: number): void {
   for (let skipped = 0; skipped < count; skipped++) input.skip(input.readSize())
 }
 
-/** An entry of the map of channels. */
+/** Reads one entry of the map of channels. */
 export function readChannelId(input: Input): number {
   const id = input.readInt()
   input.skip(INT) // the id again
-  skipTexts(input, 1) // name
+  skipStrings(input, 1) // name
   input.skip(INT) // parent
   readIds(input) // links
-  skipTexts(input, 1) // description
+  skipStrings(input, 1) // description
   input.skip(BOOL + INT) // temporary, position
   return id
 }
 
-/** An entry of the map of connected clients. */
+/** Reads one entry of the map of connected clients. */
 export function readClient(input: Input, module: Connection['module']) {
   input.skip(INT) // the key, which is the session
   const client = { session: input.readInt(), userId: input.readInt() }
   input.skip(7 * BOOL + INT) // muted and the like, channel
-  skipTexts(input, 1) // name
+  skipStrings(input, 1) // name
   input.skip(3 * INT) // time online, bandwidth, version
   if (module === 'MumbleServer') input.skip(LONG) // a wider version, new in 1.5
-  skipTexts(input, 7) // release, system and its version, a game's identity and context, comment, address
+  skipStrings(input, 7) // release, system and its version, a game's identity and context, comment, address
   input.skip(BOOL + INT + 2 * FLOAT) // TCP only, time idle, pings
   return client
 }
