@@ -1,6 +1,6 @@
 import { backendSettings, z } from '@muster-auth/sdk'
 
-const off = z.boolean().default(false)
+const offByDefault = z.boolean().default(false)
 
 export const settingsSchema = backendSettings('fogbugz')
   .omit({ createUsers: true })
@@ -16,13 +16,13 @@ export const settingsSchema = backendSettings('fogbugz')
         "Expected 'email' or false. People can log on with a full name of their own choice",
       )
       .default('email'),
-    autoCreateUsers: off,
-    allowCommunity: off,
-    serverUsesLdap: off,
-    mapAdminAsStaff: off,
-    mapAdminAsSuper: off,
-    enableProfile: off,
-    enableProfileToken: off,
+    autoCreateUsers: offByDefault,
+    allowCommunity: offByDefault,
+    serverUsesLdap: offByDefault,
+    mapAdminAsStaff: offByDefault,
+    mapAdminAsSuper: offByDefault,
+    enableProfile: offByDefault,
+    enableProfileToken: offByDefault,
   })
 
 /** The settings as an operator writes them. docs/fogbugz.md describes each. */

@@ -5,36 +5,36 @@ import type { Settings } from './settings.ts'
 
 const PATH = '/usr/local/bin:/usr/bin:/bin'
 
-/** Ends a program together with whatever it has started. */
-function killGroup({ pid }: ChildProcess): void {
+/** Kills a program together with the processes that it has started. */
+function killProcessGroup({ pid }: ChildProcess): void {
   try {
     if (pid) process.kill(-pid, 'SIGKILL')
   } catch {
-    // It has just ended, or has become another user's.
+    // The process has just exited, or it now runs as another user.
   }
 }
 
-/** Whether the program accepts the credentials. Throws if it cannot tell. */
-export async function acceptsLogin(
+/** Returns whether the program accepts the credentials. Throws if the program cannot tell. */
+export async function verifyCredentials(
   { program, args, env, passwordVia, outageCodes }: Settings,
   { identifier, password }: { identifier: string; password: string },
   signal: AbortSignal,
 ): Promise<boolean> {
   signal.throwIfAborted()
   const child = spawn(program, [...args, identifier, ...(passwordVia === 'argument' ? [password] : [])], {
-    // The server's own environment holds its secrets.
+    // The program does not inherit the server's environment, which contains secrets.
     env: { PATH, ...env },
-    // Output may be endless, or repeat the password.
+    // The output is ignored, because it may be endless or repeat the password.
     stdio: ['pipe', 'ignore', 'ignore'],
     detached: true,
   })
-  using _ = addAbortListener(signal, () => killGroup(child))
+  using _ = addAbortListener(signal, () => killProcessGroup(child))
 
   const code = await new Promise<number | null>((resolve, reject) => {
     child.on('exit', resolve)
-    // Only the message, as the error lists the arguments.
+    // Only the message is passed on, because the error lists the arguments, which may include the password.
     child.on('error', ({ message }) => reject(new Error(`Cannot run the program: ${message}`)))
-    // A program may end without reading.
+    // Writing fails if the program exits without reading its input, which is allowed.
     child.stdin.on('error', () => undefined).end(passwordVia === 'stdin' ? `${password}\n` : '')
   })
   if (code === null || outageCodes.includes(code))
@@ -42,10 +42,10 @@ export async function acceptsLogin(
   return code === 0
 }
 
-/** Does not run the program, which might count that as a failed login. */
-export async function findProgram({ program }: Settings): Promise<string> {
-  const found = await stat(program).catch(() => undefined)
-  if (!found?.isFile()) throw new Error(`There is no program at ${program}. Check the setting program.`)
+/** Checks that the program is executable. It does not run the program, which might count a failed login. */
+export async function probeProgram({ program }: Settings): Promise<string> {
+  const stats = await stat(program).catch(() => undefined)
+  if (!stats?.isFile()) throw new Error(`There is no program at ${program}. Check the setting program.`)
   await access(program, constants.X_OK).catch(() => {
     throw new Error(`Muster may not run ${program}. Check its mode and its owner.`)
   })
