@@ -1,28 +1,27 @@
-import { definePlugin, parseSettings, z, type Plugin } from '@muster-auth/sdk'
-import { nicknameField, rosterEntry, rosterPage, viewRoster } from './roster.ts'
-import { migrations, service } from './service.ts'
-import { greeter, visitor } from './visitors.ts'
+import { definePlugin, parseSettings, type Plugin } from '@muster-auth/sdk'
+import { migrations } from './migrations.ts'
+import { nicknameField, rosterMenuEntry, rosterPage, viewRosterPermission } from './roster.ts'
+import { service } from './service.ts'
+import { settingsSchema, type ExampleSettings } from './settings.ts'
+import { createGreetingHandler, visitorType } from './visitors.ts'
 
-const settings = z.strictObject({ greeting: z.string().min(1).default('Make yourself at home.') })
-
-/** What an operator can pass to {@link example}. */
-export type ExampleSettings = z.input<typeof settings>
+export type { ExampleSettings } from './settings.ts'
 
 /** A plugin for authors to read and start from. Off by default. */
-export function example(given?: ExampleSettings): Plugin {
-  const { greeting } = parseSettings('example', settings, given)
+export function example(options?: ExampleSettings): Plugin {
+  const { greeting } = parseSettings('example', settingsSchema, options)
   return definePlugin({
     id: 'example',
     title: 'Example',
     description: 'A service, a page and a kind of user, for authors to start from.',
     migrations,
     services: [service],
-    permissions: [viewRoster],
+    permissions: [viewRosterPermission],
     routes: [rosterPage],
-    menuEntries: [rosterEntry],
+    menuEntries: [rosterMenuEntry],
     userFields: [nicknameField],
-    userTypes: [visitor],
-    handlers: [greeter(greeting)],
+    userTypes: [visitorType],
+    handlers: [createGreetingHandler(greeting)],
     translations: {
       ru: {
         Roster: 'Состав',

@@ -1,10 +1,10 @@
-// Shows what the service holds: on a page that has a place in the menu, and as a field of `User`.
+// This file shows the service's members in two ways: on a page with a menu entry, and as a field of `User`.
 import { defineMenuEntry, defineRoute, defineUserField, z } from '@muster-auth/sdk'
 import { escape } from 'es-toolkit'
 
-export const viewRoster = { id: 'view_roster', description: 'See who is on the example service.' }
+export const viewRosterPermission = { id: 'view_roster', description: 'See who is on the example service.' }
 
-const guard = { permission: `example.${viewRoster.id}` }
+const guard = { permission: `example.${viewRosterPermission.id}` }
 
 export const rosterPage = defineRoute({
   name: 'roster',
@@ -21,7 +21,7 @@ export const rosterPage = defineRoute({
   },
 })
 
-export const rosterEntry = defineMenuEntry({ id: 'roster', title: 'Roster', to: rosterPage })
+export const rosterMenuEntry = defineMenuEntry({ id: 'roster', title: 'Roster', to: rosterPage })
 
 export const nicknameField = defineUserField({
   name: 'exampleNickname',

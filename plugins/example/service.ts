@@ -1,16 +1,6 @@
-// The smallest complete service. Its outside system is a table of its own: put calls to yours in its place.
-import { defineService, ServiceError, type Migration } from '@muster-auth/sdk'
-
-export const migrations: Migration[] = [
-  {
-    name: 'members',
-    sql: `CREATE TABLE members (
-          user_id text PRIMARY KEY,
-          nickname text NOT NULL,
-          group_ids text[] NOT NULL DEFAULT '{}'
-        )`,
-  },
-]
+// This is the smallest complete service. A table stands in for the outside system, so replace the SQL with
+// calls to your own system.
+import { defineService, ServiceError } from '@muster-auth/sdk'
 
 function assertFound(rows: readonly object[]): void {
   if (rows.length === 0) throw ServiceError.gone()
@@ -20,7 +10,7 @@ export const service = defineService({
   id: 'example',
   nicknameLimit: 32,
 
-  // Every hook may be repeated, so this one finds the account that an earlier call made.
+  // The server may repeat any hook, so `activate` must accept an account that an earlier call created.
   async activate({ id, username, nickname }, { sql }) {
     await sql`
       INSERT INTO members (user_id, nickname) VALUES (${id}, ${nickname}) ON CONFLICT (user_id) DO NOTHING`
@@ -45,7 +35,7 @@ export const service = defineService({
   async inspect(accounts, { sql }) {
     const members = await sql<{ userId: string; nickname: string; groupIds: string[] }>`
       SELECT user_id AS "userId", nickname, group_ids AS "groupIds" FROM members`
-    const byUser = new Map(members.map((member) => [member.userId, member]))
-    return new Map(accounts.map(({ userId }) => [userId, byUser.get(userId) ?? null]))
+    const membersByUserId = new Map(members.map((member) => [member.userId, member]))
+    return new Map(accounts.map(({ userId }) => [userId, membersByUserId.get(userId) ?? null]))
   },
 })

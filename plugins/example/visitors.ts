@@ -1,7 +1,8 @@
-// A kind of user with a field of its own, and a handler that greets each new one.
+// This file declares a user type with its own field, and an event handler that greets each new user of that
+// type.
 import { defineHandler, defineUserType, events, z } from '@muster-auth/sdk'
 
-export const visitor = defineUserType({
+export const visitorType = defineUserType({
   id: 'visitor',
   name: 'Visitor',
   description: 'Somebody from another community.',
@@ -9,14 +10,14 @@ export const visitor = defineUserType({
   displayName: ({ username }, { community }) => `${username} (${community})`,
 })
 
-export const greeter = (greeting: string) =>
+export const createGreetingHandler = (greeting: string) =>
   defineHandler({
     id: 'greet-visitors',
     event: events.user_created,
-    // After a crash an event can come twice. A second greeting does no harm, so nothing here prevents it.
+    // After a crash an event can arrive twice. A second greeting does no harm, so nothing here prevents it.
     async handle({ userId }, { users, translate }) {
       const user = await users.get(userId)
-      if (user?.type !== `example.${visitor.id}`) return
+      if (user?.type !== `example.${visitorType.id}`) return
       const title = translate(user.language, 'Welcome, {name}', { name: user.username })
       await users.notify([userId], { kind: 'welcome', title, message: translate(user.language, greeting) })
     },

@@ -1,9 +1,10 @@
 import { defineFilter, ref, z, type Character, type FilterResult } from '@muster-auth/sdk'
-import { exemption, exemptions, Explained, judgeEach, negate, NO_MAIN } from './judge.ts'
+import { checkExemptions, exemptionFields } from './exemptions.ts'
+import { checkEachUser, LazyResult, negate, NO_MAIN } from './results.ts'
 
 const NO_CHARACTERS: FilterResult = { check: false, message: 'No characters' }
 
-const ORGANIZATION_OF = {
+const ORGANIZATION_GETTERS = {
   corporation: ({ corporation }: Character) => corporation,
   alliance: ({ alliance }: Character) => alliance,
   faction: ({ faction }: Character) => faction,
@@ -11,10 +12,10 @@ const ORGANIZATION_OF = {
 
 const TITLES = { corporation: 'Corporations', alliance: 'Alliances', faction: 'Factions' }
 
-export function affiliationFilter(kind: keyof typeof ORGANIZATION_OF) {
-  const organizationOf = ORGANIZATION_OF[kind]
-  const whereabouts = (characters: readonly Character[]) =>
-    characters.map((each) => `${each.name} is in ${organizationOf(each)?.name ?? `no ${kind}`}`).join(', ')
+export function createAffiliationFilter(kind: keyof typeof ORGANIZATION_GETTERS) {
+  const getOrganization = ORGANIZATION_GETTERS[kind]
+  const formatAffiliations = (characters: readonly Character[]) =>
+    characters.map((each) => `${each.name} is in ${getOrganization(each)?.name ?? `no ${kind}`}`).join(', ')
 
   return defineFilter({
     id: kind,
@@ -26,26 +27,28 @@ export function affiliationFilter(kind: keyof typeof ORGANIZATION_OF) {
         .enum(['any', 'main', 'all'])
         .default('any')
         .meta({ title: 'Characters that must be in one' }),
-      ...exemptions,
+      ...exemptionFields,
       negate,
     }),
     needs: ['characters', 'mainCharacter'],
     auditFilter(users, config) {
       const ids = new Set(config.ids)
-      const isInside = (character: Character) => ids.has(organizationOf(character)?.id ?? '')
-      // One character decides "any" by being inside, and "all" by being outside. Without one, they all do.
-      const decides = config.characters === 'all' ? (character: Character) => !isInside(character) : isInside
+      const isInside = (character: Character) => ids.has(getOrganization(character)?.id ?? '')
+      // The message names the characters that decide the result. For "any" these are the characters inside, and
+      // for "all" the characters outside. If there are none, the message names every character.
+      const isDecisive =
+        config.characters === 'all' ? (character: Character) => !isInside(character) : isInside
       const explain = (characters: readonly Character[]) =>
-        whereabouts(characters.some(decides) ? characters.filter(decides) : characters)
+        formatAffiliations(characters.some(isDecisive) ? characters.filter(isDecisive) : characters)
 
-      return judgeEach(users, config, ({ characters: all, mainCharacter: main }) => {
-        const exempt = exemption(main, config)
-        if (exempt) return exempt
+      return checkEachUser(users, config, ({ characters: all, mainCharacter: main }) => {
+        const exemptionResult = checkExemptions(main, config)
+        if (exemptionResult) return exemptionResult
         const characters = config.characters === 'main' ? main && [main] : all
         if (!characters) return NO_MAIN
         if (characters.length === 0) return NO_CHARACTERS
         const check = config.characters === 'all' ? characters.every(isInside) : characters.some(isInside)
-        return new Explained(check, explain, characters)
+        return new LazyResult(check, explain, characters)
       })
     },
   })

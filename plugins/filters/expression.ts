@@ -1,16 +1,16 @@
 import { defineFilter, ref, z } from '@muster-auth/sdk'
-import { Explained, judgeEach, negate } from './judge.ts'
+import { checkEachUser, LazyResult, negate } from './results.ts'
 
-type Tally = Record<'passed' | 'failed' | 'unknown', number>
+type OutcomeCounts = Record<'passed' | 'failed' | 'unknown', number>
 
-/** Three-valued: an answer is given only if it holds whatever the unknown terms turn out to be. */
-const operators = {
-  all: ({ failed, unknown }: Tally) => (failed > 0 ? false : unknown > 0 ? null : true),
-  any: ({ passed, unknown }: Tally) => (passed > 0 ? true : unknown > 0 ? null : false),
-  one: ({ passed, unknown }: Tally) => (passed > 1 ? false : unknown > 0 ? null : passed === 1),
+/** The logic is three-valued. The result is unknown (null) if it depends on the terms that are unknown. */
+const OPERATORS = {
+  all: ({ failed, unknown }: OutcomeCounts) => (failed > 0 ? false : unknown > 0 ? null : true),
+  any: ({ passed, unknown }: OutcomeCounts) => (passed > 0 ? true : unknown > 0 ? null : false),
+  one: ({ passed, unknown }: OutcomeCounts) => (passed > 1 ? false : unknown > 0 ? null : passed === 1),
 }
 
-const verdict = (check: boolean | null) => (check === null ? 'unknown' : check ? 'passed' : 'failed')
+const formatOutcome = (check: boolean | null) => (check === null ? 'unknown' : check ? 'passed' : 'failed')
 
 export const expressionFilter = defineFilter({
   id: 'expression',
@@ -25,22 +25,22 @@ export const expressionFilter = defineFilter({
   }),
   needs: [],
   auditFilter(users, config, context) {
-    const operator = operators[config.operator]
+    const operator = OPERATORS[config.operator]
     const explain = (userId: string) =>
       config.terms
         .map((term) => context.resultOf(term, userId))
-        .map(({ filterName, check }) => `${filterName}: ${verdict(check)}`)
+        .map(({ filterName, check }) => `${filterName}: ${formatOutcome(check)}`)
         .join(', ')
 
-    return judgeEach(users, config, ({ id }) => {
-      const tally: Tally = { passed: 0, failed: 0, unknown: 0 }
+    return checkEachUser(users, config, ({ id }) => {
+      const counts: OutcomeCounts = { passed: 0, failed: 0, unknown: 0 }
       for (const term of config.terms) {
         const { check } = context.resultOf(term, id)
-        if (check === null) tally.unknown += 1
-        else if (check) tally.passed += 1
-        else tally.failed += 1
+        if (check === null) counts.unknown += 1
+        else if (check) counts.passed += 1
+        else counts.failed += 1
       }
-      return new Explained(operator(tally), explain, id)
+      return new LazyResult(operator(counts), explain, id)
     })
   },
 })

@@ -1,16 +1,18 @@
 import { defineFilter, ref, z, type FilterResult, type NamedEntity } from '@muster-auth/sdk'
-import { exemption, exemptions, Explained, judgeEach, negate } from './judge.ts'
+import { checkExemptions, exemptionFields } from './exemptions.ts'
+import { checkEachUser, LazyResult, negate } from './results.ts'
 
-const IN_NONE: FilterResult = { check: false, message: 'In none of the listed groups' }
+const IN_NO_LISTED_GROUP: FilterResult = { check: false, message: 'In none of the listed groups' }
 
 export const groupFilter = defineFilter({
   id: 'group',
   name: 'In group',
   description: 'The user is in at least one of the listed groups.',
   config: z.strictObject({
-    // Not `min(1)`: nobody may save an empty list, but one that was imported must run as it did.
+    // Unlike `min(1)`, `minItems` only stops users from saving an empty list. An imported filter with an empty
+    // list must still run.
     ids: z.array(ref.group()).meta({ minItems: 1, title: 'Groups' }),
-    ...exemptions,
+    ...exemptionFields,
     negate,
   }),
   needs: ['groups', 'mainCharacter'],
@@ -22,12 +24,12 @@ export const groupFilter = defineFilter({
         .filter(isListed)
         .map(({ name }) => name)
         .join(', ')}`
-    return judgeEach(
+    return checkEachUser(
       users,
       config,
       ({ groups, mainCharacter }) =>
-        exemption(mainCharacter, config) ??
-        (groups.some(isListed) ? new Explained(true, explain, groups) : IN_NONE),
+        checkExemptions(mainCharacter, config) ??
+        (groups.some(isListed) ? new LazyResult(true, explain, groups) : IN_NO_LISTED_GROUP),
     )
   },
 })

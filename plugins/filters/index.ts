@@ -1,8 +1,8 @@
 import { definePlugin, type Plugin } from '@muster-auth/sdk'
-import { affiliationFilter } from './affiliation.ts'
+import { createAffiliationFilter } from './affiliation.ts'
 import { expressionFilter } from './expression.ts'
 import { groupFilter } from './group.ts'
-import { serviceFilter } from './service.ts'
+import { serviceAccountFilter } from './service-account.ts'
 import { stateFilter } from './state.ts'
 import { translations } from './translations.ts'
 
@@ -13,12 +13,12 @@ export function filters(): Plugin {
     title: 'Filters',
     description: 'Filters on affiliations, groups, states and service accounts, and expressions of them.',
     filters: [
-      affiliationFilter('corporation'),
-      affiliationFilter('alliance'),
-      affiliationFilter('faction'),
+      createAffiliationFilter('corporation'),
+      createAffiliationFilter('alliance'),
+      createAffiliationFilter('faction'),
       groupFilter,
       stateFilter,
-      serviceFilter,
+      serviceAccountFilter,
       expressionFilter,
     ],
     translations,

@@ -1,5 +1,5 @@
 import { defineFilter, ref, z } from '@muster-auth/sdk'
-import { judgeEach, negate } from './judge.ts'
+import { checkEachUser, negate } from './results.ts'
 
 export const stateFilter = defineFilter({
   id: 'state',
@@ -8,7 +8,7 @@ export const stateFilter = defineFilter({
   config: z.strictObject({ ids: z.array(ref.state()).min(1).meta({ title: 'States' }), negate }),
   needs: ['state'],
   auditFilter: (users, config) =>
-    judgeEach(users, config, ({ state }) => ({
+    checkEachUser(users, config, ({ state }) => ({
       check: config.ids.includes(state.id),
       message: `State is ${state.name}`,
     })),

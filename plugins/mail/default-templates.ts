@@ -3,13 +3,14 @@ import type { TemplateName } from './settings.ts'
 export interface Template {
   readonly subject?: string | undefined
   readonly text: string
-  /** Without it, the HTML is made from the text. */
+  /** If this is missing, the HTML is generated from the text. */
   readonly html?: string | undefined
 }
 
 const paragraphs = (...texts: string[]) => texts.join('\n\n')
 
-// Anyone can have a link sent to any address, so these quote no name but the username, which has no spaces.
+// Anyone can have a link sent to any address. So the only name in these templates is the username, which has
+// no spaces.
 
 export const en: Record<TemplateName, Template> = {
   activate_email: {

@@ -1,5 +1,5 @@
 import { z } from '@muster-auth/sdk'
-import { checkVariables } from './template.ts'
+import { checkVariables } from './variables.ts'
 
 const VARIABLES = ['siteName', 'username', 'firstName', 'lastName', 'address', 'link', 'expiresAt'] as const
 
@@ -7,17 +7,17 @@ export type Variables = Record<(typeof VARIABLES)[number], string>
 
 const body = z.string().superRefine(checkVariables(VARIABLES, ['link']))
 const subject = z.string().min(1).superRefine(checkVariables(VARIABLES))
-const letter = z.strictObject({ subject, text: body, html: body }).partial()
-const textMessage = z.strictObject({ text: body }).partial()
+const emailTemplate = z.strictObject({ subject, text: body, html: body }).partial()
+const smsTemplate = z.strictObject({ text: body }).partial()
 
 const templates = z
   .strictObject({
-    activate_email: letter,
-    verify_email: letter,
-    reset_password_email: letter,
-    activate_phone: textMessage,
-    verify_phone: textMessage,
-    reset_password_phone: textMessage,
+    activate_email: emailTemplate,
+    verify_email: emailTemplate,
+    reset_password_email: emailTemplate,
+    activate_phone: smsTemplate,
+    verify_phone: smsTemplate,
+    reset_password_phone: smsTemplate,
   })
   .partial()
 
@@ -61,7 +61,8 @@ const sms = z
     timeoutMs,
   })
   .refine(
-    (given) => given.format === 'json' || Object.values(given.body).every((v) => typeof v !== 'object'),
+    (provider) =>
+      provider.format === 'json' || Object.values(provider.body).every((value) => typeof value !== 'object'),
     {
       path: ['body'],
       error: 'A form holds only plain values. For lists and objects, use the format "json"',
@@ -76,7 +77,7 @@ export const settingsSchema = z
     sms: sms.optional(),
     templates: z.record(language, templates).default({}),
   })
-  .refine((given) => given.smtp ?? given.sms, 'Expected smtp, sms or both')
+  .refine((settings) => settings.smtp ?? settings.sms, 'Expected smtp, sms or both')
 
 /** The settings as an operator writes them. docs/mail.md describes each. */
 export type MailSettings = z.input<typeof settingsSchema>

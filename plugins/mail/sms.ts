@@ -2,40 +2,45 @@ import { once } from 'node:events'
 import net from 'node:net'
 import tls from 'node:tls'
 import { cloneDeepWith, mapValues } from 'es-toolkit'
-import type { Letter } from './compose.ts'
-import type { Failure } from './failure.ts'
+import type { DeliveryFailure, OutgoingMessage } from './message.ts'
 import type { SmsSettings } from './settings.ts'
-import { fill } from './template.ts'
+import { fillTemplate } from './variables.ts'
 
-const TRY_LATER = new Set([408, 425, 429])
+const RETRYABLE_STATUSES = new Set([408, 425, 429])
 
-/** Values go in before the body is encoded, so none can add a field. */
-function bodyOf({ format, body }: SmsSettings, { to: phone, text }: Letter): Blob | URLSearchParams {
+/** The variables are filled in before the body is encoded, so that no value can add a field. */
+function buildRequestBody(
+  { format, body }: SmsSettings,
+  { to: phone, text }: OutgoingMessage,
+): Blob | URLSearchParams {
   const fields = cloneDeepWith(body, (value) =>
-    typeof value === 'string' ? fill(value, { phone, text }) : undefined,
+    typeof value === 'string' ? fillTemplate(value, { phone, text }) : undefined,
   )
   return format === 'json'
     ? new Blob([JSON.stringify(fields)], { type: 'application/json' })
     : new URLSearchParams(mapValues(fields, String))
 }
 
-function failureOf({ status }: Response): Failure {
+function toDeliveryFailure({ status }: Response): DeliveryFailure {
   const hint = status < 400 ? ', and redirects are not followed' : ''
   return {
     reason: `The provider answered HTTP ${status}${hint}`,
-    isPermanent: status < 500 && !TRY_LATER.has(status),
+    isPermanent: status < 500 && !RETRYABLE_STATUSES.has(status),
   }
 }
 
-export async function sendText(settings: SmsSettings, letter: Letter): Promise<Failure | undefined> {
+export async function sendSms(
+  settings: SmsSettings,
+  message: OutgoingMessage,
+): Promise<DeliveryFailure | undefined> {
   const { url, headers, timeoutMs } = settings
   const signal = AbortSignal.timeout(timeoutMs)
   try {
+    const body = buildRequestBody(settings, message)
     // A redirect would take the link and the provider's key to a host that the operator never named.
-    const body = bodyOf(settings, letter)
     const response = await fetch(url, { method: 'POST', headers, body, redirect: 'manual', signal })
     await response.body?.cancel().catch(() => undefined)
-    return response.ok ? undefined : failureOf(response)
+    return response.ok ? undefined : toDeliveryFailure(response)
   } catch (error) {
     const cause = error instanceof Error && error.cause instanceof Error ? error.cause.message : ''
     const reason = signal.aborted
@@ -45,8 +50,10 @@ export async function sendText(settings: SmsSettings, letter: Letter): Promise<F
   }
 }
 
-/** Only connects, since any request might send a text. So it cannot tell whether the provider accepts the key. */
-export async function reachProvider({ url }: SmsSettings, signal: AbortSignal): Promise<string> {
+/**
+ * This only connects, because any request might send an SMS. So it cannot tell whether the API key is valid.
+ */
+export async function probeSmsProvider({ url }: SmsSettings, signal: AbortSignal): Promise<string> {
   const { protocol, hostname, port } = new URL(url)
   const host = hostname.replaceAll(/^\[|]$/g, '')
   const isSecure = protocol === 'https:'

@@ -1,24 +1,28 @@
 import { createTransport, type NodemailerError } from 'nodemailer'
-import type { Letter } from './compose.ts'
-import type { Failure } from './failure.ts'
+import type { DeliveryFailure, OutgoingMessage } from './message.ts'
 import type { SmtpSettings } from './settings.ts'
 
-const PORTS = { starttls: 587, tls: 465, none: 25 }
-/** Speaks of the connection and not of the message, though it is among the permanent replies. */
+const DEFAULT_PORTS = { starttls: 587, tls: 465, none: 25 }
+/** This reply is in the range of permanent errors, but it is about the connection and not about the message. */
 const BAD_SEQUENCE = 503
-/** What a server says at these steps comes before it has seen the message, and so cannot quote the link. */
-const EARLY_STEP = /^(EHLO|HELO|STARTTLS|AUTH|MAIL FROM|RCPT TO)/
+/** A server replies to these commands before it has seen the message, so the reply cannot quote the link. */
+const COMMAND_BEFORE_DATA = /^(EHLO|HELO|STARTTLS|AUTH|MAIL FROM|RCPT TO)/
 
-function failureOf({ message, response, responseCode = 0, command = '' }: NodemailerError): Failure {
+function toDeliveryFailure({
+  message,
+  response,
+  responseCode = 0,
+  command = '',
+}: NodemailerError): DeliveryFailure {
   const status = /^\d{3}(?:[ -]\d\.\d+\.\d+)?/.exec(response ?? '')?.[0] ?? 'something unexpected'
   return {
-    reason: !response || EARLY_STEP.test(command) ? message : `The mail server answered ${status}`,
+    reason: !response || COMMAND_BEFORE_DATA.test(command) ? message : `The mail server answered ${status}`,
     isPermanent: responseCode >= 500 && responseCode !== BAD_SEQUENCE,
   }
 }
 
-function transportFor(settings: SmtpSettings) {
-  const { host, security, port = PORTS[security], ca, username, password, timeoutMs } = settings
+function createSmtpTransport(settings: SmtpSettings) {
+  const { host, security, port = DEFAULT_PORTS[security], ca, username, password, timeoutMs } = settings
   return createTransport({
     host,
     port,
@@ -35,26 +39,29 @@ function transportFor(settings: SmtpSettings) {
 }
 
 /** Connects and logs in, and sends nothing. */
-export async function reachMailServer(settings: SmtpSettings): Promise<string> {
-  await transportFor(settings)
+export async function probeMailServer(settings: SmtpSettings): Promise<string> {
+  await createSmtpTransport(settings)
     .verify()
     .catch(({ message, code }: NodemailerError) => {
-      const suspects = code === 'EAUTH' ? 'username and password' : 'host, port, security and ca'
-      throw new Error(`${message.trim()}. Check ${suspects} in smtp.`)
+      const settingNames = code === 'EAUTH' ? 'username and password' : 'host, port, security and ca'
+      throw new Error(`${message.trim()}. Check ${settingNames} in smtp.`)
     })
   return `${settings.host} answers${settings.username ? ', and accepts the login' : ''}.`
 }
 
-export async function sendMail(settings: SmtpSettings, letter: Letter): Promise<Failure | undefined> {
+export async function sendMail(
+  settings: SmtpSettings,
+  message: OutgoingMessage,
+): Promise<DeliveryFailure | undefined> {
   const { from, replyTo } = settings
-  return transportFor(settings)
+  return createSmtpTransport(settings)
     .sendMail({
-      ...letter,
-      // As text, it would be read as a list of recipients.
-      to: { name: '', address: letter.to },
+      ...message,
+      // nodemailer would parse a string as a list of recipients.
+      to: { name: '', address: message.to },
       from,
       replyTo,
       headers: { 'Auto-Submitted': 'auto-generated' },
     })
-    .then(() => undefined, failureOf)
+    .then(() => undefined, toDeliveryFailure)
 }

@@ -2,37 +2,37 @@ import { randomUUID } from 'node:crypto'
 import type { PluginContext } from '@muster-auth/sdk'
 import anyAscii from 'any-ascii'
 
-/** `.invalid` is reserved, so it will never take mail. */
+/** `.invalid` is reserved, so it will never receive mail. */
 export const DEFAULT_DOMAIN = 'no-email.invalid'
 
-const LONGEST_ADDRESS = 254
-const LONGEST_LOCAL_PART = 64
-export const LONGEST_DOMAIN = LONGEST_ADDRESS - LONGEST_LOCAL_PART - '@'.length
+const MAX_ADDRESS_LENGTH = 254
+const MAX_LOCAL_PART_LENGTH = 64
+export const MAX_DOMAIN_LENGTH = MAX_ADDRESS_LENGTH - MAX_LOCAL_PART_LENGTH - '@'.length
 
-/** A name in Latin letters, in at most `room` of the characters that every mail program accepts. */
-function sanitise(username: string, room: number): string {
+/** Converts a username to at most `maxLength` ASCII characters that every mail program accepts. */
+function sanitizeUsername(username: string, maxLength: number): string {
   const name = anyAscii(username.normalize('NFKC'))
     .toLowerCase()
     .replaceAll(/[^a-z\d._-]+/g, '_')
     .replaceAll(/\.{2,}/g, '.')
     .replace(/^[._-]+/, '')
-    .slice(0, room)
+    .slice(0, maxLength)
     .replace(/[._-]+$/, '')
   return name || 'user'
 }
 
-/** `<sanitised username>-<id>@<domain>`. For somebody who has no id yet, a UUID stands in for it. */
+/** Returns `<sanitized username>-<id>@<domain>`. A user who has no id yet gets a random UUID in its place. */
 export function makePlaceholderEmail(
   { username, id = randomUUID() }: { readonly username: string; readonly id?: string | undefined },
   domain = DEFAULT_DOMAIN,
 ): string {
   const suffix = `-${id}`
-  return `${sanitise(username, LONGEST_LOCAL_PART - suffix.length)}${suffix}@${domain}`
+  return `${sanitizeUsername(username, MAX_LOCAL_PART_LENGTH - suffix.length)}${suffix}@${domain}`
 }
 
 /**
- * Whether an address is a placeholder, whatever its case. Given a plugin's context, it goes by the domain that
- * the server is configured with. Without one, it knows only the default.
+ * Whether an address is a placeholder, ignoring case. With a plugin's context, it uses the domain that the
+ * server is configured with. Without a context, it knows only the default domain.
  */
 export function isPlaceholderEmail(
   email: string | null | undefined,

@@ -2,13 +2,13 @@ import { z, type EmailStatus, type User, type Users } from '@muster-auth/sdk'
 import { chunk } from 'es-toolkit'
 import { makePlaceholderEmail } from './address.ts'
 import type { Settings } from './settings.ts'
-import { usersWith } from './users.ts'
+import { iterateUsers } from './users.ts'
 
-/** Every other change in the server waits while one batch is written. */
+/** Batches are small, because every other change in the server waits while a batch is written. */
 const BATCH_SIZE = 200
 
-/** What the command and the mutation both take. */
-export const backfillOptions = ({ limit }: Settings) =>
+/** The command and the mutation both take these options. */
+export const createOptionsSchema = ({ limit }: Settings) =>
   z
     .object({
       limit: z.int().min(1).default(limit).describe('Change at most this many users.'),
@@ -21,58 +21,65 @@ export const backfillOptions = ({ limit }: Settings) =>
       error: 'It only has a meaning together with overwrite',
     })
 
-export interface Scope {
+interface BackfillOptions {
   readonly limit: number
   readonly overwrite?: boolean
   readonly onlyPlaceholders?: boolean
 }
 
-export interface Replacement {
+interface Replacement {
   readonly user: User
   readonly newEmail: string
-  /** Whether the user loses a real address by it. */
+  /** Whether the new address replaces a real address. */
   readonly overwritesReal: boolean
 }
 
-export interface Plan {
+interface BackfillPlan {
   readonly replacements: readonly Replacement[]
   /** How many users the limit leaves for another run. */
   readonly remaining: number
 }
 
-export function statusesIn({ overwrite, onlyPlaceholders }: Scope): EmailStatus[] {
+export function getAffectedStatuses({ overwrite, onlyPlaceholders }: BackfillOptions): EmailStatus[] {
   if (!overwrite) return ['BLANK']
   return onlyPlaceholders ? ['BLANK', 'PLACEHOLDER'] : ['BLANK', 'PLACEHOLDER', 'REAL']
 }
 
-/** Those who have the right placeholder already do not count towards the limit, so each run gets further. */
-export async function planBackfill(users: Users, domain: string, scope: Scope): Promise<Plan> {
+/** Users who already have the right placeholder do not count towards the limit, so each run makes progress. */
+export async function planBackfill(
+  users: Users,
+  domain: string,
+  options: BackfillOptions,
+): Promise<BackfillPlan> {
   const replacements: Replacement[] = []
   let remaining = 0
-  for await (const user of usersWith(users, statusesIn(scope))) {
+  for await (const user of iterateUsers(users, getAffectedStatuses(options))) {
     const newEmail = makePlaceholderEmail(user, domain)
     if (newEmail === user.email) continue
     const overwritesReal = user.email !== null && !users.isPlaceholderEmail(user.email)
-    if (replacements.length < scope.limit) replacements.push({ user, newEmail, overwritesReal })
+    if (replacements.length < options.limit) replacements.push({ user, newEmail, overwritesReal })
     else remaining++
   }
   return { replacements, remaining }
 }
 
-/** Returns what was done. A user whose address has changed since the plan was made keeps it. */
-export async function carryOut(users: Users, { replacements }: Plan): Promise<Replacement[]> {
-  const done: Replacement[] = []
+/**
+ * Returns the replacements that were made. A user whose address has changed since the plan keeps that
+ * address.
+ */
+export async function carryOut(users: Users, { replacements }: BackfillPlan): Promise<Replacement[]> {
+  const applied: Replacement[] = []
   for (const batch of chunk(replacements, BATCH_SIZE)) {
-    const changes = batch.map(({ user, newEmail }) => ({
+    const updates = batch.map(({ user, newEmail }) => ({
       userId: user.id,
       email: newEmail,
       ifStill: user.email,
     }))
-    const changed = new Set(await users.setEmails(changes))
-    done.push(...batch.filter(({ user }) => changed.has(user.id)))
+    const updatedIds = new Set(await users.setEmails(updates))
+    applied.push(...batch.filter(({ user }) => updatedIds.has(user.id)))
   }
-  return done
+  return applied
 }
 
-export const countReal = (replacements: readonly Replacement[]): number =>
+export const countRealAddresses = (replacements: readonly Replacement[]): number =>
   replacements.filter(({ overwritesReal }) => overwritesReal).length

@@ -1,60 +1,63 @@
 import { defineCommand, Refusal, z, type CommandContext } from '@muster-auth/sdk'
-import { backfillOptions, carryOut, countReal, planBackfill } from './backfill.ts'
+import { carryOut, countRealAddresses, createOptionsSchema, planBackfill } from './backfill.ts'
 import type { Settings } from './settings.ts'
-import type { Text } from './translations.ts'
+import type { TranslationKey } from './translations.ts'
 
-const speaker =
+const createTranslator =
   ({ translate, language }: CommandContext) =>
-  (text: Text, count = 0) =>
+  (text: TranslationKey, count = 0) =>
     translate(language, text, { count })
 
-/** In either language, since the keyboard's layout need not match the locale. */
+/** Accepts both languages, because the keyboard layout may not match the locale. */
 const isYes = (answer: string) => /^(y|yes|д|да)$/i.test(answer.trim())
 
 async function confirmOverwriting(count: number, context: CommandContext): Promise<void> {
-  const say = speaker(context)
+  const t = createTranslator(context)
   const answer = await context.prompt(
-    say('Real addresses to be replaced with placeholders: {count}. Go on? [y/N]', count),
+    t('Real addresses to be replaced with placeholders: {count}. Go on? [y/N]', count),
   )
   if (answer !== undefined && isYes(answer)) return
   const text =
     answer === undefined
       ? 'Real addresses to be replaced with placeholders: {count}. There is no terminal to ask at: add --yes to go on.'
       : 'Nothing was changed.'
-  throw new Refusal({ code: 'not_confirmed', message: say(text, count) })
+  throw new Refusal({ code: 'not_confirmed', message: t(text, count) })
 }
 
-export const backfillCommand = (settings: Settings) =>
+export const createBackfillCommand = (settings: Settings) =>
   defineCommand({
     name: 'fill-missing-emails',
     description: 'Give placeholder addresses to the users who have no address.',
-    input: backfillOptions(settings).safeExtend({
+    input: createOptionsSchema(settings).safeExtend({
       yes: z.boolean().default(false).describe('Overwrite real addresses without asking.'),
     }),
-    async run({ dryRun, yes, ...scope }, context) {
+    async run({ dryRun, yes, ...options }, context) {
       const { users, print } = context
-      const say = speaker(context)
-      const plan = await planBackfill(users, settings.domain, scope)
+      const t = createTranslator(context)
+      const plan = await planBackfill(users, settings.domain, options)
       const { replacements, remaining } = plan
-      const real = countReal(replacements)
-      const printIfAny = async (text: Text, count: number) => {
-        if (count > 0) await print(say(text, count))
+      const realCount = countRealAddresses(replacements)
+      const printIfAny = async (text: TranslationKey, count: number) => {
+        if (count > 0) await print(t(text, count))
       }
 
       if (dryRun) {
         for (const { user, newEmail } of replacements) {
-          await print(`${user.username}: ${user.email ?? say('(none)')} -> ${newEmail}`)
+          await print(`${user.username}: ${user.email ?? t('(none)')} -> ${newEmail}`)
         }
-        await print(say('Dry run. Users who would get a placeholder: {count}.', replacements.length))
-        await printIfAny('Real addresses that would be replaced: {count}.', real)
+        await print(t('Dry run. Users who would get a placeholder: {count}.', replacements.length))
+        await printIfAny('Real addresses that would be replaced: {count}.', realCount)
       } else {
-        if (real > 0 && !yes) await confirmOverwriting(real, context)
-        const done = await carryOut(users, plan)
-        await print(say('Users given a placeholder: {count}.', done.length))
-        await printIfAny('Real addresses replaced: {count}. They stay in the history.', countReal(done))
+        if (realCount > 0 && !yes) await confirmOverwriting(realCount, context)
+        const applied = await carryOut(users, plan)
+        await print(t('Users given a placeholder: {count}.', applied.length))
+        await printIfAny(
+          'Real addresses replaced: {count}. They stay in the history.',
+          countRealAddresses(applied),
+        )
         await printIfAny(
           'Skipped, because they changed meanwhile: {count}.',
-          replacements.length - done.length,
+          replacements.length - applied.length,
         )
       }
       await printIfAny('Left for another run by the limit: {count}.', remaining)

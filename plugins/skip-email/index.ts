@@ -9,8 +9,8 @@ import {
 } from '@muster-auth/sdk'
 import { makePlaceholderEmail } from './address.ts'
 import { carryOut, planBackfill } from './backfill.ts'
-import { backfillCommand } from './command.ts'
-import { backfillMutation, permissions } from './mutation.ts'
+import { createBackfillCommand } from './command.ts'
+import { createBackfillMutation, permissions } from './mutation.ts'
 import { settingsSchema, type Settings, type SkipEmailSettings } from './settings.ts'
 import { translations } from './translations.ts'
 
@@ -27,8 +27,8 @@ export const placeholderEmailReplaced = defineEvent({
   }),
 })
 
-/** Nobody watches it run, so it never overwrites. */
-const backfillJob = ({ domain, limit, schedule }: Settings) =>
+/** The job runs unattended, so it never overwrites an address. */
+const createBackfillJob = ({ domain, limit, schedule }: Settings) =>
   defineJob({
     id: 'fill-missing-emails',
     schedule: schedule || undefined,
@@ -40,8 +40,8 @@ const backfillJob = ({ domain, limit, schedule }: Settings) =>
   })
 
 /** Gives users without an address a placeholder, and says when a real one replaces it. On by default. */
-export function skipEmail(given?: SkipEmailSettings): Plugin {
-  const settings = parseSettings('skip-email', settingsSchema, given)
+export function skipEmail(options?: SkipEmailSettings): Plugin {
+  const settings = parseSettings('skip-email', settingsSchema, options)
   return definePlugin({
     id: 'skip-email',
     title: 'Placeholder emails',
@@ -69,9 +69,9 @@ export function skipEmail(given?: SkipEmailSettings): Plugin {
         event: placeholderEmailReplaced,
       }),
     ],
-    mutations: [backfillMutation(settings)],
-    commands: [backfillCommand(settings)],
-    jobs: [backfillJob(settings)],
+    mutations: [createBackfillMutation(settings)],
+    commands: [createBackfillCommand(settings)],
+    jobs: [createBackfillJob(settings)],
     translations,
   })
 }

@@ -1,11 +1,11 @@
 import { z } from '@muster-auth/sdk'
-import { DEFAULT_DOMAIN, LONGEST_DOMAIN } from './address.ts'
+import { DEFAULT_DOMAIN, MAX_DOMAIN_LENGTH } from './address.ts'
 
 export const settingsSchema = z.strictObject({
   domain: z
     .string()
     .toLowerCase()
-    .max(LONGEST_DOMAIN)
+    .max(MAX_DOMAIN_LENGTH)
     .regex(
       /^[\p{L}\p{N}_-]+(\.[\p{L}\p{N}_-]+)+$/u,
       `Expected a domain with a dot and without "@" or white space, such as ${DEFAULT_DOMAIN}`,

@@ -24,5 +24,5 @@ export const translations = {
   },
 }
 
-/** A text that has been translated. */
-export type Text = keyof typeof translations.ru
+/** An English text that has a translation. */
+export type TranslationKey = keyof typeof translations.ru

@@ -1,7 +1,7 @@
 import { defineFilter, ref, z } from '@muster-auth/sdk'
-import { judgeEach, negate } from './judge.ts'
+import { checkEachUser, negate } from './results.ts'
 
-export const serviceFilter = defineFilter({
+export const serviceAccountFilter = defineFilter({
   id: 'service',
   name: 'Has a service account',
   description: 'The user has an account on a service.',
@@ -11,7 +11,7 @@ export const serviceFilter = defineFilter({
   }),
   needs: ['serviceAccounts'],
   auditFilter: (users, config) =>
-    judgeEach(users, config, ({ serviceAccounts }) => {
+    checkEachUser(users, config, ({ serviceAccounts }) => {
       const check = serviceAccounts.some((account) => account.serviceId === config.serviceId)
       return { check, message: `${check ? 'Has an' : 'No'} account on ${config.serviceId}` }
     }),

@@ -1,0 +1,42 @@
+import { z, type FilterResult } from '@muster-auth/sdk'
+
+export const negate = z
+  .boolean()
+  .default(false)
+  .meta({ title: 'Negate', description: 'Pass those who would fail, and fail those who would pass.' })
+
+export const NO_MAIN: FilterResult = { check: false, message: 'No main character' }
+
+/** A result that builds its message only when the message is read. A sweep reads almost no messages. */
+export class LazyResult<Evidence> implements FilterResult {
+  readonly check: boolean | null
+  readonly #explain: (evidence: Evidence) => string
+  readonly #evidence: Evidence
+
+  constructor(check: boolean | null, explain: (evidence: Evidence) => string, evidence: Evidence) {
+    this.check = check
+    this.#explain = explain
+    this.#evidence = evidence
+  }
+
+  get message(): string {
+    return this.#explain(this.#evidence)
+  }
+}
+
+const getMessage = ({ message }: FilterResult) => message
+
+/** Checks each user and applies `negate`. A message states a fact, so negating the result keeps the message. */
+export function checkEachUser<User extends { id: string }>(
+  users: readonly User[],
+  config: { negate: boolean },
+  checkUser: (user: User) => FilterResult,
+): Map<string, FilterResult> {
+  const results = new Map<string, FilterResult>()
+  for (const user of users) {
+    const result = checkUser(user)
+    const isNegated = config.negate && result.check !== null
+    results.set(user.id, isNegated ? new LazyResult(!result.check, getMessage, result) : result)
+  }
+  return results
+}
