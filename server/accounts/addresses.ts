@@ -5,45 +5,47 @@ import type { ContactKind } from '../platform/database/generated/client.ts'
 import { nameKey } from '../platform/validation.ts'
 
 /** An email address, or a phone number in E.164. */
-export interface Address {
+export interface ContactAddress {
   readonly kind: ContactKind
   readonly address: string
 }
 
-export const keyOf = ({ kind, address }: Address) => ({ kind, addressKey: nameKey(address) })
+export const toContactKey = ({ kind, address }: ContactAddress) => ({ kind, addressKey: nameKey(address) })
 
 /** The number in E.164. One without a country code is read in the region of the settings. */
-function readPhone({ config }: App, text: string): string | undefined {
+function parsePhoneNumber({ config }: App, text: string): string | undefined {
   // A number copied from a phone's address book comes with invisible marks of direction.
-  const typed = text
+  const normalized = text
     .normalize('NFKC')
     .replaceAll(/\p{Cf}/gu, '')
     .trim()
   // Every name comes through here at login, and the library is slow to say no.
-  if (/^(?!tel:)\p{L}/iu.test(typed)) return undefined
+  if (/^(?!tel:)\p{L}/iu.test(normalized)) return undefined
   const options = { defaultCountry: config.accounts.phoneRegion, extract: false }
-  return [typed.replace(/^00(?=[1-9])|^\(\+/, '+'), typed]
+  return [normalized.replace(/^00(?=[1-9])|^\(\+/, '+'), normalized]
     .map((form) => parsePhoneNumberFromString(form, options))
     .find((parsed) => parsed?.isPossible() && !parsed.ext)?.number
 }
 
 export const phoneNumber = (app: App) =>
   z.string().transform((text, context) => {
-    const number = readPhone(app, text)
+    const number = parsePhoneNumber(app, text)
     if (number) return number
     context.addIssue('Expected a phone number with its country code, such as +1 202 555 0143')
     return z.NEVER
   })
 
 /** What a person typed, if it looks like an email address or a phone number. */
-export function readAddress(app: App, text: string): Address | undefined {
+export function parseContactAddress(app: App, text: string): ContactAddress | undefined {
   if (nameKey(text).includes('@')) return { kind: 'email', address: text.trim() }
-  const number = readPhone(app, text)
+  const number = parsePhoneNumber(app, text)
   return number === undefined ? undefined : { kind: 'phone', address: number }
 }
 
 /** The addresses among some fields. */
-export const addressesIn = (fields: Partial<Record<ContactKind, string | undefined>>): Address[] =>
+export const toContactAddresses = (
+  fields: Partial<Record<ContactKind, string | undefined>>,
+): ContactAddress[] =>
   (['email', 'phone'] as const).flatMap((kind) => {
     const address = fields[kind]
     return address ? { kind, address } : []

@@ -7,7 +7,7 @@ import { hashPassword } from './password-hash.ts'
 import { randomPassword, type Login } from './passwords.ts'
 import { insertUser, newUserFields } from './users.ts'
 
-export interface NewLogin extends Login {
+export interface ConfiguredUserCredentials extends Login {
   readonly role: 'admin' | 'manager'
 }
 
@@ -16,26 +16,26 @@ export interface NewLogin extends Login {
  * so. An account that already has the name is never promoted, because anyone may have registered it. Each login is
  * yielded as soon as it exists, since only the hash of its password is kept.
  */
-export async function* createConfiguredUsers(app: App): AsyncGenerator<NewLogin> {
+export async function* createConfiguredUsers(app: App): AsyncGenerator<ConfiguredUserCredentials> {
   for (const role of ['admin', 'manager'] as const) {
     for (const entry of app.config[`${role}s`]) {
       const fields = newUserFields(app).parse(entry)
       const { username } = fields
-      const record = { usernameKey: nameKey(username) }
-      if (await app.db.prisma.configuredUser.findUnique({ where: record })) continue
+      const marker = { usernameKey: nameKey(username) }
+      if (await app.db.prisma.configuredUser.findUnique({ where: marker })) continue
 
       const password = randomPassword()
       const hash = await hashPassword(password)
-      const rank = { type: STANDARD_TYPE, isStaff: true, isSuperuser: role === 'admin' }
+      const roleFields = { type: STANDARD_TYPE, isStaff: true, isSuperuser: role === 'admin' }
       try {
-        const made = await app.change(systemActor('settings'), async (change) => {
+        const created = await app.change(systemActor('settings'), async (change) => {
           const { count } = await change.prisma.configuredUser.createMany({
-            data: record,
+            data: marker,
             skipDuplicates: true,
           })
-          return count > 0 && insertUser(change, { ...fields, ...rank }, { hash })
+          return count > 0 && insertUser(change, { ...fields, ...roleFields }, { hash })
         })
-        if (made) yield { role, username, password }
+        if (created) yield { role, username, password }
       } catch (error) {
         if (!(error instanceof Refusal)) throw error
         app.log.warn(`${role}s: ${username} was not made. ${error.message}`)

@@ -19,13 +19,13 @@ export async function eraseUser(change: Change, id: number): Promise<void> {
 }
 
 /** Frees the names of registrations that were not activated in time. Returns how many there were. */
-export async function eraseLapsedRegistrations(
+export async function eraseExpiredRegistrations(
   change: Change,
-  among: Prisma.UserWhereInput = {},
+  where: Prisma.UserWhereInput = {},
 ): Promise<number> {
-  const lapsed = await change.prisma.user.findMany({
-    where: { ...among, isActive: false, activationDueAt: { lte: change.now } },
+  const expired = await change.prisma.user.findMany({
+    where: { ...where, isActive: false, activationDueAt: { lte: change.now } },
   })
-  for (const { id } of lapsed) await eraseUser(change, id)
-  return lapsed.length
+  for (const { id } of expired) await eraseUser(change, id)
+  return expired.length
 }

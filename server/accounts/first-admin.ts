@@ -8,15 +8,15 @@ import { insertUser } from './users.ts'
 /** Makes an admin if there is no user at all and the settings name none. Only the hash of the password is kept, so show it now. */
 export async function createFirstAdmin(app: App): Promise<Login | undefined> {
   if (app.config.admins.length > 0 || (await app.db.prisma.user.findFirst())) return undefined
-  const login = { username: 'admin', password: randomPassword() }
-  const hash = await hashPassword(login.password)
+  const credentials = { username: 'admin', password: randomPassword() }
+  const hash = await hashPassword(credentials.password)
   return app.change(systemActor('first start'), async (change) => {
     if (await change.prisma.user.findFirst()) return undefined
     await insertUser(
       change,
-      { username: login.username, type: STANDARD_TYPE, isStaff: true, isSuperuser: true },
+      { username: credentials.username, type: STANDARD_TYPE, isStaff: true, isSuperuser: true },
       { hash },
     )
-    return login
+    return credentials
   })
 }

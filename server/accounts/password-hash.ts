@@ -3,17 +3,17 @@ import { promisify } from 'node:util'
 import { hash as argon2Hash, verify as argon2Verify } from '@node-rs/argon2'
 import { verify as bcryptVerify } from '@node-rs/bcrypt'
 
-const ARGON2ID = { memoryCost: 19_456, timeCost: 2, parallelism: 1 }
-const CURRENT = `$argon2id$v=19$m=${ARGON2ID.memoryCost},t=${ARGON2ID.timeCost},p=${ARGON2ID.parallelism}$`
+const ARGON2ID_OPTIONS = { memoryCost: 19_456, timeCost: 2, parallelism: 1 }
+const CURRENT_HASH_PREFIX = `$argon2id$v=19$m=${ARGON2ID_OPTIONS.memoryCost},t=${ARGON2ID_OPTIONS.timeCost},p=${ARGON2ID_OPTIONS.parallelism}$`
 
-const ARGON2 = String.raw`\$argon2(?:id|i|d)\$(?:v=\d+\$)?m=\d+,t=\d+,p=\d+\$[\w+/]+\$[\w+/]+`
-const BCRYPT = String.raw`\$2[aby]\$\d\d\$[\w./]{53}`
+const ARGON2_PATTERN = String.raw`\$argon2(?:id|i|d)\$(?:v=\d+\$)?m=\d+,t=\d+,p=\d+\$[\w+/]+\$[\w+/]+`
+const BCRYPT_PATTERN = String.raw`\$2[aby]\$\d\d\$[\w./]{53}`
 
 type Verify = (password: string, ...parts: string[]) => Promise<boolean>
 
 /** Muster's own form, and Django's, which imported accounts have until their first login. */
-const FORMATS: readonly [RegExp, Verify][] = [
-  [new RegExp(`^(?:argon2)?(${ARGON2})$`), (password, phc) => argon2Verify(phc, password)],
+const HASH_FORMATS: readonly [RegExp, Verify][] = [
+  [new RegExp(`^(?:argon2)?(${ARGON2_PATTERN})$`), (password, phc) => argon2Verify(phc, password)],
   [
     /^pbkdf2_(sha256|sha1)\$([1-9]\d{0,7})\$([^$]+)\$([A-Za-z\d+/]{27,}=*)$/,
     async (password, algorithm, iterations, salt, encoded) => {
@@ -23,21 +23,22 @@ const FORMATS: readonly [RegExp, Verify][] = [
     },
   ],
   [
-    new RegExp(`^bcrypt_sha256\\$(${BCRYPT})$`),
+    new RegExp(`^bcrypt_sha256\\$(${BCRYPT_PATTERN})$`),
     (password, hash) => bcryptVerify(digest('sha256', password), hash),
   ],
-  [new RegExp(`^bcrypt\\$(${BCRYPT})$`), (password, hash) => bcryptVerify(password, hash)],
+  [new RegExp(`^bcrypt\\$(${BCRYPT_PATTERN})$`), (password, hash) => bcryptVerify(password, hash)],
 ]
 
-export const hashPassword = (password: string): Promise<string> => argon2Hash(password, ARGON2ID)
+export const hashPassword = (password: string): Promise<string> => argon2Hash(password, ARGON2ID_OPTIONS)
 
-export const isSupportedHash = (stored: string): boolean => FORMATS.some(([pattern]) => pattern.test(stored))
+export const isSupportedHash = (stored: string): boolean =>
+  HASH_FORMATS.some(([pattern]) => pattern.test(stored))
 
-export const needsRehash = (stored: string): boolean => !stored.startsWith(CURRENT)
+export const needsRehash = (stored: string): boolean => !stored.startsWith(CURRENT_HASH_PREFIX)
 
 /** Without a usable hash it works as long as with one, so that timing does not tell which accounts exist. */
 export async function verifyPassword(stored: string | undefined, password: string): Promise<boolean> {
-  for (const [pattern, verify] of FORMATS) {
+  for (const [pattern, verify] of HASH_FORMATS) {
     const match = pattern.exec(stored ?? '')
     if (match) return verify(password, ...match.slice(1)).catch(() => false)
   }

@@ -6,7 +6,7 @@ import type { User } from '../platform/database/generated/client.ts'
 import { randomSecret } from '../platform/secrets.ts'
 import { endSessions } from './end-sessions.ts'
 import { hashPassword } from './password-hash.ts'
-import { assertGoodPassword, type NewPassword, type Person } from './password-policy.ts'
+import { assertGoodPassword, type NewPassword, type PersonalDetails } from './password-policy.ts'
 
 export interface Login {
   readonly username: string
@@ -16,8 +16,12 @@ export interface Login {
 export const randomPassword = (): string => randomSecret(15)
 
 /** Checks a new password and returns its hash. */
-export async function hashNewPassword(app: App, input: NewPassword, person: Person): Promise<string> {
-  await assertGoodPassword(app, input, person)
+export async function hashNewPassword(
+  app: App,
+  input: NewPassword,
+  details: PersonalDetails,
+): Promise<string> {
+  await assertGoodPassword(app, input, details)
   return hashPassword(input.password)
 }
 
@@ -37,8 +41,8 @@ export async function setUserPassword(
   userId: number,
   password: string | null,
 ): Promise<User> {
-  const person = await app.db.prisma.user.findUnique({ where: { id: userId } })
-  const hash = password === null ? null : await hashNewPassword(app, { password }, person ?? {})
+  const user = await app.db.prisma.user.findUnique({ where: { id: userId } })
+  const hash = password === null ? null : await hashNewPassword(app, { password }, user ?? {})
   return app.change(actor, async (change) => {
     await assertOutranks(change, userId)
     return storePassword(change, userId, hash)

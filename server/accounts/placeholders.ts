@@ -4,14 +4,14 @@ import type { Prisma } from '../platform/database/generated/client.ts'
 import { containsText } from '../platform/database/search.ts'
 import { nameKey } from '../platform/validation.ts'
 
-const suffixes = ({ plugins }: App) =>
+const listPlaceholderSuffixes = ({ plugins }: App) =>
   plugins.all.flatMap(({ placeholderDomain }) => (placeholderDomain ? `@${nameKey(placeholderDomain)}` : []))
 
 export const isPlaceholderEmail = (app: App, email: string | null | undefined): boolean =>
-  suffixes(app).some((suffix) => nameKey(email ?? '').endsWith(suffix))
+  listPlaceholderSuffixes(app).some((suffix) => nameKey(email ?? '').endsWith(suffix))
 
 export function withEmailStatus(app: App, statuses: readonly EmailStatus[]): Prisma.UserWhereInput {
-  const placeholders = suffixes(app).map((suffix) => {
+  const placeholders = listPlaceholderSuffixes(app).map((suffix) => {
     const { contains: endsWith, mode } = containsText(suffix)
     return { email: { endsWith, mode } }
   })

@@ -2,7 +2,7 @@ import type { User } from '@muster-auth/sdk'
 import { isPlainObject, pick } from 'es-toolkit'
 import type { User as UserRow } from '../platform/database/generated/client.ts'
 
-export const typeFieldsOf = ({ typeFields }: { typeFields: unknown }): User['typeFields'] =>
+export const getTypeFields = ({ typeFields }: { typeFields: unknown }): User['typeFields'] =>
   isPlainObject(typeFields) ? typeFields : {}
 
 /** A user as the SDK shows one. */
@@ -20,5 +20,5 @@ export const toPluginUser = (user: UserRow): User => ({
     'isSuperuser',
     'type',
   ]),
-  typeFields: typeFieldsOf(user),
+  typeFields: getTypeFields(user),
 })

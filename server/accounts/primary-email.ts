@@ -2,7 +2,7 @@ import { z } from 'zod'
 import type { Change } from '../platform/change.ts'
 import { callHooks } from '../platform/plugins/hooks.ts'
 import { nameKey } from '../platform/validation.ts'
-import { recordOwner } from './ownership.ts'
+import { saveVerifiedContact } from './ownership.ts'
 import { isPlaceholderEmail } from './placeholders.ts'
 
 export const emailAddress = z
@@ -11,14 +11,14 @@ export const emailAddress = z
   .max(254)
   .regex(/^[^\s\p{C}@<>,;"]+@[^\s\p{C}@<>,;".]+(\.[^\s\p{C}@<>,;".]+)+$/u, 'Expected an email address')
 
-export interface PrimaryEmail {
+export interface PrimaryEmailUpdate {
   readonly userId: number
   readonly email: string | null
   /** Skips the user unless this is still their address. */
   readonly ifStill?: string | null | undefined
 }
 
-type EmailMove = { userId: number; oldEmail: string | null; newEmail: string | null }
+type EmailChange = { userId: number; oldEmail: string | null; newEmail: string | null }
 
 /**
  * The one place where a primary address changes, so that each change has its history, its event and its hook.
@@ -26,15 +26,15 @@ type EmailMove = { userId: number; oldEmail: string | null; newEmail: string | n
  */
 export async function setPrimaryEmails(
   change: Change,
-  wanted: readonly PrimaryEmail[],
-): Promise<EmailMove[]> {
-  const rows = wanted.map(({ userId, email, ifStill }) => ({
+  updates: readonly PrimaryEmailUpdate[],
+): Promise<EmailChange[]> {
+  const rows = updates.map(({ userId, email, ifStill }) => ({
     userId,
     email,
     ifStill,
     always: ifStill === undefined,
   }))
-  const moves = await change.query<EmailMove>(
+  const changed = await change.query<EmailChange>(
     `WITH moved AS (
        UPDATE users SET email = wanted.email
        FROM json_to_recordset($1) AS wanted("userId" int, email text, "ifStill" text, always boolean)
@@ -48,47 +48,55 @@ export async function setPrimaryEmails(
      SELECT * FROM moved ORDER BY "userId"`,
     [JSON.stringify(rows), change.actor.name, change.now],
   )
-  if (moves.length === 0) return moves
+  if (changed.length === 0) return changed
 
   await change.prisma.link.deleteMany({
-    where: { purpose: 'reset', userId: { in: moves.map(({ userId }) => userId) } },
+    where: { purpose: 'reset', userId: { in: changed.map(({ userId }) => userId) } },
   })
-  for (const { userId, ...data } of moves) change.emit({ type: 'email_changed', userId, data })
+  for (const { userId, ...data } of changed) change.emit({ type: 'email_changed', userId, data })
   await callHooks(change, 'change_email', async (hook, context) => {
-    for (const move of moves) await hook({ ...move, userId: String(move.userId) }, context)
+    for (const emailChange of changed)
+      await hook({ ...emailChange, userId: String(emailChange.userId) }, context)
   })
-  return moves
+  return changed
 }
 
 /**
  * Replaces primary addresses on the word of an admin or a plugin, which counts as verifying them. The old
  * address leaves the user's list, so that it can no longer be used to log in or to reset the password.
  */
-export async function replaceEmails(change: Change, wanted: readonly PrimaryEmail[]): Promise<EmailMove[]> {
-  const moves = await setPrimaryEmails(change, wanted)
+export async function replaceEmails(
+  change: Change,
+  updates: readonly PrimaryEmailUpdate[],
+): Promise<EmailChange[]> {
+  const changed = await setPrimaryEmails(change, updates)
   await change.query(
     `DELETE FROM contacts USING unnest($1::int[], $2::text[]) AS old(user_id, key)
      WHERE (contacts.user_id, kind, address_key) = (old.user_id, 'email', key)`,
-    [moves.map(({ userId }) => userId), moves.map(({ oldEmail }) => nameKey(oldEmail ?? ''))],
+    [changed.map(({ userId }) => userId), changed.map(({ oldEmail }) => nameKey(oldEmail ?? ''))],
   )
 
-  const moved = new Set(moves.map(({ userId }) => userId))
-  for (const { userId, email: address, ifStill } of wanted) {
-    if (!address || isPlaceholderEmail(change.app, address) || (ifStill !== undefined && !moved.has(userId)))
+  const changedUserIds = new Set(changed.map(({ userId }) => userId))
+  for (const { userId, email: address, ifStill } of updates) {
+    if (
+      !address ||
+      isPlaceholderEmail(change.app, address) ||
+      (ifStill !== undefined && !changedUserIds.has(userId))
+    )
       continue
-    await proveEmail(change, userId, address)
+    await saveVerifiedEmail(change, userId, address)
   }
-  return moves
+  return changed
 }
 
 /** Gives an address to the user who has proved it. Whoever else had claimed it loses it, even as their primary. */
-export async function proveEmail(change: Change, userId: number, address: string): Promise<void> {
-  const losers = await recordOwner(change, userId, { kind: 'email', address })
-  if (losers.length === 0) return
-  const users = await change.prisma.user.findMany({ where: { id: { in: losers } } })
-  const shownAsTheirs = users.filter(({ email }) => nameKey(email ?? '') === nameKey(address))
+export async function saveVerifiedEmail(change: Change, userId: number, address: string): Promise<void> {
+  const otherUserIds = await saveVerifiedContact(change, userId, { kind: 'email', address })
+  if (otherUserIds.length === 0) return
+  const users = await change.prisma.user.findMany({ where: { id: { in: otherUserIds } } })
+  const usingAsPrimary = users.filter(({ email }) => nameKey(email ?? '') === nameKey(address))
   await setPrimaryEmails(
     change,
-    shownAsTheirs.map(({ id }) => ({ userId: id, email: null })),
+    usingAsPrimary.map(({ id }) => ({ userId: id, email: null })),
   )
 }

@@ -1,5 +1,5 @@
 import type { Change } from '../platform/change.ts'
-import { recordOwner } from './ownership.ts'
+import { saveVerifiedContact } from './ownership.ts'
 
 /** The one place where a primary number changes. It leaves the user's list of numbers alone. */
 export async function setPrimaryPhone(change: Change, userId: number, phone: string | null): Promise<void> {
@@ -15,6 +15,6 @@ export async function replacePhone(change: Change, userId: number, phone: string
   const { phone: old } = await change.prisma.user.findUniqueOrThrow({ where: { id: userId } })
   if (old === phone) return
   if (old) await change.prisma.contact.deleteMany({ where: { userId, kind: 'phone', address: old } })
-  if (phone) await recordOwner(change, userId, { kind: 'phone', address: phone })
+  if (phone) await saveVerifiedContact(change, userId, { kind: 'phone', address: phone })
   await setPrimaryPhone(change, userId, phone)
 }

@@ -4,16 +4,16 @@ import type { Change } from '../platform/change.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
 import { singleLineText, nameKey } from '../platform/validation.ts'
-import { eraseLapsedRegistrations } from './erase.ts'
-import { reviseTypeFields } from './user-types.ts'
+import { eraseExpiredRegistrations } from './erase.ts'
+import { mergeTypeFields } from './user-types.ts'
 
-export const username = singleLineText(150)
+export const usernameField = singleLineText(150)
   .min(1)
   .regex(/^[\p{L}\p{M}\p{N}_.@+'-]*$/u, "Only letters, digits and _ . @ + ' - are allowed")
 
 export const profileFields = z
   .object({
-    username,
+    username: usernameField,
     firstName: singleLineText(150),
     lastName: singleLineText(150),
     language: singleLineText(16),
@@ -24,43 +24,43 @@ export const profileFields = z
   })
   .partial()
 
-export type Profile = z.output<typeof profileFields>
+export type ProfileFields = z.output<typeof profileFields>
 
 /** Changes the given fields. The caller has made sure that the actor may edit this user. */
-export async function writeProfile(change: Change, id: number, fields: Profile): Promise<User> {
+export async function writeProfile(change: Change, id: number, fields: ProfileFields): Promise<User> {
   const { user } = change.prisma
   const { type, typeFields, ...columns } = fields
-  const typed =
+  const typeColumns =
     type === undefined && typeFields === undefined
       ? undefined
-      : reviseTypeFields(change.app, await user.findUniqueOrThrow({ where: { id } }), type, typeFields)
-  await assertMayWrite(change, { ...columns, ...typed }, id)
+      : mergeTypeFields(change.app, await user.findUniqueOrThrow({ where: { id } }), type, typeFields)
+  await assertCanWriteProfile(change, { ...columns, ...typeColumns }, id)
   change.emit({ type: 'user_updated', userId: id, data: { fields: Object.keys(fields) } })
   return user.update({
     where: { id },
-    data: { ...columns, ...typed, usernameKey: fields.username && nameKey(fields.username) },
+    data: { ...columns, ...typeColumns, usernameKey: fields.username && nameKey(fields.username) },
   })
 }
 
-export async function assertMayWrite(
+export async function assertCanWriteProfile(
   change: Change,
-  fields: Profile & { loginKey?: string | null },
+  fields: ProfileFields & { loginKey?: string | null },
   id?: number,
 ): Promise<void> {
   for (const flag of ['isSuperuser', 'isStaff'] as const) {
     if (fields[flag] && !change.actor.isSuperuser) beyondAuthority(`Only a superuser may set ${flag}.`, flag)
   }
-  if (fields.username && (await isTaken(change, nameKey(fields.username), id))) {
+  if (fields.username && (await isLoginNameTaken(change, nameKey(fields.username), id))) {
     refuse('username_unique', 'That username is taken.', 'username')
   }
-  if (fields.loginKey && (await isTaken(change, fields.loginKey, id))) {
+  if (fields.loginKey && (await isLoginNameTaken(change, fields.loginKey, id))) {
     refuse('login_field_unique', `Another user logs in as ${fields.loginKey}.`, 'typeFields')
   }
 }
 
 /** Usernames and types' login fields are typed into the same box, so they must differ from each other too. */
-async function isTaken(change: Change, key: string, exceptBy = -1): Promise<boolean> {
-  const where = { id: { not: exceptBy }, OR: [{ usernameKey: key }, { loginKey: key }] }
-  const holders = await change.prisma.user.count({ where })
-  return holders > 0 && holders > (await eraseLapsedRegistrations(change, where))
+async function isLoginNameTaken(change: Change, key: string, exceptUserId = -1): Promise<boolean> {
+  const where = { id: { not: exceptUserId }, OR: [{ usernameKey: key }, { loginKey: key }] }
+  const count = await change.prisma.user.count({ where })
+  return count > 0 && count > (await eraseExpiredRegistrations(change, where))
 }

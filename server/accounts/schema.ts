@@ -88,9 +88,11 @@ export function userSchema(builder: Builder): void {
       authScopes: ANYONE,
       resolve(query, _root, _args, { app, actor: { userId: id }, batcher }) {
         if (id === null) return null
-        const isPlain = Object.keys(query).length === 0
+        const selectsNoRelations = Object.keys(query).length === 0
         return batcher.gather(
-          isPlain ? app.db.load(usersById, id) : app.db.prisma.user.findUnique({ ...query, where: { id } }),
+          selectsNoRelations
+            ? app.db.load(usersById, id)
+            : app.db.prisma.user.findUnique({ ...query, where: { id } }),
         )
       },
     }),
@@ -126,7 +128,7 @@ export function userSchema(builder: Builder): void {
       },
       resolve: (_root, { search, isActive, emailStatus, ...page }, context, info) => {
         const term = containsText(search)
-        const anywhere = [
+        const privateMatches = [
           { email: term },
           { contacts: { some: { address: term } } },
           { firstName: term },
@@ -135,7 +137,7 @@ export function userSchema(builder: Builder): void {
         ]
         const matches =
           search && can(context.actor, ...SEE_PRIVATE_DATA)
-            ? { OR: [{ username: term }, ...anywhere] }
+            ? { OR: [{ username: term }, ...privateMatches] }
             : usersNamed(search)
         const status = emailStatus ? withEmailStatus(context.app, [emailStatus]) : {}
         return paginateUsers([matches, status, { isActive: isActive ?? undefined }], page, context, info)
@@ -144,7 +146,7 @@ export function userSchema(builder: Builder): void {
   }))
 }
 
-const profileFields = (t: InputBuilder) => ({
+const profileInputFields = (t: InputBuilder) => ({
   firstName: t.string(),
   lastName: t.string(),
   language: t.string(),
@@ -165,7 +167,7 @@ export function userMutations(builder: Builder): void {
       email: t.string({ description: 'Counts as verified.' }),
       phone: t.string({ description: 'Counts as verified.' }),
       password: t.string({ description: 'Without one, the user cannot log in by password.' }),
-      ...profileFields(t),
+      ...profileInputFields(t),
     }),
     returns: ['user', 'User'],
     run: (input, { app, actor }) => createUser(app, actor, input),
@@ -174,7 +176,7 @@ export function userMutations(builder: Builder): void {
   mutation(builder, 'updateUser', {
     description: 'Changes the given fields of a user.',
     authScopes,
-    input: (t) => ({ userId: t.id({ required: true }), username: t.string(), ...profileFields(t) }),
+    input: (t) => ({ userId: t.id({ required: true }), username: t.string(), ...profileInputFields(t) }),
     returns: ['user', 'User'],
     run: (input, { app, actor }) => updateUser(app, actor, rowId(input.userId), input),
   })

@@ -3,9 +3,9 @@ import { z } from 'zod'
 import type { ParsedSettings } from '../platform/config.ts'
 import { STANDARD_TYPE } from '../platform/database/columns.ts'
 
-export const IDENTIFIERS = ['username', 'email', 'phone'] as const
+export const IDENTIFIER_KINDS = ['username', 'email', 'phone'] as const
 
-export type Identifier = (typeof IDENTIFIERS)[number]
+export type IdentifierKind = (typeof IDENTIFIER_KINDS)[number]
 
 const HOURS_IN_A_MONTH = 720
 const hours = z.number().positive().max(HOURS_IN_A_MONTH)
@@ -13,9 +13,9 @@ const hours = z.number().positive().max(HOURS_IN_A_MONTH)
 const accounts = z
   .strictObject({
     loginWith: z
-      .array(z.enum(IDENTIFIERS))
+      .array(z.enum(IDENTIFIER_KINDS))
       .min(1, 'Expected at least one of username, email and phone')
-      .default([...IDENTIFIERS]),
+      .default([...IDENTIFIER_KINDS]),
     phoneRegion: z
       .custom<CountryCode>(
         (code) => typeof code === 'string' && isSupportedCountry(code),
@@ -28,7 +28,7 @@ const accounts = z
       .strictObject({
         open: z.boolean().default(false),
         required: z
-          .array(z.enum([...IDENTIFIERS, 'firstName', 'lastName', 'passwordConfirmation']))
+          .array(z.enum([...IDENTIFIER_KINDS, 'firstName', 'lastName', 'passwordConfirmation']))
           .default(['username']),
         activation: z.boolean().optional(),
         userTypes: z.array(z.string()).default([]),

@@ -8,10 +8,10 @@ import { toStorableJson } from '../platform/database/json.ts'
 import { Refusal, refuse } from '../platform/errors.ts'
 import { contributions } from '../platform/plugins/host.ts'
 import { singleLineText, nameKey, issuesToProblems } from '../platform/validation.ts'
-import { toPluginUser, typeFieldsOf } from './plugin-user.ts'
-import { IDENTIFIERS, type Identifier } from './settings.ts'
+import { toPluginUser, getTypeFields } from './plugin-user.ts'
+import { IDENTIFIER_KINDS, type IdentifierKind } from './settings.ts'
 
-const STANDARD: UserTypeDefinition = {
+const STANDARD_DEFINITION: UserTypeDefinition = {
   id: STANDARD_TYPE,
   name: 'Standard',
   description: 'A user with no further fields.',
@@ -19,40 +19,40 @@ const STANDARD: UserTypeDefinition = {
 }
 
 /** The types that are turned on, by their full id. */
-export function userTypes({ plugins }: App): Map<string, UserTypeDefinition> {
+export function getUserTypes({ plugins }: App): Map<string, UserTypeDefinition> {
   const declared = contributions(plugins, (plugin) => plugin.userTypes).values()
   return new Map([
-    [STANDARD_TYPE, STANDARD],
+    [STANDARD_TYPE, STANDARD_DEFINITION],
     ...declared.map(({ id, definition }) => [id, definition] as const),
   ])
 }
 
 /** The types that people may choose for themselves, and whose fields they may therefore edit. */
-export function openUserTypes({ config: { accounts } }: App): string[] {
+export function listOpenUserTypes({ config: { accounts } }: App): string[] {
   return [...new Set([accounts.defaultUserType, ...accounts.registration.userTypes])]
 }
 
-export const isIdentifier = (field: string | undefined): field is Identifier =>
-  IDENTIFIERS.some((identifier) => identifier === field)
+export const isIdentifierKind = (field: string | undefined): field is IdentifierKind =>
+  IDENTIFIER_KINDS.some((kind) => kind === field)
 
 /** The key of the field with which a type's users log in, if it is one of the type's own. */
-export const ownLoginField = ({ loginField }: UserTypeDefinition): string | undefined =>
-  isIdentifier(loginField) ? undefined : loginField
+export const getCustomLoginField = ({ loginField }: UserTypeDefinition): string | undefined =>
+  isIdentifierKind(loginField) ? undefined : loginField
 
-export interface TypeColumns {
+export interface UserTypeColumns {
   readonly type: string
   readonly typeFields: object
   readonly loginKey: string | null
 }
 
 /** Checks the fields of a type, and returns the columns that hold them. */
-export function readTypeFields(app: App, type: string, given: unknown = {}): TypeColumns {
+export function parseTypeFields(app: App, type: string, input: unknown = {}): UserTypeColumns {
   const definition =
-    userTypes(app).get(type) ?? refuse('unknown_user_type', `There is no user type "${type}".`, 'type')
-  const parsed = definition.fields.safeParse(given)
+    getUserTypes(app).get(type) ?? refuse('unknown_user_type', `There is no user type "${type}".`, 'type')
+  const parsed = definition.fields.safeParse(input)
   if (!parsed.success) throw new Refusal(...issuesToProblems(parsed.error.issues, ['typeFields']))
 
-  const field = ownLoginField(definition)
+  const field = getCustomLoginField(definition)
   const login =
     field === undefined
       ? undefined
@@ -68,23 +68,28 @@ export function readTypeFields(app: App, type: string, given: unknown = {}): Typ
 }
 
 /** Like `readTypeFields`, for a user who exists. Within a type, fields that are left out stay and null clears one. */
-export function reviseTypeFields(app: App, user: User, type = user.type, given: unknown = {}): TypeColumns {
-  if (type !== user.type || !isPlainObject(given)) {
-    return readTypeFields(app, type, given)
+export function mergeTypeFields(
+  app: App,
+  user: User,
+  type = user.type,
+  input: unknown = {},
+): UserTypeColumns {
+  if (type !== user.type || !isPlainObject(input)) {
+    return parseTypeFields(app, type, input)
   }
-  const merged = Object.entries({ ...typeFieldsOf(user), ...given }).filter(([key]) => given[key] !== null)
-  return readTypeFields(app, type, Object.fromEntries(merged))
+  const merged = Object.entries({ ...getTypeFields(user), ...input }).filter(([key]) => input[key] !== null)
+  return parseTypeFields(app, type, Object.fromEntries(merged))
 }
 
 /** A name as the user's type gives it. The plain one serves if the type is off, fails, or no longer fits. */
-export function nameOf(app: App, user: User, which: 'displayName' | 'realName'): string {
-  const plain = which === 'displayName' ? user.username : `${user.firstName} ${user.lastName}`.trim()
-  const definition = userTypes(app).get(user.type)
+export function formatUserName(app: App, user: User, nameKind: 'displayName' | 'realName'): string {
+  const fallback = nameKind === 'displayName' ? user.username : `${user.firstName} ${user.lastName}`.trim()
+  const definition = getUserTypes(app).get(user.type)
   try {
-    const fields = definition?.[which] && definition.fields.safeParse(user.typeFields).data
-    return (fields && definition[which]?.(toPluginUser(user), fields)) || plain
+    const fields = definition?.[nameKind] && definition.fields.safeParse(user.typeFields).data
+    return (fields && definition[nameKind]?.(toPluginUser(user), fields)) || fallback
   } catch (error) {
-    app.log.error({ err: error, userType: user.type }, `A user type failed to give a ${which}`)
-    return plain
+    app.log.error({ err: error, userType: user.type }, `A user type failed to give a ${nameKind}`)
+    return fallback
   }
 }

@@ -17,11 +17,21 @@ import { hashNewPassword } from './passwords.ts'
 import { toPluginUser } from './plugin-user.ts'
 import { emailAddress, replaceEmails } from './primary-email.ts'
 import { replacePhone } from './primary-phone.ts'
-import { assertMayWrite, profileFields, username, writeProfile, type Profile } from './profile.ts'
-import { readTypeFields } from './user-types.ts'
+import {
+  assertCanWriteProfile,
+  profileFields,
+  usernameField,
+  writeProfile,
+  type ProfileFields,
+} from './profile.ts'
+import { parseTypeFields } from './user-types.ts'
 
 export const newUserFields = (app: App) =>
-  profileFields.extend({ username, email: emailAddress.optional(), phone: phoneNumber(app).optional() })
+  profileFields.extend({
+    username: usernameField,
+    email: emailAddress.optional(),
+    phone: phoneNumber(app).optional(),
+  })
 
 type NewUserFields = ReturnType<typeof newUserFields>
 
@@ -38,8 +48,8 @@ export async function createUser(
   const fields = validateFields(newUserFields(app), input)
   const hash = password == null ? undefined : await hashNewPassword(app, { password }, fields)
   // `muster user create` must get an operator in, whatever fields the default type asks for.
-  const isBare = fields.isSuperuser && fields.typeFields === undefined
-  const type = fields.type ?? (isBare ? STANDARD_TYPE : app.config.accounts.defaultUserType)
+  const isSuperuserWithoutFields = fields.isSuperuser && fields.typeFields === undefined
+  const type = fields.type ?? (isSuperuserWithoutFields ? STANDARD_TYPE : app.config.accounts.defaultUserType)
   return app.change(actor, async (change) => {
     // Whoever makes an account can log in to it, and it starts with what the guest state has.
     await assertAuthorityOver(change, { stateIds: [(await guestState(change)).id] })
@@ -47,7 +57,7 @@ export async function createUser(
   })
 }
 
-interface Arrival {
+interface InsertUserOptions {
   readonly hash?: string | undefined
   /** The user comes from a login or a registration: without an address, plugins are asked to provide one. */
   readonly provideEmail?: boolean
@@ -59,17 +69,19 @@ interface Arrival {
 export async function insertUser(
   change: Change,
   fields: z.output<NewUserFields>,
-  { hash, provideEmail, activationDueAt }: Arrival = {},
+  { hash, provideEmail, activationDueAt }: InsertUserOptions = {},
 ): Promise<User> {
   const { app, prisma } = change
   const { email, phone, type, typeFields, ...columns } = fields
-  const typed =
-    type === undefined ? { type: app.config.accounts.defaultUserType } : readTypeFields(app, type, typeFields)
-  await assertMayWrite(change, { ...columns, ...typed })
+  const typeColumns =
+    type === undefined
+      ? { type: app.config.accounts.defaultUserType }
+      : parseTypeFields(app, type, typeFields)
+  await assertCanWriteProfile(change, { ...columns, ...typeColumns })
   const user = await prisma.user.create({
     data: {
       ...columns,
-      ...typed,
+      ...typeColumns,
       usernameKey: nameKey(fields.username),
       isActive: !activationDueAt,
       activationDueAt,
@@ -80,20 +92,25 @@ export async function insertUser(
   })
   change.emit({ type: 'user_created', userId: user.id, data: { username: user.username } })
 
-  const address = email || (provideEmail ? await providedEmail(change, user) : undefined)
+  const address = email || (provideEmail ? await requestEmailFromPlugins(change, user) : undefined)
   if (address) await replaceEmails(change, [{ userId: user.id, email: address }])
   if (phone) await replacePhone(change, user.id, phone)
   return { ...user, email: address ?? null, phone: phone ?? null }
 }
 
-async function providedEmail(change: Change, user: User): Promise<string | undefined> {
-  const answers = await callHooks(change, 'provide_email', async (hook, context) =>
+async function requestEmailFromPlugins(change: Change, user: User): Promise<string | undefined> {
+  const addresses = await callHooks(change, 'provide_email', async (hook, context) =>
     emailAddress.optional().parse(await hook({ user: toPluginUser(user) }, context)),
   )
-  return answers.find(Boolean)
+  return addresses.find(Boolean)
 }
 
-export function updateUser(app: App, actor: Actor, id: number, input: Optional<Profile>): Promise<User> {
+export function updateUser(
+  app: App,
+  actor: Actor,
+  id: number,
+  input: Optional<ProfileFields>,
+): Promise<User> {
   const fields = validateFields(profileFields, input)
   return app.change(actor, async (change) => {
     await assertOutranks(change, id)
@@ -103,8 +120,8 @@ export function updateUser(app: App, actor: Actor, id: number, input: Optional<P
 }
 
 /** An empty number clears it. */
-export function setUserPhone(app: App, actor: Actor, id: number, typed: string): Promise<User> {
-  const phone = typed.trim() ? validate(z.object({ phone: phoneNumber(app) }), { phone: typed }).phone : null
+export function setUserPhone(app: App, actor: Actor, id: number, input: string): Promise<User> {
+  const phone = input.trim() ? validate(z.object({ phone: phoneNumber(app) }), { phone: input }).phone : null
   return app.change(actor, async (change) => {
     await assertOutranks(change, id)
     await replacePhone(change, id, phone)
@@ -135,8 +152,8 @@ export function setUserActive(app: App, actor: Actor, id: number, isActive: bool
 
     const { count } = await user.updateMany({ where: { id, isActive: !isActive }, data: { isActive } })
     if (count > 0) {
-      const about = { userId: id, data: {} }
-      change.emit(isActive ? { ...about, type: 'user_activated' } : { ...about, type: 'user_deactivated' })
+      const event = { userId: id, data: {} }
+      change.emit(isActive ? { ...event, type: 'user_activated' } : { ...event, type: 'user_deactivated' })
       const moves = await assignStates(change, [id])
       if (isActive) await assertAuthorityOver(change, { stateIds: statesTouched(moves) })
     }

@@ -1,9 +1,9 @@
 import { OPERATOR } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import { nameKey } from '../platform/validation.ts'
-import { endingOf } from './entries.ts'
+import { errorToActionResult } from './entries.ts'
 import { record } from './record.ts'
-import { findTargets, type Target } from './targets.ts'
+import { findAuditTargets, type AuditTarget } from './targets.ts'
 
 export interface CommandLine {
   /** What follows `muster`, such as `token create`. */
@@ -12,16 +12,16 @@ export interface CommandLine {
   readonly input: Readonly<Record<string, unknown>>
 }
 
-async function targetsOf({ db }: App, { input: { username } }: CommandLine): Promise<Target[]> {
+async function findCommandTargets({ db }: App, { input: { username } }: CommandLine): Promise<AuditTarget[]> {
   if (typeof username !== 'string') return []
   const user = await db.prisma.user.findUnique({ where: { usernameKey: nameKey(username) } })
-  return user ? findTargets(db, [{ noun: 'User', id: String(user.id) }]) : []
+  return user ? findAuditTargets(db, [{ entity: 'User', id: String(user.id) }]) : []
 }
 
 export async function recordCommand(app: App, line: CommandLine, work: () => Promise<void>): Promise<void> {
-  const targets = await targetsOf(app, line)
+  const targets = await findCommandTargets(app, line)
   return record(app, { action: `muster ${line.name}`, actor: OPERATOR, input: line.input, targets }, work, {
-    returned: async () => ({ outcome: 'succeeded', targets: await targetsOf(app, line) }),
-    threw: endingOf,
+    returned: async () => ({ outcome: 'succeeded', targets: await findCommandTargets(app, line) }),
+    threw: errorToActionResult,
   })
 }

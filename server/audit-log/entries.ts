@@ -6,49 +6,53 @@ import { toStorableJson } from '../platform/database/json.ts'
 import { refusalCode } from '../platform/errors.ts'
 import { hashSecret } from '../platform/secrets.ts'
 import { HOUR } from '../platform/time.ts'
-import type { Target } from './targets.ts'
+import type { AuditTarget } from './targets.ts'
 
 /** Who tries what. */
-export interface Attempt {
+export interface AuditedAction {
   readonly action: string
   readonly actor: Actor
   /** Absent at the command line. */
   readonly address?: string | undefined
   /** By default, the one by which the actor logged in. */
   readonly backendId?: string | undefined
-  readonly targets: readonly Target[]
+  readonly targets: readonly AuditTarget[]
   /** Already free of secrets. */
   readonly input?: unknown
 }
 
-export interface Ending {
+export interface ActionResult {
   readonly outcome: AuditLogOutcome
   readonly code?: string
 }
 
-export type Entry = Attempt & Ending
+export type NewAuditEntry = AuditedAction & ActionResult
 
-const DENIALS = new Set(['unauthenticated', 'forbidden', 'beyond_authority'])
+const DENIAL_CODES = new Set(['unauthenticated', 'forbidden', 'beyond_authority'])
 
-export const endingWith = (code: string): Ending => ({
-  outcome: DENIALS.has(code) ? 'denied' : 'refused',
+export const codeToActionResult = (code: string): ActionResult => ({
+  outcome: DENIAL_CODES.has(code) ? 'denied' : 'refused',
   code,
 })
 
-export function endingOf(error: unknown): Ending {
+export function errorToActionResult(error: unknown): ActionResult {
   const code = error instanceof GraphQLError ? error.extensions.code : refusalCode(error)
-  return typeof code === 'string' ? endingWith(code) : { outcome: 'failed', code: 'internal_error' }
+  return typeof code === 'string' ? codeToActionResult(code) : { outcome: 'failed', code: 'internal_error' }
 }
 
 /** Equal for equal traits within one hour of the clock. */
-export const repeatKeyOf = (now: Date, traits: unknown[]): string =>
+export const buildRepeatKey = (now: Date, traits: unknown[]): string =>
   hashSecret(JSON.stringify([Math.floor(now.getTime() / HOUR), ...traits]))
 
-export const tokenIdOf = ({ credential }: Actor): string | undefined =>
+export const getTokenId = ({ credential }: Actor): string | undefined =>
   credential?.kind === 'token' ? credential.id : undefined
 
 /** Returns the entry's id. If one with this `repeatKey` exists, that is counted up instead. */
-export async function addEntry(app: App, entry: Entry, repeatKey?: string): Promise<string | undefined> {
+export async function insertEntry(
+  app: App,
+  entry: NewAuditEntry,
+  repeatKey?: string,
+): Promise<string | undefined> {
   const { actor, input } = entry
   const [added] = await app.db.prepared.tuples<[id: string]>(
     `INSERT INTO audit_log AS old (created_at, action, outcome, code, actor_id, actor_name, token_id, token_name,
@@ -63,7 +67,7 @@ export async function addEntry(app: App, entry: Entry, repeatKey?: string): Prom
       entry.code,
       actor.userId,
       actor.name,
-      tokenIdOf(actor),
+      getTokenId(actor),
       entry.backendId ?? actor.credential?.backend,
       entry.address,
       toStorableJson(entry.targets),

@@ -1,10 +1,10 @@
 import { ANONYMOUS } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
-import { endingOf } from './entries.ts'
+import { errorToActionResult } from './entries.ts'
 import { tally } from './tally.ts'
-import { findTargets } from './targets.ts'
+import { findAuditTargets } from './targets.ts'
 
-export const LOGIN = 'login'
+export const LOGIN_ACTION = 'login'
 
 interface Placeholders {
   readonly now: string
@@ -20,7 +20,7 @@ interface Placeholders {
  * SQL that records the login of the user `u`, for a `WITH` in a statement that the login makes anyway. That costs
  * no round trip, and the login and its entry commit together.
  */
-export const loginEntrySql = ({
+export const buildLoginEntrySql = ({
   now,
   backendId,
   address,
@@ -28,7 +28,7 @@ export const loginEntrySql = ({
   repeatKey = 'NULL',
 }: Placeholders): string => `
   INSERT INTO audit_log (created_at, action, outcome, actor_id, actor_name, backend_id, address, targets, repeat_key)
-  SELECT ${now}, '${LOGIN}', 'succeeded', id, username, ${backendId}, ${address},
+  SELECT ${now}, '${LOGIN_ACTION}', 'succeeded', id, username, ${backendId}, ${address},
     jsonb_build_array(jsonb_build_object('type', 'USER', 'id', id::text, 'name', username)), ${repeatKey}
   FROM u WHERE ${when} AND NOT EXISTS (SELECT FROM audit_log WHERE repeat_key = ${repeatKey})
   ON CONFLICT DO NOTHING`
@@ -42,14 +42,20 @@ interface FailedLogin {
 
 export async function recordFailedLogin(
   app: App,
-  { userId, ...from }: FailedLogin,
+  { userId, ...source }: FailedLogin,
   error: unknown,
 ): Promise<void> {
   try {
     // Asked even for nobody, so that the time taken does not tell whether the account exists.
-    const targets = await findTargets(app.db, [{ noun: 'User', id: String(userId) }])
-    await tally(app, { action: LOGIN, actor: ANONYMOUS, ...from, targets, ...endingOf(error) })
-  } catch (fault) {
-    app.log.error({ err: fault }, 'A failed login is missing from the audit log')
+    const targets = await findAuditTargets(app.db, [{ entity: 'User', id: String(userId) }])
+    await tally(app, {
+      action: LOGIN_ACTION,
+      actor: ANONYMOUS,
+      ...source,
+      targets,
+      ...errorToActionResult(error),
+    })
+  } catch (auditError) {
+    app.log.error({ err: auditError }, 'A failed login is missing from the audit log')
   }
 }

@@ -9,10 +9,10 @@ import {
 } from 'graphql'
 import { z } from 'zod'
 import type { Context } from '../platform/graphql/context.ts'
-import { endingOf, endingWith } from './entries.ts'
+import { errorToActionResult, codeToActionResult } from './entries.ts'
 import { record } from './record.ts'
 import { redact } from './redact.ts'
-import { findTargets, type Mention } from './targets.ts'
+import { findAuditTargets, type EntityReference } from './targets.ts'
 
 /** A user's own everyday business. Every other mutation is recorded, a new one or a plugin's included. */
 export const UNRECORDED = new Set(
@@ -28,26 +28,32 @@ export const UNRECORDED = new Set(
   ].flatMap((names) => names.split(' ')),
 )
 
-const DRAFT = 'DraftInput'
+const DRAFT_SUFFIX = 'DraftInput'
 
 type Field = GraphQLField<unknown, Context>
 type Input = Readonly<Record<string, unknown>>
 
 /** `updateSmartGroup` acts on a `SmartGroup`. */
-const nounOf = ({ name }: Field) => name.replace(/^[a-z]+/, '')
+const getSubjectName = ({ name }: Field) => name.replace(/^[a-z]+/, '')
 
 /** `userId` and `userIds` mention users, and a bare `id` what the mutation or the draft is named after. */
-function mentionsIn(given: GraphQLInputType | undefined, input: Input, subject: string): Mention[] {
-  const type = getNamedType(given)
+function listInputReferences(
+  inputType: GraphQLInputType | undefined,
+  input: Input,
+  subject: string,
+): EntityReference[] {
+  const type = getNamedType(inputType)
   if (!isInputObjectType(type)) return []
-  return Object.values(type.getFields()).flatMap(({ name, type: inner }) => {
+  return Object.values(type.getFields()).flatMap(({ name, type: fieldType }) => {
     const values: unknown[] = [input[name]].flat()
-    const typeName = getNamedType(inner).name
-    if (typeName.endsWith(DRAFT)) {
-      return values.flatMap((value) => mentionsIn(inner, { ...Object(value) }, typeName.replace(DRAFT, '')))
+    const typeName = getNamedType(fieldType).name
+    if (typeName.endsWith(DRAFT_SUFFIX)) {
+      return values.flatMap((value) =>
+        listInputReferences(fieldType, { ...Object(value) }, typeName.replace(DRAFT_SUFFIX, '')),
+      )
     }
-    const noun = name === 'id' ? subject : upperFirst(name.replace(/Ids?$/, ''))
-    return values.flatMap((id) => (typeName === 'ID' && typeof id === 'string' ? { noun, id } : []))
+    const entity = name === 'id' ? subject : upperFirst(name.replace(/Ids?$/, ''))
+    return values.flatMap((id) => (typeName === 'ID' && typeof id === 'string' ? { entity, id } : []))
   })
 }
 
@@ -62,33 +68,41 @@ const rowShape = z.union([
 ])
 
 /** The row that a mutation returns, if it returns the kind that it is named after. That finds what was created. */
-function mentionOf(field: Field, result: unknown): Mention[] {
+function listResultReferences(field: Field, result: unknown): EntityReference[] {
   const payload = getNamedType(field.type)
-  const noun = nounOf(field)
+  const entity = getSubjectName(field)
   const returned = isObjectType(payload) ? Object.values(payload.getFields()) : []
   const id = rowShape.safeParse(result).data
-  const isOwnKind = returned.some(({ type }) => [noun, `Issued${noun}`].includes(getNamedType(type).name))
-  return isOwnKind && id !== undefined ? [{ noun, id: String(id) }] : []
+  const returnsSubject = returned.some(({ type }) =>
+    [entity, `Issued${entity}`].includes(getNamedType(type).name),
+  )
+  return returnsSubject && id !== undefined ? [{ entity, id: String(id) }] : []
 }
 
-function putOnRecord(field: Field): void {
-  const { resolve, args: declared } = field
+function wrapResolver(field: Field): void {
+  const { resolve, args: declaredArgs } = field
   field.resolve = async (root, args: { input?: Input }, context, info) => {
     const { app, actor, caller } = context
     const { input = {} } = args
-    const attempt = {
+    const action = {
       action: field.name,
       actor,
       address: caller.address,
-      targets: await findTargets(app.db, mentionsIn(declared[0]?.type, input, nounOf(field))),
-      input: declared[0] && redact(input, declared[0].type),
+      targets: await findAuditTargets(
+        app.db,
+        listInputReferences(declaredArgs[0]?.type, input, getSubjectName(field)),
+      ),
+      input: declaredArgs[0] && redact(input, declaredArgs[0].type),
     }
-    return record(app, attempt, async () => resolve?.(root, args, context, info), {
-      threw: endingOf,
+    return record(app, action, async () => resolve?.(root, args, context, info), {
+      threw: errorToActionResult,
       async returned(payload) {
         const { errors, result } = payloadShape.parse(payload)
-        if (errors[0]) return endingWith(errors[0].code)
-        return { outcome: 'succeeded', targets: await findTargets(app.db, mentionOf(field, result)) }
+        if (errors[0]) return codeToActionResult(errors[0].code)
+        return {
+          outcome: 'succeeded',
+          targets: await findAuditTargets(app.db, listResultReferences(field, result)),
+        }
       },
     })
   }
@@ -97,7 +111,7 @@ function putOnRecord(field: Field): void {
 /** Wraps the mutations from outside their guards, so that the log also sees those who are turned away. */
 export function recordMutations(schema: GraphQLSchema): GraphQLSchema {
   for (const field of Object.values(schema.getMutationType()?.getFields() ?? {})) {
-    if (!UNRECORDED.has(field.name)) putOnRecord(field)
+    if (!UNRECORDED.has(field.name)) wrapResolver(field)
   }
   return schema
 }

@@ -1,13 +1,13 @@
 import { unionBy } from 'es-toolkit'
 import type { App } from '../platform/app.ts'
 import { toStorableJson } from '../platform/database/json.ts'
-import { addEntry, type Attempt, type Ending } from './entries.ts'
+import { insertEntry, type AuditedAction, type ActionResult } from './entries.ts'
 import { tally } from './tally.ts'
-import type { Target } from './targets.ts'
+import type { AuditTarget } from './targets.ts'
 
 /** How an action ended, and what it made. */
-interface Verdict extends Ending {
-  readonly targets?: readonly Target[]
+interface Verdict extends ActionResult {
+  readonly targets?: readonly AuditTarget[]
 }
 
 interface Judge<Result> {
@@ -22,11 +22,11 @@ interface Judge<Result> {
  */
 export async function record<Result>(
   app: App,
-  attempt: Attempt,
+  attempt: AuditedAction,
   work: () => Promise<Result>,
   judge: Judge<Result>,
 ): Promise<Result> {
-  const id = await addEntry(app, { ...attempt, outcome: 'unfinished' })
+  const id = await insertEntry(app, { ...attempt, outcome: 'unfinished' })
 
   async function finish({ targets: made = [], ...ending }: Verdict): Promise<void> {
     const targets = unionBy(attempt.targets, made, (target) => `${target.type} ${target.id}`)

@@ -6,10 +6,10 @@ const REDACTED = '[redacted]'
 /** Fields of `KEPT` that go when their user is erased. */
 export const PERSONAL_FIELDS = ['email', 'phone', 'firstName', 'lastName']
 
-const GROUP = ['name', 'description']
-const STATE = ['name', 'priority']
-const FILTER = ['name', 'description', 'config', 'graceDays']
-const USER = ['username', 'firstName', 'lastName', 'language', 'type']
+const GROUP_FIELDS = ['name', 'description']
+const STATE_FIELDS = ['name', 'priority']
+const FILTER_FIELDS = ['name', 'description', 'config', 'graceDays']
+const USER_FIELDS = ['username', 'firstName', 'lastName', 'language', 'type']
 
 /**
  * The text, numbers and JSON that are known to hold no secret, by input type. Whatever is not listed is
@@ -19,11 +19,11 @@ export const KEPT: Readonly<Record<string, readonly string[]>> = {
   BeginIdentityLinkInput: ['backend'],
   CreateApiTokenInput: ['name', 'scopes'],
   CreateCharacterInput: ['name'],
-  CreateFilterInput: FILTER,
-  CreateGroupInput: GROUP,
+  CreateFilterInput: FILTER_FIELDS,
+  CreateGroupInput: GROUP_FIELDS,
   CreateSmartGroupInput: ['name'],
-  CreateStateInput: STATE,
-  CreateUserInput: [...USER, 'email', 'phone'],
+  CreateStateInput: STATE_FIELDS,
+  CreateUserInput: [...USER_FIELDS, 'email', 'phone'],
   CreateWebhookInput: ['extraMessage'],
   LinkIdentityInput: ['backend'],
   OrganizationInput: ['name', 'ticker'],
@@ -40,10 +40,10 @@ export const KEPT: Readonly<Record<string, readonly string[]>> = {
   SyncBackendInput: ['backend'],
   UnlinkIdentityInput: ['backend'],
   UpdateCharacterInput: ['name'],
-  UpdateFilterInput: FILTER,
-  UpdateGroupInput: GROUP,
-  UpdateStateInput: STATE,
-  UpdateUserInput: USER,
+  UpdateFilterInput: FILTER_FIELDS,
+  UpdateGroupInput: GROUP_FIELDS,
+  UpdateStateInput: STATE_FIELDS,
+  UpdateUserInput: USER_FIELDS,
   UpdateWebhookInput: ['extraMessage'],
 }
 
@@ -51,15 +51,15 @@ export const KEPT: Readonly<Record<string, readonly string[]>> = {
 const PLAIN_ID = /^[a-z\d.-]{1,100}$/
 
 const SECRET_NAME = /pass|secret|token|key|credential|auth|url/i
-const DEEPEST_JSON = 20
+const MAX_JSON_DEPTH = 20
 
 /** The keys within JSON, such as a filter's settings, are a plugin's to choose, so they are judged by name. */
-function withoutSecretNames(value: unknown, depth = 0): unknown {
-  if (depth > DEEPEST_JSON) return REDACTED
-  if (Array.isArray(value)) return value.map((item) => withoutSecretNames(item, depth + 1))
+function redactSecretKeys(value: unknown, depth = 0): unknown {
+  if (depth > MAX_JSON_DEPTH) return REDACTED
+  if (Array.isArray(value)) return value.map((item) => redactSecretKeys(item, depth + 1))
   if (!isPlainObject(value)) return value
-  return mapValues(value, (inner, key) =>
-    SECRET_NAME.test(String(key)) ? REDACTED : withoutSecretNames(inner, depth + 1),
+  return mapValues(value, (item, key) =>
+    SECRET_NAME.test(String(key)) ? REDACTED : redactSecretKeys(item, depth + 1),
   )
 }
 
@@ -70,11 +70,11 @@ export function redact(value: unknown, type: GraphQLInputType): unknown {
   if (named.name === 'JSON') return REDACTED
   if (Array.isArray(value)) return value.map((item) => redact(item, named))
   if (isInputObjectType(named)) {
-    const given = Object.values(named.getFields()).filter(({ name }) => Object.hasOwn(value, name))
+    const presentFields = Object.values(named.getFields()).filter(({ name }) => Object.hasOwn(value, name))
     return Object.fromEntries(
-      given.map(({ name, type: inner }) => {
+      presentFields.map(({ name, type: fieldType }) => {
         const field: unknown = Reflect.get(value, name)
-        return [name, KEPT[named.name]?.includes(name) ? withoutSecretNames(field) : redact(field, inner)]
+        return [name, KEPT[named.name]?.includes(name) ? redactSecretKeys(field) : redact(field, fieldType)]
       }),
     )
   }

@@ -3,7 +3,7 @@ import type { Db } from '../platform/database/client.ts'
 import { pruneRows } from '../platform/database/prune.ts'
 import type { Job } from '../platform/jobs.ts'
 import { DAY, addMilliseconds } from '../platform/time.ts'
-import { LOGIN } from './logins.ts'
+import { LOGIN_ACTION } from './logins.ts'
 import { PERSONAL_FIELDS } from './redact.ts'
 
 export const pruneAuditLog = ({ db, now, config }: App): Job => ({
@@ -24,6 +24,6 @@ export async function erasePersonalData(db: Db, userId: number): Promise<void> {
     `UPDATE audit_log
      SET input = input - $2::text[], address = CASE WHEN action = $3 THEN NULL ELSE address END
      WHERE targets @> $1`,
-    [JSON.stringify([{ type: 'USER', id: String(userId) }]), PERSONAL_FIELDS, LOGIN],
+    [JSON.stringify([{ type: 'USER', id: String(userId) }]), PERSONAL_FIELDS, LOGIN_ACTION],
   )
 }

@@ -1,8 +1,8 @@
 import type { Context } from '../platform/graphql/context.ts'
-import { endingOf, endingWith, type Ending } from './entries.ts'
+import { errorToActionResult, codeToActionResult, type ActionResult } from './entries.ts'
 import { record } from './record.ts'
 
-function endingFor({ status }: Response): Ending {
+function responseToActionResult({ status }: Response): ActionResult {
   const code = `http_${status}`
   if (status < 400) return { outcome: 'succeeded' }
   if (status === 401 || status === 403) return { outcome: 'denied', code }
@@ -22,9 +22,9 @@ export function recordRoute(
   { action, isDenied }: RouteCall,
   respond: () => Promise<Response>,
 ): Promise<Response> {
-  const denial = endingWith(actor.userId === null ? 'unauthenticated' : 'forbidden')
+  const denial = codeToActionResult(actor.userId === null ? 'unauthenticated' : 'forbidden')
   return record(app, { action, actor, address: caller.address, targets: [] }, respond, {
-    returned: async (response) => (isDenied ? denial : endingFor(response)),
-    threw: endingOf,
+    returned: async (response) => (isDenied ? denial : responseToActionResult(response)),
+    threw: errorToActionResult,
   })
 }

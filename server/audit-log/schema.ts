@@ -3,8 +3,8 @@ import type { AuditLogEntry } from '../platform/database/generated/client.ts'
 import { FOLLOWS_PARENT, requirePermission } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import { connectionType, pageArgs, paginate } from '../platform/graphql/pagination.ts'
-import { entriesMatching } from './search.ts'
-import { storedTarget, TARGET_TYPES, type Target } from './targets.ts'
+import { buildAuditLogWhere } from './search.ts'
+import { storedTarget, AUDIT_TARGET_TYPES, type AuditTarget } from './targets.ts'
 
 export function auditLogSchema(builder: Builder): void {
   const Outcome = builder.enumType('AuditLogOutcome', {
@@ -26,10 +26,10 @@ export function auditLogSchema(builder: Builder): void {
 
   const TargetType = builder.enumType('AuditLogTargetType', {
     description: 'What kind of thing an action was done to. A smart group counts as its group.',
-    values: TARGET_TYPES,
+    values: AUDIT_TARGET_TYPES,
   })
 
-  const TargetRef = builder.objectRef<Target>('AuditLogTarget').implement({
+  const TargetRef = builder.objectRef<AuditTarget>('AuditLogTarget').implement({
     ...FOLLOWS_PARENT,
     description: 'Something that an action was done to. It may have been deleted since.',
     fields: (t) => ({
@@ -88,7 +88,7 @@ export function auditLogSchema(builder: Builder): void {
       },
       resolve: (_root, args, context) => {
         const { auditLogEntry } = context.app.db.prisma
-        const where = entriesMatching(args)
+        const where = buildAuditLogWhere(args)
         return paginate(args, context, {
           keyType: z.int(),
           key: ({ id }: AuditLogEntry) => Number(id),

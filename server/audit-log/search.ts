@@ -1,7 +1,7 @@
 import type { AuditLogOutcome, Prisma } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
 import { rowId, type Optional } from '../platform/validation.ts'
-import type { Target } from './targets.ts'
+import type { AuditTarget } from './targets.ts'
 
 interface Criteria {
   actorId: string
@@ -10,14 +10,14 @@ interface Criteria {
   address: string
   actions: string[]
   outcomes: AuditLogOutcome[]
-  targetType: Target['type']
+  targetType: AuditTarget['type']
   targetId: string
   since: Date
   until: Date
 }
 
 /** The condition for the entries that meet all the criteria that are given. */
-export function entriesMatching(criteria: Optional<Criteria>): Prisma.AuditLogEntryWhereInput {
+export function buildAuditLogWhere(criteria: Optional<Criteria>): Prisma.AuditLogEntryWhereInput {
   const { actorId, actorName, tokenId, address, actions, outcomes, targetType, targetId, since, until } =
     criteria
   if (targetId != null && !targetType) refuse('invalid', '"targetId" needs a "targetType".')

@@ -2,7 +2,7 @@
 import type { App } from '../platform/app.ts'
 import { hourly, tryThrottle } from '../platform/limits/throttle.ts'
 import { addressToNetwork } from '../platform/network.ts'
-import { addEntry, repeatKeyOf, tokenIdOf, type Entry } from './entries.ts'
+import { insertEntry, buildRepeatKey, getTokenId, type NewAuditEntry } from './entries.ts'
 
 const LARGEST_INPUT = 2000
 const MOST_TARGETS = 10
@@ -14,12 +14,12 @@ const hasRoom = (app: App, ration: string, attempts: number) =>
  * Adds an entry, or counts it as a repeat. Past the ration of its source it is counted without its details, and
  * past that of all strangers together without its address too.
  */
-export async function tally(app: App, entry: Entry): Promise<void> {
+export async function tally(app: App, entry: NewAuditEntry): Promise<void> {
   const { action, actor, outcome, code, address = '', targets, input } = entry
   const { hourlyPerSource, hourlyAnonymous } = app.config.auditLog
   const isAnonymous = actor.userId === null
   const source = isAnonymous ? `network ${addressToNetwork(address)}` : `user ${actor.userId}`
-  const keyOf = (...traits: unknown[]) => repeatKeyOf(app.now(), [action, outcome, code, ...traits])
+  const keyOf = (...traits: unknown[]) => buildRepeatKey(app.now(), [action, outcome, code, ...traits])
 
   async function isRepeat(repeatKey: string): Promise<boolean> {
     const counted = await app.db.prepared.query(
@@ -30,12 +30,12 @@ export async function tally(app: App, entry: Entry): Promise<void> {
   }
 
   const bare = { action, actor, outcome, code, targets: [] }
-  async function add(kept: Entry, repeatKey: string): Promise<void> {
+  async function add(kept: NewAuditEntry, repeatKey: string): Promise<void> {
     const fits = !isAnonymous || (await hasRoom(app, 'anonymous', hourlyAnonymous))
-    await (fits ? addEntry(app, kept, repeatKey) : addEntry(app, bare, keyOf()))
+    await (fits ? insertEntry(app, kept, repeatKey) : insertEntry(app, bare, keyOf()))
   }
 
-  const exactKey = keyOf(source, address, tokenIdOf(actor), entry.backendId, targets, input)
+  const exactKey = keyOf(source, address, getTokenId(actor), entry.backendId, targets, input)
   if (await isRepeat(exactKey)) return
   if (await hasRoom(app, source, hourlyPerSource)) {
     const isSmall = JSON.stringify(input ?? null).length <= LARGEST_INPUT

@@ -1,7 +1,7 @@
 // Which account an identity opens.
 import type { Identity } from '@muster-auth/sdk'
 import { unzip } from 'es-toolkit'
-import { findVerified } from '../accounts/ownership.ts'
+import { findVerifiedContact } from '../accounts/ownership.ts'
 import { findUserByName, insertUser } from '../accounts/users.ts'
 import { accountOfProof } from '../characters/proof.ts'
 import type { Change } from '../platform/change.ts'
@@ -36,8 +36,11 @@ const linkedAccounts: SharedBatchLoader<
 }
 
 /** Every login comes this way, and Prisma would take two statements. */
-export const linkedAccount = (db: Db, backendId: string, externalId: string): Promise<Account | undefined> =>
-  db.load(linkedAccounts, [backendId, externalId])
+export const findLinkedAccount = (
+  db: Db,
+  backendId: string,
+  externalId: string,
+): Promise<Account | undefined> => db.load(linkedAccounts, [backendId, externalId])
 
 /** The account that an identity opens or is about to join, if there is one. */
 export async function findAccount(
@@ -49,7 +52,7 @@ export async function findAccount(
   const { character, externalId } = identity
   const known = await (character
     ? accountOfProof(db, character, linkTo)
-    : linkedAccount(db, backend.id, externalId))
+    : findLinkedAccount(db, backend.id, externalId))
   if (linkTo === undefined) return known ?? adoptableAccount(db, backend, identity)
 
   if (known && known.user.id !== linkTo)
@@ -78,7 +81,7 @@ async function adoptableAccount(
   const user =
     linkExisting === 'username'
       ? await findUserByName(db, username)
-      : email && (await findVerified(db, { kind: 'email', address: email }))?.user
+      : email && (await findVerifiedContact(db, { kind: 'email', address: email }))?.user
   // One that has another identity of this backend belongs to an earlier bearer of the name.
   if (!user || user.isSuperuser || user.activationDueAt || (await hasLink(db, user.id, backend)))
     return undefined

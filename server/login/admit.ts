@@ -5,9 +5,9 @@ import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
 import { createAccount, findAccount } from './accounts.ts'
 import { applyIdentity } from './apply.ts'
-import { actorOf, titleOf, type Backend } from './chain.ts'
-import { populated } from './hooks.ts'
-import { isEmpty, planFor, type Account } from './plan.ts'
+import { getBackendActor, titleOf, type Backend } from './chain.ts'
+import { callPopulateHooks } from './hooks.ts'
+import { isEmptyDiff, diffAccount, type Account } from './plan.ts'
 
 interface Purpose {
   /** The user who is logged in, and adding the identity to their account. */
@@ -32,10 +32,10 @@ export async function admit(
   given: Identity,
   { linkTo, isInvited }: Purpose,
 ): Promise<Entry> {
-  const actor = actorOf(backend)
+  const actor = getBackendActor(backend)
   if (given.character) await releaseIfSold(app, actor, given.character)
   const found = await findAccount(app.db, backend, given, linkTo)
-  const identity = await populated(app, backend.id, given, found?.user)
+  const identity = await callPopulateHooks(app, backend.id, given, found?.user)
 
   function assertMayEnter(account: Account | undefined): void {
     if (!account?.isLinked && (identity.isActive === false || account?.user.isActive === false)) inactive()
@@ -45,7 +45,7 @@ export async function admit(
 
   assertMayEnter(found)
   const entry =
-    found && isEmpty(await planFor(app, app.db, backend, found, identity))
+    found && isEmptyDiff(await diffAccount(app, app.db, backend, found, identity))
       ? { user: found.user, isNew: false }
       : await app.change(actor, async (change) => {
           // Another login may have got here first.

@@ -8,7 +8,7 @@ import type { Change } from '../platform/change.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import type { Backend } from './chain.ts'
 import { applyMirror, planMirror } from './mirror.ts'
-import { planFor, type Account } from './plan.ts'
+import { diffAccount, type Account } from './plan.ts'
 
 /** Brings an account into line with what a backend says, and returns the user as they then are. */
 export async function applyIdentity(
@@ -19,7 +19,7 @@ export async function applyIdentity(
 ): Promise<User> {
   const { app, actor, prisma } = change
   const userId = account.user.id
-  const plan = await planFor(app, change, backend, account, identity)
+  const plan = await diffAccount(app, change, backend, account, identity)
 
   if (plan.link) await saveLink(change, backend, account, identity)
   if (plan.profile) await writeProfile(change, userId, plan.profile)

@@ -1,12 +1,12 @@
 import type { LoginAttempt } from '@muster-auth/sdk'
-import { identifierKey } from '../accounts/identifiers.ts'
+import { toIdentifierKey } from '../accounts/identifiers.ts'
 import { recordFailedLogin } from '../audit-log/logins.ts'
 import type { App } from '../platform/app.ts'
 import { keyList, type SharedBatchLoader } from '../platform/database/batches.ts'
 import { throttleFailures } from '../platform/limits/throttle-failures.ts'
 import { addressToNetwork } from '../platform/network.ts'
-import { chainOf, idOf } from './chain.ts'
-import { withLoginHooks, type Admission } from './hooks.ts'
+import { listBackends, getBackendId } from './chain.ts'
+import { withLoginHooks, type LoginResult } from './hooks.ts'
 
 /** Directories overlook a domain in front and invisible or repeated characters, so those buy no more guesses. */
 const plainName = (identifier: string) =>
@@ -26,22 +26,22 @@ const ownersOf: SharedBatchLoader<string, number | undefined> = async (keys, db)
 
 /** An attempt is counted alike whether or not the account exists, so that the limit tells nothing of that. */
 async function accountNamed(app: App, identifier: string): Promise<{ key: string; userId?: number }> {
-  const key = identifierKey(app, plainName(identifier))
+  const key = toIdentifierKey(app, plainName(identifier))
   const userId = await app.db.load(ownersOf, key)
   return userId === undefined ? { key: `name ${key}` } : { key: `user ${userId}`, userId }
 }
 
 function soleBackend(app: App): string | undefined {
-  const [first, second] = chainOf(app)
-  return first && !second ? idOf(first) : undefined
+  const [first, second] = listBackends(app)
+  return first && !second ? getBackendId(first) : undefined
 }
 
 /** Runs an attempt under the throttle and between the hooks, and records its failure. */
 export async function attemptLogin(
   app: App,
   attempt: LoginAttempt,
-  work: () => Promise<Admission>,
-): Promise<Admission> {
+  work: () => Promise<LoginResult>,
+): Promise<LoginResult> {
   const { identifier, request } = attempt
   const { perAddress, perAccount } = app.config.login
   const limits = [{ ...perAddress, key: `login address ${addressToNetwork(request.address)}` }]

@@ -1,8 +1,8 @@
 import { z } from 'zod'
 import type { App } from '../platform/app.ts'
 import { toJsonSchema } from '../platform/plugins/host.ts'
-import { chainOf, PASSWORD, titleOf } from './chain.ts'
-import { loginPath } from './redirect.ts'
+import { listBackends, PASSWORD, titleOf } from './chain.ts'
+import { getLoginPath } from './redirect.ts'
 
 /** What a login page needs to know of a backend. */
 export interface LoginBackend {
@@ -18,15 +18,15 @@ const passwordCredentials = z.object({ identifier: z.string(), password: z.strin
 
 function describeCredentials(id: string, credentials: z.ZodObject | undefined) {
   const schema = credentials && toJsonSchema(credentials, 'input', `backend "${id}"`)
-  const needsNoMore = (schema?.required ?? []).every((key) => key in passwordCredentials.shape)
+  const needsNoOtherFields = (schema?.required ?? []).every((key) => key in passwordCredentials.shape)
   return {
     credentialsSchema: schema ?? null,
-    takesPassword: Boolean(schema?.properties?.password) && needsNoMore,
+    takesPassword: Boolean(schema?.properties?.password) && needsNoOtherFields,
   }
 }
 
 export const describeBackends = (app: App): LoginBackend[] =>
-  chainOf(app).map((backend) =>
+  listBackends(app).map((backend) =>
     backend === PASSWORD
       ? {
           id: PASSWORD,
@@ -38,7 +38,7 @@ export const describeBackends = (app: App): LoginBackend[] =>
       : {
           id: backend.id,
           title: titleOf(backend),
-          loginPath: backend.definition.redirect ? loginPath(backend) : null,
+          loginPath: backend.definition.redirect ? getLoginPath(backend) : null,
           provesCharacters: backend.definition.provesCharacters ?? false,
           ...describeCredentials(backend.id, backend.definition.credentials),
         },

@@ -4,11 +4,11 @@ import type { App } from '../platform/app.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { Refusal, refusalCode } from '../platform/errors.ts'
 import { withTimeout } from '../platform/time.ts'
-import { unavailable } from './chain.ts'
-import { readIdentity } from './identity.ts'
+import { refuseBackendUnavailable } from './chain.ts'
+import { parseIdentity } from './identity.ts'
 
 /** Who got in, and by which backend. */
-export interface Admission {
+export interface LoginResult {
   readonly user: User
   readonly backendId: string
 }
@@ -30,7 +30,7 @@ async function callLoginHooks<Name extends 'before_authenticate' | 'after_authen
     } catch (error) {
       if (canRefuse && error instanceof Refusal) throw error
       log.error({ err: error, plugin: plugin.id, hook: name }, 'A hook failed')
-      if (canRefuse) unavailable()
+      if (canRefuse) refuseBackendUnavailable()
     }
   }
 }
@@ -39,38 +39,38 @@ async function callLoginHooks<Name extends 'before_authenticate' | 'after_authen
 export async function withLoginHooks(
   app: App,
   attempt: LoginAttempt,
-  work: () => Promise<Admission>,
-): Promise<Admission> {
-  const report = (outcome: Parameters<NonNullable<Hooks['after_authenticate']>>[0]) =>
-    callLoginHooks(app, 'after_authenticate', (hook, context) => hook(outcome, context))
+  work: () => Promise<LoginResult>,
+): Promise<LoginResult> {
+  const callAfterHooks = (event: Parameters<NonNullable<Hooks['after_authenticate']>>[0]) =>
+    callLoginHooks(app, 'after_authenticate', (hook, context) => hook(event, context))
   try {
     await callLoginHooks(app, 'before_authenticate', (hook, context) => hook(attempt, context))
-    const admission = await work()
-    await report({
+    const result = await work()
+    await callAfterHooks({
       ...attempt,
-      backendId: admission.backendId,
-      user: toPluginUser(admission.user),
+      backendId: result.backendId,
+      user: toPluginUser(result.user),
       code: null,
     })
-    return admission
+    return result
   } catch (error) {
-    await report({ ...attempt, user: null, code: refusalCode(error) ?? 'internal_error' })
+    await callAfterHooks({ ...attempt, user: null, code: refusalCode(error) ?? 'internal_error' })
     throw error
   }
 }
 
 /** The identity as the hooks `populate_user` leave it, each seeing what the one before has made of it. */
-export async function populated(
+export async function callPopulateHooks(
   app: App,
   backendId: string,
-  given: Identity,
+  original: Identity,
   user: User | undefined,
 ): Promise<Identity> {
-  const { externalId, character } = given
-  let identity = given
+  const { externalId, character } = original
+  let identity = original
   await callLoginHooks(app, 'populate_user', async (hook, context) => {
     const revised = await hook({ backendId, identity, user: user ? toPluginUser(user) : null }, context)
-    if (revised) identity = readIdentity({ ...revised, externalId, character })
+    if (revised) identity = parseIdentity({ ...revised, externalId, character })
   })
   return identity
 }

@@ -10,7 +10,7 @@ import { singleLineText } from '../platform/validation.ts'
 export const LINKED_IDENTITY = 'backend_id AS "backendId", external_id AS "externalId", username, attributes'
 
 /** An odd name in a directory must not keep its owner out, so it is mended and not refused. */
-const mended = (max: number) =>
+const sanitizedText = (max: number) =>
   z.string().transform((text) =>
     text
       .slice(0, max)
@@ -24,11 +24,11 @@ const identityFields = z.object({
     .min(1)
     .max(512)
     .regex(/^[^\0\p{Cs}]*$/u),
-  username: mended(254),
+  username: sanitizedText(254),
   email: emailAddress.optional().catch(undefined),
-  firstName: mended(150).optional(),
-  lastName: mended(150).optional(),
-  language: mended(16).optional(),
+  firstName: sanitizedText(150).optional(),
+  lastName: sanitizedText(150).optional(),
+  language: sanitizedText(16).optional(),
   createUser: z.boolean().optional(),
   isActive: z.boolean().optional(),
   isStaff: z.boolean().optional(),
@@ -43,8 +43,8 @@ const identityFields = z.object({
 } satisfies Record<keyof Identity, z.ZodType>)
 
 /** Checks what a plugin has returned, and makes it fit to store. */
-export function readIdentity(given: Identity): Identity {
-  const { data, error } = identityFields.safeParse(given)
+export function parseIdentity(input: Identity): Identity {
+  const { data, error } = identityFields.safeParse(input)
   if (error) throw new Error(`The identity is not valid:\n${describeIssues(error.issues)}`)
   return data
 }

@@ -1,7 +1,7 @@
 import type { RequestDetails } from '@muster-auth/sdk'
 import { z } from 'zod'
 import { findLoginUser } from '../accounts/identifiers.ts'
-import { assertCheckable } from '../accounts/password-policy.ts'
+import { assertPasswordNotTooLong } from '../accounts/password-policy.ts'
 import { toPluginUser } from '../accounts/plugin-user.ts'
 import type { App } from '../platform/app.ts'
 import { Refusal, refusalCode, refuse } from '../platform/errors.ts'
@@ -9,16 +9,16 @@ import type { Caller } from '../platform/graphql/context.ts'
 import { admit } from './admit.ts'
 import { attemptLogin } from './attempt.ts'
 import {
-  askBackend,
+  fetchIdentity,
   callBackend,
-  chainOf,
-  findBackend,
+  listBackends,
+  getBackend,
   PASSWORD,
-  unavailable,
-  type Answer,
+  refuseBackendUnavailable,
+  type BackendResponse,
   type Backend,
 } from './chain.ts'
-import type { Admission } from './hooks.ts'
+import type { LoginResult } from './hooks.ts'
 import { isPasswordOf } from './password.ts'
 
 const optionalText = z.string().optional().catch(undefined)
@@ -35,9 +35,9 @@ export async function completeLogin(
   app: App,
   backend: Backend,
   request: RequestDetails,
-  answer: Answer,
+  answer: BackendResponse,
   linkTo?: number,
-): Promise<Admission> {
+): Promise<LoginResult> {
   const { definition } = backend
   const tell = (call: Parameters<typeof callBackend>[3]) =>
     callBackend(app, backend, request, call).catch(() => undefined)
@@ -68,28 +68,28 @@ export async function checkCredentials(
   app: App,
   caller: Caller,
   { credentials, backend: named, linkTo }: Presented,
-): Promise<Admission> {
+): Promise<LoginResult> {
   const { identifier, password } =
     commonFields.safeParse(credentials).data ??
     refuse('invalid', 'The credentials must be an object.', 'credentials')
-  if (password) assertCheckable(app, password, 'password')
+  if (password) assertPasswordNotTooLong(app, password, 'password')
   const request = requestOf(caller)
   // Programs in C read a password only up to its first U+0000.
   const isEmpty = password === '' || password?.startsWith('\0')
-  const chain = (named == null ? chainOf(app) : [findBackend(app, named)]).filter(
+  const chain = (named == null ? listBackends(app) : [getBackend(app, named)]).filter(
     (backend) => !isEmpty || (backend !== PASSWORD && backend.definition.permitEmptyPassword),
   )
 
-  async function byPassword(): Promise<Admission | null> {
+  async function byPassword(): Promise<LoginResult | null> {
     if (identifier === undefined || password === undefined) return null
     const user = await findLoginUser(app, identifier)
     if (!(await isPasswordOf(app, user, password)) || !user) return null
     return user.isActive ? { user, backendId: PASSWORD } : invalidCredentials()
   }
 
-  async function byPlugin(backend: Backend): Promise<Admission | null> {
+  async function byPlugin(backend: Backend): Promise<LoginResult | null> {
     const { definition } = backend
-    const answer = await askBackend(app, backend, request, async (context) => {
+    const answer = await fetchIdentity(app, backend, request, async (context) => {
       const fitting = (await definition.credentials?.safeParseAsync(credentials))?.data
       return fitting && definition.authenticate ? definition.authenticate(fitting, context) : null
     })
@@ -112,7 +112,7 @@ export async function checkCredentials(
         else throw error
       }
     }
-    if (isAnyDown) unavailable()
+    if (isAnyDown) refuseBackendUnavailable()
     if (homeless) throw homeless
     return invalidCredentials()
   })

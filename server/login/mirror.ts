@@ -8,47 +8,47 @@ import { toStorableJson } from '../platform/database/json.ts'
 import { nameKey } from '../platform/validation.ts'
 import { titleOf, type Backend } from './chain.ts'
 
-interface Candidate {
+interface CandidateGroup {
   readonly id: number
   readonly name: string
   readonly backendId: string | null
   readonly isMember: boolean
   readonly isSmart: boolean
-  readonly admitsState: boolean
+  readonly allowsState: boolean
 }
 
 export interface MirrorPlan {
   readonly create: readonly string[]
-  readonly join: readonly Candidate[]
-  readonly leave: readonly Candidate[]
+  readonly join: readonly CandidateGroup[]
+  readonly leave: readonly CandidateGroup[]
 }
 
-const CANDIDATES = `
-  SELECT place::int, g.id, g.name, g.backend_id AS "backendId", m.user_id IS NOT NULL AS "isMember",
+const CANDIDATE_GROUPS = `
+  SELECT ordinal::int, g.id, g.name, g.backend_id AS "backendId", m.user_id IS NOT NULL AS "isMember",
     EXISTS (SELECT FROM smart_groups WHERE group_id = g.id) AS "isSmart",
-    (SELECT coalesce(bool_or(state_id = asked.state_id), true) FROM group_states WHERE group_id = g.id) AS "admitsState"
-  FROM unnest(${keyList('int', 1)}, ${keyList('int', 2)}) WITH ORDINALITY AS asked(user_id, state_id, place)
-  CROSS JOIN groups g LEFT JOIN memberships m ON m.group_id = g.id AND m.user_id = asked.user_id
-  WHERE m.user_id IS NOT NULL OR ($3::jsonb -> (place::int - 1)) = 'null' OR ($3::jsonb -> (place::int - 1)) ? g.name`
+    (SELECT coalesce(bool_or(state_id = requested.state_id), true) FROM group_states WHERE group_id = g.id) AS "allowsState"
+  FROM unnest(${keyList('int', 1)}, ${keyList('int', 2)}) WITH ORDINALITY AS requested(user_id, state_id, ordinal)
+  CROSS JOIN groups g LEFT JOIN memberships m ON m.group_id = g.id AND m.user_id = requested.user_id
+  WHERE m.user_id IS NOT NULL OR ($3::jsonb -> (ordinal::int - 1)) = 'null' OR ($3::jsonb -> (ordinal::int - 1)) ? g.name`
 
 /** For each user, the groups that they are in or that have exactly these names, or with null all. */
-const candidates: SharedBatchLoader<{ user: User; names: readonly string[] | null }, Candidate[]> = async (
-  asked,
-  db,
-) => {
-  const rows = await db.prepared.query<Candidate & { place: number }>(CANDIDATES, [
-    asked.map(({ user }) => user.id),
-    asked.map(({ user }) => user.stateId),
-    toStorableJson(asked.map(({ names }) => names)),
+const loadCandidateGroups: SharedBatchLoader<
+  { user: User; names: readonly string[] | null },
+  CandidateGroup[]
+> = async (keys, db) => {
+  const rows = await db.prepared.query<CandidateGroup & { ordinal: number }>(CANDIDATE_GROUPS, [
+    keys.map(({ user }) => user.id),
+    keys.map(({ user }) => user.stateId),
+    toStorableJson(keys.map(({ names }) => names)),
   ])
-  const byPlace = Map.groupBy(rows, ({ place }) => place)
-  return asked.map((_each, index) => byPlace.get(index + 1) ?? [])
+  const byOrdinal = Map.groupBy(rows, ({ ordinal }) => ordinal)
+  return keys.map((_key, index) => byOrdinal.get(index + 1) ?? [])
 }
 
 /** An equal name alone must not admit anybody to a group, nor may a backend overrule a group's filters. */
 export const mirrors = (
   { id, definition }: Backend,
-  { name, backendId, isSmart }: Pick<Candidate, 'name' | 'backendId' | 'isSmart'>,
+  { name, backendId, isSmart }: Pick<CandidateGroup, 'name' | 'backendId' | 'isSmart'>,
 ): boolean =>
   !isSmart &&
   (backendId === id ||
@@ -60,27 +60,27 @@ export async function planMirror(
   db: Db,
   backend: Backend,
   user: User,
-  listed: readonly string[],
+  backendGroups: readonly string[],
 ): Promise<MirrorPlan | undefined> {
-  const names = listed.flatMap((name) => groupName.safeParse(name).data ?? [])
+  const names = backendGroups.flatMap((name) => groupName.safeParse(name).data ?? [])
   const wanted = new Map(names.map((name) => [nameKey(name), name]))
-  const missingFrom = (known: readonly { name: string }[]) => {
-    const keys = new Set(known.map(({ name }) => nameKey(name)))
-    return [...wanted].flatMap(([key, name]) => (keys.has(key) ? [] : name))
+  const listMissing = (known: readonly { name: string }[]) => {
+    const knownKeys = new Set(known.map(({ name }) => nameKey(name)))
+    return [...wanted].flatMap(([key, name]) => (knownKeys.has(key) ? [] : name))
   }
 
-  let groups = await db.load(candidates, { user, names })
-  let create = missingFrom(groups)
+  let groups = await db.load(loadCandidateGroups, { user, names })
+  let create = listMissing(groups)
   if (create.length > 0) {
-    groups = await db.load(candidates, { user, names: null })
-    create = missingFrom([...groups, ...(await db.prisma.reservedGroupName.findMany())])
+    groups = await db.load(loadCandidateGroups, { user, names: null })
+    create = listMissing([...groups, ...(await db.prisma.reservedGroupName.findMany())])
   }
 
-  const own = groups.filter((group) => mirrors(backend, group))
-  const join = own.filter(
-    ({ name, isMember, admitsState }) => !isMember && admitsState && wanted.has(nameKey(name)),
+  const mirrored = groups.filter((group) => mirrors(backend, group))
+  const join = mirrored.filter(
+    ({ name, isMember, allowsState }) => !isMember && allowsState && wanted.has(nameKey(name)),
   )
-  const leave = own.filter(({ name, isMember }) => isMember && !wanted.has(nameKey(name)))
+  const leave = mirrored.filter(({ name, isMember }) => isMember && !wanted.has(nameKey(name)))
   return create.length + join.length + leave.length > 0 ? { create, join, leave } : undefined
 }
 

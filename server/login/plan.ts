@@ -1,9 +1,9 @@
 // Compares an account with a backend's word. It only reads, so a login that changes nothing waits for no change.
 import type { Identity } from '@muster-auth/sdk'
 import { isEqual, omit } from 'es-toolkit'
-import { findVerified } from '../accounts/ownership.ts'
+import { findVerifiedContact } from '../accounts/ownership.ts'
 import { isPlaceholderEmail } from '../accounts/placeholders.ts'
-import type { Profile } from '../accounts/profile.ts'
+import type { ProfileFields } from '../accounts/profile.ts'
 import { outdatedCharacters } from '../characters/affiliations.ts'
 import type { App } from '../platform/app.ts'
 import type { Db } from '../platform/database/client.ts'
@@ -20,18 +20,19 @@ export interface Account {
 }
 
 /** What must be written. Each part is undefined if it is as it should be, or cannot be made so. */
-export interface Plan {
+export interface AccountDiff {
   readonly link: true | undefined
-  readonly profile: Profile | undefined
+  readonly profile: ProfileFields | undefined
   readonly email: string | undefined
   readonly isActive: boolean | undefined
   readonly groups: MirrorPlan | undefined
 }
 
-export const isEmpty = (plan: Plan): boolean => Object.values(plan).every((part) => part === undefined)
+export const isEmptyDiff = (plan: AccountDiff): boolean =>
+  Object.values(plan).every((part) => part === undefined)
 
 /** Whether the plan costs the user any access. */
-export const takesAway = ({ isActive, profile, groups }: Plan): boolean =>
+export const removesAccess = ({ isActive, profile, groups }: AccountDiff): boolean =>
   isActive === false || profile?.isSuperuser === false || Boolean(groups?.leave.length)
 
 /** The address, unless it is a placeholder or another user's. */
@@ -42,17 +43,17 @@ export async function claimableEmail(
   userId?: number,
 ): Promise<string | undefined> {
   if (!address || isPlaceholderEmail(app, address)) return undefined
-  const holder = await findVerified(db, { kind: 'email', address })
+  const holder = await findVerifiedContact(db, { kind: 'email', address })
   return holder && holder.userId !== userId ? undefined : address
 }
 
-export async function planFor(
+export async function diffAccount(
   app: App,
   db: Db,
   backend: Backend,
   account: Account,
   given: Identity,
-): Promise<Plan> {
+): Promise<AccountDiff> {
   const { user, link } = account
   const identity = await sparingLastSuperuser(app, db, user, given)
   const { updateUsers = true } = backend.definition

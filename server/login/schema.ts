@@ -14,12 +14,12 @@ import type { Builder } from '../platform/graphql/builder.ts'
 import { mutation } from '../platform/graphql/mutation.ts'
 import { ownUrl } from '../platform/http/redirects.ts'
 import { rowId } from '../platform/validation.ts'
-import { backendWith } from './chain.ts'
+import { getBackendSupporting } from './chain.ts'
 import { describeBackends, type LoginBackend } from './describe.ts'
 import { checkCredentials } from './login.ts'
 import { populateUser } from './populate.ts'
 import { beginRedirect } from './redirect.ts'
-import { syncBackend, type SyncReport } from './sync.ts'
+import { syncBackend, type BackendSyncReport } from './sync.ts'
 import { unlinkIdentity } from './unlink.ts'
 
 export function backendSchema(builder: Builder): void {
@@ -64,7 +64,7 @@ export function backendSchema(builder: Builder): void {
     }),
   )
 
-  const Report = builder.objectRef<SyncReport>('BackendSync').implement({
+  const Report = builder.objectRef<BackendSyncReport>('BackendSync').implement({
     ...FOLLOWS_PARENT,
     description: 'What a sync did, in numbers of users.',
     fields: (t) => ({
@@ -100,7 +100,7 @@ export function backendSchema(builder: Builder): void {
 }
 
 /** A new way in would outlast the token that added it. */
-function sessionUser({ credential, userId }: Actor): number {
+function requireSessionUserId({ credential, userId }: Actor): number {
   if (credential?.kind === 'session' && userId !== null) return userId
   return refuse('session_required', 'Log in to link an identity. An API token cannot.')
 }
@@ -136,8 +136,8 @@ export function identitySchema(builder: Builder): void {
     }),
     returns: ['user', 'User'],
     async run({ backend, credentials }, { app, actor, caller }) {
-      const presented = { credentials, backend: backendWith(app, backend, 'authenticate').id }
-      return (await checkCredentials(app, caller, { ...presented, linkTo: sessionUser(actor) })).user
+      const options = { credentials, backend: getBackendSupporting(app, backend, 'authenticate').id }
+      return (await checkCredentials(app, caller, { ...options, linkTo: requireSessionUserId(actor) })).user
     },
   })
 
@@ -151,9 +151,9 @@ export function identitySchema(builder: Builder): void {
     }),
     returns: ['url', 'String'],
     run: ({ backend, next }, context) =>
-      beginRedirect(context, backendWith(context.app, backend, 'redirect'), {
+      beginRedirect(context, getBackendSupporting(context.app, backend, 'redirect'), {
         next,
-        userId: sessionUser(context.actor),
+        userId: requireSessionUserId(context.actor),
       }),
   })
 

@@ -5,18 +5,25 @@ import { notify } from '../notifications/notify.ts'
 import type { App } from '../platform/app.ts'
 import { Refusal } from '../platform/errors.ts'
 import type { Job } from '../platform/jobs.ts'
-import { linkedAccount } from './accounts.ts'
+import { findLinkedAccount } from './accounts.ts'
 import { applyIdentity } from './apply.ts'
-import { actorOf, askBackend, backendWith, pluginBackends, titleOf, type Backend } from './chain.ts'
-import { populated } from './hooks.ts'
+import {
+  getBackendActor,
+  fetchIdentity,
+  getBackendSupporting,
+  pluginBackends,
+  titleOf,
+  type Backend,
+} from './chain.ts'
+import { callPopulateHooks } from './hooks.ts'
 import { LINKED_IDENTITY } from './identity.ts'
-import { isEmpty, planFor, takesAway, type Plan } from './plan.ts'
+import { isEmptyDiff, diffAccount, removesAccess, type AccountDiff } from './plan.ts'
 
-const AT_ONCE = 5
+const CONCURRENT_LOOKUPS = 5
 /** So many failures in a row are an outage, and asking on would only wait out a timeout for each identity. */
-const MOST_FAILURES = 20
+const MAX_CONSECUTIVE_FAILURES = 20
 
-export interface SyncReport {
+export interface BackendSyncReport {
   checked: number
   updated: number
   deactivated: number
@@ -26,23 +33,26 @@ export interface SyncReport {
   failed: number
 }
 
-type Finding = { identity: Identity; plan: Plan } | 'unchanged' | 'failed'
+type LookupResult = { identity: Identity; plan: AccountDiff } | 'unchanged' | 'failed'
 
-async function lookUp(app: App, backend: Backend, link: LinkedIdentity): Promise<Finding> {
+async function lookUpIdentity(app: App, backend: Backend, link: LinkedIdentity): Promise<LookupResult> {
   const { externalId, username } = link
   try {
-    const answer = await askBackend(app, backend, null, async (context) => {
+    const response = await fetchIdentity(app, backend, null, async (context) => {
       const found = await backend.definition.getUser?.(link, context)
       if (found === null || found?.externalId === externalId) return found
       throw new Error(`It was asked about ${externalId}, and answered about ${found?.externalId}.`)
     })
-    const account = await linkedAccount(app.db, backend.id, externalId)
+    const account = await findLinkedAccount(app.db, backend.id, externalId)
     if (!account) return 'unchanged'
-    const identity = answer
-      ? { ...(await populated(app, backend.id, answer.identity, account.user)), character: undefined }
+    const identity = response
+      ? {
+          ...(await callPopulateHooks(app, backend.id, response.identity, account.user)),
+          character: undefined,
+        }
       : { externalId, username, isActive: false }
-    const plan = await planFor(app, app.db, backend, account, identity)
-    return isEmpty(plan) ? 'unchanged' : { identity, plan }
+    const plan = await diffAccount(app, app.db, backend, account, identity)
+    return isEmptyDiff(plan) ? 'unchanged' : { identity, plan }
   } catch (error) {
     if (error instanceof Refusal) return 'failed'
     throw error
@@ -50,36 +60,40 @@ async function lookUp(app: App, backend: Backend, link: LinkedIdentity): Promise
 }
 
 /** With `force`, losses are carried out however many there are. */
-export async function syncBackend(app: App, backendId: string, { force = false } = {}): Promise<SyncReport> {
-  const backend = backendWith(app, backendId, 'getUser')
+export async function syncBackend(
+  app: App,
+  backendId: string,
+  { force = false } = {},
+): Promise<BackendSyncReport> {
+  const backend = getBackendSupporting(app, backendId, 'getUser')
   const links = await app.db.query<LinkedIdentity>(
     `SELECT ${LINKED_IDENTITY} FROM identities WHERE backend_id = $1 ORDER BY user_id`,
     [backendId],
   )
   const report = { checked: 0, updated: 0, deactivated: 0, held: 0, failed: 0 }
-  const save = ({ identity, plan }: Exclude<Finding, string>) =>
-    app.change(actorOf(backend), async (change) => {
-      const account = await linkedAccount(change, backendId, identity.externalId)
+  const save = ({ identity, plan }: Exclude<LookupResult, string>) =>
+    app.change(getBackendActor(backend), async (change) => {
+      const account = await findLinkedAccount(change, backendId, identity.externalId)
       if (!account) return
       const { isActive } = await applyIdentity(change, backend, account, identity)
       report[plan.isActive === false && !isActive ? 'deactivated' : 'updated']++
     })
 
-  const losses: Exclude<Finding, string>[] = []
-  let failuresInARow = 0
-  for (const batch of chunk(links, AT_ONCE)) {
-    for (const finding of await Promise.all(batch.map((link) => lookUp(app, backend, link)))) {
-      failuresInARow = finding === 'failed' ? failuresInARow + 1 : 0
-      if (finding !== 'failed') report.checked++
-      if (typeof finding === 'string') continue
-      if (takesAway(finding.plan)) losses.push(finding)
-      else await save(finding)
+  const losses: Exclude<LookupResult, string>[] = []
+  let consecutiveFailures = 0
+  for (const batch of chunk(links, CONCURRENT_LOOKUPS)) {
+    for (const result of await Promise.all(batch.map((link) => lookUpIdentity(app, backend, link)))) {
+      consecutiveFailures = result === 'failed' ? consecutiveFailures + 1 : 0
+      if (result !== 'failed') report.checked++
+      if (typeof result === 'string') continue
+      if (removesAccess(result.plan)) losses.push(result)
+      else await save(result)
     }
-    if (failuresInARow >= MOST_FAILURES) break
+    if (consecutiveFailures >= MAX_CONSECUTIVE_FAILURES) break
   }
   report.failed = links.length - report.checked
 
-  if (force || !(await areTooMany(app, backendId, losses.length))) {
+  if (force || !(await isOverLossLimit(app, backendId, losses.length))) {
     for (const loss of losses) await save(loss)
   } else {
     report.held = losses.length
@@ -92,7 +106,7 @@ export async function syncBackend(app: App, backendId: string, { force = false }
   return report
 }
 
-async function areTooMany({ db, config }: App, backendId: string, losses: number): Promise<boolean> {
+async function isOverLossLimit({ db, config }: App, backendId: string, losses: number): Promise<boolean> {
   const { maxLosses, maxLossShare } = config.backendSync
   const active = await db.prisma.identity.count({ where: { backendId, user: { isActive: true } } })
   // A wrong search base loses everybody, however small the directory.
@@ -103,7 +117,7 @@ async function areTooMany({ db, config }: App, backendId: string, losses: number
 function warnAdmins(app: App, backend: Backend, losses: number): Promise<void> {
   const notice = { kind: 'sync_held', title: `The sync with ${titleOf(backend)} was stopped` }
   const message = `It would deactivate ${losses} users, or take groups or rights from them. Check the backend's settings. If it is right, run "muster backend sync ${backend.id} --force".`
-  return app.change(actorOf(backend), async (change) => {
+  return app.change(getBackendActor(backend), async (change) => {
     const admins = await change.prisma.user.findMany({
       where: { isSuperuser: true, isActive: true, notifications: { none: { ...notice, readAt: null } } },
     })
@@ -114,7 +128,7 @@ function warnAdmins(app: App, backend: Backend, losses: number): Promise<void> {
   })
 }
 
-export const syncJobs = (app: App): Job[] =>
+export const backendSyncJobs = (app: App): Job[] =>
   pluginBackends(app)
     .filter(({ definition }) => definition.syncSchedule)
     .map(({ id, definition }) => ({

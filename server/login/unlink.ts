@@ -4,7 +4,7 @@ import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
-import { chainOf, idOf, PASSWORD, pluginBackends, titleOf } from './chain.ts'
+import { listBackends, getBackendId, PASSWORD, pluginBackends, titleOf } from './chain.ts'
 import { applyMirror, planMirror } from './mirror.ts'
 
 /** Takes an identity off an account, and the user out of the groups that it gave them. */
@@ -25,7 +25,7 @@ export function unlinkIdentity(app: App, actor: Actor, userId: number, backendId
         'backend',
       )
     }
-    if (isOwn && !(await hasWayIn(change, userId))) {
+    if (isOwn && !(await hasLoginMethod(change, userId))) {
       refuse(
         'last_identity',
         'You could no longer log in. Set a password or link another identity first.',
@@ -41,8 +41,8 @@ export function unlinkIdentity(app: App, actor: Actor, userId: number, backendId
   })
 }
 
-async function hasWayIn({ app, prisma }: Change, id: number): Promise<boolean> {
-  const backendIds = chainOf(app).map(idOf)
+async function hasLoginMethod({ app, prisma }: Change, id: number): Promise<boolean> {
+  const backendIds = listBackends(app).map(getBackendId)
   const OR = [
     { identities: { some: { backendId: { in: backendIds } } } },
     { characters: { some: { ownerHash: { not: null } } } },

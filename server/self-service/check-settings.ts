@@ -1,17 +1,17 @@
 import { z } from 'zod'
-import { ownLoginField, userTypes } from '../accounts/user-types.ts'
+import { getCustomLoginField, getUserTypes } from '../accounts/user-types.ts'
 import { newUserFields } from '../accounts/users.ts'
 import type { App } from '../platform/app.ts'
 import { describeIssues } from '../platform/config.ts'
 import { SetupError } from '../platform/errors.ts'
 import { toJsonSchema } from '../platform/plugins/host.ts'
-import { reachableKinds } from './links.ts'
+import { listDeliverableKinds } from './links.ts'
 
 /** Stops the start at account settings that only show their fault beside the plugins and each other. */
 export function checkAccountSettings(app: App): void {
-  const types = userTypes(app)
+  const types = getUserTypes(app)
   for (const [id, type] of types) {
-    const field = ownLoginField(type)
+    const field = getCustomLoginField(type)
     const { properties } = toJsonSchema(type.fields, 'input', `user type "${id}"`)
     if (field !== undefined && !properties?.[field]) {
       throw new SetupError(`The login field "${field}" of the user type "${id}" is not one of its fields.`)
@@ -20,19 +20,19 @@ export function checkAccountSettings(app: App): void {
 
   const typeId = z.enum([...types.keys()], `Expected a user type that is on: ${[...types.keys()].join(', ')}`)
   const users = z.array(newUserFields(app))
-  const canSend = reachableKinds(app, 'activation').length > 0
+  const canSendActivation = listDeliverableKinds(app, 'activation').length > 0
   const { role, publicUrl, frontend } = app.config
-  const sendsLinks = canSend || reachableKinds(app, 'reset').length > 0
+  const sendsLinks = canSendActivation || listDeliverableKinds(app, 'reset').length > 0
   if (role === 'worker' && sendsLinks && !publicUrl && !frontend.url) {
     throw new SetupError('publicUrl: A worker sends links, and needs this setting to know where they lead.')
   }
   const registration = z
     .object({ open: z.boolean(), activation: z.boolean().optional(), userTypes: z.array(typeId) })
-    .refine(({ open, activation }) => canSend || !open || !activation, {
+    .refine(({ open, activation }) => canSendActivation || !open || !activation, {
       path: ['activation'],
       error: 'No plugin sends links. Configure the mail plugin, or turn activation off',
     })
-    .refine(({ open }) => canSend || !open || app.config.accounts.loginWith.includes('username'), {
+    .refine(({ open }) => canSendActivation || !open || app.config.accounts.loginWith.includes('username'), {
       path: ['open'],
       error: 'No plugin sends links, so new users could log in only by username, which loginWith forbids',
     })

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { phoneNumber } from '../accounts/addresses.ts'
-import { identifiersOf } from '../accounts/identifiers.ts'
+import { getAllowedIdentifiers } from '../accounts/identifiers.ts'
 import { emailAddress } from '../accounts/primary-email.ts'
 import { setPrimaryPhone } from '../accounts/primary-phone.ts'
 import { assertOutranks } from '../permissions/authority.ts'
@@ -10,58 +10,73 @@ import type { Change } from '../platform/change.ts'
 import type { Contact, ContactKind, User } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import { nameKey, validate } from '../platform/validation.ts'
-import { claim, makePrimary, noteContactsChanged, upholdClaim } from './claims.ts'
-import { throttleLinks } from './limits.ts'
-import { cannotSend, deliverLink, findLink, LINK_HOLDER, reachableKinds } from './links.ts'
-import { confirmPassword, hasPassword, ownUser } from './own-account.ts'
+import {
+  addUnverifiedContact,
+  makeContactPrimary,
+  emitContactsChanged,
+  verifyContactByLink,
+} from './contact-verification.ts'
+import { refuseCannotSend, deliverLink, loadValidLink, LINK_ACTOR, listDeliverableKinds } from './links.ts'
+import { confirmPassword, hasPassword, loadOwnUser } from './own-account.ts'
+import { throttleLinkRequest } from './throttle.ts'
 
-export const isPrimary = (
+export const isPrimaryContact = (
   contact: Pick<Contact, 'kind' | 'addressKey'>,
   user: Pick<User, ContactKind>,
 ): boolean => nameKey(user[contact.kind] ?? '') === contact.addressKey
 
 interface NewContact {
   readonly kind: ContactKind
-  readonly typed: string
+  readonly address: string
   readonly currentPassword?: string | null | undefined
 }
 
 /** An address can reset the password, so whoever adds one must know the password, if there is one. */
-export async function addContact(app: App, actor: Actor, from: string, input: NewContact): Promise<Contact> {
-  const { kind, typed } = input
+export async function addContact(
+  app: App,
+  actor: Actor,
+  networkAddress: string,
+  input: NewContact,
+): Promise<Contact> {
+  const { kind } = input
   const format = z
     .string()
     .trim()
     .min(1)
     .pipe(kind === 'email' ? emailAddress : phoneNumber(app))
-  const address = validate(z.record(z.string(), format), { [kind]: typed })[kind] ?? ''
-  const { id } = await ownUser(app.db, actor)
-  const confirm =
+  const address = validate(z.record(z.string(), format), { [kind]: input.address })[kind] ?? ''
+  const { id } = await loadOwnUser(app.db, actor)
+  const assertPasswordUnchanged =
     (await hasPassword(app.db, id)) &&
     (await confirmPassword(app, id, input.currentPassword, 'currentPassword'))
-  await throttleLinks(app, from, `verification of ${id}`)
+  await throttleLinkRequest(app, networkAddress, `verification of ${id}`)
 
   return app.change(actor, async (change) => {
-    if (confirm) await confirm(change)
-    const contact = await claim(change, id, { kind, address })
+    if (assertPasswordUnchanged) await assertPasswordUnchanged(change)
+    const contact = await addUnverifiedContact(change, id, { kind, address })
     await sendVerification(change, contact)
-    noteContactsChanged(change, id)
+    emitContactsChanged(change, id)
     return contact
   })
 }
 
-export async function resendVerification(app: App, actor: Actor, from: string, id: number): Promise<Contact> {
-  await throttleLinks(app, from, `verification of ${actor.userId}`)
+export async function resendVerification(
+  app: App,
+  actor: Actor,
+  networkAddress: string,
+  id: number,
+): Promise<Contact> {
+  await throttleLinkRequest(app, networkAddress, `verification of ${actor.userId}`)
   return app.change(actor, async (change) => {
-    const contact = await ownContact(change, id)
+    const contact = await loadOwnContact(change, id)
     await sendVerification(change, contact)
-    return reachableKinds(app, 'verification').includes(contact.kind) ? contact : cannotSend()
+    return listDeliverableKinds(app, 'verification').includes(contact.kind) ? contact : refuseCannotSend()
   })
 }
 
 async function sendVerification(change: Change, contact: Contact): Promise<void> {
   if (contact.verifiedAt) refuse('already_verified', `${contact.address} is already verified.`)
-  await deliverLink(change, 'verification', await ownUser(change, change.actor), contact)
+  await deliverLink(change, 'verification', await loadOwnUser(change, change.actor), contact)
 }
 
 /**
@@ -74,28 +89,28 @@ export async function verifyContact(
   token: string,
   password?: string | null,
 ): Promise<void> {
-  const { userId } = await findLink(app.db, app.now(), 'verification', token)
-  const isHolder = actor.userId === userId && actor.credential?.isLimited === false
-  if (!isHolder && !password) {
+  const { userId } = await loadValidLink(app.db, app.now(), 'verification', token)
+  const isOwner = actor.userId === userId && actor.credential?.isLimited === false
+  if (!isOwner && !password) {
     refuse(
       'login_required',
       'Log in to the account that asked for this link, or give its password.',
       'password',
     )
   }
-  if (!isHolder) await confirmPassword(app, userId, password, 'password')
+  if (!isOwner) await confirmPassword(app, userId, password, 'password')
 
-  await app.change(isHolder ? actor : LINK_HOLDER, async (change) => {
-    await upholdClaim(change, await findLink(change, change.now, 'verification', token))
+  await app.change(isOwner ? actor : LINK_ACTOR, async (change) => {
+    await verifyContactByLink(change, await loadValidLink(change, change.now, 'verification', token))
   })
 }
 
 export function setPrimaryContact(app: App, actor: Actor, id: number): Promise<User> {
   return app.change(actor, async (change) => {
-    const contact = await ownContact(change, id)
+    const contact = await loadOwnContact(change, id)
     if (!contact.verifiedAt) refuse('not_verified', `Verify ${contact.address} first.`, 'id')
-    await makePrimary(change, contact)
-    return ownUser(change, actor)
+    await makeContactPrimary(change, contact)
+    return loadOwnUser(change, actor)
   })
 }
 
@@ -108,33 +123,42 @@ export function removeContact(app: App, actor: Actor, id: number): Promise<numbe
     if (!contact || !(isOwn || can(actor, 'users.manage'))) return notFound('address or number')
     const { user, kind } = contact
     if (!isOwn) await assertOutranks(change, user.id, 'id')
-    if (kind === 'email' && isPrimary(contact, user)) {
+    if (kind === 'email' && isPrimaryContact(contact, user)) {
       refuse('primary_email', 'Make another address the primary one first.', 'id')
     }
 
     await prisma.contact.delete({ where: { id } })
-    const left = await prisma.contact.findMany({
+    const remaining = await prisma.contact.findMany({
       where: { userId: user.id, verifiedAt: { not: null } },
       orderBy: { id: 'asc' },
     })
-    if (isOwn && contact.verifiedAt) assertCanStillLogIn(app, user, kind, left)
-    if (isPrimary(contact, user)) {
-      await setPrimaryPhone(change, user.id, left.find((other) => other.kind === 'phone')?.address ?? null)
+    if (isOwn && contact.verifiedAt) assertCanStillLogIn(app, user, kind, remaining)
+    if (isPrimaryContact(contact, user)) {
+      await setPrimaryPhone(
+        change,
+        user.id,
+        remaining.find((other) => other.kind === 'phone')?.address ?? null,
+      )
     }
-    noteContactsChanged(change, user.id)
+    emitContactsChanged(change, user.id)
     return id
   })
 }
 
-function assertCanStillLogIn(app: App, user: User, removed: ContactKind, left: readonly Contact[]): void {
-  const allowed = identifiersOf(app, user)
-  const hasAnother = allowed.includes('username') || left.some(({ kind }) => allowed.includes(kind))
-  if (allowed.includes(removed) && !hasAnother) {
+function assertCanStillLogIn(
+  app: App,
+  user: User,
+  removedKind: ContactKind,
+  remaining: readonly Contact[],
+): void {
+  const allowed = getAllowedIdentifiers(app, user)
+  const hasAnother = allowed.includes('username') || remaining.some(({ kind }) => allowed.includes(kind))
+  if (allowed.includes(removedKind) && !hasAnother) {
     refuse('last_identifier', 'Without this you could not log in. Verify another first.', 'id')
   }
 }
 
-async function ownContact({ prisma, actor }: Change, id: number): Promise<Contact> {
+async function loadOwnContact({ prisma, actor }: Change, id: number): Promise<Contact> {
   const contact = await prisma.contact.findUnique({ where: { id, userId: actor.userId ?? -1 } })
   return contact ?? notFound('address or number')
 }

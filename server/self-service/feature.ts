@@ -1,6 +1,6 @@
 import { defineFeature } from '../platform/feature.ts'
 import { checkAccountSettings } from './check-settings.ts'
-import { answerLinkRequests } from './link-requests.ts'
+import { deliverRequestedLinks } from './link-requests.ts'
 import { linkPages } from './pages.ts'
 import { purgeLinks } from './purge.ts'
 import { contactSchema } from './schema/contacts.ts'
@@ -20,5 +20,5 @@ export const selfServiceFeature = defineFeature({
     passwordSchema,
   ],
   pages: linkPages,
-  jobs: (app) => [purgeLinks(app), answerLinkRequests(app)],
+  jobs: (app) => [purgeLinks(app), deliverRequestedLinks(app)],
 })

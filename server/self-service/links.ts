@@ -19,24 +19,24 @@ const PURPOSES = {
 } as const
 
 /** Who, in the history, made a change by following a link. */
-export const LINK_HOLDER: Actor = { ...ANONYMOUS, name: 'link' }
+export const LINK_ACTOR: Actor = { ...ANONYMOUS, name: 'link' }
 
 export interface IssuedLink {
   readonly url: string
   readonly expiresAt: Date
 }
 
-const hookFor = (purpose: LinkPurpose, kind: ContactKind): LinkHook => `${PURPOSES[purpose].hook}_${kind}`
+const getLinkHook = (purpose: LinkPurpose, kind: ContactKind): LinkHook => `${PURPOSES[purpose].hook}_${kind}`
 
 /** The kinds of address to which some plugin sends these links. */
-export const reachableKinds = (app: App, purpose: LinkPurpose): ContactKind[] =>
-  (['email', 'phone'] as const).filter((kind) => canSendLink(app, hookFor(purpose, kind)))
+export const listDeliverableKinds = (app: App, purpose: LinkPurpose): ContactKind[] =>
+  (['email', 'phone'] as const).filter((kind) => canSendLink(app, getLinkHook(purpose, kind)))
 
-export const cannotSend = (): never =>
+export const refuseCannotSend = (): never =>
   refuse('cannot_send', 'This server is not set up to send that link. Ask an admin.')
 
 /** Never built on a request's Host header, with which a stranger could have the token sent to a site of theirs. */
-function urlOf({ config, listeningUrl }: App, purpose: LinkPurpose, token: string): string {
+function buildLinkUrl({ config, listeningUrl }: App, purpose: LinkPurpose, token: string): string {
   const base = config.frontend.url?.replace(/\/+$/, '') ?? config.publicUrl ?? listeningUrl
   return base + config.frontend[`${purpose}Route`].replaceAll('{token}', token)
 }
@@ -54,7 +54,7 @@ export async function issueLink(
   await change.prisma.link.create({
     data: { secretHash: hashSecret(token), purpose, userId: user.id, contactId: contact?.id, expiresAt },
   })
-  return { url: urlOf(change.app, purpose, token), expiresAt }
+  return { url: buildLinkUrl(change.app, purpose, token), expiresAt }
 }
 
 /** Makes a link and hands it to the plugins that can deliver it, if there are any. */
@@ -64,7 +64,7 @@ export async function deliverLink(
   user: User,
   contact: Contact,
 ): Promise<void> {
-  const hook = hookFor(purpose, contact.kind)
+  const hook = getLinkHook(purpose, contact.kind)
   if (!canSendLink(change.app, hook)) return
   const { url: link, expiresAt } = await issueLink(change, purpose, user, contact)
   const activates = purpose === 'activation'
@@ -78,7 +78,7 @@ export async function deliverLink(
 }
 
 /** The live link that a token belongs to. Look again within the change that uses it up. */
-export async function findLink(db: Db, now: Date, purpose: LinkPurpose, token: string) {
+export async function loadValidLink(db: Db, now: Date, purpose: LinkPurpose, token: string) {
   const link = await db.prisma.link.findUnique({
     where: {
       secretHash: hashSecret(token.trim()),

@@ -9,7 +9,7 @@ export interface PasswordField {
   readonly isOptional?: boolean
 }
 
-const document = (title: string, body: string) => `<!doctype html>
+const renderDocument = (title: string, body: string) => `<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -27,12 +27,12 @@ ${body}
 </html>
 `
 
-function alert(problems: readonly Problem[]): string {
+function renderProblems(problems: readonly Problem[]): string {
   const lines = problems.map(({ message }) => `<p><strong>${escape(message)}</strong></p>`)
   return lines.length > 0 ? `<div id="problems" role="alert">${lines.join('')}</div>` : ''
 }
 
-function input(
+function renderInput(
   { name, label, autocomplete, isOptional }: PasswordField,
   problems: readonly Problem[],
 ): string {
@@ -45,24 +45,24 @@ function input(
 }
 
 /** With no `action` the form goes back to the link itself, under whatever prefix a proxy has put it. */
-export const formHtml = (
+export const renderFormPage = (
   { title, fields }: { readonly title: string; readonly fields: readonly PasswordField[] },
   username: string,
   problems: readonly Problem[],
 ): string =>
-  document(
+  renderDocument(
     title,
-    `${alert(problems)}
+    `${renderProblems(problems)}
 <form method="post">
 <p><label for="username">Account</label><br>
 <input id="username" autocomplete="username" value="${escape(username)}" readonly></p>
-${fields.map((field) => input(field, problems)).join('\n')}
+${fields.map((field) => renderInput(field, problems)).join('\n')}
 <p><button>${escape(title)}</button></p>
 </form>`,
   )
 
-export const doneHtml = (title: string, message: string): string =>
-  document(title, `<p role="status">${escape(message)}</p>`)
+export const renderSuccessPage = (title: string, message: string): string =>
+  renderDocument(title, `<p role="status">${escape(message)}</p>`)
 
-export const refusedHtml = (title: string, problems: readonly Problem[]): string =>
-  document(title, alert(problems))
+export const renderErrorPage = (title: string, problems: readonly Problem[]): string =>
+  renderDocument(title, renderProblems(problems))

@@ -5,8 +5,8 @@ import { Refusal, type Problem } from '../platform/errors.ts'
 import type { Context } from '../platform/graphql/context.ts'
 import type { HtmlPage, PageRoute } from '../platform/http/pages.ts'
 import { verifyContact } from './contacts.ts'
-import { findLink } from './links.ts'
-import { doneHtml, formHtml, refusedHtml, type PasswordField } from './page-html.ts'
+import { loadValidLink } from './links.ts'
+import { renderSuccessPage, renderFormPage, renderErrorPage, type PasswordField } from './page-html.ts'
 import { resetPassword } from './passwords.ts'
 import { activateAccount } from './registration.ts'
 
@@ -15,8 +15,8 @@ interface LinkPage {
   readonly purpose: LinkPurpose
   readonly title: string
   readonly fields: readonly PasswordField[]
-  readonly done: string
-  act(
+  readonly successMessage: string
+  submit(
     context: Context,
     input: { token: string; password: string; passwordConfirmation: string },
   ): Promise<unknown>
@@ -28,8 +28,8 @@ const PAGES: readonly LinkPage[] = [
     purpose: 'activation',
     title: 'Activate your account',
     fields: [{ name: 'password', label: 'The password that you chose', autocomplete: 'current-password' }],
-    done: 'Your account is active. You can log in now.',
-    act: ({ app }, { token, password }) => activateAccount(app, token, password),
+    successMessage: 'Your account is active. You can log in now.',
+    submit: ({ app }, { token, password }) => activateAccount(app, token, password),
   },
   {
     path: '/verify',
@@ -43,8 +43,8 @@ const PAGES: readonly LinkPage[] = [
         isOptional: true,
       },
     ],
-    done: 'Your address is confirmed.',
-    act: ({ app, actor }, { token, password }) => verifyContact(app, actor, token, password),
+    successMessage: 'Your address is confirmed.',
+    submit: ({ app, actor }, { token, password }) => verifyContact(app, actor, token, password),
   },
   {
     path: '/reset-password',
@@ -54,48 +54,48 @@ const PAGES: readonly LinkPage[] = [
       { name: 'password', label: 'New password', autocomplete: 'new-password' },
       { name: 'passwordConfirmation', label: 'The same again', autocomplete: 'new-password' },
     ],
-    done: 'Your password is set. You can log in with it now.',
-    act: ({ app }, input) => resetPassword(app, input),
+    successMessage: 'Your password is set. You can log in with it now.',
+    submit: ({ app }, input) => resetPassword(app, input),
   },
 ]
 
-function problemsIn(error: unknown): readonly Problem[] {
+function getProblemsOrThrow(error: unknown): readonly Problem[] {
   if (error instanceof Refusal) return error.problems
   throw error
 }
 
 /** The form for as long as the link is good, so that a mistake can be put right. */
-async function formPage(
+async function buildFormPage(
   app: App,
   page: LinkPage,
   token: string,
   problems: readonly Problem[],
 ): Promise<HtmlPage> {
   try {
-    const { user } = await findLink(app.db, app.now(), page.purpose, token)
-    return { status: problems.length > 0 ? 400 : 200, html: formHtml(page, user.username, problems) }
+    const { user } = await loadValidLink(app.db, app.now(), page.purpose, token)
+    return { status: problems.length > 0 ? 400 : 200, html: renderFormPage(page, user.username, problems) }
   } catch (error) {
-    return { status: 410, html: refusedHtml(page.title, problemsIn(error)) }
+    return { status: 410, html: renderErrorPage(page.title, getProblemsOrThrow(error)) }
   }
 }
 
 /** Whether a plugin, such as the console, has a page of its own at just this path. A wildcard does not count. */
-const isReplaced = ({ plugins }: App, { path }: LinkPage) =>
+const isReplacedByPlugin = ({ plugins }: App, { path }: LinkPage) =>
   plugins.routes.values().some(({ pattern, guard }) => guard === 'public' && `/${pattern.join('/')}` === path)
 
 export const linkPages = (app: App): PageRoute[] =>
-  PAGES.filter((page) => !isReplaced(app, page)).map((page) => ({
+  PAGES.filter((page) => !isReplacedByPlugin(app, page)).map((page) => ({
     path: page.path,
-    show: (parameters) => formPage(app, page, parameters.get('token') ?? '', []),
+    show: (parameters) => buildFormPage(app, page, parameters.get('token') ?? '', []),
     async submit(context, parameters, form) {
       const token = parameters.get('token') ?? ''
       const password = form.get('password') ?? ''
       const passwordConfirmation = form.get('passwordConfirmation') ?? ''
       try {
-        await page.act(context, { token, password, passwordConfirmation })
-        return { status: 200, html: doneHtml(page.title, page.done) }
+        await page.submit(context, { token, password, passwordConfirmation })
+        return { status: 200, html: renderSuccessPage(page.title, page.successMessage) }
       } catch (error) {
-        return formPage(app, page, token, problemsIn(error))
+        return buildFormPage(app, page, token, getProblemsOrThrow(error))
       }
     },
   }))

@@ -1,36 +1,41 @@
-import { assertGoodPassword, type NewPassword, type Person } from '../accounts/password-policy.ts'
+import { assertGoodPassword, type NewPassword, type PersonalDetails } from '../accounts/password-policy.ts'
 import { hashNewPassword, storePassword } from '../accounts/passwords.ts'
 import { assertOutranks } from '../permissions/authority.ts'
 import { isSelf, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
-import { findLink, issueLink, LINK_HOLDER, type IssuedLink } from './links.ts'
-import { confirmPassword, hasPassword, ownUser } from './own-account.ts'
+import { loadValidLink, issueLink, LINK_ACTOR, type IssuedLink } from './links.ts'
+import { confirmPassword, hasPassword, loadOwnUser } from './own-account.ts'
 
 export async function changePassword(
   app: App,
   actor: Actor,
   input: NewPassword & { currentPassword: string },
 ): Promise<User> {
-  const user = await ownUser(app.db, actor)
+  const user = await loadOwnUser(app.db, actor)
   if (!(await hasPassword(app.db, user.id))) {
     refuse('no_password', 'Your account has no password here. An admin can make you a link to set one.')
   }
   const hash = await hashNewPassword(app, input, user)
-  const confirm = await confirmPassword(app, user.id, input.currentPassword, 'currentPassword')
+  const assertPasswordUnchanged = await confirmPassword(
+    app,
+    user.id,
+    input.currentPassword,
+    'currentPassword',
+  )
   return app.change(actor, async (change) => {
-    await confirm(change)
+    await assertPasswordUnchanged(change)
     return storePassword(change, user.id, hash)
   })
 }
 
 /** A password that is refused leaves the link good for another try. */
 export async function resetPassword(app: App, input: NewPassword & { token: string }): Promise<User> {
-  const { user } = await findLink(app.db, app.now(), 'reset', input.token)
+  const { user } = await loadValidLink(app.db, app.now(), 'reset', input.token)
   const hash = await hashNewPassword(app, input, user)
-  return app.change(LINK_HOLDER, async (change) => {
-    await findLink(change, change.now, 'reset', input.token)
+  return app.change(LINK_ACTOR, async (change) => {
+    await loadValidLink(change, change.now, 'reset', input.token)
     return storePassword(change, user.id, hash)
   })
 }
@@ -39,13 +44,14 @@ export async function resetPassword(app: App, input: NewPassword & { token: stri
 export async function validatePassword(
   app: App,
   actor: Actor,
-  input: NewPassword & Person & { token?: string | null },
+  input: NewPassword & PersonalDetails & { token?: string | null },
 ): Promise<void> {
   const { token, username, email, phone, firstName, lastName } = input
-  if (token) return assertGoodPassword(app, input, (await findLink(app.db, app.now(), 'reset', token)).user)
-  const isDescribed = [username, email, phone, firstName, lastName].some(Boolean)
-  const person = !isDescribed && isSelf(actor, actor.userId) ? await ownUser(app.db, actor) : input
-  return assertGoodPassword(app, input, person)
+  if (token)
+    return assertGoodPassword(app, input, (await loadValidLink(app.db, app.now(), 'reset', token)).user)
+  const hasDetails = [username, email, phone, firstName, lastName].some(Boolean)
+  const details = !hasDetails && isSelf(actor, actor.userId) ? await loadOwnUser(app.db, actor) : input
+  return assertGoodPassword(app, input, details)
 }
 
 /** For an admin to pass on by hand. It also serves a user who has no password yet. */

@@ -1,4 +1,4 @@
-import { eraseLapsedRegistrations } from '../accounts/erase.ts'
+import { eraseExpiredRegistrations } from '../accounts/erase.ts'
 import { systemActor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Job } from '../platform/jobs.ts'
@@ -10,6 +10,6 @@ export const purgeLinks = (app: App): Job => ({
   run: () =>
     app.change(systemActor('lapsed registration'), async (change) => {
       await change.prisma.link.deleteMany({ where: { expiresAt: { lte: change.now } } })
-      await eraseLapsedRegistrations(change)
+      await eraseExpiredRegistrations(change)
     }),
 })

@@ -1,4 +1,4 @@
-import { addressesIn } from '../accounts/addresses.ts'
+import { toContactAddresses } from '../accounts/addresses.ts'
 import { hashPassword } from '../accounts/password-hash.ts'
 import { insertUser } from '../accounts/users.ts'
 import { ANONYMOUS } from '../platform/access/actor.ts'
@@ -7,18 +7,18 @@ import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
 import { HOUR, addMilliseconds } from '../platform/time.ts'
 import { assignStates } from '../states/assign.ts'
-import { claim, upholdClaim } from './claims.ts'
-import { throttleLinks } from './limits.ts'
-import { deliverLink, findLink, LINK_HOLDER } from './links.ts'
+import { addUnverifiedContact, verifyContactByLink } from './contact-verification.ts'
+import { deliverLink, loadValidLink, LINK_ACTOR } from './links.ts'
 import { confirmPassword } from './own-account.ts'
-import { needsActivation, readForm, type RegistrationForm } from './registration-form.ts'
+import { needsActivation, parseRegistrationForm, type RegistrationForm } from './registration-form.ts'
+import { throttleLinkRequest } from './throttle.ts'
 
 /** The addresses are only claims until their links are followed. */
-export async function register(app: App, from: string, form: RegistrationForm): Promise<User> {
+export async function register(app: App, networkAddress: string, form: RegistrationForm): Promise<User> {
   const { registration, links } = app.config.accounts
   if (!registration.open) refuse('registration_closed', 'This community does not take registrations.')
-  const { email, phone, ...fields } = await readForm(app, form)
-  await throttleLinks(app, from)
+  const { email, phone, ...fields } = await parseRegistrationForm(app, form)
+  await throttleLinkRequest(app, networkAddress)
   const hash = await hashPassword(form.password)
 
   return app.change({ ...ANONYMOUS, name: 'registration' }, async (change) => {
@@ -26,8 +26,8 @@ export async function register(app: App, from: string, form: RegistrationForm): 
       ? addMilliseconds(change.now, links.activationHours * HOUR)
       : undefined
     const user = await insertUser(change, fields, { hash, activationDueAt, provideEmail: !email })
-    for (const address of addressesIn({ email, phone })) {
-      const contact = await claim(change, user.id, address)
+    for (const address of toContactAddresses({ email, phone })) {
+      const contact = await addUnverifiedContact(change, user.id, address)
       await deliverLink(change, activationDueAt ? 'activation' : 'verification', user, contact)
     }
     return user
@@ -39,12 +39,12 @@ export async function register(app: App, from: string, form: RegistrationForm): 
  * by its owner would open, in their name, an account whose password the stranger knows.
  */
 export async function activateAccount(app: App, token: string, password: string): Promise<User> {
-  const { userId } = await findLink(app.db, app.now(), 'activation', token)
+  const { userId } = await loadValidLink(app.db, app.now(), 'activation', token)
   await confirmPassword(app, userId, password, 'password')
 
-  return app.change(LINK_HOLDER, async (change) => {
+  return app.change(LINK_ACTOR, async (change) => {
     const { prisma } = change
-    const link = await findLink(change, change.now, 'activation', token)
+    const link = await loadValidLink(change, change.now, 'activation', token)
     // The link to a second address stays good for proving that one.
     await prisma.link.deleteMany({ where: { userId, contactId: link.contactId } })
     if (link.user.activationDueAt) {
@@ -52,7 +52,7 @@ export async function activateAccount(app: App, token: string, password: string)
       change.emit({ type: 'user_activated', userId, data: {} })
       await assignStates(change, [userId])
     }
-    await upholdClaim(change, link)
+    await verifyContactByLink(change, link)
     return prisma.user.findUniqueOrThrow({ where: { id: userId } })
   })
 }

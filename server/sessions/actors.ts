@@ -27,31 +27,31 @@ const TOKENS_OF_ACTIVE_USERS = `
   FROM api_tokens t JOIN users u ON u.id = t.user_id JOIN states s ON s.id = u.state_id
   WHERE t.secret_hash = ANY(${keyList('text')}) AND u.is_active`
 
-const activeUsers: SharedBatchLoader<number, UserRow | undefined> = async (ids, db) =>
+const loadActiveUsers: SharedBatchLoader<number, UserRow | undefined> = async (ids, db) =>
   orderByKeys(ids, await db.prepared.query<UserRow>(ACTIVE_USERS, [ids]), ({ userId }) => userId)
 
-const tokens: SharedBatchLoader<string, TokenRow | undefined> = async (hashes, db) =>
+const loadTokens: SharedBatchLoader<string, TokenRow | undefined> = async (hashes, db) =>
   orderByKeys(
     hashes,
     await db.prepared.query<TokenRow>(TOKENS_OF_ACTIVE_USERS, [hashes]),
     (row) => row.secretHash,
   )
 
-const hasTimeLeft = (app: App, expiresAt: Date | null) => expiresAt !== null && expiresAt > app.now()
+const isInFuture = (app: App, expiresAt: Date | null) => expiresAt !== null && expiresAt > app.now()
 
 /** Undefined if the login has expired, or the user is inactive or has ended all sessions of that generation. */
-export async function actorOfLogin(
+export async function findLoginActor(
   app: App,
   userId: number,
   generation: number,
   credential: Credential,
 ): Promise<Actor | undefined> {
-  if (!hasTimeLeft(app, credential.expiresAt)) return undefined
-  const user = await app.db.load(activeUsers, userId)
+  if (!isInFuture(app, credential.expiresAt)) return undefined
+  const user = await app.db.load(loadActiveUsers, userId)
   return user?.generation === generation ? actorWith(user, credential) : undefined
 }
 
-export const credentialOf = ({ id, backend, expiresAt }: Session): Credential => ({
+export const toSessionCredential = ({ id, backend, expiresAt }: Session): Credential => ({
   kind: 'session',
   id,
   backend,
@@ -59,12 +59,12 @@ export const credentialOf = ({ id, backend, expiresAt }: Session): Credential =>
   isLimited: false,
 })
 
-export const actorOfSession = (app: App, session: Session): Promise<Actor | undefined> =>
-  actorOfLogin(app, rowId(session.userId), session.generation, credentialOf(session))
+export const findSessionActor = (app: App, session: Session): Promise<Actor | undefined> =>
+  findLoginActor(app, rowId(session.userId), session.generation, toSessionCredential(session))
 
-export async function actorOfToken(app: App, secret: string): Promise<Actor | undefined> {
-  const token = await app.db.load(tokens, hashSecret(secret))
-  if (!token || (token.expiresAt && !hasTimeLeft(app, token.expiresAt))) return undefined
+export async function findTokenActor(app: App, secret: string): Promise<Actor | undefined> {
+  const token = await app.db.load(loadTokens, hashSecret(secret))
+  if (!token || (token.expiresAt && !isInFuture(app, token.expiresAt))) return undefined
   const { id, expiresAt, isLimited, scopes } = token
   return actorWith(token, { kind: 'token', id: String(id), expiresAt, isLimited }, scopes)
 }

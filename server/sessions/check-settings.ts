@@ -1,12 +1,12 @@
 import { describeBackends } from '../login/describe.ts'
 import type { App } from '../platform/app.ts'
 import { SetupError } from '../platform/errors.ts'
-import { extractorsOf } from './extractors.ts'
-import { sessionStore } from './stores.ts'
+import { listExtractors } from './extractors.ts'
+import { getSessionStore } from './stores.ts'
 
 /** Stops the start if the settings name a backend, an extractor or a store that no plugin has. */
 export function checkLoginSettings(app: App): void {
-  for (const resolve of [describeBackends, extractorsOf, sessionStore]) resolve(app)
+  for (const resolve of [describeBackends, listExtractors, getSessionStore]) resolve(app)
   const { sessions, publicUrl } = app.config
   if (sessions.sameSite === 'none' && !publicUrl?.startsWith('https:')) {
     throw new SetupError(

@@ -8,32 +8,35 @@ import { contributions } from '../platform/plugins/host.ts'
 import { withTimeout } from '../platform/time.ts'
 import { SESSION_COOKIE } from './lifecycle.ts'
 
-export type Found = Extracted | { readonly cookie: string }
+export type RequestCredentials = Extracted | { readonly cookie: string }
 
-type Extract = (caller: Caller, app: App) => Found | undefined | Promise<Found | undefined>
+type Extractor = (
+  caller: Caller,
+  app: App,
+) => RequestCredentials | undefined | Promise<RequestCredentials | undefined>
 
-const bearer: Extract = ({ authorization = '' }) => {
+const bearer: Extractor = ({ authorization = '' }) => {
   const token = /^Bearer +(.*)$/is.exec(authorization)?.[1]
   return token === undefined ? undefined : { token: token.trim() }
 }
 
-const basic: Extract = ({ authorization = '' }) => {
+const basic: Extractor = ({ authorization = '' }) => {
   const encoded = /^Basic +(.*)$/is.exec(authorization)?.[1]
   if (encoded === undefined) return undefined
   const [identifier, ...password] = Buffer.from(encoded, 'base64').toString().split(':')
   return { credentials: { identifier, password: password.join(':') } }
 }
 
-const cookie: Extract = (caller, { config }) => {
+const cookie: Extractor = (caller, { config }) => {
   const value = readCookie(config, caller, SESSION_COOKIE)
   return value ? { cookie: value } : undefined
 }
 
 /** The extractors that are turned on, in their order. */
-export function extractorsOf(app: App): Extract[] {
-  const added = contributions(app.plugins, ({ extractors }) => extractors)
+export function listExtractors(app: App): Extractor[] {
+  const fromPlugins = contributions(app.plugins, ({ extractors }) => extractors)
   const all = new Map(Object.entries({ bearer, basic, cookie }))
-  for (const { id, pluginId, definition, context } of added.values()) {
+  for (const { id, pluginId, definition, context } of fromPlugins.values()) {
     all.set(id, (caller) =>
       withTimeout(app.config.login.timeoutMs, (signal) =>
         definition.extract(requestOf(caller), { ...context, signal }),
@@ -44,7 +47,7 @@ export function extractorsOf(app: App): Extract[] {
       }),
     )
   }
-  return (app.config.extractors ?? ['bearer', ...added.keys(), 'cookie']).map((id) => {
+  return (app.config.extractors ?? ['bearer', ...fromPlugins.keys(), 'cookie']).map((id) => {
     const extract = all.get(id)
     if (extract) return extract
     throw new SetupError(
@@ -54,11 +57,11 @@ export function extractorsOf(app: App): Extract[] {
 }
 
 /** The first credentials that an extractor finds in a request. */
-export async function extractCredentials(app: App, caller: Caller): Promise<Found | undefined> {
+export async function extractCredentials(app: App, caller: Caller): Promise<RequestCredentials | undefined> {
   // A browser sends cookies, Basic credentials and certificates for any page. Only a token is the page's own.
-  for (const extract of extractorsOf(app).filter((each) => !caller.isForeign || each === bearer)) {
-    const found = await extract(caller, app)
-    if (found) return found
+  for (const extract of listExtractors(app).filter((each) => !caller.isForeign || each === bearer)) {
+    const extracted = await extract(caller, app)
+    if (extracted) return extracted
   }
   return undefined
 }

@@ -1,5 +1,5 @@
 import type { Session } from '@muster-auth/sdk'
-import { loginEntrySql, recordFailedLogin } from '../audit-log/logins.ts'
+import { buildLoginEntrySql, recordFailedLogin } from '../audit-log/logins.ts'
 import {
   actorWith,
   HOLDINGS_COLUMNS,
@@ -14,22 +14,22 @@ import { clearingHeader, cookieHeader, cookieSetter, readCookie } from '../platf
 import { hashSecret, randomSecret } from '../platform/secrets.ts'
 import { DAY, addMilliseconds } from '../platform/time.ts'
 import { rowId } from '../platform/validation.ts'
-import { actorOfSession, credentialOf } from './actors.ts'
-import { sessionStore } from './stores.ts'
+import { findSessionActor, toSessionCredential } from './actors.ts'
+import { getSessionStore } from './stores.ts'
 
 export const SESSION_COOKIE = 'session'
 
 const LONGEST_USER_AGENT = 256
 
-export async function callersSession(app: App, caller: Caller): Promise<Session | undefined> {
+export async function findCallerSession(app: App, caller: Caller): Promise<Session | undefined> {
   const cookie = caller.isForeign ? undefined : readCookie(app.config, caller, SESSION_COOKIE)
-  const session = cookie ? await sessionStore(app).find(cookie) : undefined
-  return session && (await actorOfSession(app, session)) && session
+  const session = cookie ? await getSessionStore(app).find(cookie) : undefined
+  return session && (await findSessionActor(app, session)) && session
 }
 
 /** The event comes second, because it makes open subscriptions ask the store. */
 export async function endSession(app: App, actor: Actor, session: Session): Promise<void> {
-  await sessionStore(app).delete(session)
+  await getSessionStore(app).delete(session)
   await app.change(actor, async (change) =>
     change.emit({ type: 'logged_out', userId: rowId(session.userId), data: {} }),
   )
@@ -43,7 +43,7 @@ const OPEN_SESSION = `
   ), saved AS (
     INSERT INTO sessions (id, user_id, backend, generation, address, user_agent, created_at, expires_at)
     SELECT $4, id, $5, session_generation, $6, $7, $3, $8 FROM u WHERE $9
-  ), recorded AS (${loginEntrySql({ now: '$3', backendId: '$5', address: '$6', when: '$10' })})
+  ), recorded AS (${buildLoginEntrySql({ now: '$3', backendId: '$5', address: '$6', when: '$10' })})
   SELECT ${HOLDINGS_COLUMNS}, session_generation AS generation FROM u JOIN states s ON s.id = u.state_id`
 
 interface Opening {
@@ -57,7 +57,7 @@ async function openSession(context: Context, userId: number, opening: Opening): 
   const { backend, generation, isLogin } = opening
   const { address } = caller
   const setCookie = cookieSetter(caller)
-  const store = sessionStore(app)
+  const store = getSessionStore(app)
   const secret = randomSecret()
   const id = hashSecret(secret)
   const lifetime = app.config.sessions.lifetimeDays * DAY
@@ -100,7 +100,7 @@ async function openSession(context: Context, userId: number, opening: Opening): 
     address,
     userAgent,
   }
-  await endCallersSession(context)
+  await endCallerSession(context)
   setCookie(
     cookieHeader(
       app.config,
@@ -112,8 +112,8 @@ async function openSession(context: Context, userId: number, opening: Opening): 
   )
   setActor(
     context,
-    actorWith(current, credentialOf(session)),
-    async () => (await actorOfSession(app, session)) ?? ANONYMOUS,
+    actorWith(current, toSessionCredential(session)),
+    async () => (await findSessionActor(app, session)) ?? ANONYMOUS,
   )
   return createdAt
 }
@@ -145,12 +145,12 @@ export async function renewSession(
 }
 
 export async function logOut(context: Context): Promise<void> {
-  await endCallersSession(context)
+  await endCallerSession(context)
   context.caller.setCookie?.(clearingHeader(context.app.config, context.caller, SESSION_COOKIE))
   setActor(context, ANONYMOUS, async () => ANONYMOUS)
 }
 
-async function endCallersSession({ app, caller, actor }: Context): Promise<void> {
-  const session = await callersSession(app, caller)
+async function endCallerSession({ app, caller, actor }: Context): Promise<void> {
+  const session = await findCallerSession(app, caller)
   if (session) await endSession(app, actor, session)
 }

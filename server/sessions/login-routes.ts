@@ -1,7 +1,7 @@
 import { attemptLogin } from '../login/attempt.ts'
-import { askBackend, pluginBackends, type Backend } from '../login/chain.ts'
+import { fetchIdentity, pluginBackends, type Backend } from '../login/chain.ts'
 import { completeLogin, invalidCredentials, requestOf } from '../login/login.ts'
-import { beginRedirect, callbackPath, loginPath } from '../login/redirect.ts'
+import { beginRedirect, getCallbackPath, getLoginPath } from '../login/redirect.ts'
 import type { App } from '../platform/app.ts'
 import type { Context } from '../platform/graphql/context.ts'
 import { flowCallback, type FlowResult } from '../platform/http/flows.ts'
@@ -19,7 +19,7 @@ async function complete(
     app,
     { identifier: undefined, backendId: backend.id, request },
     async () => {
-      const answer = await askBackend(app, backend, request, (own) =>
+      const answer = await fetchIdentity(app, backend, request, (own) =>
         backend.definition.redirect?.complete(parameters, flow, own),
       )
       return completeLogin(app, backend, request, answer ?? invalidCredentials(), userId ?? undefined)
@@ -33,8 +33,8 @@ export const backendRoutes = (app: App): RedirectRoute[] =>
     .filter(({ definition }) => definition.redirect)
     .flatMap((backend): RedirectRoute[] => [
       {
-        path: loginPath(backend),
+        path: getLoginPath(backend),
         handle: (context, parameters) => beginRedirect(context, backend, { next: parameters.get('next') }),
       },
-      flowCallback(callbackPath(backend), (context, arrival) => complete(context, backend, arrival)),
+      flowCallback(getCallbackPath(backend), (context, arrival) => complete(context, backend, arrival)),
     ])

@@ -6,29 +6,29 @@ import { can } from '../platform/access/actor.ts'
 import type { Change } from '../platform/change.ts'
 import { notFound } from '../platform/errors.ts'
 import type { Context } from '../platform/graphql/context.ts'
-import { callersSession, endSession, logOut, renewSession } from './lifecycle.ts'
-import { sessionStore } from './stores.ts'
+import { findCallerSession, endSession, logOut, renewSession } from './lifecycle.ts'
+import { getSessionStore } from './stores.ts'
 
 /** A user's live sessions, newest first. Of sealed cookies, only the one in this request is known. */
 export async function listSessions({ app, caller }: Context, userId: number): Promise<Session[]> {
-  const [user, stored, own] = await Promise.all([
+  const [user, stored, current] = await Promise.all([
     app.db.prisma.user.findUnique({ where: { id: userId } }),
-    sessionStore(app).list(userId),
-    callersSession(app, caller),
+    getSessionStore(app).list(userId),
+    findCallerSession(app, caller),
   ])
-  return uniqBy([...stored, ...(own?.userId === String(userId) ? [own] : [])], ({ id }) => id)
+  return uniqBy([...stored, ...(current?.userId === String(userId) ? [current] : [])], ({ id }) => id)
     .filter(({ generation, expiresAt }) => generation === user?.sessionGeneration && expiresAt > app.now())
     .toSorted((one, other) => other.createdAt.getTime() - one.createdAt.getTime())
 }
 
-async function assertMayEnd(change: Change, userId: number): Promise<void> {
+async function assertCanEndSessions(change: Change, userId: number): Promise<void> {
   if (change.actor.userId !== userId && !can(change.actor, 'users.manage')) notFound('user', 'userId')
   await assertOutranks(change, userId)
 }
 
 export async function revokeSession(context: Context, userId: number, id: string): Promise<string> {
   const { app, actor } = context
-  await app.change(actor, (change) => assertMayEnd(change, userId))
+  await app.change(actor, (change) => assertCanEndSessions(change, userId))
   const session = (await listSessions(context, userId)).find((each) => each.id === id) ?? notFound('session')
   await (actor.credential?.id === id ? logOut(context) : endSession(app, actor, session))
   return id
@@ -38,7 +38,7 @@ export async function revokeSession(context: Context, userId: number, id: string
 export async function revokeAllSessions(context: Context, userId: number): Promise<void> {
   const { app, actor, caller } = context
   await app.change(actor, async (change) => {
-    await assertMayEnd(change, userId)
+    await assertCanEndSessions(change, userId)
     await endSessions(change, userId)
   })
   const { kind, backend } = actor.credential ?? {}

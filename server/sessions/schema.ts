@@ -100,22 +100,22 @@ export function sessionSchema(builder: Builder): void {
     }),
   )
 
-  const whose = { description: 'By default the caller. Another needs `users.manage`.' }
-  const userIdIn = ({ userId }: { userId?: string | null }, { actor }: Context) =>
+  const userIdOptions = { description: 'By default the caller. Another needs `users.manage`.' }
+  const getTargetUserId = ({ userId }: { userId?: string | null }, { actor }: Context) =>
     rowId(userId ?? String(actor.userId))
 
   mutation(builder, 'revokeSession', {
     description: 'Ends one session.',
     authScopes: LOGGED_IN,
-    input: (t) => ({ id: t.id({ required: true }), userId: t.id(whose) }),
+    input: (t) => ({ id: t.id({ required: true }), userId: t.id(userIdOptions) }),
     returns: ['deletedId', 'ID'],
-    run: (input, context) => revokeSession(context, userIdIn(input, context), input.id),
+    run: (input, context) => revokeSession(context, getTargetUserId(input, context), input.id),
   })
 
   mutation(builder, 'revokeAllSessions', {
     description: "Ends all of a user's sessions. The caller's own is replaced, so that they stay logged in.",
     authScopes: LOGGED_IN,
-    input: (t) => ({ userId: t.id(whose) }),
-    run: (input, context) => revokeAllSessions(context, userIdIn(input, context)),
+    input: (t) => ({ userId: t.id(userIdOptions) }),
+    run: (input, context) => revokeAllSessions(context, getTargetUserId(input, context)),
   })
 }

@@ -20,35 +20,35 @@ export interface SessionStore {
   delete(session: Session): Promise<void>
 }
 
-const fromRow = (row: SessionRow): Session => ({ ...row, userId: String(row.userId) })
+const toSession = (row: SessionRow): Session => ({ ...row, userId: String(row.userId) })
 
-const sessionsById: SharedBatchLoader<string, Session | undefined> = async (ids, db) => {
+const loadSessions: SharedBatchLoader<string, Session | undefined> = async (ids, db) => {
   const rows = await db.prepared.query<SessionRow>(
     `SELECT id, user_id AS "userId", backend, generation, address, user_agent AS "userAgent",
        created_at AS "createdAt", expires_at AS "expiresAt"
      FROM sessions WHERE id = ANY(${keyList('text')})`,
     [ids],
   )
-  return orderByKeys(ids, rows.map(fromRow), ({ id }) => id)
+  return orderByKeys(ids, rows.map(toSession), ({ id }) => id)
 }
 
-const databaseStore = (app: App): SessionStore => ({
-  find: (cookie) => app.db.load(sessionsById, hashSecret(cookie)),
-  list: async (userId) => (await app.db.prisma.session.findMany({ where: { userId } })).map(fromRow),
+const createDatabaseStore = (app: App): SessionStore => ({
+  find: (cookie) => app.db.load(loadSessions, hashSecret(cookie)),
+  list: async (userId) => (await app.db.prisma.session.findMany({ where: { userId } })).map(toSession),
   async delete({ id }) {
     await app.db.prisma.session.deleteMany({ where: { id } })
   },
 })
 
-type Sealed = Omit<Session, 'createdAt' | 'expiresAt'> & { createdAt: string; expiresAt: string }
+type SerializedSession = Omit<Session, 'createdAt' | 'expiresAt'> & { createdAt: string; expiresAt: string }
 
 /** The cookie is the session. A copy of it outlives a logout, so the server remembers those that it has ended. */
-const cookieStore = ({ db, vault }: App): SessionStore => ({
+const createCookieStore = ({ db, vault }: App): SessionStore => ({
   save: async (session) => vault.seal('session', JSON.stringify(session)),
   async find(cookie) {
-    const opened = vault.open('session', cookie)
-    if (!opened) return undefined
-    const { createdAt, expiresAt, ...session }: Sealed = JSON.parse(opened)
+    const decrypted = vault.open('session', cookie)
+    if (!decrypted) return undefined
+    const { createdAt, expiresAt, ...session }: SerializedSession = JSON.parse(decrypted)
     if (await db.prisma.revokedSession.findUnique({ where: { id: session.id } })) return undefined
     return { ...session, createdAt: new Date(createdAt), expiresAt: new Date(expiresAt) }
   },
@@ -58,7 +58,7 @@ const cookieStore = ({ db, vault }: App): SessionStore => ({
   },
 })
 
-function pluginStore(app: App, name: string): SessionStore {
+function createPluginStore(app: App, name: string): SessionStore {
   const stores = contributions(app.plugins, ({ sessionStores }) => sessionStores)
   const chosen = stores.get(name)
   if (!chosen) {
@@ -66,21 +66,21 @@ function pluginStore(app: App, name: string): SessionStore {
     throw new SetupError(`sessions.store: There is no store "${name}". There are: ${known}.`)
   }
   const store = chosen.definition
-  const timed = <Result>(call: (context: PluginContext) => Result | Promise<Result>) =>
+  const callWithTimeout = <Result>(call: (context: PluginContext) => Result | Promise<Result>) =>
     withTimeout(app.config.login.timeoutMs, (signal) => call({ ...chosen.context, signal }))
   return {
-    save: (session, secret) => timed((context) => store.save(session, context)).then(() => secret),
-    find: (cookie) => timed((context) => store.get(hashSecret(cookie), context)),
-    list: (userId) => timed((context) => store.list(String(userId), context)),
-    delete: ({ id }) => timed((context) => store.delete(id, context)),
+    save: (session, secret) => callWithTimeout((context) => store.save(session, context)).then(() => secret),
+    find: (cookie) => callWithTimeout((context) => store.get(hashSecret(cookie), context)),
+    list: (userId) => callWithTimeout((context) => store.list(String(userId), context)),
+    delete: ({ id }) => callWithTimeout((context) => store.delete(id, context)),
   }
 }
 
 /** The store that the settings choose. */
-export function sessionStore(app: App): SessionStore {
+export function getSessionStore(app: App): SessionStore {
   const { store } = app.config.sessions
-  if (store === 'database') return databaseStore(app)
-  return store === 'cookie' ? cookieStore(app) : pluginStore(app, store)
+  if (store === 'database') return createDatabaseStore(app)
+  return store === 'cookie' ? createCookieStore(app) : createPluginStore(app, store)
 }
 
 export const purgeSessions = ({ db, now }: App): Job => ({

@@ -5,7 +5,7 @@ import { mutation } from '../platform/graphql/mutation.ts'
 import { rowId } from '../platform/validation.ts'
 import { createToken, revokeToken, type IssuedToken } from './tokens.ts'
 
-const SCOPES =
+const SCOPES_DESCRIPTION =
   'Permissions, `account.read` or `groups.lead`. The token can do what both these and its user allow. Null for no limit.'
 
 export function tokenSchema(builder: Builder): void {
@@ -17,7 +17,7 @@ export function tokenSchema(builder: Builder): void {
       name: t.exposeString('name', { description: 'What it is for.' }),
       scopes: t.stringList({
         nullable: true,
-        description: SCOPES,
+        description: SCOPES_DESCRIPTION,
         resolve: ({ isLimited, scopes }) => (isLimited ? scopes : null),
       }),
       createdAt: t.expose('createdAt', { type: 'DateTime' }),
@@ -47,7 +47,7 @@ export function tokenSchema(builder: Builder): void {
     authScopes: ACCOUNT_HOLDER,
     input: (t) => ({
       name: t.string({ required: true, description: 'What it is for.' }),
-      scopes: t.stringList({ description: SCOPES }),
+      scopes: t.stringList({ description: SCOPES_DESCRIPTION }),
       expiresAt: t.field({ type: 'DateTime', description: 'Null for never.' }),
     }),
     returns: ['issued', IssuedApiToken],

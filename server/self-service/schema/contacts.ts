@@ -5,13 +5,13 @@ import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
 import { rowId } from '../../platform/validation.ts'
 import {
   addContact,
-  isPrimary,
+  isPrimaryContact,
   removeContact,
   resendVerification,
   setPrimaryContact,
   verifyContact,
 } from '../contacts.ts'
-import { linkToken } from './passwords.ts'
+import { linkTokenField } from './passwords.ts'
 
 const contactId = (t: InputBuilder) => ({ id: t.id({ required: true }) })
 
@@ -31,7 +31,7 @@ export function contactSchema(builder: Builder): void {
       }),
       isPrimary: t.boolean({
         select: { user: { select: { email: true, phone: true } } },
-        resolve: (contact) => isPrimary(contact, contact.user),
+        resolve: (contact) => isPrimaryContact(contact, contact.user),
       }),
       createdAt: t.expose('createdAt', { type: 'DateTime' }),
     }),
@@ -57,7 +57,7 @@ export function contactSchema(builder: Builder): void {
     input: (t) => ({ email: t.string({ required: true }), currentPassword: currentPassword(t) }),
     returns: ['contact', Contact],
     run: (input, { app, actor, caller }) =>
-      addContact(app, actor, caller.address, { ...input, kind: 'email', typed: input.email }),
+      addContact(app, actor, caller.address, { ...input, kind: 'email', address: input.email }),
   })
 
   mutation(builder, 'addPhone', {
@@ -68,7 +68,7 @@ export function contactSchema(builder: Builder): void {
     input: (t) => ({ phone: t.string({ required: true }), currentPassword: currentPassword(t) }),
     returns: ['contact', Contact],
     run: (input, { app, actor, caller }) =>
-      addContact(app, actor, caller.address, { ...input, kind: 'phone', typed: input.phone }),
+      addContact(app, actor, caller.address, { ...input, kind: 'phone', address: input.phone }),
   })
 
   mutation(builder, 'resendVerification', {
@@ -86,7 +86,7 @@ export function contactSchema(builder: Builder): void {
     authScopes: ANYONE,
     isAttempt: true,
     input: (t) => ({
-      token: linkToken(t),
+      token: linkTokenField(t),
       password: t.string({
         description: 'Required unless the caller is logged in as the user who asked for the link.',
       }),

@@ -9,7 +9,7 @@ import { requestLink } from '../link-requests.ts'
 import type { IssuedLink } from '../links.ts'
 import { changePassword, createResetLink, resetPassword, validatePassword } from '../passwords.ts'
 
-export const linkToken = (t: InputBuilder) => t.string({ required: true, description: 'From the link.' })
+export const linkTokenField = (t: InputBuilder) => t.string({ required: true, description: 'From the link.' })
 
 export const newPasswordFields = (t: InputBuilder) => ({
   password: t.string({ required: true, description: 'The new password.' }),
@@ -71,7 +71,7 @@ export function passwordSchema(builder: Builder): void {
     description: "Sets a password by a reset link, and ends the user's other sessions. It logs nobody in.",
     authScopes: ANYONE,
     isAttempt: true,
-    input: (t) => ({ token: linkToken(t), ...newPasswordFields(t) }),
+    input: (t) => ({ token: linkTokenField(t), ...newPasswordFields(t) }),
     run: async (input, context) => stayLoggedIn(context, await resetPassword(context.app, input)),
   })
 

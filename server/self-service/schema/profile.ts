@@ -1,5 +1,5 @@
 import type { UserTypeDefinition } from '@muster-auth/sdk'
-import { nameOf, openUserTypes, userTypes } from '../../accounts/user-types.ts'
+import { formatUserName, listOpenUserTypes, getUserTypes } from '../../accounts/user-types.ts'
 import { seesPrivateData } from '../../permissions/visibility.ts'
 import { ACCOUNT_HOLDER, ANYONE, FOLLOWS_PARENT, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
@@ -46,12 +46,12 @@ export function profileSchema(builder: Builder): void {
       displayName: t.string({
         description: "As the user's type gives it. By default, the username.",
         authScopes: LOGGED_IN,
-        resolve: (user, _args, { app }) => nameOf(app, user, 'displayName'),
+        resolve: (user, _args, { app }) => formatUserName(app, user, 'displayName'),
       }),
       realName: t.string({
         description: "As the user's type gives it. By default, the first and last name.",
         authScopes,
-        resolve: (user, _args, { app }) => nameOf(app, user, 'realName'),
+        resolve: (user, _args, { app }) => formatUserName(app, user, 'realName'),
       }),
     }
   })
@@ -95,7 +95,7 @@ export function userTypeSchema(builder: Builder): void {
       }),
       isOpen: t.boolean({
         description: 'Whether people may register as this type, and edit its fields themselves.',
-        resolve: ({ id }, _args, { app }) => openUserTypes(app).includes(id),
+        resolve: ({ id }, _args, { app }) => listOpenUserTypes(app).includes(id),
       }),
     }),
   })
@@ -106,8 +106,8 @@ export function userTypeSchema(builder: Builder): void {
       description: 'The types that are turned on. An anonymous caller sees only the open ones.',
       authScopes: ANYONE,
       resolve: (_root, _args, { app, actor }) =>
-        Array.from(userTypes(app), ([id, type]) => ({ ...type, id })).filter(
-          ({ id }) => actor.userId !== null || openUserTypes(app).includes(id),
+        Array.from(getUserTypes(app), ([id, type]) => ({ ...type, id })).filter(
+          ({ id }) => actor.userId !== null || listOpenUserTypes(app).includes(id),
         ),
     }),
   )

@@ -4,10 +4,10 @@ import { ANYONE, FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { mutation } from '../../platform/graphql/mutation.ts'
 import { requestLink } from '../link-requests.ts'
-import { reachableKinds } from '../links.ts'
+import { listDeliverableKinds } from '../links.ts'
 import { needsActivation } from '../registration-form.ts'
 import { activateAccount, register } from '../registration.ts'
-import { linkToken, newPasswordFields } from './passwords.ts'
+import { linkTokenField, newPasswordFields } from './passwords.ts'
 
 export function registrationSchema(builder: Builder): void {
   const Registration = builder.objectRef<User>('Registration').implement({
@@ -48,7 +48,7 @@ export function registrationSchema(builder: Builder): void {
     authScopes: ANYONE,
     isAttempt: true,
     input: (t) => ({
-      token: linkToken(t),
+      token: linkTokenField(t),
       password: t.string({ required: true, description: 'The one that was chosen at registration.' }),
     }),
     returns: ['registration', Registration],
@@ -87,7 +87,7 @@ export function accountOptionsSchema(builder: Builder): void {
       }),
       sendsLinksTo: t.stringList({
         description: 'Those of `email` and `phone` that can be verified.',
-        resolve: (app) => reachableKinds(app, 'verification'),
+        resolve: (app) => listDeliverableKinds(app, 'verification'),
       }),
       minPasswordLength: t.int({ resolve: ({ config }) => config.accounts.minPasswordLength }),
     }),

@@ -1,0 +1,55 @@
+import { toContactKey, type ContactAddress } from '../accounts/addresses.ts'
+import { assertAddressAvailable, saveVerifiedContact } from '../accounts/ownership.ts'
+import { isPlaceholderEmail } from '../accounts/placeholders.ts'
+import { saveVerifiedEmail, setPrimaryEmails } from '../accounts/primary-email.ts'
+import { setPrimaryPhone } from '../accounts/primary-phone.ts'
+import type { Change } from '../platform/change.ts'
+import type { Contact, Link, User } from '../platform/database/generated/client.ts'
+import { refuse } from '../platform/errors.ts'
+
+const MAX_CONTACTS = 20
+
+/** Puts an address on a user's list, unverified. Any number of users may claim the same one. */
+export async function addUnverifiedContact(
+  change: Change,
+  userId: number,
+  contactAddress: ContactAddress,
+): Promise<Contact> {
+  const { contact } = change.prisma
+  const { kind, address } = contactAddress
+  if (isPlaceholderEmail(change.app, address)) {
+    refuse('placeholder_email', 'That address is a placeholder, and gets no mail.', kind)
+  }
+  await assertAddressAvailable(change, contactAddress, userId)
+  const key = { ...toContactKey(contactAddress), userId }
+  const existing = await contact.findUnique({ where: { userId_kind_addressKey: key } })
+  if (existing) return existing
+  if ((await contact.count({ where: { userId } })) >= MAX_CONTACTS) {
+    refuse('too_many_contacts', `An account has at most ${MAX_CONTACTS} addresses and numbers.`, kind)
+  }
+  return contact.create({ data: { ...key, address, createdAt: change.now } })
+}
+
+/** Upholds the claim that a link proves. The address becomes primary if the user has no real one of its kind. */
+export async function verifyContactByLink(
+  change: Change,
+  { user, contactId }: Link & { user: User },
+): Promise<void> {
+  const contact = await change.prisma.contact.findUniqueOrThrow({ where: { id: contactId ?? -1 } })
+  const { id: userId, email, phone } = user
+  if (contact.kind === 'email') await saveVerifiedEmail(change, userId, contact.address)
+  else await saveVerifiedContact(change, userId, contact)
+  emitContactsChanged(change, userId)
+
+  const isFirst = contact.kind === 'email' ? !email || isPlaceholderEmail(change.app, email) : !phone
+  if (isFirst) await makeContactPrimary(change, contact)
+}
+
+export async function makeContactPrimary(change: Change, { userId, kind, address }: Contact): Promise<void> {
+  if (kind === 'email') await setPrimaryEmails(change, [{ userId, email: address }])
+  else await setPrimaryPhone(change, userId, address)
+}
+
+export function emitContactsChanged(change: Change, userId: number): void {
+  change.emit({ type: 'user_updated', userId, data: { fields: ['contacts'] } })
+}
