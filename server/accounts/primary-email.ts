@@ -32,20 +32,20 @@ export async function setPrimaryEmails(
     userId,
     email,
     ifStill,
-    always: ifStill === undefined,
+    isUnconditional: ifStill === undefined,
   }))
   const changed = await change.query<EmailChange>(
-    `WITH moved AS (
+    `WITH changed AS (
        UPDATE users SET email = wanted.email
-       FROM json_to_recordset($1) AS wanted("userId" int, email text, "ifStill" text, always boolean)
+       FROM json_to_recordset($1) AS wanted("userId" int, email text, "ifStill" text, "isUnconditional" boolean)
        JOIN users before ON before.id = "userId"
        WHERE users.id = "userId" AND before.email IS DISTINCT FROM wanted.email
-         AND (always OR before.email IS NOT DISTINCT FROM "ifStill")
+         AND ("isUnconditional" OR before.email IS NOT DISTINCT FROM "ifStill")
        RETURNING "userId", before.email AS "oldEmail", wanted.email AS "newEmail"
      ), recorded AS (
-       INSERT INTO email_changes (user_id, old_email, new_email, actor_name, created_at) SELECT *, $2, $3 FROM moved
+       INSERT INTO email_changes (user_id, old_email, new_email, actor_name, created_at) SELECT *, $2, $3 FROM changed
      )
-     SELECT * FROM moved ORDER BY "userId"`,
+     SELECT * FROM changed ORDER BY "userId"`,
     [JSON.stringify(rows), change.actor.name, change.now],
   )
   if (changed.length === 0) return changed

@@ -1,8 +1,7 @@
 import { OPERATOR } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import { nameKey } from '../platform/validation.ts'
-import { errorToActionResult } from './entries.ts'
-import { record } from './record.ts'
+import { withAuditEntry } from './entries.ts'
 import { findAuditTargets, type AuditTarget } from './targets.ts'
 
 export interface CommandLine {
@@ -20,8 +19,9 @@ async function findCommandTargets({ db }: App, { input: { username } }: CommandL
 
 export async function recordCommand(app: App, line: CommandLine, work: () => Promise<void>): Promise<void> {
   const targets = await findCommandTargets(app, line)
-  return record(app, { action: `muster ${line.name}`, actor: OPERATOR, input: line.input, targets }, work, {
-    returned: async () => ({ outcome: 'succeeded', targets: await findCommandTargets(app, line) }),
-    threw: errorToActionResult,
-  })
+  const action = { action: `muster ${line.name}`, actor: OPERATOR, input: line.input, targets }
+  return withAuditEntry(app, action, work, async () => ({
+    outcome: 'succeeded',
+    newTargets: await findCommandTargets(app, line),
+  }))
 }

@@ -1,15 +1,19 @@
+// Writes entries to the audit log.
+import { unionBy } from 'es-toolkit'
 import { GraphQLError } from 'graphql'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { AuditLogOutcome } from '../platform/database/generated/client.ts'
 import { toStorableJson } from '../platform/database/json.ts'
 import { refusalCode } from '../platform/errors.ts'
+import { hourly, tryThrottle } from '../platform/limits/throttle.ts'
+import { addressToNetwork } from '../platform/network.ts'
 import { hashSecret } from '../platform/secrets.ts'
 import { HOUR } from '../platform/time.ts'
 import type { AuditTarget } from './targets.ts'
 
 /** Who tries what. */
-export interface AuditedAction {
+interface AuditedAction {
   readonly action: string
   readonly actor: Actor
   /** Absent at the command line. */
@@ -24,9 +28,14 @@ export interface AuditedAction {
 export interface ActionResult {
   readonly outcome: AuditLogOutcome
   readonly code?: string
+  /** Targets that are known only after the action, such as a row that the action created. */
+  readonly newTargets?: readonly AuditTarget[]
 }
 
-export type NewAuditEntry = AuditedAction & ActionResult
+type NewAuditEntry = AuditedAction & Pick<ActionResult, 'outcome' | 'code'>
+
+const MAX_THROTTLED_INPUT_LENGTH = 2000
+const MAX_THROTTLED_TARGETS = 10
 
 const DENIAL_CODES = new Set(['unauthenticated', 'forbidden', 'beyond_authority'])
 
@@ -40,19 +49,97 @@ export function errorToActionResult(error: unknown): ActionResult {
   return typeof code === 'string' ? codeToActionResult(code) : { outcome: 'failed', code: 'internal_error' }
 }
 
-/** Equal for equal traits within one hour of the clock. */
-export const buildRepeatKey = (now: Date, traits: unknown[]): string =>
-  hashSecret(JSON.stringify([Math.floor(now.getTime() / HOUR), ...traits]))
+/**
+ * Runs an action and records it. The entry is committed before the action begins, because an action may consist of
+ * several transactions, or call another system. If the entry cannot be written, the action does not run. If the
+ * process dies, the entry stays unfinished.
+ */
+export async function withAuditEntry<Value>(
+  app: App,
+  action: AuditedAction,
+  work: () => Promise<Value>,
+  toResult: (value: Value) => Promise<ActionResult>,
+): Promise<Value> {
+  const id = await insertEntry(app, { ...action, outcome: 'unfinished' })
 
-export const getTokenId = ({ credential }: Actor): string | undefined =>
+  async function finishEntry({ outcome, code, newTargets = [] }: ActionResult): Promise<void> {
+    const targets = unionBy(action.targets, newTargets, (target) => `${target.type} ${target.id}`)
+    const isRemote = action.address !== undefined
+    if (isRemote && (outcome !== 'succeeded' || action.actor.userId === null)) {
+      await insertThrottledEntry(app, { ...action, outcome, code, targets })
+      await app.db.prepared.query('DELETE FROM audit_log WHERE id = $1', [id])
+    } else {
+      await app.db.prepared.query(
+        'UPDATE audit_log SET outcome = $2, code = $3, targets = $4 WHERE id = $1',
+        [id, outcome, code, toStorableJson(targets)],
+      )
+    }
+  }
+
+  // The action has already run, so its caller must get the result even if the entry cannot be finished.
+  const logUnfinished = (error: unknown) =>
+    app.log.error({ err: error, entry: id }, 'An entry of the audit log stays unfinished')
+
+  try {
+    const value = await work()
+    await toResult(value).then(finishEntry).catch(logUnfinished)
+    return value
+  } catch (error) {
+    await finishEntry(errorToActionResult(error)).catch(logUnfinished)
+    throw error
+  }
+}
+
+/**
+ * Records an attempt that anybody could repeat without end, so that such attempts cannot flood the log. Every attempt
+ * is still counted. An exact repeat increments the earlier entry. Past the hourly limit of a user or network, the
+ * targets and the input are left out. Past the limit of all anonymous callers together, the address is left out too.
+ */
+export async function insertThrottledEntry(app: App, entry: NewAuditEntry): Promise<void> {
+  const { action, actor, outcome, code, address = '', targets, input } = entry
+  const { hourlyPerSource, hourlyAnonymous } = app.config.auditLog
+  const isAnonymous = actor.userId === null
+  const source = isAnonymous ? `network ${addressToNetwork(address)}` : `user ${actor.userId}`
+  const minimalEntry = { action, actor, outcome, code, targets: [] }
+  const buildKey = (...parts: unknown[]) => buildRepeatKey(app.now(), [action, outcome, code, ...parts])
+  const tryLimit = (key: string, attempts: number) => tryThrottle(app, hourly(`audit log ${key}`, attempts))
+
+  async function insertOrMinimize(preferred: NewAuditEntry, repeatKey: string): Promise<void> {
+    const isWithinLimit = !isAnonymous || (await tryLimit('anonymous', hourlyAnonymous))
+    await (isWithinLimit
+      ? insertEntry(app, preferred, repeatKey)
+      : insertEntry(app, minimalEntry, buildKey()))
+  }
+
+  const exactKey = buildKey(source, address, getTokenId(actor), entry.backendId, targets, input)
+  if (await tryIncrementEntry(app, exactKey)) return
+  if (await tryLimit(source, hourlyPerSource)) {
+    const isSmall = JSON.stringify(input ?? null).length <= MAX_THROTTLED_INPUT_LENGTH
+    const truncated = { targets: targets.slice(0, MAX_THROTTLED_TARGETS), input: isSmall ? input : undefined }
+    return insertOrMinimize({ ...entry, ...truncated }, exactKey)
+  }
+  if (await tryIncrementEntry(app, buildKey(source))) return
+  await insertOrMinimize({ ...minimalEntry, address }, buildKey(source))
+}
+
+/** Returns false if no entry has this key. */
+async function tryIncrementEntry({ db }: App, repeatKey: string): Promise<boolean> {
+  const updated = await db.prepared.query(
+    'UPDATE audit_log SET count = count + 1 WHERE repeat_key = $1 RETURNING id',
+    [repeatKey],
+  )
+  return updated.length > 0
+}
+
+/** Equal for equal parts within one hour of the clock. */
+export const buildRepeatKey = (now: Date, parts: unknown[]): string =>
+  hashSecret(JSON.stringify([Math.floor(now.getTime() / HOUR), ...parts]))
+
+const getTokenId = ({ credential }: Actor): string | undefined =>
   credential?.kind === 'token' ? credential.id : undefined
 
 /** Returns the entry's id. If one with this `repeatKey` exists, that is counted up instead. */
-export async function insertEntry(
-  app: App,
-  entry: NewAuditEntry,
-  repeatKey?: string,
-): Promise<string | undefined> {
+async function insertEntry(app: App, entry: NewAuditEntry, repeatKey?: string): Promise<string | undefined> {
   const { actor, input } = entry
   const [added] = await app.db.prepared.tuples<[id: string]>(
     `INSERT INTO audit_log AS old (created_at, action, outcome, code, actor_id, actor_name, token_id, token_name,

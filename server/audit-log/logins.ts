@@ -1,17 +1,19 @@
 import { ANONYMOUS } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
-import { errorToActionResult } from './entries.ts'
-import { tally } from './tally.ts'
+import { errorToActionResult, insertThrottledEntry } from './entries.ts'
 import { findAuditTargets } from './targets.ts'
 
 export const LOGIN_ACTION = 'login'
 
-interface Placeholders {
+/** Each member is a piece of SQL, such as `$1`, and never a value. */
+interface LoginEntrySqlParts {
+  /** A table or `WITH` query that has the user's `id` and `username`. */
+  readonly userTable: string
   readonly now: string
   readonly backendId: string
   readonly address: string
   /** A condition on recording it at all. */
-  readonly when?: string
+  readonly condition?: string
   /** With it, only the first login with this key is recorded. */
   readonly repeatKey?: string
 }
@@ -21,16 +23,17 @@ interface Placeholders {
  * no round trip, and the login and its entry commit together.
  */
 export const buildLoginEntrySql = ({
+  userTable,
   now,
   backendId,
   address,
-  when = 'true',
+  condition = 'true',
   repeatKey = 'NULL',
-}: Placeholders): string => `
+}: LoginEntrySqlParts): string => `
   INSERT INTO audit_log (created_at, action, outcome, actor_id, actor_name, backend_id, address, targets, repeat_key)
   SELECT ${now}, '${LOGIN_ACTION}', 'succeeded', id, username, ${backendId}, ${address},
     jsonb_build_array(jsonb_build_object('type', 'USER', 'id', id::text, 'name', username)), ${repeatKey}
-  FROM u WHERE ${when} AND NOT EXISTS (SELECT FROM audit_log WHERE repeat_key = ${repeatKey})
+  FROM ${userTable} WHERE ${condition} AND NOT EXISTS (SELECT FROM audit_log WHERE repeat_key = ${repeatKey})
   ON CONFLICT DO NOTHING`
 
 interface FailedLogin {
@@ -48,7 +51,7 @@ export async function recordFailedLogin(
   try {
     // Asked even for nobody, so that the time taken does not tell whether the account exists.
     const targets = await findAuditTargets(app.db, [{ entity: 'User', id: String(userId) }])
-    await tally(app, {
+    await insertThrottledEntry(app, {
       action: LOGIN_ACTION,
       actor: ANONYMOUS,
       ...source,

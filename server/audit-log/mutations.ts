@@ -9,8 +9,7 @@ import {
 } from 'graphql'
 import { z } from 'zod'
 import type { Context } from '../platform/graphql/context.ts'
-import { errorToActionResult, codeToActionResult } from './entries.ts'
-import { record } from './record.ts'
+import { codeToActionResult, withAuditEntry } from './entries.ts'
 import { redact } from './redact.ts'
 import { findAuditTargets, type EntityReference } from './targets.ts'
 
@@ -94,16 +93,14 @@ function wrapResolver(field: Field): void {
       ),
       input: declaredArgs[0] && redact(input, declaredArgs[0].type),
     }
-    return record(app, action, async () => resolve?.(root, args, context, info), {
-      threw: errorToActionResult,
-      async returned(payload) {
-        const { errors, result } = payloadShape.parse(payload)
-        if (errors[0]) return codeToActionResult(errors[0].code)
-        return {
-          outcome: 'succeeded',
-          targets: await findAuditTargets(app.db, listResultReferences(field, result)),
-        }
-      },
+    const work = async () => resolve?.(root, args, context, info)
+    return withAuditEntry(app, action, work, async (payload) => {
+      const { errors, result } = payloadShape.parse(payload)
+      if (errors[0]) return codeToActionResult(errors[0].code)
+      return {
+        outcome: 'succeeded',
+        newTargets: await findAuditTargets(app.db, listResultReferences(field, result)),
+      }
     })
   }
 }

@@ -1,6 +1,5 @@
 import type { Context } from '../platform/graphql/context.ts'
-import { errorToActionResult, codeToActionResult, type ActionResult } from './entries.ts'
-import { record } from './record.ts'
+import { codeToActionResult, withAuditEntry, type ActionResult } from './entries.ts'
 
 function responseToActionResult({ status }: Response): ActionResult {
   const code = `http_${status}`
@@ -23,8 +22,10 @@ export function recordRoute(
   respond: () => Promise<Response>,
 ): Promise<Response> {
   const denial = codeToActionResult(actor.userId === null ? 'unauthenticated' : 'forbidden')
-  return record(app, { action, actor, address: caller.address, targets: [] }, respond, {
-    returned: async (response) => (isDenied ? denial : responseToActionResult(response)),
-    threw: errorToActionResult,
-  })
+  return withAuditEntry(
+    app,
+    { action, actor, address: caller.address, targets: [] },
+    respond,
+    async (response) => (isDenied ? denial : responseToActionResult(response)),
+  )
 }

@@ -1,9 +1,11 @@
+// Lists the login backends, and calls them under a timeout.
 import type { BackendContext, BackendDefinition, Identity, Plugin, RequestDetails } from '@muster-auth/sdk'
 import { upperFirst } from 'es-toolkit'
 import { verifyPassword } from '../accounts/password-hash.ts'
 import { systemActor, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import { Refusal, refuse, SetupError } from '../platform/errors.ts'
+import type { Caller } from '../platform/graphql/context.ts'
 import { withTimeout } from '../platform/time.ts'
 import { parseIdentity } from './identity.ts'
 
@@ -17,13 +19,15 @@ export interface Backend {
   readonly definition: BackendDefinition
 }
 
+export type AnyBackend = Backend | typeof PASSWORD
+
 const listDeclaredBackends = ({ plugins }: App): Backend[] =>
   plugins.all.flatMap((plugin) =>
     (plugin.backends ?? []).map((definition) => ({ id: definition.id, plugin, definition })),
   )
 
 /** The backends that are turned on, in the order in which they are tried. */
-export function listBackends(app: App): (Backend | typeof PASSWORD)[] {
+export function listBackends(app: App): AnyBackend[] {
   const all = [PASSWORD, ...listDeclaredBackends(app)] as const
   if (!app.config.backends) return [...all]
   return app.config.backends.map((id) => {
@@ -35,8 +39,7 @@ export function listBackends(app: App): (Backend | typeof PASSWORD)[] {
   })
 }
 
-export const getBackendId = (backend: Backend | typeof PASSWORD): string =>
-  backend === PASSWORD ? backend : backend.id
+export const getBackendId = (backend: AnyBackend): string => (backend === PASSWORD ? backend : backend.id)
 
 export const pluginBackends = (app: App): Backend[] =>
   listBackends(app).filter((backend) => backend !== PASSWORD)
@@ -47,7 +50,7 @@ export const titleOf = ({ id, definition }: Backend): string =>
 /** Changes that follow from a backend's word are made under its name, and with all authority. */
 export const getBackendActor = ({ id }: Backend): Actor => systemActor(`backend ${id}`)
 
-export function getBackend(app: App, id: string): Backend | typeof PASSWORD {
+export function getBackend(app: App, id: string): AnyBackend {
   return (
     listBackends(app).find((each) => getBackendId(each) === id) ??
     refuse('unknown_backend', `There is no backend "${id}".`, 'backend')
@@ -64,6 +67,8 @@ export function getBackendSupporting(
   if (backend !== PASSWORD && backend.definition[method]) return backend
   return refuse('unsupported', `The backend "${id}" cannot do this: it has no ${method}.`, 'backend')
 }
+
+export const toRequestDetails = ({ address, headers }: Caller): RequestDetails => ({ address, headers })
 
 export function refuseBackendUnavailable(): never {
   refuse('backend_unavailable', 'A login service does not answer. Try again later.')

@@ -1,119 +1,204 @@
-import type { RequestDetails } from '@muster-auth/sdk'
+// A login, from the credentials to the user. The steps are:
+//   1. `guardAttempt` applies the throttle and the hooks, and records a failure in the audit log.
+//   2. `tryBackends` gives the credentials to each backend until a backend recognizes them.
+//   3. `acceptIdentity` finds or creates the user, if that backend is a plugin's.
+// The caller then starts the session with `startSession` in sessions/lifecycle.ts.
+import type { LoginAttempt, RequestDetails } from '@muster-auth/sdk'
 import { z } from 'zod'
 import { findLoginUser } from '../accounts/identifiers.ts'
+import { hashPassword, needsRehash, verifyPassword } from '../accounts/password-hash.ts'
 import { assertPasswordNotTooLong } from '../accounts/password-policy.ts'
 import { toPluginUser } from '../accounts/plugin-user.ts'
+import { recordFailedLogin } from '../audit-log/logins.ts'
 import type { App } from '../platform/app.ts'
+import type { User } from '../platform/database/generated/client.ts'
 import { Refusal, refusalCode, refuse } from '../platform/errors.ts'
 import type { Caller } from '../platform/graphql/context.ts'
-import { admit } from './admit.ts'
-import { attemptLogin } from './attempt.ts'
+import type { FlowResult } from '../platform/http/flows.ts'
 import {
-  fetchIdentity,
   callBackend,
-  listBackends,
+  fetchIdentity,
   getBackend,
+  getBackendId,
+  listBackends,
   PASSWORD,
   refuseBackendUnavailable,
-  type BackendResponse,
+  toRequestDetails,
+  type AnyBackend,
   type Backend,
+  type BackendResponse,
 } from './chain.ts'
-import type { LoginResult } from './hooks.ts'
-import { isPasswordOf } from './password.ts'
+import { withLoginHooks, type LoginResult } from './hooks.ts'
+import { provisionUser } from './provision.ts'
+import { getThrottledAccount, throttleLogin } from './throttle.ts'
+
+interface LoginInput {
+  readonly credentials: unknown
+  /** The id of the only backend to try. By default, all backends are tried. */
+  readonly backend?: string | null | undefined
+  /** The id of the user to whose account the identity is added. */
+  readonly linkTo?: number
+}
 
 const optionalText = z.string().optional().catch(undefined)
 const commonFields = z.object({ identifier: optionalText, password: optionalText })
 
-export const requestOf = ({ address, headers }: Caller): RequestDetails => ({ address, headers })
+/** Returns the user to whom the credentials belong, or refuses. */
+export async function checkCredentials(app: App, caller: Caller, input: LoginInput): Promise<LoginResult> {
+  const { identifier, password } =
+    commonFields.safeParse(input.credentials).data ??
+    refuse('invalid', 'The credentials must be an object.', 'credentials')
+  if (password) assertPasswordNotTooLong(app, password, 'password')
+  const request = toRequestDetails(caller)
+  const backendId = input.backend ?? undefined
+  const backends = selectBackends(app, backendId, password)
 
-export function invalidCredentials(): never {
-  refuse('invalid_credentials', 'The credentials are wrong.')
+  return guardAttempt(app, { identifier, backendId, request }, () =>
+    tryBackends(backends, (backend) =>
+      backend === PASSWORD
+        ? tryPasswordBackend(app, identifier, password)
+        : tryPluginBackend(app, backend, request, input),
+    ),
+  )
 }
 
-/** Opens the account of a backend's answer, or links it to one, and tells the backend how that went. */
-export async function completeLogin(
+/** Like `checkCredentials`, for a browser that returns from a backend's site. */
+export function checkRedirectCallback(
   app: App,
+  caller: Caller,
   backend: Backend,
-  request: RequestDetails,
-  answer: BackendResponse,
-  linkTo?: number,
+  { flow, parameters, userId }: FlowResult,
 ): Promise<LoginResult> {
-  const { definition } = backend
-  const tell = (call: Parameters<typeof callBackend>[3]) =>
-    callBackend(app, backend, request, call).catch(() => undefined)
+  const request = toRequestDetails(caller)
+  return guardAttempt(app, { identifier: undefined, backendId: backend.id, request }, async () => {
+    const response = await fetchIdentity(app, backend, request, (context) =>
+      backend.definition.redirect?.complete(parameters, flow, context),
+    )
+    return acceptIdentity(app, backend, request, response ?? refuseInvalidCredentials(), userId ?? undefined)
+  })
+}
+
+function selectBackends(app: App, backendId: string | undefined, password: string | undefined): AnyBackend[] {
+  const backends = backendId === undefined ? listBackends(app) : [getBackend(app, backendId)]
+  // Programs in C read a password only up to its first U+0000.
+  const isPasswordEmpty = password === '' || password?.startsWith('\0')
+  return isPasswordEmpty
+    ? backends.filter((backend) => backend !== PASSWORD && backend.definition.permitEmptyPassword)
+    : backends
+}
+
+/** Runs an attempt under the throttle and between the hooks, and records a failure in the audit log. */
+async function guardAttempt(
+  app: App,
+  attempt: LoginAttempt,
+  work: () => Promise<LoginResult>,
+): Promise<LoginResult> {
+  const { identifier, request } = attempt
+  const account = identifier === undefined ? undefined : await getThrottledAccount(app, identifier)
   try {
-    const { user, isNew } = await admit(app, backend, answer.identity, { linkTo })
-    if (definition.afterLogin) {
-      await tell((context) =>
-        definition.afterLogin?.({ user: toPluginUser(user), identity: answer.original, isNew }, context),
-      )
-    }
-    return { user, backendId: backend.id }
+    return await throttleLogin(app, request.address, account, () => withLoginHooks(app, attempt, work))
   } catch (error) {
-    await tell((context) => definition.afterRefusal?.(answer.original, context))
+    const backendId = attempt.backendId ?? findOnlyBackendId(app)
+    await recordFailedLogin(app, { address: request.address, backendId, userId: account?.userId }, error)
     throw error
   }
 }
 
-interface Presented {
-  readonly credentials: unknown
-  /** Ask only this one. */
-  readonly backend?: string | null | undefined
-  /** The user to whose account the identity is to be added. */
-  readonly linkTo?: number
+function findOnlyBackendId(app: App): string | undefined {
+  const [first, second] = listBackends(app)
+  return first && !second ? getBackendId(first) : undefined
 }
 
-/** Asks the backends in turn whose credentials these are. The first that knows decides. */
-export async function checkCredentials(
-  app: App,
-  caller: Caller,
-  { credentials, backend: named, linkTo }: Presented,
+/**
+ * Returns the first successful login. If a backend is down, or knows a person who has no account here, the next
+ * backend is tried. Any other refusal ends the attempt.
+ */
+async function tryBackends(
+  backends: readonly AnyBackend[],
+  tryBackend: (backend: AnyBackend) => Promise<LoginResult | null>,
 ): Promise<LoginResult> {
-  const { identifier, password } =
-    commonFields.safeParse(credentials).data ??
-    refuse('invalid', 'The credentials must be an object.', 'credentials')
-  if (password) assertPasswordNotTooLong(app, password, 'password')
-  const request = requestOf(caller)
-  // Programs in C read a password only up to its first U+0000.
-  const isEmpty = password === '' || password?.startsWith('\0')
-  const chain = (named == null ? listBackends(app) : [getBackend(app, named)]).filter(
-    (backend) => !isEmpty || (backend !== PASSWORD && backend.definition.permitEmptyPassword),
-  )
-
-  async function byPassword(): Promise<LoginResult | null> {
-    if (identifier === undefined || password === undefined) return null
-    const user = await findLoginUser(app, identifier)
-    if (!(await isPasswordOf(app, user, password)) || !user) return null
-    return user.isActive ? { user, backendId: PASSWORD } : invalidCredentials()
-  }
-
-  async function byPlugin(backend: Backend): Promise<LoginResult | null> {
-    const { definition } = backend
-    const answer = await fetchIdentity(app, backend, request, async (context) => {
-      const fitting = (await definition.credentials?.safeParseAsync(credentials))?.data
-      return fitting && definition.authenticate ? definition.authenticate(fitting, context) : null
-    })
-    return answer && completeLogin(app, backend, request, answer, linkTo)
-  }
-
-  return attemptLogin(app, { identifier, backendId: named ?? undefined, request }, async () => {
-    let isAnyDown = false
-    let homeless: Refusal | undefined
-    for (const backend of chain) {
-      try {
-        const admission = await (backend === PASSWORD ? byPassword() : byPlugin(backend))
-        if (admission) return admission
-      } catch (error) {
-        if (!(error instanceof Refusal)) throw error
-        const code = refusalCode(error)
-        if (code === 'backend_unavailable') isAnyDown = true
-        else if (code === 'no_account') homeless ??= error
-        else if (code === 'account_inactive') invalidCredentials()
-        else throw error
-      }
+  let isAnyBackendDown = false
+  let noAccountError: Refusal | undefined
+  for (const backend of backends) {
+    try {
+      const result = await tryBackend(backend)
+      if (result) return result
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error
+      const code = refusalCode(error)
+      if (code === 'backend_unavailable') isAnyBackendDown = true
+      else if (code === 'no_account') noAccountError ??= error
+      else if (code === 'account_inactive') refuseInvalidCredentials()
+      else throw error
     }
-    if (isAnyDown) refuseBackendUnavailable()
-    if (homeless) throw homeless
-    return invalidCredentials()
+  }
+  if (isAnyBackendDown) refuseBackendUnavailable()
+  if (noAccountError) throw noAccountError
+  return refuseInvalidCredentials()
+}
+
+async function tryPasswordBackend(
+  app: App,
+  identifier: string | undefined,
+  password: string | undefined,
+): Promise<LoginResult | null> {
+  if (identifier === undefined || password === undefined) return null
+  const user = await findLoginUser(app, identifier)
+  if (!(await verifyStoredPassword(app, user, password)) || !user) return null
+  return user.isActive ? { user, backendId: PASSWORD } : refuseInvalidCredentials()
+}
+
+/** Also upgrades an outdated hash. The check takes just as long if there is no user, or the user has no password. */
+async function verifyStoredPassword({ db }: App, user: User | null, password: string): Promise<boolean> {
+  const stored = await db.prisma.password.findUnique({ where: { userId: user?.id ?? -1 } })
+  if (!(await verifyPassword(stored?.hash, password)) || !stored) return false
+  if (needsRehash(stored.hash)) {
+    // Matching the old hash protects a password that was changed in the meantime.
+    const where = { userId: stored.userId, hash: stored.hash }
+    await db.prisma.password.updateMany({ where, data: { hash: await hashPassword(password) } })
+  }
+  return true
+}
+
+async function tryPluginBackend(
+  app: App,
+  backend: Backend,
+  request: RequestDetails,
+  { credentials, linkTo }: LoginInput,
+): Promise<LoginResult | null> {
+  const { definition } = backend
+  const response = await fetchIdentity(app, backend, request, async (context) => {
+    const parsed = (await definition.credentials?.safeParseAsync(credentials))?.data
+    return parsed && definition.authenticate ? definition.authenticate(parsed, context) : null
   })
+  return response && acceptIdentity(app, backend, request, response, linkTo)
+}
+
+/** Provisions the user for an identity, and tells the backend whether the login succeeded or was refused. */
+async function acceptIdentity(
+  app: App,
+  backend: Backend,
+  request: RequestDetails,
+  { identity, original }: BackendResponse,
+  linkTo: number | undefined,
+): Promise<LoginResult> {
+  const { definition } = backend
+  const notifyBackend = (call: Parameters<typeof callBackend>[3]) =>
+    callBackend(app, backend, request, call).catch(() => undefined)
+  try {
+    const { user, isNew } = await provisionUser(app, backend, identity, { linkTo })
+    if (definition.afterLogin) {
+      await notifyBackend((context) =>
+        definition.afterLogin?.({ user: toPluginUser(user), identity: original, isNew }, context),
+      )
+    }
+    return { user, backendId: backend.id }
+  } catch (error) {
+    await notifyBackend((context) => definition.afterRefusal?.(original, context))
+    throw error
+  }
+}
+
+function refuseInvalidCredentials(): never {
+  refuse('invalid_credentials', 'The credentials are wrong.')
 }

@@ -1,16 +1,16 @@
 import type { App } from '../platform/app.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
-import { admit } from './admit.ts'
 import { fetchIdentity, getBackendSupporting, titleOf } from './chain.ts'
+import { provisionUser } from './provision.ts'
 
 /** Makes or updates the account of somebody whom a backend knows by name, as their login would. */
 export async function populateUser(app: App, backendId: string, username: string): Promise<User> {
   const backend = getBackendSupporting(app, backendId, 'findUser')
   if (!username.trim()) refuse('blank', 'username must not be blank.', 'username')
-  const answer =
+  const response =
     (await fetchIdentity(app, backend, null, (context) =>
       backend.definition.findUser?.(username, context),
     )) ?? refuse('not_found', `${titleOf(backend)} knows nobody named ${username}.`, 'username')
-  return (await admit(app, backend, answer.identity, { isInvited: true })).user
+  return (await provisionUser(app, backend, response.identity, { forceCreate: true })).user
 }

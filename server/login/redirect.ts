@@ -1,7 +1,6 @@
 import type { Context } from '../platform/graphql/context.ts'
 import { beginFlow } from '../platform/http/flows.ts'
-import { callBackend, type Backend } from './chain.ts'
-import { requestOf } from './login.ts'
+import { callBackend, toRequestDetails, type Backend } from './chain.ts'
 
 export const getLoginPath = ({ id }: Backend): string => `/auth/${id}/login`
 
@@ -14,7 +13,7 @@ export function beginRedirect(
   options: { next?: string | null; userId?: number },
 ): Promise<string> {
   return beginFlow(context, { ...options, callbackPath: getCallbackPath(backend) }, (flow) =>
-    callBackend(context.app, backend, requestOf(context.caller), async (backendContext) => {
+    callBackend(context.app, backend, toRequestDetails(context.caller), async (backendContext) => {
       const url = await backend.definition.redirect?.begin(flow, backendContext)
       return new URL(url ?? '').href
     }),

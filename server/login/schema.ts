@@ -64,7 +64,7 @@ export function backendSchema(builder: Builder): void {
     }),
   )
 
-  const Report = builder.objectRef<BackendSyncReport>('BackendSync').implement({
+  const BackendSync = builder.objectRef<BackendSyncReport>('BackendSync').implement({
     ...FOLLOWS_PARENT,
     description: 'What a sync did, in numbers of users.',
     fields: (t) => ({
@@ -83,7 +83,7 @@ export function backendSchema(builder: Builder): void {
       backend: t.string({ required: true }),
       force: t.boolean({ description: 'Carry out losses however many there are. For superusers.' }),
     }),
-    returns: ['sync', Report],
+    returns: ['sync', BackendSync],
     run: ({ backend, force }, { app, actor }) =>
       force && !actor.isSuperuser
         ? beyondAuthority('Only a superuser may force a sync.', 'force')

@@ -5,8 +5,13 @@ import { notify } from '../notifications/notify.ts'
 import type { App } from '../platform/app.ts'
 import { Refusal } from '../platform/errors.ts'
 import type { Job } from '../platform/jobs.ts'
-import { findLinkedAccount } from './accounts.ts'
-import { applyIdentity } from './apply.ts'
+import {
+  applyIdentity,
+  isEmptyDiff,
+  diffAccount,
+  isLossOfAccess,
+  type AccountDiff,
+} from './apply-identity.ts'
 import {
   getBackendActor,
   fetchIdentity,
@@ -17,7 +22,7 @@ import {
 } from './chain.ts'
 import { callPopulateHooks } from './hooks.ts'
 import { LINKED_IDENTITY } from './identity.ts'
-import { isEmptyDiff, diffAccount, removesAccess, type AccountDiff } from './plan.ts'
+import { findLinkedAccount } from './provision.ts'
 
 const CONCURRENT_LOOKUPS = 5
 /** So many failures in a row are an outage, and asking on would only wait out a timeout for each identity. */
@@ -33,7 +38,12 @@ export interface BackendSyncReport {
   failed: number
 }
 
-type LookupResult = { identity: Identity; plan: AccountDiff } | 'unchanged' | 'failed'
+interface PendingUpdate {
+  readonly identity: Identity
+  readonly diff: AccountDiff
+}
+
+type LookupResult = PendingUpdate | 'unchanged' | 'failed'
 
 async function lookUpIdentity(app: App, backend: Backend, link: LinkedIdentity): Promise<LookupResult> {
   const { externalId, username } = link
@@ -51,8 +61,8 @@ async function lookUpIdentity(app: App, backend: Backend, link: LinkedIdentity):
           character: undefined,
         }
       : { externalId, username, isActive: false }
-    const plan = await diffAccount(app, app.db, backend, account, identity)
-    return isEmptyDiff(plan) ? 'unchanged' : { identity, plan }
+    const diff = await diffAccount(app, app.db, backend, account, identity)
+    return isEmptyDiff(diff) ? 'unchanged' : { identity, diff }
   } catch (error) {
     if (error instanceof Refusal) return 'failed'
     throw error
@@ -71,22 +81,22 @@ export async function syncBackend(
     [backendId],
   )
   const report = { checked: 0, updated: 0, deactivated: 0, held: 0, failed: 0 }
-  const save = ({ identity, plan }: Exclude<LookupResult, string>) =>
+  const save = ({ identity, diff }: PendingUpdate) =>
     app.change(getBackendActor(backend), async (change) => {
       const account = await findLinkedAccount(change, backendId, identity.externalId)
       if (!account) return
       const { isActive } = await applyIdentity(change, backend, account, identity)
-      report[plan.isActive === false && !isActive ? 'deactivated' : 'updated']++
+      report[diff.isActive === false && !isActive ? 'deactivated' : 'updated']++
     })
 
-  const losses: Exclude<LookupResult, string>[] = []
+  const losses: PendingUpdate[] = []
   let consecutiveFailures = 0
   for (const batch of chunk(links, CONCURRENT_LOOKUPS)) {
     for (const result of await Promise.all(batch.map((link) => lookUpIdentity(app, backend, link)))) {
       consecutiveFailures = result === 'failed' ? consecutiveFailures + 1 : 0
       if (result !== 'failed') report.checked++
       if (typeof result === 'string') continue
-      if (removesAccess(result.plan)) losses.push(result)
+      if (isLossOfAccess(result.diff)) losses.push(result)
       else await save(result)
     }
     if (consecutiveFailures >= MAX_CONSECUTIVE_FAILURES) break

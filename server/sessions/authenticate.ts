@@ -1,5 +1,6 @@
 import { buildRepeatKey } from '../audit-log/entries.ts'
 import { buildLoginEntrySql } from '../audit-log/logins.ts'
+import type { LoginResult } from '../login/hooks.ts'
 import { checkCredentials } from '../login/login.ts'
 import {
   actorWith,
@@ -14,38 +15,20 @@ import { addressToNetwork } from '../platform/network.ts'
 import { DAY, addMilliseconds } from '../platform/time.ts'
 import { findLoginActor, findSessionActor, findTokenActor } from './actors.ts'
 import { extractCredentials, type RequestCredentials } from './extractors.ts'
+import { defineStatement } from './named-parameters.ts'
 import { getSessionStore } from './stores.ts'
 
 /** Finds out who is calling. The first credentials extracted decide: bad ones do not make way for others. */
-export const authenticate: Authenticate = async (app, caller, earlier) => {
+export const authenticate: Authenticate = async (app, caller, previous) => {
   // Credentials that have failed are not tried again for each mutation of a request.
-  if (earlier?.userId === null) return ANONYMOUS
+  if (previous?.userId === null) return ANONYMOUS
   // A subscription looks again at every event, which must not be a login each time.
-  if (earlier?.credential?.kind === 'request') {
-    const { userId, credential } = earlier
+  if (previous?.credential?.kind === 'request') {
+    const { userId, credential } = previous
     return (await findLoginActor(app, userId, Number(credential.id), credential)) ?? ANONYMOUS
   }
   const extracted = await extractCredentials(app, caller)
   return (extracted && (await findActor(app, caller, extracted))) ?? ANONYMOUS
-}
-
-const ADMIT_REQUEST = `
-  WITH u AS (SELECT * FROM users WHERE id = $1 AND is_active),
-  recorded AS (${buildLoginEntrySql({ now: '$2', backendId: '$3', address: '$4', repeatKey: '$5' })})
-  SELECT ${HOLDINGS_COLUMNS} FROM u JOIN states s ON s.id = u.state_id`
-
-/** Credentials that come with every request count as one login an hour from each network. */
-async function admitRequest(app: App, { address }: Caller, userId: number, backend: string) {
-  const now = app.now()
-  const values = [
-    userId,
-    now,
-    backend,
-    address,
-    buildRepeatKey(now, [userId, backend, addressToNetwork(address)]),
-  ]
-  const [holdings] = await app.db.prepared.query<EffectivePermissions>(ADMIT_REQUEST, values)
-  return holdings
 }
 
 async function findActor(
@@ -59,13 +42,43 @@ async function findActor(
     return session && findSessionActor(app, session)
   }
   try {
-    const { user, backendId: backend } = await checkCredentials(app, caller, extracted)
-    const id = String(user.sessionGeneration)
-    const expiresAt = addMilliseconds(app.now(), app.config.sessions.lifetimeDays * DAY)
-    const holdings = await admitRequest(app, caller, user.id, backend)
-    return holdings && actorWith(holdings, { kind: 'request', id, backend, expiresAt, isLimited: false })
+    return await startRequestLogin(app, caller, await checkCredentials(app, caller, extracted))
   } catch (error) {
     if (refusalCode(error) === 'invalid_credentials') return undefined
     throw error
   }
 }
+
+/**
+ * Returns the actor for a login without a session, such as HTTP Basic. Such credentials come with every request, so
+ * the audit log gets only one entry an hour for each user, backend and network.
+ */
+async function startRequestLogin(
+  app: App,
+  { address }: Caller,
+  { user, backendId: backend }: LoginResult,
+): Promise<Actor | undefined> {
+  const now = app.now()
+  const repeatKey = buildRepeatKey(now, [user.id, backend, addressToNetwork(address)])
+  const [permissions] = await writeRequestLogin(app.db, { userId: user.id, now, backend, address, repeatKey })
+  const id = String(user.sessionGeneration)
+  const expiresAt = addMilliseconds(now, app.config.sessions.lifetimeDays * DAY)
+  return permissions && actorWith(permissions, { kind: 'request', id, backend, expiresAt, isLimited: false })
+}
+
+/** Records the login and returns the user's permissions. Returns no row if the user is inactive. */
+const writeRequestLogin = defineStatement<
+  { userId: number; now: Date; backend: string; address: string; repeatKey: string },
+  EffectivePermissions
+>(
+  (param) => `
+    WITH u AS (SELECT * FROM users WHERE id = ${param('userId')} AND is_active),
+    audit_entry AS (${buildLoginEntrySql({
+      userTable: 'u',
+      now: param('now'),
+      backendId: param('backend'),
+      address: param('address'),
+      repeatKey: param('repeatKey'),
+    })})
+    SELECT ${HOLDINGS_COLUMNS} FROM u JOIN states s ON s.id = u.state_id`,
+)

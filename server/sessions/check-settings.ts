@@ -6,7 +6,7 @@ import { getSessionStore } from './stores.ts'
 
 /** Stops the start if the settings name a backend, an extractor or a store that no plugin has. */
 export function checkLoginSettings(app: App): void {
-  for (const resolve of [describeBackends, listExtractors, getSessionStore]) resolve(app)
+  for (const check of [describeBackends, listExtractors, getSessionStore]) check(app)
   const { sessions, publicUrl } = app.config
   if (sessions.sameSite === 'none' && !publicUrl?.startsWith('https:')) {
     throw new SetupError(

@@ -1,5 +1,5 @@
 import type { Extracted } from '@muster-auth/sdk'
-import { requestOf } from '../login/login.ts'
+import { toRequestDetails } from '../login/chain.ts'
 import type { App } from '../platform/app.ts'
 import { SetupError } from '../platform/errors.ts'
 import type { Caller } from '../platform/graphql/context.ts'
@@ -39,7 +39,7 @@ export function listExtractors(app: App): Extractor[] {
   for (const { id, pluginId, definition, context } of fromPlugins.values()) {
     all.set(id, (caller) =>
       withTimeout(app.config.login.timeoutMs, (signal) =>
-        definition.extract(requestOf(caller), { ...context, signal }),
+        definition.extract(toRequestDetails(caller), { ...context, signal }),
       ).catch((error: unknown) => {
         // It sees every request, so its fault would otherwise shut everyone out.
         app.log.error({ err: error, plugin: pluginId, extractor: id }, 'An extractor failed')

@@ -15,108 +15,12 @@ import { hashSecret, randomSecret } from '../platform/secrets.ts'
 import { DAY, addMilliseconds } from '../platform/time.ts'
 import { rowId } from '../platform/validation.ts'
 import { findSessionActor, toSessionCredential } from './actors.ts'
+import { defineStatement } from './named-parameters.ts'
 import { getSessionStore } from './stores.ts'
 
 export const SESSION_COOKIE = 'session'
 
-const LONGEST_USER_AGENT = 256
-
-export async function findCallerSession(app: App, caller: Caller): Promise<Session | undefined> {
-  const cookie = caller.isForeign ? undefined : readCookie(app.config, caller, SESSION_COOKIE)
-  const session = cookie ? await getSessionStore(app).find(cookie) : undefined
-  return session && (await findSessionActor(app, session)) && session
-}
-
-/** The event comes second, because it makes open subscriptions ask the store. */
-export async function endSession(app: App, actor: Actor, session: Session): Promise<void> {
-  await getSessionStore(app).delete(session)
-  await app.change(actor, async (change) =>
-    change.emit({ type: 'logged_out', userId: rowId(session.userId), data: {} }),
-  )
-}
-
-/** All that a new session writes, in one statement: with many logins at once, round trips are most of the cost. */
-const OPEN_SESSION = `
-  WITH u AS (
-    UPDATE users SET last_login_at = $3
-    WHERE id = $1 AND is_active AND session_generation = coalesce($2, session_generation) RETURNING *
-  ), saved AS (
-    INSERT INTO sessions (id, user_id, backend, generation, address, user_agent, created_at, expires_at)
-    SELECT $4, id, $5, session_generation, $6, $7, $3, $8 FROM u WHERE $9
-  ), recorded AS (${buildLoginEntrySql({ now: '$3', backendId: '$5', address: '$6', when: '$10' })})
-  SELECT ${HOLDINGS_COLUMNS}, session_generation AS generation FROM u JOIN states s ON s.id = u.state_id`
-
-interface Opening {
-  readonly backend: string
-  readonly generation: number | undefined
-  readonly isLogin: boolean
-}
-
-async function openSession(context: Context, userId: number, opening: Opening): Promise<Date> {
-  const { app, caller } = context
-  const { backend, generation, isLogin } = opening
-  const { address } = caller
-  const setCookie = cookieSetter(caller)
-  const store = getSessionStore(app)
-  const secret = randomSecret()
-  const id = hashSecret(secret)
-  const lifetime = app.config.sessions.lifetimeDays * DAY
-  const createdAt = app.now()
-  const expiresAt = addMilliseconds(createdAt, lifetime)
-  const userAgent = (caller.headers.get('user-agent') ?? '').slice(0, LONGEST_USER_AGENT)
-
-  const values = [
-    userId,
-    generation,
-    createdAt,
-    id,
-    backend,
-    address,
-    userAgent,
-    expiresAt,
-    !store.save,
-    isLogin,
-  ]
-  const [current] = await app.db.prepared.query<EffectivePermissions & { generation: number }>(
-    OPEN_SESSION,
-    values,
-  )
-  if (!current) {
-    const refusal = new Refusal({
-      code: 'invalid_credentials',
-      message: 'The account has just changed. Log in again.',
-    })
-    if (isLogin) await recordFailedLogin(app, { address, backendId: backend, userId }, refusal)
-    throw refusal
-  }
-
-  const session: Session = {
-    id,
-    userId: String(userId),
-    backend,
-    generation: current.generation,
-    createdAt,
-    expiresAt,
-    address,
-    userAgent,
-  }
-  await endCallerSession(context)
-  setCookie(
-    cookieHeader(
-      app.config,
-      caller,
-      SESSION_COOKIE,
-      (await store.save?.(session, secret)) ?? secret,
-      lifetime,
-    ),
-  )
-  setActor(
-    context,
-    actorWith(current, toSessionCredential(session)),
-    async () => (await findSessionActor(app, session)) ?? ANONYMOUS,
-  )
-  return createdAt
-}
+const MAX_USER_AGENT_LENGTH = 256
 
 /**
  * Logs the caller in as a user, with a new session in place of any that they had, and returns the user. The
@@ -125,12 +29,12 @@ async function openSession(context: Context, userId: number, opening: Opening): 
  * @param generation The user's `sessionGeneration` from before their credentials were checked. If their sessions
  *   have been ended since, as by a password reset, the login is refused.
  */
-export async function startSession<Account extends Pick<User, 'id'>>(
+export async function startSession<UserFields extends Pick<User, 'id'>>(
   context: Context,
-  user: Account,
+  user: UserFields,
   backend: string,
   generation?: number,
-): Promise<Account> {
+): Promise<UserFields> {
   return { ...user, lastLoginAt: await openSession(context, user.id, { backend, generation, isLogin: true }) }
 }
 
@@ -144,6 +48,88 @@ export async function renewSession(
   await openSession(context, userId, { backend, generation, isLogin: false })
 }
 
+interface OpenSessionOptions {
+  readonly backend: string
+  /** If this is given, the session is opened only while the user's `sessionGeneration` still has this value. */
+  readonly generation: number | undefined
+  /** A login gets an entry in the audit log, and a renewal does not. */
+  readonly isLogin: boolean
+}
+
+interface OpenSessionParams
+  extends OpenSessionOptions, Pick<Session, 'id' | 'address' | 'userAgent' | 'createdAt' | 'expiresAt'> {
+  readonly userId: number
+  readonly isStoredInDatabase: boolean
+}
+
+/**
+ * Sets the user's last login time, saves the session, records the login and returns the user's permissions. This is
+ * one statement because round trips are most of the cost when many users log in at once. If the user is inactive or
+ * has another generation, `u` is empty, so the statement writes nothing and returns no row.
+ */
+const writeSession = defineStatement<OpenSessionParams, EffectivePermissions & { generation: number }>(
+  (param) => `
+    WITH u AS (
+      UPDATE users SET last_login_at = ${param('createdAt')}
+      WHERE id = ${param('userId')} AND is_active
+        AND session_generation = coalesce(${param('generation')}, session_generation)
+      RETURNING *
+    ), saved_session AS (
+      INSERT INTO sessions (id, user_id, backend, generation, address, user_agent, created_at, expires_at)
+      SELECT ${param('id')}, u.id, ${param('backend')}, u.session_generation,
+        ${param('address')}, ${param('userAgent')}, ${param('createdAt')}, ${param('expiresAt')}
+      FROM u WHERE ${param('isStoredInDatabase')}
+    ), audit_entry AS (${buildLoginEntrySql({
+      userTable: 'u',
+      now: param('createdAt'),
+      backendId: param('backend'),
+      address: param('address'),
+      condition: param('isLogin'),
+    })})
+    SELECT ${HOLDINGS_COLUMNS}, u.session_generation AS generation FROM u JOIN states s ON s.id = u.state_id`,
+)
+
+/** Saves a session, sets its cookie and makes its user the actor. Returns the time at which the session began. */
+async function openSession(context: Context, userId: number, options: OpenSessionOptions): Promise<Date> {
+  const { app, caller } = context
+  const { backend, isLogin } = options
+  const { address } = caller
+  const setCookie = cookieSetter(caller)
+  const store = getSessionStore(app)
+  const secret = randomSecret()
+  const lifetimeMs = app.config.sessions.lifetimeDays * DAY
+  const createdAt = app.now()
+  const expiresAt = addMilliseconds(createdAt, lifetimeMs)
+  const userAgent = (caller.headers.get('user-agent') ?? '').slice(0, MAX_USER_AGENT_LENGTH)
+  const fields = { id: hashSecret(secret), createdAt, expiresAt, address, userAgent }
+
+  const [user] = await writeSession(app.db, {
+    ...fields,
+    ...options,
+    userId,
+    isStoredInDatabase: !store.save,
+  })
+  if (!user) {
+    const refusal = new Refusal({
+      code: 'invalid_credentials',
+      message: 'The account has just changed. Log in again.',
+    })
+    if (isLogin) await recordFailedLogin(app, { address, backendId: backend, userId }, refusal)
+    throw refusal
+  }
+
+  const session: Session = { ...fields, userId: String(userId), backend, generation: user.generation }
+  await endCallerSession(context)
+  const cookie = (await store.save?.(session, secret)) ?? secret
+  setCookie(cookieHeader(app.config, caller, SESSION_COOKIE, cookie, lifetimeMs))
+  setActor(
+    context,
+    actorWith(user, toSessionCredential(session)),
+    async () => (await findSessionActor(app, session)) ?? ANONYMOUS,
+  )
+  return createdAt
+}
+
 export async function logOut(context: Context): Promise<void> {
   await endCallerSession(context)
   context.caller.setCookie?.(clearingHeader(context.app.config, context.caller, SESSION_COOKIE))
@@ -153,4 +139,18 @@ export async function logOut(context: Context): Promise<void> {
 async function endCallerSession({ app, caller, actor }: Context): Promise<void> {
   const session = await findCallerSession(app, caller)
   if (session) await endSession(app, actor, session)
+}
+
+export async function findCallerSession(app: App, caller: Caller): Promise<Session | undefined> {
+  const cookie = caller.isForeign ? undefined : readCookie(app.config, caller, SESSION_COOKIE)
+  const session = cookie ? await getSessionStore(app).find(cookie) : undefined
+  return session && (await findSessionActor(app, session)) && session
+}
+
+/** The event comes second, because it makes open subscriptions ask the store. */
+export async function endSession(app: App, actor: Actor, session: Session): Promise<void> {
+  await getSessionStore(app).delete(session)
+  await app.change(actor, async (change) =>
+    change.emit({ type: 'logged_out', userId: rowId(session.userId), data: {} }),
+  )
 }

@@ -1,6 +1,5 @@
-import { attemptLogin } from '../login/attempt.ts'
-import { fetchIdentity, pluginBackends, type Backend } from '../login/chain.ts'
-import { completeLogin, invalidCredentials, requestOf } from '../login/login.ts'
+import { pluginBackends, type Backend } from '../login/chain.ts'
+import { checkRedirectCallback } from '../login/login.ts'
 import { beginRedirect, getCallbackPath, getLoginPath } from '../login/redirect.ts'
 import type { App } from '../platform/app.ts'
 import type { Context } from '../platform/graphql/context.ts'
@@ -8,26 +7,13 @@ import { flowCallback, type FlowResult } from '../platform/http/flows.ts'
 import type { RedirectRoute } from '../platform/http/redirects.ts'
 import { startSession } from './lifecycle.ts'
 
-async function complete(
-  context: Context,
-  backend: Backend,
-  { flow, parameters, userId }: FlowResult,
-): Promise<void> {
-  const { app } = context
-  const request = requestOf(context.caller)
-  const { user } = await attemptLogin(
-    app,
-    { identifier: undefined, backendId: backend.id, request },
-    async () => {
-      const answer = await fetchIdentity(app, backend, request, (own) =>
-        backend.definition.redirect?.complete(parameters, flow, own),
-      )
-      return completeLogin(app, backend, request, answer ?? invalidCredentials(), userId ?? undefined)
-    },
-  )
-  if (userId === null) await startSession(context, user, backend.id, user.sessionGeneration)
+async function handleCallback(context: Context, backend: Backend, result: FlowResult): Promise<void> {
+  const { user } = await checkRedirectCallback(context.app, context.caller, backend, result)
+  // A flow with a user only links an identity, and that user is logged in already.
+  if (result.userId === null) await startSession(context, user, backend.id, user.sessionGeneration)
 }
 
+/** The login route and the callback route of each backend that redirects to another site. */
 export const backendRoutes = (app: App): RedirectRoute[] =>
   pluginBackends(app)
     .filter(({ definition }) => definition.redirect)
@@ -36,5 +22,5 @@ export const backendRoutes = (app: App): RedirectRoute[] =>
         path: getLoginPath(backend),
         handle: (context, parameters) => beginRedirect(context, backend, { next: parameters.get('next') }),
       },
-      flowCallback(getCallbackPath(backend), (context, arrival) => complete(context, backend, arrival)),
+      flowCallback(getCallbackPath(backend), (context, result) => handleCallback(context, backend, result)),
     ])

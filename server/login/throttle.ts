@@ -1,0 +1,57 @@
+// Limits failed logins for each network and for each account. The counters are in platform/limits.
+import { toIdentifierKey } from '../accounts/identifiers.ts'
+import type { App } from '../platform/app.ts'
+import { keyList, type SharedBatchLoader } from '../platform/database/batches.ts'
+import { throttleFailures } from '../platform/limits/throttle-failures.ts'
+import { addressToNetwork } from '../platform/network.ts'
+
+/** The account that a login attempt is counted against. */
+interface ThrottledAccount {
+  readonly key: string
+  /** Absent if no user has the identifier. */
+  readonly userId?: number
+}
+
+/** Runs a login attempt, unless its network or its account has had too many failures. A success is not counted. */
+export function throttleLogin<Result>(
+  app: App,
+  networkAddress: string,
+  account: ThrottledAccount | undefined,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  const { perAddress, perAccount } = app.config.login
+  const limits = [{ ...perAddress, key: `login address ${addressToNetwork(networkAddress)}` }]
+  if (account) limits.push({ ...perAccount, key: `login ${account.key}` })
+  return throttleFailures(app, limits, work)
+}
+
+/**
+ * All identifiers of one user share a limit. An unknown identifier gets a limit too, so that the throttle does not
+ * reveal which accounts exist.
+ */
+export async function getThrottledAccount(app: App, identifier: string): Promise<ThrottledAccount> {
+  const key = toIdentifierKey(app, normalizeIdentifier(identifier))
+  const userId = await app.db.load(loadUserIds, key)
+  return userId === undefined ? { key: `name ${key}` } : { key: `user ${userId}`, userId }
+}
+
+/**
+ * Directories ignore a domain prefix, repeated spaces and invisible characters. The throttle ignores them too, or
+ * each spelling of a name would allow more guesses.
+ */
+const normalizeIdentifier = (identifier: string) =>
+  identifier
+    .replace(/^[^\\]*\\/, '')
+    .replaceAll(/\s+/g, ' ')
+    .replaceAll(/[\p{Cc}\p{Default_Ignorable_Code_Point}]/gu, '')
+
+// This matches every kind of identifier, because a backend may accept kinds that `loginWith` does not list.
+const USER_IDS_BY_IDENTIFIER = `
+  SELECT (SELECT user_id FROM contacts WHERE address_key = requested.key AND verified_at IS NOT NULL
+          UNION ALL SELECT id FROM users WHERE username_key = requested.key OR login_key = requested.key LIMIT 1)
+  FROM unnest(${keyList('text')}) WITH ORDINALITY AS requested(key, ordinal) ORDER BY ordinal`
+
+const loadUserIds: SharedBatchLoader<string, number | undefined> = async (keys, db) =>
+  (await db.prepared.tuples<[id: number | null]>(USER_IDS_BY_IDENTIFIER, [keys])).map(
+    ([id]) => id ?? undefined,
+  )
