@@ -12,14 +12,14 @@ export interface ContactAddress {
 
 export const toContactKey = ({ kind, address }: ContactAddress) => ({ kind, addressKey: nameKey(address) })
 
-/** The number in E.164. One without a country code is read in the region of the settings. */
+/** Returns the number in E.164. A number without a country code is read in the region `accounts.phoneRegion`. */
 function parsePhoneNumber({ config }: App, text: string): string | undefined {
-  // A number copied from a phone's address book comes with invisible marks of direction.
+  // A number copied from a phone's address book contains invisible text direction marks.
   const normalized = text
     .normalize('NFKC')
     .replaceAll(/\p{Cf}/gu, '')
     .trim()
-  // Every name comes through here at login, and the library is slow to say no.
+  // Every login passes its username through here, and the library is slow to reject text that is not a number.
   if (/^(?!tel:)\p{L}/iu.test(normalized)) return undefined
   const options = { defaultCountry: config.accounts.phoneRegion, extract: false }
   return [normalized.replace(/^00(?=[1-9])|^\(\+/, '+'), normalized]
@@ -35,14 +35,14 @@ export const phoneNumber = (app: App) =>
     return z.NEVER
   })
 
-/** What a person typed, if it looks like an email address or a phone number. */
+/** Returns undefined unless the text looks like an email address or a phone number. */
 export function parseContactAddress(app: App, text: string): ContactAddress | undefined {
   if (nameKey(text).includes('@')) return { kind: 'email', address: text.trim() }
   const number = parsePhoneNumber(app, text)
   return number === undefined ? undefined : { kind: 'phone', address: number }
 }
 
-/** The addresses among some fields. */
+/** Lists the email address and the phone number of a form, leaving out empty fields. */
 export const toContactAddresses = (
   fields: Partial<Record<ContactKind, string | undefined>>,
 ): ContactAddress[] =>

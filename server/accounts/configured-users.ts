@@ -7,14 +7,14 @@ import { hashPassword } from './password-hash.ts'
 import { randomPassword, type Login } from './passwords.ts'
 import { insertUser, newUserFields } from './users.ts'
 
-export interface ConfiguredUserCredentials extends Login {
+interface ConfiguredUserCredentials extends Login {
   readonly role: 'admin' | 'manager'
 }
 
 /**
- * Makes the `admins` and `managers` of the settings, each once: one who was since renamed, demoted or deleted stays
- * so. An account that already has the name is never promoted, because anyone may have registered it. Each login is
- * yielded as soon as it exists, since only the hash of its password is kept.
+ * Creates the `admins` and `managers` of the settings. Each user is created only once, so a later rename, demotion or
+ * deletion is not undone. An account that already has the name is never promoted, because anyone may have registered
+ * it. The credentials are yielded as soon as each user exists, because only the password's hash is stored.
  */
 export async function* createConfiguredUsers(app: App): AsyncGenerator<ConfiguredUserCredentials> {
   for (const role of ['admin', 'manager'] as const) {

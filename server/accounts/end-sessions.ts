@@ -1,6 +1,6 @@
 import type { Change } from '../platform/change.ts'
 
-/** Ends every session that a user has, whichever store keeps it, and their open subscriptions with it. */
+/** Ends all of a user's sessions, in whichever store they are, and also ends the user's open subscriptions. */
 export async function endSessions(change: Change, userId: number): Promise<void> {
   await change.prisma.user.update({
     where: { id: userId },

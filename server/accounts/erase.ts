@@ -3,7 +3,7 @@ import { moveMembers } from '../groups/members.ts'
 import type { Change } from '../platform/change.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
 
-/** Their characters stay, without an owner. */
+/** Deletes a user and their personal data. Their characters stay, without an owner. */
 export async function eraseUser(change: Change, id: number): Promise<void> {
   const reason = 'The user was deleted.'
   const groups = await change.prisma.group.findMany({ where: { memberships: { some: { userId: id } } } })
@@ -18,7 +18,7 @@ export async function eraseUser(change: Change, id: number): Promise<void> {
   change.emit({ type: 'user_deleted', userId: id, data: { username: user.username } })
 }
 
-/** Frees the names of registrations that were not activated in time. Returns how many there were. */
+/** Deletes the registrations that were not activated in time, which frees their names. Returns their number. */
 export async function eraseExpiredRegistrations(
   change: Change,
   where: Prisma.UserWhereInput = {},

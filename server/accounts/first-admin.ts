@@ -5,7 +5,10 @@ import { hashPassword } from './password-hash.ts'
 import { randomPassword, type Login } from './passwords.ts'
 import { insertUser } from './users.ts'
 
-/** Makes an admin if there is no user at all and the settings name none. Only the hash of the password is kept, so show it now. */
+/**
+ * Creates an admin if there are no users and the settings name no admins. The caller must show the password now,
+ * because only its hash is stored.
+ */
 export async function createFirstAdmin(app: App): Promise<Login | undefined> {
   if (app.config.admins.length > 0 || (await app.db.prisma.user.findFirst())) return undefined
   const credentials = { username: 'admin', password: randomPassword() }

@@ -7,7 +7,7 @@ import { isPlaceholderEmail } from './placeholders.ts'
 import type { IdentifierKind } from './settings.ts'
 import { isIdentifierKind, getUserTypes } from './user-types.ts'
 
-/** What a user may log in with, apart from a login field of their type's own. */
+/** Returns the kinds of identifier that a user may log in with, not counting a custom login field of their type. */
 export function getAllowedIdentifiers(
   app: App,
   user: Pick<User, 'type' | 'loginKey'>,
@@ -17,13 +17,13 @@ export function getAllowedIdentifiers(
   return field !== undefined && user.loginKey !== null ? [] : app.config.accounts.loginWith
 }
 
-/** One form for all the ways of typing an identifier, under which attempts can be counted. */
+/** Returns the same key for every spelling of an identifier, so that attempts can be counted under that key. */
 export const toIdentifierKey = (app: App, identifier: string): string =>
   nameKey(parseContactAddress(app, identifier)?.address ?? identifier)
 
 /**
- * The user, active or not, whom a person means by what they typed to log in. A verified address comes first, so
- * that a username which looks like it cannot stand in its owner's way.
+ * Finds the user, active or not, for the identifier that a person typed to log in. A verified address is matched first,
+ * so that a username which looks like the address cannot lock the address's owner out.
  */
 export async function findLoginUser(app: App, identifier: string): Promise<User | null> {
   if (identifier.includes('\0') || isPlaceholderEmail(app, identifier)) return null

@@ -3,14 +3,14 @@ import type { Db } from '../platform/database/client.ts'
 import { refuse } from '../platform/errors.ts'
 import { toContactKey, type ContactAddress } from './addresses.ts'
 
-/** The one contact, with its user, in which an address is verified. */
+/** Finds the verified contact for an address, with its user. An address can be verified for only one user. */
 export const findVerifiedContact = (db: Db, address: ContactAddress) =>
   db.prisma.contact.findFirst({
     where: { ...toContactKey(address), verifiedAt: { not: null } },
     include: { user: true },
   })
 
-/** Only a verified address is in the way. A mere claim never is. */
+/** Refuses if another user has verified the address. Unverified contacts do not count. */
 export async function assertAddressAvailable(
   db: Db,
   address: ContactAddress,
@@ -22,7 +22,10 @@ export async function assertAddressAvailable(
   }
 }
 
-/** Records an address as the user's own, and drops everybody else's claim to it. Returns whose were dropped. */
+/**
+ * Marks an address as verified for a user, and deletes other users' unverified contacts with that address. Returns the
+ * ids of those users.
+ */
 export async function saveVerifiedContact(
   change: Change,
   userId: number,

@@ -11,7 +11,7 @@ const BCRYPT_PATTERN = String.raw`\$2[aby]\$\d\d\$[\w./]{53}`
 
 type Verify = (password: string, ...parts: string[]) => Promise<boolean>
 
-/** Muster's own form, and Django's, which imported accounts have until their first login. */
+/** Muster's own format, and Django's formats, which imported accounts have until their first login. */
 const HASH_FORMATS: readonly [RegExp, Verify][] = [
   [new RegExp(`^(?:argon2)?(${ARGON2_PATTERN})$`), (password, phc) => argon2Verify(phc, password)],
   [
@@ -36,7 +36,7 @@ export const isSupportedHash = (stored: string): boolean =>
 
 export const needsRehash = (stored: string): boolean => !stored.startsWith(CURRENT_HASH_PREFIX)
 
-/** Without a usable hash it works as long as with one, so that timing does not tell which accounts exist. */
+/** The check takes just as long without a usable hash, so that timing does not reveal which accounts exist. */
 export async function verifyPassword(stored: string | undefined, password: string): Promise<boolean> {
   for (const [pattern, verify] of HASH_FORMATS) {
     const match = pattern.exec(stored ?? '')

@@ -6,21 +6,21 @@ import { nameKey, type Optional } from '../platform/validation.ts'
 const MAX_COMPARED_LENGTH = 1024
 const MIN_WORD_LENGTH = 3
 
-/** What others know of a person, and would try first. */
+/** The details that other people know about a person, and would try first as a password. */
 export type PersonalDetails = Optional<
   Record<'username' | 'email' | 'phone' | 'firstName' | 'lastName', string>
 >
 
 export interface NewPassword {
   readonly password: string
-  /** Compared if it is given. */
+  /** If this is given, it must equal the password. */
   readonly passwordConfirmation?: string | null | undefined
 }
 
 const splitWords = (text: string) =>
   nameKey(text.slice(0, MAX_COMPARED_LENGTH)).match(/[\p{L}\p{M}\p{N}]+/gu) ?? []
 
-/** Whether the password is a piece of something known, or is mostly made of such things. */
+/** Whether the password is a part of one of the person's details, or consists mostly of those details. */
 function isTooSimilar(
   password: string,
   { username, email, phone, firstName, lastName }: PersonalDetails,
@@ -37,7 +37,7 @@ function isTooSimilar(
 }
 
 async function isCommon(password: string): Promise<boolean> {
-  // Unpacking the list takes a while, which most commands need not spend.
+  // The list is imported late because it is slow to unpack, and most commands do not need it.
   const { dictionary } = await import('@zxcvbn-ts/language-common')
   return dictionary['passwords-common'].includes(nameKey(password))
 }
@@ -55,7 +55,7 @@ export function assertPasswordNotTooLong(app: App, password: string, field: stri
   if (tooLong) throw new Refusal(tooLong)
 }
 
-/** Everything that is wrong with a new password. */
+/** Lists everything that is wrong with a new password. */
 export async function listPasswordProblems(
   app: App,
   { password, passwordConfirmation }: NewPassword,

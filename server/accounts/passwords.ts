@@ -25,7 +25,7 @@ export async function hashNewPassword(
   return hashPassword(input.password)
 }
 
-/** Stores a new password and ends the user's sessions and links, or with null leaves them without one. */
+/** Stores a password hash, ends the user's sessions and deletes their links. Null removes the password. */
 export async function storePassword(change: Change, userId: number, hash: string | null): Promise<User> {
   await change.prisma.password.deleteMany({ where: { userId } })
   if (hash !== null) await change.prisma.password.create({ data: { userId, hash } })

@@ -5,7 +5,7 @@ import type { User as UserRow } from '../platform/database/generated/client.ts'
 export const getTypeFields = ({ typeFields }: { typeFields: unknown }): User['typeFields'] =>
   isPlainObject(typeFields) ? typeFields : {}
 
-/** A user as the SDK shows one. */
+/** Converts a database row to the SDK's `User`. */
 export const toPluginUser = (user: UserRow): User => ({
   id: String(user.id),
   ...pick(user, [

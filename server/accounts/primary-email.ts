@@ -11,18 +11,18 @@ export const emailAddress = z
   .max(254)
   .regex(/^[^\s\p{C}@<>,;"]+@[^\s\p{C}@<>,;".]+(\.[^\s\p{C}@<>,;".]+)+$/u, 'Expected an email address')
 
-export interface PrimaryEmailUpdate {
+interface PrimaryEmailUpdate {
   readonly userId: number
   readonly email: string | null
-  /** Skips the user unless this is still their address. */
+  /** If this is given, the user is skipped unless this is still their primary address. */
   readonly ifStill?: string | null | undefined
 }
 
 type EmailChange = { userId: number; oldEmail: string | null; newEmail: string | null }
 
 /**
- * The one place where a primary address changes, so that each change has its history, its event and its hook.
- * It leaves the user's list of addresses alone. Returns the changes that were made.
+ * Every change of a primary address goes through this function, so that each change gets its history row, its event and
+ * its hook. The user's contacts are not changed. Returns the changes that were made.
  */
 export async function setPrimaryEmails(
   change: Change,
@@ -62,8 +62,8 @@ export async function setPrimaryEmails(
 }
 
 /**
- * Replaces primary addresses on the word of an admin or a plugin, which counts as verifying them. The old
- * address leaves the user's list, so that it can no longer be used to log in or to reset the password.
+ * Replaces primary addresses for an admin or a plugin. The new address counts as verified. The old address is removed
+ * from the user's contacts, so that it can no longer be used to log in or to reset the password.
  */
 export async function replaceEmails(
   change: Change,
@@ -89,7 +89,7 @@ export async function replaceEmails(
   return changed
 }
 
-/** Gives an address to the user who has proved it. Whoever else had claimed it loses it, even as their primary. */
+/** Marks an address as verified for a user. Other users lose the address, even if it is their primary address. */
 export async function saveVerifiedEmail(change: Change, userId: number, address: string): Promise<void> {
   const otherUserIds = await saveVerifiedContact(change, userId, { kind: 'email', address })
   if (otherUserIds.length === 0) return

@@ -1,7 +1,7 @@
 import type { Change } from '../platform/change.ts'
 import { saveVerifiedContact } from './ownership.ts'
 
-/** The one place where a primary number changes. It leaves the user's list of numbers alone. */
+/** Every change of a primary number goes through this function. The user's contacts are not changed. */
 export async function setPrimaryPhone(change: Change, userId: number, phone: string | null): Promise<void> {
   await change.prisma.user.update({
     where: { id: userId },
@@ -10,7 +10,7 @@ export async function setPrimaryPhone(change: Change, userId: number, phone: str
   change.emit({ type: 'user_updated', userId, data: { fields: ['phone'] } })
 }
 
-/** Replaces the primary number on an admin's word, which counts as verifying it. The old one leaves the list. */
+/** Replaces the primary number for an admin. The new number counts as verified, and the old number is removed. */
 export async function replacePhone(change: Change, userId: number, phone: string | null): Promise<void> {
   const { phone: old } = await change.prisma.user.findUniqueOrThrow({ where: { id: userId } })
   if (old === phone) return

@@ -58,7 +58,10 @@ export async function assertCanWriteProfile(
   }
 }
 
-/** Usernames and types' login fields are typed into the same box, so they must differ from each other too. */
+/**
+ * Usernames and custom login fields are typed into the same box, so a name must be unique across both. An expired
+ * registration that has the name is deleted.
+ */
 async function isLoginNameTaken(change: Change, key: string, exceptUserId = -1): Promise<boolean> {
   const where = { id: { not: exceptUserId }, OR: [{ usernameKey: key }, { loginKey: key }] }
   const count = await change.prisma.user.count({ where })

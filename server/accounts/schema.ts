@@ -107,7 +107,7 @@ export function userSchema(builder: Builder): void {
         const { id, name } = idOrName({ id: args.id, name: args.username }, 'username')
         const where = name === undefined ? { id } : { usernameKey: nameKey(name) }
         const user = await context.batcher.gather(context.app.db.prisma.user.findUnique({ ...query, where }))
-        // Refused alike whether or not the user exists, so that nobody can probe for names.
+        // The refusal is the same whether or not the user exists, so that nobody can probe for usernames.
         if (!(await seesStanding({ id: user?.id ?? -1 }, args, context))) throw denied(context, info)
         return user
       },

@@ -46,7 +46,7 @@ const accounts = z
   })
   .prefault({})
 
-/** `admins` and `managers`. Their fields are checked as any new user's are. */
+/** The settings `admins` and `managers`. Their fields are validated later, like the fields of any new user. */
 const configuredUsers = z
   .array(
     z.strictObject({

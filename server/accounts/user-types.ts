@@ -35,17 +35,17 @@ export function listOpenUserTypes({ config: { accounts } }: App): string[] {
 export const isIdentifierKind = (field: string | undefined): field is IdentifierKind =>
   IDENTIFIER_KINDS.some((kind) => kind === field)
 
-/** The key of the field with which a type's users log in, if it is one of the type's own. */
+/** Returns the type's login field, unless that is a built-in identifier such as `email`. */
 export const getCustomLoginField = ({ loginField }: UserTypeDefinition): string | undefined =>
   isIdentifierKind(loginField) ? undefined : loginField
 
-export interface UserTypeColumns {
+interface UserTypeColumns {
   readonly type: string
   readonly typeFields: object
   readonly loginKey: string | null
 }
 
-/** Checks the fields of a type, and returns the columns that hold them. */
+/** Validates the fields of a user type, and returns the values for the user's columns. */
 export function parseTypeFields(app: App, type: string, input: unknown = {}): UserTypeColumns {
   const definition =
     getUserTypes(app).get(type) ?? refuse('unknown_user_type', `There is no user type "${type}".`, 'type')
@@ -67,7 +67,10 @@ export function parseTypeFields(app: App, type: string, input: unknown = {}): Us
   }
 }
 
-/** Like `readTypeFields`, for a user who exists. Within a type, fields that are left out stay and null clears one. */
+/**
+ * Like `parseTypeFields`, for an existing user. If the type stays the same, omitted fields keep their values and null
+ * clears a field.
+ */
 export function mergeTypeFields(
   app: App,
   user: User,
@@ -81,7 +84,10 @@ export function mergeTypeFields(
   return parseTypeFields(app, type, Object.fromEntries(merged))
 }
 
-/** A name as the user's type gives it. The plain one serves if the type is off, fails, or no longer fits. */
+/**
+ * Formats a name as the user's type defines it. The default is used if the type is turned off, throws, or no longer
+ * accepts the stored fields.
+ */
 export function formatUserName(app: App, user: User, nameKind: 'displayName' | 'realName'): string {
   const fallback = nameKind === 'displayName' ? user.username : `${user.firstName} ${user.lastName}`.trim()
   const definition = getUserTypes(app).get(user.type)

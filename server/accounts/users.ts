@@ -47,11 +47,11 @@ export async function createUser(
   const { password } = input
   const fields = validateFields(newUserFields(app), input)
   const hash = password == null ? undefined : await hashNewPassword(app, { password }, fields)
-  // `muster user create` must get an operator in, whatever fields the default type asks for.
+  // An operator must be able to get in with `muster user create`, whatever fields the default type requires.
   const isSuperuserWithoutFields = fields.isSuperuser && fields.typeFields === undefined
   const type = fields.type ?? (isSuperuserWithoutFields ? STANDARD_TYPE : app.config.accounts.defaultUserType)
   return app.change(actor, async (change) => {
-    // Whoever makes an account can log in to it, and it starts with what the guest state has.
+    // The creator of an account can log in to it, and a new account has the permissions of the guest state.
     await assertAuthorityOver(change, { stateIds: [(await guestState(change)).id] })
     return insertUser(change, { ...fields, type }, { hash })
   })
@@ -59,13 +59,16 @@ export async function createUser(
 
 interface InsertUserOptions {
   readonly hash?: string | undefined
-  /** The user comes from a login or a registration: without an address, plugins are asked to provide one. */
+  /** Asks the plugins for an address if the user has none. Logins and registrations set this option. */
   readonly provideEmail?: boolean
-  /** The user is inactive until they activate the account, which they must do by then. */
+  /** If this is given, the user starts inactive and must activate the account by this time. */
   readonly activationDueAt?: Date | undefined
 }
 
-/** The addresses count as verified. Without a `type` the user gets the default one, with its fields yet to be filled in. */
+/**
+ * Inserts a user, whose email address and phone number count as verified. Without a `type`, the user gets the default
+ * type, with its fields left empty.
+ */
 export async function insertUser(
   change: Change,
   fields: z.output<NewUserFields>,
@@ -119,7 +122,7 @@ export function updateUser(
   })
 }
 
-/** An empty number clears it. */
+/** An empty string removes the primary number. */
 export function setUserPhone(app: App, actor: Actor, id: number, input: string): Promise<User> {
   const phone = input.trim() ? validate(z.object({ phone: phoneNumber(app) }), { phone: input }).phone : null
   return app.change(actor, async (change) => {
@@ -129,7 +132,7 @@ export function setUserPhone(app: App, actor: Actor, id: number, input: string):
   })
 }
 
-/** An empty address clears it. */
+/** An empty string removes the primary address. */
 export function setUserEmail(app: App, actor: Actor, id: number, address: string): Promise<User> {
   const newEmail = address.trim()
     ? validate(z.object({ email: emailAddress }), { email: address }).email
@@ -146,7 +149,7 @@ export function setUserActive(app: App, actor: Actor, id: number, isActive: bool
     const { user } = change.prisma
     await assertOutranks(change, id)
     if (!isActive) await assertNotLastSuperuser(change, id)
-    // An admin's word settles a registration either way, and no link that is out may overturn it.
+    // An admin's decision ends a pending registration, and no link that was already sent may reverse the decision.
     const links = { deleteMany: isActive ? { purpose: 'activation' as const } : {} }
     await user.update({ where: { id }, data: { activationDueAt: null, links } })
 
@@ -157,7 +160,8 @@ export function setUserActive(app: App, actor: Actor, id: number, isActive: bool
       const moves = await assignStates(change, [id])
       if (isActive) await assertAuthorityOver(change, { stateIds: statesTouched(moves) })
     }
-    // Even if they were inactive already, which keeps a backend that had deactivated them from undoing it.
+    // This also runs for a user who was inactive already. It starts a new session generation, so a backend that had
+    // deactivated the user can no longer reactivate them.
     if (!isActive) await endSessions(change, id)
     return user.findUniqueOrThrow({ where: { id } })
   })

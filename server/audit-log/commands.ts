@@ -7,7 +7,7 @@ import { findAuditTargets, type AuditTarget } from './targets.ts'
 export interface CommandLine {
   /** What follows `muster`, such as `token create`. */
   readonly name: string
-  /** Free of secrets. A `username` names the user on whom the command acts. */
+  /** The input must contain no secrets. A `username` in it names the user on whom the command acts. */
   readonly input: Readonly<Record<string, unknown>>
 }
 

@@ -12,16 +12,16 @@ import { hashSecret } from '../platform/secrets.ts'
 import { HOUR } from '../platform/time.ts'
 import type { AuditTarget } from './targets.ts'
 
-/** Who tries what. */
+/** An action, with the actor who attempts it and its targets. */
 interface AuditedAction {
   readonly action: string
   readonly actor: Actor
-  /** Absent at the command line. */
+  /** The network address, which is absent at the command line. */
   readonly address?: string | undefined
-  /** By default, the one by which the actor logged in. */
+  /** The default is the backend through which the actor logged in. */
   readonly backendId?: string | undefined
   readonly targets: readonly AuditTarget[]
-  /** Already free of secrets. */
+  /** The caller must have redacted the secrets already. */
   readonly input?: unknown
 }
 
@@ -131,14 +131,14 @@ async function tryIncrementEntry({ db }: App, repeatKey: string): Promise<boolea
   return updated.length > 0
 }
 
-/** Equal for equal parts within one hour of the clock. */
+/** Builds a key that is the same for the same parts until the next full hour. */
 export const buildRepeatKey = (now: Date, parts: unknown[]): string =>
   hashSecret(JSON.stringify([Math.floor(now.getTime() / HOUR), ...parts]))
 
 const getTokenId = ({ credential }: Actor): string | undefined =>
   credential?.kind === 'token' ? credential.id : undefined
 
-/** Returns the entry's id. If one with this `repeatKey` exists, that is counted up instead. */
+/** Returns the entry's id. If an entry with this `repeatKey` exists, its count is incremented instead. */
 async function insertEntry(app: App, entry: NewAuditEntry, repeatKey?: string): Promise<string | undefined> {
   const { actor, input } = entry
   const [added] = await app.db.prepared.tuples<[id: string]>(

@@ -12,15 +12,15 @@ interface LoginEntrySqlParts {
   readonly now: string
   readonly backendId: string
   readonly address: string
-  /** A condition on recording it at all. */
+  /** The login is recorded only if this condition is true. */
   readonly condition?: string
-  /** With it, only the first login with this key is recorded. */
+  /** If this is given, only the first login with this key is recorded. */
   readonly repeatKey?: string
 }
 
 /**
- * SQL that records the login of the user `u`, for a `WITH` in a statement that the login makes anyway. That costs
- * no round trip, and the login and its entry commit together.
+ * Builds SQL that records a successful login, for a `WITH` clause of a statement that the login runs anyway. The entry
+ * then costs no round trip, and commits together with the login.
  */
 export const buildLoginEntrySql = ({
   userTable,
@@ -39,7 +39,7 @@ export const buildLoginEntrySql = ({
 interface FailedLogin {
   readonly address: string
   readonly backendId: string | undefined
-  /** Whose account was tried. The name as typed is never kept, since it may be a password in the wrong field. */
+  /** The user whose account was tried. The typed name is never stored, because it may be a misplaced password. */
   readonly userId: number | undefined
 }
 
@@ -49,7 +49,7 @@ export async function recordFailedLogin(
   error: unknown,
 ): Promise<void> {
   try {
-    // Asked even for nobody, so that the time taken does not tell whether the account exists.
+    // The query runs even without a user, so that timing does not reveal whether the account exists.
     const targets = await findAuditTargets(app.db, [{ entity: 'User', id: String(userId) }])
     await insertThrottledEntry(app, {
       action: LOGIN_ACTION,

@@ -13,7 +13,7 @@ import { codeToActionResult, withAuditEntry } from './entries.ts'
 import { redact } from './redact.ts'
 import { findAuditTargets, type EntityReference } from './targets.ts'
 
-/** A user's own everyday business. Every other mutation is recorded, a new one or a plugin's included. */
+/** These mutations are a user's everyday actions. All others are recorded, including new and plugin mutations. */
 export const UNRECORDED = new Set(
   [
     // Logins have entries of their own.
@@ -32,10 +32,13 @@ const DRAFT_SUFFIX = 'DraftInput'
 type Field = GraphQLField<unknown, Context>
 type Input = Readonly<Record<string, unknown>>
 
-/** `updateSmartGroup` acts on a `SmartGroup`. */
+/** Returns what a mutation acts on, such as `SmartGroup` for `updateSmartGroup`. */
 const getSubjectName = ({ name }: Field) => name.replace(/^[a-z]+/, '')
 
-/** `userId` and `userIds` mention users, and a bare `id` what the mutation or the draft is named after. */
+/**
+ * Lists the ids in an input. `userId` and `userIds` refer to users, and a plain `id` refers to the entity that the
+ * mutation or the draft is named after.
+ */
 function listInputReferences(
   inputType: GraphQLInputType | undefined,
   input: Input,
@@ -66,7 +69,9 @@ const rowShape = z.union([
   z.object({ token: z.object({ id: z.number() }) }).transform(({ token }) => token.id),
 ])
 
-/** The row that a mutation returns, if it returns the kind that it is named after. That finds what was created. */
+/**
+ * Lists the returned row, if the mutation is named after the row's type. This is how a created row becomes a target.
+ */
 function listResultReferences(field: Field, result: unknown): EntityReference[] {
   const payload = getNamedType(field.type)
   const entity = getSubjectName(field)
@@ -105,7 +110,7 @@ function wrapResolver(field: Field): void {
   }
 }
 
-/** Wraps the mutations from outside their guards, so that the log also sees those who are turned away. */
+/** Wraps the mutations outside their access checks, so that denied attempts are recorded too. */
 export function recordMutations(schema: GraphQLSchema): GraphQLSchema {
   for (const field of Object.values(schema.getMutationType()?.getFields() ?? {})) {
     if (!UNRECORDED.has(field.name)) wrapResolver(field)

@@ -3,7 +3,7 @@ import { getNamedType, isEnumType, isInputObjectType, type GraphQLInputType } fr
 
 const REDACTED = '[redacted]'
 
-/** Fields of `KEPT` that go when their user is erased. */
+/** These fields of `LOGGED_INPUT_FIELDS` are removed from the log when their user is deleted. */
 export const PERSONAL_FIELDS = ['email', 'phone', 'firstName', 'lastName']
 
 const GROUP_FIELDS = ['name', 'description']
@@ -12,8 +12,8 @@ const FILTER_FIELDS = ['name', 'description', 'config', 'graceDays']
 const USER_FIELDS = ['username', 'firstName', 'lastName', 'language', 'type']
 
 /**
- * The text, numbers and JSON that are known to hold no secret, by input type. Whatever is not listed is
- * redacted, so a new field or a plugin's is safe without anybody's thinking of it.
+ * The text, number and JSON fields that are known to contain no secret, by input type. A field that is not listed is
+ * redacted, so new fields and plugins' fields are safe by default.
  */
 export const KEPT: Readonly<Record<string, readonly string[]>> = {
   BeginIdentityLinkInput: ['backend'],
@@ -47,13 +47,13 @@ export const KEPT: Readonly<Record<string, readonly string[]>> = {
   UpdateWebhookInput: ['extraMessage'],
 }
 
-/** A token that is pasted in place of its id does not look like this. */
+/** A token that is pasted in place of its id does not match this pattern, so the token is redacted. */
 const PLAIN_ID = /^[a-z\d.-]{1,100}$/
 
 const SECRET_NAME = /pass|secret|token|key|credential|auth|url/i
 const MAX_JSON_DEPTH = 20
 
-/** The keys within JSON, such as a filter's settings, are a plugin's to choose, so they are judged by name. */
+/** Plugins choose the keys inside JSON, such as a filter's settings, so a secret is recognized by its key's name. */
 function redactSecretKeys(value: unknown, depth = 0): unknown {
   if (depth > MAX_JSON_DEPTH) return REDACTED
   if (Array.isArray(value)) return value.map((item) => redactSecretKeys(item, depth + 1))
@@ -63,7 +63,7 @@ function redactSecretKeys(value: unknown, depth = 0): unknown {
   )
 }
 
-/** A GraphQL input as the log may keep it. */
+/** Returns a copy of a GraphQL input that is safe to store in the log. */
 export function redact(value: unknown, type: GraphQLInputType): unknown {
   if (value == null) return value
   const named = getNamedType(type)
@@ -82,6 +82,6 @@ export function redact(value: unknown, type: GraphQLInputType): unknown {
   return isEnumType(named) || named.name === 'Boolean' || named.name === 'DateTime' ? value : REDACTED
 }
 
-/** The input of a plugin's command as the log may keep it: which flags were given, and the switches. */
+/** Redacts the input of a plugin's command. Only the names of the flags and the boolean values are kept. */
 export const redactFlags = (input: Record<string, unknown>): Record<string, unknown> =>
   mapValues(input, (value) => (value === undefined || typeof value === 'boolean' ? value : REDACTED))

@@ -16,8 +16,8 @@ export const pruneAuditLog = ({ db, now, config }: App): Job => ({
 })
 
 /**
- * Takes the personal data out of the entries about a user who is erased. Their username stays, and so does all
- * that they did to others: deleting an account must not cover its tracks.
+ * Removes the personal data from the entries about a deleted user. The username and everything that the user did to
+ * others stay, because deleting an account must not hide its actions.
  */
 export async function erasePersonalData(db: Db, userId: number): Promise<void> {
   await db.query(

@@ -9,13 +9,19 @@ function responseToActionResult({ status }: Response): ActionResult {
 }
 
 interface RouteCall {
-  /** Such as `POST acme.vouch`. The path and the body may hold secrets, and stay out. */
+  /**
+   * The method and the route, such as `POST acme.vouch`. The path and the body are left out, as they may contain
+   * secrets.
+   */
   readonly action: string
-  /** Whether the guard turns the caller away, which a redirect to the login page would not show. */
+  /**
+   * Whether the guard denies the caller. The status does not always show this, because it may be a redirect to the
+   * login page.
+   */
   readonly isDenied: boolean
 }
 
-/** Answers a request to a plugin's route on the record. */
+/** Answers a request to a plugin's route, and records the request in the audit log. */
 export function recordRoute(
   { app, actor, caller }: Context,
   { action, isDenied }: RouteCall,

@@ -16,7 +16,7 @@ interface Criteria {
   until: Date
 }
 
-/** The condition for the entries that meet all the criteria that are given. */
+/** Builds the condition for the entries that meet all the given criteria. */
 export function buildAuditLogWhere(criteria: Optional<Criteria>): Prisma.AuditLogEntryWhereInput {
   const { actorId, actorName, tokenId, address, actions, outcomes, targetType, targetId, since, until } =
     criteria

@@ -15,10 +15,10 @@ export const AUDIT_TARGET_TYPES = [
 
 export const storedTarget = z.object({ type: z.enum(AUDIT_TARGET_TYPES), id: z.string(), name: z.string() })
 
-/** What an action was done to, under the name that it had then. */
+/** Something that an action was done to, with the name that it had at the time. */
 export type AuditTarget = z.output<typeof storedTarget>
 
-/** An id, and the word that says what it is the id of, such as `Group` or `Owner`. */
+/** An id, and the kind of entity that it refers to, such as `Group` or `Owner`. */
 export interface EntityReference {
   readonly entity: string
   readonly id: string
@@ -36,14 +36,17 @@ const TABLES = {
 
 const NAME_COLUMNS: Partial<Record<AuditTarget['type'], string>> = { USER: 'username', SERVICE: 'title' }
 
-/** The rows of a type whose ids are given, or stand in a column of the rows whose ids are given. */
+/**
+ * Builds SQL that selects the targets whose ids are in `$1`. With `via`, `$1` has ids of that table, and the column has
+ * the ids of the targets.
+ */
 function buildTargetSql(type: AuditTarget['type'], via?: [table: string, column: string]): string {
   const ids = via ? `SELECT ${via[1]} FROM ${via[0]} WHERE id = ANY($1)` : '$1'
   return `SELECT '${type}' AS type, id::text, ${NAME_COLUMNS[type] ?? 'name'} AS name
           FROM ${TABLES[type]} WHERE id = ANY(${ids})`
 }
 
-/** A thing that has no name of its own, such as a request, stands for what it is about. */
+/** An entity without a name, such as a group request, is recorded as the entities that it is about. */
 const LOOKUPS = new Map(
   Object.entries({
     User: [buildTargetSql('USER')],
@@ -69,7 +72,7 @@ const LOOKUPS = new Map(
 
 const KEYED_BY_TEXT = new Set(['Character', 'Service'])
 
-/** Those of the things mentioned that exist. */
+/** Looks up the targets for some references. References to rows that do not exist are left out. */
 export async function findAuditTargets(
   db: Db,
   references: readonly EntityReference[],

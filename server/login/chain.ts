@@ -9,7 +9,7 @@ import type { Caller } from '../platform/graphql/context.ts'
 import { withTimeout } from '../platform/time.ts'
 import { parseIdentity } from './identity.ts'
 
-/** The id of the backend that checks the passwords which Muster keeps. */
+/** The id of the built-in backend, which checks the passwords that Muster stores. */
 export const PASSWORD = 'password'
 
 /** A plugin's backend. */
@@ -19,6 +19,7 @@ export interface Backend {
   readonly definition: BackendDefinition
 }
 
+/** A plugin's backend, or the built-in backend, which is represented by its id. */
 export type AnyBackend = Backend | typeof PASSWORD
 
 const listDeclaredBackends = ({ plugins }: App): Backend[] =>
@@ -47,7 +48,7 @@ export const pluginBackends = (app: App): Backend[] =>
 export const titleOf = ({ id, definition }: Backend): string =>
   definition.title ?? upperFirst(id.replaceAll('-', ' '))
 
-/** Changes that follow from a backend's word are made under its name, and with all authority. */
+/** Changes that a backend causes are made under the backend's name, with full authority. */
 export const getBackendActor = ({ id }: Backend): Actor => systemActor(`backend ${id}`)
 
 export function getBackend(app: App, id: string): AnyBackend {
@@ -57,7 +58,7 @@ export function getBackend(app: App, id: string): AnyBackend {
   )
 }
 
-/** The backend of this id, if it has the function that the caller needs. */
+/** Returns the backend with this id. Refuses if the backend does not implement the method. */
 export function getBackendSupporting(
   app: App,
   id: string,
@@ -74,7 +75,7 @@ export function refuseBackendUnavailable(): never {
   refuse('backend_unavailable', 'A login service does not answer. Try again later.')
 }
 
-/** Calls into a backend. If that throws anything but a refusal, or hangs, it is logged as an outage. */
+/** Calls a backend. A timeout, or any error other than a refusal, is logged and treated as an outage. */
 export async function callBackend<Result>(
   app: App,
   { id, plugin, definition }: Backend,
@@ -92,14 +93,18 @@ export async function callBackend<Result>(
   }
 }
 
-/** What a backend has said of somebody. */
+/** The identity that a backend has returned. */
 export interface BackendResponse {
+  /** The validated and sanitized copy. */
   readonly identity: Identity
-  /** The backend's own object, which it gets back after the login. */
+  /** The object as the backend returned it. The backend gets this object back after the login. */
   readonly original: Identity
 }
 
-/** Asks a backend who somebody is. Only null says "not mine": any other answer that is no identity is an outage. */
+/**
+ * Gets an identity from a backend. Null means that the backend does not know the person. Any other result that is not a
+ * valid identity is treated as an outage.
+ */
 export function fetchIdentity(
   app: App,
   backend: Backend,

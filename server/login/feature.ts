@@ -3,7 +3,7 @@ import { backendSchema, identitySchema } from './schema.ts'
 import { loginSettings } from './settings.ts'
 import { backendSyncJobs } from './sync.ts'
 
-/** Finds out who somebody is by asking the backends, and keeps their account in step with the answer. */
+/** Identifies a person through the backends, and keeps their account in sync with what the backends say. */
 export const loginFeature = defineFeature({
   settings: loginSettings,
   schema: [backendSchema, identitySchema],

@@ -7,13 +7,16 @@ import { withTimeout } from '../platform/time.ts'
 import { refuseBackendUnavailable } from './chain.ts'
 import { parseIdentity } from './identity.ts'
 
-/** Who got in, and by which backend. */
+/** The user who has logged in, and the backend that accepted them. */
 export interface LoginResult {
   readonly user: User
   readonly backendId: string
 }
 
-/** Calls a hook of each plugin in turn. One that comes before the login may be a guard, so its failure refuses. */
+/**
+ * Calls a hook of each plugin in turn. A hook that runs before the login is complete may be a security check, so its
+ * failure refuses the login.
+ */
 async function callLoginHooks<Name extends 'before_authenticate' | 'after_authenticate' | 'populate_user'>(
   { plugins, config, log }: App,
   name: Name,
@@ -59,7 +62,7 @@ export async function withLoginHooks(
   }
 }
 
-/** The identity as the hooks `populate_user` leave it, each seeing what the one before has made of it. */
+/** Passes an identity through the `populate_user` hooks. Each hook gets the result of the previous hook. */
 export async function callPopulateHooks(
   app: App,
   backendId: string,

@@ -9,7 +9,7 @@ import { singleLineText } from '../platform/validation.ts'
 /** The columns of `identities` that make a `LinkedIdentity`. */
 export const LINKED_IDENTITY = 'backend_id AS "backendId", external_id AS "externalId", username, attributes'
 
-/** An odd name in a directory must not keep its owner out, so it is mended and not refused. */
+/** An unusual name in a directory must not lock its owner out, so the text is cleaned up instead of refused. */
 const sanitizedText = (max: number) =>
   z.string().transform((text) =>
     text
@@ -34,7 +34,7 @@ const identityFields = z.object({
   isStaff: z.boolean().optional(),
   isSuperuser: z.boolean().optional(),
   groups: z.array(z.string()).optional(),
-  // As they will come back from the database, so that the two can be compared.
+  // The attributes get the form in which the database returns them, so that they compare equal to the stored copy.
   attributes: z
     .record(z.string(), z.unknown())
     .transform((attributes): Identity['attributes'] => JSON.parse(toStorableJson(attributes)))
@@ -42,7 +42,7 @@ const identityFields = z.object({
   character: wholeCharacter.extend({ ownerHash: singleLineText(128).min(1) }).optional(),
 } satisfies Record<keyof Identity, z.ZodType>)
 
-/** Checks what a plugin has returned, and makes it fit to store. */
+/** Validates an identity that a plugin has returned, and makes it safe to store. */
 export function parseIdentity(input: Identity): Identity {
   const { data, error } = identityFields.safeParse(input)
   if (error) throw new Error(`The identity is not valid:\n${describeIssues(error.issues)}`)

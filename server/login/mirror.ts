@@ -1,3 +1,4 @@
+// Keeps a user's memberships in sync with the groups that a backend lists for them.
 import { groupName, insertGroup } from '../groups/manage.ts'
 import { moveMembers } from '../groups/members.ts'
 import type { Change } from '../platform/change.ts'
@@ -31,7 +32,7 @@ const CANDIDATE_GROUPS = `
   CROSS JOIN groups g LEFT JOIN memberships m ON m.group_id = g.id AND m.user_id = requested.user_id
   WHERE m.user_id IS NOT NULL OR ($3::jsonb -> (ordinal::int - 1)) = 'null' OR ($3::jsonb -> (ordinal::int - 1)) ? g.name`
 
-/** For each user, the groups that they are in or that have exactly these names, or with null all. */
+/** Loads the groups that each user is in, and the groups with exactly these names. Null names load all groups. */
 const loadCandidateGroups: SharedBatchLoader<
   { user: User; names: readonly string[] | null },
   CandidateGroup[]
@@ -45,7 +46,10 @@ const loadCandidateGroups: SharedBatchLoader<
   return keys.map((_key, index) => byOrdinal.get(index + 1) ?? [])
 }
 
-/** An equal name alone must not admit anybody to a group, nor may a backend overrule a group's filters. */
+/**
+ * Whether the backend decides the group's members. A matching name is not enough: the backend must have created or
+ * adopted the group. A backend never overrules the filters of a smart group.
+ */
 export const mirrors = (
   { id, definition }: Backend,
   { name, backendId, isSmart }: Pick<CandidateGroup, 'name' | 'backendId' | 'isSmart'>,
@@ -55,7 +59,7 @@ export const mirrors = (
     (definition.adoptsGroups ?? []).some((adopted) => nameKey(adopted) === nameKey(name))) &&
   definition.managesGroup?.(name) !== false
 
-/** How the user's groups must change to match a backend's list, or undefined if they need not. */
+/** Plans how the user's groups must change to match a backend's list. Returns undefined if they match already. */
 export async function planMirror(
   db: Db,
   backend: Backend,
@@ -72,6 +76,7 @@ export async function planMirror(
   let groups = await db.load(loadCandidateGroups, { user, names })
   let create = listMissing(groups)
   if (create.length > 0) {
+    // A name that seems to be new may be reserved, or may match an existing group in a different case.
     groups = await db.load(loadCandidateGroups, { user, names: null })
     create = listMissing([...groups, ...(await db.prisma.reservedGroupName.findMany())])
   }

@@ -4,7 +4,7 @@ import { refuse } from '../platform/errors.ts'
 import { fetchIdentity, getBackendSupporting, titleOf } from './chain.ts'
 import { provisionUser } from './provision.ts'
 
-/** Makes or updates the account of somebody whom a backend knows by name, as their login would. */
+/** Looks up a username in a backend, and creates or updates the account as a login would. */
 export async function populateUser(app: App, backendId: string, username: string): Promise<User> {
   const backend = getBackendSupporting(app, backendId, 'findUser')
   if (!username.trim()) refuse('blank', 'username must not be blank.', 'username')

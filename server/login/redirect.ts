@@ -6,7 +6,7 @@ export const getLoginPath = ({ id }: Backend): string => `/auth/${id}/login`
 
 export const getCallbackPath = ({ id }: Backend): string => `/auth/${id}/callback`
 
-/** Returns the URL at which a backend's site logs somebody in. With a `userId`, the result is linked to that user. */
+/** Returns the URL of the login page on a backend's site. With a `userId`, the identity is linked to that user. */
 export function beginRedirect(
   context: Context,
   backend: Backend,

@@ -99,7 +99,7 @@ export function backendSchema(builder: Builder): void {
   })
 }
 
-/** A new way in would outlast the token that added it. */
+/** Refuses API tokens, because a login method that a token added would stay valid after the token has expired. */
 function requireSessionUserId({ credential, userId }: Actor): number {
   if (credential?.kind === 'session' && userId !== null) return userId
   return refuse('session_required', 'Log in to link an identity. An API token cannot.')

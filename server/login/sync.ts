@@ -1,4 +1,4 @@
-// Asks a backend about all its identities, so that its word takes effect without a login.
+// Asks a backend about all its identities, so that changes in the backend take effect without a login.
 import type { Identity, LinkedIdentity } from '@muster-auth/sdk'
 import { chunk } from 'es-toolkit'
 import { notify } from '../notifications/notify.ts'
@@ -25,16 +25,18 @@ import { LINKED_IDENTITY } from './identity.ts'
 import { findLinkedAccount } from './provision.ts'
 
 const CONCURRENT_LOOKUPS = 5
-/** So many failures in a row are an outage, and asking on would only wait out a timeout for each identity. */
+/**
+ * After this many failures in a row the backend is treated as down, because each further lookup would only time out.
+ */
 const MAX_CONSECUTIVE_FAILURES = 20
 
 export interface BackendSyncReport {
   checked: number
   updated: number
   deactivated: number
-  /** Users whose losses were not carried out, because there were too many. */
+  /** The number of users whose loss of access was held back, because there were too many losses. */
   held: number
-  /** Identities about which the backend could not tell. They stay as they are. */
+  /** The number of identities that could not be looked up. Their accounts are not changed. */
   failed: number
 }
 
@@ -69,7 +71,7 @@ async function lookUpIdentity(app: App, backend: Backend, link: LinkedIdentity):
   }
 }
 
-/** With `force`, losses are carried out however many there are. */
+/** With `force`, users lose access even if there are more losses than the settings allow. */
 export async function syncBackend(
   app: App,
   backendId: string,
@@ -119,7 +121,7 @@ export async function syncBackend(
 async function isOverLossLimit({ db, config }: App, backendId: string, losses: number): Promise<boolean> {
   const { maxLosses, maxLossShare } = config.backendSync
   const active = await db.prisma.identity.count({ where: { backendId, user: { isActive: true } } })
-  // A wrong search base loses everybody, however small the directory.
+  // A wrong search base makes every user disappear, and in a small directory that would stay under `maxLosses`.
   const isEverybody = losses > 1 && losses >= active && maxLossShare < 1
   return isEverybody || losses > Math.max(maxLosses, maxLossShare * active)
 }

@@ -7,7 +7,7 @@ import { notFound, refuse } from '../platform/errors.ts'
 import { listBackends, getBackendId, PASSWORD, pluginBackends, titleOf } from './chain.ts'
 import { applyMirror, planMirror } from './mirror.ts'
 
-/** Takes an identity off an account, and the user out of the groups that it gave them. */
+/** Removes an identity from an account, and removes the user from the groups that its backend mirrors. */
 export function unlinkIdentity(app: App, actor: Actor, userId: number, backendId: string): Promise<User> {
   const backend = pluginBackends(app).find(({ id }) => id === backendId)
   const isAdmin = can(actor, 'users.manage')
@@ -17,7 +17,7 @@ export function unlinkIdentity(app: App, actor: Actor, userId: number, backendId
     await assertOutranks(change, userId)
     const { count } = await change.prisma.identity.deleteMany({ where: { userId, backendId } })
     if (count === 0) notFound('identity', 'backend')
-    // Otherwise they could keep their account once the directory has dropped them.
+    // A user who could unlink this identity would keep their account after the directory has removed them.
     if (backend?.definition.getUser && !isAdmin) {
       refuse(
         'identity_managed',

@@ -7,7 +7,7 @@ import { SetupError } from '../platform/errors.ts'
 import { toJsonSchema } from '../platform/plugins/host.ts'
 import { listDeliverableKinds } from './links.ts'
 
-/** Stops the start at account settings that only show their fault beside the plugins and each other. */
+/** Stops the start if the account settings conflict with each other or with the installed plugins. */
 export function checkAccountSettings(app: App): void {
   const types = getUserTypes(app)
   for (const [id, type] of types) {

@@ -9,7 +9,7 @@ import { refuse } from '../platform/errors.ts'
 
 const MAX_CONTACTS = 20
 
-/** Puts an address on a user's list, unverified. Any number of users may claim the same one. */
+/** Adds an address to a user's contacts. Any number of users may have the same unverified address. */
 export async function addUnverifiedContact(
   change: Change,
   userId: number,
@@ -30,7 +30,10 @@ export async function addUnverifiedContact(
   return contact.create({ data: { ...key, address, createdAt: change.now } })
 }
 
-/** Upholds the claim that a link proves. The address becomes primary if the user has no real one of its kind. */
+/**
+ * Verifies the contact that a link was sent to. The contact becomes primary if the user has no primary address of that
+ * kind, or only a placeholder.
+ */
 export async function verifyContactByLink(
   change: Change,
   { user, contactId }: Link & { user: User },

@@ -31,7 +31,7 @@ interface NewContact {
   readonly currentPassword?: string | null | undefined
 }
 
-/** An address can reset the password, so whoever adds one must know the password, if there is one. */
+/** A contact can be used to reset the password, so a user who has a password must give it to add a contact. */
 export async function addContact(
   app: App,
   actor: Actor,
@@ -80,8 +80,8 @@ async function sendVerification(change: Change, contact: Contact): Promise<void>
 }
 
 /**
- * The link proves the address, and a login or the password proves the account. Were the link enough, a stranger
- * could claim somebody's address and be given it by one unwary click.
+ * The link proves the address, and a login or the password proves the account. If the link were enough, a stranger
+ * could add someone else's address to their own account, and one careless click by its owner would verify it.
  */
 export async function verifyContact(
   app: App,
@@ -114,7 +114,7 @@ export function setPrimaryContact(app: App, actor: Actor, id: number): Promise<U
   })
 }
 
-/** For the owner, or for an admin who has to take a stranger's address off an account. */
+/** Users remove their own contacts. An admin may also remove a contact, such as a stranger's address on an account. */
 export function removeContact(app: App, actor: Actor, id: number): Promise<number> {
   return app.change(actor, async (change) => {
     const { prisma } = change

@@ -17,8 +17,8 @@ const JOB_NAME = 'links.request'
 type RequestablePurpose = 'activation' | 'reset'
 
 /**
- * Takes a stranger's request for a link. The account is looked for only later, in the background, so that neither
- * the answer nor the time that it takes can tell whether there is one.
+ * Queues an anonymous request for a link. A job looks up the account later, so that neither the response nor its timing
+ * reveals whether the account exists.
  */
 export async function requestLink(
   app: App,
@@ -32,7 +32,7 @@ export async function requestLink(
   await app.jobs.enqueue(app.db, JOB_NAME, { purpose, sealed: app.vault.seal(JOB_NAME, identifier) })
 }
 
-/** The address that was typed or else, for a name, the user's own. */
+/** Matches the address that was typed. For any other identifier, it matches the contacts of that user. */
 async function buildRecipientWhere(
   app: App,
   purpose: RequestablePurpose,
@@ -49,11 +49,11 @@ async function deliverRequestedLink(
   purpose: RequestablePurpose,
   identifier: string,
 ): Promise<void> {
+  // A user without a password belongs to a backend. A reset would let them log in after the backend has removed them.
   const eligible: Prisma.ContactWhereInput =
     purpose === 'activation'
       ? { user: { activationDueAt: { gt: app.now() } } }
-      : // Without a password the user belongs to a backend, and a reset would let them outlive their place in it.
-        { verifiedAt: { not: null }, user: { isActive: true, password: { isNot: null } } }
+      : { verifiedAt: { not: null }, user: { isActive: true, password: { isNot: null } } }
   const reachable = { kind: { in: listDeliverableKinds(app, purpose) } }
   const where = { AND: [eligible, reachable, await buildRecipientWhere(app, purpose, identifier)] }
 

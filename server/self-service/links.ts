@@ -9,7 +9,7 @@ import { canSendLink, sendLink, type LinkHook } from '../platform/plugins/hooks.
 import { hashSecret, randomSecret } from '../platform/secrets.ts'
 import { HOUR, addMilliseconds } from '../platform/time.ts'
 
-/** 144 bits: beyond guessing, and short enough for a text message. */
+/** A token of 144 bits cannot be guessed, and is short enough for a text message. */
 const TOKEN_BYTES = 18
 
 const PURPOSES = {
@@ -18,7 +18,7 @@ const PURPOSES = {
   reset: { hook: 'reset_password', invalid: 'reset_password_link_invalid' },
 } as const
 
-/** Who, in the history, made a change by following a link. */
+/** The actor that the history shows for a change that was made by following a link. */
 export const LINK_ACTOR: Actor = { ...ANONYMOUS, name: 'link' }
 
 export interface IssuedLink {
@@ -35,13 +35,16 @@ export const listDeliverableKinds = (app: App, purpose: LinkPurpose): ContactKin
 export const refuseCannotSend = (): never =>
   refuse('cannot_send', 'This server is not set up to send that link. Ask an admin.')
 
-/** Never built on a request's Host header, with which a stranger could have the token sent to a site of theirs. */
+/**
+ * The URL never uses a request's Host header, because a stranger could set that header to get the token sent to their
+ * own site.
+ */
 function buildLinkUrl({ config, listeningUrl }: App, purpose: LinkPurpose, token: string): string {
   const base = config.frontend.url?.replace(/\/+$/, '') ?? config.publicUrl ?? listeningUrl
   return base + config.frontend[`${purpose}Route`].replaceAll('{token}', token)
 }
 
-/** Only the hash of the token is kept. A link that went to an address dies with it. */
+/** Creates a link, and stores only the hash of its token. A link to a contact is deleted with that contact. */
 export async function issueLink(
   change: Change,
   purpose: LinkPurpose,
@@ -57,7 +60,7 @@ export async function issueLink(
   return { url: buildLinkUrl(change.app, purpose, token), expiresAt }
 }
 
-/** Makes a link and hands it to the plugins that can deliver it, if there are any. */
+/** Creates a link and passes it to the plugins that can deliver it. Does nothing if there is no such plugin. */
 export async function deliverLink(
   change: Change,
   purpose: LinkPurpose,
@@ -77,7 +80,7 @@ export async function deliverLink(
   })
 }
 
-/** The live link that a token belongs to. Look again within the change that uses it up. */
+/** Returns the valid link for a token, or refuses. Call this again inside the change that uses the link. */
 export async function loadValidLink(db: Db, now: Date, purpose: LinkPurpose, token: string) {
   const link = await db.prisma.link.findUnique({
     where: {

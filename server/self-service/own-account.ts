@@ -18,8 +18,8 @@ export async function loadOwnUser(db: Db, { userId }: Actor): Promise<User> {
   )
 }
 
-/** Makes sure, within a change, that the password which was confirmed has not been replaced in the meantime. */
-export type AssertPasswordUnchanged = (change: Change) => Promise<void>
+/** Refuses, inside a change, if the confirmed password has been replaced in the meantime. */
+type AssertPasswordUnchanged = (change: Change) => Promise<void>
 
 /** Refuses unless this is the user's password. Wrong guesses are throttled as they are at a login. */
 export async function confirmPassword(

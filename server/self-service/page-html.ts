@@ -2,7 +2,7 @@ import { escape } from 'es-toolkit'
 import type { Problem } from '../platform/errors.ts'
 
 export interface PasswordField {
-  /** That of the mutation's input, by which a problem names it. */
+  /** The name of the mutation's input field, which is also the `field` of a problem. */
   readonly name: string
   readonly label: string
   readonly autocomplete: 'current-password' | 'new-password'
@@ -44,7 +44,7 @@ function renderInput(
 <input id="${name}" name="${name}" type="password" autocomplete="${autocomplete}"${required}${invalid}></p>`
 }
 
-/** With no `action` the form goes back to the link itself, under whatever prefix a proxy has put it. */
+/** The form has no `action`, so it posts to the link's own URL, including any prefix that a proxy has added. */
 export const renderFormPage = (
   { title, fields }: { readonly title: string; readonly fields: readonly PasswordField[] },
   username: string,

@@ -1,4 +1,4 @@
-// What the links in mails and texts open, where neither the console nor a front end of the operator's does.
+// The pages that links in emails and text messages open, unless the console or the operator's front end serves them.
 import type { App } from '../platform/app.ts'
 import type { LinkPurpose } from '../platform/database/generated/client.ts'
 import { Refusal, type Problem } from '../platform/errors.ts'
@@ -64,7 +64,7 @@ function getProblemsOrThrow(error: unknown): readonly Problem[] {
   throw error
 }
 
-/** The form for as long as the link is good, so that a mistake can be put right. */
+/** Shows the form as long as the link is valid, so that the user can correct a mistake. */
 async function buildFormPage(
   app: App,
   page: LinkPage,
@@ -79,7 +79,7 @@ async function buildFormPage(
   }
 }
 
-/** Whether a plugin, such as the console, has a page of its own at just this path. A wildcard does not count. */
+/** Whether a plugin, such as the console, has a public page at exactly this path. A wildcard route does not count. */
 const isReplacedByPlugin = ({ plugins }: App, { path }: LinkPage) =>
   plugins.routes.values().some(({ pattern, guard }) => guard === 'public' && `/${pattern.join('/')}` === path)
 

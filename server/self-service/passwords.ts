@@ -8,7 +8,7 @@ import { refuse } from '../platform/errors.ts'
 import { loadValidLink, issueLink, LINK_ACTOR, type IssuedLink } from './links.ts'
 import { confirmPassword, hasPassword, loadOwnUser } from './own-account.ts'
 
-export async function changePassword(
+export async function changeOwnPassword(
   app: App,
   actor: Actor,
   input: NewPassword & { currentPassword: string },
@@ -30,7 +30,7 @@ export async function changePassword(
   })
 }
 
-/** A password that is refused leaves the link good for another try. */
+/** If the password is refused, the link stays valid for another try. */
 export async function resetPassword(app: App, input: NewPassword & { token: string }): Promise<User> {
   const { user } = await loadValidLink(app.db, app.now(), 'reset', input.token)
   const hash = await hashNewPassword(app, input, user)
@@ -40,7 +40,10 @@ export async function resetPassword(app: App, input: NewPassword & { token: stri
   })
 }
 
-/** Judges a password as it would be judged for the user of a reset link, the person described, or the caller. */
+/**
+ * Checks a password without saving it. The password is compared with the details of the reset link's user, or else with
+ * the details in the input, or else with the caller's details.
+ */
 export async function validatePassword(
   app: App,
   actor: Actor,
@@ -54,7 +57,7 @@ export async function validatePassword(
   return assertGoodPassword(app, input, details)
 }
 
-/** For an admin to pass on by hand. It also serves a user who has no password yet. */
+/** Creates a reset link that an admin passes on by hand. The link also works for a user who has no password yet. */
 export function createResetLink(app: App, actor: Actor, userId: number): Promise<IssuedLink> {
   return app.change(actor, async (change) => {
     await assertOutranks(change, userId)

@@ -15,11 +15,11 @@ export type RegistrationForm = PersonalDetails &
   NewPassword &
   Optional<{ language: string; type: string; typeFields: unknown }>
 
-/** Unless the settings say otherwise, new accounts are activated by link wherever one can be sent. */
+/** Unless the settings say otherwise, a new account needs activation if a plugin can send the link. */
 export const needsActivation = (app: App): boolean =>
   app.config.accounts.registration.activation ?? listDeliverableKinds(app, 'activation').length > 0
 
-/** Some letters and marks draw nothing, and Cyrillic and Greek have twins of Latin letters. */
+/** Some letters and marks are invisible, and some Cyrillic and Greek letters look like Latin letters. */
 const INVISIBLE = /\p{Default_Ignorable_Code_Point}/u
 const LOOKALIKE_ALPHABETS = [/\p{Script=Latin}/u, /\p{Script=Cyrillic}/u, /\p{Script=Greek}/u]
 
@@ -36,7 +36,7 @@ const formFields = (app: App) => {
       (name) => !parseContactAddress(app, name),
       'It must not look like an email address or a phone number',
     )
-    // Or a stranger could ask to join a group under what looks like a director's name.
+    // Without these checks, a stranger could ask to join a group under a name that looks like a director's name.
     .refine((name) => !INVISIBLE.test(name), 'It must not have invisible characters')
     .refine(
       (name) => !hasMixedAlphabets(name),
@@ -45,7 +45,10 @@ const formFields = (app: App) => {
   return z.object({ username: username.optional(), email, phone, firstName, lastName, language })
 }
 
-/** What is missing: the fields that the settings require, something to log in with, and somewhere to send the link. */
+/**
+ * A form needs the fields that the settings require, an identifier to log in with, and an address for the activation
+ * link if there is one.
+ */
 function listMissingFields(
   app: App,
   type: Parameters<typeof getAllowedIdentifiers>[1],
@@ -65,7 +68,7 @@ function listMissingFields(
   return uniqBy(problems, ({ field }) => field)
 }
 
-/** Reads the form, or refuses it with all that is wrong. A form sends what was left empty as empty text. */
+/** Validates the form, and refuses with all its problems at once. An empty string counts as a missing field. */
 export async function parseRegistrationForm(app: App, form: RegistrationForm) {
   const type = form.type || app.config.accounts.defaultUserType
   if (!listOpenUserTypes(app).includes(type))
@@ -83,6 +86,6 @@ export async function parseRegistrationForm(app: App, form: RegistrationForm) {
     ...(await listPasswordProblems(app, form, data ?? {})),
   ]
   if (!data || problems.length > 0) throw new Refusal(...problems)
-  // Every member can see a username, so one that is made up gives away nothing of the address.
+  // Every member can see usernames, so a generated username is random and reveals nothing about the address.
   return { ...data, username: data.username ?? `user-${randomBytes(5).toString('hex')}`, type, typeFields }
 }

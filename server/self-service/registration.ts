@@ -13,7 +13,7 @@ import { confirmPassword } from './own-account.ts'
 import { needsActivation, parseRegistrationForm, type RegistrationForm } from './registration-form.ts'
 import { throttleLinkRequest } from './throttle.ts'
 
-/** The addresses are only claims until their links are followed. */
+/** Creates an account. Its addresses stay unverified until the user follows their links. */
 export async function register(app: App, networkAddress: string, form: RegistrationForm): Promise<User> {
   const { registration, links } = app.config.accounts
   if (!registration.open) refuse('registration_closed', 'This community does not take registrations.')
@@ -35,8 +35,8 @@ export async function register(app: App, networkAddress: string, form: Registrat
 }
 
 /**
- * Takes the password as well as the link. Otherwise a stranger could register with somebody's address, and a click
- * by its owner would open, in their name, an account whose password the stranger knows.
+ * Activation needs the password as well as the link. Otherwise a stranger could register with someone else's address,
+ * and a click by its owner would activate an account in the owner's name whose password the stranger knows.
  */
 export async function activateAccount(app: App, token: string, password: string): Promise<User> {
   const { userId } = await loadValidLink(app.db, app.now(), 'activation', token)
@@ -45,7 +45,7 @@ export async function activateAccount(app: App, token: string, password: string)
   return app.change(LINK_ACTOR, async (change) => {
     const { prisma } = change
     const link = await loadValidLink(change, change.now, 'activation', token)
-    // The link to a second address stays good for proving that one.
+    // A link that was sent to a second address stays valid, so that the user can verify that address too.
     await prisma.link.deleteMany({ where: { userId, contactId: link.contactId } })
     if (link.user.activationDueAt) {
       await prisma.user.update({ where: { id: userId }, data: { isActive: true, activationDueAt: null } })

@@ -1,4 +1,4 @@
-// From a credential to the actor that it stands for now. This runs for every request and every streamed event.
+// Finds the actor that a credential currently stands for. This runs for every request and every streamed event.
 import type { Session } from '@muster-auth/sdk'
 import {
   actorWith,
@@ -39,7 +39,7 @@ const loadTokens: SharedBatchLoader<string, TokenRow | undefined> = async (hashe
 
 const isInFuture = (app: App, expiresAt: Date | null) => expiresAt !== null && expiresAt > app.now()
 
-/** Undefined if the login has expired, or the user is inactive or has ended all sessions of that generation. */
+/** Returns undefined if the login has expired, the user is inactive, or the sessions of that generation were ended. */
 export async function findLoginActor(
   app: App,
   userId: number,

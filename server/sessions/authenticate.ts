@@ -18,11 +18,11 @@ import { extractCredentials, type RequestCredentials } from './extractors.ts'
 import { defineStatement } from './named-parameters.ts'
 import { getSessionStore } from './stores.ts'
 
-/** Finds out who is calling. The first credentials extracted decide: bad ones do not make way for others. */
+/** Finds out who is calling. Only the first credentials found in the request are checked, even if they are wrong. */
 export const authenticate: Authenticate = async (app, caller, previous) => {
   // Credentials that have failed are not tried again for each mutation of a request.
   if (previous?.userId === null) return ANONYMOUS
-  // A subscription looks again at every event, which must not be a login each time.
+  // A subscription authenticates again for every event, and that must not be a new login each time.
   if (previous?.credential?.kind === 'request') {
     const { userId, credential } = previous
     return (await findLoginActor(app, userId, Number(credential.id), credential)) ?? ANONYMOUS

@@ -41,7 +41,7 @@ export function listExtractors(app: App): Extractor[] {
       withTimeout(app.config.login.timeoutMs, (signal) =>
         definition.extract(toRequestDetails(caller), { ...context, signal }),
       ).catch((error: unknown) => {
-        // It sees every request, so its fault would otherwise shut everyone out.
+        // An extractor sees every request, so a broken extractor would otherwise lock everyone out.
         app.log.error({ err: error, plugin: pluginId, extractor: id }, 'An extractor failed')
         return undefined
       }),
@@ -56,9 +56,10 @@ export function listExtractors(app: App): Extractor[] {
   })
 }
 
-/** The first credentials that an extractor finds in a request. */
+/** Returns the first credentials that an extractor finds in a request. */
 export async function extractCredentials(app: App, caller: Caller): Promise<RequestCredentials | undefined> {
-  // A browser sends cookies, Basic credentials and certificates for any page. Only a token is the page's own.
+  // A browser adds cookies, Basic credentials and certificates to the requests of any site. So for a page on another
+  // site only a bearer token counts, because the page itself must supply the token.
   for (const extract of listExtractors(app).filter((each) => !caller.isForeign || each === bearer)) {
     const extracted = await extract(caller, app)
     if (extracted) return extracted

@@ -23,11 +23,11 @@ export const SESSION_COOKIE = 'session'
 const MAX_USER_AGENT_LENGTH = 256
 
 /**
- * Logs the caller in as a user, with a new session in place of any that they had, and returns the user. The
- * rest of the request runs as them. Call it outside a change, once that has committed.
+ * Logs the caller in as a user, and returns the user. A new session replaces the caller's current session, and the rest
+ * of the request runs as that user. Do not call this inside a change: wait until the change has committed.
  *
- * @param generation The user's `sessionGeneration` from before their credentials were checked. If their sessions
- *   have been ended since, as by a password reset, the login is refused.
+ * @param generation The user's `sessionGeneration` from before their credentials were checked. If their sessions have
+ * been ended since then, for example by a password reset, the login is refused.
  */
 export async function startSession<UserFields extends Pick<User, 'id'>>(
   context: Context,
@@ -147,7 +147,7 @@ export async function findCallerSession(app: App, caller: Caller): Promise<Sessi
   return session && (await findSessionActor(app, session)) && session
 }
 
-/** The event comes second, because it makes open subscriptions ask the store. */
+/** The session is deleted first, because the event makes open subscriptions check the store again. */
 export async function endSession(app: App, actor: Actor, session: Session): Promise<void> {
   await getSessionStore(app).delete(session)
   await app.change(actor, async (change) =>

@@ -9,7 +9,7 @@ import type { Context } from '../platform/graphql/context.ts'
 import { findCallerSession, endSession, logOut, renewSession } from './lifecycle.ts'
 import { getSessionStore } from './stores.ts'
 
-/** A user's live sessions, newest first. Of sealed cookies, only the one in this request is known. */
+/** Lists a user's valid sessions, newest first. With the cookie store, only the session of this request is known. */
 export async function listSessions({ app, caller }: Context, userId: number): Promise<Session[]> {
   const [user, stored, current] = await Promise.all([
     app.db.prisma.user.findUnique({ where: { id: userId } }),
@@ -34,7 +34,7 @@ export async function revokeSession(context: Context, userId: number, id: string
   return id
 }
 
-/** Ends all of a user's sessions. The caller's own is replaced by a new one, where a cookie can be set. */
+/** Ends all of a user's sessions. The caller's own session is replaced by a new session, if a cookie can be set. */
 export async function revokeAllSessions(context: Context, userId: number): Promise<void> {
   const { app, actor, caller } = context
   await app.change(actor, async (change) => {

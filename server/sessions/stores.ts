@@ -8,11 +8,11 @@ import { contributions } from '../platform/plugins/host.ts'
 import { hashSecret } from '../platform/secrets.ts'
 import { withTimeout } from '../platform/time.ts'
 
-/** Where sessions are kept. It may return ones that have expired or ended. */
-export interface SessionStore {
+/** Stores sessions. A store may return sessions that have expired or ended, so the caller must check them. */
+interface SessionStore {
   /**
-   * Returns the value for the cookie. The session's id is the hash of `secret`. The database has none: the
-   * statement that opens a session saves it there, and the cookie is the secret.
+   * Saves a session, whose id is the hash of `secret`, and returns the value for the cookie. The database store has no
+   * `save`: the statement that opens a session inserts the row, and the cookie is the secret.
    */
   readonly save?: (session: Session, secret: string) => Promise<string>
   find(cookie: string): Promise<Session | undefined>
@@ -42,7 +42,10 @@ const createDatabaseStore = (app: App): SessionStore => ({
 
 type SerializedSession = Omit<Session, 'createdAt' | 'expiresAt'> & { createdAt: string; expiresAt: string }
 
-/** The cookie is the session. A copy of it outlives a logout, so the server remembers those that it has ended. */
+/**
+ * Stores the whole session, encrypted, in the cookie. A copy of the cookie would still work after a logout, so the
+ * server remembers which sessions it has ended.
+ */
 const createCookieStore = ({ db, vault }: App): SessionStore => ({
   save: async (session) => vault.seal('session', JSON.stringify(session)),
   async find(cookie) {

@@ -17,7 +17,7 @@ const tokenFields = z.object({
 
 export interface IssuedToken {
   readonly token: ApiToken
-  /** Only its hash is kept. */
+  /** The database stores only the hash of the secret. */
   readonly secret: string
 }
 
@@ -57,7 +57,10 @@ export function createToken(
   })
 }
 
-/** A user revokes their own tokens, any token revokes itself, and those who manage users revoke theirs. */
+/**
+ * A user may revoke their own tokens, but a limited token may revoke only itself. With `users.manage`, an actor may
+ * also revoke the tokens of users whom they outrank.
+ */
 export function revokeToken(app: App, actor: Actor, id: number): Promise<number> {
   return app.change(actor, async (change) => {
     const { userId } = (await change.prisma.apiToken.findUnique({ where: { id } })) ?? notFound('token')

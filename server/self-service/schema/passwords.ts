@@ -7,7 +7,7 @@ import { rowId } from '../../platform/validation.ts'
 import { renewSession } from '../../sessions/lifecycle.ts'
 import { requestLink } from '../link-requests.ts'
 import type { IssuedLink } from '../links.ts'
-import { changePassword, createResetLink, resetPassword, validatePassword } from '../passwords.ts'
+import { changeOwnPassword, createResetLink, resetPassword, validatePassword } from '../passwords.ts'
 
 export const linkTokenField = (t: InputBuilder) => t.string({ required: true, description: 'From the link.' })
 
@@ -16,7 +16,7 @@ export const newPasswordFields = (t: InputBuilder) => ({
   passwordConfirmation: t.string({ description: 'If it is given, it must be the same.' }),
 })
 
-/** A new password ends all of a user's sessions. The one that set it goes on, under a new id. */
+/** A new password ends all of a user's sessions. The caller who set the password gets a new session. */
 async function stayLoggedIn(context: Context, user: User): Promise<void> {
   const { userId, credential } = context.actor
   if (userId === user.id && credential?.backend && context.caller.setCookie) {
@@ -31,7 +31,7 @@ export function passwordSchema(builder: Builder): void {
     isAttempt: true,
     input: (t) => ({ currentPassword: t.string({ required: true }), ...newPasswordFields(t) }),
     run: async (input, context) =>
-      stayLoggedIn(context, await changePassword(context.app, context.actor, input)),
+      stayLoggedIn(context, await changeOwnPassword(context.app, context.actor, input)),
   })
 
   mutation(builder, 'validatePassword', {
