@@ -6,7 +6,7 @@ import type { User } from '../platform/database/generated/client.ts'
 import { randomSecret } from '../platform/secrets.ts'
 import { endSessions } from './end-sessions.ts'
 import { hashPassword } from './password-hash.ts'
-import { assertGoodPassword, type NewPassword, type Person } from './password-policy.ts'
+import { assertGoodPassword, type NewPassword, type PersonalDetails } from './password-policy.ts'
 
 export interface Login {
   readonly username: string
@@ -16,12 +16,16 @@ export interface Login {
 export const randomPassword = (): string => randomSecret(15)
 
 /** Checks a new password and returns its hash. */
-export async function hashNewPassword(app: App, input: NewPassword, person: Person): Promise<string> {
-  await assertGoodPassword(app, input, person)
+export async function hashNewPassword(
+  app: App,
+  input: NewPassword,
+  details: PersonalDetails,
+): Promise<string> {
+  await assertGoodPassword(app, input, details)
   return hashPassword(input.password)
 }
 
-/** Stores a new password and ends the user's sessions and links, or with null leaves them without one. */
+/** Stores a password hash, ends the user's sessions and deletes their links. Null removes the password. */
 export async function storePassword(change: Change, userId: number, hash: string | null): Promise<User> {
   await change.prisma.password.deleteMany({ where: { userId } })
   if (hash !== null) await change.prisma.password.create({ data: { userId, hash } })
@@ -37,8 +41,8 @@ export async function setUserPassword(
   userId: number,
   password: string | null,
 ): Promise<User> {
-  const person = await app.db.prisma.user.findUnique({ where: { id: userId } })
-  const hash = password === null ? null : await hashNewPassword(app, { password }, person ?? {})
+  const user = await app.db.prisma.user.findUnique({ where: { id: userId } })
+  const hash = password === null ? null : await hashNewPassword(app, { password }, user ?? {})
   return app.change(actor, async (change) => {
     await assertOutranks(change, userId)
     return storePassword(change, userId, hash)

@@ -1,7 +1,7 @@
 import type { Change } from '../platform/change.ts'
-import { recordOwner } from './ownership.ts'
+import { saveVerifiedContact } from './ownership.ts'
 
-/** The one place where a primary number changes. It leaves the user's list of numbers alone. */
+/** Every change of a primary number goes through this function. The user's contacts are not changed. */
 export async function setPrimaryPhone(change: Change, userId: number, phone: string | null): Promise<void> {
   await change.prisma.user.update({
     where: { id: userId },
@@ -10,11 +10,11 @@ export async function setPrimaryPhone(change: Change, userId: number, phone: str
   change.emit({ type: 'user_updated', userId, data: { fields: ['phone'] } })
 }
 
-/** Replaces the primary number on an admin's word, which counts as verifying it. The old one leaves the list. */
+/** Replaces the primary number for an admin. The new number counts as verified, and the old number is removed. */
 export async function replacePhone(change: Change, userId: number, phone: string | null): Promise<void> {
   const { phone: old } = await change.prisma.user.findUniqueOrThrow({ where: { id: userId } })
   if (old === phone) return
   if (old) await change.prisma.contact.deleteMany({ where: { userId, kind: 'phone', address: old } })
-  if (phone) await recordOwner(change, userId, { kind: 'phone', address: phone })
+  if (phone) await saveVerifiedContact(change, userId, { kind: 'phone', address: phone })
   await setPrimaryPhone(change, userId, phone)
 }

@@ -1,55 +1,64 @@
 import { ANONYMOUS } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
-import { endingOf } from './entries.ts'
-import { tally } from './tally.ts'
-import { findTargets } from './targets.ts'
+import { errorToActionResult, insertThrottledEntry } from './entries.ts'
+import { findAuditTargets } from './targets.ts'
 
-export const LOGIN = 'login'
+export const LOGIN_ACTION = 'login'
 
-interface Placeholders {
+/** Each member is a piece of SQL, such as `$1`, and never a value. */
+interface LoginEntrySqlParts {
+  /** A table or `WITH` query that has the user's `id` and `username`. */
+  readonly userTable: string
   readonly now: string
   readonly backendId: string
   readonly address: string
-  /** A condition on recording it at all. */
-  readonly when?: string
-  /** With it, only the first login with this key is recorded. */
+  /** The login is recorded only if this condition is true. */
+  readonly condition?: string
+  /** If this is given, only the first login with this key is recorded. */
   readonly repeatKey?: string
 }
 
 /**
- * SQL that records the login of the user `u`, for a `WITH` in a statement that the login makes anyway. That costs
- * no round trip, and the login and its entry commit together.
+ * Builds SQL that records a successful login, for a `WITH` clause of a statement that the login runs anyway. The entry
+ * then costs no round trip, and commits together with the login.
  */
-export const loginEntrySql = ({
+export const buildLoginEntrySql = ({
+  userTable,
   now,
   backendId,
   address,
-  when = 'true',
+  condition = 'true',
   repeatKey = 'NULL',
-}: Placeholders): string => `
+}: LoginEntrySqlParts): string => `
   INSERT INTO audit_log (created_at, action, outcome, actor_id, actor_name, backend_id, address, targets, repeat_key)
-  SELECT ${now}, '${LOGIN}', 'succeeded', id, username, ${backendId}, ${address},
+  SELECT ${now}, '${LOGIN_ACTION}', 'succeeded', id, username, ${backendId}, ${address},
     jsonb_build_array(jsonb_build_object('type', 'USER', 'id', id::text, 'name', username)), ${repeatKey}
-  FROM u WHERE ${when} AND NOT EXISTS (SELECT FROM audit_log WHERE repeat_key = ${repeatKey})
+  FROM ${userTable} WHERE ${condition} AND NOT EXISTS (SELECT FROM audit_log WHERE repeat_key = ${repeatKey})
   ON CONFLICT DO NOTHING`
 
 interface FailedLogin {
   readonly address: string
   readonly backendId: string | undefined
-  /** Whose account was tried. The name as typed is never kept, since it may be a password in the wrong field. */
+  /** The user whose account was tried. The typed name is never stored, because it may be a misplaced password. */
   readonly userId: number | undefined
 }
 
 export async function recordFailedLogin(
   app: App,
-  { userId, ...from }: FailedLogin,
+  { userId, ...source }: FailedLogin,
   error: unknown,
 ): Promise<void> {
   try {
-    // Asked even for nobody, so that the time taken does not tell whether the account exists.
-    const targets = await findTargets(app.db, [{ noun: 'User', id: String(userId) }])
-    await tally(app, { action: LOGIN, actor: ANONYMOUS, ...from, targets, ...endingOf(error) })
-  } catch (fault) {
-    app.log.error({ err: fault }, 'A failed login is missing from the audit log')
+    // The query runs even without a user, so that timing does not reveal whether the account exists.
+    const targets = await findAuditTargets(app.db, [{ entity: 'User', id: String(userId) }])
+    await insertThrottledEntry(app, {
+      action: LOGIN_ACTION,
+      actor: ANONYMOUS,
+      ...source,
+      targets,
+      ...errorToActionResult(error),
+    })
+  } catch (auditError) {
+    app.log.error({ err: auditError }, 'A failed login is missing from the audit log')
   }
 }

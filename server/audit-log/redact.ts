@@ -3,27 +3,27 @@ import { getNamedType, isEnumType, isInputObjectType, type GraphQLInputType } fr
 
 const REDACTED = '[redacted]'
 
-/** Fields of `KEPT` that go when their user is erased. */
+/** These fields of `LOGGED_INPUT_FIELDS` are removed from the log when their user is deleted. */
 export const PERSONAL_FIELDS = ['email', 'phone', 'firstName', 'lastName']
 
-const GROUP = ['name', 'description']
-const STATE = ['name', 'priority']
-const FILTER = ['name', 'description', 'config', 'graceDays']
-const USER = ['username', 'firstName', 'lastName', 'language', 'type']
+const GROUP_FIELDS = ['name', 'description']
+const STATE_FIELDS = ['name', 'priority']
+const FILTER_FIELDS = ['name', 'description', 'config', 'graceDays']
+const USER_FIELDS = ['username', 'firstName', 'lastName', 'language', 'type']
 
 /**
- * The text, numbers and JSON that are known to hold no secret, by input type. Whatever is not listed is
- * redacted, so a new field or a plugin's is safe without anybody's thinking of it.
+ * The text, number and JSON fields that are known to contain no secret, by input type. A field that is not listed is
+ * redacted, so new fields and plugins' fields are safe by default.
  */
 export const KEPT: Readonly<Record<string, readonly string[]>> = {
   BeginIdentityLinkInput: ['backend'],
   CreateApiTokenInput: ['name', 'scopes'],
   CreateCharacterInput: ['name'],
-  CreateFilterInput: FILTER,
-  CreateGroupInput: GROUP,
+  CreateFilterInput: FILTER_FIELDS,
+  CreateGroupInput: GROUP_FIELDS,
   CreateSmartGroupInput: ['name'],
-  CreateStateInput: STATE,
-  CreateUserInput: [...USER, 'email', 'phone'],
+  CreateStateInput: STATE_FIELDS,
+  CreateUserInput: [...USER_FIELDS, 'email', 'phone'],
   CreateWebhookInput: ['extraMessage'],
   LinkIdentityInput: ['backend'],
   OrganizationInput: ['name', 'ticker'],
@@ -40,41 +40,41 @@ export const KEPT: Readonly<Record<string, readonly string[]>> = {
   SyncBackendInput: ['backend'],
   UnlinkIdentityInput: ['backend'],
   UpdateCharacterInput: ['name'],
-  UpdateFilterInput: FILTER,
-  UpdateGroupInput: GROUP,
-  UpdateStateInput: STATE,
-  UpdateUserInput: USER,
+  UpdateFilterInput: FILTER_FIELDS,
+  UpdateGroupInput: GROUP_FIELDS,
+  UpdateStateInput: STATE_FIELDS,
+  UpdateUserInput: USER_FIELDS,
   UpdateWebhookInput: ['extraMessage'],
 }
 
-/** A token that is pasted in place of its id does not look like this. */
+/** A token that is pasted in place of its id does not match this pattern, so the token is redacted. */
 const PLAIN_ID = /^[a-z\d.-]{1,100}$/
 
 const SECRET_NAME = /pass|secret|token|key|credential|auth|url/i
-const DEEPEST_JSON = 20
+const MAX_JSON_DEPTH = 20
 
-/** The keys within JSON, such as a filter's settings, are a plugin's to choose, so they are judged by name. */
-function withoutSecretNames(value: unknown, depth = 0): unknown {
-  if (depth > DEEPEST_JSON) return REDACTED
-  if (Array.isArray(value)) return value.map((item) => withoutSecretNames(item, depth + 1))
+/** Plugins choose the keys inside JSON, such as a filter's settings, so a secret is recognized by its key's name. */
+function redactSecretKeys(value: unknown, depth = 0): unknown {
+  if (depth > MAX_JSON_DEPTH) return REDACTED
+  if (Array.isArray(value)) return value.map((item) => redactSecretKeys(item, depth + 1))
   if (!isPlainObject(value)) return value
-  return mapValues(value, (inner, key) =>
-    SECRET_NAME.test(String(key)) ? REDACTED : withoutSecretNames(inner, depth + 1),
+  return mapValues(value, (item, key) =>
+    SECRET_NAME.test(String(key)) ? REDACTED : redactSecretKeys(item, depth + 1),
   )
 }
 
-/** A GraphQL input as the log may keep it. */
+/** Returns a copy of a GraphQL input that is safe to store in the log. */
 export function redact(value: unknown, type: GraphQLInputType): unknown {
   if (value == null) return value
   const named = getNamedType(type)
   if (named.name === 'JSON') return REDACTED
   if (Array.isArray(value)) return value.map((item) => redact(item, named))
   if (isInputObjectType(named)) {
-    const given = Object.values(named.getFields()).filter(({ name }) => Object.hasOwn(value, name))
+    const presentFields = Object.values(named.getFields()).filter(({ name }) => Object.hasOwn(value, name))
     return Object.fromEntries(
-      given.map(({ name, type: inner }) => {
+      presentFields.map(({ name, type: fieldType }) => {
         const field: unknown = Reflect.get(value, name)
-        return [name, KEPT[named.name]?.includes(name) ? withoutSecretNames(field) : redact(field, inner)]
+        return [name, KEPT[named.name]?.includes(name) ? redactSecretKeys(field) : redact(field, fieldType)]
       }),
     )
   }
@@ -82,6 +82,6 @@ export function redact(value: unknown, type: GraphQLInputType): unknown {
   return isEnumType(named) || named.name === 'Boolean' || named.name === 'DateTime' ? value : REDACTED
 }
 
-/** The input of a plugin's command as the log may keep it: which flags were given, and the switches. */
+/** Redacts the input of a plugin's command. Only the names of the flags and the boolean values are kept. */
 export const redactFlags = (input: Record<string, unknown>): Record<string, unknown> =>
   mapValues(input, (value) => (value === undefined || typeof value === 'boolean' ? value : REDACTED))

@@ -1,8 +1,7 @@
 import type { Context } from '../platform/graphql/context.ts'
-import { endingOf, endingWith, type Ending } from './entries.ts'
-import { record } from './record.ts'
+import { codeToActionResult, withAuditEntry, type ActionResult } from './entries.ts'
 
-function endingFor({ status }: Response): Ending {
+function responseToActionResult({ status }: Response): ActionResult {
   const code = `http_${status}`
   if (status < 400) return { outcome: 'succeeded' }
   if (status === 401 || status === 403) return { outcome: 'denied', code }
@@ -10,21 +9,29 @@ function endingFor({ status }: Response): Ending {
 }
 
 interface RouteCall {
-  /** Such as `POST acme.vouch`. The path and the body may hold secrets, and stay out. */
+  /**
+   * The method and the route, such as `POST acme.vouch`. The path and the body are left out, as they may contain
+   * secrets.
+   */
   readonly action: string
-  /** Whether the guard turns the caller away, which a redirect to the login page would not show. */
+  /**
+   * Whether the guard denies the caller. The status does not always show this, because it may be a redirect to the
+   * login page.
+   */
   readonly isDenied: boolean
 }
 
-/** Answers a request to a plugin's route on the record. */
+/** Answers a request to a plugin's route, and records the request in the audit log. */
 export function recordRoute(
   { app, actor, caller }: Context,
   { action, isDenied }: RouteCall,
   respond: () => Promise<Response>,
 ): Promise<Response> {
-  const denial = endingWith(actor.userId === null ? 'unauthenticated' : 'forbidden')
-  return record(app, { action, actor, address: caller.address, targets: [] }, respond, {
-    returned: async (response) => (isDenied ? denial : endingFor(response)),
-    threw: endingOf,
-  })
+  const denial = codeToActionResult(actor.userId === null ? 'unauthenticated' : 'forbidden')
+  return withAuditEntry(
+    app,
+    { action, actor, address: caller.address, targets: [] },
+    respond,
+    async (response) => (isDenied ? denial : responseToActionResult(response)),
+  )
 }

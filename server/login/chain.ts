@@ -1,13 +1,15 @@
+// Lists the login backends, and calls them under a timeout.
 import type { BackendContext, BackendDefinition, Identity, Plugin, RequestDetails } from '@muster-auth/sdk'
 import { upperFirst } from 'es-toolkit'
 import { verifyPassword } from '../accounts/password-hash.ts'
 import { systemActor, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import { Refusal, refuse, SetupError } from '../platform/errors.ts'
+import type { Caller } from '../platform/graphql/context.ts'
 import { withTimeout } from '../platform/time.ts'
-import { readIdentity } from './identity.ts'
+import { parseIdentity } from './identity.ts'
 
-/** The id of the backend that checks the passwords which Muster keeps. */
+/** The id of the built-in backend, which checks the passwords that Muster stores. */
 export const PASSWORD = 'password'
 
 /** A plugin's backend. */
@@ -17,56 +19,63 @@ export interface Backend {
   readonly definition: BackendDefinition
 }
 
-const declared = ({ plugins }: App): Backend[] =>
+/** A plugin's backend, or the built-in backend, which is represented by its id. */
+export type AnyBackend = Backend | typeof PASSWORD
+
+const listDeclaredBackends = ({ plugins }: App): Backend[] =>
   plugins.all.flatMap((plugin) =>
     (plugin.backends ?? []).map((definition) => ({ id: definition.id, plugin, definition })),
   )
 
 /** The backends that are turned on, in the order in which they are tried. */
-export function chainOf(app: App): (Backend | typeof PASSWORD)[] {
-  const all = [PASSWORD, ...declared(app)] as const
+export function listBackends(app: App): AnyBackend[] {
+  const all = [PASSWORD, ...listDeclaredBackends(app)] as const
   if (!app.config.backends) return [...all]
   return app.config.backends.map((id) => {
-    const backend = all.find((each) => idOf(each) === id)
+    const backend = all.find((each) => getBackendId(each) === id)
     if (backend) return backend
-    throw new SetupError(`backends: There is no backend "${id}". There are: ${all.map(idOf).join(', ')}.`)
+    throw new SetupError(
+      `backends: There is no backend "${id}". There are: ${all.map(getBackendId).join(', ')}.`,
+    )
   })
 }
 
-export const idOf = (backend: Backend | typeof PASSWORD): string =>
-  backend === PASSWORD ? backend : backend.id
+export const getBackendId = (backend: AnyBackend): string => (backend === PASSWORD ? backend : backend.id)
 
-export const pluginBackends = (app: App): Backend[] => chainOf(app).filter((backend) => backend !== PASSWORD)
+export const pluginBackends = (app: App): Backend[] =>
+  listBackends(app).filter((backend) => backend !== PASSWORD)
 
 export const titleOf = ({ id, definition }: Backend): string =>
   definition.title ?? upperFirst(id.replaceAll('-', ' '))
 
-/** Changes that follow from a backend's word are made under its name, and with all authority. */
-export const actorOf = ({ id }: Backend): Actor => systemActor(`backend ${id}`)
+/** Changes that a backend causes are made under the backend's name, with full authority. */
+export const getBackendActor = ({ id }: Backend): Actor => systemActor(`backend ${id}`)
 
-export function findBackend(app: App, id: string): Backend | typeof PASSWORD {
+export function getBackend(app: App, id: string): AnyBackend {
   return (
-    chainOf(app).find((each) => idOf(each) === id) ??
+    listBackends(app).find((each) => getBackendId(each) === id) ??
     refuse('unknown_backend', `There is no backend "${id}".`, 'backend')
   )
 }
 
-/** The backend of this id, if it has the function that the caller needs. */
-export function backendWith(
+/** Returns the backend with this id. Refuses if the backend does not implement the method. */
+export function getBackendSupporting(
   app: App,
   id: string,
-  ability: 'authenticate' | 'redirect' | 'getUser' | 'findUser',
+  method: 'authenticate' | 'redirect' | 'getUser' | 'findUser',
 ): Backend {
-  const backend = findBackend(app, id)
-  if (backend !== PASSWORD && backend.definition[ability]) return backend
-  return refuse('unsupported', `The backend "${id}" cannot do this: it has no ${ability}.`, 'backend')
+  const backend = getBackend(app, id)
+  if (backend !== PASSWORD && backend.definition[method]) return backend
+  return refuse('unsupported', `The backend "${id}" cannot do this: it has no ${method}.`, 'backend')
 }
 
-export function unavailable(): never {
+export const toRequestDetails = ({ address, headers }: Caller): RequestDetails => ({ address, headers })
+
+export function refuseBackendUnavailable(): never {
   refuse('backend_unavailable', 'A login service does not answer. Try again later.')
 }
 
-/** Calls into a backend. If that throws anything but a refusal, or hangs, it is logged as an outage. */
+/** Calls a backend. A timeout, or any error other than a refusal, is logged and treated as an outage. */
 export async function callBackend<Result>(
   app: App,
   { id, plugin, definition }: Backend,
@@ -80,27 +89,31 @@ export async function callBackend<Result>(
   } catch (error) {
     if (error instanceof Refusal) throw error
     app.log.warn({ err: error, backend: id }, 'A backend failed')
-    return unavailable()
+    return refuseBackendUnavailable()
   }
 }
 
-/** What a backend has said of somebody. */
-export interface Answer {
+/** The identity that a backend has returned. */
+export interface BackendResponse {
+  /** The validated and sanitized copy. */
   readonly identity: Identity
-  /** The backend's own object, which it gets back after the login. */
+  /** The object as the backend returned it. The backend gets this object back after the login. */
   readonly original: Identity
 }
 
-/** Asks a backend who somebody is. Only null says "not mine": any other answer that is no identity is an outage. */
-export function askBackend(
+/**
+ * Gets an identity from a backend. Null means that the backend does not know the person. Any other result that is not a
+ * valid identity is treated as an outage.
+ */
+export function fetchIdentity(
   app: App,
   backend: Backend,
   request: RequestDetails | null,
-  ask: (context: BackendContext) => Identity | null | Promise<Identity | null> | undefined,
-): Promise<Answer | null> {
+  call: (context: BackendContext) => Identity | null | Promise<Identity | null> | undefined,
+): Promise<BackendResponse | null> {
   return callBackend(app, backend, request, async (context) => {
-    const original = await ask(context)
+    const original = await call(context)
     if (original === undefined) throw new Error('It answered undefined. Expected an identity or null.')
-    return original === null ? null : { original, identity: readIdentity(original) }
+    return original === null ? null : { original, identity: parseIdentity(original) }
   })
 }

@@ -9,8 +9,8 @@ import { singleLineText } from '../platform/validation.ts'
 /** The columns of `identities` that make a `LinkedIdentity`. */
 export const LINKED_IDENTITY = 'backend_id AS "backendId", external_id AS "externalId", username, attributes'
 
-/** An odd name in a directory must not keep its owner out, so it is mended and not refused. */
-const mended = (max: number) =>
+/** An unusual name in a directory must not lock its owner out, so the text is cleaned up instead of refused. */
+const sanitizedText = (max: number) =>
   z.string().transform((text) =>
     text
       .slice(0, max)
@@ -24,17 +24,17 @@ const identityFields = z.object({
     .min(1)
     .max(512)
     .regex(/^[^\0\p{Cs}]*$/u),
-  username: mended(254),
+  username: sanitizedText(254),
   email: emailAddress.optional().catch(undefined),
-  firstName: mended(150).optional(),
-  lastName: mended(150).optional(),
-  language: mended(16).optional(),
+  firstName: sanitizedText(150).optional(),
+  lastName: sanitizedText(150).optional(),
+  language: sanitizedText(16).optional(),
   createUser: z.boolean().optional(),
   isActive: z.boolean().optional(),
   isStaff: z.boolean().optional(),
   isSuperuser: z.boolean().optional(),
   groups: z.array(z.string()).optional(),
-  // As they will come back from the database, so that the two can be compared.
+  // The attributes get the form in which the database returns them, so that they compare equal to the stored copy.
   attributes: z
     .record(z.string(), z.unknown())
     .transform((attributes): Identity['attributes'] => JSON.parse(toStorableJson(attributes)))
@@ -42,9 +42,9 @@ const identityFields = z.object({
   character: wholeCharacter.extend({ ownerHash: singleLineText(128).min(1) }).optional(),
 } satisfies Record<keyof Identity, z.ZodType>)
 
-/** Checks what a plugin has returned, and makes it fit to store. */
-export function readIdentity(given: Identity): Identity {
-  const { data, error } = identityFields.safeParse(given)
+/** Validates an identity that a plugin has returned, and makes it safe to store. */
+export function parseIdentity(input: Identity): Identity {
+  const { data, error } = identityFields.safeParse(input)
   if (error) throw new Error(`The identity is not valid:\n${describeIssues(error.issues)}`)
   return data
 }

@@ -1,21 +1,20 @@
 import type { Context } from '../platform/graphql/context.ts'
 import { beginFlow } from '../platform/http/flows.ts'
-import { callBackend, type Backend } from './chain.ts'
-import { requestOf } from './login.ts'
+import { callBackend, toRequestDetails, type Backend } from './chain.ts'
 
-export const loginPath = ({ id }: Backend): string => `/auth/${id}/login`
+export const getLoginPath = ({ id }: Backend): string => `/auth/${id}/login`
 
-export const callbackPath = ({ id }: Backend): string => `/auth/${id}/callback`
+export const getCallbackPath = ({ id }: Backend): string => `/auth/${id}/callback`
 
-/** Returns the URL at which a backend's site logs somebody in. With a `userId`, the result is linked to that user. */
+/** Returns the URL of the login page on a backend's site. With a `userId`, the identity is linked to that user. */
 export function beginRedirect(
   context: Context,
   backend: Backend,
   options: { next?: string | null; userId?: number },
 ): Promise<string> {
-  return beginFlow(context, { ...options, callbackPath: callbackPath(backend) }, (flow) =>
-    callBackend(context.app, backend, requestOf(context.caller), async (own) => {
-      const url = await backend.definition.redirect?.begin(flow, own)
+  return beginFlow(context, { ...options, callbackPath: getCallbackPath(backend) }, (flow) =>
+    callBackend(context.app, backend, toRequestDetails(context.caller), async (backendContext) => {
+      const url = await backend.definition.redirect?.begin(flow, backendContext)
       return new URL(url ?? '').href
     }),
   )

@@ -1,85 +1,111 @@
-// Asks a backend about all its identities, so that its word takes effect without a login.
+// Asks a backend about all its identities, so that changes in the backend take effect without a login.
 import type { Identity, LinkedIdentity } from '@muster-auth/sdk'
 import { chunk } from 'es-toolkit'
 import { notify } from '../notifications/notify.ts'
 import type { App } from '../platform/app.ts'
 import { Refusal } from '../platform/errors.ts'
 import type { Job } from '../platform/jobs.ts'
-import { linkedAccount } from './accounts.ts'
-import { applyIdentity } from './apply.ts'
-import { actorOf, askBackend, backendWith, pluginBackends, titleOf, type Backend } from './chain.ts'
-import { populated } from './hooks.ts'
+import {
+  applyIdentity,
+  isEmptyDiff,
+  diffAccount,
+  isLossOfAccess,
+  type AccountDiff,
+} from './apply-identity.ts'
+import {
+  getBackendActor,
+  fetchIdentity,
+  getBackendSupporting,
+  pluginBackends,
+  titleOf,
+  type Backend,
+} from './chain.ts'
+import { callPopulateHooks } from './hooks.ts'
 import { LINKED_IDENTITY } from './identity.ts'
-import { isEmpty, planFor, takesAway, type Plan } from './plan.ts'
+import { findLinkedAccount } from './provision.ts'
 
-const AT_ONCE = 5
-/** So many failures in a row are an outage, and asking on would only wait out a timeout for each identity. */
-const MOST_FAILURES = 20
+const CONCURRENT_LOOKUPS = 5
+/**
+ * After this many failures in a row the backend is treated as down, because each further lookup would only time out.
+ */
+const MAX_CONSECUTIVE_FAILURES = 20
 
-export interface SyncReport {
+export interface BackendSyncReport {
   checked: number
   updated: number
   deactivated: number
-  /** Users whose losses were not carried out, because there were too many. */
+  /** The number of users whose loss of access was held back, because there were too many losses. */
   held: number
-  /** Identities about which the backend could not tell. They stay as they are. */
+  /** The number of identities that could not be looked up. Their accounts are not changed. */
   failed: number
 }
 
-type Finding = { identity: Identity; plan: Plan } | 'unchanged' | 'failed'
+interface PendingUpdate {
+  readonly identity: Identity
+  readonly diff: AccountDiff
+}
 
-async function lookUp(app: App, backend: Backend, link: LinkedIdentity): Promise<Finding> {
+type LookupResult = PendingUpdate | 'unchanged' | 'failed'
+
+async function lookUpIdentity(app: App, backend: Backend, link: LinkedIdentity): Promise<LookupResult> {
   const { externalId, username } = link
   try {
-    const answer = await askBackend(app, backend, null, async (context) => {
+    const response = await fetchIdentity(app, backend, null, async (context) => {
       const found = await backend.definition.getUser?.(link, context)
       if (found === null || found?.externalId === externalId) return found
       throw new Error(`It was asked about ${externalId}, and answered about ${found?.externalId}.`)
     })
-    const account = await linkedAccount(app.db, backend.id, externalId)
+    const account = await findLinkedAccount(app.db, backend.id, externalId)
     if (!account) return 'unchanged'
-    const identity = answer
-      ? { ...(await populated(app, backend.id, answer.identity, account.user)), character: undefined }
+    const identity = response
+      ? {
+          ...(await callPopulateHooks(app, backend.id, response.identity, account.user)),
+          character: undefined,
+        }
       : { externalId, username, isActive: false }
-    const plan = await planFor(app, app.db, backend, account, identity)
-    return isEmpty(plan) ? 'unchanged' : { identity, plan }
+    const diff = await diffAccount(app, app.db, backend, account, identity)
+    return isEmptyDiff(diff) ? 'unchanged' : { identity, diff }
   } catch (error) {
     if (error instanceof Refusal) return 'failed'
     throw error
   }
 }
 
-/** With `force`, losses are carried out however many there are. */
-export async function syncBackend(app: App, backendId: string, { force = false } = {}): Promise<SyncReport> {
-  const backend = backendWith(app, backendId, 'getUser')
+/** With `force`, users lose access even if there are more losses than the settings allow. */
+export async function syncBackend(
+  app: App,
+  backendId: string,
+  { force = false } = {},
+): Promise<BackendSyncReport> {
+  const backend = getBackendSupporting(app, backendId, 'getUser')
   const links = await app.db.query<LinkedIdentity>(
     `SELECT ${LINKED_IDENTITY} FROM identities WHERE backend_id = $1 ORDER BY user_id`,
     [backendId],
   )
   const report = { checked: 0, updated: 0, deactivated: 0, held: 0, failed: 0 }
-  const save = ({ identity, plan }: Exclude<Finding, string>) =>
-    app.change(actorOf(backend), async (change) => {
-      const account = await linkedAccount(change, backendId, identity.externalId)
+  const save = ({ identity, diff }: PendingUpdate) =>
+    app.change(getBackendActor(backend), async (change) => {
+      const account = await findLinkedAccount(change, backendId, identity.externalId)
       if (!account) return
       const { isActive } = await applyIdentity(change, backend, account, identity)
-      report[plan.isActive === false && !isActive ? 'deactivated' : 'updated']++
+      report[diff.isActive === false && !isActive ? 'deactivated' : 'updated']++
     })
 
-  const losses: Exclude<Finding, string>[] = []
-  let failuresInARow = 0
-  for (const batch of chunk(links, AT_ONCE)) {
-    for (const finding of await Promise.all(batch.map((link) => lookUp(app, backend, link)))) {
-      failuresInARow = finding === 'failed' ? failuresInARow + 1 : 0
-      if (finding !== 'failed') report.checked++
-      if (typeof finding === 'string') continue
-      if (takesAway(finding.plan)) losses.push(finding)
-      else await save(finding)
+  const losses: PendingUpdate[] = []
+  let consecutiveFailures = 0
+  for (const batch of chunk(links, CONCURRENT_LOOKUPS)) {
+    for (const result of await Promise.all(batch.map((link) => lookUpIdentity(app, backend, link)))) {
+      consecutiveFailures = result === 'failed' ? consecutiveFailures + 1 : 0
+      if (result !== 'failed') report.checked++
+      if (typeof result === 'string') continue
+      if (isLossOfAccess(result.diff)) losses.push(result)
+      else await save(result)
     }
-    if (failuresInARow >= MOST_FAILURES) break
+    if (consecutiveFailures >= MAX_CONSECUTIVE_FAILURES) break
   }
   report.failed = links.length - report.checked
 
-  if (force || !(await areTooMany(app, backendId, losses.length))) {
+  if (force || !(await isOverLossLimit(app, backendId, losses.length))) {
     for (const loss of losses) await save(loss)
   } else {
     report.held = losses.length
@@ -92,10 +118,10 @@ export async function syncBackend(app: App, backendId: string, { force = false }
   return report
 }
 
-async function areTooMany({ db, config }: App, backendId: string, losses: number): Promise<boolean> {
+async function isOverLossLimit({ db, config }: App, backendId: string, losses: number): Promise<boolean> {
   const { maxLosses, maxLossShare } = config.backendSync
   const active = await db.prisma.identity.count({ where: { backendId, user: { isActive: true } } })
-  // A wrong search base loses everybody, however small the directory.
+  // A wrong search base makes every user disappear, and in a small directory that would stay under `maxLosses`.
   const isEverybody = losses > 1 && losses >= active && maxLossShare < 1
   return isEverybody || losses > Math.max(maxLosses, maxLossShare * active)
 }
@@ -103,7 +129,7 @@ async function areTooMany({ db, config }: App, backendId: string, losses: number
 function warnAdmins(app: App, backend: Backend, losses: number): Promise<void> {
   const notice = { kind: 'sync_held', title: `The sync with ${titleOf(backend)} was stopped` }
   const message = `It would deactivate ${losses} users, or take groups or rights from them. Check the backend's settings. If it is right, run "muster backend sync ${backend.id} --force".`
-  return app.change(actorOf(backend), async (change) => {
+  return app.change(getBackendActor(backend), async (change) => {
     const admins = await change.prisma.user.findMany({
       where: { isSuperuser: true, isActive: true, notifications: { none: { ...notice, readAt: null } } },
     })
@@ -114,7 +140,7 @@ function warnAdmins(app: App, backend: Backend, losses: number): Promise<void> {
   })
 }
 
-export const syncJobs = (app: App): Job[] =>
+export const backendSyncJobs = (app: App): Job[] =>
   pluginBackends(app)
     .filter(({ definition }) => definition.syncSchedule)
     .map(({ id, definition }) => ({
