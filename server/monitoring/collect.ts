@@ -7,44 +7,44 @@ import { SWEEP_JOB } from '../smart-groups/triggers/sweep.ts'
 /** How much waits, and for how many seconds the oldest of it has. */
 type Backlog = [name: string, count: number, seconds: number]
 
-const secondsSince = (column: string, now: string) =>
+const secondsSinceOldestSql = (column: string, now: string) =>
   `greatest(extract(epoch FROM ${now} - min(${column})), 0)::float8`
 
 /** Only what is due counts: a retry that waits for its time is not late. */
-const queues = (app: App) =>
+const loadQueueBacklogs = (app: App) =>
   app.db.tuples<Backlog>(
-    `SELECT name, count(id)::int, ${secondsSince('start_after', 'now()')}
+    `SELECT name, count(id)::int, ${secondsSinceOldestSql('start_after', 'now()')}
      FROM unnest($2::text[]) AS queue (name)
      LEFT JOIN (SELECT * FROM pgboss.job WHERE state < 'active' AND start_after <= now()) AS due USING (name)
      GROUP BY name
      UNION ALL
-     SELECT 'smart-groups.backlog', count(*)::int, ${secondsSince('due_at', '$1')}
+     SELECT 'smart-groups.backlog', count(*)::int, ${secondsSinceOldestSql('due_at', '$1')}
      FROM smart_group_backlog WHERE due_at <= $1
      UNION ALL
-     SELECT 'services/' || id || '.sync', count(user_id)::int, ${secondsSince('next_attempt_at', '$1')}
+     SELECT 'services/' || id || '.sync', count(user_id)::int, ${secondsSinceOldestSql('next_attempt_at', '$1')}
      FROM unnest($3::text[]) AS id LEFT JOIN service_accounts ON service_id = id AND next_attempt_at <= $1
      GROUP BY id`,
-    [app.now(), app.jobs.names(), serviceIds(app)],
+    [app.now(), app.jobs.names(), listServiceIds(app)],
   )
 
 /** Counted by ids, which costs the same however far behind a reader is. */
-const lags = (app: App) =>
+const loadReaderBacklogs = (app: App) =>
   app.db.tuples<Backlog>(
     `SELECT reader, greatest((SELECT max(id) FROM events) - position, 0)::float8,
-       (SELECT ${secondsSince('created_at', '$1')}
+       (SELECT ${secondsSinceOldestSql('created_at', '$1')}
         FROM (SELECT created_at FROM events WHERE id > position ORDER BY id LIMIT 1) AS next)
      FROM event_cursors WHERE reader = ANY($2)`,
     [app.now(), app.readerNames],
   )
 
-const failingAccounts = (app: App) =>
+const countFailingServiceAccounts = (app: App) =>
   app.db.tuples<[service: string, count: number]>(
     `SELECT id, count(user_id)::int FROM unnest($1::text[]) AS id
      LEFT JOIN service_accounts ON service_id = id AND (attempts > 0 OR refusals <> '{}') GROUP BY id`,
-    [serviceIds(app)],
+    [listServiceIds(app)],
   )
 
-async function lastSweep({ db }: App): Promise<number> {
+async function loadLastSweepTime({ db }: App): Promise<number> {
   const [row] = await db.tuples<[number | null]>(
     `SELECT extract(epoch FROM max(completed_on))::float8 FROM pgboss.job WHERE name = $1 AND state = 'completed'`,
     [SWEEP_JOB],
@@ -52,33 +52,41 @@ async function lastSweep({ db }: App): Promise<number> {
   return row?.[0] ?? 0
 }
 
-const serviceIds = (app: App) => installedServices(app).map(({ id }) => id)
+const listServiceIds = (app: App) => installedServices(app).map(({ id }) => id)
 
 export async function collectDatabaseMetrics(app: App): Promise<Registry> {
   const registry = new Registry()
-  const gauge = (name: string, help: string, ...labelNames: string[]) =>
+  const createGauge = (name: string, help: string, ...labelNames: string[]) =>
     new Gauge({ name: `muster_${name}`, help, labelNames, registers: [registry] })
-  const fill = (backlogs: Backlog[], counts: Gauge, ages: Gauge) => {
+  const setBacklogGauges = (backlogs: Backlog[], counts: Gauge, ages: Gauge) => {
     for (const [name, count, seconds] of backlogs) {
       counts.labels(name).set(count)
       ages.labels(name).set(seconds)
     }
   }
 
-  fill(
-    await queues(app),
-    gauge('queue_length', 'Work that is due and waits.', 'queue'),
-    gauge('queue_age_seconds', 'How long the oldest work has been due.', 'queue'),
+  setBacklogGauges(
+    await loadQueueBacklogs(app),
+    createGauge('queue_length', 'Work that is due and waits.', 'queue'),
+    createGauge('queue_age_seconds', 'How long the oldest work has been due.', 'queue'),
   )
-  fill(
-    await lags(app),
-    gauge('event_lag_events', 'How far a reader is behind the end of the event log.', 'reader'),
-    gauge('event_lag_seconds', 'The age of the oldest event that a reader has yet to handle.', 'reader'),
+  setBacklogGauges(
+    await loadReaderBacklogs(app),
+    createGauge('event_lag_events', 'How far a reader is behind the end of the event log.', 'reader'),
+    createGauge(
+      'event_lag_seconds',
+      'The age of the oldest event that a reader has yet to handle.',
+      'reader',
+    ),
   )
-  const failing = gauge('service_accounts_failing', 'Accounts that are retrying or have failed.', 'service')
-  for (const [service, count] of await failingAccounts(app)) failing.labels(service).set(count)
-  gauge('sweep_last_success_timestamp_seconds', 'When a sweep last succeeded, or 0.').set(
-    await lastSweep(app),
+  const failing = createGauge(
+    'service_accounts_failing',
+    'Accounts that are retrying or have failed.',
+    'service',
+  )
+  for (const [service, count] of await countFailingServiceAccounts(app)) failing.labels(service).set(count)
+  createGauge('sweep_last_success_timestamp_seconds', 'When a sweep last succeeded, or 0.').set(
+    await loadLastSweepTime(app),
   )
   return registry
 }

@@ -4,17 +4,24 @@ import type { Prisma } from '../platform/database/generated/client.ts'
 import { rowId } from '../platform/validation.ts'
 
 /** The actor's own notifications, or the listed ones among them. Not even a superuser reaches another's. */
-export const inboxOf = (actor: Actor, ids?: readonly string[] | null): Prisma.NotificationWhereInput => ({
+export const buildInboxFilter = (
+  actor: Actor,
+  ids?: readonly string[] | null,
+): Prisma.NotificationWhereInput => ({
   userId: actor.userId ?? -1,
   id: ids ? { in: ids.map(rowId) } : undefined,
 })
 
 /** Returns how many were unread. */
-export async function markRead(app: App, actor: Actor, ids?: readonly string[] | null): Promise<number> {
-  const where = { ...inboxOf(actor, ids), readAt: null }
+export async function markNotificationsRead(
+  app: App,
+  actor: Actor,
+  ids?: readonly string[] | null,
+): Promise<number> {
+  const where = { ...buildInboxFilter(actor, ids), readAt: null }
   return (await app.db.prisma.notification.updateMany({ where, data: { readAt: app.now() } })).count
 }
 
 export async function deleteNotifications(app: App, actor: Actor, ids: readonly string[]): Promise<number> {
-  return (await app.db.prisma.notification.deleteMany({ where: inboxOf(actor, ids) })).count
+  return (await app.db.prisma.notification.deleteMany({ where: buildInboxFilter(actor, ids) })).count
 }

@@ -11,15 +11,15 @@ export interface Notice {
 }
 
 /** Tells users something, if and only if the change commits. One statement, however many there are. */
-export async function notify(change: Change, notices: readonly Notice[]): Promise<void> {
-  if (notices.length === 0) return
+export async function notify(change: Change, notifications: readonly Notice[]): Promise<void> {
+  if (notifications.length === 0) return
   const rows = await change.tuples<
     [id: string, userId: number, kind: string, title: string, message: string, groupId: string | null]
   >(
     `INSERT INTO notifications (user_id, kind, title, message, group_id, created_at)
      SELECT *, $2 FROM json_to_recordset($1) AS notice("userId" int, kind text, title text, message text, "groupId" int)
      RETURNING id::text, user_id, kind, title, message, group_id::text`,
-    [toStorableJson(notices), change.now],
+    [toStorableJson(notifications), change.now],
   )
   for (const [notificationId, userId, kind, title, message, groupId] of rows) {
     change.emit({ type: 'notified', userId, data: { notificationId, kind, title, message, groupId } })

@@ -6,7 +6,7 @@ import { mutation } from '../platform/graphql/mutation.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../platform/graphql/pagination.ts'
 import { ownOrEveryones } from '../platform/graphql/stream.ts'
 import { subscription } from '../platform/graphql/subscription.ts'
-import { deleteNotifications, inboxOf, markRead } from './inbox.ts'
+import { deleteNotifications, buildInboxFilter, markNotificationsRead } from './inbox.ts'
 
 export function notificationSchema(builder: Builder): void {
   const NotificationType = builder.objectRef<Notification>('Notification').implement({
@@ -32,7 +32,7 @@ export function notificationSchema(builder: Builder): void {
       args: { ...pageArgs(t.arg), unreadOnly: t.arg.boolean() },
       resolve: (_root, args, context) => {
         const { notification } = context.app.db.prisma
-        const AND = [inboxOf(context.actor), args.unreadOnly ? { readAt: null } : {}]
+        const AND = [buildInboxFilter(context.actor), args.unreadOnly ? { readAt: null } : {}]
         return paginate(args, context, {
           keyType: NUMBER_KEY,
           key: ({ id }: Notification) => id,
@@ -46,7 +46,7 @@ export function notificationSchema(builder: Builder): void {
       description: "How many of the caller's notifications are unread.",
       authScopes: requirePermission('account.read'),
       resolve: (_root, _args, { app, actor }) =>
-        app.db.prisma.notification.count({ where: { ...inboxOf(actor), readAt: null } }),
+        app.db.prisma.notification.count({ where: { ...buildInboxFilter(actor), readAt: null } }),
     }),
   }))
 
@@ -55,7 +55,7 @@ export function notificationSchema(builder: Builder): void {
     authScopes: ACCOUNT_HOLDER,
     input: (t) => ({ ids: t.idList({ description: 'Without it, all of them.' }) }),
     returns: ['count', 'Int'],
-    run: ({ ids }, { app, actor }) => markRead(app, actor, ids),
+    run: ({ ids }, { app, actor }) => markNotificationsRead(app, actor, ids),
   })
 
   mutation(builder, 'deleteNotifications', {
@@ -76,7 +76,7 @@ export function notificationSchema(builder: Builder): void {
         nullable: true,
         description: 'As it is now. Null if it has been deleted since.',
         resolve: ({ data }, _args, { app, actor }) =>
-          app.db.prisma.notification.findFirst({ where: inboxOf(actor, [data.notificationId]) }),
+          app.db.prisma.notification.findFirst({ where: buildInboxFilter(actor, [data.notificationId]) }),
       }),
     }),
   })

@@ -3,15 +3,15 @@ import type { Reader } from '../platform/events/readers.ts'
 import type { Job } from '../platform/jobs.ts'
 import { contributions } from '../platform/plugins/host.ts'
 import { MINUTE, withTimeout } from '../platform/time.ts'
-import { loggedType } from './event-types.ts'
+import { toLoggedEventType } from './event-types.ts'
 
 const HANDLER_TIMEOUT_MS = 5 * MINUTE
 
-export const jobNameOf = (pluginId: string, jobId: string): string => `plugins/${pluginId}.${jobId}`
+export const formatPluginJobName = (pluginId: string, jobId: string): string => `plugins/${pluginId}.${jobId}`
 
 export const pluginJobs = (app: App): Job[] =>
   [...contributions(app.plugins, ({ jobs }) => jobs).values()].map(({ pluginId, definition, context }) => ({
-    name: jobNameOf(pluginId, definition.id),
+    name: formatPluginJobName(pluginId, definition.id),
     schedule: definition.schedule,
     run: async (data) => definition.run(definition.data?.parse(data) ?? {}, context),
   }))
@@ -19,7 +19,7 @@ export const pluginJobs = (app: App): Job[] =>
 export const pluginReaders = (app: App): Reader[] =>
   [...contributions(app.plugins, ({ handlers }) => handlers).values()].map(({ id, definition, context }) => ({
     name: `plugins/${id}`,
-    types: [loggedType(definition.event)],
+    types: [toLoggedEventType(definition.event)],
     batchSize: 1,
     async handle(events) {
       for (const { id: eventId, userId, createdAt, data } of events) {

@@ -3,8 +3,8 @@ import { sortBy } from 'es-toolkit'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import { ANYONE, FOLLOWS_PARENT, requirePermission } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
-import { menuFor, menuOf, type MenuEntry } from './menu.ts'
-import { catalogueFor } from './translations.ts'
+import { listVisibleMenuEntries, listMenuEntries, type MenuEntry } from './menu.ts'
+import { findTranslations } from './translations.ts'
 
 interface Translation {
   readonly pluginId: string
@@ -13,14 +13,14 @@ interface Translation {
 }
 
 /** The keys of a plugin that hold lists, such as `filters`, with the names of what is in them. */
-const contributionsOf = (plugin: Plugin) =>
+const listContributions = (plugin: Plugin) =>
   Object.entries(plugin).flatMap(([kind, value]: [string, unknown]) => {
     if (!Array.isArray(value) || value.length === 0) return []
     return { kind, names: value.map(({ id, name }: { id?: string; name: string }) => id ?? name) }
   })
 
 /** What a dashboard needs to know of the plugins: which there are, their menu entries and their translations. */
-export function pluginSchema(builder: Builder): void {
+export function pluginCatalogueSchema(builder: Builder): void {
   const Entry = builder.objectRef<MenuEntry>('MenuEntry').implement({
     ...FOLLOWS_PARENT,
     description: 'A link that a plugin adds to the menu.',
@@ -49,11 +49,11 @@ export function pluginSchema(builder: Builder): void {
       title: t.string({ resolve: ({ id, title }) => title ?? id }),
       description: t.string({ resolve: ({ description }) => description ?? '' }),
       version: t.exposeString('version', { nullable: true }),
-      contributions: t.field({ type: [Contribution], resolve: contributionsOf }),
+      contributions: t.field({ type: [Contribution], resolve: listContributions }),
       menuEntries: t.field({
         type: [Entry],
         description: 'All of them, whoever may see each.',
-        resolve: (plugin, _args, context) => menuOf(context, plugin),
+        resolve: (plugin, _args, context) => listMenuEntries(context, plugin),
       }),
     }),
   })
@@ -79,7 +79,7 @@ export function pluginSchema(builder: Builder): void {
       type: [Entry],
       description: 'The links of plugins that the caller may see, in their order.',
       authScopes: ANYONE,
-      resolve: (_root, _args, context) => menuFor(context),
+      resolve: (_root, _args, context) => listVisibleMenuEntries(context),
     }),
     translations: t.field({
       type: [TranslationType],
@@ -88,7 +88,7 @@ export function pluginSchema(builder: Builder): void {
       args: { language: t.arg.string({ required: true, description: 'Such as `ru` or `pt-BR`.' }) },
       resolve: (_root, { language }, { app }) =>
         app.plugins.all.flatMap((plugin) =>
-          [...(catalogueFor(plugin, language) ?? [])].map(([text, translation]) => ({
+          [...(findTranslations(plugin, language) ?? [])].map(([text, translation]) => ({
             pluginId: plugin.id,
             text,
             translation,

@@ -9,11 +9,11 @@ import {
   wholeOrganization,
 } from '../characters/affiliations.ts'
 import { validate } from '../platform/validation.ts'
-import type { Scope } from './scope.ts'
+import type { PluginRuntime } from './scope.ts'
 
 const DEFAULT_LIMIT = 1000
 
-export const charactersFor = ({ db, change }: Scope): Characters => ({
+export const createCharactersApi = ({ db, change }: PluginRuntime): Characters => ({
   list: async ({ limit = DEFAULT_LIMIT, ...query } = {}) => listCharacters(db(), { ...query, limit }),
 
   async update(characters) {
@@ -22,7 +22,7 @@ export const charactersFor = ({ db, change }: Scope): Characters => ({
   },
 })
 
-export const organizationsFor = ({ db, change }: Scope): Organizations => ({
+export const createOrganizationsApi = ({ db, change }: PluginRuntime): Organizations => ({
   get: async (ids) => db().query('SELECT id, name, ticker FROM organizations WHERE id = ANY($1)', [ids]),
 
   async save(kind, organizations) {

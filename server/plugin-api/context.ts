@@ -4,21 +4,26 @@ import type { CreatePluginContext } from '../platform/app.ts'
 import type { Db } from '../platform/database/client.ts'
 import { pluginSchemaName } from '../platform/plugins/host.ts'
 import { rowId } from '../platform/validation.ts'
-import { jobNameOf } from './background.ts'
-import { charactersFor, organizationsFor } from './characters.ts'
-import { pluginEventType } from './event-types.ts'
-import { scopeOf, type Scope } from './scope.ts'
-import { translatorFor } from './translations.ts'
-import { urlsFor } from './urls.ts'
-import { usersFor } from './users.ts'
+import { formatPluginJobName } from './background.ts'
+import { createCharactersApi, createOrganizationsApi } from './characters.ts'
+import { toPluginEventType } from './event-types.ts'
+import { createPluginRuntime, type PluginRuntime } from './scope.ts'
+import { createTranslator } from './translations.ts'
+import { createUrlBuilder } from './urls.ts'
+import { createUsersApi } from './users.ts'
 
-function loggerFor({ getApp, pluginId }: Scope): Logger {
-  const writer = (level: keyof Logger) => (message: string, details?: object) =>
+function createLogger({ getApp, pluginId }: PluginRuntime): Logger {
+  const createWriter = (level: keyof Logger) => (message: string, details?: object) =>
     getApp().log[level]({ ...details, plugin: pluginId }, message)
-  return { debug: writer('debug'), info: writer('info'), warn: writer('warn'), error: writer('error') }
+  return {
+    debug: createWriter('debug'),
+    info: createWriter('info'),
+    warn: createWriter('warn'),
+    error: createWriter('error'),
+  }
 }
 
-function sqlFor({ getApp, pluginId }: Scope): Sql {
+function createSqlTag({ getApp, pluginId }: PluginRuntime): Sql {
   return <Row extends object>(parts: TemplateStringsArray, ...values: unknown[]) => {
     const text = parts.reduce((statement, part, index) => `${statement}$${index}${part}`)
     async function run(tx: Db): Promise<Row[]> {
@@ -36,43 +41,45 @@ function sqlFor({ getApp, pluginId }: Scope): Sql {
 }
 
 /** Data that does not survive JSON, such as a date, must fail its sender now and not its receiver for ever. */
-const asStored = (data: unknown): unknown => JSON.parse(JSON.stringify(data))
+const roundTripJson = (data: unknown): unknown => JSON.parse(JSON.stringify(data))
 
-export const createPluginContext: CreatePluginContext = (getApp, plugin, occasion = {}) => {
-  const scope = scopeOf(getApp, plugin.id, occasion)
+export const createPluginContext: CreatePluginContext = (getApp, plugin, options = {}) => {
+  const runtime = createPluginRuntime(getApp, plugin.id, options)
   const purpose = `plugin ${plugin.id}`
-  const undeclared = (what: string) => new Error(`The plugin "${plugin.id}" does not list the ${what}`)
+  const createUndeclaredError = (what: string) =>
+    new Error(`The plugin "${plugin.id}" does not list the ${what}`)
 
   return {
-    log: loggerFor({ ...scope, getApp }),
-    signal: occasion.deadline ?? new AbortController().signal,
+    log: createLogger({ ...runtime, getApp }),
+    signal: options.deadline ?? new AbortController().signal,
     now: () => getApp().now(),
-    sql: sqlFor(scope),
-    users: usersFor(scope),
-    characters: charactersFor(scope),
-    organizations: organizationsFor(scope),
-    urlFor: urlsFor(getApp, plugin, occasion.site),
-    translate: translatorFor(plugin),
+    sql: createSqlTag(runtime),
+    users: createUsersApi(runtime),
+    characters: createCharactersApi(runtime),
+    organizations: createOrganizationsApi(runtime),
+    urlFor: createUrlBuilder(getApp, plugin, options.site),
+    translate: createTranslator(plugin),
     secrets: {
       seal: (text) => getApp().vault.seal(purpose, text),
       open: (sealed) => getApp().vault.open(purpose, sealed),
     },
 
     async emit(event, userId, data) {
-      if (!plugin.events?.some(({ name }) => name === event.name)) throw undeclared(`event "${event.name}"`)
+      if (!plugin.events?.some(({ name }) => name === event.name))
+        throw createUndeclaredError(`event "${event.name}"`)
       if (rowId(userId) < 0) throw new Error(`"${userId}" is not the id of a user`)
-      event.data.parse(asStored(data))
-      await scope.change(async (change) =>
-        change.emit({ type: pluginEventType(event), userId: rowId(userId), data }),
+      event.data.parse(roundTripJson(data))
+      await runtime.change(async (change) =>
+        change.emit({ type: toPluginEventType(event), userId: rowId(userId), data }),
       )
     },
 
     async enqueue(job, data) {
-      if (!plugin.jobs?.some(({ id }) => id === job.id)) throw undeclared(`job "${job.id}"`)
-      job.data?.parse(asStored(data))
-      await getApp().jobs.enqueue(scope.db(), jobNameOf(plugin.id, job.id), data)
+      if (!plugin.jobs?.some(({ id }) => id === job.id)) throw createUndeclaredError(`job "${job.id}"`)
+      job.data?.parse(roundTripJson(data))
+      await getApp().jobs.enqueue(runtime.db(), formatPluginJobName(plugin.id, job.id), data)
     },
 
-    transaction: (work) => scope.change((change) => change.attempt(work)),
+    transaction: (work) => runtime.change((change) => change.attempt(work)),
   }
 }

@@ -5,28 +5,31 @@ import type { Context } from '../platform/graphql/context.ts'
 import { loadUserOrPlaceholder } from '../platform/graphql/user-loader.ts'
 import { rowId } from '../platform/validation.ts'
 
-export type NamedType = InputType<SchemaTypes> | OutputType<SchemaTypes>
+export type NamedTypeRef = InputType<SchemaTypes> | OutputType<SchemaTypes>
 
 /** A field's type in GraphQL. */
-export interface Shape {
-  readonly type: NamedType
+export interface FieldSpec {
+  readonly type: NamedTypeRef
   readonly isNullable: boolean
   /** Set for a list of `type`. */
   readonly items: { readonly isNullable: boolean } | undefined
   readonly description: string | undefined
 }
 
-export type Shapes = Record<string, Shape>
+export type FieldSpecs = Record<string, FieldSpec>
 
 /** The part of Pothos's field builders that is needed for types which are known only at run time. */
-interface Loose<Field> {
+interface DynamicFieldBuilder<Field> {
   field(options: object): Field
 }
 
-type Resolve = (parent: never, args: object, context: Context) => unknown
+type Resolver = (parent: never, args: object, context: Context) => unknown
 
-export const inputFields = <Field>(t: Loose<Field>, shapes: Shapes): Record<string, Field> =>
-  mapValues(shapes, ({ type, isNullable, items, description }) =>
+export const buildInputFields = <Field>(
+  t: DynamicFieldBuilder<Field>,
+  specs: FieldSpecs,
+): Record<string, Field> =>
+  mapValues(specs, ({ type, isNullable, items, description }) =>
     t.field({
       type: items ? [type] : type,
       required: items ? { list: !isNullable, items: !items.isNullable } : !isNullable,
@@ -35,36 +38,36 @@ export const inputFields = <Field>(t: Loose<Field>, shapes: Shapes): Record<stri
   )
 
 /** In a plugin's values, users stand as their ids. */
-const loadingUsers =
-  (resolve: Resolve): Resolve =>
+const withUsersLoaded =
+  (resolve: Resolver): Resolver =>
   async (parent, args, context) => {
-    const user = (id: unknown) =>
+    const loadUser = (id: unknown) =>
       typeof id === 'string' ? loadUserOrPlaceholder(context.app, rowId(id)) : null
     const value = await resolve(parent, args, context)
-    return Array.isArray(value) ? value.map(user) : user(value)
+    return Array.isArray(value) ? value.map(loadUser) : loadUser(value)
   }
 
 /** A field whose value comes from a plugin. Options other than `resolve` go to Pothos as they are. */
-export function outputField<Field>(
-  t: Loose<Field>,
-  { type, isNullable, items, description }: Shape,
-  { resolve, ...options }: { resolve: Resolve; [option: string]: unknown },
+export function buildOutputField<Field>(
+  t: DynamicFieldBuilder<Field>,
+  { type, isNullable, items, description }: FieldSpec,
+  { resolve, ...options }: { resolve: Resolver; [option: string]: unknown },
 ): Field {
   return t.field({
     type: items ? [type] : type,
     nullable: items ? { list: isNullable, items: items.isNullable } : isNullable,
     description,
-    resolve: type === 'User' ? loadingUsers(resolve) : resolve,
+    resolve: type === 'User' ? withUsersLoaded(resolve) : resolve,
     ...options,
   })
 }
 
 /** Fields that read the properties of the object that `objectOf` finds in their parent. */
-export const outputFields = <Field>(
-  t: Loose<Field>,
-  shapes: Shapes,
-  objectOf: (parent: never) => unknown,
+export const buildOutputFields = <Field>(
+  t: DynamicFieldBuilder<Field>,
+  specs: FieldSpecs,
+  getSource: (parent: never) => unknown,
 ): Record<string, Field> =>
-  mapValues(shapes, (shape, key) =>
-    outputField(t, shape, { resolve: (parent): unknown => Reflect.get(Object(objectOf(parent)), key) }),
+  mapValues(specs, (spec, key) =>
+    buildOutputField(t, spec, { resolve: (parent): unknown => Reflect.get(Object(getSource(parent)), key) }),
   )

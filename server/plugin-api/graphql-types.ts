@@ -3,18 +3,24 @@ import type { FieldMap, InputFieldMap } from '@pothos/core'
 import { isEqual, mapValues, upperFirst } from 'es-toolkit'
 import { FOLLOWS_PARENT } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
-import { inputFields, outputFields, type NamedType, type Shape, type Shapes } from './graphql-fields.ts'
+import {
+  buildInputFields,
+  buildOutputFields,
+  type NamedTypeRef,
+  type FieldSpec,
+  type FieldSpecs,
+} from './graphql-fields.ts'
 import { itemsOf, propertiesOf, withoutNull, type Schema } from './json-schema.ts'
 
-export interface Types {
+export interface PluginTypeRegistry {
   readonly builder: Builder
   /** One plugin's named types so far, so that several of its fields can share one. */
-  readonly made: Map<string, { readonly type: NamedType; readonly definition: unknown }>
+  readonly typesByName: Map<string, { readonly type: NamedTypeRef; readonly definition: unknown }>
 }
 
 type Direction = 'input' | 'output'
 
-const SCALARS: Record<string, NamedType> = {
+const SCALARS: Record<string, NamedTypeRef> = {
   string: 'String',
   integer: 'Int',
   number: 'Float',
@@ -25,11 +31,16 @@ const isEnumValue = (value: unknown): value is string =>
   typeof value === 'string' && /^(?!(true|false|null)$)[A-Za-z]\w*$/.test(value)
 
 /** `name` is for an object or enum that has no title. */
-export function shapeOf(types: Types, given: Schema, name: string, direction: Direction): Shape {
-  const { schema, isNullable } = withoutNull(given)
+export function toFieldSpec(
+  registry: PluginTypeRegistry,
+  fullSchema: Schema,
+  name: string,
+  direction: Direction,
+): FieldSpec {
+  const { schema, isNullable } = withoutNull(fullSchema)
   const items = schema.type === 'array' ? withoutNull(itemsOf(schema)) : undefined
   return {
-    type: namedType(types, items?.schema ?? schema, name, direction),
+    type: toNamedType(registry, items?.schema ?? schema, name, direction),
     isNullable,
     items,
     description: schema.description,
@@ -37,43 +48,59 @@ export function shapeOf(types: Types, given: Schema, name: string, direction: Di
 }
 
 /** The shapes of an object's properties. */
-export function shapesOf(types: Types, schema: Schema, name: string, direction: Direction): Shapes {
+export function toFieldSpecs(
+  registry: PluginTypeRegistry,
+  schema: Schema,
+  name: string,
+  direction: Direction,
+): FieldSpecs {
   return mapValues(propertiesOf(schema), (property, key) => {
-    const shape = shapeOf(types, property, name + upperFirst(key), direction)
-    return { ...shape, isNullable: shape.isNullable || !schema.required?.includes(key) }
+    const spec = toFieldSpec(registry, property, name + upperFirst(key), direction)
+    return { ...spec, isNullable: spec.isNullable || !schema.required?.includes(key) }
   })
 }
 
-function namedType(types: Types, schema: Schema, untitled: string, direction: Direction): NamedType {
-  const { builder } = types
-  const { title: name = untitled, description = 'A value of a plugin.', enum: values } = schema
+function toNamedType(
+  registry: PluginTypeRegistry,
+  schema: Schema,
+  defaultName: string,
+  direction: Direction,
+): NamedTypeRef {
+  const { builder } = registry
+  const { title: name = defaultName, description = 'A value of a plugin.', enum: values } = schema
   if (schema['x-ref']) return schema['x-ref'] === 'user' && direction === 'output' ? 'User' : 'ID'
   // A `z.date()`. A date in text, `z.iso.date()`, has a pattern too.
   if (schema.format === 'date' && !schema.pattern) return 'DateTime'
-  if (values?.every(isEnumValue)) return once(types, name, values, () => builder.enumType(name, { values }))
+  if (values?.every(isEnumValue))
+    return getOrCreateType(registry, name, values, () => builder.enumType(name, { values }))
 
-  const shapes = shapesOf(types, schema, name, direction)
-  if (Object.keys(shapes).length === 0) return SCALARS[String(schema.type)] ?? 'JSON'
+  const specs = toFieldSpecs(registry, schema, name, direction)
+  if (Object.keys(specs).length === 0) return SCALARS[String(schema.type)] ?? 'JSON'
   if (direction === 'input') {
-    return once(types, `${name}Input`, schema.properties, () =>
+    return getOrCreateType(registry, `${name}Input`, schema.properties, () =>
       builder.inputType(`${name}Input`, {
         description,
-        fields: (t): InputFieldMap => inputFields(t, shapes),
+        fields: (t): InputFieldMap => buildInputFields(t, specs),
       }),
     )
   }
-  return once(types, name, schema.properties, () =>
+  return getOrCreateType(registry, name, schema.properties, () =>
     builder.objectRef<unknown>(name).implement({
       ...FOLLOWS_PARENT,
       description,
-      fields: (t): FieldMap => outputFields(t, shapes, (parent) => parent),
+      fields: (t): FieldMap => buildOutputFields(t, specs, (parent) => parent),
     }),
   )
 }
 
-function once({ made }: Types, name: string, definition: unknown, make: () => NamedType): NamedType {
-  const known = made.get(name) ?? { type: make(), definition }
-  if (!isEqual(known.definition, definition)) throw new Error(`Two different types are named ${name}.`)
-  made.set(name, known)
-  return known.type
+function getOrCreateType(
+  { typesByName: made }: PluginTypeRegistry,
+  name: string,
+  definition: unknown,
+  create: () => NamedTypeRef,
+): NamedTypeRef {
+  const entry = made.get(name) ?? { type: create(), definition }
+  if (!isEqual(entry.definition, definition)) throw new Error(`Two different types are named ${name}.`)
+  made.set(name, entry)
+  return entry.type
 }

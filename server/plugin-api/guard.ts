@@ -7,9 +7,9 @@ import type { Context } from '../platform/graphql/context.ts'
 type Conditions = Exclude<Guard, 'public'>
 
 /** What stands between a caller and something that is guarded. */
-export type Obstacle = keyof Conditions | 'login' | 'scope'
+export type GuardFailure = keyof Conditions | 'login' | 'scope'
 
-export const EXPLANATIONS: Record<Obstacle, string> = {
+export const GUARD_FAILURE_MESSAGES: Record<GuardFailure, string> = {
   login: 'You need to log in.',
   backends: 'You need to log in by another backend.',
   mainCharacter: 'You need a main character.',
@@ -19,11 +19,15 @@ export const EXPLANATIONS: Record<Obstacle, string> = {
   scope: 'The scopes of this token do not cover this.',
 }
 
-async function lackOf({ app }: Context, id: number, conditions: Conditions): Promise<Obstacle | undefined> {
-  const wanted = (['mainCharacter', 'verifiedEmail', 'verifiedPhone'] as const).filter(
+async function findUnmetUserCondition(
+  { app }: Context,
+  id: number,
+  conditions: Conditions,
+): Promise<GuardFailure | undefined> {
+  const required = (['mainCharacter', 'verifiedEmail', 'verifiedPhone'] as const).filter(
     (key) => conditions[key],
   )
-  if (wanted.length === 0) return undefined
+  if (required.length === 0) return undefined
   const user = await app.db.prisma.user.findUnique({
     where: { id },
     select: {
@@ -32,49 +36,56 @@ async function lackOf({ app }: Context, id: number, conditions: Conditions): Pro
     },
   })
   if (!user) return 'login'
-  const has = {
+  const isMet = {
     mainCharacter: user.mainCharacterId !== null,
     verifiedEmail: user.contacts.some(({ kind }) => kind === 'email'),
     verifiedPhone: user.contacts.some(({ kind }) => kind === 'phone'),
   }
-  return wanted.find((key) => !has[key])
+  return required.find((key) => !isMet[key])
 }
 
 /**
  * The first condition of a plugin's guard that the caller does not meet. Those that they can meet by themselves
  * come first, since a permission may follow from them. A limited token needs a scope that covers what it does.
  */
-export async function obstacleTo(
+export async function findGuardFailure(
   context: Context,
   guard: Guard,
-  purpose: 'read' | 'write',
-): Promise<Obstacle | undefined> {
+  access: 'read' | 'write',
+): Promise<GuardFailure | undefined> {
   if (guard === 'public') return undefined
   const { actor } = context
   const { userId, credential } = actor
   if (userId === null) return 'login'
   if (guard.backends && !guard.backends.includes(credential?.backend ?? '')) return 'backends'
-  const lack = await lackOf(context, userId, guard)
-  if (lack) return lack
+  const unmet = await findUnmetUserCondition(context, userId, guard)
+  if (unmet) return unmet
   if (guard.permission) return hasPermission(actor, guard.permission) ? undefined : 'permission'
-  const isInScope = !credential?.isLimited || (purpose === 'read' && can(actor, 'account.read'))
+  const isInScope = !credential?.isLimited || (access === 'read' && can(actor, 'account.read'))
   return isInScope ? undefined : 'scope'
 }
 
-export const passes = async (context: Context, guard: Guard, purpose: 'read' | 'write'): Promise<boolean> =>
-  (await obstacleTo(context, guard, purpose)) === undefined
+export const canPassGuard = async (
+  context: Context,
+  guard: Guard,
+  access: 'read' | 'write',
+): Promise<boolean> => (await findGuardFailure(context, guard, access)) === undefined
 
 /** A guard as a GraphQL field's `authScopes`. A caller who is logged in learns what they lack. */
-export const scopesOf =
-  (guard: Guard, purpose: 'read' | 'write') =>
+export const toAuthScopes =
+  (guard: Guard, access: 'read' | 'write') =>
   async (_root: unknown, _args: unknown, context: Context, info: GraphQLResolveInfo): Promise<boolean> => {
-    const obstacle = await obstacleTo(context, guard, purpose)
-    if (obstacle === undefined || obstacle === 'login') return obstacle === undefined
+    const failure = await findGuardFailure(context, guard, access)
+    if (failure === undefined || failure === 'login') return failure === undefined
     const { message, extensions } = denied(context, info)
-    throw new GraphQLError(`${message} ${EXPLANATIONS[obstacle]}`, { extensions })
+    throw new GraphQLError(`${message} ${GUARD_FAILURE_MESSAGES[failure]}`, { extensions })
   }
 
-export function requestContext(plugin: Plugin, context: Context, signal?: AbortSignal): RequestContext {
+export function createPluginRequestContext(
+  plugin: Plugin,
+  context: Context,
+  signal?: AbortSignal,
+): RequestContext {
   const { app, actor } = context
   const { userId, name: username } = actor
   return {

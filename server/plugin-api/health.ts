@@ -10,9 +10,9 @@ const TIMEOUT_MS = 10 * SECOND
 
 const healthChecks = z.array(z.object({ name: z.string(), isHealthy: z.boolean(), message: z.string() }))
 
-type Report = HealthCheck & { readonly pluginId: string }
+type PluginHealthCheck = HealthCheck & { readonly pluginId: string }
 
-async function healthOf({ plugins, log }: App, plugin: Plugin): Promise<Report[]> {
+async function checkPluginHealth({ plugins, log }: App, plugin: Plugin): Promise<PluginHealthCheck[]> {
   const pluginId = plugin.id
   try {
     const checks = await withTimeout(
@@ -28,11 +28,11 @@ async function healthOf({ plugins, log }: App, plugin: Plugin): Promise<Report[]
   }
 }
 
-export const healthOfPlugins = async (app: App): Promise<Report[]> =>
-  (await Promise.all(app.plugins.all.map((plugin) => healthOf(app, plugin)))).flat()
+export const healthOfPlugins = async (app: App): Promise<PluginHealthCheck[]> =>
+  (await Promise.all(app.plugins.all.map((plugin) => checkPluginHealth(app, plugin)))).flat()
 
 export function healthSchema(builder: Builder): void {
-  const Check = builder.objectRef<Report>('HealthCheck').implement({
+  const Check = builder.objectRef<PluginHealthCheck>('HealthCheck').implement({
     ...FOLLOWS_PARENT,
     description: 'How one thing that a plugin depends on is doing.',
     fields: (t) => ({

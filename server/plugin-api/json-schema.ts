@@ -4,29 +4,29 @@ import { isPlainObject, mapValues, pickBy } from 'es-toolkit'
 export type Schema = z.core.JSONSchema.JSONSchema
 
 /** A tuple's items, `true` and a missing schema all count as "anything". */
-const asSchema = (schema: Schema | boolean | (Schema | boolean)[] | undefined): Schema =>
+const toSchemaObject = (schema: Schema | boolean | (Schema | boolean)[] | undefined): Schema =>
   typeof schema === 'object' && !Array.isArray(schema) ? schema : {}
 
-export const itemsOf = (schema: Schema): Schema => asSchema(schema.items)
+export const itemsOf = (schema: Schema): Schema => toSchemaObject(schema.items)
 
 export const propertiesOf = (schema: Schema): Record<string, Schema> =>
-  mapValues(schema.properties ?? {}, asSchema)
+  mapValues(schema.properties ?? {}, toSchemaObject)
 
 /** Sets apart the null of a nullable schema. */
 export function withoutNull(schema: Schema): { schema: Schema; isNullable: boolean } {
   const { anyOf, ...rest } = schema
   const branches = anyOf ?? (Array.isArray(schema.type) ? schema.type.map((type) => ({ type })) : undefined)
   if (!branches) return { schema, isNullable: schema.type === 'null' || !(schema.type ?? schema.oneOf) }
-  const others = branches.filter(({ type }) => type !== 'null')
+  const nonNullBranches = branches.filter(({ type }) => type !== 'null')
   return {
-    schema: others.length === 1 ? { ...rest, ...others[0] } : schema,
-    isNullable: others.length < branches.length,
+    schema: nonNullBranches.length === 1 ? { ...rest, ...nonNullBranches[0] } : schema,
+    isNullable: nonNullBranches.length < branches.length,
   }
 }
 
 /** GraphQL lets a caller send null for anything optional. Unless the schema takes null, that means "left out". */
-export function dropUnwantedNulls(value: unknown, given: Schema): unknown {
-  const { schema } = withoutNull(given)
+export function dropUnwantedNulls(value: unknown, fullSchema: Schema): unknown {
+  const { schema } = withoutNull(fullSchema)
   if (Array.isArray(value)) return value.map((item) => dropUnwantedNulls(item, itemsOf(schema)))
   if (!isPlainObject(value) || !schema.properties) return value
   const properties = propertiesOf(schema)

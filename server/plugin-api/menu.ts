@@ -2,8 +2,8 @@ import type { Guard, Plugin } from '@muster-auth/sdk'
 import { filterAsync, sortBy } from 'es-toolkit'
 import type { Context } from '../platform/graphql/context.ts'
 import { DEFAULT_GUARD } from '../platform/plugins/routes.ts'
-import { passes } from './guard.ts'
-import { urlsFor } from './urls.ts'
+import { canPassGuard } from './guard.ts'
+import { createUrlBuilder } from './urls.ts'
 
 const DEFAULT_ORDER = 100
 
@@ -16,8 +16,8 @@ export interface MenuEntry {
   readonly order: number
 }
 
-export function menuOf(context: Context, plugin: Plugin): MenuEntry[] {
-  const urlFor = urlsFor(() => context.app, plugin, context)
+export function listMenuEntries(context: Context, plugin: Plugin): MenuEntry[] {
+  const urlFor = createUrlBuilder(() => context.app, plugin, context)
   return (plugin.menuEntries ?? []).map(({ id, title, to, guard, order = DEFAULT_ORDER }) => ({
     id: `${plugin.id}.${id}`,
     pluginId: plugin.id,
@@ -30,7 +30,7 @@ export function menuOf(context: Context, plugin: Plugin): MenuEntry[] {
 }
 
 /** The entries that the caller may see. */
-export function menuFor(context: Context): Promise<MenuEntry[]> {
-  const all = context.app.plugins.all.flatMap((plugin) => menuOf(context, plugin))
-  return filterAsync(sortBy(all, ['order', 'title']), ({ guard }) => passes(context, guard, 'read'))
+export function listVisibleMenuEntries(context: Context): Promise<MenuEntry[]> {
+  const all = context.app.plugins.all.flatMap((plugin) => listMenuEntries(context, plugin))
+  return filterAsync(sortBy(all, ['order', 'title']), ({ guard }) => canPassGuard(context, guard, 'read'))
 }

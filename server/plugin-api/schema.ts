@@ -2,23 +2,26 @@ import type { Plugin } from '@muster-auth/sdk'
 import { assertValidSchema, type GraphQLSchema } from 'graphql'
 import { errorMessage, SetupError } from '../platform/errors.ts'
 import { buildSchema, type SchemaPart } from '../platform/graphql/builder.ts'
-import type { Types } from './graphql-types.ts'
-import { addMutation, addQuery, addSubscription, addUserField } from './operations.ts'
+import type { PluginTypeRegistry } from './graphql-types.ts'
+import { addPluginMutation, addPluginQuery, addPluginSubscription, addPluginUserField } from './operations.ts'
 
-const partOf =
+const toSchemaPart =
   (plugin: Plugin): SchemaPart =>
   (builder) => {
-    const types: Types = { builder, made: new Map() }
-    for (const query of plugin.queries ?? []) addQuery(types, plugin, query)
-    for (const mutation of plugin.mutations ?? []) addMutation(types, plugin, mutation)
-    for (const subscription of plugin.subscriptions ?? []) addSubscription(types, subscription)
-    for (const field of plugin.userFields ?? []) addUserField(types, plugin, field)
+    const registry: PluginTypeRegistry = { builder, typesByName: new Map() }
+    for (const query of plugin.queries ?? []) addPluginQuery(registry, plugin, query)
+    for (const mutation of plugin.mutations ?? []) addPluginMutation(registry, plugin, mutation)
+    for (const subscription of plugin.subscriptions ?? []) addPluginSubscription(registry, subscription)
+    for (const field of plugin.userFields ?? []) addPluginUserField(registry, plugin, field)
   }
 
 /** The server's own parts of the API together with the plugins'. A plugin that does not fit stops the start. */
-export function buildSchemaWith(plugins: readonly Plugin[], own: readonly SchemaPart[]): GraphQLSchema {
+export function buildSchemaWith(
+  plugins: readonly Plugin[],
+  serverParts: readonly SchemaPart[],
+): GraphQLSchema {
   try {
-    const schema = buildSchema([...own, ...plugins.map(partOf)])
+    const schema = buildSchema([...serverParts, ...plugins.map(toSchemaPart)])
     // Otherwise it would be found by the first request, and fail them all.
     assertValidSchema(schema)
     return schema
@@ -26,7 +29,7 @@ export function buildSchemaWith(plugins: readonly Plugin[], own: readonly Schema
     const last = plugins.at(-1)
     if (!last) throw error
     // A clash shows only once all is put together. If it builds without the last plugin, that one is at fault.
-    buildSchemaWith(plugins.slice(0, -1), own)
+    buildSchemaWith(plugins.slice(0, -1), serverParts)
     throw new SetupError(`The plugin "${last.id}" does not fit into the GraphQL API: ${errorMessage(error)}`)
   }
 }

@@ -5,7 +5,7 @@ import type { Db } from '../platform/database/client.ts'
 import type { PluginCallOptions } from '../platform/plugins/host.ts'
 
 /** What the parts of a plugin's context work with. Both `db` and `change` join a change that is under way. */
-export interface Scope {
+export interface PluginRuntime {
   readonly pluginId: string
   /** A function, because contexts are made while the app is. */
   readonly getApp: () => App
@@ -13,14 +13,14 @@ export interface Scope {
   readonly change: <Result>(work: (change: Change) => Promise<Result>) => Promise<Result>
 }
 
-export function scopeOf(
-  openApp: () => App,
+export function createPluginRuntime(
+  getAppUnchecked: () => App,
   pluginId: string,
   { onBehalfOf, deadline }: PluginCallOptions,
-): Scope {
+): PluginRuntime {
   function getApp(): App {
     deadline?.throwIfAborted()
-    return openApp()
+    return getAppUnchecked()
   }
   // A plugin has all authority, even when what it does is recorded under a caller's name.
   const actor = {

@@ -1,20 +1,21 @@
 import type { Plugin, PluginContext } from '@muster-auth/sdk'
 
 /** A plugin's texts in a language. For `pt-BR`, those of `pt` serve if it has none of its own. */
-export function catalogueFor(
+export function findTranslations(
   { translations = {} }: Plugin,
   language: string,
 ): Map<string, string> | undefined {
-  const whole = language.toLowerCase()
-  const texts = (wanted: string | undefined) =>
+  const fullTag = language.toLowerCase()
+  const findByTag = (wanted: string | undefined) =>
     Object.entries(translations).find(([tag]) => tag.toLowerCase() === wanted)?.[1]
-  const found = texts(whole) ?? texts(whole.split('-', 1)[0])
+  const found = findByTag(fullTag) ?? findByTag(fullTag.split('-', 1)[0])
   return found && new Map(Object.entries(found))
 }
 
-export const translatorFor =
+export const createTranslator =
   (plugin: Plugin): PluginContext['translate'] =>
   (language, text, values = {}) =>
-    (catalogueFor(plugin, language)?.get(text) ?? text).replaceAll(/\{(\w+)\}/g, (whole, name: string) =>
-      Object.hasOwn(values, name) ? String(values[name]) : whole,
+    (findTranslations(plugin, language)?.get(text) ?? text).replaceAll(
+      /\{(\w+)\}/g,
+      (placeholder, name: string) => (Object.hasOwn(values, name) ? String(values[name]) : placeholder),
     )

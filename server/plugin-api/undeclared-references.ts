@@ -5,7 +5,7 @@ import { servicePermission } from '../permissions/catalogue.ts'
 import { BASIC_SCOPES, CORE_PERMISSIONS } from '../platform/access/permissions.ts'
 import type { App } from '../platform/app.ts'
 
-function referencesOf(plugin: Plugin) {
+function listReferences(plugin: Plugin) {
   const { routes, menuEntries, queries, mutations, subscriptions = [], userFields, handlers = [] } = plugin
   const guards = [routes, menuEntries, queries, mutations, subscriptions, userFields]
     .flatMap((guarded = []) => guarded.map(({ guard }) => guard))
@@ -23,7 +23,7 @@ function referencesOf(plugin: Plugin) {
  */
 export function warnOfUndeclaredReferences(app: App): void {
   const { all } = app.plugins
-  const known = {
+  const declared = {
     permission: [
       ...Object.keys({ ...CORE_PERMISSIONS, ...BASIC_SCOPES }),
       ...all.flatMap(({ id, permissions = [] }) => permissions.map((each) => `${id}.${each.id}`)),
@@ -35,12 +35,12 @@ export function warnOfUndeclaredReferences(app: App): void {
     ),
   }
   for (const plugin of all) {
-    const references = referencesOf(plugin)
-    for (const sort of ['permission', 'backend', 'event'] as const) {
-      for (const name of uniq(references[sort]).filter((each) => !known[sort].includes(each))) {
+    const references = listReferences(plugin)
+    for (const kind of ['permission', 'backend', 'event'] as const) {
+      for (const name of uniq(references[kind]).filter((each) => !declared[kind].includes(each))) {
         app.log.warn(
           { plugin: plugin.id },
-          `The ${sort} "${name}" is used, but nothing that is on declares it`,
+          `The ${kind} "${name}" is used, but nothing that is on declares it`,
         )
       }
     }

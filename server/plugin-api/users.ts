@@ -7,12 +7,12 @@ import { emailAddress, replaceEmails } from '../accounts/primary-email.ts'
 import { LINKED_IDENTITY } from '../login/identity.ts'
 import { notify } from '../notifications/notify.ts'
 import { rowId, validate } from '../platform/validation.ts'
-import type { Scope } from './scope.ts'
+import type { PluginRuntime } from './scope.ts'
 
 const DEFAULT_LIMIT = 1000
 
-export function usersFor({ pluginId, getApp, db, change }: Scope): Users {
-  const matching = ({ ids, emailStatus }: UserQuery) => [
+export function createUsersApi({ pluginId, getApp, db, change }: PluginRuntime): Users {
+  const toConditions = ({ ids, emailStatus }: UserQuery) => [
     { id: { in: ids?.map(rowId) } },
     emailStatus ? withEmailStatus(getApp(), emailStatus) : {},
   ]
@@ -24,13 +24,13 @@ export function usersFor({ pluginId, getApp, db, change }: Scope): Users {
     },
 
     async list({ after, limit = DEFAULT_LIMIT, ...query } = {}) {
-      const where = { AND: matching(query), id: { gt: after === undefined ? undefined : rowId(after) } }
+      const where = { AND: toConditions(query), id: { gt: after === undefined ? undefined : rowId(after) } }
       return (await db().prisma.user.findMany({ where, orderBy: { id: 'asc' }, take: limit })).map(
         toPluginUser,
       )
     },
 
-    count: async (query = {}) => db().prisma.user.count({ where: { AND: matching(query) } }),
+    count: async (query = {}) => db().prisma.user.count({ where: { AND: toConditions(query) } }),
 
     isPlaceholderEmail: (email) => isPlaceholderEmail(getApp(), email),
 
@@ -38,20 +38,20 @@ export function usersFor({ pluginId, getApp, db, change }: Scope): Users {
       if (new Set(changes.map(({ userId }) => userId)).size < changes.length) {
         throw new Error('setEmails was given two addresses for one user')
       }
-      const wanted = changes.map(({ userId, email, ifStill }) => ({
+      const requested = changes.map(({ userId, email, ifStill }) => ({
         ...validate(z.object({ email: emailAddress.nullable() }), { email }),
         userId: rowId(userId),
         ifStill,
       }))
-      const moves = await change(async (tx) => {
-        const where = { id: { in: wanted.map(({ userId }) => userId) } }
+      const replaced = await change(async (tx) => {
+        const where = { id: { in: requested.map(({ userId }) => userId) } }
         const existing = new Set(
           (await tx.prisma.user.findMany({ where, select: { id: true } })).map(({ id }) => id),
         )
-        const possible = wanted.filter(({ userId }) => existing.has(userId))
-        return tx.attempt(() => replaceEmails(tx, possible))
+        const applicable = requested.filter(({ userId }) => existing.has(userId))
+        return tx.attempt(() => replaceEmails(tx, applicable))
       })
-      return moves.map(({ userId }) => String(userId))
+      return replaced.map(({ userId }) => String(userId))
     },
 
     async identities(userIds) {
@@ -60,7 +60,7 @@ export function usersFor({ pluginId, getApp, db, change }: Scope): Users {
         [userIds.map(rowId)],
       )
       const byUser = Map.groupBy(rows, ({ userId }) => String(userId)).entries()
-      return new Map(byUser.map(([id, own]) => [id, own.map((row) => omit(row, ['userId']))]))
+      return new Map(byUser.map(([id, identities]) => [id, identities.map((row) => omit(row, ['userId']))]))
     },
 
     notify: (userIds, { kind, title, message }) =>

@@ -4,31 +4,29 @@ import { singleLineText } from '../platform/validation.ts'
 
 const username = singleLineText(255).min(1)
 
-const readerOf =
+const createParser =
   <Schema extends z.ZodType>(schema: Schema) =>
-  (answer: unknown): z.output<Schema> => {
-    const result = schema.safeParse(answer)
+  (value: unknown): z.output<Schema> => {
+    const result = schema.safeParse(value)
     if (result.success) return result.data
     throw new Error(`The plugin's answer is not valid: ${z.prettifyError(result.error)}`)
   }
 
-export const readNewAccount = readerOf(
+export const parseNewAccount = createParser(
   z.object({ username, externalId: singleLineText(255).min(1).nullish() }),
 )
 
-export type Identity = ReturnType<typeof readNewAccount>
+export type ServiceAccountIdentity = ReturnType<typeof parseNewAccount>
 
-const readRenaming = readerOf(z.object({ username }))
+const parseRename = createParser(z.object({ username }))
 
 /** The new username that a nickname brought, if it did. */
-export const readUsername = (answer: unknown): string | undefined =>
-  typeof answer === 'object' && answer !== null && 'username' in answer
-    ? readRenaming(answer).username
-    : undefined
+export const parseNewUsername = (value: unknown): string | undefined =>
+  typeof value === 'object' && value !== null && 'username' in value ? parseRename(value).username : undefined
 
-export const readBoolean = readerOf(z.boolean())
+export const parseBooleanResult = createParser(z.boolean())
 
-export const readObservations = readerOf(
+export const parseObservations = createParser(
   z.map(
     z.string(),
     z.object({ groupIds: z.array(z.string()).optional(), nickname: z.string().optional() }).nullish(),

@@ -4,34 +4,34 @@ import { clamp } from 'es-toolkit'
 import type { App } from '../platform/app.ts'
 import { errorMessage } from '../platform/errors.ts'
 import { DAY, addMilliseconds, SECOND, withTimeout } from '../platform/time.ts'
-import type { Managed } from './desired-state/compute.ts'
+import type { ManagedGroups } from './desired-state/compute.ts'
 import type { Service } from './registry.ts'
 
-const LONGEST_MESSAGE = 1000
-const LONGEST_PAUSE_MS = 7 * DAY
+const MAX_MESSAGE_LENGTH = 1000
+const MAX_PAUSE_MS = 7 * DAY
 
 /** What the calls of one piece of work have in common. */
-export interface Line {
+export interface ServiceCallContext {
   readonly app: App
   readonly service: Service
-  readonly managed: Managed
+  readonly managed: ManagedGroups
   /** Aborts when the server stops. */
   readonly stop?: AbortSignal
   readonly onlyNotices?: boolean
   readonly timeoutMs?: number
 }
 
-export interface Failure {
+export interface ServiceCallFailure {
   /** `postponed` is by a pause or by the server's stop, and counts as no attempt. */
   readonly kind: 'postponed' | 'permanent' | 'gone' | 'failed'
   readonly message: string
   readonly error: unknown
 }
 
-export type Outcome<Value> = { readonly kind: 'done'; readonly value: Value } | Failure
+export type ServiceCallResult<Value> = { readonly kind: 'done'; readonly value: Value } | ServiceCallFailure
 
 /** The pause that keeps hooks from being called now, if any. Notices wait for their own as well. */
-export async function currentPause(app: App, serviceId: string, forNotices = false) {
+export async function findServicePause(app: App, serviceId: string, forNotices = false) {
   const [pause] = await app.db.query<{ endsAt: Date; reason: string }>(
     `SELECT ends_at AS "endsAt", reason FROM service_pauses
      WHERE service_id = $1 AND ends_at > $2 AND ($3 OR NOT only_notices) ORDER BY ends_at DESC`,
@@ -41,29 +41,32 @@ export async function currentPause(app: App, serviceId: string, forNotices = fal
 }
 
 /** Reads what a hook threw or returned as an error. A pause is on record before anything else is called. */
-export async function failureOf(line: Line, error: unknown): Promise<Failure> {
-  const { app, service, stop, onlyNotices = false } = line
-  const message = errorMessage(error).slice(0, LONGEST_MESSAGE).toWellFormed().replaceAll('\0', '')
+export async function handleServiceError(
+  callContext: ServiceCallContext,
+  error: unknown,
+): Promise<ServiceCallFailure> {
+  const { app, service, stop, onlyNotices = false } = callContext
+  const message = errorMessage(error).slice(0, MAX_MESSAGE_LENGTH).toWellFormed().replaceAll('\0', '')
   if (!(error instanceof ServiceError))
     return { kind: stop?.aborted ? 'postponed' : 'failed', message, error }
   if (error.kind !== 'retry-after') return { kind: error.kind, message, error }
 
   // A header that could not be read gives NaN, and that must not mean "at once".
-  const wait = Number.isNaN(error.milliseconds) ? SECOND : clamp(error.milliseconds, 1, LONGEST_PAUSE_MS)
+  const pauseMs = Number.isNaN(error.milliseconds) ? SECOND : clamp(error.milliseconds, 1, MAX_PAUSE_MS)
   await app.db.query(
     `INSERT INTO service_pauses AS old VALUES ($1, $2, $3, $4) ON CONFLICT (service_id, only_notices)
      DO UPDATE SET ends_at = $3, reason = $4 WHERE old.ends_at < $3`,
-    [service.id, onlyNotices, addMilliseconds(app.now(), Math.ceil(wait)), message],
+    [service.id, onlyNotices, addMilliseconds(app.now(), Math.ceil(pauseMs)), message],
   )
   return { kind: 'postponed', message, error }
 }
 
 /** Calls a hook, and waits until it answers, its time is up or the server stops. Never call it in a change. */
-export async function call<Value>(
-  line: Line,
+export async function callServiceHook<Value>(
+  callContext: ServiceCallContext,
   hook: (context: ServiceContext) => Value | Promise<Value>,
-): Promise<Outcome<Value>> {
-  const { app, service, managed, stop, timeoutMs = app.config.services.timeoutMs } = line
+): Promise<ServiceCallResult<Value>> {
+  const { app, service, managed, stop, timeoutMs = app.config.services.timeoutMs } = callContext
   const controller = new AbortController()
   const stopped = Promise.withResolvers<never>()
   const listener = stop && addAbortListener(stop, () => stopped.reject(stop.reason))
@@ -75,16 +78,19 @@ export async function call<Value>(
     return { kind: 'done', value }
   } catch (error) {
     controller.abort(error)
-    return await failureOf(line, error)
+    return await handleServiceError(callContext, error)
   } finally {
     listener?.[Symbol.dispose]()
   }
 }
 
 /** One line for a round, however many of its calls have failed. */
-export function logFailures({ app, service }: Line, outcomes: readonly Outcome<unknown>[]): void {
-  const failures = outcomes.flatMap((each) =>
-    each.kind === 'failed' || each.kind === 'permanent' ? each : [],
+export function logServiceFailures(
+  { app, service }: ServiceCallContext,
+  results: readonly ServiceCallResult<unknown>[],
+): void {
+  const failures = results.flatMap((result) =>
+    result.kind === 'failed' || result.kind === 'permanent' ? result : [],
   )
   const [first] = failures
   if (!first) return

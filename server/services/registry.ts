@@ -28,13 +28,13 @@ export const findService = (app: App, id: string): Service | undefined =>
 export async function requireService(app: App, id: string): Promise<Service> {
   const service = findService(app, id)
   if (service) return service
-  const known = (await app.db.prisma.service.findMany()).find((each) => each.id === id)
-  const { title } = known ?? notFound('service', 'serviceId')
+  const stored = (await app.db.prisma.service.findMany()).find((each) => each.id === id)
+  const { title } = stored ?? notFound('service', 'serviceId')
   return refuse('not_installed', `The plugin for ${title} is not installed.`, 'serviceId')
 }
 
-export function unsupported({ title }: Service, what: string): never {
-  refuse('not_supported', `${title} cannot ${what}.`, 'serviceId')
+export function refuseUnsupported({ title }: Service, action: string): never {
+  refuse('not_supported', `${title} cannot ${action}.`, 'serviceId')
 }
 
 /** Puts the installed services on record, where they stay when their plugin is away. */

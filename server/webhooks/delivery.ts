@@ -3,22 +3,24 @@ import type { App } from '../platform/app.ts'
 import { isEvent, type TypedEvent, type LoggedEvent } from '../platform/events/catalogue.ts'
 import { tryLockReader, type Reader } from '../platform/events/readers.ts'
 import { SECOND } from '../platform/time.ts'
-import { runSummary } from './message.ts'
-import { post, type Failure } from './post.ts'
+import { formatRunSummary } from './message.ts'
+import { postToWebhook, type WebhookFailure } from './post.ts'
 
-const READER = 'webhooks'
+const READER_NAME = 'webhooks'
 /** For posts that another server has left, or that broke off. */
 const POLL_MS = 2 * SECOND
 
-const UNREADABLE: Failure = { reason: 'The URL was encrypted with another secret key. Enter it again.' }
+const UNREADABLE_URL: WebhookFailure = {
+  reason: 'The URL was encrypted with another secret key. Enter it again.',
+}
 
 /** Stores the summary of each run for its webhooks. The posts wait in the database, so a restart loses none. */
 export const webhookReader = (app: App): Reader => ({
-  name: READER,
+  name: READER_NAME,
   types: ['smart_group_ran'],
   batchSize: 100,
   async handle(events) {
-    for (const event of events) await enqueue(app, event)
+    for (const event of events) await enqueuePosts(app, event)
     app.poller.wake()
   },
 })
@@ -27,18 +29,18 @@ export const webhookReader = (app: App): Reader => ({
  * Sends the stored posts. Each webhook works through its own in order, so one that hangs or is rate limited
  * delays no other. Only the server that runs the reader sends, so that nothing is posted twice.
  */
-export async function deliverPosts(app: App, stop: AbortSignal): Promise<void> {
+export async function deliverWebhookPosts(app: App, stop: AbortSignal): Promise<void> {
   const deliveries = new Map<number, Promise<void>>()
 
-  function report(error: unknown): void {
+  function logError(error: unknown): void {
     if (!stop.aborted) app.log.warn({ err: error }, 'Posting to webhooks broke off')
   }
 
   async function startDeliveries(): Promise<void> {
-    if (!(await tryLockReader(app, READER))) return
+    if (!(await tryLockReader(app, READER_NAME))) return
     for (const [id] of await app.db.tuples<[number]>('SELECT DISTINCT webhook_id FROM webhook_posts')) {
       if (deliveries.has(id)) continue
-      const delivery = postWaiting(app, id, stop).catch(report)
+      const delivery = sendQueuedPosts(app, id, stop).catch(logError)
       deliveries.set(
         id,
         delivery.finally(() => deliveries.delete(id)),
@@ -46,30 +48,30 @@ export async function deliverPosts(app: App, stop: AbortSignal): Promise<void> {
     }
   }
 
-  await app.poller.run(POLL_MS, stop, () => startDeliveries().catch(report))
+  await app.poller.run(POLL_MS, stop, () => startDeliveries().catch(logError))
   await Promise.all(deliveries.values())
 }
 
 /** A sweep that finds nothing to do is not worth a message every hour. */
-const isNews = ({ data, actorId, actorName }: TypedEvent<'smart_group_ran'>): boolean =>
+const isWorthPosting = ({ data, actorId, actorName }: TypedEvent<'smart_group_ran'>): boolean =>
   data.added + data.removed + data.held > 0 || actorId !== null || actorName === OPERATOR.name
 
-async function enqueue({ db: { prisma } }: App, event: LoggedEvent): Promise<void> {
-  if (!isEvent(event, 'smart_group_ran') || !isNews(event)) return
+async function enqueuePosts({ db: { prisma } }: App, event: LoggedEvent): Promise<void> {
+  if (!isEvent(event, 'smart_group_ran') || !isWorthPosting(event)) return
   const where = { groupId: Number(event.data.groupId), isEnabled: true }
   await prisma.webhookPost.createMany({
     data: (await prisma.webhook.findMany({ where })).map(({ id, extraMessage }) => ({
       webhookId: id,
       eventId: event.id,
-      message: runSummary(event.data, event.createdAt, extraMessage),
+      message: formatRunSummary(event.data, event.createdAt, extraMessage),
     })),
     skipDuplicates: true,
   })
 }
 
-async function postWaiting(app: App, webhookId: number, stop: AbortSignal): Promise<void> {
+async function sendQueuedPosts(app: App, webhookId: number, stop: AbortSignal): Promise<void> {
   const { webhook, webhookPost } = app.db.prisma
-  while (!stop.aborted && (await tryLockReader(app, READER))) {
+  while (!stop.aborted && (await tryLockReader(app, READER_NAME))) {
     const next = await webhookPost.findFirst({
       where: { webhookId },
       include: { webhook: true },
@@ -79,7 +81,7 @@ async function postWaiting(app: App, webhookId: number, stop: AbortSignal): Prom
     const { isEnabled, sealedUrl } = next.webhook
     if (isEnabled) {
       const url = app.vault.open('webhook', sealedUrl)
-      const failure = url ? await post(app.config, url, next.message, stop) : UNREADABLE
+      const failure = url ? await postToWebhook(app.config, url, next.message, stop) : UNREADABLE_URL
       if (failure) app.log.warn({ webhookId, reason: failure.reason }, 'A run summary was not posted')
       // What became of an old URL says nothing about one that was entered meanwhile.
       await webhook.updateMany({

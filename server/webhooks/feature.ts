@@ -1,5 +1,5 @@
 import { defineFeature } from '../platform/feature.ts'
-import { deliverPosts, webhookReader } from './delivery.ts'
+import { deliverWebhookPosts, webhookReader } from './delivery.ts'
 import { webhookSchema } from './schema.ts'
 import { webhookSettings } from './settings.ts'
 
@@ -8,5 +8,5 @@ export const webhooksFeature = defineFeature({
   settings: webhookSettings,
   schema: [webhookSchema],
   readers: (app) => [webhookReader(app)],
-  loops: (app) => [(stop) => deliverPosts(app, stop)],
+  loops: (app) => [(stop) => deliverWebhookPosts(app, stop)],
 })

@@ -4,20 +4,20 @@ import type { App } from '../platform/app.ts'
 import type { Webhook } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import { singleLineText, multilineText, validateFields, type Optional } from '../platform/validation.ts'
-import { LONGEST_CONTENT } from './message.ts'
-import { urlFault } from './post.ts'
+import { MAX_WEBHOOK_CONTENT_LENGTH } from './message.ts'
+import { findWebhookUrlProblem } from './post.ts'
 
 const webhookFields = z.object({
   url: singleLineText(2000).min(1),
   isEnabled: z.boolean().optional(),
-  extraMessage: multilineText(LONGEST_CONTENT).optional(),
+  extraMessage: multilineText(MAX_WEBHOOK_CONTENT_LENGTH).optional(),
 })
 
 type WebhookInput = Optional<z.input<typeof webhookFields>>
 
-function seal(app: App, url: string): string {
-  const fault = urlFault(app.config, url)
-  return fault ? refuse('invalid', fault, 'url') : app.vault.seal('webhook', url)
+function validateAndEncryptUrl(app: App, url: string): string {
+  const problem = findWebhookUrlProblem(app.config, url)
+  return problem ? refuse('invalid', problem, 'url') : app.vault.seal('webhook', url)
 }
 
 export function createWebhook(
@@ -27,7 +27,7 @@ export function createWebhook(
   input: WebhookInput,
 ): Promise<Webhook> {
   const { url, ...fields } = validateFields(webhookFields, input)
-  const data = { ...fields, groupId, sealedUrl: seal(app, url) }
+  const data = { ...fields, groupId, sealedUrl: validateAndEncryptUrl(app, url) }
   return app.change(actor, async ({ prisma }) => {
     if (!(await prisma.smartGroup.findUnique({ where: { groupId } }))) notFound('smart group', 'groupId')
     return prisma.webhook.create({ data })
@@ -36,7 +36,7 @@ export function createWebhook(
 
 export async function updateWebhook(app: App, id: number, input: WebhookInput): Promise<Webhook> {
   const { url, ...fields } = validateFields(webhookFields.partial(), input)
-  const data = { ...fields, ...(url && { sealedUrl: seal(app, url), lastError: null }) }
+  const data = { ...fields, ...(url && { sealedUrl: validateAndEncryptUrl(app, url), lastError: null }) }
   const { webhook } = app.db.prisma
   await webhook.updateMany({ where: { id }, data })
   return (await webhook.findUnique({ where: { id } })) ?? notFound('webhook')

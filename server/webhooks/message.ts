@@ -1,19 +1,19 @@
 import type { OtherEvents } from '../platform/events/catalogue.ts'
 
 // Discord's limits.
-export const LONGEST_CONTENT = 2000
-const LONGEST_TITLE = 256
-const MOST_ROLES = 100
+export const MAX_WEBHOOK_CONTENT_LENGTH = 2000
+const MAX_TITLE_LENGTH = 256
+const MAX_MENTIONED_ROLES = 100
 
-const cut = (text: string, length: number) =>
+const truncate = (text: string, length: number) =>
   text.length > length ? `${text.slice(0, length - 1).toWellFormed()}…` : text
 
 /** Keeps a name from being read as formatting, a link or a mention. */
-const asPlainText = (text: string) => text.replaceAll(/[\\*_~`|<>[\]@#:]/g, '\\$&')
+const escapeMarkdown = (text: string) => text.replaceAll(/[\\*_~`|<>[\]@#:]/g, '\\$&')
 
 /** A run's summary as a Discord message. Only the roles that the admin's own text names can be pinged. */
-export function runSummary(run: OtherEvents['smart_group_ran'], at: Date, extraMessage: string) {
-  const content = cut(extraMessage, LONGEST_CONTENT)
+export function formatRunSummary(run: OtherEvents['smart_group_ran'], at: Date, extraMessage: string) {
+  const content = truncate(extraMessage, MAX_WEBHOOK_CONTENT_LENGTH)
   const roles = new Set(content.match(/(?<=<@&)\d{1,20}(?=>)/g))
   const counts = {
     Checked: run.checked,
@@ -26,11 +26,11 @@ export function runSummary(run: OtherEvents['smart_group_ran'], at: Date, extraM
     ...(content.trim() && { content }),
     embeds: [
       {
-        title: cut(asPlainText(run.groupName), LONGEST_TITLE),
+        title: truncate(escapeMarkdown(run.groupName), MAX_TITLE_LENGTH),
         fields: Object.entries(counts).map(([name, count]) => ({ name, value: String(count), inline: true })),
         timestamp: at.toISOString(),
       },
     ],
-    allowed_mentions: { parse: [], roles: [...roles].slice(0, MOST_ROLES) },
+    allowed_mentions: { parse: [], roles: [...roles].slice(0, MAX_MENTIONED_ROLES) },
   }
 }

@@ -3,10 +3,10 @@ import { z } from 'zod'
 import type { Config } from '../platform/config.ts'
 import { HOUR, SECOND, TimeoutError, withTimeout } from '../platform/time.ts'
 
-const MOST_ATTEMPTS = 5
+const MAX_ATTEMPTS = 5
 
 /** Why a message was not posted. It never holds the URL, nor anything that the other side wrote. */
-export interface Failure {
+export interface WebhookFailure {
   readonly reason: string
   /** The webhook no longer exists. Discord blocks those who keep trying. */
   readonly isGone?: boolean
@@ -14,22 +14,25 @@ export interface Failure {
 }
 
 /** Why Muster will not post to a URL. The operator lists the origins, so that no admin can aim it at the host's network. */
-export function urlFault({ webhooks: { allowedOrigins } }: Config, text: string): string | undefined {
+export function findWebhookUrlProblem(
+  { webhooks: { allowedOrigins } }: Config,
+  text: string,
+): string | undefined {
   const url = URL.parse(text)
   if (!url || url.username || url.password) return 'Expected a URL, without a username or password.'
   if (allowedOrigins.includes(url.origin)) return undefined
   return `The setting webhooks.allowedOrigins allows only: ${allowedOrigins.join(', ')}.`
 }
 
-const rateLimit = z.object({ retry_after: z.number().nonnegative() })
+const rateLimitBody = z.object({ retry_after: z.number().nonnegative() })
 
-async function failureOf(response: Response, backoffMs: number): Promise<Failure | undefined> {
+async function readFailure(response: Response, backoffMs: number): Promise<WebhookFailure | undefined> {
   const { status, ok, headers } = response
   const reason = `The webhook answered with HTTP ${status}.`
   if (status === 429) {
-    const { data } = rateLimit.safeParse(await response.json().catch(() => undefined))
-    const asked = (data?.retry_after ?? Number.parseFloat(headers.get('retry-after') ?? '')) * SECOND
-    return { reason, retryInMs: asked >= 0 ? Math.min(asked, HOUR) : backoffMs }
+    const { data } = rateLimitBody.safeParse(await response.json().catch(() => undefined))
+    const requestedMs = (data?.retry_after ?? Number.parseFloat(headers.get('retry-after') ?? '')) * SECOND
+    return { reason, retryInMs: requestedMs >= 0 ? Math.min(requestedMs, HOUR) : backoffMs }
   }
   await response.body?.cancel()
   if (ok) return undefined
@@ -38,17 +41,17 @@ async function failureOf(response: Response, backoffMs: number): Promise<Failure
     : { reason, isGone: status === 404 || status === 401 }
 }
 
-async function attempt(config: Config, url: string, message: unknown, backoffMs: number, stop: AbortSignal) {
+async function postOnce(config: Config, url: string, message: unknown, backoffMs: number, stop: AbortSignal) {
   try {
-    return await withTimeout(config.webhooks.timeoutMs, async (expired) => {
+    return await withTimeout(config.webhooks.timeoutMs, async (timeoutSignal) => {
       const response = await fetch(url, {
         method: 'POST',
         headers: { 'content-type': 'application/json' },
         body: JSON.stringify(message),
         redirect: 'manual',
-        signal: AbortSignal.any([expired, stop]),
+        signal: AbortSignal.any([timeoutSignal, stop]),
       })
-      return failureOf(response, backoffMs)
+      return readFailure(response, backoffMs)
     })
   } catch (error) {
     stop.throwIfAborted()
@@ -59,17 +62,17 @@ async function attempt(config: Config, url: string, message: unknown, backoffMs:
 }
 
 /** Posts a message, trying again where that can help. It throws only when stopped. */
-export async function post(
+export async function postToWebhook(
   config: Config,
   url: string,
   message: unknown,
   stop: AbortSignal,
-): Promise<Failure | undefined> {
-  const fault = urlFault(config, url)
-  if (fault) return { reason: fault }
+): Promise<WebhookFailure | undefined> {
+  const problem = findWebhookUrlProblem(config, url)
+  if (problem) return { reason: problem }
   for (let attempts = 1; ; attempts++) {
-    const failure = await attempt(config, url, message, SECOND * 2 ** (attempts - 1), stop)
-    if (failure?.retryInMs === undefined || attempts === MOST_ATTEMPTS) return failure
+    const failure = await postOnce(config, url, message, SECOND * 2 ** (attempts - 1), stop)
+    if (failure?.retryInMs === undefined || attempts === MAX_ATTEMPTS) return failure
     await sleep(failure.retryInMs, undefined, { signal: stop })
   }
 }

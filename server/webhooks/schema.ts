@@ -5,14 +5,14 @@ import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
 import { rowId } from '../platform/validation.ts'
 import { createWebhook, deleteWebhook, updateWebhook } from './manage.ts'
 
-const ADDRESS = 'It is stored encrypted, and never shown again.'
-const ENABLED = 'On by default. Muster switches it off when the other side no longer knows it.'
-const EXTRA_MESSAGE =
+const URL_DESCRIPTION = 'It is stored encrypted, and never shown again.'
+const ENABLED_DESCRIPTION = 'On by default. Muster switches it off when the other side no longer knows it.'
+const EXTRA_MESSAGE_DESCRIPTION =
   'Posted above each summary. It pings the roles that it names as `<@&id>`, and nobody else.'
 
-const settings = (t: InputBuilder) => ({
-  isEnabled: t.boolean({ description: ENABLED }),
-  extraMessage: t.string({ description: EXTRA_MESSAGE }),
+const optionalFields = (t: InputBuilder) => ({
+  isEnabled: t.boolean({ description: ENABLED_DESCRIPTION }),
+  extraMessage: t.string({ description: EXTRA_MESSAGE_DESCRIPTION }),
 })
 
 export function webhookSchema(builder: Builder): void {
@@ -23,8 +23,8 @@ export function webhookSchema(builder: Builder): void {
     description: "A Discord-style webhook that gets the summaries of a smart group's runs.",
     fields: (t) => ({
       id: t.exposeID('id'),
-      isEnabled: t.exposeBoolean('isEnabled', { description: ENABLED }),
-      extraMessage: t.exposeString('extraMessage', { description: EXTRA_MESSAGE }),
+      isEnabled: t.exposeBoolean('isEnabled', { description: ENABLED_DESCRIPTION }),
+      extraMessage: t.exposeString('extraMessage', { description: EXTRA_MESSAGE_DESCRIPTION }),
       lastPostedAt: t.expose('lastPostedAt', { type: 'DateTime', nullable: true }),
       lastError: t.exposeString('lastError', {
         nullable: true,
@@ -48,8 +48,8 @@ export function webhookSchema(builder: Builder): void {
     authScopes,
     input: (t) => ({
       groupId: t.id({ required: true }),
-      url: t.string({ required: true, description: ADDRESS }),
-      ...settings(t),
+      url: t.string({ required: true, description: URL_DESCRIPTION }),
+      ...optionalFields(t),
     }),
     returns: ['webhook', WebhookType],
     run: (input, { app, actor }) => createWebhook(app, actor, rowId(input.groupId), input),
@@ -58,7 +58,11 @@ export function webhookSchema(builder: Builder): void {
   mutation(builder, 'updateWebhook', {
     description: 'Changes the given fields of a webhook.',
     authScopes,
-    input: (t) => ({ id: t.id({ required: true }), url: t.string({ description: ADDRESS }), ...settings(t) }),
+    input: (t) => ({
+      id: t.id({ required: true }),
+      url: t.string({ description: URL_DESCRIPTION }),
+      ...optionalFields(t),
+    }),
     returns: ['webhook', WebhookType],
     run: (input, { app }) => updateWebhook(app, rowId(input.id), input),
   })

@@ -12,51 +12,60 @@ import { FOREIGN_ORIGIN, isForeignWithoutToken } from '../../platform/http/origi
 import { ownUrl } from '../../platform/http/redirects.ts'
 import { LimitError } from '../../platform/limits/refusals.ts'
 import { routesAt, type RouteMatch } from '../../platform/plugins/routes.ts'
-import { obstacleTo, requestContext } from '../guard.ts'
-import { languageOf } from './language.ts'
-import { failure, pastLimit, turnAway } from './refusals.ts'
+import { findGuardFailure, createPluginRequestContext } from '../guard.ts'
+import { chooseLanguage } from './language.ts'
+import { createErrorResponse, createLimitResponse, createGuardResponse } from './refusals.ts'
 
 /** Keeps a page that forgets to escape a name from running it as a script. A route may send its own. */
-const POLICY = "default-src 'self'; object-src 'none'; base-uri 'none'; frame-ancestors 'none'"
+const CONTENT_SECURITY_POLICY =
+  "default-src 'self'; object-src 'none'; base-uri 'none'; frame-ancestors 'none'"
 
-const isSafe = ({ method }: IncomingMessage) => method === 'GET' || method === 'HEAD'
+const hasSafeMethod = ({ method }: IncomingMessage) => method === 'GET' || method === 'HEAD'
 
 /** A link from another site opens a page as its user. That site's scripts, images and forms do not. */
-const followsLink = (request: IncomingMessage) =>
-  isSafe(request) && (request.headers['sec-fetch-mode'] ?? 'navigate') === 'navigate'
+const isLinkNavigation = (request: IncomingMessage) =>
+  hasSafeMethod(request) && (request.headers['sec-fetch-mode'] ?? 'navigate') === 'navigate'
 
-async function answer(
+async function handleRoute(
   context: Context,
   { route, params }: RouteMatch,
   request: IncomingMessage,
   signal: AbortSignal,
 ): Promise<Response> {
   const { headers } = context.caller
-  if (!isSafe(request) && isForeignWithoutToken(context.caller)) {
-    return failure(headers, 403, { code: FOREIGN_ORIGIN.extensions.code, message: FOREIGN_ORIGIN.message })
+  if (!hasSafeMethod(request) && isForeignWithoutToken(context.caller)) {
+    return createErrorResponse(headers, 403, {
+      code: FOREIGN_ORIGIN.extensions.code,
+      message: FOREIGN_ORIGIN.message,
+    })
   }
   const url = ownUrl(context) + request.url
-  const obstacle = await obstacleTo(context, route.guard, isSafe(request) ? 'read' : 'write')
+  const guardFailure = await findGuardFailure(context, route.guard, hasSafeMethod(request) ? 'read' : 'write')
 
   async function respond(): Promise<Response> {
-    if (obstacle)
-      return turnAway(context, route.guard, obstacle, isSafe(request) ? url : headers.get('referer'))
+    if (guardFailure)
+      return createGuardResponse(
+        context,
+        route.guard,
+        guardFailure,
+        hasSafeMethod(request) ? url : headers.get('referer'),
+      )
 
-    const body = isSafe(request) ? null : await readBody(request, context.app.config.limits)
-    const given = new Request(url, { method: request.method ?? 'GET', headers, body, signal })
-    const response = await route.definition.handle(given, {
-      ...requestContext(route.plugin, context, signal),
+    const body = hasSafeMethod(request) ? null : await readBody(request, context.app.config.limits)
+    const fetchRequest = new Request(url, { method: request.method ?? 'GET', headers, body, signal })
+    const response = await route.definition.handle(fetchRequest, {
+      ...createPluginRequestContext(route.plugin, context, signal),
       params,
-      language: await languageOf(context, route.plugin),
+      language: await chooseLanguage(context, route.plugin),
     })
     if (typeof response?.status !== 'number') throw new Error('A route must return a Response')
     return response
   }
 
-  if (isSafe(request)) return respond()
+  if (hasSafeMethod(request)) return respond()
   return recordRoute(
     context,
-    { action: `${request.method} ${route.name}`, isDenied: Boolean(obstacle) },
+    { action: `${request.method} ${route.name}`, isDenied: Boolean(guardFailure) },
     respond,
   )
 }
@@ -69,31 +78,31 @@ export const pluginRoutes =
     if (matches.length === 0) return false
     const methods = uniq(matches.flatMap(({ route }) => route.methods))
     if (answerCors(app.config, request, response, methods)) return true
-    const found = matches.find(({ route }) => route.methods.includes(request.method ?? ''))
-    if (!found) {
+    const match = matches.find(({ route }) => route.methods.includes(request.method ?? ''))
+    if (!match) {
       response.writeHead(405, { allow: methods.join(', ') }).end()
       return true
     }
 
-    const caller = httpCaller(app.config, request, response, { expectsOtherSites: followsLink(request) })
+    const caller = httpCaller(app.config, request, response, { expectsOtherSites: isLinkNavigation(request) })
     const signal = whileConnected(response)
     // What anyone may read, such as a script, has an allowance of its own that no use of the API can spend.
-    const isOpen = isSafe(request) && found.route.guard === 'public'
-    const admit = async () => {
-      app.rateLimiter.countAddress(caller.address, isOpen ? found.route.name : undefined)
-      return createContext(app, authenticate, caller, { isCounted: isOpen })
+    const isPublicRead = hasSafeMethod(request) && match.route.guard === 'public'
+    const admitRequest = async () => {
+      app.rateLimiter.countAddress(caller.address, isPublicRead ? match.route.name : undefined)
+      return createContext(app, authenticate, caller, { isCounted: isPublicRead })
     }
-    const result = await admit()
-      .then((context) => answer(context, found, request, signal))
+    const result = await admitRequest()
+      .then((context) => handleRoute(context, match, request, signal))
       .catch((error: unknown) => {
-        if (error instanceof LimitError) return pastLimit(caller.headers, error)
-        if (error instanceof Refusal) return failure(caller.headers, 400, ...error.problems)
-        const { plugin, name } = found.route
+        if (error instanceof LimitError) return createLimitResponse(caller.headers, error)
+        if (error instanceof Refusal) return createErrorResponse(caller.headers, 400, ...error.problems)
+        const { plugin, name } = match.route
         if (!signal.aborted) app.log.error({ err: error, plugin: plugin.id, route: name }, 'A route failed')
         const message = 'Something went wrong. The log has the details.'
-        return failure(caller.headers, 500, { code: 'internal_error', message })
+        return createErrorResponse(caller.headers, 500, { code: 'internal_error', message })
       })
-    response.setHeader('content-security-policy', POLICY)
+    response.setHeader('content-security-policy', CONTENT_SECURITY_POLICY)
     await send(result, response)
     return true
   }

@@ -1,28 +1,33 @@
 import { notify } from '../../notifications/notify.ts'
 import type { Change } from '../../platform/change.ts'
 import type { Service } from '../registry.ts'
-import { dropAccounts, IDLE, saveAccounts, type AccountRow } from './rows.ts'
+import { deleteServiceAccountRows, IDLE_FIELDS, saveServiceAccounts, type ServiceAccountRow } from './rows.ts'
 
 /** Tells filters and subscribers that these accounts have appeared or gone. */
-export function announce(change: Change, rows: readonly AccountRow[]): void {
+export function emitServiceAccountsChanged(change: Change, rows: readonly ServiceAccountRow[]): void {
   for (const { userId, serviceId } of rows) {
     change.emit({ type: 'service_account_changed', userId, data: { serviceId } })
   }
 }
 
-async function tell(change: Change, { title }: Service, rows: readonly AccountRow[], message: string) {
+async function notifyOfRemoval(
+  change: Change,
+  { title }: Service,
+  rows: readonly ServiceAccountRow[],
+  message: string,
+) {
   const ids = rows.map(({ userId }) => userId)
-  const existing = await change.tuples<[number]>('SELECT id FROM users WHERE id = ANY($1)', [ids])
+  const existingUsers = await change.tuples<[number]>('SELECT id FROM users WHERE id = ANY($1)', [ids])
   const notice = { kind: 'service_account_removed', title: `Your ${title} account was removed`, message }
   await notify(
     change,
-    existing.map(([userId]) => ({ ...notice, userId })),
+    existingUsers.map(([userId]) => ({ ...notice, userId })),
   )
 }
 
-export const forRemoval = (row: AccountRow, now: Date): AccountRow => ({
+export const toRemovingRow = (row: ServiceAccountRow, now: Date): ServiceAccountRow => ({
   ...row,
-  ...IDLE,
+  ...IDLE_FIELDS,
   phase: 'removing',
   nextAttemptAt: now,
 })
@@ -31,28 +36,37 @@ export const forRemoval = (row: AccountRow, now: Date): AccountRow => ({
  * Closes active accounts in Muster, and queues their removal from the service. Nothing takes that back: a call
  * may be under way. With a reason, their users are told.
  */
-export async function closeAccounts(
+export async function closeServiceAccounts(
   change: Change,
   service: Service,
-  rows: readonly AccountRow[],
+  rows: readonly ServiceAccountRow[],
   reason?: string,
 ): Promise<void> {
   if (rows.length === 0) return
-  await saveAccounts(
+  await saveServiceAccounts(
     change,
-    rows.map((row) => forRemoval(row, change.now)),
+    rows.map((row) => toRemovingRow(row, change.now)),
   )
-  announce(change, rows)
-  if (reason) await tell(change, service, rows, reason)
+  emitServiceAccountsChanged(change, rows)
+  if (reason) await notifyOfRemoval(change, service, rows, reason)
 }
 
-export const closeForLostAccess = (change: Change, service: Service, rows: readonly AccountRow[]) =>
-  closeAccounts(change, service, rows, `You no longer have access to ${service.title}.`)
+export const closeForLostAccess = (change: Change, service: Service, rows: readonly ServiceAccountRow[]) =>
+  closeServiceAccounts(change, service, rows, `You no longer have access to ${service.title}.`)
 
 /** Forgets active accounts that the service no longer has, so that their users can activate new ones. */
-export async function forgetGone(change: Change, service: Service, rows: readonly AccountRow[]) {
+export async function forgetGoneAccounts(
+  change: Change,
+  service: Service,
+  rows: readonly ServiceAccountRow[],
+) {
   if (rows.length === 0) return
-  await dropAccounts(change, service.id, rows)
-  announce(change, rows)
-  await tell(change, service, rows, `It no longer exists on ${service.title}. You can activate a new one.`)
+  await deleteServiceAccountRows(change, service.id, rows)
+  emitServiceAccountsChanged(change, rows)
+  await notifyOfRemoval(
+    change,
+    service,
+    rows,
+    `It no longer exists on ${service.title}. You can activate a new one.`,
+  )
 }

@@ -1,11 +1,11 @@
 import type { Character, UserWith } from '@muster-auth/sdk'
 import { refuse } from '../../platform/errors.ts'
 
-export const DEFAULT_TEMPLATE = '{characterName}'
+export const DEFAULT_NICKNAME_TEMPLATE = '{characterName}'
 
-const PLACEHOLDER = /\{([^{}]*)\}/g
+const PLACEHOLDER_PATTERN = /\{([^{}]*)\}/g
 
-const OF_MAIN = new Map<string, (main: Character) => string | undefined>([
+const MAIN_CHARACTER_PLACEHOLDERS = new Map<string, (main: Character) => string | undefined>([
   ['characterName', (main) => main.name],
   ['characterId', (main) => main.id],
   ['corpName', (main) => main.corporation.name],
@@ -18,25 +18,26 @@ const OF_MAIN = new Map<string, (main: Character) => string | undefined>([
   ['allianceOrCorpTicker', (main) => (main.alliance ?? main.corporation).ticker],
 ])
 
-type Named = UserWith<'mainCharacter' | 'state'>
+type TemplateUser = UserWith<'mainCharacter' | 'state'>
 
-const OF_USER = new Map<string, (user: Named) => string>([
+const USER_PLACEHOLDERS = new Map<string, (user: TemplateUser) => string>([
   ['username', (user) => user.username],
   ['stateName', (user) => user.state.name],
 ])
 
-export const PLACEHOLDERS = [...OF_MAIN.keys(), ...OF_USER.keys()]
+export const PLACEHOLDERS = [...MAIN_CHARACTER_PLACEHOLDERS.keys(), ...USER_PLACEHOLDERS.keys()]
 
-const placeholdersIn = (template: string) => [...template.matchAll(PLACEHOLDER)].map(([, name = '']) => name)
+const listPlaceholders = (template: string) =>
+  [...template.matchAll(PLACEHOLDER_PATTERN)].map(([, name = '']) => name)
 
-export function assertTemplate(template: string): void {
-  const used = placeholdersIn(template)
+export function assertValidTemplate(template: string): void {
+  const used = listPlaceholders(template)
   const unknown = used.find((name) => !PLACEHOLDERS.includes(name))
   if (unknown !== undefined) {
     const message = `There is no placeholder {${unknown}}. Use any of: ${PLACEHOLDERS.join(', ')}.`
     refuse('unknown_placeholder', message, 'template')
   }
-  if (/[{}]/.test(template.replaceAll(PLACEHOLDER, ''))) {
+  if (/[{}]/.test(template.replaceAll(PLACEHOLDER_PATTERN, ''))) {
     refuse('invalid', 'A brace in the template has no partner.', 'template')
   }
   if (used.length === 0) {
@@ -45,12 +46,14 @@ export function assertTemplate(template: string): void {
 }
 
 /** A user's name by a template. It is their username if that needs a main and they have none, or yields nothing. */
-export function formatName(template: string, user: Named): string {
+export function formatNickname(template: string, user: TemplateUser): string {
   const main = user.mainCharacter
-  if (!main && placeholdersIn(template).some((name) => OF_MAIN.has(name))) return user.username
+  if (!main && listPlaceholders(template).some((name) => MAIN_CHARACTER_PLACEHOLDERS.has(name)))
+    return user.username
   const name = template.replaceAll(
-    PLACEHOLDER,
-    (_, key: string) => OF_USER.get(key)?.(user) ?? (main && OF_MAIN.get(key)?.(main)) ?? '',
+    PLACEHOLDER_PATTERN,
+    (_, key: string) =>
+      USER_PLACEHOLDERS.get(key)?.(user) ?? (main && MAIN_CHARACTER_PLACEHOLDERS.get(key)?.(main)) ?? '',
   )
   return name.trim() || user.username
 }
@@ -58,7 +61,7 @@ export function formatName(template: string, user: Named): string {
 /** At most `limit` code points of a name, without splitting what a reader sees as one character. */
 export function cutName(name: string, limit = Infinity): string {
   if (name.length <= limit) return name
-  const room = Array.from(name).slice(0, limit).join('')
-  const split = new Intl.Segmenter().segment(name).containing(room.length)
-  return room.slice(0, split?.index).trimEnd() || room
+  const prefix = Array.from(name).slice(0, limit).join('')
+  const boundary = new Intl.Segmenter().segment(name).containing(prefix.length)
+  return prefix.slice(0, boundary?.index).trimEnd() || prefix
 }

@@ -3,16 +3,16 @@ import type { Service } from '../registry.ts'
 
 // People type these into other programs, so there is nothing to mistake for another character.
 const ALPHABET = 'abcdefghijkmnpqrstuvwxyzABCDEFGHJKLMNPQRSTUVWXYZ23456789'
-const LENGTH = 20
+const PASSWORD_LENGTH = 20
 
-export const generatePassword = (): string =>
-  Array.from({ length: LENGTH }, () => ALPHABET[randomInt(ALPHABET.length)]).join('')
+export const generateServicePassword = (): string =>
+  Array.from({ length: PASSWORD_LENGTH }, () => ALPHABET[randomInt(ALPHABET.length)]).join('')
 
 export const hasPasswords = ({ definition }: Service): boolean =>
   definition.hasPasswords ?? definition.setPassword !== undefined
 
 /** A client library may quote its request in an error, whose message is then stored and logged. */
-export async function withoutPassword<Value>(
+export async function withPasswordRedacted<Value>(
   password: string,
   work: () => Value | Promise<Value>,
 ): Promise<Value> {

@@ -6,17 +6,17 @@ import type { AccountPhase } from '../../platform/database/generated/client.ts'
 import { toStorableJson } from '../../platform/database/json.ts'
 
 /** What can be due for an active account, in the order in which it is done. */
-export const TASKS = ['groups', 'nickname', 'validation'] as const
+export const SERVICE_TASKS = ['groups', 'nickname', 'validation'] as const
 
-export type Task = (typeof TASKS)[number]
+export type ServiceTask = (typeof SERVICE_TASKS)[number]
 
-export interface Wanted {
+export interface WantedValues {
   readonly groups: readonly ServiceGroup[]
   readonly nickname: string
 }
 
 /** schema.prisma describes the columns. */
-export interface AccountRow {
+export interface ServiceAccountRow {
   readonly serviceId: string
   readonly userId: number
   readonly username: string
@@ -25,11 +25,11 @@ export interface AccountRow {
   readonly applicant: ServiceUser | null
   readonly activatedAt: Date | null
   readonly isStale: boolean
-  readonly wanted: Wanted | null
+  readonly wanted: WantedValues | null
   readonly confirmedGroups: readonly ServiceGroup[] | null
   readonly displayName: string | null
-  readonly tasks: readonly Task[]
-  readonly refusals: Readonly<Partial<Record<Task, string>>>
+  readonly tasks: readonly ServiceTask[]
+  readonly refusals: Readonly<Partial<Record<ServiceTask, string>>>
   readonly attempts: number
   readonly nextAttemptAt: Date | null
   readonly lastError: string | null
@@ -56,51 +56,68 @@ const COLUMNS = Object.entries({
   lastError: ['last_error', 'text'],
   isSyncing: ['is_syncing', 'boolean'],
   leasedUntil: ['leased_until', 'timestamptz'],
-} satisfies Record<keyof AccountRow, [column: string, type: string]>)
+} satisfies Record<keyof ServiceAccountRow, [column: string, type: string]>)
 
-const each = (write: (field: string, column: string, type: string) => string) =>
-  COLUMNS.map(([field, [column, type]]) => write(field, column, type)).join(', ')
+const joinColumns = (format: (field: string, column: string, type: string) => string) =>
+  COLUMNS.map(([field, [column, type]]) => format(field, column, type)).join(', ')
 
-const SELECT = `SELECT ${each((field, column) => `${column} AS "${field}"`)} FROM service_accounts`
+const SELECT = `SELECT ${joinColumns((field, column) => `${column} AS "${field}"`)} FROM service_accounts`
 
-const UPSERT = `INSERT INTO service_accounts (${each((_, column) => column)})
-  SELECT * FROM json_to_recordset($1) AS account(${each((field, _, type) => `"${field}" ${type}`)})
-  ON CONFLICT (user_id, service_id) DO UPDATE SET ${each((_, column) => `${column} = excluded.${column}`)}`
+const UPSERT = `INSERT INTO service_accounts (${joinColumns((_, column) => column)})
+  SELECT * FROM json_to_recordset($1) AS account(${joinColumns((field, _, type) => `"${field}" ${type}`)})
+  ON CONFLICT (user_id, service_id) DO UPDATE SET ${joinColumns((_, column) => `${column} = excluded.${column}`)}`
 
 /** Reads the rows that meet a condition in SQL, which may end with an order and a limit. */
-export const selectAccounts = (db: Db, condition: string, values: unknown[]): Promise<AccountRow[]> =>
-  db.query<AccountRow>(`${SELECT} WHERE ${condition}`, values)
+export const selectServiceAccounts = (
+  db: Db,
+  condition: string,
+  values: unknown[],
+): Promise<ServiceAccountRow[]> => db.query<ServiceAccountRow>(`${SELECT} WHERE ${condition}`, values)
 
 /** The accounts of some users on a service, or of all, by user id. */
-export const accountsOn = (db: Db, serviceId: string, userIds?: readonly number[]): Promise<AccountRow[]> =>
-  selectAccounts(db, 'service_id = $1 AND ($2::int[] IS NULL OR user_id = ANY($2)) ORDER BY user_id', [
+export const listServiceAccounts = (
+  db: Db,
+  serviceId: string,
+  userIds?: readonly number[],
+): Promise<ServiceAccountRow[]> =>
+  selectServiceAccounts(db, 'service_id = $1 AND ($2::int[] IS NULL OR user_id = ANY($2)) ORDER BY user_id', [
     serviceId,
     userIds,
   ])
 
-export const accountOf = async (db: Db, serviceId: string, userId: number): Promise<AccountRow | undefined> =>
-  (await accountsOn(db, serviceId, [userId]))[0]
+export const findServiceAccount = async (
+  db: Db,
+  serviceId: string,
+  userId: number,
+): Promise<ServiceAccountRow | undefined> => (await listServiceAccounts(db, serviceId, [userId]))[0]
 
 /** Whether another user has this id on the service, even if only until their removal. */
-export async function isAnothers(db: Db, { serviceId, userId, externalId }: AccountRow): Promise<boolean> {
+export async function isExternalIdTaken(
+  db: Db,
+  { serviceId, userId, externalId }: ServiceAccountRow,
+): Promise<boolean> {
   const where = { serviceId, externalId, userId: { not: userId } }
   return externalId !== null && (await db.prisma.serviceAccount.count({ where })) > 0
 }
 
-export async function saveAccounts(change: Change, rows: readonly AccountRow[]): Promise<void> {
+export async function saveServiceAccounts(change: Change, rows: readonly ServiceAccountRow[]): Promise<void> {
   if (rows.length > 0) await change.query(UPSERT, [toStorableJson(rows)])
 }
 
-export async function dropAccounts(change: Change, serviceId: string, rows: readonly AccountRow[]) {
+export async function deleteServiceAccountRows(
+  change: Change,
+  serviceId: string,
+  rows: readonly ServiceAccountRow[],
+) {
   if (rows.length === 0) return
   const userId = { in: rows.map((row) => row.userId) }
   await change.prisma.serviceAccount.deleteMany({ where: { serviceId, userId } })
 }
 
-export const isActive = (row: AccountRow): boolean => row.phase === 'active'
+export const isActive = (row: ServiceAccountRow): boolean => row.phase === 'active'
 
 /** The fields of a row for which nothing is wanted, due or wrong. */
-export const IDLE = {
+export const IDLE_FIELDS = {
   applicant: null,
   isStale: false,
   wanted: null,
@@ -109,9 +126,9 @@ export const IDLE = {
   attempts: 0,
   nextAttemptAt: null,
   lastError: null,
-} as const satisfies Partial<AccountRow>
+} as const satisfies Partial<ServiceAccountRow>
 
-export const toPluginAccount = ({ userId, username, externalId }: AccountRow): Account => ({
+export const toPluginAccount = ({ userId, username, externalId }: ServiceAccountRow): Account => ({
   userId: String(userId),
   username,
   externalId,

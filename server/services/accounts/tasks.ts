@@ -1,12 +1,12 @@
 import { omit } from 'es-toolkit'
 import { addMilliseconds, MINUTE, SECOND } from '../../platform/time.ts'
 import type { Service } from '../registry.ts'
-import { TASKS, toPluginAccount, type AccountRow, type Task } from './rows.ts'
+import { SERVICE_TASKS, toPluginAccount, type ServiceAccountRow, type ServiceTask } from './rows.ts'
 
-const FIRST_PAUSE_MS = SECOND
-const LONGEST_PAUSE_MS = 10 * MINUTE
+const MIN_RETRY_DELAY_MS = SECOND
+const MAX_RETRY_DELAY_MS = 10 * MINUTE
 
-export function supports({ definition }: Service, task: Task): boolean {
+export function supportsTask({ definition }: Service, task: ServiceTask): boolean {
   const hooks = {
     groups: ['updateGroups', 'updateGroupsBulk'],
     nickname: ['syncNickname', 'syncNicknamesBulk'],
@@ -15,7 +15,7 @@ export function supports({ definition }: Service, task: Task): boolean {
   return hooks[task].some((hook) => definition[hook] !== undefined)
 }
 
-export function needsPassword({ definition }: Service, row: AccountRow): boolean {
+export function needsPassword({ definition }: Service, row: ServiceAccountRow): boolean {
   try {
     return definition.needsPassword?.(toPluginAccount(row)) ?? false
   } catch {
@@ -25,29 +25,34 @@ export function needsPassword({ definition }: Service, row: AccountRow): boolean
 }
 
 /** The row with those of these tasks due at once that the service can do. An earlier refusal no longer counts. */
-export function withTasks(service: Service, row: AccountRow, tasks: readonly Task[], now: Date): AccountRow {
-  const added = tasks.filter((task) => supports(service, task))
+export function withTasksDue(
+  service: Service,
+  row: ServiceAccountRow,
+  tasks: readonly ServiceTask[],
+  now: Date,
+): ServiceAccountRow {
+  const added = tasks.filter((task) => supportsTask(service, task))
   if (added.length === 0 || needsPassword(service, row)) return row
   return {
     ...row,
-    tasks: TASKS.filter((task) => added.includes(task) || row.tasks.includes(task)),
+    tasks: SERVICE_TASKS.filter((task) => added.includes(task) || row.tasks.includes(task)),
     refusals: omit(row.refusals, added),
     nextAttemptAt: row.nextAttemptAt && row.nextAttemptAt < now ? row.nextAttemptAt : now,
   }
 }
 
 /** Whether a task is neither waiting nor refused. A routine check leaves the others as they are. */
-export const isSettled = (row: AccountRow, task: Task): boolean =>
+export const isTaskDone = (row: ServiceAccountRow, task: ServiceTask): boolean =>
   !row.tasks.includes(task) && row.refusals[task] === undefined
 
 /** When to try again after this many earlier failures. */
-export const backOff = (now: Date, failures: number): Date =>
-  addMilliseconds(now, Math.min(FIRST_PAUSE_MS * 2 ** failures, LONGEST_PAUSE_MS))
+export const getNextAttemptTime = (now: Date, failures: number): Date =>
+  addMilliseconds(now, Math.min(MIN_RETRY_DELAY_MS * 2 ** failures, MAX_RETRY_DELAY_MS))
 
-export const afterFailure = (row: AccountRow, message: string, now: Date): AccountRow => ({
+export const withFailedAttempt = (row: ServiceAccountRow, message: string, now: Date): ServiceAccountRow => ({
   ...row,
   attempts: row.attempts + 1,
-  nextAttemptAt: backOff(now, row.attempts),
+  nextAttemptAt: getNextAttemptTime(now, row.attempts),
   lastError: message,
 })
 
@@ -62,10 +67,13 @@ export const STATUSES = {
   REMOVING: 'It is closed in Muster, and the service has yet to confirm that.',
 } as const
 
-export type Status = keyof typeof STATUSES
+export type ServiceAccountStatus = keyof typeof STATUSES
 
 /** `service` is absent when its plugin is. */
-export function statusOf(service: Service | undefined, row: AccountRow): Status {
+export function getServiceAccountStatus(
+  service: Service | undefined,
+  row: ServiceAccountRow,
+): ServiceAccountStatus {
   if (row.phase === 'activating') return 'ACTIVATING'
   if (row.phase === 'removing') return 'REMOVING'
   if (service && needsPassword(service, row)) return 'NEEDS_PASSWORD'
@@ -76,5 +84,5 @@ export function statusOf(service: Service | undefined, row: AccountRow): Status 
 }
 
 /** Why an account is failing, or null if it is not. */
-export const errorOf = ({ lastError, refusals }: AccountRow): string | null =>
+export const getServiceAccountError = ({ lastError, refusals }: ServiceAccountRow): string | null =>
   lastError ?? (Object.values(refusals).join(' ') || null)

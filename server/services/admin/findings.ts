@@ -1,45 +1,54 @@
 import type { Change } from '../../platform/change.ts'
-import { isActive, type AccountRow } from '../accounts/rows.ts'
-import { assess, type Assessment } from '../desired-state/compute.ts'
-import { inBatches, type Target } from './manage.ts'
+import { isActive, type ServiceAccountRow } from '../accounts/rows.ts'
+import { computeDesiredStates, type DesiredState } from '../desired-state/compute.ts'
+import { changeAccountsInBatches, type ServiceAccountSelection } from './manage.ts'
 
-export const FINDING_KINDS = {
+export const SERVICE_FINDING_KINDS = {
   NO_ACCESS: 'The user may not have the account. It is removed.',
   GONE: 'The service no longer has the account. It is forgotten.',
   GROUPS: 'Its groups differ. They are sent again.',
   NICKNAME: 'Its nickname differs. It is sent again.',
 } as const
 
-export interface Finding {
-  readonly kind: keyof typeof FINDING_KINDS
-  readonly row: AccountRow
+export interface ServiceFinding {
+  readonly kind: keyof typeof SERVICE_FINDING_KINDS
+  readonly row: ServiceAccountRow
   readonly message: string
 }
 
-export interface Report {
+export interface ServiceReport {
   readonly checked: number
-  readonly findings: readonly Finding[]
+  readonly findings: readonly ServiceFinding[]
 }
 
-export const noAccess = (row: AccountRow): Finding => ({
+export const createNoAccessFinding = (row: ServiceAccountRow): ServiceFinding => ({
   kind: 'NO_ACCESS',
   row,
   message: 'The user has no access.',
 })
 
-type Check = (
+type BatchCheck = (
   change: Change,
-  rows: AccountRow[],
-  assessments: ReadonlyMap<number, Assessment>,
-) => Promise<Finding[]>
+  rows: ServiceAccountRow[],
+  desiredStates: ReadonlyMap<number, DesiredState>,
+) => Promise<ServiceFinding[]>
 
 /** Runs a check on the active accounts, a batch to a change, and gathers what it finds. */
-export async function examine(target: Target, check: Check): Promise<Report> {
-  const findings: Finding[] = []
-  const checked = await inBatches(target, async (change, all) => {
-    const rows = all.filter(isActive)
+export async function checkActiveAccounts(
+  selection: ServiceAccountSelection,
+  check: BatchCheck,
+): Promise<ServiceReport> {
+  const findings: ServiceFinding[] = []
+  const checked = await changeAccountsInBatches(selection, async (change, batch) => {
+    const rows = batch.filter(isActive)
     const userIds = rows.map(({ userId }) => userId)
-    findings.push(...(await check(change, rows, await assess(target.app, change, target.service, userIds))))
+    findings.push(
+      ...(await check(
+        change,
+        rows,
+        await computeDesiredStates(selection.app, change, selection.service, userIds),
+      )),
+    )
     return rows.length
   })
   return { checked, findings }

@@ -1,36 +1,36 @@
 import type { App } from '../../platform/app.ts'
 import type { Job } from '../../platform/jobs.ts'
-import { SERVICES } from '../desired-state/update.ts'
+import { SERVICES_ACTOR } from '../desired-state/update.ts'
 import { installedServices, type Service } from '../registry.ts'
-import { checkDrift } from './drift.ts'
-import type { Target } from './manage.ts'
-import { validateAccounts } from './validation.ts'
+import { checkServiceDrift } from './drift.ts'
+import type { ServiceAccountSelection } from './manage.ts'
+import { validateServiceAccounts } from './validation.ts'
 
 /** An imported account waits for a change that concerns it, or for an admin, who can try a dry run first. */
-async function adoptedAccounts(app: App, service: Service): Promise<Target> {
+async function selectScheduledAccounts(app: App, service: Service): Promise<ServiceAccountSelection> {
   const rows = await app.db.tuples<[number]>(
     'SELECT user_id FROM service_accounts WHERE service_id = $1 AND wanted IS NOT NULL ORDER BY user_id',
     [service.id],
   )
-  return { app, actor: SERVICES, service, userIds: rows.flat() }
+  return { app, actor: SERVICES_ACTOR, service, userIds: rows.flat() }
 }
 
 /** The routine checks. Each service has its own jobs, so that a slow one delays no other. */
 export const serviceJobs = (app: App): Job[] =>
   installedServices(app).flatMap((service) => {
     const { validationSchedule, driftSchedule } = app.config.services
-    const job = (name: string, schedule: string | false, check: typeof checkDrift): Job[] =>
+    const createJob = (name: string, schedule: string | false, check: typeof checkServiceDrift): Job[] =>
       schedule
         ? [
             {
               name: `services/${service.id}.${name}`,
               schedule,
-              run: async () => check(await adoptedAccounts(app, service), false),
+              run: async () => check(await selectScheduledAccounts(app, service), false),
             },
           ]
         : []
     return [
-      ...job('validate', validationSchedule, validateAccounts),
-      ...job('check-drift', service.definition.inspect ? driftSchedule : false, checkDrift),
+      ...createJob('validate', validationSchedule, validateServiceAccounts),
+      ...createJob('check-drift', service.definition.inspect ? driftSchedule : false, checkServiceDrift),
     ]
   })

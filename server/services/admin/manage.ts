@@ -6,22 +6,33 @@ import type { App } from '../../platform/app.ts'
 import type { Change } from '../../platform/change.ts'
 import { notFound, refuse } from '../../platform/errors.ts'
 import { singleLineText, rowId, validateFields } from '../../platform/validation.ts'
-import { closeAccounts } from '../accounts/close.ts'
-import { assertTemplate } from '../accounts/names.ts'
-import { accountsOn, isActive, saveAccounts, TASKS, type AccountRow } from '../accounts/rows.ts'
-import { supports, withTasks } from '../accounts/tasks.ts'
-import { BATCH_SIZE, markStale, review, type SYNC_TASKS } from '../desired-state/update.ts'
-import { requireService, unsupported, type Service } from '../registry.ts'
+import { closeServiceAccounts } from '../accounts/close.ts'
+import { assertValidTemplate } from '../accounts/names.ts'
+import {
+  listServiceAccounts,
+  isActive,
+  saveServiceAccounts,
+  SERVICE_TASKS,
+  type ServiceAccountRow,
+} from '../accounts/rows.ts'
+import { supportsTask, withTasksDue } from '../accounts/tasks.ts'
+import {
+  SERVICE_BATCH_SIZE,
+  markAccountsStale,
+  updateDesiredStates,
+  type SYNC_TASKS,
+} from '../desired-state/update.ts'
+import { requireService, refuseUnsupported, type Service } from '../registry.ts'
 
 /** Some accounts on a service, on which an admin or a schedule acts. */
-export interface Target {
+export interface ServiceAccountSelection {
   readonly app: App
   readonly actor: Actor
   readonly service: Service
   readonly userIds: readonly number[]
 }
 
-export interface TargetInput {
+export interface SelectionInput {
   readonly serviceId: string
   readonly userIds?: readonly string[] | null | undefined
   readonly all?: boolean | null | undefined
@@ -38,11 +49,15 @@ async function assertOutranksAll(change: Change, userIds: readonly number[]): Pr
 }
 
 /** The accounts that an admin has chosen. "All" is never the default, so that a slip cannot mean it. */
-export async function chooseAccounts(app: App, actor: Actor, input: TargetInput): Promise<Target> {
+export async function resolveAccountSelection(
+  app: App,
+  actor: Actor,
+  input: SelectionInput,
+): Promise<ServiceAccountSelection> {
   const service = await requireService(app, input.serviceId)
   if ((input.userIds != null) === (input.all === true))
     refuse('invalid', 'Give either "userIds" or "all: true".')
-  const rows = await accountsOn(app.db, service.id, input.userIds?.map(rowId))
+  const rows = await listServiceAccounts(app.db, service.id, input.userIds?.map(rowId))
   const userIds = rows.map(({ userId }) => userId)
   if (input.userIds) {
     const found = new Set(userIds)
@@ -55,60 +70,64 @@ export async function chooseAccounts(app: App, actor: Actor, input: TargetInput)
 }
 
 /** Works through the accounts in several changes, so that others get their turn. Adds up what `work` counts. */
-export async function inBatches(
-  { app, actor, service, userIds }: Target,
-  work: (change: Change, rows: AccountRow[]) => Promise<number>,
+export async function changeAccountsInBatches(
+  { app, actor, service, userIds }: ServiceAccountSelection,
+  work: (change: Change, rows: ServiceAccountRow[]) => Promise<number>,
 ): Promise<number> {
   let count = 0
-  for (const batch of chunk(userIds, BATCH_SIZE)) {
+  for (const batch of chunk(userIds, SERVICE_BATCH_SIZE)) {
     count += await app.change(actor, async (change) =>
-      work(change, await accountsOn(change, service.id, batch)),
+      work(change, await listServiceAccounts(change, service.id, batch)),
     )
   }
   return count
 }
 
 /** Sends groups or nicknames again, whether or not they have changed. */
-export function resend(target: Target, task: (typeof SYNC_TASKS)[number]): Promise<number> {
-  const { service } = target
-  if (!supports(service, task)) unsupported(service, task === 'groups' ? 'update groups' : 'sync nicknames')
-  return inBatches(target, async (change, rows) => {
+export function resendToService(
+  selection: ServiceAccountSelection,
+  task: (typeof SYNC_TASKS)[number],
+): Promise<number> {
+  const { service } = selection
+  if (!supportsTask(service, task))
+    refuseUnsupported(service, task === 'groups' ? 'update groups' : 'sync nicknames')
+  return changeAccountsInBatches(selection, async (change, rows) => {
     const active = rows.filter(isActive)
-    await review(change, service, active, () => [task])
+    await updateDesiredStates(change, service, active, () => [task])
     return active.length
   })
 }
 
 /** Makes what has failed due at once. A pause that the service asked for still holds. */
-export const retry = (target: Target): Promise<number> =>
-  inBatches(target, async (change, rows) => {
+export const retryServiceAccounts = (selection: ServiceAccountSelection): Promise<number> =>
+  changeAccountsInBatches(selection, async (change, rows) => {
     const failing = rows.flatMap((row) => {
-      const refused = TASKS.filter((task) => row.refusals[task] !== undefined)
+      const refused = SERVICE_TASKS.filter((task) => row.refusals[task] !== undefined)
       if (row.lastError === null && refused.length === 0) return []
-      return withTasks(
-        target.service,
+      return withTasksDue(
+        selection.service,
         row.lastError === null ? row : { ...row, nextAttemptAt: change.now },
         refused,
         change.now,
       )
     })
-    await saveAccounts(change, failing)
+    await saveServiceAccounts(change, failing)
     return failing.length
   })
 
 /** All or none. An account can be what a filter asks for, so its loss may move its user. */
-export function deleteAccounts(
-  { app, actor, service, userIds }: Target,
-  tellsUsers: boolean,
+export function deleteServiceAccounts(
+  { app, actor, service, userIds }: ServiceAccountSelection,
+  shouldNotify: boolean,
 ): Promise<number> {
   return app.change(actor, async (change) => {
-    const rows = (await accountsOn(change, service.id, userIds)).filter(isActive)
+    const rows = (await listServiceAccounts(change, service.id, userIds)).filter(isActive)
     await assertOutranksAll(
       change,
       rows.map(({ userId }) => userId),
     )
     await assertAuthorityOver(change, { serviceIds: [service.id] })
-    await closeAccounts(change, service, rows, tellsUsers ? 'An admin has removed it.' : undefined)
+    await closeServiceAccounts(change, service, rows, shouldNotify ? 'An admin has removed it.' : undefined)
     return rows.length
   })
 }
@@ -120,10 +139,10 @@ const templateFields = z.object({
 })
 
 /** Sets the template of a state, or of all states that have none. An empty one takes it away. */
-export function setNameTemplate(app: App, actor: Actor, input: object) {
+export function setServiceNameTemplate(app: App, actor: Actor, input: object) {
   const { serviceId, template, ...fields } = validateFields(templateFields, input)
   const stateId = fields.stateId === undefined ? null : rowId(fields.stateId)
-  if (template) assertTemplate(template)
+  if (template) assertValidTemplate(template)
 
   return app.change(actor, async (change) => {
     const { service, state, serviceNameTemplate } = change.prisma
@@ -138,7 +157,7 @@ export function setNameTemplate(app: App, actor: Actor, input: object) {
       data: { serviceId, stateId: fields.stateId ?? null, template },
     })
     // Setting templates is how an admin prepares for the first drift check, so it wakes no imported account.
-    await markStale(change, 'service_id = $1 AND wanted IS NOT NULL', [serviceId])
+    await markAccountsStale(change, 'service_id = $1 AND wanted IS NOT NULL', [serviceId])
     return found
   })
 }

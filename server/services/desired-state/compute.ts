@@ -9,13 +9,13 @@ import type { Db } from '../../platform/database/client.ts'
 import { refuse } from '../../platform/errors.ts'
 import { ALL_FACTS } from '../../platform/plugins/manifest.ts'
 import { nameKey } from '../../platform/validation.ts'
-import { cutName, DEFAULT_TEMPLATE, formatName } from '../accounts/names.ts'
-import type { Wanted } from '../accounts/rows.ts'
+import { cutName, DEFAULT_NICKNAME_TEMPLATE, formatNickname } from '../accounts/names.ts'
+import type { WantedValues } from '../accounts/rows.ts'
 import type { Service } from '../registry.ts'
 
-export type Managed = Pick<ServiceContext, 'managedGroups' | 'reservedNames'>
+export type ManagedGroups = Pick<ServiceContext, 'managedGroups' | 'reservedNames'>
 
-export async function loadManaged(db: Db): Promise<Managed> {
+export async function loadManagedGroups(db: Db): Promise<ManagedGroups> {
   const rows = await db.tuples<[id: string | null, name: string]>(
     `SELECT 'state:' || id, name FROM states
      UNION ALL SELECT 'group:' || id, name FROM groups
@@ -29,25 +29,25 @@ export async function loadManaged(db: Db): Promise<Managed> {
 }
 
 /** Where a user stands with a service. */
-export interface Assessment {
+export interface DesiredState {
   readonly user: ServiceUser
   /** Null if the plugin's override failed, which neither opens nor closes an account. */
   readonly hasAccess: boolean | null
   readonly isVisible: boolean
-  readonly wanted: Wanted
+  readonly wanted: WantedValues
 }
 
 /** Assesses users with a fixed number of queries. Those who have been deleted are left out. */
-export async function assess(
+export async function computeDesiredStates(
   app: App,
   db: Db,
   { id: serviceId, definition }: Service,
   userIds: readonly number[],
-): Promise<Map<number, Assessment>> {
+): Promise<Map<number, DesiredState>> {
   const subjects = await new FactLoader(db, await loadFilterCatalogue(db, app.plugins), ALL_FACTS).load(
     userIds,
   )
-  const holdings = await loadHoldings(db, userIds)
+  const permissionsByUser = await loadHoldings(db, userIds)
   const emails = new Map(
     await db.tuples<[number, string | null]>('SELECT id, email FROM users WHERE id = ANY($1)', [userIds]),
   )
@@ -57,13 +57,15 @@ export async function assess(
       [serviceId],
     ),
   )
-  const managed = new Map((await loadManaged(db)).managedGroups.map((group) => [group.id, group]))
+  const managedGroupsById = new Map(
+    (await loadManagedGroups(db)).managedGroups.map((group) => [group.id, group]),
+  )
 
   const failures: unknown[] = []
-  function ask<Answer>(type: 'boolean' | 'string', override: () => Answer): Answer | null {
+  function callOverride<Value>(type: 'boolean' | 'string', override: () => Value): Value | null {
     try {
-      const answer = override()
-      if (typeof answer === type) return answer
+      const value = override()
+      if (typeof value === type) return value
       failures.push(new TypeError(`Expected a ${type}`))
     } catch (error) {
       failures.push(error)
@@ -71,54 +73,55 @@ export async function assess(
     return null
   }
 
-  function nicknameOf(subject: Subject): string {
-    const template = templates.get(subject.state.id) ?? templates.get(null) ?? DEFAULT_TEMPLATE
-    const name = formatName(template, subject)
-    const cleaned = ask('string', () => definition.cleanNickname?.(name) ?? name)
+  function buildNickname(subject: Subject): string {
+    const template = templates.get(subject.state.id) ?? templates.get(null) ?? DEFAULT_NICKNAME_TEMPLATE
+    const name = formatNickname(template, subject)
+    const cleaned = callOverride('string', () => definition.cleanNickname?.(name) ?? name)
     return cutName(cleaned || name, definition.nicknameLimit)
   }
 
-  function groupsOf({ state, groups }: Subject): ServiceGroup[] {
+  function listGroups({ state, groups }: Subject): ServiceGroup[] {
     const ids = [`state:${state.id}`, ...groups.map(({ id }) => `group:${id}`).toSorted()]
-    return ids.flatMap((id) => managed.get(id) ?? [])
+    return ids.flatMap((id) => managedGroupsById.get(id) ?? [])
   }
 
-  function assessOne(subject: Subject): Assessment {
+  function computeDesiredState(subject: Subject): DesiredState {
     const { mainCharacterId: _, ...facts } = subject
     const email = emails.get(Number(subject.id)) ?? null
-    const nickname = nicknameOf(subject)
+    const nickname = buildNickname(subject)
     const user = { ...facts, nickname, email: isPlaceholderEmail(app, email) ? null : email }
-    const { isSuperuser = false, permissions = [] } = holdings.get(Number(subject.id)) ?? {}
+    const { isSuperuser = false, permissions = [] } = permissionsByUser.get(Number(subject.id)) ?? {}
     const hasPermission = isSuperuser || permissions.includes(servicePermission(serviceId))
     const hasAccess =
-      user.isActive && ask('boolean', () => definition.hasAccess?.(user, hasPermission) ?? hasPermission)
+      user.isActive &&
+      callOverride('boolean', () => definition.hasAccess?.(user, hasPermission) ?? hasPermission)
     const isOpen = hasAccess === true
-    const isVisible = ask('boolean', () => definition.isVisible?.(user, isOpen) ?? isOpen) ?? isOpen
-    return { user, hasAccess, isVisible, wanted: { groups: groupsOf(subject), nickname } }
+    const isVisible = callOverride('boolean', () => definition.isVisible?.(user, isOpen) ?? isOpen) ?? isOpen
+    return { user, hasAccess, isVisible, wanted: { groups: listGroups(subject), nickname } }
   }
 
-  const assessments = new Map(subjects.map((subject) => [Number(subject.id), assessOne(subject)]))
+  const desiredStates = new Map(subjects.map((subject) => [Number(subject.id), computeDesiredState(subject)]))
   if (failures.length > 0) app.log.error({ err: failures[0], service: serviceId }, 'An override failed')
-  return assessments
+  return desiredStates
 }
 
 /** Whether an account must be closed. There is no assessment of a deleted user. */
-export const lacksAccess = (assessment: Assessment | undefined): boolean =>
-  assessment === undefined || assessment.hasAccess === false
+export const lacksAccess = (desired: DesiredState | undefined): boolean =>
+  desired === undefined || desired.hasAccess === false
 
 /** The user as hooks get them, or a refusal if they may not have the service. */
-export async function requireAccess(
+export async function requireServiceAccess(
   app: App,
   db: Db,
   service: Service,
   userId: number,
 ): Promise<ServiceUser> {
-  const assessment = (await assess(app, db, service, [userId])).get(userId)
-  if (lacksAccess(assessment)) noAccess(service)
-  if (assessment?.hasAccess) return assessment.user
+  const desired = (await computeDesiredStates(app, db, service, [userId])).get(userId)
+  if (lacksAccess(desired)) refuseNoAccess(service)
+  if (desired?.hasAccess) return desired.user
   return refuse('service_unavailable', `Cannot tell right now who may use ${service.title}.`)
 }
 
-export function noAccess({ title }: Service): never {
+export function refuseNoAccess({ title }: Service): never {
   refuse('no_access', `You do not have access to ${title}.`, 'serviceId')
 }

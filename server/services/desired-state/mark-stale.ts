@@ -2,10 +2,10 @@ import { partition } from 'es-toolkit'
 import type { App } from '../../platform/app.ts'
 import { isEvent, type EventType, type LoggedEvent } from '../../platform/events/catalogue.ts'
 import type { Reader } from '../../platform/events/readers.ts'
-import { markStale, SERVICES } from './update.ts'
+import { markAccountsStale, SERVICES_ACTOR } from './update.ts'
 
 /** The members of a deleted group or state have events of their own. */
-const DIRECT = [
+const DIRECT_EVENTS = [
   'user_updated',
   'user_deleted',
   'user_activated',
@@ -20,7 +20,7 @@ const DIRECT = [
 ] satisfies EventType[]
 
 /** These seldom matter, and some follow an import in their thousands, so they wake no imported account. */
-const INDIRECT = [
+const INDIRECT_EVENTS = [
   'email_changed',
   'identities_changed',
   'service_account_changed',
@@ -30,25 +30,25 @@ const INDIRECT = [
 const isDirect = (event: LoggedEvent) =>
   isEvent(event, 'user_updated')
     ? event.data.fields.some((field) => field === 'username' || field === 'isSuperuser')
-    : isEvent(event, ...DIRECT)
+    : isEvent(event, ...DIRECT_EVENTS)
 
-const userIdsOf = (events: readonly LoggedEvent[]) => events.flatMap(({ userId }) => userId ?? [])
+const listUserIds = (events: readonly LoggedEvent[]) => events.flatMap(({ userId }) => userId ?? [])
 
-async function mark(app: App, events: readonly LoggedEvent[]): Promise<void> {
+async function markAffectedAccounts(app: App, events: readonly LoggedEvent[]): Promise<void> {
   if (!(await app.db.prisma.serviceAccount.findFirst({ select: { userId: true } }))) return
   const [direct, indirect] = partition(events, isDirect)
-  await app.change(SERVICES, (change) =>
-    markStale(
+  await app.change(SERVICES_ACTOR, (change) =>
+    markAccountsStale(
       change,
       `user_id = ANY($1)
        OR user_id IN (SELECT user_id FROM memberships WHERE group_id = ANY($2))
        OR user_id IN (SELECT id FROM users WHERE state_id = ANY($3))
        OR (wanted IS NOT NULL AND (user_id = ANY($4) OR $5))`,
       [
-        userIdsOf(direct),
+        listUserIds(direct),
         events.flatMap((event) => (isEvent(event, 'group_saved') ? event.data.groupId : [])),
         events.flatMap((event) => (isEvent(event, 'state_saved') ? event.data.stateId : [])),
-        userIdsOf(indirect),
+        listUserIds(indirect),
         events.some((event) => isEvent(event, 'reserved_group_names_changed')),
       ],
     ),
@@ -56,9 +56,9 @@ async function mark(app: App, events: readonly LoggedEvent[]): Promise<void> {
 }
 
 /** Marks the accounts that events may bear on. On a service whose plugin is away, the mark waits for its return. */
-export const accountMarker = (app: App): Reader => ({
+export const staleAccountReader = (app: App): Reader => ({
   name: 'services',
-  types: [...DIRECT, ...INDIRECT],
+  types: [...DIRECT_EVENTS, ...INDIRECT_EVENTS],
   batchSize: 5000,
-  handle: (events) => mark(app, events),
+  handle: (events) => markAffectedAccounts(app, events),
 })

@@ -4,37 +4,42 @@ import { sharedType, type Builder } from '../../platform/graphql/builder.ts'
 import { load, type BatchLoader } from '../../platform/graphql/context.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
-import { accountsOn, isActive, selectAccounts, type AccountRow } from '../accounts/rows.ts'
-import { errorOf, STATUSES, statusOf } from '../accounts/tasks.ts'
+import {
+  listServiceAccounts,
+  isActive,
+  selectServiceAccounts,
+  type ServiceAccountRow,
+} from '../accounts/rows.ts'
+import { getServiceAccountError, STATUSES, getServiceAccountStatus } from '../accounts/tasks.ts'
 import { findService } from '../registry.ts'
-import { enumValues } from './enums.ts'
+import { toEnumValues } from './enums.ts'
 
-export const MANAGERS = requirePermission('services.manage')
+export const SERVICE_MANAGERS = requirePermission('services.manage')
 
 /** Each user's rows in any phase, by service id. */
-export const accountsOfUsers: BatchLoader<number, AccountRow[]> = async (userIds, { app }) => {
-  const rows = await selectAccounts(app.db, 'user_id = ANY($1) ORDER BY service_id', [userIds])
+export const serviceAccountsByUser: BatchLoader<number, ServiceAccountRow[]> = async (userIds, { app }) => {
+  const rows = await selectServiceAccounts(app.db, 'user_id = ANY($1) ORDER BY service_id', [userIds])
   const byUser = Map.groupBy(rows, ({ userId }) => userId)
   return userIds.map((userId) => byUser.get(userId) ?? [])
 }
 
-const accountsOfServices: BatchLoader<string, AccountRow[]> = (ids, { app }) =>
-  Promise.all(ids.map((id) => accountsOn(app.db, id)))
+const accountsByService: BatchLoader<string, ServiceAccountRow[]> = (ids, { app }) =>
+  Promise.all(ids.map((id) => listServiceAccounts(app.db, id)))
 
 const servicesById: BatchLoader<string, { id: string; title: string }> = async (ids, { app }) => {
-  const known = await app.db.prisma.service.findMany()
-  return ids.map((id) => known.find((service) => service.id === id) ?? { id, title: id })
+  const stored = await app.db.prisma.service.findMany()
+  return ids.map((id) => stored.find((service) => service.id === id) ?? { id, title: id })
 }
 
 const statusType = sharedType((builder) =>
   builder.enumType('ServiceAccountStatus', {
     description: 'How far an account is in step with its service.',
-    values: enumValues(STATUSES),
+    values: toEnumValues(STATUSES),
   }),
 )
 
-export const accountType = sharedType((builder) =>
-  builder.objectRef<AccountRow>('ServiceAccount').implement({
+export const serviceAccountType = sharedType((builder) =>
+  builder.objectRef<ServiceAccountRow>('ServiceAccount').implement({
     ...FOLLOWS_PARENT,
     description: "A user's account on a service.",
     fields: (t) => ({
@@ -63,33 +68,34 @@ export const accountType = sharedType((builder) =>
       }),
       status: t.field({
         type: statusType(builder),
-        resolve: (row, _args, { app }) => statusOf(findService(app, row.serviceId), row),
+        resolve: (row, _args, { app }) => getServiceAccountStatus(findService(app, row.serviceId), row),
       }),
       error: t.string({
         nullable: true,
         description: 'Why it is failing.',
-        authScopes: MANAGERS,
-        resolve: errorOf,
+        authScopes: SERVICE_MANAGERS,
+        resolve: getServiceAccountError,
       }),
-      attempts: t.exposeInt('attempts', { description: 'Failures in a row.', authScopes: MANAGERS }),
+      attempts: t.exposeInt('attempts', { description: 'Failures in a row.', authScopes: SERVICE_MANAGERS }),
       nextAttemptAt: t.expose('nextAttemptAt', {
         type: 'DateTime',
         nullable: true,
         description: 'Null if nothing is due.',
-        authScopes: MANAGERS,
+        authScopes: SERVICE_MANAGERS,
       }),
     }),
   }),
 )
 
-export function accountSchema(builder: Builder): void {
-  const Account = accountType(builder)
+export function serviceAccountSchema(builder: Builder): void {
+  const Account = serviceAccountType(builder)
   builder.prismaObjectField('User', 'serviceAccounts', (t) =>
     t.field({
       type: [Account],
       description: "The user's accounts on services, without those that are being activated or removed.",
       authScopes: seesPrivateData,
-      resolve: async ({ id }, _args, context) => (await load(context, accountsOfUsers, id)).filter(isActive),
+      resolve: async ({ id }, _args, context) =>
+        (await load(context, serviceAccountsByUser, id)).filter(isActive),
     }),
   )
 
@@ -98,7 +104,7 @@ export function accountSchema(builder: Builder): void {
     t.field({
       type: AccountConnection,
       description: 'Its accounts, oldest user first.',
-      authScopes: MANAGERS,
+      authScopes: SERVICE_MANAGERS,
       args: {
         ...pageArgs(t.arg),
         status: t.arg({ type: [statusType(builder)], description: 'Any of these.' }),
@@ -106,11 +112,11 @@ export function accountSchema(builder: Builder): void {
       async resolve({ id }, args, context) {
         // Only the plugin can tell which accounts need a password, so the database cannot choose by status.
         const service = findService(context.app, id)
-        const all = await load(context, accountsOfServices, id)
-        const rows = all.filter((row) => args.status?.includes(statusOf(service, row)) ?? true)
+        const all = await load(context, accountsByService, id)
+        const rows = all.filter((row) => args.status?.includes(getServiceAccountStatus(service, row)) ?? true)
         return paginate(args, context, {
           keyType: NUMBER_KEY,
-          key: ({ userId }: AccountRow) => userId,
+          key: ({ userId }: ServiceAccountRow) => userId,
           fetch: async (after, take) => rows.filter(({ userId }) => userId > (after ?? 0)).slice(0, take),
           count: async () => rows.length,
         })

@@ -2,21 +2,21 @@ import { FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
 import { PLACEHOLDERS } from '../accounts/names.ts'
-import { checkDrift } from '../admin/drift.ts'
-import { FINDING_KINDS, type Finding, type Report } from '../admin/findings.ts'
+import { checkServiceDrift } from '../admin/drift.ts'
+import { SERVICE_FINDING_KINDS, type ServiceFinding, type ServiceReport } from '../admin/findings.ts'
 import {
-  chooseAccounts,
-  deleteAccounts,
-  resend,
-  retry,
-  setNameTemplate,
-  type Target,
+  resolveAccountSelection,
+  deleteServiceAccounts,
+  resendToService,
+  retryServiceAccounts,
+  setServiceNameTemplate,
+  type ServiceAccountSelection,
 } from '../admin/manage.ts'
-import { validateAccounts } from '../admin/validation.ts'
-import { MANAGERS as authScopes, accountType } from './accounts.ts'
-import { enumValues } from './enums.ts'
+import { validateServiceAccounts } from '../admin/validation.ts'
+import { SERVICE_MANAGERS as authScopes, serviceAccountType } from './accounts.ts'
+import { toEnumValues } from './enums.ts'
 
-const targetFields = (t: InputBuilder) => ({
+const selectionFields = (t: InputBuilder) => ({
   serviceId: t.id({ required: true }),
   userIds: t.idList({ description: 'Whose accounts. Give either this or `all`.' }),
   all: t.boolean({ description: 'Every account on the service.' }),
@@ -25,74 +25,89 @@ const targetFields = (t: InputBuilder) => ({
 function reportType(builder: Builder) {
   const Kind = builder.enumType('ServiceFindingKind', {
     description: 'What is wrong with an account, and what a check does about it.',
-    values: enumValues(FINDING_KINDS),
+    values: toEnumValues(SERVICE_FINDING_KINDS),
   })
-  const ServiceFinding = builder.objectRef<Finding>('ServiceFinding').implement({
+  const FindingType = builder.objectRef<ServiceFinding>('ServiceFinding').implement({
     ...FOLLOWS_PARENT,
     description: 'One thing that is wrong with an account.',
     fields: (t) => ({
       kind: t.expose('kind', { type: Kind }),
-      account: t.expose('row', { type: accountType(builder), description: 'As it was before the check.' }),
+      account: t.expose('row', {
+        type: serviceAccountType(builder),
+        description: 'As it was before the check.',
+      }),
       message: t.exposeString('message'),
     }),
   })
-  return builder.objectRef<Report>('ServiceReport').implement({
+  return builder.objectRef<ServiceReport>('ServiceReport').implement({
     ...FOLLOWS_PARENT,
     description: 'What a validation or a drift check found.',
     fields: (t) => ({
       checked: t.exposeInt('checked', { description: 'How many accounts it looked at.' }),
-      findings: t.expose('findings', { type: [ServiceFinding] }),
+      findings: t.expose('findings', { type: [FindingType] }),
     }),
   })
 }
 
-export function manageSchema(builder: Builder): void {
-  const queueing = (name: string, description: string, queue: (target: Target) => Promise<number>) =>
+export function serviceAdminSchema(builder: Builder): void {
+  const addQueueMutation = (
+    name: string,
+    description: string,
+    queue: (selection: ServiceAccountSelection) => Promise<number>,
+  ) =>
     mutation(builder, name, {
       description: `${description} \`count\` says for how many.`,
       authScopes,
-      input: targetFields,
+      input: selectionFields,
       returns: ['count', 'Int'],
-      run: async (input, { app, actor }) => queue(await chooseAccounts(app, actor, input)),
+      run: async (input, { app, actor }) => queue(await resolveAccountSelection(app, actor, input)),
     })
-  queueing('updateServiceGroups', 'Queues sending the groups of accounts again.', (target) =>
-    resend(target, 'groups'),
+  addQueueMutation('updateServiceGroups', 'Queues sending the groups of accounts again.', (selection) =>
+    resendToService(selection, 'groups'),
   )
-  queueing('syncServiceNicknames', 'Queues sending the nicknames of accounts again.', (target) =>
-    resend(target, 'nickname'),
+  addQueueMutation('syncServiceNicknames', 'Queues sending the nicknames of accounts again.', (selection) =>
+    resendToService(selection, 'nickname'),
   )
-  queueing('retryServiceAccounts', 'Tries at once what has failed for accounts.', retry)
+  addQueueMutation(
+    'retryServiceAccounts',
+    'Tries at once what has failed for accounts.',
+    retryServiceAccounts,
+  )
 
-  const ServiceReport = reportType(builder)
-  const checking = (name: string, description: string, check: typeof checkDrift) =>
+  const ReportType = reportType(builder)
+  const addCheckMutation = (name: string, description: string, check: typeof checkServiceDrift) =>
     mutation(builder, name, {
       description,
       authScopes,
       input: (t) => ({
-        ...targetFields(t),
+        ...selectionFields(t),
         dryRun: t.boolean({ description: 'Only report, and change nothing.' }),
       }),
-      returns: ['report', ServiceReport],
+      returns: ['report', ReportType],
       run: async (input, { app, actor }) =>
-        check(await chooseAccounts(app, actor, input), input.dryRun ?? false),
+        check(await resolveAccountSelection(app, actor, input), input.dryRun ?? false),
     })
-  checking(
+  addCheckMutation(
     'validateServiceAccounts',
     'Removes the accounts of users without access, and queues asking the service whether the others exist.',
-    validateAccounts,
+    validateServiceAccounts,
   )
-  checking('checkServiceDrift', 'Reads a service, and queues the repair of what differs.', checkDrift)
+  addCheckMutation(
+    'checkServiceDrift',
+    'Reads a service, and queues the repair of what differs.',
+    checkServiceDrift,
+  )
 
   mutation(builder, 'deleteServiceAccounts', {
     description: 'Closes accounts and queues their removal. Users who have access can activate new ones.',
     authScopes,
     input: (t) => ({
-      ...targetFields(t),
+      ...selectionFields(t),
       notify: t.boolean({ description: 'Tell the users. True by default.' }),
     }),
     returns: ['count', 'Int'],
     run: async (input, { app, actor }) =>
-      deleteAccounts(await chooseAccounts(app, actor, input), input.notify ?? true),
+      deleteServiceAccounts(await resolveAccountSelection(app, actor, input), input.notify ?? true),
   })
 
   mutation(builder, 'setServiceNameTemplate', {
@@ -107,6 +122,6 @@ export function manageSchema(builder: Builder): void {
       }),
     }),
     returns: ['service', 'Service'],
-    run: (input, { app, actor }) => setNameTemplate(app, actor, input),
+    run: (input, { app, actor }) => setServiceNameTemplate(app, actor, input),
   })
 }

@@ -3,45 +3,49 @@ import type { ServiceNameTemplate, State } from '../../platform/database/generat
 import { FOLLOWS_PARENT, requirePermission, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { load, type BatchLoader, type Context } from '../../platform/graphql/context.ts'
-import { currentPause } from '../calls.ts'
-import { assess, type Assessment } from '../desired-state/compute.ts'
+import { findServicePause } from '../calls.ts'
+import { computeDesiredStates, type DesiredState } from '../desired-state/compute.ts'
 import { findService } from '../registry.ts'
-import { ACTION_KINDS, actionsFor, type Action } from '../user-actions/own-account.ts'
-import { accountsOfUsers, MANAGERS, accountType } from './accounts.ts'
-import { enumValues } from './enums.ts'
+import {
+  SERVICE_ACTION_KINDS,
+  listServiceActions,
+  type AvailableServiceAction,
+} from '../user-actions/own-account.ts'
+import { serviceAccountsByUser, SERVICE_MANAGERS, serviceAccountType } from './accounts.ts'
+import { toEnumValues } from './enums.ts'
 
-const ownAssessments: BatchLoader<string, Assessment | undefined> = (ids, { app, actor }) =>
+const ownDesiredStates: BatchLoader<string, DesiredState | undefined> = (ids, { app, actor }) =>
   Promise.all(
     ids.map(async (id) => {
       const [service, userId] = [findService(app, id), actor.userId ?? -1]
-      return service && (await assess(app, app.db, service, [userId])).get(userId)
+      return service && (await computeDesiredStates(app, app.db, service, [userId])).get(userId)
     }),
   )
 
-async function ownAccount(context: Context, serviceId: string) {
-  const rows = await load(context, accountsOfUsers, context.actor.userId ?? -1)
+async function findOwnAccount(context: Context, serviceId: string) {
+  const rows = await load(context, serviceAccountsByUser, context.actor.userId ?? -1)
   return rows.find((row) => row.serviceId === serviceId)
 }
 
 const hasAccess = async (context: Context, id: string) =>
-  (await load(context, ownAssessments, id))?.hasAccess === true
+  (await load(context, ownDesiredStates, id))?.hasAccess === true
 
 async function isListed(context: Context, id: string): Promise<boolean> {
   const { app, actor } = context
   if (can(actor, 'services.manage')) return true
   if (!findService(app, id) || !isSelf(actor, actor.userId)) return false
   return (
-    (await ownAccount(context, id)) !== undefined ||
-    (await load(context, ownAssessments, id))?.isVisible === true
+    (await findOwnAccount(context, id)) !== undefined ||
+    (await load(context, ownDesiredStates, id))?.isVisible === true
   )
 }
 
 export function serviceTypeSchema(builder: Builder): void {
   const Kind = builder.enumType('ServiceActionKind', {
     description: 'Which mutation an action stands for.',
-    values: enumValues(ACTION_KINDS),
+    values: toEnumValues(SERVICE_ACTION_KINDS),
   })
-  const ServiceAction = builder.objectRef<Action>('ServiceAction').implement({
+  const ServiceAction = builder.objectRef<AvailableServiceAction>('ServiceAction').implement({
     ...FOLLOWS_PARENT,
     description: 'Something that the caller can do on a service.',
     fields: (t) => ({
@@ -72,7 +76,7 @@ export function serviceTypeSchema(builder: Builder): void {
     fields: (t) => ({ endsAt: t.expose('endsAt', { type: 'DateTime' }), reason: t.exposeString('reason') }),
   })
 
-  const own = requirePermission('account.read')
+  const ownAccountScopes = requirePermission('account.read')
   builder.objectType('Service', {
     description: 'An outside system on which users have accounts.',
     fields: (t) => ({
@@ -92,30 +96,30 @@ export function serviceTypeSchema(builder: Builder): void {
       }),
       hasAccess: t.boolean({
         description: 'Whether the caller may have an account.',
-        authScopes: own,
+        authScopes: ownAccountScopes,
         resolve: ({ id }, _args, context) => hasAccess(context, id),
       }),
       account: t.field({
-        type: accountType(builder),
+        type: serviceAccountType(builder),
         nullable: true,
         description: "The caller's own.",
-        authScopes: own,
-        resolve: ({ id }, _args, context) => ownAccount(context, id),
+        authScopes: ownAccountScopes,
+        resolve: ({ id }, _args, context) => findOwnAccount(context, id),
       }),
       actions: t.field({
         type: [ServiceAction],
         description: 'What the caller can do now.',
-        authScopes: own,
+        authScopes: ownAccountScopes,
         async resolve({ id }, _args, context) {
           const service = findService(context.app, id)
           return service
-            ? actionsFor(service, await ownAccount(context, id), await hasAccess(context, id))
+            ? listServiceActions(service, await findOwnAccount(context, id), await hasAccess(context, id))
             : []
         },
       }),
       nameTemplates: t.field({
         type: [Template],
-        authScopes: MANAGERS,
+        authScopes: SERVICE_MANAGERS,
         resolve: ({ id }, _args, { app }) =>
           app.db.prisma.serviceNameTemplate.findMany({
             where: { serviceId: id },
@@ -126,8 +130,8 @@ export function serviceTypeSchema(builder: Builder): void {
       pause: t.field({
         type: Pause,
         nullable: true,
-        authScopes: MANAGERS,
-        resolve: ({ id }, _args, { app }) => currentPause(app, id),
+        authScopes: SERVICE_MANAGERS,
+        resolve: ({ id }, _args, { app }) => findServicePause(app, id),
       }),
     }),
   })

@@ -1,70 +1,85 @@
 // The row is written before the service is called. Whatever happens next, the worker finds what may have been made.
 import type { ServiceContext, ServiceUser } from '@muster-auth/sdk'
 import { Refusal, refuse } from '../../platform/errors.ts'
-import { announce, forRemoval } from '../accounts/close.ts'
-import { generatePassword, hasPasswords, withoutPassword } from '../accounts/passwords.ts'
+import { emitServiceAccountsChanged, toRemovingRow } from '../accounts/close.ts'
+import { generateServicePassword, hasPasswords, withPasswordRedacted } from '../accounts/passwords.ts'
 import {
-  accountOf,
-  dropAccounts,
-  IDLE,
+  findServiceAccount,
+  deleteServiceAccountRows,
+  IDLE_FIELDS,
   isActive,
-  isAnothers,
-  saveAccounts,
-  type AccountRow,
+  isExternalIdTaken,
+  saveServiceAccounts,
+  type ServiceAccountRow,
 } from '../accounts/rows.ts'
-import { readNewAccount, type Identity } from '../answers.ts'
-import type { Failure } from '../calls.ts'
-import { assess, lacksAccess, noAccess, requireAccess } from '../desired-state/compute.ts'
-import { review } from '../desired-state/update.ts'
-import { unsupported, type Service } from '../registry.ts'
-import { busy, callNow, isLeased, leaseEnd, refuseFor, type Visit } from './lease.ts'
+import { parseNewAccount, type ServiceAccountIdentity } from '../answers.ts'
+import type { ServiceCallFailure } from '../calls.ts'
+import {
+  computeDesiredStates,
+  lacksAccess,
+  refuseNoAccess,
+  requireServiceAccess,
+} from '../desired-state/compute.ts'
+import { updateDesiredStates } from '../desired-state/update.ts'
+import { refuseUnsupported, type Service } from '../registry.ts'
+import {
+  refuseServiceBusy,
+  callServiceDirectly,
+  isLeased,
+  getLeaseEnd,
+  refuseFailedCall,
+  type ServiceUserRequest,
+} from './lease.ts'
 
-export interface Credentials {
+export interface ServiceCredentials {
   readonly username: string
   readonly password: string | null
 }
 
-function removalPending({ title }: Service): never {
+function refuseRemovalPending({ title }: Service): never {
   refuse('removal_pending', `Your earlier ${title} account is still being removed. Try again later.`)
 }
 
-export function anothersAccount({ title }: Service): never {
+export function refuseExternalIdTaken({ title }: Service): never {
   refuse('external_id_unique', `That ${title} account belongs to another user.`)
 }
 
 /** Refuses unless the user may activate now. What an earlier, failed attempt has left is no obstacle. */
-export function assertVacant(service: Service, row: AccountRow | undefined, now: Date): void {
+export function assertCanActivate(service: Service, row: ServiceAccountRow | undefined, now: Date): void {
   if (!row) return
   if (isActive(row)) refuse('already_active', `You have an account on ${service.title} already.`, 'serviceId')
-  if (row.phase === 'removing' || row.isSyncing) removalPending(service)
-  if (isLeased(row, now)) busy(service)
+  if (row.phase === 'removing' || row.isSyncing) refuseRemovalPending(service)
+  if (isLeased(row, now)) refuseServiceBusy(service)
 }
 
 /** An earlier attempt may have made an account, and only the very same attempt is sure to find that one. */
-const isRepeat = (earlier: AccountRow, row: AccountRow) =>
+const isSameAttempt = (earlier: ServiceAccountRow, row: ServiceAccountRow) =>
   earlier.externalId === row.externalId &&
   earlier.username === row.username &&
   earlier.applicant?.nickname === row.applicant?.nickname
 
-interface Claim {
+interface Activation {
   readonly user: ServiceUser
-  readonly earlier: AccountRow | undefined
+  readonly earlier: ServiceAccountRow | undefined
 }
 
-function claim({ app, actor, userId, service }: Visit, known: Identity | undefined): Promise<Claim> {
+function startActivation(
+  { app, actor, userId, service }: ServiceUserRequest,
+  knownIdentity: ServiceAccountIdentity | undefined,
+): Promise<Activation> {
   return app.change(actor, async (change) => {
-    const user = await requireAccess(app, change, service, userId)
-    const earlier = await accountOf(change, service.id, userId)
-    assertVacant(service, earlier, change.now)
-    const leasedUntil = leaseEnd(app, change.now)
-    const row: AccountRow = {
-      ...IDLE,
+    const user = await requireServiceAccess(app, change, service, userId)
+    const earlier = await findServiceAccount(change, service.id, userId)
+    assertCanActivate(service, earlier, change.now)
+    const leasedUntil = getLeaseEnd(app, change.now)
+    const row: ServiceAccountRow = {
+      ...IDLE_FIELDS,
       serviceId: service.id,
       userId,
-      username: known?.username ?? user.username,
-      externalId: known?.externalId ?? null,
+      username: knownIdentity?.username ?? user.username,
+      externalId: knownIdentity?.externalId ?? null,
       phase: 'activating',
-      applicant: known ? null : user,
+      applicant: knownIdentity ? null : user,
       activatedAt: null,
       confirmedGroups: null,
       displayName: null,
@@ -72,72 +87,78 @@ function claim({ app, actor, userId, service }: Visit, known: Identity | undefin
       leasedUntil,
       nextAttemptAt: leasedUntil,
     }
-    if (await isAnothers(change, row)) anothersAccount(service)
-    if (earlier && !isRepeat(earlier, row)) removalPending(service)
-    await saveAccounts(change, [row])
+    if (await isExternalIdTaken(change, row)) refuseExternalIdTaken(service)
+    if (earlier && !isSameAttempt(earlier, row)) refuseRemovalPending(service)
+    await saveServiceAccounts(change, [row])
     return { user, earlier }
   })
 }
 
 /** Gives up a claim. Unless it is sure that nothing was made, the row stays for the worker to undo. */
-function release(
-  { app, actor, userId, service }: Visit,
-  { earlier }: Claim,
-  failure: Failure,
+function abortActivation(
+  { app, actor, userId, service }: ServiceUserRequest,
+  { earlier }: Activation,
+  failure: ServiceCallFailure,
 ): Promise<void> {
-  const mayExist = failure.kind === 'failed' && !(failure.error instanceof Refusal)
+  const mightExist = failure.kind === 'failed' && !(failure.error instanceof Refusal)
   return app.change(actor, async (change) => {
-    const row = await accountOf(change, service.id, userId)
+    const row = await findServiceAccount(change, service.id, userId)
     if (row?.phase !== 'activating' || row.isSyncing) return
-    if (mayExist) await saveAccounts(change, [{ ...row, leasedUntil: null, lastError: failure.message }])
-    else if (earlier) await saveAccounts(change, [earlier])
-    else await dropAccounts(change, service.id, [row])
+    if (mightExist)
+      await saveServiceAccounts(change, [{ ...row, leasedUntil: null, lastError: failure.message }])
+    else if (earlier) await saveServiceAccounts(change, [earlier])
+    else await deleteServiceAccountRows(change, service.id, [row])
   })
 }
 
 /** Records the new account. Returns a refusal and does not throw it, because what it wrote must commit. */
-function complete({ app, actor, userId, service }: Visit, { username, externalId = null }: Identity) {
+function finishActivation(
+  { app, actor, userId, service }: ServiceUserRequest,
+  { username, externalId = null }: ServiceAccountIdentity,
+) {
   return app.change(actor, async (change): Promise<((service: Service) => never) | undefined> => {
-    const claimed = await accountOf(change, service.id, userId)
-    if (claimed?.phase !== 'activating' || claimed.isSyncing) return removalPending
-    const row = { ...claimed, ...IDLE, username, externalId, leasedUntil: null }
-    if (await isAnothers(change, row)) {
-      await dropAccounts(change, service.id, [row])
-      return anothersAccount
+    const current = await findServiceAccount(change, service.id, userId)
+    if (current?.phase !== 'activating' || current.isSyncing) return refuseRemovalPending
+    const row = { ...current, ...IDLE_FIELDS, username, externalId, leasedUntil: null }
+    if (await isExternalIdTaken(change, row)) {
+      await deleteServiceAccountRows(change, service.id, [row])
+      return refuseExternalIdTaken
     }
-    if (lacksAccess((await assess(app, change, service, [userId])).get(userId))) {
-      await saveAccounts(change, [forRemoval(row, change.now)])
-      return noAccess
+    if (lacksAccess((await computeDesiredStates(app, change, service, [userId])).get(userId))) {
+      await saveServiceAccounts(change, [toRemovingRow(row, change.now)])
+      return refuseNoAccess
     }
-    await review(change, service, [{ ...row, phase: 'active', activatedAt: change.now }])
-    announce(change, [row])
+    await updateDesiredStates(change, service, [{ ...row, phase: 'active', activatedAt: change.now }])
+    emitServiceAccountsChanged(change, [row])
     return undefined
   })
 }
 
 /** Opens an account by `open`. `known` says which account that will be, where that can be told beforehand. */
-export async function openAccount(
-  visit: Visit,
-  known: Identity | undefined,
-  open: (user: ServiceUser, context: ServiceContext) => Promise<Identity>,
-): Promise<Identity> {
-  const claimed = await claim(visit, known)
-  const outcome = await callNow(visit, (context) => open(claimed.user, context))
-  if (outcome.kind !== 'done') {
-    await release(visit, claimed, outcome)
-    refuseFor(visit, outcome)
+export async function openServiceAccount(
+  request: ServiceUserRequest,
+  knownIdentity: ServiceAccountIdentity | undefined,
+  open: (user: ServiceUser, context: ServiceContext) => Promise<ServiceAccountIdentity>,
+): Promise<ServiceAccountIdentity> {
+  const activation = await startActivation(request, knownIdentity)
+  const result = await callServiceDirectly(request, (context) => open(activation.user, context))
+  if (result.kind !== 'done') {
+    await abortActivation(request, activation, result)
+    refuseFailedCall(request, result)
   }
-  const refusal = await complete(visit, outcome.value)
-  return refusal?.(visit.service) ?? outcome.value
+  const throwRefusal = await finishActivation(request, result.value)
+  return throwRefusal?.(request.service) ?? result.value
 }
 
-export async function activateService(visit: Visit): Promise<Credentials> {
-  const { service } = visit
-  if (!service.definition.activate) unsupported(service, 'activate accounts')
-  const password = generatePassword()
-  const { username } = await openAccount(visit, undefined, async (user, context) =>
-    readNewAccount(
-      await withoutPassword(password, () => service.definition.activate?.(user, { ...context, password })),
+export async function activateService(request: ServiceUserRequest): Promise<ServiceCredentials> {
+  const { service } = request
+  if (!service.definition.activate) refuseUnsupported(service, 'activate accounts')
+  const password = generateServicePassword()
+  const { username } = await openServiceAccount(request, undefined, async (user, context) =>
+    parseNewAccount(
+      await withPasswordRedacted(password, () =>
+        service.definition.activate?.(user, { ...context, password }),
+      ),
     ),
   )
   return { username, password: hasPasswords(service) ? password : null }

@@ -1,25 +1,31 @@
 import type { ServiceContext } from '@muster-auth/sdk'
 import { assertGoodPassword, type NewPassword } from '../../accounts/password-policy.ts'
 import { notFound, refuse } from '../../platform/errors.ts'
-import { closeAccounts, forgetGone } from '../accounts/close.ts'
-import { generatePassword, withoutPassword } from '../accounts/passwords.ts'
+import { closeServiceAccounts, forgetGoneAccounts } from '../accounts/close.ts'
+import { generateServicePassword, withPasswordRedacted } from '../accounts/passwords.ts'
 import {
-  accountOf,
+  findServiceAccount,
   isActive,
-  isAnothers,
-  saveAccounts,
+  isExternalIdTaken,
+  saveServiceAccounts,
   toPluginAccount,
-  type AccountRow,
+  type ServiceAccountRow,
 } from '../accounts/rows.ts'
 import { needsPassword } from '../accounts/tasks.ts'
-import { readNewAccount } from '../answers.ts'
-import { requireAccess } from '../desired-state/compute.ts'
-import { review, SYNC_TASKS } from '../desired-state/update.ts'
-import { unsupported, type Service } from '../registry.ts'
-import { anothersAccount, type Credentials } from './activate.ts'
-import { callNow, refuseFor, requireActive, withLease, type Visit } from './lease.ts'
+import { parseNewAccount } from '../answers.ts'
+import { requireServiceAccess } from '../desired-state/compute.ts'
+import { updateDesiredStates, SYNC_TASKS } from '../desired-state/update.ts'
+import { refuseUnsupported, type Service } from '../registry.ts'
+import { refuseExternalIdTaken, type ServiceCredentials } from './activate.ts'
+import {
+  callServiceDirectly,
+  refuseFailedCall,
+  requireActiveRow,
+  withLease,
+  type ServiceUserRequest,
+} from './lease.ts'
 
-export const ACTION_KINDS = {
+export const SERVICE_ACTION_KINDS = {
   ACTIVATE: 'Use `activateService`.',
   DEACTIVATE: 'Use `deactivateService`.',
   RESET_PASSWORD: 'Use `resetServicePassword`.',
@@ -27,71 +33,74 @@ export const ACTION_KINDS = {
   CUSTOM: "One of the plugin's own. Use `runServiceAction`.",
 } as const
 
-export interface Action {
-  readonly kind: keyof typeof ACTION_KINDS
+export interface AvailableServiceAction {
+  readonly kind: keyof typeof SERVICE_ACTION_KINDS
   readonly id: string
   readonly title: string
 }
 
 /** What a user can do on a service now. */
-export function actionsFor(
+export function listServiceActions(
   { definition }: Service,
-  row: AccountRow | undefined,
+  row: ServiceAccountRow | undefined,
   hasAccess: boolean,
-): Action[] {
-  const offer = (isOffered: boolean, kind: Action['kind'], title: string) =>
+): AvailableServiceAction[] {
+  const offer = (isOffered: boolean, kind: AvailableServiceAction['kind'], title: string) =>
     isOffered ? [{ kind, id: kind.toLowerCase().replace('_', '-'), title }] : []
-  const has = (hook: keyof typeof definition) => definition[hook] !== undefined
+  const hasHook = (hook: keyof typeof definition) => definition[hook] !== undefined
 
   if (row?.phase === 'removing') return []
   if (row?.phase !== 'active')
-    return offer(hasAccess && (has('activate') || has('redirect')), 'ACTIVATE', 'Activate')
+    return offer(hasAccess && (hasHook('activate') || hasHook('redirect')), 'ACTIVATE', 'Activate')
   const custom = hasAccess ? (definition.actions ?? []) : []
   return [
-    ...offer(hasAccess && has('setPassword'), 'RESET_PASSWORD', 'Reset password'),
-    ...offer(hasAccess && has('setPassword'), 'SET_PASSWORD', 'Set password'),
+    ...offer(hasAccess && hasHook('setPassword'), 'RESET_PASSWORD', 'Reset password'),
+    ...offer(hasAccess && hasHook('setPassword'), 'SET_PASSWORD', 'Set password'),
     ...custom.map(({ id, title }) => ({ kind: 'CUSTOM' as const, id, title })),
-    ...offer(has('deleteUser'), 'DEACTIVATE', 'Deactivate'),
+    ...offer(hasHook('deleteUser'), 'DEACTIVATE', 'Deactivate'),
   ]
 }
 
 /** Calls a hook about the user's account, under its lease. */
-async function callAbout<Value>(
-  visit: Visit,
+async function callAccountHook<Value>(
+  request: ServiceUserRequest,
   hook: (context: ServiceContext) => Promise<Value>,
 ): Promise<Value> {
-  const { app, actor, userId, service } = visit
-  const outcome = await callNow(visit, hook)
-  if (outcome.kind === 'done') return outcome.value
-  if (outcome.kind !== 'gone') refuseFor(visit, outcome)
+  const { app, actor, userId, service } = request
+  const result = await callServiceDirectly(request, hook)
+  if (result.kind === 'done') return result.value
+  if (result.kind !== 'gone') refuseFailedCall(request, result)
   await app.change(actor, async (change) => {
-    const row = await accountOf(change, service.id, userId)
-    if (row && isActive(row)) await forgetGone(change, service, [row])
+    const row = await findServiceAccount(change, service.id, userId)
+    if (row && isActive(row)) await forgetGoneAccounts(change, service, [row])
   })
   return refuse('no_account', `Your account no longer exists on ${service.title}.`, 'serviceId')
 }
 
 /** Sets the password that the user has chosen, or else a generated one. */
-export async function changePassword(visit: Visit, chosen?: NewPassword): Promise<Credentials> {
-  const { app, actor, userId, service } = visit
-  if (!service.definition.setPassword) unsupported(service, 'set passwords')
-  const user = await requireAccess(app, app.db, service, userId)
+export async function changeServicePassword(
+  request: ServiceUserRequest,
+  chosen?: NewPassword,
+): Promise<ServiceCredentials> {
+  const { app, actor, userId, service } = request
+  if (!service.definition.setPassword) refuseUnsupported(service, 'set passwords')
+  const user = await requireServiceAccess(app, app.db, service, userId)
   if (chosen) await assertGoodPassword(app, chosen, user)
-  const password = chosen?.password ?? generatePassword()
+  const password = chosen?.password ?? generateServicePassword()
 
-  return withLease(visit, async (before) => {
+  return withLease(request, async (before) => {
     const account = toPluginAccount(before)
-    const identity = await callAbout(visit, async (context) => {
-      const answer = await withoutPassword(password, () =>
+    const identity = await callAccountHook(request, async (context) => {
+      const value = await withPasswordRedacted(password, () =>
         service.definition.setPassword?.(account, password, { ...context, user }),
       )
-      return typeof answer === 'object' && answer !== null && 'username' in answer
-        ? readNewAccount(answer)
+      return typeof value === 'object' && value !== null && 'username' in value
+        ? parseNewAccount(value)
         : account
     })
 
     await app.change(actor, async (change) => {
-      const current = await accountOf(change, service.id, userId)
+      const current = await findServiceAccount(change, service.id, userId)
       if (!current) return
       // Also if it has been closed meanwhile: the removal needs the id.
       const row = {
@@ -99,29 +108,34 @@ export async function changePassword(visit: Visit, chosen?: NewPassword): Promis
         username: identity.username,
         externalId: identity.externalId ?? current.externalId,
       }
-      if (await isAnothers(change, row)) anothersAccount(service)
-      await saveAccounts(change, [row])
-      const isNew = needsPassword(service, before) || row.externalId !== before.externalId
-      if (isNew && isActive(row)) await review(change, service, [row], () => SYNC_TASKS)
+      if (await isExternalIdTaken(change, row)) refuseExternalIdTaken(service)
+      await saveServiceAccounts(change, [row])
+      const needsFullSync = needsPassword(service, before) || row.externalId !== before.externalId
+      if (needsFullSync && isActive(row)) await updateDesiredStates(change, service, [row], () => SYNC_TASKS)
     })
     return { username: identity.username, password }
   })
 }
 
-export async function runAction(visit: Visit, actionId: string): Promise<string | null> {
-  const { app, userId, service } = visit
+export async function runServiceAction(
+  request: ServiceUserRequest,
+  actionId: string,
+): Promise<string | null> {
+  const { app, userId, service } = request
   const action =
     service.definition.actions?.find(({ id }) => id === actionId) ?? notFound('action', 'actionId')
-  await requireAccess(app, app.db, service, userId)
-  const message = await withLease(visit, (row) =>
-    callAbout(visit, async (context) => action.run(toPluginAccount(row), context)),
+  await requireServiceAccess(app, app.db, service, userId)
+  const message = await withLease(request, (row) =>
+    callAccountHook(request, async (context) => action.run(toPluginAccount(row), context)),
   )
   return typeof message === 'string' ? message : null
 }
 
-export function deactivateService({ app, actor, userId, service }: Visit): Promise<void> {
-  if (!service.definition.deleteUser) unsupported(service, 'delete accounts')
+export function deactivateService({ app, actor, userId, service }: ServiceUserRequest): Promise<void> {
+  if (!service.definition.deleteUser) refuseUnsupported(service, 'delete accounts')
   return app.change(actor, async (change) =>
-    closeAccounts(change, service, [requireActive(service, await accountOf(change, service.id, userId))]),
+    closeServiceAccounts(change, service, [
+      requireActiveRow(service, await findServiceAccount(change, service.id, userId)),
+    ]),
   )
 }

@@ -3,45 +3,50 @@ import { refuse } from '../../platform/errors.ts'
 import type { Context } from '../../platform/graphql/context.ts'
 import { beginFlow, flowCallback, type FlowResult } from '../../platform/http/flows.ts'
 import type { RedirectRoute } from '../../platform/http/redirects.ts'
-import { accountOf } from '../accounts/rows.ts'
-import { readNewAccount } from '../answers.ts'
-import { requireAccess } from '../desired-state/compute.ts'
+import { findServiceAccount } from '../accounts/rows.ts'
+import { parseNewAccount } from '../answers.ts'
+import { requireServiceAccess } from '../desired-state/compute.ts'
 import { installedServices, type Service } from '../registry.ts'
-import { assertVacant, openAccount } from './activate.ts'
-import { callOrRefuse, type Visit } from './lease.ts'
+import { assertCanActivate, openServiceAccount } from './activate.ts'
+import { callServiceOrRefuse, type ServiceUserRequest } from './lease.ts'
 
-const callbackPath = ({ id }: Service) => `/services/${id}/callback`
+const getCallbackPath = ({ id }: Service) => `/services/${id}/callback`
 
 /** Returns the URL at the other site to which the user's browser must go. */
-export async function beginActivation(context: Context, visit: Visit, next?: string | null): Promise<string> {
-  const { app, userId, service } = visit
-  await requireAccess(app, app.db, service, userId)
-  assertVacant(service, await accountOf(app.db, service.id, userId), app.now())
-  return beginFlow(context, { callbackPath: callbackPath(service), next, userId }, (flow) =>
-    callOrRefuse(
-      visit,
-      async (own) => new URL((await service.definition.redirect?.begin(flow, own)) ?? '').href,
+export async function beginRedirectActivation(
+  context: Context,
+  request: ServiceUserRequest,
+  next?: string | null,
+): Promise<string> {
+  const { app, userId, service } = request
+  await requireServiceAccess(app, app.db, service, userId)
+  assertCanActivate(service, await findServiceAccount(app.db, service.id, userId), app.now())
+  return beginFlow(context, { callbackPath: getCallbackPath(service), next, userId }, (flow) =>
+    callServiceOrRefuse(
+      request,
+      async (hookContext) =>
+        new URL((await service.definition.redirect?.begin(flow, hookContext)) ?? '').href,
     ),
   )
 }
 
-async function completeActivation(
+async function completeRedirectActivation(
   { app, actor }: Context,
   service: Service,
-  arrival: FlowResult,
+  flowResult: FlowResult,
 ): Promise<void> {
-  const { parameters, flow, userId } = arrival
-  const visit = {
+  const { parameters, flow, userId } = flowResult
+  const request = {
     app,
     actor,
     service,
     userId: userId ?? refuse('unauthenticated', 'Log in, and start again.'),
   }
-  const { linked, identity } = await callOrRefuse(visit, async (context) => {
-    const answer = await service.definition.redirect?.complete(parameters, flow, context)
-    return { linked: answer, identity: readNewAccount(answer) }
+  const { linked, identity } = await callServiceOrRefuse(request, async (context) => {
+    const value = await service.definition.redirect?.complete(parameters, flow, context)
+    return { linked: value, identity: parseNewAccount(value) }
   })
-  await openAccount(visit, identity, async (user, context) => {
+  await openServiceAccount(request, identity, async (user, context) => {
     await linked?.join?.(user, context)
     return identity
   })
@@ -51,7 +56,7 @@ export const serviceRoutes = (app: App): RedirectRoute[] =>
   installedServices(app)
     .filter(({ definition }) => definition.redirect)
     .map((service) =>
-      flowCallback(callbackPath(service), (context, arrival) =>
-        completeActivation(context, service, arrival),
+      flowCallback(getCallbackPath(service), (context, flowResult) =>
+        completeRedirectActivation(context, service, flowResult),
       ),
     )

@@ -1,35 +1,38 @@
 import type { Change } from '../../platform/change.ts'
 import { pause, SECOND } from '../../platform/time.ts'
-import { accountsOn, isActive, saveAccounts, TASKS } from '../accounts/rows.ts'
-import { withTasks } from '../accounts/tasks.ts'
-import { SERVICES } from '../desired-state/update.ts'
-import type { Round } from './round.ts'
+import { listServiceAccounts, isActive, saveServiceAccounts, SERVICE_TASKS } from '../accounts/rows.ts'
+import { withTasksDue } from '../accounts/tasks.ts'
+import { SERVICES_ACTOR } from '../desired-state/update.ts'
+import type { SyncBatch } from './round.ts'
 
 /**
  * Another server may have taken over, and a call of this round may have reached the service after one of theirs.
  * So all is sent again. Without its mark, an account that they are working on keeps its tasks too.
  */
-async function sendAgain(change: Change, { service, rows }: Round): Promise<void> {
-  const current = await accountsOn(
+async function sendAgain(change: Change, { service, rows }: SyncBatch): Promise<void> {
+  const current = await listServiceAccounts(
     change,
     service.id,
     rows.map(({ userId }) => userId),
   )
-  await saveAccounts(
+  await saveServiceAccounts(
     change,
     current
       .filter(isActive)
-      .map((row) => withTasks(service, { ...row, isSyncing: false }, TASKS, change.now)),
+      .map((row) => withTasksDue(service, { ...row, isSyncing: false }, SERVICE_TASKS, change.now)),
   )
 }
 
 /** Records how a round went, unless its server has lost the service's lock meanwhile. */
-export async function recordRound(round: Round, record: (change: Change) => Promise<void>): Promise<void> {
-  const { app, lockLost, stop } = round
+export async function recordRound(
+  batch: SyncBatch,
+  record: (change: Change) => Promise<void>,
+): Promise<void> {
+  const { app, lockLost, stop } = batch
   for (;;) {
     try {
-      return await app.change(SERVICES, (change) =>
-        lockLost.aborted ? sendAgain(change, round) : record(change),
+      return await app.change(SERVICES_ACTOR, (change) =>
+        lockLost.aborted ? sendAgain(change, batch) : record(change),
       )
     } catch (error) {
       // The database is probably away, and only this server knows what it has sent.

@@ -1,83 +1,84 @@
 import type { Change } from '../../platform/change.ts'
 import { Refusal } from '../../platform/errors.ts'
-import { forRemoval } from '../accounts/close.ts'
-import { generatePassword, withoutPassword } from '../accounts/passwords.ts'
+import { toRemovingRow } from '../accounts/close.ts'
+import { generateServicePassword, withPasswordRedacted } from '../accounts/passwords.ts'
 import {
-  accountsOn,
-  dropAccounts,
-  isAnothers,
-  saveAccounts,
+  listServiceAccounts,
+  deleteServiceAccountRows,
+  isExternalIdTaken,
+  saveServiceAccounts,
   toPluginAccount,
-  type AccountRow,
+  type ServiceAccountRow,
 } from '../accounts/rows.ts'
-import { afterFailure } from '../accounts/tasks.ts'
-import { readNewAccount, type Identity } from '../answers.ts'
-import { call, logFailures, type Outcome } from '../calls.ts'
+import { withFailedAttempt } from '../accounts/tasks.ts'
+import { parseNewAccount, type ServiceAccountIdentity } from '../answers.ts'
+import { callServiceHook, logServiceFailures, type ServiceCallResult } from '../calls.ts'
 import { recordRound } from './record.ts'
-import type { Round } from './round.ts'
+import type { SyncBatch } from './round.ts'
 
-type Step = Outcome<Identity | void>
+type RemovalResult = ServiceCallResult<ServiceAccountIdentity | void>
 
 /**
  * Deletes an account. After an activation that never answered, its name is not known, and a guess could hit a
  * stranger's. So the activation is repeated first, and what that returns is deleted in the next round.
  */
-function step(round: Round, row: AccountRow): Promise<Step> {
-  const { definition } = round.service
+function callRemovalHook(batch: SyncBatch, row: ServiceAccountRow): Promise<RemovalResult> {
+  const { definition } = batch.service
   const { applicant } = row
-  return call<Identity | void>(round, async (context) => {
+  return callServiceHook<ServiceAccountIdentity | void>(batch, async (context) => {
     if (!applicant) await definition.deleteUser?.(toPluginAccount(row), context)
     if (!applicant || !definition.activate || !definition.deleteUser) return undefined
-    const password = generatePassword()
-    return readNewAccount(
-      await withoutPassword(password, () => definition.activate?.(applicant, { ...context, password })),
+    const password = generateServicePassword()
+    return parseNewAccount(
+      await withPasswordRedacted(password, () => definition.activate?.(applicant, { ...context, password })),
     )
   })
 }
 
 /** What is left of the row, if anything. */
-async function settle(change: Change, row: AccountRow, outcome: Step | undefined) {
-  if (!outcome || outcome.kind === 'postponed') return row
-  if (outcome.kind === 'gone') return undefined
-  if (outcome.kind !== 'done') {
-    const nothingWasMade = row.applicant && (outcome.kind === 'permanent' || outcome.error instanceof Refusal)
-    return nothingWasMade ? undefined : afterFailure(row, outcome.message, change.now)
+async function applyRemovalResult(change: Change, row: ServiceAccountRow, result: RemovalResult | undefined) {
+  if (!result || result.kind === 'postponed') return row
+  if (result.kind === 'gone') return undefined
+  if (result.kind !== 'done') {
+    const wasNothingCreated =
+      row.applicant && (result.kind === 'permanent' || result.error instanceof Refusal)
+    return wasNothingCreated ? undefined : withFailedAttempt(row, result.message, change.now)
   }
-  if (!outcome.value) return undefined
-  const { username, externalId = null } = outcome.value
-  const found = forRemoval({ ...row, username, externalId }, change.now)
-  if (await isAnothers(change, found)) return undefined
+  if (!result.value) return undefined
+  const { username, externalId = null } = result.value
+  const identified = toRemovingRow({ ...row, username, externalId }, change.now)
+  if (await isExternalIdTaken(change, identified)) return undefined
   // Saved at once, for the next row that claims the same id to see.
-  await saveAccounts(change, [found])
-  return found
+  await saveServiceAccounts(change, [identified])
+  return identified
 }
 
 /** Removes a round's accounts from the service, and then from the record. It never gives up on one. */
-export async function removeAccounts(round: Round): Promise<void> {
-  const { service, rows } = round
-  const outcomes = new Map<number, Step>()
+export async function sendRemovals(batch: SyncBatch): Promise<void> {
+  const { service, rows } = batch
+  const results = new Map<number, RemovalResult>()
   for (const row of rows) {
-    if (!(await round.mayCall())) break
-    const outcome = await step(round, row)
-    outcomes.set(row.userId, outcome)
-    if (outcome.kind === 'postponed') break
+    if (!(await batch.canCall())) break
+    const result = await callRemovalHook(batch, row)
+    results.set(row.userId, result)
+    if (result.kind === 'postponed') break
   }
 
-  await recordRound(round, async (change) => {
-    const left: AccountRow[] = []
-    const finished: AccountRow[] = []
-    for (const row of await accountsOn(
+  await recordRound(batch, async (change) => {
+    const remaining: ServiceAccountRow[] = []
+    const finished: ServiceAccountRow[] = []
+    for (const row of await listServiceAccounts(
       change,
       service.id,
       rows.map(({ userId }) => userId),
     )) {
       if (!row.isSyncing) continue
-      const rest = await settle(change, { ...row, isSyncing: false }, outcomes.get(row.userId))
-      if (rest) left.push(rest)
+      const updated = await applyRemovalResult(change, { ...row, isSyncing: false }, results.get(row.userId))
+      if (updated) remaining.push(updated)
       else finished.push(row)
     }
-    await saveAccounts(change, left)
-    await dropAccounts(change, service.id, finished)
+    await saveServiceAccounts(change, remaining)
+    await deleteServiceAccountRows(change, service.id, finished)
   })
-  logFailures(round, [...outcomes.values()])
+  logServiceFailures(batch, [...results.values()])
 }

@@ -1,9 +1,9 @@
 import type { App } from '../../platform/app.ts'
 import type { Db } from '../../platform/database/client.ts'
 import { SECOND } from '../../platform/time.ts'
-import { selectAccounts, type AccountRow } from '../accounts/rows.ts'
-import { currentPause, type Line } from '../calls.ts'
-import { SERVICES } from '../desired-state/update.ts'
+import { selectServiceAccounts, type ServiceAccountRow } from '../accounts/rows.ts'
+import { findServicePause, type ServiceCallContext } from '../calls.ts'
+import { SERVICES_ACTOR } from '../desired-state/update.ts'
 
 /** Results are recorded at least this often, so a crash repeats little and a user's own action waits little. */
 const ROUND_MS = SECOND
@@ -11,23 +11,28 @@ const ROUND_MS = SECOND
 const RECHECK_MS = 5
 
 /** A service's worker, for as long as its server holds the lock. */
-export interface Shift extends Line {
+export interface Shift extends ServiceCallContext {
   readonly stop: AbortSignal
   readonly lockLost: AbortSignal
 }
 
 /** One turn of a service's worker: some accounts, all for removal or all active. */
-export interface Round extends Shift {
-  readonly rows: readonly AccountRow[]
+export interface SyncBatch extends Shift {
+  readonly rows: readonly ServiceAccountRow[]
   /** Asked before each call. Once it says no, the rest waits for another round. */
-  mayCall(): Promise<boolean>
+  canCall(): Promise<boolean>
 }
 
 const DUE = 'service_id = $1 AND next_attempt_at <= $2 AND (leased_until IS NULL OR leased_until <= $2)'
 
 /** The accounts that are next: removals if any are due, and those that have waited longest first. */
-export async function dueAccounts(app: App, db: Db, serviceId: string, limit: number): Promise<AccountRow[]> {
-  const rows = await selectAccounts(
+export async function listDueAccounts(
+  app: App,
+  db: Db,
+  serviceId: string,
+  limit: number,
+): Promise<ServiceAccountRow[]> {
+  const rows = await selectServiceAccounts(
     db,
     `${DUE} ORDER BY phase = 'active', next_attempt_at, user_id LIMIT $3`,
     [serviceId, app.now(), limit],
@@ -37,10 +42,10 @@ export async function dueAccounts(app: App, db: Db, serviceId: string, limit: nu
 }
 
 /** Takes the accounts that are next, which keeps their users' own actions waiting until the round is recorded. */
-export async function beginRound(shift: Shift, limit: number): Promise<Round> {
+export async function beginRound(shift: Shift, limit: number): Promise<SyncBatch> {
   const { app, service, stop, lockLost } = shift
-  const rows = await app.change(SERVICES, async (change) => {
-    const due = await dueAccounts(app, change, service.id, limit)
+  const rows = await app.change(SERVICES_ACTOR, async (change) => {
+    const due = await listDueAccounts(app, change, service.id, limit)
     await change.query(
       'UPDATE service_accounts SET is_syncing = true WHERE service_id = $1 AND user_id = ANY($2)',
       [service.id, due.map(({ userId }) => userId)],
@@ -49,9 +54,9 @@ export async function beginRound(shift: Shift, limit: number): Promise<Round> {
   })
 
   async function mustYield(): Promise<boolean> {
-    if (await currentPause(app, service.id)) return true
+    if (await findServicePause(app, service.id)) return true
     if (rows[0]?.phase !== 'active') return false
-    const [next] = await dueAccounts(app, app.db, service.id, 1)
+    const [next] = await listDueAccounts(app, app.db, service.id, 1)
     return next !== undefined && next.phase !== 'active'
   }
 
@@ -62,7 +67,7 @@ export async function beginRound(shift: Shift, limit: number): Promise<Round> {
   return {
     ...shift,
     rows,
-    async mayCall() {
+    async canCall() {
       const time = performance.now()
       isOver ||= stop.aborted || lockLost.aborted || time - began > ROUND_MS
       if (!isOver && time - checked > RECHECK_MS) {

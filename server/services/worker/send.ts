@@ -1,116 +1,129 @@
 import { ServiceError, type ServiceContext } from '@muster-auth/sdk'
-import { TASKS, toPluginAccount, type AccountRow, type Task } from '../accounts/rows.ts'
-import { readBoolean, readUsername } from '../answers.ts'
-import { call, failureOf, type Outcome } from '../calls.ts'
+import { SERVICE_TASKS, toPluginAccount, type ServiceAccountRow, type ServiceTask } from '../accounts/rows.ts'
+import { parseBooleanResult, parseNewUsername } from '../answers.ts'
+import { callServiceHook, handleServiceError, type ServiceCallResult } from '../calls.ts'
 import type { Service } from '../registry.ts'
-import type { Round } from './round.ts'
+import type { SyncBatch } from './round.ts'
 
 /** What became of one account in a round. */
-export interface Progress {
+export interface AccountProgress {
   /** As it was taken, with the username that it has now. */
-  row: AccountRow
-  readonly outcomes: Map<Task, Outcome<unknown>>
+  row: ServiceAccountRow
+  readonly results: Map<ServiceTask, ServiceCallResult<unknown>>
 }
 
-type Hook<Subject, Answer> = (subject: Subject, context: ServiceContext) => Answer | Promise<Answer>
+type Hook<Input, Output> = (input: Input, context: ServiceContext) => Output | Promise<Output>
 
-interface Hooks {
+interface TaskHooks {
   /** It may answer with a new username. */
-  readonly single: Hook<AccountRow, string | void>
-  readonly bulk?: Hook<AccountRow[], ReadonlyMap<string, unknown> | void> | undefined
+  readonly single: Hook<ServiceAccountRow, string | void>
+  readonly bulk?: Hook<ServiceAccountRow[], ReadonlyMap<string, unknown> | void> | undefined
 }
 
-const updateOf = (row: AccountRow) => ({
+const toUpdate = (row: ServiceAccountRow) => ({
   account: toPluginAccount(row),
   groups: row.wanted?.groups ?? [],
   nickname: row.wanted?.nickname ?? row.username,
 })
 
-const hooksOf = ({ definition }: Service): Record<Task, Hooks> => ({
+const getTaskHooks = ({ definition }: Service): Record<ServiceTask, TaskHooks> => ({
   groups: {
     async single(row, context) {
-      const { account, groups } = updateOf(row)
+      const { account, groups } = toUpdate(row)
       await definition.updateGroups?.(account, groups, context)
     },
     bulk:
       definition.updateGroupsBulk &&
-      ((rows, context) => definition.updateGroupsBulk?.(rows.map(updateOf), context)),
+      ((rows, context) => definition.updateGroupsBulk?.(rows.map(toUpdate), context)),
   },
   nickname: {
     async single(row, context) {
-      const { account, nickname } = updateOf(row)
-      return readUsername(await definition.syncNickname?.(account, nickname, context))
+      const { account, nickname } = toUpdate(row)
+      return parseNewUsername(await definition.syncNickname?.(account, nickname, context))
     },
     bulk:
       definition.syncNicknamesBulk &&
-      ((rows, context) => definition.syncNicknamesBulk?.(rows.map(updateOf), context)),
+      ((rows, context) => definition.syncNicknamesBulk?.(rows.map(toUpdate), context)),
   },
   validation: {
     async single(row, context) {
       if (!definition.validateUser) return
-      if (!readBoolean(await definition.validateUser(toPluginAccount(row), context)))
+      if (!parseBooleanResult(await definition.validateUser(toPluginAccount(row), context)))
         throw ServiceError.gone()
     },
   },
 })
 
-function note(progress: Progress, task: Task, outcome: Outcome<string | void>): void {
-  progress.outcomes.set(task, outcome)
-  if (outcome.kind === 'done' && outcome.value) progress.row = { ...progress.row, username: outcome.value }
+function addResult(
+  progress: AccountProgress,
+  task: ServiceTask,
+  result: ServiceCallResult<string | void>,
+): void {
+  progress.results.set(task, result)
+  if (result.kind === 'done' && result.value) progress.row = { ...progress.row, username: result.value }
 }
 
 /** Each of these returns false if the round must end. */
-async function sendEach(round: Round, task: Task, hook: Hooks['single'], accounts: Progress[]) {
+async function callSingleHook(
+  batch: SyncBatch,
+  task: ServiceTask,
+  hook: TaskHooks['single'],
+  accounts: AccountProgress[],
+) {
   for (const progress of accounts) {
-    if (!(await round.mayCall())) return false
-    const outcome = await call(round, (context) => hook(progress.row, context))
-    note(progress, task, outcome)
-    if (outcome.kind === 'postponed') return false
+    if (!(await batch.canCall())) return false
+    const result = await callServiceHook(batch, (context) => hook(progress.row, context))
+    addResult(progress, task, result)
+    if (result.kind === 'postponed') return false
   }
   return true
 }
 
-async function sendTogether(
-  round: Round,
-  task: Task,
-  hook: NonNullable<Hooks['bulk']>,
-  accounts: Progress[],
+async function callBulkHook(
+  batch: SyncBatch,
+  task: ServiceTask,
+  hook: NonNullable<TaskHooks['bulk']>,
+  accounts: AccountProgress[],
 ) {
-  if (!(await round.mayCall())) return false
+  if (!(await batch.canCall())) return false
   const rows = accounts.map(({ row }) => row)
-  const whole = await call(round, async (context) => new Map((await hook(rows, context)) ?? []))
+  const bulkResult = await callServiceHook(
+    batch,
+    async (context) => new Map((await hook(rows, context)) ?? []),
+  )
 
-  async function outcomeOf({ userId }: AccountRow): Promise<Outcome<string | void>> {
+  async function getAccountResult({ userId }: ServiceAccountRow): Promise<ServiceCallResult<string | void>> {
     // "Gone" for a whole batch names no account, and must not cost hundreds their record.
-    if (whole.kind !== 'done') return whole.kind === 'gone' ? { ...whole, kind: 'failed' } : whole
-    const answer = whole.value.get(String(userId))
-    if (answer instanceof Error) return failureOf(round, answer)
+    if (bulkResult.kind !== 'done')
+      return bulkResult.kind === 'gone' ? { ...bulkResult, kind: 'failed' } : bulkResult
+    const value = bulkResult.value.get(String(userId))
+    if (value instanceof Error) return handleServiceError(batch, value)
     try {
-      return { kind: 'done', value: readUsername(answer) }
+      return { kind: 'done', value: parseNewUsername(value) }
     } catch (error) {
-      return failureOf(round, error)
+      return handleServiceError(batch, error)
     }
   }
 
-  for (const progress of accounts) note(progress, task, await outcomeOf(progress.row))
-  return !accounts.some(({ outcomes }) => outcomes.get(task)?.kind === 'postponed')
+  for (const progress of accounts) addResult(progress, task, await getAccountResult(progress.row))
+  return !accounts.some(({ results: outcomes }) => outcomes.get(task)?.kind === 'postponed')
 }
 
-const isHalted = ({ outcomes }: Progress) =>
+const hasFailedOrGone = ({ results: outcomes }: AccountProgress) =>
   outcomes.values().some(({ kind }) => kind === 'failed' || kind === 'gone')
 
 /** Does the tasks of a round's active accounts, as far as the round lasts. */
-export async function send(round: Round): Promise<Progress[]> {
-  const all = round.rows.map((row): Progress => ({ row, outcomes: new Map() }))
-  const hooks = hooksOf(round.service)
-  for (const task of TASKS) {
-    const accounts = all.filter((progress) => progress.row.tasks.includes(task) && !isHalted(progress))
+export async function runDueTasks(batch: SyncBatch): Promise<AccountProgress[]> {
+  const all = batch.rows.map((row): AccountProgress => ({ row, results: new Map() }))
+  const hooks = getTaskHooks(batch.service)
+  for (const task of SERVICE_TASKS) {
+    const accounts = all.filter((progress) => progress.row.tasks.includes(task) && !hasFailedOrGone(progress))
     if (accounts.length === 0) continue
     const { single, bulk } = hooks[task]
-    const goesOn = await (bulk
-      ? sendTogether(round, task, bulk, accounts)
-      : sendEach(round, task, single, accounts))
-    if (!goesOn) break
+    const canContinue = await (bulk
+      ? callBulkHook(batch, task, bulk, accounts)
+      : callSingleHook(batch, task, single, accounts))
+    if (!canContinue) break
   }
   return all
 }

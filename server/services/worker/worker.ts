@@ -2,19 +2,19 @@ import type { App } from '../../platform/app.ts'
 import type { Loop } from '../../platform/background.ts'
 import { pause, SECOND } from '../../platform/time.ts'
 import { isActive } from '../accounts/rows.ts'
-import { currentPause } from '../calls.ts'
-import { loadManaged } from '../desired-state/compute.ts'
-import { BATCH_SIZE, reviewStale, SERVICES } from '../desired-state/update.ts'
+import { findServicePause } from '../calls.ts'
+import { loadManagedGroups } from '../desired-state/compute.ts'
+import { SERVICE_BATCH_SIZE, updateStaleAccounts, SERVICES_ACTOR } from '../desired-state/update.ts'
 import { installedServices, type Service } from '../registry.ts'
-import { sendNotice } from './notices.ts'
-import { removeAccounts } from './remove.ts'
-import { beginRound, dueAccounts } from './round.ts'
-import { syncAccounts } from './sync.ts'
+import { sendNextNotice } from './notices.ts'
+import { sendRemovals } from './remove.ts'
+import { beginRound, listDueAccounts } from './round.ts'
+import { syncServiceAccounts } from './sync.ts'
 
 /** Work comes from other processes and from the passing of time, so an idle loop looks for it this often. */
 const POLL_MS = 200
-const RECOVERY_MS = 2 * SECOND
-const SINGLE_CALLS = 100
+const RECOVERY_DELAY_MS = 2 * SECOND
+const SINGLE_CALL_BATCH_SIZE = 100
 
 interface Worker {
   readonly name: string
@@ -24,34 +24,34 @@ interface Worker {
   step(stop: AbortSignal): Promise<boolean>
 }
 
-async function runRound(app: App, service: Service, stop: AbortSignal): Promise<boolean> {
+async function processNextBatch(app: App, service: Service, stop: AbortSignal): Promise<boolean> {
   const lockLost = app.feed.listener.locksLost
-  const [next] = await dueAccounts(app, app.db, service.id, 1)
-  if (!next || (await currentPause(app, service.id))) return false
+  const [next] = await listDueAccounts(app, app.db, service.id, 1)
+  if (!next || (await findServicePause(app, service.id))) return false
   const { definition } = service
-  const hasBulk = definition.updateGroupsBulk !== undefined || definition.syncNicknamesBulk !== undefined
-  const shift = { app, service, stop, lockLost, managed: await loadManaged(app.db) }
-  const round = await beginRound(shift, hasBulk ? BATCH_SIZE : SINGLE_CALLS)
-  await (round.rows.some(isActive) ? syncAccounts(round) : removeAccounts(round))
+  const hasBulkHook = definition.updateGroupsBulk !== undefined || definition.syncNicknamesBulk !== undefined
+  const shift = { app, service, stop, lockLost, managed: await loadManagedGroups(app.db) }
+  const batch = await beginRound(shift, hasBulkHook ? SERVICE_BATCH_SIZE : SINGLE_CALL_BATCH_SIZE)
+  await (batch.rows.some(isActive) ? syncServiceAccounts(batch) : sendRemovals(batch))
   return true
 }
 
 /** They are apart so that a call which hangs delays neither the closing of an account nor, if a notice, a removal. */
 const createWorkers = (app: App, service: Service): Worker[] => [
-  { name: `review ${service.id}`, step: () => reviewStale(app, service) },
+  { name: `review ${service.id}`, step: () => updateStaleAccounts(app, service) },
   {
     name: `sync ${service.id}`,
     prepare: () =>
-      app.change(SERVICES, ({ prisma }) =>
+      app.change(SERVICES_ACTOR, ({ prisma }) =>
         prisma.serviceAccount.updateMany({
           where: { serviceId: service.id, isSyncing: true },
           data: { isSyncing: false },
         }),
       ),
-    step: (stop) => runRound(app, service, stop),
+    step: (stop) => processNextBatch(app, service, stop),
   },
   ...(service.definition.notify
-    ? [{ name: `notify ${service.id}`, step: (stop: AbortSignal) => sendNotice(app, service, stop) }]
+    ? [{ name: `notify ${service.id}`, step: (stop: AbortSignal) => sendNextNotice(app, service, stop) }]
     : []),
 ]
 
@@ -71,7 +71,7 @@ async function runWorker(app: App, worker: Worker, stop: AbortSignal): Promise<v
     } catch (error) {
       if (!stop.aborted) app.log.warn({ err: error, loop: worker.name }, "A service's worker failed")
       preparedUntil = undefined
-      await pause(RECOVERY_MS, stop)
+      await pause(RECOVERY_DELAY_MS, stop)
     }
     return true
   })
