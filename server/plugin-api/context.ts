@@ -5,12 +5,12 @@ import type { Db } from '../platform/database/client.ts'
 import { pluginSchemaName } from '../platform/plugins/host.ts'
 import { rowId } from '../platform/validation.ts'
 import { formatPluginJobName } from './background.ts'
-import { createCharactersApi, createOrganizationsApi } from './characters.ts'
+import { createCharactersApi, createOrganizationsApi } from './context/characters.ts'
+import { createPluginRuntime, type PluginRuntime } from './context/runtime.ts'
+import { createUrlBuilder } from './context/urls.ts'
+import { createUsersApi } from './context/users.ts'
 import { toPluginEventType } from './event-types.ts'
-import { createPluginRuntime, type PluginRuntime } from './scope.ts'
 import { createTranslator } from './translations.ts'
-import { createUrlBuilder } from './urls.ts'
-import { createUsersApi } from './users.ts'
 
 function createLogger({ getApp, pluginId }: PluginRuntime): Logger {
   const createWriter = (level: keyof Logger) => (message: string, details?: object) =>

@@ -2,8 +2,8 @@ import type { Guard, Plugin } from '@muster-auth/sdk'
 import { filterAsync, sortBy } from 'es-toolkit'
 import type { Context } from '../platform/graphql/context.ts'
 import { DEFAULT_GUARD } from '../platform/plugins/routes.ts'
+import { createUrlBuilder } from './context/urls.ts'
 import { canPassGuard } from './guard.ts'
-import { createUrlBuilder } from './urls.ts'
 
 const DEFAULT_ORDER = 100
 

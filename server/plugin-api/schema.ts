@@ -2,8 +2,13 @@ import type { Plugin } from '@muster-auth/sdk'
 import { assertValidSchema, type GraphQLSchema } from 'graphql'
 import { errorMessage, SetupError } from '../platform/errors.ts'
 import { buildSchema, type SchemaPart } from '../platform/graphql/builder.ts'
-import type { PluginTypeRegistry } from './graphql-types.ts'
-import { addPluginMutation, addPluginQuery, addPluginSubscription, addPluginUserField } from './operations.ts'
+import {
+  addPluginMutation,
+  addPluginQuery,
+  addPluginSubscription,
+  addPluginUserField,
+} from './graphql/operations.ts'
+import type { PluginTypeRegistry } from './graphql/types.ts'
 
 const toSchemaPart =
   (plugin: Plugin): SchemaPart =>

@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Plugin } from '@muster-auth/sdk'
 import { uniq } from 'es-toolkit'
 import { recordRoute } from '../../audit-log/routes.ts'
 import type { App } from '../../platform/app.ts'
@@ -13,8 +14,8 @@ import { ownUrl } from '../../platform/http/redirects.ts'
 import { LimitError } from '../../platform/limits/refusals.ts'
 import { routesAt, type RouteMatch } from '../../platform/plugins/routes.ts'
 import { findGuardFailure, createPluginRequestContext } from '../guard.ts'
-import { chooseLanguage } from './language.ts'
-import { createErrorResponse, createLimitResponse, createGuardResponse } from './refusals.ts'
+import { findTranslations } from '../translations.ts'
+import { createErrorResponse, createLimitResponse, createGuardResponse } from './error-responses.ts'
 
 /** Keeps a page that forgets to escape a name from running it as a script. A route may send its own. */
 const CONTENT_SECURITY_POLICY =
@@ -25,6 +26,18 @@ const hasSafeMethod = ({ method }: IncomingMessage) => method === 'GET' || metho
 /** A link from another site opens a page as its user. That site's scripts, images and forms do not. */
 const isLinkNavigation = (request: IncomingMessage) =>
   hasSafeMethod(request) && (request.headers['sec-fetch-mode'] ?? 'navigate') === 'navigate'
+
+/** The language in which a plugin can best answer a caller. Browsers list theirs in the order of preference. */
+async function chooseLanguage({ app, actor, caller }: Context, plugin: Plugin): Promise<string> {
+  if (!plugin.translations) return 'en'
+  const user =
+    actor.userId === null
+      ? null
+      : await app.db.prisma.user.findUnique({ where: { id: actor.userId }, select: { language: true } })
+  const accepted = caller.headers.get('accept-language')?.match(/(?<=^|,)\s*[a-z-]+/gi) ?? []
+  const preferred = [user?.language ?? '', ...accepted].map((language) => language.trim())
+  return preferred.find((language) => /^en\b/i.test(language) || findTranslations(plugin, language)) ?? 'en'
+}
 
 async function handleRoute(
   context: Context,

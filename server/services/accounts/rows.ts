@@ -1,9 +1,16 @@
 // An account's row is also its job. Every write is made in a change, so a row read there is the latest.
 import type { Account, ServiceGroup, ServiceUser } from '@muster-auth/sdk'
+import { systemActor } from '../../platform/access/actor.ts'
+import type { App } from '../../platform/app.ts'
 import type { Change } from '../../platform/change.ts'
 import type { Db } from '../../platform/database/client.ts'
 import type { AccountPhase } from '../../platform/database/generated/client.ts'
 import { toStorableJson } from '../../platform/database/json.ts'
+
+/** The most accounts in one change, which every other change waits for. */
+export const SERVICE_BATCH_SIZE = 500
+
+export const SERVICES_ACTOR = systemActor('services')
 
 /** What can be due for an active account, in the order in which it is done. */
 export const SERVICE_TASKS = ['groups', 'nickname', 'validation'] as const
@@ -90,6 +97,24 @@ export const findServiceAccount = async (
   serviceId: string,
   userId: number,
 ): Promise<ServiceAccountRow | undefined> => (await listServiceAccounts(db, serviceId, [userId]))[0]
+
+const DUE = 'service_id = $1 AND next_attempt_at <= $2 AND (leased_until IS NULL OR leased_until <= $2)'
+
+/** The accounts that are next: removals if any are due, and those that have waited longest first. */
+export async function listDueAccounts(
+  app: App,
+  db: Db,
+  serviceId: string,
+  limit: number,
+): Promise<ServiceAccountRow[]> {
+  const rows = await selectServiceAccounts(
+    db,
+    `${DUE} ORDER BY phase = 'active', next_attempt_at, user_id LIMIT $3`,
+    [serviceId, app.now(), limit],
+  )
+  const removals = rows.filter(({ phase }) => phase !== 'active')
+  return removals.length > 0 ? removals : rows
+}
 
 /** Whether another user has this id on the service, even if only until their removal. */
 export async function isExternalIdTaken(

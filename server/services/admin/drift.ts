@@ -9,11 +9,12 @@ import {
   type WantedValues,
 } from '../accounts/rows.ts'
 import { isTaskDone, needsPassword } from '../accounts/tasks.ts'
-import { parseObservations } from '../answers.ts'
 import { lacksAccess, loadManagedGroups } from '../desired-state/compute.ts'
 import { updateDesiredStates, SYNC_TASKS } from '../desired-state/update.ts'
+import { callServiceOrRefuse } from '../hook-calls.ts'
+import { parseObservations } from '../hook-results.ts'
 import { refuseUnsupported } from '../registry.ts'
-import { callServiceOrRefuse, isLeased } from '../user-actions/lease.ts'
+import { isLeased } from '../user-actions/lease.ts'
 import {
   checkActiveAccounts,
   createNoAccessFinding,

@@ -1,6 +1,6 @@
 import type { App } from '../../platform/app.ts'
 import type { Job } from '../../platform/jobs.ts'
-import { SERVICES_ACTOR } from '../desired-state/update.ts'
+import { SERVICES_ACTOR } from '../accounts/rows.ts'
 import { installedServices, type Service } from '../registry.ts'
 import { checkServiceDrift } from './drift.ts'
 import type { ServiceAccountSelection } from './manage.ts'

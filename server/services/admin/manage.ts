@@ -14,14 +14,11 @@ import {
   saveServiceAccounts,
   SERVICE_TASKS,
   type ServiceAccountRow,
+  SERVICE_BATCH_SIZE,
 } from '../accounts/rows.ts'
 import { supportsTask, withTasksDue } from '../accounts/tasks.ts'
-import {
-  SERVICE_BATCH_SIZE,
-  markAccountsStale,
-  updateDesiredStates,
-  type SYNC_TASKS,
-} from '../desired-state/update.ts'
+import { markAccountsStale } from '../desired-state/mark-stale.ts'
+import { updateDesiredStates, type SYNC_TASKS } from '../desired-state/update.ts'
 import { requireService, refuseUnsupported, type Service } from '../registry.ts'
 
 /** Some accounts on a service, on which an admin or a schedule acts. */

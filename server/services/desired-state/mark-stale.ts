@@ -1,8 +1,9 @@
 import { partition } from 'es-toolkit'
 import type { App } from '../../platform/app.ts'
+import type { Change } from '../../platform/change.ts'
 import { isEvent, type EventType, type LoggedEvent } from '../../platform/events/catalogue.ts'
 import type { Reader } from '../../platform/events/readers.ts'
-import { markAccountsStale, SERVICES_ACTOR } from './update.ts'
+import { SERVICES_ACTOR } from '../accounts/rows.ts'
 
 /** The members of a deleted group or state have events of their own. */
 const DIRECT_EVENTS = [
@@ -33,6 +34,14 @@ const isDirect = (event: LoggedEvent) =>
     : isEvent(event, ...DIRECT_EVENTS)
 
 const listUserIds = (events: readonly LoggedEvent[]) => events.flatMap(({ userId }) => userId ?? [])
+
+/** Marks for review the active accounts that meet a condition in SQL. */
+export async function markAccountsStale(change: Change, condition: string, values: unknown[]): Promise<void> {
+  await change.query(
+    `UPDATE service_accounts SET is_stale = true WHERE phase = 'active' AND NOT is_stale AND (${condition})`,
+    values,
+  )
+}
 
 async function markAffectedAccounts(app: App, events: readonly LoggedEvent[]): Promise<void> {
   if (!(await app.db.prisma.serviceAccount.findFirst({ select: { userId: true } }))) return

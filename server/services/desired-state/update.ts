@@ -1,6 +1,5 @@
 import { isEqual, partition } from 'es-toolkit'
 import { notify } from '../../notifications/notify.ts'
-import { systemActor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import type { Change } from '../../platform/change.ts'
 import { closeForLostAccess } from '../accounts/close.ts'
@@ -10,15 +9,12 @@ import {
   type ServiceAccountRow,
   type ServiceTask,
   type WantedValues,
+  SERVICE_BATCH_SIZE,
+  SERVICES_ACTOR,
 } from '../accounts/rows.ts'
 import { needsPassword, withTasksDue } from '../accounts/tasks.ts'
 import type { Service } from '../registry.ts'
 import { computeDesiredStates, lacksAccess } from './compute.ts'
-
-/** The most accounts in one change, which every other change waits for. */
-export const SERVICE_BATCH_SIZE = 500
-
-export const SERVICES_ACTOR = systemActor('services')
 
 export const SYNC_TASKS = ['groups', 'nickname'] as const satisfies ServiceTask[]
 
@@ -75,12 +71,4 @@ export async function updateStaleAccounts(app: App, service: Service): Promise<b
     )
   })
   return true
-}
-
-/** Marks for review the active accounts that meet a condition in SQL. */
-export async function markAccountsStale(change: Change, condition: string, values: unknown[]): Promise<void> {
-  await change.query(
-    `UPDATE service_accounts SET is_stale = true WHERE phase = 'active' AND NOT is_stale AND (${condition})`,
-    values,
-  )
 }

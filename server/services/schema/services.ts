@@ -3,8 +3,8 @@ import type { ServiceNameTemplate, State } from '../../platform/database/generat
 import { FOLLOWS_PARENT, requirePermission, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { load, type BatchLoader, type Context } from '../../platform/graphql/context.ts'
-import { findServicePause } from '../calls.ts'
 import { computeDesiredStates, type DesiredState } from '../desired-state/compute.ts'
+import { findServicePause } from '../hook-calls.ts'
 import { findService } from '../registry.ts'
 import {
   SERVICE_ACTION_KINDS,

@@ -12,8 +12,6 @@ import {
   saveServiceAccounts,
   type ServiceAccountRow,
 } from '../accounts/rows.ts'
-import { parseNewAccount, type ServiceAccountIdentity } from '../answers.ts'
-import type { ServiceCallFailure } from '../calls.ts'
 import {
   computeDesiredStates,
   lacksAccess,
@@ -21,15 +19,15 @@ import {
   requireServiceAccess,
 } from '../desired-state/compute.ts'
 import { updateDesiredStates } from '../desired-state/update.ts'
-import { refuseUnsupported, type Service } from '../registry.ts'
 import {
+  type ServiceCallFailure,
   refuseServiceBusy,
   callServiceDirectly,
-  isLeased,
-  getLeaseEnd,
   refuseFailedCall,
-  type ServiceUserRequest,
-} from './lease.ts'
+} from '../hook-calls.ts'
+import { parseNewAccount, type ServiceAccountIdentity } from '../hook-results.ts'
+import { refuseUnsupported, type Service } from '../registry.ts'
+import { isLeased, getLeaseEnd, type ServiceUserRequest } from './lease.ts'
 
 export interface ServiceCredentials {
   readonly username: string

@@ -1,9 +1,8 @@
 // Calls that somebody is waiting for, which are made in the request and not by the worker.
 import { setTimeout as sleep } from 'node:timers/promises'
-import type { ServiceContext } from '@muster-auth/sdk'
 import type { Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
-import { Refusal, refuse } from '../../platform/errors.ts'
+import { refuse } from '../../platform/errors.ts'
 import { addMilliseconds, MINUTE, SECOND } from '../../platform/time.ts'
 import {
   findServiceAccount,
@@ -11,13 +10,7 @@ import {
   saveServiceAccounts,
   type ServiceAccountRow,
 } from '../accounts/rows.ts'
-import {
-  callServiceHook,
-  findServicePause,
-  type ServiceCallFailure,
-  type ServiceCallResult,
-} from '../calls.ts'
-import { loadManagedGroups } from '../desired-state/compute.ts'
+import { refuseServiceBusy } from '../hook-calls.ts'
 import type { Service } from '../registry.ts'
 
 const MAX_WORKER_WAIT_MS = 10 * SECOND
@@ -29,44 +22,6 @@ export interface ServiceUserRequest {
   readonly actor: Actor
   readonly userId: number
   readonly service: Service
-}
-
-type DirectCallContext = Pick<ServiceUserRequest, 'app' | 'service'> & { readonly timeoutMs?: number }
-
-export function refuseServiceBusy({ title }: Service): never {
-  refuse('service_busy', `${title} is busy. Try again in a moment.`)
-}
-
-/** Calls a hook, unless the service has asked for a pause. */
-export async function callServiceDirectly<Value>(
-  callContext: DirectCallContext,
-  hook: (context: ServiceContext) => Value | Promise<Value>,
-): Promise<ServiceCallResult<Value>> {
-  const managed = await loadManagedGroups(callContext.app.db)
-  const pause = await findServicePause(callContext.app, callContext.service.id)
-  return pause
-    ? { kind: 'postponed', message: pause.reason, error: undefined }
-    : callServiceHook({ ...callContext, managed }, hook)
-}
-
-/** Turns a failure into what the caller is told. What went wrong unexpectedly is only for the log. */
-export function refuseFailedCall(
-  { app, service }: DirectCallContext,
-  { kind, message, error }: ServiceCallFailure,
-): never {
-  if (error instanceof Refusal) throw error
-  if (kind === 'postponed') refuseServiceBusy(service)
-  if (kind === 'permanent') refuse('service_refused', `${service.title} refused: ${message}`)
-  app.log.warn({ service: service.id, reason: message }, 'A service failed')
-  return refuse('service_unavailable', `${service.title} cannot be reached. Try again later.`)
-}
-
-export async function callServiceOrRefuse<Value>(
-  callContext: DirectCallContext,
-  hook: (context: ServiceContext) => Value | Promise<Value>,
-) {
-  const result = await callServiceDirectly(callContext, hook)
-  return result.kind === 'done' ? result.value : refuseFailedCall(callContext, result)
 }
 
 export const isLeased = (row: ServiceAccountRow, now: Date): boolean =>

@@ -12,18 +12,13 @@ import {
   type ServiceAccountRow,
 } from '../accounts/rows.ts'
 import { needsPassword } from '../accounts/tasks.ts'
-import { parseNewAccount } from '../answers.ts'
 import { requireServiceAccess } from '../desired-state/compute.ts'
 import { updateDesiredStates, SYNC_TASKS } from '../desired-state/update.ts'
+import { callServiceDirectly, refuseFailedCall } from '../hook-calls.ts'
+import { parseNewAccount } from '../hook-results.ts'
 import { refuseUnsupported, type Service } from '../registry.ts'
 import { refuseExternalIdTaken, type ServiceCredentials } from './activate.ts'
-import {
-  callServiceDirectly,
-  refuseFailedCall,
-  requireActiveRow,
-  withLease,
-  type ServiceUserRequest,
-} from './lease.ts'
+import { requireActiveRow, withLease, type ServiceUserRequest } from './lease.ts'
 
 export const SERVICE_ACTION_KINDS = {
   ACTIVATE: 'Use `activateService`.',

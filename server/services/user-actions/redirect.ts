@@ -4,11 +4,12 @@ import type { Context } from '../../platform/graphql/context.ts'
 import { beginFlow, flowCallback, type FlowResult } from '../../platform/http/flows.ts'
 import type { RedirectRoute } from '../../platform/http/redirects.ts'
 import { findServiceAccount } from '../accounts/rows.ts'
-import { parseNewAccount } from '../answers.ts'
 import { requireServiceAccess } from '../desired-state/compute.ts'
+import { callServiceOrRefuse } from '../hook-calls.ts'
+import { parseNewAccount } from '../hook-results.ts'
 import { installedServices, type Service } from '../registry.ts'
 import { assertCanActivate, openServiceAccount } from './activate.ts'
-import { callServiceOrRefuse, type ServiceUserRequest } from './lease.ts'
+import { type ServiceUserRequest } from './lease.ts'
 
 const getCallbackPath = ({ id }: Service) => `/services/${id}/callback`
 

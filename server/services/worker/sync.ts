@@ -1,28 +1,171 @@
+// Syncs a batch of active accounts: it calls the service's hooks for their due tasks, and then saves the results.
+import { ServiceError, type ServiceContext } from '@muster-auth/sdk'
 import { isEqual } from 'es-toolkit'
 import { notify } from '../../notifications/notify.ts'
+import type { Change } from '../../platform/change.ts'
 import { forgetGoneAccounts } from '../accounts/close.ts'
 import {
-  listServiceAccounts,
   isActive,
+  listServiceAccounts,
   saveServiceAccounts,
+  SERVICE_TASKS,
+  toPluginAccount,
   type ServiceAccountRow,
+  type ServiceTask,
 } from '../accounts/rows.ts'
 import { withFailedAttempt } from '../accounts/tasks.ts'
-import { logServiceFailures } from '../calls.ts'
-import { recordRound } from './record.ts'
-import type { SyncBatch } from './round.ts'
-import { runDueTasks, type AccountProgress } from './send.ts'
+import {
+  callServiceHook,
+  handleServiceError,
+  logServiceFailures,
+  type ServiceCallContext,
+  type ServiceCallResult,
+} from '../hook-calls.ts'
+import { parseBooleanResult, parseNewUsername } from '../hook-results.ts'
+import type { Service } from '../registry.ts'
+
+/** The accounts that the worker has claimed for one step. Either all of them are active, or all are to be removed. */
+export interface SyncBatch extends ServiceCallContext {
+  readonly rows: readonly ServiceAccountRow[]
+  /** Check this before each call. Once it returns false, the remaining work waits for another batch. */
+  canCall(): Promise<boolean>
+  /** Runs `save` in a change. If the server has lost the worker's lock, the tasks are queued again instead. */
+  saveResults(save: (change: Change) => Promise<void>): Promise<void>
+}
+
+/** What became of one account in a round. */
+interface AccountProgress {
+  /** As it was taken, with the username that it has now. */
+  row: ServiceAccountRow
+  readonly results: Map<ServiceTask, ServiceCallResult<unknown>>
+}
+
+type Hook<Input, Output> = (input: Input, context: ServiceContext) => Output | Promise<Output>
+
+interface TaskHooks {
+  /** It may answer with a new username. */
+  readonly single: Hook<ServiceAccountRow, string | void>
+  readonly bulk?: Hook<ServiceAccountRow[], ReadonlyMap<string, unknown> | void> | undefined
+}
+
+const toUpdate = (row: ServiceAccountRow) => ({
+  account: toPluginAccount(row),
+  groups: row.wanted?.groups ?? [],
+  nickname: row.wanted?.nickname ?? row.username,
+})
+
+const getTaskHooks = ({ definition }: Service): Record<ServiceTask, TaskHooks> => ({
+  groups: {
+    async single(row, context) {
+      const { account, groups } = toUpdate(row)
+      await definition.updateGroups?.(account, groups, context)
+    },
+    bulk:
+      definition.updateGroupsBulk &&
+      ((rows, context) => definition.updateGroupsBulk?.(rows.map(toUpdate), context)),
+  },
+  nickname: {
+    async single(row, context) {
+      const { account, nickname } = toUpdate(row)
+      return parseNewUsername(await definition.syncNickname?.(account, nickname, context))
+    },
+    bulk:
+      definition.syncNicknamesBulk &&
+      ((rows, context) => definition.syncNicknamesBulk?.(rows.map(toUpdate), context)),
+  },
+  validation: {
+    async single(row, context) {
+      if (!definition.validateUser) return
+      if (!parseBooleanResult(await definition.validateUser(toPluginAccount(row), context)))
+        throw ServiceError.gone()
+    },
+  },
+})
+
+function addResult(
+  progress: AccountProgress,
+  task: ServiceTask,
+  result: ServiceCallResult<string | void>,
+): void {
+  progress.results.set(task, result)
+  if (result.kind === 'done' && result.value) progress.row = { ...progress.row, username: result.value }
+}
+
+/** Each of these returns false if the round must end. */
+async function callSingleHook(
+  batch: SyncBatch,
+  task: ServiceTask,
+  hook: TaskHooks['single'],
+  accounts: AccountProgress[],
+) {
+  for (const progress of accounts) {
+    if (!(await batch.canCall())) return false
+    const result = await callServiceHook(batch, (context) => hook(progress.row, context))
+    addResult(progress, task, result)
+    if (result.kind === 'postponed') return false
+  }
+  return true
+}
+
+async function callBulkHook(
+  batch: SyncBatch,
+  task: ServiceTask,
+  hook: NonNullable<TaskHooks['bulk']>,
+  accounts: AccountProgress[],
+) {
+  if (!(await batch.canCall())) return false
+  const rows = accounts.map(({ row }) => row)
+  const bulkResult = await callServiceHook(
+    batch,
+    async (context) => new Map((await hook(rows, context)) ?? []),
+  )
+
+  async function getAccountResult({ userId }: ServiceAccountRow): Promise<ServiceCallResult<string | void>> {
+    // "Gone" for a whole batch names no account, and must not cost hundreds their record.
+    if (bulkResult.kind !== 'done')
+      return bulkResult.kind === 'gone' ? { ...bulkResult, kind: 'failed' } : bulkResult
+    const value = bulkResult.value.get(String(userId))
+    if (value instanceof Error) return handleServiceError(batch, value)
+    try {
+      return { kind: 'done', value: parseNewUsername(value) }
+    } catch (error) {
+      return handleServiceError(batch, error)
+    }
+  }
+
+  for (const progress of accounts) addResult(progress, task, await getAccountResult(progress.row))
+  return !accounts.some(({ results }) => results.get(task)?.kind === 'postponed')
+}
+
+const hasFailedOrGone = ({ results }: AccountProgress) =>
+  results.values().some(({ kind }) => kind === 'failed' || kind === 'gone')
+
+/** Does the tasks of a round's active accounts, as far as the round lasts. */
+async function runDueTasks(batch: SyncBatch): Promise<AccountProgress[]> {
+  const all = batch.rows.map((row): AccountProgress => ({ row, results: new Map() }))
+  const hooks = getTaskHooks(batch.service)
+  for (const task of SERVICE_TASKS) {
+    const accounts = all.filter((progress) => progress.row.tasks.includes(task) && !hasFailedOrGone(progress))
+    if (accounts.length === 0) continue
+    const { single, bulk } = hooks[task]
+    const canContinue = await (bulk
+      ? callBulkHook(batch, task, bulk, accounts)
+      : callSingleHook(batch, task, single, accounts))
+    if (!canContinue) break
+  }
+  return all
+}
 
 /** The row as it is now, with what a round has done. A task stays if what it sent is no longer what is wanted. */
 function applyProgress(
   current: ServiceAccountRow,
-  { row: sent, results: outcomes }: AccountProgress,
+  { row: sent, results }: AccountProgress,
   now: Date,
 ): ServiceAccountRow {
   let row = { ...current, username: sent.username, isSyncing: false }
-  if (!isActive(row) || outcomes.size === 0) return row
+  if (!isActive(row) || results.size === 0) return row
 
-  for (const [task, result] of outcomes) {
+  for (const [task, result] of results) {
     const isCurrent = task === 'validation' || isEqual(sent.wanted?.[task], current.wanted?.[task])
     if (result.kind === 'failed') {
       // What has come to be wanted during the call has not failed yet, and need not wait.
@@ -33,7 +176,7 @@ function applyProgress(
     if (result.kind === 'done' && task === 'nickname') row.displayName = sent.wanted?.nickname ?? null
     if (!isCurrent) continue
     if (result.kind === 'permanent') row.refusals = { ...row.refusals, [task]: result.message }
-    row = { ...row, tasks: row.tasks.filter((each) => each !== task), attempts: 0, lastError: null }
+    row = { ...row, tasks: row.tasks.filter((other) => other !== task), attempts: 0, lastError: null }
   }
   return row.tasks.length > 0 ? row : { ...row, nextAttemptAt: null }
 }
@@ -41,9 +184,11 @@ function applyProgress(
 /** Sends what is wanted of a round's active accounts, and records how it went. */
 export async function syncServiceAccounts(batch: SyncBatch): Promise<void> {
   const { service } = batch
-  const progressByUser = new Map((await runDueTasks(batch)).map((each) => [each.row.userId, each]))
+  const progressByUser = new Map(
+    (await runDueTasks(batch)).map((progress) => [progress.row.userId, progress]),
+  )
 
-  await recordRound(batch, async (change) => {
+  await batch.saveResults(async (change) => {
     const kept: ServiceAccountRow[] = []
     const gone: ServiceAccountRow[] = []
     const renamed: ServiceAccountRow[] = []
@@ -71,6 +216,6 @@ export async function syncServiceAccounts(batch: SyncBatch): Promise<void> {
 
   logServiceFailures(
     batch,
-    [...progressByUser.values()].flatMap((each) => [...each.results.values()]),
+    [...progressByUser.values()].flatMap(({ results }) => [...results.values()]),
   )
 }

@@ -1,38 +1,148 @@
+// The background workers of each service. The sync worker claims the accounts that are due, passes the batch to
+// sync.ts or send-removals.ts, and saves the results.
 import type { App } from '../../platform/app.ts'
 import type { Loop } from '../../platform/background.ts'
+import type { Change } from '../../platform/change.ts'
 import { pause, SECOND } from '../../platform/time.ts'
-import { isActive } from '../accounts/rows.ts'
-import { findServicePause } from '../calls.ts'
+import {
+  isActive,
+  listDueAccounts,
+  listServiceAccounts,
+  saveServiceAccounts,
+  SERVICE_BATCH_SIZE,
+  SERVICE_TASKS,
+  SERVICES_ACTOR,
+  type ServiceAccountRow,
+} from '../accounts/rows.ts'
+import { withTasksDue } from '../accounts/tasks.ts'
 import { loadManagedGroups } from '../desired-state/compute.ts'
-import { SERVICE_BATCH_SIZE, updateStaleAccounts, SERVICES_ACTOR } from '../desired-state/update.ts'
+import { updateStaleAccounts } from '../desired-state/update.ts'
+import { findServicePause, type ServiceCallContext } from '../hook-calls.ts'
 import { installedServices, type Service } from '../registry.ts'
-import { sendNextNotice } from './notices.ts'
-import { sendRemovals } from './remove.ts'
-import { beginRound, listDueAccounts } from './round.ts'
-import { syncServiceAccounts } from './sync.ts'
+import { sendNextNotice } from './send-notices.ts'
+import { sendRemovals } from './send-removals.ts'
+import { syncServiceAccounts, type SyncBatch } from './sync.ts'
 
-/** Work comes from other processes and from the passing of time, so an idle loop looks for it this often. */
+/** An idle worker has to poll, because work also comes from other processes and becomes due as time passes. */
 const POLL_MS = 200
 const RECOVERY_DELAY_MS = 2 * SECOND
+/** The size of a batch for a service that has no bulk hooks. */
 const SINGLE_CALL_BATCH_SIZE = 100
+/**
+ * A batch starts no more calls after this time, and saves its results. So a crash repeats few calls, and a user's
+ * own action does not wait long for the worker.
+ */
+const MAX_BATCH_DURATION_MS = SECOND
+/** A batch looks for a reason to yield at most this often, so that the queries do not slow down a fast service. */
+const YIELD_CHECK_INTERVAL_MS = 5
 
+/** One kind of background work for one service. A lock keeps it from running in two servers at once. */
 interface Worker {
+  /** It is part of the name of the lock, so all servers must agree on it. */
   readonly name: string
   /** Runs before the first step, and again after the lock was lost or a step has thrown. */
   prepare?(): Promise<unknown>
-  /** Does some work, and says whether there was any. */
+  /** Does some work, and returns whether there was any. */
   step(stop: AbortSignal): Promise<boolean>
 }
 
+interface WorkerContext extends ServiceCallContext {
+  readonly stop: AbortSignal
+  /** Aborts when this server loses the worker's lock. */
+  readonly lockLost: AbortSignal
+}
+
+/** Marks the next due accounts with `isSyncing`. Their users' own actions then wait until the results are saved. */
+function claimDueAccounts({ app, service }: WorkerContext, limit: number): Promise<ServiceAccountRow[]> {
+  return app.change(SERVICES_ACTOR, async (change) => {
+    const due = await listDueAccounts(app, change, service.id, limit)
+    await change.query(
+      'UPDATE service_accounts SET is_syncing = true WHERE service_id = $1 AND user_id = ANY($2)',
+      [service.id, due.map(({ userId }) => userId)],
+    )
+    return due
+  })
+}
+
+/** A batch ends early if the service has asked for a pause. A batch of active accounts also yields to a removal. */
+async function shouldYield(
+  { app, service }: WorkerContext,
+  rows: readonly ServiceAccountRow[],
+): Promise<boolean> {
+  if (await findServicePause(app, service.id)) return true
+  if (rows[0]?.phase !== 'active') return false
+  const [next] = await listDueAccounts(app, app.db, service.id, 1)
+  return next !== undefined && next.phase !== 'active'
+}
+
+/**
+ * Queues every task of the active accounts again, after this server has lost the lock. Another server may have
+ * taken over, and a call from this server may have reached the service after a newer call from that server.
+ * Clearing `isSyncing` makes the other server discard its results, so the accounts in its batch keep their tasks too.
+ */
+async function requeueAllTasks(
+  change: Change,
+  service: Service,
+  rows: readonly ServiceAccountRow[],
+): Promise<void> {
+  const userIds = rows.map(({ userId }) => userId)
+  const current = await listServiceAccounts(change, service.id, userIds)
+  await saveServiceAccounts(
+    change,
+    current
+      .filter(isActive)
+      .map((row) => withTasksDue(service, { ...row, isSyncing: false }, SERVICE_TASKS, change.now)),
+  )
+}
+
+function createBatch(context: WorkerContext, rows: readonly ServiceAccountRow[]): SyncBatch {
+  const { app, service, stop, lockLost } = context
+  // This measures how long the work takes, so it uses the real clock and not the app's.
+  const startedAt = performance.now()
+  let checkedAt = -Infinity
+  let isOver = false
+  return {
+    ...context,
+    rows,
+
+    async canCall() {
+      const time = performance.now()
+      isOver ||= stop.aborted || lockLost.aborted || time - startedAt > MAX_BATCH_DURATION_MS
+      if (!isOver && time - checkedAt > YIELD_CHECK_INTERVAL_MS) {
+        isOver = await shouldYield(context, rows)
+        checkedAt = performance.now()
+      }
+      return !isOver
+    },
+
+    async saveResults(save) {
+      for (;;) {
+        try {
+          return await app.change(SERVICES_ACTOR, (change) =>
+            lockLost.aborted ? requeueAllTasks(change, service, rows) : save(change),
+          )
+        } catch (error) {
+          // A lost lock probably means that the database is down. Keep trying, because only this server knows what
+          // it has sent.
+          if (!lockLost.aborted || stop.aborted) throw error
+          await pause(SECOND, stop)
+        }
+      }
+    },
+  }
+}
+
+/** Syncs or removes the next accounts that are due. Returns false if none is due or the service is paused. */
 async function processNextBatch(app: App, service: Service, stop: AbortSignal): Promise<boolean> {
   const lockLost = app.feed.listener.locksLost
   const [next] = await listDueAccounts(app, app.db, service.id, 1)
   if (!next || (await findServicePause(app, service.id))) return false
   const { definition } = service
   const hasBulkHook = definition.updateGroupsBulk !== undefined || definition.syncNicknamesBulk !== undefined
-  const shift = { app, service, stop, lockLost, managed: await loadManagedGroups(app.db) }
-  const batch = await beginRound(shift, hasBulkHook ? SERVICE_BATCH_SIZE : SINGLE_CALL_BATCH_SIZE)
-  await (batch.rows.some(isActive) ? syncServiceAccounts(batch) : sendRemovals(batch))
+  const context = { app, service, stop, lockLost, managed: await loadManagedGroups(app.db) }
+  const rows = await claimDueAccounts(context, hasBulkHook ? SERVICE_BATCH_SIZE : SINGLE_CALL_BATCH_SIZE)
+  const batch = createBatch(context, rows)
+  await (rows.some(isActive) ? syncServiceAccounts(batch) : sendRemovals(batch))
   return true
 }
 

@@ -2,9 +2,9 @@ import { addAbortListener } from 'node:events'
 import { ServiceError, type ServiceContext } from '@muster-auth/sdk'
 import { clamp } from 'es-toolkit'
 import type { App } from '../platform/app.ts'
-import { errorMessage } from '../platform/errors.ts'
+import { errorMessage, Refusal, refuse } from '../platform/errors.ts'
 import { DAY, addMilliseconds, SECOND, withTimeout } from '../platform/time.ts'
-import type { ManagedGroups } from './desired-state/compute.ts'
+import { loadManagedGroups, type ManagedGroups } from './desired-state/compute.ts'
 import type { Service } from './registry.ts'
 
 const MAX_MESSAGE_LENGTH = 1000
@@ -96,4 +96,42 @@ export function logServiceFailures(
   if (!first) return
   app.metrics.syncFailures.inc({ service: service.id }, failures.length)
   app.log.warn({ service: service.id, calls: failures.length, reason: first.message }, 'A service failed')
+}
+
+type DirectCallContext = Pick<ServiceCallContext, 'app' | 'service' | 'timeoutMs'>
+
+export function refuseServiceBusy({ title }: Service): never {
+  refuse('service_busy', `${title} is busy. Try again in a moment.`)
+}
+
+/** Calls a hook, unless the service has asked for a pause. */
+export async function callServiceDirectly<Value>(
+  callContext: DirectCallContext,
+  hook: (context: ServiceContext) => Value | Promise<Value>,
+): Promise<ServiceCallResult<Value>> {
+  const managed = await loadManagedGroups(callContext.app.db)
+  const pause = await findServicePause(callContext.app, callContext.service.id)
+  return pause
+    ? { kind: 'postponed', message: pause.reason, error: undefined }
+    : callServiceHook({ ...callContext, managed }, hook)
+}
+
+/** Turns a failure into what the caller is told. What went wrong unexpectedly is only for the log. */
+export function refuseFailedCall(
+  { app, service }: DirectCallContext,
+  { kind, message, error }: ServiceCallFailure,
+): never {
+  if (error instanceof Refusal) throw error
+  if (kind === 'postponed') refuseServiceBusy(service)
+  if (kind === 'permanent') refuse('service_refused', `${service.title} refused: ${message}`)
+  app.log.warn({ service: service.id, reason: message }, 'A service failed')
+  return refuse('service_unavailable', `${service.title} cannot be reached. Try again later.`)
+}
+
+export async function callServiceOrRefuse<Value>(
+  callContext: DirectCallContext,
+  hook: (context: ServiceContext) => Value | Promise<Value>,
+) {
+  const result = await callServiceDirectly(callContext, hook)
+  return result.kind === 'done' ? result.value : refuseFailedCall(callContext, result)
 }

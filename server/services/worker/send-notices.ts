@@ -2,13 +2,17 @@ import type { App } from '../../platform/app.ts'
 import { toStorableJson } from '../../platform/database/json.ts'
 import { isEvent } from '../../platform/events/catalogue.ts'
 import type { Reader } from '../../platform/events/readers.ts'
-import { findServiceAccount, isActive, toPluginAccount } from '../accounts/rows.ts'
+import {
+  findServiceAccount,
+  isActive,
+  toPluginAccount,
+  SERVICES_ACTOR,
+  listDueAccounts,
+} from '../accounts/rows.ts'
 import { getNextAttemptTime, needsPassword } from '../accounts/tasks.ts'
-import { callServiceHook, findServicePause, logServiceFailures } from '../calls.ts'
 import { loadManagedGroups } from '../desired-state/compute.ts'
-import { SERVICES_ACTOR } from '../desired-state/update.ts'
+import { callServiceHook, findServicePause, logServiceFailures } from '../hook-calls.ts'
 import { installedServices, type Service } from '../registry.ts'
-import { listDueAccounts } from './round.ts'
 
 /** About an hour and a half. The notification itself stays in Muster. */
 const MAX_ATTEMPTS = 18

@@ -7,9 +7,9 @@ import {
   updateAffiliations,
   wholeCharacter,
   wholeOrganization,
-} from '../characters/affiliations.ts'
-import { validate } from '../platform/validation.ts'
-import type { PluginRuntime } from './scope.ts'
+} from '../../characters/affiliations.ts'
+import { validate } from '../../platform/validation.ts'
+import type { PluginRuntime } from './runtime.ts'
 
 const DEFAULT_LIMIT = 1000
 

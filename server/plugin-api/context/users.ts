@@ -1,13 +1,13 @@
 import type { LinkedIdentity, UserQuery, Users } from '@muster-auth/sdk'
 import { omit } from 'es-toolkit'
 import { z } from 'zod'
-import { isPlaceholderEmail, withEmailStatus } from '../accounts/placeholders.ts'
-import { toPluginUser } from '../accounts/plugin-user.ts'
-import { emailAddress, replaceEmails } from '../accounts/primary-email.ts'
-import { LINKED_IDENTITY } from '../login/identity.ts'
-import { notify } from '../notifications/notify.ts'
-import { rowId, validate } from '../platform/validation.ts'
-import type { PluginRuntime } from './scope.ts'
+import { isPlaceholderEmail, withEmailStatus } from '../../accounts/placeholders.ts'
+import { toPluginUser } from '../../accounts/plugin-user.ts'
+import { emailAddress, replaceEmails } from '../../accounts/primary-email.ts'
+import { LINKED_IDENTITY } from '../../login/identity.ts'
+import { notify } from '../../notifications/notify.ts'
+import { rowId, validate } from '../../platform/validation.ts'
+import type { PluginRuntime } from './runtime.ts'
 
 const DEFAULT_LIMIT = 1000
 

@@ -9,21 +9,21 @@ import type {
 } from '@muster-auth/sdk'
 import type { FieldMap, InputFieldMap } from '@pothos/core'
 import { mapValues, upperFirst } from 'es-toolkit'
-import { can, isSelf } from '../platform/access/actor.ts'
-import { SEE_PRIVATE_DATA } from '../platform/access/permissions.ts'
-import type { LoggedEvent } from '../platform/events/catalogue.ts'
-import { load, type BatchLoader, type Context } from '../platform/graphql/context.ts'
-import { attributeErrorsTo } from '../platform/graphql/errors.ts'
-import { mutation, type Payload } from '../platform/graphql/mutation.ts'
-import { ownOrEveryones } from '../platform/graphql/stream.ts'
-import { subscription } from '../platform/graphql/subscription.ts'
-import { toJsonSchema } from '../platform/plugins/host.ts'
-import { validate } from '../platform/validation.ts'
-import { toLoggedEventType } from './event-types.ts'
-import { buildInputFields, buildOutputField, buildOutputFields } from './graphql-fields.ts'
-import { toFieldSpec, toFieldSpecs, type PluginTypeRegistry } from './graphql-types.ts'
-import { canPassGuard, createPluginRequestContext, toAuthScopes } from './guard.ts'
-import { dropUnwantedNulls } from './json-schema.ts'
+import { can, isSelf } from '../../platform/access/actor.ts'
+import { SEE_PRIVATE_DATA } from '../../platform/access/permissions.ts'
+import type { LoggedEvent } from '../../platform/events/catalogue.ts'
+import { load, type BatchLoader, type Context } from '../../platform/graphql/context.ts'
+import { attributeErrorsTo } from '../../platform/graphql/errors.ts'
+import { mutation, type Payload } from '../../platform/graphql/mutation.ts'
+import { ownOrEveryones } from '../../platform/graphql/stream.ts'
+import { subscription } from '../../platform/graphql/subscription.ts'
+import { toJsonSchema } from '../../platform/plugins/host.ts'
+import { validate } from '../../platform/validation.ts'
+import { toLoggedEventType } from '../event-types.ts'
+import { canPassGuard, createPluginRequestContext, toAuthScopes } from '../guard.ts'
+import { dropUnwantedNulls } from '../json-schema.ts'
+import { buildInputFields, buildOutputField, buildOutputFields } from './fields.ts'
+import { toFieldSpec, toFieldSpecs, type PluginTypeRegistry } from './types.ts'
 
 /** What every streamed event has beside its data. */
 const EVENT_FIELDS = ['cursor', 'createdAt', 'user']
@@ -42,7 +42,11 @@ function prepareInput(registry: PluginTypeRegistry, { name, input }: QueryDefini
 const canSeeOtherUsers = async (context: Context, guard: Guard | undefined) =>
   guard ? canPassGuard(context, guard, 'read') : can(context.actor, ...SEE_PRIVATE_DATA)
 
-export function addPluginQuery(registry: PluginTypeRegistry, plugin: Plugin, definition: QueryDefinition): void {
+export function addPluginQuery(
+  registry: PluginTypeRegistry,
+  plugin: Plugin,
+  definition: QueryDefinition,
+): void {
   const { name, description, guard, output } = definition
   const input = prepareInput(registry, definition)
   const spec = toFieldSpec(registry, toOutputSchema(name, output), upperFirst(name), 'output')
@@ -88,7 +92,10 @@ export function addPluginMutation(
   )
 }
 
-export function addPluginSubscription(registry: PluginTypeRegistry, definition: SubscriptionDefinition): void {
+export function addPluginSubscription(
+  registry: PluginTypeRegistry,
+  definition: SubscriptionDefinition,
+): void {
   const { name, description, event, guard } = definition
   const specs = toFieldSpecs(registry, toOutputSchema(name, event.data), upperFirst(name), 'output')
   const reservedField = EVENT_FIELDS.find((field) => field in specs)

@@ -1,9 +1,9 @@
 import type { InputType, OutputType } from '@pothos/core'
 import { mapValues } from 'es-toolkit'
-import type { SchemaTypes } from '../platform/graphql/builder.ts'
-import type { Context } from '../platform/graphql/context.ts'
-import { loadUserOrPlaceholder } from '../platform/graphql/user-loader.ts'
-import { rowId } from '../platform/validation.ts'
+import type { SchemaTypes } from '../../platform/graphql/builder.ts'
+import type { Context } from '../../platform/graphql/context.ts'
+import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
+import { rowId } from '../../platform/validation.ts'
 
 export type NamedTypeRef = InputType<SchemaTypes> | OutputType<SchemaTypes>
 

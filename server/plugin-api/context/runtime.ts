@@ -1,8 +1,8 @@
-import { systemActor } from '../platform/access/actor.ts'
-import type { App } from '../platform/app.ts'
-import type { Change } from '../platform/change.ts'
-import type { Db } from '../platform/database/client.ts'
-import type { PluginCallOptions } from '../platform/plugins/host.ts'
+import { systemActor } from '../../platform/access/actor.ts'
+import type { App } from '../../platform/app.ts'
+import type { Change } from '../../platform/change.ts'
+import type { Db } from '../../platform/database/client.ts'
+import type { PluginCallOptions } from '../../platform/plugins/host.ts'
 
 /** What the parts of a plugin's context work with. Both `db` and `change` join a change that is under way. */
 export interface PluginRuntime {

@@ -11,10 +11,9 @@ import {
   type ServiceAccountRow,
 } from '../accounts/rows.ts'
 import { withFailedAttempt } from '../accounts/tasks.ts'
-import { parseNewAccount, type ServiceAccountIdentity } from '../answers.ts'
-import { callServiceHook, logServiceFailures, type ServiceCallResult } from '../calls.ts'
-import { recordRound } from './record.ts'
-import type { SyncBatch } from './round.ts'
+import { callServiceHook, logServiceFailures, type ServiceCallResult } from '../hook-calls.ts'
+import { parseNewAccount, type ServiceAccountIdentity } from '../hook-results.ts'
+import type { SyncBatch } from './sync.ts'
 
 type RemovalResult = ServiceCallResult<ServiceAccountIdentity | void>
 
@@ -64,7 +63,7 @@ export async function sendRemovals(batch: SyncBatch): Promise<void> {
     if (result.kind === 'postponed') break
   }
 
-  await recordRound(batch, async (change) => {
+  await batch.saveResults(async (change) => {
     const remaining: ServiceAccountRow[] = []
     const finished: ServiceAccountRow[] = []
     for (const row of await listServiceAccounts(

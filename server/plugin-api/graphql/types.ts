@@ -1,16 +1,16 @@
 // Makes GraphQL types from the JSON Schema of plugins' zod schemas. What has no counterpart becomes JSON.
 import type { FieldMap, InputFieldMap } from '@pothos/core'
 import { isEqual, mapValues, upperFirst } from 'es-toolkit'
-import { FOLLOWS_PARENT } from '../platform/graphql/access.ts'
-import type { Builder } from '../platform/graphql/builder.ts'
+import { FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
+import type { Builder } from '../../platform/graphql/builder.ts'
+import { itemsOf, propertiesOf, withoutNull, type Schema } from '../json-schema.ts'
 import {
   buildInputFields,
   buildOutputFields,
   type NamedTypeRef,
   type FieldSpec,
   type FieldSpecs,
-} from './graphql-fields.ts'
-import { itemsOf, propertiesOf, withoutNull, type Schema } from './json-schema.ts'
+} from './fields.ts'
 
 export interface PluginTypeRegistry {
   readonly builder: Builder

@@ -1,7 +1,7 @@
 import type { Plugin, PluginContext, RouteDefinition } from '@muster-auth/sdk'
-import type { App } from '../platform/app.ts'
-import { ownUrl, type AppRequest } from '../platform/http/redirects.ts'
-import { fill } from '../platform/plugins/paths.ts'
+import type { App } from '../../platform/app.ts'
+import { ownUrl, type AppRequest } from '../../platform/http/redirects.ts'
+import { fill } from '../../platform/plugins/paths.ts'
 
 function getBaseUrl({ config, listeningUrl }: App): string {
   const base = config.publicUrl ?? listeningUrl
