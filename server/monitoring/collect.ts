@@ -1,16 +1,16 @@
-// The gauges that are read from the database at each scrape. Every server reports the same.
+// Collects the gauges that are read from the database at each scrape. Every server reports the same values.
 import { Gauge, Registry } from 'prom-client'
 import type { App } from '../platform/app.ts'
 import { installedServices } from '../services/registry.ts'
 import { SWEEP_JOB } from '../smart-groups/triggers/sweep.ts'
 
-/** How much waits, and for how many seconds the oldest of it has. */
+/** The number of items that are waiting, and how many seconds the oldest item has waited. */
 type Backlog = [name: string, count: number, seconds: number]
 
 const secondsSinceOldestSql = (column: string, now: string) =>
   `greatest(extract(epoch FROM ${now} - min(${column})), 0)::float8`
 
-/** Only what is due counts: a retry that waits for its time is not late. */
+/** Counts only work that is due, because a retry that is waiting for its time is not late. */
 const loadQueueBacklogs = (app: App) =>
   app.db.tuples<Backlog>(
     `SELECT name, count(id)::int, ${secondsSinceOldestSql('start_after', 'now()')}
@@ -27,7 +27,7 @@ const loadQueueBacklogs = (app: App) =>
     [app.now(), app.jobs.names(), listServiceIds(app)],
   )
 
-/** Counted by ids, which costs the same however far behind a reader is. */
+/** Subtracts event ids instead of counting rows, so the cost is the same however far behind a reader is. */
 const loadReaderBacklogs = (app: App) =>
   app.db.tuples<Backlog>(
     `SELECT reader, greatest((SELECT max(id) FROM events) - position, 0)::float8,

@@ -3,7 +3,10 @@ import type { App } from '../platform/app.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
 import { rowId } from '../platform/validation.ts'
 
-/** The actor's own notifications, or the listed ones among them. Not even a superuser reaches another's. */
+/**
+ * Matches the actor's own notifications, limited to `ids` if given. Not even a superuser can reach another user's
+ * notifications.
+ */
 export const buildInboxFilter = (
   actor: Actor,
   ids?: readonly string[] | null,
@@ -12,7 +15,7 @@ export const buildInboxFilter = (
   id: ids ? { in: ids.map(rowId) } : undefined,
 })
 
-/** Returns how many were unread. */
+/** Returns how many of the notifications were unread. */
 export async function markNotificationsRead(
   app: App,
   actor: Actor,

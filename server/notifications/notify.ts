@@ -3,14 +3,20 @@ import { toStorableJson } from '../platform/database/json.ts'
 
 export interface Notice {
   readonly userId: number
-  /** In lower snake case. Clients choose an icon or a translation by it, so it never changes. */
+  /**
+   * The kind is in lower snake case. It must never change, because clients use it to choose an icon or a
+   * translation.
+   */
   readonly kind: string
   readonly title: string
   readonly message: string
   readonly groupId?: number
 }
 
-/** Tells users something, if and only if the change commits. One statement, however many there are. */
+/**
+ * Adds notifications to users' inboxes if the change commits. It uses one statement for any number of
+ * notifications.
+ */
 export async function notify(change: Change, notifications: readonly Notice[]): Promise<void> {
   if (notifications.length === 0) return
   const rows = await change.tuples<

@@ -3,7 +3,7 @@ import { pruneRows } from '../platform/database/prune.ts'
 import type { Job } from '../platform/jobs.ts'
 import { DAY, addMilliseconds } from '../platform/time.ts'
 
-/** Deletes old notifications, read or not, except unread word of a hold that still waits for a decision. */
+/** Deletes old notifications, read or not. An unread notification about a hold is kept while the hold is open. */
 export const pruneNotifications = (app: App): Job => ({
   name: 'notifications.prune',
   schedule: '43 4 * * *',

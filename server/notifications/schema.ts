@@ -6,7 +6,7 @@ import { mutation } from '../platform/graphql/mutation.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../platform/graphql/pagination.ts'
 import { ownOrEveryones } from '../platform/graphql/stream.ts'
 import { subscription } from '../platform/graphql/subscription.ts'
-import { deleteNotifications, buildInboxFilter, markNotificationsRead } from './inbox.ts'
+import { buildInboxFilter, deleteNotifications, markNotificationsRead } from './inbox.ts'
 
 export function notificationSchema(builder: Builder): void {
   const NotificationType = builder.objectRef<Notification>('Notification').implement({

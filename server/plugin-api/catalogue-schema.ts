@@ -3,7 +3,7 @@ import { sortBy } from 'es-toolkit'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import { ANYONE, FOLLOWS_PARENT, requirePermission } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
-import { listVisibleMenuEntries, listMenuEntries, type MenuEntry } from './menu.ts'
+import { listMenuEntries, listVisibleMenuEntries, type MenuEntry } from './menu.ts'
 import { findTranslations } from './translations.ts'
 
 interface Translation {
@@ -12,14 +12,14 @@ interface Translation {
   readonly translation: string
 }
 
-/** The keys of a plugin that hold lists, such as `filters`, with the names of what is in them. */
+/** Lists each property of a plugin that is a non-empty array, such as `filters`, with the names of its items. */
 const listContributions = (plugin: Plugin) =>
   Object.entries(plugin).flatMap(([kind, value]: [string, unknown]) => {
     if (!Array.isArray(value) || value.length === 0) return []
     return { kind, names: value.map(({ id, name }: { id?: string; name: string }) => id ?? name) }
   })
 
-/** What a dashboard needs to know of the plugins: which there are, their menu entries and their translations. */
+/** Adds the queries that tell a dashboard about the plugins, their menu entries and their translations. */
 export function pluginCatalogueSchema(builder: Builder): void {
   const Entry = builder.objectRef<MenuEntry>('MenuEntry').implement({
     ...FOLLOWS_PARENT,

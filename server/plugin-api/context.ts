@@ -27,7 +27,7 @@ function createSqlTag({ getApp, pluginId }: PluginRuntime): Sql {
   return <Row extends object>(parts: TemplateStringsArray, ...values: unknown[]) => {
     const text = parts.reduce((statement, part, index) => `${statement}$${index}${part}`)
     async function run(tx: Db): Promise<Row[]> {
-      // Queued together, so that no statement of the server's runs in the plugin's schema.
+      // The three statements are queued together, so that none of the server's statements runs in the plugin's schema.
       const [, rows] = await Promise.all([
         tx.query(`SET LOCAL search_path = ${pg.escapeIdentifier(pluginSchemaName(pluginId))}`),
         tx.query<Row>(text, values),
@@ -40,7 +40,10 @@ function createSqlTag({ getApp, pluginId }: PluginRuntime): Sql {
   }
 }
 
-/** Data that does not survive JSON, such as a date, must fail its sender now and not its receiver for ever. */
+/**
+ * Returns data as it will be read back from storage. Data that JSON cannot represent, such as a date, must fail
+ * for the sender now. Otherwise it would fail for the receiver on every attempt.
+ */
 const roundTripJson = (data: unknown): unknown => JSON.parse(JSON.stringify(data))
 
 export const createPluginContext: CreatePluginContext = (getApp, plugin, options = {}) => {
@@ -50,6 +53,7 @@ export const createPluginContext: CreatePluginContext = (getApp, plugin, options
     new Error(`The plugin "${plugin.id}" does not list the ${what}`)
 
   return {
+    // The logger gets the unchecked `getApp`, so that a plugin can still log after its deadline.
     log: createLogger({ ...runtime, getApp }),
     signal: options.deadline ?? new AbortController().signal,
     now: () => getApp().now(),
@@ -65,8 +69,9 @@ export const createPluginContext: CreatePluginContext = (getApp, plugin, options
     },
 
     async emit(event, userId, data) {
-      if (!plugin.events?.some(({ name }) => name === event.name))
+      if (!plugin.events?.some(({ name }) => name === event.name)) {
         throw createUndeclaredError(`event "${event.name}"`)
+      }
       if (rowId(userId) < 0) throw new Error(`"${userId}" is not the id of a user`)
       event.data.parse(roundTripJson(data))
       await runtime.change(async (change) =>

@@ -1,8 +1,8 @@
 import { events, type EventDefinition } from '@muster-auth/sdk'
 
-/** Plugins' events are logged under a prefix, so that none can pass for one of the server's. */
+/** A plugin's events are logged with a prefix, so that they cannot be mistaken for the server's events. */
 export const toPluginEventType = ({ name }: EventDefinition) => `plugin.${name}` as const
 
-/** The type under which an event that the SDK names is logged. */
+/** Returns the type that an event has in the log, whether the server or a plugin defines the event. */
 export const toLoggedEventType = (event: EventDefinition): string =>
   Object.hasOwn(events, event.name) ? event.name : toPluginEventType(event)

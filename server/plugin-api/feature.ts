@@ -3,7 +3,10 @@ import { pluginJobs, pluginReaders } from './background.ts'
 import { pluginCatalogueSchema } from './catalogue-schema.ts'
 import { healthSchema } from './health.ts'
 
-/** The server's side of the SDK. It runs the plugins' handlers and jobs. */
+/**
+ * The server's side of the SDK. This feature runs the plugins' event handlers and jobs. context/ builds the
+ * context that plugins receive, graphql/ adds their fields to the API, and routes/ serves their HTTP routes.
+ */
 export const pluginApiFeature = defineFeature({
   schema: [healthSchema, pluginCatalogueSchema],
   readers: pluginReaders,

@@ -6,7 +6,7 @@ import type { Context } from '../platform/graphql/context.ts'
 
 type Conditions = Exclude<Guard, 'public'>
 
-/** What stands between a caller and something that is guarded. */
+/** The reason why a guard rejects a caller. */
 export type GuardFailure = keyof Conditions | 'login' | 'scope'
 
 export const GUARD_FAILURE_MESSAGES: Record<GuardFailure, string> = {
@@ -45,8 +45,9 @@ async function findUnmetUserCondition(
 }
 
 /**
- * The first condition of a plugin's guard that the caller does not meet. Those that they can meet by themselves
- * come first, since a permission may follow from them. A limited token needs a scope that covers what it does.
+ * Finds the first condition of a plugin's guard that the caller does not meet. Conditions that users can meet by
+ * themselves are checked first, because meeting them may also bring the permission. A limited token also needs a
+ * scope that covers the access.
  */
 export async function findGuardFailure(
   context: Context,
@@ -71,7 +72,7 @@ export const canPassGuard = async (
   access: 'read' | 'write',
 ): Promise<boolean> => (await findGuardFailure(context, guard, access)) === undefined
 
-/** A guard as a GraphQL field's `authScopes`. A caller who is logged in learns what they lack. */
+/** Converts a guard to a GraphQL field's `authScopes`. A caller who is logged in is told which condition failed. */
 export const toAuthScopes =
   (guard: Guard, access: 'read' | 'write') =>
   async (_root: unknown, _args: unknown, context: Context, info: GraphQLResolveInfo): Promise<boolean> => {

@@ -3,7 +3,7 @@ import { isPlainObject, mapValues, pickBy } from 'es-toolkit'
 
 export type Schema = z.core.JSONSchema.JSONSchema
 
-/** A tuple's items, `true` and a missing schema all count as "anything". */
+/** The items of a tuple, a boolean schema and a missing schema all become the schema that accepts anything. */
 const toSchemaObject = (schema: Schema | boolean | (Schema | boolean)[] | undefined): Schema =>
   typeof schema === 'object' && !Array.isArray(schema) ? schema : {}
 
@@ -12,7 +12,7 @@ export const itemsOf = (schema: Schema): Schema => toSchemaObject(schema.items)
 export const propertiesOf = (schema: Schema): Record<string, Schema> =>
   mapValues(schema.properties ?? {}, toSchemaObject)
 
-/** Sets apart the null of a nullable schema. */
+/** Splits a schema into the schema without null, and whether it accepts null. */
 export function withoutNull(schema: Schema): { schema: Schema; isNullable: boolean } {
   const { anyOf, ...rest } = schema
   const branches = anyOf ?? (Array.isArray(schema.type) ? schema.type.map((type) => ({ type })) : undefined)
@@ -24,7 +24,10 @@ export function withoutNull(schema: Schema): { schema: Schema; isNullable: boole
   }
 }
 
-/** GraphQL lets a caller send null for anything optional. Unless the schema takes null, that means "left out". */
+/**
+ * Removes each null property whose schema does not accept null. GraphQL lets a caller send null for anything
+ * optional, and such a null means that the property was left out.
+ */
 export function dropUnwantedNulls(value: unknown, fullSchema: Schema): unknown {
   const { schema } = withoutNull(fullSchema)
   if (Array.isArray(value)) return value.map((item) => dropUnwantedNulls(item, itemsOf(schema)))

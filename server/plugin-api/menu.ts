@@ -29,7 +29,7 @@ export function listMenuEntries(context: Context, plugin: Plugin): MenuEntry[] {
   }))
 }
 
-/** The entries that the caller may see. */
+/** Lists the entries of all plugins that the caller may see, in menu order. */
 export function listVisibleMenuEntries(context: Context): Promise<MenuEntry[]> {
   const all = context.app.plugins.all.flatMap((plugin) => listMenuEntries(context, plugin))
   return filterAsync(sortBy(all, ['order', 'title']), ({ guard }) => canPassGuard(context, guard, 'read'))

@@ -20,20 +20,24 @@ const toSchemaPart =
     for (const field of plugin.userFields ?? []) addPluginUserField(registry, plugin, field)
   }
 
-/** The server's own parts of the API together with the plugins'. A plugin that does not fit stops the start. */
+/**
+ * Builds the GraphQL schema from the server's parts and the plugins' fields. If a plugin makes the schema
+ * invalid, this throws a `SetupError` that names the plugin.
+ */
 export function buildSchemaWith(
   plugins: readonly Plugin[],
   serverParts: readonly SchemaPart[],
 ): GraphQLSchema {
   try {
     const schema = buildSchema([...serverParts, ...plugins.map(toSchemaPart)])
-    // Otherwise it would be found by the first request, and fail them all.
+    // Without this check, an invalid schema would be found only by the first request, and every request would fail.
     assertValidSchema(schema)
     return schema
   } catch (error) {
     const last = plugins.at(-1)
     if (!last) throw error
-    // A clash shows only once all is put together. If it builds without the last plugin, that one is at fault.
+    // A conflict appears only when the whole schema is built. If the schema builds without the last plugin, that
+    // plugin is the cause. Otherwise the recursive call throws for an earlier plugin.
     buildSchemaWith(plugins.slice(0, -1), serverParts)
     throw new SetupError(`The plugin "${last.id}" does not fit into the GraphQL API: ${errorMessage(error)}`)
   }

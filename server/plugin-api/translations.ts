@@ -1,6 +1,6 @@
 import type { Plugin, PluginContext } from '@muster-auth/sdk'
 
-/** A plugin's texts in a language. For `pt-BR`, those of `pt` serve if it has none of its own. */
+/** Finds a plugin's translations for a language. If the plugin has none for `pt-BR`, it falls back to `pt`. */
 export function findTranslations(
   { translations = {} }: Plugin,
   language: string,

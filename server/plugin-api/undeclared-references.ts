@@ -18,8 +18,8 @@ function listReferences(plugin: Plugin) {
 }
 
 /**
- * Logs each permission, backend and event that a plugin names and that the server does not have. The start goes
- * on, since it may belong to another plugin that is turned off.
+ * Logs each permission, backend and event that a plugin uses but that nothing declares. The server still starts,
+ * because the name may belong to another plugin that is turned off.
  */
 export function warnOfUndeclaredReferences(app: App): void {
   const { all } = app.plugins

@@ -11,7 +11,18 @@ import { serviceRoutes } from './user-actions/redirect.ts'
 import { serviceNoticeReader } from './worker/send-notices.ts'
 import { serviceLoops } from './worker/worker.ts'
 
-/** Opens, updates and closes accounts on services such as Discord. */
+/**
+ * Opens, updates and closes accounts on services such as Discord. An update reaches a service in four stages:
+ *
+ * 1. desired-state/mark-stale.ts reads events, and marks the accounts that they may affect as stale.
+ * 2. desired-state/compute.ts works out whether each user has access, and their groups and nickname.
+ * 3. desired-state/update.ts stores the result and queues a task for each difference. If the user has lost
+ *    access, accounts/close.ts closes the account in Muster.
+ * 4. worker/ calls the service: sync.ts sends groups and nicknames, and send-removals.ts has the service
+ *    delete the closed accounts.
+ *
+ * user-actions/ has what users do to their own accounts. admin/ has the admins' actions and the scheduled checks.
+ */
 export const servicesFeature = defineFeature({
   settings: serviceSettings,
   setUp: registerServices,

@@ -1,3 +1,4 @@
+// Calls the hooks of a service, with a timeout, and turns what they throw into results.
 import { addAbortListener } from 'node:events'
 import { ServiceError, type ServiceContext } from '@muster-auth/sdk'
 import { clamp } from 'es-toolkit'
@@ -10,19 +11,26 @@ import type { Service } from './registry.ts'
 const MAX_MESSAGE_LENGTH = 1000
 const MAX_PAUSE_MS = 7 * DAY
 
-/** What the calls of one piece of work have in common. */
+/** What is needed to call the hooks of a service. All the calls of one batch or request share it. */
 export interface ServiceCallContext {
   readonly app: App
   readonly service: Service
   readonly managed: ManagedGroups
   /** Aborts when the server stops. */
   readonly stop?: AbortSignal
+  /** If this is true, a pause that the service asks for applies only to notices. */
   readonly onlyNotices?: boolean
+  /** The default is the setting `services.timeoutMs`. */
   readonly timeoutMs?: number
 }
 
 export interface ServiceCallFailure {
-  /** `postponed` is by a pause or by the server's stop, and counts as no attempt. */
+  /**
+   * - `postponed`: the service asked for a pause, or the server is stopping. This does not count as an attempt.
+   * - `permanent`: the service refused, and trying again will not help.
+   * - `gone`: the account no longer exists on the service.
+   * - `failed`: any other error, or a timeout.
+   */
   readonly kind: 'postponed' | 'permanent' | 'gone' | 'failed'
   readonly message: string
   readonly error: unknown
@@ -30,7 +38,7 @@ export interface ServiceCallFailure {
 
 export type ServiceCallResult<Value> = { readonly kind: 'done'; readonly value: Value } | ServiceCallFailure
 
-/** The pause that keeps hooks from being called now, if any. Notices wait for their own as well. */
+/** Finds the pause that forbids calls to the service now. `forNotices` includes a pause that is only for notices. */
 export async function findServicePause(app: App, serviceId: string, forNotices = false) {
   const [pause] = await app.db.query<{ endsAt: Date; reason: string }>(
     `SELECT ends_at AS "endsAt", reason FROM service_pauses
@@ -40,18 +48,22 @@ export async function findServicePause(app: App, serviceId: string, forNotices =
   return pause
 }
 
-/** Reads what a hook threw or returned as an error. A pause is on record before anything else is called. */
+/**
+ * Turns an error that a hook threw or returned into a failure. If the error asks for a pause, the pause is stored
+ * first, so that the next call sees it.
+ */
 export async function handleServiceError(
   callContext: ServiceCallContext,
   error: unknown,
 ): Promise<ServiceCallFailure> {
   const { app, service, stop, onlyNotices = false } = callContext
   const message = errorMessage(error).slice(0, MAX_MESSAGE_LENGTH).toWellFormed().replaceAll('\0', '')
-  if (!(error instanceof ServiceError))
+  if (!(error instanceof ServiceError)) {
     return { kind: stop?.aborted ? 'postponed' : 'failed', message, error }
+  }
   if (error.kind !== 'retry-after') return { kind: error.kind, message, error }
 
-  // A header that could not be read gives NaN, and that must not mean "at once".
+  // A plugin passes NaN if it cannot parse a Retry-After header, and NaN must not mean "retry at once".
   const pauseMs = Number.isNaN(error.milliseconds) ? SECOND : clamp(error.milliseconds, 1, MAX_PAUSE_MS)
   await app.db.query(
     `INSERT INTO service_pauses AS old VALUES ($1, $2, $3, $4) ON CONFLICT (service_id, only_notices)
@@ -61,7 +73,10 @@ export async function handleServiceError(
   return { kind: 'postponed', message, error }
 }
 
-/** Calls a hook, and waits until it answers, its time is up or the server stops. Never call it in a change. */
+/**
+ * Calls a hook, and waits until it returns, it times out or the server stops. Never call this inside a change,
+ * because every other change would wait for the service.
+ */
 export async function callServiceHook<Value>(
   callContext: ServiceCallContext,
   hook: (context: ServiceContext) => Value | Promise<Value>,
@@ -84,7 +99,7 @@ export async function callServiceHook<Value>(
   }
 }
 
-/** One line for a round, however many of its calls have failed. */
+/** Counts the failed calls in the metrics, and logs one line for all of them. */
 export function logServiceFailures(
   { app, service }: ServiceCallContext,
   results: readonly ServiceCallResult<unknown>[],
@@ -104,7 +119,10 @@ export function refuseServiceBusy({ title }: Service): never {
   refuse('service_busy', `${title} is busy. Try again in a moment.`)
 }
 
-/** Calls a hook, unless the service has asked for a pause. */
+/**
+ * Calls a hook without going through the worker, for a caller who waits for the result. If the service has asked
+ * for a pause, the hook is not called.
+ */
 export async function callServiceDirectly<Value>(
   callContext: DirectCallContext,
   hook: (context: ServiceContext) => Value | Promise<Value>,
@@ -116,7 +134,10 @@ export async function callServiceDirectly<Value>(
     : callServiceHook({ ...callContext, managed }, hook)
 }
 
-/** Turns a failure into what the caller is told. What went wrong unexpectedly is only for the log. */
+/**
+ * Throws the refusal that explains a failed call to the caller. The details of an unexpected error go only to the
+ * log.
+ */
 export function refuseFailedCall(
   { app, service }: DirectCallContext,
   { kind, message, error }: ServiceCallFailure,
@@ -128,6 +149,7 @@ export function refuseFailedCall(
   return refuse('service_unavailable', `${service.title} cannot be reached. Try again later.`)
 }
 
+/** Calls a hook directly and returns its value. Throws a refusal if the call fails. */
 export async function callServiceOrRefuse<Value>(
   callContext: DirectCallContext,
   hook: (context: ServiceContext) => Value | Promise<Value>,

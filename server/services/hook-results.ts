@@ -1,4 +1,4 @@
-// What hooks return is checked, since a plugin in JavaScript has no compiler to do it.
+// Validates the values that service hooks return, because no compiler checks a plugin that is written in JavaScript.
 import { z } from 'zod'
 import { singleLineText } from '../platform/validation.ts'
 
@@ -16,11 +16,12 @@ export const parseNewAccount = createParser(
   z.object({ username, externalId: singleLineText(255).min(1).nullish() }),
 )
 
+/** The username and id by which the service knows an account. */
 export type ServiceAccountIdentity = ReturnType<typeof parseNewAccount>
 
 const parseRename = createParser(z.object({ username }))
 
-/** The new username that a nickname brought, if it did. */
+/** Returns the new username from the result of a nickname hook, if the result has a username. */
 export const parseNewUsername = (value: unknown): string | undefined =>
   typeof value === 'object' && value !== null && 'username' in value ? parseRename(value).username : undefined
 

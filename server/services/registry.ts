@@ -24,7 +24,7 @@ export const installedServices = ({ plugins }: App): Service[] =>
 export const findService = (app: App, id: string): Service | undefined =>
   installedServices(app).find((service) => service.id === id)
 
-/** The installed service that a caller names. */
+/** Returns the installed service with this id. Refuses if the service is unknown or its plugin is uninstalled. */
 export async function requireService(app: App, id: string): Promise<Service> {
   const service = findService(app, id)
   if (service) return service
@@ -37,7 +37,7 @@ export function refuseUnsupported({ title }: Service, action: string): never {
   refuse('not_supported', `${title} cannot ${action}.`, 'serviceId')
 }
 
-/** Puts the installed services on record, where they stay when their plugin is away. */
+/** Stores the installed services in the database. A service's row stays when its plugin is uninstalled. */
 export async function registerServices(app: App): Promise<void> {
   for (const { id, title } of installedServices(app)) {
     await app.db.prisma.service.upsert({ where: { id }, create: { id, title }, update: { title } })

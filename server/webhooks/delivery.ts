@@ -7,14 +7,14 @@ import { formatRunSummary } from './message.ts'
 import { postToWebhook, type WebhookFailure } from './post.ts'
 
 const READER_NAME = 'webhooks'
-/** For posts that another server has left, or that broke off. */
+/** Polling finds the posts that another server has left behind, or whose delivery was interrupted. */
 const POLL_MS = 2 * SECOND
 
 const UNREADABLE_URL: WebhookFailure = {
   reason: 'The URL was encrypted with another secret key. Enter it again.',
 }
 
-/** Stores the summary of each run for its webhooks. The posts wait in the database, so a restart loses none. */
+/** Queues the summary of each run for the group's webhooks. The posts wait in the database, so a restart loses none. */
 export const webhookReader = (app: App): Reader => ({
   name: READER_NAME,
   types: ['smart_group_ran'],
@@ -26,8 +26,8 @@ export const webhookReader = (app: App): Reader => ({
 })
 
 /**
- * Sends the stored posts. Each webhook works through its own in order, so one that hangs or is rate limited
- * delays no other. Only the server that runs the reader sends, so that nothing is posted twice.
+ * Sends the queued posts. Each webhook has its own ordered queue, so a webhook that hangs or is rate limited
+ * delays no other. Only the server that has the reader's lock sends, so that nothing is posted twice.
  */
 export async function deliverWebhookPosts(app: App, stop: AbortSignal): Promise<void> {
   const deliveries = new Map<number, Promise<void>>()
@@ -52,7 +52,10 @@ export async function deliverWebhookPosts(app: App, stop: AbortSignal): Promise<
   await Promise.all(deliveries.values())
 }
 
-/** A sweep that finds nothing to do is not worth a message every hour. */
+/**
+ * A run is posted if it added, removed or held anyone, or if a person started it. A sweep that finds nothing to
+ * do is not worth a message every hour.
+ */
 const isWorthPosting = ({ data, actorId, actorName }: TypedEvent<'smart_group_ran'>): boolean =>
   data.added + data.removed + data.held > 0 || actorId !== null || actorName === OPERATOR.name
 
@@ -83,7 +86,7 @@ async function sendQueuedPosts(app: App, webhookId: number, stop: AbortSignal): 
       const url = app.vault.open('webhook', sealedUrl)
       const failure = url ? await postToWebhook(app.config, url, next.message, stop) : UNREADABLE_URL
       if (failure) app.log.warn({ webhookId, reason: failure.reason }, 'A run summary was not posted')
-      // What became of an old URL says nothing about one that was entered meanwhile.
+      // The condition on `sealedUrl` drops the result if an admin has entered a new URL during the post.
       await webhook.updateMany({
         where: { id: webhookId, sealedUrl },
         data: failure

@@ -1,6 +1,6 @@
 import type { OtherEvents } from '../platform/events/catalogue.ts'
 
-// Discord's limits.
+// Discord sets these limits.
 export const MAX_WEBHOOK_CONTENT_LENGTH = 2000
 const MAX_TITLE_LENGTH = 256
 const MAX_MENTIONED_ROLES = 100
@@ -11,7 +11,7 @@ const truncate = (text: string, length: number) =>
 /** Keeps a name from being read as formatting, a link or a mention. */
 const escapeMarkdown = (text: string) => text.replaceAll(/[\\*_~`|<>[\]@#:]/g, '\\$&')
 
-/** A run's summary as a Discord message. Only the roles that the admin's own text names can be pinged. */
+/** Formats a run's summary as a Discord message. It can ping only the roles that the admin's `extraMessage` names. */
 export function formatRunSummary(run: OtherEvents['smart_group_ran'], at: Date, extraMessage: string) {
   const content = truncate(extraMessage, MAX_WEBHOOK_CONTENT_LENGTH)
   const roles = new Set(content.match(/(?<=<@&)\d{1,20}(?=>)/g))

@@ -5,15 +5,19 @@ import { HOUR, SECOND, TimeoutError, withTimeout } from '../platform/time.ts'
 
 const MAX_ATTEMPTS = 5
 
-/** Why a message was not posted. It never holds the URL, nor anything that the other side wrote. */
+/** Why a message was not posted. It never contains the URL or any text from the response. */
 export interface WebhookFailure {
   readonly reason: string
-  /** The webhook no longer exists. Discord blocks those who keep trying. */
+  /** The webhook no longer exists. Discord blocks clients that keep posting to such a webhook. */
   readonly isGone?: boolean
+  /** This is set only if another attempt can help. */
   readonly retryInMs?: number
 }
 
-/** Why Muster will not post to a URL. The operator lists the origins, so that no admin can aim it at the host's network. */
+/**
+ * Returns why Muster will not post to a URL, or undefined if the URL is allowed. The operator lists the allowed
+ * origins, so that an admin cannot send requests into the host's own network.
+ */
 export function findWebhookUrlProblem(
   { webhooks: { allowedOrigins } }: Config,
   text: string,
@@ -55,13 +59,13 @@ async function postOnce(config: Config, url: string, message: unknown, backoffMs
     })
   } catch (error) {
     stop.throwIfAborted()
-    // The message may well have arrived, so another attempt could ping twice.
+    // After a timeout the message may have arrived, so another attempt could ping the roles twice.
     if (error instanceof TimeoutError) return { reason: `${error.message}.` }
     return { reason: 'The webhook could not be reached.', retryInMs: backoffMs }
   }
 }
 
-/** Posts a message, trying again where that can help. It throws only when stopped. */
+/** Posts a message, and retries if that can help. Returns the failure, if any. It throws only when `stop` aborts. */
 export async function postToWebhook(
   config: Config,
   url: string,

@@ -4,10 +4,13 @@ import type { Change } from '../../platform/change.ts'
 import type { Db } from '../../platform/database/client.ts'
 import type { PluginCallOptions } from '../../platform/plugins/host.ts'
 
-/** What the parts of a plugin's context work with. Both `db` and `change` join a change that is under way. */
+/**
+ * The access to the server that the parts of a plugin's context share. If a change is in progress, both `db` and
+ * `change` join it.
+ */
 export interface PluginRuntime {
   readonly pluginId: string
-  /** A function, because contexts are made while the app is. */
+  /** This is a function because contexts are created while the app is still being built. */
   readonly getApp: () => App
   readonly db: () => Db
   readonly change: <Result>(work: (change: Change) => Promise<Result>) => Promise<Result>
@@ -22,7 +25,7 @@ export function createPluginRuntime(
     deadline?.throwIfAborted()
     return getAppUnchecked()
   }
-  // A plugin has all authority, even when what it does is recorded under a caller's name.
+  // A plugin has full authority, even when its actions are recorded under a caller's name.
   const actor = {
     ...systemActor(onBehalfOf?.name ?? `plugin ${pluginId}`),
     userId: onBehalfOf?.userId ?? null,

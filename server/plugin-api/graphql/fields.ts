@@ -7,18 +7,18 @@ import { rowId } from '../../platform/validation.ts'
 
 export type NamedTypeRef = InputType<SchemaTypes> | OutputType<SchemaTypes>
 
-/** A field's type in GraphQL. */
+/** The type and description of a GraphQL field. */
 export interface FieldSpec {
   readonly type: NamedTypeRef
   readonly isNullable: boolean
-  /** Set for a list of `type`. */
+  /** This is set if the field is a list of `type`. */
   readonly items: { readonly isNullable: boolean } | undefined
   readonly description: string | undefined
 }
 
 export type FieldSpecs = Record<string, FieldSpec>
 
-/** The part of Pothos's field builders that is needed for types which are known only at run time. */
+/** The part of a Pothos field builder that is needed for types that are known only at run time. */
 interface DynamicFieldBuilder<Field> {
   field(options: object): Field
 }
@@ -37,7 +37,7 @@ export const buildInputFields = <Field>(
     }),
   )
 
-/** In a plugin's values, users stand as their ids. */
+/** A plugin returns users as ids. This wraps a resolver so that it returns the users themselves. */
 const withUsersLoaded =
   (resolve: Resolver): Resolver =>
   async (parent, args, context) => {
@@ -47,7 +47,7 @@ const withUsersLoaded =
     return Array.isArray(value) ? value.map(loadUser) : loadUser(value)
   }
 
-/** A field whose value comes from a plugin. Options other than `resolve` go to Pothos as they are. */
+/** Builds a field whose value comes from a plugin. Options other than `resolve` are passed to Pothos unchanged. */
 export function buildOutputField<Field>(
   t: DynamicFieldBuilder<Field>,
   { type, isNullable, items, description }: FieldSpec,
@@ -62,7 +62,7 @@ export function buildOutputField<Field>(
   })
 }
 
-/** Fields that read the properties of the object that `objectOf` finds in their parent. */
+/** Builds fields that each read one property of the object that `getSource` returns for their parent. */
 export const buildOutputFields = <Field>(
   t: DynamicFieldBuilder<Field>,
   specs: FieldSpecs,

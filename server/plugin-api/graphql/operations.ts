@@ -25,12 +25,12 @@ import { dropUnwantedNulls } from '../json-schema.ts'
 import { buildInputFields, buildOutputField, buildOutputFields } from './fields.ts'
 import { toFieldSpec, toFieldSpecs, type PluginTypeRegistry } from './types.ts'
 
-/** What every streamed event has beside its data. */
+/** The fields that every streamed event has in addition to its data. */
 const EVENT_FIELDS = ['cursor', 'createdAt', 'user']
 
 const toOutputSchema = (name: string, schema: z.ZodType) => toJsonSchema(schema, 'output', `field "${name}"`)
 
-/** An operation's input as GraphQL declares it, and a function that checks what a caller has sent. */
+/** Returns the GraphQL fields of an operation's input, and a function that validates what a caller has sent. */
 function prepareInput(registry: PluginTypeRegistry, { name, input }: QueryDefinition | MutationDefinition) {
   const json = input ? toJsonSchema(input, 'input', `field "${name}"`) : {}
   return {
@@ -50,7 +50,7 @@ export function addPluginQuery(
   const { name, description, guard, output } = definition
   const input = prepareInput(registry, definition)
   const spec = toFieldSpec(registry, toOutputSchema(name, output), upperFirst(name), 'output')
-  // JSON Schema cannot say that the whole is optional.
+  // JSON Schema cannot say that the top-level value is optional, so the zod schema is asked.
   const isNullable = spec.isNullable || output.safeParse(undefined).success
   registry.builder.queryField(name, (t) =>
     buildOutputField(
@@ -99,8 +99,9 @@ export function addPluginSubscription(
   const { name, description, event, guard } = definition
   const specs = toFieldSpecs(registry, toOutputSchema(name, event.data), upperFirst(name), 'output')
   const reservedField = EVENT_FIELDS.find((field) => field in specs)
-  if (reservedField)
+  if (reservedField) {
     throw new Error(`Every event has "${reservedField}", so the data of ${name} cannot have it too.`)
+  }
   subscription(registry.builder, name, {
     description,
     types: [toLoggedEventType(event)],

@@ -1,4 +1,5 @@
-// Makes GraphQL types from the JSON Schema of plugins' zod schemas. What has no counterpart becomes JSON.
+// Builds GraphQL types from the JSON Schema of plugins' zod schemas. A schema that has no equivalent in GraphQL
+// becomes the `JSON` scalar.
 import type { FieldMap, InputFieldMap } from '@pothos/core'
 import { isEqual, mapValues, upperFirst } from 'es-toolkit'
 import { FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
@@ -7,14 +8,14 @@ import { itemsOf, propertiesOf, withoutNull, type Schema } from '../json-schema.
 import {
   buildInputFields,
   buildOutputFields,
-  type NamedTypeRef,
   type FieldSpec,
   type FieldSpecs,
+  type NamedTypeRef,
 } from './fields.ts'
 
 export interface PluginTypeRegistry {
   readonly builder: Builder
-  /** One plugin's named types so far, so that several of its fields can share one. */
+  /** The named types that were created for one plugin so far, so that several of its fields can share a type. */
   readonly typesByName: Map<string, { readonly type: NamedTypeRef; readonly definition: unknown }>
 }
 
@@ -30,7 +31,7 @@ const SCALARS: Record<string, NamedTypeRef> = {
 const isEnumValue = (value: unknown): value is string =>
   typeof value === 'string' && /^(?!(true|false|null)$)[A-Za-z]\w*$/.test(value)
 
-/** `name` is for an object or enum that has no title. */
+/** Converts a schema to the spec of a field. `name` names the type of an object or enum that has no title. */
 export function toFieldSpec(
   registry: PluginTypeRegistry,
   fullSchema: Schema,
@@ -47,7 +48,7 @@ export function toFieldSpec(
   }
 }
 
-/** The shapes of an object's properties. */
+/** Converts each property of an object schema to the spec of a field. */
 export function toFieldSpecs(
   registry: PluginTypeRegistry,
   schema: Schema,
@@ -69,10 +70,11 @@ function toNamedType(
   const { builder } = registry
   const { title: name = defaultName, description = 'A value of a plugin.', enum: values } = schema
   if (schema['x-ref']) return schema['x-ref'] === 'user' && direction === 'output' ? 'User' : 'ID'
-  // A `z.date()`. A date in text, `z.iso.date()`, has a pattern too.
+  // This matches `z.date()`. The text form, `z.iso.date()`, has the same format but also has a pattern.
   if (schema.format === 'date' && !schema.pattern) return 'DateTime'
-  if (values?.every(isEnumValue))
+  if (values?.every(isEnumValue)) {
     return getOrCreateType(registry, name, values, () => builder.enumType(name, { values }))
+  }
 
   const specs = toFieldSpecs(registry, schema, name, direction)
   if (Object.keys(specs).length === 0) return SCALARS[String(schema.type)] ?? 'JSON'
@@ -94,13 +96,13 @@ function toNamedType(
 }
 
 function getOrCreateType(
-  { typesByName: made }: PluginTypeRegistry,
+  { typesByName }: PluginTypeRegistry,
   name: string,
   definition: unknown,
   create: () => NamedTypeRef,
 ): NamedTypeRef {
-  const entry = made.get(name) ?? { type: create(), definition }
+  const entry = typesByName.get(name) ?? { type: create(), definition }
   if (!isEqual(entry.definition, definition)) throw new Error(`Two different types are named ${name}.`)
-  made.set(name, entry)
+  typesByName.set(name, entry)
   return entry.type
 }

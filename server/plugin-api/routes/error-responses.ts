@@ -5,7 +5,7 @@ import type { LimitError } from '../../platform/limits/refusals.ts'
 import { routesAt } from '../../platform/plugins/routes.ts'
 import { GUARD_FAILURE_MESSAGES, type GuardFailure } from '../guard.ts'
 
-/** For each obstacle: its code, and the setting with the page on which a person can get past it. */
+/** The error code of each guard failure, and the setting that names the page on which a user can fix it. */
 const GUARD_FAILURES = {
   login: ['unauthenticated', 'loginRoute'],
   backends: ['backend_required', 'loginRoute'],
@@ -18,7 +18,7 @@ const GUARD_FAILURES = {
 
 const acceptsHtml = (headers: Headers) => headers.get('accept')?.includes('text/html') ?? false
 
-/** Plain text for a person, and for a program the `errors` that a mutation would give. */
+/** Responds with plain text to a browser. Other clients get JSON, with `errors` in the same form as a mutation. */
 export function createErrorResponse(requestHeaders: Headers, status: number, ...errors: Problem[]): Response {
   const headers = new Headers(status === 401 ? [['www-authenticate', 'Bearer']] : [])
   return acceptsHtml(requestHeaders)
@@ -35,7 +35,10 @@ export function createLimitResponse(
   return response
 }
 
-/** Sends a browser to where the obstacle can be overcome, and on to `next`. Others are told what it is. */
+/**
+ * Responds to a caller whom a guard has rejected. A browser is redirected to the page on which the user can fix
+ * the failure, and that page leads on to `next`. Other clients get an error.
+ */
 export function createGuardResponse(
   context: Context,
   guard: Guard,
@@ -46,7 +49,7 @@ export function createGuardResponse(
   const { frontend } = app.config
   const [code, setting] = GUARD_FAILURES[failure]
   const path = setting && frontend[setting]
-  // Without the console there may be no such page, or only a guarded one that would send the browser round.
+  // Without the console, the page may not exist, or it may be guarded too and cause a redirect loop.
   const hasPage = path && (frontend.url ?? routesAt(app.plugins.routes, path)[0]?.route.guard === 'public')
   if (!hasPage || !acceptsHtml(caller.headers) || caller.authorization) {
     return createErrorResponse(caller.headers, failure === 'login' ? 401 : 403, {

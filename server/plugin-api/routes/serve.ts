@@ -13,21 +13,27 @@ import { FOREIGN_ORIGIN, isForeignWithoutToken } from '../../platform/http/origi
 import { ownUrl } from '../../platform/http/redirects.ts'
 import { LimitError } from '../../platform/limits/refusals.ts'
 import { routesAt, type RouteMatch } from '../../platform/plugins/routes.ts'
-import { findGuardFailure, createPluginRequestContext } from '../guard.ts'
+import { createPluginRequestContext, findGuardFailure } from '../guard.ts'
 import { findTranslations } from '../translations.ts'
-import { createErrorResponse, createLimitResponse, createGuardResponse } from './error-responses.ts'
+import { createErrorResponse, createGuardResponse, createLimitResponse } from './error-responses.ts'
 
-/** Keeps a page that forgets to escape a name from running it as a script. A route may send its own. */
+/** If a page forgets to escape a name, this policy keeps the name from running as a script. A route may override it. */
 const CONTENT_SECURITY_POLICY =
   "default-src 'self'; object-src 'none'; base-uri 'none'; frame-ancestors 'none'"
 
 const hasSafeMethod = ({ method }: IncomingMessage) => method === 'GET' || method === 'HEAD'
 
-/** A link from another site opens a page as its user. That site's scripts, images and forms do not. */
+/**
+ * A link from another site opens a page with the user's session. That site's scripts, images and forms do not get
+ * the session.
+ */
 const isLinkNavigation = (request: IncomingMessage) =>
   hasSafeMethod(request) && (request.headers['sec-fetch-mode'] ?? 'navigate') === 'navigate'
 
-/** The language in which a plugin can best answer a caller. Browsers list theirs in the order of preference. */
+/**
+ * Chooses the first language that the plugin supports: the user's own setting, and then the browser's languages,
+ * which it lists in order of preference.
+ */
 async function chooseLanguage({ app, actor, caller }: Context, plugin: Plugin): Promise<string> {
   if (!plugin.translations) return 'en'
   const user =
@@ -56,13 +62,14 @@ async function handleRoute(
   const guardFailure = await findGuardFailure(context, route.guard, hasSafeMethod(request) ? 'read' : 'write')
 
   async function respond(): Promise<Response> {
-    if (guardFailure)
+    if (guardFailure) {
       return createGuardResponse(
         context,
         route.guard,
         guardFailure,
         hasSafeMethod(request) ? url : headers.get('referer'),
       )
+    }
 
     const body = hasSafeMethod(request) ? null : await readBody(request, context.app.config.limits)
     const fetchRequest = new Request(url, { method: request.method ?? 'GET', headers, body, signal })
@@ -83,7 +90,7 @@ async function handleRoute(
   )
 }
 
-/** Answers at the plugins' routes. */
+/** Serves the plugins' routes. The handler returns false if no route matches the path. */
 export const pluginRoutes =
   (app: App, authenticate: Authenticate): Api['fallback'] =>
   async (request: IncomingMessage, response: ServerResponse) => {
@@ -99,7 +106,7 @@ export const pluginRoutes =
 
     const caller = httpCaller(app.config, request, response, { expectsOtherSites: isLinkNavigation(request) })
     const signal = whileConnected(response)
-    // What anyone may read, such as a script, has an allowance of its own that no use of the API can spend.
+    // A public read, such as of a script, has its own rate limit for each route, so API requests cannot use it up.
     const isPublicRead = hasSafeMethod(request) && match.route.guard === 'public'
     const admitRequest = async () => {
       app.rateLimiter.countAddress(caller.address, isPublicRead ? match.route.name : undefined)

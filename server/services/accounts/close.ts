@@ -3,7 +3,7 @@ import type { Change } from '../../platform/change.ts'
 import type { Service } from '../registry.ts'
 import { deleteServiceAccountRows, IDLE_FIELDS, saveServiceAccounts, type ServiceAccountRow } from './rows.ts'
 
-/** Tells filters and subscribers that these accounts have appeared or gone. */
+/** Tells filters and subscribers that these accounts were opened or closed. */
 export function emitServiceAccountsChanged(change: Change, rows: readonly ServiceAccountRow[]): void {
   for (const { userId, serviceId } of rows) {
     change.emit({ type: 'service_account_changed', userId, data: { serviceId } })
@@ -25,6 +25,7 @@ async function notifyOfRemoval(
   )
 }
 
+/** Returns the row in the phase `removing`, with its removal from the service due at once. */
 export const toRemovingRow = (row: ServiceAccountRow, now: Date): ServiceAccountRow => ({
   ...row,
   ...IDLE_FIELDS,
@@ -33,8 +34,9 @@ export const toRemovingRow = (row: ServiceAccountRow, now: Date): ServiceAccount
 })
 
 /**
- * Closes active accounts in Muster, and queues their removal from the service. Nothing takes that back: a call
- * may be under way. With a reason, their users are told.
+ * Closes active accounts in Muster, and queues their removal from the service (see worker/send-removals.ts). This
+ * cannot be undone, because the call to the service may already have started. If `reason` is given, the users are
+ * notified.
  */
 export async function closeServiceAccounts(
   change: Change,
@@ -54,7 +56,7 @@ export async function closeServiceAccounts(
 export const closeForLostAccess = (change: Change, service: Service, rows: readonly ServiceAccountRow[]) =>
   closeServiceAccounts(change, service, rows, `You no longer have access to ${service.title}.`)
 
-/** Forgets active accounts that the service no longer has, so that their users can activate new ones. */
+/** Deletes the rows of active accounts that the service no longer has, so that their users can activate again. */
 export async function forgetGoneAccounts(
   change: Change,
   service: Service,

@@ -45,11 +45,15 @@ export function assertValidTemplate(template: string): void {
   }
 }
 
-/** A user's name by a template. It is their username if that needs a main and they have none, or yields nothing. */
+/**
+ * Fills in a template for a user. The nickname is the username instead if the template needs a main character and
+ * the user has none, or if the result is empty.
+ */
 export function formatNickname(template: string, user: TemplateUser): string {
   const main = user.mainCharacter
-  if (!main && listPlaceholders(template).some((name) => MAIN_CHARACTER_PLACEHOLDERS.has(name)))
+  if (!main && listPlaceholders(template).some((name) => MAIN_CHARACTER_PLACEHOLDERS.has(name))) {
     return user.username
+  }
   const name = template.replaceAll(
     PLACEHOLDER_PATTERN,
     (_, key: string) =>
@@ -58,7 +62,7 @@ export function formatNickname(template: string, user: TemplateUser): string {
   return name.trim() || user.username
 }
 
-/** At most `limit` code points of a name, without splitting what a reader sees as one character. */
+/** Shortens a name to at most `limit` code points, without splitting what a person sees as one character. */
 export function cutName(name: string, limit = Infinity): string {
   if (name.length <= limit) return name
   const prefix = Array.from(name).slice(0, limit).join('')

@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto'
 import type { Service } from '../registry.ts'
 
-// People type these into other programs, so there is nothing to mistake for another character.
+// People type these passwords into other programs, so the alphabet leaves out characters that look alike.
 const ALPHABET = 'abcdefghijkmnpqrstuvwxyzABCDEFGHJKLMNPQRSTUVWXYZ23456789'
 const PASSWORD_LENGTH = 20
 
@@ -11,7 +11,10 @@ export const generateServicePassword = (): string =>
 export const hasPasswords = ({ definition }: Service): boolean =>
   definition.hasPasswords ?? definition.setPassword !== undefined
 
-/** A client library may quote its request in an error, whose message is then stored and logged. */
+/**
+ * Runs `work`, and removes the password from the message of any error that it throws. A client library may quote
+ * its request in an error, and the message is then stored and logged.
+ */
 export async function withPasswordRedacted<Value>(
   password: string,
   work: () => Value | Promise<Value>,

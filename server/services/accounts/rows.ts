@@ -1,4 +1,5 @@
-// An account's row is also its job. Every write is made in a change, so a row read there is the latest.
+// Reads and writes `service_accounts`. A row also stores the work that is due for its account, so the table is
+// the worker's queue. Every write happens in a change, so a row that is read in a change is up to date.
 import type { Account, ServiceGroup, ServiceUser } from '@muster-auth/sdk'
 import { systemActor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
@@ -7,22 +8,23 @@ import type { Db } from '../../platform/database/client.ts'
 import type { AccountPhase } from '../../platform/database/generated/client.ts'
 import { toStorableJson } from '../../platform/database/json.ts'
 
-/** The most accounts in one change, which every other change waits for. */
+/** The maximum number of accounts in one change. It is limited because every other change has to wait. */
 export const SERVICE_BATCH_SIZE = 500
 
 export const SERVICES_ACTOR = systemActor('services')
 
-/** What can be due for an active account, in the order in which it is done. */
+/** The tasks that can be due for an active account, in the order in which the worker does them. */
 export const SERVICE_TASKS = ['groups', 'nickname', 'validation'] as const
 
 export type ServiceTask = (typeof SERVICE_TASKS)[number]
 
+/** The groups and nickname that an account should have on its service. */
 export interface WantedValues {
   readonly groups: readonly ServiceGroup[]
   readonly nickname: string
 }
 
-/** schema.prisma describes the columns. */
+/** A user's account on a service. The model `ServiceAccount` in schema.prisma describes the columns. */
 export interface ServiceAccountRow {
   readonly serviceId: string
   readonly userId: number
@@ -74,14 +76,14 @@ const UPSERT = `INSERT INTO service_accounts (${joinColumns((_, column) => colum
   SELECT * FROM json_to_recordset($1) AS account(${joinColumns((field, _, type) => `"${field}" ${type}`)})
   ON CONFLICT (user_id, service_id) DO UPDATE SET ${joinColumns((_, column) => `${column} = excluded.${column}`)}`
 
-/** Reads the rows that meet a condition in SQL, which may end with an order and a limit. */
+/** Reads the rows that meet an SQL condition. The condition may end with ORDER BY and LIMIT. */
 export const selectServiceAccounts = (
   db: Db,
   condition: string,
   values: unknown[],
 ): Promise<ServiceAccountRow[]> => db.query<ServiceAccountRow>(`${SELECT} WHERE ${condition}`, values)
 
-/** The accounts of some users on a service, or of all, by user id. */
+/** Lists the accounts on a service, ordered by user id. Without `userIds`, it lists the accounts of all users. */
 export const listServiceAccounts = (
   db: Db,
   serviceId: string,
@@ -100,7 +102,10 @@ export const findServiceAccount = async (
 
 const DUE = 'service_id = $1 AND next_attempt_at <= $2 AND (leased_until IS NULL OR leased_until <= $2)'
 
-/** The accounts that are next: removals if any are due, and those that have waited longest first. */
+/**
+ * Lists the accounts that the worker should handle next, with the longest wait first. If any removal is due, the
+ * list has only removals.
+ */
 export async function listDueAccounts(
   app: App,
   db: Db,
@@ -116,7 +121,7 @@ export async function listDueAccounts(
   return removals.length > 0 ? removals : rows
 }
 
-/** Whether another user has this id on the service, even if only until their removal. */
+/** Whether another user's account on the service has this external id, even an account that is being removed. */
 export async function isExternalIdTaken(
   db: Db,
   { serviceId, userId, externalId }: ServiceAccountRow,
@@ -141,7 +146,7 @@ export async function deleteServiceAccountRows(
 
 export const isActive = (row: ServiceAccountRow): boolean => row.phase === 'active'
 
-/** The fields of a row for which nothing is wanted, due or wrong. */
+/** The field values of a row that has no wanted values, no work due and no errors. */
 export const IDLE_FIELDS = {
   applicant: null,
   isStale: false,

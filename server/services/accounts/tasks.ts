@@ -19,12 +19,15 @@ export function needsPassword({ definition }: Service, row: ServiceAccountRow): 
   try {
     return definition.needsPassword?.(toPluginAccount(row)) ?? false
   } catch {
-    // The hooks are then called, and their failure is one that admins can see.
+    // The worker then calls the other hooks as usual, and admins can see it if those calls fail.
     return false
   }
 }
 
-/** The row with those of these tasks due at once that the service can do. An earlier refusal no longer counts. */
+/**
+ * Returns the row with these tasks due now, and clears earlier refusals of them. Tasks that the service does not
+ * support are skipped. An account that needs a password gets no tasks.
+ */
 export function withTasksDue(
   service: Service,
   row: ServiceAccountRow,
@@ -41,11 +44,11 @@ export function withTasksDue(
   }
 }
 
-/** Whether a task is neither waiting nor refused. A routine check leaves the others as they are. */
+/** Whether a task is neither queued nor refused. Routine checks leave queued and refused tasks as they are. */
 export const isTaskDone = (row: ServiceAccountRow, task: ServiceTask): boolean =>
   !row.tasks.includes(task) && row.refusals[task] === undefined
 
-/** When to try again after this many earlier failures. */
+/** Returns the time of the next attempt. The delay doubles with each earlier failure, up to a maximum. */
 export const getNextAttemptTime = (now: Date, failures: number): Date =>
   addMilliseconds(now, Math.min(MIN_RETRY_DELAY_MS * 2 ** failures, MAX_RETRY_DELAY_MS))
 
@@ -67,9 +70,9 @@ export const STATUSES = {
   REMOVING: 'It is closed in Muster, and the service has yet to confirm that.',
 } as const
 
-export type ServiceAccountStatus = keyof typeof STATUSES
+type ServiceAccountStatus = keyof typeof STATUSES
 
-/** `service` is absent when its plugin is. */
+/** `service` is undefined if its plugin is uninstalled. */
 export function getServiceAccountStatus(
   service: Service | undefined,
   row: ServiceAccountRow,
@@ -83,6 +86,6 @@ export function getServiceAccountStatus(
   return row.wanted ? 'SYNCED' : 'IMPORTED'
 }
 
-/** Why an account is failing, or null if it is not. */
+/** Returns why an account is failing, or null if it is not failing. */
 export const getServiceAccountError = ({ lastError, refusals }: ServiceAccountRow): string | null =>
   lastError ?? (Object.values(refusals).join(' ') || null)

@@ -2,15 +2,15 @@ import type { Observation } from '@muster-auth/sdk'
 import { isEqual, partition } from 'es-toolkit'
 import { forgetGoneAccounts } from '../accounts/close.ts'
 import {
-  listServiceAccounts,
   isActive,
+  listServiceAccounts,
   toPluginAccount,
   type ServiceAccountRow,
   type WantedValues,
 } from '../accounts/rows.ts'
 import { isTaskDone, needsPassword } from '../accounts/tasks.ts'
 import { lacksAccess, loadManagedGroups } from '../desired-state/compute.ts'
-import { updateDesiredStates, SYNC_TASKS } from '../desired-state/update.ts'
+import { SYNC_TASKS, updateDesiredStates } from '../desired-state/update.ts'
 import { callServiceOrRefuse } from '../hook-calls.ts'
 import { parseObservations } from '../hook-results.ts'
 import { refuseUnsupported } from '../registry.ts'
@@ -57,7 +57,7 @@ function findDifferences(
 const isSameAccount = (a: ServiceAccountRow, b: ServiceAccountRow | undefined) =>
   b !== undefined && isEqual([toPluginAccount(a), a.activatedAt], [toPluginAccount(b), b.activatedAt])
 
-/** Reads the service, and queues the repair of whatever differs from what is wanted. */
+/** Reads the accounts from the service, and queues a fix for each difference from the desired state. */
 export async function checkServiceDrift(
   selection: ServiceAccountSelection,
   isDryRun: boolean,
@@ -76,7 +76,8 @@ export async function checkServiceDrift(
     ),
   )
   const inspectedByUser = new Map(inspected.map((row) => [row.userId, row]))
-  // What was seen says nothing of an account that has been renamed or made anew since, or is being so now.
+  // An observation is out of date if the account was renamed or activated again during the inspection. A lease
+  // means that this may be happening now.
   const getObservation = (row: ServiceAccountRow) =>
     isSameAccount(row, inspectedByUser.get(row.userId)) && !isLeased(row, app.now())
       ? observations.get(String(row.userId))
@@ -98,7 +99,8 @@ export async function checkServiceDrift(
     const hasFinding = (row: ServiceAccountRow, kind: ServiceFinding['kind']) =>
       findingsByRow.get(row)?.some((finding) => finding.kind === kind) ?? false
     const [gone, rest] = partition(rows, (row) => hasFinding(row, 'GONE'))
-    // A refusal of what is wanted is no reason to leave somebody a group that they should not have.
+    // An extra group is removed even if the service has refused the `groups` task before, because the user must
+    // not keep that group.
     const hasExtraGroup = (row: ServiceAccountRow) =>
       !row.tasks.includes('groups') &&
       getObservation(row)?.groupIds?.some(

@@ -33,7 +33,7 @@ type BatchCheck = (
   desiredStates: ReadonlyMap<number, DesiredState>,
 ) => Promise<ServiceFinding[]>
 
-/** Runs a check on the active accounts, a batch to a change, and gathers what it finds. */
+/** Runs a check on the selected active accounts, with one change for each batch, and collects the findings. */
 export async function checkActiveAccounts(
   selection: ServiceAccountSelection,
   check: BatchCheck,

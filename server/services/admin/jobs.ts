@@ -6,7 +6,10 @@ import { checkServiceDrift } from './drift.ts'
 import type { ServiceAccountSelection } from './manage.ts'
 import { validateServiceAccounts } from './validation.ts'
 
-/** An imported account waits for a change that concerns it, or for an admin, who can try a dry run first. */
+/**
+ * Selects the accounts for a scheduled check. An imported account, whose `wanted` is null, is left out. It waits
+ * for an event that affects it, or for an admin, who can try a dry run first.
+ */
 async function selectScheduledAccounts(app: App, service: Service): Promise<ServiceAccountSelection> {
   const rows = await app.db.tuples<[number]>(
     'SELECT user_id FROM service_accounts WHERE service_id = $1 AND wanted IS NOT NULL ORDER BY user_id',
@@ -15,7 +18,7 @@ async function selectScheduledAccounts(app: App, service: Service): Promise<Serv
   return { app, actor: SERVICES_ACTOR, service, userIds: rows.flat() }
 }
 
-/** The routine checks. Each service has its own jobs, so that a slow one delays no other. */
+/** The scheduled validation and drift check. Each service has its own jobs, so that a slow service delays no other. */
 export const serviceJobs = (app: App): Job[] =>
   installedServices(app).flatMap((service) => {
     const { validationSchedule, driftSchedule } = app.config.services

@@ -9,19 +9,19 @@ import { singleLineText, rowId, validateFields } from '../../platform/validation
 import { closeServiceAccounts } from '../accounts/close.ts'
 import { assertValidTemplate } from '../accounts/names.ts'
 import {
-  listServiceAccounts,
   isActive,
+  listServiceAccounts,
   saveServiceAccounts,
+  SERVICE_BATCH_SIZE,
   SERVICE_TASKS,
   type ServiceAccountRow,
-  SERVICE_BATCH_SIZE,
 } from '../accounts/rows.ts'
 import { supportsTask, withTasksDue } from '../accounts/tasks.ts'
 import { markAccountsStale } from '../desired-state/mark-stale.ts'
 import { updateDesiredStates, type SYNC_TASKS } from '../desired-state/update.ts'
-import { requireService, refuseUnsupported, type Service } from '../registry.ts'
+import { refuseUnsupported, requireService, type Service } from '../registry.ts'
 
-/** Some accounts on a service, on which an admin or a schedule acts. */
+/** The accounts on one service that an admin or a scheduled job acts on. */
 export interface ServiceAccountSelection {
   readonly app: App
   readonly actor: Actor
@@ -29,13 +29,13 @@ export interface ServiceAccountSelection {
   readonly userIds: readonly number[]
 }
 
-export interface SelectionInput {
+interface SelectionInput {
   readonly serviceId: string
   readonly userIds?: readonly string[] | null | undefined
   readonly all?: boolean | null | undefined
 }
 
-/** The user of an account that waits for removal may have been deleted, and then has no rank. */
+/** Skips deleted users, who have no rank. An account that waits for removal may belong to a deleted user. */
 async function assertOutranksAll(change: Change, userIds: readonly number[]): Promise<void> {
   if (change.actor.isSuperuser) return
   const users = await change.prisma.user.findMany({
@@ -45,28 +45,33 @@ async function assertOutranksAll(change: Change, userIds: readonly number[]): Pr
   for (const { id } of users) await assertOutranks(change, id, 'userIds')
 }
 
-/** The accounts that an admin has chosen. "All" is never the default, so that a slip cannot mean it. */
+/** Finds the accounts that an admin has selected. "All" is never the default, so it cannot be selected by mistake. */
 export async function resolveAccountSelection(
   app: App,
   actor: Actor,
   input: SelectionInput,
 ): Promise<ServiceAccountSelection> {
   const service = await requireService(app, input.serviceId)
-  if ((input.userIds != null) === (input.all === true))
+  if ((input.userIds != null) === (input.all === true)) {
     refuse('invalid', 'Give either "userIds" or "all: true".')
+  }
   const rows = await listServiceAccounts(app.db, service.id, input.userIds?.map(rowId))
   const userIds = rows.map(({ userId }) => userId)
   if (input.userIds) {
     const found = new Set(userIds)
     const missing = input.userIds.find((id) => !found.has(rowId(id)))
-    if (missing !== undefined)
+    if (missing !== undefined) {
       refuse('no_account', `The user ${missing} has no account on ${service.title}.`, 'userIds')
+    }
     await app.change(actor, (change) => assertOutranksAll(change, userIds))
   }
   return { app, actor, service, userIds }
 }
 
-/** Works through the accounts in several changes, so that others get their turn. Adds up what `work` counts. */
+/**
+ * Runs `work` on the selected accounts, with one change for each batch so that other changes can run in between.
+ * Returns the sum of the counts that `work` returns.
+ */
 export async function changeAccountsInBatches(
   { app, actor, service, userIds }: ServiceAccountSelection,
   work: (change: Change, rows: ServiceAccountRow[]) => Promise<number>,
@@ -80,14 +85,15 @@ export async function changeAccountsInBatches(
   return count
 }
 
-/** Sends groups or nicknames again, whether or not they have changed. */
+/** Queues the groups or the nicknames to be sent again, whether or not they have changed. */
 export function resendToService(
   selection: ServiceAccountSelection,
   task: (typeof SYNC_TASKS)[number],
 ): Promise<number> {
   const { service } = selection
-  if (!supportsTask(service, task))
+  if (!supportsTask(service, task)) {
     refuseUnsupported(service, task === 'groups' ? 'update groups' : 'sync nicknames')
+  }
   return changeAccountsInBatches(selection, async (change, rows) => {
     const active = rows.filter(isActive)
     await updateDesiredStates(change, service, active, () => [task])
@@ -95,7 +101,7 @@ export function resendToService(
   })
 }
 
-/** Makes what has failed due at once. A pause that the service asked for still holds. */
+/** Makes failed and refused work due at once. A pause that the service has asked for still applies. */
 export const retryServiceAccounts = (selection: ServiceAccountSelection): Promise<number> =>
   changeAccountsInBatches(selection, async (change, rows) => {
     const failing = rows.flatMap((row) => {
@@ -112,7 +118,10 @@ export const retryServiceAccounts = (selection: ServiceAccountSelection): Promis
     return failing.length
   })
 
-/** All or none. An account can be what a filter asks for, so its loss may move its user. */
+/**
+ * Closes all the selected accounts, or none of them. A filter can require an account, so closing the account may
+ * change its user's groups, and the actor needs authority over those groups.
+ */
 export function deleteServiceAccounts(
   { app, actor, service, userIds }: ServiceAccountSelection,
   shouldNotify: boolean,
@@ -135,7 +144,10 @@ const templateFields = z.object({
   template: singleLineText(255),
 })
 
-/** Sets the template of a state, or of all states that have none. An empty one takes it away. */
+/**
+ * Sets the nickname template for one state, or the default for states without their own. An empty template
+ * deletes the stored template.
+ */
 export function setServiceNameTemplate(app: App, actor: Actor, input: object) {
   const { serviceId, template, ...fields } = validateFields(templateFields, input)
   const stateId = fields.stateId === undefined ? null : rowId(fields.stateId)
@@ -145,15 +157,16 @@ export function setServiceNameTemplate(app: App, actor: Actor, input: object) {
     const { service, state, serviceNameTemplate } = change.prisma
     const found =
       (await service.findMany()).find(({ id }) => id === serviceId) ?? notFound('service', 'serviceId')
-    if (stateId !== null && !(await state.findUnique({ where: { id: stateId } })))
+    if (stateId !== null && !(await state.findUnique({ where: { id: stateId } }))) {
       notFound('state', 'stateId')
+    }
     await serviceNameTemplate.deleteMany({ where: { serviceId, stateId } })
     if (template) await serviceNameTemplate.create({ data: { serviceId, stateId, template } })
     change.emit({
       type: 'service_template_saved',
       data: { serviceId, stateId: fields.stateId ?? null, template },
     })
-    // Setting templates is how an admin prepares for the first drift check, so it wakes no imported account.
+    // Imported accounts are not marked, because an admin sets the templates to prepare for the first drift check.
     await markAccountsStale(change, 'service_id = $1 AND wanted IS NOT NULL', [serviceId])
     return found
   })

@@ -7,8 +7,9 @@ import { checkActiveAccounts, createNoAccessFinding, type ServiceReport } from '
 import type { ServiceAccountSelection } from './manage.ts'
 
 /**
- * Closes the accounts whose users have no access, and has the service confirm that the others exist. It sends no
- * groups or nicknames for an imported account: that is left to the drift check, which has its own dry run.
+ * Closes the accounts whose users have no access, and queues asking the service whether the other accounts exist.
+ * It sends no groups or nickname for an imported account. That is left to the drift check, which has its own dry
+ * run.
  */
 export function validateServiceAccounts(
   selection: ServiceAccountSelection,
@@ -25,7 +26,7 @@ export function validateServiceAccounts(
     await closeForLostAccess(change, service, withoutAccess)
     const queued = withAccess.flatMap((row) => {
       const isOutdated = row.wanted !== null && !isEqual(row.wanted, desiredStates.get(row.userId)?.wanted)
-      // What is failing keeps its pause.
+      // A new task would be due at once, so an account that is failing gets none and keeps its retry delay.
       const tasks = row.attempts === 0 && isTaskDone(row, 'validation') ? (['validation'] as const) : []
       const next = withTasksDue(service, isOutdated ? { ...row, isStale: true } : row, tasks, change.now)
       return next === row ? [] : next

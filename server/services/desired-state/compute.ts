@@ -15,6 +15,7 @@ import type { Service } from '../registry.ts'
 
 export type ManagedGroups = Pick<ServiceContext, 'managedGroups' | 'reservedNames'>
 
+/** Loads the groups and states that Muster manages on services, and the reserved names that it leaves alone. */
 export async function loadManagedGroups(db: Db): Promise<ManagedGroups> {
   const rows = await db.tuples<[id: string | null, name: string]>(
     `SELECT 'state:' || id, name FROM states
@@ -28,16 +29,16 @@ export async function loadManagedGroups(db: Db): Promise<ManagedGroups> {
   return { managedGroups, reservedNames }
 }
 
-/** Where a user stands with a service. */
+/** Whether a user may have an account on a service, and which groups and nickname the account should have. */
 export interface DesiredState {
   readonly user: ServiceUser
-  /** Null if the plugin's override failed, which neither opens nor closes an account. */
+  /** This is null if the plugin's `hasAccess` override failed. Null neither opens nor closes an account. */
   readonly hasAccess: boolean | null
   readonly isVisible: boolean
   readonly wanted: WantedValues
 }
 
-/** Assesses users with a fixed number of queries. Those who have been deleted are left out. */
+/** Computes the desired state of each user, by user id, with a fixed number of queries. Deleted users are left out. */
 export async function computeDesiredStates(
   app: App,
   db: Db,
@@ -62,6 +63,7 @@ export async function computeDesiredStates(
   )
 
   const failures: unknown[] = []
+  /** Returns null if the plugin's override throws or returns a value of the wrong type. */
   function callOverride<Value>(type: 'boolean' | 'string', override: () => Value): Value | null {
     try {
       const value = override()
@@ -95,8 +97,9 @@ export async function computeDesiredStates(
     const hasAccess =
       user.isActive &&
       callOverride('boolean', () => definition.hasAccess?.(user, hasPermission) ?? hasPermission)
-    const isOpen = hasAccess === true
-    const isVisible = callOverride('boolean', () => definition.isVisible?.(user, isOpen) ?? isOpen) ?? isOpen
+    const isAllowed = hasAccess === true
+    const isVisible =
+      callOverride('boolean', () => definition.isVisible?.(user, isAllowed) ?? isAllowed) ?? isAllowed
     return { user, hasAccess, isVisible, wanted: { groups: listGroups(subject), nickname } }
   }
 
@@ -105,11 +108,11 @@ export async function computeDesiredStates(
   return desiredStates
 }
 
-/** Whether an account must be closed. There is no assessment of a deleted user. */
+/** Whether the user's account must be closed. The desired state is undefined if the user has been deleted. */
 export const lacksAccess = (desired: DesiredState | undefined): boolean =>
   desired === undefined || desired.hasAccess === false
 
-/** The user as hooks get them, or a refusal if they may not have the service. */
+/** Returns the user in the form that hooks receive. Refuses if the user has no access, or if that is unknown. */
 export async function requireServiceAccess(
   app: App,
   db: Db,

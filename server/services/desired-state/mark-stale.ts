@@ -5,7 +5,10 @@ import { isEvent, type EventType, type LoggedEvent } from '../../platform/events
 import type { Reader } from '../../platform/events/readers.ts'
 import { SERVICES_ACTOR } from '../accounts/rows.ts'
 
-/** The members of a deleted group or state have events of their own. */
+/**
+ * These events mark every account that they affect, including imported accounts. The deletion of a group or state
+ * is not listed, because each of its members gets an event.
+ */
 const DIRECT_EVENTS = [
   'user_updated',
   'user_deleted',
@@ -20,7 +23,10 @@ const DIRECT_EVENTS = [
   'state_saved',
 ] satisfies EventType[]
 
-/** These seldom matter, and some follow an import in their thousands, so they wake no imported account. */
+/**
+ * These events do not mark imported accounts. They seldom change the desired state, and an import can be followed
+ * by thousands of them.
+ */
 const INDIRECT_EVENTS = [
   'email_changed',
   'identities_changed',
@@ -35,7 +41,7 @@ const isDirect = (event: LoggedEvent) =>
 
 const listUserIds = (events: readonly LoggedEvent[]) => events.flatMap(({ userId }) => userId ?? [])
 
-/** Marks for review the active accounts that meet a condition in SQL. */
+/** Marks the active accounts that meet an SQL condition as stale, so that their desired state is computed again. */
 export async function markAccountsStale(change: Change, condition: string, values: unknown[]): Promise<void> {
   await change.query(
     `UPDATE service_accounts SET is_stale = true WHERE phase = 'active' AND NOT is_stale AND (${condition})`,
@@ -64,7 +70,10 @@ async function markAffectedAccounts(app: App, events: readonly LoggedEvent[]): P
   )
 }
 
-/** Marks the accounts that events may bear on. On a service whose plugin is away, the mark waits for its return. */
+/**
+ * Marks the accounts that events may affect as stale. If a service's plugin is uninstalled, its accounts stay
+ * marked until the plugin is installed again.
+ */
 export const staleAccountReader = (app: App): Reader => ({
   name: 'services',
   types: [...DIRECT_EVENTS, ...INDIRECT_EVENTS],

@@ -6,24 +6,29 @@ import { closeForLostAccess } from '../accounts/close.ts'
 import {
   saveServiceAccounts,
   selectServiceAccounts,
+  SERVICE_BATCH_SIZE,
+  SERVICES_ACTOR,
   type ServiceAccountRow,
   type ServiceTask,
   type WantedValues,
-  SERVICE_BATCH_SIZE,
-  SERVICES_ACTOR,
 } from '../accounts/rows.ts'
 import { needsPassword, withTasksDue } from '../accounts/tasks.ts'
 import type { Service } from '../registry.ts'
 import { computeDesiredStates, lacksAccess } from './compute.ts'
 
+/** The tasks that send a wanted value to the service. */
 export const SYNC_TASKS = ['groups', 'nickname'] as const satisfies ServiceTask[]
 
+/** Chooses the tasks to queue for an account even if its wanted values have not changed. */
 type ExtraTasks = (row: ServiceAccountRow, wanted: WantedValues) => readonly ServiceTask[]
 
-/** Of a new or imported account nothing is known, so all is sent. */
+/** Muster does not know what a new or imported account has on the service, so it sends everything. */
 const syncAllIfUnknown: ExtraTasks = (row) => (row.wanted ? [] : SYNC_TASKS)
 
-/** Works out anew what is wanted of active accounts, queues what has changed, and closes those without access. */
+/**
+ * Computes and stores the desired state of active accounts. It queues a task for each value that has changed, and
+ * closes the accounts whose users have lost access.
+ */
 export async function updateDesiredStates(
   change: Change,
   service: Service,
@@ -58,7 +63,7 @@ export async function updateDesiredStates(
   )
 }
 
-/** Reviews a batch of the accounts that have been marked, and says whether there were any. */
+/** Updates the desired state of one batch of stale accounts. Returns whether there were any. */
 export async function updateStaleAccounts(app: App, service: Service): Promise<boolean> {
   const where = { serviceId: service.id, isStale: true }
   if (!(await app.db.prisma.serviceAccount.findFirst({ where, select: { userId: true } }))) return false

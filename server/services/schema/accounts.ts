@@ -5,18 +5,18 @@ import { load, type BatchLoader } from '../../platform/graphql/context.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import {
-  listServiceAccounts,
   isActive,
+  listServiceAccounts,
   selectServiceAccounts,
   type ServiceAccountRow,
 } from '../accounts/rows.ts'
-import { getServiceAccountError, STATUSES, getServiceAccountStatus } from '../accounts/tasks.ts'
+import { getServiceAccountError, getServiceAccountStatus, STATUSES } from '../accounts/tasks.ts'
 import { findService } from '../registry.ts'
 import { toEnumValues } from './enums.ts'
 
 export const SERVICE_MANAGERS = requirePermission('services.manage')
 
-/** Each user's rows in any phase, by service id. */
+/** Loads each user's accounts in every phase, ordered by service id. */
 export const serviceAccountsByUser: BatchLoader<number, ServiceAccountRow[]> = async (userIds, { app }) => {
   const rows = await selectServiceAccounts(app.db, 'user_id = ANY($1) ORDER BY service_id', [userIds])
   const byUser = Map.groupBy(rows, ({ userId }) => userId)
@@ -110,7 +110,7 @@ export function serviceAccountSchema(builder: Builder): void {
         status: t.arg({ type: [statusType(builder)], description: 'Any of these.' }),
       },
       async resolve({ id }, args, context) {
-        // Only the plugin can tell which accounts need a password, so the database cannot choose by status.
+        // Only the plugin can tell which accounts need a password, so the database cannot filter by status.
         const service = findService(context.app, id)
         const all = await load(context, accountsByService, id)
         const rows = all.filter((row) => args.status?.includes(getServiceAccountStatus(service, row)) ?? true)

@@ -5,9 +5,9 @@ import { PLACEHOLDERS } from '../accounts/names.ts'
 import { checkServiceDrift } from '../admin/drift.ts'
 import { SERVICE_FINDING_KINDS, type ServiceFinding, type ServiceReport } from '../admin/findings.ts'
 import {
-  resolveAccountSelection,
   deleteServiceAccounts,
   resendToService,
+  resolveAccountSelection,
   retryServiceAccounts,
   setServiceNameTemplate,
   type ServiceAccountSelection,

@@ -1,5 +1,5 @@
 import { mapValues } from 'es-toolkit'
 
-/** The values of a GraphQL enum, from their names and descriptions. */
+/** Builds the values of a GraphQL enum from their names and descriptions. */
 export const toEnumValues = <Name extends string>(descriptions: Readonly<Record<Name, string>>) =>
   mapValues(descriptions, (description, value) => ({ value, description }))

@@ -7,11 +7,11 @@ import { computeDesiredStates, type DesiredState } from '../desired-state/comput
 import { findServicePause } from '../hook-calls.ts'
 import { findService } from '../registry.ts'
 import {
-  SERVICE_ACTION_KINDS,
   listServiceActions,
+  SERVICE_ACTION_KINDS,
   type AvailableServiceAction,
 } from '../user-actions/own-account.ts'
-import { serviceAccountsByUser, SERVICE_MANAGERS, serviceAccountType } from './accounts.ts'
+import { SERVICE_MANAGERS, serviceAccountsByUser, serviceAccountType } from './accounts.ts'
 import { toEnumValues } from './enums.ts'
 
 const ownDesiredStates: BatchLoader<string, DesiredState | undefined> = (ids, { app, actor }) =>

@@ -1,11 +1,12 @@
-// The row is written before the service is called. Whatever happens next, the worker finds what may have been made.
+// Activates an account in three steps: write the row, call the service, and store the result. The row comes
+// first, so that after a failure or a crash the worker can find and remove any account that was created.
 import type { ServiceContext, ServiceUser } from '@muster-auth/sdk'
 import { Refusal, refuse } from '../../platform/errors.ts'
 import { emitServiceAccountsChanged, toRemovingRow } from '../accounts/close.ts'
 import { generateServicePassword, hasPasswords, withPasswordRedacted } from '../accounts/passwords.ts'
 import {
-  findServiceAccount,
   deleteServiceAccountRows,
+  findServiceAccount,
   IDLE_FIELDS,
   isActive,
   isExternalIdTaken,
@@ -20,14 +21,14 @@ import {
 } from '../desired-state/compute.ts'
 import { updateDesiredStates } from '../desired-state/update.ts'
 import {
-  type ServiceCallFailure,
-  refuseServiceBusy,
   callServiceDirectly,
   refuseFailedCall,
+  refuseServiceBusy,
+  type ServiceCallFailure,
 } from '../hook-calls.ts'
 import { parseNewAccount, type ServiceAccountIdentity } from '../hook-results.ts'
 import { refuseUnsupported, type Service } from '../registry.ts'
-import { isLeased, getLeaseEnd, type ServiceUserRequest } from './lease.ts'
+import { getLeaseEnd, isLeased, type ServiceUserRequest } from './lease.ts'
 
 export interface ServiceCredentials {
   readonly username: string
@@ -42,7 +43,7 @@ export function refuseExternalIdTaken({ title }: Service): never {
   refuse('external_id_unique', `That ${title} account belongs to another user.`)
 }
 
-/** Refuses unless the user may activate now. What an earlier, failed attempt has left is no obstacle. */
+/** Refuses if the user's existing row prevents an activation now. A row left by a failed attempt is allowed. */
 export function assertCanActivate(service: Service, row: ServiceAccountRow | undefined, now: Date): void {
   if (!row) return
   if (isActive(row)) refuse('already_active', `You have an account on ${service.title} already.`, 'serviceId')
@@ -50,7 +51,7 @@ export function assertCanActivate(service: Service, row: ServiceAccountRow | und
   if (isLeased(row, now)) refuseServiceBusy(service)
 }
 
-/** An earlier attempt may have made an account, and only the very same attempt is sure to find that one. */
+/** An earlier attempt may have created an account, and only an identical attempt is sure to find that account. */
 const isSameAttempt = (earlier: ServiceAccountRow, row: ServiceAccountRow) =>
   earlier.externalId === row.externalId &&
   earlier.username === row.username &&
@@ -58,9 +59,11 @@ const isSameAttempt = (earlier: ServiceAccountRow, row: ServiceAccountRow) =>
 
 interface Activation {
   readonly user: ServiceUser
+  /** The row that an earlier, failed attempt has left. */
   readonly earlier: ServiceAccountRow | undefined
 }
 
+/** Writes a leased row in the phase `activating`. If the lease expires, the worker undoes the activation. */
 function startActivation(
   { app, actor, userId, service }: ServiceUserRequest,
   knownIdentity: ServiceAccountIdentity | undefined,
@@ -92,7 +95,7 @@ function startActivation(
   })
 }
 
-/** Gives up a claim. Unless it is sure that nothing was made, the row stays for the worker to undo. */
+/** Cleans up after a failed call. If the service may have created an account, the row stays for the worker to undo. */
 function abortActivation(
   { app, actor, userId, service }: ServiceUserRequest,
   { earlier }: Activation,
@@ -109,7 +112,10 @@ function abortActivation(
   })
 }
 
-/** Records the new account. Returns a refusal and does not throw it, because what it wrote must commit. */
+/**
+ * Stores the new account. If the activation must be refused, this returns a function that throws the refusal.
+ * Throwing inside the change would roll back writes that must commit.
+ */
 function finishActivation(
   { app, actor, userId, service }: ServiceUserRequest,
   { username, externalId = null }: ServiceAccountIdentity,
@@ -132,7 +138,10 @@ function finishActivation(
   })
 }
 
-/** Opens an account by `open`. `known` says which account that will be, where that can be told beforehand. */
+/**
+ * Opens an account, using `open` to call the service. `knownIdentity` says which account that will be, if this is
+ * known before the call.
+ */
 export async function openServiceAccount(
   request: ServiceUserRequest,
   knownIdentity: ServiceAccountIdentity | undefined,

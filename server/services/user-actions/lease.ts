@@ -1,4 +1,4 @@
-// Calls that somebody is waiting for, which are made in the request and not by the worker.
+// A lease reserves a service account for one request of its user. The worker skips an account that is leased.
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
@@ -16,7 +16,7 @@ import type { Service } from '../registry.ts'
 const MAX_WORKER_WAIT_MS = 10 * SECOND
 const POLL_MS = 25
 
-/** A user who acts on their own account. */
+/** A request in which a user acts on their own account on a service. */
 export interface ServiceUserRequest {
   readonly app: App
   readonly actor: Actor
@@ -27,7 +27,7 @@ export interface ServiceUserRequest {
 export const isLeased = (row: ServiceAccountRow, now: Date): boolean =>
   row.leasedUntil !== null && row.leasedUntil > now
 
-/** A lease outlasts the call that it is for, and runs out by itself if the server dies. */
+/** A lease lasts longer than the call that it protects, and expires by itself if the server dies. */
 export const getLeaseEnd = ({ config }: App, now: Date): Date =>
   addMilliseconds(now, config.services.timeoutMs + MINUTE)
 
@@ -35,7 +35,10 @@ export function requireActiveRow({ title }: Service, row: ServiceAccountRow | un
   return row && isActive(row) ? row : refuse('no_account', `You have no account on ${title}.`, 'serviceId')
 }
 
-/** Has an active account to itself for the length of `work`, so that calls about one account never overlap. */
+/**
+ * Leases the user's active account while `work` runs, so that calls about one account never overlap. If the
+ * worker has already claimed the account, this waits for the worker first.
+ */
 export async function withLease<Result>(
   request: ServiceUserRequest,
   work: (row: ServiceAccountRow) => Promise<Result>,

@@ -13,7 +13,7 @@ import {
 } from '../accounts/rows.ts'
 import { needsPassword } from '../accounts/tasks.ts'
 import { requireServiceAccess } from '../desired-state/compute.ts'
-import { updateDesiredStates, SYNC_TASKS } from '../desired-state/update.ts'
+import { SYNC_TASKS, updateDesiredStates } from '../desired-state/update.ts'
 import { callServiceDirectly, refuseFailedCall } from '../hook-calls.ts'
 import { parseNewAccount } from '../hook-results.ts'
 import { refuseUnsupported, type Service } from '../registry.ts'
@@ -34,7 +34,7 @@ export interface AvailableServiceAction {
   readonly title: string
 }
 
-/** What a user can do on a service now. */
+/** Lists the actions that a user can take on a service now. */
 export function listServiceActions(
   { definition }: Service,
   row: ServiceAccountRow | undefined,
@@ -45,8 +45,9 @@ export function listServiceActions(
   const hasHook = (hook: keyof typeof definition) => definition[hook] !== undefined
 
   if (row?.phase === 'removing') return []
-  if (row?.phase !== 'active')
+  if (row?.phase !== 'active') {
     return offer(hasAccess && (hasHook('activate') || hasHook('redirect')), 'ACTIVATE', 'Activate')
+  }
   const custom = hasAccess ? (definition.actions ?? []) : []
   return [
     ...offer(hasAccess && hasHook('setPassword'), 'RESET_PASSWORD', 'Reset password'),
@@ -56,7 +57,7 @@ export function listServiceActions(
   ]
 }
 
-/** Calls a hook about the user's account, under its lease. */
+/** Calls a hook for the user's account, which must be leased. If the service says that it is gone, it is forgotten. */
 async function callAccountHook<Value>(
   request: ServiceUserRequest,
   hook: (context: ServiceContext) => Promise<Value>,
@@ -72,7 +73,7 @@ async function callAccountHook<Value>(
   return refuse('no_account', `Your account no longer exists on ${service.title}.`, 'serviceId')
 }
 
-/** Sets the password that the user has chosen, or else a generated one. */
+/** Sets the password that the user has chosen, or else a generated password. */
 export async function changeServicePassword(
   request: ServiceUserRequest,
   chosen?: NewPassword,
@@ -97,7 +98,7 @@ export async function changeServicePassword(
     await app.change(actor, async (change) => {
       const current = await findServiceAccount(change, service.id, userId)
       if (!current) return
-      // Also if it has been closed meanwhile: the removal needs the id.
+      // The identity is saved even if the account was closed during the call, because the removal needs the id.
       const row = {
         ...current,
         username: identity.username,

@@ -13,7 +13,7 @@ import { type ServiceUserRequest } from './lease.ts'
 
 const getCallbackPath = ({ id }: Service) => `/services/${id}/callback`
 
-/** Returns the URL at the other site to which the user's browser must go. */
+/** Begins an activation that goes through another site. Returns the URL to which the user's browser must go. */
 export async function beginRedirectActivation(
   context: Context,
   request: ServiceUserRequest,

@@ -5,19 +5,19 @@ import type { Reader } from '../../platform/events/readers.ts'
 import {
   findServiceAccount,
   isActive,
-  toPluginAccount,
-  SERVICES_ACTOR,
   listDueAccounts,
+  SERVICES_ACTOR,
+  toPluginAccount,
 } from '../accounts/rows.ts'
 import { getNextAttemptTime, needsPassword } from '../accounts/tasks.ts'
 import { loadManagedGroups } from '../desired-state/compute.ts'
 import { callServiceHook, findServicePause, logServiceFailures } from '../hook-calls.ts'
 import { installedServices, type Service } from '../registry.ts'
 
-/** About an hour and a half. The notification itself stays in Muster. */
+/** These attempts take about an hour and a half. The notice is then dropped, but the notification stays in Muster. */
 const MAX_ATTEMPTS = 18
 
-/** Queues each notification for the user's accounts on the services that pass them on. */
+/** Queues each notification as a notice for the user's active accounts on the services that have a `notify` hook. */
 export const serviceNoticeReader = (app: App): Reader => ({
   name: 'services/notices',
   types: ['notified'],
@@ -41,7 +41,10 @@ export const serviceNoticeReader = (app: App): Reader => ({
   },
 })
 
-/** Passes on the oldest notice that is due, unless a removal is. Says whether there was one. */
+/**
+ * Sends the oldest notice that is due, unless a removal is due or the service is paused. Returns whether it
+ * handled a notice.
+ */
 export async function sendNextNotice(app: App, service: Service, stop: AbortSignal): Promise<boolean> {
   const { serviceNotice } = app.db.prisma
   const notice = await serviceNotice.findFirst({

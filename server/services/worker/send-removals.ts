@@ -1,11 +1,12 @@
+// The calls to the service for accounts that accounts/close.ts has closed, and for activations that failed halfway.
 import type { Change } from '../../platform/change.ts'
 import { Refusal } from '../../platform/errors.ts'
 import { toRemovingRow } from '../accounts/close.ts'
 import { generateServicePassword, withPasswordRedacted } from '../accounts/passwords.ts'
 import {
-  listServiceAccounts,
   deleteServiceAccountRows,
   isExternalIdTaken,
+  listServiceAccounts,
   saveServiceAccounts,
   toPluginAccount,
   type ServiceAccountRow,
@@ -18,8 +19,9 @@ import type { SyncBatch } from './sync.ts'
 type RemovalResult = ServiceCallResult<ServiceAccountIdentity | void>
 
 /**
- * Deletes an account. After an activation that never answered, its name is not known, and a guess could hit a
- * stranger's. So the activation is repeated first, and what that returns is deleted in the next round.
+ * Asks the service to delete an account. If `applicant` is set, the activation never returned, so the account's
+ * name is unknown, and a guess could delete someone else's account. In that case the activation is repeated to
+ * learn the name, and a later batch deletes the account that it returns.
  */
 function callRemovalHook(batch: SyncBatch, row: ServiceAccountRow): Promise<RemovalResult> {
   const { definition } = batch.service
@@ -34,7 +36,7 @@ function callRemovalHook(batch: SyncBatch, row: ServiceAccountRow): Promise<Remo
   })
 }
 
-/** What is left of the row, if anything. */
+/** Returns the row to keep, or undefined if the removal is finished and the row can be deleted. */
 async function applyRemovalResult(change: Change, row: ServiceAccountRow, result: RemovalResult | undefined) {
   if (!result || result.kind === 'postponed') return row
   if (result.kind === 'gone') return undefined
@@ -47,12 +49,15 @@ async function applyRemovalResult(change: Change, row: ServiceAccountRow, result
   const { username, externalId = null } = result.value
   const identified = toRemovingRow({ ...row, username, externalId }, change.now)
   if (await isExternalIdTaken(change, identified)) return undefined
-  // Saved at once, for the next row that claims the same id to see.
+  // The row is saved now, so that `isExternalIdTaken` sees it if a later row in this batch has the same id.
   await saveServiceAccounts(change, [identified])
   return identified
 }
 
-/** Removes a round's accounts from the service, and then from the record. It never gives up on one. */
+/**
+ * Asks the service to delete a batch of closed accounts, and then deletes their rows. A deletion that fails is
+ * retried without a limit.
+ */
 export async function sendRemovals(batch: SyncBatch): Promise<void> {
   const { service, rows } = batch
   const results = new Map<number, RemovalResult>()

@@ -33,9 +33,9 @@ export interface SyncBatch extends ServiceCallContext {
   saveResults(save: (change: Change) => Promise<void>): Promise<void>
 }
 
-/** What became of one account in a round. */
+/** The results of the calls for one account in a batch. */
 interface AccountProgress {
-  /** As it was taken, with the username that it has now. */
+  /** The row as the worker claimed it, but with the new username if a hook has returned one. */
   row: ServiceAccountRow
   readonly results: Map<ServiceTask, ServiceCallResult<unknown>>
 }
@@ -43,7 +43,7 @@ interface AccountProgress {
 type Hook<Input, Output> = (input: Input, context: ServiceContext) => Output | Promise<Output>
 
 interface TaskHooks {
-  /** It may answer with a new username. */
+  /** This hook may return a new username. */
   readonly single: Hook<ServiceAccountRow, string | void>
   readonly bulk?: Hook<ServiceAccountRow[], ReadonlyMap<string, unknown> | void> | undefined
 }
@@ -76,8 +76,9 @@ const getTaskHooks = ({ definition }: Service): Record<ServiceTask, TaskHooks> =
   validation: {
     async single(row, context) {
       if (!definition.validateUser) return
-      if (!parseBooleanResult(await definition.validateUser(toPluginAccount(row), context)))
+      if (!parseBooleanResult(await definition.validateUser(toPluginAccount(row), context))) {
         throw ServiceError.gone()
+      }
     },
   },
 })
@@ -91,7 +92,7 @@ function addResult(
   if (result.kind === 'done' && result.value) progress.row = { ...progress.row, username: result.value }
 }
 
-/** Each of these returns false if the round must end. */
+/** Calls the hook once for each account. Returns false if the batch must end. */
 async function callSingleHook(
   batch: SyncBatch,
   task: ServiceTask,
@@ -107,6 +108,7 @@ async function callSingleHook(
   return true
 }
 
+/** Calls the hook once for all the accounts. Returns false if the batch must end. */
 async function callBulkHook(
   batch: SyncBatch,
   task: ServiceTask,
@@ -121,9 +123,10 @@ async function callBulkHook(
   )
 
   async function getAccountResult({ userId }: ServiceAccountRow): Promise<ServiceCallResult<string | void>> {
-    // "Gone" for a whole batch names no account, and must not cost hundreds their record.
-    if (bulkResult.kind !== 'done')
+    // "Gone" from a bulk hook names no account. It counts as a failure, so that it cannot delete hundreds of rows.
+    if (bulkResult.kind !== 'done') {
       return bulkResult.kind === 'gone' ? { ...bulkResult, kind: 'failed' } : bulkResult
+    }
     const value = bulkResult.value.get(String(userId))
     if (value instanceof Error) return handleServiceError(batch, value)
     try {
@@ -140,7 +143,7 @@ async function callBulkHook(
 const hasFailedOrGone = ({ results }: AccountProgress) =>
   results.values().some(({ kind }) => kind === 'failed' || kind === 'gone')
 
-/** Does the tasks of a round's active accounts, as far as the round lasts. */
+/** Calls the hooks for the due tasks of a batch, until all are done or the batch must end. */
 async function runDueTasks(batch: SyncBatch): Promise<AccountProgress[]> {
   const all = batch.rows.map((row): AccountProgress => ({ row, results: new Map() }))
   const hooks = getTaskHooks(batch.service)
@@ -156,7 +159,10 @@ async function runDueTasks(batch: SyncBatch): Promise<AccountProgress[]> {
   return all
 }
 
-/** The row as it is now, with what a round has done. A task stays if what it sent is no longer what is wanted. */
+/**
+ * Applies the results of the calls to the current row. A task stays queued if the wanted value has changed since
+ * it was sent.
+ */
 function applyProgress(
   current: ServiceAccountRow,
   { row: sent, results }: AccountProgress,
@@ -168,7 +174,7 @@ function applyProgress(
   for (const [task, result] of results) {
     const isCurrent = task === 'validation' || isEqual(sent.wanted?.[task], current.wanted?.[task])
     if (result.kind === 'failed') {
-      // What has come to be wanted during the call has not failed yet, and need not wait.
+      // If the wanted value changed during the call, the new value has not failed yet, so it is sent without a delay.
       return { ...withFailedAttempt(row, result.message, now), ...(!isCurrent && { nextAttemptAt: now }) }
     }
     if (result.kind === 'postponed') return row
@@ -181,7 +187,7 @@ function applyProgress(
   return row.tasks.length > 0 ? row : { ...row, nextAttemptAt: null }
 }
 
-/** Sends what is wanted of a round's active accounts, and records how it went. */
+/** Does the due tasks of a batch of active accounts, and saves the results. */
 export async function syncServiceAccounts(batch: SyncBatch): Promise<void> {
   const { service } = batch
   const progressByUser = new Map(
@@ -194,7 +200,8 @@ export async function syncServiceAccounts(batch: SyncBatch): Promise<void> {
     const renamed: ServiceAccountRow[] = []
     for (const current of await listServiceAccounts(change, service.id, [...progressByUser.keys()])) {
       const progress = progressByUser.get(current.userId)
-      // Without the mark, it is another account: the one that was taken has been forgotten since.
+      // A row without `isSyncing` is no longer the row that was claimed. For example, that account was forgotten
+      // and the user has activated a new account.
       if (!progress || !current.isSyncing) continue
       const row = applyProgress(current, progress, change.now)
       if (isActive(row) && progress.results.values().some(({ kind }) => kind === 'gone')) gone.push(row)

@@ -146,7 +146,10 @@ async function processNextBatch(app: App, service: Service, stop: AbortSignal): 
   return true
 }
 
-/** They are apart so that a call which hangs delays neither the closing of an account nor, if a notice, a removal. */
+/**
+ * A service has separate workers, so that a call that hangs does not delay the closing of an account, and a
+ * notice that hangs does not delay a removal.
+ */
 const createWorkers = (app: App, service: Service): Worker[] => [
   { name: `review ${service.id}`, step: () => updateStaleAccounts(app, service) },
   {
@@ -165,6 +168,7 @@ const createWorkers = (app: App, service: Service): Worker[] => [
     : []),
 ]
 
+/** Runs the worker's steps whenever this server has the worker's lock, until `stop` aborts. */
 async function runWorker(app: App, worker: Worker, stop: AbortSignal): Promise<void> {
   const { listener } = app.feed
   let preparedUntil: AbortSignal | undefined
@@ -187,7 +191,7 @@ async function runWorker(app: App, worker: Worker, stop: AbortSignal): Promise<v
   })
 }
 
-/** Keeps every installed service in step, each by itself and in one server at a time. */
+/** Creates a loop for each worker of each installed service. */
 export function serviceLoops(app: App): Loop[] {
   const services = installedServices(app)
   for (const { id } of services) app.metrics.syncFailures.inc({ service: id }, 0)
