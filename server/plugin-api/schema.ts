@@ -2,31 +2,43 @@ import type { Plugin } from '@muster-auth/sdk'
 import { assertValidSchema, type GraphQLSchema } from 'graphql'
 import { errorMessage, SetupError } from '../platform/errors.ts'
 import { buildSchema, type SchemaPart } from '../platform/graphql/builder.ts'
-import type { Types } from './graphql-types.ts'
-import { addMutation, addQuery, addSubscription, addUserField } from './operations.ts'
+import {
+  addPluginMutation,
+  addPluginQuery,
+  addPluginSubscription,
+  addPluginUserField,
+} from './graphql/operations.ts'
+import type { PluginTypeRegistry } from './graphql/types.ts'
 
-const partOf =
+const toSchemaPart =
   (plugin: Plugin): SchemaPart =>
   (builder) => {
-    const types: Types = { builder, made: new Map() }
-    for (const query of plugin.queries ?? []) addQuery(types, plugin, query)
-    for (const mutation of plugin.mutations ?? []) addMutation(types, plugin, mutation)
-    for (const subscription of plugin.subscriptions ?? []) addSubscription(types, subscription)
-    for (const field of plugin.userFields ?? []) addUserField(types, plugin, field)
+    const registry: PluginTypeRegistry = { builder, typesByName: new Map() }
+    for (const query of plugin.queries ?? []) addPluginQuery(registry, plugin, query)
+    for (const mutation of plugin.mutations ?? []) addPluginMutation(registry, plugin, mutation)
+    for (const subscription of plugin.subscriptions ?? []) addPluginSubscription(registry, subscription)
+    for (const field of plugin.userFields ?? []) addPluginUserField(registry, plugin, field)
   }
 
-/** The server's own parts of the API together with the plugins'. A plugin that does not fit stops the start. */
-export function buildSchemaWith(plugins: readonly Plugin[], own: readonly SchemaPart[]): GraphQLSchema {
+/**
+ * Builds the GraphQL schema from the server's parts and the plugins' fields. If a plugin makes the schema
+ * invalid, this throws a `SetupError` that names the plugin.
+ */
+export function buildSchemaWith(
+  plugins: readonly Plugin[],
+  serverParts: readonly SchemaPart[],
+): GraphQLSchema {
   try {
-    const schema = buildSchema([...own, ...plugins.map(partOf)])
-    // Otherwise it would be found by the first request, and fail them all.
+    const schema = buildSchema([...serverParts, ...plugins.map(toSchemaPart)])
+    // Without this check, an invalid schema would be found only by the first request, and every request would fail.
     assertValidSchema(schema)
     return schema
   } catch (error) {
     const last = plugins.at(-1)
     if (!last) throw error
-    // A clash shows only once all is put together. If it builds without the last plugin, that one is at fault.
-    buildSchemaWith(plugins.slice(0, -1), own)
+    // A conflict appears only when the whole schema is built. If the schema builds without the last plugin, that
+    // plugin is the cause. Otherwise the recursive call throws for an earlier plugin.
+    buildSchemaWith(plugins.slice(0, -1), serverParts)
     throw new SetupError(`The plugin "${last.id}" does not fit into the GraphQL API: ${errorMessage(error)}`)
   }
 }

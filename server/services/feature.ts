@@ -1,23 +1,34 @@
 import { defineFeature } from '../platform/feature.ts'
 import { serviceJobs } from './admin/jobs.ts'
-import { accountMarker } from './desired-state/mark-stale.ts'
+import { staleAccountReader } from './desired-state/mark-stale.ts'
 import { registerServices } from './registry.ts'
-import { accountSchema } from './schema/accounts.ts'
-import { manageSchema } from './schema/manage.ts'
-import { ownAccountSchema } from './schema/own-account.ts'
+import { serviceAccountSchema } from './schema/accounts.ts'
+import { serviceAdminSchema } from './schema/admin.ts'
+import { ownServiceAccountSchema } from './schema/own-account.ts'
 import { serviceTypeSchema } from './schema/services.ts'
 import { serviceSettings } from './settings.ts'
 import { serviceRoutes } from './user-actions/redirect.ts'
-import { noticeReader } from './worker/notices.ts'
+import { serviceNoticeReader } from './worker/send-notices.ts'
 import { serviceLoops } from './worker/worker.ts'
 
-/** Opens, updates and closes accounts on services such as Discord. */
+/**
+ * Opens, updates and closes accounts on services such as Discord. An update reaches a service in four stages:
+ *
+ * 1. desired-state/mark-stale.ts reads events, and marks the accounts that they may affect as stale.
+ * 2. desired-state/compute.ts works out whether each user has access, and their groups and nickname.
+ * 3. desired-state/update.ts stores the result and queues a task for each difference. If the user has lost
+ *    access, accounts/close.ts closes the account in Muster.
+ * 4. worker/ calls the service: sync.ts sends groups and nicknames, and send-removals.ts has the service
+ *    delete the closed accounts.
+ *
+ * user-actions/ has what users do to their own accounts. admin/ has the admins' actions and the scheduled checks.
+ */
 export const servicesFeature = defineFeature({
   settings: serviceSettings,
   setUp: registerServices,
-  schema: [accountSchema, serviceTypeSchema, ownAccountSchema, manageSchema],
+  schema: [serviceAccountSchema, serviceTypeSchema, ownServiceAccountSchema, serviceAdminSchema],
   routes: serviceRoutes,
-  readers: (app) => [accountMarker(app), noticeReader(app)],
+  readers: (app) => [staleAccountReader(app), serviceNoticeReader(app)],
   jobs: serviceJobs,
   loops: serviceLoops,
 })

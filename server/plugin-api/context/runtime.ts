@@ -1,0 +1,39 @@
+import { systemActor } from '../../platform/access/actor.ts'
+import type { App } from '../../platform/app.ts'
+import type { Change } from '../../platform/change.ts'
+import type { Db } from '../../platform/database/client.ts'
+import type { PluginCallOptions } from '../../platform/plugins/host.ts'
+
+/**
+ * The access to the server that the parts of a plugin's context share. If a change is in progress, both `db` and
+ * `change` join it.
+ */
+export interface PluginRuntime {
+  readonly pluginId: string
+  /** This is a function because contexts are created while the app is still being built. */
+  readonly getApp: () => App
+  readonly db: () => Db
+  readonly change: <Result>(work: (change: Change) => Promise<Result>) => Promise<Result>
+}
+
+export function createPluginRuntime(
+  getAppUnchecked: () => App,
+  pluginId: string,
+  { onBehalfOf, deadline }: PluginCallOptions,
+): PluginRuntime {
+  function getApp(): App {
+    deadline?.throwIfAborted()
+    return getAppUnchecked()
+  }
+  // A plugin has full authority, even when its actions are recorded under a caller's name.
+  const actor = {
+    ...systemActor(onBehalfOf?.name ?? `plugin ${pluginId}`),
+    userId: onBehalfOf?.userId ?? null,
+  }
+  return {
+    pluginId,
+    getApp,
+    db: () => getApp().currentChange() ?? getApp().db,
+    change: (work) => getApp().change(actor, work),
+  }
+}
