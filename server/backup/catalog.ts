@@ -1,49 +1,52 @@
-// What in a database is Muster's: the connection's own schema and those of plugins, less what extensions put there.
+// Finds the database objects that belong to Muster. These are the objects in the connection's current schema
+// and in the plugins' schemas, except for objects that PostgreSQL extensions created.
 import pg from 'pg'
 import type { Db } from '../platform/database/client.ts'
-import type { Sequence, Table } from './format.ts'
+import type { BackupSequence, BackupTable } from './format.ts'
 
-/** A condition on `n`, a row of `pg_namespace`. */
-export const OWN_SCHEMA = `(n.nspname = current_schema() OR n.nspname LIKE 'plugin\\_%')`
+/** A SQL condition that is true if `n`, a row of `pg_namespace`, is the schema of Muster or of a plugin. */
+export const IS_MUSTER_SCHEMA = `(n.nspname = current_schema() OR n.nspname LIKE 'plugin\\_%')`
 
-/** A condition on an object, by its catalog and its oid. */
-export const notOfExtension = (catalog: string, oid: string): string =>
+/** Builds a SQL condition that is true if no extension owns the object with this catalog and oid. */
+export const isNotFromExtension = (catalog: string, oid: string): string =>
   `NOT EXISTS (SELECT FROM pg_depend WHERE classid = ${catalog} AND objid = ${oid} AND deptype = 'e')`
 
-const SCHEMA = 'nullif(n.nspname, current_schema()) AS schema'
+const SCHEMA_COLUMN = 'nullif(n.nspname, current_schema()) AS schema'
 
-/** A FROM clause for the relations `c` of one kind. */
-export const relations = (kind: 'r' | 'S' | 'm'): string => `
-  pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace AND ${OWN_SCHEMA} AND c.relkind = '${kind}'
-    AND c.relname <> '_prisma_migrations' AND ${notOfExtension('c.tableoid', 'c.oid')}`
+/**
+ * Builds a FROM clause for Muster's tables (`r`), sequences (`S`) or materialized views (`m`), aliased `c`.
+ */
+export const musterRelationsSql = (kind: 'r' | 'S' | 'm'): string => `
+  pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace AND ${IS_MUSTER_SCHEMA} AND c.relkind = '${kind}'
+    AND c.relname <> '_prisma_migrations' AND ${isNotFromExtension('c.tableoid', 'c.oid')}`
 
-export const sqlName = ({ schema, name }: Pick<Table, 'schema' | 'name'>): string =>
+export const toQualifiedName = ({ schema, name }: Pick<BackupTable, 'schema' | 'name'>): string =>
   [...(schema === null ? [] : [schema]), name].map((part) => pg.escapeIdentifier(part)).join('.')
 
 export async function listPluginSchemas(db: Db): Promise<string[]> {
-  const sql = `SELECT nspname FROM pg_namespace n WHERE ${OWN_SCHEMA} AND nspname <> current_schema() ORDER BY 1`
+  const sql = `SELECT nspname FROM pg_namespace n WHERE ${IS_MUSTER_SCHEMA} AND nspname <> current_schema() ORDER BY 1`
   return (await db.tuples<[string]>(sql)).flat()
 }
 
-/** The tables that hold rows themselves, with the columns that are not computed. */
-export function listTables(db: Db): Promise<Table[]> {
-  return db.query<Table>(
-    `SELECT ${SCHEMA}, c.relname AS name,
+/** Lists the tables that store rows themselves, without their generated columns. */
+export function listTables(db: Db): Promise<BackupTable[]> {
+  return db.query<BackupTable>(
+    `SELECT ${SCHEMA_COLUMN}, c.relname AS name,
        (SELECT coalesce(json_agg(json_build_object('name', attname, 'type', format_type(atttypid, atttypmod))
                                  ORDER BY attnum), '[]')
         FROM pg_attribute WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped AND attgenerated = '') AS columns
-     FROM ${relations('r')} ORDER BY 1 NULLS FIRST, 2`,
+     FROM ${musterRelationsSql('r')} ORDER BY 1 NULLS FIRST, 2`,
   )
 }
 
-export async function listSequences(db: Db): Promise<Sequence[]> {
-  const names = await db.query<Pick<Sequence, 'schema' | 'name'>>(
-    `SELECT ${SCHEMA}, c.relname AS name FROM ${relations('S')} ORDER BY 1 NULLS FIRST, 2`,
+export async function listSequences(db: Db): Promise<BackupSequence[]> {
+  const names = await db.query<Pick<BackupSequence, 'schema' | 'name'>>(
+    `SELECT ${SCHEMA_COLUMN}, c.relname AS name FROM ${musterRelationsSql('S')} ORDER BY 1 NULLS FIRST, 2`,
   )
-  const sequences: Sequence[] = []
+  const sequences: BackupSequence[] = []
   for (const name of names) {
-    const states = await db.query<Pick<Sequence, 'value' | 'isCalled'>>(
-      `SELECT last_value::text AS value, is_called AS "isCalled" FROM ${sqlName(name)}`,
+    const states = await db.query<Pick<BackupSequence, 'value' | 'isCalled'>>(
+      `SELECT last_value::text AS value, is_called AS "isCalled" FROM ${toQualifiedName(name)}`,
     )
     sequences.push(...states.map((state) => ({ ...name, ...state })))
   }

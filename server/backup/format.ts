@@ -1,10 +1,11 @@
-// The records of a backup. docs/backup.md describes them. Every later release must read what this one writes.
+// The records in a backup file, which docs/backup.md describes. Every later release must be able to read what
+// this release writes.
 import { z } from 'zod'
 
-export const FORMAT = 'muster-backup'
-export const FORMAT_VERSION = 1
+export const BACKUP_FORMAT = 'muster-backup'
+export const BACKUP_FORMAT_VERSION = 1
 
-/** Null for Muster's own schema, whose name depends on the connection. */
+/** Muster's own schema is stored as null, because its name depends on the connection. */
 const schema = z.string().nullable()
 
 const table = z.object({
@@ -17,9 +18,9 @@ const sequence = z.object({ schema, name: z.string(), value: z.string(), isCalle
 
 const migration = z.object({ name: z.string(), checksum: z.string(), sql: z.string().nullable() })
 
-export const manifestSchema = z.object({
-  format: z.literal(FORMAT),
-  version: z.literal(FORMAT_VERSION),
+export const backupManifestSchema = z.object({
+  format: z.literal(BACKUP_FORMAT),
+  version: z.literal(BACKUP_FORMAT_VERSION),
   muster: z.string(),
   createdAt: z.iso.datetime(),
   keyCheck: z.string().nullable(),
@@ -31,18 +32,21 @@ export const manifestSchema = z.object({
 
 const queue = z.object({ name: z.string(), policy: z.string() })
 
-/** Each value in PostgreSQL's text form, which is the same in all its versions. Checked by the column's type. */
+/**
+ * Each value is in PostgreSQL's text form, which is the same in all PostgreSQL versions. The values are not
+ * validated here, because the restore casts each value to its column's type.
+ */
 const rows = z.custom<(string | null)[][]>(Array.isArray)
 
-export const batchSchema = z.union([
+export const backupBatchSchema = z.union([
   z.object({ table: z.int(), rows }),
   z.object({ queue, jobs: z.array(z.object({ data: z.string(), startAfter: z.string() })) }),
 ])
 
-export type Manifest = z.output<typeof manifestSchema>
-export type Table = z.output<typeof table>
-export type Sequence = z.output<typeof sequence>
-export type Queue = z.output<typeof queue>
-export type Batch = z.output<typeof batchSchema>
-export type Rows = z.output<typeof rows>
-export type JobBatch = Extract<Batch, { queue: Queue }>
+export type BackupManifest = z.output<typeof backupManifestSchema>
+export type BackupTable = z.output<typeof table>
+export type BackupSequence = z.output<typeof sequence>
+export type BackupQueue = z.output<typeof queue>
+export type BackupBatch = z.output<typeof backupBatchSchema>
+export type BackupRows = z.output<typeof rows>
+export type BackupJobBatch = Extract<BackupBatch, { queue: BackupQueue }>

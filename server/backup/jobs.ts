@@ -1,28 +1,29 @@
-// The queue's tables are pg-boss's own, and change with its version. So a backup holds the jobs, not the tables.
+// The job queue's tables belong to pg-boss and change with its version, so a backup stores the jobs and not
+// the tables.
 import { getConstructionPlans, PgBoss } from 'pg-boss'
 import { z } from 'zod'
 import type { Db } from '../platform/database/client.ts'
 import { executor, QUEUE } from '../platform/jobs.ts'
-import type { JobBatch, Queue } from './format.ts'
-import { inBatches } from './rows.ts'
+import type { BackupJobBatch, BackupQueue } from './format.ts'
+import { fetchInBatches } from './rows.ts'
 
-/** The jobs that wait or are running. One that is running starts again after a restore. */
-export async function* readJobs(tx: Db): AsyncGenerator<JobBatch> {
+/** Yields the jobs that are waiting or running. A running job starts again after a restore. */
+export async function* readPendingJobs(tx: Db): AsyncGenerator<BackupJobBatch> {
   const [isInstalled] = await tx.query(`SELECT WHERE to_regclass('pgboss.queue') IS NOT NULL`)
   if (!isInstalled) return
-  const queues = await tx.query<Queue>(
+  const queues = await tx.query<BackupQueue>(
     `SELECT name, policy FROM pgboss.queue WHERE NOT starts_with(name, '__pgboss') ORDER BY name`,
   )
   for (const queue of queues) {
     const pending = `SELECT coalesce(data, 'null')::text, to_json(start_after) #>> '{}' FROM pgboss.job
                      WHERE name = $1 AND state < 'completed' ORDER BY created_on`
-    for await (const rows of inBatches<[string, string]>(tx, pending, [queue.name]))
+    for await (const rows of fetchInBatches<[string, string]>(tx, pending, [queue.name]))
       yield { queue, jobs: rows.map(([data, startAfter]) => ({ data, startAfter })) }
   }
 }
 
-/** pg-boss wraps its definitions in a transaction of its own, whose end would commit half a restore. */
-function unwrapped(sql: string): string {
+/** Removes the BEGIN and COMMIT that pg-boss puts around its SQL. They would commit a partial restore. */
+function stripTransaction(sql: string): string {
   const inner = /^\s*BEGIN;(?:\s*SET LOCAL [^;]*;)*(.*)COMMIT;\s*$/s.exec(sql)?.[1] ?? sql
   if (/\bCOMMIT;/.test(inner)) throw new Error('pg-boss would commit in the middle of a restore')
   return inner
@@ -30,26 +31,28 @@ function unwrapped(sql: string): string {
 
 const jobData = z.custom<object>()
 
-/** Makes an empty queue within a transaction, and gives the means to fill it. */
+/** Creates the tables of pg-boss inside the transaction, and returns a writer that inserts jobs. */
 export async function createJobWriter(tx: Db) {
   const { executeSql } = executor(tx)
-  const db = { executeSql: (text: string, values?: unknown[]) => executeSql(unwrapped(text), values) }
+  const db = { executeSql: (text: string, values?: unknown[]) => executeSql(stripTransaction(text), values) }
   await db.executeSql(getConstructionPlans())
-  const idle = { migrate: false, supervise: false, schedule: false, registerInstance: false }
-  const boss = new PgBoss({ db, ...idle, openTelemetry: { enabled: false } })
-  // Its timers share the transaction, whose next statement reports the same.
+  const noBackgroundWork = { migrate: false, supervise: false, schedule: false, registerInstance: false }
+  const boss = new PgBoss({ db, ...noBackgroundWork, openTelemetry: { enabled: false } })
+  // The timers of pg-boss use the same transaction, so the next statement of the restore fails too if they
+  // fail.
   boss.on('error', () => undefined)
   await boss.start()
 
   return {
-    async write({ queue: { name, policy }, jobs }: JobBatch): Promise<void> {
+    async write({ queue: { name, policy }, jobs }: BackupJobBatch): Promise<void> {
       await boss.createQueue(name, { ...QUEUE, policy })
       const now = new Date()
       await boss.insert(
         name,
         jobs.map(({ data, startAfter }) => ({
           data: jobData.parse(JSON.parse(data)),
-          // A job's time to live counts from here, and must not have run out while the backup lay on a shelf.
+          // A job's time to live counts from `startAfter`. A time in the past is dropped, so that the jobs in
+          // an old backup do not expire.
           ...(new Date(startAfter) > now && { startAfter }),
         })),
       )

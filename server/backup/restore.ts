@@ -8,13 +8,13 @@ import {
 } from '../platform/database/migrate.ts'
 import { pluginMigrations } from '../platform/plugins/host.ts'
 import type { KeyOptions } from '../platform/secret-key.ts'
-import { sqlName } from './catalog.ts'
+import { toQualifiedName } from './catalog.ts'
 import { createJobWriter } from './jobs.ts'
-import { installKey, planKey, type KeyPlan } from './key.ts'
 import { openBackup, type Backup } from './read-file.ts'
-import { SESSION_SETTINGS, writeRows } from './rows.ts'
-import { buildTables, migrationsIn, whileLoading } from './structure.ts'
-import { clearTarget, refuseIfInUse } from './target.ts'
+import { BACKUP_SESSION_SETTINGS, writeTableRows } from './rows.ts'
+import { installSecretKey, planSecretKey, type SecretKeyPlan } from './secret-key.ts'
+import { rebuildTables, listBackupMigrations, withConstraintsSuspended } from './structure.ts'
+import { clearTargetDatabase, assertDatabaseNotInUse } from './target-database.ts'
 
 const SKIPPED_USER_IDS = 100_000
 
@@ -27,21 +27,28 @@ export interface RestoreOptions extends KeyOptions {
 export interface RestorePlan {
   readonly backup: Backup
   readonly options: RestoreOptions
-  /** The migrations that the backup has had, and those that the program has now. */
-  readonly past: readonly MigrationSet[]
-  readonly present: readonly MigrationSet[]
-  readonly key: KeyPlan
+  /** The migrations that had been applied when the backup was made. */
+  readonly backupMigrations: readonly MigrationSet[]
+  /** The migrations of the installed Muster and its plugins. */
+  readonly currentMigrations: readonly MigrationSet[]
+  readonly keyPlan: SecretKeyPlan
 }
 
-/** Refuses what can be refused without a database: a damaged file, a newer one, and a missing key. */
+/** Makes the checks that need no database. Throws for a damaged file, a newer backup or a missing key. */
 export async function planRestore(file: string, options: RestoreOptions): Promise<RestorePlan> {
   const backup = await openBackup(file)
-  const present = [await coreMigrations(), ...pluginMigrations(options.plugins)]
-  const past = migrationsIn(backup.manifest, present)
-  return { backup, options, past, present, key: await planKey(backup.manifest, options) }
+  const currentMigrations = [await coreMigrations(), ...pluginMigrations(options.plugins)]
+  const backupMigrations = listBackupMigrations(backup.manifest, currentMigrations)
+  return {
+    backup,
+    options,
+    backupMigrations,
+    currentMigrations,
+    keyPlan: await planSecretKey(backup.manifest, options),
+  }
 }
 
-async function load(tx: Db, backup: Backup): Promise<void> {
+async function loadBackup(tx: Db, backup: Backup): Promise<void> {
   const { tables, sequences } = backup.manifest
   await using jobs = await createJobWriter(tx)
   for await (const batch of backup.batches()) {
@@ -49,53 +56,55 @@ async function load(tx: Db, backup: Backup): Promise<void> {
     else {
       const table = tables[batch.table]
       if (!table) throw new Error(`The backup has rows of table ${batch.table}, which it does not list`)
-      await writeRows(tx, table, batch.rows)
+      await writeTableRows(tx, table, batch.rows)
     }
   }
   for (const { value, isCalled, ...sequence } of sequences) {
-    await tx.query(`CREATE SEQUENCE IF NOT EXISTS ${sqlName(sequence)}`)
-    await tx.query('SELECT setval($1, $2, $3)', [sqlName(sequence), value, isCalled])
+    await tx.query(`CREATE SEQUENCE IF NOT EXISTS ${toQualifiedName(sequence)}`)
+    await tx.query('SELECT setval($1, $2, $3)', [toQualifiedName(sequence), value, isCalled])
   }
 }
 
 /**
- * The world remembers ids that were given out after the backup. A subscriber with such a cursor would miss the
- * events that took those ids again, and a sealed cookie would open the account of whoever got its user's.
+ * Advances the event and user ids, because clients still have ids that were issued after the backup. If those
+ * ids were reused, a subscriber with such a cursor would miss events, and an encrypted session cookie would
+ * open the account of a different user.
  */
-async function skipForgottenIds(tx: Db): Promise<void> {
-  // Microseconds outrun any log, and differ for each restore of one backup.
+async function skipIdsIssuedSinceBackup(tx: Db): Promise<void> {
+  // The time in microseconds grows faster than any event log, and differs for each restore of the same
+  // backup.
   await tx.query(`SELECT setval('events_id_seq', greatest(last_value, $1)) FROM events_id_seq`, [
     Date.now() * 1000,
   ])
   await tx.query(`SELECT setval('users_id_seq', last_value + $1) FROM users_id_seq`, [SKIPPED_USER_IDS])
 }
 
-/** Restores and migrates in one transaction. Returns what the admin should know. */
+/** Restores the backup and applies newer migrations, in one transaction. Returns notes for the admin. */
 export function restore(
   db: Database,
-  { backup, options, past, present, key }: RestorePlan,
+  { backup, options, backupMigrations, currentMigrations, keyPlan }: RestorePlan,
 ): Promise<string[]> {
   return db.transaction(async (tx) => {
-    await tx.query(SESSION_SETTINGS)
+    await tx.query(BACKUP_SESSION_SETTINGS)
     await lockMigrations(tx)
-    await refuseIfInUse(tx)
-    await clearTarget(tx, options.replace ?? false)
+    await assertDatabaseNotInUse(tx)
+    await clearTargetDatabase(tx, options.replace ?? false)
 
-    const unexplained = await buildTables(tx, backup.manifest, past)
-    await whileLoading(tx, () => load(tx, backup))
+    const incompleteTables = await rebuildTables(tx, backup.manifest, backupMigrations)
+    await withConstraintsSuspended(tx, () => loadBackup(tx, backup))
     let migrated = 0
-    for (const set of present) migrated += await applyMigrations(tx, set)
-    await skipForgottenIds(tx)
+    for (const set of currentMigrations) migrated += await applyMigrations(tx, set)
+    await skipIdsIssuedSinceBackup(tx)
 
-    const notes = unexplained.map(
+    const notes = incompleteTables.map(
       (table) =>
         `No migration makes all of ${table}. Its data is back, without indexes, constraints or defaults.`,
     )
     if (migrated > 0) notes.push(`Migrations applied since: ${migrated}.`)
-    if (key === 'lose') {
+    if (keyPlan === 'lose') {
       await tx.prisma.secretKeyCheck.deleteMany()
       notes.push('The next start takes the current secret key. Enter the addresses of webhooks again.')
-    } else if (key !== 'keep') notes.push(await installKey(options.dataDir, key.install))
+    } else if (keyPlan !== 'keep') notes.push(await installSecretKey(options.dataDir, keyPlan.install))
     return notes
   })
 }

@@ -1,19 +1,25 @@
 import { clamp, sumBy } from 'es-toolkit'
 import pg from 'pg'
 import type { Db } from '../platform/database/client.ts'
-import { sqlName } from './catalog.ts'
-import type { Rows, Table } from './format.ts'
+import { toQualifiedName } from './catalog.ts'
+import type { BackupRows, BackupTable } from './format.ts'
 
 const BATCH_CHARACTERS = 500_000
-const MOST_ROWS = 5000
+const MAX_BATCH_ROWS = 5000
 
-/** Makes text forms exact and the same everywhere, lets long work finish, and lets no policy hide a row. */
-export const SESSION_SETTINGS = `
+/**
+ * These settings make the text form of values exact and the same on every server, turn off timeouts, and keep
+ * row security policies from hiding rows.
+ */
+export const BACKUP_SESSION_SETTINGS = `
   SET LOCAL datestyle = 'ISO, YMD'; SET LOCAL intervalstyle = postgres; SET LOCAL extra_float_digits = 3;
   SET LOCAL statement_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0; SET LOCAL row_security = off`
 
-/** The result of a query for text, in batches that are sized by the rows so far. */
-export async function* inBatches<Row extends (string | null)[]>(
+/**
+ * Yields the rows of a query in batches. All its columns must be text. The size of the rows in each batch
+ * decides how many rows the next batch has.
+ */
+export async function* fetchInBatches<Row extends (string | null)[]>(
   tx: Db,
   query: string,
   values?: unknown[],
@@ -24,22 +30,22 @@ export async function* inBatches<Row extends (string | null)[]>(
     if (rows.length > 0) yield rows
     if (rows.length < count) break
     const characters = sumBy(rows, (row) => sumBy(row, (value) => 1 + (value?.length ?? 0)))
-    count = clamp(Math.floor((count * BATCH_CHARACTERS) / characters), 1, Math.min(8 * count, MOST_ROWS))
+    count = clamp(Math.floor((count * BATCH_CHARACTERS) / characters), 1, Math.min(8 * count, MAX_BATCH_ROWS))
   }
   await tx.query('CLOSE batches')
 }
 
-const columnNames = ({ columns }: Table) => columns.map(({ name }) => pg.escapeIdentifier(name))
+const listQuotedColumns = ({ columns }: BackupTable) => columns.map(({ name }) => pg.escapeIdentifier(name))
 
-export function readRows(tx: Db, table: Table): AsyncGenerator<Rows> {
-  const texts = columnNames(table).map((name) => `${name}::text`)
-  return inBatches(tx, `SELECT ${texts.join()} FROM ONLY ${sqlName(table)}`)
+export function readTableRows(tx: Db, table: BackupTable): AsyncGenerator<BackupRows> {
+  const texts = listQuotedColumns(table).map((name) => `${name}::text`)
+  return fetchInBatches(tx, `SELECT ${texts.join()} FROM ONLY ${toQualifiedName(table)}`)
 }
 
-export async function writeRows(tx: Db, table: Table, rows: Rows): Promise<void> {
+export async function writeTableRows(tx: Db, table: BackupTable, rows: BackupRows): Promise<void> {
   const values = table.columns.map(({ type }, index) => `(fields ->> ${index})::${type}`)
   await tx.query(
-    `INSERT INTO ${sqlName(table)} (${columnNames(table).join()}) OVERRIDING SYSTEM VALUE
+    `INSERT INTO ${toQualifiedName(table)} (${listQuotedColumns(table).join()}) OVERRIDING SYSTEM VALUE
      SELECT ${values.join()} FROM jsonb_array_elements($1) AS fields`,
     [JSON.stringify(rows)],
   )

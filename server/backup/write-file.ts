@@ -6,7 +6,7 @@ import { pipeline } from 'node:stream/promises'
 import { createGzip } from 'node:zlib'
 import { SetupError } from '../platform/errors.ts'
 
-async function* linesOf(records: AsyncIterable<object>): AsyncGenerator<string> {
+async function* toLines(records: AsyncIterable<object>): AsyncGenerator<string> {
   const hash = createHash('sha256')
   for await (const record of records) {
     const line = `${JSON.stringify(record)}\n`
@@ -16,31 +16,34 @@ async function* linesOf(records: AsyncIterable<object>): AsyncGenerator<string> 
   yield `${JSON.stringify({ sha256: hash.digest('hex') })}\n`
 }
 
-async function checkPlace(file: string, overwrite: boolean): Promise<void> {
+async function assertCanCreate(file: string, overwrite: boolean): Promise<void> {
   const found = await lstat(file).catch(() => undefined)
   if (found && !found.isFile()) throw new SetupError(`${file} is not a plain file. Name a new one.`)
   if (found && !overwrite) throw new SetupError(`${file} exists. Name another file, or add --overwrite.`)
 }
 
-/** Writes records beside `file`, and gives them its name once they are all on the disk. */
-export async function writeRecords(
+/**
+ * Writes the records to a temporary file, which gets the name `file` only when it is complete and on disk.
+ */
+export async function writeBackupFile(
   file: string,
   records: AsyncIterable<object>,
   overwrite: boolean,
   cleanup: AsyncDisposableStack,
 ): Promise<void> {
-  await checkPlace(file, overwrite)
-  const draft = `${file}.${randomUUID()}.partial`
-  cleanup.defer(() => rm(draft, { force: true }).catch(() => undefined))
-  const output = createWriteStream(draft, { flags: 'wx', mode: 0o600, flush: true })
-  await pipeline(linesOf(records), createGzip(), output)
+  await assertCanCreate(file, overwrite)
+  const tempFile = `${file}.${randomUUID()}.partial`
+  cleanup.defer(() => rm(tempFile, { force: true }).catch(() => undefined))
+  const output = createWriteStream(tempFile, { flags: 'wx', mode: 0o600, flush: true })
+  await pipeline(toLines(records), createGzip(), output)
 
-  // A link never replaces a file that has appeared meanwhile, but not every file system has links.
-  await link(draft, file).catch(async () => {
-    await checkPlace(file, overwrite)
-    await rename(draft, file)
+  // A hard link never replaces a file that was created in the meantime. Renaming is the fallback for
+  // overwriting, and for file systems without hard links.
+  await link(tempFile, file).catch(async () => {
+    await assertCanCreate(file, overwrite)
+    await rename(tempFile, file)
   })
-  // Nor can each of them sync a folder.
+  // Errors are ignored, because not every file system can sync a folder.
   await using folder = await open(dirname(file)).catch(() => undefined)
   await folder?.sync().catch(() => undefined)
 }

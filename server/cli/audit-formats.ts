@@ -9,30 +9,34 @@ import {
   type EvaluationInput,
 } from '../smart-groups/engine/decide.ts'
 import type { Rule } from '../smart-groups/engine/rules.ts'
-import { harmless } from './output.ts'
+import { sanitizeForTerminal } from './output.ts'
 
-type Format = (rule: Rule, batches: AsyncIterable<EvaluationInput[]>) => AsyncGenerator<string>
+type AuditFormatter = (rule: Rule, batches: AsyncIterable<EvaluationInput[]>) => AsyncGenerator<string>
 
-const rowOf = (subject: EvaluationInput) => ({
-  userId: subject.user.id,
-  username: subject.user.username,
-  isMember: isMember(subject),
-  outcome: verdict(subject),
-  barrier: barrier(subject) ?? null,
-  filters: recordedResults(subject),
+const toAuditRow = (input: EvaluationInput) => ({
+  userId: input.user.id,
+  username: input.user.username,
+  isMember: isMember(input),
+  outcome: verdict(input),
+  barrier: barrier(input) ?? null,
+  filters: recordedResults(input),
 })
 
 const yesNo = (value: boolean) => (value ? 'yes' : 'no')
 
-/** Its columns are as wide as their widest cell, so it is the one format that is held in memory. */
-const table: Format = async function* (rule, batches) {
+/**
+ * This is the only format that keeps all rows in memory, because it needs the width of the longest username.
+ */
+const table: AuditFormatter = async function* (rule, batches) {
   const lines = [['USER', 'MEMBER', 'RESULT', 'WHY']]
   const counts = { PASS: 0, FAIL: 0, UNKNOWN: 0 }
   for await (const batch of batches) {
-    for (const row of batch.map(rowOf)) {
+    for (const row of batch.map(toAuditRow)) {
       const why = [row.barrier, describeResults(row.filters.filter(({ outcome }) => outcome === row.outcome))]
       lines.push(
-        [row.username, yesNo(row.isMember), row.outcome, why.filter(Boolean).join(' ')].map(harmless),
+        [row.username, yesNo(row.isMember), row.outcome, why.filter(Boolean).join(' ')].map(
+          sanitizeForTerminal,
+        ),
       )
       counts[row.outcome] += 1
     }
@@ -42,36 +46,37 @@ const table: Format = async function* (rule, batches) {
     const padding = ' '.repeat(widest - stringWidth(name))
     yield `${`${name}${padding}  ${member.padEnd(6)}  ${outcome.padEnd(7)}  ${why}`.trimEnd()}\n`
   }
-  yield `\n${harmless(rule.name)}: ${counts.PASS} pass, ${counts.FAIL} fail, ${counts.UNKNOWN} unknown.\n`
+  yield `\n${sanitizeForTerminal(rule.name)}: ${counts.PASS} pass, ${counts.FAIL} fail, ${counts.UNKNOWN} unknown.\n`
 }
 
-const json: Format = async function* (_rule, batches) {
+const json: AuditFormatter = async function* (_rule, batches) {
   let separator = '\n'
   yield '['
   for await (const batch of batches) {
-    for (const subject of batch) {
-      yield separator + JSON.stringify(rowOf(subject))
+    for (const input of batch) {
+      yield separator + JSON.stringify(toAuditRow(input))
       separator = ',\n'
     }
   }
   yield '\n]\n'
 }
 
-const csv: Format = async function* (rule, batches) {
-  // A cell that starts like a formula gets an apostrophe. Everything is quoted for spreadsheets that split at ";".
+const csv: AuditFormatter = async function* (rule, batches) {
+  // A cell that starts like a formula gets a leading apostrophe. Every cell is quoted, because some
+  // spreadsheets split cells at ";".
   const options = { escape_formulas: true, quoted: true, record_delimiter: 'windows' } as const
-  const cells = (row: string[]) => row.map((cell) => harmless(cell).trim())
+  const toCells = (row: string[]) => row.map((cell) => sanitizeForTerminal(cell).trim())
   const filterColumns = rule.filters.flatMap(({ name }) => [name, `${name}: why`])
   // The byte-order mark tells Excel that this is UTF-8.
-  yield stringify([cells(['username', 'member', 'outcome', 'barrier', ...filterColumns])], {
+  yield stringify([toCells(['username', 'member', 'outcome', 'barrier', ...filterColumns])], {
     ...options,
     bom: true,
   })
   for await (const batch of batches) {
     const rows = batch
-      .map(rowOf)
+      .map(toAuditRow)
       .map((row) =>
-        cells([
+        toCells([
           row.username,
           yesNo(row.isMember),
           row.outcome,

@@ -6,19 +6,19 @@ import { examine } from '../smart-groups/engine/evaluate.ts'
 import { loadRuleSet, type Rule } from '../smart-groups/engine/rules.ts'
 import { AUDIT_FORMATS } from './audit-formats.ts'
 import type { Environment } from './environment.ts'
-import { withApp } from './lifetime.ts'
-import { harmless, print } from './output.ts'
+import { sanitizeForTerminal, print } from './output.ts'
+import { withApp } from './run-command.ts'
 
-function findRule(rules: readonly Rule[], wanted: string): Rule {
+function findRule(rules: readonly Rule[], nameOrId: string): Rule {
   const rule =
-    rules.find(({ name }) => name === wanted) ??
-    rules.find(({ name }) => nameKey(name) === nameKey(wanted)) ??
-    rules.find(({ id }) => String(id) === wanted)
-  const known = rules.map(({ name }) => harmless(name)).join(', ') || 'none'
-  return rule ?? refuse('not_found', `There is no smart group "${wanted}". The smart groups are: ${known}.`)
+    rules.find(({ name }) => name === nameOrId) ??
+    rules.find(({ name }) => nameKey(name) === nameKey(nameOrId)) ??
+    rules.find(({ id }) => String(id) === nameOrId)
+  const known = rules.map(({ name }) => sanitizeForTerminal(name)).join(', ') || 'none'
+  return rule ?? refuse('not_found', `There is no smart group "${nameOrId}". The smart groups are: ${known}.`)
 }
 
-export function auditCommand(program: Command, environment: Environment): void {
+export function addAuditCommand(program: Command, environment: Environment): void {
   program
     .command('audit')
     .description("Show who passes a smart group's filters, who fails, and why.")
@@ -27,10 +27,10 @@ export function auditCommand(program: Command, environment: Environment): void {
     .option('--members', 'only its members, not every user')
     .action((group: string, { format, members }: { format: keyof typeof AUDIT_FORMATS; members?: boolean }) =>
       withApp(environment, async (app) => {
-        const rulebook = await loadRuleSet(app, app.db)
-        const rule = findRule([...rulebook.rules.values()], group)
-        const scope = members ? await membersOf(app.db, [rule]) : 'everyone'
-        for await (const text of AUDIT_FORMATS[format](rule, examine(app, rulebook, rule, scope)))
+        const ruleSet = await loadRuleSet(app, app.db)
+        const rule = findRule([...ruleSet.rules.values()], group)
+        const users = members ? await membersOf(app.db, [rule]) : 'everyone'
+        for await (const text of AUDIT_FORMATS[format](rule, examine(app, ruleSet, rule, users)))
           await print(text)
       }),
     )

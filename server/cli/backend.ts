@@ -3,10 +3,10 @@ import { populateUser } from '../login/populate.ts'
 import { syncBackend } from '../login/sync.ts'
 import { refuse } from '../platform/errors.ts'
 import type { Environment } from './environment.ts'
-import { withRecord } from './lifetime.ts'
-import { harmless, print } from './output.ts'
+import { sanitizeForTerminal, print } from './output.ts'
+import { withAuditedApp } from './run-command.ts'
 
-export function backendCommand(program: Command, environment: Environment): void {
+export function addBackendCommands(program: Command, environment: Environment): void {
   const backend = program
     .command('backend')
     .description('Take users from a login backend, without their login.')
@@ -17,14 +17,19 @@ export function backendCommand(program: Command, environment: Environment): void
     .argument('<backend>')
     .option('--force', 'carry out losses however many there are')
     .action((id: string, options: { force?: boolean }) =>
-      withRecord(environment, { name: 'backend sync', input: { backend: id, ...options } }, async (app) => {
-        const { checked, updated, deactivated, held, failed } = await syncBackend(app, id, options)
-        await print(
-          `${checked} checked, ${updated} updated, ${deactivated} deactivated, ${held} held, ${failed} failed\n`,
-        )
-        if (held > 0) refuse('sync_held', 'Too many users would lose access. If that is right, add --force.')
-        if (failed > 0) refuse('backend_unavailable', 'The backend could not tell about everyone.')
-      }),
+      withAuditedApp(
+        environment,
+        { name: 'backend sync', input: { backend: id, ...options } },
+        async (app) => {
+          const { checked, updated, deactivated, held, failed } = await syncBackend(app, id, options)
+          await print(
+            `${checked} checked, ${updated} updated, ${deactivated} deactivated, ${held} held, ${failed} failed\n`,
+          )
+          if (held > 0)
+            refuse('sync_held', 'Too many users would lose access. If that is right, add --force.')
+          if (failed > 0) refuse('backend_unavailable', 'The backend could not tell about everyone.')
+        },
+      ),
     )
 
   backend
@@ -33,8 +38,13 @@ export function backendCommand(program: Command, environment: Environment): void
     .argument('<backend>')
     .argument('<names...>', 'as the backend knows them')
     .action((id: string, names: string[]) =>
-      withRecord(environment, { name: 'backend populate', input: { backend: id, names } }, async (app) => {
-        for (const name of names) await print(`${harmless((await populateUser(app, id, name)).username)}\n`)
-      }),
+      withAuditedApp(
+        environment,
+        { name: 'backend populate', input: { backend: id, names } },
+        async (app) => {
+          for (const name of names)
+            await print(`${sanitizeForTerminal((await populateUser(app, id, name)).username)}\n`)
+        },
+      ),
     )
 }

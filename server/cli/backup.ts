@@ -8,12 +8,16 @@ import { hasEmbeddedDatabase } from '../platform/database/embedded/index.ts'
 import { errorMessage, SetupError } from '../platform/errors.ts'
 import { findKey } from '../platform/secret-key.ts'
 import type { Environment } from './environment.ts'
-import { withDatabase } from './lifetime.ts'
-import { harmless, inform, print } from './output.ts'
+import { sanitizeForTerminal, printToStderr, print } from './output.ts'
+import { withDatabase } from './run-command.ts'
 
-/** A full disk, a lost connection or a lacking privilege is the admin's to mend, and needs no stack trace. */
-const explained = (outcome: string) => (error: unknown) => {
-  throw error instanceof SetupError ? error : new SetupError(`${outcome}: ${harmless(errorMessage(error))}`)
+/**
+ * A full disk, a lost connection or a missing privilege is for the admin to fix, so no stack trace is shown.
+ */
+const rethrowAsSetupError = (summary: string) => (error: unknown) => {
+  throw error instanceof SetupError
+    ? error
+    : new SetupError(`${summary}: ${sanitizeForTerminal(errorMessage(error))}`)
 }
 
 async function runBackup(
@@ -26,12 +30,13 @@ async function runBackup(
     throw new SetupError(
       `There is no database in ${dataDir}. Set MUSTER_DATA_DIR or DATABASE_URL as the server has it.`,
     )
-  // Whoever sets MUSTER_SECRET_KEY keeps the key themselves. One that Muster made is lost with the data folder.
+  // An admin who sets MUSTER_SECRET_KEY stores the key elsewhere. A key that Muster generated would be lost
+  // with the data folder, so it goes into the backup.
   const secretKey = withoutKey || environment.secretKey ? undefined : await findKey(environment)
 
   await withDatabase(environment, async (db, cleanup) => {
     const { manifest, rows } = await backUp(db, file, { overwrite, secretKey }, cleanup).catch(
-      explained(`Cannot back up to ${file}`),
+      rethrowAsSetupError(`Cannot back up to ${file}`),
     )
     await print(`Backed up ${rows} rows of ${manifest.tables.length} tables to ${file}.\n`)
     await print(
@@ -40,8 +45,8 @@ async function runBackup(
         : 'It does not hold the secret key. Keep that too: a restore needs it.\n',
     )
     for (const schema of schemasWithGrownEnums(manifest))
-      inform(
-        `${harmless(schema)} has added a value to an enum, so a restore may need PostgreSQL 17 or later.`,
+      printToStderr(
+        `${sanitizeForTerminal(schema)} has added a value to an enum, so a restore may need PostgreSQL 17 or later.`,
       )
   })
 }
@@ -55,13 +60,13 @@ async function runRestore(
   const { createdAt, muster } = plan.backup.manifest
   await makeDataFolder(environment.dataDir)
   await withDatabase(environment, async (db) => {
-    const notes = await restore(db, plan).catch(explained('The restore failed'))
-    await print(`Restored the backup of ${createdAt}, made by Muster ${harmless(muster)}.\n`)
-    for (const note of notes) inform(harmless(note))
+    const notes = await restore(db, plan).catch(rethrowAsSetupError('The restore failed'))
+    await print(`Restored the backup of ${createdAt}, made by Muster ${sanitizeForTerminal(muster)}.\n`)
+    for (const note of notes) printToStderr(sanitizeForTerminal(note))
   })
 }
 
-export function backupCommands(program: Command, environment: Environment): void {
+export function addBackupCommands(program: Command, environment: Environment): void {
   program
     .command('backup')
     .description('Write the whole database to a file. Servers can keep running.')

@@ -1,25 +1,28 @@
 // The commands that are added once the configuration has been read.
-import { auditCommand } from './audit.ts'
-import { backendCommand } from './backend.ts'
-import { backupCommands } from './backup.ts'
-import { hashPasswordCommand } from './hash-password.ts'
-import { importCommand } from './import.ts'
-import { pluginCommands } from './plugin-commands.ts'
-import { secretKeyCommand } from './secret-key.ts'
-import { serveCommand } from './serve.ts'
-import { tokenCommand } from './token.ts'
-import { userCommand } from './user.ts'
+import { addAuditCommand } from './audit.ts'
+import { addBackendCommands } from './backend.ts'
+import { addBackupCommands } from './backup.ts'
+import { addHashPasswordCommand } from './hash-password.ts'
+import { addImportCommand } from './import.ts'
+import { addCommandsFromPlugins } from './plugin-commands.ts'
+import { addSecretKeyCommand } from './secret-key.ts'
+import { addServeCommand } from './serve.ts'
+import { addTokenCommand } from './token.ts'
+import { addUserCommands } from './user.ts'
 
-/** In the order of the help. Those of plugins come last, since they must not take a name of Muster's. */
+/**
+ * The order is that of the help text. The commands of plugins come last, so that a name that Muster already
+ * uses is detected.
+ */
 export const COMMANDS = [
-  serveCommand,
-  importCommand,
-  auditCommand,
-  backendCommand,
-  tokenCommand,
-  userCommand,
-  backupCommands,
-  secretKeyCommand,
-  hashPasswordCommand,
-  pluginCommands,
+  addServeCommand,
+  addImportCommand,
+  addAuditCommand,
+  addBackendCommands,
+  addTokenCommand,
+  addUserCommands,
+  addBackupCommands,
+  addSecretKeyCommand,
+  addHashPasswordCommand,
+  addCommandsFromPlugins,
 ]

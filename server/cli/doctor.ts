@@ -5,101 +5,111 @@ import type { Plugin } from '@muster-auth/sdk'
 import type { Command } from 'commander'
 import { parseConfig } from '../config.ts'
 import { checkAddresses } from '../doctor/addresses.ts'
-import { checkDatabase, type Ready } from '../doctor/database.ts'
-import { fail, ok, warn, type Finding } from '../doctor/finding.ts'
-import { checkDataFolder } from '../doctor/folder.ts'
+import { checkDataFolder } from '../doctor/data-folder.ts'
+import { checkDatabase, type ReadyDatabase } from '../doctor/database.ts'
+import { failureFinding, okFinding, warningFinding, type DoctorFinding } from '../doctor/finding.ts'
 import { createSchema, openCheckedApp, pluginsFor } from '../muster.ts'
 import type { Config } from '../platform/config.ts'
 import { openDatabase } from '../platform/database/open.ts'
 import { errorMessage, SetupError } from '../platform/errors.ts'
 import { silentLog } from '../platform/log.ts'
 import { healthOfPlugins } from '../plugin-api/health.ts'
-import { readEnvironment, readPlace } from './environment.ts'
-import { stopSignal } from './lifetime.ts'
-import { harmless, print } from './output.ts'
+import { readEnvironment, readStorageOptions } from './environment.ts'
+import { sanitizeForTerminal, print } from './output.ts'
+import { waitForStopSignal } from './run-command.ts'
 
 interface Settings {
-  readonly given: object
+  readonly rawConfig: object
   readonly config: Config
   readonly plugins: Plugin[]
 }
 
 async function readSettings(): Promise<Settings> {
-  const { config: given } = await readEnvironment()
-  return { given, config: parseConfig(given), plugins: pluginsFor(given) }
+  const { config: rawConfig } = await readEnvironment()
+  return { rawConfig, config: parseConfig(rawConfig), plugins: pluginsFor(rawConfig) }
 }
 
-/** Plugins need their tables. Where the real database would have to be migrated for that, they get a spare one. */
+/**
+ * Plugins need their tables. If the real database is not ready, they run on a temporary database, so that the
+ * doctor never migrates the real one.
+ */
 async function* checkPlugins(
-  { given, plugins }: Settings,
-  ready: Ready | undefined,
-): AsyncGenerator<Finding> {
+  { rawConfig, plugins }: Settings,
+  ready: ReadyDatabase | undefined,
+): AsyncGenerator<DoctorFinding> {
   await using cleanup = new AsyncDisposableStack()
   const dataDir = cleanup.use(await mkdtempDisposable(join(tmpdir(), 'muster-doctor-'))).path
   let databaseUrl = ready?.databaseUrl
   try {
     databaseUrl ??= (await openDatabase({ dataDir }, silentLog(), cleanup)).url
   } catch (error) {
-    return yield warn(
+    return yield warningFinding(
       'plugins',
       `Not checked, for want of a database that is up to date. ${errorMessage(error)}`,
     )
   }
   try {
-    const options = { config: given, dataDir, databaseUrl, secretKey: ready?.secretKey, isWorker: false }
+    const options = { config: rawConfig, dataDir, databaseUrl, secretKey: ready?.secretKey, isWorker: false }
     const app = await openCheckedApp(options, cleanup)
     createSchema(plugins)
     const ids = plugins.map(({ id }) => id).join(', ') || 'none'
-    yield ok('plugins', `These fit the settings${ready ? '' : ', on a spare and empty database'}: ${ids}.`)
+    yield okFinding(
+      'plugins',
+      `These fit the settings${ready ? '' : ', on a spare and empty database'}: ${ids}.`,
+    )
     for (const { pluginId, name, isHealthy, message } of await healthOfPlugins(app))
-      yield (isHealthy ? ok : fail)(pluginId, name === pluginId ? message : `${name}: ${message}`)
+      yield (isHealthy ? okFinding : failureFinding)(
+        pluginId,
+        name === pluginId ? message : `${name}: ${message}`,
+      )
   } catch (error) {
-    yield fail('plugins', errorMessage(error))
+    yield failureFinding('plugins', errorMessage(error))
   }
 }
 
-async function* examine(): AsyncGenerator<Finding> {
+async function* runChecks(): AsyncGenerator<DoctorFinding> {
   let settings: Settings | undefined
   try {
     settings = await readSettings()
-    yield ok('configuration', 'It is valid.')
+    yield okFinding('configuration', 'It is valid.')
   } catch (error) {
-    yield fail('configuration', errorMessage(error))
+    yield failureFinding('configuration', errorMessage(error))
   }
   if (settings) yield* await checkAddresses(settings.config)
 
-  const place = readPlace()
-  yield await checkDataFolder(place.dataDir)
+  const storage = readStorageOptions()
+  yield await checkDataFolder(storage.dataDir)
   await using cleanup = new AsyncDisposableStack()
-  const { findings, ready } = await checkDatabase(place, settings?.plugins ?? [], cleanup)
+  const { findings, ready } = await checkDatabase(storage, settings?.plugins ?? [], cleanup)
   yield* findings
   if (settings) yield* checkPlugins(settings, ready)
-  else yield warn('plugins', 'Not checked. Mend the configuration first.')
+  else yield warningFinding('plugins', 'Not checked. Mend the configuration first.')
 }
 
-/** A message may list several problems, each on a line. They must stay apart. */
-const onOneLine = (message: string) =>
+/** Puts a message on one line. Each of its lines may be a separate problem, so punctuation separates them. */
+const joinLines = (message: string) =>
   message
     .trim()
     .replaceAll(/(?<=[.:;,])\s*\n\s*/g, ' ')
     .replaceAll(/\s*\n\s*/g, '; ')
 
-const lineOf = ({ verdict, subject, message }: Finding) =>
-  `${verdict.padEnd(4)}  ${subject.padEnd(13)}  ${harmless(onOneLine(message))}\n`
+const formatFinding = ({ verdict, subject, message }: DoctorFinding) =>
+  `${verdict.padEnd(4)}  ${subject.padEnd(13)}  ${sanitizeForTerminal(joinLines(message))}\n`
 
 export function doctorCommand(program: Command): void {
   program
     .command('doctor')
     .description('Check the settings and each configured connection. It migrates nothing.')
     .action(async () => {
-      // Each step has a time limit, and ending between two lets go of the databases in order.
+      // A signal is handled between checks, so that the databases are closed properly. The wait is short,
+      // because each check has a time limit.
       let signal: string | undefined
-      void stopSignal().then((received) => (signal = received))
+      void waitForStopSignal().then((received) => (signal = received))
       let failures = 0
-      for await (const finding of examine()) {
+      for await (const finding of runChecks()) {
         if (signal) throw new SetupError(`Interrupted by ${signal}.`)
         if (finding.verdict === 'fail') failures += 1
-        await print(lineOf(finding))
+        await print(formatFinding(finding))
       }
       if (failures > 0)
         throw new SetupError(failures === 1 ? 'One check failed.' : `${failures} checks failed.`)

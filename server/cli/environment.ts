@@ -7,13 +7,18 @@ import { errorMessage, SetupError } from '../platform/errors.ts'
 
 const CONFIG_FILES = ['muster.config.ts', 'muster.config.mjs', 'muster.config.js']
 
-/** What the working folder and the environment say. A variable that is empty counts as unset. */
+/**
+ * The configuration and the environment variables that a command runs with. An empty variable counts as
+ * unset.
+ */
 export interface Environment extends Omit<AppOptions, 'isWorker'> {
   readonly config: object
 }
 
-/** Where the data is, which needs no configuration. */
-export function readPlace(): Omit<Environment, 'config'> {
+/**
+ * Reads the data folder, database URL and secret key from environment variables. It needs no configuration.
+ */
+export function readStorageOptions(): Omit<Environment, 'config'> {
   const { MUSTER_DATA_DIR, MUSTER_SECRET_KEY, DATABASE_URL } = process.env
   return {
     dataDir: resolve(MUSTER_DATA_DIR || 'muster-data'),
@@ -24,16 +29,16 @@ export function readPlace(): Omit<Environment, 'config'> {
 
 export async function readEnvironment(): Promise<Environment> {
   const file = process.env.MUSTER_CONFIG || CONFIG_FILES.find((name) => existsSync(name))
-  return { config: file ? await loadConfig(resolve(file)) : {}, ...readPlace() }
+  return { config: file ? await loadConfig(resolve(file)) : {}, ...readStorageOptions() }
 }
 
 const OWN_PACKAGES = /^(muster-auth|@muster-auth\/sdk)(\/|$)/
 
 /**
- * Lets a configuration work in any folder. It may import Muster and the SDK where npm has not put them
- * within its reach, and its TypeScript is an ES module although `npm init` declares CommonJS.
+ * Lets a configuration file work in any folder. The file can import Muster and the SDK even if they are not
+ * installed in that folder, and TypeScript files load as ES modules even though `npm init` declares CommonJS.
  */
-function easeImports(): void {
+function registerImportHooks(): void {
   registerHooks({
     resolve(specifier, context, next) {
       try {
@@ -49,7 +54,7 @@ function easeImports(): void {
 
 async function loadConfig(path: string): Promise<object> {
   if (!existsSync(path)) throw new SetupError(`The configuration ${path} does not exist.`)
-  easeImports()
+  registerImportHooks()
   const module: { default?: unknown } = await import(pathToFileURL(path).href).catch((error: unknown) => {
     throw new SetupError(`Cannot load the configuration ${path}: ${errorMessage(error)}`)
   })

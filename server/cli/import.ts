@@ -1,14 +1,14 @@
 import { createReadStream } from 'node:fs'
 import { Option, type Command } from 'commander'
 import { importAllianceAuth } from '../import/allianceauth.ts'
-import type { Bytes } from '../import/decode.ts'
+import type { ByteStream } from '../import/decode.ts'
 import { errorMessage, Refusal, SetupError } from '../platform/errors.ts'
 import type { Environment } from './environment.ts'
-import { REPORT_FORMATS } from './import-report.ts'
-import { withRecord } from './lifetime.ts'
-import { harmless, inform, print } from './output.ts'
+import { IMPORT_REPORT_FORMATS } from './import-formats.ts'
+import { sanitizeForTerminal, printToStderr, print } from './output.ts'
+import { withAuditedApp } from './run-command.ts'
 
-async function* contentsOf(file: string): Bytes {
+async function* readInput(file: string): ByteStream {
   try {
     yield* file === '-' ? process.stdin : createReadStream(file)
   } catch (error) {
@@ -16,7 +16,7 @@ async function* contentsOf(file: string): Bytes {
   }
 }
 
-export function importCommand(program: Command, environment: Environment): void {
+export function addImportCommand(program: Command, environment: Environment): void {
   program
     .command('import')
     .description('Bring a community over from another system.')
@@ -24,18 +24,21 @@ export function importCommand(program: Command, environment: Environment): void 
     .description('Import the output of "manage.py dumpdata": all of it, or nothing.')
     .argument('<file>', 'JSON or JSON Lines, gzipped or not, or - for standard input')
     .option('--dry-run', 'print the report, and save nothing')
-    .addOption(new Option('--format <format>').choices(Object.keys(REPORT_FORMATS)).default('text'))
+    .addOption(new Option('--format <format>').choices(Object.keys(IMPORT_REPORT_FORMATS)).default('text'))
     .action(
-      (file: string, { dryRun = false, format }: { dryRun?: boolean; format: keyof typeof REPORT_FORMATS }) =>
-        withRecord(environment, { name: 'import allianceauth', input: { file, dryRun } }, async (app) => {
-          const report = await importAllianceAuth(app, contentsOf(file), {
+      (
+        file: string,
+        { dryRun = false, format }: { dryRun?: boolean; format: keyof typeof IMPORT_REPORT_FORMATS },
+      ) =>
+        withAuditedApp(environment, { name: 'import allianceauth', input: { file, dryRun } }, async (app) => {
+          const report = await importAllianceAuth(app, readInput(file), {
             isDryRun: dryRun,
-            progress: inform,
+            progress: printToStderr,
           }).catch((error: unknown) => {
-            // A refusal quotes names from the file.
-            throw error instanceof Refusal ? new SetupError(harmless(error.message)) : error
+            // The message is sanitized, because it may quote names from the file.
+            throw error instanceof Refusal ? new SetupError(sanitizeForTerminal(error.message)) : error
           })
-          await print(REPORT_FORMATS[format](report))
+          await print(IMPORT_REPORT_FORMATS[format](report))
         }),
     )
 }

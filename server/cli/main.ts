@@ -5,9 +5,37 @@ import { packageRoot, readPackageVersion } from '../platform/package-root.ts'
 import { COMMANDS } from './commands.ts'
 import { doctorCommand } from './doctor.ts'
 import { readEnvironment } from './environment.ts'
-import { unlessBroken } from './help.ts'
-import { inform } from './output.ts'
+import { printToStderr } from './output.ts'
 import { pluginCommand } from './plugin.ts'
+
+const HELP_AND_VERSION_FLAGS = new Set(['--help', '-h', '--version', '-V'])
+
+function isHelpOrVersionRequest(): boolean {
+  const args = process.argv.slice(2)
+  return args.length === 0 || args[0] === 'help' || args.some((arg) => HELP_AND_VERSION_FLAGS.has(arg))
+}
+
+/**
+ * Runs a step that needs the configuration. If the configuration is invalid and the user only asked for help
+ * or the version, it prints the error and returns undefined instead of throwing.
+ */
+async function tolerateBadConfigForHelp<Result>(
+  program: Command,
+  step: () => Result | Promise<Result>,
+): Promise<Result | undefined> {
+  try {
+    return await step()
+  } catch (error) {
+    if (!(error instanceof SetupError) || !isHelpOrVersionRequest()) throw error
+    printToStderr(error.message)
+    // An argument such as `--help` may really be the value of another flag. The command would then run, and
+    // it must not run without its settings.
+    program.hook('preAction', () => {
+      throw new SetupError('Mend the configuration first.')
+    })
+    return undefined
+  }
+}
 
 async function main(): Promise<void> {
   const program = new Command('muster')
@@ -18,21 +46,27 @@ async function main(): Promise<void> {
 
   doctorCommand(program)
   pluginCommand(program)
-  // To the doctor, a configuration that cannot be loaded is a finding. A new plugin needs none.
+  // The doctor loads the configuration itself, to report errors as findings. `plugin new` needs no
+  // configuration.
   if (process.argv[2] !== 'doctor' && process.argv[2] !== 'plugin') {
-    const environment = (await unlessBroken(program, readEnvironment)) ?? { config: {}, dataDir: '' }
-    await unlessBroken(program, () => {
-      for (const add of COMMANDS) add(program, environment)
+    const environment = (await tolerateBadConfigForHelp(program, readEnvironment)) ?? {
+      config: {},
+      dataDir: '',
+    }
+    await tolerateBadConfigForHelp(program, () => {
+      for (const addCommand of COMMANDS) addCommand(program, environment)
     })
   }
   await program.parseAsync()
 }
 
 keepHeapSmall()
-// The launcher keeps a channel open when it hands over to a newer Node. If it is killed, so is this process.
+// When the launcher starts this process on a newer Node, it keeps an IPC channel open. If the launcher is
+// killed, the channel closes and this process must end too.
 process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'))
 process.channel?.unref()
-// A reader that has seen enough, such as `head`, closes the pipe. The command then ends through its next write.
+// A program such as `head` may close the pipe early. The command's next write then fails and ends the
+// command.
 process.stdout.on('error', () => undefined)
 
 try {
@@ -41,10 +75,11 @@ try {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode
   } else if (!hasCode(error, 'EPIPE')) {
-    if (error instanceof SetupError || error instanceof Refusal) inform(error.message)
+    if (error instanceof SetupError || error instanceof Refusal) printToStderr(error.message)
     else console.error(error)
     process.exitCode = 1
   }
 }
-// A plugin may have left a timer or a socket open.
+// The process exits explicitly once its output is flushed, because a plugin may have left a timer or socket
+// open.
 process.stdout.write('', () => process.exit())

@@ -9,30 +9,33 @@ import { Refusal, SetupError } from '../platform/errors.ts'
 import { toJsonSchema } from '../platform/plugins/host.ts'
 import { itemsOf, propertiesOf, withoutNull, type Schema } from '../plugin-api/json-schema.ts'
 import type { Environment } from './environment.ts'
-import { withRecord } from './lifetime.ts'
-import { harmless, inform, print } from './output.ts'
+import { sanitizeForTerminal, printToStderr, print } from './output.ts'
+import { withAuditedApp } from './run-command.ts'
 
 async function prompt(question: string): Promise<string | undefined> {
   if (!process.stdin.isTTY) return undefined
   const terminal = createInterface({ input: process.stdin, output: process.stderr })
   try {
-    return await terminal.question(`${harmless(question)} `)
+    return await terminal.question(`${sanitizeForTerminal(question)} `)
   } catch {
-    // Ctrl-C or Ctrl-D.
+    // The user pressed Ctrl-C or Ctrl-D.
     return ''
   } finally {
     terminal.close()
   }
 }
 
-function language(): string {
+function detectLanguage(): string {
   const { LANGUAGE, LC_ALL, LC_MESSAGES, LANG } = process.env
   return /^[a-z]{2,3}(?![a-z])/.exec(LANGUAGE || LC_ALL || LC_MESSAGES || LANG || '')?.[0] ?? 'en'
 }
 
-/** Flags arrive as text. What is not a number stays text, for the schema to refuse. */
-function typed(value: unknown, field: Schema): unknown {
-  if (Array.isArray(value)) return value.map((item) => typed(item, itemsOf(field)))
+/**
+ * Converts a flag's text to a number if its schema expects a number. Other text is left for the schema to
+ * refuse.
+ */
+function coerceNumbers(value: unknown, field: Schema): unknown {
+  if (Array.isArray(value)) return value.map((item) => coerceNumbers(item, itemsOf(field)))
   const wantsNumber = field.type === 'integer' || field.type === 'number'
   return wantsNumber && typeof value === 'string' && /^-?\d+(\.\d+)?$/.test(value) ? Number(value) : value
 }
@@ -42,7 +45,7 @@ function addFlag(command: Command, name: string, field: Schema): () => unknown {
   const value = field.type === 'boolean' ? '' : field.type === 'array' ? ' <value...>' : ' <value>'
   const isOnByDefault = field.type === 'boolean' && field.default === true
   const option = new Option(isOnByDefault ? `--no-${name}` : `--${name}${value}`, field.description)
-  // Commander would also take a key such as `noColor` for the negation of another.
+  // Without this, Commander would treat a key such as `noColor` as the negation of `color`.
   option.negate = isOnByDefault
   command.addOption(value && field.default ? option.default(field.default) : option)
   return () => command.getOptionValue(option.attributeName())
@@ -68,42 +71,44 @@ function addCommand(
   }
   const schema = toJsonSchema(input, 'input', `command "${name}"`)
   const fields = mapValues(propertiesOf(schema), (field) => withoutNull(field).schema)
-  const label = (key: string) => (positional.includes(key) ? kebabCase(key) : `--${kebabCase(key)}`)
+  const formatInputName = (key: string) => (positional.includes(key) ? kebabCase(key) : `--${kebabCase(key)}`)
 
   const command = program.command(name).description(description)
-  const readers = new Map<string, () => unknown>()
+  const valueGetters = new Map<string, () => unknown>()
   for (const key of new Set([...positional, ...Object.keys(fields)])) {
     const field = fields[key]
     if (!field)
       throw new SetupError(`The command "${name}" of the plugin "${plugin.id}" has no input "${key}".`)
-    const read = positional.includes(key)
+    const getValue = positional.includes(key)
       ? addArgument(command, kebabCase(key), field, schema.required?.includes(key) ?? false)
       : addFlag(command, kebabCase(key), field)
-    readers.set(key, read)
+    valueGetters.set(key, getValue)
   }
 
   command.action(async () => {
-    const parsed = input.safeParse(mapValues(fields, (field, key) => typed(readers.get(key)?.(), field)))
+    const parsed = input.safeParse(
+      mapValues(fields, (field, key) => coerceNumbers(valueGetters.get(key)?.(), field)),
+    )
     if (!parsed.success) {
-      const problem = ({ path: [key], message }: z.core.$ZodIssue) => ({
+      const toProblem = ({ path: [key], message }: z.core.$ZodIssue) => ({
         code: 'invalid',
-        message: key === undefined ? message : `${label(String(key))}: ${message}`,
+        message: key === undefined ? message : `${formatInputName(String(key))}: ${message}`,
       })
-      throw new Refusal(...parsed.error.issues.map(problem))
+      throw new Refusal(...parsed.error.issues.map(toProblem))
     }
-    await withRecord(environment, { name, input: redactFlags(parsed.data) }, async (app) =>
+    await withAuditedApp(environment, { name, input: redactFlags(parsed.data) }, async (app) =>
       definition.run(parsed.data, {
         ...app.plugins.contextOf(plugin, { onBehalfOf: OPERATOR }),
-        print: (line) => print(`${harmless(line)}\n`),
-        inform: (line) => inform(harmless(line)),
+        print: (line) => print(`${sanitizeForTerminal(line)}\n`),
+        inform: (line) => printToStderr(sanitizeForTerminal(line)),
         prompt,
-        language: language(),
+        language: detectLanguage(),
       }),
     )
   })
 }
 
-export function pluginCommands(program: Command, environment: Environment): void {
+export function addCommandsFromPlugins(program: Command, environment: Environment): void {
   for (const plugin of pluginsFor(environment.config)) {
     for (const definition of plugin.commands ?? []) addCommand(program, environment, plugin, definition)
   }

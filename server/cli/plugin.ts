@@ -2,7 +2,7 @@ import type { Command } from 'commander'
 import { PASSWORD } from '../login/chain.ts'
 import { pluginsFor } from '../muster.ts'
 import { namesFor } from '../scaffold/name.ts'
-import { createProject, type Packages } from '../scaffold/project.ts'
+import { createProject, type PackageSpecs } from '../scaffold/project.ts'
 import { print } from './output.ts'
 
 export function pluginCommand(program: Command): void {
@@ -18,7 +18,7 @@ export function pluginCommand(program: Command): void {
       'the SDK to depend on: a tarball, version or URL (default: a copy of this one)',
     )
     .option('--server <package>', 'the Muster to test against, likewise')
-    .action(async (name: string, { dir, ...packages }: Packages & { dir?: string }) => {
+    .action(async (name: string, { dir, ...packages }: PackageSpecs & { dir?: string }) => {
       const names = namesFor(name, [PASSWORD, ...pluginsFor({}).map(({ id }) => id)])
       const folder = dir || names.folder
       await createProject(names, folder, packages)

@@ -2,13 +2,13 @@ import type { Command } from 'commander'
 import { SetupError } from '../platform/errors.ts'
 import { WrongKeyError } from '../platform/secret-key.ts'
 import type { Environment } from './environment.ts'
-import { withApp, withRecord } from './lifetime.ts'
 import { print } from './output.ts'
+import { withApp, withAuditedApp } from './run-command.ts'
 
-const LOSSES =
+const ENCRYPTED_DATA =
   'webhook addresses, links that wait to be sent, sessions of the cookie store, and what plugins have sealed'
 
-export function secretKeyCommand(program: Command, environment: Environment): void {
+export function addSecretKeyCommand(program: Command, environment: Environment): void {
   program
     .command('secret-key')
     .description('Work with the key that encrypts stored secrets.')
@@ -22,10 +22,10 @@ export function secretKeyCommand(program: Command, environment: Environment): vo
         if (!(error instanceof WrongKeyError)) throw error
         if (!loseSecrets) {
           throw new SetupError(
-            `A new key cannot read what the old one sealed: ${LOSSES}. To go on, stop every server and add --lose-secrets.`,
+            `A new key cannot read what the old one sealed: ${ENCRYPTED_DATA}. To go on, stop every server and add --lose-secrets.`,
           )
         }
-        await withRecord(
+        await withAuditedApp(
           { ...environment, acceptsNewKey: true },
           { name: 'secret-key accept', input: { loseSecrets } },
           () =>

@@ -12,53 +12,59 @@ import { ROLES, type Config } from '../platform/config.ts'
 import { GRAPHQL_PATH } from '../platform/http/graphql.ts'
 import { SECOND } from '../platform/time.ts'
 import type { Environment } from './environment.ts'
-import { stopSignal } from './lifetime.ts'
 import { print } from './output.ts'
+import { waitForStopSignal } from './run-command.ts'
 
-type Flags = Partial<Pick<Config, 'port' | 'host' | 'role'>> & { readonly demo?: boolean }
+type ServeFlags = Partial<Pick<Config, 'port' | 'host' | 'role'>> & { readonly demo?: boolean }
 
-/** For disconnecting, once the work has finished or been cut off. */
-const CLOSING_MS = 20 * SECOND
+/** The time allowed for closing connections, after the running work has finished or been aborted. */
+const DISCONNECT_TIMEOUT_MS = 20 * SECOND
 
 function parsePort(text: string): number {
   if (!/^\d{1,5}$/.test(text) || Number(text) > 65_535) throw new InvalidArgumentError('Expected 0 to 65535.')
   return Number(text)
 }
 
-/** The demo touches nothing real: not the database, and not the services in a configuration that is lying about. */
-const demoEnvironment = ({ config, dataDir }: Environment): Environment => ({
+/**
+ * The demo has its own data folder and database. It ignores a configuration file in the working folder, which
+ * may name real services, unless MUSTER_CONFIG asks for it.
+ */
+const toDemoEnvironment = ({ config, dataDir }: Environment): Environment => ({
   config: process.env.MUSTER_CONFIG
     ? config
     : { plugins: [example(), webConsole({ name: 'Paper Comet Union' })] },
   dataDir: join(dataDir, 'demo'),
 })
 
-async function showLogin(who: string, { username, password }: Login): Promise<void> {
+async function printLogin(who: string, { username, password }: Login): Promise<void> {
   await print(`Log in as ${who}. The password is shown only this once.\n`)
   await print(`  Username: ${username}\n  Password: ${password}\n`)
 }
 
-async function showNewLogins(app: App, url: string, demoLogins: Record<string, Login> = {}): Promise<void> {
+async function printNewLogins(app: App, url: string, demoLogins: Record<string, Login> = {}): Promise<void> {
   const where = app.plugins.all.some(({ id }) => id === 'console') ? ` at ${url}` : ''
-  const show = (who: string, login: Login) => showLogin(who + where, login)
+  const show = (who: string, login: Login) => printLogin(who + where, login)
   for (const [who, login] of Object.entries(demoLogins)) await show(who, login)
   const admin = await createFirstAdmin(app)
   if (admin) await show('the admin', admin)
   for await (const { role, ...login } of createConfiguredUsers(app)) await show(`the ${role}`, login)
 }
 
-/** A database that neither answers nor refuses would otherwise keep the process for ever. */
+/**
+ * Exits if the shutdown takes too long. A database that hangs would otherwise keep the process alive for
+ * ever.
+ */
 function exitIfStuck({ config: { shutdown }, log }: App): void {
   setTimeout(
     () => {
       log.error('The server could not close in time')
       process.exit(1)
     },
-    shutdown.noticeMs + shutdown.timeoutMs + CLOSING_MS,
+    shutdown.noticeMs + shutdown.timeoutMs + DISCONNECT_TIMEOUT_MS,
   ).unref()
 }
 
-export function serveCommand(program: Command, environment: Environment): void {
+export function addServeCommand(program: Command, environment: Environment): void {
   program
     .command('serve')
     .description('Serve the API and do the background work.')
@@ -66,16 +72,17 @@ export function serveCommand(program: Command, environment: Environment): void {
     .option('--host <address>', 'the address to listen on (default: 127.0.0.1)')
     .addOption(new Option('--role <role>', 'do both, or only one of them (default: all)').choices(ROLES))
     .option('--demo', 'serve an invented community, from a data folder of its own')
-    .action(async ({ demo, ...settings }: Flags) => {
-      const stopped = stopSignal()
-      const chosen = demo ? demoEnvironment(environment) : environment
+    .action(async ({ demo, ...settings }: ServeFlags) => {
+      const stopped = waitForStopSignal()
+      const chosen = demo ? toDemoEnvironment(environment) : environment
       await using muster = await openMuster({
         ...chosen,
         config: { ...chosen.config, ...settings },
         isWorker: true,
       })
 
-      // Node would end the process, and with it everyone's requests, for one `await` that a plugin forgot.
+      // By default, one `await` that a plugin forgot would make Node end the process and all running
+      // requests.
       process.on('unhandledRejection', (err) => muster.app.log.error({ err }, 'Nothing awaited a failure'))
 
       const prepared = demo ? await prepareDemo(muster.app) : undefined
@@ -83,8 +90,8 @@ export function serveCommand(program: Command, environment: Environment): void {
       if (muster.app.config.role === 'worker') {
         await print(`Muster's worker is ready at ${url}\n`)
       } else {
-        // Made once the port is ours, so that a failed start does not use up the one showing.
-        await showNewLogins(muster.app, url, prepared?.logins)
+        // Passwords are shown only once, so the accounts are created only after the server has got its port.
+        await printNewLogins(muster.app, url, prepared?.logins)
         await print(`Muster is ready at ${url}${GRAPHQL_PATH}\n`)
       }
       await stopped

@@ -3,9 +3,9 @@ import { OPERATOR } from '../platform/access/actor.ts'
 import { DAY, addMilliseconds } from '../platform/time.ts'
 import { createToken } from '../sessions/tokens.ts'
 import type { Environment } from './environment.ts'
-import { withRecord } from './lifetime.ts'
 import { print } from './output.ts'
-import { activeUserNamed } from './user.ts'
+import { withAuditedApp } from './run-command.ts'
+import { getActiveUserByName } from './user.ts'
 
 function parseDays(text: string): number {
   const days = Number(text)
@@ -13,7 +13,7 @@ function parseDays(text: string): number {
   return days
 }
 
-export function tokenCommand(program: Command, environment: Environment): void {
+export function addTokenCommand(program: Command, environment: Environment): void {
   program
     .command('token')
     .description('Work with API tokens.')
@@ -24,11 +24,11 @@ export function tokenCommand(program: Command, environment: Environment): void {
     .option('--scope <scope...>', 'limit it to these permissions, account.read or groups.lead')
     .option('--days <number>', 'let it expire after this many days', parseDays)
     .action((username: string, { name, scope, days }: { name: string; scope?: string[]; days?: number }) =>
-      withRecord(
+      withAuditedApp(
         environment,
         { name: 'token create', input: { username, name, scope, days } },
         async (app) => {
-          const user = await activeUserNamed(app, username)
+          const user = await getActiveUserByName(app, username)
           const expiresAt = days === undefined ? null : addMilliseconds(app.now(), days * DAY)
           const { secret } = await createToken(app, OPERATOR, user.id, { name, scopes: scope, expiresAt })
           await print(`${secret}\n`)

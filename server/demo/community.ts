@@ -19,21 +19,27 @@ const CORPORATIONS = [
   { id: '98000006', name: 'Shiny Things Raiders', ticker: 'SHINY', allianceId: ALLIANCE.enemy },
 ]
 
-/** Has an enemy alt and a main at home, and so shows a grace period and what ends it. */
+/**
+ * This user has a main in the home alliance and an enemy alt, which demonstrates a grace period and how it
+ * ends.
+ */
 export const DEMO_MEMBER = 'Brix_Vale'
 
 const GIVEN_NAMES = ['Ansa', 'Brix', 'Corin', 'Dalia', 'Emeric', 'Fenna', 'Goran', 'Hesper']
 const FAMILY_NAMES = ['Vale', 'Quill', 'Marrow', 'Ostrander', 'Thorne']
 
-/** A user's corporations by formula, the main's first: mostly members, some friends, a few with an enemy alt. */
-const corporationsOf = (user: number) => [
-  user % 5,
-  ...(user % 3 === 0 ? [2] : []),
-  ...(user % 13 === 1 ? [5] : []),
+/**
+ * Returns an index into `CORPORATIONS` for each of a user's characters, starting with the main. Most users
+ * are members, some are friends, and a few have an enemy alt.
+ */
+const listCorporationIndexes = (userIndex: number) => [
+  userIndex % 5,
+  ...(userIndex % 3 === 0 ? [2] : []),
+  ...(userIndex % 13 === 1 ? [5] : []),
 ]
 
 /** Fills an empty database with invented users, and smart groups that have not run yet. */
-export async function inventCommunity(change: Change): Promise<void> {
+export async function seedDemoCommunity(change: Change): Promise<void> {
   const { prisma } = change
   await prisma.organization.createMany({
     data: [
@@ -52,20 +58,20 @@ export async function inventCommunity(change: Change): Promise<void> {
       { name: 'Blue', priority: 50, allianceIds: [ALLIANCE.friends] },
     ],
   })
-  const userIds = await inventUsers(change)
+  const userIds = await seedUsers(change)
   await assignStates(change, 'everyone')
-  await inventGroups(change, userIds)
+  await seedGroups(change, userIds)
 }
 
-async function inventUsers(change: Change): Promise<number[]> {
+async function seedUsers(change: Change): Promise<number[]> {
   const { prisma } = change
   const { id: stateId } = await guestState(change)
   const names = FAMILY_NAMES.flatMap((family) => GIVEN_NAMES.map((given) => `${given} ${family}`))
   const ids = []
-  for (const [number, name] of names.entries()) {
+  for (const [userIndex, name] of names.entries()) {
     const username = name.replace(' ', '_')
-    const characters = corporationsOf(number).map((corporation, alt) => ({
-      id: String(90_000_000 + number * 10 + alt),
+    const characters = listCorporationIndexes(userIndex).map((corporation, alt) => ({
+      id: String(90_000_000 + userIndex * 10 + alt),
       name: `${name}${['', ' II', ' III'][alt]}`,
       corporationId: CORPORATIONS[corporation]?.id ?? '',
       allianceId: CORPORATIONS[corporation]?.allianceId,
@@ -85,7 +91,7 @@ async function inventUsers(change: Change): Promise<number[]> {
   return ids
 }
 
-async function inventGroups({ prisma }: Change, userIds: number[]): Promise<void> {
+async function seedGroups({ prisma }: Change, userIds: number[]): Promise<void> {
   const probation = await prisma.group.create({
     data: {
       name: 'Probation',
@@ -94,16 +100,19 @@ async function inventGroups({ prisma }: Change, userIds: number[]): Promise<void
       },
     },
   })
-  const filter = async (name: string, kind: string, config: object) =>
+  const createFilter = async (name: string, kind: string, config: object) =>
     (await prisma.filter.create({ data: { name, kind: `filters.${kind}`, config } })).id
-  const mainAtHome = await filter('Main in the alliance', 'alliance', {
+  const mainAtHome = await createFilter('Main in the alliance', 'alliance', {
     ids: [ALLIANCE.home],
     characters: 'main',
   })
-  const noEnemyAlt = await filter('No enemy alt', 'alliance', { ids: [ALLIANCE.enemy], negate: true })
-  const notOnProbation = await filter('Not on probation', 'group', { ids: [probation.id], negate: true })
-  const capitalAlt = await filter('Capital pilot', 'corporation', { ids: ['98000003'] })
-  const trusted = await filter('Trusted', 'expression', {
+  const noEnemyAlt = await createFilter('No enemy alt', 'alliance', { ids: [ALLIANCE.enemy], negate: true })
+  const notOnProbation = await createFilter('Not on probation', 'group', {
+    ids: [probation.id],
+    negate: true,
+  })
+  const capitalAlt = await createFilter('Capital pilot', 'corporation', { ids: ['98000003'] })
+  const trusted = await createFilter('Trusted', 'expression', {
     operator: 'all',
     terms: [noEnemyAlt, notOnProbation],
   })
@@ -123,13 +132,13 @@ async function inventGroups({ prisma }: Change, userIds: number[]): Promise<void
     where: { name: 'Line Members' },
     data: { memberships: { create: { userId: member.id } } },
   })
-  const forScouts = [mainAtHome, trusted].map((filterId, position) => ({ filterId, position }))
+  const scoutFilters = [mainAtHome, trusted].map((filterId, position) => ({ filterId, position }))
   await prisma.group.create({
     data: {
       name: 'Scouts',
       description: 'Eyes on the gates. A leader approves each request.',
       isInternal: false,
-      smartGroup: { create: { filters: { createMany: { data: forScouts } } } },
+      smartGroup: { create: { filters: { createMany: { data: scoutFilters } } } },
     },
   })
   await prisma.group.create({

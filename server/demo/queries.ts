@@ -1,4 +1,4 @@
-/** The tabs that GraphiQL opens on in the demo. */
+/** The queries that GraphiQL shows as tabs in the demo. */
 export const DEMO_QUERIES = [
   `# Who belongs in the Capital Fleet, and why?
 # Press the play button. The other tabs have more.

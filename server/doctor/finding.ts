@@ -1,14 +1,14 @@
 /** One line of the doctor's report. The message of a warning or a failure says what to do. */
-export interface Finding {
+export interface DoctorFinding {
   readonly verdict: 'ok' | 'warn' | 'fail'
   readonly subject: string
   readonly message: string
 }
 
-const finder =
-  (verdict: Finding['verdict']) =>
-  (subject: string, message: string): Finding => ({ verdict, subject, message })
+const createFindingFactory =
+  (verdict: DoctorFinding['verdict']) =>
+  (subject: string, message: string): DoctorFinding => ({ verdict, subject, message })
 
-export const ok = finder('ok')
-export const warn = finder('warn')
-export const fail = finder('fail')
+export const okFinding = createFindingFactory('ok')
+export const warningFinding = createFindingFactory('warn')
+export const failureFinding = createFindingFactory('fail')

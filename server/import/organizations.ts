@@ -1,48 +1,48 @@
 import type { OrganizationKind } from '../platform/database/generated/client.ts'
-import { insert, type Job } from './job.ts'
-import { resolver, type Row } from './read.ts'
-import type { Resolve } from './staging.ts'
+import { insertAndCount, type ImportContext } from './context.ts'
+import type { ExportRow } from './read-export.ts'
+import { createKeyResolver, type KeyResolver } from './references.ts'
 
-/** Each resolves a row key to an EVE id. */
-export type Organizations = Record<OrganizationKind, Resolve<string>>
+/** For each kind of organization, a resolver from a row key to an EVE id. */
+export type OrganizationResolvers = Record<OrganizationKind, KeyResolver<string>>
 
-export async function importOrganizations(job: Job): Promise<Organizations> {
+export async function importOrganizations(context: ImportContext): Promise<OrganizationResolvers> {
   const listed: { id: string; kind: OrganizationKind; name: string; ticker: string }[] = []
-  function read<Shape>(
+  function collect<Shape>(
     kind: OrganizationKind,
-    rows: Row<Shape>[],
-    columns: (fields: Shape) => [id: string, name: string, ticker: string],
+    rows: ExportRow<Shape>[],
+    getColumns: (fields: Shape) => [id: string, name: string, ticker: string],
   ) {
     const entries = rows.map((row) => {
-      const [id, name, ticker] = columns(row.fields)
+      const [id, name, ticker] = getColumns(row.fields)
       listed.push({ id, kind, name, ticker })
       return [row, id] as const
     })
-    return resolver(`eveonline.eve${kind}info`, entries)
+    return createKeyResolver(`eveonline.eve${kind}info`, entries)
   }
 
-  const { source } = job
+  const { source } = context
   const organizations = {
-    corporation: read('corporation', source.rowsOf('eveonline.evecorporationinfo'), (fields) => [
+    corporation: collect('corporation', source.getRows('eveonline.evecorporationinfo'), (fields) => [
       fields.corporation_id,
       fields.corporation_name,
       fields.corporation_ticker,
     ]),
-    alliance: read('alliance', source.rowsOf('eveonline.eveallianceinfo'), (fields) => [
+    alliance: collect('alliance', source.getRows('eveonline.eveallianceinfo'), (fields) => [
       fields.alliance_id,
       fields.alliance_name,
       fields.alliance_ticker,
     ]),
-    faction: read('faction', source.rowsOf('eveonline.evefactioninfo'), (fields) => [
+    faction: collect('faction', source.getRows('eveonline.evefactioninfo'), (fields) => [
       fields.faction_id,
       fields.faction_name,
       '',
     ]),
   }
 
-  // An organization without a row of its own is known from its characters.
-  await insert(
-    job,
+  // An organization that has no row in the export is created from the fields of its characters.
+  await insertAndCount(
+    context,
     'organizations',
     `INSERT INTO organizations (id, kind, name, ticker)
      SELECT DISTINCT ON (id) id, kind::organization_kind, name, ticker FROM (

@@ -1,7 +1,7 @@
-import { EXPORT_COMMAND } from './problems.ts'
+import { EXPORT_COMMAND } from './errors.ts'
 
-/** Everything that the report can remark on, in the order in which it is shown. */
-const NOTES = {
+/** The heading for each kind of note, in the order in which the report shows the notes. */
+const NOTE_SUMMARIES = {
   renamed_users: 'Users who were renamed, because their name was taken',
   renamed_groups: 'Groups that were renamed, because their name was taken',
   renumbered: 'Users and groups with a new id, because theirs was taken',
@@ -28,32 +28,32 @@ const NOTES = {
   unread_models: 'Rows that Muster has no use for',
 }
 
-export type NoteCode = keyof typeof NOTES
+export type ImportNoteCode = keyof typeof NOTE_SUMMARIES
 
-export type Note = { code: string; summary: string; items: string[] }
+export type ImportNote = { code: string; summary: string; items: string[] }
 
-/** Usernames, by what the first run of a smart group would do to them. */
-export type FirstRun = { group: string; add: string[]; remove: string[]; grace: string[] }
+/** The usernames that the first run of a smart group would add, remove or give a grace period. */
+export type FirstRunForecast = { group: string; add: string[]; remove: string[]; grace: string[] }
 
-export type Report = {
+export type ImportReport = {
   source: string
   isDryRun: boolean
   imported: Record<string, number>
-  notes: Note[]
-  firstRun: FirstRun[]
+  notes: ImportNote[]
+  firstRun: FirstRunForecast[]
 }
 
-/** Collects the report while the import goes on. */
-export class Findings {
+/** Collects the counts and notes of the report while the import runs. */
+export class ImportReportBuilder {
   readonly imported: Record<string, number> = {}
   readonly #items = new Map<string, string[]>()
 
-  note(code: NoteCode, items: readonly string[]): void {
+  addNotes(code: ImportNoteCode, items: readonly string[]): void {
     this.#items.set(code, (this.#items.get(code) ?? []).concat(items))
   }
 
-  get notes(): Note[] {
-    return Object.entries(NOTES)
+  get notes(): ImportNote[] {
+    return Object.entries(NOTE_SUMMARIES)
       .map(([code, summary]) => ({ code, summary, items: this.#items.get(code) ?? [] }))
       .filter(({ items }) => items.length > 0)
   }

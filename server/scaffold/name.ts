@@ -1,30 +1,43 @@
 import { isBuiltin } from 'node:module'
 import { SetupError } from '../platform/errors.ts'
 
-/** What a project is called, in each place. */
-export interface Names {
+/** The names of a new plugin project. */
+export interface ProjectNames {
   readonly packageName: string
   readonly pluginId: string
   readonly folder: string
 }
 
 const PACKAGE_NAME = /^(?:@(?<scope>[a-z\d][a-z\d._-]*)\/)?(?<folder>[a-z\d]+(?:[._-][a-z\d]+)*)$/
-const LONGEST_PACKAGE_NAME = 214
-const LONGEST_ID = 40
+const MAX_PACKAGE_NAME_LENGTH = 214
+const MAX_PLUGIN_ID_LENGTH = 40
 
-/** Packages that the project itself needs, and names that npm keeps. */
-const TAKEN = ['muster-auth', '@muster-auth/sdk', 'node', '@types/node', 'typescript', 'zod', 'node_modules']
+/** The packages that the project itself needs, and the names that npm reserves. */
+const RESERVED_PACKAGE_NAMES = [
+  'muster-auth',
+  '@muster-auth/sdk',
+  'node',
+  '@types/node',
+  'typescript',
+  'zod',
+  'node_modules',
+]
 
-/** `muster-plugin-wiki`, `@acme/wiki` and `@wiki/muster-plugin` all make the plugin `wiki`. */
-export function namesFor(packageName: string, takenIds: readonly string[]): Names {
-  const refusal = (reason: string) =>
+/**
+ * Validates a package name, and derives the plugin id and the folder from it. `muster-plugin-wiki`,
+ * `@acme/wiki` and `@wiki/muster-plugin` all give the id `wiki`.
+ */
+export function namesFor(packageName: string, takenIds: readonly string[]): ProjectNames {
+  const invalidNameError = (reason: string) =>
     new SetupError(`Cannot name a plugin ${JSON.stringify(packageName)}. ${reason}`)
   const { scope, folder } = PACKAGE_NAME.exec(packageName)?.groups ?? {}
-  if (!folder || packageName.length > LONGEST_PACKAGE_NAME) {
-    throw refusal('Give the name of an npm package, in lower case, such as muster-plugin-wiki or @acme/wiki.')
+  if (!folder || packageName.length > MAX_PACKAGE_NAME_LENGTH) {
+    throw invalidNameError(
+      'Give the name of an npm package, in lower case, such as muster-plugin-wiki or @acme/wiki.',
+    )
   }
-  if (TAKEN.includes(packageName) || isBuiltin(packageName)) {
-    throw refusal('That is the name of a package which it needs, or of a module of Node.')
+  if (RESERVED_PACKAGE_NAMES.includes(packageName) || isBuiltin(packageName)) {
+    throw invalidNameError('That is the name of a package which it needs, or of a module of Node.')
   }
 
   const words = folder.replace(/^muster(-plugin)?(-|$)/, '') || scope || folder
@@ -32,11 +45,11 @@ export function namesFor(packageName: string, takenIds: readonly string[]): Name
     .split(/[._-]+/)
     .filter(Boolean)
     .join('-')
-  if (!/^[a-z]/.test(pluginId) || pluginId.length > LONGEST_ID) {
-    throw refusal(
-      `Its id, "${pluginId}", must start with a letter and have at most ${LONGEST_ID} characters.`,
+  if (!/^[a-z]/.test(pluginId) || pluginId.length > MAX_PLUGIN_ID_LENGTH) {
+    throw invalidNameError(
+      `Its id, "${pluginId}", must start with a letter and have at most ${MAX_PLUGIN_ID_LENGTH} characters.`,
     )
   }
-  if (takenIds.includes(pluginId)) throw refusal(`Muster itself uses the id "${pluginId}".`)
+  if (takenIds.includes(pluginId)) throw invalidNameError(`Muster itself uses the id "${pluginId}".`)
   return { packageName, pluginId, folder }
 }

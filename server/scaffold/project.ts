@@ -4,14 +4,14 @@ import { dirname, join, relative } from 'node:path'
 import { camelCase, upperFirst } from 'es-toolkit'
 import { hasCode, errorMessage, SetupError } from '../platform/errors.ts'
 import { packageRoot } from '../platform/package-root.ts'
-import { manifestFor } from './manifest.ts'
-import type { Names } from './name.ts'
-import { dependencyOn, SDK, SERVER } from './vendor.ts'
+import type { ProjectNames } from './name.ts'
+import { buildPackageJson } from './package-json.ts'
+import { prepareDependency, SDK_PACKAGE, SERVER_PACKAGE } from './vendor.ts'
 
-const TEMPLATE = join(packageRoot, 'server', 'scaffold', 'template')
+const TEMPLATE_FOLDER = join(packageRoot, 'server', 'scaffold', 'template')
 
-/** npm specs or paths of tarballs. By default, copies of what is running. */
-export interface Packages {
+/** Each value is an npm spec or the path of a tarball. The default is a copy of the running package. */
+export interface PackageSpecs {
   readonly sdk?: string | undefined
   readonly server?: string | undefined
 }
@@ -21,45 +21,55 @@ async function assertEmpty(folder: string): Promise<void> {
     if (hasCode(error, 'ENOENT')) return []
     throw new SetupError(`Cannot use the folder ${folder}: ${errorMessage(error)}`)
   })
-  // A repository that has just been made or cloned is as good as empty.
+  // A new Git repository without files counts as empty.
   if (entries.some((name) => name !== '.git')) {
     throw new SetupError(`The folder ${folder} is not empty. Name another with --dir.`)
   }
 }
 
-async function copyTemplate({ packageName, pluginId }: Names, project: string): Promise<void> {
-  const words = new Map([
+async function copyTemplate({ packageName, pluginId }: ProjectNames, project: string): Promise<void> {
+  const replacements = new Map([
     ['my-package', packageName],
     ['my-plugin', pluginId],
     ['myPlugin', `${camelCase(pluginId)}Plugin`],
     ['My plugin', upperFirst(pluginId.replaceAll('-', ' '))],
   ])
-  const anyWord = new RegExp([...words.keys()].join('|'), 'g')
-  for (const entry of await readdir(TEMPLATE, { recursive: true, withFileTypes: true })) {
+  const placeholderPattern = new RegExp([...replacements.keys()].join('|'), 'g')
+  for (const entry of await readdir(TEMPLATE_FOLDER, { recursive: true, withFileTypes: true })) {
     if (!entry.isFile()) continue
     const text = await readFile(join(entry.parentPath, entry.name), 'utf8')
-    // npm leaves a .gitignore out of a package.
-    const path = join(project, relative(TEMPLATE, entry.parentPath), entry.name.replace(/^gitignore$/, '.$&'))
+    // The template's file is named `gitignore`, because npm leaves `.gitignore` out of a published package.
+    const path = join(
+      project,
+      relative(TEMPLATE_FOLDER, entry.parentPath),
+      entry.name.replace(/^gitignore$/, '.$&'),
+    )
     await mkdir(dirname(path), { recursive: true })
     await writeFile(
       path,
-      text.replaceAll(anyWord, (word) => words.get(word) ?? word),
+      text.replaceAll(placeholderPattern, (placeholder) => replacements.get(placeholder) ?? placeholder),
     )
   }
 }
 
-/** Writes a plugin's project. It is put together elsewhere, so that a failure leaves no half of one. */
-export async function createProject(names: Names, folder: string, packages: Packages): Promise<void> {
+/**
+ * Writes a plugin project. It is built in a temporary folder, so that a failure leaves no partial project.
+ */
+export async function createProject(
+  names: ProjectNames,
+  folder: string,
+  packages: PackageSpecs,
+): Promise<void> {
   await assertEmpty(folder)
-  await using draft = await mkdtempDisposable(join(tmpdir(), 'muster-plugin-'))
-  await copyTemplate(names, draft.path)
-  const sdk = await dependencyOn(SDK, packages.sdk, draft.path)
-  const server = await dependencyOn(SERVER, packages.server, draft.path)
-  const manifest = manifestFor(names.packageName, { sdk, server })
-  await writeFile(join(draft.path, 'package.json'), `${JSON.stringify(manifest, null, 2)}\n`)
+  await using tempFolder = await mkdtempDisposable(join(tmpdir(), 'muster-plugin-'))
+  await copyTemplate(names, tempFolder.path)
+  const sdk = await prepareDependency(SDK_PACKAGE, packages.sdk, tempFolder.path)
+  const server = await prepareDependency(SERVER_PACKAGE, packages.server, tempFolder.path)
+  const packageJson = buildPackageJson(names.packageName, { sdk, server })
+  await writeFile(join(tempFolder.path, 'package.json'), `${JSON.stringify(packageJson, null, 2)}\n`)
   try {
     await mkdir(folder, { recursive: true })
-    await cp(draft.path, folder, { recursive: true })
+    await cp(tempFolder.path, folder, { recursive: true })
   } catch (error) {
     throw new SetupError(`Cannot write to the folder ${folder}: ${errorMessage(error)}`)
   }

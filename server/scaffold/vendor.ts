@@ -1,4 +1,5 @@
-// Gives a project its own copies of the running Muster and its SDK, so that it needs no registry for them and can move.
+// Gives a project its own copies of the running Muster and its SDK. The project then needs no registry for
+// them, and can be moved to another folder or machine.
 import { execFile } from 'node:child_process'
 import { cp, glob, mkdir, mkdtempDisposable, readFile, stat, writeFile } from 'node:fs/promises'
 import { findPackageJSON } from 'node:module'
@@ -10,41 +11,42 @@ import { z } from 'zod'
 import { errorMessage, SetupError } from '../platform/errors.ts'
 import { packageRoot } from '../platform/package-root.ts'
 
-export const SDK = '@muster-auth/sdk'
-export const SERVER = 'muster-auth'
+export const SDK_PACKAGE = '@muster-auth/sdk'
+export const SERVER_PACKAGE = 'muster-auth'
 
-const VENDOR = 'vendor'
+const VENDOR_FOLDER = 'vendor'
 
-const sdkRoot = () => dirname(findPackageJSON(SDK, import.meta.url) ?? '')
+const findSdkRoot = () => dirname(findPackageJSON(SDK_PACKAGE, import.meta.url) ?? '')
 
-async function readManifest(folder: string): Promise<Record<string, unknown>> {
+async function readPackageJson(folder: string): Promise<Record<string, unknown>> {
   return JSON.parse(await readFile(join(folder, 'package.json'), 'utf8'))
 }
 
-/** Copies what a package publishes. */
+/** Copies the files that a package publishes. */
 async function copyPackage(from: string, to: string): Promise<void> {
-  const { files } = z.object({ files: z.array(z.string()) }).parse(await readManifest(from))
-  const wanted = [
+  const { files } = z.object({ files: z.array(z.string()) }).parse(await readPackageJson(from))
+  const patterns = [
     ...files.filter((pattern) => !pattern.startsWith('!')),
     'package.json',
     'README.md',
     'LICENSE',
   ]
-  for await (const path of glob(wanted, { cwd: from }))
+  for await (const path of glob(patterns, { cwd: from }))
     await cp(join(from, path), join(to, path), { recursive: true })
 }
 
 async function copyServer(to: string): Promise<void> {
   await copyPackage(packageRoot, to)
-  await copyPackage(sdkRoot(), join(to, 'node_modules', SDK))
-  // npm 10 runs `prepare` even when told to ignore scripts, and that needs the source.
-  const manifest = omit(await readManifest(to), ['scripts', 'workspaces'])
-  await writeFile(join(to, 'package.json'), `${JSON.stringify(manifest, null, 2)}\n`)
+  await copyPackage(findSdkRoot(), join(to, 'node_modules', SDK_PACKAGE))
+  // The scripts are removed, because npm 10 runs `prepare` even with --ignore-scripts, and `prepare` needs
+  // the source code.
+  const packageJson = omit(await readPackageJson(to), ['scripts', 'workspaces'])
+  await writeFile(join(to, 'package.json'), `${JSON.stringify(packageJson, null, 2)}\n`)
 }
 
-async function pack(name: typeof SDK | typeof SERVER, destination: string): Promise<string> {
+async function pack(name: typeof SDK_PACKAGE | typeof SERVER_PACKAGE, destination: string): Promise<string> {
   await using copy = await mkdtempDisposable(join(tmpdir(), 'muster-pack-'))
-  await (name === SERVER ? copyServer(copy.path) : copyPackage(sdkRoot(), copy.path))
+  await (name === SERVER_PACKAGE ? copyServer(copy.path) : copyPackage(findSdkRoot(), copy.path))
   const args = [
     'pack',
     '--ignore-scripts',
@@ -60,21 +62,24 @@ async function pack(name: typeof SDK | typeof SERVER, destination: string): Prom
 
 const isPath = (spec: string) => /^([./~]|file:)/.test(spec) || /^[^:]*\.(tgz|tar\.gz)$/.test(spec)
 
-/** What a project's package.json says for a package: a tarball in its `vendor`, or else the given npm spec. */
-export async function dependencyOn(
-  name: typeof SDK | typeof SERVER,
+/**
+ * Returns the dependency spec for a project's package.json. An npm spec is returned unchanged. Otherwise the
+ * given tarball, or a tarball of the running package, is put into the project's `vendor` folder.
+ */
+export async function prepareDependency(
+  name: typeof SDK_PACKAGE | typeof SERVER_PACKAGE,
   spec: string | undefined,
   project: string,
 ): Promise<string> {
   if (spec && !isPath(spec)) return spec
-  const vendor = join(project, VENDOR)
+  const vendor = join(project, VENDOR_FOLDER)
   await mkdir(vendor, { recursive: true })
-  if (!spec) return `file:${VENDOR}/${await pack(name, vendor)}`
+  if (!spec) return `file:${VENDOR_FOLDER}/${await pack(name, vendor)}`
 
   const path = spec.replace(/^file:/, '')
   if (!(await stat(path).catch(() => undefined))?.isFile()) {
     throw new SetupError(`There is no tarball of ${name} at ${path}. \`npm pack\` makes one.`)
   }
   await cp(path, join(vendor, basename(path)))
-  return `file:${VENDOR}/${basename(path)}`
+  return `file:${VENDOR_FOLDER}/${basename(path)}`
 }

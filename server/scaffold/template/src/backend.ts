@@ -1,4 +1,4 @@
-// The people here are listed in the settings. Put a call to your own system in their place.
+// This backend checks logins against a list in the settings. Replace the list with a call to your own system.
 import { defineBackend, loginName, z } from '@muster-auth/sdk'
 
 export function guestBackend(guests: Record<string, string>) {
@@ -6,10 +6,10 @@ export function guestBackend(guests: Record<string, string>) {
   return defineBackend({
     id: 'my-plugin',
     credentials: z.object({ identifier: loginName(), password: z.string() }),
-    // Null says "not one of mine". If your system cannot be reached, throw.
+    // Return null if the credentials are unknown or wrong. Throw if your system cannot be reached.
     async authenticate({ identifier, password }, { verifyPassword }) {
       const isRight = await verifyPassword(hashes.get(identifier), password)
-      // Whoever has an externalId gets its account, so it must never pass to somebody else.
+      // The externalId decides which account is opened, so it must never be reassigned to another person.
       return isRight ? { externalId: identifier, username: identifier } : null
     },
   })

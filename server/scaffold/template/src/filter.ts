@@ -6,7 +6,7 @@ export const enoughCharacters = defineFilter({
   description: 'At least this many characters are on the account.',
   // One schema gives the settings their type, their validation and their form.
   config: z.object({ atLeast: z.int().min(1).describe('The fewest characters that pass.') }),
-  // The facts to load. Reading any other does not compile.
+  // These facts are loaded for each user. Code that reads any other fact does not compile.
   needs: ['characters'],
   auditFilter: (users, { atLeast }) =>
     new Map(

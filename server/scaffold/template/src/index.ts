@@ -5,14 +5,17 @@ import { statusEntry, statusRoute } from './route.ts'
 import { membersTable, service } from './service.ts'
 
 const settingsSchema = z.strictObject({
-  /** Who may log in: names in lower case, each with what `muster hash-password` prints. */
+  /**
+   * The guests who may log in. Each key is a lower-case name, and its value is a hash from
+   * `muster hash-password`.
+   */
   guests: z.record(z.string().lowercase(), z.string().trim().startsWith('$argon2id$')).default({}),
 })
 
 /** The settings as an operator writes them. */
 export type Settings = z.input<typeof settingsSchema>
 
-/** Makes the plugin. List the result under `plugins` in the server's configuration. */
+/** Creates the plugin. List the result under `plugins` in the server's configuration. */
 export default function createPlugin(settings: Settings = {}): Plugin {
   const { guests } = parseSettings('my-plugin', settingsSchema, settings)
   return definePlugin({

@@ -2,9 +2,9 @@ import { defineMenuEntry, defineRoute } from '@muster-auth/sdk'
 
 export const statusRoute = defineRoute({
   name: 'status',
-  // Below the plugin's id: /my-plugin/status.
+  // The path is relative to the plugin's id, so the full path is /my-plugin/status.
   path: '/status',
-  // Whoever is logged in. Without a guard, they also need a main character.
+  // An empty guard allows every logged-in user. Without a guard, users also need a main character.
   guard: {},
   async handle(_request, { caller, sql }) {
     const [member] = await sql<{ groups: string[] }>`

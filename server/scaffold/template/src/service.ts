@@ -1,4 +1,5 @@
-// The outside system here is a table of the plugin's own. Put calls to yours in its place.
+// This service uses one of the plugin's tables as its external system. Replace the queries with calls to your
+// own system.
 import { defineService, ServiceError, type Migration } from '@muster-auth/sdk'
 
 export const membersTable: Migration = {
@@ -6,7 +7,7 @@ export const membersTable: Migration = {
   sql: `CREATE TABLE members (user_id text PRIMARY KEY, group_names text[] NOT NULL DEFAULT '{}')`,
 }
 
-// Muster repeats a call after a failure or a crash, so each hook is safe to repeat.
+// Muster repeats a call after a failure or a crash, so each hook must be safe to repeat.
 export const service = defineService({
   id: 'my-plugin',
 

@@ -11,7 +11,7 @@ const guests = {
   gus: '$argon2id$v=19$m=19456,t=2,p=1$QIhtcjZJC1XwVIlLNgUyeA$9Rrlx9ycs55P8bCwEZ2q2LggpZxI1rJLCJd/XCkdXmw',
 }
 
-// A real server with a PostgreSQL of its own. It takes some seconds to start, so the tests share it.
+// This is a real server with its own PostgreSQL. It takes some seconds to start, so the tests share it.
 const plugin = createPlugin({ guests })
 const server = await startServer({ config: { plugins: [plugin] } })
 after(() => server.stop())

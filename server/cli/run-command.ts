@@ -7,37 +7,43 @@ import { SetupError } from '../platform/errors.ts'
 import { silentLog } from '../platform/log.ts'
 import type { Environment } from './environment.ts'
 
-/** Resolves at the first signal to stop. Later ones are ignored: a terminal and a launcher both pass one on. */
-export function stopSignal(): Promise<NodeJS.Signals> {
+/**
+ * Resolves at the first stop signal. Later signals are ignored, because both the terminal and the launcher
+ * send the signal.
+ */
+export function waitForStopSignal(): Promise<NodeJS.Signals> {
   return new Promise((resolve) => {
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(signal, resolve)
   })
 }
 
-const interruption = (stopped: Promise<NodeJS.Signals>) =>
+const rejectOnSignal = (stopped: Promise<NodeJS.Signals>) =>
   stopped.then((signal) => Promise.reject(new SetupError(`Interrupted by ${signal}.`)))
 
-/** Runs a command's work. If it is interrupted, its open transaction rolls back and the database is let go. */
+/**
+ * Opens the app and runs a command's work. If a signal interrupts the work, its open transaction rolls back
+ * and the database is closed.
+ */
 export async function withApp(environment: Environment, work: (app: App) => Promise<void>): Promise<void> {
-  const stopped = stopSignal()
+  const stopped = waitForStopSignal()
   await using muster = await openMuster({ ...environment, isWorker: false })
-  await Promise.race([interruption(stopped), work(muster.app)])
+  await Promise.race([rejectOnSignal(stopped), work(muster.app)])
 }
 
-/** Like `withApp`, for work on the database as it is: nothing is migrated, and no plugin runs. */
+/** Like `withApp`, but opens only the database. No migration is applied, and no plugin runs. */
 export async function withDatabase(
   environment: Environment,
   work: (db: Database, cleanup: AsyncDisposableStack) => Promise<void>,
 ): Promise<void> {
-  const stopped = stopSignal()
+  const stopped = waitForStopSignal()
   await using cleanup = new AsyncDisposableStack()
   const db = await openDatabase(environment, silentLog(), cleanup)
-  await Promise.race([interruption(stopped), work(db, cleanup)])
+  await Promise.race([rejectOnSignal(stopped), work(db, cleanup)])
 }
 
-/** Like `withApp`, for a command that changes something, and so goes into the audit log. */
-export const withRecord = (
+/** Like `withApp`, but also records the command in the audit log. Commands that change data use it. */
+export const withAuditedApp = (
   environment: Environment,
-  line: CommandLine,
+  command: CommandLine,
   work: (app: App) => Promise<void>,
-): Promise<void> => withApp(environment, (app) => recordCommand(app, line, () => work(app)))
+): Promise<void> => withApp(environment, (app) => recordCommand(app, command, () => work(app)))

@@ -1,29 +1,32 @@
-import { insert, noteRows, type Job } from './job.ts'
-import { SERVICES } from './services.ts'
-import { assertResolves } from './staging.ts'
+import { insertAndCount, addNotesFromQuery, type ImportContext } from './context.ts'
+import { assertReferencesExist } from './references.ts'
+import { SERVICE_MODELS } from './service-models.ts'
 
-/** A service is put on record only with its accounts, or its filters would fail everyone who has one. */
-export async function importServiceAccounts(job: Job): Promise<void> {
-  const { change, findings } = job
+/**
+ * Imports the users' service accounts. A service is saved only if its accounts can be imported too, because
+ * otherwise a filter on that service would fail the users who do have an account.
+ */
+export async function importServiceAccounts(context: ImportContext): Promise<void> {
+  const { change, report } = context
   const counts = new Map(
     await change.tuples<[string, number]>('SELECT service_id, count(*)::int FROM accounts GROUP BY 1'),
   )
-  const services = SERVICES.filter(({ id }) => counts.has(id)).map(({ id, title }) => ({ id, title }))
-  const keyless = await change.query('SELECT FROM "auth.user" WHERE pk IS NULL LIMIT 1')
-  if (keyless.length > 0) {
-    findings.note(
+  const services = SERVICE_MODELS.filter(({ id }) => counts.has(id)).map(({ id, title }) => ({ id, title }))
+  const usersWithoutPk = await change.query('SELECT FROM "auth.user" WHERE pk IS NULL LIMIT 1')
+  if (usersWithoutPk.length > 0) {
+    report.addNotes(
       'unmatched_accounts',
       services.map(({ id, title }) => `${title}: ${counts.get(id)}`),
     )
-    findings.imported.serviceAccounts = 0
+    report.imported.serviceAccounts = 0
     return
   }
 
-  await assertResolves(change, 'accounts', 'pk', 'auth.user')
+  await assertReferencesExist(change, 'accounts', 'pk', 'auth.user')
   await change.prisma.service.createMany({ data: services, skipDuplicates: true })
-  if (counts.has('mumble')) findings.note('service_secrets', ['Mumble'])
-  await noteRows(
-    job,
+  if (counts.has('mumble')) report.addNotes('service_secrets', ['Mumble'])
+  await addNotesFromQuery(
+    context,
     'shared_accounts',
     `WITH shared AS (
        SELECT service_id, external_id FROM (
@@ -34,8 +37,8 @@ export async function importServiceAccounts(job: Job): Promise<void> {
      WHERE (accounts.service_id, accounts.external_id, accounts.pk) = (shared.service_id, shared.external_id, u.pk)
      RETURNING format('%s: %s %s', u.username, shared.service_id, shared.external_id)`,
   )
-  await insert(
-    job,
+  await insertAndCount(
+    context,
     'serviceAccounts',
     `INSERT INTO service_accounts (service_id, user_id, external_id, username, display_name)
      SELECT service_id, k.id, external_id, coalesce(nullif(a.username, ''), users.username), nullif(display_name, '')

@@ -1,0 +1,87 @@
+import { z } from 'zod'
+import { booleanField, keyField, keyListField } from './fields.ts'
+import type { OrganizationResolvers } from './organizations.ts'
+import { parseRowFields, describeExportRow, type ExportRow } from './read-export.ts'
+import { resolveKeys, type KeyResolver } from './references.ts'
+import { SERVICE_MODELS } from './service-models.ts'
+
+export interface FilterResolvers extends OrganizationResolvers {
+  readonly group: KeyResolver<number>
+  readonly filter: KeyResolver<number>
+}
+
+type FilterTranslator = (row: ExportRow, resolvers: FilterResolvers) => { kind: string; config: object }
+
+const resolveIds = (row: ExportRow, list: string[], resolve: KeyResolver<string | number>) =>
+  resolveKeys(row, list, resolve).map(String)
+
+function translateExemptions(row: ExportRow, { corporation, alliance }: FilterResolvers) {
+  const fields = parseRowFields(
+    z.object({ exempt_corporations: keyListField, exempt_alliances: keyListField }),
+    row,
+  )
+  return {
+    exemptCorporationIds: resolveIds(row, fields.exempt_corporations, corporation),
+    exemptAllianceIds: resolveIds(row, fields.exempt_alliances, alliance),
+  }
+}
+
+const createAffiliationTranslator =
+  (kind: keyof OrganizationResolvers, field: string): FilterTranslator =>
+  (row, resolvers) => ({
+    kind: `filters.${kind}`,
+    config: {
+      ids: resolveIds(
+        row,
+        Object.values(parseRowFields(z.object({ [field]: keyField }), row)),
+        resolvers[kind],
+      ),
+      characters: 'any',
+      ...translateExemptions(row, resolvers),
+    },
+  })
+
+const translateGroupFilter: FilterTranslator = (row, resolvers) => {
+  const { groups, reversed_logic: negate } = parseRowFields(
+    z.object({ groups: z.array(keyField), reversed_logic: booleanField(false) }),
+    row,
+  )
+  return {
+    kind: 'filters.group',
+    config: { ids: resolveIds(row, groups, resolvers.group), ...translateExemptions(row, resolvers), negate },
+  }
+}
+
+const OPERATORS = { and: 'all', or: 'any', xor: 'one' }
+
+const expressionFields = z.object({
+  first_term: keyField,
+  second_term: keyField,
+  operator: z.enum(['and', 'or', 'xor']),
+  negate_result: booleanField(false),
+})
+
+const translateExpression: FilterTranslator = (row, { filter }) => {
+  const fields = parseRowFields(expressionFields, row)
+  // Duplicate terms are kept, because they change the result: "a xor a" never passes.
+  const terms = [fields.first_term, fields.second_term].map((term) =>
+    String(filter(term, describeExportRow(row))),
+  )
+  return {
+    kind: 'filters.expression',
+    config: { operator: OPERATORS[fields.operator], terms, negate: fields.negate_result },
+  }
+}
+
+/** A translator for each Alliance Auth filter model that has an equivalent kind of filter in Muster. */
+export const FILTER_TRANSLATORS = new Map<string, FilterTranslator>([
+  ['securegroups.altcorpfilter', createAffiliationTranslator('corporation', 'alt_corp')],
+  ['securegroups.altalliancefilter', createAffiliationTranslator('alliance', 'alt_alli')],
+  ['securegroups.altfactionfilter', createAffiliationTranslator('faction', 'alt_faction')],
+  ['securegroups.useringroupfilter', translateGroupFilter],
+  ['securegroups.filterexpression', translateExpression],
+  ...SERVICE_MODELS.map(({ id }): [string, FilterTranslator] => [
+    `securegroups.${id}activefilter`,
+    () => ({ kind: 'filters.service', config: { serviceId: id } }),
+  ]),
+])

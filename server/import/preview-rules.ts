@@ -1,0 +1,98 @@
+// Works out what Muster's rules would do to the imported community, for the report. It writes nothing to the
+// database.
+import { z } from 'zod'
+import { loadFilterCatalogue, unavailability } from '../filter-engine/catalogue.ts'
+import { dependenciesOf } from '../filter-engine/dependencies.ts'
+import { Evaluator } from '../filter-engine/evaluator.ts'
+import { findCycle } from '../platform/graph.ts'
+import { batches } from '../smart-groups/engine/batches.ts'
+import { loadRuleSet, type RuleSet } from '../smart-groups/engine/rules.ts'
+import { forecast } from '../smart-groups/preview/forecast.ts'
+import { misplacedUsers } from '../states/assign.ts'
+import { addNotesFromQuery, type ImportContext } from './context.ts'
+import type { FirstRunForecast } from './report.ts'
+
+const ids = z.array(z.string())
+const configWithExemptions = z
+  .object({ exemptCorporationIds: ids, exemptAllianceIds: ids })
+  .catchall(z.json())
+
+async function noteMisplacedUsers(context: ImportContext): Promise<void> {
+  const moves = await misplacedUsers(context.change, 'everyone')
+  await addNotesFromQuery(
+    context,
+    'misplaced_users',
+    `SELECT format('%s: %s → %s', username, stored.name, due.name)
+     FROM unnest($1::int[], $2::int[]) move(user_id, due_id) JOIN users ON users.id = user_id
+     JOIN states stored ON stored.id = state_id JOIN states due ON due.id = due_id ORDER BY user_id`,
+    [moves.map(({ userId }) => userId), moves.map(({ to }) => to)],
+  )
+}
+
+function noteBrokenRules({ report }: ImportContext, { catalogue, rules }: RuleSet): void {
+  for (const filter of catalogue.filters.values()) {
+    const reason = unavailability(filter)
+    if (reason) report.addNotes('unavailable_filters', [`${filter.name}: ${reason}`])
+  }
+  for (const { id } of rules.values()) {
+    const cycle = findCycle(id, (each) => rules.get(each)?.reads.groupIds ?? [])
+    if (cycle) report.addNotes('group_cycles', [cycle.map((each) => rules.get(each)?.name).join(' → ')])
+  }
+}
+
+/**
+ * Evaluates every user with and without the filters' exemptions, and notes the users whose results differ.
+ */
+async function noteExemptions(
+  { change, report }: ImportContext,
+  { catalogue, rules }: RuleSet,
+): Promise<void> {
+  const withoutExemptions = [...catalogue.filters.values()].flatMap((filter) => {
+    const { data } = configWithExemptions.safeParse(filter.config)
+    if (!data || data.exemptCorporationIds.length + data.exemptAllianceIds.length === 0) return []
+    return { ...filter, config: { ...data, exemptCorporationIds: [], exemptAllianceIds: [] } }
+  })
+  const affected = [...new Set([...rules.values()].flatMap(({ filters }) => filters))].filter(({ id }) => {
+    const { filterIds } = dependenciesOf(catalogue, [id])
+    return withoutExemptions.some((filter) => filterIds.has(filter.id))
+  })
+  if (affected.length === 0) return
+
+  const evaluator = new Evaluator(change.app, catalogue)
+  const strictEvaluator = new Evaluator(
+    change.app,
+    await loadFilterCatalogue(change, change.app.plugins, withoutExemptions),
+  )
+  for await (const { users } of batches(change, catalogue, [...rules.values()], 'everyone')) {
+    const [evaluate, evaluateStrictly] = [evaluator.batch(users), strictEvaluator.batch(users)]
+    for (const { id, name } of affected) {
+      const [results, strictResults] = await Promise.all([evaluate(id), evaluateStrictly(id)])
+      const differing = users.filter((_, index) => results[index]?.check !== strictResults[index]?.check)
+      report.addNotes(
+        'exemptions',
+        differing.map(({ username }) => `${name}: ${username}`),
+      )
+    }
+  }
+}
+
+async function forecastFirstRuns({ change }: ImportContext, ruleSet: RuleSet): Promise<FirstRunForecast[]> {
+  const runs = new Map<number, FirstRunForecast>()
+  for (const { id, name } of ruleSet.rules.values())
+    runs.set(id, { group: name, add: [], remove: [], grace: [] })
+  for await (const decisions of forecast(change.app, change, ruleSet)) {
+    for (const { rule, action, username, gracesStarted } of decisions) {
+      if (action !== 'keep') runs.get(rule.id)?.[action].push(username)
+      else if (gracesStarted.length > 0) runs.get(rule.id)?.grace.push(username)
+    }
+  }
+  return [...runs.values()]
+}
+
+export async function previewRules(context: ImportContext): Promise<FirstRunForecast[]> {
+  const ruleSet = await loadRuleSet(context.change.app, context.change)
+  await noteMisplacedUsers(context)
+  noteBrokenRules(context, ruleSet)
+  await noteExemptions(context, ruleSet)
+  return forecastFirstRuns(context, ruleSet)
+}

@@ -1,0 +1,55 @@
+import { z } from 'zod'
+import { digitsField, optionalTextField } from './fields.ts'
+
+interface ExportedServiceAccount {
+  username: string
+  external_id?: string | null
+  display_name?: string | null
+}
+
+interface ServiceModel {
+  /** The service's id in Muster, which is also its app label in Alliance Auth. */
+  readonly id: string
+  readonly title: string
+  /**
+   * Parses a row of the model `<id>.<id>user`, whose primary key is the user's primary key. The result is
+   * null if the account is disabled.
+   */
+  readonly account: z.ZodType<ExportedServiceAccount | null>
+}
+
+const accountWithUsername = z
+  .object({ username: optionalTextField })
+  .transform((account) => (account.username ? account : null))
+
+export const SERVICE_MODELS: readonly ServiceModel[] = [
+  {
+    id: 'discord',
+    title: 'Discord',
+    account: z
+      .object({ uid: digitsField, username: optionalTextField })
+      .transform(({ uid, username }) => ({ external_id: uid, username: username || uid })),
+  },
+  {
+    id: 'mumble',
+    title: 'Mumble',
+    account: z.object({ username: optionalTextField, display_name: optionalTextField }),
+  },
+  {
+    id: 'teamspeak3',
+    title: 'TeamSpeak 3',
+    account: z.object({ uid: optionalTextField }).transform(({ uid }) => (uid ? { username: uid } : null)),
+  },
+  {
+    id: 'discourse',
+    title: 'Discourse',
+    account: z
+      .object({ enabled: z.boolean() })
+      .transform(({ enabled }) => (enabled ? { username: '' } : null)),
+  },
+  { id: 'openfire', title: 'Openfire', account: accountWithUsername },
+  { id: 'phpbb3', title: 'phpBB', account: accountWithUsername },
+  { id: 'smf', title: 'SMF', account: accountWithUsername },
+  { id: 'xenforo', title: 'XenForo', account: accountWithUsername },
+  { id: 'ips4', title: 'Invision Community', account: accountWithUsername },
+]
