@@ -24,7 +24,7 @@ export interface RestoreOptions extends KeyOptions {
   readonly loseSecrets?: boolean | undefined
 }
 
-export interface RestorePlan {
+interface RestorePlan {
   readonly backup: Backup
   readonly options: RestoreOptions
   /** The migrations that had been applied when the backup was made. */
