@@ -1,8 +1,9 @@
 import { z } from 'zod'
 
 /**
- * The settings that most backends pass on to the operator, to be extended with a plugin's own. With `name` as the
- * id of both plugin and backend, the plugin can be configured twice. The others are options of `defineBackend`.
+ * Returns a schema for the settings that most backends offer to the operator. Extend it with your plugin's
+ * own settings. Use `name` as the id of both the plugin and the backend, so that the plugin can be configured
+ * more than once. The other settings are options of `defineBackend`.
  *
  * @example
  * const schema = backendSettings('badge').extend({ url: z.url() })

@@ -4,119 +4,174 @@ import type { PluginContext } from './context.ts'
 import type { Character, Json, LinkedIdentity } from './facts.ts'
 import type { User } from './users.ts'
 
-/** Who somebody is, in the word of a backend. A field that is left out is left alone. */
+/**
+ * What a backend reports about a person. If an optional field is omitted, the account keeps its current
+ * value.
+ */
 export interface Identity {
-  /** The backend's own id for them. It must never pass to somebody else, as a name or an address can. */
+  /**
+   * The backend's own id for the person. It must never be reassigned to another person, as a name or an email
+   * address can be.
+   */
   readonly externalId: string
-  /** For a new account. If it is taken or not allowed, the server makes a similar one. */
+  /** The username for a new account. If it is taken or not allowed, the server chooses a similar name. */
   readonly username: string
-  /** Counts as verified. Leave it out if people can enter any address that they like. */
+  /** The server treats this address as verified. Omit it if people can enter any address that they like. */
   readonly email?: string | undefined
   readonly firstName?: string | undefined
   readonly lastName?: string | undefined
   readonly language?: string | undefined
   /** Overrides the backend's `createUsers` for this login. */
   readonly createUser?: boolean | undefined
-  /** False refuses the login and deactivates the user. True undoes only a deactivation by this backend. */
+  /**
+   * False refuses the login and deactivates the user. True reactivates the user only if this backend
+   * deactivated them.
+   */
   readonly isActive?: boolean | undefined
   readonly isStaff?: boolean | undefined
   readonly isSuperuser?: boolean | undefined
   /**
-   * The whole list of groups to mirror, by name. Missing ones are made, and belong to this backend. The user
-   * joins and leaves only groups that belong to it or are among its `adoptsGroups`.
+   * The names of all the groups that the user should be in. Groups that do not exist are created, and belong
+   * to this backend. The user joins and leaves only groups that belong to this backend or are listed in its
+   * `adoptsGroups`.
    */
   readonly groups?: readonly string[] | undefined
-  /** Kept with the identity, for filters (`needs: ['identities']`), plugins, the user and admins. No secrets. */
+  /**
+   * Data to store with the identity. Filters (`needs: ['identities']`), plugins, the user and admins can read
+   * it, so it must not contain secrets.
+   */
   readonly attributes?: Readonly<Record<string, Json>> | undefined
   /**
-   * An EVE character that they have just proved to own. The same character and owner hash always leads to the
-   * same account. Another owner hash takes the character from its old account, and opens nothing of that. The
-   * character stands in for a linked identity, so `attributes` are not kept and `getUser` is never asked.
+   * An EVE character that the person has just proved to own. The same character with the same owner hash
+   * always opens the same account. With a different owner hash, the character is removed from its old account
+   * and gives no access to that account.
+   *
+   * The character takes the place of a linked identity, so `attributes` are not stored and `getUser` is never
+   * called.
    */
   readonly character?: (Character & { readonly ownerHash: string }) | undefined
 }
 
-/** What a backend knows of the request. */
+/** The details of the HTTP request that a backend can see. */
 export interface RequestDetails {
-  /** The caller's network address. Behind a proxy it is right if the server's `trustProxy` is. */
+  /**
+   * The caller's network address. Behind a proxy, it is correct only if the setting `trustProxy` is correct.
+   */
   readonly address: string
   readonly headers: Headers
 }
 
-/** What a backend is handed. */
+/** The context that a backend's functions receive. */
 export interface BackendContext extends PluginContext {
-  /** Null outside a login, as in a sync. */
+  /** The login request. It is null outside a login, for example during a sync. */
   readonly request: RequestDetails | null
-  /** Checks a password against an argon2 or Django hash. Without a usable hash it takes as long, and says false. */
+  /**
+   * Checks a password against an argon2 or Django hash. If the hash is missing or unusable, it takes the same
+   * time and returns false.
+   */
   readonly verifyPassword: (hash: string | undefined, password: string) => Promise<boolean>
 }
 
-/** One login by way of another site. The server makes, binds to the browser and checks all of it. */
+/**
+ * One login through another site. The server creates these values, binds them to the browser and verifies
+ * them.
+ */
 export interface RedirectFlow {
-  /** Where the other site must send the browser back to, with a GET. */
+  /** The URL to which the other site must send the browser back, with a GET request. */
   readonly callbackUrl: string
-  /** It must come back as the parameter `state`. */
+  /** The other site must return this value in the query parameter `state`. */
   readonly state: string
-  /** 32 random bytes in base64url, the same in `begin` and `complete`, but never shown to the browser: a PKCE verifier, say. */
+  /**
+   * A secret of 32 random bytes in base64url, for example for a PKCE verifier. It is the same in `begin` and
+   * `complete`, and is never shown to the browser.
+   */
   readonly secret: string
 }
 
 /**
- * A way to log in. Throughout, null means "not one of mine", and throwing means "cannot tell right now". A thrown
- * `Refusal` ends the login with its code and message, so throw one only to somebody who has proved who they are.
+ * A way to log in. Its functions return null if the backend does not recognize the person or the credentials,
+ * and throw if the backend cannot answer right now.
+ *
+ * A thrown `Refusal` ends the login and shows its code and message, so throw a `Refusal` only after the
+ * person has proved who they are.
  */
 export interface BackendDefinition<Credentials extends z.ZodObject = z.ZodObject> {
-  /** Lower-case words joined by hyphens, unique across the server. Identities are stored under it. */
+  /**
+   * The id is lower-case words joined by hyphens, and is unique across the server. Identities are stored
+   * under it.
+   */
   readonly id: string
-  /** For the login page. By default, made from the id. */
+  /** The name on the login page. By default, it is derived from the id. */
   readonly title?: string | undefined
   /**
-   * The credentials that it takes. It is not asked about any that do not fit. `login` and HTTP Basic give
-   * `identifier` and `password`. In any shape, failures are counted per account by the key `identifier`.
+   * The schema of the credentials that the backend accepts. The backend is not called for credentials that do
+   * not match. The `login` mutation and HTTP Basic provide `identifier` and `password`. For any schema, the
+   * server counts failed logins per account by the key `identifier`.
    */
   readonly credentials?: Credentials
-  /** Says whose credentials these are. It comes with `credentials`. */
+  /** Returns the identity that the credentials belong to. Declare it together with `credentials`. */
   authenticate?(credentials: z.output<Credentials>, context: BackendContext): Awaitable<Identity | null>
-  /** A login by way of another site, at `/auth/<id>/login`. */
+  /** A login through another site. It starts at `/auth/<id>/login`. */
   readonly redirect?: {
-    /** Where to send the browser. */
+    /** Returns the URL to send the browser to. */
     begin(flow: RedirectFlow, context: BackendContext): Awaitable<string | URL>
-    /** The browser is back with these parameters, and `state` has matched. */
+    /**
+     * Returns the identity when the browser comes back with `parameters`. The server has already checked
+     * `state`.
+     */
     complete(
       parameters: URLSearchParams,
       flow: RedirectFlow,
       context: BackendContext,
     ): Awaitable<Identity | null>
   }
-  /** Looks an identity up again, on `syncSchedule` and on request. Null says that it is gone, and deactivates. */
+  /**
+   * Looks an identity up again, on `syncSchedule` and on request. Return null if the person no longer exists,
+   * which deactivates the user.
+   */
   getUser?(identity: LinkedIdentity, context: BackendContext): Awaitable<Identity | null>
-  /** Looks somebody up by name, so that an admin can make their account before they log in. */
+  /** Looks a person up by name, so that an admin can create their account before they log in. */
   findUser?(username: string, context: BackendContext): Awaitable<Identity | null>
-  /** Runs once a login or a link has succeeded, with the very object that was returned. A throw is only logged. */
+  /**
+   * Runs after a login or the linking of an identity has succeeded. `identity` is the same object that the
+   * backend returned. If it throws, the error is only logged.
+   */
   afterLogin?(
     login: { user: User; identity: Identity; isNew: boolean },
     context: BackendContext,
   ): Awaitable<void>
-  /** Runs in place of `afterLogin` if the identity opened no account, to release what was kept for it. */
+  /**
+   * Runs instead of `afterLogin` if the identity did not open an account. Use it to release anything that you
+   * kept for the login.
+   */
   afterRefusal?(identity: Identity, context: BackendContext): Awaitable<void>
 
-  /** Lets a new identity open the account with an equal username or verified address. Never a superuser's. */
+  /**
+   * Lets a new identity open an existing account that has the same username or the same verified email
+   * address. It never opens a superuser's account.
+   */
   readonly linkExisting?: 'username' | 'email' | undefined
-  /** Whether an identity without an account gets one. True by default. */
+  /** Whether the server creates an account for an identity that has none. The default is true. */
   readonly createUsers?: boolean | undefined
-  /** Whether each login updates the account's names and address, and not only the first. True by default. */
+  /**
+   * Whether every login updates the account's names and email address, not only the first. The default is
+   * true.
+   */
   readonly updateUsers?: boolean | undefined
-  /** Empty passwords are refused before any backend is asked. This one is asked all the same. */
+  /** Set it to receive empty passwords. By default, the server refuses them without calling the backend. */
   readonly permitEmptyPassword?: boolean | undefined
-  /** Tells dashboards that its identities have a `character`, so that they offer it for adding one. */
+  /**
+   * Tells dashboards that this backend's identities have a `character`, so that they offer the backend for
+   * adding a character.
+   */
   readonly provesCharacters?: boolean | undefined
-  /** Existing groups, by name, whose members the operator lets this backend decide. */
+  /** The names of existing groups whose members the operator allows this backend to manage. */
   readonly adoptsGroups?: readonly string[] | undefined
-  /** False keeps it from changing the members of a group that it has made or adopted. */
+  /** Return false to stop the backend from changing the members of a group that it has created or adopted. */
   managesGroup?(name: string): boolean
-  /** A cron expression for calling `getUser` on all its identities. */
+  /** A cron expression that says when the server calls `getUser` for all of this backend's identities. */
   readonly syncSchedule?: string | undefined
-  /** How long each call may take. By default, the server's setting. */
+  /** How long each call may take. By default, the server's setting applies. */
   readonly timeoutMs?: number | undefined
 }
 

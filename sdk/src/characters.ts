@@ -1,28 +1,33 @@
 import type { Character, Organization } from './facts.ts'
 
-/** The characters that the server knows, with an owner or without. */
+/** The characters that the server knows, including characters without an owner. */
 export interface Characters {
-  /** In the order of their ids as text. To go on, pass the id of the last as `after`. `limit` is 1,000 by default. */
+  /**
+   * Lists characters, sorted by id as text. For the next page, pass the id of the last character as `after`.
+   * The default `limit` is 1,000.
+   */
   list(query?: {
     readonly ids?: readonly string[]
     readonly after?: string | undefined
     readonly limit?: number
   }): Promise<Character[]>
   /**
-   * Saves names and affiliations, all or none, and moves owners to the states that they are now due. Only what
-   * differs is written, and an unknown character is skipped. Too many moves are held for an admin: pass a whole
-   * refresh in one call, so that its size is seen.
+   * Saves names and affiliations in one transaction, and moves the owners to the states that they now qualify
+   * for. Only differences are written, and unknown characters are skipped.
+   *
+   * If too many users would change state, the moves are held until an admin reviews them. Pass a whole
+   * refresh in one call, so that the server sees its full size.
    */
   update(characters: readonly Character[]): Promise<void>
 }
 
-/** What an organization is in EVE. */
+/** The kinds of organization in EVE. */
 export type OrganizationKind = 'corporation' | 'alliance' | 'faction'
 
 /** The corporations, alliances and factions that the server knows. */
 export interface Organizations {
-  /** An unknown id is left out. */
+  /** Returns the organizations with these ids. Unknown ids are skipped. */
   get(ids: readonly string[]): Promise<Organization[]>
-  /** Adds or renames them, so that admins can find them by name for filters and states. */
+  /** Adds or renames organizations, so that admins can find them by name for filters and states. */
   save(kind: OrganizationKind, organizations: readonly Organization[]): Promise<void>
 }

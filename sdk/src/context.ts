@@ -5,7 +5,7 @@ import type { JobDefinition } from './job.ts'
 import type { RouteDefinition, RouteParams } from './route.ts'
 import type { Users } from './users.ts'
 
-/** Writes to the server's log, under the plugin's id. Never give it a secret. */
+/** Writes to the server's log, under the plugin's id. Never log a secret. */
 export interface Logger {
   debug(message: string, details?: object): void
   info(message: string, details?: object): void
@@ -24,19 +24,27 @@ export type Sql = <Row extends object = Record<string, unknown>>(
   ...values: unknown[]
 ) => Promise<Row[]>
 
-/** Encrypts what the plugin must store and read back, with a key that no other plugin has. */
+/** Encrypts data that the plugin must store and read back. Each plugin has its own key. */
 export interface Secrets {
   seal(text: string): string
-  /** Undefined if the value was altered, or the server's key has changed. */
+  /**
+   * Decrypts the result of `seal`. Returns undefined if the value was altered or the server's key has
+   * changed.
+   */
   open(sealed: string): string | undefined
 }
 
-/** What the server hands to every function of a plugin. */
+/** The context that the server passes to every function of a plugin. */
 export interface PluginContext {
   readonly log: Logger
-  /** The server's clock. Use it in place of `new Date()`, so that tests can move time. */
+  /**
+   * Returns the server's current time. Use it instead of `new Date()`, so that tests can control the time.
+   */
   readonly now: () => Date
-  /** Aborts when the server has stopped waiting for this call. Pass it to `fetch`, and send nothing after it. */
+  /**
+   * Aborts when the server has stopped waiting for this call. Pass it to `fetch`, and send no more requests
+   * after it has aborted.
+   */
   readonly signal: AbortSignal
   readonly sql: Sql
   readonly secrets: Secrets
@@ -49,11 +57,11 @@ export interface PluginContext {
     userId: string,
     data: z.input<Data>,
   ) => Promise<void>
-  /** Has one of the plugin's own jobs run in the background. */
+  /** Queues one of the plugin's own jobs to run in the background. */
   readonly enqueue: <Data extends z.ZodObject>(job: JobDefinition<Data>, data: z.input<Data>) => Promise<void>
   /**
-   * The whole URL of one of the plugin's own routes, or of anyone's by its name, `<plugin id>.<name>`. Outside
-   * a request it starts with the server's `publicUrl`.
+   * Returns the absolute URL of a route. Pass one of the plugin's own routes, or the name of any plugin's
+   * route as `<plugin id>.<name>`. Outside a request, the URL starts with the server's `publicUrl`.
    */
   readonly urlFor: <Params extends object = RouteParams<string>>(
     route: RouteDefinition<Params> | string,
@@ -63,15 +71,18 @@ export interface PluginContext {
         ? []
         : [params: NoInfer<Params>]
   ) => string
-  /** An English text in a language of the plugin's `translations`, or else as it is, with each `{name}` filled in. */
+  /**
+   * Translates an English text with the plugin's `translations`, and fills in each `{name}` from `values`. A
+   * text without a translation stays in English.
+   */
   readonly translate: (
     language: string,
     text: string,
     values?: Readonly<Record<string, string | number>>,
   ) => string
   /**
-   * Makes everything that `work` does through a context commit together or not at all. Every other change in
-   * the server waits for it: be quick, and stay off the network.
+   * Runs `work` in a transaction, so that everything it does through a context commits together or not at
+   * all. Every other change in the server waits for it, so keep it short and do not use the network.
    */
   readonly transaction: <Result>(work: () => Promise<Result>) => Promise<Result>
 }

@@ -4,9 +4,12 @@ import type { PluginContext } from './context.ts'
 
 /** A kind of event. Each event is about one user. */
 export interface EventDefinition<Data extends z.ZodObject = z.ZodObject> {
-  /** In lower snake case, and unique across the server. */
+  /** The name is in lower snake case, and is unique across the server. */
   readonly name: string
-  /** Plain JSON. It is stored readable, so keep secrets out of it. */
+  /**
+   * The schema of the event's data, which must be plain JSON. The data is not encrypted, so keep secrets out
+   * of it.
+   */
   readonly data: Data
 }
 
@@ -15,27 +18,33 @@ export function defineEvent<Data extends z.ZodObject>(event: EventDefinition<Dat
   return event
 }
 
-/** Something that has happened and is committed. */
+/** An event that has happened and has been committed. */
 export interface EventRecord<Data> {
-  /** The same each time that this event is delivered. */
+  /** The id stays the same if the event is delivered again. */
   readonly id: string
-  /** They may have been deleted since. */
+  /** The user whom the event is about. The user may have been deleted since the event. */
   readonly userId: string
   readonly createdAt: Date
   readonly data: Data
 }
 
-/** Acts on events after they commit, whichever process caused them. */
+/** Handles events after they are committed, no matter which process caused them. */
 export interface HandlerDefinition<Data extends z.ZodObject = z.ZodObject> {
-  /** Lower-case words joined by hyphens. The server keeps the handler's place in the log under it. */
+  /**
+   * The id is lower-case words joined by hyphens. The server stores the handler's position in the event log
+   * under it.
+   */
   readonly id: string
   readonly event: EventDefinition<Data>
-  /** Gets each event at least once, in order. If it throws, it gets the same event again after a pause. */
+  /**
+   * Receives each event at least once, in order. If it throws, it receives the same event again after a
+   * pause.
+   */
   handle(event: EventRecord<z.output<Data>>, context: PluginContext): Awaitable<void>
 }
 
 /**
- * Declares an event handler. It starts with the first event after it was first installed.
+ * Declares an event handler. The handler does not receive events from before it was first installed.
  *
  * @example
  * defineHandler({
@@ -50,21 +59,24 @@ export function defineHandler<Data extends z.ZodObject>(
   return handler
 }
 
-const core = <Shape extends z.ZodRawShape>(name: string, shape: Shape) =>
+const defineCoreEvent = <Shape extends z.ZodRawShape>(name: string, shape: Shape) =>
   defineEvent({ name, data: z.object(shape) })
 
 /** The events that the server itself emits. */
 export const events = {
-  user_created: core('user_created', { username: z.string() }),
-  user_deleted: core('user_deleted', { username: z.string() }),
-  user_activated: core('user_activated', {}),
-  user_deactivated: core('user_deactivated', {}),
-  email_changed: core('email_changed', { oldEmail: z.string().nullable(), newEmail: z.string().nullable() }),
+  user_created: defineCoreEvent('user_created', { username: z.string() }),
+  user_deleted: defineCoreEvent('user_deleted', { username: z.string() }),
+  user_activated: defineCoreEvent('user_activated', {}),
+  user_deactivated: defineCoreEvent('user_deactivated', {}),
+  email_changed: defineCoreEvent('email_changed', {
+    oldEmail: z.string().nullable(),
+    newEmail: z.string().nullable(),
+  }),
   /** The user gained or lost this character, or its name or affiliation changed. */
-  characters_changed: core('characters_changed', { characterId: z.string() }),
-  main_character_changed: core('main_character_changed', { characterId: z.string().nullable() }),
-  state_changed: core('state_changed', { oldStateId: z.string(), newStateId: z.string() }),
-  membership_changed: core('membership_changed', {
+  characters_changed: defineCoreEvent('characters_changed', { characterId: z.string() }),
+  main_character_changed: defineCoreEvent('main_character_changed', { characterId: z.string().nullable() }),
+  state_changed: defineCoreEvent('state_changed', { oldStateId: z.string(), newStateId: z.string() }),
+  membership_changed: defineCoreEvent('membership_changed', {
     groupId: z.string(),
     groupName: z.string(),
     joined: z.boolean(),

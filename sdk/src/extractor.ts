@@ -2,16 +2,28 @@ import type { Awaitable } from './awaitable.ts'
 import type { RequestDetails } from './backend.ts'
 import type { PluginContext } from './context.ts'
 
-/** The secret of an API token, or credentials for the backends, which are checked and throttled as a login is. */
+/**
+ * What an extractor found: either the secret of an API token, or credentials for the backends. Credentials
+ * are checked and throttled in the same way as a login.
+ */
 export type Extracted =
   | { readonly token: string }
   | { readonly credentials: object; readonly backend?: string }
 
-/** Finds credentials in a request. The first extractor that finds any decides, whether they are good or bad. */
+/**
+ * Finds credentials in a request. The server uses the first extractor that finds credentials, even if those
+ * credentials are wrong.
+ */
 export interface ExtractorDefinition {
-  /** Lower-case words joined by hyphens. The setting `extractors` names it as `<plugin id>.<id>`. */
+  /**
+   * The id is lower-case words joined by hyphens. The setting `extractors` refers to it as
+   * `<plugin id>.<id>`.
+   */
   readonly id: string
-  /** It is not asked about requests from pages of other sites. If it throws, the request fails. */
+  /**
+   * Returns the credentials, or undefined if the request has none. It is not called for requests from pages
+   * of other sites. If it throws, the request fails.
+   */
   extract(request: RequestDetails, context: PluginContext): Awaitable<Extracted | undefined>
 }
 

@@ -4,13 +4,13 @@ export interface NamedEntity {
   readonly name: string
 }
 
-/** A corporation, alliance or faction, under its EVE id. */
+/** A corporation, alliance or faction. Its `id` is its id in EVE. */
 export interface Organization extends NamedEntity {
-  /** Empty for a faction. */
+  /** The ticker is empty for a faction. */
   readonly ticker: string
 }
 
-/** A character, under its EVE id. */
+/** A character. Its `id` is its id in EVE. */
 export interface Character extends NamedEntity {
   readonly corporation: Organization
   readonly alliance: Organization | null
@@ -23,34 +23,34 @@ export interface ServiceAccount {
   readonly username: string
 }
 
-/** What JSON can hold. */
+/** A JSON value. */
 export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json }
 
-/** An identity that opens an account. */
+/** A backend's identity that is linked to a user's account, so that the user can log in with it. */
 export interface LinkedIdentity {
   readonly backendId: string
   readonly externalId: string
-  /** As the backend last gave it, which need not be the account's. */
+  /** The username that the backend last reported. It may differ from the account's username. */
   readonly username: string
   readonly attributes: Readonly<Record<string, Json>>
 }
 
 /** Everything that a filter can ask to know about a user. */
 export interface Facts {
-  /** All characters, the main included. */
+  /** All of the user's characters, including the main character. */
   readonly characters: readonly Character[]
   readonly mainCharacter: Character | null
   readonly state: NamedEntity
   readonly groups: readonly NamedEntity[]
   readonly serviceAccounts: readonly ServiceAccount[]
-  /** At most one for each backend. */
+  /** A user has at most one identity for each backend. */
   readonly identities: readonly LinkedIdentity[]
 }
 
 /** A name that can be listed in a filter's `needs`. */
 export type Fact = keyof Facts
 
-/** A user with the given facts, and no others. */
+/** A user who has only the given facts. */
 export type UserWith<Needs extends Fact> = {
   readonly id: string
   readonly username: string

@@ -3,37 +3,52 @@ import type { Awaitable } from './awaitable.ts'
 import type { PluginContext } from './context.ts'
 import type { Fact, UserWith } from './facts.ts'
 
-/** What a filter says about one user. */
+/** A filter's result for one user. */
 export interface FilterResult {
-  /** `null` means "cannot tell", which neither admits nor removes anyone. */
+  /**
+   * Whether the user passes. `null` means that the result is unknown, which neither admits nor removes the
+   * user.
+   */
   readonly check: boolean | null
-  /** Why, in plain text. The user and the group's leaders can read it. It may be a getter: a sweep reads few. */
+  /**
+   * The reason, in plain text. The user and the group's leaders can read it. A sweep reads few messages, so
+   * you can use a getter to build the text only when it is needed.
+   */
   readonly message: string
 }
 
-/** What a filter is handed beside the users and its settings. */
+/** The context that a filter receives with the users and its settings. */
 export interface FilterContext extends PluginContext {
-  /** What another filter said about one of these users. The settings must name it with `ref.filter()`. */
+  /**
+   * Returns another filter's result for one of the users being checked. This filter's settings must refer to
+   * the other filter with `ref.filter()`.
+   */
   resultOf(filterId: string, userId: string): FilterResult & { readonly filterName: string }
 }
 
-/** A kind of filter. Admins make filters of this kind by filling in its `config`. */
+/** A kind of filter. Admins create filters of this kind by filling in its `config`. */
 export interface FilterDefinition<Config extends z.ZodType = z.ZodType, Needs extends Fact = Fact> {
-  /** Lower-case words joined by hyphens. The kind's id in the API is `<plugin id>.<id>`. */
+  /** The id is lower-case words joined by hyphens. In the API, the kind's id is `<plugin id>.<id>`. */
   readonly id: string
   readonly name: string
   readonly description: string
-  /** The settings: their type, their validation and, as JSON Schema, their form. */
+  /**
+   * The schema of the settings. It gives their type, validates them and, as JSON Schema, describes their
+   * form.
+   */
   readonly config: Config
-  /** The facts to load for each user. Reading any other does not compile. */
+  /** The facts to load for each user. Code that reads any other fact does not compile. */
   readonly needs: readonly Needs[]
-  /** Judges many users at once and answers by user id. It must not use the network. */
+  /** Checks many users at once, and returns the results by user id. It must not use the network. */
   auditFilter(
     users: readonly UserWith<Needs>[],
     config: z.output<Config>,
     context: FilterContext,
   ): Awaitable<ReadonlyMap<string, FilterResult>>
-  /** Judges one user, when `auditFilter` threw, timed out or left them out. By default, a batch of one. */
+  /**
+   * Checks one user. It is called if `auditFilter` threw, timed out or omitted the user. By default, the
+   * server calls `auditFilter` with only that user.
+   */
   processFilter?(
     user: UserWith<Needs>,
     config: z.output<Config>,

@@ -3,13 +3,13 @@ import type { Awaitable } from './awaitable.ts'
 import type { EventDefinition } from './events.ts'
 import type { Guard, RequestContext } from './guard.ts'
 
-// GraphQL types are made from zod schemas: strings, numbers, booleans, dates, enums, arrays and objects, with
-// anything else as JSON. An object or enum is named after its field, unless it has a `.meta({ title })`.
-// `ref.user()` is an ID in input and a `User` in output.
+// The server derives GraphQL types from zod schemas. It supports strings, numbers, booleans, dates, enums,
+// arrays and objects, and exposes anything else as JSON. An object or enum type is named after its field,
+// unless its schema has `.meta({ title })`. `ref.user()` is an ID in input and a `User` in output.
 
-/** What every field of the GraphQL API has. */
+/** The properties that every GraphQL field of a plugin has. */
 export interface FieldDefinition {
-  /** In camel case, and unique across the server. */
+  /** The name is in camel case, and is unique across the server. */
   readonly name: string
   readonly description: string
 }
@@ -20,7 +20,7 @@ export interface QueryDefinition<
   Output extends z.ZodType = z.ZodType,
 > extends FieldDefinition {
   readonly guard: Guard
-  /** Its arguments. */
+  /** The schema of the field's arguments. */
   readonly input?: Input
   readonly output: Output
   resolve(input: z.output<Input>, context: RequestContext): Awaitable<z.output<Output>>
@@ -33,29 +33,41 @@ export interface MutationDefinition<
 > extends FieldDefinition {
   readonly guard: Guard
   /**
-   * It checks a secret or sends a message, so aliases may not repeat it past `limits.attemptsPerRequest`. This
-   * does not count guesses from one request to the next.
+   * Set it if the mutation checks a secret or sends a message. One request then cannot use aliases to repeat
+   * the mutation more than `limits.attemptsPerRequest` times. It does not limit attempts across requests.
    */
   readonly isAttempt?: boolean
   readonly input?: Input
-  /** The payload's fields beside `errors`. They are null when `resolve` throws a `Refusal`. */
+  /** The fields of the payload, in addition to `errors`. They are null when `resolve` throws a `Refusal`. */
   readonly output: Output
   resolve(input: z.output<Input>, context: RequestContext): Awaitable<z.output<Output>>
 }
 
-/** A field of `Subscription` that streams an event's `cursor`, `user` and data, and resumes with `after`. */
+/**
+ * A field of `Subscription` that streams each event's `cursor`, `user` and data. A client can resume the
+ * stream with the argument `after`.
+ */
 export interface SubscriptionDefinition extends FieldDefinition {
   readonly event: EventDefinition
-  /** Who sees everyone's events. By default, those who may see private data. Others see only their own. */
+  /**
+   * Decides who sees the events of all users. By default, these are the users who may see private data.
+   * Everyone else sees only their own events.
+   */
   readonly guard?: Guard
 }
 
 /** A field of `User`. */
 export interface UserFieldDefinition<Output extends z.ZodType = z.ZodType> extends FieldDefinition {
-  /** Who sees it on other users. By default, those who may see private data. A user always sees their own. */
+  /**
+   * Decides who sees this field on other users. By default, these are the users who may see private data. A
+   * user can always see their own value.
+   */
   readonly guard?: Guard
   readonly output: Output
-  /** Answers by user id, for all the users in a query at once. A user who is left out gets null. */
+  /**
+   * Returns the values by user id, for all the users in a query at once. The field is null for an omitted
+   * user.
+   */
   resolve(
     userIds: readonly string[],
     context: RequestContext,

@@ -1,34 +1,43 @@
 import type { PluginContext } from './context.ts'
 
-/** Who may call: anyone, or a logged-in user who meets every condition given. `{}` asks only for a login. */
+/**
+ * Decides who has access. `'public'` allows anyone. An object allows a logged-in user who meets all of its
+ * conditions, so `{}` requires only a login.
+ */
 export type Guard =
   | 'public'
   | {
-      /** One of the server's, or of a plugin's as `<plugin id>.<permission id>`. */
+      /**
+       * Requires a permission of the server, or a plugin's permission written as
+       * `<plugin id>.<permission id>`.
+       */
       readonly permission?: string
-      /** A session that began with one of these backends. An API token does not qualify. */
+      /** Requires a session that began with one of these backends. An API token does not qualify. */
       readonly backends?: readonly string[]
       readonly verifiedEmail?: boolean
       readonly verifiedPhone?: boolean
       readonly mainCharacter?: boolean
     }
 
-/** A permission that admins can grant, and guards can ask for. */
+/** A permission that admins can grant and that guards can require. */
 export interface PermissionDefinition {
-  /** In lower snake case. Its full name is `<plugin id>.<id>`. */
+  /** The id is in lower snake case. The permission's full name is `<plugin id>.<id>`. */
   readonly id: string
   readonly description: string
 }
 
-/** Who is making a request. */
+/** The user who is making a request. */
 export interface Caller {
   readonly userId: string
   readonly username: string
   can(permission: string): boolean
 }
 
-/** What a resolver is handed beside its input. What it changes is recorded under the caller's name. */
+/**
+ * The context that a resolver receives with its input. Changes made through it are recorded under the
+ * caller's name.
+ */
 export interface RequestContext extends PluginContext {
-  /** Null for an anonymous caller, whom only a public guard lets through. */
+  /** The caller is null for an anonymous request, which only a public guard allows. */
   readonly caller: Caller | null
 }

@@ -3,26 +3,32 @@ import type { Identity, RequestDetails } from './backend.ts'
 import type { PluginContext } from './context.ts'
 import type { User } from './users.ts'
 
-/** A single-use link, and where it is to be sent. Whoever has the link can use it: never log or store it. */
+/** A single-use link and its recipient. Anyone who has the link can use it, so never log or store it. */
 export interface LinkMessage {
   readonly user: User
-  /** An email address, never a placeholder, or a phone number in E.164. */
+  /** An email address or a phone number in E.164 format. It is never a placeholder address. */
   readonly address: string
   readonly link: string
   readonly expiresAt: Date
 }
 
-/** A link that proves an address. */
+/** A link that verifies an email address or a phone number. */
 export interface VerificationMessage extends LinkMessage {
-  /** Whether following it also activates a new account. */
+  /** Whether following the link also activates a new account. */
   readonly activates: boolean
 }
 
-/** An attempt to log in or to link an identity. It never holds the password. */
+/** An attempt to log in or to link an identity. It never contains the password. */
 export interface LoginAttempt {
-  /** As it was typed. Undefined for a redirect, and for credentials without one. */
+  /**
+   * The identifier as it was typed. It is undefined for a redirect login, and for credentials without an
+   * identifier.
+   */
   readonly identifier: string | undefined
-  /** The backend that was asked for, if any. After a success, the one that admitted the user. */
+  /**
+   * The backend that the client asked for, if any. After a successful login, it is the backend that accepted
+   * the user.
+   */
   readonly backendId: string | undefined
   readonly request: RequestDetails
 }
@@ -30,16 +36,20 @@ export interface LoginAttempt {
 /** A function that the server calls at one of the points in {@link Hooks}. */
 export type Hook<Payload, Result = void> = (payload: Payload, context: PluginContext) => Awaitable<Result>
 
-/** Points at which the server asks plugins to take part. To learn of things afterwards, use a handler. */
+/**
+ * The points at which the server lets plugins take part in an operation. To react to something after it has
+ * happened, use an event handler.
+ */
 export interface Hooks {
   /**
-   * A login or registration is creating a user who has no address. The first plugin to return one gives it.
-   * Runs inside the transaction: be quick, and stay off the network.
+   * Provides an email address when a login or registration creates a user who has none. The server uses the
+   * first address that a plugin returns. The hook runs inside the transaction, so keep it short and do not
+   * use the network.
    */
   readonly provide_email?: Hook<{ readonly user: User }, string | undefined>
   /**
-   * A primary address is changing, by any path. Runs inside the transaction, so what the hook emits or writes
-   * commits with the change or not at all. Be quick, and stay off the network.
+   * Runs whenever a user's primary email address changes. It runs inside the transaction, so whatever it
+   * emits or writes commits with the change or not at all. Keep it short and do not use the network.
    */
   readonly change_email?: Hook<{
     readonly userId: string
@@ -47,27 +57,40 @@ export interface Hooks {
     readonly newEmail: string | null
   }>
 
-  /** No backend has been asked yet. A `Refusal` refuses the login with its code, any other throw as an outage. */
+  /**
+   * Runs before any backend is called. If it throws a `Refusal`, the login is refused with that code. If it
+   * throws any other error, the login is refused as it is in an outage.
+   */
   readonly before_authenticate?: Hook<LoginAttempt>
-  /** An attempt has ended, with a user or with the code of its refusal. A throw is only logged. */
+  /**
+   * Runs after a login attempt, with either the user or the code of the refusal. If it throws, the error is
+   * only logged.
+   */
   readonly after_authenticate?: Hook<
     LoginAttempt & { readonly user: User | null; readonly code: string | null }
   >
   /**
-   * An identity is about to be saved, at a login or a sync. Return another to save in its place: its `externalId`
-   * and `character` are ignored. `user` is null for a new account. If it throws, nothing is saved.
+   * Runs before an identity is saved, during a login or a sync. To save different values, return another
+   * identity. The `externalId` and `character` of the returned identity are ignored. `user` is null for a new
+   * account. If the hook throws, nothing is saved.
    */
   readonly populate_user?: Hook<
     { readonly backendId: string; readonly identity: Identity; readonly user: User | null },
     Identity | undefined
   >
 
-  /** Send this link by mail. Runs in the background, and again after a pause if it throws. */
+  /** Sends the link by email. The hook runs in the background, and is retried after a pause if it throws. */
   readonly verify_email?: Hook<VerificationMessage>
-  /** Send this link by text. Runs in the background, and again after a pause if it throws. */
+  /**
+   * Sends the link by text message. The hook runs in the background, and is retried after a pause if it
+   * throws.
+   */
   readonly verify_phone?: Hook<VerificationMessage>
-  /** Send this link by mail. Runs in the background, and again after a pause if it throws. */
+  /** Sends the link by email. The hook runs in the background, and is retried after a pause if it throws. */
   readonly reset_password_email?: Hook<LinkMessage>
-  /** Send this link by text. Runs in the background, and again after a pause if it throws. */
+  /**
+   * Sends the link by text message. The hook runs in the background, and is retried after a pause if it
+   * throws.
+   */
   readonly reset_password_phone?: Hook<LinkMessage>
 }

@@ -2,13 +2,18 @@ import type { z } from 'zod'
 import type { Awaitable } from './awaitable.ts'
 import type { PluginContext } from './context.ts'
 
-/** Work for the background. It survives restarts, and if it throws it is tried again for some hours. */
+/** A background job. A queued job survives restarts. If it throws, it is retried for several hours. */
 export interface JobDefinition<Data extends z.ZodObject = z.ZodObject> {
-  /** Lower-case words joined by hyphens. */
+  /** The id is lower-case words joined by hyphens. */
   readonly id: string
-  /** A cron expression in UTC, such as `0 3 * * *`. Each time fires once, however many servers there are. */
+  /**
+   * A cron expression in UTC, such as `0 3 * * *`. The job runs once at each time, even with several servers.
+   */
   readonly schedule?: string | undefined
-  /** What `context.enqueue` passes it, as plain JSON. A scheduled run gets an empty object. */
+  /**
+   * The schema of the data from `context.enqueue`, which must be plain JSON. A scheduled run gets an empty
+   * object.
+   */
   readonly data?: Data
   run(data: z.output<Data>, context: PluginContext): Awaitable<void>
 }

@@ -1,9 +1,11 @@
 import { z } from 'zod'
 
 /**
- * The `identifier` in the credentials of a backend that knows people only by name. It gives one spelling for each
- * name: NFKC, trimmed, single spaces, lower case. Names with control or invisible characters do not fit. Check the
- * password against that very spelling, and it can serve as the `externalId`.
+ * Returns a schema for the `identifier` in the credentials of a backend that knows people only by name. It
+ * normalizes a name to NFKC, trims it, collapses repeated spaces and, unless `caseSensitive` is set, converts
+ * it to lower case. It refuses names with control or invisible characters.
+ *
+ * If you check the password against the normalized name, you can use that name as the `externalId`.
  */
 export const loginName = ({ caseSensitive = false } = {}): z.ZodString =>
   z

@@ -3,15 +3,18 @@ import type { RouteDefinition } from './route.ts'
 
 /** A link in the menu of the console, and of any dashboard. */
 export interface MenuEntryDefinition {
-  /** Lower-case words joined by hyphens. Its id in the API is `<plugin id>.<id>`. */
+  /** The id is lower-case words joined by hyphens. In the API, the entry's id is `<plugin id>.<id>`. */
   readonly id: string
-  /** In English. The plugin's `translations` apply. */
+  /** The link's text, in English. It is translated with the plugin's `translations`. */
   readonly title: string
-  /** One of the plugin's routes that has no parameters, or an http or https URL. */
+  /** The link's target: one of the plugin's routes that has no parameters, or an http or https URL. */
   readonly to: RouteDefinition | string
-  /** Who sees it. By default, whoever passes the route's guard, and for a URL whoever is logged in. */
+  /**
+   * Decides who sees the entry. By default, an entry for a route uses the route's guard, and an entry for a
+   * URL is shown to every logged-in user.
+   */
   readonly guard?: Guard
-  /** Lower comes first. By default, 100. */
+  /** Entries with a lower number come first. The default is 100. */
   readonly order?: number
 }
 

@@ -22,30 +22,39 @@ import type { SessionStoreDefinition } from './session-store.ts'
 import type { UserTypeDefinition } from './user-type.ts'
 import { SDK_VERSION } from './version.ts'
 
-/** A step that shapes the plugin's tables. It runs once, in a transaction, in the plugin's own schema. */
+/**
+ * SQL that creates or changes the plugin's tables. It runs once, in a transaction, in the plugin's own
+ * schema.
+ */
 export interface Migration {
-  /** Unique within the plugin. Never change a migration that has been published: add another. */
+  /**
+   * The name is unique within the plugin. Never change a published migration. Add a new migration instead.
+   */
   readonly name: string
   readonly sql: string
 }
 
 /** Everything that a plugin adds to the server. */
 export interface Plugin {
-  /** Lower-case words joined by hyphens, at most 40 characters. Stored data refers to it: never change it. */
+  /**
+   * The id is lower-case words joined by hyphens, with at most 40 characters. Stored data refers to it, so
+   * never change it.
+   */
   readonly id: string
-  /** For admins' list of plugins. By default, the id. */
+  /** The name that admins see in the list of plugins. The default is the id. */
   readonly title?: string
-  /** What it does, in a sentence. */
+  /** One sentence that says what the plugin does. */
   readonly description?: string
-  /** The plugin's own version, for admins. */
+  /** The plugin's own version, which is shown to admins. */
   readonly version?: string
   /**
-   * The versions of the SDK that it works with, as an npm range. A server with another refuses to start. By
-   * default, the minor version that declared the plugin and all later ones, since the SDK only ever grows.
+   * The SDK versions that the plugin works with, as an npm range. A server with any other version refuses to
+   * start. The default is the minor version of the SDK that declared the plugin and all later versions,
+   * because new versions of the SDK only add to it.
    */
   readonly sdk?: string
 
-  /** Applied at start, in this order. */
+  /** The server applies the migrations at start, in this order. */
   readonly migrations?: readonly Migration[]
   readonly permissions?: readonly PermissionDefinition[]
 
@@ -62,30 +71,36 @@ export interface Plugin {
   readonly userFields?: readonly UserFieldDefinition[]
   readonly commands?: readonly CommandDefinition[]
 
-  /** Where its `routes` are mounted. By default, `/<id>`. */
+  /** The path at which the plugin's `routes` are mounted. The default is `/<id>`. */
   readonly basePath?: string
   /** Pages and endpoints. */
   readonly routes?: readonly RouteDefinition[]
   /** Links in the console's menu. */
   readonly menuEntries?: readonly MenuEntryDefinition[]
   /**
-   * By language, such as `ru` or `pt-BR`, and then by the English text. The console applies them to names,
-   * descriptions and the labels of forms, and `context.translate` to anything else.
+   * Translations, keyed by language, such as `ru` or `pt-BR`, and then by the English text. The console uses
+   * them for names, descriptions and the labels of forms. Use `context.translate` for any other text.
    */
   readonly translations?: Readonly<Record<string, Readonly<Record<string, string>>>>
 
-  /** The kinds of event that it emits. */
+  /** The kinds of event that the plugin emits. */
   readonly events?: readonly EventDefinition[]
   readonly handlers?: readonly HandlerDefinition[]
   readonly hooks?: Hooks
   readonly jobs?: readonly JobDefinition[]
 
-  /** Addresses in this domain stand in for real ones: they get no mail, and nobody logs in or registers with one. */
+  /**
+   * Email addresses in this domain are placeholders. They receive no mail, and nobody can log in or register
+   * with them.
+   */
   readonly placeholderDomain?: string
 
-  /** Tells admins how the things that it depends on are doing. If it throws or hangs, it is shown as unhealthy. */
+  /**
+   * Reports to admins the status of the things that the plugin depends on. If it throws or hangs, the plugin
+   * is shown as unhealthy.
+   */
   health?(context: PluginContext): Awaitable<readonly HealthCheck[]>
-  /** Called when the server or a command ends, to close what the plugin has opened. */
+  /** Runs when the server or a command ends. Use it to close whatever the plugin has opened. */
   stop?(context: PluginContext): Awaitable<void>
 }
 

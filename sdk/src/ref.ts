@@ -1,6 +1,6 @@
 import { z } from 'zod'
 
-/** What a setting can refer to. */
+/** The kinds of object that a setting can refer to. */
 export type RefKind =
   | 'user'
   | 'filter'
@@ -11,7 +11,7 @@ export type RefKind =
   | 'alliance'
   | 'faction'
 
-// Coerced, because people write ids in JSON as numbers.
+// The id is coerced to a string, because people often write ids in JSON as numbers.
 const numericId = (kind: RefKind) => (): z.ZodType<string, string | number> =>
   z.coerce
     .string<string | number>()
@@ -19,9 +19,9 @@ const numericId = (kind: RefKind) => (): z.ZodType<string, string | number> =>
     .meta({ 'x-ref': kind })
 
 /**
- * Schemas for settings that hold the id of something else. In a filter's, the server refuses an id that does not
- * exist, keeps what is referred to from being deleted, and knows what a filter depends on. In JSON Schema
- * they carry `x-ref`, so that a form can offer a picker.
+ * Schemas for settings that contain the id of another object. In a filter's settings, they make the server
+ * refuse an id that does not exist, protect the referenced object from deletion, and track what the filter
+ * depends on. In JSON Schema they have the keyword `x-ref`, so that a form can offer a picker.
  *
  * @example
  * config: z.object({ groupIds: z.array(ref.group()).min(1) })

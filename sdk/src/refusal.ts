@@ -1,8 +1,8 @@
 /** One thing that is wrong with a request. */
 export interface Problem {
-  /** The input field at fault, if it is one. */
+  /** The input field that caused the problem, if there is such a field. */
   readonly field?: string | undefined
-  /** In lower snake case. Programs rely on it, so it never changes. */
+  /** The code is in lower snake case. Programs rely on it, so it must never change. */
   readonly code: string
   readonly message: string
 }
@@ -10,8 +10,9 @@ export interface Problem {
 const BRAND = Symbol.for('muster.refusal')
 
 /**
- * An expected failure, such as bad input. Thrown from a mutation it becomes the payload's `errors`, and from a
- * command its message and exit code. Anything else that is thrown is logged and hidden from the caller.
+ * An expected failure, such as invalid input. If a mutation throws it, its problems become the payload's
+ * `errors`. If a command throws it, the command prints its message and exits with an error code. Any other
+ * error is logged and hidden from the caller.
  */
 export class Refusal extends Error {
   readonly problems: readonly Problem[]
@@ -22,7 +23,9 @@ export class Refusal extends Error {
     Object.defineProperty(this, BRAND, { value: true })
   }
 
-  /** Recognises the refusals of any copy of the SDK, since a plugin may bring its own. */
+  /**
+   * Makes `instanceof` recognize a refusal from any copy of the SDK, because a plugin may have its own copy.
+   */
   static override [Symbol.hasInstance](value: unknown): boolean {
     return typeof value === 'object' && value !== null && BRAND in value
   }

@@ -1,7 +1,7 @@
 import type { Awaitable } from './awaitable.ts'
 import type { Guard, RequestContext } from './guard.ts'
 
-/** The parameters in a route's path: `/wiki/:space/*page` has `space` and `page`. */
+/** The parameters in a route's path. For example, `/wiki/:space/*page` has `space` and `page`. */
 export type RouteParams<Path extends string, Found extends string = never> = string extends Path
   ? Readonly<Record<string, string>>
   : Path extends `${string}/${':' | '*'}${infer Tail}`
@@ -10,34 +10,45 @@ export type RouteParams<Path extends string, Found extends string = never> = str
       : RouteParams<'', Found | Tail>
     : { readonly [Name in Found]: string }
 
-/** What a route can answer to. One that takes `GET` takes `HEAD` too. */
+/** The HTTP methods that a route can accept. A route that accepts `GET` also accepts `HEAD`. */
 export type RouteMethod = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'
 
-/** What a route is handed beside the request. */
+/** The context that a route receives with the request. */
 export interface RouteContext<Params = RouteParams<string>> extends RequestContext {
-  /** Decoded, and as untrusted as the rest of the request. */
+  /** The decoded parameters from the path. They are untrusted input, like the rest of the request. */
   readonly params: Params
-  /** For `translate`: the user's choice or the browser's if the plugin has it, else `en`. It may have a region. */
+  /**
+   * The language to pass to `translate`. It is the user's chosen language or the browser's language if the
+   * plugin has translations for it, and `en` otherwise. It may include a region, as in `pt-BR`.
+   */
   readonly language: string
 }
 
-/** A page or an endpoint. The server's own paths always win over it. */
+/** A page or an endpoint. The server's own paths always take precedence over a plugin's routes. */
 export interface RouteDefinition<Params = RouteParams<string>> {
-  /** Lower-case words joined by hyphens. The plugin's id is its namespace: `<plugin id>.<name>`. */
+  /** The name is lower-case words joined by hyphens. The route's full name is `<plugin id>.<name>`. */
   readonly name: string
   /**
-   * Below the plugin's `basePath`. `:name` takes one segment, and a last `*name` takes all that remain, or none.
-   * Where several routes fit, a literal segment wins over `:name`, and that over `*name`.
+   * The path, relative to the plugin's `basePath`. `:name` matches one segment, and a final `*name` matches
+   * zero or more segments. If several routes match, a literal segment takes precedence over `:name`, and
+   * `:name` takes precedence over `*name`.
    */
   readonly path: string
-  /** By default, `GET`, which must change nothing. The others are refused to pages of other sites. */
+  /**
+   * The default is `GET`, which must not change anything. The server refuses the other methods if the request
+   * comes from a page of another site.
+   */
   readonly methods?: readonly RouteMethod[]
   /**
-   * By default, a logged-in user with a main character. A browser is sent to meet the guard, and brought back.
-   * Any other client gets 401 or 403.
+   * By default, a route requires a logged-in user with a main character. A browser that does not meet the
+   * guard is redirected to a page where the user can meet it, and is then brought back. Any other client gets
+   * 401 or 403.
    */
   readonly guard?: Guard
-  /** A thrown `Refusal` answers 400 with its problems. Any other error is logged, and answers 500. */
+  /**
+   * Handles a request. If it throws a `Refusal`, the response is 400 with the problems. Any other error is
+   * logged, and the response is 500.
+   */
   handle(request: Request, context: RouteContext<Params>): Awaitable<Response>
 }
 

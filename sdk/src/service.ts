@@ -3,152 +3,208 @@ import type { RedirectFlow } from './backend.ts'
 import type { PluginContext } from './context.ts'
 import type { Fact, NamedEntity, UserWith } from './facts.ts'
 
-/** The user whom an account is for, with all facts. */
+/** The user that a service account belongs to, with all facts. */
 export type ServiceUser = UserWith<Fact> & {
-  /** Never a placeholder. */
+  /** The user's email address. It is never a placeholder address. */
   readonly email: string | null
-  /** Their name by the template for this service and their state, cut to `nicknameLimit`. Never empty. */
+  /**
+   * The user's name, built from the template for this service and the user's state, and truncated to
+   * `nicknameLimit`. It is never empty.
+   */
   readonly nickname: string
 }
 
 /** An account on the service, as Muster last confirmed it. */
 export interface Account {
-  /** They may have been deleted since. The id is never used again. */
+  /** The user may have been deleted. A user's id is never reused. */
   readonly userId: string
   readonly username: string
-  /** The service's own id for it. Two users never share one. An imported account may have none. */
+  /**
+   * The service's own id for the account. Two users never have the same id. It may be null for an imported
+   * account.
+   */
   readonly externalId: string | null
 }
 
-/** What an activation made or found. */
+/** The account that an activation created or found. */
 export interface NewAccount {
   readonly username: string
   readonly externalId?: string | undefined
 }
 
-/** An account that a user has proved to be theirs on another site. */
+/** An account on another site that a user has proved to own. */
 export interface LinkedAccount extends NewAccount {
-  /** Opens the service to it. Called only once the server has recorded the account as this user's. */
+  /**
+   * Gives the account access to the service. It is called only after the server has recorded the account as
+   * this user's.
+   */
   join?(user: ServiceUser, context: ServiceContext): Awaitable<void>
 }
 
-/** One of the user's groups, or their state. The id (`group:7`, `state:2`) outlasts a rename. */
+/**
+ * One of the user's groups, or the user's state. The id, such as `group:7` or `state:2`, stays the same after
+ * a rename.
+ */
 export type ServiceGroup = NamedEntity
 
-/** What a service's hooks are handed. */
+/** The context that a service's hooks receive. */
 export interface ServiceContext extends PluginContext {
   /**
-   * Every group and state that Muster manages, without reserved names. Touch nothing else on the service,
-   * except what you made for one that has since left this list.
+   * Every group and state that Muster manages, except for those with reserved names. Do not change any other
+   * group on the service, unless you created it for a group or state that is no longer in this list.
    */
   readonly managedGroups: readonly ServiceGroup[]
-  /** The names that admins have reserved. Leave alone whatever has one on the service, in any case of letters. */
+  /**
+   * The names that admins have reserved. Do not change anything on the service that has one of these names.
+   * Ignore case when you compare them.
+   */
   readonly reservedNames: readonly string[]
 }
 
-/** How the service sees an account, for the drift check. A field that is left out is not compared. */
+/** The current state of an account on the service, for the drift check. An omitted field is not compared. */
 export interface Observation {
-  /** Ids from `managedGroups`. Any other id stands for a leftover that `updateGroups` would take away. */
+  /**
+   * The ids, from `managedGroups`, of the account's groups. Any other id stands for a leftover group that
+   * `updateGroups` would remove.
+   */
   readonly groupIds?: readonly string[] | undefined
   readonly nickname?: string | undefined
 }
 
-/** An extra button in a user's row. */
+/** An extra button that a user sees beside their account on the service. */
 export interface ServiceAction {
-  /** Lower-case words joined by hyphens. */
+  /** The id is lower-case words joined by hyphens. */
   readonly id: string
   readonly title: string
-  /** The message that it returns is shown to the user. */
+  /** Runs the action. If it returns a message, the message is shown to the user. */
   run(account: Account, context: ServiceContext): Awaitable<string | void>
 }
 
 /**
- * An outside system on which users have accounts. Every hook is optional, and must be safe to repeat. A hook
- * may throw a `ServiceError`, and one that a user waits for may throw a `Refusal`, which is shown to them.
+ * An external system on which users have accounts. Every hook is optional, and must be safe to repeat. A hook
+ * may throw a `ServiceError`. A hook that a user is waiting for may also throw a `Refusal`, which is shown to
+ * the user.
  */
 export interface ServiceDefinition {
-  /** Lower-case words joined by hyphens, unique across the server. Its permission is `services.<id>.access`. */
+  /**
+   * The id is lower-case words joined by hyphens, and is unique across the server. The service's permission
+   * is `services.<id>.access`.
+   */
   readonly id: string
-  /** By default, made from the id. */
+  /** The name that users see. By default, it is derived from the id. */
   readonly title?: string | undefined
-  /** Where users find the service. */
+  /** The URL at which users find the service. */
   readonly url?: string | undefined
-  /** The most code points in a nickname. */
+  /** The maximum length of a nickname, in code points. */
   readonly nicknameLimit?: number | undefined
-  /** Whether the user is shown the password that `activate` was handed. By default, if there is `setPassword`. */
+  /**
+   * Whether the user is shown the password that was passed to `activate`. The default is true if the service
+   * has `setPassword`.
+   */
   readonly hasPasswords?: boolean | undefined
 
   /**
-   * Makes the account. The server makes the password, shows it once and never stores it. A `Refusal` or a
-   * `ServiceError` says that nothing was made. After any other failure, or a crash, it is called again for the
-   * same user and must return the same account, which is then deleted unless the user has tried again.
+   * Creates the account. The server generates the password, shows it once and never stores it.
+   *
+   * Throw a `Refusal` or a `ServiceError` only if nothing was created. After any other failure, or a crash,
+   * this hook is called again for the same user and must return the same account. The server then deletes
+   * that account, unless the user has tried to activate again.
    */
   activate?(user: ServiceUser, context: ServiceContext & { readonly password: string }): Awaitable<NewAccount>
-  /** Activation by way of another site, in place of `activate`. */
+  /** Activates an account through another site. Use it instead of `activate`. */
   readonly redirect?: {
-    /** Where to send the browser. */
+    /** Returns the URL to send the browser to. */
     begin(flow: RedirectFlow, context: ServiceContext): Awaitable<string | URL>
-    /** Who the user is over there. It must open nothing: the server refuses an account that is another user's. */
+    /**
+     * Returns the user's account on the other site. It must not grant any access, because the server may
+     * still refuse the account if it belongs to another user. Grant access in `join`.
+     */
     complete(
       parameters: URLSearchParams,
       flow: RedirectFlow,
       context: ServiceContext,
     ): Awaitable<LinkedAccount>
   }
-  /** Closes the account. It is called until it returns or throws `ServiceError.gone()`. */
+  /** Closes the account. It is retried until it returns or throws `ServiceError.gone()`. */
   deleteUser?(account: Account, context: ServiceContext): Awaitable<void>
   /**
-   * Gives both actions: "reset password" (a generated one) and "set password" (the user's own). It may return
-   * the account's new username and id, as when it has registered one that was imported.
+   * Sets the account's password. With this hook, users get two actions: "reset password" for a generated
+   * password, and "set password" for a password of their own. It may return the account's new username and
+   * id, for example after it has registered an imported account.
    */
   setPassword?(
     account: Account,
     password: string,
     context: ServiceContext & { readonly user: ServiceUser },
   ): Awaitable<NewAccount | void>
-  /** True for an account that is of no use until `setPassword`. Until then it is neither synced nor checked. */
+  /**
+   * Return true for an account that cannot be used until `setPassword` is called. Until then, the account is
+   * neither synced nor checked.
+   */
   needsPassword?(account: Account): boolean
 
-  /** False, or `ServiceError.gone()`, says that the account is no more. */
+  /** Checks that the account still exists. If it does not, return false or throw `ServiceError.gone()`. */
   validateUser?(account: Account, context: ServiceContext): Awaitable<boolean>
-  /** Makes these the account's only managed groups. Their state comes first. */
+  /** Sets the account's managed groups to exactly `groups`. The first entry is the user's state. */
   updateGroups?(account: Account, groups: readonly ServiceGroup[], context: ServiceContext): Awaitable<void>
-  /** Used in place of `updateGroups`, for up to 500 accounts. It may return the errors of some, by user id. */
+  /**
+   * Updates the groups of up to 500 accounts at once, and is called instead of `updateGroups`. It may return
+   * errors for individual accounts, by user id.
+   */
   updateGroupsBulk?(
     updates: readonly { readonly account: Account; readonly groups: readonly ServiceGroup[] }[],
     context: ServiceContext,
   ): Awaitable<ReadonlyMap<string, Error> | void>
-  /** May return the account's new username, where a nickname is the login name. The user is then told. */
+  /**
+   * Sets the account's nickname. If the nickname is also the login name, it may return the account's new
+   * username, and the server then tells the user.
+   */
   syncNickname?(
     account: Account,
     nickname: string,
     context: ServiceContext,
   ): Awaitable<{ readonly username: string } | void>
-  /** Used in place of `syncNickname`, for up to 500 accounts. It may return errors and usernames, by user id. */
+  /**
+   * Sets the nicknames of up to 500 accounts at once, and is called instead of `syncNickname`. It may return
+   * errors and new usernames for individual accounts, by user id.
+   */
   syncNicknamesBulk?(
     updates: readonly { readonly account: Account; readonly nickname: string }[],
     context: ServiceContext,
   ): Awaitable<ReadonlyMap<string, Error | { readonly username: string }> | void>
-  /** Turns a name into one that the service accepts. Hooks get the result, and the drift check expects it. */
+  /**
+   * Converts a nickname to a form that the service accepts. The hooks receive the result, and the drift check
+   * compares with it.
+   */
   cleanNickname?(nickname: string): string
   /**
-   * Reads the service for the drift check, and writes nothing. It gets all accounts at once, and answers by
-   * user id: null for an account that is gone, and nothing for one of which it cannot tell.
+   * Reads the accounts from the service for the drift check, and must not change anything. It receives all
+   * accounts at once, and returns the results by user id. Return null for an account that no longer exists,
+   * and omit an account whose state is unknown.
    */
   inspect?(
     accounts: readonly Account[],
     context: ServiceContext,
   ): Awaitable<ReadonlyMap<string, Observation | null>>
-  /** Passes an in-app notification on to the user. Here, `retryAfter` pauses only notices. */
+  /**
+   * Forwards an in-app notification to the user. If this hook throws `ServiceError.retryAfter()`, only
+   * notifications are paused.
+   */
   notify?(
     account: Account,
     notice: { readonly title: string; readonly message: string },
     context: ServiceContext,
   ): Awaitable<void>
 
-  /** Who may have an account. `hasPermission` is the server's own answer. An inactive user never may. */
+  /**
+   * Decides who may have an account. `hasPermission` says whether the user has the service's permission. An
+   * inactive user never has access.
+   */
   hasAccess?(user: ServiceUser, hasPermission: boolean): boolean
-  /** Who sees the service. By default, those with access. Whoever has an account always does. */
+  /**
+   * Decides who sees the service. By default, users with access see it. A user who has an account always sees
+   * it.
+   */
   isVisible?(user: ServiceUser, hasAccess: boolean): boolean
   readonly actions?: readonly ServiceAction[] | undefined
 }

@@ -1,33 +1,44 @@
 import type { Awaitable } from './awaitable.ts'
 import type { PluginContext } from './context.ts'
 
-/** A login that lasts. */
+/** A user's login session. */
 export interface Session {
-  /** Random, and new at each login. It is a hash of the cookie's secret, so knowing it logs nobody in. */
+  /**
+   * The id is random, and new for each login. It is a hash of the cookie's secret, so it cannot be used to
+   * log in.
+   */
   readonly id: string
   readonly userId: string
-  /** The backend by which the user logged in. */
+  /** The id of the backend that the user logged in with. */
   readonly backend: string
-  /** Keep it as it is. The server compares it with the user's, and so ends all their sessions at once. */
+  /**
+   * Store this number unchanged. The server compares it with the user's current generation, which lets the
+   * server end all of a user's sessions at once.
+   */
   readonly generation: number
   readonly createdAt: Date
   readonly expiresAt: Date
-  /** The network address and browser of the login, by which a user tells their sessions apart. */
+  /**
+   * The network address of the login. Together with `userAgent`, it helps users to tell their sessions apart.
+   */
   readonly address: string
   readonly userAgent: string
 }
 
 /**
- * A place to keep sessions. The server itself checks that one has not expired and that its user may use it.
- * The store may forget one once it has expired, and should, since the server deletes only those that are revoked.
+ * Stores sessions. The server itself checks that a session has not expired and that its user may use it. The
+ * store should delete expired sessions, because the server deletes only revoked sessions.
  */
 export interface SessionStoreDefinition {
-  /** Lower-case words joined by hyphens. The setting `sessions.store` names it as `<plugin id>.<id>`. */
+  /**
+   * The id is lower-case words joined by hyphens. The setting `sessions.store` refers to it as
+   * `<plugin id>.<id>`.
+   */
   readonly id: string
   save(session: Session, context: PluginContext): Awaitable<void>
   get(id: string, context: PluginContext): Awaitable<Session | undefined>
   list(userId: string, context: PluginContext): Awaitable<readonly Session[]>
-  /** Deleting one that is not there is no error. */
+  /** Deletes a session. It must not throw if the session does not exist. */
   delete(id: string, context: PluginContext): Awaitable<void>
 }
 

@@ -1,8 +1,8 @@
 import { z } from 'zod'
 
 /**
- * Checks the settings that an operator gave to a plugin's factory, and fills in their defaults. A mistake
- * stops the server's start with a message that names the plugin and the setting.
+ * Validates the settings that an operator passed to a plugin's factory, and fills in their defaults. An
+ * invalid setting stops the server from starting, with a message that names the plugin and the setting.
  *
  * @example
  * const settings = z.strictObject({ url: z.url(), retries: z.int().default(3) })

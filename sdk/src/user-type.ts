@@ -1,23 +1,27 @@
 import type { z } from 'zod'
 import type { User } from './users.ts'
 
-/** A kind of user with fields of its own. If it is turned off, its users and their fields stay as they are. */
+/**
+ * A kind of user that has extra fields. If the type is turned off, its users and their fields stay unchanged.
+ */
 export interface UserTypeDefinition<Fields extends z.ZodObject = z.ZodObject> {
-  /** Lower-case words joined by hyphens. Its id in the API is `<plugin id>.<id>`. */
+  /** The id is lower-case words joined by hyphens. In the API, the type's id is `<plugin id>.<id>`. */
   readonly id: string
   readonly name: string
   readonly description: string
-  /** Plain JSON: their type, their validation and their form. */
+  /** The schema of the extra fields, which must be plain JSON. It gives their type, validation and form. */
   readonly fields: Fields
   /**
-   * What these users log in with: `username`, `email`, `phone`, or the key of a text field in `fields`, which
-   * is then unique. By default, whatever the server's settings allow. If you change the key, each user goes on
-   * with the old value until their fields are next saved.
+   * What users of this type log in with: `username`, `email`, `phone`, or the key of a text field in
+   * `fields`. The values of that field must then be unique. By default, the server's settings decide. If you
+   * change the key, each user keeps logging in with the old value until their fields are saved again.
    */
   readonly loginField?: string
-  /** What to call the user in lists and greetings. Every member may see it. By default, the username. */
+  /**
+   * Returns the name to show in lists and greetings. Every member may see it. The default is the username.
+   */
   displayName?(user: User, fields: z.output<Fields>): string
-  /** By default, the first and last name. */
+  /** Returns the user's real name. The default is the first name and the last name. */
   realName?(user: User, fields: z.output<Fields>): string
 }
 

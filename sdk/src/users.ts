@@ -4,61 +4,74 @@ import type { LinkedIdentity } from './facts.ts'
 export interface User {
   readonly id: string
   readonly username: string
-  /** The primary address, which may be a placeholder. */
+  /** The primary email address, which may be a placeholder. */
   readonly email: string | null
-  /** The primary number, in E.164. It is always verified. */
+  /** The primary phone number, in E.164 format. It is always verified. */
   readonly phone: string | null
   readonly firstName: string
   readonly lastName: string
-  /** Such as `en` or `ru`. Empty if they have not chosen one. */
+  /** The user's language, such as `en` or `ru`. It is empty if the user has not chosen a language. */
   readonly language: string
   readonly isActive: boolean
   readonly isStaff: boolean
   readonly isSuperuser: boolean
-  /** `standard`, or `<plugin id>.<id>` of a user type. */
+  /** The user's type, which is `standard` or the `<plugin id>.<id>` of a plugin's user type. */
   readonly type: string
-  /** The fields of that type, as they were stored. */
+  /** The fields of the user's type, as they were stored. */
   readonly typeFields: Readonly<Record<string, unknown>>
 }
 
-/** What kind of primary address a user has. */
+/** The kind of primary email address that a user has. */
 export type EmailStatus = 'PLACEHOLDER' | 'REAL' | 'BLANK'
 
-/** Chooses users. All of the given conditions must hold. */
+/** Selects the users who meet all of the given conditions. */
 export interface UserQuery {
   readonly ids?: readonly string[]
-  /** Any of these. */
+  /** Selects users who have any of these statuses. */
   readonly emailStatus?: readonly EmailStatus[]
 }
 
-/** A new primary address for a user. */
+/** A new primary email address for a user. */
 export interface EmailChange {
   readonly userId: string
   readonly email: string | null
-  /** Skip the user unless this is still their address, so that one which they have just set is not lost. */
+  /**
+   * If this is given, the user is skipped unless it is still their address. Use it to avoid overwriting an
+   * address that the user has just set.
+   */
   readonly ifStill?: string | null
 }
 
-/** The community's users. A plugin is trusted: nothing here checks who is asking. */
+/** The community's users. Plugins are trusted, so these functions do not check the caller's permissions. */
 export interface Users {
   get(id: string): Promise<User | undefined>
-  /** Oldest first. To go on, pass the id of the last as `after`. `limit` is 1,000 by default. */
+  /**
+   * Lists users, oldest first. For the next page, pass the id of the last user as `after`. The default
+   * `limit` is 1,000.
+   */
   list(query?: UserQuery & { readonly after?: string | undefined; readonly limit?: number }): Promise<User[]>
   count(query?: UserQuery): Promise<number>
-  /** Whether an address is in a plugin's `placeholderDomain`, whatever its case. */
+  /** Returns whether an email address is in any plugin's `placeholderDomain`, ignoring case. */
   isPlaceholderEmail(email: string | null | undefined): boolean
   /**
-   * Sets primary addresses, all or none, and returns the ids of the users whose address changed. A real
-   * address counts as verified, and is refused if it is another user's. The old one goes to the history.
+   * Sets primary email addresses in one transaction, and returns the ids of the users whose address changed.
+   * A real address is treated as verified, and is refused if it belongs to another user. The old address is
+   * added to the history.
    */
   setEmails(changes: readonly EmailChange[]): Promise<string[]>
-  /** The identities of some users, by user id. A user who has none is left out. */
+  /** Returns the identities of the given users, by user id. A user without identities is omitted. */
   identities(userIds: readonly string[]): Promise<Map<string, LinkedIdentity[]>>
-  /** Gives users a notification, in plain text. `kind` is in lower snake case, and clients choose an icon by it. */
+  /**
+   * Sends users a notification in plain text. `kind` is in lower snake case, and clients use it to choose an
+   * icon.
+   */
   notify(
     userIds: readonly string[],
     notice: { readonly kind: string; readonly title: string; readonly message: string },
   ): Promise<void>
-  /** Says that the plugin's own data about these users has changed, so that its filters are run on them again. */
+  /**
+   * Reports that the plugin's own data about these users has changed, so that the server runs the plugin's
+   * filters on them again.
+   */
   reportChange(userIds: readonly string[]): Promise<void>
 }

@@ -5,108 +5,137 @@ import type { Awaitable } from '../awaitable.ts'
 import type { BackendDefinition, Identity } from '../backend.ts'
 import type { Logger } from '../context.ts'
 import { Refusal } from '../refusal.ts'
-import { examine, fail, read, show, type Call, type CheckOptions, type Exam } from './exam.ts'
-import { checkForgeries, travel } from './redirect.ts'
+import { checkForgeries, followRedirect } from './redirect.ts'
+import {
+  runConformanceSuite,
+  fail,
+  parseHookResult,
+  formatValue,
+  type PluginCall,
+  type CheckOptions,
+  type SuiteRunner,
+} from './suite-runner.ts'
 
-/** What `checkBackend` tries a backend with. */
+/** The options of `checkBackend`. */
 export interface BackendCheck<Credentials = Record<string, unknown>> extends CheckOptions {
-  /** Somebody's right credentials, for a backend with `authenticate`. Give them a password that is no common word. */
+  /**
+   * Valid credentials of one person, for a backend with `authenticate`. The password should not be a common
+   * word, because the suite searches the backend's output for it.
+   */
   readonly credentials?: Credentials
-  /** Credentials that must give null. The suite makes up its own only for the keys `identifier` and `password`. */
+  /**
+   * Credentials for which the backend must return null. The suite generates wrong values only for the keys
+   * `identifier` and `password`.
+   */
   readonly wrongCredentials?: readonly Credentials[]
-  /** For a backend with `redirect`: logs the same person in at `url`, and says where the browser is sent back to. */
+  /**
+   * Logs the same person in at `url`, and returns the URL that the browser is sent back to. It is required
+   * for a backend with `redirect`.
+   */
   authorize?(url: string): Awaitable<string | URL>
-  /** Takes down the system behind the backend. It is called last, to see that an outage does not pass for a "no". */
+  /**
+   * Stops the system behind the backend. The suite calls it last, to check that the backend does not report
+   * an outage as a refused login.
+   */
   outage?(): unknown
 }
 
-type Ask = Call<Identity | null | undefined>
+type IdentityCall = PluginCall<Identity | null | undefined>
 
-const identityFields = z.object({
+const identitySchema = z.object({
   externalId: z.string().min(1).max(512),
   username: z.string(),
   groups: z.array(z.string()).optional(),
   attributes: z.record(z.string(), z.json()).optional(),
 })
 
-const textAt = (credentials: BackendCheck['credentials'], key: string) =>
+const getTextField = (credentials: BackendCheck['credentials'], key: string) =>
   typeof credentials?.[key] === 'string' ? credentials[key] : undefined
 
-const stranger = () => `nobody${randomInt(1e9)}`
+const randomName = () => `nobody${randomInt(1e9)}`
 
-async function runSuite(exam: Exam, backend: BackendDefinition, options: BackendCheck, seen: unknown[]) {
+async function checkBackendRules(
+  runner: SuiteRunner,
+  backend: BackendDefinition,
+  options: BackendCheck,
+  outputs: unknown[],
+) {
   const { credentials, wrongCredentials = [] } = options
-  const [identifier, password] = [textAt(credentials, 'identifier'), textAt(credentials, 'password')]
+  const [identifier, password] = [
+    getTextField(credentials, 'identifier'),
+    getTextField(credentials, 'password'),
+  ]
   const request = options.context?.request ?? { address: '127.0.0.1', headers: new Headers() }
 
-  /** Credentials that do not fit never reach the backend, which is as good as null. */
+  /** Credentials that do not match the schema never reach the backend, which has the same effect as null. */
   const logIn =
-    (changes: object = {}): Ask =>
+    (changes: object = {}): IdentityCall =>
     (context) => {
-      const fitting = backend.credentials?.safeParse({ ...credentials, ...changes }).data
-      return fitting ? backend.authenticate?.(fitting, { ...context, request }) : null
+      const parsed = backend.credentials?.safeParse({ ...credentials, ...changes }).data
+      return parsed ? backend.authenticate?.(parsed, { ...context, request }) : null
     }
 
-  async function returnFromSite(): Promise<Ask | undefined> {
+  async function prepareRedirectLogin(): Promise<IdentityCall | undefined> {
     const { redirect } = backend
     const authorize = (url: string) => options.authorize?.(url) ?? url
-    const trip = redirect && (await travel(exam, `/auth/${backend.id}/callback`, redirect, authorize))
-    if (!trip) return undefined
-    const complete = (parameters: URLSearchParams, context: Parameters<Ask>[0]) =>
-      redirect.complete(parameters, trip.flow, { ...context, request })
-    await checkForgeries(exam, trip, complete)
-    return (context) => complete(trip.parameters, context)
+    const callback =
+      redirect && (await followRedirect(runner, `/auth/${backend.id}/callback`, redirect, authorize))
+    if (!callback) return undefined
+    const complete = (parameters: URLSearchParams, context: Parameters<IdentityCall>[0]) =>
+      redirect.complete(parameters, callback.flow, { ...context, request })
+    await checkForgeries(runner, callback, complete)
+    return (context) => complete(callback.parameters, context)
   }
 
-  /** Every way in which the same person can log in once more. */
-  async function logins(): Promise<[what: string, ask: Ask][]> {
-    const ways = { authenticate: backend.authenticate && logIn(), complete: await returnFromSite() }
-    return Object.entries(ways).flatMap(([what, ask]) => (ask ? [[what, ask]] : []))
+  /** Prepares a new login of the same person, for each method that the backend has. */
+  async function prepareLogins(): Promise<[what: string, ask: IdentityCall][]> {
+    const methods = { authenticate: backend.authenticate && logIn(), complete: await prepareRedirectLogin() }
+    return Object.entries(methods).flatMap(([label, call]) => (call ? [[label, call]] : []))
   }
 
-  async function identify(what: string, ask: Ask) {
-    const answer = await exam.call(what, ask)
-    seen.push(answer)
-    return answer === null ? null : read(what, identityFields, answer)
+  async function identify(label: string, call: IdentityCall) {
+    const answer = await runner.call(label, call)
+    outputs.push(answer)
+    return answer === null ? null : parseHookResult(label, identitySchema, answer)
   }
 
-  async function expectNull(what: string, ask: Ask) {
-    const answer = await exam.call(what, ask)
-    if (answer !== null) fail(`${what} answered ${show(answer)}, and must answer null.`)
+  async function expectNull(label: string, call: IdentityCall) {
+    const answer = await runner.call(label, call)
+    if (answer !== null) fail(`${label} answered ${formatValue(answer)}, and must answer null.`)
   }
 
-  const person = await exam.rule('knows-its-people', async () => {
+  const person = await runner.checkRule('knows-its-people', async () => {
     const found = []
-    for (const [what, ask] of await logins()) {
-      found.push((await identify(what, ask)) ?? fail(`${what} answered null to a right login.`))
+    for (const [label, call] of await prepareLogins()) {
+      found.push((await identify(label, call)) ?? fail(`${label} answered null to a right login.`))
     }
     return found[0]
   })
   if (!person) return
   const { externalId, username, attributes = {} } = person
-  const link = { backendId: backend.id, externalId, username, attributes }
-  const lookups: [what: string, ask: Ask][] = []
-  if (backend.getUser) lookups.push(['getUser', (context) => backend.getUser?.(link, context)])
+  const linkedIdentity = { backendId: backend.id, externalId, username, attributes }
+  const lookups: [what: string, ask: IdentityCall][] = []
+  if (backend.getUser) lookups.push(['getUser', (context) => backend.getUser?.(linkedIdentity, context)])
   if (backend.findUser) lookups.push(['findUser', (context) => backend.findUser?.(username, context)])
 
-  await exam.rule('stable-id', async () => {
-    const expectSame = (what: string, other: string | undefined) =>
+  await runner.checkRule('stable-id', async () => {
+    const expectSame = (label: string, other: string | undefined) =>
       other === externalId ||
-      fail(`The externalId was ${show(externalId)}, and then ${what} gave ${show(other)}.`)
-    for (const [what, ask] of [...(await logins()), ...lookups]) {
-      expectSame(what, (await identify(what, ask))?.externalId)
+      fail(`The externalId was ${formatValue(externalId)}, and then ${label} gave ${formatValue(other)}.`)
+    for (const [label, call] of [...(await prepareLogins()), ...lookups]) {
+      expectSame(label, (await identify(label, call))?.externalId)
     }
     for (const spelling of identifier
       ? [identifier.toUpperCase(), identifier.toLowerCase(), ` ${identifier} `]
       : []) {
-      const what = `authenticate as ${show(spelling)}`
-      const other = await identify(what, logIn({ identifier: spelling }))
-      if (other) expectSame(what, other.externalId)
+      const label = `authenticate as ${formatValue(spelling)}`
+      const other = await identify(label, logIn({ identifier: spelling }))
+      if (other) expectSame(label, other.externalId)
     }
   })
-  await exam.rule('refuses-wrong-credentials', async () => {
+  await runner.checkRule('refuses-wrong-credentials', async () => {
     if (password !== undefined)
-      await expectNull('With a wrong password, authenticate', logIn({ password: stranger() }))
+      await expectNull('With a wrong password, authenticate', logIn({ password: randomName() }))
     if (password && password.length > 1) {
       await expectNull('With a password cut short, authenticate', logIn({ password: password.slice(0, -1) }))
       await expectNull('With a password that runs on, authenticate', logIn({ password: `${password}x` }))
@@ -115,53 +144,59 @@ async function runSuite(exam: Exam, backend: BackendDefinition, options: Backend
       await expectNull(`With wrongCredentials[${index}], authenticate`, logIn(wrong))
     }
   })
-  await exam.rule('refuses-empty-password', async () => {
+  await runner.checkRule('refuses-empty-password', async () => {
     if (password && !backend.permitEmptyPassword) {
       await expectNull('With an empty password, authenticate', logIn({ password: '' }))
     }
   })
-  await exam.rule('refuses-strangers', async () => {
-    if (identifier) await expectNull('For an unknown name, authenticate', logIn({ identifier: stranger() }))
+  await runner.checkRule('refuses-strangers', async () => {
+    if (identifier) await expectNull('For an unknown name, authenticate', logIn({ identifier: randomName() }))
     if (backend.findUser) {
-      await expectNull('For an unknown name, findUser', (context) => backend.findUser?.(stranger(), context))
+      await expectNull('For an unknown name, findUser', (context) =>
+        backend.findUser?.(randomName(), context),
+      )
     }
   })
 
   if (options.outage) {
-    const questions = [...(await logins()), ...lookups]
+    const calls = [...(await prepareLogins()), ...lookups]
     await options.outage()
-    await exam.rule('throws-in-an-outage', async () => {
-      for (const [what, ask] of questions) {
-        const outcome = await exam.attempt(what, ask)
-        seen.push(outcome)
-        if ('value' in outcome ? !outcome.value : outcome.error instanceof Refusal) {
-          fail(`In an outage, ${what} says no. It must throw an error, or people lose their access.`)
+    await runner.checkRule('throws-in-an-outage', async () => {
+      for (const [label, call] of calls) {
+        const result = await runner.tryCall(label, call)
+        outputs.push(result)
+        if ('value' in result ? !result.value : result.error instanceof Refusal) {
+          fail(`In an outage, ${label} says no. It must throw an error, or people lose their access.`)
         }
       }
     })
   }
-  await exam.rule('keeps-no-password', () => {
-    const whole = { depth: null, maxArrayLength: null, maxStringLength: null }
-    if (password && inspect(seen, whole).includes(inspect(password).slice(1, -1))) {
+  await runner.checkRule('keeps-no-password', () => {
+    const unabridged = { depth: null, maxArrayLength: null, maxStringLength: null }
+    if (password && inspect(outputs, unabridged).includes(inspect(password).slice(1, -1))) {
       fail('The password is in an identity, an error or the log.')
     }
   })
 }
 
-function assertEquipped(backend: BackendDefinition, options: BackendCheck): void {
+function assertCanCheck(backend: BackendDefinition, options: BackendCheck): void {
   const { credentials, wrongCredentials } = options
-  const lack = (what: string) => new TypeError(`To check the backend "${backend.id}", give ${what}.`)
-  if (!backend.authenticate && !backend.redirect) throw lack('it authenticate or redirect')
-  if (backend.redirect && !options.authorize) throw lack('authorize')
+  const missingError = (label: string) =>
+    new TypeError(`To check the backend "${backend.id}", give ${label}.`)
+  if (!backend.authenticate && !backend.redirect) throw missingError('it authenticate or redirect')
+  if (backend.redirect && !options.authorize) throw missingError('authorize')
   if (!backend.authenticate) return
-  if (!backend.credentials?.safeParse(credentials).success) throw lack('credentials that fit its schema')
-  if (textAt(credentials, 'password') === undefined && !wrongCredentials?.length)
-    throw lack('wrongCredentials')
+  if (!backend.credentials?.safeParse(credentials).success)
+    throw missingError('credentials that fit its schema')
+  if (getTextField(credentials, 'password') === undefined && !wrongCredentials?.length)
+    throw missingError('wrongCredentials')
 }
 
 /**
- * The conformance suite for a backend: one person always has one `externalId`, wrong and empty passwords give null,
- * a forged redirect opens nothing, an outage throws, and no password is kept. Rejects with a `ConformanceError`.
+ * Runs the conformance suite for a backend. It checks that a person always gets the same `externalId`, and
+ * that wrong and empty passwords give null. It also checks that a forged redirect logs nobody in, that the
+ * backend throws in an outage, and that the password is not in an identity, an error or the log. It rejects
+ * with a `ConformanceError` if a rule is broken.
  *
  * @example
  * test('conforms', () => checkBackend(badge, { credentials: { identifier: 'ada', password: 'correct horse' } }))
@@ -170,14 +205,21 @@ export async function checkBackend<Credentials extends z.ZodObject>(
   backend: BackendDefinition<Credentials>,
   options: BackendCheck<z.input<Credentials>>,
 ): Promise<void> {
-  assertEquipped(backend, options)
-  const seen: unknown[] = []
-  const noting = (level: keyof Logger) => (message: string, details?: object) => {
-    seen.push(message, details)
+  assertCanCheck(backend, options)
+  const outputs: unknown[] = []
+  const createLogMethod = (level: keyof Logger) => (message: string, details?: object) => {
+    outputs.push(message, details)
     options.context?.log?.[level](message, details)
   }
-  const log = { debug: noting('debug'), info: noting('info'), warn: noting('warn'), error: noting('error') }
-  await examine(`backend "${backend.id}"`, { ...options, context: { ...options.context, log } }, (exam) =>
-    runSuite(exam, backend, options, seen),
+  const log = {
+    debug: createLogMethod('debug'),
+    info: createLogMethod('info'),
+    warn: createLogMethod('warn'),
+    error: createLogMethod('error'),
+  }
+  await runConformanceSuite(
+    `backend "${backend.id}"`,
+    { ...options, context: { ...options.context, log } },
+    (runner) => checkBackendRules(runner, backend, options, outputs),
   )
 }

@@ -1,16 +1,19 @@
 /** A rule that a plugin has broken. */
 export interface Violation {
-  /** Lower-case words joined by hyphens, such as `no-network`. A rule keeps its name. */
+  /** The rule's name, such as `no-network`. It is lower-case words joined by hyphens, and never changes. */
   readonly rule: string
-  /** How it was broken. */
+  /** Describes how the plugin broke the rule. */
   readonly message: string
 }
 
-/** What a conformance suite rejects with. Its `cause` is the first error that the plugin threw, if any. */
+/**
+ * The error that a conformance suite rejects with. Its `cause` is the first error that the plugin threw, if
+ * any.
+ */
 export class ConformanceError extends Error {
-  /** Tells it from other errors in a test's report. */
+  /** The name distinguishes this error from other errors in a test report. */
   override readonly name: string = 'ConformanceError'
-  /** One for each broken rule, in the order in which they were found. */
+  /** There is one violation for each broken rule, in the order in which they were found. */
   readonly violations: readonly Violation[]
 
   /** `subject` names what was checked, such as `filter "enough-alts"`. */

@@ -5,18 +5,18 @@ import type { FilterContext } from '../filter.ts'
 import type { RouteContext } from '../route.ts'
 import type { ServiceContext } from '../service.ts'
 
-/** A context that suits a filter, a service, a backend, a route, a resolver, a handler and a job alike. */
+/** A context that can be passed to any filter, service, backend, route, resolver, handler or job. */
 export interface TestContext extends FilterContext, ServiceContext, BackendContext, RouteContext {}
 
 const ignore = () => undefined
 
-const missing = (member: string) => (): never => {
+const needsServer = (member: string) => (): never => {
   throw new Error(
     `context.${member} needs a server. Give the test one of your own, or use contextOf() of muster-auth/testing.`,
   )
 }
 
-function secretsInMemory(): Secrets {
+function createInMemorySecrets(): Secrets {
   const texts = new Map<string, string>()
   return {
     seal(text) {
@@ -28,11 +28,11 @@ function secretsInMemory(): Secrets {
   }
 }
 
-const defaults = (): TestContext => ({
+const createDefaultContext = (): TestContext => ({
   log: { debug: ignore, info: ignore, warn: ignore, error: ignore },
   now: () => new Date(),
   signal: new AbortController().signal,
-  secrets: secretsInMemory(),
+  secrets: createInMemorySecrets(),
   translate: (_language, text, values = {}) =>
     Object.entries(values).reduce((all, [name, value]) => all.split(`{${name}}`).join(String(value)), text),
   transaction: (work) => work(),
@@ -44,29 +44,31 @@ const defaults = (): TestContext => ({
   params: {},
   language: 'en',
 
-  sql: missing('sql'),
-  emit: missing('emit'),
-  enqueue: missing('enqueue'),
-  urlFor: missing('urlFor'),
-  verifyPassword: missing('verifyPassword'),
-  characters: { list: missing('characters'), update: missing('characters') },
-  organizations: { get: missing('organizations'), save: missing('organizations') },
+  sql: needsServer('sql'),
+  emit: needsServer('emit'),
+  enqueue: needsServer('enqueue'),
+  urlFor: needsServer('urlFor'),
+  verifyPassword: needsServer('verifyPassword'),
+  characters: { list: needsServer('characters'), update: needsServer('characters') },
+  organizations: { get: needsServer('organizations'), save: needsServer('organizations') },
   users: {
-    get: missing('users'),
-    list: missing('users'),
-    count: missing('users'),
-    isPlaceholderEmail: missing('users'),
-    setEmails: missing('users'),
-    identities: missing('users'),
-    notify: missing('users'),
-    reportChange: missing('users'),
+    get: needsServer('users'),
+    list: needsServer('users'),
+    count: needsServer('users'),
+    isPlaceholderEmail: needsServer('users'),
+    setEmails: needsServer('users'),
+    identities: needsServer('users'),
+    notify: needsServer('users'),
+    reportChange: needsServer('users'),
   },
 })
 
 /**
- * A context for calling a plugin's functions directly, with the given members in place of its own or beside them.
- * Its log is silent, its caller anonymous, its texts English, and other filters cannot tell. What only a server
- * can do, such as `sql`, throws an error that says so.
+ * Builds a context for calling a plugin's functions directly. The given members replace or extend the
+ * defaults.
+ *
+ * By default, the log is silent, the caller is anonymous, texts stay in English, and the results of other
+ * filters are unknown. Members that need a server, such as `sql`, throw an error that says so.
  *
  * @example
  * await wiki.activate?.(buildUser(), buildContext({ password: 'a password' }))
@@ -74,5 +76,5 @@ const defaults = (): TestContext => ({
 export function buildContext<Given extends object = object>(
   given?: Given & Partial<TestContext>,
 ): TestContext & Given {
-  return Object.assign(defaults(), given)
+  return Object.assign(createDefaultContext(), given)
 }

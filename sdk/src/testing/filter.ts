@@ -2,23 +2,33 @@ import { isDeepStrictEqual } from 'node:util'
 import { z } from 'zod'
 import type { Fact, UserWith } from '../facts.ts'
 import type { FilterDefinition, FilterResult } from '../filter.ts'
-import { examine, fail, read, type Call, type CheckOptions, type Exam } from './exam.ts'
-import { barNetwork, type NetworkBar } from './network.ts'
+import { blockNetwork, type NetworkBlocker } from './network.ts'
+import {
+  runConformanceSuite,
+  fail,
+  parseHookResult,
+  type PluginCall,
+  type CheckOptions,
+  type SuiteRunner,
+} from './suite-runner.ts'
 import { buildCharacter, buildUser } from './users.ts'
 
-/** What `checkFilter` tries a filter with. */
+/** The options of `checkFilter`. */
 export interface FilterCheck<Config = unknown> extends CheckOptions {
-  /** Settings, as an admin would give them. */
+  /** The filter's settings, as an admin would enter them. */
   readonly config: Config
-  /** Users whom these settings tell apart. The suite adds some, such as one without characters. */
+  /**
+   * Users who get different results with these settings. The suite adds more users, such as a user without
+   * characters.
+   */
   readonly users?: readonly UserWith<Fact>[]
 }
 
 const ALWAYS_LOADED: readonly string[] = ['id', 'username', 'isActive'] satisfies (keyof UserWith<never>)[]
 
-const result = z.object({ check: z.boolean().nullable(), message: z.string() })
+const filterResultSchema = z.object({ check: z.boolean().nullable(), message: z.string() })
 
-const commonUsers = () => [
+const buildCommonUsers = () => [
   buildUser({ username: 'no-characters' }),
   buildUser({ username: 'no-alliance', characters: [buildCharacter()] }),
   buildUser({ username: 'no-main', characters: [buildCharacter()], mainCharacter: null }),
@@ -36,75 +46,91 @@ const commonUsers = () => [
   }),
 ]
 
-/** A copy of a user that reports each fact which is read without being needed. */
-function watched(user: UserWith<Fact>, needs: readonly string[], report: (fact: string) => void) {
+/** Returns a copy of a user that calls `onRead` whenever a fact outside `needs` is read. */
+function watchUndeclaredFacts(
+  user: UserWith<Fact>,
+  needs: readonly string[],
+  onRead: (fact: string) => void,
+) {
   const copy = structuredClone(user)
   for (const [fact, value] of Object.entries(copy)) {
     if (ALWAYS_LOADED.includes(fact) || needs.includes(fact)) continue
-    Object.defineProperty(copy, fact, { enumerable: false, get: () => (report(fact), value) })
+    Object.defineProperty(copy, fact, { enumerable: false, get: () => (onRead(fact), value) })
   }
   return copy
 }
 
-async function runSuite(exam: Exam, network: NetworkBar, filter: FilterDefinition, options: FilterCheck) {
+async function checkFilterRules(
+  runner: SuiteRunner,
+  network: NetworkBlocker,
+  filter: FilterDefinition,
+  options: FilterCheck,
+) {
   const config = filter.config.parse(options.config)
   const undeclared = new Set<string>()
-  const users = [...(options.users ?? []), ...commonUsers()].map((user) =>
-    watched(user, filter.needs, (fact) => undeclared.add(fact)),
+  const users = [...(options.users ?? []), ...buildCommonUsers()].map((user) =>
+    watchUndeclaredFacts(user, filter.needs, (fact) => undeclared.add(fact)),
   )
   const before = structuredClone(users)
-  const call = <Value>(what: string, work: Call<Value>) =>
-    exam.call(what, (context) => network.run(context, work))
+  const call = <Value>(label: string, work: PluginCall<Value>) =>
+    runner.call(label, (context) => network.run(context, work))
 
-  async function bulk(batch: readonly UserWith<Fact>[]) {
-    const what = `auditFilter, given ${batch.length === 1 ? `only ${batch[0]?.username}` : `${batch.length} users`},`
-    const answers = await call(what, (context) => filter.auditFilter([...batch], config, context))
-    if (typeof answers?.get !== 'function') fail(`${what} did not answer with a Map.`)
+  async function runBulkCheck(batch: readonly UserWith<Fact>[]) {
+    const label = `auditFilter, given ${batch.length === 1 ? `only ${batch[0]?.username}` : `${batch.length} users`},`
+    const answers = await call(label, (context) => filter.auditFilter([...batch], config, context))
+    if (typeof answers?.get !== 'function') fail(`${label} did not answer with a Map.`)
     const checks = []
     for (const { id, username } of batch) {
-      const answer = answers.get(id) ?? fail(`${what} left out ${username}.`)
-      // A message may be a getter, which is the plugin's code too.
-      const whole = await call(`The result for ${username}`, () => plain(answer))
-      checks.push(read(`For ${username}, auditFilter`, result, whole).check)
+      const answer = answers.get(id) ?? fail(`${label} left out ${username}.`)
+      // The message may be a getter, so reading it is a call to the plugin too.
+      const plainResult = await call(`The result for ${username}`, () => toPlainResult(answer))
+      checks.push(parseHookResult(`For ${username}, auditFilter`, filterResultSchema, plainResult).check)
     }
     return checks
   }
 
-  const checks = await exam.rule('answers-everyone', async () => (await bulk([]), bulk(users)))
-  await exam.rule('bulk-and-single-agree', async () => {
+  const checks = await runner.checkRule(
+    'answers-everyone',
+    async () => (await runBulkCheck([]), runBulkCheck(users)),
+  )
+  await runner.checkRule('bulk-and-single-agree', async () => {
     for (const [index, user] of checks ? users.entries() : []) {
-      const expect = (how: string, check: unknown) =>
+      const expectSameCheck = (how: string, check: unknown) =>
         check === checks?.[index] ||
         fail(
           `For ${user.username}, auditFilter says ${checks?.[index]} among others, and ${how} ${String(check)}.`,
         )
-      expect('alone', (await bulk([user]))[0])
+      expectSameCheck('alone', (await runBulkCheck([user]))[0])
       if (!filter.processFilter) continue
-      const what = `For ${user.username}, processFilter`
-      const answer = await call(what, async (context) =>
-        plain(await filter.processFilter?.(user, config, context)),
+      const label = `For ${user.username}, processFilter`
+      const answer = await call(label, async (context) =>
+        toPlainResult(await filter.processFilter?.(user, config, context)),
       )
-      expect('processFilter says', read(what, result, answer).check)
+      expectSameCheck('processFilter says', parseHookResult(label, filterResultSchema, answer).check)
     }
   })
-  await exam.rule('no-network', () => {
+  await runner.checkRule('no-network', () => {
     const [attempt] = network.attempts
     if (attempt) fail(`It ${attempt}. Fetch in a job, keep the result in a table, and read that.`)
   })
-  await exam.rule('declares-its-needs', () => {
+  await runner.checkRule('declares-its-needs', () => {
     if (undeclared.size > 0) fail(`It reads ${[...undeclared].join(' and ')}, which needs does not list.`)
   })
-  await exam.rule('leaves-users-alone', () => {
+  await runner.checkRule('leaves-users-alone', () => {
     const changed = users.find((user, index) => !isDeepStrictEqual(user, before[index]))
     if (changed) fail(`It changed the facts of ${changed.username}, which other filters share.`)
   })
 }
 
-const plain = (answer: FilterResult | undefined) => ({ check: answer?.check, message: answer?.message })
+const toPlainResult = (answer: FilterResult | undefined) => ({
+  check: answer?.check,
+  message: answer?.message,
+})
 
 /**
- * The conformance suite for a filter: every user gets an answer, bulk and single checks agree, and it keeps off the
- * network, reads only the facts that it needs, and changes none. Rejects with a `ConformanceError`.
+ * Runs the conformance suite for a filter. It checks that every user gets a result, and that the bulk and
+ * single checks agree. It also checks that the filter does not use the network, reads only the facts in
+ * `needs`, and changes no facts. It rejects with a `ConformanceError` if a rule is broken.
  *
  * @example
  * test('conforms', () => checkFilter(enoughAlts, { config: { atLeast: 2 } }))
@@ -116,10 +142,12 @@ export async function checkFilter<Config extends z.ZodType>(
   const { error } = filter.config.safeParse(options.config)
   if (error)
     throw new TypeError(`The config does not suit the filter "${filter.id}":\n${z.prettifyError(error)}`)
-  const network = barNetwork()
+  const network = blockNetwork()
   try {
-    await examine(`filter "${filter.id}"`, options, (exam) => runSuite(exam, network, filter, options))
+    await runConformanceSuite(`filter "${filter.id}"`, options, (runner) =>
+      checkFilterRules(runner, network, filter, options),
+    )
   } finally {
-    network.lift()
+    network.restore()
   }
 }

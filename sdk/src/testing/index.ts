@@ -1,7 +1,7 @@
 export { checkBackend, type BackendCheck } from './backend.ts'
 export { ConformanceError, type Violation } from './conformance-error.ts'
 export { buildContext, type TestContext } from './context.ts'
-export type { CheckOptions } from './exam.ts'
+export type { CheckOptions } from './suite-runner.ts'
 export { checkFilter, type FilterCheck } from './filter.ts'
 export { checkService, type ServiceCheck } from './service.ts'
 export { buildCharacter, buildUser, type CharacterFields } from './users.ts'

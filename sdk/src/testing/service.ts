@@ -1,29 +1,41 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { Awaitable } from '../awaitable.ts'
 import type { Account, ServiceDefinition, ServiceGroup, ServiceUser } from '../service.ts'
-import { examine, fail, show, type CheckOptions, type Exam } from './exam.ts'
-import { checkForgeries, travel } from './redirect.ts'
+import { checkForgeries, followRedirect } from './redirect.ts'
 import {
-  accountFrom,
-  batchesOf,
+  parseAccount,
+  listBulkUpdates,
   callOrGone,
-  expectShown,
-  newPassword,
-  nicknameFor,
-  observe,
-  updatesOf,
+  expectObserved,
+  randomPassword,
+  toNickname,
+  observeAccount,
+  listAccountUpdates,
 } from './service-hooks.ts'
+import {
+  runConformanceSuite,
+  fail,
+  formatValue,
+  type CheckOptions,
+  type SuiteRunner,
+} from './suite-runner.ts'
 import { buildCharacter, buildUser } from './users.ts'
 
-/** What `checkService` tries a service with. */
+/** The options of `checkService`. */
 export interface ServiceCheck extends CheckOptions {
-  /** Two users without accounts. By default, made up. Give a server's own if the plugin looks its users up. */
+  /**
+   * Two users who have no account on the service. By default, the suite invents them. If the plugin looks its
+   * users up, pass users that exist on a server.
+   */
   readonly users?: readonly [ServiceUser, ServiceUser]
-  /** For a service with `redirect`: logs `user` in at `url`, and says where the browser is sent back to. */
+  /**
+   * Logs `user` in at `url`, and returns the URL that the browser is sent back to. It is required for a
+   * service with `redirect`.
+   */
   authorize?(url: string, user: ServiceUser): Awaitable<string | URL>
   /**
-   * Reads what the outside system holds, as plain data, so that the suite sees more than `inspect` tells it. Leave
-   * out what every call changes, such as times and passwords.
+   * Returns the contents of the external system as plain data, so that the suite can see more than `inspect`
+   * reports. Omit values that change with every call, such as times and passwords.
    */
   snapshot?(): unknown
 }
@@ -34,64 +46,72 @@ const MANAGED_GROUPS: readonly ServiceGroup[] = [
   { id: 'group:2', name: 'Scouts' },
 ]
 
-const userFor = (service: ServiceDefinition, user = buildUser({ characters: [buildCharacter()] })) => ({
+const toServiceUser = (service: ServiceDefinition, user = buildUser({ characters: [buildCharacter()] })) => ({
   ...user,
-  nickname: nicknameFor(service, user.nickname),
+  nickname: toNickname(service, user.nickname),
 })
 
-function expectSame(before: unknown, after: unknown, what: string): void {
-  if (!isDeepStrictEqual(before, after)) fail(`${what} changed ${show(before)} to ${show(after)}.`)
+function expectSame(before: unknown, after: unknown, label: string): void {
+  if (!isDeepStrictEqual(before, after))
+    fail(`${label} changed ${formatValue(before)} to ${formatValue(after)}.`)
 }
 
-async function runSuite(
-  exam: Exam,
+async function checkServiceRules(
+  runner: SuiteRunner,
   service: ServiceDefinition,
   options: ServiceCheck,
   managed: readonly ServiceGroup[],
 ) {
-  const [user, neighbour] = [userFor(service, options.users?.[0]), userFor(service, options.users?.[1])]
+  const [user, otherUser] = [
+    toServiceUser(service, options.users?.[0]),
+    toServiceUser(service, options.users?.[1]),
+  ]
   const snapshot = async (): Promise<unknown> => structuredClone(await options.snapshot?.())
   const close = (account: Account) =>
-    callOrGone(exam, 'deleteUser', (context) => service.deleteUser?.(account, context), undefined)
+    callOrGone(runner, 'deleteUser', (context) => service.deleteUser?.(account, context), undefined)
 
-  /** Every call is watched, since a hook that writes may find nothing left to write the next time. */
-  async function readOnly<Value>(hooks: string, work: () => Promise<Value>): Promise<Value> {
+  /**
+   * Wraps every read, because a hook that wrongly writes may have nothing left to write on its second call.
+   */
+  async function expectNoWrites<Value>(hooks: string, work: () => Promise<Value>): Promise<Value> {
     const [before, value, after] = [await snapshot(), await work(), await snapshot()]
-    await exam.rule('reads-do-not-write', () => expectSame(before, after, hooks))
+    await runner.checkRule('reads-do-not-write', () => expectSame(before, after, hooks))
     return value
   }
-  const look = (account: Account) =>
-    readOnly('validateUser or inspect', () => observe(exam, service, account))
-  const stateOf = async (account: Account) => ({
+  const observe = (account: Account) =>
+    expectNoWrites('validateUser or inspect', () => observeAccount(runner, service, account))
+  const readState = async (account: Account) => ({
     account,
-    ...(await look(account)),
+    ...(await observe(account)),
     snapshot: await snapshot(),
   })
 
   async function open(owner: ServiceUser): Promise<Account | undefined> {
     const { redirect } = service
     if (!redirect) {
-      const password = newPassword()
-      const answer = await exam.call('activate', (context) =>
+      const password = randomPassword()
+      const answer = await runner.call('activate', (context) =>
         service.activate?.(owner, { ...context, password }),
       )
-      return accountFrom('activate', owner, answer)
+      return parseAccount('activate', owner, answer)
     }
     const authorize = (url: string) => options.authorize?.(url, owner) ?? url
-    const trip = await travel(exam, `/services/${service.id}/callback`, redirect, authorize)
-    if (!trip) return undefined
-    await checkForgeries(exam, trip, (forged, context) => redirect.complete(forged, trip.flow, context))
-    const linked = await readOnly('complete', () =>
-      exam.call('complete', (context) => redirect.complete(trip.parameters, trip.flow, context)),
+    const callback = await followRedirect(runner, `/services/${service.id}/callback`, redirect, authorize)
+    if (!callback) return undefined
+    await checkForgeries(runner, callback, (forged, context) =>
+      redirect.complete(forged, callback.flow, context),
     )
-    const account = accountFrom('complete', owner, linked)
-    await exam.call('join', (context) => linked.join?.(owner, context))
+    const linked = await expectNoWrites('complete', () =>
+      runner.call('complete', (context) => redirect.complete(callback.parameters, callback.flow, context)),
+    )
+    const account = parseAccount('complete', owner, linked)
+    await runner.call('join', (context) => linked.join?.(owner, context))
     return account
   }
 
-  async function openAndFind(owner: ServiceUser) {
+  async function openAndVerify(owner: ServiceUser) {
     const account = await open(owner)
-    const { isValid, seen } = account ? await look(account) : {}
+    const { isValid, seen } = account ? await observe(account) : {}
     if (account && !service.needsPassword?.(account) && (isValid === false || seen === null)) {
       fail(
         `${isValid === false ? 'validateUser' : 'inspect'} says that an account which was just opened is gone.`,
@@ -100,94 +120,103 @@ async function runSuite(
     return account
   }
 
-  const opened = await exam.rule('opens-accounts', async () => [
-    await openAndFind(neighbour),
-    await openAndFind(user),
+  const opened = await runner.checkRule('opens-accounts', async () => [
+    await openAndVerify(otherUser),
+    await openAndVerify(user),
   ])
-  const [other, first] = opened ?? []
-  if (!other || !first) return
-  let account = first
-  const untouched = await exam.rule('keeps-accounts-apart', () => {
-    if (first.externalId !== null && first.externalId === other.externalId) {
-      fail(`Two users got the externalId ${show(first.externalId)}.`)
+  const [otherAccount, firstAccount] = opened ?? []
+  if (!otherAccount || !firstAccount) return
+  let account = firstAccount
+  const otherBefore = await runner.checkRule('keeps-accounts-apart', () => {
+    if (firstAccount.externalId !== null && firstAccount.externalId === otherAccount.externalId) {
+      fail(`Two users got the externalId ${formatValue(firstAccount.externalId)}.`)
     }
-    return look(other)
+    return observe(otherAccount)
   })
 
-  await exam.rule('repeats-activation', async () => {
-    const before = await stateOf(account)
-    expectSame(before, await stateOf((await open(user)) ?? account), 'Activating again')
+  await runner.checkRule('repeats-activation', async () => {
+    const before = await readState(account)
+    expectSame(before, await readState((await open(user)) ?? account), 'Activating again')
   })
 
-  for (const update of updatesOf(service, user, managed)) {
+  for (const update of listAccountUpdates(service, user, managed)) {
     const { hook } = update
-    const send = (what: string) => exam.call(what, (context) => update.send(account, context))
-    const once = await exam.rule('applies-updates', async () => {
-      account = await send(hook)
-      const state = await stateOf(account)
-      expectShown(hook, update, state.seen)
+    const apply = (label: string) => runner.call(label, (context) => update.apply(account, context))
+    const afterFirstCall = await runner.checkRule('applies-updates', async () => {
+      account = await apply(hook)
+      const state = await readState(account)
+      expectObserved(hook, update, state.seen)
       return state
     })
-    if (!once) continue
-    await exam.rule('repeats-updates', async () =>
-      expectSame(once, await stateOf(await send(`Called again, ${hook}`)), `Calling ${hook} again`),
+    if (!afterFirstCall) continue
+    await runner.checkRule('repeats-updates', async () =>
+      expectSame(
+        afterFirstCall,
+        await readState(await apply(`Called again, ${hook}`)),
+        `Calling ${hook} again`,
+      ),
     )
   }
 
-  const isClosed = await exam.rule('closes-accounts', async () => {
+  const isClosed = await runner.checkRule('closes-accounts', async () => {
     if (!service.deleteUser) return false
     await close(account)
-    const { isValid, seen } = await look(account)
+    const { isValid, seen } = await observe(account)
     if (isValid || seen)
       fail(`After deleteUser, ${isValid ? 'validateUser' : 'inspect'} still finds the account.`)
     return true
   })
   if (isClosed) {
-    await exam.rule('repeats-removal', async () => {
-      const before = await stateOf(account)
+    await runner.checkRule('repeats-removal', async () => {
+      const before = await readState(account)
       await close(account)
-      expectSame(before, await stateOf(account), 'Calling deleteUser again')
+      expectSame(before, await readState(account), 'Calling deleteUser again')
     })
   }
-  await exam.rule('keeps-accounts-apart', async () => {
-    if (untouched) expectSame(untouched, await look(other), "Work on another user's account")
+  await runner.checkRule('keeps-accounts-apart', async () => {
+    if (otherBefore) expectSame(otherBefore, await observe(otherAccount), "Work on another user's account")
   })
-  const reopened = isClosed ? await exam.rule('reopens-accounts', () => openAndFind(user)) : undefined
+  const reopened = isClosed
+    ? await runner.checkRule('reopens-accounts', () => openAndVerify(user))
+    : undefined
 
-  let accounts = [other, isClosed ? reopened : account].filter((each) => each !== undefined)
+  let accounts = [otherAccount, isClosed ? reopened : account].filter((each) => each !== undefined)
   // The server sends nothing to an account that waits for its password.
   for (const batch of accounts.some((each) => service.needsPassword?.(each))
     ? []
-    : batchesOf(service, managed)) {
-    await exam.rule('applies-updates', async () => {
-      const sent = await exam.call(batch.hook, (context) => batch.send(accounts, context))
-      accounts = sent.map((each) => each.account)
-      for (const each of sent) expectShown(`In a batch, ${batch.hook}`, each, (await look(each.account)).seen)
+    : listBulkUpdates(service, managed)) {
+    await runner.checkRule('applies-updates', async () => {
+      const results = await runner.call(batch.hook, (context) => batch.apply(accounts, context))
+      accounts = results.map((each) => each.account)
+      for (const each of results)
+        expectObserved(`In a batch, ${batch.hook}`, each, (await observe(each.account)).seen)
     })
   }
   if (reopened) {
-    await exam.rule('reopens-accounts', async () => {
+    await runner.checkRule('reopens-accounts', async () => {
       for (const each of accounts) await close(each)
     })
   }
 }
 
 /**
- * The conformance suite for a service. It opens two accounts, calls each hook that changes one twice, and closes
- * them: a repeated call must succeed and change nothing more. Rejects with a `ConformanceError`.
+ * Runs the conformance suite for a service. It opens two accounts, calls each hook that changes an account
+ * twice, and closes the accounts. A repeated call must succeed and must change nothing more. It rejects with
+ * a `ConformanceError` if a rule is broken.
  *
  * @example
  * test('conforms', () => checkService(wiki, { snapshot: () => standIn.members }))
  */
 export async function checkService(service: ServiceDefinition, options: ServiceCheck = {}): Promise<void> {
-  const lack = (what: string) => new TypeError(`To check the service "${service.id}", give ${what}.`)
-  if (!service.activate && !service.redirect) throw lack('it activate or redirect')
-  if (service.redirect && !options.authorize) throw lack('authorize')
+  const missingError = (label: string) =>
+    new TypeError(`To check the service "${service.id}", give ${label}.`)
+  if (!service.activate && !service.redirect) throw missingError('it activate or redirect')
+  if (service.redirect && !options.authorize) throw missingError('authorize')
   const given = options.context?.managedGroups
   const managedGroups = given?.length ? given : MANAGED_GROUPS
-  await examine(
+  await runConformanceSuite(
     `service "${service.id}"`,
     { ...options, context: { ...options.context, managedGroups } },
-    (exam) => runSuite(exam, service, options, managedGroups),
+    (runner) => checkServiceRules(runner, service, options, managedGroups),
   )
 }

@@ -2,55 +2,61 @@ import { randomInt } from 'node:crypto'
 import type { Character, Organization } from '../facts.ts'
 import type { ServiceUser } from '../service.ts'
 
-/** What sets a character apart. An organization with only an `id` gets a name and a ticker made from it. */
+/**
+ * The fields that `buildCharacter` accepts. An organization with only an `id` gets a name and a ticker that
+ * are derived from the id.
+ */
 export interface CharacterFields {
-  /** By default, a new one. */
+  /** The default is a random id. */
   readonly id?: string
-  /** By default, made from the id. */
+  /** By default, the name is derived from the id. */
   readonly name?: string
-  /** By default, the corporation 98000000. */
+  /** The default is the corporation 98000000. */
   readonly corporation?: Partial<Organization>
-  /** By default, none. */
+  /** By default, the character is in no alliance. */
   readonly alliance?: Partial<Organization> | null
-  /** By default, none. */
+  /** By default, the character is in no faction. */
   readonly faction?: Partial<Organization> | null
 }
 
-/** Within a 32-bit column, and clear of the ids of a test server's users and of EVE's organizations. */
-const newId = () => String(randomInt(1e9, 2e9))
+/**
+ * These ids fit a 32-bit column, and do not collide with a test server's users or with EVE's organizations.
+ */
+const randomId = () => String(randomInt(1e9, 2e9))
 
-function organization(kind: string, defaultId: string, given: Partial<Organization>): Organization {
+function buildOrganization(kind: string, defaultId: string, given: Partial<Organization>): Organization {
   const { id = defaultId, name = `${kind} ${id}`, ticker = kind === 'Faction' ? '' : id.slice(-4) } = given
   return { id, name, ticker }
 }
 
 /**
- * A character, with whatever is left out filled in.
+ * Builds a character, with a default for each omitted field.
  *
  * @example
  * buildCharacter({ name: 'Ada Vane', alliance: { id: '99000001' } })
  */
 export function buildCharacter(given: CharacterFields = {}): Character {
-  const { id = newId(), name = `Pilot ${id}`, corporation = {}, alliance, faction } = given
+  const { id = randomId(), name = `Pilot ${id}`, corporation = {}, alliance, faction } = given
   return {
     id,
     name,
-    corporation: organization('Corporation', '98000000', corporation),
-    alliance: alliance ? organization('Alliance', '99000000', alliance) : null,
-    faction: faction ? organization('Faction', '500001', faction) : null,
+    corporation: buildOrganization('Corporation', '98000000', corporation),
+    alliance: alliance ? buildOrganization('Alliance', '99000000', alliance) : null,
+    faction: faction ? buildOrganization('Faction', '500001', faction) : null,
   }
 }
 
 /**
- * A user with every fact, fit for any filter or service. By default they are an active guest with a new id and
- * nothing else. Their first character is their main, and gives them their nickname.
+ * Builds a user who has every fact, and so can be passed to any filter or service. By default, the user is an
+ * active guest with a random id, and has no characters, groups, service accounts or identities. The first
+ * character becomes the main character, whose name becomes the nickname.
  *
  * @example
  * buildUser({ username: 'ada', characters: [buildCharacter()], groups: [{ id: '7', name: 'Scouts' }] })
  */
 export function buildUser(given: Partial<ServiceUser> = {}): ServiceUser {
   const {
-    id = newId(),
+    id = randomId(),
     username = `user${id}`,
     isActive = true,
     email = null,
