@@ -1,13 +1,16 @@
+// Creating, editing and deleting anyone's characters. Each function checks the actor's authority.
 import { z } from 'zod'
+import type { StateMove } from '../brake/states.ts'
 import { assertAuthorityOver, assertOutranks } from '../permissions/authority.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
-import type { Character, OrganizationKind, User } from '../platform/database/generated/client.ts'
+import type { Character, User } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import { eveId, singleLineText, rowId, validate } from '../platform/validation.ts'
-import { assignStates, statesTouched } from '../states/assign.ts'
+import { statesTouched } from '../states/assign.ts'
 import { organizationFields, saveOrganization } from './organizations.ts'
+import { listAffectedOwnerIds, writeCharacter, writeMainCharacter, type CharacterUpdate } from './write.ts'
 
 const characterFields = z.object({
   id: eveId,
@@ -32,7 +35,7 @@ export function createCharacter(app: App, actor: Actor, input: z.input<typeof ch
     if (await character.findUnique({ where: { id } }))
       refuse('id_unique', `The character ${id} exists already.`, 'id')
     const corporationId = await saveOrganization(change, 'corporation', fields.corporation)
-    return writeCharacter(change, await character.create({ data: { id, name, corporationId } }), fields)
+    return writeWithAuthority(change, await character.create({ data: { id, name, corporationId } }), fields)
   })
 }
 
@@ -40,13 +43,13 @@ export function createCharacter(app: App, actor: Actor, input: z.input<typeof ch
 export function updateCharacter(app: App, actor: Actor, input: z.input<typeof characterChanges>) {
   const fields = validate(characterChanges, input)
   return app.change(actor, async (change) =>
-    writeCharacter(change, await findCharacter(change, fields.id), fields),
+    writeWithAuthority(change, await findCharacter(change, fields.id), fields),
   )
 }
 
 export function deleteCharacter(app: App, actor: Actor, id: string): Promise<string> {
   return app.change(actor, async (change) => {
-    await writeCharacter(change, await findCharacter(change, id), { id, ownerId: null })
+    await writeWithAuthority(change, await findCharacter(change, id), { ownerId: null })
     await change.prisma.character.delete({ where: { id } })
     return id
   })
@@ -66,8 +69,8 @@ export function setMainCharacter(
     ) {
       refuse('not_owner', 'A main character must be one that the user owns.', 'characterId')
     }
-    await writeMain(change, userId, characterId)
-    await reassign(change, [userId])
+    const stateMoves = await writeMainCharacter(change, userId, characterId)
+    await assertAuthorityOverEffects(change, stateMoves)
     return change.prisma.user.findUniqueOrThrow({ where: { id: userId } })
   })
 }
@@ -76,56 +79,20 @@ async function findCharacter({ prisma }: Change, id: string, field = 'id'): Prom
   return (await prisma.character.findUnique({ where: { id } })) ?? notFound('character', field)
 }
 
-async function writeCharacter(change: Change, before: Character, fields: z.output<typeof characterChanges>) {
-  const { id } = before
-  const ownerId = fields.ownerId === undefined ? before.ownerId : fields.ownerId
-  const hasNewOwner = ownerId !== before.ownerId
-  // A hash proves one owner's claim, and does not pass to the next.
-  const ownerHash =
-    fields.ownerHash === undefined && !hasNewOwner ? before.ownerHash : (fields.ownerHash ?? null)
-  const owners = [...new Set([before.ownerId, ownerId])].filter((owner) => owner !== null)
-  for (const owner of owners) await assertOutranks(change, owner, 'ownerId')
-
-  const idOf = async (kind: OrganizationKind) => fields[kind] && saveOrganization(change, kind, fields[kind])
-  const character = await change.prisma.character.update({
-    where: { id },
-    data: {
-      name: fields.name ?? undefined,
-      corporationId: (await idOf('corporation')) ?? undefined,
-      allianceId: await idOf('alliance'),
-      factionId: await idOf('faction'),
-      ownerId,
-      ownerHash,
-    },
-  })
-
-  if (hasNewOwner) await handOver(change, character)
-  if (ownerId !== null && (hasNewOwner || ownerHash !== before.ownerHash)) {
-    await change.prisma.ownershipRecord.create({
-      data: { characterId: id, userId: ownerId, ownerHash, createdAt: change.now },
-    })
-  }
-  if (owners.length === 0) change.emit({ type: 'unowned_character_changed', data: { characterId: id } })
-  for (const userId of owners) change.emit({ type: 'characters_changed', userId, data: { characterId: id } })
-  if (owners.length > 0) await reassign(change, owners)
+/** Writes a character, and refuses unless the actor has authority over its owners and over the effects on them. */
+async function writeWithAuthority(
+  change: Change,
+  before: Character,
+  update: CharacterUpdate,
+): Promise<Character> {
+  const ownerIds = listAffectedOwnerIds(before, update)
+  for (const ownerId of ownerIds) await assertOutranks(change, ownerId, 'ownerId')
+  const { character, stateMoves } = await writeCharacter(change, before, update)
+  if (ownerIds.length > 0) await assertAuthorityOverEffects(change, stateMoves)
   return character
 }
 
-/** The old owner loses it as their main. The new one gets it as theirs if it is their only character. */
-async function handOver(change: Change, { id, ownerId }: Character): Promise<void> {
-  const { user, character } = change.prisma
-  const formerOwner = await user.findUnique({ where: { mainCharacterId: id } })
-  if (formerOwner) await writeMain(change, formerOwner.id, null)
-  if (ownerId !== null && (await character.count({ where: { ownerId } })) === 1)
-    await writeMain(change, ownerId, id)
-}
-
-async function writeMain(change: Change, userId: number, characterId: string | null): Promise<void> {
-  await change.prisma.user.update({ where: { id: userId }, data: { mainCharacterId: characterId } })
-  change.emit({ type: 'main_character_changed', userId, data: { characterId } })
-}
-
-async function reassign(change: Change, userIds: number[]): Promise<void> {
-  const moves = await assignStates(change, userIds)
-  await assertAuthorityOver(change, { characters: true, stateIds: statesTouched(moves) })
+/** This check follows the write, because only then are the state moves known. A refusal rolls the write back. */
+function assertAuthorityOverEffects(change: Change, stateMoves: readonly StateMove[]): Promise<void> {
+  return assertAuthorityOver(change, { characters: true, stateIds: statesTouched(stateMoves) })
 }

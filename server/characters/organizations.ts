@@ -11,11 +11,13 @@ export const organizationFields = z.object({
   ticker: singleLineText(16).nullish(),
 })
 
+export type OrganizationFields = z.output<typeof organizationFields>
+
 /** Notes an organization, or its new name, and returns its id. One that is known needs only its id. */
 export async function saveOrganization(
   change: Change,
   kind: OrganizationKind,
-  { id, name, ticker }: z.output<typeof organizationFields>,
+  { id, name, ticker }: OrganizationFields,
 ): Promise<string> {
   const { prisma } = change
   await assertKinds(change, [{ kind, id, field: `${kind}.id` }])

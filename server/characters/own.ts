@@ -1,35 +1,35 @@
-// What members do with their own characters.
+// What members do with their own characters. Unlike an admin in manage.ts, a member needs no authority over the
+// states and groups that this affects, because the rules decide where a member's own characters put them.
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
-import { setMainCharacter, updateCharacter } from './manage.ts'
+import { writeCharacter, writeMainCharacter } from './write.ts'
 
-/** Where their own characters put a member is for the rules to say, so they need no authority over those. */
-const entitled = (actor: Actor): Actor => ({ ...actor, isSuperuser: true })
-
-async function findOwner({ prisma, actor }: Change, characterId: string): Promise<User> {
+/** Returns the actor's user, and refuses unless that user owns the character. */
+async function requireOwner({ prisma, actor }: Change, characterId: string): Promise<User> {
   const where = { id: actor.userId ?? -1, characters: { some: { id: characterId } } }
   return (await prisma.user.findFirst({ where })) ?? notFound('character on your account', 'characterId')
 }
 
 export function changeOwnMain(app: App, actor: Actor, characterId: string): Promise<User> {
   return app.change(actor, async (change) => {
-    const user = await findOwner(change, characterId)
-    return user.mainCharacterId === characterId
-      ? user
-      : setMainCharacter(app, entitled(actor), user.id, characterId)
+    const user = await requireOwner(change, characterId)
+    if (user.mainCharacterId === characterId) return user
+    await writeMainCharacter(change, user.id, characterId)
+    return change.prisma.user.findUniqueOrThrow({ where: { id: user.id } })
   })
 }
 
 export function removeOwnAlt(app: App, actor: Actor, characterId: string): Promise<User> {
   return app.change(actor, async (change) => {
-    const user = await findOwner(change, characterId)
+    const user = await requireOwner(change, characterId)
     if (user.mainCharacterId === characterId) {
       refuse('main_character', 'Make another character your main first.', 'characterId')
     }
-    await updateCharacter(app, entitled(actor), { id: characterId, ownerId: null })
+    const character = await change.prisma.character.findUniqueOrThrow({ where: { id: characterId } })
+    await writeCharacter(change, character, { ownerId: null })
     return user
   })
 }
