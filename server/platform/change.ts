@@ -31,7 +31,7 @@ interface Frame {
   change: Change | undefined
   readonly parent: Frame | undefined
   /** Savepoints nest and cannot overlap, so attempts that are begun together take turns. */
-  readonly turn: Queue
+  readonly enqueueAttempt: Queue
 }
 
 const isOpen = (frame: Frame | undefined): boolean =>
@@ -48,11 +48,11 @@ function assertOpen(frame: Frame | undefined): asserts frame {
  */
 export function createChanges(getApp: () => App): Changes {
   // Waiting here first keeps the waiters from taking every connection in the pool.
-  const turn = createQueue()
+  const enqueueChange = createQueue()
   const frames = new AsyncLocalStorage<Frame>()
 
   async function within<Result>(change: Change, parent: Frame | undefined, work: () => Promise<Result>) {
-    const frame: Frame = { change, parent, turn: createQueue() }
+    const frame: Frame = { change, parent, enqueueAttempt: createQueue() }
     try {
       return await frames.run(frame, work)
     } finally {
@@ -94,7 +94,7 @@ export function createChanges(getApp: () => App): Changes {
       async attempt(part) {
         const parent = frames.getStore()
         assertOpen(parent)
-        return parent.turn(() => attempt(parent, part))
+        return parent.enqueueAttempt(() => attempt(parent, part))
       },
     }
     const result = await within(change, undefined, () => work(change))
@@ -112,7 +112,7 @@ export function createChanges(getApp: () => App): Changes {
     change(actor, work) {
       const outer = currentChange()
       if (outer) return work({ ...outer, actor })
-      return turn(() => getApp().db.transaction((tx) => perform(tx, actor, work)))
+      return enqueueChange(() => getApp().db.transaction((tx) => perform(tx, actor, work)))
     },
   }
 }

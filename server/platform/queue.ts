@@ -1,11 +1,16 @@
-/** Runs tasks one at a time, in the order given. */
+import { Mutex } from 'es-toolkit'
+
+/** Runs tasks one at a time, first in, first out. Each task keeps the AsyncLocalStorage context of its caller. */
 export type Queue = <Result>(task: () => Promise<Result>) => Promise<Result>
 
 export function createQueue(): Queue {
-  let tail: Promise<unknown> = Promise.resolve()
-  return (task) => {
-    const result = tail.then(task)
-    tail = result.catch(() => undefined)
-    return result
+  const mutex = new Mutex()
+  return async (task) => {
+    await mutex.acquire()
+    try {
+      return await task()
+    } finally {
+      mutex.release()
+    }
   }
 }

@@ -12,7 +12,7 @@ export class Listener {
   readonly #url: string
   readonly #log: Log
   readonly #onEvents: () => void
-  readonly #turn = createQueue()
+  readonly #enqueue = createQueue()
   #client: pg.Client | undefined
   #held = new Set<string>()
   #tenure = new AbortController()
@@ -30,7 +30,7 @@ export class Listener {
 
   /** Connects, unless it is connected already. */
   connect(): Promise<void> {
-    return this.#turn(async () => {
+    return this.#enqueue(async () => {
       if (this.#client) return
       const client = new pg.Client({
         connectionString: this.#url,
@@ -53,7 +53,7 @@ export class Listener {
   /** Takes a lock for as long as the connection lasts, and says whether this process has it. */
   async tryLock(name: string): Promise<boolean> {
     if (this.#held.has(name)) return true
-    return this.#turn(async () => {
+    return this.#enqueue(async () => {
       if (!this.#client) return false
       const held = this.#held
       const sql = 'SELECT pg_try_advisory_lock(hashtextextended($1, 0)) AS taken'
@@ -64,7 +64,7 @@ export class Listener {
   }
 
   close(): Promise<void> {
-    return this.#turn(async () => this.#client?.end())
+    return this.#enqueue(async () => this.#client?.end())
   }
 
   async #query(client: pg.Client, text: string, values?: unknown[]) {
