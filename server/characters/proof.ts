@@ -9,7 +9,7 @@ import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
 import { createCharacter, updateCharacter } from './manage.ts'
 
-export type Proof = NonNullable<Identity['character']>
+type Proof = NonNullable<Identity['character']>
 
 /** Takes the character from an account that holds it under another owner hash. This stands whatever comes next. */
 export async function releaseIfSold(app: App, actor: Actor, { id, name, ownerHash }: Proof): Promise<void> {

@@ -10,7 +10,7 @@ import { isGuarded, type FullGroup } from './obstacles.ts'
 const MOST_ATTEMPTS = 25
 
 /** How a user stands with a group's filters as the change sees them. Undefined if no filter guards it. */
-export type Gate = (group: FullGroup, userId: number) => Promise<GroupAudit | undefined>
+type Gate = (group: FullGroup, userId: number) => Promise<GroupAudit | undefined>
 
 class NotJudged extends Error {
   readonly groupId: number

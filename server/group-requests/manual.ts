@@ -9,12 +9,7 @@ import type { Group } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import { assertDecides, logDecision } from './decisions.ts'
 import { gatedChange } from './gate.ts'
-import { AS_CANDIDATE, assertClear, IN_FULL, obstaclesToEntry, resultsOf } from './obstacles.ts'
-
-interface Seat {
-  readonly groupId: number
-  readonly userId: number
-}
+import { AS_CANDIDATE, assertClear, IN_FULL, obstaclesToEntry, resultsOf, type Seat } from './obstacles.ts'
 
 async function findSeat({ prisma, actor }: Change, { groupId, userId }: Seat) {
   const group = await prisma.group.findFirst({

@@ -10,6 +10,12 @@ import type { GroupAudit } from '../smart-groups/audit.ts'
 import { seesRequirements } from '../smart-groups/visibility.ts'
 import { seesResults } from './visibility.ts'
 
+/** The ids of a user and of a group, which the user may or may not be in. */
+export interface Seat {
+  readonly userId: number
+  readonly groupId: number
+}
+
 export const IN_FULL = { states: true, smartGroup: { include: { filters: true } } } as const
 export const AS_CANDIDATE = { state: true, identities: { select: { backendId: true } } } as const
 

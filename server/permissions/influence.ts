@@ -15,7 +15,7 @@ export interface ChangeTargets {
   readonly characters?: boolean
 }
 
-export interface Influence {
+interface Influence {
   readonly permissions: ReadonlySet<string>
   /** Names of the restricted groups within reach. */
   readonly restrictedGroups: readonly string[]

@@ -1,13 +1,87 @@
+// The history of who joined and left which group, as a query and as a subscription.
+import type { FieldMap } from '@pothos/core'
 import { z } from 'zod'
-import type { MembershipChange } from '../../platform/database/generated/client.ts'
+import { can } from '../../platform/access/actor.ts'
+import { SEE_COMMUNITY } from '../../platform/access/permissions.ts'
+import type { Group, MembershipChange } from '../../platform/database/generated/client.ts'
+import { isEvent, type TypedEvent } from '../../platform/events/catalogue.ts'
 import { FOLLOWS_PARENT, LOGGED_IN } from '../../platform/graphql/access.ts'
-import type { Builder } from '../../platform/graphql/builder.ts'
+import type { Builder, SchemaTypes } from '../../platform/graphql/builder.ts'
+import type { Context } from '../../platform/graphql/context.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
+import { ownOrEveryones, type Audience } from '../../platform/graphql/stream.ts'
+import { subscription } from '../../platform/graphql/subscription.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { rowId } from '../../platform/validation.ts'
 import { filterResultType } from '../../smart-groups/schema/filter-result.ts'
-import { seesResults, visibleHistory } from '../visibility.ts'
-import { groupOfMove, moveFields } from './moves.ts'
+import {
+  overseenGroupIds,
+  reasonFor,
+  seesActor,
+  seesResults,
+  visibleHistory,
+  type PastMove,
+} from '../visibility.ts'
+import { groupById } from './group-loader.ts'
+
+/** Nobody can tell any more whether a deleted group's rules were secret, so it counts as internal. */
+const groupOfMove = async ({ groupId, groupName }: PastMove, context: Context): Promise<Group> =>
+  (await groupById(context.app, groupId)) ?? {
+    id: groupId,
+    name: groupName,
+    description: '',
+    isInternal: true,
+    isHidden: true,
+    isOpen: false,
+    isPublic: false,
+    isRestricted: false,
+    backendId: null,
+    permissions: [],
+  }
+
+/** The fields that the history and the stream share, so that neither tells more than the other. */
+function moveFields<Parent>(
+  t: PothosSchemaTypes.ObjectFieldBuilder<SchemaTypes, Parent>,
+  moveOf: (parent: Parent) => PastMove,
+): FieldMap {
+  async function ifActorIsSeen(parent: Parent, context: Context) {
+    const move = moveOf(parent)
+    return seesActor(context.actor, await groupOfMove(move, context), move) ? move : undefined
+  }
+
+  return {
+    group: t.field({
+      type: 'Group',
+      description: 'Of a deleted group only the id and name are left.',
+      resolve: (parent, _args, context) => groupOfMove(moveOf(parent), context),
+    }),
+    joined: t.boolean({ description: 'False for leaving.', resolve: (parent) => moveOf(parent).joined }),
+    cause: t.string({
+      description:
+        'What brought it about, in lower snake case, such as `admin`, `request`, `state` or `run`.',
+      resolve: (parent) => moveOf(parent).cause,
+    }),
+    reason: t.string({
+      description: 'For people. It names filters only to those who may see their results.',
+      resolve: async (parent, _args, context) =>
+        reasonFor(context.actor, await groupOfMove(moveOf(parent), context), moveOf(parent)),
+    }),
+    actorName: t.string({
+      nullable: true,
+      description: 'Who or what acted, as named at the time. A member sees it only for moves made by hand.',
+      resolve: async (parent, _args, context) => (await ifActorIsSeen(parent, context))?.actorName,
+    }),
+    actor: t.field({
+      type: 'User',
+      nullable: true,
+      description: 'The user behind `actorName`, if it was one.',
+      resolve: async (parent, _args, context) => {
+        const actorId = (await ifActorIsSeen(parent, context))?.actorId
+        return actorId == null ? null : loadUserOrPlaceholder(context.app, actorId)
+      },
+    }),
+  }
+}
 
 const storedResults = z.array(
   z.object({
@@ -73,4 +147,31 @@ export function historySchema(builder: Builder): void {
       },
     }),
   )
+}
+
+async function audience({ app, actor }: Context): Promise<Audience> {
+  const base = ownOrEveryones(actor, can(actor, ...SEE_COMMUNITY))
+  if (base.userId === undefined) return base
+  const grounds = [
+    ...actor.ledGroupIds.values().map((id) => `leader of ${id}`),
+    ...(can(actor, 'groups.manage_members') ? ['manager'] : []),
+  ]
+  if (grounds.length === 0) return base
+  const overseen = new Set(await overseenGroupIds(app.db, actor))
+  return {
+    grounds: [...base.grounds, ...grounds],
+    sees: (event) =>
+      base.sees(event) || (isEvent(event, 'membership_changed') && overseen.has(Number(event.data.groupId))),
+  }
+}
+
+export function membershipStream(builder: Builder): void {
+  subscription<TypedEvent<'membership_changed'>>(builder, 'membershipChanged', {
+    description:
+      'Users joining and leaving groups. Callers see their own moves, and those in groups they lead or manage.',
+    types: ['membership_changed'],
+    audience,
+    fields: (t) =>
+      moveFields(t, ({ data, ...event }) => ({ ...event, ...data, groupId: Number(data.groupId) })),
+  })
 }

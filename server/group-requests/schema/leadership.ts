@@ -3,7 +3,7 @@ import { loadHoldings } from '../../permissions/effective-permissions.ts'
 import { seesPrivateData } from '../../permissions/visibility.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { load, type BatchLoader } from '../../platform/graphql/context.ts'
-import { groupById } from './moves.ts'
+import { groupById } from './group-loader.ts'
 
 const ledGroupIds: BatchLoader<number, readonly number[]> = async (userIds, { app }) => {
   const holdings = await loadHoldings(app.db, userIds)

@@ -11,7 +11,7 @@ import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { rowId } from '../../platform/validation.ts'
 import { approveRequest, rejectRequest } from '../decisions.ts'
 import { joinGroup, leaveGroup, withdrawRequest } from '../requests.ts'
-import { groupById } from './moves.ts'
+import { groupById } from './group-loader.ts'
 
 const OVERSEERS = requirePermission('groups.manage', 'groups.manage_members', 'groups.lead')
 

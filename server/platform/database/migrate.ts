@@ -42,7 +42,7 @@ const CREATE_LEDGER = `
 
 const checksumOf = (migration: Migration) => hash('sha256', migration.sql.replaceAll('\r\n', '\n'))
 
-export interface AppliedMigration {
+interface AppliedMigration {
   readonly name: string
   readonly checksum: string
   /** Null if Prisma's own tools applied it. */

@@ -48,7 +48,7 @@ async function serveOther(app: App, api: Api | undefined, path: string, response
 }
 
 /** Disposing of it lets the requests under way finish. */
-export interface Listening extends AsyncDisposable {
+interface Listening extends AsyncDisposable {
   readonly url: string
 }
 

@@ -10,16 +10,33 @@ import {
 } from 'graphql'
 import type { Context as Connection, SubscribePayload } from 'graphql-ws'
 import { useServer, type Extra } from 'graphql-ws/use/ws'
-import { WebSocketServer, type WebSocket } from 'ws'
+import { WebSocket, WebSocketServer, type ServerOptions } from 'ws'
 import { ANONYMOUS } from '../access/actor.ts'
 import type { App } from '../app.ts'
 import type { Authenticate, Caller } from '../graphql/context.ts'
 import { LimitError } from '../limits/refusals.ts'
-import { closeAtLimit, limitMessages } from '../limits/sockets.ts'
+import type { Limits } from '../limits/settings.ts'
 import { createCaller } from './caller.ts'
 import { GRAPHQL_PATH, type GraphQLHandler } from './graphql.ts'
 import { isForeign } from './origin.ts'
 import { watchSockets } from './traffic.ts'
+
+const MESSAGE_TOO_BIG = 1009
+/** Clients of graphql-ws reconnect after this code, with growing pauses. */
+const TRY_AGAIN_LATER = 1013
+
+const closeAtLimit = (socket: WebSocket, error: LimitError): void =>
+  socket.close(TRY_AGAIN_LATER, error.summary)
+
+/** Options for a WebSocket server. By itself it gives no reason when it closes a socket for too large a message. */
+const limitMessages = (limits: Limits): ServerOptions => ({
+  maxPayload: limits.bodyBytes,
+  WebSocket: class extends WebSocket {
+    override close(code?: number, reason?: string | Buffer): void {
+      super.close(code, code === MESSAGE_TOO_BIG ? new LimitError(limits, 'bodyBytes').summary : reason)
+    }
+  },
+})
 
 type Client = Connection<Record<string, unknown> | undefined, Extra>
 type Pipeline = ReturnType<GraphQLHandler['getEnveloped']>

@@ -1,9 +1,13 @@
+// Measures the size of a GraphQL operation. queries.ts compares the results with the limits.
+import { countBy, uniqBy } from 'es-toolkit'
 import {
   getNamedType,
   getNullableType,
   isCompositeType,
   isListType,
   Kind,
+  OperationTypeNode,
+  visit,
   type DocumentNode,
   type FieldNode,
   type FragmentDefinitionNode,
@@ -14,6 +18,7 @@ import {
   type SelectionNode,
   type SelectionSetNode,
 } from 'graphql'
+import { reachable } from '../graph.ts'
 
 /** How long a list without pages is taken to be. */
 const LIST_LENGTH = 5
@@ -21,7 +26,7 @@ const LIST_LENGTH = 5
 const TYPE_COUNT = 50
 
 /** The size of an operation, as if its fragments were written out. */
-export interface Measure {
+interface Measure {
   readonly depth: number
   readonly aliases: number
   /** An estimate of the values in the answer. */
@@ -45,7 +50,7 @@ const beside = (one: Part, other: Part): Part => ({
   readsVariables: one.readsVariables || other.readsVariables,
 })
 
-export interface Operation {
+interface Operation {
   readonly schema: GraphQLSchema
   readonly fragments: ReadonlyMap<string, FragmentDefinitionNode>
   readonly definition: OperationDefinitionNode
@@ -136,4 +141,52 @@ function lengthOf({ name, type, parentType }: GraphQLField): number | 'page' {
   if (!isListType(getNullableType(type))) return 1
   if (parentType?.name.endsWith('Connection') && (name === 'nodes' || name === 'edges')) return 'page'
   return parentType?.name === '__Schema' && name === 'types' ? TYPE_COUNT : LIST_LENGTH
+}
+
+// The next two functions do not recurse, because their purpose is to protect the code that does.
+
+const isNesting = (value: unknown): value is object => typeof value === 'object' && value !== null
+
+/** The depth of the deepest variable, counted no further than one past `limit`. */
+export function depthOfVariables(variables: Readonly<Record<string, unknown>>, limit: number): number {
+  let depth = 0
+  let level = Object.values(variables).filter(isNesting)
+  while (level.length > 0 && depth <= limit) {
+    depth += 1
+    level = level.flatMap((each) => Object.values(each).filter(isNesting))
+  }
+  return depth
+}
+
+/** The depth of the deepest value that is written into the query. */
+export function depthOfLiterals(document: DocumentNode): number {
+  let [depth, deepest] = [0, 0]
+  const nesting = {
+    enter() {
+      depth += 1
+      deepest = Math.max(deepest, depth)
+    },
+    leave() {
+      depth -= 1
+    },
+  }
+  visit(document, { ListValue: nesting, ObjectValue: nesting })
+  return deepest
+}
+
+/** How often an operation runs its most repeated mutation, of those that are declared with `isAttempt`. */
+export function countAttempts({ schema, fragments, definition }: Operation): number {
+  if (definition.operation !== OperationTypeNode.MUTATION) return 0
+  const within = (node: SelectionNode) => {
+    if (node.kind === Kind.FIELD) return []
+    const fragment = node.kind === Kind.FRAGMENT_SPREAD ? fragments.get(node.name.value) : node
+    return fragment?.selectionSet.selections ?? []
+  }
+  const mutations = schema.getMutationType()?.getFields()
+  const attempts = [...reachable(definition.selectionSet.selections, within)]
+    .filter((node) => node.kind === Kind.FIELD)
+    .filter(({ name }) => mutations?.[name.value]?.extensions.isAttempt)
+  // Fields with one name in the answer are merged, and run once.
+  const distinct = uniqBy(attempts, ({ alias, name }) => (alias ?? name).value)
+  return Math.max(0, ...Object.values(countBy(distinct, ({ name }) => name.value)))
 }

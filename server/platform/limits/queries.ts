@@ -9,11 +9,9 @@ import {
 import type { Plugin } from 'graphql-yoga'
 import { errorMessage } from '../errors.ts'
 import { defaultPageSize } from '../graphql/pagination.ts'
-import { countAttempts } from './attempts.ts'
-import { fragmentsOf, measure } from './measure.ts'
+import { countAttempts, depthOfLiterals, depthOfVariables, fragmentsOf, measure } from './measure.ts'
 import { LimitError } from './refusals.ts'
 import type { Limits } from './settings.ts'
-import { depthOfLiterals, depthOfVariables } from './values.ts'
 
 /** graphql compares fields of the same name in pairs. It gives up when there are too many, and does not say why. */
 const explained = (error: GraphQLError): GraphQLError =>

@@ -8,7 +8,7 @@ import { checkPlugin, checkTogether } from './checks.ts'
 import { mountRoutes, type MountedRoute } from './routes.ts'
 
 /** Something that a plugin has declared. */
-export interface Contribution<Definition> {
+interface Contribution<Definition> {
   /** `<plugin id>.<its own id>` */
   readonly id: string
   readonly pluginId: string

@@ -16,7 +16,7 @@ const PATIENCE_MS = 2 * MINUTE
 const MOST_LAUNCHES = 6
 const WRONG_PASSWORD = '28P01'
 
-export interface EmbeddedDatabase {
+interface EmbeddedDatabase {
   readonly url: string
   /** Lets go of the server, and stops it unless another process is still using it. */
   release(): Promise<void>
