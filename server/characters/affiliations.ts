@@ -21,7 +21,7 @@ export const wholeCharacter = z.object({
   faction: wholeOrganization.nullable(),
 })
 
-const organizationAt = (kind: OrganizationKind) =>
+const organizationColumn = (kind: OrganizationKind) =>
   `(SELECT json_build_object('id', id, 'name', name, 'ticker', ticker) FROM organizations WHERE id = ${kind}_id) AS ${kind}`
 
 export function listCharacters(
@@ -29,7 +29,7 @@ export function listCharacters(
   { ids, after = '', limit }: { ids?: readonly string[]; after?: string | undefined; limit?: number },
 ): Promise<Character[]> {
   return db.query<Character>(
-    `SELECT id, name, ${ORGANIZATION_KINDS.map(organizationAt).join(', ')} FROM characters
+    `SELECT id, name, ${ORGANIZATION_KINDS.map(organizationColumn).join(', ')} FROM characters
      WHERE ($1::text[] IS NULL OR id = ANY($1)) AND id > $2 ORDER BY id LIMIT $3`,
     [ids, after, limit],
   )

@@ -22,7 +22,7 @@ const characterFields = z.object({
   ownerHash: singleLineText(128).min(1).nullish(),
 })
 
-const characterChanges = characterFields.extend({
+const characterUpdateFields = characterFields.extend({
   name: characterFields.shape.name.nullish(),
   corporation: organizationFields.nullish(),
 })
@@ -40,16 +40,16 @@ export function createCharacter(app: App, actor: Actor, input: z.input<typeof ch
 }
 
 /** A field that is left out stays as it is. Null clears the alliance, faction, owner or owner hash. */
-export function updateCharacter(app: App, actor: Actor, input: z.input<typeof characterChanges>) {
-  const fields = validate(characterChanges, input)
+export function updateCharacter(app: App, actor: Actor, input: z.input<typeof characterUpdateFields>) {
+  const fields = validate(characterUpdateFields, input)
   return app.change(actor, async (change) =>
-    writeWithAuthority(change, await findCharacter(change, fields.id), fields),
+    writeWithAuthority(change, await requireCharacter(change, fields.id), fields),
   )
 }
 
 export function deleteCharacter(app: App, actor: Actor, id: string): Promise<string> {
   return app.change(actor, async (change) => {
-    await writeWithAuthority(change, await findCharacter(change, id), { ownerId: null })
+    await writeWithAuthority(change, await requireCharacter(change, id), { ownerId: null })
     await change.prisma.character.delete({ where: { id } })
     return id
   })
@@ -65,7 +65,7 @@ export function setMainCharacter(
     await assertOutranks(change, userId)
     if (
       characterId !== null &&
-      (await findCharacter(change, characterId, 'characterId')).ownerId !== userId
+      (await requireCharacter(change, characterId, 'characterId')).ownerId !== userId
     ) {
       refuse('not_owner', 'A main character must be one that the user owns.', 'characterId')
     }
@@ -75,7 +75,7 @@ export function setMainCharacter(
   })
 }
 
-async function findCharacter({ prisma }: Change, id: string, field = 'id'): Promise<Character> {
+async function requireCharacter({ prisma }: Change, id: string, field = 'id'): Promise<Character> {
   return (await prisma.character.findUnique({ where: { id } })) ?? notFound('character', field)
 }
 

@@ -9,10 +9,14 @@ import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
 import { createCharacter, updateCharacter } from './manage.ts'
 
-type Proof = NonNullable<Identity['character']>
+type OwnershipProof = NonNullable<Identity['character']>
 
 /** Takes the character from an account that holds it under another owner hash. This stands whatever comes next. */
-export async function releaseIfSold(app: App, actor: Actor, { id, name, ownerHash }: Proof): Promise<void> {
+export async function releaseIfSold(
+  app: App,
+  actor: Actor,
+  { id, name, ownerHash }: OwnershipProof,
+): Promise<void> {
   const where = { id, ownerId: { not: null }, ownerHash: { not: ownerHash } }
   if (!(await app.db.prisma.character.findFirst({ where }))) return
   await app.change(actor, async (change) => {
@@ -30,8 +34,8 @@ export async function releaseIfSold(app: App, actor: Actor, { id, name, ownerHas
  */
 export async function accountOfProof(
   { prisma }: Db,
-  { id, name, ownerHash }: Proof,
-  linkTo: number | undefined,
+  { id, name, ownerHash }: OwnershipProof,
+  linkingUserId: number | undefined,
 ): Promise<{ user: User; isLinked: boolean } | undefined> {
   const character = await prisma.character.findUnique({ where: { id }, include: { owner: true } })
   if (!character) return undefined
@@ -44,18 +48,18 @@ export async function accountOfProof(
     include: { user: true },
   })
   // An admin's word gave it to that account. Without a hash, nothing tells its holder from a buyer.
-  if (owner && owner.id !== (linkTo ?? record?.userId)) {
+  if (owner && owner.id !== (linkingUserId ?? record?.userId)) {
     refuse(
       'character_unproven',
       `${name} is on an account that has not proved to own it. Log in to that account and add the character, or ask an admin.`,
     )
   }
   // A character that was removed is free to join another account, but not to escape a deactivated one.
-  if (!record || (linkTo !== undefined && record.user.isActive)) return undefined
+  if (!record || (linkingUserId !== undefined && record.user.isActive)) return undefined
   return { user: record.user, isLinked: false }
 }
 
-export async function giveCharacter(change: Change, userId: number, proof: Proof): Promise<void> {
+export async function giveCharacter(change: Change, userId: number, proof: OwnershipProof): Promise<void> {
   const isKnown = await change.prisma.character.findUnique({ where: { id: proof.id } })
   await (isKnown ? updateCharacter : createCharacter)(change.app, change.actor, {
     ...proof,

@@ -9,45 +9,55 @@ import type { Change } from '../platform/change.ts'
 import type { Group, RequestDecision } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import { multilineText, validateFields, type Optional } from '../platform/validation.ts'
-import { gatedChange } from './gate.ts'
-import { AS_CANDIDATE, assertClear, closure, IN_FULL, obstaclesToEntry, resultsOf } from './obstacles.ts'
+import { changeWithFilterCheck } from './gate.ts'
+import {
+  CANDIDATE_INCLUDE,
+  assertNoProblems,
+  findClosedGroupProblems,
+  GROUP_RULES_INCLUDE,
+  findEligibilityProblems,
+  toRecordedResults,
+} from './obstacles.ts'
 
-type Verdict = Pick<RequestDecision, 'groupId' | 'username' | 'kind' | 'approved'> & { reason?: string }
+type NewDecision = Pick<RequestDecision, 'groupId' | 'username' | 'kind' | 'approved'> & { reason?: string }
 
-export const logDecision = ({ prisma, actor, now }: Change, verdict: Verdict): Promise<RequestDecision> =>
-  prisma.requestDecision.create({ data: { ...verdict, decidedBy: actor.name, decidedAt: now } })
+export const logDecision = (
+  { prisma, actor, now }: Change,
+  decision: NewDecision,
+): Promise<RequestDecision> =>
+  prisma.requestDecision.create({ data: { ...decision, decidedBy: actor.name, decidedAt: now } })
 
 /** A leader has their group. Anyone else needs every permission that its membership bears on. */
-export async function assertDecides(change: Change, group: Group): Promise<void> {
+export async function assertCanDecide(change: Change, group: Group): Promise<void> {
   if (!change.actor.ledGroupIds.has(group.id)) await assertAuthorityOver(change, { groupIds: [group.id] })
 }
 
-async function findRequest(change: Change, id: number) {
+async function requireDecidableRequest(change: Change, id: number) {
   const request = await change.prisma.groupRequest.findFirst({
     where: { id, group: overseenGroups(change.actor) },
-    include: { group: { include: IN_FULL }, user: { include: AS_CANDIDATE } },
+    include: { group: { include: GROUP_RULES_INCLUDE }, user: { include: CANDIDATE_INCLUDE } },
   })
   if (!request) notFound('request')
-  await assertDecides(change, request.group)
+  await assertCanDecide(change, request.group)
   return request
 }
 
 /** Much can change while a request waits, so a join passes the whole gate again. */
 export function approveRequest(app: App, actor: Actor, id: number): Promise<RequestDecision> {
-  return gatedChange(app, actor, async (change, gate) => {
-    const { group, user, kind } = await findRequest(change, id)
+  return changeWithFilterCheck(app, actor, async (change, auditUser) => {
+    const { group, user, kind } = await requireDecidableRequest(change, id)
     if (user.id === actor.userId && !actor.isSuperuser && !actor.ledGroupIds.has(group.id)) {
       beyondAuthority('Somebody else must approve your own request.')
     }
-    assertClear(closure(group))
+    assertNoProblems(findClosedGroupProblems(group))
     const joined = kind === 'join'
     if (joined && !user.isActive) refuse('user_inactive', `${user.username} is deactivated.`)
-    const standing = await gate(group, user.id)
-    if (joined) assertClear(obstaclesToEntry(app, actor, group, user, standing))
+    const groupAudit = await auditUser(group, user.id)
+    if (joined) assertNoProblems(findEligibilityProblems(app, actor, group, user, groupAudit))
 
     const reason = `Asked to ${kind}. Approved by ${actor.name}.`
     await moveMembers(change, 'request', [
-      { group, userId: user.id, joined, reason, results: resultsOf(standing) },
+      { group, userId: user.id, joined, reason, results: toRecordedResults(groupAudit) },
     ])
     // A move closes the request, but an imported one may ask for what is so already.
     await change.prisma.groupRequest.deleteMany({ where: { id } })
@@ -63,7 +73,7 @@ export function rejectRequest(
 ): Promise<RequestDecision> {
   const { reason } = validateFields(z.object({ reason: multilineText(2000).default('') }), input)
   return app.change(actor, async (change) => {
-    const { group, groupId, user, userId, kind } = await findRequest(change, id)
+    const { group, groupId, user, userId, kind } = await requireDecidableRequest(change, id)
     await change.prisma.groupRequest.delete({ where: { id } })
     const data = { groupId: String(groupId), kind, isRejected: true }
     change.emit({ type: 'group_request_dropped', userId, data })

@@ -5,14 +5,14 @@ import { refuse } from '../platform/errors.ts'
 import { latestEventId } from '../platform/events/log.ts'
 import { audit, type GroupAudit } from '../smart-groups/audit.ts'
 import { changedSince } from '../smart-groups/engine/apply.ts'
-import { isGuarded, type FullGroup } from './obstacles.ts'
+import { hasActiveFilters, type GroupWithRules } from './obstacles.ts'
 
-const MOST_ATTEMPTS = 25
+const MAX_ATTEMPTS = 25
 
 /** How a user stands with a group's filters as the change sees them. Undefined if no filter guards it. */
-type Gate = (group: FullGroup, userId: number) => Promise<GroupAudit | undefined>
+type AuditUser = (group: GroupWithRules, userId: number) => Promise<GroupAudit | undefined>
 
-class NotJudged extends Error {
+class AuditNeeded extends Error {
   readonly groupId: number
   readonly userId: number
 
@@ -23,10 +23,10 @@ class NotJudged extends Error {
   }
 }
 
-async function judge(app: App, { groupId, userId }: NotJudged) {
+async function runAudit(app: App, { groupId, userId }: AuditNeeded) {
   const asOf = await latestEventId(app.db)
   const results = await audit(app, [{ groupId, userIds: [userId] }])
-  return { asOf, standing: results.ofGroup(groupId, userId) }
+  return { asOf, groupAudit: results.ofGroup(groupId, userId) }
 }
 
 /**
@@ -34,30 +34,30 @@ async function judge(app: App, { groupId, userId }: NotJudged) {
  * there is no current result, the change is rolled back, the filters run, and it starts again. That way no
  * filter runs for an ordinary group, nor for a caller who is refused anyway.
  */
-export async function gatedChange<Result>(
+export async function changeWithFilterCheck<Result>(
   app: App,
   actor: Actor,
-  work: (change: Change, gate: Gate) => Promise<Result>,
+  work: (change: Change, auditUser: AuditUser) => Promise<Result>,
 ): Promise<Result> {
-  let judged: Awaited<ReturnType<typeof judge>> | undefined
+  let latest: Awaited<ReturnType<typeof runAudit>> | undefined
 
-  const gateOf =
-    (change: Change): Gate =>
+  const createAuditUser =
+    (change: Change): AuditUser =>
     async (group, userId) => {
-      if (!isGuarded(group)) return undefined
-      if (judged?.standing) {
-        const changed = await changedSince(change, { rules: judged.asOf, facts: judged.asOf }, [userId])
-        if (!changed.rules && changed.userIds.size === 0) return judged.standing
+      if (!hasActiveFilters(group)) return undefined
+      if (latest?.groupAudit) {
+        const changed = await changedSince(change, { rules: latest.asOf, facts: latest.asOf }, [userId])
+        if (!changed.rules && changed.userIds.size === 0) return latest.groupAudit
       }
-      throw new NotJudged(group.id, userId)
+      throw new AuditNeeded(group.id, userId)
     }
 
-  for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+  for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
     try {
-      return await app.change(actor, (change) => work(change, gateOf(change)))
+      return await app.change(actor, (change) => work(change, createAuditUser(change)))
     } catch (error) {
-      if (!(error instanceof NotJudged)) throw error
-      judged = await judge(app, error)
+      if (!(error instanceof AuditNeeded)) throw error
+      latest = await runAudit(app, error)
     }
   }
   return refuse('try_again', 'The user or the rules kept changing while the filters ran. Try again.')

@@ -8,61 +8,67 @@ import type { GracePeriod, GroupRequest } from '../platform/database/generated/c
 import type { Problem } from '../platform/errors.ts'
 import { audit } from '../smart-groups/audit.ts'
 import {
-  AS_CANDIDATE,
-  IN_FULL,
-  isGuarded,
-  obstaclesToAsking,
-  obstaclesToEntry,
-  obstaclesToLeaving,
-  resultsOf,
-  type Seat,
+  CANDIDATE_INCLUDE,
+  GROUP_RULES_INCLUDE,
+  hasActiveFilters,
+  findJoinRequestProblems,
+  findEligibilityProblems,
+  findLeaveRequestProblems,
+  toRecordedResults,
+  type UserAndGroupIds,
 } from './obstacles.ts'
-import { seesResults } from './visibility.ts'
+import { canSeeFilterResults } from './visibility.ts'
 
 /** How a user stands with a group. */
-export interface Standing {
+export interface GroupStanding {
   readonly isMember: boolean
   readonly request: GroupRequest | undefined
   /** What stands in the way of leaving for a member, and of joining for anyone else. */
   readonly obstacles: readonly Problem[]
-  readonly canAsk: boolean
+  readonly canRequest: boolean
   readonly requirements: readonly RecordedResult[] | undefined
 }
 
 /** How the actor stands with some groups, by group id. Each filter runs once for all of them. */
-export async function standingsOf(
+export async function loadOwnStandings(
   app: App,
   actor: Actor,
   groupIds: readonly number[],
-): Promise<Map<number, Standing>> {
+): Promise<Map<number, GroupStanding>> {
   const { prisma } = app.db
   const userId = actor.userId ?? -1
-  const user = await prisma.user.findUnique({ where: { id: userId }, include: AS_CANDIDATE })
+  const user = await prisma.user.findUnique({ where: { id: userId }, include: CANDIDATE_INCLUDE })
   if (!user) return new Map()
   const groups = await prisma.group.findMany({
     where: { id: { in: [...groupIds] } },
-    include: { ...IN_FULL, memberships: { where: { userId } }, requests: { where: { userId } } },
+    include: { ...GROUP_RULES_INCLUDE, memberships: { where: { userId } }, requests: { where: { userId } } },
   })
-  const judged = groups.filter((group) => isGuarded(group) && seesResults(actor, group, userId))
+  const audited = groups.filter(
+    (group) => hasActiveFilters(group) && canSeeFilterResults(actor, group, userId),
+  )
   const audits = await audit(
     app,
-    judged.map(({ id }) => ({ groupId: id, userIds: [userId] })),
+    audited.map(({ id }) => ({ groupId: id, userIds: [userId] })),
   )
 
   return new Map(
     groups.map((group) => {
       const isMember = group.memberships.length > 0
       const [request] = group.requests
-      const results = judged.includes(group) ? audits.ofGroup(group.id, userId) : undefined
-      const first = isMember ? obstaclesToLeaving(group, true) : obstaclesToAsking(actor, group, false)
+      const groupAudit = audited.includes(group) ? audits.ofGroup(group.id, userId) : undefined
+      const requestProblems = isMember
+        ? findLeaveRequestProblems(group, true)
+        : findJoinRequestProblems(actor, group, false)
       const obstacles =
-        isMember || first.length > 0 ? first : obstaclesToEntry(app, actor, group, user, results)
+        isMember || requestProblems.length > 0
+          ? requestProblems
+          : findEligibilityProblems(app, actor, group, user, groupAudit)
       const standing = {
         isMember,
         request,
         obstacles,
-        canAsk: obstacles.length === 0 && (group.isOpen || !request),
-        requirements: seesResults(actor, group, userId) ? resultsOf(results) : undefined,
+        canRequest: obstacles.length === 0 && (group.isOpen || !request),
+        requirements: canSeeFilterResults(actor, group, userId) ? toRecordedResults(groupAudit) : undefined,
       }
       return [group.id, standing]
     }),
@@ -79,58 +85,66 @@ export interface UserStanding {
 }
 
 /** One for each seat, or undefined if its user or group is gone. Each filter runs once for all of them. */
-export async function userStandings(
+export async function loadUserStandings(
   app: App,
   actor: Actor,
-  seats: readonly Seat[],
+  pairs: readonly UserAndGroupIds[],
 ): Promise<(UserStanding | undefined)[]> {
   const { prisma } = app.db
-  const userIds = { in: uniq(seats.map(({ userId }) => userId)) }
-  const groupIds = { in: uniq(seats.map(({ groupId }) => groupId)) }
-  const theirs = { where: { groupId: groupIds } }
+  const userIds = { in: uniq(pairs.map(({ userId }) => userId)) }
+  const groupIds = { in: uniq(pairs.map(({ groupId }) => groupId)) }
+  const inTheseGroups = { where: { groupId: groupIds } }
   const [users, groups] = await Promise.all([
     prisma.user.findMany({
       where: { id: userIds },
       include: {
-        ...AS_CANDIDATE,
-        memberships: theirs,
-        requests: theirs,
-        gracePeriods: { ...theirs, include: { filter: true }, orderBy: { expiresAt: 'asc' } },
+        ...CANDIDATE_INCLUDE,
+        memberships: inTheseGroups,
+        requests: inTheseGroups,
+        gracePeriods: { ...inTheseGroups, include: { filter: true }, orderBy: { expiresAt: 'asc' } },
       },
     }),
-    prisma.group.findMany({ where: { id: groupIds }, include: IN_FULL }),
+    prisma.group.findMany({ where: { id: groupIds }, include: GROUP_RULES_INCLUDE }),
   ])
   const usersById = new Map(users.map((user) => [user.id, user]))
   const groupsById = new Map(groups.map((group) => [group.id, group]))
 
-  const cases = seats.map(({ userId, groupId }) => {
+  const entries = pairs.map(({ userId, groupId }) => {
     const [user, group] = [usersById.get(userId), groupsById.get(groupId)]
     if (!user || !group) return undefined
-    const isHere = (row: { groupId: number }) => row.groupId === groupId
-    const isMember = user.memberships.some(isHere)
-    const request = user.requests.find(isHere)
+    const isThisGroup = (row: { groupId: number }) => row.groupId === groupId
+    const isMember = user.memberships.some(isThisGroup)
+    const request = user.requests.find(isThisGroup)
     // As in an audit, a group's own auditors learn nothing of those who have no tie to it.
-    const isInReach =
+    const isAuditable =
       isMember || request?.kind === 'join' || isSelf(actor, userId) || can(actor, ...AUDIT_EVERYONE)
-    const isTold = !isGuarded(group) || (isInReach && seesResults(actor, group, userId))
-    return { user, group, isMember, request, isTold, graces: user.gracePeriods.filter(isHere) }
+    const showsResults =
+      !hasActiveFilters(group) || (isAuditable && canSeeFilterResults(actor, group, userId))
+    return {
+      user,
+      group,
+      isMember,
+      request,
+      isTold: showsResults,
+      gracePeriods: user.gracePeriods.filter(isThisGroup),
+    }
   })
-  const judged = cases.flatMap((each) => (each?.isTold && isGuarded(each.group) ? each : []))
+  const audited = entries.flatMap((entry) => (entry?.isTold && hasActiveFilters(entry.group) ? entry : []))
   const audits = await audit(
     app,
-    judged.map(({ group, user }) => ({ groupId: group.id, userIds: [user.id] })),
+    audited.map(({ group, user }) => ({ groupId: group.id, userIds: [user.id] })),
   )
 
-  return cases.map((each) => {
-    if (!each) return undefined
-    const { user, group, isMember, request, isTold, graces } = each
-    const results = isTold && isGuarded(group) ? audits.ofGroup(group.id, user.id) : undefined
+  return entries.map((entry) => {
+    if (!entry) return undefined
+    const { user, group, isMember, request, isTold: showsResults, gracePeriods } = entry
+    const groupAudit = showsResults && hasActiveFilters(group) ? audits.ofGroup(group.id, user.id) : undefined
     return {
       isMember,
       request,
-      obstacles: isMember ? [] : obstaclesToEntry(app, actor, group, user, results),
-      requirements: isTold ? resultsOf(results) : undefined,
-      gracePeriods: isTold ? (results ? graces : []) : undefined,
+      obstacles: isMember ? [] : findEligibilityProblems(app, actor, group, user, groupAudit),
+      requirements: showsResults ? toRecordedResults(groupAudit) : undefined,
+      gracePeriods: showsResults ? (groupAudit ? gracePeriods : []) : undefined,
     }
   })
 }

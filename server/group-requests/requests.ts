@@ -8,31 +8,31 @@ import type { Group } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import type { GroupAudit } from '../smart-groups/audit.ts'
 import { logDecision } from './decisions.ts'
-import { gatedChange } from './gate.ts'
+import { changeWithFilterCheck } from './gate.ts'
 import {
-  AS_CANDIDATE,
-  assertClear,
-  IN_FULL,
-  obstaclesToAsking,
-  obstaclesToEntry,
-  obstaclesToLeaving,
-  resultsOf,
-  type Candidate,
+  CANDIDATE_INCLUDE,
+  assertNoProblems,
+  GROUP_RULES_INCLUDE,
+  findJoinRequestProblems,
+  findEligibilityProblems,
+  findLeaveRequestProblems,
+  toRecordedResults,
+  type MemberCandidate,
 } from './obstacles.ts'
 
-type Kind = 'join' | 'leave'
+type RequestKind = 'join' | 'leave'
 
 /** A group that the actor may not know of is refused just like one that does not exist. */
-async function findOwnSeat({ prisma, actor }: Change, id: number) {
+async function requireGroupAndSelf({ prisma, actor }: Change, id: number) {
   const userId = actor.userId ?? -1
   const group = await prisma.group.findFirst({
     where: { AND: [{ id }, visibleGroups(actor, 'look-up')] },
-    include: { ...IN_FULL, memberships: { where: { userId } } },
+    include: { ...GROUP_RULES_INCLUDE, memberships: { where: { userId } } },
   })
   if (!group) notFound('group', 'groupId')
   const user = await prisma.user.findFirst({
     where: { id: userId, isActive: true },
-    include: AS_CANDIDATE,
+    include: CANDIDATE_INCLUDE,
   })
   if (!user) refuse('user_inactive', 'Your account is deactivated.')
   return { group, user, isMember: group.memberships.length > 0 }
@@ -40,23 +40,25 @@ async function findOwnSeat({ prisma, actor }: Change, id: number) {
 
 /** Joins an open group, and asks to join any other. */
 export function joinGroup(app: App, actor: Actor, groupId: number): Promise<Group> {
-  return gatedChange(app, actor, async (change, gate) => {
-    const { group, user, isMember } = await findOwnSeat(change, groupId)
-    assertClear(obstaclesToAsking(actor, group, isMember), 'groupId')
-    const standing = await gate(group, user.id)
-    assertClear(obstaclesToEntry(app, actor, group, user, standing), 'groupId')
-    await (group.isOpen ? grant(change, group, user, 'join', standing) : ask(change, group, user, 'join'))
+  return changeWithFilterCheck(app, actor, async (change, auditUser) => {
+    const { group, user, isMember } = await requireGroupAndSelf(change, groupId)
+    assertNoProblems(findJoinRequestProblems(actor, group, isMember), 'groupId')
+    const groupAudit = await auditUser(group, user.id)
+    assertNoProblems(findEligibilityProblems(app, actor, group, user, groupAudit), 'groupId')
+    await (group.isOpen
+      ? approveAtOnce(change, group, user, 'join', groupAudit)
+      : createRequest(change, group, user, 'join'))
     return group
   })
 }
 
 /** Leaves an open group, and asks to leave any other. */
 export function leaveGroup(app: App, actor: Actor, groupId: number): Promise<Group> {
-  return gatedChange(app, actor, async (change, gate) => {
-    const { group, user, isMember } = await findOwnSeat(change, groupId)
-    assertClear(obstaclesToLeaving(group, isMember), 'groupId')
-    if (group.isOpen) await grant(change, group, user, 'leave', await gate(group, user.id))
-    else await ask(change, group, user, 'leave')
+  return changeWithFilterCheck(app, actor, async (change, auditUser) => {
+    const { group, user, isMember } = await requireGroupAndSelf(change, groupId)
+    assertNoProblems(findLeaveRequestProblems(group, isMember), 'groupId')
+    if (group.isOpen) await approveAtOnce(change, group, user, 'leave', await auditUser(group, user.id))
+    else await createRequest(change, group, user, 'leave')
     return group
   })
 }
@@ -73,21 +75,32 @@ export function withdrawRequest(app: App, actor: Actor, id: number): Promise<num
   })
 }
 
-async function grant(change: Change, group: Group, user: Candidate, kind: Kind, standing?: GroupAudit) {
+async function approveAtOnce(
+  change: Change,
+  group: Group,
+  user: MemberCandidate,
+  kind: RequestKind,
+  groupAudit?: GroupAudit,
+) {
   const reason = `Asked to ${kind}. The group is open.`
   await moveMembers(change, 'request', [
-    { group, userId: user.id, joined: kind === 'join', reason, results: resultsOf(standing) },
+    { group, userId: user.id, joined: kind === 'join', reason, results: toRecordedResults(groupAudit) },
   ])
   await logDecision(change, { groupId: group.id, username: user.username, kind, approved: true })
 }
 
-async function ask(change: Change, { id: groupId, name }: Group, user: Candidate, kind: Kind) {
+async function createRequest(
+  change: Change,
+  { id: groupId, name }: Group,
+  user: MemberCandidate,
+  kind: RequestKind,
+) {
   const { prisma } = change
-  const seat = { groupId, userId: user.id }
-  if (await prisma.groupRequest.findFirst({ where: seat })) {
+  const ids = { groupId, userId: user.id }
+  if (await prisma.groupRequest.findFirst({ where: ids })) {
     refuse('already_requested', `You have a request for ${name} waiting already.`, 'groupId')
   }
-  await prisma.groupRequest.create({ data: { ...seat, kind, createdAt: change.now } })
+  await prisma.groupRequest.create({ data: { ...ids, kind, createdAt: change.now } })
   change.emit({ type: 'group_request_made', userId: user.id, data: { groupId: String(groupId), kind } })
 
   const leaders = await change.tuples<[userId: number]>(
@@ -99,7 +112,7 @@ async function ask(change: Change, { id: groupId, name }: Group, user: Candidate
      )`,
     [groupId, user.id],
   )
-  const notice = {
+  const notification = {
     groupId,
     kind: 'group_request_made',
     title: `${user.username} asks to ${kind} ${name}`,
@@ -107,6 +120,6 @@ async function ask(change: Change, { id: groupId, name }: Group, user: Candidate
   }
   await notify(
     change,
-    leaders.map(([userId]) => ({ ...notice, userId })),
+    leaders.map(([userId]) => ({ ...notification, userId })),
   )
 }

@@ -7,7 +7,7 @@ import type { Group, Prisma } from '../platform/database/generated/client.ts'
 import { auditsGroup, seesRequirements } from '../smart-groups/visibility.ts'
 
 /** A membership change, from the history or from the event log. */
-export interface PastMove {
+export interface RecordedMove {
   readonly groupId: number
   readonly groupName: string
   readonly userId: number
@@ -18,24 +18,29 @@ export interface PastMove {
   readonly actorName: string
 }
 
-const BY_HAND: readonly string[] = ['admin', 'request']
+const MANUAL_CAUSES: readonly string[] = ['admin', 'request']
 /** Causes whose reasons never quote a filter. Any other may. */
-const WITHOUT_FILTERS: readonly string[] = [...BY_HAND, 'state', 'group_deleted']
+const CAUSES_WITHOUT_FILTERS: readonly string[] = [...MANUAL_CAUSES, 'state', 'group_deleted']
 
 /** Whether the actor may know what a group's filters say about a user. */
-export const seesResults = (actor: Actor, group: Group, userId: number): boolean =>
+export const canSeeFilterResults = (actor: Actor, group: Group, userId: number): boolean =>
   auditsGroup(actor, group) || (isSelf(actor, userId) && seesRequirements(actor, group))
 
-export function reasonFor(actor: Actor, group: Group, { joined, cause, reason, userId }: PastMove): string {
-  const isTold = joined || WITHOUT_FILTERS.includes(cause) || seesResults(actor, group, userId)
-  return isTold ? reason : UNTOLD_REASON
+export function getVisibleReason(
+  actor: Actor,
+  group: Group,
+  { joined, cause, reason, userId }: RecordedMove,
+): string {
+  const isVisible =
+    joined || CAUSES_WITHOUT_FILTERS.includes(cause) || canSeeFilterResults(actor, group, userId)
+  return isVisible ? reason : UNTOLD_REASON
 }
 
 /** A member learns who decided about them, but not whose unrelated edit or run set the filters going. */
-export const seesActor = (actor: Actor, group: Group, { cause }: PastMove): boolean =>
-  BY_HAND.includes(cause) || oversees(actor, group) || can(actor, ...SEE_COMMUNITY)
+export const canSeeMoveActor = (actor: Actor, group: Group, { cause }: RecordedMove): boolean =>
+  MANUAL_CAUSES.includes(cause) || oversees(actor, group) || can(actor, ...SEE_COMMUNITY)
 
-export async function overseenGroupIds({ prisma }: Db, actor: Actor): Promise<number[]> {
+export async function listLedOrManagedGroupIds({ prisma }: Db, actor: Actor): Promise<number[]> {
   if (actor.ledGroupIds.size === 0 && !can(actor, 'groups.manage', 'groups.manage_members')) return []
   const groups = await prisma.group.findMany({ where: overseenGroups(actor), select: { id: true } })
   return groups.map(({ id }) => id)
@@ -45,5 +50,5 @@ export async function overseenGroupIds({ prisma }: Db, actor: Actor): Promise<nu
 export async function visibleHistory(db: Db, actor: Actor): Promise<Prisma.MembershipChangeWhereInput> {
   if (can(actor, ...SEE_COMMUNITY)) return {}
   const own = can(actor, 'account.read') ? [{ userId: actor.userId ?? -1 }] : []
-  return { OR: [{ groupId: { in: await overseenGroupIds(db, actor) } }, ...own] }
+  return { OR: [{ groupId: { in: await listLedOrManagedGroupIds(db, actor) } }, ...own] }
 }

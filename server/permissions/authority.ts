@@ -2,29 +2,29 @@ import { hasPermission, type Actor } from '../platform/access/actor.ts'
 import type { Change } from '../platform/change.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import { loadHoldings } from './effective-permissions.ts'
-import { influenceOf, type ChangeTargets } from './influence.ts'
+import { findAffectedPermissions, type ChangeTargets } from './influence.ts'
 
 export function beyondAuthority(message: string, field?: string): never {
   refuse('beyond_authority', message, field)
 }
 
-export function assertHolds(actor: Actor, permissions: Iterable<string>, field?: string): void {
-  const lacking = [...new Set(permissions)]
+export function assertHasPermissions(actor: Actor, permissions: Iterable<string>, field?: string): void {
+  const missing = [...new Set(permissions)]
     .filter((permission) => !hasPermission(actor, permission))
     .toSorted()
-  if (lacking.length > 0) {
-    beyondAuthority(`This bears on permissions that you do not hold: ${lacking.join(', ')}.`, field)
+  if (missing.length > 0) {
+    beyondAuthority(`This bears on permissions that you do not hold: ${missing.join(', ')}.`, field)
   }
 }
 
 /** Refuses unless the actor holds every permission that these levers could give to anyone. */
-export async function assertAuthorityOver(change: Change, levers: ChangeTargets): Promise<void> {
+export async function assertAuthorityOver(change: Change, targets: ChangeTargets): Promise<void> {
   if (change.actor.isSuperuser) return
-  const { permissions, restrictedGroups } = await influenceOf(change, levers)
+  const { permissions, restrictedGroups } = await findAffectedPermissions(change, targets)
   if (restrictedGroups.length > 0) {
     beyondAuthority(`This bears on groups that only superusers may change: ${restrictedGroups.join(', ')}.`)
   }
-  assertHolds(change.actor, permissions)
+  assertHasPermissions(change.actor, permissions)
 }
 
 /** Refuses unless the actor has all the authority that a user has. Whoever edits an account can take it over. */
@@ -36,18 +36,18 @@ export async function assertOutranks(change: Change, userId: number, field = 'us
     beyondAuthority('A limited token cannot change the account that it belongs to.')
   }
   if (user.isSuperuser) beyondAuthority('Only a superuser may change a superuser.')
-  assertHolds(actor, user.permissions)
+  assertHasPermissions(actor, user.permissions)
 
   const groupIds = [
     ...user.ledGroupIds.filter((id) => !actor.ledGroupIds.has(id)),
-    ...(await restrictedSeats(change, userId)),
-    ...(user.isActive ? [] : await autoGroupsOpenTo(change, userId)),
+    ...(await listRestrictedGroupsNotShared(change, userId)),
+    ...(user.isActive ? [] : await listRejoinableAutoGroups(change, userId)),
   ]
   if (groupIds.length > 0) await assertAuthorityOver(change, { groupIds })
 }
 
 /** The restricted groups that the user is in and the actor is not. */
-async function restrictedSeats({ prisma, actor }: Change, userId: number): Promise<number[]> {
+async function listRestrictedGroupsNotShared({ prisma, actor }: Change, userId: number): Promise<number[]> {
   const groups = await prisma.group.findMany({
     where: { isRestricted: true, memberships: { some: { userId }, none: { userId: actor.userId ?? -1 } } },
   })
@@ -55,7 +55,7 @@ async function restrictedSeats({ prisma, actor }: Change, userId: number): Promi
 }
 
 /** An inactive user has been put out of every auto group, and may be back in any of these once active. */
-async function autoGroupsOpenTo({ prisma }: Change, userId: number): Promise<number[]> {
+async function listRejoinableAutoGroups({ prisma }: Change, userId: number): Promise<number[]> {
   const { mainCharacterId } = await prisma.user.findUniqueOrThrow({ where: { id: userId } })
   const groups = await prisma.smartGroup.findMany({
     where: { isAuto: true, requiresMain: mainCharacterId === null ? false : undefined },

@@ -11,7 +11,7 @@ export interface PermissionInfo {
 export const servicePermission = (serviceId: string): string => `services.${serviceId}.access`
 
 /** The ids of the services whose permission is among these. */
-export const servicesOpenedBy = (permissions: Iterable<string>): string[] =>
+export const listGrantedServiceIds = (permissions: Iterable<string>): string[] =>
   [...permissions].flatMap((name) => /^services\.(.+)\.access$/.exec(name)?.[1] ?? [])
 
 /** Every permission that can be granted, by name. Those that somebody holds stay listed after their use is gone. */

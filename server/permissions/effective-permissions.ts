@@ -43,9 +43,9 @@ export function actorWith(
   credential: Credential,
   scopes: readonly string[] = [],
 ): Actor {
-  const held = [...user.permissions, ...Object.keys(BASIC_SCOPES)]
+  const granted = [...user.permissions, ...Object.keys(BASIC_SCOPES)]
   const permissions = new Set(
-    credential.isLimited ? scopes.filter((scope) => user.isSuperuser || held.includes(scope)) : held,
+    credential.isLimited ? scopes.filter((scope) => user.isSuperuser || granted.includes(scope)) : granted,
   )
   return {
     userId: user.userId,

@@ -3,11 +3,11 @@ import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Group, State, User } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
-import { assertAuthorityOver, assertHolds, beyondAuthority } from './authority.ts'
-import { listPermissions, servicesOpenedBy } from './catalogue.ts'
+import { assertAuthorityOver, assertHasPermissions, beyondAuthority } from './authority.ts'
+import { listPermissions, listGrantedServiceIds } from './catalogue.ts'
 
 /** Checks a new list of permissions against the one that it replaces, and returns it in order. */
-async function vetted(
+async function validateGrant(
   change: Change,
   before: readonly string[],
   after: readonly string[],
@@ -18,8 +18,8 @@ async function vetted(
     refuse('unknown_permission', `There is no such permission: ${[...unknown].join(', ')}.`, 'permissions')
   }
   const changed = wanted.symmetricDifference(new Set(before))
-  assertHolds(change.actor, changed, 'permissions')
-  const serviceIds = servicesOpenedBy(changed)
+  assertHasPermissions(change.actor, changed, 'permissions')
+  const serviceIds = listGrantedServiceIds(changed)
   if (serviceIds.length > 0) await assertAuthorityOver(change, { serviceIds })
   return [...wanted].toSorted()
 }
@@ -32,7 +32,7 @@ export function setUserPermissions(
 ): Promise<User> {
   return app.change(actor, async (change) => {
     const user = (await change.prisma.user.findUnique({ where: { id } })) ?? notFound('user', 'userId')
-    const permissions = await vetted(change, user.permissions, names)
+    const permissions = await validateGrant(change, user.permissions, names)
     change.emit({ type: 'user_permissions_changed', userId: id, data: { permissions } })
     return change.prisma.user.update({ where: { id }, data: { permissions } })
   })
@@ -48,7 +48,7 @@ export function setGroupPermissions(
     const group = (await change.prisma.group.findUnique({ where: { id } })) ?? notFound('group', 'groupId')
     if (group.isRestricted && !actor.isSuperuser)
       beyondAuthority('Only a superuser may change a restricted group.')
-    const permissions = await vetted(change, group.permissions, names)
+    const permissions = await validateGrant(change, group.permissions, names)
     change.emit({ type: 'group_saved', data: { groupId: String(id) } })
     return change.prisma.group.update({ where: { id }, data: { permissions } })
   })
@@ -62,7 +62,7 @@ export function setStatePermissions(
 ): Promise<State> {
   return app.change(actor, async (change) => {
     const state = (await change.prisma.state.findUnique({ where: { id } })) ?? notFound('state', 'stateId')
-    const permissions = await vetted(change, state.permissions, names)
+    const permissions = await validateGrant(change, state.permissions, names)
     change.emit({ type: 'state_saved', data: { stateId: String(id) } })
     return change.prisma.state.update({ where: { id }, data: { permissions } })
   })

@@ -2,7 +2,7 @@ import { loadFilterCatalogue, type Filter } from '../filter-engine/catalogue.ts'
 import { dependenciesOf } from '../filter-engine/dependencies.ts'
 import type { Change } from '../platform/change.ts'
 import { reachable } from '../platform/graph.ts'
-import { servicesOpenedBy } from './catalogue.ts'
+import { listGrantedServiceIds } from './catalogue.ts'
 
 /** Things whose control decides, directly or not, who holds a permission. */
 export interface ChangeTargets {
@@ -15,7 +15,7 @@ export interface ChangeTargets {
   readonly characters?: boolean
 }
 
-interface Influence {
+interface AffectedPermissions {
   readonly permissions: ReadonlySet<string>
   /** Names of the restricted groups within reach. */
   readonly restrictedGroups: readonly string[]
@@ -31,7 +31,7 @@ function withGuessedReferences(filter: Filter): Filter {
 }
 
 /** Whether a filter's result can turn on who has an account on any of these services. */
-function readsAccounts(filter: Filter | undefined, serviceIds: readonly string[]): boolean {
+function readsServiceAccounts(filter: Filter | undefined, serviceIds: readonly string[]): boolean {
   if (!filter || serviceIds.length === 0) return false
   if (filter.settings === undefined)
     return serviceIds.some((id) => JSON.stringify(filter.config).includes(id))
@@ -45,13 +45,16 @@ function readsAccounts(filter: Filter | undefined, serviceIds: readonly string[]
  * filters read it, and those move others. Leaving counts as much as joining, since a filter can be negated.
  * A service's permission opens an account, and so moves the smart groups whose filters read that.
  */
-export async function influenceOf(change: Change, levers: ChangeTargets): Promise<Influence> {
+export async function findAffectedPermissions(
+  change: Change,
+  targets: ChangeTargets,
+): Promise<AffectedPermissions> {
   const stored = await loadFilterCatalogue(change, change.app.plugins)
   const unreadable = [...stored.filters.values()].filter(({ settings }) => settings === undefined)
   const guesses = new Map(unreadable.map((filter) => [filter.id, withGuessedReferences(filter)]))
   const catalogue = { ...stored, filters: new Map([...stored.filters, ...guesses]) }
-  const stateIds = new Set(levers.stateIds)
-  const filterIds = new Set(levers.filterIds)
+  const stateIds = new Set(targets.stateIds)
+  const filterIds = new Set(targets.filterIds)
   const states = await change.prisma.state.findMany({ where: { id: { in: [...stateIds] } } })
   const rows = await change.prisma.group.findMany({
     include: { states: true, leaderGroups: true, smartGroup: { include: { filters: true } } },
@@ -61,29 +64,29 @@ export async function influenceOf(change: Change, levers: ChangeTargets): Promis
     reads: dependenciesOf(catalogue, group.smartGroup?.filters.map(({ filterId }) => filterId) ?? []),
   }))
 
-  const followAccounts = (serviceIds: readonly string[]) =>
+  const groupsReadingServices = (serviceIds: readonly string[]) =>
     groups.filter(({ reads }) =>
-      reads.filterIds.values().some((id) => readsAccounts(catalogue.filters.get(id), serviceIds)),
+      reads.filterIds.values().some((id) => readsServiceAccounts(catalogue.filters.get(id), serviceIds)),
     )
   const serviceIds = [
-    ...(levers.serviceIds ?? []),
-    ...states.flatMap(({ permissions }) => servicesOpenedBy(permissions)),
+    ...(targets.serviceIds ?? []),
+    ...states.flatMap(({ permissions }) => listGrantedServiceIds(permissions)),
   ]
 
-  const movedDirectly = groups.filter(
+  const directlyAffected = groups.filter(
     ({ reads, smartGroup, states: limits }) =>
       !reads.filterIds.isDisjointFrom(filterIds) ||
       !reads.stateIds.isDisjointFrom(stateIds) ||
       (stateIds.size > 0 && reads.anyState) ||
       limits.some(({ stateId }) => stateIds.has(stateId)) ||
-      (levers.characters &&
+      (targets.characters &&
         (smartGroup?.requiresMain ||
           reads.facts.has('characters') ||
           reads.facts.has('mainCharacter') ||
           !reads.filterIds.isDisjointFrom(guesses))),
   )
-  const first = [...movedDirectly, ...followAccounts(serviceIds)].map(({ id }) => id)
-  const moved = reachable([...(levers.groupIds ?? []), ...first], (id) =>
+  const startIds = [...directlyAffected, ...groupsReadingServices(serviceIds)].map(({ id }) => id)
+  const affectedIds = reachable([...(targets.groupIds ?? []), ...startIds], (id) =>
     [
       ...groups.filter(
         ({ reads, leaderGroups }) =>
@@ -91,13 +94,15 @@ export async function influenceOf(change: Change, levers: ChangeTargets): Promis
           reads.groupIds.has(id) ||
           leaderGroups.some(({ leaderGroupId }) => leaderGroupId === id),
       ),
-      ...followAccounts(servicesOpenedBy(groups.find((group) => group.id === id)?.permissions ?? [])),
+      ...groupsReadingServices(
+        listGrantedServiceIds(groups.find((group) => group.id === id)?.permissions ?? []),
+      ),
     ].map((group) => group.id),
   )
 
-  const reached = groups.filter(({ id }) => moved.has(id))
+  const affected = groups.filter(({ id }) => affectedIds.has(id))
   return {
-    permissions: new Set([...reached, ...states].flatMap(({ permissions }) => permissions)),
-    restrictedGroups: reached.filter(({ isRestricted }) => isRestricted).map(({ name }) => name),
+    permissions: new Set([...affected, ...states].flatMap(({ permissions }) => permissions)),
+    restrictedGroups: affected.filter(({ isRestricted }) => isRestricted).map(({ name }) => name),
   }
 }

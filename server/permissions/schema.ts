@@ -12,39 +12,39 @@ import { loadHoldings } from './effective-permissions.ts'
 import { setGroupPermissions, setStatePermissions, setUserPermissions } from './grants.ts'
 import { seesPrivateData } from './visibility.ts'
 
-const permissionsInEffect: BatchLoader<number, string[]> = async (userIds, { app }) => {
-  const holdings = await loadHoldings(app.db, userIds)
-  const hasSuperuser = holdings.values().some(({ isSuperuser }) => isSuperuser)
+const effectivePermissionsByUser: BatchLoader<number, string[]> = async (userIds, { app }) => {
+  const usersById = await loadHoldings(app.db, userIds)
+  const hasSuperuser = usersById.values().some(({ isSuperuser }) => isSuperuser)
   const all = hasSuperuser ? (await listPermissions(app)).map(({ name }) => name) : []
   return userIds.map((id) => {
-    const user = holdings.get(id)
+    const user = usersById.get(id)
     if (!user?.isActive) return []
     return user.isSuperuser ? all : [...new Set(user.permissions)].toSorted()
   })
 }
 
-const SEES_GRANTS = requirePermission('users.view', 'users.manage', 'permissions.grant')
+const SEE_GRANTS = requirePermission('users.view', 'users.manage', 'permissions.grant')
 
-const grantedAny = (names: readonly string[]) => ({ permissions: { hasSome: [...names] } })
+const hasAnyPermission = (names: readonly string[]) => ({ permissions: { hasSome: [...names] } })
 
-const byPermission = <Holder extends { permissions: string[] }>(
+const groupByPermission = <Grantee extends { permissions: string[] }>(
   names: readonly string[],
-  holders: Holder[],
-) => names.map((name) => holders.filter(({ permissions }) => permissions.includes(name)))
+  grantees: Grantee[],
+) => names.map((name) => grantees.filter(({ permissions }) => permissions.includes(name)))
 
-const statesGranted: BatchLoader<string, State[]> = async (names, { app }) =>
-  byPermission(
+const statesByPermission: BatchLoader<string, State[]> = async (names, { app }) =>
+  groupByPermission(
     names,
-    await app.db.prisma.state.findMany({ where: grantedAny(names), orderBy: { priority: 'desc' } }),
+    await app.db.prisma.state.findMany({ where: hasAnyPermission(names), orderBy: { priority: 'desc' } }),
   )
 
-const groupsGranted: BatchLoader<string, Group[]> = async (names, { app }) =>
-  byPermission(
+const groupsByPermission: BatchLoader<string, Group[]> = async (names, { app }) =>
+  groupByPermission(
     names,
-    await app.db.prisma.group.findMany({ where: grantedAny(names), orderBy: { name: 'asc' } }),
+    await app.db.prisma.group.findMany({ where: hasAnyPermission(names), orderBy: { name: 'asc' } }),
   )
 
-const wholeList = (t: InputBuilder) =>
+const permissionListInput = (t: InputBuilder) =>
   t.stringList({
     required: true,
     description: 'The whole list. You must hold each one that you add or remove.',
@@ -60,17 +60,17 @@ export function permissionSchema(builder: Builder): void {
       states: t.field({
         type: ['State'],
         description: 'The states that it is granted to, highest priority first.',
-        resolve: ({ name }, _args, context) => load(context, statesGranted, name),
+        resolve: ({ name }, _args, context) => load(context, statesByPermission, name),
       }),
       groups: t.field({
         type: ['Group'],
         description: 'The groups that it is granted to, by name.',
-        resolve: ({ name }, _args, context) => load(context, groupsGranted, name),
+        resolve: ({ name }, _args, context) => load(context, groupsByPermission, name),
       }),
       users: t.field({
         type: 'UserConnection',
         description: 'The users that it is granted to directly, active or not.',
-        authScopes: SEES_GRANTS,
+        authScopes: SEE_GRANTS,
         args: pageArgs(t.arg),
         resolve: ({ name }, args, context, info) =>
           paginateUsers([{ permissions: { has: name } }], args, context, info),
@@ -78,7 +78,7 @@ export function permissionSchema(builder: Builder): void {
       holders: t.field({
         type: 'UserConnection',
         description: 'The active users who hold it, by any path.',
-        authScopes: SEES_GRANTS,
+        authScopes: SEE_GRANTS,
         args: pageArgs(t.arg),
         resolve: ({ name }, args, context, info) => {
           const has = { permissions: { has: name } }
@@ -120,7 +120,7 @@ export function permissionSchema(builder: Builder): void {
       description:
         "In effect: the user's own, their groups' and their state's. All for a superuser, none while inactive.",
       authScopes: seesPrivateData,
-      resolve: ({ id }, _args, context) => load(context, permissionsInEffect, id),
+      resolve: ({ id }, _args, context) => load(context, effectivePermissionsByUser, id),
     }),
     ownPermissions: t.exposeStringList('permissions', {
       description: 'Those granted to the user directly.',
@@ -134,7 +134,7 @@ export function permissionSchema(builder: Builder): void {
   mutation(builder, 'setUserPermissions', {
     description: 'Replaces the permissions granted to a user directly.',
     authScopes,
-    input: (t) => ({ userId: t.id({ required: true }), permissions: wholeList(t) }),
+    input: (t) => ({ userId: t.id({ required: true }), permissions: permissionListInput(t) }),
     returns: ['user', 'User'],
     run: (input, { app, actor }) => setUserPermissions(app, actor, rowId(input.userId), input.permissions),
   })
@@ -142,7 +142,7 @@ export function permissionSchema(builder: Builder): void {
   mutation(builder, 'setGroupPermissions', {
     description: "Replaces the permissions that a group's members hold.",
     authScopes,
-    input: (t) => ({ groupId: t.id({ required: true }), permissions: wholeList(t) }),
+    input: (t) => ({ groupId: t.id({ required: true }), permissions: permissionListInput(t) }),
     returns: ['group', 'Group'],
     run: (input, { app, actor }) => setGroupPermissions(app, actor, rowId(input.groupId), input.permissions),
   })
@@ -150,7 +150,7 @@ export function permissionSchema(builder: Builder): void {
   mutation(builder, 'setStatePermissions', {
     description: 'Replaces the permissions that the users in a state hold.',
     authScopes,
-    input: (t) => ({ stateId: t.id({ required: true }), permissions: wholeList(t) }),
+    input: (t) => ({ stateId: t.id({ required: true }), permissions: permissionListInput(t) }),
     returns: ['state', 'State'],
     run: (input, { app, actor }) => setStatePermissions(app, actor, rowId(input.stateId), input.permissions),
   })

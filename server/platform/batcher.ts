@@ -15,7 +15,7 @@ export class Batcher {
       loader = new DataLoader((keys) => batch(keys, context), {
         // One operation can see the data change: in a list of mutations, or in a stream.
         cache: false,
-        batchScheduleFn: (dispatch) => this.#whenQuiet(dispatch),
+        batchScheduleFn: (dispatch) => this.#dispatchAfterReads(dispatch),
       })
       this.#loaders.set(batch, loader)
     }
@@ -32,10 +32,10 @@ export class Batcher {
     }
   }
 
-  #whenQuiet(dispatch: () => void): void {
+  #dispatchAfterReads(dispatch: () => void): void {
     setImmediate(() => {
       if (this.#reads.size === 0) dispatch()
-      else void Promise.allSettled(this.#reads).then(() => this.#whenQuiet(dispatch))
+      else void Promise.allSettled(this.#reads).then(() => this.#dispatchAfterReads(dispatch))
     })
   }
 }

@@ -51,7 +51,7 @@ export function createChanges(getApp: () => App): Changes {
   const enqueueChange = createQueue()
   const frames = new AsyncLocalStorage<Frame>()
 
-  async function within<Result>(change: Change, parent: Frame | undefined, work: () => Promise<Result>) {
+  async function runInFrame<Result>(change: Change, parent: Frame | undefined, work: () => Promise<Result>) {
     const frame: Frame = { change, parent, enqueueAttempt: createQueue() }
     try {
       return await frames.run(frame, work)
@@ -60,7 +60,7 @@ export function createChanges(getApp: () => App): Changes {
     }
   }
 
-  async function perform<Result>(tx: Db, actor: Actor, work: (change: Change) => Promise<Result>) {
+  async function runChange<Result>(tx: Db, actor: Actor, work: (change: Change) => Promise<Result>) {
     await tx.query('SELECT pg_advisory_xact_lock($1)', [LOCKS.changes])
     const app = getApp()
     const events: NewEvent[] = []
@@ -72,7 +72,7 @@ export function createChanges(getApp: () => App): Changes {
       const savepoint = `attempt_${attempts++}`
       await tx.query(`SAVEPOINT ${savepoint}`)
       try {
-        const result = await within(change, parent, part)
+        const result = await runInFrame(change, parent, part)
         assertOpen(parent)
         await tx.query(`RELEASE ${savepoint}`)
         return result
@@ -97,7 +97,7 @@ export function createChanges(getApp: () => App): Changes {
         return parent.enqueueAttempt(() => attempt(parent, part))
       },
     }
-    const result = await within(change, undefined, () => work(change))
+    const result = await runInFrame(change, undefined, () => work(change))
     await appendEvents(tx, events, actor, change.now)
     return result
   }
@@ -112,7 +112,7 @@ export function createChanges(getApp: () => App): Changes {
     change(actor, work) {
       const outer = currentChange()
       if (outer) return work({ ...outer, actor })
-      return enqueueChange(() => getApp().db.transaction((tx) => perform(tx, actor, work)))
+      return enqueueChange(() => getApp().db.transaction((tx) => runChange(tx, actor, work)))
     },
   }
 }

@@ -11,35 +11,49 @@ export type Metrics = ReturnType<typeof createMetrics>
  */
 export function createMetrics() {
   const registry = new Registry()
-  const named = (name: string, help: string) => ({ name: `muster_${name}`, help, registers: [registry] })
+  const metricOptions = (name: string, help: string) => ({
+    name: `muster_${name}`,
+    help,
+    registers: [registry],
+  })
   return {
     registry,
     requests: new Counter({
-      ...named('http_requests_total', 'HTTP requests that have ended.'),
+      ...metricOptions('http_requests_total', 'HTTP requests that have ended.'),
       labelNames: ['route', 'status'],
     }),
     requestSeconds: new Histogram({
-      ...named('http_request_duration_seconds', 'How long HTTP requests took, apart from event streams.'),
+      ...metricOptions(
+        'http_request_duration_seconds',
+        'How long HTTP requests took, apart from event streams.',
+      ),
       labelNames: ['route'],
       buckets: REQUEST_BUCKETS,
     }),
-    sockets: new Gauge(named('websockets', 'Open WebSockets.')),
-    databaseUp: new Gauge(named('database_up', '1 if the database answered this scrape, and 0 if not.')),
-    errors: new Counter(named('errors_total', 'Lines logged as errors, such as those of masked failures.')),
+    sockets: new Gauge(metricOptions('websockets', 'Open WebSockets.')),
+    databaseUp: new Gauge(
+      metricOptions('database_up', '1 if the database answered this scrape, and 0 if not.'),
+    ),
+    errors: new Counter(
+      metricOptions('errors_total', 'Lines logged as errors, such as those of masked failures.'),
+    ),
     jobs: new Counter({
-      ...named('jobs_total', 'Attempts at background jobs.'),
+      ...metricOptions('jobs_total', 'Attempts at background jobs.'),
       labelNames: ['queue', 'outcome'],
     }),
     sweepSeconds: new Histogram({
-      ...named('sweep_duration_seconds', 'How long the sweeps took that succeeded.'),
+      ...metricOptions('sweep_duration_seconds', 'How long the sweeps took that succeeded.'),
       buckets: WORK_BUCKETS,
     }),
     handlerFailures: new Counter({
-      ...named('event_handler_failures_total', 'Failed attempts to handle events.'),
+      ...metricOptions('event_handler_failures_total', 'Failed attempts to handle events.'),
       labelNames: ['reader'],
     }),
     syncFailures: new Counter({
-      ...named('service_sync_failures_total', 'Calls in the background that a service failed or refused.'),
+      ...metricOptions(
+        'service_sync_failures_total',
+        'Calls in the background that a service failed or refused.',
+      ),
       labelNames: ['service'],
     }),
   }
@@ -47,8 +61,8 @@ export function createMetrics() {
 
 /** Does a piece of work, and records how long it took if it succeeds. */
 export async function timed<Result>(histogram: Histogram, work: () => Promise<Result>): Promise<Result> {
-  const record = histogram.startTimer()
+  const stopTimer = histogram.startTimer()
   const result = await work()
-  record()
+  stopTimer()
   return result
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import type { Database, Db } from './database/client.ts'
 import { lockMigrations } from './database/migrate.ts'
 import { SetupError } from './errors.ts'
-import { createVault, secretFile, type Vault } from './secrets.ts'
+import { createVault, readOrCreateSecretFile, type Vault } from './secrets.ts'
 
 const PURPOSE = 'key check'
 export const SHORTEST_KEY = 32
@@ -17,9 +17,9 @@ export interface KeyOptions {
 }
 
 export class WrongKeyError extends SetupError {
-  constructor(fault: string) {
+  constructor(reason: string) {
     super(
-      `${fault} Set MUSTER_SECRET_KEY to the key of the installation that first used this database, or copy its ` +
+      `${reason} Set MUSTER_SECRET_KEY to the key of the installation that first used this database, or copy its ` +
         'secret.key into the data folder. If that key is lost, run `muster secret-key accept`.',
     )
   }
@@ -30,7 +30,7 @@ export const keyFileIn = (dataDir: string): string => join(dataDir, 'secret.key'
 /** The key that a start would use, unless it would have to make one. */
 export async function findKey({ dataDir, secretKey }: KeyOptions): Promise<string | undefined> {
   const file = keyFileIn(dataDir)
-  return secretKey || (existsSync(file) ? secretFile(file) : undefined)
+  return secretKey || (existsSync(file) ? readOrCreateSecretFile(file) : undefined)
 }
 
 /** What a database knows its key by, or null if it has none yet. It need not be migrated. */
@@ -59,7 +59,7 @@ export function openVault(db: Database, { dataDir, secretKey, acceptsNewKey }: K
         `The secret key is missing: MUSTER_SECRET_KEY is not set, and there is no ${file}.`,
       )
     }
-    const key = secretKey || (await secretFile(file))
+    const key = secretKey || (await readOrCreateSecretFile(file))
     if (key.length < SHORTEST_KEY)
       throw new SetupError(`${source} must have at least ${SHORTEST_KEY} characters.`)
 

@@ -8,21 +8,21 @@ export const randomSecret = (bytes = 32): string => randomBytes(bytes).toString(
 export const hashSecret = (secret: string): string => hash('sha256', secret, 'base64url')
 
 /** Reads a secret from a file, making it first if need be. Processes that race all get the same one. */
-export async function secretFile(path: string): Promise<string> {
+export async function readOrCreateSecretFile(path: string): Promise<string> {
   const read = async () => (await readFile(path, 'utf8')).trim()
   try {
     return await read()
   } catch (error) {
     if (!hasCode(error, 'ENOENT')) throw error
   }
-  const draft = `${path}.${randomUUID()}`
-  await writeFile(draft, `${randomSecret()}\n`, { mode: 0o600, flush: true })
+  const tempPath = `${path}.${randomUUID()}`
+  await writeFile(tempPath, `${randomSecret()}\n`, { mode: 0o600, flush: true })
   try {
-    await link(draft, path)
+    await link(tempPath, path)
   } catch (error) {
     if (!hasCode(error, 'EEXIST')) throw error
   } finally {
-    await rm(draft)
+    await rm(tempPath)
   }
   return read()
 }
@@ -31,7 +31,7 @@ export async function secretFile(path: string): Promise<string> {
 export interface Vault {
   seal(purpose: string, text: string): string
   /** Undefined if the value was altered, or sealed with another key or purpose. */
-  open(purpose: string, sealed: string): string | undefined
+  open(purpose: string, encrypted: string): string | undefined
 }
 
 const CIPHER = 'aes-256-gcm'
@@ -39,20 +39,20 @@ const NONCE_BYTES = 12
 const TAG_BYTES = 16
 
 export function createVault(secretKey: string): Vault {
-  const keyFor = (purpose: string) => Buffer.from(hkdfSync('sha256', secretKey, 'muster', purpose, 32))
+  const deriveKey = (purpose: string) => Buffer.from(hkdfSync('sha256', secretKey, 'muster', purpose, 32))
   return {
     seal(purpose, text) {
       const nonce = randomBytes(NONCE_BYTES)
-      const cipher = createCipheriv(CIPHER, keyFor(purpose), nonce)
+      const cipher = createCipheriv(CIPHER, deriveKey(purpose), nonce)
       return Buffer.concat([nonce, cipher.update(text), cipher.final(), cipher.getAuthTag()]).toString(
         'base64url',
       )
     },
-    open(purpose, sealed) {
-      const bytes = Buffer.from(sealed, 'base64url')
+    open(purpose, encrypted) {
+      const bytes = Buffer.from(encrypted, 'base64url')
       try {
         const nonce = bytes.subarray(0, NONCE_BYTES)
-        const decipher = createDecipheriv(CIPHER, keyFor(purpose), nonce, { authTagLength: TAG_BYTES })
+        const decipher = createDecipheriv(CIPHER, deriveKey(purpose), nonce, { authTagLength: TAG_BYTES })
         decipher.setAuthTag(bytes.subarray(-TAG_BYTES))
         return Buffer.concat([
           decipher.update(bytes.subarray(NONCE_BYTES, -TAG_BYTES)),

@@ -22,11 +22,11 @@ export const eveId = z.string().regex(/^[1-9]\d{0,15}$/, 'An EVE id is a positiv
 /** The form in which names are compared, so that case, width and stray spaces make no difference. */
 export const nameKey = (name: string): string => name.normalize('NFKC').trim().toLowerCase()
 
-const LARGEST_ROW_ID = 2 ** 31 - 1
+const MAX_ROW_ID = 2 ** 31 - 1
 
 /** Reads an id from the API. What cannot be an id becomes one that no row has. */
 export function rowId(id: string): number {
-  return /^[1-9]\d*$/.test(id) && Number(id) <= LARGEST_ROW_ID ? Number(id) : -1
+  return /^[1-9]\d*$/.test(id) && Number(id) <= MAX_ROW_ID ? Number(id) : -1
 }
 
 /** Turns schema issues into problems, each with the path of its field. */

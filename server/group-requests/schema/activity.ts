@@ -4,16 +4,16 @@ import { FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { DAY, addMilliseconds } from '../../platform/time.ts'
 
-const MOST_DAYS = 366
+const MAX_DAYS = 366
 
-interface Day {
+interface DailyActivity {
   readonly startsAt: Date
   readonly joined: number
   readonly left: number
   readonly longestRunMilliseconds: number | null
 }
 
-const DAYS = `
+const DAILY_ACTIVITY_SQL = `
   SELECT day AS "startsAt", coalesce(joins, 0) AS joined, coalesce(leaves, 0) AS left,
     longest AS "longestRunMilliseconds"
   FROM generate_series($1::timestamptz, $2, '24 hours') day
@@ -26,8 +26,8 @@ const DAYS = `
     FROM smart_group_runs WHERE finished_at >= $1 GROUP BY 1) runs USING (day)
   ORDER BY day`
 
-export function activitySchema(builder: Builder): void {
-  const DayType = builder.objectRef<Day>('DailyActivity').implement({
+export function dailyActivitySchema(builder: Builder): void {
+  const DailyActivityType = builder.objectRef<DailyActivity>('DailyActivity').implement({
     ...FOLLOWS_PARENT,
     description: 'What happened in all groups on one day.',
     fields: (t) => ({
@@ -44,14 +44,17 @@ export function activitySchema(builder: Builder): void {
 
   builder.queryField('dailyActivity', (t) =>
     t.field({
-      type: [DayType],
+      type: [DailyActivityType],
       description: 'Joins, leaves and run times of the last days, oldest first. Today is the last.',
       authScopes: requirePermission(...SEE_COMMUNITY),
-      args: { days: t.arg.int({ required: true, defaultValue: 30, description: `At most ${MOST_DAYS}.` }) },
+      args: { days: t.arg.int({ required: true, defaultValue: 30, description: `At most ${MAX_DAYS}.` }) },
       resolve: (_root, { days }, { app }) => {
-        if (days < 1 || days > MOST_DAYS) refuse('invalid', `"days" must be from 1 to ${MOST_DAYS}.`)
+        if (days < 1 || days > MAX_DAYS) refuse('invalid', `"days" must be from 1 to ${MAX_DAYS}.`)
         const today = new Date(Math.floor(app.now().getTime() / DAY) * DAY)
-        return app.db.query<Day>(DAYS, [addMilliseconds(today, (1 - days) * DAY), today])
+        return app.db.query<DailyActivity>(DAILY_ACTIVITY_SQL, [
+          addMilliseconds(today, (1 - days) * DAY),
+          today,
+        ])
       },
     }),
   )

@@ -15,18 +15,21 @@ import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { rowId } from '../../platform/validation.ts'
 import { filterResultType } from '../../smart-groups/schema/filter-result.ts'
 import {
-  overseenGroupIds,
-  reasonFor,
-  seesActor,
-  seesResults,
+  listLedOrManagedGroupIds,
+  getVisibleReason,
+  canSeeMoveActor,
+  canSeeFilterResults,
   visibleHistory,
-  type PastMove,
+  type RecordedMove,
 } from '../visibility.ts'
-import { groupById } from './group-loader.ts'
+import { loadGroup } from './group-loader.ts'
 
 /** Nobody can tell any more whether a deleted group's rules were secret, so it counts as internal. */
-const groupOfMove = async ({ groupId, groupName }: PastMove, context: Context): Promise<Group> =>
-  (await groupById(context.app, groupId)) ?? {
+const loadGroupOrPlaceholder = async (
+  { groupId, groupName }: RecordedMove,
+  context: Context,
+): Promise<Group> =>
+  (await loadGroup(context.app, groupId)) ?? {
     id: groupId,
     name: groupName,
     description: '',
@@ -42,41 +45,47 @@ const groupOfMove = async ({ groupId, groupName }: PastMove, context: Context): 
 /** The fields that the history and the stream share, so that neither tells more than the other. */
 function moveFields<Parent>(
   t: PothosSchemaTypes.ObjectFieldBuilder<SchemaTypes, Parent>,
-  moveOf: (parent: Parent) => PastMove,
+  toMove: (parent: Parent) => RecordedMove,
 ): FieldMap {
-  async function ifActorIsSeen(parent: Parent, context: Context) {
-    const move = moveOf(parent)
-    return seesActor(context.actor, await groupOfMove(move, context), move) ? move : undefined
+  async function getMoveIfActorVisible(parent: Parent, context: Context) {
+    const move = toMove(parent)
+    return canSeeMoveActor(context.actor, await loadGroupOrPlaceholder(move, context), move)
+      ? move
+      : undefined
   }
 
   return {
     group: t.field({
       type: 'Group',
       description: 'Of a deleted group only the id and name are left.',
-      resolve: (parent, _args, context) => groupOfMove(moveOf(parent), context),
+      resolve: (parent, _args, context) => loadGroupOrPlaceholder(toMove(parent), context),
     }),
-    joined: t.boolean({ description: 'False for leaving.', resolve: (parent) => moveOf(parent).joined }),
+    joined: t.boolean({ description: 'False for leaving.', resolve: (parent) => toMove(parent).joined }),
     cause: t.string({
       description:
         'What brought it about, in lower snake case, such as `admin`, `request`, `state` or `run`.',
-      resolve: (parent) => moveOf(parent).cause,
+      resolve: (parent) => toMove(parent).cause,
     }),
     reason: t.string({
       description: 'For people. It names filters only to those who may see their results.',
       resolve: async (parent, _args, context) =>
-        reasonFor(context.actor, await groupOfMove(moveOf(parent), context), moveOf(parent)),
+        getVisibleReason(
+          context.actor,
+          await loadGroupOrPlaceholder(toMove(parent), context),
+          toMove(parent),
+        ),
     }),
     actorName: t.string({
       nullable: true,
       description: 'Who or what acted, as named at the time. A member sees it only for moves made by hand.',
-      resolve: async (parent, _args, context) => (await ifActorIsSeen(parent, context))?.actorName,
+      resolve: async (parent, _args, context) => (await getMoveIfActorVisible(parent, context))?.actorName,
     }),
     actor: t.field({
       type: 'User',
       nullable: true,
       description: 'The user behind `actorName`, if it was one.',
       resolve: async (parent, _args, context) => {
-        const actorId = (await ifActorIsSeen(parent, context))?.actorId
+        const actorId = (await getMoveIfActorVisible(parent, context))?.actorId
         return actorId == null ? null : loadUserOrPlaceholder(context.app, actorId)
       },
     }),
@@ -92,7 +101,7 @@ const storedResults = z.array(
   }),
 )
 
-export function historySchema(builder: Builder): void {
+export function membershipHistorySchema(builder: Builder): void {
   const Entry = builder.objectRef<MembershipChange>('MembershipChange').implement({
     ...FOLLOWS_PARENT,
     description: 'A user joined or left a group. The record outlives both.',
@@ -110,7 +119,7 @@ export function historySchema(builder: Builder): void {
         nullable: true,
         description: 'What the filters said at that moment. Null if the caller may not see it.',
         resolve: async (entry, _args, context) =>
-          seesResults(context.actor, await groupOfMove(entry, context), entry.userId)
+          canSeeFilterResults(context.actor, await loadGroupOrPlaceholder(entry, context), entry.userId)
             ? storedResults.parse(entry.filterResults)
             : null,
       }),
@@ -152,20 +161,21 @@ export function historySchema(builder: Builder): void {
 async function audience({ app, actor }: Context): Promise<Audience> {
   const base = ownOrEveryones(actor, can(actor, ...SEE_COMMUNITY))
   if (base.userId === undefined) return base
-  const grounds = [
+  const accessReasons = [
     ...actor.ledGroupIds.values().map((id) => `leader of ${id}`),
     ...(can(actor, 'groups.manage_members') ? ['manager'] : []),
   ]
-  if (grounds.length === 0) return base
-  const overseen = new Set(await overseenGroupIds(app.db, actor))
+  if (accessReasons.length === 0) return base
+  const groupIds = new Set(await listLedOrManagedGroupIds(app.db, actor))
   return {
-    grounds: [...base.grounds, ...grounds],
-    sees: (event) =>
-      base.sees(event) || (isEvent(event, 'membership_changed') && overseen.has(Number(event.data.groupId))),
+    accessReasons: [...base.accessReasons, ...accessReasons],
+    canSee: (event) =>
+      base.canSee(event) ||
+      (isEvent(event, 'membership_changed') && groupIds.has(Number(event.data.groupId))),
   }
 }
 
-export function membershipStream(builder: Builder): void {
+export function membershipSubscription(builder: Builder): void {
   subscription<TypedEvent<'membership_changed'>>(builder, 'membershipChanged', {
     description:
       'Users joining and leaving groups. Callers see their own moves, and those in groups they lead or manage.',

@@ -8,29 +8,37 @@ import type { Builder } from '../../platform/graphql/builder.ts'
 import { load, type BatchLoader } from '../../platform/graphql/context.ts'
 import { rowId } from '../../platform/validation.ts'
 import { filterResultType } from '../../smart-groups/schema/filter-result.ts'
-import { standingsOf, userStandings, type Standing, type UserStanding } from '../membership-standing.ts'
-import type { Seat } from '../obstacles.ts'
-import { groupById } from './group-loader.ts'
+import {
+  loadOwnStandings,
+  loadUserStandings,
+  type GroupStanding,
+  type UserStanding,
+} from '../membership-standing.ts'
+import type { UserAndGroupIds } from '../obstacles.ts'
+import { loadGroup } from './group-loader.ts'
 import { requestType } from './requests.ts'
 
-const groupStandingLoader: BatchLoader<number, Standing | undefined> = async (groupIds, { app, actor }) => {
-  const found = await standingsOf(app, actor, groupIds)
+const groupStandingLoader: BatchLoader<number, GroupStanding | undefined> = async (
+  groupIds,
+  { app, actor },
+) => {
+  const found = await loadOwnStandings(app, actor, groupIds)
   return groupIds.map((id) => found.get(id))
 }
 
-export function standingSchema(builder: Builder): void {
-  const StandingType = builder.objectRef<Standing>('GroupStanding').implement({
+export function groupStandingSchema(builder: Builder): void {
+  const StandingType = builder.objectRef<GroupStanding>('GroupStanding').implement({
     ...FOLLOWS_PARENT,
     description: 'How the caller stands with a group.',
     fields: (t) => ({
       isMember: t.exposeBoolean('isMember'),
       canJoin: t.boolean({
         description: 'Whether `joinGroup` would be accepted now.',
-        resolve: ({ isMember, canAsk }) => canAsk && !isMember,
+        resolve: ({ isMember, canRequest: canAsk }) => canAsk && !isMember,
       }),
       canLeave: t.boolean({
         description: 'Whether `leaveGroup` would be accepted now.',
-        resolve: ({ isMember, canAsk }) => canAsk && isMember,
+        resolve: ({ isMember, canRequest: canAsk }) => canAsk && isMember,
       }),
       obstacles: t.expose('obstacles', {
         type: ['UserError'],
@@ -61,8 +69,8 @@ export function standingSchema(builder: Builder): void {
   )
 }
 
-const userStandingLoader: BatchLoader<Seat, UserStanding | undefined> = (seats, { app, actor }) =>
-  userStandings(app, actor, seats)
+const userStandingLoader: BatchLoader<UserAndGroupIds, UserStanding | undefined> = (pairs, { app, actor }) =>
+  loadUserStandings(app, actor, pairs)
 
 export function userStandingSchema(builder: Builder): void {
   const StandingType = builder.objectRef<UserStanding>('UserStanding').implement({
@@ -101,7 +109,7 @@ export function userStandingSchema(builder: Builder): void {
       args: { groupId: t.arg.id({ required: true }) },
       async authScopes(user, args, context) {
         if (can(context.actor, ...SEE_COMMUNITY)) return true
-        const group = await groupById(context.app, rowId(args.groupId))
+        const group = await loadGroup(context.app, rowId(args.groupId))
         return group !== undefined && seesInside(group, args, context) && seesStanding(user, args, context)
       },
       resolve: ({ id }, { groupId }, context) =>

@@ -11,9 +11,9 @@ import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { rowId } from '../../platform/validation.ts'
 import { approveRequest, rejectRequest } from '../decisions.ts'
 import { joinGroup, leaveGroup, withdrawRequest } from '../requests.ts'
-import { groupById } from './group-loader.ts'
+import { loadGroup } from './group-loader.ts'
 
-const OVERSEERS = requirePermission('groups.manage', 'groups.manage_members', 'groups.lead')
+const LEADERS_AND_MANAGERS = requirePermission('groups.manage', 'groups.manage_members', 'groups.lead')
 
 const kindType = sharedType((builder) =>
   builder.enumType('GroupRequestKind', {
@@ -40,7 +40,7 @@ export const requestType = sharedType((builder) =>
       group: t.field({
         type: 'Group',
         resolve: async ({ groupId }, _args, context) =>
-          (await groupById(context.app, groupId)) ?? notFound('group'),
+          (await loadGroup(context.app, groupId)) ?? notFound('group'),
       }),
       createdAt: t.expose('createdAt', { type: 'DateTime' }),
     }),
@@ -78,7 +78,7 @@ export function requestSchema(builder: Builder): void {
     t.field({
       type: RequestConnection,
       description: 'The waiting requests of the groups that the caller leads or manages, oldest first.',
-      authScopes: OVERSEERS,
+      authScopes: LEADERS_AND_MANAGERS,
       args: { ...pageArgs(t.arg), groupId: t.arg.id(), kind: t.arg({ type: kindType(builder) }) },
       resolve: (_root, { groupId, kind, ...args }, context) => {
         const { groupRequest } = context.app.db.prisma
@@ -155,7 +155,7 @@ function requestMutations(builder: Builder, Decision: ObjectRef<SchemaTypes, Req
 
   mutation(builder, 'approveGroupRequest', {
     description: 'Grants a request. The filters are checked again, and if they refuse, the request stays.',
-    authScopes: OVERSEERS,
+    authScopes: LEADERS_AND_MANAGERS,
     input: requestInput,
     returns: ['decision', Decision],
     run: ({ id }, { app, actor }) => approveRequest(app, actor, rowId(id)),
@@ -163,7 +163,7 @@ function requestMutations(builder: Builder, Decision: ObjectRef<SchemaTypes, Req
 
   mutation(builder, 'rejectGroupRequest', {
     description: 'Turns a request down, and tells the user.',
-    authScopes: OVERSEERS,
+    authScopes: LEADERS_AND_MANAGERS,
     input: (t) => ({ ...requestInput(t), reason: t.string({ description: 'For the user and the log.' }) }),
     returns: ['decision', Decision],
     run: (input, { app, actor }) => rejectRequest(app, actor, rowId(input.id), input),

@@ -23,17 +23,17 @@ export interface Actor {
   readonly credential: Credential | null
 }
 
-const nobody = {
+const NO_USER = {
   userId: null,
   permissions: new Set<string>(),
   ledGroupIds: new Set<number>(),
   credential: null,
 }
 
-export const ANONYMOUS: Actor = { ...nobody, name: 'anonymous', isSuperuser: false }
+export const ANONYMOUS: Actor = { ...NO_USER, name: 'anonymous', isSuperuser: false }
 
 /** An actor without an account and without limits. */
-export const systemActor = (name: string): Actor => ({ ...nobody, name, isSuperuser: true })
+export const systemActor = (name: string): Actor => ({ ...NO_USER, name, isSuperuser: true })
 
 /** Whoever runs a command has the database's password, and so all authority. */
 export const OPERATOR = systemActor('command line')

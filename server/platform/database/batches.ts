@@ -11,8 +11,8 @@ export const keyList = (type: 'int' | 'text' | 'bool' | 'timestamptz', position 
 export function orderByKeys<Key, Row>(
   keys: readonly Key[],
   rows: readonly Row[],
-  keyOf: (row: Row) => Key,
+  getKey: (row: Row) => Key,
 ): (Row | undefined)[] {
-  const byKey = new Map(rows.map((row) => [keyOf(row), row]))
+  const byKey = new Map(rows.map((row) => [getKey(row), row]))
   return keys.map((key) => byKey.get(key))
 }

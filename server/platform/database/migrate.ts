@@ -28,7 +28,7 @@ export async function coreMigrations(): Promise<MigrationSet> {
 }
 
 // Prisma's own table, so that its tools understand the database.
-const CREATE_LEDGER = `
+const CREATE_MIGRATIONS_TABLE = `
   CREATE TABLE IF NOT EXISTS _prisma_migrations (
     id varchar(36) PRIMARY KEY,
     checksum varchar(64) NOT NULL,
@@ -40,7 +40,7 @@ const CREATE_LEDGER = `
     applied_steps_count integer NOT NULL DEFAULT 0
   )`
 
-const checksumOf = (migration: Migration) => hash('sha256', migration.sql.replaceAll('\r\n', '\n'))
+const computeChecksum = (migration: Migration) => hash('sha256', migration.sql.replaceAll('\r\n', '\n'))
 
 interface AppliedMigration {
   readonly name: string
@@ -51,11 +51,11 @@ interface AppliedMigration {
 
 /** What has been applied in a schema, in its order. */
 export async function appliedMigrations(db: Db, schema?: string): Promise<AppliedMigration[]> {
-  const ledger = `${schema ? `${pg.escapeIdentifier(schema)}.` : ''}_prisma_migrations`
-  const [found] = await db.query('SELECT WHERE to_regclass($1) IS NOT NULL', [ledger])
+  const table = `${schema ? `${pg.escapeIdentifier(schema)}.` : ''}_prisma_migrations`
+  const [found] = await db.query('SELECT WHERE to_regclass($1) IS NOT NULL', [table])
   if (!found) return []
   return db.query<AppliedMigration>(
-    `SELECT migration_name AS name, checksum, nullif(logs, '') AS sql FROM ${ledger}
+    `SELECT migration_name AS name, checksum, nullif(logs, '') AS sql FROM ${table}
      WHERE finished_at IS NOT NULL ORDER BY finished_at, migration_name`,
   )
 }
@@ -64,17 +64,17 @@ export async function appliedMigrations(db: Db, schema?: string): Promise<Applie
 export function pendingMigrations(
   { owner, migrations }: MigrationSet,
   applied: readonly AppliedMigration[],
-  holder = 'The database',
+  source = 'The database',
 ): Migration[] {
   for (const { name, checksum } of applied) {
     const migration = migrations.find((candidate) => candidate.name === name)
     if (!migration) {
       throw new SetupError(
-        `${holder} has the migration "${name}", which this version of ${owner} does not know. ` +
+        `${source} has the migration "${name}", which this version of ${owner} does not know. ` +
           'Install the newer version that wrote it, or restore a backup from before the upgrade.',
       )
     }
-    if (checksumOf(migration) !== checksum) {
+    if (computeChecksum(migration) !== checksum) {
       throw new SetupError(
         `The migration "${name}" of ${owner} was edited after it was applied. Restore it, and add a new one.`,
       )
@@ -97,7 +97,7 @@ export async function applyMigrations(tx: Db, set: MigrationSet): Promise<number
     const name = pg.escapeIdentifier(schema)
     await tx.query(`CREATE SCHEMA IF NOT EXISTS ${name}; SET LOCAL search_path = ${name}`)
   }
-  await tx.query(CREATE_LEDGER)
+  await tx.query(CREATE_MIGRATIONS_TABLE)
   for (const migration of pending) {
     await tx.query(migration.sql).catch((error: unknown) => {
       throw new SetupError(`The migration "${migration.name}" of ${owner} failed: ${errorMessage(error)}`)
@@ -106,7 +106,7 @@ export async function applyMigrations(tx: Db, set: MigrationSet): Promise<number
     await tx.query(
       `INSERT INTO _prisma_migrations (id, checksum, migration_name, logs, finished_at, applied_steps_count)
        VALUES ($1, $2, $3, $4, clock_timestamp(), 1)`,
-      [randomUUID(), checksumOf(migration), migration.name, migration.sql],
+      [randomUUID(), computeChecksum(migration), migration.name, migration.sql],
     )
   }
   await tx.query('SET LOCAL search_path = DEFAULT')

@@ -53,13 +53,13 @@ export interface OtherEvents {
   }
 }
 
-type EventsOf<Events, Subject> = {
+type EventUnion<Events, Subject> = {
   [Type in keyof Events]: { type: Type; data: Events[Type] } & Subject
 }[keyof Events]
 
 type CoreEvent =
-  | EventsOf<UserEvents, { userId: number }>
-  | EventsOf<RuleEvents & OtherEvents, { userId?: null }>
+  | EventUnion<UserEvents, { userId: number }>
+  | EventUnion<RuleEvents & OtherEvents, { userId?: null }>
 
 export type EventType = CoreEvent['type']
 

@@ -7,11 +7,11 @@ import type { LoggedEvent } from './catalogue.ts'
 import { Listener } from './listener.ts'
 import { latestEventId, readEvents, type EventFilter } from './log.ts'
 
-const KEPT_IN_MEMORY = 5000
+const MAX_EVENTS_IN_MEMORY = 5000
 /** A notification is lost while the connection is down, so the log is also looked at this often. */
 const POLL_MS = SECOND
 /** Thousands woken at once would hold up every request, and their garbage would outlive the cheap collections. */
-const WOKEN_AT_ONCE = 250
+const WAKE_BATCH_SIZE = 250
 
 /**
  * Follows the event log for all the readers in this process. Each keeps only its own position and pulls from
@@ -101,17 +101,18 @@ export class EventFeed {
     try {
       this.#isBehind = false
       await this.listener.connect()
-      const events = await readEvents(this.#db, { after: this.#head, limit: KEPT_IN_MEMORY })
+      const events = await readEvents(this.#db, { after: this.#head, limit: MAX_EVENTS_IN_MEMORY })
       this.#isFailing = false
       const newest = events.at(-1)
       if (!newest) return
-      this.#isBehind ||= events.length === KEPT_IN_MEMORY
+      this.#isBehind ||= events.length === MAX_EVENTS_IN_MEMORY
       this.#head = newest.id
       this.#recent.push(...events)
-      this.#floor = this.#recent.splice(0, this.#recent.length - KEPT_IN_MEMORY).at(-1)?.id ?? this.#floor
-      for (const [index, wave] of chunk([...this.#waiters], WOKEN_AT_ONCE).entries()) {
+      this.#floor =
+        this.#recent.splice(0, this.#recent.length - MAX_EVENTS_IN_MEMORY).at(-1)?.id ?? this.#floor
+      for (const [index, batch] of chunk([...this.#waiters], WAKE_BATCH_SIZE).entries()) {
         if (index > 0) await nextTurn()
-        for (const wake of wave) wake()
+        for (const wake of batch) wake()
       }
     } catch (error) {
       if (!this.#isFailing) this.#log.warn({ err: error }, 'Cannot read the event log')

@@ -5,7 +5,7 @@ import { createQueue } from '../queue.ts'
 import { SECOND, withTimeout } from '../time.ts'
 import { EVENT_CHANNEL } from './log.ts'
 
-const PATIENCE_MS = 5 * SECOND
+const TIMEOUT_MS = 5 * SECOND
 
 /** This process's one lasting connection. It hears of new events, and holds the locks of durable readers. */
 export class Listener {
@@ -14,8 +14,8 @@ export class Listener {
   readonly #onEvents: () => void
   readonly #enqueue = createQueue()
   #client: pg.Client | undefined
-  #held = new Set<string>()
-  #tenure = new AbortController()
+  #lockNames = new Set<string>()
+  #connectionLost = new AbortController()
 
   constructor(url: string, log: Log, onEvents: () => void) {
     this.#url = url
@@ -25,7 +25,7 @@ export class Listener {
 
   /** Aborts when the locks that are held now are lost. */
   get locksLost(): AbortSignal {
-    return this.#tenure.signal
+    return this.#connectionLost.signal
   }
 
   /** Connects, unless it is connected already. */
@@ -35,31 +35,31 @@ export class Listener {
       const client = new pg.Client({
         connectionString: this.#url,
         application_name: 'muster events',
-        connectionTimeoutMillis: PATIENCE_MS,
+        connectionTimeoutMillis: TIMEOUT_MS,
         keepAlive: true,
-        keepAliveInitialDelayMillis: PATIENCE_MS,
+        keepAliveInitialDelayMillis: TIMEOUT_MS,
         // While a notification is unacknowledged, no keep-alive is sent.
         options: `${KEEPALIVE_OPTIONS} -c tcp_user_timeout=60000`,
       })
-      client.on('error', (error) => this.#lose(client, error))
+      client.on('error', (error) => this.#handleConnectionLoss(client, error))
       client.on('notification', this.#onEvents)
       await client.connect()
       this.#client = client
-      this.#tenure = new AbortController()
+      this.#connectionLost = new AbortController()
       await this.#query(client, `LISTEN ${EVENT_CHANNEL}`)
     })
   }
 
   /** Takes a lock for as long as the connection lasts, and says whether this process has it. */
   async tryLock(name: string): Promise<boolean> {
-    if (this.#held.has(name)) return true
+    if (this.#lockNames.has(name)) return true
     return this.#enqueue(async () => {
       if (!this.#client) return false
-      const held = this.#held
+      const lockNames = this.#lockNames
       const sql = 'SELECT pg_try_advisory_lock(hashtextextended($1, 0)) AS taken'
       const [row] = await this.#query(this.#client, sql, [`muster ${name}`])
-      if (row?.taken) held.add(name)
-      return held.has(name)
+      if (row?.taken) lockNames.add(name)
+      return lockNames.has(name)
     })
   }
 
@@ -69,19 +69,19 @@ export class Listener {
 
   async #query(client: pg.Client, text: string, values?: unknown[]) {
     try {
-      return (await withTimeout(PATIENCE_MS, () => client.query<{ taken?: boolean }>(text, values))).rows
+      return (await withTimeout(TIMEOUT_MS, () => client.query<{ taken?: boolean }>(text, values))).rows
     } catch (error) {
-      this.#lose(client, error)
+      this.#handleConnectionLoss(client, error)
       throw error
     }
   }
 
-  #lose(client: pg.Client, error: unknown): void {
+  #handleConnectionLoss(client: pg.Client, error: unknown): void {
     if (this.#client !== client) return
     this.#log.warn({ err: error }, 'The connection that listens for events was lost')
     this.#client = undefined
-    this.#held = new Set()
-    this.#tenure.abort()
+    this.#lockNames = new Set()
+    this.#connectionLost.abort()
     client.end().catch(() => undefined)
   }
 }

@@ -3,9 +3,9 @@ import type { Loop } from '../background.ts'
 import { MINUTE, pause, SECOND } from '../time.ts'
 import type { LoggedEvent } from './catalogue.ts'
 
-const FIRST_PAUSE_MS = 250
-const LONGEST_PAUSE_MS = 5 * MINUTE
-const TAKEOVER_MS = SECOND
+const MIN_RETRY_DELAY_MS = 250
+const MAX_RETRY_DELAY_MS = 5 * MINUTE
+const LOCK_RETRY_MS = SECOND
 
 /** Acts on committed events: at least once, in order, in one server at a time, and across restarts. */
 export interface Reader {
@@ -33,9 +33,9 @@ export const tryLockReader = (app: App, name: string): Promise<boolean> =>
   app.feed.listener.tryLock(`reader ${name}`)
 
 export const readerLoops = (app: App, readers: readonly Reader[]): Loop[] =>
-  readers.map((reader) => (stop) => follow(app, reader, stop))
+  readers.map((reader) => (stop) => runReader(app, reader, stop))
 
-async function follow(app: App, reader: Reader, signal: AbortSignal): Promise<void> {
+async function runReader(app: App, reader: Reader, signal: AbortSignal): Promise<void> {
   const { db, feed } = app
   let position: number | undefined
   let failures = 0
@@ -45,7 +45,7 @@ async function follow(app: App, reader: Reader, signal: AbortSignal): Promise<vo
     try {
       if (!(await tryLockReader(app, reader.name))) {
         position = undefined
-        await pause(TAKEOVER_MS, signal)
+        await pause(LOCK_RETRY_MS, signal)
         continue
       }
       const where = { reader: reader.name }
@@ -62,7 +62,7 @@ async function follow(app: App, reader: Reader, signal: AbortSignal): Promise<vo
     } catch (error) {
       app.metrics.handlerFailures.inc({ reader: reader.name })
       if (!signal.aborted) app.log.warn({ err: error, reader: reader.name }, 'An event handler failed')
-      await pause(Math.min(FIRST_PAUSE_MS * 2 ** failures++, LONGEST_PAUSE_MS), signal)
+      await pause(Math.min(MIN_RETRY_DELAY_MS * 2 ** failures++, MAX_RETRY_DELAY_MS), signal)
     }
   }
 }

@@ -31,7 +31,7 @@ interface SharedTypes {
   UserError: Problem
 }
 
-interface Settings {
+interface BuilderTypes {
   Context: Context
   PrismaTypes: PrismaTypes
   AuthScopes: AuthScopes
@@ -47,11 +47,11 @@ interface Settings {
   }
 }
 
-export type SchemaTypes = PothosSchemaTypes.ExtendDefaultTypes<Settings>
+export type SchemaTypes = PothosSchemaTypes.ExtendDefaultTypes<BuilderTypes>
 export type Builder = PothosSchemaTypes.SchemaBuilder<SchemaTypes>
 
 function createBuilder(): Builder {
-  return new SchemaBuilder<Settings>({
+  return new SchemaBuilder<BuilderTypes>({
     plugins: [ScopeAuthPlugin, PrismaPlugin, RelayPlugin],
     defaultFieldNullability: false,
     scopeAuth: {
@@ -72,7 +72,7 @@ function createBuilder(): Builder {
   })
 }
 
-function addBasics(builder: Builder): void {
+function addBaseTypes(builder: Builder): void {
   builder.queryType({})
   builder.mutationType({})
   builder.subscriptionType({})
@@ -123,7 +123,7 @@ export function sharedType<Ref extends object>(define: (builder: Builder) => Ref
 
 export function buildSchema(parts: readonly SchemaPart[]): GraphQLSchema {
   const builder = createBuilder()
-  for (const add of [addBasics, ...parts]) add(builder)
+  for (const add of [addBaseTypes, ...parts]) add(builder)
   const schema = builder.toSchema()
   const unguarded = unguardedFields(schema)
   if (unguarded.length > 0)

@@ -14,11 +14,11 @@ export interface Caller {
   /** Absent on a WebSocket, where no response could carry a cookie, and for a foreign page. */
   readonly setCookie?: ((header: string) => void) | undefined
   /** Cuts the connection. */
-  readonly drop: () => void
+  readonly disconnect: () => void
 }
 
 /** `earlier` is who the caller was found to be, when a long operation looks again. */
-export type Authenticate = (app: App, caller: Caller, earlier?: Actor) => Promise<Actor>
+export type Authenticate = (app: App, caller: Caller, previousActor?: Actor) => Promise<Actor>
 
 /** The state of one GraphQL operation. */
 export interface Context {

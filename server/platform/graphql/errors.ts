@@ -8,13 +8,13 @@ function rootCause(error: unknown): unknown {
 }
 
 /** Whether an error that has yet to be masked is the server's own fault. */
-export function isInternal(error: unknown): boolean {
+export function isInternalError(error: unknown): boolean {
   const cause = rootCause(error)
   return !(cause instanceof GraphQLError || cause instanceof Refusal)
 }
 
 /** Carries the id of a plugin from its resolver to the log. */
-class PluginFault extends Error {
+class PluginResolverError extends Error {
   readonly plugin: string
 
   constructor(plugin: string, cause: unknown) {
@@ -31,7 +31,7 @@ export async function attributeErrorsTo<Result>(
   try {
     return await resolve()
   } catch (error) {
-    throw isInternal(error) ? new PluginFault(id, error) : error
+    throw isInternalError(error) ? new PluginResolverError(id, error) : error
   }
 }
 
@@ -40,18 +40,19 @@ export function maskError(error: unknown, log: Log): GraphQLError {
   const cause = rootCause(error)
   if (error instanceof GraphQLError && cause instanceof GraphQLError) return error
 
-  const place = error instanceof GraphQLError ? { nodes: error.nodes, path: error.path } : {}
-  const expected = (code: string | undefined, message: string) =>
-    new GraphQLError(message, { ...place, extensions: { code } })
+  const location = error instanceof GraphQLError ? { nodes: error.nodes, path: error.path } : {}
+  const expectedError = (code: string | undefined, message: string) =>
+    new GraphQLError(message, { ...location, extensions: { code } })
 
-  if (cause instanceof Refusal) return expected(cause.problems[0]?.code, cause.message)
+  if (cause instanceof Refusal) return expectedError(cause.problems[0]?.code, cause.message)
   if (errorMessage(cause).includes('invalid byte sequence for encoding "UTF8": 0x00')) {
-    return expected('invalid', 'Text must not hold the character U+0000.')
+    return expectedError('invalid', 'Text must not hold the character U+0000.')
   }
-  const fault = cause instanceof PluginFault ? { err: cause.cause, plugin: cause.plugin } : { err: cause }
-  log.error({ ...fault, path: place.path }, 'A request failed')
+  const logFields =
+    cause instanceof PluginResolverError ? { err: cause.cause, plugin: cause.plugin } : { err: cause }
+  log.error({ ...logFields, path: location.path }, 'A request failed')
   return new GraphQLError('Something went wrong in the server. Its log has the details.', {
-    ...place,
+    ...location,
     extensions: { code: 'internal_error', unexpected: true },
   })
 }

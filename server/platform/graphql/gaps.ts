@@ -1,12 +1,12 @@
 import type { ExecutionResult } from 'graphql'
 import { isAsyncIterable, type Plugin } from 'graphql-yoga'
-import { isInternal } from './errors.ts'
+import { isInternalError } from './errors.ts'
 
-function untilLost<Result extends ExecutionResult>(
+function untilInternalError<Result extends ExecutionResult>(
   results: AsyncIterable<Result>,
 ): AsyncIterableIterator<Result> {
   const source = results[Symbol.asyncIterator]()
-  let isLost = false
+  let hasFailed = false
   async function end(): Promise<IteratorResult<Result>> {
     await source.return?.()
     return { done: true, value: undefined }
@@ -15,9 +15,9 @@ function untilLost<Result extends ExecutionResult>(
   const stream: AsyncIterableIterator<Result> = {
     [Symbol.asyncIterator]: () => stream,
     async next() {
-      if (isLost) return end()
+      if (hasFailed) return end()
       const step = await source.next()
-      isLost = !step.done && !step.value.data && (step.value.errors ?? []).some(isInternal)
+      hasFailed = !step.done && !step.value.data && (step.value.errors ?? []).some(isInternalError)
       return step
     },
     return: end,
@@ -29,10 +29,10 @@ function untilLost<Result extends ExecutionResult>(
  * Ends a subscription at an event that a failure, such as a restart of the database, has left without data. Its
  * client then resumes with that event. If the stream went on, the next cursor would carry the client past it.
  */
-export const leaveNoGaps: Plugin = {
+export const endSubscriptionOnInternalError: Plugin = {
   onSubscribe: () => ({
     onSubscribeResult({ result, setResult }) {
-      if (isAsyncIterable(result)) setResult(untilLost(result))
+      if (isAsyncIterable(result)) setResult(untilInternalError(result))
     },
   }),
 }

@@ -63,7 +63,7 @@ export const includedInPage = (context: Context, info: GraphQLResolveInfo, withi
 export const NUMBER_KEY = z.int32()
 export const TEXT_KEY = z.string()
 
-interface Source<Node, Key> {
+interface PageSource<Node, Key> {
   readonly keyType: z.ZodType<Key>
   /** The unique value by which the list is ordered. */
   key(node: Node): Key
@@ -75,11 +75,11 @@ interface Source<Node, Key> {
 export async function paginate<Node, Key>(
   { first, after }: PageArgs,
   context: Context,
-  source: Source<Node, Key>,
+  source: PageSource<Node, Key>,
 ): Promise<Page<Node>> {
   const size = first ?? defaultPageSize(context.app.config.limits)
   if (size < 0) refuse('invalid_page_size', '"first" must not be negative.')
-  const start = after ? readCursor(after, source.keyType) : undefined
+  const start = after ? parseCursor(after, source.keyType) : undefined
 
   const nodes = await context.batcher.gather(source.fetch(start, size + 1))
   const edges = nodes.slice(0, size).map((node) => ({
@@ -98,7 +98,7 @@ export async function paginate<Node, Key>(
   }
 }
 
-function readCursor<Key>(cursor: string, keyType: z.ZodType<Key>): Key {
+function parseCursor<Key>(cursor: string, keyType: z.ZodType<Key>): Key {
   try {
     return keyType.parse(JSON.parse(Buffer.from(cursor, 'base64url').toString()))
   } catch {

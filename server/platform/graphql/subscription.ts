@@ -6,7 +6,7 @@ import type { LoggedEvent } from '../events/catalogue.ts'
 import { latestEventId } from '../events/log.ts'
 import { FOLLOWS_PARENT, LOGGED_IN } from './access.ts'
 import type { Builder, SchemaTypes } from './builder.ts'
-import { openStream, type Delivery, type StreamSource } from './stream.ts'
+import { openStream, type StreamItem, type StreamSource } from './stream.ts'
 import { loadUserOrPlaceholder } from './user-loader.ts'
 
 interface SubscriptionOptions<Event extends LoggedEvent> extends StreamSource {
@@ -49,9 +49,9 @@ export function subscription<Event extends LoggedEvent>(
         after: t.arg.string({ description: 'A cursor. What happened since comes first, once and in order.' }),
       },
       subscribe: (_root, { after }, context) => openStream(context, options, after),
-      resolve: (delivery: Delivery) => {
-        if (delivery instanceof GraphQLError) throw delivery
-        return delivery
+      resolve: (item: StreamItem) => {
+        if (item instanceof GraphQLError) throw item
+        return item
       },
     }),
   )

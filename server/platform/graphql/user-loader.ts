@@ -28,10 +28,10 @@ const deletedUser = (id: number): User => ({
   sessionGeneration: 0,
 })
 
-const USERS = `SELECT ${USER_COLUMNS} FROM users u WHERE id = ANY(${keyList('int')})`
+const USERS_BY_ID_SQL = `SELECT ${USER_COLUMNS} FROM users u WHERE id = ANY(${keyList('int')})`
 
 export const usersById: SharedBatchLoader<number, User | undefined> = async (ids, db) =>
-  orderByKeys(ids, await db.prepared.query<User>(USERS, [uniq(ids)]), ({ id }) => id)
+  orderByKeys(ids, await db.prepared.query<User>(USERS_BY_ID_SQL, [uniq(ids)]), ({ id }) => id)
 
 /** For events and history, which outlive their users. A deleted user has an id and a name that says so. */
 export const loadUserOrPlaceholder = async (app: App, id: number): Promise<User> =>

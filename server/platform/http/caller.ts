@@ -5,7 +5,7 @@ import { isForeign } from './origin.ts'
 import { clientAddress } from './proxy.ts'
 
 /** What a request says about its caller, whatever the transport. */
-export function createCaller(config: Config, request: IncomingMessage): Omit<Caller, 'drop'> {
+export function createCaller(config: Config, request: IncomingMessage): Omit<Caller, 'disconnect'> {
   return {
     address: clientAddress(config, request),
     headers: new Headers(Object.entries(request.headers).map(([name, value]) => [name, String(value)])),
@@ -22,10 +22,10 @@ export function httpCaller(
 ): Caller {
   const caller = createCaller(config, request)
   const drop = () => response.destroy()
-  if (caller.isForeign && !expectsOtherSites) return { ...caller, drop }
+  if (caller.isForeign && !expectsOtherSites) return { ...caller, disconnect: drop }
   return {
     ...caller,
-    drop,
+    disconnect: drop,
     isForeign: false,
     setCookie: (header) => response.appendHeader('set-cookie', header),
   }

@@ -11,7 +11,7 @@ export function answerCors(
   response: ServerResponse,
   methods: readonly string[] = ['GET', 'POST'],
 ): boolean {
-  const { origin = '', 'access-control-request-headers': wanted = '' } = headers
+  const { origin = '', 'access-control-request-headers': requestedHeaders = '' } = headers
   const isAllowed = isAllowedOrigin(config, origin)
   response.setHeader('vary', 'origin')
   if (isAllowed) {
@@ -20,11 +20,11 @@ export function answerCors(
   }
   if (method !== 'OPTIONS') return false
 
-  const permission = {
+  const preflightHeaders = {
     'access-control-allow-methods': methods.join(', '),
-    'access-control-allow-headers': wanted,
+    'access-control-allow-headers': requestedHeaders,
     'access-control-max-age': PREFLIGHT_SECONDS,
   }
-  response.writeHead(204, isAllowed ? permission : {}).end()
+  response.writeHead(204, isAllowed ? preflightHeaders : {}).end()
   return true
 }

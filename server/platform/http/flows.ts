@@ -5,18 +5,18 @@ import type { Context } from '../graphql/context.ts'
 import { hashSecret, randomSecret } from '../secrets.ts'
 import { addMilliseconds, MINUTE } from '../time.ts'
 import { clearingHeader, cookieHeader, cookieSetter, readCookie } from './cookies.ts'
-import { destination, ownUrl, withError, type RedirectRoute } from './redirects.ts'
+import { destination, ownUrl, addErrorParameter, type RedirectRoute } from './redirects.ts'
 
 const LIFETIME_MS = 10 * MINUTE
 
 /** It waits sealed in a cookie, so that starting flows and never finishing them costs the server nothing. */
-interface Pending extends RedirectFlow {
+interface PendingFlow extends RedirectFlow {
   readonly next: string
   readonly userId: number | null
   readonly expiresAt: number
 }
 
-interface Departure {
+interface FlowOptions {
   /** The path of the `flowCallback` at which the browser is due back. */
   readonly callbackPath: string
   /** Where the user wants to end up. It is ignored if it is on a foreign site. */
@@ -29,26 +29,26 @@ interface Departure {
 }
 
 // One for each flow, so that two tabs do not spoil each other's.
-const cookieFor = (state: string) => `flow_${hashSecret(state).slice(0, 12)}`
+const flowCookieName = (state: string) => `flow_${hashSecret(state).slice(0, 12)}`
 
 /** Binds a new flow to the caller's browser, and returns the URL at the other site that `urlFor` makes of it. */
 export async function beginFlow(
   context: Context,
-  { callbackPath, next, userId }: Departure,
-  urlFor: (flow: RedirectFlow) => Promise<string>,
+  { callbackPath, next, userId }: FlowOptions,
+  buildUrl: (flow: RedirectFlow) => Promise<string>,
 ): Promise<string> {
   const { app, caller } = context
   const setCookie = cookieSetter(caller)
   const flow = { callbackUrl: ownUrl(context) + callbackPath, state: randomSecret(), secret: randomSecret() }
-  const pending: Pending = {
+  const pending: PendingFlow = {
     ...flow,
     next: destination(context, 'afterLogin', next),
     userId: userId ?? null,
     expiresAt: addMilliseconds(app.now(), LIFETIME_MS).getTime(),
   }
-  const url = await urlFor(flow)
-  const sealed = app.vault.seal(`flow ${callbackPath}`, JSON.stringify(pending))
-  setCookie(cookieHeader(app.config, caller, cookieFor(flow.state), sealed, LIFETIME_MS))
+  const url = await buildUrl(flow)
+  const encrypted = app.vault.seal(`flow ${callbackPath}`, JSON.stringify(pending))
+  setCookie(cookieHeader(app.config, caller, flowCookieName(flow.state), encrypted, LIFETIME_MS))
   return url
 }
 
@@ -62,29 +62,32 @@ export interface FlowResult {
 /** The route at which flows end. If `complete` throws, the browser goes on with the error's code. */
 export const flowCallback = (
   path: string,
-  complete: (context: Context, arrival: FlowResult) => Promise<unknown>,
+  complete: (context: Context, result: FlowResult) => Promise<unknown>,
 ): RedirectRoute => ({
   path,
   async handle(context, parameters) {
     const { app, caller, actor } = context
     const state = parameters.get('state') ?? ''
-    const opened = app.vault.open(`flow ${path}`, readCookie(app.config, caller, cookieFor(state)) ?? '')
-    const { next, userId, expiresAt, ...flow }: Pending = JSON.parse(opened ?? invalidState())
-    caller.setCookie?.(clearingHeader(app.config, caller, cookieFor(state)))
+    const decrypted = app.vault.open(
+      `flow ${path}`,
+      readCookie(app.config, caller, flowCookieName(state)) ?? '',
+    )
+    const { next, userId, expiresAt, ...flow }: PendingFlow = JSON.parse(decrypted ?? refuseInvalidState())
+    caller.setCookie?.(clearingHeader(app.config, caller, flowCookieName(state)))
     try {
-      if (flow.state !== state || expiresAt <= app.now().getTime()) invalidState()
+      if (flow.state !== state || expiresAt <= app.now().getTime()) refuseInvalidState()
       if (userId !== null && userId !== actor.userId) refuse('unauthenticated', 'Log in, and start again.')
       const firstUse = { key: hashSecret(`flow ${state}`), attempts: 1, resetsAt: new Date(expiresAt) }
       const { count } = await app.db.prisma.throttle.createMany({ data: firstUse, skipDuplicates: true })
-      if (count === 0) invalidState()
+      if (count === 0) refuseInvalidState()
       await complete(context, { flow, parameters, userId })
       return next
     } catch (error) {
-      return withError(app, next, error)
+      return addErrorParameter(app, next, error)
     }
   },
 })
 
-function invalidState(): never {
+function refuseInvalidState(): never {
   refuse('invalid_state', 'This was begun in another browser, has expired or has been used. Start again.')
 }

@@ -4,7 +4,7 @@ import { createYoga, type GraphiQLOptions, type Plugin } from 'graphql-yoga'
 import type { App } from '../app.ts'
 import { createContext, type Authenticate, type Caller, type Context } from '../graphql/context.ts'
 import { maskError } from '../graphql/errors.ts'
-import { leaveNoGaps } from '../graphql/gaps.ts'
+import { endSubscriptionOnInternalError } from '../graphql/gaps.ts'
 import { limitQueries } from '../limits/queries.ts'
 import { renderGraphiQL } from './graphiql.ts'
 import { FOREIGN_ORIGIN, isForeignWithoutToken } from './origin.ts'
@@ -25,7 +25,7 @@ export interface Api {
   readonly graphiql?: GraphiQLOptions | undefined
 }
 
-interface Transport {
+interface ServerContext {
   readonly caller: Caller
 }
 
@@ -33,7 +33,7 @@ export type GraphQLHandler = ReturnType<typeof createGraphQLHandler>
 
 export function createGraphQLHandler(app: App, { schema, authenticate, graphiql }: Api) {
   // Runs once a request is known to be GraphQL, so that a link from another site still opens GraphiQL.
-  const refuseForeignPages: Plugin<object, Transport> = {
+  const refuseForeignPages: Plugin<object, ServerContext> = {
     onRequestParse({ serverContext: { caller } }) {
       if (!isForeignWithoutToken(caller)) return
       const extensions = { ...FOREIGN_ORIGIN.extensions, http: { status: 403 } }
@@ -41,12 +41,17 @@ export function createGraphQLHandler(app: App, { schema, authenticate, graphiql 
     },
   }
 
-  return createYoga<Transport, Context>({
+  return createYoga<ServerContext, Context>({
     schema,
     graphqlEndpoint: GRAPHQL_PATH,
     context: ({ caller }) => createContext(app, authenticate, caller),
     maskedErrors: { maskError: (error) => maskError(error, app.log) },
-    plugins: [refuseForeignPages, limitRequests(app), limitQueries(app.config.limits), leaveNoGaps],
+    plugins: [
+      refuseForeignPages,
+      limitRequests(app),
+      limitQueries(app.config.limits),
+      endSubscriptionOnInternalError,
+    ],
     // `limitRequests` does this without piping every body through a counter.
     maxRequestBodySize: false,
     graphiql: app.config.graphiql && { title: 'Muster', ...graphiql },

@@ -11,11 +11,11 @@ export const isAllowedOrigin = ({ allowedOrigins, frontend }: Config, origin: st
  * cookie without its owner's say, or could log them in as somebody else.
  */
 export function isForeign(
-  { origin, host, 'sec-fetch-site': site }: IncomingHttpHeaders,
+  { origin, host, 'sec-fetch-site': fetchSite }: IncomingHttpHeaders,
   config: Config,
 ): boolean {
-  if (origin === undefined) return site === 'cross-site' || site === 'same-site'
-  if (site === 'same-origin' || isAllowedOrigin(config, origin)) return false
+  if (origin === undefined) return fetchSite === 'cross-site' || fetchSite === 'same-site'
+  if (fetchSite === 'same-origin' || isAllowedOrigin(config, origin)) return false
   if (config.publicUrl) return origin !== new URL(config.publicUrl).origin
   return URL.parse(origin)?.host !== host
 }

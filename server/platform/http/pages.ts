@@ -35,10 +35,10 @@ export async function servePage(
   const caller = httpCaller(app.config, request, response)
   app.rateLimiter.countAddress(caller.address)
   const parameters = new URLSearchParams(request.url?.slice(route.path.length))
-  const send = ({ status, html }: HtmlPage) => void response.writeHead(status, HEADERS).end(html)
-  if (request.method === 'GET' || request.method === 'HEAD') return send(await route.show(parameters))
+  const sendPage = ({ status, html }: HtmlPage) => void response.writeHead(status, HEADERS).end(html)
+  if (request.method === 'GET' || request.method === 'HEAD') return sendPage(await route.show(parameters))
   if (request.method !== 'POST') return void response.writeHead(405, { allow: 'GET, HEAD, POST' }).end()
 
   const form = new URLSearchParams(String(await readBody(request, app.config.limits)))
-  send(await route.submit(await createContext(app, authenticate, caller), parameters, form))
+  sendPage(await route.submit(await createContext(app, authenticate, caller), parameters, form))
 }

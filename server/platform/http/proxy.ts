@@ -5,9 +5,9 @@ import { isIP } from 'node:net'
 import ipaddr from 'ipaddr.js'
 import type { Config } from '../config.ts'
 
-export const REQUEST_ID = 'x-request-id'
+export const REQUEST_ID_HEADER = 'x-request-id'
 
-const PROXY_HEADERS = ['x-forwarded-for', 'x-forwarded-host', 'x-forwarded-proto', REQUEST_ID]
+const PROXY_HEADERS = ['x-forwarded-for', 'x-forwarded-host', 'x-forwarded-proto', REQUEST_ID_HEADER]
 
 /** Some proxies add the port. */
 function parseAddress(text = '') {
@@ -19,27 +19,27 @@ const isTrusted = ({ trustProxy }: Config, address: ipaddr.IPv4 | ipaddr.IPv6 | 
   trustProxy.some(([base, bits]) => base.kind() === address?.kind() && address.match(base, bits))
 
 /** Of a chain of proxies, the first is the one that the browser spoke to. */
-const firstOf = (header: string | string[] | undefined) => header?.toString().split(',', 1)[0]?.trim()
+const firstValue = (header: string | string[] | undefined) => header?.toString().split(',', 1)[0]?.trim()
 
 /**
  * Removes a proxy's headers unless a trusted proxy sent them, so that whatever reads the request afterwards,
  * plugins included, may believe those that are left. Returns the request's id.
  */
-export function screenHeaders(config: Config, { headers, socket }: IncomingMessage): string {
+export function sanitizeProxyHeaders(config: Config, { headers, socket }: IncomingMessage): string {
   const sent = PROXY_HEADERS.filter((name) => name in headers)
   if (sent.length > 0 && !isTrusted(config, parseAddress(socket.remoteAddress))) {
     for (const name of sent) delete headers[name]
   }
-  const host = firstOf(headers['x-forwarded-host'])
+  const host = firstValue(headers['x-forwarded-host'])
   if (host) headers.host = host
-  const given = firstOf(headers[REQUEST_ID])
-  return (headers[REQUEST_ID] = given && /^[\w.:=@/+-]{1,128}$/.test(given) ? given : randomUUID())
+  const given = firstValue(headers[REQUEST_ID_HEADER])
+  return (headers[REQUEST_ID_HEADER] = given && /^[\w.:=@/+-]{1,128}$/.test(given) ? given : randomUUID())
 }
 
 /** Whether the browser speaks HTTPS, by `publicUrl` or else by the word of a trusted proxy. */
 export const isHttps = ({ publicUrl }: Config, headers: Headers): boolean =>
   publicUrl?.startsWith('https:') ??
-  firstOf(headers.get('x-forwarded-proto') ?? '')?.toLowerCase() === 'https'
+  firstValue(headers.get('x-forwarded-proto') ?? '')?.toLowerCase() === 'https'
 
 /** Goes back through `X-Forwarded-For` only for as long as a trusted proxy vouches for the next entry. */
 export function clientAddress(config: Config, { socket, headers }: IncomingMessage): string {

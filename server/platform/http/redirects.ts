@@ -19,7 +19,7 @@ export interface RedirectRoute {
 
 export type AppRequest = Pick<Context, 'app' | 'caller'>
 
-const LONGEST_DESTINATION = 1500
+const MAX_DESTINATION_LENGTH = 1500
 
 /** The server's URL, with no slash at its end. Without `publicUrl` it is as this browser, and so its cookies, know it. */
 export function ownUrl({ app, caller }: AppRequest): string {
@@ -31,12 +31,12 @@ export function ownUrl({ app, caller }: AppRequest): string {
 
 /** `wanted` as a whole URL if it is on this server or an allowed origin, and otherwise what the settings say. */
 export function destination(
-  site: AppRequest,
+  request: AppRequest,
   setting: 'afterLogin' | 'afterLogout',
   wanted?: string | null,
 ): string {
-  const { config } = site.app
-  const own = new URL(`${ownUrl(site)}/`)
+  const { config } = request.app
+  const own = new URL(`${ownUrl(request)}/`)
   const base = config.frontend.url ?? own
   const url = wanted ? URL.parse(wanted, base) : null
   const isSafe =
@@ -44,12 +44,12 @@ export function destination(
     /^https?:$/.test(url.protocol) &&
     (url.origin === own.origin || isAllowedOrigin(config, url.origin)) &&
     url.href.startsWith(`${url.origin}/`) &&
-    url.href.length <= LONGEST_DESTINATION
+    url.href.length <= MAX_DESTINATION_LENGTH
   return isSafe ? url.href : new URL(config.sessions[setting] ?? '', base).href
 }
 
 /** A destination with the code of an error in its parameter `error`. */
-export function withError({ log }: App, target: string, error: unknown): string {
+export function addErrorParameter({ log }: App, target: string, error: unknown): string {
   const code = refusalCode(error)
   if (!code) log.error({ err: error }, 'A request failed')
   const url = new URL(target)
@@ -72,7 +72,7 @@ export async function serveRedirect(
     .then((context) => route.handle(context, parameters))
     .catch((error: unknown) => {
       if (error instanceof LimitError) throw error
-      return withError(app, destination({ app, caller }, 'afterLogin', parameters.get('next')), error)
+      return addErrorParameter(app, destination({ app, caller }, 'afterLogin', parameters.get('next')), error)
     })
   response.writeHead(302, { location, 'referrer-policy': 'no-referrer' }).end()
 }

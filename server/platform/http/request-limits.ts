@@ -5,10 +5,10 @@ import type { App } from '../app.ts'
 import type { Caller, Context } from '../graphql/context.ts'
 import type { LimitError } from '../limits/refusals.ts'
 import { assertDeclaredSize, readBody } from './fetch.ts'
-import { reply } from './reply.ts'
+import { replyWithText } from './reply.ts'
 
 /** Yoga adds Node's own objects to what it is handed for an HTTP request. */
-interface Exchange {
+interface ServerContext {
   readonly caller: Caller
   readonly req?: IncomingMessage
   readonly res?: ServerResponse
@@ -16,12 +16,12 @@ interface Exchange {
 
 /** Limits GraphQL over HTTP: the rate of an address, the size of a body, and event streams. */
 export function limitRequests({
-  rateLimiter: allowances,
+  rateLimiter,
   config: { limits },
-}: App): Plugin<Context & Exchange, Exchange> {
+}: App): Plugin<Context & ServerContext, ServerContext> {
   return {
     onRequestParse({ serverContext: { caller, req }, requestParser, setRequestParser, fetchAPI }) {
-      allowances.countAddress(caller.address)
+      rateLimiter.countAddress(caller.address)
       if (req) assertDeclaredSize(req, limits)
       // Node holds a client to the length that it declares, so only a body without one needs counting.
       if (!req?.headers['transfer-encoding'] || !requestParser) return
@@ -34,13 +34,16 @@ export function limitRequests({
     onSubscribe({ context }) {
       if (!context.res) return
       for (const kind of ['sockets', 'subscriptions'] as const) {
-        finished(context.res, allowances.hold(kind, context))
+        finished(context.res, rateLimiter.acquireSlot(kind, context))
       }
     },
   }
 }
 
 /** In plain text, for what a browser shows as it comes. */
-export function replyAtLimit(response: ServerResponse, { status, headers, summary }: LimitError): void {
-  reply(response.setHeaders(new Headers(headers)), status, summary)
+export function replyWithLimitError(
+  response: ServerResponse,
+  { status, headers, summary }: LimitError,
+): void {
+  replyWithText(response.setHeaders(new Headers(headers)), status, summary)
 }

@@ -10,80 +10,88 @@ import { httpCaller } from './caller.ts'
 import { answerCors } from './cors.ts'
 import { createGraphQLHandler, GRAPHQL_PATH, type Api, type GraphQLHandler } from './graphql.ts'
 import { servePage } from './pages.ts'
-import { probes, type Handler, type MetricsCollector } from './probes.ts'
-import { REQUEST_ID, screenHeaders } from './proxy.ts'
+import { createProbeHandlers, type RequestHandler, type MetricsCollector } from './probes.ts'
+import { REQUEST_ID_HEADER, sanitizeProxyHeaders } from './proxy.ts'
 import { serveRedirect } from './redirects.ts'
-import { reply } from './reply.ts'
-import { replyAtLimit } from './request-limits.ts'
+import { replyWithText } from './reply.ts'
+import { replyWithLimitError } from './request-limits.ts'
 import { serveSockets } from './sockets.ts'
-import { watchRequests } from './traffic.ts'
+import { trackRequests } from './traffic.ts'
 
 /** Longer than proxies keep an idle connection, so that none sends a request on one that is just being closed. */
 const KEEP_ALIVE_MS = 125 * SECOND
 
-function apiPaths(app: App, api: Api, graphql: GraphQLHandler): [path: string, Handler][] {
-  const serveGraphQL: Handler = (request, response) =>
+function createApiHandlers(app: App, api: Api, graphql: GraphQLHandler): [path: string, RequestHandler][] {
+  const serveGraphQL: RequestHandler = (request, response) =>
     answerCors(app.config, request, response) ||
     graphql.handle(request, response, { caller: httpCaller(app.config, request, response) })
   return [
     [GRAPHQL_PATH, serveGraphQL],
-    ...api.routes.map((route): [string, Handler] => [
+    ...api.routes.map((route): [string, RequestHandler] => [
       route.path,
       (request, response) => serveRedirect(app, api.authenticate, route, request, response),
     ]),
-    ...api.pages.map((page): [string, Handler] => [
+    ...api.pages.map((page): [string, RequestHandler] => [
       page.path,
       (request, response) => servePage(app, api.authenticate, page, request, response),
     ]),
   ]
 }
 
-async function serveOther(app: App, api: Api | undefined, path: string, response: ServerResponse) {
-  if (!api) return reply(response, 404, 'Not found. This is a worker, which answers only probes and metrics.')
+async function serveUnknownPath(app: App, api: Api | undefined, path: string, response: ServerResponse) {
+  if (!api)
+    return replyWithText(response, 404, 'Not found. This is a worker, which answers only probes and metrics.')
   if (await api.fallback(response.req, response)) return
   if (path !== '/' || !app.config.graphiql)
-    return reply(response, 404, `Not found. The API is at ${GRAPHQL_PATH}.`)
+    return replyWithText(response, 404, `Not found. The API is at ${GRAPHQL_PATH}.`)
   // Relative, to stay under whatever prefix a proxy has put the server.
   response.writeHead(302, { location: `.${GRAPHQL_PATH}` }).end()
 }
 
 /** Disposing of it lets the requests under way finish. */
-interface Listening extends AsyncDisposable {
+interface RunningServer extends AsyncDisposable {
   readonly url: string
 }
 
 /** Starts answering requests. Without an API, as in a worker, those are only probes and metrics. */
-export async function listen(app: App, api: Api | undefined, survey: MetricsCollector): Promise<Listening> {
+export async function listen(
+  app: App,
+  api: Api | undefined,
+  collectMetrics: MetricsCollector,
+): Promise<RunningServer> {
   const graphql = api && createGraphQLHandler(app, api)
-  const paths = new Map([...(api && graphql ? apiPaths(app, api, graphql) : []), ...probes(app, survey)])
+  const handlers = new Map([
+    ...(api && graphql ? createApiHandlers(app, api, graphql) : []),
+    ...createProbeHandlers(app, collectMetrics),
+  ])
   const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS })
-  const requests = watchRequests(app, server)
+  const requests = trackRequests(app, server)
 
-  async function answer(
+  async function handleRequest(
     request: IncomingMessage,
     response: ServerResponse,
     requestId: string,
   ): Promise<void> {
     const path = request.url?.split('?', 1)[0] ?? ''
-    const handler = paths.get(path)
+    const handler = handlers.get(path)
     requests.add(response, requestId, handler ? path : 'other')
-    response.setHeader(REQUEST_ID, requestId)
+    response.setHeader(REQUEST_ID_HEADER, requestId)
     response.setHeader('x-content-type-options', 'nosniff')
     response.setHeader('x-frame-options', 'DENY')
     response.setHeader('cache-control', 'no-store')
     try {
-      await (handler ? handler(request, response) : serveOther(app, api, path, response))
+      await (handler ? handler(request, response) : serveUnknownPath(app, api, path, response))
     } catch (error) {
-      if (error instanceof LimitError) return replyAtLimit(response, error)
+      if (error instanceof LimitError) return replyWithLimitError(response, error)
       app.log.error({ err: error }, 'A request failed')
       if (response.headersSent) response.destroy()
-      else reply(response, 500, 'Something went wrong in the server. Its log has the details.')
+      else replyWithText(response, 500, 'Something went wrong in the server. Its log has the details.')
     }
   }
 
   server.on('request', (request, response) => {
-    const requestId = screenHeaders(app.config, request)
-    void app.requestIds.run(requestId, answer, request, response, requestId)
+    const requestId = sanitizeProxyHeaders(app.config, request)
+    void app.requestIds.run(requestId, handleRequest, request, response, requestId)
   })
 
   const { host, port } = app.config
@@ -93,7 +101,7 @@ export async function listen(app: App, api: Api | undefined, survey: MetricsColl
       : errorMessage(error)
     throw new SetupError(`Cannot listen on ${host}:${port}: ${cause}`)
   })
-  if (graphql) server.on('upgrade', (request) => screenHeaders(app.config, request))
+  if (graphql) server.on('upgrade', (request) => sanitizeProxyHeaders(app.config, request))
   const sockets = api && graphql && serveSockets(app, server, graphql, api.authenticate)
 
   return {

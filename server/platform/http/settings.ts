@@ -24,13 +24,13 @@ const destination = z
     'Expected a path such as /home, or an http or https URL',
   )
 
-const route = (path: string) =>
+const tokenRoute = (path: string) =>
   z
     .string()
     .regex(/^\/\S*\{token\}\S*$/, 'Expected a path that starts with / and holds {token}')
     .default(`${path}?token={token}`)
 
-const page = (path: string) =>
+const pageRoute = (path: string) =>
   z
     .string()
     .regex(/^\/\S*$/, 'Expected a path that starts with /')
@@ -39,13 +39,13 @@ const page = (path: string) =>
 const frontend = z
   .strictObject({
     url: httpUrl.regex(/^[^?#]*$/, 'A query or a fragment belongs in the routes').optional(),
-    activationRoute: route('/activate'),
-    verificationRoute: route('/verify'),
-    resetRoute: route('/reset-password'),
-    loginRoute: page('/login'),
-    emailsRoute: page('/account/emails'),
-    phonesRoute: page('/account/phones'),
-    charactersRoute: page('/characters'),
+    activationRoute: tokenRoute('/activate'),
+    verificationRoute: tokenRoute('/verify'),
+    resetRoute: tokenRoute('/reset-password'),
+    loginRoute: pageRoute('/login'),
+    emailsRoute: pageRoute('/account/emails'),
+    phonesRoute: pageRoute('/account/phones'),
+    charactersRoute: pageRoute('/characters'),
   })
   .prefault({})
 

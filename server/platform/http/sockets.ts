@@ -19,13 +19,13 @@ import type { Limits } from '../limits/settings.ts'
 import { createCaller } from './caller.ts'
 import { GRAPHQL_PATH, type GraphQLHandler } from './graphql.ts'
 import { isForeign } from './origin.ts'
-import { watchSockets } from './traffic.ts'
+import { trackSockets } from './traffic.ts'
 
 const MESSAGE_TOO_BIG = 1009
 /** Clients of graphql-ws reconnect after this code, with growing pauses. */
 const TRY_AGAIN_LATER = 1013
 
-const closeAtLimit = (socket: WebSocket, error: LimitError): void =>
+const closeWithLimitError = (socket: WebSocket, error: LimitError): void =>
   socket.close(TRY_AGAIN_LATER, error.summary)
 
 /** Options for a WebSocket server. By itself it gives no reason when it closes a socket for too large a message. */
@@ -41,15 +41,15 @@ const limitMessages = (limits: Limits): ServerOptions => ({
 type Client = Connection<Record<string, unknown> | undefined, Extra>
 type Pipeline = ReturnType<GraphQLHandler['getEnveloped']>
 
-function tokenIn(params: Client['connectionParams']): string | undefined {
+function readAuthorization(params: Client['connectionParams']): string | undefined {
   const token = params?.authorization ?? params?.Authorization
   if (typeof token !== 'string') return undefined
   return /^Bearer /i.test(token) ? token : `Bearer ${token}`
 }
 
 function socketCaller({ config }: App, { extra: { request, socket }, connectionParams }: Client): Caller {
-  const authorization = tokenIn(connectionParams) ?? request.headers.authorization
-  return { ...createCaller(config, request), authorization, drop: () => socket.terminate() }
+  const authorization = readAuthorization(connectionParams) ?? request.headers.authorization
+  return { ...createCaller(config, request), authorization, disconnect: () => socket.terminate() }
 }
 
 /** What an error tells Yoga about an HTTP status means nothing here. */
@@ -60,7 +60,7 @@ function withoutStatus(error: GraphQLError): GraphQLFormattedError {
 }
 
 /** Yoga gives a syntax error its code over HTTP only. */
-function parseOver(pipeline: Pipeline, query: string): DocumentNode {
+function parseQuery(pipeline: Pipeline, query: string): DocumentNode {
   try {
     return pipeline.parse(query)
   } catch (error) {
@@ -71,12 +71,12 @@ function parseOver(pipeline: Pipeline, query: string): DocumentNode {
 }
 
 /** Closes the socket if `count` runs into a limit. */
-function closingAtLimit(socket: WebSocket, count: () => void): void {
+function closeIfOverLimit(socket: WebSocket, count: () => void): void {
   try {
     count()
   } catch (error) {
     if (!(error instanceof LimitError)) throw error
-    closeAtLimit(socket, error)
+    closeWithLimitError(socket, error)
   }
 }
 
@@ -87,25 +87,31 @@ export function serveSockets(
   handler: GraphQLHandler,
   authenticate: Authenticate,
 ): AsyncDisposable {
-  const { rateLimiter: allowances, config, log } = app
+  const { rateLimiter, config, log } = app
   const sockets = new WebSocketServer({ server, path: GRAPHQL_PATH, ...limitMessages(config.limits) })
-  const traffic = watchSockets(app, sockets)
+  const traffic = trackSockets(app, sockets)
   const pipelines = new WeakMap<ExecutionArgs, Pipeline>()
   /** For each socket, how to give back the places of its subscriptions. */
-  const places = new WeakMap<WebSocket, Map<SubscribePayload, () => void>>()
+  const subscriptionSlots = new WeakMap<WebSocket, Map<SubscribePayload, () => void>>()
 
   const served = useServer(
     {
       async onConnect(client) {
         const { request, socket } = client.extra
-        if (request.headers.cookie && !tokenIn(client.connectionParams) && isForeign(request.headers, config))
+        if (
+          request.headers.cookie &&
+          !readAuthorization(client.connectionParams) &&
+          isForeign(request.headers, config)
+        )
           return false
         if (socket.readyState !== socket.OPEN) return false
         const caller = socketCaller(app, client)
         // Each operation looks at the credentials again, and reports what goes wrong with that.
         const actor = await authenticate(app, caller).catch(() => ANONYMOUS)
         if (socket.readyState !== socket.OPEN) return false
-        closingAtLimit(socket, () => socket.once('close', allowances.hold('sockets', { actor, caller })))
+        closeIfOverLimit(socket, () =>
+          socket.once('close', rateLimiter.acquireSlot('sockets', { actor, caller })),
+        )
         return socket.readyState === socket.OPEN
       },
 
@@ -114,15 +120,17 @@ export function serveSockets(
         const caller = socketCaller(app, client)
         const pipeline = handler.getEnveloped({ caller, params })
         try {
-          allowances.countAddress(caller.address)
+          rateLimiter.countAddress(caller.address)
           const { schema } = pipeline
           const { query, operationName, variables: variableValues } = params
-          const document = parseOver(pipeline, query)
+          const document = parseQuery(pipeline, query)
           const errors: readonly GraphQLError[] = pipeline.validate(schema, document)
           if (errors.length > 0) return errors
           const contextValue = await pipeline.contextFactory()
           if (getOperationAST(document, operationName)?.operation === OperationTypeNode.SUBSCRIPTION) {
-            places.get(client.extra.socket)?.set(params, allowances.hold('subscriptions', contextValue))
+            subscriptionSlots
+              .get(client.extra.socket)
+              ?.set(params, rateLimiter.acquireSlot('subscriptions', contextValue))
           }
           const args = { schema, document, operationName, variableValues, contextValue }
           pipelines.set(args, pipeline)
@@ -136,12 +144,12 @@ export function serveSockets(
       execute: (args) => pipelines.get(args)?.execute(args),
       subscribe: (args) => pipelines.get(args)?.subscribe(args),
       onComplete({ extra: { socket } }, _id, params) {
-        places.get(socket)?.get(params)?.()
-        places.get(socket)?.delete(params)
+        subscriptionSlots.get(socket)?.get(params)?.()
+        subscriptionSlots.get(socket)?.delete(params)
       },
       onClose({ extra: { socket } }) {
-        for (const release of places.get(socket)?.values() ?? []) release()
-        places.delete(socket)
+        for (const release of subscriptionSlots.get(socket)?.values() ?? []) release()
+        subscriptionSlots.delete(socket)
       },
       onError: (_client, _id, _params, errors) => errors.map(withoutStatus),
       onNext: (_client, _id, _params, _args, { errors, ...result }) =>
@@ -151,10 +159,10 @@ export function serveSockets(
   )
 
   sockets.on('connection', (socket, request) => {
-    places.set(socket, new Map())
+    subscriptionSlots.set(socket, new Map())
     // graphql-ws would print a client's bad frame as a fault of the server. The socket closes by itself.
     socket.removeAllListeners('error').on('error', (error) => log.debug({ err: error }, 'A socket failed'))
-    closingAtLimit(socket, () => allowances.countAddress(createCaller(config, request).address))
+    closeIfOverLimit(socket, () => rateLimiter.countAddress(createCaller(config, request).address))
   })
   return { [Symbol.asyncDispose]: () => traffic.drain(served) }
 }

@@ -6,7 +6,7 @@ import type { Context as Connection, Disposable } from 'graphql-ws'
 import type { WebSocket, WebSocketServer } from 'ws'
 import type { App } from '../app.ts'
 import { SECOND } from '../time.ts'
-import { clientAddress, REQUEST_ID } from './proxy.ts'
+import { clientAddress, REQUEST_ID_HEADER } from './proxy.ts'
 
 const POLL_MS = 20
 /** What nginx logs when the client leaves before it has an answer. */
@@ -21,7 +21,7 @@ async function waitUntilIdle({ config, log }: App, countBusy: () => number): Pro
 const isStream = (response: ServerResponse) =>
   String(response.getHeader('content-type')).startsWith('text/event-stream')
 
-export function watchRequests(app: App, server: Server) {
+export function trackRequests(app: App, server: Server) {
   const { config, log, metrics } = app
   const open = new Set<ServerResponse>()
 
@@ -60,16 +60,16 @@ export function watchRequests(app: App, server: Server) {
   }
 }
 
-export function watchSockets(app: App, sockets: WebSocketServer) {
-  const idOf = ({ headers }: IncomingMessage) => String(headers[REQUEST_ID])
+export function trackSockets(app: App, sockets: WebSocketServer) {
+  const getRequestId = ({ headers }: IncomingMessage) => String(headers[REQUEST_ID_HEADER])
   const operations = new WeakMap<WebSocket, Connection['subscriptions']>()
 
-  sockets.on('headers', (headers, request) => headers.push(`${REQUEST_ID}: ${idOf(request)}`))
+  sockets.on('headers', (headers, request) => headers.push(`${REQUEST_ID_HEADER}: ${getRequestId(request)}`))
   sockets.on('connection', (socket, request) => {
     app.metrics.sockets.inc()
     socket.once('close', () => app.metrics.sockets.dec())
     // A message comes straight from the network, and not by way of the request that opened the socket.
-    socket.prependListener('message', () => app.requestIds.enterWith(idOf(request)))
+    socket.prependListener('message', () => app.requestIds.enterWith(getRequestId(request)))
   })
 
   /** graphql-ws holds null for an operation until it has been answered, or has become a stream. */
@@ -87,9 +87,9 @@ export function watchSockets(app: App, sockets: WebSocketServer) {
     async drain(served: Disposable): Promise<void> {
       for (const socket of sockets.clients) socket.removeAllListeners('message')
       await waitUntilIdle(app, countUnanswered)
-      const patience = setTimeout(() => sockets.clients.forEach((socket) => socket.terminate()), SECOND)
+      const terminateTimer = setTimeout(() => sockets.clients.forEach((socket) => socket.terminate()), SECOND)
       await served.dispose()
-      clearTimeout(patience)
+      clearTimeout(terminateTimer)
     },
   }
 }

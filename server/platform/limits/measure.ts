@@ -21,12 +21,12 @@ import {
 import { reachable } from '../graph.ts'
 
 /** How long a list without pages is taken to be. */
-const LIST_LENGTH = 5
+const ASSUMED_LIST_LENGTH = 5
 /** Likewise for the types of the schema, so that aliases cannot ask for all of it hundreds of times. */
-const TYPE_COUNT = 50
+const ASSUMED_TYPE_COUNT = 50
 
 /** The size of an operation, as if its fragments were written out. */
-interface Measure {
+interface OperationSize {
   readonly depth: number
   readonly aliases: number
   /** An estimate of the values in the answer. */
@@ -37,11 +37,18 @@ interface Measure {
 }
 
 /** `rowCost` is for each row of the enclosing page, whose size a fragment cannot know. */
-type Part = Measure & { readonly rowCost: number }
+type SelectionSize = OperationSize & { readonly rowCost: number }
 
-const NOTHING: Part = { depth: 0, aliases: 0, cost: 0, rowCost: 0, largestPage: 0, readsVariables: false }
+const EMPTY_SIZE: SelectionSize = {
+  depth: 0,
+  aliases: 0,
+  cost: 0,
+  rowCost: 0,
+  largestPage: 0,
+  readsVariables: false,
+}
 
-const beside = (one: Part, other: Part): Part => ({
+const combineSiblings = (one: SelectionSize, other: SelectionSize): SelectionSize => ({
   depth: Math.max(one.depth, other.depth),
   aliases: one.aliases + other.aliases,
   cost: one.cost + other.cost,
@@ -71,44 +78,44 @@ export function measure(
   { schema, fragments, definition }: Operation,
   variables: Readonly<Record<string, unknown>>,
   defaultPageSize: number,
-): Measure {
-  const measured = new Map<string, Part>()
+): OperationSize {
+  const measured = new Map<string, SelectionSize>()
   const defaults = new Map(
     definition.variableDefinitions?.map((each) => [each.variable.name.value, each.defaultValue]),
   )
 
-  function pageOf({ arguments: given }: FieldNode): Part {
+  function measurePage({ arguments: given }: FieldNode): SelectionSize {
     const first = given?.find(({ name }) => name.value === 'first')?.value
     const variable = first?.kind === Kind.VARIABLE ? first.name.value : undefined
     const literal = variable ? defaults.get(variable) : first
     const sent = variable && Object.hasOwn(variables, variable) ? variables[variable] : undefined
     const size = sent === undefined && literal?.kind === Kind.INT ? Number(literal.value) : sent
     const largestPage = typeof size === 'number' ? size : defaultPageSize
-    return { ...NOTHING, largestPage, readsVariables: variable !== undefined }
+    return { ...EMPTY_SIZE, largestPage, readsVariables: variable !== undefined }
   }
 
-  function ofField(node: FieldNode, parent: GraphQLNamedType | undefined): Part {
+  function measureField(node: FieldNode, parent: GraphQLNamedType | undefined): SelectionSize {
     const field = isCompositeType(parent) ? schema.getField(parent, node.name.value) : undefined
-    const inner = ofSelections(node.selectionSet, field && getNamedType(field.type))
+    const inner = measureSelectionSet(node.selectionSet, field && getNamedType(field.type))
     const part = { ...inner, depth: inner.depth + 1, aliases: inner.aliases + (node.alias ? 1 : 0) }
 
     if (field?.args.some(({ extensions }) => extensions.isPageSize)) {
-      const page = pageOf(node)
+      const page = measurePage(node)
       // The rows are read even if nothing is asked of them, and an empty page must not hide what is below it.
       const cost = 1 + inner.cost + Math.max(1, page.largestPage) * Math.max(1, inner.rowCost)
-      return beside({ ...part, cost, rowCost: 0 }, page)
+      return combineSiblings({ ...part, cost, rowCost: 0 }, page)
     }
-    const length = field && node.selectionSet ? lengthOf(field) : 1
+    const length = field && node.selectionSet ? estimateListLength(field) : 1
     if (length === 'page') return { ...part, cost: 0, rowCost: 1 + inner.cost + inner.rowCost }
     return { ...part, cost: length * (1 + inner.cost), rowCost: length * inner.rowCost }
   }
 
-  function ofFragment(name: string): Part {
+  function measureFragment(name: string): SelectionSize {
     const known = measured.get(name)
     if (known) return known
-    measured.set(name, NOTHING)
+    measured.set(name, EMPTY_SIZE)
     const fragment = fragments.get(name)
-    const part = ofSelections(
+    const part = measureSelectionSet(
       fragment?.selectionSet,
       fragment && schema.getType(fragment.typeCondition.name.value),
     )
@@ -116,50 +123,58 @@ export function measure(
     return part
   }
 
-  function ofSelection(node: SelectionNode, parent: GraphQLNamedType | undefined): Part {
-    if (node.kind === Kind.FIELD) return ofField(node, parent)
-    if (node.kind === Kind.FRAGMENT_SPREAD) return ofFragment(node.name.value)
-    return ofSelections(
+  function measureSelection(node: SelectionNode, parent: GraphQLNamedType | undefined): SelectionSize {
+    if (node.kind === Kind.FIELD) return measureField(node, parent)
+    if (node.kind === Kind.FRAGMENT_SPREAD) return measureFragment(node.name.value)
+    return measureSelectionSet(
       node.selectionSet,
       node.typeCondition ? schema.getType(node.typeCondition.name.value) : parent,
     )
   }
 
-  function ofSelections(set: SelectionSetNode | undefined, parent: GraphQLNamedType | undefined): Part {
-    return set?.selections.reduce((sum, node) => beside(sum, ofSelection(node, parent)), NOTHING) ?? NOTHING
+  function measureSelectionSet(
+    set: SelectionSetNode | undefined,
+    parent: GraphQLNamedType | undefined,
+  ): SelectionSize {
+    return (
+      set?.selections.reduce(
+        (sum, node) => combineSiblings(sum, measureSelection(node, parent)),
+        EMPTY_SIZE,
+      ) ?? EMPTY_SIZE
+    )
   }
 
-  const { rowCost, ...whole } = ofSelections(
+  const { rowCost, ...whole } = measureSelectionSet(
     definition.selectionSet,
     schema.getRootType(definition.operation) ?? undefined,
   )
   // A plugin's type may be shaped like a page without being one.
-  return { ...whole, cost: whole.cost + rowCost * LIST_LENGTH }
+  return { ...whole, cost: whole.cost + rowCost * ASSUMED_LIST_LENGTH }
 }
 
-function lengthOf({ name, type, parentType }: GraphQLField): number | 'page' {
+function estimateListLength({ name, type, parentType }: GraphQLField): number | 'page' {
   if (!isListType(getNullableType(type))) return 1
   if (parentType?.name.endsWith('Connection') && (name === 'nodes' || name === 'edges')) return 'page'
-  return parentType?.name === '__Schema' && name === 'types' ? TYPE_COUNT : LIST_LENGTH
+  return parentType?.name === '__Schema' && name === 'types' ? ASSUMED_TYPE_COUNT : ASSUMED_LIST_LENGTH
 }
 
 // The next two functions do not recurse, because their purpose is to protect the code that does.
 
-const isNesting = (value: unknown): value is object => typeof value === 'object' && value !== null
+const isListOrObject = (value: unknown): value is object => typeof value === 'object' && value !== null
 
 /** The depth of the deepest variable, counted no further than one past `limit`. */
-export function depthOfVariables(variables: Readonly<Record<string, unknown>>, limit: number): number {
+export function measureVariableDepth(variables: Readonly<Record<string, unknown>>, limit: number): number {
   let depth = 0
-  let level = Object.values(variables).filter(isNesting)
+  let level = Object.values(variables).filter(isListOrObject)
   while (level.length > 0 && depth <= limit) {
     depth += 1
-    level = level.flatMap((each) => Object.values(each).filter(isNesting))
+    level = level.flatMap((each) => Object.values(each).filter(isListOrObject))
   }
   return depth
 }
 
 /** The depth of the deepest value that is written into the query. */
-export function depthOfLiterals(document: DocumentNode): number {
+export function measureLiteralDepth(document: DocumentNode): number {
   let [depth, deepest] = [0, 0]
   const nesting = {
     enter() {
@@ -177,13 +192,13 @@ export function depthOfLiterals(document: DocumentNode): number {
 /** How often an operation runs its most repeated mutation, of those that are declared with `isAttempt`. */
 export function countAttempts({ schema, fragments, definition }: Operation): number {
   if (definition.operation !== OperationTypeNode.MUTATION) return 0
-  const within = (node: SelectionNode) => {
+  const expandFragment = (node: SelectionNode) => {
     if (node.kind === Kind.FIELD) return []
     const fragment = node.kind === Kind.FRAGMENT_SPREAD ? fragments.get(node.name.value) : node
     return fragment?.selectionSet.selections ?? []
   }
   const mutations = schema.getMutationType()?.getFields()
-  const attempts = [...reachable(definition.selectionSet.selections, within)]
+  const attempts = [...reachable(definition.selectionSet.selections, expandFragment)]
     .filter((node) => node.kind === Kind.FIELD)
     .filter(({ name }) => mutations?.[name.value]?.extensions.isAttempt)
   // Fields with one name in the answer are merged, and run once.

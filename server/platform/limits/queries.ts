@@ -9,12 +9,12 @@ import {
 import type { Plugin } from 'graphql-yoga'
 import { errorMessage } from '../errors.ts'
 import { defaultPageSize } from '../graphql/pagination.ts'
-import { countAttempts, depthOfLiterals, depthOfVariables, fragmentsOf, measure } from './measure.ts'
+import { countAttempts, measureLiteralDepth, measureVariableDepth, fragmentsOf, measure } from './measure.ts'
 import { LimitError } from './refusals.ts'
 import type { Limits } from './settings.ts'
 
 /** graphql compares fields of the same name in pairs. It gives up when there are too many, and does not say why. */
-const explained = (error: GraphQLError): GraphQLError =>
+const explainAbortedValidation = (error: GraphQLError): GraphQLError =>
   error.message === 'Validation aborted.'
     ? new GraphQLError('The query repeats the same fields too often to be checked. Ask for each once.')
     : error
@@ -25,7 +25,7 @@ export function limitQueries(limits: Limits): Plugin {
   const passed = new WeakSet<OperationDefinitionNode>()
 
   /** Parsing, measuring and validating recurse, and thousands of levels fit in the tokens that are allowed. */
-  function withinStack<Result>(work: () => Result): Result {
+  function catchStackOverflow<Result>(work: () => Result): Result {
     try {
       return work()
     } catch (error) {
@@ -33,39 +33,41 @@ export function limitQueries(limits: Limits): Plugin {
     }
   }
 
-  function parseWithin(source: string | Source): DocumentNode {
+  function parseWithLimits(source: string | Source): DocumentNode {
     try {
-      return withinStack(() => parse(source, { maxTokens: limits.queryTokens }))
+      return catchStackOverflow(() => parse(source, { maxTokens: limits.queryTokens }))
     } catch (error) {
       const isTooLong = errorMessage(error).startsWith('Syntax Error: Document contains more than')
       throw isTooLong ? new LimitError(limits, 'queryTokens') : error
     }
   }
 
-  function assertWithin(name: keyof Limits, size: number): void {
+  function assertWithinLimit(name: keyof Limits, size: number): void {
     if (size <= limits[name]) return
     throw new LimitError(limits, name, { actual: Math.min(size, Number.MAX_SAFE_INTEGER) })
   }
 
   return {
-    onParse: ({ setParseFn }) => setParseFn(parseWithin),
+    onParse: ({ setParseFn }) => setParseFn(parseWithLimits),
 
     onValidate({ params: { schema, documentAST }, context: { params }, validateFn, setValidationFn }) {
-      setValidationFn((...args) => withinStack(() => validateFn(...args)).map(explained))
+      setValidationFn((...args) =>
+        catchStackOverflow(() => validateFn(...args)).map(explainAbortedValidation),
+      )
       const variables = params.variables ?? {}
-      if (depthOfVariables(variables, limits.valueDepth) > limits.valueDepth) {
+      if (measureVariableDepth(variables, limits.valueDepth) > limits.valueDepth) {
         throw new LimitError(limits, 'valueDepth')
       }
       const definition = getOperationAST(documentAST, params.operationName)
       if (!definition || passed.has(definition)) return
       const operation = { schema, definition, fragments: fragmentsOf(documentAST) }
-      const size = withinStack(() => measure(operation, variables, defaultPageSize(limits)))
-      assertWithin('queryDepth', size.depth)
-      assertWithin('valueDepth', depthOfLiterals(documentAST))
-      assertWithin('queryAliases', size.aliases)
-      assertWithin('pageSize', size.largestPage)
-      assertWithin('queryCost', size.cost)
-      assertWithin('attemptsPerRequest', countAttempts(operation))
+      const size = catchStackOverflow(() => measure(operation, variables, defaultPageSize(limits)))
+      assertWithinLimit('queryDepth', size.depth)
+      assertWithinLimit('valueDepth', measureLiteralDepth(documentAST))
+      assertWithinLimit('queryAliases', size.aliases)
+      assertWithinLimit('pageSize', size.largestPage)
+      assertWithinLimit('queryCost', size.cost)
+      assertWithinLimit('attemptsPerRequest', countAttempts(operation))
       if (!size.readsVariables) passed.add(definition)
     },
   }

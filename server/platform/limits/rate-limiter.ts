@@ -6,23 +6,23 @@ import { MINUTE, SECOND } from '../time.ts'
 import { LimitError } from './refusals.ts'
 import type { Limits } from './settings.ts'
 
-type Who = Pick<Context, 'actor' | 'caller'>
+type Requester = Pick<Context, 'actor' | 'caller'>
 
 /** Each throws a `LimitError` when its allowance is used up. */
 export interface RateLimiter {
   /** Counts a request before anything is read. A `purpose` has an allowance of its own. */
   countAddress(address: string, purpose?: string): void
   /** Counts a request once its caller is known. */
-  countCaller(who: Who): void
+  countCaller(requester: Requester): void
   /** Takes a place, and returns the function that gives it back. */
-  hold(kind: 'sockets' | 'subscriptions', who: Who): () => void
+  acquireSlot(kind: 'sockets' | 'subscriptions', requester: Requester): () => void
 }
 
-const nameOf = ({ actor, caller }: Who) => actor.userId ?? addressToNetwork(caller.address)
+const requesterKey = ({ actor, caller }: Requester) => actor.userId ?? addressToNetwork(caller.address)
 
 export function createRateLimiter(limits: Limits, now: () => Date): RateLimiter {
   const requests = new Map<string, number>()
-  const held = new Map<string, number>()
+  const slotsInUse = new Map<string, number>()
   let minute = 0
 
   function count(limit: 'requestsPerMinute' | 'addressRequestsPerMinute', key: string): void {
@@ -32,25 +32,25 @@ export function createRateLimiter(limits: Limits, now: () => Date): RateLimiter 
       minute = Math.floor(time / MINUTE)
       requests.clear()
     }
-    const made = requests.get(key) ?? 0
-    if (made >= limits[limit]) {
+    const requestCount = requests.get(key) ?? 0
+    if (requestCount >= limits[limit]) {
       throw new LimitError(limits, limit, { retryAfter: Math.ceil((MINUTE - (time % MINUTE)) / SECOND) })
     }
-    requests.set(key, made + 1)
+    requests.set(key, requestCount + 1)
   }
 
   return {
     countAddress: (address, purpose = '') =>
       count('addressRequestsPerMinute', `address ${addressToNetwork(address)} ${purpose}`),
-    countCaller: (who) => count('requestsPerMinute', `caller ${nameOf(who)}`),
-    hold(kind, who) {
-      const key = `${kind} ${nameOf(who)}`
-      const taken = () => held.get(key) ?? 0
-      if (taken() >= limits[kind]) throw new LimitError(limits, kind)
-      held.set(key, taken() + 1)
+    countCaller: (requester) => count('requestsPerMinute', `caller ${requesterKey(requester)}`),
+    acquireSlot(kind, requester) {
+      const key = `${kind} ${requesterKey(requester)}`
+      const countInUse = () => slotsInUse.get(key) ?? 0
+      if (countInUse() >= limits[kind]) throw new LimitError(limits, kind)
+      slotsInUse.set(key, countInUse() + 1)
       return once(() => {
-        if (taken() > 1) held.set(key, taken() - 1)
-        else held.delete(key)
+        if (countInUse() > 1) slotsInUse.set(key, countInUse() - 1)
+        else slotsInUse.delete(key)
       })
     },
   }

@@ -3,7 +3,7 @@ import type { Problem } from '../errors.ts'
 import type { Limits } from './settings.ts'
 
 /** For each limit: its code, its HTTP status, and what is wrong. A whole refusal must fit a WebSocket's 123 bytes. */
-const REFUSALS = {
+const LIMIT_ERRORS = {
   bodyBytes: ['body_too_large', 413, 'The request has too many bytes'],
   queryTokens: ['query_too_long', 400, 'The query has too many tokens'],
   queryDepth: ['query_too_deep', 400, 'The query is nested too deeply'],
@@ -26,7 +26,7 @@ const REFUSALS = {
 
 /** Names a limit that was passed, its value and its setting. */
 export function limitProblem(limits: Limits, name: keyof Limits, field?: string): Problem {
-  const [code, , what] = REFUSALS[name]
+  const [code, , what] = LIMIT_ERRORS[name]
   return { field, code, message: `${what}: the limit is ${limits[name]} (limits.${name}).` }
 }
 
@@ -38,7 +38,7 @@ export class LimitError extends GraphQLError {
 
   constructor(limits: Limits, name: keyof Limits, details: { actual?: number; retryAfter?: number } = {}) {
     const problem = limitProblem(limits, name)
-    const [code, status] = REFUSALS[name]
+    const [code, status] = LIMIT_ERRORS[name]
     const headers: Record<string, string> = details.retryAfter
       ? { 'retry-after': `${details.retryAfter}` }
       : {}

@@ -7,7 +7,7 @@ import { addMilliseconds, MINUTE, SECOND } from '../time.ts'
 import { refuseTooManyAttempts, type ThrottleLimit } from './throttle.ts'
 
 const POLL_MS = 25
-const LONGEST_WAIT_MS = 10 * SECOND
+const MAX_WAIT_MS = 10 * SECOND
 
 /** An attempt that has been counted, and the window in which. */
 type Reservation = [key: string, resetsAt: Date]
@@ -28,22 +28,25 @@ export async function throttleFailures<Result>(
     hasFailed = false
     return result
   } finally {
-    await settle(app, reserved, hasFailed)
+    await finishReservations(app, reserved, hasFailed)
   }
 }
 
 /** While an allowance is taken up by attempts that may yet succeed, it waits for them. */
 async function reserveAll(app: App, limits: readonly ThrottleLimit[]): Promise<Reservation[]> {
-  const deadline = performance.now() + LONGEST_WAIT_MS
+  const deadline = performance.now() + MAX_WAIT_MS
   for (;;) {
     const now = app.now()
-    const reserved = await reserve(app, limits, now)
+    const reserved = await tryReserve(app, limits, now)
     if (reserved.length === limits.length) return reserved
-    await settle(app, reserved, false)
-    for (const { key, attempts } of limits.filter((limit) => !reserved.some(([own]) => own === limit.key))) {
+    await finishReservations(app, reserved, false)
+    for (const { key, attempts } of limits.filter(
+      (limit) => !reserved.some(([reservedKey]) => reservedKey === limit.key),
+    )) {
       const count = await app.db.prisma.throttle.findUnique({ where: { key } })
-      const isSpent = count && (count.attempts - count.pending >= attempts || performance.now() > deadline)
-      if (isSpent) refuseTooManyAttempts(count.resetsAt, now)
+      const isExhausted =
+        count && (count.attempts - count.pending >= attempts || performance.now() > deadline)
+      if (isExhausted) refuseTooManyAttempts(count.resetsAt, now)
     }
     await sleep(POLL_MS)
   }
@@ -54,7 +57,7 @@ async function reserveAll(app: App, limits: readonly ThrottleLimit[]): Promise<R
 const KEYS = keyList('text')
 
 /** A count of none starts a new window, whose end would otherwise tell when somebody last succeeded. */
-const RESERVE = `
+const RESERVE_SQL = `
   INSERT INTO throttles AS old (key, resets_at, attempts, pending)
   SELECT *, 1, 1 FROM unnest(${KEYS}, ${keyList('timestamptz', 2)}) ORDER BY 1
   ON CONFLICT (key) DO UPDATE SET
@@ -64,35 +67,35 @@ const RESERVE = `
   WHERE old.resets_at <= $4 OR old.attempts < ($3::int[])[array_position($1, old.key)]
   RETURNING key, resets_at`
 
-type Claim = ThrottleLimit & { readonly now: Date }
+type ReservationRequest = ThrottleLimit & { readonly now: Date }
 
 /** A statement can change a row only once, so a key that is claimed again goes into the next. */
-const reservations: SharedBatchLoader<Claim, Reservation | undefined> = async (claims, db) => {
-  const granted = new Map<Claim, Reservation | undefined>()
-  while (granted.size < claims.length) {
+const reserveBatch: SharedBatchLoader<ReservationRequest, Reservation | undefined> = async (requests, db) => {
+  const granted = new Map<ReservationRequest, Reservation | undefined>()
+  while (granted.size < requests.length) {
     const round = uniqBy(
-      claims.filter((claim) => !granted.has(claim)),
+      requests.filter((request) => !granted.has(request)),
       ({ key }) => key,
     )
-    const rows = await db.prepared.tuples<Reservation>(RESERVE, [
+    const rows = await db.prepared.tuples<Reservation>(RESERVE_SQL, [
       round.map(({ key }) => key),
       round.map(({ now, windowMinutes }) => addMilliseconds(now, windowMinutes * MINUTE)),
       round.map(({ attempts }) => attempts),
       round[0]?.now,
     ])
-    for (const claim of round)
+    for (const request of round)
       granted.set(
-        claim,
-        rows.find(([key]) => key === claim.key),
+        request,
+        rows.find(([key]) => key === request.key),
       )
   }
-  return claims.map((claim) => granted.get(claim))
+  return requests.map((request) => granted.get(request))
 }
 
-const reserve = async ({ db }: App, limits: readonly ThrottleLimit[], now: Date) =>
-  compact(await Promise.all(limits.map((limit) => db.load(reservations, { ...limit, now }))))
+const tryReserve = async ({ db }: App, limits: readonly ThrottleLimit[], now: Date) =>
+  compact(await Promise.all(limits.map((limit) => db.load(reserveBatch, { ...limit, now }))))
 
-const SETTLE = `
+const FINISH_SQL = `
   WITH settled AS (
     SELECT key, resets_at, count(*) AS ended, sum(is_refunded::int) AS refunded
     FROM unnest(${KEYS}, ${keyList('timestamptz', 2)}, ${keyList('bool', 3)}) AS each(key, resets_at, is_refunded) GROUP BY 1, 2
@@ -101,10 +104,10 @@ const SETTLE = `
   WHERE (t.key, t.resets_at) = (settled.key, settled.resets_at)
     AND t.key = ANY(ARRAY(SELECT key FROM throttles WHERE key = ANY(${KEYS}) ORDER BY key FOR UPDATE))`
 
-const settlements: SharedBatchLoader<[...Reservation, isRefunded: boolean], void> = async (all, db) => {
-  await db.prepared.query(SETTLE, unzip(all))
+const finishBatch: SharedBatchLoader<[...Reservation, isRefunded: boolean], void> = async (all, db) => {
+  await db.prepared.query(FINISH_SQL, unzip(all))
   return all.map(() => undefined)
 }
 
-const settle = ({ db }: App, reserved: readonly Reservation[], hasFailed: boolean) =>
-  Promise.all(reserved.map((reservation) => db.load(settlements, [...reservation, !hasFailed])))
+const finishReservations = ({ db }: App, reserved: readonly Reservation[], hasFailed: boolean) =>
+  Promise.all(reserved.map((reservation) => db.load(finishBatch, [...reservation, !hasFailed])))

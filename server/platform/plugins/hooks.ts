@@ -12,13 +12,13 @@ const DELIVERY_TIMEOUT_MS = 5 * MINUTE
  * Calls a hook of each plugin that has it, within a change, and returns their answers. A plugin that throws or
  * hangs is logged, what it wrote is undone, and the change goes on.
  */
-export async function callHooks<Name extends keyof Hooks, Answer>(
+export async function callHooks<Name extends keyof Hooks, Result>(
   change: Change,
   name: Name,
-  call: (hook: NonNullable<Hooks[Name]>, context: PluginContext) => Answer | Promise<Answer>,
-): Promise<Answer[]> {
+  call: (hook: NonNullable<Hooks[Name]>, context: PluginContext) => Result | Promise<Result>,
+): Promise<Result[]> {
   const { plugins, log } = change.app
-  const answers: Answer[] = []
+  const results: Result[] = []
   for (const plugin of plugins.all) {
     const hook = plugin.hooks?.[name]
     if (!hook) continue
@@ -26,12 +26,12 @@ export async function callHooks<Name extends keyof Hooks, Answer>(
       // A hook that wakes after its time must not write what its change has done without.
       const run = (deadline: AbortSignal) =>
         call(hook, plugins.contextOf(plugin, { onBehalfOf: change.actor, deadline }))
-      answers.push(await change.attempt(() => withTimeout(INLINE_TIMEOUT_MS, run)))
+      results.push(await change.attempt(() => withTimeout(INLINE_TIMEOUT_MS, run)))
     } catch (error) {
       log.error({ err: error, plugin: plugin.id, hook: name }, 'A hook failed')
     }
   }
-  return answers
+  return results
 }
 
 const LINK_HOOKS = ['verify_email', 'verify_phone', 'reset_password_email', 'reset_password_phone'] as const
@@ -39,7 +39,10 @@ const LINK_HOOKS = ['verify_email', 'verify_phone', 'reset_password_email', 'res
 export type LinkHook = (typeof LINK_HOOKS)[number]
 
 /** A message as it waits in the queue, sealed, because its link is as good as a password. */
-type Letter = Omit<VerificationMessage, 'expiresAt'> & { readonly hook: LinkHook; readonly expiresAt: string }
+type LinkMessage = Omit<VerificationMessage, 'expiresAt'> & {
+  readonly hook: LinkHook
+  readonly expiresAt: string
+}
 
 const jobName = (plugin: Plugin) => `links/${plugin.id}`
 
@@ -50,9 +53,9 @@ export const canSendLink = (app: App, hook: LinkHook): boolean =>
 /** Hands a link to the plugins that send its kind, once the change has committed. */
 export async function sendLink(change: Change, hook: LinkHook, message: VerificationMessage): Promise<void> {
   const { plugins, jobs, vault } = change.app
-  const letter: Letter = { ...message, hook, expiresAt: message.expiresAt.toISOString() }
+  const queued: LinkMessage = { ...message, hook, expiresAt: message.expiresAt.toISOString() }
   for (const plugin of plugins.all.filter(({ hooks }) => hooks?.[hook])) {
-    await jobs.enqueue(change, jobName(plugin), { sealed: vault.seal('link', JSON.stringify(letter)) })
+    await jobs.enqueue(change, jobName(plugin), { sealed: vault.seal('link', JSON.stringify(queued)) })
   }
 }
 
@@ -63,10 +66,10 @@ export const linkJobs = (app: App): Job<{ sealed: string }>[] =>
     .map((plugin) => ({
       name: jobName(plugin),
       async run({ sealed }) {
-        const opened = app.vault.open('link', sealed)
-        if (!opened) throw new Error('The link was sealed with another secret key')
-        const { hook, ...letter }: Letter = JSON.parse(opened)
-        const message = { ...letter, expiresAt: new Date(letter.expiresAt) }
+        const decrypted = app.vault.open('link', sealed)
+        if (!decrypted) throw new Error('The link was sealed with another secret key')
+        const { hook, ...queued }: LinkMessage = JSON.parse(decrypted)
+        const message = { ...queued, expiresAt: new Date(queued.expiresAt) }
         if (message.expiresAt <= app.now()) return
         await withTimeout(DELIVERY_TIMEOUT_MS, (signal) =>
           plugin.hooks?.[hook]?.(message, { ...app.plugins.contextOf(plugin), signal }),

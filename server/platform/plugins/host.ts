@@ -34,7 +34,7 @@ export interface PluginHost {
   readonly all: readonly Plugin[]
   readonly filterKinds: ReadonlyMap<string, FilterKind>
   readonly routes: ReadonlyMap<string, MountedRoute>
-  readonly contextOf: (plugin: Plugin, occasion?: PluginCallOptions) => PluginContext
+  readonly contextOf: (plugin: Plugin, options?: PluginCallOptions) => PluginContext
 }
 
 export const pluginSchemaName = (pluginId: string): string => `plugin_${pluginId.replaceAll('-', '_')}`

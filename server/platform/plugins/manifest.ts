@@ -53,7 +53,7 @@ const guard = z.union(
   `Expected 'public' or an object of conditions, such as {} for any login`,
 )
 
-function listOf<Key extends string, Item extends z.ZodType<Record<Key, string>>>(key: Key, item: Item) {
+function uniqueList<Key extends string, Item extends z.ZodType<Record<Key, string>>>(key: Key, item: Item) {
   return z
     .array(item)
     .superRefine((items, context) => {
@@ -144,7 +144,7 @@ const service = z
     notify: optionalCallable,
     hasAccess: optionalCallable,
     isVisible: optionalCallable,
-    actions: listOf('id', z.object({ id, title: z.string().min(1), run: callable })),
+    actions: uniqueList('id', z.object({ id, title: z.string().min(1), run: callable })),
   } satisfies Record<keyof ServiceDefinition, z.ZodType>)
   .refine((each) => !(each.activate && each.redirect), 'Expected activate or redirect, but not both')
   .refine((each) => !each.needsPassword || each.setPassword, 'With needsPassword, expected setPassword')
@@ -190,9 +190,9 @@ export const manifest = z
     description: z.string().optional(),
     version: z.string().optional(),
     sdk: z.string().optional(),
-    migrations: listOf('name', z.object({ name: z.string().min(1).max(255), sql: z.string() })),
-    permissions: listOf('id', z.object({ id: snakeCase, description: z.string() })),
-    filters: listOf(
+    migrations: uniqueList('name', z.object({ name: z.string().min(1).max(255), sql: z.string() })),
+    permissions: uniqueList('id', z.object({ id: snakeCase, description: z.string() })),
+    filters: uniqueList(
       'id',
       z.object({
         id,
@@ -203,8 +203,8 @@ export const manifest = z
         processFilter: optionalCallable,
       }),
     ),
-    services: listOf('id', service),
-    userTypes: listOf(
+    services: uniqueList('id', service),
+    userTypes: uniqueList(
       'id',
       z.strictObject({
         id,
@@ -215,20 +215,20 @@ export const manifest = z
         realName: optionalCallable,
       }),
     ),
-    backends: listOf('id', backend),
-    extractors: listOf('id', z.object({ id, extract: callable })),
-    sessionStores: listOf(
+    backends: uniqueList('id', backend),
+    extractors: uniqueList('id', z.object({ id, extract: callable })),
+    sessionStores: uniqueList(
       'id',
       z.object({ id, save: callable, get: callable, list: callable, delete: callable }),
     ),
-    queries: listOf('name', operation),
-    mutations: listOf('name', operation.extend({ isAttempt: z.boolean().optional() })),
-    subscriptions: listOf('name', z.strictObject({ ...field, event, guard: guard.optional() })),
-    userFields: listOf(
+    queries: uniqueList('name', operation),
+    mutations: uniqueList('name', operation.extend({ isAttempt: z.boolean().optional() })),
+    subscriptions: uniqueList('name', z.strictObject({ ...field, event, guard: guard.optional() })),
+    userFields: uniqueList(
       'name',
       z.strictObject({ ...field, guard: guard.optional(), output: schema, resolve: callable }),
     ),
-    commands: listOf(
+    commands: uniqueList(
       'name',
       z.strictObject({
         ...described,
@@ -239,13 +239,13 @@ export const manifest = z
       }),
     ),
     basePath: z.string().regex(BASE_PATH, 'Expected a path such as / or /wiki').optional(),
-    routes: listOf('name', route),
-    menuEntries: listOf('id', menuEntry),
+    routes: uniqueList('name', route),
+    menuEntries: uniqueList('id', menuEntry),
     translations: translations.optional(),
-    events: listOf('name', event),
-    handlers: listOf('id', z.object({ id, event, handle: callable })),
+    events: uniqueList('name', event),
+    handlers: uniqueList('id', z.object({ id, event, handle: callable })),
     hooks: hooks.optional(),
-    jobs: listOf('id', job),
+    jobs: uniqueList('id', job),
     placeholderDomain: z.string().min(1).optional(),
     health: optionalCallable,
     stop: optionalCallable,

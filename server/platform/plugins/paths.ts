@@ -1,25 +1,25 @@
 /** A route's whole path, in segments: literals, `:name`, and perhaps a last `*name`. */
-export type Pattern = readonly string[]
+export type PathPattern = readonly string[]
 
 const LITERAL = String.raw`/(?!\.\.?(?:/|$))[\w.~-]+`
 
 export const BASE_PATH = new RegExp(`^(?:/|(?:${LITERAL})+)$`)
 export const ROUTE_PATH = new RegExp(String.raw`^(?:/|(?=/)(?:${LITERAL}|/:\w+)*(?:/\*\w+)?)$`)
 
-export const patternOf = (...paths: string[]): Pattern => paths.join('/').split('/').filter(Boolean)
+export const patternOf = (...paths: string[]): PathPattern => paths.join('/').split('/').filter(Boolean)
 
 const isRest = (segment: string | undefined) => segment?.startsWith('*') ?? false
 const isVariable = (segment: string) => segment.startsWith(':') || isRest(segment)
 
-export const parametersOf = (pattern: Pattern): string[] =>
+export const listParameterNames = (pattern: PathPattern): string[] =>
   pattern.filter(isVariable).map((segment) => segment.slice(1))
 
 /** Sorts as text: of two patterns that fit a path, the one with the lesser shape says more about it. */
-export const shapeOf = (pattern: Pattern): string =>
+export const specificityKey = (pattern: PathPattern): string =>
   pattern.map((segment) => (isRest(segment) ? 'c' : isVariable(segment) ? 'b' : 'a')).join('')
 
 /** Whether some path fits both. A pattern with `*name` is a fallback, and gives way to any that says more. */
-export const overlap = (one: Pattern, other: Pattern): boolean =>
+export const overlap = (one: PathPattern, other: PathPattern): boolean =>
   one.length === other.length &&
   isRest(one.at(-1)) === isRest(other.at(-1)) &&
   one.every((segment, index) => {
@@ -39,7 +39,7 @@ export function segmentsOf(pathname: string): string[] | undefined {
 }
 
 /** The parameters, if the segments fit the pattern. */
-export function match(pattern: Pattern, segments: readonly string[]): Record<string, string> | undefined {
+export function match(pattern: PathPattern, segments: readonly string[]): Record<string, string> | undefined {
   const params: Record<string, string> = {}
   for (const [index, expected] of pattern.entries()) {
     if (isRest(expected)) return { ...params, [expected.slice(1)]: segments.slice(index).join('/') }
@@ -52,7 +52,7 @@ export function match(pattern: Pattern, segments: readonly string[]): Record<str
 }
 
 /** The path that fits the pattern with these parameters. */
-export function fill(pattern: Pattern, params: Readonly<Record<string, string | undefined>>): string {
+export function fill(pattern: PathPattern, params: Readonly<Record<string, string | undefined>>): string {
   const segments = pattern.flatMap((segment) => {
     if (!isVariable(segment)) return segment
     const name = segment.slice(1)

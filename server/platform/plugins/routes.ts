@@ -1,7 +1,15 @@
 import type { Guard, Plugin, RouteDefinition } from '@muster-auth/sdk'
 import { intersection, sortBy, uniq } from 'es-toolkit'
 import { SetupError } from '../errors.ts'
-import { match, overlap, parametersOf, patternOf, segmentsOf, shapeOf, type Pattern } from './paths.ts'
+import {
+  match,
+  overlap,
+  listParameterNames,
+  patternOf,
+  segmentsOf,
+  specificityKey,
+  type PathPattern,
+} from './paths.ts'
 
 /** A plugin's route, with its defaults filled in. */
 export interface MountedRoute {
@@ -9,7 +17,7 @@ export interface MountedRoute {
   readonly name: string
   readonly plugin: Plugin
   readonly definition: RouteDefinition
-  readonly pattern: Pattern
+  readonly pattern: PathPattern
   readonly methods: readonly string[]
   readonly guard: Guard
 }
@@ -20,7 +28,7 @@ function mount(plugin: Plugin, definition: RouteDefinition): MountedRoute {
   const { path, methods = ['GET'], guard = DEFAULT_GUARD } = definition
   const name = `${plugin.id}.${definition.name}`
   const pattern = patternOf(plugin.basePath ?? plugin.id, path)
-  const parameters = parametersOf(pattern)
+  const parameters = listParameterNames(pattern)
   if (uniq(parameters).length < parameters.length) {
     throw new SetupError(`The route "${name}" has two parameters of one name.`)
   }
@@ -29,10 +37,11 @@ function mount(plugin: Plugin, definition: RouteDefinition): MountedRoute {
 }
 
 /** A plugin may lay its own routes over each other as long as one of them wins. Two plugins share no path. */
-const clash = (one: MountedRoute, other: MountedRoute): boolean =>
+const isConflict = (one: MountedRoute, other: MountedRoute): boolean =>
   overlap(one.pattern, other.pattern) &&
   (one.plugin !== other.plugin ||
-    (shapeOf(one.pattern) === shapeOf(other.pattern) && intersection(one.methods, other.methods).length > 0))
+    (specificityKey(one.pattern) === specificityKey(other.pattern) &&
+      intersection(one.methods, other.methods).length > 0))
 
 /** Every plugin's routes by their full names, in the order in which to try them. A clash stops the start. */
 export function mountRoutes(plugins: readonly Plugin[]): Map<string, MountedRoute> {
@@ -40,10 +49,11 @@ export function mountRoutes(plugins: readonly Plugin[]): Map<string, MountedRout
   const describe = ({ definition, plugin, pattern }: MountedRoute) =>
     `"${definition.name}" of the plugin "${plugin.id}" (/${pattern.join('/')})`
   for (const [index, route] of routes.entries()) {
-    const rival = routes.slice(0, index).find((other) => clash(route, other))
-    if (rival) throw new SetupError(`The route ${describe(route)} clashes with ${describe(rival)}.`)
+    const conflicting = routes.slice(0, index).find((other) => isConflict(route, other))
+    if (conflicting)
+      throw new SetupError(`The route ${describe(route)} clashes with ${describe(conflicting)}.`)
   }
-  const ordered = sortBy(routes, [({ pattern }) => shapeOf(pattern)])
+  const ordered = sortBy(routes, [({ pattern }) => specificityKey(pattern)])
   return new Map(ordered.map((route) => [route.name, route]))
 }
 

@@ -18,7 +18,7 @@ import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { hasCode, errorMessage, SetupError } from '../../errors.ts'
 import { listeningPort } from '../../network.ts'
-import type { Runner } from './runner.ts'
+import type { PostgresInstallation } from './runner.ts'
 
 export const SUPERUSER = 'muster'
 
@@ -26,14 +26,17 @@ export const SUPERUSER = 'muster'
  * How to run a program on a folder that its account may be unable to reach by name. The child enters the
  * folder while it is still root, and from then on Linux lets it name the folder as its working directory.
  */
-function inside(folder: string, { account }: Runner): { path: string; options: SpawnOptions } {
+function buildSpawnContext(
+  folder: string,
+  { account }: PostgresInstallation,
+): { path: string; options: SpawnOptions } {
   return {
     path: account && process.platform === 'linux' ? '/proc/self/cwd' : folder,
     options: { ...account, cwd: folder, env: { PATH: process.env.PATH, LC_ALL: 'C', TZ: 'UTC' } },
   }
 }
 
-async function handOver(folder: string, { account }: Runner): Promise<void> {
+async function chownToAccount(folder: string, { account }: PostgresInstallation): Promise<void> {
   if (!account || (await stat(folder)).uid === account.uid) return
   for (const entry of [...(await readdir(folder, { recursive: true })), '.']) {
     await lchown(join(folder, entry), account.uid, account.gid)
@@ -41,15 +44,19 @@ async function handOver(folder: string, { account }: Runner): Promise<void> {
 }
 
 /** Makes the cluster beside its place and moves it in, so that a crash or a rival leaves no half of one. */
-export async function createCluster(cluster: string, password: string, runner: Runner): Promise<void> {
-  const draft = await mkdtemp(`${cluster}.new-`)
+export async function createCluster(
+  cluster: string,
+  password: string,
+  installation: PostgresInstallation,
+): Promise<void> {
+  const tempFolder = await mkdtemp(`${cluster}.new-`)
   try {
-    await mkdir(join(draft, 'data'), { mode: 0o700 })
-    await writeFile(join(draft, 'password'), password, { mode: 0o600 })
-    await handOver(draft, runner)
-    const { path, options } = inside(join(draft, 'data'), runner)
+    await mkdir(join(tempFolder, 'data'), { mode: 0o700 })
+    await writeFile(join(tempFolder, 'password'), password, { mode: 0o600 })
+    await chownToAccount(tempFolder, installation)
+    const { path, options } = buildSpawnContext(join(tempFolder, 'data'), installation)
     await promisify(execFile)(
-      join(runner.bin, 'initdb'),
+      join(installation.bin, 'initdb'),
       [
         `--pgdata=${path}`,
         '--pwfile=../password',
@@ -61,17 +68,17 @@ export async function createCluster(cluster: string, password: string, runner: R
       ],
       options,
     )
-    await rename(join(draft, 'data'), cluster)
+    await rename(join(tempFolder, 'data'), cluster)
   } catch (error) {
     if (!existsSync(join(cluster, 'PG_VERSION'))) {
       throw new SetupError(`Could not create the database in ${cluster}: ${errorMessage(error)}`)
     }
   } finally {
-    await rm(draft, { recursive: true, force: true })
+    await rm(tempFolder, { recursive: true, force: true })
   }
 }
 
-async function freePort(): Promise<number> {
+async function findFreePort(): Promise<number> {
   const server = createServer().listen(0, '127.0.0.1')
   await once(server, 'listening')
   const port = listeningPort(server)
@@ -80,11 +87,16 @@ async function freePort(): Promise<number> {
 }
 
 /** Starts a server that outlives this process. It exits at once if the cluster already has one. */
-export async function launchServer(cluster: string, logFile: string, runner: Runner, port?: number) {
-  await handOver(cluster, runner)
-  const { path, options } = inside(cluster, runner)
+export async function launchServer(
+  cluster: string,
+  logFile: string,
+  installation: PostgresInstallation,
+  port?: number,
+) {
+  await chownToAccount(cluster, installation)
+  const { path, options } = buildSpawnContext(cluster, installation)
   const settings = {
-    port: port ?? (await freePort()),
+    port: port ?? (await findFreePort()),
     listen_addresses: '127.0.0.1',
     unix_socket_directories: '',
     log_checkpoints: 'off',
@@ -92,14 +104,14 @@ export async function launchServer(cluster: string, logFile: string, runner: Run
     log_error_verbosity: 'terse',
   }
   const flags = Object.entries(settings).flatMap(([name, value]) => ['-c', `${name}=${value}`])
-  const lock = await readLock(cluster)
+  const pidFile = await readPidFile(cluster)
   // PostgreSQL takes any live process with the lock file's number for a rival, unless it is named here.
-  const bystander =
-    lock && !(await worksIn(cluster, lock.pid)) ? { PG_GRANDPARENT_PID: String(lock.pid) } : {}
+  const stalePidOverride =
+    pidFile && !(await isRunningIn(cluster, pidFile.pid)) ? { PG_GRANDPARENT_PID: String(pidFile.pid) } : {}
   await using log = await open(logFile, 'a', 0o600)
-  const child = spawn(join(runner.bin, 'postgres'), ['-D', path, ...flags], {
+  const child = spawn(join(installation.bin, 'postgres'), ['-D', path, ...flags], {
     ...options,
-    env: { ...options.env, ...bystander },
+    env: { ...options.env, ...stalePidOverride },
     detached: true,
     stdio: ['ignore', log.fd, log.fd],
   })
@@ -108,18 +120,18 @@ export async function launchServer(cluster: string, logFile: string, runner: Run
   return child
 }
 
-async function readLock(cluster: string): Promise<{ pid: number; port: number } | undefined> {
+async function readPidFile(cluster: string): Promise<{ pid: number; port: number } | undefined> {
   const lines = (await readFile(join(cluster, 'postmaster.pid'), 'utf8').catch(() => '')).split('\n')
   const [pid, port] = [Number(lines[0]), Number(lines[3])]
   return pid > 0 && port > 0 ? { pid, port } : undefined
 }
 
 /** False only if the process is known to be gone or elsewhere, which only Linux tells. */
-async function worksIn(folder: string, pid: number): Promise<boolean> {
+async function isRunningIn(folder: string, pid: number): Promise<boolean> {
   if (process.platform !== 'linux') return true
   try {
-    const [theirs, ours] = await Promise.all([stat(`/proc/${pid}/cwd`), stat(folder)])
-    return theirs.dev === ours.dev && theirs.ino === ours.ino
+    const [workingFolder, expected] = await Promise.all([stat(`/proc/${pid}/cwd`), stat(folder)])
+    return workingFolder.dev === expected.dev && workingFolder.ino === expected.ino
   } catch (error) {
     return !hasCode(error, 'ENOENT')
   }
@@ -127,6 +139,6 @@ async function worksIn(folder: string, pid: number): Promise<boolean> {
 
 /** The server in the cluster's lock file. After a power cut or in a copied folder, that file misleads. */
 export async function runningServer(cluster: string): Promise<{ pid: number; port: number } | undefined> {
-  const lock = await readLock(cluster)
-  return lock && (await worksIn(cluster, lock.pid)) ? lock : undefined
+  const pidFile = await readPidFile(cluster)
+  return pidFile && (await isRunningIn(cluster, pidFile.pid)) ? pidFile : undefined
 }

@@ -5,15 +5,15 @@ import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import pg from 'pg'
 import { hasCode, errorMessage, SetupError } from '../../errors.ts'
-import { secretFile } from '../../secrets.ts'
+import { readOrCreateSecretFile } from '../../secrets.ts'
 import { MINUTE, SECOND } from '../../time.ts'
 import { LOCKS } from '../locks.ts'
 import { createCluster, launchServer, runningServer, SUPERUSER } from './cluster.ts'
-import { embeddedMajor, findRunner } from './runner.ts'
+import { getEmbeddedMajorVersion, findRunner } from './runner.ts'
 
 const POLL_MS = 25
-const PATIENCE_MS = 2 * MINUTE
-const MOST_LAUNCHES = 6
+const START_STOP_TIMEOUT_MS = 2 * MINUTE
+const MAX_LAUNCHES = 6
 const WRONG_PASSWORD = '28P01'
 
 interface EmbeddedDatabase {
@@ -22,7 +22,7 @@ interface EmbeddedDatabase {
   release(): Promise<void>
 }
 
-interface Place {
+interface ServerOptions {
   readonly cluster: string
   readonly logFile: string
   readonly password: string
@@ -35,7 +35,7 @@ interface Lease {
   readonly port: number
 }
 
-const urlOf = (password: string, port: number) =>
+const buildUrl = (password: string, port: number) =>
   `postgresql://${SUPERUSER}:${password}@127.0.0.1:${port}/postgres`
 
 const versionFile = (dataDir: string) => join(dataDir, 'postgres', 'PG_VERSION')
@@ -43,11 +43,11 @@ const versionFile = (dataDir: string) => join(dataDir, 'postgres', 'PG_VERSION')
 export const hasEmbeddedDatabase = (dataDir: string): boolean => existsSync(versionFile(dataDir))
 
 /** PostgreSQL reads only the files of its own major version, and the package has no pg_upgrade. */
-async function checkMajor(dataDir: string): Promise<void> {
+async function assertSameMajorVersion(dataDir: string): Promise<void> {
   const found = (await readFile(versionFile(dataDir), 'utf8')).trim()
-  if (found === String(embeddedMajor())) return
+  if (found === String(getEmbeddedMajorVersion())) return
   throw new SetupError(
-    `The database in ${dataDir} is of PostgreSQL ${found}, and this Muster brings PostgreSQL ${embeddedMajor()}. ` +
+    `The database in ${dataDir} is of PostgreSQL ${found}, and this Muster brings PostgreSQL ${getEmbeddedMajorVersion()}. ` +
       'Run `muster backup FILE` with the version of Muster that last used it. Then move ' +
       `${join(dataDir, 'postgres')} aside, and run \`muster restore FILE\` with this one.`,
   )
@@ -63,49 +63,49 @@ export async function useEmbeddedDatabase(dataDir: string): Promise<EmbeddedData
   const logFile = join(dataDir, 'postgres.log')
   const passwordFile = join(dataDir, 'postgres.password')
   const isNew = !hasEmbeddedDatabase(dataDir)
-  if (!isNew) await checkMajor(dataDir)
+  if (!isNew) await assertSameMajorVersion(dataDir)
   if (!isNew && !existsSync(passwordFile)) {
     throw new SetupError(`${passwordFile} is missing. Restore it from a backup of the data folder.`)
   }
-  const password = await secretFile(passwordFile)
+  const password = await readOrCreateSecretFile(passwordFile)
   if (isNew) await createCluster(cluster, password, await findRunner())
 
-  const place = { cluster, logFile, password }
-  const first = await joinServer(place)
+  const options = { cluster, logFile, password }
+  const first = await connectOrLaunch(options)
   let current: Promise<Lease | undefined> = Promise.resolve(first)
   let isReleased = false
   // PostgreSQL drops every connection when one of its processes is killed, and may itself be killed.
   const renewOnLoss = (lease: Lease) => {
     lease.client.once('end', () => {
       // If the server does not come back, every query says so.
-      if (!isReleased) current = joinServer(place, first.port).then(renewOnLoss, () => undefined)
+      if (!isReleased) current = connectOrLaunch(options, first.port).then(renewOnLoss, () => undefined)
     })
     return lease
   }
   renewOnLoss(first)
 
   return {
-    url: urlOf(password, first.port),
+    url: buildUrl(password, first.port),
     async release() {
       isReleased = true
       const lease = await current
-      if (lease) await release(lease, cluster)
+      if (lease) await releaseLease(lease, cluster)
     },
   }
 }
 
-async function joinServer({ cluster, logFile, password }: Place, port?: number): Promise<Lease> {
-  const deadline = Date.now() + PATIENCE_MS
+async function connectOrLaunch({ cluster, logFile, password }: ServerOptions, port?: number): Promise<Lease> {
+  const deadline = Date.now() + START_STOP_TIMEOUT_MS
   let child: ChildProcess | undefined
   let launches = 0
   while (Date.now() < deadline) {
     const server = await runningServer(cluster)
-    const client = server ? await takeLease(urlOf(password, server.port)) : 'absent'
+    const client = server ? await takeLease(buildUrl(password, server.port)) : 'absent'
     if (server && typeof client === 'object') return { client, ...server }
 
     const isLaunching = child?.exitCode === null && child.signalCode === null
     if (client === 'absent' && !isLaunching) {
-      if (launches === MOST_LAUNCHES) break
+      if (launches === MAX_LAUNCHES) break
       // A launch fails when another process has won the race, or an earlier server is still leaving.
       await sleep(POLL_MS * 10 * launches++)
       child = await launchServer(cluster, logFile, await findRunner(), port)
@@ -135,7 +135,7 @@ async function takeLease(url: string): Promise<pg.Client | 'busy' | 'absent'> {
   }
 }
 
-async function release({ client, pid }: Lease, cluster: string): Promise<void> {
+async function releaseLease({ client, pid }: Lease, cluster: string): Promise<void> {
   try {
     // Unlocked first, so that of two processes leaving together at least one finds itself alone.
     await client.query('SELECT pg_advisory_unlock_shared($1)', [LOCKS.embeddedServer])
@@ -144,7 +144,7 @@ async function release({ client, pid }: Lease, cluster: string): Promise<void> {
     ])
     if (!rows[0]?.alone) return
     process.kill(pid, 'SIGINT')
-    const deadline = Date.now() + PATIENCE_MS
+    const deadline = Date.now() + START_STOP_TIMEOUT_MS
     while ((await runningServer(cluster))?.pid === pid && Date.now() < deadline) await sleep(POLL_MS)
   } catch {
     // The server is gone already.
