@@ -35,7 +35,10 @@ export function listCharacters(
   )
 }
 
-/** Those of the known characters that are not as given. Finding none spares a change. */
+/**
+ * Returns the given characters that are stored with different values. If there are none, the caller does not need
+ * to start a change.
+ */
 export async function outdatedCharacters(db: Db, characters: readonly Character[]): Promise<Character[]> {
   const given = new Map(characters.map((character) => [character.id, character]))
   const stored = await listCharacters(db, { ids: [...given.keys()] })
@@ -62,7 +65,10 @@ export async function saveOrganizations(
   )
 }
 
-/** Saves news of where known characters are. Nobody asked for the state moves that follow, so the brake applies. */
+/**
+ * Saves the current names and organizations of known characters. No person asked for the state moves that follow,
+ * so the brake applies to them.
+ */
 export async function updateAffiliations(change: Change, characters: readonly Character[]): Promise<void> {
   for (const kind of ORGANIZATION_KINDS) {
     await saveOrganizations(

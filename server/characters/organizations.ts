@@ -13,7 +13,7 @@ export const organizationFields = z.object({
 
 export type OrganizationFields = z.output<typeof organizationFields>
 
-/** Notes an organization, or its new name, and returns its id. One that is known needs only its id. */
+/** Creates or updates an organization, and returns its id. A known organization needs only its id. */
 export async function saveOrganization(
   change: Change,
   kind: OrganizationKind,

@@ -11,7 +11,10 @@ import { createCharacter, updateCharacter } from './manage.ts'
 
 type OwnershipProof = NonNullable<Identity['character']>
 
-/** Takes the character from an account that holds it under another owner hash. This stands whatever comes next. */
+/**
+ * Removes the character from a user who has it under a different owner hash. The removal commits even if the login
+ * that follows is refused.
+ */
 export async function releaseIfSold(
   app: App,
   actor: Actor,
@@ -29,8 +32,9 @@ export async function releaseIfSold(
 }
 
 /**
- * The account that a proof opens: the one that has the character under this owner hash, or last had it so.
- * `isLinked` tells which. `linkTo` is the user who is logged in and adding it, if any.
+ * Finds the user whom a proof logs in: the user who has the character under this owner hash (then `isLinked` is
+ * true), or else the user who last had it under this hash. `linkingUserId` is the logged-in user who is adding the
+ * character, if there is one.
  */
 export async function accountOfProof(
   { prisma }: Db,
@@ -47,14 +51,15 @@ export async function accountOfProof(
     orderBy: [{ createdAt: 'desc' }, { id: 'desc' }],
     include: { user: true },
   })
-  // An admin's word gave it to that account. Without a hash, nothing tells its holder from a buyer.
+  // An admin assigned the character to this owner. Without an owner hash, Muster cannot tell the owner from
+  // somebody who has bought the character.
   if (owner && owner.id !== (linkingUserId ?? record?.userId)) {
     refuse(
       'character_unproven',
       `${name} is on an account that has not proved to own it. Log in to that account and add the character, or ask an admin.`,
     )
   }
-  // A character that was removed is free to join another account, but not to escape a deactivated one.
+  // A removed character may join another user, unless its last owner is deactivated.
   if (!record || (linkingUserId !== undefined && record.user.isActive)) return undefined
   return { user: record.user, isLinked: false }
 }

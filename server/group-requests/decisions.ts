@@ -1,3 +1,4 @@
+// A leader or an admin approves or rejects a request to join or leave a group.
 import { z } from 'zod'
 import { moveMembers } from '../groups/members.ts'
 import { notify } from '../notifications/notify.ts'
@@ -27,7 +28,7 @@ export const logDecision = (
 ): Promise<RequestDecision> =>
   prisma.requestDecision.create({ data: { ...decision, decidedBy: actor.name, decidedAt: now } })
 
-/** A leader has their group. Anyone else needs every permission that its membership bears on. */
+/** A leader may decide for their own group. Anyone else needs every permission that its membership affects. */
 export async function assertCanDecide(change: Change, group: Group): Promise<void> {
   if (!change.actor.ledGroupIds.has(group.id)) await assertAuthorityOver(change, { groupIds: [group.id] })
 }
@@ -42,7 +43,7 @@ async function requireDecidableRequest(change: Change, id: number) {
   return request
 }
 
-/** Much can change while a request waits, so a join passes the whole gate again. */
+/** A lot can change while a request waits, so a request to join must pass all the checks again. */
 export function approveRequest(app: App, actor: Actor, id: number): Promise<RequestDecision> {
   return changeWithFilterCheck(app, actor, async (change, auditUser) => {
     const { group, user, kind } = await requireDecidableRequest(change, id)
@@ -59,7 +60,8 @@ export function approveRequest(app: App, actor: Actor, id: number): Promise<Requ
     await moveMembers(change, 'request', [
       { group, userId: user.id, joined, reason, results: toRecordedResults(groupAudit) },
     ])
-    // A move closes the request, but an imported one may ask for what is so already.
+    // Moving a member deletes the request. But an imported request may ask for what is already true, and then
+    // nothing moves.
     await change.prisma.groupRequest.deleteMany({ where: { id } })
     return logDecision(change, { groupId: group.id, username: user.username, kind, approved: true })
   })

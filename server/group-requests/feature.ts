@@ -6,7 +6,7 @@ import { addRemoveMemberSchema } from './schema/manual.ts'
 import { groupStandingSchema, userStandingSchema } from './schema/membership-standing.ts'
 import { requestSchema } from './schema/requests.ts'
 
-/** How people ask to join and leave groups, what leaders decide, and the history of it. */
+/** Requests to join and leave groups, adding and removing members by hand, and the history of memberships. */
 export const groupRequestsFeature = defineFeature({
   schema: [
     dailyActivitySchema,

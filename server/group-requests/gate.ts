@@ -9,7 +9,7 @@ import { hasActiveFilters, type GroupWithRules } from './obstacles.ts'
 
 const MAX_ATTEMPTS = 25
 
-/** How a user stands with a group's filters as the change sees them. Undefined if no filter guards it. */
+/** Returns the current results of a group's filters for a user, or undefined if the group has no active filters. */
 type AuditUser = (group: GroupWithRules, userId: number) => Promise<GroupAudit | undefined>
 
 class AuditNeeded extends Error {
@@ -30,9 +30,11 @@ async function runAudit(app: App, { groupId, userId }: AuditNeeded) {
 }
 
 /**
- * A change that may ask the filters about one user and one group. Filters never run inside a change, so when
- * there is no current result, the change is rolled back, the filters run, and it starts again. That way no
- * filter runs for an ordinary group, nor for a caller who is refused anyway.
+ * Makes a change that may need the filter results for one user and one group.
+ *
+ * Filters never run inside a change. When there is no current result, the change is rolled back, the filters run,
+ * and the change starts again. This way no filter runs for an ordinary group, or for a caller who is refused
+ * anyway.
  */
 export async function changeWithFilterCheck<Result>(
   app: App,

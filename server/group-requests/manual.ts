@@ -1,3 +1,5 @@
+// An admin or a leader adds or removes a member directly, without a request. These functions check that this is
+// allowed. `moveMembers` in groups/members.ts then writes the membership, as it does for every other cause.
 import { moveMembers } from '../groups/members.ts'
 import { visibleGroups } from '../groups/visibility.ts'
 import { assertAuthorityOver, beyondAuthority } from '../permissions/authority.ts'

@@ -19,17 +19,17 @@ import {
 } from './obstacles.ts'
 import { canSeeFilterResults } from './visibility.ts'
 
-/** How a user stands with a group. */
+/** The actor's own standing in a group. */
 export interface GroupStanding {
   readonly isMember: boolean
   readonly request: GroupRequest | undefined
-  /** What stands in the way of leaving for a member, and of joining for anyone else. */
+  /** For a member, the reasons why they cannot leave. For anyone else, the reasons why they cannot join. */
   readonly obstacles: readonly Problem[]
   readonly canRequest: boolean
   readonly requirements: readonly RecordedResult[] | undefined
 }
 
-/** How the actor stands with some groups, by group id. Each filter runs once for all of them. */
+/** Loads the actor's standing in each group, by group id. Each filter runs once for all the groups. */
 export async function loadOwnStandings(
   app: App,
   actor: Actor,
@@ -75,7 +75,7 @@ export async function loadOwnStandings(
   )
 }
 
-/** How a user stands with a group, as far as an onlooker may know. */
+/** Any user's standing in a group, as far as the actor may see it. */
 export interface UserStanding {
   readonly isMember: boolean
   readonly request: GroupRequest | undefined
@@ -84,7 +84,10 @@ export interface UserStanding {
   readonly gracePeriods: readonly GracePeriod[] | undefined
 }
 
-/** One for each seat, or undefined if its user or group is gone. Each filter runs once for all of them. */
+/**
+ * Loads the standing for each pair, or undefined if its user or group no longer exists. Each filter runs once for
+ * all the pairs.
+ */
 export async function loadUserStandings(
   app: App,
   actor: Actor,
@@ -115,7 +118,7 @@ export async function loadUserStandings(
     const isThisGroup = (row: { groupId: number }) => row.groupId === groupId
     const isMember = user.memberships.some(isThisGroup)
     const request = user.requests.find(isThisGroup)
-    // As in an audit, a group's own auditors learn nothing of those who have no tie to it.
+    // As in an audit, a group's own auditors see results only for its members and for users who ask to join.
     const isAuditable =
       isMember || request?.kind === 'join' || isSelf(actor, userId) || can(actor, ...AUDIT_EVERYONE)
     const showsResults =

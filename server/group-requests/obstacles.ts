@@ -1,3 +1,4 @@
+// The rules for who may join or leave a group. Each `find…Problems` function returns no problems if it is allowed.
 import { toOutcome } from '../filter-engine/evaluator.ts'
 import { closedToState, type RecordedResult } from '../groups/members.ts'
 import { pluginBackends, titleOf } from '../login/chain.ts'
@@ -22,7 +23,7 @@ export const CANDIDATE_INCLUDE = { state: true, identities: { select: { backendI
 export type GroupWithRules = Prisma.GroupGetPayload<{ include: typeof GROUP_RULES_INCLUDE }>
 export type MemberCandidate = Prisma.UserGetPayload<{ include: typeof CANDIDATE_INCLUDE }>
 
-/** Whether the group is a smart group in force. */
+/** Whether the group is an enabled smart group with at least one filter. */
 export const hasActiveFilters = ({ smartGroup }: GroupWithRules): boolean =>
   smartGroup !== null && smartGroup.isEnabled && smartGroup.filters.length > 0
 
@@ -32,7 +33,7 @@ export function assertNoProblems(problems: readonly Problem[], field?: string): 
 
 const oneProblem = (code: string, message: string): Problem[] => [{ code, message }]
 
-/** Why nobody can ask to join or leave a group. */
+/** Finds the reasons why nobody can ask to join or leave a group. */
 export function findClosedGroupProblems({ name, isInternal, smartGroup }: GroupWithRules): Problem[] {
   if (isInternal)
     return oneProblem('internal_group', `${name} is internal: nobody can ask to join or leave it.`)
@@ -41,7 +42,7 @@ export function findClosedGroupProblems({ name, isInternal, smartGroup }: GroupW
   return []
 }
 
-/** Why the actor cannot ask to join, before any filter is looked at. */
+/** Finds the reasons why the actor cannot ask to join a group, without running any filter. */
 export function findJoinRequestProblems(actor: Actor, group: GroupWithRules, isMember: boolean): Problem[] {
   const closed = findClosedGroupProblems(group)
   if (closed.length > 0) return closed
@@ -51,11 +52,11 @@ export function findJoinRequestProblems(actor: Actor, group: GroupWithRules, isM
   return oneProblem('permission_required', `Asking to join ${group.name} needs the permission ${permission}.`)
 }
 
-/** Why the actor cannot ask to leave. */
+/** Finds the reasons why the actor cannot ask to leave a group. */
 export const findLeaveRequestProblems = (group: GroupWithRules, isMember: boolean): Problem[] =>
   isMember ? findClosedGroupProblems(group) : oneProblem('not_member', `You are not in ${group.name}.`)
 
-/** The backend that decides whether this user is in the group, and would undo a join at their next login. */
+/** Finds the backend that decides whether this user is in the group. It would undo a join at their next login. */
 const findMirroringBackend = (app: App, group: GroupWithRules, { identities }: MemberCandidate) =>
   pluginBackends(app).find(
     (backend) =>
@@ -63,7 +64,7 @@ const findMirroringBackend = (app: App, group: GroupWithRules, { identities }: M
       mirrors(backend, { ...group, isSmart: group.smartGroup !== null }),
   )
 
-/** What keeps a user out of a group, told in as much detail as the actor may know. */
+/** Finds the reasons why a user cannot be in a group, in as much detail as the actor may see. */
 export function findEligibilityProblems(
   app: App,
   actor: Actor,
@@ -94,7 +95,7 @@ export function findEligibilityProblems(
   const counted = unmet.filter(
     ({ filter }) => !(group.smartGroup?.ignoreMissingFilters && filter.problems.length > 0),
   )
-  // Missing filters are not ignored when no other is left.
+  // Missing filters are reported after all when no other filter explains the refusal.
   return (counted.length > 0 ? counted : unmet).map(({ filter, check, message }) => {
     const detail = message && canSeeFilterResults(actor, group, user.id) ? ` (${message})` : ''
     return check === false

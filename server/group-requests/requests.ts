@@ -1,3 +1,4 @@
+// What users do for themselves: join or leave a group, or ask to. decisions.ts answers their requests.
 import { moveMembers } from '../groups/members.ts'
 import { visibleGroups } from '../groups/visibility.ts'
 import { notify } from '../notifications/notify.ts'
@@ -22,7 +23,7 @@ import {
 
 type RequestKind = 'join' | 'leave'
 
-/** A group that the actor may not know of is refused just like one that does not exist. */
+/** A group that the actor may not see is refused in the same way as a group that does not exist. */
 async function requireGroupAndSelf({ prisma, actor }: Change, id: number) {
   const userId = actor.userId ?? -1
   const group = await prisma.group.findFirst({

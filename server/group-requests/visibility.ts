@@ -19,7 +19,7 @@ export interface RecordedMove {
 }
 
 const MANUAL_CAUSES: readonly string[] = ['admin', 'request']
-/** Causes whose reasons never quote a filter. Any other may. */
+/** The reasons for these causes never quote a filter. The reason for any other cause may. */
 const CAUSES_WITHOUT_FILTERS: readonly string[] = [...MANUAL_CAUSES, 'state', 'group_deleted']
 
 /** Whether the actor may know what a group's filters say about a user. */
@@ -36,7 +36,7 @@ export function getVisibleReason(
   return isVisible ? reason : UNTOLD_REASON
 }
 
-/** A member learns who decided about them, but not whose unrelated edit or run set the filters going. */
+/** A member may see who added or removed them by hand, but not whose edit or run made the filters move them. */
 export const canSeeMoveActor = (actor: Actor, group: Group, { cause }: RecordedMove): boolean =>
   MANUAL_CAUSES.includes(cause) || oversees(actor, group) || can(actor, ...SEE_COMMUNITY)
 
@@ -46,7 +46,7 @@ export async function listLedOrManagedGroupIds({ prisma }: Db, actor: Actor): Pr
   return groups.map(({ id }) => id)
 }
 
-/** The part of the history that an actor may read. */
+/** Builds the Prisma condition for the part of the history that the actor may read. */
 export async function visibleHistory(db: Db, actor: Actor): Promise<Prisma.MembershipChangeWhereInput> {
   if (can(actor, ...SEE_COMMUNITY)) return {}
   const own = can(actor, 'account.read') ? [{ userId: actor.userId ?? -1 }] : []

@@ -17,7 +17,7 @@ export function assertHasPermissions(actor: Actor, permissions: Iterable<string>
   }
 }
 
-/** Refuses unless the actor holds every permission that these levers could give to anyone. */
+/** Refuses unless the actor has every permission that a change to these targets could give to anyone. */
 export async function assertAuthorityOver(change: Change, targets: ChangeTargets): Promise<void> {
   if (change.actor.isSuperuser) return
   const { permissions, restrictedGroups } = await findAffectedPermissions(change, targets)
@@ -27,7 +27,10 @@ export async function assertAuthorityOver(change: Change, targets: ChangeTargets
   assertHasPermissions(change.actor, permissions)
 }
 
-/** Refuses unless the actor has all the authority that a user has. Whoever edits an account can take it over. */
+/**
+ * Refuses unless the actor has all the authority that the user has, because whoever can edit a user's account can
+ * take it over.
+ */
 export async function assertOutranks(change: Change, userId: number, field = 'userId'): Promise<void> {
   const { actor } = change
   const user = (await loadHoldings(change, [userId])).get(userId) ?? notFound('user', field)
@@ -46,7 +49,7 @@ export async function assertOutranks(change: Change, userId: number, field = 'us
   if (groupIds.length > 0) await assertAuthorityOver(change, { groupIds })
 }
 
-/** The restricted groups that the user is in and the actor is not. */
+/** Lists the restricted groups that the user is in and the actor is not in. */
 async function listRestrictedGroupsNotShared({ prisma, actor }: Change, userId: number): Promise<number[]> {
   const groups = await prisma.group.findMany({
     where: { isRestricted: true, memberships: { some: { userId }, none: { userId: actor.userId ?? -1 } } },
@@ -54,7 +57,7 @@ async function listRestrictedGroupsNotShared({ prisma, actor }: Change, userId: 
   return groups.map(({ id }) => id)
 }
 
-/** An inactive user has been put out of every auto group, and may be back in any of these once active. */
+/** An inactive user has been removed from every auto group. Lists the groups that they may rejoin once active. */
 async function listRejoinableAutoGroups({ prisma }: Change, userId: number): Promise<number[]> {
   const { mainCharacterId } = await prisma.user.findUniqueOrThrow({ where: { id: userId } })
   const groups = await prisma.smartGroup.findMany({

@@ -10,11 +10,14 @@ export interface PermissionInfo {
 
 export const servicePermission = (serviceId: string): string => `services.${serviceId}.access`
 
-/** The ids of the services whose permission is among these. */
+/** Lists the ids of the services to which these permissions give access. */
 export const listGrantedServiceIds = (permissions: Iterable<string>): string[] =>
   [...permissions].flatMap((name) => /^services\.(.+)\.access$/.exec(name)?.[1] ?? [])
 
-/** Every permission that can be granted, by name. Those that somebody holds stay listed after their use is gone. */
+/**
+ * Lists every permission that can be granted, sorted by name. A permission that is still granted to somebody stays
+ * listed after its plugin or service is gone.
+ */
 export async function listPermissions(source: App | Change): Promise<PermissionInfo[]> {
   const { app, db } = 'app' in source ? { app: source.app, db: source } : { app: source, db: source.db }
   const declared = [...contributions(app.plugins, ({ permissions }) => permissions).values()]

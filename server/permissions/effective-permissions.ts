@@ -2,18 +2,18 @@ import type { Actor, Credential } from '../platform/access/actor.ts'
 import { BASIC_SCOPES } from '../platform/access/permissions.ts'
 import type { Db } from '../platform/database/client.ts'
 
-/** What a user has been given. While they are inactive, none of it is in effect. */
+/** What a user has been granted. None of it is in effect while the user is inactive. */
 export interface EffectivePermissions {
   readonly userId: number
   readonly username: string
   readonly isActive: boolean
   readonly isSuperuser: boolean
-  /** Their own, their state's and their groups', with repeats. */
+  /** The permissions of the user, of their state and of their groups. The list may have duplicates. */
   readonly permissions: readonly string[]
   readonly ledGroupIds: readonly number[]
 }
 
-/** The columns of `Holdings`, for a statement in which `u` is a user and `s` their state. */
+/** The columns of `EffectivePermissions`, for a statement in which `u` is a user and `s` is their state. */
 export const HOLDINGS_COLUMNS = `
   u.id AS "userId", u.username, u.is_active AS "isActive", u.is_superuser AS "isSuperuser",
   u.permissions || s.permissions || ARRAY(
@@ -37,7 +37,7 @@ export async function loadHoldings(
   return new Map(rows.map((row) => [row.userId, row]))
 }
 
-/** An active user as an actor. */
+/** Creates the actor for an active user. A limited token keeps only the permissions that its scopes list. */
 export function actorWith(
   user: EffectivePermissions,
   credential: Credential,

@@ -6,7 +6,10 @@ import { notFound, refuse } from '../platform/errors.ts'
 import { assertAuthorityOver, assertHasPermissions, beyondAuthority } from './authority.ts'
 import { listPermissions, listGrantedServiceIds } from './catalogue.ts'
 
-/** Checks a new list of permissions against the one that it replaces, and returns it in order. */
+/**
+ * Checks a new list of permissions against the list that it replaces, and returns the new list sorted. The actor
+ * needs authority over each permission that is added or removed.
+ */
 async function validateGrant(
   change: Change,
   before: readonly string[],

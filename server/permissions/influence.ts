@@ -4,24 +4,27 @@ import type { Change } from '../platform/change.ts'
 import { reachable } from '../platform/graph.ts'
 import { listGrantedServiceIds } from './catalogue.ts'
 
-/** Things whose control decides, directly or not, who holds a permission. */
+/** The things that a change touches and that decide, directly or indirectly, who has a permission. */
 export interface ChangeTargets {
   readonly groupIds?: Iterable<number>
   readonly stateIds?: Iterable<number>
   readonly filterIds?: Iterable<number>
-  /** Who has an account on these services. */
+  /** The change affects who has an account on these services. */
   readonly serviceIds?: Iterable<string>
-  /** Which characters a user has, and where they are. */
+  /** The change affects which characters a user has, or which organizations the characters are in. */
   readonly characters?: boolean
 }
 
 interface AffectedPermissions {
   readonly permissions: ReadonlySet<string>
-  /** Names of the restricted groups within reach. */
+  /** The names of the restricted groups that are affected. */
   readonly restrictedGroups: readonly string[]
 }
 
-/** A filter whose plugin is away will judge again when it returns, so any number in its settings may be an id. */
+/**
+ * A filter whose plugin is uninstalled runs again when the plugin returns. Until then its settings cannot be read,
+ * so every number in them is treated as a possible id.
+ */
 function withGuessedReferences(filter: Filter): Filter {
   const ids = JSON.stringify(filter.config).match(/\b[1-9]\d*\b/g) ?? []
   const references = ids.flatMap((id) =>
@@ -30,7 +33,7 @@ function withGuessedReferences(filter: Filter): Filter {
   return { ...filter, references, terms: ids.map(Number) }
 }
 
-/** Whether a filter's result can turn on who has an account on any of these services. */
+/** Whether a filter's result can depend on who has an account on any of these services. */
 function readsServiceAccounts(filter: Filter | undefined, serviceIds: readonly string[]): boolean {
   if (!filter || serviceIds.length === 0) return false
   if (filter.settings === undefined)
@@ -41,9 +44,11 @@ function readsServiceAccounts(filter: Filter | undefined, serviceIds: readonly s
 }
 
 /**
- * What control of some levers is worth. A group moves the groups that it leads and the smart groups whose
- * filters read it, and those move others. Leaving counts as much as joining, since a filter can be negated.
- * A service's permission opens an account, and so moves the smart groups whose filters read that.
+ * Finds the permissions that a change to the targets could give or take away.
+ *
+ * A group affects the groups that it leads and the smart groups whose filters read it, and those groups affect
+ * others in turn. Leaving a group counts as much as joining it, because a filter can be negated. A service's
+ * permission opens a service account, so it affects the smart groups whose filters read service accounts.
  */
 export async function findAffectedPermissions(
   change: Change,

@@ -5,20 +5,20 @@ import { load, type BatchLoader, type Context } from '../platform/graphql/contex
 
 type GroupFlags = { readonly id: number; readonly isInternal: boolean }
 
-/** Whether the actor leads a group, or manages its members by permission. */
+/** Whether the actor leads the group, or has a permission to manage its members. */
 export const oversees = (actor: Actor, group: GroupFlags): boolean =>
   actor.ledGroupIds.has(group.id) ||
   can(actor, 'groups.manage') ||
   (!group.isInternal && can(actor, 'groups.manage_members'))
 
-/** The groups for which `oversees` holds. */
+/** The Prisma condition for the groups for which `isLeaderOrManager` is true. */
 export function overseenGroups(actor: Actor): Prisma.GroupWhereInput {
   if (can(actor, 'groups.manage')) return {}
   const managed = can(actor, 'groups.manage_members') ? [{ isInternal: false }] : []
   return { OR: [{ id: { in: [...actor.ledGroupIds] } }, ...managed] }
 }
 
-/** For each user, the overseen groups that they are in or have asked to join. */
+/** For each user, loads the groups that the actor leads or manages and that the user is in or has a request for. */
 export const overseenGroupsOf: BatchLoader<number, number[]> = async (userIds, { app, actor }) => {
   const rows = await app.db.tuples<[userId: number, groupId: number]>(
     `SELECT user_id, group_id
@@ -36,11 +36,11 @@ export const overseenGroupsOf: BatchLoader<number, number[]> = async (userIds, {
   return userIds.map((userId) => byUser.get(userId)?.map(([, groupId]) => groupId) ?? [])
 }
 
-/** Who may see a user's private data: addresses, alts, groups, permissions and accounts. */
+/** Whether the actor may see a user's private data: addresses, alts, groups, permissions and service accounts. */
 export const seesPrivateData = ({ id }: { id: number }, _args: unknown, { actor }: Context): boolean =>
   isSelf(actor, id) || can(actor, ...SEE_PRIVATE_DATA)
 
-/** Who may see a user's standing: whether they are active, their state and their main character. */
+/** Whether the actor may see a user's status: their state, their main character and whether they are active. */
 export function seesStanding(
   { id }: { id: number },
   _args: unknown,

@@ -1,6 +1,6 @@
 import DataLoader from 'dataloader'
 
-/** The DataLoaders of one operation, or those that all operations share. */
+/** Keeps the DataLoaders of one operation, or the DataLoaders that all operations share. */
 export class Batcher {
   readonly #loaders = new Map<unknown, unknown>()
   readonly #reads = new Set<Promise<unknown>>()
@@ -13,7 +13,7 @@ export class Batcher {
     let loader = this.#loaders.get(batch) as DataLoader<Key, Value> | undefined
     if (!loader) {
       loader = new DataLoader((keys) => batch(keys, context), {
-        // One operation can see the data change: in a list of mutations, or in a stream.
+        // Data can change during one operation, as in a list of mutations or in a subscription.
         cache: false,
         batchScheduleFn: (dispatch) => this.#dispatchAfterReads(dispatch),
       })

@@ -14,12 +14,12 @@ export interface Change extends Db {
   readonly now: Date
   /** Records an event, which commits with the change or not at all. */
   emit(event: NewEvent): void
-  /** Does a part of the work that may fail alone. If it throws, its writes and events are undone. */
+  /** Runs a part of the work that may fail by itself. If the part throws, its writes and events are undone. */
   attempt<Result>(work: () => Promise<Result>): Promise<Result>
 }
 
 export interface Changes {
-  /** Makes a change. Called from within another, it becomes a part of that one. */
+  /** Makes a change. When called inside another change, the work becomes a part of the outer change. */
   readonly change: <Result>(actor: Actor, work: (change: Change) => Promise<Result>) => Promise<Result>
   /** The change within which the caller is running, if any. */
   readonly currentChange: () => Change | undefined
@@ -27,10 +27,10 @@ export interface Changes {
 
 /** The work of a change, or of one attempt within it. */
 interface Frame {
-  /** Emptied when the work ends, because a timer or a stray promise can carry the frame further. */
+  /** This is cleared when the work ends, because a timer or an unawaited promise can still refer to the frame. */
   change: Change | undefined
   readonly parent: Frame | undefined
-  /** Savepoints nest and cannot overlap, so attempts that are begun together take turns. */
+  /** Savepoints can nest but cannot overlap, so attempts that start together run one at a time. */
   readonly enqueueAttempt: Queue
 }
 
@@ -42,12 +42,12 @@ function assertOpen(frame: Frame | undefined): asserts frame {
 }
 
 /**
- * Changes take turns, across all processes. So what a change has checked stays true until it commits, no two
- * deadlock, and the event log has no gaps that fill later. The price is that a change must be quick: hash
- * passwords and run filters before it begins.
+ * Changes run one at a time, across all processes. So whatever a change has checked stays true until it commits,
+ * two changes never deadlock, and the event log has no gaps that fill later. The price is that a change must be
+ * quick: hash passwords and run filters before it begins.
  */
 export function createChanges(getApp: () => App): Changes {
-  // Waiting here first keeps the waiters from taking every connection in the pool.
+  // Changes wait in this queue first. If they waited for the database lock, they could use up the connection pool.
   const enqueueChange = createQueue()
   const frames = new AsyncLocalStorage<Frame>()
 
@@ -77,7 +77,7 @@ export function createChanges(getApp: () => App): Changes {
         await tx.query(`RELEASE ${savepoint}`)
         return result
       } catch (error) {
-        // A part that outlived its parent has been undone with it, and the change has moved on.
+        // If the part outlived its parent, it was rolled back with the parent, and its savepoint is gone.
         if (!isOpen(parent)) throw error
         events.length = emitted
         await tx.query(`ROLLBACK TO ${savepoint}; RELEASE ${savepoint}`)

@@ -43,7 +43,7 @@ export type ParsedSettings<Settings extends z.ZodRawShape> = z.output<z.ZodObjec
 /** The checked configuration. Each feature's `settings.ts` adds its own settings to this interface. */
 export interface Config extends ParsedSettings<typeof platformSettings> {}
 
-/** One line for each issue, starting with the name of its setting. */
+/** Formats each issue as one line that starts with the name of its setting. */
 export function describeIssues(issues: readonly z.core.$ZodIssue[]): string {
   return issues
     .flatMap((issue) =>

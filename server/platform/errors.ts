@@ -2,7 +2,7 @@ import { Refusal } from '@muster-auth/sdk'
 
 export { Refusal, type Problem } from '@muster-auth/sdk'
 
-/** Fails in an expected way. That rolls back the change under way, and reaches the caller as data. */
+/** Throws an expected failure. It rolls back the current change, and reaches the caller as data. */
 export function refuse(code: string, message: string, field?: string): never {
   throw new Refusal({ code, message, field })
 }
@@ -11,11 +11,11 @@ export function notFound(what: string, field = 'id'): never {
   refuse('not_found', `There is no such ${what}.`, field)
 }
 
-/** The code of a refusal's first problem. Undefined for any other error. */
+/** Returns the code of a refusal's first problem, or undefined for any other error. */
 export const refusalCode = (error: unknown): string | undefined =>
   error instanceof Refusal ? error.problems[0]?.code : undefined
 
-/** A fault in the installation, which its operator can mend. It is shown without a stack trace. */
+/** A fault in the installation that its operator can fix. It is shown without a stack trace. */
 export class SetupError extends Error {}
 
 export function errorMessage(error: unknown): string {

@@ -1,4 +1,4 @@
-/** Every node that can be reached from the given ones, themselves included. */
+/** Returns the given nodes and every node that can be reached from them. */
 export function reachable<Node>(from: Iterable<Node>, next: (node: Node) => Iterable<Node>): Set<Node> {
   const seen = new Set(from)
   // A set's iterator also visits what is added while it runs.
@@ -6,7 +6,7 @@ export function reachable<Node>(from: Iterable<Node>, next: (node: Node) => Iter
   return seen
 }
 
-/** The shortest way from a node back to itself, with that node at both ends, if there is one. */
+/** Finds the shortest path from a node back to itself. The path has that node at both ends. */
 export function findCycle<Node>(start: Node, next: (node: Node) => Iterable<Node>): Node[] | undefined {
   const paths = new Map<Node, Node[]>([[start, [start]]])
   for (const [node, path] of paths) {

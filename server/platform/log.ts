@@ -7,7 +7,7 @@ export type Log = Logger
 /** The id of the request or WebSocket for which the caller is working, if any. */
 export type RequestIds = AsyncLocalStorage<string>
 
-/** JSON lines on standard error, which leaves standard output to the results of commands. */
+/** Creates a log that writes JSON lines to standard error, which leaves standard output for commands' results. */
 export function createLog(
   { config, requestIds, metrics }: Pick<App, 'config' | 'requestIds' | 'metrics'>,
   stream?: DestinationStream,
@@ -25,13 +25,13 @@ export function createLog(
           write.apply(this, args)
         },
       },
-      // The driver hangs the connection, with its password, and the offending row on its errors. Node hangs a
-      // URL that it cannot parse on its own, query and all.
+      // The database driver attaches the connection, with its password, and the offending row to its errors. Node
+      // attaches a URL that it cannot parse, including the query string.
       redact: { paths: ['err.client', 'err.detail', 'err.input'], remove: true },
     },
     stream ?? destination({ fd: 2, sync: true }),
   )
 }
 
-/** For work without an app, which reports its faults by throwing. */
+/** Creates a log that writes nothing, for work that runs without an app and reports its faults by throwing. */
 export const silentLog = (): Log => pino({ enabled: false })

@@ -6,8 +6,8 @@ const WORK_BUCKETS = [0.1, 0.5, 1, 5, 15, 60, 300, 900]
 export type Metrics = ReturnType<typeof createMetrics>
 
 /**
- * What one process counts. Each label takes its values from the code or the configuration and never from a
- * request, so that no caller can make the registry grow. docs/monitoring.md lists them.
+ * Creates the metrics of one process, which docs/monitoring.md lists. Label values come from the code or the
+ * configuration and never from a request, so that no caller can make the registry grow.
  */
 export function createMetrics() {
   const registry = new Registry()

@@ -8,7 +8,7 @@ export function listeningPort(server: Server): number {
   return address.port
 }
 
-/** What to count an address as. One IPv6 subscriber has a whole /64 to choose from. */
+/** Returns the network under which limits count an address. One IPv6 subscriber has a whole /64 to choose from. */
 export function addressToNetwork(address: string): string {
   return ipaddr.IPv6.isValid(address)
     ? ipaddr.IPv6.networkAddressFromCIDR(`${address}/64`).toString()

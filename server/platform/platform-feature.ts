@@ -5,7 +5,7 @@ import { eventCursorSchema } from './graphql/subscription.ts'
 import { purgeThrottles } from './limits/throttle.ts'
 import { linkJobs } from './plugins/hooks.ts'
 
-/** The settings, fields and jobs of the platform itself, declared as those of a feature are. */
+/** The platform's own settings, fields and jobs, declared in the same form as a feature's. */
 export const platformFeature = defineFeature({
   settings: platformSettings,
   schema: [eventCursorSchema],

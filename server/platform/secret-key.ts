@@ -10,9 +10,9 @@ export const SHORTEST_KEY = 32
 
 export interface KeyOptions {
   readonly dataDir: string
-  /** Without it, a key kept in the data folder. */
+  /** If this is not set, the key is kept in the data folder. */
   readonly secretKey?: string | undefined
-  /** Makes this key the database's own, although its secrets were sealed with another. */
+  /** Makes the database accept this key, although its secrets were encrypted with another key. */
   readonly acceptsNewKey?: boolean
 }
 
@@ -27,13 +27,16 @@ export class WrongKeyError extends SetupError {
 
 export const keyFileIn = (dataDir: string): string => join(dataDir, 'secret.key')
 
-/** The key that a start would use, unless it would have to make one. */
+/** Finds the key that the server would start with, or undefined if it would have to create one. */
 export async function findKey({ dataDir, secretKey }: KeyOptions): Promise<string | undefined> {
   const file = keyFileIn(dataDir)
   return secretKey || (existsSync(file) ? readOrCreateSecretFile(file) : undefined)
 }
 
-/** What a database knows its key by, or null if it has none yet. It need not be migrated. */
+/**
+ * Reads the encrypted value by which a database recognizes its key, or null if it has none yet. This also works
+ * before the database is migrated.
+ */
 export async function readKeyCheck(db: Db): Promise<string | null> {
   const [table] = await db.query(`SELECT WHERE to_regclass('secret_key_check') IS NOT NULL`)
   return (table && (await db.prisma.secretKeyCheck.findFirst())?.sealed) ?? null
@@ -43,15 +46,15 @@ export const passesKeyCheck = (key: string, check: string): boolean =>
   createVault(key).open(PURPOSE, check) !== undefined
 
 /**
- * The vault of the key that the database was first opened with. Any other is refused, because it would fail only
- * later, on one secret at a time, and would seal new ones that the right key cannot read.
+ * Opens the vault with the key that the database was first opened with. Any other key is refused at once. Otherwise
+ * it would fail later, on one secret at a time, and would encrypt new secrets that the right key cannot read.
  */
 export function openVault(db: Database, { dataDir, secretKey, acceptsNewKey }: KeyOptions): Promise<Vault> {
   const file = keyFileIn(dataDir)
   const source = secretKey ? 'MUSTER_SECRET_KEY' : file
   return db.transaction(async (tx) => {
     const { prisma } = tx
-    // Of processes that start together on a new database, only the first may make a key.
+    // When several processes start together on a new database, only the first may create a key.
     await lockMigrations(tx)
     const check = acceptsNewKey ? null : await prisma.secretKeyCheck.findFirst()
     if (check && !secretKey && !existsSync(file)) {

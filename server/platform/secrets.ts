@@ -4,10 +4,10 @@ import { hasCode } from './errors.ts'
 
 export const randomSecret = (bytes = 32): string => randomBytes(bytes).toString('base64url')
 
-/** For random secrets, which are too long to guess and so need neither salt nor stretching. */
+/** Hashes a random secret. Such a secret is too long to guess, so it needs neither salt nor stretching. */
 export const hashSecret = (secret: string): string => hash('sha256', secret, 'base64url')
 
-/** Reads a secret from a file, making it first if need be. Processes that race all get the same one. */
+/** Reads a secret from a file, and creates the file if it is missing. Racing processes all get the same secret. */
 export async function readOrCreateSecretFile(path: string): Promise<string> {
   const read = async () => (await readFile(path, 'utf8')).trim()
   try {
@@ -27,10 +27,13 @@ export async function readOrCreateSecretFile(path: string): Promise<string> {
   return read()
 }
 
-/** Encrypts what must be read back. Each purpose has its own key, so one kind of value never opens as another. */
+/**
+ * Encrypts secrets that must be read back. Each purpose has its own key, so one kind of value can never be
+ * decrypted as another kind.
+ */
 export interface Vault {
   seal(purpose: string, text: string): string
-  /** Undefined if the value was altered, or sealed with another key or purpose. */
+  /** Returns undefined if the value was altered, or was encrypted with another key or purpose. */
   open(purpose: string, encrypted: string): string | undefined
 }
 

@@ -2,12 +2,12 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { App } from './app.ts'
 import { SECOND, withTimeout } from './time.ts'
 
-/** For cutting off what has not finished in time, and for handing its jobs back. */
+/** The extra time for cutting off work that has not finished, and for returning its jobs to the queue. */
 const CUT_OFF_MS = 2 * SECOND
 
 /**
- * Lets the parts of a server finish what they have begun. They do so side by side, so that none takes new work
- * while another is finishing. Whatever is left is in the database, for the next server to take up.
+ * Lets the parts of a server finish their work. All parts stop at the same time, so that no part takes new work
+ * while another is finishing. Unfinished work stays in the database for the next server.
  */
 export async function shutDown(app: App, parts: readonly AsyncDisposable[]): Promise<void> {
   const { noticeMs, timeoutMs } = app.config.shutdown

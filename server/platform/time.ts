@@ -12,7 +12,7 @@ export const addMilliseconds = (from: Date, milliseconds: number): Date =>
 export const pause = (milliseconds: number, signal: AbortSignal): Promise<void> =>
   sleep(milliseconds, undefined, { signal }).catch(() => undefined)
 
-/** Like `pause`, but it also ends when the function that it has added to `waiters` is called. */
+/** Like `pause`, but it adds a function to `waiters`, and ends early when that function is called. */
 export function waitIn(waiters: Set<() => void>, milliseconds: number, signal: AbortSignal): Promise<void> {
   if (signal.aborted) return Promise.resolve()
   return new Promise((resolve) => {
@@ -34,7 +34,7 @@ export class TimeoutError extends Error {
   }
 }
 
-/** Stops waiting for `work` after a while, and tells it so through the signal. */
+/** Rejects with a `TimeoutError` if `work` takes too long, and aborts the signal that `work` was given. */
 export async function withTimeout<Result>(
   milliseconds: number,
   work: (signal: AbortSignal) => Result | Promise<Result>,

@@ -19,12 +19,12 @@ export const multilineText = (max: number) =>
 
 export const eveId = z.string().regex(/^[1-9]\d{0,15}$/, 'An EVE id is a positive whole number')
 
-/** The form in which names are compared, so that case, width and stray spaces make no difference. */
+/** Normalizes a name for comparison, so that case, width and surrounding spaces make no difference. */
 export const nameKey = (name: string): string => name.normalize('NFKC').trim().toLowerCase()
 
 const MAX_ROW_ID = 2 ** 31 - 1
 
-/** Reads an id from the API. What cannot be an id becomes one that no row has. */
+/** Parses an id from the API. A malformed id becomes -1, which no row has. */
 export function rowId(id: string): number {
   return /^[1-9]\d*$/.test(id) && Number(id) <= MAX_ROW_ID ? Number(id) : -1
 }
@@ -52,7 +52,7 @@ export function validate<Schema extends z.ZodType>(schema: Schema, input: unknow
   return result.data
 }
 
-/** Input in which any field may be left out or null, which both mean "as it is". */
+/** Input in which any field may be left out or null. Unless a type says otherwise, both mean "do not change". */
 export type Optional<Shape> = { readonly [Key in keyof Shape]?: Shape[Key] | null | undefined }
 
 /** Like `validate`, for GraphQL input, where null stands for a field that was left out. */
@@ -60,10 +60,10 @@ export function validateFields<Schema extends z.ZodType>(schema: Schema, input: 
   return validate(schema, Object.fromEntries(Object.entries(input).filter(([, value]) => value != null)))
 }
 
-/** A list of ids from the API, without repeats. */
+/** A list of ids from the API, without duplicates. */
 export const rowIds = z.array(z.string()).transform((ids) => [...new Set(ids.map(rowId))])
 
-/** The condition for a look-up that takes either an id or a name. */
+/** Builds the Prisma condition for a lookup that takes either an id or a name. */
 export function idOrName({ id, name }: { id?: string | null; name?: string | null }, nameArgument = 'name') {
   if (id != null && name == null) return { id: rowId(id) }
   if (name != null && id == null) return { name }

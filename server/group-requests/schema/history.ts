@@ -24,7 +24,7 @@ import {
 } from '../visibility.ts'
 import { loadGroup } from './group-loader.ts'
 
-/** Nobody can tell any more whether a deleted group's rules were secret, so it counts as internal. */
+/** The placeholder for a deleted group is internal, because it is no longer known whether its rules were secret. */
 const loadGroupOrPlaceholder = async (
   { groupId, groupName }: RecordedMove,
   context: Context,
@@ -42,7 +42,7 @@ const loadGroupOrPlaceholder = async (
     permissions: [],
   }
 
-/** The fields that the history and the stream share, so that neither tells more than the other. */
+/** The history and the subscription share these fields, so that neither reveals more than the other. */
 function moveFields<Parent>(
   t: PothosSchemaTypes.ObjectFieldBuilder<SchemaTypes, Parent>,
   toMove: (parent: Parent) => RecordedMove,

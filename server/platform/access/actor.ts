@@ -2,7 +2,10 @@ import type { Permission } from './permissions.ts'
 
 /** How a caller proved who they are. */
 export interface Credential {
-  /** A `request` carries credentials for a backend, as with HTTP Basic. Its id is the user's session generation. */
+  /**
+   * The kind `request` means that the request itself carries credentials for a backend, as with HTTP Basic. The id
+   * is then the user's session generation.
+   */
   readonly kind: 'session' | 'token' | 'request'
   readonly id: string
   /** The backend that checked the credentials of a session or a request. */
@@ -17,7 +20,7 @@ export interface Actor {
   readonly userId: number | null
   readonly name: string
   readonly isSuperuser: boolean
-  /** A superuser holds everything, whether or not it is listed. */
+  /** A superuser has every permission, whether or not it is listed here. */
   readonly permissions: ReadonlySet<string>
   readonly ledGroupIds: ReadonlySet<number>
   readonly credential: Credential | null
@@ -32,16 +35,16 @@ const NO_USER = {
 
 export const ANONYMOUS: Actor = { ...NO_USER, name: 'anonymous', isSuperuser: false }
 
-/** An actor without an account and without limits. */
+/** Creates an actor that is not a user and has every permission. */
 export const systemActor = (name: string): Actor => ({ ...NO_USER, name, isSuperuser: true })
 
-/** Whoever runs a command has the database's password, and so all authority. */
+/** Whoever runs a command has the database's password, so they already have full authority. */
 export const OPERATOR = systemActor('command line')
 
 export const hasPermission = (actor: Actor, permission: string): boolean =>
   actor.isSuperuser || actor.permissions.has(permission)
 
-/** Whether the actor holds at least one of the permissions. */
+/** Whether the actor has at least one of the permissions. */
 export const can = (actor: Actor, ...permissions: Permission[]): boolean =>
   permissions.some((permission) => hasPermission(actor, permission))
 

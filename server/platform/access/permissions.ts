@@ -18,7 +18,7 @@ export const CORE_PERMISSIONS = {
     'Read the audit log: all admin actions with their input, and all logins with their addresses.',
 } as const
 
-/** What every active user may do, but a limited token only if it lists them among its scopes. */
+/** Every active user has these permissions. A limited token has them only if its scopes list them. */
 export const BASIC_SCOPES = {
   'account.read': "See one's own private data.",
   'groups.lead': 'Act as the leader of the groups that one leads.',
@@ -26,16 +26,16 @@ export const BASIC_SCOPES = {
 
 export type Permission = keyof typeof CORE_PERMISSIONS | keyof typeof BASIC_SCOPES
 
-/** Holders of any of these see everyone's private data. */
+/** A user with any of these permissions can see everyone's private data. */
 export const SEE_PRIVATE_DATA = ['users.view', 'users.manage'] as const satisfies Permission[]
 
-/** Holders of any of these audit everyone against every filter. */
+/** A user with any of these permissions can audit everyone against every filter. */
 export const AUDIT_EVERYONE = [
   'smart_groups.manage',
   'smart_groups.audit_all',
 ] as const satisfies Permission[]
 
-/** Holders of any of these see how states and groups are set up, and who is in them. */
+/** A user with any of these permissions can see how states and groups are set up, and who is in them. */
 export const SEE_COMMUNITY = [
   ...SEE_PRIVATE_DATA,
   ...AUDIT_EVERYONE,

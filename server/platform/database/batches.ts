@@ -1,13 +1,19 @@
 import type { Db } from './client.ts'
 
-/** Answers many keys at once, in their order, and alike whoever is asking. No one key may be able to fail it. */
+/**
+ * Loads the values of many keys at once, in the order of the keys. Callers share a batch, so a value must not
+ * depend on who asks, and no single key may be able to make the batch fail.
+ */
 export type SharedBatchLoader<Key, Value> = (keys: readonly Key[], db: Db) => Promise<readonly Value[]>
 
-/** A list among a prepared statement's values. Were its length plain to see, it would be planned anew each time. */
+/**
+ * Returns the SQL for an array parameter of a prepared statement. It hides the array's length from PostgreSQL,
+ * which would otherwise plan the statement again on each call.
+ */
 export const keyList = (type: 'int' | 'text' | 'bool' | 'timestamptz', position = 1): string =>
   `ARRAY(SELECT unnest($${position}::${type}[]))`
 
-/** The row of each key, in the order of the keys. */
+/** Returns the row for each key, in the order of the keys. */
 export function orderByKeys<Key, Row>(
   keys: readonly Key[],
   rows: readonly Row[],

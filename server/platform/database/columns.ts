@@ -1,7 +1,10 @@
 import { snakeCase } from 'es-toolkit'
 import { Prisma } from './generated/client.ts'
 
-/** Selects the user `u` as Prisma would give them. For hot paths, where Prisma's own work is most of the cost. */
+/**
+ * Selects the user `u` in the shape that Prisma returns. Hot paths use it, because there Prisma's own work is most
+ * of the cost.
+ */
 export const USER_COLUMNS: string = Object.values(Prisma.UserScalarFieldEnum)
   .map((field) => `u.${snakeCase(field)} AS "${field}"`)
   .join(', ')

@@ -1,4 +1,7 @@
-/** JSON that PostgreSQL accepts. Text from plugins may hold U+0000 or half a surrogate pair, which it does not. */
+/**
+ * Serializes a value as JSON that PostgreSQL accepts. Text from plugins may contain U+0000 or half a surrogate
+ * pair, which PostgreSQL rejects, so both become U+FFFD.
+ */
 export function toStorableJson(value: unknown): string {
   const json = JSON.stringify(value)
   if (!json.includes('\\u')) return json

@@ -1,4 +1,4 @@
-/** Keys of PostgreSQL advisory locks. The high bits spell "must", to stay clear of other programs' keys. */
+/** Builds the key of a PostgreSQL advisory lock. The high bits spell "must", to avoid other programs' keys. */
 const key = (number: number) => 0x6d757374 * 2 ** 16 + number
 
 export const LOCKS = {
@@ -8,8 +8,8 @@ export const LOCKS = {
 } as const
 
 /**
- * For connections that take locks. If their machine vanishes, PostgreSQL lets go of the locks after a minute of
- * silence, where by default every other server would wait for over two hours.
+ * Options for connections that take locks. If the client's machine disappears, PostgreSQL releases its locks after
+ * a minute of silence. By default, every other server would wait for over two hours.
  */
 export const KEEPALIVE_OPTIONS =
   '-c tcp_keepalives_idle=30 -c tcp_keepalives_interval=10 -c tcp_keepalives_count=3'

@@ -11,7 +11,7 @@ import { LOCKS } from './locks.ts'
 export interface MigrationSet {
   /** Whose migrations these are, for error messages. */
   readonly owner: string
-  /** The database schema to work in. By default, the connection's own. */
+  /** The database schema to work in. The default is the connection's schema. */
   readonly schema?: string
   readonly migrations: readonly Migration[]
 }
@@ -27,7 +27,7 @@ export async function coreMigrations(): Promise<MigrationSet> {
   return { owner: 'Muster', migrations: await Promise.all(names.toSorted().map(read)) }
 }
 
-// Prisma's own table, so that its tools understand the database.
+// This is Prisma's own table, so that Prisma's tools understand the database.
 const CREATE_MIGRATIONS_TABLE = `
   CREATE TABLE IF NOT EXISTS _prisma_migrations (
     id varchar(36) PRIMARY KEY,
@@ -45,11 +45,11 @@ const computeChecksum = (migration: Migration) => hash('sha256', migration.sql.r
 interface AppliedMigration {
   readonly name: string
   readonly checksum: string
-  /** Null if Prisma's own tools applied it. */
+  /** This is null if Prisma's own tools applied the migration. */
   readonly sql: string | null
 }
 
-/** What has been applied in a schema, in its order. */
+/** Lists the migrations that have been applied in a schema, oldest first. */
 export async function appliedMigrations(db: Db, schema?: string): Promise<AppliedMigration[]> {
   const table = `${schema ? `${pg.escapeIdentifier(schema)}.` : ''}_prisma_migrations`
   const [found] = await db.query('SELECT WHERE to_regclass($1) IS NOT NULL', [table])
@@ -60,7 +60,10 @@ export async function appliedMigrations(db: Db, schema?: string): Promise<Applie
   )
 }
 
-/** What is left to apply. Throws if `holder`, a database or a backup, has gone where these migrations do not lead. */
+/**
+ * Returns the migrations that are not yet applied. Throws if `source`, a database or a backup, has a migration that
+ * is unknown or has been edited since.
+ */
 export function pendingMigrations(
   { owner, migrations }: MigrationSet,
   applied: readonly AppliedMigration[],
@@ -88,7 +91,7 @@ export async function lockMigrations(tx: Db): Promise<void> {
   await tx.query('SELECT pg_advisory_xact_lock($1)', [LOCKS.migrations])
 }
 
-/** Applies what is missing, and returns how many that was. The caller holds the lock. */
+/** Applies the pending migrations, and returns their number. The caller must have called `lockMigrations`. */
 export async function applyMigrations(tx: Db, set: MigrationSet): Promise<number> {
   const { owner, schema } = set
   const pending = pendingMigrations(set, await appliedMigrations(tx, schema))
@@ -102,7 +105,7 @@ export async function applyMigrations(tx: Db, set: MigrationSet): Promise<number
     await tx.query(migration.sql).catch((error: unknown) => {
       throw new SetupError(`The migration "${migration.name}" of ${owner} failed: ${errorMessage(error)}`)
     })
-    // With the text, a backup can describe the tables of a plugin that is no longer installed.
+    // The SQL is stored so that a backup can describe the tables of a plugin that is no longer installed.
     await tx.query(
       `INSERT INTO _prisma_migrations (id, checksum, migration_name, logs, finished_at, applied_steps_count)
        VALUES ($1, $2, $3, $4, clock_timestamp(), 1)`,
@@ -113,7 +116,7 @@ export async function applyMigrations(tx: Db, set: MigrationSet): Promise<number
   return pending.length
 }
 
-/** Applies what is missing from these sets, all of it or none. Processes that start together take turns. */
+/** Applies the pending migrations of all sets in one transaction. Processes that start together wait in line. */
 export async function migrate(db: Database, sets: readonly MigrationSet[]): Promise<void> {
   await db.transaction(async (tx) => {
     await lockMigrations(tx)

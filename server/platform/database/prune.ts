@@ -3,8 +3,8 @@ import type { Db } from './client.ts'
 export const PRUNE_BATCH_SIZE = 5000
 
 /**
- * Deletes the rows of a table that meet a condition, in which the row is `old`. Each batch commits by itself, so
- * that a large backlog holds no lock for long. The table has a serial `id`.
+ * Deletes the rows of a table that meet a condition, which refers to the row as `old`. Each batch commits by
+ * itself, so that a large backlog never locks rows for long. The table must have a serial `id`.
  */
 export async function pruneRows(db: Db, table: string, condition: string, values: unknown[]): Promise<void> {
   for (let after = 0; ;) {

@@ -1,6 +1,6 @@
 import type { events, z } from '@muster-auth/sdk'
 
-/** Those that the SDK offers to plugins, whose names and data are therefore public. */
+/** The events that the SDK offers to plugins. Their names and data are public. */
 type PublicEvents = { [Type in keyof typeof events]: z.output<(typeof events)[Type]['data']> }
 
 /** Events about one user, with their data. */
@@ -36,7 +36,7 @@ export interface RuleEvents {
   community_imported: { source: string }
 }
 
-/** Events about neither. */
+/** Events that are about neither one user nor the rules. */
 export interface OtherEvents {
   unowned_character_changed: { characterId: string }
   reserved_group_names_changed: { name: string }

@@ -8,14 +8,18 @@ import { Listener } from './listener.ts'
 import { latestEventId, readEvents, type EventFilter } from './log.ts'
 
 const MAX_EVENTS_IN_MEMORY = 5000
-/** A notification is lost while the connection is down, so the log is also looked at this often. */
+/** Notifications are lost while the connection is down, so the feed also polls the log at this interval. */
 const POLL_MS = SECOND
-/** Thousands woken at once would hold up every request, and their garbage would outlive the cheap collections. */
+/**
+ * Waking thousands of subscribers at once would delay every request, and their garbage would survive V8's cheap
+ * collections.
+ */
 const WAKE_BATCH_SIZE = 250
 
 /**
- * Follows the event log for all the readers in this process. Each keeps only its own position and pulls from
- * here, from memory while it keeps up and from the database when it does not. So a slow one costs no memory.
+ * Follows the event log for all its consumers in this process: durable readers and subscriptions. Each consumer
+ * keeps only its own position and pulls events from the feed, from memory while it keeps up and from the database
+ * when it falls behind. So a slow consumer costs no memory.
  */
 export class EventFeed {
   readonly listener: Listener
@@ -42,12 +46,12 @@ export class EventFeed {
     return this.#head
   }
 
-  /** How many readers are waiting for an event. */
+  /** How many consumers are waiting for an event. */
   get waiting(): number {
     return this.#waiters.size
   }
 
-  /** Whether the last look at the log has failed. */
+  /** Whether the last read of the log failed. */
   get isFailing(): boolean {
     return this.#isFailing
   }
@@ -66,7 +70,7 @@ export class EventFeed {
     await this.listener.close()
   }
 
-  /** Up to `limit` matching events after a position, and the position that they bring the reader to. */
+  /** Reads up to `limit` matching events after a position, and returns them with the consumer's next position. */
   async read(after: number, filter: EventFilter, limit: number) {
     const through = Math.max(after, this.#head)
     const isFromMemory = after >= this.#floor
@@ -76,7 +80,7 @@ export class EventFeed {
     return { events, position: events[limit - 1]?.id ?? through, isFromMemory }
   }
 
-  /** The matching events after a position, as far as they are still in memory. */
+  /** Returns the matching events after a position that are still in memory. */
   since(after: number, { types, userId }: EventFilter = {}): LoggedEvent[] {
     return this.#recent
       .slice(this.#recent.findLastIndex(({ id }) => id <= after) + 1)

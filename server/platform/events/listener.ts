@@ -7,7 +7,7 @@ import { EVENT_CHANNEL } from './log.ts'
 
 const TIMEOUT_MS = 5 * SECOND
 
-/** This process's one lasting connection. It hears of new events, and holds the locks of durable readers. */
+/** This process's one long-lived connection. It is notified of new events, and it keeps durable readers' locks. */
 export class Listener {
   readonly #url: string
   readonly #log: Log
@@ -23,7 +23,7 @@ export class Listener {
     this.#onEvents = onEvents
   }
 
-  /** Aborts when the locks that are held now are lost. */
+  /** Aborts when the locks that this process has now are lost. */
   get locksLost(): AbortSignal {
     return this.#connectionLost.signal
   }
@@ -38,7 +38,7 @@ export class Listener {
         connectionTimeoutMillis: TIMEOUT_MS,
         keepAlive: true,
         keepAliveInitialDelayMillis: TIMEOUT_MS,
-        // While a notification is unacknowledged, no keep-alive is sent.
+        // TCP sends no keep-alive while a notification is unacknowledged, so that case needs its own timeout.
         options: `${KEEPALIVE_OPTIONS} -c tcp_user_timeout=60000`,
       })
       client.on('error', (error) => this.#handleConnectionLoss(client, error))

@@ -5,7 +5,7 @@ import type { LoggedEvent, NewEvent } from './catalogue.ts'
 
 export const EVENT_CHANNEL = 'muster_events'
 
-/** The caller holds the lock on changes until it commits, so events commit in the order of their ids. */
+/** The caller must keep the lock on changes until it commits, so that events commit in the order of their ids. */
 export async function appendEvents(
   tx: Db,
   events: readonly NewEvent[],
@@ -24,7 +24,7 @@ export async function appendEvents(
   )
 }
 
-/** The id of the newest event. Every change that commits later has events with greater ids. */
+/** Returns the id of the newest event. Every change that commits later has events with greater ids. */
 export async function latestEventId(db: Db): Promise<number> {
   const [row] = await db.tuples<[string | null]>('SELECT max(id) FROM events')
   return Number(row?.[0] ?? 0)
@@ -40,7 +40,7 @@ export interface EventFilter {
   readonly userId?: number | undefined
 }
 
-/** The events with ids in `(after, through]` that match, oldest first. */
+/** Reads the matching events with ids in `(after, through]`, oldest first. */
 export function readEvents(
   db: Db,
   range: { after: number; through?: number; limit: number },

@@ -9,16 +9,16 @@ const LOCK_RETRY_MS = SECOND
 
 /** Acts on committed events: at least once, in order, in one server at a time, and across restarts. */
 export interface Reader {
-  /** Its position in the log is kept under this name. */
+  /** The reader's position in the log is stored under this name. */
   readonly name: string
   readonly types: readonly string[]
-  /** The most events that `handle` gets at once. What piles up meanwhile comes together next time. */
+  /** The maximum number of events for one call of `handle`. Events that arrive during a call form the next batch. */
   readonly batchSize: number
-  /** If it throws, it gets the same events again after a pause. Other readers go on. */
+  /** If this throws, it gets the same events again after a delay. Other readers continue. */
   handle(events: readonly LoggedEvent[]): Promise<void>
 }
 
-/** Gives new readers a position at the end of the log. Commands do it too, so that their events are not missed. */
+/** Gives new readers a position at the end of the log. Commands also call this, so that their events are not missed. */
 export async function registerReaders(app: App, readers: readonly Reader[]): Promise<void> {
   app.readerNames = readers.map(({ name }) => name)
   await app.db.query(
@@ -28,7 +28,7 @@ export async function registerReaders(app: App, readers: readonly Reader[]): Pro
   )
 }
 
-/** Whether this is the one server that runs a reader. It becomes that if no other is. */
+/** Takes a reader's lock unless another server has it, and returns whether this server runs the reader. */
 export const tryLockReader = (app: App, name: string): Promise<boolean> =>
   app.feed.listener.tryLock(`reader ${name}`)
 

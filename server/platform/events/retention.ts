@@ -4,12 +4,15 @@ import { PRUNE_BATCH_SIZE } from '../database/prune.ts'
 import type { Job } from '../jobs.ts'
 import { DAY, addMilliseconds } from '../time.ts'
 
-/** The id up to which the log has been deleted. */
+/** Returns the id up to which the log has been deleted. */
 export async function prunedThrough(db: Db): Promise<number> {
   return Number((await db.prisma.eventCursor.findUniqueOrThrow({ where: { reader: 'pruned' } })).position)
 }
 
-/** Deletes old events, except those that an installed reader has yet to handle, and the newest, which marks the end. */
+/**
+ * Deletes old events. It keeps the events that an installed reader has not yet handled, and the newest event, which
+ * marks the end of the log.
+ */
 export const pruneEvents = (app: App): Job => ({
   name: 'events.prune',
   schedule: '41 * * * *',
@@ -25,7 +28,10 @@ export const pruneEvents = (app: App): Job => ({
   },
 })
 
-/** The mark moves in the same statement, so that no subscriber can pass over a gap. Says whether there were any. */
+/**
+ * Deletes one batch, and returns whether there was anything to delete. The `pruned` cursor moves in the same
+ * statement, so that no subscriber can skip deleted events without noticing.
+ */
 async function pruneBatch(db: Db, before: string | null | undefined): Promise<boolean> {
   const moved = await db.query(
     `WITH pruned AS (

@@ -6,9 +6,9 @@ import { refreshActor, type Context } from './context.ts'
 export interface AuthScopes {
   anyone: true
   loggedIn: boolean
-  /** Logged in by a session or a token without scopes, as changes to one's own account require. */
+  /** The caller uses a session or a token without scopes. Changes to one's own account require this. */
   accountHolder: boolean
-  /** Holds at least one of these. */
+  /** The caller has at least one of these permissions. */
   can: readonly Permission[]
 }
 
@@ -24,7 +24,7 @@ export const LOGGED_IN = { loggedIn: true } as const
 export const ACCOUNT_HOLDER = { accountHolder: true } as const
 export const requirePermission = (...permissions: Permission[]) => ({ can: permissions })
 
-/** For a type that is a mere value: whoever may read the field that returns it may read all of it. */
+/** Marks a type that is only a value: whoever may read the field that returns it may read all of its fields. */
 export const FOLLOWS_PARENT = { extensions: { access: 'parent' } } as const
 
 export function denied({ actor, caller }: Context, info: GraphQLResolveInfo): GraphQLError {
@@ -38,7 +38,7 @@ export function denied({ actor, caller }: Context, info: GraphQLResolveInfo): Gr
   return new GraphQLError(message, { extensions: { code: 'unauthenticated' } })
 }
 
-/** One mutation can end the access on which the next in the same request rests, so each is checked afresh. */
+/** A mutation can end the access that the next mutation in the request needs, so the actor is reloaded in between. */
 export function recheckBetweenMutations(schema: GraphQLSchema): void {
   for (const field of Object.values(schema.getMutationType()?.getFields() ?? {})) {
     const { resolve } = field
@@ -50,7 +50,7 @@ export function recheckBetweenMutations(schema: GraphQLSchema): void {
   }
 }
 
-/** The fields that do not say who may see them. A schema with any is never served. */
+/** Finds the fields that do not declare who may see them. A schema with such a field is never served. */
 export function unguardedFields(schema: GraphQLSchema): string[] {
   return Object.values(schema.getTypeMap())
     .filter(isObjectType)

@@ -111,7 +111,7 @@ function addBaseTypes(builder: Builder): void {
 /** Adds some types and fields to the schema. */
 export type SchemaPart = (builder: Builder) => void
 
-/** For a type that several parts of the schema use. The first of them to ask for it defines it. */
+/** Declares a type that several parts of the schema use. The type is defined when the first part asks for it. */
 export function sharedType<Ref extends object>(define: (builder: Builder) => Ref): (builder: Builder) => Ref {
   const refs = new WeakMap<Builder, Ref>()
   return (builder) => {

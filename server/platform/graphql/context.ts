@@ -5,19 +5,21 @@ import { Batcher } from '../batcher.ts'
 
 /** What the transport knows about a request. */
 export interface Caller {
-  /** The network address, by the word of proxies only if `trustProxy` names them. */
+  /** The client's network address. A proxy's headers count only if `trustProxy` lists the proxy. */
   readonly address: string
   readonly headers: Headers
-  /** Whether a page of another site made the request. What a browser adds by itself then proves nothing. */
+  /**
+   * Whether a page of another site made the request. If so, the credentials that a browser adds by itself, such as
+   * cookies, prove nothing.
+   */
   readonly isForeign: boolean
   readonly authorization: string | undefined
-  /** Absent on a WebSocket, where no response could carry a cookie, and for a foreign page. */
+  /** This is absent for a foreign page, and on a WebSocket, where no response could carry a cookie. */
   readonly setCookie?: ((header: string) => void) | undefined
-  /** Cuts the connection. */
   readonly disconnect: () => void
 }
 
-/** `earlier` is who the caller was found to be, when a long operation looks again. */
+/** Identifies the caller. When a long operation checks again, `previousActor` is the result of the first check. */
 export type Authenticate = (app: App, caller: Caller, previousActor?: Actor) => Promise<Actor>
 
 /** The state of one GraphQL operation. */
@@ -25,13 +27,13 @@ export interface Context {
   readonly app: App
   readonly caller: Caller
   readonly batcher: Batcher
-  /** Looks at the caller's credentials again. */
+  /** Checks the caller's credentials again. */
   authenticate: () => Promise<Actor>
   actor: Actor
   hasMutated?: boolean
 }
 
-/** Finds out who is calling, and counts the request against them unless it has been counted in another way. */
+/** Authenticates the caller, and counts the request against their rate limit unless it is already counted. */
 export async function createContext(
   app: App,
   authenticate: Authenticate,
@@ -43,21 +45,21 @@ export async function createContext(
   return { app, caller, batcher: new Batcher(), authenticate: () => authenticate(app, caller, actor), actor }
 }
 
-/** Goes on as somebody else, after a login or a logout. `authenticate` takes the place of the request's credentials. */
+/** Switches the actor after a login or a logout. `authenticate` replaces the check of the request's credentials. */
 export function setActor(context: Context, actor: Actor, authenticate: Context['authenticate']): void {
   Object.assign(context, { actor, authenticate })
   RequestCache.clearForContext(context)
 }
 
-/** Finds out again who is calling, and forgets what they were allowed. */
+/** Authenticates the caller again, and clears the cached results of access checks. */
 export async function refreshActor(context: Context): Promise<void> {
   setActor(context, await context.authenticate(), context.authenticate)
 }
 
-/** Answers many keys at once, in their order. */
+/** Loads the values of many keys at once, in the order of the keys. */
 export type BatchLoader<Key, Value> = (keys: readonly Key[], context: Context) => Promise<readonly Value[]>
 
-/** Asks for one key, to be answered together with all that this operation asks of the same function. */
+/** Loads one key, in a batch with all the other keys that this operation passes to the same loader. */
 export function load<Key, Value>(context: Context, batch: BatchLoader<Key, Value>, key: Key): Promise<Value> {
   return context.batcher.loaderFor(batch, context).load(key)
 }

@@ -7,7 +7,7 @@ function rootCause(error: unknown): unknown {
   return error instanceof GraphQLError && error.originalError ? rootCause(error.originalError) : error
 }
 
-/** Whether an error that has yet to be masked is the server's own fault. */
+/** Whether an error that is not yet masked is the server's own fault. */
 export function isInternalError(error: unknown): boolean {
   const cause = rootCause(error)
   return !(cause instanceof GraphQLError || cause instanceof Refusal)
@@ -35,7 +35,7 @@ export async function attributeErrorsTo<Result>(
   }
 }
 
-/** Lets expected errors through with their code. Anything else is logged, and the caller learns nothing of it. */
+/** Lets expected errors through with their code. Any other error is logged, and the caller sees no details. */
 export function maskError(error: unknown, log: Log): GraphQLError {
   const cause = rootCause(error)
   if (error instanceof GraphQLError && cause instanceof GraphQLError) return error

@@ -11,7 +11,7 @@ function untilInternalError<Result extends ExecutionResult>(
     await source.return?.()
     return { done: true, value: undefined }
   }
-  // Not a generator, which would act on `return` only at its next event.
+  // This is not a generator, because a generator would act on `return` only at its next event.
   const stream: AsyncIterableIterator<Result> = {
     [Symbol.asyncIterator]: () => stream,
     async next() {
@@ -26,8 +26,8 @@ function untilInternalError<Result extends ExecutionResult>(
 }
 
 /**
- * Ends a subscription at an event that a failure, such as a restart of the database, has left without data. Its
- * client then resumes with that event. If the stream went on, the next cursor would carry the client past it.
+ * Ends a subscription when an internal error, such as a restart of the database, leaves an event without data. The
+ * client then resumes with that event. If the stream continued, the next cursor would make the client skip it.
  */
 export const endSubscriptionOnInternalError: Plugin = {
   onSubscribe: () => ({

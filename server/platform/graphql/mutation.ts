@@ -11,7 +11,10 @@ export type InputBuilder = PothosSchemaTypes.InputFieldBuilder<SchemaTypes, 'Inp
 interface MutationOptions<Fields extends InputFieldMap, Type extends OutputType<SchemaTypes>> {
   readonly description: string
   readonly authScopes: FieldAuthScopes<SchemaTypes, unknown, object>
-  /** It checks a password or sends a link, so aliases may not repeat it: see `limits.attemptsPerRequest`. */
+  /**
+   * Marks a mutation that checks a password or sends a link. `limits.attemptsPerRequest` limits how often aliases
+   * may repeat it.
+   */
   readonly isAttempt?: boolean
   readonly input?: ((t: InputBuilder) => Fields) | undefined
   /** The payload's field beside `errors`. */

@@ -31,7 +31,7 @@ export interface PageArgs {
 export const pageArgs = (arg: ArgBuilder<SchemaTypes>) => ({
   first: arg.int({
     description: `The page size: ${DEFAULT_PAGE_SIZE} by default, at most the server's \`limits.pageSize\`.`,
-    // By this, a query's cost is reckoned and too large a page is refused before anything runs.
+    // The query limits use this mark to estimate the cost, and to refuse too large a page before anything runs.
     extensions: { isPageSize: true },
   }),
   after: arg.string({ description: 'The `endCursor` of the page before.' }),
@@ -49,7 +49,7 @@ export function connectionType<Type extends OutputType<SchemaTypes>>(
   )
 }
 
-/** The relations that a query asks of a page's nodes, for Prisma to load along with them. */
+/** Returns the relations that a query selects on a page's nodes, so that Prisma loads them with the nodes. */
 export const includedInPage = (context: Context, info: GraphQLResolveInfo, within: string[] = []): object =>
   queryFromInfo({
     context,
@@ -71,7 +71,7 @@ interface PageSource<Node, Key> {
   count(): Promise<number>
 }
 
-/** Pages by key and not by position, so that rows which come and go make no page skip or repeat another. */
+/** Paginates by key and not by offset, so that inserted and deleted rows never make a page skip or repeat rows. */
 export async function paginate<Node, Key>(
   { first, after }: PageArgs,
   context: Context,

@@ -7,19 +7,25 @@ import { SECOND } from '../time.ts'
 import { refreshActor, type Context } from './context.ts'
 
 const PAGE_SIZE = 200
-/** For what ends access without leaving an event, such as a session deleted from a plugin's store. */
+/**
+ * Access is also checked at this interval, because it can end without an event, as when a session is deleted from a
+ * plugin's store.
+ */
 const RECHECK_MS = 30 * SECOND
 
 /** What one caller may see of a stream. */
 export interface Audience {
-  /** Names for the grounds on which they see it. Losing one ends the stream, where narrowing it would go unseen. */
+  /**
+   * The reasons why the caller may see the stream. Losing any reason ends the stream, because the caller would not
+   * notice if it only showed fewer events.
+   */
   readonly accessReasons: readonly string[]
-  /** Set if they see only one user's events, which spares reading the others. */
+  /** This is set if the caller sees only one user's events, so that other events need not be read. */
   readonly userId?: number | undefined
   canSee(event: LoggedEvent): boolean
 }
 
-/** The audience of most streams: a caller sees their own events, and with the right permission everyone's. */
+/** Creates the usual audience: callers see their own events, or with the right permission everyone's events. */
 export function ownOrEveryones(actor: Actor, canSeeEveryone: boolean): Audience {
   if (canSeeEveryone) return { accessReasons: ['everyone', 'own'], canSee: () => true }
   const userId = actor.userId ?? -1
@@ -53,7 +59,7 @@ async function resolveStartPosition(context: Context, after: string | null | und
   const isKnown = await hasEvent(context.app.db, Number(after))
   const pruned = await prunedThrough(context.app.db)
   if (Number(after) < pruned) throw cursorExpiredError(context)
-  // A restore leaves a gap in the ids, where the events were that came after the backup.
+  // A restore leaves a gap in the ids, in place of the events that came after the backup.
   if (!isKnown && Number(after) > pruned)
     throw streamError('invalid_cursor', '"after" is not a cursor of this log.')
   return Number(after)
@@ -76,7 +82,7 @@ export async function openStream(
     await resolveStartPosition(context, after),
     closing.signal,
   )
-  // A generator that is waiting would act on `return` only at its next event.
+  // The generator is wrapped, because while it waits it would act on `return` only at its next event.
   const stream: AsyncIterableIterator<StreamItem> = {
     [Symbol.asyncIterator]: () => stream,
     next: () => items.next(),
@@ -131,7 +137,7 @@ async function* streamEvents(
       return yield cursorExpiredError(context)
 
     for (const event of page.events) {
-      // A check stands only while nothing at all has happened since.
+      // The last access check is valid only if no event at all has happened since.
       const accessError = lastCheck.head !== feed.head || msUntilRecheck() <= 0 ? await recheck() : undefined
       if (accessError) return yield accessError
       if (!audience.canSee(event)) continue

@@ -33,6 +33,6 @@ const USERS_BY_ID_SQL = `SELECT ${USER_COLUMNS} FROM users u WHERE id = ANY(${ke
 export const usersById: SharedBatchLoader<number, User | undefined> = async (ids, db) =>
   orderByKeys(ids, await db.prepared.query<User>(USERS_BY_ID_SQL, [uniq(ids)]), ({ id }) => id)
 
-/** For events and history, which outlive their users. A deleted user has an id and a name that says so. */
+/** Events and history outlive their users. For a deleted user, this returns a placeholder with the same id. */
 export const loadUserOrPlaceholder = async (app: App, id: number): Promise<User> =>
   (await app.db.load(usersById, id)) ?? deletedUser(id)

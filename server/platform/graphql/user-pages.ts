@@ -6,7 +6,10 @@ import type { SchemaTypes } from './builder.ts'
 import type { Context } from './context.ts'
 import { includedInPage, NUMBER_KEY, pageArgs, paginate, type Page, type PageArgs } from './pagination.ts'
 
-/** Users by username or by the name of their main: what is seen by anyone who may list them at all. */
+/**
+ * Builds the condition that searches users by username or by the name of their main character. Anyone who may list
+ * users may see both.
+ */
 export const usersNamed = (search: string | null | undefined): Prisma.UserWhereInput =>
   search
     ? { OR: [{ username: containsText(search) }, { mainCharacter: { name: containsText(search) } }] }
@@ -18,13 +21,13 @@ export const userPageArgs = (arg: ArgBuilder<SchemaTypes>) => ({
   search: arg.string({ description: "Part of a username or a main's name." }),
 })
 
-/** A page of the users who meet every condition, oldest first. Many features list users. */
+/** Loads a page of the users who meet every condition, oldest first. */
 export function paginateUsers(
   conditions: Prisma.UserWhereInput[],
   args: PageArgs,
   context: Context,
   info: GraphQLResolveInfo,
-  /** Where the user stands within a node, if the node is more than a user. */
+  /** The path to the user within a node, if the node is more than a user. */
   within: string[] = [],
 ): Promise<Page<User>> {
   const { user } = context.app.db.prisma

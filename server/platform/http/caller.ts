@@ -4,7 +4,7 @@ import type { Caller } from '../graphql/context.ts'
 import { isForeign } from './origin.ts'
 import { clientAddress } from './proxy.ts'
 
-/** What a request says about its caller, whatever the transport. */
+/** Reads what a request says about its caller, for both HTTP and WebSockets. */
 export function createCaller(config: Config, request: IncomingMessage): Omit<Caller, 'disconnect'> {
   return {
     address: clientAddress(config, request),

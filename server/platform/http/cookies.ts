@@ -7,14 +7,14 @@ import { isHttps } from './proxy.ts'
 
 type Browser = Pick<Caller, 'headers'>
 
-// With the prefix, browsers let no other host of the same domain set the cookie.
+// With the `__Host-` prefix, browsers let no other host of the same domain set the cookie.
 const fullName = (config: Config, { headers }: Browser, name: string) =>
   `${isHttps(config, headers) ? '__Host-' : ''}muster_${name}`
 
 export const readCookie = (config: Config, browser: Browser, name: string): string | undefined =>
   parseCookie(browser.headers.get('cookie') ?? '')[fullName(config, browser, name)]
 
-/** The Set-Cookie header that keeps a value for a while, out of the reach of scripts. */
+/** Builds the Set-Cookie header for a cookie that expires and that scripts cannot read. */
 export function cookieHeader(
   config: Config,
   browser: Browser,
@@ -36,6 +36,6 @@ export function cookieHeader(
 export const clearingHeader = (config: Config, browser: Browser, name: string): string =>
   cookieHeader(config, browser, name, '', 0)
 
-/** Refuses a caller who cannot be given a cookie. */
+/** Returns the function that sets a cookie, and refuses a caller who cannot be given a cookie. */
 export const cookieSetter = ({ setCookie }: Caller): ((header: string) => void) =>
   setCookie ?? refuse('http_required', 'This sets a cookie, so it needs HTTP and an allowed origin.')

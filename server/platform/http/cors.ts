@@ -4,7 +4,7 @@ import { isAllowedOrigin } from './origin.ts'
 
 const PREFLIGHT_SECONDS = '600'
 
-/** Lets pages of the allowed origins read the answer. Returns true if this was a preflight, which it has answered. */
+/** Lets pages of the allowed origins read the response. Returns true if it has answered a preflight request. */
 export function answerCors(
   config: Config,
   { method, headers }: IncomingMessage,

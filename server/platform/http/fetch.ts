@@ -1,4 +1,4 @@
-// Between Node's HTTP objects and those of the Fetch standard, which plugins use.
+// Converts between Node's HTTP objects and the objects of the Fetch standard, which plugins use.
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { pipeline } from 'node:stream/promises'
 import { hasCode } from '../errors.ts'
@@ -9,7 +9,7 @@ export function assertDeclaredSize({ headers }: IncomingMessage, limits: Limits)
   if (Number(headers['content-length']) > limits.bodyBytes) throw new LimitError(limits, 'bodyBytes')
 }
 
-/** The whole body. It is refused as soon as it proves too large. */
+/** Reads the whole body, and refuses it as soon as it exceeds the limit. */
 export async function readBody(request: IncomingMessage, limits: Limits): Promise<Buffer<ArrayBuffer>> {
   assertDeclaredSize(request, limits)
   const chunks: Buffer[] = []
@@ -20,19 +20,19 @@ export async function readBody(request: IncomingMessage, limits: Limits): Promis
     chunks.push(chunk)
   }
   if (size <= limits.bodyBytes) return Buffer.concat(chunks)
-  // The rest is thrown away as it comes, or the next request on this connection would wait behind it.
+  // The rest of the body is discarded, or the next request on this connection would wait behind it.
   request.resume()
   throw new LimitError(limits, 'bodyBytes')
 }
 
-/** Aborts if the client goes away before it has the whole answer. */
+/** Creates a signal that aborts if the client disconnects before it has the whole response. */
 export function whileConnected(response: ServerResponse): AbortSignal {
   const controller = new AbortController()
   response.once('close', () => response.writableFinished || controller.abort())
   return controller.signal
 }
 
-/** Sends a response as it is produced. Its headers take the place of those that are set already. */
+/** Streams a response. Its headers replace the headers that are already set, except for cookies and `vary`. */
 export async function send({ status, headers, body }: Response, response: ServerResponse): Promise<void> {
   for (const [name, value] of headers) {
     if (name === 'set-cookie' || name === 'vary') response.appendHeader(name, value)

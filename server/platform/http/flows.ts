@@ -9,7 +9,7 @@ import { destination, ownUrl, addErrorParameter, type RedirectRoute } from './re
 
 const LIFETIME_MS = 10 * MINUTE
 
-/** It waits sealed in a cookie, so that starting flows and never finishing them costs the server nothing. */
+/** This is stored encrypted in a cookie, so that flows that are never finished cost the server nothing. */
 interface PendingFlow extends RedirectFlow {
   readonly next: string
   readonly userId: number | null
@@ -17,21 +17,21 @@ interface PendingFlow extends RedirectFlow {
 }
 
 interface FlowOptions {
-  /** The path of the `flowCallback` at which the browser is due back. */
+  /** The path of the `flowCallback` to which the browser returns. */
   readonly callbackPath: string
   /** Where the user wants to end up. It is ignored if it is on a foreign site. */
   readonly next?: string | null | undefined
   /**
-   * The user for whose account this is, who must still be logged in on return. Pass one only from a mutation:
-   * another site can start a GET.
+   * The user whose account the flow is for. They must still be logged in when the browser returns. Set this only
+   * from a mutation, because another site can start a GET request.
    */
   readonly userId?: number
 }
 
-// One for each flow, so that two tabs do not spoil each other's.
+// Each flow has its own cookie, so that two tabs do not overwrite each other's flow.
 const flowCookieName = (state: string) => `flow_${hashSecret(state).slice(0, 12)}`
 
-/** Binds a new flow to the caller's browser, and returns the URL at the other site that `urlFor` makes of it. */
+/** Binds a new flow to the caller's browser, and returns the URL at the other site, which `buildUrl` builds. */
 export async function beginFlow(
   context: Context,
   { callbackPath, next, userId }: FlowOptions,
@@ -52,14 +52,14 @@ export async function beginFlow(
   return url
 }
 
-/** A browser that is back, with a state that has matched. */
+/** What a browser brings back from the other site, after its state has been verified. */
 export interface FlowResult {
   readonly flow: RedirectFlow
   readonly parameters: URLSearchParams
   readonly userId: number | null
 }
 
-/** The route at which flows end. If `complete` throws, the browser goes on with the error's code. */
+/** Creates the route at which a flow ends. If `complete` throws, the browser is redirected with the error's code. */
 export const flowCallback = (
   path: string,
   complete: (context: Context, result: FlowResult) => Promise<unknown>,

@@ -19,9 +19,9 @@ export interface Api {
   readonly authenticate: Authenticate
   readonly routes: readonly RedirectRoute[]
   readonly pages: readonly PageRoute[]
-  /** Is offered each request for a path that is not the server's own, and says whether it has answered. */
+  /** Receives each request for a path that is not the server's own, and returns whether it has answered. */
   readonly fallback: (request: IncomingMessage, response: ServerResponse) => Promise<boolean>
-  /** What GraphiQL opens on. */
+  /** What GraphiQL shows when it opens. */
   readonly graphiql?: GraphiQLOptions | undefined
 }
 
@@ -32,7 +32,7 @@ interface ServerContext {
 export type GraphQLHandler = ReturnType<typeof createGraphQLHandler>
 
 export function createGraphQLHandler(app: App, { schema, authenticate, graphiql }: Api) {
-  // Runs once a request is known to be GraphQL, so that a link from another site still opens GraphiQL.
+  // This runs only when a request is known to be GraphQL, so that a link from another site still opens GraphiQL.
   const refuseForeignPages: Plugin<object, ServerContext> = {
     onRequestParse({ serverContext: { caller } }) {
       if (!isForeignWithoutToken(caller)) return
@@ -52,7 +52,7 @@ export function createGraphQLHandler(app: App, { schema, authenticate, graphiql 
       limitQueries(app.config.limits),
       endSubscriptionOnInternalError,
     ],
-    // `limitRequests` does this without piping every body through a counter.
+    // `limitRequests` limits the size without piping every body through a counter.
     maxRequestBodySize: false,
     graphiql: app.config.graphiql && { title: 'Muster', ...graphiql },
     renderGraphiQL,

@@ -7,8 +7,8 @@ export const isAllowedOrigin = ({ allowedOrigins, frontend }: Config, origin: st
   allowedOrigins.includes(origin) || (frontend.url !== undefined && new URL(frontend.url).origin === origin)
 
 /**
- * Whether a browser made this request for a page of another site. Such a request would carry the session
- * cookie without its owner's say, or could log them in as somebody else.
+ * Whether a browser made this request for a page of another site. Such a request would carry the session cookie
+ * without the user's consent, or could log the user in as somebody else.
  */
 export function isForeign(
   { origin, host, 'sec-fetch-site': fetchSite }: IncomingHttpHeaders,
@@ -20,7 +20,10 @@ export function isForeign(
   return URL.parse(origin)?.host !== host
 }
 
-/** Whether to refuse a caller with `FOREIGN_ORIGIN`. Of all credentials, only a token is a page's own. */
+/**
+ * Whether to refuse a caller with `FOREIGN_ORIGIN`. A token is the only credential that a browser never adds by
+ * itself.
+ */
 export const isForeignWithoutToken = (caller: Caller): boolean =>
   caller.isForeign && !/^Bearer /i.test(caller.authorization ?? '')
 

@@ -9,10 +9,10 @@ export interface HtmlPage {
   readonly html: string
 }
 
-/** A path that shows a form and takes it back. A form sent by a foreign page counts as anonymous. */
+/** A path that shows a form and handles its submission. A form sent by a foreign page counts as anonymous. */
 export interface PageRoute {
   readonly path: string
-  /** Must change nothing: mail scanners and link previews fetch whatever they see. */
+  /** This must change nothing, because mail scanners and link previews fetch every link that they see. */
   show(parameters: URLSearchParams): Promise<HtmlPage>
   submit(context: Context, parameters: URLSearchParams, form: URLSearchParams): Promise<HtmlPage>
 }
@@ -21,7 +21,7 @@ const HEADERS = {
   'content-type': 'text/html; charset=utf-8',
   'content-security-policy':
     "default-src 'none'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
-  // The URL holds a secret.
+  // The URL contains a secret.
   'referrer-policy': 'no-referrer',
 }
 

@@ -10,10 +10,10 @@ const PROBE_TIMEOUT_MS = 2 * SECOND
 
 export type RequestHandler = (request: IncomingMessage, response: ServerResponse) => unknown
 
-/** Reads from the database what holds for the installation as a whole. It rejects if the database does not answer. */
+/** Reads the metrics of the whole installation from the database. It rejects if the database does not answer. */
 export type MetricsCollector = (app: App) => Promise<Registry>
 
-/** Callers share a call that is under way, so that probes of a database which hangs cannot take the whole pool. */
+/** Concurrent callers share one call, so that probes cannot use up the connection pool while the database hangs. */
 function singleFlight<Result>(work: () => Promise<Result>): () => Promise<Result> {
   let running: Promise<Result> | undefined
   return () => withTimeout(PROBE_TIMEOUT_MS, () => (running ??= work().finally(() => (running = undefined))))
@@ -47,7 +47,7 @@ function createMetricsHandler(app: App, collectMetrics: MetricsCollector): Reque
   const collect = singleFlight(() => collectMetrics(app))
 
   return async ({ headers }, response) => {
-    // Hashes are compared, so that the time it takes tells nothing about the token.
+    // Hashes are compared, so that the duration of the comparison reveals nothing about the token.
     const given = /^Bearer (.*)/i.exec(headers.authorization ?? '')?.[1] ?? ''
     if (token && hashSecret(given) !== hashSecret(token)) {
       return replyWithText(

@@ -9,7 +9,7 @@ export const REQUEST_ID_HEADER = 'x-request-id'
 
 const PROXY_HEADERS = ['x-forwarded-for', 'x-forwarded-host', 'x-forwarded-proto', REQUEST_ID_HEADER]
 
-/** Some proxies add the port. */
+/** Parses an address and ignores the port, which some proxies add. */
 function parseAddress(text = '') {
   const bare = text.trim().replace(/^\[(.*)\](?::\d+)?$|^([\d.]+):\d+$/, '$1$2')
   return isIP(bare) && ipaddr.isValid(bare) ? ipaddr.process(bare) : undefined
@@ -18,12 +18,12 @@ function parseAddress(text = '') {
 const isTrusted = ({ trustProxy }: Config, address: ipaddr.IPv4 | ipaddr.IPv6 | undefined) =>
   trustProxy.some(([base, bits]) => base.kind() === address?.kind() && address.match(base, bits))
 
-/** Of a chain of proxies, the first is the one that the browser spoke to. */
+/** In a chain of proxies, the first value comes from the proxy that the browser connected to. */
 const firstValue = (header: string | string[] | undefined) => header?.toString().split(',', 1)[0]?.trim()
 
 /**
- * Removes a proxy's headers unless a trusted proxy sent them, so that whatever reads the request afterwards,
- * plugins included, may believe those that are left. Returns the request's id.
+ * Removes the proxy headers unless a trusted proxy sent them, so that all later code, including plugins, can trust
+ * the headers that remain. It also applies the forwarded host, and returns the request's id.
  */
 export function sanitizeProxyHeaders(config: Config, { headers, socket }: IncomingMessage): string {
   const sent = PROXY_HEADERS.filter((name) => name in headers)
@@ -36,12 +36,12 @@ export function sanitizeProxyHeaders(config: Config, { headers, socket }: Incomi
   return (headers[REQUEST_ID_HEADER] = given && /^[\w.:=@/+-]{1,128}$/.test(given) ? given : randomUUID())
 }
 
-/** Whether the browser speaks HTTPS, by `publicUrl` or else by the word of a trusted proxy. */
+/** Whether the browser uses HTTPS, according to `publicUrl` or else to a trusted proxy. */
 export const isHttps = ({ publicUrl }: Config, headers: Headers): boolean =>
   publicUrl?.startsWith('https:') ??
   firstValue(headers.get('x-forwarded-proto') ?? '')?.toLowerCase() === 'https'
 
-/** Goes back through `X-Forwarded-For` only for as long as a trusted proxy vouches for the next entry. */
+/** Reads `X-Forwarded-For` from right to left, and stops at the first address that is not a trusted proxy. */
 export function clientAddress(config: Config, { socket, headers }: IncomingMessage): string {
   if (!headers['x-forwarded-for'] && socket.remoteFamily === 'IPv4') return socket.remoteAddress ?? ''
   let address = parseAddress(socket.remoteAddress)

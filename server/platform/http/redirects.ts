@@ -8,8 +8,8 @@ import { isAllowedOrigin } from './origin.ts'
 import { isHttps } from './proxy.ts'
 
 /**
- * A path to which a browser is sent, and which sends it on. Any site can send a browser there, cookies and all,
- * so it must change nothing without proof that the user meant it: see flows.ts.
+ * A path that redirects a browser. Any site can send a browser there with its cookies, so the route must change
+ * nothing without proof that the user intended it. redirect-flows.ts provides that proof.
  */
 export interface RedirectRoute {
   readonly path: string
@@ -21,7 +21,10 @@ export type AppRequest = Pick<Context, 'app' | 'caller'>
 
 const MAX_DESTINATION_LENGTH = 1500
 
-/** The server's URL, with no slash at its end. Without `publicUrl` it is as this browser, and so its cookies, know it. */
+/**
+ * Returns the server's URL, without a trailing slash. Without `publicUrl`, it is the URL that this browser used, to
+ * which its cookies belong.
+ */
 export function ownUrl({ app, caller }: AppRequest): string {
   const { publicUrl } = app.config
   const scheme = isHttps(app.config, caller.headers) ? 'https' : 'http'
@@ -29,7 +32,10 @@ export function ownUrl({ app, caller }: AppRequest): string {
   return publicUrl ?? guess
 }
 
-/** `wanted` as a whole URL if it is on this server or an allowed origin, and otherwise what the settings say. */
+/**
+ * Returns `wanted` as an absolute URL if it is on this server or on an allowed origin. Otherwise it returns the
+ * destination from the settings.
+ */
 export function destination(
   request: AppRequest,
   setting: 'afterLogin' | 'afterLogout',
@@ -48,7 +54,7 @@ export function destination(
   return isSafe ? url.href : new URL(config.sessions[setting] ?? '', base).href
 }
 
-/** A destination with the code of an error in its parameter `error`. */
+/** Adds an error's code to a URL as the parameter `error`, and logs the error if it is unexpected. */
 export function addErrorParameter({ log }: App, target: string, error: unknown): string {
   const code = refusalCode(error)
   if (!code) log.error({ err: error }, 'A request failed')

@@ -7,7 +7,7 @@ import type { LimitError } from '../limits/refusals.ts'
 import { assertDeclaredSize, readBody } from './fetch.ts'
 import { replyWithText } from './reply.ts'
 
-/** Yoga adds Node's own objects to what it is handed for an HTTP request. */
+/** For an HTTP request, Yoga adds Node's request and response to the context that it is given. */
 interface ServerContext {
   readonly caller: Caller
   readonly req?: IncomingMessage
@@ -23,7 +23,7 @@ export function limitRequests({
     onRequestParse({ serverContext: { caller, req }, requestParser, setRequestParser, fetchAPI }) {
       rateLimiter.countAddress(caller.address)
       if (req) assertDeclaredSize(req, limits)
-      // Node holds a client to the length that it declares, so only a body without one needs counting.
+      // Node enforces the length that a client declares, so only a body without a declared length must be counted.
       if (!req?.headers['transfer-encoding'] || !requestParser) return
       setRequestParser(async ({ url, method, headers }) => {
         const body = await readBody(req, limits)
@@ -40,7 +40,7 @@ export function limitRequests({
   }
 }
 
-/** In plain text, for what a browser shows as it comes. */
+/** Replies in plain text, for paths whose response a browser shows directly. */
 export function replyWithLimitError(
   response: ServerResponse,
   { status, headers, summary }: LimitError,

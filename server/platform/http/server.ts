@@ -18,7 +18,7 @@ import { replyWithLimitError } from './request-limits.ts'
 import { serveSockets } from './sockets.ts'
 import { trackRequests } from './traffic.ts'
 
-/** Longer than proxies keep an idle connection, so that none sends a request on one that is just being closed. */
+/** This is longer than proxies keep an idle connection, so that no proxy reuses a connection that is being closed. */
 const KEEP_ALIVE_MS = 125 * SECOND
 
 function createApiHandlers(app: App, api: Api, graphql: GraphQLHandler): [path: string, RequestHandler][] {
@@ -44,16 +44,16 @@ async function serveUnknownPath(app: App, api: Api | undefined, path: string, re
   if (await api.fallback(response.req, response)) return
   if (path !== '/' || !app.config.graphiql)
     return replyWithText(response, 404, `Not found. The API is at ${GRAPHQL_PATH}.`)
-  // Relative, to stay under whatever prefix a proxy has put the server.
+  // The location is relative, so that it keeps any path prefix that a proxy has added.
   response.writeHead(302, { location: `.${GRAPHQL_PATH}` }).end()
 }
 
-/** Disposing of it lets the requests under way finish. */
+/** Disposing of the server lets the running requests finish. */
 interface RunningServer extends AsyncDisposable {
   readonly url: string
 }
 
-/** Starts answering requests. Without an API, as in a worker, those are only probes and metrics. */
+/** Starts answering requests. Without an API, as in a worker, the server answers only probes and metrics. */
 export async function listen(
   app: App,
   api: Api | undefined,

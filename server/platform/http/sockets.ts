@@ -22,13 +22,16 @@ import { isForeign } from './origin.ts'
 import { trackSockets } from './traffic.ts'
 
 const MESSAGE_TOO_BIG = 1009
-/** Clients of graphql-ws reconnect after this code, with growing pauses. */
+/** Clients of graphql-ws reconnect after this code, with increasing delays. */
 const TRY_AGAIN_LATER = 1013
 
 const closeWithLimitError = (socket: WebSocket, error: LimitError): void =>
   socket.close(TRY_AGAIN_LATER, error.summary)
 
-/** Options for a WebSocket server. By itself it gives no reason when it closes a socket for too large a message. */
+/**
+ * Builds WebSocket server options that limit the size of a message. By default, `ws` gives no reason when it closes
+ * a socket because a message is too large.
+ */
 const limitMessages = (limits: Limits): ServerOptions => ({
   maxPayload: limits.bodyBytes,
   WebSocket: class extends WebSocket {
@@ -52,14 +55,14 @@ function socketCaller({ config }: App, { extra: { request, socket }, connectionP
   return { ...createCaller(config, request), authorization, disconnect: () => socket.terminate() }
 }
 
-/** What an error tells Yoga about an HTTP status means nothing here. */
+/** Removes the extensions that tell Yoga the HTTP status, which mean nothing on a WebSocket. */
 function withoutStatus(error: GraphQLError): GraphQLFormattedError {
   const { extensions = {}, ...rest } = error.toJSON()
   const kept = omit(extensions, ['http', 'unexpected'])
   return Object.keys(kept).length > 0 ? { ...rest, extensions: kept } : rest
 }
 
-/** Yoga gives a syntax error its code over HTTP only. */
+/** Adds the code to a syntax error, because Yoga adds it only over HTTP. */
 function parseQuery(pipeline: Pipeline, query: string): DocumentNode {
   try {
     return pipeline.parse(query)
@@ -80,7 +83,7 @@ function closeIfOverLimit(socket: WebSocket, count: () => void): void {
   }
 }
 
-/** Speaks graphql-ws on the GraphQL path, through the same pipeline as HTTP. */
+/** Serves graphql-ws on the GraphQL path, through the same pipeline as HTTP. */
 export function serveSockets(
   app: App,
   server: Server,
@@ -91,7 +94,7 @@ export function serveSockets(
   const sockets = new WebSocketServer({ server, path: GRAPHQL_PATH, ...limitMessages(config.limits) })
   const traffic = trackSockets(app, sockets)
   const pipelines = new WeakMap<ExecutionArgs, Pipeline>()
-  /** For each socket, how to give back the places of its subscriptions. */
+  /** For each socket, the functions that release the rate limiter's slots for its subscriptions. */
   const subscriptionSlots = new WeakMap<WebSocket, Map<SubscribePayload, () => void>>()
 
   const served = useServer(
@@ -106,7 +109,7 @@ export function serveSockets(
           return false
         if (socket.readyState !== socket.OPEN) return false
         const caller = socketCaller(app, client)
-        // Each operation looks at the credentials again, and reports what goes wrong with that.
+        // A failure is ignored here, because each operation checks the credentials again and reports the error.
         const actor = await authenticate(app, caller).catch(() => ANONYMOUS)
         if (socket.readyState !== socket.OPEN) return false
         closeIfOverLimit(socket, () =>

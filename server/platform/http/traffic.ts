@@ -9,7 +9,7 @@ import { SECOND } from '../time.ts'
 import { clientAddress, REQUEST_ID_HEADER } from './proxy.ts'
 
 const POLL_MS = 20
-/** What nginx logs when the client leaves before it has an answer. */
+/** This is the status that nginx logs when the client disconnects before it has a response. */
 const CLIENT_LEFT = 499
 
 async function waitUntilIdle({ config, log }: App, countBusy: () => number): Promise<void> {
@@ -26,7 +26,7 @@ export function trackRequests(app: App, server: Server) {
   const open = new Set<ServerResponse>()
 
   return {
-    /** `route` stands for the URL, whose path and query may hold a secret. */
+    /** `route` is recorded instead of the URL, whose path and query may contain a secret. */
     add(response: ServerResponse, requestId: string, route: string): void {
       const start = performance.now()
       const address = log.isLevelEnabled('debug') && clientAddress(config, response.req)
@@ -46,13 +46,13 @@ export function trackRequests(app: App, server: Server) {
       })
     },
 
-    /** Takes no more connections, and waits for the answers that are due. */
+    /** Stops accepting connections, and waits for the open requests to be answered. */
     async drain(): Promise<void> {
       const closed = once(server.close(), 'close')
       for (const response of open) if (!response.headersSent) response.setHeader('connection', 'close')
-      // A stream never ends by itself. Cut off, its client reconnects and resumes.
+      // A stream never ends by itself. When it is cut off, its client reconnects and resumes.
       await waitUntilIdle(app, () => [...open].filter((response) => !isStream(response)).length)
-      // A mutation may be answered as a stream too, whose one event follows its headers.
+      // A mutation can also be answered as a stream, and its single event comes shortly after the headers.
       if (open.size > 0) await sleep(5 * POLL_MS)
       server.closeAllConnections()
       await closed
@@ -68,11 +68,11 @@ export function trackSockets(app: App, sockets: WebSocketServer) {
   sockets.on('connection', (socket, request) => {
     app.metrics.sockets.inc()
     socket.once('close', () => app.metrics.sockets.dec())
-    // A message comes straight from the network, and not by way of the request that opened the socket.
+    // A message does not run in the async context of the request that opened the socket, so the id is set again.
     socket.prependListener('message', () => app.requestIds.enterWith(getRequestId(request)))
   })
 
-  /** graphql-ws holds null for an operation until it has been answered, or has become a stream. */
+  /** graphql-ws stores null for an operation until the operation has been answered or has become a stream. */
   const countUnanswered = () =>
     [...sockets.clients]
       .flatMap((socket) => Object.values(operations.get(socket) ?? {}))
@@ -83,7 +83,10 @@ export function trackSockets(app: App, sockets: WebSocketServer) {
       operations.set(socket, subscriptions)
     },
 
-    /** Answers the operations under way, and closes with "going away". Later ones are not begun, so are safe to repeat. */
+    /**
+     * Finishes the running operations, and closes the sockets with "going away". Operations that arrive later are
+     * not started, so clients can safely repeat them.
+     */
     async drain(served: Disposable): Promise<void> {
       for (const socket of sockets.clients) socket.removeAllListeners('message')
       await waitUntilIdle(app, countUnanswered)

@@ -20,23 +20,26 @@ import {
 } from 'graphql'
 import { reachable } from '../graph.ts'
 
-/** How long a list without pages is taken to be. */
+/** The assumed length of a list that is not paginated. */
 const ASSUMED_LIST_LENGTH = 5
-/** Likewise for the types of the schema, so that aliases cannot ask for all of it hundreds of times. */
+/** The assumed number of types in the schema, so that aliases cannot request the whole schema hundreds of times. */
 const ASSUMED_TYPE_COUNT = 50
 
 /** The size of an operation, as if its fragments were written out. */
 interface OperationSize {
   readonly depth: number
   readonly aliases: number
-  /** An estimate of the values in the answer. */
+  /** An estimate of the number of values in the response. */
   readonly cost: number
   readonly largestPage: number
-  /** If not, the measure holds for every request with this operation. */
+  /** If this is false, the size is the same for every request with this operation. */
   readonly readsVariables: boolean
 }
 
-/** `rowCost` is for each row of the enclosing page, whose size a fragment cannot know. */
+/**
+ * `rowCost` is the cost for each row of the enclosing page. It is kept apart because a fragment cannot know the
+ * page's size.
+ */
 type SelectionSize = OperationSize & { readonly rowCost: number }
 
 const EMPTY_SIZE: SelectionSize = {
@@ -71,8 +74,8 @@ export const fragmentsOf = ({ definitions }: DocumentNode): Operation['fragments
   )
 
 /**
- * Visits each fragment once, however often it is spread. The document need not be valid: what is unknown or
- * circular counts for little here, and validation refuses it next.
+ * Measures an operation, and visits each fragment only once, however often it is spread. The document need not be
+ * valid: unknown or circular parts add little here, and validation refuses them next.
  */
 export function measure(
   { schema, fragments, definition }: Operation,
@@ -101,7 +104,7 @@ export function measure(
 
     if (field?.args.some(({ extensions }) => extensions.isPageSize)) {
       const page = measurePage(node)
-      // The rows are read even if nothing is asked of them, and an empty page must not hide what is below it.
+      // Rows are read even if no field of theirs is selected, and a page size of 0 must not hide the cost below it.
       const cost = 1 + inner.cost + Math.max(1, page.largestPage) * Math.max(1, inner.rowCost)
       return combineSiblings({ ...part, cost, rowCost: 0 }, page)
     }
@@ -162,7 +165,7 @@ function estimateListLength({ name, type, parentType }: GraphQLField): number | 
 
 const isListOrObject = (value: unknown): value is object => typeof value === 'object' && value !== null
 
-/** The depth of the deepest variable, counted no further than one past `limit`. */
+/** Measures the nesting of the deepest variable, and stops counting at `limit` + 1. */
 export function measureVariableDepth(variables: Readonly<Record<string, unknown>>, limit: number): number {
   let depth = 0
   let level = Object.values(variables).filter(isListOrObject)
@@ -173,7 +176,7 @@ export function measureVariableDepth(variables: Readonly<Record<string, unknown>
   return depth
 }
 
-/** The depth of the deepest value that is written into the query. */
+/** Measures the nesting of the deepest value that is written in the query. */
 export function measureLiteralDepth(document: DocumentNode): number {
   let [depth, deepest] = [0, 0]
   const nesting = {
@@ -189,7 +192,7 @@ export function measureLiteralDepth(document: DocumentNode): number {
   return deepest
 }
 
-/** How often an operation runs its most repeated mutation, of those that are declared with `isAttempt`. */
+/** Counts how often an operation runs its most repeated `isAttempt` mutation. */
 export function countAttempts({ schema, fragments, definition }: Operation): number {
   if (definition.operation !== OperationTypeNode.MUTATION) return 0
   const expandFragment = (node: SelectionNode) => {
@@ -201,7 +204,7 @@ export function countAttempts({ schema, fragments, definition }: Operation): num
   const attempts = [...reachable(definition.selectionSet.selections, expandFragment)]
     .filter((node) => node.kind === Kind.FIELD)
     .filter(({ name }) => mutations?.[name.value]?.extensions.isAttempt)
-  // Fields with one name in the answer are merged, and run once.
+  // Fields with the same name in the response are merged, and run once.
   const distinct = uniqBy(attempts, ({ alias, name }) => (alias ?? name).value)
   return Math.max(0, ...Object.values(countBy(distinct, ({ name }) => name.value)))
 }

@@ -13,18 +13,18 @@ import { countAttempts, measureLiteralDepth, measureVariableDepth, fragmentsOf, 
 import { LimitError } from './refusals.ts'
 import type { Limits } from './settings.ts'
 
-/** graphql compares fields of the same name in pairs. It gives up when there are too many, and does not say why. */
+/** graphql compares fields of the same name in pairs. When there are too many pairs, it gives up without saying why. */
 const explainAbortedValidation = (error: GraphQLError): GraphQLError =>
   error.message === 'Validation aborted.'
     ? new GraphQLError('The query repeats the same fields too often to be checked. Ask for each once.')
     : error
 
-/** Refuses a query that is too large in any way, before it is validated and whatever its transport. */
+/** Refuses a query that exceeds any limit, before it is validated and on every transport. */
 export function limitQueries(limits: Limits): Plugin {
   // Yoga keeps the documents that it has parsed, so a query that is sent again is the same object.
   const passed = new WeakSet<OperationDefinitionNode>()
 
-  /** Parsing, measuring and validating recurse, and thousands of levels fit in the tokens that are allowed. */
+  /** Parsing, measuring and validating are recursive, and the token limit allows thousands of levels. */
   function catchStackOverflow<Result>(work: () => Result): Result {
     try {
       return work()

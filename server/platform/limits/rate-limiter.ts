@@ -1,4 +1,5 @@
-// What each caller is using of this process. It is counted in memory, so a request costs no write.
+// Counts each caller's requests, sockets and subscriptions in this process. The counts are in memory, so a request
+// costs no database write.
 import { once } from 'es-toolkit'
 import type { Context } from '../graphql/context.ts'
 import { addressToNetwork } from '../network.ts'
@@ -8,13 +9,13 @@ import type { Limits } from './settings.ts'
 
 type Requester = Pick<Context, 'actor' | 'caller'>
 
-/** Each throws a `LimitError` when its allowance is used up. */
+/** Each method throws a `LimitError` when its limit is reached. */
 export interface RateLimiter {
-  /** Counts a request before anything is read. A `purpose` has an allowance of its own. */
+  /** Counts a request by its address, before anything is read. Each `purpose` is counted separately. */
   countAddress(address: string, purpose?: string): void
   /** Counts a request once its caller is known. */
   countCaller(requester: Requester): void
-  /** Takes a place, and returns the function that gives it back. */
+  /** Takes a slot for a socket or a subscription, and returns the function that releases it. */
   acquireSlot(kind: 'sockets' | 'subscriptions', requester: Requester): () => void
 }
 
@@ -27,7 +28,7 @@ export function createRateLimiter(limits: Limits, now: () => Date): RateLimiter 
 
   function count(limit: 'requestsPerMinute' | 'addressRequestsPerMinute', key: string): void {
     const time = now().getTime()
-    // All counts end together, so no more is remembered than the callers of one minute.
+    // All counts reset together, so the map never has more than one minute's callers.
     if (Math.floor(time / MINUTE) !== minute) {
       minute = Math.floor(time / MINUTE)
       requests.clear()

@@ -2,7 +2,10 @@ import { GraphQLError } from 'graphql'
 import type { Problem } from '../errors.ts'
 import type { Limits } from './settings.ts'
 
-/** For each limit: its code, its HTTP status, and what is wrong. A whole refusal must fit a WebSocket's 123 bytes. */
+/**
+ * The code, HTTP status and message for each limit. A whole error must fit the 123 bytes of a WebSocket's close
+ * reason.
+ */
 const LIMIT_ERRORS = {
   bodyBytes: ['body_too_large', 413, 'The request has too many bytes'],
   queryTokens: ['query_too_long', 400, 'The query has too many tokens'],
@@ -24,13 +27,13 @@ const LIMIT_ERRORS = {
   passwordLength: ['too_long', 400, 'The password has too many characters'],
 } as const satisfies Record<keyof Limits, unknown>
 
-/** Names a limit that was passed, its value and its setting. */
+/** Builds the problem for an exceeded limit. The message names the limit's value and its setting. */
 export function limitProblem(limits: Limits, name: keyof Limits, field?: string): Problem {
   const [code, , what] = LIMIT_ERRORS[name]
   return { field, code, message: `${what}: the limit is ${limits[name]} (limits.${name}).` }
 }
 
-/** The refusal of a whole request. GraphQL sends it as it is, and other transports read what they need. */
+/** Refuses a whole request. GraphQL sends the error as it is, and other transports read the parts that they need. */
 export class LimitError extends GraphQLError {
   readonly problem: Problem
   readonly status: number
@@ -42,7 +45,7 @@ export class LimitError extends GraphQLError {
     const headers: Record<string, string> = details.retryAfter
       ? { 'retry-after': `${details.retryAfter}` }
       : {}
-    // `spec` makes it 200 for clients that accept only application/json, as with any invalid query.
+    // `spec` makes the status 200 for clients that accept only application/json, as with any invalid query.
     const http = { status, headers, spec: status === 400 }
     const extensions = { code, setting: `limits.${name}`, limit: limits[name], ...details, http }
     super(problem.message, { extensions })
@@ -51,7 +54,7 @@ export class LimitError extends GraphQLError {
     this.headers = headers
   }
 
-  /** For where there is room for one line only. */
+  /** The code and the message, for places that have room for only one line. */
   get summary(): string {
     return `${this.problem.code}: ${this.message}`
   }

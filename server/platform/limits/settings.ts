@@ -2,7 +2,7 @@ import { z } from 'zod'
 
 const limitWithDefault = (fallback: number) => z.int32().min(1).default(fallback)
 
-/** docs/security.md describes each. */
+/** docs/security.md describes each limit. */
 export const limitSettings = z
   .strictObject({
     bodyBytes: limitWithDefault(2 ** 20),

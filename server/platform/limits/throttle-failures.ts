@@ -9,10 +9,13 @@ import { refuseTooManyAttempts, type ThrottleLimit } from './throttle.ts'
 const POLL_MS = 25
 const MAX_WAIT_MS = 10 * SECOND
 
-/** An attempt that has been counted, and the window in which. */
+/** An attempt that has been counted. `resetsAt` identifies the window in which it was counted. */
 type Reservation = [key: string, resetsAt: Date]
 
-/** Like `throttle`, for work whose attempt is given back unless it throws. */
+/**
+ * Like `throttle`, but only failures count, as for logins. An attempt is reserved before the work runs, and is
+ * refunded unless the work throws.
+ */
 export async function throttleFailures<Result>(
   app: App,
   limits: readonly ThrottleLimit[],
@@ -32,7 +35,7 @@ export async function throttleFailures<Result>(
   }
 }
 
-/** While an allowance is taken up by attempts that may yet succeed, it waits for them. */
+/** Reserves an attempt under every limit. If running attempts fill a limit, it waits, because they may be refunded. */
 async function reserveAll(app: App, limits: readonly ThrottleLimit[]): Promise<Reservation[]> {
   const deadline = performance.now() + MAX_WAIT_MS
   for (;;) {
@@ -56,7 +59,7 @@ async function reserveAll(app: App, limits: readonly ThrottleLimit[]): Promise<R
 
 const KEYS = keyList('text')
 
-/** A count of none starts a new window, whose end would otherwise tell when somebody last succeeded. */
+/** A count of zero starts a new window. Otherwise the end of the window would reveal when somebody last succeeded. */
 const RESERVE_SQL = `
   INSERT INTO throttles AS old (key, resets_at, attempts, pending)
   SELECT *, 1, 1 FROM unnest(${KEYS}, ${keyList('timestamptz', 2)}) ORDER BY 1
@@ -69,7 +72,7 @@ const RESERVE_SQL = `
 
 type ReservationRequest = ThrottleLimit & { readonly now: Date }
 
-/** A statement can change a row only once, so a key that is claimed again goes into the next. */
+/** A statement can change a row only once, so a repeated key waits for the next statement. */
 const reserveBatch: SharedBatchLoader<ReservationRequest, Reservation | undefined> = async (requests, db) => {
   const granted = new Map<ReservationRequest, Reservation | undefined>()
   while (granted.size < requests.length) {

@@ -14,8 +14,8 @@ export interface ThrottleLimit {
 export const hourly = (key: string, attempts: number): ThrottleLimit => ({ key, attempts, windowMinutes: 60 })
 
 /**
- * Counts an attempt against each limit in turn, and refuses with `too_many_attempts` at the first that it
- * passes. It counts before the work is done, so that requests made at the same moment cannot outrun it.
+ * Counts an attempt against each limit in order, and refuses with `too_many_attempts` at the first limit that is
+ * exceeded. It counts before the work is done, so that simultaneous requests cannot get past the limit.
  */
 export async function throttle(app: App, ...limits: ThrottleLimit[]): Promise<void> {
   const now = app.now()
@@ -32,7 +32,7 @@ export async function throttle(app: App, ...limits: ThrottleLimit[]): Promise<vo
   }
 }
 
-/** Like `throttle`, for a limit that is kept silently: says whether the attempt is within it. */
+/** Like `throttle`, but it returns whether the attempt is within the limit, and does not refuse. */
 export async function tryThrottle(app: App, limit: ThrottleLimit): Promise<boolean> {
   try {
     await throttle(app, limit)

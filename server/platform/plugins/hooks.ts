@@ -9,8 +9,8 @@ const INLINE_TIMEOUT_MS = 5 * SECOND
 const DELIVERY_TIMEOUT_MS = 5 * MINUTE
 
 /**
- * Calls a hook of each plugin that has it, within a change, and returns their answers. A plugin that throws or
- * hangs is logged, what it wrote is undone, and the change goes on.
+ * Calls a hook of each plugin that has it, within a change, and returns the results. If a plugin throws or hangs,
+ * the error is logged, the plugin's writes are undone, and the change continues.
  */
 export async function callHooks<Name extends keyof Hooks, Result>(
   change: Change,
@@ -23,7 +23,7 @@ export async function callHooks<Name extends keyof Hooks, Result>(
     const hook = plugin.hooks?.[name]
     if (!hook) continue
     try {
-      // A hook that wakes after its time must not write what its change has done without.
+      // The deadline stops a hook that has timed out from writing after its change has continued without it.
       const run = (deadline: AbortSignal) =>
         call(hook, plugins.contextOf(plugin, { onBehalfOf: change.actor, deadline }))
       results.push(await change.attempt(() => withTimeout(INLINE_TIMEOUT_MS, run)))
@@ -38,7 +38,7 @@ const LINK_HOOKS = ['verify_email', 'verify_phone', 'reset_password_email', 'res
 
 export type LinkHook = (typeof LINK_HOOKS)[number]
 
-/** A message as it waits in the queue, sealed, because its link is as good as a password. */
+/** A message as it waits in the job queue. It is stored encrypted, because its link works like a password. */
 type LinkMessage = Omit<VerificationMessage, 'expiresAt'> & {
   readonly hook: LinkHook
   readonly expiresAt: string
@@ -50,7 +50,7 @@ const jobName = (plugin: Plugin) => `links/${plugin.id}`
 export const canSendLink = (app: App, hook: LinkHook): boolean =>
   app.plugins.all.some((plugin) => plugin.hooks?.[hook])
 
-/** Hands a link to the plugins that send its kind, once the change has committed. */
+/** Enqueues a link for the plugins that send this kind of link. They receive it after the change has committed. */
 export async function sendLink(change: Change, hook: LinkHook, message: VerificationMessage): Promise<void> {
   const { plugins, jobs, vault } = change.app
   const queued: LinkMessage = { ...message, hook, expiresAt: message.expiresAt.toISOString() }
@@ -59,7 +59,7 @@ export async function sendLink(change: Change, hook: LinkHook, message: Verifica
   }
 }
 
-/** One queue for each plugin, so that one whose provider is down delays no other. */
+/** Each plugin has its own queue, so that a plugin whose provider is down does not delay the others. */
 export const linkJobs = (app: App): Job<{ sealed: string }>[] =>
   app.plugins.all
     .filter(({ hooks }) => LINK_HOOKS.some((hook) => hooks?.[hook]))
@@ -74,7 +74,7 @@ export const linkJobs = (app: App): Job<{ sealed: string }>[] =>
         await withTimeout(DELIVERY_TIMEOUT_MS, (signal) =>
           plugin.hooks?.[hook]?.(message, { ...app.plugins.contextOf(plugin), signal }),
         ).catch((error: unknown) => {
-          // The queue logs and stores the error, and a client's error may well hold the request that failed.
+          // The queue logs and stores the error, and a client's error may contain the failed request with its link.
           throw new Error(errorMessage(error).replaceAll(message.link, '(the link)'))
         })
       },

@@ -20,11 +20,11 @@ export interface FilterKind extends Contribution<FilterDefinition> {
   readonly configSchema: z.core.JSONSchema.JSONSchema
 }
 
-/** What sets one call to a plugin apart. */
+/** The options of one call to a plugin. */
 export interface PluginCallOptions {
-  /** Under whose name its changes are recorded. By default, the plugin's. */
+  /** The actor under whose name the plugin's changes are recorded. The default is the plugin itself. */
   readonly onBehalfOf?: Actor
-  /** The request that it serves. */
+  /** The request that the call serves. */
   readonly site?: AppRequest
   /** Once this has aborted, the context neither reads nor writes. */
   readonly deadline?: AbortSignal
@@ -39,7 +39,7 @@ export interface PluginHost {
 
 export const pluginSchemaName = (pluginId: string): string => `plugin_${pluginId.replaceAll('-', '_')}`
 
-/** The plugins to run. A configured plugin with the id of a default one takes its place. */
+/** Chooses the plugins to run. A configured plugin replaces a default plugin with the same id. */
 export function choosePlugins(defaults: readonly Plugin[], config: Config): Plugin[] {
   const configured = new Map<string, Plugin>()
   for (const [position, plugin] of config.plugins.entries()) {
@@ -55,7 +55,7 @@ export function choosePlugins(defaults: readonly Plugin[], config: Config): Plug
   return [...chosen.values()]
 }
 
-/** What all plugins have declared of one sort, by full id. */
+/** Collects one kind of definition from all plugins, by full id. */
 export function contributions<Definition extends { readonly id: string }>(
   host: Pick<PluginHost, 'all' | 'contextOf'>,
   pick: (plugin: Plugin) => readonly Definition[] | undefined,
@@ -90,7 +90,7 @@ export const pluginMigrations = (plugins: readonly Plugin[]): MigrationSet[] =>
     migrations?.length ? { owner: `the plugin "${id}"`, schema: pluginSchemaName(id), migrations } : [],
   )
 
-/** A plugin's zod schema as JSON Schema, by its own copy of zod. `owner` names it in an error. */
+/** Converts a plugin's schema to JSON Schema with the plugin's own copy of zod. Errors name `owner`. */
 export function toJsonSchema(
   schema: z.ZodType,
   io: 'input' | 'output',

@@ -28,7 +28,7 @@ const id = z
 const snakeCase = z.string().regex(/^[a-z][a-z\d]*(_[a-z\d]+)*$/, 'Expected lower snake case')
 const callable = z.custom((value) => typeof value === 'function', 'Expected a function')
 const optionalCallable = callable.optional()
-// By shape, because a plugin may bring its own copy of zod.
+// This checks the shape and not the class, because a plugin may bring its own copy of zod.
 const schema = z.custom<z.ZodType>(
   (value) => typeof value === 'object' && value !== null && 'safeParse' in value && 'toJSONSchema' in value,
   'Expected a zod schema',
@@ -36,7 +36,7 @@ const schema = z.custom<z.ZodType>(
 const described = { name: z.string().min(1), description: z.string() }
 const field = { ...described, name: z.string().regex(/^[a-z][A-Za-z\d]*$/, 'Expected camel case') }
 const event = z.object({ name: snakeCase, data: schema })
-// Strict, because a misspelt condition would let everyone through.
+// The object is strict, because a misspelt condition would let everyone through.
 const guard = z.union(
   [
     z.literal('public'),
@@ -92,7 +92,7 @@ const job = z
     'A scheduled run gets {}, so its data must require nothing',
   )
 
-// Strict, because a misspelt `createUsers` would let everyone in.
+// The object is strict, because a misspelt `createUsers` would let everyone in.
 const backend = z
   .strictObject({
     id,
@@ -121,7 +121,7 @@ const backend = z
   .refine((each) => each.authenticate ?? each.redirect, 'Expected authenticate or redirect')
   .refine((each) => !each.syncSchedule || each.getUser, 'A syncSchedule needs getUser')
 
-// Strict, because with a misspelt `deleteUser` nobody would ever be removed.
+// The object is strict, because with a misspelt `deleteUser` nobody would ever be removed.
 const service = z
   .strictObject({
     id,
@@ -182,7 +182,7 @@ const translations = z.record(
   },
 )
 
-/** What the SDK's `Plugin` describes, as a check at run time. */
+/** Checks at run time what the SDK's `Plugin` type describes. */
 export const manifest = z
   .strictObject({
     id,

@@ -14,11 +14,14 @@ const isVariable = (segment: string) => segment.startsWith(':') || isRest(segmen
 export const listParameterNames = (pattern: PathPattern): string[] =>
   pattern.filter(isVariable).map((segment) => segment.slice(1))
 
-/** Sorts as text: of two patterns that fit a path, the one with the lesser shape says more about it. */
+/** Returns a key that sorts as text. When two patterns match a path, the more specific has the smaller key. */
 export const specificityKey = (pattern: PathPattern): string =>
   pattern.map((segment) => (isRest(segment) ? 'c' : isVariable(segment) ? 'b' : 'a')).join('')
 
-/** Whether some path fits both. A pattern with `*name` is a fallback, and gives way to any that says more. */
+/**
+ * Whether some path matches both patterns. A pattern with `*name` is a fallback, so it does not overlap a more
+ * specific pattern.
+ */
 export const overlap = (one: PathPattern, other: PathPattern): boolean =>
   one.length === other.length &&
   isRest(one.at(-1)) === isRest(other.at(-1)) &&
@@ -27,18 +30,18 @@ export const overlap = (one: PathPattern, other: PathPattern): boolean =>
     return segment === opposite || isVariable(segment) || isVariable(opposite)
   })
 
-/** The decoded segments of a URL's path, or undefined if it is malformed. */
+/** Decodes the segments of a URL's path, or returns undefined if the path is malformed. */
 export function segmentsOf(pathname: string): string[] | undefined {
   try {
     const segments = patternOf(pathname).map((segment) => decodeURIComponent(segment))
-    // A handler may well make a file's name or a query of a parameter.
+    // NUL and `..` are refused, because a handler may use a parameter in a file name or a query.
     return segments.some((segment) => /\0|(^|[/\\])\.\.([/\\]|$)/.test(segment)) ? undefined : segments
   } catch {
     return undefined
   }
 }
 
-/** The parameters, if the segments fit the pattern. */
+/** Returns the parameters if the segments match the pattern. */
 export function match(pattern: PathPattern, segments: readonly string[]): Record<string, string> | undefined {
   const params: Record<string, string> = {}
   for (const [index, expected] of pattern.entries()) {
@@ -51,7 +54,7 @@ export function match(pattern: PathPattern, segments: readonly string[]): Record
   return pattern.length === segments.length ? params : undefined
 }
 
-/** The path that fits the pattern with these parameters. */
+/** Builds the path that matches the pattern with these parameters. */
 export function fill(pattern: PathPattern, params: Readonly<Record<string, string | undefined>>): string {
   const segments = pattern.flatMap((segment) => {
     if (!isVariable(segment)) return segment
@@ -59,7 +62,7 @@ export function fill(pattern: PathPattern, params: Readonly<Record<string, strin
     const value = params[name]
     if (value === undefined) throw new Error(`The parameter "${name}" is missing`)
     const parts = isRest(segment) ? patternOf(value) : [value]
-    // A browser would resolve these, and go somewhere else.
+    // A browser would resolve an empty segment, `.` or `..`, and go to a different path.
     if (parts.some((part) => /^\.{0,2}$/.test(part))) {
       throw new Error(`The parameter "${name}" cannot be "${value}"`)
     }

@@ -36,14 +36,14 @@ function mount(plugin: Plugin, definition: RouteDefinition): MountedRoute {
   return { name, plugin, definition, pattern, methods: all, guard }
 }
 
-/** A plugin may lay its own routes over each other as long as one of them wins. Two plugins share no path. */
+/** One plugin's routes may overlap if their specificity or methods tell them apart. Two plugins' routes may not. */
 const isConflict = (one: MountedRoute, other: MountedRoute): boolean =>
   overlap(one.pattern, other.pattern) &&
   (one.plugin !== other.plugin ||
     (specificityKey(one.pattern) === specificityKey(other.pattern) &&
       intersection(one.methods, other.methods).length > 0))
 
-/** Every plugin's routes by their full names, in the order in which to try them. A clash stops the start. */
+/** Returns all plugins' routes by full name, in the order in which to try them. A conflict stops the start. */
 export function mountRoutes(plugins: readonly Plugin[]): Map<string, MountedRoute> {
   const routes = plugins.flatMap((plugin) => (plugin.routes ?? []).map((route) => mount(plugin, route)))
   const describe = ({ definition, plugin, pattern }: MountedRoute) =>
@@ -62,7 +62,10 @@ export interface RouteMatch {
   readonly params: Readonly<Record<string, string>>
 }
 
-/** The routes that fit a request's target, the best first. They are all one plugin's, so no other's answers for it. */
+/**
+ * Finds the routes that match a request's target, the best first. All belong to the plugin with the best match, so
+ * that no other plugin answers in its place.
+ */
 export function routesAt(routes: ReadonlyMap<string, MountedRoute>, target: string): RouteMatch[] {
   const segments = target.startsWith('/') && segmentsOf(target.split('?', 1)[0] ?? '')
   if (!segments) return []

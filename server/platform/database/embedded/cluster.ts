@@ -23,8 +23,9 @@ import type { PostgresInstallation } from './runner.ts'
 export const SUPERUSER = 'muster'
 
 /**
- * How to run a program on a folder that its account may be unable to reach by name. The child enters the
- * folder while it is still root, and from then on Linux lets it name the folder as its working directory.
+ * Returns the path and options for running a program in a folder that its system account may be unable to reach by
+ * name. The child enters the folder while it is still root, and from then on Linux lets it refer to the folder as
+ * its working directory.
  */
 function buildSpawnContext(
   folder: string,
@@ -43,7 +44,10 @@ async function chownToAccount(folder: string, { account }: PostgresInstallation)
   }
 }
 
-/** Makes the cluster beside its place and moves it in, so that a crash or a rival leaves no half of one. */
+/**
+ * Creates the cluster in a temporary folder and then renames it, so that neither a crash nor a competing process
+ * leaves a partial cluster.
+ */
 export async function createCluster(
   cluster: string,
   password: string,
@@ -86,7 +90,7 @@ async function findFreePort(): Promise<number> {
   return port
 }
 
-/** Starts a server that outlives this process. It exits at once if the cluster already has one. */
+/** Starts a server that outlives this process. The server exits at once if the cluster already has a server. */
 export async function launchServer(
   cluster: string,
   logFile: string,
@@ -105,7 +109,8 @@ export async function launchServer(
   }
   const flags = Object.entries(settings).flatMap(([name, value]) => ['-c', `${name}=${value}`])
   const pidFile = await readPidFile(cluster)
-  // PostgreSQL takes any live process with the lock file's number for a rival, unless it is named here.
+  // If the pid file names any live process, PostgreSQL assumes that another server is running, unless this variable
+  // names the same process.
   const stalePidOverride =
     pidFile && !(await isRunningIn(cluster, pidFile.pid)) ? { PG_GRANDPARENT_PID: String(pidFile.pid) } : {}
   await using log = await open(logFile, 'a', 0o600)
@@ -126,7 +131,7 @@ async function readPidFile(cluster: string): Promise<{ pid: number; port: number
   return pid > 0 && port > 0 ? { pid, port } : undefined
 }
 
-/** False only if the process is known to be gone or elsewhere, which only Linux tells. */
+/** Returns false only if the process is known to be gone or in another folder. Only Linux can tell that. */
 async function isRunningIn(folder: string, pid: number): Promise<boolean> {
   if (process.platform !== 'linux') return true
   try {
@@ -137,7 +142,10 @@ async function isRunningIn(folder: string, pid: number): Promise<boolean> {
   }
 }
 
-/** The server in the cluster's lock file. After a power cut or in a copied folder, that file misleads. */
+/**
+ * Finds the server that the cluster's pid file names. The process is checked, because the file is stale after a
+ * power cut or in a copied folder.
+ */
 export async function runningServer(cluster: string): Promise<{ pid: number; port: number } | undefined> {
   const pidFile = await readPidFile(cluster)
   return pidFile && (await isRunningIn(cluster, pidFile.pid)) ? pidFile : undefined

@@ -18,7 +18,7 @@ const WRONG_PASSWORD = '28P01'
 
 interface EmbeddedDatabase {
   readonly url: string
-  /** Lets go of the server, and stops it unless another process is still using it. */
+  /** Releases the server, and stops it unless another process is still using it. */
   release(): Promise<void>
 }
 
@@ -28,7 +28,7 @@ interface ServerOptions {
   readonly password: string
 }
 
-/** A connection that holds the shared lock, and the server that it goes to. */
+/** A connection that has the shared lock, and the server that it is connected to. */
 interface Lease {
   readonly client: pg.Client
   readonly pid: number
@@ -54,9 +54,9 @@ async function assertSameMajorVersion(dataDir: string): Promise<void> {
 }
 
 /**
- * Joins the data folder's PostgreSQL server, creating and starting it if need be. Every process that uses
- * the server holds a shared lock in it, and the last to leave stops it. A process that is killed stops
- * nothing, and the next one takes the server over.
+ * Connects to the data folder's PostgreSQL server, and creates and starts the server if needed. Every process that
+ * uses the server takes a shared lock in it, and the last process to leave stops the server. A killed process
+ * leaves the server running, and the next process takes it over.
  */
 export async function useEmbeddedDatabase(dataDir: string): Promise<EmbeddedDatabase> {
   const cluster = join(dataDir, 'postgres')
@@ -77,7 +77,7 @@ export async function useEmbeddedDatabase(dataDir: string): Promise<EmbeddedData
   // PostgreSQL drops every connection when one of its processes is killed, and may itself be killed.
   const renewOnLoss = (lease: Lease) => {
     lease.client.once('end', () => {
-      // If the server does not come back, every query says so.
+      // If the server does not come back, every query reports that, so the error can be ignored here.
       if (!isReleased) current = connectOrLaunch(options, first.port).then(renewOnLoss, () => undefined)
     })
     return lease
@@ -106,7 +106,7 @@ async function connectOrLaunch({ cluster, logFile, password }: ServerOptions, po
     const isLaunching = child?.exitCode === null && child.signalCode === null
     if (client === 'absent' && !isLaunching) {
       if (launches === MAX_LAUNCHES) break
-      // A launch fails when another process has won the race, or an earlier server is still leaving.
+      // A launch fails when another process has won the race, or when an earlier server is still shutting down.
       await sleep(POLL_MS * 10 * launches++)
       child = await launchServer(cluster, logFile, await findRunner(), port)
     }
@@ -118,7 +118,7 @@ async function connectOrLaunch({ cluster, logFile, password }: ServerOptions, po
 
 async function takeLease(url: string): Promise<pg.Client | 'busy' | 'absent'> {
   const client = new pg.Client({ connectionString: url, ssl: false, connectionTimeoutMillis: 5 * SECOND })
-  // A lost connection also ends, and that is when its lease is renewed.
+  // A lost connection also emits `end`, and the lease is renewed then.
   client.on('error', () => undefined)
   try {
     await client.connect()
@@ -137,7 +137,7 @@ async function takeLease(url: string): Promise<pg.Client | 'busy' | 'absent'> {
 
 async function releaseLease({ client, pid }: Lease, cluster: string): Promise<void> {
   try {
-    // Unlocked first, so that of two processes leaving together at least one finds itself alone.
+    // The lock is released first, so that when two processes leave together, at least one finds that it is alone.
     await client.query('SELECT pg_advisory_unlock_shared($1)', [LOCKS.embeddedServer])
     const { rows } = await client.query<{ alone: boolean }>('SELECT pg_try_advisory_lock($1) AS alone', [
       LOCKS.embeddedServer,

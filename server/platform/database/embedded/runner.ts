@@ -18,10 +18,10 @@ interface SystemAccount {
   readonly gid: number
 }
 
-/** Where PostgreSQL's programs are, and as whom they run. */
+/** Where PostgreSQL's programs are, and which system account runs them. */
 export interface PostgresInstallation {
   readonly bin: string
-  /** Set when Muster runs as root, which PostgreSQL refuses to. */
+  /** This is set when Muster runs as root, because PostgreSQL refuses to run as root. */
   readonly account?: SystemAccount
 }
 
@@ -54,7 +54,7 @@ function findBinaryPackage(): string {
   }
 }
 
-/** npm packages cannot hold symbolic links, and the install script that makes them may have been blocked. */
+/** npm packages cannot contain symbolic links, and the install script that creates them may have been blocked. */
 async function restoreLinks(packageFolder: string): Promise<void> {
   const list = join(packageFolder, 'native', 'pg-symlinks.json')
   if (!existsSync(list)) return
@@ -79,7 +79,10 @@ async function findUnprivilegedAccount(): Promise<SystemAccount> {
   )
 }
 
-/** Copies the programs out of a folder that the account cannot enter. They hold no data and stay root's. */
+/**
+ * Copies the programs out of a folder that the system account cannot enter. The copy contains no data, and root
+ * stays its owner.
+ */
 async function ensureSharedCopy(packageFolder: string): Promise<string> {
   const copy = join(SHARED_COPY_FOLDER, `postgres-${readPackageVersion(packageFolder)}`)
   if (existsSync(copy)) return copy
