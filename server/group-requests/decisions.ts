@@ -10,7 +10,6 @@ import type { Change } from '../platform/change.ts'
 import type { Group, RequestDecision } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import { multilineText, validateFields, type Optional } from '../platform/validation.ts'
-import { changeWithFilterCheck } from './gate.ts'
 import {
   CANDIDATE_INCLUDE,
   assertNoProblems,
@@ -18,7 +17,8 @@ import {
   GROUP_RULES_INCLUDE,
   findEligibilityProblems,
   toRecordedResults,
-} from './obstacles.ts'
+} from './eligibility.ts'
+import { changeWithFilterCheck } from './filter-check.ts'
 
 type NewDecision = Pick<RequestDecision, 'groupId' | 'username' | 'kind' | 'approved'> & { reason?: string }
 

@@ -1,8 +1,8 @@
 import { defineFeature } from '../platform/feature.ts'
-import { dailyActivitySchema } from './schema/activity.ts'
+import { addRemoveMemberSchema } from './schema/add-remove-member.ts'
+import { dailyActivitySchema } from './schema/daily-activity.ts'
 import { membershipHistorySchema, membershipSubscription } from './schema/history.ts'
-import { ledGroupsSchema } from './schema/leadership.ts'
-import { addRemoveMemberSchema } from './schema/manual.ts'
+import { ledGroupsSchema } from './schema/led-groups.ts'
 import { groupStandingSchema, userStandingSchema } from './schema/membership-standing.ts'
 import { requestSchema } from './schema/requests.ts'
 

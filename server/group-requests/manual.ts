@@ -10,7 +10,6 @@ import type { Change } from '../platform/change.ts'
 import type { Group } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import { assertCanDecide, logDecision } from './decisions.ts'
-import { changeWithFilterCheck } from './gate.ts'
 import {
   CANDIDATE_INCLUDE,
   assertNoProblems,
@@ -18,7 +17,8 @@ import {
   findEligibilityProblems,
   toRecordedResults,
   type UserAndGroupIds,
-} from './obstacles.ts'
+} from './eligibility.ts'
+import { changeWithFilterCheck } from './filter-check.ts'
 
 async function requireManagedGroup({ prisma, actor }: Change, { groupId, userId }: UserAndGroupIds) {
   const group = await prisma.group.findFirst({

@@ -16,7 +16,7 @@ import {
   findLeaveRequestProblems,
   toRecordedResults,
   type UserAndGroupIds,
-} from './obstacles.ts'
+} from './eligibility.ts'
 import { canSeeFilterResults } from './visibility.ts'
 
 /** The actor's own standing in a group. */

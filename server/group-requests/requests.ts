@@ -9,7 +9,6 @@ import type { Group } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import type { GroupAudit } from '../smart-groups/audit.ts'
 import { logDecision } from './decisions.ts'
-import { changeWithFilterCheck } from './gate.ts'
 import {
   CANDIDATE_INCLUDE,
   assertNoProblems,
@@ -19,7 +18,8 @@ import {
   findLeaveRequestProblems,
   toRecordedResults,
   type MemberCandidate,
-} from './obstacles.ts'
+} from './eligibility.ts'
+import { changeWithFilterCheck } from './filter-check.ts'
 
 type RequestKind = 'join' | 'leave'
 

@@ -1,8 +1,8 @@
 import { hasPermission, type Actor } from '../platform/access/actor.ts'
 import type { Change } from '../platform/change.ts'
 import { notFound, refuse } from '../platform/errors.ts'
+import { findAffectedPermissions, type ChangeTargets } from './affected-permissions.ts'
 import { loadHoldings } from './effective-permissions.ts'
-import { findAffectedPermissions, type ChangeTargets } from './influence.ts'
 
 export function beyondAuthority(message: string, field?: string): never {
   refuse('beyond_authority', message, field)

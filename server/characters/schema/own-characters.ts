@@ -1,7 +1,7 @@
 import { ACCOUNT_HOLDER } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { mutation } from '../../platform/graphql/mutation.ts'
-import { changeOwnMain, removeOwnAlt } from '../own.ts'
+import { changeOwnMain, removeOwnAlt } from '../own-characters.ts'
 
 export function ownCharacterSchema(builder: Builder): void {
   mutation(builder, 'changeMainCharacter', {

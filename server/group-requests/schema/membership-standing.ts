@@ -8,13 +8,13 @@ import type { Builder } from '../../platform/graphql/builder.ts'
 import { load, type BatchLoader } from '../../platform/graphql/context.ts'
 import { rowId } from '../../platform/validation.ts'
 import { filterResultType } from '../../smart-groups/schema/filter-result.ts'
+import type { UserAndGroupIds } from '../eligibility.ts'
 import {
   loadOwnStandings,
   loadUserStandings,
   type GroupStanding,
   type UserStanding,
 } from '../membership-standing.ts'
-import type { UserAndGroupIds } from '../obstacles.ts'
 import { loadGroup } from './group-loader.ts'
 import { requestType } from './requests.ts'
 

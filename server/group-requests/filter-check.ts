@@ -5,7 +5,7 @@ import { refuse } from '../platform/errors.ts'
 import { latestEventId } from '../platform/events/log.ts'
 import { audit, type GroupAudit } from '../smart-groups/audit.ts'
 import { changedSince } from '../smart-groups/engine/apply.ts'
-import { hasActiveFilters, type GroupWithRules } from './obstacles.ts'
+import { hasActiveFilters, type GroupWithRules } from './eligibility.ts'
 
 const MAX_ATTEMPTS = 25
 
