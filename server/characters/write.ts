@@ -2,14 +2,18 @@
 import type { StateMove } from '../brake/states.ts'
 import type { Change } from '../platform/change.ts'
 import type { Character, OrganizationKind } from '../platform/database/generated/client.ts'
-import type { Optional } from '../platform/validation.ts'
 import { assignStates } from '../states/assign.ts'
 import { saveOrganization, type OrganizationFields } from './organizations.ts'
 
 /** A field that is left out stays as it is. Null clears the alliance, faction, owner or owner hash. */
-export type CharacterUpdate = Optional<
-  { name: string; ownerId: number; ownerHash: string } & Record<OrganizationKind, OrganizationFields>
->
+export interface CharacterUpdate {
+  readonly name?: string | null
+  readonly corporation?: OrganizationFields | null
+  readonly alliance?: OrganizationFields | null
+  readonly faction?: OrganizationFields | null
+  readonly ownerId?: number | null
+  readonly ownerHash?: string | null
+}
 
 /** The users whom an update affects: the character's current owner and its new owner. */
 export const listAffectedOwnerIds = (before: Character, update: CharacterUpdate): number[] =>

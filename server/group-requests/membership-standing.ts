@@ -128,11 +128,13 @@ export async function loadUserStandings(
       group,
       isMember,
       request,
-      isTold: showsResults,
+      showsResults,
       gracePeriods: user.gracePeriods.filter(isThisGroup),
     }
   })
-  const audited = entries.flatMap((entry) => (entry?.isTold && hasActiveFilters(entry.group) ? entry : []))
+  const audited = entries.flatMap((entry) =>
+    entry?.showsResults && hasActiveFilters(entry.group) ? entry : [],
+  )
   const audits = await audit(
     app,
     audited.map(({ group, user }) => ({ groupId: group.id, userIds: [user.id] })),
@@ -140,7 +142,7 @@ export async function loadUserStandings(
 
   return entries.map((entry) => {
     if (!entry) return undefined
-    const { user, group, isMember, request, isTold: showsResults, gracePeriods } = entry
+    const { user, group, isMember, request, showsResults, gracePeriods } = entry
     const groupAudit = showsResults && hasActiveFilters(group) ? audits.ofGroup(group.id, user.id) : undefined
     return {
       isMember,

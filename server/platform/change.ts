@@ -5,7 +5,7 @@ import type { Db } from './database/client.ts'
 import { LOCKS } from './database/locks.ts'
 import type { NewEvent } from './events/catalogue.ts'
 import { appendEvents } from './events/log.ts'
-import { createQueue, type Queue } from './queue.ts'
+import { createQueue, type SerialQueue } from './queue.ts'
 
 /** A transaction that changes the community. */
 export interface Change extends Db {
@@ -31,7 +31,7 @@ interface Frame {
   change: Change | undefined
   readonly parent: Frame | undefined
   /** Savepoints can nest but cannot overlap, so attempts that start together run one at a time. */
-  readonly enqueueAttempt: Queue
+  readonly enqueueAttempt: SerialQueue
 }
 
 const isOpen = (frame: Frame | undefined): boolean =>

@@ -52,7 +52,7 @@ export function validate<Schema extends z.ZodType>(schema: Schema, input: unknow
   return result.data
 }
 
-/** Input in which any field may be left out or null. Unless a type says otherwise, both mean "do not change". */
+/** Input in which any field may be left out or null. Both mean "do not change". */
 export type Optional<Shape> = { readonly [Key in keyof Shape]?: Shape[Key] | null | undefined }
 
 /** Like `validate`, for GraphQL input, where null stands for a field that was left out. */

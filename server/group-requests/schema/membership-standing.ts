@@ -34,11 +34,11 @@ export function groupStandingSchema(builder: Builder): void {
       isMember: t.exposeBoolean('isMember'),
       canJoin: t.boolean({
         description: 'Whether `joinGroup` would be accepted now.',
-        resolve: ({ isMember, canRequest: canAsk }) => canAsk && !isMember,
+        resolve: ({ isMember, canRequest }) => canRequest && !isMember,
       }),
       canLeave: t.boolean({
         description: 'Whether `leaveGroup` would be accepted now.',
-        resolve: ({ isMember, canRequest: canAsk }) => canAsk && isMember,
+        resolve: ({ isMember, canRequest }) => canRequest && isMember,
       }),
       obstacles: t.expose('obstacles', {
         type: ['UserError'],

@@ -21,11 +21,11 @@ export function httpCaller(
   { expectsOtherSites = false } = {},
 ): Caller {
   const caller = createCaller(config, request)
-  const drop = () => response.destroy()
-  if (caller.isForeign && !expectsOtherSites) return { ...caller, disconnect: drop }
+  const disconnect = () => response.destroy()
+  if (caller.isForeign && !expectsOtherSites) return { ...caller, disconnect }
   return {
     ...caller,
-    disconnect: drop,
+    disconnect,
     isForeign: false,
     setCookie: (header) => response.appendHeader('set-cookie', header),
   }

@@ -99,12 +99,12 @@ const tryReserve = async ({ db }: App, limits: readonly ThrottleLimit[], now: Da
   compact(await Promise.all(limits.map((limit) => db.load(reserveBatch, { ...limit, now }))))
 
 const FINISH_SQL = `
-  WITH settled AS (
+  WITH finished AS (
     SELECT key, resets_at, count(*) AS ended, sum(is_refunded::int) AS refunded
     FROM unnest(${KEYS}, ${keyList('timestamptz', 2)}, ${keyList('bool', 3)}) AS each(key, resets_at, is_refunded) GROUP BY 1, 2
   )
-  UPDATE throttles t SET pending = pending - ended, attempts = attempts - refunded FROM settled
-  WHERE (t.key, t.resets_at) = (settled.key, settled.resets_at)
+  UPDATE throttles t SET pending = pending - ended, attempts = attempts - refunded FROM finished
+  WHERE (t.key, t.resets_at) = (finished.key, finished.resets_at)
     AND t.key = ANY(ARRAY(SELECT key FROM throttles WHERE key = ANY(${KEYS}) ORDER BY key FOR UPDATE))`
 
 const finishBatch: SharedBatchLoader<[...Reservation, isRefunded: boolean], void> = async (all, db) => {
