@@ -21,7 +21,7 @@ export const wholeCharacter = z.object({
   faction: wholeOrganization.nullable(),
 })
 
-const organizationAt = (kind: OrganizationKind) =>
+const organizationColumn = (kind: OrganizationKind) =>
   `(SELECT json_build_object('id', id, 'name', name, 'ticker', ticker) FROM organizations WHERE id = ${kind}_id) AS ${kind}`
 
 export function listCharacters(
@@ -29,13 +29,16 @@ export function listCharacters(
   { ids, after = '', limit }: { ids?: readonly string[]; after?: string | undefined; limit?: number },
 ): Promise<Character[]> {
   return db.query<Character>(
-    `SELECT id, name, ${ORGANIZATION_KINDS.map(organizationAt).join(', ')} FROM characters
+    `SELECT id, name, ${ORGANIZATION_KINDS.map(organizationColumn).join(', ')} FROM characters
      WHERE ($1::text[] IS NULL OR id = ANY($1)) AND id > $2 ORDER BY id LIMIT $3`,
     [ids, after, limit],
   )
 }
 
-/** Those of the known characters that are not as given. Finding none spares a change. */
+/**
+ * Returns the given characters that are stored with different values. If there are none, the caller does not need
+ * to start a change.
+ */
 export async function outdatedCharacters(db: Db, characters: readonly Character[]): Promise<Character[]> {
   const given = new Map(characters.map((character) => [character.id, character]))
   const stored = await listCharacters(db, { ids: [...given.keys()] })
@@ -62,7 +65,10 @@ export async function saveOrganizations(
   )
 }
 
-/** Saves news of where known characters are. Nobody asked for the state moves that follow, so the brake applies. */
+/**
+ * Saves the current names and organizations of known characters. No person asked for the state moves that follow,
+ * so the brake applies to them.
+ */
 export async function updateAffiliations(change: Change, characters: readonly Character[]): Promise<void> {
   for (const kind of ORGANIZATION_KINDS) {
     await saveOrganizations(

@@ -1,23 +1,21 @@
 import { defineFeature } from '../platform/feature.ts'
-import { activitySchema } from './schema/activity.ts'
-import { historySchema } from './schema/history.ts'
-import { leadershipSchema } from './schema/leadership.ts'
-import { manualSchema } from './schema/manual.ts'
+import { addRemoveMemberSchema } from './schema/add-remove-member.ts'
+import { dailyActivitySchema } from './schema/daily-activity.ts'
+import { membershipHistorySchema, membershipSubscription } from './schema/history.ts'
+import { ledGroupsSchema } from './schema/led-groups.ts'
+import { groupStandingSchema, userStandingSchema } from './schema/membership-standing.ts'
 import { requestSchema } from './schema/requests.ts'
-import { standingSchema } from './schema/standing.ts'
-import { membershipStream } from './schema/stream.ts'
-import { userStandingSchema } from './schema/user-standing.ts'
 
-/** How people ask to join and leave groups, what leaders decide, and the history of it. */
+/** Requests to join and leave groups, adding and removing members by hand, and the history of memberships. */
 export const groupRequestsFeature = defineFeature({
   schema: [
-    activitySchema,
-    manualSchema,
-    leadershipSchema,
+    dailyActivitySchema,
+    addRemoveMemberSchema,
+    ledGroupsSchema,
     requestSchema,
-    standingSchema,
+    groupStandingSchema,
     userStandingSchema,
-    historySchema,
-    membershipStream,
+    membershipHistorySchema,
+    membershipSubscription,
   ],
 })

@@ -5,7 +5,7 @@ import type { Db } from './database/client.ts'
 import { LOCKS } from './database/locks.ts'
 import type { NewEvent } from './events/catalogue.ts'
 import { appendEvents } from './events/log.ts'
-import { createQueue, type Queue } from './queue.ts'
+import { createQueue, type SerialQueue } from './queue.ts'
 
 /** A transaction that changes the community. */
 export interface Change extends Db {
@@ -14,12 +14,12 @@ export interface Change extends Db {
   readonly now: Date
   /** Records an event, which commits with the change or not at all. */
   emit(event: NewEvent): void
-  /** Does a part of the work that may fail alone. If it throws, its writes and events are undone. */
+  /** Runs a part of the work that may fail by itself. If the part throws, its writes and events are undone. */
   attempt<Result>(work: () => Promise<Result>): Promise<Result>
 }
 
 export interface Changes {
-  /** Makes a change. Called from within another, it becomes a part of that one. */
+  /** Makes a change. When called inside another change, the work becomes a part of the outer change. */
   readonly change: <Result>(actor: Actor, work: (change: Change) => Promise<Result>) => Promise<Result>
   /** The change within which the caller is running, if any. */
   readonly currentChange: () => Change | undefined
@@ -27,11 +27,11 @@ export interface Changes {
 
 /** The work of a change, or of one attempt within it. */
 interface Frame {
-  /** Emptied when the work ends, because a timer or a stray promise can carry the frame further. */
+  /** This is cleared when the work ends, because a timer or an unawaited promise can still refer to the frame. */
   change: Change | undefined
   readonly parent: Frame | undefined
-  /** Savepoints nest and cannot overlap, so attempts that are begun together take turns. */
-  readonly turn: Queue
+  /** Savepoints can nest but cannot overlap, so attempts that start together run one at a time. */
+  readonly enqueueAttempt: SerialQueue
 }
 
 const isOpen = (frame: Frame | undefined): boolean =>
@@ -42,17 +42,17 @@ function assertOpen(frame: Frame | undefined): asserts frame {
 }
 
 /**
- * Changes take turns, across all processes. So what a change has checked stays true until it commits, no two
- * deadlock, and the event log has no gaps that fill later. The price is that a change must be quick: hash
- * passwords and run filters before it begins.
+ * Changes run one at a time, across all processes. So whatever a change has checked stays true until it commits,
+ * two changes never deadlock, and the event log has no gaps that fill later. The price is that a change must be
+ * quick: hash passwords and run filters before it begins.
  */
 export function createChanges(getApp: () => App): Changes {
-  // Waiting here first keeps the waiters from taking every connection in the pool.
-  const turn = createQueue()
+  // Changes wait in this queue first. If they waited for the database lock, they could use up the connection pool.
+  const enqueueChange = createQueue()
   const frames = new AsyncLocalStorage<Frame>()
 
-  async function within<Result>(change: Change, parent: Frame | undefined, work: () => Promise<Result>) {
-    const frame: Frame = { change, parent, turn: createQueue() }
+  async function runInFrame<Result>(change: Change, parent: Frame | undefined, work: () => Promise<Result>) {
+    const frame: Frame = { change, parent, enqueueAttempt: createQueue() }
     try {
       return await frames.run(frame, work)
     } finally {
@@ -60,7 +60,7 @@ export function createChanges(getApp: () => App): Changes {
     }
   }
 
-  async function perform<Result>(tx: Db, actor: Actor, work: (change: Change) => Promise<Result>) {
+  async function runChange<Result>(tx: Db, actor: Actor, work: (change: Change) => Promise<Result>) {
     await tx.query('SELECT pg_advisory_xact_lock($1)', [LOCKS.changes])
     const app = getApp()
     const events: NewEvent[] = []
@@ -72,12 +72,12 @@ export function createChanges(getApp: () => App): Changes {
       const savepoint = `attempt_${attempts++}`
       await tx.query(`SAVEPOINT ${savepoint}`)
       try {
-        const result = await within(change, parent, part)
+        const result = await runInFrame(change, parent, part)
         assertOpen(parent)
         await tx.query(`RELEASE ${savepoint}`)
         return result
       } catch (error) {
-        // A part that outlived its parent has been undone with it, and the change has moved on.
+        // If the part outlived its parent, it was rolled back with the parent, and its savepoint is gone.
         if (!isOpen(parent)) throw error
         events.length = emitted
         await tx.query(`ROLLBACK TO ${savepoint}; RELEASE ${savepoint}`)
@@ -94,10 +94,10 @@ export function createChanges(getApp: () => App): Changes {
       async attempt(part) {
         const parent = frames.getStore()
         assertOpen(parent)
-        return parent.turn(() => attempt(parent, part))
+        return parent.enqueueAttempt(() => attempt(parent, part))
       },
     }
-    const result = await within(change, undefined, () => work(change))
+    const result = await runInFrame(change, undefined, () => work(change))
     await appendEvents(tx, events, actor, change.now)
     return result
   }
@@ -112,7 +112,7 @@ export function createChanges(getApp: () => App): Changes {
     change(actor, work) {
       const outer = currentChange()
       if (outer) return work({ ...outer, actor })
-      return turn(() => getApp().db.transaction((tx) => perform(tx, actor, work)))
+      return enqueueChange(() => getApp().db.transaction((tx) => runChange(tx, actor, work)))
     },
   }
 }

@@ -1,11 +1,16 @@
-/** Runs tasks one at a time, in the order given. */
-export type Queue = <Result>(task: () => Promise<Result>) => Promise<Result>
+import { Mutex } from 'es-toolkit'
 
-export function createQueue(): Queue {
-  let tail: Promise<unknown> = Promise.resolve()
-  return (task) => {
-    const result = tail.then(task)
-    tail = result.catch(() => undefined)
-    return result
+/** Runs tasks one at a time, first in, first out. Each task keeps the AsyncLocalStorage context of its caller. */
+export type SerialQueue = <Result>(task: () => Promise<Result>) => Promise<Result>
+
+export function createQueue(): SerialQueue {
+  const mutex = new Mutex()
+  return async (task) => {
+    await mutex.acquire()
+    try {
+      return await task()
+    } finally {
+      mutex.release()
+    }
   }
 }

@@ -11,7 +11,7 @@ import { LOCKS } from './locks.ts'
 export interface MigrationSet {
   /** Whose migrations these are, for error messages. */
   readonly owner: string
-  /** The database schema to work in. By default, the connection's own. */
+  /** The database schema to work in. The default is the connection's schema. */
   readonly schema?: string
   readonly migrations: readonly Migration[]
 }
@@ -27,8 +27,8 @@ export async function coreMigrations(): Promise<MigrationSet> {
   return { owner: 'Muster', migrations: await Promise.all(names.toSorted().map(read)) }
 }
 
-// Prisma's own table, so that its tools understand the database.
-const CREATE_LEDGER = `
+// This is Prisma's own table, so that Prisma's tools understand the database.
+const CREATE_MIGRATIONS_TABLE = `
   CREATE TABLE IF NOT EXISTS _prisma_migrations (
     id varchar(36) PRIMARY KEY,
     checksum varchar(64) NOT NULL,
@@ -40,41 +40,44 @@ const CREATE_LEDGER = `
     applied_steps_count integer NOT NULL DEFAULT 0
   )`
 
-const checksumOf = (migration: Migration) => hash('sha256', migration.sql.replaceAll('\r\n', '\n'))
+const computeChecksum = (migration: Migration) => hash('sha256', migration.sql.replaceAll('\r\n', '\n'))
 
-export interface AppliedMigration {
+interface AppliedMigration {
   readonly name: string
   readonly checksum: string
-  /** Null if Prisma's own tools applied it. */
+  /** This is null if Prisma's own tools applied the migration. */
   readonly sql: string | null
 }
 
-/** What has been applied in a schema, in its order. */
+/** Lists the migrations that have been applied in a schema, oldest first. */
 export async function appliedMigrations(db: Db, schema?: string): Promise<AppliedMigration[]> {
-  const ledger = `${schema ? `${pg.escapeIdentifier(schema)}.` : ''}_prisma_migrations`
-  const [found] = await db.query('SELECT WHERE to_regclass($1) IS NOT NULL', [ledger])
+  const table = `${schema ? `${pg.escapeIdentifier(schema)}.` : ''}_prisma_migrations`
+  const [found] = await db.query('SELECT WHERE to_regclass($1) IS NOT NULL', [table])
   if (!found) return []
   return db.query<AppliedMigration>(
-    `SELECT migration_name AS name, checksum, nullif(logs, '') AS sql FROM ${ledger}
+    `SELECT migration_name AS name, checksum, nullif(logs, '') AS sql FROM ${table}
      WHERE finished_at IS NOT NULL ORDER BY finished_at, migration_name`,
   )
 }
 
-/** What is left to apply. Throws if `holder`, a database or a backup, has gone where these migrations do not lead. */
+/**
+ * Returns the migrations that are not yet applied. Throws if `source`, a database or a backup, has a migration that
+ * is unknown or has been edited since.
+ */
 export function pendingMigrations(
   { owner, migrations }: MigrationSet,
   applied: readonly AppliedMigration[],
-  holder = 'The database',
+  source = 'The database',
 ): Migration[] {
   for (const { name, checksum } of applied) {
     const migration = migrations.find((candidate) => candidate.name === name)
     if (!migration) {
       throw new SetupError(
-        `${holder} has the migration "${name}", which this version of ${owner} does not know. ` +
+        `${source} has the migration "${name}", which this version of ${owner} does not know. ` +
           'Install the newer version that wrote it, or restore a backup from before the upgrade.',
       )
     }
-    if (checksumOf(migration) !== checksum) {
+    if (computeChecksum(migration) !== checksum) {
       throw new SetupError(
         `The migration "${name}" of ${owner} was edited after it was applied. Restore it, and add a new one.`,
       )
@@ -88,7 +91,7 @@ export async function lockMigrations(tx: Db): Promise<void> {
   await tx.query('SELECT pg_advisory_xact_lock($1)', [LOCKS.migrations])
 }
 
-/** Applies what is missing, and returns how many that was. The caller holds the lock. */
+/** Applies the pending migrations, and returns their number. The caller must have called `lockMigrations`. */
 export async function applyMigrations(tx: Db, set: MigrationSet): Promise<number> {
   const { owner, schema } = set
   const pending = pendingMigrations(set, await appliedMigrations(tx, schema))
@@ -97,23 +100,23 @@ export async function applyMigrations(tx: Db, set: MigrationSet): Promise<number
     const name = pg.escapeIdentifier(schema)
     await tx.query(`CREATE SCHEMA IF NOT EXISTS ${name}; SET LOCAL search_path = ${name}`)
   }
-  await tx.query(CREATE_LEDGER)
+  await tx.query(CREATE_MIGRATIONS_TABLE)
   for (const migration of pending) {
     await tx.query(migration.sql).catch((error: unknown) => {
       throw new SetupError(`The migration "${migration.name}" of ${owner} failed: ${errorMessage(error)}`)
     })
-    // With the text, a backup can describe the tables of a plugin that is no longer installed.
+    // The SQL is stored so that a backup can describe the tables of a plugin that is no longer installed.
     await tx.query(
       `INSERT INTO _prisma_migrations (id, checksum, migration_name, logs, finished_at, applied_steps_count)
        VALUES ($1, $2, $3, $4, clock_timestamp(), 1)`,
-      [randomUUID(), checksumOf(migration), migration.name, migration.sql],
+      [randomUUID(), computeChecksum(migration), migration.name, migration.sql],
     )
   }
   await tx.query('SET LOCAL search_path = DEFAULT')
   return pending.length
 }
 
-/** Applies what is missing from these sets, all of it or none. Processes that start together take turns. */
+/** Applies the pending migrations of all sets in one transaction. Processes that start together wait in line. */
 export async function migrate(db: Database, sets: readonly MigrationSet[]): Promise<void> {
   await db.transaction(async (tx) => {
     await lockMigrations(tx)

@@ -3,22 +3,22 @@ import type { Loop } from '../background.ts'
 import { MINUTE, pause, SECOND } from '../time.ts'
 import type { LoggedEvent } from './catalogue.ts'
 
-const FIRST_PAUSE_MS = 250
-const LONGEST_PAUSE_MS = 5 * MINUTE
-const TAKEOVER_MS = SECOND
+const MIN_RETRY_DELAY_MS = 250
+const MAX_RETRY_DELAY_MS = 5 * MINUTE
+const LOCK_RETRY_MS = SECOND
 
 /** Acts on committed events: at least once, in order, in one server at a time, and across restarts. */
 export interface Reader {
-  /** Its position in the log is kept under this name. */
+  /** The reader's position in the log is stored under this name. */
   readonly name: string
   readonly types: readonly string[]
-  /** The most events that `handle` gets at once. What piles up meanwhile comes together next time. */
+  /** The maximum number of events for one call of `handle`. Events that arrive during a call form the next batch. */
   readonly batchSize: number
-  /** If it throws, it gets the same events again after a pause. Other readers go on. */
+  /** If this throws, it gets the same events again after a delay. Other readers continue. */
   handle(events: readonly LoggedEvent[]): Promise<void>
 }
 
-/** Gives new readers a position at the end of the log. Commands do it too, so that their events are not missed. */
+/** Gives new readers a position at the end of the log. Commands also call this, so that their events are not missed. */
 export async function registerReaders(app: App, readers: readonly Reader[]): Promise<void> {
   app.readerNames = readers.map(({ name }) => name)
   await app.db.query(
@@ -28,14 +28,14 @@ export async function registerReaders(app: App, readers: readonly Reader[]): Pro
   )
 }
 
-/** Whether this is the one server that runs a reader. It becomes that if no other is. */
+/** Takes a reader's lock unless another server has it, and returns whether this server runs the reader. */
 export const tryLockReader = (app: App, name: string): Promise<boolean> =>
   app.feed.listener.tryLock(`reader ${name}`)
 
 export const readerLoops = (app: App, readers: readonly Reader[]): Loop[] =>
-  readers.map((reader) => (stop) => follow(app, reader, stop))
+  readers.map((reader) => (stop) => runReader(app, reader, stop))
 
-async function follow(app: App, reader: Reader, signal: AbortSignal): Promise<void> {
+async function runReader(app: App, reader: Reader, signal: AbortSignal): Promise<void> {
   const { db, feed } = app
   let position: number | undefined
   let failures = 0
@@ -45,7 +45,7 @@ async function follow(app: App, reader: Reader, signal: AbortSignal): Promise<vo
     try {
       if (!(await tryLockReader(app, reader.name))) {
         position = undefined
-        await pause(TAKEOVER_MS, signal)
+        await pause(LOCK_RETRY_MS, signal)
         continue
       }
       const where = { reader: reader.name }
@@ -62,7 +62,7 @@ async function follow(app: App, reader: Reader, signal: AbortSignal): Promise<vo
     } catch (error) {
       app.metrics.handlerFailures.inc({ reader: reader.name })
       if (!signal.aborted) app.log.warn({ err: error, reader: reader.name }, 'An event handler failed')
-      await pause(Math.min(FIRST_PAUSE_MS * 2 ** failures++, LONGEST_PAUSE_MS), signal)
+      await pause(Math.min(MIN_RETRY_DELAY_MS * 2 ** failures++, MAX_RETRY_DELAY_MS), signal)
     }
   }
 }

@@ -4,8 +4,8 @@ import type { Caller } from '../graphql/context.ts'
 import { isForeign } from './origin.ts'
 import { clientAddress } from './proxy.ts'
 
-/** What a request says about its caller, whatever the transport. */
-export function createCaller(config: Config, request: IncomingMessage): Omit<Caller, 'drop'> {
+/** Reads what a request says about its caller, for both HTTP and WebSockets. */
+export function createCaller(config: Config, request: IncomingMessage): Omit<Caller, 'disconnect'> {
   return {
     address: clientAddress(config, request),
     headers: new Headers(Object.entries(request.headers).map(([name, value]) => [name, String(value)])),
@@ -21,11 +21,11 @@ export function httpCaller(
   { expectsOtherSites = false } = {},
 ): Caller {
   const caller = createCaller(config, request)
-  const drop = () => response.destroy()
-  if (caller.isForeign && !expectsOtherSites) return { ...caller, drop }
+  const disconnect = () => response.destroy()
+  if (caller.isForeign && !expectsOtherSites) return { ...caller, disconnect }
   return {
     ...caller,
-    drop,
+    disconnect,
     isForeign: false,
     setCookie: (header) => response.appendHeader('set-cookie', header),
   }

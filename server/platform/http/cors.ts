@@ -4,14 +4,14 @@ import { isAllowedOrigin } from './origin.ts'
 
 const PREFLIGHT_SECONDS = '600'
 
-/** Lets pages of the allowed origins read the answer. Returns true if this was a preflight, which it has answered. */
+/** Lets pages of the allowed origins read the response. Returns true if it has answered a preflight request. */
 export function answerCors(
   config: Config,
   { method, headers }: IncomingMessage,
   response: ServerResponse,
   methods: readonly string[] = ['GET', 'POST'],
 ): boolean {
-  const { origin = '', 'access-control-request-headers': wanted = '' } = headers
+  const { origin = '', 'access-control-request-headers': requestedHeaders = '' } = headers
   const isAllowed = isAllowedOrigin(config, origin)
   response.setHeader('vary', 'origin')
   if (isAllowed) {
@@ -20,11 +20,11 @@ export function answerCors(
   }
   if (method !== 'OPTIONS') return false
 
-  const permission = {
+  const preflightHeaders = {
     'access-control-allow-methods': methods.join(', '),
-    'access-control-allow-headers': wanted,
+    'access-control-allow-headers': requestedHeaders,
     'access-control-max-age': PREFLIGHT_SECONDS,
   }
-  response.writeHead(204, isAllowed ? permission : {}).end()
+  response.writeHead(204, isAllowed ? preflightHeaders : {}).end()
   return true
 }

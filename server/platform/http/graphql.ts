@@ -4,7 +4,7 @@ import { createYoga, type GraphiQLOptions, type Plugin } from 'graphql-yoga'
 import type { App } from '../app.ts'
 import { createContext, type Authenticate, type Caller, type Context } from '../graphql/context.ts'
 import { maskError } from '../graphql/errors.ts'
-import { leaveNoGaps } from '../graphql/gaps.ts'
+import { endSubscriptionOnInternalError } from '../graphql/subscription-errors.ts'
 import { limitQueries } from '../limits/queries.ts'
 import { renderGraphiQL } from './graphiql.ts'
 import { FOREIGN_ORIGIN, isForeignWithoutToken } from './origin.ts'
@@ -19,21 +19,21 @@ export interface Api {
   readonly authenticate: Authenticate
   readonly routes: readonly RedirectRoute[]
   readonly pages: readonly PageRoute[]
-  /** Is offered each request for a path that is not the server's own, and says whether it has answered. */
+  /** Receives each request for a path that is not the server's own, and returns whether it has answered. */
   readonly fallback: (request: IncomingMessage, response: ServerResponse) => Promise<boolean>
-  /** What GraphiQL opens on. */
+  /** What GraphiQL shows when it opens. */
   readonly graphiql?: GraphiQLOptions | undefined
 }
 
-interface Transport {
+interface ServerContext {
   readonly caller: Caller
 }
 
 export type GraphQLHandler = ReturnType<typeof createGraphQLHandler>
 
 export function createGraphQLHandler(app: App, { schema, authenticate, graphiql }: Api) {
-  // Runs once a request is known to be GraphQL, so that a link from another site still opens GraphiQL.
-  const refuseForeignPages: Plugin<object, Transport> = {
+  // This runs only when a request is known to be GraphQL, so that a link from another site still opens GraphiQL.
+  const refuseForeignPages: Plugin<object, ServerContext> = {
     onRequestParse({ serverContext: { caller } }) {
       if (!isForeignWithoutToken(caller)) return
       const extensions = { ...FOREIGN_ORIGIN.extensions, http: { status: 403 } }
@@ -41,13 +41,18 @@ export function createGraphQLHandler(app: App, { schema, authenticate, graphiql 
     },
   }
 
-  return createYoga<Transport, Context>({
+  return createYoga<ServerContext, Context>({
     schema,
     graphqlEndpoint: GRAPHQL_PATH,
     context: ({ caller }) => createContext(app, authenticate, caller),
     maskedErrors: { maskError: (error) => maskError(error, app.log) },
-    plugins: [refuseForeignPages, limitRequests(app), limitQueries(app.config.limits), leaveNoGaps],
-    // `limitRequests` does this without piping every body through a counter.
+    plugins: [
+      refuseForeignPages,
+      limitRequests(app),
+      limitQueries(app.config.limits),
+      endSubscriptionOnInternalError,
+    ],
+    // `limitRequests` limits the size without piping every body through a counter.
     maxRequestBodySize: false,
     graphiql: app.config.graphiql && { title: 'Muster', ...graphiql },
     renderGraphiQL,

@@ -8,8 +8,8 @@ import { isAllowedOrigin } from './origin.ts'
 import { isHttps } from './proxy.ts'
 
 /**
- * A path to which a browser is sent, and which sends it on. Any site can send a browser there, cookies and all,
- * so it must change nothing without proof that the user meant it: see flows.ts.
+ * A path that redirects a browser. Any site can send a browser there with its cookies, so the route must change
+ * nothing without proof that the user intended it. redirect-flows.ts provides that proof.
  */
 export interface RedirectRoute {
   readonly path: string
@@ -19,9 +19,12 @@ export interface RedirectRoute {
 
 export type AppRequest = Pick<Context, 'app' | 'caller'>
 
-const LONGEST_DESTINATION = 1500
+const MAX_DESTINATION_LENGTH = 1500
 
-/** The server's URL, with no slash at its end. Without `publicUrl` it is as this browser, and so its cookies, know it. */
+/**
+ * Returns the server's URL, without a trailing slash. Without `publicUrl`, it is the URL that this browser used, to
+ * which its cookies belong.
+ */
 export function ownUrl({ app, caller }: AppRequest): string {
   const { publicUrl } = app.config
   const scheme = isHttps(app.config, caller.headers) ? 'https' : 'http'
@@ -29,14 +32,17 @@ export function ownUrl({ app, caller }: AppRequest): string {
   return publicUrl ?? guess
 }
 
-/** `wanted` as a whole URL if it is on this server or an allowed origin, and otherwise what the settings say. */
+/**
+ * Returns `wanted` as an absolute URL if it is on this server or on an allowed origin. Otherwise it returns the
+ * destination from the settings.
+ */
 export function destination(
-  site: AppRequest,
+  request: AppRequest,
   setting: 'afterLogin' | 'afterLogout',
   wanted?: string | null,
 ): string {
-  const { config } = site.app
-  const own = new URL(`${ownUrl(site)}/`)
+  const { config } = request.app
+  const own = new URL(`${ownUrl(request)}/`)
   const base = config.frontend.url ?? own
   const url = wanted ? URL.parse(wanted, base) : null
   const isSafe =
@@ -44,12 +50,12 @@ export function destination(
     /^https?:$/.test(url.protocol) &&
     (url.origin === own.origin || isAllowedOrigin(config, url.origin)) &&
     url.href.startsWith(`${url.origin}/`) &&
-    url.href.length <= LONGEST_DESTINATION
+    url.href.length <= MAX_DESTINATION_LENGTH
   return isSafe ? url.href : new URL(config.sessions[setting] ?? '', base).href
 }
 
-/** A destination with the code of an error in its parameter `error`. */
-export function withError({ log }: App, target: string, error: unknown): string {
+/** Adds an error's code to a URL as the parameter `error`, and logs the error if it is unexpected. */
+export function addErrorParameter({ log }: App, target: string, error: unknown): string {
   const code = refusalCode(error)
   if (!code) log.error({ err: error }, 'A request failed')
   const url = new URL(target)
@@ -72,7 +78,7 @@ export async function serveRedirect(
     .then((context) => route.handle(context, parameters))
     .catch((error: unknown) => {
       if (error instanceof LimitError) throw error
-      return withError(app, destination({ app, caller }, 'afterLogin', parameters.get('next')), error)
+      return addErrorParameter(app, destination({ app, caller }, 'afterLogin', parameters.get('next')), error)
     })
   response.writeHead(302, { location, 'referrer-policy': 'no-referrer' }).end()
 }

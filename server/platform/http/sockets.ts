@@ -10,40 +10,60 @@ import {
 } from 'graphql'
 import type { Context as Connection, SubscribePayload } from 'graphql-ws'
 import { useServer, type Extra } from 'graphql-ws/use/ws'
-import { WebSocketServer, type WebSocket } from 'ws'
+import { WebSocket, WebSocketServer, type ServerOptions } from 'ws'
 import { ANONYMOUS } from '../access/actor.ts'
 import type { App } from '../app.ts'
 import type { Authenticate, Caller } from '../graphql/context.ts'
 import { LimitError } from '../limits/refusals.ts'
-import { closeAtLimit, limitMessages } from '../limits/sockets.ts'
+import type { Limits } from '../limits/settings.ts'
 import { createCaller } from './caller.ts'
 import { GRAPHQL_PATH, type GraphQLHandler } from './graphql.ts'
 import { isForeign } from './origin.ts'
-import { watchSockets } from './traffic.ts'
+import { trackSockets } from './traffic.ts'
+
+const MESSAGE_TOO_BIG = 1009
+/** Clients of graphql-ws reconnect after this code, with increasing delays. */
+const TRY_AGAIN_LATER = 1013
+
+const closeWithLimitError = (socket: WebSocket, error: LimitError): void =>
+  socket.close(TRY_AGAIN_LATER, error.summary)
+
+/**
+ * Builds WebSocket server options that limit the size of a message. By default, `ws` gives no reason when it closes
+ * a socket because a message is too large.
+ */
+const limitMessages = (limits: Limits): ServerOptions => ({
+  maxPayload: limits.bodyBytes,
+  WebSocket: class extends WebSocket {
+    override close(code?: number, reason?: string | Buffer): void {
+      super.close(code, code === MESSAGE_TOO_BIG ? new LimitError(limits, 'bodyBytes').summary : reason)
+    }
+  },
+})
 
 type Client = Connection<Record<string, unknown> | undefined, Extra>
 type Pipeline = ReturnType<GraphQLHandler['getEnveloped']>
 
-function tokenIn(params: Client['connectionParams']): string | undefined {
+function readAuthorization(params: Client['connectionParams']): string | undefined {
   const token = params?.authorization ?? params?.Authorization
   if (typeof token !== 'string') return undefined
   return /^Bearer /i.test(token) ? token : `Bearer ${token}`
 }
 
 function socketCaller({ config }: App, { extra: { request, socket }, connectionParams }: Client): Caller {
-  const authorization = tokenIn(connectionParams) ?? request.headers.authorization
-  return { ...createCaller(config, request), authorization, drop: () => socket.terminate() }
+  const authorization = readAuthorization(connectionParams) ?? request.headers.authorization
+  return { ...createCaller(config, request), authorization, disconnect: () => socket.terminate() }
 }
 
-/** What an error tells Yoga about an HTTP status means nothing here. */
+/** Removes the extensions that tell Yoga the HTTP status, which mean nothing on a WebSocket. */
 function withoutStatus(error: GraphQLError): GraphQLFormattedError {
   const { extensions = {}, ...rest } = error.toJSON()
   const kept = omit(extensions, ['http', 'unexpected'])
   return Object.keys(kept).length > 0 ? { ...rest, extensions: kept } : rest
 }
 
-/** Yoga gives a syntax error its code over HTTP only. */
-function parseOver(pipeline: Pipeline, query: string): DocumentNode {
+/** Adds the code to a syntax error, because Yoga adds it only over HTTP. */
+function parseQuery(pipeline: Pipeline, query: string): DocumentNode {
   try {
     return pipeline.parse(query)
   } catch (error) {
@@ -54,41 +74,47 @@ function parseOver(pipeline: Pipeline, query: string): DocumentNode {
 }
 
 /** Closes the socket if `count` runs into a limit. */
-function closingAtLimit(socket: WebSocket, count: () => void): void {
+function closeIfOverLimit(socket: WebSocket, count: () => void): void {
   try {
     count()
   } catch (error) {
     if (!(error instanceof LimitError)) throw error
-    closeAtLimit(socket, error)
+    closeWithLimitError(socket, error)
   }
 }
 
-/** Speaks graphql-ws on the GraphQL path, through the same pipeline as HTTP. */
+/** Serves graphql-ws on the GraphQL path, through the same pipeline as HTTP. */
 export function serveSockets(
   app: App,
   server: Server,
   handler: GraphQLHandler,
   authenticate: Authenticate,
 ): AsyncDisposable {
-  const { rateLimiter: allowances, config, log } = app
+  const { rateLimiter, config, log } = app
   const sockets = new WebSocketServer({ server, path: GRAPHQL_PATH, ...limitMessages(config.limits) })
-  const traffic = watchSockets(app, sockets)
+  const traffic = trackSockets(app, sockets)
   const pipelines = new WeakMap<ExecutionArgs, Pipeline>()
-  /** For each socket, how to give back the places of its subscriptions. */
-  const places = new WeakMap<WebSocket, Map<SubscribePayload, () => void>>()
+  /** For each socket, the functions that release the rate limiter's slots for its subscriptions. */
+  const subscriptionSlots = new WeakMap<WebSocket, Map<SubscribePayload, () => void>>()
 
   const served = useServer(
     {
       async onConnect(client) {
         const { request, socket } = client.extra
-        if (request.headers.cookie && !tokenIn(client.connectionParams) && isForeign(request.headers, config))
+        if (
+          request.headers.cookie &&
+          !readAuthorization(client.connectionParams) &&
+          isForeign(request.headers, config)
+        )
           return false
         if (socket.readyState !== socket.OPEN) return false
         const caller = socketCaller(app, client)
-        // Each operation looks at the credentials again, and reports what goes wrong with that.
+        // A failure is ignored here, because each operation checks the credentials again and reports the error.
         const actor = await authenticate(app, caller).catch(() => ANONYMOUS)
         if (socket.readyState !== socket.OPEN) return false
-        closingAtLimit(socket, () => socket.once('close', allowances.hold('sockets', { actor, caller })))
+        closeIfOverLimit(socket, () =>
+          socket.once('close', rateLimiter.acquireSlot('sockets', { actor, caller })),
+        )
         return socket.readyState === socket.OPEN
       },
 
@@ -97,15 +123,17 @@ export function serveSockets(
         const caller = socketCaller(app, client)
         const pipeline = handler.getEnveloped({ caller, params })
         try {
-          allowances.countAddress(caller.address)
+          rateLimiter.countAddress(caller.address)
           const { schema } = pipeline
           const { query, operationName, variables: variableValues } = params
-          const document = parseOver(pipeline, query)
+          const document = parseQuery(pipeline, query)
           const errors: readonly GraphQLError[] = pipeline.validate(schema, document)
           if (errors.length > 0) return errors
           const contextValue = await pipeline.contextFactory()
           if (getOperationAST(document, operationName)?.operation === OperationTypeNode.SUBSCRIPTION) {
-            places.get(client.extra.socket)?.set(params, allowances.hold('subscriptions', contextValue))
+            subscriptionSlots
+              .get(client.extra.socket)
+              ?.set(params, rateLimiter.acquireSlot('subscriptions', contextValue))
           }
           const args = { schema, document, operationName, variableValues, contextValue }
           pipelines.set(args, pipeline)
@@ -119,12 +147,12 @@ export function serveSockets(
       execute: (args) => pipelines.get(args)?.execute(args),
       subscribe: (args) => pipelines.get(args)?.subscribe(args),
       onComplete({ extra: { socket } }, _id, params) {
-        places.get(socket)?.get(params)?.()
-        places.get(socket)?.delete(params)
+        subscriptionSlots.get(socket)?.get(params)?.()
+        subscriptionSlots.get(socket)?.delete(params)
       },
       onClose({ extra: { socket } }) {
-        for (const release of places.get(socket)?.values() ?? []) release()
-        places.delete(socket)
+        for (const release of subscriptionSlots.get(socket)?.values() ?? []) release()
+        subscriptionSlots.delete(socket)
       },
       onError: (_client, _id, _params, errors) => errors.map(withoutStatus),
       onNext: (_client, _id, _params, _args, { errors, ...result }) =>
@@ -134,10 +162,10 @@ export function serveSockets(
   )
 
   sockets.on('connection', (socket, request) => {
-    places.set(socket, new Map())
+    subscriptionSlots.set(socket, new Map())
     // graphql-ws would print a client's bad frame as a fault of the server. The socket closes by itself.
     socket.removeAllListeners('error').on('error', (error) => log.debug({ err: error }, 'A socket failed'))
-    closingAtLimit(socket, () => allowances.countAddress(createCaller(config, request).address))
+    closeIfOverLimit(socket, () => rateLimiter.countAddress(createCaller(config, request).address))
   })
   return { [Symbol.asyncDispose]: () => traffic.drain(served) }
 }

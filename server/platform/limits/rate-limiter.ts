@@ -1,4 +1,5 @@
-// What each caller is using of this process. It is counted in memory, so a request costs no write.
+// Counts each caller's requests, sockets and subscriptions in this process. The counts are in memory, so a request
+// costs no database write.
 import { once } from 'es-toolkit'
 import type { Context } from '../graphql/context.ts'
 import { addressToNetwork } from '../network.ts'
@@ -6,51 +7,51 @@ import { MINUTE, SECOND } from '../time.ts'
 import { LimitError } from './refusals.ts'
 import type { Limits } from './settings.ts'
 
-type Who = Pick<Context, 'actor' | 'caller'>
+type Requester = Pick<Context, 'actor' | 'caller'>
 
-/** Each throws a `LimitError` when its allowance is used up. */
+/** Each method throws a `LimitError` when its limit is reached. */
 export interface RateLimiter {
-  /** Counts a request before anything is read. A `purpose` has an allowance of its own. */
+  /** Counts a request by its address, before anything is read. Each `purpose` is counted separately. */
   countAddress(address: string, purpose?: string): void
   /** Counts a request once its caller is known. */
-  countCaller(who: Who): void
-  /** Takes a place, and returns the function that gives it back. */
-  hold(kind: 'sockets' | 'subscriptions', who: Who): () => void
+  countCaller(requester: Requester): void
+  /** Takes a slot for a socket or a subscription, and returns the function that releases it. */
+  acquireSlot(kind: 'sockets' | 'subscriptions', requester: Requester): () => void
 }
 
-const nameOf = ({ actor, caller }: Who) => actor.userId ?? addressToNetwork(caller.address)
+const requesterKey = ({ actor, caller }: Requester) => actor.userId ?? addressToNetwork(caller.address)
 
 export function createRateLimiter(limits: Limits, now: () => Date): RateLimiter {
   const requests = new Map<string, number>()
-  const held = new Map<string, number>()
+  const slotsInUse = new Map<string, number>()
   let minute = 0
 
   function count(limit: 'requestsPerMinute' | 'addressRequestsPerMinute', key: string): void {
     const time = now().getTime()
-    // All counts end together, so no more is remembered than the callers of one minute.
+    // All counts reset together, so the map never has more than one minute's callers.
     if (Math.floor(time / MINUTE) !== minute) {
       minute = Math.floor(time / MINUTE)
       requests.clear()
     }
-    const made = requests.get(key) ?? 0
-    if (made >= limits[limit]) {
+    const requestCount = requests.get(key) ?? 0
+    if (requestCount >= limits[limit]) {
       throw new LimitError(limits, limit, { retryAfter: Math.ceil((MINUTE - (time % MINUTE)) / SECOND) })
     }
-    requests.set(key, made + 1)
+    requests.set(key, requestCount + 1)
   }
 
   return {
     countAddress: (address, purpose = '') =>
       count('addressRequestsPerMinute', `address ${addressToNetwork(address)} ${purpose}`),
-    countCaller: (who) => count('requestsPerMinute', `caller ${nameOf(who)}`),
-    hold(kind, who) {
-      const key = `${kind} ${nameOf(who)}`
-      const taken = () => held.get(key) ?? 0
-      if (taken() >= limits[kind]) throw new LimitError(limits, kind)
-      held.set(key, taken() + 1)
+    countCaller: (requester) => count('requestsPerMinute', `caller ${requesterKey(requester)}`),
+    acquireSlot(kind, requester) {
+      const key = `${kind} ${requesterKey(requester)}`
+      const countInUse = () => slotsInUse.get(key) ?? 0
+      if (countInUse() >= limits[kind]) throw new LimitError(limits, kind)
+      slotsInUse.set(key, countInUse() + 1)
       return once(() => {
-        if (taken() > 1) held.set(key, taken() - 1)
-        else held.delete(key)
+        if (countInUse() > 1) slotsInUse.set(key, countInUse() - 1)
+        else slotsInUse.delete(key)
       })
     },
   }

@@ -9,37 +9,40 @@ const INLINE_TIMEOUT_MS = 5 * SECOND
 const DELIVERY_TIMEOUT_MS = 5 * MINUTE
 
 /**
- * Calls a hook of each plugin that has it, within a change, and returns their answers. A plugin that throws or
- * hangs is logged, what it wrote is undone, and the change goes on.
+ * Calls a hook of each plugin that has it, within a change, and returns the results. If a plugin throws or hangs,
+ * the error is logged, the plugin's writes are undone, and the change continues.
  */
-export async function callHooks<Name extends keyof Hooks, Answer>(
+export async function callHooks<Name extends keyof Hooks, Result>(
   change: Change,
   name: Name,
-  call: (hook: NonNullable<Hooks[Name]>, context: PluginContext) => Answer | Promise<Answer>,
-): Promise<Answer[]> {
+  call: (hook: NonNullable<Hooks[Name]>, context: PluginContext) => Result | Promise<Result>,
+): Promise<Result[]> {
   const { plugins, log } = change.app
-  const answers: Answer[] = []
+  const results: Result[] = []
   for (const plugin of plugins.all) {
     const hook = plugin.hooks?.[name]
     if (!hook) continue
     try {
-      // A hook that wakes after its time must not write what its change has done without.
+      // The deadline stops a hook that has timed out from writing after its change has continued without it.
       const run = (deadline: AbortSignal) =>
         call(hook, plugins.contextOf(plugin, { onBehalfOf: change.actor, deadline }))
-      answers.push(await change.attempt(() => withTimeout(INLINE_TIMEOUT_MS, run)))
+      results.push(await change.attempt(() => withTimeout(INLINE_TIMEOUT_MS, run)))
     } catch (error) {
       log.error({ err: error, plugin: plugin.id, hook: name }, 'A hook failed')
     }
   }
-  return answers
+  return results
 }
 
 const LINK_HOOKS = ['verify_email', 'verify_phone', 'reset_password_email', 'reset_password_phone'] as const
 
 export type LinkHook = (typeof LINK_HOOKS)[number]
 
-/** A message as it waits in the queue, sealed, because its link is as good as a password. */
-type Letter = Omit<VerificationMessage, 'expiresAt'> & { readonly hook: LinkHook; readonly expiresAt: string }
+/** A message as it waits in the job queue. It is stored encrypted, because its link works like a password. */
+type LinkMessage = Omit<VerificationMessage, 'expiresAt'> & {
+  readonly hook: LinkHook
+  readonly expiresAt: string
+}
 
 const jobName = (plugin: Plugin) => `links/${plugin.id}`
 
@@ -47,31 +50,31 @@ const jobName = (plugin: Plugin) => `links/${plugin.id}`
 export const canSendLink = (app: App, hook: LinkHook): boolean =>
   app.plugins.all.some((plugin) => plugin.hooks?.[hook])
 
-/** Hands a link to the plugins that send its kind, once the change has committed. */
+/** Enqueues a link for the plugins that send this kind of link. They receive it after the change has committed. */
 export async function sendLink(change: Change, hook: LinkHook, message: VerificationMessage): Promise<void> {
   const { plugins, jobs, vault } = change.app
-  const letter: Letter = { ...message, hook, expiresAt: message.expiresAt.toISOString() }
+  const queued: LinkMessage = { ...message, hook, expiresAt: message.expiresAt.toISOString() }
   for (const plugin of plugins.all.filter(({ hooks }) => hooks?.[hook])) {
-    await jobs.enqueue(change, jobName(plugin), { sealed: vault.seal('link', JSON.stringify(letter)) })
+    await jobs.enqueue(change, jobName(plugin), { sealed: vault.seal('link', JSON.stringify(queued)) })
   }
 }
 
-/** One queue for each plugin, so that one whose provider is down delays no other. */
+/** Each plugin has its own queue, so that a plugin whose provider is down does not delay the others. */
 export const linkJobs = (app: App): Job<{ sealed: string }>[] =>
   app.plugins.all
     .filter(({ hooks }) => LINK_HOOKS.some((hook) => hooks?.[hook]))
     .map((plugin) => ({
       name: jobName(plugin),
       async run({ sealed }) {
-        const opened = app.vault.open('link', sealed)
-        if (!opened) throw new Error('The link was sealed with another secret key')
-        const { hook, ...letter }: Letter = JSON.parse(opened)
-        const message = { ...letter, expiresAt: new Date(letter.expiresAt) }
+        const decrypted = app.vault.open('link', sealed)
+        if (!decrypted) throw new Error('The link was sealed with another secret key')
+        const { hook, ...queued }: LinkMessage = JSON.parse(decrypted)
+        const message = { ...queued, expiresAt: new Date(queued.expiresAt) }
         if (message.expiresAt <= app.now()) return
         await withTimeout(DELIVERY_TIMEOUT_MS, (signal) =>
           plugin.hooks?.[hook]?.(message, { ...app.plugins.contextOf(plugin), signal }),
         ).catch((error: unknown) => {
-          // The queue logs and stores the error, and a client's error may well hold the request that failed.
+          // The queue logs and stores the error, and a client's error may contain the failed request with its link.
           throw new Error(errorMessage(error).replaceAll(message.link, '(the link)'))
         })
       },

@@ -1,25 +1,28 @@
 /** A route's whole path, in segments: literals, `:name`, and perhaps a last `*name`. */
-export type Pattern = readonly string[]
+export type PathPattern = readonly string[]
 
 const LITERAL = String.raw`/(?!\.\.?(?:/|$))[\w.~-]+`
 
 export const BASE_PATH = new RegExp(`^(?:/|(?:${LITERAL})+)$`)
 export const ROUTE_PATH = new RegExp(String.raw`^(?:/|(?=/)(?:${LITERAL}|/:\w+)*(?:/\*\w+)?)$`)
 
-export const patternOf = (...paths: string[]): Pattern => paths.join('/').split('/').filter(Boolean)
+export const patternOf = (...paths: string[]): PathPattern => paths.join('/').split('/').filter(Boolean)
 
 const isRest = (segment: string | undefined) => segment?.startsWith('*') ?? false
 const isVariable = (segment: string) => segment.startsWith(':') || isRest(segment)
 
-export const parametersOf = (pattern: Pattern): string[] =>
+export const listParameterNames = (pattern: PathPattern): string[] =>
   pattern.filter(isVariable).map((segment) => segment.slice(1))
 
-/** Sorts as text: of two patterns that fit a path, the one with the lesser shape says more about it. */
-export const shapeOf = (pattern: Pattern): string =>
+/** Returns a key that sorts as text. When two patterns match a path, the more specific has the smaller key. */
+export const specificityKey = (pattern: PathPattern): string =>
   pattern.map((segment) => (isRest(segment) ? 'c' : isVariable(segment) ? 'b' : 'a')).join('')
 
-/** Whether some path fits both. A pattern with `*name` is a fallback, and gives way to any that says more. */
-export const overlap = (one: Pattern, other: Pattern): boolean =>
+/**
+ * Whether some path matches both patterns. A pattern with `*name` is a fallback, so it does not overlap a more
+ * specific pattern.
+ */
+export const overlap = (one: PathPattern, other: PathPattern): boolean =>
   one.length === other.length &&
   isRest(one.at(-1)) === isRest(other.at(-1)) &&
   one.every((segment, index) => {
@@ -27,19 +30,19 @@ export const overlap = (one: Pattern, other: Pattern): boolean =>
     return segment === opposite || isVariable(segment) || isVariable(opposite)
   })
 
-/** The decoded segments of a URL's path, or undefined if it is malformed. */
+/** Decodes the segments of a URL's path, or returns undefined if the path is malformed. */
 export function segmentsOf(pathname: string): string[] | undefined {
   try {
     const segments = patternOf(pathname).map((segment) => decodeURIComponent(segment))
-    // A handler may well make a file's name or a query of a parameter.
+    // NUL and `..` are refused, because a handler may use a parameter in a file name or a query.
     return segments.some((segment) => /\0|(^|[/\\])\.\.([/\\]|$)/.test(segment)) ? undefined : segments
   } catch {
     return undefined
   }
 }
 
-/** The parameters, if the segments fit the pattern. */
-export function match(pattern: Pattern, segments: readonly string[]): Record<string, string> | undefined {
+/** Returns the parameters if the segments match the pattern. */
+export function match(pattern: PathPattern, segments: readonly string[]): Record<string, string> | undefined {
   const params: Record<string, string> = {}
   for (const [index, expected] of pattern.entries()) {
     if (isRest(expected)) return { ...params, [expected.slice(1)]: segments.slice(index).join('/') }
@@ -51,15 +54,15 @@ export function match(pattern: Pattern, segments: readonly string[]): Record<str
   return pattern.length === segments.length ? params : undefined
 }
 
-/** The path that fits the pattern with these parameters. */
-export function fill(pattern: Pattern, params: Readonly<Record<string, string | undefined>>): string {
+/** Builds the path that matches the pattern with these parameters. */
+export function fill(pattern: PathPattern, params: Readonly<Record<string, string | undefined>>): string {
   const segments = pattern.flatMap((segment) => {
     if (!isVariable(segment)) return segment
     const name = segment.slice(1)
     const value = params[name]
     if (value === undefined) throw new Error(`The parameter "${name}" is missing`)
     const parts = isRest(segment) ? patternOf(value) : [value]
-    // A browser would resolve these, and go somewhere else.
+    // A browser would resolve an empty segment, `.` or `..`, and go to a different path.
     if (parts.some((part) => /^\.{0,2}$/.test(part))) {
       throw new Error(`The parameter "${name}" cannot be "${value}"`)
     }

@@ -2,26 +2,29 @@ import { loadFilterCatalogue, type Filter } from '../filter-engine/catalogue.ts'
 import { dependenciesOf } from '../filter-engine/dependencies.ts'
 import type { Change } from '../platform/change.ts'
 import { reachable } from '../platform/graph.ts'
-import { servicesOpenedBy } from './catalogue.ts'
+import { listGrantedServiceIds } from './catalogue.ts'
 
-/** Things whose control decides, directly or not, who holds a permission. */
+/** The things that a change touches and that decide, directly or indirectly, who has a permission. */
 export interface ChangeTargets {
   readonly groupIds?: Iterable<number>
   readonly stateIds?: Iterable<number>
   readonly filterIds?: Iterable<number>
-  /** Who has an account on these services. */
+  /** The change affects who has an account on these services. */
   readonly serviceIds?: Iterable<string>
-  /** Which characters a user has, and where they are. */
+  /** The change affects which characters a user has, or which organizations the characters are in. */
   readonly characters?: boolean
 }
 
-export interface Influence {
+interface AffectedPermissions {
   readonly permissions: ReadonlySet<string>
-  /** Names of the restricted groups within reach. */
+  /** The names of the restricted groups that are affected. */
   readonly restrictedGroups: readonly string[]
 }
 
-/** A filter whose plugin is away will judge again when it returns, so any number in its settings may be an id. */
+/**
+ * A filter whose plugin is uninstalled runs again when the plugin returns. Until then its settings cannot be read,
+ * so every number in them is treated as a possible id.
+ */
 function withGuessedReferences(filter: Filter): Filter {
   const ids = JSON.stringify(filter.config).match(/\b[1-9]\d*\b/g) ?? []
   const references = ids.flatMap((id) =>
@@ -30,8 +33,8 @@ function withGuessedReferences(filter: Filter): Filter {
   return { ...filter, references, terms: ids.map(Number) }
 }
 
-/** Whether a filter's result can turn on who has an account on any of these services. */
-function readsAccounts(filter: Filter | undefined, serviceIds: readonly string[]): boolean {
+/** Whether a filter's result can depend on who has an account on any of these services. */
+function readsServiceAccounts(filter: Filter | undefined, serviceIds: readonly string[]): boolean {
   if (!filter || serviceIds.length === 0) return false
   if (filter.settings === undefined)
     return serviceIds.some((id) => JSON.stringify(filter.config).includes(id))
@@ -41,17 +44,22 @@ function readsAccounts(filter: Filter | undefined, serviceIds: readonly string[]
 }
 
 /**
- * What control of some levers is worth. A group moves the groups that it leads and the smart groups whose
- * filters read it, and those move others. Leaving counts as much as joining, since a filter can be negated.
- * A service's permission opens an account, and so moves the smart groups whose filters read that.
+ * Finds the permissions that a change to the targets could give or take away.
+ *
+ * A group affects the groups that it leads and the smart groups whose filters read it, and those groups affect
+ * others in turn. Leaving a group counts as much as joining it, because a filter can be negated. A service's
+ * permission opens a service account, so it affects the smart groups whose filters read service accounts.
  */
-export async function influenceOf(change: Change, levers: ChangeTargets): Promise<Influence> {
+export async function findAffectedPermissions(
+  change: Change,
+  targets: ChangeTargets,
+): Promise<AffectedPermissions> {
   const stored = await loadFilterCatalogue(change, change.app.plugins)
   const unreadable = [...stored.filters.values()].filter(({ settings }) => settings === undefined)
   const guesses = new Map(unreadable.map((filter) => [filter.id, withGuessedReferences(filter)]))
   const catalogue = { ...stored, filters: new Map([...stored.filters, ...guesses]) }
-  const stateIds = new Set(levers.stateIds)
-  const filterIds = new Set(levers.filterIds)
+  const stateIds = new Set(targets.stateIds)
+  const filterIds = new Set(targets.filterIds)
   const states = await change.prisma.state.findMany({ where: { id: { in: [...stateIds] } } })
   const rows = await change.prisma.group.findMany({
     include: { states: true, leaderGroups: true, smartGroup: { include: { filters: true } } },
@@ -61,29 +69,29 @@ export async function influenceOf(change: Change, levers: ChangeTargets): Promis
     reads: dependenciesOf(catalogue, group.smartGroup?.filters.map(({ filterId }) => filterId) ?? []),
   }))
 
-  const followAccounts = (serviceIds: readonly string[]) =>
+  const groupsReadingServices = (serviceIds: readonly string[]) =>
     groups.filter(({ reads }) =>
-      reads.filterIds.values().some((id) => readsAccounts(catalogue.filters.get(id), serviceIds)),
+      reads.filterIds.values().some((id) => readsServiceAccounts(catalogue.filters.get(id), serviceIds)),
     )
   const serviceIds = [
-    ...(levers.serviceIds ?? []),
-    ...states.flatMap(({ permissions }) => servicesOpenedBy(permissions)),
+    ...(targets.serviceIds ?? []),
+    ...states.flatMap(({ permissions }) => listGrantedServiceIds(permissions)),
   ]
 
-  const movedDirectly = groups.filter(
+  const directlyAffected = groups.filter(
     ({ reads, smartGroup, states: limits }) =>
       !reads.filterIds.isDisjointFrom(filterIds) ||
       !reads.stateIds.isDisjointFrom(stateIds) ||
       (stateIds.size > 0 && reads.anyState) ||
       limits.some(({ stateId }) => stateIds.has(stateId)) ||
-      (levers.characters &&
+      (targets.characters &&
         (smartGroup?.requiresMain ||
           reads.facts.has('characters') ||
           reads.facts.has('mainCharacter') ||
           !reads.filterIds.isDisjointFrom(guesses))),
   )
-  const first = [...movedDirectly, ...followAccounts(serviceIds)].map(({ id }) => id)
-  const moved = reachable([...(levers.groupIds ?? []), ...first], (id) =>
+  const startIds = [...directlyAffected, ...groupsReadingServices(serviceIds)].map(({ id }) => id)
+  const affectedIds = reachable([...(targets.groupIds ?? []), ...startIds], (id) =>
     [
       ...groups.filter(
         ({ reads, leaderGroups }) =>
@@ -91,13 +99,15 @@ export async function influenceOf(change: Change, levers: ChangeTargets): Promis
           reads.groupIds.has(id) ||
           leaderGroups.some(({ leaderGroupId }) => leaderGroupId === id),
       ),
-      ...followAccounts(servicesOpenedBy(groups.find((group) => group.id === id)?.permissions ?? [])),
+      ...groupsReadingServices(
+        listGrantedServiceIds(groups.find((group) => group.id === id)?.permissions ?? []),
+      ),
     ].map((group) => group.id),
   )
 
-  const reached = groups.filter(({ id }) => moved.has(id))
+  const affected = groups.filter(({ id }) => affectedIds.has(id))
   return {
-    permissions: new Set([...reached, ...states].flatMap(({ permissions }) => permissions)),
-    restrictedGroups: reached.filter(({ isRestricted }) => isRestricted).map(({ name }) => name),
+    permissions: new Set([...affected, ...states].flatMap(({ permissions }) => permissions)),
+    restrictedGroups: affected.filter(({ isRestricted }) => isRestricted).map(({ name }) => name),
   }
 }
