@@ -1,4 +1,4 @@
-import { difference, partition } from 'es-toolkit'
+import { partition } from 'es-toolkit'
 import { brake } from '../../brake/brake.ts'
 import { moveMembers, UNTOLD_REASON, type EvaluationCause } from '../../groups/members.ts'
 import type { Change } from '../../platform/change.ts'
@@ -55,7 +55,8 @@ export async function applyDecisions(
       results,
     })),
   )
-  const staying = difference(decisions, leaving)
+  const leavingIds = new Set(leaving.map(({ userId }) => userId))
+  const staying = decisions.filter(({ userId }) => !leavingIds.has(userId))
   await startGraces(change, staying)
   await cancelGraces(change, staying)
 

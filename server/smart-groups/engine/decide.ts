@@ -45,7 +45,10 @@ export interface Standing {
   readonly spared: readonly string[]
 }
 
-export const isMember = ({ rule, user }: EvaluationInput): boolean => user.groups.includes(rule.group)
+export function isMember({ rule, user }: Pick<EvaluationInput, 'rule' | 'user'>): boolean {
+  const groupId = rule.group.id
+  return user.groups.some(({ id }) => id === groupId)
+}
 
 const BARRIERS = {
   deactivated: ({ user }: EvaluationInput) => (user.isActive ? undefined : 'The user is deactivated.'),

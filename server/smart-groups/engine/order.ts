@@ -19,17 +19,17 @@ export const leadsTo = (rulebook: RuleSet, from: number, to: number): boolean =>
  * an import can bring one, and filters that read any group read each other's. Such a cycle is cut somewhere.
  */
 export function inLevels({ rules }: RuleSet): Rule[][] {
-  const levels = new Map<Rule, number>()
+  const levels = new Map<number, number>()
 
   function levelOf(rule: Rule): number {
-    const known = levels.get(rule)
+    const known = levels.get(rule.id)
     if (known !== undefined) return known
-    levels.set(rule, -1)
+    levels.set(rule.id, -1)
     const inputs = [...rules.values()].filter(
       (other) => rule.reads.groupIds.has(other.id) || (rule.reads.anyGroup && !other.reads.anyGroup),
     )
     const level = Math.max(-1, ...inputs.map(levelOf)) + 1
-    levels.set(rule, level)
+    levels.set(rule.id, level)
     return level
   }
 

@@ -18,7 +18,7 @@ export interface RuleSource extends Switches {
 
 /** A smart group, ready to judge by. */
 export interface Rule extends RuleSource {
-  /** The very object that stands in the `groups` of its members. */
+  /** The group as it appears in the `groups` of its members, where ids are strings. */
   readonly group: NamedEntity
   readonly filters: readonly Filter[]
   readonly reads: Dependencies

@@ -1,10 +1,11 @@
+import { uniqBy } from 'es-toolkit'
 import { Evaluator } from '../../filter-engine/evaluator.ts'
 import type { Subject } from '../../filter-engine/facts.ts'
 import { closedToState } from '../../groups/members.ts'
 import type { App } from '../../platform/app.ts'
 import type { Db } from '../../platform/database/client.ts'
 import { batches } from '../engine/batches.ts'
-import type { Decision } from '../engine/decide.ts'
+import { isMember, type Decision } from '../engine/decide.ts'
 import { judge } from '../engine/evaluate.ts'
 import { inLevels } from '../engine/order.ts'
 import { isInForce, type Rule, type RuleSet } from '../engine/rules.ts'
@@ -21,7 +22,7 @@ export async function* forecast(
   unsaved: readonly Rule[] = [],
 ): AsyncGenerator<Decision[]> {
   const levels = inLevels(rulebook).map((level) => level.filter(isInForce))
-  const limited = [...new Set(unsaved)].filter(({ stateIds }) => stateIds.length > 0)
+  const limited = uniqBy(unsaved, ({ id }) => id).filter(({ stateIds }) => stateIds.length > 0)
   if (levels.flat().length === 0 && limited.length === 0) return
   const evaluator = new Evaluator(app, rulebook.catalogue)
 
@@ -32,7 +33,7 @@ export async function* forecast(
       for (const { action, rule, userId } of decisions) {
         const user = users.get(userId)
         if (user && action === 'add') user.groups.push(rule.group)
-        if (user && action === 'remove') user.groups = user.groups.filter((group) => group !== rule.group)
+        if (user && action === 'remove') user.groups = user.groups.filter(({ id }) => id !== rule.group.id)
       }
       return decisions
     }
@@ -48,7 +49,7 @@ export async function* forecast(
 
 const excludedByState = (rule: Rule, users: readonly Subject[]): Decision[] =>
   users
-    .filter(({ groups, state }) => groups.includes(rule.group) && !rule.stateIds.includes(Number(state.id)))
+    .filter((user) => isMember({ rule, user }) && !rule.stateIds.includes(Number(user.state.id)))
     .map(({ id, username, state }) => ({
       rule,
       userId: Number(id),

@@ -3,7 +3,7 @@ import type { RecordedResult } from '../../groups/members.ts'
 import type { App } from '../../platform/app.ts'
 import { reachable } from '../../platform/graph.ts'
 import { isForDeactivation, type Decision, type Ruling } from '../engine/decide.ts'
-import { readsGroup } from '../engine/order.ts'
+import { readersOf } from '../engine/order.ts'
 import type { Rule } from '../engine/rules.ts'
 import type { Draft } from './draft.ts'
 import { forecast } from './forecast.ts'
@@ -56,12 +56,14 @@ const isPast = ({ userId, rule }: Prospect, [lastUserId, lastGroupId]: Window['a
 /** Counts what a draft would do to every user, and keeps no more of it in memory than the window holds. */
 export async function preview(app: App, draft: Draft, window: Window): Promise<Preview> {
   const { rulebook } = draft
-  const affected = reachable(draft.edited, ({ id }) =>
-    rulebook.rules.values().filter((other) => readsGroup(other, id)),
+  const affectedIds = reachable(
+    draft.edited.map(({ id }) => id),
+    (groupId) => readersOf(rulebook, groupId).map(({ id }) => id),
   )
-  const rules = new Map(affected.values().map((rule) => [rule.id, rule]))
+  const affected = [...affectedIds].flatMap((id) => rulebook.rules.get(id) ?? [])
+  const rules = new Map(affected.map((rule) => [rule.id, rule]))
   const tallies = new Map(
-    affected.values().map((rule) => [rule, { rule, JOIN: 0, LEAVE: 0, GRACE: 0, unbraked: 0 }]),
+    affected.map((rule) => [rule.id, { rule, JOIN: 0, LEAVE: 0, GRACE: 0, unbraked: 0 }]),
   )
   let prospects: Prospect[] = []
   let matching = 0
@@ -69,7 +71,7 @@ export async function preview(app: App, draft: Draft, window: Window): Promise<P
   for await (const decisions of forecast(app, app.db, { ...rulebook, rules }, draft.edited)) {
     for (const decision of decisions) {
       const effect = effectOf(decision)
-      const tally = tallies.get(decision.rule)
+      const tally = tallies.get(decision.rule.id)
       if (!effect || !tally) continue
       tally[effect] += 1
       if (effect === 'LEAVE' && !meetsBrake(decision)) tally.unbraked += 1
