@@ -1,12 +1,12 @@
 import { notify } from '../notifications/notify.ts'
 import type { Permission } from '../platform/access/permissions.ts'
 import type { Change } from '../platform/change.ts'
-import type { Target } from './holds.ts'
+import type { BrakeTarget } from './holds.ts'
 
 /** Tells those who can decide about a new hold: a group's leaders, and the admins of groups or of states. */
 export async function announceHold(
   change: Change,
-  target: Target,
+  target: BrakeTarget,
   { due, gone, memberCount }: { due: number; gone: number; memberCount: number },
 ): Promise<void> {
   const { prisma } = change

@@ -6,7 +6,7 @@ import type { Hold, HoldStatus } from '../platform/database/generated/client.ts'
 import { toStorableJson } from '../platform/database/json.ts'
 import { HOUR, addMilliseconds } from '../platform/time.ts'
 import { announceHold } from './announce.ts'
-import type { Target } from './holds.ts'
+import type { BrakeTarget } from './holds.ts'
 
 /** An automatic removal that is due. */
 export interface Removal {
@@ -20,9 +20,9 @@ export interface Removal {
  * Sorts the automatic removals that are due from one group or state. The caller must carry out those that are
  * `allowed`, in this change. Those in neither list have been rejected before.
  */
-export async function brake<R extends Removal>(
+export async function applyBrake<R extends Removal>(
   change: Change,
-  target: Target,
+  target: BrakeTarget,
   removals: readonly R[],
 ): Promise<{ allowed: R[]; held: R[] }> {
   if (removals.length === 0) return { allowed: [], held: [] }
@@ -50,7 +50,7 @@ export async function brake<R extends Removal>(
 /** Approved removals are a person's doing, so they do not count towards the limits. */
 async function applyEarlierDecisions<R extends Removal>(
   change: Change,
-  target: Target,
+  target: BrakeTarget,
   removals: readonly R[],
 ) {
   const decided = await change.query<{
@@ -84,14 +84,18 @@ interface Outflow {
 }
 
 /** Whether `brake` would hold so many removals now. It changes nothing. */
-export async function wouldHold(app: App, target: Target, outflow: Outflow): Promise<boolean> {
+export async function wouldHold(app: App, target: BrakeTarget, outflow: Outflow): Promise<boolean> {
   if (outflow.due === 0) return false
   const open = await app.db.prisma.hold.findFirst({ where: { ...target, status: 'open' } })
   return Boolean(open ?? (await excess({ ...app.db, app, now: app.now() }, target, outflow)))
 }
 
 /** The figures by which some removals are too many, if they are. */
-async function excess(at: Db & Pick<Change, 'app' | 'now'>, target: Target, { due, unbraked = 0 }: Outflow) {
+async function excess(
+  at: Db & Pick<Change, 'app' | 'now'>,
+  target: BrakeTarget,
+  { due, unbraked = 0 }: Outflow,
+) {
   const { prisma, now, app } = at
   const { _sum: lastHour } = await prisma.removalCount.aggregate({
     where: { ...target, createdAt: { gt: addMilliseconds(now, -HOUR) } },
@@ -104,7 +108,11 @@ async function excess(at: Db & Pick<Change, 'app' | 'now'>, target: Target, { du
   return { due, gone, memberCount }
 }
 
-async function openHoldIfTooMany(change: Change, target: Target, due: number): Promise<Hold | undefined> {
+async function openHoldIfTooMany(
+  change: Change,
+  target: BrakeTarget,
+  due: number,
+): Promise<Hold | undefined> {
   const figures = await excess(change, target, { due })
   if (!figures) return undefined
   const { memberCount } = figures
@@ -113,14 +121,14 @@ async function openHoldIfTooMany(change: Change, target: Target, due: number): P
   return hold
 }
 
-async function countMembers({ prisma }: Db, target: Target): Promise<number> {
+async function countMembers({ prisma }: Db, target: BrakeTarget): Promise<number> {
   if ('stateId' in target) return prisma.user.count({ where: target })
   // Otherwise a rule that swaps the members for a crowd would hide its removals behind its own additions.
   const early = await prisma.earlyAdditions.findUnique({ where: target })
   return (await prisma.membership.count({ where: target })) - (early?.count ?? 0)
 }
 
-async function countRemovals({ prisma, now }: Change, target: Target, count: number): Promise<void> {
+async function countRemovals({ prisma, now }: Change, target: BrakeTarget, count: number): Promise<void> {
   await prisma.removalCount.deleteMany({ where: { createdAt: { lte: addMilliseconds(now, -HOUR) } } })
   await prisma.removalCount.create({ data: { ...target, count, createdAt: now } })
 }

@@ -1,10 +1,10 @@
 import type { Change } from '../platform/change.ts'
 
 /** What the brake guards: the members of a smart group, or those of a state. */
-export type Target = { readonly groupId: number } | { readonly stateId: number }
+export type BrakeTarget = { readonly groupId: number } | { readonly stateId: number }
 
 /** A user among the members of a target. */
-export type Membership = Target & { readonly userId: number }
+export type Membership = BrakeTarget & { readonly userId: number }
 
 /** Forgets the held removals of users who have left, or have no more cause to. */
 export async function releaseFromHolds(change: Change, seats: readonly Membership[]): Promise<void> {

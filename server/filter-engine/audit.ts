@@ -1,10 +1,10 @@
 import type { Fact, FilterResult } from '@muster-auth/sdk'
 import type { App } from '../platform/app.ts'
-import { messageIn, NO_ANSWER } from './ask.ts'
 import type { FilterCatalogue, Filter } from './catalogue.ts'
 import { dependenciesOf } from './dependencies.ts'
 import { Evaluator } from './evaluator.ts'
 import { FactLoader, type Subject } from './facts.ts'
+import { readMessage, NO_ANSWER } from './run-filter.ts'
 
 /** What a filter says about a user, and why. */
 export interface FilterAudit extends FilterResult {
@@ -13,10 +13,10 @@ export interface FilterAudit extends FilterResult {
   parts(): FilterAudit[]
 }
 
-export interface Audits {
-  readonly subject: (userId: number) => Subject | undefined
+export interface FilterAudits {
+  readonly getUser: (userId: number) => Subject | undefined
   /** Undefined if there is no such filter. */
-  readonly of: (filterId: number, userId: number) => FilterAudit | undefined
+  readonly getAudit: (filterId: number, userId: number) => FilterAudit | undefined
 }
 
 /** Runs each of the filters once over all of the users. `facts` are loaded beside those that the filters need. */
@@ -24,7 +24,7 @@ export async function auditUsers(
   app: App,
   catalogue: FilterCatalogue,
   wanted: { filterIds: Iterable<number>; userIds: Iterable<number>; facts: readonly Fact[] },
-): Promise<Audits> {
+): Promise<FilterAudits> {
   const { filterIds, facts } = dependenciesOf(catalogue, wanted.filterIds)
   const users = await new FactLoader(app.db, catalogue, [...facts, ...wanted.facts]).load([
     ...new Set(wanted.userIds),
@@ -41,7 +41,7 @@ export async function auditUsers(
     const result = results.get(filterId)?.[positions.get(userId) ?? -1] ?? NO_ANSWER
     const parts = () =>
       filter.problems.length > 0 ? [] : filter.terms.flatMap((term) => of(term, userId) ?? [])
-    return { filter, check: result.check, message: messageIn(result), parts }
+    return { filter, check: result.check, message: readMessage(result), parts }
   }
-  return { of, subject: (userId) => users[positions.get(userId) ?? -1] }
+  return { getAudit: of, getUser: (userId) => users[positions.get(userId) ?? -1] }
 }

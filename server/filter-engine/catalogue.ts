@@ -6,7 +6,7 @@ import { findCycle } from '../platform/graph.ts'
 import type { FilterKind, PluginHost } from '../platform/plugins/host.ts'
 import { issuesToProblems } from '../platform/validation.ts'
 import { isOrganizationKind } from './organization-kinds.ts'
-import { findReferences, type Reference } from './references.ts'
+import { findReferences, type FilterReference } from './references.ts'
 
 /** A stored filter, read with today's plugins. */
 export interface Filter extends FilterRow {
@@ -14,7 +14,7 @@ export interface Filter extends FilterRow {
   readonly implementation: FilterKind | undefined
   /** The settings as the kind's schema returns them. */
   readonly settings: unknown
-  readonly references: readonly Reference[]
+  readonly references: readonly FilterReference[]
   /** The filters whose results it builds on. */
   readonly terms: readonly number[]
   /** Why it cannot run. Empty if it can. */
@@ -46,7 +46,7 @@ export async function loadFilterCatalogue(
     ...rows.keys().map((id) => `filter ${id}`),
   ])
 
-  const filters = new Map(rows.values().map((row) => [row.id, readFilter(row, plugins, existing)]))
+  const filters = new Map(rows.values().map((row) => [row.id, parseFilter(row, plugins, existing)]))
   for (const filter of filters.values()) {
     const cycle = findCycle(filter.id, (id) => filters.get(id)?.terms ?? [])
     if (!cycle) continue
@@ -59,7 +59,7 @@ export async function loadFilterCatalogue(
   return { filters, groups: entities('group'), states: entities('state') }
 }
 
-function readFilter(row: FilterRow, plugins: PluginHost, existing: ReadonlySet<string>): Filter {
+function parseFilter(row: FilterRow, plugins: PluginHost, existing: ReadonlySet<string>): Filter {
   const implementation = plugins.filterKinds.get(row.kind)
   const broken = (...problems: Problem[]): Filter => ({
     ...row,
@@ -88,12 +88,15 @@ function readFilter(row: FilterRow, plugins: PluginHost, existing: ReadonlySet<s
     implementation,
     settings: parsed.data,
     references,
-    terms: [...new Set(idsOf(references, 'filter'))],
-    problems: references.flatMap((reference) => danglingProblem(reference, existing) ?? []),
+    terms: [...new Set(getReferencedIds(references, 'filter'))],
+    problems: references.flatMap((reference) => checkReference(reference, existing) ?? []),
   }
 }
 
-function danglingProblem({ kind, id, path }: Reference, existing: ReadonlySet<string>): Problem | undefined {
+function checkReference(
+  { kind, id, path }: FilterReference,
+  existing: ReadonlySet<string>,
+): Problem | undefined {
   // A rule may well name an organization that none of the community's characters is in.
   if (isOrganizationKind(kind)) return undefined
   // A user is checked when the filter is saved. That they leave later must not stop it for everyone else.
@@ -103,8 +106,10 @@ function danglingProblem({ kind, id, path }: Reference, existing: ReadonlySet<st
   return { field: ['config', ...path].join('.'), code: 'not_found', message }
 }
 
-export const idsOf = (references: readonly Reference[], kind: 'filter' | 'group' | 'state'): number[] =>
-  references.filter((reference) => reference.kind === kind).map(({ id }) => Number(id))
+export const getReferencedIds = (
+  references: readonly FilterReference[],
+  kind: 'filter' | 'group' | 'state',
+): number[] => references.filter((reference) => reference.kind === kind).map(({ id }) => Number(id))
 
 /** Why a filter cannot run, as one text, or undefined if it can. */
 export const unavailability = ({ problems }: Filter): string | undefined =>

@@ -2,10 +2,10 @@ import type { Fact } from '@muster-auth/sdk'
 import type { Change } from '../platform/change.ts'
 import { refuse } from '../platform/errors.ts'
 import { reachable } from '../platform/graph.ts'
-import { idsOf, loadFilterCatalogue, type FilterCatalogue } from './catalogue.ts'
+import { getReferencedIds, loadFilterCatalogue, type FilterCatalogue } from './catalogue.ts'
 
 /** What the results of some filters can turn on, through any depth of expressions. */
-export interface Dependencies {
+export interface FilterDependencies {
   /** The filters themselves and all their terms. */
   readonly filterIds: ReadonlySet<number>
   readonly facts: ReadonlySet<Fact>
@@ -16,14 +16,14 @@ export interface Dependencies {
   readonly anyState: boolean
 }
 
-export function dependenciesOf({ filters }: FilterCatalogue, roots: Iterable<number>): Dependencies {
+export function dependenciesOf({ filters }: FilterCatalogue, roots: Iterable<number>): FilterDependencies {
   const filterIds = reachable(roots, (id) => filters.get(id)?.terms ?? [])
   const parts = [...filterIds].map((id) => {
     const { implementation, references = [] } = filters.get(id) ?? {}
     return {
       needs: implementation?.definition.needs ?? [],
-      groupIds: idsOf(references, 'group'),
-      stateIds: idsOf(references, 'state'),
+      groupIds: getReferencedIds(references, 'group'),
+      stateIds: getReferencedIds(references, 'state'),
     }
   })
   return {
@@ -40,7 +40,7 @@ export function dependenciesOf({ filters }: FilterCatalogue, roots: Iterable<num
 export async function assertUnreferenced(change: Change, kind: 'filter' | 'group' | 'state', id: number) {
   const { filters } = await loadFilterCatalogue(change, change.app.plugins)
   const names = [...filters.values()]
-    .filter((filter) => idsOf(filter.references, kind).includes(id))
+    .filter((filter) => getReferencedIds(filter.references, kind).includes(id))
     .map((filter) => filter.name)
   if (names.length > 0) refuse('in_use', `These filters refer to this ${kind}: ${names.join(', ')}.`, 'id')
 }

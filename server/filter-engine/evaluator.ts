@@ -1,9 +1,9 @@
 import type { FilterContext, FilterResult } from '@muster-auth/sdk'
 import type { App } from '../platform/app.ts'
 import { errorMessage } from '../platform/errors.ts'
-import { ask, messageIn, NO_ANSWER } from './ask.ts'
 import { unavailability, type FilterCatalogue, type Filter } from './catalogue.ts'
 import type { Subject } from './facts.ts'
+import { runFilter, readMessage, NO_ANSWER } from './run-filter.ts'
 
 export type Outcome = 'PASS' | 'FAIL' | 'UNKNOWN'
 
@@ -18,7 +18,7 @@ export interface FilterStats {
 }
 
 /** A filter's result for each user of a batch, in their order. The filter runs once, however often it is asked. */
-export type ResultsOf = (filterId: number) => Promise<readonly FilterResult[]>
+export type GetFilterResults = (filterId: number) => Promise<readonly FilterResult[]>
 
 /** Passes a term's result on without making it write its message. */
 class TermResult implements FilterResult {
@@ -33,7 +33,7 @@ class TermResult implements FilterResult {
   }
 
   get message(): string {
-    return messageIn(this.#result)
+    return readMessage(this.#result)
   }
 }
 
@@ -48,42 +48,42 @@ export class Evaluator {
     this.#catalogue = catalogue
   }
 
-  batch(users: readonly Subject[]): ResultsOf {
+  batch(users: readonly Subject[]): GetFilterResults {
     const started = new Map<number, Promise<readonly FilterResult[]>>()
     let positions: Map<string, number> | undefined
-    const positionOf = (userId: string) =>
+    const getPosition = (userId: string) =>
       (positions ??= new Map(users.map(({ id }, at) => [id, at]))).get(userId)
 
-    const resultsOf: ResultsOf = (filterId) => {
-      const results = started.get(filterId) ?? this.#run(filterId, users, resultsOf, positionOf)
+    const getResults: GetFilterResults = (filterId) => {
+      const results = started.get(filterId) ?? this.#run(filterId, users, getResults, getPosition)
       started.set(filterId, results)
       return results
     }
-    return resultsOf
+    return getResults
   }
 
   async #run(
     filterId: number,
     users: readonly Subject[],
-    resultsOf: ResultsOf,
-    positionOf: (userId: string) => number | undefined,
+    getResults: GetFilterResults,
+    getPosition: (userId: string) => number | undefined,
   ): Promise<readonly FilterResult[]> {
     const stats = this.stats.get(filterId) ?? { milliseconds: 0, isHanging: false }
     this.stats.set(filterId, stats)
 
     const filter = this.#catalogue.filters.get(filterId)
-    const obstacle = filter ? unavailability(filter) : 'The filter has been deleted.'
-    if (!filter?.implementation || obstacle) {
-      stats.fault = obstacle
-      const unknown = { check: null, message: obstacle ?? '' }
+    const unavailableReason = filter ? unavailability(filter) : 'The filter has been deleted.'
+    if (!filter?.implementation || unavailableReason) {
+      stats.fault = unavailableReason
+      const unknown = { check: null, message: unavailableReason ?? '' }
       return users.map(() => unknown)
     }
     if (stats.isHanging || users.length === 0) return users.map(() => NO_ANSWER)
 
     const { definition, context } = filter.implementation
-    const resultOf = await this.#termResults(filter, resultsOf, positionOf)
+    const resultOf = await this.#termResults(filter, getResults, getPosition)
     const start = performance.now()
-    const { results, fault, isHanging } = await ask(
+    const { results, fault, isHanging } = await runFilter(
       {
         definition,
         settings: filter.settings,
@@ -103,20 +103,20 @@ export class Evaluator {
 
   async #termResults(
     filter: Filter,
-    resultsOf: ResultsOf,
-    positionOf: (userId: string) => number | undefined,
+    getResults: GetFilterResults,
+    getPosition: (userId: string) => number | undefined,
   ): Promise<FilterContext['resultOf']> {
     const term = async (id: number) =>
       [
         String(id),
-        { name: this.#catalogue.filters.get(id)?.name ?? '', results: await resultsOf(id) },
+        { name: this.#catalogue.filters.get(id)?.name ?? '', results: await getResults(id) },
       ] as const
     const terms = new Map(await Promise.all(filter.terms.map(term)))
 
     return (termId, userId) => {
       const found = terms.get(termId)
       if (!found) throw new Error(`The settings do not name the filter ${termId} with ref.filter()`)
-      const result = found.results[positionOf(userId) ?? -1]
+      const result = found.results[getPosition(userId) ?? -1]
       if (!result) throw new Error(`The user ${userId} is not in this batch`)
       return new TermResult(result, found.name)
     }

@@ -24,12 +24,12 @@ export interface Subject {
 }
 
 /** Some users: those listed, or those in a range of ids, which is faster for many. */
-export type Selection = readonly number[] | { readonly from: number; readonly to: number }
+export type UserSelection = readonly number[] | { readonly from: number; readonly to: number }
 
 /** Runs `select`, in which `$selected` stands for the test of a user id. */
-export function selectFor<Row extends unknown[]>(
+export function queryForUsers<Row extends unknown[]>(
   db: Db,
-  selection: Selection,
+  selection: UserSelection,
   select: string,
 ): Promise<Row[]> {
   return 'from' in selection
@@ -65,9 +65,9 @@ export class FactLoader {
     this.#needs = new Set(needs)
   }
 
-  async load(selection: Selection): Promise<Subject[]> {
+  async load(selection: UserSelection): Promise<Subject[]> {
     const select = <Row extends unknown[]>(isNeeded: boolean, text: string) =>
-      isNeeded ? selectFor<Row>(this.#db, selection, text) : Promise.resolve([])
+      isNeeded ? queryForUsers<Row>(this.#db, selection, text) : Promise.resolve([])
     const needs = this.#needs
     const onlyMains = needs.has('characters')
       ? ''

@@ -3,7 +3,7 @@ import { ref, type RefKind, type z } from '@muster-auth/sdk'
 type Schema = z.core.JSONSchema.JSONSchema
 
 /** An id in a filter's settings, with the path at which it stands. */
-export interface Reference {
+export interface FilterReference {
   readonly kind: RefKind
   readonly id: string
   readonly path: readonly string[]
@@ -15,8 +15,8 @@ const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null
 
 /** Finds the values in valid settings that their schema marks with the SDK's `ref`. */
-export function findReferences(root: Schema, config: unknown): Reference[] {
-  const found = new Map<string, Reference>()
+export function findReferences(root: Schema, config: unknown): FilterReference[] {
+  const found = new Map<string, FilterReference>()
 
   function visit(schema: Schema | boolean | undefined, given: unknown, path: string[]): void {
     if (typeof schema !== 'object') return
@@ -24,7 +24,7 @@ export function findReferences(root: Schema, config: unknown): Reference[] {
     if (value === undefined || value === null) return
 
     const kind = isRefKind(schema['x-ref']) && schema['x-ref']
-    const id = kind && idIn(value, schema)
+    const id = kind && parseId(value, schema)
     if (kind && id) found.set(`${kind} ${id} ${path.join('.')}`, { kind, id, path })
     if (schema.$ref)
       visit(schema.$ref === '#' ? root : root.$defs?.[schema.$ref.split('/')[2] ?? ''], value, path)
@@ -50,9 +50,9 @@ export function findReferences(root: Schema, config: unknown): Reference[] {
 }
 
 /** The id that a value stands for, unless it belongs to another branch of a union. */
-function idIn(value: unknown, schema: Schema): string | undefined {
+function parseId(value: unknown, schema: Schema): string | undefined {
   // Ids are coerced to text, which turns [7] into "7" as well.
-  if (Array.isArray(value) && value.length === 1) return idIn(value[0], schema)
+  if (Array.isArray(value) && value.length === 1) return parseId(value[0], schema)
   if (typeof value !== 'string' && typeof value !== 'number') return undefined
   return new RegExp(schema.pattern ?? '').test(String(value)) ? String(value) : undefined
 }

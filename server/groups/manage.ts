@@ -102,13 +102,13 @@ async function writeGroup(change: Change, id: number, fields: z.output<typeof gr
   })
 }
 
-const named = (name: string) => (other: { name: string }) => nameKey(other.name) === nameKey(name)
+const hasName = (name: string) => (other: { name: string }) => nameKey(other.name) === nameKey(name)
 
 async function assertNameIsFree({ prisma }: Change, name: string): Promise<void> {
-  if ((await prisma.group.findMany({ select: { name: true } })).some(named(name))) {
+  if ((await prisma.group.findMany({ select: { name: true } })).some(hasName(name))) {
     refuse('name_unique', `There is a group named ${name} already.`, 'name')
   }
-  const reserved = (await prisma.reservedGroupName.findMany()).find(named(name))
+  const reserved = (await prisma.reservedGroupName.findMany()).find(hasName(name))
   if (reserved) refuse('name_reserved', `The name ${name} is reserved: ${reserved.reason}`, 'name')
 }
 
@@ -127,7 +127,7 @@ export function reserveGroupName(app: App, actor: Actor, input: { name: string; 
 export function releaseGroupName(app: App, actor: Actor, wanted: string): Promise<void> {
   return app.change(actor, async (change) => {
     const reserved = await change.prisma.reservedGroupName.findMany()
-    const { name } = reserved.find(named(wanted)) ?? notFound('reserved name', 'name')
+    const { name } = reserved.find(hasName(wanted)) ?? notFound('reserved name', 'name')
     await change.prisma.reservedGroupName.delete({ where: { name } })
     change.emit({ type: 'reserved_group_names_changed', data: { name } })
   })

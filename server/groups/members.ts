@@ -84,7 +84,7 @@ export async function moveMembers<M extends MemberMove>(
   const announced = made.flatMap(([position, isSwitchedOff]) =>
     isAutomatic && isSwitchedOff ? [] : (moves[position] ?? []),
   )
-  await notify(change, announced.map(noticeOf))
+  await notify(change, announced.map(toNotice))
   await releaseFromHolds(
     change,
     done.filter(({ joined }) => !joined).map(({ group, userId }) => ({ groupId: group.id, userId })),
@@ -92,7 +92,7 @@ export async function moveMembers<M extends MemberMove>(
   return done
 }
 
-const noticeOf = ({ group, userId, joined, reason }: MemberMove) => ({
+const toNotice = ({ group, userId, joined, reason }: MemberMove) => ({
   userId,
   groupId: group.id,
   kind: joined ? 'group_joined' : 'group_left',

@@ -10,7 +10,7 @@ import {
   paginate,
 } from '../platform/graphql/pagination.ts'
 import { rowId } from '../platform/validation.ts'
-import { approveHold, rejectHold, visibleHolds } from './review.ts'
+import { approveHold, rejectHold, visibleHolds } from './approve-or-reject.ts'
 
 export function holdSchema(builder: Builder): void {
   const HoldStatus = builder.enumType('HoldStatus', {

@@ -1,4 +1,4 @@
-import { auditUsers, type Audits, type FilterAudit } from '../filter-engine/audit.ts'
+import { auditUsers, type FilterAudits, type FilterAudit } from '../filter-engine/audit.ts'
 import type { Outcome } from '../filter-engine/evaluator.ts'
 import type { App } from '../platform/app.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
@@ -21,7 +21,7 @@ export type AuditRequest = { readonly userIds: readonly number[] } & (
 )
 
 export interface AuditResults {
-  ofFilter: Audits['of']
+  getFilterAudit: FilterAudits['getAudit']
   /** Undefined if the group or the user is gone. */
   ofGroup(groupId: number, userId: number): GroupAudit | undefined
 }
@@ -38,20 +38,20 @@ export async function audit(app: App, requests: readonly AuditRequest[]): Promis
   })
 
   return {
-    ofFilter: audits.of,
+    getFilterAudit: audits.getAudit,
     ofGroup(groupId, userId) {
       const rule = rules.get(groupId)
-      const user = audits.subject(userId)
+      const user = audits.getUser(userId)
       if (!rule || !user) return undefined
-      const filters = rule.filterIds.flatMap((filterId) => audits.of(filterId, userId) ?? [])
-      const subject = { rule, user, results: filters }
-      return { isMember: isMember(subject), outcome: verdict(subject), barrier: barrier(subject), filters }
+      const filters = rule.filterIds.flatMap((filterId) => audits.getAudit(filterId, userId) ?? [])
+      const input = { rule, user, results: filters }
+      return { isMember: isMember(input), outcome: verdict(input), barrier: barrier(input), filters }
     },
   }
 }
 
 /** The first users after an id who have one of some outcomes. It evaluates no more batches than that takes. */
-export async function findByOutcome(
+export async function findAuditsByOutcome(
   app: App,
   wanted: { groupId: number; among: Prisma.UserWhereInput[]; outcomes: readonly Outcome[] },
   after = 0,
@@ -69,8 +69,9 @@ export async function findByOutcome(
     const userIds = users.map(({ id }) => id)
     const results = await audit(app, [{ groupId, userIds }])
     for (const userId of userIds) {
-      const standing = results.ofGroup(groupId, userId)
-      if (standing && outcomes.includes(standing.outcome) && found.size < take) found.set(userId, standing)
+      const groupAudit = results.ofGroup(groupId, userId)
+      if (groupAudit && outcomes.includes(groupAudit.outcome) && found.size < take)
+        found.set(userId, groupAudit)
     }
     last = userIds[SCAN_SIZE - 1]
   }

@@ -1,6 +1,6 @@
 import { defineFeature } from '../platform/feature.ts'
 import { pruneRuns } from './retention.ts'
-import { auditSchema } from './schema/audits.ts'
+import { smartGroupAuditSchema } from './schema/audits.ts'
 import { filterSchema } from './schema/filters.ts'
 import { graceSchema } from './schema/graces.ts'
 import { smartGroupMutations, smartGroupSchema } from './schema/groups.ts'
@@ -21,7 +21,7 @@ export const smartGroupsFeature = defineFeature({
     runSchema,
     faultSchema,
     graceSchema,
-    auditSchema,
+    smartGroupAuditSchema,
     previewSchema,
   ],
   readers: liveReaders,

@@ -16,7 +16,7 @@ export const seesRequirements = (actor: Actor, group: Group): boolean =>
   !group.isInternal || auditsGroup(actor, group)
 
 /** Loads what it takes to tell whether the caller may see the result of one of these users on a filter. */
-export async function resultsSeen(
+export async function loadResultVisibility(
   context: Context,
   userIds: readonly number[],
 ): Promise<(userId: number, filterId: number) => boolean> {
@@ -28,13 +28,13 @@ export async function resultsSeen(
     app.db.prisma.group.findMany({ where: { smartGroup: { isNot: null } } }),
     overseenGroupsOf(userIds, context),
   ])
-  const ties = new Map(userIds.map((userId, position) => [userId, overseen[position]]))
+  const overseenByUser = new Map(userIds.map((userId, position) => [userId, overseen[position]]))
 
   return (userId, filterId) =>
     groups.some(
       (group) =>
         rules.get(group.id)?.reads.filterIds.has(filterId) &&
         ((isSelf(actor, userId) && seesRequirements(actor, group)) ||
-          (auditsGroup(actor, group) && ties.get(userId)?.includes(group.id))),
+          (auditsGroup(actor, group) && overseenByUser.get(userId)?.includes(group.id))),
     )
 }

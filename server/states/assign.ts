@@ -1,4 +1,4 @@
-import { clearMoves, type StateMove } from '../brake/states.ts'
+import { applyBrakeToStateMoves, type StateMove } from '../brake/state-moves.ts'
 import { enforceStateLimits } from '../groups/members.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
@@ -44,17 +44,17 @@ export async function assignStates(
   userIds: readonly number[] | 'everyone',
   mode: 'manual' | 'automatic' = 'manual',
 ): Promise<StateMove[]> {
-  return makeMoves(change, await misplacedUsers(change, userIds), userIds, mode)
+  return applyStateMoves(change, await misplacedUsers(change, userIds), userIds, mode)
 }
 
 /** The rest of `assignStates`, for a caller who has asked `misplacedUsers` about these users in this change. */
-export async function makeMoves(
+export async function applyStateMoves(
   change: Change,
   due: StateMove[],
   userIds: readonly number[] | 'everyone',
   mode: 'manual' | 'automatic',
 ): Promise<StateMove[]> {
-  const moves = await clearMoves(change, due, userIds, mode)
+  const moves = await applyBrakeToStateMoves(change, due, userIds, mode)
   if (moves.length === 0) return moves
   const moved = moves.map(({ userId }) => userId)
   await change.query(

@@ -8,7 +8,7 @@ import type { Change } from '../platform/change.ts'
 import type { State } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import { eveId, singleLineText, nameKey, validateFields, type Optional } from '../platform/validation.ts'
-import { assignStates, makeMoves, misplacedUsers, statesTouched } from './assign.ts'
+import { assignStates, applyStateMoves, misplacedUsers, statesTouched } from './assign.ts'
 
 const eveIds = z.array(eveId).transform((ids) => [...new Set(ids)])
 
@@ -29,8 +29,8 @@ type StateInput = Optional<z.input<typeof stateFields>>
 export function createState(app: App, actor: Actor, input: StateInput): Promise<State> {
   const data = validateFields(stateFields.required({ name: true, priority: true }), input)
   return app.change(actor, async (change) => {
-    await assertFits(change, data)
-    return applyState(change, await change.prisma.state.create({ data }))
+    await assertValidState(change, data)
+    return reassignUsers(change, await change.prisma.state.create({ data }))
   })
 }
 
@@ -38,8 +38,8 @@ export function updateState(app: App, actor: Actor, id: number, input: StateInpu
   const data = validateFields(stateFields, input)
   return app.change(actor, async (change) => {
     if (!(await change.prisma.state.findUnique({ where: { id } }))) notFound('state')
-    await assertFits(change, data, id)
-    return applyState(change, await change.prisma.state.update({ where: { id }, data }))
+    await assertValidState(change, data, id)
+    return reassignUsers(change, await change.prisma.state.update({ where: { id }, data }))
   })
 }
 
@@ -58,7 +58,7 @@ export function deleteState(app: App, actor: Actor, id: number): Promise<number>
     }
     await assertUnreferenced(change, 'state', id)
 
-    const takesNobody = {
+    const matchesNobody = {
       isPublic: false,
       characterIds: [],
       corporationIds: [],
@@ -67,7 +67,7 @@ export function deleteState(app: App, actor: Actor, id: number): Promise<number>
     }
     const { users } = await state.update({
       where: { id },
-      data: takesNobody,
+      data: matchesNobody,
       select: { users: { select: { id: true } } },
     })
     const moves = await assignStates(
@@ -81,16 +81,16 @@ export function deleteState(app: App, actor: Actor, id: number): Promise<number>
   })
 }
 
-async function applyState(change: Change, state: State): Promise<State> {
+async function reassignUsers(change: Change, state: State): Promise<State> {
   change.emit({ type: 'state_saved', data: { stateId: String(state.id) } })
   // Moves that the brake will hold count too, or a later sweep could make them on nobody's authority.
   const due = await misplacedUsers(change, 'everyone')
   await assertAuthorityOver(change, { stateIds: statesTouched(due).add(state.id) })
-  await makeMoves(change, due, 'everyone', 'automatic')
+  await applyStateMoves(change, due, 'everyone', 'automatic')
   return state
 }
 
-async function assertFits(change: Change, fields: z.output<typeof stateFields>, id?: number) {
+async function assertValidState(change: Change, fields: z.output<typeof stateFields>, id?: number) {
   const { name, priority } = fields
   await assertKinds(
     change,

@@ -10,7 +10,7 @@ import { paginateUsers, userPageArgs, usersNamed } from '../platform/graphql/use
 import { idOrName, rowId } from '../platform/validation.ts'
 import { createState, deleteState, updateState } from './manage.ts'
 
-const ABOUT = {
+const DESCRIPTIONS = {
   priority: 'Unique. Of the states that would take a user, the highest does.',
   isPublic: 'Takes every active user who has a main character.',
   characterIds: 'EVE ids of the main characters that it takes.',
@@ -19,12 +19,12 @@ const ABOUT = {
   factionIds: 'EVE ids of the factions whose mains it takes.',
 }
 
-const whomItTakes = (t: InputBuilder) => ({
-  isPublic: t.boolean({ description: ABOUT.isPublic }),
-  characterIds: t.idList({ description: ABOUT.characterIds }),
-  corporationIds: t.idList({ description: ABOUT.corporationIds }),
-  allianceIds: t.idList({ description: ABOUT.allianceIds }),
-  factionIds: t.idList({ description: ABOUT.factionIds }),
+const criteriaInputFields = (t: InputBuilder) => ({
+  isPublic: t.boolean({ description: DESCRIPTIONS.isPublic }),
+  characterIds: t.idList({ description: DESCRIPTIONS.characterIds }),
+  corporationIds: t.idList({ description: DESCRIPTIONS.corporationIds }),
+  allianceIds: t.idList({ description: DESCRIPTIONS.allianceIds }),
+  factionIds: t.idList({ description: DESCRIPTIONS.factionIds }),
 })
 
 export function stateSchema(builder: Builder): void {
@@ -34,17 +34,17 @@ export function stateSchema(builder: Builder): void {
     description: "A user's standing in the community, which follows from their main character. Each has one.",
     fields: (t) => {
       const ids = (name: `${'character' | 'corporation' | 'alliance' | 'faction'}Ids`) =>
-        t.exposeIDList(name, { description: ABOUT[name], authScopes: admins })
+        t.exposeIDList(name, { description: DESCRIPTIONS[name], authScopes: admins })
       return {
         id: t.exposeID('id', { authScopes: LOGGED_IN }),
         name: t.exposeString('name', { description: 'Unique, whatever the case.', authScopes: LOGGED_IN }),
-        priority: t.exposeInt('priority', { description: ABOUT.priority, authScopes: LOGGED_IN }),
+        priority: t.exposeInt('priority', { description: DESCRIPTIONS.priority, authScopes: LOGGED_IN }),
         isGuest: t.exposeBoolean('isGuest', {
           description:
             'The state of inactive users, of those without a main, and of those whom no other takes.',
           authScopes: LOGGED_IN,
         }),
-        isPublic: t.exposeBoolean('isPublic', { description: ABOUT.isPublic, authScopes: admins }),
+        isPublic: t.exposeBoolean('isPublic', { description: DESCRIPTIONS.isPublic, authScopes: admins }),
         characterIds: ids('characterIds'),
         corporationIds: ids('corporationIds'),
         allianceIds: ids('allianceIds'),
@@ -106,8 +106,8 @@ export function stateSchema(builder: Builder): void {
     authScopes,
     input: (t) => ({
       name: t.string({ required: true }),
-      priority: t.int({ required: true, description: ABOUT.priority }),
-      ...whomItTakes(t),
+      priority: t.int({ required: true, description: DESCRIPTIONS.priority }),
+      ...criteriaInputFields(t),
     }),
     returns: ['state', 'State'],
     run: (input, { app, actor }) => createState(app, actor, input),
@@ -120,8 +120,8 @@ export function stateSchema(builder: Builder): void {
     input: (t) => ({
       id: t.id({ required: true }),
       name: t.string(),
-      priority: t.int({ description: ABOUT.priority }),
-      ...whomItTakes(t),
+      priority: t.int({ description: DESCRIPTIONS.priority }),
+      ...criteriaInputFields(t),
     }),
     returns: ['state', 'State'],
     run: (input, { app, actor }) => updateState(app, actor, rowId(input.id), input),

@@ -1,5 +1,5 @@
 import { partition } from 'es-toolkit'
-import { brake } from '../../brake/brake.ts'
+import { applyBrake } from '../../brake/brake.ts'
 import { moveMembers, UNTOLD_REASON, type EvaluationCause } from '../../groups/members.ts'
 import type { Change } from '../../platform/change.ts'
 import { RULE_EVENTS } from '../../platform/events/catalogue.ts'
@@ -38,7 +38,7 @@ export async function applyDecisions(
 ): Promise<Applied> {
   const { add = [], remove = [] } = Object.groupBy(decisions, ({ action }) => action)
   const [deactivated, automatic] = partition(remove, isForDeactivation)
-  const { allowed, held } = await brake(change, { groupId }, automatic)
+  const { allowed, held } = await applyBrake(change, { groupId }, automatic)
   const leaving = [...deactivated, ...allowed]
 
   // Members can read the reason, and the rules of an internal group are secret from them.

@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises'
 import type { Fact } from '@muster-auth/sdk'
 import { chunk } from 'es-toolkit'
 import type { FilterCatalogue } from '../../filter-engine/catalogue.ts'
-import { FactLoader, selectFor, type Selection, type Subject } from '../../filter-engine/facts.ts'
+import { FactLoader, queryForUsers, type UserSelection, type Subject } from '../../filter-engine/facts.ts'
 import type { Db } from '../../platform/database/client.ts'
 import type { HoldStatus } from '../../platform/database/generated/client.ts'
 import { latestEventId } from '../../platform/events/log.ts'
@@ -12,7 +12,7 @@ import type { Rule } from './rules.ts'
 /** Small enough that its facts die young, which is cheap, and that requests are served between batches. */
 const BATCH_SIZE = 1000
 
-export type Scope = 'everyone' | ReadonlySet<number>
+export type UserSet = 'everyone' | ReadonlySet<number>
 
 export interface HeldRemoval {
   readonly holdId: number
@@ -21,7 +21,7 @@ export interface HeldRemoval {
   readonly grounds: readonly string[]
 }
 
-export interface Batch {
+export interface UserBatch {
   /** The newest event before the facts were read. */
   readonly asOf: number
   readonly users: Subject[]
@@ -32,7 +32,7 @@ export interface Batch {
 }
 
 /** The users of each batch, with the newest event at a moment before their facts are read. */
-async function* portions(db: Db, scope: Scope): AsyncGenerator<{ selection: Selection; asOf: number }> {
+async function* portions(db: Db, scope: UserSet): AsyncGenerator<{ selection: UserSelection; asOf: number }> {
   if (scope !== 'everyone') {
     for (const selection of chunk([...scope], BATCH_SIZE)) yield { selection, asOf: await latestEventId(db) }
     return
@@ -58,7 +58,7 @@ function ahead<Result>(work: Promise<Result>): Promise<Result> {
 }
 
 /** The facts that some rules need, a batch at a time. The next is read while the caller judges this one. */
-export async function* batches(db: Db, catalogue: FilterCatalogue, rules: readonly Rule[], scope: Scope) {
+export async function* batches(db: Db, catalogue: FilterCatalogue, rules: readonly Rule[], scope: UserSet) {
   const loader = new FactLoader(db, catalogue, [
     'groups',
     ...rules.flatMap<Fact>(({ reads }) => [...reads.facts]),
@@ -66,19 +66,19 @@ export async function* batches(db: Db, catalogue: FilterCatalogue, rules: readon
   const remaining = portions(db, scope)
   let upcoming = remaining.next()
 
-  async function read(): Promise<Batch | undefined> {
+  async function read(): Promise<UserBatch | undefined> {
     const { done, value } = await upcoming
     if (done) return undefined
     upcoming = ahead(remaining.next())
     const { selection, asOf } = value
     const [users, graces, held] = await Promise.all([
       loader.load(selection),
-      selectFor<[userId: string, groupId: number, filterId: number, expiresAt: Date]>(
+      queryForUsers<[userId: string, groupId: number, filterId: number, expiresAt: Date]>(
         db,
         selection,
         'SELECT user_id::text, group_id, filter_id, expires_at FROM grace_periods WHERE user_id $selected',
       ),
-      selectFor<[userId: string, removals: HeldRemoval[]]>(
+      queryForUsers<[userId: string, removals: HeldRemoval[]]>(
         db,
         selection,
         `SELECT user_id::text,

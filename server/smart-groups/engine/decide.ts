@@ -1,8 +1,8 @@
 import type { FilterResult } from '@muster-auth/sdk'
-import { messageIn } from '../../filter-engine/ask.ts'
 import type { Filter } from '../../filter-engine/catalogue.ts'
 import { toOutcome, type Outcome } from '../../filter-engine/evaluator.ts'
 import type { Subject } from '../../filter-engine/facts.ts'
+import { readMessage } from '../../filter-engine/run-filter.ts'
 import { closedToState, type RecordedResult } from '../../groups/members.ts'
 import { DAY, addMilliseconds } from '../../platform/time.ts'
 import type { Rule } from './rules.ts'
@@ -105,7 +105,7 @@ export const recordedResults = ({ rule, results }: EvaluationInput): RecordedRes
     filterId: String(rule.filters[position]?.id),
     filterName: rule.filters[position]?.name ?? '',
     outcome: toOutcome(result),
-    message: messageIn(result),
+    message: readMessage(result),
   }))
 
 /** Such as "In the alliance (Ada is in no alliance); Has Discord". */

@@ -1,9 +1,9 @@
 import type { HoldUpdate } from '../../brake/holds.ts'
-import { NO_ANSWER } from '../../filter-engine/ask.ts'
-import { Evaluator, type ResultsOf } from '../../filter-engine/evaluator.ts'
+import { Evaluator, type GetFilterResults } from '../../filter-engine/evaluator.ts'
 import type { Subject } from '../../filter-engine/facts.ts'
+import { NO_ANSWER } from '../../filter-engine/run-filter.ts'
 import type { App } from '../../platform/app.ts'
-import { batches, type Batch, type HeldRemoval, type Scope } from './batches.ts'
+import { batches, type UserBatch, type HeldRemoval, type UserSet } from './batches.ts'
 import {
   answering,
   decide,
@@ -22,7 +22,7 @@ const CLEAN_RECORD = { graces: NONE, spared: NONE }
 /** Runs a rule's filters, and returns the way to a user's case from their place in the batch. */
 async function casesOf(
   rule: Rule,
-  resultsOf: ResultsOf,
+  resultsOf: GetFilterResults,
 ): Promise<(user: Subject, row: number) => EvaluationInput> {
   const columns = await Promise.all(rule.filterIds.map(resultsOf))
   return (user, row) => ({ rule, user, results: columns.map((column) => column[row] ?? NO_ANSWER) })
@@ -38,12 +38,12 @@ export interface Judgement {
 }
 
 /** Decides about those of a batch who are in scope, for one group. It writes nothing. */
-export async function judge(
+export async function evaluateBatch(
   rule: Rule,
-  batch: Batch,
-  resultsOf: ResultsOf,
+  batch: UserBatch,
+  resultsOf: GetFilterResults,
   now: Date,
-  scope: Scope = 'everyone',
+  scope: UserSet = 'everyone',
 ): Promise<Judgement> {
   const judgement = { checked: 0, decisions: [], amendments: [], unknown: [] }
   const { decisions, amendments, unknown }: Judgement = judgement
@@ -86,7 +86,7 @@ const isUndecided = (subject: EvaluationInput): boolean =>
   (isMember(subject) ? !subject.rule.checkOnlyOnJoin : verdict(subject) === 'UNKNOWN')
 
 /** How each of some users stands with a group's filters, a batch at a time. */
-export async function* examine(app: App, { catalogue }: RuleSet, rule: Rule, scope: Scope) {
+export async function* examine(app: App, { catalogue }: RuleSet, rule: Rule, scope: UserSet) {
   const evaluator = new Evaluator(app, catalogue)
   for await (const batch of batches(app.db, catalogue, [rule], scope)) {
     yield batch.users.map(await casesOf(rule, evaluator.batch(batch.users)))

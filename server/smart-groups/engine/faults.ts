@@ -3,12 +3,12 @@ import type { App } from '../../platform/app.ts'
 import type { FilterFault } from '../../platform/database/generated/client.ts'
 import { toStorableJson } from '../../platform/database/json.ts'
 
-const LONGEST_MESSAGE = 1000
+const MAX_MESSAGE_LENGTH = 1000
 
 /** By the id of the filter. */
-export type Faults = ReadonlyMap<number, FilterFault>
+export type FilterFaults = ReadonlyMap<number, FilterFault>
 
-export async function loadFaults({ db }: App): Promise<Faults> {
+export async function loadFaults({ db }: App): Promise<FilterFaults> {
   return new Map((await db.prisma.filterFault.findMany()).map((fault) => [fault.filterId, fault]))
 }
 
@@ -18,13 +18,13 @@ export async function loadFaults({ db }: App): Promise<Faults> {
  */
 export async function recordFaults(
   app: App,
-  known: Faults,
+  known: FilterFaults,
   filters: ReadonlyMap<number, FilterStats>,
   isThorough: boolean,
 ): Promise<void> {
   const faults = [...filters].flatMap(([id, { fault, milliseconds }]) => {
     if (fault === undefined) return []
-    const message = fault.slice(0, LONGEST_MESSAGE)
+    const message = fault.slice(0, MAX_MESSAGE_LENGTH)
     if (known.get(id)?.message === message) return []
     return { id, message, isTimeout: milliseconds >= app.config.filters.timeoutMs }
   })
@@ -39,8 +39,8 @@ export async function recordFaults(
     )
   }
 
-  const mended = [...known.keys()].filter((id) => filters.has(id) && filters.get(id)?.fault === undefined)
-  if (isThorough && mended.length > 0) {
-    await app.db.prisma.filterFault.deleteMany({ where: { filterId: { in: mended } } })
+  const fixedIds = [...known.keys()].filter((id) => filters.has(id) && filters.get(id)?.fault === undefined)
+  if (isThorough && fixedIds.length > 0) {
+    await app.db.prisma.filterFault.deleteMany({ where: { filterId: { in: fixedIds } } })
   }
 }

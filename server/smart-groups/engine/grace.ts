@@ -20,12 +20,12 @@ export async function startGraces(change: Change, decisions: readonly Decision[]
     change,
     decisions
       .filter(({ rule, gracesStarted }) => rule.notifyOnGrace && gracesStarted.length > 0)
-      .map(warningOf),
+      .map(toGraceWarning),
   )
 }
 
 /** It names what fails even if the group's rules are secret, because a warning is of no use otherwise. */
-function warningOf({ rule, userId, results, gracesStarted }: Decision): Notice {
+function toGraceWarning({ rule, userId, results, gracesStarted }: Decision): Notice {
   const lines = gracesStarted.map(({ filterId, expiresAt }) => {
     const failed = describeResults(results.filter((result) => result.filterId === String(filterId)))
     return `You fail ${failed}. Pass it by ${expiresAt.toISOString().slice(0, 16).replace('T', ' ')} UTC to stay.`

@@ -3,15 +3,15 @@ import type { EvaluationCause } from '../../groups/members.ts'
 import type { Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import { TimeoutError, withTimeout } from '../../platform/time.ts'
-import { batches, membersOf, type Scope } from './batches.ts'
+import { batches, membersOf, type UserSet } from './batches.ts'
 import { commit, leaversIn, partOf, usersIn, type Committed, type Proposal } from './commit.ts'
-import { judge, type Judgement } from './evaluate.ts'
+import { evaluateBatch, type Judgement } from './evaluate.ts'
 import type { Rule, RuleSet } from './rules.ts'
 
 /** One group's share of the work on a level. */
 export interface Task {
   readonly rule: Rule
-  readonly scope: Scope
+  readonly scope: UserSet
   /** How long its filters may take over a batch before the other groups go on without it. */
   readonly patienceMs: number | 'endless'
 }
@@ -19,7 +19,7 @@ export interface Task {
 export interface Level {
   readonly actor: Actor
   readonly cause: EvaluationCause
-  readonly rulebook: RuleSet
+  readonly ruleSet: RuleSet
   readonly tasks: readonly Task[]
   readonly keepsRemovalsTogether: boolean
   /** Told of each group's judgement of each batch, and of each commit. */
@@ -41,8 +41,8 @@ interface LevelReport {
  * periods are committed as it goes. Removals wait for the end, so that the brake is asked about all at once.
  */
 export async function settleLevel(app: App, level: Level): Promise<LevelReport> {
-  const { actor, cause, rulebook, keepsRemovalsTogether } = level
-  const evaluator = new Evaluator(app, rulebook.catalogue)
+  const { actor, cause, ruleSet, keepsRemovalsTogether } = level
+  const evaluator = new Evaluator(app, ruleSet.catalogue)
   const prompt = new Set(level.tasks)
   const rules = level.tasks.map(({ rule }) => rule)
   let latest: { asOf: number; proposals: Proposal[] } | undefined
@@ -51,7 +51,7 @@ export async function settleLevel(app: App, level: Level): Promise<LevelReport> 
   async function save(asOf: number, proposals: Proposal[], isEarly: boolean): Promise<void> {
     const wanted = proposals.filter((proposal) => usersIn(proposal).length > 0)
     if (wanted.length === 0) return
-    const terms = { cause, keepsRemovalsTogether, asOf: { rules: rulebook.asOf, facts: asOf } }
+    const terms = { cause, keepsRemovalsTogether, asOf: { rules: ruleSet.asOf, facts: asOf } }
     const committed = await app.change(actor, async (change) => {
       const results = await commit(change, wanted, terms)
       for (const { groupId, added } of results.filter((result) => isEarly && result.added.length > 0)) {
@@ -66,7 +66,7 @@ export async function settleLevel(app: App, level: Level): Promise<LevelReport> 
     for (const result of committed) level.onCommitted(result)
   }
 
-  for await (const batch of batches(app.db, rulebook.catalogue, rules, await usersFor(app, level.tasks))) {
+  for await (const batch of batches(app.db, ruleSet.catalogue, rules, await usersFor(app, level.tasks))) {
     if (latest) {
       // A user who goes from one group to another does both at once, or a third group might see them in neither.
       const leavers = new Set(latest.proposals.flatMap(leaversIn))
@@ -81,7 +81,9 @@ export async function settleLevel(app: App, level: Level): Promise<LevelReport> 
     const proposals = await Promise.all(
       [...prompt].map(async (task) => {
         const { rule, scope, patienceMs } = task
-        const judgement = await within(patienceMs, () => judge(rule, batch, resultsOf, app.now(), scope))
+        const judgement = await within(patienceMs, () =>
+          evaluateBatch(rule, batch, resultsOf, app.now(), scope),
+        )
         if (judgement) level.onJudged(rule, judgement)
         else prompt.delete(task)
         return judgement ? [{ ...judgement, groupId: rule.id }] : []
@@ -106,7 +108,7 @@ export async function settleLevel(app: App, level: Level): Promise<LevelReport> 
 }
 
 /** A group that is joined by request has no business with anyone but its members. */
-async function usersFor({ db }: App, tasks: readonly Task[]): Promise<Scope> {
+async function usersFor({ db }: App, tasks: readonly Task[]): Promise<UserSet> {
   const whole = tasks.filter(({ scope }) => scope === 'everyone').map(({ rule }) => rule)
   if (whole.some(({ isAuto }) => isAuto)) return 'everyone'
   const members = whole.length > 0 ? await membersOf(db, whole) : []

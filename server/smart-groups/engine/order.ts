@@ -7,37 +7,37 @@ export const readsGroup = ({ reads }: Rule, groupId: number): boolean =>
   reads.anyGroup || reads.groupIds.has(groupId)
 
 /** The smart groups whose filters read a group's members. */
-export const readersOf = ({ rules }: RuleSet, groupId: number): Rule[] =>
+export const listDependentRules = ({ rules }: RuleSet, groupId: number): Rule[] =>
   [...rules.values()].filter((rule) => readsGroup(rule, groupId))
 
 /** Whether a move in one group could lead to a move in another, through any number of groups between. */
-export const leadsTo = (rulebook: RuleSet, from: number, to: number): boolean =>
-  reachable([from], (groupId) => readersOf(rulebook, groupId).map(({ id }) => id)).has(to)
+export const canAffect = (ruleSet: RuleSet, from: number, to: number): boolean =>
+  reachable([from], (groupId) => listDependentRules(ruleSet, groupId).map(({ id }) => id)).has(to)
 
 /**
  * The smart groups in levels, each reading only the members of earlier ones. Saving a cycle is refused, but
  * an import can bring one, and filters that read any group read each other's. Such a cycle is cut somewhere.
  */
-export function inLevels({ rules }: RuleSet): Rule[][] {
+export function sortIntoLevels({ rules }: RuleSet): Rule[][] {
   const levels = new Map<number, number>()
 
-  function levelOf(rule: Rule): number {
+  function getLevel(rule: Rule): number {
     const known = levels.get(rule.id)
     if (known !== undefined) return known
     levels.set(rule.id, -1)
     const inputs = [...rules.values()].filter(
       (other) => rule.reads.groupIds.has(other.id) || (rule.reads.anyGroup && !other.reads.anyGroup),
     )
-    const level = Math.max(-1, ...inputs.map(levelOf)) + 1
+    const level = Math.max(-1, ...inputs.map(getLevel)) + 1
     levels.set(rule.id, level)
     return level
   }
 
-  return [...Map.groupBy(rules.values(), levelOf)].toSorted(([a], [b]) => a - b).map(([, level]) => level)
+  return [...Map.groupBy(rules.values(), getLevel)].toSorted(([a], [b]) => a - b).map(([, level]) => level)
 }
 
 /** Refuses the change if it has left one of the chosen smart groups depending on its own members. */
-export async function assertNoGroupCycle(change: Change, isChosen: (rule: Rule) => boolean, field: string) {
+export async function assertNoSavedCycle(change: Change, isChosen: (rule: Rule) => boolean, field: string) {
   const { rules } = await loadRuleSet(change.app, change)
   for (const rule of rules.values().filter(isChosen)) assertNoCycle(rules, rule, field)
 }

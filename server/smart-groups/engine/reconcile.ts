@@ -2,17 +2,17 @@ import type { EvaluationCause } from '../../groups/members.ts'
 import { systemActor, type Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import { SECOND } from '../../platform/time.ts'
+import { addWork, getNextRetryTime, deferWork, createWork, type ReconcileWork } from './backlog-queue.ts'
 import type { Committed } from './commit.ts'
 import type { Judgement } from './evaluate.ts'
-import { loadFaults, recordFaults, type Faults } from './faults.ts'
+import { loadFaults, recordFaults, type FilterFaults } from './faults.ts'
 import { settleLevel, type Task } from './level.ts'
-import { inLevels, leadsTo, readersOf } from './order.ts'
+import { sortIntoLevels, canAffect, listDependentRules } from './order.ts'
 import { isInForce, loadRuleSet, type Rule, type RuleSet } from './rules.ts'
-import { emptyTally, filterRunsOf, type RunStats } from './tally.ts'
-import { addWork, nextRetry, putOff, workOf, type Work } from './work.ts'
+import { createRunStats, filterRunsOf, type RunStats } from './tally.ts'
 
 /** Who is on record for what nobody asked for. */
-export const MUSTER = systemActor('Muster')
+export const MUSTER_ACTOR = systemActor('Muster')
 
 const PATIENCE_MS = { few: SECOND / 4, everyone: 2 * SECOND }
 /** After this many tries, a group's removals no longer wait for those of users who keep changing. */
@@ -24,9 +24,9 @@ export interface ReconcileOptions {
   readonly cause: EvaluationCause
   readonly actor?: Actor
   /** The group that is waited for, however slow its filters. Any other that is slow goes to the backlog. */
-  readonly waitFor?: number
+  readonly awaitedGroupId?: number
   /** One that the caller has just read. */
-  readonly rulebook?: RuleSet
+  readonly ruleSet?: RuleSet
 }
 
 /**
@@ -36,25 +36,25 @@ export interface ReconcileOptions {
  */
 export async function reconcile(
   app: App,
-  work: Work,
+  work: ReconcileWork,
   occasion: ReconcileOptions,
 ): Promise<ReadonlyMap<number, RunStats>> {
   if (work.size === 0) return new Map()
-  const [rulebook, faults] = await Promise.all([
-    occasion.rulebook ?? loadRuleSet(app, app.db),
+  const [ruleSet, faults] = await Promise.all([
+    occasion.ruleSet ?? loadRuleSet(app, app.db),
     loadFaults(app),
   ])
-  return new Pass(app, work, occasion, rulebook, faults).run()
+  return new Pass(app, work, occasion, ruleSet, faults).run()
 }
 
 class Pass {
   readonly #app: App
   readonly #occasion: ReconcileOptions
-  readonly #faults: Faults
-  #rulebook: RuleSet
-  readonly #todo: Work
-  readonly #putOff: Work = new Map()
-  readonly #unknown: Work = new Map()
+  readonly #faults: FilterFaults
+  #ruleSet: RuleSet
+  readonly #todo: ReconcileWork
+  readonly #putOff: ReconcileWork = new Map()
+  readonly #unknown: ReconcileWork = new Map()
   readonly #tallies = new Map<number, RunStats>()
   readonly #mayHaveAddedEarly = new Set<number>()
   /** By group. */
@@ -62,11 +62,17 @@ class Pass {
   /** By group, for those that are part of a cycle. */
   readonly #moved = new Map<number, Set<number>>()
 
-  constructor(app: App, work: Work, occasion: ReconcileOptions, rulebook: RuleSet, faults: Faults) {
+  constructor(
+    app: App,
+    work: ReconcileWork,
+    occasion: ReconcileOptions,
+    ruleSet: RuleSet,
+    faults: FilterFaults,
+  ) {
     this.#app = app
-    this.#todo = workOf(work)
+    this.#todo = createWork(work)
     this.#occasion = occasion
-    this.#rulebook = rulebook
+    this.#ruleSet = ruleSet
     this.#faults = faults
   }
 
@@ -75,10 +81,10 @@ class Pass {
     for (let rules = this.#lowestLevel(); rules; rules = this.#lowestLevel()) {
       await this.#settle(rules.flatMap((rule) => this.#take(rule) ?? []))
       // At once, so that they need not wait for the levels above.
-      await putOff(db, this.#putOff, this.#occasion.cause, now())
+      await deferWork(db, this.#putOff, this.#occasion.cause, now())
       this.#putOff.clear()
     }
-    await putOff(db, this.#unknown, 'retry', nextRetry(now()))
+    await deferWork(db, this.#unknown, 'retry', getNextRetryTime(now()))
     if (this.#mayHaveAddedEarly.size > 0) {
       await db.prisma.earlyAdditions.deleteMany({ where: { groupId: { in: [...this.#mayHaveAddedEarly] } } })
     }
@@ -86,7 +92,7 @@ class Pass {
   }
 
   #lowestLevel(): Rule[] | undefined {
-    return inLevels(this.#rulebook)
+    return sortIntoLevels(this.#ruleSet)
       .map((level) => level.filter((rule) => isInForce(rule) && this.#todo.has(rule.id)))
       .find((level) => level.length > 0)
   }
@@ -106,9 +112,11 @@ class Pass {
 
   /** Groups on a cycle with the awaited one are awaited too, or they could send each other to the backlog for ever. */
   #isAwaited({ id }: Rule): boolean {
-    const { waitFor } = this.#occasion
+    const { awaitedGroupId: waitFor } = this.#occasion
     return (
-      waitFor !== undefined && leadsTo(this.#rulebook, id, waitFor) && leadsTo(this.#rulebook, waitFor, id)
+      waitFor !== undefined &&
+      canAffect(this.#ruleSet, id, waitFor) &&
+      canAffect(this.#ruleSet, waitFor, id)
     )
   }
 
@@ -118,20 +126,20 @@ class Pass {
 
   async #settle(tasks: readonly Task[]): Promise<void> {
     if (tasks.length === 0) return
-    const { cause, actor = MUSTER } = this.#occasion
+    const { cause, actor = MUSTER_ACTOR } = this.#occasion
     // A later look at a group is at a few users again, and adds only its moves to the tally.
     const fresh = new Map(
-      tasks.filter(({ rule }) => !this.#tallies.has(rule.id)).map(({ rule }) => [rule, emptyTally(rule)]),
+      tasks.filter(({ rule }) => !this.#tallies.has(rule.id)).map(({ rule }) => [rule, createRunStats(rule)]),
     )
     for (const [{ id }, tally] of fresh) this.#tallies.set(id, tally)
     const start = performance.now()
-    const outdated: Work = new Map()
+    const outdated: ReconcileWork = new Map()
 
     const { laggards, filters, isLong } = await settleLevel(this.#app, {
       actor,
       cause,
       tasks,
-      rulebook: this.#rulebook,
+      ruleSet: this.#ruleSet,
       keepsRemovalsTogether: tasks.every(({ rule }) => this.#triesOf(rule.id) < TRIES_TOGETHER),
       onJudged: (rule, judgement) => this.#noteJudged(rule, judgement, fresh.get(rule)),
       onCommitted: (committed) => {
@@ -149,7 +157,7 @@ class Pass {
       if (!tally) continue
       tally.isFinished = isFinished
       tally.milliseconds = performance.now() - start
-      tally.filters = filterRunsOf(this.#rulebook, rule, filters)
+      tally.filters = filterRunsOf(this.#ruleSet, rule, filters)
     }
     const isThorough = cause === 'retry' || tasks.every(({ scope }) => scope === 'everyone')
     await recordFaults(this.#app, this.#faults, filters, isThorough)
@@ -158,7 +166,7 @@ class Pass {
       addWork(this.#todo, groupId, scope)
       this.#tries.set(groupId, this.#triesOf(groupId) + 1)
     }
-    if (outdated.size > 0) this.#rulebook = await loadRuleSet(this.#app, this.#app.db)
+    if (outdated.size > 0) this.#ruleSet = await loadRuleSet(this.#app, this.#app.db)
   }
 
   #noteJudged({ id }: Rule, { checked, unknown }: Judgement, tally: RunStats | undefined): void {
@@ -180,8 +188,8 @@ class Pass {
 
   /** On a cycle, a user who has moved in a group is not sent back to it, so that the pass ends. */
   #passOn(groupId: number, userIds: readonly number[]): void {
-    for (const { id } of readersOf(this.#rulebook, groupId)) {
-      if (!leadsTo(this.#rulebook, id, groupId)) {
+    for (const { id } of listDependentRules(this.#ruleSet, groupId)) {
+      if (!canAffect(this.#ruleSet, id, groupId)) {
         addWork(this.#todo, id, userIds)
         continue
       }

@@ -1,15 +1,15 @@
 import type { NamedEntity } from '@muster-auth/sdk'
 import { loadFilterCatalogue, type FilterCatalogue, type Filter } from '../../filter-engine/catalogue.ts'
-import { dependenciesOf, type Dependencies } from '../../filter-engine/dependencies.ts'
+import { dependenciesOf, type FilterDependencies } from '../../filter-engine/dependencies.ts'
 import type { App } from '../../platform/app.ts'
 import type { Db } from '../../platform/database/client.ts'
 import type { Filter as FilterRow, SmartGroup } from '../../platform/database/generated/client.ts'
 import { latestEventId } from '../../platform/events/log.ts'
 
-export type Switches = Omit<SmartGroup, 'groupId'>
+export type SmartGroupSwitches = Omit<SmartGroup, 'groupId'>
 
 /** A smart group as it is stored, or would be. */
-export interface RuleSource extends Switches {
+export interface RuleSource extends SmartGroupSwitches {
   readonly id: number
   readonly name: string
   readonly filterIds: readonly number[]
@@ -21,7 +21,7 @@ export interface Rule extends RuleSource {
   /** The group as it appears in the `groups` of its members, where ids are strings. */
   readonly group: NamedEntity
   readonly filters: readonly Filter[]
-  readonly reads: Dependencies
+  readonly reads: FilterDependencies
 }
 
 /** All smart groups and filters at one moment. */
@@ -49,8 +49,8 @@ export async function loadRuleSet(
   )
   const catalogue = await loadFilterCatalogue(db, app.plugins, draftFilters)
   // Judging by the remaining filters of a group that has just been edited could admit anyone.
-  const isTorn = sources.some(({ filterIds }) => filterIds.some((id) => !catalogue.filters.has(id)))
-  if (isTorn) return loadRuleSet(app, db, draftFilters)
+  const isInconsistent = sources.some(({ filterIds }) => filterIds.some((id) => !catalogue.filters.has(id)))
+  if (isInconsistent) return loadRuleSet(app, db, draftFilters)
   return { asOf, catalogue, rules: new Map(sources.map((source) => [source.id, toRule(source, catalogue)])) }
 }
 

@@ -24,7 +24,7 @@ export interface RunStats {
   filters: FilterRun[]
 }
 
-export const emptyTally = (rule: Rule): RunStats => ({
+export const createRunStats = (rule: Rule): RunStats => ({
   rule,
   checked: 0,
   added: 0,

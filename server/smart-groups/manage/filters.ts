@@ -22,9 +22,9 @@ import {
   validateFields,
   type Optional,
 } from '../../platform/validation.ts'
-import { assertNoGroupCycle } from '../engine/order.ts'
+import { assertNoSavedCycle } from '../engine/order.ts'
 
-export const storable = z
+export const storableJson = z
   .json()
   .refine((value) => !/\\u(0000|d[89a-f])/.test(JSON.stringify(value)), 'Expected plain text')
 
@@ -33,7 +33,7 @@ export const filterFields = z
     kind: singleLineText(200).min(1),
     name: singleLineText(500).min(1),
     description: multilineText(2000),
-    config: storable.transform((value) => value ?? {}),
+    config: storableJson.transform((value) => value ?? {}),
     graceDays: z.int().min(0).max(3650),
   })
   .partial()
@@ -44,7 +44,7 @@ export function createFilter(app: App, actor: Actor, input: FilterInput): Promis
   const data = validateFields(filterFields.required({ kind: true, name: true, config: true }), input)
   return app.change(actor, async (change) => {
     const filter = await change.prisma.filter.create({ data })
-    await assertRunnable(change, filter.id)
+    await assertValidSavedFilter(change, filter.id)
     change.emit({ type: 'filter_saved', data: { filterId: String(filter.id) } })
     return filter
   })
@@ -58,8 +58,8 @@ export function updateFilter(app: App, actor: Actor, id: number, input: FilterIn
     await assertAuthorityOver(change, { filterIds: [id] })
     const filter = await change.prisma.filter.update({ where: { id }, data })
     if (data.kind !== undefined || data.config !== undefined) {
-      await assertRunnable(change, id)
-      await assertNoGroupCycle(change, ({ reads }) => reads.filterIds.has(id), 'config')
+      await assertValidSavedFilter(change, id)
+      await assertNoSavedCycle(change, ({ reads }) => reads.filterIds.has(id), 'config')
     }
     change.emit({ type: 'filter_saved', data: { filterId: String(id) } })
     return filter
@@ -69,13 +69,13 @@ export function updateFilter(app: App, actor: Actor, id: number, input: FilterIn
 export function deleteFilter(app: App, actor: Actor, id: number): Promise<number> {
   return app.change(actor, async (change) => {
     const { name } = (await change.prisma.filter.findUnique({ where: { id } })) ?? notFound('filter')
-    const users = await change.prisma.group.findMany({
+    const groups = await change.prisma.group.findMany({
       where: { smartGroup: { filters: { some: { filterId: id } } } },
     })
-    if (users.length > 0) {
+    if (groups.length > 0) {
       refuse(
         'in_use',
-        `These smart groups use this filter: ${users.map((group) => group.name).join(', ')}.`,
+        `These smart groups use this filter: ${groups.map((group) => group.name).join(', ')}.`,
         'id',
       )
     }
@@ -86,22 +86,22 @@ export function deleteFilter(app: App, actor: Actor, id: number): Promise<number
   })
 }
 
-async function assertRunnable(change: Change, filterId: number): Promise<void> {
-  await assertSavable(change.app, change, await loadFilterCatalogue(change, change.app.plugins), filterId)
+async function assertValidSavedFilter(change: Change, filterId: number): Promise<void> {
+  await assertValidFilter(change.app, change, await loadFilterCatalogue(change, change.app.plugins), filterId)
 }
 
 /** A kind's form can ask more of a list, by `minItems`, than its schema asks of the settings that are stored. */
-function shortLists({ implementation, config }: LoadedFilter): Problem[] {
+function checkListLengths({ implementation, config }: LoadedFilter): Problem[] {
   return Object.entries(implementation?.configSchema.properties ?? {}).flatMap(([key, property]) => {
     const list: unknown = isPlainObject(config) ? Reflect.get(config, key) : undefined
-    const least = typeof property === 'object' ? (property.minItems ?? 0) : 0
-    if (!Array.isArray(list) || list.length >= least) return []
-    return { field: `config.${key}`, code: 'invalid', message: `config.${key}: List at least ${least}.` }
+    const minItems = typeof property === 'object' ? (property.minItems ?? 0) : 0
+    if (!Array.isArray(list) || list.length >= minItems) return []
+    return { field: `config.${key}`, code: 'invalid', message: `config.${key}: List at least ${minItems}.` }
   })
 }
 
 /** Refuses a filter that cannot run, or names what is not there. The errors' fields go under `prefix`. */
-export async function assertSavable(
+export async function assertValidFilter(
   app: App,
   db: Db,
   catalogue: FilterCatalogue,
@@ -109,7 +109,7 @@ export async function assertSavable(
   ...prefix: string[]
 ): Promise<void> {
   const filter = catalogue.filters.get(filterId) ?? notFound('filter')
-  const problems = filter.problems.length > 0 ? filter.problems : shortLists(filter)
+  const problems = filter.problems.length > 0 ? filter.problems : checkListLengths(filter)
   if (problems.length > 0) {
     throw new Refusal(
       ...problems.map((problem) => ({ ...problem, field: [...prefix, problem.field].join('.') })),
@@ -117,16 +117,16 @@ export async function assertSavable(
   }
   assertShallow(app.config.limits, catalogue, filterId, [...prefix, 'config'].join('.'))
 
-  const named = filter.references.map(({ kind, id, path }) => ({
+  const references = filter.references.map(({ kind, id, path }) => ({
     kind,
     id,
     field: [...prefix, 'config', ...path].join('.'),
   }))
-  for (const { id, field } of named.filter(({ kind }) => kind === 'user')) {
+  for (const { id, field } of references.filter(({ kind }) => kind === 'user')) {
     if (!(await db.prisma.user.findUnique({ where: { id: rowId(id) } }))) notFound('user', field)
   }
   await assertKinds(
     db,
-    named.flatMap(({ kind, ...rest }) => (isOrganizationKind(kind) ? { kind, ...rest } : [])),
+    references.flatMap(({ kind, ...rest }) => (isOrganizationKind(kind) ? { kind, ...rest } : [])),
   )
 }

@@ -6,24 +6,24 @@ import type { Change } from '../../platform/change.ts'
 import type { Filter, SmartGroup } from '../../platform/database/generated/client.ts'
 import { refuse, Refusal } from '../../platform/errors.ts'
 import { rowId } from '../../platform/validation.ts'
-import { draftFilters, type DraftFilters, type FilterDraft } from '../preview/draft-filters.ts'
-import { draftOf, filterDraftsOf, type Edit, type GroupEdit } from '../preview/draft.ts'
+import { buildDraftFilters, type DraftFilters, type FilterDraft } from '../preview/draft-filters.ts'
+import { draftOf, parseFilterDrafts, type RuleEdit, type GroupEdit } from '../preview/draft.ts'
 import { createSmartGroup, updateSmartGroup } from './smart-groups.ts'
 
-export interface Saved {
+export interface SavedRules {
   readonly smartGroup: SmartGroup | undefined
   /** One for each draft, in their order. */
   readonly filters: readonly Filter[]
 }
 
 /** Saves what a preview takes, in one change, so that nobody is ever judged by half of an edit. */
-export function saveRules(app: App, actor: Actor, edit: Edit): Promise<Saved> {
+export function saveRules(app: App, actor: Actor, edit: RuleEdit): Promise<SavedRules> {
   return app.change(actor, async (change) => {
     // The whole is checked, not the steps: one of those might form a cycle that the next undoes.
     await draftOf(app, change, edit)
-    const { rows, idsByKey } = await saveFilters(change, filterDraftsOf(edit))
+    const { rows, idsByKey } = await saveFilters(change, parseFilterDrafts(edit))
     const smartGroup = edit.smartGroup
-      ? await saveGroup(change, edit.smartGroup, idsByKey).catch(placeUnderGroup)
+      ? await saveGroup(change, edit.smartGroup, idsByKey).catch(rethrowUnderSmartGroup)
       : undefined
     return { smartGroup, filters: rows }
   })
@@ -37,7 +37,7 @@ async function saveFilters(change: Change, drafts: readonly FilterDraft[]): Prom
   for (const [at, { key }] of drafts.entries()) {
     if (key) ids.set(at, (await filter.create({ data: { kind: '', name: key, config: {} } })).id)
   }
-  const saved = await draftFilters(change.app, change, drafts, ids)
+  const saved = await buildDraftFilters(change.app, change, drafts, ids)
   for (const { id, config, ...columns } of saved.rows) {
     await filter.update({ where: { id }, data: { ...columns, config: config ?? {} } })
     change.emit({ type: 'filter_saved', data: { filterId: String(id) } })
@@ -67,7 +67,7 @@ async function saveGroup(change: Change, edit: GroupEdit, idsByKey: DraftFilters
   return saved
 }
 
-function placeUnderGroup(error: unknown): never {
+function rethrowUnderSmartGroup(error: unknown): never {
   if (!(error instanceof Refusal)) throw error
   throw new Refusal(
     ...error.problems.map((problem) => ({

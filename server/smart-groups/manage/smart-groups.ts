@@ -7,7 +7,7 @@ import type { Change } from '../../platform/change.ts'
 import type { SmartGroup } from '../../platform/database/generated/client.ts'
 import { notFound, refuse } from '../../platform/errors.ts'
 import { rowId, rowIds, validateFields, type Optional } from '../../platform/validation.ts'
-import { assertNoGroupCycle } from '../engine/order.ts'
+import { assertNoSavedCycle } from '../engine/order.ts'
 
 const smartGroupFields = z
   .object({
@@ -61,7 +61,7 @@ export function updateSmartGroup(
 ): Promise<SmartGroup> {
   const fields = validateFields(smartGroupFields, input)
   return app.change(actor, async (change) => {
-    await findSmartGroup(change, id)
+    await assertSmartGroupExists(change, id)
     return writeSmartGroup(change, id, fields)
   })
 }
@@ -69,7 +69,7 @@ export function updateSmartGroup(
 /** The group stays, as an ordinary one with the members that it has. */
 export function deleteSmartGroup(app: App, actor: Actor, id: number): Promise<number> {
   return app.change(actor, async (change) => {
-    await findSmartGroup(change, id)
+    await assertSmartGroupExists(change, id)
     await assertAuthorityOver(change, { groupIds: [id] })
     await change.prisma.smartGroup.delete({ where: { groupId: id } })
     // Its filters no longer guard it, so an open group would now let anyone in.
@@ -79,7 +79,7 @@ export function deleteSmartGroup(app: App, actor: Actor, id: number): Promise<nu
   })
 }
 
-async function findSmartGroup({ prisma }: Change, groupId: number): Promise<SmartGroup> {
+async function assertSmartGroupExists({ prisma }: Change, groupId: number): Promise<SmartGroup> {
   return (await prisma.smartGroup.findUnique({ where: { groupId } })) ?? notFound('smart group')
 }
 
@@ -104,5 +104,5 @@ async function setFilters(change: Change, groupId: number, filterIds: number[]):
       update: { position },
     })
   }
-  await assertNoGroupCycle(change, ({ id }) => id === groupId, 'filterIds')
+  await assertNoSavedCycle(change, ({ id }) => id === groupId, 'filterIds')
 }

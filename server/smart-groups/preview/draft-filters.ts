@@ -6,7 +6,7 @@ import type { Db } from '../../platform/database/client.ts'
 import type { Filter as FilterRow } from '../../platform/database/generated/client.ts'
 import { notFound, refuse } from '../../platform/errors.ts'
 import { rowId } from '../../platform/validation.ts'
-import { filterFields, storable } from '../manage/filters.ts'
+import { filterFields, storableJson } from '../manage/filters.ts'
 
 /** Unsaved things count their ids down from the largest possible, which no stored row has reached. */
 export const UNSAVED_ID = 2 ** 31 - 1
@@ -22,7 +22,7 @@ export const filterDraft = z.object({
   kind: filterFields.shape.kind.nullable(),
   name: filterFields.shape.name.nullable(),
   description: filterFields.shape.description.nullable(),
-  config: storable.optional(),
+  config: storableJson.optional(),
   graceDays: filterFields.shape.graceDays.nullable(),
 })
 
@@ -37,33 +37,34 @@ export interface DraftFilters {
 }
 
 /** The rows that saving the drafts would leave. `newIds`, by position, replace the stand-ins. */
-export async function draftFilters(
+export async function buildDraftFilters(
   app: App,
   db: Db,
   drafts: readonly FilterDraft[],
   newIds?: ReadonlyMap<number, number>,
 ): Promise<DraftFilters> {
   const stored = await db.prisma.filter.findMany()
-  const newId = (at: number) => newIds?.get(at) ?? UNSAVED_ID - at
-  const idsByKey = new Map(drafts.flatMap(({ key }, at) => (key ? [[key, String(newId(at))]] : [])))
+  const newId = (index: number) => newIds?.get(index) ?? UNSAVED_ID - index
+  const idsByKey = new Map(drafts.flatMap(({ key }, index) => (key ? [[key, String(newId(index))]] : [])))
 
-  const rows = drafts.map((draft, at): FilterRow => {
+  const rows = drafts.map((draft, index): FilterRow => {
     const { id, key } = draft
-    const field = `filters.${at}`
+    const field = `filters.${index}`
     if ((id == null) === (key == null)) refuse('invalid', 'Give either "id" or "key".', field)
-    if (drafts.findIndex((other) => (other.id ?? other.key) === (id ?? key)) < at) {
+    if (drafts.findIndex((other) => (other.id ?? other.key) === (id ?? key)) < index) {
       refuse('invalid', `The filter ${id ?? key} is listed twice.`, field)
     }
     const base: Partial<FilterRow> =
       id == null ? {} : (stored.find((row) => row.id === rowId(id)) ?? notFound('filter', `${field}.id`))
-    const missing = (name: string) => refuse('invalid', `A new filter needs "${name}".`, `${field}.${name}`)
-    const kind = draft.kind ?? base.kind ?? missing('kind')
+    const refuseMissing = (name: string) =>
+      refuse('invalid', `A new filter needs "${name}".`, `${field}.${name}`)
+    const kind = draft.kind ?? base.kind ?? refuseMissing('kind')
     return {
-      id: base.id ?? newId(at),
+      id: base.id ?? newId(index),
       kind,
       name: draft.name ?? base.name ?? key ?? '',
       description: draft.description ?? base.description ?? '',
-      config: withIds(app, kind, draft.config ?? base.config ?? missing('config'), idsByKey),
+      config: replaceKeysWithIds(app, kind, draft.config ?? base.config ?? refuseMissing('config'), idsByKey),
       graceDays: draft.graceDays ?? base.graceDays ?? DEFAULT_GRACE_DAYS,
     }
   })
@@ -71,9 +72,10 @@ export async function draftFilters(
 }
 
 /** Puts ids for keys, only where the kind's schema expects a filter: other text may equal a key by chance. */
-function withIds(app: App, kind: string, config: Json, idsByKey: DraftFilters['idsByKey']): Json {
+function replaceKeysWithIds(app: App, kind: string, config: Json, idsByKey: DraftFilters['idsByKey']): Json {
   function replace(value: Json | undefined, path: string[], isWanted: (path: string[]) => boolean): Json {
-    if (Array.isArray(value)) return value.map((item, at) => replace(item, [...path, String(at)], isWanted))
+    if (Array.isArray(value))
+      return value.map((item, index) => replace(item, [...path, String(index)], isWanted))
     if (isPlainObject(value))
       return mapValues(value, (item, name) => replace(item, [...path, name], isWanted))
     return (typeof value === 'string' && isWanted(path) ? idsByKey.get(value) : undefined) ?? value ?? null

@@ -12,11 +12,11 @@ import {
   type Rule,
   type RuleSet,
   type RuleSource,
-  type Switches,
+  type SmartGroupSwitches,
 } from '../engine/rules.ts'
-import { assertSavable } from '../manage/filters.ts'
+import { assertValidFilter } from '../manage/filters.ts'
 import {
-  draftFilters,
+  buildDraftFilters,
   filterDraft,
   UNSAVED_ID,
   type DraftFilters,
@@ -24,15 +24,20 @@ import {
 } from './draft-filters.ts'
 
 export type GroupEdit = Optional<
-  Switches & { groupId: string; name: string; filterIds: readonly string[]; stateIds: readonly string[] }
+  SmartGroupSwitches & {
+    groupId: string
+    name: string
+    filterIds: readonly string[]
+    stateIds: readonly string[]
+  }
 >
 
 /** An unsaved edit of a smart group, of some filters, or of both. */
-export type Edit = Optional<{ smartGroup: GroupEdit; filters: readonly object[] }>
+export type RuleEdit = Optional<{ smartGroup: GroupEdit; filters: readonly object[] }>
 
 /** The rules as they would be after an edit. */
-export interface Draft {
-  readonly rulebook: RuleSet
+export interface RuleDraft {
+  readonly ruleSet: RuleSet
   /** The smart groups whose own rules would change. */
   readonly edited: readonly Rule[]
   readonly idsByKey: DraftFilters['idsByKey']
@@ -43,7 +48,7 @@ const editFields = z.object({
   filters: z.array(filterDraft).max(100).nullish(),
 })
 
-const NEW_SMART_GROUP: Switches = {
+const NEW_SMART_GROUP: SmartGroupSwitches = {
   requiresMain: true,
   isAuto: false,
   isEnabled: true,
@@ -55,36 +60,36 @@ const NEW_SMART_GROUP: Switches = {
   notifyOnRemove: true,
 }
 
-export const filterDraftsOf = (edit: Edit): FilterDraft[] => validate(editFields, edit).filters ?? []
+export const parseFilterDrafts = (edit: RuleEdit): FilterDraft[] => validate(editFields, edit).filters ?? []
 
 /** Lays an edit over the stored rules, in memory, and refuses what saving would refuse as invalid. */
-export async function draftOf(app: App, db: Db, edit: Edit): Promise<Draft> {
-  const drafts = filterDraftsOf(edit)
+export async function draftOf(app: App, db: Db, edit: RuleEdit): Promise<RuleDraft> {
+  const drafts = parseFilterDrafts(edit)
   if (!edit.smartGroup && drafts.length === 0) refuse('invalid', 'Give "smartGroup", "filters" or both.')
-  const { rows, idsByKey } = await draftFilters(app, db, drafts)
+  const { rows, idsByKey } = await buildDraftFilters(app, db, drafts)
   const stored = await loadRuleSet(app, db, rows)
   const rules = new Map(stored.rules)
-  const group = edit.smartGroup && (await draftGroup(db, stored, edit.smartGroup, idsByKey))
+  const group = edit.smartGroup && (await buildDraftRule(db, stored, edit.smartGroup, idsByKey))
   if (group) rules.set(group.id, group)
 
-  const readers = (filterId: number) =>
+  const listRulesUsing = (filterId: number) =>
     [...rules.values()].filter(({ reads }) => reads.filterIds.has(filterId))
-  for (const [at, { id }] of rows.entries()) {
+  for (const [index, { id }] of rows.entries()) {
     // A filter that cannot run can still be renamed, or given another grace.
-    if (drafts[at]?.kind == null && drafts[at]?.config == null) continue
-    await assertSavable(app, db, stored.catalogue, id, `filters.${at}`)
-    for (const rule of readers(id)) assertNoCycle(rules, rule, `filters.${at}.config`)
+    if (drafts[index]?.kind == null && drafts[index]?.config == null) continue
+    await assertValidFilter(app, db, stored.catalogue, id, `filters.${index}`)
+    for (const rule of listRulesUsing(id)) assertNoCycle(rules, rule, `filters.${index}.config`)
   }
   if (group && edit.smartGroup?.filterIds) assertNoCycle(rules, group, 'smartGroup.filterIds')
 
-  const edited = [...(group ? [group] : []), ...rows.flatMap(({ id }) => readers(id))]
-  return { rulebook: { ...stored, rules }, edited, idsByKey }
+  const edited = [...(group ? [group] : []), ...rows.flatMap(({ id }) => listRulesUsing(id))]
+  return { ruleSet: { ...stored, rules }, edited, idsByKey }
 }
 
-async function draftGroup(db: Db, stored: RuleSet, edit: GroupEdit, idsByKey: Draft['idsByKey']) {
+async function buildDraftRule(db: Db, stored: RuleSet, edit: GroupEdit, idsByKey: RuleDraft['idsByKey']) {
   const { groupId, name, filterIds, stateIds } = edit
   const { catalogue } = stored
-  const base = stored.rules.get(rowId(groupId ?? '')) ?? (await asNewSmartGroup(db, groupId))
+  const base = stored.rules.get(rowId(groupId ?? '')) ?? (await loadNewRuleSource(db, groupId))
   const source: RuleSource = {
     ...base,
     ...mapValues(NEW_SMART_GROUP, (_default, key) => edit[key] ?? base[key]),
@@ -98,7 +103,7 @@ async function draftGroup(db: Db, stored: RuleSet, edit: GroupEdit, idsByKey: Dr
 }
 
 /** What `createSmartGroup` starts from, for an ordinary group or for none. */
-async function asNewSmartGroup(db: Db, groupId: GroupEdit['groupId']): Promise<RuleSource> {
+async function loadNewRuleSource(db: Db, groupId: GroupEdit['groupId']): Promise<RuleSource> {
   const group =
     groupId == null
       ? { id: UNSAVED_ID, name: 'New group', states: [] }

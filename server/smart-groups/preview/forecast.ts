@@ -6,27 +6,27 @@ import type { App } from '../../platform/app.ts'
 import type { Db } from '../../platform/database/client.ts'
 import { batches } from '../engine/batches.ts'
 import { isMember, type Decision } from '../engine/decide.ts'
-import { judge } from '../engine/evaluate.ts'
-import { inLevels } from '../engine/order.ts'
+import { evaluateBatch } from '../engine/evaluate.ts'
+import { sortIntoLevels } from '../engine/order.ts'
 import { isInForce, type Rule, type RuleSet } from '../engine/rules.ts'
 
 /**
- * What running every smart group of a rulebook would decide, a batch of users at a time. It writes and sends
+ * What running every smart group of a ruleSet would decide, a batch of users at a time. It writes and sends
  * nothing. `db` may be a transaction whose data nobody else can see yet. The groups in `unsaved` first lose
  * the members that their state limits exclude, as they would on being saved, whatever their switches say.
  */
 export async function* forecast(
   app: App,
   db: Db,
-  rulebook: RuleSet,
+  ruleSet: RuleSet,
   unsaved: readonly Rule[] = [],
 ): AsyncGenerator<Decision[]> {
-  const levels = inLevels(rulebook).map((level) => level.filter(isInForce))
+  const levels = sortIntoLevels(ruleSet).map((level) => level.filter(isInForce))
   const limited = uniqBy(unsaved, ({ id }) => id).filter(({ stateIds }) => stateIds.length > 0)
   if (levels.flat().length === 0 && limited.length === 0) return
-  const evaluator = new Evaluator(app, rulebook.catalogue)
+  const evaluator = new Evaluator(app, ruleSet.catalogue)
 
-  for await (const batch of batches(db, rulebook.catalogue, levels.flat(), 'everyone')) {
+  for await (const batch of batches(db, ruleSet.catalogue, levels.flat(), 'everyone')) {
     const users = new Map(batch.users.map((user) => [Number(user.id), user]))
     // Later levels must see the members that earlier decisions would leave behind.
     const assume = (decisions: Decision[]) => {
@@ -41,7 +41,9 @@ export async function* forecast(
     if (limited.length > 0) yield assume(limited.flatMap((rule) => excludedByState(rule, batch.users)))
     for (const level of levels) {
       const resultsOf = evaluator.batch(batch.users)
-      const judgements = await Promise.all(level.map((rule) => judge(rule, batch, resultsOf, app.now())))
+      const judgements = await Promise.all(
+        level.map((rule) => evaluateBatch(rule, batch, resultsOf, app.now())),
+      )
       yield assume(judgements.flatMap(({ decisions }) => decisions))
     }
   }

@@ -3,46 +3,46 @@ import type { RecordedResult } from '../../groups/members.ts'
 import type { App } from '../../platform/app.ts'
 import { reachable } from '../../platform/graph.ts'
 import { isForDeactivation, type Decision, type Ruling } from '../engine/decide.ts'
-import { readersOf } from '../engine/order.ts'
+import { listDependentRules } from '../engine/order.ts'
 import type { Rule } from '../engine/rules.ts'
-import type { Draft } from './draft.ts'
+import type { RuleDraft } from './draft.ts'
 import { forecast } from './forecast.ts'
 
-export type Effect = 'JOIN' | 'LEAVE' | 'GRACE'
+export type PreviewEffect = 'JOIN' | 'LEAVE' | 'GRACE'
 
 /** What would happen to one user in one group. */
-export interface Prospect {
+export interface PreviewEntry {
   readonly rule: Rule
   readonly userId: number
-  readonly effect: Effect
+  readonly effect: PreviewEffect
   readonly reason: string
   readonly results: readonly RecordedResult[]
   /** When the first of the new grace periods would end. */
   readonly graceEndsAt: Date | undefined
 }
 
-export interface Tally extends Record<Effect, number> {
+export interface PreviewCounts extends Record<PreviewEffect, number> {
   readonly rule: Rule
   /** How many of those who leave do so past the brake. */
   unbraked: number
 }
 
 /** Which prospects to list. They are ordered by user and then by group. */
-export interface Window {
+export interface PreviewWindow {
   readonly after: readonly [userId: number, groupId: number] | undefined
   readonly take: number
-  matches(prospect: Prospect): boolean
+  matches(prospect: PreviewEntry): boolean
 }
 
 export interface Preview {
   /** One for each group that the edit can affect, the edited ones first. */
-  readonly tallies: readonly Tally[]
-  readonly prospects: Prospect[]
+  readonly tallies: readonly PreviewCounts[]
+  readonly prospects: PreviewEntry[]
   /** How many match, inside the window or not. */
   readonly matching: number
 }
 
-function effectOf({ action, gracesStarted }: Decision): Effect | undefined {
+function getEffect({ action, gracesStarted }: Decision): PreviewEffect | undefined {
   if (action === 'keep') return gracesStarted.length > 0 ? 'GRACE' : undefined
   return action === 'add' ? 'JOIN' : 'LEAVE'
 }
@@ -50,27 +50,29 @@ function effectOf({ action, gracesStarted }: Decision): Effect | undefined {
 /** Only filters rule. A decision without grounds comes from a new limit to some states. */
 const meetsBrake = (decision: Decision | Ruling) => 'grounds' in decision && !isForDeactivation(decision)
 
-const isPast = ({ userId, rule }: Prospect, [lastUserId, lastGroupId]: Window['after'] = [0, 0]) =>
-  userId > lastUserId || (userId === lastUserId && rule.id > lastGroupId)
+const isAfter = (
+  { userId, rule }: PreviewEntry,
+  [lastUserId, lastGroupId]: PreviewWindow['after'] = [0, 0],
+) => userId > lastUserId || (userId === lastUserId && rule.id > lastGroupId)
 
 /** Counts what a draft would do to every user, and keeps no more of it in memory than the window holds. */
-export async function preview(app: App, draft: Draft, window: Window): Promise<Preview> {
-  const { rulebook } = draft
+export async function preview(app: App, draft: RuleDraft, window: PreviewWindow): Promise<Preview> {
+  const { ruleSet } = draft
   const affectedIds = reachable(
     draft.edited.map(({ id }) => id),
-    (groupId) => readersOf(rulebook, groupId).map(({ id }) => id),
+    (groupId) => listDependentRules(ruleSet, groupId).map(({ id }) => id),
   )
-  const affected = [...affectedIds].flatMap((id) => rulebook.rules.get(id) ?? [])
+  const affected = [...affectedIds].flatMap((id) => ruleSet.rules.get(id) ?? [])
   const rules = new Map(affected.map((rule) => [rule.id, rule]))
   const tallies = new Map(
     affected.map((rule) => [rule.id, { rule, JOIN: 0, LEAVE: 0, GRACE: 0, unbraked: 0 }]),
   )
-  let prospects: Prospect[] = []
+  let prospects: PreviewEntry[] = []
   let matching = 0
 
-  for await (const decisions of forecast(app, app.db, { ...rulebook, rules }, draft.edited)) {
+  for await (const decisions of forecast(app, app.db, { ...ruleSet, rules }, draft.edited)) {
     for (const decision of decisions) {
-      const effect = effectOf(decision)
+      const effect = getEffect(decision)
       const tally = tallies.get(decision.rule.id)
       if (!effect || !tally) continue
       tally[effect] += 1
@@ -79,7 +81,7 @@ export async function preview(app: App, draft: Draft, window: Window): Promise<P
       const prospect = { ...decision, effect, graceEndsAt: grace?.expiresAt }
       if (!window.matches(prospect)) continue
       matching += 1
-      if (isPast(prospect, window.after)) prospects.push(prospect)
+      if (isAfter(prospect, window.after)) prospects.push(prospect)
     }
     prospects = sortBy(prospects, ['userId', ({ rule }) => rule.id]).slice(0, window.take)
   }

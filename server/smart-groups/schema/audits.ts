@@ -10,29 +10,36 @@ import { load, type BatchLoader } from '../../platform/graphql/context.ts'
 import { connectionType, includedInPage, NUMBER_KEY, paginate } from '../../platform/graphql/pagination.ts'
 import { paginateUsers, userPageArgs, usersNamed } from '../../platform/graphql/user-pages.ts'
 import { rowId } from '../../platform/validation.ts'
-import { audit, findByOutcome, type AuditRequest, type AuditResults, type GroupAudit } from '../audit.ts'
-import { auditsGroup, resultsSeen } from '../visibility.ts'
-import { groupOf } from './groups.ts'
+import {
+  audit,
+  findAuditsByOutcome,
+  type AuditRequest,
+  type AuditResults,
+  type GroupAudit,
+} from '../audit.ts'
+import { auditsGroup, loadResultVisibility } from '../visibility.ts'
+import { loadUnderlyingGroup } from './groups.ts'
 import { outcomeType } from './outcome.ts'
 
 /**
  * Undefined for a request about a filter that the caller may not see. That check is part of this batch, since
  * one of its own would hold those requests back, and the filters would run twice.
  */
-const audits: BatchLoader<AuditRequest, AuditResults | undefined> = async (requests, context) => {
-  const sees = await resultsSeen(
+const auditLoader: BatchLoader<AuditRequest, AuditResults | undefined> = async (requests, context) => {
+  const canSeeResult = await loadResultVisibility(
     context,
     requests.flatMap((request) => ('filterId' in request ? request.userIds : [])),
   )
   const isAllowed = requests.map(
-    (request) => !('filterId' in request) || request.userIds.every((id) => sees(id, request.filterId)),
+    (request) =>
+      !('filterId' in request) || request.userIds.every((id) => canSeeResult(id, request.filterId)),
   )
   const allowed = requests.filter((_, position) => isAllowed[position])
   const results = allowed.length > 0 ? await audit(context.app, allowed) : undefined
   return isAllowed.map((yes) => (yes ? results : undefined))
 }
 
-type Row = GroupAudit & { readonly user: User }
+type AuditRow = GroupAudit & { readonly user: User }
 
 const AUDIENCES = {
   MEMBERS: (groupId) => ({ memberships: { some: { groupId } } }),
@@ -40,7 +47,7 @@ const AUDIENCES = {
   EVERYONE: () => ({}),
 } satisfies Record<string, (groupId: number) => Prisma.UserWhereInput>
 
-export function auditSchema(builder: Builder): void {
+export function smartGroupAuditSchema(builder: Builder): void {
   const Outcome = outcomeType(builder)
   const FilterAuditType = builder.objectRef<FilterAudit>('FilterAudit')
   FilterAuditType.implement({
@@ -54,7 +61,7 @@ export function auditSchema(builder: Builder): void {
       parts: t.field({
         type: [FilterAuditType],
         description: "An expression's terms.",
-        resolve: (own) => own.parts(),
+        resolve: (audit) => audit.parts(),
       }),
     }),
   })
@@ -67,9 +74,9 @@ export function auditSchema(builder: Builder): void {
       authScopes: LOGGED_IN,
       resolve: async ({ id }, args, context, info) => {
         const filterId = rowId(args.filterId)
-        const results = await load(context, audits, { filterId, userIds: [id] })
+        const results = await load(context, auditLoader, { filterId, userIds: [id] })
         if (!results) throw denied(context, info)
-        return results.ofFilter(filterId, id) ?? notFound('filter')
+        return results.getFilterAudit(filterId, id) ?? notFound('filter')
       },
     }),
   )
@@ -81,11 +88,11 @@ export function auditSchema(builder: Builder): void {
       description:
         "What the filter says now, such as which character fails it. Null if the group's rules are secret.",
       resolve: async ({ filterId, userId }, _args, context) =>
-        (await load(context, audits, { filterId, userIds: [userId] }))?.ofFilter(filterId, userId),
+        (await load(context, auditLoader, { filterId, userIds: [userId] }))?.getFilterAudit(filterId, userId),
     }),
   )
 
-  const SmartGroupAudit = builder.objectRef<Row>('SmartGroupAudit').implement({
+  const SmartGroupAudit = builder.objectRef<AuditRow>('SmartGroupAudit').implement({
     ...FOLLOWS_PARENT,
     description: 'How a user stands with a smart group.',
     fields: (t) => ({
@@ -127,7 +134,7 @@ export function auditSchema(builder: Builder): void {
       },
       authScopes: async (smartGroup, { of }, context) =>
         can(context.actor, ...AUDIT_EVERYONE) ||
-        (of !== 'EVERYONE' && auditsGroup(context.actor, await groupOf(smartGroup, context))),
+        (of !== 'EVERYONE' && auditsGroup(context.actor, await loadUnderlyingGroup(smartGroup, context))),
       resolve: async ({ groupId }, args, context, info) => {
         const { app } = context
         const among = [AUDIENCES[args.of](groupId), usersNamed(args.search)]
@@ -135,31 +142,31 @@ export function auditSchema(builder: Builder): void {
           const wanted = { groupId, among, outcomes: args.outcomes }
           return paginate(args, context, {
             keyType: NUMBER_KEY,
-            key: ({ user }: Row) => user.id,
+            key: ({ user }: AuditRow) => user.id,
             async fetch(after, take) {
-              const found = await findByOutcome(app, wanted, after, take)
+              const found = await findAuditsByOutcome(app, wanted, after, take)
               const users = await app.db.prisma.user.findMany({
                 ...includedInPage(context, info, ['user']),
                 where: { id: { in: [...found.keys()] } },
                 orderBy: { id: 'asc' },
               })
               return users.flatMap((user) => {
-                const standing = found.get(user.id)
-                return standing ? { ...standing, user } : []
+                const groupAudit = found.get(user.id)
+                return groupAudit ? { ...groupAudit, user } : []
               })
             },
-            count: async () => (await findByOutcome(app, wanted)).size,
+            count: async () => (await findAuditsByOutcome(app, wanted)).size,
           })
         }
 
         const page = await paginateUsers(among, args, context, info, ['user'])
-        const results = await load(context, audits, {
+        const results = await load(context, auditLoader, {
           groupId,
           userIds: page.edges.map(({ node }) => node.id),
         })
         const edges = page.edges.flatMap(({ cursor, node: user }) => {
-          const standing = results?.ofGroup(groupId, user.id)
-          return standing ? { cursor, node: { ...standing, user } } : []
+          const groupAudit = results?.ofGroup(groupId, user.id)
+          return groupAudit ? { cursor, node: { ...groupAudit, user } } : []
         })
         return { ...page, edges }
       },

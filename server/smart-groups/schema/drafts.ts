@@ -1,7 +1,7 @@
 import { FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { mutation } from '../../platform/graphql/mutation.ts'
-import { saveRules, type Saved } from '../manage/save-draft.ts'
+import { saveRules, type SavedRules } from '../manage/save-draft.ts'
 import { smartGroupInputFields } from './groups.ts'
 
 /** Declares `saveRules`, and returns the inputs that it shares with `preview`. */
@@ -33,7 +33,7 @@ export function draftSchema(builder: Builder) {
     }),
   })
 
-  const SavedRules = builder.objectRef<Saved>('SavedRules').implement({
+  const SavedRulesType = builder.objectRef<SavedRules>('SavedRules').implement({
     ...FOLLOWS_PARENT,
     description: 'What an edit has made or changed.',
     fields: (t) => ({
@@ -47,7 +47,7 @@ export function draftSchema(builder: Builder) {
       'Saves what `preview` takes, all or nothing. To rename a group or limit its states needs `groups.manage` too.',
     authScopes: requirePermission('smart_groups.manage'),
     input: (t) => ({ smartGroup: t.field({ type: GroupDraft }), filters: t.field({ type: [FilterDraft] }) }),
-    returns: ['saved', SavedRules],
+    returns: ['saved', SavedRulesType],
     run: (edit, { app, actor }) => saveRules(app, actor, edit),
   })
 

@@ -11,13 +11,13 @@ import { rowId } from '../../platform/validation.ts'
 import { loadRuleSet } from '../engine/rules.ts'
 import { createFilter, deleteFilter, updateFilter } from '../manage/filters.ts'
 
-const inCatalogue: BatchLoader<number, Filter | undefined> = async (ids, { app }) => {
+const filterLoader: BatchLoader<number, Filter | undefined> = async (ids, { app }) => {
   const { filters } = await loadFilterCatalogue(app.db, app.plugins)
   return ids.map((id) => filters.get(id))
 }
 
 /** The smart groups that read each filter, at any depth. */
-const readers: BatchLoader<number, SmartGroup[]> = async (ids, { app }) => {
+const smartGroupsLoader: BatchLoader<number, SmartGroup[]> = async (ids, { app }) => {
   const [{ rules }, groups] = await Promise.all([
     loadRuleSet(app, app.db),
     app.db.prisma.smartGroup.findMany({ orderBy: { group: { name: 'asc' } } }),
@@ -25,7 +25,7 @@ const readers: BatchLoader<number, SmartGroup[]> = async (ids, { app }) => {
   return ids.map((id) => groups.filter(({ groupId }) => rules.get(groupId)?.reads.filterIds.has(id)))
 }
 
-const parents: BatchLoader<number, Filter[]> = async (ids, { app }) => {
+const parentFiltersLoader: BatchLoader<number, Filter[]> = async (ids, { app }) => {
   const { filters } = await loadFilterCatalogue(app.db, app.plugins)
   return ids.map((id) => [...filters.values()].filter(({ terms }) => terms.includes(id)))
 }
@@ -69,26 +69,26 @@ export function filterSchema(builder: Builder): void {
         description: 'False while it cannot run, as when its plugin is gone. Its outcome is then UNKNOWN.',
         authScopes: LOGGED_IN,
         resolve: async ({ id }, _args, context) =>
-          (await load(context, inCatalogue, id))?.problems.length === 0,
+          (await load(context, filterLoader, id))?.problems.length === 0,
       }),
       smartGroups: t.field({
         type: ['SmartGroup'],
         description: 'The smart groups that use it, by itself or inside other filters.',
         authScopes: admins,
-        resolve: ({ id }, _args, context) => load(context, readers, id),
+        resolve: ({ id }, _args, context) => load(context, smartGroupsLoader, id),
       }),
       termOf: t.field({
         type: ['Filter'],
         description: 'The filters that name it, such as expressions.',
         authScopes: admins,
-        resolve: ({ id }, _args, context) => load(context, parents, id),
+        resolve: ({ id }, _args, context) => load(context, parentFiltersLoader, id),
       }),
       unavailableReason: t.string({
         nullable: true,
         description: 'Why it cannot run.',
         authScopes: admins,
         resolve: async ({ id }, _args, context) => {
-          const filter = await load(context, inCatalogue, id)
+          const filter = await load(context, filterLoader, id)
           return filter && unavailability(filter)
         },
       }),

@@ -5,10 +5,10 @@ import type { GracePeriod } from '../../platform/database/generated/client.ts'
 import { FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { connectionType, includedInPage, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
-import { forAuditors } from './groups.ts'
+import { canAuditSmartGroup } from './groups.ts'
 
 /** A warning from such a group would tell a spy that they have been noticed. */
-const WATCHES_IN_SILENCE = { notifyOnGrace: false, group: { isInternal: true } }
+const HAS_SECRET_GRACES = { notifyOnGrace: false, group: { isInternal: true } }
 
 export function graceSchema(builder: Builder): void {
   const Grace = builder.prismaObject('GracePeriod', {
@@ -31,7 +31,7 @@ export function graceSchema(builder: Builder): void {
         'Soonest first. For those who audit everyone, and for the user, but not where an internal group has `notifyOnGrace` off.',
       authScopes: ({ id }, _args, { actor }) => isSelf(actor, id) || can(actor, ...AUDIT_EVERYONE),
       query: (_args, { actor }) => ({
-        where: can(actor, ...AUDIT_EVERYONE) ? {} : { NOT: { smartGroup: WATCHES_IN_SILENCE } },
+        where: can(actor, ...AUDIT_EVERYONE) ? {} : { NOT: { smartGroup: HAS_SECRET_GRACES } },
         orderBy: [{ expiresAt: 'asc' }, { groupId: 'asc' }, { filterId: 'asc' }],
       }),
     }),
@@ -42,7 +42,7 @@ export function graceSchema(builder: Builder): void {
     t.field({
       type: GraceConnection,
       description: 'Those of its members, oldest account first. For its auditors.',
-      authScopes: forAuditors,
+      authScopes: canAuditSmartGroup,
       args: pageArgs(t.arg),
       resolve: ({ groupId }, args, context, info) => {
         const { gracePeriod } = context.app.db.prisma

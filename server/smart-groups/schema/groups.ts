@@ -9,11 +9,11 @@ import type { Context } from '../../platform/graphql/context.ts'
 import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
 import { paginateUsers, userPageArgs, usersNamed } from '../../platform/graphql/user-pages.ts'
 import { idOrName, rowId } from '../../platform/validation.ts'
-import type { Switches } from '../engine/rules.ts'
+import type { SmartGroupSwitches } from '../engine/rules.ts'
 import { createSmartGroup, deleteSmartGroup, updateSmartGroup } from '../manage/smart-groups.ts'
 import { auditsGroup, seesRequirements } from '../visibility.ts'
 
-const SWITCHES: Record<keyof Switches, string> = {
+const SWITCHES: Record<keyof SmartGroupSwitches, string> = {
   isAuto: 'Whoever passes is added. Otherwise users join by request. Off by default.',
   isEnabled: 'While off, the filters neither add nor remove anyone. On by default.',
   requiresMain: 'Members need a main character. On by default, if Muster knows any character.',
@@ -31,15 +31,15 @@ export const smartGroupInputFields = (t: InputBuilder) => ({
 })
 
 /** A smart group's access follows that of its group. */
-export const groupOf = async ({ groupId }: SmartGroup, context: Context): Promise<Group> =>
+export const loadUnderlyingGroup = async ({ groupId }: SmartGroup, context: Context): Promise<Group> =>
   (await context.batcher.gather(context.app.db.prisma.group.findUnique({ where: { id: groupId } }))) ??
   notFound('group')
 
-export const forAuditors = async (
+export const canAuditSmartGroup = async (
   smartGroup: SmartGroup,
   _args: unknown,
   context: Context,
-): Promise<boolean> => auditsGroup(context.actor, await groupOf(smartGroup, context))
+): Promise<boolean> => auditsGroup(context.actor, await loadUnderlyingGroup(smartGroup, context))
 
 export function smartGroupSchema(builder: Builder): void {
   builder.prismaObject('SmartGroup', {
@@ -63,7 +63,7 @@ export function smartGroupSchema(builder: Builder): void {
         description:
           "All must pass. With none, the group is left alone. An internal group's are for its auditors.",
         authScopes: async (smartGroup, _args, context) =>
-          seesRequirements(context.actor, await groupOf(smartGroup, context)),
+          seesRequirements(context.actor, await loadUnderlyingGroup(smartGroup, context)),
         select: { filters: { select: { filter: true }, orderBy: { position: 'asc' } } },
         resolve: ({ filters }) => filters.map(({ filter }) => filter),
       }),
@@ -71,7 +71,7 @@ export function smartGroupSchema(builder: Builder): void {
         type: 'UserConnection',
         description: 'Its members, oldest account first.',
         authScopes: async (smartGroup, args, context) =>
-          seesInside(await groupOf(smartGroup, context), args, context),
+          seesInside(await loadUnderlyingGroup(smartGroup, context), args, context),
         args: userPageArgs(t.arg),
         resolve: ({ groupId }, args, context, info) =>
           paginateUsers(

@@ -15,36 +15,42 @@ import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { rowId, type Optional } from '../../platform/validation.ts'
 import type { Rule } from '../engine/rules.ts'
 import { UNSAVED_ID } from '../preview/draft-filters.ts'
-import { draftOf, type Draft } from '../preview/draft.ts'
-import { preview, type Effect, type Preview, type Prospect, type Tally } from '../preview/preview.ts'
+import { draftOf, type RuleDraft } from '../preview/draft.ts'
+import {
+  preview,
+  type PreviewEffect,
+  type Preview,
+  type PreviewEntry,
+  type PreviewCounts,
+} from '../preview/preview.ts'
 import { draftSchema } from './drafts.ts'
 import { filterResultType } from './filter-result.ts'
 
-interface Answer {
+interface PreviewPayload {
   readonly errors: readonly Problem[]
-  readonly groups?: readonly Tally[] | undefined
-  readonly changes?: Page<Prospect>
+  readonly groups?: readonly PreviewCounts[] | undefined
+  readonly changes?: Page<PreviewEntry>
 }
 
 /** The counts and the page come from one pass over the users. */
-async function answer(
-  draft: Draft,
-  { effect, groupId, ...args }: PageArgs & Optional<{ effect: Effect; groupId: string }>,
+async function resolvePreview(
+  draft: RuleDraft,
+  { effect, groupId, ...args }: PageArgs & Optional<{ effect: PreviewEffect; groupId: string }>,
   context: Context,
-): Promise<Answer> {
-  const matches = (prospect: Prospect) =>
+): Promise<PreviewPayload> {
+  const matches = (prospect: PreviewEntry) =>
     (effect == null || prospect.effect === effect) && (groupId == null || prospect.rule.id === rowId(groupId))
-  let pass: Preview | undefined
+  let result: Preview | undefined
   const changes = await paginate(args, context, {
     keyType: z.tuple([z.int32(), z.int32()]),
-    key: ({ userId, rule }: Prospect): [number, number] => [userId, rule.id],
+    key: ({ userId, rule }: PreviewEntry): [number, number] => [userId, rule.id],
     async fetch(after, take) {
-      pass = await preview(context.app, draft, { after, take, matches })
-      return pass.prospects
+      result = await preview(context.app, draft, { after, take, matches })
+      return result.prospects
     },
-    count: async () => pass?.matching ?? 0,
+    count: async () => result?.matching ?? 0,
   })
-  return { errors: [], groups: pass?.tallies, changes }
+  return { errors: [], groups: result?.tallies, changes }
 }
 
 const groupFields = <Parent extends { readonly rule: Rule }>(
@@ -68,7 +74,7 @@ export function previewSchema(builder: Builder): void {
     },
   })
 
-  const Change = builder.objectRef<Prospect>('PreviewChange').implement({
+  const ChangeType = builder.objectRef<PreviewEntry>('PreviewChange').implement({
     ...FOLLOWS_PARENT,
     description: 'What would happen to one user in one group, and why.',
     fields: (t) => ({
@@ -91,7 +97,7 @@ export function previewSchema(builder: Builder): void {
     }),
   })
 
-  const Counts = builder.objectRef<Tally>('PreviewCounts').implement({
+  const Counts = builder.objectRef<PreviewCounts>('PreviewCounts').implement({
     ...FOLLOWS_PARENT,
     description: 'What would happen in one group, across all users.',
     fields: (t) => ({
@@ -108,8 +114,8 @@ export function previewSchema(builder: Builder): void {
     }),
   })
 
-  const ChangeConnection = connectionType(builder, 'PreviewChange', Change)
-  const PreviewType = builder.objectRef<Answer>('Preview').implement({
+  const ChangeConnection = connectionType(builder, 'PreviewChange', ChangeType)
+  const PreviewType = builder.objectRef<PreviewPayload>('Preview').implement({
     ...FOLLOWS_PARENT,
     description: 'What an edit would do.',
     fields: (t) => ({
@@ -145,7 +151,7 @@ export function previewSchema(builder: Builder): void {
       },
       resolve: (_root, args, context) =>
         draftOf(context.app, context.app.db, args).then(
-          (draft) => answer(draft, args, context),
+          (draft) => resolvePreview(draft, args, context),
           (error: unknown) => {
             if (error instanceof Refusal) return { errors: error.problems }
             throw error

@@ -8,7 +8,7 @@ import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/g
 import { rowId } from '../../platform/validation.ts'
 import type { FilterRun } from '../engine/tally.ts'
 import { runSmartGroup } from '../triggers/run.ts'
-import { forAuditors } from './groups.ts'
+import { canAuditSmartGroup } from './groups.ts'
 
 const admins = requirePermission(...AUDIT_EVERYONE)
 
@@ -69,7 +69,7 @@ export function runSchema(builder: Builder): void {
     t.field({
       type: RunConnection,
       description: 'Its sweeps and manual runs, newest first. For its auditors.',
-      authScopes: forAuditors,
+      authScopes: canAuditSmartGroup,
       args: pageArgs(t.arg),
       resolve: ({ groupId }, args, context) => {
         const { smartGroupRun } = context.app.db.prisma

@@ -2,9 +2,9 @@ import { isEvaluationCause } from '../../groups/members.ts'
 import type { App } from '../../platform/app.ts'
 import type { BacklogEntry } from '../../platform/database/generated/client.ts'
 import { pause, SECOND } from '../../platform/time.ts'
+import { createWork } from '../engine/backlog-queue.ts'
 import { expireGraces } from '../engine/grace.ts'
-import { MUSTER, reconcile } from '../engine/reconcile.ts'
-import { workOf } from '../engine/work.ts'
+import { MUSTER_ACTOR, reconcile } from '../engine/reconcile.ts'
 import { recordRuns } from './run.ts'
 
 const POLL_MS = SECOND / 2
@@ -43,7 +43,7 @@ async function dueEntries(app: App, busyGroupIds: ReadonlySet<number>): Promise<
        EXISTS (SELECT FROM smart_group_backlog WHERE due_at <= $1) AS entry`,
     [now],
   )
-  if (due?.grace) await app.change(MUSTER, expireGraces)
+  if (due?.grace) await app.change(MUSTER_ACTOR, expireGraces)
   else if (!due?.entry) return []
   return app.db.prisma.backlogEntry.findMany({
     where: { dueAt: { lte: app.now() }, groupId: { notIn: [...busyGroupIds] } },
@@ -53,7 +53,7 @@ async function dueEntries(app: App, busyGroupIds: ReadonlySet<number>): Promise<
 
 async function workOff(app: App, groupId: number, due: readonly BacklogEntry[]): Promise<void> {
   for (const [stored, entries] of Map.groupBy(due, ({ cause }) => cause)) {
-    const work = workOf(
+    const work = createWork(
       entries.map(({ isEveryone, userIds }) => [groupId, isEveryone ? 'everyone' : userIds]),
     )
     const occasion = { cause: isEvaluationCause(stored) ? stored : 'retry', waitFor: groupId } as const

@@ -3,10 +3,10 @@ import type { App } from '../../platform/app.ts'
 import type { SmartGroupRun } from '../../platform/database/generated/client.ts'
 import { toStorableJson } from '../../platform/database/json.ts'
 import { notFound, refuse } from '../../platform/errors.ts'
-import { MUSTER, reconcile, type ReconcileOptions } from '../engine/reconcile.ts'
+import { createWork } from '../engine/backlog-queue.ts'
+import { MUSTER_ACTOR, reconcile, type ReconcileOptions } from '../engine/reconcile.ts'
 import { loadRuleSet, type Rule } from '../engine/rules.ts'
-import { emptyTally, type RunStats } from '../engine/tally.ts'
-import { workOf } from '../engine/work.ts'
+import { createRunStats, type RunStats } from '../engine/tally.ts'
 
 export function assertEnabled({ isEnabled, name }: Pick<Rule, 'isEnabled' | 'name'>): void {
   if (!isEnabled) refuse('smart_group_disabled', `${name} is switched off.`, 'id')
@@ -14,19 +14,19 @@ export function assertEnabled({ isEnabled, name }: Pick<Rule, 'isEnabled' | 'nam
 
 /** Brings a smart group's members in line with its filters, and then those of the groups that read it. */
 export async function runSmartGroup(app: App, actor: Actor, id: number): Promise<SmartGroupRun> {
-  const rulebook = await loadRuleSet(app, app.db)
-  const rule = rulebook.rules.get(id) ?? notFound('smart group')
+  const ruleSet = await loadRuleSet(app, app.db)
+  const rule = ruleSet.rules.get(id) ?? notFound('smart group')
   assertEnabled(rule)
-  const occasion = { actor, cause: 'run', waitFor: id, rulebook } as const
-  const tallies = await reconcile(app, workOf([[id, 'everyone']]), occasion)
-  const [run] = await recordRuns(app, occasion, [tallies.get(id) ?? emptyTally(rule)])
+  const occasion = { actor, cause: 'run', waitFor: id, ruleSet } as const
+  const tallies = await reconcile(app, createWork([[id, 'everyone']]), occasion)
+  const [run] = await recordRuns(app, occasion, [tallies.get(id) ?? createRunStats(rule)])
   return run ?? notFound('smart group')
 }
 
 /** Keeps and announces what evaluations of everyone did, unless their group has been deleted meanwhile. */
 export function recordRuns(
   app: App,
-  { actor = MUSTER, cause }: ReconcileOptions,
+  { actor = MUSTER_ACTOR, cause }: ReconcileOptions,
   tallies: readonly RunStats[],
 ): Promise<SmartGroupRun[]> {
   return app.change(actor, async (change) => {

@@ -2,19 +2,19 @@ import type { App } from '../../platform/app.ts'
 import type { Job } from '../../platform/jobs.ts'
 import { timed } from '../../platform/metrics.ts'
 import { assignStates, misplacedUsers } from '../../states/assign.ts'
-import { MUSTER, reconcile } from '../engine/reconcile.ts'
+import { createWork } from '../engine/backlog-queue.ts'
+import { MUSTER_ACTOR, reconcile } from '../engine/reconcile.ts'
 import { isInForce, loadRuleSet } from '../engine/rules.ts'
-import { workOf } from '../engine/work.ts'
 import { recordRuns } from './run.ts'
 
 /** The safety net: checks everyone's state and every smart group. Groups that are slow follow from the backlog. */
 export async function sweep(app: App) {
   const stateMoves = await repairStates(app)
 
-  const rulebook = await loadRuleSet(app, app.db)
-  const rules = [...rulebook.rules.values()].filter(isInForce)
-  const occasion = { cause: 'sweep', rulebook } as const
-  const tallies = await reconcile(app, workOf(rules.map(({ id }) => [id, 'everyone'])), occasion)
+  const ruleSet = await loadRuleSet(app, app.db)
+  const rules = [...ruleSet.rules.values()].filter(isInForce)
+  const occasion = { cause: 'sweep', ruleSet } as const
+  const tallies = await reconcile(app, createWork(rules.map(({ id }) => [id, 'everyone'])), occasion)
   const runs = await recordRuns(
     app,
     occasion,
@@ -28,13 +28,15 @@ export async function sweep(app: App) {
 
 /** The search through everyone is made first, because other changes would have to wait for it. */
 async function repairStates(app: App) {
-  const misplaced = await misplacedUsers(app.db, 'everyone')
+  const dueMoves = await misplacedUsers(app.db, 'everyone')
   const held = await app.db.prisma.heldRemoval.findMany({
     select: { userId: true },
     where: { hold: { stateId: { not: null } } },
   })
-  const userIds = [...misplaced, ...held].map(({ userId }) => userId)
-  return userIds.length > 0 ? app.change(MUSTER, (change) => assignStates(change, userIds, 'automatic')) : []
+  const userIds = [...dueMoves, ...held].map(({ userId }) => userId)
+  return userIds.length > 0
+    ? app.change(MUSTER_ACTOR, (change) => assignStates(change, userIds, 'automatic'))
+    : []
 }
 
 export const SWEEP_JOB = 'smart-groups.sweep'

@@ -9,7 +9,7 @@ type Events = UserEvents & RuleEvents
 
 /** By the type of an event, whether it bears on a smart group. */
 export type Triggers = {
-  readonly [Type in keyof Events]?: (rule: Rule, data: Events[Type], rulebook: RuleSet) => boolean
+  readonly [Type in keyof Events]?: (rule: Rule, data: Events[Type], ruleSet: RuleSet) => boolean
 }
 
 const always = () => true
@@ -54,11 +54,11 @@ export const RULE_TRIGGERS: Triggers = {
   state_saved: ({ reads }) => reads.anyState,
 }
 
-export function triggers(table: Triggers, event: LoggedEvent, rule: Rule, rulebook: RuleSet): boolean {
+export function triggers(table: Triggers, event: LoggedEvent, rule: Rule, ruleSet: RuleSet): boolean {
   // oxlint-disable-next-line typescript/no-unsafe-type-assertion -- an event's type tells the shape of its data
   const byType = table as Record<
     string,
-    ((rule: Rule, data: unknown, rulebook: RuleSet) => boolean) | undefined
+    ((rule: Rule, data: unknown, ruleSet: RuleSet) => boolean) | undefined
   >
-  return byType[event.type]?.(rule, event.data, rulebook) ?? false
+  return byType[event.type]?.(rule, event.data, ruleSet) ?? false
 }

@@ -6,14 +6,14 @@ const SINGLE_CHECKS_AT_ONCE = 4
 
 export const NO_ANSWER: FilterResult = { check: null, message: 'The filter gave no answer.' }
 
-export interface Question {
+export interface FilterCall {
   readonly definition: FilterDefinition
   readonly settings: unknown
   readonly context: Omit<FilterContext, 'signal'>
   readonly timeoutMs: number
 }
 
-export interface Answers {
+export interface FilterCallResult {
   /** One for each user, in their order. */
   readonly results: FilterResult[]
   /** The first thing that went wrong, even if single checks made up for it. */
@@ -28,7 +28,7 @@ function isResult(value: FilterResult | undefined): value is FilterResult {
 }
 
 /** A result's message, which may be written only now, by a plugin's code. */
-export function messageIn(result: FilterResult): string {
+export function readMessage(result: FilterResult): string {
   try {
     const { message } = result
     return typeof message === 'string' ? message : ''
@@ -44,7 +44,7 @@ const inOrder = (answers: ReadonlyMap<string, FilterResult>, users: readonly Sub
   })
 
 /** Asks a filter about users: in bulk, and then one at a time about those it has not answered for. */
-export async function ask(question: Question, users: readonly Subject[]): Promise<Answers> {
+export async function runFilter(question: FilterCall, users: readonly Subject[]): Promise<FilterCallResult> {
   const { definition, settings, context, timeoutMs } = question
   const bulk = (batch: readonly Subject[]) =>
     withTimeout(timeoutMs, (signal) => {

@@ -5,8 +5,8 @@ import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Hold, Prisma } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
+import { getNextRetryTime, deferWork, createWork } from '../smart-groups/engine/backlog-queue.ts'
 import { reconcile } from '../smart-groups/engine/reconcile.ts'
-import { nextRetry, putOff, workOf } from '../smart-groups/engine/work.ts'
 import { assertEnabled } from '../smart-groups/triggers/run.ts'
 import { assignStates, statesTouched } from '../states/assign.ts'
 
@@ -29,20 +29,20 @@ export async function approveHold(app: App, actor: Actor, id: number): Promise<H
     if (groupId === null) {
       const moves = await assignStates(change, userIds, 'automatic')
       await assertAuthorityOver(change, { stateIds: statesTouched(moves) })
-      return workOf([])
+      return createWork([])
     }
     const { isEnabled, group } = await change.prisma.smartGroup.findUniqueOrThrow({
       where: { groupId },
       include: { group: true },
     })
     assertEnabled({ isEnabled, name: group.name })
-    const held = workOf([[groupId, userIds]])
+    const held = createWork([[groupId, userIds]])
     // In case this process ends before it has done so itself.
-    await putOff(change, held, 'retry', nextRetry(change.now))
+    await deferWork(change, held, 'retry', getNextRetryTime(change.now))
     return held
   })
   const [waitFor] = work.keys()
-  await reconcile(app, work, { actor, cause: 'hold_approved', waitFor })
+  await reconcile(app, work, { actor, cause: 'hold_approved', awaitedGroupId: waitFor })
   return (await app.db.prisma.hold.findUnique({ where: { id } })) ?? notFound('hold')
 }
 
@@ -53,8 +53,8 @@ export const rejectHold = (app: App, actor: Actor, id: number): Promise<Hold> =>
 async function decideHold(change: Change, id: number, status: 'approved' | 'rejected') {
   const { prisma, actor, now } = change
   const hold = (await prisma.hold.findFirst({ where: { id, ...visibleHolds(actor) } })) ?? notFound('hold')
-  await assertMayDecide(change, hold, status)
-  if (status === 'rejected') await assertNotHeld(change, id)
+  await assertCanDecide(change, hold, status)
+  if (status === 'rejected') await assertActorIsNotHeld(change, id)
   if (hold.status !== 'open' && !(hold.status === 'rejected' && status === 'approved')) {
     refuse('hold_closed', `This hold is ${hold.status} already.`, 'id')
   }
@@ -62,7 +62,7 @@ async function decideHold(change: Change, id: number, status: 'approved' | 'reje
 }
 
 /** Approving takes the authority to remove members by hand. Rejecting keeps them in, and takes that to add them. */
-async function assertMayDecide(change: Change, { groupId, stateId }: Hold, status: 'approved' | 'rejected') {
+async function assertCanDecide(change: Change, { groupId, stateId }: Hold, status: 'approved' | 'rejected') {
   if (stateId !== null) await assertAuthorityOver(change, { stateIds: [stateId] })
   if (groupId === null) return
   const isLeader = change.actor.ledGroupIds.has(groupId)
@@ -73,7 +73,7 @@ async function assertMayDecide(change: Change, { groupId, stateId }: Hold, statu
 }
 
 /** Otherwise the leader of a corporation that has left could keep all of it in, and for good. */
-async function assertNotHeld({ prisma, actor }: Change, holdId: number): Promise<void> {
+async function assertActorIsNotHeld({ prisma, actor }: Change, holdId: number): Promise<void> {
   if (actor.isSuperuser || actor.userId === null) return
   if (await prisma.heldRemoval.findFirst({ where: { holdId, userId: actor.userId } })) {
     beyondAuthority('Your own removal is among those held, so somebody else must reject them.')

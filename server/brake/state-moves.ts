@@ -1,6 +1,6 @@
 import { partition } from 'es-toolkit'
 import type { Change } from '../platform/change.ts'
-import { brake } from './brake.ts'
+import { applyBrake } from './brake.ts'
 import { releaseFromHolds } from './holds.ts'
 
 export interface StateMove {
@@ -16,7 +16,7 @@ const groundOf = ({ to }: StateMove) => `to state ${to}`
  * Of all the moves that are due among some users, those that may be made now. The caller must make them.
  * Users who move, or no longer need to, leave their holds.
  */
-export async function clearMoves(
+export async function applyBrakeToStateMoves(
   change: Change,
   due: StateMove[],
   userIds: readonly number[] | 'everyone',
@@ -63,7 +63,7 @@ async function throughBrake(change: Change, due: StateMove[]): Promise<StateMove
       grounds: [groundOf(move)],
       reason: `Belongs in the state ${states.get(move.to)?.name}.`,
     }))
-    const { allowed } = await brake(change, { stateId }, removals)
+    const { allowed } = await applyBrake(change, { stateId }, removals)
     cleared.push(allowed.map(({ move }) => move))
   }
   return cleared.flat()
