@@ -9,12 +9,12 @@ export interface StateMove {
   readonly to: number
 }
 
-/** A rejection spares a user from the move to one state. A move to another is a new question. */
-const groundOf = ({ to }: StateMove) => `to state ${to}`
+/** Rejecting a hold exempts a user only from the move to that one state. A move to another state is a new case. */
+const toReasonKey = ({ to }: StateMove) => `to state ${to}`
 
 /**
- * Of all the moves that are due among some users, those that may be made now. The caller must make them.
- * Users who move, or no longer need to, leave their holds.
+ * Takes all the moves that are due for some users, and returns the moves that are allowed now. The caller must make
+ * them. Users who move, or who no longer need to move, leave their holds.
  */
 export async function applyBrakeToStateMoves(
   change: Change,
@@ -33,16 +33,19 @@ export async function applyBrakeToStateMoves(
       held.filter(({ userId }) => !staying.has(userId)),
     )
   const dueIds = new Set(due.map(({ userId }) => userId))
-  // First, so that new moves do not join a hold that is about to be empty.
+  // These users are released first, so that new moves do not join a hold that is about to be empty.
   await releaseAllBut(dueIds)
 
-  const moves = mode === 'automatic' ? await throughBrake(change, due) : due
+  const moves = mode === 'automatic' ? await selectAllowedMoves(change, due) : due
   await releaseAllBut(dueIds.difference(new Set(moves.map(({ userId }) => userId))))
   return moves
 }
 
-/** Any move out of a state counts, even to a higher one, which may well be a blacklist. Guest has nothing to lose. */
-async function throughBrake(change: Change, due: StateMove[]): Promise<StateMove[]> {
+/**
+ * Every move out of a state counts as a removal, even a move to a higher state, because that state may be a
+ * blacklist. Only the moves of guests, who have nothing to lose, and of deactivated users bypass the brake.
+ */
+async function selectAllowedMoves(change: Change, due: StateMove[]): Promise<StateMove[]> {
   if (due.length === 0) return due
   const states = new Map((await change.prisma.state.findMany()).map((state) => [state.id, state]))
   const inactive = await change.tuples<[id: number]>(
@@ -50,21 +53,21 @@ async function throughBrake(change: Change, due: StateMove[]): Promise<StateMove
     [due.map(({ userId }) => userId)],
   )
   const inactiveIds = new Set(inactive.flat())
-  const [free, braked] = partition(
+  const [unbraked, braked] = partition(
     due,
     ({ userId, from }) => inactiveIds.has(userId) || states.get(from)?.isGuest === true,
   )
 
-  const cleared = [free]
+  const allowedMoves = [unbraked]
   for (const [stateId, moves] of Map.groupBy(braked, ({ from }) => from)) {
     const removals = moves.map((move) => ({
       move,
       userId: move.userId,
-      grounds: [groundOf(move)],
+      reasonKeys: [toReasonKey(move)],
       reason: `Belongs in the state ${states.get(move.to)?.name}.`,
     }))
     const { allowed } = await applyBrake(change, { stateId }, removals)
-    cleared.push(allowed.map(({ move }) => move))
+    allowedMoves.push(allowed.map(({ move }) => move))
   }
-  return cleared.flat()
+  return allowedMoves.flat()
 }

@@ -1,47 +1,93 @@
+// The work that reconciling is given, and the table in which work waits until it is due.
 import type { EvaluationCause } from '../../groups/members.ts'
+import type { Change } from '../../platform/change.ts'
 import type { Db } from '../../platform/database/client.ts'
+import type { BacklogEntry } from '../../platform/database/generated/client.ts'
 import { MINUTE } from '../../platform/time.ts'
 import type { UserSet } from './batches.ts'
 
-/** Beyond this, looking at everyone costs little more than keeping the list. */
-const LONGEST_LIST = 20_000
-const RETRY_MS = 5 * MINUTE
+/** With more users than this, evaluating everyone costs little more than keeping the list. */
+const MAX_LISTED_USERS = 20_000
+const RETRY_INTERVAL_MS = 5 * MINUTE
 
-/** Whom to look at, by the id of the smart group. */
+/** The users to evaluate, by the id of the smart group. */
 export type ReconcileWork = Map<number, 'everyone' | Set<number>>
 
-export function addWork(work: ReconcileWork, groupId: number, scope: UserSet | readonly number[]): void {
+export function addWork(work: ReconcileWork, groupId: number, users: UserSet | readonly number[]): void {
   const listed = work.get(groupId) ?? new Set<number>()
   if (listed === 'everyone') return
-  if (scope !== 'everyone') for (const userId of scope) listed.add(userId)
-  if (scope === 'everyone' || listed.size > LONGEST_LIST) work.set(groupId, 'everyone')
+  if (users !== 'everyone') for (const userId of users) listed.add(userId)
+  if (users === 'everyone' || listed.size > MAX_LISTED_USERS) work.set(groupId, 'everyone')
   else if (listed.size > 0) work.set(groupId, listed)
 }
 
 export function createWork(
-  entries: Iterable<readonly [groupId: number, scope: UserSet | readonly number[]]>,
+  entries: Iterable<readonly [groupId: number, users: UserSet | readonly number[]]>,
 ): ReconcileWork {
   const work: ReconcileWork = new Map()
-  for (const [groupId, scope] of entries) addWork(work, groupId, scope)
+  for (const [groupId, users] of entries) addWork(work, groupId, users)
   return work
 }
 
-/** Leaves work to the backlog, where a server takes it up once it is due. */
+/** Adds work to the backlog, where a server takes it up once it is due. */
 export async function deferWork(
   db: Db,
   work: ReconcileWork,
   cause: EvaluationCause,
   dueAt: Date,
 ): Promise<void> {
-  for (const [groupId, scope] of work) {
+  for (const [groupId, users] of work) {
     await db.query(
       `INSERT INTO smart_group_backlog (group_id, is_everyone, user_ids, cause, due_at)
        SELECT group_id, $2, $3, $4, $5 FROM smart_groups WHERE group_id = $1 FOR KEY SHARE`,
-      [groupId, scope === 'everyone', scope === 'everyone' ? [] : [...scope], cause, dueAt],
+      [groupId, users === 'everyone', users === 'everyone' ? [] : [...users], cause, dueAt],
     )
   }
 }
 
-/** Retries fall on a grid, so that those of one group come due together and merge. */
+/** Retry times are rounded up to the interval, so that a group's retries come due together and are merged. */
 export const getNextRetryTime = (now: Date): Date =>
-  new Date((Math.floor(now.getTime() / RETRY_MS) + 1) * RETRY_MS)
+  new Date((Math.floor(now.getTime() / RETRY_INTERVAL_MS) + 1) * RETRY_INTERVAL_MS)
+
+/** Adds each expired grace period to the backlog. That happens only once, even if the member then stays. */
+export async function enqueueExpiredGraces(change: Change): Promise<void> {
+  await change.query(
+    `WITH due AS (
+       UPDATE grace_periods SET is_overdue = true WHERE expires_at <= $1 AND NOT is_overdue
+       RETURNING group_id, user_id
+     )
+     INSERT INTO smart_group_backlog (group_id, is_everyone, user_ids, cause, due_at)
+     SELECT group_id, false, array_agg(DISTINCT user_id), $2, $1 FROM due GROUP BY group_id`,
+    [change.now, 'grace_expired' satisfies EvaluationCause],
+  )
+}
+
+/** Tells whether anything is due, with a single statement, because it is polled often. */
+export async function pollBacklog(
+  db: Db,
+  now: Date,
+): Promise<{ hasExpiredGraces: boolean; hasDueEntries: boolean }> {
+  const [[hasExpiredGraces, hasDueEntries] = [false, false]] = await db.tuples<[boolean, boolean]>(
+    `SELECT EXISTS (SELECT FROM grace_periods WHERE expires_at <= $1 AND NOT is_overdue),
+       EXISTS (SELECT FROM smart_group_backlog WHERE due_at <= $1)`,
+    [now],
+  )
+  return { hasExpiredGraces, hasDueEntries }
+}
+
+export const loadDueEntries = (
+  db: Db,
+  now: Date,
+  skippedGroupIds: Iterable<number>,
+): Promise<BacklogEntry[]> =>
+  db.prisma.backlogEntry.findMany({
+    where: { dueAt: { lte: now }, groupId: { notIn: [...skippedGroupIds] } },
+    orderBy: { id: 'asc' },
+  })
+
+export const entriesToWork = (entries: readonly BacklogEntry[]): ReconcileWork =>
+  createWork(entries.map(({ groupId, isEveryone, userIds }) => [groupId, isEveryone ? 'everyone' : userIds]))
+
+export async function deleteBacklogEntries(db: Db, entries: readonly BacklogEntry[]): Promise<void> {
+  await db.prisma.backlogEntry.deleteMany({ where: { id: { in: entries.map(({ id }) => id) } } })
+}

@@ -1,40 +1,38 @@
 import { setImmediate } from 'node:timers/promises'
 import type { Fact } from '@muster-auth/sdk'
 import { chunk } from 'es-toolkit'
+import type { HoldEntry } from '../../brake/holds.ts'
 import type { FilterCatalogue } from '../../filter-engine/catalogue.ts'
 import { FactLoader, queryForUsers, type UserSelection, type Subject } from '../../filter-engine/facts.ts'
 import type { Db } from '../../platform/database/client.ts'
-import type { HoldStatus } from '../../platform/database/generated/client.ts'
 import { latestEventId } from '../../platform/events/log.ts'
 import type { Grace } from './decide.ts'
 import type { Rule } from './rules.ts'
 
-/** Small enough that its facts die young, which is cheap, and that requests are served between batches. */
+/** A batch is small, so that its facts are cheap to garbage-collect and requests are served between batches. */
 const BATCH_SIZE = 1000
 
+/** Every user, or the users with these ids. */
 export type UserSet = 'everyone' | ReadonlySet<number>
 
-export interface HeldRemoval {
-  readonly holdId: number
-  readonly groupId: number
-  readonly status: HoldStatus
-  readonly grounds: readonly string[]
-}
+type InGroup<Item> = Item & { readonly groupId: number }
 
 export interface UserBatch {
-  /** The newest event before the facts were read. */
+  /** The id of the newest event just before the facts were read. */
   readonly asOf: number
   readonly users: Subject[]
-  /** By user id. */
-  readonly graces: ReadonlyMap<string, readonly (Grace & { readonly groupId: number })[]>
-  /** By user id. */
-  readonly held: ReadonlyMap<string, readonly HeldRemoval[]>
+  readonly gracesByUser: ReadonlyMap<string, readonly InGroup<Grace>[]>
+  readonly holdEntriesByUser: ReadonlyMap<string, readonly InGroup<HoldEntry>[]>
 }
 
-/** The users of each batch, with the newest event at a moment before their facts are read. */
-async function* portions(db: Db, scope: UserSet): AsyncGenerator<{ selection: UserSelection; asOf: number }> {
-  if (scope !== 'everyone') {
-    for (const selection of chunk([...scope], BATCH_SIZE)) yield { selection, asOf: await latestEventId(db) }
+/** Yields the users of each batch, with the id of the newest event at a moment before their facts are read. */
+async function* selectBatches(
+  db: Db,
+  userSet: UserSet,
+): AsyncGenerator<{ selection: UserSelection; asOf: number }> {
+  if (userSet !== 'everyone') {
+    for (const selection of chunk([...userSet], BATCH_SIZE))
+      yield { selection, asOf: await latestEventId(db) }
     return
   }
   for (let after = 0; ;) {
@@ -51,38 +49,38 @@ async function* portions(db: Db, scope: UserSet): AsyncGenerator<{ selection: Us
   }
 }
 
-/** For work that is started ahead of need: if the caller stops early, nobody waits for it. */
-function ahead<Result>(work: Promise<Result>): Promise<Result> {
+/** Keeps a prefetch that fails from being an unhandled rejection if the caller stops early and never awaits it. */
+function prefetch<Result>(work: Promise<Result>): Promise<Result> {
   work.catch(() => undefined)
   return work
 }
 
-/** The facts that some rules need, a batch at a time. The next is read while the caller judges this one. */
-export async function* batches(db: Db, catalogue: FilterCatalogue, rules: readonly Rule[], scope: UserSet) {
+/** Yields the facts that some rules need, a batch at a time. The next batch loads while the caller evaluates. */
+export async function* batches(db: Db, catalogue: FilterCatalogue, rules: readonly Rule[], userSet: UserSet) {
   const loader = new FactLoader(db, catalogue, [
     'groups',
     ...rules.flatMap<Fact>(({ reads }) => [...reads.facts]),
   ])
-  const remaining = portions(db, scope)
+  const remaining = selectBatches(db, userSet)
   let upcoming = remaining.next()
 
-  async function read(): Promise<UserBatch | undefined> {
+  async function loadNext(): Promise<UserBatch | undefined> {
     const { done, value } = await upcoming
     if (done) return undefined
-    upcoming = ahead(remaining.next())
+    upcoming = prefetch(remaining.next())
     const { selection, asOf } = value
-    const [users, graces, held] = await Promise.all([
+    const [users, graces, holdEntries] = await Promise.all([
       loader.load(selection),
       queryForUsers<[userId: string, groupId: number, filterId: number, expiresAt: Date]>(
         db,
         selection,
         'SELECT user_id::text, group_id, filter_id, expires_at FROM grace_periods WHERE user_id $selected',
       ),
-      queryForUsers<[userId: string, removals: HeldRemoval[]]>(
+      queryForUsers<[userId: string, entries: InGroup<HoldEntry>[]]>(
         db,
         selection,
         `SELECT user_id::text,
-           json_agg(json_build_object('holdId', id, 'groupId', group_id, 'status', status, 'grounds', grounds))
+           json_agg(json_build_object('holdId', id, 'groupId', group_id, 'status', status, 'reasonKeys', grounds))
          FROM held_removals JOIN holds ON id = hold_id
          WHERE group_id IS NOT NULL AND user_id $selected GROUP BY user_id`,
       ),
@@ -90,17 +88,17 @@ export async function* batches(db: Db, catalogue: FilterCatalogue, rules: readon
     return {
       asOf,
       users,
-      graces: Map.groupBy(
+      gracesByUser: Map.groupBy(
         graces.map(([userId, groupId, filterId, expiresAt]) => ({ userId, groupId, filterId, expiresAt })),
         ({ userId }) => userId,
       ),
-      held: new Map(held),
+      holdEntriesByUser: new Map(holdEntries),
     }
   }
 
-  for (let next = read(), batch = await next; batch; batch = await next) {
-    next = ahead(read())
-    // Lets the statements go out, so that the database works while the caller does.
+  for (let next = loadNext(), batch = await next; batch; batch = await next) {
+    next = prefetch(loadNext())
+    // This lets the queries go out, so that the database and the caller work at the same time.
     await setImmediate()
     yield batch
   }

@@ -1,66 +1,189 @@
+import { partition } from 'es-toolkit'
+import { applyBrake } from '../../brake/brake.ts'
 import { updateHolds, type HoldUpdate } from '../../brake/holds.ts'
-import type { EvaluationCause } from '../../groups/members.ts'
+import { moveMembers, UNTOLD_REASON, type EvaluationCause } from '../../groups/members.ts'
+import type { Actor } from '../../platform/access/actor.ts'
+import type { App } from '../../platform/app.ts'
 import type { Change } from '../../platform/change.ts'
-import { applyDecisions, changedSince, type Applied } from './apply.ts'
-import type { Ruling } from './decide.ts'
+import { RULE_EVENTS } from '../../platform/events/catalogue.ts'
+import type { Decision } from './decide.ts'
+import { cancelGraces, startGraces } from './grace.ts'
 
-/** What has been decided for one group and is yet to be committed. */
+/** What has been decided for one group and is not committed yet. It has at most one decision for each user. */
 export interface Proposal {
   readonly groupId: number
-  readonly decisions: readonly Ruling[]
-  readonly amendments: readonly HoldUpdate[]
+  readonly decisions: readonly Decision[]
+  readonly holdUpdates: readonly HoldUpdate[]
 }
 
-export interface Committed extends Applied {
-  readonly groupId: number
-  /** The users who must be judged again. */
-  readonly outdated: readonly number[]
+/** The ids of the newest events at the moments just before the rules and the facts were read. */
+interface AsOf {
+  readonly rules: number
+  readonly facts: number
 }
 
-export const usersIn = ({ decisions, amendments }: Proposal): number[] =>
-  [...decisions, ...amendments].map(({ userId }) => userId)
-
-export const leaversIn = ({ decisions }: Proposal): number[] =>
-  decisions.filter(({ action }) => action === 'remove').map(({ userId }) => userId)
-
-/** The part of a proposal that is about some of its users. */
-export const partOf = (proposal: Proposal, includes: (userId: number) => boolean): Proposal => ({
-  groupId: proposal.groupId,
-  decisions: proposal.decisions.filter(({ userId }) => includes(userId)),
-  amendments: proposal.amendments.filter(({ userId }) => includes(userId)),
-})
-
-interface Terms {
+interface CommitOptions {
   readonly cause: EvaluationCause
-  readonly asOf: { rules: number; facts: number }
+  readonly asOf: AsOf
+  /** True if removals may still follow. The additions are then counted, so that the brake can leave them out. */
+  readonly isEarly: boolean
   /** If one of a group's removals is outdated, all of them wait, so that the brake sees their whole number. */
   readonly keepsRemovalsTogether: boolean
 }
 
-/** Commits the proposals of a level, for each user either all or, if anything about them has changed, none. */
-export async function commit(
+/** What a commit did in one group. */
+interface CommitResult {
+  readonly groupId: number
+  readonly addedIds: readonly number[]
+  readonly removedIds: readonly number[]
+  readonly heldCount: number
+  /** The users who must be evaluated again. */
+  readonly outdatedIds: readonly number[]
+}
+
+/**
+ * Commits the proposals of a level in one change. For each user it commits either all decisions or, if the user or
+ * the rules have changed since the evaluation, none.
+ */
+export async function commitProposals(
+  app: App,
+  actor: Actor,
+  proposals: readonly Proposal[],
+  options: CommitOptions,
+): Promise<CommitResult[]> {
+  const nonEmpty = proposals.filter(({ decisions, holdUpdates }) => decisions.length + holdUpdates.length > 0)
+  if (nonEmpty.length === 0) return []
+
+  return app.change(actor, async (change) => {
+    const outdated = await findOutdatedUsers(change, nonEmpty, options)
+    const results: CommitResult[] = []
+    for (const proposal of nonEmpty) {
+      const { groupId, decisions, holdUpdates } = filterProposal(proposal, (userId) => !outdated.has(userId))
+      // Holds are updated first, so that new removals do not join a hold that is about to be empty.
+      await updateHolds(change, holdUpdates)
+      const applied = await applyDecisions(change, options.cause, groupId, decisions)
+      const outdatedIds = listUserIds(proposal).filter((userId) => outdated.has(userId))
+      results.push({ ...applied, groupId, outdatedIds })
+    }
+    if (options.isEarly) await countEarlyAdditions(change, results)
+    return results
+  })
+}
+
+async function findOutdatedUsers(
   change: Change,
   proposals: readonly Proposal[],
-  terms: Terms,
-): Promise<Committed[]> {
-  const userIds = proposals.flatMap(usersIn)
-  const changed = await changedSince(change, terms.asOf, userIds)
-  const outdated = changed.rules ? new Set(userIds) : changed.userIds
-  if (terms.keepsRemovalsTogether) {
-    const cohorts = proposals.map((proposal) => new Set(leaversIn(proposal)))
-    const isTorn = (cohort: Set<number>) => !cohort.isDisjointFrom(outdated) && !cohort.isSubsetOf(outdated)
-    for (let torn = cohorts.find(isTorn); torn; torn = cohorts.find(isTorn)) {
-      for (const userId of torn) outdated.add(userId)
-    }
-  }
+  { asOf, keepsRemovalsTogether }: CommitOptions,
+): Promise<Set<number>> {
+  const userIds = proposals.flatMap(listUserIds)
+  const inputs = await changedSince(change, asOf, userIds)
+  const outdated = inputs.rules ? new Set(userIds) : inputs.userIds
+  if (!keepsRemovalsTogether) return outdated
 
-  const committed: Committed[] = []
-  for (const proposal of proposals) {
-    const { groupId, decisions, amendments } = partOf(proposal, (userId) => !outdated.has(userId))
-    // First, so that new removals do not join a hold that is about to be empty.
-    await updateHolds(change, amendments)
-    const applied = await applyDecisions(change, terms.cause, groupId, decisions)
-    committed.push({ ...applied, groupId, outdated: usersIn(proposal).filter((id) => outdated.has(id)) })
+  // A user can be leaving several groups, so the removals of one group can make those of another group wait too.
+  const leaversByGroup = proposals.map((proposal) => new Set(listLeaverIds(proposal)))
+  const findPartlyOutdated = () =>
+    leaversByGroup.find((leavers) => !leavers.isDisjointFrom(outdated) && !leavers.isSubsetOf(outdated))
+  for (let leavers = findPartlyOutdated(); leavers; leavers = findPartlyOutdated()) {
+    for (const userId of leavers) outdated.add(userId)
   }
-  return committed
+  return outdated
 }
+
+/**
+ * Tells whether the rules have changed since they were read, and which of the users have. Filters run outside any
+ * transaction, so that a slow filter delays nobody. Whatever could outdate their results leaves an event, and no
+ * further event can appear while the change has the lock.
+ */
+export async function changedSince(
+  change: Change,
+  asOf: AsOf,
+  userIds: readonly number[],
+): Promise<{ rules: boolean; userIds: Set<number> }> {
+  const rows = await change.tuples<[userId: number | null]>(
+    `SELECT DISTINCT user_id FROM events WHERE id > $1 AND (type = ANY($2) OR (id > $3 AND user_id = ANY($4)))`,
+    [Math.min(asOf.rules, asOf.facts), RULE_EVENTS, asOf.facts, userIds],
+  )
+  return { rules: rows.some(([id]) => id === null), userIds: new Set(rows.flatMap(([id]) => id ?? [])) }
+}
+
+/** Carries out one group's decisions, which are known to be current, as far as the brake allows. */
+async function applyDecisions(
+  change: Change,
+  cause: EvaluationCause,
+  groupId: number,
+  decisions: readonly Decision[],
+) {
+  const { add = [], remove = [] } = Object.groupBy(decisions, ({ action }) => action)
+  const [unbraked, braked] = partition(remove, ({ bypassesBrake }) => bypassesBrake)
+  const { allowed, held } = await applyBrake(change, { groupId }, braked)
+  const leaving = [...unbraked, ...allowed]
+
+  // Members can read the reason, and the rules of an internal group are secret from them.
+  const isSecret =
+    leaving.length > 0 && (await change.prisma.group.findUniqueOrThrow({ where: { id: groupId } })).isInternal
+  const moves = await moveMembers(
+    change,
+    cause,
+    [...add, ...leaving].map(({ rule, userId, action, reason, results }) => ({
+      group: rule,
+      userId,
+      joined: action === 'add',
+      reason: isSecret && action === 'remove' ? UNTOLD_REASON : reason,
+      results,
+    })),
+  )
+  const leavingIds = new Set(toUserIds(leaving))
+  const staying = decisions.filter(({ userId }) => !leavingIds.has(userId))
+  await startGraces(change, staying)
+  await cancelGraces(change, staying)
+
+  const [added, removed] = partition(moves, ({ joined }) => joined)
+  return { addedIds: toUserIds(added), removedIds: toUserIds(removed), heldCount: held.length }
+}
+
+async function countEarlyAdditions({ prisma }: Change, results: readonly CommitResult[]): Promise<void> {
+  for (const { groupId, addedIds } of results) {
+    if (addedIds.length === 0) continue
+    await prisma.earlyAdditions.upsert({
+      where: { groupId },
+      create: { groupId, count: addedIds.length },
+      update: { count: { increment: addedIds.length } },
+    })
+  }
+}
+
+/**
+ * Splits proposals into the parts about users who leave any of the groups, and the parts about all other users.
+ * A user who goes from one group to another must do both at once, or a third group might see them in neither.
+ */
+export function splitByLeavers(proposals: readonly Proposal[]): { leavers: Proposal[]; others: Proposal[] } {
+  const leaverIds = new Set(proposals.flatMap(listLeaverIds))
+  return {
+    leavers: proposals.map((proposal) => filterProposal(proposal, (userId) => leaverIds.has(userId))),
+    others: proposals.map((proposal) => filterProposal(proposal, (userId) => !leaverIds.has(userId))),
+  }
+}
+
+/** Joins all the proposals for one group, and ignores the proposals for other groups. */
+export function mergeProposals(groupId: number, proposals: readonly Proposal[]): Proposal {
+  const own = proposals.filter((proposal) => proposal.groupId === groupId)
+  return {
+    groupId,
+    decisions: own.flatMap(({ decisions }) => decisions),
+    holdUpdates: own.flatMap(({ holdUpdates }) => holdUpdates),
+  }
+}
+
+const filterProposal = (proposal: Proposal, isIncluded: (userId: number) => boolean): Proposal => ({
+  groupId: proposal.groupId,
+  decisions: proposal.decisions.filter(({ userId }) => isIncluded(userId)),
+  holdUpdates: proposal.holdUpdates.filter(({ userId }) => isIncluded(userId)),
+})
+
+const toUserIds = (items: readonly { userId: number }[]) => items.map(({ userId }) => userId)
+
+const listUserIds = ({ decisions, holdUpdates }: Proposal) => toUserIds([...decisions, ...holdUpdates])
+
+const listLeaverIds = ({ decisions }: Proposal) =>
+  toUserIds(decisions.filter(({ action }) => action === 'remove'))

@@ -1,3 +1,4 @@
+// Turns the results of filters into a decision about one user in one smart group. Everything here is pure.
 import type { FilterResult } from '@muster-auth/sdk'
 import type { Filter } from '../../filter-engine/catalogue.ts'
 import { toOutcome, type Outcome } from '../../filter-engine/evaluator.ts'
@@ -12,12 +13,19 @@ export interface Grace {
   readonly expiresAt: Date
 }
 
-/** One user before one smart group. */
+/** A user, a smart group, and what the group's filters say about the user. */
 export interface EvaluationInput {
   readonly rule: Rule
   readonly user: Subject
-  /** One for each of the rule's filters, in their order. */
+  /** One result for each of the rule's filters, in their order. */
   readonly results: readonly FilterResult[]
+}
+
+/** What lets a member stay in a group although they fail. */
+export interface Exemptions {
+  readonly graces: readonly Grace[]
+  /** The reasons for which the member's removal was held and then rejected. */
+  readonly reasonKeys: readonly string[]
 }
 
 /** What should change for one user in one smart group. */
@@ -27,22 +35,78 @@ export interface Decision {
   readonly username: string
   readonly action: 'add' | 'remove' | 'keep'
   readonly reason: string
+  /** For a removal, the keys of all the user's barriers and failed filters. */
+  readonly reasonKeys: readonly string[]
+  /** True for a removal that the brake never holds, such as the removal of a deactivated user. */
+  readonly bypassesBrake: boolean
   readonly results: readonly RecordedResult[]
   readonly gracesStarted: readonly Grace[]
-  /** Filters that pass again. */
+  /** The ids of the filters whose grace periods are cancelled. */
   readonly gracesCancelled: readonly number[]
 }
 
-/** A decision with keys for all that speaks against the user: barriers, and the ids of failed filters. */
-export interface Ruling extends Decision {
-  readonly grounds: readonly string[]
+const NONE = [] as const
+
+/** Returns what a smart group that is in force should do about a user, or undefined if nothing changes. */
+export function decide(input: EvaluationInput, exemptions: Exemptions, now: Date): Decision | undefined {
+  const { rule, results } = input
+  const { graces } = exemptions
+  if (!isMember(input)) {
+    const isAdmitted = rule.isAuto && verdict(input) === 'PASS'
+    return isAdmitted ? createDecision(input, 'add', 'Passes the filters.') : undefined
+  }
+  if (graces.length === 0) {
+    const failsNothing = !barrier(input) && results.every(({ check }) => check !== false)
+    if (failsNothing || rule.checkOnlyOnJoin) return undefined
+  } else if (rule.checkOnlyOnJoin) {
+    const gracesCancelled = graces.map(({ filterId }) => filterId)
+    return { ...createDecision(input, 'keep', 'Members are no longer checked.'), gracesCancelled }
+  }
+
+  const findGrace = (filter: Filter) => graces.find(({ filterId }) => filterId === filter.id)
+  const gracesCancelled = listFiltersByCheck(input, true)
+    .filter(findGrace)
+    .map(({ id }) => id)
+  const failing = listFiltersByCheck(input, false).filter(
+    (filter) => !exemptions.reasonKeys.includes(toReasonKey(filter)),
+  )
+  const failingWithoutGrace = failing.filter((filter) => {
+    const grace = findGrace(filter)
+    return !rule.allowGrace || (grace ? grace.expiresAt <= now : filter.graceDays === 0)
+  })
+  const firstBarrier = listBarriers(input).find(({ key }) => !exemptions.reasonKeys.includes(key))
+  if (firstBarrier || failingWithoutGrace.length > 0) {
+    const reason = firstBarrier?.reason ?? describeFailure(input, failingWithoutGrace)
+    return { ...createDecision(input, 'remove', reason), gracesCancelled }
+  }
+
+  const newlyFailing = failing.filter((filter) => !findGrace(filter))
+  if (newlyFailing.length === 0 && gracesCancelled.length === 0) return undefined
+  const reason = newlyFailing.length > 0 ? describeFailure(input, newlyFailing) : 'Passes again.'
+  return {
+    ...createDecision(input, 'keep', reason),
+    gracesStarted: newlyFailing.map(({ id, graceDays }) => ({
+      filterId: id,
+      expiresAt: addMilliseconds(now, graceDays * DAY),
+    })),
+    gracesCancelled,
+  }
 }
 
-/** What is on record about a member. */
-export interface Standing {
-  readonly graces: readonly Grace[]
-  /** The grounds on which their removal was rejected. */
-  readonly spared: readonly string[]
+/** Tells whether the user could join now. UNKNOWN neither admits nor removes. */
+export function verdict(input: EvaluationInput): Outcome {
+  const { rule, results } = input
+  let passed = 0
+  let ignored = 0
+  for (let position = 0; position < results.length; position++) {
+    const check = results[position]?.check
+    if (check === false) return 'FAIL'
+    if (check) passed += 1
+    else if (rule.ignoreMissingFilters && rule.filters[position]?.problems.length) ignored += 1
+  }
+  if (barrier(input)) return 'FAIL'
+  // At least one filter must really pass, or a group whose filters are all ignored would admit everyone.
+  return passed + ignored === results.length && (passed > 0 || ignored === 0) ? 'PASS' : 'UNKNOWN'
 }
 
 export function isMember({ rule, user }: Pick<EvaluationInput, 'rule' | 'user'>): boolean {
@@ -50,6 +114,7 @@ export function isMember({ rule, user }: Pick<EvaluationInput, 'rule' | 'user'>)
   return user.groups.some(({ id }) => id === groupId)
 }
 
+/** The names of the barriers are stored as the reason keys of held removals, so they must not change. */
 const BARRIERS = {
   deactivated: ({ user }: EvaluationInput) => (user.isActive ? undefined : 'The user is deactivated.'),
   noMain: ({ rule, user }: EvaluationInput) =>
@@ -60,44 +125,45 @@ const BARRIERS = {
       : undefined,
 }
 
-/** What keeps a user out whatever the filters say. No grace is given for it. */
-export const barrier = (subject: EvaluationInput): string | undefined =>
-  BARRIERS.deactivated(subject) ?? BARRIERS.noMain(subject) ?? BARRIERS.state(subject)
+/** Returns what keeps a user out whatever the filters say, if anything does. A barrier has no grace period. */
+export const barrier = (input: EvaluationInput): string | undefined =>
+  BARRIERS.deactivated(input) ?? BARRIERS.noMain(input) ?? BARRIERS.state(input)
 
-const barriersOf = (subject: EvaluationInput) =>
-  Object.entries(BARRIERS).flatMap(([ground, test]) => {
-    const reason = test(subject)
-    return reason ? { ground, reason } : []
+const listBarriers = (input: EvaluationInput) =>
+  Object.entries(BARRIERS).flatMap(([key, getReason]) => {
+    const reason = getReason(input)
+    return reason ? { key, reason } : []
   })
 
-/** The filters that gave a certain answer. */
-export const answering = ({ rule, results }: EvaluationInput, check: boolean | null): Filter[] =>
+const listFiltersByCheck = ({ rule, results }: EvaluationInput, check: boolean | null): Filter[] =>
   rule.filters.filter((_, position) => results[position]?.check === check)
 
-export const groundOf = ({ id }: Filter): string => String(id)
+const toReasonKey = ({ id }: Filter): string => String(id)
 
-export const groundsOf = (subject: EvaluationInput): string[] => [
-  ...barriersOf(subject).map(({ ground }) => ground),
-  ...answering(subject, false).map(groundOf),
+/** The keys of the user's barriers, and of the filters that the user fails. */
+export const listFailingKeys = (input: EvaluationInput): string[] => [
+  ...listBarriers(input).map(({ key }) => key),
+  ...listFiltersByCheck(input, false).map(toReasonKey),
 ]
 
-export const isForDeactivation = ({ grounds }: Ruling): boolean =>
-  grounds.includes('deactivated' satisfies keyof typeof BARRIERS)
+/** The keys of the filters that gave no answer for the user. */
+export const listUnknownKeys = (input: EvaluationInput): string[] =>
+  listFiltersByCheck(input, null).map(toReasonKey)
 
-/** Whether the user could join now. UNKNOWN neither admits nor removes. */
-export function verdict(subject: EvaluationInput): Outcome {
-  const { rule, results } = subject
-  let passed = 0
-  let ignored = 0
-  for (let position = 0; position < results.length; position++) {
-    const check = results[position]?.check
-    if (check === false) return 'FAIL'
-    if (check) passed += 1
-    else if (rule.ignoreMissingFilters && rule.filters[position]?.problems.length) ignored += 1
+function createDecision(input: EvaluationInput, action: Decision['action'], reason: string): Decision {
+  const { rule, user } = input
+  return {
+    rule,
+    userId: Number(user.id),
+    username: user.username,
+    action,
+    reason,
+    reasonKeys: action === 'remove' ? listFailingKeys(input) : NONE,
+    bypassesBrake: action === 'remove' && !user.isActive,
+    results: recordedResults(input),
+    gracesStarted: NONE,
+    gracesCancelled: NONE,
   }
-  if (barrier(subject)) return 'FAIL'
-  // If every filter were ignored, everyone would get in.
-  return passed + ignored === results.length && (passed > 0 || ignored === 0) ? 'PASS' : 'UNKNOWN'
 }
 
 export const recordedResults = ({ rule, results }: EvaluationInput): RecordedResult[] =>
@@ -108,72 +174,11 @@ export const recordedResults = ({ rule, results }: EvaluationInput): RecordedRes
     message: readMessage(result),
   }))
 
-/** Such as "In the alliance (Ada is in no alliance); Has Discord". */
+/** Returns a text such as "In the alliance (Ada is in no alliance); Has Discord". */
 export const describeResults = (results: readonly RecordedResult[]): string =>
   results.map(({ filterName, message }) => (message ? `${filterName} (${message})` : filterName)).join('; ')
 
-function ruling(subject: EvaluationInput, action: Decision['action'], reason: string): Ruling {
-  const { rule, user } = subject
-  return {
-    rule,
-    userId: Number(user.id),
-    username: user.username,
-    action,
-    reason,
-    results: recordedResults(subject),
-    grounds: action === 'remove' ? groundsOf(subject) : [],
-    gracesStarted: [],
-    gracesCancelled: [],
-  }
-}
-
-function failure(subject: EvaluationInput, filters: readonly Filter[]): string {
+function describeFailure(input: EvaluationInput, filters: readonly Filter[]): string {
   const ids = new Set(filters.map(({ id }) => String(id)))
-  return `Fails: ${describeResults(recordedResults(subject).filter(({ filterId }) => ids.has(filterId)))}`
-}
-
-/** What a smart group that is in force does about a user, if anything. */
-export function decide(
-  subject: EvaluationInput,
-  { graces, spared }: Standing,
-  now: Date,
-): Ruling | undefined {
-  const { rule, results } = subject
-  if (!isMember(subject)) {
-    return rule.isAuto && verdict(subject) === 'PASS'
-      ? ruling(subject, 'add', 'Passes the filters.')
-      : undefined
-  }
-  if (graces.length === 0) {
-    const isFine = !barrier(subject) && results.every(({ check }) => check !== false)
-    if (isFine || rule.checkOnlyOnJoin) return undefined
-  } else if (rule.checkOnlyOnJoin) {
-    const gracesCancelled = graces.map(({ filterId }) => filterId)
-    return { ...ruling(subject, 'keep', 'Members are no longer checked.'), gracesCancelled }
-  }
-
-  const graceOf = (filter: Filter) => graces.find(({ filterId }) => filterId === filter.id)
-  const gracesCancelled = answering(subject, true)
-    .filter(graceOf)
-    .map(({ id }) => id)
-  const failing = answering(subject, false).filter((filter) => !spared.includes(groundOf(filter)))
-  const fatal = failing.filter((filter) => {
-    const grace = graceOf(filter)
-    return !rule.allowGrace || (grace ? grace.expiresAt <= now : filter.graceDays === 0)
-  })
-  const barred = barriersOf(subject).find(({ ground }) => !spared.includes(ground))
-  if (barred || fatal.length > 0) {
-    return { ...ruling(subject, 'remove', barred?.reason ?? failure(subject, fatal)), gracesCancelled }
-  }
-
-  const newlyFailing = failing.filter((filter) => !graceOf(filter))
-  if (newlyFailing.length === 0 && gracesCancelled.length === 0) return undefined
-  return {
-    ...ruling(subject, 'keep', newlyFailing.length > 0 ? failure(subject, newlyFailing) : 'Passes again.'),
-    gracesStarted: newlyFailing.map(({ id, graceDays }) => ({
-      filterId: id,
-      expiresAt: addMilliseconds(now, graceDays * DAY),
-    })),
-    gracesCancelled,
-  }
+  return `Fails: ${describeResults(recordedResults(input).filter(({ filterId }) => ids.has(filterId)))}`
 }

@@ -1,4 +1,3 @@
-import type { EvaluationCause } from '../../groups/members.ts'
 import { notify, type Notice } from '../../notifications/notify.ts'
 import type { Change } from '../../platform/change.ts'
 import { describeResults, type Decision } from './decide.ts'
@@ -24,7 +23,7 @@ export async function startGraces(change: Change, decisions: readonly Decision[]
   )
 }
 
-/** It names what fails even if the group's rules are secret, because a warning is of no use otherwise. */
+/** The warning names the failed filter even if the group's rules are secret, because it is of no use otherwise. */
 function toGraceWarning({ rule, userId, results, gracesStarted }: Decision): Notice {
   const lines = gracesStarted.map(({ filterId, expiresAt }) => {
     const failed = describeResults(results.filter((result) => result.filterId === String(filterId)))
@@ -51,17 +50,4 @@ export async function cancelGraces(change: Change, decisions: readonly Decision[
       data: { groupId: String(groupId), filterId: String(filterId) },
     })
   }
-}
-
-/** Hands each grace period that has run out to the backlog, once, whatever then becomes of the member. */
-export async function expireGraces(change: Change): Promise<void> {
-  await change.query(
-    `WITH due AS (
-       UPDATE grace_periods SET is_overdue = true WHERE expires_at <= $1 AND NOT is_overdue
-       RETURNING group_id, user_id
-     )
-     INSERT INTO smart_group_backlog (group_id, is_everyone, user_ids, cause, due_at)
-     SELECT group_id, false, array_agg(DISTINCT user_id), $2, $1 FROM due GROUP BY group_id`,
-    [change.now, 'grace_expired' satisfies EvaluationCause],
-  )
 }

@@ -1,201 +1,318 @@
+import { Evaluator, type FilterStats } from '../../filter-engine/evaluator.ts'
 import type { EvaluationCause } from '../../groups/members.ts'
 import { systemActor, type Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
-import { SECOND } from '../../platform/time.ts'
-import { addWork, getNextRetryTime, deferWork, createWork, type ReconcileWork } from './backlog-queue.ts'
-import type { Committed } from './commit.ts'
-import type { Judgement } from './evaluate.ts'
+import { SECOND, TimeoutError, withTimeout } from '../../platform/time.ts'
+import { addWork, createWork, deferWork, getNextRetryTime, type ReconcileWork } from './backlog-queue.ts'
+import { batches, membersOf, type UserSet } from './batches.ts'
+import { commitProposals, mergeProposals, splitByLeavers, type Proposal } from './commit.ts'
+import { evaluateBatch } from './evaluate.ts'
 import { loadFaults, recordFaults, type FilterFaults } from './faults.ts'
-import { settleLevel, type Task } from './level.ts'
-import { sortIntoLevels, canAffect, listDependentRules } from './order.ts'
+import { canAffect, listDependentRules, sortIntoLevels } from './order.ts'
 import { isInForce, loadRuleSet, type Rule, type RuleSet } from './rules.ts'
-import { createRunStats, filterRunsOf, type RunStats } from './tally.ts'
 
-/** Who is on record for what nobody asked for. */
+/** The actor that is recorded for changes that no person asked for. */
 export const MUSTER_ACTOR = systemActor('Muster')
 
-const PATIENCE_MS = { few: SECOND / 4, everyone: 2 * SECOND }
-/** After this many tries, a group's removals no longer wait for those of users who keep changing. */
-const TRIES_TOGETHER = 4
-/** After this many, what is still outdated goes to the backlog. */
-const MOST_TRIES = 10
+const BATCH_TIMEOUT_MS = { someUsers: SECOND / 4, everyone: 2 * SECOND }
+/** After this many tries, a group's removals no longer wait for the removals of users who keep changing. */
+const MAX_TRIES_TOGETHER = 4
+/** After this many tries, the users whose decisions are still outdated go to the backlog. */
+const MAX_TRIES = 10
 
 export interface ReconcileOptions {
   readonly cause: EvaluationCause
   readonly actor?: Actor
-  /** The group that is waited for, however slow its filters. Any other that is slow goes to the backlog. */
+  /** The group to wait for, however slow its filters are. Any other slow group goes to the backlog. */
   readonly awaitedGroupId?: number
-  /** One that the caller has just read. */
+  /** The rules, if the caller has just loaded them. */
   readonly ruleSet?: RuleSet
 }
 
+/** What reconciling did in one group. */
+export interface RunStats {
+  readonly rule: Rule
+  checked: number
+  added: number
+  removed: number
+  held: number
+  unknown: number
+  /** False if the group's filters were too slow, so that the group went to the backlog. */
+  isFinished: boolean
+  /** Groups that are evaluated together share their time, and the time of their common filters. */
+  milliseconds: number
+  filters: FilterRun[]
+}
+
+/** The time and fault of one filter in a run. It stays readable after the filter is deleted. */
+export interface FilterRun {
+  readonly filterId: string
+  readonly filterName: string
+  readonly milliseconds: number
+  readonly fault?: string | undefined
+}
+
+/** One group's share of the work on a level. */
+interface GroupTask {
+  readonly rule: Rule
+  readonly users: UserSet
+  /** How long the group's filters may take for one batch before the other groups go on without it. */
+  readonly timeoutMs: number | undefined
+}
+
 /**
- * Brings groups in line with their rules, for the users listed. Groups are taken level by level, and whoever
- * moves is passed on to the groups that read theirs. Every automatic change of a smart group comes through here.
- * What cannot be settled now is left to the backlog. Returns what was done, by the id of the group.
+ * Brings smart groups in line with their rules, for the users in `work`. Every automatic change of a smart group
+ * comes through here. Groups are taken level by level, and a user who joins or leaves a group is then evaluated
+ * for the groups that depend on it. What cannot be decided now goes to the backlog. Returns stats by group id.
  */
 export async function reconcile(
   app: App,
   work: ReconcileWork,
-  occasion: ReconcileOptions,
+  options: ReconcileOptions,
 ): Promise<ReadonlyMap<number, RunStats>> {
   if (work.size === 0) return new Map()
-  const [ruleSet, faults] = await Promise.all([
-    occasion.ruleSet ?? loadRuleSet(app, app.db),
-    loadFaults(app),
-  ])
-  return new Pass(app, work, occasion, ruleSet, faults).run()
+  const [ruleSet, faults] = await Promise.all([options.ruleSet ?? loadRuleSet(app, app.db), loadFaults(app)])
+  return new Reconciler(app, work, options, ruleSet, faults).run()
 }
 
-class Pass {
+class Reconciler {
   readonly #app: App
-  readonly #occasion: ReconcileOptions
+  readonly #options: ReconcileOptions
   readonly #faults: FilterFaults
   #ruleSet: RuleSet
   readonly #todo: ReconcileWork
-  readonly #putOff: ReconcileWork = new Map()
+  /** Work of the current level that was too slow or was tried too often. */
+  readonly #deferred: ReconcileWork = new Map()
+  /** Users of the current level whose facts or rules changed before their decision was committed. */
+  readonly #outdated: ReconcileWork = new Map()
+  /** Users for whom a filter gave no answer. */
   readonly #unknown: ReconcileWork = new Map()
-  readonly #tallies = new Map<number, RunStats>()
+  readonly #statsByGroup = new Map<number, RunStats>()
+  readonly #triesByGroup = new Map<number, number>()
+  /** The users who have joined or left a group, kept only for groups on a cycle. */
+  readonly #movedByGroup = new Map<number, Set<number>>()
+  /** The groups whose count of early additions is deleted at the end, once the brake has seen their removals. */
   readonly #mayHaveAddedEarly = new Set<number>()
-  /** By group. */
-  readonly #tries = new Map<number, number>()
-  /** By group, for those that are part of a cycle. */
-  readonly #moved = new Map<number, Set<number>>()
 
   constructor(
     app: App,
     work: ReconcileWork,
-    occasion: ReconcileOptions,
+    options: ReconcileOptions,
     ruleSet: RuleSet,
     faults: FilterFaults,
   ) {
     this.#app = app
     this.#todo = createWork(work)
-    this.#occasion = occasion
+    this.#options = options
     this.#ruleSet = ruleSet
     this.#faults = faults
   }
 
   async run(): Promise<ReadonlyMap<number, RunStats>> {
     const { db, now } = this.#app
-    for (let rules = this.#lowestLevel(); rules; rules = this.#lowestLevel()) {
-      await this.#settle(rules.flatMap((rule) => this.#take(rule) ?? []))
-      // At once, so that they need not wait for the levels above.
-      await deferWork(db, this.#putOff, this.#occasion.cause, now())
-      this.#putOff.clear()
+    for (let rules = this.#findLowestLevel(); rules; rules = this.#findLowestLevel()) {
+      const tasks = rules.flatMap((rule) => this.#takeTask(rule) ?? [])
+      if (tasks.length > 0) await this.#reconcileLevel(tasks)
+      // Deferred work is queued after each level, so that it need not wait for the levels above.
+      await deferWork(db, this.#deferred, this.#options.cause, now())
+      this.#deferred.clear()
     }
     await deferWork(db, this.#unknown, 'retry', getNextRetryTime(now()))
     if (this.#mayHaveAddedEarly.size > 0) {
       await db.prisma.earlyAdditions.deleteMany({ where: { groupId: { in: [...this.#mayHaveAddedEarly] } } })
     }
-    return this.#tallies
+    return this.#statsByGroup
   }
 
-  #lowestLevel(): Rule[] | undefined {
+  #findLowestLevel(): Rule[] | undefined {
     return sortIntoLevels(this.#ruleSet)
       .map((level) => level.filter((rule) => isInForce(rule) && this.#todo.has(rule.id)))
       .find((level) => level.length > 0)
   }
 
-  #take(rule: Rule): Task | undefined {
-    const scope = this.#todo.get(rule.id) ?? new Set()
+  /** Takes a group's users off the to-do list. Returns undefined if it defers them instead. */
+  #takeTask(rule: Rule): GroupTask | undefined {
+    const users = this.#todo.get(rule.id) ?? new Set()
     this.#todo.delete(rule.id)
     const isAwaited = this.#isAwaited(rule)
     const isKnownToHang = rule.reads.filterIds.values().some((id) => this.#faults.get(id)?.isTimeout)
-    if ((isKnownToHang && !isAwaited) || this.#triesOf(rule.id) >= MOST_TRIES) {
-      addWork(this.#putOff, rule.id, scope)
+    if ((isKnownToHang && !isAwaited) || this.#getTries(rule.id) >= MAX_TRIES) {
+      addWork(this.#deferred, rule.id, users)
       return undefined
     }
-    const patienceMs = isAwaited ? 'endless' : PATIENCE_MS[scope === 'everyone' ? scope : 'few']
-    return { rule, scope, patienceMs }
+    const timeoutMs = isAwaited ? undefined : BATCH_TIMEOUT_MS[users === 'everyone' ? users : 'someUsers']
+    return { rule, users, timeoutMs }
   }
 
-  /** Groups on a cycle with the awaited one are awaited too, or they could send each other to the backlog for ever. */
+  /** Groups on a cycle with the awaited group are awaited too, or they could defer each other for ever. */
   #isAwaited({ id }: Rule): boolean {
-    const { awaitedGroupId: waitFor } = this.#occasion
-    return (
-      waitFor !== undefined &&
-      canAffect(this.#ruleSet, id, waitFor) &&
-      canAffect(this.#ruleSet, waitFor, id)
-    )
+    const { awaitedGroupId } = this.#options
+    if (awaitedGroupId === undefined) return false
+    return canAffect(this.#ruleSet, id, awaitedGroupId) && canAffect(this.#ruleSet, awaitedGroupId, id)
   }
 
-  #triesOf(groupId: number): number {
-    return this.#tries.get(groupId) ?? 0
+  #getTries(groupId: number): number {
+    return this.#triesByGroup.get(groupId) ?? 0
   }
 
-  async #settle(tasks: readonly Task[]): Promise<void> {
-    if (tasks.length === 0) return
-    const { cause, actor = MUSTER_ACTOR } = this.#occasion
-    // A later look at a group is at a few users again, and adds only its moves to the tally.
-    const fresh = new Map(
-      tasks.filter(({ rule }) => !this.#tallies.has(rule.id)).map(({ rule }) => [rule, createRunStats(rule)]),
-    )
-    for (const [{ id }, tally] of fresh) this.#tallies.set(id, tally)
+  async #reconcileLevel(tasks: readonly GroupTask[]): Promise<void> {
+    // A group can come up again, for a few users. Only its moves and held removals are counted then.
+    const firstTasks = tasks.filter(({ rule }) => !this.#statsByGroup.has(rule.id))
+    const newStats = new Map(firstTasks.map(({ rule }) => [rule.id, createRunStats(rule)]))
+    for (const [groupId, stats] of newStats) this.#statsByGroup.set(groupId, stats)
+
     const start = performance.now()
-    const outdated: ReconcileWork = new Map()
+    const { timedOutIds, filterStats, hadSeveralBatches } = await this.#evaluateAndCommit(tasks, newStats)
 
-    const { laggards, filters, isLong } = await settleLevel(this.#app, {
-      actor,
-      cause,
-      tasks,
-      ruleSet: this.#ruleSet,
-      keepsRemovalsTogether: tasks.every(({ rule }) => this.#triesOf(rule.id) < TRIES_TOGETHER),
-      onJudged: (rule, judgement) => this.#noteJudged(rule, judgement, fresh.get(rule)),
-      onCommitted: (committed) => {
-        addWork(outdated, committed.groupId, committed.outdated)
-        this.#noteCommitted(committed)
-      },
-    })
-
-    for (const task of tasks) {
-      const { rule, scope } = task
-      const isFinished = !laggards.includes(task)
-      if (!isFinished) addWork(this.#putOff, rule.id, scope)
-      else if (isLong || scope === 'everyone') this.#mayHaveAddedEarly.add(rule.id)
-      const tally = fresh.get(rule)
-      if (!tally) continue
-      tally.isFinished = isFinished
-      tally.milliseconds = performance.now() - start
-      tally.filters = filterRunsOf(this.#ruleSet, rule, filters)
+    for (const { rule, users } of tasks) {
+      const isFinished = !timedOutIds.has(rule.id)
+      if (!isFinished) addWork(this.#deferred, rule.id, users)
+      else if (hadSeveralBatches || users === 'everyone') this.#mayHaveAddedEarly.add(rule.id)
+      const stats = newStats.get(rule.id)
+      if (!stats) continue
+      stats.isFinished = isFinished
+      stats.milliseconds = performance.now() - start
+      stats.filters = toFilterRuns(this.#ruleSet, rule, filterStats)
     }
-    const isThorough = cause === 'retry' || tasks.every(({ scope }) => scope === 'everyone')
-    await recordFaults(this.#app, this.#faults, filters, isThorough)
+    const isThorough = this.#options.cause === 'retry' || tasks.every(({ users }) => users === 'everyone')
+    await recordFaults(this.#app, this.#faults, filterStats, isThorough)
 
-    for (const [groupId, scope] of outdated) {
-      addWork(this.#todo, groupId, scope)
-      this.#tries.set(groupId, this.#triesOf(groupId) + 1)
+    for (const [groupId, users] of this.#outdated) {
+      addWork(this.#todo, groupId, users)
+      this.#triesByGroup.set(groupId, this.#getTries(groupId) + 1)
     }
-    if (outdated.size > 0) this.#ruleSet = await loadRuleSet(this.#app, this.#app.db)
+    if (this.#outdated.size > 0) this.#ruleSet = await loadRuleSet(this.#app, this.#app.db)
+    this.#outdated.clear()
   }
 
-  #noteJudged({ id }: Rule, { checked, unknown }: Judgement, tally: RunStats | undefined): void {
-    addWork(this.#unknown, id, unknown)
-    if (!tally) return
-    tally.checked += checked
-    tally.unknown += unknown.length
-  }
+  /**
+   * Evaluates the groups of a level on the same facts, a batch of users at a time. Additions and grace periods are
+   * committed early, batch by batch. Removals wait for the end, so that the brake sees all of them at once. None
+   * of the removals of a group that times out is made.
+   */
+  async #evaluateAndCommit(tasks: readonly GroupTask[], newStats: ReadonlyMap<number, RunStats>) {
+    const app = this.#app
+    const { catalogue } = this.#ruleSet
+    const evaluator = new Evaluator(app, catalogue)
+    const rules = tasks.map(({ rule }) => rule)
+    const keepsRemovalsTogether = rules.every(({ id }) => this.#getTries(id) < MAX_TRIES_TOGETHER)
+    const timedOutIds = new Set<number>()
+    let active = tasks
+    let latest: { asOf: number; proposals: Proposal[] } | undefined
+    let postponed: typeof latest
 
-  #noteCommitted({ groupId, added, removed, held }: Committed): void {
-    const tally = this.#tallies.get(groupId)
-    if (tally) {
-      tally.added += added.length
-      tally.removed += removed.length
-      tally.held += held
+    for await (const batch of batches(app.db, catalogue, rules, await loadLevelUsers(app, tasks))) {
+      if (latest) {
+        const { leavers, others } = splitByLeavers(latest.proposals)
+        postponed ??= { asOf: latest.asOf, proposals: [] }
+        postponed.proposals.push(...leavers)
+        await this.#commit(others, latest.asOf, { isEarly: true, keepsRemovalsTogether })
+      }
+
+      const getResults = evaluator.batch(batch.users)
+      const proposals = await Promise.all(
+        active.map(async ({ rule, users, timeoutMs }) => {
+          const evaluation = await tryWithin(timeoutMs, () =>
+            evaluateBatch(rule, batch, getResults, app.now(), users),
+          )
+          if (!evaluation) {
+            timedOutIds.add(rule.id)
+            return []
+          }
+          addWork(this.#unknown, rule.id, evaluation.unknownUserIds)
+          const stats = newStats.get(rule.id)
+          if (stats) {
+            stats.checked += evaluation.checked
+            stats.unknown += evaluation.unknownUserIds.length
+          }
+          return [evaluation.proposal]
+        }),
+      )
+      latest = { asOf: batch.asOf, proposals: proposals.flat() }
+      active = active.filter(({ rule }) => !timedOutIds.has(rule.id))
+      if (active.length === 0) break
     }
-    if (added.length + removed.length > 0) this.#passOn(groupId, [...added, ...removed])
+
+    if (latest) {
+      const remaining = [...(postponed?.proposals ?? []), ...latest.proposals]
+      const merged = active.map(({ rule }) => mergeProposals(rule.id, remaining))
+      await this.#commit(merged, (postponed ?? latest).asOf, { isEarly: false, keepsRemovalsTogether })
+    }
+
+    const finishedFilterIds = new Set(active.flatMap(({ rule }) => [...rule.reads.filterIds]))
+    const filterStats = new Map([...evaluator.stats].filter(([id]) => finishedFilterIds.has(id)))
+    return { timedOutIds, filterStats, hadSeveralBatches: postponed !== undefined }
   }
 
-  /** On a cycle, a user who has moved in a group is not sent back to it, so that the pass ends. */
-  #passOn(groupId: number, userIds: readonly number[]): void {
+  async #commit(
+    proposals: readonly Proposal[],
+    factsAsOf: number,
+    mode: { isEarly: boolean; keepsRemovalsTogether: boolean },
+  ): Promise<void> {
+    const { actor = MUSTER_ACTOR, cause } = this.#options
+    const asOf = { rules: this.#ruleSet.asOf, facts: factsAsOf }
+    const results = await commitProposals(this.#app, actor, proposals, { ...mode, cause, asOf })
+
+    for (const { groupId, addedIds, removedIds, heldCount, outdatedIds } of results) {
+      addWork(this.#outdated, groupId, outdatedIds)
+      const stats = this.#statsByGroup.get(groupId)
+      if (stats) {
+        stats.added += addedIds.length
+        stats.removed += removedIds.length
+        stats.held += heldCount
+      }
+      const movedIds = [...addedIds, ...removedIds]
+      if (movedIds.length > 0) this.#queueForDependents(groupId, movedIds)
+    }
+  }
+
+  /** On a cycle, a user is not queued for a group that they have already joined or left, so that the run ends. */
+  #queueForDependents(groupId: number, userIds: readonly number[]): void {
     for (const { id } of listDependentRules(this.#ruleSet, groupId)) {
       if (!canAffect(this.#ruleSet, id, groupId)) {
         addWork(this.#todo, id, userIds)
         continue
       }
-      this.#moved.set(groupId, new Set([...(this.#moved.get(groupId) ?? []), ...userIds]))
-      const unmoved = userIds.filter((userId) => !this.#moved.get(id)?.has(userId))
-      addWork(this.#todo, id, unmoved)
+      this.#movedByGroup.set(groupId, new Set([...(this.#movedByGroup.get(groupId) ?? []), ...userIds]))
+      const unmovedIds = userIds.filter((userId) => !this.#movedByGroup.get(id)?.has(userId))
+      addWork(this.#todo, id, unmovedIds)
     }
   }
 }
+
+/** For a group that is joined by request, "everyone" means only its members. */
+async function loadLevelUsers({ db }: App, tasks: readonly GroupTask[]): Promise<UserSet> {
+  const rulesForEveryone = tasks.filter(({ users }) => users === 'everyone').map(({ rule }) => rule)
+  if (rulesForEveryone.some(({ isAuto }) => isAuto)) return 'everyone'
+  const memberIds = rulesForEveryone.length > 0 ? await membersOf(db, rulesForEveryone) : []
+  return new Set([...memberIds, ...tasks.flatMap(({ users }) => (users === 'everyone' ? [] : [...users]))])
+}
+
+/** Returns undefined if the work times out. */
+async function tryWithin<Result>(timeoutMs: number | undefined, work: () => Promise<Result>) {
+  if (timeoutMs === undefined) return work()
+  return withTimeout(timeoutMs, work).catch((error: unknown) => {
+    if (error instanceof TimeoutError) return undefined
+    throw error
+  })
+}
+
+export const createRunStats = (rule: Rule): RunStats => ({
+  rule,
+  checked: 0,
+  added: 0,
+  removed: 0,
+  held: 0,
+  unknown: 0,
+  isFinished: true,
+  milliseconds: 0,
+  filters: [],
+})
+
+const toFilterRuns = ({ catalogue }: RuleSet, { reads }: Rule, stats: ReadonlyMap<number, FilterStats>) =>
+  [...reads.filterIds].map((id): FilterRun => ({
+    filterId: String(id),
+    filterName: catalogue.filters.get(id)?.name ?? '',
+    milliseconds: stats.get(id)?.milliseconds ?? 0,
+    fault: stats.get(id)?.fault,
+  }))

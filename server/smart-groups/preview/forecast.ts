@@ -41,10 +41,10 @@ export async function* forecast(
     if (limited.length > 0) yield assume(limited.flatMap((rule) => excludedByState(rule, batch.users)))
     for (const level of levels) {
       const resultsOf = evaluator.batch(batch.users)
-      const judgements = await Promise.all(
+      const evaluations = await Promise.all(
         level.map((rule) => evaluateBatch(rule, batch, resultsOf, app.now())),
       )
-      yield assume(judgements.flatMap(({ decisions }) => decisions))
+      yield assume(evaluations.flatMap(({ proposal }) => proposal.decisions))
     }
   }
 }
@@ -58,6 +58,8 @@ const excludedByState = (rule: Rule, users: readonly Subject[]): Decision[] =>
       username,
       action: 'remove',
       reason: closedToState(state.name),
+      reasonKeys: [],
+      bypassesBrake: true,
       results: [],
       gracesStarted: [],
       gracesCancelled: [],

@@ -2,7 +2,7 @@ import { sortBy } from 'es-toolkit'
 import type { RecordedResult } from '../../groups/members.ts'
 import type { App } from '../../platform/app.ts'
 import { reachable } from '../../platform/graph.ts'
-import { isForDeactivation, type Decision, type Ruling } from '../engine/decide.ts'
+import type { Decision } from '../engine/decide.ts'
 import { listDependentRules } from '../engine/order.ts'
 import type { Rule } from '../engine/rules.ts'
 import type { RuleDraft } from './draft.ts'
@@ -47,9 +47,6 @@ function getEffect({ action, gracesStarted }: Decision): PreviewEffect | undefin
   return action === 'add' ? 'JOIN' : 'LEAVE'
 }
 
-/** Only filters rule. A decision without grounds comes from a new limit to some states. */
-const meetsBrake = (decision: Decision | Ruling) => 'grounds' in decision && !isForDeactivation(decision)
-
 const isAfter = (
   { userId, rule }: PreviewEntry,
   [lastUserId, lastGroupId]: PreviewWindow['after'] = [0, 0],
@@ -76,7 +73,7 @@ export async function preview(app: App, draft: RuleDraft, window: PreviewWindow)
       const tally = tallies.get(decision.rule.id)
       if (!effect || !tally) continue
       tally[effect] += 1
-      if (effect === 'LEAVE' && !meetsBrake(decision)) tally.unbraked += 1
+      if (effect === 'LEAVE' && decision.bypassesBrake) tally.unbraked += 1
       const [grace] = sortBy(decision.gracesStarted, ['expiresAt'])
       const prospect = { ...decision, effect, graceEndsAt: grace?.expiresAt }
       if (!window.matches(prospect)) continue

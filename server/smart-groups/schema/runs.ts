@@ -6,7 +6,7 @@ import type { Builder } from '../../platform/graphql/builder.ts'
 import { mutation } from '../../platform/graphql/mutation.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
 import { rowId } from '../../platform/validation.ts'
-import type { FilterRun } from '../engine/tally.ts'
+import type { FilterRun } from '../engine/reconcile.ts'
 import { runSmartGroup } from '../triggers/run.ts'
 import { canAuditSmartGroup } from './groups.ts'
 

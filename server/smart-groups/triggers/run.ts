@@ -4,34 +4,39 @@ import type { SmartGroupRun } from '../../platform/database/generated/client.ts'
 import { toStorableJson } from '../../platform/database/json.ts'
 import { notFound, refuse } from '../../platform/errors.ts'
 import { createWork } from '../engine/backlog-queue.ts'
-import { MUSTER_ACTOR, reconcile, type ReconcileOptions } from '../engine/reconcile.ts'
+import {
+  createRunStats,
+  MUSTER_ACTOR,
+  reconcile,
+  type ReconcileOptions,
+  type RunStats,
+} from '../engine/reconcile.ts'
 import { loadRuleSet, type Rule } from '../engine/rules.ts'
-import { createRunStats, type RunStats } from '../engine/tally.ts'
 
 export function assertEnabled({ isEnabled, name }: Pick<Rule, 'isEnabled' | 'name'>): void {
   if (!isEnabled) refuse('smart_group_disabled', `${name} is switched off.`, 'id')
 }
 
-/** Brings a smart group's members in line with its filters, and then those of the groups that read it. */
+/** Brings a smart group's members in line with its filters, and then the members of the groups that depend on it. */
 export async function runSmartGroup(app: App, actor: Actor, id: number): Promise<SmartGroupRun> {
   const ruleSet = await loadRuleSet(app, app.db)
   const rule = ruleSet.rules.get(id) ?? notFound('smart group')
   assertEnabled(rule)
-  const occasion = { actor, cause: 'run', waitFor: id, ruleSet } as const
-  const tallies = await reconcile(app, createWork([[id, 'everyone']]), occasion)
-  const [run] = await recordRuns(app, occasion, [tallies.get(id) ?? createRunStats(rule)])
+  const options = { actor, cause: 'run', waitFor: id, ruleSet } as const
+  const statsByGroup = await reconcile(app, createWork([[id, 'everyone']]), options)
+  const [run] = await recordRuns(app, options, [statsByGroup.get(id) ?? createRunStats(rule)])
   return run ?? notFound('smart group')
 }
 
-/** Keeps and announces what evaluations of everyone did, unless their group has been deleted meanwhile. */
+/** Stores the stats of full runs and emits an event for each. It skips a group that has been deleted meanwhile. */
 export function recordRuns(
   app: App,
   { actor = MUSTER_ACTOR, cause }: ReconcileOptions,
-  tallies: readonly RunStats[],
+  runStats: readonly RunStats[],
 ): Promise<SmartGroupRun[]> {
   return app.change(actor, async (change) => {
     const runs: SmartGroupRun[] = []
-    for (const { rule, filters, checked, added, removed, held, unknown, milliseconds } of tallies) {
+    for (const { rule, filters, checked, added, removed, held, unknown, milliseconds } of runStats) {
       const groupId = rule.id
       if (!(await change.prisma.smartGroup.findUnique({ where: { groupId } }))) continue
       const [[inGrace] = [0]] = await change.tuples<[number]>(

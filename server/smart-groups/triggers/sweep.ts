@@ -7,26 +7,26 @@ import { MUSTER_ACTOR, reconcile } from '../engine/reconcile.ts'
 import { isInForce, loadRuleSet } from '../engine/rules.ts'
 import { recordRuns } from './run.ts'
 
-/** The safety net: checks everyone's state and every smart group. Groups that are slow follow from the backlog. */
+/** Checks everyone's state and every smart group, in case an update was missed. Slow groups go to the backlog. */
 export async function sweep(app: App) {
   const stateMoves = await repairStates(app)
 
   const ruleSet = await loadRuleSet(app, app.db)
   const rules = [...ruleSet.rules.values()].filter(isInForce)
-  const occasion = { cause: 'sweep', ruleSet } as const
-  const tallies = await reconcile(app, createWork(rules.map(({ id }) => [id, 'everyone'])), occasion)
+  const options = { cause: 'sweep', ruleSet } as const
+  const statsByGroup = await reconcile(app, createWork(rules.map(({ id }) => [id, 'everyone'])), options)
   const runs = await recordRuns(
     app,
-    occasion,
-    [...tallies.values()].filter(({ isFinished }) => isFinished),
+    options,
+    [...statsByGroup.values()].filter(({ isFinished }) => isFinished),
   )
 
-  const inUse = rules.flatMap(({ reads }) => [...reads.filterIds])
-  await app.db.prisma.filterFault.deleteMany({ where: { filterId: { notIn: inUse } } })
+  const usedFilterIds = rules.flatMap(({ reads }) => [...reads.filterIds])
+  await app.db.prisma.filterFault.deleteMany({ where: { filterId: { notIn: usedFilterIds } } })
   return { stateMoves, runs }
 }
 
-/** The search through everyone is made first, because other changes would have to wait for it. */
+/** The search through all users runs before the change begins, because other changes would have to wait for it. */
 async function repairStates(app: App) {
   const dueMoves = await misplacedUsers(app.db, 'everyone')
   const held = await app.db.prisma.heldRemoval.findMany({
