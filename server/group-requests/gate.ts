@@ -4,7 +4,7 @@ import type { Change } from '../platform/change.ts'
 import { refuse } from '../platform/errors.ts'
 import { latestEventId } from '../platform/events/log.ts'
 import { audit, type GroupAudit } from '../smart-groups/audit.ts'
-import { changedSince } from '../smart-groups/engine/apply.ts'
+import { changedSince } from '../smart-groups/engine/commit.ts'
 import { isGuarded, type FullGroup } from './obstacles.ts'
 
 const MOST_ATTEMPTS = 25
