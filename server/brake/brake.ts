@@ -74,8 +74,8 @@ async function findExcess(
 
 async function countMembers({ prisma }: Db, target: BrakeTarget): Promise<number> {
   if ('stateId' in target) return prisma.user.count({ where: target })
-  // Members whom the same run has added do not count. Otherwise a rule that replaces the members with many other
-  // users would make its removals look like a small share.
+  // Members whom the same run has added do not count. Otherwise a rule that replaces the members with many
+  // other users would make its removals look like a small share.
   const early = await prisma.earlyAdditions.findUnique({ where: target })
   return (await prisma.membership.count({ where: target })) - (early?.count ?? 0)
 }

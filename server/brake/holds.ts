@@ -15,8 +15,8 @@ export type BrakeTarget = { readonly groupId: number } | { readonly stateId: num
 export interface DueRemoval {
   readonly userId: number
   /**
-   * The keys of all the reasons to remove the user, which are stored in the column `grounds`. Rejecting the hold
-   * exempts the user from these reasons, and from no others.
+   * The keys of all the reasons to remove the user, which are stored in the column `grounds`. Rejecting the
+   * hold exempts the user from these reasons, and from no others.
    */
   readonly reasonKeys: readonly string[]
   readonly reason: string
@@ -54,7 +54,10 @@ export async function openHold(change: Change, target: BrakeTarget, excess: Remo
   return hold
 }
 
-/** Notifies the users who can decide about a new hold: a group's leaders, and the admins of groups or of states. */
+/**
+ * Notifies the users who can decide about a new hold: a group's leaders, and the admins of groups or of
+ * states.
+ */
 async function notifyReviewers(
   change: Change,
   target: BrakeTarget,
@@ -111,8 +114,8 @@ export async function addToHold(
 }
 
 /**
- * Sorts removals by what people have decided about earlier holds, and counts the approved removals on their holds.
- * A removal is in neither list if all its reasons have been rejected.
+ * Sorts removals by what people have decided about earlier holds, and counts the approved removals on their
+ * holds. A removal is in neither list if all its reasons have been rejected.
  */
 export async function applyEarlierReviews<Removal extends DueRemoval>(
   change: Change,
@@ -143,9 +146,10 @@ export const listExemptReasonKeys = (entries: readonly HoldEntry[]): string[] =>
   entries.flatMap(({ status, reasonKeys }) => (status === 'rejected' ? reasonKeys : []))
 
 /**
- * Works out which reasons to drop from a user's hold entries after a new evaluation. A reason stays while its filter
- * gives no answer. In a rejected hold it also stays while the user still fails, so the exemption ends when the user
- * passes. In any other hold, the entry is left to the brake as long as the user is due to leave.
+ * Works out which reasons to drop from a user's hold entries after a new evaluation. A reason stays while its
+ * filter gives no answer. In a rejected hold it also stays while the user still fails, so the exemption ends
+ * when the user passes. In any other hold, the entry is left to the brake as long as the user is due to
+ * leave.
  */
 export function planHoldUpdates(
   entries: readonly HoldEntry[],

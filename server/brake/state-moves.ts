@@ -9,12 +9,15 @@ export interface StateMove {
   readonly to: number
 }
 
-/** Rejecting a hold exempts a user only from the move to that one state. A move to another state is a new case. */
+/**
+ * Rejecting a hold exempts a user only from the move to that one state. A move to another state is a new
+ * case.
+ */
 const toReasonKey = ({ to }: StateMove) => `to state ${to}`
 
 /**
- * Takes all the moves that are due for some users, and returns the moves that are allowed now. The caller must make
- * them. Users who move, or who no longer need to move, leave their holds.
+ * Takes all the moves that are due for some users, and returns the moves that are allowed now. The caller
+ * must make them. Users who move, or who no longer need to move, leave their holds.
  */
 export async function applyBrakeToStateMoves(
   change: Change,

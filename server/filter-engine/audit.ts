@@ -9,17 +9,17 @@ import { readMessage, NO_ANSWER } from './run-filter.ts'
 /** What a filter says about a user, and why. */
 export interface FilterAudit extends FilterResult {
   readonly filter: Filter
-  /** The audits of its terms. */
+  /** Returns the audits of the filter's terms. */
   parts(): FilterAudit[]
 }
 
 export interface FilterAudits {
   readonly getUser: (userId: number) => Subject | undefined
-  /** Undefined if there is no such filter. */
+  /** Returns undefined if there is no such filter. */
   readonly getAudit: (filterId: number, userId: number) => FilterAudit | undefined
 }
 
-/** Runs each of the filters once over all of the users. `facts` are loaded beside those that the filters need. */
+/** Runs each filter once for all the users. It also loads `facts`, even if no filter needs them. */
 export async function auditUsers(
   app: App,
   catalogue: FilterCatalogue,
@@ -30,18 +30,18 @@ export async function auditUsers(
     ...new Set(wanted.userIds),
   ])
   const positions = new Map(users.map(({ id }, position) => [Number(id), position]))
-  const resultsOf = new Evaluator(app, catalogue).batch(users)
+  const getResults = new Evaluator(app, catalogue).batch(users)
   const results = new Map(
-    await Promise.all([...filterIds].map(async (id) => [id, await resultsOf(id)] as const)),
+    await Promise.all([...filterIds].map(async (id) => [id, await getResults(id)] as const)),
   )
 
-  function of(filterId: number, userId: number): FilterAudit | undefined {
+  function getAudit(filterId: number, userId: number): FilterAudit | undefined {
     const filter = catalogue.filters.get(filterId)
     if (!filter) return undefined
     const result = results.get(filterId)?.[positions.get(userId) ?? -1] ?? NO_ANSWER
     const parts = () =>
-      filter.problems.length > 0 ? [] : filter.terms.flatMap((term) => of(term, userId) ?? [])
+      filter.problems.length > 0 ? [] : filter.terms.flatMap((term) => getAudit(term, userId) ?? [])
     return { filter, check: result.check, message: readMessage(result), parts }
   }
-  return { getAudit: of, getUser: (userId) => users[positions.get(userId) ?? -1] }
+  return { getAudit, getUser: (userId) => users[positions.get(userId) ?? -1] }
 }

@@ -8,16 +8,16 @@ import { issuesToProblems } from '../platform/validation.ts'
 import { isOrganizationKind } from './organization-kinds.ts'
 import { findReferences, type FilterReference } from './references.ts'
 
-/** A stored filter, read with today's plugins. */
+/** A stored filter, with its settings parsed by the plugin that is installed now. */
 export interface Filter extends FilterRow {
-  /** Absent when its plugin is. */
+  /** Undefined if the filter's plugin is not installed. */
   readonly implementation: FilterKind | undefined
   /** The settings as the kind's schema returns them. */
   readonly settings: unknown
   readonly references: readonly FilterReference[]
-  /** The filters whose results it builds on. */
+  /** The ids of the filters whose results this filter uses, such as the terms of an expression. */
   readonly terms: readonly number[]
-  /** Why it cannot run. Empty if it can. */
+  /** Why the filter cannot run. The list is empty if the filter can run. */
   readonly problems: readonly Problem[]
 }
 
@@ -28,7 +28,7 @@ export interface FilterCatalogue {
   readonly states: ReadonlyMap<number, NamedEntity>
 }
 
-/** Reads the catalogue. `drafts` are unsaved filters, which stand beside the stored ones or in their place. */
+/** Loads the catalogue. `drafts` are unsaved filters, which replace stored filters with the same id. */
 export async function loadFilterCatalogue(
   db: Db,
   plugins: PluginHost,
@@ -54,14 +54,14 @@ export async function loadFilterCatalogue(
     filters.set(filter.id, { ...filter, problems: [{ field: 'config', code: 'cycle', message }] })
   }
 
-  const entities = (wanted: string) =>
+  const toEntities = (wanted: string) =>
     new Map(named.filter(([kind]) => kind === wanted).map(([, id, name]) => [Number(id), { id, name }]))
-  return { filters, groups: entities('group'), states: entities('state') }
+  return { filters, groups: toEntities('group'), states: toEntities('state') }
 }
 
 function parseFilter(row: FilterRow, plugins: PluginHost, existing: ReadonlySet<string>): Filter {
   const implementation = plugins.filterKinds.get(row.kind)
-  const broken = (...problems: Problem[]): Filter => ({
+  const withProblems = (...problems: Problem[]): Filter => ({
     ...row,
     implementation,
     settings: undefined,
@@ -71,16 +71,16 @@ function parseFilter(row: FilterRow, plugins: PluginHost, existing: ReadonlySet<
   })
   if (!implementation) {
     const message = `No installed plugin offers the filter kind "${row.kind}".`
-    return broken({ field: 'kind', code: 'unknown_kind', message })
+    return withProblems({ field: 'kind', code: 'unknown_kind', message })
   }
 
   let parsed
   try {
     parsed = implementation.definition.config.safeParse(row.config)
   } catch (error) {
-    return broken({ field: 'config', code: 'invalid', message: `config: ${errorMessage(error)}` })
+    return withProblems({ field: 'config', code: 'invalid', message: `config: ${errorMessage(error)}` })
   }
-  if (!parsed.success) return broken(...issuesToProblems(parsed.error.issues, ['config']))
+  if (!parsed.success) return withProblems(...issuesToProblems(parsed.error.issues, ['config']))
 
   const references = findReferences(implementation.configSchema, row.config)
   return {
@@ -99,7 +99,7 @@ function checkReference(
 ): Problem | undefined {
   // A rule may well name an organization that none of the community's characters is in.
   if (isOrganizationKind(kind)) return undefined
-  // A user is checked when the filter is saved. That they leave later must not stop it for everyone else.
+  // A user is checked only when the filter is saved, so that deleting the user does not stop the filter.
   if (kind === 'user') return undefined
   if (existing.has(`${kind} ${id}`)) return undefined
   const message = kind === 'service' ? `The service "${id}" is not installed.` : `There is no ${kind} ${id}.`
@@ -111,6 +111,6 @@ export const getReferencedIds = (
   kind: 'filter' | 'group' | 'state',
 ): number[] => references.filter((reference) => reference.kind === kind).map(({ id }) => Number(id))
 
-/** Why a filter cannot run, as one text, or undefined if it can. */
+/** Returns why a filter cannot run, as one text, or undefined if the filter can run. */
 export const unavailability = ({ problems }: Filter): string | undefined =>
   problems.map(({ message }) => message).join(' ') || undefined

@@ -4,15 +4,16 @@ import { refuse } from '../platform/errors.ts'
 import { reachable } from '../platform/graph.ts'
 import { getReferencedIds, loadFilterCatalogue, type FilterCatalogue } from './catalogue.ts'
 
-/** What the results of some filters can turn on, through any depth of expressions. */
+/** What the results of some filters depend on, through any depth of expressions. */
 export interface FilterDependencies {
   /** The filters themselves and all their terms. */
   readonly filterIds: ReadonlySet<number>
   readonly facts: ReadonlySet<Fact>
   readonly groupIds: ReadonlySet<number>
-  /** A filter reads a user's groups without naming any, so each of them may matter. */
+  /** True if a filter reads a user's groups without naming any group, so that every group may matter. */
   readonly anyGroup: boolean
   readonly stateIds: ReadonlySet<number>
+  /** True if a filter reads a user's state without naming any state. */
   readonly anyState: boolean
 }
 
@@ -36,7 +37,7 @@ export function dependenciesOf({ filters }: FilterCatalogue, roots: Iterable<num
   }
 }
 
-/** Refuses to delete what a filter names: the filter would stop working, and its groups with it. */
+/** Refuses to delete what a filter refers to, because the filter and its smart groups would stop working. */
 export async function assertUnreferenced(change: Change, kind: 'filter' | 'group' | 'state', id: number) {
   const { filters } = await loadFilterCatalogue(change, change.app.plugins)
   const names = [...filters.values()]

@@ -10,17 +10,17 @@ export type Outcome = 'PASS' | 'FAIL' | 'UNKNOWN'
 export const toOutcome = ({ check }: FilterResult): Outcome =>
   check === null ? 'UNKNOWN' : check ? 'PASS' : 'FAIL'
 
-/** How a filter has fared over the life of an evaluator. */
+/** A filter's total time and first fault, over all the batches of an evaluator. */
 export interface FilterStats {
   milliseconds: number
   fault?: string | undefined
   isHanging: boolean
 }
 
-/** A filter's result for each user of a batch, in their order. The filter runs once, however often it is asked. */
+/** Returns a filter's result for each user of a batch, in their order. Each filter runs only once. */
 export type GetFilterResults = (filterId: number) => Promise<readonly FilterResult[]>
 
-/** Passes a term's result on without making it write its message. */
+/** Wraps a term's result without reading its message, which a filter may compute only on demand. */
 class TermResult implements FilterResult {
   readonly check: boolean | null
   readonly filterName: string
@@ -37,7 +37,7 @@ class TermResult implements FilterResult {
   }
 }
 
-/** The one way in which filters are run, so that audits, previews, join checks and runs cannot disagree. */
+/** All filters are run through this class, so that audits, previews, join checks and runs cannot disagree. */
 export class Evaluator {
   readonly stats = new Map<number, FilterStats>()
   readonly #app: App
@@ -52,7 +52,7 @@ export class Evaluator {
     const started = new Map<number, Promise<readonly FilterResult[]>>()
     let positions: Map<string, number> | undefined
     const getPosition = (userId: string) =>
-      (positions ??= new Map(users.map(({ id }, at) => [id, at]))).get(userId)
+      (positions ??= new Map(users.map(({ id }, position) => [id, position]))).get(userId)
 
     const getResults: GetFilterResults = (filterId) => {
       const results = started.get(filterId) ?? this.#run(filterId, users, getResults, getPosition)
@@ -81,7 +81,7 @@ export class Evaluator {
     if (stats.isHanging || users.length === 0) return users.map(() => NO_ANSWER)
 
     const { definition, context } = filter.implementation
-    const resultOf = await this.#termResults(filter, getResults, getPosition)
+    const resultOf = await this.#runTerms(filter, getResults, getPosition)
     const start = performance.now()
     const { results, fault, isHanging } = await runFilter(
       {
@@ -101,17 +101,17 @@ export class Evaluator {
     return results
   }
 
-  async #termResults(
+  async #runTerms(
     filter: Filter,
     getResults: GetFilterResults,
     getPosition: (userId: string) => number | undefined,
   ): Promise<FilterContext['resultOf']> {
-    const term = async (id: number) =>
+    const runTerm = async (id: number) =>
       [
         String(id),
         { name: this.#catalogue.filters.get(id)?.name ?? '', results: await getResults(id) },
       ] as const
-    const terms = new Map(await Promise.all(filter.terms.map(term)))
+    const terms = new Map(await Promise.all(filter.terms.map(runTerm)))
 
     return (termId, userId) => {
       const found = terms.get(termId)

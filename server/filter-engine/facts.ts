@@ -23,10 +23,10 @@ export interface Subject {
   identities: LinkedIdentity[]
 }
 
-/** Some users: those listed, or those in a range of ids, which is faster for many. */
+/** A list of user ids, or a range of user ids. A range is faster for many users. */
 export type UserSelection = readonly number[] | { readonly from: number; readonly to: number }
 
-/** Runs `select`, in which `$selected` stands for the test of a user id. */
+/** Runs a query in which `$selected` follows a user id column and stands for the condition on that column. */
 export function queryForUsers<Row extends unknown[]>(
   db: Db,
   selection: UserSelection,
@@ -52,7 +52,7 @@ type CharacterRow = [
   factionId: string | null,
 ]
 
-/** Loads facts with one statement for each kind, however many users are asked for. */
+/** Loads facts with one statement for each kind of fact, however many users are asked for. */
 export class FactLoader {
   readonly #db: Db
   readonly #catalogue: FilterCatalogue
@@ -73,7 +73,7 @@ export class FactLoader {
       ? ''
       : 'AND id = (SELECT main_character_id FROM users WHERE id = owner_id)'
 
-    const [users, characters, memberships, accounts, identities] = await Promise.all([
+    const [userRows, characters, memberships, serviceAccounts, identities] = await Promise.all([
       select<[id: number, username: string, isActive: boolean, stateId: number, mainId: string | null]>(
         true,
         'SELECT id, username, is_active, state_id, main_character_id FROM users WHERE id $selected ORDER BY id',
@@ -104,13 +104,13 @@ export class FactLoader {
         'SELECT user_id, backend_id, external_id, username, attributes FROM identities WHERE user_id $selected',
       ),
     ])
-    await this.#learnOrganizations(characters)
+    await this.#cacheOrganizations(characters)
 
-    // What was made since the catalogue was read has no name in it yet.
+    // A group or state that was created after the catalogue was loaded gets an empty name.
     const { groups, states } = this.#catalogue
-    const subjects = new Map<number, Subject>()
-    for (const [id, username, isActive, stateId, mainCharacterId] of users) {
-      subjects.set(id, {
+    const users = new Map<number, Subject>()
+    for (const [id, username, isActive, stateId, mainCharacterId] of userRows) {
+      users.set(id, {
         id: String(id),
         username,
         isActive,
@@ -124,45 +124,45 @@ export class FactLoader {
       })
     }
     for (const row of characters) {
-      const subject = subjects.get(row[0])
-      if (!subject) continue
-      const character = this.#character(row)
-      subject.characters.push(character)
-      if (character.id === subject.mainCharacterId) subject.mainCharacter = character
+      const user = users.get(row[0])
+      if (!user) continue
+      const character = this.#toCharacter(row)
+      user.characters.push(character)
+      if (character.id === user.mainCharacterId) user.mainCharacter = character
     }
     for (const [userId, groupId] of memberships) {
-      subjects.get(userId)?.groups.push(groups.get(groupId) ?? { id: String(groupId), name: '' })
+      users.get(userId)?.groups.push(groups.get(groupId) ?? { id: String(groupId), name: '' })
     }
-    for (const [userId, serviceId, username] of accounts) {
-      subjects.get(userId)?.serviceAccounts.push({ serviceId, username })
+    for (const [userId, serviceId, username] of serviceAccounts) {
+      users.get(userId)?.serviceAccounts.push({ serviceId, username })
     }
     for (const [userId, backendId, externalId, username, attributes] of identities) {
-      subjects.get(userId)?.identities.push({ backendId, externalId, username, attributes })
+      users.get(userId)?.identities.push({ backendId, externalId, username, attributes })
     }
-    return [...subjects.values()]
+    return [...users.values()]
   }
 
-  #character([, id, name, corporationId, allianceId, factionId]: CharacterRow): Character {
+  #toCharacter([, id, name, corporationId, allianceId, factionId]: CharacterRow): Character {
     return {
       id,
       name,
-      corporation: this.#organization(corporationId),
-      alliance: allianceId === null ? null : this.#organization(allianceId),
-      faction: factionId === null ? null : this.#organization(factionId),
+      corporation: this.#getOrganization(corporationId),
+      alliance: allianceId === null ? null : this.#getOrganization(allianceId),
+      faction: factionId === null ? null : this.#getOrganization(factionId),
     }
   }
 
-  #organization(id: string): Organization {
+  #getOrganization(id: string): Organization {
     return this.#organizations.get(id) ?? { id, name: id, ticker: '' }
   }
 
-  async #learnOrganizations(characters: readonly CharacterRow[]): Promise<void> {
+  async #cacheOrganizations(characters: readonly CharacterRow[]): Promise<void> {
     const missing = new Set<string>()
-    const note = (id: string | null) => id !== null && !this.#organizations.has(id) && missing.add(id)
+    const addIfMissing = (id: string | null) => id !== null && !this.#organizations.has(id) && missing.add(id)
     for (const row of characters) {
-      note(row[3])
-      note(row[4])
-      note(row[5])
+      addIfMissing(row[3])
+      addIfMissing(row[4])
+      addIfMissing(row[5])
     }
     if (missing.size === 0) return
     const found = await this.#db.query<Organization>(

@@ -7,17 +7,20 @@ export const ORGANIZATION_KINDS = ['corporation', 'alliance', 'faction'] as cons
 export const isOrganizationKind = (kind: string): kind is OrganizationKind =>
   ORGANIZATION_KINDS.some((known) => known === kind)
 
-/** An alliance's id in the place of a corporation's would match nobody, and so put everybody out. */
+/**
+ * Refuses an id that is known to belong to another kind of organization. An alliance's id that is given as a
+ * corporation's id would match nobody, and so would remove everybody.
+ */
 export async function assertKinds(
   db: Db,
-  claims: readonly { kind: OrganizationKind; id: string; field: string }[],
+  expected: readonly { kind: OrganizationKind; id: string; field: string }[],
 ): Promise<void> {
   const rows = await db.query<{ id: string; kind: OrganizationKind; name: string }>(
     'SELECT id, kind, name FROM organizations WHERE id = ANY($1)',
-    [claims.map(({ id }) => id)],
+    [expected.map(({ id }) => id)],
   )
   const byId = new Map(rows.map((row) => [row.id, row]))
-  for (const { kind, id, field } of claims) {
+  for (const { kind, id, field } of expected) {
     const known = byId.get(id)
     if (known && known.kind !== kind)
       refuse('invalid', `${id} is the id of the ${known.kind} ${known.name}.`, field)

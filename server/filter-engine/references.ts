@@ -2,7 +2,7 @@ import { ref, type RefKind, type z } from '@muster-auth/sdk'
 
 type Schema = z.core.JSONSchema.JSONSchema
 
-/** An id in a filter's settings, with the path at which it stands. */
+/** An id in a filter's settings, with its path in those settings. */
 export interface FilterReference {
   readonly kind: RefKind
   readonly id: string
@@ -49,7 +49,7 @@ export function findReferences(root: Schema, config: unknown): FilterReference[]
   return [...found.values()]
 }
 
-/** The id that a value stands for, unless it belongs to another branch of a union. */
+/** Returns the id that a value stands for, unless the value belongs to another branch of a union. */
 function parseId(value: unknown, schema: Schema): string | undefined {
   // Ids are coerced to text, which turns [7] into "7" as well.
   if (Array.isArray(value) && value.length === 1) return parseId(value[0], schema)

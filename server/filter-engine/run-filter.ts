@@ -2,32 +2,36 @@ import type { FilterContext, FilterDefinition, FilterResult } from '@muster-auth
 import { TimeoutError, withTimeout } from '../platform/time.ts'
 import type { Subject } from './facts.ts'
 
-const SINGLE_CHECKS_AT_ONCE = 4
+const MAX_CONCURRENT_SINGLE_CHECKS = 4
 
+/**
+ * Stands in for a missing result. It is compared by identity, because a filter may answer `check: null`
+ * itself.
+ */
 export const NO_ANSWER: FilterResult = { check: null, message: 'The filter gave no answer.' }
 
-export interface FilterCall {
+interface FilterCall {
   readonly definition: FilterDefinition
   readonly settings: unknown
   readonly context: Omit<FilterContext, 'signal'>
   readonly timeoutMs: number
 }
 
-export interface FilterCallResult {
-  /** One for each user, in their order. */
+interface FilterCallResult {
+  /** One result for each user, in their order. */
   readonly results: FilterResult[]
-  /** The first thing that went wrong, even if single checks made up for it. */
+  /** The first error, even if the single checks then gave all the answers. */
   readonly fault: unknown
-  /** The single checks timed out as well, so asking again would only cost time. */
+  /** True if the single checks timed out too, so that another call would only cost time. */
   readonly isHanging: boolean
 }
 
-/** Plugins may be JavaScript. Anything but a proper result, such as a truthy `check`, counts as no answer. */
+/** A plugin may be untyped JavaScript. A malformed result, such as a truthy `check`, counts as no answer. */
 function isResult(value: FilterResult | undefined): value is FilterResult {
   return (typeof value?.check === 'boolean' || value?.check === null) && 'message' in value
 }
 
-/** A result's message, which may be written only now, by a plugin's code. */
+/** Reads a message safely, because it may be a plugin's getter that throws or returns anything. */
 export function readMessage(result: FilterResult): string {
   try {
     const { message } = result
@@ -37,28 +41,31 @@ export function readMessage(result: FilterResult): string {
   }
 }
 
-const inOrder = (answers: ReadonlyMap<string, FilterResult>, users: readonly Subject[]) =>
+const toOrderedResults = (answers: ReadonlyMap<string, FilterResult>, users: readonly Subject[]) =>
   users.map(({ id }) => {
     const answer = answers.get(id)
     return isResult(answer) ? answer : NO_ANSWER
   })
 
-/** Asks a filter about users: in bulk, and then one at a time about those it has not answered for. */
-export async function runFilter(question: FilterCall, users: readonly Subject[]): Promise<FilterCallResult> {
-  const { definition, settings, context, timeoutMs } = question
-  const bulk = (batch: readonly Subject[]) =>
+/** Runs a filter's bulk check, and then its single check for each user who is still without an answer. */
+export async function runFilter(call: FilterCall, users: readonly Subject[]): Promise<FilterCallResult> {
+  const { definition, settings, context, timeoutMs } = call
+  const checkInBulk = (batch: readonly Subject[]) =>
     withTimeout(timeoutMs, (signal) => {
       const answers = definition.auditFilter([...batch], settings, { ...context, signal })
-      // Read at once if it is there. Otherwise every filter of a sweep would have its map in memory together.
-      return 'then' in answers ? answers.then((settled) => inOrder(settled, batch)) : inOrder(answers, batch)
+      // A map that is returned synchronously is read at once. Awaiting it would keep the maps of all the
+      // filters of a sweep in memory together.
+      return 'then' in answers
+        ? answers.then((resolved) => toOrderedResults(resolved, batch))
+        : toOrderedResults(answers, batch)
     })
-  const single = async (user: Subject) =>
+  const checkSingle = async (user: Subject) =>
     definition.processFilter
       ? withTimeout(timeoutMs, (signal) => definition.processFilter?.(user, settings, { ...context, signal }))
-      : (await bulk([user])).find((answer) => answer !== NO_ANSWER)
+      : (await checkInBulk([user])).find((answer) => answer !== NO_ANSWER)
 
   let fault: unknown
-  const results = await bulk(users).catch((error: unknown) => {
+  const results = await checkInBulk(users).catch((error: unknown) => {
     fault = error
     return users.map(() => NO_ANSWER)
   })
@@ -66,12 +73,12 @@ export async function runFilter(question: FilterCall, users: readonly Subject[])
 
   const unanswered = users.entries().filter(([index]) => results[index] === NO_ANSWER)
   let timeouts = 0
-  // A worker whose check times out stops, so a filter that hangs for everyone costs one timeout, not one each.
-  async function work(): Promise<void> {
+  // A worker stops at its first timeout, so a filter that hangs costs one timeout, and not one for each user.
+  async function runWorker(): Promise<void> {
     for (let next = unanswered.next(); !next.done; next = unanswered.next()) {
       const [index, user] = next.value
       try {
-        const answer = await single(user)
+        const answer = await checkSingle(user)
         if (!isResult(answer)) throw new TypeError('The filter gave no { check, message } for a user')
         results[index] = answer
       } catch (error) {
@@ -83,6 +90,6 @@ export async function runFilter(question: FilterCall, users: readonly Subject[])
       }
     }
   }
-  await Promise.all(Array.from({ length: SINGLE_CHECKS_AT_ONCE }, work))
-  return { results, fault, isHanging: timeouts === SINGLE_CHECKS_AT_ONCE }
+  await Promise.all(Array.from({ length: MAX_CONCURRENT_SINGLE_CHECKS }, runWorker))
+  return { results, fault, isHanging: timeouts === MAX_CONCURRENT_SINGLE_CHECKS }
 }

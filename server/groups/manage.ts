@@ -33,7 +33,7 @@ const groupFields = z
   })
   .partial()
 
-export type GroupInput = Optional<z.input<typeof groupFields>>
+type GroupInput = Optional<z.input<typeof groupFields>>
 
 export function createGroup(app: App, actor: Actor, input: GroupInput): Promise<Group> {
   return app.change(actor, (change) => insertGroup(change, input))
@@ -81,23 +81,24 @@ async function writeGroup(change: Change, id: number, fields: z.output<typeof gr
   if (columns.isRestricted && !change.actor.isSuperuser) {
     beyondAuthority('Only a superuser may restrict a group.', 'isRestricted')
   }
-  const among = (ids: number[]) => ({ where: { id: { in: ids } } })
-  if (stateIds && (await prisma.state.count(among(stateIds))) < stateIds.length) notFound('state', 'stateIds')
-  if (leaderIds && (await prisma.user.count(among(leaderIds))) < leaderIds.length)
+  const whereIdIn = (ids: number[]) => ({ where: { id: { in: ids } } })
+  if (stateIds && (await prisma.state.count(whereIdIn(stateIds))) < stateIds.length)
+    notFound('state', 'stateIds')
+  if (leaderIds && (await prisma.user.count(whereIdIn(leaderIds))) < leaderIds.length)
     notFound('user', 'leaderIds')
-  if (leaderGroupIds && (await prisma.group.count(among(leaderGroupIds))) < leaderGroupIds.length) {
+  if (leaderGroupIds && (await prisma.group.count(whereIdIn(leaderGroupIds))) < leaderGroupIds.length) {
     notFound('group', 'leaderGroupIds')
   }
 
-  const replace = <Row>(data: Row[] | undefined) => data && { deleteMany: {}, createMany: { data } }
+  const replaceRows = <Row>(data: Row[] | undefined) => data && { deleteMany: {}, createMany: { data } }
   change.emit({ type: 'group_saved', data: { groupId: String(id) } })
   return prisma.group.update({
     where: { id },
     data: {
       ...columns,
-      states: replace(stateIds?.map((stateId) => ({ stateId }))),
-      leaders: replace(leaderIds?.map((userId) => ({ userId }))),
-      leaderGroups: replace(leaderGroupIds?.map((leaderGroupId) => ({ leaderGroupId }))),
+      states: replaceRows(stateIds?.map((stateId) => ({ stateId }))),
+      leaders: replaceRows(leaderIds?.map((userId) => ({ userId }))),
+      leaderGroups: replaceRows(leaderGroupIds?.map((leaderGroupId) => ({ leaderGroupId }))),
     },
   })
 }
@@ -112,7 +113,7 @@ async function assertNameIsFree({ prisma }: Change, name: string): Promise<void>
   if (reserved) refuse('name_reserved', `The name ${name} is reserved: ${reserved.reason}`, 'name')
 }
 
-/** Keeps a name from being used for a group, such as that of a role which a service manages by itself. */
+/** Keeps a name from being used for a group, such as the name of a role that a service manages by itself. */
 export function reserveGroupName(app: App, actor: Actor, input: { name: string; reason: string }) {
   const { name, reason } = validateFields(z.object({ name: groupName, reason: multilineText(2000) }), input)
   return app.change(actor, async (change) => {

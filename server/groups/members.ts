@@ -4,18 +4,18 @@ import { notify } from '../notifications/notify.ts'
 import type { Change } from '../platform/change.ts'
 import { toStorableJson } from '../platform/database/json.ts'
 
-/** The occasions on which smart groups move their members. */
+/** The causes for which smart groups add and remove their own members. */
 const EVALUATION_CAUSES = ['run', 'sweep', 'live', 'grace_expired', 'hold_approved', 'retry'] as const
 
 export type EvaluationCause = (typeof EVALUATION_CAUSES)[number]
 
-/** What brought a membership change about. */
-export type MoveCause = 'admin' | 'backend' | 'request' | 'state' | 'group_deleted' | EvaluationCause
+/** Why a user joined or left a group. */
+type MoveCause = 'admin' | 'backend' | 'request' | 'state' | 'group_deleted' | EvaluationCause
 
 export const isEvaluationCause = (cause: string): cause is EvaluationCause =>
   EVALUATION_CAUSES.some((known) => known === cause)
 
-/** A filter's result at the moment of a change, in a form that outlives the filter. */
+/** A filter's result at one moment. It stays readable after the filter is edited or deleted. */
 export interface RecordedResult {
   readonly filterId: string
   readonly filterName: string
@@ -23,7 +23,7 @@ export interface RecordedResult {
   readonly message: string
 }
 
-export interface MemberMove {
+interface MemberMove {
   readonly group: { readonly id: number; readonly name: string }
   readonly userId: number
   readonly joined: boolean
@@ -32,14 +32,15 @@ export interface MemberMove {
 }
 
 /**
- * The one place where users join and leave groups, so that each move has its history, its event and its
- * notification. A move that has already happened is skipped. Returns those that were made.
+ * Adds users to groups and removes them. Every such move comes through here, so that each move has its
+ * history, its event and its notification. A move that has already happened is skipped. Returns the moves
+ * that were made.
  */
-export async function moveMembers<M extends MemberMove>(
+export async function moveMembers<Move extends MemberMove>(
   change: Change,
   cause: MoveCause,
-  moves: readonly M[],
-): Promise<M[]> {
+  moves: readonly Move[],
+): Promise<Move[]> {
   if (moves.length === 0) return []
   const rows = moves.map(({ group, userId, joined, reason, results = [] }, position) => ({
     position,
@@ -50,7 +51,7 @@ export async function moveMembers<M extends MemberMove>(
     reason,
     results,
   }))
-  const made = await change.tuples<[position: number, isSwitchedOff: boolean | null]>(
+  const made = await change.tuples<[position: number, isNoticeOff: boolean | null]>(
     `WITH wanted AS (
        SELECT * FROM json_to_recordset($1) AS move(
          position int, group_id int, group_name text, user_id int, joined boolean, reason text, results json)
@@ -81,8 +82,8 @@ export async function moveMembers<M extends MemberMove>(
   }
 
   const isAutomatic = cause === 'state' || isEvaluationCause(cause)
-  const announced = made.flatMap(([position, isSwitchedOff]) =>
-    isAutomatic && isSwitchedOff ? [] : (moves[position] ?? []),
+  const announced = made.flatMap(([position, isNoticeOff]) =>
+    isAutomatic && isNoticeOff ? [] : (moves[position] ?? []),
   )
   await notify(change, announced.map(toNotice))
   await releaseFromHolds(
@@ -101,14 +102,14 @@ const toNotice = ({ group, userId, joined, reason }: MemberMove) => ({
 })
 
 /**
- * Takes users out of the groups that are limited to states other than theirs. The brake has its say about the
- * move between states, and none about this: nobody may be in a group that is closed to their state.
+ * Removes users from the groups that are closed to their state. The brake can hold a move between states, but
+ * it never holds these removals, because nobody may be in a group that is closed to their state.
  */
 export async function enforceStateLimits(
   change: Change,
-  scope: { userIds: readonly number[] } | { groupId: number },
+  selection: { userIds: readonly number[] } | { groupId: number },
 ): Promise<void> {
-  const misplaced = await change.tuples<
+  const excluded = await change.tuples<
     [groupId: number, groupName: string, userId: number, stateName: string]
   >(
     `SELECT g.id, g.name, u.id, s.name
@@ -116,15 +117,15 @@ export async function enforceStateLimits(
      JOIN groups g ON g.id = m.group_id
      JOIN users u ON u.id = m.user_id
      JOIN states s ON s.id = u.state_id
-     WHERE ${'groupId' in scope ? 'm.group_id = $1' : 'm.user_id = ANY($1)'}
+     WHERE ${'groupId' in selection ? 'm.group_id = $1' : 'm.user_id = ANY($1)'}
        AND EXISTS (SELECT FROM group_states WHERE group_id = g.id)
        AND NOT EXISTS (SELECT FROM group_states WHERE group_id = g.id AND state_id = s.id)`,
-    ['groupId' in scope ? scope.groupId : scope.userIds],
+    ['groupId' in selection ? selection.groupId : selection.userIds],
   )
   await moveMembers(
     change,
     'state',
-    misplaced.map(([id, name, userId, stateName]) => ({
+    excluded.map(([id, name, userId, stateName]) => ({
       group: { id, name },
       userId,
       joined: false,
@@ -135,5 +136,5 @@ export async function enforceStateLimits(
 
 export const closedToState = (stateName: string): string => `The group is closed to the state ${stateName}.`
 
-/** Stands for a reason that would name a filter to somebody who may not know of it. */
+/** Replaces a reason that would name a filter to somebody who may not see that filter. */
 export const UNTOLD_REASON = "No longer meets the group's requirements."

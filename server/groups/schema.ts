@@ -17,7 +17,7 @@ import { idOrName, rowId } from '../platform/validation.ts'
 import { createGroup, deleteGroup, releaseGroupName, reserveGroupName, updateGroup } from './manage.ts'
 import { seesInside, visibleGroups } from './visibility.ts'
 
-const FLAGS = {
+const FLAG_DESCRIPTIONS = {
   isInternal: 'Nobody can ask to join or leave. A new group is internal unless you say otherwise.',
   isHidden: 'Not listed, but open to requests from those who know of it.',
   isOpen: 'Requests need no approval.',
@@ -27,11 +27,11 @@ const FLAGS = {
 
 const groupInputFields = (t: InputBuilder) => ({
   description: t.string(),
-  isInternal: t.boolean({ description: FLAGS.isInternal }),
-  isHidden: t.boolean({ description: FLAGS.isHidden }),
-  isOpen: t.boolean({ description: FLAGS.isOpen }),
-  isPublic: t.boolean({ description: FLAGS.isPublic }),
-  isRestricted: t.boolean({ description: FLAGS.isRestricted }),
+  isInternal: t.boolean({ description: FLAG_DESCRIPTIONS.isInternal }),
+  isHidden: t.boolean({ description: FLAG_DESCRIPTIONS.isHidden }),
+  isOpen: t.boolean({ description: FLAG_DESCRIPTIONS.isOpen }),
+  isPublic: t.boolean({ description: FLAG_DESCRIPTIONS.isPublic }),
+  isRestricted: t.boolean({ description: FLAG_DESCRIPTIONS.isRestricted }),
   stateIds: t.idList({ description: 'Limits the group to these states, and removes members of others.' }),
   leaderIds: t.idList({ description: 'The users who lead the group.' }),
   leaderGroupIds: t.idList({ description: 'The groups whose members lead the group.' }),
@@ -41,8 +41,8 @@ export function groupSchema(builder: Builder): void {
   builder.prismaObject('Group', {
     description: 'A set of users, who hold its permissions.',
     fields: (t) => {
-      const flag = (name: keyof typeof FLAGS) =>
-        t.exposeBoolean(name, { description: FLAGS[name], authScopes: LOGGED_IN })
+      const flag = (name: keyof typeof FLAG_DESCRIPTIONS) =>
+        t.exposeBoolean(name, { description: FLAG_DESCRIPTIONS[name], authScopes: LOGGED_IN })
       return {
         id: t.exposeID('id', { authScopes: LOGGED_IN }),
         name: t.exposeString('name', { description: 'Unique, whatever the case.', authScopes: LOGGED_IN }),

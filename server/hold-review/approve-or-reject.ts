@@ -10,14 +10,17 @@ import { reconcile } from '../smart-groups/engine/reconcile.ts'
 import { assertEnabled } from '../smart-groups/triggers/run.ts'
 import { assignStates, statesTouched } from '../states/assign.ts'
 
-/** The holds that an actor may know of. They say who fails what, so they are for those who audit. */
+/** Selects the holds that an actor may see. A hold shows who fails what, so it is only for auditors. */
 export function visibleHolds(actor: Actor): Prisma.HoldWhereInput {
   const ofAnyGroup = can(actor, ...AUDIT_EVERYONE) ? [{ groupId: { not: null } }] : []
   const ofAnyState = can(actor, 'states.manage') ? [{ stateId: { not: null } }] : []
   return { OR: [{ groupId: { in: [...actor.ledGroupIds] } }, ...ofAnyGroup, ...ofAnyState] }
 }
 
-/** Evaluates the held users again, and removes those who still fail. A rejected hold can be approved after all. */
+/**
+ * Evaluates the held users again, and removes the users who still fail. A rejected hold can still be
+ * approved.
+ */
 export async function approveHold(app: App, actor: Actor, id: number): Promise<Hold> {
   const work = await app.change(actor, async (change) => {
     const { groupId } = await decideHold(change, id, 'approved')
@@ -36,17 +39,17 @@ export async function approveHold(app: App, actor: Actor, id: number): Promise<H
       include: { group: true },
     })
     assertEnabled({ isEnabled, name: group.name })
-    const held = createWork([[groupId, userIds]])
-    // In case this process ends before it has done so itself.
-    await deferWork(change, held, 'retry', getNextRetryTime(change.now))
-    return held
+    const heldWork = createWork([[groupId, userIds]])
+    // The backlog makes the removals if this process ends before it has reconciled them below.
+    await deferWork(change, heldWork, 'retry', getNextRetryTime(change.now))
+    return heldWork
   })
-  const [waitFor] = work.keys()
-  await reconcile(app, work, { actor, cause: 'hold_approved', awaitedGroupId: waitFor })
+  const [awaitedGroupId] = work.keys()
+  await reconcile(app, work, { actor, cause: 'hold_approved', awaitedGroupId })
   return (await app.db.prisma.hold.findUnique({ where: { id } })) ?? notFound('hold')
 }
 
-/** The held users stay, and what they fail now is not held against them until they have passed it again. */
+/** Keeps the held users. Each user is exempt from what they fail now, until they have passed it again. */
 export const rejectHold = (app: App, actor: Actor, id: number): Promise<Hold> =>
   app.change(actor, (change) => decideHold(change, id, 'rejected'))
 
@@ -61,7 +64,10 @@ async function decideHold(change: Change, id: number, status: 'approved' | 'reje
   return prisma.hold.update({ where: { id }, data: { status, closedAt: now, decidedBy: actor.name } })
 }
 
-/** Approving takes the authority to remove members by hand. Rejecting keeps them in, and takes that to add them. */
+/**
+ * Approving needs the authority to remove members. Rejecting keeps members in, so it needs the authority to
+ * add them.
+ */
 async function assertCanDecide(change: Change, { groupId, stateId }: Hold, status: 'approved' | 'rejected') {
   if (stateId !== null) await assertAuthorityOver(change, { stateIds: [stateId] })
   if (groupId === null) return
@@ -72,7 +78,7 @@ async function assertCanDecide(change: Change, { groupId, stateId }: Hold, statu
   if (!isLeader || status === 'rejected') await assertAuthorityOver(change, { groupIds: [groupId] })
 }
 
-/** Otherwise the leader of a corporation that has left could keep all of it in, and for good. */
+/** Without this check, a leader whose corporation has left could keep the whole corporation in for ever. */
 async function assertActorIsNotHeld({ prisma, actor }: Change, holdId: number): Promise<void> {
   if (actor.isSuperuser || actor.userId === null) return
   if (await prisma.heldRemoval.findFirst({ where: { holdId, userId: actor.userId } })) {

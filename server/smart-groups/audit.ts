@@ -5,9 +5,9 @@ import type { Prisma } from '../platform/database/generated/client.ts'
 import { barrier, isMember, verdict } from './engine/decide.ts'
 import { loadRuleSet } from './engine/rules.ts'
 
-const SCAN_SIZE = 1000
+const BATCH_SIZE = 1000
 
-/** How a user stands with a smart group. */
+/** Whether a user passes a smart group's requirements, and why. */
 export interface GroupAudit {
   readonly isMember: boolean
   readonly outcome: Outcome
@@ -22,7 +22,7 @@ export type AuditRequest = { readonly userIds: readonly number[] } & (
 
 export interface AuditResults {
   getFilterAudit: FilterAudits['getAudit']
-  /** Undefined if the group or the user is gone. */
+  /** Returns undefined if the group or the user has been deleted. */
   ofGroup(groupId: number, userId: number): GroupAudit | undefined
 }
 
@@ -50,7 +50,7 @@ export async function audit(app: App, requests: readonly AuditRequest[]): Promis
   }
 }
 
-/** The first users after an id who have one of some outcomes. It evaluates no more batches than that takes. */
+/** Finds the first `take` users after an id who have a wanted outcome. It stops as soon as it has enough. */
 export async function findAuditsByOutcome(
   app: App,
   wanted: { groupId: number; among: Prisma.UserWhereInput[]; outcomes: readonly Outcome[] },
@@ -64,7 +64,7 @@ export async function findAuditsByOutcome(
       where: { AND: among, id: { gt: last } },
       select: { id: true },
       orderBy: { id: 'asc' },
-      take: SCAN_SIZE,
+      take: BATCH_SIZE,
     })
     const userIds = users.map(({ id }) => id)
     const results = await audit(app, [{ groupId, userIds }])
@@ -73,7 +73,7 @@ export async function findAuditsByOutcome(
       if (groupAudit && outcomes.includes(groupAudit.outcome) && found.size < take)
         found.set(userId, groupAudit)
     }
-    last = userIds[SCAN_SIZE - 1]
+    last = userIds[BATCH_SIZE - 1]
   }
   return found
 }

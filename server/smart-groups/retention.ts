@@ -3,7 +3,7 @@ import { pruneRows } from '../platform/database/prune.ts'
 import type { Job } from '../platform/jobs.ts'
 import { DAY, addMilliseconds } from '../platform/time.ts'
 
-/** Deletes old runs, except the last of each smart group. */
+/** Deletes old runs, except the last run of each smart group. */
 export const pruneRuns = (app: App): Job => ({
   name: 'smart-groups.prune-runs',
   schedule: '47 4 * * *',

@@ -5,17 +5,20 @@ import type { Group } from '../platform/database/generated/client.ts'
 import type { Context } from '../platform/graphql/context.ts'
 import { loadRuleSet } from './engine/rules.ts'
 
-/** Whether the actor may audit a group's members and applicants. */
+/** Tells whether the actor may audit a group's members and applicants. */
 export const auditsGroup = (actor: Actor, group: Group): boolean =>
   can(actor, ...AUDIT_EVERYONE) ||
   actor.ledGroupIds.has(group.id) ||
   (can(actor, 'smart_groups.audit') && oversees(actor, group))
 
-/** The rules of an internal group are secret, even from its members: they may be the ones that catch spies. */
+/**
+ * The rules of an internal group are secret even from its members, because the rules may be meant to catch
+ * spies.
+ */
 export const seesRequirements = (actor: Actor, group: Group): boolean =>
   !group.isInternal || auditsGroup(actor, group)
 
-/** Loads what it takes to tell whether the caller may see the result of one of these users on a filter. */
+/** Returns a function that tells whether the caller may see a filter's result for one of these users. */
 export async function loadResultVisibility(
   context: Context,
   userIds: readonly number[],

@@ -4,8 +4,9 @@ import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 
 /**
- * The users who are not in the state that they should be in. That is the state of highest priority that is
- * public or lists their main, or its corporation, alliance or faction. Without a main, or inactive, it is Guest.
+ * Finds the users who are not in the right state. The right state is the state of highest priority that is
+ * public, or that lists the user's main character or its corporation, alliance or faction. An inactive user,
+ * or a user without a main character, belongs in Guest.
  */
 export async function misplacedUsers(db: Db, userIds: readonly number[] | 'everyone'): Promise<StateMove[]> {
   const states = await db.prisma.state.findMany({ orderBy: { priority: 'desc' } })
@@ -19,25 +20,25 @@ export async function misplacedUsers(db: Db, userIds: readonly number[] | 'every
          OR c.faction_id = ANY(${parameter(factionIds)}) THEN ${parameter(id)}::int`,
   )
   const guest = `${parameter(states.find(({ isGuest }) => isGuest)?.id)}::int`
-  const due = `CASE WHEN c.id IS NULL OR NOT u.is_active THEN ${guest} ${branches.join(' ')} ELSE ${guest} END`
-  const chosen = userIds === 'everyone' ? '' : `AND u.id = ANY(${parameter(userIds)})`
+  const dueState = `CASE WHEN c.id IS NULL OR NOT u.is_active THEN ${guest} ${branches.join(' ')} ELSE ${guest} END`
+  const userCondition = userIds === 'everyone' ? '' : `AND u.id = ANY(${parameter(userIds)})`
   const moves = await db.query<StateMove>(
-    `SELECT u.id AS "userId", u.state_id AS "from", ${due} AS "to"
+    `SELECT u.id AS "userId", u.state_id AS "from", ${dueState} AS "to"
      FROM users u LEFT JOIN characters c ON c.id = u.main_character_id
-     WHERE ${due} <> u.state_id ${chosen}`,
+     WHERE ${dueState} <> u.state_id ${userCondition}`,
     values,
   )
   return moves.toSorted((a, b) => a.userId - b.userId)
 }
 
 /**
- * Moves users to the states that they are due, and out of the groups that are closed to those. Returns the
- * moves that were made.
+ * Moves users to their right states, and out of the groups that are closed to those states. Returns the moves
+ * that were made.
  *
- * A `manual` move is one that a person has just asked for, by editing a user or a character or deleting a state.
- * It is never held. An `automatic` one, as after news of affiliations or an edit of a state's rules, goes through
- * the brake, and a user whose move is held stays in their old state. Pass all users of one update in one call, so
- * that the brake sees its whole size.
+ * A move is `manual` if a person has just asked for it, by editing a user or a character or by deleting a
+ * state. A manual move is never held. An `automatic` move, such as after an update of affiliations or an edit
+ * of a state's rules, goes through the brake, and a user whose move is held stays in their old state. Pass
+ * all users of one update in one call, so that the brake sees its whole size.
  */
 export async function assignStates(
   change: Change,
@@ -47,7 +48,7 @@ export async function assignStates(
   return applyStateMoves(change, await misplacedUsers(change, userIds), userIds, mode)
 }
 
-/** The rest of `assignStates`, for a caller who has asked `misplacedUsers` about these users in this change. */
+/** Does the rest of `assignStates`, for a caller that has called `findDueStateMoves` in this change. */
 export async function applyStateMoves(
   change: Change,
   due: StateMove[],
@@ -56,19 +57,19 @@ export async function applyStateMoves(
 ): Promise<StateMove[]> {
   const moves = await applyBrakeToStateMoves(change, due, userIds, mode)
   if (moves.length === 0) return moves
-  const moved = moves.map(({ userId }) => userId)
+  const movedIds = moves.map(({ userId }) => userId)
   await change.query(
     'UPDATE users SET state_id = move.state_id FROM unnest($1::int[], $2::int[]) move(id, state_id) WHERE users.id = move.id',
-    [moved, moves.map(({ to }) => to)],
+    [movedIds, moves.map(({ to }) => to)],
   )
   for (const { userId, from, to } of moves) {
     change.emit({ type: 'state_changed', userId, data: { oldStateId: String(from), newStateId: String(to) } })
   }
-  await enforceStateLimits(change, { userIds: moved })
+  await enforceStateLimits(change, { userIds: movedIds })
   return moves
 }
 
-/** The states that some moves leave or enter. */
+/** Returns the states that some moves leave or enter. */
 export const statesTouched = (moves: readonly StateMove[]): Set<number> =>
   new Set(moves.flatMap(({ from, to }) => [from, to]))
 

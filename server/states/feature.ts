@@ -1,7 +1,7 @@
 import { defineFeature } from '../platform/feature.ts'
 import { stateSchema } from './schema.ts'
 
-/** The state that each user has by their main character, such as Member or Guest. */
+/** Gives each user one state, such as Member or Guest, according to their main character. */
 export const statesFeature = defineFeature({
   schema: [stateSchema],
 })

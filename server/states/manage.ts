@@ -51,7 +51,7 @@ export function deleteState(app: App, actor: Actor, id: number): Promise<number>
       notFound('state')
     if (isGuest)
       refuse('in_use', `${name} takes those whom no other state does, and cannot be deleted.`, 'id')
-    // Dropping the limit instead could open a group to everyone.
+    // Dropping this state from the groups' limits instead could open a group to everyone.
     if (groups.length > 0) {
       const names = groups.map(({ group }) => group.name).join(', ')
       refuse('in_use', `These groups are limited to this state: ${names}.`, 'id')
@@ -83,7 +83,7 @@ export function deleteState(app: App, actor: Actor, id: number): Promise<number>
 
 async function reassignUsers(change: Change, state: State): Promise<State> {
   change.emit({ type: 'state_saved', data: { stateId: String(state.id) } })
-  // Moves that the brake will hold count too, or a later sweep could make them on nobody's authority.
+  // Moves that the brake will hold are checked too, or a later sweep could make them without authority.
   const due = await misplacedUsers(change, 'everyone')
   await assertAuthorityOver(change, { stateIds: statesTouched(due).add(state.id) })
   await applyStateMoves(change, due, 'everyone', 'automatic')
@@ -95,7 +95,11 @@ async function assertValidState(change: Change, fields: z.output<typeof stateFie
   await assertKinds(
     change,
     ORGANIZATION_KINDS.flatMap((kind) =>
-      (fields[`${kind}Ids`] ?? []).map((each, at) => ({ kind, id: each, field: `${kind}Ids.${at}` })),
+      (fields[`${kind}Ids`] ?? []).map((organizationId, index) => ({
+        kind,
+        id: organizationId,
+        field: `${kind}Ids.${index}`,
+      })),
     ),
   )
   for (const other of await change.prisma.state.findMany({ where: { id: { not: id } } })) {

@@ -9,7 +9,7 @@ import { latestEventId } from '../../platform/events/log.ts'
 import type { Grace } from './decide.ts'
 import type { Rule } from './rules.ts'
 
-/** A batch is small, so that its facts are cheap to garbage-collect and requests are served between batches. */
+/** Small batches are cheap to garbage-collect, and requests can be served between them. */
 const BATCH_SIZE = 1000
 
 /** Every user, or the users with these ids. */
@@ -25,7 +25,7 @@ export interface UserBatch {
   readonly holdEntriesByUser: ReadonlyMap<string, readonly InGroup<HoldEntry>[]>
 }
 
-/** Yields the users of each batch, with the id of the newest event at a moment before their facts are read. */
+/** Yields the users of each batch, with the id of the newest event before their facts are read. */
 async function* selectBatches(
   db: Db,
   userSet: UserSet,
@@ -49,13 +49,16 @@ async function* selectBatches(
   }
 }
 
-/** Keeps a prefetch that fails from being an unhandled rejection if the caller stops early and never awaits it. */
+/**
+ * Keeps a prefetch that fails from being an unhandled rejection if the caller stops early and never awaits
+ * it.
+ */
 function prefetch<Result>(work: Promise<Result>): Promise<Result> {
   work.catch(() => undefined)
   return work
 }
 
-/** Yields the facts that some rules need, a batch at a time. The next batch loads while the caller evaluates. */
+/** Yields the facts that some rules need, in batches. The next batch loads while the caller works. */
 export async function* batches(db: Db, catalogue: FilterCatalogue, rules: readonly Rule[], userSet: UserSet) {
   const loader = new FactLoader(db, catalogue, [
     'groups',

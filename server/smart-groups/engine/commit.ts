@@ -9,7 +9,7 @@ import { RULE_EVENTS } from '../../platform/events/catalogue.ts'
 import type { Decision } from './decide.ts'
 import { cancelGraces, startGraces } from './grace.ts'
 
-/** What has been decided for one group and is not committed yet. It has at most one decision for each user. */
+/** What has been decided for one group and is not committed yet. A user has at most one decision. */
 export interface Proposal {
   readonly groupId: number
   readonly decisions: readonly Decision[]
@@ -25,9 +25,9 @@ interface AsOf {
 interface CommitOptions {
   readonly cause: EvaluationCause
   readonly asOf: AsOf
-  /** True if removals may still follow. The additions are then counted, so that the brake can leave them out. */
+  /** True if removals may still follow. Early additions are counted, so the brake can leave them out. */
   readonly isEarly: boolean
-  /** If one of a group's removals is outdated, all of them wait, so that the brake sees their whole number. */
+  /** If one of a group's removals is outdated, all of them wait, so that the brake sees their total. */
   readonly keepsRemovalsTogether: boolean
 }
 
@@ -42,8 +42,8 @@ interface CommitResult {
 }
 
 /**
- * Commits the proposals of a level in one change. For each user it commits either all decisions or, if the user or
- * the rules have changed since the evaluation, none.
+ * Commits the proposals of a level in one change. For each user it commits either all decisions or, if the
+ * user or the rules have changed since the evaluation, none.
  */
 export async function commitProposals(
   app: App,
@@ -80,7 +80,7 @@ async function findOutdatedUsers(
   const outdated = inputs.rules ? new Set(userIds) : inputs.userIds
   if (!keepsRemovalsTogether) return outdated
 
-  // A user can be leaving several groups, so the removals of one group can make those of another group wait too.
+  // A user can be leaving several groups, so one group's wait can spread to other groups.
   const leaversByGroup = proposals.map((proposal) => new Set(listLeaverIds(proposal)))
   const findPartlyOutdated = () =>
     leaversByGroup.find((leavers) => !leavers.isDisjointFrom(outdated) && !leavers.isSubsetOf(outdated))
@@ -91,9 +91,9 @@ async function findOutdatedUsers(
 }
 
 /**
- * Tells whether the rules have changed since they were read, and which of the users have. Filters run outside any
- * transaction, so that a slow filter delays nobody. Whatever could outdate their results leaves an event, and no
- * further event can appear while the change has the lock.
+ * Tells whether the rules have changed since they were read, and which of the users have. Filters run outside
+ * any transaction, so that a slow filter delays nobody. Whatever could outdate their results leaves an event,
+ * and no further event can appear while the change has the lock.
  */
 export async function changedSince(
   change: Change,
@@ -154,8 +154,9 @@ async function countEarlyAdditions({ prisma }: Change, results: readonly CommitR
 }
 
 /**
- * Splits proposals into the parts about users who leave any of the groups, and the parts about all other users.
- * A user who goes from one group to another must do both at once, or a third group might see them in neither.
+ * Splits proposals into the parts about users who leave any of the groups, and the parts about all other
+ * users. A user who goes from one group to another must do both at once, or a third group might see them in
+ * neither.
  */
 export function splitByLeavers(proposals: readonly Proposal[]): { leavers: Proposal[]; others: Proposal[] } {
   const leaverIds = new Set(proposals.flatMap(listLeaverIds))

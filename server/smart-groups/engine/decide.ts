@@ -125,7 +125,7 @@ const BARRIERS = {
       : undefined,
 }
 
-/** Returns what keeps a user out whatever the filters say, if anything does. A barrier has no grace period. */
+/** Returns what keeps a user out whatever the filters say. A barrier has no grace period. */
 export const barrier = (input: EvaluationInput): string | undefined =>
   BARRIERS.deactivated(input) ?? BARRIERS.noMain(input) ?? BARRIERS.state(input)
 

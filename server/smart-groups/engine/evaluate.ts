@@ -75,7 +75,10 @@ export async function* examine(app: App, { catalogue }: RuleSet, rule: Rule, use
   }
 }
 
-/** Runs a rule's filters on a batch. The returned function picks a user's results by their position in the batch. */
+/**
+ * Runs a rule's filters on a batch. The returned function picks a user's results by their position in the
+ * batch.
+ */
 async function runRuleFilters(
   rule: Rule,
   getResults: GetFilterResults,

@@ -5,7 +5,7 @@ import { toStorableJson } from '../../platform/database/json.ts'
 
 const MAX_MESSAGE_LENGTH = 1000
 
-/** By the id of the filter. */
+/** The known faults, by filter id. */
 export type FilterFaults = ReadonlyMap<number, FilterFault>
 
 export async function loadFaults({ db }: App): Promise<FilterFaults> {
@@ -13,8 +13,9 @@ export async function loadFaults({ db }: App): Promise<FilterFaults> {
 }
 
 /**
- * Brings the known faults up to date with how filters have just fared. A filter may fail for some users only,
- * so it counts as mended only after a `thorough` look: one at everyone, or at all whom it had left unknown.
+ * Updates the stored faults from the stats of an evaluation. A filter may fail only for some users, so it
+ * counts as fixed only after a thorough evaluation, which covers everyone or all the users whom the filter
+ * left unknown.
  */
 export async function recordFaults(
   app: App,

@@ -23,7 +23,10 @@ export async function startGraces(change: Change, decisions: readonly Decision[]
   )
 }
 
-/** The warning names the failed filter even if the group's rules are secret, because it is of no use otherwise. */
+/**
+ * The warning names the failed filter even if the group's rules are secret, because it is of no use
+ * otherwise.
+ */
 function toGraceWarning({ rule, userId, results, gracesStarted }: Decision): Notice {
   const lines = gracesStarted.map(({ filterId, expiresAt }) => {
     const failed = describeResults(results.filter((result) => result.filterId === String(filterId)))

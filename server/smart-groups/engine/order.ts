@@ -1,3 +1,4 @@
+// How smart groups depend on each other's members, and the order in which they are evaluated.
 import type { Change } from '../../platform/change.ts'
 import { refuse } from '../../platform/errors.ts'
 import { findCycle, reachable } from '../../platform/graph.ts'
@@ -10,13 +11,14 @@ export const readsGroup = ({ reads }: Rule, groupId: number): boolean =>
 export const listDependentRules = ({ rules }: RuleSet, groupId: number): Rule[] =>
   [...rules.values()].filter((rule) => readsGroup(rule, groupId))
 
-/** Whether a move in one group could lead to a move in another, through any number of groups between. */
+/** Tells whether a move in one group could lead to a move in another, through any number of other groups. */
 export const canAffect = (ruleSet: RuleSet, from: number, to: number): boolean =>
   reachable([from], (groupId) => listDependentRules(ruleSet, groupId).map(({ id }) => id)).has(to)
 
 /**
- * The smart groups in levels, each reading only the members of earlier ones. Saving a cycle is refused, but
- * an import can bring one, and filters that read any group read each other's. Such a cycle is cut somewhere.
+ * Sorts the smart groups into levels, so that each group reads only the members of groups on earlier levels.
+ * Saving a cycle is refused, but an import can bring a cycle, and groups whose filters read any group form a
+ * cycle with each other. Such a cycle is cut at an arbitrary point.
  */
 export function sortIntoLevels({ rules }: RuleSet): Rule[][] {
   const levels = new Map<number, number>()
@@ -24,11 +26,12 @@ export function sortIntoLevels({ rules }: RuleSet): Rule[][] {
   function getLevel(rule: Rule): number {
     const known = levels.get(rule.id)
     if (known !== undefined) return known
+    // The placeholder ends the recursion on a cycle.
     levels.set(rule.id, -1)
-    const inputs = [...rules.values()].filter(
+    const dependencies = [...rules.values()].filter(
       (other) => rule.reads.groupIds.has(other.id) || (rule.reads.anyGroup && !other.reads.anyGroup),
     )
-    const level = Math.max(-1, ...inputs.map(getLevel)) + 1
+    const level = Math.max(-1, ...dependencies.map(getLevel)) + 1
     levels.set(rule.id, level)
     return level
   }

@@ -61,9 +61,10 @@ interface GroupTask {
 }
 
 /**
- * Brings smart groups in line with their rules, for the users in `work`. Every automatic change of a smart group
- * comes through here. Groups are taken level by level, and a user who joins or leaves a group is then evaluated
- * for the groups that depend on it. What cannot be decided now goes to the backlog. Returns stats by group id.
+ * Brings smart groups in line with their rules, for the users in `work`. Every automatic change of a smart
+ * group comes through here. Groups are taken level by level, and a user who joins or leaves a group is then
+ * evaluated for the groups that depend on it. What cannot be decided now goes to the backlog. Returns stats
+ * by group id.
  */
 export async function reconcile(
   app: App,
@@ -91,7 +92,7 @@ class Reconciler {
   readonly #triesByGroup = new Map<number, number>()
   /** The users who have joined or left a group, kept only for groups on a cycle. */
   readonly #movedByGroup = new Map<number, Set<number>>()
-  /** The groups whose count of early additions is deleted at the end, once the brake has seen their removals. */
+  /** The groups whose count of early additions is deleted at the end of the run. */
   readonly #mayHaveAddedEarly = new Set<number>()
 
   constructor(
@@ -186,9 +187,9 @@ class Reconciler {
   }
 
   /**
-   * Evaluates the groups of a level on the same facts, a batch of users at a time. Additions and grace periods are
-   * committed early, batch by batch. Removals wait for the end, so that the brake sees all of them at once. None
-   * of the removals of a group that times out is made.
+   * Evaluates the groups of a level on the same facts, a batch of users at a time. Additions and grace
+   * periods are committed early, batch by batch. Removals wait for the end, so that the brake sees all of
+   * them at once. None of the removals of a group that times out is made.
    */
   async #evaluateAndCommit(tasks: readonly GroupTask[], newStats: ReadonlyMap<number, RunStats>) {
     const app = this.#app
@@ -266,7 +267,7 @@ class Reconciler {
     }
   }
 
-  /** On a cycle, a user is not queued for a group that they have already joined or left, so that the run ends. */
+  /** On a cycle, a user is not queued for a group that they have just joined or left, so the run ends. */
   #queueForDependents(groupId: number, userIds: readonly number[]): void {
     for (const { id } of listDependentRules(this.#ruleSet, groupId)) {
       if (!canAffect(this.#ruleSet, id, groupId)) {

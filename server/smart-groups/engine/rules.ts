@@ -8,7 +8,7 @@ import { latestEventId } from '../../platform/events/log.ts'
 
 export type SmartGroupSwitches = Omit<SmartGroup, 'groupId'>
 
-/** A smart group as it is stored, or would be. */
+/** A smart group as it is stored, or as a draft would store it. */
 export interface RuleSource extends SmartGroupSwitches {
   readonly id: number
   readonly name: string
@@ -16,7 +16,7 @@ export interface RuleSource extends SmartGroupSwitches {
   readonly stateIds: readonly number[]
 }
 
-/** A smart group, ready to judge by. */
+/** A smart group with its filters loaded, ready to be evaluated. */
 export interface Rule extends RuleSource {
   /** The group as it appears in the `groups` of its members, where ids are strings. */
   readonly group: NamedEntity
@@ -26,7 +26,7 @@ export interface Rule extends RuleSource {
 
 /** All smart groups and filters at one moment. */
 export interface RuleSet {
-  /** The newest event before it was read. */
+  /** The id of the newest event just before the rules were read. */
   readonly asOf: number
   readonly catalogue: FilterCatalogue
   readonly rules: ReadonlyMap<number, Rule>
@@ -48,7 +48,7 @@ export async function loadRuleSet(
      FROM smart_groups JOIN groups ON id = group_id ORDER BY id`,
   )
   const catalogue = await loadFilterCatalogue(db, app.plugins, draftFilters)
-  // Judging by the remaining filters of a group that has just been edited could admit anyone.
+  // A filter can be deleted between the two reads. Evaluating a group without that filter could admit anyone.
   const isInconsistent = sources.some(({ filterIds }) => filterIds.some((id) => !catalogue.filters.has(id)))
   if (isInconsistent) return loadRuleSet(app, db, draftFilters)
   return { asOf, catalogue, rules: new Map(sources.map((source) => [source.id, toRule(source, catalogue)])) }
@@ -63,5 +63,5 @@ export function toRule(source: RuleSource, catalogue: FilterCatalogue): Rule {
   }
 }
 
-/** A group that is switched off or has no filters is left alone. */
+/** The engine leaves a group alone if it is switched off or has no filters. */
 export const isInForce = (rule: Rule): boolean => rule.isEnabled && rule.filters.length > 0

@@ -1,20 +1,17 @@
 import { isPlainObject } from 'es-toolkit'
 import { z } from 'zod'
-import {
-  loadFilterCatalogue,
-  type FilterCatalogue,
-  type Filter as LoadedFilter,
-} from '../../filter-engine/catalogue.ts'
+import { loadFilterCatalogue, type FilterCatalogue, type Filter } from '../../filter-engine/catalogue.ts'
 import { assertUnreferenced } from '../../filter-engine/dependencies.ts'
-import { assertShallow } from '../../filter-engine/depth.ts'
 import { assertKinds, isOrganizationKind } from '../../filter-engine/organization-kinds.ts'
 import { assertAuthorityOver } from '../../permissions/authority.ts'
 import type { Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import type { Change } from '../../platform/change.ts'
 import type { Db } from '../../platform/database/client.ts'
-import type { Filter } from '../../platform/database/generated/client.ts'
+import type { Filter as FilterRow } from '../../platform/database/generated/client.ts'
 import { notFound, refuse, Refusal, type Problem } from '../../platform/errors.ts'
+import { limitProblem } from '../../platform/limits/refusals.ts'
+import type { Limits } from '../../platform/limits/settings.ts'
 import {
   singleLineText,
   multilineText,
@@ -24,6 +21,7 @@ import {
 } from '../../platform/validation.ts'
 import { assertNoSavedCycle } from '../engine/order.ts'
 
+/** PostgreSQL cannot store a NUL character or half of a surrogate pair in JSON. */
 export const storableJson = z
   .json()
   .refine((value) => !/\\u(0000|d[89a-f])/.test(JSON.stringify(value)), 'Expected plain text')
@@ -38,9 +36,9 @@ export const filterFields = z
   })
   .partial()
 
-export type FilterInput = Optional<Omit<z.input<typeof filterFields>, 'config'> & { config: unknown }>
+type FilterInput = Optional<Omit<z.input<typeof filterFields>, 'config'> & { config: unknown }>
 
-export function createFilter(app: App, actor: Actor, input: FilterInput): Promise<Filter> {
+export function createFilter(app: App, actor: Actor, input: FilterInput): Promise<FilterRow> {
   const data = validateFields(filterFields.required({ kind: true, name: true, config: true }), input)
   return app.change(actor, async (change) => {
     const filter = await change.prisma.filter.create({ data })
@@ -50,8 +48,8 @@ export function createFilter(app: App, actor: Actor, input: FilterInput): Promis
   })
 }
 
-/** A filter that cannot run can still be renamed, and mended with another kind or other settings. */
-export function updateFilter(app: App, actor: Actor, id: number, input: FilterInput): Promise<Filter> {
+/** A filter that cannot run can still be renamed, or be fixed with another kind or other settings. */
+export function updateFilter(app: App, actor: Actor, id: number, input: FilterInput): Promise<FilterRow> {
   const data = validateFields(filterFields, input)
   return app.change(actor, async (change) => {
     if (!(await change.prisma.filter.findUnique({ where: { id } }))) notFound('filter')
@@ -90,8 +88,8 @@ async function assertValidSavedFilter(change: Change, filterId: number): Promise
   await assertValidFilter(change.app, change, await loadFilterCatalogue(change, change.app.plugins), filterId)
 }
 
-/** A kind's form can ask more of a list, by `minItems`, than its schema asks of the settings that are stored. */
-function checkListLengths({ implementation, config }: LoadedFilter): Problem[] {
+/** With `minItems`, a kind can require a longer list on saving than it requires of stored settings. */
+function checkListLengths({ implementation, config }: Filter): Problem[] {
   return Object.entries(implementation?.configSchema.properties ?? {}).flatMap(([key, property]) => {
     const list: unknown = isPlainObject(config) ? Reflect.get(config, key) : undefined
     const minItems = typeof property === 'object' ? (property.minItems ?? 0) : 0
@@ -100,7 +98,10 @@ function checkListLengths({ implementation, config }: LoadedFilter): Problem[] {
   })
 }
 
-/** Refuses a filter that cannot run, or names what is not there. The errors' fields go under `prefix`. */
+/**
+ * Refuses a filter that cannot run or that refers to something missing. The errors' fields start with
+ * `prefix`.
+ */
 export async function assertValidFilter(
   app: App,
   db: Db,
@@ -115,7 +116,7 @@ export async function assertValidFilter(
       ...problems.map((problem) => ({ ...problem, field: [...prefix, problem.field].join('.') })),
     )
   }
-  assertShallow(app.config.limits, catalogue, filterId, [...prefix, 'config'].join('.'))
+  assertDepthWithinLimit(app.config.limits, catalogue, filterId, [...prefix, 'config'].join('.'))
 
   const references = filter.references.map(({ kind, id, path }) => ({
     kind,
@@ -129,4 +130,32 @@ export async function assertValidFilter(
     db,
     references.flatMap(({ kind, ...rest }) => (isOrganizationKind(kind) ? { kind, ...rest } : [])),
   )
+}
+
+/**
+ * Refuses an expression that is nested too deeply, counting both the expressions around it and those inside
+ * it.
+ */
+function assertDepthWithinLimit(
+  limits: Limits,
+  { filters }: FilterCatalogue,
+  filterId: number,
+  field: string,
+): void {
+  const getTerms = (id: number) => filters.get(id)?.terms ?? []
+  if (getTerms(filterId).length === 0) return
+  const uses = filters.values().flatMap(({ id, terms }) => terms.map((term) => ({ term, parentId: id })))
+  const usesByTerm = Map.groupBy(uses, ({ term }) => term)
+  const getParents = (id: number) => usesByTerm.get(id)?.map(({ parentId }) => parentId) ?? []
+
+  function measureDepth(next: (id: number) => readonly number[]): number {
+    let depth = 0
+    for (let level = new Set(next(filterId)); level.size > 0 && depth <= limits.expressionDepth; depth += 1) {
+      level = new Set(level.values().flatMap(next))
+    }
+    return depth
+  }
+  if (measureDepth(getTerms) + measureDepth(getParents) > limits.expressionDepth) {
+    throw new Refusal(limitProblem(limits, 'expressionDepth', field))
+  }
 }

@@ -12,14 +12,14 @@ import { createSmartGroup, updateSmartGroup } from './smart-groups.ts'
 
 export interface SavedRules {
   readonly smartGroup: SmartGroup | undefined
-  /** One for each draft, in their order. */
+  /** One filter for each draft, in their order. */
   readonly filters: readonly Filter[]
 }
 
-/** Saves what a preview takes, in one change, so that nobody is ever judged by half of an edit. */
+/** Saves a whole edit in one change, so that nobody is ever evaluated against half of the edit. */
 export function saveRules(app: App, actor: Actor, edit: RuleEdit): Promise<SavedRules> {
   return app.change(actor, async (change) => {
-    // The whole is checked, not the steps: one of those might form a cycle that the next undoes.
+    // The edit is validated as a whole, because one step might form a cycle that the next step removes.
     await draftOf(app, change, edit)
     const { rows, idsByKey } = await saveFilters(change, parseFilterDrafts(edit))
     const smartGroup = edit.smartGroup
@@ -32,10 +32,10 @@ export function saveRules(app: App, actor: Actor, edit: RuleEdit): Promise<Saved
 async function saveFilters(change: Change, drafts: readonly FilterDraft[]): Promise<DraftFilters> {
   const { filter } = change.prisma
   await assertAuthorityOver(change, { filterIds: drafts.flatMap(({ id }) => (id == null ? [] : rowId(id))) })
-  // New filters may name each other, so all get their ids before any gets its settings.
+  // New filters may refer to each other, so every filter gets its id before any filter gets its settings.
   const ids = new Map<number, number>()
-  for (const [at, { key }] of drafts.entries()) {
-    if (key) ids.set(at, (await filter.create({ data: { kind: '', name: key, config: {} } })).id)
+  for (const [index, { key }] of drafts.entries()) {
+    if (key) ids.set(index, (await filter.create({ data: { kind: '', name: key, config: {} } })).id)
   }
   const saved = await buildDraftFilters(change.app, change, drafts, ids)
   for (const { id, config, ...columns } of saved.rows) {

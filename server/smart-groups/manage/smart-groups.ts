@@ -24,9 +24,9 @@ const smartGroupFields = z
   })
   .partial()
 
-export type SmartGroupInput = Optional<z.input<typeof smartGroupFields>>
+type SmartGroupInput = Optional<z.input<typeof smartGroupFields>>
 
-/** Makes an existing group smart, or a new one of the given name. */
+/** Makes an existing group smart, or creates a smart group with the given name. */
 export function createSmartGroup(
   app: App,
   actor: Actor,
@@ -66,7 +66,7 @@ export function updateSmartGroup(
   })
 }
 
-/** The group stays, as an ordinary one with the members that it has. */
+/** The group stays as an ordinary group, and keeps its members. */
 export function deleteSmartGroup(app: App, actor: Actor, id: number): Promise<number> {
   return app.change(actor, async (change) => {
     await assertSmartGroupExists(change, id)
@@ -79,8 +79,8 @@ export function deleteSmartGroup(app: App, actor: Actor, id: number): Promise<nu
   })
 }
 
-async function assertSmartGroupExists({ prisma }: Change, groupId: number): Promise<SmartGroup> {
-  return (await prisma.smartGroup.findUnique({ where: { groupId } })) ?? notFound('smart group')
+async function assertSmartGroupExists({ prisma }: Change, groupId: number): Promise<void> {
+  if (!(await prisma.smartGroup.findUnique({ where: { groupId } }))) notFound('smart group')
 }
 
 async function writeSmartGroup(change: Change, groupId: number, fields: z.output<typeof smartGroupFields>) {
@@ -95,7 +95,7 @@ async function setFilters(change: Change, groupId: number, filterIds: number[]):
   const { filter, smartGroupFilter } = change.prisma
   if ((await filter.count({ where: { id: { in: filterIds } } })) < filterIds.length)
     notFound('filter', 'filterIds')
-  // The rows of filters that stay are kept, because running grace periods hang on them.
+  // The rows of filters that stay are kept, because running grace periods refer to those rows.
   await smartGroupFilter.deleteMany({ where: { groupId, filterId: { notIn: filterIds } } })
   for (const [position, filterId] of filterIds.entries()) {
     await smartGroupFilter.upsert({

@@ -8,7 +8,7 @@ import { notFound, refuse } from '../../platform/errors.ts'
 import { rowId } from '../../platform/validation.ts'
 import { filterFields, storableJson } from '../manage/filters.ts'
 
-/** Unsaved things count their ids down from the largest possible, which no stored row has reached. */
+/** The ids of unsaved groups and filters count down from this largest id, which no stored row has. */
 export const UNSAVED_ID = 2 ** 31 - 1
 
 const DEFAULT_GRACE_DAYS = 5
@@ -30,13 +30,16 @@ export type FilterDraft = z.output<typeof filterDraft>
 type Json = FilterRow['config']
 
 export interface DraftFilters {
-  /** One for each draft, in their order. */
+  /** One row for each draft, in their order. */
   readonly rows: readonly FilterRow[]
-  /** The ids of the new ones. */
+  /** The ids of the new filters. */
   readonly idsByKey: ReadonlyMap<string, string>
 }
 
-/** The rows that saving the drafts would leave. `newIds`, by position, replace the stand-ins. */
+/**
+ * Builds the rows that saving the drafts would store. `newIds` has the real ids of new filters, by draft
+ * index.
+ */
 export async function buildDraftFilters(
   app: App,
   db: Db,
@@ -44,8 +47,8 @@ export async function buildDraftFilters(
   newIds?: ReadonlyMap<number, number>,
 ): Promise<DraftFilters> {
   const stored = await db.prisma.filter.findMany()
-  const newId = (index: number) => newIds?.get(index) ?? UNSAVED_ID - index
-  const idsByKey = new Map(drafts.flatMap(({ key }, index) => (key ? [[key, String(newId(index))]] : [])))
+  const getNewId = (index: number) => newIds?.get(index) ?? UNSAVED_ID - index
+  const idsByKey = new Map(drafts.flatMap(({ key }, index) => (key ? [[key, String(getNewId(index))]] : [])))
 
   const rows = drafts.map((draft, index): FilterRow => {
     const { id, key } = draft
@@ -60,7 +63,7 @@ export async function buildDraftFilters(
       refuse('invalid', `A new filter needs "${name}".`, `${field}.${name}`)
     const kind = draft.kind ?? base.kind ?? refuseMissing('kind')
     return {
-      id: base.id ?? newId(index),
+      id: base.id ?? getNewId(index),
       kind,
       name: draft.name ?? base.name ?? key ?? '',
       description: draft.description ?? base.description ?? '',
@@ -71,7 +74,7 @@ export async function buildDraftFilters(
   return { rows, idsByKey }
 }
 
-/** Puts ids for keys, only where the kind's schema expects a filter: other text may equal a key by chance. */
+/** Replaces keys only where the kind's schema expects a filter. Other text may equal a key by chance. */
 function replaceKeysWithIds(app: App, kind: string, config: Json, idsByKey: DraftFilters['idsByKey']): Json {
   function replace(value: Json | undefined, path: string[], isWanted: (path: string[]) => boolean): Json {
     if (Array.isArray(value))

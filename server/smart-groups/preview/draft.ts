@@ -62,7 +62,7 @@ const NEW_SMART_GROUP: SmartGroupSwitches = {
 
 export const parseFilterDrafts = (edit: RuleEdit): FilterDraft[] => validate(editFields, edit).filters ?? []
 
-/** Lays an edit over the stored rules, in memory, and refuses what saving would refuse as invalid. */
+/** Applies an edit to the stored rules in memory, and refuses what saving would refuse as invalid. */
 export async function draftOf(app: App, db: Db, edit: RuleEdit): Promise<RuleDraft> {
   const drafts = parseFilterDrafts(edit)
   if (!edit.smartGroup && drafts.length === 0) refuse('invalid', 'Give "smartGroup", "filters" or both.')
@@ -75,7 +75,7 @@ export async function draftOf(app: App, db: Db, edit: RuleEdit): Promise<RuleDra
   const listRulesUsing = (filterId: number) =>
     [...rules.values()].filter(({ reads }) => reads.filterIds.has(filterId))
   for (const [index, { id }] of rows.entries()) {
-    // A filter that cannot run can still be renamed, or given another grace.
+    // A filter that cannot run can still be renamed, or be given another grace period.
     if (drafts[index]?.kind == null && drafts[index]?.config == null) continue
     await assertValidFilter(app, db, stored.catalogue, id, `filters.${index}`)
     for (const rule of listRulesUsing(id)) assertNoCycle(rules, rule, `filters.${index}.config`)
@@ -102,7 +102,7 @@ async function buildDraftRule(db: Db, stored: RuleSet, edit: GroupEdit, idsByKey
   return toRule(source, catalogue)
 }
 
-/** What `createSmartGroup` starts from, for an ordinary group or for none. */
+/** Returns the defaults that `createSmartGroup` starts from, for an ordinary group or for a new group. */
 async function loadNewRuleSource(db: Db, groupId: GroupEdit['groupId']): Promise<RuleSource> {
   const group =
     groupId == null

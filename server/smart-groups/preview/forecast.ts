@@ -11,9 +11,10 @@ import { sortIntoLevels } from '../engine/order.ts'
 import { isInForce, type Rule, type RuleSet } from '../engine/rules.ts'
 
 /**
- * What running every smart group of a ruleSet would decide, a batch of users at a time. It writes and sends
- * nothing. `db` may be a transaction whose data nobody else can see yet. The groups in `unsaved` first lose
- * the members that their state limits exclude, as they would on being saved, whatever their switches say.
+ * Yields what running every smart group of a rule set would decide, a batch of users at a time. It writes and
+ * sends nothing. `db` may be a transaction whose data nobody else can see yet. The groups in `unsaved` first
+ * lose the members that their state limits exclude, as they would on being saved, whatever their switches
+ * say.
  */
 export async function* forecast(
   app: App,
@@ -22,14 +23,14 @@ export async function* forecast(
   unsaved: readonly Rule[] = [],
 ): AsyncGenerator<Decision[]> {
   const levels = sortIntoLevels(ruleSet).map((level) => level.filter(isInForce))
-  const limited = uniqBy(unsaved, ({ id }) => id).filter(({ stateIds }) => stateIds.length > 0)
-  if (levels.flat().length === 0 && limited.length === 0) return
+  const stateLimited = uniqBy(unsaved, ({ id }) => id).filter(({ stateIds }) => stateIds.length > 0)
+  if (levels.flat().length === 0 && stateLimited.length === 0) return
   const evaluator = new Evaluator(app, ruleSet.catalogue)
 
   for await (const batch of batches(db, ruleSet.catalogue, levels.flat(), 'everyone')) {
     const users = new Map(batch.users.map((user) => [Number(user.id), user]))
     // Later levels must see the members that earlier decisions would leave behind.
-    const assume = (decisions: Decision[]) => {
+    const applyInMemory = (decisions: Decision[]) => {
       for (const { action, rule, userId } of decisions) {
         const user = users.get(userId)
         if (user && action === 'add') user.groups.push(rule.group)
@@ -38,18 +39,19 @@ export async function* forecast(
       return decisions
     }
 
-    if (limited.length > 0) yield assume(limited.flatMap((rule) => excludedByState(rule, batch.users)))
+    if (stateLimited.length > 0)
+      yield applyInMemory(stateLimited.flatMap((rule) => decideStateLimit(rule, batch.users)))
     for (const level of levels) {
-      const resultsOf = evaluator.batch(batch.users)
+      const getResults = evaluator.batch(batch.users)
       const evaluations = await Promise.all(
-        level.map((rule) => evaluateBatch(rule, batch, resultsOf, app.now())),
+        level.map((rule) => evaluateBatch(rule, batch, getResults, app.now())),
       )
-      yield assume(evaluations.flatMap(({ proposal }) => proposal.decisions))
+      yield applyInMemory(evaluations.flatMap(({ proposal }) => proposal.decisions))
     }
   }
 }
 
-const excludedByState = (rule: Rule, users: readonly Subject[]): Decision[] =>
+const decideStateLimit = (rule: Rule, users: readonly Subject[]): Decision[] =>
   users
     .filter((user) => isMember({ rule, user }) && !rule.stateIds.includes(Number(user.state.id)))
     .map(({ id, username, state }) => ({

@@ -23,23 +23,23 @@ export interface PreviewEntry {
 
 export interface PreviewCounts extends Record<PreviewEffect, number> {
   readonly rule: Rule
-  /** How many of those who leave do so past the brake. */
+  /** How many of the users who leave would bypass the brake. */
   unbraked: number
 }
 
-/** Which prospects to list. They are ordered by user and then by group. */
-export interface PreviewWindow {
+/** Which entries to list. They are ordered by user and then by group. */
+interface PreviewWindow {
   readonly after: readonly [userId: number, groupId: number] | undefined
   readonly take: number
-  matches(prospect: PreviewEntry): boolean
+  matches(entry: PreviewEntry): boolean
 }
 
 export interface Preview {
-  /** One for each group that the edit can affect, the edited ones first. */
-  readonly tallies: readonly PreviewCounts[]
+  /** The counts of each group that the edit can affect, with the edited groups first. */
+  readonly groups: readonly PreviewCounts[]
   readonly prospects: PreviewEntry[]
-  /** How many match, inside the window or not. */
-  readonly matching: number
+  /** How many entries match, inside the window or outside it. */
+  readonly totalCount: number
 }
 
 function getEffect({ action, gracesStarted }: Decision): PreviewEffect | undefined {
@@ -52,7 +52,7 @@ const isAfter = (
   [lastUserId, lastGroupId]: PreviewWindow['after'] = [0, 0],
 ) => userId > lastUserId || (userId === lastUserId && rule.id > lastGroupId)
 
-/** Counts what a draft would do to every user, and keeps no more of it in memory than the window holds. */
+/** Counts what a draft would do to every user. Only the window's entries are kept between batches. */
 export async function preview(app: App, draft: RuleDraft, window: PreviewWindow): Promise<Preview> {
   const { ruleSet } = draft
   const affectedIds = reachable(
@@ -61,26 +61,26 @@ export async function preview(app: App, draft: RuleDraft, window: PreviewWindow)
   )
   const affected = [...affectedIds].flatMap((id) => ruleSet.rules.get(id) ?? [])
   const rules = new Map(affected.map((rule) => [rule.id, rule]))
-  const tallies = new Map(
+  const countsByGroup = new Map(
     affected.map((rule) => [rule.id, { rule, JOIN: 0, LEAVE: 0, GRACE: 0, unbraked: 0 }]),
   )
-  let prospects: PreviewEntry[] = []
-  let matching = 0
+  let entries: PreviewEntry[] = []
+  let totalCount = 0
 
   for await (const decisions of forecast(app, app.db, { ...ruleSet, rules }, draft.edited)) {
     for (const decision of decisions) {
       const effect = getEffect(decision)
-      const tally = tallies.get(decision.rule.id)
-      if (!effect || !tally) continue
-      tally[effect] += 1
-      if (effect === 'LEAVE' && decision.bypassesBrake) tally.unbraked += 1
+      const counts = countsByGroup.get(decision.rule.id)
+      if (!effect || !counts) continue
+      counts[effect] += 1
+      if (effect === 'LEAVE' && decision.bypassesBrake) counts.unbraked += 1
       const [grace] = sortBy(decision.gracesStarted, ['expiresAt'])
-      const prospect = { ...decision, effect, graceEndsAt: grace?.expiresAt }
-      if (!window.matches(prospect)) continue
-      matching += 1
-      if (isAfter(prospect, window.after)) prospects.push(prospect)
+      const entry = { ...decision, effect, graceEndsAt: grace?.expiresAt }
+      if (!window.matches(entry)) continue
+      totalCount += 1
+      if (isAfter(entry, window.after)) entries.push(entry)
     }
-    prospects = sortBy(prospects, ['userId', ({ rule }) => rule.id]).slice(0, window.take)
+    entries = sortBy(entries, ['userId', ({ rule }) => rule.id]).slice(0, window.take)
   }
 
   const keys = new Map(draft.idsByKey.entries().map(([key, id]) => [id, key]))
@@ -89,8 +89,8 @@ export async function preview(app: App, draft: RuleDraft, window: PreviewWindow)
     filterId: keys.get(result.filterId) ?? result.filterId,
   })
   return {
-    tallies: [...tallies.values()],
-    prospects: prospects.map((prospect) => ({ ...prospect, results: prospect.results.map(withKey) })),
-    matching,
+    groups: [...countsByGroup.values()],
+    prospects: entries.map((entry) => ({ ...entry, results: entry.results.map(withKey) })),
+    totalCount,
   }
 }

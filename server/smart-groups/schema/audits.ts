@@ -18,12 +18,12 @@ import {
   type GroupAudit,
 } from '../audit.ts'
 import { auditsGroup, loadResultVisibility } from '../visibility.ts'
+import { outcomeType } from './filter-result.ts'
 import { loadUnderlyingGroup } from './groups.ts'
-import { outcomeType } from './outcome.ts'
 
 /**
- * Undefined for a request about a filter that the caller may not see. That check is part of this batch, since
- * one of its own would hold those requests back, and the filters would run twice.
+ * Gives undefined for a request about a filter that the caller may not see. The access check is part of this
+ * batch. A separate batch for the check would delay these requests, and the filters would then run twice.
  */
 const auditLoader: BatchLoader<AuditRequest, AuditResults | undefined> = async (requests, context) => {
   const canSeeResult = await loadResultVisibility(
@@ -36,7 +36,7 @@ const auditLoader: BatchLoader<AuditRequest, AuditResults | undefined> = async (
   )
   const allowed = requests.filter((_, position) => isAllowed[position])
   const results = allowed.length > 0 ? await audit(context.app, allowed) : undefined
-  return isAllowed.map((yes) => (yes ? results : undefined))
+  return requests.map((_, position) => (isAllowed[position] ? results : undefined))
 }
 
 type AuditRow = GroupAudit & { readonly user: User }
@@ -61,7 +61,7 @@ export function smartGroupAuditSchema(builder: Builder): void {
       parts: t.field({
         type: [FilterAuditType],
         description: "An expression's terms.",
-        resolve: (audit) => audit.parts(),
+        resolve: (parent) => parent.parts(),
       }),
     }),
   })

@@ -1,7 +1,17 @@
 import type { RecordedResult } from '../../groups/members.ts'
 import { FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
 import { sharedType } from '../../platform/graphql/builder.ts'
-import { outcomeType } from './outcome.ts'
+
+export const outcomeType = sharedType((builder) =>
+  builder.enumType('Outcome', {
+    description: 'What a filter says about a user.',
+    values: {
+      PASS: {},
+      FAIL: {},
+      UNKNOWN: { description: 'It cannot tell. That neither admits nor removes.' },
+    },
+  }),
+)
 
 export const filterResultType = sharedType((builder) =>
   builder.objectRef<RecordedResult>('FilterResult').implement({

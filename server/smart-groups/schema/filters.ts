@@ -16,7 +16,7 @@ const filterLoader: BatchLoader<number, Filter | undefined> = async (ids, { app 
   return ids.map((id) => filters.get(id))
 }
 
-/** The smart groups that read each filter, at any depth. */
+/** Loads the smart groups that use each filter, at any depth. */
 const smartGroupsLoader: BatchLoader<number, SmartGroup[]> = async (ids, { app }) => {
   const [{ rules }, groups] = await Promise.all([
     loadRuleSet(app, app.db),
@@ -30,8 +30,9 @@ const parentFiltersLoader: BatchLoader<number, Filter[]> = async (ids, { app }) 
   return ids.map((id) => [...filters.values()].filter(({ terms }) => terms.includes(id)))
 }
 
-const GRACE_DAYS = 'How long a member who fails it may stay, in a group that allows grace. 0 for not at all.'
-const CONFIG = "The settings, as the kind's `configSchema` describes them."
+const GRACE_DAYS_DESCRIPTION =
+  'How long a member who fails it may stay, in a group that allows grace. 0 for not at all.'
+const CONFIG_DESCRIPTION = "The settings, as the kind's `configSchema` describes them."
 
 export function filterSchema(builder: Builder): void {
   const admins = requirePermission(...AUDIT_EVERYONE)
@@ -62,9 +63,9 @@ export function filterSchema(builder: Builder): void {
       id: t.exposeID('id', { authScopes: LOGGED_IN }),
       name: t.exposeString('name', { authScopes: LOGGED_IN }),
       description: t.exposeString('description', { authScopes: LOGGED_IN }),
-      graceDays: t.exposeInt('graceDays', { description: GRACE_DAYS, authScopes: LOGGED_IN }),
+      graceDays: t.exposeInt('graceDays', { description: GRACE_DAYS_DESCRIPTION, authScopes: LOGGED_IN }),
       kind: t.exposeID('kind', { description: 'The id of its kind, installed or not.', authScopes: admins }),
-      config: t.expose('config', { type: 'JSON', description: CONFIG, authScopes: admins }),
+      config: t.expose('config', { type: 'JSON', description: CONFIG_DESCRIPTION, authScopes: admins }),
       isAvailable: t.boolean({
         description: 'False while it cannot run, as when its plugin is gone. Its outcome is then UNKNOWN.',
         authScopes: LOGGED_IN,
@@ -129,8 +130,8 @@ export function filterSchema(builder: Builder): void {
       kind: t.id({ required: true, description: 'One of `filterKinds`.' }),
       name: t.string({ required: true }),
       description: t.string(),
-      config: t.field({ type: 'JSON', required: true, description: CONFIG }),
-      graceDays: t.int({ description: `${GRACE_DAYS} 5 by default.` }),
+      config: t.field({ type: 'JSON', required: true, description: CONFIG_DESCRIPTION }),
+      graceDays: t.int({ description: `${GRACE_DAYS_DESCRIPTION} 5 by default.` }),
     }),
     returns: ['filter', 'Filter'],
     run: (input, { app, actor }) => createFilter(app, actor, input),
@@ -144,8 +145,8 @@ export function filterSchema(builder: Builder): void {
       kind: t.id(),
       name: t.string(),
       description: t.string(),
-      config: t.field({ type: 'JSON', description: `${CONFIG} It replaces the old ones whole.` }),
-      graceDays: t.int({ description: GRACE_DAYS }),
+      config: t.field({ type: 'JSON', description: `${CONFIG_DESCRIPTION} It replaces the old ones whole.` }),
+      graceDays: t.int({ description: GRACE_DAYS_DESCRIPTION }),
     }),
     returns: ['filter', 'Filter'],
     run: (input, { app, actor }) => updateFilter(app, actor, rowId(input.id), input),

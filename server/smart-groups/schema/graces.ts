@@ -7,7 +7,7 @@ import type { Builder } from '../../platform/graphql/builder.ts'
 import { connectionType, includedInPage, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
 import { canAuditSmartGroup } from './groups.ts'
 
-/** A warning from such a group would tell a spy that they have been noticed. */
+/** Such a group hides its grace periods, because they would tell a spy that they have been noticed. */
 const HAS_SECRET_GRACES = { notifyOnGrace: false, group: { isInternal: true } }
 
 export function graceSchema(builder: Builder): void {

@@ -13,7 +13,7 @@ import type { SmartGroupSwitches } from '../engine/rules.ts'
 import { createSmartGroup, deleteSmartGroup, updateSmartGroup } from '../manage/smart-groups.ts'
 import { auditsGroup, seesRequirements } from '../visibility.ts'
 
-const SWITCHES: Record<keyof SmartGroupSwitches, string> = {
+const SWITCH_DESCRIPTIONS: Record<keyof SmartGroupSwitches, string> = {
   isAuto: 'Whoever passes is added. Otherwise users join by request. Off by default.',
   isEnabled: 'While off, the filters neither add nor remove anyone. On by default.',
   requiresMain: 'Members need a main character. On by default, if Muster knows any character.',
@@ -27,10 +27,10 @@ const SWITCHES: Record<keyof SmartGroupSwitches, string> = {
 
 export const smartGroupInputFields = (t: InputBuilder) => ({
   filterIds: t.idList({ description: 'The whole list of filters, all of which must pass.' }),
-  ...mapValues(SWITCHES, (description) => t.boolean({ description })),
+  ...mapValues(SWITCH_DESCRIPTIONS, (description) => t.boolean({ description })),
 })
 
-/** A smart group's access follows that of its group. */
+/** Loads a smart group's group, which decides who may see the smart group. */
 export const loadUnderlyingGroup = async ({ groupId }: SmartGroup, context: Context): Promise<Group> =>
   (await context.batcher.gather(context.app.db.prisma.group.findUnique({ where: { id: groupId } }))) ??
   notFound('group')
@@ -55,7 +55,7 @@ export function smartGroupSchema(builder: Builder): void {
         description: 'Its flags, leaders and permissions.',
         authScopes: LOGGED_IN,
       }),
-      ...mapValues(SWITCHES, (description, name) =>
+      ...mapValues(SWITCH_DESCRIPTIONS, (description, name) =>
         t.exposeBoolean(name, { description, authScopes: LOGGED_IN }),
       ),
       filters: t.field({

@@ -38,8 +38,8 @@ async function resolvePreview(
   { effect, groupId, ...args }: PageArgs & Optional<{ effect: PreviewEffect; groupId: string }>,
   context: Context,
 ): Promise<PreviewPayload> {
-  const matches = (prospect: PreviewEntry) =>
-    (effect == null || prospect.effect === effect) && (groupId == null || prospect.rule.id === rowId(groupId))
+  const matches = (entry: PreviewEntry) =>
+    (effect == null || entry.effect === effect) && (groupId == null || entry.rule.id === rowId(groupId))
   let result: Preview | undefined
   const changes = await paginate(args, context, {
     keyType: z.tuple([z.int32(), z.int32()]),
@@ -48,9 +48,9 @@ async function resolvePreview(
       result = await preview(context.app, draft, { after, take, matches })
       return result.prospects
     },
-    count: async () => result?.matching ?? 0,
+    count: async () => result?.totalCount ?? 0,
   })
-  return { errors: [], groups: result?.tallies, changes }
+  return { errors: [], groups: result?.groups, changes }
 }
 
 const groupFields = <Parent extends { readonly rule: Rule }>(

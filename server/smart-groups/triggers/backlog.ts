@@ -16,8 +16,8 @@ const POLL_MS = SECOND / 2
 const PAUSE_AFTER_FAILURE_MS = 10 * SECOND
 
 /**
- * Reconciles what comes due with time: grace periods that end, and deferred evaluations. Only one server does this
- * at a time. Each group is handled separately, so a filter that hangs delays only its own group.
+ * Reconciles what comes due with time: grace periods that end, and deferred evaluations. Only one server does
+ * this at a time. Each group is handled separately, so a filter that hangs delays only its own group.
  */
 export async function runBacklog(app: App, signal: AbortSignal): Promise<void> {
   const busyGroupIds = new Set<number>()

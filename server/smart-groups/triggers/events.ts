@@ -24,7 +24,10 @@ type Events = UserEvents & RuleEvents
 type Trigger<Data> = (rule: Rule, data: Data, ruleSet: RuleSet) => boolean
 type Triggers = { readonly [Type in keyof Events]?: Trigger<Events[Type]> }
 
-/** The event that changes each fact. A state or a group matters only to some filters, so each has its own trigger. */
+/**
+ * The event that changes each fact. A state or a group matters only to some filters, so each has its own
+ * trigger.
+ */
 const FACT_EVENTS = {
   characters: 'characters_changed',
   mainCharacter: 'characters_changed',
@@ -57,7 +60,10 @@ const USER_TRIGGERS: Triggers = {
   user_updated: (_rule, { fields }) => fields.includes('username'),
 }
 
-/** After these events, everyone is evaluated. An import is left out, so that the admin can read its report first. */
+/**
+ * After these events, everyone is evaluated. An import is left out, so that the admin can read its report
+ * first.
+ */
 const RULE_TRIGGERS: Triggers = {
   smart_group_saved: ({ id }, { groupId }) => id === Number(groupId),
   filter_saved: ({ reads }, { filterId }) => reads.filterIds.has(Number(filterId)),
@@ -113,8 +119,9 @@ function eventsToWork(triggers: Triggers, events: readonly LoggedEvent[], ruleSe
 }
 
 /**
- * The process that moved a user has already evaluated the dependent groups, unless it crashed first, so this work
- * mostly changes nothing. Groups on a cycle with the move are left out, because they could go on for ever.
+ * The process that moved a user has already evaluated the dependent groups, unless it crashed first, so this
+ * work mostly changes nothing. Groups on a cycle with the move are left out, because they could go on for
+ * ever.
  */
 function addWorkForDependents(
   work: ReconcileWork,

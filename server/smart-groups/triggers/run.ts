@@ -17,7 +17,10 @@ export function assertEnabled({ isEnabled, name }: Pick<Rule, 'isEnabled' | 'nam
   if (!isEnabled) refuse('smart_group_disabled', `${name} is switched off.`, 'id')
 }
 
-/** Brings a smart group's members in line with its filters, and then the members of the groups that depend on it. */
+/**
+ * Brings a smart group's members in line with its filters, and then the members of the groups that depend on
+ * it.
+ */
 export async function runSmartGroup(app: App, actor: Actor, id: number): Promise<SmartGroupRun> {
   const ruleSet = await loadRuleSet(app, app.db)
   const rule = ruleSet.rules.get(id) ?? notFound('smart group')
@@ -28,7 +31,10 @@ export async function runSmartGroup(app: App, actor: Actor, id: number): Promise
   return run ?? notFound('smart group')
 }
 
-/** Stores the stats of full runs and emits an event for each. It skips a group that has been deleted meanwhile. */
+/**
+ * Stores the stats of full runs and emits an event for each. It skips a group that has been deleted
+ * meanwhile.
+ */
 export function recordRuns(
   app: App,
   { actor = MUSTER_ACTOR, cause }: ReconcileOptions,

@@ -7,7 +7,7 @@ import { MUSTER_ACTOR, reconcile } from '../engine/reconcile.ts'
 import { isInForce, loadRuleSet } from '../engine/rules.ts'
 import { recordRuns } from './run.ts'
 
-/** Checks everyone's state and every smart group, in case an update was missed. Slow groups go to the backlog. */
+/** Checks every state and smart group, in case an update was missed. Slow groups go to the backlog. */
 export async function sweep(app: App) {
   const stateMoves = await repairStates(app)
 
@@ -26,7 +26,10 @@ export async function sweep(app: App) {
   return { stateMoves, runs }
 }
 
-/** The search through all users runs before the change begins, because other changes would have to wait for it. */
+/**
+ * The search through all users runs before the change begins, because other changes would have to wait for
+ * it.
+ */
 async function repairStates(app: App) {
   const dueMoves = await misplacedUsers(app.db, 'everyone')
   const held = await app.db.prisma.heldRemoval.findMany({
