@@ -9,7 +9,7 @@ import {
   loadDueEntries,
   pollBacklog,
 } from '../engine/backlog-queue.ts'
-import { MUSTER_ACTOR, reconcile } from '../engine/reconcile.ts'
+import { MUSTER_ACTOR, reconcile, type ReconcileOptions } from '../engine/reconcile.ts'
 import { recordRuns } from './run.ts'
 
 const POLL_MS = SECOND / 2
@@ -49,7 +49,10 @@ export async function runBacklog(app: App, signal: AbortSignal): Promise<void> {
 async function drainEntries(app: App, groupId: number, due: readonly BacklogEntry[]): Promise<void> {
   for (const [cause, entries] of Map.groupBy(due, (entry) => entry.cause)) {
     const work = entriesToWork(entries)
-    const options = { cause: isEvaluationCause(cause) ? cause : 'retry', awaitedGroupId: groupId } as const
+    const options: ReconcileOptions = {
+      cause: isEvaluationCause(cause) ? cause : 'retry',
+      awaitedGroupId: groupId,
+    }
     const stats = (await reconcile(app, work, options)).get(groupId)
     if (stats && cause === 'sweep' && work.get(groupId) === 'everyone')
       await recordRuns(app, options, [stats])

@@ -25,7 +25,7 @@ export async function runSmartGroup(app: App, actor: Actor, id: number): Promise
   const ruleSet = await loadRuleSet(app, app.db)
   const rule = ruleSet.rules.get(id) ?? notFound('smart group')
   assertEnabled(rule)
-  const options = { actor, cause: 'run', waitFor: id, ruleSet } as const
+  const options: ReconcileOptions = { actor, cause: 'run', awaitedGroupId: id, ruleSet }
   const statsByGroup = await reconcile(app, createWork([[id, 'everyone']]), options)
   const [run] = await recordRuns(app, options, [statsByGroup.get(id) ?? createRunStats(rule)])
   return run ?? notFound('smart group')

@@ -3,7 +3,7 @@ import type { Job } from '../../platform/jobs.ts'
 import { timed } from '../../platform/metrics.ts'
 import { assignStates, misplacedUsers } from '../../states/assign.ts'
 import { createWork } from '../engine/backlog-queue.ts'
-import { MUSTER_ACTOR, reconcile } from '../engine/reconcile.ts'
+import { MUSTER_ACTOR, reconcile, type ReconcileOptions } from '../engine/reconcile.ts'
 import { isInForce, loadRuleSet } from '../engine/rules.ts'
 import { recordRuns } from './run.ts'
 
@@ -13,7 +13,7 @@ export async function sweep(app: App) {
 
   const ruleSet = await loadRuleSet(app, app.db)
   const rules = [...ruleSet.rules.values()].filter(isInForce)
-  const options = { cause: 'sweep', ruleSet } as const
+  const options: ReconcileOptions = { cause: 'sweep', ruleSet }
   const statsByGroup = await reconcile(app, createWork(rules.map(({ id }) => [id, 'everyone'])), options)
   const runs = await recordRuns(
     app,
