@@ -55,9 +55,17 @@ export async function loadFilterCatalogue(
   }
 
   const toEntities = (wanted: string) =>
-    new Map(named.filter(([kind]) => kind === wanted).map(([, id, name]) => [Number(id), { id, name }]))
+    new Map(
+      named.filter(([kind]) => kind === wanted).map(([, id, name]) => [Number(id), { id: intern(id), name }]),
+    )
   return { filters, groups: toEntities('group'), states: toEntities('state') }
 }
+
+/**
+ * This is only for speed. A sweep compares group ids millions of times, and V8 compares interned strings by
+ * their address. `JSON.parse` interns the short strings that it returns.
+ */
+const intern = (id: string): string => JSON.parse(JSON.stringify(id))
 
 function parseFilter(row: FilterRow, plugins: PluginHost, existing: ReadonlySet<string>): Filter {
   const implementation = plugins.filterKinds.get(row.kind)
