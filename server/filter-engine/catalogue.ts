@@ -6,18 +6,18 @@ import { findCycle } from '../platform/graph.ts'
 import type { FilterKind, PluginHost } from '../platform/plugins/host.ts'
 import { issuesToProblems } from '../platform/validation.ts'
 import { isOrganizationKind } from './organization-kinds.ts'
-import { findReferences, type Reference } from './references.ts'
+import { findReferences, type FilterReference } from './references.ts'
 
-/** A stored filter, read with today's plugins. */
+/** A stored filter, with its settings parsed by the plugin that is installed now. */
 export interface Filter extends FilterRow {
-  /** Absent when its plugin is. */
+  /** Undefined if the filter's plugin is not installed. */
   readonly implementation: FilterKind | undefined
   /** The settings as the kind's schema returns them. */
   readonly settings: unknown
-  readonly references: readonly Reference[]
-  /** The filters whose results it builds on. */
+  readonly references: readonly FilterReference[]
+  /** The ids of the filters whose results this filter uses, such as the terms of an expression. */
   readonly terms: readonly number[]
-  /** Why it cannot run. Empty if it can. */
+  /** Why the filter cannot run. The list is empty if the filter can run. */
   readonly problems: readonly Problem[]
 }
 
@@ -28,7 +28,7 @@ export interface FilterCatalogue {
   readonly states: ReadonlyMap<number, NamedEntity>
 }
 
-/** Reads the catalogue. `drafts` are unsaved filters, which stand beside the stored ones or in their place. */
+/** Loads the catalogue. `drafts` are unsaved filters, which replace stored filters with the same id. */
 export async function loadFilterCatalogue(
   db: Db,
   plugins: PluginHost,
@@ -46,7 +46,7 @@ export async function loadFilterCatalogue(
     ...rows.keys().map((id) => `filter ${id}`),
   ])
 
-  const filters = new Map(rows.values().map((row) => [row.id, readFilter(row, plugins, existing)]))
+  const filters = new Map(rows.values().map((row) => [row.id, parseFilter(row, plugins, existing)]))
   for (const filter of filters.values()) {
     const cycle = findCycle(filter.id, (id) => filters.get(id)?.terms ?? [])
     if (!cycle) continue
@@ -54,14 +54,22 @@ export async function loadFilterCatalogue(
     filters.set(filter.id, { ...filter, problems: [{ field: 'config', code: 'cycle', message }] })
   }
 
-  const entities = (wanted: string) =>
-    new Map(named.filter(([kind]) => kind === wanted).map(([, id, name]) => [Number(id), { id, name }]))
-  return { filters, groups: entities('group'), states: entities('state') }
+  const toEntities = (wanted: string) =>
+    new Map(
+      named.filter(([kind]) => kind === wanted).map(([, id, name]) => [Number(id), { id: intern(id), name }]),
+    )
+  return { filters, groups: toEntities('group'), states: toEntities('state') }
 }
 
-function readFilter(row: FilterRow, plugins: PluginHost, existing: ReadonlySet<string>): Filter {
+/**
+ * This is only for speed. A sweep compares group ids millions of times, and V8 compares interned strings by
+ * their address. `JSON.parse` interns the short strings that it returns.
+ */
+const intern = (id: string): string => JSON.parse(JSON.stringify(id))
+
+function parseFilter(row: FilterRow, plugins: PluginHost, existing: ReadonlySet<string>): Filter {
   const implementation = plugins.filterKinds.get(row.kind)
-  const broken = (...problems: Problem[]): Filter => ({
+  const withProblems = (...problems: Problem[]): Filter => ({
     ...row,
     implementation,
     settings: undefined,
@@ -71,16 +79,16 @@ function readFilter(row: FilterRow, plugins: PluginHost, existing: ReadonlySet<s
   })
   if (!implementation) {
     const message = `No installed plugin offers the filter kind "${row.kind}".`
-    return broken({ field: 'kind', code: 'unknown_kind', message })
+    return withProblems({ field: 'kind', code: 'unknown_kind', message })
   }
 
   let parsed
   try {
     parsed = implementation.definition.config.safeParse(row.config)
   } catch (error) {
-    return broken({ field: 'config', code: 'invalid', message: `config: ${errorMessage(error)}` })
+    return withProblems({ field: 'config', code: 'invalid', message: `config: ${errorMessage(error)}` })
   }
-  if (!parsed.success) return broken(...issuesToProblems(parsed.error.issues, ['config']))
+  if (!parsed.success) return withProblems(...issuesToProblems(parsed.error.issues, ['config']))
 
   const references = findReferences(implementation.configSchema, row.config)
   return {
@@ -88,24 +96,29 @@ function readFilter(row: FilterRow, plugins: PluginHost, existing: ReadonlySet<s
     implementation,
     settings: parsed.data,
     references,
-    terms: [...new Set(idsOf(references, 'filter'))],
-    problems: references.flatMap((reference) => danglingProblem(reference, existing) ?? []),
+    terms: [...new Set(getReferencedIds(references, 'filter'))],
+    problems: references.flatMap((reference) => checkReference(reference, existing) ?? []),
   }
 }
 
-function danglingProblem({ kind, id, path }: Reference, existing: ReadonlySet<string>): Problem | undefined {
+function checkReference(
+  { kind, id, path }: FilterReference,
+  existing: ReadonlySet<string>,
+): Problem | undefined {
   // A rule may well name an organization that none of the community's characters is in.
   if (isOrganizationKind(kind)) return undefined
-  // A user is checked when the filter is saved. That they leave later must not stop it for everyone else.
+  // A user is checked only when the filter is saved, so that deleting the user does not stop the filter.
   if (kind === 'user') return undefined
   if (existing.has(`${kind} ${id}`)) return undefined
   const message = kind === 'service' ? `The service "${id}" is not installed.` : `There is no ${kind} ${id}.`
   return { field: ['config', ...path].join('.'), code: 'not_found', message }
 }
 
-export const idsOf = (references: readonly Reference[], kind: 'filter' | 'group' | 'state'): number[] =>
-  references.filter((reference) => reference.kind === kind).map(({ id }) => Number(id))
+export const getReferencedIds = (
+  references: readonly FilterReference[],
+  kind: 'filter' | 'group' | 'state',
+): number[] => references.filter((reference) => reference.kind === kind).map(({ id }) => Number(id))
 
-/** Why a filter cannot run, as one text, or undefined if it can. */
+/** Returns why a filter cannot run, as one text, or undefined if the filter can run. */
 export const unavailability = ({ problems }: Filter): string | undefined =>
   problems.map(({ message }) => message).join(' ') || undefined

@@ -4,7 +4,7 @@ import type { Change } from '../platform/change.ts'
 import { refuse } from '../platform/errors.ts'
 import { latestEventId } from '../platform/events/log.ts'
 import { audit, type GroupAudit } from '../smart-groups/audit.ts'
-import { changedSince } from '../smart-groups/engine/apply.ts'
+import { changedSince } from '../smart-groups/engine/commit.ts'
 import { hasActiveFilters, type GroupWithRules } from './eligibility.ts'
 
 const MAX_ATTEMPTS = 25

@@ -5,18 +5,21 @@ import type { Group } from '../platform/database/generated/client.ts'
 import type { Context } from '../platform/graphql/context.ts'
 import { loadRuleSet } from './engine/rules.ts'
 
-/** Whether the actor may audit a group's members and applicants. */
+/** Tells whether the actor may audit a group's members and applicants. */
 export const auditsGroup = (actor: Actor, group: Group): boolean =>
   can(actor, ...AUDIT_EVERYONE) ||
   actor.ledGroupIds.has(group.id) ||
   (can(actor, 'smart_groups.audit') && oversees(actor, group))
 
-/** The rules of an internal group are secret, even from its members: they may be the ones that catch spies. */
+/**
+ * The rules of an internal group are secret even from its members, because the rules may be meant to catch
+ * spies.
+ */
 export const seesRequirements = (actor: Actor, group: Group): boolean =>
   !group.isInternal || auditsGroup(actor, group)
 
-/** Loads what it takes to tell whether the caller may see the result of one of these users on a filter. */
-export async function resultsSeen(
+/** Returns a function that tells whether the caller may see a filter's result for one of these users. */
+export async function loadResultVisibility(
   context: Context,
   userIds: readonly number[],
 ): Promise<(userId: number, filterId: number) => boolean> {
@@ -28,13 +31,13 @@ export async function resultsSeen(
     app.db.prisma.group.findMany({ where: { smartGroup: { isNot: null } } }),
     overseenGroupsOf(userIds, context),
   ])
-  const ties = new Map(userIds.map((userId, position) => [userId, overseen[position]]))
+  const overseenByUser = new Map(userIds.map((userId, position) => [userId, overseen[position]]))
 
   return (userId, filterId) =>
     groups.some(
       (group) =>
         rules.get(group.id)?.reads.filterIds.has(filterId) &&
         ((isSelf(actor, userId) && seesRequirements(actor, group)) ||
-          (auditsGroup(actor, group) && ties.get(userId)?.includes(group.id))),
+          (auditsGroup(actor, group) && overseenByUser.get(userId)?.includes(group.id))),
     )
 }

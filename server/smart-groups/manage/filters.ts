@@ -1,20 +1,17 @@
 import { isPlainObject } from 'es-toolkit'
 import { z } from 'zod'
-import {
-  loadFilterCatalogue,
-  type FilterCatalogue,
-  type Filter as LoadedFilter,
-} from '../../filter-engine/catalogue.ts'
+import { loadFilterCatalogue, type FilterCatalogue, type Filter } from '../../filter-engine/catalogue.ts'
 import { assertUnreferenced } from '../../filter-engine/dependencies.ts'
-import { assertShallow } from '../../filter-engine/depth.ts'
 import { assertKinds, isOrganizationKind } from '../../filter-engine/organization-kinds.ts'
 import { assertAuthorityOver } from '../../permissions/authority.ts'
 import type { Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import type { Change } from '../../platform/change.ts'
 import type { Db } from '../../platform/database/client.ts'
-import type { Filter } from '../../platform/database/generated/client.ts'
+import type { Filter as FilterRow } from '../../platform/database/generated/client.ts'
 import { notFound, refuse, Refusal, type Problem } from '../../platform/errors.ts'
+import { limitProblem } from '../../platform/limits/refusals.ts'
+import type { Limits } from '../../platform/limits/settings.ts'
 import {
   singleLineText,
   multilineText,
@@ -22,9 +19,10 @@ import {
   validateFields,
   type Optional,
 } from '../../platform/validation.ts'
-import { assertNoGroupCycle } from '../engine/order.ts'
+import { assertNoSavedCycle } from '../engine/order.ts'
 
-export const storable = z
+/** PostgreSQL cannot store a NUL character or half of a surrogate pair in JSON. */
+export const storableJson = z
   .json()
   .refine((value) => !/\\u(0000|d[89a-f])/.test(JSON.stringify(value)), 'Expected plain text')
 
@@ -33,33 +31,33 @@ export const filterFields = z
     kind: singleLineText(200).min(1),
     name: singleLineText(500).min(1),
     description: multilineText(2000),
-    config: storable.transform((value) => value ?? {}),
+    config: storableJson.transform((value) => value ?? {}),
     graceDays: z.int().min(0).max(3650),
   })
   .partial()
 
-export type FilterInput = Optional<Omit<z.input<typeof filterFields>, 'config'> & { config: unknown }>
+type FilterInput = Optional<Omit<z.input<typeof filterFields>, 'config'> & { config: unknown }>
 
-export function createFilter(app: App, actor: Actor, input: FilterInput): Promise<Filter> {
+export function createFilter(app: App, actor: Actor, input: FilterInput): Promise<FilterRow> {
   const data = validateFields(filterFields.required({ kind: true, name: true, config: true }), input)
   return app.change(actor, async (change) => {
     const filter = await change.prisma.filter.create({ data })
-    await assertRunnable(change, filter.id)
+    await assertValidSavedFilter(change, filter.id)
     change.emit({ type: 'filter_saved', data: { filterId: String(filter.id) } })
     return filter
   })
 }
 
-/** A filter that cannot run can still be renamed, and mended with another kind or other settings. */
-export function updateFilter(app: App, actor: Actor, id: number, input: FilterInput): Promise<Filter> {
+/** A filter that cannot run can still be renamed, or be fixed with another kind or other settings. */
+export function updateFilter(app: App, actor: Actor, id: number, input: FilterInput): Promise<FilterRow> {
   const data = validateFields(filterFields, input)
   return app.change(actor, async (change) => {
     if (!(await change.prisma.filter.findUnique({ where: { id } }))) notFound('filter')
     await assertAuthorityOver(change, { filterIds: [id] })
     const filter = await change.prisma.filter.update({ where: { id }, data })
     if (data.kind !== undefined || data.config !== undefined) {
-      await assertRunnable(change, id)
-      await assertNoGroupCycle(change, ({ reads }) => reads.filterIds.has(id), 'config')
+      await assertValidSavedFilter(change, id)
+      await assertNoSavedCycle(change, ({ reads }) => reads.filterIds.has(id), 'config')
     }
     change.emit({ type: 'filter_saved', data: { filterId: String(id) } })
     return filter
@@ -69,13 +67,13 @@ export function updateFilter(app: App, actor: Actor, id: number, input: FilterIn
 export function deleteFilter(app: App, actor: Actor, id: number): Promise<number> {
   return app.change(actor, async (change) => {
     const { name } = (await change.prisma.filter.findUnique({ where: { id } })) ?? notFound('filter')
-    const users = await change.prisma.group.findMany({
+    const groups = await change.prisma.group.findMany({
       where: { smartGroup: { filters: { some: { filterId: id } } } },
     })
-    if (users.length > 0) {
+    if (groups.length > 0) {
       refuse(
         'in_use',
-        `These smart groups use this filter: ${users.map((group) => group.name).join(', ')}.`,
+        `These smart groups use this filter: ${groups.map((group) => group.name).join(', ')}.`,
         'id',
       )
     }
@@ -86,22 +84,25 @@ export function deleteFilter(app: App, actor: Actor, id: number): Promise<number
   })
 }
 
-async function assertRunnable(change: Change, filterId: number): Promise<void> {
-  await assertSavable(change.app, change, await loadFilterCatalogue(change, change.app.plugins), filterId)
+async function assertValidSavedFilter(change: Change, filterId: number): Promise<void> {
+  await assertValidFilter(change.app, change, await loadFilterCatalogue(change, change.app.plugins), filterId)
 }
 
-/** A kind's form can ask more of a list, by `minItems`, than its schema asks of the settings that are stored. */
-function shortLists({ implementation, config }: LoadedFilter): Problem[] {
+/** With `minItems`, a kind can require a longer list on saving than it requires of stored settings. */
+function checkListLengths({ implementation, config }: Filter): Problem[] {
   return Object.entries(implementation?.configSchema.properties ?? {}).flatMap(([key, property]) => {
     const list: unknown = isPlainObject(config) ? Reflect.get(config, key) : undefined
-    const least = typeof property === 'object' ? (property.minItems ?? 0) : 0
-    if (!Array.isArray(list) || list.length >= least) return []
-    return { field: `config.${key}`, code: 'invalid', message: `config.${key}: List at least ${least}.` }
+    const minItems = typeof property === 'object' ? (property.minItems ?? 0) : 0
+    if (!Array.isArray(list) || list.length >= minItems) return []
+    return { field: `config.${key}`, code: 'invalid', message: `config.${key}: List at least ${minItems}.` }
   })
 }
 
-/** Refuses a filter that cannot run, or names what is not there. The errors' fields go under `prefix`. */
-export async function assertSavable(
+/**
+ * Refuses a filter that cannot run or that refers to something missing. The errors' fields start with
+ * `prefix`.
+ */
+export async function assertValidFilter(
   app: App,
   db: Db,
   catalogue: FilterCatalogue,
@@ -109,24 +110,52 @@ export async function assertSavable(
   ...prefix: string[]
 ): Promise<void> {
   const filter = catalogue.filters.get(filterId) ?? notFound('filter')
-  const problems = filter.problems.length > 0 ? filter.problems : shortLists(filter)
+  const problems = filter.problems.length > 0 ? filter.problems : checkListLengths(filter)
   if (problems.length > 0) {
     throw new Refusal(
       ...problems.map((problem) => ({ ...problem, field: [...prefix, problem.field].join('.') })),
     )
   }
-  assertShallow(app.config.limits, catalogue, filterId, [...prefix, 'config'].join('.'))
+  assertDepthWithinLimit(app.config.limits, catalogue, filterId, [...prefix, 'config'].join('.'))
 
-  const named = filter.references.map(({ kind, id, path }) => ({
+  const references = filter.references.map(({ kind, id, path }) => ({
     kind,
     id,
     field: [...prefix, 'config', ...path].join('.'),
   }))
-  for (const { id, field } of named.filter(({ kind }) => kind === 'user')) {
+  for (const { id, field } of references.filter(({ kind }) => kind === 'user')) {
     if (!(await db.prisma.user.findUnique({ where: { id: rowId(id) } }))) notFound('user', field)
   }
   await assertKinds(
     db,
-    named.flatMap(({ kind, ...rest }) => (isOrganizationKind(kind) ? { kind, ...rest } : [])),
+    references.flatMap(({ kind, ...rest }) => (isOrganizationKind(kind) ? { kind, ...rest } : [])),
   )
+}
+
+/**
+ * Refuses an expression that is nested too deeply, counting both the expressions around it and those inside
+ * it.
+ */
+function assertDepthWithinLimit(
+  limits: Limits,
+  { filters }: FilterCatalogue,
+  filterId: number,
+  field: string,
+): void {
+  const getTerms = (id: number) => filters.get(id)?.terms ?? []
+  if (getTerms(filterId).length === 0) return
+  const uses = filters.values().flatMap(({ id, terms }) => terms.map((term) => ({ term, parentId: id })))
+  const usesByTerm = Map.groupBy(uses, ({ term }) => term)
+  const getParents = (id: number) => usesByTerm.get(id)?.map(({ parentId }) => parentId) ?? []
+
+  function measureDepth(next: (id: number) => readonly number[]): number {
+    let depth = 0
+    for (let level = new Set(next(filterId)); level.size > 0 && depth <= limits.expressionDepth; depth += 1) {
+      level = new Set(level.values().flatMap(next))
+    }
+    return depth
+  }
+  if (measureDepth(getTerms) + measureDepth(getParents) > limits.expressionDepth) {
+    throw new Refusal(limitProblem(limits, 'expressionDepth', field))
+  }
 }

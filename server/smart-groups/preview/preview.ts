@@ -2,84 +2,85 @@ import { sortBy } from 'es-toolkit'
 import type { RecordedResult } from '../../groups/members.ts'
 import type { App } from '../../platform/app.ts'
 import { reachable } from '../../platform/graph.ts'
-import { isForDeactivation, type Decision, type Ruling } from '../engine/decide.ts'
-import { readsGroup } from '../engine/order.ts'
+import type { Decision } from '../engine/decide.ts'
+import { listDependentRules } from '../engine/order.ts'
 import type { Rule } from '../engine/rules.ts'
-import type { Draft } from './draft.ts'
+import type { RuleDraft } from './draft.ts'
 import { forecast } from './forecast.ts'
 
-export type Effect = 'JOIN' | 'LEAVE' | 'GRACE'
+export type PreviewEffect = 'JOIN' | 'LEAVE' | 'GRACE'
 
 /** What would happen to one user in one group. */
-export interface Prospect {
+export interface PreviewEntry {
   readonly rule: Rule
   readonly userId: number
-  readonly effect: Effect
+  readonly effect: PreviewEffect
   readonly reason: string
   readonly results: readonly RecordedResult[]
   /** When the first of the new grace periods would end. */
   readonly graceEndsAt: Date | undefined
 }
 
-export interface Tally extends Record<Effect, number> {
+export interface PreviewCounts extends Record<PreviewEffect, number> {
   readonly rule: Rule
-  /** How many of those who leave do so past the brake. */
+  /** How many of the users who leave would bypass the brake. */
   unbraked: number
 }
 
-/** Which prospects to list. They are ordered by user and then by group. */
-export interface Window {
+/** Which entries to list. They are ordered by user and then by group. */
+interface PreviewWindow {
   readonly after: readonly [userId: number, groupId: number] | undefined
   readonly take: number
-  matches(prospect: Prospect): boolean
+  matches(entry: PreviewEntry): boolean
 }
 
 export interface Preview {
-  /** One for each group that the edit can affect, the edited ones first. */
-  readonly tallies: readonly Tally[]
-  readonly prospects: Prospect[]
-  /** How many match, inside the window or not. */
-  readonly matching: number
+  /** The counts of each group that the edit can affect, with the edited groups first. */
+  readonly groups: readonly PreviewCounts[]
+  readonly prospects: PreviewEntry[]
+  /** How many entries match, inside the window or outside it. */
+  readonly totalCount: number
 }
 
-function effectOf({ action, gracesStarted }: Decision): Effect | undefined {
+function getEffect({ action, gracesStarted }: Decision): PreviewEffect | undefined {
   if (action === 'keep') return gracesStarted.length > 0 ? 'GRACE' : undefined
   return action === 'add' ? 'JOIN' : 'LEAVE'
 }
 
-/** Only filters rule. A decision without grounds comes from a new limit to some states. */
-const meetsBrake = (decision: Decision | Ruling) => 'grounds' in decision && !isForDeactivation(decision)
+const isAfter = (
+  { userId, rule }: PreviewEntry,
+  [lastUserId, lastGroupId]: PreviewWindow['after'] = [0, 0],
+) => userId > lastUserId || (userId === lastUserId && rule.id > lastGroupId)
 
-const isPast = ({ userId, rule }: Prospect, [lastUserId, lastGroupId]: Window['after'] = [0, 0]) =>
-  userId > lastUserId || (userId === lastUserId && rule.id > lastGroupId)
-
-/** Counts what a draft would do to every user, and keeps no more of it in memory than the window holds. */
-export async function preview(app: App, draft: Draft, window: Window): Promise<Preview> {
-  const { rulebook } = draft
-  const affected = reachable(draft.edited, ({ id }) =>
-    rulebook.rules.values().filter((other) => readsGroup(other, id)),
+/** Counts what a draft would do to every user. Only the window's entries are kept between batches. */
+export async function preview(app: App, draft: RuleDraft, window: PreviewWindow): Promise<Preview> {
+  const { ruleSet } = draft
+  const affectedIds = reachable(
+    draft.edited.map(({ id }) => id),
+    (groupId) => listDependentRules(ruleSet, groupId).map(({ id }) => id),
   )
-  const rules = new Map(affected.values().map((rule) => [rule.id, rule]))
-  const tallies = new Map(
-    affected.values().map((rule) => [rule, { rule, JOIN: 0, LEAVE: 0, GRACE: 0, unbraked: 0 }]),
+  const affected = [...affectedIds].flatMap((id) => ruleSet.rules.get(id) ?? [])
+  const rules = new Map(affected.map((rule) => [rule.id, rule]))
+  const countsByGroup = new Map(
+    affected.map((rule) => [rule.id, { rule, JOIN: 0, LEAVE: 0, GRACE: 0, unbraked: 0 }]),
   )
-  let prospects: Prospect[] = []
-  let matching = 0
+  let entries: PreviewEntry[] = []
+  let totalCount = 0
 
-  for await (const decisions of forecast(app, app.db, { ...rulebook, rules }, draft.edited)) {
+  for await (const decisions of forecast(app, app.db, { ...ruleSet, rules }, draft.edited)) {
     for (const decision of decisions) {
-      const effect = effectOf(decision)
-      const tally = tallies.get(decision.rule)
-      if (!effect || !tally) continue
-      tally[effect] += 1
-      if (effect === 'LEAVE' && !meetsBrake(decision)) tally.unbraked += 1
+      const effect = getEffect(decision)
+      const counts = countsByGroup.get(decision.rule.id)
+      if (!effect || !counts) continue
+      counts[effect] += 1
+      if (effect === 'LEAVE' && decision.bypassesBrake) counts.unbraked += 1
       const [grace] = sortBy(decision.gracesStarted, ['expiresAt'])
-      const prospect = { ...decision, effect, graceEndsAt: grace?.expiresAt }
-      if (!window.matches(prospect)) continue
-      matching += 1
-      if (isPast(prospect, window.after)) prospects.push(prospect)
+      const entry = { ...decision, effect, graceEndsAt: grace?.expiresAt }
+      if (!window.matches(entry)) continue
+      totalCount += 1
+      if (isAfter(entry, window.after)) entries.push(entry)
     }
-    prospects = sortBy(prospects, ['userId', ({ rule }) => rule.id]).slice(0, window.take)
+    entries = sortBy(entries, ['userId', ({ rule }) => rule.id]).slice(0, window.take)
   }
 
   const keys = new Map(draft.idsByKey.entries().map(([key, id]) => [id, key]))
@@ -88,8 +89,8 @@ export async function preview(app: App, draft: Draft, window: Window): Promise<P
     filterId: keys.get(result.filterId) ?? result.filterId,
   })
   return {
-    tallies: [...tallies.values()],
-    prospects: prospects.map((prospect) => ({ ...prospect, results: prospect.results.map(withKey) })),
-    matching,
+    groups: [...countsByGroup.values()],
+    prospects: entries.map((entry) => ({ ...entry, results: entry.results.map(withKey) })),
+    totalCount,
   }
 }
