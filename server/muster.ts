@@ -18,9 +18,9 @@ import { listen } from './platform/http/server.ts'
 import { createJobs } from './platform/jobs.ts'
 import { choosePlugins } from './platform/plugins/host.ts'
 import { shutDown } from './platform/shutdown.ts'
-import { createPluginContext } from './plugin-api/context.ts'
+import { createPluginContext } from './plugin-api/context/create-context.ts'
+import { buildSchemaWithPlugins } from './plugin-api/graphql/build-schema.ts'
 import { pluginRoutes } from './plugin-api/routes/serve.ts'
-import { buildSchemaWith } from './plugin-api/schema.ts'
 import { warnOfUndeclaredReferences } from './plugin-api/undeclared-references.ts'
 import { authenticate } from './sessions/authenticate.ts'
 
@@ -35,7 +35,7 @@ export const pluginsFor = (config: unknown): Plugin[] => choosePlugins(defaultPl
 
 export function createSchema(plugins: readonly Plugin[] = defaultPlugins()): GraphQLSchema {
   const parts = collect(({ schema }) => schema)
-  return recordMutations(buildSchemaWith(plugins, parts))
+  return recordMutations(buildSchemaWithPlugins(plugins, parts))
 }
 
 /** The parts that are slow to make. Muster's own tests replace them with versions that servers can share. */

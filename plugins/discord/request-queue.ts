@@ -4,7 +4,13 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { ServiceError, type PluginContext } from '@muster-auth/sdk'
 import { Mutex } from 'es-toolkit'
 import { sendRequest, type ApiRequest, type ApiResponse } from './http.ts'
-import { afterRequest, MAX_SHORT_WAIT_MS, opensAt, routeOf, type Limits } from './limits.ts'
+import {
+  updateRateLimits,
+  MAX_SHORT_WAIT_MS,
+  getEarliestSendTime,
+  toRoute,
+  type RateLimits,
+} from './rate-limits.ts'
 import type { Settings } from './settings.ts'
 
 const POLL_INTERVAL_MS = 50
@@ -40,14 +46,14 @@ async function trySend(
   // If this server crashes, the lease outlasts the request and a rate limit that the lost response may
   // announce.
   const leaseEnd = new Date(now().getTime() + 2 * settings.timeoutMs)
-  const [row] = await sql<{ limits: Limits }>`
+  const [row] = await sql<{ limits: RateLimits }>`
     UPDATE gate SET taken_until = ${leaseEnd} WHERE taken_until IS NULL OR taken_until <= ${now()} RETURNING limits`
   if (!row) return { status: 'busy' }
-  const releaseLease = (limits: Limits) =>
+  const releaseLease = (limits: RateLimits) =>
     sql`UPDATE gate SET limits = ${JSON.stringify(limits)}, taken_until = NULL WHERE taken_until = ${leaseEnd}`
 
-  const route = routeOf(request.method, request.path)
-  const until = opensAt(row.limits, route, now().getTime(), settings)
+  const route = toRoute(request.method, request.path)
+  const until = getEarliestSendTime(row.limits, route, now().getTime(), settings)
   if (until > now().getTime()) {
     await releaseLease(row.limits)
     return { status: 'limited', until, isGlobal: until === row.limits.globalUntil }
@@ -58,7 +64,7 @@ async function trySend(
     response = await sendRequest(settings, request, signal)
     return { status: 'sent', response }
   } finally {
-    await releaseLease(afterRequest(row.limits, route, response, now().getTime(), settings))
+    await releaseLease(updateRateLimits(row.limits, route, response, now().getTime(), settings))
   }
 }
 
@@ -73,7 +79,7 @@ function createRateLimitError(
 ): Error {
   if (isGlobal || until - now <= MAX_SHORT_WAIT_MS)
     return ServiceError.retryAfter(until - now, "Discord's rate limit has been reached.")
-  const { name } = routeOf(method, path)
+  const { name } = toRoute(method, path)
   return new Error(`Discord allows no more of ${name} until ${new Date(until).toISOString()}.`)
 }
 

@@ -3,7 +3,7 @@ import { minBy } from 'es-toolkit'
 import { loadCacheEntries } from './affiliation-cache.ts'
 import { listCharacterIds } from './refresh.ts'
 import type { Settings } from './settings.ts'
-import { reachLogin } from './sso.ts'
+import { probeSso } from './sso.ts'
 import { HOUR, MINUTE } from './time.ts'
 
 /** This allows for one hour of caching and for a long downtime of EVE. */
@@ -58,5 +58,5 @@ export const checkHealth = (settings: Settings, context: PluginContext): Promise
   Promise.all([
     checkAffiliations(context),
     checkLastRefresh(context),
-    healthCheck('EVE login', (signal) => reachLogin(settings, signal)),
+    healthCheck('EVE login', (signal) => probeSso(settings, signal)),
   ])

@@ -48,7 +48,7 @@ export async function exchangeCode(
 }
 
 /** Fetches the signing keys as a health check. EVE checks the client id only when somebody logs in. */
-export async function reachLogin(settings: Settings, signal: AbortSignal): Promise<string> {
+export async function probeSso(settings: Settings, signal: AbortSignal): Promise<string> {
   const { ssoUrl } = settings
   const headers = { 'user-agent': buildUserAgent(settings) }
   const response = await fetch(`${ssoUrl}/oauth/jwks`, { headers, redirect: 'error', signal }).catch(() => {

@@ -14,7 +14,7 @@ import { canLogIn, isMirrored, toIdentity, type LdapUser } from './identity.ts'
 import { ldapRecordOf } from './record.ts'
 import type { Search, Session } from './server.ts'
 import type { LdapFailure, Settings } from './settings.ts'
-import { dnFor } from './templates.ts'
+import { buildDn } from './templates.ts'
 import { findUserById, findUserByName } from './user-search.ts'
 
 /** What one lookup can use after the client has chosen a server. */
@@ -78,7 +78,7 @@ export function createBackend(
       const entry = await findUserByName(session.search, settings, name, log)
       return entry && session.withUserBind(entry.dn, password, (search) => loadUser(search, entry))
     }
-    return session.withUserBind(dnFor(userDnTemplate, name), password, async (search) => {
+    return session.withUserBind(buildDn(userDnTemplate, name), password, async (search) => {
       const entry = await findUserByName(search, settings, name, log)
       if (!entry) log.warn('A bind succeeded, but its entry cannot be read', { name })
       return entry && loadUser(search, entry)

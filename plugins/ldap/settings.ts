@@ -3,7 +3,7 @@ import { z, type BackendContext, type RequestDetails } from '@muster-auth/sdk'
 import { attempt, isPlainObject } from 'es-toolkit'
 import { parseDn } from './dn.ts'
 import { distinguishedName, groupQuery } from './group-query.ts'
-import { dnFor, filterFor, USER_PLACEHOLDER } from './templates.ts'
+import { buildDn, buildFilter, USER_PLACEHOLDER } from './templates.ts'
 
 /** The argument of the hook `ldap_error`. */
 export interface LdapFailure {
@@ -28,7 +28,7 @@ export const serverUris = z
 
 // ldapts overlooks a missing parenthesis at the end.
 const isFilter = (text: string) =>
-  text.split('(').length === text.split(')').length && !attempt(() => filterFor(text, 'name'))[0]
+  text.split('(').length === text.split(')').length && !attempt(() => buildFilter(text, 'name'))[0]
 
 const filter = z.string().refine(isFilter, 'Expected a filter, such as (objectClass=person)')
 
@@ -141,7 +141,7 @@ export const settingsSchema = fieldsSchema.superRefine((settings, context) => {
     'It needs userDnTemplate and userSearch',
   )
   check(
-    !userDnTemplate || refreshDnOnBind || parseDn(dnFor(userDnTemplate, 'name')),
+    !userDnTemplate || refreshDnOnBind || parseDn(buildDn(userDnTemplate, 'name')),
     'userDnTemplate',
     'Expected a DN. Any other name to bind with needs refreshDnOnBind and userSearch',
   )

@@ -8,9 +8,9 @@ export const USER_PLACEHOLDER = '%(user)s'
 const fillTemplate = (template: string, value: string) =>
   template.replaceAll(/%%|%\(user\)s/g, (token) => (token === USER_PLACEHOLDER ? value : '%'))
 
-export const dnFor = (template: string, name: string): string => fillTemplate(template, escapeDnValue(name))
+export const buildDn = (template: string, name: string): string => fillTemplate(template, escapeDnValue(name))
 
-export const filterFor = (template: string, name: string): Filter =>
+export const buildFilter = (template: string, name: string): Filter =>
   FilterParser.parseString(fillTemplate(template, Filter.escape(name)))
 
 /** Builds a filter that matches every entry that the template matches for any name. */

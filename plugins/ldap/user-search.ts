@@ -14,7 +14,7 @@ import type { Entry } from './entry.ts'
 import type { Search, SearchRequest } from './server.ts'
 import type { SearchSetting, Settings } from './settings.ts'
 import { buildIdFilter, listIdAttributes } from './stable-id.ts'
-import { buildWildcardFilter, dnFor, filterFor, USER_PLACEHOLDER } from './templates.ts'
+import { buildWildcardFilter, buildDn, buildFilter, USER_PLACEHOLDER } from './templates.ts'
 
 /** Lists the attributes that the settings ask for by name. */
 export function listConfiguredAttributes(settings: Settings): string[] {
@@ -44,7 +44,7 @@ export async function searchAll(
  * Returns a name's DN if no search is needed. With `refreshDnOnBind`, the template is valid only for binding.
  */
 const getDirectDn = ({ userDnTemplate, refreshDnOnBind }: Settings, name: string) =>
-  userDnTemplate && !refreshDnOnBind ? dnFor(userDnTemplate, name) : undefined
+  userDnTemplate && !refreshDnOnBind ? buildDn(userDnTemplate, name) : undefined
 
 export async function findUserByName(
   search: Search,
@@ -62,9 +62,14 @@ export async function findUserByName(
       throw error
     }
   }
-  const found = await searchAll(search, settings.userSearch ?? [], (template) => filterFor(template, name), {
-    attributes,
-  })
+  const found = await searchAll(
+    search,
+    settings.userSearch ?? [],
+    (template) => buildFilter(template, name),
+    {
+      attributes,
+    },
+  )
   if (found.length <= 1) return found[0]
   log.warn('A name matches several entries, so it opens none', { dns: found.slice(0, 5).map(({ dn }) => dn) })
   return undefined
@@ -89,7 +94,7 @@ export async function findUserById(
   const searchSettings = listUserSearches(settings)
   const restrictTo = (condition: Filter) => (template: string) => {
     const anyUser = new OrFilter({
-      filters: [filterFor(template, lastKnownName), buildWildcardFilter(template)],
+      filters: [buildFilter(template, lastKnownName), buildWildcardFilter(template)],
     })
     return new AndFilter({ filters: [condition, anyUser] })
   }

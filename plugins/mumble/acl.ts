@@ -1,8 +1,8 @@
 // These functions edit the access control list (ACL) of one channel, which is its rules and groups. Each edit
 // leaves the rest of the ACL exactly as it was.
 import { isEqual } from 'es-toolkit'
+import type { MumbleClient } from './ice/client.ts'
 import type { Acl, AclGroup } from './ice/encoding.ts'
-import type { MumbleClient } from './ice/operations.ts'
 
 /**
  * Mumble can only replace a whole ACL. So the ACL is read at the last moment, and written only if it changed.

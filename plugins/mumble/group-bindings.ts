@@ -1,7 +1,7 @@
 // A binding says which group of Mumble's root channel stands for one of Muster's groups or states.
 import { editAcl, findGroup, isGroupEmpty, withGroupRenamed, withoutMembers } from './acl.ts'
+import { ROOT_CHANNEL, type MumbleContext } from './ice/client.ts'
 import { onException } from './ice/errors.ts'
-import { ROOT_CHANNEL, type MumbleContext } from './ice/operations.ts'
 import { BUILT_IN_GROUPS, cleanGroupName, createNameMatcher, findFreeName } from './names.ts'
 import { filterOwnedIds } from './ownership.ts'
 

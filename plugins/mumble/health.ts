@@ -1,7 +1,7 @@
 import { healthCheck, type HealthCheck } from '@muster-auth/sdk'
+import { createMumbleClient } from './ice/client.ts'
 import { connect } from './ice/connection.ts'
 import type { IceLibrary } from './ice/library.ts'
-import { operationsOf } from './ice/operations.ts'
 import type { Settings } from './settings.ts'
 
 const NO_SESSION = -1
@@ -9,7 +9,7 @@ const NO_SESSION = -1
 export const checkHealth = (ice: IceLibrary, settings: Settings): Promise<HealthCheck> =>
   healthCheck('server', async (signal) => {
     await using connection = await connect(ice, settings, signal)
-    const mumble = operationsOf(connection)
+    const mumble = createMumbleClient(connection)
     // Kicking a session that does not exist changes nothing, but it fails if the secret is read-only.
     await mumble.kick(NO_SESSION, '')
     if (!settings.allowGuests && !(await mumble.setting('password'))) {

@@ -1,7 +1,7 @@
 import type { Account, Observation } from '@muster-auth/sdk'
 import { findGroup, getMemberIds } from './acl.ts'
 import { loadBindings } from './group-bindings.ts'
-import { ROOT_CHANNEL, type MumbleContext } from './ice/operations.ts'
+import { ROOT_CHANNEL, type MumbleContext } from './ice/client.ts'
 import { findRegistrations, type Registration } from './ownership.ts'
 
 /** Reads the groups and names of these accounts for the drift check, by user id. */

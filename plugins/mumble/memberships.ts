@@ -1,7 +1,7 @@
 import { ServiceError, type Account, type ServiceGroup } from '@muster-auth/sdk'
 import { editAcl, withMembers } from './acl.ts'
 import { syncGroupBindings } from './group-bindings.ts'
-import { ROOT_CHANNEL, type MumbleContext } from './ice/operations.ts'
+import { ROOT_CHANNEL, type MumbleContext } from './ice/client.ts'
 import { findRegistrations } from './ownership.ts'
 
 interface GroupUpdate {

@@ -2,7 +2,7 @@
 // registration belongs to one of Muster's users.
 import type { Account } from '@muster-auth/sdk'
 import { chunk } from 'es-toolkit'
-import type { MumbleContext } from './ice/operations.ts'
+import type { MumbleContext } from './ice/client.ts'
 
 const MAX_CONCURRENT_CALLS = 50
 

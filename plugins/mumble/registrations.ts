@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { ServiceError, type Account, type NewAccount, type ServiceUser } from '@muster-auth/sdk'
-import type { MumbleContext } from './ice/operations.ts'
+import type { MumbleContext } from './ice/client.ts'
 import { findFreeName } from './names.ts'
 import { findRegistration, toMarkerEmail, type Registration } from './ownership.ts'
 

@@ -1,7 +1,7 @@
 import { defineService, type Account, type ServiceContext, type ServiceDefinition } from '@muster-auth/sdk'
+import { createMumbleClient, type MumbleContext } from './ice/client.ts'
 import { connect } from './ice/connection.ts'
 import type { IceLibrary } from './ice/library.ts'
-import { operationsOf, type MumbleContext } from './ice/operations.ts'
 import { inspectAccounts } from './inspect.ts'
 import { updateGroups } from './memberships.ts'
 import { cleanName } from './names.ts'
@@ -21,7 +21,7 @@ export function createService(ice: IceLibrary, settings: Settings): ServiceDefin
     work: (context: MumbleContext) => Promise<Result>,
   ) {
     await using connection = await connect(ice, settings, context.signal)
-    return await work({ ...context, mumble: operationsOf(connection) })
+    return await work({ ...context, mumble: createMumbleClient(connection) })
   }
 
   return defineService({

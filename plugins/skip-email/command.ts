@@ -1,5 +1,5 @@
 import { defineCommand, Refusal, z, type CommandContext } from '@muster-auth/sdk'
-import { carryOut, countRealAddresses, createOptionsSchema, planBackfill } from './backfill.ts'
+import { applyBackfill, countRealAddresses, createOptionsSchema, planBackfill } from './backfill.ts'
 import type { Settings } from './settings.ts'
 import type { TranslationKey } from './translations.ts'
 
@@ -49,7 +49,7 @@ export const createBackfillCommand = (settings: Settings) =>
         await printIfAny('Real addresses that would be replaced: {count}.', realCount)
       } else {
         if (realCount > 0 && !yes) await confirmOverwriting(realCount, context)
-        const applied = await carryOut(users, plan)
+        const applied = await applyBackfill(users, plan)
         await print(t('Users given a placeholder: {count}.', applied.length))
         await printIfAny(
           'Real addresses replaced: {count}. They stay in the history.',

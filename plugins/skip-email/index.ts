@@ -8,7 +8,7 @@ import {
   type Plugin,
 } from '@muster-auth/sdk'
 import { makePlaceholderEmail } from './address.ts'
-import { carryOut, planBackfill } from './backfill.ts'
+import { applyBackfill, planBackfill } from './backfill.ts'
 import { createBackfillCommand } from './command.ts'
 import { createBackfillMutation, permissions } from './mutation.ts'
 import { settingsSchema, type Settings, type SkipEmailSettings } from './settings.ts'
@@ -34,7 +34,7 @@ const createBackfillJob = ({ domain, limit, schedule }: Settings) =>
     schedule: schedule || undefined,
     async run(_data, { users, log }) {
       const plan = await planBackfill(users, domain, { limit })
-      const { length: changed } = await carryOut(users, plan)
+      const { length: changed } = await applyBackfill(users, plan)
       if (changed > 0) log.info('Placeholders were given out', { changed, remaining: plan.remaining })
     },
   })

@@ -1,6 +1,6 @@
 import { defineMutation, ref, Refusal, z, type PermissionDefinition } from '@muster-auth/sdk'
 import {
-  carryOut,
+  applyBackfill,
   countRealAddresses,
   createOptionsSchema,
   getAffectedStatuses,
@@ -40,7 +40,7 @@ export const createBackfillMutation = (settings: Settings) =>
         throw new Refusal({ field: 'overwrite', code: 'forbidden', message })
       }
       const plan = await planBackfill(users, settings.domain, options)
-      const replacements = dryRun ? plan.replacements : await carryOut(users, plan)
+      const replacements = dryRun ? plan.replacements : await applyBackfill(users, plan)
       return {
         changes: replacements.map(({ user, newEmail }) => ({ user: user.id, newEmail })),
         changed: replacements.length,

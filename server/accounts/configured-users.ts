@@ -4,10 +4,10 @@ import { STANDARD_TYPE } from '../platform/database/columns.ts'
 import { Refusal } from '../platform/errors.ts'
 import { nameKey } from '../platform/validation.ts'
 import { hashPassword } from './password-hash.ts'
-import { randomPassword, type Login } from './passwords.ts'
+import { randomPassword, type PasswordCredentials } from './passwords.ts'
 import { insertUser, newUserFields } from './users.ts'
 
-interface ConfiguredUserCredentials extends Login {
+interface ConfiguredUserCredentials extends PasswordCredentials {
   readonly role: 'admin' | 'manager'
 }
 

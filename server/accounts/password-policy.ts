@@ -1,6 +1,6 @@
 import type { App } from '../platform/app.ts'
 import { Refusal, type Problem } from '../platform/errors.ts'
-import { limitProblem } from '../platform/limits/refusals.ts'
+import { limitProblem } from '../platform/limits/errors.ts'
 import { nameKey, type Optional } from '../platform/validation.ts'
 
 const MAX_COMPARED_LENGTH = 1024
@@ -84,7 +84,7 @@ export async function listPasswordProblems(
   return problems
 }
 
-export async function assertGoodPassword(
+export async function assertValidPassword(
   app: App,
   input: NewPassword,
   details: PersonalDetails,

@@ -1,4 +1,4 @@
-import { assertOutranks } from '../permissions/authority.ts'
+import { assertAuthorityOverUser } from '../permissions/authority.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
@@ -6,9 +6,9 @@ import type { User } from '../platform/database/generated/client.ts'
 import { randomSecret } from '../platform/secrets.ts'
 import { endSessions } from './end-sessions.ts'
 import { hashPassword } from './password-hash.ts'
-import { assertGoodPassword, type NewPassword, type PersonalDetails } from './password-policy.ts'
+import { assertValidPassword, type NewPassword, type PersonalDetails } from './password-policy.ts'
 
-export interface Login {
+export interface PasswordCredentials {
   readonly username: string
   readonly password: string
 }
@@ -21,7 +21,7 @@ export async function hashNewPassword(
   input: NewPassword,
   details: PersonalDetails,
 ): Promise<string> {
-  await assertGoodPassword(app, input, details)
+  await assertValidPassword(app, input, details)
   return hashPassword(input.password)
 }
 
@@ -44,7 +44,7 @@ export async function setUserPassword(
   const user = await app.db.prisma.user.findUnique({ where: { id: userId } })
   const hash = password === null ? null : await hashNewPassword(app, { password }, user ?? {})
   return app.change(actor, async (change) => {
-    await assertOutranks(change, userId)
+    await assertAuthorityOverUser(change, userId)
     return storePassword(change, userId, hash)
   })
 }

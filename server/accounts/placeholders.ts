@@ -10,7 +10,7 @@ const listPlaceholderSuffixes = ({ plugins }: App) =>
 export const isPlaceholderEmail = (app: App, email: string | null | undefined): boolean =>
   listPlaceholderSuffixes(app).some((suffix) => nameKey(email ?? '').endsWith(suffix))
 
-export function withEmailStatus(app: App, statuses: readonly EmailStatus[]): Prisma.UserWhereInput {
+export function whereEmailStatus(app: App, statuses: readonly EmailStatus[]): Prisma.UserWhereInput {
   const placeholders = listPlaceholderSuffixes(app).map((suffix) => {
     const { contains: endsWith, mode } = containsText(suffix)
     return { email: { endsWith, mode } }

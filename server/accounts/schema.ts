@@ -1,8 +1,8 @@
-import { seesPrivateData, seesStanding } from '../permissions/visibility.ts'
+import { canSeePrivateData, canSeeUserStatus } from '../permissions/visibility.ts'
 import { can } from '../platform/access/actor.ts'
 import { SEE_COMMUNITY, SEE_PRIVATE_DATA } from '../platform/access/permissions.ts'
 import { containsText } from '../platform/database/search.ts'
-import { ANYONE, denied, requirePermission, LOGGED_IN } from '../platform/graphql/access.ts'
+import { ANYONE, accessDeniedError, requirePermission, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
 import { connectionType, pageArgs } from '../platform/graphql/pagination.ts'
@@ -10,14 +10,14 @@ import { usersById } from '../platform/graphql/user-loader.ts'
 import { paginateUsers, usersNamed } from '../platform/graphql/user-pages.ts'
 import { idOrName, nameKey, rowId } from '../platform/validation.ts'
 import { setUserPassword } from './passwords.ts'
-import { isPlaceholderEmail, withEmailStatus } from './placeholders.ts'
+import { isPlaceholderEmail, whereEmailStatus } from './placeholders.ts'
 import { createUser, deleteUser, setUserActive, setUserEmail, setUserPhone, updateUser } from './users.ts'
 
 export function userSchema(builder: Builder): void {
   builder.prismaObject('User', {
     description: 'A person with an account. They need not have any character.',
     fields: (t) => {
-      const authScopes = seesPrivateData
+      const authScopes = canSeePrivateData
       return {
         id: t.exposeID('id', { authScopes: LOGGED_IN }),
         username: t.exposeString('username', {
@@ -26,7 +26,7 @@ export function userSchema(builder: Builder): void {
         }),
         isActive: t.exposeBoolean('isActive', {
           description: 'An inactive user cannot log in and holds no permission.',
-          authScopes: seesStanding,
+          authScopes: canSeeUserStatus,
         }),
         email: t.exposeString('email', { nullable: true, description: 'The primary address.', authScopes }),
         phone: t.exposeString('phone', {
@@ -72,7 +72,7 @@ export function userSchema(builder: Builder): void {
     t.field({
       type: EmailStatus,
       description: 'What kind of address `email` is.',
-      authScopes: seesPrivateData,
+      authScopes: canSeePrivateData,
       resolve: ({ email }, _args, { app }) => {
         if (email === null) return 'BLANK'
         return isPlaceholderEmail(app, email) ? 'PLACEHOLDER' : 'REAL'
@@ -108,7 +108,8 @@ export function userSchema(builder: Builder): void {
         const where = name === undefined ? { id } : { usernameKey: nameKey(name) }
         const user = await context.batcher.gather(context.app.db.prisma.user.findUnique({ ...query, where }))
         // The refusal is the same whether or not the user exists, so that nobody can probe for usernames.
-        if (!(await seesStanding({ id: user?.id ?? -1 }, args, context))) throw denied(context, info)
+        if (!(await canSeeUserStatus({ id: user?.id ?? -1 }, args, context)))
+          throw accessDeniedError(context, info)
         return user
       },
     }),
@@ -139,7 +140,7 @@ export function userSchema(builder: Builder): void {
           search && can(context.actor, ...SEE_PRIVATE_DATA)
             ? { OR: [{ username: term }, ...privateMatches] }
             : usersNamed(search)
-        const status = emailStatus ? withEmailStatus(context.app, [emailStatus]) : {}
+        const status = emailStatus ? whereEmailStatus(context.app, [emailStatus]) : {}
         return paginateUsers([matches, status, { isActive: isActive ?? undefined }], page, context, info)
       },
     }),

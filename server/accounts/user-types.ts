@@ -6,7 +6,7 @@ import { STANDARD_TYPE } from '../platform/database/columns.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { toStorableJson } from '../platform/database/json.ts'
 import { Refusal, refuse } from '../platform/errors.ts'
-import { contributions } from '../platform/plugins/host.ts'
+import { collectContributions } from '../platform/plugins/host.ts'
 import { singleLineText, nameKey, issuesToProblems } from '../platform/validation.ts'
 import { toPluginUser, getTypeFields } from './plugin-user.ts'
 import { IDENTIFIER_KINDS, type IdentifierKind } from './settings.ts'
@@ -20,7 +20,7 @@ const STANDARD_DEFINITION: UserTypeDefinition = {
 
 /** The types that are turned on, by their full id. */
 export function getUserTypes({ plugins }: App): Map<string, UserTypeDefinition> {
-  const declared = contributions(plugins, (plugin) => plugin.userTypes).values()
+  const declared = collectContributions(plugins, (plugin) => plugin.userTypes).values()
   return new Map([
     [STANDARD_TYPE, STANDARD_DEFINITION],
     ...declared.map(({ id, definition }) => [id, definition] as const),

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { assertAuthorityOver, assertOutranks } from '../permissions/authority.ts'
+import { assertAuthorityOver, assertAuthorityOverUser } from '../permissions/authority.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
@@ -9,7 +9,7 @@ import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
 import { callHooks } from '../platform/plugins/hooks.ts'
 import { nameKey, validate, validateFields, type Optional } from '../platform/validation.ts'
-import { assignStates, guestState, statesTouched } from '../states/assign.ts'
+import { assignStates, loadGuestState, getAffectedStateIds } from '../states/assign.ts'
 import { phoneNumber } from './addresses.ts'
 import { endSessions } from './end-sessions.ts'
 import { eraseUser } from './erase.ts'
@@ -52,7 +52,7 @@ export async function createUser(
   const type = fields.type ?? (isSuperuserWithoutFields ? STANDARD_TYPE : app.config.accounts.defaultUserType)
   return app.change(actor, async (change) => {
     // The creator of an account can log in to it, and a new account has the permissions of the guest state.
-    await assertAuthorityOver(change, { stateIds: [(await guestState(change)).id] })
+    await assertAuthorityOver(change, { stateIds: [(await loadGuestState(change)).id] })
     return insertUser(change, { ...fields, type }, { hash })
   })
 }
@@ -88,7 +88,7 @@ export async function insertUser(
       usernameKey: nameKey(fields.username),
       isActive: !activationDueAt,
       activationDueAt,
-      stateId: (await guestState(change)).id,
+      stateId: (await loadGuestState(change)).id,
       joinedAt: change.now,
       password: hash ? { create: { hash } } : undefined,
     },
@@ -116,7 +116,7 @@ export function updateUser(
 ): Promise<User> {
   const fields = validateFields(profileFields, input)
   return app.change(actor, async (change) => {
-    await assertOutranks(change, id)
+    await assertAuthorityOverUser(change, id)
     if (fields.isSuperuser === false) await assertNotLastSuperuser(change, id)
     return writeProfile(change, id, fields)
   })
@@ -126,7 +126,7 @@ export function updateUser(
 export function setUserPhone(app: App, actor: Actor, id: number, input: string): Promise<User> {
   const phone = input.trim() ? validate(z.object({ phone: phoneNumber(app) }), { phone: input }).phone : null
   return app.change(actor, async (change) => {
-    await assertOutranks(change, id)
+    await assertAuthorityOverUser(change, id)
     await replacePhone(change, id, phone)
     return change.prisma.user.findUniqueOrThrow({ where: { id } })
   })
@@ -138,7 +138,7 @@ export function setUserEmail(app: App, actor: Actor, id: number, address: string
     ? validate(z.object({ email: emailAddress }), { email: address }).email
     : null
   return app.change(actor, async (change) => {
-    await assertOutranks(change, id)
+    await assertAuthorityOverUser(change, id)
     await replaceEmails(change, [{ userId: id, email: newEmail }])
     return change.prisma.user.findUniqueOrThrow({ where: { id } })
   })
@@ -147,7 +147,7 @@ export function setUserEmail(app: App, actor: Actor, id: number, address: string
 export function setUserActive(app: App, actor: Actor, id: number, isActive: boolean): Promise<User> {
   return app.change(actor, async (change) => {
     const { user } = change.prisma
-    await assertOutranks(change, id)
+    await assertAuthorityOverUser(change, id)
     if (!isActive) await assertNotLastSuperuser(change, id)
     // An admin's decision ends a pending registration, and no link that was already sent may reverse the decision.
     const links = { deleteMany: isActive ? { purpose: 'activation' as const } : {} }
@@ -158,7 +158,7 @@ export function setUserActive(app: App, actor: Actor, id: number, isActive: bool
       const event = { userId: id, data: {} }
       change.emit(isActive ? { ...event, type: 'user_activated' } : { ...event, type: 'user_deactivated' })
       const moves = await assignStates(change, [id])
-      if (isActive) await assertAuthorityOver(change, { stateIds: statesTouched(moves) })
+      if (isActive) await assertAuthorityOver(change, { stateIds: getAffectedStateIds(moves) })
     }
     // This also runs for a user who was inactive already. It starts a new session generation, so a backend that had
     // deactivated the user can no longer reactivate them.
@@ -169,7 +169,7 @@ export function setUserActive(app: App, actor: Actor, id: number, isActive: bool
 
 export function deleteUser(app: App, actor: Actor, id: number): Promise<number> {
   return app.change(actor, async (change) => {
-    await assertOutranks(change, id)
+    await assertAuthorityOverUser(change, id)
     await assertNotLastSuperuser(change, id)
     await eraseUser(change, id)
     return id

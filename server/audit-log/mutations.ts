@@ -10,11 +10,11 @@ import {
 import { z } from 'zod'
 import type { Context } from '../platform/graphql/context.ts'
 import { codeToActionResult, withAuditEntry } from './entries.ts'
-import { redact } from './redact.ts'
+import { redactInput } from './redact.ts'
 import { findAuditTargets, type EntityReference } from './targets.ts'
 
 /** These mutations are a user's everyday actions. All others are recorded, including new and plugin mutations. */
-export const UNRECORDED = new Set(
+export const UNRECORDED_MUTATIONS = new Set(
   [
     // Logins have entries of their own.
     'login loginWithCredentials logout',
@@ -96,7 +96,7 @@ function wrapResolver(field: Field): void {
         app.db,
         listInputReferences(declaredArgs[0]?.type, input, getSubjectName(field)),
       ),
-      input: declaredArgs[0] && redact(input, declaredArgs[0].type),
+      input: declaredArgs[0] && redactInput(input, declaredArgs[0].type),
     }
     const work = async () => resolve?.(root, args, context, info)
     return withAuditEntry(app, action, work, async (payload) => {
@@ -113,7 +113,7 @@ function wrapResolver(field: Field): void {
 /** Wraps the mutations outside their access checks, so that denied attempts are recorded too. */
 export function recordMutations(schema: GraphQLSchema): GraphQLSchema {
   for (const field of Object.values(schema.getMutationType()?.getFields() ?? {})) {
-    if (!UNRECORDED.has(field.name)) wrapResolver(field)
+    if (!UNRECORDED_MUTATIONS.has(field.name)) wrapResolver(field)
   }
   return schema
 }

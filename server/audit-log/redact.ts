@@ -15,7 +15,7 @@ const USER_FIELDS = ['username', 'firstName', 'lastName', 'language', 'type']
  * The text, number and JSON fields that are known to contain no secret, by input type. A field that is not listed is
  * redacted, so new fields and plugins' fields are safe by default.
  */
-export const KEPT: Readonly<Record<string, readonly string[]>> = {
+export const LOGGED_INPUT_FIELDS: Readonly<Record<string, readonly string[]>> = {
   BeginIdentityLinkInput: ['backend'],
   CreateApiTokenInput: ['name', 'scopes'],
   CreateCharacterInput: ['name'],
@@ -64,17 +64,22 @@ function redactSecretKeys(value: unknown, depth = 0): unknown {
 }
 
 /** Returns a copy of a GraphQL input that is safe to store in the log. */
-export function redact(value: unknown, type: GraphQLInputType): unknown {
+export function redactInput(value: unknown, type: GraphQLInputType): unknown {
   if (value == null) return value
   const named = getNamedType(type)
   if (named.name === 'JSON') return REDACTED
-  if (Array.isArray(value)) return value.map((item) => redact(item, named))
+  if (Array.isArray(value)) return value.map((item) => redactInput(item, named))
   if (isInputObjectType(named)) {
     const presentFields = Object.values(named.getFields()).filter(({ name }) => Object.hasOwn(value, name))
     return Object.fromEntries(
       presentFields.map(({ name, type: fieldType }) => {
         const field: unknown = Reflect.get(value, name)
-        return [name, KEPT[named.name]?.includes(name) ? redactSecretKeys(field) : redact(field, fieldType)]
+        return [
+          name,
+          LOGGED_INPUT_FIELDS[named.name]?.includes(name)
+            ? redactSecretKeys(field)
+            : redactInput(field, fieldType),
+        ]
       }),
     )
   }

@@ -1,6 +1,6 @@
 import { isEqual } from 'es-toolkit'
 import type { Database, Db } from '../platform/database/client.ts'
-import { appliedMigrations } from '../platform/database/migrate.ts'
+import { listAppliedMigrations } from '../platform/database/migrate.ts'
 import { SetupError } from '../platform/errors.ts'
 import { packageRoot, readPackageVersion } from '../platform/package-root.ts'
 import { passesKeyCheck, readKeyCheck } from '../platform/secret-key.ts'
@@ -40,7 +40,7 @@ async function buildManifest(
 ): Promise<BackupManifest> {
   const schemas: BackupManifest['schemas'] = []
   for (const schema of [null, ...(await listPluginSchemas(tx))])
-    schemas.push({ schema, migrations: await appliedMigrations(tx, schema ?? undefined) })
+    schemas.push({ schema, migrations: await listAppliedMigrations(tx, schema ?? undefined) })
   const keyCheck = await readKeyCheck(tx)
   return {
     format: BACKUP_FORMAT,
@@ -67,7 +67,7 @@ export async function backUp(
   { overwrite = false, secretKey }: BackupOptions,
   cleanup: AsyncDisposableStack,
 ): Promise<{ manifest: BackupManifest; rows: number }> {
-  if ((await appliedMigrations(db)).length === 0)
+  if ((await listAppliedMigrations(db)).length === 0)
     throw new SetupError('Muster has never used this database, so there is nothing to back up.')
   const tables = await listTables(db)
 

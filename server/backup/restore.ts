@@ -2,7 +2,7 @@ import type { Plugin } from '@muster-auth/sdk'
 import type { Database, Db } from '../platform/database/client.ts'
 import {
   applyMigrations,
-  coreMigrations,
+  loadCoreMigrations,
   lockMigrations,
   type MigrationSet,
 } from '../platform/database/migrate.ts'
@@ -11,9 +11,9 @@ import type { KeyOptions } from '../platform/secret-key.ts'
 import { toQualifiedName } from './catalog.ts'
 import { createJobWriter } from './jobs.ts'
 import { openBackup, type Backup } from './read-file.ts'
+import { rebuildTables, listBackupMigrations, withConstraintsSuspended } from './rebuild-tables.ts'
 import { BACKUP_SESSION_SETTINGS, writeTableRows } from './rows.ts'
 import { installSecretKey, planSecretKey, type SecretKeyPlan } from './secret-key.ts'
-import { rebuildTables, listBackupMigrations, withConstraintsSuspended } from './structure.ts'
 import { clearTargetDatabase, assertDatabaseNotInUse } from './target-database.ts'
 
 const SKIPPED_USER_IDS = 100_000
@@ -37,7 +37,7 @@ interface RestorePlan {
 /** Makes the checks that need no database. Throws for a damaged file, a newer backup or a missing key. */
 export async function planRestore(file: string, options: RestoreOptions): Promise<RestorePlan> {
   const backup = await openBackup(file)
-  const currentMigrations = [await coreMigrations(), ...pluginMigrations(options.plugins)]
+  const currentMigrations = [await loadCoreMigrations(), ...pluginMigrations(options.plugins)]
   const backupMigrations = listBackupMigrations(backup.manifest, currentMigrations)
   return {
     backup,
@@ -80,7 +80,7 @@ async function skipIdsIssuedSinceBackup(tx: Db): Promise<void> {
 }
 
 /** Restores the backup and applies newer migrations, in one transaction. Returns notes for the admin. */
-export function restore(
+export function restoreBackup(
   db: Database,
   { backup, options, backupMigrations, currentMigrations, keyPlan }: RestorePlan,
 ): Promise<string[]> {

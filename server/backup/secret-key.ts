@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs'
 import { rename, writeFile } from 'node:fs/promises'
 import { SetupError } from '../platform/errors.ts'
-import { findKey, keyFileIn, passesKeyCheck, type KeyOptions } from '../platform/secret-key.ts'
+import { findKey, keyFilePath, passesKeyCheck, type KeyOptions } from '../platform/secret-key.ts'
 import type { BackupManifest } from './format.ts'
 
 export type SecretKeyPlan = 'keep' | 'lose' | { readonly install: string }
@@ -19,7 +19,7 @@ export async function planSecretKey(
   if (backupKey && !options.secretKey) return { install: backupKey }
   if (options.loseSecrets) return 'lose'
 
-  const file = keyFileIn(options.dataDir)
+  const file = keyFilePath(options.dataDir)
   const problem = currentKey
     ? `The secret key in ${options.secretKey ? 'MUSTER_SECRET_KEY' : file} is not the one that the backup needs.`
     : 'The backup needs the secret key of the installation that it came from, and does not hold it.'
@@ -37,7 +37,7 @@ export async function planSecretKey(
  * another name, because older backups may need it.
  */
 export async function installSecretKey(dataDir: string, key: string): Promise<string> {
-  const file = keyFileIn(dataDir)
+  const file = keyFilePath(dataDir)
   const tempFile = `${file}.new`
   const oldKeyFile = `${file}.before-${Date.now()}`
   await writeFile(tempFile, `${key}\n`, { mode: 0o600, flush: true })

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import pg from 'pg'
 import type { Db } from '../platform/database/client.ts'
-import { appliedMigrations, coreMigrations } from '../platform/database/migrate.ts'
+import { listAppliedMigrations, loadCoreMigrations } from '../platform/database/migrate.ts'
 import { SetupError } from '../platform/errors.ts'
 import { listPluginSchemas, listTables, isNotFromExtension } from './catalog.ts'
 
@@ -53,8 +53,8 @@ async function dropMusterObjects(tx: Db): Promise<void> {
 export async function clearTargetDatabase(tx: Db, replace: boolean): Promise<void> {
   const [table] = await listTables(tx)
   if (table) {
-    const [first] = (await coreMigrations()).migrations
-    if (!(await appliedMigrations(tx)).some(({ name }) => name === first?.name)) {
+    const [first] = (await loadCoreMigrations()).migrations
+    if (!(await listAppliedMigrations(tx)).some(({ name }) => name === first?.name)) {
       throw new SetupError(
         `This database is not Muster's, and has tables such as "${table.name}". Restore into an empty one.`,
       )

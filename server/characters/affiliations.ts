@@ -1,24 +1,24 @@
 import type { Character, Organization, OrganizationKind } from '@muster-auth/sdk'
 import { isEqual, uniqBy } from 'es-toolkit'
 import { z } from 'zod'
-import { assertKinds, ORGANIZATION_KINDS } from '../filter-engine/organization-kinds.ts'
+import { assertOrganizationKinds, ORGANIZATION_KINDS } from '../filter-engine/organization-kinds.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import { eveId, singleLineText } from '../platform/validation.ts'
 import { assignStates } from '../states/assign.ts'
 
-export const wholeOrganization = z.object({
+export const completeOrganization = z.object({
   id: eveId,
   name: singleLineText(254).min(1),
   ticker: singleLineText(16),
 })
 
-export const wholeCharacter = z.object({
+export const completeCharacter = z.object({
   id: eveId,
   name: singleLineText(254).min(1),
-  corporation: wholeOrganization,
-  alliance: wholeOrganization.nullable(),
-  faction: wholeOrganization.nullable(),
+  corporation: completeOrganization,
+  alliance: completeOrganization.nullable(),
+  faction: completeOrganization.nullable(),
 })
 
 const organizationColumn = (kind: OrganizationKind) =>
@@ -39,7 +39,7 @@ export function listCharacters(
  * Returns the given characters that are stored with different values. If there are none, the caller does not need
  * to start a change.
  */
-export async function outdatedCharacters(db: Db, characters: readonly Character[]): Promise<Character[]> {
+export async function findOutdatedCharacters(db: Db, characters: readonly Character[]): Promise<Character[]> {
   const given = new Map(characters.map((character) => [character.id, character]))
   const stored = await listCharacters(db, { ids: [...given.keys()] })
   return stored.flatMap((old) => (isEqual(old, given.get(old.id)) ? [] : (given.get(old.id) ?? [])))
@@ -52,7 +52,7 @@ export async function saveOrganizations(
 ): Promise<void> {
   if (organizations.length === 0) return
   const rows = uniqBy(organizations, ({ id }) => id)
-  await assertKinds(
+  await assertOrganizationKinds(
     change,
     rows.map(({ id }) => ({ kind, id, field: `${kind}.id` })),
   )

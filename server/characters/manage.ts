@@ -1,14 +1,14 @@
 // Creating, editing and deleting anyone's characters. Each function checks the actor's authority.
 import { z } from 'zod'
 import type { StateMove } from '../brake/states.ts'
-import { assertAuthorityOver, assertOutranks } from '../permissions/authority.ts'
+import { assertAuthorityOver, assertAuthorityOverUser } from '../permissions/authority.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Character, User } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import { eveId, singleLineText, rowId, validate } from '../platform/validation.ts'
-import { statesTouched } from '../states/assign.ts'
+import { getAffectedStateIds } from '../states/assign.ts'
 import { organizationFields, saveOrganization } from './organizations.ts'
 import { listAffectedOwnerIds, writeCharacter, writeMainCharacter, type CharacterUpdate } from './write.ts'
 
@@ -62,7 +62,7 @@ export function setMainCharacter(
   characterId: string | null,
 ): Promise<User> {
   return app.change(actor, async (change) => {
-    await assertOutranks(change, userId)
+    await assertAuthorityOverUser(change, userId)
     if (
       characterId !== null &&
       (await requireCharacter(change, characterId, 'characterId')).ownerId !== userId
@@ -86,7 +86,7 @@ async function writeWithAuthority(
   update: CharacterUpdate,
 ): Promise<Character> {
   const ownerIds = listAffectedOwnerIds(before, update)
-  for (const ownerId of ownerIds) await assertOutranks(change, ownerId, 'ownerId')
+  for (const ownerId of ownerIds) await assertAuthorityOverUser(change, ownerId, 'ownerId')
   const { character, stateMoves } = await writeCharacter(change, before, update)
   if (ownerIds.length > 0) await assertAuthorityOverEffects(change, stateMoves)
   return character
@@ -94,5 +94,5 @@ async function writeWithAuthority(
 
 /** This check follows the write, because only then are the state moves known. A refusal rolls the write back. */
 function assertAuthorityOverEffects(change: Change, stateMoves: readonly StateMove[]): Promise<void> {
-  return assertAuthorityOver(change, { characters: true, stateIds: statesTouched(stateMoves) })
+  return assertAuthorityOver(change, { characters: true, stateIds: getAffectedStateIds(stateMoves) })
 }

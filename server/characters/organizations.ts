@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { assertKinds } from '../filter-engine/organization-kinds.ts'
+import { assertOrganizationKinds } from '../filter-engine/organization-kinds.ts'
 import type { Change } from '../platform/change.ts'
 import type { OrganizationKind } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
@@ -20,7 +20,7 @@ export async function saveOrganization(
   { id, name, ticker }: OrganizationFields,
 ): Promise<string> {
   const { prisma } = change
-  await assertKinds(change, [{ kind, id, field: `${kind}.id` }])
+  await assertOrganizationKinds(change, [{ kind, id, field: `${kind}.id` }])
   const known = await prisma.organization.findUnique({ where: { id } })
   const data = {
     name:

@@ -1,11 +1,11 @@
 import { stringify } from 'csv-stringify/sync'
 import stringWidth from 'string-width'
 import {
-  barrier,
+  findBarrier,
   describeResults,
   isMember,
-  recordedResults,
-  verdict,
+  toRecordedResults,
+  getJoinOutcome,
   type EvaluationInput,
 } from '../smart-groups/engine/decide.ts'
 import type { Rule } from '../smart-groups/engine/rules.ts'
@@ -17,9 +17,9 @@ const toAuditRow = (input: EvaluationInput) => ({
   userId: input.user.id,
   username: input.user.username,
   isMember: isMember(input),
-  outcome: verdict(input),
-  barrier: barrier(input) ?? null,
-  filters: recordedResults(input),
+  outcome: getJoinOutcome(input),
+  barrier: findBarrier(input) ?? null,
+  filters: toRecordedResults(input),
 })
 
 const yesNo = (value: boolean) => (value ? 'yes' : 'no')

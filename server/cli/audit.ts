@@ -1,8 +1,8 @@
 import { Option, type Command } from 'commander'
 import { refuse } from '../platform/errors.ts'
 import { nameKey } from '../platform/validation.ts'
-import { membersOf } from '../smart-groups/engine/batches.ts'
-import { examine } from '../smart-groups/engine/evaluate.ts'
+import { loadMemberIds } from '../smart-groups/engine/batches.ts'
+import { evaluateUsers } from '../smart-groups/engine/evaluate.ts'
 import { loadRuleSet, type Rule } from '../smart-groups/engine/rules.ts'
 import { AUDIT_FORMATS } from './audit-formats.ts'
 import type { Environment } from './environment.ts'
@@ -29,8 +29,8 @@ export function addAuditCommand(program: Command, environment: Environment): voi
       withApp(environment, async (app) => {
         const ruleSet = await loadRuleSet(app, app.db)
         const rule = findRule([...ruleSet.rules.values()], group)
-        const users = members ? await membersOf(app.db, [rule]) : 'everyone'
-        for await (const text of AUDIT_FORMATS[format](rule, examine(app, ruleSet, rule, users)))
+        const users = members ? await loadMemberIds(app.db, [rule]) : 'everyone'
+        for await (const text of AUDIT_FORMATS[format](rule, evaluateUsers(app, ruleSet, rule, users)))
           await print(text)
       }),
     )

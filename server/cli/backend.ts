@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import { populateUser } from '../login/populate.ts'
+import { populateUser } from '../login/populate-user.ts'
 import { syncBackend } from '../login/sync.ts'
 import { refuse } from '../platform/errors.ts'
 import type { Environment } from './environment.ts'

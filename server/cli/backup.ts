@@ -1,7 +1,7 @@
 import type { Command } from 'commander'
 import { backUp } from '../backup/back-up.ts'
-import { planRestore, restore } from '../backup/restore.ts'
-import { schemasWithGrownEnums } from '../backup/structure.ts'
+import { listSchemasWithAddedEnumValues } from '../backup/rebuild-tables.ts'
+import { planRestore, restoreBackup } from '../backup/restore.ts'
 import { pluginsFor } from '../muster.ts'
 import { makeDataFolder } from '../platform/data-folder.ts'
 import { hasEmbeddedDatabase } from '../platform/database/embedded/index.ts'
@@ -44,7 +44,7 @@ async function runBackup(
         ? 'It holds the secret key, so guard it as you guard the data folder.\n'
         : 'It does not hold the secret key. Keep that too: a restore needs it.\n',
     )
-    for (const schema of schemasWithGrownEnums(manifest))
+    for (const schema of listSchemasWithAddedEnumValues(manifest))
       printToStderr(
         `${sanitizeForTerminal(schema)} has added a value to an enum, so a restore may need PostgreSQL 17 or later.`,
       )
@@ -60,7 +60,7 @@ async function runRestore(
   const { createdAt, muster } = plan.backup.manifest
   await makeDataFolder(environment.dataDir)
   await withDatabase(environment, async (db) => {
-    const notes = await restore(db, plan).catch(rethrowAsSetupError('The restore failed'))
+    const notes = await restoreBackup(db, plan).catch(rethrowAsSetupError('The restore failed'))
     await print(`Restored the backup of ${createdAt}, made by Muster ${sanitizeForTerminal(muster)}.\n`)
     for (const note of notes) printToStderr(sanitizeForTerminal(note))
   })

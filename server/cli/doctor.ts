@@ -13,7 +13,7 @@ import type { Config } from '../platform/config.ts'
 import { openDatabase } from '../platform/database/open.ts'
 import { errorMessage, SetupError } from '../platform/errors.ts'
 import { silentLog } from '../platform/log.ts'
-import { healthOfPlugins } from '../plugin-api/health.ts'
+import { checkAllPluginsHealth } from '../plugin-api/health.ts'
 import { readEnvironment, readStorageOptions } from './environment.ts'
 import { sanitizeForTerminal, print } from './output.ts'
 import { waitForStopSignal } from './run-command.ts'
@@ -57,7 +57,7 @@ async function* checkPlugins(
       'plugins',
       `These fit the settings${ready ? '' : ', on a spare and empty database'}: ${ids}.`,
     )
-    for (const { pluginId, name, isHealthy, message } of await healthOfPlugins(app))
+    for (const { pluginId, name, isHealthy, message } of await checkAllPluginsHealth(app))
       yield (isHealthy ? okFinding : failureFinding)(
         pluginId,
         name === pluginId ? message : `${name}: ${message}`,
@@ -96,7 +96,7 @@ const joinLines = (message: string) =>
 const formatFinding = ({ verdict, subject, message }: DoctorFinding) =>
   `${verdict.padEnd(4)}  ${subject.padEnd(13)}  ${sanitizeForTerminal(joinLines(message))}\n`
 
-export function doctorCommand(program: Command): void {
+export function addDoctorCommand(program: Command): void {
   program
     .command('doctor')
     .description('Check the settings and each configured connection. It migrates nothing.')

@@ -3,10 +3,10 @@ import { hasCode, Refusal, SetupError } from '../platform/errors.ts'
 import { keepHeapSmall } from '../platform/heap.ts'
 import { packageRoot, readPackageVersion } from '../platform/package-root.ts'
 import { COMMANDS } from './commands.ts'
-import { doctorCommand } from './doctor.ts'
+import { addDoctorCommand } from './doctor.ts'
 import { readEnvironment } from './environment.ts'
 import { printToStderr } from './output.ts'
-import { pluginCommand } from './plugin.ts'
+import { addPluginNewCommand } from './plugin-new.ts'
 
 const HELP_AND_VERSION_FLAGS = new Set(['--help', '-h', '--version', '-V'])
 
@@ -44,8 +44,8 @@ async function main(): Promise<void> {
     .showHelpAfterError('Add --help to see how it is used.')
     .exitOverride()
 
-  doctorCommand(program)
-  pluginCommand(program)
+  addDoctorCommand(program)
+  addPluginNewCommand(program)
   // The doctor loads the configuration itself, to report errors as findings. `plugin new` needs no
   // configuration.
   if (process.argv[2] !== 'doctor' && process.argv[2] !== 'plugin') {

@@ -7,7 +7,12 @@ import { pluginsFor } from '../muster.ts'
 import { OPERATOR } from '../platform/access/actor.ts'
 import { Refusal, SetupError } from '../platform/errors.ts'
 import { toJsonSchema } from '../platform/plugins/host.ts'
-import { itemsOf, propertiesOf, withoutNull, type Schema } from '../plugin-api/json-schema.ts'
+import {
+  getItemSchema,
+  getPropertySchemas,
+  unwrapNullable,
+  type JsonSchema,
+} from '../plugin-api/json-schema.ts'
 import type { Environment } from './environment.ts'
 import { sanitizeForTerminal, printToStderr, print } from './output.ts'
 import { withAuditedApp } from './run-command.ts'
@@ -34,14 +39,14 @@ function detectLanguage(): string {
  * Converts a flag's text to a number if its schema expects a number. Other text is left for the schema to
  * refuse.
  */
-function coerceNumbers(value: unknown, field: Schema): unknown {
-  if (Array.isArray(value)) return value.map((item) => coerceNumbers(item, itemsOf(field)))
+function coerceNumbers(value: unknown, field: JsonSchema): unknown {
+  if (Array.isArray(value)) return value.map((item) => coerceNumbers(item, getItemSchema(field)))
   const wantsNumber = field.type === 'integer' || field.type === 'number'
   return wantsNumber && typeof value === 'string' && /^-?\d+(\.\d+)?$/.test(value) ? Number(value) : value
 }
 
 /** Adds a flag to a command, and returns a function that reads its value. */
-function addFlag(command: Command, name: string, field: Schema): () => unknown {
+function addFlag(command: Command, name: string, field: JsonSchema): () => unknown {
   const value = field.type === 'boolean' ? '' : field.type === 'array' ? ' <value...>' : ' <value>'
   const isOnByDefault = field.type === 'boolean' && field.default === true
   const option = new Option(isOnByDefault ? `--no-${name}` : `--${name}${value}`, field.description)
@@ -52,7 +57,7 @@ function addFlag(command: Command, name: string, field: Schema): () => unknown {
 }
 
 /** Like `addFlag`, for a value that is given by its position. */
-function addArgument(command: Command, name: string, field: Schema, isRequired: boolean): () => unknown {
+function addArgument(command: Command, name: string, field: JsonSchema, isRequired: boolean): () => unknown {
   const index = command.registeredArguments.length
   const argument = new Argument(field.type === 'array' ? `${name}...` : name, field.description)
   command.addArgument(isRequired ? argument : argument.argOptional())
@@ -70,7 +75,7 @@ function addCommand(
     throw new SetupError(`The plugin "${plugin.id}" declares the command "${name}", and so does Muster.`)
   }
   const schema = toJsonSchema(input, 'input', `command "${name}"`)
-  const fields = mapValues(propertiesOf(schema), (field) => withoutNull(field).schema)
+  const fields = mapValues(getPropertySchemas(schema), (field) => unwrapNullable(field).schema)
   const formatInputName = (key: string) => (positional.includes(key) ? kebabCase(key) : `--${kebabCase(key)}`)
 
   const command = program.command(name).description(description)

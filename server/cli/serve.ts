@@ -4,7 +4,7 @@ import { webConsole } from '../../plugins/console/index.ts'
 import { example } from '../../plugins/example/index.ts'
 import { createConfiguredUsers } from '../accounts/configured-users.ts'
 import { createFirstAdmin } from '../accounts/first-admin.ts'
-import type { Login } from '../accounts/passwords.ts'
+import type { PasswordCredentials } from '../accounts/passwords.ts'
 import { prepareDemo } from '../demo/prepare.ts'
 import { openMuster } from '../muster.ts'
 import type { App } from '../platform/app.ts'
@@ -36,14 +36,18 @@ const toDemoEnvironment = ({ config, dataDir }: Environment): Environment => ({
   dataDir: join(dataDir, 'demo'),
 })
 
-async function printLogin(who: string, { username, password }: Login): Promise<void> {
+async function printLogin(who: string, { username, password }: PasswordCredentials): Promise<void> {
   await print(`Log in as ${who}. The password is shown only this once.\n`)
   await print(`  Username: ${username}\n  Password: ${password}\n`)
 }
 
-async function printNewLogins(app: App, url: string, demoLogins: Record<string, Login> = {}): Promise<void> {
+async function printNewLogins(
+  app: App,
+  url: string,
+  demoLogins: Record<string, PasswordCredentials> = {},
+): Promise<void> {
   const where = app.plugins.all.some(({ id }) => id === 'console') ? ` at ${url}` : ''
-  const show = (who: string, login: Login) => printLogin(who + where, login)
+  const show = (who: string, login: PasswordCredentials) => printLogin(who + where, login)
   for (const [who, login] of Object.entries(demoLogins)) await show(who, login)
   const admin = await createFirstAdmin(app)
   if (admin) await show('the admin', admin)

@@ -1,6 +1,6 @@
 import type { Change } from '../platform/change.ts'
 import { nameKey } from '../platform/validation.ts'
-import { assignStates, guestState } from '../states/assign.ts'
+import { assignStates, loadGuestState } from '../states/assign.ts'
 
 const ALLIANCE = { home: '99000001', friends: '99000002', enemy: '99000003' }
 
@@ -65,7 +65,7 @@ export async function seedDemoCommunity(change: Change): Promise<void> {
 
 async function seedUsers(change: Change): Promise<number[]> {
   const { prisma } = change
-  const { id: stateId } = await guestState(change)
+  const { id: stateId } = await loadGuestState(change)
   const names = FAMILY_NAMES.flatMap((family) => GIVEN_NAMES.map((given) => `${given} ${family}`))
   const ids = []
   for (const [userIndex, name] of names.entries()) {

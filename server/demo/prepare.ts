@@ -1,5 +1,5 @@
 import type { GraphiQLOptions } from 'graphql-yoga'
-import { randomPassword, setUserPassword, type Login } from '../accounts/passwords.ts'
+import { randomPassword, setUserPassword, type PasswordCredentials } from '../accounts/passwords.ts'
 import { findUserByName, insertUser } from '../accounts/users.ts'
 import { systemActor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
@@ -15,7 +15,7 @@ const DEMO_ACTOR = systemActor('demo')
  */
 export async function prepareDemo(
   app: App,
-): Promise<{ logins: Record<string, Login>; graphiql: GraphiQLOptions }> {
+): Promise<{ logins: Record<string, PasswordCredentials>; graphiql: GraphiQLOptions }> {
   const admin = { username: 'admin', password: randomPassword() }
   const { id } = await app.change(DEMO_ACTOR, async (change) => {
     if (!(await change.prisma.user.findFirst())) await seedDemoCommunity(change)

@@ -2,17 +2,17 @@ import type { Plugin } from '@muster-auth/sdk'
 import type { AppOptions } from '../platform/app.ts'
 import type { Database } from '../platform/database/client.ts'
 import { hasEmbeddedDatabase } from '../platform/database/embedded/index.ts'
-import { appliedMigrations, coreMigrations, pendingMigrations } from '../platform/database/migrate.ts'
+import { listAppliedMigrations, loadCoreMigrations, pendingMigrations } from '../platform/database/migrate.ts'
 import { openDatabase } from '../platform/database/open.ts'
 import { errorMessage } from '../platform/errors.ts'
 import { silentLog } from '../platform/log.ts'
 import { pluginMigrations } from '../platform/plugins/host.ts'
 import {
   findKey,
-  keyFileIn,
+  keyFilePath,
   passesKeyCheck,
   readKeyCheck,
-  SHORTEST_KEY,
+  MIN_SECRET_KEY_LENGTH,
   WrongKeyError,
 } from '../platform/secret-key.ts'
 import { isOpenToOthers } from './data-folder.ts'
@@ -42,15 +42,15 @@ async function checkServer(db: Database, { databaseUrl }: StorageOptions): Promi
 async function checkMigrations(db: Database, plugins: readonly Plugin[]) {
   let pending = 0
   try {
-    const core = await coreMigrations()
+    const core = await loadCoreMigrations()
     for (const set of [core, ...pluginMigrations(plugins)])
-      pending += pendingMigrations(set, await appliedMigrations(db, set.schema)).length
+      pending += pendingMigrations(set, await listAppliedMigrations(db, set.schema)).length
   } catch (error) {
     return { finding: failureFinding('migrations', errorMessage(error)), isCurrent: false }
   }
   if (pending === 0) return { finding: okFinding('migrations', 'All are applied.'), isCurrent: true }
   const finding =
-    (await appliedMigrations(db)).length === 0
+    (await listAppliedMigrations(db)).length === 0
       ? okFinding('migrations', 'The database is empty. The first start will make its tables.')
       : warningFinding(
           'migrations',
@@ -68,14 +68,15 @@ async function checkKey(
   keyCheck: string | null,
 ): Promise<{ finding: DoctorFinding; key?: string }> {
   const subject = 'secret key'
-  const source = storage.secretKey ? 'MUSTER_SECRET_KEY' : keyFileIn(storage.dataDir)
+  const source = storage.secretKey ? 'MUSTER_SECRET_KEY' : keyFilePath(storage.dataDir)
   try {
     const key = await findKey(storage)
     if (key === undefined && keyCheck)
       throw new WrongKeyError(`MUSTER_SECRET_KEY is not set, and there is no ${source}.`)
     if (key === undefined)
       return { finding: okFinding(subject, `There is none yet. A new database gets one in ${source}.`) }
-    if (key.length < SHORTEST_KEY) throw new Error(`${source} must have at least ${SHORTEST_KEY} characters.`)
+    if (key.length < MIN_SECRET_KEY_LENGTH)
+      throw new Error(`${source} must have at least ${MIN_SECRET_KEY_LENGTH} characters.`)
     if (keyCheck && !passesKeyCheck(key, keyCheck))
       throw new WrongKeyError(`The key in ${source} is not this database's.`)
 

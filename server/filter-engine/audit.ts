@@ -1,20 +1,20 @@
 import type { Fact, FilterResult } from '@muster-auth/sdk'
 import type { App } from '../platform/app.ts'
-import type { FilterCatalogue, Filter } from './catalogue.ts'
-import { dependenciesOf } from './dependencies.ts'
+import type { FilterCatalogue, LoadedFilter } from './catalogue.ts'
+import { getFilterDependencies } from './dependencies.ts'
 import { Evaluator } from './evaluator.ts'
-import { FactLoader, type Subject } from './facts.ts'
+import { FactLoader, type UserFacts } from './facts.ts'
 import { readMessage, NO_ANSWER } from './run-filter.ts'
 
 /** What a filter says about a user, and why. */
 export interface FilterAudit extends FilterResult {
-  readonly filter: Filter
+  readonly filter: LoadedFilter
   /** Returns the audits of the filter's terms. */
   parts(): FilterAudit[]
 }
 
 export interface FilterAudits {
-  readonly getUser: (userId: number) => Subject | undefined
+  readonly getUser: (userId: number) => UserFacts | undefined
   /** Returns undefined if there is no such filter. */
   readonly getAudit: (filterId: number, userId: number) => FilterAudit | undefined
 }
@@ -25,7 +25,7 @@ export async function auditUsers(
   catalogue: FilterCatalogue,
   wanted: { filterIds: Iterable<number>; userIds: Iterable<number>; facts: readonly Fact[] },
 ): Promise<FilterAudits> {
-  const { filterIds, facts } = dependenciesOf(catalogue, wanted.filterIds)
+  const { filterIds, facts } = getFilterDependencies(catalogue, wanted.filterIds)
   const users = await new FactLoader(app.db, catalogue, [...facts, ...wanted.facts]).load([
     ...new Set(wanted.userIds),
   ])

@@ -9,7 +9,7 @@ import { isOrganizationKind } from './organization-kinds.ts'
 import { findReferences, type FilterReference } from './references.ts'
 
 /** A stored filter, with its settings parsed by the plugin that is installed now. */
-export interface Filter extends FilterRow {
+export interface LoadedFilter extends FilterRow {
   /** Undefined if the filter's plugin is not installed. */
   readonly implementation: FilterKind | undefined
   /** The settings as the kind's schema returns them. */
@@ -23,7 +23,7 @@ export interface Filter extends FilterRow {
 
 /** Every filter, and the things that filters refer to, at one moment. */
 export interface FilterCatalogue {
-  readonly filters: ReadonlyMap<number, Filter>
+  readonly filters: ReadonlyMap<number, LoadedFilter>
   readonly groups: ReadonlyMap<number, NamedEntity>
   readonly states: ReadonlyMap<number, NamedEntity>
 }
@@ -67,9 +67,9 @@ export async function loadFilterCatalogue(
  */
 const intern = (id: string): string => JSON.parse(JSON.stringify(id))
 
-function parseFilter(row: FilterRow, plugins: PluginHost, existing: ReadonlySet<string>): Filter {
+function parseFilter(row: FilterRow, plugins: PluginHost, existing: ReadonlySet<string>): LoadedFilter {
   const implementation = plugins.filterKinds.get(row.kind)
-  const withProblems = (...problems: Problem[]): Filter => ({
+  const withProblems = (...problems: Problem[]): LoadedFilter => ({
     ...row,
     implementation,
     settings: undefined,
@@ -120,5 +120,5 @@ export const getReferencedIds = (
 ): number[] => references.filter((reference) => reference.kind === kind).map(({ id }) => Number(id))
 
 /** Returns why a filter cannot run, as one text, or undefined if the filter can run. */
-export const unavailability = ({ problems }: Filter): string | undefined =>
+export const getUnavailableReason = ({ problems }: LoadedFilter): string | undefined =>
   problems.map(({ message }) => message).join(' ') || undefined

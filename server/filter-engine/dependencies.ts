@@ -17,7 +17,10 @@ export interface FilterDependencies {
   readonly anyState: boolean
 }
 
-export function dependenciesOf({ filters }: FilterCatalogue, roots: Iterable<number>): FilterDependencies {
+export function getFilterDependencies(
+  { filters }: FilterCatalogue,
+  roots: Iterable<number>,
+): FilterDependencies {
   const filterIds = reachable(roots, (id) => filters.get(id)?.terms ?? [])
   const parts = [...filterIds].map((id) => {
     const { implementation, references = [] } = filters.get(id) ?? {}

@@ -1,8 +1,8 @@
 import type { FilterContext, FilterResult } from '@muster-auth/sdk'
 import type { App } from '../platform/app.ts'
 import { errorMessage } from '../platform/errors.ts'
-import { unavailability, type FilterCatalogue, type Filter } from './catalogue.ts'
-import type { Subject } from './facts.ts'
+import { getUnavailableReason, type FilterCatalogue, type LoadedFilter } from './catalogue.ts'
+import type { UserFacts } from './facts.ts'
 import { runFilter, readMessage, NO_ANSWER } from './run-filter.ts'
 
 export type Outcome = 'PASS' | 'FAIL' | 'UNKNOWN'
@@ -48,7 +48,7 @@ export class Evaluator {
     this.#catalogue = catalogue
   }
 
-  batch(users: readonly Subject[]): GetFilterResults {
+  batch(users: readonly UserFacts[]): GetFilterResults {
     const started = new Map<number, Promise<readonly FilterResult[]>>()
     let positions: Map<string, number> | undefined
     const getPosition = (userId: string) =>
@@ -64,7 +64,7 @@ export class Evaluator {
 
   async #run(
     filterId: number,
-    users: readonly Subject[],
+    users: readonly UserFacts[],
     getResults: GetFilterResults,
     getPosition: (userId: string) => number | undefined,
   ): Promise<readonly FilterResult[]> {
@@ -72,7 +72,7 @@ export class Evaluator {
     this.stats.set(filterId, stats)
 
     const filter = this.#catalogue.filters.get(filterId)
-    const unavailableReason = filter ? unavailability(filter) : 'The filter has been deleted.'
+    const unavailableReason = filter ? getUnavailableReason(filter) : 'The filter has been deleted.'
     if (!filter?.implementation || unavailableReason) {
       stats.fault = unavailableReason
       const unknown = { check: null, message: unavailableReason ?? '' }
@@ -102,7 +102,7 @@ export class Evaluator {
   }
 
   async #runTerms(
-    filter: Filter,
+    filter: LoadedFilter,
     getResults: GetFilterResults,
     getPosition: (userId: string) => number | undefined,
   ): Promise<FilterContext['resultOf']> {

@@ -10,7 +10,7 @@ import type { Db } from '../platform/database/client.ts'
 import type { FilterCatalogue } from './catalogue.ts'
 
 /** A user with the facts that filters have asked for. Facts that nobody needs stay empty. */
-export interface Subject {
+export interface UserFacts {
   readonly id: string
   readonly username: string
   readonly isActive: boolean
@@ -65,7 +65,7 @@ export class FactLoader {
     this.#needs = new Set(needs)
   }
 
-  async load(selection: UserSelection): Promise<Subject[]> {
+  async load(selection: UserSelection): Promise<UserFacts[]> {
     const select = <Row extends unknown[]>(isNeeded: boolean, text: string) =>
       isNeeded ? queryForUsers<Row>(this.#db, selection, text) : Promise.resolve([])
     const needs = this.#needs
@@ -108,7 +108,7 @@ export class FactLoader {
 
     // A group or state that was created after the catalogue was loaded gets an empty name.
     const { groups, states } = this.#catalogue
-    const users = new Map<number, Subject>()
+    const users = new Map<number, UserFacts>()
     for (const [id, username, isActive, stateId, mainCharacterId] of userRows) {
       users.set(id, {
         id: String(id),

@@ -11,7 +11,7 @@ export const isOrganizationKind = (kind: string): kind is OrganizationKind =>
  * Refuses an id that is known to belong to another kind of organization. An alliance's id that is given as a
  * corporation's id would match nobody, and so would remove everybody.
  */
-export async function assertKinds(
+export async function assertOrganizationKinds(
   db: Db,
   expected: readonly { kind: OrganizationKind; id: string; field: string }[],
 ): Promise<void> {

@@ -1,6 +1,6 @@
 import type { FilterContext, FilterDefinition, FilterResult } from '@muster-auth/sdk'
 import { TimeoutError, withTimeout } from '../platform/time.ts'
-import type { Subject } from './facts.ts'
+import type { UserFacts } from './facts.ts'
 
 const MAX_CONCURRENT_SINGLE_CHECKS = 4
 
@@ -41,16 +41,16 @@ export function readMessage(result: FilterResult): string {
   }
 }
 
-const toOrderedResults = (answers: ReadonlyMap<string, FilterResult>, users: readonly Subject[]) =>
+const toOrderedResults = (answers: ReadonlyMap<string, FilterResult>, users: readonly UserFacts[]) =>
   users.map(({ id }) => {
     const answer = answers.get(id)
     return isResult(answer) ? answer : NO_ANSWER
   })
 
 /** Runs a filter's bulk check, and then its single check for each user who is still without an answer. */
-export async function runFilter(call: FilterCall, users: readonly Subject[]): Promise<FilterCallResult> {
+export async function runFilter(call: FilterCall, users: readonly UserFacts[]): Promise<FilterCallResult> {
   const { definition, settings, context, timeoutMs } = call
-  const checkInBulk = (batch: readonly Subject[]) =>
+  const checkInBulk = (batch: readonly UserFacts[]) =>
     withTimeout(timeoutMs, (signal) => {
       const answers = definition.auditFilter([...batch], settings, { ...context, signal })
       // A map that is returned synchronously is read at once. Awaiting it would keep the maps of all the
@@ -59,7 +59,7 @@ export async function runFilter(call: FilterCall, users: readonly Subject[]): Pr
         ? answers.then((resolved) => toOrderedResults(resolved, batch))
         : toOrderedResults(answers, batch)
     })
-  const checkSingle = async (user: Subject) =>
+  const checkSingle = async (user: UserFacts) =>
     definition.processFilter
       ? withTimeout(timeoutMs, (signal) => definition.processFilter?.(user, settings, { ...context, signal }))
       : (await checkInBulk([user])).find((answer) => answer !== NO_ANSWER)

@@ -3,7 +3,7 @@ import { z } from 'zod'
 import { moveMembers } from '../groups/members.ts'
 import { notify } from '../notifications/notify.ts'
 import { assertAuthorityOver, beyondAuthority } from '../permissions/authority.ts'
-import { overseenGroups } from '../permissions/visibility.ts'
+import { ledOrManagedGroups } from '../permissions/visibility.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
@@ -35,7 +35,7 @@ export async function assertCanDecide(change: Change, group: Group): Promise<voi
 
 async function requireDecidableRequest(change: Change, id: number) {
   const request = await change.prisma.groupRequest.findFirst({
-    where: { id, group: overseenGroups(change.actor) },
+    where: { id, group: ledOrManagedGroups(change.actor) },
     include: { group: { include: GROUP_RULES_INCLUDE }, user: { include: CANDIDATE_INCLUDE } },
   })
   if (!request) notFound('request')

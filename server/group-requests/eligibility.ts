@@ -1,14 +1,14 @@
 // The rules for who may join or leave a group. Each `find…Problems` function returns no problems if it is allowed.
 import { toOutcome } from '../filter-engine/evaluator.ts'
-import { closedToState, type RecordedResult } from '../groups/members.ts'
-import { pluginBackends, titleOf } from '../login/chain.ts'
-import { mirrors } from '../login/mirror.ts'
+import { formatStateLimitReason, type RecordedResult } from '../groups/members.ts'
+import { listPluginBackends, getBackendTitle } from '../login/backends.ts'
+import { isGroupMirrored } from '../login/mirror-groups.ts'
 import { can, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
 import { Refusal, type Problem } from '../platform/errors.ts'
 import type { GroupAudit } from '../smart-groups/audit.ts'
-import { seesRequirements } from '../smart-groups/visibility.ts'
+import { canSeeRequirements } from '../smart-groups/visibility.ts'
 import { canSeeFilterResults } from './visibility.ts'
 
 /** The ids of a user and of a group, which the user may or may not be in. */
@@ -58,10 +58,10 @@ export const findLeaveRequestProblems = (group: GroupWithRules, isMember: boolea
 
 /** Finds the backend that decides whether this user is in the group. It would undo a join at their next login. */
 const findMirroringBackend = (app: App, group: GroupWithRules, { identities }: MemberCandidate) =>
-  pluginBackends(app).find(
+  listPluginBackends(app).find(
     (backend) =>
       identities.some(({ backendId }) => backendId === backend.id) &&
-      mirrors(backend, { ...group, isSmart: group.smartGroup !== null }),
+      isGroupMirrored(backend, { ...group, isSmart: group.smartGroup !== null }),
   )
 
 /** Finds the reasons why a user cannot be in a group, in as much detail as the actor may see. */
@@ -73,19 +73,19 @@ export function findEligibilityProblems(
   groupAudit: GroupAudit | undefined,
 ): Problem[] {
   if (group.states.length > 0 && !group.states.some(({ stateId }) => stateId === user.stateId)) {
-    return oneProblem('state_not_allowed', closedToState(user.state.name))
+    return oneProblem('state_not_allowed', formatStateLimitReason(user.state.name))
   }
   const backend = findMirroringBackend(app, group, user)
   if (backend) {
     return oneProblem(
       'mirrored_group',
-      `${titleOf(backend)} decides whether ${user.username} is in ${group.name}.`,
+      `${getBackendTitle(backend)} decides whether ${user.username} is in ${group.name}.`,
     )
   }
   if (!groupAudit || groupAudit.outcome === 'PASS') return []
   if (groupAudit.barrier)
     return oneProblem(user.isActive ? 'main_required' : 'user_inactive', groupAudit.barrier)
-  if (!seesRequirements(actor, group)) {
+  if (!canSeeRequirements(actor, group)) {
     return groupAudit.outcome === 'FAIL'
       ? oneProblem('filter_failed', `${user.username} does not meet the requirements of ${group.name}.`)
       : oneProblem('filter_unknown', `The requirements of ${group.name} cannot be checked right now.`)

@@ -3,8 +3,8 @@ import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import { refuse } from '../platform/errors.ts'
 import { latestEventId } from '../platform/events/log.ts'
-import { audit, type GroupAudit } from '../smart-groups/audit.ts'
-import { changedSince } from '../smart-groups/engine/commit.ts'
+import { runAudits, type GroupAudit } from '../smart-groups/audit.ts'
+import { findOutdatedInputs } from '../smart-groups/engine/commit.ts'
 import { hasActiveFilters, type GroupWithRules } from './eligibility.ts'
 
 const MAX_ATTEMPTS = 25
@@ -25,8 +25,8 @@ class AuditNeeded extends Error {
 
 async function runAudit(app: App, { groupId, userId }: AuditNeeded) {
   const asOf = await latestEventId(app.db)
-  const results = await audit(app, [{ groupId, userIds: [userId] }])
-  return { asOf, groupAudit: results.ofGroup(groupId, userId) }
+  const results = await runAudits(app, [{ groupId, userIds: [userId] }])
+  return { asOf, groupAudit: results.getGroupAudit(groupId, userId) }
 }
 
 /**
@@ -48,7 +48,7 @@ export async function changeWithFilterCheck<Result>(
     async (group, userId) => {
       if (!hasActiveFilters(group)) return undefined
       if (latest?.groupAudit) {
-        const changed = await changedSince(change, { rules: latest.asOf, facts: latest.asOf }, [userId])
+        const changed = await findOutdatedInputs(change, { rules: latest.asOf, facts: latest.asOf }, [userId])
         if (!changed.rules && changed.userIds.size === 0) return latest.groupAudit
       }
       throw new AuditNeeded(group.id, userId)

@@ -6,7 +6,7 @@ import { AUDIT_EVERYONE } from '../platform/access/permissions.ts'
 import type { App } from '../platform/app.ts'
 import type { GracePeriod, GroupRequest } from '../platform/database/generated/client.ts'
 import type { Problem } from '../platform/errors.ts'
-import { audit } from '../smart-groups/audit.ts'
+import { runAudits } from '../smart-groups/audit.ts'
 import {
   CANDIDATE_INCLUDE,
   GROUP_RULES_INCLUDE,
@@ -46,7 +46,7 @@ export async function loadOwnStandings(
   const audited = groups.filter(
     (group) => hasActiveFilters(group) && canSeeFilterResults(actor, group, userId),
   )
-  const audits = await audit(
+  const audits = await runAudits(
     app,
     audited.map(({ id }) => ({ groupId: id, userIds: [userId] })),
   )
@@ -55,7 +55,7 @@ export async function loadOwnStandings(
     groups.map((group) => {
       const isMember = group.memberships.length > 0
       const [request] = group.requests
-      const groupAudit = audited.includes(group) ? audits.ofGroup(group.id, userId) : undefined
+      const groupAudit = audited.includes(group) ? audits.getGroupAudit(group.id, userId) : undefined
       const requestProblems = isMember
         ? findLeaveRequestProblems(group, true)
         : findJoinRequestProblems(actor, group, false)
@@ -135,7 +135,7 @@ export async function loadUserStandings(
   const audited = entries.flatMap((entry) =>
     entry?.showsResults && hasActiveFilters(entry.group) ? entry : [],
   )
-  const audits = await audit(
+  const audits = await runAudits(
     app,
     audited.map(({ group, user }) => ({ groupId: group.id, userIds: [user.id] })),
   )
@@ -143,7 +143,8 @@ export async function loadUserStandings(
   return entries.map((entry) => {
     if (!entry) return undefined
     const { user, group, isMember, request, showsResults, gracePeriods } = entry
-    const groupAudit = showsResults && hasActiveFilters(group) ? audits.ofGroup(group.id, user.id) : undefined
+    const groupAudit =
+      showsResults && hasActiveFilters(group) ? audits.getGroupAudit(group.id, user.id) : undefined
     return {
       isMember,
       request,

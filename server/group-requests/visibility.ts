@@ -1,10 +1,10 @@
-import { UNTOLD_REASON } from '../groups/members.ts'
-import { overseenGroups, oversees } from '../permissions/visibility.ts'
+import { REDACTED_REASON } from '../groups/members.ts'
+import { ledOrManagedGroups, isLeaderOrManager } from '../permissions/visibility.ts'
 import { can, isSelf, type Actor } from '../platform/access/actor.ts'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { Group, Prisma } from '../platform/database/generated/client.ts'
-import { auditsGroup, seesRequirements } from '../smart-groups/visibility.ts'
+import { canAuditGroup, canSeeRequirements } from '../smart-groups/visibility.ts'
 
 /** A membership change, from the history or from the event log. */
 export interface RecordedMove {
@@ -24,7 +24,7 @@ const CAUSES_WITHOUT_FILTERS: readonly string[] = [...MANUAL_CAUSES, 'state', 'g
 
 /** Whether the actor may know what a group's filters say about a user. */
 export const canSeeFilterResults = (actor: Actor, group: Group, userId: number): boolean =>
-  auditsGroup(actor, group) || (isSelf(actor, userId) && seesRequirements(actor, group))
+  canAuditGroup(actor, group) || (isSelf(actor, userId) && canSeeRequirements(actor, group))
 
 export function getVisibleReason(
   actor: Actor,
@@ -33,16 +33,16 @@ export function getVisibleReason(
 ): string {
   const isVisible =
     joined || CAUSES_WITHOUT_FILTERS.includes(cause) || canSeeFilterResults(actor, group, userId)
-  return isVisible ? reason : UNTOLD_REASON
+  return isVisible ? reason : REDACTED_REASON
 }
 
 /** A member may see who added or removed them by hand, but not whose edit or run made the filters move them. */
 export const canSeeMoveActor = (actor: Actor, group: Group, { cause }: RecordedMove): boolean =>
-  MANUAL_CAUSES.includes(cause) || oversees(actor, group) || can(actor, ...SEE_COMMUNITY)
+  MANUAL_CAUSES.includes(cause) || isLeaderOrManager(actor, group) || can(actor, ...SEE_COMMUNITY)
 
 export async function listLedOrManagedGroupIds({ prisma }: Db, actor: Actor): Promise<number[]> {
   if (actor.ledGroupIds.size === 0 && !can(actor, 'groups.manage', 'groups.manage_members')) return []
-  const groups = await prisma.group.findMany({ where: overseenGroups(actor), select: { id: true } })
+  const groups = await prisma.group.findMany({ where: ledOrManagedGroups(actor), select: { id: true } })
   return groups.map(({ id }) => id)
 }
 

@@ -129,12 +129,13 @@ export async function enforceStateLimits(
       group: { id, name },
       userId,
       joined: false,
-      reason: closedToState(stateName),
+      reason: formatStateLimitReason(stateName),
     })),
   )
 }
 
-export const closedToState = (stateName: string): string => `The group is closed to the state ${stateName}.`
+export const formatStateLimitReason = (stateName: string): string =>
+  `The group is closed to the state ${stateName}.`
 
 /** Replaces a reason that would name a filter to somebody who may not see that filter. */
-export const UNTOLD_REASON = "No longer meets the group's requirements."
+export const REDACTED_REASON = "No longer meets the group's requirements."

@@ -1,4 +1,4 @@
-import { overseenGroups, seesPrivateData } from '../permissions/visibility.ts'
+import { ledOrManagedGroups, canSeePrivateData } from '../permissions/visibility.ts'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { Group } from '../platform/database/generated/client.ts'
 import { containsText } from '../platform/database/search.ts'
@@ -15,7 +15,7 @@ import {
 import { paginateUsers, userPageArgs, usersNamed } from '../platform/graphql/user-pages.ts'
 import { idOrName, rowId } from '../platform/validation.ts'
 import { createGroup, deleteGroup, releaseGroupName, reserveGroupName, updateGroup } from './manage.ts'
-import { seesInside, visibleGroups } from './visibility.ts'
+import { canSeeGroupDetails, visibleGroups } from './visibility.ts'
 
 const FLAG_DESCRIPTIONS = {
   isInternal: 'Nobody can ask to join or leave. A new group is internal unless you say otherwise.',
@@ -54,7 +54,7 @@ export function groupSchema(builder: Builder): void {
         isRestricted: flag('isRestricted'),
         permissions: t.exposeStringList('permissions', {
           description: 'What members hold.',
-          authScopes: seesInside,
+          authScopes: canSeeGroupDetails,
         }),
         states: t.field({
           type: ['State'],
@@ -68,7 +68,7 @@ export function groupSchema(builder: Builder): void {
         leaders: t.field({
           type: ['User'],
           description: 'Users who lead it, beside the members of `leaderGroups`.',
-          authScopes: seesInside,
+          authScopes: canSeeGroupDetails,
           select: (_args, _context, nested) => ({
             leaders: { select: { user: nested(true) }, orderBy: { userId: 'asc' } },
           }),
@@ -77,7 +77,7 @@ export function groupSchema(builder: Builder): void {
         leaderGroups: t.field({
           type: ['Group'],
           description: 'Groups whose members lead it.',
-          authScopes: seesInside,
+          authScopes: canSeeGroupDetails,
           select: (_args, _context, nested) => ({
             leaderGroups: {
               select: { leaderGroup: nested(true) },
@@ -89,7 +89,7 @@ export function groupSchema(builder: Builder): void {
         members: t.field({
           type: 'UserConnection',
           description: 'Its members, oldest account first.',
-          authScopes: seesInside,
+          authScopes: canSeeGroupDetails,
           args: userPageArgs(t.arg),
           resolve: ({ id }, args, context, info) =>
             paginateUsers(
@@ -107,7 +107,7 @@ export function groupSchema(builder: Builder): void {
     t.field({
       type: ['Group'],
       description: 'The groups that the user is in, by name.',
-      authScopes: seesPrivateData,
+      authScopes: canSeePrivateData,
       select: (_args, _context, nested) => ({
         memberships: { select: { group: nested(true) }, orderBy: { group: { name: 'asc' } } },
       }),
@@ -140,7 +140,7 @@ export function groupSchema(builder: Builder): void {
       resolve: (_root, args, context, info) => {
         const { group } = context.app.db.prisma
         const { actor } = context
-        const listed = args.overseenOnly ? overseenGroups(actor) : visibleGroups(actor, 'list')
+        const listed = args.overseenOnly ? ledOrManagedGroups(actor) : visibleGroups(actor, 'list')
         const AND = [listed, { name: containsText(args.search) }]
         return paginate(args, context, {
           keyType: TEXT_KEY,

@@ -1,4 +1,4 @@
-import { overseenGroups, oversees } from '../permissions/visibility.ts'
+import { ledOrManagedGroups, isLeaderOrManager } from '../permissions/visibility.ts'
 import { can, type Actor } from '../platform/access/actor.ts'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { Group, Prisma } from '../platform/database/generated/client.ts'
@@ -9,9 +9,9 @@ export function visibleGroups(actor: Actor, purpose: 'list' | 'look-up'): Prisma
   if (can(actor, ...SEE_COMMUNITY)) return {}
   const requestable = purpose === 'list' ? { isInternal: false, isHidden: false } : { isInternal: false }
   const own = can(actor, 'account.read') ? [{ memberships: { some: { userId: actor.userId ?? -1 } } }] : []
-  return { OR: [requestable, overseenGroups(actor), ...own] }
+  return { OR: [requestable, ledOrManagedGroups(actor), ...own] }
 }
 
 /** Tells whether the caller may see a group's members and settings. */
-export const seesInside = (group: Group, _args: unknown, { actor }: Context): boolean =>
-  oversees(actor, group) || can(actor, ...SEE_COMMUNITY)
+export const canSeeGroupDetails = (group: Group, _args: unknown, { actor }: Context): boolean =>
+  isLeaderOrManager(actor, group) || can(actor, ...SEE_COMMUNITY)

@@ -8,7 +8,7 @@ import { notFound, refuse } from '../platform/errors.ts'
 import { getNextRetryTime, deferWork, createWork } from '../smart-groups/engine/backlog-queue.ts'
 import { reconcile } from '../smart-groups/engine/reconcile.ts'
 import { assertEnabled } from '../smart-groups/triggers/run.ts'
-import { assignStates, statesTouched } from '../states/assign.ts'
+import { assignStates, getAffectedStateIds } from '../states/assign.ts'
 
 /** Selects the holds that an actor may see. A hold shows who fails what, so it is only for auditors. */
 export function visibleHolds(actor: Actor): Prisma.HoldWhereInput {
@@ -31,7 +31,7 @@ export async function approveHold(app: App, actor: Actor, id: number): Promise<H
     const userIds = removals.map(({ userId }) => userId)
     if (groupId === null) {
       const moves = await assignStates(change, userIds, 'automatic')
-      await assertAuthorityOver(change, { stateIds: statesTouched(moves) })
+      await assertAuthorityOver(change, { stateIds: getAffectedStateIds(moves) })
       return createWork([])
     }
     const { isEnabled, group } = await change.prisma.smartGroup.findUniqueOrThrow({

@@ -40,7 +40,7 @@ function detectEncoding([first, second]: Buffer): string {
 }
 
 /** Yields the text of a UTF-8 or UTF-16 file, which may be gzipped. */
-export async function* decode(file: ByteStream): AsyncGenerator<string> {
+export async function* decodeExportFile(file: ByteStream): AsyncGenerator<string> {
   let [head, bytes] = await peek(file)
   if (head.toString('hex') === '1f8b') [head, bytes] = await peek(gunzip(bytes))
   const decoder = new TextDecoder(detectEncoding(head), { fatal: true })

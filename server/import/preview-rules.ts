@@ -1,14 +1,14 @@
 // Works out what Muster's rules would do to the imported community, for the report. It writes nothing to the
 // database.
 import { z } from 'zod'
-import { loadFilterCatalogue, unavailability } from '../filter-engine/catalogue.ts'
-import { dependenciesOf } from '../filter-engine/dependencies.ts'
+import { loadFilterCatalogue, getUnavailableReason } from '../filter-engine/catalogue.ts'
+import { getFilterDependencies } from '../filter-engine/dependencies.ts'
 import { Evaluator } from '../filter-engine/evaluator.ts'
 import { findCycle } from '../platform/graph.ts'
-import { batches } from '../smart-groups/engine/batches.ts'
+import { loadUserBatches } from '../smart-groups/engine/batches.ts'
 import { loadRuleSet, type RuleSet } from '../smart-groups/engine/rules.ts'
-import { forecast } from '../smart-groups/preview/forecast.ts'
-import { misplacedUsers } from '../states/assign.ts'
+import { forecastDecisions } from '../smart-groups/preview/forecast.ts'
+import { findDueStateMoves } from '../states/assign.ts'
 import { addNotesFromQuery, type ImportContext } from './context.ts'
 import type { FirstRunForecast } from './report.ts'
 
@@ -18,7 +18,7 @@ const configWithExemptions = z
   .catchall(z.json())
 
 async function noteMisplacedUsers(context: ImportContext): Promise<void> {
-  const moves = await misplacedUsers(context.change, 'everyone')
+  const moves = await findDueStateMoves(context.change, 'everyone')
   await addNotesFromQuery(
     context,
     'misplaced_users',
@@ -31,7 +31,7 @@ async function noteMisplacedUsers(context: ImportContext): Promise<void> {
 
 function noteBrokenRules({ report }: ImportContext, { catalogue, rules }: RuleSet): void {
   for (const filter of catalogue.filters.values()) {
-    const reason = unavailability(filter)
+    const reason = getUnavailableReason(filter)
     if (reason) report.addNotes('unavailable_filters', [`${filter.name}: ${reason}`])
   }
   for (const { id } of rules.values()) {
@@ -53,7 +53,7 @@ async function noteExemptions(
     return { ...filter, config: { ...data, exemptCorporationIds: [], exemptAllianceIds: [] } }
   })
   const affected = [...new Set([...rules.values()].flatMap(({ filters }) => filters))].filter(({ id }) => {
-    const { filterIds } = dependenciesOf(catalogue, [id])
+    const { filterIds } = getFilterDependencies(catalogue, [id])
     return withoutExemptions.some((filter) => filterIds.has(filter.id))
   })
   if (affected.length === 0) return
@@ -63,7 +63,7 @@ async function noteExemptions(
     change.app,
     await loadFilterCatalogue(change, change.app.plugins, withoutExemptions),
   )
-  for await (const { users } of batches(change, catalogue, [...rules.values()], 'everyone')) {
+  for await (const { users } of loadUserBatches(change, catalogue, [...rules.values()], 'everyone')) {
     const [evaluate, evaluateStrictly] = [evaluator.batch(users), strictEvaluator.batch(users)]
     for (const { id, name } of affected) {
       const [results, strictResults] = await Promise.all([evaluate(id), evaluateStrictly(id)])
@@ -80,7 +80,7 @@ async function forecastFirstRuns({ change }: ImportContext, ruleSet: RuleSet): P
   const runs = new Map<number, FirstRunForecast>()
   for (const { id, name } of ruleSet.rules.values())
     runs.set(id, { group: name, add: [], remove: [], grace: [] })
-  for await (const decisions of forecast(change.app, change, ruleSet)) {
+  for await (const decisions of forecastDecisions(change.app, change, ruleSet)) {
     for (const { rule, action, username, gracesStarted } of decisions) {
       if (action !== 'keep') runs.get(rule.id)?.[action].push(username)
       else if (gracesStarted.length > 0) runs.get(rule.id)?.grace.push(username)

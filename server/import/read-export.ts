@@ -3,11 +3,11 @@ import { isSupportedHash } from '../accounts/password-hash.ts'
 import { isPlaceholderEmail } from '../accounts/placeholders.ts'
 import type { Change } from '../platform/change.ts'
 import { nameKey } from '../platform/validation.ts'
-import { decode, type ByteStream } from './decode.ts'
+import { decodeExportFile, type ByteStream } from './decode.ts'
 import { EXPORT_COMMAND, refuseExport } from './errors.ts'
 import { toNaturalKey } from './fields.ts'
+import { readJsonRows } from './json-rows.ts'
 import { LARGE_MODELS, SMALL_MODELS, USER_MODEL, type ModelFields, type SmallModel } from './models.ts'
-import { readRows } from './rows.ts'
 import { SERVICE_MODELS } from './service-models.ts'
 import { formatRowLocation, createStagingTables } from './staging.ts'
 
@@ -102,7 +102,7 @@ export async function readExport(
     }
   }
 
-  for await (const rows of readRows(decode(file))) {
+  for await (const rows of readJsonRows(decodeExportFile(file))) {
     for (const { line, value } of rows)
       addRow({ line, ...parseOrRefuse(rowSchema, value, () => `The row at line ${line}`) })
     await staging.writeFullBatches()

@@ -17,7 +17,7 @@ async function importWebhooks(
   const { change, source, report } = context
   const webhooks = source.getRows('securegroups.groupupdatewebhook').map((row) => ({
     groupId: resolveGroup(row.fields.group, describeExportRow(row)),
-    sealedUrl: change.app.vault.seal('webhook', row.fields.webhook),
+    sealedUrl: change.app.vault.encrypt('webhook', row.fields.webhook),
     isEnabled: row.fields.enabled,
     extraMessage: row.fields.extra_message,
   }))

@@ -1,6 +1,6 @@
 import { difference } from 'es-toolkit'
 import { nameKey } from '../platform/validation.ts'
-import { guestState } from '../states/assign.ts'
+import { loadGuestState } from '../states/assign.ts'
 import type { ImportContext } from './context.ts'
 import { refuseExport } from './errors.ts'
 import { assignIds } from './ids-and-names.ts'
@@ -48,7 +48,7 @@ export async function importStates(
     factionIds: resolveKeys(row, row.fields.member_factions, organizations.faction),
   })
 
-  const guest = await guestState(change)
+  const guest = await loadGuestState(change)
   const guestRow = rows.find(({ fields }) => fields.name === 'Guest')
   const others = rows.filter((row) => row !== guestRow)
   assertUniqueNamesAndPriorities([

@@ -6,15 +6,15 @@ import { isPlaceholderEmail } from '../accounts/placeholders.ts'
 import { replaceEmails } from '../accounts/primary-email.ts'
 import { writeProfile, type ProfileFields } from '../accounts/profile.ts'
 import { setUserActive } from '../accounts/users.ts'
-import { outdatedCharacters, updateAffiliations } from '../characters/affiliations.ts'
-import { giveCharacter } from '../characters/proof.ts'
+import { findOutdatedCharacters, updateAffiliations } from '../characters/affiliations.ts'
+import { assignProvenCharacter } from '../characters/ownership-proof.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { Identity as IdentityRow, User } from '../platform/database/generated/client.ts'
 import { nameKey } from '../platform/validation.ts'
-import type { Backend } from './chain.ts'
-import { applyMirror, planMirror, type MirrorPlan } from './mirror.ts'
+import type { Backend } from './backends.ts'
+import { applyMirror, planMirror, type MirrorPlan } from './mirror-groups.ts'
 
 /** The account that an identity is linked to, or is about to be linked to. */
 export interface MatchedAccount {
@@ -88,7 +88,7 @@ async function isLinkCurrent(
   { character, username, attributes }: Identity,
 ) {
   if (!isLinked) return false
-  if (character) return (await outdatedCharacters(db, [omit(character, ['ownerHash'])])).length === 0
+  if (character) return (await findOutdatedCharacters(db, [omit(character, ['ownerHash'])])).length === 0
   return link?.username === username && (!attributes || isEqual(attributes, link.attributes))
 }
 
@@ -141,7 +141,9 @@ async function saveLink(
 ): Promise<void> {
   const { character, externalId, username, attributes } = identity
   if (character)
-    return isLinked ? updateAffiliations(change, [character]) : giveCharacter(change, user.id, character)
+    return isLinked
+      ? updateAffiliations(change, [character])
+      : assignProvenCharacter(change, user.id, character)
 
   await change.query(
     `INSERT INTO identities AS old (backend_id, external_id, user_id, username, attributes, created_at)

@@ -4,7 +4,7 @@ import type { App } from '../platform/app.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { Refusal, refusalCode } from '../platform/errors.ts'
 import { withTimeout } from '../platform/time.ts'
-import { refuseBackendUnavailable } from './chain.ts'
+import { refuseBackendUnavailable } from './backends.ts'
 import { parseIdentity } from './identity.ts'
 
 /** The user who has logged in, and the backend that accepted them. */

@@ -1,13 +1,14 @@
 import type { Identity } from '@muster-auth/sdk'
 import { z } from 'zod'
 import { emailAddress } from '../accounts/primary-email.ts'
-import { wholeCharacter } from '../characters/affiliations.ts'
+import { completeCharacter } from '../characters/affiliations.ts'
 import { describeIssues } from '../platform/config.ts'
 import { toStorableJson } from '../platform/database/json.ts'
 import { singleLineText } from '../platform/validation.ts'
 
 /** The columns of `identities` that make a `LinkedIdentity`. */
-export const LINKED_IDENTITY = 'backend_id AS "backendId", external_id AS "externalId", username, attributes'
+export const LINKED_IDENTITY_COLUMNS =
+  'backend_id AS "backendId", external_id AS "externalId", username, attributes'
 
 /** An unusual name in a directory must not lock its owner out, so the text is cleaned up instead of refused. */
 const sanitizedText = (max: number) =>
@@ -39,7 +40,7 @@ const identityFields = z.object({
     .record(z.string(), z.unknown())
     .transform((attributes): Identity['attributes'] => JSON.parse(toStorableJson(attributes)))
     .optional(),
-  character: wholeCharacter.extend({ ownerHash: singleLineText(128).min(1) }).optional(),
+  character: completeCharacter.extend({ ownerHash: singleLineText(128).min(1) }).optional(),
 } satisfies Record<keyof Identity, z.ZodType>)
 
 /** Validates an identity that a plugin has returned, and makes it safe to store. */

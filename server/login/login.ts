@@ -14,20 +14,20 @@ import type { App } from '../platform/app.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { Refusal, refusalCode, refuse } from '../platform/errors.ts'
 import type { Caller } from '../platform/graphql/context.ts'
-import type { FlowResult } from '../platform/http/flows.ts'
+import type { FlowResult } from '../platform/http/redirect-flows.ts'
 import {
   callBackend,
   fetchIdentity,
   getBackend,
   getBackendId,
   listBackends,
-  PASSWORD,
+  PASSWORD_BACKEND,
   refuseBackendUnavailable,
   toRequestDetails,
   type AnyBackend,
   type Backend,
   type BackendResponse,
-} from './chain.ts'
+} from './backends.ts'
 import { withLoginHooks, type LoginResult } from './hooks.ts'
 import { provisionUser } from './provision.ts'
 import { getThrottledAccount, throttleLogin } from './throttle.ts'
@@ -55,7 +55,7 @@ export async function checkCredentials(app: App, caller: Caller, input: LoginInp
 
   return guardAttempt(app, { identifier, backendId, request }, () =>
     tryBackends(backends, (backend) =>
-      backend === PASSWORD
+      backend === PASSWORD_BACKEND
         ? tryPasswordBackend(app, identifier, password)
         : tryPluginBackend(app, backend, request, input),
     ),
@@ -83,7 +83,7 @@ function selectBackends(app: App, backendId: string | undefined, password: strin
   // Programs in C read a password only up to its first U+0000.
   const isPasswordEmpty = password === '' || password?.startsWith('\0')
   return isPasswordEmpty
-    ? backends.filter((backend) => backend !== PASSWORD && backend.definition.permitEmptyPassword)
+    ? backends.filter((backend) => backend !== PASSWORD_BACKEND && backend.definition.permitEmptyPassword)
     : backends
 }
 
@@ -145,7 +145,7 @@ async function tryPasswordBackend(
   if (identifier === undefined || password === undefined) return null
   const user = await findLoginUser(app, identifier)
   if (!(await verifyStoredPassword(app, user, password)) || !user) return null
-  return user.isActive ? { user, backendId: PASSWORD } : refuseInvalidCredentials()
+  return user.isActive ? { user, backendId: PASSWORD_BACKEND } : refuseInvalidCredentials()
 }
 
 /** Also upgrades an outdated hash. The check takes just as long if there is no user, or the user has no password. */

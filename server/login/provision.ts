@@ -3,7 +3,7 @@ import type { Identity } from '@muster-auth/sdk'
 import { unzip } from 'es-toolkit'
 import { findVerifiedContact } from '../accounts/ownership.ts'
 import { findUserByName, insertUser } from '../accounts/users.ts'
-import { accountOfProof, releaseIfSold } from '../characters/proof.ts'
+import { findUserByProof, releaseIfSold } from '../characters/ownership-proof.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import { keyList, type SharedBatchLoader } from '../platform/database/batches.ts'
@@ -19,7 +19,7 @@ import {
   keepEmailIfAvailable,
   type MatchedAccount,
 } from './apply-identity.ts'
-import { getBackendActor, titleOf, type Backend } from './chain.ts'
+import { getBackendActor, getBackendTitle, type Backend } from './backends.ts'
 import { callPopulateHooks } from './hooks.ts'
 
 /** This is shorter than a username may be, to leave room for a numeric suffix. */
@@ -53,7 +53,10 @@ export async function provisionUser(
     const isInactive = identity.isActive === false || account?.user.isActive === false
     if (isInactive && !account?.isLinked) refuseInactive()
     if (account || forceCreate || (identity.createUser ?? backend.definition.createUsers ?? true)) return
-    refuse('no_account', `${titleOf(backend)} knows you, but you have no account here. Ask an admin for one.`)
+    refuse(
+      'no_account',
+      `${getBackendTitle(backend)} knows you, but you have no account here. Ask an admin for one.`,
+    )
   }
 
   async function saveAccount(change: Change): Promise<ProvisionResult> {
@@ -84,7 +87,7 @@ async function matchAccount(
 ): Promise<MatchedAccount | undefined> {
   const { character, externalId } = identity
   const known = await (character
-    ? accountOfProof(db, character, linkTo)
+    ? findUserByProof(db, character, linkTo)
     : findLinkedAccount(db, backend.id, externalId))
   if (linkTo === undefined) return known ?? matchByNameOrEmail(db, backend, identity)
 
@@ -94,7 +97,7 @@ async function matchAccount(
   if (await hasIdentity(db, linkTo, backend)) {
     refuse(
       'already_linked',
-      `The account is linked to somebody else at ${titleOf(backend)}. Unlink that first.`,
+      `The account is linked to somebody else at ${getBackendTitle(backend)}. Unlink that first.`,
     )
   }
   return { user: await db.prisma.user.findUniqueOrThrow({ where: { id: linkTo } }), isLinked: false }

@@ -1,6 +1,6 @@
 import type { Context } from '../platform/graphql/context.ts'
-import { beginFlow } from '../platform/http/flows.ts'
-import { callBackend, toRequestDetails, type Backend } from './chain.ts'
+import { beginFlow } from '../platform/http/redirect-flows.ts'
+import { callBackend, toRequestDetails, type Backend } from './backends.ts'
 
 export const getLoginPath = ({ id }: Backend): string => `/auth/${id}/login`
 

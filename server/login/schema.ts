@@ -1,5 +1,5 @@
 import { beyondAuthority } from '../permissions/authority.ts'
-import { seesPrivateData } from '../permissions/visibility.ts'
+import { canSeePrivateData } from '../permissions/visibility.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import { refuse } from '../platform/errors.ts'
@@ -14,10 +14,10 @@ import type { Builder } from '../platform/graphql/builder.ts'
 import { mutation } from '../platform/graphql/mutation.ts'
 import { ownUrl } from '../platform/http/redirects.ts'
 import { rowId } from '../platform/validation.ts'
-import { getBackendSupporting } from './chain.ts'
-import { describeBackends, type LoginBackend } from './describe.ts'
+import { getBackendSupporting } from './backends.ts'
+import { describeBackends, type LoginBackend } from './describe-backends.ts'
 import { checkCredentials } from './login.ts'
-import { populateUser } from './populate.ts'
+import { populateUser } from './populate-user.ts'
 import { beginRedirect } from './redirect.ts'
 import { syncBackend, type BackendSyncReport } from './sync.ts'
 import { unlinkIdentity } from './unlink.ts'
@@ -121,7 +121,7 @@ export function identitySchema(builder: Builder): void {
   builder.prismaObjectField('User', 'identities', (t) =>
     t.relation('identities', {
       description: 'The identities that open the account, apart from its characters.',
-      authScopes: seesPrivateData,
+      authScopes: canSeePrivateData,
       query: { orderBy: { backendId: 'asc' } },
     }),
   )

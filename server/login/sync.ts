@@ -16,12 +16,12 @@ import {
   getBackendActor,
   fetchIdentity,
   getBackendSupporting,
-  pluginBackends,
-  titleOf,
+  listPluginBackends,
+  getBackendTitle,
   type Backend,
-} from './chain.ts'
+} from './backends.ts'
 import { callPopulateHooks } from './hooks.ts'
-import { LINKED_IDENTITY } from './identity.ts'
+import { LINKED_IDENTITY_COLUMNS } from './identity.ts'
 import { findLinkedAccount } from './provision.ts'
 
 const CONCURRENT_LOOKUPS = 5
@@ -79,7 +79,7 @@ export async function syncBackend(
 ): Promise<BackendSyncReport> {
   const backend = getBackendSupporting(app, backendId, 'getUser')
   const links = await app.db.query<LinkedIdentity>(
-    `SELECT ${LINKED_IDENTITY} FROM identities WHERE backend_id = $1 ORDER BY user_id`,
+    `SELECT ${LINKED_IDENTITY_COLUMNS} FROM identities WHERE backend_id = $1 ORDER BY user_id`,
     [backendId],
   )
   const report = { checked: 0, updated: 0, deactivated: 0, held: 0, failed: 0 }
@@ -127,7 +127,7 @@ async function isOverLossLimit({ db, config }: App, backendId: string, losses: n
 }
 
 function warnAdmins(app: App, backend: Backend, losses: number): Promise<void> {
-  const notice = { kind: 'sync_held', title: `The sync with ${titleOf(backend)} was stopped` }
+  const notice = { kind: 'sync_held', title: `The sync with ${getBackendTitle(backend)} was stopped` }
   const message = `It would deactivate ${losses} users, or take groups or rights from them. Check the backend's settings. If it is right, run "muster backend sync ${backend.id} --force".`
   return app.change(getBackendActor(backend), async (change) => {
     const admins = await change.prisma.user.findMany({
@@ -141,7 +141,7 @@ function warnAdmins(app: App, backend: Backend, losses: number): Promise<void> {
 }
 
 export const backendSyncJobs = (app: App): Job[] =>
-  pluginBackends(app)
+  listPluginBackends(app)
     .filter(({ definition }) => definition.syncSchedule)
     .map(({ id, definition }) => ({
       name: `backends/${id}.sync`,

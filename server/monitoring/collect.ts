@@ -1,7 +1,7 @@
 // Collects the gauges that are read from the database at each scrape. Every server reports the same values.
 import { Gauge, Registry } from 'prom-client'
 import type { App } from '../platform/app.ts'
-import { installedServices } from '../services/registry.ts'
+import { listInstalledServices } from '../services/registry.ts'
 import { SWEEP_JOB } from '../smart-groups/triggers/sweep.ts'
 
 /** The number of items that are waiting, and how many seconds the oldest item has waited. */
@@ -52,7 +52,7 @@ async function loadLastSweepTime({ db }: App): Promise<number> {
   return row?.[0] ?? 0
 }
 
-const listServiceIds = (app: App) => installedServices(app).map(({ id }) => id)
+const listServiceIds = (app: App) => listInstalledServices(app).map(({ id }) => id)
 
 export async function collectDatabaseMetrics(app: App): Promise<Registry> {
   const registry = new Registry()

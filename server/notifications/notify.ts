@@ -1,7 +1,7 @@
 import type { Change } from '../platform/change.ts'
 import { toStorableJson } from '../platform/database/json.ts'
 
-export interface Notice {
+export interface NewNotification {
   readonly userId: number
   /**
    * The kind is in lower snake case. It must never change, because clients use it to choose an icon or a
@@ -17,7 +17,7 @@ export interface Notice {
  * Adds notifications to users' inboxes if the change commits. It uses one statement for any number of
  * notifications.
  */
-export async function notify(change: Change, notifications: readonly Notice[]): Promise<void> {
+export async function notify(change: Change, notifications: readonly NewNotification[]): Promise<void> {
   if (notifications.length === 0) return
   const rows = await change.tuples<
     [id: string, userId: number, kind: string, title: string, message: string, groupId: string | null]

@@ -4,7 +4,7 @@ import { ACCOUNT_HOLDER, FOLLOWS_PARENT, requirePermission } from '../platform/g
 import type { Builder } from '../platform/graphql/builder.ts'
 import { mutation } from '../platform/graphql/mutation.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../platform/graphql/pagination.ts'
-import { ownOrEveryones } from '../platform/graphql/stream.ts'
+import { createAudience } from '../platform/graphql/stream.ts'
 import { subscription } from '../platform/graphql/subscription.ts'
 import { buildInboxFilter, deleteNotifications, markNotificationsRead } from './inbox.ts'
 
@@ -69,7 +69,7 @@ export function notificationSchema(builder: Builder): void {
   subscription<TypedEvent<'notified'>>(builder, 'notificationReceived', {
     description: "The caller's new notifications.",
     types: ['notified'],
-    audience: ({ actor }) => ownOrEveryones(actor, false),
+    audience: ({ actor }) => createAudience(actor, false),
     fields: (t) => ({
       notification: t.field({
         type: NotificationType,

@@ -1,5 +1,5 @@
-import { loadFilterCatalogue, type Filter } from '../filter-engine/catalogue.ts'
-import { dependenciesOf } from '../filter-engine/dependencies.ts'
+import { loadFilterCatalogue, type LoadedFilter } from '../filter-engine/catalogue.ts'
+import { getFilterDependencies } from '../filter-engine/dependencies.ts'
 import type { Change } from '../platform/change.ts'
 import { reachable } from '../platform/graph.ts'
 import { listGrantedServiceIds } from './catalogue.ts'
@@ -25,7 +25,7 @@ interface AffectedPermissions {
  * A filter whose plugin is uninstalled runs again when the plugin returns. Until then its settings cannot be read,
  * so every number in them is treated as a possible id.
  */
-function withGuessedReferences(filter: Filter): Filter {
+function withGuessedReferences(filter: LoadedFilter): LoadedFilter {
   const ids = JSON.stringify(filter.config).match(/\b[1-9]\d*\b/g) ?? []
   const references = ids.flatMap((id) =>
     (['group', 'state'] as const).map((kind) => ({ kind, id, path: [] })),
@@ -34,7 +34,7 @@ function withGuessedReferences(filter: Filter): Filter {
 }
 
 /** Whether a filter's result can depend on who has an account on any of these services. */
-function readsServiceAccounts(filter: Filter | undefined, serviceIds: readonly string[]): boolean {
+function readsServiceAccounts(filter: LoadedFilter | undefined, serviceIds: readonly string[]): boolean {
   if (!filter || serviceIds.length === 0) return false
   if (filter.settings === undefined)
     return serviceIds.some((id) => JSON.stringify(filter.config).includes(id))
@@ -66,7 +66,7 @@ export async function findAffectedPermissions(
   })
   const groups = rows.map((group) => ({
     ...group,
-    reads: dependenciesOf(catalogue, group.smartGroup?.filters.map(({ filterId }) => filterId) ?? []),
+    reads: getFilterDependencies(catalogue, group.smartGroup?.filters.map(({ filterId }) => filterId) ?? []),
   }))
 
   const groupsReadingServices = (serviceIds: readonly string[]) =>

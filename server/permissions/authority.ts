@@ -2,7 +2,7 @@ import { hasPermission, type Actor } from '../platform/access/actor.ts'
 import type { Change } from '../platform/change.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import { findAffectedPermissions, type ChangeTargets } from './affected-permissions.ts'
-import { loadHoldings } from './effective-permissions.ts'
+import { loadEffectivePermissions } from './effective-permissions.ts'
 
 export function beyondAuthority(message: string, field?: string): never {
   refuse('beyond_authority', message, field)
@@ -31,9 +31,13 @@ export async function assertAuthorityOver(change: Change, targets: ChangeTargets
  * Refuses unless the actor has all the authority that the user has, because whoever can edit a user's account can
  * take it over.
  */
-export async function assertOutranks(change: Change, userId: number, field = 'userId'): Promise<void> {
+export async function assertAuthorityOverUser(
+  change: Change,
+  userId: number,
+  field = 'userId',
+): Promise<void> {
   const { actor } = change
-  const user = (await loadHoldings(change, [userId])).get(userId) ?? notFound('user', field)
+  const user = (await loadEffectivePermissions(change, [userId])).get(userId) ?? notFound('user', field)
   if (actor.isSuperuser) return
   if (actor.userId === userId && actor.credential?.isLimited) {
     beyondAuthority('A limited token cannot change the account that it belongs to.')

@@ -1,7 +1,7 @@
 import { CORE_PERMISSIONS } from '../platform/access/permissions.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
-import { contributions } from '../platform/plugins/host.ts'
+import { collectContributions } from '../platform/plugins/host.ts'
 
 export interface PermissionInfo {
   readonly name: string
@@ -20,7 +20,7 @@ export const listGrantedServiceIds = (permissions: Iterable<string>): string[] =
  */
 export async function listPermissions(source: App | Change): Promise<PermissionInfo[]> {
   const { app, db } = 'app' in source ? { app: source.app, db: source } : { app: source, db: source.db }
-  const declared = [...contributions(app.plugins, ({ permissions }) => permissions).values()]
+  const declared = [...collectContributions(app.plugins, ({ permissions }) => permissions).values()]
   const services = await db.prisma.service.findMany()
   const granted = await db.tuples<[string]>(
     `SELECT unnest(permissions) FROM users WHERE permissions <> '{}'

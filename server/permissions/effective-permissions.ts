@@ -14,7 +14,7 @@ export interface EffectivePermissions {
 }
 
 /** The columns of `EffectivePermissions`, for a statement in which `u` is a user and `s` is their state. */
-export const HOLDINGS_COLUMNS = `
+export const EFFECTIVE_PERMISSIONS_COLUMNS = `
   u.id AS "userId", u.username, u.is_active AS "isActive", u.is_superuser AS "isSuperuser",
   u.permissions || s.permissions || ARRAY(
     SELECT unnest(g.permissions) FROM memberships m JOIN groups g ON g.id = m.group_id WHERE m.user_id = u.id
@@ -26,19 +26,19 @@ export const HOLDINGS_COLUMNS = `
     WHERE m.user_id = u.id
   ) AS "ledGroupIds"`
 
-export async function loadHoldings(
+export async function loadEffectivePermissions(
   db: Db,
   userIds: readonly number[],
 ): Promise<Map<number, EffectivePermissions>> {
   const rows = await db.query<EffectivePermissions>(
-    `SELECT ${HOLDINGS_COLUMNS} FROM users u JOIN states s ON s.id = u.state_id WHERE u.id = ANY($1)`,
+    `SELECT ${EFFECTIVE_PERMISSIONS_COLUMNS} FROM users u JOIN states s ON s.id = u.state_id WHERE u.id = ANY($1)`,
     [userIds],
   )
   return new Map(rows.map((row) => [row.userId, row]))
 }
 
 /** Creates the actor for an active user. A limited token keeps only the permissions that its scopes list. */
-export function actorWith(
+export function createUserActor(
   user: EffectivePermissions,
   credential: Credential,
   scopes: readonly string[] = [],

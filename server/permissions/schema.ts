@@ -8,12 +8,12 @@ import { connectionType, pageArgs, paginate, TEXT_KEY } from '../platform/graphq
 import { paginateUsers } from '../platform/graphql/user-pages.ts'
 import { nameKey, rowId } from '../platform/validation.ts'
 import { listPermissions, type PermissionInfo } from './catalogue.ts'
-import { loadHoldings } from './effective-permissions.ts'
+import { loadEffectivePermissions } from './effective-permissions.ts'
 import { setGroupPermissions, setStatePermissions, setUserPermissions } from './grants.ts'
-import { seesPrivateData } from './visibility.ts'
+import { canSeePrivateData } from './visibility.ts'
 
 const effectivePermissionsByUser: BatchLoader<number, string[]> = async (userIds, { app }) => {
-  const usersById = await loadHoldings(app.db, userIds)
+  const usersById = await loadEffectivePermissions(app.db, userIds)
   const hasSuperuser = usersById.values().some(({ isSuperuser }) => isSuperuser)
   const all = hasSuperuser ? (await listPermissions(app)).map(({ name }) => name) : []
   return userIds.map((id) => {
@@ -119,13 +119,13 @@ export function permissionSchema(builder: Builder): void {
     permissions: t.stringList({
       description:
         "In effect: the user's own, their groups' and their state's. All for a superuser, none while inactive.",
-      authScopes: seesPrivateData,
+      authScopes: canSeePrivateData,
       resolve: ({ id }, _args, context) => load(context, effectivePermissionsByUser, id),
     }),
     ownPermissions: t.exposeStringList('permissions', {
       description: 'Those granted to the user directly.',
       authScopes: (user, args, context) =>
-        seesPrivateData(user, args, context) || requirePermission('permissions.grant'),
+        canSeePrivateData(user, args, context) || requirePermission('permissions.grant'),
     }),
   }))
 

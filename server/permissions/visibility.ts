@@ -6,20 +6,20 @@ import { load, type BatchLoader, type Context } from '../platform/graphql/contex
 type GroupFlags = { readonly id: number; readonly isInternal: boolean }
 
 /** Whether the actor leads the group, or has a permission to manage its members. */
-export const oversees = (actor: Actor, group: GroupFlags): boolean =>
+export const isLeaderOrManager = (actor: Actor, group: GroupFlags): boolean =>
   actor.ledGroupIds.has(group.id) ||
   can(actor, 'groups.manage') ||
   (!group.isInternal && can(actor, 'groups.manage_members'))
 
 /** The Prisma condition for the groups for which `isLeaderOrManager` is true. */
-export function overseenGroups(actor: Actor): Prisma.GroupWhereInput {
+export function ledOrManagedGroups(actor: Actor): Prisma.GroupWhereInput {
   if (can(actor, 'groups.manage')) return {}
   const managed = can(actor, 'groups.manage_members') ? [{ isInternal: false }] : []
   return { OR: [{ id: { in: [...actor.ledGroupIds] } }, ...managed] }
 }
 
 /** For each user, loads the groups that the actor leads or manages and that the user is in or has a request for. */
-export const overseenGroupsOf: BatchLoader<number, number[]> = async (userIds, { app, actor }) => {
+export const ledOrManagedGroupIdsByUser: BatchLoader<number, number[]> = async (userIds, { app, actor }) => {
   const rows = await app.db.tuples<[userId: number, groupId: number]>(
     `SELECT user_id, group_id
      FROM (SELECT user_id, group_id FROM memberships UNION ALL SELECT user_id, group_id FROM group_requests) tie
@@ -37,11 +37,11 @@ export const overseenGroupsOf: BatchLoader<number, number[]> = async (userIds, {
 }
 
 /** Whether the actor may see a user's private data: addresses, alts, groups, permissions and service accounts. */
-export const seesPrivateData = ({ id }: { id: number }, _args: unknown, { actor }: Context): boolean =>
+export const canSeePrivateData = ({ id }: { id: number }, _args: unknown, { actor }: Context): boolean =>
   isSelf(actor, id) || can(actor, ...SEE_PRIVATE_DATA)
 
 /** Whether the actor may see a user's status: their state, their main character and whether they are active. */
-export function seesStanding(
+export function canSeeUserStatus(
   { id }: { id: number },
   _args: unknown,
   context: Context,
@@ -49,5 +49,5 @@ export function seesStanding(
   const { actor } = context
   if (isSelf(actor, id) || can(actor, ...SEE_COMMUNITY)) return true
   if (actor.ledGroupIds.size === 0 && !can(actor, 'groups.manage_members')) return false
-  return load(context, overseenGroupsOf, id).then((groupIds) => groupIds.length > 0)
+  return load(context, ledOrManagedGroupIdsByUser, id).then((groupIds) => groupIds.length > 0)
 }

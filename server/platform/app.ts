@@ -6,14 +6,19 @@ import { createChanges, type Changes } from './change.ts'
 import type { Config } from './config.ts'
 import { makeDataFolder } from './data-folder.ts'
 import type { Database } from './database/client.ts'
-import { coreMigrations, migrate } from './database/migrate.ts'
+import { loadCoreMigrations, migrate } from './database/migrate.ts'
 import type { openDatabase } from './database/open.ts'
 import { EventFeed } from './events/feed.ts'
 import type { createJobs, Jobs } from './jobs.ts'
 import { createRateLimiter, type RateLimiter } from './limits/rate-limiter.ts'
 import { createLog, type Log, type RequestIds } from './log.ts'
 import { createMetrics, type Metrics } from './metrics.ts'
-import { hostPlugins, pluginMigrations, type PluginCallOptions, type PluginHost } from './plugins/host.ts'
+import {
+  createPluginHost,
+  pluginMigrations,
+  type PluginCallOptions,
+  type PluginHost,
+} from './plugins/host.ts'
 import { openVault, type KeyOptions } from './secret-key.ts'
 import type { Vault } from './secrets.ts'
 import { SECOND, withTimeout } from './time.ts'
@@ -84,8 +89,8 @@ export async function openApp(
   await makeDataFolder(options.dataDir)
   const db = await parts.openDatabase(options, log, cleanup)
   const getApp = (): App => app
-  const plugins = hostPlugins(chosen, (plugin, call) => parts.createPluginContext(getApp, plugin, call))
-  await migrate(db, [await coreMigrations(), ...pluginMigrations(chosen)])
+  const plugins = createPluginHost(chosen, (plugin, call) => parts.createPluginContext(getApp, plugin, call))
+  await migrate(db, [await loadCoreMigrations(), ...pluginMigrations(chosen)])
   const vault = await openVault(db, options)
 
   for (const plugin of chosen) {

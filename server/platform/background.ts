@@ -1,4 +1,4 @@
-import { waitIn } from './time.ts'
+import { pauseUntilWoken } from './time.ts'
 
 /** Work that goes on until its signal aborts. It reports its own failures. */
 export type Loop = (stop: AbortSignal) => Promise<void>
@@ -33,7 +33,7 @@ export class Poller {
       const wakeUps = this.#wakeUps
       const goesOn = await step()
       // A wake-up that came during the step may be about work that the step has missed.
-      if (!goesOn && wakeUps === this.#wakeUps) await waitIn(this.#waiters, intervalMs, stop)
+      if (!goesOn && wakeUps === this.#wakeUps) await pauseUntilWoken(this.#waiters, intervalMs, stop)
     }
   }
 }

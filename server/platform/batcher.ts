@@ -5,7 +5,7 @@ export class Batcher {
   readonly #loaders = new Map<unknown, unknown>()
   readonly #reads = new Set<Promise<unknown>>()
 
-  loaderFor<Key, Value, Context>(
+  getLoader<Key, Value, Context>(
     batch: (keys: readonly Key[], context: Context) => Promise<readonly Value[]>,
     context: Context,
   ): DataLoader<Key, Value> {

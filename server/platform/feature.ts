@@ -30,7 +30,7 @@ export interface Feature<Settings extends z.ZodRawShape = z.ZodRawShape> {
 }
 
 /** Keeps the exact type of a feature's settings, from which the type of the configuration is made. */
-export const defineFeature = <Settings extends z.ZodRawShape = Record<never, never>>(
+export const defineFeature = <Settings extends z.ZodRawShape = {}>(
   feature: Feature<Settings>,
 ): Feature<Settings> => feature
 

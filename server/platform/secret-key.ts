@@ -6,7 +6,7 @@ import { SetupError } from './errors.ts'
 import { createVault, readOrCreateSecretFile, type Vault } from './secrets.ts'
 
 const PURPOSE = 'key check'
-export const SHORTEST_KEY = 32
+export const MIN_SECRET_KEY_LENGTH = 32
 
 export interface KeyOptions {
   readonly dataDir: string
@@ -25,11 +25,11 @@ export class WrongKeyError extends SetupError {
   }
 }
 
-export const keyFileIn = (dataDir: string): string => join(dataDir, 'secret.key')
+export const keyFilePath = (dataDir: string): string => join(dataDir, 'secret.key')
 
 /** Finds the key that the server would start with, or undefined if it would have to create one. */
 export async function findKey({ dataDir, secretKey }: KeyOptions): Promise<string | undefined> {
-  const file = keyFileIn(dataDir)
+  const file = keyFilePath(dataDir)
   return secretKey || (existsSync(file) ? readOrCreateSecretFile(file) : undefined)
 }
 
@@ -43,14 +43,14 @@ export async function readKeyCheck(db: Db): Promise<string | null> {
 }
 
 export const passesKeyCheck = (key: string, check: string): boolean =>
-  createVault(key).open(PURPOSE, check) !== undefined
+  createVault(key).decrypt(PURPOSE, check) !== undefined
 
 /**
  * Opens the vault with the key that the database was first opened with. Any other key is refused at once. Otherwise
  * it would fail later, on one secret at a time, and would encrypt new secrets that the right key cannot read.
  */
 export function openVault(db: Database, { dataDir, secretKey, acceptsNewKey }: KeyOptions): Promise<Vault> {
-  const file = keyFileIn(dataDir)
+  const file = keyFilePath(dataDir)
   const source = secretKey ? 'MUSTER_SECRET_KEY' : file
   return db.transaction(async (tx) => {
     const { prisma } = tx
@@ -63,12 +63,12 @@ export function openVault(db: Database, { dataDir, secretKey, acceptsNewKey }: K
       )
     }
     const key = secretKey || (await readOrCreateSecretFile(file))
-    if (key.length < SHORTEST_KEY)
-      throw new SetupError(`${source} must have at least ${SHORTEST_KEY} characters.`)
+    if (key.length < MIN_SECRET_KEY_LENGTH)
+      throw new SetupError(`${source} must have at least ${MIN_SECRET_KEY_LENGTH} characters.`)
 
     const vault = createVault(key)
     if (!check) {
-      const row = { sealed: vault.seal(PURPOSE, '') }
+      const row = { sealed: vault.encrypt(PURPOSE, '') }
       await prisma.secretKeyCheck.upsert({ where: { id: true }, create: row, update: row })
     } else if (!passesKeyCheck(key, check.sealed)) {
       throw new WrongKeyError(`The secret key in ${source} is not the one that this database uses.`)

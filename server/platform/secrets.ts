@@ -32,9 +32,9 @@ export async function readOrCreateSecretFile(path: string): Promise<string> {
  * decrypted as another kind.
  */
 export interface Vault {
-  seal(purpose: string, text: string): string
+  encrypt(purpose: string, text: string): string
   /** Returns undefined if the value was altered, or was encrypted with another key or purpose. */
-  open(purpose: string, encrypted: string): string | undefined
+  decrypt(purpose: string, encrypted: string): string | undefined
 }
 
 const CIPHER = 'aes-256-gcm'
@@ -44,14 +44,14 @@ const TAG_BYTES = 16
 export function createVault(secretKey: string): Vault {
   const deriveKey = (purpose: string) => Buffer.from(hkdfSync('sha256', secretKey, 'muster', purpose, 32))
   return {
-    seal(purpose, text) {
+    encrypt(purpose, text) {
       const nonce = randomBytes(NONCE_BYTES)
       const cipher = createCipheriv(CIPHER, deriveKey(purpose), nonce)
       return Buffer.concat([nonce, cipher.update(text), cipher.final(), cipher.getAuthTag()]).toString(
         'base64url',
       )
     },
-    open(purpose, encrypted) {
+    decrypt(purpose, encrypted) {
       const bytes = Buffer.from(encrypted, 'base64url')
       try {
         const nonce = bytes.subarray(0, NONCE_BYTES)

@@ -13,7 +13,11 @@ export const pause = (milliseconds: number, signal: AbortSignal): Promise<void> 
   sleep(milliseconds, undefined, { signal }).catch(() => undefined)
 
 /** Like `pause`, but it adds a function to `waiters`, and ends early when that function is called. */
-export function waitIn(waiters: Set<() => void>, milliseconds: number, signal: AbortSignal): Promise<void> {
+export function pauseUntilWoken(
+  waiters: Set<() => void>,
+  milliseconds: number,
+  signal: AbortSignal,
+): Promise<void> {
   if (signal.aborted) return Promise.resolve()
   return new Promise((resolve) => {
     const wake = () => {

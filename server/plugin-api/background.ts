@@ -1,7 +1,7 @@
 import type { App } from '../platform/app.ts'
 import type { Reader } from '../platform/events/readers.ts'
 import type { Job } from '../platform/jobs.ts'
-import { contributions } from '../platform/plugins/host.ts'
+import { collectContributions } from '../platform/plugins/host.ts'
 import { MINUTE, withTimeout } from '../platform/time.ts'
 import { toLoggedEventType } from './event-types.ts'
 
@@ -10,26 +10,30 @@ const HANDLER_TIMEOUT_MS = 5 * MINUTE
 export const formatPluginJobName = (pluginId: string, jobId: string): string => `plugins/${pluginId}.${jobId}`
 
 export const pluginJobs = (app: App): Job[] =>
-  [...contributions(app.plugins, ({ jobs }) => jobs).values()].map(({ pluginId, definition, context }) => ({
-    name: formatPluginJobName(pluginId, definition.id),
-    schedule: definition.schedule,
-    run: async (data) => definition.run(definition.data?.parse(data) ?? {}, context),
-  }))
+  [...collectContributions(app.plugins, ({ jobs }) => jobs).values()].map(
+    ({ pluginId, definition, context }) => ({
+      name: formatPluginJobName(pluginId, definition.id),
+      schedule: definition.schedule,
+      run: async (data) => definition.run(definition.data?.parse(data) ?? {}, context),
+    }),
+  )
 
 export const pluginReaders = (app: App): Reader[] =>
-  [...contributions(app.plugins, ({ handlers }) => handlers).values()].map(({ id, definition, context }) => ({
-    name: `plugins/${id}`,
-    types: [toLoggedEventType(definition.event)],
-    batchSize: 1,
-    async handle(events) {
-      for (const { id: eventId, userId, createdAt, data } of events) {
-        const event = {
-          id: String(eventId),
-          userId: String(userId),
-          createdAt,
-          data: definition.event.data.parse(data),
+  [...collectContributions(app.plugins, ({ handlers }) => handlers).values()].map(
+    ({ id, definition, context }) => ({
+      name: `plugins/${id}`,
+      types: [toLoggedEventType(definition.event)],
+      batchSize: 1,
+      async handle(events) {
+        for (const { id: eventId, userId, createdAt, data } of events) {
+          const event = {
+            id: String(eventId),
+            userId: String(userId),
+            createdAt,
+            data: definition.event.data.parse(data),
+          }
+          await withTimeout(HANDLER_TIMEOUT_MS, (signal) => definition.handle(event, { ...context, signal }))
         }
-        await withTimeout(HANDLER_TIMEOUT_MS, (signal) => definition.handle(event, { ...context, signal }))
-      }
-    },
-  }))
+      },
+    }),
+  )

@@ -1,7 +1,7 @@
 import type { Guard, Plugin, RequestContext } from '@muster-auth/sdk'
 import { GraphQLError, type GraphQLResolveInfo } from 'graphql'
 import { can, hasPermission } from '../platform/access/actor.ts'
-import { denied } from '../platform/graphql/access.ts'
+import { accessDeniedError } from '../platform/graphql/access.ts'
 import type { Context } from '../platform/graphql/context.ts'
 
 type Conditions = Exclude<Guard, 'public'>
@@ -78,7 +78,7 @@ export const toAuthScopes =
   async (_root: unknown, _args: unknown, context: Context, info: GraphQLResolveInfo): Promise<boolean> => {
     const failure = await findGuardFailure(context, guard, access)
     if (failure === undefined || failure === 'login') return failure === undefined
-    const { message, extensions } = denied(context, info)
+    const { message, extensions } = accessDeniedError(context, info)
     throw new GraphQLError(`${message} ${GUARD_FAILURE_MESSAGES[failure]}`, { extensions })
   }
 
@@ -90,7 +90,7 @@ export function createPluginRequestContext(
   const { app, actor } = context
   const { userId, name: username } = actor
   return {
-    ...app.plugins.contextOf(plugin, { onBehalfOf: actor, site: context }),
+    ...app.plugins.contextOf(plugin, { onBehalfOf: actor, request: context }),
     ...(signal && { signal }),
     caller:
       userId === null

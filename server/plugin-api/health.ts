@@ -28,7 +28,7 @@ async function checkPluginHealth({ plugins, log }: App, plugin: Plugin): Promise
   }
 }
 
-export const healthOfPlugins = async (app: App): Promise<PluginHealthCheck[]> =>
+export const checkAllPluginsHealth = async (app: App): Promise<PluginHealthCheck[]> =>
   (await Promise.all(app.plugins.all.map((plugin) => checkPluginHealth(app, plugin)))).flat()
 
 export function healthSchema(builder: Builder): void {
@@ -48,7 +48,7 @@ export function healthSchema(builder: Builder): void {
       type: [Check],
       description: 'Asks every plugin how it is doing.',
       authScopes: requirePermission(...SEE_COMMUNITY),
-      resolve: (_root, _args, { app }) => healthOfPlugins(app),
+      resolve: (_root, _args, { app }) => checkAllPluginsHealth(app),
     }),
   )
 }

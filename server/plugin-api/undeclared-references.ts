@@ -1,6 +1,6 @@
 import { events, type Plugin } from '@muster-auth/sdk'
 import { uniq } from 'es-toolkit'
-import { describeBackends } from '../login/describe.ts'
+import { describeBackends } from '../login/describe-backends.ts'
 import { servicePermission } from '../permissions/catalogue.ts'
 import { BASIC_SCOPES, CORE_PERMISSIONS } from '../platform/access/permissions.ts'
 import type { App } from '../platform/app.ts'

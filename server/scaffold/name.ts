@@ -27,7 +27,7 @@ const RESERVED_PACKAGE_NAMES = [
  * Validates a package name, and derives the plugin id and the folder from it. `muster-plugin-wiki`,
  * `@acme/wiki` and `@wiki/muster-plugin` all give the id `wiki`.
  */
-export function namesFor(packageName: string, takenIds: readonly string[]): ProjectNames {
+export function deriveProjectNames(packageName: string, takenIds: readonly string[]): ProjectNames {
   const invalidNameError = (reason: string) =>
     new SetupError(`Cannot name a plugin ${JSON.stringify(packageName)}. ${reason}`)
   const { scope, folder } = PACKAGE_NAME.exec(packageName)?.groups ?? {}

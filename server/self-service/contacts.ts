@@ -3,7 +3,7 @@ import { phoneNumber } from '../accounts/addresses.ts'
 import { getAllowedIdentifiers } from '../accounts/identifiers.ts'
 import { emailAddress } from '../accounts/primary-email.ts'
 import { setPrimaryPhone } from '../accounts/primary-phone.ts'
-import { assertOutranks } from '../permissions/authority.ts'
+import { assertAuthorityOverUser } from '../permissions/authority.ts'
 import { can, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
@@ -122,7 +122,7 @@ export function removeContact(app: App, actor: Actor, id: number): Promise<numbe
     const isOwn = contact?.userId === actor.userId && actor.credential?.isLimited === false
     if (!contact || !(isOwn || can(actor, 'users.manage'))) return notFound('address or number')
     const { user, kind } = contact
-    if (!isOwn) await assertOutranks(change, user.id, 'id')
+    if (!isOwn) await assertAuthorityOverUser(change, user.id, 'id')
     if (kind === 'email' && isPrimaryContact(contact, user)) {
       refuse('primary_email', 'Make another address the primary one first.', 'id')
     }

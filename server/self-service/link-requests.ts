@@ -29,7 +29,7 @@ export async function requestLink(
   const { identifier } = validate(z.object({ identifier: singleLineText(254).min(1) }), input)
   if (listDeliverableKinds(app, purpose).length === 0) refuseCannotSend()
   await throttleLinkRequest(app, networkAddress, `${purpose} of ${toIdentifierKey(app, identifier)}`)
-  await app.jobs.enqueue(app.db, JOB_NAME, { purpose, sealed: app.vault.seal(JOB_NAME, identifier) })
+  await app.jobs.enqueue(app.db, JOB_NAME, { purpose, sealed: app.vault.encrypt(JOB_NAME, identifier) })
 }
 
 /** Matches the address that was typed. For any other identifier, it matches the contacts of that user. */
@@ -76,7 +76,7 @@ async function deliverRequestedLink(
 export const deliverRequestedLinks = (app: App): Job<{ purpose: RequestablePurpose; sealed: string }> => ({
   name: JOB_NAME,
   async run({ purpose, sealed }) {
-    const identifier = app.vault.open(JOB_NAME, sealed)
+    const identifier = app.vault.decrypt(JOB_NAME, sealed)
     if (identifier === undefined) throw new Error('The request was sealed with another secret key')
     await deliverRequestedLink(app, purpose, identifier)
   },

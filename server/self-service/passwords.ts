@@ -1,6 +1,6 @@
-import { assertGoodPassword, type NewPassword, type PersonalDetails } from '../accounts/password-policy.ts'
+import { assertValidPassword, type NewPassword, type PersonalDetails } from '../accounts/password-policy.ts'
 import { hashNewPassword, storePassword } from '../accounts/passwords.ts'
-import { assertOutranks } from '../permissions/authority.ts'
+import { assertAuthorityOverUser } from '../permissions/authority.ts'
 import { isSelf, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { User } from '../platform/database/generated/client.ts'
@@ -51,16 +51,16 @@ export async function validatePassword(
 ): Promise<void> {
   const { token, username, email, phone, firstName, lastName } = input
   if (token)
-    return assertGoodPassword(app, input, (await loadValidLink(app.db, app.now(), 'reset', token)).user)
+    return assertValidPassword(app, input, (await loadValidLink(app.db, app.now(), 'reset', token)).user)
   const hasDetails = [username, email, phone, firstName, lastName].some(Boolean)
   const details = !hasDetails && isSelf(actor, actor.userId) ? await loadOwnUser(app.db, actor) : input
-  return assertGoodPassword(app, input, details)
+  return assertValidPassword(app, input, details)
 }
 
 /** Creates a reset link that an admin passes on by hand. The link also works for a user who has no password yet. */
 export function createResetLink(app: App, actor: Actor, userId: number): Promise<IssuedLink> {
   return app.change(actor, async (change) => {
-    await assertOutranks(change, userId)
+    await assertAuthorityOverUser(change, userId)
     const user = await change.prisma.user.findUniqueOrThrow({ where: { id: userId } })
     if (!user.isActive) refuse('inactive', `${user.username} is not active.`, 'userId')
     change.emit({ type: 'reset_link_created', userId, data: {} })

@@ -11,7 +11,7 @@ export interface Service {
   readonly definition: ServiceDefinition
 }
 
-export const installedServices = ({ plugins }: App): Service[] =>
+export const listInstalledServices = ({ plugins }: App): Service[] =>
   plugins.all.flatMap((plugin) =>
     (plugin.services ?? []).map((definition) => ({
       id: definition.id,
@@ -22,7 +22,7 @@ export const installedServices = ({ plugins }: App): Service[] =>
   )
 
 export const findService = (app: App, id: string): Service | undefined =>
-  installedServices(app).find((service) => service.id === id)
+  listInstalledServices(app).find((service) => service.id === id)
 
 /** Returns the installed service with this id. Refuses if the service is unknown or its plugin is uninstalled. */
 export async function requireService(app: App, id: string): Promise<Service> {
@@ -39,7 +39,7 @@ export function refuseUnsupported({ title }: Service, action: string): never {
 
 /** Stores the installed services in the database. A service's row stays when its plugin is uninstalled. */
 export async function registerServices(app: App): Promise<void> {
-  for (const { id, title } of installedServices(app)) {
+  for (const { id, title } of listInstalledServices(app)) {
     await app.db.prisma.service.upsert({ where: { id }, create: { id, title }, update: { title } })
   }
 }

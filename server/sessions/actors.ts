@@ -1,8 +1,8 @@
 // Finds the actor that a credential currently stands for. This runs for every request and every streamed event.
 import type { Session } from '@muster-auth/sdk'
 import {
-  actorWith,
-  HOLDINGS_COLUMNS,
+  createUserActor,
+  EFFECTIVE_PERMISSIONS_COLUMNS,
   type EffectivePermissions,
 } from '../permissions/effective-permissions.ts'
 import type { Actor, Credential } from '../platform/access/actor.ts'
@@ -17,12 +17,12 @@ type TokenRow = EffectivePermissions &
   Pick<ApiToken, 'id' | 'secretHash' | 'expiresAt' | 'isLimited' | 'scopes'>
 
 const ACTIVE_USERS = `
-  SELECT ${HOLDINGS_COLUMNS}, u.session_generation AS generation
+  SELECT ${EFFECTIVE_PERMISSIONS_COLUMNS}, u.session_generation AS generation
   FROM users u JOIN states s ON s.id = u.state_id
   WHERE u.id = ANY(${keyList('int')}) AND u.is_active`
 
 const TOKENS_OF_ACTIVE_USERS = `
-  SELECT ${HOLDINGS_COLUMNS},
+  SELECT ${EFFECTIVE_PERMISSIONS_COLUMNS},
     t.id, t.secret_hash AS "secretHash", t.expires_at AS "expiresAt", t.is_limited AS "isLimited", t.scopes
   FROM api_tokens t JOIN users u ON u.id = t.user_id JOIN states s ON s.id = u.state_id
   WHERE t.secret_hash = ANY(${keyList('text')}) AND u.is_active`
@@ -48,7 +48,7 @@ export async function findLoginActor(
 ): Promise<Actor | undefined> {
   if (!isInFuture(app, credential.expiresAt)) return undefined
   const user = await app.db.load(loadActiveUsers, userId)
-  return user?.generation === generation ? actorWith(user, credential) : undefined
+  return user?.generation === generation ? createUserActor(user, credential) : undefined
 }
 
 export const toSessionCredential = ({ id, backend, expiresAt }: Session): Credential => ({
@@ -66,5 +66,5 @@ export async function findTokenActor(app: App, secret: string): Promise<Actor | 
   const token = await app.db.load(loadTokens, hashSecret(secret))
   if (!token || (token.expiresAt && !isInFuture(app, token.expiresAt))) return undefined
   const { id, expiresAt, isLimited, scopes } = token
-  return actorWith(token, { kind: 'token', id: String(id), expiresAt, isLimited }, scopes)
+  return createUserActor(token, { kind: 'token', id: String(id), expiresAt, isLimited }, scopes)
 }

@@ -3,8 +3,8 @@ import { buildLoginEntrySql } from '../audit-log/logins.ts'
 import type { LoginResult } from '../login/hooks.ts'
 import { checkCredentials } from '../login/login.ts'
 import {
-  actorWith,
-  HOLDINGS_COLUMNS,
+  createUserActor,
+  EFFECTIVE_PERMISSIONS_COLUMNS,
   type EffectivePermissions,
 } from '../permissions/effective-permissions.ts'
 import { ANONYMOUS, type Actor } from '../platform/access/actor.ts'
@@ -63,7 +63,9 @@ async function startRequestLogin(
   const [permissions] = await writeRequestLogin(app.db, { userId: user.id, now, backend, address, repeatKey })
   const id = String(user.sessionGeneration)
   const expiresAt = addMilliseconds(now, app.config.sessions.lifetimeDays * DAY)
-  return permissions && actorWith(permissions, { kind: 'request', id, backend, expiresAt, isLimited: false })
+  return (
+    permissions && createUserActor(permissions, { kind: 'request', id, backend, expiresAt, isLimited: false })
+  )
 }
 
 /** Records the login and returns the user's permissions. Returns no row if the user is inactive. */
@@ -80,5 +82,5 @@ const writeRequestLogin = defineStatement<
       address: param('address'),
       repeatKey: param('repeatKey'),
     })})
-    SELECT ${HOLDINGS_COLUMNS} FROM u JOIN states s ON s.id = u.state_id`,
+    SELECT ${EFFECTIVE_PERMISSIONS_COLUMNS} FROM u JOIN states s ON s.id = u.state_id`,
 )

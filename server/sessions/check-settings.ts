@@ -1,4 +1,4 @@
-import { describeBackends } from '../login/describe.ts'
+import { describeBackends } from '../login/describe-backends.ts'
 import type { App } from '../platform/app.ts'
 import { SetupError } from '../platform/errors.ts'
 import { listExtractors } from './extractors.ts'

@@ -1,10 +1,10 @@
 import type { Extracted } from '@muster-auth/sdk'
-import { toRequestDetails } from '../login/chain.ts'
+import { toRequestDetails } from '../login/backends.ts'
 import type { App } from '../platform/app.ts'
 import { SetupError } from '../platform/errors.ts'
 import type { Caller } from '../platform/graphql/context.ts'
 import { readCookie } from '../platform/http/cookies.ts'
-import { contributions } from '../platform/plugins/host.ts'
+import { collectContributions } from '../platform/plugins/host.ts'
 import { withTimeout } from '../platform/time.ts'
 import { SESSION_COOKIE } from './lifecycle.ts'
 
@@ -34,7 +34,7 @@ const cookie: Extractor = (caller, { config }) => {
 
 /** The extractors that are turned on, in their order. */
 export function listExtractors(app: App): Extractor[] {
-  const fromPlugins = contributions(app.plugins, ({ extractors }) => extractors)
+  const fromPlugins = collectContributions(app.plugins, ({ extractors }) => extractors)
   const all = new Map(Object.entries({ bearer, basic, cookie }))
   for (const { id, pluginId, definition, context } of fromPlugins.values()) {
     all.set(id, (caller) =>

@@ -1,8 +1,8 @@
 import type { Session } from '@muster-auth/sdk'
 import { buildLoginEntrySql, recordFailedLogin } from '../audit-log/logins.ts'
 import {
-  actorWith,
-  HOLDINGS_COLUMNS,
+  createUserActor,
+  EFFECTIVE_PERMISSIONS_COLUMNS,
   type EffectivePermissions,
 } from '../permissions/effective-permissions.ts'
 import { ANONYMOUS, type Actor } from '../platform/access/actor.ts'
@@ -10,7 +10,7 @@ import type { App } from '../platform/app.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { Refusal } from '../platform/errors.ts'
 import { setActor, type Caller, type Context } from '../platform/graphql/context.ts'
-import { clearingHeader, cookieHeader, cookieSetter, readCookie } from '../platform/http/cookies.ts'
+import { clearCookieHeader, cookieHeader, requireCookieSetter, readCookie } from '../platform/http/cookies.ts'
 import { hashSecret, randomSecret } from '../platform/secrets.ts'
 import { DAY, addMilliseconds } from '../platform/time.ts'
 import { rowId } from '../platform/validation.ts'
@@ -86,7 +86,7 @@ const writeSession = defineStatement<OpenSessionParams, EffectivePermissions & {
       address: param('address'),
       condition: param('isLogin'),
     })})
-    SELECT ${HOLDINGS_COLUMNS}, u.session_generation AS generation FROM u JOIN states s ON s.id = u.state_id`,
+    SELECT ${EFFECTIVE_PERMISSIONS_COLUMNS}, u.session_generation AS generation FROM u JOIN states s ON s.id = u.state_id`,
 )
 
 /** Saves a session, sets its cookie and makes its user the actor. Returns the time at which the session began. */
@@ -94,7 +94,7 @@ async function openSession(context: Context, userId: number, options: OpenSessio
   const { app, caller } = context
   const { backend, isLogin } = options
   const { address } = caller
-  const setCookie = cookieSetter(caller)
+  const setCookie = requireCookieSetter(caller)
   const store = getSessionStore(app)
   const secret = randomSecret()
   const lifetimeMs = app.config.sessions.lifetimeDays * DAY
@@ -124,7 +124,7 @@ async function openSession(context: Context, userId: number, options: OpenSessio
   setCookie(cookieHeader(app.config, caller, SESSION_COOKIE, cookie, lifetimeMs))
   setActor(
     context,
-    actorWith(user, toSessionCredential(session)),
+    createUserActor(user, toSessionCredential(session)),
     async () => (await findSessionActor(app, session)) ?? ANONYMOUS,
   )
   return createdAt
@@ -132,7 +132,7 @@ async function openSession(context: Context, userId: number, options: OpenSessio
 
 export async function logOut(context: Context): Promise<void> {
   await endCallerSession(context)
-  context.caller.setCookie?.(clearingHeader(context.app.config, context.caller, SESSION_COOKIE))
+  context.caller.setCookie?.(clearCookieHeader(context.app.config, context.caller, SESSION_COOKIE))
   setActor(context, ANONYMOUS, async () => ANONYMOUS)
 }
 

@@ -1,9 +1,9 @@
-import { pluginBackends, type Backend } from '../login/chain.ts'
+import { listPluginBackends, type Backend } from '../login/backends.ts'
 import { checkRedirectCallback } from '../login/login.ts'
 import { beginRedirect, getCallbackPath, getLoginPath } from '../login/redirect.ts'
 import type { App } from '../platform/app.ts'
 import type { Context } from '../platform/graphql/context.ts'
-import { flowCallback, type FlowResult } from '../platform/http/flows.ts'
+import { flowCallback, type FlowResult } from '../platform/http/redirect-flows.ts'
 import type { RedirectRoute } from '../platform/http/redirects.ts'
 import { startSession } from './lifecycle.ts'
 
@@ -15,7 +15,7 @@ async function handleCallback(context: Context, backend: Backend, result: FlowRe
 
 /** The login route and the callback route of each backend that redirects to another site. */
 export const backendRoutes = (app: App): RedirectRoute[] =>
-  pluginBackends(app)
+  listPluginBackends(app)
     .filter(({ definition }) => definition.redirect)
     .flatMap((backend): RedirectRoute[] => [
       {

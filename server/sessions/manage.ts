@@ -1,7 +1,7 @@
 import type { Session } from '@muster-auth/sdk'
 import { uniqBy } from 'es-toolkit'
 import { endSessions } from '../accounts/end-sessions.ts'
-import { assertOutranks } from '../permissions/authority.ts'
+import { assertAuthorityOverUser } from '../permissions/authority.ts'
 import { can } from '../platform/access/actor.ts'
 import type { Change } from '../platform/change.ts'
 import { notFound } from '../platform/errors.ts'
@@ -23,7 +23,7 @@ export async function listSessions({ app, caller }: Context, userId: number): Pr
 
 async function assertCanEndSessions(change: Change, userId: number): Promise<void> {
   if (change.actor.userId !== userId && !can(change.actor, 'users.manage')) notFound('user', 'userId')
-  await assertOutranks(change, userId)
+  await assertAuthorityOverUser(change, userId)
 }
 
 export async function revokeSession(context: Context, userId: number, id: string): Promise<string> {

@@ -1,19 +1,19 @@
 import type { Session } from '@muster-auth/sdk'
 import { checkCredentials } from '../login/login.ts'
-import { seesPrivateData } from '../permissions/visibility.ts'
+import { canSeePrivateData } from '../permissions/visibility.ts'
 import { ANYONE, FOLLOWS_PARENT, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import type { Context } from '../platform/graphql/context.ts'
 import { mutation } from '../platform/graphql/mutation.ts'
-import { cookieSetter } from '../platform/http/cookies.ts'
-import { destination } from '../platform/http/redirects.ts'
+import { requireCookieSetter } from '../platform/http/cookies.ts'
+import { resolveDestination } from '../platform/http/redirects.ts'
 import { rowId } from '../platform/validation.ts'
 import { logOut, startSession } from './lifecycle.ts'
 import { listSessions, revokeAllSessions, revokeSession } from './manage.ts'
 
 async function logIn(context: Context, credentials: unknown, backend: string | null | undefined) {
   // This call refuses if no cookie can be set, so that no backend is asked in vain.
-  cookieSetter(context.caller)
+  requireCookieSetter(context.caller)
   const { user, backendId } = await checkCredentials(context.app, context.caller, { credentials, backend })
   return startSession(context, user, backendId, user.sessionGeneration)
 }
@@ -67,7 +67,7 @@ export function loginSchema(builder: Builder): void {
         resolve: ({ errors }, { next }, context) =>
           errors.length > 0
             ? null
-            : destination(context, payload === logout ? 'afterLogout' : 'afterLogin', next),
+            : resolveDestination(context, payload === logout ? 'afterLogout' : 'afterLogin', next),
       }),
     )
   }
@@ -95,7 +95,7 @@ export function sessionSchema(builder: Builder): void {
     t.field({
       type: [SessionType],
       description: 'Newest first. When sessions are sealed cookies, only the current one is known.',
-      authScopes: seesPrivateData,
+      authScopes: canSeePrivateData,
       resolve: ({ id }, _args, context) => listSessions(context, id),
     }),
   )

@@ -4,7 +4,7 @@ import { orderByKeys, keyList, type SharedBatchLoader } from '../platform/databa
 import type { Session as SessionRow } from '../platform/database/generated/client.ts'
 import { SetupError } from '../platform/errors.ts'
 import type { Job } from '../platform/jobs.ts'
-import { contributions } from '../platform/plugins/host.ts'
+import { collectContributions } from '../platform/plugins/host.ts'
 import { hashSecret } from '../platform/secrets.ts'
 import { withTimeout } from '../platform/time.ts'
 
@@ -47,9 +47,9 @@ type SerializedSession = Omit<Session, 'createdAt' | 'expiresAt'> & { createdAt:
  * server remembers which sessions it has ended.
  */
 const createCookieStore = ({ db, vault }: App): SessionStore => ({
-  save: async (session) => vault.seal('session', JSON.stringify(session)),
+  save: async (session) => vault.encrypt('session', JSON.stringify(session)),
   async find(cookie) {
-    const decrypted = vault.open('session', cookie)
+    const decrypted = vault.decrypt('session', cookie)
     if (!decrypted) return undefined
     const { createdAt, expiresAt, ...session }: SerializedSession = JSON.parse(decrypted)
     if (await db.prisma.revokedSession.findUnique({ where: { id: session.id } })) return undefined
@@ -62,7 +62,7 @@ const createCookieStore = ({ db, vault }: App): SessionStore => ({
 })
 
 function createPluginStore(app: App, name: string): SessionStore {
-  const stores = contributions(app.plugins, ({ sessionStores }) => sessionStores)
+  const stores = collectContributions(app.plugins, ({ sessionStores }) => sessionStores)
   const chosen = stores.get(name)
   if (!chosen) {
     const known = ['database', 'cookie', ...stores.keys()].join(', ')

@@ -1,4 +1,4 @@
-import { seesPrivateData } from '../permissions/visibility.ts'
+import { canSeePrivateData } from '../permissions/visibility.ts'
 import { ACCOUNT_HOLDER, FOLLOWS_PARENT, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import { mutation } from '../platform/graphql/mutation.ts'
@@ -37,7 +37,7 @@ export function tokenSchema(builder: Builder): void {
   builder.prismaObjectField('User', 'apiTokens', (t) =>
     t.relation('apiTokens', {
       description: "The user's API tokens, without their secrets.",
-      authScopes: seesPrivateData,
+      authScopes: canSeePrivateData,
       query: { orderBy: { id: 'asc' } },
     }),
   )

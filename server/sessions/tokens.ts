@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { assertOutranks, beyondAuthority } from '../permissions/authority.ts'
+import { assertAuthorityOverUser, beyondAuthority } from '../permissions/authority.ts'
 import { listPermissions } from '../permissions/catalogue.ts'
 import { can, type Actor } from '../platform/access/actor.ts'
 import { BASIC_SCOPES } from '../platform/access/permissions.ts'
@@ -68,7 +68,7 @@ export function revokeToken(app: App, actor: Actor, id: number): Promise<number>
     const isOwn = actor.userId === userId && (!credential?.isLimited || credential.id === String(id))
     if (!isOwn) {
       if (!can(actor, 'users.manage')) notFound('token')
-      await assertOutranks(change, userId)
+      await assertAuthorityOverUser(change, userId)
     }
     await change.prisma.apiToken.delete({ where: { id } })
     change.emit({ type: 'token_revoked', userId, data: { tokenId: String(id) } })

@@ -2,7 +2,7 @@ import { auditUsers, type FilterAudits, type FilterAudit } from '../filter-engin
 import type { Outcome } from '../filter-engine/evaluator.ts'
 import type { App } from '../platform/app.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
-import { barrier, isMember, verdict } from './engine/decide.ts'
+import { findBarrier, isMember, getJoinOutcome } from './engine/decide.ts'
 import { loadRuleSet } from './engine/rules.ts'
 
 const BATCH_SIZE = 1000
@@ -23,11 +23,11 @@ export type AuditRequest = { readonly userIds: readonly number[] } & (
 export interface AuditResults {
   getFilterAudit: FilterAudits['getAudit']
   /** Returns undefined if the group or the user has been deleted. */
-  ofGroup(groupId: number, userId: number): GroupAudit | undefined
+  getGroupAudit(groupId: number, userId: number): GroupAudit | undefined
 }
 
 /** Answers any number of requests with one call of each filter. */
-export async function audit(app: App, requests: readonly AuditRequest[]): Promise<AuditResults> {
+export async function runAudits(app: App, requests: readonly AuditRequest[]): Promise<AuditResults> {
   const { catalogue, rules } = await loadRuleSet(app, app.db)
   const audits = await auditUsers(app, catalogue, {
     filterIds: requests.flatMap((request) =>
@@ -39,13 +39,18 @@ export async function audit(app: App, requests: readonly AuditRequest[]): Promis
 
   return {
     getFilterAudit: audits.getAudit,
-    ofGroup(groupId, userId) {
+    getGroupAudit(groupId, userId) {
       const rule = rules.get(groupId)
       const user = audits.getUser(userId)
       if (!rule || !user) return undefined
       const filters = rule.filterIds.flatMap((filterId) => audits.getAudit(filterId, userId) ?? [])
       const input = { rule, user, results: filters }
-      return { isMember: isMember(input), outcome: verdict(input), barrier: barrier(input), filters }
+      return {
+        isMember: isMember(input),
+        outcome: getJoinOutcome(input),
+        barrier: findBarrier(input),
+        filters,
+      }
     },
   }
 }
@@ -67,9 +72,9 @@ export async function findAuditsByOutcome(
       take: BATCH_SIZE,
     })
     const userIds = users.map(({ id }) => id)
-    const results = await audit(app, [{ groupId, userIds }])
+    const results = await runAudits(app, [{ groupId, userIds }])
     for (const userId of userIds) {
-      const groupAudit = results.ofGroup(groupId, userId)
+      const groupAudit = results.getGroupAudit(groupId, userId)
       if (groupAudit && outcomes.includes(groupAudit.outcome) && found.size < take)
         found.set(userId, groupAudit)
     }

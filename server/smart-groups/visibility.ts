@@ -1,4 +1,4 @@
-import { overseenGroupsOf, oversees } from '../permissions/visibility.ts'
+import { ledOrManagedGroupIdsByUser, isLeaderOrManager } from '../permissions/visibility.ts'
 import { can, isSelf, type Actor } from '../platform/access/actor.ts'
 import { AUDIT_EVERYONE } from '../platform/access/permissions.ts'
 import type { Group } from '../platform/database/generated/client.ts'
@@ -6,17 +6,17 @@ import type { Context } from '../platform/graphql/context.ts'
 import { loadRuleSet } from './engine/rules.ts'
 
 /** Tells whether the actor may audit a group's members and applicants. */
-export const auditsGroup = (actor: Actor, group: Group): boolean =>
+export const canAuditGroup = (actor: Actor, group: Group): boolean =>
   can(actor, ...AUDIT_EVERYONE) ||
   actor.ledGroupIds.has(group.id) ||
-  (can(actor, 'smart_groups.audit') && oversees(actor, group))
+  (can(actor, 'smart_groups.audit') && isLeaderOrManager(actor, group))
 
 /**
  * The rules of an internal group are secret even from its members, because the rules may be meant to catch
  * spies.
  */
-export const seesRequirements = (actor: Actor, group: Group): boolean =>
-  !group.isInternal || auditsGroup(actor, group)
+export const canSeeRequirements = (actor: Actor, group: Group): boolean =>
+  !group.isInternal || canAuditGroup(actor, group)
 
 /** Returns a function that tells whether the caller may see a filter's result for one of these users. */
 export async function loadResultVisibility(
@@ -29,7 +29,7 @@ export async function loadResultVisibility(
   const [{ rules }, groups, overseen] = await Promise.all([
     loadRuleSet(app, app.db),
     app.db.prisma.group.findMany({ where: { smartGroup: { isNot: null } } }),
-    overseenGroupsOf(userIds, context),
+    ledOrManagedGroupIdsByUser(userIds, context),
   ])
   const overseenByUser = new Map(userIds.map((userId, position) => [userId, overseen[position]]))
 
@@ -37,7 +37,7 @@ export async function loadResultVisibility(
     groups.some(
       (group) =>
         rules.get(group.id)?.reads.filterIds.has(filterId) &&
-        ((isSelf(actor, userId) && seesRequirements(actor, group)) ||
-          (auditsGroup(actor, group) && overseenByUser.get(userId)?.includes(group.id))),
+        ((isSelf(actor, userId) && canSeeRequirements(actor, group)) ||
+          (canAuditGroup(actor, group) && overseenByUser.get(userId)?.includes(group.id))),
     )
 }

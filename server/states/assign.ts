@@ -8,7 +8,10 @@ import type { Db } from '../platform/database/client.ts'
  * public, or that lists the user's main character or its corporation, alliance or faction. An inactive user,
  * or a user without a main character, belongs in Guest.
  */
-export async function misplacedUsers(db: Db, userIds: readonly number[] | 'everyone'): Promise<StateMove[]> {
+export async function findDueStateMoves(
+  db: Db,
+  userIds: readonly number[] | 'everyone',
+): Promise<StateMove[]> {
   const states = await db.prisma.state.findMany({ orderBy: { priority: 'desc' } })
   const values: unknown[] = []
   const parameter = (value: unknown) => `$${values.push(value)}`
@@ -45,7 +48,7 @@ export async function assignStates(
   userIds: readonly number[] | 'everyone',
   mode: 'manual' | 'automatic' = 'manual',
 ): Promise<StateMove[]> {
-  return applyStateMoves(change, await misplacedUsers(change, userIds), userIds, mode)
+  return applyStateMoves(change, await findDueStateMoves(change, userIds), userIds, mode)
 }
 
 /** Does the rest of `assignStates`, for a caller that has called `findDueStateMoves` in this change. */
@@ -70,7 +73,7 @@ export async function applyStateMoves(
 }
 
 /** Returns the states that some moves leave or enter. */
-export const statesTouched = (moves: readonly StateMove[]): Set<number> =>
+export const getAffectedStateIds = (moves: readonly StateMove[]): Set<number> =>
   new Set(moves.flatMap(({ from, to }) => [from, to]))
 
-export const guestState = (db: Db) => db.prisma.state.findFirstOrThrow({ where: { isGuest: true } })
+export const loadGuestState = (db: Db) => db.prisma.state.findFirstOrThrow({ where: { isGuest: true } })

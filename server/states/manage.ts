@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import { assertUnreferenced } from '../filter-engine/dependencies.ts'
-import { assertKinds, ORGANIZATION_KINDS } from '../filter-engine/organization-kinds.ts'
+import { assertOrganizationKinds, ORGANIZATION_KINDS } from '../filter-engine/organization-kinds.ts'
 import { assertAuthorityOver } from '../permissions/authority.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
@@ -8,7 +8,7 @@ import type { Change } from '../platform/change.ts'
 import type { State } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import { eveId, singleLineText, nameKey, validateFields, type Optional } from '../platform/validation.ts'
-import { assignStates, applyStateMoves, misplacedUsers, statesTouched } from './assign.ts'
+import { assignStates, applyStateMoves, findDueStateMoves, getAffectedStateIds } from './assign.ts'
 
 const eveIds = z.array(eveId).transform((ids) => [...new Set(ids)])
 
@@ -74,7 +74,7 @@ export function deleteState(app: App, actor: Actor, id: number): Promise<number>
       change,
       users.map((user) => user.id),
     )
-    await assertAuthorityOver(change, { stateIds: statesTouched(moves).add(id) })
+    await assertAuthorityOver(change, { stateIds: getAffectedStateIds(moves).add(id) })
     await state.delete({ where: { id } })
     change.emit({ type: 'state_deleted', data: { stateId: String(id), name } })
     return id
@@ -84,15 +84,15 @@ export function deleteState(app: App, actor: Actor, id: number): Promise<number>
 async function reassignUsers(change: Change, state: State): Promise<State> {
   change.emit({ type: 'state_saved', data: { stateId: String(state.id) } })
   // Moves that the brake will hold are checked too, or a later sweep could make them without authority.
-  const due = await misplacedUsers(change, 'everyone')
-  await assertAuthorityOver(change, { stateIds: statesTouched(due).add(state.id) })
+  const due = await findDueStateMoves(change, 'everyone')
+  await assertAuthorityOver(change, { stateIds: getAffectedStateIds(due).add(state.id) })
   await applyStateMoves(change, due, 'everyone', 'automatic')
   return state
 }
 
 async function assertValidState(change: Change, fields: z.output<typeof stateFields>, id?: number) {
   const { name, priority } = fields
-  await assertKinds(
+  await assertOrganizationKinds(
     change,
     ORGANIZATION_KINDS.flatMap((kind) =>
       (fields[`${kind}Ids`] ?? []).map((organizationId, index) => ({

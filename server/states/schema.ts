@@ -1,4 +1,4 @@
-import { seesStanding } from '../permissions/visibility.ts'
+import { canSeeUserStatus } from '../permissions/visibility.ts'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { State } from '../platform/database/generated/client.ts'
 import { containsText } from '../platform/database/search.ts'
@@ -66,7 +66,7 @@ export function stateSchema(builder: Builder): void {
   })
 
   builder.prismaObjectField('User', 'state', (t) =>
-    t.relation('state', { description: "The user's one state.", authScopes: seesStanding }),
+    t.relation('state', { description: "The user's one state.", authScopes: canSeeUserStatus }),
   )
 
   const StateConnection = connectionType(builder, 'State', 'State')

@@ -4,7 +4,7 @@ import { once } from 'node:events'
 import { rm } from 'node:fs/promises'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { runningServer } from '../platform/database/embedded/cluster.ts'
+import { findRunningServer } from '../platform/database/embedded/cluster.ts'
 
 const POLL_MS = 25
 const MOST_POLLS = 400
@@ -15,9 +15,9 @@ await once(process.stdin.resume(), 'close')
 
 const cluster = join(folder, 'postgres')
 try {
-  const server = await runningServer(cluster)
+  const server = await findRunningServer(cluster)
   if (server) process.kill(server.pid, 'SIGQUIT')
-  for (let polls = 0; polls < MOST_POLLS && (await runningServer(cluster)); polls++) await sleep(POLL_MS)
+  for (let polls = 0; polls < MOST_POLLS && (await findRunningServer(cluster)); polls++) await sleep(POLL_MS)
 } finally {
   await rm(folder, { recursive: true, force: true, maxRetries: 5 })
 }

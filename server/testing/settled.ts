@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { App } from '../platform/app.ts'
 import { pluginJobs, pluginReaders } from '../plugin-api/background.ts'
-import { installedServices } from '../services/registry.ts'
+import { listInstalledServices } from '../services/registry.ts'
 
 const POLL_MS = 20
 
@@ -28,7 +28,7 @@ const BUSY = `
 
 export async function settled(app: App, timeoutMs: number): Promise<void> {
   const workers = [...pluginReaders(app), ...pluginJobs(app)].map(({ name }) => name)
-  const serviceIds = installedServices(app).map(({ id }) => id)
+  const serviceIds = listInstalledServices(app).map(({ id }) => id)
   const deadline = AbortSignal.timeout(timeoutMs)
   for (;;) {
     const busy = await app.db.tuples<[string]>(BUSY, [app.now(), workers, serviceIds])

@@ -83,7 +83,7 @@ async function sendQueuedPosts(app: App, webhookId: number, stop: AbortSignal): 
     if (!next) return
     const { isEnabled, sealedUrl } = next.webhook
     if (isEnabled) {
-      const url = app.vault.open('webhook', sealedUrl)
+      const url = app.vault.decrypt('webhook', sealedUrl)
       const failure = url ? await postToWebhook(app.config, url, next.message, stop) : UNREADABLE_URL
       if (failure) app.log.warn({ webhookId, reason: failure.reason }, 'A run summary was not posted')
       // The condition on `sealedUrl` drops the result if an admin has entered a new URL during the post.

@@ -17,7 +17,7 @@ type WebhookInput = Optional<z.input<typeof webhookFields>>
 
 function validateAndEncryptUrl(app: App, url: string): string {
   const problem = findWebhookUrlProblem(app.config, url)
-  return problem ? refuse('invalid', problem, 'url') : app.vault.seal('webhook', url)
+  return problem ? refuse('invalid', problem, 'url') : app.vault.encrypt('webhook', url)
 }
 
 export function createWebhook(

@@ -1,13 +1,13 @@
 import { getNamedType, isInputObjectType } from 'graphql'
 import { expect, test } from 'vitest'
-import { UNRECORDED } from '../../server/audit-log/mutations.ts'
-import { KEPT, redact } from '../../server/audit-log/redact.ts'
+import { UNRECORDED_MUTATIONS } from '../../server/audit-log/mutations.ts'
+import { LOGGED_INPUT_FIELDS, redactInput } from '../../server/audit-log/redact.ts'
 import { createSchema } from '../../server/muster.ts'
 
 const schema = createSchema()
 const mutations = schema.getMutationType()!.getFields()
 const inputTypes = Object.values(schema.getTypeMap()).filter(isInputObjectType)
-const redacted = (type: string, input: object) => redact(input, schema.getType(type) as any)
+const redacted = (type: string, input: object) => redactInput(input, schema.getType(type) as any)
 
 test('of all the inputs in the schema, only the listed fields keep a secret that is put into them', () => {
   const secret = 'muster_S3cret'
@@ -17,7 +17,9 @@ test('of all the inputs in the schema, only the listed fields keep a secret that
       .filter(({ name }) => JSON.stringify(redacted(type.name, { [name]: secret })).includes(secret))
       .map(({ name }) => `${type.name}.${name}`),
   )
-  const listed = Object.entries(KEPT).flatMap(([type, names]) => names.map((name) => `${type}.${name}`))
+  const listed = Object.entries(LOGGED_INPUT_FIELDS).flatMap(([type, names]) =>
+    names.map((name) => `${type}.${name}`),
+  )
 
   expect(keeping.toSorted()).toEqual(listed.toSorted())
   expect(keeping.filter((field) => /\..*(password|secret|token|credential|url|hash)/i.test(field))).toEqual(
@@ -41,6 +43,8 @@ test('what goes unrecorded exists, and cannot be aimed at another user', () => {
   const inputsOf = (name: string) =>
     mutations[name]!.args.flatMap(({ type }) => Object.keys((getNamedType(type) as any).getFields()))
 
-  expect([...UNRECORDED].filter((name) => !mutations[name])).toEqual([])
-  expect([...UNRECORDED].filter((name) => inputsOf(name).some((key) => /^userIds?$/.test(key)))).toEqual([])
+  expect([...UNRECORDED_MUTATIONS].filter((name) => !mutations[name])).toEqual([])
+  expect(
+    [...UNRECORDED_MUTATIONS].filter((name) => inputsOf(name).some((key) => /^userIds?$/.test(key))),
+  ).toEqual([])
 })

@@ -2,7 +2,7 @@ import { defineHandler, defineJob, definePlugin, events, z } from '@muster-auth/
 import { expect, test } from 'vitest'
 import { createUser } from '../../server/accounts/users.ts'
 import { openBackup } from '../../server/backup/read-file.ts'
-import { schemasWithGrownEnums } from '../../server/backup/structure.ts'
+import { listSchemasWithAddedEnumValues } from '../../server/backup/rebuild-tables.ts'
 import { OPERATOR } from '../../server/platform/access/actor.ts'
 import { communityOf } from '../support/community.ts'
 import { execute } from '../support/postgres.ts'
@@ -50,7 +50,7 @@ test('every row, index and sequence comes back, also of a plugin that is no long
   )
 
   const file = await backupOf(databaseUrl)
-  expect(schemasWithGrownEnums((await openBackup(file)).manifest)).toEqual(['plugin_odd'])
+  expect(listSchemasWithAddedEnumValues((await openBackup(file)).manifest)).toEqual(['plugin_odd'])
   const copy = await restored(file)
   const before = await contentsOf(databaseUrl)
   expect(before['plugin_odd.counter']).toContain('(2)')

@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import type { Plugin } from '@muster-auth/sdk'
 import { backUp, type BackupOptions } from '../../server/backup/back-up.ts'
-import { planRestore, restore, type RestoreOptions } from '../../server/backup/restore.ts'
+import { planRestore, restoreBackup, type RestoreOptions } from '../../server/backup/restore.ts'
 import { openDatabase } from '../../server/platform/database/open.ts'
 import { silentLog } from '../../server/platform/log.ts'
 import { execute } from '../support/postgres.ts'
@@ -27,7 +27,7 @@ export async function restored(file: string, given: Partial<RestoreOptions> & { 
   const databaseUrl = given.databaseUrl ?? (await scratchDatabase({ migrated: false }))
   await using cleanup = new AsyncDisposableStack()
   const db = await openDatabase({ databaseUrl, dataDir: '' }, silentLog(), cleanup)
-  return { databaseUrl, notes: await restore(db, plan) }
+  return { databaseUrl, notes: await restoreBackup(db, plan) }
 }
 
 /** Every row of every table, and every index and constraint, read without the code that makes backups. */

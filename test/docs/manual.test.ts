@@ -5,8 +5,8 @@ import { Command } from 'commander'
 import { expect, test } from 'vitest'
 import { z } from 'zod'
 import { COMMANDS } from '../../server/cli/commands.ts'
-import { doctorCommand } from '../../server/cli/doctor.ts'
-import { pluginCommand } from '../../server/cli/plugin.ts'
+import { addDoctorCommand } from '../../server/cli/doctor.ts'
+import { addPluginNewCommand } from '../../server/cli/plugin-new.ts'
 import { configSchema } from '../../server/config.ts'
 import { packageRoot } from '../../server/platform/package-root.ts'
 
@@ -73,7 +73,8 @@ const commandsIn = (command: Command, words: string): [string, Command][] =>
 
 test('the page on commands names each command, and its section each flag', () => {
   const program = new Command()
-  for (const add of [doctorCommand, pluginCommand, ...COMMANDS]) add(program, { config: {}, dataDir: '' })
+  for (const add of [addDoctorCommand, addPluginNewCommand, ...COMMANDS])
+    add(program, { config: {}, dataDir: '' })
   const commands = commandsIn(program, 'muster')
   expect(commands.map(([words]) => words)).toContain('muster fill-missing-emails')
 

@@ -3,7 +3,7 @@ import { once } from 'node:events'
 import { join } from 'node:path'
 import { expect, onTestFinished } from 'vitest'
 import { createCluster, launchServer, SUPERUSER } from '../../server/platform/database/embedded/cluster.ts'
-import { findRunner } from '../../server/platform/database/embedded/runner.ts'
+import { findPostgresInstallation } from '../../server/platform/database/embedded/installation.ts'
 import { spawnMuster, whenReady, type Options } from '../support/cli.ts'
 import { execute } from '../support/postgres.ts'
 import { scratchFolder } from '../support/scratch.ts'
@@ -12,7 +12,7 @@ import { scratchFolder } from '../support/scratch.ts'
 export async function ownPostgres(port: number) {
   const folder = await scratchFolder()
   const cluster = join(folder, 'postgres')
-  const runner = await findRunner()
+  const runner = await findPostgresInstallation()
   await createCluster(cluster, 'faults', runner)
   const url = `postgresql://${SUPERUSER}:faults@127.0.0.1:${port}/postgres`
 

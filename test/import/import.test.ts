@@ -275,7 +275,7 @@ test('requests, grace records, webhooks and accounts come over, or the report sa
     { username: 'bob', kind: 'removal', decidedBy: 'ada' },
   ])
   const { sealedUrl } = await db.prisma.webhook.findFirstOrThrow()
-  expect(vault.open('webhook', sealedUrl)).toBe('http://127.0.0.1:1/secret')
+  expect(vault.decrypt('webhook', sealedUrl)).toBe('http://127.0.0.1:1/secret')
   expect(JSON.stringify([report, sealedUrl])).not.toContain('/secret')
 })
 

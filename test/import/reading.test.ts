@@ -2,15 +2,17 @@ import { Readable } from 'node:stream'
 import { gzipSync } from 'node:zlib'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { decode } from '../../server/import/decode.ts'
-import { readRows } from '../../server/import/rows.ts'
+import { decodeExportFile } from '../../server/import/decode.ts'
+import { readJsonRows } from '../../server/import/json-rows.ts'
 
 async function read(file: Buffer | string, sizes = [65_536]) {
   const bytes = Buffer.from(file)
   const chunks: Buffer[] = []
   for (let at = 0; at < bytes.length; at += chunks.at(-1)!.length)
     chunks.push(bytes.subarray(at, at + sizes[chunks.length % sizes.length]!))
-  return (await Array.fromAsync(readRows(decode(Readable.from(chunks))))).flat().map(({ value }) => value)
+  return (await Array.fromAsync(readJsonRows(decodeExportFile(Readable.from(chunks)))))
+    .flat()
+    .map(({ value }) => value)
 }
 
 const tricky = fc.string({ unit: fc.constantFrom('{', '}', '[', ']', '"', '\\', ',', '\n', 'é', '星', '🚀') })

@@ -2,7 +2,7 @@
 import { readdir } from 'node:fs/promises'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { namesFor } from '../../server/scaffold/name.ts'
+import { deriveProjectNames } from '../../server/scaffold/name.ts'
 import { createProject } from '../../server/scaffold/project.ts'
 import { folderWith } from '../support/installation.ts'
 
@@ -13,7 +13,7 @@ test.for([
   ['@acme/muster-plugin', 'acme', 'muster-plugin'],
   ['mustering', 'mustering', 'mustering'],
 ] as const)('the package %s is the plugin %s, in the folder %s', ([packageName, pluginId, folder]) => {
-  expect(namesFor(packageName, [])).toEqual({ packageName, pluginId, folder })
+  expect(deriveProjectNames(packageName, [])).toEqual({ packageName, pluginId, folder })
 })
 
 test.for([
@@ -23,12 +23,13 @@ test.for([
   ['typescript', 'a package which it needs'],
   ['http', 'a module of Node'],
 ])('%j is no name for a plugin', ([name, reason]) => {
-  expect(() => namesFor(name!, [])).toThrow(reason)
+  expect(() => deriveProjectNames(name!, [])).toThrow(reason)
 })
 
 test('a project that cannot be made leaves everything as it was', async () => {
   const cwd = await folderWith({ notes: 'Mine.' })
-  const create = (folder: string) => createProject(namesFor('wiki', []), folder, { sdk: './absent.tgz' })
+  const create = (folder: string) =>
+    createProject(deriveProjectNames('wiki', []), folder, { sdk: './absent.tgz' })
   await expect(create(cwd)).rejects.toThrow(`The folder ${cwd} is not empty.`)
   await expect(create(join(cwd, 'notes'))).rejects.toThrow(/Cannot use the folder .*not a directory/)
   await expect(create(join(cwd, 'wiki'))).rejects.toThrow('no tarball of @muster-auth/sdk at ./absent.tgz')

@@ -5,7 +5,7 @@ import { setImmediate } from 'node:timers/promises'
 import { defineFilter, defineJob, definePlugin, defineRoute, events, z } from '@muster-auth/sdk'
 import { buildCharacter, checkFilter } from '@muster-auth/sdk/testing'
 import { expect, onTestFinished, test } from 'vitest'
-import { runningServer } from '../../server/platform/database/embedded/cluster.ts'
+import { findRunningServer } from '../../server/platform/database/embedded/cluster.ts'
 import { packageRoot } from '../../server/platform/package-root.ts'
 import { startServer } from '../../server/testing/index.ts'
 import { spawnMuster } from '../support/cli.ts'
@@ -121,7 +121,7 @@ test('a failed start, a stop and a test that is killed each leave nothing behind
   const { output, stop } = spawnMuster([databaseUrl], { cwd, env: { TMPDIR: cwd }, command })
   await expect.poll(() => output.stdout + output.stderr, { timeout: 100_000 }).toMatch(/Serving|Error/)
   expect(output.stdout).toMatch(/port: Too small.*Left: 0 Serving: http/s)
-  const { pid } = (await runningServer(join(cwd, ...(await readdir(cwd)), 'postgres')))!
+  const { pid } = (await findRunningServer(join(cwd, ...(await readdir(cwd)), 'postgres')))!
 
   await stop('SIGKILL')
   await expect.poll(() => readdir(cwd)).toEqual([])

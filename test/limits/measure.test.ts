@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { buildSchema, getOperationAST, graphqlSync, isObjectType, parse } from 'graphql'
 import { expect, test } from 'vitest'
-import { fragmentsOf, measure } from '../../server/platform/limits/measure.ts'
+import { collectFragments, measureOperation } from '../../server/platform/limits/measure.ts'
 
 const DEFAULT_SIZE = 3
 
@@ -81,10 +81,14 @@ test('a measure is the size of the real answer, however fragments and variables 
       const { source, variables, ...written } = write(tree)
       const { data, errors } = graphqlSync({ schema, source, rootValue: thing, variableValues: variables })
       const document = parse(source)
-      const operation = { schema, definition: getOperationAST(document)!, fragments: fragmentsOf(document) }
+      const operation = {
+        schema,
+        definition: getOperationAST(document)!,
+        fragments: collectFragments(document),
+      }
 
       expect(errors).toBeUndefined()
-      expect(measure(operation, variables, DEFAULT_SIZE)).toMatchObject({
+      expect(measureOperation(operation, variables, DEFAULT_SIZE)).toMatchObject({
         ...written,
         cost: valuesIn(data),
         depth: depthOf(data),

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest'
 import { parseConfig } from '../../server/config.ts'
 import { DEMO_QUERIES } from '../../server/demo/queries.ts'
 import { createSchema } from '../../server/muster.ts'
-import { countAttempts, fragmentsOf, measure } from '../../server/platform/limits/measure.ts'
+import { countAttempts, collectFragments, measureOperation } from '../../server/platform/limits/measure.ts'
 import { packageRoot } from '../../server/platform/package-root.ts'
 import { communityOf } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
@@ -47,8 +47,8 @@ test('the defaults leave room above the manual, the demo, introspection and an a
   for (const query of queries) {
     const document = parse(query, { maxTokens: limits.queryTokens / 10 })
     for (const definition of document.definitions.filter((each) => each.kind === Kind.OPERATION_DEFINITION)) {
-      const operation = { schema, definition, fragments: fragmentsOf(document) }
-      const { depth, aliases, cost, largestPage } = measure(operation, {}, 100)
+      const operation = { schema, definition, fragments: collectFragments(document) }
+      const { depth, aliases, cost, largestPage } = measureOperation(operation, {}, 100)
       expect(depth, query).toBeLessThanOrEqual(limits.queryDepth - 5)
       expect(aliases, query).toBeLessThan(limits.queryAliases / 10)
       expect(cost, query).toBeLessThan(limits.queryCost / 4)

@@ -3,7 +3,7 @@ import { createUser } from '../../server/accounts/users.ts'
 import { pruneNotifications } from '../../server/notifications/retention.ts'
 import { OPERATOR } from '../../server/platform/access/actor.ts'
 import { PRUNE_BATCH_SIZE } from '../../server/platform/database/prune.ts'
-import { prunedThrough, pruneEvents } from '../../server/platform/events/retention.ts'
+import { lastPrunedEventId, pruneEvents } from '../../server/platform/events/retention.ts'
 import { DAY } from '../../server/platform/time.ts'
 import { pruneRuns } from '../../server/smart-groups/retention.ts'
 import { openTestApp } from '../support/server.ts'
@@ -65,5 +65,5 @@ test('old rows go, in more than one batch, and what is still needed stays', asyn
     'new',
   ])
   expect(await db.tuples('SELECT min(id)::int FROM events')).toEqual([[position + 1]])
-  expect(await prunedThrough(db)).toBe(position)
+  expect(await lastPrunedEventId(db)).toBe(position)
 })

@@ -108,7 +108,7 @@ test('a repeat login takes six statements and no lock, and finds the user as Pri
     headers: new Headers(),
     isForeign: false,
     authorization: undefined,
-    drop() {},
+    disconnect() {},
     setCookie() {},
   }
   async function login() {

@@ -22,7 +22,7 @@ const FORBIDDEN_IMPORTS = {
   'server/groups/cli.ts': '../cli/output.ts',
   'server/groups/wiring.ts': '../muster.ts',
   'server/groups/plugin.ts': '../../plugins/filters/index.ts',
-  'server/groups/plugin-part.ts': '../../plugins/filters/judge.ts',
+  'server/groups/plugin-part.ts': '../../plugins/filters/results.ts',
 }
 
 const ALLOWED_IMPORTS = {

@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { definePlugin, type Migration } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
-import { coreMigrations } from '../../server/platform/database/migrate.ts'
+import { loadCoreMigrations } from '../../server/platform/database/migrate.ts'
 import { packageRoot } from '../../server/platform/package-root.ts'
 import { execute } from '../support/postgres.ts'
 import { scratchDatabase } from '../support/scratch.ts'
@@ -23,7 +23,7 @@ test('processes that start together on an empty database apply each migration on
     url,
     'SELECT migration_name AS name FROM _prisma_migrations ORDER BY finished_at',
   )
-  expect(applied).toEqual((await coreMigrations()).migrations.map(({ name }) => ({ name })))
+  expect(applied).toEqual((await loadCoreMigrations()).migrations.map(({ name }) => ({ name })))
   expect(await execute(url, 'TABLE plugin_note_pad.notes')).toHaveLength(1)
 })
 

@@ -1,11 +1,17 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { fill, match, overlap, patternOf, segmentsOf } from '../../server/platform/plugins/paths.ts'
+import {
+  fillPattern,
+  matchPattern,
+  patternsOverlap,
+  parsePattern,
+  decodeSegments,
+} from '../../server/platform/plugins/paths.ts'
 
 const SEEDED = { seed: 7, numRuns: 300 }
 
 test('a parameter comes back from a URL as it went in, or is refused on one of the ways', () => {
-  const pattern = patternOf('/wiki/:title/edit')
+  const pattern = parsePattern('/wiki/:title/edit')
   const text = fc.oneof(
     fc.string({ unit: 'grapheme' }),
     fc.string({ unit: fc.constantFrom('.', '/', '\\', '%', 'a') }),
@@ -13,9 +19,9 @@ test('a parameter comes back from a URL as it went in, or is refused on one of t
   fc.assert(
     fc.property(text, (title) => {
       fc.pre(!/^\.{0,2}$/.test(title))
-      const segments = segmentsOf(new URL(fill(pattern, { title }), 'http://localhost').pathname)
+      const segments = decodeSegments(new URL(fillPattern(pattern, { title }), 'http://localhost').pathname)
       const climbs = title.split(/[/\\]/).includes('..') || title.includes('\0')
-      expect(segments && match(pattern, segments)).toEqual(climbs ? undefined : { title })
+      expect(segments && matchPattern(pattern, segments)).toEqual(climbs ? undefined : { title })
     }),
     SEEDED,
   )
@@ -26,7 +32,9 @@ test('two patterns overlap exactly when some path fits both', () => {
   fc.assert(
     fc.property(pattern, pattern, (one, other) => {
       const witness = one.map((segment, index) => (segment === ':x' ? (other[index] ?? 'a') : segment))
-      expect(overlap(one, other)).toBe(Boolean(match(one, witness) && match(other, witness)))
+      expect(patternsOverlap(one, other)).toBe(
+        Boolean(matchPattern(one, witness) && matchPattern(other, witness)),
+      )
     }),
     SEEDED,
   )

@@ -2,7 +2,7 @@ import { writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { command } from '../../plugins/command/index.ts'
-import { reachLogin } from '../../plugins/eve/sso.ts'
+import { probeSso } from '../../plugins/eve/sso.ts'
 import { fogbugz } from '../../plugins/fogbugz/index.ts'
 import { httpAuth } from '../../plugins/http-auth/index.ts'
 import { mail } from '../../plugins/mail/index.ts'
@@ -60,7 +60,7 @@ test('FogBugz must describe its API', async () => {
 test("EVE's login must hand out its keys", async () => {
   const { settings } = await startEve(testClock())
   const other = await startWebServer((_request, response) => response.writeHead(503).end())
-  const reach = (more = {}) => reachLogin({ ...settings, ...more } as any, new AbortController().signal)
+  const reach = (more = {}) => probeSso({ ...settings, ...more } as any, new AbortController().signal)
   expect(await reach()).toMatch('answers')
   await expect(reach({ ssoUrl: other.url })).rejects.toThrow('answered 503')
   other.stop()

@@ -4,7 +4,7 @@ import { BreakingChangeType, buildSchema, findSchemaChanges, type GraphQLSchema 
 import { describe, expect, test } from 'vitest'
 import { openBackup } from '../../server/backup/read-file.ts'
 import { createSchema, openMuster } from '../../server/muster.ts'
-import { coreMigrations, pendingMigrations } from '../../server/platform/database/migrate.ts'
+import { loadCoreMigrations, pendingMigrations } from '../../server/platform/database/migrate.ts'
 import { packageRoot } from '../../server/platform/package-root.ts'
 import { pluginMigrations } from '../../server/platform/plugins/host.ts'
 import { restored } from '../backup/support.ts'
@@ -34,7 +34,7 @@ const named = (...names: string[]) => names.map((name) => ({ name }))
 
 test('there is a stored release, and no migration would keep a backup from being restored', async () => {
   expect(versions).toContain('0.1.0')
-  const sets = [await coreMigrations(), ...pluginMigrations(plugins)]
+  const sets = [await loadCoreMigrations(), ...pluginMigrations(plugins)]
   expect(
     sets.flatMap(({ migrations }) => migrations).filter(({ sql }) => /\bADD\s+VALUE\b/i.test(sql)),
   ).toEqual([])
@@ -63,7 +63,7 @@ describe.each(versions)('release %s', (version) => {
 
   test('its migrations are all there and unedited, and the check would notice', async () => {
     const { schemas } = (await openBackup(file)).manifest
-    const sets = [await coreMigrations(), ...pluginMigrations(plugins)]
+    const sets = [await loadCoreMigrations(), ...pluginMigrations(plugins)]
     for (const { schema, migrations: applied } of schemas) {
       const set = sets.find((each) => (each.schema ?? null) === schema)!
       expect(pendingMigrations(set, applied)).toHaveLength(set.migrations.length - applied.length)

@@ -1,7 +1,7 @@
 import { getNamedType, isObjectType, isSpecifiedScalarType } from 'graphql'
 import { expect, test } from 'vitest'
 import { createSchema } from '../../server/muster.ts'
-import { ANYONE, unguardedFields } from '../../server/platform/graphql/access.ts'
+import { ANYONE, findUnguardedFields } from '../../server/platform/graphql/access.ts'
 import { buildSchema } from '../../server/platform/graphql/builder.ts'
 
 const schema = createSchema()
@@ -9,7 +9,7 @@ const roots = [schema.getQueryType(), schema.getMutationType(), schema.getSubscr
 const types = Object.values(schema.getTypeMap()).filter(({ name }) => !name.startsWith('__'))
 
 test('every field says who may see it', () => {
-  expect(unguardedFields(schema)).toEqual([])
+  expect(findUnguardedFields(schema)).toEqual([])
 })
 
 test('a schema with a field that does not is never built', () => {

@@ -1,8 +1,8 @@
 import { readFile } from 'node:fs/promises'
 import { definePlugin, defineService } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
-import { PLACEHOLDERS } from '../../server/services/accounts/names.ts'
-import { STATUSES } from '../../server/services/accounts/tasks.ts'
+import { NICKNAME_PLACEHOLDERS } from '../../server/services/accounts/nicknames.ts'
+import { SERVICE_ACCOUNT_STATUSES } from '../../server/services/accounts/tasks.ts'
 import { startServer } from '../support/server.ts'
 import { settled } from './support.ts'
 
@@ -23,6 +23,9 @@ test("the manual's queries work on its smallest service, and it names every stat
     { services: [{ title: 'Wiki', account: { username: 'root', status: 'SYNCED' } }] },
     { services: [{ id: 'wiki', pause: null, accounts: { nodes: [] } }] },
   ])
-  const names = [...Object.keys(STATUSES), ...PLACEHOLDERS.map((name) => `{${name}}`)]
+  const names = [
+    ...Object.keys(SERVICE_ACCOUNT_STATUSES),
+    ...NICKNAME_PLACEHOLDERS.map((name) => `{${name}}`),
+  ]
   expect(names.filter((name) => !page.includes(`\`${name}\``))).toEqual([])
 })

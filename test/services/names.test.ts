@@ -2,7 +2,7 @@ import { definePlugin } from '@muster-auth/sdk'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { pluginsFor } from '../../server/muster.ts'
-import { cutName } from '../../server/services/accounts/names.ts'
+import { truncateNickname } from '../../server/services/accounts/nicknames.ts'
 import { AT, HOME } from '../support/community.ts'
 import { ACCESS, settled, standIn, withWiki } from './support.ts'
 
@@ -68,7 +68,7 @@ test('a name is cut to as many whole characters as fit', () => {
   fc.assert(
     fc.property(characters, fc.integer({ min: 3, max: 12 }), (parts, limit) => {
       const beginnings = parts.map((_, last) => parts.slice(0, last + 1).join(''))
-      expect(cutName(parts.join(''), limit)).toBe(
+      expect(truncateNickname(parts.join(''), limit)).toBe(
         beginnings.findLast((name) => Array.from(name).length <= limit),
       )
     }),

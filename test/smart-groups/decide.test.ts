@@ -4,7 +4,7 @@ import { addMilliseconds, DAY } from '../../server/platform/time.ts'
 import {
   decide,
   isMember,
-  verdict,
+  getJoinOutcome,
   type EvaluationInput,
   type Exemptions,
 } from '../../server/smart-groups/engine/decide.ts'
@@ -121,15 +121,15 @@ describe('whether a user could join', () => {
     { checks: [true, null], outcome: 'UNKNOWN' },
     { checks: [null, false], outcome: 'FAIL' },
   ])('the answers $checks give $outcome', ({ checks, outcome }) => {
-    expect(verdict(createInput({ checks }))).toBe(outcome)
+    expect(getJoinOutcome(createInput({ checks }))).toBe(outcome)
   })
 
   test.each(BARRIERS)('the barrier $key fails a user who passes the filters', ({ user, rule }) => {
-    expect(verdict(createInput({ checks: [true], user, rule }))).toBe('FAIL')
+    expect(getJoinOutcome(createInput({ checks: [true], user, rule }))).toBe('FAIL')
   })
 
   test('a user in one of the listed states passes', () => {
-    expect(verdict(createInput({ checks: [true], rule: { stateIds: [1, 2] } }))).toBe('PASS')
+    expect(getJoinOutcome(createInput({ checks: [true], rule: { stateIds: [1, 2] } }))).toBe('PASS')
   })
 
   test('a user without a main passes if the group requires none', () => {
@@ -138,26 +138,28 @@ describe('whether a user could join', () => {
       rule: { requiresMain: false },
       user: { mainCharacterId: null },
     })
-    expect(verdict(input)).toBe('PASS')
+    expect(getJoinOutcome(input)).toBe('PASS')
   })
 
   test('an uninstalled filter gives UNKNOWN by default', () => {
-    expect(verdict(createInput({ checks: [true, null], uninstalledFilterIds: [2] }))).toBe('UNKNOWN')
+    expect(getJoinOutcome(createInput({ checks: [true, null], uninstalledFilterIds: [2] }))).toBe('UNKNOWN')
   })
 
   describe('with ignoreMissingFilters', () => {
     const rule = { ignoreMissingFilters: true }
 
     test('an uninstalled filter is ignored', () => {
-      expect(verdict(createInput({ checks: [true, null], rule, uninstalledFilterIds: [2] }))).toBe('PASS')
+      expect(getJoinOutcome(createInput({ checks: [true, null], rule, uninstalledFilterIds: [2] }))).toBe(
+        'PASS',
+      )
     })
 
     test('an installed filter that gives no answer is not ignored', () => {
-      expect(verdict(createInput({ checks: [true, null], rule }))).toBe('UNKNOWN')
+      expect(getJoinOutcome(createInput({ checks: [true, null], rule }))).toBe('UNKNOWN')
     })
 
     test('nobody passes if every filter is ignored', () => {
-      expect(verdict(createInput({ checks: [null], rule, uninstalledFilterIds: [1] }))).toBe('UNKNOWN')
+      expect(getJoinOutcome(createInput({ checks: [null], rule, uninstalledFilterIds: [1] }))).toBe('UNKNOWN')
     })
   })
 })

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { DAY, MINUTE } from '../../server/platform/time.ts'
 import { loadRuleSet } from '../../server/smart-groups/engine/rules.ts'
-import { forecast } from '../../server/smart-groups/preview/forecast.ts'
+import { forecastDecisions } from '../../server/smart-groups/preview/forecast.ts'
 import { startEngine } from './support.ts'
 
 async function fleetWithGrace(fields: object = {}) {
@@ -78,7 +78,7 @@ test('an overdue grace waits for an evaluation, and a dry run neither deletes it
   await app.db.prisma.gracePeriod.create({ data: { ...key, expiresAt: clock.now(), isOverdue: true } })
   await advance(DAY)
 
-  const decisions = await Array.fromAsync(forecast(app, app.db, await loadRuleSet(app, app.db)))
+  const decisions = await Array.fromAsync(forecastDecisions(app, app.db, await loadRuleSet(app, app.db)))
   expect(decisions.flat()).toMatchObject([{ username: 'ada', action: 'remove' }])
   expect(await members(fleet)).toEqual(['ada'])
   expect(await graces()).toHaveLength(1)

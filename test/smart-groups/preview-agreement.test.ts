@@ -5,8 +5,8 @@ import { OPERATOR } from '../../server/platform/access/actor.ts'
 import { HOUR } from '../../server/platform/time.ts'
 import { createFilter, updateFilter } from '../../server/smart-groups/manage/filters.ts'
 import { createSmartGroup, updateSmartGroup } from '../../server/smart-groups/manage/smart-groups.ts'
-import { draftOf } from '../../server/smart-groups/preview/draft.ts'
-import { preview } from '../../server/smart-groups/preview/preview.ts'
+import { buildDraft } from '../../server/smart-groups/preview/draft.ts'
+import { previewDraft } from '../../server/smart-groups/preview/preview.ts'
 import { runSmartGroup } from '../../server/smart-groups/triggers/run.ts'
 import { communityOf, ENEMY, HOME } from '../support/community.ts'
 import { openTestApp, startServer } from '../support/server.ts'
@@ -90,7 +90,7 @@ test('a preview agrees with saving the edit and running the groups', { timeout: 
       const expression = (term: string) => ({ operator: edit.operator, terms: [term, own] })
       const stateIds = edit.isLimited ? [state.id] : []
       const name = target ? undefined : 'New'
-      const draft = await draftOf(app, app.db, {
+      const draft = await buildDraft(app, app.db, {
         smartGroup: {
           ...edit.switches,
           groupId: target && String(target.id),
@@ -104,7 +104,11 @@ test('a preview agrees with saving the edit and running the groups', { timeout: 
           { key: 'outer', kind: 'filters.expression', config: expression('inner') },
         ],
       })
-      const { prospects } = await preview(app, draft, { after: undefined, take: 1000, matches: () => true })
+      const { entries } = await previewDraft(app, draft, {
+        after: undefined,
+        take: 1000,
+        matches: () => true,
+      })
 
       const before = await snapshot()
       await updateFilter(app, OPERATOR, Number(shared), edit.shared)
@@ -119,7 +123,7 @@ test('a preview agrees with saving the edit and running the groups', { timeout: 
       if (!target) await app.db.prisma.group.delete({ where: { id: groupId } })
 
       expect(
-        prospects.map(({ effect, userId, rule }) => `${effect} ${userId} ${rule.name}`).toSorted(),
+        entries.map(({ effect, userId, rule }) => `${effect} ${userId} ${rule.name}`).toSorted(),
       ).toEqual(
         [
           ...gained('JOIN', after.members, before.members),
@@ -127,7 +131,7 @@ test('a preview agrees with saving the edit and running the groups', { timeout: 
           ...gained('GRACE', after.graces, before.graces),
         ].toSorted(),
       )
-      for (const { effect } of prospects) seen.add(effect)
+      for (const { effect } of entries) seen.add(effect)
     }),
     { seed: 20_261_218, numRuns: 40, endOnFailure: true },
   )

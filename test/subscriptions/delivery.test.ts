@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { describe, expect, test } from 'vitest'
 import { WebSocket } from 'ws'
-import { addMember } from '../../server/group-requests/manual.ts'
+import { addGroupMember } from '../../server/group-requests/add-remove-member.ts'
 import { OPERATOR } from '../../server/platform/access/actor.ts'
 import { pruneEvents } from '../../server/platform/events/retention.ts'
 import { DAY } from '../../server/platform/time.ts'
@@ -40,7 +40,7 @@ describe.each(Object.keys(TRANSPORTS))('over %s', (transport) => {
     await communityOf(server).group('Here', { members: [ada] })
     await communityOf(other).group('There', { members: [ada] })
     const { id } = await communityOf(server).group('Command')
-    await addMember(command.app, OPERATOR, { groupId: Number(id), userId: Number(ada.id) })
+    await addGroupMember(command.app, OPERATOR, { groupId: Number(id), userId: Number(ada.id) })
 
     expect(lines(await stream.take(3))).toEqual(['ada +Here', 'ada +There', 'ada +Command'])
   })

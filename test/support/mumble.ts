@@ -3,9 +3,9 @@ import { once } from 'node:events'
 import { chown, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { onTestFinished } from 'vitest'
+import { createMumbleClient } from '../../plugins/mumble/ice/client.ts'
 import { connect, type Connection } from '../../plugins/mumble/ice/connection.ts'
 import { loadIce } from '../../plugins/mumble/ice/library.ts'
-import { operationsOf } from '../../plugins/mumble/ice/operations.ts'
 import { settingsSchema } from '../../plugins/mumble/settings.ts'
 import { logIn } from './mumble-client.ts'
 import { freePorts } from './ports.ts'
@@ -76,7 +76,7 @@ export async function startMumble(program: string, overrides: Record<string, str
 }
 
 const toolOf = (connection: Connection) => ({
-  ...operationsOf(connection),
+  ...createMumbleClient(connection),
 
   addChannel: (name: string, parentId = 0) =>
     connection.send({

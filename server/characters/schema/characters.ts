@@ -1,4 +1,4 @@
-import { seesPrivateData, seesStanding } from '../../permissions/visibility.ts'
+import { canSeePrivateData, canSeeUserStatus } from '../../permissions/visibility.ts'
 import { can, isSelf } from '../../platform/access/actor.ts'
 import { SEE_PRIVATE_DATA } from '../../platform/access/permissions.ts'
 import type { Character } from '../../platform/database/generated/client.ts'
@@ -58,11 +58,11 @@ export function characterSchema(builder: Builder): void {
     mainCharacter: t.relation('mainCharacter', {
       nullable: true,
       description: "The character that decides the user's state.",
-      authScopes: seesStanding,
+      authScopes: canSeeUserStatus,
     }),
     characters: t.relation('characters', {
       description: 'The main and all alts, by name.',
-      authScopes: (user, args, context) => seesPrivateData(user, args, context) || admins,
+      authScopes: (user, args, context) => canSeePrivateData(user, args, context) || admins,
       query: { orderBy: { name: 'asc' } },
     }),
   }))

@@ -2,7 +2,7 @@ import { requirePermission } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
 import { rowId } from '../../platform/validation.ts'
-import { addMember, removeGroupMember } from '../manual.ts'
+import { addGroupMember, removeGroupMember } from '../add-remove-member.ts'
 
 const memberInput = (t: InputBuilder) => ({
   groupId: t.id({ required: true }),
@@ -19,7 +19,7 @@ export function addRemoveMemberSchema(builder: Builder): void {
     authScopes: requirePermission('groups.manage', 'groups.manage_members'),
     input: memberInput,
     returns: ['group', 'Group'],
-    run: (input, { app, actor }) => addMember(app, actor, parseIds(input)),
+    run: (input, { app, actor }) => addGroupMember(app, actor, parseIds(input)),
   })
 
   mutation(builder, 'removeGroupMember', {

@@ -9,7 +9,7 @@ import { FOLLOWS_PARENT, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder, SchemaTypes } from '../../platform/graphql/builder.ts'
 import type { Context } from '../../platform/graphql/context.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
-import { ownOrEveryones, type Audience } from '../../platform/graphql/stream.ts'
+import { createAudience, type Audience } from '../../platform/graphql/stream.ts'
 import { subscription } from '../../platform/graphql/subscription.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { rowId } from '../../platform/validation.ts'
@@ -159,7 +159,7 @@ export function membershipHistorySchema(builder: Builder): void {
 }
 
 async function audience({ app, actor }: Context): Promise<Audience> {
-  const base = ownOrEveryones(actor, can(actor, ...SEE_COMMUNITY))
+  const base = createAudience(actor, can(actor, ...SEE_COMMUNITY))
   if (base.userId === undefined) return base
   const accessReasons = [
     ...actor.ledGroupIds.values().map((id) => `leader of ${id}`),

@@ -1,12 +1,12 @@
 import { compact, sortBy } from 'es-toolkit'
-import { loadHoldings } from '../../permissions/effective-permissions.ts'
-import { seesPrivateData } from '../../permissions/visibility.ts'
+import { loadEffectivePermissions } from '../../permissions/effective-permissions.ts'
+import { canSeePrivateData } from '../../permissions/visibility.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { load, type BatchLoader } from '../../platform/graphql/context.ts'
 import { loadGroup } from './group-loader.ts'
 
 const ledGroupIdsByUser: BatchLoader<number, readonly number[]> = async (userIds, { app }) => {
-  const usersById = await loadHoldings(app.db, userIds)
+  const usersById = await loadEffectivePermissions(app.db, userIds)
   return userIds.map((userId) => usersById.get(userId)?.ledGroupIds ?? [])
 }
 
@@ -15,7 +15,7 @@ export function ledGroupsSchema(builder: Builder): void {
     t.field({
       type: ['Group'],
       description: 'The groups that the user leads, in person or by way of a leader group, by name.',
-      authScopes: seesPrivateData,
+      authScopes: canSeePrivateData,
       async resolve({ id }, _args, context) {
         const groupIds = await load(context, ledGroupIdsByUser, id)
         const groups = await Promise.all(groupIds.map((groupId) => loadGroup(context.app, groupId)))

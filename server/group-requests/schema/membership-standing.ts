@@ -1,5 +1,5 @@
-import { seesInside } from '../../groups/visibility.ts'
-import { seesStanding } from '../../permissions/visibility.ts'
+import { canSeeGroupDetails } from '../../groups/visibility.ts'
+import { canSeeUserStatus } from '../../permissions/visibility.ts'
 import { can } from '../../platform/access/actor.ts'
 import { SEE_COMMUNITY } from '../../platform/access/permissions.ts'
 import { notFound } from '../../platform/errors.ts'
@@ -110,7 +110,11 @@ export function userStandingSchema(builder: Builder): void {
       async authScopes(user, args, context) {
         if (can(context.actor, ...SEE_COMMUNITY)) return true
         const group = await loadGroup(context.app, rowId(args.groupId))
-        return group !== undefined && seesInside(group, args, context) && seesStanding(user, args, context)
+        return (
+          group !== undefined &&
+          canSeeGroupDetails(group, args, context) &&
+          canSeeUserStatus(user, args, context)
+        )
       },
       resolve: ({ id }, { groupId }, context) =>
         load(context, userStandingLoader, { userId: id, groupId: rowId(groupId) }),

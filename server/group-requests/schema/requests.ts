@@ -1,6 +1,6 @@
 import type { ObjectRef } from '@pothos/core'
-import { seesInside } from '../../groups/visibility.ts'
-import { overseenGroups, seesPrivateData } from '../../permissions/visibility.ts'
+import { canSeeGroupDetails } from '../../groups/visibility.ts'
+import { ledOrManagedGroups, canSeePrivateData } from '../../permissions/visibility.ts'
 import type { GroupRequest, RequestDecision } from '../../platform/database/generated/client.ts'
 import { notFound } from '../../platform/errors.ts'
 import { ACCOUNT_HOLDER, FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
@@ -67,7 +67,7 @@ export function requestSchema(builder: Builder): void {
     t.field({
       type: [Request],
       description: "The user's requests that wait for a decision, oldest first.",
-      authScopes: seesPrivateData,
+      authScopes: canSeePrivateData,
       select: { requests: { orderBy: { id: 'asc' } } },
       resolve: ({ requests }) => requests,
     }),
@@ -83,7 +83,7 @@ export function requestSchema(builder: Builder): void {
       resolve: (_root, { groupId, kind, ...args }, context) => {
         const { groupRequest } = context.app.db.prisma
         const where = {
-          group: overseenGroups(context.actor),
+          group: ledOrManagedGroups(context.actor),
           groupId: groupId == null ? undefined : rowId(groupId),
           kind: kind ?? undefined,
         }
@@ -103,7 +103,7 @@ export function requestSchema(builder: Builder): void {
     t.field({
       type: DecisionConnection,
       description: 'The log of decided requests and of removals by hand, newest first.',
-      authScopes: seesInside,
+      authScopes: canSeeGroupDetails,
       args: pageArgs(t.arg),
       resolve: ({ id: groupId }, args, context) => {
         const { requestDecision } = context.app.db.prisma

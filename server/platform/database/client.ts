@@ -50,7 +50,7 @@ function createDb(prisma: Db['prisma'], connection: () => pg.Pool | pg.PoolClien
     prisma,
     ...statements(),
     prepared: statements(memoize((text: string) => hash('sha1', text))),
-    load: (batch, key) => batcher.loaderFor(batch, db).load(key),
+    load: (batch, key) => batcher.getLoader(batch, db).load(key),
   }
   return db
 }

@@ -16,7 +16,7 @@ export interface MigrationSet {
   readonly migrations: readonly Migration[]
 }
 
-export async function coreMigrations(): Promise<MigrationSet> {
+export async function loadCoreMigrations(): Promise<MigrationSet> {
   const folder = join(packageRoot, 'prisma', 'migrations')
   const entries = await readdir(folder, { withFileTypes: true })
   const names = entries.filter((entry) => entry.isDirectory()).map((entry) => entry.name)
@@ -50,7 +50,7 @@ interface AppliedMigration {
 }
 
 /** Lists the migrations that have been applied in a schema, oldest first. */
-export async function appliedMigrations(db: Db, schema?: string): Promise<AppliedMigration[]> {
+export async function listAppliedMigrations(db: Db, schema?: string): Promise<AppliedMigration[]> {
   const table = `${schema ? `${pg.escapeIdentifier(schema)}.` : ''}_prisma_migrations`
   const [found] = await db.query('SELECT WHERE to_regclass($1) IS NOT NULL', [table])
   if (!found) return []
@@ -94,7 +94,7 @@ export async function lockMigrations(tx: Db): Promise<void> {
 /** Applies the pending migrations, and returns their number. The caller must have called `lockMigrations`. */
 export async function applyMigrations(tx: Db, set: MigrationSet): Promise<number> {
   const { owner, schema } = set
-  const pending = pendingMigrations(set, await appliedMigrations(tx, schema))
+  const pending = pendingMigrations(set, await listAppliedMigrations(tx, schema))
   if (pending.length === 0) return 0
   if (schema) {
     const name = pg.escapeIdentifier(schema)

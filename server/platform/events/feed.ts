@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises'
 import { chunk } from 'es-toolkit'
 import type { Database } from '../database/client.ts'
 import type { Log } from '../log.ts'
-import { SECOND, waitIn } from '../time.ts'
+import { SECOND, pauseUntilWoken } from '../time.ts'
 import type { LoggedEvent } from './catalogue.ts'
 import { Listener } from './listener.ts'
 import { latestEventId, readEvents, type EventFilter } from './log.ts'
@@ -89,7 +89,7 @@ export class EventFeed {
 
   /** Waits until there is an event after a position, the time is up, or the signal aborts. */
   wait(after: number, milliseconds: number, signal: AbortSignal): Promise<void> {
-    return this.#head > after ? Promise.resolve() : waitIn(this.#waiters, milliseconds, signal)
+    return this.#head > after ? Promise.resolve() : pauseUntilWoken(this.#waiters, milliseconds, signal)
   }
 
   #fetch(): void {

@@ -5,7 +5,7 @@ import type { Job } from '../jobs.ts'
 import { DAY, addMilliseconds } from '../time.ts'
 
 /** Returns the id up to which the log has been deleted. */
-export async function prunedThrough(db: Db): Promise<number> {
+export async function lastPrunedEventId(db: Db): Promise<number> {
   return Number((await db.prisma.eventCursor.findUniqueOrThrow({ where: { reader: 'pruned' } })).position)
 }
 

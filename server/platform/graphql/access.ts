@@ -27,7 +27,7 @@ export const requirePermission = (...permissions: Permission[]) => ({ can: permi
 /** Marks a type that is only a value: whoever may read the field that returns it may read all of its fields. */
 export const FOLLOWS_PARENT = { extensions: { access: 'parent' } } as const
 
-export function denied({ actor, caller }: Context, info: GraphQLResolveInfo): GraphQLError {
+export function accessDeniedError({ actor, caller }: Context, info: GraphQLResolveInfo): GraphQLError {
   const field = `${info.parentType.name}.${info.fieldName}`
   if (actor.userId !== null) {
     return new GraphQLError(`You are not allowed to use ${field}.`, { extensions: { code: 'forbidden' } })
@@ -51,7 +51,7 @@ export function recheckBetweenMutations(schema: GraphQLSchema): void {
 }
 
 /** Finds the fields that do not declare who may see them. A schema with such a field is never served. */
-export function unguardedFields(schema: GraphQLSchema): string[] {
+export function findUnguardedFields(schema: GraphQLSchema): string[] {
   return Object.values(schema.getTypeMap())
     .filter(isObjectType)
     .filter((type) => !type.name.startsWith('__') && type.extensions.access !== 'parent')

@@ -9,10 +9,10 @@ import { getDatamodel, type default as PrismaTypes } from '../database/generated
 import type { Problem } from '../errors.ts'
 import {
   authScopes,
-  denied,
+  accessDeniedError,
   FOLLOWS_PARENT,
   recheckBetweenMutations,
-  unguardedFields,
+  findUnguardedFields,
   type AuthScopes,
 } from './access.ts'
 import type { Context } from './context.ts'
@@ -57,7 +57,7 @@ function createBuilder(): Builder {
     scopeAuth: {
       authScopes,
       authorizeOnSubscribe: true,
-      unauthorizedError: (_parent, context, info) => denied(context, info),
+      unauthorizedError: (_parent, context, info) => accessDeniedError(context, info),
     },
     prisma: { client: ({ app }) => app.db.prisma, dmmf: getDatamodel() },
     relay: {
@@ -125,7 +125,7 @@ export function buildSchema(parts: readonly SchemaPart[]): GraphQLSchema {
   const builder = createBuilder()
   for (const add of [addBaseTypes, ...parts]) add(builder)
   const schema = builder.toSchema()
-  const unguarded = unguardedFields(schema)
+  const unguarded = findUnguardedFields(schema)
   if (unguarded.length > 0)
     throw new Error(`These fields do not say who may see them: ${unguarded.join(', ')}`)
   recheckBetweenMutations(schema)

@@ -61,5 +61,5 @@ export type BatchLoader<Key, Value> = (keys: readonly Key[], context: Context) =
 
 /** Loads one key, in a batch with all the other keys that this operation passes to the same loader. */
 export function load<Key, Value>(context: Context, batch: BatchLoader<Key, Value>, key: Key): Promise<Value> {
-  return context.batcher.loaderFor(batch, context).load(key)
+  return context.batcher.getLoader(batch, context).load(key)
 }

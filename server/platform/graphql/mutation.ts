@@ -25,13 +25,13 @@ interface MutationOptions<Fields extends InputFieldMap, Type extends OutputType<
   ): Promise<[Type] extends [never] ? unknown : NoInfer<OutputShape<SchemaTypes, Type>> | null>
 }
 
-export interface Payload {
+export interface MutationResult {
   readonly result?: unknown
   readonly errors: readonly Problem[]
 }
 
 /** Runs a mutation's work, and turns a refusal into the payload's errors. */
-async function asPayload(work: () => Promise<unknown>): Promise<Payload> {
+async function asPayload(work: () => Promise<unknown>): Promise<MutationResult> {
   try {
     return { result: await work(), errors: [] }
   } catch (error) {
@@ -48,7 +48,7 @@ export function mutation<Fields extends InputFieldMap, Type extends OutputType<S
 ) {
   const { description, authScopes, isAttempt, input, returns } = options
 
-  const payload = builder.objectRef<Payload>(`${upperFirst(name)}Payload`).implement({
+  const payload = builder.objectRef<MutationResult>(`${upperFirst(name)}Payload`).implement({
     ...FOLLOWS_PARENT,
     description: `The outcome of \`${name}\`.`,
     fields: (t) => ({

@@ -2,7 +2,7 @@ import { GraphQLError } from 'graphql'
 import { can, isSelf, type Actor } from '../access/actor.ts'
 import { RULE_EVENTS, type LoggedEvent } from '../events/catalogue.ts'
 import { hasEvent, latestEventId } from '../events/log.ts'
-import { prunedThrough } from '../events/retention.ts'
+import { lastPrunedEventId } from '../events/retention.ts'
 import { SECOND } from '../time.ts'
 import { refreshActor, type Context } from './context.ts'
 
@@ -26,7 +26,7 @@ export interface Audience {
 }
 
 /** Creates the usual audience: callers see their own events, or with the right permission everyone's events. */
-export function ownOrEveryones(actor: Actor, canSeeEveryone: boolean): Audience {
+export function createAudience(actor: Actor, canSeeEveryone: boolean): Audience {
   if (canSeeEveryone) return { accessReasons: ['everyone', 'own'], canSee: () => true }
   const userId = actor.userId ?? -1
   return {
@@ -57,7 +57,7 @@ async function resolveStartPosition(context: Context, after: string | null | und
   if (!/^\d+$/.test(after) || Number(after) > latest)
     throw streamError('invalid_cursor', '"after" is not a cursor.')
   const isKnown = await hasEvent(context.app.db, Number(after))
-  const pruned = await prunedThrough(context.app.db)
+  const pruned = await lastPrunedEventId(context.app.db)
   if (Number(after) < pruned) throw cursorExpiredError(context)
   // A restore leaves a gap in the ids, in place of the events that came after the backup.
   if (!isKnown && Number(after) > pruned)
@@ -133,7 +133,7 @@ async function* streamEvents(
 
   while (!closed.aborted) {
     const page = await feed.read(position, { types: source.types, userId: audience.userId }, PAGE_SIZE)
-    if (!page.isFromMemory && position < (await prunedThrough(app.db)))
+    if (!page.isFromMemory && position < (await lastPrunedEventId(app.db)))
       return yield cursorExpiredError(context)
 
     for (const event of page.events) {

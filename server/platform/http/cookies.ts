@@ -33,9 +33,9 @@ export function cookieHeader(
   })
 }
 
-export const clearingHeader = (config: Config, browser: Browser, name: string): string =>
+export const clearCookieHeader = (config: Config, browser: Browser, name: string): string =>
   cookieHeader(config, browser, name, '', 0)
 
 /** Returns the function that sets a cookie, and refuses a caller who cannot be given a cookie. */
-export const cookieSetter = ({ setCookie }: Caller): ((header: string) => void) =>
+export const requireCookieSetter = ({ setCookie }: Caller): ((header: string) => void) =>
   setCookie ?? refuse('http_required', 'This sets a cookie, so it needs HTTP and an allowed origin.')

@@ -5,7 +5,7 @@ import { isAllowedOrigin } from './origin.ts'
 const PREFLIGHT_SECONDS = '600'
 
 /** Lets pages of the allowed origins read the response. Returns true if it has answered a preflight request. */
-export function answerCors(
+export function handleCors(
   config: Config,
   { method, headers }: IncomingMessage,
   response: ServerResponse,

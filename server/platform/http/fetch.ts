@@ -2,7 +2,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { pipeline } from 'node:stream/promises'
 import { hasCode } from '../errors.ts'
-import { LimitError } from '../limits/refusals.ts'
+import { LimitError } from '../limits/errors.ts'
 import type { Limits } from '../limits/settings.ts'
 
 export function assertDeclaredSize({ headers }: IncomingMessage, limits: Limits): void {
@@ -26,14 +26,17 @@ export async function readBody(request: IncomingMessage, limits: Limits): Promis
 }
 
 /** Creates a signal that aborts if the client disconnects before it has the whole response. */
-export function whileConnected(response: ServerResponse): AbortSignal {
+export function createDisconnectSignal(response: ServerResponse): AbortSignal {
   const controller = new AbortController()
   response.once('close', () => response.writableFinished || controller.abort())
   return controller.signal
 }
 
 /** Streams a response. Its headers replace the headers that are already set, except for cookies and `vary`. */
-export async function send({ status, headers, body }: Response, response: ServerResponse): Promise<void> {
+export async function sendFetchResponse(
+  { status, headers, body }: Response,
+  response: ServerResponse,
+): Promise<void> {
   for (const [name, value] of headers) {
     if (name === 'set-cookie' || name === 'vary') response.appendHeader(name, value)
     else response.setHeader(name, value)

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { App } from '../app.ts'
 import { refusalCode } from '../errors.ts'
 import { createContext, type Authenticate, type Context } from '../graphql/context.ts'
-import { LimitError } from '../limits/refusals.ts'
+import { LimitError } from '../limits/errors.ts'
 import { httpCaller } from './caller.ts'
 import { isAllowedOrigin } from './origin.ts'
 import { isHttps } from './proxy.ts'
@@ -36,7 +36,7 @@ export function ownUrl({ app, caller }: AppRequest): string {
  * Returns `wanted` as an absolute URL if it is on this server or on an allowed origin. Otherwise it returns the
  * destination from the settings.
  */
-export function destination(
+export function resolveDestination(
   request: AppRequest,
   setting: 'afterLogin' | 'afterLogout',
   wanted?: string | null,
@@ -78,7 +78,11 @@ export async function serveRedirect(
     .then((context) => route.handle(context, parameters))
     .catch((error: unknown) => {
       if (error instanceof LimitError) throw error
-      return addErrorParameter(app, destination({ app, caller }, 'afterLogin', parameters.get('next')), error)
+      return addErrorParameter(
+        app,
+        resolveDestination({ app, caller }, 'afterLogin', parameters.get('next')),
+        error,
+      )
     })
   response.writeHead(302, { location, 'referrer-policy': 'no-referrer' }).end()
 }

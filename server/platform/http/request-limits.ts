@@ -3,7 +3,7 @@ import { finished } from 'node:stream'
 import type { Plugin } from 'graphql-yoga'
 import type { App } from '../app.ts'
 import type { Caller, Context } from '../graphql/context.ts'
-import type { LimitError } from '../limits/refusals.ts'
+import type { LimitError } from '../limits/errors.ts'
 import { assertDeclaredSize, readBody } from './fetch.ts'
 import { replyWithText } from './reply.ts'
 

@@ -3,11 +3,11 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import { isIPv6 } from 'node:net'
 import type { App } from '../app.ts'
 import { hasCode, errorMessage, SetupError } from '../errors.ts'
-import { LimitError } from '../limits/refusals.ts'
+import { LimitError } from '../limits/errors.ts'
 import { listeningPort } from '../network.ts'
 import { SECOND } from '../time.ts'
 import { httpCaller } from './caller.ts'
-import { answerCors } from './cors.ts'
+import { handleCors } from './cors.ts'
 import { createGraphQLHandler, GRAPHQL_PATH, type Api, type GraphQLHandler } from './graphql.ts'
 import { servePage } from './pages.ts'
 import { createProbeHandlers, type RequestHandler, type MetricsCollector } from './probes.ts'
@@ -23,7 +23,7 @@ const KEEP_ALIVE_MS = 125 * SECOND
 
 function createApiHandlers(app: App, api: Api, graphql: GraphQLHandler): [path: string, RequestHandler][] {
   const serveGraphQL: RequestHandler = (request, response) =>
-    answerCors(app.config, request, response) ||
+    handleCors(app.config, request, response) ||
     graphql.handle(request, response, { caller: httpCaller(app.config, request, response) })
   return [
     [GRAPHQL_PATH, serveGraphQL],

@@ -66,7 +66,7 @@ interface Operation {
   readonly definition: OperationDefinitionNode
 }
 
-export const fragmentsOf = ({ definitions }: DocumentNode): Operation['fragments'] =>
+export const collectFragments = ({ definitions }: DocumentNode): Operation['fragments'] =>
   new Map(
     definitions
       .filter((each) => each.kind === Kind.FRAGMENT_DEFINITION)
@@ -77,7 +77,7 @@ export const fragmentsOf = ({ definitions }: DocumentNode): Operation['fragments
  * Measures an operation, and visits each fragment only once, however often it is spread. The document need not be
  * valid: unknown or circular parts add little here, and validation refuses them next.
  */
-export function measure(
+export function measureOperation(
   { schema, fragments, definition }: Operation,
   variables: Readonly<Record<string, unknown>>,
   defaultPageSize: number,

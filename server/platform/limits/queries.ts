@@ -9,8 +9,14 @@ import {
 import type { Plugin } from 'graphql-yoga'
 import { errorMessage } from '../errors.ts'
 import { defaultPageSize } from '../graphql/pagination.ts'
-import { countAttempts, measureLiteralDepth, measureVariableDepth, fragmentsOf, measure } from './measure.ts'
-import { LimitError } from './refusals.ts'
+import { LimitError } from './errors.ts'
+import {
+  countAttempts,
+  measureLiteralDepth,
+  measureVariableDepth,
+  collectFragments,
+  measureOperation,
+} from './measure.ts'
 import type { Limits } from './settings.ts'
 
 /** graphql compares fields of the same name in pairs. When there are too many pairs, it gives up without saying why. */
@@ -60,8 +66,8 @@ export function limitQueries(limits: Limits): Plugin {
       }
       const definition = getOperationAST(documentAST, params.operationName)
       if (!definition || passed.has(definition)) return
-      const operation = { schema, definition, fragments: fragmentsOf(documentAST) }
-      const size = catchStackOverflow(() => measure(operation, variables, defaultPageSize(limits)))
+      const operation = { schema, definition, fragments: collectFragments(documentAST) }
+      const size = catchStackOverflow(() => measureOperation(operation, variables, defaultPageSize(limits)))
       assertWithinLimit('queryDepth', size.depth)
       assertWithinLimit('valueDepth', measureLiteralDepth(documentAST))
       assertWithinLimit('queryAliases', size.aliases)

@@ -4,7 +4,7 @@ import { once } from 'es-toolkit'
 import type { Context } from '../graphql/context.ts'
 import { addressToNetwork } from '../network.ts'
 import { MINUTE, SECOND } from '../time.ts'
-import { LimitError } from './refusals.ts'
+import { LimitError } from './errors.ts'
 import type { Limits } from './settings.ts'
 
 type Requester = Pick<Context, 'actor' | 'caller'>

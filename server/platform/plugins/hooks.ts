@@ -55,7 +55,7 @@ export async function sendLink(change: Change, hook: LinkHook, message: Verifica
   const { plugins, jobs, vault } = change.app
   const queued: LinkMessage = { ...message, hook, expiresAt: message.expiresAt.toISOString() }
   for (const plugin of plugins.all.filter(({ hooks }) => hooks?.[hook])) {
-    await jobs.enqueue(change, jobName(plugin), { sealed: vault.seal('link', JSON.stringify(queued)) })
+    await jobs.enqueue(change, jobName(plugin), { sealed: vault.encrypt('link', JSON.stringify(queued)) })
   }
 }
 
@@ -66,7 +66,7 @@ export const linkJobs = (app: App): Job<{ sealed: string }>[] =>
     .map((plugin) => ({
       name: jobName(plugin),
       async run({ sealed }) {
-        const decrypted = app.vault.open('link', sealed)
+        const decrypted = app.vault.decrypt('link', sealed)
         if (!decrypted) throw new Error('The link was sealed with another secret key')
         const { hook, ...queued }: LinkMessage = JSON.parse(decrypted)
         const message = { ...queued, expiresAt: new Date(queued.expiresAt) }

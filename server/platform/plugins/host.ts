@@ -25,7 +25,7 @@ export interface PluginCallOptions {
   /** The actor under whose name the plugin's changes are recorded. The default is the plugin itself. */
   readonly onBehalfOf?: Actor
   /** The request that the call serves. */
-  readonly site?: AppRequest
+  readonly request?: AppRequest
   /** Once this has aborted, the context neither reads nor writes. */
   readonly deadline?: AbortSignal
 }
@@ -56,7 +56,7 @@ export function choosePlugins(defaults: readonly Plugin[], config: Config): Plug
 }
 
 /** Collects one kind of definition from all plugins, by full id. */
-export function contributions<Definition extends { readonly id: string }>(
+export function collectContributions<Definition extends { readonly id: string }>(
   host: Pick<PluginHost, 'all' | 'contextOf'>,
   pick: (plugin: Plugin) => readonly Definition[] | undefined,
 ): Map<string, Contribution<Definition>> {
@@ -70,8 +70,8 @@ export function contributions<Definition extends { readonly id: string }>(
   )
 }
 
-export function hostPlugins(all: readonly Plugin[], contextOf: PluginHost['contextOf']): PluginHost {
-  const kinds = contributions({ all, contextOf }, ({ filters }) => filters)
+export function createPluginHost(all: readonly Plugin[], contextOf: PluginHost['contextOf']): PluginHost {
+  const kinds = collectContributions({ all, contextOf }, ({ filters }) => filters)
     .values()
     .map((kind) => ({
       ...kind,

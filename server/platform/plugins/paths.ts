@@ -6,7 +6,7 @@ const LITERAL = String.raw`/(?!\.\.?(?:/|$))[\w.~-]+`
 export const BASE_PATH = new RegExp(`^(?:/|(?:${LITERAL})+)$`)
 export const ROUTE_PATH = new RegExp(String.raw`^(?:/|(?=/)(?:${LITERAL}|/:\w+)*(?:/\*\w+)?)$`)
 
-export const patternOf = (...paths: string[]): PathPattern => paths.join('/').split('/').filter(Boolean)
+export const parsePattern = (...paths: string[]): PathPattern => paths.join('/').split('/').filter(Boolean)
 
 const isRest = (segment: string | undefined) => segment?.startsWith('*') ?? false
 const isVariable = (segment: string) => segment.startsWith(':') || isRest(segment)
@@ -22,7 +22,7 @@ export const specificityKey = (pattern: PathPattern): string =>
  * Whether some path matches both patterns. A pattern with `*name` is a fallback, so it does not overlap a more
  * specific pattern.
  */
-export const overlap = (one: PathPattern, other: PathPattern): boolean =>
+export const patternsOverlap = (one: PathPattern, other: PathPattern): boolean =>
   one.length === other.length &&
   isRest(one.at(-1)) === isRest(other.at(-1)) &&
   one.every((segment, index) => {
@@ -31,9 +31,9 @@ export const overlap = (one: PathPattern, other: PathPattern): boolean =>
   })
 
 /** Decodes the segments of a URL's path, or returns undefined if the path is malformed. */
-export function segmentsOf(pathname: string): string[] | undefined {
+export function decodeSegments(pathname: string): string[] | undefined {
   try {
-    const segments = patternOf(pathname).map((segment) => decodeURIComponent(segment))
+    const segments = parsePattern(pathname).map((segment) => decodeURIComponent(segment))
     // NUL and `..` are refused, because a handler may use a parameter in a file name or a query.
     return segments.some((segment) => /\0|(^|[/\\])\.\.([/\\]|$)/.test(segment)) ? undefined : segments
   } catch {
@@ -42,7 +42,10 @@ export function segmentsOf(pathname: string): string[] | undefined {
 }
 
 /** Returns the parameters if the segments match the pattern. */
-export function match(pattern: PathPattern, segments: readonly string[]): Record<string, string> | undefined {
+export function matchPattern(
+  pattern: PathPattern,
+  segments: readonly string[],
+): Record<string, string> | undefined {
   const params: Record<string, string> = {}
   for (const [index, expected] of pattern.entries()) {
     if (isRest(expected)) return { ...params, [expected.slice(1)]: segments.slice(index).join('/') }
@@ -55,13 +58,16 @@ export function match(pattern: PathPattern, segments: readonly string[]): Record
 }
 
 /** Builds the path that matches the pattern with these parameters. */
-export function fill(pattern: PathPattern, params: Readonly<Record<string, string | undefined>>): string {
+export function fillPattern(
+  pattern: PathPattern,
+  params: Readonly<Record<string, string | undefined>>,
+): string {
   const segments = pattern.flatMap((segment) => {
     if (!isVariable(segment)) return segment
     const name = segment.slice(1)
     const value = params[name]
     if (value === undefined) throw new Error(`The parameter "${name}" is missing`)
-    const parts = isRest(segment) ? patternOf(value) : [value]
+    const parts = isRest(segment) ? parsePattern(value) : [value]
     // A browser would resolve an empty segment, `.` or `..`, and go to a different path.
     if (parts.some((part) => /^\.{0,2}$/.test(part))) {
       throw new Error(`The parameter "${name}" cannot be "${value}"`)

@@ -2,11 +2,11 @@ import type { Guard, Plugin, RouteDefinition } from '@muster-auth/sdk'
 import { intersection, sortBy, uniq } from 'es-toolkit'
 import { SetupError } from '../errors.ts'
 import {
-  match,
-  overlap,
+  matchPattern,
+  patternsOverlap,
   listParameterNames,
-  patternOf,
-  segmentsOf,
+  parsePattern,
+  decodeSegments,
   specificityKey,
   type PathPattern,
 } from './paths.ts'
@@ -27,7 +27,7 @@ export const DEFAULT_GUARD: Guard = { mainCharacter: true }
 function mount(plugin: Plugin, definition: RouteDefinition): MountedRoute {
   const { path, methods = ['GET'], guard = DEFAULT_GUARD } = definition
   const name = `${plugin.id}.${definition.name}`
-  const pattern = patternOf(plugin.basePath ?? plugin.id, path)
+  const pattern = parsePattern(plugin.basePath ?? plugin.id, path)
   const parameters = listParameterNames(pattern)
   if (uniq(parameters).length < parameters.length) {
     throw new SetupError(`The route "${name}" has two parameters of one name.`)
@@ -38,7 +38,7 @@ function mount(plugin: Plugin, definition: RouteDefinition): MountedRoute {
 
 /** One plugin's routes may overlap if their specificity or methods tell them apart. Two plugins' routes may not. */
 const isConflict = (one: MountedRoute, other: MountedRoute): boolean =>
-  overlap(one.pattern, other.pattern) &&
+  patternsOverlap(one.pattern, other.pattern) &&
   (one.plugin !== other.plugin ||
     (specificityKey(one.pattern) === specificityKey(other.pattern) &&
       intersection(one.methods, other.methods).length > 0))
@@ -66,11 +66,11 @@ export interface RouteMatch {
  * Finds the routes that match a request's target, the best first. All belong to the plugin with the best match, so
  * that no other plugin answers in its place.
  */
-export function routesAt(routes: ReadonlyMap<string, MountedRoute>, target: string): RouteMatch[] {
-  const segments = target.startsWith('/') && segmentsOf(target.split('?', 1)[0] ?? '')
+export function matchRoutes(routes: ReadonlyMap<string, MountedRoute>, target: string): RouteMatch[] {
+  const segments = target.startsWith('/') && decodeSegments(target.split('?', 1)[0] ?? '')
   if (!segments) return []
   const matches = [...routes.values()].flatMap((route) => {
-    const params = match(route.pattern, segments)
+    const params = matchPattern(route.pattern, segments)
     return params ? { route, params } : []
   })
   return matches.filter(({ route }) => route.plugin === matches[0]?.route.plugin)

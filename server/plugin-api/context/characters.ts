@@ -2,11 +2,11 @@ import type { Characters, Organizations } from '@muster-auth/sdk'
 import { z } from 'zod'
 import {
   listCharacters,
-  outdatedCharacters,
+  findOutdatedCharacters,
   saveOrganizations,
   updateAffiliations,
-  wholeCharacter,
-  wholeOrganization,
+  completeCharacter,
+  completeOrganization,
 } from '../../characters/affiliations.ts'
 import { validate } from '../../platform/validation.ts'
 import type { PluginRuntime } from './runtime.ts'
@@ -17,7 +17,7 @@ export const createCharactersApi = ({ db, change }: PluginRuntime): Characters =
   list: async ({ limit = DEFAULT_LIMIT, ...query } = {}) => listCharacters(db(), { ...query, limit }),
 
   async update(characters) {
-    const outdated = await outdatedCharacters(db(), validate(z.array(wholeCharacter), characters))
+    const outdated = await findOutdatedCharacters(db(), validate(z.array(completeCharacter), characters))
     if (outdated.length > 0) await change((tx) => tx.attempt(() => updateAffiliations(tx, outdated)))
   },
 })
@@ -26,7 +26,7 @@ export const createOrganizationsApi = ({ db, change }: PluginRuntime): Organizat
   get: async (ids) => db().query('SELECT id, name, ticker FROM organizations WHERE id = ANY($1)', [ids]),
 
   async save(kind, organizations) {
-    const checked = validate(z.array(wholeOrganization), organizations)
+    const checked = validate(z.array(completeOrganization), organizations)
     await change((tx) => saveOrganizations(tx, kind, checked))
   },
 })

@@ -1,7 +1,7 @@
 import type { Plugin, PluginContext, RouteDefinition } from '@muster-auth/sdk'
 import type { App } from '../../platform/app.ts'
 import { ownUrl, type AppRequest } from '../../platform/http/redirects.ts'
-import { fill } from '../../platform/plugins/paths.ts'
+import { fillPattern } from '../../platform/plugins/paths.ts'
 
 function getBaseUrl({ config, listeningUrl }: App): string {
   const base = config.publicUrl ?? listeningUrl
@@ -15,5 +15,5 @@ export const createUrlBuilder =
     const name = typeof route === 'string' ? route : `${plugin.id}.${route.name}`
     const mounted = getApp().plugins.routes.get(name)
     if (!mounted) throw new Error(`There is no route "${name}"`)
-    return (request ? ownUrl(request) : getBaseUrl(getApp())) + fill(mounted.pattern, { ...params })
+    return (request ? ownUrl(request) : getBaseUrl(getApp())) + fillPattern(mounted.pattern, { ...params })
   }

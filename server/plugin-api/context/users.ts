@@ -1,10 +1,10 @@
 import type { LinkedIdentity, UserQuery, Users } from '@muster-auth/sdk'
 import { omit } from 'es-toolkit'
 import { z } from 'zod'
-import { isPlaceholderEmail, withEmailStatus } from '../../accounts/placeholders.ts'
+import { isPlaceholderEmail, whereEmailStatus } from '../../accounts/placeholders.ts'
 import { toPluginUser } from '../../accounts/plugin-user.ts'
 import { emailAddress, replaceEmails } from '../../accounts/primary-email.ts'
-import { LINKED_IDENTITY } from '../../login/identity.ts'
+import { LINKED_IDENTITY_COLUMNS } from '../../login/identity.ts'
 import { notify } from '../../notifications/notify.ts'
 import { rowId, validate } from '../../platform/validation.ts'
 import type { PluginRuntime } from './runtime.ts'
@@ -14,7 +14,7 @@ const DEFAULT_LIMIT = 1000
 export function createUsersApi({ pluginId, getApp, db, change }: PluginRuntime): Users {
   const toConditions = ({ ids, emailStatus }: UserQuery) => [
     { id: { in: ids?.map(rowId) } },
-    emailStatus ? withEmailStatus(getApp(), emailStatus) : {},
+    emailStatus ? whereEmailStatus(getApp(), emailStatus) : {},
   ]
 
   return {
@@ -56,7 +56,7 @@ export function createUsersApi({ pluginId, getApp, db, change }: PluginRuntime):
 
     async identities(userIds) {
       const rows = await db().query<LinkedIdentity & { userId: number }>(
-        `SELECT user_id AS "userId", ${LINKED_IDENTITY} FROM identities WHERE user_id = ANY($1) ORDER BY backend_id`,
+        `SELECT user_id AS "userId", ${LINKED_IDENTITY_COLUMNS} FROM identities WHERE user_id = ANY($1) ORDER BY backend_id`,
         [userIds.map(rowId)],
       )
       const byUser = Map.groupBy(rows, ({ userId }) => String(userId)).entries()

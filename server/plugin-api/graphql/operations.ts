@@ -14,8 +14,8 @@ import { SEE_PRIVATE_DATA } from '../../platform/access/permissions.ts'
 import type { LoggedEvent } from '../../platform/events/catalogue.ts'
 import { load, type BatchLoader, type Context } from '../../platform/graphql/context.ts'
 import { attributeErrorsTo } from '../../platform/graphql/errors.ts'
-import { mutation, type Payload } from '../../platform/graphql/mutation.ts'
-import { ownOrEveryones } from '../../platform/graphql/stream.ts'
+import { mutation, type MutationResult } from '../../platform/graphql/mutation.ts'
+import { createAudience } from '../../platform/graphql/stream.ts'
 import { subscription } from '../../platform/graphql/subscription.ts'
 import { toJsonSchema } from '../../platform/plugins/host.ts'
 import { validate } from '../../platform/validation.ts'
@@ -88,7 +88,7 @@ export function addPluginMutation(
   const outputSpecs = toFieldSpecs(registry, toOutputSchema(name, output), upperFirst(name), 'output')
   const nullableSpecs = mapValues(outputSpecs, (spec) => ({ ...spec, isNullable: true }))
   registry.builder.objectFields(payload, (t): FieldMap =>
-    buildOutputFields(t, nullableSpecs, ({ result }: Payload) => result),
+    buildOutputFields(t, nullableSpecs, ({ result }: MutationResult) => result),
   )
 }
 
@@ -105,7 +105,7 @@ export function addPluginSubscription(
   subscription(registry.builder, name, {
     description,
     types: [toLoggedEventType(event)],
-    audience: async (context) => ownOrEveryones(context.actor, await canSeeOtherUsers(context, guard)),
+    audience: async (context) => createAudience(context.actor, await canSeeOtherUsers(context, guard)),
     fields: (t): FieldMap => buildOutputFields(t, specs, ({ data }: LoggedEvent) => event.data.parse(data)),
   })
 }

@@ -4,7 +4,7 @@ import type { FieldMap, InputFieldMap } from '@pothos/core'
 import { isEqual, mapValues, upperFirst } from 'es-toolkit'
 import { FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
-import { itemsOf, propertiesOf, withoutNull, type Schema } from '../json-schema.ts'
+import { getItemSchema, getPropertySchemas, unwrapNullable, type JsonSchema } from '../json-schema.ts'
 import {
   buildInputFields,
   buildOutputFields,
@@ -34,12 +34,12 @@ const isEnumValue = (value: unknown): value is string =>
 /** Converts a schema to the spec of a field. `name` names the type of an object or enum that has no title. */
 export function toFieldSpec(
   registry: PluginTypeRegistry,
-  fullSchema: Schema,
+  fullSchema: JsonSchema,
   name: string,
   direction: Direction,
 ): FieldSpec {
-  const { schema, isNullable } = withoutNull(fullSchema)
-  const items = schema.type === 'array' ? withoutNull(itemsOf(schema)) : undefined
+  const { schema, isNullable } = unwrapNullable(fullSchema)
+  const items = schema.type === 'array' ? unwrapNullable(getItemSchema(schema)) : undefined
   return {
     type: toNamedType(registry, items?.schema ?? schema, name, direction),
     isNullable,
@@ -51,11 +51,11 @@ export function toFieldSpec(
 /** Converts each property of an object schema to the spec of a field. */
 export function toFieldSpecs(
   registry: PluginTypeRegistry,
-  schema: Schema,
+  schema: JsonSchema,
   name: string,
   direction: Direction,
 ): FieldSpecs {
-  return mapValues(propertiesOf(schema), (property, key) => {
+  return mapValues(getPropertySchemas(schema), (property, key) => {
     const spec = toFieldSpec(registry, property, name + upperFirst(key), direction)
     return { ...spec, isNullable: spec.isNullable || !schema.required?.includes(key) }
   })
@@ -63,7 +63,7 @@ export function toFieldSpecs(
 
 function toNamedType(
   registry: PluginTypeRegistry,
-  schema: Schema,
+  schema: JsonSchema,
   defaultName: string,
   direction: Direction,
 ): NamedTypeRef {

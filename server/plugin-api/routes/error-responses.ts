@@ -1,8 +1,8 @@
 import type { Guard, Problem } from '@muster-auth/sdk'
 import type { Context } from '../../platform/graphql/context.ts'
 import { ownUrl } from '../../platform/http/redirects.ts'
-import type { LimitError } from '../../platform/limits/refusals.ts'
-import { routesAt } from '../../platform/plugins/routes.ts'
+import type { LimitError } from '../../platform/limits/errors.ts'
+import { matchRoutes } from '../../platform/plugins/routes.ts'
 import { GUARD_FAILURE_MESSAGES, type GuardFailure } from '../guard.ts'
 
 /** The error code of each guard failure, and the setting that names the page on which a user can fix it. */
@@ -50,7 +50,7 @@ export function createGuardResponse(
   const [code, setting] = GUARD_FAILURES[failure]
   const path = setting && frontend[setting]
   // Without the console, the page may not exist, or it may be guarded too and cause a redirect loop.
-  const hasPage = path && (frontend.url ?? routesAt(app.plugins.routes, path)[0]?.route.guard === 'public')
+  const hasPage = path && (frontend.url ?? matchRoutes(app.plugins.routes, path)[0]?.route.guard === 'public')
   if (!hasPage || !acceptsHtml(caller.headers) || caller.authorization) {
     return createErrorResponse(caller.headers, failure === 'login' ? 401 : 403, {
       code,

@@ -6,13 +6,13 @@ import type { App } from '../../platform/app.ts'
 import { Refusal } from '../../platform/errors.ts'
 import { createContext, type Authenticate, type Context } from '../../platform/graphql/context.ts'
 import { httpCaller } from '../../platform/http/caller.ts'
-import { answerCors } from '../../platform/http/cors.ts'
-import { readBody, send, whileConnected } from '../../platform/http/fetch.ts'
+import { handleCors } from '../../platform/http/cors.ts'
+import { readBody, sendFetchResponse, createDisconnectSignal } from '../../platform/http/fetch.ts'
 import type { Api } from '../../platform/http/graphql.ts'
 import { FOREIGN_ORIGIN, isForeignWithoutToken } from '../../platform/http/origin.ts'
 import { ownUrl } from '../../platform/http/redirects.ts'
-import { LimitError } from '../../platform/limits/refusals.ts'
-import { routesAt, type RouteMatch } from '../../platform/plugins/routes.ts'
+import { LimitError } from '../../platform/limits/errors.ts'
+import { matchRoutes, type RouteMatch } from '../../platform/plugins/routes.ts'
 import { createPluginRequestContext, findGuardFailure } from '../guard.ts'
 import { findTranslations } from '../translations.ts'
 import { createErrorResponse, createGuardResponse, createLimitResponse } from './error-responses.ts'
@@ -94,10 +94,10 @@ async function handleRoute(
 export const pluginRoutes =
   (app: App, authenticate: Authenticate): Api['fallback'] =>
   async (request: IncomingMessage, response: ServerResponse) => {
-    const matches = routesAt(app.plugins.routes, request.url ?? '')
+    const matches = matchRoutes(app.plugins.routes, request.url ?? '')
     if (matches.length === 0) return false
     const methods = uniq(matches.flatMap(({ route }) => route.methods))
-    if (answerCors(app.config, request, response, methods)) return true
+    if (handleCors(app.config, request, response, methods)) return true
     const match = matches.find(({ route }) => route.methods.includes(request.method ?? ''))
     if (!match) {
       response.writeHead(405, { allow: methods.join(', ') }).end()
@@ -105,7 +105,7 @@ export const pluginRoutes =
     }
 
     const caller = httpCaller(app.config, request, response, { expectsOtherSites: isLinkNavigation(request) })
-    const signal = whileConnected(response)
+    const signal = createDisconnectSignal(response)
     // A public read, such as of a script, has its own rate limit for each route, so API requests cannot use it up.
     const isPublicRead = hasSafeMethod(request) && match.route.guard === 'public'
     const admitRequest = async () => {
@@ -123,6 +123,6 @@ export const pluginRoutes =
         return createErrorResponse(caller.headers, 500, { code: 'internal_error', message })
       })
     response.setHeader('content-security-policy', CONTENT_SECURITY_POLICY)
-    await send(result, response)
+    await sendFetchResponse(result, response)
     return true
   }

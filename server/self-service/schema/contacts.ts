@@ -1,4 +1,4 @@
-import { seesPrivateData } from '../../permissions/visibility.ts'
+import { canSeePrivateData } from '../../permissions/visibility.ts'
 import { ACCOUNT_HOLDER, ANYONE, FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
@@ -42,7 +42,7 @@ export function contactSchema(builder: Builder): void {
       t.field({
         type: [Contact],
         description: 'Verified or not, oldest first. A placeholder is not among them.',
-        authScopes: seesPrivateData,
+        authScopes: canSeePrivateData,
         select: (_args, _context, nested) => ({ contacts: nested({ orderBy: { id: 'asc' } }) }),
         resolve: ({ contacts }) => contacts.filter((contact) => contact.kind === kind),
       }),

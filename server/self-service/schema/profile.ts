@@ -1,6 +1,6 @@
 import type { UserTypeDefinition } from '@muster-auth/sdk'
 import { formatUserName, listOpenUserTypes, getUserTypes } from '../../accounts/user-types.ts'
-import { seesPrivateData } from '../../permissions/visibility.ts'
+import { canSeePrivateData } from '../../permissions/visibility.ts'
 import { ACCOUNT_HOLDER, ANYONE, FOLLOWS_PARENT, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { mutation } from '../../platform/graphql/mutation.ts'
@@ -20,7 +20,7 @@ export function profileSchema(builder: Builder): void {
   })
 
   builder.prismaObjectFields('User', (t) => {
-    const authScopes = seesPrivateData
+    const authScopes = canSeePrivateData
     return {
       emailHistory: t.relation('emailChanges', {
         type: EmailChange,

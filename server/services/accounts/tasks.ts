@@ -59,7 +59,7 @@ export const withFailedAttempt = (row: ServiceAccountRow, message: string, now: 
   lastError: message,
 })
 
-export const STATUSES = {
+export const SERVICE_ACCOUNT_STATUSES = {
   SYNCED: 'Nothing is left to send.',
   PENDING: 'A change waits for its turn.',
   RETRYING: 'A change has failed, and will be tried again.',
@@ -70,7 +70,7 @@ export const STATUSES = {
   REMOVING: 'It is closed in Muster, and the service has yet to confirm that.',
 } as const
 
-type ServiceAccountStatus = keyof typeof STATUSES
+type ServiceAccountStatus = keyof typeof SERVICE_ACCOUNT_STATUSES
 
 /** `service` is undefined if its plugin is uninstalled. */
 export function getServiceAccountStatus(

@@ -1,7 +1,7 @@
 import type { App } from '../../platform/app.ts'
 import type { Job } from '../../platform/jobs.ts'
 import { SERVICES_ACTOR } from '../accounts/rows.ts'
-import { installedServices, type Service } from '../registry.ts'
+import { listInstalledServices, type Service } from '../registry.ts'
 import { checkServiceDrift } from './drift.ts'
 import type { ServiceAccountSelection } from './manage.ts'
 import { validateServiceAccounts } from './validation.ts'
@@ -20,7 +20,7 @@ async function selectScheduledAccounts(app: App, service: Service): Promise<Serv
 
 /** The scheduled validation and drift check. Each service has its own jobs, so that a slow service delays no other. */
 export const serviceJobs = (app: App): Job[] =>
-  installedServices(app).flatMap((service) => {
+  listInstalledServices(app).flatMap((service) => {
     const { validationSchedule, driftSchedule } = app.config.services
     const createJob = (name: string, schedule: string | false, check: typeof checkServiceDrift): Job[] =>
       schedule

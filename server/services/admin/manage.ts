@@ -1,13 +1,13 @@
 import { chunk } from 'es-toolkit'
 import { z } from 'zod'
-import { assertAuthorityOver, assertOutranks } from '../../permissions/authority.ts'
+import { assertAuthorityOver, assertAuthorityOverUser } from '../../permissions/authority.ts'
 import type { Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import type { Change } from '../../platform/change.ts'
 import { notFound, refuse } from '../../platform/errors.ts'
 import { singleLineText, rowId, validateFields } from '../../platform/validation.ts'
 import { closeServiceAccounts } from '../accounts/close.ts'
-import { assertValidTemplate } from '../accounts/names.ts'
+import { assertValidTemplate } from '../accounts/nicknames.ts'
 import {
   isActive,
   listServiceAccounts,
@@ -42,7 +42,7 @@ async function assertOutranksAll(change: Change, userIds: readonly number[]): Pr
     where: { id: { in: [...userIds] } },
     select: { id: true },
   })
-  for (const { id } of users) await assertOutranks(change, id, 'userIds')
+  for (const { id } of users) await assertAuthorityOverUser(change, id, 'userIds')
 }
 
 /** Finds the accounts that an admin has selected. "All" is never the default, so it cannot be selected by mistake. */

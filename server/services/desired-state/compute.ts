@@ -1,15 +1,15 @@
 import type { ServiceContext, ServiceGroup, ServiceUser } from '@muster-auth/sdk'
 import { isPlaceholderEmail } from '../../accounts/placeholders.ts'
 import { loadFilterCatalogue } from '../../filter-engine/catalogue.ts'
-import { FactLoader, type Subject } from '../../filter-engine/facts.ts'
+import { FactLoader, type UserFacts } from '../../filter-engine/facts.ts'
 import { servicePermission } from '../../permissions/catalogue.ts'
-import { loadHoldings } from '../../permissions/effective-permissions.ts'
+import { loadEffectivePermissions } from '../../permissions/effective-permissions.ts'
 import type { App } from '../../platform/app.ts'
 import type { Db } from '../../platform/database/client.ts'
 import { refuse } from '../../platform/errors.ts'
 import { ALL_FACTS } from '../../platform/plugins/manifest.ts'
 import { nameKey } from '../../platform/validation.ts'
-import { cutName, DEFAULT_NICKNAME_TEMPLATE, formatNickname } from '../accounts/names.ts'
+import { truncateNickname, DEFAULT_NICKNAME_TEMPLATE, formatNickname } from '../accounts/nicknames.ts'
 import type { WantedValues } from '../accounts/rows.ts'
 import type { Service } from '../registry.ts'
 
@@ -48,7 +48,7 @@ export async function computeDesiredStates(
   const subjects = await new FactLoader(db, await loadFilterCatalogue(db, app.plugins), ALL_FACTS).load(
     userIds,
   )
-  const permissionsByUser = await loadHoldings(db, userIds)
+  const permissionsByUser = await loadEffectivePermissions(db, userIds)
   const emails = new Map(
     await db.tuples<[number, string | null]>('SELECT id, email FROM users WHERE id = ANY($1)', [userIds]),
   )
@@ -75,19 +75,19 @@ export async function computeDesiredStates(
     return null
   }
 
-  function buildNickname(subject: Subject): string {
+  function buildNickname(subject: UserFacts): string {
     const template = templates.get(subject.state.id) ?? templates.get(null) ?? DEFAULT_NICKNAME_TEMPLATE
     const name = formatNickname(template, subject)
     const cleaned = callOverride('string', () => definition.cleanNickname?.(name) ?? name)
-    return cutName(cleaned || name, definition.nicknameLimit)
+    return truncateNickname(cleaned || name, definition.nicknameLimit)
   }
 
-  function listGroups({ state, groups }: Subject): ServiceGroup[] {
+  function listGroups({ state, groups }: UserFacts): ServiceGroup[] {
     const ids = [`state:${state.id}`, ...groups.map(({ id }) => `group:${id}`).toSorted()]
     return ids.flatMap((id) => managedGroupsById.get(id) ?? [])
   }
 
-  function computeDesiredState(subject: Subject): DesiredState {
+  function computeDesiredState(subject: UserFacts): DesiredState {
     const { mainCharacterId: _, ...facts } = subject
     const email = emails.get(Number(subject.id)) ?? null
     const nickname = buildNickname(subject)

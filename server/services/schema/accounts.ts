@@ -1,4 +1,4 @@
-import { seesPrivateData } from '../../permissions/visibility.ts'
+import { canSeePrivateData } from '../../permissions/visibility.ts'
 import { FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
 import { sharedType, type Builder } from '../../platform/graphql/builder.ts'
 import { load, type BatchLoader } from '../../platform/graphql/context.ts'
@@ -10,7 +10,11 @@ import {
   selectServiceAccounts,
   type ServiceAccountRow,
 } from '../accounts/rows.ts'
-import { getServiceAccountError, getServiceAccountStatus, STATUSES } from '../accounts/tasks.ts'
+import {
+  getServiceAccountError,
+  getServiceAccountStatus,
+  SERVICE_ACCOUNT_STATUSES,
+} from '../accounts/tasks.ts'
 import { findService } from '../registry.ts'
 import { toEnumValues } from './enums.ts'
 
@@ -34,7 +38,7 @@ const servicesById: BatchLoader<string, { id: string; title: string }> = async (
 const statusType = sharedType((builder) =>
   builder.enumType('ServiceAccountStatus', {
     description: 'How far an account is in step with its service.',
-    values: toEnumValues(STATUSES),
+    values: toEnumValues(SERVICE_ACCOUNT_STATUSES),
   }),
 )
 
@@ -58,7 +62,7 @@ export const serviceAccountType = sharedType((builder) =>
       groups: t.stringList({
         nullable: true,
         description: 'The names of its state and groups, as last confirmed. Null if none have been sent.',
-        authScopes: ({ userId }, args, context) => seesPrivateData({ id: userId }, args, context),
+        authScopes: ({ userId }, args, context) => canSeePrivateData({ id: userId }, args, context),
         resolve: ({ confirmedGroups }) => confirmedGroups?.map(({ name }) => name),
       }),
       activatedAt: t.expose('activatedAt', {
@@ -93,7 +97,7 @@ export function serviceAccountSchema(builder: Builder): void {
     t.field({
       type: [Account],
       description: "The user's accounts on services, without those that are being activated or removed.",
-      authScopes: seesPrivateData,
+      authScopes: canSeePrivateData,
       resolve: async ({ id }, _args, context) =>
         (await load(context, serviceAccountsByUser, id)).filter(isActive),
     }),

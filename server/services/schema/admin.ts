@@ -1,7 +1,7 @@
 import { FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
-import { PLACEHOLDERS } from '../accounts/names.ts'
+import { NICKNAME_PLACEHOLDERS } from '../accounts/nicknames.ts'
 import { checkServiceDrift } from '../admin/drift.ts'
 import { SERVICE_FINDING_KINDS, type ServiceFinding, type ServiceReport } from '../admin/findings.ts'
 import {
@@ -118,7 +118,7 @@ export function serviceAdminSchema(builder: Builder): void {
       stateId: t.id({ description: 'Without it, for every state that has no template of its own.' }),
       template: t.string({
         required: true,
-        description: `Text with any of these in braces: ${PLACEHOLDERS.join(', ')}. Empty to have none.`,
+        description: `Text with any of these in braces: ${NICKNAME_PLACEHOLDERS.join(', ')}. Empty to have none.`,
       }),
     }),
     returns: ['service', 'Service'],

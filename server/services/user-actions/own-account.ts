@@ -1,5 +1,5 @@
 import type { ServiceContext } from '@muster-auth/sdk'
-import { assertGoodPassword, type NewPassword } from '../../accounts/password-policy.ts'
+import { assertValidPassword, type NewPassword } from '../../accounts/password-policy.ts'
 import { notFound, refuse } from '../../platform/errors.ts'
 import { closeServiceAccounts, forgetGoneAccounts } from '../accounts/close.ts'
 import { generateServicePassword, withPasswordRedacted } from '../accounts/passwords.ts'
@@ -81,7 +81,7 @@ export async function changeServicePassword(
   const { app, actor, userId, service } = request
   if (!service.definition.setPassword) refuseUnsupported(service, 'set passwords')
   const user = await requireServiceAccess(app, app.db, service, userId)
-  if (chosen) await assertGoodPassword(app, chosen, user)
+  if (chosen) await assertValidPassword(app, chosen, user)
   const password = chosen?.password ?? generateServicePassword()
 
   return withLease(request, async (before) => {

@@ -1,13 +1,13 @@
 import type { App } from '../../platform/app.ts'
 import { refuse } from '../../platform/errors.ts'
 import type { Context } from '../../platform/graphql/context.ts'
-import { beginFlow, flowCallback, type FlowResult } from '../../platform/http/flows.ts'
+import { beginFlow, flowCallback, type FlowResult } from '../../platform/http/redirect-flows.ts'
 import type { RedirectRoute } from '../../platform/http/redirects.ts'
 import { findServiceAccount } from '../accounts/rows.ts'
 import { requireServiceAccess } from '../desired-state/compute.ts'
 import { callServiceOrRefuse } from '../hook-calls.ts'
 import { parseNewAccount } from '../hook-results.ts'
-import { installedServices, type Service } from '../registry.ts'
+import { listInstalledServices, type Service } from '../registry.ts'
 import { assertCanActivate, openServiceAccount } from './activate.ts'
 import { type ServiceUserRequest } from './lease.ts'
 
@@ -54,7 +54,7 @@ async function completeRedirectActivation(
 }
 
 export const serviceRoutes = (app: App): RedirectRoute[] =>
-  installedServices(app)
+  listInstalledServices(app)
     .filter(({ definition }) => definition.redirect)
     .map((service) =>
       flowCallback(getCallbackPath(service), (context, flowResult) =>

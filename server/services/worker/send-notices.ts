@@ -12,7 +12,7 @@ import {
 import { getNextAttemptTime, needsPassword } from '../accounts/tasks.ts'
 import { loadManagedGroups } from '../desired-state/compute.ts'
 import { callServiceHook, findServicePause, logServiceFailures } from '../hook-calls.ts'
-import { installedServices, type Service } from '../registry.ts'
+import { listInstalledServices, type Service } from '../registry.ts'
 
 /** These attempts take about an hour and a half. The notice is then dropped, but the notification stays in Muster. */
 const MAX_ATTEMPTS = 18
@@ -23,7 +23,9 @@ export const serviceNoticeReader = (app: App): Reader => ({
   types: ['notified'],
   batchSize: 1000,
   async handle(events) {
-    const serviceIds = installedServices(app).flatMap(({ id, definition }) => (definition.notify ? id : []))
+    const serviceIds = listInstalledServices(app).flatMap(({ id, definition }) =>
+      definition.notify ? id : [],
+    )
     if (serviceIds.length === 0) return
     const notices = events.flatMap((event) =>
       isEvent(event, 'notified') ? { ...event.data, id: event.id, userId: event.userId } : [],

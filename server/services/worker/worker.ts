@@ -18,7 +18,7 @@ import { withTasksDue } from '../accounts/tasks.ts'
 import { loadManagedGroups } from '../desired-state/compute.ts'
 import { updateStaleAccounts } from '../desired-state/update.ts'
 import { findServicePause, type ServiceCallContext } from '../hook-calls.ts'
-import { installedServices, type Service } from '../registry.ts'
+import { listInstalledServices, type Service } from '../registry.ts'
 import { sendNextNotice } from './send-notices.ts'
 import { sendRemovals } from './send-removals.ts'
 import { syncServiceAccounts, type SyncBatch } from './sync.ts'
@@ -193,7 +193,7 @@ async function runWorker(app: App, worker: Worker, stop: AbortSignal): Promise<v
 
 /** Creates a loop for each worker of each installed service. */
 export function serviceLoops(app: App): Loop[] {
-  const services = installedServices(app)
+  const services = listInstalledServices(app)
   for (const { id } of services) app.metrics.syncFailures.inc({ service: id }, 0)
   const workers = services.flatMap((service) => createWorkers(app, service))
   return workers.map((worker) => (stop) => runWorker(app, worker, stop))

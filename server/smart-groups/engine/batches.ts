@@ -3,7 +3,7 @@ import type { Fact } from '@muster-auth/sdk'
 import { chunk } from 'es-toolkit'
 import type { HoldEntry } from '../../brake/holds.ts'
 import type { FilterCatalogue } from '../../filter-engine/catalogue.ts'
-import { FactLoader, queryForUsers, type UserSelection, type Subject } from '../../filter-engine/facts.ts'
+import { FactLoader, queryForUsers, type UserSelection, type UserFacts } from '../../filter-engine/facts.ts'
 import type { Db } from '../../platform/database/client.ts'
 import { latestEventId } from '../../platform/events/log.ts'
 import type { Grace } from './decide.ts'
@@ -20,7 +20,7 @@ type InGroup<Item> = Item & { readonly groupId: number }
 export interface UserBatch {
   /** The id of the newest event just before the facts were read. */
   readonly asOf: number
-  readonly users: Subject[]
+  readonly users: UserFacts[]
   readonly gracesByUser: ReadonlyMap<string, readonly InGroup<Grace>[]>
   readonly holdEntriesByUser: ReadonlyMap<string, readonly InGroup<HoldEntry>[]>
 }
@@ -59,7 +59,12 @@ function prefetch<Result>(work: Promise<Result>): Promise<Result> {
 }
 
 /** Yields the facts that some rules need, in batches. The next batch loads while the caller works. */
-export async function* batches(db: Db, catalogue: FilterCatalogue, rules: readonly Rule[], userSet: UserSet) {
+export async function* loadUserBatches(
+  db: Db,
+  catalogue: FilterCatalogue,
+  rules: readonly Rule[],
+  userSet: UserSet,
+) {
   const loader = new FactLoader(db, catalogue, [
     'groups',
     ...rules.flatMap<Fact>(({ reads }) => [...reads.facts]),
@@ -107,7 +112,7 @@ export async function* batches(db: Db, catalogue: FilterCatalogue, rules: readon
   }
 }
 
-export async function membersOf(db: Db, rules: readonly Rule[]): Promise<Set<number>> {
+export async function loadMemberIds(db: Db, rules: readonly Rule[]): Promise<Set<number>> {
   const rows = await db.tuples<[userId: number]>(
     'SELECT DISTINCT user_id FROM memberships WHERE group_id = ANY($1) ORDER BY user_id',
     [rules.map(({ id }) => id)],

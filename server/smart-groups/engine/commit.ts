@@ -1,7 +1,7 @@
 import { partition } from 'es-toolkit'
 import { applyBrake } from '../../brake/brake.ts'
 import { updateHolds, type HoldUpdate } from '../../brake/holds.ts'
-import { moveMembers, UNTOLD_REASON, type EvaluationCause } from '../../groups/members.ts'
+import { moveMembers, REDACTED_REASON, type EvaluationCause } from '../../groups/members.ts'
 import type { Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import type { Change } from '../../platform/change.ts'
@@ -76,7 +76,7 @@ async function findOutdatedUsers(
   { asOf, keepsRemovalsTogether }: CommitOptions,
 ): Promise<Set<number>> {
   const userIds = proposals.flatMap(listUserIds)
-  const inputs = await changedSince(change, asOf, userIds)
+  const inputs = await findOutdatedInputs(change, asOf, userIds)
   const outdated = inputs.rules ? new Set(userIds) : inputs.userIds
   if (!keepsRemovalsTogether) return outdated
 
@@ -95,7 +95,7 @@ async function findOutdatedUsers(
  * any transaction, so that a slow filter delays nobody. Whatever could outdate their results leaves an event,
  * and no further event can appear while the change has the lock.
  */
-export async function changedSince(
+export async function findOutdatedInputs(
   change: Change,
   asOf: AsOf,
   userIds: readonly number[],
@@ -129,7 +129,7 @@ async function applyDecisions(
       group: rule,
       userId,
       joined: action === 'add',
-      reason: isSecret && action === 'remove' ? UNTOLD_REASON : reason,
+      reason: isSecret && action === 'remove' ? REDACTED_REASON : reason,
       results,
     })),
   )

@@ -1,10 +1,10 @@
 // Turns the results of filters into a decision about one user in one smart group. Everything here is pure.
 import type { FilterResult } from '@muster-auth/sdk'
-import type { Filter } from '../../filter-engine/catalogue.ts'
+import type { LoadedFilter } from '../../filter-engine/catalogue.ts'
 import { toOutcome, type Outcome } from '../../filter-engine/evaluator.ts'
-import type { Subject } from '../../filter-engine/facts.ts'
+import type { UserFacts } from '../../filter-engine/facts.ts'
 import { readMessage } from '../../filter-engine/run-filter.ts'
-import { closedToState, type RecordedResult } from '../../groups/members.ts'
+import { formatStateLimitReason, type RecordedResult } from '../../groups/members.ts'
 import { DAY, addMilliseconds } from '../../platform/time.ts'
 import type { Rule } from './rules.ts'
 
@@ -16,7 +16,7 @@ export interface Grace {
 /** A user, a smart group, and what the group's filters say about the user. */
 export interface EvaluationInput {
   readonly rule: Rule
-  readonly user: Subject
+  readonly user: UserFacts
   /** One result for each of the rule's filters, in their order. */
   readonly results: readonly FilterResult[]
 }
@@ -52,18 +52,18 @@ export function decide(input: EvaluationInput, exemptions: Exemptions, now: Date
   const { rule, results } = input
   const { graces } = exemptions
   if (!isMember(input)) {
-    const isAdmitted = rule.isAuto && verdict(input) === 'PASS'
+    const isAdmitted = rule.isAuto && getJoinOutcome(input) === 'PASS'
     return isAdmitted ? createDecision(input, 'add', 'Passes the filters.') : undefined
   }
   if (graces.length === 0) {
-    const failsNothing = !barrier(input) && results.every(({ check }) => check !== false)
+    const failsNothing = !findBarrier(input) && results.every(({ check }) => check !== false)
     if (failsNothing || rule.checkOnlyOnJoin) return undefined
   } else if (rule.checkOnlyOnJoin) {
     const gracesCancelled = graces.map(({ filterId }) => filterId)
     return { ...createDecision(input, 'keep', 'Members are no longer checked.'), gracesCancelled }
   }
 
-  const findGrace = (filter: Filter) => graces.find(({ filterId }) => filterId === filter.id)
+  const findGrace = (filter: LoadedFilter) => graces.find(({ filterId }) => filterId === filter.id)
   const gracesCancelled = listFiltersByCheck(input, true)
     .filter(findGrace)
     .map(({ id }) => id)
@@ -94,7 +94,7 @@ export function decide(input: EvaluationInput, exemptions: Exemptions, now: Date
 }
 
 /** Tells whether the user could join now. UNKNOWN neither admits nor removes. */
-export function verdict(input: EvaluationInput): Outcome {
+export function getJoinOutcome(input: EvaluationInput): Outcome {
   const { rule, results } = input
   let passed = 0
   let ignored = 0
@@ -104,7 +104,7 @@ export function verdict(input: EvaluationInput): Outcome {
     if (check) passed += 1
     else if (rule.ignoreMissingFilters && rule.filters[position]?.problems.length) ignored += 1
   }
-  if (barrier(input)) return 'FAIL'
+  if (findBarrier(input)) return 'FAIL'
   // At least one filter must really pass, or a group whose filters are all ignored would admit everyone.
   return passed + ignored === results.length && (passed > 0 || ignored === 0) ? 'PASS' : 'UNKNOWN'
 }
@@ -121,12 +121,12 @@ const BARRIERS = {
     rule.requiresMain && user.mainCharacterId === null ? 'The user has no main character.' : undefined,
   state: ({ rule, user }: EvaluationInput) =>
     rule.stateIds.length > 0 && !rule.stateIds.includes(Number(user.state.id))
-      ? closedToState(user.state.name)
+      ? formatStateLimitReason(user.state.name)
       : undefined,
 }
 
 /** Returns what keeps a user out whatever the filters say. A barrier has no grace period. */
-export const barrier = (input: EvaluationInput): string | undefined =>
+export const findBarrier = (input: EvaluationInput): string | undefined =>
   BARRIERS.deactivated(input) ?? BARRIERS.noMain(input) ?? BARRIERS.state(input)
 
 const listBarriers = (input: EvaluationInput) =>
@@ -135,10 +135,10 @@ const listBarriers = (input: EvaluationInput) =>
     return reason ? { key, reason } : []
   })
 
-const listFiltersByCheck = ({ rule, results }: EvaluationInput, check: boolean | null): Filter[] =>
+const listFiltersByCheck = ({ rule, results }: EvaluationInput, check: boolean | null): LoadedFilter[] =>
   rule.filters.filter((_, position) => results[position]?.check === check)
 
-const toReasonKey = ({ id }: Filter): string => String(id)
+const toReasonKey = ({ id }: LoadedFilter): string => String(id)
 
 /** The keys of the user's barriers, and of the filters that the user fails. */
 export const listFailingKeys = (input: EvaluationInput): string[] => [
@@ -160,13 +160,13 @@ function createDecision(input: EvaluationInput, action: Decision['action'], reas
     reason,
     reasonKeys: action === 'remove' ? listFailingKeys(input) : NONE,
     bypassesBrake: action === 'remove' && !user.isActive,
-    results: recordedResults(input),
+    results: toRecordedResults(input),
     gracesStarted: NONE,
     gracesCancelled: NONE,
   }
 }
 
-export const recordedResults = ({ rule, results }: EvaluationInput): RecordedResult[] =>
+export const toRecordedResults = ({ rule, results }: EvaluationInput): RecordedResult[] =>
   results.map((result, position) => ({
     filterId: String(rule.filters[position]?.id),
     filterName: rule.filters[position]?.name ?? '',
@@ -178,7 +178,7 @@ export const recordedResults = ({ rule, results }: EvaluationInput): RecordedRes
 export const describeResults = (results: readonly RecordedResult[]): string =>
   results.map(({ filterName, message }) => (message ? `${filterName} (${message})` : filterName)).join('; ')
 
-function describeFailure(input: EvaluationInput, filters: readonly Filter[]): string {
+function describeFailure(input: EvaluationInput, filters: readonly LoadedFilter[]): string {
   const ids = new Set(filters.map(({ id }) => String(id)))
-  return `Fails: ${describeResults(recordedResults(input).filter(({ filterId }) => ids.has(filterId)))}`
+  return `Fails: ${describeResults(toRecordedResults(input).filter(({ filterId }) => ids.has(filterId)))}`
 }

@@ -1,16 +1,16 @@
 import { listExemptReasonKeys, planHoldUpdates, type HoldUpdate } from '../../brake/holds.ts'
 import { Evaluator, type GetFilterResults } from '../../filter-engine/evaluator.ts'
-import type { Subject } from '../../filter-engine/facts.ts'
+import type { UserFacts } from '../../filter-engine/facts.ts'
 import { NO_ANSWER } from '../../filter-engine/run-filter.ts'
 import type { App } from '../../platform/app.ts'
-import { batches, type UserBatch, type UserSet } from './batches.ts'
+import { loadUserBatches, type UserBatch, type UserSet } from './batches.ts'
 import type { Proposal } from './commit.ts'
 import {
   decide,
   isMember,
   listFailingKeys,
   listUnknownKeys,
-  verdict,
+  getJoinOutcome,
   type Decision,
   type EvaluationInput,
   type Exemptions,
@@ -68,9 +68,9 @@ export async function evaluateBatch(
 }
 
 /** Yields what a group's filters say about each of some users, a batch at a time. It decides nothing. */
-export async function* examine(app: App, { catalogue }: RuleSet, rule: Rule, users: UserSet) {
+export async function* evaluateUsers(app: App, { catalogue }: RuleSet, rule: Rule, users: UserSet) {
   const evaluator = new Evaluator(app, catalogue)
-  for await (const batch of batches(app.db, catalogue, [rule], users)) {
+  for await (const batch of loadUserBatches(app.db, catalogue, [rule], users)) {
     yield batch.users.map(await runRuleFilters(rule, evaluator.batch(batch.users)))
   }
 }
@@ -82,11 +82,11 @@ export async function* examine(app: App, { catalogue }: RuleSet, rule: Rule, use
 async function runRuleFilters(
   rule: Rule,
   getResults: GetFilterResults,
-): Promise<(user: Subject, position: number) => EvaluationInput> {
+): Promise<(user: UserFacts, position: number) => EvaluationInput> {
   const columns = await Promise.all(rule.filterIds.map(getResults))
   return (user, position) => ({ rule, user, results: columns.map((column) => column[position] ?? NO_ANSWER) })
 }
 
 const isUndecided = (input: EvaluationInput): boolean =>
   input.results.some(({ check }) => check === null) &&
-  (isMember(input) ? !input.rule.checkOnlyOnJoin : verdict(input) === 'UNKNOWN')
+  (isMember(input) ? !input.rule.checkOnlyOnJoin : getJoinOutcome(input) === 'UNKNOWN')

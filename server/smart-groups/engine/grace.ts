@@ -1,4 +1,4 @@
-import { notify, type Notice } from '../../notifications/notify.ts'
+import { notify, type NewNotification } from '../../notifications/notify.ts'
 import type { Change } from '../../platform/change.ts'
 import { describeResults, type Decision } from './decide.ts'
 
@@ -27,7 +27,7 @@ export async function startGraces(change: Change, decisions: readonly Decision[]
  * The warning names the failed filter even if the group's rules are secret, because it is of no use
  * otherwise.
  */
-function toGraceWarning({ rule, userId, results, gracesStarted }: Decision): Notice {
+function toGraceWarning({ rule, userId, results, gracesStarted }: Decision): NewNotification {
   const lines = gracesStarted.map(({ filterId, expiresAt }) => {
     const failed = describeResults(results.filter((result) => result.filterId === String(filterId)))
     return `You fail ${failed}. Pass it by ${expiresAt.toISOString().slice(0, 16).replace('T', ' ')} UTC to stay.`

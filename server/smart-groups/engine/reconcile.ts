@@ -4,7 +4,7 @@ import { systemActor, type Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import { SECOND, TimeoutError, withTimeout } from '../../platform/time.ts'
 import { addWork, createWork, deferWork, getNextRetryTime, type ReconcileWork } from './backlog-queue.ts'
-import { batches, membersOf, type UserSet } from './batches.ts'
+import { loadUserBatches, loadMemberIds, type UserSet } from './batches.ts'
 import { commitProposals, mergeProposals, splitByLeavers, type Proposal } from './commit.ts'
 import { evaluateBatch } from './evaluate.ts'
 import { loadFaults, recordFaults, type FilterFaults } from './faults.ts'
@@ -202,7 +202,7 @@ class Reconciler {
     let latest: { asOf: number; proposals: Proposal[] } | undefined
     let postponed: typeof latest
 
-    for await (const batch of batches(app.db, catalogue, rules, await loadLevelUsers(app, tasks))) {
+    for await (const batch of loadUserBatches(app.db, catalogue, rules, await loadLevelUsers(app, tasks))) {
       if (latest) {
         const { leavers, others } = splitByLeavers(latest.proposals)
         postponed ??= { asOf: latest.asOf, proposals: [] }
@@ -285,7 +285,7 @@ class Reconciler {
 async function loadLevelUsers({ db }: App, tasks: readonly GroupTask[]): Promise<UserSet> {
   const rulesForEveryone = tasks.filter(({ users }) => users === 'everyone').map(({ rule }) => rule)
   if (rulesForEveryone.some(({ isAuto }) => isAuto)) return 'everyone'
-  const memberIds = rulesForEveryone.length > 0 ? await membersOf(db, rulesForEveryone) : []
+  const memberIds = rulesForEveryone.length > 0 ? await loadMemberIds(db, rulesForEveryone) : []
   return new Set([...memberIds, ...tasks.flatMap(({ users }) => (users === 'everyone' ? [] : [...users]))])
 }
 

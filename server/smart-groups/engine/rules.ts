@@ -1,6 +1,10 @@
 import type { NamedEntity } from '@muster-auth/sdk'
-import { loadFilterCatalogue, type FilterCatalogue, type Filter } from '../../filter-engine/catalogue.ts'
-import { dependenciesOf, type FilterDependencies } from '../../filter-engine/dependencies.ts'
+import {
+  loadFilterCatalogue,
+  type FilterCatalogue,
+  type LoadedFilter,
+} from '../../filter-engine/catalogue.ts'
+import { getFilterDependencies, type FilterDependencies } from '../../filter-engine/dependencies.ts'
 import type { App } from '../../platform/app.ts'
 import type { Db } from '../../platform/database/client.ts'
 import type { Filter as FilterRow, SmartGroup } from '../../platform/database/generated/client.ts'
@@ -20,7 +24,7 @@ export interface RuleSource extends SmartGroupSwitches {
 export interface Rule extends RuleSource {
   /** The group as it appears in the `groups` of its members, where ids are strings. */
   readonly group: NamedEntity
-  readonly filters: readonly Filter[]
+  readonly filters: readonly LoadedFilter[]
   readonly reads: FilterDependencies
 }
 
@@ -59,7 +63,7 @@ export function toRule(source: RuleSource, catalogue: FilterCatalogue): Rule {
     ...source,
     group: catalogue.groups.get(source.id) ?? { id: String(source.id), name: source.name },
     filters: source.filterIds.flatMap((id) => catalogue.filters.get(id) ?? []),
-    reads: dependenciesOf(catalogue, source.filterIds),
+    reads: getFilterDependencies(catalogue, source.filterIds),
   }
 }
 

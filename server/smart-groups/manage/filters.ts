@@ -1,8 +1,12 @@
 import { isPlainObject } from 'es-toolkit'
 import { z } from 'zod'
-import { loadFilterCatalogue, type FilterCatalogue, type Filter } from '../../filter-engine/catalogue.ts'
+import {
+  loadFilterCatalogue,
+  type FilterCatalogue,
+  type LoadedFilter,
+} from '../../filter-engine/catalogue.ts'
 import { assertUnreferenced } from '../../filter-engine/dependencies.ts'
-import { assertKinds, isOrganizationKind } from '../../filter-engine/organization-kinds.ts'
+import { assertOrganizationKinds, isOrganizationKind } from '../../filter-engine/organization-kinds.ts'
 import { assertAuthorityOver } from '../../permissions/authority.ts'
 import type { Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
@@ -10,7 +14,7 @@ import type { Change } from '../../platform/change.ts'
 import type { Db } from '../../platform/database/client.ts'
 import type { Filter as FilterRow } from '../../platform/database/generated/client.ts'
 import { notFound, refuse, Refusal, type Problem } from '../../platform/errors.ts'
-import { limitProblem } from '../../platform/limits/refusals.ts'
+import { limitProblem } from '../../platform/limits/errors.ts'
 import type { Limits } from '../../platform/limits/settings.ts'
 import {
   singleLineText,
@@ -89,7 +93,7 @@ async function assertValidSavedFilter(change: Change, filterId: number): Promise
 }
 
 /** With `minItems`, a kind can require a longer list on saving than it requires of stored settings. */
-function checkListLengths({ implementation, config }: Filter): Problem[] {
+function checkListLengths({ implementation, config }: LoadedFilter): Problem[] {
   return Object.entries(implementation?.configSchema.properties ?? {}).flatMap(([key, property]) => {
     const list: unknown = isPlainObject(config) ? Reflect.get(config, key) : undefined
     const minItems = typeof property === 'object' ? (property.minItems ?? 0) : 0
@@ -126,7 +130,7 @@ export async function assertValidFilter(
   for (const { id, field } of references.filter(({ kind }) => kind === 'user')) {
     if (!(await db.prisma.user.findUnique({ where: { id: rowId(id) } }))) notFound('user', field)
   }
-  await assertKinds(
+  await assertOrganizationKinds(
     db,
     references.flatMap(({ kind, ...rest }) => (isOrganizationKind(kind) ? { kind, ...rest } : [])),
   )

@@ -7,7 +7,7 @@ import type { Filter, SmartGroup } from '../../platform/database/generated/clien
 import { refuse, Refusal } from '../../platform/errors.ts'
 import { rowId } from '../../platform/validation.ts'
 import { buildDraftFilters, type DraftFilters, type FilterDraft } from '../preview/draft-filters.ts'
-import { draftOf, parseFilterDrafts, type RuleEdit, type GroupEdit } from '../preview/draft.ts'
+import { buildDraft, parseFilterDrafts, type RuleEdit, type GroupEdit } from '../preview/draft.ts'
 import { createSmartGroup, updateSmartGroup } from './smart-groups.ts'
 
 export interface SavedRules {
@@ -20,7 +20,7 @@ export interface SavedRules {
 export function saveRules(app: App, actor: Actor, edit: RuleEdit): Promise<SavedRules> {
   return app.change(actor, async (change) => {
     // The edit is validated as a whole, because one step might form a cycle that the next step removes.
-    await draftOf(app, change, edit)
+    await buildDraft(app, change, edit)
     const { rows, idsByKey } = await saveFilters(change, parseFilterDrafts(edit))
     const smartGroup = edit.smartGroup
       ? await saveGroup(change, edit.smartGroup, idsByKey).catch(rethrowUnderSmartGroup)

@@ -63,7 +63,7 @@ const NEW_SMART_GROUP: SmartGroupSwitches = {
 export const parseFilterDrafts = (edit: RuleEdit): FilterDraft[] => validate(editFields, edit).filters ?? []
 
 /** Applies an edit to the stored rules in memory, and refuses what saving would refuse as invalid. */
-export async function draftOf(app: App, db: Db, edit: RuleEdit): Promise<RuleDraft> {
+export async function buildDraft(app: App, db: Db, edit: RuleEdit): Promise<RuleDraft> {
   const drafts = parseFilterDrafts(edit)
   if (!edit.smartGroup && drafts.length === 0) refuse('invalid', 'Give "smartGroup", "filters" or both.')
   const { rows, idsByKey } = await buildDraftFilters(app, db, drafts)

@@ -1,10 +1,10 @@
 import { uniqBy } from 'es-toolkit'
 import { Evaluator } from '../../filter-engine/evaluator.ts'
-import type { Subject } from '../../filter-engine/facts.ts'
-import { closedToState } from '../../groups/members.ts'
+import type { UserFacts } from '../../filter-engine/facts.ts'
+import { formatStateLimitReason } from '../../groups/members.ts'
 import type { App } from '../../platform/app.ts'
 import type { Db } from '../../platform/database/client.ts'
-import { batches } from '../engine/batches.ts'
+import { loadUserBatches } from '../engine/batches.ts'
 import { isMember, type Decision } from '../engine/decide.ts'
 import { evaluateBatch } from '../engine/evaluate.ts'
 import { sortIntoLevels } from '../engine/order.ts'
@@ -16,7 +16,7 @@ import { isInForce, type Rule, type RuleSet } from '../engine/rules.ts'
  * lose the members that their state limits exclude, as they would on being saved, whatever their switches
  * say.
  */
-export async function* forecast(
+export async function* forecastDecisions(
   app: App,
   db: Db,
   ruleSet: RuleSet,
@@ -27,7 +27,7 @@ export async function* forecast(
   if (levels.flat().length === 0 && stateLimited.length === 0) return
   const evaluator = new Evaluator(app, ruleSet.catalogue)
 
-  for await (const batch of batches(db, ruleSet.catalogue, levels.flat(), 'everyone')) {
+  for await (const batch of loadUserBatches(db, ruleSet.catalogue, levels.flat(), 'everyone')) {
     const users = new Map(batch.users.map((user) => [Number(user.id), user]))
     // Later levels must see the members that earlier decisions would leave behind.
     const applyInMemory = (decisions: Decision[]) => {
@@ -51,7 +51,7 @@ export async function* forecast(
   }
 }
 
-const decideStateLimit = (rule: Rule, users: readonly Subject[]): Decision[] =>
+const decideStateLimit = (rule: Rule, users: readonly UserFacts[]): Decision[] =>
   users
     .filter((user) => isMember({ rule, user }) && !rule.stateIds.includes(Number(user.state.id)))
     .map(({ id, username, state }) => ({
@@ -59,7 +59,7 @@ const decideStateLimit = (rule: Rule, users: readonly Subject[]): Decision[] =>
       userId: Number(id),
       username,
       action: 'remove',
-      reason: closedToState(state.name),
+      reason: formatStateLimitReason(state.name),
       reasonKeys: [],
       bypassesBrake: true,
       results: [],

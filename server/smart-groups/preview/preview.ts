@@ -6,7 +6,7 @@ import type { Decision } from '../engine/decide.ts'
 import { listDependentRules } from '../engine/order.ts'
 import type { Rule } from '../engine/rules.ts'
 import type { RuleDraft } from './draft.ts'
-import { forecast } from './forecast.ts'
+import { forecastDecisions } from './forecast.ts'
 
 export type PreviewEffect = 'JOIN' | 'LEAVE' | 'GRACE'
 
@@ -37,7 +37,7 @@ interface PreviewWindow {
 export interface Preview {
   /** The counts of each group that the edit can affect, with the edited groups first. */
   readonly groups: readonly PreviewCounts[]
-  readonly prospects: PreviewEntry[]
+  readonly entries: PreviewEntry[]
   /** How many entries match, inside the window or outside it. */
   readonly totalCount: number
 }
@@ -53,7 +53,7 @@ const isAfter = (
 ) => userId > lastUserId || (userId === lastUserId && rule.id > lastGroupId)
 
 /** Counts what a draft would do to every user. Only the window's entries are kept between batches. */
-export async function preview(app: App, draft: RuleDraft, window: PreviewWindow): Promise<Preview> {
+export async function previewDraft(app: App, draft: RuleDraft, window: PreviewWindow): Promise<Preview> {
   const { ruleSet } = draft
   const affectedIds = reachable(
     draft.edited.map(({ id }) => id),
@@ -67,7 +67,7 @@ export async function preview(app: App, draft: RuleDraft, window: PreviewWindow)
   let entries: PreviewEntry[] = []
   let totalCount = 0
 
-  for await (const decisions of forecast(app, app.db, { ...ruleSet, rules }, draft.edited)) {
+  for await (const decisions of forecastDecisions(app, app.db, { ...ruleSet, rules }, draft.edited)) {
     for (const decision of decisions) {
       const effect = getEffect(decision)
       const counts = countsByGroup.get(decision.rule.id)
@@ -90,7 +90,7 @@ export async function preview(app: App, draft: RuleDraft, window: PreviewWindow)
   })
   return {
     groups: [...countsByGroup.values()],
-    prospects: entries.map((entry) => ({ ...entry, results: entry.results.map(withKey) })),
+    entries: entries.map((entry) => ({ ...entry, results: entry.results.map(withKey) })),
     totalCount,
   }
 }

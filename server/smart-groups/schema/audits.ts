@@ -4,20 +4,20 @@ import { can } from '../../platform/access/actor.ts'
 import { AUDIT_EVERYONE } from '../../platform/access/permissions.ts'
 import type { Prisma, User } from '../../platform/database/generated/client.ts'
 import { notFound } from '../../platform/errors.ts'
-import { denied, FOLLOWS_PARENT, LOGGED_IN } from '../../platform/graphql/access.ts'
+import { accessDeniedError, FOLLOWS_PARENT, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { load, type BatchLoader } from '../../platform/graphql/context.ts'
 import { connectionType, includedInPage, NUMBER_KEY, paginate } from '../../platform/graphql/pagination.ts'
 import { paginateUsers, userPageArgs, usersNamed } from '../../platform/graphql/user-pages.ts'
 import { rowId } from '../../platform/validation.ts'
 import {
-  audit,
+  runAudits,
   findAuditsByOutcome,
   type AuditRequest,
   type AuditResults,
   type GroupAudit,
 } from '../audit.ts'
-import { auditsGroup, loadResultVisibility } from '../visibility.ts'
+import { canAuditGroup, loadResultVisibility } from '../visibility.ts'
 import { outcomeType } from './filter-result.ts'
 import { loadUnderlyingGroup } from './groups.ts'
 
@@ -35,7 +35,7 @@ const auditLoader: BatchLoader<AuditRequest, AuditResults | undefined> = async (
       !('filterId' in request) || request.userIds.every((id) => canSeeResult(id, request.filterId)),
   )
   const allowed = requests.filter((_, position) => isAllowed[position])
-  const results = allowed.length > 0 ? await audit(context.app, allowed) : undefined
+  const results = allowed.length > 0 ? await runAudits(context.app, allowed) : undefined
   return requests.map((_, position) => (isAllowed[position] ? results : undefined))
 }
 
@@ -75,7 +75,7 @@ export function smartGroupAuditSchema(builder: Builder): void {
       resolve: async ({ id }, args, context, info) => {
         const filterId = rowId(args.filterId)
         const results = await load(context, auditLoader, { filterId, userIds: [id] })
-        if (!results) throw denied(context, info)
+        if (!results) throw accessDeniedError(context, info)
         return results.getFilterAudit(filterId, id) ?? notFound('filter')
       },
     }),
@@ -134,7 +134,7 @@ export function smartGroupAuditSchema(builder: Builder): void {
       },
       authScopes: async (smartGroup, { of }, context) =>
         can(context.actor, ...AUDIT_EVERYONE) ||
-        (of !== 'EVERYONE' && auditsGroup(context.actor, await loadUnderlyingGroup(smartGroup, context))),
+        (of !== 'EVERYONE' && canAuditGroup(context.actor, await loadUnderlyingGroup(smartGroup, context))),
       resolve: async ({ groupId }, args, context, info) => {
         const { app } = context
         const among = [AUDIENCES[args.of](groupId), usersNamed(args.search)]
@@ -165,7 +165,7 @@ export function smartGroupAuditSchema(builder: Builder): void {
           userIds: page.edges.map(({ node }) => node.id),
         })
         const edges = page.edges.flatMap(({ cursor, node: user }) => {
-          const groupAudit = results?.ofGroup(groupId, user.id)
+          const groupAudit = results?.getGroupAudit(groupId, user.id)
           return groupAudit ? { cursor, node: { ...groupAudit, user } } : []
         })
         return { ...page, edges }

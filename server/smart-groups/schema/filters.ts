@@ -1,4 +1,8 @@
-import { loadFilterCatalogue, unavailability, type Filter } from '../../filter-engine/catalogue.ts'
+import {
+  loadFilterCatalogue,
+  getUnavailableReason,
+  type LoadedFilter,
+} from '../../filter-engine/catalogue.ts'
 import { AUDIT_EVERYONE } from '../../platform/access/permissions.ts'
 import type { SmartGroup } from '../../platform/database/generated/client.ts'
 import { containsText } from '../../platform/database/search.ts'
@@ -11,7 +15,7 @@ import { rowId } from '../../platform/validation.ts'
 import { loadRuleSet } from '../engine/rules.ts'
 import { createFilter, deleteFilter, updateFilter } from '../manage/filters.ts'
 
-const filterLoader: BatchLoader<number, Filter | undefined> = async (ids, { app }) => {
+const filterLoader: BatchLoader<number, LoadedFilter | undefined> = async (ids, { app }) => {
   const { filters } = await loadFilterCatalogue(app.db, app.plugins)
   return ids.map((id) => filters.get(id))
 }
@@ -25,7 +29,7 @@ const smartGroupsLoader: BatchLoader<number, SmartGroup[]> = async (ids, { app }
   return ids.map((id) => groups.filter(({ groupId }) => rules.get(groupId)?.reads.filterIds.has(id)))
 }
 
-const parentFiltersLoader: BatchLoader<number, Filter[]> = async (ids, { app }) => {
+const parentFiltersLoader: BatchLoader<number, LoadedFilter[]> = async (ids, { app }) => {
   const { filters } = await loadFilterCatalogue(app.db, app.plugins)
   return ids.map((id) => [...filters.values()].filter(({ terms }) => terms.includes(id)))
 }
@@ -90,7 +94,7 @@ export function filterSchema(builder: Builder): void {
         authScopes: admins,
         resolve: async ({ id }, _args, context) => {
           const filter = await load(context, filterLoader, id)
-          return filter && unavailability(filter)
+          return filter && getUnavailableReason(filter)
         },
       }),
     }),

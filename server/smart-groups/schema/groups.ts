@@ -1,5 +1,5 @@
 import { mapValues } from 'es-toolkit'
-import { seesInside, visibleGroups } from '../../groups/visibility.ts'
+import { canSeeGroupDetails, visibleGroups } from '../../groups/visibility.ts'
 import type { Group, SmartGroup } from '../../platform/database/generated/client.ts'
 import { containsText } from '../../platform/database/search.ts'
 import { notFound } from '../../platform/errors.ts'
@@ -11,7 +11,7 @@ import { paginateUsers, userPageArgs, usersNamed } from '../../platform/graphql/
 import { idOrName, rowId } from '../../platform/validation.ts'
 import type { SmartGroupSwitches } from '../engine/rules.ts'
 import { createSmartGroup, deleteSmartGroup, updateSmartGroup } from '../manage/smart-groups.ts'
-import { auditsGroup, seesRequirements } from '../visibility.ts'
+import { canAuditGroup, canSeeRequirements } from '../visibility.ts'
 
 const SWITCH_DESCRIPTIONS: Record<keyof SmartGroupSwitches, string> = {
   isAuto: 'Whoever passes is added. Otherwise users join by request. Off by default.',
@@ -39,7 +39,7 @@ export const canAuditSmartGroup = async (
   smartGroup: SmartGroup,
   _args: unknown,
   context: Context,
-): Promise<boolean> => auditsGroup(context.actor, await loadUnderlyingGroup(smartGroup, context))
+): Promise<boolean> => canAuditGroup(context.actor, await loadUnderlyingGroup(smartGroup, context))
 
 export function smartGroupSchema(builder: Builder): void {
   builder.prismaObject('SmartGroup', {
@@ -63,7 +63,7 @@ export function smartGroupSchema(builder: Builder): void {
         description:
           "All must pass. With none, the group is left alone. An internal group's are for its auditors.",
         authScopes: async (smartGroup, _args, context) =>
-          seesRequirements(context.actor, await loadUnderlyingGroup(smartGroup, context)),
+          canSeeRequirements(context.actor, await loadUnderlyingGroup(smartGroup, context)),
         select: { filters: { select: { filter: true }, orderBy: { position: 'asc' } } },
         resolve: ({ filters }) => filters.map(({ filter }) => filter),
       }),
@@ -71,7 +71,7 @@ export function smartGroupSchema(builder: Builder): void {
         type: 'UserConnection',
         description: 'Its members, oldest account first.',
         authScopes: async (smartGroup, args, context) =>
-          seesInside(await loadUnderlyingGroup(smartGroup, context), args, context),
+          canSeeGroupDetails(await loadUnderlyingGroup(smartGroup, context), args, context),
         args: userPageArgs(t.arg),
         resolve: ({ groupId }, args, context, info) =>
           paginateUsers(

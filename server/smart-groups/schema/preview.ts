@@ -15,9 +15,9 @@ import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { rowId, type Optional } from '../../platform/validation.ts'
 import type { Rule } from '../engine/rules.ts'
 import { UNSAVED_ID } from '../preview/draft-filters.ts'
-import { draftOf, type RuleDraft } from '../preview/draft.ts'
+import { buildDraft, type RuleDraft } from '../preview/draft.ts'
 import {
-  preview,
+  previewDraft,
   type PreviewEffect,
   type Preview,
   type PreviewEntry,
@@ -45,8 +45,8 @@ async function resolvePreview(
     keyType: z.tuple([z.int32(), z.int32()]),
     key: ({ userId, rule }: PreviewEntry): [number, number] => [userId, rule.id],
     async fetch(after, take) {
-      result = await preview(context.app, draft, { after, take, matches })
-      return result.prospects
+      result = await previewDraft(context.app, draft, { after, take, matches })
+      return result.entries
     },
     count: async () => result?.totalCount ?? 0,
   })
@@ -150,7 +150,7 @@ export function previewSchema(builder: Builder): void {
         groupId: t.arg.id({ description: 'List only the changes in this group.' }),
       },
       resolve: (_root, args, context) =>
-        draftOf(context.app, context.app.db, args).then(
+        buildDraft(context.app, context.app.db, args).then(
           (draft) => resolvePreview(draft, args, context),
           (error: unknown) => {
             if (error instanceof Refusal) return { errors: error.problems }

@@ -1,7 +1,7 @@
 import type { App } from '../../platform/app.ts'
 import type { Job } from '../../platform/jobs.ts'
 import { timed } from '../../platform/metrics.ts'
-import { assignStates, misplacedUsers } from '../../states/assign.ts'
+import { assignStates, findDueStateMoves } from '../../states/assign.ts'
 import { createWork } from '../engine/backlog-queue.ts'
 import { MUSTER_ACTOR, reconcile, type ReconcileOptions } from '../engine/reconcile.ts'
 import { isInForce, loadRuleSet } from '../engine/rules.ts'
@@ -31,7 +31,7 @@ export async function sweep(app: App) {
  * it.
  */
 async function repairStates(app: App) {
-  const dueMoves = await misplacedUsers(app.db, 'everyone')
+  const dueMoves = await findDueStateMoves(app.db, 'everyone')
   const held = await app.db.prisma.heldRemoval.findMany({
     select: { userId: true },
     where: { hold: { stateId: { not: null } } },

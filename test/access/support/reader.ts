@@ -26,7 +26,7 @@ export function readersOf(app: App, schema: GraphQLSchema) {
       headers,
       isForeign: false,
       authorization: given.authorization,
-      drop() {},
+      disconnect() {},
     }
     const actor = await authenticate(app, caller)
     return async (query) => {

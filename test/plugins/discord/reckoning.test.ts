@@ -1,11 +1,16 @@
 import { expect, test } from 'vitest'
-import { afterRequest, opensAt, routeOf, type Limits } from '../../../plugins/discord/limits.ts'
+import {
+  updateRateLimits,
+  getEarliestSendTime,
+  toRoute,
+  type RateLimits,
+} from '../../../plugins/discord/rate-limits.ts'
 
 const settings: any = { requestsPerSecond: 3, timeoutMs: 7000 }
 const START = 1_800_000_000_000
-const GIVE = routeOf('PUT', '/guilds/10/members/20/roles/30')
-const TAKE = routeOf('DELETE', '/guilds/10/members/21/roles/30')
-const ELSEWHERE = routeOf('POST', '/channels/40/messages')
+const GIVE = toRoute('PUT', '/guilds/10/members/20/roles/30')
+const TAKE = toRoute('DELETE', '/guilds/10/members/21/roles/30')
+const ELSEWHERE = toRoute('POST', '/channels/40/messages')
 
 const reply = (status: number, headers = {}, body: unknown = null) => ({
   status,
@@ -20,15 +25,17 @@ const emptyFor = (seconds: string) => ({
 
 /** How long the same route, another in its guild and one elsewhere must wait after this reply. */
 function waitsAfter(answer: ReturnType<typeof reply> | undefined) {
-  const limits = afterRequest({}, GIVE, answer, START, settings)
-  return [GIVE, TAKE, ELSEWHERE].map((route) => Math.max(0, opensAt(limits, route, START, settings) - START))
+  const limits = updateRateLimits({}, GIVE, answer, START, settings)
+  return [GIVE, TAKE, ELSEWHERE].map((route) =>
+    Math.max(0, getEarliestSendTime(limits, route, START, settings) - START),
+  )
 }
 
 test('no second holds more than its requests, whatever their routes', () => {
-  let [limits, time] = [{} as Limits, START]
+  let [limits, time] = [{} as RateLimits, START]
   const sentAt = [GIVE, TAKE, ELSEWHERE, GIVE, TAKE, ELSEWHERE, GIVE].map((route) => {
-    time = Math.max(time + 100, opensAt(limits, route, time, settings))
-    limits = afterRequest(limits, route, reply(204), time, settings)
+    time = Math.max(time + 100, getEarliestSendTime(limits, route, time, settings))
+    limits = updateRateLimits(limits, route, reply(204), time, settings)
     return time - START
   })
   expect(sentAt).toEqual([100, 200, 300, 1100, 1200, 1300, 2100])

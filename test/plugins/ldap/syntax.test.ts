@@ -4,7 +4,7 @@ import { expect, test } from 'vitest'
 import { dnKey, escapeDnValue, formatDn, parseDn, textKey } from '../../../plugins/ldap/dn.ts'
 import { joinRanges, readEntry } from '../../../plugins/ldap/entry.ts'
 import { ldap } from '../../../plugins/ldap/index.ts'
-import { dnFor, filterFor } from '../../../plugins/ldap/templates.ts'
+import { buildDn, buildFilter } from '../../../plugins/ldap/templates.ts'
 
 const seeded = { seed: 4514, numRuns: 500 }
 const special = fc.constantFrom(
@@ -20,10 +20,10 @@ const name = fc.string({ unit: fc.oneof(special, fc.string({ unit: 'binary', max
 test('whatever a name holds, it is one value in a filter and one value in a DN', () => {
   fc.assert(
     fc.property(name, (value) => {
-      expect(filterFor('(uid=%(user)s)', value)).toStrictEqual(
+      expect(buildFilter('(uid=%(user)s)', value)).toStrictEqual(
         new EqualityFilter({ attribute: 'uid', value }),
       )
-      expect(parseDn(dnFor('uid=%(user)s,o=100%%', value))).toEqual([[['uid', value]], [['o', '100%']]])
+      expect(parseDn(buildDn('uid=%(user)s,o=100%%', value))).toEqual([[['uid', value]], [['o', '100%']]])
     }),
     seeded,
   )

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { carryOut, planBackfill } from '../../../plugins/skip-email/backfill.ts'
+import { applyBackfill, planBackfill } from '../../../plugins/skip-email/backfill.ts'
 import { getPlaceholderUsers, isPlaceholderEmail, skipEmail } from '../../../plugins/skip-email/index.ts'
 import { communityOf } from '../../support/community.ts'
 import { scratchDatabase } from '../../support/scratch.ts'
@@ -85,7 +85,7 @@ test('an address that is set while the backfill runs is kept', async () => {
     { userId: ids.real!, email: 'second@example.org' },
   ])
 
-  expect(await carryOut(users, plan)).toHaveLength(1)
+  expect(await applyBackfill(users, plan)).toHaveLength(1)
   expect(await emailsOf(app)).toEqual({
     blank: 'first@example.org',
     stale: 'stale-2@no-email.invalid',

@@ -18,7 +18,7 @@ import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { hasCode, errorMessage, SetupError } from '../../errors.ts'
 import { listeningPort } from '../../network.ts'
-import type { PostgresInstallation } from './runner.ts'
+import type { PostgresInstallation } from './installation.ts'
 
 export const SUPERUSER = 'muster'
 
@@ -146,7 +146,7 @@ async function isRunningIn(folder: string, pid: number): Promise<boolean> {
  * Finds the server that the cluster's pid file names. The process is checked, because the file is stale after a
  * power cut or in a copied folder.
  */
-export async function runningServer(cluster: string): Promise<{ pid: number; port: number } | undefined> {
+export async function findRunningServer(cluster: string): Promise<{ pid: number; port: number } | undefined> {
   const pidFile = await readPidFile(cluster)
   return pidFile && (await isRunningIn(cluster, pidFile.pid)) ? pidFile : undefined
 }

@@ -8,8 +8,8 @@ import { hasCode, errorMessage, SetupError } from '../../errors.ts'
 import { readOrCreateSecretFile } from '../../secrets.ts'
 import { MINUTE, SECOND } from '../../time.ts'
 import { LOCKS } from '../locks.ts'
-import { createCluster, launchServer, runningServer, SUPERUSER } from './cluster.ts'
-import { getEmbeddedMajorVersion, findRunner } from './runner.ts'
+import { createCluster, launchServer, findRunningServer, SUPERUSER } from './cluster.ts'
+import { getEmbeddedMajorVersion, findPostgresInstallation } from './installation.ts'
 
 const POLL_MS = 25
 const START_STOP_TIMEOUT_MS = 2 * MINUTE
@@ -68,7 +68,7 @@ export async function useEmbeddedDatabase(dataDir: string): Promise<EmbeddedData
     throw new SetupError(`${passwordFile} is missing. Restore it from a backup of the data folder.`)
   }
   const password = await readOrCreateSecretFile(passwordFile)
-  if (isNew) await createCluster(cluster, password, await findRunner())
+  if (isNew) await createCluster(cluster, password, await findPostgresInstallation())
 
   const options = { cluster, logFile, password }
   const first = await connectOrLaunch(options)
@@ -99,7 +99,7 @@ async function connectOrLaunch({ cluster, logFile, password }: ServerOptions, po
   let child: ChildProcess | undefined
   let launches = 0
   while (Date.now() < deadline) {
-    const server = await runningServer(cluster)
+    const server = await findRunningServer(cluster)
     const client = server ? await takeLease(buildUrl(password, server.port)) : 'absent'
     if (server && typeof client === 'object') return { client, ...server }
 
@@ -108,7 +108,7 @@ async function connectOrLaunch({ cluster, logFile, password }: ServerOptions, po
       if (launches === MAX_LAUNCHES) break
       // A launch fails when another process has won the race, or when an earlier server is still shutting down.
       await sleep(POLL_MS * 10 * launches++)
-      child = await launchServer(cluster, logFile, await findRunner(), port)
+      child = await launchServer(cluster, logFile, await findPostgresInstallation(), port)
     }
     await sleep(POLL_MS)
   }
@@ -145,7 +145,7 @@ async function releaseLease({ client, pid }: Lease, cluster: string): Promise<vo
     if (!rows[0]?.alone) return
     process.kill(pid, 'SIGINT')
     const deadline = Date.now() + START_STOP_TIMEOUT_MS
-    while ((await runningServer(cluster))?.pid === pid && Date.now() < deadline) await sleep(POLL_MS)
+    while ((await findRunningServer(cluster))?.pid === pid && Date.now() < deadline) await sleep(POLL_MS)
   } catch {
     // The server is gone already.
   } finally {

@@ -1,7 +1,7 @@
 import type { App } from '../platform/app.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
-import { fetchIdentity, getBackendSupporting, titleOf } from './chain.ts'
+import { fetchIdentity, getBackendSupporting, getBackendTitle } from './backends.ts'
 import { provisionUser } from './provision.ts'
 
 /** Looks up a username in a backend, and creates or updates the account as a login would. */
@@ -11,6 +11,6 @@ export async function populateUser(app: App, backendId: string, username: string
   const response =
     (await fetchIdentity(app, backend, null, (context) =>
       backend.definition.findUser?.(username, context),
-    )) ?? refuse('not_found', `${titleOf(backend)} knows nobody named ${username}.`, 'username')
+    )) ?? refuse('not_found', `${getBackendTitle(backend)} knows nobody named ${username}.`, 'username')
   return (await provisionUser(app, backend, response.identity, { forceCreate: true })).user
 }

@@ -8,7 +8,7 @@ const SECOND = 1000
 export const MAX_SHORT_WAIT_MS = 60 * SECOND
 
 /** This state is stored as JSON in the database. */
-export interface Limits {
+export interface RateLimits {
   /** The bucket of each route that has had a response, by route name. */
   readonly buckets?: Readonly<Record<string, string>>
   /** The time at which each empty bucket is full again, by "<resource id> <bucket>". */
@@ -25,13 +25,13 @@ interface Route {
   readonly resourceId: string
 }
 
-export const routeOf = (method: string, path: string): Route => ({
+export const toRoute = (method: string, path: string): Route => ({
   name: `${method} ${path.replace(/\?.*/, '').replaceAll(/\d{2,}/g, ':id')}`,
   resourceId: /^\/(?:guilds|channels)\/(\d+)/.exec(path)?.[1] ?? 'bot',
 })
 
 function getRefillTime(
-  { buckets = {}, refills = {} }: Limits,
+  { buckets = {}, refills = {} }: RateLimits,
   { name, resourceId }: Route,
   now: number,
 ): number {
@@ -46,7 +46,12 @@ function getRefillTime(
 }
 
 /** Returns the earliest time at which a request may be sent on this route. */
-export function opensAt(limits: Limits, route: Route, now: number, settings: Settings): number {
+export function getEarliestSendTime(
+  limits: RateLimits,
+  route: Route,
+  now: number,
+  settings: Settings,
+): number {
   const oldest = limits.recent?.at(-settings.requestsPerSecond) ?? 0
   return Math.max(limits.globalUntil ?? 0, oldest + SECOND, getRefillTime(limits, route, now))
 }
@@ -81,13 +86,13 @@ function getWaitAfter(
 }
 
 /** Returns the new state after a request has ended, with or without a response. */
-export function afterRequest(
-  limits: Limits,
+export function updateRateLimits(
+  limits: RateLimits,
   route: Route,
   response: ApiResponse | undefined,
   now: number,
   settings: Settings,
-): Limits {
+): RateLimits {
   const { waitMs, isGlobal } = getWaitAfter(response, settings)
   const reportedBucket = response?.headers.get('x-ratelimit-bucket') ?? limits.buckets?.[route.name]
   const refills = Object.entries(limits.refills ?? {}).filter(([, time]) => time > now)

@@ -89,7 +89,7 @@ class RowSplitter {
 }
 
 /** Yields the rows of a JSON array or of JSON Lines, in batches. */
-export async function* readRows(chunks: AsyncIterable<string>): AsyncGenerator<JsonRow[]> {
+export async function* readJsonRows(chunks: AsyncIterable<string>): AsyncGenerator<JsonRow[]> {
   let splitter: RowSplitter | undefined
   let preamble = ''
   for await (const text of chunks) {

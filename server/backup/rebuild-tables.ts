@@ -31,7 +31,7 @@ export function listBackupMigrations(
  * Lists the schemas whose migrations add a value to an enum. A restore is one transaction, and before version
  * 17 PostgreSQL refuses to use an enum value in the transaction that added it.
  */
-export const schemasWithGrownEnums = ({ schemas }: BackupManifest): string[] =>
+export const listSchemasWithAddedEnumValues = ({ schemas }: BackupManifest): string[] =>
   schemas.flatMap(({ schema, migrations }) =>
     migrations.some(({ sql }) => /\bADD\s+VALUE\b/i.test(sql ?? '')) ? (schema ?? 'Muster') : [],
   )

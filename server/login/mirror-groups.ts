@@ -7,7 +7,7 @@ import type { Db } from '../platform/database/client.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { toStorableJson } from '../platform/database/json.ts'
 import { nameKey } from '../platform/validation.ts'
-import { titleOf, type Backend } from './chain.ts'
+import { getBackendTitle, type Backend } from './backends.ts'
 
 interface CandidateGroup {
   readonly id: number
@@ -50,7 +50,7 @@ const loadCandidateGroups: SharedBatchLoader<
  * Whether the backend decides the group's members. A matching name is not enough: the backend must have created or
  * adopted the group. A backend never overrules the filters of a smart group.
  */
-export const mirrors = (
+export const isGroupMirrored = (
   { id, definition }: Backend,
   { name, backendId, isSmart }: Pick<CandidateGroup, 'name' | 'backendId' | 'isSmart'>,
 ): boolean =>
@@ -81,7 +81,7 @@ export async function planMirror(
     create = listMissing([...groups, ...(await db.prisma.reservedGroupName.findMany())])
   }
 
-  const mirrored = groups.filter((group) => mirrors(backend, group))
+  const mirrored = groups.filter((group) => isGroupMirrored(backend, group))
   const join = mirrored.filter(
     ({ name, isMember, allowsState }) => !isMember && allowsState && wanted.has(nameKey(name)),
   )
@@ -95,7 +95,7 @@ export async function applyMirror(
   userId: number,
   plan: MirrorPlan,
 ): Promise<void> {
-  const title = titleOf(backend)
+  const title = getBackendTitle(backend)
   const joining: { id: number; name: string }[] = [...plan.join]
   for (const name of plan.create) {
     const { id } = await insertGroup(change, { name, description: `Mirrored from ${title}.` })

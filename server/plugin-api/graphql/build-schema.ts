@@ -1,14 +1,9 @@
 import type { Plugin } from '@muster-auth/sdk'
 import { assertValidSchema, type GraphQLSchema } from 'graphql'
-import { errorMessage, SetupError } from '../platform/errors.ts'
-import { buildSchema, type SchemaPart } from '../platform/graphql/builder.ts'
-import {
-  addPluginMutation,
-  addPluginQuery,
-  addPluginSubscription,
-  addPluginUserField,
-} from './graphql/operations.ts'
-import type { PluginTypeRegistry } from './graphql/types.ts'
+import { errorMessage, SetupError } from '../../platform/errors.ts'
+import { buildSchema, type SchemaPart } from '../../platform/graphql/builder.ts'
+import { addPluginMutation, addPluginQuery, addPluginSubscription, addPluginUserField } from './operations.ts'
+import type { PluginTypeRegistry } from './types.ts'
 
 const toSchemaPart =
   (plugin: Plugin): SchemaPart =>
@@ -24,7 +19,7 @@ const toSchemaPart =
  * Builds the GraphQL schema from the server's parts and the plugins' fields. If a plugin makes the schema
  * invalid, this throws a `SetupError` that names the plugin.
  */
-export function buildSchemaWith(
+export function buildSchemaWithPlugins(
   plugins: readonly Plugin[],
   serverParts: readonly SchemaPart[],
 ): GraphQLSchema {
@@ -38,7 +33,7 @@ export function buildSchemaWith(
     if (!last) throw error
     // A conflict appears only when the whole schema is built. If the schema builds without the last plugin, that
     // plugin is the cause. Otherwise the recursive call throws for an earlier plugin.
-    buildSchemaWith(plugins.slice(0, -1), serverParts)
+    buildSchemaWithPlugins(plugins.slice(0, -1), serverParts)
     throw new SetupError(`The plugin "${last.id}" does not fit into the GraphQL API: ${errorMessage(error)}`)
   }
 }

@@ -16,7 +16,7 @@ import { onException } from './errors.ts'
 
 export const ROOT_CHANNEL = 0
 
-export type MumbleClient = ReturnType<typeof operationsOf>
+export type MumbleClient = ReturnType<typeof createMumbleClient>
 
 /** A hook's context, with a client whose connection lasts as long as the hook. */
 export interface MumbleContext extends ServiceContext {
@@ -24,7 +24,7 @@ export interface MumbleContext extends ServiceContext {
 }
 
 /** The client has only the operations of a virtual server that this plugin needs. */
-export const operationsOf = ({ send, sendToMeta, module }: Connection) => ({
+export const createMumbleClient = ({ send, sendToMeta, module }: Connection) => ({
   /** Returns the virtual server's own value of a setting, or else the value from Mumble's ini file. */
   async setting(key: string) {
     const readSettings = {

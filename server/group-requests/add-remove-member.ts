@@ -3,7 +3,7 @@
 import { moveMembers } from '../groups/members.ts'
 import { visibleGroups } from '../groups/visibility.ts'
 import { assertAuthorityOver, beyondAuthority } from '../permissions/authority.ts'
-import { oversees } from '../permissions/visibility.ts'
+import { isLeaderOrManager } from '../permissions/visibility.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
@@ -26,12 +26,13 @@ async function requireManagedGroup({ prisma, actor }: Change, { groupId, userId 
     include: { ...GROUP_RULES_INCLUDE, memberships: { where: { userId } } },
   })
   if (!group) notFound('group', 'groupId')
-  if (!oversees(actor, group)) beyondAuthority('You do not manage the members of this group.', 'groupId')
+  if (!isLeaderOrManager(actor, group))
+    beyondAuthority('You do not manage the members of this group.', 'groupId')
   const user = await prisma.user.findUnique({ where: { id: userId }, include: CANDIDATE_INCLUDE })
   return { group, user, isMember: group.memberships.length > 0 }
 }
 
-export function addMember(app: App, actor: Actor, ids: UserAndGroupIds): Promise<Group> {
+export function addGroupMember(app: App, actor: Actor, ids: UserAndGroupIds): Promise<Group> {
   return changeWithFilterCheck(app, actor, async (change, auditUser) => {
     const { group, user, isMember } = await requireManagedGroup(change, ids)
     await assertAuthorityOver(change, { groupIds: [group.id] })

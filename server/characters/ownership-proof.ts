@@ -36,7 +36,7 @@ export async function releaseIfSold(
  * true), or else the user who last had it under this hash. `linkingUserId` is the logged-in user who is adding the
  * character, if there is one.
  */
-export async function accountOfProof(
+export async function findUserByProof(
   { prisma }: Db,
   { id, name, ownerHash }: OwnershipProof,
   linkingUserId: number | undefined,
@@ -64,7 +64,11 @@ export async function accountOfProof(
   return { user: record.user, isLinked: false }
 }
 
-export async function giveCharacter(change: Change, userId: number, proof: OwnershipProof): Promise<void> {
+export async function assignProvenCharacter(
+  change: Change,
+  userId: number,
+  proof: OwnershipProof,
+): Promise<void> {
   const isKnown = await change.prisma.character.findUnique({ where: { id: proof.id } })
   await (isKnown ? updateCharacter : createCharacter)(change.app, change.actor, {
     ...proof,

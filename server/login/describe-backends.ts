@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import type { App } from '../platform/app.ts'
 import { toJsonSchema } from '../platform/plugins/host.ts'
-import { listBackends, PASSWORD, titleOf } from './chain.ts'
+import { listBackends, PASSWORD_BACKEND, getBackendTitle } from './backends.ts'
 import { getLoginPath } from './redirect.ts'
 
 /** What a login page needs to know of a backend. */
@@ -27,17 +27,17 @@ function describeCredentials(id: string, credentials: z.ZodObject | undefined) {
 
 export const describeBackends = (app: App): LoginBackend[] =>
   listBackends(app).map((backend) =>
-    backend === PASSWORD
+    backend === PASSWORD_BACKEND
       ? {
-          id: PASSWORD,
+          id: PASSWORD_BACKEND,
           title: 'Password',
           loginPath: null,
           provesCharacters: false,
-          ...describeCredentials(PASSWORD, passwordCredentials),
+          ...describeCredentials(PASSWORD_BACKEND, passwordCredentials),
         }
       : {
           id: backend.id,
-          title: titleOf(backend),
+          title: getBackendTitle(backend),
           loginPath: backend.definition.redirect ? getLoginPath(backend) : null,
           provesCharacters: backend.definition.provesCharacters ?? false,
           ...describeCredentials(backend.id, backend.definition.credentials),

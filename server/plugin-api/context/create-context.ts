@@ -1,16 +1,16 @@
 import type { Logger, Sql } from '@muster-auth/sdk'
 import pg from 'pg'
-import type { CreatePluginContext } from '../platform/app.ts'
-import type { Db } from '../platform/database/client.ts'
-import { pluginSchemaName } from '../platform/plugins/host.ts'
-import { rowId } from '../platform/validation.ts'
-import { formatPluginJobName } from './background.ts'
-import { createCharactersApi, createOrganizationsApi } from './context/characters.ts'
-import { createPluginRuntime, type PluginRuntime } from './context/runtime.ts'
-import { createUrlBuilder } from './context/urls.ts'
-import { createUsersApi } from './context/users.ts'
-import { toPluginEventType } from './event-types.ts'
-import { createTranslator } from './translations.ts'
+import type { CreatePluginContext } from '../../platform/app.ts'
+import type { Db } from '../../platform/database/client.ts'
+import { pluginSchemaName } from '../../platform/plugins/host.ts'
+import { rowId } from '../../platform/validation.ts'
+import { formatPluginJobName } from '../background.ts'
+import { toPluginEventType } from '../event-types.ts'
+import { createTranslator } from '../translations.ts'
+import { createCharactersApi, createOrganizationsApi } from './characters.ts'
+import { createPluginRuntime, type PluginRuntime } from './runtime.ts'
+import { createUrlBuilder } from './urls.ts'
+import { createUsersApi } from './users.ts'
 
 function createLogger({ getApp, pluginId }: PluginRuntime): Logger {
   const createWriter = (level: keyof Logger) => (message: string, details?: object) =>
@@ -61,11 +61,11 @@ export const createPluginContext: CreatePluginContext = (getApp, plugin, options
     users: createUsersApi(runtime),
     characters: createCharactersApi(runtime),
     organizations: createOrganizationsApi(runtime),
-    urlFor: createUrlBuilder(getApp, plugin, options.site),
+    urlFor: createUrlBuilder(getApp, plugin, options.request),
     translate: createTranslator(plugin),
     secrets: {
-      seal: (text) => getApp().vault.seal(purpose, text),
-      open: (sealed) => getApp().vault.open(purpose, sealed),
+      seal: (text) => getApp().vault.encrypt(purpose, text),
+      open: (sealed) => getApp().vault.decrypt(purpose, sealed),
     },
 
     async emit(event, userId, data) {

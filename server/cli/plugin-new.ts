@@ -1,11 +1,11 @@
 import type { Command } from 'commander'
-import { PASSWORD } from '../login/chain.ts'
+import { PASSWORD_BACKEND } from '../login/backends.ts'
 import { pluginsFor } from '../muster.ts'
-import { namesFor } from '../scaffold/name.ts'
+import { deriveProjectNames } from '../scaffold/name.ts'
 import { createProject, type PackageSpecs } from '../scaffold/project.ts'
 import { print } from './output.ts'
 
-export function pluginCommand(program: Command): void {
+export function addPluginNewCommand(program: Command): void {
   program
     .command('plugin')
     .description('Work on plugins.')
@@ -19,7 +19,7 @@ export function pluginCommand(program: Command): void {
     )
     .option('--server <package>', 'the Muster to test against, likewise')
     .action(async (name: string, { dir, ...packages }: PackageSpecs & { dir?: string }) => {
-      const names = namesFor(name, [PASSWORD, ...pluginsFor({}).map(({ id }) => id)])
+      const names = deriveProjectNames(name, [PASSWORD_BACKEND, ...pluginsFor({}).map(({ id }) => id)])
       const folder = dir || names.folder
       await createProject(names, folder, packages)
       await print(`The plugin "${names.pluginId}" is in ${folder}. In that folder, run:\n`)

@@ -25,16 +25,16 @@ const USER_PLACEHOLDERS = new Map<string, (user: TemplateUser) => string>([
   ['stateName', (user) => user.state.name],
 ])
 
-export const PLACEHOLDERS = [...MAIN_CHARACTER_PLACEHOLDERS.keys(), ...USER_PLACEHOLDERS.keys()]
+export const NICKNAME_PLACEHOLDERS = [...MAIN_CHARACTER_PLACEHOLDERS.keys(), ...USER_PLACEHOLDERS.keys()]
 
 const listPlaceholders = (template: string) =>
   [...template.matchAll(PLACEHOLDER_PATTERN)].map(([, name = '']) => name)
 
 export function assertValidTemplate(template: string): void {
   const used = listPlaceholders(template)
-  const unknown = used.find((name) => !PLACEHOLDERS.includes(name))
+  const unknown = used.find((name) => !NICKNAME_PLACEHOLDERS.includes(name))
   if (unknown !== undefined) {
-    const message = `There is no placeholder {${unknown}}. Use any of: ${PLACEHOLDERS.join(', ')}.`
+    const message = `There is no placeholder {${unknown}}. Use any of: ${NICKNAME_PLACEHOLDERS.join(', ')}.`
     refuse('unknown_placeholder', message, 'template')
   }
   if (/[{}]/.test(template.replaceAll(PLACEHOLDER_PATTERN, ''))) {
@@ -63,7 +63,7 @@ export function formatNickname(template: string, user: TemplateUser): string {
 }
 
 /** Shortens a name to at most `limit` code points, without splitting what a person sees as one character. */
-export function cutName(name: string, limit = Infinity): string {
+export function truncateNickname(name: string, limit = Infinity): string {
   if (name.length <= limit) return name
   const prefix = Array.from(name).slice(0, limit).join('')
   const boundary = new Intl.Segmenter().segment(name).containing(prefix.length)

@@ -25,7 +25,7 @@ export interface PostgresInstallation {
   readonly account?: SystemAccount
 }
 
-export async function findRunner(): Promise<PostgresInstallation> {
+export async function findPostgresInstallation(): Promise<PostgresInstallation> {
   const packageFolder = findBinaryPackage()
   await restoreLinks(packageFolder)
   const bin = join(packageFolder, 'native', 'bin')

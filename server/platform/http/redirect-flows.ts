@@ -4,8 +4,8 @@ import { refuse } from '../errors.ts'
 import type { Context } from '../graphql/context.ts'
 import { hashSecret, randomSecret } from '../secrets.ts'
 import { addMilliseconds, MINUTE } from '../time.ts'
-import { clearingHeader, cookieHeader, cookieSetter, readCookie } from './cookies.ts'
-import { destination, ownUrl, addErrorParameter, type RedirectRoute } from './redirects.ts'
+import { clearCookieHeader, cookieHeader, requireCookieSetter, readCookie } from './cookies.ts'
+import { resolveDestination, ownUrl, addErrorParameter, type RedirectRoute } from './redirects.ts'
 
 const LIFETIME_MS = 10 * MINUTE
 
@@ -38,16 +38,16 @@ export async function beginFlow(
   buildUrl: (flow: RedirectFlow) => Promise<string>,
 ): Promise<string> {
   const { app, caller } = context
-  const setCookie = cookieSetter(caller)
+  const setCookie = requireCookieSetter(caller)
   const flow = { callbackUrl: ownUrl(context) + callbackPath, state: randomSecret(), secret: randomSecret() }
   const pending: PendingFlow = {
     ...flow,
-    next: destination(context, 'afterLogin', next),
+    next: resolveDestination(context, 'afterLogin', next),
     userId: userId ?? null,
     expiresAt: addMilliseconds(app.now(), LIFETIME_MS).getTime(),
   }
   const url = await buildUrl(flow)
-  const encrypted = app.vault.seal(`flow ${callbackPath}`, JSON.stringify(pending))
+  const encrypted = app.vault.encrypt(`flow ${callbackPath}`, JSON.stringify(pending))
   setCookie(cookieHeader(app.config, caller, flowCookieName(flow.state), encrypted, LIFETIME_MS))
   return url
 }
@@ -68,12 +68,12 @@ export const flowCallback = (
   async handle(context, parameters) {
     const { app, caller, actor } = context
     const state = parameters.get('state') ?? ''
-    const decrypted = app.vault.open(
+    const decrypted = app.vault.decrypt(
       `flow ${path}`,
       readCookie(app.config, caller, flowCookieName(state)) ?? '',
     )
     const { next, userId, expiresAt, ...flow }: PendingFlow = JSON.parse(decrypted ?? refuseInvalidState())
-    caller.setCookie?.(clearingHeader(app.config, caller, flowCookieName(state)))
+    caller.setCookie?.(clearCookieHeader(app.config, caller, flowCookieName(state)))
     try {
       if (flow.state !== state || expiresAt <= app.now().getTime()) refuseInvalidState()
       if (userId !== null && userId !== actor.userId) refuse('unauthenticated', 'Log in, and start again.')

@@ -10,7 +10,7 @@ import { withTimeout } from '../platform/time.ts'
 import { parseIdentity } from './identity.ts'
 
 /** The id of the built-in backend, which checks the passwords that Muster stores. */
-export const PASSWORD = 'password'
+export const PASSWORD_BACKEND = 'password'
 
 /** A plugin's backend. */
 export interface Backend {
@@ -20,7 +20,7 @@ export interface Backend {
 }
 
 /** A plugin's backend, or the built-in backend, which is represented by its id. */
-export type AnyBackend = Backend | typeof PASSWORD
+export type AnyBackend = Backend | typeof PASSWORD_BACKEND
 
 const listDeclaredBackends = ({ plugins }: App): Backend[] =>
   plugins.all.flatMap((plugin) =>
@@ -29,7 +29,7 @@ const listDeclaredBackends = ({ plugins }: App): Backend[] =>
 
 /** The backends that are turned on, in the order in which they are tried. */
 export function listBackends(app: App): AnyBackend[] {
-  const all = [PASSWORD, ...listDeclaredBackends(app)] as const
+  const all = [PASSWORD_BACKEND, ...listDeclaredBackends(app)] as const
   if (!app.config.backends) return [...all]
   return app.config.backends.map((id) => {
     const backend = all.find((each) => getBackendId(each) === id)
@@ -40,12 +40,13 @@ export function listBackends(app: App): AnyBackend[] {
   })
 }
 
-export const getBackendId = (backend: AnyBackend): string => (backend === PASSWORD ? backend : backend.id)
+export const getBackendId = (backend: AnyBackend): string =>
+  backend === PASSWORD_BACKEND ? backend : backend.id
 
-export const pluginBackends = (app: App): Backend[] =>
-  listBackends(app).filter((backend) => backend !== PASSWORD)
+export const listPluginBackends = (app: App): Backend[] =>
+  listBackends(app).filter((backend) => backend !== PASSWORD_BACKEND)
 
-export const titleOf = ({ id, definition }: Backend): string =>
+export const getBackendTitle = ({ id, definition }: Backend): string =>
   definition.title ?? upperFirst(id.replaceAll('-', ' '))
 
 /** Changes that a backend causes are made under the backend's name, with full authority. */
@@ -65,7 +66,7 @@ export function getBackendSupporting(
   method: 'authenticate' | 'redirect' | 'getUser' | 'findUser',
 ): Backend {
   const backend = getBackend(app, id)
-  if (backend !== PASSWORD && backend.definition[method]) return backend
+  if (backend !== PASSWORD_BACKEND && backend.definition[method]) return backend
   return refuse('unsupported', `The backend "${id}" cannot do this: it has no ${method}.`, 'backend')
 }
 
