@@ -1,6 +1,6 @@
 // Creating, editing and deleting anyone's characters. Each function checks the actor's authority.
 import { z } from 'zod'
-import type { StateMove } from '../brake/states.ts'
+import type { StateMove } from '../brake/state-moves.ts'
 import { assertAuthorityOver, assertAuthorityOverUser } from '../permissions/authority.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'

@@ -1,5 +1,5 @@
 // The writes that admins and members share. Nothing here checks the actor's authority: the callers do that.
-import type { StateMove } from '../brake/states.ts'
+import type { StateMove } from '../brake/state-moves.ts'
 import type { Change } from '../platform/change.ts'
 import type { Character, OrganizationKind } from '../platform/database/generated/client.ts'
 import { assignStates } from '../states/assign.ts'
