@@ -1,2 +1,2 @@
 /** The version of this copy of the SDK. */
-export const SDK_VERSION: string = '0.1.0'
+export const SDK_VERSION: string = '0.2.0'

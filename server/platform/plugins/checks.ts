@@ -1,10 +1,15 @@
 import { events, SDK_VERSION, type Plugin } from '@muster-auth/sdk'
-import satisfies from 'semver/functions/satisfies.js'
+import intersects from 'semver/ranges/intersects.js'
+import validRange from 'semver/ranges/valid.js'
 import { z } from 'zod'
 import { CORE_PERMISSIONS } from '../access/permissions.ts'
 import { describeIssues } from '../config.ts'
 import { SetupError } from '../errors.ts'
 import { manifest } from './manifest.ts'
+
+/** The SDK only grows, so this version can stand in for every earlier one, whatever a range's upper bound is. */
+const supportsSdkRange = (range: string): boolean =>
+  validRange(range) !== null && intersects(range, `<=${SDK_VERSION}`)
 
 /** Stops the start if a plugin is not what the SDK describes. JavaScript plugins have no compiler to say so. */
 export function checkPlugin(plugin: Plugin, position: number): void {
@@ -14,7 +19,7 @@ export function checkPlugin(plugin: Plugin, position: number): void {
   const name = z.object({ id: z.string() }).safeParse(plugin).data?.id ?? `plugins[${position}]`
   // First, because a plugin for a later SDK may hold what looks like a mistake to this one.
   const range = z.object({ sdk: z.string() }).safeParse(plugin).data?.sdk
-  if (range !== undefined && !satisfies(SDK_VERSION, range)) {
+  if (range !== undefined && !supportsSdkRange(range)) {
     throw new SetupError(
       `The plugin "${name}" needs the SDK in version ${range}, and this Muster has ${SDK_VERSION}. ` +
         'Upgrade Muster, or install a version of the plugin that suits it.',
