@@ -11,9 +11,9 @@ import { restored } from '../backup/support.ts'
 import { Client } from '../support/client.ts'
 import { scratchFolder } from '../support/scratch.ts'
 import { subscribe } from '../support/subscriptions.ts'
-import { PASSWORD, plugins, RELEASES, STORED_AT } from './setup.ts'
-
-const versions = globSync('*/database.backup', { cwd: RELEASES }).map((file) => dirname(file))
+import { readStored, RELEASES, versions } from './archive.ts'
+import { bundledPlugins } from './bundled-plugins.ts'
+import { PASSWORD, plugins, STORED_AT } from './setup.ts'
 
 const breakingChanges = (from: GraphQLSchema, to: GraphQLSchema) =>
   findSchemaChanges(from, to).flatMap(({ type, description }) =>
@@ -46,7 +46,7 @@ test('there is a stored release, and no migration would keep a backup from being
 
 describe.each(versions)('release %s', (version) => {
   const file = join(RELEASES, version, 'database.backup')
-  const read = (name: string) => readFileSync(join(RELEASES, version, name), 'utf8')
+  const read = (name: string) => readStored(version, name)
 
   test('its API is not broken, and the check would notice', () => {
     const stored = read('schema.graphql')
@@ -59,6 +59,15 @@ describe.each(versions)('release %s', (version) => {
       stored.replace(/(input CreateUserInput {[^]*?\n {2}username: String)!/, '$1'),
     )
     expect(breakingChanges(askedLess, current)).toEqual([expect.stringContaining('CreateUserInput.username')])
+  })
+
+  test('the fields that its bundled plugins add are not broken, and the check would notice', () => {
+    const stored = buildSchema(read('schema.graphql') + read('plugins.graphql'))
+    const withoutEve = bundledPlugins().filter(({ id }) => id !== 'eve')
+    expect(breakingChanges(stored, createSchema(bundledPlugins()))).toEqual([])
+    expect(breakingChanges(stored, createSchema(withoutEve))).toContainEqual(
+      expect.stringMatching(/Query\.findEveOrganizations was removed/),
+    )
   })
 
   test('its migrations are all there and unedited, and the check would notice', async () => {

@@ -6,7 +6,6 @@ import { example } from '../../plugins/example/index.ts'
 import { fogbugz } from '../../plugins/fogbugz/index.ts'
 import { mumble } from '../../plugins/mumble/index.ts'
 
-export const RELEASES = import.meta.dirname
 export const STORED_AT = '2027-01-01T12:00:00Z'
 export const PASSWORD = 'a pass phrase that outlives releases'
 

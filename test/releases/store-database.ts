@@ -1,7 +1,5 @@
-// `npm run release:store`: keeps a small database of this version, and its schema, for later versions to be held to.
 import assert from 'node:assert/strict'
-import { spawnSync } from 'node:child_process'
-import { copyFile, mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises'
+import { mkdtemp, rm, writeFile } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
@@ -9,11 +7,10 @@ import { createUser } from '../../server/accounts/users.ts'
 import { backUp } from '../../server/backup/back-up.ts'
 import { openMuster } from '../../server/muster.ts'
 import { OPERATOR } from '../../server/platform/access/actor.ts'
-import { packageRoot, readPackageVersion } from '../../server/platform/package-root.ts'
 import { createToken } from '../../server/sessions/tokens.ts'
 import { Client } from '../support/client.ts'
 import { AT, communityOf, HOME } from '../support/community.ts'
-import { PASSWORD, plugins, RELEASES, safe, STORED_AT } from './setup.ts'
+import { PASSWORD, plugins, safe, STORED_AT } from './setup.ts'
 
 const secretKey = 'the key of a stored release, which guards nothing'
 
@@ -54,33 +51,24 @@ async function populate(admin: Client) {
   return { cookie: asAda.headers.cookie }
 }
 
-const version = readPackageVersion(packageRoot)
-const tag = spawnSync('git', ['tag', '--list', `v${version}`], { cwd: packageRoot, encoding: 'utf8' })
-assert(tag.status === 0, 'Run this in a clone')
-assert(
-  tag.stdout === '',
-  `Version ${version} is released, and what it stored stays. Raise the version first.`,
-)
+/** Writes a backup of a small community, and the keys that open it. */
+export async function storeDatabase(folder: string) {
+  await using cleanup = new AsyncDisposableStack()
+  const dataDir = cleanup.adopt(await mkdtemp(join(tmpdir(), 'muster-release-')), (made) =>
+    rm(made, { recursive: true }),
+  )
+  const config = { port: 0, logLevel: 'warn', plugins }
+  const muster = cleanup.use(
+    await openMuster({ config, dataDir, secretKey, isWorker: true, now: () => new Date(STORED_AT) }),
+  )
+  const { app } = muster
 
-await using cleanup = new AsyncDisposableStack()
-const dataDir = cleanup.adopt(await mkdtemp(join(tmpdir(), 'muster-release-')), (made) =>
-  rm(made, { recursive: true }),
-)
-const config = { port: 0, logLevel: 'warn', plugins }
-const muster = cleanup.use(
-  await openMuster({ config, dataDir, secretKey, isWorker: true, now: () => new Date(STORED_AT) }),
-)
-const { app } = muster
+  const root = await createUser(app, OPERATOR, { username: 'root', isSuperuser: true })
+  const { secret: token } = await createToken(app, OPERATOR, root.id, { name: 'stored' })
+  const { cookie } = await populate(new Client(await muster.serve(), { authorization: `Bearer ${token}` }))
+  const { sql, secrets } = app.plugins.contextOf(safe)
+  await sql`INSERT INTO secrets VALUES (${secrets.seal('the spare key is under the mat')})`
 
-const root = await createUser(app, OPERATOR, { username: 'root', isSuperuser: true })
-const { secret: token } = await createToken(app, OPERATOR, root.id, { name: 'stored' })
-const { cookie } = await populate(new Client(await muster.serve(), { authorization: `Bearer ${token}` }))
-const { sql, secrets } = app.plugins.contextOf(safe)
-await sql`INSERT INTO secrets VALUES (${secrets.seal('the spare key is under the mat')})`
-
-const folder = join(RELEASES, version)
-await mkdir(folder, { recursive: true })
-await backUp(app.db, join(folder, 'database.backup'), { overwrite: true }, cleanup)
-await writeFile(join(folder, 'keys.json'), `${JSON.stringify({ secretKey, token, cookie }, null, 2)}\n`)
-await copyFile(join(packageRoot, 'schema.graphql'), join(folder, 'schema.graphql'))
-console.log(`Stored ${folder}`)
+  await backUp(app.db, join(folder, 'database.backup'), {}, cleanup)
+  await writeFile(join(folder, 'keys.json'), `${JSON.stringify({ secretKey, token, cookie }, null, 2)}\n`)
+}
