@@ -69,15 +69,14 @@ class TypeComparer {
       return this.#compare(checker.getTypeOfSymbol(stored), checker.getTypeOfSymbol(current), 'output', name)
     }
     // A type has no direction until a function uses it, so here it only needs to be compatible in one of the two.
-    const attempts = (['input', 'output'] as const).map((direction) =>
-      this.#compare(
-        checker.getDeclaredTypeOfSymbol(stored),
-        checker.getDeclaredTypeOfSymbol(current),
-        direction,
-        name,
-      ),
-    )
-    return minBy(attempts, ({ length }) => length)!
+    const [before, after] = [
+      checker.getDeclaredTypeOfSymbol(stored),
+      checker.getDeclaredTypeOfSymbol(current),
+    ]
+    const asInput = this.#compare(before, after, 'input', name)
+    if (asInput.length === 0) return []
+    const asOutput = this.#compare(before, after, 'output', name)
+    return asOutput.length < asInput.length ? asOutput : asInput
   }
 
   /** The members of a union. A type parameter, or a type computed from one, stands for its constraint. */
