@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os'
 import { defineConfig } from 'vitest/config'
 import { summary } from './test/support/summary.ts'
 
@@ -14,7 +15,7 @@ export default defineConfig(({ mode }) => ({
     // No module has state, so files can share a worker and what it has loaded.
     isolate: false,
     // More than there are cores, because each spends some of its time waiting for a server.
-    maxWorkers: '150%',
+    maxWorkers: availableParallelism() + 1,
     // Each test builds a server and drops it. With room, most of that dies young.
     execArgv: ['--max-semi-space-size=128'],
     restoreMocks: true,

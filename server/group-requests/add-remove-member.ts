@@ -15,7 +15,7 @@ import {
   assertNoProblems,
   GROUP_RULES_INCLUDE,
   findEligibilityProblems,
-  toRecordedResults,
+  getAuditedResults,
   type UserAndGroupIds,
 } from './eligibility.ts'
 import { changeWithFilterCheck } from './filter-check.ts'
@@ -42,7 +42,7 @@ export function addGroupMember(app: App, actor: Actor, ids: UserAndGroupIds): Pr
     assertNoProblems(findEligibilityProblems(app, actor, group, user, groupAudit), 'userId')
     const reason = `Added by ${actor.name}.`
     await moveMembers(change, 'admin', [
-      { group, userId: user.id, joined: true, reason, results: toRecordedResults(groupAudit) },
+      { group, userId: user.id, joined: true, reason, results: getAuditedResults(groupAudit) },
     ])
     return group
   })
@@ -60,7 +60,7 @@ export function removeGroupMember(app: App, actor: Actor, ids: UserAndGroupIds):
     }
     const reason = `Removed by ${actor.name}.`
     await moveMembers(change, 'admin', [
-      { group, userId: user.id, joined: false, reason, results: toRecordedResults(groupAudit) },
+      { group, userId: user.id, joined: false, reason, results: getAuditedResults(groupAudit) },
     ])
     await logDecision(change, { groupId: group.id, username: user.username, kind: 'removal', approved: true })
     return group

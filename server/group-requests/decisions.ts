@@ -16,7 +16,7 @@ import {
   findClosedGroupProblems,
   GROUP_RULES_INCLUDE,
   findEligibilityProblems,
-  toRecordedResults,
+  getAuditedResults,
 } from './eligibility.ts'
 import { changeWithFilterCheck } from './filter-check.ts'
 
@@ -58,7 +58,7 @@ export function approveRequest(app: App, actor: Actor, id: number): Promise<Requ
 
     const reason = `Asked to ${kind}. Approved by ${actor.name}.`
     await moveMembers(change, 'request', [
-      { group, userId: user.id, joined, reason, results: toRecordedResults(groupAudit) },
+      { group, userId: user.id, joined, reason, results: getAuditedResults(groupAudit) },
     ])
     // Moving a member deletes the request. But an imported request may ask for what is already true, and then
     // nothing moves.

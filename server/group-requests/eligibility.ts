@@ -104,7 +104,7 @@ export function findEligibilityProblems(
   })
 }
 
-export const toRecordedResults = (groupAudit: GroupAudit | undefined): RecordedResult[] =>
+export const getAuditedResults = (groupAudit: GroupAudit | undefined): RecordedResult[] =>
   (groupAudit?.filters ?? []).map((result) => ({
     filterId: String(result.filter.id),
     filterName: result.filter.name,

@@ -14,7 +14,7 @@ import {
   findJoinRequestProblems,
   findEligibilityProblems,
   findLeaveRequestProblems,
-  toRecordedResults,
+  getAuditedResults,
   type UserAndGroupIds,
 } from './eligibility.ts'
 import { canSeeFilterResults } from './visibility.ts'
@@ -68,7 +68,7 @@ export async function loadOwnStandings(
         request,
         obstacles,
         canRequest: obstacles.length === 0 && (group.isOpen || !request),
-        requirements: canSeeFilterResults(actor, group, userId) ? toRecordedResults(groupAudit) : undefined,
+        requirements: canSeeFilterResults(actor, group, userId) ? getAuditedResults(groupAudit) : undefined,
       }
       return [group.id, standing]
     }),
@@ -149,7 +149,7 @@ export async function loadUserStandings(
       isMember,
       request,
       obstacles: isMember ? [] : findEligibilityProblems(app, actor, group, user, groupAudit),
-      requirements: showsResults ? toRecordedResults(groupAudit) : undefined,
+      requirements: showsResults ? getAuditedResults(groupAudit) : undefined,
       gracePeriods: showsResults ? (groupAudit ? gracePeriods : []) : undefined,
     }
   })

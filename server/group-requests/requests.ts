@@ -16,7 +16,7 @@ import {
   findJoinRequestProblems,
   findEligibilityProblems,
   findLeaveRequestProblems,
-  toRecordedResults,
+  getAuditedResults,
   type MemberCandidate,
 } from './eligibility.ts'
 import { changeWithFilterCheck } from './filter-check.ts'
@@ -85,7 +85,7 @@ async function approveAtOnce(
 ) {
   const reason = `Asked to ${kind}. The group is open.`
   await moveMembers(change, 'request', [
-    { group, userId: user.id, joined: kind === 'join', reason, results: toRecordedResults(groupAudit) },
+    { group, userId: user.id, joined: kind === 'join', reason, results: getAuditedResults(groupAudit) },
   ])
   await logDecision(change, { groupId: group.id, username: user.username, kind, approved: true })
 }

@@ -62,7 +62,7 @@ test('a file that is cut short, altered, foreign or newer is refused', async () 
 
 test('a database that is in use, has data or is foreign is refused, and a late failure changes nothing', async () => {
   const file = await backupOf(await scratchDatabase())
-  const { databaseUrl, stop } = await startServer()
+  const { databaseUrl, stop } = await startServer({ databaseUrl: await scratchDatabase() })
   await expect(restored(file, { databaseUrl, replace: true })).rejects.toThrow('Stop every server')
   await stop()
   const before = await contentsOf(databaseUrl)

@@ -6,8 +6,8 @@ import { Command, type Argument, type Option } from 'commander'
 import { attempt, uniq } from 'es-toolkit'
 import { z } from 'zod'
 import { COMMANDS } from '../../server/cli/commands.ts'
-import { doctorCommand } from '../../server/cli/doctor.ts'
-import { pluginCommand } from '../../server/cli/plugin.ts'
+import { addDoctorCommand } from '../../server/cli/doctor.ts'
+import { addPluginNewCommand } from '../../server/cli/plugin-new.ts'
 import { features } from '../../server/features.ts'
 import { openMuster, pluginsFor } from '../../server/muster.ts'
 import { packageRoot } from '../../server/platform/package-root.ts'
@@ -94,7 +94,7 @@ export function describeCommand(command: Command, path = command.name()): Schema
 export function describeCommands(): Schemas {
   const plugins = bundledPlugins()
   const program = new Command('muster')
-  for (const add of [doctorCommand, pluginCommand, ...COMMANDS])
+  for (const add of [addDoctorCommand, addPluginNewCommand, ...COMMANDS])
     add(program, { config: { plugins }, dataDir: '' })
   const inputs = plugins
     .flatMap(({ commands = [] }) => commands)

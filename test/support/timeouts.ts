@@ -4,7 +4,7 @@ import { vi } from 'vitest'
 export const NEVER_MS = 600_000
 
 /** It differs from every other duration in the code, so that only the limit under test is affected. */
-const MANUAL_MS = 543_210
+const MANUAL_MS = 59_876
 
 /**
  * For a test in which one call must time out and others must not. Configure the returned `ms` as the limit, and
