@@ -48,9 +48,9 @@ export interface Plugin {
   /** The plugin's own version, which is shown to admins. */
   readonly version?: string
   /**
-   * The SDK versions that the plugin works with, as an npm range. A server with any other version refuses to
-   * start. The default is the minor version of the SDK that declared the plugin and all later versions,
-   * because new versions of the SDK only add to it.
+   * The SDK versions that the plugin works with, as an npm range. A server whose SDK is too old for the range
+   * refuses to start. A newer SDK is accepted, because new versions only add to it. The default is the minor
+   * version of the SDK that declared the plugin and all later versions.
    */
   readonly sdk?: string
 

@@ -19,6 +19,7 @@ export default async function setUp(project) {
     postgres.url,
     'ALTER SYSTEM SET fsync = off',
     'ALTER SYSTEM SET full_page_writes = off',
+    'ALTER SYSTEM SET synchronous_commit = off',
     // Statistics from the tiny tables of one test would mislead the planner in the next.
     'ALTER SYSTEM SET autovacuum = off',
     'SELECT pg_reload_conf()',
