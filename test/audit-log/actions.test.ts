@@ -3,13 +3,20 @@ import { expect, test } from 'vitest'
 import { pruneAuditLog } from '../../server/audit-log/retention.ts'
 import { DAY, HOUR } from '../../server/platform/time.ts'
 import { communityOf } from '../support/community.ts'
-import { startServer } from '../support/server.ts'
+import { startServer, type TestServer } from '../support/server.ts'
 import { entries, lines, storedText } from './support.ts'
+
+/** Makes a user through the API, which leaves entries in the log. */
+async function createUser({ admin }: TestServer, username: string, { permissions, ...fields }: any) {
+  const { user } = await admin.mutate('createUser', { username, ...fields }, 'user { id }')
+  if (permissions) await admin.mutate('setUserPermissions', { userId: user.id, permissions })
+  return user
+}
 
 test('an action is recorded with who, when, whence, what and on what, however it ends', async () => {
   const server = await startServer()
   const community = communityOf(server)
-  const ada = await community.user('ada', [], { permissions: ['groups.request', 'permissions.grant'] })
+  const ada = await createUser(server, 'ada', { permissions: ['groups.request', 'permissions.grant'] })
   const group = await community.group('Fleet', { isInternal: false })
   const asAda = await server.as('ada')
   await asAda.mutate('joinGroup', { groupId: group.id })
@@ -52,7 +59,7 @@ test('an action is recorded with who, when, whence, what and on what, however it
 test('the log is filtered and paged under a permission of its own, and pruned by age', async () => {
   const server = await startServer({ config: { auditLog: { retentionDays: 2 } } })
   const community = communityOf(server)
-  const ada = await community.user('ada', [], { permissions: ['audit_log.view'] })
+  const ada = await createUser(server, 'ada', { permissions: ['audit_log.view'] })
   server.clock.advance(DAY)
   await community.group('Fleet', { members: [ada] })
   const admin = await server.as('ada')
@@ -136,8 +143,8 @@ test("an action, even a plugin's, is on record before it begins, and is not done
 test('deleting a user erases their personal data from the log, and not what they did', async () => {
   const server = await startServer()
   const personal = { email: 'ada@example.org', firstName: 'Augusta', password: 'a long way round' }
-  const ada = await communityOf(server).user('ada', [], { ...personal, permissions: ['groups.manage'] })
-  await communityOf(server).user('bob', [], { email: 'bob@example.org' })
+  const ada = await createUser(server, 'ada', { ...personal, permissions: ['groups.manage'] })
+  await createUser(server, 'bob', { email: 'bob@example.org' })
   const browser = server.anonymous()
   await browser.mutate('login', { identifier: 'ada', password: personal.password })
   await browser.mutate('createGroup', { name: 'Spies' })

@@ -18,7 +18,7 @@ export async function foundCommunity(app: App, url: string) {
   }
   const root = await createUser(app, OPERATOR, { username: 'root', isSuperuser: true })
   const adminHeaders = await headersOf(root.id)
-  const community = communityOf({ admin: new Client(url, adminHeaders) })
+  const community = communityOf({ app, admin: new Client(url, adminHeaders) })
 
   await community.state('Insider', 500, { allianceIds: [HOME.id], permissions: ['services.wiki.access'] })
   const club = await community.group('Club')

@@ -35,7 +35,6 @@ async function setUp() {
   const wiki = await startWiki(diceOf('wiki'))
   const cwd = await scratchFolder()
   const env = {
-    NODE_COMPILE_CACHE: cwd,
     DATABASE_URL: postgres.url,
     MUSTER_SECRET_KEY: SECRET_KEY,
     MUSTER_CONFIG: `${import.meta.dirname}/muster.config.ts`,

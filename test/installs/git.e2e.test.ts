@@ -9,6 +9,10 @@ import { expectWholeJob, freshClone, run, SLOW } from './support.ts'
 test('installed from a git URL, muster runs the whole job', SLOW, async () => {
   const cwd = await scratchFolder()
   await run(cwd, 'npm', 'init', '--yes')
+  // The tarball's test installs the dependencies from nothing. This project starts with copies of them, which
+  // saves half a minute, and npm removes those that the package does not ask for.
+  await run(cwd, 'cp', '-a', join(packageRoot, 'node_modules'), '.')
+  await run(cwd, 'rm', '-r', 'node_modules/@muster-auth')
   await run(cwd, 'npm', 'install', `git+${pathToFileURL(await freshClone()).href}`)
   await expectWholeJob(cwd)
 })

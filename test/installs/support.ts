@@ -20,6 +20,8 @@ export const env = {
     .PATH!.split(delimiter)
     .filter((folder) => !folder.includes('node_modules'))
     .join(delimiter),
+  // The files of an install are gone after the test, so compiled copies of them would only pile up.
+  NODE_COMPILE_CACHE: undefined,
   npm_config_prefer_offline: 'true',
   npm_config_audit: 'false',
   npm_config_fund: 'false',
@@ -50,7 +52,11 @@ export default defineConfig({ plugins: [filters(), definePlugin({ id: 'acme', fi
 /** Imports, serves and audits with the Muster that a project has installed, in a folder of its own within that. */
 export async function expectWholeJob(project: string) {
   const cwd = await mkdtemp(join(project, 'job-'))
-  const muster = { cwd, env, command: [join(project, 'node_modules', '.bin', 'muster')] }
+  const muster = {
+    cwd,
+    env: { ...env, NODE_COMPILE_CACHE: join(project, 'compiled') },
+    command: [join(project, 'node_modules', '.bin', 'muster')],
+  }
   await writeFile(join(cwd, 'muster.config.ts'), CONFIG)
   await outputOf(['import', 'allianceauth', join(import.meta.dirname, 'fixtures', 'export.json')], muster)
   const token = (await outputOf(['token', 'create', 'ada'], muster)).trim()

@@ -141,6 +141,6 @@ test('the types of muster-auth/testing reach nothing of the server but its setti
   const inner = [...reached]
     .map((file) => relative(root, file))
     .filter((file) => !file.startsWith('testing/'))
-  expect(inner).toEqual(['platform/config.d.ts'])
+  expect(inner).toEqual(['config.d.ts', 'platform/config.d.ts'])
   expect([...packages].filter((name) => /prisma|pothos|^pg|^pino/.test(name))).toEqual([])
 })

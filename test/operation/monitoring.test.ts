@@ -35,7 +35,7 @@ test('metrics tell of requests, sweeps, queues, event lag and failing services',
     .poll(() => scrape(url))
     .toMatchObject({
       'http_requests_total{route="other",status="404"}': 2,
-      'http_request_duration_seconds_count{route="/graphql"}': 4,
+      'http_request_duration_seconds_count{route="/graphql"}': 2,
       'jobs_total{queue="smart-groups.sweep",outcome="done"}': 1,
       sweep_duration_seconds_count: 1,
       sweep_last_success_timestamp_seconds: expect.toSatisfy((seconds) => seconds > 0),

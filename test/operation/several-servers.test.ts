@@ -1,6 +1,6 @@
 import { defineJob, definePlugin } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
-import { withWiki } from '../services/support.ts'
+import { reviewed, withWiki } from '../services/support.ts'
 import { Client } from '../support/client.ts'
 import { communityOf, HOME } from '../support/community.ts'
 import { execute } from '../support/postgres.ts'
@@ -102,6 +102,7 @@ test('a call that outlives the lock of its server does not have the last word on
   )
   const second = await withWiki(wiki, { databaseUrl, clock })
   await second.admin.mutate('removeGroupMember', { groupId: group.id, userId: ada.id })
+  await reviewed(second)
 
   await execute(databaseUrl, `SELECT pg_terminate_backend(${pid})`)
   const pending = () => execute(databaseUrl, `SELECT FROM service_accounts WHERE tasks <> '{}' OR is_syncing`)

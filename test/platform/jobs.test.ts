@@ -33,6 +33,7 @@ test('a server that is stopping takes no new job, however long the database take
   for (const n of [1, 2]) await app.plugins.contextOf(plugin).enqueue(job, { n })
   await expect.poll(() => begun).toEqual([1])
 
+  // oxlint-disable-next-line typescript/no-misused-promises -- without a callback, `end` returns a promise
   const end = vi.spyOn(pg.Client.prototype, 'end').mockImplementationOnce(async function (this: pg.Client) {
     await mayDisconnect.promise
     return this.end()

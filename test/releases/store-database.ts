@@ -7,6 +7,7 @@ import { createUser } from '../../server/accounts/users.ts'
 import { backUp } from '../../server/backup/back-up.ts'
 import { openMuster } from '../../server/muster.ts'
 import { OPERATOR } from '../../server/platform/access/actor.ts'
+import type { App } from '../../server/platform/app.ts'
 import { createToken } from '../../server/sessions/tokens.ts'
 import { Client } from '../support/client.ts'
 import { AT, communityOf, HOME } from '../support/community.ts'
@@ -21,8 +22,8 @@ async function until(condition: () => Promise<boolean>) {
   }
 }
 
-async function populate(admin: Client) {
-  const community = communityOf({ admin })
+async function populate(app: App, admin: Client) {
+  const community = communityOf({ admin, app })
   const [ada, bo] = [
     await community.user('ada', ['home', 'miners'], { password: PASSWORD, email: 'ada@example.org' }),
     await community.user('bo', ['home']),
@@ -65,7 +66,10 @@ export async function storeDatabase(folder: string) {
 
   const root = await createUser(app, OPERATOR, { username: 'root', isSuperuser: true })
   const { secret: token } = await createToken(app, OPERATOR, root.id, { name: 'stored' })
-  const { cookie } = await populate(new Client(await muster.serve(), { authorization: `Bearer ${token}` }))
+  const { cookie } = await populate(
+    app,
+    new Client(await muster.serve(), { authorization: `Bearer ${token}` }),
+  )
   const { sql, secrets } = app.plugins.contextOf(safe)
   await sql`INSERT INTO secrets VALUES (${secrets.seal('the spare key is under the mat')})`
 

@@ -75,7 +75,7 @@ export async function statuses(admin: Client, serviceId = 'wiki'): Promise<Recor
 export async function reviewed({ app }: Pick<TestServer, 'app'>) {
   const sql = `SELECT FROM event_cursors WHERE reader LIKE 'services%' AND position < (SELECT max(id) FROM events)
     UNION ALL SELECT FROM service_accounts WHERE is_stale`
-  await expect.poll(() => app.db.query(sql)).toEqual([])
+  await expect.poll(() => (app.poller.wake(), app.db.prepared.query(sql)), { interval: 20 }).toEqual([])
 }
 
 /** Waits until nothing is left that could be sent at this time. */
@@ -84,7 +84,9 @@ export async function settled(server: Pick<TestServer, 'app'>) {
   const sql = `SELECT FROM service_accounts WHERE is_syncing OR next_attempt_at <= $1
     AND service_id NOT IN (SELECT service_id FROM service_pauses WHERE ends_at > $1 AND NOT only_notices)`
   await reviewed(server)
-  await expect.poll(() => app.db.query(sql, [app.now()])).toEqual([])
+  await expect
+    .poll(() => (app.poller.wake(), app.db.prepared.query(sql, [app.now()])), { interval: 20 })
+    .toEqual([])
 }
 
 type Options = NonNullable<Parameters<typeof startServer>[0]>

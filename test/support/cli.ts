@@ -2,12 +2,12 @@ import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { join } from 'node:path'
 import { onTestFinished, vi } from 'vitest'
-import { packageRoot } from '../../server/platform/package-root.ts'
+import { BUNDLED_CLI, CACHE } from './bundle-cli.ts'
 
-export const LAUNCHER = join(packageRoot, 'server', 'bin', 'muster.js')
+const NODE_COMPILE_CACHE = join(CACHE, 'compiled')
 
-/** Loading its modules is most of what a command costs. */
-const NODE_COMPILE_CACHE = join(packageRoot, 'node_modules', '.cache', 'compiled')
+/** With a large young generation, a short process spends less time on collecting garbage. */
+const MUSTER = [process.execPath, '--min-semi-space-size=64', BUNDLED_CLI]
 
 export interface Options {
   cwd: string
@@ -17,7 +17,7 @@ export interface Options {
 }
 
 /** Starts a command. It is stopped at the end of the test if it still runs. */
-export function spawnMuster(args: string[], { cwd, env, command = [process.execPath, LAUNCHER] }: Options) {
+export function spawnMuster(args: string[], { cwd, env, command = MUSTER }: Options) {
   const [program, ...rest] = [...command, ...args]
   const child = spawn(program!, rest, { cwd, env: { PATH: process.env.PATH, NODE_COMPILE_CACHE, ...env } })
   const output = { stdout: '', stderr: '' }

@@ -1,3 +1,7 @@
+import { createUser } from '../../server/accounts/users.ts'
+import { createCharacter } from '../../server/characters/manage.ts'
+import { setUserPermissions } from '../../server/permissions/grants.ts'
+import { OPERATOR } from '../../server/platform/access/actor.ts'
 import type { TestServer } from './server.ts'
 
 const organization = (id: string, name: string) => ({ id, name, ticker: name.slice(0, 4).toUpperCase() })
@@ -17,28 +21,33 @@ export const AT = {
   militia: { corporation: organization('98000004', 'Militia Corp'), alliance: null, faction: MILITIA },
 }
 
-/** Builds a community through the API, as its superuser. Each function returns what it made. */
-export function communityOf({ admin }: Pick<TestServer, 'admin'>) {
+/** Builds a community as its superuser. Each function returns what it made. */
+export function communityOf({ admin, app }: Pick<TestServer, 'admin' | 'app'>) {
   let nextCharacterId = 90_000_000
 
   return {
-    /** A user with a character at each given place, named "ada 1", "ada 2"… The first is the main. */
-    async user(username: string, places: (keyof typeof AT)[] = [], { permissions, ...fields }: any = {}) {
-      const { user } = await admin.mutate('createUser', { username, ...fields }, 'user { id username }')
-      const characterIds: string[] = []
-      for (const [index, place] of places.entries()) {
-        const id = String(nextCharacterId++)
-        await admin.mutate('createCharacter', {
-          id,
-          name: `${username} ${index + 1}`,
-          ownerId: user.id,
-          ...AT[place],
-        })
-        characterIds.push(id)
-      }
-      if (permissions) await admin.mutate('setUserPermissions', { userId: user.id, permissions })
-      return { ...user, characterIds }
-    },
+    /**
+     * A user with a character at each given place, named "ada 1", "ada 2"… The first is the main. Tests need many
+     * users, so this makes one in a single change, without the API and so without entries in the audit log.
+     */
+    user: (username: string, places: (keyof typeof AT)[] = [], { permissions, ...fields }: any = {}) =>
+      app.change(OPERATOR, async (): Promise<any> => {
+        const user = await createUser(app, OPERATOR, { username, ...fields })
+        const ownerId = String(user.id)
+        const characterIds: string[] = []
+        for (const [index, place] of places.entries()) {
+          const id = String(nextCharacterId++)
+          await createCharacter(app, OPERATOR, {
+            id,
+            name: `${username} ${index + 1}`,
+            ownerId,
+            ...AT[place],
+          })
+          characterIds.push(id)
+        }
+        if (permissions) await setUserPermissions(app, OPERATOR, user.id, permissions)
+        return { id: ownerId, username: user.username, characterIds }
+      }),
 
     async state(name: string, priority: number, { permissions, ...fields }: any = {}) {
       const { state } = await admin.mutate('createState', { name, priority, ...fields }, 'state { id name }')

@@ -5,7 +5,7 @@ import type { Client } from './client.ts'
 import type { TestServer } from './server.ts'
 
 /** Waits for background work. The limit is there to end a hang. */
-const until = (condition: () => unknown) => vi.waitUntil(condition, { timeout: 30_000, interval: 10 })
+const until = (condition: () => unknown) => vi.waitUntil(condition, { timeout: 30_000, interval: 20 })
 
 /** What a subscription has sent so far. */
 export class Received {

@@ -1,7 +1,8 @@
 import { spawn, spawnSync } from 'node:child_process'
 import { once } from 'node:events'
 import { expect, onTestFinished, test } from 'vitest'
-import { LAUNCHER, runMuster } from '../../support/cli.ts'
+import { BUNDLED_CLI } from '../../support/bundle-cli.ts'
+import { runMuster } from '../../support/cli.ts'
 import { scratchFolder } from '../../support/scratch.ts'
 import { SECRET_KEY, openTestApp } from '../../support/server.ts'
 import { addUsers, emailsOf } from './support.ts'
@@ -20,10 +21,10 @@ async function setUp() {
 
   /** Overwrites at a real pseudo-terminal, and types the answer once the question is there. */
   async function answerAtTerminal(answer: string) {
-    const command = '"$NODE" "$LAUNCHER" fill-missing-emails --overwrite'
+    const command = '"$NODE" "$BUNDLED_CLI" fill-missing-emails --overwrite'
     const child = spawn('script', ['--quiet', '--return', '--command', command, '/dev/null'], {
       cwd,
-      env: { ...env, PATH: process.env.PATH, NODE: process.execPath, LAUNCHER },
+      env: { ...env, PATH: process.env.PATH, NODE: process.execPath, BUNDLED_CLI },
     })
     onTestFinished(() => void child.kill())
     const ended = once(child, 'close')
