@@ -15,7 +15,7 @@ export default defineConfig(({ mode }) => ({
     sequence: { sequencer: SlowestFirst },
     reporters: ['default', summary],
     // Node loads the source itself. Vite would give it another copy of graphql than the libraries get.
-    experimental: { viteModuleRunner: false },
+    experimental: { viteModuleRunner: false, nodeLoader: false },
     // No module of the server has state, so files can share a worker and what it has loaded.
     isolate: false,
     // There are more workers than cores, because each spends some of its time waiting for a server.

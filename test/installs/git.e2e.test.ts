@@ -1,19 +1,21 @@
-import { readFile } from 'node:fs/promises'
+import { cp, readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
 import { packageRoot } from '../../server/platform/package-root.ts'
+import { outputOf } from '../support/cli.ts'
 import { scratchFolder } from '../support/scratch.ts'
-import { expectWholeJob, freshClone, run, SLOW } from './support.ts'
+import { env, expectWholeJob, freshClone, run, SEED, SLOW } from './support.ts'
 
 test('installed from a git URL, muster runs the whole job', SLOW, async () => {
   const cwd = await scratchFolder()
   await run(cwd, 'npm', 'init', '--yes')
-  // The tarball's test installs the dependencies from nothing. This project starts with copies of them, which
-  // saves half a minute, and npm removes those that the package does not ask for.
-  await run(cwd, 'cp', '-a', join(packageRoot, 'node_modules'), '.')
-  await run(cwd, 'rm', '-r', 'node_modules/@muster-auth')
-  await run(cwd, 'npm', 'install', `git+${pathToFileURL(await freshClone()).href}`)
+  await run(cwd, SEED)
+  // npm builds the package in a clone of its own, which only a hook can seed.
+  const GIT_TEMPLATE_DIR = await scratchFolder()
+  await cp(SEED, join(GIT_TEMPLATE_DIR, 'hooks', 'post-checkout'))
+  const install = ['npm', 'install', `git+${pathToFileURL(await freshClone()).href}`]
+  await outputOf(install, { cwd, env: { ...env, GIT_TEMPLATE_DIR }, command: [] })
   await expectWholeJob(cwd)
 })
 

@@ -11,6 +11,13 @@ import { scratchFolder } from '../support/scratch.ts'
 
 export const SLOW = { timeout: 600_000 }
 
+/**
+ * Unpacking dependencies is most of what an install costs. So only the server's tarball is installed from nothing,
+ * and the other installs start with this checkout's packages, unless INSTALL_FROM_NOTHING is set.
+ */
+export const SEED = join(import.meta.dirname, 'seed.sh')
+const SEED_FROM = process.env.INSTALL_FROM_NOTHING ? undefined : packageRoot
+
 /** The environment without what the running npm script added to it, above all Node 24. */
 export const env = {
   ...omitBy(process.env, (_, name) =>
@@ -22,6 +29,7 @@ export const env = {
     .join(delimiter),
   // The files of an install are gone after the test, so compiled copies of them would only pile up.
   NODE_COMPILE_CACHE: undefined,
+  SEED_FROM,
   npm_config_prefer_offline: 'true',
   npm_config_audit: 'false',
   npm_config_fund: 'false',

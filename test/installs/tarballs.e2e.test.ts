@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path'
 import { expect, test } from 'vitest'
 import { spawnMuster, whenReady } from '../support/cli.ts'
 import { Client } from '../support/client.ts'
-import { env, expectWholeJob, freshClone, run, SLOW } from './support.ts'
+import { env, expectWholeJob, freshClone, run, SEED, SLOW } from './support.ts'
 import { tutorialIn } from './tutorial.ts'
 
 const vendored = async (project: string, name: string) => {
@@ -47,6 +47,7 @@ test(
     const [server, project] = [join(dirname(clone), 'server'), join(dirname(clone), 'acme')]
     const { follow, unread } = await tutorialIn(clone)
 
+    await run(clone, SEED)
     await expectStart(clone)
     await follow('Install a server')
     await Promise.all([expectWholeJob(server), follow('Make the project')])

@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { expect, onTestFinished } from 'vitest'
 import { outputOf, spawnMuster, whenReady } from '../support/cli.ts'
 import { freePorts } from '../support/ports.ts'
-import { env } from './support.ts'
+import { env, SEED } from './support.ts'
 
 const BLOCK = /(?:as `(?<file>[^`]+)`:\n\n)?```(?<language>\w+)\n(?<code>.*?)```/gs
 
@@ -15,7 +15,8 @@ export async function tutorialIn(clone: string) {
 
   // Each block runs in a shell of its own, which takes over the folder, variables and functions of the last.
   const state = join(clone, '..', 'shell')
-  await writeFile(state, '')
+  // A plain `npm install`, which is that of the plugin's project, starts with a seed.
+  await writeFile(state, `npm() { [ "$*" != install ] || '${SEED}'; command npm "$@"; }`)
   const shell = (script: string) => ({
     cwd: clone,
     env,
