@@ -43,14 +43,14 @@ export interface TestClient {
   mutate<Fields = unknown>(name: string, input?: object, selection?: string): Promise<MutationPayload<Fields>>
 }
 
-export function mutationText(name: string, input: object | undefined, selection = ''): string {
+export function buildMutation(name: string, input: object | undefined, selection = ''): string {
   const fields = `{ errors { field code message } ${selection} }`
   return input
     ? `mutation ($input: ${upperFirst(name)}Input!) { ${name}(input: $input) ${fields} }`
     : `mutation { ${name} ${fields} }`
 }
 
-const nameOf = (cookie: string) => cookie.split('=', 1)[0]
+const getCookieName = (cookie: string) => cookie.split('=', 1)[0]
 
 export class HttpClient implements TestClient {
   readonly url: string
@@ -68,13 +68,15 @@ export class HttpClient implements TestClient {
     const headers = new Headers(this.headers)
     for (const [name, value] of new Headers(init.headers)) headers.set(name, value)
     const response = await fetch(url, { redirect: 'manual', ...init, headers })
-    for (const header of response.headers.getSetCookie()) this.#keep(header.split(';', 1).join(''))
+    for (const header of response.headers.getSetCookie()) this.#storeCookie(header.split(';', 1).join(''))
     return response
   }
 
-  #keep(cookie: string): void {
-    const others = this.headers.cookie?.split('; ').filter((each) => each && nameOf(each) !== nameOf(cookie))
-    const isCleared = cookie === `${nameOf(cookie)}=`
+  #storeCookie(cookie: string): void {
+    const others = this.headers.cookie
+      ?.split('; ')
+      .filter((each) => each && getCookieName(each) !== getCookieName(cookie))
+    const isCleared = cookie === `${getCookieName(cookie)}=`
     this.headers.cookie = [...(others ?? []), ...(isCleared ? [] : [cookie])].join('; ')
   }
 
@@ -95,7 +97,7 @@ export class HttpClient implements TestClient {
   }
 
   async attempt<Fields>(name: string, input?: object, selection?: string): Promise<MutationPayload<Fields>> {
-    const text = mutationText(name, input, selection)
+    const text = buildMutation(name, input, selection)
     const { [name]: payload } = await this.query<Record<string, MutationPayload<Fields>>>(text, { input })
     if (!payload) throw new Error(`There is no payload in answer to ${text}`)
     return payload

@@ -7,7 +7,7 @@ import type { App, AppOptions } from '../platform/app.ts'
 import { createToken } from '../sessions/tokens.ts'
 import type { LogEntry } from './types.ts'
 
-/** Always the same, so that a second server can start on the database of a first. */
+/** The key is constant, so that a second server can start on the database of a first. */
 export const SECRET_KEY = 'a key for tests, and for nothing else'
 
 const ON_LEAP_DAYS = '0 0 29 2 *'
@@ -33,8 +33,8 @@ export async function openForTests(
   return { muster, logs }
 }
 
-/** The headers of a new API token of the named user. */
-export async function credentialsOf(
+/** Creates an API token for the named user, and returns the headers that send it. */
+export async function createAuthHeaders(
   app: App,
   username: string,
   token: { scopes?: string[]; expiresAt?: Date } = {},

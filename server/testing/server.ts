@@ -3,11 +3,11 @@ import { verifyPassword } from '../accounts/password-hash.ts'
 import { SECOND } from '../platform/time.ts'
 import { HttpClient } from './client.ts'
 import { createClock } from './clock.ts'
-import { temporaryFolder } from './folder.ts'
-import { credentialsOf, ensureRoot, openForTests } from './open.ts'
-import { settled } from './settled.ts'
+import { createTemporaryFolder } from './folder.ts'
+import { createAuthHeaders, ensureRoot, openForTests } from './open.ts'
 import type { TestServer, TestServerOptions } from './types.ts'
 import { createTestUser } from './users.ts'
+import { waitUntilIdle } from './wait-until-idle.ts'
 
 /**
  * Starts a real server for a test, under any test runner. Several can run at once. Stop each with `await using`
@@ -22,7 +22,7 @@ export async function startServer(options: TestServerOptions = {}): Promise<Test
   const { config, databaseUrl, now = new Date() } = options
   const clock = createClock(now)
   await using opening = new AsyncDisposableStack()
-  const dataDir = await temporaryFolder(opening)
+  const dataDir = await createTemporaryFolder(opening)
   const { muster, logs } = await openForTests({
     config,
     dataDir,
@@ -32,7 +32,7 @@ export async function startServer(options: TestServerOptions = {}): Promise<Test
   })
   const { app } = opening.use(muster)
   const url = await muster.serve()
-  const as = async (username: string) => new HttpClient(url, await credentialsOf(app, username))
+  const as = async (username: string) => new HttpClient(url, await createAuthHeaders(app, username))
   const admin = await as(await ensureRoot(app))
 
   const cleanup = opening.move()
@@ -51,7 +51,7 @@ export async function startServer(options: TestServerOptions = {}): Promise<Test
       if (!plugin) throw new Error(`The server has no plugin "${id}". List it in config.plugins.`)
       return { ...app.plugins.contextOf(plugin), request: null, verifyPassword }
     },
-    settled: (timeoutMs = 30 * SECOND) => settled(app, timeoutMs),
+    settled: (timeoutMs = 30 * SECOND) => waitUntilIdle(app, timeoutMs),
     stop,
     [Symbol.asyncDispose]: stop,
   }

@@ -10,7 +10,7 @@ import type { App } from '../platform/app.ts'
 import { ALL_FACTS } from '../platform/plugins/manifest.ts'
 import type { TestUserFields } from './types.ts'
 
-/** All or nothing, so that a refused character or permission does not use up the name. */
+/** Creates the user in one change, so that a refused character or permission does not leave the username taken. */
 export function createTestUser(app: App, given: TestUserFields): Promise<ServiceUser> {
   const { characters = [], permissions, ...fields } = given
   return app.change(OPERATOR, async (change) => {

@@ -8,7 +8,7 @@ import { testClock } from '../support/server.ts'
 import { tryMutation, tryQuery, trySubscription } from './support/attempts.ts'
 import { openCommunity } from './support/community.ts'
 import { startPlugins } from './support/plugins.ts'
-import { expand, nameOf, type Probe } from './support/probes.ts'
+import { expandRow, formatProbe, type Probe } from './support/probes.ts'
 import { EVERYONE, SCOPES, type Row } from './table/who.ts'
 
 const files = globSync('table/*.ts', { cwd: import.meta.dirname }).toSorted()
@@ -23,7 +23,7 @@ const allows = ({ who }: Row, caller: string) =>
   caller === 'superuser' ? !who.includes('-superuser') : who.split(' ').includes(caller)
 
 /** Mutations cost more, so one token with all the scopes that a row does not name stands for a token with each. */
-function callersOf(row: Row) {
+function listCallers(row: Row) {
   const [allowed, refused] = partition(PEOPLE, (caller) => allows(row, caller))
   const [named, others] = partition(SCOPES, (scope) => allows(row, scope))
   return others.length > 0
@@ -41,7 +41,7 @@ function rowToAdd(type: string, field: string): string {
 test('the table has every field of the schema, and nothing else', async () => {
   const { plugins } = await startPlugins(testClock())
   const schema = createSchema(pluginsFor({ plugins }))
-  const covered = new Set(table.flatMap((row) => expand(schema, row).covers))
+  const covered = new Set(table.flatMap((row) => expandRow(schema, row).covers))
   const missing = Object.values(schema.getTypeMap())
     .filter((type) => isObjectType(type))
     .filter(({ name }) => !name.startsWith('__'))
@@ -66,10 +66,10 @@ test(
   async () => {
     const writers = table
       .filter(({ operation }) => operation === 'mutation')
-      .flatMap((row) => callersOf(row).refused)
+      .flatMap((row) => listCallers(row).refused)
     const scopeLists = [...new Set([...SCOPES, ...writers])].filter((caller) => !PEOPLE.includes(caller))
-    const { schema, values, clientOf, readerOf, startOver } = await openCommunity(scopeLists)
-    const rows = table.map((row) => expand(schema, row))
+    const { schema, values, getClient, getQueryRunner, reset } = await openCommunity(scopeLists)
+    const rows = table.map((row) => expandRow(schema, row))
     const faults = new Map<string, string[]>()
     const report = (fault: string, caller: string) =>
       faults.set(fault, [...(faults.get(fault) ?? []), caller])
@@ -78,7 +78,7 @@ test(
       report(`${row.fields} is no valid attempt (${error.message}) for`, caller)
 
     function compare(row: (typeof rows)[number], caller: string, isAllowed: boolean, seen: Probe[]) {
-      const wrong = row.probes.filter((probe) => seen.includes(probe) !== isAllowed).map(nameOf)
+      const wrong = row.probes.filter((probe) => seen.includes(probe) !== isAllowed).map(formatProbe)
       const what = wrong.length === row.probes.length ? row.fields : [...new Set(wrong)].join(', ')
       if (wrong.length > 0) report(`${what}: ${isAllowed ? 'denied or empty for' : 'shown to'}`, caller)
     }
@@ -86,31 +86,31 @@ test(
     for (const row of rows.filter(({ operation }) => operation !== 'mutation')) {
       const attempt = async (caller: string) =>
         row.operation === 'query'
-          ? tryQuery(await readerOf(caller), row.probes, values)
-          : trySubscription(clientOf(caller), row.probes, values)
+          ? tryQuery(await getQueryRunner(caller), row.probes, values)
+          : trySubscription(getClient(caller), row.probes, values)
       await Promise.all(
         CALLERS.map((caller) =>
           attempt(caller).then((seen) => compare(row, caller, allows(row, caller), seen), blame(row, caller)),
         ),
       )
     }
-    await startOver()
+    await reset()
 
     for (const row of rows.filter(({ operation }) => operation === 'mutation')) {
       const { name } = row.probes[0]![0]!
       async function attempt(caller: string, isAllowed: boolean) {
-        const { refusal, seen } = await tryMutation(clientOf(caller), row.probes, values)
+        const { refusal, seen } = await tryMutation(getClient(caller), row.probes, values)
         if (!refusal === isAllowed) compare(row, caller, isAllowed, seen)
         else report(`${name}: ${refusal ?? 'done'} for`, caller)
       }
 
-      const { allowed, refused } = callersOf(row)
+      const { allowed, refused } = listCallers(row)
       await Promise.all(refused.map((caller) => attempt(caller, false).catch(blame(row, caller))))
-      for (const changed of await startOver()) report(`${name}: a refusal changed`, changed)
+      for (const changed of await reset()) report(`${name}: a refusal changed`, changed)
 
       for (const caller of allowed) {
         await attempt(caller, true).catch(blame(row, caller))
-        await startOver()
+        await reset()
       }
     }
 

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest'
-import { communityOf, HOME, usernames } from '../support/community.ts'
+import { createCommunityBuilder, HOME, usernames } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
 test('a user without any character is a full user', async () => {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const ada = await community.user(' Ada ', [], { email: 'ada@example.org', firstName: 'Ada' })
   await community.group('Staff', { members: [ada], permissions: ['users.view'] })
 
@@ -43,8 +43,8 @@ test('bad input is refused with its field and a code, and makes no user', async 
 test('users are found by id, by name in any case, and by search', async () => {
   const server = await startServer()
   const { admin } = server
-  const ada = await communityOf(server).user('ada', ['home', 'enemy'], { lastName: 'Byron' })
-  const bo = await communityOf(server).user('b_o')
+  const ada = await createCommunityBuilder(server).user('ada', ['home', 'enemy'], { lastName: 'Byron' })
+  const bo = await createCommunityBuilder(server).user('b_o')
   await admin.mutate('setUserEmail', { userId: bo.id, email: 'bo@example.org' })
   await admin.mutate('updateUser', { userId: ada.id, username: 'Lovelace' })
   const found = async (search: string) =>
@@ -71,7 +71,7 @@ test('users are found by id, by name in any case, and by search', async () => {
 
 test('deactivation moves a user to Guest until they are back, and deletion leaves their characters', async () => {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   await community.state('Member', 100, { allianceIds: [HOME.id] })
   const ada = await community.user('ada', ['home'])
   const group = await community.group('Staff', { members: [ada], leaderIds: [ada.id] })

@@ -2,7 +2,7 @@ import { defineMutation, definePlugin, defineRoute, ref, z } from '@muster-auth/
 import { expect, test } from 'vitest'
 import { pruneAuditLog } from '../../server/audit-log/retention.ts'
 import { DAY, HOUR } from '../../server/platform/time.ts'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { startServer, type TestServer } from '../support/server.ts'
 import { entries, lines, storedText } from './support.ts'
 
@@ -15,7 +15,7 @@ async function createUser({ admin }: TestServer, username: string, { permissions
 
 test('an action is recorded with who, when, whence, what and on what, however it ends', async () => {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const ada = await createUser(server, 'ada', { permissions: ['groups.request', 'permissions.grant'] })
   const group = await community.group('Fleet', { isInternal: false })
   const asAda = await server.as('ada')
@@ -58,7 +58,7 @@ test('an action is recorded with who, when, whence, what and on what, however it
 
 test('the log is filtered and paged under a permission of its own, and pruned by age', async () => {
   const server = await startServer({ config: { auditLog: { retentionDays: 2 } } })
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const ada = await createUser(server, 'ada', { permissions: ['audit_log.view'] })
   server.clock.advance(DAY)
   await community.group('Fleet', { members: [ada] })

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { outputOf, runMuster } from '../support/cli.ts'
+import { runForOutput, runMuster } from '../support/cli.ts'
 import { scratchFolder } from '../support/scratch.ts'
 import { SECRET_KEY, startServer } from '../support/server.ts'
 import { entries, storedText } from './support.ts'
@@ -9,7 +9,7 @@ test('commands that change something are recorded, without what they print', asy
   const env = { DATABASE_URL: server.databaseUrl, MUSTER_SECRET_KEY: SECRET_KEY }
   const options = { cwd: await scratchFolder(), env }
 
-  const token = await outputOf(['token', 'create', 'ROOT', '--name', 'Backup'], options)
+  const token = await runForOutput(['token', 'create', 'ROOT', '--name', 'Backup'], options)
   await runMuster(['fill-missing-emails', '--limit', '5', '--dry-run'], options)
 
   expect(await entries(server, 'actorName address action outcome targets { name } input')).toMatchObject([

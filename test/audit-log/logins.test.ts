@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { HOUR } from '../../server/platform/time.ts'
 import { directory, logIn } from '../login/directory.ts'
-import { sso, ssoBrowserAt } from '../login/sso.ts'
+import { sso, createSsoBrowser } from '../login/sso.ts'
 import { Client } from '../support/client.ts'
 import { startServer } from '../support/server.ts'
 import { lines, storedText } from './support.ts'
@@ -21,8 +21,8 @@ test('logins are recorded by every path, and a name that is nobody’s is not ke
   await client.mutate('revokeAllSessions', {})
   await logIn(server, 'ADA', { password: 'wrong', backend: 'staff' })
   await logIn(server, 'hunter2')
-  await ssoBrowserAt(server).logIn({ externalId: '1', username: 'bob' })
-  await ssoBrowserAt(server).logIn(null)
+  await createSsoBrowser(server).logIn({ externalId: '1', username: 'bob' })
+  await createSsoBrowser(server).logIn(null)
   await Promise.all([basic('ada:secret'), basic('ada:secret'), basic('ada:secret')])
   await basic('ada:wrong')
   server.clock.advance(HOUR)

@@ -6,12 +6,12 @@ export async function entries({ admin }: Pick<TestServer, 'admin'>, selection: s
   return auditLog.nodes.toReversed()
 }
 
-/** The same, each as one line of its values. */
+/** Returns the matching entries, each as one line of its values. */
 export async function lines(server: Pick<TestServer, 'admin'>, selection: string, filters = '') {
   const words = (value) => (typeof value === 'object' ? Object.values(value ?? {}).flatMap(words) : [value])
   return (await entries(server, selection, filters)).map((entry) => words(entry).join(' '))
 }
 
-/** Everything that the log holds, as text. */
+/** Returns the whole audit log as text. */
 export const storedText = async ({ app }: Pick<TestServer, 'app'>) =>
   JSON.stringify(await app.db.query('TABLE audit_log'))

@@ -7,30 +7,32 @@ import { expect, test } from 'vitest'
 import { execute } from '../support/postgres.ts'
 import { scratchDatabase, scratchFolder } from '../support/scratch.ts'
 import { openTestApp, SECRET_KEY, startServer } from '../support/server.ts'
-import { backupOf, contentsOf, restored } from './support.ts'
+import { createBackup, dumpDatabase, restoreFromFile } from './support.ts'
 
 const OTHER_KEY = 'another key, which opens nothing here'
 
 test('a backup is private, replaces a file only when told to, and leaves nothing if it fails', async () => {
   const url = await scratchDatabase()
-  const file = await backupOf(url)
+  const file = await createBackup(url)
   expect((await stat(file)).mode & 0o777).toBe(0o600)
   await writeFile(file, 'precious')
 
-  await expect(backupOf(url, { file })).rejects.toThrow('add --overwrite')
-  await expect(backupOf(url, { file: dirname(file), overwrite: true })).rejects.toThrow('not a plain file')
+  await expect(createBackup(url, { file })).rejects.toThrow('add --overwrite')
+  await expect(createBackup(url, { file: dirname(file), overwrite: true })).rejects.toThrow(
+    'not a plain file',
+  )
   await execute(url, 'ALTER TABLE pgboss.job RENAME data TO gone')
-  await expect(backupOf(url, { file, overwrite: true })).rejects.toThrow('"data" does not exist')
+  await expect(createBackup(url, { file, overwrite: true })).rejects.toThrow('"data" does not exist')
   expect([await readdir(dirname(file)), await readFile(file, 'utf8')]).toEqual([['backup.gz'], 'precious'])
 
   await execute(url, 'ALTER TABLE pgboss.job RENAME gone TO data')
-  await backupOf(url, { file, overwrite: true })
+  await createBackup(url, { file, overwrite: true })
   expect(gunzipSync(await readFile(file)).toString()).toMatch(/^{"format":"muster-backup","version":1,/)
-  await expect(backupOf(await scratchDatabase({ migrated: false }))).rejects.toThrow('nothing to back up')
+  await expect(createBackup(await scratchDatabase({ migrated: false }))).rejects.toThrow('nothing to back up')
 })
 
 test('a file that is cut short, altered, foreign or newer is refused', async () => {
-  const file = await backupOf(await scratchDatabase())
+  const file = await createBackup(await scratchDatabase())
   const bytes = await readFile(file)
   const text = gunzipSync(bytes).toString()
   const body = text.replace(/{"sha256".*\n$/, '')
@@ -55,53 +57,53 @@ test('a file that is cut short, altered, foreign or newer is refused', async () 
     ],
   ] as const) {
     await writeFile(file, content)
-    await expect(restored(file)).rejects.toThrow(message)
+    await expect(restoreFromFile(file)).rejects.toThrow(message)
   }
-  await expect(restored(`${file}.missing`)).rejects.toThrow('Cannot read')
+  await expect(restoreFromFile(`${file}.missing`)).rejects.toThrow('Cannot read')
 })
 
 test('a database that is in use, has data or is foreign is refused, and a late failure changes nothing', async () => {
-  const file = await backupOf(await scratchDatabase())
+  const file = await createBackup(await scratchDatabase())
   const { databaseUrl, stop } = await startServer({ databaseUrl: await scratchDatabase() })
-  await expect(restored(file, { databaseUrl, replace: true })).rejects.toThrow('Stop every server')
+  await expect(restoreFromFile(file, { databaseUrl, replace: true })).rejects.toThrow('Stop every server')
   await stop()
-  const before = await contentsOf(databaseUrl)
+  const before = await dumpDatabase(databaseUrl)
   const queues = await execute(databaseUrl, 'TABLE pgboss.queue')
 
-  await expect(restored(file, { databaseUrl })).rejects.toThrow(/users: 1.*--replace/)
+  await expect(restoreFromFile(file, { databaseUrl })).rejects.toThrow(/users: 1.*--replace/)
   const plugins = [definePlugin({ id: 'late', migrations: [{ name: 'typo', sql: 'SELEC 1' }] })]
-  await expect(restored(file, { databaseUrl, replace: true, plugins })).rejects.toThrow('syntax error')
-  expect(await contentsOf(databaseUrl)).toEqual(before)
+  await expect(restoreFromFile(file, { databaseUrl, replace: true, plugins })).rejects.toThrow('syntax error')
+  expect(await dumpDatabase(databaseUrl)).toEqual(before)
   expect(await execute(databaseUrl, 'TABLE pgboss.queue')).toEqual(queues)
 
   const foreign = await scratchDatabase({ migrated: false })
   await execute(foreign, 'CREATE TABLE auth_user (id int)')
-  await expect(restored(file, { databaseUrl: foreign, replace: true })).rejects.toThrow("not Muster's")
+  await expect(restoreFromFile(file, { databaseUrl: foreign, replace: true })).rejects.toThrow("not Muster's")
 })
 
 test('a restore leaves a database that its key opens, or says what it needs', async () => {
   const { databaseUrl } = await openTestApp()
   const [bare, withKey] = [
-    await backupOf(databaseUrl),
-    await backupOf(databaseUrl, { secretKey: SECRET_KEY }),
+    await createBackup(databaseUrl),
+    await createBackup(databaseUrl, { secretKey: SECRET_KEY }),
   ]
-  const wrong = await backupOf(databaseUrl, { secretKey: OTHER_KEY })
+  const wrong = await createBackup(databaseUrl, { secretKey: OTHER_KEY })
   expect(gunzipSync(await readFile(wrong)).toString()).toContain('"secretKey":null')
 
-  await expect(restored(bare, { secretKey: undefined })).rejects.toThrow(
+  await expect(restoreFromFile(bare, { secretKey: undefined })).rejects.toThrow(
     /does not hold it.*MUSTER_SECRET_KEY.*--lose-secrets/,
   )
-  await expect(restored(bare, { secretKey: OTHER_KEY })).rejects.toThrow(
+  await expect(restoreFromFile(bare, { secretKey: OTHER_KEY })).rejects.toThrow(
     'is not the one that the backup needs',
   )
-  await expect(restored(withKey, { secretKey: OTHER_KEY })).rejects.toThrow('unset MUSTER_SECRET_KEY')
+  await expect(restoreFromFile(withKey, { secretKey: OTHER_KEY })).rejects.toThrow('unset MUSTER_SECRET_KEY')
 
   const dataDir = await scratchFolder()
   await writeFile(join(dataDir, 'secret.key'), OTHER_KEY)
-  await restored(withKey, { secretKey: undefined, dataDir })
+  await restoreFromFile(withKey, { secretKey: undefined, dataDir })
   const keys = (await readdir(dataDir)).toSorted().map((name) => readFile(join(dataDir, name), 'utf8'))
   expect(await Promise.all(keys)).toEqual([`${SECRET_KEY}\n`, OTHER_KEY])
 
-  const keyless = await restored(bare, { secretKey: OTHER_KEY, loseSecrets: true })
+  const keyless = await restoreFromFile(bare, { secretKey: OTHER_KEY, loseSecrets: true })
   expect(await execute(keyless.databaseUrl, 'TABLE secret_key_check')).toEqual([])
 })

@@ -4,12 +4,12 @@ import { createUser } from '../../server/accounts/users.ts'
 import { openBackup } from '../../server/backup/read-file.ts'
 import { listSchemasWithAddedEnumValues } from '../../server/backup/rebuild-tables.ts'
 import { OPERATOR } from '../../server/platform/access/actor.ts'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { execute } from '../support/postgres.ts'
 import { scratchDatabase } from '../support/scratch.ts'
 import { openTestApp, startServer } from '../support/server.ts'
 import { subscribe } from '../support/subscriptions.ts'
-import { backupOf, contentsOf, restored } from './support.ts'
+import { createBackup, dumpDatabase, restoreFromFile } from './support.ts'
 
 const ODDITIES = String.raw`
   CREATE TYPE mood AS ENUM ('cross');
@@ -49,12 +49,12 @@ test('every row, index and sequence comes back, also of a plugin that is no long
     'INSERT INTO plugin_odd.parts SELECT generate_series(1, 12000), 1',
   )
 
-  const file = await backupOf(databaseUrl)
+  const file = await createBackup(databaseUrl)
   expect(listSchemasWithAddedEnumValues((await openBackup(file)).manifest)).toEqual(['plugin_odd'])
-  const copy = await restored(file)
-  const before = await contentsOf(databaseUrl)
+  const copy = await restoreFromFile(file)
+  const before = await dumpDatabase(databaseUrl)
   expect(before['plugin_odd.counter']).toContain('(2)')
-  expect(await contentsOf(copy.databaseUrl)).toEqual(before)
+  expect(await dumpDatabase(copy.databaseUrl)).toEqual(before)
   expect(copy.notes).toEqual([])
   const ask = (sql: string) => execute(copy.databaseUrl, sql)
   expect(await ask(`INSERT INTO ${THINGS} DEFAULT VALUES RETURNING id`)).toEqual([{ id: '9007199254740995' }])
@@ -62,8 +62,8 @@ test('every row, index and sequence comes back, also of a plugin that is no long
   expect(await ask('TABLE plugin_odd.total')).toEqual([{ count: 12_000 }])
 
   // The copy is as good a source as the original, and can be replaced in its turn.
-  await restored(await backupOf(copy.databaseUrl), { databaseUrl, replace: true, plugins: [odd] })
-  expect(await contentsOf(databaseUrl)).toEqual(await contentsOf(copy.databaseUrl))
+  await restoreFromFile(await createBackup(copy.databaseUrl), { databaseUrl, replace: true, plugins: [odd] })
+  expect(await dumpDatabase(databaseUrl)).toEqual(await dumpDatabase(copy.databaseUrl))
 })
 
 test('an older backup is migrated, and what no migration made keeps its data', async () => {
@@ -79,7 +79,7 @@ test('an older backup is migrated, and what no migration made keeps its data', a
   )
 
   const plugins = [definePlugin({ id: 'pad', migrations: [first, second] })]
-  const copy = await restored(await backupOf(databaseUrl), { plugins })
+  const copy = await restoreFromFile(await createBackup(databaseUrl), { plugins })
   expect(await execute(copy.databaseUrl, 'SELECT * FROM plugin_pad.notes, by_hand')).toEqual([
     { text: 'KEPT', n: 7 },
   ])
@@ -111,7 +111,7 @@ test('jobs that wait or run, and events that a reader has yet to handle, are don
     `UPDATE event_cursors SET position = (SELECT max(id) FROM events WHERE user_id = 1) WHERE reader <> 'pruned'`,
   )
 
-  const copy = await restored(await backupOf(databaseUrl))
+  const copy = await restoreFromFile(await createBackup(databaseUrl))
   const waiting = `SELECT data ->> 'text' AS text FROM pgboss.job WHERE keep_until > now() AND start_after > now()`
   expect(await execute(copy.databaseUrl, waiting)).toEqual([{ text: 'later' }])
   await startServer({ databaseUrl: copy.databaseUrl, config })
@@ -120,7 +120,7 @@ test('jobs that wait or run, and events that a reader has yet to handle, are don
 
 test('a backup made under a stream of changes is of one moment', async () => {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const group = await community.group('Crew')
   const stopping = new AbortController()
   let acknowledged = 0
@@ -135,14 +135,14 @@ test('a backup made under a stream of changes is of one moment', async () => {
   await execute(server.databaseUrl, 'CREATE TABLE filler AS SELECT generate_series(1, 150000) AS n')
   await expect.poll(() => acknowledged).toBeGreaterThan(2)
   const atStart = acknowledged
-  const file = await backupOf(server.databaseUrl)
+  const file = await createBackup(server.databaseUrl)
   const atEnd = acknowledged
   stopping.abort()
   await writing
 
   const count = (from: string) => `(SELECT count(*)::int FROM ${from})`
   const [seen] = await execute(
-    (await restored(file)).databaseUrl,
+    (await restoreFromFile(file)).databaseUrl,
     `SELECT ${count('users')} AS users, ${count(`events WHERE type = 'user_created'`)} AS creations,
        ${count('memberships')} AS members, ${count('membership_changes')} AS joins`,
   )
@@ -154,16 +154,18 @@ test('a backup made under a stream of changes is of one moment', async () => {
 test('a cursor from before the backup resumes, one from after it is refused, and no id is given twice', async () => {
   const first = await startServer({ databaseUrl: await scratchDatabase() })
   const cursor = async () => (await first.admin.query('{ eventCursor }')).eventCursor
-  const community = communityOf(first)
+  const community = createCommunityBuilder(first)
   const before = await cursor()
   const group = await community.group('Crew', { members: [await community.user('ada')] })
-  const file = await backupOf(first.databaseUrl)
+  const file = await createBackup(first.databaseUrl)
   const forgotten = await community.user('forgotten')
   const after = await cursor()
   await first.stop()
 
-  const second = await startServer(await restored(file, { databaseUrl: first.databaseUrl, replace: true }))
-  const bo = await communityOf(second).user('bo')
+  const second = await startServer(
+    await restoreFromFile(file, { databaseUrl: first.databaseUrl, replace: true }),
+  )
+  const bo = await createCommunityBuilder(second).user('bo')
   await second.admin.mutate('addGroupMember', { groupId: group.id, userId: bo.id })
   const from = (start: string) =>
     subscribe(second.admin, 'membershipChanged { cursor user { username } }', { after: start })

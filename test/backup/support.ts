@@ -8,8 +8,8 @@ import { execute } from '../support/postgres.ts'
 import { scratchDatabase, scratchFolder } from '../support/scratch.ts'
 import { SECRET_KEY } from '../support/server.ts'
 
-/** What `muster backup` does, without a process. Returns the file. */
-export async function backupOf(
+/** Does what `muster backup` does, in this process. Returns the path of the file. */
+export async function createBackup(
   databaseUrl: string,
   { file, ...options }: BackupOptions & { file?: string } = {},
 ) {
@@ -20,8 +20,11 @@ export async function backupOf(
   return file
 }
 
-/** What `muster restore` does, by default into a new database and with the key of the tests. */
-export async function restored(file: string, given: Partial<RestoreOptions> & { databaseUrl?: string } = {}) {
+/** Does what `muster restore` does, by default into a new database and with the tests' secret key. */
+export async function restoreFromFile(
+  file: string,
+  given: Partial<RestoreOptions> & { databaseUrl?: string } = {},
+) {
   const options = { plugins: [] as Plugin[], secretKey: SECRET_KEY, dataDir: await scratchFolder(), ...given }
   const plan = await planRestore(file, options)
   const databaseUrl = given.databaseUrl ?? (await scratchDatabase({ migrated: false }))
@@ -31,7 +34,7 @@ export async function restored(file: string, given: Partial<RestoreOptions> & { 
 }
 
 /** Every row of every table, and every index and constraint, read without the code that makes backups. */
-export async function contentsOf(url: string) {
+export async function dumpDatabase(url: string) {
   const own = `~ '^(public|plugin_.*)$'`
   const rows = await execute(
     url,

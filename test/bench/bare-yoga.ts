@@ -1,4 +1,4 @@
-// What the load figures are set beside: Yoga with nothing of Muster, on the same database.
+// The baseline for the load figures: Yoga without any of Muster's code, on the same database.
 import { once, setMaxListeners } from 'node:events'
 import { createServer } from 'node:http'
 import { useServer } from 'graphql-ws/use/ws'

@@ -1,15 +1,15 @@
-// The installed command, from its start until it is ready, and at rest.
+// Measures how long the installed command takes to start, and how much memory it uses when idle.
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { packageRoot } from '../../server/platform/package-root.ts'
-import { freePorts } from '../support/ports.ts'
+import { findFreePorts } from '../support/ports.ts'
 
 /** Starts `muster serve` on a data folder, with its embedded database. Memory is read after `restMs`. */
-export async function startAndRest(dataDir: string, restMs = 0) {
-  const [port] = await freePorts(1)
+export async function measureStartup(dataDir: string, restMs = 0) {
+  const [port] = await findFreePorts(1)
   const env = { PATH: process.env.PATH, MUSTER_DATA_DIR: join(dataDir, 'idle') }
   const command = [join(packageRoot, 'server/bin/muster.js'), 'serve', '--port', String(port)]
   const start = performance.now()

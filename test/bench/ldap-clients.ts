@@ -1,13 +1,13 @@
-// The clients of the login benchmark, in a thread of their own so that they do not take the server's turn.
+// The clients of the login benchmark. They run in their own thread, so that they do not block the server's event loop.
 import { Agent, request, type IncomingMessage } from 'node:http'
 import { text } from 'node:stream/consumers'
 import { parentPort, workerData } from 'node:worker_threads'
 import { range } from 'es-toolkit'
 
-const { url, password, users, clients, most, mostSeconds } = workerData
+const { url, password, users, clients, maxLogins, maxSeconds } = workerData
 const agent = new Agent({ keepAlive: true })
 
-// Not by fetch, which would take a good part of the processor that the server shares.
+// This avoids fetch, which would use much of the CPU time that the server needs.
 async function logIn(identifier: string, localAddress: string) {
   const query =
     'mutation ($input: LoginInput!) { login(input: $input) { user { username } errors { code } } }'
@@ -29,9 +29,9 @@ const elapsed = () => (performance.now() - start) / 1000
 let count = 0
 await Promise.all(
   range(clients).map(async (client) => {
-    // Each from an address of its own, as people are, and so counted in a throttle of its own.
+    // Each client has its own address, as real users do, so each is throttled separately.
     const address = `127.0.0.${1 + (client % 254)}`
-    while (count < most && elapsed() < mostSeconds) await logIn(`user${count++ % users}`, address)
+    while (count < maxLogins && elapsed() < maxSeconds) await logIn(`user${count++ % users}`, address)
   }),
 )
 // oxlint-disable-next-line unicorn/require-post-message-target-origin -- a thread's port has no origin

@@ -56,9 +56,9 @@ const config = { port: 0, plugins: [plugin], backends: ['ldap', 'password'], lim
 const muster = cleanup.use(await openMuster({ config, dataDir, isWorker: true, logStream: { write() {} } }))
 const url = `${await muster.serve()}/graphql`
 
-async function measure(label: string, clients: number, most: number, mostSeconds: number) {
+async function measure(label: string, clients: number, maxLogins: number, maxSeconds: number) {
   statements = 0
-  const workerData = { url, password: PASSWORD, users, clients, most, mostSeconds }
+  const workerData = { url, password: PASSWORD, users, clients, maxLogins, maxSeconds }
   const worker = new Worker(new URL('ldap-clients.ts', import.meta.url), { workerData })
   const [{ count, rate }] = await once(worker, 'message')
   const each = (statements / count).toFixed(1)

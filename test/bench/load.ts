@@ -7,13 +7,13 @@ import { chunk, range } from 'es-toolkit'
 import { WebSocket } from 'ws'
 import { hashSecret } from '../../server/platform/secrets.ts'
 import { execute } from '../support/postgres.ts'
-import { repeat, type Community } from './rig.ts'
+import { repeat, type Community } from './harness.ts'
 
 const CONNECTIONS = 16
 const SUBSCRIPTION = 'subscription { membershipChanged { cursor joined user { username } group { name } } }'
 
 /** Gives each of the first users an API token and a session, and the right to see everyone's events. */
-export async function giveCredentials({ databaseUrl }: Community, users: number) {
+export async function createCredentials({ databaseUrl }: Community, users: number) {
   const secrets = range(users).map((user) => `bench-${user}`)
   const hashes = `unnest('{${secrets.map((secret) => hashSecret(secret)).join()}}'::text[]) WITH ORDINALITY AS each(hash, id)`
   await execute(
@@ -28,11 +28,11 @@ export async function giveCredentials({ databaseUrl }: Community, users: number)
   return secrets
 }
 
-/** `me` queries a second, each with the next of the headers. `nameOf` says who each answer must be about. */
-export async function queryRate(
+/** Measures `me` queries per second, cycling through the headers. `getUsername` gives the expected user. */
+export async function measureQueryRate(
   url: string,
   headers: string[],
-  nameOf: (turn: number) => string,
+  getUsername: (turn: number) => string,
   seconds: number,
 ) {
   const { hostname, port, host } = new URL(url)
@@ -51,7 +51,7 @@ export async function queryRate(
       let answer = ''
       while (!answer.includes('"data"') && !answer.includes('"errors"'))
         answer += (await once(socket, 'data'))[0]
-      assert(answer.includes(`"username":"${nameOf(turn)}"`), answer)
+      assert(answer.includes(`"username":"${getUsername(turn)}"`), answer)
     }
     socket.destroy()
   }

@@ -7,10 +7,18 @@ import { availableParallelism, loadavg, tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { median } from 'es-toolkit'
 import { useEmbeddedDatabase } from '../../server/platform/database/embedded/index.ts'
-import { startAndRest } from './idle.ts'
-import { giveCredentials, queryRate, subscribe } from './load.ts'
+import {
+  addRules,
+  checkMembers,
+  createCommunity,
+  repeat,
+  startServer,
+  type BenchEnvironment,
+  type Server,
+} from './harness.ts'
+import { measureStartup } from './idle.ts'
+import { createCredentials, measureQueryRate, subscribe } from './load.ts'
 import * as measure from './measures.ts'
-import { addRules, checkMembers, createCommunity, repeat, startServer, type Rig, type Server } from './rig.ts'
 
 const ms = (value: number) => `${Math.round(value).toLocaleString('en')} ms`
 const perSecond = (value: number) => `${Math.round(value).toLocaleString('en')}/s`
@@ -24,35 +32,40 @@ function report(work: string, figure: string, comparison: string, isMet?: boolea
   console.log(`${work.padEnd(44)}${figure.padStart(12)}   ${comparison.padEnd(52)}${verdict}`.trimEnd())
 }
 
-async function setUp(rig: Rig, users: number) {
+async function setUp(environment: BenchEnvironment, users: number) {
   await using stack = new AsyncDisposableStack()
-  const community = stack.use(await createCommunity(rig, users))
+  const community = stack.use(await createCommunity(environment, users))
   const floor = await measure.floor(community)
   report(`SQL floor, ${users.toLocaleString('en')} users`, ms(floor), '')
   const server = stack.use(await startServer(community))
   const [id] = await addRules(community, server, [0])
   if (users in MEMBERS) assert.equal(await checkMembers(community, id!), MEMBERS[users])
-  const beside = (value: number) => `${times(value, floor)} the floor`
-  return Object.assign(stack.move(), { community, server, id: id!, floor, beside })
+  const compareWithFloor = (value: number) => `${times(value, floor)} the floor`
+  return Object.assign(stack.move(), { community, server, id: id!, floor, compareWithFloor })
 }
 
 let sweepOfOne: number | undefined
 
 const PARTS = {
-  async run(rig: Rig) {
-    await using bench = await setUp(rig, 10_000)
-    const { community, server, id, beside } = bench
+  async run(environment: BenchEnvironment) {
+    await using bench = await setUp(environment, 10_000)
+    const { community, server, id, compareWithFloor } = bench
     const run = median(await measure.firstRuns(community, server, id))
-    report('First run, adding 3,504', ms(run), `${beside(run)}; target 600 ms`, run <= 600)
+    report('First run, adding 3,504', ms(run), `${compareWithFloor(run)}; target 600 ms`, run <= 600)
     const audit = median(await measure.audits(community, server, id))
-    report('Audit of 3,504 members × 4 filters', ms(audit), `${beside(audit)}; target 300 ms`, audit <= 300)
+    report(
+      'Audit of 3,504 members × 4 filters',
+      ms(audit),
+      `${compareWithFloor(audit)}; target 300 ms`,
+      audit <= 300,
+    )
   },
 
-  async sweep(rig: Rig) {
-    await using bench = await setUp(rig, 100_000)
-    const { community, server, floor, beside } = bench
+  async sweep(environment: BenchEnvironment) {
+    await using bench = await setUp(environment, 100_000)
+    const { community, server, floor, compareWithFloor } = bench
     const one = (sweepOfOne = median(await measure.sweeps(community, server, 5)))
-    report('Sweep with no change', ms(one), `${beside(one)}; target 6 ×`, one <= 6 * floor)
+    report('Sweep with no change', ms(one), `${compareWithFloor(one)}; target 6 ×`, one <= 6 * floor)
     const requests = await measure.requestsDuringSweeps(community, server)
     report(
       'API during sweeps, p99',
@@ -71,15 +84,15 @@ const PARTS = {
     report(
       'Sweep of 20 groups',
       ms(twenty),
-      `${beside(twenty)}, ${times(twenty, one)} one; target 4 ×`,
+      `${compareWithFloor(twenty)}, ${times(twenty, one)} one; target 4 ×`,
       twenty <= 4 * one,
     )
   },
 
-  async million(rig: Rig) {
-    await using bench = await setUp(rig, 1_000_000)
-    const { community, server, beside } = bench
-    // A new process, whose peak is that of sweeping and not of filling the group.
+  async million(environment: BenchEnvironment) {
+    await using bench = await setUp(environment, 1_000_000)
+    const { community, server, compareWithFloor } = bench
+    // A new process is needed, so that its peak memory comes from sweeping and not from filling the group.
     await server[Symbol.asyncDispose]()
     await using fresh = await startServer(community)
     const time = median(await measure.sweeps(community, fresh, 3))
@@ -87,32 +100,32 @@ const PARTS = {
     report(
       'Sweep with no change',
       ms(time),
-      beside(time) + growth,
+      compareWithFloor(time) + growth,
       sweepOfOne ? time <= 12 * sweepOfOne : undefined,
     )
-    const peak = await fresh.order('peakMegabytes')
+    const peak = await fresh.runCommand('peakMegabytes')
     report("The server's peak memory", `${Math.round(peak)} MB`, 'target 500 MB', peak < 500)
   },
 
-  async services(rig: Rig) {
-    await using community = await createCommunity(rig, 10_000)
+  async services(environment: BenchEnvironment) {
+    await using community = await createCommunity(environment, 10_000)
     await using server = await startServer(community, 'services')
     const time = await measure.serviceSync(community, server)
     report('Sync of 10,000 accounts', ms(time), 'target 10,000 ms', time < 10_000)
   },
 
-  async queries(rig: Rig) {
-    await using community = await createCommunity(rig, 10_000)
-    const secrets = await giveCredentials(community, 2000)
+  async queries(environment: BenchEnvironment) {
+    await using community = await createCommunity(environment, 10_000)
+    const secrets = await createCredentials(community, 2000)
     await using server = await startServer(community)
     await using bare = await startServer(community, '', 'bare-yoga.ts')
     const tokens = secrets.map((secret) => `authorization: Bearer ${secret}`)
     const cookies = secrets.map((secret) => `cookie: muster_session=${secret}`)
-    // In turns, so that all three meet the same machine. The first turn warms them up.
+    // The three take turns, so that all see the same load on the machine. The first turn is a warm-up.
     const [, ...turns] = await repeat(6, async () => ({
-      bare: await queryRate(bare.admin.url, tokens, () => 'user0', 3),
-      token: await queryRate(server.admin.url, tokens, (user) => `user${user}`, 3),
-      cookie: await queryRate(server.admin.url, cookies, (user) => `user${user}`, 3),
+      bare: await measureQueryRate(bare.admin.url, tokens, () => 'user0', 3),
+      token: await measureQueryRate(server.admin.url, tokens, (user) => `user${user}`, 3),
+      cookie: await measureQueryRate(server.admin.url, cookies, (user) => `user${user}`, 3),
     }))
     const base = median(turns.map((turn) => turn.bare))
     report('Bare Yoga, with one indexed read', perSecond(base), '')
@@ -123,9 +136,9 @@ const PARTS = {
     }
   },
 
-  async subscribers(rig: Rig) {
-    await using community = await createCommunity(rig, 10_000)
-    const secrets = await giveCredentials(community, 2000)
+  async subscribers(environment: BenchEnvironment) {
+    await using community = await createCommunity(environment, 10_000)
+    const secrets = await createCredentials(community, 2000)
     async function delays(program: string, move: (server: Server, joined: boolean) => Promise<unknown>) {
       await using server = await startServer(community, '', program)
       using subscribers = await subscribe(server.admin.url, secrets)
@@ -144,14 +157,14 @@ const PARTS = {
     report('2,000 subscribers, p99', ms(own.p99), `${own.rest}; target 250 ms`, own.p99 < 250)
   },
 
-  async idle({ dataDir }: Rig) {
-    const first = await startAndRest(dataDir)
+  async idle({ dataDir }: BenchEnvironment) {
+    const first = await measureStartup(dataDir)
     report('Ready, with a database to make', ms(first.milliseconds), '')
-    const time = median((await repeat(5, () => startAndRest(dataDir))).map((each) => each.milliseconds))
+    const time = median((await repeat(5, () => measureStartup(dataDir))).map((each) => each.milliseconds))
     report('Ready', ms(time), 'target 3,000 ms', time < 3000)
     report(
       'Memory after a minute at rest',
-      `${Math.round((await startAndRest(dataDir, 60_000)).megabytes)} MB`,
+      `${Math.round((await measureStartup(dataDir, 60_000)).megabytes)} MB`,
       '',
     )
   },

@@ -4,8 +4,24 @@ import { median, range } from 'es-toolkit'
 import { createClient } from 'graphql-ws'
 import pg from 'pg'
 import { execute } from '../support/postgres.ts'
-import { allianceId, characterId, corporationId, floorStatements, passes, tidy } from './population.ts'
-import { addRules, checkMembers, quiet, repeat, timed, until, type Community, type Server } from './rig.ts'
+import {
+  addRules,
+  checkMembers,
+  waitUntilIdle,
+  repeat,
+  timed,
+  waitUntil,
+  type Community,
+  type Server,
+} from './harness.ts'
+import {
+  allianceId,
+  characterId,
+  corporationId,
+  floorStatements,
+  passes,
+  vacuumAndCheckpoint,
+} from './population.ts'
 
 export const percentile = (values: number[], share: number) =>
   values.toSorted((a, b) => a - b)[Math.ceil(values.length * share) - 1]!
@@ -25,7 +41,7 @@ export async function floor({ databaseUrl, users }: Community) {
 /** Sweeps that must look at everyone in every group, and change nothing. */
 export async function sweeps({ users }: Community, server: Server, times: number, groups = 1) {
   return repeat(times, async () => {
-    const { milliseconds, runs } = await server.order('sweep')
+    const { milliseconds, runs } = await server.runCommand('sweep')
     const counts = runs.map(({ checked, added, removed, held }) => [checked, added + removed + held])
     assert.deepEqual(
       counts,
@@ -35,17 +51,17 @@ export async function sweeps({ users }: Community, server: Server, times: number
   })
 }
 
-/** Runs of a group that has been emptied behind the server's back, so that live updates have not filled it. */
+/** Times runs of an empty group. The group is emptied by SQL, so that live updates do not refill it. */
 export async function firstRuns(community: Community, server: Server, id: string) {
   return repeat(5, async () => {
     await execute(community.databaseUrl, `DELETE FROM memberships WHERE group_id = ${id}`)
-    await tidy(community.databaseUrl)
+    await vacuumAndCheckpoint(community.databaseUrl)
     let added = 0
     const time = await timed(async () => {
       added = (await server.admin.mutate('runSmartGroup', { id }, 'run { added }')).run.added
     })
     assert.equal(added, await checkMembers(community, id))
-    await quiet(community)
+    await waitUntilIdle(community)
     return time
   })
 }
@@ -123,7 +139,7 @@ export async function sweepsOfTwenty(community: Community, server: Server) {
   return sweeps(community, server, 3, 20)
 }
 
-/** From an admin's order to sync every account's groups and nickname, until all are confirmed. */
+/** Measures the time from an admin's request to sync all groups and nicknames until every account is synced. */
 export async function serviceSync({ databaseUrl, users }: Community, server: Server) {
   await execute(
     databaseUrl,
@@ -136,9 +152,9 @@ export async function serviceSync({ databaseUrl, users }: Community, server: Ser
     for (const name of ['updateServiceGroups', 'syncServiceNicknames']) {
       await server.admin.mutate(name, { serviceId: 'instant', all: true })
     }
-    await until(
+    await waitUntil(
       async () =>
-        (await server.order('synced')) === users && (await execute(databaseUrl, pending)).length === 0,
+        (await server.runCommand('synced')) === users && (await execute(databaseUrl, pending)).length === 0,
     )
   })
 }

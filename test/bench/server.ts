@@ -31,7 +31,7 @@ const muster = await openMuster({ config, dataDir, databaseUrl, isWorker: true }
 const url = await muster.serve()
 const { secret } = await createToken(muster.app, OPERATOR, 1, { name: 'bench' })
 
-const orders = {
+const commands = {
   async sweep() {
     const start = performance.now()
     const { runs } = await sweep(muster.app)
@@ -43,7 +43,8 @@ const orders = {
 
 process.on(
   'message',
-  (order: string) => void Promise.resolve(orders[order]()).then((result) => process.send!(result)),
+  (runCommand: string) =>
+    void Promise.resolve(commands[runCommand]()).then((result) => process.send!(result)),
 )
 process.on('disconnect', () => void muster[Symbol.asyncDispose]())
 process.send!({ url, secret })

@@ -3,40 +3,40 @@ import { DAY, HOUR } from '../../server/platform/time.ts'
 import { sweep } from '../../server/smart-groups/triggers/sweep.ts'
 import { startEngine } from '../smart-groups/support.ts'
 
-async function fleetOf(size: number, fields: object = {}, config: object = {}) {
+async function startWithFleet(size: number, fields: object = {}, config: object = {}) {
   const engine = await startEngine({ config })
-  const users = await engine.crowd(size)
+  const users = await engine.insertUsers(size)
   const [door, spare] = [await engine.gate('Door'), await engine.gate('Spare')]
   const fleet = await engine.smartGroup('Fleet', [door, spare], fields)
   return { ...engine, users, door, spare, fleet }
 }
 
 test('removals are held once those of an hour pass both limits, and later ones join the hold', async () => {
-  const { users, door, fleet, size, holds, advance } = await fleetOf(100)
+  const { users, door, fleet, size, holds, advance } = await startWithFleet(100)
 
-  await door.shut(users.slice(0, 20))
+  await door.failUsers(users.slice(0, 20))
   await advance(HOUR)
-  await door.shut(users.slice(20, 32))
-  await door.shut(users.slice(32, 36))
+  await door.failUsers(users.slice(20, 32))
+  await door.failUsers(users.slice(32, 36))
   expect([await size(fleet), await holds()]).toEqual([64, []])
 
-  await door.shut(users.slice(36, 37))
+  await door.failUsers(users.slice(36, 37))
   await advance(2 * HOUR)
-  await door.shut(users.slice(37, 38))
+  await door.failUsers(users.slice(37, 38))
   expect(await size(fleet)).toBe(64)
   expect(await holds()).toMatchObject([{ status: 'OPEN', memberCount: 80, removals: { totalCount: 2 } }])
 })
 
 test('a small group may lose up to the number of users that is set', async () => {
-  const { users, door, fleet, size } = await fleetOf(5, {}, { brake: { users: 3 } })
-  await door.shut(users.slice(0, 3))
-  await door.shut(users.slice(3, 4))
+  const { users, door, fleet, size } = await startWithFleet(5, {}, { brake: { users: 3 } })
+  await door.failUsers(users.slice(0, 3))
+  await door.failUsers(users.slice(3, 4))
   expect(await size(fleet)).toBe(2)
 })
 
 test('a hold tells leaders and admins once, does not cascade, and lapses when it is empty', async () => {
-  const engine = await fleetOf(30)
-  const { app, admin, community, users, door, fleet, smartGroup, size, holds, calm } = engine
+  const engine = await startWithFleet(30)
+  const { app, admin, community, users, door, fleet, smartGroup, size, holds, waitForLiveUpdates } = engine
   const wing = await smartGroup('Wing', [await community.filter('group', { ids: [fleet.id] })])
   const officers = await community.group('Officers', { members: [users[28]] })
   await community.group('Admins', { members: [users[27]], permissions: ['smart_groups.manage'] })
@@ -46,7 +46,7 @@ test('a hold tells leaders and admins once, does not cascade, and lapses when it
     leaderGroupIds: [officers.id],
   })
 
-  await door.shut(users.slice(0, 12))
+  await door.failUsers(users.slice(0, 12))
   await sweep(app)
   expect(await community.run(fleet)).toMatchObject({ removed: 0, held: 12 })
   expect([await size(fleet), await size(wing)]).toEqual([30, 30])
@@ -60,20 +60,20 @@ test('a hold tells leaders and admins once, does not cascade, and lapses when it
   await admin.mutate('removeGroupMember', { groupId: fleet.id, userId: users[0]!.id })
   for (const user of [users[1], users[20]])
     await admin.mutate('setUserActive', { userId: user!.id, isActive: false })
-  await door.open(users.slice(2, 11))
+  await door.passUsers(users.slice(2, 11))
   expect(await size(fleet)).toBe(27)
   expect((await holds())[0].removals.nodes).toEqual([
     { user: { username: 'u12' }, reason: 'Fails: Door (shut out)' },
   ])
 
   await admin.mutate('deleteUser', { userId: users[11]!.id })
-  await calm()
+  await waitForLiveUpdates()
   expect(await holds()).toMatchObject([{ status: 'LAPSED' }])
 })
 
 test('approval evaluates again, and removes only those who were held and still fail', async () => {
-  const { admin, users, door, fleet, size, holds, history } = await fleetOf(30)
-  await door.shut(users.slice(0, 15))
+  const { admin, users, door, fleet, size, holds, history } = await startWithFleet(30)
+  await door.failUsers(users.slice(0, 15))
   const [{ id }] = await holds()
 
   door.failing.delete('u1')
@@ -93,8 +93,8 @@ test('approval evaluates again, and removes only those who were held and still f
 })
 
 test('rejection spares users from what they failed, until they pass it again or it is approved after all', async () => {
-  const { app, admin, users, door, spare, fleet, size, holds, advance } = await fleetOf(30)
-  await door.shut(users.slice(0, 15))
+  const { app, admin, users, door, spare, fleet, size, holds, advance } = await startWithFleet(30)
+  await door.failUsers(users.slice(0, 15))
   const [{ id }] = await holds()
 
   await admin.mutate('rejectHold', { id })
@@ -105,10 +105,10 @@ test('rejection spares users from what they failed, until they pass it again or 
   expect((await sweep(app)).runs).toMatchObject([{ removed: 0, held: 0 }])
   expect(await holds()).toMatchObject([{ status: 'REJECTED', removals: { totalCount: 15 } }])
 
-  await spare.shut(users.slice(0, 1))
+  await spare.failUsers(users.slice(0, 1))
   expect(await size(fleet)).toBe(29)
-  await door.open(users.slice(1, 2))
-  await door.shut(users.slice(1, 2))
+  await door.passUsers(users.slice(1, 2))
+  await door.failUsers(users.slice(1, 2))
   expect(await size(fleet)).toBe(28)
 
   await admin.mutate('approveHold', { id })
@@ -116,8 +116,8 @@ test('rejection spares users from what they failed, until they pass it again or 
 })
 
 test('expiring grace is held, once', async () => {
-  const { users, door, fleet, size, holds, advance } = await fleetOf(30, { allowGrace: true })
-  await door.shut(users.slice(0, 15))
+  const { users, door, fleet, size, holds, advance } = await startWithFleet(30, { allowGrace: true })
+  await door.failUsers(users.slice(0, 15))
   expect(await holds()).toEqual([])
 
   await advance(5 * DAY)
@@ -130,8 +130,8 @@ test('expiring grace is held, once', async () => {
 })
 
 test('an edit that swaps the members for a crowd is held whole, across batches', async () => {
-  const { app, admin, crowd, gate, smartGroup, size, holds, calm } = await startEngine()
-  const users = await crowd(5300)
+  const { app, admin, insertUsers, gate, smartGroup, size, holds, waitForLiveUpdates } = await startEngine()
+  const users = await insertUsers(5300)
   const [before, after] = [await gate('Before'), await gate('After')]
   // Five old members are in the first batch of users, and fifteen in the second.
   const old = new Set([...users.slice(0, 5), ...users.slice(-15)])
@@ -142,7 +142,7 @@ test('an edit that swaps the members for a crowd is held whole, across batches',
   const fleet = await smartGroup('Fleet', [before])
 
   await admin.mutate('updateSmartGroup', { id: fleet.id, filterIds: [after.id] })
-  await calm()
+  await waitForLiveUpdates()
 
   expect(await size(fleet)).toBe(520)
   expect(await holds()).toMatchObject([{ memberCount: 20, removals: { totalCount: 20 } }])
@@ -150,14 +150,14 @@ test('an edit that swaps the members for a crowd is held whole, across batches',
 })
 
 test('holds are for leaders and admins, within their authority', async () => {
-  const { admin, as, community, users, door, fleet, holds } = await fleetOf(30)
+  const { admin, as, community, users, door, fleet, holds } = await startWithFleet(30)
   const lea = await community.user('lea')
   const max = await community.user('max', [], { permissions: ['smart_groups.manage'] })
   const aud = await community.user('aud', [], { permissions: ['smart_groups.audit_all'] })
   await admin.mutate('updateGroup', { id: fleet.id, leaderIds: [lea.id] })
-  await door.shut([lea, max, aud])
+  await door.failUsers([lea, max, aud])
   await admin.mutate('setGroupPermissions', { groupId: fleet.id, permissions: ['users.view'] })
-  await door.shut(users.slice(0, 15))
+  await door.failUsers(users.slice(0, 15))
   const [{ id }] = await holds()
   const [member, leader, manager, auditor] = await Promise.all(
     ['u30', 'lea', 'max', 'aud'].map((name) => as(name)),
@@ -177,9 +177,9 @@ test('holds are for leaders and admins, within their authority', async () => {
 })
 
 test('a leader who is held cannot keep themselves in', async () => {
-  const { admin, as, users, door, fleet, holds } = await fleetOf(30)
+  const { admin, as, users, door, fleet, holds } = await startWithFleet(30)
   await admin.mutate('updateGroup', { id: fleet.id, leaderIds: [users[0]!.id, users[29]!.id] })
-  await door.shut(users.slice(0, 15))
+  await door.failUsers(users.slice(0, 15))
   const [{ id }] = await holds()
 
   expect(await (await as('u1')).refusal('rejectHold', { id })).toBe('beyond_authority')

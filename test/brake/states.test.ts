@@ -7,9 +7,9 @@ import { startEngine } from '../smart-groups/support.ts'
 import { AT, ENEMY, HOME } from '../support/community.ts'
 
 /** Five insiders, of whom four have defected by the latest news, which is more than the brake allows. */
-async function afterDefection() {
+async function startWithHeldStateChange() {
   const engine = await startEngine({ config: { brake: { users: 2 } } })
-  const { app, community, smartGroup, calm } = engine
+  const { app, community, smartGroup, waitForLiveUpdates } = engine
   await community.user('spy', ['enemy'])
   const state = await community.state('Insider', 500, { allianceIds: [HOME.id] })
   const users: any[] = []
@@ -17,31 +17,32 @@ async function afterDefection() {
   const club = await community.group('Club', { stateIds: [state.id], members: users })
   const fleet = await smartGroup('Fleet', [await community.filter('state', { ids: [state.id] })])
 
-  const affiliate = (some: any[], allianceId: string | null) =>
+  const setAlliance = (some: any[], allianceId: string | null) =>
     app.db.prisma.character.updateMany({
       where: { id: { in: some.map(({ characterIds }) => characterIds[0]) } },
       data: { allianceId },
     })
-  async function hearNews(some: any[], allianceId: string | null) {
-    await affiliate(some, allianceId)
+  async function applyAllianceChange(some: any[], allianceId: string | null) {
+    await setAlliance(some, allianceId)
     const userIds = some.map(({ id }) => Number(id))
     await app.change(OPERATOR, (change) => assignStates(change, userIds, 'automatic'))
-    await calm()
+    await waitForLiveUpdates()
   }
-  await hearNews(users.slice(0, 4), ENEMY.id)
+  await applyAllianceChange(users.slice(0, 4), ENEMY.id)
   const [{ id }] = await engine.holds()
   const insiders = () => app.db.prisma.user.count({ where: { stateId: Number(state.id) } })
-  return { ...engine, users, state, club, fleet, id, affiliate, hearNews, insiders }
+  return { ...engine, users, state, club, fleet, id, setAlliance, applyAllianceChange, insiders }
 }
 
 test('a held move leaves users their state and its groups, until approval finds them still misplaced', async () => {
-  const { app, admin, users, club, fleet, id, affiliate, insiders, members, holds } = await afterDefection()
+  const { app, admin, users, club, fleet, id, setAlliance, insiders, members, holds } =
+    await startWithHeldStateChange()
   await sweep(app)
   expect([await insiders(), (await members(club)).length, (await members(fleet)).length]).toEqual([5, 5, 5])
   expect(await holds()).toMatchObject([{ state: { name: 'Insider' }, removals: { totalCount: 4 } }])
   expect(await app.db.prisma.notification.count({ where: { kind: 'removals_held' } })).toBe(1)
 
-  await affiliate(users.slice(0, 1), HOME.id)
+  await setAlliance(users.slice(0, 1), HOME.id)
   expect((await admin.mutate('approveHold', { id }, 'hold { removed }')).hold).toEqual({ removed: 3 })
 
   expect(await members(club)).toEqual(['a', 'e'])
@@ -50,7 +51,8 @@ test('a held move leaves users their state and its groups, until approval finds 
 })
 
 test("an admin's edits of users and characters are never held, and an edit of a state is", async () => {
-  const { admin, community, users, state, insiders, holds, hearNews } = await afterDefection()
+  const { admin, community, users, state, insiders, holds, applyAllianceChange } =
+    await startWithHeldStateChange()
 
   await community.state('Unrelated', 400)
   await admin.mutate('updateState', { id: state.id, name: 'Inner circle' })
@@ -58,7 +60,7 @@ test("an admin's edits of users and characters are never held, and an edit of a 
 
   await admin.mutate('updateCharacter', { id: users[4].characterIds[0], ...AT.enemy })
   await admin.mutate('setUserActive', { userId: users[0].id, isActive: false })
-  await hearNews(users.slice(1, 2), HOME.id)
+  await applyAllianceChange(users.slice(1, 2), HOME.id)
   expect(await insiders()).toBe(3)
   expect((await holds()).at(-1)).toMatchObject({ status: 'OPEN', removals: { totalCount: 2 } })
 
@@ -80,7 +82,8 @@ test('deleting a state moves all its users, held or not', async () => {
 })
 
 test('a rejected move is not asked about again, but a move to another state is a new question', async () => {
-  const { app, admin, as, community, users, id, insiders, holds, hearNews, advance } = await afterDefection()
+  const { app, admin, as, community, users, id, insiders, holds, applyAllianceChange, advance } =
+    await startWithHeldStateChange()
   await community.user('max', [], { permissions: ['smart_groups.manage'] })
   expect(await (await as('max')).refusal('rejectHold', { id })).toBe('not_found')
 
@@ -92,15 +95,15 @@ test('a rejected move is not asked about again, but a move to another state is a
   await app.db.prisma.state.create({
     data: { name: 'Banned', priority: 900, characterIds: users[0].characterIds },
   })
-  await hearNews(users.slice(0, 4), ENEMY.id)
+  await applyAllianceChange(users.slice(0, 4), ENEMY.id)
   expect(await insiders()).toBe(4)
 })
 
 test('any number may leave Guest at once', async () => {
-  const { app, admin, users, id, affiliate, insiders } = await afterDefection()
+  const { app, admin, users, id, setAlliance, insiders } = await startWithHeldStateChange()
   await admin.mutate('approveHold', { id })
 
-  await affiliate(users, HOME.id)
+  await setAlliance(users, HOME.id)
   await sweep(app)
 
   expect(await insiders()).toBe(5)

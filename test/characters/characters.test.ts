@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { AT, communityOf, HOME, MILITIA } from '../support/community.ts'
+import { AT, createCommunityBuilder, HOME, MILITIA } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
 const STANDING = 'state { name } mainCharacter { name }'
@@ -7,7 +7,7 @@ const STANDING = 'state { name } mainCharacter { name }'
 test("a user's first character is their main, and their state follows the main alone", async () => {
   const server = await startServer()
   const { admin } = server
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   await community.state('Member', 100, { allianceIds: [HOME.id] })
   const ada = await community.user('ada', ['enemy', 'home'])
   const bo = await community.user('bo', ['home'])
@@ -31,7 +31,7 @@ test("a user's first character is their main, and their state follows the main a
 
 test('a character that changes hands leaves its hash behind and takes its history along', async () => {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const [ada, bo] = [await community.user('ada'), await community.user('bo')]
   const id = '9007199254740993'
   await server.admin.mutate('createCharacter', {
@@ -61,7 +61,7 @@ test('a character that changes hands leaves its hash behind and takes its histor
 
 test('an update keeps what is left out and clears what is null', async () => {
   const server = await startServer()
-  const [id] = (await communityOf(server).user('ada', ['home'])).characterIds
+  const [id] = (await createCommunityBuilder(server).user('ada', ['home'])).characterIds
   const update = async (fields) =>
     (
       await server.admin.mutate(
@@ -87,7 +87,7 @@ test('an update keeps what is left out and clears what is null', async () => {
 
 test('bad characters are refused whole, and good ones can be searched', async () => {
   const server = await startServer()
-  const [taken] = (await communityOf(server).user('ada', ['home', 'militia'])).characterIds
+  const [taken] = (await createCommunityBuilder(server).user('ada', ['home', 'militia'])).characterIds
   const problem = async (fields) =>
     (await server.admin.attempt('createCharacter', { id: '1', name: 'New', ...AT.enemy, ...fields }))
       .errors[0]

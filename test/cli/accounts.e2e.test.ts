@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest'
 import { DAY } from '../../server/platform/time.ts'
-import { outputOf, runMuster } from '../support/cli.ts'
+import { runForOutput, runMuster } from '../support/cli.ts'
 import { Client } from '../support/client.ts'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { scratchFolder } from '../support/scratch.ts'
 import { SECRET_KEY, startServer, testClock } from '../support/server.ts'
 
@@ -15,12 +15,12 @@ async function serverAndCommands() {
 
 test('user create and reset-password print a password that logs in', async () => {
   const { server, here } = await serverAndCommands()
-  const first = (await outputOf(['user', 'create', 'ada', '--superuser'], here)).trim()
+  const first = (await runForOutput(['user', 'create', 'ada', '--superuser'], here)).trim()
   const ada = server.anonymous()
   await ada.mutate('login', { identifier: 'ada', password: first })
   expect(await ada.query('{ me { isSuperuser } }')).toEqual({ me: { isSuperuser: true } })
 
-  const second = (await outputOf(['user', 'reset-password', 'ADA'], here)).trim()
+  const second = (await runForOutput(['user', 'reset-password', 'ADA'], here)).trim()
   expect(await ada.query('{ me { username } }')).toEqual({ me: null })
   await expect(ada.mutate('login', { identifier: 'ada', password: first })).rejects.toThrow('refused')
   await ada.mutate('login', { identifier: 'ada', password: second })
@@ -28,7 +28,10 @@ test('user create and reset-password print a password that logs in', async () =>
 
 test('token create prints the token alone, with the given scope and lifetime', async () => {
   const { server, here } = await serverAndCommands()
-  const printed = await outputOf(['token', 'create', 'root', '--scope', 'account.read', '--days', '1'], here)
+  const printed = await runForOutput(
+    ['token', 'create', 'root', '--scope', 'account.read', '--days', '1'],
+    here,
+  )
   expect(printed).toMatch(/^muster_\S+\n$/)
 
   const client = new Client(server.url, { authorization: `Bearer ${printed.trim()}` })
@@ -40,7 +43,7 @@ test('token create prints the token alone, with the given scope and lifetime', a
 
 test('a command that is refused says why, and prints no result', async () => {
   const { server, here } = await serverAndCommands()
-  await communityOf(server).user('gone')
+  await createCommunityBuilder(server).user('gone')
   await server.app.db.prisma.user.updateMany({ where: { username: 'gone' }, data: { isActive: false } })
 
   for (const [command, cause] of [

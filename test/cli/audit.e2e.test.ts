@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest'
-import { outputOf, runMuster, spawnMuster } from '../support/cli.ts'
-import { communityOf, HOME } from '../support/community.ts'
+import { runForOutput, runMuster, spawnMuster } from '../support/cli.ts'
+import { createCommunityBuilder, HOME } from '../support/community.ts'
 import { scratchFolder } from '../support/scratch.ts'
 import { SECRET_KEY, startServer } from '../support/server.ts'
 
 /** Ada passes and is a member. The other user fails, and has a name that an import could bring. */
 async function fleet(otherName: string) {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   await community.user('ada', ['home'])
   const group = await community.smartGroup('Fleet', [
     await community.filter('alliance', { ids: [HOME.id] }, { name: '+Home' }),
@@ -21,7 +21,7 @@ async function fleet(otherName: string) {
 }
 
 test('the table is aligned, and no name can steer the terminal', async () => {
-  const lines = (await outputOf(['audit', 'fleet'], await fleet('日本\u001B[2J\u202E\n'))).split('\n')
+  const lines = (await runForOutput(['audit', 'fleet'], await fleet('日本\u001B[2J\u202E\n'))).split('\n')
   expect(lines).toEqual([
     'USER        MEMBER  RESULT   WHY',
     expect.stringMatching(/^日本 \[2J {4}no {6}FAIL {5}\S/),
@@ -35,7 +35,7 @@ test('the table is aligned, and no name can steer the terminal', async () => {
 test('CSV holds no formula, and JSON keeps text as it is', async () => {
   const name = '\t=1+1;"x"'
   const here = await fleet(name)
-  expect((await outputOf(['audit', 'Fleet', '--format', 'csv'], here)).split('\r\n')).toEqual([
+  expect((await runForOutput(['audit', 'Fleet', '--format', 'csv'], here)).split('\r\n')).toEqual([
     `\uFEFF"username","member","outcome","barrier","'+Home","'+Home: why"`,
     expect.stringMatching(/^"'=1\+1;""x""","no","FAIL",/),
     expect.stringMatching(/^"ada","yes","PASS",("")?,"PASS",".*ada 1.*"$/),
@@ -43,7 +43,7 @@ test('CSV holds no formula, and JSON keeps text as it is', async () => {
   ])
 
   const json = async (...flags: string[]) =>
-    JSON.parse(await outputOf(['audit', 'Fleet', '--format=json', ...flags], here))
+    JSON.parse(await runForOutput(['audit', 'Fleet', '--format=json', ...flags], here))
   const ada = { username: 'ada', isMember: true, outcome: 'PASS', filters: [{ outcome: 'PASS' }] }
   expect(await json()).toMatchObject([{ username: name, isMember: false, outcome: 'FAIL' }, ada])
   expect(await json('--members')).toMatchObject([ada])

@@ -6,8 +6,8 @@ import { expect, inject, onTestFinished, test } from 'vitest'
 import { useEmbeddedDatabase } from '../../server/platform/database/embedded/index.ts'
 import { openDatabase } from '../../server/platform/database/open.ts'
 import { silentLog } from '../../server/platform/log.ts'
-import { outputOf, runMuster } from '../support/cli.ts'
-import { installation } from '../support/installation.ts'
+import { runForOutput, runMuster } from '../support/cli.ts'
+import { createInstallation } from '../support/installation.ts'
 import { execute } from '../support/postgres.ts'
 import { scratchDatabase, scratchFolder } from '../support/scratch.ts'
 
@@ -27,21 +27,21 @@ async function databaseOfPlainRole() {
 }
 
 test('an installation moves with its key from the embedded database to one of an unprivileged role', async () => {
-  const old = await installation()
+  const old = await createInstallation()
   const file = join(old.cwd, 'muster.backup')
   expect(await runMuster(['backup', file], old)).toMatchObject({
     code: 1,
     stderr: expect.stringContaining('There is no database'),
   })
   expect(existsSync(old.dataDir)).toBe(false)
-  await outputOf(['user', 'create', 'ada'], old)
-  expect(await outputOf(['backup', file], old)).toContain('It holds the secret key')
+  await runForOutput(['user', 'create', 'ada'], old)
+  expect(await runForOutput(['backup', file], old)).toContain('It holds the secret key')
   expect(old.isDatabaseUp()).toBe(false)
 
   const moved = { cwd: await scratchFolder(), env: { DATABASE_URL: await databaseOfPlainRole() } }
-  expect(await outputOf(['restore', file], moved)).toContain('Restored the backup of')
-  expect(await outputOf(['token', 'create', 'ada'], moved)).toMatch(/^\S+\n$/)
-  await outputOf(['restore', file, '--replace'], moved)
+  expect(await runForOutput(['restore', file], moved)).toContain('Restored the backup of')
+  expect(await runForOutput(['token', 'create', 'ada'], moved)).toMatch(/^\S+\n$/)
+  await runForOutput(['restore', file, '--replace'], moved)
   expect(await execute(moved.env.DATABASE_URL, 'SELECT username FROM users, api_tokens')).toEqual([])
 })
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { runMuster } from '../support/cli.ts'
-import { folderWith } from '../support/installation.ts'
+import { createFolderWithFiles } from '../support/installation.ts'
 
 test.for<[string, string | undefined, RegExp]>([
   ['is missing', undefined, /settings.ts does not exist/],
@@ -14,7 +14,7 @@ test.for<[string, string | undefined, RegExp]>([
     /^The plugin "Not Valid" is not valid/,
   ],
 ])('a configuration that %s ends the command without a stack trace', async ([, text, cause]) => {
-  const cwd = await folderWith({
+  const cwd = await createFolderWithFiles({
     'package.json': '{"type":"commonjs"}',
     ...(text && { 'settings.ts': text }),
   })

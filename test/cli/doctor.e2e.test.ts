@@ -1,14 +1,14 @@
 import { readdir } from 'node:fs/promises'
 import { expect, test } from 'vitest'
-import { contentsOf } from '../backup/support.ts'
+import { dumpDatabase } from '../backup/support.ts'
 import { runMuster } from '../support/cli.ts'
-import { folderWith } from '../support/installation.ts'
+import { createFolderWithFiles } from '../support/installation.ts'
 import { scratchDatabase } from '../support/scratch.ts'
 import { openTestApp, SECRET_KEY } from '../support/server.ts'
 import { startWebServer } from '../support/web-server.ts'
 
 async function doctor(config: string, DATABASE_URL: string) {
-  const cwd = await folderWith({ 'muster.config.mjs': config })
+  const cwd = await createFolderWithFiles({ 'muster.config.mjs': config })
   const { code, stdout } = await runMuster(['doctor'], {
     cwd,
     env: { DATABASE_URL, MUSTER_SECRET_KEY: SECRET_KEY },
@@ -25,20 +25,20 @@ const protectedPage = () => startWebServer((_request, response) => response.writ
 
 test('a sound installation passes, and is not changed', async () => {
   const [url, page] = [(await openTestApp()).databaseUrl, await protectedPage()]
-  const before = await contentsOf(url)
+  const before = await dumpDatabase(url)
   const { code, stdout } = await doctor(withHttpAuth(page.url), url)
 
   expect(stdout).toMatch(/^ok +migrations +All are applied.\nok +secret key .*database's own.$/m)
   expect(stdout).toMatch(/^ok +http-auth +url: It answers/m)
   expect(stdout).not.toContain('spare')
   expect(code).toBe(0)
-  expect(await contentsOf(url)).toEqual(before)
+  expect(await dumpDatabase(url)).toEqual(before)
 })
 
 test('a pending migration is not applied, and connections are checked all the same', async () => {
   const [url, page] = [await scratchDatabase(), await protectedPage()]
   page.stop()
-  const before = await contentsOf(url)
+  const before = await dumpDatabase(url)
   const plugin = `{
     id: 'pad',
     migrations: [{ name: 'notes', sql: 'CREATE TABLE notes ()' }],
@@ -50,7 +50,7 @@ test('a pending migration is not applied, and connections are checked all the sa
   expect(stdout).toMatch(/^fail +http-auth +url: Cannot reach/m)
   expect(stdout).toMatch(/^ok +pad +notes: 0$/m)
   expect(code).toBe(1)
-  expect(await contentsOf(url)).toEqual(before)
+  expect(await dumpDatabase(url)).toEqual(before)
 })
 
 test('a configuration that cannot be loaded is a finding, and the rest is still checked', async () => {

@@ -4,7 +4,7 @@ import { mkdir, readFile, symlink, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { expect, test, vi } from 'vitest'
 import { packageRoot } from '../../server/platform/package-root.ts'
-import { communityOf, HOME } from '../support/community.ts'
+import { createCommunityBuilder, HOME } from '../support/community.ts'
 import { scratchFolder } from '../support/scratch.ts'
 import { startServer } from '../support/server.ts'
 
@@ -20,7 +20,7 @@ const PAGES = [
 ]
 
 /** A project that has Muster installed, with each example of the pages as a module. */
-async function projectOf(...pages: string[]) {
+async function createProject(...pages: string[]) {
   const folder = await scratchFolder()
   await mkdir(join(folder, 'node_modules'))
   await symlink(packageRoot, join(folder, 'node_modules/muster-auth'))
@@ -39,11 +39,11 @@ async function projectOf(...pages: string[]) {
 }
 
 /** A server with the plugins that a page's examples export. */
-async function serverOf(page: string) {
-  const { files } = await projectOf(page)
+async function startExampleServer(page: string) {
+  const { files } = await createProject(page)
   const exported = await Promise.all(files.map(async (file) => (await import(file)).default))
   const server = await startServer({ config: { plugins: exported.flatMap((each) => each.plugins ?? each) } })
-  return { ...server, community: communityOf(server) }
+  return { ...server, community: createCommunityBuilder(server) }
 }
 
 function expectSuccess(cwd: string, ...command: string[]) {
@@ -52,7 +52,7 @@ function expectSuccess(cwd: string, ...command: string[]) {
 }
 
 test('every example compiles under strict settings', async () => {
-  const { folder, files } = await projectOf(...PAGES)
+  const { folder, files } = await createProject(...PAGES)
   const config = {
     extends: join(packageRoot, 'tsconfig.base.json'),
     compilerOptions: { noEmit: true, declaration: false },
@@ -63,7 +63,7 @@ test('every example compiles under strict settings', async () => {
 })
 
 test('the tests in docs/testing-plugins.md pass', async () => {
-  const { folder, files } = await projectOf('docs/testing-plugins.md')
+  const { folder, files } = await createProject('docs/testing-plugins.md')
   expectSuccess(folder, '--test', ...files)
 })
 
@@ -71,7 +71,7 @@ test.each([
   ['sdk/README.md', { atLeast: 2 }],
   ['docs/writing-filters.md', { allianceId: HOME.id }],
 ])('the filter in %s tells users apart', async (page, config) => {
-  const { community } = await serverOf(page)
+  const { community } = await startExampleServer(page)
   await community.user('ada', ['home', 'home'])
   await community.user('bob', ['home'])
   const group = await community.smartGroup('Alts', [await community.filter('acme.enough-alts', config)])
@@ -82,7 +82,7 @@ test.each([
 })
 
 test('the plugins in docs/plugins.md take a vouch and greet a user', async () => {
-  const { admin, community, as } = await serverOf('docs/plugins.md')
+  const { admin, community, as } = await startExampleServer('docs/plugins.md')
   const ada = await community.user('ada', [], { language: 'ru' })
   const { user } = await admin.mutate('vouch', { userId: ada.id, note: 'Sound.' }, 'user { username }')
   expect(user).toEqual({ username: 'ada' })
@@ -95,7 +95,7 @@ test('the plugins in docs/plugins.md take a vouch and greet a user', async () =>
 })
 
 test('the menu entry in docs/routes.md leads to a fleet', async () => {
-  const { community, as } = await serverOf('docs/routes.md')
+  const { community, as } = await startExampleServer('docs/routes.md')
   await community.user('ada', ['home'])
   const ada = await as('ada')
   const [{ url }] = (await ada.query('{ menuEntries { url } }')).menuEntries
@@ -103,7 +103,7 @@ test('the menu entry in docs/routes.md leads to a fleet', async () => {
 })
 
 test('the service in docs/writing-services.md can be activated', async () => {
-  const { community, as } = await serverOf('docs/writing-services.md')
+  const { community, as } = await startExampleServer('docs/writing-services.md')
   const ada = await community.user('ada', ['home'], { permissions: ['services.wiki.access'] })
   await (await as('ada')).mutate('activateService', { serviceId: 'wiki' })
   expect((await community.read(ada, 'serviceAccounts { username }')).serviceAccounts).toEqual([
@@ -112,7 +112,7 @@ test('the service in docs/writing-services.md can be activated', async () => {
 })
 
 test('the backend in docs/writing-backends.md admits whom its office knows', async () => {
-  const { anonymous } = await serverOf('docs/writing-backends.md')
+  const { anonymous } = await startExampleServer('docs/writing-backends.md')
   const realFetch = fetch
   vi.spyOn(globalThis, 'fetch').mockImplementation(async (url: any, init: any) => {
     if (!String(url).startsWith('https://badges.example.org/')) return realFetch(url, init)
@@ -126,7 +126,7 @@ test('the backend in docs/writing-backends.md admits whom its office knows', asy
 })
 
 test('the blacklist in docs/alliance-auth-hooks.md takes a user out of a group at once', async () => {
-  const { url, admin, community } = await serverOf('docs/alliance-auth-hooks.md')
+  const { url, admin, community } = await startExampleServer('docs/alliance-auth-hooks.md')
   const ada = await community.user('ada', ['home'])
   await community.user('bob', ['home'])
   const group = await community.smartGroup('Trusted', [await community.filter('blacklist.not-listed', {})])

@@ -14,12 +14,12 @@ const PAGES = globSync(['README.md', 'sdk/README.md', 'docs/*.md'], { cwd: packa
   join(packageRoot, page),
 )
 
-const proseOf = (page: string) => readFileSync(page, 'utf8').replaceAll(/^ *```.*?^ *```$/gms, '')
-const manual = (name: string) => proseOf(join(packageRoot, 'docs', name))
+const getProse = (page: string) => readFileSync(page, 'utf8').replaceAll(/^ *```.*?^ *```$/gms, '')
+const manual = (name: string) => getProse(join(packageRoot, 'docs', name))
 
 /** The anchors that GitHub makes of a page's headings. */
-const anchorsOf = (page: string) =>
-  [...proseOf(page).matchAll(/^#+ (.+)/gm)].map(([, heading]) =>
+const listAnchors = (page: string) =>
+  [...getProse(page).matchAll(/^#+ (.+)/gm)].map(([, heading]) =>
     heading!
       .toLowerCase()
       .replaceAll(/[^\p{L}\p{N} _-]/gu, '')
@@ -27,7 +27,7 @@ const anchorsOf = (page: string) =>
   )
 
 const LINKS = PAGES.flatMap((page) =>
-  [...proseOf(page).matchAll(/\]\((?!\w+:)([^)#]*)(?:#([^)]+))?\)/g)].map(([, path, anchor]) => ({
+  [...getProse(page).matchAll(/\]\((?!\w+:)([^)#]*)(?:#([^)]+))?\)/g)].map(([, path, anchor]) => ({
     page,
     target: path ? resolve(dirname(page), path) : page,
     anchor,
@@ -37,7 +37,7 @@ const LINKS = PAGES.flatMap((page) =>
 test('every link leads to a file, and every anchor to a heading', () => {
   expect(LINKS.length).toBeGreaterThan(100)
   const broken = LINKS.filter(
-    ({ target, anchor }) => !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor)),
+    ({ target, anchor }) => !existsSync(target) || (anchor && !listAnchors(target).includes(anchor)),
   )
   expect(broken).toEqual([])
 })
@@ -49,33 +49,36 @@ test('the README links to every page', () => {
   expect(PAGES.filter((page) => !page.endsWith('README.md') && !linked.includes(page))).toEqual([])
 })
 
-const settingsIn = ({ properties = {} }: any, path: string[] = []): string[][] =>
-  Object.entries(properties).flatMap(([key, inner]) => [[...path, key], ...settingsIn(inner, [...path, key])])
+const listSettings = ({ properties = {} }: any, path: string[] = []): string[][] =>
+  Object.entries(properties).flatMap(([key, inner]) => [
+    [...path, key],
+    ...listSettings(inner, [...path, key]),
+  ])
 
 test('the page on configuration names each setting, or links to a page that does', () => {
   const page = join(packageRoot, 'docs/configuration.md')
-  const linked = LINKS.filter((link) => link.page === page).map(({ target }) => proseOf(target))
-  const settings = settingsIn(z.toJSONSchema(configSchema, { io: 'input', unrepresentable: 'any' }))
+  const linked = LINKS.filter((link) => link.page === page).map(({ target }) => getProse(target))
+  const settings = listSettings(z.toJSONSchema(configSchema, { io: 'input', unrepresentable: 'any' }))
   expect(settings).toContainEqual(['accounts', 'links', 'resetHours'])
 
   const missing = settings.filter((path) => {
-    const text = (path.length === 1 ? [proseOf(page)] : [proseOf(page), ...linked]).join('\n')
+    const text = (path.length === 1 ? [getProse(page)] : [getProse(page), ...linked]).join('\n')
     // A table may leave out what all of its rows begin with.
     return !new RegExp(`\`[^\`\\n]*\\b${path.at(-1)}[\`.:]`).test(text)
   })
   expect(missing.map((path) => path.join('.'))).toEqual([])
 })
 
-const commandsIn = (command: Command, words: string): [string, Command][] =>
+const listCommands = (command: Command, words: string): [string, Command][] =>
   command.commands.length === 0
     ? [[words, command]]
-    : command.commands.flatMap((inner) => commandsIn(inner, `${words} ${inner.name()}`))
+    : command.commands.flatMap((inner) => listCommands(inner, `${words} ${inner.name()}`))
 
 test('the page on commands names each command, and its section each flag', () => {
   const program = new Command()
   for (const add of [addDoctorCommand, addPluginNewCommand, ...COMMANDS])
     add(program, { config: {}, dataDir: '' })
-  const commands = commandsIn(program, 'muster')
+  const commands = listCommands(program, 'muster')
   expect(commands.map(([words]) => words)).toContain('muster fill-missing-emails')
 
   const sections = manual('commands.md').split(/^## /m).slice(1)

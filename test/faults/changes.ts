@@ -4,7 +4,7 @@ import { chunk } from 'es-toolkit'
 import { Client } from '../support/client.ts'
 import { AT } from '../support/community.ts'
 import type { Community } from './community.ts'
-import type { Dice } from './dice.ts'
+import type { SeededRandom } from './random.ts'
 
 const PLACES = [AT.home, AT.home, AT.miners, AT.miners, AT.enemy]
 const WRITERS = 3
@@ -12,7 +12,7 @@ const REST_MS = 30
 
 type Value = string | boolean
 
-/** Something that one writer alone changes. It is read before each write, so that no write hides a lost one. */
+/** A value that only one writer changes. It is read before each write, so that no write hides a lost write. */
 interface Fact {
   readonly name: string
   read(admin: Client): Promise<Value>
@@ -26,7 +26,11 @@ const readUser = async (admin: Client, username: string, fields: string) =>
   (await admin.query(`query ($username: String) { user(username: $username) { ${fields} } }`, { username }))
     .user
 
-export function streamOfChanges(urls: string[], community: Community, diceOf: (party: string) => Dice) {
+export function createChangeStream(
+  urls: string[],
+  community: Community,
+  createRandom: (streamName: string) => SeededRandom,
+) {
   const { adminHeaders, club, favourite, pilots } = community
   const facts = new Map<string, Fact>()
   const lost: string[] = []
@@ -38,10 +42,10 @@ export function streamOfChanges(urls: string[], community: Community, diceOf: (p
     return facts.get(name)!
   }
 
-  function move({ username, characterIds: [id] }, dice: Dice): Step {
+  function move({ username, characterIds: [id] }, random: SeededRandom): Step {
     const read = async (admin: Client) =>
       (await readUser(admin, username, 'mainCharacter { corporation { id } }')).mainCharacter.corporation.id
-    const place = dice.pick(PLACES)
+    const place = random.pick(PLACES)
     const corporation = fact(`the corporation of ${username}`, AT.home.corporation.id, read)
     return [corporation, place.corporation.id, 'updateCharacter', { id, ...place }]
   }
@@ -54,22 +58,22 @@ export function streamOfChanges(urls: string[], community: Community, diceOf: (p
     return [isMember, joins, joins ? 'addGroupMember' : 'removeGroupMember', { groupId: club.id, userId: id }]
   }
 
-  function editRule(dice: Dice): Step {
+  function editRule(random: SeededRandom): Step {
     const read = async (admin: Client) =>
       (await admin.query('{ filters { id config } }')).filters.find(({ id }) => id === favourite.id).config
         .ids[0]
-    const { id } = dice.pick(PLACES).corporation
+    const { id } = random.pick(PLACES).corporation
     const rule = fact('the favourite corporation', AT.home.corporation.id, read)
     return [rule, id, 'updateFilter', { id: favourite.id, config: { ids: [id] } }]
   }
 
-  function admit(): Step {
+  function addNewcomer(): Step {
     const username = `newcomer${newcomers++}`
     const read = async (admin: Client) => (await readUser(admin, username, 'id')) !== null
     return [fact(`whether ${username} exists`, false, read), true, 'createUser', { username }]
   }
 
-  async function look(subject: Fact, admin: Client): Promise<void> {
+  async function verifyFact(subject: Fact, admin: Client): Promise<void> {
     const value = await subject.read(admin)
     if (!subject.possible.includes(value))
       lost.push(`${subject.name} is ${value}, not ${subject.possible[0]}`)
@@ -81,7 +85,7 @@ export function streamOfChanges(urls: string[], community: Community, diceOf: (p
     url: string,
     otherUrl: string,
   ): Promise<void> {
-    await look(subject, new Client(otherUrl, adminHeaders))
+    await verifyFact(subject, new Client(otherUrl, adminHeaders))
     subject.possible.push(value)
     counts.unanswered++
     const { errors } = await new Client(url, adminHeaders).attempt(mutation, input)
@@ -91,13 +95,18 @@ export function streamOfChanges(urls: string[], community: Community, diceOf: (p
   }
 
   const writers = chunk(pilots, pilots.length / WRITERS).map((own, number) => {
-    const dice = diceOf(`writer ${number}`)
+    const random = createRandom(`writer ${number}`)
     return () => {
-      const [pilot, url, otherUrl, kind] = [dice.pick(own), dice.pick(urls), dice.pick(urls), dice.below(10)]
+      const [pilot, url, otherUrl, kind] = [
+        random.pick(own),
+        random.pick(urls),
+        random.pick(urls),
+        random.below(10),
+      ]
       if (kind < 2) return new Client(url, pilot.headers).attempt('activateService', { serviceId: 'wiki' })
-      if (kind < 5) return write(move(pilot, dice), url, otherUrl)
+      if (kind < 5) return write(move(pilot, random), url, otherUrl)
       if (kind < 9) return write(toggleClub(pilot), url, otherUrl)
-      return write(number === 0 ? editRule(dice) : admit(), url, otherUrl)
+      return write(number === 0 ? editRule(random) : addNewcomer(), url, otherUrl)
     }
   })
 
@@ -116,7 +125,7 @@ export function streamOfChanges(urls: string[], community: Community, diceOf: (p
 
     /** The acknowledged changes that have been found missing, now or at any write before. */
     async lost(): Promise<string[]> {
-      for (const each of facts.values()) await look(each, new Client(urls[0]!, adminHeaders))
+      for (const each of facts.values()) await verifyFact(each, new Client(urls[0]!, adminHeaders))
       return lost
     },
   }

@@ -4,21 +4,21 @@ import { OPERATOR } from '../../server/platform/access/actor.ts'
 import type { App } from '../../server/platform/app.ts'
 import { createToken } from '../../server/sessions/tokens.ts'
 import { Client } from '../support/client.ts'
-import { AT, communityOf, HOME } from '../support/community.ts'
+import { AT, createCommunityBuilder, HOME } from '../support/community.ts'
 
 const PILOTS = 18
 
-export type Community = Awaited<ReturnType<typeof foundCommunity>>
+export type Community = Awaited<ReturnType<typeof seedCommunity>>
 
 /** Pilots whose state opens the wiki, and smart groups that read their characters, a manual group and each other. */
-export async function foundCommunity(app: App, url: string) {
-  const headersOf = async (userId: number | string) => {
+export async function seedCommunity(app: App, url: string) {
+  const createAuthHeaders = async (userId: number | string) => {
     const { secret } = await createToken(app, OPERATOR, Number(userId), { name: 'faults' })
     return { authorization: `Bearer ${secret}` }
   }
   const root = await createUser(app, OPERATOR, { username: 'root', isSuperuser: true })
-  const adminHeaders = await headersOf(root.id)
-  const community = communityOf({ app, admin: new Client(url, adminHeaders) })
+  const adminHeaders = await createAuthHeaders(root.id)
+  const community = createCommunityBuilder({ app, admin: new Client(url, adminHeaders) })
 
   await community.state('Insider', 500, { allianceIds: [HOME.id], permissions: ['services.wiki.access'] })
   const club = await community.group('Club')
@@ -34,7 +34,7 @@ export async function foundCommunity(app: App, url: string) {
     []
   for (const number of range(PILOTS)) {
     const pilot = await community.user(`pilot${number}`, ['home'])
-    pilots.push({ ...pilot, headers: await headersOf(pilot.id) })
+    pilots.push({ ...pilot, headers: await createAuthHeaders(pilot.id) })
   }
   return { adminHeaders, club, favourite, pilots }
 }

@@ -4,17 +4,17 @@ import { chunk, range, sumBy } from 'es-toolkit'
 import { expect, test } from 'vitest'
 import { MINUTE } from '../../server/platform/time.ts'
 import { Client } from '../support/client.ts'
-import { freePorts } from '../support/ports.ts'
+import { findFreePorts } from '../support/ports.ts'
 import { execute } from '../support/postgres.ts'
 import { scratchFolder } from '../support/scratch.ts'
 import { openTestApp, SECRET_KEY } from '../support/server.ts'
 import { TRANSPORTS } from '../support/subscriptions.ts'
-import { streamOfChanges } from './changes.ts'
-import { foundCommunity } from './community.ts'
-import { diceFor } from './dice.ts'
-import { wrongAccounts, wrongEvents, wrongMemberships } from './invariants.ts'
-import { ownPostgres, supervised } from './processes.ts'
-import { resumingSubscriber } from './subscriber.ts'
+import { createChangeStream } from './changes.ts'
+import { seedCommunity } from './community.ts'
+import { findWrongAccounts, findWrongEvents, findWrongMemberships } from './invariants.ts'
+import { startOwnPostgres, startSupervisedServer } from './processes.ts'
+import { createSeededRandom } from './random.ts'
+import { startResumingSubscriber } from './subscriber.ts'
 import { startWiki } from './wiki.ts'
 
 const FAULTS = Number(process.env.FAULTS || 4)
@@ -29,10 +29,10 @@ const WORK_LEFT = `
   UNION ALL SELECT username FROM service_accounts WHERE is_stale OR is_syncing OR next_attempt_at IS NOT NULL`
 
 async function setUp() {
-  const diceOf = (party: string) => diceFor(SEED, party)
-  const [databasePort, ...ports] = await freePorts(3)
-  const postgres = await ownPostgres(databasePort!)
-  const wiki = await startWiki(diceOf('wiki'))
+  const createRandom = (streamName: string) => createSeededRandom(SEED, streamName)
+  const [databasePort, ...ports] = await findFreePorts(3)
+  const postgres = await startOwnPostgres(databasePort!)
+  const wiki = await startWiki(createRandom('wiki'))
   const cwd = await scratchFolder()
   const env = {
     DATABASE_URL: postgres.url,
@@ -40,22 +40,24 @@ async function setUp() {
     MUSTER_CONFIG: `${import.meta.dirname}/muster.config.ts`,
     WIKI_URL: wiki.url,
   }
-  const servers = ports.map((port) => supervised(port, { cwd, env }))
+  const servers = ports.map((port) => startSupervisedServer(port, { cwd, env }))
   await Promise.all(servers.map(({ ready }) => ready()))
   const urls = servers.map(({ url }) => url)
 
   const { app, stop } = await openTestApp({ databaseUrl: postgres.url })
-  const community = await foundCommunity(app, urls[0]!)
+  const community = await seedCommunity(app, urls[0]!)
   await stop()
   return {
     postgres,
     wiki,
     servers,
-    dice: diceOf('faults'),
+    random: createRandom('faults'),
     admin: new Client(urls[1]!, community.adminHeaders),
-    changes: streamOfChanges(urls, community, diceOf),
+    changes: createChangeStream(urls, community, createRandom),
     subscribers: Object.keys(TRANSPORTS).flatMap((transport) =>
-      [urls, urls.toReversed()].map((order) => resumingSubscriber(transport, order, community.adminHeaders)),
+      [urls, urls.toReversed()].map((order) =>
+        startResumingSubscriber(transport, order, community.adminHeaders),
+      ),
     ),
   }
 }
@@ -64,18 +66,18 @@ test(
   `nothing is lost in ${FAULTS} faults, with seed ${SEED}`,
   { timeout: (2 + FAULTS) * MINUTE },
   async () => {
-    const { postgres, wiki, servers, dice, admin, changes, subscribers } = await setUp()
+    const { postgres, wiki, servers, random, admin, changes, subscribers } = await setUp()
     const { url } = postgres
-    const outage = () => sleep(dice.below(1000))
+    const outage = () => sleep(random.below(1000))
     const kinds = [
       ...servers.map((server) => () => server.kill()),
       () => postgres.restart('SIGINT', outage),
       () => postgres.restart('SIGQUIT', outage),
     ]
-    const plan = range(Math.ceil(FAULTS / kinds.length)).flatMap(() => dice.shuffle(kinds))
+    const plan = range(Math.ceil(FAULTS / kinds.length)).flatMap(() => random.shuffle(kinds))
 
     async function moreChanges() {
-      const goal = changes.counts.acknowledged + 5 + dice.below(20)
+      const goal = changes.counts.acknowledged + 5 + random.below(20)
       await expect.poll(() => changes.counts.acknowledged, { timeout: MINUTE }).toBeGreaterThanOrEqual(goal)
     }
 
@@ -93,10 +95,10 @@ test(
         .toEqual([])
 
       expect(await changes.lost()).toEqual([])
-      expect(await wrongMemberships(admin)).toEqual([])
-      await expect.poll(() => wrongAccounts(url, wiki.groupsOf), { interval: 200 }).toEqual([])
+      expect(await findWrongMemberships(admin)).toEqual([])
+      await expect.poll(() => findWrongAccounts(url, wiki.groupsByUsername), { interval: 200 }).toEqual([])
       for (const each of subscribers)
-        await expect.poll(() => wrongEvents(url, each), { interval: 200 }).toEqual([])
+        await expect.poll(() => findWrongEvents(url, each), { interval: 200 }).toEqual([])
     }
 
     const { seen } = subscribers[0]!
@@ -120,14 +122,16 @@ test(
       [first, ...seen],
       [second, first, ...rest],
     ]) {
-      expect(await wrongEvents(url, { seen: spoilt })).toHaveLength(1)
+      expect(await findWrongEvents(url, { seen: spoilt })).toHaveLength(1)
     }
-    expect(await wrongAccounts(url, new Map([...wiki.groupsOf, ['pilot0', ['Spies']]]))).toHaveLength(1)
+    expect(
+      await findWrongAccounts(url, new Map([...wiki.groupsByUsername, ['pilot0', ['Spies']]])),
+    ).toHaveLength(1)
     await execute(
       url,
       `DELETE FROM memberships WHERE group_id = (SELECT id FROM groups WHERE name = 'Fleet')`,
     )
-    expect(await wrongMemberships(admin)).not.toEqual([])
+    expect(await findWrongMemberships(admin)).not.toEqual([])
     await execute(url, `DELETE FROM memberships WHERE group_id = (SELECT id FROM groups WHERE name = 'Club')`)
     expect(await changes.lost()).not.toEqual([])
   },

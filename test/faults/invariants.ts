@@ -5,7 +5,7 @@ import { execute } from '../support/postgres.ts'
 import type { Subscriber } from './subscriber.ts'
 
 /** Where the members of a smart group differ from what its audit, a fresh evaluation, finds. */
-export async function wrongMemberships(admin: Client): Promise<string[]> {
+export async function findWrongMemberships(admin: Client): Promise<string[]> {
   const wrong: string[] = []
   for (const { id, name } of (await admin.query('{ smartGroups { id name } }')).smartGroups) {
     for (let after = null, hasMore = true; hasMore;) {
@@ -24,7 +24,10 @@ export async function wrongMemberships(admin: Client): Promise<string[]> {
 }
 
 /** Where the service differs from the users' state and groups. Muster's record of what it has sent is not asked. */
-export async function wrongAccounts(databaseUrl: string, groupsOf: Map<string, string[]>): Promise<string[]> {
+export async function findWrongAccounts(
+  databaseUrl: string,
+  groupsByUsername: Map<string, string[]>,
+): Promise<string[]> {
   const rows = await execute(
     databaseUrl,
     `SELECT users.username, states.name = 'Insider' AS "hasAccess", states.name || ARRAY(
@@ -34,16 +37,16 @@ export async function wrongAccounts(databaseUrl: string, groupsOf: Map<string, s
   const wanted = new Map<string, string[]>(
     rows.map((row) => [row.username, row.hasAccess ? row.groups : ['no access']]),
   )
-  return union([...wanted.keys()], [...groupsOf.keys()])
-    .filter((name) => !isEqual(wanted.get(name)?.toSorted(), groupsOf.get(name)?.toSorted()))
+  return union([...wanted.keys()], [...groupsByUsername.keys()])
+    .filter((name) => !isEqual(wanted.get(name)?.toSorted(), groupsByUsername.get(name)?.toSorted()))
     .map(
       (name) =>
-        `${name} has ${groupsOf.get(name)?.join() ?? 'no account'}, not ${wanted.get(name)?.join() ?? 'none'}`,
+        `${name} has ${groupsByUsername.get(name)?.join() ?? 'no account'}, not ${wanted.get(name)?.join() ?? 'none'}`,
     )
 }
 
 /** Where what a subscriber has seen differs from the log, or does not add up to the memberships that there are. */
-export async function wrongEvents(
+export async function findWrongEvents(
   databaseUrl: string,
   { seen }: Pick<Subscriber, 'seen'>,
 ): Promise<string[]> {
@@ -57,9 +60,12 @@ export async function wrongEvents(
 
   const replayed = new Set<string>()
   for (const { joined, user, group } of seen) replayed[joined ? 'add' : 'delete'](`${user.id} in ${group.id}`)
-  const stored = await execute(databaseUrl, `SELECT user_id || ' in ' || group_id AS seat FROM memberships`)
+  const stored = await execute(
+    databaseUrl,
+    `SELECT user_id || ' in ' || group_id AS membership FROM memberships`,
+  )
   return xor(
     [...replayed],
-    stored.map(({ seat }) => seat),
-  ).map((seat) => `no event accounts for ${seat}`)
+    stored.map(({ membership }) => membership),
+  ).map((membership) => `no event accounts for ${membership}`)
 }

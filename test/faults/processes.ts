@@ -1,15 +1,15 @@
-// The processes that faults befall. Each is started here, and is signalled through its own handle.
+// The processes into which faults are injected. Each is started here, and is signalled through its own handle.
 import { once } from 'node:events'
 import { join } from 'node:path'
 import { expect, onTestFinished } from 'vitest'
 import { createCluster, launchServer, SUPERUSER } from '../../server/platform/database/embedded/cluster.ts'
 import { findPostgresInstallation } from '../../server/platform/database/embedded/installation.ts'
-import { spawnMuster, whenReady, type Options } from '../support/cli.ts'
+import { spawnMuster, waitUntilReady, type Options } from '../support/cli.ts'
 import { execute } from '../support/postgres.ts'
 import { scratchFolder } from '../support/scratch.ts'
 
 /** A PostgreSQL that no other test shares, with its defaults for durability. */
-export async function ownPostgres(port: number) {
+export async function startOwnPostgres(port: number) {
   const folder = await scratchFolder()
   const cluster = join(folder, 'postgres')
   const runner = await findPostgresInstallation()
@@ -22,13 +22,14 @@ export async function ownPostgres(port: number) {
     child.ref()
     return (signal: NodeJS.Signals) => (child.kill(signal), exited)
   }
-  const answers = () => expect.poll(() => execute(url, 'SELECT 1'), { interval: 100 }).toHaveLength(1)
+  const waitUntilReachable = () =>
+    expect.poll(() => execute(url, 'SELECT 1'), { interval: 100 }).toHaveLength(1)
 
   let stop = await start()
   onTestFinished(async () => {
     await stop('SIGQUIT')
   })
-  await answers()
+  await waitUntilReachable()
   return {
     url,
     /** SIGINT is a fast shutdown. SIGQUIT is a crash, after which it recovers from its write-ahead log. */
@@ -36,23 +37,23 @@ export async function ownPostgres(port: number) {
       await stop(signal)
       await whileDown()
       stop = await start()
-      await answers()
+      await waitUntilReachable()
     },
   }
 }
 
 /** `muster serve`, started again after each kill as a supervisor would. */
-export function supervised(port: number, options: Options) {
-  /** What it wrote, for each time that it was serving and ended by itself. */
+export function startSupervisedServer(port: number, options: Options) {
+  /** The end of standard error, for each time that a running server exited without being killed. */
   const crashes: string[] = []
 
-  async function start(attemptsLeft = 5): Promise<Awaited<ReturnType<typeof whenReady>>> {
+  async function start(attemptsLeft = 5): Promise<Awaited<ReturnType<typeof waitUntilReady>>> {
     try {
-      const server = await whenReady(spawnMuster(['serve', '--port', String(port)], options))
+      const server = await waitUntilReady(spawnMuster(['serve', '--port', String(port)], options))
       void server.ended.then(({ stderr }) => server.child.killed || crashes.push(stderr.slice(-3000)))
       return server
     } catch (error) {
-      // A server does not start while its database is away.
+      // A server does not start while its database is down.
       if (attemptsLeft === 0) throw error
       return start(attemptsLeft - 1)
     }

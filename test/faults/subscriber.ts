@@ -3,10 +3,10 @@ import { onTestFinished } from 'vitest'
 import { Client } from '../support/client.ts'
 import { subscribe } from '../support/subscriptions.ts'
 
-export type Subscriber = ReturnType<typeof resumingSubscriber>
+export type Subscriber = ReturnType<typeof startResumingSubscriber>
 
 /** Follows `membershipChanged` from the beginning. Whenever its stream ends, it resumes at the next server. */
-export function resumingSubscriber(transport: string, urls: string[], headers: Record<string, string>) {
+export function startResumingSubscriber(transport: string, urls: string[], headers: Record<string, string>) {
   const subscriber = { seen: [] as any[], resumptions: 0, errors: new Set<string>() }
   const done = new AbortController()
 

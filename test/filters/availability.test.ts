@@ -1,11 +1,11 @@
 import { defineFilter, definePlugin, ref, z } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
-import { communityOf, HOME } from '../support/community.ts'
+import { createCommunityBuilder, HOME } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
 test('a filter whose plugin is gone keeps its settings, changes nothing, and works when it returns', async () => {
   const first = await startServer()
-  const before = communityOf(first)
+  const before = createCommunityBuilder(first)
   await before.user('ada', ['home'])
   const bo = await before.user('bo', ['enemy'])
   const filter = await before.filter('alliance', { ids: [HOME.id] })
@@ -19,7 +19,7 @@ test('a filter whose plugin is gone keeps its settings, changes nothing, and wor
     databaseUrl: first.databaseUrl,
     config: { disabledPlugins: ['filters'] },
   })
-  const meanwhile = communityOf(second)
+  const meanwhile = createCommunityBuilder(second)
   const reason = 'No installed plugin offers the filter kind "filters.alliance".'
   await second.admin.mutate('updateFilter', { id: filter.id, name: 'Renamed' })
   await second.admin.mutate('updateSmartGroup', { id: group.id, isEnabled: true })
@@ -46,8 +46,8 @@ test('a filter whose plugin is gone keeps its settings, changes nothing, and wor
   expect((await third.admin.query(query)).filters).toMatchObject([
     { isAvailable: true, unavailableReason: null },
   ])
-  await communityOf(third).run(group)
-  expect(await communityOf(third).members(group)).toEqual(['ada'])
+  await createCommunityBuilder(third).run(group)
+  expect(await createCommunityBuilder(third).members(group)).toEqual(['ada'])
 })
 
 test('a filter can name only users who exist, and goes on working when one of them is deleted', async () => {
@@ -61,7 +61,7 @@ test('a filter can name only users who exist, and goes on working when one of th
       new Map(users.map(({ id }) => [id, { check: ids.includes(id), message: '' }])),
   })
   const server = await startServer({ config: { plugins: [definePlugin({ id: 'acme', filters: [listed] })] } })
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const [ada, bo] = [await community.user('ada'), await community.user('bo')]
   const filter = await community.filter('acme.listed', { ids: [ada.id, bo.id] })
 

@@ -1,7 +1,7 @@
 import { defineFilter, definePlugin, z } from '@muster-auth/sdk'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { communityOf, HOME } from '../support/community.ts'
+import { createCommunityBuilder, HOME } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
 type Tree = number | { operator: 'all' | 'any' | 'one'; negate: boolean; terms: Tree[] }
@@ -40,7 +40,7 @@ const letter = defineFilter({
 })
 
 test('nested expressions agree with a plain model of three-valued logic', async () => {
-  const community = communityOf(
+  const community = createCommunityBuilder(
     await startServer({ config: { plugins: [definePlugin({ id: 'acme', filters: [letter] })] } }),
   )
   const names = ['pp', 'pf', 'pu', 'fp', 'ff', 'fu', 'up', 'uf', 'uu']
@@ -78,7 +78,7 @@ test('nested expressions agree with a plain model of three-valued logic', async 
 
 test('an expression shows its terms, and saving a cycle is refused', async () => {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const ada = await community.user('ada', ['home'])
   const home = await community.filter('alliance', { ids: [HOME.id] }, { name: 'Home' })
   const inner = await community.filter(

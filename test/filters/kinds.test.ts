@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest'
-import { AT, communityOf, ENEMY, HOME, MILITIA } from '../support/community.ts'
+import { AT, createCommunityBuilder, ENEMY, HOME, MILITIA } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
 test('affiliation filters judge any character, the main or all, and name the ones that decided', async () => {
-  const community = communityOf(await startServer())
+  const community = createCommunityBuilder(await startServer())
   await community.user('ada', ['home'])
   await community.user('bo', ['enemy', 'miners'])
   await community.user('cy', ['miners', 'militia'])
@@ -38,7 +38,7 @@ test('affiliation filters judge any character, the main or all, and name the one
 })
 
 test('an exemption looks at the main alone, and is applied before negation', async () => {
-  const community = communityOf(await startServer())
+  const community = createCommunityBuilder(await startServer())
   await community.user('ada', ['miners'])
   await community.user('bo', ['home', 'miners'])
   const audit = async (kind, config) => community.audit(await community.filter(kind, config))
@@ -58,7 +58,7 @@ test('an exemption looks at the main alone, and is applied before negation', asy
 
 test('filters on groups, states and service accounts say what they found', async () => {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const ada = await community.user('ada', ['home'])
   const scouts = await community.group('Scouts', { members: [ada] })
   const member = await community.state('Member', 100, { allianceIds: [HOME.id] })

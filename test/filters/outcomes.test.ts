@@ -1,6 +1,6 @@
 import { defineFilter, definePlugin, z } from '@muster-auth/sdk'
 import { beforeEach, expect, test, vi } from 'vitest'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 import { manualTimeout } from '../support/timeouts.ts'
 
@@ -18,14 +18,14 @@ const crash = () => {
 const omitAda = (users) => each(PASS)(users.filter(({ username }) => username !== 'ada'))
 
 /** A server with the users `root` and `ada`, and a filter for each of the behaviours. */
-async function serverWith(behaviours: Record<string, any>) {
+async function startWithFilters(behaviours: Record<string, any>) {
   const filters = Object.entries(behaviours).map(([id, functions]) =>
     defineFilter({ id, name: id, description: id, config: z.object({}), needs: [], ...functions }),
   )
   const server = await startServer({
     config: { plugins: [definePlugin({ id: 'acme', filters })], filters: { timeoutMs: timeout.ms } },
   })
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const ada = await community.user('ada')
   const audit = async (id: string) => community.audit(await community.filter(`acme.${id}`, {}))
   return { ...server, community, ada, audit }
@@ -42,7 +42,7 @@ test('the single check answers when the bulk check throws, hangs, returns junk o
     bare: each(true),
     wordless: each({ check: true }),
   }
-  const { audit } = await serverWith(
+  const { audit } = await startWithFilters(
     Object.fromEntries(
       Object.entries({ ...failures, omits: omitAda }).map(([id, auditFilter]) => [
         id,
@@ -60,7 +60,10 @@ test('the single check answers when the bulk check throws, hangs, returns junk o
 test('without a single check, a batch of one keeps a fault to the user who causes it', async () => {
   const auditFilter = (users) =>
     users.some(({ username }) => username === 'ada') ? crash() : each(PASS)(users)
-  const { audit, logs } = await serverWith({ fragile: { auditFilter }, omits: { auditFilter: omitAda } })
+  const { audit, logs } = await startWithFilters({
+    fragile: { auditFilter },
+    omits: { auditFilter: omitAda },
+  })
 
   expect(await audit('fragile')).toEqual({ root: 'PASS: bulk', ada: UNKNOWN })
   expect(await audit('omits')).toEqual({ root: 'PASS: bulk', ada: UNKNOWN })
@@ -69,7 +72,7 @@ test('without a single check, a batch of one keeps a fault to the user who cause
 
 test('the outcome is unknown when the single check fails too', async () => {
   const signals: AbortSignal[] = []
-  const { audit } = await serverWith({
+  const { audit } = await startWithFilters({
     throws: { auditFilter: crash, processFilter: crash },
     junk: { auditFilter: crash, processFilter: () => ({ check: 1, message: '' }) },
     hangs: {
@@ -85,7 +88,7 @@ test('the outcome is unknown when the single check fails too', async () => {
 
 test('a filter that hangs for everyone is not waited for once per user', async () => {
   const processFilter = vi.fn(hang)
-  const { audit, community } = await serverWith({ hangs: { auditFilter: hang, processFilter } })
+  const { audit, community } = await startWithFilters({ hangs: { auditFilter: hang, processFilter } })
   for (const name of ['b', 'c', 'd', 'e', 'f', 'g']) await community.user(name)
 
   expect(Object.values(await audit('hangs'))).toEqual(Array.from({ length: 8 }, () => UNKNOWN))
@@ -94,7 +97,7 @@ test('a filter that hangs for everyone is not waited for once per user', async (
 
 test('a null check is an answer: it is unknown, is not asked again, and neither admits nor removes', async () => {
   const processFilter = vi.fn(single)
-  const { community, ada } = await serverWith({
+  const { community, ada } = await startWithFilters({
     unsure: { auditFilter: each({ check: null, message: 'Not synced yet' }), processFilter },
   })
   const filter = await community.filter('acme.unsure', {})

@@ -1,13 +1,14 @@
 import { expect, test } from 'vitest'
 import { AT, HOME } from '../support/community.ts'
-import { ask, join, leave, ON_OFFER, startCommunity } from './support.ts'
+import { createRequest, join, leave, ON_OFFER, startCommunity } from './support.ts'
 
 test('an open smart group cannot be joined if it is internal or limited to another state', async () => {
   const muster = await startCommunity()
   const ada = await muster.person('ada', ['home'])
   const filters = [await muster.filter('alliance', { ids: [HOME.id] })]
   const stateIds = [(await muster.state('Elite', 500)).id]
-  const open = (name: string, flags: object) => muster.byRequest(name, filters, { isOpen: true, ...flags })
+  const open = (name: string, flags: object) =>
+    muster.createRequestGroup(name, filters, { isOpen: true, ...flags })
 
   expect(await join(ada, await open('Internal', { isInternal: true }))).toBe('not_found')
   expect(await join(ada, await open('Limited', { stateIds }))).toBe('state_not_allowed')
@@ -18,7 +19,7 @@ test('an open smart group cannot be joined if it is internal or limited to anoth
 test('filters gate a request and its approval, with one error for each that is not passed', async () => {
   const muster = await startCommunity()
   const ada = await muster.person('ada', ['enemy'])
-  const group = await muster.byRequest('Fleet', [
+  const group = await muster.createRequestGroup('Fleet', [
     await muster.filter('alliance', { ids: [HOME.id] }, { name: 'At home' }),
     await muster.filter('test.scripted', {}, { name: 'Vetted' }),
   ])
@@ -33,7 +34,7 @@ test('filters gate a request and its approval, with one error for each that is n
   expect(await join(ada, group)).toBe('filter_unknown')
 
   muster.script.answer = async () => true
-  const request = await ask(ada, group)
+  const request = await createRequest(ada, group)
   muster.script.answer = async () => false
   expect((await muster.admin.attempt('approveGroupRequest', request)).errors).toMatchObject([
     { code: 'filter_failed', message: 'Fails: Vetted (Secret)' },
@@ -53,7 +54,7 @@ test('a result that is outdated while the filters run admits nobody', async () =
     await muster.filter('alliance', { ids: [HOME.id] }),
     await muster.filter('test.scripted', {}),
   ]
-  const group = await muster.byRequest('Fleet', filters, { isOpen: true }, { checkOnlyOnJoin: true })
+  const group = await muster.createRequestGroup('Fleet', filters, { isOpen: true }, { checkOnlyOnJoin: true })
   muster.script.answer = async () => {
     muster.script.answer = async () => true
     await muster.admin.mutate('updateCharacter', { id: ada.characterIds[0], ...AT.enemy })
@@ -71,7 +72,7 @@ test('an auto group and one that is switched off take no requests, and edits by 
   const bo = await muster.person('bo', ['enemy'])
   const filters = [await muster.filter('alliance', { ids: [HOME.id] }, { name: 'At home' })]
   const auto = await muster.smartGroup(await muster.group('Auto', { ...ON_OFFER, isOpen: true }), filters)
-  const off = await muster.byRequest('Off', filters, { isOpen: true }, { isEnabled: false })
+  const off = await muster.createRequestGroup('Off', filters, { isOpen: true }, { isEnabled: false })
   await muster.run(auto)
 
   expect([await join(bo, auto), await leave(ada, auto)]).toEqual(['auto_group', 'auto_group'])
@@ -93,12 +94,12 @@ test('an auto group and one that is switched off take no requests, and edits by 
 test('a member sees how they stand with each group, but not the rules of an internal one', async () => {
   const muster = await startCommunity()
   const ada = await muster.person('ada', ['home'])
-  const vetted = await muster.filter('test.scripted', {}, { name: 'Vetted' })
+  const scriptedFilter = await muster.filter('test.scripted', {}, { name: 'Vetted' })
   const away = await muster.filter('alliance', { ids: [HOME.id], negate: true }, { name: 'Away' })
-  const request = await ask(ada, await muster.byRequest('Asked', [vetted]))
-  await muster.byRequest('Barred', [vetted, away])
-  await muster.byRequest('Free', [vetted])
-  const secret = await muster.byRequest('Secret', [vetted], { isInternal: true })
+  const request = await createRequest(ada, await muster.createRequestGroup('Asked', [scriptedFilter]))
+  await muster.createRequestGroup('Barred', [scriptedFilter, away])
+  await muster.createRequestGroup('Free', [scriptedFilter])
+  const secret = await muster.createRequestGroup('Secret', [scriptedFilter], { isInternal: true })
   await muster.admin.mutate('addGroupMember', { groupId: secret.id, userId: ada.id })
 
   const { groups } = await ada.api.query(`{ groups { nodes { myStanding {

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
 test('a user can tell which groups they lead, in person or by way of a leader group', async () => {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const [ada] = [await community.user('ada'), await community.user('bo')]
   const officers = await community.group('Officers', { members: [ada] })
   await community.group('Scouts', { leaderIds: [ada.id], leaderGroupIds: [officers.id] })

@@ -1,15 +1,15 @@
 import { expect, test } from 'vitest'
 import { directory, logIn } from '../login/directory.ts'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
-import { ask, join, ON_OFFER } from './support.ts'
+import { createRequest, join, ON_OFFER } from './support.ts'
 
 test('nobody joins a group that their next login would take them out of', async () => {
   const people = { ada: { groups: ['Pilots'] }, bob: { groups: [] } }
   const staff = directory('staff', people, { adoptsGroups: ['adopted'] })
   const server = await startServer({ config: { plugins: [staff.plugin] } })
   const { admin } = server
-  const make = communityOf(server)
+  const make = createCommunityBuilder(server)
   const adopted = await make.group('Adopted', { ...ON_OFFER, isOpen: true })
   const ada = (await logIn(server, 'ada')).user
   const bob = { ...(await logIn(server, 'bob')).user, api: await server.as('bob') }
@@ -29,6 +29,6 @@ test('nobody joins a group that their next login would take them out of', async 
 
   // No login undoes these, and a removal must not wait for a login that may never come.
   expect(await join(local, adopted)).toBeUndefined()
-  expect(await admin.refusal('approveGroupRequest', await ask(local, pilots))).toBeUndefined()
+  expect(await admin.refusal('approveGroupRequest', await createRequest(local, pilots))).toBeUndefined()
   expect(await admin.refusal('removeGroupMember', { groupId: pilots.id, userId: ada.id })).toBeUndefined()
 })

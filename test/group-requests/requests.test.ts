@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { ask, join, leave, ON_OFFER, startCommunity } from './support.ts'
+import { createRequest, join, leave, ON_OFFER, startCommunity } from './support.ts'
 
 const inbox = async ({ api }) =>
   (await api.query('{ notifications { nodes { kind title message } } }')).notifications.nodes.filter(
@@ -13,7 +13,7 @@ test('the flags and permissions decide who can ask, and an open group needs no a
   const cy = await muster.person('cy', [], { permissions: ['smart_groups.request'] })
   const flags = { isInternal: false, isOpen: true, isPublic: false }
   const club = await muster.group('Club', { ...flags, isHidden: true })
-  const smart = await muster.byRequest('Smart', [await muster.filter('test.scripted', {})], flags)
+  const smart = await muster.createRequestGroup('Smart', [await muster.filter('test.scripted', {})], flags)
   const square = await muster.group('Square', { ...ON_OFFER, isOpen: true })
 
   expect([await join(ada, club), await join(cy, club), await join(bo, smart)]).toEqual(
@@ -58,9 +58,9 @@ test('leaders are told of requests and decide them, and each decision is logged'
   const [ada, lee, max] = [await muster.person('ada'), await muster.person('lee'), await muster.person('max')]
   const officers = await muster.group('Officers', { members: [lee, max] })
   const club = await muster.group('Club', { ...ON_OFFER, leaderIds: [lee.id], leaderGroupIds: [officers.id] })
-  const other = await ask(ada, await muster.group('Other', ON_OFFER))
+  const other = await createRequest(ada, await muster.group('Other', ON_OFFER))
 
-  const first = await ask(ada, club)
+  const first = await createRequest(ada, club)
   expect(await join(ada, club)).toBe('already_requested')
   expect(await inbox(lee)).toMatchObject([{ title: 'ada asks to join Club' }])
   expect(await inbox(max)).toEqual(await inbox(lee))
@@ -77,7 +77,7 @@ test('leaders are told of requests and decide them, and each decision is logged'
 
   await ada.api.mutate('withdrawGroupRequest', first)
   expect(await lee.api.refusal('approveGroupRequest', first)).toBe('not_found')
-  await lee.api.mutate('rejectGroupRequest', { ...(await ask(ada, club)), reason: 'Not yet' })
+  await lee.api.mutate('rejectGroupRequest', { ...(await createRequest(ada, club)), reason: 'Not yet' })
   expect(await inbox(ada)).toEqual([
     {
       kind: 'group_request_rejected',
@@ -86,10 +86,10 @@ test('leaders are told of requests and decide them, and each decision is logged'
     },
   ])
 
-  const third = await ask(ada, club)
+  const third = await createRequest(ada, club)
   const race = await Promise.all([lee, max].map(({ api }) => api.refusal('approveGroupRequest', third)))
   expect(race.toSorted()).toEqual(['not_found', undefined])
-  const leaving = await ask(ada, club, 'leaveGroup')
+  const leaving = await createRequest(ada, club, 'leaveGroup')
   expect(await muster.members(club)).toEqual(['ada'])
   await max.api.mutate('approveGroupRequest', leaving)
   expect(await muster.members(club)).toEqual([])
@@ -112,12 +112,14 @@ test('nobody approves beyond their authority, nor their own request unless they 
   const mighty = await muster.group('Mighty', { ...led, permissions: ['users.manage'] })
   const restricted = await muster.group('Restricted', { ...led, isRestricted: true })
 
-  expect(await manager.api.refusal('approveGroupRequest', await ask(manager, plain))).toBe('beyond_authority')
-  await manager.api.mutate('approveGroupRequest', await ask(lee, plain))
-  await muster.admin.mutate('approveGroupRequest', await ask({ api: muster.admin }, plain))
+  expect(await manager.api.refusal('approveGroupRequest', await createRequest(manager, plain))).toBe(
+    'beyond_authority',
+  )
+  await manager.api.mutate('approveGroupRequest', await createRequest(lee, plain))
+  await muster.admin.mutate('approveGroupRequest', await createRequest({ api: muster.admin }, plain))
   expect(await muster.members(plain)).toEqual(['lee', 'root'])
   for (const group of [mighty, restricted]) {
-    const request = await ask(lee, group)
+    const request = await createRequest(lee, group)
     expect(await manager.api.refusal('approveGroupRequest', request)).toBe('beyond_authority')
     expect(await manager.api.refusal('rejectGroupRequest', request)).toBe('beyond_authority')
     await lee.api.mutate('approveGroupRequest', request)
@@ -130,7 +132,7 @@ test('a request is not approved once the user or the group no longer allows it',
   const { admin } = muster
   const ada = await muster.person('ada')
   const club = await muster.group('Club', ON_OFFER)
-  const request = await ask(ada, club)
+  const request = await createRequest(ada, club)
 
   await admin.mutate('updateGroup', { id: club.id, stateIds: [(await muster.state('Elite', 500)).id] })
   expect(await admin.refusal('approveGroupRequest', request)).toBe('state_not_allowed')

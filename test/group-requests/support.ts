@@ -1,10 +1,10 @@
 import { defineFilter, definePlugin, z } from '@muster-auth/sdk'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
 export const ON_OFFER = { isInternal: false, isPublic: true }
 
-/** A server with the filter kind `test.scripted`, whose answers the test gives and nothing announces. */
+/** Starts a server with the filter kind `test.scripted`. The test sets its answers, and no event reports a change. */
 export async function startCommunity() {
   const script = { answer: async (_username: string): Promise<boolean | null> => true }
   const scripted = defineFilter({
@@ -24,7 +24,7 @@ export async function startCommunity() {
   const server = await startServer({
     config: { plugins: [definePlugin({ id: 'test', filters: [scripted] })] },
   })
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
 
   return {
     ...server,
@@ -35,7 +35,12 @@ export async function startCommunity() {
       return { ...(await community.user(...args)), api: await server.as(args[0]) }
     },
     /** A smart group that is joined by request. */
-    async byRequest(name: string, filters: { id: string }[], flags: object = {}, switches: object = {}) {
+    async createRequestGroup(
+      name: string,
+      filters: { id: string }[],
+      flags: object = {},
+      switches: object = {},
+    ) {
       const group = await community.group(name, { ...ON_OFFER, ...flags })
       return community.smartGroup(group, filters, { isAuto: false, ...switches })
     },
@@ -45,8 +50,8 @@ export async function startCommunity() {
 export const join = ({ api }, group) => api.refusal('joinGroup', { groupId: group.id })
 export const leave = ({ api }, group) => api.refusal('leaveGroup', { groupId: group.id })
 
-/** Asks, and returns the id of the request. */
-export async function ask({ api }, group, mutation = 'joinGroup') {
+/** Asks to join or leave a group, and returns the request with its id. */
+export async function createRequest({ api }, group, mutation = 'joinGroup') {
   const payload = await api.mutate(mutation, { groupId: group.id }, 'group { myStanding { request { id } } }')
   return payload.group.myStanding.request
 }

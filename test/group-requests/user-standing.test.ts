@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { AT, communityOf, HOME } from '../support/community.ts'
+import { AT, createCommunityBuilder, HOME } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
 const STANDING = `isMember request { kind } obstacles { code } requirements { outcome }
@@ -8,7 +8,7 @@ const QUERY = `query ($name: String, $groupId: ID!) { user(username: $name) { st
 
 test('tells why a user is in a group or is not, with results only for those who may audit them there', async () => {
   const server = await startServer()
-  const make = communityOf(server)
+  const make = createCommunityBuilder(server)
   const [ada, bob, spy] = [
     await make.user('ada', ['home']),
     await make.user('bob', ['home']),

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest'
-import { communityOf, HOME } from '../support/community.ts'
+import { createCommunityBuilder, HOME } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
 test('an update changes only what it names, and a state limit removes the members of other states', async () => {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const member = await community.state('Member', 100, { allianceIds: [HOME.id] })
   const [ada, bo] = [await community.user('ada', ['home']), await community.user('bo')]
   const officers = await community.group('Officers')
@@ -57,7 +57,7 @@ test('a refused group leaves nothing behind, not even an event', async () => {
 
 test('a member lists the groups on offer, their own and those they lead, and finds hidden ones by name', async () => {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const ada = await community.user('ada')
   const own = await community.group('Own', { members: [ada] })
   await community.group('Led', { leaderGroupIds: [own.id] })
@@ -83,7 +83,7 @@ test('a member lists the groups on offer, their own and those they lead, and fin
 
 test('deleting a group takes its permissions from its members, and waits until no filter names it', async () => {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const ada = await community.user('ada')
   const { id } = await community.group('Staff', { members: [ada], permissions: ['users.view'] })
   const filter = await community.filter('group', { ids: [id] }, { name: 'On staff' })

@@ -77,4 +77,4 @@ export const serialize = (rows: object[]) =>
 export const importRows = ({ app }, rows: object[], options = {}) =>
   importAllianceAuth(app, Readable.from([Buffer.from(serialize(rows))]), options)
 
-export const notesOf = ({ notes }) => Object.fromEntries(notes.map(({ code, items }) => [code, items]))
+export const getNotesByCode = ({ notes }) => Object.fromEntries(notes.map(({ code, items }) => [code, items]))

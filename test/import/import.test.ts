@@ -2,9 +2,9 @@ import { hash as digest, pbkdf2Sync } from 'node:crypto'
 import { hash as argon2 } from '@node-rs/argon2'
 import { hash as bcrypt } from '@node-rs/bcrypt'
 import { expect, test } from 'vitest'
-import { AT, communityOf } from '../support/community.ts'
+import { AT, createCommunityBuilder } from '../support/community.ts'
 import { openTestApp, startServer } from '../support/server.ts'
-import { character, community, filter, group, importRows, notesOf, pilot, row } from './export.ts'
+import { character, community, filter, group, importRows, getNotesByCode, pilot, row } from './export.ts'
 
 test('an import in any order forecasts the first run, changes no membership, and happens once', async () => {
   const server = await startServer()
@@ -33,7 +33,7 @@ test('an import in any order forecasts the first run, changes no membership, and
     group: { description: 'Flies together.\n\nFor those at home.' },
   })
 
-  const api = communityOf(server)
+  const api = createCommunityBuilder(server)
   expect(await api.members({ id: '1' })).toEqual(['bob'])
   await api.run({ id: '1' })
   expect(await api.members({ id: '1' })).toEqual(['ada'])
@@ -58,7 +58,9 @@ test("Django's hashes log in, and are replaced at the first login", async () => 
   const users = Object.entries({ ...hashes, old: 'md5$salt$0123' }).flatMap(([name, hash], at) =>
     pilot(20 + at, name, { password: hash }),
   )
-  expect(notesOf(await importRows(server, [...community(), ...users])).unsupported_passwords).toEqual(['old'])
+  expect(getNotesByCode(await importRows(server, [...community(), ...users])).unsupported_passwords).toEqual([
+    'old',
+  ])
 
   const logIn = (identifier, given) => server.anonymous().refusal('login', { identifier, password: given })
   for (const username of Object.keys(hashes)) {
@@ -73,7 +75,7 @@ test("Django's hashes log in, and are replaced at the first login", async () => 
 
 test('an equal name or id never merges with what is there', async () => {
   const server = await startServer()
-  const api = communityOf(server)
+  const api = createCommunityBuilder(server)
   const existing = await api.group('fleet')
   const report = await importRows(server, [
     ...community(),
@@ -81,7 +83,7 @@ test('an equal name or id never merges with what is there', async () => {
     ...pilot(13, 'ADA'),
     ...pilot(14, 'ada_2'),
   ])
-  expect(notesOf(report)).toEqual({
+  expect(getNotesByCode(report)).toEqual({
     renamed_users: ['Root → Root_2', 'ADA → ADA_3'],
     renamed_groups: ['Fleet → Fleet_2'],
     renumbered: ['user Root: 1 → 15', 'group Fleet: 1 → 2'],
@@ -99,7 +101,7 @@ test('an equal name or id never merges with what is there', async () => {
 
 test('a state or character that Muster has already is refused by name', async () => {
   const server = await startServer()
-  await communityOf(server).state('Blue', 50)
+  await createCommunityBuilder(server).state('Blue', 50)
   await server.admin.mutate('createCharacter', { id: '90000011', name: 'Twin', ...AT.home })
   const withState = (name, priority) =>
     importRows(server, [...community(), row('authentication.state', 3, { name, priority })])
@@ -142,7 +144,7 @@ test("a main is one of its user's characters, and a state is kept though the rul
     row('authentication.userprofile', 20, { user: 20, main_character: 20 }),
     row('authentication.userprofile', 21, { user: 21, main_character: 21 }),
   ])
-  expect(notesOf(report)).toEqual({
+  expect(getNotesByCode(report)).toEqual({
     no_profile: ['bare'],
     claimed_mains: ['claims (Unowned)'],
     dropped_mains: ['borrows (Alt of ada)'],
@@ -170,7 +172,7 @@ test('a permission without an exact equivalent is kept, and allows nothing', asy
     ]),
     ...pilot(20, 'eve', { groups: [2], user_permissions: [1] }),
   ])
-  expect(notesOf(report)).toEqual({ inert_permissions: ['allianceauth.users.manage'] })
+  expect(getNotesByCode(report)).toEqual({ inert_permissions: ['allianceauth.users.manage'] })
   const eve = await server.as('eve')
   expect((await eve.query('{ me { permissions } }')).me.permissions).toEqual([
     'allianceauth.users.manage',
@@ -198,7 +200,7 @@ test("other apps' filters and cycles arrive, are named, and remove nobody", asyn
     row('securegroups.smartgroup', 2, { group: 2, filters: [2, 3, 4, 5] }),
     row('corptools.wallet', 1, { balance: 5 }),
   ])
-  expect(notesOf(report)).toEqual({
+  expect(getNotesByCode(report)).toEqual({
     unavailable_filters: [/^Skills: No installed/, /^Loop: .*Loop → Loop/, /^gone.rule 5: /].map((each) =>
       expect.stringMatching(each),
     ),
@@ -250,7 +252,7 @@ test('requests, grace records, webhooks and accounts come over, or the report sa
     row('discord.discorduser', 13, { uid: 5 }),
     row('discourse.discourseuser', 11, { enabled: false }),
   ])
-  expect(notesOf(report)).toEqual({
+  expect(getNotesByCode(report)).toEqual({
     shared_accounts: expect.arrayContaining(['bob: discord 5', 'eve: discord 5']),
     dropped_requests: ['ada in Plain'],
     dropped_graces: [
@@ -306,5 +308,7 @@ test('a filter on no groups runs as it was imported and can be renamed, but the 
   expect((await admin.attempt('createFilter', draft)).errors).toMatchObject(refused)
   expect((await admin.attempt('updateFilter', { id: '1', ...draft })).errors).toMatchObject(refused)
   await admin.mutate('updateFilter', { id: '2', name: 'Everyone' })
-  expect((await communityOf(server).audit({ id: '2' })).ada).toBe('PASS: In none of the listed groups')
+  expect((await createCommunityBuilder(server).audit({ id: '2' })).ada).toBe(
+    'PASS: In none of the listed groups',
+  )
 })

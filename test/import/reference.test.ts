@@ -5,10 +5,10 @@ import { join } from 'node:path'
 import { sumBy } from 'es-toolkit'
 import { expect, test } from 'vitest'
 import { importAllianceAuth } from '../../server/import/allianceauth.ts'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { describeWithShared } from '../support/needs.ts'
 import { openTestApp, startServer } from '../support/server.ts'
-import { notesOf } from './export.ts'
+import { getNotesByCode } from './export.ts'
 
 const PERMISSIONS = {
   'auth.group_management': 'groups.manage_members',
@@ -79,7 +79,7 @@ describeWithShared('beside Alliance Auth', (shared) => {
         }
       }
       expect([...differences].toSorted()).toEqual([])
-      expect(notesOf(report).exemptions.toSorted()).toEqual(
+      expect(getNotesByCode(report).exemptions.toSorted()).toEqual(
         expected.process_vs_audit
           .flatMap((each) => each.users.map((name) => `${each.filter}: ${name}`))
           .toSorted(),
@@ -115,7 +115,7 @@ describeWithShared('beside Alliance Auth', (shared) => {
     const server = await startServer()
     const { stdout } = spawn(process.execPath, [path('population.mjs'), '10000'])
     const { firstRun } = await importAllianceAuth(server.app, stdout)
-    expect(await communityOf(server).run({ id: '11' })).toMatchObject({ added: 3504, removed: 0 })
+    expect(await createCommunityBuilder(server).run({ id: '11' })).toMatchObject({ added: 3504, removed: 0 })
     const members = await server.app.db.prisma.user.findMany({
       where: { memberships: { some: { groupId: 11 } } },
       orderBy: { id: 'asc' },

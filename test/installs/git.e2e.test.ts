@@ -3,9 +3,9 @@ import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
 import { packageRoot } from '../../server/platform/package-root.ts'
-import { outputOf } from '../support/cli.ts'
+import { runForOutput } from '../support/cli.ts'
 import { scratchFolder } from '../support/scratch.ts'
-import { env, expectWholeJob, freshClone, run, SEED, SLOW } from './support.ts'
+import { env, expectWorkingInstall, freshClone, run, SEED, SLOW } from './support.ts'
 
 test('installed from a git URL, muster runs the whole job', SLOW, async () => {
   const cwd = await scratchFolder()
@@ -15,8 +15,8 @@ test('installed from a git URL, muster runs the whole job', SLOW, async () => {
   const GIT_TEMPLATE_DIR = await scratchFolder()
   await cp(SEED, join(GIT_TEMPLATE_DIR, 'hooks', 'post-checkout'))
   const install = ['npm', 'install', `git+${pathToFileURL(await freshClone()).href}`]
-  await outputOf(install, { cwd, env: { ...env, GIT_TEMPLATE_DIR }, command: [] })
-  await expectWholeJob(cwd)
+  await runForOutput(install, { cwd, env: { ...env, GIT_TEMPLATE_DIR }, command: [] })
+  await expectWorkingInstall(cwd)
 })
 
 test('the lock file names no registry, so that it installs from any', async () => {

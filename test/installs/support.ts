@@ -5,7 +5,7 @@ import { delimiter, join } from 'node:path'
 import { omitBy } from 'es-toolkit'
 import { expect } from 'vitest'
 import { packageRoot } from '../../server/platform/package-root.ts'
-import { outputOf, serveMuster } from '../support/cli.ts'
+import { runForOutput, serveMuster } from '../support/cli.ts'
 import { Client } from '../support/client.ts'
 import { scratchFolder } from '../support/scratch.ts'
 
@@ -36,7 +36,7 @@ export const env = {
   npm_config_update_notifier: 'false',
 }
 
-export const run = (cwd: string, ...command: string[]) => outputOf(command, { cwd, env, command: [] })
+export const run = (cwd: string, ...command: string[]) => runForOutput(command, { cwd, env, command: [] })
 
 /** A scratch folder has mode 700, so PostgreSQL's account cannot enter it when the tests run as root. */
 export async function freshClone() {
@@ -58,7 +58,7 @@ export default defineConfig({ plugins: [filters(), definePlugin({ id: 'acme', fi
 `
 
 /** Imports, serves and audits with the Muster that a project has installed, in a folder of its own within that. */
-export async function expectWholeJob(project: string) {
+export async function expectWorkingInstall(project: string) {
   const cwd = await mkdtemp(join(project, 'job-'))
   const muster = {
     cwd,
@@ -66,8 +66,8 @@ export async function expectWholeJob(project: string) {
     command: [join(project, 'node_modules', '.bin', 'muster')],
   }
   await writeFile(join(cwd, 'muster.config.ts'), CONFIG)
-  await outputOf(['import', 'allianceauth', join(import.meta.dirname, 'fixtures', 'export.json')], muster)
-  const token = (await outputOf(['token', 'create', 'ada'], muster)).trim()
+  await runForOutput(['import', 'allianceauth', join(import.meta.dirname, 'fixtures', 'export.json')], muster)
+  const token = (await runForOutput(['token', 'create', 'ada'], muster)).trim()
   const server = await serveMuster(muster)
 
   const { smartGroup, filterKinds } = await new Client(server.url, { authorization: `Bearer ${token}` })
@@ -80,11 +80,11 @@ export async function expectWholeJob(project: string) {
     { user: { username: 'bo' }, outcome: 'FAIL' },
   ])
   expect(filterKinds).toContainEqual({ id: 'acme.nobody' })
-  expect(await outputOf(['audit', 'Fleet'], muster)).toContain('Fleet: 1 pass, 1 fail, 0 unknown.')
+  expect(await runForOutput(['audit', 'Fleet'], muster)).toContain('Fleet: 1 pass, 1 fail, 0 unknown.')
 
   // The launcher may have handed over to a newer Node, which must not outlive it.
   await server.stop('SIGKILL')
   await expect(fetch(`${server.url}/healthz`)).rejects.toThrow('fetch failed')
-  expect(JSON.parse(await outputOf(['audit', 'Fleet', '--format', 'json'], muster))).toHaveLength(2)
+  expect(JSON.parse(await runForOutput(['audit', 'Fleet', '--format', 'json'], muster))).toHaveLength(2)
   expect(existsSync(join(cwd, 'muster-data', 'postgres', 'postmaster.pid'))).toBe(false)
 }

@@ -2,10 +2,10 @@ import { existsSync } from 'node:fs'
 import { readFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import { expect, test } from 'vitest'
-import { spawnMuster, whenReady } from '../support/cli.ts'
+import { spawnMuster, waitUntilReady } from '../support/cli.ts'
 import { Client } from '../support/client.ts'
-import { env, expectWholeJob, freshClone, run, SEED, SLOW } from './support.ts'
-import { tutorialIn } from './tutorial.ts'
+import { env, expectWorkingInstall, freshClone, run, SEED, SLOW } from './support.ts'
+import { openTutorial } from './tutorial.ts'
 
 const vendored = async (project: string, name: string) => {
   const { devDependencies } = JSON.parse(await readFile(join(project, 'package.json'), 'utf8'))
@@ -25,7 +25,7 @@ async function expectSamePackages(clone: string, project: string) {
 /** The clone is closed to other users, as in root's home. */
 async function expectStart(cwd: string) {
   const command = ['sh', '-c', 'umask 077 && exec npm start -- --port 0']
-  const server = await whenReady(spawnMuster([], { cwd, env, command }))
+  const server = await waitUntilReady(spawnMuster([], { cwd, env, command }))
 
   const browser = new Client(server.url)
   await browser.mutate('login', { identifier: 'admin', password: server.password })
@@ -45,12 +45,12 @@ test(
   async () => {
     const clone = await freshClone()
     const [server, project] = [join(dirname(clone), 'server'), join(dirname(clone), 'acme')]
-    const { follow, unread } = await tutorialIn(clone)
+    const { follow, unread } = await openTutorial(clone)
 
     await run(clone, SEED)
     await expectStart(clone)
     await follow('Install a server')
-    await Promise.all([expectWholeJob(server), follow('Make the project')])
+    await Promise.all([expectWorkingInstall(server), follow('Make the project')])
     await Promise.all([expectSamePackages(clone, project), follow('Add a filter')])
     await follow('Run it', 'Use it')
     expect(unread).toEqual([])

@@ -2,14 +2,14 @@
 import { readFile, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { expect, onTestFinished } from 'vitest'
-import { outputOf, spawnMuster, whenReady } from '../support/cli.ts'
-import { freePorts } from '../support/ports.ts'
+import { runForOutput, spawnMuster, waitUntilReady } from '../support/cli.ts'
+import { findFreePorts } from '../support/ports.ts'
 import { env, SEED } from './support.ts'
 
 const BLOCK = /(?:as `(?<file>[^`]+)`:\n\n)?```(?<language>\w+)\n(?<code>.*?)```/gs
 
-export async function tutorialIn(clone: string) {
-  const [port] = await freePorts(1)
+export async function openTutorial(clone: string) {
+  const [port] = await findFreePorts(1)
   const page = (await readFile(join(clone, 'docs', 'tutorial.md'), 'utf8')).replaceAll('4000', String(port))
   const sections = page.split(/^## /m).filter((section) => section.includes('```'))
 
@@ -22,26 +22,26 @@ export async function tutorialIn(clone: string) {
     env,
     command: ['bash', '-ec', `. "$0"\n${script}`, state],
   })
-  const enter = (code: string) =>
-    outputOf([], shell(`${code}\n{ export -p; declare -f; printf 'cd %q' "$PWD"; } > "$0"`))
+  const runInShell = (code: string) =>
+    runForOutput([], shell(`${code}\n{ export -p; declare -f; printf 'cd %q' "$PWD"; } > "$0"`))
   const last = { code: '', output: '' }
 
   async function expectOutput(text: string) {
     // A plain GET is repeated, since what it shows may be the work of the background.
-    const read = /^curl .*\n$/.test(last.code) ? () => enter(last.code) : () => last.output
+    const read = /^curl .*\n$/.test(last.code) ? () => runInShell(last.code) : () => last.output
     for (const line of text.trim().split('\n')) await expect.poll(read, { interval: 200 }).toContain(line)
   }
 
   async function step({ file, language, code = '' }: Record<string, string | undefined>) {
-    if (file) await enter(`cat > ${file} <<'END'\n${code}END`)
+    if (file) await runInShell(`cat > ${file} <<'END'\n${code}END`)
     else if (language === 'text') await expectOutput(code)
     else if (language !== 'sh') throw new Error(`The tutorial does not say where this goes:\n${code}`)
-    else if (code.endsWith('&\n')) await startJob(code)
-    else Object.assign(last, { code, output: await enter(code) })
+    else if (code.endsWith('&\n')) await startInBackground(code)
+    else Object.assign(last, { code, output: await runInShell(code) })
   }
 
   /** With job control, as at a terminal. When its input closes, the job gets what `kill %1` would send it. */
-  async function startJob(code: string) {
+  async function startInBackground(code: string) {
     const job = spawnMuster(
       [],
       shell(`set -m\n${code}job=$!\n(read -r || kill -- -$job) &> /dev/null &\nwait $job`),
@@ -50,7 +50,7 @@ export async function tutorialIn(clone: string) {
       job.child.stdin.end()
       await job.ended
     })
-    await whenReady(job)
+    await waitUntilReady(job)
   }
 
   return {

@@ -2,14 +2,14 @@ import { randomUUID } from 'node:crypto'
 import { Refusal, z } from '@muster-auth/sdk'
 import { checkBackend } from '@muster-auth/sdk/testing'
 import { expect, test } from 'vitest'
-import { broken, otherSite } from './support.ts'
+import { getViolations, createFakeRedirectSite } from './support.ts'
 
 const ADA = { externalId: '7', username: 'ada' }
 const credentials = { identifier: 'ada', password: "ada's password" }
 
 /** A sound backend, and what is behind it. */
 function badge() {
-  const site = otherSite<typeof ADA>()
+  const site = createFakeRedirectSite<typeof ADA>()
   const system = { isDown: false }
   function find(isFound: boolean) {
     if (system.isDown) throw new Error('Down')
@@ -148,13 +148,15 @@ test.for<[string, string, Fault]>([
     }),
   ],
 ])('a backend breaks %s: %s', async ([rule, how, fault]) => {
-  expect(await broken(check(fault))).toEqual({ [rule]: expect.stringContaining(how) })
+  expect(await getViolations(check(fault))).toEqual({ [rule]: expect.stringContaining(how) })
 })
 
 test('a sound backend passes, and so does one that says that it takes empty passwords', async () => {
-  expect(await broken(check(() => ({})))).toEqual({})
+  expect(await getViolations(check(() => ({})))).toEqual({})
   const lenient = answering((found, { password }) => (password ? found : ADA))
-  expect(await broken(check((parts) => ({ ...lenient(parts), permitEmptyPassword: true })))).toEqual({})
+  expect(await getViolations(check((parts) => ({ ...lenient(parts), permitEmptyPassword: true })))).toEqual(
+    {},
+  )
 })
 
 test('other credentials need wrong ones to be given, and the suite says what it lacks', async () => {
@@ -163,7 +165,7 @@ test('other credentials need wrong ones to be given, and the suite says what it 
   await expect(checkBackend(pin, {})).rejects.toThrow('give credentials that fit its schema')
   await expect(checkBackend(badge().backend, { credentials })).rejects.toThrow('give authorize')
   expect(
-    await broken(checkBackend(pin, { credentials: { pin: 1 }, wrongCredentials: [{ pin: 2 }] })),
+    await getViolations(checkBackend(pin, { credentials: { pin: 1 }, wrongCredentials: [{ pin: 2 }] })),
   ).toEqual({
     'refuses-wrong-credentials': expect.stringContaining('wrongCredentials[0]'),
   })

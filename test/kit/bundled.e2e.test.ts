@@ -25,18 +25,18 @@ import { mumble } from '../../plugins/mumble/index.ts'
 import { staticLogin } from '../../plugins/static/index.ts'
 import { hashPassword, verifyPassword } from '../../server/accounts/password-hash.ts'
 import { packageRoot } from '../../server/platform/package-root.ts'
-import { startFogbugz } from '../plugins/fogbugz/stand-in.ts'
-import { protectedSite } from '../plugins/http-auth/site.ts'
+import { startFakeFogbugz } from '../plugins/fogbugz/fake-fogbugz.ts'
+import { startProtectedSite } from '../plugins/http-auth/site.ts'
 import { scratchSlapd } from '../plugins/ldap/support.ts'
 import { AT, ENEMY, HOME, MILITIA } from '../support/community.ts'
-import { startDiscord } from '../support/discord.ts'
+import { startFakeDiscord } from '../support/discord.ts'
 import { startDovecot } from '../support/dovecot.ts'
-import { startEve } from '../support/eve.ts'
+import { startFakeEve } from '../support/eve.ts'
 import { startMumble } from '../support/mumble.ts'
 import { describeWithProgram } from '../support/needs.ts'
 import { scratchFolder } from '../support/scratch.ts'
 import { openTestApp, testClock } from '../support/server.ts'
-import { broken } from './support.ts'
+import { getViolations } from './support.ts'
 
 const password = 'a phrase of some length'
 const credentials = { identifier: 'ada', password }
@@ -49,12 +49,12 @@ async function realContext(plugin: Plugin, clock = testClock()) {
 
 async function expectBackend({ backends }: Plugin, options: object) {
   expect(backends).toHaveLength(1)
-  expect(await broken(checkBackend(backends![0]!, { credentials, timeoutMs, ...options }))).toEqual({})
+  expect(await getViolations(checkBackend(backends![0]!, { credentials, timeoutMs, ...options }))).toEqual({})
 }
 
 async function expectService({ services }: Plugin, options: object) {
   expect(services).toHaveLength(1)
-  expect(await broken(checkService(services![0]!, { timeoutMs, ...options }))).toEqual({})
+  expect(await getViolations(checkService(services![0]!, { timeoutMs, ...options }))).toEqual({})
 }
 
 async function expectFilters(plugin: Plugin, configs: Record<string, object[]>, options: object) {
@@ -114,7 +114,7 @@ test('example', async () => {
 
 test('discord', async () => {
   const clock = testClock()
-  const { settings, guild, authorize } = await startDiscord(clock.now)
+  const { settings, guild, authorize } = await startFakeDiscord(clock.now)
   const plugin = discord({ ...settings, syncNicknames: true })
   await expectService(plugin, {
     context: await realContext(plugin, clock),
@@ -125,16 +125,16 @@ test('discord', async () => {
 
 describeWithProgram('murmurd', 'with Mumble', (program) => {
   test('mumble', async () => {
-    const { settings, byHand } = await startMumble(program)
+    const { settings, withAdminClient } = await startMumble(program)
     const plugin = mumble(settings)
-    const snapshot = () => byHand(async (tool) => [await tool.names(), await tool.acl(0)])
+    const snapshot = () => withAdminClient(async (tool) => [await tool.names(), await tool.acl(0)])
     await expectService(plugin, { context: await realContext(plugin), snapshot })
   })
 })
 
 test('eve', async () => {
   const clock = testClock()
-  const universe = await startEve(clock)
+  const universe = await startFakeEve(clock)
   const character = universe.put('90000001')
   const plugin = eve(universe.settings)
   await expectBackend(plugin, {
@@ -146,12 +146,12 @@ test('eve', async () => {
 })
 
 test('fogbugz', async () => {
-  const bugs = await startFogbugz([{ id: 2, name: 'ada', email: 'ada@example.org', password }])
+  const bugs = await startFakeFogbugz([{ id: 2, name: 'ada', email: 'ada@example.org', password }])
   await expectBackend(fogbugz(bugs.settings), { outage: bugs.stop })
 })
 
 test('http-auth', async () => {
-  const site = await protectedSite([`ada:${password}`])
+  const site = await startProtectedSite([`ada:${password}`])
   await expectBackend(httpAuth({ url: site.url }), { outage: site.stop })
 })
 

@@ -6,10 +6,10 @@ import { defineFilter, z } from '@muster-auth/sdk'
 import { buildUser, checkFilter } from '@muster-auth/sdk/testing'
 import { expect, onTestFinished, test } from 'vitest'
 import { startWebServer } from '../support/web-server.ts'
-import { broken } from './support.ts'
+import { getViolations } from './support.ts'
 
-const judging = (judge: (user: any, users: any[]) => unknown) => (users) =>
-  new Map<string, any>(users.map((user) => [user.id, { check: judge(user, users), message: '' }]))
+const createAuditFilter = (passes: (user: any, users: any[]) => unknown) => (users) =>
+  new Map<string, any>(users.map((user) => [user.id, { check: passes(user, users), message: '' }]))
 
 const sound = defineFilter({
   id: 'alts',
@@ -17,7 +17,7 @@ const sound = defineFilter({
   description: '',
   config: z.object({ atLeast: z.int() }),
   needs: ['characters', 'mainCharacter'],
-  auditFilter: judging(({ characters }) => characters.length > 1),
+  auditFilter: createAuditFilter(({ characters }) => characters.length > 1),
 })
 
 const check = (fault: object, options = {}) =>
@@ -27,41 +27,57 @@ test.for<[string, string, object]>([
   [
     'answers-everyone',
     'left out inactive',
-    { auditFilter: (users) => judging(() => true)(users.filter((each) => each.isActive)) },
+    { auditFilter: (users) => createAuditFilter(() => true)(users.filter((each) => each.isActive)) },
   ],
-  ['answers-everyone', 'threw TypeError', { auditFilter: judging((user) => user.mainCharacter.name === '') }],
+  [
+    'answers-everyone',
+    'threw TypeError',
+    { auditFilter: createAuditFilter((user) => user.mainCharacter.name === '') },
+  ],
   [
     'answers-everyone',
     'given 0 users, threw',
-    { auditFilter: (users) => judging(() => true)([...users, { id: users[0].id }]) },
+    { auditFilter: (users) => createAuditFilter(() => true)([...users, { id: users[0].id }]) },
   ],
   ['answers-everyone', 'did not answer with a Map', { auditFilter: () => ({}) }],
-  ['answers-everyone', 'answered { check: 0,', { auditFilter: judging((user) => user.characters.length) }],
+  [
+    'answers-everyone',
+    'answered { check: 0,',
+    { auditFilter: createAuditFilter((user) => user.characters.length) },
+  ],
   [
     'bulk-and-single-agree',
     'true among others, and alone false',
-    { auditFilter: judging((_, all) => all.length > 1) },
+    { auditFilter: createAuditFilter((_, all) => all.length > 1) },
   ],
   ['bulk-and-single-agree', 'For veteran', { processFilter: () => ({ check: false, message: '' }) }],
-  ['declares-its-needs', 'reads groups', { auditFilter: judging((user) => user.groups.length > 0) }],
-  ['leaves-users-alone', 'no-alliance', { auditFilter: judging((user) => user.characters.pop() === null) }],
+  [
+    'declares-its-needs',
+    'reads groups',
+    { auditFilter: createAuditFilter((user) => user.groups.length > 0) },
+  ],
+  [
+    'leaves-users-alone',
+    'no-alliance',
+    { auditFilter: createAuditFilter((user) => user.characters.pop() === null) },
+  ],
 ])('a filter breaks %s: %s', async ([rule, how, fault]) => {
-  expect(await broken(check(fault))).toEqual({ [rule]: expect.stringContaining(how) })
+  expect(await getViolations(check(fault))).toEqual({ [rule]: expect.stringContaining(how) })
 })
 
 test('a failure names the filter, the rule and the user, and carries what was thrown', async () => {
   const cause = new Error('No.')
-  const auditFilter = judging(({ username }) => {
+  const auditFilter = createAuditFilter(({ username }) => {
     if (username === 'ada') throw cause
     return null
   })
-  expect(await broken(check({ auditFilter }))).toEqual({})
+  expect(await getViolations(check({ auditFilter }))).toEqual({})
   await expect(check({ auditFilter }, { users: [buildUser({ username: 'ada' })] })).rejects.toMatchObject({
     message:
       'The filter "alts" does not conform:\n  answers-everyone: auditFilter, given 6 users, threw Error: No.',
     cause,
   })
-  expect(await broken(check({ auditFilter: () => new Promise(() => {}) }, { timeoutMs: 1 }))).toEqual({
+  expect(await getViolations(check({ auditFilter: () => new Promise(() => {}) }, { timeoutMs: 1 }))).toEqual({
     'answers-everyone': expect.stringContaining('no answer within 1 ms'),
   })
   await expect(check({}, { config: {} })).rejects.toThrow(/config does not suit the filter "alts".*atLeast/s)
@@ -93,9 +109,11 @@ test('a filter that tries the network is stopped and found out, though it hides 
   for (const [how, use] of ways) {
     const auditFilter = async (users, _, { transaction }) => {
       await transaction(async () => use()).catch(() => undefined)
-      return judging(() => true)(users)
+      return createAuditFilter(() => true)(users)
     }
-    expect(await broken(check({ auditFilter }))).toEqual({ 'no-network': expect.stringContaining(how) })
+    expect(await getViolations(check({ auditFilter }))).toEqual({
+      'no-network': expect.stringContaining(how),
+    })
   }
   expect(site.requests).toEqual([])
   expect(untouched()).toEqual(before)
@@ -104,8 +122,10 @@ test('a filter that tries the network is stopped and found out, though it hides 
 test('the rest of the process keeps its network while a filter is checked', async () => {
   const site = await startWebServer((_, response) => response.end('here'))
   const fetched = Promise.withResolvers<void>()
-  const checking = check({ auditFilter: (users) => fetched.promise.then(() => judging(() => true)(users)) })
+  const checking = check({
+    auditFilter: (users) => fetched.promise.then(() => createAuditFilter(() => true)(users)),
+  })
   expect(await (await fetch(site.url)).text()).toBe('here')
   fetched.resolve()
-  expect(await broken(checking)).toEqual({})
+  expect(await getViolations(checking)).toEqual({})
 })

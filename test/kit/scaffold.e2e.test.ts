@@ -2,14 +2,14 @@
 import { readdir, readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { outputOf, runMuster } from '../support/cli.ts'
-import { folderWith } from '../support/installation.ts'
+import { runForOutput, runMuster } from '../support/cli.ts'
+import { createFolderWithFiles } from '../support/installation.ts'
 
 test('plugin new needs no configuration or database, and depends on the packages that it is told to', async () => {
-  const cwd = await folderWith({ 'muster.config.ts': 'not a program', 'sdk.tgz': 'a tarball' })
+  const cwd = await createFolderWithFiles({ 'muster.config.ts': 'not a program', 'sdk.tgz': 'a tarball' })
   const options = { cwd, env: { DATABASE_URL: 'not a URL' } }
   const flags = ['--sdk', 'sdk.tgz', '--server', '^2.0.0']
-  expect(await outputOf(['plugin', 'new', '@acme/fleet-ops', ...flags], options)).toContain(
+  expect(await runForOutput(['plugin', 'new', '@acme/fleet-ops', ...flags], options)).toContain(
     'is in fleet-ops.',
   )
 

@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { deriveProjectNames } from '../../server/scaffold/name.ts'
 import { createProject } from '../../server/scaffold/project.ts'
-import { folderWith } from '../support/installation.ts'
+import { createFolderWithFiles } from '../support/installation.ts'
 
 test.for([
   ['wiki', 'wiki', 'wiki'],
@@ -27,7 +27,7 @@ test.for([
 })
 
 test('a project that cannot be made leaves everything as it was', async () => {
-  const cwd = await folderWith({ notes: 'Mine.' })
+  const cwd = await createFolderWithFiles({ notes: 'Mine.' })
   const create = (folder: string) =>
     createProject(deriveProjectNames('wiki', []), folder, { sdk: './absent.tgz' })
   await expect(create(cwd)).rejects.toThrow(`The folder ${cwd} is not empty.`)

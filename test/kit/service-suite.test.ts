@@ -1,13 +1,13 @@
 import { ServiceError } from '@muster-auth/sdk'
 import { checkService } from '@muster-auth/sdk/testing'
 import { expect, test } from 'vitest'
-import { broken, otherSite } from './support.ts'
+import { getViolations, createFakeRedirectSite } from './support.ts'
 
 /** A sound service, and what is behind it. */
 function wiki() {
   const members = new Map<string, any>()
   const outbox: string[] = []
-  const site = otherSite<any>()
+  const site = createFakeRedirectSite<any>()
   const add = ({ id }) => void members.set(id, members.get(id) ?? { groupIds: [] })
   const hooks = {
     id: 'wiki',
@@ -172,15 +172,15 @@ test.for<[string, string, Fault]>([
     }),
   ],
 ])('a service breaks %s: %s', async ([rule, how, fault]) => {
-  expect(await broken(check(fault))).toEqual({ [rule]: expect.stringContaining(how) })
+  expect(await getViolations(check(fault))).toEqual({ [rule]: expect.stringContaining(how) })
 })
 
 test('a sound service passes, with every hook or hardly any, and is left without accounts', async () => {
   const { hooks, members } = wiki()
   await checkService(hooks)
   expect(members.size).toBe(0)
-  expect(await broken(check(({ redirect }) => ({ redirect })))).toEqual({})
-  expect(await broken(checkService({ id: 'bare', activate: hooks.activate }))).toEqual({})
+  expect(await getViolations(check(({ redirect }) => ({ redirect })))).toEqual({})
+  expect(await getViolations(checkService({ id: 'bare', activate: hooks.activate }))).toEqual({})
 })
 
 test('a suite that cannot open an account says what it lacks', async () => {

@@ -1,7 +1,7 @@
 import { ConformanceError } from '@muster-auth/sdk/testing'
 
-/** How each rule was broken, by its name. */
-export const broken = (check: Promise<void>): Promise<Record<string, string>> =>
+/** Returns the message of each conformance violation, by the name of its rule. */
+export const getViolations = (check: Promise<void>): Promise<Record<string, string>> =>
   check.then(
     () => ({}),
     (error) => {
@@ -11,7 +11,7 @@ export const broken = (check: Promise<void>): Promise<Record<string, string>> =>
   )
 
 /** Another site, which sends every browser straight back with a code that it has noted. */
-export function otherSite<Who>() {
+export function createFakeRedirectSite<Who>() {
   const codes = new Map<string | null, Who>()
   return {
     codes,

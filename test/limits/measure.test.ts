@@ -70,10 +70,11 @@ function write(tree: any[]) {
   }
 }
 
-const childrenOf = (value: any): any[] => (typeof value === 'object' ? Object.values(value).flat() : [])
+const getChildren = (value: any): any[] => (typeof value === 'object' ? Object.values(value).flat() : [])
 const valuesIn = (value: any): number =>
-  childrenOf(value).reduce((sum, child) => sum + 1 + valuesIn(child), 0)
-const depthOf = (value: any): number => Math.max(0, ...childrenOf(value).map((child) => 1 + depthOf(child)))
+  getChildren(value).reduce((sum, child) => sum + 1 + valuesIn(child), 0)
+const getDepth = (value: any): number =>
+  Math.max(0, ...getChildren(value).map((child) => 1 + getDepth(child)))
 
 test('a measure is the size of the real answer, however fragments and variables spell the query', () => {
   fc.assert(
@@ -91,7 +92,7 @@ test('a measure is the size of the real answer, however fragments and variables 
       expect(measureOperation(operation, variables, DEFAULT_SIZE)).toMatchObject({
         ...written,
         cost: valuesIn(data),
-        depth: depthOf(data),
+        depth: getDepth(data),
       })
     }),
     { seed: 2027, numRuns: 200 },

@@ -7,9 +7,9 @@ import { DEMO_QUERIES } from '../../server/demo/queries.ts'
 import { createSchema } from '../../server/muster.ts'
 import { countAttempts, collectFragments, measureOperation } from '../../server/platform/limits/measure.ts'
 import { packageRoot } from '../../server/platform/package-root.ts'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
-import { everyWay, overSocket, post } from './support.ts'
+import { getErrorPerTransport, getSocketError, post } from './support.ts'
 
 const { limits } = parseConfig({})
 const nested = (open: string, times: number, inner: string) =>
@@ -30,7 +30,7 @@ const GRID = `{ smartGroup(id: "1") { audit(of: EVERYONE, first: 1000) { totalCo
   isMember outcome filters { filter { id name } outcome message parts { filter { id name } outcome message } } } } } }`
 
 const listed = (times: number) => `${'['.repeat(times)}${']'.repeat(times)}`
-const previewOf = (config: string) =>
+const buildPreview = (config: string) =>
   `{ preview(filters: [{ key: "a", kind: "filters.alliance", config: ${config} }]) { errors { code } } }`
 
 const MEMBERS = 'groups(first: 1000) { nodes { members(first: $n) { nodes { id } } } }'
@@ -70,9 +70,19 @@ test('too large a query is refused by name over HTTP, SSE and a WebSocket, and n
     ],
     ['queryDepth', 'query_too_deep', `{ __type(name: "User") { ${nested('ofType {', 19, 'name')} } }`],
     ['queryDepth', 'query_too_deep', `{ me(id: ${'['.repeat(9000)}) }`],
-    ['valueDepth', 'value_too_deep', previewOf(listed(49))],
-    ['valueDepth', 'value_too_deep', `query ($c: JSON!) ${previewOf('$c')}`, { c: JSON.parse(listed(51)) }],
-    ['valueDepth', 'value_too_deep', `query ($c: JSON!) ${previewOf('$c')}`, { c: JSON.parse(listed(2000)) }],
+    ['valueDepth', 'value_too_deep', buildPreview(listed(49))],
+    [
+      'valueDepth',
+      'value_too_deep',
+      `query ($c: JSON!) ${buildPreview('$c')}`,
+      { c: JSON.parse(listed(51)) },
+    ],
+    [
+      'valueDepth',
+      'value_too_deep',
+      `query ($c: JSON!) ${buildPreview('$c')}`,
+      { c: JSON.parse(listed(2000)) },
+    ],
     ['queryAliases', 'too_many_aliases', `{ ${aliased(201, '__typename')} }`],
     ['queryAliases', 'too_many_aliases', `{ me { ...F0 } } ${doubling(8, 'a: id')}`],
     ['queryCost', 'query_too_costly', `{ users(first: 0) { nodes { ...F0 } } } ${doubling(200, 'id')}`],
@@ -88,15 +98,15 @@ test('too large a query is refused by name over HTTP, SSE and a WebSocket, and n
   ]
   // That a query has passed with other variables, or beside another operation, counts for nothing.
   await server.admin.query(`query ($n: Int) { ${MEMBERS} }`, { n: 100 })
-  await server.admin.query(`query ($c: JSON!) ${previewOf('$c')}`, { c: JSON.parse(listed(50)) })
-  await server.admin.query(previewOf(listed(48)))
+  await server.admin.query(`query ($c: JSON!) ${buildPreview('$c')}`, { c: JSON.parse(listed(50)) })
+  await server.admin.query(buildPreview(listed(48)))
   const both = `query Small { __typename } query Large { ${aliased(201, '__typename')} }`
-  const statusOf = async (operationName: string) =>
+  const getStatus = async (operationName: string) =>
     (await post(server.admin, JSON.stringify({ query: both, operationName }))).status
-  expect([await statusOf('Small'), await statusOf('Large')]).toEqual([200, 400])
+  expect([await getStatus('Small'), await getStatus('Large')]).toEqual([200, 400])
 
   for (const [name, code, query, variables] of cases) {
-    const [first, ...others] = await everyWay(server.admin, query, variables)
+    const [first, ...others] = await getErrorPerTransport(server.admin, query, variables)
     const [setting, limit] = [`limits.${name}`, limits[name]]
     expect(first, name).toMatchObject({
       message: expect.stringContaining(`the limit is ${limit} (${setting})`),
@@ -108,24 +118,24 @@ test('too large a query is refused by name over HTTP, SSE and a WebSocket, and n
   expect(await server.admin.errorCodes('{ me { ...A } } fragment A on User { ...A nonsense }')).toEqual([
     'GRAPHQL_VALIDATION_FAILED',
   ])
-  expect(await everyWay(server.admin, `{ me { ${'id '.repeat(1000)} } }`)).toMatchObject(
+  expect(await getErrorPerTransport(server.admin, `{ me { ${'id '.repeat(1000)} } }`)).toMatchObject(
     range(3).map(() => ({ message: expect.stringContaining('repeats the same fields') })),
   )
-  const [plain, , socket] = await everyWay(
+  const [plain, , socket] = await getErrorPerTransport(
     server.admin,
     'query ($n: Int) { users(first: $n) { totalCount } }',
     { n: 'x' },
   )
   expect(plain.message).toContain('"$n" has invalid value')
   expect(socket).toEqual(plain)
-  expect(await everyWay(server.admin, '{ me {')).toMatchObject(
+  expect(await getErrorPerTransport(server.admin, '{ me {')).toMatchObject(
     range(3).map(() => ({
       locations: [{ line: 1, column: 7 }],
       extensions: { code: 'GRAPHQL_PARSE_FAILED' },
     })),
   )
   expect(await server.app.db.prisma.throttle.count()).toBe(0)
-  expect(await everyWay(server.admin, `{ ${aliased(200, '__typename')} }`)).toEqual([
+  expect(await getErrorPerTransport(server.admin, `{ ${aliased(200, '__typename')} }`)).toEqual([
     undefined,
     undefined,
     undefined,
@@ -141,10 +151,10 @@ test('the sizes of bodies, pages, passwords and expressions follow their setting
     },
   })
   const { admin } = server
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
 
   const query = `{ __typename } #${'x'.repeat(2000)}`
-  const [plain, streamed, socket] = await everyWay(admin, query)
+  const [plain, streamed, socket] = await getErrorPerTransport(admin, query)
   expect(plain.extensions).toEqual({ code: 'body_too_large', setting: 'limits.bodyBytes', limit: 2000 })
   expect(streamed).toEqual(plain)
   expect(socket).toEqual({ code: 1009, reason: `body_too_large: ${plain.message}` })
@@ -152,7 +162,7 @@ test('the sizes of bodies, pages, passwords and expressions follow their setting
   expect((await post(admin, new Blob(['{"query": "{ __typename }"}']).stream())).status).toBe(200)
   const endless = new ReadableStream({ start: (body) => body.enqueue(Buffer.alloc(2001, ' ')) })
   expect((await post(admin, endless)).status).toBe(413)
-  expect(await overSocket(admin, { query: '{ __typename }' })).toBeUndefined()
+  expect(await getSocketError(admin, { query: '{ __typename }' })).toBeUndefined()
 
   const [longest, tooLong] = ['a phrase of 20 signs', 'a phrase of 21 signs!']
   const ada = await community.user('ada', [], { password: longest })

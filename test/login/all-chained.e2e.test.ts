@@ -9,13 +9,13 @@ import { imap } from '../../plugins/imap/index.ts'
 import { ldap } from '../../plugins/ldap/index.ts'
 import { staticLogin } from '../../plugins/static/index.ts'
 import { hashPassword } from '../../server/accounts/password-hash.ts'
-import { startFogbugz } from '../plugins/fogbugz/stand-in.ts'
-import { protectedSite } from '../plugins/http-auth/site.ts'
-import { communityOf } from '../support/community.ts'
+import { startFakeFogbugz } from '../plugins/fogbugz/fake-fogbugz.ts'
+import { startProtectedSite } from '../plugins/http-auth/site.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { startDovecot } from '../support/dovecot.ts'
-import { startEve } from '../support/eve.ts'
+import { startFakeEve } from '../support/eve.ts'
 import { describeWithProgram } from '../support/needs.ts'
-import { browserAt } from '../support/redirects.ts'
+import { createBrowser } from '../support/redirects.ts'
 import { scratchFolder } from '../support/scratch.ts'
 import { startServer, testClock } from '../support/server.ts'
 import { startSlapd } from '../support/slapd.ts'
@@ -37,14 +37,14 @@ const SESSIONS = 'sessions { backendId isCurrent }'
 
 async function startChain(slapdProgram: string, dovecotProgram: string) {
   const clock = testClock()
-  const universe = await startEve(clock)
+  const universe = await startFakeEve(clock)
   const character = universe.put('90000001', { name: PEOPLE.eve })
   const slapd = await startSlapd(slapdProgram)
   onTestFinished(() => slapd.dispose())
   await slapd.addPerson(PEOPLE.ldap, { userPassword: PASSWORD })
   const dovecot = await startDovecot(dovecotProgram, { [PEOPLE.imap]: PASSWORD })
-  const site = await protectedSite([`${PEOPLE['http-auth']}:${PASSWORD}`], { tls: true })
-  const bugs = await startFogbugz([
+  const site = await startProtectedSite([`${PEOPLE['http-auth']}:${PASSWORD}`], { tls: true })
+  const bugs = await startFakeFogbugz([
     { id: 2, name: PEOPLE.fogbugz, email: 'fiona@example.org', password: PASSWORD },
   ])
   const program = join(await scratchFolder(), 'check')
@@ -60,10 +60,10 @@ async function startChain(slapdProgram: string, dovecotProgram: string) {
     staticLogin({ username: PEOPLE.static, passwordHash: await hashPassword(PASSWORD) }),
   ]
   const server = await startServer({ clock, config: { plugins, backends: Object.keys(PEOPLE) } })
-  await communityOf(server).user(PEOPLE.password, [], { password: PASSWORD })
+  await createCommunityBuilder(server).user(PEOPLE.password, [], { password: PASSWORD })
 
   async function byRedirect() {
-    const { visit, me } = browserAt(server)
+    const { visit, me } = createBrowser(server)
     const end = await visit(await universe.authorize(await visit(`${server.url}/auth/eve/login`), character))
     return { code: new URL(end).searchParams.get('error'), user: await me(`username ${SESSIONS}`) }
   }

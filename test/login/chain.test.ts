@@ -1,6 +1,6 @@
 import { defineBackend, definePlugin, Refusal, z } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { openTestApp, startServer } from '../support/server.ts'
 import { directory, logIn } from './directory.ts'
 
@@ -12,7 +12,7 @@ test('the first backend that knows the credentials wins, and one that is down is
   const stuck = directory('stuck', {}, { authenticate: () => new Promise(() => {}), timeoutMs: 20 })
   const plugins = [south.plugin, north.plugin, stuck.plugin]
   const server = await startServer({ config: { plugins, backends: ['north', 'south', 'password', 'stuck'] } })
-  await communityOf(server).user('local', [], { password: PASSWORD })
+  await createCommunityBuilder(server).user('local', [], { password: PASSWORD })
   const backendOf = async (name: string, fields = {}) => {
     const { user, code } = await logIn(server, name, fields, 'sessions { backendId isCurrent }')
     return code ?? user.sessions.find(({ isCurrent }) => isCurrent).backendId

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
-import { AT, communityOf, HOME } from '../support/community.ts'
+import { AT, createCommunityBuilder, HOME } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
-import { sso, ssoBrowserAt } from './sso.ts'
+import { sso, createSsoBrowser } from './sso.ts'
 
 const proof = (id: string, ownerHash: string, place: keyof typeof AT = 'home') => ({
   externalId: id,
@@ -11,11 +11,11 @@ const proof = (id: string, ownerHash: string, place: keyof typeof AT = 'home') =
 
 async function startAlliance() {
   const server = await startServer({ config: { plugins: [sso] } })
-  const make = communityOf(server)
+  const make = createCommunityBuilder(server)
   await make.user('founder', ['home'])
   await make.state('Allied', 70, { allianceIds: [HOME.id], permissions: ['groups.request'] })
   async function arrive(identity: ReturnType<typeof proof>) {
-    const browser = ssoBrowserAt(server)
+    const browser = createSsoBrowser(server)
     const code = await browser.logIn(identity)
     return { browser, code, ...(await browser.me('state { name }')) }
   }
@@ -45,7 +45,9 @@ test('a character returns to its account, and its buyer gets nothing of that', a
   expect((await buyer.browser.me(STANDING)).characters).toEqual([])
 
   // The sale counts even if the buyer is turned away.
-  expect(await ssoBrowserAt(server).logIn({ ...proof('1', 'third'), createUser: false })).toBe('no_account')
+  expect(await createSsoBrowser(server).logIn({ ...proof('1', 'third'), createUser: false })).toBe(
+    'no_account',
+  )
   expect((await seller.browser.me(STANDING)).characters).toEqual([])
 })
 

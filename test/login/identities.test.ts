@@ -5,7 +5,7 @@ import { checkCredentials } from '../../server/login/login.ts'
 import { createContext } from '../../server/platform/graphql/context.ts'
 import { authenticate } from '../../server/sessions/authenticate.ts'
 import { startSession } from '../../server/sessions/lifecycle.ts'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { openTestApp, startServer } from '../support/server.ts'
 import { directory, logIn } from './directory.ts'
 
@@ -19,7 +19,7 @@ test('a first login makes one account without a password, and an equal name or a
     unwelcome: { createUser: false },
   })
   const server = await startServer({ config: { plugins: [plugin] } })
-  const local = await communityOf(server).user('Ada', [], { email: 'ada@example.org' })
+  const local = await createCommunityBuilder(server).user('Ada', [], { email: 'ada@example.org' })
 
   const logins = await Promise.all([1, 2, 3].map(() => logIn(server, 'ada', {}, 'email hasPassword')))
   const { id } = logins[0]!.user
@@ -42,7 +42,7 @@ test('linkExisting adopts an account, but not that of a superuser or of an earli
     { linkExisting: 'email', createUsers: false },
   )
   const server = await startServer({ config: { plugins: [byName.plugin, byEmail.plugin] } })
-  const make = communityOf(server)
+  const make = createCommunityBuilder(server)
   const ada = await make.user('ada')
   const bob = await make.user('bob', [], { email: 'bob@example.org' })
 
@@ -66,7 +66,7 @@ test('each login updates the profile, flags and own groups, and one that changes
     { adoptsGroups: ['adopted', 'Closed'] },
   )
   const server = await startServer({ config: { plugins: [staff.plugin] } })
-  const make = communityOf(server)
+  const make = createCommunityBuilder(server)
   await make.group('Directors')
   await make.group('Adopted')
   await make.group('Closed', { stateIds: [(await make.state('Inner', 70)).id] })
@@ -147,7 +147,7 @@ test('filters read the attributes of identities, and a login that changes them m
   })
   const office = definePlugin({ id: 'office', filters: [upstairs] })
   const server = await startServer({ config: { plugins: [staff.plugin, office] } })
-  const make = communityOf(server)
+  const make = createCommunityBuilder(server)
   const { user: ada } = await logIn(server, 'ada')
   await logIn(server, 'bob')
   const group = await make.smartGroup('Upstairs', [await make.filter('office.upstairs', {})], {
@@ -170,7 +170,7 @@ test('a member links and unlinks identities, but not another’s, their last or 
   const forum = directory('forum', { a: { groups: ['Posters'] }, b: {}, c: {} }, { getUser: undefined })
   const staff = directory('staff', { s: {} })
   const server = await startServer({ config: { plugins: [forum.plugin, staff.plugin] } })
-  const ada = await communityOf(server).user('ada', [], { password: PASSWORD })
+  const ada = await createCommunityBuilder(server).user('ada', [], { password: PASSWORD })
   const { client } = await logIn(server, 'ada', { password: PASSWORD })
   const { client: other } = await logIn(server, 'b')
   const link = (backend: string, identifier: string, password = 'secret', by = client) =>

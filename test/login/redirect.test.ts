@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { MINUTE } from '../../server/platform/time.ts'
 import { startServer } from '../support/server.ts'
-import { sso, ssoBrowserAt } from './sso.ts'
+import { sso, createSsoBrowser } from './sso.ts'
 
 const ADA = { externalId: '1', username: 'ada' }
 
@@ -9,11 +9,11 @@ test('a state works once, for ten minutes, in the browser that asked for it', as
   const server = await startServer({ config: { plugins: [sso] } })
   const { loginBackends } = await server.anonymous().query('{ loginBackends { loginUrl } }')
   expect(loginBackends).toEqual([{ loginUrl: null }, { loginUrl: `${server.url}/auth/sso/login` }])
-  const browser = ssoBrowserAt(server)
+  const browser = createSsoBrowser(server)
   const [departure, otherTab] = [await browser.depart('/groups?tab=2'), await browser.depart()]
-  const copy = ssoBrowserAt(server, new Map(browser.cookies))
+  const copy = createSsoBrowser(server, new Map(browser.cookies))
 
-  const stranger = ssoBrowserAt(server)
+  const stranger = createSsoBrowser(server)
   await stranger.depart()
   expect(await stranger.arrive(departure, ADA)).toBe('invalid_state')
   expect(await browser.visit(browser.returnUrl(departure, ADA))).toBe(`${server.url}/groups?tab=2`)
@@ -31,7 +31,7 @@ test('errors reach the front end as a code, and nobody is sent to a foreign site
   const server = await startServer({
     config: { plugins: [sso], frontend: { url: 'https://app.invalid/auth/' } },
   })
-  const browser = ssoBrowserAt(server)
+  const browser = createSsoBrowser(server)
   const back = browser.returnUrl(await browser.depart('https://foreign.invalid/'), null)
   expect(await browser.visit(back)).toBe('https://app.invalid/auth/?error=invalid_credentials')
   expect(await browser.logIn({ username: 'no id' } as any)).toBe('backend_unavailable')
@@ -44,7 +44,7 @@ test('errors reach the front end as a code, and nobody is sent to a foreign site
 
 test('a link completes only for the user who began it', async () => {
   const server = await startServer({ config: { plugins: [sso] } })
-  const browser = ssoBrowserAt(server)
+  const browser = createSsoBrowser(server)
   await browser.logIn(ADA)
   const departure = await browser.beginLink('sso')
   await browser.logIn({ externalId: '2', username: 'bob' })

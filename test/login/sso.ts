@@ -1,5 +1,5 @@
 import { defineBackend, definePlugin, type Identity } from '@muster-auth/sdk'
-import { browserAt } from '../support/redirects.ts'
+import { createBrowser } from '../support/redirects.ts'
 import type { TestServer } from '../support/server.ts'
 
 /** A backend whose site vouches for whatever identity a test puts into the parameter `code`. It is never fetched. */
@@ -18,8 +18,8 @@ export const sso = definePlugin({
 })
 
 /** A browser that logs in through `sso`. */
-export function ssoBrowserAt(server: TestServer, cookies?: Map<string, string>) {
-  const browser = browserAt(server, cookies)
+export function createSsoBrowser(server: TestServer, cookies?: Map<string, string>) {
+  const browser = createBrowser(server, cookies)
   /** Where the other site sends the browser back to. */
   function returnUrl(departure: string, identity: Identity | null) {
     const { callbackUrl, state } = Object.fromEntries(new URL(departure).searchParams)

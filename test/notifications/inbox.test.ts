@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { notify } from '../../server/notifications/notify.ts'
 import { OPERATOR } from '../../server/platform/access/actor.ts'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 import { subscribe } from '../support/subscriptions.ts'
 
@@ -14,7 +14,7 @@ const LIST = `query ($first: Int, $after: String, $unreadOnly: Boolean) {
 
 async function setUp() {
   const server = await startServer()
-  const { id } = await communityOf(server).user('ada')
+  const { id } = await createCommunityBuilder(server).user('ada')
   const tell = (title: string, userId = id) =>
     server.app.change(OPERATOR, (change) =>
       notify(change, [{ userId: Number(userId), kind: 'test', title, message: '' }]),

@@ -4,7 +4,7 @@ import { expect, inject, test } from 'vitest'
 import { WebSocket } from 'ws'
 import { MINUTE } from '../../server/platform/time.ts'
 import { SWEEP_JOB } from '../../server/smart-groups/triggers/sweep.ts'
-import { settled, withWiki } from '../services/support.ts'
+import { waitUntilSynced, startWithWiki } from '../services/support.ts'
 import { Client } from '../support/client.ts'
 import { execute } from '../support/postgres.ts'
 import { startServer } from '../support/server.ts'
@@ -19,7 +19,7 @@ async function scrape(url: string) {
 }
 
 test('metrics tell of requests, sweeps, queues, event lag and failing services', async () => {
-  const server = await withWiki(undefined, { config: { metrics: { token } } })
+  const server = await startWithWiki(undefined, { config: { metrics: { token } } })
   const { app, url, wiki, clock, databaseUrl } = server
   for (const authorization of ['', 'Bearer wrong', server.admin.headers.authorization!]) {
     expect((await fetch(`${url}/metrics`, { headers: { authorization } })).status).toBe(401)
@@ -27,7 +27,7 @@ test('metrics tell of requests, sweeps, queues, event lag and failing services',
   await server.members('ada')
   wiki.fail('groups', new Error('It is down'))
   await server.admin.mutate('updateServiceGroups', { serviceId: 'wiki', all: true })
-  await settled(server)
+  await waitUntilSynced(server)
   await app.jobs.enqueue(app.db, SWEEP_JOB, {})
   for (const path of ['one', 'two?token=3']) await fetch(`${url}/${path}`)
 
@@ -48,7 +48,11 @@ test('metrics tell of requests, sweeps, queues, event lag and failing services',
 
   // With no worker left, things pile up.
   await server.stop()
-  const api = await withWiki(wiki, { databaseUrl, clock, config: { role: 'api', metrics: { public: true } } })
+  const api = await startWithWiki(wiki, {
+    databaseUrl,
+    clock,
+    config: { role: 'api', metrics: { public: true } },
+  })
   await api.app.jobs.enqueue(api.app.db, SWEEP_JOB, {})
   await execute(databaseUrl, `UPDATE pgboss.job SET start_after = now() - interval '1 hour'`)
   clock.advance(MINUTE)

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { Client } from '../support/client.ts'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 import { subscribe } from '../support/subscriptions.ts'
 
@@ -16,7 +16,7 @@ const LOGIN = `mutation { login(input: { identifier: "ada", password: "${passwor
 
 async function logInThrough(trustProxy: string[]) {
   const server = await startServer({ config: { trustProxy } })
-  await communityOf(server).user('ada', [], { password })
+  await createCommunityBuilder(server).user('ada', [], { password })
   const browser = new Client(server.url, { ...FORWARDED })
   const { data, response } = await browser.request(LOGIN)
   const fromSite = new Client(server.url, { ...browser.headers, origin: SITE })

@@ -1,23 +1,23 @@
 import { defineJob, definePlugin } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
-import { reviewed, withWiki } from '../services/support.ts'
+import { waitUntilSyncPlanned, startWithWiki } from '../services/support.ts'
 import { Client } from '../support/client.ts'
-import { communityOf, HOME } from '../support/community.ts'
+import { createCommunityBuilder, HOME } from '../support/community.ts'
 import { execute } from '../support/postgres.ts'
 import { scratchDatabase } from '../support/scratch.ts'
 import { openTestApp, startServer } from '../support/server.ts'
-import { settled, subscribe } from '../support/subscriptions.ts'
-import { startDiscord } from '../webhooks/discord.ts'
+import { waitUntilIdle, subscribe } from '../support/subscriptions.ts'
+import { startFakeDiscordWebhooks } from '../webhooks/fake-discord.ts'
 
 const password = 'a long local phrase'
 
 test('API servers share sessions and revocations, and leave the background to a worker', async () => {
-  const discord = await startDiscord()
+  const discord = await startFakeDiscordWebhooks()
   const shared = { webhooks: { allowedOrigins: [discord.origin] } }
   const one = await startServer({ config: { ...shared, role: 'api' } })
   const { databaseUrl, clock } = one
   const two = await startServer({ config: { ...shared, role: 'api' }, databaseUrl, clock })
-  const community = communityOf(one)
+  const community = createCommunityBuilder(one)
   await community.user('ada', ['home'], { password })
 
   const browser = one.anonymous()
@@ -54,7 +54,7 @@ test('API servers share sessions and revocations, and leave the background to a 
   await two.admin.mutate('createWebhook', { groupId: fleet.id, url: hook.url })
   await community.run(fleet)
   await expect.poll(() => hook.requests).toBe(1)
-  await settled(await startServer({ config: shared, databaseUrl, clock }))
+  await waitUntilIdle(await startServer({ config: shared, databaseUrl, clock }))
   expect(hook.requests).toBe(1)
   await worker.stop()
   await expect.poll(() => hook.posted).toHaveLength(1)
@@ -89,27 +89,27 @@ test('servers that start together on an empty database fire a schedule once', as
 })
 
 test('a call that outlives the lock of its server does not have the last word on the service', async () => {
-  const first = await withWiki()
+  const first = await startWithWiki()
   const { wiki, databaseUrl, clock, community } = first
   const [ada] = await first.members('ada')
   const group = await community.group('Directors')
-  const held = wiki.hold('groups ada: Guest, Directors')
+  const blockedCall = wiki.blockCalls('groups ada: Guest, Directors')
   await first.join(group, ada)
-  await held.reached
+  await blockedCall.reached
   const [{ pid }] = await execute(
     databaseUrl,
     `SELECT pid FROM pg_stat_activity WHERE datname = current_database() AND application_name = 'muster events'`,
   )
-  const second = await withWiki(wiki, { databaseUrl, clock })
+  const second = await startWithWiki(wiki, { databaseUrl, clock })
   await second.admin.mutate('removeGroupMember', { groupId: group.id, userId: ada.id })
-  await reviewed(second)
+  await waitUntilSyncPlanned(second)
 
   await execute(databaseUrl, `SELECT pg_terminate_backend(${pid})`)
   const pending = () => execute(databaseUrl, `SELECT FROM service_accounts WHERE tasks <> '{}' OR is_syncing`)
   await expect.poll(pending).toEqual([])
   const rightful = wiki.members.get('ada')!.groupIds
   wiki.drain()
-  held.release()
+  blockedCall.release()
 
   await expect.poll(() => wiki.calls).toContain('groups ada: Guest')
   await expect.poll(() => wiki.members.get('ada')!.groupIds).toEqual(rightful)

@@ -5,7 +5,7 @@ import { Client } from '../support/client.ts'
 import { execute } from '../support/postgres.ts'
 import { scratchFolder } from '../support/scratch.ts'
 import { SECRET_KEY, startServer } from '../support/server.ts'
-import { socketClient, subscribe, TRANSPORTS } from '../support/subscriptions.ts'
+import { createSocketClient, subscribe, TRANSPORTS } from '../support/subscriptions.ts'
 import { manualTimeout } from '../support/timeouts.ts'
 import { startWebServer } from '../support/web-server.ts'
 import { slow, slowJob } from './slow.config.ts'
@@ -44,7 +44,7 @@ test('SIGTERM lets a request, an operation on a socket and a job finish, and tak
   await app.plugins.contextOf(slow).enqueue(slowJob, { name: 'job' })
   const request = client.mutate('slowly', { name: 'request' }, 'answer')
   const query = 'mutation { slowly(input: { name: "socket" }) { answer } }'
-  const operation = Array.fromAsync(socketClient(client).iterate({ query }))
+  const operation = Array.fromAsync(createSocketClient(client).iterate({ query }))
   await expect.poll(() => waiting).toHaveLength(3)
 
   const ended = Promise.all([api.stop(), worker.stop()])

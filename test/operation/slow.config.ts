@@ -1,6 +1,6 @@
 import { defineJob, defineMutation, definePlugin, z } from '@muster-auth/sdk'
 
-/** Waits at the test's gate, which so learns that the work has begun and decides when it ends. */
+/** Calls the test's web server. The test then knows that the work has begun, and ends the work by responding. */
 const wait = async (name: string) => (await fetch(`${process.env.GATE_URL}/${name}`)).text()
 
 const input = z.object({ name: z.string() })

@@ -1,7 +1,7 @@
 import { defineFilter, definePlugin, ref, z } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
 import type { Client } from '../support/client.ts'
-import { AT, communityOf, ENEMY, HOME } from '../support/community.ts'
+import { AT, createCommunityBuilder, ENEMY, HOME } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
 /** What the deputy lacks, and must not be able to get or give. */
@@ -19,7 +19,7 @@ type Attempt = [mutation: string, input: object]
 
 async function withDeputy(options = {}) {
   const server = await startServer(options)
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   await server.app.db.prisma.service.create({ data: { id: 'vault', title: 'Vault' } })
   const self = await community.user('deputy', ['enemy'], { permissions: DEPUTY })
   const deputy = await server.as('deputy')
@@ -30,7 +30,7 @@ async function withDeputy(options = {}) {
 }
 
 /** The attempts that do not end as expected, each with what happened instead. */
-async function surprises(client: Client, expected: string, attempts: Attempt[]) {
+async function findUnexpectedResults(client: Client, expected: string, attempts: Attempt[]) {
   const found: string[] = []
   for (const [name, input] of attempts) {
     const outcome = (await client.refusal(name, input)) ?? 'done'
@@ -72,10 +72,10 @@ test('not by taking over an account', async () => {
     ['createUser', { username: 'puppet', isSuperuser: true }],
   ]
 
-  expect(await surprises(deputy, 'beyond_authority', attempts)).toEqual([])
+  expect(await findUnexpectedResults(deputy, 'beyond_authority', attempts)).toEqual([])
   await promote()
-  expect(await surprises(deputy, 'done', attempts)).toEqual([])
-  expect(await surprises(deputy, 'beyond_authority', never)).toEqual([])
+  expect(await findUnexpectedResults(deputy, 'done', attempts)).toEqual([])
+  expect(await findUnexpectedResults(deputy, 'beyond_authority', never)).toEqual([])
 })
 
 test('not by waking an account that an auto group would take', async () => {
@@ -109,9 +109,9 @@ test('not through a group, its leaders or the groups that lead it', async () => 
   ])
 
   expect(await deputy.refusal(...join(own))).toBeUndefined()
-  expect(await surprises(deputy, 'beyond_authority', attempts)).toEqual([])
+  expect(await findUnexpectedResults(deputy, 'beyond_authority', attempts)).toEqual([])
   await promote()
-  expect(await surprises(deputy, 'done', attempts)).toEqual([])
+  expect(await findUnexpectedResults(deputy, 'done', attempts)).toEqual([])
 })
 
 test('not through filters, or anything that they read at any depth', async () => {
@@ -149,9 +149,9 @@ test('not through filters, or anything that they read at any depth', async () =>
   ]
 
   expect(await deputy.refusal(...rewrite(unused))).toBeUndefined()
-  expect(await surprises(deputy, 'beyond_authority', attempts)).toEqual([])
+  expect(await findUnexpectedResults(deputy, 'beyond_authority', attempts)).toEqual([])
   await promote()
-  expect(await surprises(deputy, 'done', attempts)).toEqual([])
+  expect(await findUnexpectedResults(deputy, 'done', attempts)).toEqual([])
 })
 
 test('not through a filter whose plugin is away', async () => {
@@ -196,10 +196,10 @@ test('not through states, nor by taking away one that stands in the way', async 
   ]
 
   expect(await deputy.refusal('updateState', { id: probation.id, name: 'Trial' })).toBeUndefined()
-  expect(await surprises(deputy, 'beyond_authority', attempts)).toEqual([])
+  expect(await findUnexpectedResults(deputy, 'beyond_authority', attempts)).toEqual([])
   expect(await community.read(self, 'state { name }')).toEqual({ state: { name: 'Trial' } })
   await promote()
-  expect(await surprises(deputy, 'done', attempts)).toEqual([])
+  expect(await findUnexpectedResults(deputy, 'done', attempts)).toEqual([])
 })
 
 test('not through characters', async () => {
@@ -214,7 +214,7 @@ test('not through characters', async () => {
     ['updateCharacter', { id: '72', ownerId: puppet.id }],
     ['createCharacter', { id: '73', name: 'New', ownerId: puppet.id, ...AT.home }],
   ]
-  expect(await surprises(deputy, 'beyond_authority', byState)).toEqual([])
+  expect(await findUnexpectedResults(deputy, 'beyond_authority', byState)).toEqual([])
 
   const noEnemyAlt = await community.filter('alliance', { ids: [ENEMY.id], negate: true })
   const suspect = await community.user('suspect', ['militia', 'enemy', 'enemy', 'enemy'])
@@ -226,9 +226,9 @@ test('not through characters', async () => {
     ['updateCharacter', { id: suspect.characterIds[2], ownerId: null }],
     ['updateCharacter', { id: suspect.characterIds[3], alliance: null }],
   ]
-  expect(await surprises(deputy, 'beyond_authority', byFilter)).toEqual([])
+  expect(await findUnexpectedResults(deputy, 'beyond_authority', byFilter)).toEqual([])
   await promote()
-  expect(await surprises(deputy, 'done', [...byState, ...byFilter])).toEqual([])
+  expect(await findUnexpectedResults(deputy, 'done', [...byState, ...byFilter])).toEqual([])
 })
 
 test('a limited token has only the authority of its scopes, even for a superuser', async () => {
@@ -238,7 +238,7 @@ test('a limited token has only the authority of its scopes, even for a superuser
   const vault = await community.group('Vault', { permissions })
 
   expect(
-    await surprises(token, 'beyond_authority', [
+    await findUnexpectedResults(token, 'beyond_authority', [
       ['setUserPassword', { userId, password: 'a password of my own' }],
       ['setUserPermissions', { userId, permissions }],
       ['addGroupMember', { groupId: vault.id, userId }],
@@ -266,6 +266,6 @@ test('a restricted group, what feeds it and its members are left to superusers',
     ['deleteGroup', { id: board.id }],
   ]
 
-  expect(await surprises(deputy, 'beyond_authority', attempts)).toEqual([])
-  expect(await surprises(admin, 'done', attempts)).toEqual([])
+  expect(await findUnexpectedResults(deputy, 'beyond_authority', attempts)).toEqual([])
+  expect(await findUnexpectedResults(admin, 'done', attempts)).toEqual([])
 })

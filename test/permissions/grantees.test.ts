@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
 test('lists the states, groups and users that a permission is granted to', async () => {
   const server = await startServer()
-  const make = communityOf(server)
+  const make = createCommunityBuilder(server)
   const permissions = ['states.manage']
   const ada = await make.user('ada', [], { permissions })
   await server.admin.mutate('setUserActive', { userId: ada.id, isActive: false })

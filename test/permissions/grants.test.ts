@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest'
-import { communityOf, HOME, usernames } from '../support/community.ts'
+import { createCommunityBuilder, HOME, usernames } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
 test("a user holds their own permissions, their groups' and their state's, and none while inactive", async () => {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const ada = await community.user('ada', ['home'], { permissions: ['users.view'] })
   await community.group('Staff', { members: [ada], permissions: ['users.view', 'groups.manage'] })
   await community.state('Member', 100, { allianceIds: [HOME.id], permissions: ['groups.request'] })
@@ -29,7 +29,7 @@ test("a user holds their own permissions, their groups' and their state's, and n
 
 test('only permissions that exist, and that one holds, can be given or taken away', async () => {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const permissions = ['states.manage']
   await community.user('gil', [], { permissions: ['permissions.grant', 'users.view'] })
   const gil = await server.as('gil')

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import type { Client } from '../support/client.ts'
-import { communityOf, HOME } from '../support/community.ts'
+import { createCommunityBuilder, HOME } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
 const NAME = ['id', 'username']
@@ -20,7 +20,7 @@ const EVERYTHING = [
 /** Ada, who has an alt, is in Fleet. Lea leads it with Cole, and Otto leads another group. */
 async function fleet() {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const ada = await community.user('ada', ['home', 'enemy'], { email: 'secret@example.org' })
   const [lea, cole, otto] = [
     await community.user('lea'),

@@ -1,11 +1,14 @@
 import { expect, test } from 'vitest'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
 test('each mutation of a request is checked against what the ones before it have done', async () => {
   const server = await startServer()
   const password = 'a long way from Jita'
-  const ada = await communityOf(server).user('ada', [], { password, permissions: ['users.manage'] })
+  const ada = await createCommunityBuilder(server).user('ada', [], {
+    password,
+    permissions: ['users.manage'],
+  })
 
   const { errors } = await server.anonymous().request(`mutation {
     login(input: { identifier: "ada", password: "${password}" }) { errors { code } }
@@ -21,7 +24,7 @@ test('each mutation of a request is checked against what the ones before it have
 
 test('making an account takes the authority over the guest state', async () => {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   await community.state('Member', 10, { isPublic: true })
   await community.user('ada', ['home'], { permissions: ['users.manage'] })
   const { state } = await server.admin.query('{ state(name: "Guest") { id } }')

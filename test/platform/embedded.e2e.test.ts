@@ -5,16 +5,16 @@ import pg from 'pg'
 import { expect, onTestFinished, test } from 'vitest'
 import { useEmbeddedDatabase } from '../../server/platform/database/embedded/index.ts'
 import { LOCKS } from '../../server/platform/database/locks.ts'
-import { outputOf, runMuster, serveMuster, spawnMuster } from '../support/cli.ts'
+import { runForOutput, runMuster, serveMuster, spawnMuster } from '../support/cli.ts'
 import { Client } from '../support/client.ts'
-import { installation } from '../support/installation.ts'
+import { createInstallation } from '../support/installation.ts'
 import { execute } from '../support/postgres.ts'
 
 const readiness = async ({ url }: { url: string }) => (await fetch(`${url}/readyz`)).status
 
 /** The embedded database of a new installation, used by the test itself. */
 async function runningDatabase() {
-  const here = await installation()
+  const here = await createInstallation()
   await mkdir(here.dataDir)
   const database = await useEmbeddedDatabase(here.dataDir)
   onTestFinished(() => database.release())
@@ -22,17 +22,17 @@ async function runningDatabase() {
 }
 
 test('the first start shows an admin once, and commands work with and without the server', async () => {
-  const here = await installation()
+  const here = await createInstallation()
   const first = await serveMuster(here)
   await new Client(first.url).mutate('login', { identifier: 'admin', password: first.password })
   expect((await stat(here.dataDir)).mode & 0o777).toBe(0o700)
 
-  await outputOf(['user', 'create', 'ada'], here)
+  await runForOutput(['user', 'create', 'ada'], here)
   expect(await readiness(first)).toBe(200)
   expect(await first.stop('SIGINT')).toMatchObject({ code: 0, stderr: '' })
   expect(here.isDatabaseUp()).toBe(false)
 
-  const token = (await outputOf(['token', 'create', 'ada'], here)).trim()
+  const token = (await runForOutput(['token', 'create', 'ada'], here)).trim()
   expect(here.isDatabaseUp()).toBe(false)
 
   const second = await serveMuster(here)
@@ -42,22 +42,22 @@ test('the first start shows an admin once, and commands work with and without th
 })
 
 test('commands and a server that race on a new folder share one database, and the last stops it', async () => {
-  const here = await installation()
+  const here = await createInstallation()
   const [server] = await Promise.all([
     serveMuster(here),
-    ...['ada', 'bo'].map((name) => outputOf(['user', 'create', name], here)),
+    ...['ada', 'bo'].map((name) => runForOutput(['user', 'create', name], here)),
   ])
   expect(await readiness(server)).toBe(200)
 
   await Promise.all([
     server.stop(),
-    ...['ada', 'bo'].map((name) => outputOf(['token', 'create', name], here)),
+    ...['ada', 'bo'].map((name) => runForOutput(['token', 'create', name], here)),
   ])
   expect(here.isDatabaseUp()).toBe(false)
 })
 
 test('the database of a killed server is taken over by the next', async () => {
-  const here = await installation()
+  const here = await createInstallation()
   const killed = await serveMuster(here)
   const pid = await here.databasePid()
   await killed.stop('SIGKILL')
@@ -70,14 +70,14 @@ test('the database of a killed server is taken over by the next', async () => {
 })
 
 test('a server brings its database back when that is killed, and holds on to it', async () => {
-  const here = await installation()
+  const here = await createInstallation()
   const server = await serveMuster(here)
   const pid = await here.databasePid()
   process.kill(pid, 'SIGKILL')
 
   await expect.poll(here.databasePid).not.toBe(pid)
   await expect.poll(() => readiness(server)).toBe(200)
-  await outputOf(['token', 'create', 'admin'], here)
+  await runForOutput(['token', 'create', 'admin'], here)
   expect(await readiness(server)).toBe(200)
   expect((await server.stop()).code).toBe(0)
   expect(here.isDatabaseUp()).toBe(false)

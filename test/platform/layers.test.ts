@@ -6,11 +6,11 @@ import { packageRoot } from '../../server/platform/package-root.ts'
 
 test('no folder of the server imports, by any way, one that imports it', () => {
   const cwd = join(packageRoot, 'server')
-  const folderOf = (path: string) => path.split('/', 1).join('')
+  const getFolder = (path: string) => path.split('/', 1).join('')
   const imports = globSync('*/**/*.ts', { cwd }).flatMap((file) =>
     [...readFileSync(join(cwd, file), 'utf8').matchAll(/ from '(\.\.[^']+)'/g)].map(([, path]) => ({
-      from: folderOf(file),
-      to: folderOf(join(dirname(file), path!)),
+      from: getFolder(file),
+      to: getFolder(join(dirname(file), path!)),
     })),
   )
   const next = (folder: string) =>

@@ -1,6 +1,6 @@
 import { z } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
-import { execute, urlOf } from '../support/postgres.ts'
+import { execute, buildDatabaseUrl } from '../support/postgres.ts'
 import { scratchDatabase } from '../support/scratch.ts'
 import { openTestApp, startServer } from '../support/server.ts'
 
@@ -60,14 +60,16 @@ test('a database that cannot be used is explained', async () => {
   await expect(openTestApp({ databaseUrl: 'mysql://localhost/aa' })).rejects.toThrow(
     'must look like postgresql://',
   )
-  await expect(openTestApp({ databaseUrl: urlOf(url, 'absent') })).rejects.toThrow(
+  await expect(openTestApp({ databaseUrl: buildDatabaseUrl(url, 'absent') })).rejects.toThrow(
     'Cannot use the database in DATABASE_URL: database "absent" does not exist',
   )
   await execute(
     url,
     `CREATE DATABASE ascii TEMPLATE template0 ENCODING 'SQL_ASCII' LOCALE_PROVIDER libc LOCALE 'C'`,
   )
-  await expect(openTestApp({ databaseUrl: urlOf(url, 'ascii') })).rejects.toThrow('encoding is SQL_ASCII')
+  await expect(openTestApp({ databaseUrl: buildDatabaseUrl(url, 'ascii') })).rejects.toThrow(
+    'encoding is SQL_ASCII',
+  )
 })
 
 test('a port that is in use is named', async () => {

@@ -7,8 +7,8 @@ import { sendLink } from '../../server/platform/plugins/hooks.ts'
 import { DAY, HOUR, addMilliseconds } from '../../server/platform/time.ts'
 import { scratchDatabase } from '../support/scratch.ts'
 import { openTestApp, startServer } from '../support/server.ts'
-import { settled } from '../support/subscriptions.ts'
-import { drained } from './queue.ts'
+import { waitUntilIdle } from '../support/subscriptions.ts'
+import { waitUntilJobsComplete } from './queue.ts'
 
 /** A plugin that notes the name of each new user, unless `fails` says otherwise. */
 function greeter(id: string, fails = (_username: string) => false) {
@@ -37,10 +37,10 @@ test('a handler starts where it was installed, and gets in order what commands d
   await addUsers(command.app, 'a')
 
   const first = await startServer(options)
-  await settled(first)
+  await waitUntilIdle(first)
   await first.stop()
   await addUsers(command.app, 'b', 'c')
-  await settled(await startServer(options))
+  await waitUntilIdle(await startServer(options))
 
   expect(seen).toEqual(['a', 'root', 'b', 'c'])
 })
@@ -49,15 +49,15 @@ test('with two servers each event is handled once, and the second takes over whe
   const { seen, plugin } = greeter('acme')
   const config = { plugins: [plugin] }
   const first = await startServer({ config })
-  await settled(first)
+  await waitUntilIdle(first)
   const second = await startServer({ config, databaseUrl: first.databaseUrl })
 
   await addUsers(first.app, 'a')
   await addUsers(second.app, 'b')
-  await settled(first)
+  await waitUntilIdle(first)
   await first.stop()
   await addUsers(second.app, 'c')
-  await settled(second)
+  await waitUntilIdle(second)
 
   expect(seen).toEqual(['root', 'a', 'b', 'c'])
 })
@@ -70,13 +70,13 @@ test('a handler that throws harms no other, and gets the same event again, which
   const { app, clock, logs } = server
   async function keptAfterPruning() {
     await app.jobs.enqueue(app.db, 'events.prune', {})
-    await drained(app, 'events.prune')
+    await waitUntilJobsComplete(app, 'events.prune')
     return (
       await app.db.tuples(`SELECT data->>'username' FROM events WHERE type = 'user_created' ORDER BY id`)
     ).flat()
   }
 
-  await settled(server)
+  await waitUntilIdle(server)
   await addUsers(app, 'a', 'b')
   clock.advance(31 * DAY)
   await addUsers(app, 'c')
@@ -86,7 +86,7 @@ test('a handler that throws harms no other, and gets the same event again, which
   expect(await keptAfterPruning()).toEqual(['a', 'b', 'c'])
 
   isDown = false
-  await settled(server)
+  await waitUntilIdle(server)
   expect(flaky.seen).toEqual(steady.seen)
   expect(await keptAfterPruning()).toEqual(['c'])
 })
@@ -100,7 +100,7 @@ test('a job that a command left is run by a server, with its data parsed, and ag
   expect(run).not.toHaveBeenCalled()
 
   const { app } = await startServer({ config, databaseUrl: command.databaseUrl })
-  await drained(app, 'plugins/acme.tidy')
+  await waitUntilJobsComplete(app, 'plugins/acme.tidy')
 
   expect(run.mock.calls.map(([data]) => data)).toEqual([
     { room: 'hall', depth: 1 },
@@ -140,7 +140,7 @@ test('a link hook is called again until the link expires, and its error never ca
   }
 
   await app.change(OPERATOR, (change) => sendLink(change, 'reset_password_email', message))
-  const jobs = await drained(app, 'links/acme')
+  const jobs = await waitUntilJobsComplete(app, 'links/acme')
 
   expect(hook).toHaveBeenCalledTimes(2)
   expect(hook).toHaveBeenCalledWith(message, expect.anything())

@@ -1,6 +1,6 @@
 import { defineMenuEntry, definePlugin, defineRoute, SDK_VERSION } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { openTestApp, startServer } from '../support/server.ts'
 
 const hello = defineRoute({
@@ -27,8 +27,8 @@ const acme = definePlugin({
 
 test('the menu holds what the caller may open, and admins see what each plugin declares', async () => {
   const server = await startServer({ config: { plugins: [acme] } })
-  await communityOf(server).user('ada', ['home'])
-  await communityOf(server).user('bob')
+  await createCommunityBuilder(server).user('ada', ['home'])
+  await createCommunityBuilder(server).user('bob')
   const titles = async (client) =>
     (await client.query('{ menuEntries { title } }')).menuEntries.map(({ title }) => title)
 
@@ -52,7 +52,7 @@ test('the menu holds what the caller may open, and admins see what each plugin d
 
 test('a route speaks the user’s language, else the browser’s, else English', async () => {
   const server = await startServer({ config: { plugins: [acme] } })
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   await community.user('ada', ['home'])
   await community.user('ivan', ['home'], { language: 'ru' })
   async function greeting(username: string, accepted: string) {

@@ -10,7 +10,7 @@ import {
 import { printType } from 'graphql'
 import { expect, test, vi } from 'vitest'
 import { createSchema } from '../../server/muster.ts'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 import { subscribe } from '../support/subscriptions.ts'
 
@@ -178,7 +178,7 @@ test('a user field is answered in one call, and shown only to its user and to th
     ],
     queries: [{ name: 'founder', ...open, output: ref.user(), resolve: () => '1' }],
   })
-  await communityOf(server).user('ada')
+  await createCommunityBuilder(server).user('ada')
   const ada = await server.as('ada')
 
   expect((await server.admin.query('{ users { nodes { karma } } }')).users.nodes).toEqual([
@@ -216,7 +216,7 @@ test("a subscription streams a plugin's events: one's own, or everyone's past it
       }),
     ],
   })
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const [pilot, guest] = [await community.user('pilot', ['home']), await community.user('guest')]
   const watch = async (name) =>
     subscribe(await server.as(name), 'vouched { user { id } by { username } weight }')

@@ -1,7 +1,7 @@
 import { events, z, type Guard } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
 import type { Client } from '../support/client.ts'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
 const GUARDS: Record<string, Guard> = {
@@ -68,7 +68,7 @@ test('the log tells of each permission, backend and event that a plugin names an
 
 test('a guard lets through exactly those who meet all of its conditions', async () => {
   const server = await startServer({ config: { plugins: [acme] } })
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const password = 'correct horse battery staple'
   const ada = await community.user('ada', ['home'], { password })
   await community.user('bob', [], { email: 'bob@example.org' })
@@ -111,7 +111,7 @@ test('a guard lets through exactly those who meet all of its conditions', async 
 
 test("a plugin's permission can be granted, and a limited token passes only by its scopes", async () => {
   const server = await startServer({ config: { plugins: [acme] } })
-  await communityOf(server).user('ada', [], { permissions: ['acme.enter'] })
+  await createCommunityBuilder(server).user('ada', [], { permissions: ['acme.enter'] })
   const reader = await server.as('ada', { scopes: ['account.read'] })
   const enterer = await server.as('ada', { scopes: ['acme.enter'] })
 

@@ -3,8 +3,8 @@ import type { App } from '../../server/platform/app.ts'
 
 const CHANNEL = `'pgboss_' || left(encode(sha224('pgboss'), 'hex'), 24)`
 
-/** Waits until a queue has nothing left to run or to try again, and returns its records. It cuts pauses short. */
-export async function drained({ db }: App, name: string) {
+/** Waits until all jobs in a queue have completed, and returns their rows. It skips the delays before retries. */
+export async function waitUntilJobsComplete({ db }: App, name: string) {
   const jobs = () =>
     db.query('SELECT state, retry_count, data, output FROM pgboss.job WHERE name = $1', [name])
   async function isDone() {

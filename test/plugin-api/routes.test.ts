@@ -3,7 +3,7 @@ import { request as httpRequest } from 'node:http'
 import { definePlugin, defineRoute, Refusal, type Guard } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
 import type { Client } from '../support/client.ts'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { openTestApp, startServer } from '../support/server.ts'
 
 const PAGE = { accept: 'text/html,*/*' }
@@ -60,7 +60,7 @@ async function loggedIn(server, username: string) {
 test('a browser is sent to meet a guard and brought back, and a program gets 401 or 403', async () => {
   const site = definePlugin({ id: 'console', basePath: '/', routes: [open('page', '/*path')] })
   const server = await startServer({ config: { plugins: [guarded, site] } })
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   await community.user('bob', [], { password })
   await community.user('ada', ['home'], { password, email: 'ada@example.org', permissions: ['acme.enter'] })
 
@@ -118,7 +118,7 @@ test('a page of another site can link to a route, but cannot post to it or read 
   const server = await startServer({
     config: { plugins: [guarded], allowedOrigins: ['https://ours.example'] },
   })
-  await communityOf(server).user('ada', ['home'], { password })
+  await createCommunityBuilder(server).user('ada', ['home'], { password })
   const ada = await loggedIn(server, 'ada')
   const post = (client: Client, headers: object) => outcomes(client, headers, { method: 'POST' })
   const refused = { usual: '403 foreign_origin', open: '403 foreign_origin' }

@@ -94,7 +94,7 @@ class TypeComparer {
     const print = (type: Type) => this.#checker.typeToString(type)
 
     /** The breaks of the pairing that fits best, or one break that says that none fits. */
-    const bestOf = (pairs: (readonly [Type, Type])[], mismatch: () => string) => {
+    const pickBestMatch = (pairs: (readonly [Type, Type])[], mismatch: () => string) => {
       const attempts = pairs.map(([one, other]) => this.#compareAlternatives(one, other, direction, path))
       return (
         minBy(
@@ -105,7 +105,7 @@ class TypeComparer {
     }
     if (direction === 'input') {
       return before.flatMap((one) =>
-        bestOf(
+        pickBestMatch(
           after.map((other) => [one, other]),
           () => `${path} no longer accepts ${print(one)}`,
         ),
@@ -121,7 +121,7 @@ class TypeComparer {
       ...after
         .filter((other) => !(values.length > 0 && other.isStringLiteralType()))
         .flatMap((other) =>
-          bestOf(
+          pickBestMatch(
             before.map((one) => [one, other]),
             () => `${path} can now be ${print(other)}`,
           ),
@@ -149,10 +149,12 @@ class TypeComparer {
     }
     const [source, target] = direction === 'input' ? [stored, current] : [current, stored]
     if (source.isTypeReference() && target.isTypeReference() && isSameContainer(source, target)) {
-      const argumentsOf = (type: Type) => checker.getTypeArguments(type as TypeReference)
-      const after = argumentsOf(current)
+      const getTypeArgumentList = (type: Type) => checker.getTypeArguments(type as TypeReference)
+      const after = getTypeArgumentList(current)
       return this.#once(key, () =>
-        argumentsOf(stored).flatMap((type, index) => this.#compare(type, after[index]!, direction, path)),
+        getTypeArgumentList(stored).flatMap((type, index) =>
+          this.#compare(type, after[index]!, direction, path),
+        ),
       )
     }
     return checker.isTypeAssignableTo(source, target) ? [] : undefined
@@ -174,14 +176,14 @@ class TypeComparer {
   }
 
   /** Each call to the checker is a round trip to another process, so the members' types are fetched together. */
-  #membersOf(type: Type): Map<string, { symbol: Symbol; type: Type }> {
+  #getMembers(type: Type): Map<string, { symbol: Symbol; type: Type }> {
     const symbols = type.getProperties()
     const types = this.#checker.getTypeOfSymbol(symbols)
     return new Map(symbols.map((symbol, index) => [symbol.name, { symbol, type: types[index]! }]))
   }
 
   *#compareMembers(stored: Type, current: Type, direction: Direction, path: string): Generator<string> {
-    const [storedMembers, currentMembers] = [this.#membersOf(stored), this.#membersOf(current)]
+    const [storedMembers, currentMembers] = [this.#getMembers(stored), this.#getMembers(current)]
     for (const [name, before] of storedMembers) {
       const after = currentMembers.get(name)
       if (!after) {
@@ -265,8 +267,8 @@ export function findTypeBreaks(
   pairs: readonly (readonly [string, string])[],
 ): string[] {
   const comparer = new TypeComparer(checker)
-  const moduleAt = (file: string) => checker.getSymbolOfSourceFile(file)!
+  const getModule = (file: string) => checker.getSymbolOfSourceFile(file)!
   return uniq(
-    pairs.flatMap(([stored, current]) => comparer.compareModules(moduleAt(stored), moduleAt(current))),
+    pairs.flatMap(([stored, current]) => comparer.compareModules(getModule(stored), getModule(current))),
   )
 }

@@ -24,7 +24,7 @@ const resolve = (specifier: string) => fileURLToPath(import.meta.resolve(specifi
 export const modules = specifiers.filter((specifier) => resolve(specifier).endsWith('.js'))
 
 /** The built declaration file of a module. */
-export const declarationsOf = (specifier: string) => resolve(specifier).replace(/\.js$/, '.d.ts')
+export const getDeclarationFile = (specifier: string) => resolve(specifier).replace(/\.js$/, '.d.ts')
 
 /** What the built packages offer at run time: their programs, their files and the exports of their modules. */
 export async function listExports(): Promise<string[]> {

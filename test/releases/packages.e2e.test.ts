@@ -8,7 +8,7 @@ import { packageRoot } from '../../server/platform/package-root.ts'
 import { scratchDatabase, scratchFolder } from '../support/scratch.ts'
 import { readStored, RELEASES, versions } from './archive.ts'
 import { findTypeBreaks } from './compare-types.ts'
-import { declarationsOf, listExports } from './entry-points.ts'
+import { getDeclarationFile, listExports } from './entry-points.ts'
 
 const typescript = new API({ cwd: packageRoot })
 afterAll(() => typescript.close())
@@ -45,7 +45,7 @@ describe.each(versions)('release %s', (version) => {
   })
 
   test('its types are not broken', () => {
-    expect(typeBreaks(version, declarationsOf)).toEqual([])
+    expect(typeBreaks(version, getDeclarationFile)).toEqual([])
   })
 })
 
@@ -60,7 +60,9 @@ describe.each(globSync('*/plugin', { cwd: RELEASES }).map(dirname))('the plugin 
     const files = globSync(join(folder, '*.ts'))
     using program = compile(files, paths)
     expect(formatDiagnostics(program.getSemanticDiagnostics(files), typescript)).toBe('')
-    expect(program.getSourceFileNames().includes(declarationsOf('@muster-auth/sdk'))).toBe(paths !== stored)
+    expect(program.getSourceFileNames().includes(getDeclarationFile('@muster-auth/sdk'))).toBe(
+      paths !== stored,
+    )
   })
 
   test('passes its tests on today’s server', async () => {

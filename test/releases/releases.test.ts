@@ -7,7 +7,7 @@ import { createSchema, openMuster } from '../../server/muster.ts'
 import { loadCoreMigrations, pendingMigrations } from '../../server/platform/database/migrate.ts'
 import { packageRoot } from '../../server/platform/package-root.ts'
 import { pluginMigrations } from '../../server/platform/plugins/host.ts'
-import { restored } from '../backup/support.ts'
+import { restoreFromFile } from '../backup/support.ts'
 import { Client } from '../support/client.ts'
 import { scratchFolder } from '../support/scratch.ts'
 import { subscribe } from '../support/subscriptions.ts'
@@ -83,7 +83,7 @@ describe.each(versions)('release %s', (version) => {
 
   test('its database opens, with everything in it', async () => {
     const { secretKey, token, cookie } = JSON.parse(read('keys.json'))
-    const { databaseUrl } = await restored(file, { secretKey, plugins })
+    const { databaseUrl } = await restoreFromFile(file, { secretKey, plugins })
     await using muster = await openMuster({
       config: { port: 0, logLevel: 'error', plugins },
       dataDir: await scratchFolder(),

@@ -10,20 +10,20 @@ import { OPERATOR } from '../../server/platform/access/actor.ts'
 import type { App } from '../../server/platform/app.ts'
 import { createToken } from '../../server/sessions/tokens.ts'
 import { Client } from '../support/client.ts'
-import { AT, communityOf, HOME } from '../support/community.ts'
+import { AT, createCommunityBuilder, HOME } from '../support/community.ts'
 import { PASSWORD, plugins, safe, STORED_AT } from './setup.ts'
 
 const secretKey = 'the key of a stored release, which guards nothing'
 
-async function until(condition: () => Promise<boolean>) {
-  for (let looks = 0; !(await condition()); looks++) {
-    assert(looks < 600, 'The server did not finish its work')
+async function waitUntil(condition: () => Promise<boolean>) {
+  for (let attempts = 0; !(await condition()); attempts++) {
+    assert(attempts < 600, 'The server did not finish its work')
     await sleep(100)
   }
 }
 
 async function populate(app: App, admin: Client) {
-  const community = communityOf({ admin, app })
+  const community = createCommunityBuilder({ admin, app })
   const [ada, bo] = [
     await community.user('ada', ['home', 'miners'], { password: PASSWORD, email: 'ada@example.org' }),
     await community.user('bo', ['home']),
@@ -37,15 +37,17 @@ async function populate(app: App, admin: Client) {
     { name: 'Is a member' },
   )
   const fleet = await community.smartGroup('Fleet', [filter], { allowGrace: true })
-  await until(async () => (await community.members(fleet)).length === 2)
+  await waitUntil(async () => (await community.members(fleet)).length === 2)
 
   await admin.mutate('updateCharacter', { id: bo.characterIds[0], ...AT.militia })
-  await until(async () => (await community.read(bo, 'gracePeriods { expiresAt }')).gracePeriods.length > 0)
+  await waitUntil(
+    async () => (await community.read(bo, 'gracePeriods { expiresAt }')).gracePeriods.length > 0,
+  )
 
   const asAda = new Client(admin.url)
   await asAda.mutate('login', { identifier: 'ada', password: PASSWORD })
   await asAda.mutate('activateService', { serviceId: 'example' })
-  await until(
+  await waitUntil(
     async () =>
       (await community.read(ada, 'serviceAccounts { groups }')).serviceAccounts[0]?.groups?.length === 3,
   )

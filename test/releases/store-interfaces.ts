@@ -6,7 +6,7 @@ import { format } from 'oxfmt'
 import { createSchema } from '../../server/muster.ts'
 import { extractApis } from '../sdk/api-report.ts'
 import { bundledPlugins } from './bundled-plugins.ts'
-import { declarationsOf, listExports, modules } from './entry-points.ts'
+import { getDeclarationFile, listExports, modules } from './entry-points.ts'
 import { describeCommands, describeSettings, listEnvironmentVariables, listRoutes } from './interfaces.ts'
 
 /** The types and fields that one schema has beyond another, in a form that can be appended to the other. */
@@ -27,7 +27,7 @@ function schemaAdditions(base: string, extended: string): string {
 
 /** One declaration file for each module, without comments. They import the stored SDK, and not the installed one. */
 function rollUpTypes(): [string, string][] {
-  return extractApis(modules.map(declarationsOf)).map(({ rollup }, index) => {
+  return extractApis(modules.map(getDeclarationFile)).map(({ rollup }, index) => {
     const module = modules[index]!
     const sdk = posix.relative(posix.dirname(module), '@muster-auth/sdk.js')
     const text = rollup

@@ -13,11 +13,11 @@ test('every field says who may see it', () => {
 })
 
 test('a schema with a field that does not is never built', () => {
-  const careless = (builder) => {
+  const addUnguardedField = (builder) => {
     builder.queryField('guarded', (t) => t.int({ authScopes: ANYONE, resolve: () => 1 }))
     builder.mutationField('forgotten', (t) => t.int({ resolve: () => 1 }))
   }
-  expect(() => buildSchema([careless])).toThrow(/who may see them: Mutation\.forgotten$/)
+  expect(() => buildSchema([addUnguardedField])).toThrow(/who may see them: Mutation\.forgotten$/)
 })
 
 test('types and root fields have descriptions', () => {

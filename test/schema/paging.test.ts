@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest'
-import { communityOf, usernames } from '../support/community.ts'
+import { createCommunityBuilder, usernames } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
 test('every list can be walked a page at a time, and refuses a bad size or cursor', async () => {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   for (const [priority, name] of ['ada', 'Bo', 'čy'].entries()) {
     await community.user(name, ['home', 'militia'])
     await community.group(name)
@@ -33,8 +33,8 @@ test('every list can be walked a page at a time, and refuses a bad size or curso
 
 test('a page goes on where the last ended, even if that user is gone', async () => {
   const server = await startServer()
-  const ada = await communityOf(server).user('ada')
-  await communityOf(server).user('bo')
+  const ada = await createCommunityBuilder(server).user('ada')
+  await createCommunityBuilder(server).user('bo')
   const query =
     'query ($after: String) { users(first: 2, after: $after) { nodes { username } pageInfo { endCursor } } }'
 

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest'
 import { HOUR } from '../../server/platform/time.ts'
 import { Client } from '../support/client.ts'
 import { startServer } from '../support/server.ts'
-import { NEW_PASSWORD as password, PASSWORD, problems, startWithOutbox, tokenOf } from './support.ts'
+import { NEW_PASSWORD as password, PASSWORD, problems, startWithOutbox, parseToken } from './support.ts'
 
 const email = 'ada@example.org'
 const me = async (client) => (await client.query('{ me { username } }')).me?.username
@@ -178,7 +178,7 @@ test('with no mail, an admin makes the link, but not for a user who outranks the
     url: expect.stringMatching(/^https:\/\/auth\.example\.org\/reset-password\?/),
     expiresAt: '2027-01-01T13:00:00.000Z',
   })
-  await anonymous().mutate('resetPassword', { token: tokenOf(link.url), password })
+  await anonymous().mutate('resetPassword', { token: parseToken(link.url), password })
   await anonymous().mutate('login', { identifier: 'ada', password })
 
   await admin.mutate('setUserPermissions', { userId: user.id, permissions: ['users.manage'] })

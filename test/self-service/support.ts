@@ -6,7 +6,7 @@ import { startServer } from '../support/server.ts'
 export const PASSWORD = 'tangerine submarine'
 export const NEW_PASSWORD = 'velvet thunderstorm'
 
-export const tokenOf = (link: string) => new URL(link).searchParams.get('token')!
+export const parseToken = (link: string) => new URL(link).searchParams.get('token')!
 
 export const problems = ({ errors }) => errors.map(({ field, code }) => `${field}: ${code}`)
 
@@ -26,7 +26,7 @@ export async function startWithOutbox({ plugins = [], ...config }: MusterConfig 
   async function sent() {
     const waiting = "SELECT FROM pgboss.job WHERE name LIKE 'links%' AND state < 'completed'"
     await expect.poll(() => server.app.db.query(waiting), { timeout: 20_000 }).toEqual([])
-    return outbox.splice(0).map((message) => ({ ...message, token: tokenOf(message.link) }))
+    return outbox.splice(0).map((message) => ({ ...message, token: parseToken(message.link) }))
   }
 
   /** The token of the one link that was sent. */

@@ -1,10 +1,17 @@
 import { expect, test } from 'vitest'
 import { AT, HOME } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
-import { ACCESS, reviewed, settled, standIn, statuses, withWiki } from './support.ts'
+import {
+  ACCESS,
+  waitUntilSyncPlanned,
+  waitUntilSynced,
+  createFakeService,
+  statuses,
+  startWithWiki,
+} from './support.ts'
 
 test('every way of losing access deletes the account and tells the user', async () => {
-  const server = await withWiki()
+  const server = await startWithWiki()
   const { admin, community, wiki, activate, notices } = server
   const permissions = [ACCESS]
   const user = (name: string, ...places: (keyof typeof AT)[]) => community.user(name, places)
@@ -24,7 +31,7 @@ test('every way of losing access deletes the account and tells the user', async 
   const ally = await community.state('Ally', 80, { permissions, characterIds: stateless.characterIds })
   const others = [left, orphan, stripped, moved, demoted, stateless, boss]
   for (const { username } of others) await activate(username)
-  await settled(server)
+  await waitUntilSynced(server)
   expect(wiki.members.size).toBe(11)
 
   await server.revoke(revoked)
@@ -46,7 +53,7 @@ test('every way of losing access deletes the account and tells the user', async 
 })
 
 test('a removal outlives an outage, its user and the absence of its plugin', async () => {
-  const first = await withWiki()
+  const first = await startWithWiki()
   const { wiki, databaseUrl, clock } = first
   const [ada, bo] = await first.members('ada', 'bo', 'cy')
   wiki.fail('delete', new Error('It is down'))
@@ -62,15 +69,15 @@ test('a removal outlives an outage, its user and the absence of its plugin', asy
   expect(await without.admin.refusal('activateService', { serviceId: 'wiki' })).toBe('not_installed')
   await without.stop()
 
-  wiki.mend()
+  wiki.recover()
   clock.advance(1000)
-  const { admin } = await withWiki(wiki, { databaseUrl, clock })
+  const { admin } = await startWithWiki(wiki, { databaseUrl, clock })
   await expect.poll(() => statuses(admin)).toEqual({ cy: 'SYNCED' })
   expect([...wiki.members.keys()]).toEqual(['cy'])
 })
 
 test('an account that waits for removal is no fact, and regained access does not bring it back', async () => {
-  const server = await withWiki()
+  const server = await startWithWiki()
   const { admin, community, wiki, as, clock } = server
   const [ada] = await server.members('ada')
   const filter = await community.filter('service', { serviceId: 'wiki' })
@@ -78,14 +85,14 @@ test('an account that waits for removal is no fact, and regained access does not
 
   wiki.fail('delete', new Error('It is down'))
   await server.revoke(ada)
-  await settled(server)
+  await waitUntilSynced(server)
   await admin.mutate('setUserPermissions', { userId: ada.id, permissions: [ACCESS] })
-  await reviewed(server)
+  await waitUntilSyncPlanned(server)
   expect((await community.audit(filter)).ada).toMatch(/^FAIL/)
   expect(await community.read(ada, 'serviceAccounts { username }')).toEqual({ serviceAccounts: [] })
   expect(await (await as('ada')).refusal('activateService', { serviceId: 'wiki' })).toBe('removal_pending')
 
-  wiki.mend()
+  wiki.recover()
   clock.advance(1000)
   await expect.poll(() => statuses(admin)).toEqual({})
   await server.activate('ada')
@@ -95,8 +102,8 @@ test('an account that waits for removal is no fact, and regained access does not
 
 test('a plugin overrides who has and who sees a service, and an override that throws changes nothing', async () => {
   let isBroken = false
-  const server = await withWiki(
-    standIn({
+  const server = await startWithWiki(
+    createFakeService({
       hasAccess({ groups }) {
         if (isBroken) throw new Error('A bug')
         return groups.some(({ name }) => name === 'Writers')
@@ -120,7 +127,7 @@ test('a plugin overrides who has and who sees a service, and an override that th
   await server.activate('ada')
   isBroken = true
   await admin.mutate('removeGroupMember', { groupId: writers.id, userId: ada.id })
-  await settled(server)
+  await waitUntilSynced(server)
   expect(await statuses(admin)).toEqual({ ada: 'SYNCED' })
   expect(await (await as('bo')).refusal('activateService', { serviceId: 'wiki' })).toBe('service_unavailable')
 
@@ -130,7 +137,7 @@ test('a plugin overrides who has and who sees a service, and an override that th
 })
 
 test('whoever hands out a service must hold what a filter gives for having an account', async () => {
-  const server = await withWiki()
+  const server = await startWithWiki()
   const { admin, community, as } = server
   const [ada] = await server.members('ada')
   const own = [ACCESS, 'permissions.grant', 'groups.manage', 'states.manage', 'services.manage']

@@ -1,7 +1,14 @@
 import { ServiceError } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
 import { serviceJobs } from '../../server/services/admin/jobs.ts'
-import { ACCESS, reviewed, settled, standIn, statuses, withWiki } from './support.ts'
+import {
+  ACCESS,
+  waitUntilSyncPlanned,
+  waitUntilSynced,
+  createFakeService,
+  statuses,
+  startWithWiki,
+} from './support.ts'
 
 const all = { serviceId: 'wiki', all: true }
 
@@ -13,11 +20,11 @@ async function check({ admin }, name: string, dryRun = false): Promise<string[]>
 }
 
 test('a drift check repairs what was changed by hand, its dry run nothing, and a second one finds nothing', async () => {
-  const server = await withWiki()
+  const server = await startWithWiki()
   const { community, wiki, admin } = server
   const [ada] = await server.members('ada', 'bo', 'cy', 'di')
   const scouts = await community.group('Scouts', { members: [ada] })
-  await settled(server)
+  await waitUntilSynced(server)
   wiki.drain()
   wiki.members.get('ada')!.groupIds.pop()
   wiki.members.get('bo')!.groupIds.push(`group:${scouts.id}`)
@@ -35,7 +42,7 @@ test('a drift check repairs what was changed by hand, its dry run nothing, and a
   expect(wiki.drain()).toEqual([])
 
   expect(await check(server, 'checkServiceDrift')).toEqual(findings)
-  await settled(server)
+  await waitUntilSynced(server)
   expect(wiki.drain()).toEqual(['groups ada: Guest, Scouts', 'groups bo: Guest', 'nickname bo: bo'])
 
   const versions = () => server.app.db.tuples('SELECT xmin::text FROM service_accounts ORDER BY user_id')
@@ -46,9 +53,9 @@ test('a drift check repairs what was changed by hand, its dry run nothing, and a
 })
 
 test('the schedules leave imported accounts alone until an admin has checked them, and then catch the rest', async () => {
-  const wiki = standIn({ validateUser: ({ username }) => wiki.members.has(username) })
+  const wiki = createFakeService({ validateUser: ({ username }) => wiki.members.has(username) })
   const schedule = '0 0 1 1 *'
-  const server = await withWiki(wiki, {
+  const server = await startWithWiki(wiki, {
     config: { services: { validationSchedule: schedule, driftSchedule: schedule } },
   })
   const { community, admin, app } = server
@@ -61,11 +68,11 @@ test('the schedules leave imported accounts alone until an admin has checked the
   const { state } = await community.read(users[0], 'state { id }')
   for (const { username } of users)
     wiki.members.set(username, { groupIds: [`state:${state.id}`], nickname: 'ada' })
-  await reviewed(server)
+  await waitUntilSyncPlanned(server)
   await server.imported(users)
   async function runSchedules() {
     for (const job of serviceJobs(app)) await job.run({})
-    await settled(server)
+    await waitUntilSynced(server)
   }
 
   await admin.mutate('setUserEmail', { userId: users[2].id, email: 'spy@example.org' })
@@ -80,7 +87,7 @@ test('the schedules leave imported accounts alone until an admin has checked the
   await runSchedules()
   expect(wiki.drain()).toEqual(['delete spy'])
   await check(server, 'checkServiceDrift')
-  await settled(server)
+  await waitUntilSynced(server)
   expect(wiki.drain()).toEqual(['nickname bo: bo'])
 
   await app.db.query(`UPDATE users SET permissions = '{}' WHERE username = 'ada'`)
@@ -91,7 +98,7 @@ test('the schedules leave imported accounts alone until an admin has checked the
 })
 
 test('an admin deletes accounts with or without a word, but not those of anyone with more authority', async () => {
-  const server = await withWiki()
+  const server = await startWithWiki()
   const { community, admin, wiki, notices } = server
   const [ada, bo, boss] = await server.members('ada', 'bo', 'boss')
   await admin.mutate('setUserPermissions', { userId: boss.id, permissions: [ACCESS, 'users.view'] })
@@ -108,7 +115,7 @@ test('an admin deletes accounts with or without a word, but not those of anyone 
   expect(await remove({ userIds: [ada.id] })).toBeUndefined()
   expect(await remove({ userIds: [bo.id], notify: false })).toBeUndefined()
 
-  await settled(server)
+  await waitUntilSynced(server)
   expect([...wiki.members.keys()]).toEqual(['boss'])
   expect([await notices(ada), await notices(bo)]).toEqual([['service_account_removed'], []])
   const { services } = await deputy.query(
@@ -120,26 +127,26 @@ test('an admin deletes accounts with or without a word, but not those of anyone 
 })
 
 test('a refused sync is left alone by a drift check, until the account has a group that it should not', async () => {
-  const server = await withWiki()
+  const server = await startWithWiki()
   const { community, wiki, admin } = server
   const [ada] = await server.members('ada')
   const directors = await community.group('Directors')
   wiki.fail('groups', ServiceError.permanent('No such role'))
   await community.group('Scouts', { members: [ada] })
-  await settled(server)
-  wiki.mend()
+  await waitUntilSynced(server)
+  wiki.recover()
 
   await check(server, 'checkServiceDrift')
   expect(await statuses(admin)).toEqual({ ada: 'FAILED: No such role' })
 
   wiki.members.get('ada')!.groupIds.push(`group:${directors.id}`)
   await check(server, 'checkServiceDrift')
-  await settled(server)
+  await waitUntilSynced(server)
   expect(wiki.members.get('ada')!.groupIds).not.toContain(`group:${directors.id}`)
 })
 
 test('what comes to be wanted during a call that fails does not wait for the backoff', async () => {
-  const server = await withWiki()
+  const server = await startWithWiki()
   const { community, wiki } = server
   const [ada] = await server.members('ada')
   const [reached, failure] = [Promise.withResolvers<void>(), Promise.withResolvers<void>()]
@@ -147,9 +154,9 @@ test('what comes to be wanted during a call that fails does not wait for the bac
   await community.group('Scouts', { members: [ada] })
   await reached.promise
   await community.group('Traders', { members: [ada] })
-  await reviewed(server)
+  await waitUntilSyncPlanned(server)
 
-  wiki.mend()
+  wiki.recover()
   failure.reject(new Error('It is down'))
 
   await expect.poll(() => wiki.calls.at(-1)).toBe('groups ada: Guest, Scouts, Traders')

@@ -1,25 +1,32 @@
 import { ServiceError } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
-import { ACCESS, reviewed, settled, standIn, statuses, withWiki } from './support.ts'
+import {
+  ACCESS,
+  waitUntilSyncPlanned,
+  waitUntilSynced,
+  createFakeService,
+  statuses,
+  startWithWiki,
+} from './support.ts'
 
 test('changes during a call are not lost and go as one, after any removal', async () => {
-  const server = await withWiki()
+  const server = await startWithWiki()
   const { admin, community, wiki, join } = server
   const [ada, bo, cy] = await server.members('ada', 'bo', 'cy')
   const [a, b, c] = [await community.group('A'), await community.group('B'), await community.group('C')]
 
-  const held = wiki.hold('groups ada')
+  const blockedCall = wiki.blockCalls('groups ada')
   await join(a, ada)
-  await held.reached
+  await blockedCall.reached
   await join(b, ada)
   await join(c, ada)
   await admin.mutate('removeGroupMember', { groupId: a.id, userId: ada.id })
   await join(a, bo)
   await join(a, cy)
   await server.revoke(cy)
-  await reviewed(server)
-  held.release()
-  await settled(server)
+  await waitUntilSyncPlanned(server)
+  blockedCall.release()
+  await waitUntilSynced(server)
   expect(wiki.drain()).toEqual([
     'groups ada: Guest, A',
     'delete cy',
@@ -29,7 +36,7 @@ test('changes during a call are not lost and go as one, after any removal', asyn
 
   await admin.mutate('updateGroup', { id: b.id, description: 'Of no concern to the service' })
   await admin.mutate('updateGroup', { id: a.id, name: 'Aces' })
-  await settled(server)
+  await waitUntilSynced(server)
   expect(wiki.drain()).toEqual(['groups bo: Guest, Aces'])
   expect(await community.read(bo, 'serviceAccounts { groups nickname }')).toEqual({
     serviceAccounts: [{ groups: ['Guest', 'Aces'], nickname: 'bo' }],
@@ -37,25 +44,25 @@ test('changes during a call are not lost and go as one, after any removal', asyn
 })
 
 test('a change that is undone while it is being sent is undone on the service', async () => {
-  const server = await withWiki()
+  const server = await startWithWiki()
   const { admin, community, wiki } = server
   const [ada] = await server.members('ada')
   const group = await community.group('A')
-  const held = wiki.hold('groups')
+  const blockedCall = wiki.blockCalls('groups')
   await server.join(group, ada)
-  await held.reached
+  await blockedCall.reached
   await admin.mutate('removeGroupMember', { groupId: group.id, userId: ada.id })
-  await reviewed(server)
-  held.release()
-  await settled(server)
+  await waitUntilSyncPlanned(server)
+  blockedCall.release()
+  await waitUntilSynced(server)
   expect(wiki.drain()).toEqual(['groups ada: Guest, A', 'groups ada: Guest'])
 })
 
 test('bulk hooks take the place of single ones, and answer for each account', async () => {
   const batches: string[] = []
   let answer = (_ids: string[]): any => undefined
-  const server = await withWiki(
-    standIn({
+  const server = await startWithWiki(
+    createFakeService({
       updateGroupsBulk(updates) {
         batches.push(updates.map(({ account }) => account.username).join(' '))
         return answer(updates.map(({ account }) => account.userId))
@@ -76,13 +83,13 @@ test('bulk hooks take the place of single ones, and answer for each account', as
       [di, ServiceError.gone()],
     ])
   expect((await admin.mutate('updateServiceGroups', all, 'count')).count).toBe(4)
-  await settled(server)
+  await waitUntilSynced(server)
   expect(batches).toEqual(['ada bo cy di'])
   expect(await statuses(admin)).toEqual({ ada: 'SYNCED', bo: 'RETRYING: Later', cy: 'FAILED: Never' })
 
   answer = () => Promise.reject(ServiceError.gone('No such guild'))
   await admin.mutate('updateServiceGroups', all)
-  await settled(server)
+  await waitUntilSynced(server)
   expect(Object.values(await statuses(admin))).toEqual(Array(3).fill('RETRYING: No such guild'))
 
   answer = () => undefined
@@ -93,21 +100,21 @@ test('bulk hooks take the place of single ones, and answer for each account', as
 })
 
 test('"retry after" pauses the whole service, across a restart', async () => {
-  const first = await withWiki()
+  const first = await startWithWiki()
   const { wiki, databaseUrl, clock } = first
   const [, bo] = await first.members('ada', 'bo', 'cy')
   wiki.fail('groups', ServiceError.retryAfter(60_000, 'Slow down'))
   await first.admin.mutate('updateServiceGroups', { serviceId: 'wiki', all: true })
-  await settled(first)
+  await waitUntilSynced(first)
   await first.stop()
-  wiki.mend()
+  wiki.recover()
 
   clock.advance(59_999)
-  const server = await withWiki(wiki, { databaseUrl, clock })
+  const server = await startWithWiki(wiki, { databaseUrl, clock })
   const { admin } = server
   await server.revoke(bo)
   await admin.mutate('retryServiceAccounts', { serviceId: 'wiki', all: true })
-  await settled(server)
+  await waitUntilSynced(server)
   expect(await admin.refusal('activateService', { serviceId: 'wiki' })).toBe('service_busy')
   expect(await admin.refusal('checkServiceDrift', { serviceId: 'wiki', all: true })).toBe('service_busy')
   expect(await admin.query('{ services { pause { endsAt reason } } }')).toEqual({
@@ -117,25 +124,25 @@ test('"retry after" pauses the whole service, across a restart', async () => {
   expect(wiki.drain()).toEqual(['groups ada: Guest'])
 
   clock.advance(1)
-  await settled(server)
+  await waitUntilSynced(server)
   expect(wiki.drain()).toEqual(['delete bo', 'groups ada: Guest', 'groups cy: Guest'])
 })
 
 test('"permanent" stops one task until an admin asks, but never a removal, and "gone" ends the account', async () => {
-  const server = await withWiki()
+  const server = await startWithWiki()
   const { admin, community, wiki, clock } = server
   const [ada, bo] = await server.members('ada', 'bo')
   const hers = { serviceId: 'wiki', userIds: [ada.id] }
 
   wiki.fail('nickname', ServiceError.permanent('She owns the place'))
   await admin.mutate('syncServiceNicknames', hers)
-  await settled(server)
+  await waitUntilSynced(server)
   clock.advance(86_400_000)
   await community.group('A', { members: [ada] })
-  await settled(server)
+  await waitUntilSynced(server)
   expect(wiki.drain()).toEqual(['nickname ada: ada', 'groups ada: Guest, A'])
   expect(await statuses(admin)).toEqual({ ada: 'FAILED: She owns the place', bo: 'SYNCED' })
-  wiki.mend()
+  wiki.recover()
   expect((await admin.mutate('retryServiceAccounts', { serviceId: 'wiki', all: true }, 'count')).count).toBe(
     1,
   )
@@ -157,7 +164,7 @@ test('"permanent" stops one task until an admin asks, but never a removal, and "
 })
 
 test('retries back off up to ten minutes, across a restart, and a call that hangs is a failure', async () => {
-  let server = await withWiki()
+  let server = await startWithWiki()
   const { wiki, databaseUrl, clock } = server
   await server.members('ada')
   wiki.fail('groups', new Error('It is down'))
@@ -167,10 +174,10 @@ test('retries back off up to ten minutes, across a restart, and a call that hang
   for (let attempt = 1; attempt <= 11; attempt++) {
     if (attempt === 4) {
       await server.stop()
-      wiki.hold('groups')
-      server = await withWiki(wiki, { databaseUrl, clock, config: { services: { timeoutMs: 10 } } })
+      wiki.blockCalls('groups')
+      server = await startWithWiki(wiki, { databaseUrl, clock, config: { services: { timeoutMs: 10 } } })
     }
-    await settled(server)
+    await waitUntilSynced(server)
     const { services } = await server.admin.query(
       '{ services { accounts { nodes { attempts nextAttemptAt } } } }',
     )
@@ -184,13 +191,13 @@ test('retries back off up to ten minutes, across a restart, and a call that hang
 })
 
 test('a service that hangs delays no other, nor the closing of its own accounts', async () => {
-  const forum = standIn({ id: 'forum' })
-  const server = await withWiki(standIn(), { config: { plugins: [forum.plugin] } })
+  const forum = createFakeService({ id: 'forum' })
+  const server = await startWithWiki(createFakeService(), { config: { plugins: [forum.plugin] } })
   const { admin, community, wiki } = server
   const ada = await community.user('ada', [], { permissions: [ACCESS, 'services.forum.access'] })
-  const held = wiki.hold('groups')
+  const blockedCall = wiki.blockCalls('groups')
   await server.activate('ada')
-  await held.reached
+  await blockedCall.reached
   await server.activate('ada', 'forum')
   await expect.poll(() => statuses(admin, 'forum')).toEqual({ ada: 'SYNCED' })
 
@@ -198,41 +205,41 @@ test('a service that hangs delays no other, nor the closing of its own accounts'
   await expect.poll(() => statuses(admin, 'forum')).toEqual({})
   await expect.poll(() => statuses(admin)).toEqual({ ada: 'REMOVING' })
   expect(wiki.calls).not.toContain('delete ada')
-  held.release()
+  blockedCall.release()
   await expect.poll(() => wiki.members.size).toBe(0)
 })
 
 test('of two servers one does the work, and the other takes over in the middle of a call', async () => {
-  const first = await withWiki()
+  const first = await startWithWiki()
   const { wiki, databaseUrl, clock } = first
   await first.members('ada', 'bo')
-  const second = await withWiki(wiki, { databaseUrl, clock })
+  const second = await startWithWiki(wiki, { databaseUrl, clock })
   const all = { serviceId: 'wiki', all: true }
 
   await second.admin.mutate('updateServiceGroups', all)
-  await settled(second)
+  await waitUntilSynced(second)
   expect(wiki.drain()).toEqual(['groups ada: Guest', 'groups bo: Guest'])
 
-  const held = wiki.hold('nickname bo')
+  const blockedCall = wiki.blockCalls('nickname bo')
   await second.admin.mutate('syncServiceNicknames', all)
-  await held.reached
-  wiki.mend()
+  await blockedCall.reached
+  wiki.recover()
   await first.stop()
-  await settled(second)
+  await waitUntilSynced(second)
   expect(wiki.drain()).toEqual(['nickname ada: ada', 'nickname bo: bo', 'nickname bo: bo'])
 })
 
 test('notices are passed on and retried, and neither one that hangs nor their pause delays a removal', async () => {
   const passed: string[] = []
   let before = (): unknown => undefined
-  const wiki = standIn({
+  const wiki = createFakeService({
     async notify({ username }, { title }) {
       passed.push(`${username}: ${title}`)
       await before()
     },
     syncNickname: (_account, nickname) => ({ username: nickname }),
   })
-  const server = await withWiki(wiki)
+  const server = await startWithWiki(wiki)
   const { admin, app, clock } = server
   const [ada, bo, cy] = await server.members('ada', 'bo', 'cy')
   const notices = () => app.db.prisma.serviceNotice.findMany({ select: { attempts: true } })

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest'
 import { NICKNAME_PLACEHOLDERS } from '../../server/services/accounts/nicknames.ts'
 import { SERVICE_ACCOUNT_STATUSES } from '../../server/services/accounts/tasks.ts'
 import { startServer } from '../support/server.ts'
-import { settled } from './support.ts'
+import { waitUntilSynced } from './support.ts'
 
 test("the manual's queries work on its smallest service, and it names every status and placeholder", async () => {
   const wiki = defineService({
@@ -15,7 +15,7 @@ test("the manual's queries work on its smallest service, and it names every stat
   })
   const server = await startServer({ config: { plugins: [definePlugin({ id: 'acme', services: [wiki] })] } })
   await server.admin.mutate('activateService', { serviceId: 'wiki' })
-  await settled(server)
+  await waitUntilSynced(server)
   const page = await readFile(new URL('../../docs/services.md', import.meta.url), 'utf8')
   const queries = [...page.matchAll(/```graphql\n([^`]+)```/g)].map(([, query]) => query!)
 

@@ -4,11 +4,11 @@ import { expect, test } from 'vitest'
 import { pluginsFor } from '../../server/muster.ts'
 import { truncateNickname } from '../../server/services/accounts/nicknames.ts'
 import { AT, HOME } from '../support/community.ts'
-import { ACCESS, settled, standIn, withWiki } from './support.ts'
+import { ACCESS, waitUntilSynced, createFakeService, startWithWiki } from './support.ts'
 
 test('nicknames follow the template of the state, as the service can take them', async () => {
-  const server = await withWiki(
-    standIn({ nicknameLimit: 14, cleanNickname: (name) => name.replaceAll(' ', '_') }),
+  const server = await startWithWiki(
+    createFakeService({ nicknameLimit: 14, cleanNickname: (name) => name.replaceAll(' ', '_') }),
   )
   const { admin, community, wiki } = server
   const permissions = [ACCESS]
@@ -20,7 +20,7 @@ test('nicknames follow the template of the state, as the service can take them',
   const set = (template: string, stateId?: string) =>
     admin.refusal('setServiceNameTemplate', { serviceId: 'wiki', template, stateId })
   const nicknames = async () => (
-    await settled(server),
+    await waitUntilSynced(server),
     [...wiki.members.values()].map(({ nickname }) => nickname)
   )
 
@@ -47,15 +47,15 @@ test('nicknames follow the template of the state, as the service can take them',
 
 test('a state with a reserved name is neither sent nor managed', async () => {
   const seen: unknown[] = []
-  const server = await withWiki(
-    standIn({
+  const server = await startWithWiki(
+    createFakeService({
       updateGroups: (_account, groups, { managedGroups, reservedNames }) =>
         void seen.push({ groups, managedGroups, reservedNames }),
     }),
   )
   await server.members('ada')
   await server.admin.mutate('reserveGroupName', { name: 'GUEST', reason: 'A role of the wiki' })
-  await settled(server)
+  await waitUntilSynced(server)
   const guest = [{ id: expect.stringMatching(/^state:\d+$/), name: 'Guest' }]
   expect(seen).toEqual([
     { groups: guest, managedGroups: guest, reservedNames: [] },

@@ -1,6 +1,13 @@
 import { Refusal, ServiceError } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
-import { ACCESS, reviewed, settled, standIn, statuses, withWiki } from './support.ts'
+import {
+  ACCESS,
+  waitUntilSyncPlanned,
+  waitUntilSynced,
+  createFakeService,
+  statuses,
+  startWithWiki,
+} from './support.ts'
 
 const wikiId = { serviceId: 'wiki' }
 const ROWS = '{ services { title url account { username status } actions { id kind } } }'
@@ -8,7 +15,7 @@ const CREDENTIALS = 'credentials { username password }'
 const A_WHILE = 2 * 60_000
 
 test('a user activates, changes passwords, runs an action and leaves, and no password is kept', async () => {
-  const wiki = standIn({
+  const wiki = createFakeService({
     url: 'https://wiki.example.org',
     setPassword({ username }, password) {
       if (password.includes('rejected')) throw new Error(`Cannot PUT ${password}`)
@@ -16,7 +23,7 @@ test('a user activates, changes passwords, runs an action and leaves, and no pas
     },
     actions: [{ id: 'greet', title: 'Greet', run: ({ externalId }) => `Hello, ${externalId}` }],
   })
-  const server = await withWiki(wiki)
+  const server = await startWithWiki(wiki)
   await server.community.user('ada', [], { permissions: [ACCESS] })
   const ada = await server.as('ada')
   const row = async () => (await ada.query(ROWS)).services[0]
@@ -36,7 +43,7 @@ test('a user activates, changes passwords, runs an action and leaves, and no pas
   const { activation } = await ada.mutate('activateService', wikiId, `activation { ${CREDENTIALS} }`)
   expect(activation.credentials).toEqual({ username: 'ada', password: password() })
   expect(await ada.refusal('activateService', wikiId)).toBe('already_active')
-  await settled(server)
+  await waitUntilSynced(server)
   expect((await row()).account).toEqual({ username: 'ada', status: 'SYNCED' })
   expect((await row()).actions.map(({ id }) => id)).toEqual([
     'reset-password',
@@ -75,8 +82,8 @@ test('a user activates, changes passwords, runs an action and leaves, and no pas
 })
 
 test('a service offers only what it has hooks for', async () => {
-  const server = await withWiki(
-    standIn({ deleteUser: undefined, syncNickname: undefined, inspect: undefined }),
+  const server = await startWithWiki(
+    createFakeService({ deleteUser: undefined, syncNickname: undefined, inspect: undefined }),
   )
   const { admin } = server
   const { activation } = await admin.mutate('activateService', wikiId, `activation { ${CREDENTIALS} }`)
@@ -92,18 +99,18 @@ test('a service offers only what it has hooks for', async () => {
 })
 
 test('two activations at once make one account, which goes again if access was lost meanwhile', async () => {
-  const server = await withWiki()
+  const server = await startWithWiki()
   const { admin, wiki } = server
   const user = await server.community.user('ada', [], { permissions: [ACCESS] })
   const ada = await server.as('ada')
 
-  const held = wiki.hold('activate')
+  const blockedCall = wiki.blockCalls('activate')
   const first = ada.refusal('activateService', wikiId)
-  await held.reached
+  await blockedCall.reached
   expect(await ada.refusal('activateService', wikiId)).toBe('service_busy')
   await admin.mutate('deleteUser', { userId: user.id })
-  await reviewed(server)
-  held.release()
+  await waitUntilSyncPlanned(server)
+  blockedCall.release()
 
   expect(await first).toBe('no_access')
   await expect.poll(() => statuses(admin)).toEqual({})
@@ -111,7 +118,7 @@ test('two activations at once make one account, which goes again if access was l
 })
 
 test('an activation whose server died, or that failed half way, is found and undone', async () => {
-  const first = await withWiki()
+  const first = await startWithWiki()
   const { wiki, databaseUrl, clock, community } = first
   for (const name of ['ada', 'bo', 'cy', 'di']) await community.user(name, [], { permissions: [ACCESS] })
   const attempt = async (name: string) => (await first.as(name)).refusal('activateService', wikiId)
@@ -122,27 +129,27 @@ test('an activation whose server died, or that failed half way, is found and und
   expect(await attempt('cy')).toBe('service_refused')
   wiki.fail('activate', new Refusal({ code: 'needs_email', message: 'Add an address first.' }))
   expect(await attempt('cy')).toBe('needs_email')
-  wiki.mend()
+  wiki.recover()
   expect(await attempt('bo')).toBeUndefined()
-  await settled(first)
+  await waitUntilSynced(first)
 
-  const held = wiki.hold('activate di')
+  const blockedCall = wiki.blockCalls('activate di')
   const cutOff = attempt('di').catch(() => 'cut off')
-  await held.reached
+  await blockedCall.reached
   await first.stop()
   expect(await cutOff).toBe('cut off')
 
-  wiki.mend()
+  wiki.recover()
   wiki.drain()
   clock.advance(A_WHILE)
-  const { admin } = await withWiki(wiki, { databaseUrl, clock })
+  const { admin } = await startWithWiki(wiki, { databaseUrl, clock })
   await expect.poll(() => statuses(admin)).toEqual({ bo: 'SYNCED' })
   expect(wiki.calls.toSorted()).toEqual(['activate ada', 'activate di', 'delete ada', 'delete di'])
 })
 
 test("an id on the service is one user's, even while its removal is pending", async () => {
-  const server = await withWiki(
-    standIn({ activate: ({ username }) => ({ username, externalId: 'the same' }) }),
+  const server = await startWithWiki(
+    createFakeService({ activate: ({ username }) => ({ username, externalId: 'the same' }) }),
   )
   const { admin, wiki, clock } = server
   const [ada] = await server.members('ada')
@@ -150,10 +157,10 @@ test("an id on the service is one user's, even while its removal is pending", as
 
   wiki.fail('delete', new Error('It is down'))
   await server.revoke(ada)
-  await settled(server)
+  await waitUntilSynced(server)
   expect(await admin.refusal('activateService', wikiId)).toBe('external_id_unique')
 
-  wiki.mend()
+  wiki.recover()
   clock.advance(A_WHILE)
   await expect.poll(() => statuses(admin)).toEqual({})
   expect(await admin.refusal('activateService', wikiId)).toBeUndefined()
@@ -162,7 +169,7 @@ test("an id on the service is one user's, even while its removal is pending", as
 
 test('an imported account waits for a password, and a removal waits for the id that this brings', async () => {
   const deleted: unknown[] = []
-  const wiki = standIn({
+  const wiki = createFakeService({
     needsPassword: ({ externalId }) => externalId === null,
     async setPassword({ username }, _password, { user }) {
       await wiki.before(`password ${username}`)
@@ -170,29 +177,29 @@ test('an imported account waits for a password, and a removal waits for the id t
     },
     deleteUser: ({ externalId }) => void deleted.push(externalId),
   })
-  const server = await withWiki(wiki)
+  const server = await startWithWiki(wiki)
   const { admin, community, as } = server
   const ada = await community.user('ada', ['home'], { permissions: [ACCESS] })
   const bo = await community.user('bo', [], { permissions: [ACCESS] })
-  await reviewed(server)
+  await waitUntilSyncPlanned(server)
   await server.imported([ada, bo])
   await community.group('A', { members: [ada] })
-  await settled(server)
+  await waitUntilSynced(server)
   expect(await statuses(admin)).toEqual({ ada: 'NEEDS_PASSWORD', bo: 'NEEDS_PASSWORD' })
   expect(await server.notices(ada)).toEqual(['service_password_needed'])
   expect(wiki.calls).toEqual([])
 
   const { credentials } = await (await as('ada')).mutate('resetServicePassword', wikiId, CREDENTIALS)
   expect(credentials.username).toBe('ada 1')
-  await settled(server)
+  await waitUntilSynced(server)
   expect(wiki.calls).toEqual(['groups ada 1: Guest, A', 'nickname ada 1: ada 1'])
 
-  const held = wiki.hold('password')
+  const blockedCall = wiki.blockCalls('password')
   const reset = (await as('bo')).attempt('resetServicePassword', wikiId)
-  await held.reached
+  await blockedCall.reached
   await server.revoke(bo)
   await expect.poll(() => statuses(admin)).toMatchObject({ bo: 'REMOVING' })
-  held.release()
+  blockedCall.release()
   await reset
   await expect.poll(() => deleted).toEqual([bo.id])
 })

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest'
 import type { Client } from '../support/client.ts'
-import { ACCESS, settled, standIn, statuses, withWiki } from './support.ts'
+import { ACCESS, waitUntilSynced, createFakeService, statuses, startWithWiki } from './support.ts'
 
 /** Its other site vouches for whoever a test names in `code`, and is never fetched. */
 async function withRedirect(...names: string[]) {
-  const wiki = standIn({
+  const wiki = createFakeService({
     activate: undefined,
     redirect: {
       begin: ({ callbackUrl, state }) =>
@@ -19,7 +19,7 @@ async function withRedirect(...names: string[]) {
       },
     },
   })
-  const server = await withWiki(wiki)
+  const server = await startWithWiki(wiki)
   const users: any[] = []
   for (const name of names) users.push(await server.community.user(name, [], { permissions: [ACCESS] }))
   return { ...server, users }
@@ -55,7 +55,7 @@ test("a linked account is joined only if its user still has access and it is nob
   expect(await (await as('ada')).refusal('activateService', { serviceId: 'wiki' })).toBe('already_active')
   expect(await (await as('cy')).refusal('activateService', { serviceId: 'wiki' })).toBe('no_access')
 
-  await settled(server)
+  await waitUntilSynced(server)
   expect(wiki.calls).toEqual(['join lovelace as ada', 'groups lovelace: Guest', 'nickname lovelace: ada'])
   expect(await statuses(admin)).toEqual({ lovelace: 'SYNCED' })
 })
@@ -66,7 +66,7 @@ test('a join that failed half way is undone before another account takes its pla
 
   wiki.fail('join', new Error('The line broke'))
   expect(await link('first')).toBe('/services?error=service_unavailable')
-  wiki.mend()
+  wiki.recover()
   expect(await link('second')).toBe('/services?error=removal_pending')
   expect(await statuses(admin)).toEqual({ first: 'ACTIVATING: The line broke' })
 

@@ -1,13 +1,13 @@
 import { definePlugin, defineService, type ServiceDefinition } from '@muster-auth/sdk'
 import { expect } from 'vitest'
 import type { Client } from '../support/client.ts'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { startServer, type TestServer } from '../support/server.ts'
 
 export const ACCESS = 'services.wiki.access'
 
 /** A service that keeps its members in memory and notes each call, such as "groups ada: Guest, Scouts". */
-export function standIn(overrides: Partial<ServiceDefinition> = {}) {
+export function createFakeService(overrides: Partial<ServiceDefinition> = {}) {
   const members = new Map<string, { groupIds: string[]; nickname: string; password?: string }>()
   const calls: string[] = []
   const wiki = {
@@ -15,10 +15,10 @@ export function standIn(overrides: Partial<ServiceDefinition> = {}) {
     calls,
     /** Runs at the start of each call. It may throw, or keep the call waiting. */
     before: (_call: string): unknown => undefined,
-    /** The calls since this was last asked. */
+    /** Returns the calls so far, and clears the list. */
     drain: () => calls.splice(0),
-    /** Keeps the next call that starts like this waiting, until it is released. */
-    hold(start: string) {
+    /** Blocks calls whose text begins with `start`, until `release` is called. */
+    blockCalls(start: string) {
       const [reached, released] = [Promise.withResolvers<void>(), Promise.withResolvers<void>()]
       wiki.before = (call) => (call.startsWith(start) ? (reached.resolve(), released.promise) : undefined)
       return { reached: reached.promise, release: () => released.resolve() }
@@ -26,7 +26,7 @@ export function standIn(overrides: Partial<ServiceDefinition> = {}) {
     fail(start: string, error: Error) {
       wiki.before = (call) => (call.startsWith(start) ? Promise.reject(error) : undefined)
     },
-    mend: () => void (wiki.before = () => undefined),
+    recover: () => void (wiki.before = () => undefined),
   }
   const note = async (call: string) => (calls.push(call), wiki.before(call))
 
@@ -71,19 +71,19 @@ export async function statuses(admin: Client, serviceId = 'wiki'): Promise<Recor
   )
 }
 
-/** Waits until every event so far has been turned into work, though that may not be done yet. */
-export async function reviewed({ app }: Pick<TestServer, 'app'>) {
+/** Waits until the syncs for all events so far have been planned. They may not have run yet. */
+export async function waitUntilSyncPlanned({ app }: Pick<TestServer, 'app'>) {
   const sql = `SELECT FROM event_cursors WHERE reader LIKE 'services%' AND position < (SELECT max(id) FROM events)
     UNION ALL SELECT FROM service_accounts WHERE is_stale`
   await expect.poll(() => (app.poller.wake(), app.db.prepared.query(sql)), { interval: 20 }).toEqual([])
 }
 
-/** Waits until nothing is left that could be sent at this time. */
-export async function settled(server: Pick<TestServer, 'app'>) {
+/** Waits until no service account is being synced, or is due for a sync at the server's current time. */
+export async function waitUntilSynced(server: Pick<TestServer, 'app'>) {
   const { app } = server
   const sql = `SELECT FROM service_accounts WHERE is_syncing OR next_attempt_at <= $1
     AND service_id NOT IN (SELECT service_id FROM service_pauses WHERE ends_at > $1 AND NOT only_notices)`
-  await reviewed(server)
+  await waitUntilSyncPlanned(server)
   await expect
     .poll(() => (app.poller.wake(), app.db.prepared.query(sql, [app.now()])), { interval: 20 })
     .toEqual([])
@@ -91,12 +91,12 @@ export async function settled(server: Pick<TestServer, 'app'>) {
 
 type Options = NonNullable<Parameters<typeof startServer>[0]>
 
-/** A server with a stand-in, and ways to give it members. */
-export async function withWiki(wiki = standIn(), options: Options = {}) {
+/** Starts a server with a fake service, and returns helpers that give the service members. */
+export async function startWithWiki(wiki = createFakeService(), options: Options = {}) {
   const plugins = [wiki.plugin, ...(options.config?.plugins ?? [])]
   const services = { validationSchedule: false, driftSchedule: false, ...options.config?.services } as const
   const server = await startServer({ ...options, config: { ...options.config, plugins, services } })
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
 
   async function activate(username: string, serviceId = 'wiki') {
     await (await server.as(username)).mutate('activateService', { serviceId })
@@ -107,18 +107,18 @@ export async function withWiki(wiki = standIn(), options: Options = {}) {
     wiki,
     community,
     activate,
-    /** New users who hold the permission themselves, with accounts that are in step. */
+    /** Creates users who have the permission directly, and whose service accounts are in sync. */
     async members<const Names extends string[]>(...names: Names) {
       const users: any[] = []
       for (const name of names) {
         users.push(await community.user(name, [], { permissions: [ACCESS] }))
         await activate(name)
       }
-      await settled(server)
+      await waitUntilSynced(server)
       wiki.drain()
       return users as { [Position in keyof Names]: any }
     },
-    /** Accounts as the import leaves them. */
+    /** Creates service accounts in the state in which the import leaves them. */
     async imported(users: { id: string; username: string }[], serviceId = 'wiki') {
       await server.app.db.prisma.serviceAccount.createMany({
         data: users.map(({ id, username }) => ({ serviceId, userId: Number(id), username })),

@@ -1,7 +1,7 @@
 import { defineExtractor, definePlugin } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
 import { Client } from '../support/client.ts'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 import { subscribe } from '../support/subscriptions.ts'
 
@@ -17,7 +17,7 @@ test('only the allowed origins act with a cookie, and a GET logs nobody out', as
   const server = await startServer({
     config: { allowedOrigins: [`${APP}/`], extractors: ['cookie', 'bearer'] },
   })
-  await communityOf(server).user('ada', [], { password })
+  await createCommunityBuilder(server).user('ada', [], { password })
   const page = new Client(server.url, { origin: APP })
   await page.mutate('login', { identifier: 'ada', password })
   const cookie = page.headers.cookie!
@@ -53,7 +53,7 @@ test('the destination after a login or logout is never a foreign site', async ()
   const server = await startServer({
     config: { publicUrl, allowedOrigins: [APP], sessions: { afterLogout: '/bye' } },
   })
-  await communityOf(server).user('ada', [], { password })
+  await createCommunityBuilder(server).user('ada', [], { password })
   const after = async (next: string) =>
     (await server.anonymous().mutate('logout', undefined, `redirectTo(next: ${JSON.stringify(next)})`))
       .redirectTo
@@ -90,7 +90,7 @@ test('the destination after a login or logout is never a foreign site', async ()
 
 test('HTTP Basic is off by default, and when on it is throttled and closed to foreign pages', async () => {
   const off = await startServer()
-  await communityOf(off).user('ada', [], { password })
+  await createCommunityBuilder(off).user('ada', [], { password })
   expect(await new Client(off.url, basic(password)).query(ME)).toEqual({ me: null })
 
   const config = { extractors: ['bearer', 'basic'], login: { perAccount: { attempts: 2 } } }
@@ -118,7 +118,7 @@ test('a plugin’s extractor finds a token elsewhere, and bad credentials do not
   const server = await startServer({
     config: { plugins: [definePlugin({ id: 'acme', extractors: [header] })] },
   })
-  await communityOf(server).user('ada', [], { password })
+  await createCommunityBuilder(server).user('ada', [], { password })
   const client = server.anonymous()
   await client.mutate('login', { identifier: 'ada', password })
 
@@ -140,7 +140,7 @@ test('a subscription by HTTP Basic logs in once, and ends with a new password', 
     hooks: { after_authenticate: ({ code }) => void logins.push(code) },
   })
   const server = await startServer({ config: { plugins: [watcher], extractors: ['bearer', 'basic'] } })
-  const make = communityOf(server)
+  const make = createCommunityBuilder(server)
   const ada = await make.user('ada', [], { password })
   const after = (await server.admin.query('{ eventCursor }')).eventCursor
   const client = new Client(server.url, basic(password))

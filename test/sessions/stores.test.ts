@@ -2,7 +2,7 @@ import { definePlugin, defineSessionStore, type Session } from '@muster-auth/sdk
 import { describe, expect, test } from 'vitest'
 import { DAY } from '../../server/platform/time.ts'
 import { Client } from '../support/client.ts'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
 const password = 'a long local phrase'
@@ -18,7 +18,7 @@ async function startWith(store: string) {
   })
   const plugins = [definePlugin({ id: 'acme', sessionStores: [memory] })]
   const server = await startServer({ config: { plugins, sessions: { store } } })
-  const ada = await communityOf(server).user('ada', [], { password })
+  const ada = await createCommunityBuilder(server).user('ada', [], { password })
   async function logIn(client = server.anonymous()) {
     await client.mutate('login', { identifier: 'ada', password })
     return client
@@ -26,7 +26,7 @@ async function startWith(store: string) {
   return { server, ada, logIn }
 }
 
-const copyOf = ({ url, headers }: Client) => new Client(url, { ...headers })
+const copyClient = ({ url, headers }: Client) => new Client(url, { ...headers })
 const isIn = async (client: Client) => (await client.query('{ me { id } }')).me !== null
 
 describe.for(['database', 'cookie', 'acme.memory'])('with the store %s', (store) => {
@@ -49,7 +49,7 @@ describe.for(['database', 'cookie', 'acme.memory'])('with the store %s', (store)
     }
     for (const [name, end] of Object.entries(endings)) {
       const client = await logIn()
-      const [copy, before] = [copyOf(client), await eventsAboutAda()]
+      const [copy, before] = [copyClient(client), await eventsAboutAda()]
       expect(await isIn(copy), name).toBe(true)
       await end(client)
       expect(await isIn(copy), name).toBe(false)
@@ -69,7 +69,7 @@ describe.for(['database', 'cookie', 'acme.memory'])('with the store %s', (store)
 
   test('sessions are listed and revoked by their user, and not by another member', async () => {
     const { server, ada, logIn } = await startWith(store)
-    await communityOf(server).user('eve')
+    await createCommunityBuilder(server).user('eve')
     const eve = await server.as('eve')
     const phone = await logIn(new Client(server.url, { 'user-agent': 'Phone' }))
     server.clock.advance(1)
@@ -88,7 +88,7 @@ describe.for(['database', 'cookie', 'acme.memory'])('with the store %s', (store)
     expect(await eve.refusal('revokeSession', { id })).toBe('not_found')
     expect(await eve.refusal('revokeSession', { id, userId: ada.id })).toBe('not_found')
     expect(await eve.refusal('revokeAllSessions', { userId: ada.id })).toBe('not_found')
-    const copy = copyOf(phone)
+    const copy = copyClient(phone)
     await (store === 'cookie' ? phone : desk).mutate('revokeSession', { id })
     expect([await isIn(copy), await isIn(desk)]).toEqual([false, true])
     await server.admin.mutate('revokeAllSessions', { userId: ada.id })

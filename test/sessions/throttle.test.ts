@@ -2,7 +2,7 @@ import { countBy } from 'es-toolkit'
 import { expect, test } from 'vitest'
 import { MINUTE } from '../../server/platform/time.ts'
 import { Client } from '../support/client.ts'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { startServer, type TestServer } from '../support/server.ts'
 
 const password = 'a long local phrase'
@@ -14,7 +14,7 @@ test('failures count together across spellings, identifiers and processes, and a
   const config = { login: { perAccount: { attempts: 4 } } }
   const one = await startServer({ config })
   const two = await startServer({ config, databaseUrl: one.databaseUrl, clock: one.clock })
-  await communityOf(one).user('ada', [], { password, email: 'ada@example.org' })
+  await createCommunityBuilder(one).user('ada', [], { password, email: 'ada@example.org' })
   await one.anonymous().mutate('login', { identifier: 'ada', password })
   one.clock.advance(MINUTE)
 
@@ -42,7 +42,7 @@ test('successes use up nothing, and neither aliases nor parallel requests outrun
   const server = await startServer({
     config: { login: { perAccount: limit, perAddress: { attempts: 7 } }, limits: { attemptsPerRequest: 5 } },
   })
-  await communityOf(server).user('ada', [], { password })
+  await createCommunityBuilder(server).user('ada', [], { password })
   const atOnce = async (guess: string) =>
     countBy(await Promise.all(Array.from({ length: 10 }, () => attempt(server, 'ada', guess))), String)
 

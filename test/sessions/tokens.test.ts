@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { HOUR, addMilliseconds } from '../../server/platform/time.ts'
 import { Client } from '../support/client.ts'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
 async function issue(by: Client, fields = {}) {
@@ -21,8 +21,8 @@ const whoIs = async ({ client }) => (await client.query('{ me { username } }')).
 
 test('a token acts as its user until it is revoked, and its secret is kept nowhere', async () => {
   const server = await startServer()
-  await communityOf(server).user('ada')
-  await communityOf(server).user('bo')
+  await createCommunityBuilder(server).user('ada')
+  await createCommunityBuilder(server).user('bo')
   const ada = await server.as('ada')
   const [first, second] = [await issue(ada), await issue(ada)]
 
@@ -61,7 +61,9 @@ test('a token expires, and cannot make one that outlives it', async () => {
 
 test('a limited token can do what both its scopes and its user allow at the time', async () => {
   const server = await startServer()
-  const user = await communityOf(server).user('ada', [], { permissions: ['users.view', 'groups.manage'] })
+  const user = await createCommunityBuilder(server).user('ada', [], {
+    permissions: ['users.view', 'groups.manage'],
+  })
   const ada = await server.as('ada')
   const { client, id } = await issue(ada, { scopes: ['users.view', 'states.manage'] })
   const empty = await issue(ada, { scopes: [] })
@@ -85,7 +87,7 @@ test('a limited token can do what both its scopes and its user allow at the time
 
 test("a deactivated user's tokens are suspended", async () => {
   const server = await startServer()
-  const { id: userId } = await communityOf(server).user('ada')
+  const { id: userId } = await createCommunityBuilder(server).user('ada')
   const token = await issue(await server.as('ada'))
 
   await server.admin.mutate('setUserActive', { userId, isActive: false })

@@ -5,14 +5,14 @@ import { filters } from '../../plugins/filters/index.ts'
 import { createSchema } from '../../server/muster.ts'
 import { createContext } from '../../server/platform/graphql/context.ts'
 import { authenticate } from '../../server/sessions/authenticate.ts'
-import { AT, communityOf, HOME } from '../support/community.ts'
+import { AT, createCommunityBuilder, HOME } from '../support/community.ts'
 import { execute } from '../support/postgres.ts'
 import { openTestApp, startServer } from '../support/server.ts'
 
 /** A smart group of 1,000 members and 4 filters, one of them an expression over two others. */
 async function largeCommunity() {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const leader = await community.user('leader', ['home', 'enemy'])
   const scouts = await community.group('Scouts')
   const home = await community.filter('alliance', { ids: [HOME.id] })

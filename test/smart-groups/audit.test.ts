@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest'
-import { communityOf, ENEMY, HOME } from '../support/community.ts'
+import { createCommunityBuilder, ENEMY, HOME } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
 /** Ada and Bo are in Fleet, which Lea leads, and Cy has asked to join. Otto leads the internal group Clean. */
 async function fleet() {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const [ada, bo, cy] = [
     await community.user('ada', ['home']),
     await community.user('bo', ['enemy']),
@@ -24,13 +24,13 @@ async function fleet() {
   return { ...server, community, home, spy }
 }
 
-const auditOf = (name: string, args = 'of: MEMBERS') =>
+const loadAudit = (name: string, args = 'of: MEMBERS') =>
   `{ smartGroup(name: "${name}") { audit(${args}) { nodes { user { username } isMember outcome barrier filters { message } } } } }`
 
 test('an audit says who passes, who fails and why', async () => {
   const { admin } = await fleet()
   const rows = async (args?: string) =>
-    (await admin.query(auditOf('Fleet', args))).smartGroup.audit.nodes.map(
+    (await admin.query(loadAudit('Fleet', args))).smartGroup.audit.nodes.map(
       ({ user, isMember, outcome, barrier, filters }) => [
         user.username,
         isMember,
@@ -57,10 +57,10 @@ test('a group is audited by its leaders, and by those whom a permission lets', a
   await community.user('idle', [], { permissions: ['smart_groups.audit'] })
   await community.user('auditor', [], { permissions: ['smart_groups.audit_all'] })
   const audits = {
-    members: auditOf('Fleet'),
-    applicants: auditOf('Fleet', 'of: APPLICANTS'),
-    everyone: auditOf('Fleet', 'of: EVERYONE'),
-    internal: auditOf('Clean'),
+    members: loadAudit('Fleet'),
+    applicants: loadAudit('Fleet', 'of: APPLICANTS'),
+    everyone: loadAudit('Fleet', 'of: EVERYONE'),
+    internal: loadAudit('Clean'),
   }
   async function openTo(username: string) {
     const client = await as(username)

@@ -27,7 +27,7 @@ const SWITCHES = ['isAuto', 'isEnabled', 'requiresMain', 'checkOnlyOnJoin', 'all
 const pick = <Item>(items: Item[], index: number) => items[index % items.length]!
 
 /** A community with every kind of dependency, and the changes that can befall it. */
-async function tangledCommunity() {
+async function createInterdependentGroups() {
   const engine = await startEngine({
     config: { brake: { users: 2 } },
     plugins: [definePlugin({ id: 'any', filters: [inAnyGroup] })],
@@ -56,7 +56,7 @@ async function tangledCommunity() {
   ]
 
   const character = (who: number, which: number) => pick<string>(pick(users, who).characterIds, which)
-  const seat = (who: number, where: number) => ({
+  const toMembershipInput = (who: number, where: number) => ({
     userId: pick(users, who).id,
     groupId: pick([club, ...groups], where).id,
   })
@@ -69,7 +69,7 @@ async function tangledCommunity() {
         characterId: flag ? character(a, b) : null,
       }),
     (a, b) => admin.mutate('setUserActive', { userId: pick(users, a).id, isActive: b % 3 > 0 }),
-    (a, b, flag) => admin.attempt(flag ? 'addGroupMember' : 'removeGroupMember', seat(a, b)),
+    (a, b, flag) => admin.attempt(flag ? 'addGroupMember' : 'removeGroupMember', toMembershipInput(a, b)),
     (a, b, flag) => admin.mutate('updateSmartGroup', { id: pick(groups, a).id, [pick(SWITCHES, b)]: flag }),
     (a, _, flag) => admin.mutate('updateGroup', { id: pick(groups, a).id, stateIds: flag ? [state.id] : [] }),
     (_, __, flag) => admin.mutate('updateState', { id: state.id, allianceIds: [(flag ? HOME : ENEMY).id] }),
@@ -88,7 +88,7 @@ async function tangledCommunity() {
 }
 
 test('after any sequence of changes, a sweep finds nothing to do', async () => {
-  const { app, admin, calm, changes } = await tangledCommunity()
+  const { app, admin, waitForLiveUpdates, changes } = await createInterdependentGroups()
   const step = fc.tuple(fc.nat(changes.length - 1), fc.nat(29), fc.nat(29), fc.boolean())
   const { prisma } = app.db
   const everything = async () => ({
@@ -110,7 +110,7 @@ test('after any sequence of changes, a sweep finds nothing to do', async () => {
       const open = approve ? await prisma.hold.findMany({ where: { status: 'open' } }) : []
       for (const { id } of open) await admin.attempt('approveHold', { id })
       for (const [kind, a, b, flag] of steps) await changes[kind]!(a, b, flag)
-      await calm()
+      await waitForLiveUpdates()
       const before = await everything()
       expect((await sweep(app)).stateMoves).toEqual([])
       expect(await everything()).toEqual(before)

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest'
-import { AT, communityOf, HOME } from '../support/community.ts'
+import { AT, createCommunityBuilder, HOME } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
 test("a grace period tells its member what the filter says, unless the group's rules are secret", async () => {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const ada = await community.user('ada', ['home'])
   for (const [name, isInternal] of [
     ['Open', false],

@@ -16,7 +16,7 @@ async function fleetWithGrace(fields: object = {}) {
 test('a member is told once what fails and by when, and is removed on time without a sweep', async () => {
   const { community, ada, dues, fleet, advance, members, notices, history } = await fleetWithGrace()
 
-  await dues.shut([ada])
+  await dues.failUsers([ada])
   await advance(5 * DAY - 1)
   await community.run(fleet)
   expect(await members(fleet)).toEqual(['ada'])
@@ -34,7 +34,7 @@ test('an internal group that sends no warning shows its grace periods only to au
   const { admin, as, ada, dues, fleet } = await fleetWithGrace({ notifyOnGrace: false })
   const query = '{ user(username: "ada") { gracePeriods { expiresAt } } }'
   const seenBy = async (client) => (await client.query(query)).user.gracePeriods.length
-  await dues.shut([ada])
+  await dues.failUsers([ada])
 
   await admin.mutate('updateGroup', { id: fleet.id, isInternal: true })
   expect([await seenBy(await as('ada')), await seenBy(admin)]).toEqual([0, 1])
@@ -45,22 +45,22 @@ test('an internal group that sends no warning shows its grace periods only to au
 test('passing again cancels the grace, each filter has its own, and 0 days is none', async () => {
   const { admin, ada, dues, drills, fleet, advance, members, graces } = await fleetWithGrace()
 
-  await dues.shut([ada])
-  await drills.shut([ada])
-  await drills.open([ada])
+  await dues.failUsers([ada])
+  await drills.failUsers([ada])
+  await drills.passUsers([ada])
   await advance(3 * DAY)
   expect(await members(fleet)).toEqual(['ada'])
   expect(await graces()).toMatchObject([{ filterId: Number(dues.id) }])
 
   await admin.mutate('updateFilter', { id: drills.id, graceDays: 0 })
-  await drills.shut([ada])
+  await drills.failUsers([ada])
   expect(await members(fleet)).toEqual([])
   expect(await graces()).toEqual([])
 })
 
 test('an expired grace on a filter that passes again does not remove a member who has just failed another', async () => {
   const { ada, dues, drills, fleet, advance, members, graces } = await fleetWithGrace()
-  await dues.shut([ada])
+  await dues.failUsers([ada])
 
   dues.failing.delete('ada')
   drills.failing.add('ada')
@@ -89,7 +89,7 @@ test('an overdue grace waits for an evaluation, and a dry run neither deletes it
 
 test('a grace that ends while its filter is broken removes nobody until the filter answers', async () => {
   const { ada, dues, fleet, advance, members, graces } = await fleetWithGrace()
-  await dues.shut([ada])
+  await dues.failUsers([ada])
 
   dues.mode = 'throwing'
   await advance(5 * DAY)
@@ -102,14 +102,15 @@ test('a grace that ends while its filter is broken removes nobody until the filt
 })
 
 test('grace periods are seen by their member and by auditors, and end when members are no longer checked', async () => {
-  const { admin, as, community, ada, dues, drills, fleet, calm, graces, notices } = await fleetWithGrace({
-    notifyOnGrace: false,
-  })
+  const { admin, as, community, ada, dues, drills, fleet, waitForLiveUpdates, graces, notices } =
+    await fleetWithGrace({
+      notifyOnGrace: false,
+    })
   await community.user('bo')
   const lea = await community.user('lea')
   await admin.mutate('updateGroup', { id: fleet.id, leaderIds: [lea.id] })
-  await dues.shut([ada])
-  await drills.shut([ada])
+  await dues.failUsers([ada])
+  await drills.failUsers([ada])
   expect(await notices(ada)).toEqual([])
 
   const { me } = await (
@@ -132,6 +133,6 @@ test('grace periods are seen by their member and by auditors, and end when membe
   expect(await (await as('bo')).errorCodes(query)).toEqual(['forbidden'])
 
   await admin.mutate('updateSmartGroup', { id: fleet.id, checkOnlyOnJoin: true })
-  await calm()
+  await waitForLiveUpdates()
   expect(await graces()).toEqual([])
 })

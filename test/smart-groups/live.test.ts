@@ -4,7 +4,7 @@ import { OPERATOR } from '../../server/platform/access/actor.ts'
 import { updateSmartGroup } from '../../server/smart-groups/manage/smart-groups.ts'
 import { AT, HOME } from '../support/community.ts'
 import { openTestApp, startServer } from '../support/server.ts'
-import { settled, subscribe } from '../support/subscriptions.ts'
+import { waitUntilIdle, subscribe } from '../support/subscriptions.ts'
 import { startEngine } from './support.ts'
 
 test('a change reaches the groups that depend on it, level by level, and no others', async () => {
@@ -122,16 +122,27 @@ test('a run does not act on a rule that was edited while its filters ran', async
 
 test('runs on two servers and live updates that race make each move once', async () => {
   const engine = await startEngine()
-  const { admin, databaseUrl, settings, clock, crowd, gate, smartGroup, history, notices, calm } = engine
+  const {
+    admin,
+    databaseUrl,
+    settings,
+    clock,
+    insertUsers,
+    gate,
+    smartGroup,
+    history,
+    notices,
+    waitForLiveUpdates,
+  } = engine
   const other = await startServer({ databaseUrl, config: settings, clock })
-  const users = await crowd(50)
+  const users = await insertUsers(50)
   const group = await smartGroup('Fleet', [await gate('Open')], { isEnabled: false, notifyOnAdd: true })
 
   await admin.mutate('updateSmartGroup', { id: group.id, isEnabled: true })
   await Promise.all(
     [admin, other.admin, admin].map((client) => client.mutate('runSmartGroup', { id: group.id })),
   )
-  await calm()
+  await waitForLiveUpdates()
 
   expect(await history(group)).toHaveLength(50)
   expect(await notices(users[0]!)).toHaveLength(1)
@@ -154,23 +165,23 @@ test('what a command changes while no server runs is settled at the next start, 
     })
     change.emit({ type: 'community_imported', data: { source: 'test' } })
   })
-  await settled(await startServer({ databaseUrl, config: settings }))
+  await waitUntilIdle(await startServer({ databaseUrl, config: settings }))
 
   expect(await app.db.prisma.membership.findMany()).toMatchObject([{ groupId: Number(edited.id) }])
 })
 
 test('groups that contradict each other in an imported cycle come to rest', async () => {
-  const { app, community, smartGroup, calm, history } = await startEngine()
+  const { app, community, smartGroup, waitForLiveUpdates, history } = await startEngine()
   const first = await smartGroup('First', [])
   const second = await smartGroup('Second', [await community.filter('group', { ids: [first.id] })])
   const notInSecond = await community.filter('group', { ids: [second.id], negate: true })
-  await calm()
+  await waitForLiveUpdates()
   await app.db.prisma.smartGroupFilter.create({
     data: { groupId: Number(first.id), filterId: Number(notInSecond.id), position: 0 },
   })
 
   await community.user('ada')
-  await calm()
+  await waitForLiveUpdates()
 
   expect([(await history(first)).length, (await history(second)).length]).toEqual([1, 1])
 })

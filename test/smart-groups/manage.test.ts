@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest'
-import { communityOf, HOME } from '../support/community.ts'
+import { createCommunityBuilder, HOME } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
 test('a smart group keeps its filters in order, and is left an ordinary closed group when deleted', async () => {
   const server = await startServer()
   const { admin } = server
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const ada = await community.user('ada', ['home'])
   const first = await community.filter('alliance', { ids: [HOME.id] }, { name: 'First' })
   const second = await community.filter('alliance', { ids: [HOME.id] }, { name: 'Second' })
@@ -36,7 +36,7 @@ test('a smart group keeps its filters in order, and is left an ordinary closed g
 
 test('a filter that has been taken out of its group can be deleted, though it had started a grace period', async () => {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const group = await community.group('Fleet', { members: [await community.user('bo', ['enemy'])] })
   const filter = await community.filter('alliance', { ids: [HOME.id] })
   await community.run(await community.smartGroup(group, [filter], { allowGrace: true }))
@@ -49,7 +49,7 @@ test('a filter that has been taken out of its group can be deleted, though it ha
 
 test('a smart group cannot come to depend on its own members', async () => {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const base = await community.filter('alliance', { ids: [HOME.id] })
   const wrapped = await community.filter('expression', { operator: 'all', terms: [base.id] })
   const fleet = await community.smartGroup('Fleet', [wrapped])
@@ -72,7 +72,7 @@ test('a smart group cannot come to depend on its own members', async () => {
 
 test('settings that do not fit their kind are refused with their path', async () => {
   const server = await startServer()
-  await communityOf(server).user('ada', ['home'])
+  await createCommunityBuilder(server).user('ada', ['home'])
   const problems = async (kind: string, config: unknown) =>
     (await server.admin.attempt('createFilter', { kind: `filters.${kind}`, name: 'New', config })).errors.map(
       ({ field, code }) => `${field} ${code}`,

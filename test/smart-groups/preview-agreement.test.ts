@@ -8,7 +8,7 @@ import { createSmartGroup, updateSmartGroup } from '../../server/smart-groups/ma
 import { buildDraft } from '../../server/smart-groups/preview/draft.ts'
 import { previewDraft } from '../../server/smart-groups/preview/preview.ts'
 import { runSmartGroup } from '../../server/smart-groups/triggers/run.ts'
-import { communityOf, ENEMY, HOME } from '../support/community.ts'
+import { createCommunityBuilder, ENEMY, HOME } from '../support/community.ts'
 import { openTestApp, startServer } from '../support/server.ts'
 
 const alliances = fc.record({ ids: fc.subarray([HOME.id, ENEMY.id], { minLength: 1 }), negate: fc.boolean() })
@@ -36,7 +36,7 @@ const edits = fc.record({
 
 test('a preview agrees with saving the edit and running the groups', { timeout: 120_000 }, async () => {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const state = await community.state('Ours', 500, { allianceIds: [HOME.id] })
   const homes = [['home'], ['enemy'], ['home', 'enemy'], ['enemy', 'miners'], ['militia'], []] as const
   for (const [index, places] of homes.entries()) await community.user(`user${index}`, [...places])

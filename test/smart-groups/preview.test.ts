@@ -2,7 +2,7 @@ import { expect, test } from 'vitest'
 import { DAY, addMilliseconds } from '../../server/platform/time.ts'
 import { startCommunity } from '../group-requests/support.ts'
 import { ENEMY, HOME } from '../support/community.ts'
-import { settled } from '../support/subscriptions.ts'
+import { waitUntilIdle } from '../support/subscriptions.ts'
 
 const PREVIEW = `query (
   $smartGroup: SmartGroupDraftInput, $filters: [FilterDraftInput!],
@@ -66,7 +66,7 @@ test('a preview of a new group with new, nested filters leaves the whole databas
     )
     return Promise.all(tables.map(async ([name]) => [name, await db.query(`SELECT * FROM "${name}"`)]))
   }
-  await settled(muster)
+  await waitUntilIdle(muster)
   const before = await dump()
 
   const result = await muster.preview({

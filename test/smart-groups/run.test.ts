@@ -6,8 +6,8 @@ import { HOME } from '../support/community.ts'
 import { startEngine } from './support.ts'
 
 test('a run settles a group and those that read it, and is kept and announced with its counts', async () => {
-  const { app, admin, as, community, crowd, gate, smartGroup, members, advance } = await startEngine()
-  await crowd(4)
+  const { app, admin, as, community, insertUsers, gate, smartGroup, members, advance } = await startEngine()
+  await insertUsers(4)
   const [door, dues] = [await gate('Door', { graceDays: 0 }), await gate('Dues')]
   door.failing.add('u1')
   const fleet = await smartGroup('Fleet', [door, dues], { allowGrace: true })
@@ -71,16 +71,16 @@ test('a sweep runs a shared filter once, repairs states, and honours every switc
 })
 
 test('each move makes one notification, unless a switch turns an automatic one off', async () => {
-  const { admin, community, gate, smartGroup, notices, calm } = await startEngine()
+  const { admin, community, gate, smartGroup, notices, waitForLiveUpdates } = await startEngine()
   const ada = await community.user('ada')
   const door = await gate('Door')
   await smartGroup('Loud', [door], { notifyOnAdd: true })
   await smartGroup('Quiet', [door], { notifyOnRemove: false })
-  await door.shut([ada])
-  const byHand = await smartGroup('By hand', [], { isAuto: false, notifyOnRemove: false })
-  await admin.mutate('addGroupMember', { groupId: byHand.id, userId: ada.id })
-  await admin.mutate('removeGroupMember', { groupId: byHand.id, userId: ada.id })
-  await calm()
+  await door.failUsers([ada])
+  const manualGroup = await smartGroup('By hand', [], { isAuto: false, notifyOnRemove: false })
+  await admin.mutate('addGroupMember', { groupId: manualGroup.id, userId: ada.id })
+  await admin.mutate('removeGroupMember', { groupId: manualGroup.id, userId: ada.id })
+  await waitForLiveUpdates()
 
   expect((await notices(ada)).map(({ title }) => title)).toEqual([
     'You are now in Loud',
@@ -96,7 +96,7 @@ test("the reason for leaving an internal group does not give away the group's ru
   const trap = await gate('Spy trap')
   const group = await smartGroup(await community.group('Trusted', { isInternal: true }), [trap])
 
-  await trap.shut([ada])
+  await trap.failUsers([ada])
 
   const reason = "No longer meets the group's requirements."
   expect(await notices(ada)).toMatchObject([{ message: reason }])

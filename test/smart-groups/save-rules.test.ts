@@ -74,22 +74,23 @@ test('saving a draft needs what its steps need', async () => {
 })
 
 test('a preview foretells the brake, and the days count what happened', async () => {
-  const { admin, crowd, gate, smartGroup, community, calm, advance, holds } = await startEngine()
-  const users = await crowd(20)
+  const { admin, insertUsers, gate, smartGroup, community, waitForLiveUpdates, advance, holds } =
+    await startEngine()
+  const users = await insertUsers(20)
   const fleet = await smartGroup('Fleet', [await gate('open')])
   const strict = await gate('strict')
   const edit = { groupId: fleet.id, filterIds: [strict.id] }
-  async function foretell(leaving: number) {
+  async function previewBrake(leaving: number) {
     for (const { username } of users.slice(0, leaving)) strict.failing.add(username)
     const query =
       'query ($edit: SmartGroupDraftInput) { preview(smartGroup: $edit) { groups { wouldBeHeld } } }'
     return (await admin.query(query, { edit })).preview.groups[0].wouldBeHeld
   }
 
-  expect([await foretell(10), await foretell(11)]).toEqual([false, true])
+  expect([await previewBrake(10), await previewBrake(11)]).toEqual([false, true])
   await advance(24 * 3_600_000)
   await admin.mutate('saveRules', { smartGroup: edit })
-  await calm()
+  await waitForLiveUpdates()
   const [{ id }] = await holds()
   expect(await admin.query(`{ hold(id: ${id}) { status } }`)).toEqual({ hold: { status: 'OPEN' } })
   await admin.mutate('approveHold', { id })
@@ -106,8 +107,8 @@ test('a preview foretells the brake, and the days count what happened', async ()
 })
 
 test('an audit is narrowed to some outcomes, across batches and pages', async () => {
-  const { admin, crowd, gate, smartGroup } = await startEngine()
-  await crowd(1100)
+  const { admin, insertUsers, gate, smartGroup } = await startEngine()
+  await insertUsers(1100)
   const door = await gate('door')
   for (const name of ['u999', 'u1000', 'u1100']) door.failing.add(name)
   const { id } = await smartGroup('Fleet', [door], { isAuto: false })

@@ -1,7 +1,7 @@
 import { defineFilter, definePlugin, z } from '@muster-auth/sdk'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
-import { settled } from '../support/subscriptions.ts'
+import { waitUntilIdle } from '../support/subscriptions.ts'
 
 /** How a filter of the kind `gates.gate` behaves. Everyone passes who is not listed. */
 class Gate {
@@ -40,14 +40,14 @@ function gatePlugin() {
   return { gates, plugin: definePlugin({ id: 'gates', filters: [filter] }) }
 }
 
-/** A server with gates for filters. What it offers waits until live updates have settled. */
+/** Starts a server whose filters the test controls. The helpers that affect groups wait for live updates to finish. */
 export async function startEngine({ config = {}, plugins = [] as any[] } = {}) {
   const { gates, plugin } = gatePlugin()
   const settings = { ...config, plugins: [plugin, ...plugins] }
   const server = await startServer({ config: settings })
   const { app, admin } = server
-  const community = communityOf(server)
-  const calm = () => settled(server)
+  const community = createCommunityBuilder(server)
+  const waitForLiveUpdates = () => waitUntilIdle(server)
 
   /** Tells the server that the plugin's data about some users has changed. */
   const report = (users: { id: string }[]) =>
@@ -59,10 +59,10 @@ export async function startEngine({ config = {}, plugins = [] as any[] } = {}) {
     ...server,
     community,
     settings,
-    calm,
+    waitForLiveUpdates,
     report,
 
-    /** A filter that the superuser fails, so that groups hold only the test's own users. */
+    /** Creates a gate filter. The superuser fails it, so that groups contain only the test's own users. */
     gate: async (name: string, fields: object = {}) => {
       const gate = new Gate()
       gates.set(name, gate)
@@ -71,19 +71,19 @@ export async function startEngine({ config = {}, plugins = [] as any[] } = {}) {
       const set = (isFailing: boolean) => async (users: { id: string; username: string }[]) => {
         for (const { username } of users) gate.failing[isFailing ? 'add' : 'delete'](username)
         await report(users)
-        await calm()
+        await waitForLiveUpdates()
       }
-      return Object.assign(gate, { id, shut: set(true), open: set(false) })
+      return Object.assign(gate, { id, failUsers: set(true), passUsers: set(false) })
     },
 
     smartGroup: async (name: string | { id: string }, filters: { id: string }[], fields: object = {}) => {
       const group = await community.smartGroup(name, filters, { requiresMain: false, ...fields })
-      await calm()
+      await waitForLiveUpdates()
       return group
     },
 
-    /** Users named u1, u2…, made without events. */
-    crowd: (size: number) =>
+    /** Inserts users named u1, u2 and so on, without emitting events. */
+    insertUsers: (size: number) =>
       app.db.query<{ id: string; username: string }>(
         `INSERT INTO users (username, username_key, state_id, joined_at)
          SELECT 'u' || n, 'u' || n, (SELECT id FROM states WHERE is_guest), now() FROM generate_series(1, $1) n
@@ -92,7 +92,7 @@ export async function startEngine({ config = {}, plugins = [] as any[] } = {}) {
       ),
 
     members: async (group: { id: string }) => {
-      await calm()
+      await waitForLiveUpdates()
       return community.members(group)
     },
 
@@ -100,7 +100,7 @@ export async function startEngine({ config = {}, plugins = [] as any[] } = {}) {
 
     advance: async (milliseconds: number) => {
       server.clock.advance(milliseconds)
-      await calm()
+      await waitForLiveUpdates()
     },
 
     notices: ({ id }: { id: string }) =>
@@ -109,7 +109,7 @@ export async function startEngine({ config = {}, plugins = [] as any[] } = {}) {
     history: ({ id }: { id: string }) =>
       app.db.prisma.membershipChange.findMany({ where: { groupId: Number(id) }, orderBy: { id: 'asc' } }),
 
-    /** Newest first. */
+    /** Returns the brake's holds, newest first. */
     holds: async (client = admin) => {
       const { holds } = await client.query(`{ holds { nodes {
         id status memberCount removed decidedBy smartGroup { name } state { name }

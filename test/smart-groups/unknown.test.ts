@@ -15,8 +15,8 @@ test('a broken filter admits and removes nobody, is shown to admins, and is aske
 
   flaky.mode = 'throwing'
   await community.user('cy')
-  await flaky.shut([ada])
-  await sound.shut([bo])
+  await flaky.failUsers([ada])
+  await sound.failUsers([bo])
   expect(await members(fleet)).toEqual(['ada'])
   expect((await admin.query(FAULTS)).filterFaults).toEqual([
     { filter: { name: 'Flaky' }, message: 'Flaky is broken' },
@@ -78,7 +78,7 @@ test('the members of a group whose filter times out are judged by its other filt
 
   stuck.mode = 'hanging'
   stuck.onHang = () => timeout.expire()
-  await sound.shut([ada])
+  await sound.failUsers([ada])
   expect(await members(fleet)).toEqual(['bo'])
 
   expect((await sweep(app)).runs).toEqual([])

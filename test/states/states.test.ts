@@ -1,11 +1,11 @@
 import pg from 'pg'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { AT, communityOf, HOME, MILITIA, usernames } from '../support/community.ts'
+import { AT, createCommunityBuilder, HOME, MILITIA, usernames } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
 test('a user is in the highest state that takes their main, and in Guest without one', async () => {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const ada = await community.user('ada', ['home'])
   await community.user('bo', ['home'])
   await community.user('cy', ['miners'])
@@ -16,12 +16,12 @@ test('a user is in the highest state that takes their main, and in Guest without
   await community.state('Member', 100, { allianceIds: [HOME.id] })
   const miner = await community.state('Miner', 150, { corporationIds: [AT.miners.corporation.id] })
   const chief = await community.state('Chief', 200, { characterIds: ada.characterIds })
-  const census = async () =>
+  const describeStates = async () =>
     (await server.admin.query('{ states { nodes { name users { nodes { username } } } } }')).states.nodes
       .map(({ name, users }) => `${name}(${usernames(users).join(' ')})`)
       .join(' ')
 
-  expect(await census()).toBe('Chief(ada) Miner(cy) Member(bo) Blue(di) Visitor(ed) Guest(root)')
+  expect(await describeStates()).toBe('Chief(ada) Miner(cy) Member(bo) Blue(di) Visitor(ed) Guest(root)')
   const statements = vi.spyOn(pg.Client.prototype, 'query')
   onTestFinished(() => statements.mockRestore())
   await server.admin.mutate('updateState', { id: miner.id, priority: 60 })
@@ -30,12 +30,12 @@ test('a user is in the highest state that takes their main, and in Guest without
     1,
   )
   await server.admin.mutate('deleteState', { id: chief.id })
-  expect(await census()).toBe('Member(ada bo cy) Miner() Blue(di) Visitor(ed) Guest(root)')
+  expect(await describeStates()).toBe('Member(ada bo cy) Miner() Blue(di) Visitor(ed) Guest(root)')
 })
 
 test('a change of state takes a user out of the groups that are limited to others', async () => {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const member = await community.state('Member', 100, { allianceIds: [HOME.id] })
   const ada = await community.user('ada', ['home'])
   await community.group('Fleet', { stateIds: [member.id], members: [ada] })
@@ -58,7 +58,7 @@ test('a change of state takes a user out of the groups that are limited to other
 test('states are distinct, hold ids of the right kind, and stay while something needs them', async () => {
   const server = await startServer()
   const { admin } = server
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   await community.user('ada', ['home'])
   const [limit, named] = [await community.state('Limit', 1), await community.state('Named', 2)]
   await community.group('Fleet', { stateIds: [limit.id] })

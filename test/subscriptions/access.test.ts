@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { HOUR, addMilliseconds } from '../../server/platform/time.ts'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 import { subscribe, TRANSPORTS } from '../support/subscriptions.ts'
 
@@ -10,7 +10,7 @@ const lines = (events) => events.map(({ user, group }) => `${user.username} ${gr
 
 async function setUp() {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const ada = await community.user('ada', [], { password: PASSWORD, permissions: ['users.view'] })
   const bo = await community.user('bo')
   async function logIn() {

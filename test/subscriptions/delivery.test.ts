@@ -5,7 +5,7 @@ import { addGroupMember } from '../../server/group-requests/add-remove-member.ts
 import { OPERATOR } from '../../server/platform/access/actor.ts'
 import { pruneEvents } from '../../server/platform/events/retention.ts'
 import { DAY } from '../../server/platform/time.ts'
-import { communityOf } from '../support/community.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { openTestApp, startServer } from '../support/server.ts'
 import { subscribe, TRANSPORTS } from '../support/subscriptions.ts'
 
@@ -32,14 +32,14 @@ describe.each(Object.keys(TRANSPORTS))('over %s', (transport) => {
     const server = await startServer()
     const other = await startServer({ databaseUrl: server.databaseUrl })
     const command = await openTestApp({ databaseUrl: server.databaseUrl })
-    const ada = await communityOf(server).user('ada')
-    await communityOf(server).group('Before', { members: [ada] })
+    const ada = await createCommunityBuilder(server).user('ada')
+    await createCommunityBuilder(server).group('Before', { members: [ada] })
     const stream = await subscribe(server.admin, MOVES, { transport, after: null })
     await listening(server, 1)
 
-    await communityOf(server).group('Here', { members: [ada] })
-    await communityOf(other).group('There', { members: [ada] })
-    const { id } = await communityOf(server).group('Command')
+    await createCommunityBuilder(server).group('Here', { members: [ada] })
+    await createCommunityBuilder(other).group('There', { members: [ada] })
+    const { id } = await createCommunityBuilder(server).group('Command')
     await addGroupMember(command.app, OPERATOR, { groupId: Number(id), userId: Number(ada.id) })
 
     expect(lines(await stream.take(3))).toEqual(['ada +Here', 'ada +There', 'ada +Command'])
@@ -47,20 +47,20 @@ describe.each(Object.keys(TRANSPORTS))('over %s', (transport) => {
 
   test('a client resumes after a restart with what it missed, deleted users and groups included', async () => {
     const first = await startServer()
-    const ada = await communityOf(first).user('ada')
+    const ada = await createCommunityBuilder(first).user('ada')
     const before = await subscribe(first.admin, MOVES, { transport })
-    await communityOf(first).group('Seen', { members: [ada] })
+    await createCommunityBuilder(first).group('Seen', { members: [ada] })
     const [{ cursor }] = await before.take(1)
     await first.stop()
     expect(await before.end()).toEqual([transport === 'SSE' ? 'cut' : 'closed 1001'])
 
     const second = await startServer({ databaseUrl: first.databaseUrl })
-    const bo = await communityOf(second).user('bo')
-    const missed = await communityOf(second).group('Missed', { members: [ada, bo] })
+    const bo = await createCommunityBuilder(second).user('bo')
+    const missed = await createCommunityBuilder(second).group('Missed', { members: [ada, bo] })
     await second.admin.mutate('deleteUser', { userId: bo.id })
     await second.admin.mutate('deleteGroup', { id: missed.id })
     const after = await subscribe(second.admin, MOVES, { transport, after: cursor })
-    await communityOf(second).group('Live', { members: [ada] })
+    await createCommunityBuilder(second).group('Live', { members: [ada] })
 
     const gone = `deleted user ${bo.id}`
     expect(lines(await after.take(5))).toEqual([
@@ -137,7 +137,7 @@ test('an event that cannot be loaded ends the stream, so that resuming does not 
   const server = await startServer()
   const { admin, app } = server
   const after = (await admin.query('{ eventCursor }')).eventCursor
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   await community.group('A', { members: [await community.user('ada'), await community.user('bo')] })
 
   await app.db.query('ALTER TABLE groups RENAME description TO away')

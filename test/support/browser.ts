@@ -10,7 +10,7 @@ const DISABLED_FEATURES = [
   'InitialWebUI',
   'WebUIReloadButton',
   'SpareRendererForSitePerProcess',
-  // The flag takes the place of Playwright's own. These of its list keep input reliable and the browser off the network.
+  // Our flag replaces Playwright's list. These entries from that list keep input reliable and the browser offline.
   'AimEnabled',
   'AvoidUnnecessaryBeforeUnloadCheckSync',
   'DestroyProfileOnBrowserClose',

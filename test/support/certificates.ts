@@ -4,9 +4,9 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
 
-/** A new private CA, and a server's key and certificate from it, all as PEM text. */
-export async function makeCertificates(names = 'IP:127.0.0.1,DNS:localhost') {
-  // Not a scratch folder, as the benchmark runs outside Vitest.
+/** Creates a private CA, and a server key and a certificate that the CA signs. All are PEM text. */
+export async function createCertificates(names = 'IP:127.0.0.1,DNS:localhost') {
+  // This cannot use `scratchFolder`, because the benchmark runs outside Vitest.
   await using folder = await mkdtempDisposable(join(tmpdir(), 'muster-certificates-'))
   const cwd = folder.path
   const issue = (name: string, flags = '') =>

@@ -34,15 +34,15 @@ export function spawnMuster(args: string[], { cwd, env, command = MUSTER }: Opti
 /** Runs a command to its end. */
 export const runMuster = (args: string[], options: Options) => spawnMuster(args, options).ended
 
-/** What a command prints, which must succeed. */
-export async function outputOf(args: string[], options: Options) {
+/** Runs a command and returns its standard output. Throws if the command fails. */
+export async function runForOutput(args: string[], options: Options) {
   const { code, stdout, stderr } = await runMuster(args, options)
   if (code !== 0) throw new Error(`${args.join(' ')} ended with ${code}:\n${stdout}${stderr}`)
   return stdout
 }
 
 /** Waits until a server is ready, and reads its URL and the admin's password, if it shows one. */
-export async function whenReady(server: ReturnType<typeof spawnMuster>) {
+export async function waitUntilReady(server: ReturnType<typeof spawnMuster>) {
   const { child, output } = server
   const find = () => /ready at (\S+?)(\/graphql)?\n/.exec(output.stdout)?.[1]
   await vi.waitUntil(() => find() ?? child.exitCode !== null, { timeout: 600_000, interval: 20 })
@@ -51,6 +51,6 @@ export async function whenReady(server: ReturnType<typeof spawnMuster>) {
   return { ...server, url, password: /Password: (\S+)/.exec(output.stdout)?.[1] }
 }
 
-/** `muster serve` on a free port, once it is ready. */
+/** Starts `muster serve` on a free port, and waits until it is ready. */
 export const serveMuster = (options: Options, ...flags: string[]) =>
-  whenReady(spawnMuster(['serve', '--port', '0', ...flags], options))
+  waitUntilReady(spawnMuster(['serve', '--port', '0', ...flags], options))

@@ -1,4 +1,4 @@
-import { HttpClient, mutationText } from '../../server/testing/client.ts'
+import { HttpClient, buildMutation } from '../../server/testing/client.ts'
 
 /** The client of `muster-auth/testing`, with untyped answers and some shorthands. */
 export class Client extends HttpClient {
@@ -18,7 +18,7 @@ export class Client extends HttpClient {
 
   /** The code with which a mutation is refused or denied, or undefined if it succeeds. */
   async refusal(name: string, input?: object): Promise<string | undefined> {
-    const { data, errors } = await this.request(mutationText(name, input), { input })
+    const { data, errors } = await this.request(buildMutation(name, input), { input })
     return errors ? (errors[0].extensions?.code ?? errors[0].message) : data[name].errors[0]?.code
   }
 }

@@ -21,8 +21,8 @@ export const AT = {
   militia: { corporation: organization('98000004', 'Militia Corp'), alliance: null, faction: MILITIA },
 }
 
-/** Builds a community as its superuser. Each function returns what it made. */
-export function communityOf({ admin, app }: Pick<TestServer, 'admin' | 'app'>) {
+/** Returns functions that create and read test data as the superuser. Those that create something return it. */
+export function createCommunityBuilder({ admin, app }: Pick<TestServer, 'admin' | 'app'>) {
   let nextCharacterId = 90_000_000
 
   return {
@@ -68,7 +68,7 @@ export function communityOf({ admin, app }: Pick<TestServer, 'admin' | 'app'>) {
       return (await admin.mutate('createFilter', input, 'filter { id name }')).filter
     },
 
-    /** A new auto group of this name, or an existing group made one. */
+    /** Creates an auto group with this name, or turns an existing group into an auto group. */
     async smartGroup(group: string | { id: string }, filters: { id: string }[], fields: object = {}) {
       const target = typeof group === 'string' ? { name: group } : { groupId: group.id }
       const input = { ...target, filterIds: filters.map(({ id }) => id), isAuto: true, ...fields }

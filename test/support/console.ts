@@ -92,11 +92,11 @@ export function describeConsole(
 }
 
 /** Waits until the page has a heading and nothing in it is loading. */
-export async function settled(page: Page): Promise<void> {
+export async function waitUntilLoaded(page: Page): Promise<void> {
   await page.locator('body:has(h1):not(:has([aria-busy=true], [data-busy]))').waitFor()
 }
 
-async function violations(page: Page, options: axe.RunOptions): Promise<string[]> {
+async function findViolations(page: Page, options: axe.RunOptions): Promise<string[]> {
   if (!(await page.evaluate('"axe" in window'))) await page.evaluate(axe.source)
   const found: axe.Result[] = await page.evaluate(
     `axe.run(${JSON.stringify({ resultTypes: ['violations'], preload: false, ...options })}).then((results) => results.violations)`,
@@ -112,26 +112,26 @@ async function violations(page: Page, options: axe.RunOptions): Promise<string[]
  */
 export async function expectAccessible(page: Page, name: string): Promise<void> {
   const folder = process.env.SCREENSHOTS
-  async function picture(variant: string) {
+  async function saveScreenshot(variant: string) {
     if (!folder) return
     mkdirSync(folder, { recursive: true })
     await page.screenshot({ path: join(folder, `${name}-${variant}.png`), fullPage: true })
   }
 
-  await settled(page)
-  const inLight = await violations(page, {})
-  await picture('desktop')
+  await waitUntilLoaded(page)
+  const inLight = await findViolations(page, {})
+  await saveScreenshot('desktop')
   await page.emulateMedia({ colorScheme: 'dark' })
-  const inDark = await violations(page, { runOnly: ['color-contrast', 'link-in-text-block'] })
-  await picture('dark')
+  const inDark = await findViolations(page, { runOnly: ['color-contrast', 'link-in-text-block'] })
+  await saveScreenshot('dark')
   await page.emulateMedia({ colorScheme: 'light' })
   await page.setViewportSize(PHONE)
   const width = await page.evaluate('document.documentElement.scrollWidth')
-  await picture('phone')
+  await saveScreenshot('phone')
   await page.setViewportSize(DESKTOP)
   expect({ inLight, inDark, width }, name).toEqual({ inLight: [], inDark: [], width: PHONE.width })
 }
 
-/** The texts of what a locator finds, with white space collapsed, for `expect.poll`. */
-export const textsOf = (locator: ReturnType<Page['locator']>) => async () =>
+/** Returns a function for `expect.poll` that reads the texts of a locator's elements, with white space collapsed. */
+export const createTextsGetter = (locator: ReturnType<Page['locator']>) => async () =>
   (await locator.allInnerTexts()).map((text) => text.replaceAll(/\s+/g, ' ').trim())

@@ -1,8 +1,8 @@
 import { z } from 'zod'
 
-export const MAY = { invite: 1n, kick: 2n, administer: 8n, rename: 1n << 27n, manageRoles: 1n << 28n }
+export const PERMISSIONS = { invite: 1n, kick: 2n, administer: 8n, rename: 1n << 27n, manageRoles: 1n << 28n }
 
-export class Refused extends Error {
+export class DiscordApiError extends Error {
   readonly status: number
   readonly body: object
 
@@ -13,16 +13,16 @@ export class Refused extends Error {
   }
 }
 
-export function refuse(status: number, code: number, message: string): never {
-  throw new Refused(status, code, message)
+export function throwApiError(status: number, code: number, message: string): never {
+  throw new DiscordApiError(status, code, message)
 }
 
-export const valid = <Schema extends z.ZodType>(schema: Schema, body: unknown) =>
-  schema.safeParse(body).data ?? refuse(400, 50_035, 'Invalid Form Body')
+export const parseOrThrow = <Schema extends z.ZodType>(schema: Schema, body: unknown) =>
+  schema.safeParse(body).data ?? throwApiError(400, 50_035, 'Invalid Form Body')
 
-/** A guild with its rules, and what people can do to it by hand. */
-export function standInGuild() {
-  // Beyond what a double can hold, as real ids are.
+/** Creates a guild that enforces Discord's rules. Tests edit it directly to act as its admins. */
+export function createFakeGuild() {
+  // Like real ids, these ids are too large for a double.
   let lastId = 912_345_678_901_234_567n
   const newId = () => String(++lastId)
   const id = newId()
@@ -36,19 +36,22 @@ export function standInGuild() {
     return role
   }
 
-  function addMember(held: { id: string }[] = [], { userId = newId(), nick = null }: any = {}): string {
-    members.set(userId, { user: { id: userId }, nick, roles: held.map((role) => role.id) })
+  function addMember(
+    memberRoles: { id: string }[] = [],
+    { userId = newId(), nick = null }: any = {},
+  ): string {
+    members.set(userId, { user: { id: userId }, nick, roles: memberRoles.map((role) => role.id) })
     return userId
   }
 
   const everyone = addRole('@everyone', { id, position: 0, permissions: 1n << 10n })
-  const permissions = MAY.invite | MAY.kick | MAY.rename | MAY.manageRoles
+  const permissions = PERMISSIONS.invite | PERMISSIONS.kick | PERMISSIONS.rename | PERMISSIONS.manageRoles
   const botRole = addRole('Muster', { position: 10, managed: true, permissions })
   const [botId, ownerId] = [addMember([botRole]), addMember()]
 
-  const member = (userId: string) => members.get(userId) ?? refuse(404, 10_007, 'Unknown Member')
-  const rolesOf = (userId: string) => roles.filter((role) => member(userId).roles.includes(role.id))
-  const forbid = () => refuse(403, 50_013, 'Missing Permissions')
+  const member = (userId: string) => members.get(userId) ?? throwApiError(404, 10_007, 'Unknown Member')
+  const getRoles = (userId: string) => roles.filter((role) => member(userId).roles.includes(role.id))
+  const forbid = () => throwApiError(403, 50_013, 'Missing Permissions')
 
   return {
     id,
@@ -65,30 +68,31 @@ export function standInGuild() {
     addMember,
     member,
     role: (name: string) => roles.find((role) => role.name === name),
-    /** Sorted. */
+    /** Returns the names of a member's roles, sorted. */
     roleNames: (userId: string) =>
-      rolesOf(userId)
+      getRoles(userId)
         .map(({ name }) => name)
         .toSorted(),
     deleteRole(role: any) {
       roles.splice(roles.indexOf(role), 1)
-      for (const each of members.values()) each.roles = each.roles.filter((held) => held !== role.id)
+      for (const each of members.values())
+        each.roles = each.roles.filter((memberRoles) => memberRoles !== role.id)
     },
 
-    demand(permission: bigint) {
-      if ((BigInt(botRole.permissions) & (permission | MAY.administer)) === 0n) forbid()
+    requirePermission(permission: bigint) {
+      if ((BigInt(botRole.permissions) & (permission | PERMISSIONS.administer)) === 0n) forbid()
     },
-    /** A role that the bot may give, take or edit. */
-    lowerRole(roleId: string) {
-      const role = roles.find((each) => each.id === roleId) ?? refuse(404, 10_011, 'Unknown Role')
+    /** Returns a role, or throws unless the bot may give, take or edit it. */
+    getManageableRole(roleId: string) {
+      const role = roles.find((each) => each.id === roleId) ?? throwApiError(404, 10_011, 'Unknown Role')
       return role.managed || role === everyone || role.position >= botRole.position ? forbid() : role
     },
-    /** A member whom the bot may rename or kick. */
-    lowerMember(userId: string) {
-      const isHigher = rolesOf(userId).some(({ position }) => position >= botRole.position)
+    /** Returns a member, or throws unless the bot may rename or kick them. */
+    getManageableMember(userId: string) {
+      const isHigher = getRoles(userId).some(({ position }) => position >= botRole.position)
       return isHigher || userId === ownerId ? forbid() : member(userId)
     },
   }
 }
 
-export type StandInGuild = ReturnType<typeof standInGuild>
+export type FakeGuild = ReturnType<typeof createFakeGuild>

@@ -13,12 +13,12 @@ export interface Answer {
 }
 
 /** Discord's rate limits. A bucket is named by its hash and its guild or channel, as in "kick 123". */
-export function standInLimits(rates: Rates, now: () => number) {
+export function createFakeRateLimits(rates: Rates, now: () => number) {
   const windows = new Map<string, { left: number; endsAt: number }>()
-  const barredUntil = new Map<string, number>()
+  const blockedUntil = new Map<string, number>()
   let arrivals: number[] = []
 
-  function headersOf(bucket: string) {
+  function buildHeaders(bucket: string) {
     const { left, endsAt } = windows.get(bucket)!
     return {
       'x-ratelimit-limit': String(rates.limit),
@@ -29,14 +29,14 @@ export function standInLimits(rates: Rates, now: () => number) {
     }
   }
 
-  /** Answers 429, and expects to be left alone for that long. */
-  function bar(bucket: string, ms: number, scope: 'user' | 'shared' | 'global'): Answer {
+  /** Returns a 429 response, and refuses further requests for `ms`. */
+  function block(bucket: string, ms: number, scope: 'user' | 'shared' | 'global'): Answer {
     const global = scope === 'global'
-    barredUntil.set(global ? scope : bucket, now() + ms)
+    blockedUntil.set(global ? scope : bucket, now() + ms)
     return {
       status: 429,
       headers: {
-        ...(global ? { 'x-ratelimit-global': 'true' } : headersOf(bucket)),
+        ...(global ? { 'x-ratelimit-global': 'true' } : buildHeaders(bucket)),
         'x-ratelimit-scope': scope,
         'retry-after': String(Math.ceil(ms / 1000)),
       },
@@ -44,22 +44,22 @@ export function standInLimits(rates: Rates, now: () => number) {
     }
   }
 
-  /** Counts a request. One that comes too early gets its answer here. */
-  function admit(bucket: string): Answer | undefined {
+  /** Counts a request, and returns a 429 response if the request came too early. */
+  function countRequest(bucket: string): Answer | undefined {
     const time = now()
     arrivals = [...arrivals.filter((each) => each > time - 1000), time]
     if ((windows.get(bucket)?.endsAt ?? 0) <= time)
       windows.set(bucket, { left: rates.limit, endsAt: time + rates.windowMs })
     const window = windows.get(bucket)!
-    const waitFor = (key: string) => (barredUntil.get(key) ?? 0) - time
+    const waitFor = (key: string) => (blockedUntil.get(key) ?? 0) - time
 
-    if (waitFor('global') > 0) return bar(bucket, waitFor('global'), 'global')
-    if (arrivals.length > rates.perSecond) return bar(bucket, 1000, 'global')
-    if (waitFor(bucket) > 0) return bar(bucket, waitFor(bucket), 'shared')
-    if (window.left === 0) return bar(bucket, window.endsAt - time, 'user')
+    if (waitFor('global') > 0) return block(bucket, waitFor('global'), 'global')
+    if (arrivals.length > rates.perSecond) return block(bucket, 1000, 'global')
+    if (waitFor(bucket) > 0) return block(bucket, waitFor(bucket), 'shared')
+    if (window.left === 0) return block(bucket, window.endsAt - time, 'user')
     window.left -= 1
     return undefined
   }
 
-  return { admit, bar, headersOf }
+  return { countRequest, block, buildHeaders }
 }

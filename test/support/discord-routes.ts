@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { MAY, refuse, Refused, valid, type StandInGuild } from './discord-guild.ts'
+import { PERMISSIONS, throwApiError, DiscordApiError, parseOrThrow, type FakeGuild } from './discord-guild.ts'
 
 export const CREDENTIALS = { clientId: '4242', clientSecret: 'client-hush', botToken: 'bot-hush' }
 
@@ -23,46 +23,46 @@ interface Request {
   authorization: string | undefined
 }
 
-/** Routes with one `bucket` share a rate limit. Those without are not the bot's, and check their caller themselves. */
+/** Routes with the same `bucket` share a rate limit. A route without a bucket checks the credentials itself. */
 type Route = { bucket?: string; answer(request: Request): [status: number, body?: unknown] }
 
 /** What the API does, by method and path. */
-export function standInRoutes(guild: StandInGuild) {
+export function createFakeRoutes(guild: FakeGuild) {
   const grants = new Map<string, { user: { id: string; username: string }; query: URLSearchParams }>()
   const tokens = new Map<string | undefined, NonNullable<ReturnType<typeof grants.get>>>()
   const channels = new Map<string, string>()
   const messages: ({ to: string } & z.output<typeof message>)[] = []
   const closedInboxes = new Set<string>()
 
-  function redeem({ body, authorization }: Request): [number, object] {
+  function exchangeCode({ body, authorization }: Request): [number, object] {
     if (authorization !== `Basic ${btoa(`${CREDENTIALS.clientId}:${CREDENTIALS.clientSecret}`)}`)
-      throw new Refused(401, 0, '', { error: 'invalid_client' })
+      throw new DiscordApiError(401, 0, '', { error: 'invalid_client' })
     const form = body instanceof URLSearchParams ? body : new URLSearchParams()
     const grant = grants.get(form.get('code')!)
     grants.delete(form.get('code')!)
     const isRight = form.get('grant_type') === 'authorization_code'
     if (!grant || !isRight || form.get('redirect_uri') !== grant.query.get('redirect_uri'))
-      throw new Refused(400, 0, '', { error: 'invalid_grant' })
+      throw new DiscordApiError(400, 0, '', { error: 'invalid_grant' })
     const token = `token-${guild.newId()}`
     tokens.set(token, grant)
     return [200, { access_token: token, token_type: 'Bearer', scope: grant.query.get('scope') }]
   }
 
   function join({ ids: [, userId], body }: Request): [number, object?] {
-    guild.demand(MAY.invite)
-    const given = valid(z.strictObject({ access_token: z.string(), nick: nick.optional() }), body)
+    guild.requirePermission(PERMISSIONS.invite)
+    const given = parseOrThrow(z.strictObject({ access_token: z.string(), nick: nick.optional() }), body)
     const grant = tokens.get(given.access_token)
     if (grant?.user.id !== userId || !grant?.query.get('scope')?.split(' ').includes('guilds.join'))
-      refuse(403, 50_025, 'Invalid OAuth2 access token')
-    if (guild.banned.has(userId!)) refuse(403, 40_007, 'The user is banned from this guild.')
+      throwApiError(403, 50_025, 'Invalid OAuth2 access token')
+    if (guild.banned.has(userId!)) throwApiError(403, 40_007, 'The user is banned from this guild.')
     if (guild.members.has(userId!)) return [204]
-    if (given.nick) guild.demand(MAY.rename)
+    if (given.nick) guild.requirePermission(PERMISSIONS.rename)
     return [201, guild.member(guild.addMember([], { userId, nick: given.nick }))]
   }
 
   function list({ query }: Request): [number, object] {
-    if (!guild.hasMembersIntent) refuse(403, 50_001, 'Missing Access')
-    const limit = valid(z.int().min(1).max(1000), Number(query.get('limit') ?? 1))
+    if (!guild.hasMembersIntent) throwApiError(403, 50_001, 'Missing Access')
+    const limit = parseOrThrow(z.int().min(1).max(1000), Number(query.get('limit') ?? 1))
     const later = [...guild.members.values()].filter(
       ({ user }) => BigInt(user.id) > BigInt(query.get('after') ?? 0),
     )
@@ -72,15 +72,15 @@ export function standInRoutes(guild: StandInGuild) {
   const memberRole = (isGiven: boolean): Route => ({
     bucket: 'member-roles',
     answer({ ids: [, userId, roleId] }) {
-      guild.demand(MAY.manageRoles)
-      const [member, role] = [guild.member(userId!), guild.lowerRole(roleId!)]
+      guild.requirePermission(PERMISSIONS.manageRoles)
+      const [member, role] = [guild.member(userId!), guild.getManageableRole(roleId!)]
       member.roles = [...member.roles.filter((id) => id !== role.id), ...(isGiven ? [role.id] : [])]
       return [204]
     },
   })
 
   const routes: Record<string, Route> = {
-    'POST /oauth2/token': { answer: redeem },
+    'POST /oauth2/token': { answer: exchangeCode },
     'GET /users/@me': {
       answer: ({ authorization }) =>
         authorization === `Bot ${CREDENTIALS.botToken}`
@@ -88,7 +88,7 @@ export function standInRoutes(guild: StandInGuild) {
           : [
               200,
               tokens.get(/^Bearer (.+)/.exec(authorization!)?.[1])?.user ??
-                refuse(401, 0, '401: Unauthorized'),
+                throwApiError(401, 0, '401: Unauthorized'),
             ],
     },
     'GET /guilds/:id': {
@@ -101,19 +101,19 @@ export function standInRoutes(guild: StandInGuild) {
     'PATCH /guilds/:id/members/:id': {
       bucket: 'rename',
       answer({ ids, body }) {
-        guild.demand(MAY.rename)
-        const given = valid(z.strictObject({ nick }), body).nick
+        guild.requirePermission(PERMISSIONS.rename)
+        const given = parseOrThrow(z.strictObject({ nick }), body).nick
         return [
           200,
-          Object.assign(guild.lowerMember(ids[1]!), { nick: given.replaceAll(/\s+/g, ' ').trim() }),
+          Object.assign(guild.getManageableMember(ids[1]!), { nick: given.replaceAll(/\s+/g, ' ').trim() }),
         ]
       },
     },
     'DELETE /guilds/:id/members/:id': {
       bucket: 'kick',
       answer({ ids }) {
-        guild.demand(MAY.kick)
-        guild.members.delete(guild.lowerMember(ids[1]!).user.id)
+        guild.requirePermission(PERMISSIONS.kick)
+        guild.members.delete(guild.getManageableMember(ids[1]!).user.id)
         return [204]
       },
     },
@@ -122,40 +122,41 @@ export function standInRoutes(guild: StandInGuild) {
     'POST /guilds/:id/roles': {
       bucket: 'new-role',
       answer({ body }) {
-        guild.demand(MAY.manageRoles)
-        const { name, ...fields } = valid(roleFields, body)
-        if (guild.roles.length >= 250) refuse(400, 30_005, 'Maximum number of guild roles reached (250)')
+        guild.requirePermission(PERMISSIONS.manageRoles)
+        const { name, ...fields } = parseOrThrow(roleFields, body)
+        if (guild.roles.length >= 250)
+          throwApiError(400, 30_005, 'Maximum number of guild roles reached (250)')
         return [200, guild.addRole(name, { permissions: guild.everyone.permissions, ...fields })]
       },
     },
     'PATCH /guilds/:id/roles/:id': {
       bucket: 'edit-role',
       answer({ ids, body }) {
-        guild.demand(MAY.manageRoles)
-        return [200, Object.assign(guild.lowerRole(ids[1]!), valid(roleFields, body))]
+        guild.requirePermission(PERMISSIONS.manageRoles)
+        return [200, Object.assign(guild.getManageableRole(ids[1]!), parseOrThrow(roleFields, body))]
       },
     },
     'POST /users/@me/channels': {
       bucket: 'open',
       answer({ body }) {
         const id = guild.newId()
-        channels.set(id, valid(z.strictObject({ recipient_id: z.string() }), body).recipient_id)
+        channels.set(id, parseOrThrow(z.strictObject({ recipient_id: z.string() }), body).recipient_id)
         return [200, { id }]
       },
     },
     'POST /channels/:id/messages': {
       bucket: 'message',
       answer({ ids, body }) {
-        const to = channels.get(ids[0]!) ?? refuse(404, 10_003, 'Unknown Channel')
+        const to = channels.get(ids[0]!) ?? throwApiError(404, 10_003, 'Unknown Channel')
         if (closedInboxes.has(to) || !guild.members.has(to))
-          refuse(403, 50_007, 'Cannot send messages to this user')
-        messages.push({ to, ...valid(message, body) })
+          throwApiError(403, 50_007, 'Cannot send messages to this user')
+        messages.push({ to, ...parseOrThrow(message, body) })
         return [200, { id: guild.newId() }]
       },
     },
   }
 
-  /** What Discord's page does when a user agrees: it returns the URL to which their browser is sent. */
+  /** Acts as Discord's consent page when a user agrees, and returns the URL to which their browser is sent. */
   function authorize(url: string, user: { id: string; username: string }) {
     const { pathname, searchParams: query } = new URL(url)
     const asked = [pathname, query.get('client_id'), query.get('response_type')].join(' ')

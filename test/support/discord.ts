@@ -3,37 +3,37 @@ import { createServer, type IncomingMessage } from 'node:http'
 import { text } from 'node:stream/consumers'
 import { onTestFinished } from 'vitest'
 import { listeningPort } from '../../server/platform/network.ts'
-import { refuse, Refused, standInGuild } from './discord-guild.ts'
-import { standInLimits, type Answer, type Rates } from './discord-limits.ts'
-import { CREDENTIALS, standInRoutes } from './discord-routes.ts'
+import { throwApiError, DiscordApiError, createFakeGuild } from './discord-guild.ts'
+import { createFakeRateLimits, type Answer, type Rates } from './discord-limits.ts'
+import { CREDENTIALS, createFakeRoutes } from './discord-routes.ts'
 
-/** What happens to a request in place of its answer: a 429 that no header announced, an outage, or a cut line. */
-export type Trouble = { scope: 'shared' | 'global'; ms: number } | 'down' | 'cut'
+/** A failure that replaces a response: a 429 that no header announced, an outage, or a dropped connection. */
+export type Fault = { scope: 'shared' | 'global'; ms: number } | 'down' | 'cut'
 
-function bodyOf({ headers }: IncomingMessage, raw: string) {
+function parseBody({ headers }: IncomingMessage, raw: string) {
   if (headers['content-type'] === 'application/json') return JSON.parse(raw)
   return headers['content-type']?.startsWith('application/x-www-form-urlencoded')
     ? new URLSearchParams(raw)
     : null
 }
 
-/** A stand-in for Discord's API on loopback, with one guild. It lasts for the current test. */
-export async function startDiscord(now = () => new Date(), given: Partial<Rates> = {}) {
+/** Starts a fake of Discord's API on loopback, with one guild. It lasts for the current test. */
+export async function startFakeDiscord(now = () => new Date(), given: Partial<Rates> = {}) {
   const rates = { limit: 1000, windowMs: 10_000, perSecond: 1000, ...given }
-  const guild = standInGuild()
-  const { routes, ...rest } = standInRoutes(guild)
-  const limits = standInLimits(rates, () => now().getTime())
+  const guild = createFakeGuild()
+  const { routes, ...rest } = createFakeRoutes(guild)
+  const limits = createFakeRateLimits(rates, () => now().getTime())
   const discord = {
     ...rest,
     guild,
     rates,
     /** Each request, such as "DELETE /guilds/:id/members/:id 204". */
     requests: [] as string[],
-    /** Those that came before a rate limit allowed them. */
-    early: [] as string[],
-    /** Asked about each request that came in time. It may keep it waiting. */
-    trouble: (_route: string): Trouble | void | Promise<Trouble | void> => undefined,
-    /** The requests since this was last asked, other than reads. */
+    /** The requests that came before a rate limit allowed them. */
+    earlyRequests: [] as string[],
+    /** Runs for each request within the rate limits. It can return a fault, or delay the response. */
+    fault: (_route: string): Fault | void | Promise<Fault | void> => undefined,
+    /** Clears `requests`, and returns those that were not reads. */
     writes: () => discord.requests.splice(0).filter((each) => !each.startsWith('GET')),
   }
 
@@ -41,20 +41,21 @@ export async function startDiscord(now = () => new Date(), given: Partial<Rates>
     const { authorization, 'user-agent': agent = '' } = request.headers
     const ids = url.pathname.match(/(?<=\/)\d+/g) ?? []
     try {
-      const route = routes[name] ?? refuse(404, 0, '404: Not Found')
-      if (!/^DiscordBot \(\S+, \S+\)/.test(agent)) refuse(403, 40_333, 'internal network error')
-      if (route.bucket && authorization !== `Bot ${CREDENTIALS.botToken}`) refuse(401, 0, '401: Unauthorized')
+      const route = routes[name] ?? throwApiError(404, 0, '404: Not Found')
+      if (!/^DiscordBot \(\S+, \S+\)/.test(agent)) throwApiError(403, 40_333, 'internal network error')
+      if (route.bucket && authorization !== `Bot ${CREDENTIALS.botToken}`)
+        throwApiError(401, 0, '401: Unauthorized')
       const isInGuild = ids[0] === guild.id && guild.members.has(guild.botId)
-      if (name.includes('/guilds/') && !isInGuild) refuse(404, 10_004, 'Unknown Guild')
+      if (name.includes('/guilds/') && !isInGuild) throwApiError(404, 10_004, 'Unknown Guild')
       const [status, body] = route.answer({
         ids,
         query: url.searchParams,
-        body: bodyOf(request, raw),
+        body: parseBody(request, raw),
         authorization,
       })
       return { status, body }
     } catch (error) {
-      if (error instanceof Refused) return error
+      if (error instanceof DiscordApiError) return error
       throw error
     }
   }
@@ -62,15 +63,15 @@ export async function startDiscord(now = () => new Date(), given: Partial<Rates>
   async function answer(request: IncomingMessage, url: URL, name: string): Promise<Answer | undefined> {
     const scope = /^\/api\/v10\/(?:guilds|channels)\/(\d+)/.exec(url.pathname)?.[1]
     const bucket = `${routes[name]?.bucket ?? name.replaceAll(/\W/g, '')} ${scope}`
-    const tooEarly = limits.admit(bucket)
-    if (tooEarly) return (discord.early.push(name), tooEarly)
+    const tooEarly = limits.countRequest(bucket)
+    if (tooEarly) return (discord.earlyRequests.push(name), tooEarly)
     const raw = await text(request)
-    const trouble = await discord.trouble(name)
-    if (trouble === 'cut') return undefined
-    if (trouble === 'down') return { status: 503 }
-    if (trouble) return limits.bar(bucket, trouble.ms, trouble.scope)
+    const fault = await discord.fault(name)
+    if (fault === 'cut') return undefined
+    if (fault === 'down') return { status: 503 }
+    if (fault) return limits.block(bucket, fault.ms, fault.scope)
     const { status, body } = run(request, url, name, raw)
-    return { status, body, headers: limits.headersOf(bucket) }
+    return { status, body, headers: limits.buildHeaders(bucket) }
   }
 
   const server = createServer((request, response) => {
@@ -85,7 +86,7 @@ export async function startDiscord(now = () => new Date(), given: Partial<Rates>
   await once(server.listen(0, '127.0.0.1'), 'listening')
   onTestFinished(() => server.close().closeAllConnections())
 
-  /** What points the plugin at this stand-in. */
+  /** These settings point the plugin at this fake. */
   const settings = {
     timeoutMs: 60_000,
     ...CREDENTIALS,
@@ -96,4 +97,4 @@ export async function startDiscord(now = () => new Date(), given: Partial<Rates>
   return Object.assign(discord, { settings })
 }
 
-export type StandInDiscord = Awaited<ReturnType<typeof startDiscord>>
+export type FakeDiscord = Awaited<ReturnType<typeof startFakeDiscord>>

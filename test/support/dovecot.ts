@@ -5,16 +5,16 @@ import { connect } from 'node:net'
 import { userInfo } from 'node:os'
 import { join } from 'node:path'
 import { onTestFinished, vi } from 'vitest'
-import { makeCertificates } from './certificates.ts'
-import { freePorts } from './ports.ts'
+import { createCertificates } from './certificates.ts'
+import { findFreePorts } from './ports.ts'
 import { scratchFolder } from './scratch.ts'
 
 /** Dovecot opens no mailbox as root, so root runs the whole of it as nobody. */
-const account = () =>
+const getSystemUser = () =>
   process.getuid!() === 0 ? { uid: 65_534, gid: 65_534, username: 'nobody' } : userInfo()
 
-function configuration(folder: string, driver: string, starttlsPort: number, tlsPort: number) {
-  const { uid, gid, username } = account()
+function buildConfig(folder: string, driver: string, starttlsPort: number, tlsPort: number) {
+  const { uid, gid, username } = getSystemUser()
   const group = execFileSync('id', ['-gn', username], { encoding: 'utf8' }).trim()
   return `
 base_dir = ${folder}/run
@@ -60,16 +60,16 @@ service imap-login {
 const passwordLine = ([name, password]: [string, string]) =>
   `${name}:{PLAIN.b64}${Buffer.from(password).toString('base64')}\n`
 
-/** A real Dovecot on loopback for the current test. With null for its users, its check of passwords is down. */
+/** Starts a real Dovecot on loopback for the current test. If `users` is null, its password check is out of order. */
 export async function startDovecot(program: string, users: Record<string, string> | null) {
-  const { uid, gid } = account()
-  const { ca, cert, key } = await makeCertificates('IP:127.0.0.1')
+  const { uid, gid } = getSystemUser()
+  const { ca, cert, key } = await createCertificates('IP:127.0.0.1')
   const folder = await scratchFolder()
-  const [starttlsPort, tlsPort] = (await freePorts(2)) as [number, number]
+  const [starttlsPort, tlsPort] = (await findFreePorts(2)) as [number, number]
   const files = {
     cert,
     key,
-    config: configuration(folder, users ? 'passwd-file' : 'checkpassword', starttlsPort, tlsPort),
+    config: buildConfig(folder, users ? 'passwd-file' : 'checkpassword', starttlsPort, tlsPort),
     passwords: users ? Object.entries(users).map(passwordLine) : '#!/bin/sh\nexit 111\n',
   }
   for (const [name, text] of Object.entries(files)) await writeFile(join(folder, name), text, { mode: 0o700 })
@@ -90,7 +90,7 @@ export async function startDovecot(program: string, users: Record<string, string
     )
   }
 
-  /** Takes it down as a crash would. `start` brings it back on its ports. */
+  /** Kills Dovecot, as in a crash. `start` restarts it on the same ports. */
   async function stop() {
     if (child.exitCode !== null || child.signalCode) return
     process.kill(-child.pid!, 'SIGKILL')

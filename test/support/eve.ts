@@ -2,8 +2,8 @@ import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { text } from 'node:stream/consumers'
 import { onTestFinished } from 'vitest'
-import { esiOf } from './eve/esi.ts'
-import { ssoOf } from './eve/sso.ts'
+import { createFakeEsi } from './eve/esi.ts'
+import { createFakeSso } from './eve/sso.ts'
 import { createUniverse, type Call, type Reply } from './eve/universe.ts'
 
 async function listen(answer: (call: Call) => Reply | Promise<Reply>): Promise<string> {
@@ -23,11 +23,11 @@ async function listen(answer: (call: Call) => Reply | Promise<Reply>): Promise<s
   return `http://127.0.0.1:${(server.address() as any).port}`
 }
 
-/** EVE's login and ESI, on loopback, for the current test. Give it the clock that the server has. */
-export async function startEve(clock: { now(): Date }) {
+/** Starts fakes of EVE's login and ESI on loopback, for the current test. Pass the server's clock. */
+export async function startFakeEve(clock: { now(): Date }) {
   const universe = createUniverse()
-  const sso = await ssoOf(universe, clock)
-  const esi = esiOf(universe, clock)
+  const sso = await createFakeSso(universe, clock)
+  const esi = createFakeEsi(universe, clock)
   const ssoUrl = await listen(sso.answer)
   const esiUrl = await listen(esi.answer)
 
@@ -35,7 +35,7 @@ export async function startEve(clock: { now(): Date }) {
     ...universe,
     sso,
     esi,
-    /** For `eve(…)`. A refresh by the real clock would land in some test at random. */
+    /** The plugin's settings. The schedule is off, because a refresh by the real clock would hit a random test. */
     settings: {
       clientId: sso.clientId,
       contactEmail: 'ops@example.org',

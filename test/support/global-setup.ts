@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { openMuster } from '../../server/muster.ts'
 import { useEmbeddedDatabase } from '../../server/platform/database/embedded/index.ts'
-import { execute, urlOf } from './postgres.ts'
+import { execute, buildDatabaseUrl } from './postgres.ts'
 
 declare module 'vitest' {
   interface ProvidedContext {
@@ -31,12 +31,12 @@ export default async function setUp(project) {
   const muster = await openMuster({
     config: {},
     dataDir,
-    databaseUrl: urlOf(postgres.url, 'migrated'),
+    databaseUrl: buildDatabaseUrl(postgres.url, 'migrated'),
     isWorker: false,
   })
   await muster[Symbol.asyncDispose]()
   // So that each copy takes the key of whatever opens it first.
-  await execute(urlOf(postgres.url, 'migrated'), 'DELETE FROM secret_key_check')
+  await execute(buildDatabaseUrl(postgres.url, 'migrated'), 'DELETE FROM secret_key_check')
   project.provide('postgresUrl', postgres.url)
 
   return async () => {

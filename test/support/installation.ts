@@ -6,7 +6,7 @@ import { useEmbeddedDatabase } from '../../server/platform/database/embedded/ind
 import { scratchFolder } from './scratch.ts'
 
 /** A working folder of mode 700 for commands that use the embedded database, which ends with the test. */
-export async function installation() {
+export async function createInstallation() {
   const cwd = await scratchFolder()
   const dataDir = join(cwd, 'muster-data')
   const lockFile = join(dataDir, 'postgres', 'postmaster.pid')
@@ -18,8 +18,8 @@ export async function installation() {
   return { cwd, dataDir, lockFile, isDatabaseUp, databasePid }
 }
 
-/** A working folder that holds these files. */
-export async function folderWith(files: Record<string, string>) {
+/** Creates a working folder that contains these files. */
+export async function createFolderWithFiles(files: Record<string, string>) {
   const cwd = await scratchFolder()
   for (const [name, text] of Object.entries(files)) await writeFile(join(cwd, name), text)
   return cwd

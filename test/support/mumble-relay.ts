@@ -19,14 +19,14 @@ function onMessages(socket: Socket, handle: (message: Buffer, type: number) => v
   })
 }
 
-/** After the object's name and category, and an empty list of facets. */
-function operationOf(request: Buffer) {
+/** The operation's name follows the object's name, its category and an empty list of facets. */
+function readOperationName(request: Buffer) {
   const after = (at: number) => at + 1 + request[at]!
   const at = after(after(BODY)) + 1
   return request.toString('latin1', at + 1, after(at))
 }
 
-const sized = (text: string) => String.fromCharCode(text.length) + text
+const withLengthPrefix = (text: string) => String.fromCharCode(text.length) + text
 
 /** A reply as Mumble 1.5 declares it: the module has its new name, and a client has one more version. */
 function asVersion15(reply: Buffer) {
@@ -36,7 +36,7 @@ function asVersion15(reply: Buffer) {
       /(.)::Murmur::/gs,
       (_, size) => `${String.fromCharCode(size.charCodeAt(0) + 6)}::MumbleServer::`,
     )
-    .replaceAll(sized(RELEASE), `\0\0\0\0\x03\0\x01\0${sized(RELEASE)}`)
+    .replaceAll(withLengthPrefix(RELEASE), `\0\0\0\0\x03\0\x01\0${withLengthPrefix(RELEASE)}`)
   const rewritten = Buffer.from(text, 'latin1')
   rewritten.writeInt32LE(rewritten.length, SIZE)
   rewritten.writeInt32LE(rewritten.length - BODY - 1, BODY + 1)
@@ -49,30 +49,30 @@ export async function startRelay(mumblePort: number) {
     port: 0,
     operations: [] as string[],
     isVersion15: false,
-    /** The next such call is carried out, but the line drops before its answer. */
+    /** The next call of this operation is carried out, but the connection drops before the reply. */
     loseAnswerTo: undefined as string | undefined,
-    /** Takes calls and passes none on. */
+    /** If true, the relay accepts calls but does not forward them. */
     isSilent: false,
   }
-  const server = createServer({ noDelay: true }, (near) => {
-    const far = connect({ host: '127.0.0.1', port: mumblePort, noDelay: true })
-    const asked = new Map<number, string>()
-    for (const socket of [near, far]) socket.on('error', () => {})
-    near.on('close', () => far.destroy())
-    far.on('close', () => near.destroy())
+  const server = createServer({ noDelay: true }, (musterSocket) => {
+    const mumbleSocket = connect({ host: '127.0.0.1', port: mumblePort, noDelay: true })
+    const operationsById = new Map<number, string>()
+    for (const socket of [musterSocket, mumbleSocket]) socket.on('error', () => {})
+    musterSocket.on('close', () => mumbleSocket.destroy())
+    mumbleSocket.on('close', () => musterSocket.destroy())
 
-    onMessages(near, (message, type) => {
+    onMessages(musterSocket, (message, type) => {
       if (type === REQUEST) {
-        asked.set(message.readInt32LE(ID), operationOf(message))
-        relay.operations.push(operationOf(message))
+        operationsById.set(message.readInt32LE(ID), readOperationName(message))
+        relay.operations.push(readOperationName(message))
       }
-      if (!relay.isSilent) far.write(message)
+      if (!relay.isSilent) mumbleSocket.write(message)
     })
-    onMessages(far, (message, type) => {
-      if (type === REPLY && asked.get(message.readInt32LE(ID)) === relay.loseAnswerTo) {
+    onMessages(mumbleSocket, (message, type) => {
+      if (type === REPLY && operationsById.get(message.readInt32LE(ID)) === relay.loseAnswerTo) {
         relay.loseAnswerTo = undefined
-        near.destroy()
-      } else near.write(type === REPLY && relay.isVersion15 ? asVersion15(message) : message)
+        musterSocket.destroy()
+      } else musterSocket.write(type === REPLY && relay.isVersion15 ? asVersion15(message) : message)
     })
   }).listen(0, '127.0.0.1')
   await once(server, 'listening')

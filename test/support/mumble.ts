@@ -8,7 +8,7 @@ import { connect, type Connection } from '../../plugins/mumble/ice/connection.ts
 import { loadIce } from '../../plugins/mumble/ice/library.ts'
 import { settingsSchema } from '../../plugins/mumble/settings.ts'
 import { logIn } from './mumble-client.ts'
-import { freePorts } from './ports.ts'
+import { findFreePorts } from './ports.ts'
 import { scratchFolder } from './scratch.ts'
 
 const NOBODY = 65_534
@@ -16,7 +16,7 @@ const NOBODY = 65_534
 /** A real Mumble server on loopback that lasts for the current test. Only registered users get in. */
 export async function startMumble(program: string, overrides: Record<string, string> = {}) {
   const folder = await scratchFolder()
-  const [voicePort, port] = (await freePorts(2)) as [number, number]
+  const [voicePort, port] = (await findFreePorts(2)) as [number, number]
   const settings = { port, secret: 'may write', timeoutMs: 120_000 }
   const ini = Object.entries({
     database: join(folder, 'mumble.sqlite'),
@@ -59,23 +59,25 @@ export async function startMumble(program: string, overrides: Record<string, str
   onTestFinished(() => stop())
   await start()
 
-  /** Does what an admin would do with a tool of their own. */
-  async function byHand<Result>(work: (mumble: ReturnType<typeof toolOf>) => Promise<Result>) {
+  /** Runs `work` on a separate Ice connection, as an admin's own tool would. */
+  async function withAdminClient<Result>(
+    work: (mumble: ReturnType<typeof createAdminClient>) => Promise<Result>,
+  ) {
     await using connection = await connect(loadIce(), settingsSchema.parse(settings))
-    return await work(toolOf(connection))
+    return await work(createAdminClient(connection))
   }
 
   return {
     settings,
     start,
     stop: () => stop(),
-    byHand,
+    withAdminClient,
     logIn: (name: string, password: string, certificate?: object) =>
       logIn(voicePort, name, password, certificate),
   }
 }
 
-const toolOf = (connection: Connection) => ({
+const createAdminClient = (connection: Connection) => ({
   ...createMumbleClient(connection),
 
   addChannel: (name: string, parentId = 0) =>
@@ -86,7 +88,7 @@ const toolOf = (connection: Connection) => ({
       read: (input) => input.readInt(),
     }),
 
-  /** Mumble's own verdict on a connected client. */
+  /** Asks Mumble whether a connected client may enter a channel. */
   mayEnter: (session: number, channelId: number) =>
     connection.send({
       operation: 'hasPermission',

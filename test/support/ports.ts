@@ -1,8 +1,8 @@
 import { once } from 'node:events'
 import { createServer, type AddressInfo } from 'node:net'
 
-/** Ports on loopback that are free just now, for programs that cannot choose their own. */
-export async function freePorts(count: number) {
+/** Finds ports on loopback that are free right now, for programs that cannot choose their own. */
+export async function findFreePorts(count: number) {
   const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'))
   await Promise.all(servers.map((server) => once(server, 'listening')))
   const ports = servers.map((server) => (server.address() as AddressInfo).port)

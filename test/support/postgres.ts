@@ -1,6 +1,7 @@
 import pg from 'pg'
 
-export const urlOf = (serverUrl: string, database: string) => new URL(`/${database}`, serverUrl).href
+export const buildDatabaseUrl = (serverUrl: string, database: string) =>
+  new URL(`/${database}`, serverUrl).href
 
 /** Runs statements on a connection of their own, and returns the rows of the last. */
 export async function execute(url: string, ...statements: string[]) {

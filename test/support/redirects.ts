@@ -1,11 +1,11 @@
 import { Client } from './client.ts'
 
 /** A browser for logins by redirect. It keeps several cookies, and follows no redirect by itself. */
-export function browserAt({ url }: { url: string }, cookies = new Map<string, string>()) {
+export function createBrowser({ url }: { url: string }, cookies = new Map<string, string>()) {
   const cookie = () => [...cookies].map((pair) => pair.join('=')).join('; ')
   const api = () => new Client(url, { cookie: cookie() })
 
-  function keep(response: Response) {
+  function storeCookies(response: Response) {
     for (const header of response.headers.getSetCookie()) {
       const [name, value] = header.split(';', 1)[0]!.split('=')
       if (value) cookies.set(name!, value)
@@ -17,16 +17,16 @@ export function browserAt({ url }: { url: string }, cookies = new Map<string, st
   /** Returns where the browser is sent next. */
   async function visit(target: string) {
     const headers = { cookie: cookie(), 'sec-fetch-site': 'cross-site' }
-    return keep(await fetch(target, { redirect: 'manual', headers })).headers.get('location')!
+    return storeCookies(await fetch(target, { redirect: 'manual', headers })).headers.get('location')!
   }
 
-  /** Returns the address at the backend's site. */
+  /** Starts to link an identity, and returns the URL at the backend's site. */
   async function beginLink(backend: string): Promise<string> {
     const { data, response } = await api().request(
       'mutation ($backend: String!) { beginIdentityLink(input: { backend: $backend }) { url } }',
       { backend },
     )
-    keep(response)
+    storeCookies(response)
     return data.beginIdentityLink.url
   }
 

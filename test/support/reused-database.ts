@@ -71,8 +71,8 @@ async function openReusable() {
 
 const idle: Awaited<ReturnType<typeof openReusable>>[] = []
 
-/** An empty, migrated and connected database for the current test. */
-export async function reusedDatabase() {
+/** Returns an empty, migrated and connected database, which goes back to the pool after the current test. */
+export async function borrowDatabase() {
   const reusable = idle.pop() ?? (await openReusable())
   onTestFinished(async () => {
     if (await reusable.reset().catch(() => false)) return void idle.push(reusable)

@@ -3,7 +3,7 @@ import { mkdtemp, rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { inject, onTestFinished } from 'vitest'
-import { execute, urlOf } from './postgres.ts'
+import { execute, buildDatabaseUrl } from './postgres.ts'
 
 /** A folder that lasts for the current test. */
 export async function scratchFolder() {
@@ -21,7 +21,7 @@ export async function createDatabase({ migrated = true } = {}) {
     server,
     `CREATE DATABASE ${name} TEMPLATE ${migrated ? 'migrated' : 'template0'} STRATEGY FILE_COPY`,
   )
-  return urlOf(server, name)
+  return buildDatabaseUrl(server, name)
 }
 
 export async function dropDatabase(url: string) {

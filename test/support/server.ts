@@ -2,10 +2,10 @@ import { onTestFinished } from 'vitest'
 import type { MusterConfig } from '../../server/config.ts'
 import { FACTORIES } from '../../server/muster.ts'
 import { createClock } from '../../server/testing/clock.ts'
-import { credentialsOf, ensureRoot, openForTests } from '../../server/testing/open.ts'
+import { createAuthHeaders, ensureRoot, openForTests } from '../../server/testing/open.ts'
 import { Client } from './client.ts'
 import { createJobsOnDemand, lendDatabase, sharedDefaultPlugins, sharedSchema } from './factories.ts'
-import { reusedDatabase } from './reused-database.ts'
+import { borrowDatabase } from './reused-database.ts'
 import { scratchFolder } from './scratch.ts'
 import { NEVER_MS } from './timeouts.ts'
 
@@ -32,7 +32,7 @@ interface Options {
   clock?: ReturnType<typeof testClock>
 }
 
-/** Muster as a command has it: connected, but neither listening nor doing background work. */
+/** Opens Muster as a command does: it is connected, but does not listen. By default it does no background work. */
 export async function openTestApp(
   { config, clock = testClock(), ...options }: Options = {},
   isWorker = false,
@@ -40,7 +40,7 @@ export async function openTestApp(
   const factories = { ...FACTORIES, defaultPlugins: sharedDefaultPlugins, createSchema: sharedSchema }
   let { databaseUrl } = options
   if (!databaseUrl) {
-    const db = await reusedDatabase()
+    const db = await borrowDatabase()
     databaseUrl = db.url
     factories.openDatabase = lendDatabase(db)
     factories.createJobs = createJobsOnDemand
@@ -62,7 +62,7 @@ export async function startServer(options: Options = {}) {
 
   /** A client with a new API token of the named user. */
   const as = async (username: string, token?: { scopes?: string[]; expiresAt?: Date }) =>
-    new Client(url, await credentialsOf(app, username, token))
+    new Client(url, await createAuthHeaders(app, username, token))
 
   return { ...rest, app, url, as, admin: await as(await ensureRoot(app)), anonymous: () => new Client(url) }
 }

@@ -6,8 +6,8 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Attribute, Change, Client } from 'ldapts'
-import { makeCertificates } from './certificates.ts'
-import { freePorts } from './ports.ts'
+import { createCertificates } from './certificates.ts'
+import { findFreePorts } from './ports.ts'
 // A real OpenLDAP on loopback. It imports nothing of Vitest, so that benchmarks can use it.
 import { NEVER_MS } from './timeouts.ts'
 
@@ -21,7 +21,7 @@ const ADMIN = `cn=admin,${SUFFIX}`
 const READER = `cn=reader,${SUFFIX}`
 
 // A plain search stops at 5 entries, as Active Directory's does at 1,000, so that more need paging.
-const configuration = (folder: string) => `
+const buildConfig = (folder: string) => `
 ${['core', 'cosine', 'nis', 'inetorgperson'].map((name) => `include /etc/ldap/schema/${name}.schema`).join('\n')}
 attributetype ( 1.2.840.113556.1.4.2 NAME 'objectGUID' EQUALITY octetStringMatch SYNTAX 1.3.6.1.4.1.1466.115.121.1.40 )
 modulepath /usr/lib/ldap
@@ -44,7 +44,7 @@ access to attrs=userPassword by dn="${READER}" read by * auth
 access to * by * read
 `
 
-const accepts = (port: number) =>
+const isListening = (port: number) =>
   new Promise((resolve) => {
     const socket = connect(port, '127.0.0.1', () => resolve(Boolean(socket.destroy())))
     socket.on('error', () => resolve(false))
@@ -60,10 +60,10 @@ const toAttributes = (attributes: Attributes) =>
 /** Starts a directory with empty branches for people and groups. The caller must `dispose` of it. */
 export async function startSlapd(program = '/usr/sbin/slapd') {
   const folder = await mkdtemp(join(tmpdir(), 'muster-slapd-'))
-  const { ca, cert, key } = await makeCertificates('IP:127.0.0.1')
-  const files = { 'server.pem': cert, 'server.key': key, 'slapd.conf': configuration(folder) }
+  const { ca, cert, key } = await createCertificates('IP:127.0.0.1')
+  const files = { 'server.pem': cert, 'server.key': key, 'slapd.conf': buildConfig(folder) }
   for (const [name, text] of Object.entries(files)) await writeFile(join(folder, name), text)
-  const [port, tlsPort] = await freePorts(2)
+  const [port, tlsPort] = await findFreePorts(2)
   const uri = `ldap://127.0.0.1:${port}`
   const ldapsUri = `ldaps://127.0.0.1:${tlsPort}`
   const admin = new Client({ url: uri })
@@ -77,14 +77,14 @@ export async function startSlapd(program = '/usr/sbin/slapd') {
     process.once('exit', kill)
     let output = ''
     child.stderr!.on('data', (text) => (output += text))
-    while (!(await accepts(port!))) {
+    while (!(await isListening(port!))) {
       if (!isRunning()) throw new Error(`slapd did not start:\n${output}`)
       await sleep(20)
     }
     await admin.bind(ADMIN, PASSWORD)
   }
 
-  /** Takes it down as a crash would. `start` brings it back, with its data and on its ports. */
+  /** Kills slapd, as in a crash. `start` restarts it with the same data and ports. */
   async function stop() {
     await admin.unbind()
     process.off('exit', kill)
@@ -119,7 +119,7 @@ export async function startSlapd(program = '/usr/sbin/slapd') {
       bindPassword: PASSWORD,
       userSearch: { base: PEOPLE, filter: '(uid=%(user)s)' },
     },
-    /** To add to them, for groups. */
+    /** Add these to `settings` to make the plugin read groups. */
     groupSettings: {
       groupSearch: { base: GROUPS, filter: '(objectClass=groupOfNames)' },
       groupType: 'groupOfNames' as const,

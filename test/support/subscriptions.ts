@@ -5,10 +5,10 @@ import type { Client } from './client.ts'
 import type { TestServer } from './server.ts'
 
 /** Waits for background work. The limit is there to end a hang. */
-const until = (condition: () => unknown) => vi.waitUntil(condition, { timeout: 30_000, interval: 20 })
+const waitUntil = (condition: () => unknown) => vi.waitUntil(condition, { timeout: 30_000, interval: 20 })
 
 /** What a subscription has sent so far. */
-export class Received {
+export class ReceivedEvents {
   /** The value of the subscription's field, for each event. */
   readonly events: any[] = []
   /** The code of each error. */
@@ -22,19 +22,19 @@ export class Received {
 
   /** Waits until at least this many events have come, and returns all. */
   async take(count: number) {
-    await until(() => this.events.length >= count || this.isEnded)
+    await waitUntil(() => this.events.length >= count || this.isEnded)
     if (this.events.length < count) throw new Error(`The stream ended early: ${this.errors.join()}`)
     return this.events
   }
 
   /** Waits for the end of the stream, and returns the codes of its errors. */
   async end() {
-    await until(() => this.isEnded)
+    await waitUntil(() => this.isEnded)
     return this.errors
   }
 }
 
-export function socketClient({ url, headers: { authorization, ...headers } }: Client) {
+export function createSocketClient({ url, headers: { authorization, ...headers } }: Client) {
   const client = createClient({
     url: `${url.replace('http', 'ws')}/graphql`,
     connectionParams: { authorization },
@@ -49,8 +49,8 @@ export function socketClient({ url, headers: { authorization, ...headers } }: Cl
   return client
 }
 
-function overSocket(client: Client, query: string, variables: any, received: Received) {
-  return socketClient(client).subscribe(
+function subscribeOverSocket(client: Client, query: string, variables: any, received: ReceivedEvents) {
+  return createSocketClient(client).subscribe(
     { query, variables },
     {
       next: (result) => received.add(result),
@@ -63,7 +63,7 @@ function overSocket(client: Client, query: string, variables: any, received: Rec
   )
 }
 
-function overSse({ url, headers }: Client, query: string, variables: any, received: Received) {
+function subscribeOverSse({ url, headers }: Client, query: string, variables: any, received: ReceivedEvents) {
   const controller = new AbortController()
   async function read() {
     const response = await fetch(`${url}/graphql`, {
@@ -87,7 +87,7 @@ function overSse({ url, headers }: Client, query: string, variables: any, receiv
   return () => controller.abort()
 }
 
-export const TRANSPORTS = { 'graphql-ws': overSocket, SSE: overSse }
+export const TRANSPORTS = { 'graphql-ws': subscribeOverSocket, SSE: subscribeOverSse }
 
 /**
  * Subscribes as a client to a field such as `membershipChanged { joined }`. It starts `after` the given cursor,
@@ -98,7 +98,7 @@ export async function subscribe(
   field: string,
   { after, transport = 'graphql-ws' }: { after?: string | null; transport?: string } = {},
 ) {
-  const received = new Received()
+  const received = new ReceivedEvents()
   const query = `subscription ($after: String) { ${field.replace(/^\w+/, '$&(after: $after)')} }`
   const start = after === undefined ? (await client.query('{ eventCursor }')).eventCursor : after
   const close = TRANSPORTS[transport](client, query, { after: start }, received)
@@ -106,12 +106,12 @@ export async function subscribe(
 }
 
 /** Waits until every durable reader has handled every event, including those that readers have caused, and no evaluation is due. */
-export async function settled({ app }: Pick<TestServer, 'app'>) {
-  const behind = `
+export async function waitUntilIdle({ app }: Pick<TestServer, 'app'>) {
+  const pendingWork = `
     SELECT FROM event_cursors WHERE reader <> 'pruned' AND position < (SELECT max(id) FROM events)
     UNION ALL SELECT FROM smart_group_backlog WHERE due_at <= $1
     UNION ALL SELECT FROM grace_periods WHERE expires_at <= $1 AND NOT is_overdue`
-  await until(
-    async () => (app.poller.wake(), (await app.db.prepared.query(behind, [app.now()])).length === 0),
+  await waitUntil(
+    async () => (app.poller.wake(), (await app.db.prepared.query(pendingWork, [app.now()])).length === 0),
   )
 }

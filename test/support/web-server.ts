@@ -4,7 +4,7 @@ import https from 'node:https'
 import type { AddressInfo } from 'node:net'
 import { text } from 'node:stream/consumers'
 import { onTestFinished } from 'vitest'
-import { makeCertificates } from './certificates.ts'
+import { createCertificates } from './certificates.ts'
 
 type Request = Pick<http.IncomingMessage, 'method' | 'url' | 'headers'> & { body: string }
 
@@ -13,7 +13,7 @@ export async function startWebServer(
   answer: (request: Request, response: http.ServerResponse) => unknown,
   { tls = false } = {},
 ) {
-  const certificates = tls ? await makeCertificates() : undefined
+  const certificates = tls ? await createCertificates() : undefined
   const server = certificates ? https.createServer(certificates) : http.createServer()
   const requests: Request[] = []
   server.on('request', (incoming, response) => {

@@ -1,18 +1,18 @@
 import { expect, test } from 'vitest'
 import { OPERATOR, systemActor } from '../../server/platform/access/actor.ts'
-import { communityOf, HOME } from '../support/community.ts'
+import { createCommunityBuilder, HOME } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
-import { silence, startDiscord, status } from './discord.ts'
+import { neverReply, startFakeDiscordWebhooks, replyWithStatus } from './fake-discord.ts'
 
 const COUNTS = { checked: 5, added: 4, removed: 3, held: 2, inGrace: 1 }
 
 const eventually = <Value>(read: () => Value) => expect.poll(read, { timeout: 30_000 })
 
 async function setUp({ name = 'Fleet', timeoutMs = 600_000 } = {}) {
-  const discord = await startDiscord()
+  const discord = await startFakeDiscordWebhooks()
   const config = { webhooks: { allowedOrigins: [discord.origin], timeoutMs } }
   const server = await startServer({ config })
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   await community.user('ada', ['home'])
   const filter = await community.filter('alliance', { ids: [HOME.id] })
   const group = await community.smartGroup(name, [filter], { isAuto: false })
@@ -61,11 +61,14 @@ test("a summary fits Discord's limits, and pings only the roles that the admin's
 test('each webhook fails alone: a 429 is retried, a 404 ends it, and a redirect is not followed', async () => {
   const { discord, add, run, webhooks, logs, clock } = await setUp()
   const elsewhere = discord.hook()
-  const hanging = discord.hook(silence)
-  const waiting = discord.hook(status(429, { 'retry-after': '0' }, { retry_after: 3000 }))
-  const gone = discord.hook(status(404))
-  const moved = discord.hook(...Array(2).fill(status(307, { location: elsewhere.url })))
-  const limited = discord.hook(status(429, {}, { retry_after: 0.001 }), status(429, { 'retry-after': '0' }))
+  const hanging = discord.hook(neverReply)
+  const waiting = discord.hook(replyWithStatus(429, { 'retry-after': '0' }, { retry_after: 3000 }))
+  const gone = discord.hook(replyWithStatus(404))
+  const moved = discord.hook(...Array(2).fill(replyWithStatus(307, { location: elsewhere.url })))
+  const limited = discord.hook(
+    replyWithStatus(429, {}, { retry_after: 0.001 }),
+    replyWithStatus(429, { 'retry-after': '0' }),
+  )
   for (const hook of [hanging, waiting, gone, moved, limited]) await add(hook)
   await run()
   await run()
@@ -97,14 +100,14 @@ test('a run that changed nothing is posted only if it was started by hand', asyn
 
 test('a webhook that does not answer is given up on', async () => {
   const { discord, add, run, webhooks } = await setUp({ timeoutMs: 20 })
-  await add(discord.hook(silence))
+  await add(discord.hook(neverReply))
   await run()
   await eventually(webhooks).toMatchObject([{ isEnabled: true, lastError: 'No answer within 20 ms.' }])
 })
 
 test('a summary that waits when the server stops is posted after the next start', async () => {
   const { discord, add, run, stop, config, databaseUrl } = await setUp()
-  const hook = discord.hook(silence)
+  const hook = discord.hook(neverReply)
   await add(hook)
   await run()
   await eventually(() => hook.requests).toBe(1)
@@ -125,7 +128,7 @@ test('only admins manage webhooks, at allowed origins, and the URL is stored sea
   expect(await create(first.url, admin, '999')).toBe('not_found')
   expect(await create('no url')).toBe('invalid')
   expect(await create(first.url.replace('//', '//me:pw@'))).toBe('invalid')
-  expect(await create((await startDiscord()).hook().url)).toBe('invalid')
+  expect(await create((await startFakeDiscordWebhooks()).hook().url)).toBe('invalid')
 
   const { id } = await add(first)
   await admin.mutate('updateWebhook', { id })

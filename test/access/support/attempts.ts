@@ -1,33 +1,33 @@
-// Asks the server, and says what the caller got. An error that is no denial is a fault in the row, and throws.
+// Sends requests, and reports what the caller got. Any error but a denial means that the row is wrong, and is thrown.
 import { Client } from '../../support/client.ts'
-import { socketClient } from '../../support/subscriptions.ts'
-import { hasValue, selectionOf, type Probe } from './probes.ts'
-import type { Read } from './reader.ts'
+import { createSocketClient } from '../../support/subscriptions.ts'
+import { hasValue, buildSelection, type Probe } from './probes.ts'
+import type { RunQuery } from './query-runner.ts'
 
 const DENIALS = ['unauthenticated', 'forbidden']
 
-/** A mutation may also turn a caller away in its payload, and deny that the thing exists. */
+/** A mutation may also refuse a caller in its payload, or say that the object does not exist. */
 const REFUSALS = [...DENIALS, 'beyond_authority', 'not_found', 'login_required']
 
 type Values = Readonly<Record<string, string>>
 
-const filledIn = (text: string, values: Values) =>
+const fillPlaceholders = (text: string, values: Values) =>
   text.replaceAll(/\$(\w+)/g, (name, key) => {
     if (!(key in values))
       throw new Error(`The seed has no ${name}. Return it from test/access/support/seed.ts.`)
     return JSON.stringify(values[key])
   })
 
-/** A copy, so that a new cookie does not replace the one that is in the snapshot. */
+/** Posts with a copy of the client, so that a new cookie does not replace the cookie that the snapshot knows. */
 const post = ({ url, headers }: Client, text: string) => new Client(url, { ...headers }).request(text)
 
-/** A denied field takes its neighbours with it unless it is nullable, so those are asked for again. */
-async function probe(
+/** Returns the probes that get a value. A denied non-null field also nulls its siblings, so those are retried. */
+async function runProbes(
   probes: readonly Probe[],
-  ask: (probes: readonly Probe[]) => Promise<any>,
+  request: (probes: readonly Probe[]) => Promise<any>,
 ): Promise<Probe[]> {
   if (probes.length === 0) return []
-  const { data, errors = [] } = await ask(probes)
+  const { data, errors = [] } = await request(probes)
   const denied = errors.map(({ path, extensions, message }) => {
     if (!DENIALS.includes(extensions?.code)) throw new Error(message)
     return path?.filter((key) => typeof key === 'string') ?? []
@@ -35,17 +35,19 @@ async function probe(
   const seen = probes.filter((each) => hasValue(data, each))
   const isDenied = (each: Probe) => denied.some((path) => path.every((key, at) => each[at]?.name === key))
   const open = probes.filter((each) => !seen.includes(each) && !isDenied(each))
-  return errors.length > 0 && open.length < probes.length ? [...seen, ...(await probe(open, ask))] : seen
+  return errors.length > 0 && open.length < probes.length
+    ? [...seen, ...(await runProbes(open, request))]
+    : seen
 }
 
-export const tryQuery = (read: Read, probes: readonly Probe[], values: Values) =>
-  probe(probes, (some) => read(filledIn(`{ ${selectionOf(some)} }`, values)))
+export const tryQuery = (read: RunQuery, probes: readonly Probe[], values: Values) =>
+  runProbes(probes, (some) => read(fillPlaceholders(`{ ${buildSelection(some)} }`, values)))
 
 export const trySubscription = (client: Client, probes: readonly Probe[], values: Values) =>
-  probe(probes, async (some) => {
-    const query = filledIn(`subscription { ${selectionOf(some, 'about: user { id }')} }`, values)
+  runProbes(probes, async (some) => {
+    const query = fillPlaceholders(`subscription { ${buildSelection(some, 'about: user { id }')} }`, values)
     try {
-      for await (const first of socketClient(client).iterate<any>({ query })) {
+      for await (const first of createSocketClient(client).iterate<any>({ query })) {
         const [event] = Object.values<any>(first.data ?? {})
         return !event || event.about.id === values.ada ? first : {}
       }
@@ -54,15 +56,15 @@ export const trySubscription = (client: Client, probes: readonly Probe[], values
     }
   })
 
-/** `refusal` is the code with which the caller was turned away, if they were. */
+/** Runs a mutation. `refusal` is the error code if the caller was refused. */
 export async function tryMutation(client: Client, probes: readonly Probe[], values: Values) {
   const { name } = probes[0]![0]!
-  const text = filledIn(`mutation { ${selectionOf(probes, 'errors { code message }')} }`, values)
+  const text = fillPlaceholders(`mutation { ${buildSelection(probes, 'errors { code message }')} }`, values)
   const { data, errors } = await post(client, text)
   const problem = errors?.[0] ?? data[name].errors[0]
   const refusal = problem?.extensions?.code ?? problem?.code
   if (problem && !REFUSALS.includes(refusal)) throw new Error(`${refusal}: ${problem.message}`)
-  // That there is a payload says nothing.
+  // A refused caller also gets a payload, so its `__typename` does not count as a result.
   const isResult = ([, field]: Probe) => !refusal || field!.name !== '__typename'
   return { refusal, seen: probes.filter((each) => isResult(each) && hasValue(data, each)) }
 }

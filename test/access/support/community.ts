@@ -7,7 +7,7 @@ import { Client } from '../../support/client.ts'
 import { openTestApp, testClock } from '../../support/server.ts'
 import { startWebServer } from '../../support/web-server.ts'
 import { startPlugins } from './plugins.ts'
-import { readersOf } from './reader.ts'
+import { createQueryRunnerFactory } from './query-runner.ts'
 import { seed } from './seed.ts'
 import { takeSnapshot } from './snapshot.ts'
 
@@ -27,7 +27,7 @@ export async function openCommunity(scopeLists: readonly string[]) {
   const headers = new Map(Object.entries(clients).map(([name, client]) => [name, client.headers]))
   headers.set('anonymous', {})
   for (const list of scopeLists) {
-    // All that anything here grants, so that the authority rule stands in no token's way.
+    // `groups.request` is the only permission that the seed grants, so with it the authority rule refuses no token.
     const scopes = [...list.split(' '), 'groups.request']
     const { secret } = await createToken(first.app, OPERATOR, Number(clients.superuser.id), {
       name: 'test',
@@ -46,15 +46,15 @@ export async function openCommunity(scopeLists: readonly string[]) {
   const restore = await takeSnapshot(app.db)
 
   const schema = createSchema(app.plugins.all)
-  const readerWith = readersOf(app, schema)
+  const createQueryRunner = createQueryRunnerFactory(app, schema)
 
   return {
     schema,
     values,
-    /** A caller of the table, or one of `scopeLists`. */
-    clientOf: (caller: string) => new Client(url, headers.get(caller)),
-    readerOf: memoize((caller: string) => readerWith(headers.get(caller))),
+    /** Returns the client for a caller in the access table, or for an entry of `scopeLists`. */
+    getClient: (caller: string) => new Client(url, headers.get(caller)),
+    getQueryRunner: memoize((caller: string) => createQueryRunner(headers.get(caller))),
     /** Undoes all changes. Returns the tables that had any, and the calls that services got. */
-    startOver: async () => [...(await restore()), ...calls.splice(0)],
+    reset: async () => [...(await restore()), ...calls.splice(0)],
   }
 }

@@ -3,8 +3,8 @@ import { eve } from '../../../plugins/eve/index.ts'
 import { fogbugz } from '../../../plugins/fogbugz/index.ts'
 import { directory } from '../../login/directory.ts'
 import { sso } from '../../login/sso.ts'
-import { startFogbugz } from '../../plugins/fogbugz/stand-in.ts'
-import { startEve } from '../../support/eve.ts'
+import { startFakeFogbugz } from '../../plugins/fogbugz/fake-fogbugz.ts'
+import { startFakeEve } from '../../support/eve.ts'
 
 const list = defineFilter({
   id: 'list',
@@ -21,7 +21,7 @@ const list = defineFilter({
 const userType = (id: string, more = {}) =>
   defineUserType({ id, name: id, description: 'Flies.', fields: z.object({ callsign: z.string() }), ...more })
 
-/** Services that keep nothing, so that the database is all that there is to put back. */
+/** These services have no state, so restoring the database resets everything. */
 function services(calls: string[]) {
   const note = (call: string) => () => void calls.push(call)
   const common = { url: 'https://service.invalid', hasAccess: () => true, deleteUser: note('delete') }
@@ -47,7 +47,7 @@ function services(calls: string[]) {
 /** The bundled plugins that add fields, on stand-ins, and others that give the server's own fields a value. */
 export async function startPlugins(clock: { now(): Date }) {
   const calls: string[] = []
-  const bugs = await startFogbugz([{ id: 2, name: 'Ada Vex', email: 'ada@example.org' }])
+  const bugs = await startFakeFogbugz([{ id: 2, name: 'Ada Vex', email: 'ada@example.org' }])
   const acme = definePlugin({
     id: 'acme',
     description: 'Has a bit of everything.',
@@ -59,7 +59,7 @@ export async function startPlugins(clock: { now(): Date }) {
     translations: { ru: { Wiki: 'Вики' } },
   })
   const plugins = [
-    eve((await startEve(clock)).settings),
+    eve((await startFakeEve(clock)).settings),
     fogbugz({ ...bugs.settings, enableProfileToken: true }),
     directory('staff', { dee: { groups: ['Mirror'], attributes: { floor: 3 } }, sam: {} }).plugin,
     sso,

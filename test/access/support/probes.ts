@@ -13,10 +13,11 @@ interface Step {
 /** The way from the root to one value. */
 export type Probe = readonly Step[]
 
-const fieldsIn = (text: string): any[] => (parse(`{ ${text} }`).definitions[0] as any).selectionSet.selections
+const parseFields = (text: string): any[] =>
+  (parse(`{ ${text} }`).definitions[0] as any).selectionSet.selections
 
-/** What is asked of an object beside what the row says. A page must hide its length and cursors with its nodes. */
-function implied(type: GraphQLObjectType, hasSelection: boolean): string {
+/** The fields to request in addition to the row's. A page that hides its nodes must also hide its count and cursors. */
+function getImpliedFields(type: GraphQLObjectType, hasSelection: boolean): string {
   const node = '{ __typename }'
   if (type.name.endsWith('Connection'))
     return `totalCount nodes ${node} edges { cursor node ${node} } pageInfo { startCursor endCursor }`
@@ -27,7 +28,7 @@ function implied(type: GraphQLObjectType, hasSelection: boolean): string {
   return type.name === 'PageInfo' ? '' : '__typename'
 }
 
-function probesIn(parent: GraphQLObjectType, nodes: any[], pathLength: number): Probe[] {
+function listProbes(parent: GraphQLObjectType, nodes: any[], pathLength: number): Probe[] {
   return nodes.flatMap(({ selectionSet, ...node }) => {
     const name = node.name.value
     const step = { coordinate: `${parent.name}.${name}`, name, text: print(node) }
@@ -36,26 +37,26 @@ function probesIn(parent: GraphQLObjectType, nodes: any[], pathLength: number): 
     if (!type)
       throw new Error(`The access table has ${step.coordinate}, and the schema has not. Take it out.`)
     if (!isObjectType(type)) return [[step]]
-    const extra = pathLength > 0 ? '' : implied(type, Boolean(selectionSet))
-    const inner = [...(selectionSet?.selections ?? []), ...(extra ? fieldsIn(extra) : [])]
-    return probesIn(type, inner, pathLength - 1).map((rest) => [step, ...rest])
+    const extra = pathLength > 0 ? '' : getImpliedFields(type, Boolean(selectionSet))
+    const inner = [...(selectionSet?.selections ?? []), ...(extra ? parseFields(extra) : [])]
+    return listProbes(type, inner, pathLength - 1).map((rest) => [step, ...rest])
   })
 }
 
-/** A row's probes, and the fields on which it rules. Those of its path are not among them. */
-export function expand(schema: GraphQLSchema, row: Row) {
+/** Adds a row's probes, and the fields that the row covers. The fields in its `path` do not count as covered. */
+export function expandRow(schema: GraphQLSchema, row: Row) {
   const pathLength = row.path ? row.path.replaceAll(/\(.*\)/g, '').split('{').length : 0
   const text = row.path ? `${row.path} { ${row.fields} ${'}'.repeat(pathLength)}` : row.fields
-  const probes = probesIn(schema.getRootType(row.operation)!, fieldsIn(text), pathLength)
+  const probes = listProbes(schema.getRootType(row.operation)!, parseFields(text), pathLength)
   const covers = probes.flatMap((probe) => probe.slice(pathLength).map(({ coordinate }) => coordinate))
   return { ...row, probes, covers }
 }
 
 /** One selection that asks for all the probes. `more` is added within each root field. */
-export function selectionOf(probes: readonly Probe[], more = ''): string {
+export function buildSelection(probes: readonly Probe[], more = ''): string {
   const branches = [...Map.groupBy(probes, ([first]) => first!.text)].map(([text, branch]) => {
     const rests = branch.map((probe) => probe.slice(1)).filter((rest) => rest.length > 0)
-    return rests.length > 0 ? `${text} { ${selectionOf(rests)} ${more} }` : text
+    return rests.length > 0 ? `${text} { ${buildSelection(rests)} ${more} }` : text
   })
   return branches.join(' ')
 }
@@ -68,4 +69,4 @@ export function hasValue(data: any, [step, ...rest]: Probe): boolean {
   return !(step.name === 'totalCount' && data.totalCount === 0) && hasValue(data[step.name], rest)
 }
 
-export const nameOf = (probe: Probe): string => probe.map(({ name }) => name).join('.')
+export const formatProbe = (probe: Probe): string => probe.map(({ name }) => name).join('.')

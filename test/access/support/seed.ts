@@ -1,8 +1,8 @@
 import { mapValues } from 'es-toolkit'
-import { NEW_PASSWORD, PASSWORD, tokenOf, type startWithOutbox } from '../../self-service/support.ts'
-import { settled as servicesSettled } from '../../services/support.ts'
-import { AT, communityOf, HOME, MILITIA } from '../../support/community.ts'
-import { settled } from '../../support/subscriptions.ts'
+import { NEW_PASSWORD, PASSWORD, parseToken, type startWithOutbox } from '../../self-service/support.ts'
+import { waitUntilSynced } from '../../services/support.ts'
+import { AT, createCommunityBuilder, HOME, MILITIA } from '../../support/community.ts'
+import { waitUntilIdle } from '../../support/subscriptions.ts'
 
 type Server = Awaited<ReturnType<typeof startWithOutbox>>
 
@@ -11,7 +11,7 @@ const permissions = ['groups.request']
 
 async function seedPeople(server: Server) {
   const { admin, member, token, app } = server
-  const make = communityOf(server)
+  const make = createCommunityBuilder(server)
   const { me: root } = await admin.query('{ me { id } }')
   await admin.mutate('setUserPassword', { userId: root.id, password: PASSWORD })
   const superuser = Object.assign(server.anonymous(), root)
@@ -41,7 +41,7 @@ async function seedPeople(server: Server) {
   const { link } = await admin.mutate('createPasswordResetLink', { userId: hal.id }, 'link { url }')
   await server.as('ada', { scopes: ['account.read'], expiresAt: LATER })
   const apiToken = await app.db.prisma.apiToken.findFirst({ where: { userId: Number(ada.id) } })
-  const values = { ada, hal, alt: '91000002', apiToken, activationToken, resetToken: tokenOf(link.url) }
+  const values = { ada, hal, alt: '91000002', apiToken, activationToken, resetToken: parseToken(link.url) }
   return { people, deactivated, values }
 }
 
@@ -50,7 +50,7 @@ type People = Awaited<ReturnType<typeof seedPeople>>['people']
 async function seedGroups(server: Server, people: People, hal: { id: string }) {
   const { admin, app } = server
   const { ada, lea, member, otherLeader } = people
-  const make = communityOf(server)
+  const make = createCommunityBuilder(server)
   const home = {
     allianceIds: [HOME.id],
     corporationIds: [AT.home.corporation.id],
@@ -69,7 +69,7 @@ async function seedGroups(server: Server, people: People, hal: { id: string }) {
   const leaders = { leaderIds: [lea.id], leaderGroupIds: [(await make.group('Officers')).id] }
   const fleet = await make.group('Fleet', { ...offered, ...leaders, stateIds: [state.id], permissions })
   await make.smartGroup(fleet, [door, trap, either], { isAuto: false, allowGrace: true })
-  await settled(server)
+  await waitUntilIdle(server)
 
   // Ada's events come first, and then one of each kind about everyone else.
   const { eventCursor: beforeJoining } = await admin.query('{ eventCursor }')
@@ -96,12 +96,12 @@ async function seedGroups(server: Server, people: People, hal: { id: string }) {
   await admin.mutate('updateFilter', { id: door.id, config: { failing: ['ada'] } })
   await admin.mutate('updateFilter', { id: trap.id, config: { failing: ['hal'] } })
   await admin.mutate('updateState', { id: state.id, factionIds: ['500002'] })
-  await settled(server)
+  await waitUntilIdle(server)
   for (const group of [fleet, vault]) await make.run(group)
-  const holdOf = (where: object) => app.db.prisma.hold.findFirstOrThrow({ where })
-  await admin.mutate('rejectHold', { id: (await holdOf({ groupId: Number(vault.id) })).id })
-  const fleetHold = await holdOf({ groupId: Number(fleet.id) })
-  const stateHold = await holdOf({ stateId: Number(state.id) })
+  const findHold = (where: object) => app.db.prisma.hold.findFirstOrThrow({ where })
+  await admin.mutate('rejectHold', { id: (await findHold({ groupId: Number(vault.id) })).id })
+  const fleetHold = await findHold({ groupId: Number(fleet.id) })
+  const stateHold = await findHold({ stateId: Number(state.id) })
 
   const groups = { fleet, lounge, picnic, scouts, vault, request, beforeJoining }
   return { ...groups, state, spareState, door, broken, either, spareFilter, fleetHold, stateHold }
@@ -135,10 +135,10 @@ export async function seed(server: Server, webhookUrl: string) {
   await people.ada.mutate('activateService', { serviceId: 'chat' })
   const hook = { groupId: groups.fleet.id, url: webhookUrl, extraMessage: 'Look' }
   const { webhook } = await admin.mutate('createWebhook', hook, 'webhook { id }')
-  await settled(server)
-  await servicesSettled(server)
+  await waitUntilIdle(server)
+  await waitUntilSynced(server)
 
-  // What only an outage would leave.
+  // Only an outage would produce this data, so it is written directly.
   const { prisma } = app.db
   await prisma.webhook.updateMany({ data: { lastError: 'It is down.', lastPostedAt: app.now() } })
   await prisma.servicePause.create({

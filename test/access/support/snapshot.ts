@@ -1,6 +1,6 @@
 import type { Database } from '../../../server/platform/database/client.ts'
 
-/** A refusal is meant to leave a trace in these. */
+/** A refused mutation is allowed to write to these tables. */
 const TRACES = ['audit_log', 'throttles']
 
 /** Keeps a copy of all tables, plugins' and the job queue included, of a database on which no worker runs. */
@@ -10,9 +10,9 @@ export async function takeSnapshot(db: Database) {
      AND (relnamespace::regnamespace::text ~ '^(public$|plugin_)' OR oid = 'pgboss.job'::regclass)`,
   )
   const tables = listed.flat().filter((table) => !TRACES.includes(table))
-  const copyOf = (table: string) => `copies."${table}"`
+  const getCopyName = (table: string) => `copies."${table}"`
   await db.query(
-    `CREATE SCHEMA copies; ${tables.map((table) => `CREATE TABLE ${copyOf(table)} AS TABLE ${table}`).join(';')}`,
+    `CREATE SCHEMA copies; ${tables.map((table) => `CREATE TABLE ${getCopyName(table)} AS TABLE ${table}`).join(';')}`,
   )
 
   const sums = tables.map((table) => `(SELECT sum(hashtextextended(t::text, 0)) FROM ${table} t)`)
@@ -25,7 +25,7 @@ export async function takeSnapshot(db: Database) {
     const changed = tables.filter((_, position) => current[position] !== original[position])
     if (changed.length === 0) return []
     const refills = changed.map(
-      (table) => `DELETE FROM ${table}; INSERT INTO ${table} TABLE ${copyOf(table)}`,
+      (table) => `DELETE FROM ${table}; INSERT INTO ${table} TABLE ${getCopyName(table)}`,
     )
     // As a replica, PostgreSQL neither checks foreign keys nor cascades.
     await db.query(

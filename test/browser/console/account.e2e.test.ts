@@ -2,7 +2,7 @@ import { definePlugin } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
 import { NEW_PASSWORD, startWithOutbox } from '../../self-service/support.ts'
 import { Client } from '../../support/client.ts'
-import { describeConsole, expectAccessible, PASSWORD, textsOf } from '../../support/console.ts'
+import { describeConsole, expectAccessible, PASSWORD, createTextsGetter } from '../../support/console.ts'
 import { badge, confirm, fill, follow, heading, press } from './support.ts'
 
 describeConsole('the account pages', (open) => {
@@ -13,7 +13,7 @@ describeConsole('the account pages', (open) => {
     const page = await open(server, { as: 'ada' })
     await page.getByText('Your account has a placeholder').waitFor()
     const tabs = page.getByRole('navigation', { name: 'Account' })
-    const rows = textsOf(page.locator('.rows-text'))
+    const rows = createTextsGetter(page.locator('.rows-text'))
     const me = async (fields: string) =>
       (await server.admin.query(`{ user(username: "ada") { ${fields} } }`)).user
 

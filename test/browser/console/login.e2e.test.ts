@@ -1,9 +1,9 @@
 import { definePlugin, defineRoute, defineUserType, z } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
 import { NEW_PASSWORD, startWithOutbox } from '../../self-service/support.ts'
-import { describeConsole, expectAccessible, PASSWORD, textsOf } from '../../support/console.ts'
+import { describeConsole, expectAccessible, PASSWORD, createTextsGetter } from '../../support/console.ts'
 import { startServer } from '../../support/server.ts'
-import { badge, characterSite, fill, follow, heading, press } from './support.ts'
+import { badge, createCharacterBackend, fill, follow, heading, press } from './support.ts'
 
 describeConsole('logging in to the console', (open) => {
   test('a newcomer registers, activates, resets their password and logs in', async () => {
@@ -18,7 +18,7 @@ describeConsole('logging in to the console', (open) => {
       accounts: { registration: { open: true, userTypes: ['acme.pilot'] } },
     })
     const page = await open(server)
-    const errors = textsOf(page.locator('.field-error'))
+    const errors = createTextsGetter(page.locator('.field-error'))
 
     await follow(page, 'Create an account')
     await page.getByLabel('Kind of account').selectOption('Pilot')
@@ -69,14 +69,14 @@ describeConsole('logging in to the console', (open) => {
     await follow(page, 'Log in')
     await fill(page, { Username: 'ada', Password: PASSWORD })
     await press(page, 'Log in')
-    await expect.poll(textsOf(page.getByRole('alert'))).toEqual(['The credentials are wrong.'])
+    await expect.poll(createTextsGetter(page.getByRole('alert'))).toEqual(['The credentials are wrong.'])
     await fill(page, { Password: NEW_PASSWORD })
     await page.keyboard.press('Enter')
     await heading(page, 'ada')
   })
 
   test("each backend has its way in, and a plugin's page gets its visitor back once its guard is met", async () => {
-    const characters: Parameters<typeof characterSite>[0] = []
+    const characters: Parameters<typeof createCharacterBackend>[0] = []
     const secret = defineRoute({
       name: 'secret',
       path: '/secret',
@@ -84,14 +84,14 @@ describeConsole('logging in to the console', (open) => {
     })
     const plugin = definePlugin({
       id: 'acme',
-      backends: [badge, characterSite(characters)],
+      backends: [badge, createCharacterBackend(characters)],
       routes: [secret],
     })
     const server = await startServer({ config: { plugins: [plugin] } })
     const page = await open(server, { path: '/acme/secret' })
 
     await follow(page, 'Log in with Star Login')
-    await expect.poll(textsOf(page.getByRole('alert'))).toEqual(['The login was not accepted.'])
+    await expect.poll(createTextsGetter(page.getByRole('alert'))).toEqual(['The login was not accepted.'])
     await press(page, 'Badge')
     await fill(page, { 'Badge number': '7', PIN: '1234' })
     expect(await page.getByLabel('PIN').getAttribute('type')).toBe('password')

@@ -1,9 +1,9 @@
 import { definePlugin, defineService } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
-import { AT, communityOf, ENEMY } from '../../support/community.ts'
-import { describeConsole, expectAccessible, MARKUP, textsOf } from '../../support/console.ts'
+import { AT, createCommunityBuilder, ENEMY } from '../../support/community.ts'
+import { describeConsole, expectAccessible, MARKUP, createTextsGetter } from '../../support/console.ts'
 import { startServer } from '../../support/server.ts'
-import { characterSite, confirm, fill, follow, heading, press } from './support.ts'
+import { createCharacterBackend, confirm, fill, follow, heading, press } from './support.ts'
 
 describeConsole("a member's pages", (open) => {
   test('a member fails a requirement, fixes it, joins and activates a service', async () => {
@@ -16,11 +16,11 @@ describeConsole("a member's pages", (open) => {
       setPassword: ({ username }, password) => void passwords.set(username, password),
       deleteUser: ({ username }) => void passwords.delete(username),
     })
-    const site = characterSite([{ id: '91000000', name: 'Ada Digs', at: 'miners' }])
+    const site = createCharacterBackend([{ id: '91000000', name: 'Ada Digs', at: 'miners' }])
     const server = await startServer({
       config: { plugins: [definePlugin({ id: 'acme', services: [voice], backends: [site] })] },
     })
-    const community = communityOf(server)
+    const community = createCommunityBuilder(server)
     await community.user('ada', ['home'])
     const offered = { isInternal: false, isPublic: true }
     const miners = await community.group('Miners', {
@@ -45,8 +45,10 @@ describeConsole("a member's pages", (open) => {
     const card = page.getByRole('region', { name: 'Miners' })
     const marks = () => card.getByRole('img').evaluateAll((icons) => icons.map((icon) => icon.ariaLabel))
 
-    await expect.poll(textsOf(page.getByRole('heading', { level: 2 }))).toEqual(['Diplomats', 'Miners'])
-    expect(await textsOf(card.getByRole('listitem'))()).toEqual([
+    await expect
+      .poll(createTextsGetter(page.getByRole('heading', { level: 2 })))
+      .toEqual(['Diplomats', 'Miners'])
+    expect(await createTextsGetter(card.getByRole('listitem'))()).toEqual([
       'Mining alt ada 1 is in Home Corp',
       'Main at home ada 1 is in Home Alliance',
     ])
@@ -70,7 +72,7 @@ describeConsole("a member's pages", (open) => {
     await press(page, 'Activate')
     const dialog = page.getByRole('dialog', { name: 'Your Voice account' })
     await dialog.waitFor()
-    expect(await textsOf(dialog.locator('code'))()).toEqual([
+    expect(await createTextsGetter(dialog.locator('code'))()).toEqual([
       'mumble://voice.example.org',
       'ada',
       passwords.get('ada'),
@@ -83,7 +85,7 @@ describeConsole("a member's pages", (open) => {
     await page.getByRole('dialog').waitFor({ state: 'detached' })
     expect(passwords.get('ada')).toBe('a voice of my own')
     await expect
-      .poll(async () => (await textsOf(page.getByRole('cell'))()).slice(0, 4))
+      .poll(async () => (await createTextsGetter(page.getByRole('cell'))()).slice(0, 4))
       .toEqual(['Voice', 'ada', 'mumble://voice.example.org', 'Active'])
     await expectAccessible(page, 'services')
 
@@ -91,14 +93,14 @@ describeConsole("a member's pages", (open) => {
     await follow(card, 'Miners')
     await heading(page, 'Your history')
     await confirm(page, page, 'Leave')
-    await expect.poll(textsOf(page.locator('.rows-title'))).toEqual(['Left', 'Joined'])
+    await expect.poll(createTextsGetter(page.locator('.rows-title'))).toEqual(['Left', 'Joined'])
     await expectAccessible(page, 'group')
     await expect.poll(() => passwords.size).toBe(0)
   })
 
   test('a grace period shows at once what fails, on which character and by when, until it is put right', async () => {
     const server = await startServer()
-    const community = communityOf(server)
+    const community = createCommunityBuilder(server)
     const ada = await community.user('ada', ['home', 'miners'])
     await community.user('spy', ['enemy'])
     const noEnemy = await community.filter(
@@ -127,7 +129,7 @@ describeConsole("a member's pages", (open) => {
       ...AT.enemy,
     })
     await expect
-      .poll(textsOf(warning.locator('p')))
+      .poll(createTextsGetter(warning.locator('p')))
       .toEqual([
         'You no longer meet: Trusted',
         `No enemy alt: ${MARKUP} is in Enemy Alliance`,
@@ -151,7 +153,7 @@ describeConsole("a member's pages", (open) => {
     await follow(page, 'Characters')
     await confirm(page, page, `Remove ${MARKUP}`, 'Remove')
     await confirm(page, page, 'Make main')
-    await expect.poll(textsOf(page.locator('.rows-title'))).toEqual(['ada 2 Main', 'ada 1'])
+    await expect.poll(createTextsGetter(page.locator('.rows-title'))).toEqual(['ada 2 Main', 'ada 1'])
     await follow(page, 'Home')
     await heading(page, 'Your groups')
     await warning.waitFor({ state: 'detached' })

@@ -1,26 +1,26 @@
 import { definePlugin, defineUserType, z } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
-import { AT, communityOf, HOME } from '../../support/community.ts'
+import { AT, createCommunityBuilder, HOME } from '../../support/community.ts'
 import {
   describeConsole,
   expectAccessible,
   MARKUP,
   PASSWORD,
-  settled,
-  textsOf,
+  waitUntilLoaded,
+  createTextsGetter,
 } from '../../support/console.ts'
 import { startServer } from '../../support/server.ts'
-import { follow, press, sees } from './steps.ts'
+import { follow, press, waitForText } from './steps.ts'
 
 describeConsole("the console's pages about people", (open) => {
   test('a second browser sees placeholders replaced, also one that was replaced while its server was away', async () => {
     const server = await startServer()
-    const make = communityOf(server)
+    const make = createCommunityBuilder(server)
     const [ada, bob] = [await make.user('ada', ['home']), await make.user('bob', ['miners'])]
     await make.user('clerk', [], { email: 'clerk@example.org', permissions: ['users.view'] })
     await server.admin.mutate('fillMissingEmails', {})
     const watcher = await open(server, { as: 'clerk', path: '/admin/users?email=PLACEHOLDER' })
-    const listed = textsOf(watcher.getByRole('table').getByRole('link'))
+    const listed = createTextsGetter(watcher.getByRole('table').getByRole('link'))
     await expect.poll(listed).toEqual(['root', 'ada', 'bob'])
     await expectAccessible(watcher, 'users')
 
@@ -30,7 +30,7 @@ describeConsole("the console's pages about people", (open) => {
     await admin.getByLabel('Email', { exact: true }).fill('ada@example.org')
     await expectAccessible(admin, 'user-email')
     await press(admin, 'Save')
-    await sees(watcher, 'ada now has a real address')
+    await waitForText(watcher, 'ada now has a real address')
     await expect.poll(listed).toEqual(['root', 'bob'])
 
     await admin.close()
@@ -40,13 +40,13 @@ describeConsole("the console's pages about people", (open) => {
     await elsewhere.admin.mutate('setUserEmail', { userId: bob.id, email: 'bob@example.org' })
     await startServer({ databaseUrl, clock, config: { port: Number(new URL(server.url).port) } })
     // Only the event itself brings this message: loading the list again would not.
-    await sees(watcher, 'bob now has a real address')
+    await waitForText(watcher, 'bob now has a real address')
     await expect.poll(listed).toEqual(['root'])
   })
 
   test('a leader decides the requests of their own group, and learns why a member is still in it', async () => {
     const server = await startServer()
-    const make = communityOf(server)
+    const make = createCommunityBuilder(server)
     const [ada, lead] = [await make.user('ada', ['home']), await make.user('lead')]
     const offer = { isInternal: false, isPublic: true }
     const scouts = await make.group('Scouts', {
@@ -73,36 +73,36 @@ describeConsole("the console's pages about people", (open) => {
 
     const page = await open(server, { as: 'lead', path: '/admin/requests' })
     await expect
-      .poll(textsOf(page.getByRole('table').getByRole('link')))
+      .poll(createTextsGetter(page.getByRole('table').getByRole('link')))
       .toEqual(['bob', 'Scouts', 'cy', 'Scouts'])
     await expectAccessible(page, 'requests')
     await press(page, 'Approve: bob')
-    await sees(page, 'Request approved')
+    await waitForText(page, 'Request approved')
     await press(page, 'Reject: cy')
     await page.getByLabel('Reason').fill('Not yet')
     await expectAccessible(page, 'request-reject')
     await press(page, 'Reject')
-    await sees(page, 'Nobody is waiting')
+    await waitForText(page, 'Nobody is waiting')
     expect(await make.members(scouts)).toEqual(['ada', 'bob'])
 
     await page.goto('/admin/groups')
-    await expect.poll(textsOf(page.getByRole('table').getByRole('link'))).toEqual(['Scouts'])
+    await expect.poll(createTextsGetter(page.getByRole('table').getByRole('link'))).toEqual(['Scouts'])
     await expectAccessible(page, 'groups')
     await follow(page, 'Scouts')
     await follow(page, 'Decisions')
-    await sees(page, 'Not yet')
+    await waitForText(page, 'Not yet')
     await expectAccessible(page, 'group-decisions')
     await follow(page, 'Members')
     await page.getByRole('button', { name: 'Remove: bob' }).waitFor()
     await expectAccessible(page, 'group-members')
     await follow(page, 'ada')
-    await sees(page, 'They meet every requirement.')
+    await waitForText(page, 'They meet every requirement.')
 
     await server.admin.mutate('updateCharacter', { id: ada.characterIds[0], ...AT.enemy })
     await make.run(scouts)
     await page.reload()
-    await sees(page, 'Grace period: In the alliance')
-    await sees(page, 'Jan 3, 2027')
+    await waitForText(page, 'Grace period: In the alliance')
+    await waitForText(page, 'Jan 3, 2027')
     await expectAccessible(page, 'why-grace')
 
     const auditor = await open(server, {
@@ -110,11 +110,11 @@ describeConsole("the console's pages about people", (open) => {
       path: `/admin/users/${ada.id}?group=${scouts.id}`,
       locale: 'ru',
     })
-    await sees(auditor, 'ada состоит в группе «Scouts»')
-    await settled(auditor)
+    await waitForText(auditor, 'ada состоит в группе «Scouts»')
+    await waitUntilLoaded(auditor)
     await server.admin.mutate('removeGroupMember', { groupId: scouts.id, userId: ada.id })
-    await sees(auditor, 'Требования не выполнены.')
-    await sees(auditor, 'Выход из группы «Scouts»')
+    await waitForText(auditor, 'Требования не выполнены.')
+    await waitForText(auditor, 'Выход из группы «Scouts»')
     await expectAccessible(auditor, 'why-not-ru')
   })
 
@@ -127,14 +127,15 @@ describeConsole("the console's pages about people", (open) => {
     })
     const plugins = [definePlugin({ id: 'acme', userTypes: [pilot] })]
     const server = await startServer({ config: { plugins, disabledPlugins: ['skip-email'] } })
-    await communityOf(server).user('clerk', [], { password: PASSWORD, permissions: ['users.manage'] })
+    await createCommunityBuilder(server).user('clerk', [], {
+      password: PASSWORD,
+      permissions: ['users.manage'],
+    })
     const page = await open(server, { as: 'clerk', path: '/admin/users' })
-    await settled(page)
-    expect(await textsOf(page.getByRole('group', { name: 'Email' }).getByRole('button'))()).toEqual([
-      'Any address',
-      'Real',
-      'Blank',
-    ])
+    await waitUntilLoaded(page)
+    expect(await createTextsGetter(page.getByRole('group', { name: 'Email' }).getByRole('button'))()).toEqual(
+      ['Any address', 'Real', 'Blank'],
+    )
 
     await press(page, 'New user')
     await page.getByLabel('Username', { exact: true }).fill('ada')

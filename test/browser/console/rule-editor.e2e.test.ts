@@ -3,7 +3,7 @@ import type { Locator, Page } from 'playwright-core'
 import { expect, test } from 'vitest'
 import { startEngine } from '../../smart-groups/support.ts'
 import { ENEMY, HOME } from '../../support/community.ts'
-import { describeConsole, expectAccessible, MARKUP, textsOf } from '../../support/console.ts'
+import { describeConsole, expectAccessible, MARKUP, createTextsGetter } from '../../support/console.ts'
 
 const Step = z.object({
   label: z.string(),
@@ -103,13 +103,13 @@ describeConsole('the editor of rules', (open) => {
     await page.getByText('Your unsaved changes are back').waitFor()
     await expectAccessible(page, 'smart-group-editor')
     await press(page, 'Preview changes')
-    await expect.poll(textsOf(dialog.locator('.rows-title'))).toEqual(['ada Joins', 'mel Joins'])
+    await expect.poll(createTextsGetter(dialog.locator('.rows-title'))).toEqual(['ada Joins', 'mel Joins'])
     expect((await admin.query('{ filters { id } }')).filters).toHaveLength(1)
 
     await press(dialog, 'Save')
     await page.getByRole('heading', { name: 'Fleet' }).waitFor()
     await expect
-      .poll(textsOf(page.getByRole('region', { name: 'Filters' }).getByRole('link')))
+      .poll(createTextsGetter(page.getByRole('region', { name: 'Filters' }).getByRole('link')))
       .toEqual(['Either', 'Militia', 'Trusted', 'Ours', 'No enemy alt'])
     await expectAccessible(page, 'smart-group')
     expect(await members({ id: page.url().split('/').at(-1)! })).toEqual(['ada', 'mel'])
@@ -120,7 +120,7 @@ describeConsole('the editor of rules', (open) => {
 
   test("a third party's filter gets a form, and an edit warns of the brake", async () => {
     const server = await startEngine({ plugins: [acme] })
-    const { admin, community, crowd, gate, smartGroup, holds, calm } = server
+    const { admin, community, insertUsers, gate, smartGroup, holds, waitForLiveUpdates } = server
     const ada = await community.user('ada')
     const page = await open(server, { as: 'root', path: '/admin/filters/new' })
     const field = (label: string) => page.getByLabel(label, { exact: true })
@@ -174,7 +174,7 @@ describeConsole('the editor of rules', (open) => {
     })
 
     const [door, strict] = [await gate('door'), await gate('strict')]
-    for (const { username } of await crowd(30)) strict.failing.add(username)
+    for (const { username } of await insertUsers(30)) strict.failing.add(username)
     await smartGroup('Fleet', [door])
     await page.goto(`/admin/filters/${door.id}/edit`)
     await page.locator('[name$="config.name"]').fill('strict')
@@ -186,7 +186,7 @@ describeConsole('the editor of rules', (open) => {
     await expect.poll(() => dialog.getByRole('listitem').count()).toBe(5)
     await press(dialog, 'Save')
     await page.getByRole('heading', { name: 'door' }).waitFor()
-    await calm()
+    await waitForLiveUpdates()
     expect(await holds()).toMatchObject([{ status: 'OPEN', removals: { totalCount: 30 } }])
 
     await page.goto('/admin/users')

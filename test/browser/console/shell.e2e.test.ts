@@ -3,14 +3,14 @@ import { definePlugin, defineRoute } from '@muster-auth/sdk'
 import type { Response, WebSocketRoute } from 'playwright-core'
 import { expect, test } from 'vitest'
 import { webConsole } from '../../../plugins/console/index.ts'
-import { communityOf } from '../../support/community.ts'
+import { createCommunityBuilder } from '../../support/community.ts'
 import {
   describeConsole,
   expectAccessible,
   MARKUP,
   PASSWORD,
-  settled,
-  textsOf,
+  waitUntilLoaded,
+  createTextsGetter,
 } from '../../support/console.ts'
 import { startServer } from '../../support/server.ts'
 import { fill, follow, heading, press } from './support.ts'
@@ -24,9 +24,12 @@ describeConsole("the console's frame", (open) => {
     })
     const look = webConsole({ name: MARKUP, colors: { accent: '#ffee00', menu: '#ff00aa' } })
     const server = await startServer({ config: { plugins: [wiki, look] } })
-    await communityOf(server).user('ada', [], { password: PASSWORD, permissions: ['services.manage'] })
+    await createCommunityBuilder(server).user('ada', [], {
+      password: PASSWORD,
+      permissions: ['services.manage'],
+    })
     const page = await open(server, { path: '/nowhere?at=all' })
-    const section = (name: string) => textsOf(page.getByRole('list', { name }).getByRole('link'))
+    const section = (name: string) => createTextsGetter(page.getByRole('list', { name }).getByRole('link'))
 
     await fill(page, { Username: 'ada', Password: PASSWORD })
     await page.keyboard.press('Enter')
@@ -84,7 +87,7 @@ describeConsole("the console's frame", (open) => {
       webConsole({ pages: { login: '/own/login' } }),
     ]
     const server = await startServer({ config: { plugins } })
-    const community = communityOf(server)
+    const community = createCommunityBuilder(server)
     const first = await open(server, { as: 'root' })
     expect(await first.getByRole('link', { name: 'See the next steps' }).getAttribute('href')).toBe('/admin')
     await follow(first, 'See the next steps')
@@ -106,7 +109,7 @@ describeConsole("the console's frame", (open) => {
     const responses: Response[] = []
     page.on('response', (response) => responses.push(response))
     await page.goto('/')
-    await settled(page)
+    await waitUntilLoaded(page)
     await page.evaluate('document.fonts.ready')
     const sizes = await Promise.all(responses.map(async (response) => gzipSync(await response.body()).length))
     expect(responses.map((response) => response.request().resourceType())).toEqual(
@@ -115,7 +118,7 @@ describeConsole("the console's frame", (open) => {
 
     expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(250_000)
 
-    const toasts = textsOf(page.locator('.toast'))
+    const toasts = createTextsGetter(page.locator('.toast'))
     await expect.poll(() => subscribed.join()).toContain('notificationReceived')
     await community.group('Before', { members: [ada] })
     await expect.poll(toasts).toEqual(['You are now in Before'])

@@ -2,8 +2,8 @@ import { readFile } from 'node:fs/promises'
 import type { Locator, Page } from 'playwright-core'
 import { expect, test } from 'vitest'
 import { startEngine } from '../../smart-groups/support.ts'
-import { describeConsole, expectAccessible, MARKUP, textsOf } from '../../support/console.ts'
-import { startDiscord } from '../../webhooks/discord.ts'
+import { describeConsole, expectAccessible, MARKUP, createTextsGetter } from '../../support/console.ts'
+import { startFakeDiscordWebhooks } from '../../webhooks/fake-discord.ts'
 
 const press = (within: Page | Locator, name: string) =>
   within.getByRole('button', { name, exact: true }).click()
@@ -18,17 +18,17 @@ describeConsole('smart groups', (open) => {
   test('a leader audits their group by keyboard, exports all of it, and approves held removals', async () => {
     // With this limit, the grid must do without its large pages.
     const server = await startEngine({ config: { limits: { pageSize: 100 } } })
-    const { community, crowd, gate, smartGroup, size, calm } = server
+    const { community, insertUsers, gate, smartGroup, size, waitForLiveUpdates } = server
     const lea = await community.user('lea')
-    const users = await crowd(250)
+    const users = await insertUsers(250)
     const door = await gate('door', { name: `=1+1,"${MARKUP}"` })
     door.failing.add('lea')
     const fleet = await smartGroup(await community.group('Fleet', { leaderIds: [lea.id] }), [door])
     await smartGroup('Not hers', [door], { isAuto: false })
-    await door.shut(users.slice(190))
+    await door.failUsers(users.slice(190))
     const page = await open(server, { as: 'lea', path: '/admin/smart-groups' })
 
-    await expect.poll(textsOf(page.getByRole('cell').getByRole('link'))).toEqual(['Fleet'])
+    await expect.poll(createTextsGetter(page.getByRole('cell').getByRole('link'))).toEqual(['Fleet'])
     await follow(page, 'Fleet')
     await page.getByText(MARKUP).waitFor()
     await follow(page, 'Audit')
@@ -42,7 +42,7 @@ describeConsole('smart groups', (open) => {
 
     await page.getByRole('rowheader').first().focus()
     await page.keyboard.press('Control+End')
-    await expect.poll(textsOf(page.locator('[aria-rowindex="251"] > :focus'))).toEqual(['shut out'])
+    await expect.poll(createTextsGetter(page.locator('[aria-rowindex="251"] > :focus'))).toEqual(['shut out'])
     await page.keyboard.press('ArrowUp')
     await page.keyboard.press('Enter')
     await page.getByRole('dialog', { name: 'u249' }).getByText('shut out').waitFor()
@@ -66,12 +66,12 @@ describeConsole('smart groups', (open) => {
     expect(await size(fleet)).toBe(250)
     await press(page.getByRole('alertdialog'), 'Approve removals')
     await page.getByText('Nobody is held any more').waitFor()
-    await calm()
+    await waitForLiveUpdates()
     expect(await size(fleet)).toBe(190)
   })
 
   test('an admin is led from an empty installation, watches it live, and looks after a group', async () => {
-    const { origin } = await startDiscord()
+    const { origin } = await startFakeDiscordWebhooks()
     const server = await startEngine({ config: { webhooks: { allowedOrigins: [origin] } } })
     const { admin, app, community, gate, smartGroup } = server
     const page = await open(server, { as: 'root', path: '/admin' })
@@ -82,7 +82,7 @@ describeConsole('smart groups', (open) => {
     const door = await gate('door')
     const fleet = await smartGroup('Fleet', [door], { allowGrace: true })
     await page.getByText('ada joined Fleet').waitFor()
-    await door.shut([ada])
+    await door.failUsers([ada])
     const lost = await gate('lost')
     await admin.mutate('updateSmartGroup', { id: fleet.id, filterIds: [door.id, lost.id] })
     await app.db.prisma.filter.update({ where: { id: Number(lost.id) }, data: { kind: 'gone.kind' } })

@@ -3,7 +3,7 @@ import type { Locator, Page } from 'playwright-core'
 import { AT } from '../../support/community.ts'
 
 /** Stands in for EVE's site. It sends the browser straight back, with the next of these characters or as cancelled. */
-export function characterSite(characters: { id: string; name: string; at: keyof typeof AT }[]) {
+export function createCharacterBackend(characters: { id: string; name: string; at: keyof typeof AT }[]) {
   return defineBackend({
     id: 'stars',
     title: 'Star Login',

@@ -1,15 +1,15 @@
 import { expect, test } from 'vitest'
-import { standIn, statuses, withWiki } from '../../services/support.ts'
-import { communityOf, HOME } from '../../support/community.ts'
-import { describeConsole, expectAccessible, textsOf } from '../../support/console.ts'
+import { createFakeService, statuses, startWithWiki } from '../../services/support.ts'
+import { createCommunityBuilder, HOME } from '../../support/community.ts'
+import { describeConsole, expectAccessible, createTextsGetter } from '../../support/console.ts'
 import { startServer } from '../../support/server.ts'
-import { follow, pick, press, sees } from './steps.ts'
+import { follow, pick, press, waitForText } from './steps.ts'
 
 describeConsole("the console's pages about the system", (open) => {
   /** A browser whose user holds one permission at a time, in a community of so many pilots. */
-  async function clerkAt(pilots: number, first: string, start: string) {
+  async function openAsClerk(pilots: number, first: string, start: string) {
     const server = await startServer()
-    const make = communityOf(server)
+    const make = createCommunityBuilder(server)
     for (const number of Array(pilots).keys()) await make.user(`pilot${number}`, ['home'])
     const clerk = await make.user('clerk', [], { permissions: [first] })
     const page = await open(server, { as: 'clerk', path: start })
@@ -21,35 +21,35 @@ describeConsole("the console's pages about the system", (open) => {
   }
 
   test('an admin makes a state, is told of the brake on emptying it, and finds both in the log', async () => {
-    const { page, holding } = await clerkAt(11, 'states.manage', '/admin/states')
+    const { page, holding } = await openAsClerk(11, 'states.manage', '/admin/states')
     await press(page, 'New state')
     await page.getByLabel('Name').fill('Pilots')
     await page.getByLabel('Priority').fill('70')
     await pick(page, 'Alliances', HOME.name)
     await expectAccessible(page, 'state-new')
     await press(page, 'Create')
-    await sees(page, 'Priority 70 · 11 users')
+    await waitForText(page, 'Priority 70 · 11 users')
     await expectAccessible(page, 'state')
     await press(page, 'Edit state')
     await press(page, `Remove ${HOME.name}`)
     await press(page, 'Save')
-    await sees(page, 'The brake keeps 11 users in Pilots')
+    await waitForText(page, 'The brake keeps 11 users in Pilots')
     await follow(page, 'States')
     await page.getByRole('table', { name: 'States' }).waitFor()
     await expectAccessible(page, 'states')
 
     await holding('audit_log.view', '/admin/audit-log?actor=clerk&target=STATE')
     await expect
-      .poll(textsOf(page.getByRole('link', { name: /^[a-z]+State$/ })))
+      .poll(createTextsGetter(page.getByRole('link', { name: /^[a-z]+State$/ })))
       .toEqual(['updateState', 'createState'])
     await expectAccessible(page, 'audit-log')
     await press(page, 'Details: createState')
-    await sees(page, HOME.id)
+    await waitForText(page, HOME.id)
     await expectAccessible(page, 'audit-entry')
   })
 
   test('an admin makes a group, and grants it a permission', async () => {
-    const { page, holding } = await clerkAt(2, 'groups.manage', '/admin/groups')
+    const { page, holding } = await openAsClerk(2, 'groups.manage', '/admin/groups')
     await press(page, 'New group')
     await page.getByLabel('Name').fill('Clerks')
     await page.getByLabel('Joining').selectOption('By request')
@@ -59,7 +59,7 @@ describeConsole("the console's pages about the system", (open) => {
     await press(page, 'Add a member')
     await pick(page, 'User', 'pilot1')
     await press(page, 'Add')
-    await sees(page, 'Member added')
+    await waitForText(page, 'Member added')
 
     await holding('permissions.grant', '/admin/permissions/permissions.grant')
     await press(page, 'Grant')
@@ -69,7 +69,7 @@ describeConsole("the console's pages about the system", (open) => {
     await expectAccessible(page, 'permission')
     await follow(page, 'Clerks')
     await follow(page, 'Settings')
-    await sees(page, 'Who joins and who leads')
+    await waitForText(page, 'Who joins and who leads')
     await expectAccessible(page, 'group-settings')
     await press(page, 'Change permissions')
     expect(await page.getByLabel('users.manage').isDisabled()).toBe(true)
@@ -77,7 +77,7 @@ describeConsole("the console's pages about the system", (open) => {
   })
 
   test('the lists of permissions, plugins and reserved names open for the least of admins', async () => {
-    const { page } = await clerkAt(0, 'characters.manage', '/admin/permissions')
+    const { page } = await openAsClerk(0, 'characters.manage', '/admin/permissions')
     for (const path of ['permissions', 'plugins', 'groups/reserved']) {
       await page.goto(`/admin/${path}`)
       await expectAccessible(page, path.replace('/', '-'))
@@ -86,7 +86,7 @@ describeConsole("the console's pages about the system", (open) => {
   })
 
   test('an admin sees why a service fails, retries, looks for drift, and acts on chosen users', async () => {
-    const server = await withWiki(standIn())
+    const server = await startWithWiki(createFakeService())
     const { wiki, community } = server
     const [ada] = await server.members('ada', 'bob')
     await community.user('keeper', [], { permissions: ['services.manage'] })
@@ -94,19 +94,19 @@ describeConsole("the console's pages about the system", (open) => {
     await community.group('Scouts', { members: [ada] })
 
     const page = await open(server, { as: 'keeper', path: '/admin/services' })
-    await sees(page, 'The wiki is down')
+    await waitForText(page, 'The wiki is down')
     await expectAccessible(page, 'services-health')
     await page.getByRole('link', { name: '1 Failing' }).click()
-    await sees(page, '1 failure in a row')
+    await waitForText(page, '1 failure in a row')
     await expectAccessible(page, 'service')
-    wiki.mend()
+    wiki.recover()
     await press(page, 'Retry now')
     await expect.poll(() => statuses(server.admin)).toEqual({ ada: 'SYNCED', bob: 'SYNCED' })
 
     wiki.members.get('bob')!.nickname = 'Somebody else'
     await press(page, 'Check for drift')
     await press(page, 'Check')
-    await sees(page, '2 accounts checked, 1 difference found')
+    await waitForText(page, '2 accounts checked, 1 difference found')
     await expectAccessible(page, 'service-drift')
     expect(wiki.members.get('bob')!.nickname).toBe('Somebody else')
     await page.goto('/admin/services/wiki/names')
@@ -130,7 +130,7 @@ describeConsole("the console's pages about the system", (open) => {
       ['characters', 'No characters'],
     ]) {
       await admin.goto(`/admin/users/${ada.id}/${tab}`)
-      await sees(admin, text)
+      await waitForText(admin, text)
       await expectAccessible(admin, `user-${tab}`)
     }
   })

@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { command } from '../../../plugins/command/index.ts'
-import { serverWith } from '../../login/outcome.ts'
+import { startLoginServer } from '../../login/login-server.ts'
 import { scratchFolder } from '../../support/scratch.ts'
 import { manualTimeout } from '../../support/timeouts.ts'
 
@@ -16,7 +16,7 @@ test('the program gets the name and the password as they are, and nothing of the
     fs.writeFileSync(env.OUT, JSON.stringify({ args: argv.slice(1), input: fs.readFileSync(0, 'utf8'), env: Object.keys(env) }))`
   const recorder = { program: process.execPath, args: ['-e', source], env }
   const seen = async () => JSON.parse(await readFile(env.OUT, 'utf8'))
-  const { outcome } = await serverWith(
+  const { outcome } = await startLoginServer(
     command(recorder),
     command({ ...recorder, name: 'old', passwordVia: 'argument', caseSensitive: true }),
   )
@@ -35,7 +35,7 @@ test('the program gets the name and the password as they are, and nothing of the
 })
 
 test('only 0 admits, a program that cannot tell is an outage, and its output goes nowhere', async () => {
-  const { outcome, lastFailure, logs } = await serverWith(
+  const { outcome, lastFailure, logs } = await startLoginServer(
     command(script('cat >&2; head -c 5000000 /dev/zero; exit $1')),
     command({ ...script('exit $1'), name: 'own-codes', outageCodes: [2] }),
     command({ ...script('kill -KILL $$'), name: 'crashing' }),
@@ -59,7 +59,7 @@ test('only 0 admits, a program that cannot tell is an outage, and its output goe
 test('a program that hangs is ended with its children, and others wait their turn', async () => {
   const timeout = manualTimeout()
   const env = { OUT: join(await scratchFolder(), 'pid') }
-  const { outcome } = await serverWith(
+  const { outcome } = await startLoginServer(
     command({ ...script('trap "" TERM; sleep 600 & echo $! > $OUT; wait'), env, timeoutMs: timeout.ms }),
     command({
       ...script('mkdir $OUT.lock && sleep 0.05 && rmdir $OUT.lock'),

@@ -5,13 +5,13 @@ import { group, importRows, pilot, row } from '../../import/export.ts'
 import { statuses } from '../../services/support.ts'
 import { serveMuster } from '../../support/cli.ts'
 import { Client } from '../../support/client.ts'
-import { startDiscord, type Trouble } from '../../support/discord.ts'
+import { startFakeDiscord, type Fault } from '../../support/discord.ts'
 import { scratchFolder } from '../../support/scratch.ts'
 import { SECRET_KEY, startServer } from '../../support/server.ts'
 import { drift, exportedStates } from './support.ts'
 
 /** By the number of the request. */
-const TROUBLES: Record<number, Trouble> = {
+const TROUBLES: Record<number, Fault> = {
   20: { scope: 'shared', ms: 250 },
   60: { scope: 'global', ms: 300 },
   100: 'down',
@@ -23,7 +23,7 @@ const TROUBLES: Record<number, Trouble> = {
 const KILL_AT = 200
 
 test('250 accounts converge through 429s, an outage and a kill -9, with no request sent early', async () => {
-  const discord = await startDiscord(undefined, { limit: 20, windowMs: 200, perSecond: 150 })
+  const discord = await startFakeDiscord(undefined, { limit: 20, windowMs: 200, perSecond: 150 })
   const { guild } = discord
   const [members, gamers] = [guild.addRole('Member'), guild.addRole('Gamers')]
   // Each has something wrong: a tenth have left the corporation, and the rest lack a role or their name.
@@ -51,7 +51,7 @@ test('250 accounts converge through 429s, an outage and a kill -9, with no reque
   const first = await serveMuster(options)
 
   let count = 0
-  discord.trouble = async () => {
+  discord.fault = async () => {
     if (++count !== KILL_AT) return TROUBLES[count]
     // The server dies in the middle of a request, and never hears the limit that its answer announces.
     await first.stop('SIGKILL')
@@ -70,5 +70,5 @@ test('250 accounts converge through 429s, an outage and a kill -9, with no reque
   expect(await drift(admin)).toEqual([])
   expect(discord.requests.filter((each) => /(429|503|cut)$/.test(each))).toHaveLength(8)
   expect(guild.roles.filter(({ name }) => name === 'Fleet')).toHaveLength(1)
-  expect(discord.early).toEqual([])
+  expect(discord.earlyRequests).toEqual([])
 })

@@ -2,10 +2,10 @@ import { expect, test } from 'vitest'
 import { notify } from '../../../server/notifications/notify.ts'
 import { OPERATOR } from '../../../server/platform/access/actor.ts'
 import { AT, HOME } from '../../support/community.ts'
-import { ACCESS, ALL, drift, withDiscord } from './support.ts'
+import { ACCESS, ALL, drift, startWithDiscord } from './support.ts'
 
 test('a member joins by OAuth, and is dropped with no further action when their character leaves the alliance', async () => {
-  const { admin, community, guild, link, settled, statuses, logs } = await withDiscord()
+  const { admin, community, guild, link, waitUntilSynced, statuses, logs } = await startWithDiscord()
   await community.state('Member', 100, { allianceIds: [HOME.id], permissions: [ACCESS] })
   const template = '[{corpTicker}]  {characterName} of the {allianceName}'
   await admin.mutate('setServiceNameTemplate', { serviceId: 'discord', template })
@@ -14,7 +14,7 @@ test('a member joins by OAuth, and is dropped with no further action when their 
   const id = guild.newId()
 
   expect(await link('ada', id)).toBeNull()
-  await settled()
+  await waitUntilSynced()
   expect(guild.roleNames(id)).toEqual(['Member', 'Scouts'])
   expect(guild.member(id).nick).toBe('[HOME] ada 1 of the Home Allianc')
   expect(await drift(admin)).toEqual([])
@@ -29,7 +29,7 @@ test('a member joins by OAuth, and is dropped with no further action when their 
 })
 
 test('a link that is refused opens nothing and leaves nothing behind', async () => {
-  const { community, discord, guild, link, member, statuses } = await withDiscord()
+  const { community, discord, guild, link, member, statuses } = await startWithDiscord()
   const ada = await member('ada')
   await community.user('bo', [], { permissions: [ACCESS] })
   const [id, banned] = [guild.newId(), guild.newId()]
@@ -50,7 +50,7 @@ test('a link that is refused opens nothing and leaves nothing behind', async () 
 })
 
 test('the owner and those above the bot get roles but no nickname, and lose the roles where a kick is impossible', async () => {
-  const { admin, clock, discord, guild, member, revoke, settled, statuses } = await withDiscord()
+  const { admin, clock, discord, guild, member, revoke, waitUntilSynced, statuses } = await startWithDiscord()
   const officers = guild.addRole('Officers', { position: 20 })
   const owner = await member('owner', guild.ownerId)
   const boss = await member('boss', guild.addMember([officers]))
@@ -65,7 +65,7 @@ test('the owner and those above the bot get roles but no nickname, and lose the 
 
   await revoke(owner)
   await revoke(boss)
-  await settled()
+  await waitUntilSynced()
   expect([guild.roleNames(owner.discordId), guild.roleNames(boss.discordId)]).toEqual([[], ['Officers']])
   expect(await statuses()).toEqual({
     boss: 'REMOVING: The bot cannot kick this member: it does not outrank them.',
@@ -78,7 +78,8 @@ test('the owner and those above the bot get roles but no nickname, and lose the 
 })
 
 test('only a member whom Discord does not know is forgotten, not everyone when the bot is thrown out', async () => {
-  const { admin, clock, guild, member, revoke, settled, statuses, ailments } = await withDiscord()
+  const { admin, clock, guild, member, revoke, waitUntilSynced, statuses, getHealthFailures } =
+    await startWithDiscord()
   const [ada, bo] = [await member('ada'), await member('bo'), await member('cy')]
   guild.members.delete(ada.discordId)
   guild.members.delete(guild.botId)
@@ -86,14 +87,14 @@ test('only a member whom Discord does not know is forgotten, not everyone when t
 
   await revoke(bo)
   await admin.mutate('validateServiceAccounts', ALL)
-  await settled()
+  await waitUntilSynced()
   expect(await statuses()).toEqual({
     ada: `RETRYING: ${reason}`,
     bo: `REMOVING: ${reason}`,
     cy: `RETRYING: ${reason}`,
   })
   expect(await admin.refusal('checkServiceDrift', ALL)).toBe('service_unavailable')
-  expect(await ailments()).toEqual({ connection: reason })
+  expect(await getHealthFailures()).toEqual({ connection: reason })
 
   guild.addMember([guild.botRole], { userId: guild.botId })
   clock.advance(1000)
@@ -102,11 +103,11 @@ test('only a member whom Discord does not know is forgotten, not everyone when t
 })
 
 test('notices go by direct message, and no name in them or on the guild can ping', async () => {
-  const { admin, app, community, discord, guild, member, settled } = await withDiscord()
+  const { admin, app, community, discord, guild, member, waitUntilSynced } = await startWithDiscord()
   const [ada, bo] = [await member('ada'), await member('bo')]
   await admin.mutate('setServiceNameTemplate', { serviceId: 'discord', template: '@here <@1> {username}' })
   await community.group('<@&7> @here', { members: [ada] })
-  await settled()
+  await waitUntilSynced()
   expect(guild.member(ada.discordId).nick).toBe('＠here <＠1> ada')
   expect(guild.roleNames(ada.discordId)).toEqual(['<＠&7> ＠here', 'Guest'])
   expect(await drift(admin)).toEqual([])

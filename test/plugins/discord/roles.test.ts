@@ -1,51 +1,51 @@
 import { expect, test } from 'vitest'
 import { group, importRows, pilot, row } from '../../import/export.ts'
-import { MAY } from '../../support/discord-guild.ts'
-import { ALL, drift, exportedStates, withDiscord } from './support.ts'
+import { PERMISSIONS } from '../../support/discord-guild.ts'
+import { ALL, drift, exportedStates, startWithDiscord } from './support.ts'
 
 test('a role is made without permissions, follows its group through renames, and is taken away with it', async () => {
-  const { admin, community, guild, member, settled } = await withDiscord()
+  const { admin, community, guild, member, waitUntilSynced } = await startWithDiscord()
   const [ada, bo] = [await member('ada'), await member('bo')]
   const scouts = await community.group('Scouts', { members: [ada] })
   await community.group('Nobody')
-  await settled()
+  await waitUntilSynced()
   const role = guild.role('Scouts')
   expect(role).toMatchObject({ permissions: '0', mentionable: false })
 
   role.name = 'Our scouts'
   await admin.mutate('addGroupMember', { groupId: scouts.id, userId: bo.id })
-  await settled()
+  await waitUntilSynced()
   expect(guild.roleNames(bo.discordId)).toEqual(['Guest', 'Our scouts'])
 
   await admin.mutate('updateGroup', { id: scouts.id, name: 'Rangers' })
-  await settled()
+  await waitUntilSynced()
   expect(role.name).toBe('Rangers')
 
   await admin.mutate('deleteGroup', { id: scouts.id })
-  await settled()
+  await waitUntilSynced()
   expect([guild.roleNames(ada.discordId), guild.roleNames(bo.discordId)]).toEqual([['Guest'], ['Guest']])
   guild.member(bo.discordId).roles.push(role.id)
   expect(await drift(admin, true)).toEqual(['bo GROUPS: Extra: Rangers (of a deleted group).'])
 
   await community.group('rangers', { members: [ada] })
-  await settled()
+  await waitUntilSynced()
   expect(guild.member(ada.discordId).roles).toContain(role.id)
   expect(guild.roles.map(({ name }) => name)).toEqual(['@everyone', 'Muster', 'Guest', 'Rangers'])
 })
 
 test('what was changed by hand is repaired, other roles survive, and a second check writes nothing', async () => {
-  const { admin, community, discord, guild, member, settled, statuses } = await withDiscord()
+  const { admin, community, discord, guild, member, waitUntilSynced, statuses } = await startWithDiscord()
   // Accounts on the second page of the list must not be taken for gone.
   const [stranger] = Array.from({ length: 1000 }, () => guild.addMember())
   const [ada, bo, cy] = [await member('ada'), await member('bo'), await member('cy')]
   await community.group('Scouts', { members: [ada] })
   await community.group('Miners', { members: [bo] })
   const retired = await community.group('Veterans', { members: [bo] })
-  await settled()
+  await waitUntilSynced()
   await admin.mutate('deleteGroup', { id: retired.id })
-  await settled()
+  await waitUntilSynced()
   await admin.mutate('reserveGroupName', { name: 'VETERANS', reason: 'Given by hand from now on' })
-  await settled()
+  await waitUntilSynced()
 
   const others = [
     guild.addRole('Gamers'),
@@ -70,7 +70,7 @@ test('what was changed by hand is repaired, other roles survive, and a second ch
   expect(await drift(admin, true)).toEqual(findings)
   expect(guildWrites()).toEqual([])
   expect(await drift(admin)).toEqual(findings)
-  await settled()
+  await waitUntilSynced()
   expect(guild.roleNames(ada.discordId)).toEqual(['Booster', 'Gamers', 'Guest', 'Scouts', 'Veterans'])
   expect(guild.roleNames(bo.discordId)).toEqual(['Guest', 'Miners'])
   expect(guild.roleNames(stranger!)).toEqual(['Scouts'])
@@ -79,23 +79,23 @@ test('what was changed by hand is repaired, other roles survive, and a second ch
   expect(await drift(admin)).toEqual([])
   await admin.mutate('updateServiceGroups', ALL)
   await admin.mutate('syncServiceNicknames', ALL)
-  await settled()
+  await waitUntilSynced()
   expect(guildWrites()).toEqual([])
   expect(await statuses()).toEqual({ ada: 'SYNCED', bo: 'SYNCED' })
 })
 
 test('naming a group after a powerful role neither gives nor takes that role, until the operator allows it', async () => {
-  const first = await withDiscord()
+  const first = await startWithDiscord()
   const { admin, community, guild, member } = first
-  const admins = guild.addRole('Admins', { permissions: MAY.administer | MAY.kick })
+  const admins = guild.addRole('Admins', { permissions: PERMISSIONS.administer | PERMISSIONS.kick })
   const council = guild.addRole('Council', { position: 20 })
   const [ada, bo] = [await member('ada'), await member('bo', guild.addMember([admins]))]
   for (const name of ['admins', 'Council', '@everyone', 'Muster'])
     await community.group(name, { members: [ada] })
-  await first.settled()
+  await first.waitUntilSynced()
   first.clock.advance(600_000)
   await drift(admin)
-  await first.settled()
+  await first.waitUntilSynced()
 
   expect(guild.roleNames(ada.discordId)).toEqual(['Guest', 'Muster', '＠everyone'])
   expect(guild.member(ada.discordId).roles).not.toContain(guild.botRole.id)
@@ -109,19 +109,20 @@ test('naming a group after a powerful role neither gives nor takes that role, un
   await first.stop()
   council.position = 5
   first.clock.advance(600_000)
-  const second = await withDiscord({ after: first, settings: { takeOverRoleIds: [admins.id] } })
-  await second.settled()
+  const second = await startWithDiscord({ after: first, settings: { takeOverRoleIds: [admins.id] } })
+  await second.waitUntilSynced()
   expect(await drift(second.admin)).toEqual(['bo GROUPS: Extra: admins.'])
-  await second.settled()
+  await second.waitUntilSynced()
   expect(guild.roleNames(ada.discordId)).toEqual(['Admins', 'Council', 'Guest', 'Muster', '＠everyone'])
   expect(guild.roleNames(bo.discordId)).toEqual(['Guest'])
 })
 
 test('a role that cannot be made or taken away holds up no other, and is tried until it can', async () => {
-  const { admin, clock, community, guild, member, settled, statuses, ailments } = await withDiscord()
+  const { admin, clock, community, guild, member, waitUntilSynced, statuses, getHealthFailures } =
+    await startWithDiscord()
   const ada = await member('ada')
   const scouts = await community.group('Scouts', { members: [ada] })
-  await settled()
+  await waitUntilSynced()
   guild.role('Scouts').position = 20
   guild.addRole('Miners')
   while (guild.roles.length < 250) guild.addRole(`Filler ${guild.roles.length}`)
@@ -129,15 +130,15 @@ test('a role that cannot be made or taken away holds up no other, and is tried u
   await admin.mutate('removeGroupMember', { groupId: scouts.id, userId: ada.id })
   await community.group('Haulers', { members: [ada] })
   await community.group('Miners', { members: [ada] })
-  await settled()
+  await waitUntilSynced()
   clock.advance(600_000)
-  await settled()
+  await waitUntilSynced()
   const tooHigh = `The role "Scouts" is not below the bot's highest role.`
   expect(guild.roleNames(ada.discordId)).toEqual(['Guest', 'Miners', 'Scouts'])
   expect((await statuses()).ada).toBe(
     `RETRYING: ${tooHigh} The role "Haulers": Discord answered HTTP 400: Maximum number of guild roles reached (250).`,
   )
-  expect(await ailments()).toEqual({ roles: tooHigh })
+  expect(await getHealthFailures()).toEqual({ roles: tooHigh })
 
   guild.role('Scouts').position = 2
   guild.deleteRole(guild.roles.at(-1))
@@ -147,8 +148,8 @@ test('a role that cannot be made or taken away holds up no other, and is tried u
 })
 
 test('imported accounts carry on with the roles that they have', async () => {
-  const server = await withDiscord()
-  const { admin, discord, guild, settled, statuses } = server
+  const server = await startWithDiscord()
+  const { admin, discord, guild, waitUntilSynced, statuses } = server
   const [members, fleet] = [guild.addRole('Member'), guild.addRole('fleet')]
   const ada = guild.addMember([members, fleet], { nick: 'ada main' })
   const bo = guild.addMember([members], { nick: 'bo main' })
@@ -164,7 +165,7 @@ test('imported accounts carry on with the roles that they have', async () => {
     account(14, 'di', shared),
   ]
   await importRows(server, [...exportedStates(), ...group(1, 'Fleet'), ...accounts.flat()])
-  await settled()
+  await waitUntilSynced()
   expect(discord.requests).toEqual([])
 
   const findings = [
@@ -174,14 +175,14 @@ test('imported accounts carry on with the roles that they have', async () => {
   ]
   expect(await drift(admin, true)).toEqual(findings)
   expect(await drift(admin)).toEqual(findings)
-  await settled()
+  await waitUntilSynced()
   expect(await drift(admin)).toEqual([])
   expect(await statuses()).toEqual({ ada: 'SYNCED', bo: 'SYNCED' })
   expect(discord.writes()).toEqual([])
 
   await admin.mutate('updateGroup', { id: '1', name: 'Armada' })
   await admin.mutate('deleteServiceAccounts', { serviceId: 'discord', userIds: ['12'] })
-  await settled()
+  await waitUntilSynced()
   expect(fleet.name).toBe('Armada')
   expect([ada, bo, shared].map((id) => guild.members.has(id))).toEqual([true, false, true])
 })

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { discord as plugin } from '../../../plugins/discord/index.ts'
-import { MAY } from '../../support/discord-guild.ts'
-import { ALL, drift, withDiscord } from './support.ts'
+import { PERMISSIONS } from '../../support/discord-guild.ts'
+import { ALL, drift, startWithDiscord } from './support.ts'
 
 test('a mistake in the settings is named, and no secret is repeated', () => {
   const given: any = { clientId: '1', botToken: 'Bot hush', guildId: 5, apiUrl: 'http://me:hush@127.0.0.1' }
@@ -10,15 +10,15 @@ test('a mistake in the settings is named, and no secret is repeated', () => {
 })
 
 test('health names what the bot lacks, and a bad token pauses the service', async () => {
-  const first = await withDiscord()
+  const first = await startWithDiscord()
   const { admin, discord, guild } = first
   await first.member('ada')
   await first.member('bo')
-  expect(await first.ailments()).toEqual({})
+  expect(await first.getHealthFailures()).toEqual({})
 
-  guild.botRole.permissions = String(MAY.invite | MAY.rename)
+  guild.botRole.permissions = String(PERMISSIONS.invite | PERMISSIONS.rename)
   guild.hasMembersIntent = false
-  expect(await first.ailments()).toEqual({
+  expect(await first.getHealthFailures()).toEqual({
     permissions: 'The bot lacks Kick Members. The bot lacks Manage Roles.',
     members: 'The bot cannot list members. Turn on its Server Members Intent.',
   })
@@ -26,9 +26,9 @@ test('health names what the bot lacks, and a bad token pauses the service', asyn
   await first.stop()
 
   discord.requests.length = 0
-  const second = await withDiscord({ after: first, settings: { botToken: 'revoked' } })
+  const second = await startWithDiscord({ after: first, settings: { botToken: 'revoked' } })
   await second.admin.mutate('updateServiceGroups', ALL)
-  await second.settled()
+  await second.waitUntilSynced()
   expect(discord.requests).toEqual(['GET /guilds/:id/members/:id 401'])
   expect(await second.admin.query('{ services { pause { reason } } }')).toEqual({
     services: [{ pause: { reason: 'Discord does not accept the botToken.' } }],
@@ -36,18 +36,18 @@ test('health names what the bot lacks, and a bad token pauses the service', asyn
 })
 
 test('health notices a wrong clientSecret', async () => {
-  const { ailments } = await withDiscord({ settings: { clientSecret: 'stale' } })
-  expect(await ailments()).toEqual({ client: expect.stringContaining('clientSecret') })
+  const { getHealthFailures } = await startWithDiscord({ settings: { clientSecret: 'stale' } })
+  expect(await getHealthFailures()).toEqual({ client: expect.stringContaining('clientSecret') })
 })
 
 test('nicknames and notices can be turned off', async () => {
   const settings = { syncNicknames: false, sendNotices: false }
-  const { admin, discord, guild, member, ailments } = await withDiscord({ settings })
-  guild.botRole.permissions = String(MAY.invite | MAY.kick | MAY.manageRoles)
+  const { admin, discord, guild, member, getHealthFailures } = await startWithDiscord({ settings })
+  guild.botRole.permissions = String(PERMISSIONS.invite | PERMISSIONS.kick | PERMISSIONS.manageRoles)
   const ada = await member('ada')
 
   expect(guild.member(ada.discordId).nick).toBeNull()
   expect(await drift(admin)).toEqual([])
-  expect(await ailments()).toEqual({})
+  expect(await getHealthFailures()).toEqual({})
   expect(plugin({ ...discord.settings, ...settings }).services![0]).not.toHaveProperty('notify')
 })

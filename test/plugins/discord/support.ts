@@ -1,9 +1,9 @@
 import { discord as plugin, type DiscordSettings } from '../../../plugins/discord/index.ts'
 import { row } from '../../import/export.ts'
-import { settled, statuses } from '../../services/support.ts'
+import { waitUntilSynced, statuses } from '../../services/support.ts'
 import type { Client } from '../../support/client.ts'
-import { communityOf } from '../../support/community.ts'
-import { startDiscord, type StandInDiscord } from '../../support/discord.ts'
+import { createCommunityBuilder } from '../../support/community.ts'
+import { startFakeDiscord, type FakeDiscord } from '../../support/discord.ts'
 import { startServer, testClock } from '../../support/server.ts'
 
 export const ACCESS = 'services.discord.access'
@@ -31,19 +31,19 @@ export async function drift(admin: Client, dryRun = false): Promise<string[]> {
 
 interface Options {
   settings?: Partial<Omit<DiscordSettings, 'apiUrl'>>
-  /** A server whose database, clock and stand-in are used again. */
-  after?: { databaseUrl: string; clock: ReturnType<typeof testClock>; discord: StandInDiscord }
-  rates?: Parameters<typeof startDiscord>[1]
+  /** An earlier server, whose database, clock and fake Discord are reused. */
+  after?: { databaseUrl: string; clock: ReturnType<typeof testClock>; discord: FakeDiscord }
+  rates?: Parameters<typeof startFakeDiscord>[1]
 }
 
-/** A server whose plugin talks to a stand-in, on one clock with it. */
-export async function withDiscord({ settings, after, rates }: Options = {}) {
+/** Starts a server whose Discord plugin talks to a fake. The server and the fake share a clock. */
+export async function startWithDiscord({ settings, after, rates }: Options = {}) {
   const clock = after?.clock ?? testClock()
-  const discord = after?.discord ?? (await startDiscord(clock.now, rates))
+  const discord = after?.discord ?? (await startFakeDiscord(clock.now, rates))
   const config = { plugins: [plugin({ ...discord.settings, ...settings })], services: UNSCHEDULED }
   const server = await startServer({ clock, config, databaseUrl: after?.databaseUrl })
   const { admin } = server
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
 
   /** Links a user to a Discord id, and returns the code of the failure, if any. `edit` changes a URL on the way. */
   async function link(username: string, id: string, edit = (url: string) => url) {
@@ -61,19 +61,19 @@ export async function withDiscord({ settings, after, rates }: Options = {}) {
     guild: discord.guild,
     community,
     link,
-    settled: () => settled(server),
+    waitUntilSynced: () => waitUntilSynced(server),
     statuses: () => statuses(admin, 'discord'),
-    /** A new user who holds the permission themselves, and has linked an account. */
+    /** Creates a user who has the permission directly, and links their Discord account. */
     member: async (username: string, discordId = discord.guild.newId()) => {
       const user = await community.user(username, [], { permissions: [ACCESS] })
       const failure = await link(username, discordId)
       if (failure) throw new Error(`${username} was not linked: ${failure}`)
-      await settled(server)
+      await waitUntilSynced(server)
       return { ...user, discordId }
     },
     revoke: ({ id }) => admin.mutate('setUserPermissions', { userId: id, permissions: [] }),
     /** The message of each health check that fails, by name. */
-    ailments: async () => {
+    getHealthFailures: async () => {
       const { health } = await admin.query('{ health { pluginId name isHealthy message } }')
       const failing = health.filter(({ pluginId, isHealthy }) => pluginId === 'discord' && !isHealthy)
       return Object.fromEntries(failing.map(({ name, message }) => [name, message]))

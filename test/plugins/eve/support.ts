@@ -1,8 +1,8 @@
 import { expect, onTestFinished } from 'vitest'
 import { eve as evePlugin, type EveSettings } from '../../../plugins/eve/index.ts'
-import { communityOf, HOME } from '../../support/community.ts'
-import { startEve } from '../../support/eve.ts'
-import { browserAt } from '../../support/redirects.ts'
+import { createCommunityBuilder, HOME } from '../../support/community.ts'
+import { startFakeEve } from '../../support/eve.ts'
+import { createBrowser } from '../../support/redirects.ts'
 import { startServer, testClock } from '../../support/server.ts'
 
 export const MINUTE = 60_000
@@ -11,22 +11,22 @@ export const HOUR = 60 * MINUTE
 const STANDING =
   'state { name } mainCharacter { id name corporation { name } alliance { name } } characters { id }'
 
-/** A server that logs in through the stand-in, with a state for the home alliance. Any discourtesy to ESI fails the test. */
+/** Starts a server that uses the fake EVE, with a state for `HOME`. Breaking a rule of ESI fails the test. */
 export async function startWithEve(settings: Partial<EveSettings> = {}) {
   const clock = testClock()
-  const eve = await startEve(clock)
+  const eve = await startFakeEve(clock)
   const plugin = evePlugin({ ...eve.settings, timeoutMs: 60_000, ...settings })
   const login = { perAddress: { attempts: 1000 } }
   const server = await startServer({ clock, config: { plugins: [plugin], login } })
   onTestFinished(() => expect(eve.esi.violations).toEqual([]))
 
-  const make = communityOf(server)
+  const make = createCommunityBuilder(server)
   const context = server.app.plugins.contextOf(plugin)
   await context.organizations.save('alliance', [HOME])
   await make.state('Allied', 70, { allianceIds: [HOME.id] })
 
   function newBrowser() {
-    const { visit, api, me, beginLink, comeBack: arrive } = browserAt(server)
+    const { visit, api, me, beginLink, comeBack: arrive } = createBrowser(server)
     const depart = () => visit(`${server.url}/auth/eve/login`)
     const addAlt = async (id: string) => arrive(await eve.authorize(await beginLink('eve'), id))
     return { api, depart, arrive, addAlt, me: (more = '') => me(`${STANDING} ${more}`) }

@@ -1,6 +1,6 @@
 import { SignJWT, UnsecuredJWT } from 'jose'
 import { expect, test } from 'vitest'
-import { signingKey } from '../../support/eve/sso.ts'
+import { createSigningKey } from '../../support/eve/sso.ts'
 import { failure } from '../../support/eve/universe.ts'
 import { startWithEve } from './support.ts'
 
@@ -26,8 +26,8 @@ test('a token opens an account only if everything about it is right', async () =
     'no name': claiming({ name: undefined }),
     'no owner': claiming({ owner: undefined }),
     'an empty owner': claiming({ owner: '' }),
-    'another key under the same name': (await signingKey()).sign,
-    'an unknown key': (await signingKey('ES256', 'unknown')).sign,
+    'another key under the same name': (await createSigningKey()).sign,
+    'an unknown key': (await createSigningKey('ES256', 'unknown')).sign,
     'no signature': (claims) => new UnsecuredJWT(claims).encode(),
     'the public key as a secret': (claims) =>
       new SignJWT(claims)
@@ -46,7 +46,7 @@ test('a token opens an account only if everything about it is right', async () =
   expect(await context.characters.list()).toEqual([])
   expect(JSON.stringify(server.logs)).not.toContain('eyJ')
 
-  const rotated = await signingKey('RS256', 'rotated')
+  const rotated = await createSigningKey('RS256', 'rotated')
   sso.keys.push(rotated)
   for (const mint of [
     claiming({ iss: 'login.eveonline.com', scp: 'publicData' }),

@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest'
 import { example } from '../../../plugins/example/index.ts'
-import { communityOf } from '../../support/community.ts'
+import { createCommunityBuilder } from '../../support/community.ts'
 import { startServer } from '../../support/server.ts'
 
 test("the example's table follows an account from its activation to its removal", async () => {
   const server = await startServer({ config: { plugins: [example()] } })
   const { admin, app, as } = server
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const ada = await community.user('ada', ['home'])
   const group = await community.group('Pilots', { permissions: ['services.example.access'], members: [ada] })
   const members = () => app.db.query('SELECT nickname, group_ids FROM plugin_example.members')
@@ -28,7 +28,7 @@ test("the example's table follows an account from its activation to its removal"
 
 test('the example shows its roster, as text, to those with its permission, and greets visitors', async () => {
   const server = await startServer({ config: { plugins: [example({ greeting: 'Hello.' })] } })
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   const permissions = ['example.view_roster']
   const ada = await community.user('ada', [], { permissions, language: 'ru' })
   await community.user('vi', [], { type: 'example.visitor', typeFields: { community: 'Elsewhere' } })

@@ -1,14 +1,14 @@
 import { expect, test } from 'vitest'
 import { fogbugz } from '../../../plugins/fogbugz/index.ts'
 import { directory, logIn } from '../../login/directory.ts'
-import { serverWith } from '../../login/outcome.ts'
-import { startFogbugz, type Person } from './stand-in.ts'
+import { startLoginServer } from '../../login/login-server.ts'
+import { startFakeFogbugz, type Person } from './fake-fogbugz.ts'
 
 const ada = (): Person => ({ id: 2, name: 'Ada K. Lovelace', email: 'Ada@Example.org', ldapName: 'alove' })
 
 test('by default only existing users get in, found by their address in any case and then by their person id', async () => {
   const person = ada()
-  const { settings, liveTokens } = await startFogbugz([
+  const { settings, liveTokens } = await startFakeFogbugz([
     person,
     { id: 3, name: 'Bob', email: 'bob@example.org' },
     { id: 4, name: 'Visitor', email: 'cy@example.org', flags: ['Community'] },
@@ -17,7 +17,7 @@ test('by default only existing users get in, found by their address in any case 
     { id: 7, name: 'Twin One', email: 'twins@example.org', password: 'a&b=c +é' },
     { id: 8, name: 'Twin Two', email: 'twins@example.org' },
   ])
-  const server = await serverWith(
+  const server = await startLoginServer(
     directory('earlier', { countess: { email: 'aDA@example.ORG' }, cyril: { email: 'cy@example.org' } })
       .plugin,
     fogbugz(settings),
@@ -51,8 +51,10 @@ test('by default only existing users get in, found by their address in any case 
 })
 
 test('with LDAP, a name loses its domain and its case, and a first login must use it', async () => {
-  const { settings } = await startFogbugz([ada()])
-  const { outcome } = await serverWith(fogbugz({ ...settings, serverUsesLdap: true, autoCreateUsers: true }))
+  const { settings } = await startFakeFogbugz([ada()])
+  const { outcome } = await startLoginServer(
+    fogbugz({ ...settings, serverUsesLdap: true, autoCreateUsers: true }),
+  )
 
   expect(await outcome('fogbugz', 'ada@example.org')).toBe('no_account')
   expect(await outcome('fogbugz', 'CORP\\ALove')).toBe('alove')
@@ -62,9 +64,9 @@ test('with LDAP, a name loses its domain and its case, and a first login must us
 
 test('admin flags and the profile follow at each login, both ways, as far as they are turned on', async () => {
   const person = ada()
-  const { settings } = await startFogbugz([person])
+  const { settings } = await startFakeFogbugz([person])
   const common = { ...settings, autoCreateUsers: true, linkExisting: false as const }
-  const server = await serverWith(
+  const server = await startLoginServer(
     fogbugz({ ...common, mapAdminAsStaff: true, mapAdminAsSuper: true, enableProfile: true }),
     fogbugz({ ...common, name: 'staff-only', mapAdminAsStaff: true }),
     fogbugz({ ...common, name: 'plain' }),

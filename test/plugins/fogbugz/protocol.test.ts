@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest'
 import { fogbugz } from '../../../plugins/fogbugz/index.ts'
 import { logIn } from '../../login/directory.ts'
-import { serverWith } from '../../login/outcome.ts'
-import { startFogbugz } from './stand-in.ts'
+import { startLoginServer } from '../../login/login-server.ts'
+import { startFakeFogbugz } from './fake-fogbugz.ts'
 
 const PEOPLE = [{ id: 2, name: 'Ada', email: 'ada@example.org', password: 'hunter2' }]
 const response = (content: string) => `<response>${content}</response>`
@@ -10,8 +10,10 @@ const index = (minversion: number, url: string) =>
   response(`<version>9</version><minversion>${minversion}</minversion><url>${url}</url>`)
 
 test('a kept token is encrypted and shown to its owner alone, and its predecessor is logged off', async () => {
-  const { settings, liveTokens, overrides, requests } = await startFogbugz(PEOPLE)
-  const server = await serverWith(fogbugz({ ...settings, autoCreateUsers: true, enableProfileToken: true }))
+  const { settings, liveTokens, overrides, requests } = await startFakeFogbugz(PEOPLE)
+  const server = await startLoginServer(
+    fogbugz({ ...settings, autoCreateUsers: true, enableProfileToken: true }),
+  )
   const tokenOfLogin = async () => {
     const { client } = await logIn(server, 'Ada', { password: 'hunter2' })
     return (await client.query('{ fogbugzToken }')).fogbugzToken
@@ -32,8 +34,8 @@ test('a kept token is encrypted and shown to its owner alone, and its predecesso
 })
 
 test('whatever is not a verdict on the password is an outage, and leaves no token and no secret behind', async () => {
-  const { settings, url, liveTokens, overrides, requests } = await startFogbugz(PEOPLE, { tls: true })
-  const { outcome, lastFailure, logs } = await serverWith(
+  const { settings, url, liveTokens, overrides, requests } = await startFakeFogbugz(PEOPLE, { tls: true })
+  const { outcome, lastFailure, logs } = await startLoginServer(
     fogbugz({ ...settings, autoCreateUsers: true }),
     fogbugz({ server: settings.server, name: 'no-ca' }),
   )

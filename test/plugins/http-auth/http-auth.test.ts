@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest'
 import { httpAuth } from '../../../plugins/http-auth/index.ts'
-import { serverWith } from '../../login/outcome.ts'
+import { startLoginServer } from '../../login/login-server.ts'
 import { startWebServer } from '../../support/web-server.ts'
-import { basic, protectedSite } from './site.ts'
+import { basic, startProtectedSite } from './site.ts'
 
 test('the credentials go as Basic over verified TLS, under one spelling of the name', async () => {
   const pairs = ['ada lovelace:secret', 'Bob:secret', 'юля:па:ро%20ль']
-  const { url, ca, requests } = await protectedSite(pairs, { tls: true })
-  const { outcome, lastFailure } = await serverWith(
+  const { url, ca, requests } = await startProtectedSite(pairs, { tls: true })
+  const { outcome, lastFailure } = await startLoginServer(
     httpAuth({ url, ca }),
     httpAuth({ url, ca, name: 'exact', caseSensitive: true }),
     httpAuth({ url, ca, name: 'closed', createUsers: false }),
@@ -39,7 +39,7 @@ test('only 2xx admits, no redirect is followed, and a page that is open to all a
     if (status) response.writeHead(status, { location: '/elsewhere' }).flushHeaders()
   })
   const { url } = site
-  const server = await serverWith(httpAuth({ url }), httpAuth({ url, name: 'hasty', timeoutMs: 50 }))
+  const server = await startLoginServer(httpAuth({ url }), httpAuth({ url, name: 'hasty', timeoutMs: 50 }))
   const outcomesOf = async (...list: number[]) => {
     const outcomes = new Set()
     for (statuses.known of list) outcomes.add(await server.outcome('http-auth', 'ada', 'hunter2'))

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest'
 import { imap } from '../../../plugins/imap/index.ts'
 import { logIn } from '../../login/directory.ts'
-import { serverWith } from '../../login/outcome.ts'
+import { startLoginServer } from '../../login/login-server.ts'
 import { startDovecot } from '../../support/dovecot.ts'
 import { describeWithProgram } from '../../support/needs.ts'
-import { healthFailure } from '../health-check.ts'
+import { getHealthFailure } from '../health-check.ts'
 
 const ODD = 'пароль "with" \\ {5} odd: parts'
 
@@ -17,7 +17,7 @@ describeWithProgram('dovecot', 'with Dovecot', (program) => {
       bob: 'secret',
     }
     const dovecot = await startDovecot(program, users)
-    const server = await serverWith(
+    const server = await startLoginServer(
       imap({ ...dovecot.tls, domains: ['Example.org', 'example.net'] }),
       imap({ ...dovecot.starttls, name: 'by-name', domains: ['example.org'], loginWith: 'name' }),
       imap({ ...dovecot.starttls, name: 'bare' }),
@@ -46,7 +46,7 @@ describeWithProgram('dovecot', 'with Dovecot', (program) => {
 
   test('a certificate that does not check out, or a failure behind the server, is an outage', async () => {
     const { tls, starttls } = await startDovecot(program, null)
-    const { outcome, lastFailure, logs } = await serverWith(
+    const { outcome, lastFailure, logs } = await startLoginServer(
       imap(tls),
       imap({ ...tls, name: 'no-ca', ca: undefined }),
       imap({ ...starttls, name: 'no-ca-starttls', ca: undefined }),
@@ -67,10 +67,10 @@ describeWithProgram('dovecot', 'with Dovecot', (program) => {
 
   test('the health check needs a server that asks for a login behind a trusted certificate', async () => {
     const { tls, starttls } = await startDovecot(program, {})
-    expect([await healthFailure(imap(tls)), await healthFailure(imap(starttls))]).toEqual([
+    expect([await getHealthFailure(imap(tls)), await getHealthFailure(imap(starttls))]).toEqual([
       undefined,
       undefined,
     ])
-    expect(await healthFailure(imap({ ...starttls, ca: undefined }))).toMatch('certificate')
+    expect(await getHealthFailure(imap({ ...starttls, ca: undefined }))).toMatch('certificate')
   })
 })

@@ -3,11 +3,11 @@ import { createServer, type AddressInfo, type Socket } from 'node:net'
 import { createServer as createTlsServer } from 'node:tls'
 import { expect, onTestFinished, test } from 'vitest'
 import { imap } from '../../../plugins/imap/index.ts'
-import { serverWith } from '../../login/outcome.ts'
-import { makeCertificates } from '../../support/certificates.ts'
+import { startLoginServer } from '../../login/login-server.ts'
+import { createCertificates } from '../../support/certificates.ts'
 
 /** A server that greets so, and then agrees to every command. */
-async function agreeable(greeting: string, tls?: object) {
+async function startAcceptingServer(greeting: string, tls?: object) {
   const state = { heard: '', open: 0 }
   function talk(socket: Socket) {
     state.open++
@@ -25,11 +25,11 @@ async function agreeable(greeting: string, tls?: object) {
 }
 
 test('a server without STARTTLS, one that asks for no password and one that is silent admit nobody', async () => {
-  const { ca, ...keys } = await makeCertificates()
-  const plain = await agreeable('* OK [CAPABILITY IMAP4rev1] Hello\r\n')
-  const open = await agreeable('* PREAUTH [CAPABILITY IMAP4rev1] Come in\r\n', keys)
-  const silent = await agreeable('', keys)
-  const { outcome, lastFailure } = await serverWith(
+  const { ca, ...keys } = await createCertificates()
+  const plain = await startAcceptingServer('* OK [CAPABILITY IMAP4rev1] Hello\r\n')
+  const open = await startAcceptingServer('* PREAUTH [CAPABILITY IMAP4rev1] Come in\r\n', keys)
+  const silent = await startAcceptingServer('', keys)
+  const { outcome, lastFailure } = await startLoginServer(
     imap({ ...plain.at, name: 'plain', security: 'starttls' }),
     imap({ ...open.at, name: 'open', ca }),
     imap({ ...silent.at, name: 'silent', ca, timeoutMs: 200 }),

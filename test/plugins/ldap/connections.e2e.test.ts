@@ -4,7 +4,7 @@ import { expect, onTestFinished, test } from 'vitest'
 import { describeWithProgram } from '../../support/needs.ts'
 import { HIDDEN, PASSWORD } from '../../support/slapd.ts'
 import { manualTimeout, NEVER_MS } from '../../support/timeouts.ts'
-import { backendFor, scratchSlapd } from './support.ts'
+import { createLdapBackend, scratchSlapd } from './support.ts'
 
 /** Stands in front of a server, to count connections, read what is sent, and fall silent. */
 async function relayTo(uri: string) {
@@ -33,14 +33,14 @@ describeWithProgram('slapd', 'connections to a directory', (program) => {
     const slapd = await scratchSlapd(program)
     await slapd.addPerson('ada')
     for (const serverUri of [slapd.uri, slapd.ldapsUri]) {
-      const logIn = (settings = {}) => backendFor(slapd, { serverUri, ...settings }).logIn('ada')
+      const logIn = (settings = {}) => createLdapBackend(slapd, { serverUri, ...settings }).logIn('ada')
       expect(await logIn()).toMatchObject({ username: 'ada' })
       await expect(logIn({ ca: undefined })).rejects.toThrow('certificate')
       await expect(logIn({ connectionOptions: { tls: { servername: 'other.test' } } })).rejects.toThrow(
         'other.test',
       )
     }
-    expect(await backendFor(slapd, { startTls: false, ca: undefined }).logIn('ada')).toMatchObject({
+    expect(await createLdapBackend(slapd, { startTls: false, ca: undefined }).logIn('ada')).toMatchObject({
       username: 'ada',
     })
   })
@@ -49,7 +49,7 @@ describeWithProgram('slapd', 'connections to a directory', (program) => {
     const slapd = await scratchSlapd(program)
     await slapd.addPerson('ada', {}, HIDDEN)
     const relay = await relayTo(slapd.uri)
-    const { logIn } = backendFor(slapd, {
+    const { logIn } = createLdapBackend(slapd, {
       serverUri: relay.uri,
       userSearch: { base: HIDDEN, filter: '(uid=%(user)s)' },
       connectionOptions: { poolSize: 2 },
@@ -75,7 +75,7 @@ describeWithProgram('slapd', 'connections to a directory', (program) => {
     const timeout = manualTimeout()
     relay.isSilent = true
     relay.onIgnored = () => timeout.expire('first')
-    const { logIn, clock, health } = backendFor(slapd, {
+    const { logIn, clock, health } = createLdapBackend(slapd, {
       serverUri: `${relay.uri} ${slapd.ldapsUri}`,
       connectionOptions: { connectTimeoutMs: timeout.ms, operationTimeoutMs: NEVER_MS },
     })
@@ -92,7 +92,7 @@ describeWithProgram('slapd', 'connections to a directory', (program) => {
 
   test('the health check names a wrong password, and a base that is not there', async () => {
     const slapd = await scratchSlapd(program)
-    const check = async (settings = {}) => (await backendFor(slapd, settings).health())[0]
+    const check = async (settings = {}) => (await createLdapBackend(slapd, settings).health())[0]
     const fault = (text: string) => ({ isHealthy: false, message: expect.stringContaining(text) })
 
     expect(await check()).toMatchObject({ isHealthy: true })
@@ -105,7 +105,7 @@ describeWithProgram('slapd', 'connections to a directory', (program) => {
     const [main, branch] = await Promise.all([scratchSlapd(program), scratchSlapd(program)])
     await main.addPerson('ada')
     await branch.addPerson('bob')
-    const { logIn, getUser } = backendFor(main, {
+    const { logIn, getUser } = createLdapBackend(main, {
       ca: main.ca + branch.ca,
       serverUri: (request) => (request?.address === '127.0.0.2' ? branch.uri : [main.uri]),
     })
@@ -117,7 +117,7 @@ describeWithProgram('slapd', 'connections to a directory', (program) => {
   test('a wrong bindPassword is an outage, of which ldap_error is told', async () => {
     const slapd = await scratchSlapd(program)
     const failures: object[] = []
-    const { logIn, logs } = backendFor(slapd, {
+    const { logIn, logs } = createLdapBackend(slapd, {
       bindPassword: 'wrong',
       hooks: {
         ldap_error(failure) {

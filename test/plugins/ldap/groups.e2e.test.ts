@@ -3,7 +3,7 @@ import { escapeDnValue } from '../../../plugins/ldap/dn.ts'
 import { ldap } from '../../../plugins/ldap/index.ts'
 import { describeWithProgram } from '../../support/needs.ts'
 import { GROUPS, HIDDEN } from '../../support/slapd.ts'
-import { backendFor, scratchSlapd } from './support.ts'
+import { createLdapBackend, scratchSlapd } from './support.ts'
 
 const group = (name: string) => `cn=${name},${GROUPS}`
 
@@ -27,7 +27,7 @@ describeWithProgram('slapd', 'groups in a directory', (program) => {
 
     const groupsBy = async (groupType: string, more = {}) => {
       const settings = { groupType, groupSearch: { base: GROUPS }, mirrorGroups: true, ...more }
-      return (await backendFor(slapd, settings).logIn('ada')).groups
+      return (await createLdapBackend(slapd, settings).logIn('ada')).groups
     }
     for (const [type, attribute] of Object.entries({ ...kinds, activeDirectory: 'member' })) {
       expect(await groupsBy(type)).toEqual([`${attribute} 1`])
@@ -44,7 +44,7 @@ describeWithProgram('slapd', 'groups in a directory', (program) => {
     const ada = await slapd.addPerson('ada')
     const names = 'abcdefghijkl'.split('')
     for (const name of names) await slapd.addGroup(name, [ada])
-    const { logIn } = backendFor(slapd, { ...slapd.groupSettings, connectionOptions: { pageSize: 4 } })
+    const { logIn } = createLdapBackend(slapd, { ...slapd.groupSettings, connectionOptions: { pageSize: 4 } })
     expect((await logIn('ada')).attributes.groupNames).toEqual(names)
   })
 
@@ -53,7 +53,7 @@ describeWithProgram('slapd', 'groups in a directory', (program) => {
     const [ada, bob, spy] = await Promise.all(['ada', 'bob', 'spy', 'out'].map((uid) => slapd.addPerson(uid)))
     await slapd.addGroup('crew', [ada!, bob!, spy!])
     await slapd.addGroup('admins', [ada!])
-    const { logIn, logs } = backendFor(slapd, {
+    const { logIn, logs } = createLdapBackend(slapd, {
       ...slapd.groupSettings,
       requireGroup: 'CN=Crew, OU=Groups, DC=example, DC=org',
       denyGroup: await slapd.addGroup('spies', [spy!], HIDDEN),
@@ -76,7 +76,7 @@ describeWithProgram('slapd', 'groups in a directory', (program) => {
       { denyGroup: group('spies') },
       { requireGroup: { and: [{ not: [group('spies')] }] } },
       { denyGroup: group('spies'), bindAsAuthenticatingUser: true },
-    ].map((settings) => backendFor(slapd, { ...slapd.groupSettings, ...settings }))
+    ].map((settings) => createLdapBackend(slapd, { ...slapd.groupSettings, ...settings }))
 
     expect(await backends[0]!.health()).toMatchObject([{ isHealthy: false }])
     for (const { logIn, findUser, health } of backends) {
@@ -101,8 +101,8 @@ describeWithProgram('slapd', 'groups in a directory', (program) => {
     await slapd.addGroup('Crew', [ada])
     await slapd.addGroup(escapeDnValue(group('admins')), [ada])
     const identities = [
-      [await backendFor(slapd, slapd.groupSettings).findUser('ada')],
-      [await backendFor(slapd).findUser('ada')],
+      [await createLdapBackend(slapd, slapd.groupSettings).findUser('ada')],
+      [await createLdapBackend(slapd).findUser('ada')],
       [],
     ]
     const users = identities.map((own, id) => ({

@@ -8,7 +8,7 @@ const settings = z.strictObject({
   notice: z.string().default('You have logged in with your directory account.'),
 })
 
-const keyOf = (identifier = '') => identifier.trim().toLowerCase()
+const normalizeIdentifier = (identifier = '') => identifier.trim().toLowerCase()
 
 export function loginGuard(given: z.input<typeof settings> = {}): Plugin {
   const { backend, attempts, lockMinutes, notice } = parseSettings('login-guard', settings, given)
@@ -18,16 +18,16 @@ export function loginGuard(given: z.input<typeof settings> = {}): Plugin {
     hooks: {
       async before_authenticate({ identifier }, { sql, now }) {
         await sql`DELETE FROM failures WHERE until <= ${now()}`
-        const failures = await sql`SELECT FROM failures WHERE name = ${keyOf(identifier)}`
+        const failures = await sql`SELECT FROM failures WHERE name = ${normalizeIdentifier(identifier)}`
         if (failures.length >= attempts)
           throw new Refusal({ code: 'locked', message: 'Too many wrong passwords. Try again later.' })
       },
       async after_authenticate({ identifier, backendId, user, code }, { sql, now, users }) {
         if (identifier && code === 'invalid_credentials') {
           const until = new Date(now().getTime() + lockMinutes * 60_000)
-          await sql`INSERT INTO failures VALUES (${keyOf(identifier)}, ${until})`
+          await sql`INSERT INTO failures VALUES (${normalizeIdentifier(identifier)}, ${until})`
         } else if (user && backendId === backend) {
-          await sql`DELETE FROM failures WHERE name = ${keyOf(identifier)}`
+          await sql`DELETE FROM failures WHERE name = ${normalizeIdentifier(identifier)}`
           await users.notify([user.id], { kind: 'login', title: 'New login', message: notice })
         }
       },

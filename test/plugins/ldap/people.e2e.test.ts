@@ -3,7 +3,7 @@ import { escapeDnValue } from '../../../plugins/ldap/dn.ts'
 import { ldapRecordOf } from '../../../plugins/ldap/index.ts'
 import { describeWithProgram } from '../../support/needs.ts'
 import { GROUPS, HIDDEN, PEOPLE, SUFFIX } from '../../support/slapd.ts'
-import { backendFor, scratchSlapd } from './support.ts'
+import { createLdapBackend, scratchSlapd } from './support.ts'
 
 const filter = '(uid=%(user)s)'
 const byTemplate = { userSearch: undefined, userDnTemplate: `uid=%(user)s,${PEOPLE}` }
@@ -16,7 +16,7 @@ describeWithProgram('slapd', 'people in a directory', (program) => {
     const dns = await Promise.all(odd.map((uid) => slapd.addPerson(escapeDnValue(uid))))
     await slapd.addGroup('odd', dns)
     for (const settings of [{}, anonymous, byTemplate]) {
-      const { logIn, findUser } = backendFor(slapd, {
+      const { logIn, findUser } = createLdapBackend(slapd, {
         ...slapd.groupSettings,
         mirrorGroups: true,
         ...settings,
@@ -39,14 +39,14 @@ describeWithProgram('slapd', 'people in a directory', (program) => {
     ])
       await slapd.addPerson(uid!, {}, base)
     const userSearch = [PEOPLE, PEOPLE.toUpperCase(), HIDDEN].map((base) => ({ base, filter }))
-    const { logIn } = backendFor(slapd, { userSearch })
+    const { logIn } = createLdapBackend(slapd, { userSearch })
     expect([await logIn('ada'), await logIn('bob'), await logIn('twin')].map(Boolean)).toEqual([
       true,
       true,
       false,
     ])
     expect(
-      await backendFor(slapd, { userSearch: { base: SUFFIX, scope: 'one', filter } }).logIn('ada'),
+      await createLdapBackend(slapd, { userSearch: { base: SUFFIX, scope: 'one', filter } }).logIn('ada'),
     ).toBeNull()
   })
 
@@ -54,15 +54,17 @@ describeWithProgram('slapd', 'people in a directory', (program) => {
     const slapd = await scratchSlapd(program)
     await slapd.addPerson('ada', {}, HIDDEN)
     const settings = { ...anonymous, userDnTemplate: `uid=%(user)s,${HIDDEN}` }
-    await expect(backendFor(slapd, settings).logIn('ada')).rejects.toThrow(`under "uid=ada,${HIDDEN}" failed`)
-    const asUser = backendFor(slapd, { ...settings, bindAsAuthenticatingUser: true })
+    await expect(createLdapBackend(slapd, settings).logIn('ada')).rejects.toThrow(
+      `under "uid=ada,${HIDDEN}" failed`,
+    )
+    const asUser = createLdapBackend(slapd, { ...settings, bindAsAuthenticatingUser: true })
     const ada = await asUser.logIn('ada')
     expect(ada.username).toBe('ada')
     // To be shown nobody is not to be told that they are gone.
     await expect(asUser.getUser(ada)).rejects.toThrow('shows nobody')
 
     const userSearch = { base: SUFFIX, filter }
-    const refreshing = backendFor(slapd, {
+    const refreshing = createLdapBackend(slapd, {
       ...settings,
       bindAsAuthenticatingUser: true,
       refreshDnOnBind: true,
@@ -80,7 +82,7 @@ describeWithProgram('slapd', 'people in a directory', (program) => {
       audio: [Buffer.from([255, 0, 1])],
       jpegPhoto: [Buffer.from([255, 216])],
     })
-    const { logIn } = backendFor(slapd, {
+    const { logIn } = createLdapBackend(slapd, {
       toLdapUsername: (name) => `x-${name}`,
       fromLdapUsername: (name) => `${name.slice(2)}.Dir`,
       binaryAttrs: ['OU'],
@@ -118,7 +120,7 @@ describeWithProgram('slapd', 'people in a directory', (program) => {
     const slapd = await scratchSlapd(program)
     const guid = (hex: string) => ({ objectGUID: [Buffer.from(hex, 'hex')] })
     const dn = await slapd.addPerson('ada', guid('00112233445566778899aabbccddeeff'))
-    const { logIn, getUser } = backendFor(slapd, settings)
+    const { logIn, getUser } = createLdapBackend(slapd, settings)
     const ada = await logIn('ada')
     expect(ada.externalId).toMatch(id)
 
@@ -129,7 +131,7 @@ describeWithProgram('slapd', 'people in a directory', (program) => {
 
     await slapd.admin.modifyDN(`uid=countess,${PEOPLE}`, `uid=countess,${GROUPS}`)
     expect(await getUser(ada)).toBeNull()
-    const misled = backendFor(slapd, { userSearch: { base: `ou=typo,${SUFFIX}`, filter } })
+    const misled = createLdapBackend(slapd, { userSearch: { base: `ou=typo,${SUFFIX}`, filter } })
     await expect(misled.getUser(ada)).rejects.toMatchObject({ code: 32 })
   })
 })

@@ -8,7 +8,7 @@ import { GROUPS, HIDDEN } from '../../support/slapd.ts'
 import { loginGuard } from './login-guard.ts'
 import { scratchSlapd } from './support.ts'
 
-const groupsOf = async ({ app }: TestServer, username: string) =>
+const loadGroupNames = async ({ app }: TestServer, username: string) =>
   (await app.db.prisma.membership.findMany({ where: { user: { username } }, include: { group: true } }))
     .map(({ group }) => group.name)
     .toSorted()
@@ -36,7 +36,7 @@ describeWithProgram('slapd', 'a server with a directory', (program) => {
       username: 'ada',
       lastName: 'Pilot',
     })
-    expect(await groupsOf(before, 'ada')).toEqual(['Crew', 'Legacy', 'Scouts'])
+    expect(await loadGroupNames(before, 'ada')).toEqual(['Crew', 'Legacy', 'Scouts'])
     // This directory, like many, reports success for a bind without a password.
     expect((await logIn(before, 'ada', { password: '' })).code).toBe('invalid_credentials')
     await before.stop()
@@ -47,10 +47,10 @@ describeWithProgram('slapd', 'a server with a directory', (program) => {
     const away = GROUPS.replace('groups', 'away')
     await slapd.admin.modifyDN(GROUPS, away)
     expect((await logIn(server, 'ada')).code).toBe('backend_unavailable')
-    expect(await groupsOf(server, 'ada')).toEqual(['Crew', 'Legacy', 'Scouts'])
+    expect(await loadGroupNames(server, 'ada')).toEqual(['Crew', 'Legacy', 'Scouts'])
     await slapd.admin.modifyDN(away, GROUPS)
     await logIn(server, 'ada')
-    expect(await groupsOf(server, 'ada')).toEqual(['Crew', 'Legacy'])
+    expect(await loadGroupNames(server, 'ada')).toEqual(['Crew', 'Legacy'])
 
     await server.admin.mutate('populateUser', { backend: 'ldap', username: 'bob' })
     const input = { kind: 'ldap.group', name: 'Scouts', config: { groups: ['scouts'] } }
@@ -107,14 +107,14 @@ describeWithProgram('slapd', 'a server with a directory', (program) => {
     await server.admin.mutate('createGroup', { name: 'Admins' })
 
     await logIn(server, 'ada')
-    expect(await groupsOf(server, 'ada')).toEqual(['Admins'])
+    expect(await loadGroupNames(server, 'ada')).toEqual(['Admins'])
     await slapd.replace(ada, { sn: 'Married' })
     await slapd.replace(admins, { member: bob })
     expect((await logIn(server, 'ada', {}, 'lastName isStaff')).user).toMatchObject({
       lastName: 'ada',
       isStaff: true,
     })
-    expect(await groupsOf(server, 'ada')).toEqual([])
+    expect(await loadGroupNames(server, 'ada')).toEqual([])
     expect(await server.app.db.prisma.notification.count({ where: { kind: 'login' } })).toBe(2)
 
     expect((await logIn(server, 'bob')).code).toBe('no_account')

@@ -11,7 +11,7 @@ export async function scratchSlapd(program: string) {
 }
 
 /** Calls the plugin's backend as the server would, for what needs no database. */
-export function backendFor(slapd: Slapd, settings: object = {}) {
+export function createLdapBackend(slapd: Slapd, settings: object = {}) {
   const plugin = ldap({ ...slapd.settings, ...settings })
   const backend: any = plugin.backends![0]
   const logs: string[] = []

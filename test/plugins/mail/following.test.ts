@@ -2,10 +2,10 @@ import { expect, test } from 'vitest'
 import { mail } from '../../../plugins/mail/index.ts'
 import { NEW_PASSWORD, PASSWORD } from '../../self-service/support.ts'
 import { startServer } from '../../support/server.ts'
-import { smtpListener } from './listeners.ts'
+import { startSmtpListener } from './listeners.ts'
 
 async function start({ activation = true, ...config }: any = {}) {
-  const { smtp, take } = await smtpListener()
+  const { smtp, take } = await startSmtpListener()
   const accounts = { registration: { open: true, activation } }
   const server = await startServer({
     config: { plugins: [mail({ smtp })], accounts, disabledPlugins: ['console'], ...config },

@@ -9,13 +9,13 @@ import { onTestFinished, vi } from 'vitest'
 export const reply = (responseCode: number, message: string) =>
   Object.assign(new Error(message), { responseCode })
 
-async function atLeast<Item>(items: Item[], count: number) {
+async function waitForCount<Item>(items: Item[], count: number) {
   await vi.waitUntil(() => items.length >= count, { timeout: 30_000, interval: 10 })
   return items
 }
 
 /** A real SMTP server on loopback. `refuse` may answer a message with an error. */
-export async function smtpListener({ refuse, ...options }: any = {}) {
+export async function startSmtpListener({ refuse, ...options }: any = {}) {
   const messages: any[] = []
   const server = new SMTPServer({
     authOptional: true,
@@ -41,13 +41,13 @@ export async function smtpListener({ refuse, ...options }: any = {}) {
   const { port } = socket.address() as AddressInfo
   return {
     messages,
-    take: (count: number) => atLeast(messages, count),
+    take: (count: number) => waitForCount(messages, count),
     smtp: { host: '127.0.0.1', port, security: 'none' as const, from: 'Auth <auth@example.org>' },
   }
 }
 
 /** A real HTTP server on loopback. `answer` gets each response, and the number of its request from 1. */
-export async function httpListener(
+export async function startHttpListener(
   answer: (response: any, count: number) => void = (response) => response.end(),
 ) {
   const requests: any[] = []
@@ -60,5 +60,9 @@ export async function httpListener(
     server.close().closeAllConnections()
   })
   const { port } = server.address() as AddressInfo
-  return { requests, take: (count: number) => atLeast(requests, count), url: `http://127.0.0.1:${port}/send` }
+  return {
+    requests,
+    take: (count: number) => waitForCount(requests, count),
+    url: `http://127.0.0.1:${port}/send`,
+  }
 }

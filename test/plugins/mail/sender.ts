@@ -2,7 +2,7 @@ import { mail, type MailSettings } from '../../../plugins/mail/index.ts'
 import { OPERATOR } from '../../../server/platform/access/actor.ts'
 import { sendLink, type LinkHook } from '../../../server/platform/plugins/hooks.ts'
 import { HOUR, addMilliseconds } from '../../../server/platform/time.ts'
-import { drained } from '../../plugin-api/queue.ts'
+import { waitUntilJobsComplete } from '../../plugin-api/queue.ts'
 import { startServer } from '../../support/server.ts'
 
 export const SECRET = 'Zm9yLW9uZS11c2Utb25seQ'
@@ -36,6 +36,6 @@ export async function startSender(settings: MailSettings) {
           activates,
         }),
       ),
-    drained: () => drained(app, 'links/mail'),
+    waitUntilJobsComplete: () => waitUntilJobsComplete(app, 'links/mail'),
   }
 }

@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest'
 import { manualTimeout } from '../../support/timeouts.ts'
-import { httpListener } from './listeners.ts'
+import { startHttpListener } from './listeners.ts'
 import { LINK, SECRET, startSender } from './sender.ts'
 
 const PHONE = '+447700900123'
 const body = { To: '{{phone}}', Body: '{{text}}' }
 
 test('a text goes to the provider as a form, with the headers from the settings', async () => {
-  const { url, take } = await httpListener()
+  const { url, take } = await startHttpListener()
   const { send } = await startSender({ sms: { url, headers: { Authorization: 'Basic a2V5' }, body } })
 
   await send('reset_password_phone', PHONE)
@@ -22,7 +22,7 @@ test('a text goes to the provider as a form, with the headers from the settings'
 })
 
 test('a text goes as JSON of any shape, to which a name cannot add a field', async () => {
-  const { url, take } = await httpListener()
+  const { url, take } = await startHttpListener()
   const { send } = await startSender({
     sms: { url, format: 'json', body: { messages: [{ to: ['{{phone}}'], text: '{{text}}' }], flash: false } },
     templates: { en: { activate_phone: { text: '{{firstName}} {{link}}' } } },
@@ -40,7 +40,7 @@ test('a text goes as JSON of any shape, to which a name cannot add a field', asy
 
 test('silence and "too many requests" are tried again, but not a refusal, and no redirect is followed', async () => {
   const timeout = manualTimeout()
-  const elsewhere = await httpListener()
+  const elsewhere = await startHttpListener()
   const answers = [
     (response) => response.writeHead(307, { location: elsewhere.url }).end(),
     (response) => response.writeHead(400).end(`Cannot send ${LINK}`),
@@ -49,11 +49,13 @@ test('silence and "too many requests" are tried again, but not a refusal, and no
     (response) => response.end(),
     (response) => response.end(),
   ]
-  const { url, requests } = await httpListener((response, count) => answers[count - 1]!(response))
-  const { send, drained, logs } = await startSender({ sms: { url, body, timeoutMs: timeout.ms } })
+  const { url, requests } = await startHttpListener((response, count) => answers[count - 1]!(response))
+  const { send, waitUntilJobsComplete, logs } = await startSender({
+    sms: { url, body, timeoutMs: timeout.ms },
+  })
 
   for (let count = 0; count < 4; count++) await send('verify_phone', PHONE)
-  await drained()
+  await waitUntilJobsComplete()
 
   expect(requests).toHaveLength(answers.length)
   expect(elsewhere.requests).toEqual([])

@@ -1,17 +1,17 @@
 import { expect, test } from 'vitest'
 import { canSendLink } from '../../../server/platform/plugins/hooks.ts'
-import { reply, smtpListener } from './listeners.ts'
+import { reply, startSmtpListener } from './listeners.ts'
 import { LINK, SECRET, startSender } from './sender.ts'
 
 const byRecipient = (messages) => Object.fromEntries(messages.map((each) => [each.recipients.join(), each]))
 
 test("each kind of link is mailed in the user's language, and never to a placeholder", async () => {
-  const { smtp, messages } = await smtpListener({
+  const { smtp, messages } = await startSmtpListener({
     authOptional: false,
     allowInsecureAuth: true,
     onAuth: ({ username, password }, _session, done) => done(null, { user: `${username}:${password}` }),
   })
-  const { app, send, drained } = await startSender({
+  const { app, send, waitUntilJobsComplete } = await startSender({
     siteName: 'Home',
     smtp: { ...smtp, username: 'muster', password: 'sesame', replyTo: 'help@example.org' },
   })
@@ -20,7 +20,7 @@ test("each kind of link is mailed in the user's language, and never to a placeho
   await send('verify_email', 'activate@example.org', { activates: true, language: 'de' })
   await send('reset_password_email', 'reset@example.org', { language: 'ru-RU' })
   await send('reset_password_email', 'ada-7@No-Email.invalid')
-  await drained()
+  await waitUntilJobsComplete()
 
   expect(messages).toHaveLength(3)
   expect(byRecipient(messages)).toMatchObject({
@@ -42,8 +42,8 @@ test("each kind of link is mailed in the user's language, and never to a placeho
 })
 
 test('an operator overrides templates, in which names stay text', async () => {
-  const { smtp, messages } = await smtpListener()
-  const { send, drained } = await startSender({
+  const { smtp, messages } = await startSmtpListener()
+  const { send, waitUntilJobsComplete } = await startSender({
     smtp,
     language: 'de',
     templates: {
@@ -55,7 +55,7 @@ test('an operator overrides templates, in which names stay text', async () => {
 
   await send('verify_email', 'site@example.org', { firstName, language: 'constructor' })
   await send('verify_email', 'ru@example.org', { lastName: `"><'`, language: 'ru' })
-  await drained()
+  await waitUntilJobsComplete()
 
   const { 'site@example.org': german, 'ru@example.org': russian } = byRecipient(messages)
   expect(german.subject).toBe('Hallo <i>{{link}}$& Bcc: eve@example.org')
@@ -68,7 +68,7 @@ test('an operator overrides templates, in which names stay text', async () => {
 
 test('a temporary refusal is tried again, a permanent one is not, and no log or record holds the link', async () => {
   let isBusy = true
-  const { smtp, messages } = await smtpListener({
+  const { smtp, messages } = await startSmtpListener({
     onRcptTo: ({ address }, _session, done) =>
       done(address.startsWith('gone') ? reply(550, 'No such mailbox') : undefined),
     refuse({ to: [{ address }] }) {
@@ -78,10 +78,10 @@ test('a temporary refusal is tried again, a permanent one is not, and no log or 
       return reply(451, `Still scanning ${SECRET}`)
     },
   })
-  const { send, drained, logs } = await startSender({ smtp })
+  const { send, waitUntilJobsComplete, logs } = await startSender({ smtp })
 
   for (const name of ['busy', 'gone', 'spam']) await send('verify_email', `${name}@example.org`)
-  const jobs = await drained()
+  const jobs = await waitUntilJobsComplete()
 
   expect(messages.map(({ recipients }) => recipients)).toEqual([['busy@example.org']])
   expect(jobs.map((job) => job.retry_count).toSorted()).toEqual([0, 0, 1])
@@ -93,8 +93,8 @@ test('a temporary refusal is tried again, a permanent one is not, and no log or 
 })
 
 test('by default nothing is sent without encryption, or to a server whose certificate is not trusted', async () => {
-  const plain = await smtpListener()
-  const selfSigned = await smtpListener({ disabledCommands: [] })
+  const plain = await startSmtpListener()
+  const selfSigned = await startSmtpListener({ disabledCommands: [] })
 
   for (const [{ smtp, messages }, reason] of [
     [plain, /STARTTLS/],

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest'
-import { settled } from '../../services/support.ts'
-import { makeCertificates } from '../../support/certificates.ts'
+import { waitUntilSynced } from '../../services/support.ts'
+import { createCertificates } from '../../support/certificates.ts'
 import { AT, HOME } from '../../support/community.ts'
 import { describeWithProgram } from '../../support/needs.ts'
-import { ACCESS, NOT_REGISTERED, serviceId, withMumble, WRONG_PASSWORD } from './support.ts'
+import { ACCESS, NOT_REGISTERED, serviceId, startWithMumble, WRONG_PASSWORD } from './support.ts'
 
 describeWithProgram('murmurd', 'accounts on Mumble', (program) => {
   test.for([
@@ -12,7 +12,7 @@ describeWithProgram('murmurd', 'accounts on Mumble', (program) => {
   ] as const)(
     'who leaves the alliance is disconnected and refused, with module %s',
     async ([, isVersion15]) => {
-      const server = await withMumble(program)
+      const server = await startWithMumble(program)
       const { community, mumble, admin, relay } = server
       relay.isVersion15 = isVersion15
       await community.state('Members', 500, { allianceIds: [HOME.id], permissions: [ACCESS] })
@@ -41,10 +41,10 @@ describeWithProgram('murmurd', 'accounts on Mumble', (program) => {
   )
 
   test('a new password shuts out the old one and its certificate, and no certificate escapes removal', async () => {
-    const server = await withMumble(program, { url: 'mumble://voice.example.org' })
+    const server = await startWithMumble(program, { url: 'mumble://voice.example.org' })
     const { mumble } = server
     const ada = await server.member('ada')
-    const { key, cert, ca } = await makeCertificates('email:ada@example.org')
+    const { key, cert, ca } = await createCertificates('email:ada@example.org')
     const [own, client] = [{ key, cert: cert + ca }, await server.as('ada')]
     const refusal = async (password: string, given?: object) =>
       (await mumble.logIn('ada', password, given)).refusal
@@ -62,7 +62,9 @@ describeWithProgram('murmurd', 'accounts on Mumble', (program) => {
     expect(await refusal(password)).toBe(WRONG_PASSWORD)
     const session = await mumble.logIn('ada', chosen, own)
     expect(session.refusal).toBeUndefined()
-    expect(await mumble.byHand((tool) => tool.registration(1))).toMatchObject({ email: 'ada@example.org' })
+    expect(await mumble.withAdminClient((tool) => tool.registration(1))).toMatchObject({
+      email: 'ada@example.org',
+    })
     expect(JSON.stringify(server.logs)).not.toMatch(/may write|Geheimnis/)
 
     await server.change('deleteUser', { userId: ada.id })
@@ -71,7 +73,7 @@ describeWithProgram('murmurd', 'accounts on Mumble', (program) => {
   })
 
   test('an imported account is asked for a password, and takes over no registration of its name', async () => {
-    const server = await withMumble(program)
+    const server = await startWithMumble(program)
     const { community, mumble, app } = server
     const permissions = [ACCESS]
     const [ada, bo] = [
@@ -79,8 +81,8 @@ describeWithProgram('murmurd', 'accounts on Mumble', (program) => {
       await community.user('bo', [], { permissions }),
     ]
     for (const name of ['ada', 'bo'])
-      await mumble.byHand((tool) => tool.register({ name, password: 'theirs' }))
-    await settled(server)
+      await mumble.withAdminClient((tool) => tool.register({ name, password: 'theirs' }))
+    await waitUntilSynced(server)
     await app.db.prisma.serviceAccount.createMany({
       data: [ada, bo].map(({ id, username }) => ({ serviceId, userId: Number(id), username })),
     })
@@ -99,7 +101,7 @@ describeWithProgram('murmurd', 'accounts on Mumble', (program) => {
   })
 
   test('an id that Mumble has given to somebody else is left alone', async () => {
-    const server = await withMumble(program)
+    const server = await startWithMumble(program)
     const { mumble } = server
     const hooks = {
       ada: (user) => server.revoke(user),
@@ -111,9 +113,9 @@ describeWithProgram('murmurd', 'accounts on Mumble', (program) => {
     }
     for (const [name, provoke] of Object.entries(hooks)) {
       const user = await server.member(name)
-      const id = await server.idOf(name)
-      await mumble.byHand((tool) => tool.unregister(id))
-      expect(await mumble.byHand((tool) => tool.register({ name, password: 'theirs' }))).toBe(id)
+      const id = await server.findRegistrationId(name)
+      await mumble.withAdminClient((tool) => tool.unregister(id))
+      expect(await mumble.withAdminClient((tool) => tool.register({ name, password: 'theirs' }))).toBe(id)
       const stranger = await mumble.logIn(name, 'theirs')
 
       await provoke(user)
@@ -125,10 +127,10 @@ describeWithProgram('murmurd', 'accounts on Mumble', (program) => {
     expect(await server.groups()).toMatchObject({ Guest: [] })
 
     const gus = await server.member('gus')
-    const id = await server.idOf('gus')
-    await mumble.byHand((tool) => tool.unregister(id))
+    const id = await server.findRegistrationId('gus')
+    await mumble.withAdminClient((tool) => tool.unregister(id))
     const heir = await server.member('hal')
-    expect(await server.idOf('hal')).toBe(id)
+    expect(await server.findRegistrationId('hal')).toBe(id)
     await server.revoke(gus)
     expect((await mumble.logIn('hal', heir.password)).refusal).toBeUndefined()
   })

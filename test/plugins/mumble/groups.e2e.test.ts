@@ -1,22 +1,22 @@
 import { expect, test } from 'vitest'
-import { settled } from '../../services/support.ts'
+import { waitUntilSynced } from '../../services/support.ts'
 import { ENTER } from '../../support/mumble.ts'
 import { describeWithProgram } from '../../support/needs.ts'
-import { group, rule, serviceId, withMumble } from './support.ts'
+import { group, rule, serviceId, startWithMumble } from './support.ts'
 
-const SHUT = rule('all', { allow: 0, deny: ENTER })
+const DENY_ALL = rule('all', { allow: 0, deny: ENTER })
 const named = (acl, name: string) => acl.groups.find((each) => each.name === name)
 
 describeWithProgram('murmurd', 'groups on Mumble', (program) => {
   test('groups changed by hand are repaired, and what Muster does not manage survives', async () => {
-    const server = await withMumble(program)
+    const server = await startWithMumble(program)
     const { community, mumble, relay } = server
     const [ada, bo, cy] = [await server.member('ada'), await server.member('bo'), await server.member('cy')]
-    await mumble.byHand((tool) => tool.register({ name: 'bot' }))
+    await mumble.withAdminClient((tool) => tool.register({ name: 'bot' }))
     const [adaId, boId, cyId, botId] = [1, 2, 3, 4]
     await community.group('Scouts', { members: [ada, cy] })
     await community.group('Deep Miners', { members: [bo] })
-    await settled(server)
+    await waitUntilSynced(server)
     await server.editAcl(0, (acl) => {
       Object.assign(named(acl, 'Scouts'), { added: [boId, cyId, botId], removed: [cyId] })
       acl.groups = [
@@ -25,7 +25,7 @@ describeWithProgram('murmurd', 'groups on Mumble', (program) => {
       ]
       acl.rules.push(rule('singers', { appliesBelow: false }), rule('', { userId: adaId, deny: 8 }))
     })
-    const before = await mumble.byHand((tool) => tool.acl(0))
+    const before = await mumble.withAdminClient((tool) => tool.acl(0))
     const findings = [
       'ada GROUPS: Missing: Scouts.',
       'bo GROUPS: Missing: Deep Miners. Extra: Scouts.',
@@ -46,7 +46,7 @@ describeWithProgram('murmurd', 'groups on Mumble', (program) => {
       'Deep-Miners': ['bo'],
       singers: ['ada'],
     })
-    const after = await mumble.byHand((tool) => tool.acl(0))
+    const after = await mumble.withAdminClient((tool) => tool.acl(0))
     expect([after.rules, named(after, 'singers')]).toEqual([before.rules, named(before, 'singers')])
     expect(await server.drift()).toEqual([])
     await server.change('updateServiceGroups', { serviceId, all: true })
@@ -55,21 +55,21 @@ describeWithProgram('murmurd', 'groups on Mumble', (program) => {
   })
 
   test('a renamed group keeps its channels, even if the rename is cut short, and a deleted one loses them', async () => {
-    const server = await withMumble(program)
+    const server = await startWithMumble(program)
     const { community, mumble, relay, clock } = server
     const [ada, bo] = [await server.member('ada'), await server.member('bo')]
-    const hideout = await mumble.byHand((tool) => tool.addChannel('Hideout'))
-    const cellar = await mumble.byHand((tool) => tool.addChannel('Cellar', hideout))
+    const hideout = await mumble.withAdminClient((tool) => tool.addChannel('Hideout'))
+    const cellar = await mumble.withAdminClient((tool) => tool.addChannel('Cellar', hideout))
     const scouts = await community.group('Scouts', { members: [ada] })
-    await settled(server)
-    await server.editAcl(hideout, (acl) => acl.rules.push(SHUT, rule('Scouts'), rule('Scouts-of-old')))
+    await waitUntilSynced(server)
+    await server.editAcl(hideout, (acl) => acl.rules.push(DENY_ALL, rule('Scouts'), rule('Scouts-of-old')))
     await server.editAcl(cellar, (acl) => {
       acl.rules.push(rule('!~Scouts', { allow: 0, deny: 8 }))
       acl.groups.push(group('Scouts', [], [1]))
     })
     const [adas, bos] = [await mumble.logIn('ada', ada.password), await mumble.logIn('bo', bo.password)]
     const doors = () =>
-      mumble.byHand(async ({ mayEnter }) => [
+      mumble.withAdminClient(async ({ mayEnter }) => [
         await mayEnter(adas.session, hideout),
         await mayEnter(adas.session, cellar),
         await mayEnter(bos.session, hideout),
@@ -80,11 +80,11 @@ describeWithProgram('murmurd', 'groups on Mumble', (program) => {
     await server.change('updateGroup', { id: scouts.id, name: 'Path Finders' })
     expect((await server.statuses()).ada).toMatch(/^RETRYING/)
     clock.advance(1000)
-    await settled(server)
+    await waitUntilSynced(server)
     expect(await doors()).toEqual([true, false, false])
     expect(await server.groups()).toEqual({ admin: [], Guest: ['ada', 'bo'], 'Path-Finders': ['ada'] })
-    expect(await mumble.byHand(async ({ acl }) => [await acl(hideout), await acl(cellar)])).toEqual([
-      { inherits: true, rules: [SHUT, rule('Path-Finders'), rule('Scouts-of-old')], groups: [] },
+    expect(await mumble.withAdminClient(async ({ acl }) => [await acl(hideout), await acl(cellar)])).toEqual([
+      { inherits: true, rules: [DENY_ALL, rule('Path-Finders'), rule('Scouts-of-old')], groups: [] },
       {
         inherits: true,
         rules: [rule('!~Path-Finders', { allow: 0, deny: 8 })],
@@ -98,15 +98,15 @@ describeWithProgram('murmurd', 'groups on Mumble', (program) => {
   })
 
   test("no name opens a group that is somebody else's, least of all admin", async () => {
-    const server = await withMumble(program)
+    const server = await startWithMumble(program)
     const { community, mumble } = server
     const [ada] = [await server.member('ada'), await server.member('bo')]
-    await mumble.byHand((tool) => tool.register({ name: 'bot' }))
+    await mumble.withAdminClient((tool) => tool.register({ name: 'bot' }))
     await server.editAcl(0, (acl) => acl.groups.push(group('Mods', [2]), group('Ready'), group('Waiting')))
     const made: Record<string, any> = {}
     for (const name of ['admin', 'all', 'Mods', 'Ready', 'Fleet A', 'Fleet-A', 'Old Guard', 'Shared']) {
       made[name] = await community.group(name, { members: [ada] })
-      await settled(server)
+      await waitUntilSynced(server)
     }
     expect(await server.groups()).toEqual({
       admin: [],

@@ -1,10 +1,10 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { cleanName } from '../../../plugins/mumble/names.ts'
-import { settled } from '../../services/support.ts'
+import { waitUntilSynced } from '../../services/support.ts'
 import { startMumble } from '../../support/mumble.ts'
 import { describeWithProgram } from '../../support/needs.ts'
-import { ACCESS, serviceId, withMumble } from './support.ts'
+import { ACCESS, serviceId, startWithMumble } from './support.ts'
 
 describeWithProgram('murmurd', 'names on Mumble', (program) => {
   test('Mumble accepts any name once it is cleaned', async () => {
@@ -15,7 +15,7 @@ describeWithProgram('murmurd', 'names on Mumble', (program) => {
       fc.constantFrom(0x4e2d, 0x1d400, 0x1f680, 0x200b),
     )
     const names = fc.array(characters, { maxLength: 12 }).map((codes) => String.fromCodePoint(...codes))
-    await mumble.byHand(async (tool) => {
+    await mumble.withAdminClient(async (tool) => {
       for (const [index, name] of fc.sample(names, { seed: 1, numRuns: 60 }).entries()) {
         expect(await tool.register({ name: `${index}.${cleanName(name, '')}` }), name).toBe(index + 1)
       }
@@ -23,10 +23,10 @@ describeWithProgram('murmurd', 'names on Mumble', (program) => {
   })
 
   test('a name that is taken gets a number, and a rename keeps the password', async () => {
-    const server = await withMumble(program)
+    const server = await startWithMumble(program)
     const { mumble, community } = server
-    await mumble.byHand((tool) => tool.register({ name: 'ADA_ONEIL', password: 'theirs' }))
-    const superUser = await mumble.byHand((tool) => tool.registration(0))
+    await mumble.withAdminClient((tool) => tool.register({ name: 'ADA_ONEIL', password: 'theirs' }))
+    const superUser = await mumble.withAdminClient((tool) => tool.registration(0))
     const ada = await server.member('ada', "Ada O'Neil")
     await server.member('bo', 'superuser')
     const twins = [] as any[]
@@ -49,17 +49,17 @@ describeWithProgram('murmurd', 'names on Mumble', (program) => {
     expect((await mumble.logIn('[HOME]_Ada_ONeil', ada.password)).refusal).toBeUndefined()
     expect(await server.statuses()).toMatchObject({ '[HOME]_Ada_ONeil': 'SYNCED', '[HOME]_Twin_3': 'SYNCED' })
 
-    await mumble.byHand((tool) => tool.update(2, { name: 'Admiral' }))
+    await mumble.withAdminClient((tool) => tool.update(2, { name: 'Admiral' }))
     expect(await server.drift()).toEqual([
       '[HOME]_Ada_ONeil NICKNAME: "Admiral" should be "[HOME]_Ada_ONeil".',
     ])
     expect((await server.registered()).slice(0, 3)).toEqual(['SuperUser', 'ADA_ONEIL', '[HOME]_Ada_ONeil'])
-    expect(await mumble.byHand((tool) => tool.registration(0))).toEqual(superUser)
+    expect(await mumble.withAdminClient((tool) => tool.registration(0))).toEqual(superUser)
     expect((await mumble.logIn('ADA_ONEIL', 'theirs')).refusal).toBeUndefined()
   })
 
   test("a server's own rule for names can allow more, and what it forbids is named", async () => {
-    const server = await withMumble(program, { extraNameCharacters: " '" }, { username: "[A-Za-z ']+" })
+    const server = await startWithMumble(program, { extraNameCharacters: " '" }, { username: "[A-Za-z ']+" })
     const ada = await server.member('ada', "Ada O'Neil")
     expect((await server.mumble.logIn("Ada O'Neil", ada.password)).refusal).toBeUndefined()
 
@@ -68,7 +68,7 @@ describeWithProgram('murmurd', 'names on Mumble', (program) => {
     expect(errors).toMatchObject([
       { code: 'service_refused', message: 'Mumble refused: The name "r2d2" is not allowed on this server.' },
     ])
-    await settled(server)
+    await waitUntilSynced(server)
     expect(await server.statuses()).toEqual({ "Ada O'Neil": 'SYNCED' })
   })
 })

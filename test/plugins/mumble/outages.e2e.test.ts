@@ -2,17 +2,17 @@ import { expect, test } from 'vitest'
 import { checkHealth } from '../../../plugins/mumble/health.ts'
 import { loadIce } from '../../../plugins/mumble/ice/library.ts'
 import { settingsSchema } from '../../../plugins/mumble/settings.ts'
-import { settled } from '../../services/support.ts'
+import { waitUntilSynced } from '../../services/support.ts'
 import { startRelay } from '../../support/mumble-relay.ts'
 import { startMumble } from '../../support/mumble.ts'
 import { describeWithProgram } from '../../support/needs.ts'
-import { ACCESS, NOT_REGISTERED, serviceId, withMumble } from './support.ts'
+import { ACCESS, NOT_REGISTERED, serviceId, startWithMumble } from './support.ts'
 
 const HOUR = 3_600_000
 
 describeWithProgram('murmurd', 'outages of Mumble', (program) => {
   test('what happens while Mumble is down is caught up, and costs nobody else their account', async () => {
-    const server = await withMumble(program)
+    const server = await startWithMumble(program)
     const { mumble, community, admin, clock } = server
     const [ada, bo] = [await server.member('ada'), await server.member('bo')]
 
@@ -35,7 +35,7 @@ describeWithProgram('murmurd', 'outages of Mumble', (program) => {
   })
 
   test('a lost answer leaves no second registration, and none behind', async () => {
-    const server = await withMumble(program)
+    const server = await startWithMumble(program)
     const { mumble, community, relay, clock } = server
     async function failToActivate(username: string) {
       const user = await community.user(username, [], { permissions: [ACCESS] })
@@ -47,7 +47,7 @@ describeWithProgram('murmurd', 'outages of Mumble', (program) => {
     }
     async function catchUp() {
       clock.advance(HOUR)
-      await settled(server)
+      await waitUntilSynced(server)
     }
 
     const ada = await failToActivate('ada')
@@ -99,7 +99,7 @@ describeWithProgram('murmurd', 'outages of Mumble', (program) => {
     relay.isSilent = true
     expect(await fault({ port: relay.port, timeoutMs: 50 })).toMatch('did not answer in time')
 
-    await mumble.byHand((tool) => tool.stopVirtualServer())
+    await mumble.withAdminClient((tool) => tool.stopVirtualServer())
     expect(await fault()).toBe("Mumble's virtual server 1 is stopped.")
     await mumble.stop()
     expect(await fault()).toMatch('cannot be reached')

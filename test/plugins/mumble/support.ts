@@ -1,6 +1,6 @@
 import { mumble as mumblePlugin, type MumbleSettings } from '../../../plugins/mumble/index.ts'
-import { settled, statuses } from '../../services/support.ts'
-import { communityOf } from '../../support/community.ts'
+import { waitUntilSynced, statuses } from '../../services/support.ts'
+import { createCommunityBuilder } from '../../support/community.ts'
 import { startRelay } from '../../support/mumble-relay.ts'
 import { ENTER, startMumble } from '../../support/mumble.ts'
 import { startServer } from '../../support/server.ts'
@@ -31,7 +31,7 @@ export const group = (name: string, added: number[] = [], removed: number[] = []
 })
 
 /** Muster and a real Mumble server, with a relay between them. */
-export async function withMumble(program: string, settings: MumbleSettings = {}, ini = {}) {
+export async function startWithMumble(program: string, settings: MumbleSettings = {}, ini = {}) {
   const mumble = await startMumble(program, ini)
   const relay = await startRelay(mumble.settings.port)
   const server = await startServer({
@@ -41,17 +41,17 @@ export async function withMumble(program: string, settings: MumbleSettings = {},
     },
   })
   const { admin, as } = server
-  const community = communityOf(server)
-  const names = () => mumble.byHand((tool) => tool.names())
+  const community = createCommunityBuilder(server)
+  const names = () => mumble.withAdminClient((tool) => tool.names())
 
   /** Makes a change as an admin, and waits until Mumble has it. */
   async function change(name: string, input: object) {
     await admin.mutate(name, input)
-    await settled(server)
+    await waitUntilSynced(server)
   }
 
-  async function onceSynced({ credentials }) {
-    await settled(server)
+  async function waitForCredentials({ credentials }) {
+    await waitUntilSynced(server)
     return { name: credentials.username as string, password: credentials.password as string }
   }
 
@@ -62,7 +62,7 @@ export async function withMumble(program: string, settings: MumbleSettings = {},
       { serviceId },
       `activation { ${CREDENTIALS} }`,
     )
-    return onceSynced(activation)
+    return waitForCredentials(activation)
   }
 
   return {
@@ -73,7 +73,9 @@ export async function withMumble(program: string, settings: MumbleSettings = {},
     change,
     activate,
     resetPassword: async ({ username }) =>
-      onceSynced(await (await as(username)).mutate('resetServicePassword', { serviceId }, CREDENTIALS)),
+      waitForCredentials(
+        await (await as(username)).mutate('resetServicePassword', { serviceId }, CREDENTIALS),
+      ),
     revoke: ({ id }) => change('setUserPermissions', { userId: id, permissions: [] }),
     statuses: () => statuses(admin, serviceId),
     health: async () => (await admin.query('{ health { name isHealthy message } }')).health.at(-1),
@@ -89,17 +91,17 @@ export async function withMumble(program: string, settings: MumbleSettings = {},
     async drift(dryRun = false): Promise<string[]> {
       const selection = 'report { findings { kind message account { username } } }'
       const { report } = await admin.mutate('checkServiceDrift', { serviceId, all: true, dryRun }, selection)
-      await settled(server)
+      await waitUntilSynced(server)
       return report.findings.map(({ account, kind, message }) => `${account.username} ${kind}: ${message}`)
     },
 
     /** The names of the registrations on Mumble, oldest first. */
     registered: async () => [...(await names()).values()],
-    idOf: async (name: string) => [...(await names())].find(([, each]) => each === name)![0],
+    findRegistrationId: async (name: string) => [...(await names())].find(([, each]) => each === name)![0],
 
     /** The members of each group of the root channel, sorted. */
     async groups() {
-      const [byId, { groups }] = [await names(), await mumble.byHand((tool) => tool.acl(0))]
+      const [byId, { groups }] = [await names(), await mumble.withAdminClient((tool) => tool.acl(0))]
       return Object.fromEntries(
         groups.map(({ name, added }) => [name, added.map((id) => byId.get(id)).toSorted()]),
       )
@@ -107,7 +109,7 @@ export async function withMumble(program: string, settings: MumbleSettings = {},
 
     /** Edits a channel's rules and groups by hand. */
     editAcl: (channelId: number, edit: (acl: any) => void) =>
-      mumble.byHand(async (tool) => {
+      mumble.withAdminClient(async (tool) => {
         const acl = await tool.acl(channelId)
         edit(acl)
         await tool.setAcl(channelId, acl)

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest'
 import { applyBackfill, planBackfill } from '../../../plugins/skip-email/backfill.ts'
 import { getPlaceholderUsers, isPlaceholderEmail, skipEmail } from '../../../plugins/skip-email/index.ts'
-import { communityOf } from '../../support/community.ts'
+import { createCommunityBuilder } from '../../support/community.ts'
 import { scratchDatabase } from '../../support/scratch.ts'
 import { openTestApp, startServer } from '../../support/server.ts'
-import { addUsers, contextOf, emailsOf } from './support.ts'
+import { addUsers, getPluginContext, loadEmails } from './support.ts'
 
 const RESULT = 'changed overwritten remaining changes { user { username } newEmail }'
 const MIXED = { blank: null, stale: 'old-name-9@no-email.invalid', real: 'real@example.org' }
@@ -15,7 +15,7 @@ test('the mutation fills blanks, renews placeholders or overwrites, and a dry ru
   const fill = (input) => admin.mutate('fillMissingEmails', input, RESULT)
 
   const forecast = await fill({ dryRun: true, limit: null })
-  expect(await emailsOf(app)).toEqual(MIXED)
+  expect(await loadEmails(app)).toEqual(MIXED)
   expect(await fill({})).toEqual(forecast)
   expect(forecast.changes).toEqual([
     { user: { username: 'root' }, newEmail: 'root-1@no-email.invalid' },
@@ -26,7 +26,7 @@ test('the mutation fills blanks, renews placeholders or overwrites, and a dry ru
     changed: 1,
     overwritten: 0,
   })
-  expect(await emailsOf(app)).toMatchObject({ stale: 'stale-3@no-email.invalid', real: 'real@example.org' })
+  expect(await loadEmails(app)).toMatchObject({ stale: 'stale-3@no-email.invalid', real: 'real@example.org' })
 
   expect(await fill({ overwrite: true })).toMatchObject({ changed: 1, overwritten: 1 })
   expect(await app.db.prisma.emailChange.findFirst({ where: { oldEmail: MIXED.real } })).toMatchObject({
@@ -39,7 +39,7 @@ test('the mutation fills blanks, renews placeholders or overwrites, and a dry ru
 
 test('filling needs one permission, and overwriting real addresses another', async () => {
   const server = await startServer()
-  const community = communityOf(server)
+  const community = createCommunityBuilder(server)
   await community.user('manager', [], { permissions: ['users.manage'] })
   await community.user('filler', [], { permissions: ['skip-email.fill'] })
   await community.user('both', [], { permissions: ['skip-email.fill', 'skip-email.overwrite'] })
@@ -76,7 +76,7 @@ test('repeated runs with a limit get through everyone', async () => {
 
 test('an address that is set while the backfill runs is kept', async () => {
   const { app } = await openTestApp()
-  const { users } = contextOf(app)
+  const { users } = getPluginContext(app)
   const ids = await addUsers(app, MIXED)
 
   const plan = await planBackfill(users, 'no-email.invalid', { limit: 10, overwrite: true })
@@ -86,7 +86,7 @@ test('an address that is set while the backfill runs is kept', async () => {
   ])
 
   expect(await applyBackfill(users, plan)).toHaveLength(1)
-  expect(await emailsOf(app)).toEqual({
+  expect(await loadEmails(app)).toEqual({
     blank: 'first@example.org',
     stale: 'stale-2@no-email.invalid',
     real: 'second@example.org',
@@ -105,7 +105,7 @@ test('a run changes 5,000 users by default, in many short transactions, in the c
   const sizes = await app.db.tuples<[number]>('SELECT count(*)::int FROM email_changes GROUP BY xmin::text')
   expect(Math.max(...sizes.flat())).toBe(200)
 
-  const context = contextOf(app)
+  const context = getPluginContext(app)
   const holders = await getPlaceholderUsers(context)
   expect(holders).toHaveLength(5000)
   expect(holders[0]).toMatchObject({ username: 'root', email: 'root-1@void.example' })
@@ -125,7 +125,7 @@ test('the job is scheduled unless it is turned off, and fills only blanks', asyn
   expect(await schedules(app)).toEqual([{ cron: '17 4 * * *' }])
 
   await app.jobs.enqueue(app.db, name, {})
-  await expect.poll(() => emailsOf(app)).toEqual({ ...MIXED, blank: 'blank-2@no-email.invalid' })
+  await expect.poll(() => loadEmails(app)).toEqual({ ...MIXED, blank: 'blank-2@no-email.invalid' })
 
   await stop()
   const again = await startServer({ databaseUrl, config: { plugins: [skipEmail({ schedule: false })] } })

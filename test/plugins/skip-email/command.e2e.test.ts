@@ -5,7 +5,7 @@ import { BUNDLED_CLI } from '../../support/bundle-cli.ts'
 import { runMuster } from '../../support/cli.ts'
 import { scratchFolder } from '../../support/scratch.ts'
 import { SECRET_KEY, openTestApp } from '../../support/server.ts'
-import { addUsers, emailsOf } from './support.ts'
+import { addUsers, loadEmails } from './support.ts'
 
 const BEFORE = { ada: null, bob: 'bob@example.org' }
 const AFTER = { ada: 'ada-1@no-email.invalid', bob: 'bob-2@no-email.invalid' }
@@ -50,14 +50,14 @@ Real addresses that would be replaced: 1.
   })
   expect(await fill(['--overwrite'])).toMatchObject({ code: 1, stderr: expect.stringContaining('add --yes') })
   expect(await fill(['--limit', '0'])).toMatchObject({ code: 1, stderr: expect.stringMatching(/^--limit: /) })
-  expect(await emailsOf(app)).toEqual(BEFORE)
+  expect(await loadEmails(app)).toEqual(BEFORE)
 
   expect(await fill(['--overwrite', '--limit', '1'], { LANG: 'ru_RU.UTF-8' })).toMatchObject({
     code: 0,
     stdout: 'Пользователей, получивших адрес-заглушку: 1.\nИз-за лимита осталось на следующий запуск: 1.\n',
   })
   expect(await fill(['--overwrite', '--yes'])).toMatchObject({ code: 0 })
-  expect(await emailsOf(app)).toEqual(AFTER)
+  expect(await loadEmails(app)).toEqual(AFTER)
 })
 
 test.runIf(hasScript)(
@@ -71,12 +71,12 @@ test.runIf(hasScript)(
         screen: expect.stringContaining('Nothing was changed.'),
       })
     }
-    expect(await emailsOf(app)).toEqual(BEFORE)
+    expect(await loadEmails(app)).toEqual(BEFORE)
 
     expect(await answerAtTerminal('y\r')).toEqual({
       code: 0,
       screen: expect.stringContaining('Real addresses replaced: 1.'),
     })
-    expect(await emailsOf(app)).toEqual(AFTER)
+    expect(await loadEmails(app)).toEqual(AFTER)
   },
 )

@@ -3,9 +3,9 @@ import { expect, test } from 'vitest'
 import { mail } from '../../../plugins/mail/index.ts'
 import { placeholderEmailReplaced } from '../../../plugins/skip-email/index.ts'
 import { openTestApp, startServer } from '../../support/server.ts'
-import { settled, subscribe } from '../../support/subscriptions.ts'
-import { smtpListener } from '../mail/listeners.ts'
-import { addUsers, contextOf, emailsOf } from './support.ts'
+import { waitUntilIdle, subscribe } from '../../support/subscriptions.ts'
+import { startSmtpListener } from '../mail/listeners.ts'
+import { addUsers, getPluginContext, loadEmails } from './support.ts'
 
 const FIELD = 'placeholderEmailReplaced { cursor user { username } oldEmail newEmail }'
 const brief = (events) => events.map(({ user, oldEmail, newEmail }) => [user.username, oldEmail, newEmail])
@@ -33,7 +33,7 @@ test('subscribers and plugins see each move from a placeholder to a real address
   expect(await first.admin.refusal('setUserEmail', { userId: ids.bob, email: 'lovelace@example.org' })).toBe(
     'email_unique',
   )
-  const { users, transaction } = contextOf(first.app)
+  const { users, transaction } = getPluginContext(first.app)
   const abandoned = transaction(async () => {
     await users.setEmails([{ userId: ids.cy!, email: 'never@example.org' }])
     throw new Error('Changed my mind')
@@ -42,13 +42,13 @@ test('subscribers and plugins see each move from a placeholder to a real address
   await set(first, 'bob', 'bob@example.org')
 
   const [{ cursor }] = await before.take(1)
-  await settled(first)
+  await waitUntilIdle(first)
   await first.stop()
   await before.end()
   expect(brief(before.events)).toEqual([['bob', 'Other@NO-EMAIL.invalid', 'bob@example.org']])
 
   const command = await openTestApp({ config, databaseUrl })
-  await contextOf(command.app).users.setEmails([{ userId: ids.cy!, email: 'cy@example.org' }])
+  await getPluginContext(command.app).users.setEmails([{ userId: ids.cy!, email: 'cy@example.org' }])
   const second = await startServer({ config, databaseUrl })
   const after = await subscribe(second.admin, FIELD, { after: cursor })
   const own = await subscribe(await second.as('di'), FIELD, { after: start })
@@ -59,12 +59,12 @@ test('subscribers and plugins see each move from a placeholder to a real address
   const di = ['di', 'di-5@no-email.invalid', 'di@example.org']
   expect(brief(await after.take(2))).toEqual([['cy', 'cy-4@no-email.invalid', 'cy@example.org'], di])
   expect(brief(await own.take(1))).toEqual([di])
-  await settled(second)
+  await waitUntilIdle(second)
   expect(handled).toEqual(['bob@example.org', 'cy@example.org', 'di@example.org'])
 })
 
 test('a member goes from a placeholder to a verified address by following the mail', async () => {
-  const { smtp, take } = await smtpListener()
+  const { smtp, take } = await startSmtpListener()
   const server = await startServer({
     config: { plugins: [mail({ smtp })], accounts: { registration: { open: true, activation: false } } },
   })
@@ -81,7 +81,7 @@ test('a member goes from a placeholder to a verified address by following the ma
   await member.mutate('addEmail', { email: 'zhenya@example.org', currentPassword: password })
   const [message] = await take(1)
   expect(message.recipients).toEqual(['zhenya@example.org'])
-  expect(await emailsOf(server.app)).toEqual({ Женя: placeholder })
+  expect(await loadEmails(server.app)).toEqual({ Женя: placeholder })
 
   const token = new URL(/^http\S+$/m.exec(message.text)![0]).searchParams.get('token')!
   await member.mutate('verifyContact', { token })

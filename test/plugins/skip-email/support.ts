@@ -11,9 +11,9 @@ export async function addUsers(app: App, emails: Record<string, string | null>) 
   return ids
 }
 
-export const emailsOf = async (app: App): Promise<Record<string, string | null>> =>
+export const loadEmails = async (app: App): Promise<Record<string, string | null>> =>
   Object.fromEntries(
     await app.db.tuples<[string, string]>(`SELECT username, email FROM users WHERE username <> 'root'`),
   )
 
-export const contextOf = (app: App) => app.plugins.contextOf({ id: 'acme' })
+export const getPluginContext = (app: App) => app.plugins.contextOf({ id: 'acme' })

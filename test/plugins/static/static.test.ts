@@ -2,15 +2,15 @@ import { expect, test } from 'vitest'
 import { staticLogin } from '../../../plugins/static/index.ts'
 import { hashPassword } from '../../../server/accounts/password-hash.ts'
 import { logIn } from '../../login/directory.ts'
-import { serverWith } from '../../login/outcome.ts'
-import { communityOf } from '../../support/community.ts'
+import { startLoginServer } from '../../login/login-server.ts'
+import { createCommunityBuilder } from '../../support/community.ts'
 
 test('an admin can link the login to their own account, and keeps their flags', async () => {
-  const server = await serverWith(
+  const server = await startLoginServer(
     staticLogin({ username: 'rescue', passwordHash: await hashPassword('secret') }),
   )
   const password = 'a long local phrase'
-  await communityOf(server).user('ada', [], { password, isSuperuser: true })
+  await createCommunityBuilder(server).user('ada', [], { password, isSuperuser: true })
 
   const { client } = await logIn(server, 'ada', { password })
   await client.mutate('linkIdentity', {

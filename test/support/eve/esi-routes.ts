@@ -4,14 +4,14 @@ import { DOOMHEIM, failure, type Call, type Universe } from './universe.ts'
 export interface Result {
   status: number
   body?: unknown
-  /** For how long ESI caches it, and under which names if not as one response. */
+  /** How long ESI caches the result. `cachedAs` lists the cache keys if its parts are cached separately. */
   hours?: number
   cachedAs?: string[]
 }
 
-const number = (organization) => (organization ? Number(organization.id) : undefined)
+const toNumericId = (organization) => (organization ? Number(organization.id) : undefined)
 
-/** Undefined if the call is not one that ESI's specification allows. */
+/** Answers a call, or returns undefined if ESI's specification does not allow the call. */
 export function routeEsi({ characters, organizations }: Universe, call: Call): Result | undefined {
   const { method, path, headers, body } = call
   if (method === 'GET') {
@@ -23,7 +23,7 @@ export function routeEsi({ characters, organizations }: Universe, call: Call): R
         return failure(404, pilot ? 'Character has been deleted!' : 'Character not found')
       return {
         status: 200,
-        body: { name: pilot.name, corporation_id: number(AT[pilot.at].corporation) },
+        body: { name: pilot.name, corporation_id: toNumericId(AT[pilot.at].corporation) },
         hours: 24,
       }
     }
@@ -34,13 +34,13 @@ export function routeEsi({ characters, organizations }: Universe, call: Call): R
 
   if (method !== 'POST' || headers['content-type'] !== 'application/json') return undefined
   const list: any[] = JSON.parse(body)
-  const fits = (most: number, type: string) =>
+  const isValidList = (maxLength: number, type: string) =>
     list.length > 0 &&
-    list.length <= most &&
+    list.length <= maxLength &&
     new Set(list).size === list.length &&
     list.every((each) => typeof each === type)
 
-  if (path === '/characters/affiliation' && fits(1000, 'number')) {
+  if (path === '/characters/affiliation' && isValidList(1000, 'number')) {
     const pilots = list.map((id) => characters.get(String(id)))
     if (pilots.some((pilot) => !pilot || pilot.deleted === 'refused'))
       return failure(404, 'Invalid character ID')
@@ -50,12 +50,12 @@ export function routeEsi({ characters, organizations }: Universe, call: Call): R
       const { corporation, alliance, faction }: any = deleted ? { corporation: DOOMHEIM } : AT[at]
       return {
         character_id,
-        corporation_id: number(corporation),
-        alliance_id: number(alliance),
-        faction_id: number(faction),
+        corporation_id: toNumericId(corporation),
+        alliance_id: toNumericId(alliance),
+        faction_id: toNumericId(faction),
       }
     })
-    // Nothing promises an order.
+    // ESI does not promise an order.
     return {
       status: 200,
       body: rows.toReversed(),
@@ -63,19 +63,19 @@ export function routeEsi({ characters, organizations }: Universe, call: Call): R
       cachedAs: list.map((id) => `the affiliation of ${id}`),
     }
   }
-  if (path === '/universe/names' && fits(1000, 'number')) {
+  if (path === '/universe/names' && isValidList(1000, 'number')) {
     const found = list.flatMap((id) => organizations.get(String(id)) ?? [])
     if (found.length < list.length) return failure(404, 'Ensure all IDs are valid before resolving.')
     return {
       status: 200,
-      body: found.map((each) => ({ id: number(each), name: each.name, category: each.kind })),
+      body: found.map((each) => ({ id: toNumericId(each), name: each.name, category: each.kind })),
     }
   }
-  if (path === '/universe/ids' && fits(500, 'string')) {
+  if (path === '/universe/ids' && isValidList(500, 'string')) {
     const groups: Record<string, object[]> = {}
     for (const each of organizations.values()) {
       if (list.includes(each.name))
-        (groups[`${each.kind}s`] ??= []).push({ id: number(each), name: each.name })
+        (groups[`${each.kind}s`] ??= []).push({ id: toNumericId(each), name: each.name })
     }
     return { status: 200, body: groups, hours: 12 }
   }

@@ -6,9 +6,9 @@ import { failure, type Call, type Reply, type Universe } from './universe.ts'
 const MINUTE = 60_000
 const WINDOW = 15 * MINUTE
 
-const costOf = (status: number) => ({ 2: 2, 3: 1, 4: 5 })[Math.floor(status / 100)] ?? 0
+const getTokenCost = (status: number) => ({ 2: 2, 3: 1, 4: 5 })[Math.floor(status / 100)] ?? 0
 
-export function esiOf(universe: Universe, clock: { now(): Date }) {
+export function createFakeEsi(universe: Universe, clock: { now(): Date }) {
   const now = () => clock.now().getTime()
   const cachedUntil = new Map<string, number>()
   const spent: { at: number; cost: number }[] = []
@@ -23,13 +23,13 @@ export function esiOf(universe: Universe, clock: { now(): Date }) {
     bucket: undefined as number | undefined,
     /** Answers in place of the route, when it returns something. */
     fault: undefined as ((call: Call) => Reply | false) | undefined,
-    /** As if another program at the same address had spent the rest of this minute's errors. */
+    /** Sets how many errors are left this minute, as if another program at the same address had used the rest. */
     leaveErrors: (left: number) => void (errors = { left, resetsAt: now() + MINUTE }),
 
     answer: (call: Call): Reply => {
       if (now() < closedUntil) esi.violations.push(`${call.path} was asked for during a pause`)
       if (now() >= errors.resetsAt) esi.leaveErrors(100)
-      const reply = esi.fault?.(call) || limited() || serve(call)
+      const reply = esi.fault?.(call) || checkRateLimit() || serve(call)
       const status = typeof reply === 'string' ? reply : reply.status
       esi.requests.push({ path: call.path, size: JSON.parse(call.body || '[]').length, status })
       if (typeof reply === 'string') return reply
@@ -43,7 +43,7 @@ export function esiOf(universe: Universe, clock: { now(): Date }) {
   const tokensLeft = (bucket: number) =>
     bucket - sumBy(spent, ({ at, cost }) => (at > now() - WINDOW ? cost : 0))
 
-  function limited(): Reply | false {
+  function checkRateLimit(): Reply | false {
     if (!esi.bucket) return errors.left <= 0 && failure(420, 'This software has exceeded the error limit.')
     return (
       tokensLeft(esi.bucket) <= 0 &&
@@ -53,7 +53,7 @@ export function esiOf(universe: Universe, clock: { now(): Date }) {
 
   function charge(status: number): Record<string, string> {
     if (esi.bucket) {
-      const cost = status === 429 ? 0 : costOf(status)
+      const cost = status === 429 ? 0 : getTokenCost(status)
       spent.push({ at: now(), cost })
       return {
         'x-ratelimit-group': 'public',
@@ -71,9 +71,9 @@ export function esiOf(universe: Universe, clock: { now(): Date }) {
 
   function serve(call: Call): Reply {
     const { method, path, headers } = call
-    const isPolite =
+    const hasRequiredHeaders =
       headers['x-compatibility-date'] === '2026-06-09' && /^\S+\/\d.*\S@\S/.test(headers['user-agent'] ?? '')
-    const result = isPolite ? routeEsi(universe, call) : undefined
+    const result = hasRequiredHeaders ? routeEsi(universe, call) : undefined
     if (!result) {
       esi.violations.push(`${method} ${path} was malformed`)
       return failure(400, 'Bad request')

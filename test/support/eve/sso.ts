@@ -4,7 +4,7 @@ import { failure, type Call, type Reply, type Universe } from './universe.ts'
 
 const CLIENT_ID = 'a-client-id'
 
-export async function signingKey(alg = 'RS256', kid = 'JWT-Signature-Key') {
+export async function createSigningKey(alg = 'RS256', kid = 'JWT-Signature-Key') {
   const { privateKey, publicKey } = await generateKeyPair(alg)
   return {
     jwk: { ...(await exportJWK(publicKey)), alg, kid, use: 'sig' },
@@ -12,25 +12,25 @@ export async function signingKey(alg = 'RS256', kid = 'JWT-Signature-Key') {
   }
 }
 
-export async function ssoOf({ characters }: Universe, clock: { now(): Date }) {
+export async function createFakeSso({ characters }: Universe, clock: { now(): Date }) {
   const codes = new Map<string, { id: string; challenge: string }>()
 
   function authorize({ query, headers }: Call): Reply {
     const given = Object.fromEntries(query)
-    const isRight =
+    const isValid =
       given.response_type === 'code' &&
       given.client_id === CLIENT_ID &&
       given.state &&
       given.code_challenge_method === 'S256' &&
       /^[\w-]{43}$/.test(given.code_challenge ?? '')
     const back = URL.parse(given.redirect_uri ?? '')
-    if (!isRight || !back) return failure(400, 'invalid_request')
+    if (!isValid || !back) return failure(400, 'invalid_request')
 
     const id = headers.cookie?.replace('character=', '') ?? ''
     const code = randomUUID()
     codes.set(code, { id, challenge: given.code_challenge! })
-    const outcome: Record<string, string> = characters.has(id) ? { code } : { error: 'access_denied' }
-    back.search = new URLSearchParams({ ...outcome, state: given.state! }).toString()
+    const parameters: Record<string, string> = characters.has(id) ? { code } : { error: 'access_denied' }
+    back.search = new URLSearchParams({ ...parameters, state: given.state! }).toString()
     return { status: 302, headers: { location: back.href } }
   }
 
@@ -69,9 +69,9 @@ export async function ssoOf({ characters }: Universe, clock: { now(): Date }) {
 
   const sso = {
     clientId: CLIENT_ID,
-    /** All are published, and the first signs. */
-    keys: [await signingKey(), await signingKey('ES256', 'another-key')],
-    /** Makes the tokens in place of the first key, from the right claims. */
+    /** All keys are published, and the first key signs the tokens. */
+    keys: [await createSigningKey(), await createSigningKey('ES256', 'another-key')],
+    /** If set, this function creates each token from the correct claims, instead of the first key. */
     mint: undefined as ((claims: any) => string | Promise<string>) | undefined,
     /** Answers in place of the route, when it returns something. */
     fault: undefined as ((call: Call) => Reply | false) | undefined,

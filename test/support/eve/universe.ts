@@ -23,7 +23,7 @@ interface Pilot {
   deleted?: 'listed' | 'omitted' | 'refused'
 }
 
-/** What is true in EVE. Its organizations are those of `AT`. */
+/** Creates the data that the fake EVE serves. Its organizations are those in `AT`. */
 export function createUniverse() {
   const characters = new Map<string, Pilot>()
   const organizations = new Map([[DOOMHEIM.id, { ...DOOMHEIM, kind: 'corporation' }]])

@@ -1,13 +1,13 @@
 import { hash } from 'node:crypto'
 import { sortBy } from 'es-toolkit'
 
-export type Dice = ReturnType<typeof diceFor>
+export type SeededRandom = ReturnType<typeof createSeededRandom>
 
-/** Each party has dice of its own, so that its choices do not depend on how fast the others are. */
-export function diceFor(seed: string, party: string) {
-  let throws = 0
+/** Each user of random numbers has its own stream, so that its choices do not depend on how fast the others run. */
+export function createSeededRandom(seed: string, streamName: string) {
+  let draws = 0
   const below = (limit: number) =>
-    hash('sha256', `${seed} ${party} ${throws++}`, 'buffer').readUInt32BE() % limit
+    hash('sha256', `${seed} ${streamName} ${draws++}`, 'buffer').readUInt32BE() % limit
   return {
     below,
     pick: <Item>(items: readonly Item[]) => items[below(items.length)]!,

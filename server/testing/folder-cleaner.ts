@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { findRunningServer } from '../platform/database/embedded/cluster.ts'
 
 const POLL_MS = 25
-const MOST_POLLS = 400
+const MAX_POLLS = 400
 
 const [folder] = process.argv.slice(2)
 if (!folder) throw new Error('Expected the folder to clear away')
@@ -17,7 +17,7 @@ const cluster = join(folder, 'postgres')
 try {
   const server = await findRunningServer(cluster)
   if (server) process.kill(server.pid, 'SIGQUIT')
-  for (let polls = 0; polls < MOST_POLLS && (await findRunningServer(cluster)); polls++) await sleep(POLL_MS)
+  for (let polls = 0; polls < MAX_POLLS && (await findRunningServer(cluster)); polls++) await sleep(POLL_MS)
 } finally {
   await rm(folder, { recursive: true, force: true, maxRetries: 5 })
 }

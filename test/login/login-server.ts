@@ -3,10 +3,10 @@ import { startServer } from '../support/server.ts'
 import { logIn } from './directory.ts'
 
 /** A server with these plugins, whose throttle stays out of the way. */
-export async function serverWith(...plugins: Plugin[]) {
+export async function startLoginServer(...plugins: Plugin[]) {
   const server = await startServer({ config: { plugins, login: { perAccount: { attempts: 100 } } } })
 
-  /** The name of the account that one backend opens, or the code of the refusal. */
+  /** Logs in through one backend, and returns the username or the code of the refusal. */
   async function outcome(backend: string, identifier: string, password = 'secret') {
     const { user, code } = await logIn(server, identifier, { backend, password })
     return code ?? user.username

@@ -5,9 +5,9 @@ import { listInstalledServices } from '../services/registry.ts'
 
 const POLL_MS = 20
 
-// One statement, so that work cannot slip from one table to another unseen. A plugin that has been removed leaves
-// its cursors, jobs and accounts behind, and nothing will ever take them up.
-const BUSY = `
+// This is one statement, so that it cannot miss work that moves from one table to another. It ignores the cursors,
+// jobs and service accounts of uninstalled plugins, because nothing will ever process them.
+const PENDING_WORK_SQL = `
   SELECT 'the event reader ' || reader FROM event_cursors
     WHERE reader <> 'pruned' AND position < (SELECT max(id) FROM events)
       AND (reader NOT LIKE 'plugins/%' OR reader = ANY($2))
@@ -26,12 +26,12 @@ const BUSY = `
     ))
   ORDER BY 1`
 
-export async function settled(app: App, timeoutMs: number): Promise<void> {
+export async function waitUntilIdle(app: App, timeoutMs: number): Promise<void> {
   const workers = [...pluginReaders(app), ...pluginJobs(app)].map(({ name }) => name)
   const serviceIds = listInstalledServices(app).map(({ id }) => id)
   const deadline = AbortSignal.timeout(timeoutMs)
   for (;;) {
-    const busy = await app.db.tuples<[string]>(BUSY, [app.now(), workers, serviceIds])
+    const busy = await app.db.tuples<[string]>(PENDING_WORK_SQL, [app.now(), workers, serviceIds])
     if (busy.length === 0) return
     if (deadline.aborted) {
       throw new Error(`Still busy after ${timeoutMs} ms: ${busy.join(', ')}. The server's logs may say why.`)

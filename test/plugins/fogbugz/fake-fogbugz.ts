@@ -23,7 +23,7 @@ function personXml({ id, name, email, flags = [] }: Person) {
 }
 
 /** The XML API of FogBugz, below a path. `overrides` replaces the answer to a command, or to `api.xml`. */
-export async function startFogbugz(people: Person[], options = {}) {
+export async function startFakeFogbugz(people: Person[], options = {}) {
   const tokens = new Map<string, Person>()
   const overrides: Record<string, { status?: number; body: string } | undefined> = {}
 

@@ -6,10 +6,10 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { range } from 'es-toolkit'
 import { openMuster } from '../../server/muster.ts'
 import { Client } from '../support/client.ts'
-import { execute, urlOf } from '../support/postgres.ts'
-import { createRule, passes, populate, tidy } from './population.ts'
+import { execute, buildDatabaseUrl } from '../support/postgres.ts'
+import { createRule, passes, populate, vacuumAndCheckpoint } from './population.ts'
 
-export interface Rig {
+export interface BenchEnvironment {
   readonly postgresUrl: string
   readonly dataDir: string
 }
@@ -26,7 +26,7 @@ export async function repeat<Result>(times: number, work: (turn: number) => Prom
   return results
 }
 
-export async function until(condition: () => Promise<boolean>) {
+export async function waitUntil(condition: () => Promise<boolean>) {
   const deadline = performance.now() + 20 * 60_000
   while (!(await condition())) {
     assert(performance.now() < deadline, 'Waited for 20 minutes')
@@ -35,10 +35,10 @@ export async function until(condition: () => Promise<boolean>) {
 }
 
 /** A new database with the population in it. */
-export async function createCommunity({ postgresUrl, dataDir }: Rig, users: number) {
+export async function createCommunity({ postgresUrl, dataDir }: BenchEnvironment, users: number) {
   const name = `bench_${randomUUID().replaceAll('-', '')}`
   await execute(postgresUrl, `CREATE DATABASE ${name}`)
-  const databaseUrl = urlOf(postgresUrl, name)
+  const databaseUrl = buildDatabaseUrl(postgresUrl, name)
   await (await openMuster({ config: {}, dataDir, databaseUrl, isWorker: false }))[Symbol.asyncDispose]()
   await populate(databaseUrl, users)
   async function drop() {
@@ -60,7 +60,7 @@ export async function startServer({ databaseUrl, dataDir }: Community, role = ''
   const { url, secret } = await reply()
   return {
     admin: new Client(url, { authorization: `Bearer ${secret}` }),
-    order: (name: string) => (child.send(name), reply()),
+    runCommand: (name: string) => (child.send(name), reply()),
     async [Symbol.asyncDispose]() {
       if (child.connected) child.disconnect()
       await exited
@@ -71,10 +71,10 @@ export async function startServer({ databaseUrl, dataDir }: Community, role = ''
 export type Server = Awaited<ReturnType<typeof startServer>>
 
 /** Waits until the server has nothing left to do. */
-export async function quiet({ databaseUrl }: Community) {
+export async function waitUntilIdle({ databaseUrl }: Community) {
   const busy = `SELECT FROM event_cursors WHERE reader <> 'pruned' AND position < (SELECT max(id) FROM events)
                 UNION ALL SELECT FROM smart_group_backlog`
-  await until(async () => (await execute(databaseUrl, busy)).length === 0)
+  await waitUntil(async () => (await execute(databaseUrl, busy)).length === 0)
 }
 
 /** Checks a group's members, by their count and the sum of their numbers, against the formula. */
@@ -91,8 +91,8 @@ export async function checkMembers({ databaseUrl, users }: Community, groupId: s
 /** Adds rules, lets the server fill their groups, and checks them. */
 export async function addRules(community: Community, { admin }: Server, rules: number[]) {
   const groupIds = await repeat(rules.length, (turn) => createRule(admin, rules[turn]))
-  await quiet(community)
+  await waitUntilIdle(community)
   for (const [turn, groupId] of groupIds.entries()) await checkMembers(community, groupId, rules[turn])
-  await tidy(community.databaseUrl)
+  await vacuumAndCheckpoint(community.databaseUrl)
   return groupIds
 }

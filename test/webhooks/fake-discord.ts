@@ -31,8 +31,8 @@ const message = z.strictObject({
 
 type Reply = (response: ServerResponse) => void
 
-/** A stand-in for Discord's webhooks, which answers 400 to anything beyond their limits. */
-export async function startDiscord() {
+/** Starts a fake of Discord's webhooks, which answers 400 to a message that breaks Discord's limits. */
+export async function startFakeDiscordWebhooks() {
   const hooks = new Map<string, { requests: number; posted: any[]; replies: Reply[] }>()
   const server = createServer((request, response) => {
     void json(request).then((body) => {
@@ -62,9 +62,9 @@ export async function startDiscord() {
   }
 }
 
-export const status =
+export const replyWithStatus =
   (code: number, headers = {}, body = {}): Reply =>
   (response) =>
     void response.writeHead(code, headers).end(JSON.stringify(body))
 
-export const silence: Reply = () => undefined
+export const neverReply: Reply = () => undefined
