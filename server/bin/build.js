@@ -9,7 +9,8 @@ process.chdir(fileURLToPath(new URL('../..', import.meta.url)))
 const COMMANDS = [
   'prisma generate --no-hints',
   'tsc -p sdk',
-  'tsc -p .',
+  // `npm run typecheck` checks the types, which would double the time of this step.
+  'tsc -p . --noCheck',
   'node server/bin/console-types.js',
   'node server/bin/build-console.js',
 ]

@@ -42,6 +42,23 @@ test('every link leads to a file, and every anchor to a heading', () => {
   expect(broken).toEqual([])
 })
 
+test('every file and function on the architecture page exists', () => {
+  const rows = manual('architecture.md').split('\n')
+  const locate = (path: string) =>
+    [join(packageRoot, path), join(packageRoot, 'server', path)].find(existsSync)
+  const missing = rows.flatMap((row) => {
+    const paths = row.match(/(?<=`)[\w/.-]+\/([\w.-]+\.ts)?(?=`)/g) ?? []
+    const source = paths
+      .flatMap((path) => (path.endsWith('.ts') && locate(path)) || [])
+      .map((file) => readFileSync(file, 'utf8'))
+      .join('')
+    const functions = row.match(/(?<=`)\w+(?=\(\)`)/g) ?? []
+    return [...paths.filter((path) => !locate(path)), ...functions.filter((name) => !source.includes(name))]
+  })
+  expect(rows.join()).toContain('`closeServiceAccounts()`')
+  expect(missing).toEqual([])
+})
+
 test('the README links to every page', () => {
   const linked = LINKS.filter(({ page }) => page === join(packageRoot, 'README.md')).map(
     ({ target }) => target,
@@ -61,11 +78,17 @@ test('the page on configuration names each setting, or links to a page that does
   const settings = listSettings(z.toJSONSchema(configSchema, { io: 'input', unrepresentable: 'any' }))
   expect(settings).toContainEqual(['accounts', 'links', 'resetHours'])
 
-  const missing = settings.filter((path) => {
-    const text = (path.length === 1 ? [getProse(page)] : [getProse(page), ...linked]).join('\n')
-    // A table may leave out what all of its rows begin with.
-    return !new RegExp(`\`[^\`\\n]*\\b${path.at(-1)}[\`.:]`).test(text)
-  })
+  // A page may leave out the beginning of a nested name, if it has named that beginning elsewhere.
+  const isNamed = (text: string, path: string[]): boolean =>
+    path.some((_, start) => {
+      const name = new RegExp(`\`${path.slice(start).join('\\.')}[\`.:]`)
+      return name.test(text) && (start === 0 || isNamed(text, path.slice(0, start)))
+    })
+  const isDocumented = (path: string[]) =>
+    [getProse(page), ...(path.length > 1 ? linked : [])].some((text) => isNamed(text, path))
+
+  expect(isDocumented(['auditLog', 'timeoutMs'])).toBe(false)
+  const missing = settings.filter((path) => !isDocumented(path))
   expect(missing.map((path) => path.join('.'))).toEqual([])
 })
 

@@ -21,6 +21,8 @@ const FORBIDDEN_IMPORTS = {
   'server/platform/wiring.ts': '../muster.ts',
   'server/groups/cli.ts': '../cli/output.ts',
   'server/groups/wiring.ts': '../muster.ts',
+  'server/groups/list.ts': '../features.ts',
+  'test/groups/quick.test.ts': '../support/cli.ts',
   'server/groups/plugin.ts': '../../plugins/filters/index.ts',
   'server/groups/plugin-part.ts': '../../plugins/filters/results.ts',
 }
@@ -29,6 +31,7 @@ const ALLOWED_IMPORTS = {
   'plugins/acme/fine.ts': '@muster-auth/sdk',
   'server/platform/http/fine.ts': '../plugins/host.ts',
   'server/groups/fine.ts': '../platform/plugins/host.ts',
+  'test/groups/slow.e2e.test.ts': '../support/cli.ts',
   'server/cli/fine.ts': '../muster.ts',
 }
 

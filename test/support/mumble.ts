@@ -7,6 +7,7 @@ import { createMumbleClient } from '../../plugins/mumble/ice/client.ts'
 import { connect, type Connection } from '../../plugins/mumble/ice/connection.ts'
 import { loadIce } from '../../plugins/mumble/ice/library.ts'
 import { settingsSchema } from '../../plugins/mumble/settings.ts'
+import { makeCertificates } from './certificates.ts'
 import { logIn } from './mumble-client.ts'
 import { findFreePorts } from './ports.ts'
 import { scratchFolder } from './scratch.ts'
@@ -18,9 +19,15 @@ export async function startMumble(program: string, overrides: Record<string, str
   const folder = await scratchFolder()
   const [voicePort, port] = (await findFreePorts(2)) as [number, number]
   const settings = { port, secret: 'may write', timeoutMs: 120_000 }
+  // Without a certificate, Mumble spends a second on making an RSA key.
+  const { cert, key } = await makeCertificates()
+  await writeFile(join(folder, 'cert.pem'), cert)
+  await writeFile(join(folder, 'key.pem'), key)
   const ini = Object.entries({
     database: join(folder, 'mumble.sqlite'),
     sqlite_wal: 1,
+    sslCert: join(folder, 'cert.pem'),
+    sslKey: join(folder, 'key.pem'),
     host: '127.0.0.1',
     port: voicePort,
     ice: `tcp -h 127.0.0.1 -p ${port}`,
@@ -32,7 +39,7 @@ export async function startMumble(program: string, overrides: Record<string, str
     autobanAttempts: 0,
     kdfIterations: 1000,
     ...overrides,
-  }).map(([key, value]) => `${key}="${value}"`)
+  }).map(([name, value]) => `${name}="${value}"`)
   await writeFile(join(folder, 'mumble.ini'), ini.join('\n'))
   const owner = process.getuid?.() === 0 ? { uid: NOBODY, gid: NOBODY } : undefined
   if (owner) await chown(folder, owner.uid, owner.gid)

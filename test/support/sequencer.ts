@@ -6,6 +6,7 @@ const SLOW = /\/test\/(installs\/|access\/matrix|faults\/|smart-groups\/converge
 
 export class SlowestFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]) {
+    // oxlint-disable-next-line unicorn/no-array-sort -- this is the sequencer's method, not an array's
     return partition(await super.sort(files), ({ moduleId }) => SLOW.test(moduleId)).flat()
   }
 }

@@ -55,7 +55,10 @@ async function runReader(app: App, reader: Reader, signal: AbortSignal): Promise
       if (next.events.length > 0) await reader.handle(next.events)
       if (next.position > position) {
         position = next.position
-        await db.query('UPDATE event_cursors SET position = $2 WHERE reader = $1', [reader.name, position])
+        await db.prepared.query('UPDATE event_cursors SET position = $2 WHERE reader = $1', [
+          reader.name,
+          position,
+        ])
       }
       failures = 0
       await feed.wait(position, MINUTE, signal)

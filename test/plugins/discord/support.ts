@@ -1,3 +1,4 @@
+import type { Plugin } from '@muster-auth/sdk'
 import { discord as plugin, type DiscordSettings } from '../../../plugins/discord/index.ts'
 import { row } from '../../import/export.ts'
 import { waitUntilSynced, statuses } from '../../services/support.ts'
@@ -33,14 +34,20 @@ interface Options {
   settings?: Partial<Omit<DiscordSettings, 'apiUrl'>>
   /** An earlier server, whose database, clock and fake Discord are reused. */
   after?: { databaseUrl: string; clock: ReturnType<typeof testClock>; discord: FakeDiscord }
+  clock?: ReturnType<typeof testClock>
+  /** Other plugins to run beside Discord. */
+  plugins?: Plugin[]
   rates?: Parameters<typeof startFakeDiscord>[1]
 }
 
 /** Starts a server whose Discord plugin talks to a fake. The server and the fake share a clock. */
-export async function startWithDiscord({ settings, after, rates }: Options = {}) {
-  const clock = after?.clock ?? testClock()
+export async function startWithDiscord(options: Options = {}) {
+  const { settings, after, rates, clock = after?.clock ?? testClock(), plugins = [] } = options
   const discord = after?.discord ?? (await startFakeDiscord(clock.now, rates))
-  const config = { plugins: [plugin({ ...discord.settings, ...settings })], services: UNSCHEDULED }
+  const config = {
+    plugins: [plugin({ ...discord.settings, ...settings }), ...plugins],
+    services: UNSCHEDULED,
+  }
   const server = await startServer({ clock, config, databaseUrl: after?.databaseUrl })
   const { admin } = server
   const community = createCommunityBuilder(server)
