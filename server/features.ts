@@ -18,7 +18,7 @@ import { smartGroupsFeature } from './smart-groups/feature.ts'
 import { statesFeature } from './states/feature.ts'
 import { webhooksFeature } from './webhooks/feature.ts'
 
-/** Everything that the server is made of. Where order matters, as for checks of settings, it is this one. */
+/** All the features of the server. Their checks of settings and their set-up run in this order. */
 export const features = [
   platformFeature,
   accountsFeature,

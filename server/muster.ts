@@ -1,3 +1,4 @@
+// Wires the features, the platform and the default plugins together.
 import type { Plugin } from '@muster-auth/sdk'
 import type { GraphQLSchema } from 'graphql'
 import { webConsole } from '../plugins/console/index.ts'
@@ -9,7 +10,6 @@ import { features } from './features.ts'
 import { collectDatabaseMetrics } from './monitoring/collect.ts'
 import { openApp, type App, type AppOptions } from './platform/app.ts'
 import { runLoops } from './platform/background.ts'
-// Wires the features, the platform and the default plugins together.
 import { openDatabase } from './platform/database/open.ts'
 import { readerLoops, registerReaders } from './platform/events/readers.ts'
 import type { Feature } from './platform/feature.ts'

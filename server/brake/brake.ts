@@ -15,7 +15,7 @@ import {
 
 interface RemovalCounts {
   readonly due: number
-  /** How many of the present members would have left by then, without going through the brake. */
+  /** For a preview, the number of members who would leave without going through the brake. */
   readonly unbraked?: number
 }
 

@@ -1,4 +1,4 @@
-// The life of a hold: it is opened, removals join and leave it, and it lapses when it is empty.
+// Opens holds, adds and releases their removals, and closes the holds that are empty.
 // `hold-review/` approves and rejects holds.
 import { isSubset, partition } from 'es-toolkit'
 import { notify } from '../notifications/notify.ts'

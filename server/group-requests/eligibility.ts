@@ -95,7 +95,7 @@ export function findEligibilityProblems(
   const counted = unmet.filter(
     ({ filter }) => !(group.smartGroup?.ignoreMissingFilters && filter.problems.length > 0),
   )
-  // Missing filters are reported after all when no other filter explains the refusal.
+  // An ignored missing filter is reported only if no other filter explains the refusal.
   return (counted.length > 0 ? counted : unmet).map(({ filter, check, message }) => {
     const detail = message && canSeeFilterResults(actor, group, user.id) ? ` (${message})` : ''
     return check === false

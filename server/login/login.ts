@@ -80,7 +80,7 @@ export function checkRedirectCallback(
 
 function selectBackends(app: App, backendId: string | undefined, password: string | undefined): AnyBackend[] {
   const backends = backendId === undefined ? listBackends(app) : [getBackend(app, backendId)]
-  // Programs in C read a password only up to its first U+0000.
+  // A backend that is written in C would read a password that starts with U+0000 as empty.
   const isPasswordEmpty = password === '' || password?.startsWith('\0')
   return isPasswordEmpty
     ? backends.filter((backend) => backend !== PASSWORD_BACKEND && backend.definition.permitEmptyPassword)

@@ -13,7 +13,7 @@ export interface Feature<Settings extends z.ZodRawShape = z.ZodRawShape> {
   readonly settings?: Settings
   /** Stops the start by throwing if settings that are each valid do not fit each other or the plugins. */
   readonly checkSettings?: (app: App) => void
-  /** Runs once at the start of a server or a command, after the migrations. */
+  /** Runs once when a server or a command opens Muster for work, after the migrations. */
   readonly setUp?: (app: App) => Promise<void>
   /** Its types and fields of the GraphQL API. */
   readonly schema?: readonly SchemaPart[]

@@ -12,7 +12,7 @@ import { logOut, startSession } from './lifecycle.ts'
 import { listSessions, revokeAllSessions, revokeSession } from './manage.ts'
 
 async function logIn(context: Context, credentials: unknown, backend: string | null | undefined) {
-  // This call refuses if no cookie can be set, so that no backend is asked in vain.
+  // This call refuses if no cookie can be set, so it comes before any backend is called.
   requireCookieSetter(context.caller)
   const { user, backendId } = await checkCredentials(context.app, context.caller, { credentials, backend })
   return startSession(context, user, backendId, user.sessionGeneration)

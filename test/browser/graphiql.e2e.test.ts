@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest'
 import { prepareDemo } from '../../server/demo/prepare.ts'
-import { openPage } from '../support/browser.ts'
+import { CHROMIUM, openPage } from '../support/browser.ts'
 import { describeWithProgram } from '../support/needs.ts'
 import { openTestApp } from '../support/server.ts'
 
-describeWithProgram('chromium', 'GraphiQL', (chromium) => {
+describeWithProgram(CHROMIUM, 'GraphiQL', (chromium) => {
   test("opens on the demo's queries and runs one, with nothing from other hosts", async () => {
     const { muster, app } = await openTestApp({ config: { disabledPlugins: ['console'] } }, true)
     const url = await muster.serve(await prepareDemo(app))

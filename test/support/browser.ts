@@ -1,6 +1,9 @@
 import { chromium } from 'playwright-core'
 import { onTestFinished } from 'vitest'
 
+/** The headless shell is Chromium without the browser's own windows, and so needs less CPU. */
+export const CHROMIUM = ['chromium-headless-shell', 'chromium']
+
 const DISABLED_FEATURES = [
   // Each window would draw the popups of its address bar ahead of time, at a second of CPU.
   'WebUIOmniboxPopup',

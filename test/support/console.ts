@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import axe from 'axe-core'
 import type { Browser, Page } from 'playwright-core'
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest'
-import { launchChromium } from './browser.ts'
+import { CHROMIUM, launchChromium } from './browser.ts'
 import { describeWithProgram } from './needs.ts'
 import type { TestServer } from './server.ts'
 
@@ -81,7 +81,7 @@ export function describeConsole(
   name: string,
   define: (open: (server: Server, options?: Options) => Promise<Page>) => void,
 ) {
-  describeWithProgram('chromium', name, (executablePath) => {
+  describeWithProgram(CHROMIUM, name, (executablePath) => {
     let browser: Browser
     beforeAll(async () => {
       browser = await launchChromium(executablePath)

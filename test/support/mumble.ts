@@ -7,7 +7,7 @@ import { createMumbleClient } from '../../plugins/mumble/ice/client.ts'
 import { connect, type Connection } from '../../plugins/mumble/ice/connection.ts'
 import { loadIce } from '../../plugins/mumble/ice/library.ts'
 import { settingsSchema } from '../../plugins/mumble/settings.ts'
-import { makeCertificates } from './certificates.ts'
+import { createCertificates } from './certificates.ts'
 import { logIn } from './mumble-client.ts'
 import { findFreePorts } from './ports.ts'
 import { scratchFolder } from './scratch.ts'
@@ -20,7 +20,7 @@ export async function startMumble(program: string, overrides: Record<string, str
   const [voicePort, port] = (await findFreePorts(2)) as [number, number]
   const settings = { port, secret: 'may write', timeoutMs: 120_000 }
   // Without a certificate, Mumble spends a second on making an RSA key.
-  const { cert, key } = await makeCertificates()
+  const { cert, key } = await createCertificates()
   await writeFile(join(folder, 'cert.pem'), cert)
   await writeFile(join(folder, 'key.pem'), key)
   const ini = Object.entries({

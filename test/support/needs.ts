@@ -12,10 +12,20 @@ function suiteOrSkip(name: string, path: string | undefined, reason: string, def
   else test(name, ({ skip }) => skip(reason))
 }
 
-/** A suite that needs a system program, and is given its path. List the program's package in .ci/run. */
-export function describeWithProgram(program: string, name: string, define: (path: string) => void) {
-  const path = FOLDERS.map((folder) => join(folder, program)).find((candidate) => existsSync(candidate))
-  suiteOrSkip(name, path, `needs the program ${program}`, define)
+/**
+ * A suite that needs a system program, and is given its path. Of several programs, the first that is installed is
+ * used. List the program's package in .ci/run.
+ */
+export function describeWithProgram(
+  program: string | string[],
+  name: string,
+  define: (path: string) => void,
+) {
+  const programs = [program].flat()
+  const path = programs
+    .flatMap((each) => FOLDERS.map((folder) => join(folder, each)))
+    .find((candidate) => existsSync(candidate))
+  suiteOrSkip(name, path, `needs the program ${programs.join(' or ')}`, define)
 }
 
 /** A suite that compares Muster with the reference data in ../shared, and is given that folder's path. */

@@ -91,8 +91,8 @@ async function findOutdatedUsers(
 }
 
 /**
- * Tells whether the rules have changed since they were read, and which of the users have. Filters run outside
- * any transaction, so that a slow filter delays nobody. Whatever could outdate their results leaves an event,
+ * Tells whether the rules have changed since they were read, and which users' facts have changed. Filters run
+ * outside any transaction, so that a slow filter delays nobody. Whatever could outdate their results leaves an event,
  * and no further event can appear while the change has the lock.
  */
 export async function findOutdatedInputs(

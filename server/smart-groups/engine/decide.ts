@@ -37,7 +37,7 @@ export interface Decision {
   readonly reason: string
   /** For a removal, the keys of all the user's barriers and failed filters. */
   readonly reasonKeys: readonly string[]
-  /** True for a removal that the brake never holds, such as the removal of a deactivated user. */
+  /** True for the removal of a deactivated user, which the brake never holds. */
   readonly bypassesBrake: boolean
   readonly results: readonly RecordedResult[]
   readonly gracesStarted: readonly Grace[]

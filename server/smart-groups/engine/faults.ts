@@ -21,7 +21,7 @@ export async function recordFaults(
   app: App,
   known: FilterFaults,
   filters: ReadonlyMap<number, FilterStats>,
-  isThorough: boolean,
+  canClearFaults: boolean,
 ): Promise<void> {
   const faults = [...filters].flatMap(([id, { fault, milliseconds }]) => {
     if (fault === undefined) return []
@@ -41,7 +41,7 @@ export async function recordFaults(
   }
 
   const fixedIds = [...known.keys()].filter((id) => filters.has(id) && filters.get(id)?.fault === undefined)
-  if (isThorough && fixedIds.length > 0) {
+  if (canClearFaults && fixedIds.length > 0) {
     await app.db.prisma.filterFault.deleteMany({ where: { filterId: { in: fixedIds } } })
   }
 }

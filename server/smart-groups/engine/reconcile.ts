@@ -157,7 +157,7 @@ class Reconciler {
   }
 
   async #reconcileLevel(tasks: readonly GroupTask[]): Promise<void> {
-    // A group can come up again, for a few users. Only its moves and held removals are counted then.
+    // A group may be evaluated again in the same run. The repeat adds only its moves and held removals to the stats.
     const firstTasks = tasks.filter(({ rule }) => !this.#statsByGroup.has(rule.id))
     const newStats = new Map(firstTasks.map(({ rule }) => [rule.id, createRunStats(rule)]))
     for (const [groupId, stats] of newStats) this.#statsByGroup.set(groupId, stats)
@@ -175,8 +175,8 @@ class Reconciler {
       stats.milliseconds = performance.now() - start
       stats.filters = toFilterRuns(this.#ruleSet, rule, filterStats)
     }
-    const isThorough = this.#options.cause === 'retry' || tasks.every(({ users }) => users === 'everyone')
-    await recordFaults(this.#app, this.#faults, filterStats, isThorough)
+    const canClearFaults = this.#options.cause === 'retry' || tasks.every(({ users }) => users === 'everyone')
+    await recordFaults(this.#app, this.#faults, filterStats, canClearFaults)
 
     for (const [groupId, users] of this.#outdated) {
       addWork(this.#todo, groupId, users)
@@ -200,13 +200,13 @@ class Reconciler {
     const timedOutIds = new Set<number>()
     let active = tasks
     let latest: { asOf: number; proposals: Proposal[] } | undefined
-    let postponed: typeof latest
+    let pendingLeavers: typeof latest
 
     for await (const batch of loadUserBatches(app.db, catalogue, rules, await loadLevelUsers(app, tasks))) {
       if (latest) {
         const { leavers, others } = splitByLeavers(latest.proposals)
-        postponed ??= { asOf: latest.asOf, proposals: [] }
-        postponed.proposals.push(...leavers)
+        pendingLeavers ??= { asOf: latest.asOf, proposals: [] }
+        pendingLeavers.proposals.push(...leavers)
         await this.#commit(others, latest.asOf, { isEarly: true, keepsRemovalsTogether })
       }
 
@@ -235,14 +235,14 @@ class Reconciler {
     }
 
     if (latest) {
-      const remaining = [...(postponed?.proposals ?? []), ...latest.proposals]
+      const remaining = [...(pendingLeavers?.proposals ?? []), ...latest.proposals]
       const merged = active.map(({ rule }) => mergeProposals(rule.id, remaining))
-      await this.#commit(merged, (postponed ?? latest).asOf, { isEarly: false, keepsRemovalsTogether })
+      await this.#commit(merged, (pendingLeavers ?? latest).asOf, { isEarly: false, keepsRemovalsTogether })
     }
 
     const finishedFilterIds = new Set(active.flatMap(({ rule }) => [...rule.reads.filterIds]))
     const filterStats = new Map([...evaluator.stats].filter(([id]) => finishedFilterIds.has(id)))
-    return { timedOutIds, filterStats, hadSeveralBatches: postponed !== undefined }
+    return { timedOutIds, filterStats, hadSeveralBatches: pendingLeavers !== undefined }
   }
 
   async #commit(
