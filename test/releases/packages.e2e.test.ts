@@ -70,7 +70,6 @@ describe.each(globSync('*/plugin', { cwd: RELEASES }).map(dirname))('the plugin 
       SERVER_DATABASE_URL: await scratchDatabase(),
       COMMAND_DATABASE_URL: await scratchDatabase(),
       MUSTER_DATA_DIR: await scratchFolder(),
-      NODE_COMPILE_CACHE: join(packageRoot, 'node_modules/.cache/compiled'),
     }
     const args = ['--test-reporter=tap', 'test.ts']
     const { status, stdout, stderr } = spawnSync(process.execPath, args, {

@@ -13,6 +13,7 @@ test('a character leaves the alliance, and Discord drops its user', async () => 
   const plugins = [evePlugin({ ...eve.settings, timeoutMs: 60_000 })]
   const { admin, community, guild, link } = await startWithDiscord({ clock, plugins })
   const [leaver, loyal] = [await community.user('leaver', ['home']), await community.user('loyal', ['home'])]
+  await community.state('Member', 100, { allianceIds: [HOME.id] })
   const fleet = await community.smartGroup(await community.group('Fleet', { permissions: [ACCESS] }), [
     await community.filter('alliance', { ids: [HOME.id] }),
   ])
@@ -29,4 +30,5 @@ test('a character leaves the alliance, and Discord drops its user', async () => 
   await expect.poll(() => guild.members.has(leaverId)).toBe(false)
   await expect.poll(() => guild.roleNames(loyalId)).toContain('Fleet')
   expect(await community.members(fleet)).toEqual(['loyal'])
+  expect(await community.read(leaver, 'state { name }')).toEqual({ state: { name: 'Guest' } })
 })

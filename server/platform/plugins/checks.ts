@@ -17,7 +17,7 @@ export function checkPlugin(plugin: Plugin, position: number): void {
     throw new SetupError(`plugins[${position}] is a function. Call it, and list the plugin that it returns.`)
   }
   const name = z.object({ id: z.string() }).safeParse(plugin).data?.id ?? `plugins[${position}]`
-  // First, because a plugin for a later SDK may hold what looks like a mistake to this one.
+  // The version is checked first, because a plugin for a later SDK may have parts that this SDK would call mistakes.
   const range = z.object({ sdk: z.string() }).safeParse(plugin).data?.sdk
   if (range !== undefined && !supportsSdkRange(range)) {
     throw new SetupError(

@@ -15,7 +15,7 @@ import type { PersonData } from '../people/person.tsx'
 import { texts } from './texts.ts'
 
 export const UserPermissions = graphql(`
-  query UserHoldings($id: ID, $private: Boolean!) {
+  query UserPermissionSources($id: ID, $private: Boolean!) {
     user(id: $id) {
       ownPermissions
       state {
@@ -42,7 +42,7 @@ export function PermissionsTab({ user: { id, isActive } }: { user: PersonData })
       {({ user }) =>
         user && (
           <>
-            {!isActive && <Notice tone="warning">{t.inactiveHoldsNone}</Notice>}
+            {!isActive && <Notice tone="warning">{t.inactiveHasNoPermissions}</Notice>}
             <GrantsCard title={t.ownPermissions} kind="user" id={id} granted={user.ownPermissions} />
             {user.permissions && (
               <Card title={t.inEffect} description={t.inEffectHint} flush>

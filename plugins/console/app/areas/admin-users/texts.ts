@@ -114,7 +114,7 @@ export const texts = defineTexts({
     permission: 'Permission',
     by: 'Comes from',
     noPermissions: 'No permissions',
-    inactiveHoldsNone: 'A deactivated user holds no permission, whatever has been granted.',
+    inactiveHasNoPermissions: 'A deactivated user holds no permission, whatever has been granted.',
   },
   ru: {
     title: 'Пользователи',
@@ -231,6 +231,6 @@ export const texts = defineTexts({
     permission: 'Право',
     by: 'Откуда',
     noPermissions: 'Прав нет',
-    inactiveHoldsNone: 'У отключённого пользователя нет прав, что бы ему ни было выдано.',
+    inactiveHasNoPermissions: 'У отключённого пользователя нет прав, что бы ему ни было выдано.',
   },
 })
