@@ -4,7 +4,7 @@ import { BENCH_LIMITS } from './limits.ts'
 
 const built = (path: string) => import(new URL(`../../dist/server/${path}`, import.meta.url).href)
 const { openMuster } = await built('muster.js')
-const { sweep } = await built('smart-groups/sweep.js')
+const { sweep } = await built('smart-groups/triggers/sweep.js')
 const { OPERATOR } = await built('platform/access/actor.js')
 const { createToken } = await built('sessions/tokens.js')
 const { keepHeapSmall } = await built('platform/heap.js')
@@ -43,8 +43,7 @@ const commands = {
 
 process.on(
   'message',
-  (runCommand: string) =>
-    void Promise.resolve(commands[runCommand]()).then((result) => process.send!(result)),
+  (name: string) => void Promise.resolve(commands[name]()).then((result) => process.send!(result)),
 )
 process.on('disconnect', () => void muster[Symbol.asyncDispose]())
 process.send!({ url, secret })
