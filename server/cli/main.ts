@@ -2,11 +2,9 @@ import { Command, CommanderError } from 'commander'
 import { hasCode, Refusal, SetupError } from '../platform/errors.ts'
 import { keepHeapSmall } from '../platform/heap.ts'
 import { packageRoot, readPackageVersion } from '../platform/package-root.ts'
-import { COMMANDS } from './commands.ts'
-import { addDoctorCommand } from './doctor.ts'
+import { COMMANDS, STANDALONE_COMMANDS } from './commands.ts'
 import { readEnvironment } from './environment.ts'
 import { printToStderr } from './output.ts'
-import { addPluginNewCommand } from './plugin-new.ts'
 
 const HELP_AND_VERSION_FLAGS = new Set(['--help', '-h', '--version', '-V'])
 
@@ -44,8 +42,7 @@ async function main(): Promise<void> {
     .showHelpAfterError('Add --help to see how it is used.')
     .exitOverride()
 
-  addDoctorCommand(program)
-  addPluginNewCommand(program)
+  for (const addCommand of STANDALONE_COMMANDS) addCommand(program)
   // The doctor loads the configuration itself, to report errors as findings. `plugin new` needs no
   // configuration.
   if (process.argv[2] !== 'doctor' && process.argv[2] !== 'plugin') {

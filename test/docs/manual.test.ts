@@ -4,9 +4,7 @@ import { dirname, join, resolve } from 'node:path'
 import { Command } from 'commander'
 import { expect, test } from 'vitest'
 import { z } from 'zod'
-import { COMMANDS } from '../../server/cli/commands.ts'
-import { addDoctorCommand } from '../../server/cli/doctor.ts'
-import { addPluginNewCommand } from '../../server/cli/plugin-new.ts'
+import { COMMANDS, STANDALONE_COMMANDS } from '../../server/cli/commands.ts'
 import { configSchema } from '../../server/config.ts'
 import { packageRoot } from '../../server/platform/package-root.ts'
 
@@ -99,8 +97,7 @@ const listCommands = (command: Command, words: string): [string, Command][] =>
 
 test('the page on commands names each command, and its section each flag', () => {
   const program = new Command()
-  for (const add of [addDoctorCommand, addPluginNewCommand, ...COMMANDS])
-    add(program, { config: {}, dataDir: '' })
+  for (const add of [...STANDALONE_COMMANDS, ...COMMANDS]) add(program, { config: {}, dataDir: '' })
   const commands = listCommands(program, 'muster')
   expect(commands.map(([words]) => words)).toContain('muster fill-missing-emails')
 

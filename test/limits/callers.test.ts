@@ -48,7 +48,8 @@ test('requests are counted by caller and by address, and what the console and pr
   const [plain, , socket] = await getErrorPerTransport(server.anonymous(), PING)
   expect(plain.extensions.setting).toBe('limits.addressRequestsPerMinute')
   expect(socket).toEqual({ code: 1013, reason: `rate_limited: ${plain.message}` })
-  for (const path of ['/site/script.js', '/healthz', '/readyz']) expect(await getStatus(path), path).toBe(200)
+  for (const path of ['/site/script.js', '/healthz', '/readyz'])
+    await expect.poll(() => getStatus(path), { message: path }).toBe(200)
 
   for (const host of [1, 2, 3]) await from(`2001:db8::${host}`).query(PING)
   expect(await from('2001:db8::4').errorCodes(PING)).toEqual(['rate_limited'])

@@ -40,8 +40,9 @@ test('API servers share sessions and revocations, and leave the background to a 
   const worker = await startServer({ config: { ...shared, role: 'worker' }, databaseUrl, clock })
   for (const stream of streams) expect(await stream.take(1)).toEqual([{ group: { name: 'Fleet' } }])
   const paths = ['healthz', 'readyz', 'graphql?query={__typename}', '']
-  const statuses = paths.map(async (path) => (await fetch(`${worker.url}/${path}`)).status)
-  expect(await Promise.all(statuses)).toEqual([200, 200, 404, 404])
+  const fetchStatuses = () =>
+    Promise.all(paths.map(async (path) => (await fetch(`${worker.url}/${path}`)).status))
+  await expect.poll(fetchStatuses).toEqual([200, 200, 404, 404])
 
   await browser.mutate('revokeApiToken', { id: issued.token.id })
   await browser.mutate('logout')

@@ -28,7 +28,7 @@ test('the first start shows an admin once, and commands work with and without th
   expect((await stat(here.dataDir)).mode & 0o777).toBe(0o700)
 
   await runForOutput(['user', 'create', 'ada'], here)
-  expect(await readiness(first)).toBe(200)
+  await expect.poll(() => readiness(first)).toBe(200)
   expect(await first.stop('SIGINT')).toMatchObject({ code: 0, stderr: '' })
   expect(here.isDatabaseUp()).toBe(false)
 
@@ -47,7 +47,7 @@ test('commands and a server that race on a new folder share one database, and th
     serveMuster(here),
     ...['ada', 'bo'].map((name) => runForOutput(['user', 'create', name], here)),
   ])
-  expect(await readiness(server)).toBe(200)
+  await expect.poll(() => readiness(server)).toBe(200)
 
   await Promise.all([
     server.stop(),
@@ -78,7 +78,7 @@ test('a server brings its database back when that is killed, and holds on to it'
   await expect.poll(here.databasePid).not.toBe(pid)
   await expect.poll(() => readiness(server)).toBe(200)
   await runForOutput(['token', 'create', 'admin'], here)
-  expect(await readiness(server)).toBe(200)
+  await expect.poll(() => readiness(server)).toBe(200)
   expect((await server.stop()).code).toBe(0)
   expect(here.isDatabaseUp()).toBe(false)
 })

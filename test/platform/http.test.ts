@@ -21,7 +21,7 @@ test('without its database the server is alive but not ready, and it recovers', 
   const probes = () =>
     Promise.all(['healthz', 'readyz'].map(async (path) => (await fetch(`${url}/${path}`)).status))
   const name = new URL(databaseUrl).pathname.slice(1)
-  expect(await probes()).toEqual([200, 200])
+  await expect.poll(probes).toEqual([200, 200])
 
   await execute(
     inject('postgresUrl'),

@@ -26,11 +26,13 @@ export function changedFiles(archive: string): string[] {
   return [...new Set([...differences].map((line) => line.split('  ')[1]!))]
 }
 
+export class AlreadyStoredError extends Error {}
+
 /** Stores a new release. `write` fills a temporary folder, which gets the version's name only if it succeeds. */
 export async function addRelease(archive: string, version: string, write: (folder: string) => Promise<void>) {
   const folder = join(archive, version)
   if (existsSync(folder)) {
-    throw new Error(
+    throw new AlreadyStoredError(
       `Release ${version} is already stored, and is never overwritten. Raise the version first.`,
     )
   }

@@ -36,6 +36,9 @@ function* compareConstraints(stored: Schema, current: Schema, path: string): Gen
     ...OPAQUE_CONSTRAINTS.filter((key) => key in current && !isEqual(current[key], stored[key])),
   ]
   for (const key of tightened) yield `${path} has a tighter ${key}: ${JSON.stringify(current[key])}`
+  for (const name of difference(stored.protocols ?? [], current.protocols ?? stored.protocols ?? [])) {
+    yield `${path} no longer accepts the protocol ${String(name)}`
+  }
   for (const name of difference(current.required ?? [], stored.required ?? [])) {
     yield `${path}.${String(name)} is now required`
   }

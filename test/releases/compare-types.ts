@@ -179,7 +179,13 @@ class TypeComparer {
   #getMembers(type: Type): Map<string, { symbol: Symbol; type: Type }> {
     const symbols = type.getProperties()
     const types = this.#checker.getTypeOfSymbol(symbols)
-    return new Map(symbols.map((symbol, index) => [symbol.name, { symbol, type: types[index]! }]))
+    // The name of a member such as `[Symbol.dispose]` ends with a number that the compiler has made up.
+    return new Map(
+      symbols.map((symbol, index) => [
+        symbol.name.replace(/^__@(\w+)@\d+$/, '[Symbol.$1]'),
+        { symbol, type: types[index]! },
+      ]),
+    )
   }
 
   *#compareMembers(stored: Type, current: Type, direction: Direction, path: string): Generator<string> {

@@ -77,6 +77,11 @@ describe('the check of settings', () => {
     expect(breaksIn(stored.omit({ mode: true }))).toEqual(['acme.mode was removed'])
   })
 
+  test('notices a protocol that a URL may no longer have', () => {
+    const url = z.url({ protocol: /^(https|wss?|ldaps?|mumble)$/ }).default('https://example.org')
+    expect(breaksIn(stored.extend({ url }))).toEqual(['acme.url no longer accepts the protocol http'])
+  })
+
   test.each<[string, z.ZodRawShape]>([
     ['acme.added is now required', { added: z.string() }],
     ['acme.mode is now required', { mode: z.enum(['a', 'b']) }],

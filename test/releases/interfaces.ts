@@ -5,14 +5,14 @@ import type { Plugin } from '@muster-auth/sdk'
 import { Command, type Argument, type Option } from 'commander'
 import { attempt, uniq } from 'es-toolkit'
 import { z } from 'zod'
-import { COMMANDS } from '../../server/cli/commands.ts'
-import { addDoctorCommand } from '../../server/cli/doctor.ts'
-import { addPluginNewCommand } from '../../server/cli/plugin-new.ts'
+import { COMMANDS, STANDALONE_COMMANDS } from '../../server/cli/commands.ts'
 import { features } from '../../server/features.ts'
 import { openMuster, pluginsFor } from '../../server/muster.ts'
 import { packageRoot } from '../../server/platform/package-root.ts'
 import { bundledPlugins, factories } from './bundled-plugins.ts'
 import type { Schema, Schemas } from './compare-schemas.ts'
+
+const PROTOCOLS = ['http', 'https', 'ws', 'wss', 'ldap', 'ldaps', 'mumble']
 
 /** What a zod schema accepts, without the wording, which is free to change. */
 export function describeInput(input: z.core.$ZodType): Schema {
@@ -26,6 +26,9 @@ export function describeInput(input: z.core.$ZodType): Schema {
       if (def.type === 'default') jsonSchema.default = def.defaultValue
       // The pattern of a format such as `email` belongs to zod, and changes with its version.
       if ('format' in def && def.format === jsonSchema.format) delete jsonSchema.pattern
+      // JSON Schema has no keyword for the protocols that a URL may have.
+      if (def.format === 'url')
+        jsonSchema.protocols = PROTOCOLS.filter((name) => def.protocol?.test(name) ?? true)
     },
   })
   return JSON.parse(JSON.stringify(schema))
@@ -94,8 +97,7 @@ export function describeCommand(command: Command, path = command.name()): Schema
 export function describeCommands(): Schemas {
   const plugins = bundledPlugins()
   const program = new Command('muster')
-  for (const add of [addDoctorCommand, addPluginNewCommand, ...COMMANDS])
-    add(program, { config: { plugins }, dataDir: '' })
+  for (const add of [...STANDALONE_COMMANDS, ...COMMANDS]) add(program, { config: { plugins }, dataDir: '' })
   const inputs = plugins
     .flatMap(({ commands = [] }) => commands)
     .map(({ name, input = z.object({}) }) => [`muster ${name} (input)`, describeInput(input)])

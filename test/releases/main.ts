@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process'
 import { join } from 'node:path'
 import manifest from '../../package.json' with { type: 'json' }
-import { addRelease, RELEASES } from './archive.ts'
+import { addRelease, AlreadyStoredError, RELEASES } from './archive.ts'
 
 await addRelease(RELEASES, manifest.version, async (folder) => {
   execFileSync(process.execPath, [join(RELEASES, '../../server/bin/setup.js')], { stdio: 'inherit' })
@@ -11,5 +11,9 @@ await addRelease(RELEASES, manifest.version, async (folder) => {
   const { storeInterfaces } = await import('./store-interfaces.ts')
   await storeDatabase(folder)
   await storeInterfaces(folder)
+}).catch((error) => {
+  if (!(error instanceof AlreadyStoredError)) throw error
+  console.error(error.message)
+  process.exit(1)
 })
 console.log(`Stored ${join(RELEASES, manifest.version)}`)

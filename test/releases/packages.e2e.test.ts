@@ -5,6 +5,7 @@ import { difference } from 'es-toolkit'
 import { API, formatDiagnostics, ModuleKind, ScriptTarget } from 'typescript/sync'
 import { afterAll, describe, expect, test } from 'vitest'
 import { packageRoot } from '../../server/platform/package-root.ts'
+import { runMuster } from '../support/cli.ts'
 import { scratchDatabase, scratchFolder } from '../support/scratch.ts'
 import { readStored, RELEASES, versions } from './archive.ts'
 import { findTypeBreaks } from './compare-types.ts'
@@ -42,6 +43,15 @@ function typeBreaks(version: string, currentFileOf: (specifier: string) => strin
 describe.each(versions)('release %s', (version) => {
   test('its entry points and exports are all there at run time', async () => {
     expect(difference(JSON.parse(readStored(version, 'exports.json')), await listExports())).toEqual([])
+  })
+
+  test('the help of the built command lists each of its commands', async () => {
+    const { stdout } = await runMuster(['--help'], { cwd: await scratchFolder() })
+    const names = Object.keys(JSON.parse(readStored(version, 'commands.json'))).flatMap(
+      (words) => words.split(' ')[1] ?? [],
+    )
+    expect(names).toContain('doctor')
+    expect(names.filter((name) => !new RegExp(`^ {2}(\\S+\\|)?${name}\\b`, 'm').test(stdout))).toEqual([])
   })
 
   test('its types are not broken', () => {
