@@ -46,7 +46,10 @@ export async function writeCharacter(
     },
   })
 
-  if (hasNewOwner) await updateMainsAfterTransfer(change, character)
+  if (hasNewOwner) {
+    await endOwnership(change, before)
+    await updateMainsAfterTransfer(change, character)
+  }
   if (ownerId !== null && (hasNewOwner || ownerHash !== before.ownerHash)) {
     await change.prisma.ownershipRecord.create({
       data: { characterId: id, userId: ownerId, ownerHash, createdAt: change.now },
@@ -71,6 +74,17 @@ export async function writeMainCharacter(
 ): Promise<StateMove[]> {
   await saveMainCharacterId(change, userId, characterId)
   return assignStates(change, [userId])
+}
+
+/** Records that a character has left its owner's account. An imported owner may have no record yet. */
+async function endOwnership({ prisma, actor, now }: Change, { id, ownerId, ownerHash }: Character) {
+  if (ownerId === null) return
+  const where = { characterId: id, userId: ownerId }
+  const data = { endedAt: now, endedBy: actor.name }
+  const { count } = await prisma.ownershipRecord.updateMany({ where: { ...where, endedAt: null }, data })
+  if (count === 0)
+    await prisma.ownershipRecord.create({ data: { ...where, ...data, ownerHash, createdAt: now } })
+  await prisma.altRemovalRequest.deleteMany({ where })
 }
 
 /** The character stops being the old owner's main. It becomes the new owner's main if they have no other character. */
