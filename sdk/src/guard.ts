@@ -24,6 +24,8 @@ export interface PermissionDefinition {
   /** The id is in lower snake case. The permission's full name is `<plugin id>.<id>`. */
   readonly id: string
   readonly description: string
+  /** Marks a permission that gives power over other people. If many users would gain it at once, an admin must approve. */
+  readonly isAdmin?: boolean
 }
 
 /** The user who is making a request. */

@@ -14,6 +14,8 @@ export async function eraseUser(change: Change, id: number): Promise<void> {
   )
   await change.prisma.character.updateMany({ where: { ownerId: id }, data: { ownerHash: null } })
   await erasePersonalData(change, id)
+  // Its reasons name the user's characters.
+  await change.prisma.stateChange.deleteMany({ where: { userId: id } })
   const user = await change.prisma.user.delete({ where: { id } })
   change.emit({ type: 'user_deleted', userId: id, data: { username: user.username } })
 }

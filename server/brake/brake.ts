@@ -1,90 +1,123 @@
-// Decides whether automatic removals are too many, and so must be held.
-import type { App } from '../platform/app.ts'
+// Decides which moves happen now and which wait for a person. Every path that moves people without being told whom
+// to move asks here: filters, states, state limits, backends, grants and service accounts.
+import { isSubset } from 'es-toolkit'
 import type { Change } from '../platform/change.ts'
-import type { Db } from '../platform/database/client.ts'
-import { HOUR, addMilliseconds } from '../platform/time.ts'
-import {
-  addToHold,
-  applyEarlierReviews,
-  findOpenHold,
-  openHold,
-  type BrakeTarget,
-  type DueRemoval,
-  type RemovalExcess,
-} from './holds.ts'
+import type { ChangeOrigin } from '../platform/events/origin.ts'
+import { loadAdminTargets } from './admin-rights.ts'
+import { addToHold, hasOpenHold, loadHoldEntries, type ActiveHoldEntry } from './holds.ts'
+import { isOverLimits, type BrakeContext } from './limits.ts'
+import { findUndoingMoves, loadUndoRule, type MoveRecord } from './recent-moves.ts'
+import { listMoveTargets, type BrakeSubject, type DueMove } from './subjects.ts'
 
-interface RemovalCounts {
-  readonly due: number
-  /** For a preview, the number of members who would leave without going through the brake. */
-  readonly unbraked?: number
+/** A move that may be made. `origin` is the origin of whatever follows from it. */
+export type AllowedMove<Move extends DueMove> = Move & { readonly record: MoveRecord | 'undo' }
+
+/** A move that is in neither list has been rejected before. */
+export interface BrakeResult<Move extends DueMove> {
+  readonly allowed: AllowedMove<Move>[]
+  readonly held: Move[]
 }
 
 /**
- * Allows or holds the automatic removals that are due from one group or state. The caller must carry out the
- * `allowed` removals in this change. A removal that is in neither list has been rejected before.
+ * Allows or holds the moves that are due for one subject. Pass all the moves that have one cause in one call, so that
+ * the brake sees their number. The caller must make the allowed moves in this change, and pass them to `recordMoves`.
  */
-export async function applyBrake<Removal extends DueRemoval>(
+export async function applyBrake<Move extends DueMove>(
   change: Change,
-  target: BrakeTarget,
-  removals: readonly Removal[],
-): Promise<{ allowed: Removal[]; held: Removal[] }> {
-  if (removals.length === 0) return { allowed: [], held: [] }
-  // A person has decided on the approved removals, so they do not count towards the limits.
-  const { approved, undecided } = await applyEarlierReviews(change, target, removals)
-  if (undecided.length === 0) return { allowed: approved, held: [] }
+  subject: BrakeSubject,
+  moves: readonly Move[],
+): Promise<BrakeResult<Move>> {
+  const result = await weighMoves(change, subject, moves)
+  await addToHold(change, subject, result.held)
+  return result
+}
 
-  let hold = await findOpenHold(change, target)
-  if (!hold) {
-    const excess = await findExcess(change, target, { due: undecided.length })
-    if (!excess) {
-      await recordRemovalCount(change, target, undecided.length)
-      return { allowed: [...approved, ...undecided], held: [] }
-    }
-    hold = await openHold(change, target, excess)
+/** Tells what `applyBrake` would do now. It writes nothing. */
+export async function weighMoves<Move extends DueMove>(
+  context: BrakeContext,
+  subject: BrakeSubject,
+  moves: readonly Move[],
+): Promise<BrakeResult<Move>> {
+  const allowed: AllowedMove<Move>[] = []
+  const held: Move[] = []
+  if (moves.length === 0) return { allowed, held }
+
+  const undoing = await findUndoingMoves(context, subject, moves)
+  const getUndoneBy = await loadUndoRule(context, subject, moves)
+  function allow(
+    move: Move,
+    { origin = move.origin, isCounted = false, isApproved = false }: Allowance = {},
+  ): void {
+    const record = { origin, reasonKeys: move.reasonKeys, isCounted, undoneBy: getUndoneBy(origin) }
+    allowed.push({ ...move, record, origin: isApproved ? 'approval' : origin })
   }
-  await addToHold(change, hold.id, undecided)
-  return { allowed: approved, held: undecided }
+
+  const isGuarded = await loadGuard(context, subject)
+  const guarded: Move[] = []
+  for (const move of moves) {
+    if (undoing.has(move)) allowed.push({ ...move, origin: 'undo', record: 'undo' })
+    else if (isGuarded(move)) guarded.push(move)
+    else allow(move)
+  }
+  if (guarded.length === 0) return { allowed, held }
+
+  const entries = await loadHoldEntries(
+    context,
+    subject,
+    guarded.map(({ userId }) => userId),
+  )
+  const undecided: Move[] = []
+  const direct: Move[] = []
+  for (const move of guarded) {
+    const own = entries.get(move.userId) ?? []
+    const permit = own.find((entry) => permits(subject, entry, move))
+    const rejectedKeys = own.flatMap(({ status, reasonKeys }) => (status === 'rejected' ? reasonKeys : []))
+    if (permit) {
+      const isApproved = permit.status === 'approved'
+      allow(move, { origin: permit.origin, isApproved, isCounted: !isApproved })
+    } else if (own.some(({ status }) => status === 'waiting')) held.push(move)
+    else if (isSubset(rejectedKeys, move.reasonKeys)) continue
+    else if (move.origin === 'admin') allow(move)
+    else (move.origin === 'self' ? direct : undecided).push(move)
+  }
+
+  const isOpen = held.length > 0 || (await hasOpenHold(context, subject))
+  // A user's own act is never counted. But while additions are held, it may be the slip that lets the user pass.
+  for (const move of direct) {
+    if (isOpen) held.push(move)
+    else allow(move)
+  }
+  const isHeld =
+    undecided.length > 0 && (isOpen || (await isOverLimits(context, subject, undecided, allowed.length)))
+  for (const move of undecided) {
+    if (isHeld) held.push(move)
+    else allow(move, { isCounted: true })
+  }
+  return { allowed, held }
 }
 
-/** Tells whether `applyBrake` would hold this many removals now. It writes nothing. */
-export async function wouldHold(app: App, target: BrakeTarget, counts: RemovalCounts): Promise<boolean> {
-  if (counts.due === 0) return false
-  const hold = await findOpenHold(app.db, target)
-  return Boolean(hold ?? (await findExcess({ ...app.db, app, now: app.now() }, target, counts)))
+interface Allowance {
+  readonly origin?: ChangeOrigin
+  readonly isCounted?: boolean
+  readonly isApproved?: boolean
 }
 
-/** Returns undefined unless the removals, with those of the last hour, are over both limits. */
-async function findExcess(
-  context: Db & Pick<Change, 'app' | 'now'>,
-  target: BrakeTarget,
-  { due, unbraked = 0 }: RemovalCounts,
-): Promise<RemovalExcess | undefined> {
-  const { prisma, now, app } = context
-  const { _sum: lastHour } = await prisma.removalCount.aggregate({
-    where: { ...target, createdAt: { gt: addMilliseconds(now, -HOUR) } },
-    _sum: { count: true },
-  })
-  const removedInLastHour = lastHour.count ?? 0
-  const total = removedInLastHour + due
-  if (total <= app.config.brake.users) return undefined
-  const memberCount = removedInLastHour + Math.max(due, (await countMembers(context, target)) - unbraked)
-  if (total * 100 <= app.config.brake.percent * memberCount) return undefined
-  return { due, removedInLastHour, memberCount }
+/** A person has asked for a loss with one of these origins, so neither a limit nor a hold stops it. */
+const INTENDED_ORIGINS: readonly ChangeOrigin[] = ['self', 'admin', 'approval', 'undo']
+
+/** Returns a function that tells whether the brake has any say in a move. Of all additions, only admins' matter. */
+async function loadGuard(
+  context: BrakeContext,
+  { kind, target }: BrakeSubject,
+): Promise<(move: DueMove) => boolean> {
+  if (kind === 'grant') return () => true
+  if (kind !== 'addition') return ({ origin }) => !INTENDED_ORIGINS.includes(origin)
+  const adminTargets = await loadAdminTargets(context.app, context)
+  return (move) => listMoveTargets(target, move).some((each) => adminTargets.has(each))
 }
 
-async function countMembers({ prisma }: Db, target: BrakeTarget): Promise<number> {
-  if ('stateId' in target) return prisma.user.count({ where: target })
-  // Members whom the same run has added do not count. Otherwise a rule that replaces the members with many
-  // other users would make its removals look like a small share.
-  const early = await prisma.earlyAdditions.findUnique({ where: target })
-  return (await prisma.membership.count({ where: target })) - (early?.count ?? 0)
-}
-
-async function recordRemovalCount(
-  { prisma, now }: Change,
-  target: BrakeTarget,
-  count: number,
-): Promise<void> {
-  await prisma.removalCount.deleteMany({ where: { createdAt: { lte: addMilliseconds(now, -HOUR) } } })
-  await prisma.removalCount.create({ data: { ...target, count, createdAt: now } })
+/** A permit to remove a user holds whatever they fail by now. Any other permit is only for what the admin saw. */
+function permits({ kind, target }: BrakeSubject, entry: ActiveHoldEntry, move: DueMove): boolean {
+  if (entry.status !== 'approved' && entry.status !== 'released') return false
+  return (kind === 'removal' && !target.startsWith('backend:')) || isSubset(entry.reasonKeys, move.reasonKeys)
 }

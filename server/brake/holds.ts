@@ -1,204 +1,204 @@
-// Opens holds, adds and releases their removals, and closes the holds that are empty.
-// `hold-review/` approves and rejects holds.
-import { isSubset, partition } from 'es-toolkit'
-import { notify } from '../notifications/notify.ts'
-import type { Permission } from '../platform/access/permissions.ts'
+// Opens holds, adds and drops their entries, and closes the holds in which nobody waits.
+// `hold-review/` approves and rejects them.
+import { partition, uniqBy } from 'es-toolkit'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
-import type { Hold, HoldStatus } from '../platform/database/generated/client.ts'
 import { toStorableJson } from '../platform/database/json.ts'
+import { isDirectOrigin, type ChangeOrigin } from '../platform/events/origin.ts'
+import { announceHold } from './announce.ts'
+import { countEarlierMoves, countTargetMembers, isOverLimits } from './limits.ts'
+import {
+  getHoldSubject,
+  parseTarget,
+  type BrakeSubject,
+  type DueMove,
+  type HoldKind,
+  type MoveKind,
+} from './subjects.ts'
 
-/** What the brake guards: the members of a smart group, or the users of a state. */
-export type BrakeTarget = { readonly groupId: number } | { readonly stateId: number }
+/** An entry is `released` when its hold has shrunk to a size that the brake would not have held. */
+export type HoldEntryStatus = 'waiting' | 'approved' | 'rejected' | 'released'
 
-/** An automatic removal that is due. */
-export interface DueRemoval {
-  readonly userId: number
-  /**
-   * The keys of all the reasons to remove the user, which are stored in the column `grounds`. Rejecting the
-   * hold exempts the user from these reasons, and from no others.
-   */
-  readonly reasonKeys: readonly string[]
-  readonly reason: string
-}
-
-/** A user's entry in a hold. */
-export interface HoldEntry {
+/** A user's entry in a hold, while their move is still due. */
+export interface ActiveHoldEntry extends BrakeSubject {
   readonly holdId: number
-  readonly status: HoldStatus
+  readonly userId: number
+  readonly status: HoldEntryStatus
+  readonly origin: ChangeOrigin
   readonly reasonKeys: readonly string[]
 }
 
-/** The reasons that remain for a held removal. */
+/** Selects every `ActiveHoldEntry`. More conditions can follow, each after an AND. */
+export const ACTIVE_HOLD_ENTRIES_SQL = `
+  SELECT hold_id AS "holdId", user_id AS "userId", kind, target, e.status, origin, reason_keys AS "reasonKeys"
+  FROM hold_entries e JOIN holds h ON h.id = hold_id WHERE e.is_active`
+
+/** Lists the active entries in the holds whose target matches an SQL pattern, such as `state:%`. */
+export const listHoldEntries = (
+  db: Db,
+  { kind, target }: { kind?: HoldKind; target: string },
+  userIds: readonly number[] | 'everyone',
+): Promise<ActiveHoldEntry[]> =>
+  db.query(
+    `${ACTIVE_HOLD_ENTRIES_SQL} AND target LIKE $1 AND kind = coalesce($2, kind)
+       AND ($3::int[] IS NULL OR user_id = ANY($3))`,
+    [target, kind, userIds === 'everyone' ? null : userIds],
+  )
+
+export const loadHoldEntries = async (db: Db, subject: BrakeSubject, userIds: readonly number[]) =>
+  Map.groupBy(await listHoldEntries(db, subject, userIds), ({ userId }) => userId)
+
+export const hasOpenHold = async ({ prisma }: Db, { kind, target }: BrakeSubject): Promise<boolean> =>
+  (await prisma.hold.count({ where: { kind, target, status: 'open' } })) > 0
+
+/**
+ * Makes moves wait. A user who waits already keeps their place, with the new reasons. The others join an open hold
+ * only until somebody has looked at its people, so that a decision never covers a person whom the admin did not see.
+ */
+export async function addToHold(
+  change: Change,
+  subject: BrakeSubject,
+  moves: readonly DueMove[],
+): Promise<void> {
+  if (moves.length === 0) return
+  const { kind, target } = subject
+  const entries = await loadHoldEntries(
+    change,
+    subject,
+    moves.map(({ userId }) => userId),
+  )
+  const findHoldId = (userId: number) =>
+    entries.get(userId)?.find(({ status }) => status === 'waiting')?.holdId
+  const newcomers = moves.filter(({ userId }) => !findHoldId(userId))
+
+  // The lock makes a reader who is about to list the hold's people wait for the newcomers.
+  const [unseen] = await change.query<{ id: number }>(
+    `SELECT id FROM holds WHERE kind = $1 AND target = $2 AND status = 'open' AND NOT is_seen LIMIT 1 FOR UPDATE`,
+    [kind, target],
+  )
+  const opened = newcomers.length > 0 && !unseen ? await openHold(change, subject, newcomers) : undefined
+  const rows = moves.map(({ userId, origin, reasonKeys, reason }) => ({
+    holdId: findHoldId(userId) ?? (unseen ?? opened)?.id,
+    userId,
+    origin,
+    reasonKeys,
+    reason,
+  }))
+  await change.query(
+    `INSERT INTO hold_entries AS old (hold_id, user_id, origin, reason_keys, reason, created_at)
+     SELECT *, $2 FROM json_to_recordset($1) AS move("holdId" int, "userId" int, origin text, "reasonKeys" text[], reason text)
+     ON CONFLICT (hold_id, user_id) DO UPDATE SET reason_keys = excluded.reason_keys, reason = excluded.reason
+     WHERE (old.reason_keys, old.reason) <> (excluded.reason_keys, excluded.reason)`,
+    [toStorableJson(rows), change.now],
+  )
+  if (opened) await announceHold(change, opened)
+}
+
+async function openHold(change: Change, subject: BrakeSubject, moves: readonly DueMove[]) {
+  const { kind, target } = subject
+  const { groupId, stateId } = parseTarget(target)
+  const earlier = await countEarlierMoves(
+    change,
+    subject,
+    moves.map(({ userId }) => userId),
+  )
+  const members = await countTargetMembers(change, target)
+  const memberCount = kind === 'removal' || kind === 'disappearance' ? members + earlier : members
+  return change.prisma.hold.create({
+    data: { kind, target, groupId, stateId, memberCount, openedAt: change.now, announcedAt: change.now },
+  })
+}
+
+/** Says that some or all of the reasons for a held move no longer apply. */
 export interface HoldUpdate {
   readonly holdId: number
   readonly userId: number
+  /** The reasons that remain. With none, the move is no longer due. */
   readonly reasonKeys: readonly string[]
+  /** What made the other reasons go away. */
+  readonly origin: ChangeOrigin
 }
 
-/** The numbers that show some removals to be too many. */
-export interface RemovalExcess {
-  readonly due: number
-  readonly removedInLastHour: number
-  /** The number of members before the removals of the last hour. */
-  readonly memberCount: number
-}
-
-export const findOpenHold = ({ prisma }: Db, target: BrakeTarget): Promise<Hold | null> =>
-  prisma.hold.findFirst({ where: { ...target, status: 'open' } })
-
-export async function openHold(change: Change, target: BrakeTarget, excess: RemovalExcess): Promise<Hold> {
-  const { memberCount } = excess
-  const hold = await change.prisma.hold.create({ data: { ...target, memberCount, openedAt: change.now } })
-  await notifyReviewers(change, target, excess)
-  return hold
-}
-
-/**
- * Notifies the users who can decide about a new hold: a group's leaders, and the admins of groups or of
- * states.
- */
-async function notifyReviewers(
+/** Ends these entries, because their moves are no longer due. */
+export const dropHoldEntries = (
   change: Change,
-  target: BrakeTarget,
-  { due, removedInLastHour, memberCount }: RemovalExcess,
-): Promise<void> {
-  const { prisma } = change
-  const groupId = 'groupId' in target ? target.groupId : undefined
-  const { name } =
-    'groupId' in target
-      ? await prisma.group.findUniqueOrThrow({ where: { id: target.groupId } })
-      : await prisma.state.findUniqueOrThrow({ where: { id: target.stateId } })
-  const permission: Permission = groupId ? 'smart_groups.manage' : 'states.manage'
-
-  const recipients = await change.tuples<[userId: number]>(
-    `SELECT id FROM users
-     WHERE is_active AND (is_superuser OR $1 = ANY(permissions)
-       OR state_id IN (SELECT id FROM states WHERE $1 = ANY(permissions))
-       OR id IN (
-         SELECT user_id FROM group_leaders WHERE group_id = $2
-         UNION ALL
-         SELECT user_id FROM memberships WHERE group_id IN (
-           SELECT id FROM groups WHERE $1 = ANY(permissions)
-           UNION ALL
-           SELECT leader_group_id FROM group_leader_groups WHERE group_id = $2)))`,
-    [permission, groupId],
-  )
-  const earlier = removedInLastHour > 0 ? `, after ${removedInLastHour} in the last hour` : ''
-  const notice = {
-    kind: 'removals_held',
-    title: `Removals from ${groupId ? name : `the state ${name}`} are held`,
-    message: `${due} of ${memberCount} members would be removed${earlier}. They stay until somebody approves.`,
-    groupId,
-  }
-  await notify(
+  entries: readonly ActiveHoldEntry[],
+  getOrigin: (userId: number) => ChangeOrigin,
+): Promise<void> =>
+  updateHolds(
     change,
-    recipients.map(([userId]) => ({ ...notice, userId })),
+    entries.map(({ holdId, userId }) => ({ holdId, userId, reasonKeys: [], origin: getOrigin(userId) })),
   )
-}
-
-/** Adds removals to a hold. For a user who is in the hold already, it updates the reasons. */
-export async function addToHold(
-  change: Change,
-  holdId: number,
-  removals: readonly DueRemoval[],
-): Promise<void> {
-  const rows = removals.map(({ userId, reasonKeys, reason }) => ({ userId, reasonKeys, reason }))
-  await change.query(
-    `INSERT INTO held_removals AS old (hold_id, user_id, grounds, reason)
-     SELECT $1, * FROM json_to_recordset($2) AS removal("userId" int, "reasonKeys" text[], reason text)
-     ON CONFLICT (hold_id, user_id) DO UPDATE SET grounds = excluded.grounds, reason = excluded.reason
-     WHERE (old.grounds, old.reason) <> (excluded.grounds, excluded.reason)`,
-    [holdId, toStorableJson(rows)],
-  )
-}
 
 /**
- * Sorts removals by what people have decided about earlier holds, and counts the approved removals on their
- * holds. A removal is in neither list if all its reasons have been rejected.
+ * Applies the updates, and weighs each hold again that has shrunk. An act on one person must not release the others,
+ * so it does not count as shrinking.
  */
-export async function applyEarlierReviews<Removal extends DueRemoval>(
-  change: Change,
-  target: BrakeTarget,
-  removals: readonly Removal[],
-): Promise<{ approved: Removal[]; undecided: Removal[] }> {
-  const reviewed = await change.query<HoldEntry & { userId: number }>(
-    `SELECT hold_id AS "holdId", user_id AS "userId", status, grounds AS "reasonKeys"
-     FROM held_removals JOIN holds ON id = hold_id
-     WHERE ${'groupId' in target ? 'group_id' : 'state_id'} = $1 AND status <> 'open' AND user_id = ANY($2)`,
-    ['groupId' in target ? target.groupId : target.stateId, removals.map(({ userId }) => userId)],
-  )
-  const [approvals, rejections] = partition(reviewed, ({ status }) => status === 'approved')
-  for (const [id, { length }] of Map.groupBy(approvals, ({ holdId }) => holdId)) {
-    await change.prisma.hold.update({ where: { id }, data: { removed: { increment: length } } })
-  }
-
-  const approvedIds = new Set(approvals.map(({ userId }) => userId))
-  const rejectionsByUser = Map.groupBy(rejections, ({ userId }) => userId)
-  const isExempt = ({ userId, reasonKeys }: Removal) =>
-    isSubset(rejectionsByUser.get(userId)?.flatMap((rejection) => rejection.reasonKeys) ?? [], reasonKeys)
-  const [approved, others] = partition(removals, ({ userId }) => approvedIds.has(userId))
-  return { approved, undecided: others.filter((removal) => !isExempt(removal)) }
-}
-
-/** The reasons that no longer count against a user, because a removal for them was rejected. */
-export const listExemptReasonKeys = (entries: readonly HoldEntry[]): string[] =>
-  entries.flatMap(({ status, reasonKeys }) => (status === 'rejected' ? reasonKeys : []))
-
-/**
- * Works out which reasons to drop from a user's hold entries after a new evaluation. A reason stays while its
- * filter gives no answer. In a rejected hold it also stays while the user still fails, so the exemption ends
- * when the user passes. In any other hold, the entry is left to the brake as long as the user is due to
- * leave.
- */
-export function planHoldUpdates(
-  entries: readonly HoldEntry[],
-  evaluation: { userId: number; isLeaving: boolean; failingKeys: string[]; unknownKeys: string[] },
-): HoldUpdate[] {
-  const { userId, isLeaving, failingKeys, unknownKeys } = evaluation
-  return entries.flatMap(({ holdId, status, reasonKeys }) => {
-    const isRejected = status === 'rejected'
-    if (isLeaving && !isRejected) return []
-    const remaining = reasonKeys.filter(
-      (key) => unknownKeys.includes(key) || (isRejected && failingKeys.includes(key)),
-    )
-    return remaining.length < reasonKeys.length ? { holdId, userId, reasonKeys: remaining } : []
-  })
-}
-
-/** Drops the reasons that no longer apply. A user with no reason left is no longer held. */
 export async function updateHolds(change: Change, updates: readonly HoldUpdate[]): Promise<void> {
   if (updates.length === 0) return
   await change.query(
-    `MERGE INTO held_removals r
+    `MERGE INTO hold_entries e
      USING json_to_recordset($1) AS updated("holdId" int, "userId" int, "reasonKeys" text[])
-     ON (r.hold_id, r.user_id) = ("holdId", "userId")
-     WHEN MATCHED AND "reasonKeys" = '{}' THEN DELETE
-     WHEN MATCHED THEN UPDATE SET grounds = "reasonKeys"`,
+     ON (e.hold_id, e.user_id) = ("holdId", "userId")
+     WHEN MATCHED AND "reasonKeys" <> '{}' THEN UPDATE SET reason_keys = "reasonKeys"
+     WHEN MATCHED AND status IN ('waiting', 'released') THEN DELETE
+     WHEN MATCHED THEN UPDATE SET is_active = false`,
     [JSON.stringify(updates)],
   )
-  await closeEmptyHolds(change)
-}
-
-/** Deletes the held removals of users who have left a group or state, or who no longer need to leave it. */
-export async function releaseFromHolds(
-  change: Change,
-  members: readonly (BrakeTarget & { readonly userId: number })[],
-): Promise<void> {
-  if (members.length === 0) return
-  const released = await change.tuples(
-    `DELETE FROM held_removals r
-     USING holds h, json_to_recordset($1) AS member("groupId" int, "stateId" int, "userId" int)
-     WHERE h.id = r.hold_id AND r.user_id = "userId" AND (h.group_id = "groupId" OR h.state_id = "stateId")
-     RETURNING 1`,
-    [JSON.stringify(members)],
+  const shrinking = updates.filter(
+    ({ reasonKeys, origin }) => reasonKeys.length === 0 && !isDirectOrigin(origin),
   )
-  if (released.length > 0) await closeEmptyHolds(change)
+  const ids = [...new Set(shrinking.map(({ holdId }) => holdId))]
+  const shrunk = await change.prisma.hold.findMany({ where: { id: { in: ids }, status: 'open' } })
+  for (const hold of uniqBy(shrunk, ({ kind, target }) => `${kind} ${target}`)) {
+    await releaseIfWithinLimits(change, getHoldSubject(hold))
+  }
+  await closeFinishedHolds(change)
 }
 
-export async function closeEmptyHolds({ prisma, now }: Change): Promise<void> {
-  await prisma.hold.updateMany({
-    where: { status: 'open', removals: { none: {} } },
-    data: { status: 'lapsed', closedAt: now },
+async function releaseIfWithinLimits(change: Change, subject: BrakeSubject): Promise<void> {
+  const waiting = (await listHoldEntries(change, subject, 'everyone')).filter(
+    ({ status }) => status === 'waiting',
+  )
+  if (waiting.length === 0 || (await isOverLimits(change, subject, waiting))) return
+  const holdIds = [...new Set(waiting.map(({ holdId }) => holdId))]
+  await change.prisma.holdEntry.updateMany({
+    where: { holdId: { in: holdIds }, status: 'waiting' },
+    data: { status: 'released' },
   })
+  for (const holdId of holdIds) change.emit({ type: 'hold_released', data: { holdId: String(holdId) } })
+}
+
+/** Ends the entries of moves that have been made. An entry that was decided stays as a record. */
+export async function finishHoldEntries(
+  change: Change,
+  moves: readonly (BrakeSubject<MoveKind> & { readonly userId: number })[],
+): Promise<void> {
+  const entries = await change.query<ActiveHoldEntry>(
+    `${ACTIVE_HOLD_ENTRIES_SQL} AND (kind, target, user_id) IN (SELECT * FROM unnest($1::text[], $2::text[], $3::int[]))`,
+    [moves.map(({ kind }) => kind), moves.map(({ target }) => target), moves.map(({ userId }) => userId)],
+  )
+  if (entries.length === 0) return
+  const [waiting, decided] = partition(entries, ({ status }) => status === 'waiting')
+  for (const [holdId, finished] of Map.groupBy(decided, (entry) => entry.holdId)) {
+    await change.query('UPDATE hold_entries SET is_active = false WHERE hold_id = $1 AND user_id = ANY($2)', [
+      holdId,
+      finished.map(({ userId }) => userId),
+    ])
+    const increment = finished.filter(({ status }) => status === 'approved').length
+    await change.prisma.hold.update({ where: { id: holdId }, data: { removed: { increment } } })
+  }
+  await dropHoldEntries(change, waiting, () => 'admin')
+}
+
+/** Closes the open holds in which nobody waits. A hold counts as approved if any of its entries was approved. */
+export async function closeFinishedHolds(change: Change): Promise<void> {
+  const has = (status: HoldEntryStatus) =>
+    `EXISTS (SELECT FROM hold_entries WHERE hold_id = holds.id AND status = '${status}')`
+  await change.query(
+    `UPDATE holds SET closed_at = $1,
+       status = (CASE WHEN ${has('approved')} THEN 'approved' WHEN ${has('rejected')} THEN 'rejected' ELSE 'lapsed' END)::hold_status
+     WHERE status = 'open' AND NOT ${has('waiting')}`,
+    [change.now],
+  )
 }

@@ -98,7 +98,7 @@ export async function updateAffiliations(change: Change, characters: readonly Ch
     change.emit(
       userId === null
         ? { type: 'unowned_character_changed', data }
-        : { type: 'characters_changed', userId, data },
+        : { type: 'characters_changed', userId, data, origin: 'automatic' },
     )
   }
   const owners = new Set(moved.flatMap(([, ownerId]) => ownerId ?? []))

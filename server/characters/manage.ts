@@ -1,6 +1,5 @@
 // Creating, editing and deleting anyone's characters. Each function checks the actor's authority.
 import { z } from 'zod'
-import type { StateMove } from '../brake/state-moves.ts'
 import { assertAuthorityOver, assertAuthorityOverUser } from '../permissions/authority.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
@@ -8,7 +7,7 @@ import type { Change } from '../platform/change.ts'
 import type { Character, User } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import { eveId, singleLineText, rowId, validate } from '../platform/validation.ts'
-import { getAffectedStateIds } from '../states/assign.ts'
+import { getAffectedStateIds, type StateMove } from '../states/assign.ts'
 import { organizationFields, saveOrganization } from './organizations.ts'
 import { listAffectedOwnerIds, writeCharacter, writeMainCharacter, type CharacterUpdate } from './write.ts'
 

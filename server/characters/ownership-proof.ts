@@ -70,8 +70,13 @@ export async function assignProvenCharacter(
   proof: OwnershipProof,
 ): Promise<void> {
   const isKnown = await change.prisma.character.findUnique({ where: { id: proof.id } })
-  await (isKnown ? updateCharacter : createCharacter)(change.app, change.actor, {
-    ...proof,
-    ownerId: String(userId),
-  })
+  // The backend lends its authority, but adding the character is the user's own act.
+  await (isKnown ? updateCharacter : createCharacter)(
+    change.app,
+    { ...change.actor, userId },
+    {
+      ...proof,
+      ownerId: String(userId),
+    },
+  )
 }

@@ -1,8 +1,8 @@
 // The writes that admins and members share. Nothing here checks the actor's authority: the callers do that.
-import type { StateMove } from '../brake/state-moves.ts'
 import type { Change } from '../platform/change.ts'
 import type { Character, OrganizationKind } from '../platform/database/generated/client.ts'
-import { assignStates } from '../states/assign.ts'
+import { getDirectOrigin } from '../platform/events/origin.ts'
+import { assignStatesAfter, type StateMove } from '../states/assign.ts'
 import { saveOrganization, type OrganizationFields } from './organizations.ts'
 
 /** A field that is left out stays as it is. Null clears the alliance, faction, owner or owner hash. */
@@ -25,6 +25,15 @@ export async function writeCharacter(
   before: Character,
   update: CharacterUpdate,
 ): Promise<{ character: Character; stateMoves: StateMove[] }> {
+  const ownerIds = listAffectedOwnerIds(before, update)
+  const stateMoves = await assignStatesAfter(change, ownerIds, () => saveCharacter(change, before, update))
+  return {
+    character: await change.prisma.character.findUniqueOrThrow({ where: { id: before.id } }),
+    stateMoves,
+  }
+}
+
+async function saveCharacter(change: Change, before: Character, update: CharacterUpdate): Promise<void> {
   const { id } = before
   const ownerId = update.ownerId === undefined ? before.ownerId : update.ownerId
   const hasNewOwner = ownerId !== before.ownerId
@@ -58,22 +67,19 @@ export async function writeCharacter(
 
   const ownerIds = listAffectedOwnerIds(before, update)
   const data = { characterId: id }
-  if (ownerIds.length === 0) {
-    change.emit({ type: 'unowned_character_changed', data })
-    return { character, stateMoves: [] }
+  if (ownerIds.length === 0) change.emit({ type: 'unowned_character_changed', data })
+  for (const userId of ownerIds) {
+    change.emit({ type: 'characters_changed', userId, data, origin: getDirectOrigin(change.actor, userId) })
   }
-  for (const userId of ownerIds) change.emit({ type: 'characters_changed', userId, data })
-  return { character, stateMoves: await assignStates(change, ownerIds) }
 }
 
 /** Sets a user's main character, and moves the user to the state that follows from it. */
-export async function writeMainCharacter(
+export function writeMainCharacter(
   change: Change,
   userId: number,
   characterId: string | null,
 ): Promise<StateMove[]> {
-  await saveMainCharacterId(change, userId, characterId)
-  return assignStates(change, [userId])
+  return assignStatesAfter(change, [userId], () => saveMainCharacterId(change, userId, characterId))
 }
 
 /** Records that a character has left its owner's account. An imported owner may have no record yet. */
@@ -102,5 +108,10 @@ async function saveMainCharacterId(
   characterId: string | null,
 ): Promise<void> {
   await change.prisma.user.update({ where: { id: userId }, data: { mainCharacterId: characterId } })
-  change.emit({ type: 'main_character_changed', userId, data: { characterId } })
+  change.emit({
+    type: 'main_character_changed',
+    userId,
+    data: { characterId },
+    origin: getDirectOrigin(change.actor, userId),
+  })
 }

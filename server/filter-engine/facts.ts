@@ -31,16 +31,17 @@ export function queryForUsers<Row extends unknown[]>(
   db: Db,
   selection: UserSelection,
   select: string,
+  values: readonly unknown[] = [],
 ): Promise<Row[]> {
-  return 'from' in selection
-    ? db.tuples<Row>(
-        select.replace('$selected', () => 'BETWEEN $1 AND $2'),
-        [selection.from, selection.to],
-      )
-    : db.tuples<Row>(
-        select.replace('$selected', () => '= ANY($1::int[])'),
-        [selection],
-      )
+  const next = values.length + 1
+  const [condition, selected] =
+    'from' in selection
+      ? [`BETWEEN $${next} AND $${next + 1}`, [selection.from, selection.to]]
+      : [`= ANY($${next}::int[])`, [selection]]
+  return db.tuples<Row>(
+    select.replace('$selected', () => condition),
+    [...values, ...selected],
+  )
 }
 
 type CharacterRow = [

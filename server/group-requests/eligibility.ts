@@ -1,6 +1,7 @@
 // The rules for who may join or leave a group. Each `find…Problems` function returns no problems if it is allowed.
 import { toOutcome } from '../filter-engine/evaluator.ts'
-import { formatStateLimitReason, type RecordedResult } from '../groups/members.ts'
+import type { RecordedResult } from '../groups/members.ts'
+import { formatStateLimitReason } from '../groups/state-limits.ts'
 import { listPluginBackends, getBackendTitle } from '../login/backends.ts'
 import { isGroupMirrored } from '../login/mirror-groups.ts'
 import { can, type Actor } from '../platform/access/actor.ts'

@@ -14,7 +14,8 @@ import {
   validateFields,
   type Optional,
 } from '../platform/validation.ts'
-import { enforceStateLimits, moveMembers } from './members.ts'
+import { moveMembers } from './members.ts'
+import { enforceStateLimits } from './state-limits.ts'
 
 export const groupName = singleLineText(150).min(1)
 
@@ -54,7 +55,7 @@ export function updateGroup(app: App, actor: Actor, id: number, input: GroupInpu
     if (fields.name && nameKey(fields.name) !== nameKey(group.name))
       await assertNameIsFree(change, fields.name)
     const updated = await writeGroup(change, id, fields)
-    if (fields.stateIds) await enforceStateLimits(change, { groupId: id })
+    if (fields.stateIds) await enforceStateLimits(change, { groupId: id, getOrigin: () => 'edit' })
     return updated
   })
 }
@@ -67,7 +68,13 @@ export function deleteGroup(app: App, actor: Actor, id: number): Promise<number>
     await assertAuthorityOver(change, { groupIds: [id] })
     await assertUnreferenced(change, 'group', id)
     const reason = 'The group was deleted.'
-    const moves = group.memberships.map(({ userId }) => ({ group, userId, joined: false, reason }))
+    const moves = group.memberships.map(({ userId }) => ({
+      group,
+      userId,
+      joined: false,
+      reason,
+      origin: 'edit' as const,
+    }))
     await moveMembers(change, 'group_deleted', moves)
     await change.prisma.group.delete({ where: { id } })
     change.emit({ type: 'group_deleted', data: { groupId: String(id), name: group.name } })

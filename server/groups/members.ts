@@ -1,8 +1,9 @@
-import { releaseFromHolds } from '../brake/holds.ts'
+import { recordMoves, type MadeMove } from '../brake/recent-moves.ts'
 import type { Outcome } from '../filter-engine/evaluator.ts'
 import { notify } from '../notifications/notify.ts'
 import type { Change } from '../platform/change.ts'
 import { toStorableJson } from '../platform/database/json.ts'
+import type { ChangeOrigin } from '../platform/events/origin.ts'
 
 /** The causes for which smart groups add and remove their own members. */
 const EVALUATION_CAUSES = ['run', 'sweep', 'live', 'grace_expired', 'hold_approved', 'retry'] as const
@@ -10,7 +11,7 @@ const EVALUATION_CAUSES = ['run', 'sweep', 'live', 'grace_expired', 'hold_approv
 export type EvaluationCause = (typeof EVALUATION_CAUSES)[number]
 
 /** Why a user joined or left a group. */
-type MoveCause = 'admin' | 'backend' | 'request' | 'state' | 'group_deleted' | EvaluationCause
+type MoveCause = 'admin' | 'backend' | 'request' | 'state' | 'group_deleted' | 'undo' | EvaluationCause
 
 export const isEvaluationCause = (cause: string): cause is EvaluationCause =>
   EVALUATION_CAUSES.some((known) => known === cause)
@@ -29,6 +30,10 @@ interface MemberMove {
   readonly joined: boolean
   readonly reason: string
   readonly results?: readonly RecordedResult[]
+  /** By default the move is the actor's act on this user. */
+  readonly origin?: ChangeOrigin
+  /** What the brake said when it allowed the move. */
+  readonly record?: MadeMove['record']
 }
 
 /**
@@ -76,19 +81,24 @@ export async function moveMembers<Move extends MemberMove>(
   )
 
   const done = made.flatMap(([position]) => moves[position] ?? [])
-  for (const { group, userId, joined, reason } of done) {
+  for (const { group, userId, joined, reason, origin } of done) {
     const data = { groupId: String(group.id), groupName: group.name, joined, cause, reason }
-    change.emit({ type: 'membership_changed', userId, data })
+    change.emit({ type: 'membership_changed', userId, data, origin })
   }
 
-  const isAutomatic = cause === 'state' || isEvaluationCause(cause)
+  const isAutomatic = cause === 'state' || cause === 'undo' || isEvaluationCause(cause)
   const announced = made.flatMap(([position, isNoticeOff]) =>
     isAutomatic && isNoticeOff ? [] : (moves[position] ?? []),
   )
   await notify(change, announced.map(toNotice))
-  await releaseFromHolds(
+  await recordMoves(
     change,
-    done.filter(({ joined }) => !joined).map(({ group, userId }) => ({ groupId: group.id, userId })),
+    done.map(({ group, userId, joined, record }) => ({
+      kind: joined ? 'addition' : 'removal',
+      target: `group:${group.id}`,
+      userId,
+      record,
+    })),
   )
   return done
 }
@@ -101,41 +111,7 @@ const toNotice = ({ group, userId, joined, reason }: MemberMove) => ({
   message: reason,
 })
 
-/**
- * Removes users from the groups that are closed to their state. The brake can hold a move between states, but
- * it never holds these removals, because nobody may be in a group that is closed to their state.
- */
-export async function enforceStateLimits(
-  change: Change,
-  selection: { userIds: readonly number[] } | { groupId: number },
-): Promise<void> {
-  const excluded = await change.tuples<
-    [groupId: number, groupName: string, userId: number, stateName: string]
-  >(
-    `SELECT g.id, g.name, u.id, s.name
-     FROM memberships m
-     JOIN groups g ON g.id = m.group_id
-     JOIN users u ON u.id = m.user_id
-     JOIN states s ON s.id = u.state_id
-     WHERE ${'groupId' in selection ? 'm.group_id = $1' : 'm.user_id = ANY($1)'}
-       AND EXISTS (SELECT FROM group_states WHERE group_id = g.id)
-       AND NOT EXISTS (SELECT FROM group_states WHERE group_id = g.id AND state_id = s.id)`,
-    ['groupId' in selection ? selection.groupId : selection.userIds],
-  )
-  await moveMembers(
-    change,
-    'state',
-    excluded.map(([id, name, userId, stateName]) => ({
-      group: { id, name },
-      userId,
-      joined: false,
-      reason: formatStateLimitReason(stateName),
-    })),
-  )
-}
-
-export const formatStateLimitReason = (stateName: string): string =>
-  `The group is closed to the state ${stateName}.`
-
 /** Replaces a reason that would name a filter to somebody who may not see that filter. */
 export const REDACTED_REASON = "No longer meets the group's requirements."
+
+export const RESTORED_REASON = 'The edit that removed them was undone.'

@@ -1,87 +1,73 @@
-import { assertAuthorityOver, beyondAuthority } from '../permissions/authority.ts'
-import { can, type Actor } from '../platform/access/actor.ts'
-import { AUDIT_EVERYONE } from '../platform/access/permissions.ts'
+import { closeFinishedHolds } from '../brake/holds.ts'
+import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
-import type { Hold, Prisma } from '../platform/database/generated/client.ts'
+import type { Hold } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
-import { getNextRetryTime, deferWork, createWork } from '../smart-groups/engine/backlog-queue.ts'
-import { reconcile } from '../smart-groups/engine/reconcile.ts'
-import { assertEnabled } from '../smart-groups/triggers/run.ts'
-import { assignStates, getAffectedStateIds } from '../states/assign.ts'
+import { rowId } from '../platform/validation.ts'
+import { assertCanDecideHold, visibleHolds, type HoldDecision } from './authority.ts'
+import { finishResumedMoves, resumeMoves, type ResumedMoves } from './resume.ts'
 
-/** Selects the holds that an actor may see. A hold shows who fails what, so it is only for auditors. */
-export function visibleHolds(actor: Actor): Prisma.HoldWhereInput {
-  const ofAnyGroup = can(actor, ...AUDIT_EVERYONE) ? [{ groupId: { not: null } }] : []
-  const ofAnyState = can(actor, 'states.manage') ? [{ stateId: { not: null } }] : []
-  return { OR: [{ groupId: { in: [...actor.ledGroupIds] } }, ...ofAnyGroup, ...ofAnyState] }
+export interface HoldSelection {
+  readonly id: string
+  /** By default the decision is for everybody who waits. */
+  readonly userIds?: readonly string[] | null | undefined
 }
 
-/**
- * Evaluates the held users again, and removes the users who still fail. A rejected hold can still be
- * approved.
- */
-export async function approveHold(app: App, actor: Actor, id: number): Promise<Hold> {
-  const work = await app.change(actor, async (change) => {
-    const { groupId } = await decideHold(change, id, 'approved')
-    const removals = await change.prisma.heldRemoval.findMany({
-      where: { holdId: id },
-      select: { userId: true },
-    })
-    const userIds = removals.map(({ userId }) => userId)
-    if (groupId === null) {
-      const moves = await assignStates(change, userIds, 'automatic')
-      await assertAuthorityOver(change, { stateIds: getAffectedStateIds(moves) })
-      return createWork([])
-    }
-    const { isEnabled, group } = await change.prisma.smartGroup.findUniqueOrThrow({
-      where: { groupId },
-      include: { group: true },
-    })
-    assertEnabled({ isEnabled, name: group.name })
-    const heldWork = createWork([[groupId, userIds]])
-    // The backlog makes the removals if this process ends before it has reconciled them below.
-    await deferWork(change, heldWork, 'retry', getNextRetryTime(change.now))
-    return heldWork
-  })
-  const [awaitedGroupId] = work.keys()
-  await reconcile(app, work, { actor, cause: 'hold_approved', awaitedGroupId })
-  return (await app.db.prisma.hold.findUnique({ where: { id } })) ?? notFound('hold')
+/** Records an approval, and makes those of its moves that need neither a filter nor an outside system. */
+export async function startApproval(change: Change, selection: HoldSelection): Promise<ResumedMoves> {
+  const resumed = await decideHold(change, selection, 'approved')
+  await resumeMoves(change, resumed)
+  return resumed
 }
 
-/** Keeps the held users. Each user is exempt from what they fail now, until they have passed it again. */
-export const rejectHold = (app: App, actor: Actor, id: number): Promise<Hold> =>
-  app.change(actor, (change) => decideHold(change, id, 'rejected'))
+/** Checks again whether the held moves are due, and makes those that are. A rejected move can still be approved. */
+export async function approveHold(app: App, actor: Actor, selection: HoldSelection): Promise<Hold> {
+  const resumed = await app.change(actor, (change) => startApproval(change, selection))
+  await finishResumedMoves(app, actor, resumed)
+  return (await app.db.prisma.hold.findUnique({ where: { id: resumed.hold.id } })) ?? notFound('hold')
+}
 
-async function decideHold(change: Change, id: number, status: 'approved' | 'rejected') {
-  const { prisma, actor, now } = change
+/** Leaves the people as they are. Each is exempt from the present reasons, until those have stopped applying once. */
+export const rejectHold = (app: App, actor: Actor, selection: HoldSelection): Promise<Hold> =>
+  app.change(actor, async (change) => (await decideHold(change, selection, 'rejected')).hold)
+
+async function decideHold(
+  change: Change,
+  selection: HoldSelection,
+  status: HoldDecision,
+): Promise<ResumedMoves> {
+  const { prisma, actor } = change
+  const id = rowId(selection.id)
   const hold = (await prisma.hold.findFirst({ where: { id, ...visibleHolds(actor) } })) ?? notFound('hold')
-  await assertCanDecide(change, hold, status)
-  if (status === 'rejected') await assertActorIsNotHeld(change, id)
-  if (hold.status !== 'open' && !(hold.status === 'rejected' && status === 'approved')) {
+  const active = await prisma.holdEntry.findMany({ where: { holdId: id, isActive: true } })
+  await assertCanDecideHold(change, hold, active, status)
+
+  const named = selection.userIds && new Set(selection.userIds.map(rowId))
+  if (named?.size === 0) refuse('invalid', 'Name at least one user, or leave "userIds" out.', 'userIds')
+  if (named && hold.kind === 'grant') {
+    refuse('invalid', 'A permission is granted to all members or to none, so leave "userIds" out.', 'userIds')
+  }
+  const canOverrule = status === 'approved' && (named || hold.status === 'rejected')
+  // A named user may have dropped out of the hold since the admin looked, and is then skipped.
+  const entries = active.filter(
+    (entry) =>
+      (entry.status === 'waiting' || (canOverrule && entry.status === 'rejected')) &&
+      (named?.has(entry.userId) ?? true),
+  )
+  if (entries.length === 0) {
+    if (named && hold.status === 'open')
+      refuse('not_held', 'None of these users waits in this hold.', 'userIds')
     refuse('hold_closed', `This hold is ${hold.status} already.`, 'id')
   }
-  return prisma.hold.update({ where: { id }, data: { status, closedAt: now, decidedBy: actor.name } })
-}
 
-/**
- * Approving needs the authority to remove members. Rejecting keeps members in, so it needs the authority to
- * add them.
- */
-async function assertCanDecide(change: Change, { groupId, stateId }: Hold, status: 'approved' | 'rejected') {
-  if (stateId !== null) await assertAuthorityOver(change, { stateIds: [stateId] })
-  if (groupId === null) return
-  const isLeader = change.actor.ledGroupIds.has(groupId)
-  if (!isLeader && !can(change.actor, 'smart_groups.manage')) {
-    beyondAuthority("Only the group's leaders and those who manage smart groups decide about its holds.")
-  }
-  if (!isLeader || status === 'rejected') await assertAuthorityOver(change, { groupIds: [groupId] })
-}
-
-/** Without this check, a leader whose corporation has left could keep the whole corporation in for ever. */
-async function assertActorIsNotHeld({ prisma, actor }: Change, holdId: number): Promise<void> {
-  if (actor.isSuperuser || actor.userId === null) return
-  if (await prisma.heldRemoval.findFirst({ where: { holdId, userId: actor.userId } })) {
-    beyondAuthority('Your own removal is among those held, so somebody else must reject them.')
-  }
+  const userIds = entries.map(({ userId }) => userId)
+  await prisma.holdEntry.updateMany({
+    where: { holdId: id, userId: { in: userIds } },
+    // A grant is due only when somebody saves it, so a rejected grant leaves nothing to be exempt from.
+    data: { status, decidedBy: actor.name, isActive: hold.kind !== 'grant' || status === 'approved' },
+  })
+  await prisma.hold.update({ where: { id }, data: { status: 'open', decidedBy: actor.name } })
+  await closeFinishedHolds(change)
+  return { hold: await prisma.hold.findUniqueOrThrow({ where: { id } }), entries }
 }

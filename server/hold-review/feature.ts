@@ -1,7 +1,9 @@
 import { defineFeature } from '../platform/feature.ts'
+import { releasedHoldReader } from './resume.ts'
 import { holdSchema } from './schema.ts'
 
-/** Lets admins approve or reject the removals that the brake has held. */
+/** Lets admins approve or reject the moves that the brake has held. */
 export const holdReviewFeature = defineFeature({
   schema: [holdSchema],
+  readers: (app) => [releasedHoldReader(app)],
 })

@@ -1,72 +1,174 @@
-import type { HeldRemoval, Hold } from '../platform/database/generated/client.ts'
+import type { GraphQLResolveInfo } from 'graphql'
+import { loadHoldTargetName } from '../brake/announce.ts'
+import { getHoldSubject, parseTarget } from '../brake/subjects.ts'
+import type { Hold, HoldEntry, Prisma } from '../platform/database/generated/client.ts'
 import { FOLLOWS_PARENT, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
-import { mutation } from '../platform/graphql/mutation.ts'
+import type { Context } from '../platform/graphql/context.ts'
+import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
 import {
   connectionType,
   includedInPage,
   NUMBER_KEY,
   pageArgs,
   paginate,
+  type PageArgs,
 } from '../platform/graphql/pagination.ts'
 import { rowId } from '../platform/validation.ts'
-import { approveHold, rejectHold, visibleHolds } from './approve-or-reject.ts'
+import { approveHold, rejectHold } from './approve-or-reject.ts'
+import { visibleHolds } from './authority.ts'
+
+/** Listing a hold's people closes the hold to newcomers, so that a decision covers only people who could be seen. */
+async function paginateEntries(
+  hold: Hold,
+  where: Prisma.HoldEntryWhereInput,
+  args: PageArgs,
+  context: Context,
+  info: GraphQLResolveInfo,
+) {
+  const { prisma } = context.app.db
+  if (!hold.isSeen && hold.status === 'open')
+    await prisma.hold.updateMany({ where: { id: hold.id }, data: { isSeen: true } })
+  return paginate(args, context, {
+    keyType: NUMBER_KEY,
+    key: ({ userId }: HoldEntry) => userId,
+    fetch: (after, take) =>
+      prisma.holdEntry.findMany({
+        ...includedInPage(context, info),
+        where: { ...where, holdId: hold.id, userId: { gt: after } },
+        orderBy: { userId: 'asc' },
+        take,
+      }),
+    count: () => prisma.holdEntry.count({ where: { ...where, holdId: hold.id } }),
+  })
+}
+
+const selectionFields = (t: InputBuilder) => ({
+  id: t.id({ required: true }),
+  userIds: t.idList({ description: 'Decide only for these people. The others go on waiting.' }),
+})
 
 export function holdSchema(builder: Builder): void {
   const HoldStatus = builder.enumType('HoldStatus', {
     description: 'Where a hold stands.',
     values: {
-      OPEN: { value: 'open', description: 'It waits for a decision, and further removals join it.' },
-      APPROVED: { value: 'approved' },
-      REJECTED: { value: 'rejected', description: 'Its users stay. It can still be approved.' },
-      LAPSED: { value: 'lapsed', description: 'All its users passed again, or left.' },
+      OPEN: { value: 'open', description: 'Somebody in it waits for a decision.' },
+      APPROVED: { value: 'approved', description: 'It was approved for at least one person.' },
+      REJECTED: { value: 'rejected', description: 'Its people stay as they are. It can still be approved.' },
+      LAPSED: { value: 'lapsed', description: 'Its moves are no longer due, or too few were left to hold.' },
     } as const,
   })
 
-  const Removal = builder.prismaObject('HeldRemoval', {
+  const HoldKind = builder.enumType('HoldKind', {
+    description: 'What would happen to the people in a hold.',
+    values: {
+      REMOVAL: {
+        value: 'removal',
+        description: 'They would lose a group, a state, a service account or what a backend gave.',
+      },
+      ADDITION: {
+        value: 'addition',
+        description: 'They would gain admin rights by joining a group or state, or from a backend.',
+      },
+      GRANT: { value: 'grant', description: 'Their group or state would gain an admin permission.' },
+      DISAPPEARANCE: {
+        value: 'disappearance',
+        description: 'Their accounts would be forgotten, because the service does not list them.',
+      },
+    } as const,
+  })
+
+  const EntryStatus = builder.enumType('HoldEntryStatus', {
+    description: 'Where one person in a hold stands.',
+    values: {
+      WAITING: { value: 'waiting' as string },
+      APPROVED: { value: 'approved' },
+      REJECTED: { value: 'rejected' },
+      RELEASED: {
+        value: 'released',
+        description: 'The move went ahead, because too few people were left to hold.',
+      },
+    },
+  })
+
+  const Entry = builder.prismaObject('HoldEntry', {
     ...FOLLOWS_PARENT,
-    description: 'A user whom the brake has kept in.',
+    description: 'One person in a hold.',
     fields: (t) => ({
       user: t.relation('user'),
-      reason: t.exposeString('reason', { description: 'Why they would be removed.' }),
+      reason: t.exposeString('reason', { description: 'Why they would be moved.' }),
+      status: t.expose('status', { type: EntryStatus }),
+      isDue: t.exposeBoolean('isActive', {
+        description: 'False once the move was made, or its reasons have gone.',
+      }),
+      decidedBy: t.exposeString('decidedBy', { nullable: true, description: 'Their name at the time.' }),
+    }),
+  })
+  const EntryConnection = connectionType(builder, 'HoldEntry', Entry)
+
+  const Removal = builder.prismaObject('HoldEntry', {
+    ...FOLLOWS_PARENT,
+    variant: 'HeldRemoval',
+    description: 'A user whose move the brake has held.',
+    fields: (t) => ({
+      user: t.relation('user'),
+      reason: t.exposeString('reason', { description: 'Why they would be moved.' }),
     }),
   })
   const RemovalConnection = connectionType(builder, 'HeldRemoval', Removal)
 
   const HoldType = builder.prismaObject('Hold', {
     ...FOLLOWS_PARENT,
-    description: 'Automatic removals from a smart group or a state that were too many to make unasked.',
+    description: 'Changes to so many people that the brake has stopped them until somebody decides.',
     fields: (t) => ({
       id: t.exposeID('id'),
       status: t.expose('status', { type: HoldStatus }),
-      smartGroup: t.relation('smartGroup', { nullable: true, description: 'Null if it is about a state.' }),
-      state: t.relation('state', { nullable: true, description: 'Null if it is about a group.' }),
+      kind: t.field({ type: HoldKind, resolve: (hold) => getHoldSubject(hold).kind }),
+      name: t.string({
+        description: 'The name of the group, state, service or backend that it is about.',
+        resolve: (hold, _args, { app }) => loadHoldTargetName(app, app.db, hold),
+      }),
+      group: t.relation('group', { nullable: true, description: 'Null unless it is about a group.' }),
+      smartGroup: t.field({
+        type: 'SmartGroup',
+        nullable: true,
+        description: 'Null unless it is about a smart group.',
+        select: (_args, _context, nested) => ({ group: { select: { smartGroup: nested(true) } } }),
+        resolve: ({ group }) => group?.smartGroup,
+      }),
+      state: t.relation('state', { nullable: true, description: 'Null unless it is about a state.' }),
+      serviceId: t.id({
+        nullable: true,
+        description: 'Null unless it is about the accounts on a service.',
+        resolve: ({ target }) => parseTarget(target).serviceId,
+      }),
+      backendId: t.id({
+        nullable: true,
+        description: 'Null unless it is about what a backend has said.',
+        resolve: ({ target }) => parseTarget(target).backendId,
+      }),
       memberCount: t.exposeInt('memberCount', {
         description: 'The members that there were, before the removals of the hour in which it opened.',
       }),
-      removed: t.exposeInt('removed', { description: 'How many its approval has removed.' }),
+      removed: t.exposeInt('removed', { description: 'How many approved moves have been made.' }),
       openedAt: t.expose('openedAt', { type: 'DateTime' }),
       closedAt: t.expose('closedAt', { type: 'DateTime', nullable: true }),
       decidedBy: t.exposeString('decidedBy', { nullable: true, description: 'Their name at the time.' }),
+      entries: t.field({
+        type: EntryConnection,
+        description:
+          'Its people, oldest account first. Once they have been listed, later moves go into a new hold.',
+        args: { ...pageArgs(t.arg), status: t.arg({ type: EntryStatus }) },
+        resolve: (hold, args, context, info) =>
+          paginateEntries(hold, { status: args.status ?? undefined }, args, context, info),
+      }),
       removals: t.field({
         type: RemovalConnection,
-        description: 'Those who have neither left nor passed again, oldest account first.',
+        description: 'Those who wait, or everybody once nobody waits. Oldest account first.',
+        deprecationReason: 'Use `entries`, because a hold can also be about additions.',
         args: pageArgs(t.arg),
-        resolve: ({ id: holdId }, args, context, info) => {
-          const { heldRemoval } = context.app.db.prisma
-          return paginate(args, context, {
-            keyType: NUMBER_KEY,
-            key: ({ userId }: HeldRemoval) => userId,
-            fetch: (after, take) =>
-              heldRemoval.findMany({
-                ...includedInPage(context, info),
-                where: { holdId, userId: { gt: after } },
-                orderBy: { userId: 'asc' },
-                take,
-              }),
-            count: () => heldRemoval.count({ where: { holdId } }),
-          })
-        },
+        resolve: (hold, args, context, info) =>
+          paginateEntries(hold, hold.status === 'open' ? { status: 'waiting' } : {}, args, context, info),
       }),
     }),
   })
@@ -75,8 +177,7 @@ export function holdSchema(builder: Builder): void {
   builder.queryField('holds', (t) =>
     t.field({
       type: HoldConnection,
-      description:
-        'The holds of the groups that the caller leads or administers, and of states. Newest first.',
+      description: 'The holds about what the caller leads or manages, newest first.',
       authScopes: LOGGED_IN,
       args: { ...pageArgs(t.arg), status: t.arg({ type: HoldStatus }) },
       resolve: (_root, args, context, info) => {
@@ -111,18 +212,19 @@ export function holdSchema(builder: Builder): void {
   )
 
   mutation(builder, 'approveHold', {
-    description: 'Evaluates the held users again, and removes those who still fail.',
+    description: 'Checks the held moves again, and makes those that are still due.',
     authScopes: LOGGED_IN,
-    input: (t) => ({ id: t.id({ required: true }) }),
+    input: selectionFields,
     returns: ['hold', HoldType],
-    run: ({ id }, { app, actor }) => approveHold(app, actor, rowId(id)),
+    run: (input, { app, actor }) => approveHold(app, actor, input),
   })
 
   mutation(builder, 'rejectHold', {
-    description: 'Keeps the held users in. What they fail now is overlooked until they have passed it again.',
+    description:
+      'Leaves the people as they are. The present reasons are overlooked until they have stopped applying once.',
     authScopes: LOGGED_IN,
-    input: (t) => ({ id: t.id({ required: true }) }),
+    input: selectionFields,
     returns: ['hold', HoldType],
-    run: ({ id }, { app, actor }) => rejectHold(app, actor, rowId(id)),
+    run: (input, { app, actor }) => rejectHold(app, actor, input),
   })
 }

@@ -4,10 +4,12 @@ import { z } from 'zod'
 import { loadFilterCatalogue, getUnavailableReason } from '../filter-engine/catalogue.ts'
 import { getFilterDependencies } from '../filter-engine/dependencies.ts'
 import { Evaluator } from '../filter-engine/evaluator.ts'
+import type { Change } from '../platform/change.ts'
 import { findCycle } from '../platform/graph.ts'
-import { loadUserBatches } from '../smart-groups/engine/batches.ts'
+import { createWork } from '../smart-groups/engine/backlog-queue.ts'
+import { listNeededFacts, loadUserBatches } from '../smart-groups/engine/batches.ts'
 import { loadRuleSet, type RuleSet } from '../smart-groups/engine/rules.ts'
-import { forecastDecisions } from '../smart-groups/preview/forecast.ts'
+import { simulateBatch } from '../smart-groups/engine/simulate.ts'
 import { findDueStateMoves } from '../states/assign.ts'
 import { addNotesFromQuery, type ImportContext } from './context.ts'
 import type { FirstRunForecast } from './report.ts'
@@ -16,6 +18,13 @@ const ids = z.array(z.string())
 const configWithExemptions = z
   .object({ exemptCorporationIds: ids, exemptAllianceIds: ids })
   .catchall(z.json())
+
+const loadEveryone = (change: Change, { catalogue, rules }: Pick<RuleSet, 'catalogue' | 'rules'>) =>
+  loadUserBatches(
+    change,
+    { catalogue, facts: listNeededFacts([...rules.values()]), now: change.now },
+    'everyone',
+  )
 
 async function noteMisplacedUsers(context: ImportContext): Promise<void> {
   const moves = await findDueStateMoves(context.change, 'everyone')
@@ -63,7 +72,7 @@ async function noteExemptions(
     change.app,
     await loadFilterCatalogue(change, change.app.plugins, withoutExemptions),
   )
-  for await (const { users } of loadUserBatches(change, catalogue, [...rules.values()], 'everyone')) {
+  for await (const { users } of loadEveryone(change, { catalogue, rules })) {
     const [evaluate, evaluateStrictly] = [evaluator.batch(users), strictEvaluator.batch(users)]
     for (const { id, name } of affected) {
       const [results, strictResults] = await Promise.all([evaluate(id), evaluateStrictly(id)])
@@ -80,7 +89,11 @@ async function forecastFirstRuns({ change }: ImportContext, ruleSet: RuleSet): P
   const runs = new Map<number, FirstRunForecast>()
   for (const { id, name } of ruleSet.rules.values())
     runs.set(id, { group: name, add: [], remove: [], grace: [] })
-  for await (const decisions of forecastDecisions(change.app, change, ruleSet)) {
+  if (runs.size === 0) return []
+  const evaluator = new Evaluator(change.app, ruleSet.catalogue)
+  const work = createWork(runs.keys().map((id) => [id, 'everyone']))
+  for await (const batch of loadEveryone(change, ruleSet)) {
+    const { decisions } = await simulateBatch(batch, { ruleSet, evaluator, now: change.now, work })
     for (const { rule, action, username, gracesStarted } of decisions) {
       if (action !== 'keep') runs.get(rule.id)?.[action].push(username)
       else if (gracesStarted.length > 0) runs.get(rule.id)?.grace.push(username)

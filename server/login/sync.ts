@@ -148,3 +148,5 @@ export const backendSyncJobs = (app: App): Job[] =>
       schedule: definition.syncSchedule,
       run: () => syncBackend(app, id),
     }))
+
+export async function resumeBackendMoves(..._: unknown[]) {}

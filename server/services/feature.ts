@@ -4,6 +4,7 @@ import { staleAccountReader } from './desired-state/mark-stale.ts'
 import { registerServices } from './registry.ts'
 import { serviceAccountSchema } from './schema/accounts.ts'
 import { serviceAdminSchema } from './schema/admin.ts'
+import { serviceHistorySchema } from './schema/history.ts'
 import { ownServiceAccountSchema } from './schema/own-account.ts'
 import { serviceTypeSchema } from './schema/services.ts'
 import { serviceSettings } from './settings.ts'
@@ -17,7 +18,7 @@ import { serviceLoops } from './worker/worker.ts'
  * 1. desired-state/mark-stale.ts reads events, and marks the accounts that they may affect as stale.
  * 2. desired-state/compute.ts works out whether each user has access, and their groups and nickname.
  * 3. desired-state/update.ts stores the result and queues a task for each difference. If the user has lost
- *    access, accounts/close.ts closes the account in Muster.
+ *    access, the account becomes pending, and closing/ decides when it is closed in Muster.
  * 4. worker/ calls the service: sync.ts sends groups and nicknames, and send-removals.ts has the service
  *    delete the closed accounts.
  *
@@ -26,7 +27,13 @@ import { serviceLoops } from './worker/worker.ts'
 export const servicesFeature = defineFeature({
   settings: serviceSettings,
   setUp: registerServices,
-  schema: [serviceAccountSchema, serviceTypeSchema, ownServiceAccountSchema, serviceAdminSchema],
+  schema: [
+    serviceAccountSchema,
+    serviceTypeSchema,
+    ownServiceAccountSchema,
+    serviceAdminSchema,
+    serviceHistorySchema,
+  ],
   routes: serviceRoutes,
   readers: (app) => [staleAccountReader(app), serviceNoticeReader(app)],
   jobs: serviceJobs,

@@ -1,7 +1,8 @@
 import { defineFeature } from '../platform/feature.ts'
+import { stateHistorySchema } from './history-schema.ts'
 import { stateSchema } from './schema.ts'
 
 /** Gives each user one state, such as Member or Guest, according to their main character. */
 export const statesFeature = defineFeature({
-  schema: [stateSchema],
+  schema: [stateSchema, stateHistorySchema],
 })

@@ -1,3 +1,4 @@
+import { xor } from 'es-toolkit'
 import { z } from 'zod'
 import { assertUnreferenced } from '../filter-engine/dependencies.ts'
 import { assertOrganizationKinds, ORGANIZATION_KINDS } from '../filter-engine/organization-kinds.ts'
@@ -7,8 +8,9 @@ import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { State } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
+import { FEW_PEOPLE } from '../platform/events/origin.ts'
 import { eveId, singleLineText, nameKey, validateFields, type Optional } from '../platform/validation.ts'
-import { assignStates, applyStateMoves, findDueStateMoves, getAffectedStateIds } from './assign.ts'
+import { applyStateMoves, findDueStateMoves, getAffectedStateIds } from './assign.ts'
 
 const eveIds = z.array(eveId).transform((ids) => [...new Set(ids)])
 
@@ -24,22 +26,30 @@ const stateFields = z
   })
   .partial()
 
+const MATCHES_NOBODY = {
+  isPublic: false,
+  characterIds: [],
+  corporationIds: [],
+  allianceIds: [],
+  factionIds: [],
+}
+
 type StateInput = Optional<z.input<typeof stateFields>>
 
 export function createState(app: App, actor: Actor, input: StateInput): Promise<State> {
   const data = validateFields(stateFields.required({ name: true, priority: true }), input)
   return app.change(actor, async (change) => {
     await assertValidState(change, data)
-    return reassignUsers(change, await change.prisma.state.create({ data }))
+    return reassignUsers(change, undefined, await change.prisma.state.create({ data }))
   })
 }
 
 export function updateState(app: App, actor: Actor, id: number, input: StateInput): Promise<State> {
   const data = validateFields(stateFields, input)
   return app.change(actor, async (change) => {
-    if (!(await change.prisma.state.findUnique({ where: { id } }))) notFound('state')
+    const before = (await change.prisma.state.findUnique({ where: { id } })) ?? notFound('state')
     await assertValidState(change, data, id)
-    return reassignUsers(change, await change.prisma.state.update({ where: { id }, data }))
+    return reassignUsers(change, before, await change.prisma.state.update({ where: { id }, data }))
   })
 }
 
@@ -58,36 +68,57 @@ export function deleteState(app: App, actor: Actor, id: number): Promise<number>
     }
     await assertUnreferenced(change, 'state', id)
 
-    const matchesNobody = {
-      isPublic: false,
-      characterIds: [],
-      corporationIds: [],
-      allianceIds: [],
-      factionIds: [],
-    }
     const { users } = await state.update({
       where: { id },
-      data: matchesNobody,
+      data: MATCHES_NOBODY,
       select: { users: { select: { id: true } } },
     })
-    const moves = await assignStates(
-      change,
-      users.map((user) => user.id),
-    )
-    await assertAuthorityOver(change, { stateIds: getAffectedStateIds(moves).add(id) })
+    const userIds = users.map((user) => user.id)
+    const due = await findDueStateMoves(change, userIds)
+    await assertAuthorityOver(change, { stateIds: getAffectedStateIds(due).add(id) })
+    await applyStateMoves(change, due, { userIds, getOrigin: () => 'edit', deletedStateId: id })
     await state.delete({ where: { id } })
     change.emit({ type: 'state_deleted', data: { stateId: String(id), name } })
     return id
   })
 }
 
-async function reassignUsers(change: Change, state: State): Promise<State> {
-  change.emit({ type: 'state_saved', data: { stateId: String(state.id) } })
+async function reassignUsers(change: Change, before: State | undefined, state: State): Promise<State> {
+  const origin = before ? 'edit' : 'creation'
+  const namedIds = await listNamedUserIds(change, before, state)
+  // An edit that only names some characters changes nothing for the other users of the state.
+  change.emit({
+    type: 'state_saved',
+    data: { stateId: String(state.id) },
+    origin: namedIds.size > 0 ? 'admin' : origin,
+  })
   // Moves that the brake will hold are checked too, or a later sweep could make them without authority.
   const due = await findDueStateMoves(change, 'everyone')
   await assertAuthorityOver(change, { stateIds: getAffectedStateIds(due).add(state.id) })
-  await applyStateMoves(change, due, 'everyone', 'automatic')
+  await applyStateMoves(change, due, {
+    userIds: 'everyone',
+    getOrigin: (userId) => (namedIds.has(userId) ? 'admin' : origin),
+  })
   return state
+}
+
+/** An edit that only lists or unlists a few characters is an act on the users whose mains they are. */
+async function listNamedUserIds(
+  { prisma }: Change,
+  before: State | undefined,
+  after: State,
+): Promise<Set<number>> {
+  const old = before ?? { ...after, ...MATCHES_NOBODY }
+  const named = xor(old.characterIds, after.characterIds)
+  const changesMore =
+    (['name', 'priority', 'isPublic'] as const).some((field) => old[field] !== after[field]) ||
+    ORGANIZATION_KINDS.some((kind) => xor(old[`${kind}Ids`], after[`${kind}Ids`]).length > 0)
+  if (changesMore || named.length > FEW_PEOPLE) return new Set()
+  const users = await prisma.user.findMany({
+    where: { mainCharacterId: { in: named } },
+    select: { id: true },
+  })
+  return new Set(users.map(({ id }) => id))
 }
 
 async function assertValidState(change: Change, fields: z.output<typeof stateFields>, id?: number) {

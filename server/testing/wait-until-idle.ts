@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import { getReminderCutoff } from '../brake/announce.ts'
 import type { App } from '../platform/app.ts'
 import { pluginJobs, pluginReaders } from '../plugin-api/background.ts'
 import { listInstalledServices } from '../services/registry.ts'
@@ -16,8 +17,10 @@ const PENDING_WORK_SQL = `
       AND name NOT LIKE '\\_\\_%' AND (name NOT LIKE 'plugins/%' OR name = ANY($2))
   UNION SELECT 'smart groups' FROM smart_group_backlog WHERE due_at <= $1
   UNION SELECT 'grace periods' FROM grace_periods WHERE expires_at <= $1 AND NOT is_overdue
+  UNION SELECT 'reminders of holds' FROM holds WHERE status = 'open' AND announced_at <= $4
   UNION SELECT 'the service ' || service_id FROM (
-      SELECT service_id, is_stale OR is_syncing AS is_busy, next_attempt_at, false AS is_notice FROM service_accounts
+      SELECT service_id, is_stale OR is_syncing OR check_closing_at <= $1 AS is_busy, next_attempt_at, false AS is_notice
+      FROM service_accounts
       UNION ALL SELECT service_id, false, next_attempt_at, true FROM service_notices
     ) work
     WHERE service_id = ANY($3) AND (is_busy OR next_attempt_at <= $1 AND NOT EXISTS (
@@ -31,7 +34,12 @@ export async function waitUntilIdle(app: App, timeoutMs: number): Promise<void> 
   const serviceIds = listInstalledServices(app).map(({ id }) => id)
   const deadline = AbortSignal.timeout(timeoutMs)
   for (;;) {
-    const busy = await app.db.tuples<[string]>(PENDING_WORK_SQL, [app.now(), workers, serviceIds])
+    const busy = await app.db.tuples<[string]>(PENDING_WORK_SQL, [
+      app.now(),
+      workers,
+      serviceIds,
+      getReminderCutoff(app),
+    ])
     if (busy.length === 0) return
     if (deadline.aborted) {
       throw new Error(`Still busy after ${timeoutMs} ms: ${busy.join(', ')}. The server's logs may say why.`)

@@ -81,7 +81,7 @@ export async function waitUntilSyncPlanned({ app }: Pick<TestServer, 'app'>) {
 /** Waits until no service account is being synced, or is due for a sync at the server's current time. */
 export async function waitUntilSynced(server: Pick<TestServer, 'app'>) {
   const { app } = server
-  const sql = `SELECT FROM service_accounts WHERE is_syncing OR next_attempt_at <= $1
+  const sql = `SELECT FROM service_accounts WHERE is_stale OR is_syncing OR check_closing_at <= $1 OR next_attempt_at <= $1
     AND service_id NOT IN (SELECT service_id FROM service_pauses WHERE ends_at > $1 AND NOT only_notices)`
   await waitUntilSyncPlanned(server)
   await expect

@@ -1,14 +1,15 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
+import type { ChangeOrigin } from '../../server/platform/events/origin.ts'
 import { addMilliseconds, DAY } from '../../server/platform/time.ts'
 import {
   decide,
   isMember,
   getJoinOutcome,
   type EvaluationInput,
-  type Exemptions,
 } from '../../server/smart-groups/engine/decide.ts'
 import { toRule, type RuleSource } from '../../server/smart-groups/engine/rules.ts'
+import { NO_STANDING, type Standing } from '../../server/smart-groups/engine/standing.ts'
 
 const NOW = new Date('2030-01-01T00:00:00Z')
 const TOMORROW = addMilliseconds(NOW, DAY)
@@ -22,7 +23,8 @@ interface Scenario {
   user?: Partial<EvaluationInput['user']>
   graceDays?: number
   uninstalledFilterIds?: number[]
-  exemptions?: Partial<Exemptions>
+  standing?: Partial<Standing>
+  origin?: ChangeOrigin
 }
 
 /** By default the group is an auto group without grace, and the user is active, has a main and is no member. */
@@ -78,10 +80,12 @@ function createInput(scenario: Scenario): EvaluationInput {
   return { rule, user, results: checks.map((check) => ({ check, message: '' })) }
 }
 
-const NO_EXEMPTIONS = { graces: [], reasonKeys: [] }
+const rejected = (key: string): Partial<Standing> => ({
+  holdEntries: [{ holdId: 1, kind: 'removal', status: 'rejected', origin: 'edit', reasonKeys: [key] }],
+})
 
 const decideOn = (scenario: Scenario) =>
-  decide(createInput(scenario), { ...NO_EXEMPTIONS, ...scenario.exemptions }, NOW)
+  decide(createInput(scenario), { ...NO_STANDING, ...scenario.standing }, scenario.origin ?? 'automatic', NOW)
 
 const decideOnMember = (scenario: Scenario) => decideOn({ ...scenario, isMember: true })
 
@@ -104,7 +108,9 @@ describe('membership', () => {
 
   test('a copy of a member who fails is removed', () => {
     const input = createInput({ checks: [false], isMember: true })
-    expect(decide({ ...input, user: structuredClone(input.user) }, NO_EXEMPTIONS, NOW)?.action).toBe('remove')
+    expect(
+      decide({ ...input, user: structuredClone(input.user) }, NO_STANDING, 'automatic', NOW)?.action,
+    ).toBe('remove')
   })
 
   test('a member of another group with the same name is no member', () => {
@@ -205,18 +211,18 @@ describe('a member', () => {
   })
 
   test('bypasses the brake when deactivated', () => {
-    expect(decideOnMember({ checks: [true], user: { isActive: false } })?.bypassesBrake).toBe(true)
+    expect(decideOnMember({ checks: [true], user: { isActive: false } })?.origin).toBe('admin')
   })
 
   test('goes through the brake on failing a filter', () => {
-    expect(decideOnMember({ checks: [false] })?.bypassesBrake).toBe(false)
+    expect(decideOnMember({ checks: [false] })?.origin).toBe('automatic')
   })
 })
 
 describe('a grace period', () => {
   const rule = { allowGrace: true }
-  const running = { graces: [{ filterId: 1, expiresAt: TOMORROW }] }
-  const expired = { graces: [{ filterId: 1, expiresAt: NOW }] }
+  const running = { graces: [{ filterId: 1, expiresAt: TOMORROW, origin: 'self' as const }] }
+  const expired = { graces: [{ filterId: 1, expiresAt: NOW, origin: 'self' as const }] }
 
   test("starts on failing, and lasts for the filter's days", () => {
     expect(decideOnMember({ checks: [false], rule, graceDays: 1 })).toMatchObject({
@@ -230,15 +236,19 @@ describe('a grace period', () => {
   })
 
   test('does not start again while it runs', () => {
-    expect(decideOnMember({ checks: [false], rule, exemptions: running })).toBeUndefined()
+    expect(decideOnMember({ checks: [false], rule, standing: running })).toBeUndefined()
   })
 
   test('ends in removal at the moment that it expires', () => {
-    expect(decideOnMember({ checks: [false], rule, exemptions: expired })?.action).toBe('remove')
+    expect(decideOnMember({ checks: [false], rule, standing: expired })?.action).toBe('remove')
+  })
+
+  test('passes its origin on to the removal', () => {
+    expect(decideOnMember({ checks: [false], rule, standing: expired })?.origin).toBe('self')
   })
 
   test('is cancelled on passing again', () => {
-    const decision = decideOnMember({ checks: [true], rule, exemptions: running })
+    const decision = decideOnMember({ checks: [true], rule, standing: running })
     expect(decision).toMatchObject({ action: 'keep', gracesCancelled: [1] })
   })
 
@@ -246,28 +256,28 @@ describe('a grace period', () => {
     const decision = decideOnMember({
       checks: [false],
       rule: { ...rule, checkOnlyOnJoin: true },
-      exemptions: running,
+      standing: running,
     })
     expect(decision).toMatchObject({ action: 'keep', gracesCancelled: [1] })
   })
 
   test('protects nobody once the group stops allowing grace', () => {
-    expect(decideOnMember({ checks: [false], exemptions: running })?.action).toBe('remove')
+    expect(decideOnMember({ checks: [false], standing: running })?.action).toBe('remove')
   })
 })
 
 describe('a rejected hold', () => {
   test('exempts a member from the filter that they failed', () => {
-    expect(decideOnMember({ checks: [false], exemptions: { reasonKeys: ['1'] } })).toBeUndefined()
+    expect(decideOnMember({ checks: [false], standing: rejected('1') })).toBeUndefined()
   })
 
   test('exempts a member from the barrier that they met', () => {
-    const exemptions = { reasonKeys: ['noMain'] }
-    expect(decideOnMember({ checks: [true], user: { mainCharacterId: null }, exemptions })).toBeUndefined()
+    const standing = rejected('noMain')
+    expect(decideOnMember({ checks: [true], user: { mainCharacterId: null }, standing })).toBeUndefined()
   })
 
   test('does not exempt a member from another filter', () => {
-    const decision = decideOnMember({ checks: [false, false], exemptions: { reasonKeys: ['1'] } })
+    const decision = decideOnMember({ checks: [false, false], standing: rejected('1') })
     expect(decision).toMatchObject({ action: 'remove', reason: 'Fails: Filter 2' })
   })
 })
@@ -276,7 +286,11 @@ describe('with any switches and grace periods', () => {
   const filterIds = fc.integer({ min: 1, max: 4 })
   const anyCheck = fc.constantFrom(true, false, null)
   const graces = fc.uniqueArray(
-    fc.record({ filterId: filterIds, expiresAt: fc.constantFrom(NOW, TOMORROW) }),
+    fc.record({
+      filterId: filterIds,
+      expiresAt: fc.constantFrom(NOW, TOMORROW),
+      origin: fc.constant('edit' as const),
+    }),
     {
       selector: ({ filterId }) => filterId,
     },
@@ -288,7 +302,7 @@ describe('with any switches and grace periods', () => {
       graceDays: fc.nat(1),
       uninstalledFilterIds: fc.uniqueArray(filterIds),
       rule: fc.record({ isAuto: fc.boolean(), allowGrace: fc.boolean(), ignoreMissingFilters: fc.boolean() }),
-      exemptions: fc.record({ graces }),
+      standing: fc.record({ graces }),
     })
 
   test('nothing changes while every filter is unknown', () => {
@@ -326,8 +340,8 @@ describe('with any switches and grace periods', () => {
       fc.property(scenarios(anyCheck), (scenario) => {
         const input = createInput(scenario)
         const copy = { ...input, rule: structuredClone(input.rule), user: structuredClone(input.user) }
-        const exemptions = { ...NO_EXEMPTIONS, ...scenario.exemptions }
-        expect(decide(copy, exemptions, NOW)).toEqual(decide(input, exemptions, NOW))
+        const standing = { ...NO_STANDING, ...scenario.standing }
+        expect(decide(copy, standing, 'automatic', NOW)).toEqual(decide(input, standing, 'automatic', NOW))
       }),
       SEEDED,
     )

@@ -1,7 +1,5 @@
 import { expect, test } from 'vitest'
 import { DAY, MINUTE } from '../../server/platform/time.ts'
-import { loadRuleSet } from '../../server/smart-groups/engine/rules.ts'
-import { forecastDecisions } from '../../server/smart-groups/preview/forecast.ts'
 import { startEngine } from './support.ts'
 
 async function fleetWithGrace(fields: object = {}) {
@@ -71,15 +69,17 @@ test('an expired grace on a filter that passes again does not remove a member wh
 })
 
 test('an overdue grace waits for an evaluation, and a dry run neither deletes it nor sends anything', async () => {
-  const { app, clock, community, ada, dues, fleet, advance, members, graces, notices } =
+  const { app, admin, clock, community, ada, dues, fleet, advance, members, graces, notices } =
     await fleetWithGrace()
   dues.failing.add('ada')
   const key = { groupId: Number(fleet.id), userId: Number(ada.id), filterId: Number(dues.id) }
   await app.db.prisma.gracePeriod.create({ data: { ...key, expiresAt: clock.now(), isOverdue: true } })
   await advance(DAY)
 
-  const decisions = await Array.fromAsync(forecastDecisions(app, app.db, await loadRuleSet(app, app.db)))
-  expect(decisions.flat()).toMatchObject([{ username: 'ada', action: 'remove' }])
+  const { forecast } = await admin.query(
+    `{ forecast { runSmartGroup(input: { id: ${fleet.id} }) { changes { nodes { user { username } effect } } } } }`,
+  )
+  expect(forecast.runSmartGroup.changes.nodes).toEqual([{ user: { username: 'ada' }, effect: 'LOSE' }])
   expect(await members(fleet)).toEqual(['ada'])
   expect(await graces()).toHaveLength(1)
   expect(await notices(ada)).toEqual([])

@@ -44,3 +44,10 @@ export const SEE_COMMUNITY = [
   'permissions.grant',
   'groups.manage',
 ] as const satisfies Permission[]
+
+/** The core permissions that give no power over other people and no view of their data. */
+export const MEMBER_PERMISSIONS: readonly Permission[] = [
+  'groups.request',
+  'smart_groups.request',
+  'smart_groups.audit',
+]

@@ -1,4 +1,5 @@
 import type { events, z } from '@muster-auth/sdk'
+import type { ChangeOrigin } from './origin.ts'
 
 /** The events that the SDK offers to plugins. Their names and data are public. */
 type PublicEvents = { [Type in keyof typeof events]: z.output<(typeof events)[Type]['data']> }
@@ -39,6 +40,7 @@ export interface RuleEvents {
 /** Events that are about neither one user nor the rules. */
 export interface OtherEvents {
   unowned_character_changed: { characterId: string }
+  hold_released: { holdId: string }
   reserved_group_names_changed: { name: string }
   service_template_saved: { serviceId: string; stateId: string | null; template: string }
   smart_group_ran: {
@@ -63,7 +65,10 @@ type CoreEvent =
 
 export type EventType = CoreEvent['type']
 
-export type NewEvent = CoreEvent | { type: `plugin.${string}`; userId: number; data: unknown }
+export type NewEvent = (CoreEvent | { type: `plugin.${string}`; userId: number; data: unknown }) & {
+  /** By default it follows from the actor. A change that moves many users must give it. */
+  origin?: ChangeOrigin | undefined
+}
 
 /** An event as it is read from the log. */
 export interface LoggedEvent {
@@ -71,6 +76,7 @@ export interface LoggedEvent {
   readonly type: string
   readonly userId: number | null
   readonly data: unknown
+  readonly origin: ChangeOrigin
   readonly actorId: number | null
   readonly actorName: string
   readonly createdAt: Date

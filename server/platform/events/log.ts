@@ -2,6 +2,7 @@ import type { Actor } from '../access/actor.ts'
 import type { Db } from '../database/client.ts'
 import { toStorableJson } from '../database/json.ts'
 import type { LoggedEvent, NewEvent } from './catalogue.ts'
+import { getDefaultOrigin } from './origin.ts'
 
 export const EVENT_CHANNEL = 'muster_events'
 
@@ -13,14 +14,18 @@ export async function appendEvents(
   now: Date,
 ): Promise<void> {
   if (events.length === 0) return
+  const rows = events.map((event) => ({
+    ...event,
+    origin: event.origin ?? getDefaultOrigin(actor, event.userId),
+  }))
   await tx.query(
     `WITH appended AS (
-       INSERT INTO events (type, user_id, data, actor_id, actor_name, created_at)
-       SELECT type, "userId", data, $2, $3, $4
-       FROM json_to_recordset($1) AS event(type text, "userId" int, data json)
+       INSERT INTO events (type, user_id, data, origin, actor_id, actor_name, created_at)
+       SELECT type, "userId", data, origin, $2, $3, $4
+       FROM json_to_recordset($1) AS event(type text, "userId" int, data json, origin text)
      )
      SELECT pg_notify('${EVENT_CHANNEL}', '')`,
-    [toStorableJson(events), actor.userId, actor.name, now],
+    [toStorableJson(rows), actor.userId, actor.name, now],
   )
 }
 
@@ -47,7 +52,7 @@ export function readEvents(
   { types, userId }: EventFilter = {},
 ): Promise<LoggedEvent[]> {
   return db.query<LoggedEvent>(
-    `SELECT id::float8 AS id, type, user_id AS "userId", data,
+    `SELECT id::float8 AS id, type, user_id AS "userId", data, origin,
        actor_id AS "actorId", actor_name AS "actorName", created_at AS "createdAt"
      FROM events
      WHERE id > $1 AND id <= $2 AND ($3::text[] IS NULL OR type = ANY($3)) AND ($4::int IS NULL OR user_id = $4)

@@ -191,7 +191,10 @@ export const manifest = z
     version: z.string().optional(),
     sdk: z.string().optional(),
     migrations: uniqueList('name', z.object({ name: z.string().min(1).max(255), sql: z.string() })),
-    permissions: uniqueList('id', z.object({ id: snakeCase, description: z.string() })),
+    permissions: uniqueList(
+      'id',
+      z.object({ id: snakeCase, description: z.string(), isAdmin: z.boolean().optional() }),
+    ),
     filters: uniqueList(
       'id',
       z.object({

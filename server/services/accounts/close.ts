@@ -1,24 +1,32 @@
+// The two ways in which an active account ends: Muster closes it, or the service no longer has it.
+import { dropHoldEntries, listHoldEntries } from '../../brake/holds.ts'
 import { notify } from '../../notifications/notify.ts'
 import type { Change } from '../../platform/change.ts'
 import type { Service } from '../registry.ts'
+import { recordAccountMoves, type AccountMove } from './history.ts'
 import { deleteServiceAccountRows, IDLE_FIELDS, saveServiceAccounts, type ServiceAccountRow } from './rows.ts'
 
-/** Tells filters and subscribers that these accounts were opened or closed. */
-export function emitServiceAccountsChanged(change: Change, rows: readonly ServiceAccountRow[]): void {
-  for (const { userId, serviceId } of rows) {
-    change.emit({ type: 'service_account_changed', userId, data: { serviceId } })
-  }
-}
-
-async function notifyOfRemoval(
+/** Does what follows the end of accounts. If `message` is given, the users are notified. */
+async function finishAccounts(
   change: Change,
-  { title }: Service,
-  rows: readonly ServiceAccountRow[],
-  message: string,
+  service: Service,
+  moves: readonly AccountMove[],
+  message?: string,
 ) {
-  const ids = rows.map(({ userId }) => userId)
+  const ids = moves.map(({ row }) => row.userId)
+  await recordAccountMoves(change, moves, false)
+  await dropHoldEntries(
+    change,
+    await listHoldEntries(change, { target: `service:${service.id}` }, ids),
+    () => 'admin',
+  )
+  if (!message) return
   const existingUsers = await change.tuples<[number]>('SELECT id FROM users WHERE id = ANY($1)', [ids])
-  const notice = { kind: 'service_account_removed', title: `Your ${title} account was removed`, message }
+  const notice = {
+    kind: 'service_account_removed',
+    title: `Your ${service.title} account was removed`,
+    message,
+  }
   await notify(
     change,
     existingUsers.map(([userId]) => ({ ...notice, userId })),
@@ -35,40 +43,42 @@ export const toRemovingRow = (row: ServiceAccountRow, now: Date): ServiceAccount
 
 /**
  * Closes active accounts in Muster, and queues their removal from the service (see worker/send-removals.ts). This
- * cannot be undone, because the call to the service may already have started. If `reason` is given, the users are
+ * cannot be undone, because the call to the service may already have started. If `message` is given, the users are
  * notified.
  */
 export async function closeServiceAccounts(
   change: Change,
   service: Service,
-  rows: readonly ServiceAccountRow[],
-  reason?: string,
+  moves: readonly AccountMove[],
+  message?: string,
 ): Promise<void> {
-  if (rows.length === 0) return
+  if (moves.length === 0) return
   await saveServiceAccounts(
     change,
-    rows.map((row) => toRemovingRow(row, change.now)),
+    moves.map(({ row }) => toRemovingRow(row, change.now)),
   )
-  emitServiceAccountsChanged(change, rows)
-  if (reason) await notifyOfRemoval(change, service, rows, reason)
+  await finishAccounts(change, service, moves, message)
 }
 
-export const closeForLostAccess = (change: Change, service: Service, rows: readonly ServiceAccountRow[]) =>
-  closeServiceAccounts(change, service, rows, `You no longer have access to ${service.title}.`)
+export const closeForLostAccess = (change: Change, service: Service, moves: readonly AccountMove[]) =>
+  closeServiceAccounts(change, service, moves, `You no longer have access to ${service.title}.`)
 
 /** Deletes the rows of active accounts that the service no longer has, so that their users can activate again. */
 export async function forgetGoneAccounts(
   change: Change,
   service: Service,
-  rows: readonly ServiceAccountRow[],
-) {
-  if (rows.length === 0) return
-  await deleteServiceAccountRows(change, service.id, rows)
-  emitServiceAccountsChanged(change, rows)
-  await notifyOfRemoval(
+  moves: readonly AccountMove[],
+): Promise<void> {
+  if (moves.length === 0) return
+  await deleteServiceAccountRows(
+    change,
+    service.id,
+    moves.map(({ row }) => row),
+  )
+  await finishAccounts(
     change,
     service,
-    rows,
+    moves,
     `It no longer exists on ${service.title}. You can activate a new one.`,
   )
 }

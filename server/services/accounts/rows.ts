@@ -7,6 +7,7 @@ import type { Change } from '../../platform/change.ts'
 import type { Db } from '../../platform/database/client.ts'
 import type { AccountPhase } from '../../platform/database/generated/client.ts'
 import { toStorableJson } from '../../platform/database/json.ts'
+import type { ChangeOrigin } from '../../platform/events/origin.ts'
 
 /** The maximum number of accounts in one change. It is limited because every other change has to wait. */
 export const SERVICE_BATCH_SIZE = 500
@@ -44,6 +45,11 @@ export interface ServiceAccountRow {
   readonly lastError: string | null
   readonly isSyncing: boolean
   readonly leasedUntil: Date | null
+  readonly origin: ChangeOrigin | null
+  readonly lostAccessAt: Date | null
+  readonly closingReason: string | null
+  readonly closesAt: Date | null
+  readonly checkClosingAt: Date | null
 }
 
 const COLUMNS = Object.entries({
@@ -65,6 +71,11 @@ const COLUMNS = Object.entries({
   lastError: ['last_error', 'text'],
   isSyncing: ['is_syncing', 'boolean'],
   leasedUntil: ['leased_until', 'timestamptz'],
+  origin: ['origin', 'text'],
+  lostAccessAt: ['lost_access_at', 'timestamptz'],
+  closingReason: ['closing_reason', 'text'],
+  closesAt: ['closes_at', 'timestamptz'],
+  checkClosingAt: ['check_closing_at', 'timestamptz'],
 } satisfies Record<keyof ServiceAccountRow, [column: string, type: string]>)
 
 const joinColumns = (format: (field: string, column: string, type: string) => string) =>
@@ -146,8 +157,18 @@ export async function deleteServiceAccountRows(
 
 export const isActive = (row: ServiceAccountRow): boolean => row.phase === 'active'
 
+/** The field values of a row that is not about to be closed. */
+export const NOT_CLOSING_FIELDS = {
+  origin: null,
+  lostAccessAt: null,
+  closingReason: null,
+  closesAt: null,
+  checkClosingAt: null,
+} as const satisfies Partial<ServiceAccountRow>
+
 /** The field values of a row that has no wanted values, no work due and no errors. */
 export const IDLE_FIELDS = {
+  ...NOT_CLOSING_FIELDS,
   applicant: null,
   isStale: false,
   wanted: null,

@@ -61,7 +61,7 @@ export const withFailedAttempt = (row: ServiceAccountRow, message: string, now: 
 
 export const SERVICE_ACCOUNT_STATUSES = {
   SYNCED: 'Nothing is left to send.',
-  PENDING: 'A change waits for its turn.',
+  PENDING: 'A change waits for its turn, or the account is about to be closed.',
   RETRYING: 'A change has failed, and will be tried again.',
   FAILED: 'The service has refused a change for good. It waits for another change, or for an admin.',
   NEEDS_PASSWORD: 'It is of no use until its user sets or resets the password.',
@@ -79,6 +79,7 @@ export function getServiceAccountStatus(
 ): ServiceAccountStatus {
   if (row.phase === 'activating') return 'ACTIVATING'
   if (row.phase === 'removing') return 'REMOVING'
+  if (row.lostAccessAt) return 'PENDING'
   if (service && needsPassword(service, row)) return 'NEEDS_PASSWORD'
   if (row.attempts > 0) return 'RETRYING'
   if (row.isStale || row.tasks.length > 0) return 'PENDING'

@@ -1,6 +1,6 @@
 import type { Observation } from '@muster-auth/sdk'
-import { isEqual, partition } from 'es-toolkit'
-import { forgetGoneAccounts } from '../accounts/close.ts'
+import { isEqual } from 'es-toolkit'
+import { applyAccountSightings } from '../accounts/gone.ts'
 import {
   isActive,
   listServiceAccounts,
@@ -20,6 +20,7 @@ import {
   createNoAccessFinding,
   type ServiceFinding,
   type ServiceReport,
+  withCheckOrigin,
 } from './findings.ts'
 import type { ServiceAccountSelection } from './manage.ts'
 
@@ -62,7 +63,7 @@ export async function checkServiceDrift(
   selection: ServiceAccountSelection,
   isDryRun: boolean,
 ): Promise<ServiceReport> {
-  const { app, service, userIds } = selection
+  const { app, actor, service, userIds } = selection
   if (!service.definition.inspect) refuseUnsupported(service, 'be read for a drift check')
   const inspected = (await listServiceAccounts(app.db, service.id, userIds)).filter(
     (row) => isActive(row) && !needsPassword(service, row),
@@ -86,7 +87,7 @@ export async function checkServiceDrift(
     (await loadManagedGroups(app.db)).managedGroups.map(({ id, name }) => [id, name]),
   )
 
-  return checkActiveAccounts(selection, async (change, rows, desiredStates) => {
+  const report = await checkActiveAccounts(selection, async (change, rows, desiredStates) => {
     const findings = rows.flatMap((row): ServiceFinding[] => {
       const [desired, observed] = [desiredStates.get(row.userId), getObservation(row)]
       if (!desired || lacksAccess(desired)) return [createNoAccessFinding(row)]
@@ -95,10 +96,10 @@ export async function checkServiceDrift(
     })
     if (isDryRun) return findings
 
-    const findingsByRow = Map.groupBy(findings, ({ row }) => row)
+    const findingsByUser = Map.groupBy(findings, ({ row }) => row.userId)
     const hasFinding = (row: ServiceAccountRow, kind: ServiceFinding['kind']) =>
-      findingsByRow.get(row)?.some((finding) => finding.kind === kind) ?? false
-    const [gone, rest] = partition(rows, (row) => hasFinding(row, 'GONE'))
+      findingsByUser.get(row.userId)?.some((finding) => finding.kind === kind) ?? false
+    const present = rows.filter((row) => !hasFinding(row, 'GONE'))
     // An extra group is removed even if the service has refused the `groups` task before, because the user must
     // not keep that group.
     const hasExtraGroup = (row: ServiceAccountRow) =>
@@ -106,15 +107,29 @@ export async function checkServiceDrift(
       getObservation(row)?.groupIds?.some(
         (id) => !desiredStates.get(row.userId)?.wanted.groups.some((group) => group.id === id),
       )
-    await forgetGoneAccounts(change, service, gone)
-    await updateDesiredStates(change, service, rest, (row) =>
-      SYNC_TASKS.filter(
-        (task) =>
-          (row.isStale && !row.wanted) ||
-          (task === 'groups' && hasExtraGroup(row)) ||
-          (hasFinding(row, task === 'groups' ? 'GROUPS' : 'NICKNAME') && isTaskDone(row, task)),
-      ),
+    await updateDesiredStates(
+      change,
+      service,
+      present.map((row) => withCheckOrigin(selection, row)),
+      (row) =>
+        SYNC_TASKS.filter(
+          (task) =>
+            (row.isStale && !row.wanted) ||
+            (task === 'groups' && hasExtraGroup(row)) ||
+            (hasFinding(row, task === 'groups' ? 'GROUPS' : 'NICKNAME') && isTaskDone(row, task)),
+        ),
     )
     return findings
   })
+  if (isDryRun) return report
+
+  // All the missing accounts go to the brake together, however many batches the check has taken.
+  const goneIds = report.findings.flatMap(({ kind, row }) => (kind === 'GONE' ? row.userId : []))
+  const foundUserIds = inspected.flatMap((row) => (getObservation(row) ? row.userId : []))
+  await app.change(actor, async (change) => {
+    const rows = await listServiceAccounts(change, service.id, goneIds)
+    const gone = rows.filter((row) => isActive(row) && getObservation(row) === null)
+    await applyAccountSightings(change, service, { foundUserIds, gone })
+  })
+  return report
 }

@@ -1,11 +1,12 @@
 import type { Change } from '../../platform/change.ts'
+import { FEW_PEOPLE } from '../../platform/events/origin.ts'
 import { isActive, type ServiceAccountRow } from '../accounts/rows.ts'
 import { computeDesiredStates, type DesiredState } from '../desired-state/compute.ts'
 import { changeAccountsInBatches, type ServiceAccountSelection } from './manage.ts'
 
 export const SERVICE_FINDING_KINDS = {
-  NO_ACCESS: 'The user may not have the account. It is removed.',
-  GONE: 'The service no longer has the account. It is forgotten.',
+  NO_ACCESS: 'The user may not have the account. It is closed, as far as the brake allows.',
+  GONE: 'The service no longer has the account. It is forgotten, as far as the brake allows.',
   GROUPS: 'Its groups differ. They are sent again.',
   NICKNAME: 'Its nickname differs. It is sent again.',
 } as const
@@ -26,6 +27,15 @@ export const createNoAccessFinding = (row: ServiceAccountRow): ServiceFinding =>
   row,
   message: 'The user has no access.',
 })
+
+/** When an admin checks a few named accounts, closing them is the admin's own act. */
+export const withCheckOrigin = (
+  { isNamed, userIds }: ServiceAccountSelection,
+  row: ServiceAccountRow,
+): ServiceAccountRow =>
+  isNamed && userIds.length <= FEW_PEOPLE && !row.lostAccessAt
+    ? { ...row, origin: row.origin ?? 'admin' }
+    : row
 
 type BatchCheck = (
   change: Change,

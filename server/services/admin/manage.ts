@@ -5,6 +5,7 @@ import type { Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import type { Change } from '../../platform/change.ts'
 import { notFound, refuse } from '../../platform/errors.ts'
+import { FEW_PEOPLE } from '../../platform/events/origin.ts'
 import { singleLineText, rowId, validateFields } from '../../platform/validation.ts'
 import { closeServiceAccounts } from '../accounts/close.ts'
 import { assertValidTemplate } from '../accounts/nicknames.ts'
@@ -27,6 +28,8 @@ export interface ServiceAccountSelection {
   readonly actor: Actor
   readonly service: Service
   readonly userIds: readonly number[]
+  /** True if an admin has listed the users. */
+  readonly isNamed?: boolean
 }
 
 interface SelectionInput {
@@ -65,7 +68,7 @@ export async function resolveAccountSelection(
     }
     await app.change(actor, (change) => assertOutranksAll(change, userIds))
   }
-  return { app, actor, service, userIds }
+  return { app, actor, service, userIds, isNamed: input.userIds != null }
 }
 
 /**
@@ -133,7 +136,10 @@ export function deleteServiceAccounts(
       rows.map(({ userId }) => userId),
     )
     await assertAuthorityOver(change, { serviceIds: [service.id] })
-    await closeServiceAccounts(change, service, rows, shouldNotify ? 'An admin has removed it.' : undefined)
+    // Filters can read accounts, so the brake must weigh what follows from closing many.
+    const origin = rows.length > FEW_PEOPLE ? ('edit' as const) : undefined
+    const moves = rows.map((row) => ({ row, origin, reason: `Removed by ${actor.name}.` }))
+    await closeServiceAccounts(change, service, moves, shouldNotify ? 'An admin has removed it.' : undefined)
     return rows.length
   })
 }

@@ -1,13 +1,18 @@
 import { isEqual, partition } from 'es-toolkit'
-import { closeForLostAccess } from '../accounts/close.ts'
 import { saveServiceAccounts } from '../accounts/rows.ts'
 import { isTaskDone, withTasksDue } from '../accounts/tasks.ts'
 import { lacksAccess } from '../desired-state/compute.ts'
-import { checkActiveAccounts, createNoAccessFinding, type ServiceReport } from './findings.ts'
+import { updateDesiredStates } from '../desired-state/update.ts'
+import {
+  checkActiveAccounts,
+  createNoAccessFinding,
+  type ServiceReport,
+  withCheckOrigin,
+} from './findings.ts'
 import type { ServiceAccountSelection } from './manage.ts'
 
 /**
- * Closes the accounts whose users have no access, and queues asking the service whether the other accounts exist.
+ * Starts closing the accounts whose users have no access, and queues asking the service whether the other accounts exist.
  * It sends no groups or nickname for an imported account. That is left to the drift check, which has its own dry
  * run.
  */
@@ -23,9 +28,15 @@ export function validateServiceAccounts(
     const findings = withoutAccess.map(createNoAccessFinding)
     if (isDryRun) return findings
 
-    await closeForLostAccess(change, service, withoutAccess)
+    await updateDesiredStates(
+      change,
+      service,
+      withoutAccess.map((row) => withCheckOrigin(selection, row)),
+    )
     const queued = withAccess.flatMap((row) => {
-      const isOutdated = row.wanted !== null && !isEqual(row.wanted, desiredStates.get(row.userId)?.wanted)
+      const isOutdated =
+        row.lostAccessAt !== null ||
+        (row.wanted !== null && !isEqual(row.wanted, desiredStates.get(row.userId)?.wanted))
       // A new task would be due at once, so an account that is failing gets none and keeps its retry delay.
       const tasks = row.attempts === 0 && isTaskDone(row, 'validation') ? (['validation'] as const) : []
       const next = withTasksDue(service, isOutdated ? { ...row, isStale: true } : row, tasks, change.now)

@@ -3,7 +3,10 @@ import { isPlaceholderEmail } from '../../accounts/placeholders.ts'
 import { loadFilterCatalogue } from '../../filter-engine/catalogue.ts'
 import { FactLoader, type UserFacts } from '../../filter-engine/facts.ts'
 import { servicePermission } from '../../permissions/catalogue.ts'
-import { loadEffectivePermissions } from '../../permissions/effective-permissions.ts'
+import {
+  loadEffectivePermissions,
+  type EffectivePermissions,
+} from '../../permissions/effective-permissions.ts'
 import type { App } from '../../platform/app.ts'
 import type { Db } from '../../platform/database/client.ts'
 import { refuse } from '../../platform/errors.ts'
@@ -42,13 +45,24 @@ export interface DesiredState {
 export async function computeDesiredStates(
   app: App,
   db: Db,
-  { id: serviceId, definition }: Service,
+  service: Service,
   userIds: readonly number[],
 ): Promise<Map<number, DesiredState>> {
   const subjects = await new FactLoader(db, await loadFilterCatalogue(db, app.plugins), ALL_FACTS).load(
     userIds,
   )
-  const permissionsByUser = await loadEffectivePermissions(db, userIds)
+  return deriveDesiredStates(app, db, service, subjects, await loadEffectivePermissions(db, userIds))
+}
+
+/** Does the rest of `computeDesiredStates`, for facts and permissions that may be those of a forecast. */
+export async function deriveDesiredStates(
+  app: App,
+  db: Db,
+  { id: serviceId, definition }: Service,
+  subjects: readonly UserFacts[],
+  permissionsByUser: ReadonlyMap<number, Pick<EffectivePermissions, 'isSuperuser' | 'permissions'>>,
+): Promise<Map<number, DesiredState>> {
+  const userIds = subjects.map(({ id }) => Number(id))
   const emails = new Map(
     await db.tuples<[number, string | null]>('SELECT id, email FROM users WHERE id = ANY($1)', [userIds]),
   )

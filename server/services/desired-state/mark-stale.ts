@@ -2,14 +2,18 @@ import { partition } from 'es-toolkit'
 import type { App } from '../../platform/app.ts'
 import type { Change } from '../../platform/change.ts'
 import { isEvent, type EventType, type LoggedEvent } from '../../platform/events/catalogue.ts'
+import { CHANGE_ORIGINS, isDirectOrigin } from '../../platform/events/origin.ts'
 import type { Reader } from '../../platform/events/readers.ts'
 import { SERVICES_ACTOR } from '../accounts/rows.ts'
+import { hastenClosings } from '../closing/pending.ts'
+
+export const STALE_ACCOUNT_READER = 'services'
 
 /**
- * These events mark every account that they affect, including imported accounts. The deletion of a group or state
+ * These events can end a user's access. They mark every account that they affect, including imported accounts. The deletion of a group or state
  * is not listed, because each of its members gets an event.
  */
-const DIRECT_EVENTS = [
+export const ACCESS_EVENTS = [
   'user_updated',
   'user_deleted',
   'user_activated',
@@ -34,12 +38,10 @@ const INDIRECT_EVENTS = [
   'reserved_group_names_changed',
 ] satisfies EventType[]
 
-const isDirect = (event: LoggedEvent) =>
+const canEndAccess = (event: LoggedEvent) =>
   isEvent(event, 'user_updated')
     ? event.data.fields.some((field) => field === 'username' || field === 'isSuperuser')
-    : isEvent(event, ...DIRECT_EVENTS)
-
-const listUserIds = (events: readonly LoggedEvent[]) => events.flatMap(({ userId }) => userId ?? [])
+    : isEvent(event, ...ACCESS_EVENTS)
 
 /** Marks the active accounts that meet an SQL condition as stale, so that their desired state is computed again. */
 export async function markAccountsStale(change: Change, condition: string, values: unknown[]): Promise<void> {
@@ -51,22 +53,40 @@ export async function markAccountsStale(change: Change, condition: string, value
 
 async function markAffectedAccounts(app: App, events: readonly LoggedEvent[]): Promise<void> {
   if (!(await app.db.prisma.serviceAccount.findFirst({ select: { userId: true } }))) return
-  const [direct, indirect] = partition(events, isDirect)
-  await app.change(SERVICES_ACTOR, (change) =>
-    markAccountsStale(
-      change,
-      `user_id = ANY($1)
-       OR user_id IN (SELECT user_id FROM memberships WHERE group_id = ANY($2))
-       OR user_id IN (SELECT id FROM users WHERE state_id = ANY($3))
-       OR (wanted IS NOT NULL AND (user_id = ANY($4) OR $5))`,
-      [
-        listUserIds(direct),
-        events.flatMap((event) => (isEvent(event, 'group_saved') ? event.data.groupId : [])),
-        events.flatMap((event) => (isEvent(event, 'state_saved') ? event.data.stateId : [])),
-        listUserIds(indirect),
-        events.some((event) => isEvent(event, 'reserved_group_names_changed')),
-      ],
-    ),
+  const [accessEvents, others] = partition(events, canEndAccess)
+  await app.change(SERVICES_ACTOR, async (change) => {
+    if (accessEvents.length > 0) await markWithOrigins(change, accessEvents)
+    await hastenClosings(change, accessEvents)
+    if (others.length === 0) return
+    await markAccountsStale(change, 'wanted IS NOT NULL AND (user_id = ANY($1) OR $2)', [
+      others.flatMap(({ userId }) => userId ?? []),
+      others.some((event) => isEvent(event, 'reserved_group_names_changed')),
+    ])
+  })
+}
+
+/** Marks the accounts that these events affect as stale, and merges the events' origins into theirs. */
+async function markWithOrigins(change: Change, events: readonly LoggedEvent[]): Promise<void> {
+  const rows = events.map((event) => ({
+    userId: event.userId,
+    groupId: isEvent(event, 'group_saved') ? event.data.groupId : null,
+    // An edit that only names a few characters affects only their owners, who have events of their own.
+    stateId: isEvent(event, 'state_saved') && !isDirectOrigin(event.origin) ? event.data.stateId : null,
+    rank: CHANGE_ORIGINS.indexOf(event.origin) + 1,
+  }))
+  await change.query(
+    `WITH event AS (SELECT * FROM json_to_recordset($1) AS event("userId" int, "groupId" int, "stateId" int, rank int)),
+     affected AS (
+       SELECT id, max(rank) AS rank FROM (
+         SELECT "userId" AS id, rank FROM event
+         UNION ALL SELECT user_id, rank FROM event JOIN memberships ON group_id = "groupId"
+         UNION ALL SELECT id, rank FROM event JOIN users ON state_id = "stateId"
+       ) each_event GROUP BY id
+     )
+     UPDATE service_accounts SET is_stale = true,
+       origin = CASE WHEN closes_at IS NULL THEN ($2::text[])[greatest(rank, array_position($2, origin))] ELSE origin END
+     FROM affected WHERE user_id = id AND phase = 'active'`,
+    [JSON.stringify(rows), CHANGE_ORIGINS],
   )
 }
 
@@ -75,8 +95,8 @@ async function markAffectedAccounts(app: App, events: readonly LoggedEvent[]): P
  * marked until the plugin is installed again.
  */
 export const staleAccountReader = (app: App): Reader => ({
-  name: 'services',
-  types: [...DIRECT_EVENTS, ...INDIRECT_EVENTS],
+  name: STALE_ACCOUNT_READER,
+  types: [...ACCESS_EVENTS, ...INDIRECT_EVENTS],
   batchSize: 5000,
   handle: (events) => markAffectedAccounts(app, events),
 })

@@ -4,6 +4,7 @@ import type { App } from '../../platform/app.ts'
 import type { Change } from '../../platform/change.ts'
 import { closeForLostAccess } from '../accounts/close.ts'
 import {
+  NOT_CLOSING_FIELDS,
   saveServiceAccounts,
   selectServiceAccounts,
   SERVICE_BATCH_SIZE,
@@ -13,8 +14,9 @@ import {
   type WantedValues,
 } from '../accounts/rows.ts'
 import { needsPassword, withTasksDue } from '../accounts/tasks.ts'
+import { cancelClosings, withAccessLost } from '../closing/pending.ts'
 import type { Service } from '../registry.ts'
-import { computeDesiredStates, lacksAccess } from './compute.ts'
+import { computeDesiredStates, type DesiredState } from './compute.ts'
 
 /** The tasks that send a wanted value to the service. */
 export const SYNC_TASKS = ['groups', 'nickname'] as const satisfies ServiceTask[]
@@ -25,9 +27,22 @@ type ExtraTasks = (row: ServiceAccountRow, wanted: WantedValues) => readonly Ser
 /** Muster does not know what a new or imported account has on the service, so it sends everything. */
 const syncAllIfUnknown: ExtraTasks = (row) => (row.wanted ? [] : SYNC_TASKS)
 
+/** Returns the row with these wanted values, and with a task due for each value that has changed. */
+export function withWantedValues(
+  service: Service,
+  row: ServiceAccountRow,
+  wanted: WantedValues,
+  now: Date,
+  extraTasks: readonly ServiceTask[] = [],
+): ServiceAccountRow {
+  const changed = SYNC_TASKS.filter((task) => row.wanted && !isEqual(row.wanted[task], wanted[task]))
+  return withTasksDue(service, { ...row, wanted }, [...changed, ...extraTasks], now)
+}
+
 /**
- * Computes and stores the desired state of active accounts. It queues a task for each value that has changed, and
- * closes the accounts whose users have lost access.
+ * Computes and stores the desired state of active accounts, and queues a task for each value that has changed. The
+ * accounts of deactivated and deleted users are closed at once. Any other account without access becomes pending,
+ * and closing/ decides when it is closed.
  */
 export async function updateDesiredStates(
   change: Change,
@@ -35,20 +50,51 @@ export async function updateDesiredStates(
   rows: readonly ServiceAccountRow[],
   getExtraTasks = syncAllIfUnknown,
 ): Promise<void> {
-  const userIds = rows.map(({ userId }) => userId)
-  const desiredStates = await computeDesiredStates(change.app, change, service, userIds)
-  const [withoutAccess, withAccess] = partition(rows, ({ userId }) => lacksAccess(desiredStates.get(userId)))
-  await closeForLostAccess(change, service, withoutAccess)
+  const { app, now } = change
+  const desiredStates = await computeDesiredStates(
+    app,
+    change,
+    service,
+    rows.map(({ userId }) => userId),
+  )
+  const [open, ended] = partition(rows, ({ userId }) => desiredStates.get(userId)?.user.isActive === true)
+  await closeForLostAccess(
+    change,
+    service,
+    ended.map((row) => ({
+      row,
+      origin: 'admin',
+      reason: desiredStates.has(row.userId) ? 'The user was deactivated.' : 'The user was deleted.',
+    })),
+  )
 
-  const updated = withAccess.flatMap((row) => {
-    const wanted = desiredStates.get(row.userId)?.wanted
-    if (!wanted) return []
-    const changed = SYNC_TASKS.filter((task) => row.wanted && !isEqual(row.wanted[task], wanted[task]))
-    const tasks = [...changed, ...getExtraTasks(row, wanted)]
-    const isUnchanged = row.wanted && !row.isStale && tasks.length === 0
-    return isUnchanged ? [] : withTasksDue(service, { ...row, wanted, isStale: false }, tasks, change.now)
+  function update(row: ServiceAccountRow, desired: DesiredState): ServiceAccountRow {
+    const { hasAccess, wanted } = desired
+    const fresh = { ...row, isStale: false }
+    if (hasAccess !== false) {
+      const confirmed = hasAccess ? { ...fresh, ...NOT_CLOSING_FIELDS } : fresh
+      return withWantedValues(service, confirmed, wanted, now, getExtraTasks(row, wanted))
+    }
+    const pending = withAccessLost(service, fresh, wanted, now)
+    // Nothing is sent for an account that may be closed in a moment. One that has to wait follows its groups meanwhile.
+    const isWaiting = pending.closesAt !== null || pending.checkClosingAt === null
+    return isWaiting && row.wanted
+      ? withWantedValues(service, pending, wanted, now, getExtraTasks(row, wanted))
+      : pending
+  }
+
+  const updated = open.flatMap((row) => {
+    const desired = desiredStates.get(row.userId)
+    const next = desired ? update(row, desired) : row
+    return row.wanted && isEqual(next, row) ? [] : next
   })
   await saveServiceAccounts(change, updated)
+  const withAccess = open.filter(({ userId }) => desiredStates.get(userId)?.hasAccess !== false)
+  await cancelClosings(
+    change,
+    service,
+    withAccess.filter(({ userId, lostAccessAt }) => lostAccessAt && desiredStates.get(userId)?.hasAccess),
+  )
 
   await notify(
     change,

@@ -15,6 +15,7 @@ import {
   getServiceAccountStatus,
   SERVICE_ACCOUNT_STATUSES,
 } from '../accounts/tasks.ts'
+import { isClosingHeld } from '../closing/pending.ts'
 import { findService } from '../registry.ts'
 import { toEnumValues } from './enums.ts'
 
@@ -30,7 +31,7 @@ export const serviceAccountsByUser: BatchLoader<number, ServiceAccountRow[]> = a
 const accountsByService: BatchLoader<string, ServiceAccountRow[]> = (ids, { app }) =>
   Promise.all(ids.map((id) => listServiceAccounts(app.db, id)))
 
-const servicesById: BatchLoader<string, { id: string; title: string }> = async (ids, { app }) => {
+export const servicesById: BatchLoader<string, { id: string; title: string }> = async (ids, { app }) => {
   const stored = await app.db.prisma.service.findMany()
   return ids.map((id) => stored.find((service) => service.id === id) ?? { id, title: id })
 }
@@ -39,6 +40,26 @@ const statusType = sharedType((builder) =>
   builder.enumType('ServiceAccountStatus', {
     description: 'How far an account is in step with its service.',
     values: toEnumValues(SERVICE_ACCOUNT_STATUSES),
+  }),
+)
+
+const closingType = sharedType((builder) =>
+  builder.objectRef<ServiceAccountRow>('PendingClosing').implement({
+    ...FOLLOWS_PARENT,
+    description:
+      'An account is still open although its user has lost access. Regaining access cancels the closing.',
+    fields: (t) => ({
+      reason: t.string({ resolve: ({ closingReason }) => closingReason ?? '' }),
+      closesAt: t.expose('closesAt', {
+        type: 'DateTime',
+        nullable: true,
+        description: 'Null while the closing is held, or while the rules may still give the access back.',
+      }),
+      isHeld: t.boolean({
+        description: 'The brake holds the closing, or an admin has rejected it.',
+        resolve: isClosingHeld,
+      }),
+    }),
   }),
 )
 
@@ -73,6 +94,12 @@ export const serviceAccountType = sharedType((builder) =>
       status: t.field({
         type: statusType(builder),
         resolve: (row, _args, { app }) => getServiceAccountStatus(findService(app, row.serviceId), row),
+      }),
+      closing: t.field({
+        type: closingType(builder),
+        nullable: true,
+        description: 'Null unless the account is about to be closed.',
+        resolve: (row) => (row.lostAccessAt ? row : null),
       }),
       error: t.string({
         nullable: true,
@@ -112,12 +139,15 @@ export function serviceAccountSchema(builder: Builder): void {
       args: {
         ...pageArgs(t.arg),
         status: t.arg({ type: [statusType(builder)], description: 'Any of these.' }),
+        isClosing: t.arg.boolean({ description: 'Only those that are, or are not, about to be closed.' }),
       },
       async resolve({ id }, args, context) {
         // Only the plugin can tell which accounts need a password, so the database cannot filter by status.
         const service = findService(context.app, id)
         const all = await load(context, accountsByService, id)
-        const rows = all.filter((row) => args.status?.includes(getServiceAccountStatus(service, row)) ?? true)
+        const rows = all
+          .filter((row) => args.status?.includes(getServiceAccountStatus(service, row)) ?? true)
+          .filter(({ lostAccessAt }) => args.isClosing == null || args.isClosing === (lostAccessAt !== null))
         return paginate(args, context, {
           keyType: NUMBER_KEY,
           key: ({ userId }: ServiceAccountRow) => userId,

@@ -2,6 +2,7 @@ import type { ServiceContext } from '@muster-auth/sdk'
 import { assertValidPassword, type NewPassword } from '../../accounts/password-policy.ts'
 import { notFound, refuse } from '../../platform/errors.ts'
 import { closeServiceAccounts, forgetGoneAccounts } from '../accounts/close.ts'
+import { describeGoneAccount } from '../accounts/gone.ts'
 import { generateServicePassword, withPasswordRedacted } from '../accounts/passwords.ts'
 import {
   findServiceAccount,
@@ -68,7 +69,8 @@ async function callAccountHook<Value>(
   if (result.kind !== 'gone') refuseFailedCall(request, result)
   await app.change(actor, async (change) => {
     const row = await findServiceAccount(change, service.id, userId)
-    if (row && isActive(row)) await forgetGoneAccounts(change, service, [row])
+    if (row && isActive(row))
+      await forgetGoneAccounts(change, service, [{ row, reason: describeGoneAccount(service) }])
   })
   return refuse('no_account', `Your account no longer exists on ${service.title}.`, 'serviceId')
 }
@@ -131,7 +133,10 @@ export function deactivateService({ app, actor, userId, service }: ServiceUserRe
   if (!service.definition.deleteUser) refuseUnsupported(service, 'delete accounts')
   return app.change(actor, async (change) =>
     closeServiceAccounts(change, service, [
-      requireActiveRow(service, await findServiceAccount(change, service.id, userId)),
+      {
+        row: requireActiveRow(service, await findServiceAccount(change, service.id, userId)),
+        reason: 'Deactivated by the user.',
+      },
     ]),
   )
 }

@@ -3,7 +3,7 @@ import { ServiceError, type ServiceContext } from '@muster-auth/sdk'
 import { isEqual } from 'es-toolkit'
 import { notify } from '../../notifications/notify.ts'
 import type { Change } from '../../platform/change.ts'
-import { forgetGoneAccounts } from '../accounts/close.ts'
+import { applyAccountSightings, describeGoneAccount } from '../accounts/gone.ts'
 import {
   isActive,
   listServiceAccounts,
@@ -197,6 +197,7 @@ export async function syncServiceAccounts(batch: SyncBatch): Promise<void> {
   await batch.saveResults(async (change) => {
     const kept: ServiceAccountRow[] = []
     const gone: ServiceAccountRow[] = []
+    const foundUserIds: number[] = []
     const renamed: ServiceAccountRow[] = []
     for (const current of await listServiceAccounts(change, service.id, [...progressByUser.keys()])) {
       const progress = progressByUser.get(current.userId)
@@ -204,12 +205,22 @@ export async function syncServiceAccounts(batch: SyncBatch): Promise<void> {
       // and the user has activated a new account.
       if (!progress || !current.isSyncing) continue
       const row = applyProgress(current, progress, change.now)
-      if (isActive(row) && progress.results.values().some(({ kind }) => kind === 'gone')) gone.push(row)
-      else kept.push(row)
+      const kinds = new Set(progress.results.values().map(({ kind }) => kind))
+      kept.push(row)
+      if (isActive(row) && kinds.has('gone')) {
+        gone.push(
+          withFailedAttempt(
+            { ...row, tasks: current.tasks, attempts: current.attempts },
+            describeGoneAccount(service),
+            change.now,
+          ),
+        )
+      } else if (kinds.has('done')) foundUserIds.push(row.userId)
       if (isActive(row) && row.username !== current.username) renamed.push(row)
     }
     await saveServiceAccounts(change, kept)
-    await forgetGoneAccounts(change, service, gone)
+    // A held account is tried again like a failed one, so that it leaves the hold when the service has it again.
+    await saveServiceAccounts(change, await applyAccountSightings(change, service, { foundUserIds, gone }))
     await notify(
       change,
       renamed.map(({ userId, username }) => ({

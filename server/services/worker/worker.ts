@@ -15,6 +15,7 @@ import {
   type ServiceAccountRow,
 } from '../accounts/rows.ts'
 import { withTasksDue } from '../accounts/tasks.ts'
+import { closePendingAccounts } from '../closing/close-pending.ts'
 import { loadManagedGroups } from '../desired-state/compute.ts'
 import { updateStaleAccounts } from '../desired-state/update.ts'
 import { findServicePause, type ServiceCallContext } from '../hook-calls.ts'
@@ -147,11 +148,12 @@ async function processNextBatch(app: App, service: Service, stop: AbortSignal): 
 }
 
 /**
- * A service has separate workers, so that a call that hangs does not delay the closing of an account, and a
+ * A service has separate workers, so that a call or a filter that hangs does not delay the closing of a deactivated user's account, and a
  * notice that hangs does not delay a removal.
  */
 const createWorkers = (app: App, service: Service): Worker[] => [
   { name: `review ${service.id}`, step: () => updateStaleAccounts(app, service) },
+  { name: `close ${service.id}`, step: () => closePendingAccounts(app, service) },
   {
     name: `sync ${service.id}`,
     prepare: () =>

@@ -10,6 +10,13 @@ import type { UserSet } from './batches.ts'
 const MAX_LISTED_USERS = 20_000
 const RETRY_INTERVAL_MS = 5 * MINUTE
 
+/** The names of the readers that reconcile after events. */
+export const LIVE_READERS = { users: 'smart-groups/users', rules: 'smart-groups/rules' } as const
+
+/** Selects the id of the newest event that both readers have handled. */
+export const HANDLED_EVENT_ID_SQL = `
+  SELECT min(position) FROM event_cursors WHERE reader IN ('${LIVE_READERS.users}', '${LIVE_READERS.rules}')`
+
 /** The users to evaluate, by the id of the smart group. */
 export type ReconcileWork = Map<number, 'everyone' | Set<number>>
 
@@ -29,7 +36,10 @@ export function createWork(
   return work
 }
 
-/** Adds work to the backlog, where a server takes it up once it is due. */
+/**
+ * Adds work to the backlog, where a server takes it up once it is due. The entry notes which events were unhandled,
+ * because they tell the origin of the work after the readers have moved on.
+ */
 export async function deferWork(
   db: Db,
   work: ReconcileWork,
@@ -38,8 +48,8 @@ export async function deferWork(
 ): Promise<void> {
   for (const [groupId, users] of work) {
     await db.query(
-      `INSERT INTO smart_group_backlog (group_id, is_everyone, user_ids, cause, due_at)
-       SELECT group_id, $2, $3, $4, $5 FROM smart_groups WHERE group_id = $1 FOR KEY SHARE`,
+      `INSERT INTO smart_group_backlog (group_id, is_everyone, user_ids, cause, due_at, after_event_id)
+       SELECT group_id, $2, $3, $4, $5, CASE WHEN $4 <> 'retry' THEN (${HANDLED_EVENT_ID_SQL}) END FROM smart_groups WHERE group_id = $1 FOR KEY SHARE`,
       [groupId, users === 'everyone', users === 'everyone' ? [] : [...users], cause, dueAt],
     )
   }

@@ -1,13 +1,13 @@
 import { setImmediate } from 'node:timers/promises'
 import type { Fact } from '@muster-auth/sdk'
 import { chunk } from 'es-toolkit'
-import type { HoldEntry } from '../../brake/holds.ts'
 import type { FilterCatalogue } from '../../filter-engine/catalogue.ts'
-import { FactLoader, queryForUsers, type UserSelection, type UserFacts } from '../../filter-engine/facts.ts'
+import { FactLoader, type UserSelection, type UserFacts } from '../../filter-engine/facts.ts'
 import type { Db } from '../../platform/database/client.ts'
 import { latestEventId } from '../../platform/events/log.ts'
-import type { Grace } from './decide.ts'
+import { loadUnhandledEvents, type UnhandledEvent } from './origins.ts'
 import type { Rule } from './rules.ts'
+import { loadStandings, type Standings } from './standing.ts'
 
 /** Small batches are cheap to garbage-collect, and requests can be served between them. */
 const BATCH_SIZE = 1000
@@ -15,14 +15,13 @@ const BATCH_SIZE = 1000
 /** Every user, or the users with these ids. */
 export type UserSet = 'everyone' | ReadonlySet<number>
 
-type InGroup<Item> = Item & { readonly groupId: number }
-
 export interface UserBatch {
   /** The id of the newest event just before the facts were read. */
   readonly asOf: number
   readonly users: UserFacts[]
-  readonly gracesByUser: ReadonlyMap<string, readonly InGroup<Grace>[]>
-  readonly holdEntriesByUser: ReadonlyMap<string, readonly InGroup<HoldEntry>[]>
+  readonly catalogue: FilterCatalogue
+  readonly standings: Standings
+  readonly events: UnhandledEvent[]
 }
 
 /** Yields the users of each batch, with the id of the newest event before their facts are read. */
@@ -58,17 +57,19 @@ function prefetch<Result>(work: Promise<Result>): Promise<Result> {
   return work
 }
 
-/** Yields the facts that some rules need, in batches. The next batch loads while the caller works. */
+/** The facts that some rules need. */
+export const listNeededFacts = (rules: readonly Rule[]): Fact[] => [
+  'groups',
+  ...rules.flatMap<Fact>(({ reads }) => [...reads.facts]),
+]
+
+/** Yields users in batches. The next batch loads while the caller works. */
 export async function* loadUserBatches(
   db: Db,
-  catalogue: FilterCatalogue,
-  rules: readonly Rule[],
+  { catalogue, facts, now }: { catalogue: FilterCatalogue; facts: readonly Fact[]; now: Date },
   userSet: UserSet,
 ) {
-  const loader = new FactLoader(db, catalogue, [
-    'groups',
-    ...rules.flatMap<Fact>(({ reads }) => [...reads.facts]),
-  ])
+  const loader = new FactLoader(db, catalogue, facts)
   const remaining = selectBatches(db, userSet)
   let upcoming = remaining.next()
 
@@ -77,31 +78,12 @@ export async function* loadUserBatches(
     if (done) return undefined
     upcoming = prefetch(remaining.next())
     const { selection, asOf } = value
-    const [users, graces, holdEntries] = await Promise.all([
+    const [users, standings, events] = await Promise.all([
       loader.load(selection),
-      queryForUsers<[userId: string, groupId: number, filterId: number, expiresAt: Date]>(
-        db,
-        selection,
-        'SELECT user_id::text, group_id, filter_id, expires_at FROM grace_periods WHERE user_id $selected',
-      ),
-      queryForUsers<[userId: string, entries: InGroup<HoldEntry>[]]>(
-        db,
-        selection,
-        `SELECT user_id::text,
-           json_agg(json_build_object('holdId', id, 'groupId', group_id, 'status', status, 'reasonKeys', grounds))
-         FROM held_removals JOIN holds ON id = hold_id
-         WHERE group_id IS NOT NULL AND user_id $selected GROUP BY user_id`,
-      ),
+      loadStandings(db, selection, now),
+      loadUnhandledEvents(db, selection),
     ])
-    return {
-      asOf,
-      users,
-      gracesByUser: Map.groupBy(
-        graces.map(([userId, groupId, filterId, expiresAt]) => ({ userId, groupId, filterId, expiresAt })),
-        ({ userId }) => userId,
-      ),
-      holdEntriesByUser: new Map(holdEntries),
-    }
+    return { asOf, users, catalogue, standings, events }
   }
 
   for (let next = loadNext(), batch = await next; batch; batch = await next) {
@@ -112,10 +94,13 @@ export async function* loadUserBatches(
   }
 }
 
+/** Loads the members of some groups, and the former members whom the undo of an edit could bring back. */
 export async function loadMemberIds(db: Db, rules: readonly Rule[]): Promise<Set<number>> {
   const rows = await db.tuples<[userId: number]>(
-    'SELECT DISTINCT user_id FROM memberships WHERE group_id = ANY($1) ORDER BY user_id',
-    [rules.map(({ id }) => id)],
+    `SELECT user_id FROM memberships WHERE group_id = ANY($1)
+     UNION SELECT user_id FROM recent_moves WHERE target = ANY($2) AND kind = 'removal' AND undone_by <> '{}'
+     ORDER BY user_id`,
+    [rules.map(({ id }) => id), rules.map(({ id }) => `group:${id}`)],
   )
   return new Set(rows.flat())
 }

@@ -1,4 +1,4 @@
-import { partition } from 'es-toolkit'
+import { difference, partition } from 'es-toolkit'
 import { applyBrake } from '../../brake/brake.ts'
 import { updateHolds, type HoldUpdate } from '../../brake/holds.ts'
 import { moveMembers, REDACTED_REASON, type EvaluationCause } from '../../groups/members.ts'
@@ -27,8 +27,14 @@ interface CommitOptions {
   readonly asOf: AsOf
   /** True if removals may still follow. Early additions are counted, so the brake can leave them out. */
   readonly isEarly: boolean
-  /** If one of a group's removals is outdated, all of them wait, so that the brake sees their total. */
-  readonly keepsRemovalsTogether: boolean
+  /**
+   * False at first: if one of a group's weighed moves is outdated, all of them wait, so that the brake sees their
+   * total. True after several tries: each user is committed by themselves, and their own acts no longer delay their
+   * removal or grace period.
+   */
+  readonly isUrgent: boolean
+  /** The groups whose additions the brake weighs, beside the removals from all groups. */
+  readonly adminGroupIds: ReadonlySet<number>
 }
 
 /** What a commit did in one group. */
@@ -55,14 +61,18 @@ export async function commitProposals(
   if (nonEmpty.length === 0) return []
 
   return app.change(actor, async (change) => {
-    const outdated = await findOutdatedUsers(change, nonEmpty, options)
+    const { outdated, unadmittable } = await findOutdatedUsers(change, nonEmpty, options)
     const results: CommitResult[] = []
     for (const proposal of nonEmpty) {
       const { groupId, decisions, holdUpdates } = filterProposal(proposal, (userId) => !outdated.has(userId))
       // Holds are updated first, so that new removals do not join a hold that is about to be empty.
       await updateHolds(change, holdUpdates)
-      const applied = await applyDecisions(change, options.cause, groupId, decisions)
-      const outdatedIds = listUserIds(proposal).filter((userId) => outdated.has(userId))
+      const current = decisions.filter(({ action, userId }) => action !== 'add' || !unadmittable.has(userId))
+      const applied = await applyDecisions(change, options.cause, groupId, current)
+      const outdatedIds = [
+        ...listUserIds(proposal).filter((userId) => outdated.has(userId)),
+        ...toUserIds(difference(decisions, current)),
+      ]
       results.push({ ...applied, groupId, outdatedIds })
     }
     if (options.isEarly) await countEarlyAdditions(change, results)
@@ -70,24 +80,27 @@ export async function commitProposals(
   })
 }
 
+/** Nothing is committed for an outdated user. An unadmittable user has changed, and so may only leave groups. */
 async function findOutdatedUsers(
   change: Change,
   proposals: readonly Proposal[],
-  { asOf, keepsRemovalsTogether }: CommitOptions,
-): Promise<Set<number>> {
+  { asOf, isUrgent, adminGroupIds }: CommitOptions,
+): Promise<{ outdated: Set<number>; unadmittable: Set<number> }> {
   const userIds = proposals.flatMap(listUserIds)
   const inputs = await findOutdatedInputs(change, asOf, userIds)
-  const outdated = inputs.rules ? new Set(userIds) : inputs.userIds
-  if (!keepsRemovalsTogether) return outdated
+  const unadmittable = inputs.userIds
+  if (inputs.rules) return { outdated: new Set(userIds), unadmittable }
+  if (isUrgent) return { outdated: inputs.changedByOthers, unadmittable }
 
-  // A user can be leaving several groups, so one group's wait can spread to other groups.
-  const leaversByGroup = proposals.map((proposal) => new Set(listLeaverIds(proposal)))
+  // A user can be moving in several groups, so one group's wait can spread to other groups.
+  const outdated = inputs.userIds
+  const weighedByGroup = proposals.map((proposal) => new Set(listWeighedIds(proposal, adminGroupIds)))
   const findPartlyOutdated = () =>
-    leaversByGroup.find((leavers) => !leavers.isDisjointFrom(outdated) && !leavers.isSubsetOf(outdated))
-  for (let leavers = findPartlyOutdated(); leavers; leavers = findPartlyOutdated()) {
-    for (const userId of leavers) outdated.add(userId)
+    weighedByGroup.find((weighed) => !weighed.isDisjointFrom(outdated) && !weighed.isSubsetOf(outdated))
+  for (let weighed = findPartlyOutdated(); weighed; weighed = findPartlyOutdated()) {
+    for (const userId of weighed) outdated.add(userId)
   }
-  return outdated
+  return { outdated, unadmittable }
 }
 
 /**
@@ -99,12 +112,17 @@ export async function findOutdatedInputs(
   change: Change,
   asOf: AsOf,
   userIds: readonly number[],
-): Promise<{ rules: boolean; userIds: Set<number> }> {
-  const rows = await change.tuples<[userId: number | null]>(
-    `SELECT DISTINCT user_id FROM events WHERE id > $1 AND (type = ANY($2) OR (id > $3 AND user_id = ANY($4)))`,
+): Promise<{ rules: boolean; userIds: Set<number>; changedByOthers: Set<number> }> {
+  const rows = await change.tuples<[userId: number | null, isByOthers: boolean]>(
+    `SELECT user_id, bool_or(origin <> 'self' AND type <> 'notified') FROM events
+     WHERE id > $1 AND (type = ANY($2) OR (id > $3 AND user_id = ANY($4))) GROUP BY user_id`,
     [Math.min(asOf.rules, asOf.facts), RULE_EVENTS, asOf.facts, userIds],
   )
-  return { rules: rows.some(([id]) => id === null), userIds: new Set(rows.flatMap(([id]) => id ?? [])) }
+  return {
+    rules: rows.some(([id]) => id === null),
+    userIds: new Set(rows.flatMap(([id]) => id ?? [])),
+    changedByOthers: new Set(rows.flatMap(([id, isByOthers]) => (isByOthers ? (id ?? []) : []))),
+  }
 }
 
 /** Carries out one group's decisions, which are known to be current, as far as the brake allows. */
@@ -115,9 +133,10 @@ async function applyDecisions(
   decisions: readonly Decision[],
 ) {
   const { add = [], remove = [] } = Object.groupBy(decisions, ({ action }) => action)
-  const [unbraked, braked] = partition(remove, ({ bypassesBrake }) => bypassesBrake)
-  const { allowed, held } = await applyBrake(change, { groupId }, braked)
-  const leaving = [...unbraked, ...allowed]
+  const target = `group:${groupId}` as const
+  const removals = await applyBrake(change, { kind: 'removal', target }, remove)
+  const additions = await applyBrake(change, { kind: 'addition', target }, add)
+  const leaving = removals.allowed
 
   // Members can read the reason, and the rules of an internal group are secret from them.
   const isSecret =
@@ -125,12 +144,14 @@ async function applyDecisions(
   const moves = await moveMembers(
     change,
     cause,
-    [...add, ...leaving].map(({ rule, userId, action, reason, results }) => ({
+    [...additions.allowed, ...leaving].map(({ rule, userId, action, reason, results, origin, record }) => ({
       group: rule,
       userId,
       joined: action === 'add',
       reason: isSecret && action === 'remove' ? REDACTED_REASON : reason,
       results,
+      origin,
+      record,
     })),
   )
   const leavingIds = new Set(toUserIds(leaving))
@@ -139,7 +160,11 @@ async function applyDecisions(
   await cancelGraces(change, staying)
 
   const [added, removed] = partition(moves, ({ joined }) => joined)
-  return { addedIds: toUserIds(added), removedIds: toUserIds(removed), heldCount: held.length }
+  return {
+    addedIds: toUserIds(added),
+    removedIds: toUserIds(removed),
+    heldCount: removals.held.length + additions.held.length,
+  }
 }
 
 async function countEarlyAdditions({ prisma }: Change, results: readonly CommitResult[]): Promise<void> {
@@ -154,15 +179,15 @@ async function countEarlyAdditions({ prisma }: Change, results: readonly CommitR
 }
 
 /**
- * Splits proposals into the parts about users who leave any of the groups, and the parts about all other
+ * Splits proposals into the parts about users with a move that the brake weighs, and the parts about all other
  * users. A user who goes from one group to another must do both at once, or a third group might see them in
  * neither.
  */
-export function splitByLeavers(proposals: readonly Proposal[]): { leavers: Proposal[]; others: Proposal[] } {
-  const leaverIds = new Set(proposals.flatMap(listLeaverIds))
+export function splitByWeighed(proposals: readonly Proposal[], adminGroupIds: ReadonlySet<number>) {
+  const weighedIds = new Set(proposals.flatMap((proposal) => listWeighedIds(proposal, adminGroupIds)))
   return {
-    leavers: proposals.map((proposal) => filterProposal(proposal, (userId) => leaverIds.has(userId))),
-    others: proposals.map((proposal) => filterProposal(proposal, (userId) => !leaverIds.has(userId))),
+    weighed: proposals.map((proposal) => filterProposal(proposal, (userId) => weighedIds.has(userId))),
+    others: proposals.map((proposal) => filterProposal(proposal, (userId) => !weighedIds.has(userId))),
   }
 }
 
@@ -186,5 +211,11 @@ const toUserIds = (items: readonly { userId: number }[]) => items.map(({ userId 
 
 const listUserIds = ({ decisions, holdUpdates }: Proposal) => toUserIds([...decisions, ...holdUpdates])
 
-const listLeaverIds = ({ decisions }: Proposal) =>
-  toUserIds(decisions.filter(({ action }) => action === 'remove'))
+/** A user who drops out of a hold counts too, so that the hold is weighed again only once, when all have dropped out. */
+const listWeighedIds = ({ groupId, decisions, holdUpdates }: Proposal, adminGroupIds: ReadonlySet<number>) =>
+  toUserIds([
+    ...decisions.filter(
+      ({ action }) => action === 'remove' || (action === 'add' && adminGroupIds.has(groupId)),
+    ),
+    ...holdUpdates,
+  ])

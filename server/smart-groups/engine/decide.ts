@@ -4,14 +4,12 @@ import type { LoadedFilter } from '../../filter-engine/catalogue.ts'
 import { toOutcome, type Outcome } from '../../filter-engine/evaluator.ts'
 import type { UserFacts } from '../../filter-engine/facts.ts'
 import { readMessage } from '../../filter-engine/run-filter.ts'
-import { formatStateLimitReason, type RecordedResult } from '../../groups/members.ts'
+import { RESTORED_REASON, type RecordedResult } from '../../groups/members.ts'
+import { formatStateLimitReason, STATE_LIMIT_KEY } from '../../groups/state-limits.ts'
+import { isDirectOrigin, mergeOrigins, type ChangeOrigin } from '../../platform/events/origin.ts'
 import { DAY, addMilliseconds } from '../../platform/time.ts'
 import type { Rule } from './rules.ts'
-
-export interface Grace {
-  readonly filterId: number
-  readonly expiresAt: Date
-}
+import type { Grace, Standing } from './standing.ts'
 
 /** A user, a smart group, and what the group's filters say about the user. */
 export interface EvaluationInput {
@@ -19,13 +17,6 @@ export interface EvaluationInput {
   readonly user: UserFacts
   /** One result for each of the rule's filters, in their order. */
   readonly results: readonly FilterResult[]
-}
-
-/** What lets a member stay in a group although they fail. */
-export interface Exemptions {
-  readonly graces: readonly Grace[]
-  /** The reasons for which the member's removal was held and then rejected. */
-  readonly reasonKeys: readonly string[]
 }
 
 /** What should change for one user in one smart group. */
@@ -37,8 +28,7 @@ export interface Decision {
   readonly reason: string
   /** For a removal, the keys of all the user's barriers and failed filters. */
   readonly reasonKeys: readonly string[]
-  /** True for the removal of a deactivated user, which the brake never holds. */
-  readonly bypassesBrake: boolean
+  readonly origin: ChangeOrigin
   readonly results: readonly RecordedResult[]
   readonly gracesStarted: readonly Grace[]
   /** The ids of the filters whose grace periods are cancelled. */
@@ -47,48 +37,110 @@ export interface Decision {
 
 const NONE = [] as const
 
-/** Returns what a smart group that is in force should do about a user, or undefined if nothing changes. */
-export function decide(input: EvaluationInput, exemptions: Exemptions, now: Date): Decision | undefined {
+/** The one reason key of an addition. */
+export const PASSES_KEY = 'passes'
+
+/**
+ * Returns what a smart group that is in force should do about a user, or undefined if nothing changes. `origin` is
+ * the origin of whatever has happened to the user or the rule since the last decision.
+ */
+export function decide(
+  input: EvaluationInput,
+  standing: Standing,
+  origin: ChangeOrigin,
+  now: Date,
+): Decision | undefined {
   const { rule, results } = input
-  const { graces } = exemptions
-  if (!isMember(input)) {
-    const isAdmitted = rule.isAuto && getJoinOutcome(input) === 'PASS'
-    return isAdmitted ? createDecision(input, 'add', 'Passes the filters.') : undefined
-  }
-  if (graces.length === 0) {
-    const failsNothing = !findBarrier(input) && results.every(({ check }) => check !== false)
-    if (failsNothing || rule.checkOnlyOnJoin) return undefined
-  } else if (rule.checkOnlyOnJoin) {
-    const gracesCancelled = graces.map(({ filterId }) => filterId)
-    return { ...createDecision(input, 'keep', 'Members are no longer checked.'), gracesCancelled }
-  }
+  const { graces } = standing
+  if (!isMember(input)) return decideForNonMember(input, standing, origin, now)
+  if (graces.length === 0 && !findBarrier(input) && results.every(({ check }) => check !== false))
+    return undefined
 
-  const findGrace = (filter: LoadedFilter) => graces.find(({ filterId }) => filterId === filter.id)
-  const gracesCancelled = listFiltersByCheck(input, true)
-    .filter(findGrace)
-    .map(({ id }) => id)
-  const failing = listFiltersByCheck(input, false).filter(
-    (filter) => !exemptions.reasonKeys.includes(toReasonKey(filter)),
+  // Whoever came in through a slip has earned no grace, and leaves even a group that checks only on joining.
+  if (findUndoneMove(standing, 'addition', origin) && getJoinOutcome(input) === 'FAIL') {
+    const reason = findBarrier(input) ?? describeFailure(input, listFiltersByCheck(input, false))
+    return createDecision(input, 'remove', reason, origin)
+  }
+  if (!rule.checkOnlyOnJoin) return decideForMember(input, standing, origin, now)
+  if (graces.length === 0) return undefined
+  const gracesCancelled = graces.map(({ filterId }) => filterId)
+  return { ...createDecision(input, 'keep', 'Members are no longer checked.', origin), gracesCancelled }
+}
+
+/** Finds the user's recent move of this kind, if a change with this origin can undo it. */
+export const findUndoneMove = (
+  { undoableMoves }: Standing,
+  kind: 'addition' | 'removal',
+  origin: ChangeOrigin,
+) => undoableMoves.find((move) => move.kind === kind && move.undoneBy.includes(origin))
+
+const findFor = <Item extends Grace>(items: readonly Item[], { id }: LoadedFilter) =>
+  items.find(({ filterId }) => filterId === id)
+
+/**
+ * A member whom an edit has removed comes back with the undo of the edit, even to a group that is joined by request.
+ * A grace period that they were in goes on.
+ */
+function decideForNonMember(input: EvaluationInput, standing: Standing, origin: ChangeOrigin, now: Date) {
+  const { rule } = input
+  const removal = findUndoneMove(standing, 'removal', origin)
+  if (removal && !findBarrier(input)) {
+    const wasReason = (filter: LoadedFilter) => removal.reasonKeys.includes(toReasonKey(filter))
+    const failing = listFiltersByCheck(input, false).filter(
+      (filter) => !rule.checkOnlyOnJoin || wasReason(filter),
+    )
+    const deadlines = failing.flatMap((filter) => findFor(standing.deadlines, filter) ?? [])
+    const gracesStarted = deadlines.filter(({ expiresAt }) => rule.allowGrace && expiresAt > now)
+    if (gracesStarted.length === failing.length && !listFiltersByCheck(input, null).some(wasReason)) {
+      return { ...createDecision(input, 'add', RESTORED_REASON, origin), gracesStarted }
+    }
+  }
+  return isAdmitted(input) ? createDecision(input, 'add', 'Passes the filters.', origin) : undefined
+}
+
+const isAdmitted = (input: EvaluationInput): boolean => input.rule.isAuto && getJoinOutcome(input) === 'PASS'
+
+function decideForMember(input: EvaluationInput, standing: Standing, origin: ChangeOrigin, now: Date) {
+  const { rule, user } = input
+  const { graces, deadlines, holdEntries } = standing
+  const exemptKeys = holdEntries.flatMap(({ status, reasonKeys }) =>
+    status === 'rejected' ? reasonKeys : [],
   )
-  const failingWithoutGrace = failing.filter((filter) => {
-    const grace = findGrace(filter)
-    return !rule.allowGrace || (grace ? grace.expiresAt <= now : filter.graceDays === 0)
-  })
-  const firstBarrier = listBarriers(input).find(({ key }) => !exemptions.reasonKeys.includes(key))
-  if (firstBarrier || failingWithoutGrace.length > 0) {
-    const reason = firstBarrier?.reason ?? describeFailure(input, failingWithoutGrace)
-    return { ...createDecision(input, 'remove', reason), gracesCancelled }
+  const gracesCancelled = listFiltersByCheck(input, true).flatMap(
+    (filter) => findFor(graces, filter)?.filterId ?? [],
+  )
+  const failing = listFiltersByCheck(input, false).filter(
+    (filter) => !exemptKeys.includes(toReasonKey(filter)),
+  )
+
+  // A member who fails again by their own act gets the earlier deadline, or they could renew a period for ever.
+  const getDeadline = (filter: LoadedFilter) =>
+    (findFor(graces, filter) ?? (origin === 'self' ? findFor(deadlines, filter) : undefined))?.expiresAt ??
+    addMilliseconds(now, filter.graceDays * DAY)
+  const overdue = failing.filter((filter) => !rule.allowGrace || getDeadline(filter) <= now)
+  const barriers = listBarriers(input).filter(({ key }) => !exemptKeys.includes(key))
+
+  if (barriers.length > 0 || overdue.length > 0) {
+    // A reason that is held already, or whose grace period has ended, keeps the origin that it had at first.
+    const findHeld = (key: string) => holdEntries.find(({ reasonKeys }) => reasonKeys.includes(key))?.origin
+    const findExpired = (filter: LoadedFilter) =>
+      rule.allowGrace ? findFor(graces, filter)?.origin : undefined
+    const origins = [
+      ...barriers.map(({ key }) => findHeld(key) ?? origin),
+      ...overdue.map((filter) => findHeld(toReasonKey(filter)) ?? findExpired(filter) ?? origin),
+    ]
+    // One direct reason is enough to remove the member at once, whatever else is held.
+    const decisive = user.isActive ? (origins.find(isDirectOrigin) ?? origins.reduce(mergeOrigins)) : 'admin'
+    const reason = barriers[0]?.reason ?? describeFailure(input, overdue)
+    return { ...createDecision(input, 'remove', reason, decisive), gracesCancelled }
   }
 
-  const newlyFailing = failing.filter((filter) => !findGrace(filter))
+  const newlyFailing = failing.filter((filter) => !findFor(graces, filter))
   if (newlyFailing.length === 0 && gracesCancelled.length === 0) return undefined
   const reason = newlyFailing.length > 0 ? describeFailure(input, newlyFailing) : 'Passes again.'
   return {
-    ...createDecision(input, 'keep', reason),
-    gracesStarted: newlyFailing.map(({ id, graceDays }) => ({
-      filterId: id,
-      expiresAt: addMilliseconds(now, graceDays * DAY),
-    })),
+    ...createDecision(input, 'keep', reason, origin),
+    gracesStarted: newlyFailing.map((filter) => ({ filterId: filter.id, expiresAt: getDeadline(filter) })),
     gracesCancelled,
   }
 }
@@ -119,7 +171,7 @@ const BARRIERS = {
   deactivated: ({ user }: EvaluationInput) => (user.isActive ? undefined : 'The user is deactivated.'),
   noMain: ({ rule, user }: EvaluationInput) =>
     rule.requiresMain && user.mainCharacterId === null ? 'The user has no main character.' : undefined,
-  state: ({ rule, user }: EvaluationInput) =>
+  [STATE_LIMIT_KEY]: ({ rule, user }: EvaluationInput) =>
     rule.stateIds.length > 0 && !rule.stateIds.includes(Number(user.state.id))
       ? formatStateLimitReason(user.state.name)
       : undefined,
@@ -127,7 +179,7 @@ const BARRIERS = {
 
 /** Returns what keeps a user out whatever the filters say. A barrier has no grace period. */
 export const findBarrier = (input: EvaluationInput): string | undefined =>
-  BARRIERS.deactivated(input) ?? BARRIERS.noMain(input) ?? BARRIERS.state(input)
+  BARRIERS.deactivated(input) ?? BARRIERS.noMain(input) ?? BARRIERS[STATE_LIMIT_KEY](input)
 
 const listBarriers = (input: EvaluationInput) =>
   Object.entries(BARRIERS).flatMap(([key, getReason]) => {
@@ -150,7 +202,12 @@ export const listFailingKeys = (input: EvaluationInput): string[] => [
 export const listUnknownKeys = (input: EvaluationInput): string[] =>
   listFiltersByCheck(input, null).map(toReasonKey)
 
-function createDecision(input: EvaluationInput, action: Decision['action'], reason: string): Decision {
+function createDecision(
+  input: EvaluationInput,
+  action: Decision['action'],
+  reason: string,
+  origin: ChangeOrigin,
+): Decision {
   const { rule, user } = input
   return {
     rule,
@@ -158,8 +215,8 @@ function createDecision(input: EvaluationInput, action: Decision['action'], reas
     username: user.username,
     action,
     reason,
-    reasonKeys: action === 'remove' ? listFailingKeys(input) : NONE,
-    bypassesBrake: action === 'remove' && !user.isActive,
+    reasonKeys: action === 'remove' ? listFailingKeys(input) : [PASSES_KEY],
+    origin,
     results: toRecordedResults(input),
     gracesStarted: NONE,
     gracesCancelled: NONE,

@@ -1,25 +1,27 @@
-import { listExemptReasonKeys, planHoldUpdates, type HoldUpdate } from '../../brake/holds.ts'
+import type { HoldUpdate } from '../../brake/holds.ts'
 import { Evaluator, type GetFilterResults } from '../../filter-engine/evaluator.ts'
 import type { UserFacts } from '../../filter-engine/facts.ts'
 import { NO_ANSWER } from '../../filter-engine/run-filter.ts'
+import { STATE_LIMIT_KEY } from '../../groups/state-limits.ts'
 import type { App } from '../../platform/app.ts'
-import { loadUserBatches, type UserBatch, type UserSet } from './batches.ts'
+import type { ChangeOrigin } from '../../platform/events/origin.ts'
+import { listNeededFacts, loadUserBatches, type UserBatch, type UserSet } from './batches.ts'
 import type { Proposal } from './commit.ts'
 import {
   decide,
+  findUndoneMove,
   isMember,
   listFailingKeys,
   listUnknownKeys,
   getJoinOutcome,
   type Decision,
   type EvaluationInput,
-  type Exemptions,
 } from './decide.ts'
+import { findRuleOrigins } from './origins.ts'
 import type { Rule, RuleSet } from './rules.ts'
+import { NO_STANDING, type Standing } from './standing.ts'
 
-const NO_EXEMPTIONS: Exemptions = { graces: [], reasonKeys: [] }
-
-interface BatchEvaluation {
+export interface BatchEvaluation {
   readonly proposal: Proposal
   /** How many users were checked: all of them for an auto group, and otherwise only the members. */
   readonly checked: number
@@ -39,38 +41,63 @@ export async function evaluateBatch(
   const holdUpdates: HoldUpdate[] = []
   const unknownUserIds: number[] = []
   let checked = 0
-  const isForThisGroup = ({ groupId }: { groupId: number }) => groupId === rule.id
+  const standings = batch.standings.get(rule.id)
+  const { common, byUser } = findRuleOrigins(batch.events, rule, batch.catalogue)
 
   const toInput = await runRuleFilters(rule, getResults)
   let position = 0
   for (const user of batch.users) {
     const input = toInput(user, position++)
     const { id } = user
-    if ((users !== 'everyone' && !users.has(Number(id))) || (!rule.isAuto && !isMember(input))) continue
+    if (users !== 'everyone' && !users.has(Number(id))) continue
+    const standing = standings?.get(id) ?? NO_STANDING
+    const origin = byUser.size > 0 ? (byUser.get(id) ?? common) : common
+    if (!rule.isAuto && !isMember(input) && !findUndoneMove(standing, 'removal', origin)) continue
     checked += 1
-    const graces = batch.gracesByUser.get(id)?.filter(isForThisGroup)
-    const holdEntries = batch.holdEntriesByUser.get(id)?.filter(isForThisGroup)
-    const exemptions =
-      graces || holdEntries
-        ? { graces: graces ?? [], reasonKeys: listExemptReasonKeys(holdEntries ?? []) }
-        : NO_EXEMPTIONS
 
-    const decision = decide(input, exemptions, now)
+    const decision = decide(input, standing, origin, now)
     if (decision) decisions.push(decision)
-    const isLeaving = decision?.action === 'remove'
-    if (holdEntries?.length) {
-      const keys = { failingKeys: listFailingKeys(input), unknownKeys: listUnknownKeys(input) }
-      holdUpdates.push(...planHoldUpdates(holdEntries, { userId: Number(id), isLeaving, ...keys }))
-    }
-    if (!isLeaving && isUndecided(input)) unknownUserIds.push(Number(id))
+    if (standing !== NO_STANDING) holdUpdates.push(...planHoldUpdates(input, standing, origin, decision))
+    if (decision?.action !== 'remove' && isUndecided(input)) unknownUserIds.push(Number(id))
   }
   return { proposal: { groupId: rule.id, decisions, holdUpdates }, checked, unknownUserIds }
+}
+
+/**
+ * Works out which reasons to drop from a user's hold entries. An entry is left to the brake while its move is due. A
+ * reason stays while its filter gives no answer. In a rejected entry it also stays while the user still fails, so
+ * the exemption ends when the user passes.
+ */
+function planHoldUpdates(
+  input: EvaluationInput,
+  { holdEntries }: Standing,
+  origin: ChangeOrigin,
+  decision: Decision | undefined,
+): HoldUpdate[] {
+  return holdEntries.flatMap(({ holdId, kind, status, reasonKeys }) => {
+    function isStillDue(key: string): boolean {
+      if (kind === 'addition') return decision?.action === 'add' || getJoinOutcome(input) === 'UNKNOWN'
+      if (decision?.action === 'remove' && status !== 'rejected') return true
+      // A state limit also removes the members of a group that checks only on joining.
+      const staysWhileFailing = status === 'rejected' || key === STATE_LIMIT_KEY
+      return (
+        listUnknownKeys(input).includes(key) || (staysWhileFailing && listFailingKeys(input).includes(key))
+      )
+    }
+    const remaining = reasonKeys.filter(isStillDue)
+    const userId = Number(input.user.id)
+    return remaining.length < reasonKeys.length ? { holdId, userId, reasonKeys: remaining, origin } : []
+  })
 }
 
 /** Yields what a group's filters say about each of some users, a batch at a time. It decides nothing. */
 export async function* evaluateUsers(app: App, { catalogue }: RuleSet, rule: Rule, users: UserSet) {
   const evaluator = new Evaluator(app, catalogue)
-  for await (const batch of loadUserBatches(app.db, catalogue, [rule], users)) {
+  for await (const batch of loadUserBatches(
+    app.db,
+    { catalogue, facts: listNeededFacts([rule]), now: app.now() },
+    users,
+  )) {
     yield batch.users.map(await runRuleFilters(rule, evaluator.batch(batch.users)))
   }
 }

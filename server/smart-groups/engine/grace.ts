@@ -3,14 +3,29 @@ import type { Change } from '../../platform/change.ts'
 import { describeResults, type Decision } from './decide.ts'
 
 export async function startGraces(change: Change, decisions: readonly Decision[]): Promise<void> {
-  const data = decisions.flatMap(({ rule, userId, gracesStarted }) =>
-    gracesStarted.map((grace) => ({ ...grace, groupId: rule.id, userId })),
+  const rows = decisions.flatMap(({ rule, userId, origin, gracesStarted }) =>
+    gracesStarted.map((grace) => ({ ...grace, groupId: rule.id, userId, origin })),
   )
-  if (data.length === 0) return
-  await change.prisma.gracePeriod.createMany({ data })
-  for (const { groupId, userId, filterId, expiresAt } of data) {
+  if (rows.length === 0) return
+  // A deadline is remembered until the member has passed the filter again for the length of a grace period.
+  await change.query(
+    `WITH started AS (
+       INSERT INTO grace_periods (group_id, user_id, filter_id, expires_at, origin)
+       SELECT grace.* FROM json_to_recordset($1)
+         AS grace("groupId" int, "userId" int, "filterId" int, "expiresAt" timestamptz, origin text)
+       JOIN memberships ON (group_id, user_id) = ("groupId", "userId")
+       ON CONFLICT DO NOTHING RETURNING group_id, user_id, filter_id, expires_at
+     )
+     INSERT INTO grace_deadlines (group_id, user_id, filter_id, expires_at, forget_at)
+     SELECT started.*, expires_at + grace_days * interval '24 hours' FROM started JOIN filters ON id = filter_id
+     ON CONFLICT (user_id, group_id, filter_id)
+     DO UPDATE SET expires_at = excluded.expires_at, forget_at = excluded.forget_at`,
+    [JSON.stringify(rows)],
+  )
+  for (const { groupId, userId, filterId, expiresAt, origin } of rows) {
     change.emit({
       type: 'grace_started',
+      origin,
       userId,
       data: { groupId: String(groupId), filterId: String(filterId), expiresAt: expiresAt.toISOString() },
     })
@@ -37,18 +52,24 @@ function toGraceWarning({ rule, userId, results, gracesStarted }: Decision): New
 }
 
 export async function cancelGraces(change: Change, decisions: readonly Decision[]): Promise<void> {
-  const keys = decisions.flatMap(({ rule, userId, gracesCancelled }) =>
-    gracesCancelled.map((filterId) => ({ groupId: rule.id, userId, filterId })),
+  const keys = decisions.flatMap(({ rule, userId, origin, gracesCancelled }) =>
+    gracesCancelled.map((filterId) => ({ groupId: rule.id, userId, filterId, origin })),
   )
   if (keys.length === 0) return
   await change.query(
-    `DELETE FROM grace_periods USING json_to_recordset($1) AS key("groupId" int, "userId" int, "filterId" int)
+    `WITH cancelled AS (
+       DELETE FROM grace_periods USING json_to_recordset($1) AS key("groupId" int, "userId" int, "filterId" int)
+       WHERE (user_id, group_id, filter_id) = ("userId", "groupId", "filterId") RETURNING key.*
+     )
+     UPDATE grace_deadlines SET forget_at = $2::timestamptz + grace_days * interval '24 hours'
+     FROM cancelled JOIN filters ON id = "filterId"
      WHERE (user_id, group_id, filter_id) = ("userId", "groupId", "filterId")`,
-    [JSON.stringify(keys)],
+    [JSON.stringify(keys), change.now],
   )
-  for (const { groupId, userId, filterId } of keys) {
+  for (const { groupId, userId, filterId, origin } of keys) {
     change.emit({
       type: 'grace_cancelled',
+      origin,
       userId,
       data: { groupId: String(groupId), filterId: String(filterId) },
     })

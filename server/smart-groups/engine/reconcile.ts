@@ -4,8 +4,8 @@ import { systemActor, type Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import { SECOND, TimeoutError, withTimeout } from '../../platform/time.ts'
 import { addWork, createWork, deferWork, getNextRetryTime, type ReconcileWork } from './backlog-queue.ts'
-import { loadUserBatches, loadMemberIds, type UserSet } from './batches.ts'
-import { commitProposals, mergeProposals, splitByLeavers, type Proposal } from './commit.ts'
+import { listNeededFacts, loadUserBatches, loadMemberIds, type UserSet } from './batches.ts'
+import { commitProposals, mergeProposals, splitByWeighed, type Proposal } from './commit.ts'
 import { evaluateBatch } from './evaluate.ts'
 import { loadFaults, recordFaults, type FilterFaults } from './faults.ts'
 import { canAffect, listDependentRules, sortIntoLevels } from './order.ts'
@@ -15,8 +15,8 @@ import { isInForce, loadRuleSet, type Rule, type RuleSet } from './rules.ts'
 export const MUSTER_ACTOR = systemActor('Muster')
 
 const BATCH_TIMEOUT_MS = { someUsers: SECOND / 4, everyone: 2 * SECOND }
-/** After this many tries, a group's removals no longer wait for the removals of users who keep changing. */
-const MAX_TRIES_TOGETHER = 4
+/** After this many tries, a commit no longer waits for users who keep changing. */
+const MAX_PATIENT_TRIES = 4
 /** After this many tries, the users whose decisions are still outdated go to the backlog. */
 const MAX_TRIES = 10
 
@@ -187,27 +187,28 @@ class Reconciler {
   }
 
   /**
-   * Evaluates the groups of a level on the same facts, a batch of users at a time. Additions and grace
-   * periods are committed early, batch by batch. Removals wait for the end, so that the brake sees all of
-   * them at once. None of the removals of a group that times out is made.
+   * Evaluates the groups of a level on the same facts, a batch of users at a time. Ordinary additions and
+   * grace periods are committed early, batch by batch. Removals and additions to admin groups wait for the end, so that
+   * the brake sees all of them at once. None of the removals of a group that times out is made.
    */
   async #evaluateAndCommit(tasks: readonly GroupTask[], newStats: ReadonlyMap<number, RunStats>) {
     const app = this.#app
-    const { catalogue } = this.#ruleSet
+    const { catalogue, adminGroupIds } = this.#ruleSet
     const evaluator = new Evaluator(app, catalogue)
     const rules = tasks.map(({ rule }) => rule)
-    const keepsRemovalsTogether = rules.every(({ id }) => this.#getTries(id) < MAX_TRIES_TOGETHER)
+    const isUrgent = rules.some(({ id }) => this.#getTries(id) >= MAX_PATIENT_TRIES)
+    const source = { catalogue, facts: listNeededFacts(rules), now: app.now() }
     const timedOutIds = new Set<number>()
     let active = tasks
     let latest: { asOf: number; proposals: Proposal[] } | undefined
-    let pendingLeavers: typeof latest
+    let postponed: typeof latest
 
-    for await (const batch of loadUserBatches(app.db, catalogue, rules, await loadLevelUsers(app, tasks))) {
+    for await (const batch of loadUserBatches(app.db, source, await loadLevelUsers(app, tasks))) {
       if (latest) {
-        const { leavers, others } = splitByLeavers(latest.proposals)
-        pendingLeavers ??= { asOf: latest.asOf, proposals: [] }
-        pendingLeavers.proposals.push(...leavers)
-        await this.#commit(others, latest.asOf, { isEarly: true, keepsRemovalsTogether })
+        const { weighed, others } = splitByWeighed(latest.proposals, adminGroupIds)
+        postponed ??= { asOf: latest.asOf, proposals: [] }
+        postponed.proposals.push(...weighed)
+        await this.#commit(others, latest.asOf, { isEarly: true, isUrgent })
       }
 
       const getResults = evaluator.batch(batch.users)
@@ -235,24 +236,29 @@ class Reconciler {
     }
 
     if (latest) {
-      const remaining = [...(pendingLeavers?.proposals ?? []), ...latest.proposals]
+      const remaining = [...(postponed?.proposals ?? []), ...latest.proposals]
       const merged = active.map(({ rule }) => mergeProposals(rule.id, remaining))
-      await this.#commit(merged, (pendingLeavers ?? latest).asOf, { isEarly: false, keepsRemovalsTogether })
+      await this.#commit(merged, (postponed ?? latest).asOf, { isEarly: false, isUrgent })
     }
 
     const finishedFilterIds = new Set(active.flatMap(({ rule }) => [...rule.reads.filterIds]))
     const filterStats = new Map([...evaluator.stats].filter(([id]) => finishedFilterIds.has(id)))
-    return { timedOutIds, filterStats, hadSeveralBatches: pendingLeavers !== undefined }
+    return { timedOutIds, filterStats, hadSeveralBatches: postponed !== undefined }
   }
 
   async #commit(
     proposals: readonly Proposal[],
     factsAsOf: number,
-    mode: { isEarly: boolean; keepsRemovalsTogether: boolean },
+    mode: { isEarly: boolean; isUrgent: boolean },
   ): Promise<void> {
     const { actor = MUSTER_ACTOR, cause } = this.#options
     const asOf = { rules: this.#ruleSet.asOf, facts: factsAsOf }
-    const results = await commitProposals(this.#app, actor, proposals, { ...mode, cause, asOf })
+    const results = await commitProposals(this.#app, actor, proposals, {
+      ...mode,
+      cause,
+      asOf,
+      adminGroupIds: this.#ruleSet.adminGroupIds,
+    })
 
     for (const { groupId, addedIds, removedIds, heldCount, outdatedIds } of results) {
       addWork(this.#outdated, groupId, outdatedIds)

@@ -1,4 +1,5 @@
 import type { NamedEntity } from '@muster-auth/sdk'
+import { ADMIN_GROUP_IDS_SQL, listAdminPermissions } from '../../brake/admin-rights.ts'
 import {
   loadFilterCatalogue,
   type FilterCatalogue,
@@ -34,6 +35,8 @@ export interface RuleSet {
   readonly asOf: number
   readonly catalogue: FilterCatalogue
   readonly rules: ReadonlyMap<number, Rule>
+  /** The smart groups whose members have admin rights. */
+  readonly adminGroupIds: ReadonlySet<number>
 }
 
 export async function loadRuleSet(
@@ -42,20 +45,27 @@ export async function loadRuleSet(
   draftFilters: readonly FilterRow[] = [],
 ): Promise<RuleSet> {
   const asOf = await latestEventId(db)
-  const sources = await db.query<RuleSource>(
+  const sources = await db.query<RuleSource & { isAdminGroup: boolean }>(
     `SELECT id, name, is_auto AS "isAuto", is_enabled AS "isEnabled", requires_main AS "requiresMain",
        check_only_on_join AS "checkOnlyOnJoin", allow_grace AS "allowGrace",
        ignore_missing_filters AS "ignoreMissingFilters", notify_on_add AS "notifyOnAdd",
        notify_on_grace AS "notifyOnGrace", notify_on_remove AS "notifyOnRemove",
        ARRAY(SELECT filter_id FROM smart_group_filters WHERE group_id = id ORDER BY position) AS "filterIds",
-       ARRAY(SELECT state_id FROM group_states WHERE group_id = id) AS "stateIds"
+       ARRAY(SELECT state_id FROM group_states WHERE group_id = id) AS "stateIds",
+       id IN (${ADMIN_GROUP_IDS_SQL}) AS "isAdminGroup"
      FROM smart_groups JOIN groups ON id = group_id ORDER BY id`,
+    [listAdminPermissions(app)],
   )
   const catalogue = await loadFilterCatalogue(db, app.plugins, draftFilters)
   // A filter can be deleted between the two reads. Evaluating a group without that filter could admit anyone.
   const isInconsistent = sources.some(({ filterIds }) => filterIds.some((id) => !catalogue.filters.has(id)))
   if (isInconsistent) return loadRuleSet(app, db, draftFilters)
-  return { asOf, catalogue, rules: new Map(sources.map((source) => [source.id, toRule(source, catalogue)])) }
+  return {
+    asOf,
+    catalogue,
+    rules: new Map(sources.map((source) => [source.id, toRule(source, catalogue)])),
+    adminGroupIds: new Set(sources.flatMap(({ id, isAdminGroup }) => (isAdminGroup ? id : []))),
+  }
 }
 
 export function toRule(source: RuleSource, catalogue: FilterCatalogue): Rule {

@@ -8,6 +8,7 @@ import type { SmartGroup } from '../../platform/database/generated/client.ts'
 import { notFound, refuse } from '../../platform/errors.ts'
 import { rowId, rowIds, validateFields, type Optional } from '../../platform/validation.ts'
 import { assertNoSavedCycle } from '../engine/order.ts'
+import { applyModeChange, loadGroupMode, NOT_SMART, type GroupMode } from './modes.ts'
 
 const smartGroupFields = z
   .object({
@@ -61,17 +62,17 @@ export function updateSmartGroup(
 ): Promise<SmartGroup> {
   const fields = validateFields(smartGroupFields, input)
   return app.change(actor, async (change) => {
-    await assertSmartGroupExists(change, id)
-    return writeSmartGroup(change, id, fields)
+    return writeSmartGroup(change, id, fields, await loadGroupMode(change, id))
   })
 }
 
 /** The group stays as an ordinary group, and keeps its members. */
 export function deleteSmartGroup(app: App, actor: Actor, id: number): Promise<number> {
   return app.change(actor, async (change) => {
-    await assertSmartGroupExists(change, id)
+    const before = await loadGroupMode(change, id)
     await assertAuthorityOver(change, { groupIds: [id] })
     await change.prisma.smartGroup.delete({ where: { groupId: id } })
+    await applyModeChange(change, id, before, NOT_SMART)
     // Its filters no longer guard it, so an open group would now let anyone in.
     await change.prisma.group.update({ where: { id }, data: { isOpen: false } })
     change.emit({ type: 'smart_group_deleted', data: { groupId: String(id) } })
@@ -79,16 +80,22 @@ export function deleteSmartGroup(app: App, actor: Actor, id: number): Promise<nu
   })
 }
 
-async function assertSmartGroupExists({ prisma }: Change, groupId: number): Promise<void> {
-  if (!(await prisma.smartGroup.findUnique({ where: { groupId } }))) notFound('smart group')
-}
-
-async function writeSmartGroup(change: Change, groupId: number, fields: z.output<typeof smartGroupFields>) {
+/** `before` is undefined for a group that has just become smart. */
+async function writeSmartGroup(
+  change: Change,
+  groupId: number,
+  fields: z.output<typeof smartGroupFields>,
+  before?: GroupMode,
+) {
   const { filterIds, ...switches } = fields
   await assertAuthorityOver(change, { groupIds: [groupId] })
   if (filterIds) await setFilters(change, groupId, filterIds)
-  change.emit({ type: 'smart_group_saved', data: { groupId: String(groupId) } })
-  return change.prisma.smartGroup.update({ where: { groupId }, data: switches })
+  const saved = await change.prisma.smartGroup.update({ where: { groupId }, data: switches })
+  const origin = before
+    ? await applyModeChange(change, groupId, before, await loadGroupMode(change, groupId))
+    : 'creation'
+  change.emit({ type: 'smart_group_saved', data: { groupId: String(groupId) }, origin })
+  return saved
 }
 
 async function setFilters(change: Change, groupId: number, filterIds: number[]): Promise<void> {

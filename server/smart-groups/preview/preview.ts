@@ -1,12 +1,18 @@
-import { sortBy } from 'es-toolkit'
+import { sortBy, uniqBy } from 'es-toolkit'
+import type { DueMove } from '../../brake/subjects.ts'
+import { Evaluator } from '../../filter-engine/evaluator.ts'
+import type { UserFacts } from '../../filter-engine/facts.ts'
 import type { RecordedResult } from '../../groups/members.ts'
+import { formatStateLimitReason, STATE_LIMIT_KEY } from '../../groups/state-limits.ts'
 import type { App } from '../../platform/app.ts'
 import { reachable } from '../../platform/graph.ts'
-import type { Decision } from '../engine/decide.ts'
+import { createWork } from '../engine/backlog-queue.ts'
+import { listNeededFacts, loadUserBatches } from '../engine/batches.ts'
+import { isMember, type Decision } from '../engine/decide.ts'
 import { listDependentRules } from '../engine/order.ts'
 import type { Rule } from '../engine/rules.ts'
+import { applyToBatch, simulateBatch } from '../engine/simulate.ts'
 import type { RuleDraft } from './draft.ts'
-import { forecastDecisions } from './forecast.ts'
 
 export type PreviewEffect = 'JOIN' | 'LEAVE' | 'GRACE'
 
@@ -21,10 +27,9 @@ export interface PreviewEntry {
   readonly graceEndsAt: Date | undefined
 }
 
-export interface PreviewCounts extends Record<PreviewEffect, number> {
+/** The moves in one group, in the form that the brake weighs. */
+export interface PreviewCounts extends Record<PreviewEffect, DueMove[]> {
   readonly rule: Rule
-  /** How many of the users who leave would bypass the brake. */
-  unbraked: number
 }
 
 /** Which entries to list. They are ordered by user and then by group. */
@@ -60,20 +65,19 @@ export async function previewDraft(app: App, draft: RuleDraft, window: PreviewWi
     (groupId) => listDependentRules(ruleSet, groupId).map(({ id }) => id),
   )
   const affected = [...affectedIds].flatMap((id) => ruleSet.rules.get(id) ?? [])
-  const rules = new Map(affected.map((rule) => [rule.id, rule]))
-  const countsByGroup = new Map(
-    affected.map((rule) => [rule.id, { rule, JOIN: 0, LEAVE: 0, GRACE: 0, unbraked: 0 }]),
+  const countsByGroup = new Map<number, PreviewCounts>(
+    affected.map((rule) => [rule.id, { rule, JOIN: [], LEAVE: [], GRACE: [] }]),
   )
   let entries: PreviewEntry[] = []
   let totalCount = 0
 
-  for await (const decisions of forecastDecisions(app, app.db, { ...ruleSet, rules }, draft.edited)) {
+  for await (const decisions of simulateDraft(app, draft, affected)) {
     for (const decision of decisions) {
       const effect = getEffect(decision)
       const counts = countsByGroup.get(decision.rule.id)
       if (!effect || !counts) continue
-      counts[effect] += 1
-      if (effect === 'LEAVE' && decision.bypassesBrake) counts.unbraked += 1
+      const { userId, origin, reasonKeys } = decision
+      counts[effect].push({ userId, origin, reasonKeys, reason: '' })
       const [grace] = sortBy(decision.gracesStarted, ['expiresAt'])
       const entry = { ...decision, effect, graceEndsAt: grace?.expiresAt }
       if (!window.matches(entry)) continue
@@ -94,3 +98,50 @@ export async function previewDraft(app: App, draft: RuleDraft, window: PreviewWi
     totalCount,
   }
 }
+
+/**
+ * Yields the decisions for each batch of users. The edited groups first lose the members that their state limits
+ * exclude, as they would on being saved, whatever their switches say.
+ */
+async function* simulateDraft(app: App, { ruleSet, edited }: RuleDraft, affected: readonly Rule[]) {
+  if (affected.length === 0) return
+  const { catalogue } = ruleSet
+  const now = app.now()
+  const evaluator = new Evaluator(app, catalogue)
+  const work = createWork(affected.map(({ id }) => [id, 'everyone']))
+  const rules = uniqBy(edited, ({ id }) => id)
+
+  for await (const batch of loadUserBatches(
+    app.db,
+    { catalogue, facts: listNeededFacts(affected), now },
+    'everyone',
+  )) {
+    for (const { group } of rules) {
+      batch.events.push({
+        type: 'smart_group_saved',
+        userId: null,
+        origin: 'edit',
+        data: { groupId: group.id },
+      })
+    }
+    const excluded = rules.flatMap((rule) => decideStateLimit(rule, batch.users))
+    applyToBatch(batch, excluded)
+    yield [...excluded, ...(await simulateBatch(batch, { ruleSet, evaluator, now, work })).decisions]
+  }
+}
+
+const decideStateLimit = (rule: Rule, users: readonly UserFacts[]): Decision[] =>
+  (rule.stateIds.length > 0 ? users : [])
+    .filter((user) => isMember({ rule, user }) && !rule.stateIds.includes(Number(user.state.id)))
+    .map(({ id, username, state }) => ({
+      rule,
+      userId: Number(id),
+      username,
+      action: 'remove',
+      reason: formatStateLimitReason(state.name),
+      reasonKeys: [STATE_LIMIT_KEY],
+      origin: 'edit',
+      results: [],
+      gracesStarted: [],
+      gracesCancelled: [],
+    }))

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { wouldHold } from '../../brake/brake.ts'
+import { weighMoves } from '../../brake/brake.ts'
 import { Refusal, type Problem } from '../../platform/errors.ts'
 import { FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
 import type { Builder, SchemaTypes } from '../../platform/graphql/builder.ts'
@@ -102,14 +102,18 @@ export function previewSchema(builder: Builder): void {
     description: 'What would happen in one group, across all users.',
     fields: (t) => ({
       ...groupFields(t),
-      joining: t.exposeInt('JOIN'),
-      leaving: t.exposeInt('LEAVE'),
-      enteringGrace: t.exposeInt('GRACE'),
+      joining: t.int({ resolve: ({ JOIN }) => JOIN.length }),
+      leaving: t.int({ resolve: ({ LEAVE }) => LEAVE.length }),
+      enteringGrace: t.int({ resolve: ({ GRACE }) => GRACE.length }),
       wouldBeHeld: t.boolean({
-        description:
-          'Whether the brake would hold the removals by filters for approval, if they were due now.',
-        resolve: ({ rule, LEAVE, unbraked }, _args, { app }) =>
-          wouldHold(app, { groupId: rule.id }, { due: LEAVE - unbraked, unbraked }),
+        description: 'Whether the brake would hold removals or additions for approval, if they were due now.',
+        async resolve({ rule, JOIN, LEAVE }, _args, { app }) {
+          const context = { ...app.db, app, now: app.now() }
+          const target = `group:${rule.id}` as const
+          const removals = await weighMoves(context, { kind: 'removal', target }, LEAVE)
+          const additions = await weighMoves(context, { kind: 'addition', target }, JOIN)
+          return removals.held.length + additions.held.length > 0
+        },
       }),
     }),
   })

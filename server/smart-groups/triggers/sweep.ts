@@ -1,3 +1,4 @@
+import { listHoldEntries } from '../../brake/holds.ts'
 import type { App } from '../../platform/app.ts'
 import type { Job } from '../../platform/jobs.ts'
 import { timed } from '../../platform/metrics.ts'
@@ -23,6 +24,9 @@ export async function sweep(app: App) {
 
   const usedFilterIds = rules.flatMap(({ reads }) => [...reads.filterIds])
   await app.db.prisma.filterFault.deleteMany({ where: { filterId: { notIn: usedFilterIds } } })
+  await app.change(MUSTER_ACTOR, ({ prisma, now }) =>
+    prisma.graceDeadline.deleteMany({ where: { forgetAt: { lte: now } } }),
+  )
   return { stateMoves, runs }
 }
 
@@ -32,10 +36,7 @@ export async function sweep(app: App) {
  */
 async function repairStates(app: App) {
   const dueMoves = await findDueStateMoves(app.db, 'everyone')
-  const held = await app.db.prisma.heldRemoval.findMany({
-    select: { userId: true },
-    where: { hold: { stateId: { not: null } } },
-  })
+  const held = await listHoldEntries(app.db, { target: 'state:%' }, 'everyone')
   const userIds = [...dueMoves, ...held].map(({ userId }) => userId)
   return userIds.length > 0
     ? app.change(MUSTER_ACTOR, (change) => assignStates(change, userIds, 'automatic'))

@@ -1,0 +1,72 @@
+// The words of the brake: what can happen to a person, and where.
+import type { Hold } from '../platform/database/generated/client.ts'
+import type { ChangeOrigin } from '../platform/events/origin.ts'
+
+export const HOLD_KINDS = [
+  /** Losing a group, a state, a service account, or what a backend gave. */
+  'removal',
+  /** Gaining a group, a state or the superuser flag. */
+  'addition',
+  /** Gaining an admin permission because it is granted to one's group or state. */
+  'grant',
+  /** An account is forgotten because its service no longer has it. */
+  'disappearance',
+] as const
+
+export type HoldKind = (typeof HOLD_KINDS)[number]
+
+/** A revocation is the opposite of a grant. It is never held, and is recorded only so that it can be undone. */
+export type MoveKind = HoldKind | 'revocation'
+
+export const OPPOSITE_KINDS: Readonly<Partial<Record<MoveKind, MoveKind>>> = {
+  removal: 'addition',
+  addition: 'removal',
+  grant: 'revocation',
+  revocation: 'grant',
+}
+
+export type BrakeTarget = `${'group' | 'state' | 'service' | 'backend'}:${string}` | 'superusers'
+
+/** One kind of move in one target, such as the removals from a group. The brake weighs each subject by itself. */
+export interface BrakeSubject<Kind extends MoveKind = HoldKind> {
+  readonly kind: Kind
+  readonly target: BrakeTarget
+}
+
+/** Something that should now happen to one user. */
+export interface DueMove {
+  readonly userId: number
+  readonly origin: ChangeOrigin
+  /**
+   * The keys of all the reasons for the move. Rejecting a hold exempts the user from these reasons, and from no
+   * others. A backend can change several things at once, so the keys of its moves name the targets that they change.
+   */
+  readonly reasonKeys: readonly string[]
+  readonly reason: string
+}
+
+const TARGET_PATTERN = /^(?:(group|state|service|backend):(.+)|superusers)$/
+
+const isTarget = (key: string): key is BrakeTarget => TARGET_PATTERN.test(key)
+
+export function parseTarget(target: string) {
+  const [, type = 'superusers', id = ''] = TARGET_PATTERN.exec(target) ?? []
+  return {
+    groupId: type === 'group' ? Number(id) : undefined,
+    stateId: type === 'state' ? Number(id) : undefined,
+    serviceId: type === 'service' ? id : undefined,
+    backendId: type === 'backend' ? id : undefined,
+  }
+}
+
+/** Lists the targets that a move changes. */
+export const listMoveTargets = (
+  target: BrakeTarget,
+  { reasonKeys }: Pick<DueMove, 'reasonKeys'>,
+): BrakeTarget[] => (target.startsWith('backend:') ? reasonKeys.filter(isTarget) : [target])
+
+export function getHoldSubject({ kind, target }: Pick<Hold, 'kind' | 'target'>): BrakeSubject {
+  const knownKind = HOLD_KINDS.find((each) => each === kind)
+  if (!knownKind || !isTarget(target)) throw new Error(`A hold has the unknown subject "${kind} ${target}"`)
+  return { kind: knownKind, target }
+}

@@ -1,0 +1,76 @@
+// Who may see a hold, and who may decide about it.
+import { parseTarget } from '../brake/subjects.ts'
+import { assertAuthorityOver, assertHasPermissions, beyondAuthority } from '../permissions/authority.ts'
+import { servicePermission } from '../permissions/catalogue.ts'
+import { can, type Actor } from '../platform/access/actor.ts'
+import { AUDIT_EVERYONE, type Permission } from '../platform/access/permissions.ts'
+import type { Change } from '../platform/change.ts'
+import type { Hold, HoldEntry, Prisma } from '../platform/database/generated/client.ts'
+
+export type HoldDecision = 'approved' | 'rejected'
+
+/** Selects the holds that an actor may see. A smart group's hold shows who fails what, so it is only for auditors. */
+export function visibleHolds(actor: Actor): Prisma.HoldWhereInput {
+  const withPermission = (permissions: readonly Permission[], where: Prisma.HoldWhereInput) =>
+    can(actor, ...permissions) ? [where] : []
+  const ofMoves = [
+    { groupId: { in: [...actor.ledGroupIds] } },
+    ...withPermission(AUDIT_EVERYONE, { group: { smartGroup: { isNot: null } } }),
+    ...withPermission(['groups.manage'], { group: { smartGroup: { is: null } } }),
+    ...withPermission(['states.manage'], { stateId: { not: null } }),
+    ...withPermission(['services.manage'], { target: { startsWith: 'service:' } }),
+    ...withPermission(['users.manage'], { target: { startsWith: 'backend:' } }),
+  ]
+  return {
+    OR: [
+      { kind: { not: 'grant' }, OR: ofMoves },
+      ...withPermission(['permissions.grant'], { kind: 'grant' }),
+    ],
+  }
+}
+
+/**
+ * A decision that takes access away needs the authority to remove. One that gives access, or lets people keep it,
+ * needs the authority to give it, and somebody who would profit from it cannot make it.
+ */
+export async function assertCanDecideHold(
+  change: Change,
+  hold: Hold,
+  entries: readonly HoldEntry[],
+  decision: HoldDecision,
+): Promise<void> {
+  const { actor, prisma } = change
+  if (actor.isSuperuser) return
+  const { groupId, stateId, serviceId, backendId } = parseTarget(hold.target)
+  const isGain = hold.kind === 'addition' || hold.kind === 'grant'
+  const givesAccess = isGain === (decision === 'approved')
+
+  if (backendId) beyondAuthority('Only a superuser may decide about the changes that a backend has brought.')
+  if (hold.kind === 'grant') {
+    assertHasPermissions(
+      actor,
+      entries.flatMap(({ reasonKeys }) => reasonKeys),
+    )
+    if (await prisma.group.count({ where: { id: groupId ?? -1, isRestricted: true } })) {
+      beyondAuthority('Only a superuser may change a restricted group.')
+    }
+  } else if (groupId) {
+    const isLeader = actor.ledGroupIds.has(groupId)
+    const isSmart = (await prisma.smartGroup.count({ where: { groupId } })) > 0
+    if (!isLeader && !can(actor, isSmart ? 'smart_groups.manage' : 'groups.manage')) {
+      beyondAuthority("Only the group's leaders and those who manage such groups decide about its holds.")
+    }
+    if (!isLeader || givesAccess) await assertAuthorityOver(change, { groupIds: [groupId] })
+  } else if (stateId) {
+    await assertAuthorityOver(change, { stateIds: [stateId] })
+  } else if (serviceId) {
+    await assertAuthorityOver(change, { serviceIds: [serviceId] })
+    if (givesAccess && hold.kind === 'removal') assertHasPermissions(actor, [servicePermission(serviceId)])
+  }
+
+  // Without this check, a leader whose corporation has left could keep the whole corporation in for ever.
+  const isOwn = entries.some(({ userId }) => userId === actor.userId)
+  if (givesAccess && isOwn && hold.kind !== 'disappearance') {
+    beyondAuthority('You are among the people in this hold, so somebody else must make this decision.')
+  }
+}

@@ -1,0 +1,112 @@
+// The worker that takes pending accounts through the steps in pending.ts.
+import { partition } from 'es-toolkit'
+import { applyBrake } from '../../brake/brake.ts'
+import { recordMoves } from '../../brake/recent-moves.ts'
+import type { App } from '../../platform/app.ts'
+import type { Change } from '../../platform/change.ts'
+import { latestEventId } from '../../platform/events/log.ts'
+import { SECOND, addMilliseconds } from '../../platform/time.ts'
+import { findOutdatedInputs } from '../../smart-groups/engine/commit.ts'
+import { closeForLostAccess } from '../accounts/close.ts'
+import {
+  listServiceAccounts,
+  saveServiceAccounts,
+  SERVICE_BATCH_SIZE,
+  SERVICES_ACTOR,
+  type ServiceAccountRow,
+} from '../accounts/rows.ts'
+import { computeDesiredStates } from '../desired-state/compute.ts'
+import { withWantedValues } from '../desired-state/update.ts'
+import type { Service } from '../registry.ts'
+import { findUsersRegainingAccess } from './regain.ts'
+import {
+  getClosingDelayMs,
+  isDelayedOrigin,
+  listReadyClosings,
+  mustClosingsWait,
+  toClosingMove,
+} from './timing.ts'
+
+const RECHECK_MS = 15 * SECOND
+
+/** Weighs the new closings of a service, and carries out one batch of those that are due. Returns whether it did. */
+export async function closePendingAccounts(app: App, service: Service): Promise<boolean> {
+  const ready = await listReadyClosings(app, service)
+  if (ready.length === 0) return false
+  const asOf = await latestEventId(app.db)
+  const regainingIds = await findUsersRegainingAccess(app, service, ready)
+
+  return app.change(SERVICES_ACTOR, async (change) => {
+    const { now } = change
+    const userIds = ready.map(({ userId }) => userId)
+    // Users cannot keep their accounts open by acting without pause, so their own acts do not outdate the answer.
+    const outdated = await findOutdatedInputs(change, { rules: asOf, facts: asOf }, userIds)
+    if (outdated.rules) return true
+    const rows = (await listServiceAccounts(change, service.id, userIds)).filter(
+      ({ userId, checkClosingAt }) => checkClosingAt && !outdated.changedByOthers.has(userId),
+    )
+    const desiredStates = await computeDesiredStates(app, change, service, userIds)
+    const [lacking, others] = partition(
+      rows,
+      ({ userId }) => desiredStates.get(userId)?.hasAccess === false && !regainingIds.has(userId),
+    )
+
+    const [unweighed, allowed] = partition(lacking, ({ closesAt }) => closesAt === null)
+    const weighed = [...allowed, ...(await weighClosings(change, service, unweighed))]
+    const due = new Set(
+      weighed.filter(({ closesAt }) => closesAt && closesAt <= now).slice(0, SERVICE_BATCH_SIZE),
+    )
+    const moves = [...due].map((row) => ({
+      row,
+      reason: row.closingReason ?? '',
+      origin: row.origin ?? 'automatic',
+    }))
+    await closeForLostAccess(change, service, moves)
+
+    // An account that has to wait follows its groups meanwhile.
+    const waiting = weighed.filter((row) => !due.has(row))
+    const rechecked = others.map((row) => ({
+      ...row,
+      isStale: row.isStale || desiredStates.get(row.userId)?.hasAccess !== false,
+      checkClosingAt: addMilliseconds(now, RECHECK_MS),
+    }))
+    await saveServiceAccounts(
+      change,
+      [...waiting, ...rechecked].map((row) => {
+        const wanted = desiredStates.get(row.userId)?.wanted
+        const isAboutToClose = row.closesAt !== null && row.closesAt <= now
+        return row.wanted && wanted && !isAboutToClose ? withWantedValues(service, row, wanted, now) : row
+      }),
+    )
+    return true
+  })
+}
+
+/** Puts new closings to the brake, and returns their rows as allowed or as held. */
+async function weighClosings(
+  change: Change,
+  service: Service,
+  rows: readonly ServiceAccountRow[],
+): Promise<ServiceAccountRow[]> {
+  const { app, now } = change
+  const subject = { kind: 'removal', target: `service:${service.id}` } as const
+  const { allowed } = await applyBrake(
+    change,
+    subject,
+    rows.map((row) => toClosingMove(row, now)),
+  )
+  const mustWait = allowed.some(({ origin }) => isDelayedOrigin(origin)) && (await mustClosingsWait(change))
+  await recordMoves(
+    change,
+    allowed.map(({ userId, record }) => ({ ...subject, userId, record })),
+  )
+
+  const origins = new Map(allowed.map(({ userId, origin }) => [userId, origin]))
+  return rows.map((row) => {
+    const origin = origins.get(row.userId)
+    if (!origin) return { ...row, origin: null, checkClosingAt: null }
+    const delayMs = mustWait && isDelayedOrigin(origin) ? getClosingDelayMs(app) : 0
+    const closesAt = addMilliseconds(row.lostAccessAt ?? now, delayMs)
+    return { ...row, origin, closesAt, checkClosingAt: closesAt }
+  })
+}

@@ -1,0 +1,90 @@
+// An account whose user has lost access is pending until it is closed. It goes through these steps:
+//
+//   | Step    | closesAt | checkClosingAt         |
+//   | new     | null     | now, or a little later | The rules may still give the access back.
+//   | held    | null     | null                   | The brake waits for a person.
+//   | allowed | set      | the same               | It is closed at that time.
+import { dropHoldEntries, listHoldEntries } from '../../brake/holds.ts'
+import { recordMoves } from '../../brake/recent-moves.ts'
+import { servicePermission } from '../../permissions/catalogue.ts'
+import type { Change } from '../../platform/change.ts'
+import { isEvent, type LoggedEvent } from '../../platform/events/catalogue.ts'
+import { isDirectOrigin } from '../../platform/events/origin.ts'
+import type { ServiceAccountRow, WantedValues } from '../accounts/rows.ts'
+import type { Service } from '../registry.ts'
+
+export const isClosingHeld = (row: ServiceAccountRow): boolean =>
+  row.lostAccessAt !== null && row.checkClosingAt === null
+
+/** Returns the row of an account whose user has no access now. */
+export function withAccessLost(
+  service: Service,
+  row: ServiceAccountRow,
+  wanted: WantedValues,
+  now: Date,
+): ServiceAccountRow {
+  // The hold knows the origin of the closing. The row collects the origin of whatever may give the access back.
+  if (isClosingHeld(row)) return { ...row, origin: null }
+  if (row.lostAccessAt) return row.closesAt ? row : { ...row, checkClosingAt: now }
+
+  const left = row.wanted?.groups.filter(({ id }) => !wanted.groups.some((group) => group.id === id)) ?? []
+  const closingReason =
+    left.length > 0
+      ? `Lost access on leaving ${left.map(({ name }) => name).join(', ')}.`
+      : `No longer has the permission ${servicePermission(service.id)}, or does not meet the service's own conditions.`
+  return { ...row, lostAccessAt: now, checkClosingAt: now, closingReason }
+}
+
+/** Tells the brake that these pending accounts stay open, because their users have access again. */
+export async function cancelClosings(
+  change: Change,
+  service: Service,
+  rows: readonly ServiceAccountRow[],
+): Promise<void> {
+  if (rows.length === 0) return
+  const target = `service:${service.id}` as const
+  const origins = new Map(rows.map(({ userId, origin }) => [userId, origin]))
+  await recordMoves(
+    change,
+    rows.map(({ userId }) => ({ kind: 'addition', target, userId, record: 'undo' })),
+  )
+  const entries = await listHoldEntries(change, { kind: 'removal', target }, [...origins.keys()])
+  await dropHoldEntries(change, entries, (userId) => origins.get(userId) ?? 'automatic')
+}
+
+/** Makes the worker look again at the held closings of these users. */
+export async function resumeClosings(
+  { prisma, now }: Change,
+  serviceId: string,
+  userIds: readonly number[],
+): Promise<void> {
+  await prisma.serviceAccount.updateMany({
+    where: { serviceId, userId: { in: [...userIds] }, lostAccessAt: { not: null }, checkClosingAt: null },
+    data: { checkClosingAt: now, origin: null },
+  })
+}
+
+/**
+ * Ends the wait of a pending account if a direct act would have ended its user's access anyway: the user has moved
+ * to another state, or has left a group that was edited when they lost access. Any other act leaves the wait as it is.
+ */
+export async function hastenClosings(change: Change, events: readonly LoggedEvent[]): Promise<void> {
+  const acts = events.flatMap((event) => {
+    const { userId, origin } = event
+    if (!isDirectOrigin(origin)) return []
+    if (isEvent(event, 'state_changed')) return { userId, origin }
+    return isEvent(event, 'membership_changed') && !event.data.joined
+      ? { userId, origin, groupId: event.data.groupId }
+      : []
+  })
+  if (acts.length === 0) return
+  await change.query(
+    `UPDATE service_accounts SET origin = act.origin, closes_at = NULL, check_closing_at = $2
+     FROM json_to_recordset($1) AS act("userId" int, origin text, "groupId" text)
+     WHERE user_id = "userId" AND lost_access_at IS NOT NULL AND (closes_at IS NOT NULL OR check_closing_at IS NULL)
+       AND ("groupId" IS NULL OR EXISTS (
+         SELECT FROM events WHERE type = 'group_saved' AND data ->> 'groupId' = "groupId"
+           AND created_at BETWEEN lost_access_at - interval '1 minute' AND lost_access_at))`,
+    [JSON.stringify(acts), change.now],
+  )
+}
