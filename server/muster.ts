@@ -22,6 +22,7 @@ import { createPluginContext } from './plugin-api/context/create-context.ts'
 import { buildSchemaWithPlugins } from './plugin-api/graphql/build-schema.ts'
 import { pluginRoutes } from './plugin-api/routes/serve.ts'
 import { warnOfUndeclaredReferences } from './plugin-api/undeclared-references.ts'
+import { reloadActor } from './sessions/actors.ts'
 import { authenticate } from './sessions/authenticate.ts'
 
 const defaultPlugins = (): Plugin[] => [filters(), skipEmail(), webConsole()]
@@ -65,7 +66,8 @@ export async function openCheckedApp(
 ): Promise<App> {
   const config = parseConfig(options.config)
   const plugins = choosePlugins(factories.defaultPlugins(), config)
-  const app = await openApp(options, { ...factories, config, plugins, createPluginContext }, cleanup)
+  const parts = { ...factories, config, plugins, createPluginContext, reloadActor }
+  const app = await openApp(options, parts, cleanup)
   for (const feature of features) feature.checkSettings?.(app)
   return app
 }

@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import type { Plugin, PluginContext } from '@muster-auth/sdk'
 import type { DestinationStream } from 'pino'
+import type { ReloadActor } from './access/recheck.ts'
 import { Poller } from './background.ts'
 import { createChanges, type Changes } from './change.ts'
 import type { Config } from './config.ts'
@@ -70,6 +71,7 @@ export interface AppParts {
   readonly config: Config
   readonly plugins: readonly Plugin[]
   readonly createPluginContext: CreatePluginContext
+  readonly reloadActor: ReloadActor
   readonly openDatabase: typeof openDatabase
   readonly createJobs: typeof createJobs
 }
@@ -106,7 +108,7 @@ export async function openApp(
     started.stop(),
   )
   const app: App = {
-    ...createChanges(getApp),
+    ...createChanges(getApp, parts.reloadActor),
     config,
     log,
     requestIds,

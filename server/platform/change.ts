@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import type { Actor } from './access/actor.ts'
+import { recheckActor, type ReloadActor } from './access/recheck.ts'
 import type { App } from './app.ts'
 import type { Db } from './database/client.ts'
 import { LOCKS } from './database/locks.ts'
@@ -19,7 +20,10 @@ export interface Change extends Db {
 }
 
 export interface Changes {
-  /** Makes a change. When called inside another change, the work becomes a part of the outer change. */
+  /**
+   * Makes a change. When called inside another change, the work becomes a part of the outer change. An actor with a
+   * credential is read again once the lock is taken, as `recheckActor` describes.
+   */
   readonly change: <Result>(actor: Actor, work: (change: Change) => Promise<Result>) => Promise<Result>
   /** The change within which the caller is running, if any. */
   readonly currentChange: () => Change | undefined
@@ -46,10 +50,17 @@ function assertOpen(frame: Frame | undefined): asserts frame {
  * two changes never deadlock, and the event log has no gaps that fill later. The price is that a change must be
  * quick: hash passwords and run filters before it begins.
  */
-export function createChanges(getApp: () => App): Changes {
+export function createChanges(getApp: () => App, reloadActor: ReloadActor): Changes {
   // Changes wait in this queue first. If they waited for the database lock, they could use up the connection pool.
   const enqueueChange = createQueue()
   const frames = new AsyncLocalStorage<Frame>()
+  // Each mutation, and each request to a route, has an actor object of its own.
+  const committedActors = new WeakSet<Actor>()
+
+  const recheck = async (tx: Db, actor: Actor): Promise<Actor> =>
+    actor.credential
+      ? recheckActor(actor, await reloadActor(getApp(), tx, actor), committedActors.has(actor))
+      : actor
 
   async function runInFrame<Result>(change: Change, parent: Frame | undefined, work: () => Promise<Result>) {
     const frame: Frame = { change, parent, enqueueAttempt: createQueue() }
@@ -60,8 +71,9 @@ export function createChanges(getApp: () => App): Changes {
     }
   }
 
-  async function runChange<Result>(tx: Db, actor: Actor, work: (change: Change) => Promise<Result>) {
+  async function runChange<Result>(tx: Db, admitted: Actor, work: (change: Change) => Promise<Result>) {
     await tx.query('SELECT pg_advisory_xact_lock($1)', [LOCKS.changes])
+    const actor = await recheck(tx, admitted)
     const app = getApp()
     const events: NewEvent[] = []
     let attempts = 0
@@ -109,10 +121,15 @@ export function createChanges(getApp: () => App): Changes {
 
   return {
     currentChange,
-    change(actor, work) {
+    async change(actor, work) {
       const outer = currentChange()
-      if (outer) return work({ ...outer, actor })
-      return enqueueChange(() => getApp().db.transaction((tx) => runChange(tx, actor, work)))
+      if (outer) {
+        const isRechecked = actor.credential && actor.credential === outer.actor.credential
+        return work(isRechecked ? outer : { ...outer, actor: await recheck(outer, actor) })
+      }
+      const result = await enqueueChange(() => getApp().db.transaction((tx) => runChange(tx, actor, work)))
+      committedActors.add(actor)
+      return result
     },
   }
 }

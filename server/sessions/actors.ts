@@ -6,6 +6,7 @@ import {
   type EffectivePermissions,
 } from '../permissions/effective-permissions.ts'
 import type { Actor, Credential } from '../platform/access/actor.ts'
+import type { ReloadActor } from '../platform/access/recheck.ts'
 import type { App } from '../platform/app.ts'
 import { orderByKeys, keyList, type SharedBatchLoader } from '../platform/database/batches.ts'
 import type { ApiToken } from '../platform/database/generated/client.ts'
@@ -43,28 +44,50 @@ const isInFuture = (app: App, expiresAt: Date | null) => expiresAt !== null && e
 export async function findLoginActor(
   app: App,
   userId: number,
-  generation: number,
   credential: Credential,
 ): Promise<Actor | undefined> {
   if (!isInFuture(app, credential.expiresAt)) return undefined
   const user = await app.db.load(loadActiveUsers, userId)
-  return user?.generation === generation ? createUserActor(user, credential) : undefined
+  return user && user.generation === credential.generation ? createUserActor(user, credential) : undefined
 }
 
-export const toSessionCredential = ({ id, backend, expiresAt }: Session): Credential => ({
+export const toSessionCredential = ({ id, generation, backend, expiresAt }: Session): Credential => ({
   kind: 'session',
   id,
+  generation,
   backend,
   expiresAt,
   isLimited: false,
 })
 
 export const findSessionActor = (app: App, session: Session): Promise<Actor | undefined> =>
-  findLoginActor(app, rowId(session.userId), session.generation, toSessionCredential(session))
+  findLoginActor(app, rowId(session.userId), toSessionCredential(session))
 
 export async function findTokenActor(app: App, secret: string): Promise<Actor | undefined> {
   const token = await app.db.load(loadTokens, hashSecret(secret))
   if (!token || (token.expiresAt && !isInFuture(app, token.expiresAt))) return undefined
   const { id, expiresAt, isLimited, scopes } = token
   return createUserActor(token, { kind: 'token', id: String(id), expiresAt, isLimited }, scopes)
+}
+
+/** Finds the user `$1` if the credential with the id `$2` and the generation `$3` has not been revoked. */
+const USER_WITH_CREDENTIAL = `
+  SELECT ${EFFECTIVE_PERMISSIONS_COLUMNS}, t.scopes
+  FROM users u JOIN states s ON s.id = u.state_id
+    LEFT JOIN api_tokens t ON t.user_id = u.id AND t.id::text = $2
+  WHERE u.id = $1 AND u.is_active AND CASE $4::text
+    WHEN 'token' THEN t.id IS NOT NULL
+    WHEN 'database session' THEN u.session_generation = $3 AND EXISTS (SELECT FROM sessions WHERE id = $2)
+    ELSE u.session_generation = $3 AND NOT EXISTS (SELECT FROM revoked_sessions WHERE id = $2)
+  END`
+
+/** This runs inside a change, so it does not ask a plugin's session store whether a single session has ended. */
+export const reloadActor: ReloadActor = async (app, db, { userId, credential }) => {
+  if (!credential || (credential.expiresAt && !isInFuture(app, credential.expiresAt))) return undefined
+  const { id, generation, kind } = credential
+  const [user] = await db.prepared.query<EffectivePermissions & { scopes: string[] | null }>(
+    USER_WITH_CREDENTIAL,
+    [userId, id, generation, kind === 'session' ? `${app.config.sessions.store} session` : kind],
+  )
+  return user && createUserActor(user, credential, user.scopes ?? [])
 }

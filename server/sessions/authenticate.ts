@@ -25,7 +25,7 @@ export const authenticate: Authenticate = async (app, caller, previous) => {
   // A subscription authenticates again for every event, and that must not be a new login each time.
   if (previous?.credential?.kind === 'request') {
     const { userId, credential } = previous
-    return (await findLoginActor(app, userId, Number(credential.id), credential)) ?? ANONYMOUS
+    return (await findLoginActor(app, userId, credential)) ?? ANONYMOUS
   }
   const extracted = await extractCredentials(app, caller)
   return (extracted && (await findActor(app, caller, extracted))) ?? ANONYMOUS
@@ -61,10 +61,18 @@ async function startRequestLogin(
   const now = app.now()
   const repeatKey = buildRepeatKey(now, [user.id, backend, addressToNetwork(address)])
   const [permissions] = await writeRequestLogin(app.db, { userId: user.id, now, backend, address, repeatKey })
-  const id = String(user.sessionGeneration)
+  const generation = user.sessionGeneration
   const expiresAt = addMilliseconds(now, app.config.sessions.lifetimeDays * DAY)
   return (
-    permissions && createUserActor(permissions, { kind: 'request', id, backend, expiresAt, isLimited: false })
+    permissions &&
+    createUserActor(permissions, {
+      kind: 'request',
+      id: '',
+      generation,
+      backend,
+      expiresAt,
+      isLimited: false,
+    })
   )
 }
 

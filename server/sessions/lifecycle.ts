@@ -150,7 +150,8 @@ export async function findCallerSession(app: App, caller: Caller): Promise<Sessi
 /** The session is deleted first, because the event makes open subscriptions check the store again. */
 export async function endSession(app: App, actor: Actor, session: Session): Promise<void> {
   await getSessionStore(app).delete(session)
-  await app.change(actor, async (change) =>
+  // The event must be recorded even if the session that has just ended was the actor's credential.
+  await app.change({ ...actor, credential: null }, async (change) =>
     change.emit({ type: 'logged_out', userId: rowId(session.userId), data: {} }),
   )
 }

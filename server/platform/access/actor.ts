@@ -2,12 +2,12 @@ import type { Permission } from './permissions.ts'
 
 /** How a caller proved who they are. */
 export interface Credential {
-  /**
-   * The kind `request` means that the request itself carries credentials for a backend, as with HTTP Basic. The id
-   * is then the user's session generation.
-   */
+  /** The kind `request` means that the request itself carries credentials for a backend, as with HTTP Basic. */
   readonly kind: 'session' | 'token' | 'request'
+  /** The id of the session or the token. It is empty for a request. */
   readonly id: string
+  /** The user's session generation when a session or a request began. */
+  readonly generation?: number
   /** The backend that checked the credentials of a session or a request. */
   readonly backend?: string
   readonly expiresAt: Date | null
@@ -24,6 +24,8 @@ export interface Actor {
   readonly permissions: ReadonlySet<string>
   readonly ledGroupIds: ReadonlySet<number>
   readonly credential: Credential | null
+  /** True for a caller who has lost access in the middle of a request, and so has no authority over anything. */
+  readonly hasLostAccess?: boolean
 }
 
 const NO_USER = {
