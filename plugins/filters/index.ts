@@ -20,7 +20,7 @@ export function filters(): Plugin {
       stateFilter,
       serviceAccountFilter,
       expressionFilter,
-    ],
+    ].map((filter) => ({ ...filter, readsUsername: false })),
     translations,
   })
 }

@@ -45,22 +45,29 @@ export function getAffectedStatuses({ overwrite, onlyPlaceholders }: BackfillOpt
   return onlyPlaceholders ? ['BLANK', 'PLACEHOLDER'] : ['BLANK', 'PLACEHOLDER', 'REAL']
 }
 
-/** Users who already have the right placeholder do not count towards the limit, so each run makes progress. */
+/**
+ * Leaves out users who already have the right placeholder, and users with a real address whom the caller may not edit.
+ * They do not count towards the limit, so each run makes progress.
+ */
 export async function planBackfill(
   users: Users,
   domain: string,
   options: BackfillOptions,
 ): Promise<BackfillPlan> {
-  const replacements: Replacement[] = []
-  let remaining = 0
+  const candidates: Replacement[] = []
   for await (const user of iterateUsers(users, getAffectedStatuses(options))) {
     const newEmail = makePlaceholderEmail(user, domain)
-    if (newEmail === user.email) continue
     const overwritesReal = user.email !== null && !users.isPlaceholderEmail(user.email)
-    if (replacements.length < options.limit) replacements.push({ user, newEmail, overwritesReal })
-    else remaining++
+    if (newEmail !== user.email) candidates.push({ user, newEmail, overwritesReal })
   }
-  return { replacements, remaining }
+  const realIds = candidates.filter(({ overwritesReal }) => overwritesReal).map(({ user }) => user.id)
+  const editableIds = new Set<string>()
+  for (const batch of chunk(realIds, BATCH_SIZE)) {
+    for (const id of await users.filterEditable(batch)) editableIds.add(id)
+  }
+  const allowed = candidates.filter(({ user, overwritesReal }) => !overwritesReal || editableIds.has(user.id))
+  const replacements = allowed.slice(0, options.limit)
+  return { replacements, remaining: allowed.length - replacements.length }
 }
 
 /**

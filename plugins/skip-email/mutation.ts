@@ -13,7 +13,7 @@ export const permissions: PermissionDefinition[] = [
   { id: 'fill', description: 'Give placeholders to users who have no address, and renew placeholders.' },
   {
     id: 'overwrite',
-    description: "When filling, also replace anyone's real address, a superuser's included.",
+    description: 'When filling, also replace the real addresses of users whom one has authority over.',
   },
 ]
 

@@ -4,8 +4,8 @@ export const translations = {
     'Gives users without an address a placeholder.': 'Выдаёт адрес-заглушку тем, у кого нет адреса.',
     'Give placeholders to users who have no address, and renew placeholders.':
       'Выдавать адреса-заглушки тем, у кого нет адреса, и обновлять заглушки.',
-    "When filling, also replace anyone's real address, a superuser's included.":
-      'При выдаче заглушек заменять и настоящие адреса, в том числе у суперпользователей.',
+    'When filling, also replace the real addresses of users whom one has authority over.':
+      'При выдаче заглушек заменять и настоящие адреса тех, на кого хватает полномочий.',
     'Real addresses to be replaced with placeholders: {count}. Go on? [y/N]':
       'Настоящих адресов будет заменено заглушками: {count}. Продолжить? [д/Н]',
     'Real addresses to be replaced with placeholders: {count}. There is no terminal to ask at: add --yes to go on.':

@@ -39,6 +39,11 @@ export interface FilterDefinition<Config extends z.ZodType = z.ZodType, Needs ex
   readonly config: Config
   /** The facts to load for each user. Code that reads any other fact does not compile. */
   readonly needs: readonly Needs[]
+  /**
+   * Set this to false if no outcome depends on a username. Otherwise, renaming a user takes authority over every
+   * smart group that uses the filter.
+   */
+  readonly readsUsername?: boolean
   /** Checks many users at once, and returns the results by user id. It must not use the network. */
   auditFilter(
     users: readonly UserWith<Needs>[],

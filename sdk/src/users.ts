@@ -56,9 +56,15 @@ export interface Users {
   /**
    * Sets primary email addresses in one transaction, and returns the ids of the users whose address changed.
    * A real address is treated as verified, and is refused if it belongs to another user. The old address is
-   * added to the history.
+   * added to the history. In the request of a logged-in caller, giving or replacing a real address is refused
+   * unless `filterEditable` returns the user.
    */
   setEmails(changes: readonly EmailChange[]): Promise<string[]>
+  /**
+   * Returns those of the users whom the logged-in caller of this request has authority over. Without such a caller,
+   * it returns them all.
+   */
+  filterEditable(userIds: readonly string[]): Promise<string[]>
   /** Returns the identities of the given users, by user id. A user without identities is omitted. */
   identities(userIds: readonly string[]): Promise<Map<string, LinkedIdentity[]>>
   /**

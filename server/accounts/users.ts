@@ -117,6 +117,9 @@ export function updateUser(
   const fields = validateFields(profileFields, input)
   return app.change(actor, async (change) => {
     await assertAuthorityOverUser(change, id)
+    const { username } = await change.prisma.user.findUniqueOrThrow({ where: { id } })
+    if (fields.username && fields.username !== username)
+      await assertAuthorityOver(change, { usernames: true })
     if (fields.isSuperuser === false) await assertNotLastSuperuser(change, id)
     return writeProfile(change, id, fields)
   })

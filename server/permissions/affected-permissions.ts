@@ -13,6 +13,8 @@ export interface ChangeTargets {
   readonly serviceIds?: Iterable<string>
   /** The change affects which characters a user has, or which organizations the characters are in. */
   readonly characters?: boolean
+  /** The change renames a user. */
+  readonly usernames?: boolean
 }
 
 interface AffectedPermissions {
@@ -78,12 +80,16 @@ export async function findAffectedPermissions(
     ...states.flatMap(({ permissions }) => listGrantedServiceIds(permissions)),
   ]
 
+  const mayReadUsername = (filterId: number) =>
+    catalogue.filters.get(filterId)?.implementation?.definition.readsUsername !== false
+
   const directlyAffected = groups.filter(
     ({ reads, smartGroup, states: limits }) =>
       !reads.filterIds.isDisjointFrom(filterIds) ||
       !reads.stateIds.isDisjointFrom(stateIds) ||
       (stateIds.size > 0 && reads.anyState) ||
       limits.some(({ stateId }) => stateIds.has(stateId)) ||
+      (targets.usernames && reads.filterIds.values().some(mayReadUsername)) ||
       (targets.characters &&
         (smartGroup?.requiresMain ||
           reads.facts.has('characters') ||

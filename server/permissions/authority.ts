@@ -1,4 +1,6 @@
-import { hasPermission, type Actor } from '../platform/access/actor.ts'
+import { can, hasPermission, type Actor } from '../platform/access/actor.ts'
+import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
+import { refuseLostAccess } from '../platform/access/recheck.ts'
 import type { Change } from '../platform/change.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import { findAffectedPermissions, type ChangeTargets } from './affected-permissions.ts'
@@ -9,6 +11,7 @@ export function beyondAuthority(message: string, field?: string): never {
 }
 
 export function assertHasPermissions(actor: Actor, permissions: Iterable<string>, field?: string): void {
+  if (actor.hasLostAccess) refuseLostAccess()
   const missing = [...new Set(permissions)]
     .filter((permission) => !hasPermission(actor, permission))
     .toSorted()
@@ -22,7 +25,9 @@ export async function assertAuthorityOver(change: Change, targets: ChangeTargets
   if (change.actor.isSuperuser) return
   const { permissions, restrictedGroups } = await findAffectedPermissions(change, targets)
   if (restrictedGroups.length > 0) {
-    beyondAuthority(`This bears on groups that only superusers may change: ${restrictedGroups.join(', ')}.`)
+    // Only admins may know of every group.
+    const names = can(change.actor, ...SEE_COMMUNITY) ? `: ${restrictedGroups.join(', ')}` : ''
+    beyondAuthority(`This bears on groups that only superusers may change${names}.`)
   }
   assertHasPermissions(change.actor, permissions)
 }

@@ -3,7 +3,12 @@ import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Group, State, User } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
-import { assertAuthorityOver, assertHasPermissions, beyondAuthority } from './authority.ts'
+import {
+  assertAuthorityOver,
+  assertAuthorityOverUser,
+  assertHasPermissions,
+  beyondAuthority,
+} from './authority.ts'
 import { listPermissions, listGrantedServiceIds } from './catalogue.ts'
 
 /**
@@ -34,7 +39,8 @@ export function setUserPermissions(
   names: readonly string[],
 ): Promise<User> {
   return app.change(actor, async (change) => {
-    const user = (await change.prisma.user.findUnique({ where: { id } })) ?? notFound('user', 'userId')
+    await assertAuthorityOverUser(change, id)
+    const user = await change.prisma.user.findUniqueOrThrow({ where: { id } })
     const permissions = await validateGrant(change, user.permissions, names)
     change.emit({ type: 'user_permissions_changed', userId: id, data: { permissions } })
     return change.prisma.user.update({ where: { id }, data: { permissions } })

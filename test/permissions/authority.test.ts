@@ -181,6 +181,41 @@ test('not through a filter whose plugin is away', async () => {
   expect(await deputy.refusal(...join(other))).toBeUndefined()
 })
 
+test('not by a username that a filter may read', async () => {
+  const kind = {
+    name: 'Named',
+    description: 'A test.',
+    config: z.object({}),
+    needs: [],
+    auditFilter: () => new Map(),
+  }
+  const filters = [
+    defineFilter({ ...kind, id: 'named' }),
+    defineFilter({ ...kind, id: 'nameless', readsUsername: false }),
+  ]
+  const { deputy, community, self, promote } = await withDeputy({
+    config: { plugins: [definePlugin({ id: 'acme', filters })] },
+  })
+  const rename = (username: string) => deputy.refusal('updateUser', { userId: self.id, username })
+  await community.smartGroup(await community.group('Safe', { permissions }), [
+    await community.filter('alliance', { ids: [HOME.id] }),
+    await community.filter('acme.nameless', {}),
+  ])
+  expect(await rename('sheriff')).toBeUndefined()
+
+  const terms = [
+    (await community.filter('acme.named', {})).id,
+    (await community.filter('acme.nameless', {}, { name: 'Other' })).id,
+  ]
+  await community.smartGroup(await community.group('Vault', { permissions }), [
+    await community.filter('expression', { operator: 'all', terms }),
+  ])
+  expect(await rename('director')).toBe('beyond_authority')
+  expect(await rename('sheriff')).toBeUndefined()
+  await promote()
+  expect(await rename('director')).toBeUndefined()
+})
+
 test('not through states, nor by taking away one that stands in the way', async () => {
   const { deputy, community, self, promote } = await withDeputy()
   const member = await community.state('Member', 100, { permissions, allianceIds: [ENEMY.id] })

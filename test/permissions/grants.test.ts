@@ -34,7 +34,6 @@ test('only permissions that exist, and that one holds, can be given or taken awa
   await community.user('gil', [], { permissions: ['permissions.grant', 'users.view'] })
   const gil = await server.as('gil')
   const targets = {
-    setUserPermissions: { userId: (await community.user('ada', [], { permissions })).id },
     setGroupPermissions: { groupId: (await community.group('Staff', { permissions })).id },
     setStatePermissions: { stateId: (await community.state('Member', 100, { permissions })).id },
   }
@@ -47,4 +46,24 @@ test('only permissions that exist, and that one holds, can be given or taken awa
     expect(await set('states.manage', 'users.view'), name).toBeUndefined()
     expect(await gil.refusal(name, { [Object.keys(target)[0]!]: '999', permissions }), name).toBe('not_found')
   }
+})
+
+test("a user's own permissions are changed only by somebody who has authority over the user", async () => {
+  const server = await startServer()
+  const community = createCommunityBuilder(server)
+  await community.user('gil', [], { permissions: ['permissions.grant', 'users.view'] })
+  const gil = await server.as('gil')
+  const set = ({ id }, ...permissions: string[]) =>
+    gil.refusal('setUserPermissions', { userId: id, permissions })
+  const ada = await community.user('ada')
+  const senior = await community.user('senior', [], { permissions: ['states.manage'] })
+  const superuser = await community.user('super', [], { isSuperuser: true })
+
+  expect(await set(superuser, 'users.view')).toBe('beyond_authority')
+  expect(await set(senior, 'states.manage', 'users.view')).toBe('beyond_authority')
+  expect(await set(ada, 'users.manage')).toBe('beyond_authority')
+  expect(await set(ada, 'users.veiw')).toBe('unknown_permission')
+  expect(await set({ id: '999' })).toBe('not_found')
+  expect(await set(ada, 'users.view')).toBeUndefined()
+  expect(await set(ada)).toBeUndefined()
 })

@@ -57,6 +57,7 @@ const createDefaultContext = (): TestContext => ({
     count: needsServer('users'),
     isPlaceholderEmail: needsServer('users'),
     setEmails: needsServer('users'),
+    filterEditable: needsServer('users'),
     identities: needsServer('users'),
     notify: needsServer('users'),
     reportChange: needsServer('users'),

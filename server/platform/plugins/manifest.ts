@@ -199,6 +199,7 @@ export const manifest = z
         ...described,
         config: schema,
         needs: z.array(z.enum(Object.keys(FACTS))),
+        readsUsername: z.boolean().optional(),
         auditFilter: callable,
         processFilter: optionalCallable,
       }),

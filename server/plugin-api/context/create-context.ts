@@ -85,6 +85,6 @@ export const createPluginContext: CreatePluginContext = (getApp, plugin, options
       await getApp().jobs.enqueue(runtime.db(), formatPluginJobName(plugin.id, job.id), data)
     },
 
-    transaction: (work) => runtime.change((change) => change.attempt(work)),
+    transaction: (work) => runtime.changeAsCaller((change) => change.attempt(work)),
   }
 }

@@ -13,13 +13,16 @@ export interface PluginRuntime {
   /** This is a function because contexts are created while the app is still being built. */
   readonly getApp: () => App
   readonly db: () => Db
+  /** Makes a change with the plugin's own authority. */
   readonly change: <Result>(work: (change: Change) => Promise<Result>) => Promise<Result>
+  /** Makes a change with the authority of a request's logged-in caller, or with the plugin's if there is none. */
+  readonly changeAsCaller: PluginRuntime['change']
 }
 
 export function createPluginRuntime(
   getAppUnchecked: () => App,
   pluginId: string,
-  { onBehalfOf, deadline }: PluginCallOptions,
+  { onBehalfOf, request, deadline }: PluginCallOptions,
 ): PluginRuntime {
   function getApp(): App {
     deadline?.throwIfAborted()
@@ -30,10 +33,12 @@ export function createPluginRuntime(
     ...systemActor(onBehalfOf?.name ?? `plugin ${pluginId}`),
     userId: onBehalfOf?.userId ?? null,
   }
+  const caller = request && onBehalfOf?.credential ? onBehalfOf : actor
   return {
     pluginId,
     getApp,
     db: () => getApp().currentChange() ?? getApp().db,
     change: (work) => getApp().change(actor, work),
+    changeAsCaller: (work) => getApp().change(caller, work),
   }
 }

@@ -6,12 +6,15 @@ import { toPluginUser } from '../../accounts/plugin-user.ts'
 import { emailAddress, replaceEmails } from '../../accounts/primary-email.ts'
 import { LINKED_IDENTITY_COLUMNS } from '../../login/identity.ts'
 import { notify } from '../../notifications/notify.ts'
+import { assertAuthorityOverUser } from '../../permissions/authority.ts'
+import { refusalCode } from '../../platform/errors.ts'
 import { rowId, validate } from '../../platform/validation.ts'
 import type { PluginRuntime } from './runtime.ts'
 
 const DEFAULT_LIMIT = 1000
 
-export function createUsersApi({ pluginId, getApp, db, change }: PluginRuntime): Users {
+export function createUsersApi({ pluginId, getApp, db, change, changeAsCaller }: PluginRuntime): Users {
+  const isRealEmail = (email: string | null) => email !== null && !isPlaceholderEmail(getApp(), email)
   const toConditions = ({ ids, emailStatus }: UserQuery) => [
     { id: { in: ids?.map(rowId) } },
     emailStatus ? whereEmailStatus(getApp(), emailStatus) : {},
@@ -34,6 +37,21 @@ export function createUsersApi({ pluginId, getApp, db, change }: PluginRuntime):
 
     isPlaceholderEmail: (email) => isPlaceholderEmail(getApp(), email),
 
+    filterEditable: (userIds) =>
+      changeAsCaller(async (tx) => {
+        if (tx.actor.isSuperuser) return [...userIds]
+        const editable: string[] = []
+        for (const id of userIds) {
+          try {
+            await assertAuthorityOverUser(tx, rowId(id))
+            editable.push(id)
+          } catch (error) {
+            if (!['beyond_authority', 'not_found'].includes(refusalCode(error) ?? '')) throw error
+          }
+        }
+        return editable
+      }),
+
     async setEmails(changes) {
       if (new Set(changes.map(({ userId }) => userId)).size < changes.length) {
         throw new Error('setEmails was given two addresses for one user')
@@ -43,12 +61,16 @@ export function createUsersApi({ pluginId, getApp, db, change }: PluginRuntime):
         userId: rowId(userId),
         ifStill,
       }))
-      const replaced = await change(async (tx) => {
+      const replaced = await changeAsCaller(async (tx) => {
         const where = { id: { in: requested.map(({ userId }) => userId) } }
-        const existing = new Set(
-          (await tx.prisma.user.findMany({ where, select: { id: true } })).map(({ id }) => id),
-        )
-        const applicable = requested.filter(({ userId }) => existing.has(userId))
+        const users = await tx.prisma.user.findMany({ where, select: { id: true, email: true } })
+        const oldEmails = new Map(users.map(({ id, email }) => [id, email]))
+        const applicable = requested.filter(({ userId }) => oldEmails.has(userId))
+        // A real address can reset a password, so giving or taking one is an edit of the account.
+        for (const { userId, email } of tx.actor.isSuperuser ? [] : applicable) {
+          if (isRealEmail(email) || isRealEmail(oldEmails.get(userId) ?? null))
+            await assertAuthorityOverUser(tx, userId)
+        }
         return tx.attempt(() => replaceEmails(tx, applicable))
       })
       return replaced.map(({ userId }) => String(userId))
