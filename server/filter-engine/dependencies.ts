@@ -1,4 +1,6 @@
 import type { Fact } from '@muster-auth/sdk'
+import { can } from '../platform/access/actor.ts'
+import { AUDIT_EVERYONE } from '../platform/access/permissions.ts'
 import type { Change } from '../platform/change.ts'
 import { refuse } from '../platform/errors.ts'
 import { reachable } from '../platform/graph.ts'
@@ -46,5 +48,8 @@ export async function assertUnreferenced(change: Change, kind: 'filter' | 'group
   const names = [...filters.values()]
     .filter((filter) => getReferencedIds(filter.references, kind).includes(id))
     .map((filter) => filter.name)
-  if (names.length > 0) refuse('in_use', `These filters refer to this ${kind}: ${names.join(', ')}.`, 'id')
+  if (names.length === 0) return
+  // A filter's name can reveal the secret rules of an internal group.
+  if (!can(change.actor, ...AUDIT_EVERYONE)) refuse('in_use', `A filter refers to this ${kind}.`, 'id')
+  refuse('in_use', `These filters refer to this ${kind}: ${names.join(', ')}.`, 'id')
 }

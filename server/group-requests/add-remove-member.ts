@@ -4,7 +4,8 @@ import { moveMembers } from '../groups/members.ts'
 import { visibleGroups } from '../groups/visibility.ts'
 import { assertAuthorityOver, beyondAuthority } from '../permissions/authority.ts'
 import { isLeaderOrManager } from '../permissions/visibility.ts'
-import type { Actor } from '../platform/access/actor.ts'
+import { can, isSelf, type Actor } from '../platform/access/actor.ts'
+import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Group } from '../platform/database/generated/client.ts'
@@ -16,6 +17,7 @@ import {
   GROUP_RULES_INCLUDE,
   findEligibilityProblems,
   getAuditedResults,
+  isApplicant,
   type UserAndGroupIds,
 } from './eligibility.ts'
 import { changeWithFilterCheck } from './filter-check.ts'
@@ -39,7 +41,12 @@ export function addGroupMember(app: App, actor: Actor, ids: UserAndGroupIds): Pr
     if (!user) notFound('user', 'userId')
     if (isMember) refuse('already_member', `${user.username} is in ${group.name} already.`, 'userId')
     const groupAudit = await auditUser(group, user.id)
-    assertNoProblems(findEligibilityProblems(app, actor, group, user, groupAudit), 'userId')
+    const problems = findEligibilityProblems(app, actor, group, user, groupAudit)
+    // Any user's id can be tried here, and the problems would tell a stranger's state, backends and filter results.
+    const isStranger = !can(actor, ...SEE_COMMUNITY) && !isSelf(actor, user.id) && !isApplicant(user, group)
+    if (isStranger && problems[0])
+      refuse(problems[0].code, `That user cannot be added to ${group.name}.`, 'userId')
+    assertNoProblems(problems, 'userId')
     const reason = `Added by ${actor.name}.`
     await moveMembers(change, 'admin', [
       { group, userId: user.id, joined: true, reason, results: getAuditedResults(groupAudit) },

@@ -9,7 +9,7 @@ import type { Prisma } from '../platform/database/generated/client.ts'
 import { Refusal, type Problem } from '../platform/errors.ts'
 import type { GroupAudit } from '../smart-groups/audit.ts'
 import { canSeeRequirements } from '../smart-groups/visibility.ts'
-import { canSeeFilterResults } from './visibility.ts'
+import { canSeeCurrentResults } from './visibility.ts'
 
 /** The ids of a user and of a group, which the user may or may not be in. */
 export interface UserAndGroupIds {
@@ -18,7 +18,11 @@ export interface UserAndGroupIds {
 }
 
 export const GROUP_RULES_INCLUDE = { states: true, smartGroup: { include: { filters: true } } } as const
-export const CANDIDATE_INCLUDE = { state: true, identities: { select: { backendId: true } } } as const
+export const CANDIDATE_INCLUDE = {
+  state: true,
+  requests: true,
+  identities: { select: { backendId: true } },
+} as const
 
 export type GroupWithRules = Prisma.GroupGetPayload<{ include: typeof GROUP_RULES_INCLUDE }>
 export type MemberCandidate = Prisma.UserGetPayload<{ include: typeof CANDIDATE_INCLUDE }>
@@ -26,6 +30,10 @@ export type MemberCandidate = Prisma.UserGetPayload<{ include: typeof CANDIDATE_
 /** Whether the group is an enabled smart group with at least one filter. */
 export const hasActiveFilters = ({ smartGroup }: GroupWithRules): boolean =>
   smartGroup !== null && smartGroup.isEnabled && smartGroup.filters.length > 0
+
+/** Whether the user has asked to join the group. */
+export const isApplicant = ({ requests }: MemberCandidate, { id }: GroupWithRules): boolean =>
+  requests.some(({ groupId, kind }) => groupId === id && kind === 'join')
 
 export function assertNoProblems(problems: readonly Problem[], field?: string): void {
   if (problems.length > 0) throw new Refusal(...problems.map((problem) => ({ field, ...problem })))
@@ -95,9 +103,10 @@ export function findEligibilityProblems(
   const counted = unmet.filter(
     ({ filter }) => !(group.smartGroup?.ignoreMissingFilters && filter.problems.length > 0),
   )
+  const showsMessages = canSeeCurrentResults(actor, group, user.id, isApplicant(user, group))
   // An ignored missing filter is reported only if no other filter explains the refusal.
   return (counted.length > 0 ? counted : unmet).map(({ filter, check, message }) => {
-    const detail = message && canSeeFilterResults(actor, group, user.id) ? ` (${message})` : ''
+    const detail = message && showsMessages ? ` (${message})` : ''
     return check === false
       ? { code: 'filter_failed', message: `Fails: ${filter.name}${detail}` }
       : { code: 'filter_unknown', message: `Cannot be checked right now: ${filter.name}${detail}` }

@@ -1,8 +1,7 @@
 // A user's standing in a group: whether they are a member, whether they could join or leave, and why not.
 import { uniq } from 'es-toolkit'
 import type { RecordedResult } from '../groups/members.ts'
-import { can, isSelf, type Actor } from '../platform/access/actor.ts'
-import { AUDIT_EVERYONE } from '../platform/access/permissions.ts'
+import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { GracePeriod, GroupRequest } from '../platform/database/generated/client.ts'
 import type { Problem } from '../platform/errors.ts'
@@ -15,9 +14,10 @@ import {
   findEligibilityProblems,
   findLeaveRequestProblems,
   getAuditedResults,
+  isApplicant,
   type UserAndGroupIds,
 } from './eligibility.ts'
-import { canSeeFilterResults } from './visibility.ts'
+import { canSeeCurrentResults, canSeeFilterResults } from './visibility.ts'
 
 /** The actor's own standing in a group. */
 export interface GroupStanding {
@@ -118,11 +118,9 @@ export async function loadUserStandings(
     const isThisGroup = (row: { groupId: number }) => row.groupId === groupId
     const isMember = user.memberships.some(isThisGroup)
     const request = user.requests.find(isThisGroup)
-    // As in an audit, a group's own auditors see results only for its members and for users who ask to join.
-    const isAuditable =
-      isMember || request?.kind === 'join' || isSelf(actor, userId) || can(actor, ...AUDIT_EVERYONE)
     const showsResults =
-      !hasActiveFilters(group) || (isAuditable && canSeeFilterResults(actor, group, userId))
+      !hasActiveFilters(group) ||
+      canSeeCurrentResults(actor, group, userId, isMember || isApplicant(user, group))
     return {
       user,
       group,

@@ -1,7 +1,7 @@
 import { REDACTED_REASON } from '../groups/members.ts'
 import { ledOrManagedGroups, isLeaderOrManager } from '../permissions/visibility.ts'
 import { can, isSelf, type Actor } from '../platform/access/actor.ts'
-import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
+import { AUDIT_EVERYONE, SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { Group, Prisma } from '../platform/database/generated/client.ts'
 import { canAuditGroup, canSeeRequirements } from '../smart-groups/visibility.ts'
@@ -25,6 +25,16 @@ const CAUSES_WITHOUT_FILTERS: readonly string[] = [...MANUAL_CAUSES, 'state', 'g
 /** Whether the actor may know what a group's filters say about a user. */
 export const canSeeFilterResults = (actor: Actor, group: Group, userId: number): boolean =>
   canAuditGroup(actor, group) || (isSelf(actor, userId) && canSeeRequirements(actor, group))
+
+/** A group's own auditors see results only for its members and for users who ask to join. */
+export const canSeeCurrentResults = (
+  actor: Actor,
+  group: Group,
+  userId: number,
+  isMemberOrApplicant: boolean,
+): boolean =>
+  (isMemberOrApplicant || isSelf(actor, userId) || can(actor, ...AUDIT_EVERYONE)) &&
+  canSeeFilterResults(actor, group, userId)
 
 export function getVisibleReason(
   actor: Actor,

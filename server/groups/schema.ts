@@ -76,10 +76,11 @@ export function groupSchema(builder: Builder): void {
         }),
         leaderGroups: t.field({
           type: ['Group'],
-          description: 'Groups whose members lead it.',
+          description: 'Groups whose members lead it, without those that the caller may not know of.',
           authScopes: canSeeGroupDetails,
-          select: (_args, _context, nested) => ({
+          select: (_args, { actor }, nested) => ({
             leaderGroups: {
+              where: { leaderGroup: visibleGroups(actor, 'look-up') },
               select: { leaderGroup: nested(true) },
               orderBy: { leaderGroup: { name: 'asc' } },
             },

@@ -23,7 +23,9 @@ const ADDERS = 'groups.manage groups.manage_members'
 
 export default [
   read(LOGGED_IN, `groups ${FLEET} { id name description isInternal isHidden isOpen isPublic isRestricted }`),
-  read(`${ADMINS} ${OVERSEERS}`, 'members leaders leaderGroups permissions', FLEET),
+  read(`${ADMINS} ${OVERSEERS}`, 'members leaders permissions', FLEET),
+  // The group that leads Fleet is internal, so Fleet's overseers get an empty list.
+  read(ADMINS, 'leaderGroups', FLEET),
   read(LOGGED_IN, 'states', FLEET),
   // Vault is internal, and Ada is in it.
   read(`ada ${ADMINS}`, 'group(id: $vault) groups(search: "Vault")'),
