@@ -1,5 +1,5 @@
 // Writes entries to the audit log.
-import { unionBy } from 'es-toolkit'
+import { uniqBy } from 'es-toolkit'
 import { GraphQLError } from 'graphql'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
@@ -10,7 +10,8 @@ import { hourly, tryThrottle } from '../platform/limits/throttle.ts'
 import { addressToNetwork } from '../platform/network.ts'
 import { hashSecret } from '../platform/secrets.ts'
 import { HOUR } from '../platform/time.ts'
-import type { AuditTarget } from './targets.ts'
+import { parseChanges } from './diff.ts'
+import { getTargetKey, type AuditTarget } from './targets.ts'
 
 /** An action, with the actor who attempts it and its targets. */
 interface AuditedAction {
@@ -57,15 +58,18 @@ export function errorToActionResult(error: unknown): ActionResult {
 export async function withAuditEntry<Value>(
   app: App,
   action: AuditedAction,
-  work: () => Promise<Value>,
+  work: (entryId: string) => Promise<Value>,
   toResult: (value: Value) => Promise<ActionResult>,
 ): Promise<Value> {
   const id = await insertEntry(app, { ...action, outcome: 'unfinished' })
 
   async function finishEntry({ outcome, code, newTargets = [] }: ActionResult): Promise<void> {
-    const targets = unionBy(action.targets, newTargets, (target) => `${target.type} ${target.id}`)
+    const [stored] = await app.db.prepared.query('SELECT changes FROM audit_log WHERE id = $1', [id])
+    const changed = parseChanges(stored?.changes).map(({ target }) => target)
+    const targets = uniqBy([...action.targets, ...newTargets, ...changed], getTargetKey)
     const isRemote = action.address !== undefined
-    if (isRemote && (outcome !== 'succeeded' || action.actor.userId === null)) {
+    // An action that changed something keeps its whole entry, even if it failed afterwards.
+    if (isRemote && changed.length === 0 && (outcome !== 'succeeded' || action.actor.userId === null)) {
       await insertThrottledEntry(app, { ...action, outcome, code, targets })
       await app.db.prepared.query('DELETE FROM audit_log WHERE id = $1', [id])
     } else {
@@ -81,7 +85,7 @@ export async function withAuditEntry<Value>(
     app.log.error({ err: error, entry: id }, 'An entry of the audit log stays unfinished')
 
   try {
-    const value = await work()
+    const value = await work(id)
     await toResult(value).then(finishEntry).catch(logUnfinished)
     return value
   } catch (error) {
@@ -139,7 +143,7 @@ const getTokenId = ({ credential }: Actor): string | undefined =>
   credential?.kind === 'token' ? credential.id : undefined
 
 /** Returns the entry's id. If an entry with this `repeatKey` exists, its count is incremented instead. */
-async function insertEntry(app: App, entry: NewAuditEntry, repeatKey?: string): Promise<string | undefined> {
+async function insertEntry(app: App, entry: NewAuditEntry, repeatKey?: string): Promise<string> {
   const { actor, input } = entry
   const [added] = await app.db.prepared.tuples<[id: string]>(
     `INSERT INTO audit_log AS old (created_at, action, outcome, code, actor_id, actor_name, token_id, token_name,
@@ -162,5 +166,6 @@ async function insertEntry(app: App, entry: NewAuditEntry, repeatKey?: string): 
       repeatKey,
     ],
   )
-  return added?.[0]
+  if (!added) throw new Error('The audit log did not store an entry')
+  return added[0]
 }

@@ -9,7 +9,9 @@ import {
 } from 'graphql'
 import { z } from 'zod'
 import type { Context } from '../platform/graphql/context.ts'
+import { withRecordedChanges } from './changes.ts'
 import { codeToActionResult, withAuditEntry } from './entries.ts'
+import { redactSettingsInInput } from './filter-settings.ts'
 import { redactInput } from './redact.ts'
 import { findAuditTargets, type EntityReference } from './targets.ts'
 
@@ -96,9 +98,12 @@ function wrapResolver(field: Field): void {
         app.db,
         listInputReferences(declaredArgs[0]?.type, input, getSubjectName(field)),
       ),
-      input: declaredArgs[0] && redactInput(input, declaredArgs[0].type),
+      input:
+        declaredArgs[0] &&
+        redactInput(await redactSettingsInInput(app, field.name, input), declaredArgs[0].type),
     }
-    const work = async () => resolve?.(root, args, context, info)
+    const work = (entryId: string) =>
+      withRecordedChanges(context, entryId, async () => resolve?.(root, args, context, info))
     return withAuditEntry(app, action, work, async (payload) => {
       const { errors, result } = payloadShape.parse(payload)
       if (errors[0]) return codeToActionResult(errors[0].code)

@@ -1,7 +1,7 @@
 import { isPlainObject, mapValues } from 'es-toolkit'
 import { getNamedType, isEnumType, isInputObjectType, type GraphQLInputType } from 'graphql'
 
-const REDACTED = '[redacted]'
+export const REDACTED = '[redacted]'
 
 /** These fields of `LOGGED_INPUT_FIELDS` are removed from the log when their user is deleted. */
 export const PERSONAL_FIELDS = ['email', 'phone', 'firstName', 'lastName']
@@ -25,6 +25,7 @@ export const LOGGED_INPUT_FIELDS: Readonly<Record<string, readonly string[]>> = 
   CreateStateInput: STATE_FIELDS,
   CreateUserInput: [...USER_FIELDS, 'email', 'phone'],
   CreateWebhookInput: ['extraMessage'],
+  FilterDraftInput: [...FILTER_FIELDS, 'key'],
   LinkIdentityInput: ['backend'],
   OrganizationInput: ['name', 'ticker'],
   PopulateUserInput: ['backend', 'username'],
@@ -37,6 +38,8 @@ export const LOGGED_INPUT_FIELDS: Readonly<Record<string, readonly string[]>> = 
   SetUserEmailInput: ['email'],
   SetUserPermissionsInput: ['permissions'],
   SetUserPhoneInput: ['phone'],
+  // A new filter's key stands in the list of ids, and need not look like an id.
+  SmartGroupDraftInput: ['name', 'filterIds'],
   SyncBackendInput: ['backend'],
   UnlinkIdentityInput: ['backend'],
   UpdateCharacterInput: ['name'],
@@ -54,7 +57,7 @@ const SECRET_NAME = /pass|secret|token|key|credential|auth|url/i
 const MAX_JSON_DEPTH = 20
 
 /** Plugins choose the keys inside JSON, such as a filter's settings, so a secret is recognized by its key's name. */
-function redactSecretKeys(value: unknown, depth = 0): unknown {
+export function redactSecretKeys(value: unknown, depth = 0): unknown {
   if (depth > MAX_JSON_DEPTH) return REDACTED
   if (Array.isArray(value)) return value.map((item) => redactSecretKeys(item, depth + 1))
   if (!isPlainObject(value)) return value

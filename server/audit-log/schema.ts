@@ -3,6 +3,8 @@ import type { AuditLogEntry } from '../platform/database/generated/client.ts'
 import { FOLLOWS_PARENT, requirePermission } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import { connectionType, pageArgs, paginate } from '../platform/graphql/pagination.ts'
+import { parseChanges, type AuditChange } from './diff.ts'
+import type { AuditName } from './names.ts'
 import { buildAuditLogWhere } from './search.ts'
 import { storedTarget, AUDIT_TARGET_TYPES, type AuditTarget } from './targets.ts'
 
@@ -40,6 +42,29 @@ export function auditLogSchema(builder: Builder): void {
   })
 
   const optional = (description: string) => ({ nullable: true, description }) as const
+  const NameRef = builder.objectRef<AuditName>('AuditLogName').implement({
+    ...FOLLOWS_PARENT,
+    description: 'The name that belonged to an id at the time.',
+    fields: (t) => ({ id: t.exposeID('id'), name: t.exposeString('name') }),
+  })
+
+  const ChangeRef = builder.objectRef<AuditChange>('AuditLogChange').implement({
+    ...FOLLOWS_PARENT,
+    description: 'One field that an action changed. A value that might be a secret reads `[redacted]`.',
+    fields: (t) => ({
+      target: t.expose('target', { type: TargetRef }),
+      field: t.exposeString('field', {
+        description: "Such as `permissions`, or `config.atLeast` for one of a filter's settings.",
+      }),
+      before: t.expose('before', { type: 'JSON', ...optional('Null if the field did not exist yet.') }),
+      after: t.expose('after', { type: 'JSON', ...optional('Null if the field no longer exists.') }),
+      names: t.expose('names', {
+        type: [NameRef],
+        description: 'The names of the ids in `before` and `after`, as far as Muster knew them.',
+      }),
+    }),
+  })
+
   const Entry = builder.objectRef<AuditLogEntry>('AuditLogEntry').implement({
     ...FOLLOWS_PARENT,
     description: 'An admin action or a login, or an attempt at one.',
@@ -62,6 +87,11 @@ export function auditLogSchema(builder: Builder): void {
       address: t.exposeString('address', optional('The network address. Null at the command line.')),
       targets: t.field({ type: [TargetRef], resolve: ({ targets }) => storedTarget.array().parse(targets) }),
       input: t.expose('input', { type: 'JSON', ...optional('What might be a secret reads `[redacted]`.') }),
+      changes: t.field({
+        type: [ChangeRef],
+        description: 'What a mutation changed in filters, groups, states and the rights of users.',
+        resolve: ({ changes }) => parseChanges(changes),
+      }),
       count: t.exposeInt('count', { description: 'How many attempts within the hour it stands for.' }),
     }),
   })

@@ -18,6 +18,8 @@ export const storedTarget = z.object({ type: z.enum(AUDIT_TARGET_TYPES), id: z.s
 /** Something that an action was done to, with the name that it had at the time. */
 export type AuditTarget = z.output<typeof storedTarget>
 
+export const getTargetKey = ({ type, id }: { type: string; id: string }): string => `${type} ${id}`
+
 /** An id, and the kind of entity that it refers to, such as `Group` or `Owner`. */
 export interface EntityReference {
   readonly entity: string
@@ -83,5 +85,5 @@ export async function findAuditTargets(
     const lookups = LOOKUPS.get(entity)
     if (lookups) targets.push(await db.query<AuditTarget>(lookups.join(' UNION ALL '), [ids]))
   }
-  return uniqBy(targets.flat(), ({ type, id }) => `${type} ${id}`)
+  return uniqBy(targets.flat(), getTargetKey)
 }

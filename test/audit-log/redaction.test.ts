@@ -39,6 +39,12 @@ test('nested input is redacted by its own type, and a filter’s settings by the
   })
 })
 
+test('every list of users is kept', () => {
+  const types = inputTypes.filter((type) => type.getFields().userIds)
+  expect(types).not.toEqual([])
+  for (const { name } of types) expect(redacted(name, { userIds: ['7'] }), name).toEqual({ userIds: ['7'] })
+})
+
 test('what goes unrecorded exists, and cannot be aimed at another user', () => {
   const inputsOf = (name: string) =>
     mutations[name]!.args.flatMap(({ type }) => Object.keys((getNamedType(type) as any).getFields()))

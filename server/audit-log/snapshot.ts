@@ -1,0 +1,66 @@
+// Reads the rules, states and permissions whose changes the audit log records.
+import { camelCase, mapKeys } from 'es-toolkit'
+import type { Db } from '../platform/database/client.ts'
+import { getTargetKey, type AuditTarget } from './targets.ts'
+
+/** The recorded fields of one filter, group, state or user, under the names that the API's inputs give them. */
+export interface SnapshotRow {
+  readonly target: AuditTarget
+  readonly fields: Readonly<Record<string, unknown>>
+}
+
+/** The rows, by `getTargetKey`. */
+export type Snapshot = ReadonlyMap<string, SnapshotRow>
+
+/** The fields of a user whom a snapshot leaves out. */
+export const ORDINARY_USER = { isSuperuser: false, isStaff: false, permissions: [] }
+
+const sorted = (column: string) => `ARRAY(SELECT unnest(${column}) ORDER BY 1) AS ${column}`
+
+const groupIds = (table: string, column: string, order = column) =>
+  `ARRAY(SELECT ${column}::text FROM ${table} WHERE group_id = groups.id ORDER BY ${table}.${order})`
+
+/** The columns are listed one by one, so that a new column cannot bring a secret into the log. */
+const QUERIES = [
+  ['FILTER', 'SELECT id, name AS label, name, description, kind, grace_days, config FROM filters'],
+  [
+    'GROUP',
+    `SELECT id, name AS label, name, description, is_internal, is_hidden, is_open, is_public, is_restricted,
+       ${sorted('permissions')},
+       ${groupIds('group_states', 'state_id')} AS state_ids,
+       ${groupIds('group_leaders', 'user_id')} AS leader_ids,
+       ${groupIds('group_leader_groups', 'leader_group_id')} AS leader_group_ids,
+       group_id IS NOT NULL AS is_smart,
+       ${groupIds('smart_group_filters', 'filter_id', 'position')} AS filter_ids,
+       is_auto, is_enabled, requires_main, check_only_on_join, allow_grace, ignore_missing_filters,
+       notify_on_add, notify_on_grace, notify_on_remove
+     FROM groups LEFT JOIN smart_groups ON group_id = id`,
+  ],
+  [
+    'STATE',
+    `SELECT id, name AS label, name, priority, is_public,
+       ${['permissions', 'character_ids', 'corporation_ids', 'alliance_ids', 'faction_ids'].map(sorted).join()}
+     FROM states`,
+  ],
+  [
+    'USER',
+    // Leaders are read for their names, which a group's entry still needs when a leader is deleted.
+    `SELECT id, username AS label, is_superuser, is_staff, ${sorted('permissions')} FROM users
+     WHERE is_superuser OR is_staff OR permissions <> '{}' OR id IN (SELECT user_id FROM group_leaders)`,
+  ],
+] as const
+
+export async function takeSnapshot(db: Db): Promise<Snapshot> {
+  const snapshot = new Map<string, SnapshotRow>()
+  for (const [type, sql] of QUERIES) {
+    const rows = await db.prepared.query<{ id: number; label: string; [column: string]: unknown }>(
+      `${sql} ORDER BY id`,
+    )
+    for (const { id, label, ...columns } of rows) {
+      const target = { type, id: String(id), name: label }
+      const fields = mapKeys(columns, (_value, column) => camelCase(String(column)))
+      snapshot.set(getTargetKey(target), { target, fields })
+    }
+  }
+  return snapshot
+}
