@@ -1,5 +1,5 @@
 // Writes entries to the audit log.
-import { uniqBy } from 'es-toolkit'
+import { unionBy } from 'es-toolkit'
 import { GraphQLError } from 'graphql'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
@@ -10,7 +10,6 @@ import { hourly, tryThrottle } from '../platform/limits/throttle.ts'
 import { addressToNetwork } from '../platform/network.ts'
 import { hashSecret } from '../platform/secrets.ts'
 import { HOUR } from '../platform/time.ts'
-import { parseChanges } from './diff.ts'
 import { getTargetKey, type AuditTarget } from './targets.ts'
 
 /** An action, with the actor who attempts it and its targets. */
@@ -64,12 +63,14 @@ export async function withAuditEntry<Value>(
   const id = await insertEntry(app, { ...action, outcome: 'unfinished' })
 
   async function finishEntry({ outcome, code, newTargets = [] }: ActionResult): Promise<void> {
-    const [stored] = await app.db.prepared.query('SELECT changes FROM audit_log WHERE id = $1', [id])
-    const changed = parseChanges(stored?.changes).map(({ target }) => target)
-    const targets = uniqBy([...action.targets, ...newTargets, ...changed], getTargetKey)
+    const targets = unionBy(action.targets, newTargets, getTargetKey)
     const isRemote = action.address !== undefined
     // An action that changed something keeps its whole entry, even if it failed afterwards.
-    if (isRemote && changed.length === 0 && (outcome !== 'succeeded' || action.actor.userId === null)) {
+    if (
+      isRemote &&
+      (outcome !== 'succeeded' || action.actor.userId === null) &&
+      !(await hasChanges(app, id))
+    ) {
       await insertThrottledEntry(app, { ...action, outcome, code, targets })
       await app.db.prepared.query('DELETE FROM audit_log WHERE id = $1', [id])
     } else {
@@ -124,6 +125,11 @@ export async function insertThrottledEntry(app: App, entry: NewAuditEntry): Prom
   }
   if (await tryIncrementEntry(app, buildKey(source))) return
   await insertOrMinimize({ ...minimalEntry, address }, buildKey(source))
+}
+
+async function hasChanges({ db }: App, id: string): Promise<boolean> {
+  const found = await db.prepared.query('SELECT FROM audit_log WHERE id = $1 AND changes IS NOT NULL', [id])
+  return found.length > 0
 }
 
 /** Returns false if no entry has this key. */

@@ -21,6 +21,7 @@ export function buildAuditLogWhere(criteria: Optional<Criteria>): Prisma.AuditLo
   const { actorId, actorName, tokenId, address, actions, outcomes, targetType, targetId, since, until } =
     criteria
   if (targetId != null && !targetType) refuse('invalid', '"targetId" needs a "targetType".')
+  const target = targetType && { type: targetType, id: targetId ?? undefined }
   return {
     actorId: actorId == null ? undefined : rowId(actorId),
     actorName: actorName ?? undefined,
@@ -28,7 +29,9 @@ export function buildAuditLogWhere(criteria: Optional<Criteria>): Prisma.AuditLo
     address: address ?? undefined,
     action: { in: actions ?? undefined },
     outcome: { in: outcomes ?? undefined },
-    targets: targetType ? { array_contains: [{ type: targetType, id: targetId ?? undefined }] } : undefined,
+    OR: target
+      ? [{ targets: { array_contains: [target] } }, { changes: { array_contains: [{ target }] } }]
+      : undefined,
     createdAt: { gte: since ?? undefined, lt: until ?? undefined },
   }
 }

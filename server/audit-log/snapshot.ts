@@ -46,7 +46,9 @@ const QUERIES = [
     'USER',
     // Leaders are read for their names, which a group's entry still needs when a leader is deleted.
     `SELECT id, username AS label, is_superuser, is_staff, ${sorted('permissions')} FROM users
-     WHERE is_superuser OR is_staff OR permissions <> '{}' OR id IN (SELECT user_id FROM group_leaders)`,
+     WHERE id = ANY(ARRAY(
+       SELECT id FROM users WHERE is_superuser OR is_staff OR permissions <> '{}'
+       UNION SELECT user_id FROM group_leaders))`,
   ],
 ] as const
 
@@ -58,7 +60,7 @@ export async function takeSnapshot(db: Db): Promise<Snapshot> {
     )
     for (const { id, label, ...columns } of rows) {
       const target = { type, id: String(id), name: label }
-      const fields = mapKeys(columns, (_value, column) => camelCase(String(column)))
+      const fields = mapKeys(columns, (_value, column) => camelCase(column))
       snapshot.set(getTargetKey(target), { target, fields })
     }
   }
