@@ -6,29 +6,36 @@ import { Facts } from '../../ui/card.tsx'
 import { Dialog } from '../../ui/dialog.tsx'
 import { DateTime } from '../../ui/time.tsx'
 import { buildSearch } from '../../ui/url-state.ts'
+import { ChangeFields, Changes } from './changes.tsx'
 import { texts } from './texts.ts'
 
-export const EntryFields = graphql(`
-  fragment AuditEntry on AuditLogEntry {
-    id
-    createdAt
-    actorName
-    address
-    backendId
-    tokenId
-    tokenName
-    action
-    outcome
-    code
-    count
-    input
-    targets {
-      type
+export const EntryFields = graphql(
+  `
+    fragment AuditEntry on AuditLogEntry {
       id
-      name
+      createdAt
+      actorName
+      address
+      backendId
+      tokenId
+      tokenName
+      action
+      outcome
+      code
+      count
+      input
+      targets {
+        type
+        id
+        name
+      }
+      changes {
+        ...AuditChange
+      }
     }
-  }
-`)
+  `,
+  [ChangeFields],
+)
 
 type Entry = ResultOf<typeof EntryFields>
 
@@ -110,6 +117,7 @@ export function EntryDialog({ entry, onClose }: { entry: Entry; onClose: () => v
           ))}
         </ul>
       )}
+      <Changes changes={entry.changes} />
       {entry.input != null && (
         <div className="stack tight">
           <h3>{t.input}</h3>
