@@ -10,7 +10,7 @@ import { hourly, tryThrottle } from '../platform/limits/throttle.ts'
 import { addressToNetwork } from '../platform/network.ts'
 import { hashSecret } from '../platform/secrets.ts'
 import { HOUR } from '../platform/time.ts'
-import type { AuditTarget } from './targets.ts'
+import { getTargetKey, type AuditTarget } from './targets.ts'
 
 /** An action, with the actor who attempts it and its targets. */
 interface AuditedAction {
@@ -57,15 +57,20 @@ export function errorToActionResult(error: unknown): ActionResult {
 export async function withAuditEntry<Value>(
   app: App,
   action: AuditedAction,
-  work: () => Promise<Value>,
+  work: (entryId: string) => Promise<Value>,
   toResult: (value: Value) => Promise<ActionResult>,
 ): Promise<Value> {
   const id = await insertEntry(app, { ...action, outcome: 'unfinished' })
 
   async function finishEntry({ outcome, code, newTargets = [] }: ActionResult): Promise<void> {
-    const targets = unionBy(action.targets, newTargets, (target) => `${target.type} ${target.id}`)
+    const targets = unionBy(action.targets, newTargets, getTargetKey)
     const isRemote = action.address !== undefined
-    if (isRemote && (outcome !== 'succeeded' || action.actor.userId === null)) {
+    // An action that changed something keeps its whole entry, even if it failed afterwards.
+    if (
+      isRemote &&
+      (outcome !== 'succeeded' || action.actor.userId === null) &&
+      !(await hasChanges(app, id))
+    ) {
       await insertThrottledEntry(app, { ...action, outcome, code, targets })
       await app.db.prepared.query('DELETE FROM audit_log WHERE id = $1', [id])
     } else {
@@ -81,7 +86,7 @@ export async function withAuditEntry<Value>(
     app.log.error({ err: error, entry: id }, 'An entry of the audit log stays unfinished')
 
   try {
-    const value = await work()
+    const value = await work(id)
     await toResult(value).then(finishEntry).catch(logUnfinished)
     return value
   } catch (error) {
@@ -122,6 +127,11 @@ export async function insertThrottledEntry(app: App, entry: NewAuditEntry): Prom
   await insertOrMinimize({ ...minimalEntry, address }, buildKey(source))
 }
 
+async function hasChanges({ db }: App, id: string): Promise<boolean> {
+  const found = await db.prepared.query('SELECT FROM audit_log WHERE id = $1 AND changes IS NOT NULL', [id])
+  return found.length > 0
+}
+
 /** Returns false if no entry has this key. */
 async function tryIncrementEntry({ db }: App, repeatKey: string): Promise<boolean> {
   const updated = await db.prepared.query(
@@ -139,7 +149,7 @@ const getTokenId = ({ credential }: Actor): string | undefined =>
   credential?.kind === 'token' ? credential.id : undefined
 
 /** Returns the entry's id. If an entry with this `repeatKey` exists, its count is incremented instead. */
-async function insertEntry(app: App, entry: NewAuditEntry, repeatKey?: string): Promise<string | undefined> {
+async function insertEntry(app: App, entry: NewAuditEntry, repeatKey?: string): Promise<string> {
   const { actor, input } = entry
   const [added] = await app.db.prepared.tuples<[id: string]>(
     `INSERT INTO audit_log AS old (created_at, action, outcome, code, actor_id, actor_name, token_id, token_name,
@@ -162,5 +172,6 @@ async function insertEntry(app: App, entry: NewAuditEntry, repeatKey?: string): 
       repeatKey,
     ],
   )
-  return added?.[0]
+  if (!added) throw new Error('The audit log did not store an entry')
+  return added[0]
 }
