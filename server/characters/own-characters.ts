@@ -5,6 +5,7 @@ import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
+import { requestAltRemoval } from './removal-requests.ts'
 import { writeCharacter, writeMainCharacter } from './write.ts'
 
 /** Returns the actor's user, and refuses unless that user owns the character. */
@@ -17,11 +18,14 @@ export function changeOwnMain(app: App, actor: Actor, characterId: string): Prom
   return app.change(actor, async (change) => {
     const user = await requireOwner(change, characterId)
     if (user.mainCharacterId === characterId) return user
+    // A main cannot be removed, so choosing it withdraws a request to remove it.
+    await change.prisma.altRemovalRequest.deleteMany({ where: { characterId } })
     await writeMainCharacter(change, user.id, characterId)
     return change.prisma.user.findUniqueOrThrow({ where: { id: user.id } })
   })
 }
 
+/** Takes an alt off the actor's account, or files a request for that if the operator wants it approved. */
 export function removeOwnAlt(app: App, actor: Actor, characterId: string): Promise<User> {
   return app.change(actor, async (change) => {
     const user = await requireOwner(change, characterId)
@@ -29,7 +33,16 @@ export function removeOwnAlt(app: App, actor: Actor, characterId: string): Promi
       refuse('main_character', 'Make another character your main first.', 'characterId')
     }
     const character = await change.prisma.character.findUniqueOrThrow({ where: { id: characterId } })
-    await writeCharacter(change, character, { ownerId: null })
+    if (app.config.characters.altRemovalNeedsApproval) await requestAltRemoval(change, user, character)
+    else await writeCharacter(change, character, { ownerId: null })
     return user
+  })
+}
+
+export function withdrawAltRemoval(app: App, actor: Actor, characterId: string): Promise<User> {
+  return app.change(actor, async (change) => {
+    const user = await requireOwner(change, characterId)
+    const { count } = await change.prisma.altRemovalRequest.deleteMany({ where: { characterId } })
+    return count > 0 ? user : notFound('request', 'characterId')
   })
 }

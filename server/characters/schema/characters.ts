@@ -1,6 +1,4 @@
-import { canSeePrivateData, canSeeUserStatus } from '../../permissions/visibility.ts'
-import { can, isSelf } from '../../platform/access/actor.ts'
-import { SEE_PRIVATE_DATA } from '../../platform/access/permissions.ts'
+import { canSeeUserStatus } from '../../permissions/visibility.ts'
 import type { Character } from '../../platform/database/generated/client.ts'
 import { containsText } from '../../platform/database/search.ts'
 import { FOLLOWS_PARENT, requirePermission, LOGGED_IN } from '../../platform/graphql/access.ts'
@@ -12,19 +10,28 @@ import {
   paginate,
   TEXT_KEY,
 } from '../../platform/graphql/pagination.ts'
-
-const SEE_OWNERS = ['characters.manage', ...SEE_PRIVATE_DATA] as const
+import { canSeeAlts, SEE_OWNERS } from '../visibility.ts'
 
 export function characterSchema(builder: Builder): void {
   const admins = requirePermission(...SEE_OWNERS)
 
   builder.prismaObject('OwnershipRecord', {
     ...FOLLOWS_PARENT,
-    description: 'That a user came to own a character.',
+    description: 'That a user came to own a character, and when that ended.',
     fields: (t) => ({
       user: t.relation('user'),
       ownerHash: t.exposeString('ownerHash', { nullable: true }),
       createdAt: t.expose('createdAt', { type: 'DateTime' }),
+      endedAt: t.expose('endedAt', {
+        type: 'DateTime',
+        nullable: true,
+        description:
+          'When the character left the account. Null if it is still there, or if that is not known.',
+      }),
+      endedBy: t.exposeString('endedBy', {
+        nullable: true,
+        description: 'The name of whoever took it off the account.',
+      }),
     }),
   })
 
@@ -39,7 +46,7 @@ export function characterSchema(builder: Builder): void {
       owner: t.relation('owner', {
         nullable: true,
         description: 'The user whose character it is.',
-        authScopes: ({ ownerId }, _args, { actor }) => isSelf(actor, ownerId) || can(actor, ...SEE_OWNERS),
+        authScopes: ({ ownerId }, _args, { actor }) => canSeeAlts(actor, ownerId),
       }),
       ownerHash: t.exposeString('ownerHash', {
         nullable: true,
@@ -62,7 +69,7 @@ export function characterSchema(builder: Builder): void {
     }),
     characters: t.relation('characters', {
       description: 'The main and all alts, by name.',
-      authScopes: (user, args, context) => canSeePrivateData(user, args, context) || admins,
+      authScopes: ({ id }, _args, { actor }) => canSeeAlts(actor, id),
       query: { orderBy: { name: 'asc' } },
     }),
   }))

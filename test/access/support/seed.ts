@@ -26,8 +26,15 @@ async function seedPeople(server: Server) {
   }
   const { ada } = people
   const main = { id: '91000001', name: 'Ada Vex', ...AT.home, faction: MILITIA }
-  for (const character of [main, { id: '91000002', name: 'Ada Alt', ...AT.enemy }])
+  const alt = { id: '91000002', name: 'Ada Alt', ...AT.enemy }
+  const formerAlt = { id: '91000003', name: 'Ada Past', ...AT.enemy }
+  for (const character of [main, alt, formerAlt])
     await admin.mutate('createCharacter', { ...character, ownerId: ada.id, ownerHash: 'hash' })
+  await ada.mutate('removeCharacter', { characterId: formerAlt.id })
+  // Removals need no approval on this server, so the request is written directly.
+  await app.db.prisma.altRemovalRequest.create({
+    data: { characterId: alt.id, userId: Number(ada.id), createdAt: app.now() },
+  })
   await admin.mutate('setUserPermissions', { userId: ada.id, permissions })
   await admin.mutate('fillMissingEmails', {})
 
@@ -41,7 +48,7 @@ async function seedPeople(server: Server) {
   const { link } = await admin.mutate('createPasswordResetLink', { userId: hal.id }, 'link { url }')
   await server.as('ada', { scopes: ['account.read'], expiresAt: LATER })
   const apiToken = await app.db.prisma.apiToken.findFirst({ where: { userId: Number(ada.id) } })
-  const values = { ada, hal, alt: '91000002', apiToken, activationToken, resetToken: parseToken(link.url) }
+  const values = { ada, hal, alt, formerAlt, apiToken, activationToken, resetToken: parseToken(link.url) }
   return { people, deactivated, values }
 }
 

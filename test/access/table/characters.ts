@@ -1,4 +1,4 @@
-import { ADA, ADA_ALONE, ADMINS, PRIVATE, read, STANDING, VIEWERS, write } from './who.ts'
+import { ADA, ADA_ALONE, ADMINS, LOGGED_IN, PRIVATE, read, STANDING, VIEWERS, write } from './who.ts'
 
 const MAIN = `${ADA} { mainCharacter`
 const KEEPERS = `${VIEWERS} characters.manage`
@@ -6,7 +6,11 @@ const KEEPERS = `${VIEWERS} characters.manage`
 export default [
   read(STANDING, 'id name corporation { id kind name ticker } alliance faction', MAIN),
   read(`${PRIVATE} ${KEEPERS}`, 'owner', MAIN),
-  read(`${PRIVATE} ${KEEPERS}`, 'characters', ADA),
+  read(`${PRIVATE} ${KEEPERS}`, 'characters formerCharacters { character endedAt endedBy }', ADA),
+  read(`${PRIVATE} ${KEEPERS}`, 'removalRequest { character user createdAt }', `${ADA} { characters`),
+  read(KEEPERS, 'endedAt endedBy', 'character(id: $formerAlt) { ownershipHistory'),
+  read('characters.manage', 'altRemovalRequests'),
+  read(LOGGED_IN, 'altRemovalNeedsApproval'),
   read(KEEPERS, 'ownerHash ownershipHistory { user ownerHash createdAt }', MAIN),
   read(KEEPERS, 'characters character(id: $alt)'),
   read(VIEWERS, 'users(search: "Ada Alt")'),
@@ -22,4 +26,7 @@ export default [
   write('characters.manage', 'setMainCharacter', 'userId: $ada, characterId: $alt'),
   write(ADA_ALONE, 'changeMainCharacter', 'characterId: $alt'),
   write(ADA_ALONE, 'removeCharacter', 'characterId: $alt'),
+  write(ADA_ALONE, 'withdrawAltRemoval', 'characterId: $alt'),
+  write('characters.manage', 'approveAltRemoval', 'characterId: $alt'),
+  write('characters.manage', 'rejectAltRemoval', 'characterId: $alt'),
 ]
