@@ -35,11 +35,15 @@ const Reject = graphql(
 )
 
 interface Props {
-  readonly id: string
   readonly username: string
+  /** What tells these buttons from those of other requests, for a screen reader. */
+  readonly subject: string
+  readonly reasonHint: string
+  readonly approve: () => Promise<unknown>
+  readonly reject: (reason: string) => Promise<unknown>
 }
 
-function RejectDialog({ id, username, onClose }: Props & { onClose: () => void }) {
+function RejectDialog({ username, reasonHint, reject, onClose }: Props & { onClose: () => void }) {
   const t = useTexts(texts)
   const { values, field } = useFields({ reason: '' })
   return (
@@ -49,14 +53,14 @@ function RejectDialog({ id, username, onClose }: Props & { onClose: () => void }
       successMessage={t.rejected}
       isDestructive
       onClose={onClose}
-      onSubmit={() => mutate(Reject, { input: { id, ...values } })}
+      onSubmit={() => reject(values.reason)}
     >
-      <TextField {...field('reason')} label={t.reason} hint={t.reasonHint} isOptional />
+      <TextField {...field('reason')} label={t.reason} hint={reasonHint} isOptional />
     </FormDialog>
   )
 }
 
-export function RequestDecisionButtons({ id, username }: Props) {
+export function DecisionButtons(props: Props) {
   const t = useTexts(texts)
   return (
     <>
@@ -64,19 +68,32 @@ export function RequestDecisionButtons({ id, username }: Props) {
         size="small"
         variant="primary"
         icon={Check}
-        aria-label={`${t.approve}: ${username}`}
+        aria-label={`${t.approve}: ${props.subject}`}
         successMessage={t.approved}
-        action={() => mutate(Approve, { input: { id } })}
+        action={props.approve}
       >
         {t.approve}
       </ActionButton>
       <DialogButton
         size="small"
-        aria-label={`${t.reject}: ${username}`}
-        dialog={(close) => <RejectDialog id={id} username={username} onClose={close} />}
+        aria-label={`${t.reject}: ${props.subject}`}
+        dialog={(close) => <RejectDialog {...props} onClose={close} />}
       >
         {t.reject}
       </DialogButton>
     </>
+  )
+}
+
+export function RequestDecisionButtons({ id, username }: { id: string; username: string }) {
+  const t = useTexts(texts)
+  return (
+    <DecisionButtons
+      username={username}
+      subject={username}
+      reasonHint={t.reasonHint}
+      approve={() => mutate(Approve, { input: { id } })}
+      reject={(reason) => mutate(Reject, { input: { id, reason } })}
+    />
   )
 }

@@ -1,8 +1,9 @@
-import { Link } from 'wouter'
+import { Link, Redirect } from 'wouter'
 import { graphql, type ResultOf } from '../../api/graphql.ts'
 import { useQuery } from '../../api/query.ts'
 import { useProblemText } from '../../i18n/problems.ts'
 import { useTexts } from '../../i18n/texts.ts'
+import { useViewer } from '../../shell/session.ts'
 import { Badge } from '../../ui/badge.tsx'
 import { Card } from '../../ui/card.tsx'
 import { Empty } from '../../ui/empty.tsx'
@@ -18,8 +19,10 @@ import { useUrlState } from '../../ui/url-state.ts'
 import { useMembershipRefresh } from '../people/membership-refresh.ts'
 import { OVERSEEN_GROUPS } from '../people/name-sources.ts'
 import { Person, PersonFields } from '../people/person.tsx'
+import { canDecideGroupRequests } from './access.ts'
 import { WaitingRequestCount, POLLING } from './count.tsx'
 import { RequestDecisionButtons } from './decision-buttons.tsx'
+import { RequestTabs } from './tabs.tsx'
 import { texts } from './texts.ts'
 
 const Requests = graphql(
@@ -82,7 +85,15 @@ function RequirementResults({
   )
 }
 
-export default function RequestList() {
+export default function RequestsPage() {
+  return canDecideGroupRequests(useViewer()) ? (
+    <GroupRequestList />
+  ) : (
+    <Redirect to="/admin/requests/alts" replace />
+  )
+}
+
+function GroupRequestList() {
   const t = useTexts(texts)
   const paging = usePaging()
   const [groupId, setGroupId] = useUrlState('group')
@@ -94,6 +105,7 @@ export default function RequestList() {
   return (
     <>
       <PageHeader title={t.title} description={t.about} />
+      <RequestTabs />
       <div className="row spread toolbar">
         <NamePicker
           name="group"

@@ -21,6 +21,14 @@ export const texts = defineTexts({
     rejectTitle: (user: string) => `Reject the request of ${user}?`,
     reason: 'Reason',
     reasonHint: 'The user is told, and it stays in the group’s log.',
+    groups: 'Groups',
+    altRemovals: 'Alt removals',
+    aboutAlts:
+      'People who ask to remove an alt. Once it is gone, they may pass filters that it made them fail.',
+    alt: 'Alt',
+    asked: 'Asked',
+    altReasonHint: 'The user is told.',
+    noApprovalNeeded: 'On this server, members remove their alts without approval.',
   },
   ru: {
     title: 'Заявки',
@@ -42,5 +50,13 @@ export const texts = defineTexts({
     rejectTitle: (user) => `Отклонить заявку пользователя ${user}?`,
     reason: 'Причина',
     reasonHint: 'Её увидит пользователь, и она останется в журнале группы.',
+    groups: 'Группы',
+    altRemovals: 'Отвязка персонажей',
+    aboutAlts:
+      'Кто просит отвязать персонажа. После этого они могут пройти фильтры, которые не проходили из-за него.',
+    alt: 'Персонаж',
+    asked: 'Подана',
+    altReasonHint: 'Её увидит пользователь.',
+    noApprovalNeeded: 'На этом сервере участники отвязывают персонажей без одобрения.',
   },
 })

@@ -18,6 +18,7 @@ import { NamePicker } from '../../ui/name-picker.tsx'
 import { Row, Rows } from '../../ui/rows.tsx'
 import { CHARACTERS, requirePicked } from '../people/name-sources.ts'
 import { formatAffiliation, type PersonData } from '../people/person.tsx'
+import { FormerCharacters } from './former-characters.tsx'
 import { texts } from './texts.ts'
 
 const Characters = graphql(`
@@ -31,6 +32,9 @@ const Characters = graphql(`
         }
         alliance {
           name
+        }
+        removalRequest {
+          createdAt
         }
         ownershipHistory {
           user {
@@ -83,7 +87,14 @@ function AttachDialog({ ownerId, onClose }: { ownerId: string; onClose: () => vo
   )
 }
 
-export function CharactersTab({ user }: { user: PersonData }) {
+export const CharactersTab = ({ user }: { user: PersonData }) => (
+  <>
+    <CurrentCharacters user={user} />
+    <FormerCharacters userId={user.id} />
+  </>
+)
+
+function CurrentCharacters({ user }: { user: PersonData }) {
   const t = useTexts(texts)
   const canManage = useViewer().can('characters.manage')
   const query = useQuery(Characters, { id: user.id })
@@ -122,6 +133,7 @@ export function CharactersTab({ user }: { user: PersonData }) {
                     title={
                       <>
                         {name} {isMain && <Badge tone="accent">{t.main}</Badge>}
+                        {character.removalRequest && <Badge tone="warning">{t.removalRequested}</Badge>}
                       </>
                     }
                     actions={

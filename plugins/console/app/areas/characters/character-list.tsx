@@ -1,7 +1,8 @@
 import { compact, partition } from 'es-toolkit'
-import { Contact, Star, Trash2 } from 'lucide-react'
+import { Clock, Contact, Star, Trash2 } from 'lucide-react'
 import { Link } from 'wouter'
 import { graphql, type ResultOf } from '../../api/graphql.ts'
+import { useQuery } from '../../api/query.ts'
 import { mutate, ProblemFields } from '../../api/request.ts'
 import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
@@ -28,6 +29,9 @@ export const OwnCharacters = graphql(`
       }
       faction {
         name
+      }
+      removalRequest {
+        createdAt
       }
     }
   }
@@ -58,6 +62,25 @@ const RemoveCharacter = graphql(
   `,
   [ProblemFields],
 )
+
+const WithdrawRemoval = graphql(
+  `
+    mutation WithdrawAltRemoval($characterId: ID!) {
+      withdrawAltRemoval(input: { characterId: $characterId }) {
+        errors {
+          ...Problem
+        }
+      }
+    }
+  `,
+  [ProblemFields],
+)
+
+const RemovalPolicy = graphql(`
+  query AltRemovalPolicy {
+    altRemovalNeedsApproval
+  }
+`)
 
 type User = ResultOf<typeof OwnCharacters>
 type Character = User['characters'][number]
@@ -90,11 +113,17 @@ export function CharacterList({ user, limit }: { user: User; limit?: number }) {
                   {t.main}
                 </Badge>
               )}
+              {character.removalRequest && (
+                <Badge tone="warning" icon={Clock}>
+                  {t.removalRequested}
+                </Badge>
+              )}
             </>
           }
           actions={!isMain(character) && <AltActions character={character} canRemove={limit === undefined} />}
         >
-          {formatAffiliation(character)}
+          <p>{formatAffiliation(character)}</p>
+          {character.removalRequest && <p>{t.removalWaits}</p>}
         </Row>
       ))}
       {all.length > shown.length && (
@@ -104,19 +133,25 @@ export function CharacterList({ user, limit }: { user: User; limit?: number }) {
   )
 }
 
-function AltActions({
-  character: { id: characterId, name },
-  canRemove,
-}: {
-  character: Character
-  canRemove: boolean
-}) {
-  const t = { ...useTexts(common), ...useTexts(texts) }
+function AltActions({ character, canRemove }: { character: Character; canRemove: boolean }) {
+  const t = useTexts(texts)
+  const { id: characterId, name, removalRequest } = character
+  if (removalRequest) {
+    return (
+      <ActionButton
+        size="small"
+        aria-label={`${t.withdraw}: ${name}`}
+        action={() => mutate(WithdrawRemoval, { characterId })}
+        successMessage={t.withdrawn}
+      >
+        {t.withdraw}
+      </ActionButton>
+    )
+  }
   return (
     <>
       <ActionButton
         size="small"
-
         confirm={{
           title: t.makeMainTitle(name),
           message: t.makeMainMessage,
@@ -128,17 +163,28 @@ function AltActions({
       >
         {t.makeMain}
       </ActionButton>
-      {canRemove && (
-        <ActionButton
-          size="small"
-          variant="quiet"
-          icon={Trash2}
-          aria-label={t.removeNamed(name)}
-          confirm={{ title: t.removeTitle(name), message: t.removeMessage, label: t.remove }}
-          action={() => mutate(RemoveCharacter, { characterId })}
-          successMessage={t.removed(name)}
-        />
-      )}
+      {canRemove && <RemoveButton character={character} />}
     </>
+  )
+}
+
+function RemoveButton({ character: { id: characterId, name } }: { character: Character }) {
+  const t = { ...useTexts(common), ...useTexts(texts) }
+  const needsApproval = useQuery(RemovalPolicy, {}).data?.altRemovalNeedsApproval
+  if (needsApproval === undefined) return null
+  return (
+    <ActionButton
+      size="small"
+      variant="quiet"
+      icon={Trash2}
+      aria-label={t.removeNamed(name)}
+      confirm={
+        needsApproval
+          ? { title: t.requestTitle(name), message: t.requestMessage, label: t.sendRequest, isSafe: true }
+          : { title: t.removeTitle(name), message: t.removeMessage, label: t.remove }
+      }
+      action={() => mutate(RemoveCharacter, { characterId })}
+      successMessage={needsApproval ? t.requestSent : t.removed(name)}
+    />
   )
 }

@@ -17,8 +17,18 @@ export const texts = defineTexts({
       'Your state follows your main. If it changes, you may gain or lose groups and services at once.',
     madeMain: (name: string) => `${name} is your main now`,
     removeTitle: (name: string) => `Remove ${name}?`,
-    removeMessage: 'You may lose groups that rest on this character. Logging in with it brings it back.',
+    removeMessage:
+      'You may lose groups that rest on this character. Admins can still see that it was yours. Logging in with it brings it back.',
     removed: (name: string) => `${name} was removed`,
+    requestTitle: (name: string) => `Ask to remove ${name}?`,
+    requestMessage:
+      'An admin must approve this. Until then the character stays on your account and counts for your groups.',
+    sendRequest: 'Send request',
+    requestSent: 'Request sent. You will be told the decision.',
+    removalRequested: 'Removal requested',
+    removalWaits: 'It counts for your groups until an admin approves.',
+    withdraw: 'Withdraw request',
+    withdrawn: 'Request withdrawn',
   },
   ru: {
     title: 'Персонажи',
@@ -36,7 +46,17 @@ export const texts = defineTexts({
       'Статус зависит от основного персонажа. Если он изменится, сразу могут измениться ваши группы и сервисы.',
     madeMain: (name) => `Теперь основной персонаж: ${name}`,
     removeTitle: (name) => `Убрать персонажа ${name}?`,
-    removeMessage: 'Вы можете потерять группы, для которых он нужен. Вход этим персонажем вернёт его.',
+    removeMessage:
+      'Вы можете потерять группы, для которых он нужен. Администраторы будут видеть, что он был вашим. Вход этим персонажем вернёт его.',
     removed: (name) => `Персонаж ${name} убран`,
+    requestTitle: (name) => `Попросить убрать персонажа ${name}?`,
+    requestMessage:
+      'Это должен одобрить администратор. До тех пор персонаж остаётся у вас и учитывается в группах.',
+    sendRequest: 'Отправить заявку',
+    requestSent: 'Заявка отправлена. Вам сообщат о решении.',
+    removalRequested: 'Заявка на отвязку',
+    removalWaits: 'Он учитывается в группах, пока администратор не одобрит заявку.',
+    withdraw: 'Отозвать заявку',
+    withdrawn: 'Заявка отозвана',
   },
 })
