@@ -78,7 +78,7 @@ test('a request that is rejected or withdrawn leaves the alt, and cannot be appr
   expect(await isTrusted()).toBe(false)
 })
 
-test('every other active holder of characters.manage is told, and pages through the requests oldest first', async () => {
+test('every other active user with characters.manage is told, and pages through the requests oldest first', async () => {
   const { server, make, keeper, notices } = await startWithRequest()
   await make.state('Militia', 50, { factionIds: [AT.militia.faction.id], ...MANAGE })
   await make.user('byState', ['militia'])
