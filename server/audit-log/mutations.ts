@@ -20,7 +20,7 @@ export const UNRECORDED_MUTATIONS = new Set(
     'login loginWithCredentials logout',
     'register activateAccount resendActivation requestPasswordReset resetPassword validatePassword',
     'updateProfile addEmail addPhone resendVerification verifyContact setPrimaryContact',
-    'changeMainCharacter removeCharacter',
+    'changeMainCharacter',
     'joinGroup leaveGroup withdrawGroupRequest',
     'markNotificationsRead deleteNotifications',
     'activateService deactivateService resetServicePassword setServicePassword runServiceAction',

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { lines } from '../audit-log/support.ts'
 import { createCommunityBuilder } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
@@ -55,4 +56,14 @@ test('a character whose departure was not recorded is listed last, and an owner 
     { character: { name: 'ada 2' }, endedAt: server.clock.now().toISOString(), endedBy: 'ada' },
     { character: { name: 'ada 3' }, endedAt: null, endedBy: null },
   ])
+})
+
+test('the audit log records a removal, with the character and its owner as targets', async () => {
+  const server = await startServer()
+  const ada = await createCommunityBuilder(server).user('ada', ['home', 'enemy'])
+  await (await server.as('ada')).mutate('removeCharacter', { characterId: ada.characterIds[1] })
+
+  expect(
+    await lines(server, 'actorName outcome targets { type name }', 'actions: ["removeCharacter"]'),
+  ).toEqual(['ada SUCCEEDED CHARACTER ada 2 USER ada'])
 })
