@@ -3,6 +3,7 @@ import { auditLogFeature } from './audit-log/feature.ts'
 import { brakeFeature } from './brake/feature.ts'
 import { charactersFeature } from './characters/feature.ts'
 import { filterEngineFeature } from './filter-engine/feature.ts'
+import { forecastFeature } from './forecast/feature.ts'
 import { groupRequestsFeature } from './group-requests/feature.ts'
 import { groupsFeature } from './groups/feature.ts'
 import { holdReviewFeature } from './hold-review/feature.ts'
@@ -35,6 +36,7 @@ export const features = [
   brakeFeature,
   holdReviewFeature,
   servicesFeature,
+  forecastFeature,
   notificationsFeature,
   webhooksFeature,
   auditLogFeature,

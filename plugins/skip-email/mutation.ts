@@ -10,10 +10,15 @@ import type { Settings } from './settings.ts'
 
 // Overwriting has its own permission, because a user who loses a real address cannot reset a password with it.
 export const permissions: PermissionDefinition[] = [
-  { id: 'fill', description: 'Give placeholders to users who have no address, and renew placeholders.' },
+  {
+    id: 'fill',
+    description: 'Give placeholders to users who have no address, and renew placeholders.',
+    isAdmin: true,
+  },
   {
     id: 'overwrite',
     description: 'When filling, also replace the real addresses of users whom one has authority over.',
+    isAdmin: true,
   },
 ]
 

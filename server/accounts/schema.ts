@@ -178,6 +178,7 @@ export function userMutations(builder: Builder): void {
     description: 'Changes the given fields of a user.',
     authScopes,
     input: (t) => ({ userId: t.id({ required: true }), username: t.string(), ...profileInputFields(t) }),
+    forecast: true,
     returns: ['user', 'User'],
     run: (input, { app, actor }) => updateUser(app, actor, rowId(input.userId), input),
   })
@@ -220,6 +221,7 @@ export function userMutations(builder: Builder): void {
     description: 'Deactivating ends their sessions, suspends their tokens and moves them to the guest state.',
     authScopes,
     input: (t) => ({ userId: t.id({ required: true }), isActive: t.boolean({ required: true }) }),
+    forecast: true,
     returns: ['user', 'User'],
     run: ({ userId, isActive }, { app, actor }) => setUserActive(app, actor, rowId(userId), isActive),
   })
@@ -228,6 +230,7 @@ export function userMutations(builder: Builder): void {
     description: 'Deletes a user for good. Their characters stay, without an owner.',
     authScopes,
     input: (t) => ({ userId: t.id({ required: true }) }),
+    forecast: true,
     returns: ['deletedId', 'ID'],
     run: ({ userId }, { app, actor }) => deleteUser(app, actor, rowId(userId)),
   })

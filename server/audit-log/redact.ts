@@ -29,6 +29,7 @@ export const LOGGED_INPUT_FIELDS: Readonly<Record<string, readonly string[]>> = 
   LinkIdentityInput: ['backend'],
   OrganizationInput: ['name', 'ticker'],
   PopulateUserInput: ['backend', 'username'],
+  RejectAltRemovalInput: ['reason'],
   RejectGroupRequestInput: ['reason'],
   ReleaseGroupNameInput: ['name'],
   ReserveGroupNameInput: ['name', 'reason'],

@@ -1,7 +1,7 @@
 // Describes holds, and tells the people who can decide about them.
 import { upperFirst } from 'es-toolkit'
 import { notify } from '../notifications/notify.ts'
-import { systemActor } from '../platform/access/actor.ts'
+import { MUSTER_ACTOR } from '../platform/access/actor.ts'
 import type { Permission } from '../platform/access/permissions.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
@@ -81,7 +81,7 @@ export const getReminderCutoff = (app: App): Date =>
 async function sendDueReminders(app: App): Promise<void> {
   const where = { status: 'open', announcedAt: { lte: getReminderCutoff(app) } } as const
   if ((await app.db.prisma.hold.count({ where })) === 0) return
-  await app.change(systemActor('Muster'), async (change) => {
+  await app.change(MUSTER_ACTOR, async (change) => {
     const holds = await change.prisma.hold.updateManyAndReturn({ where, data: { announcedAt: change.now } })
     for (const hold of holds) await announceHold(change, hold, { isReminder: true })
   })

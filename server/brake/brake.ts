@@ -1,7 +1,7 @@
 // Decides which moves happen now and which wait for a person. Every path that moves people without being told whom
 // to move asks here: filters, states, state limits, backends, grants and service accounts.
-import { isSubset } from 'es-toolkit'
-import type { Change } from '../platform/change.ts'
+import { isSubset, partition } from 'es-toolkit'
+import type { Change, Rehearsal } from '../platform/change.ts'
 import type { ChangeOrigin } from '../platform/events/origin.ts'
 import { loadAdminTargets } from './admin-rights.ts'
 import { addToHold, hasOpenHold, loadHoldEntries, type ActiveHoldEntry } from './holds.ts'
@@ -28,8 +28,36 @@ export async function applyBrake<Move extends DueMove>(
   moves: readonly Move[],
 ): Promise<BrakeResult<Move>> {
   const result = await weighMoves(change, subject, moves)
+  if (change.rehearsal) return rehearseHold(change, change.rehearsal, subject, result)
   await addToHold(change, subject, result.held)
   return result
+}
+
+/** Lets the newly held moves pass as if they were approved, so that a forecast shows everything that they lead to. */
+async function rehearseHold<Move extends DueMove>(
+  change: Change,
+  { heldKeys }: Rehearsal,
+  subject: BrakeSubject,
+  { allowed, held }: BrakeResult<Move>,
+): Promise<BrakeResult<Move>> {
+  const entries = await loadHoldEntries(
+    change,
+    subject,
+    held.map(({ userId }) => userId),
+  )
+  const [waiting, added] = partition(
+    held,
+    ({ userId }) => entries.get(userId)?.some(({ status }) => status === 'waiting') ?? false,
+  )
+  const namesItsEffects = subject.kind === 'grant' || subject.target.startsWith('backend:')
+  for (const { reasonKeys } of added)
+    for (const key of namesItsEffects ? reasonKeys : [subject.target]) heldKeys.add(key)
+  const approved = added.map((move) => ({
+    ...move,
+    origin: 'approval' as const,
+    record: { origin: move.origin, reasonKeys: move.reasonKeys, isCounted: false, undoneBy: [] },
+  }))
+  return { allowed: [...allowed, ...approved], held: waiting }
 }
 
 /** Tells what `applyBrake` would do now. It writes nothing. */

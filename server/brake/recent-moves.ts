@@ -1,6 +1,6 @@
 // The brake's memory of the last hour. It serves to count people, and to recognize a move that undoes another.
 import { isSubset } from 'es-toolkit'
-import { systemActor } from '../platform/access/actor.ts'
+import { MUSTER_ACTOR } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import { EDIT_ORIGINS, type ChangeOrigin } from '../platform/events/origin.ts'
@@ -144,7 +144,7 @@ export const pruneRecentMoves = (app: App): Job => ({
   name: 'brake.prune',
   schedule: '29 * * * *',
   run: () =>
-    app.change(systemActor('Muster'), ({ prisma, now }) =>
+    app.change(MUSTER_ACTOR, ({ prisma, now }) =>
       prisma.recentMove.deleteMany({ where: { createdAt: { lte: getBrakeWindowStart(now) } } }),
     ),
 })

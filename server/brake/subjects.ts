@@ -45,6 +45,9 @@ export interface DueMove {
   readonly reason: string
 }
 
+/** The reason key of a backend's move that deactivates the user. */
+export const DEACTIVATION_KEY = 'deactivation'
+
 const TARGET_PATTERN = /^(?:(group|state|service|backend):(.+)|superusers)$/
 
 const isTarget = (key: string): key is BrakeTarget => TARGET_PATTERN.test(key)

@@ -1,6 +1,6 @@
 // Creating, editing and deleting anyone's characters. Each function checks the actor's authority.
 import { z } from 'zod'
-import { assertAuthorityOver, assertAuthorityOverUser } from '../permissions/authority.ts'
+import { assertAuthorityOver, assertAuthorityOverUser, beyondAuthority } from '../permissions/authority.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
@@ -84,6 +84,15 @@ async function writeWithAuthority(
   before: Character,
   update: CharacterUpdate,
 ): Promise<Character> {
+  const { actor, app } = change
+  const shedsOwn =
+    before.ownerId !== null &&
+    before.ownerId === actor.userId &&
+    update.ownerId !== undefined &&
+    update.ownerId !== before.ownerId
+  if (shedsOwn && !actor.isSuperuser && app.config.characters.altRemovalNeedsApproval) {
+    beyondAuthority('Somebody else must approve the removal of your own character.')
+  }
   const ownerIds = listAffectedOwnerIds(before, update)
   for (const ownerId of ownerIds) await assertAuthorityOverUser(change, ownerId, 'ownerId')
   const { character, stateMoves } = await writeCharacter(change, before, update)

@@ -194,6 +194,7 @@ export function groupSchema(builder: Builder): void {
     description: 'Changes the given fields of a group, smart or not.',
     authScopes,
     input: (t) => ({ id: t.id({ required: true }), name: t.string(), ...groupInputFields(t) }),
+    forecast: true,
     returns: ['group', 'Group'],
     run: (input, { app, actor }) => updateGroup(app, actor, rowId(input.id), input),
   })
@@ -202,6 +203,7 @@ export function groupSchema(builder: Builder): void {
     description: 'Removes every member and deletes the group. Refused while a filter refers to it.',
     authScopes,
     input: (t) => ({ id: t.id({ required: true }) }),
+    forecast: true,
     returns: ['deletedId', 'ID'],
     run: ({ id }, { app, actor }) => deleteGroup(app, actor, rowId(id)),
   })

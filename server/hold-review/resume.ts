@@ -3,22 +3,28 @@
 import { recordMoves } from '../brake/recent-moves.ts'
 import { getHoldSubject, parseTarget } from '../brake/subjects.ts'
 import { enforceStateLimits, STATE_LIMIT_KEY } from '../groups/state-limits.ts'
-import { resumeBackendMoves } from '../login/sync.ts'
+import { applyHeldAccess, resumeBackendMoves } from '../login/sync.ts'
 import { assertAuthorityOver } from '../permissions/authority.ts'
-import type { Actor } from '../platform/access/actor.ts'
+import { MUSTER_ACTOR, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Hold, HoldEntry } from '../platform/database/generated/client.ts'
 import { Refusal } from '../platform/errors.ts'
 import { isEvent } from '../platform/events/catalogue.ts'
 import type { Reader } from '../platform/events/readers.ts'
-import { SERVICES_ACTOR } from '../services/accounts/rows.ts'
+import { closeServiceAccounts } from '../services/accounts/close.ts'
+import { listServiceAccounts, SERVICES_ACTOR } from '../services/accounts/rows.ts'
 import { checkServiceDrift } from '../services/admin/drift.ts'
 import { retryServiceAccounts } from '../services/admin/manage.ts'
 import { resumeClosings } from '../services/closing/pending.ts'
 import { findService } from '../services/registry.ts'
-import { createWork, deferWork, getNextRetryTime } from '../smart-groups/engine/backlog-queue.ts'
-import { MUSTER_ACTOR, reconcile } from '../smart-groups/engine/reconcile.ts'
+import {
+  createWork,
+  deferWork,
+  getNextRetryTime,
+  type ReconcileWork,
+} from '../smart-groups/engine/backlog-queue.ts'
+import { reconcile } from '../smart-groups/engine/reconcile.ts'
 import { assertEnabled } from '../smart-groups/triggers/run.ts'
 import { assignStates, getAffectedStateIds } from '../states/assign.ts'
 
@@ -30,7 +36,7 @@ export interface ResumedMoves {
 const listUserIds = ({ entries }: ResumedMoves) => entries.map(({ userId }) => userId)
 
 /** The evaluations that the moves in a smart group need. */
-export const getResumedWork = (resumed: ResumedMoves) =>
+const getResumedWork = (resumed: ResumedMoves) =>
   createWork(
     resumed.hold.groupId && resumed.hold.kind !== 'grant'
       ? [[resumed.hold.groupId, listUserIds(resumed)]]
@@ -96,6 +102,22 @@ export async function finishResumedMoves(app: App, actor: Actor, resumed: Resume
   await checkServiceDrift(selection, false).catch((error: unknown) => {
     if (!(error instanceof Refusal)) throw error
   })
+}
+
+/** Stands in for `finishResumedMoves` in a forecast, and assumes that the outside system has not changed its mind. */
+export async function rehearseResumedMoves(change: Change, resumed: ResumedMoves): Promise<ReconcileWork> {
+  const { serviceId, backendId } = parseTarget(resumed.hold.target)
+  if (backendId) await applyHeldAccess(change, backendId, resumed.hold, resumed.entries)
+  const service = serviceId ? findService(change.app, serviceId) : undefined
+  if (service) {
+    const rows = await listServiceAccounts(change, service.id, listUserIds(resumed))
+    await closeServiceAccounts(
+      change,
+      service,
+      rows.map((row) => ({ row, origin: 'approval', reason: '' })),
+    )
+  }
+  return getResumedWork(resumed)
 }
 
 /** Resumes the moves of the holds that have shrunk to a size that the brake allows. */

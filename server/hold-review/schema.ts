@@ -15,8 +15,9 @@ import {
   type PageArgs,
 } from '../platform/graphql/pagination.ts'
 import { rowId } from '../platform/validation.ts'
-import { approveHold, rejectHold } from './approve-or-reject.ts'
+import { approveHold, rejectHold, startApproval } from './approve-or-reject.ts'
 import { visibleHolds } from './authority.ts'
+import { rehearseResumedMoves } from './resume.ts'
 
 /** Listing a hold's people closes the hold to newcomers, so that a decision covers only people who could be seen. */
 async function paginateEntries(
@@ -215,6 +216,8 @@ export function holdSchema(builder: Builder): void {
     description: 'Checks the held moves again, and makes those that are still due.',
     authScopes: LOGGED_IN,
     input: selectionFields,
+    forecast: async (input) => async (change) =>
+      rehearseResumedMoves(change, await startApproval(change, input)),
     returns: ['hold', HoldType],
     run: (input, { app, actor }) => approveHold(app, actor, input),
   })

@@ -150,3 +150,4 @@ export const backendSyncJobs = (app: App): Job[] =>
     }))
 
 export async function resumeBackendMoves(..._: unknown[]) {}
+export async function applyHeldAccess(..._: unknown[]) {}

@@ -1,3 +1,4 @@
+import { applyBrakeToGrant } from '../brake/grants.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
@@ -57,7 +58,8 @@ export function setGroupPermissions(
     const group = (await change.prisma.group.findUnique({ where: { id } })) ?? notFound('group', 'groupId')
     if (group.isRestricted && !actor.isSuperuser)
       beyondAuthority('Only a superuser may change a restricted group.')
-    const permissions = await validateGrant(change, group.permissions, names)
+    const wanted = await validateGrant(change, group.permissions, names)
+    const permissions = await applyBrakeToGrant(change, `group:${id}`, group.permissions, wanted)
     change.emit({ type: 'group_saved', data: { groupId: String(id) } })
     return change.prisma.group.update({ where: { id }, data: { permissions } })
   })
@@ -71,7 +73,8 @@ export function setStatePermissions(
 ): Promise<State> {
   return app.change(actor, async (change) => {
     const state = (await change.prisma.state.findUnique({ where: { id } })) ?? notFound('state', 'stateId')
-    const permissions = await validateGrant(change, state.permissions, names)
+    const wanted = await validateGrant(change, state.permissions, names)
+    const permissions = await applyBrakeToGrant(change, `state:${id}`, state.permissions, wanted)
     change.emit({ type: 'state_saved', data: { stateId: String(id) } })
     return change.prisma.state.update({ where: { id }, data: { permissions } })
   })

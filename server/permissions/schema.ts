@@ -135,6 +135,7 @@ export function permissionSchema(builder: Builder): void {
     description: 'Replaces the permissions granted to a user directly.',
     authScopes,
     input: (t) => ({ userId: t.id({ required: true }), permissions: permissionListInput(t) }),
+    forecast: true,
     returns: ['user', 'User'],
     run: (input, { app, actor }) => setUserPermissions(app, actor, rowId(input.userId), input.permissions),
   })
@@ -143,6 +144,7 @@ export function permissionSchema(builder: Builder): void {
     description: "Replaces the permissions that a group's members hold.",
     authScopes,
     input: (t) => ({ groupId: t.id({ required: true }), permissions: permissionListInput(t) }),
+    forecast: true,
     returns: ['group', 'Group'],
     run: (input, { app, actor }) => setGroupPermissions(app, actor, rowId(input.groupId), input.permissions),
   })
@@ -151,6 +153,7 @@ export function permissionSchema(builder: Builder): void {
     description: 'Replaces the permissions that the users in a state hold.',
     authScopes,
     input: (t) => ({ stateId: t.id({ required: true }), permissions: permissionListInput(t) }),
+    forecast: true,
     returns: ['state', 'State'],
     run: (input, { app, actor }) => setStatePermissions(app, actor, rowId(input.stateId), input.permissions),
   })

@@ -8,11 +8,19 @@ import type { NewEvent } from './events/catalogue.ts'
 import { appendEvents } from './events/log.ts'
 import { createQueue, type SerialQueue } from './queue.ts'
 
+/** What is kept of a change that is made only to see its effects, and is then rolled back. */
+export interface Rehearsal {
+  readonly events: readonly NewEvent[]
+  /** The brake lets everything pass in a rehearsal, and notes here the keys of what it would have held. */
+  readonly heldKeys: Set<string>
+}
+
 /** A transaction that changes the community. */
 export interface Change extends Db {
   readonly app: App
   readonly actor: Actor
   readonly now: Date
+  readonly rehearsal?: Rehearsal | undefined
   /** Records an event, which commits with the change or not at all. */
   emit(event: NewEvent): void
   /** Runs a part of the work that may fail by itself. If the part throws, its writes and events are undone. */
@@ -25,6 +33,11 @@ export interface Changes {
    * credential is read again once the lock is taken, as `recheckActor` describes.
    */
   readonly change: <Result>(actor: Actor, work: (change: Change) => Promise<Result>) => Promise<Result>
+  /** Makes a change, and rolls it back. The work can read its effects, and returns what it has learned. */
+  readonly rehearse: <Result>(
+    actor: Actor,
+    work: (change: Change, rehearsal: Rehearsal) => Promise<Result>,
+  ) => Promise<Result>
   /** The change within which the caller is running, if any. */
   readonly currentChange: () => Change | undefined
 }
@@ -71,11 +84,16 @@ export function createChanges(getApp: () => App, reloadActor: ReloadActor): Chan
     }
   }
 
-  async function runChange<Result>(tx: Db, admitted: Actor, work: (change: Change) => Promise<Result>) {
+  async function runChange<Result>(
+    tx: Db,
+    admitted: Actor,
+    work: (change: Change) => Promise<Result>,
+    rehearsal?: Rehearsal & { events: NewEvent[] },
+  ) {
     await tx.query('SELECT pg_advisory_xact_lock($1)', [LOCKS.changes])
     const actor = await recheck(tx, admitted)
     const app = getApp()
-    const events: NewEvent[] = []
+    const events = rehearsal?.events ?? []
     let attempts = 0
 
     async function attempt<Part>(parent: Frame, part: () => Promise<Part>): Promise<Part> {
@@ -102,6 +120,7 @@ export function createChanges(getApp: () => App, reloadActor: ReloadActor): Chan
       app,
       actor,
       now: app.now(),
+      rehearsal,
       emit: (event) => void events.push(event),
       async attempt(part) {
         const parent = frames.getStore()
@@ -110,7 +129,7 @@ export function createChanges(getApp: () => App, reloadActor: ReloadActor): Chan
       },
     }
     const result = await runInFrame(change, undefined, () => work(change))
-    await appendEvents(tx, events, actor, change.now)
+    if (!rehearsal) await appendEvents(tx, events, actor, change.now)
     return result
   }
 
@@ -121,6 +140,16 @@ export function createChanges(getApp: () => App, reloadActor: ReloadActor): Chan
 
   return {
     currentChange,
+    rehearse: (actor, work) =>
+      enqueueChange(() =>
+        getApp().db.transaction(async (tx) => {
+          const rehearsal = { events: [], heldKeys: new Set<string>() }
+          await tx.query('SAVEPOINT rehearsal')
+          const result = await runChange(tx, actor, (change) => work(change, rehearsal), rehearsal)
+          await tx.query('ROLLBACK TO rehearsal')
+          return result
+        }),
+      ),
     async change(actor, work) {
       const outer = currentChange()
       if (outer) {

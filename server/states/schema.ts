@@ -109,6 +109,7 @@ export function stateSchema(builder: Builder): void {
       priority: t.int({ required: true, description: DESCRIPTIONS.priority }),
       ...criteriaInputFields(t),
     }),
+    forecast: true,
     returns: ['state', 'State'],
     run: (input, { app, actor }) => createState(app, actor, input),
   })
@@ -123,6 +124,7 @@ export function stateSchema(builder: Builder): void {
       priority: t.int({ description: DESCRIPTIONS.priority }),
       ...criteriaInputFields(t),
     }),
+    forecast: true,
     returns: ['state', 'State'],
     run: (input, { app, actor }) => updateState(app, actor, rowId(input.id), input),
   })
@@ -132,6 +134,7 @@ export function stateSchema(builder: Builder): void {
       'Moves its users to other states and deletes it. Refused while a group or filter refers to it.',
     authScopes,
     input: (t) => ({ id: t.id({ required: true }) }),
+    forecast: true,
     returns: ['deletedId', 'ID'],
     run: ({ id }, { app, actor }) => deleteState(app, actor, rowId(id)),
   })

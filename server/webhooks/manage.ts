@@ -34,15 +34,18 @@ export function createWebhook(
   })
 }
 
-export async function updateWebhook(app: App, id: number, input: WebhookInput): Promise<Webhook> {
+export function updateWebhook(app: App, actor: Actor, id: number, input: WebhookInput): Promise<Webhook> {
   const { url, ...fields } = validateFields(webhookFields.partial(), input)
   const data = { ...fields, ...(url && { sealedUrl: validateAndEncryptUrl(app, url), lastError: null }) }
-  const { webhook } = app.db.prisma
-  await webhook.updateMany({ where: { id }, data })
-  return (await webhook.findUnique({ where: { id } })) ?? notFound('webhook')
+  return app.change(actor, async ({ prisma: { webhook } }) => {
+    await webhook.updateMany({ where: { id }, data })
+    return (await webhook.findUnique({ where: { id } })) ?? notFound('webhook')
+  })
 }
 
-export async function deleteWebhook(app: App, id: number): Promise<number> {
-  const { count } = await app.db.prisma.webhook.deleteMany({ where: { id } })
-  return count > 0 ? id : notFound('webhook')
+export function deleteWebhook(app: App, actor: Actor, id: number): Promise<number> {
+  return app.change(actor, async ({ prisma }) => {
+    const { count } = await prisma.webhook.deleteMany({ where: { id } })
+    return count > 0 ? id : notFound('webhook')
+  })
 }

@@ -64,7 +64,7 @@ export function webhookSchema(builder: Builder): void {
       ...optionalFields(t),
     }),
     returns: ['webhook', WebhookType],
-    run: (input, { app }) => updateWebhook(app, rowId(input.id), input),
+    run: (input, { app, actor }) => updateWebhook(app, actor, rowId(input.id), input),
   })
 
   mutation(builder, 'deleteWebhook', {
@@ -72,6 +72,6 @@ export function webhookSchema(builder: Builder): void {
     authScopes,
     input: (t) => ({ id: t.id({ required: true }) }),
     returns: ['deletedId', 'ID'],
-    run: ({ id }, { app }) => deleteWebhook(app, rowId(id)),
+    run: ({ id }, { app, actor }) => deleteWebhook(app, actor, rowId(id)),
   })
 }

@@ -11,3 +11,7 @@ CREATE TABLE alt_removal_requests (
   created_at timestamptz(3) NOT NULL
 );
 CREATE INDEX ON alt_removal_requests (user_id);
+
+-- The audit log reads these users before and after each change, and searches the changes by their target.
+CREATE INDEX ON users (id) WHERE is_superuser OR is_staff OR permissions <> '{}';
+CREATE INDEX ON audit_log USING gin (changes jsonb_path_ops);

@@ -44,6 +44,7 @@ export function characterMutations(builder: Builder): void {
       ownerId: t.id({ description: 'Null for none. An owner who loses their main is left without one.' }),
       ownerHash: t.string({ description: 'Null for none. A change of owner clears it unless it is given.' }),
     }),
+    forecast: true,
     returns: ['character', 'Character'],
     run: (input, { app, actor }) => updateCharacter(app, actor, input),
   })
@@ -52,6 +53,7 @@ export function characterMutations(builder: Builder): void {
     description: 'Deletes a character and its ownership history.',
     authScopes,
     input: (t) => ({ id: t.id({ required: true }) }),
+    forecast: true,
     returns: ['deletedId', 'ID'],
     run: ({ id }, { app, actor }) => deleteCharacter(app, actor, id),
   })
@@ -63,6 +65,7 @@ export function characterMutations(builder: Builder): void {
       userId: t.id({ required: true }),
       characterId: t.id({ description: 'Null for none.' }),
     }),
+    forecast: true,
     returns: ['user', 'User'],
     run: (input, { app, actor }) =>
       setMainCharacter(app, actor, rowId(input.userId), input.characterId ?? null),

@@ -40,6 +40,9 @@ export const ANONYMOUS: Actor = { ...NO_USER, name: 'anonymous', isSuperuser: fa
 /** Creates an actor that is not a user and has every permission. */
 export const systemActor = (name: string): Actor => ({ ...NO_USER, name, isSuperuser: true })
 
+/** The actor that is recorded for changes that no person asked for. */
+export const MUSTER_ACTOR = systemActor('Muster')
+
 /** Whoever runs a command has the database's password, so they already have full authority. */
 export const OPERATOR = systemActor('command line')
 

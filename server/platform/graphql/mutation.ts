@@ -1,12 +1,31 @@
-import type { InputFieldMap, InputShapeFromFields, OutputShape, OutputType } from '@pothos/core'
+import type { InputFieldMap, InputType, InputShapeFromFields, OutputShape, OutputType } from '@pothos/core'
 import type { FieldAuthScopes } from '@pothos/plugin-scope-auth'
 import { upperFirst } from 'es-toolkit'
+import type { Change } from '../change.ts'
 import { Refusal, type Problem } from '../errors.ts'
 import { FOLLOWS_PARENT } from './access.ts'
-import type { Builder, SchemaTypes } from './builder.ts'
+import { sharedType, type Builder, type SchemaTypes } from './builder.ts'
 import type { Context } from './context.ts'
 
 export type InputBuilder = PothosSchemaTypes.InputFieldBuilder<SchemaTypes, 'InputObject'>
+
+/**
+ * The part of an edit that a forecast runs in a change that is rolled back. It may return users whom the edit would
+ * go on to evaluate, by the id of the smart group.
+ */
+export type RehearsedEdit = (
+  change: Change,
+) => Promise<ReadonlyMap<number, 'everyone' | ReadonlySet<number>> | void>
+
+export interface ForecastableMutation {
+  readonly name: string
+  readonly authScopes: FieldAuthScopes<SchemaTypes, unknown, object>
+  readonly inputType: InputType<SchemaTypes>
+  prepare(input: unknown, context: Context): Promise<RehearsedEdit>
+}
+
+/** The mutations that have been declared with `forecast` so far. */
+export const forecastableMutations = sharedType((): ForecastableMutation[] => [])
 
 interface MutationOptions<Fields extends InputFieldMap, Type extends OutputType<SchemaTypes>> {
   readonly description: string
@@ -17,6 +36,13 @@ interface MutationOptions<Fields extends InputFieldMap, Type extends OutputType<
    */
   readonly isAttempt?: boolean
   readonly input?: ((t: InputBuilder) => Fields) | undefined
+  /**
+   * Offers the mutation under `Query.forecast`. With `true`, `run` itself is rehearsed, so it must do nothing outside
+   * its change. Otherwise the function does the slow part, such as asking a backend, and returns the rest.
+   */
+  readonly forecast?:
+    | true
+    | ((input: InputShapeFromFields<Fields>, context: Context) => Promise<RehearsedEdit>)
   /** The payload's field beside `errors`. */
   readonly returns?: readonly [field: string, type: Type]
   run(
@@ -46,7 +72,7 @@ export function mutation<Fields extends InputFieldMap, Type extends OutputType<S
   name: string,
   options: MutationOptions<Fields, Type>,
 ) {
-  const { description, authScopes, isAttempt, input, returns } = options
+  const { description, authScopes, isAttempt, input, returns, forecast } = options
 
   const payload = builder.objectRef<MutationResult>(`${upperFirst(name)}Payload`).implement({
     ...FOLLOWS_PARENT,
@@ -67,6 +93,18 @@ export function mutation<Fields extends InputFieldMap, Type extends OutputType<S
 
   const inputType =
     input && builder.inputType(`${upperFirst(name)}Input`, { description: `For \`${name}\`.`, fields: input })
+
+  if (forecast && inputType) {
+    const rehearseRun = async (given: InputShapeFromFields<Fields>, context: Context) => async () => {
+      await options.run(given, context)
+    }
+    forecastableMutations(builder).push({
+      name,
+      authScopes,
+      inputType,
+      prepare: forecast === true ? rehearseRun : forecast,
+    })
+  }
 
   builder.mutationField(name, (t) =>
     t.field({

@@ -2,6 +2,7 @@ import { systemActor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import type { Change } from '../../platform/change.ts'
 import type { Db } from '../../platform/database/client.ts'
+import { FEW_PEOPLE, getDefaultOrigin, type ChangeOrigin } from '../../platform/events/origin.ts'
 import type { PluginCallOptions } from '../../platform/plugins/host.ts'
 
 /**
@@ -17,6 +18,8 @@ export interface PluginRuntime {
   readonly change: <Result>(work: (change: Change) => Promise<Result>) => Promise<Result>
   /** Makes a change with the authority of a request's logged-in caller, or with the plugin's if there is none. */
   readonly changeAsCaller: PluginRuntime['change']
+  /** The origin of what the plugin does to these users. It is direct if a caller has named only a few. */
+  readonly getOrigin: (userIds: readonly number[], userId: number) => ChangeOrigin
 }
 
 export function createPluginRuntime(
@@ -40,5 +43,10 @@ export function createPluginRuntime(
     db: () => getApp().currentChange() ?? getApp().db,
     change: (work) => getApp().change(actor, work),
     changeAsCaller: (work) => getApp().change(caller, work),
+    getOrigin: (userIds, userId) =>
+      getDefaultOrigin(
+        userIds.length <= FEW_PEOPLE ? (onBehalfOf ?? actor) : systemActor(actor.name),
+        userId,
+      ),
   }
 }

@@ -13,7 +13,14 @@ import type { PluginRuntime } from './runtime.ts'
 
 const DEFAULT_LIMIT = 1000
 
-export function createUsersApi({ pluginId, getApp, db, change, changeAsCaller }: PluginRuntime): Users {
+export function createUsersApi({
+  pluginId,
+  getApp,
+  db,
+  change,
+  changeAsCaller,
+  getOrigin,
+}: PluginRuntime): Users {
   const isRealEmail = (email: string | null) => email !== null && !isPlaceholderEmail(getApp(), email)
   const toConditions = ({ ids, emailStatus }: UserQuery) => [
     { id: { in: ids?.map(rowId) } },
@@ -98,8 +105,10 @@ export function createUsersApi({ pluginId, getApp, db, change, changeAsCaller }:
 
     reportChange: (userIds) =>
       change(async (tx) => {
-        for (const id of new Set(userIds))
-          tx.emit({ type: 'plugin_data_changed', userId: rowId(id), data: { pluginId } })
+        const ids = [...new Set(userIds)].map(rowId)
+        for (const userId of ids) {
+          tx.emit({ type: 'plugin_data_changed', userId, data: { pluginId }, origin: getOrigin(ids, userId) })
+        }
       }),
   }
 }

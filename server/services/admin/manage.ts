@@ -66,7 +66,8 @@ export async function resolveAccountSelection(
     if (missing !== undefined) {
       refuse('no_account', `The user ${missing} has no account on ${service.title}.`, 'userIds')
     }
-    await app.change(actor, (change) => assertOutranksAll(change, userIds))
+    // The actor is copied, so that this check does not count as the request's first change (see `recheckActor`).
+    await app.change({ ...actor }, (change) => assertOutranksAll(change, userIds))
   }
   return { app, actor, service, userIds, isNamed: input.userIds != null }
 }

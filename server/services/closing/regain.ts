@@ -19,7 +19,7 @@ import { loadUserBatches } from '../../smart-groups/engine/batches.ts'
 import type { Decision } from '../../smart-groups/engine/decide.ts'
 import { readsGroup } from '../../smart-groups/engine/order.ts'
 import { isInForce, loadRuleSet, type Rule, type RuleSet } from '../../smart-groups/engine/rules.ts'
-import { findHoldEntry, simulateBatch } from '../../smart-groups/engine/simulate.ts'
+import { hasHoldEntry, simulateBatch } from '../../smart-groups/engine/simulate.ts'
 import type { ServiceAccountRow } from '../accounts/rows.ts'
 import { deriveDesiredStates } from '../desired-state/compute.ts'
 import type { Service } from '../registry.ts'
@@ -98,7 +98,7 @@ async function simulateAccess(
     { catalogue, facts: ALL_FACTS, now },
     new Set(rowsByUser.keys()),
   )) {
-    const isCarriedOut = (decision: Decision) => !findHoldEntry(batch, decision, 'waiting')
+    const isCarriedOut = (decision: Decision) => !hasHoldEntry(batch, decision, 'waiting')
     const { decisions, unknown } = await simulateBatch(batch, { ...options, isCarriedOut })
     const desired = await deriveDesiredStates(
       app,

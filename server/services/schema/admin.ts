@@ -105,6 +105,7 @@ export function serviceAdminSchema(builder: Builder): void {
       ...selectionFields(t),
       notify: t.boolean({ description: 'Tell the users. True by default.' }),
     }),
+    forecast: true,
     returns: ['count', 'Int'],
     run: async (input, { app, actor }) =>
       deleteServiceAccounts(await resolveAccountSelection(app, actor, input), input.notify ?? true),

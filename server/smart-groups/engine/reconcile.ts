@@ -1,6 +1,6 @@
 import { Evaluator, type FilterStats } from '../../filter-engine/evaluator.ts'
 import type { EvaluationCause } from '../../groups/members.ts'
-import { systemActor, type Actor } from '../../platform/access/actor.ts'
+import { MUSTER_ACTOR, type Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import { SECOND, TimeoutError, withTimeout } from '../../platform/time.ts'
 import { addWork, createWork, deferWork, getNextRetryTime, type ReconcileWork } from './backlog-queue.ts'
@@ -10,9 +10,6 @@ import { evaluateBatch } from './evaluate.ts'
 import { loadFaults, recordFaults, type FilterFaults } from './faults.ts'
 import { canAffect, listDependentRules, sortIntoLevels } from './order.ts'
 import { isInForce, loadRuleSet, type Rule, type RuleSet } from './rules.ts'
-
-/** The actor that is recorded for changes that no person asked for. */
-export const MUSTER_ACTOR = systemActor('Muster')
 
 const BATCH_TIMEOUT_MS = { someUsers: SECOND / 4, everyone: 2 * SECOND }
 /** After this many tries, a commit no longer waits for users who keep changing. */

@@ -1,5 +1,6 @@
 // Works out what reconciling would decide, without committing it. Previews, forecasts, the import's report and the
 // closing of service accounts all ask here.
+import type { HoldEntryStatus } from '../../brake/holds.ts'
 import type { Evaluator } from '../../filter-engine/evaluator.ts'
 import { addWork, createWork, type ReconcileWork } from './backlog-queue.ts'
 import type { UserBatch } from './batches.ts'
@@ -7,6 +8,7 @@ import type { Decision } from './decide.ts'
 import { evaluateBatch } from './evaluate.ts'
 import { listDependentRules, sortIntoLevels } from './order.ts'
 import { isInForce, type RuleSet } from './rules.ts'
+import { NO_STANDING } from './standing.ts'
 
 interface SimulationOptions {
   readonly ruleSet: RuleSet
@@ -40,9 +42,9 @@ export async function simulateBatch(batch: UserBatch, options: SimulationOptions
       rules.map((rule) => evaluateBatch(rule, batch, getResults, now, todo.get(rule.id))),
     )
     for (const { proposal, unknownUserIds } of evaluations) {
-      const decisions = proposal.decisions.filter(
-        (decision) => !isRejected(batch, decision) && isCarriedOut(decision),
-      )
+      const decisions = proposal.decisions
+        .flatMap((decision) => applyEarlierReviews(batch, decision) ?? [])
+        .filter(isCarriedOut)
       const movedIds = applyToBatch(batch, decisions)
       for (const { id } of listDependentRules(ruleSet, proposal.groupId)) addWork(todo, id, movedIds)
       addWork(simulation.unknown, proposal.groupId, unknownUserIds)
@@ -52,14 +54,18 @@ export async function simulateBatch(batch: UserBatch, options: SimulationOptions
   return simulation
 }
 
-export const findHoldEntry = ({ standings }: UserBatch, { rule, userId }: Decision, status: string) =>
-  standings
-    .get(rule.id)
-    ?.get(String(userId))
-    ?.holdEntries.find((entry) => entry.status === status)
+const getStanding = ({ standings }: UserBatch, { rule, userId }: Decision) =>
+  standings.get(rule.id)?.get(String(userId)) ?? NO_STANDING
 
-const isRejected = (batch: UserBatch, decision: Decision) =>
-  decision.action === 'add' && findHoldEntry(batch, decision, 'rejected') !== undefined
+export const hasHoldEntry = (batch: UserBatch, decision: Decision, status: HoldEntryStatus): boolean =>
+  decision.action !== 'keep' &&
+  getStanding(batch, decision).holdEntries.some((entry) => entry.status === status)
+
+/** Drops a rejected addition, and gives an approved move the origin that the brake would pass on. */
+function applyEarlierReviews(batch: UserBatch, decision: Decision): Decision | undefined {
+  if (decision.action === 'add' && hasHoldEntry(batch, decision, 'rejected')) return undefined
+  return hasHoldEntry(batch, decision, 'approved') ? { ...decision, origin: 'approval' } : decision
+}
 
 /** Makes the batch look as it would after the decisions, and returns the ids of the users who move. */
 export function applyToBatch(batch: UserBatch, decisions: readonly Decision[]): number[] {

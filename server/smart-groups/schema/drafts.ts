@@ -47,6 +47,7 @@ export function draftSchema(builder: Builder) {
       'Saves what `preview` takes, all or nothing. To rename a group or limit its states needs `groups.manage` too.',
     authScopes: requirePermission('smart_groups.manage'),
     input: (t) => ({ smartGroup: t.field({ type: GroupDraft }), filters: t.field({ type: [FilterDraft] }) }),
+    forecast: true,
     returns: ['saved', SavedRulesType],
     run: (edit, { app, actor }) => saveRules(app, actor, edit),
   })

@@ -152,6 +152,7 @@ export function filterSchema(builder: Builder): void {
       config: t.field({ type: 'JSON', description: `${CONFIG_DESCRIPTION} It replaces the old ones whole.` }),
       graceDays: t.int({ description: GRACE_DAYS_DESCRIPTION }),
     }),
+    forecast: true,
     returns: ['filter', 'Filter'],
     run: (input, { app, actor }) => updateFilter(app, actor, rowId(input.id), input),
   })

@@ -135,6 +135,7 @@ export function smartGroupMutations(builder: Builder): void {
       name: t.string({ description: 'The name of the new group.' }),
       ...smartGroupInputFields(t),
     }),
+    forecast: true,
     returns: ['smartGroup', 'SmartGroup'],
     run: (input, { app, actor }) => createSmartGroup(app, actor, input),
   })
@@ -144,6 +145,7 @@ export function smartGroupMutations(builder: Builder): void {
       'Changes the given fields of a smart group. `updateGroup` changes its name, flags and leaders.',
     authScopes,
     input: (t) => ({ id: t.id({ required: true }), ...smartGroupInputFields(t) }),
+    forecast: true,
     returns: ['smartGroup', 'SmartGroup'],
     run: (input, { app, actor }) => updateSmartGroup(app, actor, rowId(input.id), input),
   })
@@ -153,6 +155,7 @@ export function smartGroupMutations(builder: Builder): void {
       'Makes it an ordinary group that keeps its members and is not open. `deleteGroup` deletes it all.',
     authScopes,
     input: (t) => ({ id: t.id({ required: true }) }),
+    forecast: true,
     returns: ['deletedId', 'ID'],
     run: ({ id }, { app, actor }) => deleteSmartGroup(app, actor, rowId(id)),
   })

@@ -7,7 +7,7 @@ import { mutation } from '../../platform/graphql/mutation.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
 import { rowId } from '../../platform/validation.ts'
 import type { FilterRun } from '../engine/reconcile.ts'
-import { runSmartGroup } from '../triggers/run.ts'
+import { planRun, runSmartGroup } from '../triggers/run.ts'
 import { canAuditSmartGroup } from './groups.ts'
 
 const admins = requirePermission(...AUDIT_EVERYONE)
@@ -88,6 +88,10 @@ export function runSchema(builder: Builder): void {
     description: 'Adds and removes members by the filters. Answers when the run has finished.',
     authScopes: requirePermission('smart_groups.manage'),
     input: (t) => ({ id: t.id({ required: true }) }),
+    forecast: async ({ id }, { app }) => {
+      const { work } = await planRun(app, rowId(id))
+      return async () => work
+    },
     returns: ['run', Run],
     run: ({ id }, { app, actor }) => runSmartGroup(app, actor, rowId(id)),
   })

@@ -1,4 +1,5 @@
 import { isEvaluationCause } from '../../groups/members.ts'
+import { MUSTER_ACTOR } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import type { BacklogEntry } from '../../platform/database/generated/client.ts'
 import { pause, SECOND } from '../../platform/time.ts'
@@ -9,7 +10,7 @@ import {
   loadDueEntries,
   pollBacklog,
 } from '../engine/backlog-queue.ts'
-import { MUSTER_ACTOR, reconcile, type ReconcileOptions } from '../engine/reconcile.ts'
+import { reconcile, type ReconcileOptions } from '../engine/reconcile.ts'
 import { recordRuns } from './run.ts'
 
 const POLL_MS = SECOND / 2

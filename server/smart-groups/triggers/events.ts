@@ -1,13 +1,14 @@
-// Live updates: the readers that reconcile the smart groups that events affect.
 import { closeFinishedHolds } from '../../brake/holds.ts'
 import { isEvaluationCause } from '../../groups/members.ts'
+// Live updates: the readers that reconcile the smart groups that events affect.
+import { MUSTER_ACTOR } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import { isEvent, type LoggedEvent, type TypedEvent } from '../../platform/events/catalogue.ts'
 import type { Reader } from '../../platform/events/readers.ts'
 import { eventsToWork, RULE_TRIGGERS, USER_TRIGGERS } from '../engine/affected-rules.ts'
 import { addWork, LIVE_READERS, type ReconcileWork } from '../engine/backlog-queue.ts'
 import { canAffect, listDependentRules } from '../engine/order.ts'
-import { MUSTER_ACTOR, reconcile } from '../engine/reconcile.ts'
+import { reconcile } from '../engine/reconcile.ts'
 import { loadRuleSet, type RuleSet } from '../engine/rules.ts'
 
 const BATCH_SIZE = 5000

@@ -1,20 +1,21 @@
-import type { Actor } from '../../platform/access/actor.ts'
+import { MUSTER_ACTOR, type Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import type { SmartGroupRun } from '../../platform/database/generated/client.ts'
 import { toStorableJson } from '../../platform/database/json.ts'
 import { notFound, refuse } from '../../platform/errors.ts'
 import { createWork } from '../engine/backlog-queue.ts'
-import {
-  createRunStats,
-  MUSTER_ACTOR,
-  reconcile,
-  type ReconcileOptions,
-  type RunStats,
-} from '../engine/reconcile.ts'
+import { createRunStats, reconcile, type ReconcileOptions, type RunStats } from '../engine/reconcile.ts'
 import { loadRuleSet, type Rule } from '../engine/rules.ts'
 
 export function assertEnabled({ isEnabled, name }: Pick<Rule, 'isEnabled' | 'name'>): void {
   if (!isEnabled) refuse('smart_group_disabled', `${name} is switched off.`, 'id')
+}
+
+export async function planRun(app: App, id: number) {
+  const ruleSet = await loadRuleSet(app, app.db)
+  const rule = ruleSet.rules.get(id) ?? notFound('smart group')
+  assertEnabled(rule)
+  return { ruleSet, rule, work: createWork([[id, 'everyone']]) }
 }
 
 /**
@@ -22,11 +23,9 @@ export function assertEnabled({ isEnabled, name }: Pick<Rule, 'isEnabled' | 'nam
  * it.
  */
 export async function runSmartGroup(app: App, actor: Actor, id: number): Promise<SmartGroupRun> {
-  const ruleSet = await loadRuleSet(app, app.db)
-  const rule = ruleSet.rules.get(id) ?? notFound('smart group')
-  assertEnabled(rule)
+  const { ruleSet, rule, work } = await planRun(app, id)
   const options: ReconcileOptions = { actor, cause: 'run', awaitedGroupId: id, ruleSet }
-  const statsByGroup = await reconcile(app, createWork([[id, 'everyone']]), options)
+  const statsByGroup = await reconcile(app, work, options)
   const [run] = await recordRuns(app, options, [statsByGroup.get(id) ?? createRunStats(rule)])
   return run ?? notFound('smart group')
 }

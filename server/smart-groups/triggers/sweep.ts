@@ -1,10 +1,11 @@
 import { listHoldEntries } from '../../brake/holds.ts'
+import { MUSTER_ACTOR } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import type { Job } from '../../platform/jobs.ts'
 import { timed } from '../../platform/metrics.ts'
 import { assignStates, findDueStateMoves } from '../../states/assign.ts'
 import { createWork } from '../engine/backlog-queue.ts'
-import { MUSTER_ACTOR, reconcile, type ReconcileOptions } from '../engine/reconcile.ts'
+import { reconcile, type ReconcileOptions } from '../engine/reconcile.ts'
 import { isInForce, loadRuleSet } from '../engine/rules.ts'
 import { recordRuns } from './run.ts'
 

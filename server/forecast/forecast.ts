@@ -1,0 +1,158 @@
+import { sortBy } from 'es-toolkit'
+import { weighMoves } from '../brake/brake.ts'
+import { DEACTIVATION_KEY, type BrakeSubject, type DueMove } from '../brake/subjects.ts'
+import type { App } from '../platform/app.ts'
+import { MINUTE } from '../platform/time.ts'
+import { getClosingDelayMs, isDelayedOrigin, isLargeEdit, toClosingMove } from '../services/closing/timing.ts'
+import { compareUser, FORECAST_KINDS, type ForecastChange, type ForecastKind } from './compare.ts'
+import { projectUsers, type UserProjection } from './project.ts'
+import type { RehearsalResult } from './rehearse.ts'
+
+/** What would happen to one state, group, permission or service, across all users. */
+export interface ForecastCounts extends Record<ForecastChange['effect'], number> {
+  readonly kind: ForecastKind
+  readonly id: string
+  readonly name: string
+  wouldBeHeld: boolean
+  waitMinutes: number
+}
+
+/** A user has many changes, so the key of a change is its user and its position among that user's changes. */
+export type ForecastKey = [userId: number, position: number]
+
+interface ForecastWindow {
+  readonly after: ForecastKey | undefined
+  readonly take: number
+  matches(change: ForecastChange): boolean
+}
+
+export interface Forecast {
+  readonly userCount: number
+  readonly counts: readonly ForecastCounts[]
+  readonly changes: (ForecastChange & { readonly key: ForecastKey })[]
+  /** How many changes match, inside the window or outside it. */
+  readonly totalCount: number
+}
+
+/** The key under which the brake notes that it would hold a change. */
+function toHeldKey({ kind, id }: Pick<ForecastChange, 'kind' | 'id'>): string {
+  const keys = {
+    LOGIN: DEACTIVATION_KEY,
+    STATE: `state:${id}`,
+    GROUP: `group:${id}`,
+    SUPERUSER: 'superusers',
+    PERMISSION: id,
+    SERVICE_ACCOUNT: `service:${id}`,
+  } satisfies Record<ForecastKind, string>
+  return keys[kind]
+}
+
+type LaterMove = BrakeSubject & DueMove
+
+/** Lists the moves that would meet the brake after the edit has committed. */
+function listLaterMoves(
+  { decisions, after, origin }: UserProjection,
+  changes: readonly ForecastChange[],
+  now: Date,
+): LaterMove[] {
+  const inGroups = decisions
+    .filter((decision) => decision.action !== 'keep' && decision.origin !== 'approval')
+    .map(({ action, rule, userId, reasonKeys, ...decision }): LaterMove => ({
+      kind: action === 'add' ? 'addition' : 'removal',
+      target: `group:${rule.id}`,
+      userId,
+      reasonKeys,
+      origin: decision.origin,
+      reason: '',
+    }))
+  const closings = changes
+    .filter(
+      ({ kind, id, effect }) =>
+        kind === 'SERVICE_ACCOUNT' && effect === 'LOSE' && after?.facts.isActive && !after.serviceIds.has(id),
+    )
+    .map(({ id, userId }): LaterMove => ({
+      kind: 'removal',
+      target: `service:${id}`,
+      ...toClosingMove({ userId, origin, activatedAt: null, closingReason: '' }, now),
+    }))
+  return [...inGroups, ...closings]
+}
+
+/** Counts what an edit would do to every user. Of the single changes, only those in the window are kept. */
+export async function makeForecast(
+  app: App,
+  rehearsed: RehearsalResult,
+  window: ForecastWindow,
+): Promise<Forecast> {
+  const serviceTitles = new Map((await app.db.prisma.service.findMany()).map(({ id, title }) => [id, title]))
+  const [afterUserId, afterPosition] = window.after ?? [0, 0]
+  const countsByKey = new Map<string, ForecastCounts>()
+  const laterMoves: LaterMove[] = []
+  const changes: Forecast['changes'] = []
+  let [userCount, movedCount, totalCount] = [0, 0, 0]
+
+  for await (const projections of projectUsers(app, rehearsed)) {
+    for (const projection of projections) {
+      const own = compareUser(projection, serviceTitles)
+      if (own.length === 0) continue
+      userCount += 1
+      if (own.some(({ kind, effect }) => (kind === 'GROUP' || kind === 'STATE') && effect !== 'GRACE'))
+        movedCount += 1
+      laterMoves.push(...listLaterMoves(projection, own, app.now()))
+
+      for (const [position, change] of own.entries()) {
+        const { kind, id, name, effect, userId } = change
+        const counts = countsByKey.get(`${kind} ${id}`) ?? {
+          kind,
+          id,
+          name,
+          GAIN: 0,
+          LOSE: 0,
+          GRACE: 0,
+          wouldBeHeld: false,
+          waitMinutes: 0,
+        }
+        counts[effect] += 1
+        countsByKey.set(`${kind} ${id}`, counts)
+        if (!window.matches(change)) continue
+        totalCount += 1
+        const isAfter = userId > afterUserId || (userId === afterUserId && position > afterPosition)
+        if (isAfter && changes.length < window.take) changes.push({ ...change, key: [userId, position] })
+      }
+    }
+  }
+
+  const kinds = Object.keys(FORECAST_KINDS)
+  const counts = sortBy([...countsByKey.values()], [({ kind }) => kinds.indexOf(kind), 'name'])
+  await addBrakeVerdicts(app, counts, { heldKeys: rehearsed.heldKeys, laterMoves, movedCount })
+  return { userCount, counts, changes, totalCount }
+}
+
+async function addBrakeVerdicts(
+  app: App,
+  allCounts: readonly ForecastCounts[],
+  {
+    heldKeys,
+    laterMoves,
+    movedCount,
+  }: { heldKeys: ReadonlySet<string>; laterMoves: readonly LaterMove[]; movedCount: number },
+): Promise<void> {
+  const context = { ...app.db, app, now: app.now() }
+  const delayed = laterMoves.filter(
+    ({ target, origin }) => target.startsWith('service:') && isDelayedOrigin(origin),
+  )
+  const mustWait = isLargeEdit(app, new Set(delayed.map(({ userId }) => userId)).size, movedCount)
+  const movesByTarget = Map.groupBy(laterMoves, ({ target }): string => target)
+
+  for (const counts of allCounts) {
+    const key = toHeldKey(counts)
+    counts.wouldBeHeld = heldKeys.has(key)
+    for (const [kind, moves] of Map.groupBy(movesByTarget.get(key) ?? [], (move) => move.kind)) {
+      const target = moves[0]?.target
+      if (target && (await weighMoves(context, { kind, target }, moves)).held.length > 0)
+        counts.wouldBeHeld = true
+    }
+    if (mustWait && delayed.some(({ target }) => target === key))
+      counts.waitMinutes = getClosingDelayMs(app) / MINUTE
+  }
+}

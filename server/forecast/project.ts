@@ -1,0 +1,148 @@
+// Continues a rehearsed edit in memory: the engine catches up, and the services close the accounts without access.
+import { loadFilterCatalogue } from '../filter-engine/catalogue.ts'
+import { Evaluator } from '../filter-engine/evaluator.ts'
+import type { UserFacts } from '../filter-engine/facts.ts'
+import {
+  loadGrants,
+  projectAllPermissions,
+  type Grants,
+  type ProjectedPermissions,
+} from '../permissions/projection.ts'
+import type { App } from '../platform/app.ts'
+import { mergeOrigins, type ChangeOrigin } from '../platform/events/origin.ts'
+import { deriveDesiredStates } from '../services/desired-state/compute.ts'
+import { listInstalledServices } from '../services/registry.ts'
+import { eventsToWork, type TriggerEvent } from '../smart-groups/engine/affected-rules.ts'
+import { loadUserBatches, type UserBatch } from '../smart-groups/engine/batches.ts'
+import type { Decision } from '../smart-groups/engine/decide.ts'
+import { hasHoldEntry, simulateBatch } from '../smart-groups/engine/simulate.ts'
+import type { Standings } from '../smart-groups/engine/standing.ts'
+import type { RehearsalResult } from './rehearse.ts'
+
+/** What one user has at one moment. */
+export interface UserAccess extends ProjectedPermissions {
+  readonly facts: UserFacts
+  /** The ids of the services that the user may use. */
+  readonly serviceIds: ReadonlySet<string>
+}
+
+export interface UserProjection {
+  readonly before: UserAccess
+  /** Undefined if the user is deleted. */
+  readonly after: UserAccess | undefined
+  /** What the edit itself did to the user. */
+  readonly events: readonly TriggerEvent[]
+  /** What the engine would then decide. */
+  readonly decisions: readonly Decision[]
+  /** The origin of the user's closed accounts. */
+  readonly origin: ChangeOrigin
+}
+
+/** Closing an account can cost a group, which can cost another account. No real chain is longer than this. */
+const MAX_ROUNDS = 5
+
+/** Yields the users whom an edit may affect, a batch at a time, in the order of their ids. */
+export async function* projectUsers(app: App, rehearsed: RehearsalResult): AsyncGenerator<UserProjection[]> {
+  const { ruleSet, touched, facts } = rehearsed
+  const now = app.now()
+  const evaluator = new Evaluator(app, ruleSet.catalogue)
+  const grantsBefore = await loadGrants(app.db)
+  const eventsByUser = Map.groupBy(rehearsed.events, ({ userId }) => userId)
+  const ruleEvents = eventsByUser.get(null) ?? []
+  const affectsEveryone =
+    ruleEvents.length > 0 || rehearsed.work.values().some((users) => users === 'everyone')
+  const userSet = affectsEveryone
+    ? 'everyone'
+    : new Set([...touched.keys()].map(Number).toSorted((a, b) => a - b))
+  const catalogue = await loadFilterCatalogue(app.db, app.plugins)
+
+  for await (const stored of loadUserBatches(app.db, { catalogue, facts, now }, userSet)) {
+    const before = await loadAccess(app, grantsBefore, stored.users)
+    const getEvents = ({ id }: UserFacts) => eventsByUser.get(Number(id)) ?? []
+    const batch: UserBatch = {
+      ...stored,
+      catalogue: ruleSet.catalogue,
+      users: stored.users.flatMap((user) =>
+        touched.has(user.id) ? (touched.get(user.id) ?? []) : { ...user },
+      ),
+      standings: mergeStandings(stored, rehearsed),
+      events: [...stored.events, ...ruleEvents, ...stored.users.flatMap(getEvents)],
+    }
+    // A move that waits in a hold already is no effect of this edit.
+    const isCarriedOut = (decision: Decision) => !hasHoldEntry(batch, decision, 'waiting')
+    const decisions: Decision[] = []
+    let after = new Map<string, UserAccess>()
+    for (let round = 0, { work } = rehearsed; round < MAX_ROUNDS && (round === 0 || work.size > 0); round++) {
+      decisions.push(
+        ...(await simulateBatch(batch, { ruleSet, evaluator, now, work, isCarriedOut })).decisions,
+      )
+      after = await loadAccess(app, rehearsed.grants, batch.users)
+      const closings = closeAccountsInMemory(before, after)
+      batch.events.push(...closings)
+      work = eventsToWork(closings, ruleSet)
+    }
+
+    const decisionsByUser = Map.groupBy(decisions, ({ userId }) => String(userId))
+    yield [...before].map(([id, access]) => {
+      const [events, own] = [getEvents(access.facts), decisionsByUser.get(id) ?? []]
+      const origins = [...events, ...own].map(({ origin }) => origin)
+      const origin = origins.length > 0 ? origins.reduce(mergeOrigins) : 'edit'
+      return { before: access, after: after.get(id), events, decisions: own, origin }
+    })
+  }
+}
+
+/** The standings of a batch, with those of the touched users as the edit has left them. */
+function mergeStandings(stored: UserBatch, { ruleSet, touched, standings }: RehearsalResult): Standings {
+  return new Map(
+    ruleSet.rules.keys().map((groupId) => {
+      const entries = stored.users.flatMap(({ id }) => {
+        const standing = (touched.has(id) ? standings : stored.standings).get(groupId)?.get(id)
+        return standing ? [[id, standing] as const] : []
+      })
+      return [groupId, new Map(entries)]
+    }),
+  )
+}
+
+async function loadAccess(
+  app: App,
+  grants: Grants,
+  users: readonly UserFacts[],
+): Promise<Map<string, UserAccess>> {
+  const permissions = projectAllPermissions(grants, users)
+  const byService = await Promise.all(
+    listInstalledServices(app).map(async (service) => ({
+      id: service.id,
+      desired: await deriveDesiredStates(app, app.db, service, users, permissions),
+    })),
+  )
+  return new Map(
+    users.map((facts) => {
+      const userId = Number(facts.id)
+      // An override that cannot tell closes no account.
+      const allowed = byService.filter(({ desired }) => desired.get(userId)?.hasAccess !== false)
+      const granted = (facts.isActive && permissions.get(userId)) || { isSuperuser: false, permissions: [] }
+      return [facts.id, { ...granted, facts, serviceIds: new Set(allowed.map(({ id }) => id)) }]
+    }),
+  )
+}
+
+/** Takes the accounts whose access is lost out of the facts, and returns the events that this would cause. */
+function closeAccountsInMemory(
+  before: ReadonlyMap<string, UserAccess>,
+  after: ReadonlyMap<string, UserAccess>,
+): TriggerEvent[] {
+  return [...after].flatMap(([id, { facts, serviceIds }]) => {
+    const isLost = ({ serviceId }: { serviceId: string }) =>
+      before.get(id)?.serviceIds.has(serviceId) && !serviceIds.has(serviceId)
+    const lost = facts.serviceAccounts.filter(isLost)
+    facts.serviceAccounts = facts.serviceAccounts.filter((account) => !isLost(account))
+    return lost.map(({ serviceId }) => ({
+      type: 'service_account_changed',
+      userId: Number(id),
+      origin: 'edit',
+      data: { serviceId },
+    }))
+  })
+}
