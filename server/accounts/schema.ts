@@ -11,6 +11,7 @@ import { paginateUsers, usersNamed } from '../platform/graphql/user-pages.ts'
 import { idOrName, nameKey, rowId } from '../platform/validation.ts'
 import { setUserPassword } from './passwords.ts'
 import { isPlaceholderEmail, whereEmailStatus } from './placeholders.ts'
+import { assertRecentLogin } from './recent-login.ts'
 import { createUser, deleteUser, setUserActive, setUserEmail, setUserPhone, updateUser } from './users.ts'
 
 export function userSchema(builder: Builder): void {
@@ -171,7 +172,10 @@ export function userMutations(builder: Builder): void {
       ...profileInputFields(t),
     }),
     returns: ['user', 'User'],
-    run: (input, { app, actor }) => createUser(app, actor, input),
+    run: (input, { app, actor }) => {
+      assertRecentLogin(app, actor)
+      return createUser(app, actor, input)
+    },
   })
 
   mutation(builder, 'updateUser', {
@@ -179,7 +183,11 @@ export function userMutations(builder: Builder): void {
     authScopes,
     input: (t) => ({ userId: t.id({ required: true }), username: t.string(), ...profileInputFields(t) }),
     returns: ['user', 'User'],
-    run: (input, { app, actor }) => updateUser(app, actor, rowId(input.userId), input),
+    run: (input, { app, actor }) => {
+      // A new username can let a backend's identity into the account.
+      if (input.username || input.isSuperuser) assertRecentLogin(app, actor)
+      return updateUser(app, actor, rowId(input.userId), input)
+    },
   })
 
   mutation(builder, 'setUserEmail', {
@@ -190,7 +198,10 @@ export function userMutations(builder: Builder): void {
       email: t.string({ required: true, description: 'Empty for none.' }),
     }),
     returns: ['user', 'User'],
-    run: ({ userId, email }, { app, actor }) => setUserEmail(app, actor, rowId(userId), email),
+    run: ({ userId, email }, { app, actor }) => {
+      assertRecentLogin(app, actor)
+      return setUserEmail(app, actor, rowId(userId), email)
+    },
   })
 
   mutation(builder, 'setUserPhone', {
@@ -201,7 +212,10 @@ export function userMutations(builder: Builder): void {
       phone: t.string({ required: true, description: 'Empty for none.' }),
     }),
     returns: ['user', 'User'],
-    run: ({ userId, phone }, { app, actor }) => setUserPhone(app, actor, rowId(userId), phone),
+    run: ({ userId, phone }, { app, actor }) => {
+      assertRecentLogin(app, actor)
+      return setUserPhone(app, actor, rowId(userId), phone)
+    },
   })
 
   mutation(builder, 'setUserPassword', {
@@ -212,8 +226,10 @@ export function userMutations(builder: Builder): void {
       password: t.string({ description: 'Null for none.' }),
     }),
     returns: ['user', 'User'],
-    run: ({ userId, password }, { app, actor }) =>
-      setUserPassword(app, actor, rowId(userId), password ?? null),
+    run: ({ userId, password }, { app, actor }) => {
+      assertRecentLogin(app, actor)
+      return setUserPassword(app, actor, rowId(userId), password ?? null)
+    },
   })
 
   mutation(builder, 'setUserActive', {

@@ -13,6 +13,7 @@ import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { Identity as IdentityRow, User } from '../platform/database/generated/client.ts'
 import { nameKey } from '../platform/validation.ts'
+import { canReplaceEmail } from './address-source.ts'
 import type { Backend } from './backends.ts'
 import { applyMirror, planMirror, type MirrorPlan } from './mirror-groups.ts'
 
@@ -21,6 +22,8 @@ export interface MatchedAccount {
   readonly user: User
   /** Whether the identity, or its character, is on the account already. */
   readonly isLinked: boolean
+  /** Whether `linkExisting` has found the account, by its username or its address. */
+  readonly isFoundByName?: boolean
   readonly link?: Pick<IdentityRow, 'username' | 'attributes' | 'deactivatedIn'>
 }
 
@@ -56,7 +59,11 @@ export async function diffAccount(
     ...(['isStaff', 'isSuperuser'] as const),
   ]
   const differing = fields.filter((field) => identity[field] !== undefined && identity[field] !== user[field])
-  const hasNewEmail = updateUsers && nameKey(identity.email ?? '') !== nameKey(user.email ?? '')
+  const hasNewEmail =
+    updateUsers &&
+    identity.email !== undefined &&
+    nameKey(identity.email) !== nameKey(user.email ?? '') &&
+    (account.isFoundByName || (await canReplaceEmail(app, db, backend, user)))
   // A backend may reactivate a user only if the latest deactivation was its own.
   const canSetActive = user.isActive || link?.deactivatedIn === user.sessionGeneration
 

@@ -1,9 +1,10 @@
 // Finds, links or creates the account for an identity that a backend has returned.
 import type { Identity } from '@muster-auth/sdk'
 import { unzip } from 'es-toolkit'
-import { findVerifiedContact } from '../accounts/ownership.ts'
-import { findUserByName, insertUser } from '../accounts/users.ts'
+import { insertUser } from '../accounts/users.ts'
 import { findUserByProof, releaseIfSold } from '../characters/ownership-proof.ts'
+import { assertAuthorityOverUser } from '../permissions/authority.ts'
+import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import { keyList, type SharedBatchLoader } from '../platform/database/batches.ts'
@@ -12,6 +13,7 @@ import { USER_COLUMNS } from '../platform/database/columns.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
 import { nameKey } from '../platform/validation.ts'
+import { adoptEmail } from './address-source.ts'
 import {
   applyIdentity,
   diffAccount,
@@ -21,6 +23,9 @@ import {
 } from './apply-identity.ts'
 import { getBackendActor, getBackendTitle, type Backend } from './backends.ts'
 import { callPopulateHooks } from './hooks.ts'
+import { assertAuthorityOverDiff } from './identity-authority.ts'
+import { couldBePrepared, findUserByNameOrEmail, hasIdentity } from './link-existing.ts'
+import { notifyLoginMethodAdded } from './login-methods.ts'
 
 /** This is shorter than a username may be, to leave room for a numeric suffix. */
 const MAX_BASE_NAME_LENGTH = 140
@@ -28,8 +33,8 @@ const MAX_BASE_NAME_LENGTH = 140
 interface ProvisionOptions {
   /** The id of the logged-in user who is adding the identity to their account. */
   readonly linkTo?: number | undefined
-  /** Creates the account even if `createUsers` is off, because an admin has asked for the account. */
-  readonly forceCreate?: boolean
+  /** The admin who has asked for the account. Their authority applies, and `createUsers` does not. */
+  readonly admin?: Actor
 }
 
 interface ProvisionResult {
@@ -42,7 +47,7 @@ export async function provisionUser(
   app: App,
   backend: Backend,
   reported: Identity,
-  { linkTo, forceCreate }: ProvisionOptions,
+  { linkTo, admin }: ProvisionOptions,
 ): Promise<ProvisionResult> {
   const actor = getBackendActor(backend)
   if (reported.character) await releaseIfSold(app, actor, reported.character)
@@ -52,24 +57,47 @@ export async function provisionUser(
   function assertCanProvision(account: MatchedAccount | undefined): void {
     const isInactive = identity.isActive === false || account?.user.isActive === false
     if (isInactive && !account?.isLinked) refuseInactive()
-    if (account || forceCreate || (identity.createUser ?? backend.definition.createUsers ?? true)) return
+    if (account || admin || (identity.createUser ?? backend.definition.createUsers ?? true)) return
     refuse(
       'no_account',
       `${getBackendTitle(backend)} knows you, but you have no account here. Ask an admin for one.`,
     )
   }
 
+  /** The change is the admin's, if there is one. The writes are made in the backend's name. */
   async function saveAccount(change: Change): Promise<ProvisionResult> {
     // Another login may have created or changed the account since the first lookup.
-    const existing = await matchAccount(change, backend, reported, linkTo)
+    const match = await matchAccount(change, backend, reported, linkTo)
+    const isSuspect = match?.isFoundByName && (await couldBePrepared(change, backend, match.user, identity))
+    if (isSuspect) {
+      const details = { backend: backend.id, userId: match.user.id }
+      app.log.warn(details, 'An identity was not linked to an account that somebody else could have prepared')
+    }
+    const existing = isSuspect ? undefined : match
     assertCanProvision(existing)
-    const account = existing ?? (await createAccount(change, identity))
-    return { user: await applyIdentity(change, backend, account, identity), isNew: !existing }
+    const account = existing ?? (await app.change(actor, (inner) => createAccount(inner, identity)))
+    if (admin) {
+      await assertAuthorityOverUser(change, account.user.id, 'username')
+      await assertAuthorityOverDiff(change, await diffAccount(app, change, backend, account, identity))
+    }
+
+    const user = await app.change(actor, (inner) => applyIdentity(inner, backend, account, identity))
+    // A user who is reactivated returns to their state.
+    if (admin && !account.user.isActive) await assertAuthorityOverUser(change, user.id, 'username')
+    const keptEmail =
+      user.email === account.user.email && nameKey(user.email ?? '') === nameKey(identity.email ?? '')
+    if (account.isFoundByName && user.email && keptEmail) await adoptEmail(change, backend, user)
+    if (existing && !existing.isLinked) {
+      await notifyLoginMethodAdded(change, user.id, `${identity.username} at ${getBackendTitle(backend)}`)
+    }
+    return { user, isNew: !existing }
   }
 
   assertCanProvision(found)
-  const isUpToDate = found && isEmptyDiff(await diffAccount(app, app.db, backend, found, identity))
-  const result = isUpToDate ? { user: found.user, isNew: false } : await app.change(actor, saveAccount)
+  const isUpToDate = !admin && found && isEmptyDiff(await diffAccount(app, app.db, backend, found, identity))
+  const result = isUpToDate
+    ? { user: found.user, isNew: false }
+    : await app.change(admin ?? actor, saveAccount)
   // A refusal inside the change would roll back a deactivation, so this check comes after the commit.
   return result.user.isActive && identity.isActive !== false ? result : refuseInactive()
 }
@@ -89,7 +117,11 @@ async function matchAccount(
   const known = await (character
     ? findUserByProof(db, character, linkTo)
     : findLinkedAccount(db, backend.id, externalId))
-  if (linkTo === undefined) return known ?? matchByNameOrEmail(db, backend, identity)
+  if (linkTo === undefined) {
+    if (known) return known
+    const user = await findUserByNameOrEmail(db, backend, identity)
+    return user && { user, isLinked: false, isFoundByName: true }
+  }
 
   if (known && known.user.id !== linkTo)
     refuse('identity_taken', `${identity.username} belongs to another account.`)
@@ -126,28 +158,6 @@ const loadLinkedAccounts: SharedBatchLoader<IdentityKey, MatchedAccount | undefi
   )
   return keys.map((_key, index) => byOrdinal.get(index + 1))
 }
-
-/** Finds an account with the same username or verified address, if the backend's `linkExisting` allows that. */
-async function matchByNameOrEmail(
-  db: Db,
-  backend: Backend,
-  { username, email, character }: Identity,
-): Promise<MatchedAccount | undefined> {
-  const { linkExisting } = backend.definition
-  // A character keeps its name when it is sold, so the name does not identify a person.
-  if (!linkExisting || character) return undefined
-  const user =
-    linkExisting === 'username'
-      ? await findUserByName(db, username)
-      : email && (await findVerifiedContact(db, { kind: 'email', address: email }))?.user
-  // An account with another identity from this backend belongs to someone who had the name earlier.
-  if (!user || user.isSuperuser || user.activationDueAt || (await hasIdentity(db, user.id, backend)))
-    return undefined
-  return { user, isLinked: false }
-}
-
-const hasIdentity = async ({ prisma }: Db, userId: number, { id: backendId }: Backend) =>
-  (await prisma.identity.count({ where: { userId, backendId } })) > 0
 
 /** Creates an account without a password. `applyIdentity` then links the identity and fills in the rest. */
 async function createAccount(change: Change, identity: Identity): Promise<MatchedAccount> {

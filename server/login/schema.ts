@@ -1,6 +1,6 @@
+import { assertRecentLogin } from '../accounts/recent-login.ts'
 import { beyondAuthority } from '../permissions/authority.ts'
 import { canSeePrivateData } from '../permissions/visibility.ts'
-import type { Actor } from '../platform/access/actor.ts'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import { refuse } from '../platform/errors.ts'
 import {
@@ -11,6 +11,7 @@ import {
   LOGGED_IN,
 } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
+import type { Context } from '../platform/graphql/context.ts'
 import { mutation } from '../platform/graphql/mutation.ts'
 import { ownUrl } from '../platform/http/redirects.ts'
 import { rowId } from '../platform/validation.ts'
@@ -95,12 +96,14 @@ export function backendSchema(builder: Builder): void {
     authScopes: requirePermission('users.manage'),
     input: (t) => ({ backend: t.string({ required: true }), username: t.string({ required: true }) }),
     returns: ['user', 'User'],
-    run: ({ backend, username }, { app }) => populateUser(app, backend, username),
+    run: ({ backend, username }, { app, actor }) => populateUser(app, backend, username, actor),
   })
 }
 
 /** Refuses API tokens, because a login method that a token added would stay valid after the token has expired. */
-function requireSessionUserId({ credential, userId }: Actor): number {
+function requireRecentSessionUserId({ app, actor }: Context): number {
+  const { credential, userId } = actor
+  assertRecentLogin(app, actor)
   if (credential?.kind === 'session' && userId !== null) return userId
   return refuse('session_required', 'Log in to link an identity. An API token cannot.')
 }
@@ -135,9 +138,12 @@ export function identitySchema(builder: Builder): void {
       credentials: t.field({ type: 'JSON', required: true }),
     }),
     returns: ['user', 'User'],
-    async run({ backend, credentials }, { app, actor, caller }) {
+    async run({ backend, credentials }, context) {
+      const { app, caller } = context
       const options = { credentials, backend: getBackendSupporting(app, backend, 'authenticate').id }
-      return (await checkCredentials(app, caller, { ...options, linkTo: requireSessionUserId(actor) })).user
+      return (
+        await checkCredentials(app, caller, { ...options, linkTo: requireRecentSessionUserId(context) })
+      ).user
     },
   })
 
@@ -153,7 +159,7 @@ export function identitySchema(builder: Builder): void {
     run: ({ backend, next }, context) =>
       beginRedirect(context, getBackendSupporting(context.app, backend, 'redirect'), {
         next,
-        userId: requireSessionUserId(context.actor),
+        userId: requireRecentSessionUserId(context),
       }),
   })
 

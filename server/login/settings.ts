@@ -17,6 +17,7 @@ export const loginSettings = {
     .strictObject({
       perAccount: limit(10),
       perAddress: limit(100),
+      recentMinutes: z.number().positive().max(525_600).default(10),
       timeoutMs: timeoutMs.default(10_000),
     })
     .prefault({}),

@@ -1,3 +1,4 @@
+import { assertRecentLogin } from '../accounts/recent-login.ts'
 import { assertAuthorityOverUser } from '../permissions/authority.ts'
 import { can, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
@@ -11,26 +12,42 @@ import {
   listPluginBackends,
   getBackendTitle,
 } from './backends.ts'
+import { assertAuthorityOverDiff } from './identity-authority.ts'
 import { applyMirror, planMirror } from './mirror-groups.ts'
 
-/** Removes an identity from an account, and removes the user from the groups that its backend mirrors. */
+const findBackend = (app: App, backendId: string) =>
+  listPluginBackends(app).find(({ id }) => id === backendId)
+
+/** A user who could unlink from such a backend would keep their account after the backend has removed them. */
+export const isManagedBackend = (app: App, backendId: string): boolean =>
+  findBackend(app, backendId)?.definition.getUser !== undefined
+
+/** Removes an identity for its user, or for an admin within their authority. */
 export function unlinkIdentity(app: App, actor: Actor, userId: number, backendId: string): Promise<User> {
-  const backend = listPluginBackends(app).find(({ id }) => id === backendId)
-  const isAdmin = can(actor, 'users.manage')
+  const backend = findBackend(app, backendId)
+  const isManaged = isManagedBackend(app, backendId)
+  assertRecentLogin(app, actor)
   return app.change(actor, async (change) => {
+    const isAdmin = can(change.actor, 'users.manage')
     const isOwn = actor.userId === userId
     if (!isOwn && !isAdmin) notFound('identity', 'backend')
     await assertAuthorityOverUser(change, userId)
-    const { count } = await change.prisma.identity.deleteMany({ where: { userId, backendId } })
-    if (count === 0) notFound('identity', 'backend')
-    // A user who could unlink this identity would keep their account after the directory has removed them.
-    if (backend?.definition.getUser && !isAdmin) {
+    const user =
+      (await change.prisma.user.findUnique({ where: { id: userId, identities: { some: { backendId } } } })) ??
+      notFound('identity', 'backend')
+    if (backend && isManaged && !isAdmin) {
       refuse(
         'identity_managed',
         `${getBackendTitle(backend)} manages this account. Only an admin can unlink it.`,
         'backend',
       )
     }
+    if (!isOwn || isManaged) {
+      const groups = backend && (await planMirror(change, backend, user, []))
+      await assertAuthorityOverDiff(change, { link: true, groups })
+    }
+
+    await removeIdentity(change, user, backendId)
     if (isOwn && !(await hasLoginMethod(change, userId))) {
       refuse(
         'last_identity',
@@ -38,13 +55,17 @@ export function unlinkIdentity(app: App, actor: Actor, userId: number, backendId
         'backend',
       )
     }
-
-    const user = await change.prisma.user.findUniqueOrThrow({ where: { id: userId } })
-    const groups = backend && (await planMirror(change, backend, user, []))
-    if (groups) await applyMirror(change, backend, userId, groups)
-    change.emit({ type: 'identities_changed', userId, data: { backendId } })
     return user
   })
+}
+
+/** Removes an identity from an account, and removes the user from the groups that its backend mirrors. */
+export async function removeIdentity(change: Change, user: User, backendId: string): Promise<void> {
+  const backend = findBackend(change.app, backendId)
+  await change.prisma.identity.deleteMany({ where: { userId: user.id, backendId } })
+  const groups = backend && (await planMirror(change, backend, user, []))
+  if (groups) await applyMirror(change, backend, user.id, groups)
+  change.emit({ type: 'identities_changed', userId: user.id, data: { backendId } })
 }
 
 async function hasLoginMethod({ app, prisma }: Change, id: number): Promise<boolean> {

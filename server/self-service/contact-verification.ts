@@ -37,7 +37,7 @@ export async function addUnverifiedContact(
 export async function verifyContactByLink(
   change: Change,
   { user, contactId }: Link & { user: User },
-): Promise<void> {
+): Promise<Contact> {
   const contact = await change.prisma.contact.findUniqueOrThrow({ where: { id: contactId ?? -1 } })
   const { id: userId, email, phone } = user
   if (contact.kind === 'email') await saveVerifiedEmail(change, userId, contact.address)
@@ -46,6 +46,7 @@ export async function verifyContactByLink(
 
   const isFirst = contact.kind === 'email' ? !email || isPlaceholderEmail(change.app, email) : !phone
   if (isFirst) await makeContactPrimary(change, contact)
+  return contact
 }
 
 export async function makeContactPrimary(change: Change, { userId, kind, address }: Contact): Promise<void> {

@@ -3,6 +3,8 @@ import { phoneNumber } from '../accounts/addresses.ts'
 import { getAllowedIdentifiers } from '../accounts/identifiers.ts'
 import { emailAddress } from '../accounts/primary-email.ts'
 import { setPrimaryPhone } from '../accounts/primary-phone.ts'
+import { assertRecentLogin } from '../accounts/recent-login.ts'
+import { notifyLoginMethodAdded } from '../login/login-methods.ts'
 import { assertAuthorityOverUser } from '../permissions/authority.ts'
 import { can, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
@@ -31,7 +33,7 @@ interface NewContact {
   readonly currentPassword?: string | null | undefined
 }
 
-/** A contact can be used to reset the password, so a user who has a password must give it to add a contact. */
+/** A contact can be used to reset the password, so adding one takes the password or, without one, a recent login. */
 export async function addContact(
   app: App,
   actor: Actor,
@@ -49,6 +51,7 @@ export async function addContact(
   const assertPasswordUnchanged =
     (await hasPassword(app.db, id)) &&
     (await confirmPassword(app, id, input.currentPassword, 'currentPassword'))
+  if (!assertPasswordUnchanged) assertRecentLogin(app, actor)
   await throttleLinkRequest(app, networkAddress, `verification of ${id}`)
 
   return app.change(actor, async (change) => {
@@ -89,7 +92,7 @@ export async function verifyContact(
   token: string,
   password?: string | null,
 ): Promise<void> {
-  const { userId } = await loadValidLink(app.db, app.now(), 'verification', token)
+  const { userId } = await loadValidLink(app, 'verification', token)
   const isOwner = actor.userId === userId && actor.credential?.isLimited === false
   if (!isOwner && !password) {
     refuse(
@@ -101,11 +104,13 @@ export async function verifyContact(
   if (!isOwner) await confirmPassword(app, userId, password, 'password')
 
   await app.change(isOwner ? actor : LINK_ACTOR, async (change) => {
-    await verifyContactByLink(change, await loadValidLink(change, change.now, 'verification', token))
+    const { address } = await verifyContactByLink(change, await loadValidLink(app, 'verification', token))
+    await notifyLoginMethodAdded(change, userId, address)
   })
 }
 
 export function setPrimaryContact(app: App, actor: Actor, id: number): Promise<User> {
+  assertRecentLogin(app, actor)
   return app.change(actor, async (change) => {
     const contact = await loadOwnContact(change, id)
     if (!contact.verifiedAt) refuse('not_verified', `Verify ${contact.address} first.`, 'id')
@@ -122,6 +127,7 @@ export function removeContact(app: App, actor: Actor, id: number): Promise<numbe
     const isOwn = contact?.userId === actor.userId && actor.credential?.isLimited === false
     if (!contact || !(isOwn || can(actor, 'users.manage'))) return notFound('address or number')
     const { user, kind } = contact
+    if (contact.verifiedAt) assertRecentLogin(app, actor)
     if (!isOwn) await assertAuthorityOverUser(change, user.id, 'id')
     if (kind === 'email' && isPrimaryContact(contact, user)) {
       refuse('primary_email', 'Make another address the primary one first.', 'id')

@@ -2,12 +2,12 @@ import { toPluginUser } from '../accounts/plugin-user.ts'
 import { ANONYMOUS, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
-import type { Db } from '../platform/database/client.ts'
 import type { Contact, ContactKind, LinkPurpose, User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
 import { canSendLink, sendLink, type LinkHook } from '../platform/plugins/hooks.ts'
 import { hashSecret, randomSecret } from '../platform/secrets.ts'
 import { HOUR, addMilliseconds } from '../platform/time.ts'
+import { buildCreatorSuffix, isCreatorStillAuthorized } from './admin-links.ts'
 
 /** A token of 144 bits cannot be guessed, and is short enough for a text message. */
 const TOKEN_BYTES = 18
@@ -44,18 +44,22 @@ function buildLinkUrl({ config, listeningUrl }: App, purpose: LinkPurpose, token
   return base + config.frontend[`${purpose}Route`].replaceAll('{token}', token)
 }
 
-/** Creates a link, and stores only the hash of its token. A link to a contact is deleted with that contact. */
+/**
+ * Creates a link, and stores only the hash of its token. A link to a contact is deleted with that contact. A link
+ * without a contact is the actor's to pass on.
+ */
 export async function issueLink(
   change: Change,
   purpose: LinkPurpose,
   user: User,
   contact?: Contact,
 ): Promise<IssuedLink> {
-  const token = randomSecret(TOKEN_BYTES)
+  const token = randomSecret(TOKEN_BYTES) + (contact ? '' : await buildCreatorSuffix(change))
+  const origin = contact ? { contactId: contact.id } : { creatorId: change.actor.userId }
   const hours = change.app.config.accounts.links[`${purpose}Hours`]
   const expiresAt = user.activationDueAt ?? addMilliseconds(change.now, hours * HOUR)
   await change.prisma.link.create({
-    data: { secretHash: hashSecret(token), purpose, userId: user.id, contactId: contact?.id, expiresAt },
+    data: { secretHash: hashSecret(token), purpose, userId: user.id, ...origin, expiresAt },
   })
   return { url: buildLinkUrl(change.app, purpose, token), expiresAt }
 }
@@ -81,18 +85,22 @@ export async function deliverLink(
 }
 
 /** Returns the valid link for a token, or refuses. Call this again inside the change that uses the link. */
-export async function loadValidLink(db: Db, now: Date, purpose: LinkPurpose, token: string) {
-  const link = await db.prisma.link.findUnique({
+export async function loadValidLink(app: App, purpose: LinkPurpose, input: string) {
+  const token = input.trim()
+  const link = await (app.currentChange() ?? app.db).prisma.link.findUnique({
     where: {
-      secretHash: hashSecret(token.trim()),
+      secretHash: hashSecret(token),
       purpose,
-      expiresAt: { gt: now },
+      expiresAt: { gt: app.now() },
       user: { OR: [{ isActive: true }, { activationDueAt: { not: null } }] },
     },
     include: { user: true },
   })
-  return (
-    link ??
-    refuse(PURPOSES[purpose].invalid, 'The link is wrong, used or expired. Ask for a new one.', 'token')
-  )
+  const isValid =
+    link &&
+    (link.contactId !== null ||
+      (await app.change(LINK_ACTOR, (change) => isCreatorStillAuthorized(change, link, token))))
+  return isValid
+    ? link
+    : refuse(PURPOSES[purpose].invalid, 'The link is wrong, used or expired. Ask for a new one.', 'token')
 }

@@ -72,7 +72,7 @@ async function buildFormPage(
   problems: readonly Problem[],
 ): Promise<HtmlPage> {
   try {
-    const { user } = await loadValidLink(app.db, app.now(), page.purpose, token)
+    const { user } = await loadValidLink(app, page.purpose, token)
     return { status: problems.length > 0 ? 400 : 200, html: renderFormPage(page, user.username, problems) }
   } catch (error) {
     return { status: 410, html: renderErrorPage(page.title, getProblemsOrThrow(error)) }

@@ -1,5 +1,7 @@
 import { assertValidPassword, type NewPassword, type PersonalDetails } from '../accounts/password-policy.ts'
 import { hashNewPassword, storePassword } from '../accounts/passwords.ts'
+import { assertRecentLogin } from '../accounts/recent-login.ts'
+import { listLoginMethods, type LoginMethod } from '../login/login-methods.ts'
 import { assertAuthorityOverUser } from '../permissions/authority.ts'
 import { isSelf, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
@@ -7,6 +9,7 @@ import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
 import { loadValidLink, issueLink, LINK_ACTOR, type IssuedLink } from './links.ts'
 import { confirmPassword, hasPassword, loadOwnUser } from './own-account.ts'
+import { removeLoginMethods } from './recovery.ts'
 
 export async function changeOwnPassword(
   app: App,
@@ -30,13 +33,20 @@ export async function changeOwnPassword(
   })
 }
 
-/** If the password is refused, the link stays valid for another try. */
-export async function resetPassword(app: App, input: NewPassword & { token: string }): Promise<User> {
-  const { user } = await loadValidLink(app.db, app.now(), 'reset', input.token)
+/** Also returns what else opens the account. If the password is refused, the link stays valid for another try. */
+export async function resetPassword(
+  app: App,
+  input: NewPassword & { token: string; removeLoginMethods?: boolean | null },
+): Promise<{ user: User; loginMethods: LoginMethod[] }> {
+  const { user } = await loadValidLink(app, 'reset', input.token)
   const hash = await hashNewPassword(app, input, user)
   return app.change(LINK_ACTOR, async (change) => {
-    await loadValidLink(change, change.now, 'reset', input.token)
-    return storePassword(change, user.id, hash)
+    const { contactId } = await loadValidLink(app, 'reset', input.token)
+    if (input.removeLoginMethods) await removeLoginMethods(change, user.id, contactId)
+    return {
+      user: await storePassword(change, user.id, hash),
+      loginMethods: await listLoginMethods(change, user.id),
+    }
   })
 }
 
@@ -50,8 +60,7 @@ export async function validatePassword(
   input: NewPassword & PersonalDetails & { token?: string | null },
 ): Promise<void> {
   const { token, username, email, phone, firstName, lastName } = input
-  if (token)
-    return assertValidPassword(app, input, (await loadValidLink(app.db, app.now(), 'reset', token)).user)
+  if (token) return assertValidPassword(app, input, (await loadValidLink(app, 'reset', token)).user)
   const hasDetails = [username, email, phone, firstName, lastName].some(Boolean)
   const details = !hasDetails && isSelf(actor, actor.userId) ? await loadOwnUser(app.db, actor) : input
   return assertValidPassword(app, input, details)
@@ -59,6 +68,7 @@ export async function validatePassword(
 
 /** Creates a reset link that an admin passes on by hand. The link also works for a user who has no password yet. */
 export function createResetLink(app: App, actor: Actor, userId: number): Promise<IssuedLink> {
+  assertRecentLogin(app, actor)
   return app.change(actor, async (change) => {
     await assertAuthorityOverUser(change, userId)
     const user = await change.prisma.user.findUniqueOrThrow({ where: { id: userId } })

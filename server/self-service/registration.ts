@@ -39,12 +39,12 @@ export async function register(app: App, networkAddress: string, form: Registrat
  * and a click by its owner would activate an account in the owner's name whose password the stranger knows.
  */
 export async function activateAccount(app: App, token: string, password: string): Promise<User> {
-  const { userId } = await loadValidLink(app.db, app.now(), 'activation', token)
+  const { userId } = await loadValidLink(app, 'activation', token)
   await confirmPassword(app, userId, password, 'password')
 
   return app.change(LINK_ACTOR, async (change) => {
     const { prisma } = change
-    const link = await loadValidLink(change, change.now, 'activation', token)
+    const link = await loadValidLink(app, 'activation', token)
     // A link that was sent to a second address stays valid, so that the user can verify that address too.
     await prisma.link.deleteMany({ where: { userId, contactId: link.contactId } })
     if (link.user.activationDueAt) {

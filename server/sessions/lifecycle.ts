@@ -38,20 +38,21 @@ export async function startSession<UserFields extends Pick<User, 'id'>>(
   return { ...user, lastLoginAt: await openSession(context, user.id, { backend, generation, isLogin: true }) }
 }
 
-/** Like `startSession`, for a caller who has just ended their own sessions and is to stay logged in. */
+/** Like `startSession`, for a caller who is logged in and is to stay so with a new session. */
 export async function renewSession(
   context: Context,
   userId: number,
-  backend: string,
-  generation?: number,
+  options: Omit<OpenSessionOptions, 'isLogin'>,
 ): Promise<void> {
-  await openSession(context, userId, { backend, generation, isLogin: false })
+  await openSession(context, userId, { ...options, isLogin: false })
 }
 
 interface OpenSessionOptions {
   readonly backend: string
   /** If this is given, the session is opened only while the user's `sessionGeneration` still has this value. */
   readonly generation: number | undefined
+  /** When the user last proved who they are. The default is now. */
+  readonly loggedInAt?: Date
   /** A login gets an entry in the audit log, and a renewal does not. */
   readonly isLogin: boolean
 }
@@ -70,7 +71,7 @@ interface OpenSessionParams
 const writeSession = defineStatement<OpenSessionParams, EffectivePermissions & { generation: number }>(
   (param) => `
     WITH u AS (
-      UPDATE users SET last_login_at = ${param('createdAt')}
+      UPDATE users SET last_login_at = CASE WHEN ${param('isLogin')} THEN ${param('createdAt')} ELSE last_login_at END
       WHERE id = ${param('userId')} AND is_active
         AND session_generation = coalesce(${param('generation')}, session_generation)
       RETURNING *
@@ -98,7 +99,7 @@ async function openSession(context: Context, userId: number, options: OpenSessio
   const store = getSessionStore(app)
   const secret = randomSecret()
   const lifetimeMs = app.config.sessions.lifetimeDays * DAY
-  const createdAt = app.now()
+  const createdAt = options.loggedInAt ?? app.now()
   const expiresAt = addMilliseconds(createdAt, lifetimeMs)
   const userAgent = (caller.headers.get('user-agent') ?? '').slice(0, MAX_USER_AGENT_LENGTH)
   const fields = { id: hashSecret(secret), createdAt, expiresAt, address, userAgent }

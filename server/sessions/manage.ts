@@ -1,6 +1,7 @@
 import type { Session } from '@muster-auth/sdk'
 import { uniqBy } from 'es-toolkit'
 import { endSessions } from '../accounts/end-sessions.ts'
+import { getLoginTime } from '../accounts/recent-login.ts'
 import { assertAuthorityOverUser } from '../permissions/authority.ts'
 import { can } from '../platform/access/actor.ts'
 import type { Change } from '../platform/change.ts'
@@ -34,14 +35,22 @@ export async function revokeSession(context: Context, userId: number, id: string
   return id
 }
 
-/** Ends all of a user's sessions. The caller's own session is replaced by a new session, if a cookie can be set. */
+/**
+ * Ends all of a user's sessions. The caller's own session is replaced by a new session, if a cookie can be set. The
+ * caller has proved nothing, so the new session is as old as the one that it replaces.
+ */
 export async function revokeAllSessions(context: Context, userId: number): Promise<void> {
   const { app, actor, caller } = context
-  await app.change(actor, async (change) => {
+  const { sessionGeneration: generation } = await app.change(actor, async (change) => {
     await assertCanEndSessions(change, userId)
     await endSessions(change, userId)
+    return change.prisma.user.findUniqueOrThrow({ where: { id: userId } })
   })
-  const { kind, backend } = actor.credential ?? {}
-  if (actor.userId !== userId || kind !== 'session') return
-  await (backend && caller.setCookie ? renewSession(context, userId, backend) : logOut(context))
+  const { credential } = actor
+  if (actor.userId !== userId || credential?.kind !== 'session') return
+  const { backend } = credential
+  const loggedInAt = getLoginTime(app, credential)
+  await (backend && caller.setCookie
+    ? renewSession(context, userId, { backend, generation, loggedInAt })
+    : logOut(context))
 }

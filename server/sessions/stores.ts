@@ -6,7 +6,7 @@ import { SetupError } from '../platform/errors.ts'
 import type { Job } from '../platform/jobs.ts'
 import { collectContributions } from '../platform/plugins/host.ts'
 import { hashSecret } from '../platform/secrets.ts'
-import { withTimeout } from '../platform/time.ts'
+import { addMilliseconds, DAY, withTimeout } from '../platform/time.ts'
 
 /** Stores sessions. A store may return sessions that have expired or ended, so the caller must check them. */
 interface SessionStore {
@@ -79,11 +79,27 @@ function createPluginStore(app: App, name: string): SessionStore {
   }
 }
 
-/** The store that the settings choose. */
-export function getSessionStore(app: App): SessionStore {
+function createChosenStore(app: App): SessionStore {
   const { store } = app.config.sessions
   if (store === 'database') return createDatabaseStore(app)
   return store === 'cookie' ? createCookieStore(app) : createPluginStore(app, store)
+}
+
+/**
+ * The store that the settings choose. A shorter lifetime also applies to the sessions that exist, which lets
+ * `getLoginTime` tell the time of a login from its expiry.
+ */
+export function getSessionStore(app: App): SessionStore {
+  const store = createChosenStore(app)
+  function limitExpiry(session: Session): Session {
+    const latest = addMilliseconds(session.createdAt, app.config.sessions.lifetimeDays * DAY)
+    return session.expiresAt > latest ? { ...session, expiresAt: latest } : session
+  }
+  return {
+    ...store,
+    find: (cookie) => store.find(cookie).then((session) => session && limitExpiry(session)),
+    list: async (userId) => (await store.list(userId)).map(limitExpiry),
+  }
 }
 
 export const purgeSessions = ({ db, now }: App): Job => ({

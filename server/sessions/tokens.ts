@@ -1,4 +1,6 @@
 import { z } from 'zod'
+import { assertRecentLogin } from '../accounts/recent-login.ts'
+import { notifyLoginMethodAdded } from '../login/login-methods.ts'
 import { assertAuthorityOverUser, beyondAuthority } from '../permissions/authority.ts'
 import { listPermissions } from '../permissions/catalogue.ts'
 import { can, type Actor } from '../platform/access/actor.ts'
@@ -28,6 +30,7 @@ export function createToken(
   input: Optional<z.input<typeof tokenFields>>,
 ): Promise<IssuedToken> {
   const { name, scopes, expiresAt = null } = validateFields(tokenFields, input)
+  assertRecentLogin(app, actor)
   return app.change(actor, async (change) => {
     if (expiresAt && expiresAt <= change.now)
       refuse('invalid', 'The expiry must be in the future.', 'expiresAt')
@@ -53,6 +56,8 @@ export function createToken(
       },
     })
     change.emit({ type: 'token_created', userId, data: { tokenId: String(token.id) } })
+    if (actor.credential?.kind === 'session')
+      await notifyLoginMethodAdded(change, userId, `The API token "${name}"`)
     return { token, secret }
   })
 }

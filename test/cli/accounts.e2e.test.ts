@@ -1,14 +1,15 @@
 import { expect, test } from 'vitest'
 import { DAY } from '../../server/platform/time.ts'
+import { directory, logIn } from '../login/directory.ts'
 import { runForOutput, runMuster } from '../support/cli.ts'
 import { Client } from '../support/client.ts'
 import { createCommunityBuilder } from '../support/community.ts'
 import { scratchFolder } from '../support/scratch.ts'
 import { SECRET_KEY, startServer, testClock } from '../support/server.ts'
 
-async function serverAndCommands() {
+async function serverAndCommands(config = {}) {
   // Commands read the real clock.
-  const server = await startServer({ clock: testClock(new Date().toISOString()) })
+  const server = await startServer({ config, clock: testClock(new Date().toISOString()) })
   const env = { DATABASE_URL: server.databaseUrl, MUSTER_SECRET_KEY: SECRET_KEY }
   return { server, here: { cwd: await scratchFolder(), env } }
 }
@@ -24,6 +25,29 @@ test('user create and reset-password print a password that logs in', async () =>
   expect(await ada.query('{ me { username } }')).toEqual({ me: null })
   await expect(ada.mutate('login', { identifier: 'ada', password: first })).rejects.toThrow('refused')
   await ada.mutate('login', { identifier: 'ada', password: second })
+})
+
+test('reset-password lists what else opens the account, and that can be removed', async () => {
+  const plugins = [directory('staff', { ada: {} }).plugin, directory('forum', { eve: {} }).plugin]
+  const { server, here } = await serverAndCommands({ plugins })
+  const { client, user } = await logIn(server, 'ada')
+  await client.mutate('linkIdentity', {
+    backend: 'forum',
+    credentials: { identifier: 'eve', password: 'secret' },
+  })
+  await client.mutate('createApiToken', { name: 'Backdoor' })
+  const read = () => createCommunityBuilder(server).read(user, 'identities { backendId } apiTokens { name }')
+
+  const { stderr } = await runMuster(['user', 'reset-password', 'ada'], here)
+  expect(stderr).toContain('IDENTITY forum: eve\n  IDENTITY staff: ada\n  API_TOKEN Backdoor')
+
+  const intruder = await logIn(server, 'eve')
+  await runForOutput(['user', 'unlink', 'ada', 'forum'], here)
+  expect(await intruder.client.query('{ me { id } }')).toEqual({ me: null })
+  expect((await read()).identities).toEqual([{ backendId: 'staff' }])
+
+  await runForOutput(['user', 'reset-password', 'ada', '--remove-logins'], here)
+  expect(await read()).toEqual({ identities: [], apiTokens: [] })
 })
 
 test('token create prints the token alone, with the given scope and lifetime', async () => {

@@ -1,4 +1,6 @@
+import { LOGIN_METHOD_KINDS, type LoginMethod } from '../../login/login-methods.ts'
 import type { User } from '../../platform/database/generated/client.ts'
+import { refuse } from '../../platform/errors.ts'
 import { ACCOUNT_HOLDER, ANYONE, FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import type { Context } from '../../platform/graphql/context.ts'
@@ -7,6 +9,7 @@ import { rowId } from '../../platform/validation.ts'
 import { renewSession } from '../../sessions/lifecycle.ts'
 import { requestLink } from '../link-requests.ts'
 import type { IssuedLink } from '../links.ts'
+import { confirmPassword, loadOwnUser } from '../own-account.ts'
 import { changeOwnPassword, createResetLink, resetPassword, validatePassword } from '../passwords.ts'
 
 export const linkTokenField = (t: InputBuilder) => t.string({ required: true, description: 'From the link.' })
@@ -20,7 +23,7 @@ export const newPasswordFields = (t: InputBuilder) => ({
 async function stayLoggedIn(context: Context, user: User): Promise<void> {
   const { userId, credential } = context.actor
   if (userId === user.id && credential?.backend && context.caller.setCookie) {
-    await renewSession(context, user.id, credential.backend, user.sessionGeneration)
+    await renewSession(context, user.id, { backend: credential.backend, generation: user.sessionGeneration })
   }
 }
 
@@ -32,6 +35,20 @@ export function passwordSchema(builder: Builder): void {
     input: (t) => ({ currentPassword: t.string({ required: true }), ...newPasswordFields(t) }),
     run: async (input, context) =>
       stayLoggedIn(context, await changeOwnPassword(context.app, context.actor, input)),
+  })
+
+  mutation(builder, 'confirmPassword', {
+    description: "Replaces the caller's session with one that counts as a recent login.",
+    authScopes: ACCOUNT_HOLDER,
+    isAttempt: true,
+    input: (t) => ({ password: t.string({ required: true }) }),
+    async run({ password }, context) {
+      const { app, actor } = context
+      if (actor.credential?.kind !== 'session') refuse('session_required', 'Only a session needs confirming.')
+      const user = await loadOwnUser(app.db, actor)
+      await confirmPassword(app, user.id, password, 'password')
+      await stayLoggedIn(context, user)
+    },
   })
 
   mutation(builder, 'validatePassword', {
@@ -67,12 +84,46 @@ export function passwordSchema(builder: Builder): void {
     run: (input, { app, caller }) => requestLink(app, caller.address, 'reset', input),
   })
 
+  const LoginMethodKind = builder.enumType('LoginMethodKind', {
+    description: 'What kind of thing opens an account.',
+    values: LOGIN_METHOD_KINDS,
+  })
+
+  const LoginMethodType = builder.objectRef<LoginMethod>('LoginMethod').implement({
+    ...FOLLOWS_PARENT,
+    description: 'Something that opens an account, or gets its reset links.',
+    fields: (t) => ({ kind: t.expose('kind', { type: LoginMethodKind }), name: t.exposeString('name') }),
+  })
+
+  const Recovery = builder.objectRef<{ loginMethods: LoginMethod[] }>('Recovery').implement({
+    ...FOLLOWS_PARENT,
+    description: 'An account whose password has just been reset.',
+    fields: (t) => ({
+      loginMethods: t.expose('loginMethods', {
+        type: [LoginMethodType],
+        description: 'What still opens the account, besides the new password.',
+      }),
+    }),
+  })
+
   mutation(builder, 'resetPassword', {
     description: "Sets a password by a reset link, and ends the user's other sessions. It logs nobody in.",
     authScopes: ANYONE,
     isAttempt: true,
-    input: (t) => ({ token: linkTokenField(t), ...newPasswordFields(t) }),
-    run: async (input, context) => stayLoggedIn(context, await resetPassword(context.app, input)),
+    input: (t) => ({
+      token: linkTokenField(t),
+      ...newPasswordFields(t),
+      removeLoginMethods: t.boolean({
+        description:
+          'Also removes API tokens, further addresses, the proofs of characters, and identities that no backend syncs.',
+      }),
+    }),
+    returns: ['recovery', Recovery],
+    async run(input, context) {
+      const { user, loginMethods } = await resetPassword(context.app, input)
+      await stayLoggedIn(context, user)
+      return { loginMethods }
+    },
   })
 
   const ResetLink = builder.objectRef<IssuedLink>('PasswordResetLink').implement({

@@ -50,11 +50,17 @@ export default [
   write(EVERYONE, 'activateAccount', 'token: $activationToken, password: $password'),
   write(EVERYONE, 'resendActivation', 'identifier: "newbie"'),
   write(EVERYONE, 'requestPasswordReset', 'identifier: "hal"'),
-  write(EVERYONE, 'resetPassword', 'token: $resetToken, password: $newPassword'),
+  write(
+    EVERYONE,
+    'resetPassword',
+    'token: $resetToken, password: $newPassword',
+    'recovery { loginMethods { kind name } }',
+  ),
   write(EVERYONE, 'validatePassword', 'password: $newPassword'),
 
   write(ACCOUNT_HOLDERS, 'updateProfile', 'firstName: "Augusta"'),
   write(ACCOUNT_HOLDERS, 'changePassword', 'currentPassword: $password, password: $newPassword'),
+  write(ACCOUNT_HOLDERS, 'confirmPassword', 'password: $password'),
   write(ACCOUNT_HOLDERS, 'addEmail', 'email: "new@example.org", currentPassword: $password'),
   write(ACCOUNT_HOLDERS, 'addPhone', 'phone: "+12025550199", currentPassword: $password'),
   write(ADA_ALONE, 'resendVerification', 'id: $unverifiedEmail'),
