@@ -5,6 +5,7 @@ import { StrictMode } from 'react'
 import { createRoot } from 'react-dom/client'
 import { Router } from 'wouter'
 import { createQueryClient } from './api/query.ts'
+import { ConfirmLoginProvider } from './areas/auth/confirm-login.tsx'
 import { BASE_PATH } from './browser/site.ts'
 import { LanguageProvider } from './i18n/language.tsx'
 import { App } from './shell/app.tsx'
@@ -19,7 +20,9 @@ createRoot(document.getElementById('app') ?? document.body).render(
       <LanguageProvider>
         <ToastProvider>
           <Router base={BASE_PATH}>
-            <App />
+            <ConfirmLoginProvider>
+              <App />
+            </ConfirmLoginProvider>
           </Router>
         </ToastProvider>
       </LanguageProvider>

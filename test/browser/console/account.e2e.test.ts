@@ -6,6 +6,31 @@ import { describeConsole, expectAccessible, PASSWORD, createTextsGetter } from '
 import { badge, confirm, fill, follow, heading, press } from './support.ts'
 
 describeConsole('the account pages', (open) => {
+  test('an old session is asked to confirm itself, and the action then goes on', async () => {
+    const server = await startWithOutbox()
+    await server.member('ada')
+    const page = await open(server, { as: 'ada', path: '/account/tokens' })
+    async function createTokenLater() {
+      server.clock.advance(3_600_000)
+      await press(page, 'New token')
+      await fill(page, { 'What it is for': 'Calendar' })
+      await press(page, 'Create')
+    }
+
+    await createTokenLater()
+    await fill(page, { 'Your password': PASSWORD })
+    await press(page, 'Confirm')
+    expect(await page.locator('.copyable code').innerText()).toMatch(/^muster_/)
+    await press(page, 'Done')
+
+    await createTokenLater()
+    await follow(page, 'Log in again')
+    await page.locator('input[name=identifier]').fill('ada')
+    await page.locator('input[name=password]').fill(PASSWORD)
+    await press(page, 'Log in')
+    await page.waitForURL('**/account/tokens')
+  })
+
   test('a member replaces their placeholder, and manages their phones, logins, sessions and tokens', async () => {
     const server = await startWithOutbox({ plugins: [definePlugin({ id: 'acme', backends: [badge] })] })
     const elsewhere = await server.member('ada')

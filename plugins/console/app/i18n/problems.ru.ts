@@ -89,6 +89,7 @@ export const RUSSIAN_PROBLEMS: Readonly<Record<string, string | ((message: strin
   priority_unique: 'Этот приоритет уже занят другим статусом.',
   query_too_costly: 'Запрос слишком тяжёлый для сервера.',
   rate_limited: 'Слишком много запросов. Подождите немного.',
+  recent_login_required: 'Подтвердите пароль или войдите заново, а затем повторите.',
   registration_closed: 'Регистрация закрыта.',
   removal_pending: 'Прежняя учётная запись ещё удаляется. Попробуйте позже.',
   reset_password_link_invalid: INVALID_LINK,

@@ -15,6 +15,7 @@ const RUSSIAN_TITLES: readonly (readonly [kind: string, title: RegExp, translati
   ['group_request_rejected', /^Your request to leave (.+) was rejected$/, 'Выход из группы «$1» отклонён'],
   ['removals_held', /^Removals from the state (.+) are held$/, 'Исключения из статуса «$1» отложены'],
   ['removals_held', /^Removals from (.+) are held$/, 'Исключения из группы «$1» отложены'],
+  ['login_method_added', /^Your account has a new way to log in$/, 'Добавлен новый способ входа'],
   ['character_lost', /^(.+) was removed$/, 'Персонаж $1 убран'],
   ['service_account_removed', /^Your (.+) account was removed$/, 'Ваша учётная запись в $1 удалена'],
   ['service_password_needed', /^Your (.+) account needs a new password$/, 'Для $1 нужен новый пароль'],
