@@ -128,13 +128,15 @@ export async function recordMoves(change: Change, moves: readonly MadeMove[]): P
   await finishHoldEntries(change, moves)
 }
 
-/** Counts the people whom edits have moved, or would have moved but for the brake, since a time. */
+/** Counts the people whom edits have moved between groups or states, or would have but for the brake, since a time. */
 export async function countPeopleMovedByEdits(context: BrakeContext, since: Date): Promise<number> {
   const [[count] = [0]] = await context.tuples<[number]>(
-    `SELECT count(*)::int FROM (
-       SELECT user_id FROM recent_moves WHERE origin = ANY($1) AND created_at > $2 AND kind IN ('addition', 'removal')
-       UNION SELECT user_id FROM hold_entries WHERE origin = ANY($1) AND created_at > $2 AND status = 'waiting'
-     ) people`,
+    `SELECT count(DISTINCT user_id)::int FROM (
+       SELECT user_id, origin, kind, target, created_at FROM recent_moves
+       UNION ALL SELECT user_id, origin, kind, target, created_at
+       FROM hold_entries e JOIN holds ON id = hold_id WHERE e.status = 'waiting'
+     ) move
+     WHERE origin = ANY($1) AND created_at > $2 AND kind IN ('addition', 'removal') AND target ~ '^(group|state):'`,
     [EDIT_ORIGINS, since],
   )
   return count

@@ -26,7 +26,10 @@ export function addBackendCommands(program: Command, environment: Environment): 
             `${checked} checked, ${updated} updated, ${deactivated} deactivated, ${held} held, ${failed} failed\n`,
           )
           if (held > 0)
-            refuse('sync_held', 'Too many users would lose access. If that is right, add --force.')
+            refuse(
+              'sync_held',
+              'Too many users would lose access or gain admin rights. Review the hold in the console, or add --force to carry out the losses.',
+            )
           if (failed > 0) refuse('backend_unavailable', 'The backend could not tell about everyone.')
         },
       ),

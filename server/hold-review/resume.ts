@@ -3,7 +3,9 @@
 import { recordMoves } from '../brake/recent-moves.ts'
 import { getHoldSubject, parseTarget } from '../brake/subjects.ts'
 import { enforceStateLimits, STATE_LIMIT_KEY } from '../groups/state-limits.ts'
-import { applyHeldAccess, resumeBackendMoves } from '../login/sync.ts'
+import { applyAccessMoves } from '../login/backend-access.ts'
+import { getBackendActor, listPluginBackends } from '../login/backends.ts'
+import { applyAnswers, askBackend } from '../login/sync.ts'
 import { assertAuthorityOver } from '../permissions/authority.ts'
 import { MUSTER_ACTOR, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
@@ -46,10 +48,13 @@ const getResumedWork = (resumed: ResumedMoves) =>
 /** Does the part of the work that belongs in a change. */
 export async function resumeMoves(change: Change, resumed: ResumedMoves): Promise<void> {
   const { hold, entries } = resumed
-  const { groupId, stateId, serviceId } = parseTarget(hold.target)
+  const { groupId, stateId, serviceId, backendId } = parseTarget(hold.target)
   const userIds = listUserIds(resumed)
   if (hold.kind === 'grant') return applyGrant(change, resumed)
   if (serviceId && hold.kind === 'removal') return resumeClosings(change, serviceId, userIds)
+  // A backend that can be asked again is asked after the change.
+  if (backendId && (change.rehearsal || !canAsk(change.app, backendId)))
+    return applyStoredAnswers(change, backendId, resumed)
   if (stateId) {
     const moves = await assignStates(change, userIds, 'automatic')
     await assertAuthorityOver(change, { stateIds: getAffectedStateIds(moves) })
@@ -67,6 +72,26 @@ export async function resumeMoves(change: Change, resumed: ResumedMoves): Promis
   await enforceStateLimits(change, { groupId, userIds, getOrigin: () => 'automatic' })
   // The backlog makes the moves if this process ends before `finishResumedMoves` has made them.
   await deferWork(change, getResumedWork(resumed), 'retry', getNextRetryTime(change.now))
+}
+
+const findBackend = (app: App, backendId: string) =>
+  listPluginBackends(app).find(({ id }) => id === backendId)
+
+const canAsk = (app: App, backendId: string) => findBackend(app, backendId)?.definition.getUser !== undefined
+
+/** Carries out what a backend said last. If it has been turned off since, the moves wait for its return. */
+async function applyStoredAnswers(
+  change: Change,
+  backendId: string,
+  { hold, entries }: ResumedMoves,
+): Promise<void> {
+  const backend = findBackend(change.app, backendId)
+  if (!backend) return
+  const kind = hold.kind === 'addition' ? 'addition' : 'removal'
+  const moves = entries.map(
+    ({ userId, reasonKeys }) => ({ kind, userId, reasonKeys, origin: 'approval' }) as const,
+  )
+  await change.app.change(getBackendActor(backend), (inner) => applyAccessMoves(inner, backend, moves))
 }
 
 async function applyGrant(change: Change, resumed: ResumedMoves): Promise<void> {
@@ -93,7 +118,8 @@ export async function finishResumedMoves(app: App, actor: Actor, resumed: Resume
   const { groupId, serviceId, backendId } = parseTarget(hold.target)
   const cause = entries[0]?.status === 'released' ? 'live' : 'hold_approved'
   await reconcile(app, getResumedWork(resumed), { actor, cause, awaitedGroupId: groupId })
-  if (backendId) await resumeBackendMoves(app, backendId, hold, entries)
+  if (backendId && canAsk(app, backendId))
+    await applyAnswers(app, await askBackend(app, backendId, listUserIds(resumed)))
 
   const service = serviceId && hold.kind === 'disappearance' ? findService(app, serviceId) : undefined
   if (!service) return
@@ -106,8 +132,7 @@ export async function finishResumedMoves(app: App, actor: Actor, resumed: Resume
 
 /** Stands in for `finishResumedMoves` in a forecast, and assumes that the outside system has not changed its mind. */
 export async function rehearseResumedMoves(change: Change, resumed: ResumedMoves): Promise<ReconcileWork> {
-  const { serviceId, backendId } = parseTarget(resumed.hold.target)
-  if (backendId) await applyHeldAccess(change, backendId, resumed.hold, resumed.entries)
+  const { serviceId } = parseTarget(resumed.hold.target)
   const service = serviceId ? findService(change.app, serviceId) : undefined
   if (service) {
     const rows = await listServiceAccounts(change, service.id, listUserIds(resumed))

@@ -12,10 +12,17 @@ import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { Identity as IdentityRow, User } from '../platform/database/generated/client.ts'
+import type { ChangeOrigin } from '../platform/events/origin.ts'
 import { nameKey } from '../platform/validation.ts'
-import { canReplaceEmail } from './address-source.ts'
+import {
+  applyAccessMoves,
+  isLastSuperuser,
+  listAccessKeys,
+  weighAccess,
+  type AccessKeys,
+} from './backend-access.ts'
 import type { Backend } from './backends.ts'
-import { applyMirror, planMirror, type MirrorPlan } from './mirror-groups.ts'
+import { createMirroredGroups, planMirror, type MirrorPlan } from './mirror-groups.ts'
 
 /** The account that an identity is linked to, or is about to be linked to. */
 export interface MatchedAccount {
@@ -24,6 +31,10 @@ export interface MatchedAccount {
   readonly isLinked: boolean
   /** Whether `linkExisting` has found the account, by its username or its address. */
   readonly isFoundByName?: boolean
+  /** Whether the user has added, or is now adding, the identity to their account. */
+  readonly isAddedByUser?: boolean
+  /** Whether the brake holds something that this backend has said about the user. */
+  readonly isHeld?: boolean
   readonly link?: Pick<IdentityRow, 'username' | 'attributes' | 'deactivatedIn'>
 }
 
@@ -38,9 +49,6 @@ export interface AccountDiff {
 
 export const isEmptyDiff = (diff: AccountDiff): boolean =>
   Object.values(diff).every((part) => part === undefined)
-
-export const isLossOfAccess = ({ isActive, profile, groups }: AccountDiff): boolean =>
-  isActive === false || profile?.isSuperuser === false || Boolean(groups?.leave.length)
 
 /** This function only reads, so a login with nothing to write does not wait for the lock of a change. */
 export async function diffAccount(
@@ -59,11 +67,11 @@ export async function diffAccount(
     ...(['isStaff', 'isSuperuser'] as const),
   ]
   const differing = fields.filter((field) => identity[field] !== undefined && identity[field] !== user[field])
+  // Otherwise whoever adds an identity to an account would get the account's reset links.
+  const keepsEmail =
+    (account.isAddedByUser || identity.character) && user.email && !isPlaceholderEmail(app, user.email)
   const hasNewEmail =
-    updateUsers &&
-    identity.email !== undefined &&
-    nameKey(identity.email) !== nameKey(user.email ?? '') &&
-    (account.isFoundByName || (await canReplaceEmail(app, db, backend, user)))
+    updateUsers && !keepsEmail && nameKey(identity.email ?? '') !== nameKey(user.email ?? '')
   // A backend may reactivate a user only if the latest deactivation was its own.
   const canSetActive = user.isActive || link?.deactivatedIn === user.sessionGeneration
 
@@ -81,10 +89,8 @@ export async function diffAccount(
 
 /** Drops the fields with which a backend would leave the installation without an active superuser. */
 async function protectLastSuperuser({ log }: App, db: Db, user: User, identity: Identity): Promise<Identity> {
-  const isDemoted =
-    user.isSuperuser && user.isActive && (identity.isActive === false || identity.isSuperuser === false)
-  if (!isDemoted || (await db.prisma.user.count({ where: { isSuperuser: true, isActive: true } })) > 1)
-    return identity
+  const isDemoted = identity.isActive === false || identity.isSuperuser === false
+  if (!isDemoted || !(await isLastSuperuser(db, user))) return identity
   log.warn({ userId: user.id }, 'A backend would depose the last superuser, who is left as they are')
   return omit(identity, ['isActive', 'isSuperuser'])
 }
@@ -111,39 +117,61 @@ export async function keepEmailIfAvailable(
   return contact && contact.userId !== userId ? undefined : address
 }
 
-/** Updates an account to match an identity, and returns the updated user. */
+/** Updates an account to match an identity, as far as the brake allows, and returns the updated user. */
 export async function applyIdentity(
   change: Change,
   backend: Backend,
   account: MatchedAccount,
   identity: Identity,
+  origin: ChangeOrigin,
 ): Promise<User> {
+  const keys = await applyDetails(change, backend, account, identity)
+  if (account.isHeld || keys.losses.length + keys.gains.length > 0) {
+    await applyAccessMoves(
+      change,
+      backend,
+      (await weighAccess(change, backend, [keys], () => origin)).allowed,
+    )
+  }
+  return change.prisma.user.findUniqueOrThrow({ where: { id: account.user.id } })
+}
+
+/** Writes the differences that the brake has no say in, and returns the others. */
+export async function applyDetails(
+  change: Change,
+  backend: Backend,
+  account: MatchedAccount,
+  identity: Identity,
+): Promise<AccessKeys> {
   const { app, actor, prisma } = change
   const userId = account.user.id
   const diff = await diffAccount(app, change, backend, account, identity)
 
   if (diff.link) await saveLink(change, backend, account, identity)
-  if (diff.profile) await writeProfile(change, userId, diff.profile)
+  const profile = omit(diff.profile ?? {}, ['isSuperuser'])
+  if (Object.keys(profile).length > 0) await writeProfile(change, userId, profile)
   if (diff.email) await replaceEmails(change, [{ userId, email: diff.email }])
-  if (diff.isActive !== undefined) {
-    const { sessionGeneration } = await setUserActive(app, actor, userId, diff.isActive)
-    const data = { deactivatedIn: diff.isActive ? null : sessionGeneration }
-    await prisma.identity.updateMany({ where: { userId, backendId: backend.id }, data })
+  if (diff.isActive) {
+    await setUserActive(app, actor, userId, true)
+    await prisma.identity.updateMany({
+      where: { userId, backendId: backend.id },
+      data: { deactivatedIn: null },
+    })
   }
+  await createMirroredGroups(change, backend, diff.groups?.create ?? [])
 
+  // A new state or a new group changes which groups the user can be in, and so needs a new plan.
   const user = await prisma.user.findUniqueOrThrow({ where: { id: userId } })
-  // The state decides which groups a user may be in, so a new state needs a new plan.
-  const hasNewState = user.stateId !== account.user.stateId
+  const needsNewPlan = user.stateId !== account.user.stateId || diff.groups?.create.length
   const groups =
-    hasNewState && identity.groups ? await planMirror(change, backend, user, identity.groups) : diff.groups
-  if (groups) await applyMirror(change, backend, userId, groups)
-  return user
+    needsNewPlan && identity.groups ? await planMirror(change, backend, user, identity.groups) : diff.groups
+  return listAccessKeys(userId, { ...diff, groups })
 }
 
 async function saveLink(
   change: Change,
   { id: backendId }: Backend,
-  { user, isLinked }: MatchedAccount,
+  { user, isLinked, isAddedByUser = false }: MatchedAccount,
   identity: Identity,
 ): Promise<void> {
   const { character, externalId, username, attributes } = identity
@@ -153,10 +181,18 @@ async function saveLink(
       : assignProvenCharacter(change, user.id, character)
 
   await change.query(
-    `INSERT INTO identities AS old (backend_id, external_id, user_id, username, attributes, created_at)
-     VALUES ($1, $2, $3, $4, coalesce($5::jsonb, '{}'), $6)
+    `INSERT INTO identities AS old (backend_id, external_id, user_id, username, attributes, created_at, is_added_by_user)
+     VALUES ($1, $2, $3, $4, coalesce($5::jsonb, '{}'), $6, $7)
      ON CONFLICT (backend_id, external_id) DO UPDATE SET username = $4, attributes = coalesce($5, old.attributes)`,
-    [backendId, externalId, user.id, username, attributes && JSON.stringify(attributes), change.now],
+    [
+      backendId,
+      externalId,
+      user.id,
+      username,
+      attributes && JSON.stringify(attributes),
+      change.now,
+      isAddedByUser,
+    ],
   )
   change.emit({ type: 'identities_changed', userId: user.id, data: { backendId } })
 }

@@ -5,6 +5,7 @@ import { findUserByName } from '../accounts/users.ts'
 import { findAffectedPermissions } from '../permissions/affected-permissions.ts'
 import { listGrantedServiceIds } from '../permissions/catalogue.ts'
 import { loadEffectivePermissions } from '../permissions/effective-permissions.ts'
+import { MEMBER_PERMISSIONS } from '../platform/access/permissions.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { User } from '../platform/database/generated/client.ts'
@@ -74,10 +75,9 @@ async function wasNamedByAdmin(change: Change, { definition }: Backend, user: Us
   return entries.length > 0
 }
 
-const MEMBER_PERMISSIONS = new Set(['groups.request', 'smart_groups.request'])
-
-const isAdminPermission = (name: string) =>
-  !MEMBER_PERMISSIONS.has(name) && listGrantedServiceIds([name]).length === 0
+/** Unlike the brake, this check distrusts every plugin's permission, because a mistake here gives an account away. */
+const mayBeAdminPermission = (name: string) =>
+  !MEMBER_PERMISSIONS.some((known) => known === name) && listGrantedServiceIds([name]).length === 0
 
 /** Rights that the account has already do not count, because whoever edits the account must have them too. */
 async function bringsAdminRights(change: Change, backend: Backend, user: User, identity: Identity) {
@@ -88,6 +88,7 @@ async function bringsAdminRights(change: Change, backend: Backend, user: User, i
   const { permissions, restrictedGroups } = await findAffectedPermissions(change, { groupIds })
   const held = new Set((await loadEffectivePermissions(change, [user.id])).get(user.id)?.permissions)
   return (
-    restrictedGroups.length > 0 || [...permissions].some((name) => isAdminPermission(name) && !held.has(name))
+    restrictedGroups.length > 0 ||
+    [...permissions].some((name) => mayBeAdminPermission(name) && !held.has(name))
   )
 }

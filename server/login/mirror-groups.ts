@@ -1,6 +1,5 @@
 // Keeps a user's memberships in sync with the groups that a backend lists for them.
 import { groupName, insertGroup } from '../groups/manage.ts'
-import { moveMembers } from '../groups/members.ts'
 import type { Change } from '../platform/change.ts'
 import { keyList, type SharedBatchLoader } from '../platform/database/batches.ts'
 import type { Db } from '../platform/database/client.ts'
@@ -89,30 +88,19 @@ export async function planMirror(
   return create.length + join.length + leave.length > 0 ? { create, join, leave } : undefined
 }
 
-export async function applyMirror(
+export async function createMirroredGroups(
   change: Change,
   backend: Backend,
-  userId: number,
-  plan: MirrorPlan,
+  names: readonly string[],
 ): Promise<void> {
-  const title = getBackendTitle(backend)
-  const joining: { id: number; name: string }[] = [...plan.join]
-  for (const name of plan.create) {
-    const { id } = await insertGroup(change, { name, description: `Mirrored from ${title}.` })
-    joining.push(await change.prisma.group.update({ where: { id }, data: { backendId: backend.id } }))
+  for (const name of names) {
+    const { id } = await insertGroup(change, {
+      name,
+      description: `Mirrored from ${getBackendTitle(backend)}.`,
+    })
+    await change.prisma.group.update({ where: { id }, data: { backendId: backend.id } })
   }
-  await moveMembers(change, 'backend', [
-    ...joining.map((group) => ({
-      group,
-      userId,
-      joined: true,
-      reason: `${title} lists them in this group.`,
-    })),
-    ...plan.leave.map((group) => ({
-      group,
-      userId,
-      joined: false,
-      reason: `${title} no longer lists them in this group.`,
-    })),
-  ])
 }
+
+export const describeMirroredMove = (backend: Backend, joined: boolean): string =>
+  `${getBackendTitle(backend)} ${joined ? 'lists' : 'no longer lists'} them in this group.`

@@ -13,7 +13,6 @@ import { USER_COLUMNS } from '../platform/database/columns.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
 import { nameKey } from '../platform/validation.ts'
-import { adoptEmail } from './address-source.ts'
 import {
   applyIdentity,
   diffAccount,
@@ -81,12 +80,10 @@ export async function provisionUser(
       await assertAuthorityOverDiff(change, await diffAccount(app, change, backend, account, identity))
     }
 
-    const user = await app.change(actor, (inner) => applyIdentity(inner, backend, account, identity))
+    const origin = admin ? 'admin' : account.isLinked ? 'automatic' : 'creation'
+    const user = await app.change(actor, (inner) => applyIdentity(inner, backend, account, identity, origin))
     // A user who is reactivated returns to their state.
     if (admin && !account.user.isActive) await assertAuthorityOverUser(change, user.id, 'username')
-    const keptEmail =
-      user.email === account.user.email && nameKey(user.email ?? '') === nameKey(identity.email ?? '')
-    if (account.isFoundByName && user.email && keptEmail) await adoptEmail(change, backend, user)
     if (existing && !existing.isLinked) {
       await notifyLoginMethodAdded(change, user.id, `${identity.username} at ${getBackendTitle(backend)}`)
     }
@@ -94,7 +91,8 @@ export async function provisionUser(
   }
 
   assertCanProvision(found)
-  const isUpToDate = !admin && found && isEmptyDiff(await diffAccount(app, app.db, backend, found, identity))
+  const isUpToDate =
+    !admin && found && !found.isHeld && isEmptyDiff(await diffAccount(app, app.db, backend, found, identity))
   const result = isUpToDate
     ? { user: found.user, isNew: false }
     : await app.change(admin ?? actor, saveAccount)
@@ -132,7 +130,11 @@ async function matchAccount(
       `The account is linked to somebody else at ${getBackendTitle(backend)}. Unlink that first.`,
     )
   }
-  return { user: await db.prisma.user.findUniqueOrThrow({ where: { id: linkTo } }), isLinked: false }
+  return {
+    user: await db.prisma.user.findUniqueOrThrow({ where: { id: linkTo } }),
+    isLinked: false,
+    isAddedByUser: true,
+  }
 }
 
 /** Uses plain SQL because every login with an identity runs this lookup, and Prisma would need two statements. */
@@ -144,17 +146,23 @@ export const findLinkedAccount = (
 
 const LINKED_USERS = `
   SELECT ordinal::int, ${USER_COLUMNS},
-    json_build_object('username', i.username, 'attributes', attributes, 'deactivatedIn', deactivated_in) AS link
+    json_build_object('username', i.username, 'attributes', attributes, 'deactivatedIn', deactivated_in) AS link,
+    is_added_by_user AS "isAddedByUser",
+    EXISTS (SELECT FROM hold_entries e JOIN holds h ON h.id = hold_id
+      WHERE e.user_id = u.id AND e.is_active AND h.target = 'backend:' || backend_id) AS "isHeld"
   FROM unnest(${keyList('text', 1)}, ${keyList('text', 2)}) WITH ORDINALITY AS requested(backend_id, external_id, ordinal)
   JOIN identities i USING (backend_id, external_id) JOIN users u ON u.id = i.user_id`
 
 type IdentityKey = [backendId: string, externalId: string]
-type LinkedUserRow = User & Pick<MatchedAccount, 'link'> & { ordinal: number }
+type LinkedUserRow = User & Pick<MatchedAccount, 'link' | 'isAddedByUser' | 'isHeld'> & { ordinal: number }
 
 const loadLinkedAccounts: SharedBatchLoader<IdentityKey, MatchedAccount | undefined> = async (keys, db) => {
   const rows = await db.prepared.query<LinkedUserRow>(LINKED_USERS, unzip(keys))
   const byOrdinal = new Map(
-    rows.map(({ ordinal, link, ...user }) => [ordinal, { user, link, isLinked: true }]),
+    rows.map(({ ordinal, link, isAddedByUser, isHeld, ...user }) => [
+      ordinal,
+      { user, link, isAddedByUser, isHeld, isLinked: true },
+    ]),
   )
   return keys.map((_key, index) => byOrdinal.get(index + 1))
 }

@@ -20,7 +20,7 @@ import { describeBackends, type LoginBackend } from './describe-backends.ts'
 import { checkCredentials } from './login.ts'
 import { populateUser } from './populate-user.ts'
 import { beginRedirect } from './redirect.ts'
-import { syncBackend, type BackendSyncReport } from './sync.ts'
+import { applyAnswers, askBackend, syncBackend, type BackendSyncReport } from './sync.ts'
 import { unlinkIdentity } from './unlink.ts'
 
 export function backendSchema(builder: Builder): void {
@@ -72,7 +72,9 @@ export function backendSchema(builder: Builder): void {
       checked: t.exposeInt('checked'),
       updated: t.exposeInt('updated'),
       deactivated: t.exposeInt('deactivated'),
-      held: t.exposeInt('held', { description: 'They would have lost access, but there were too many.' }),
+      held: t.exposeInt('held', {
+        description: 'Their losses, or their gains of admin rights, wait in a hold.',
+      }),
       failed: t.exposeInt('failed', { description: 'The backend could not tell. They stay as they are.' }),
     }),
   })
@@ -84,6 +86,10 @@ export function backendSchema(builder: Builder): void {
       backend: t.string({ required: true }),
       force: t.boolean({ description: 'Carry out losses however many there are. For superusers.' }),
     }),
+    async forecast({ backend, force }, { app }) {
+      const answers = await askBackend(app, backend)
+      return async () => void (await applyAnswers(app, answers, { force: force ?? false }))
+    },
     returns: ['sync', BackendSync],
     run: ({ backend, force }, { app, actor }) =>
       force && !actor.isSuperuser

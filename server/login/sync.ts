@@ -1,23 +1,20 @@
-// Asks a backend about all its identities, so that changes in the backend take effect without a login.
+// Asks a backend about its identities, so that changes in the backend take effect without a login.
 import type { Identity, LinkedIdentity } from '@muster-auth/sdk'
 import { chunk } from 'es-toolkit'
-import { notify } from '../notifications/notify.ts'
+import { LOGIN_ACTION } from '../audit-log/logins.ts'
+import { DEACTIVATION_KEY } from '../brake/subjects.ts'
 import type { App } from '../platform/app.ts'
+import type { Change } from '../platform/change.ts'
+import type { Db } from '../platform/database/client.ts'
 import { Refusal } from '../platform/errors.ts'
 import type { Job } from '../platform/jobs.ts'
-import {
-  applyIdentity,
-  isEmptyDiff,
-  diffAccount,
-  isLossOfAccess,
-  type AccountDiff,
-} from './apply-identity.ts'
+import { applyDetails, diffAccount, isEmptyDiff, type MatchedAccount } from './apply-identity.ts'
+import { applyAccessMoves, listAccessKeys, weighAccess, type AccessKeys } from './backend-access.ts'
 import {
   getBackendActor,
   fetchIdentity,
   getBackendSupporting,
   listPluginBackends,
-  getBackendTitle,
   type Backend,
 } from './backends.ts'
 import { callPopulateHooks } from './hooks.ts'
@@ -34,20 +31,55 @@ export interface BackendSyncReport {
   checked: number
   updated: number
   deactivated: number
-  /** The number of users whose loss of access was held back, because there were too many losses. */
+  /** The number of users whose loss of access, or gain of admin rights, waits in a hold. */
   held: number
   /** The number of identities that could not be looked up. Their accounts are not changed. */
   failed: number
 }
 
-interface PendingUpdate {
+/** The newest entries of the event log and the audit log at one moment. */
+type LogPositions = [eventId: string, auditEntryId: string]
+
+/** An answer that differs from the account, or that is about a user in one of the backend's holds. */
+interface Answer {
+  readonly userId: number
   readonly identity: Identity
-  readonly diff: AccountDiff
+  /** True if the answer changes something that the brake has no say in. */
+  readonly changesDetails: boolean
+  /** From just before the backend was asked. */
+  readonly asOf: LogPositions
 }
 
-type LookupResult = PendingUpdate | 'unchanged' | 'failed'
+export interface BackendAnswers {
+  readonly backend: Backend
+  readonly answers: readonly Answer[]
+  readonly checked: number
+  readonly failed: number
+}
 
-async function lookUpIdentity(app: App, backend: Backend, link: LinkedIdentity): Promise<LookupResult> {
+async function readLogPositions(db: Db): Promise<LogPositions> {
+  const [positions = ['0', '0']] = await db.tuples<LogPositions>(
+    'SELECT (SELECT coalesce(max(id), 0) FROM events), (SELECT coalesce(max(id), 0) FROM audit_log)',
+  )
+  return positions
+}
+
+/** Tells whether the backend has said something newer about a user, as it does at each login. */
+async function hasNewerAnswer(db: Db, backend: Backend, { userId, asOf }: Answer): Promise<boolean> {
+  const rows = await db.query(
+    `SELECT FROM events WHERE id > $1 AND user_id = $3 AND actor_name = $4
+     UNION ALL SELECT FROM audit_log WHERE id > $2 AND actor_id = $3 AND backend_id = $5 AND action = $6 LIMIT 1`,
+    [...asOf, userId, getBackendActor(backend).name, backend.id, LOGIN_ACTION],
+  )
+  return rows.length > 0
+}
+
+async function lookUpIdentity(
+  app: App,
+  backend: Backend,
+  link: LinkedIdentity,
+  asOf: LogPositions,
+): Promise<Answer | 'unchanged' | 'failed'> {
   const { externalId, username } = link
   try {
     const response = await fetchIdentity(app, backend, null, async (context) => {
@@ -64,80 +96,122 @@ async function lookUpIdentity(app: App, backend: Backend, link: LinkedIdentity):
         }
       : { externalId, username, isActive: false }
     const diff = await diffAccount(app, app.db, backend, account, identity)
-    return isEmptyDiff(diff) ? 'unchanged' : { identity, diff }
+    if (isEmptyDiff(diff) && !account.isHeld) return 'unchanged'
+    const changesProfile = Object.keys(diff.profile ?? {}).some((field) => field !== 'isSuperuser')
+    const changesDetails = changesProfile || Boolean(diff.link ?? diff.email ?? diff.isActive)
+    return { userId: account.user.id, identity, changesDetails, asOf }
   } catch (error) {
     if (error instanceof Refusal) return 'failed'
     throw error
   }
 }
 
-/** With `force`, users lose access even if there are more losses than the settings allow. */
-export async function syncBackend(
+/** Asks about the identities of these users, or of all users. It writes nothing. */
+export async function askBackend(
   app: App,
   backendId: string,
-  { force = false } = {},
-): Promise<BackendSyncReport> {
+  userIds?: readonly number[],
+): Promise<BackendAnswers> {
   const backend = getBackendSupporting(app, backendId, 'getUser')
   const links = await app.db.query<LinkedIdentity>(
-    `SELECT ${LINKED_IDENTITY_COLUMNS} FROM identities WHERE backend_id = $1 ORDER BY user_id`,
-    [backendId],
+    `SELECT ${LINKED_IDENTITY_COLUMNS} FROM identities
+     WHERE backend_id = $1 AND ($2::int[] IS NULL OR user_id = ANY($2)) ORDER BY user_id`,
+    [backendId, userIds],
   )
-  const report = { checked: 0, updated: 0, deactivated: 0, held: 0, failed: 0 }
-  const save = ({ identity, diff }: PendingUpdate) =>
-    app.change(getBackendActor(backend), async (change) => {
-      const account = await findLinkedAccount(change, backendId, identity.externalId)
-      if (!account) return
-      const { isActive } = await applyIdentity(change, backend, account, identity)
-      report[diff.isActive === false && !isActive ? 'deactivated' : 'updated']++
-    })
-
-  const losses: PendingUpdate[] = []
-  let consecutiveFailures = 0
+  const answers: Answer[] = []
+  let [checked, consecutiveFailures] = [0, 0]
   for (const batch of chunk(links, CONCURRENT_LOOKUPS)) {
-    for (const result of await Promise.all(batch.map((link) => lookUpIdentity(app, backend, link)))) {
+    const asOf = await readLogPositions(app.db)
+    for (const result of await Promise.all(batch.map((link) => lookUpIdentity(app, backend, link, asOf)))) {
       consecutiveFailures = result === 'failed' ? consecutiveFailures + 1 : 0
-      if (result !== 'failed') report.checked++
-      if (typeof result === 'string') continue
-      if (isLossOfAccess(result.diff)) losses.push(result)
-      else await save(result)
+      if (result !== 'failed') checked++
+      if (typeof result !== 'string') answers.push(result)
     }
     if (consecutiveFailures >= MAX_CONSECUTIVE_FAILURES) break
   }
-  report.failed = links.length - report.checked
+  return { backend, answers, checked, failed: links.length - checked }
+}
 
-  if (force || !(await isOverLossLimit(app, backendId, losses.length))) {
-    for (const loss of losses) await save(loss)
-  } else {
-    report.held = losses.length
-    await warnAdmins(app, backend, losses.length)
+/**
+ * Writes each user's details, puts all losses and gains to the brake together, and then makes the allowed ones. Each
+ * user has changes of their own, so that other changes can run in between. With `force`, no loss is held.
+ */
+export async function applyAnswers(
+  app: App,
+  { backend, answers, checked, failed }: BackendAnswers,
+  { force = false } = {},
+): Promise<BackendSyncReport> {
+  const actor = getBackendActor(backend)
+  const [updatedIds, deactivatedIds] = [new Set<number>(), new Set<number>()]
+  const withCurrent = <Result>(
+    answer: Answer,
+    work: (change: Change, account: MatchedAccount) => Promise<Result>,
+  ) =>
+    app.change(actor, async (change) => {
+      const account = await findLinkedAccount(change, backend.id, answer.identity.externalId)
+      return account?.user.id === answer.userId && !(await hasNewerAnswer(change, backend, answer))
+        ? work(change, account)
+        : undefined
+    })
+
+  const pending = new Map<number, Answer & AccessKeys>()
+  for (const answer of answers) {
+    const keys = await withCurrent(answer, (change, account) =>
+      applyDetails(change, backend, account, answer.identity),
+    )
+    if (!keys) continue
+    if (answer.changesDetails) updatedIds.add(answer.userId)
+    pending.set(answer.userId, {
+      ...answer,
+      ...keys,
+      asOf: await readLogPositions(app.currentChange() ?? app.db),
+    })
   }
+
+  const { allowed, heldUserIds } = await app.change(actor, (change) =>
+    weighAccess(change, backend, [...pending.values()], (kind) =>
+      force && kind === 'removal' ? 'approval' : 'automatic',
+    ),
+  )
+  for (const [userId, moves] of Map.groupBy(allowed, (move) => move.userId)) {
+    const answer = pending.get(userId)
+    if (!answer) continue
+    await withCurrent(answer, async (change, account) => {
+      // An admin may have changed the account since, and the last superuser may have become this one.
+      const { losses, gains } = listAccessKeys(
+        userId,
+        await diffAccount(app, change, backend, account, answer.identity),
+      )
+      const due = moves.map((move) => ({
+        ...move,
+        reasonKeys: move.reasonKeys.filter((key) =>
+          (move.kind === 'addition' ? gains : losses).includes(key),
+        ),
+      }))
+      const keys = due.flatMap(({ reasonKeys }) => reasonKeys)
+      await applyAccessMoves(
+        change,
+        backend,
+        due.filter(({ reasonKeys }) => reasonKeys.length > 0),
+      )
+      if (keys.length > 0) (keys.includes(DEACTIVATION_KEY) ? deactivatedIds : updatedIds).add(userId)
+    })
+  }
+  const updated = updatedIds.difference(deactivatedIds).size
+  return { checked, failed, updated, deactivated: deactivatedIds.size, held: heldUserIds.size }
+}
+
+export async function syncBackend(
+  app: App,
+  backendId: string,
+  options: { force?: boolean } = {},
+): Promise<BackendSyncReport> {
+  const report = await applyAnswers(app, await askBackend(app, backendId), options)
   app.log[report.held + report.failed > 0 ? 'warn' : 'info'](
     { backend: backendId, ...report },
     'A sync has ended',
   )
   return report
-}
-
-async function isOverLossLimit({ db, config }: App, backendId: string, losses: number): Promise<boolean> {
-  const { maxLosses, maxLossShare } = config.backendSync
-  const active = await db.prisma.identity.count({ where: { backendId, user: { isActive: true } } })
-  // A wrong search base makes every user disappear, and in a small directory that would stay under `maxLosses`.
-  const isEverybody = losses > 1 && losses >= active && maxLossShare < 1
-  return isEverybody || losses > Math.max(maxLosses, maxLossShare * active)
-}
-
-function warnAdmins(app: App, backend: Backend, losses: number): Promise<void> {
-  const notice = { kind: 'sync_held', title: `The sync with ${getBackendTitle(backend)} was stopped` }
-  const message = `It would deactivate ${losses} users, or take groups or rights from them. Check the backend's settings. If it is right, run "muster backend sync ${backend.id} --force".`
-  return app.change(getBackendActor(backend), async (change) => {
-    const admins = await change.prisma.user.findMany({
-      where: { isSuperuser: true, isActive: true, notifications: { none: { ...notice, readAt: null } } },
-    })
-    await notify(
-      change,
-      admins.map(({ id }) => ({ ...notice, message, userId: id })),
-    )
-  })
 }
 
 export const backendSyncJobs = (app: App): Job[] =>
@@ -148,6 +222,3 @@ export const backendSyncJobs = (app: App): Job[] =>
       schedule: definition.syncSchedule,
       run: () => syncBackend(app, id),
     }))
-
-export async function resumeBackendMoves(..._: unknown[]) {}
-export async function applyHeldAccess(..._: unknown[]) {}

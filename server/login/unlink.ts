@@ -1,4 +1,6 @@
 import { assertRecentLogin } from '../accounts/recent-login.ts'
+import { dropHoldEntries, listHoldEntries } from '../brake/holds.ts'
+import { moveMembers } from '../groups/members.ts'
 import { assertAuthorityOverUser } from '../permissions/authority.ts'
 import { can, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
@@ -13,7 +15,7 @@ import {
   getBackendTitle,
 } from './backends.ts'
 import { assertAuthorityOverDiff } from './identity-authority.ts'
-import { applyMirror, planMirror } from './mirror-groups.ts'
+import { describeMirroredMove, planMirror } from './mirror-groups.ts'
 
 const findBackend = (app: App, backendId: string) =>
   listPluginBackends(app).find(({ id }) => id === backendId)
@@ -63,8 +65,17 @@ export function unlinkIdentity(app: App, actor: Actor, userId: number, backendId
 export async function removeIdentity(change: Change, user: User, backendId: string): Promise<void> {
   const backend = findBackend(change.app, backendId)
   await change.prisma.identity.deleteMany({ where: { userId: user.id, backendId } })
-  const groups = backend && (await planMirror(change, backend, user, []))
-  if (groups) await applyMirror(change, backend, user.id, groups)
+  if (backend) {
+    const { leave = [] } = (await planMirror(change, backend, user, [])) ?? {}
+    const reason = describeMirroredMove(backend, false)
+    await moveMembers(
+      change,
+      'backend',
+      leave.map((group) => ({ group, userId: user.id, joined: false, reason })),
+    )
+  }
+  const entries = await listHoldEntries(change, { target: `backend:${backendId}` }, [user.id])
+  await dropHoldEntries(change, entries, () => 'admin')
   change.emit({ type: 'identities_changed', userId: user.id, data: { backendId } })
 }
 

@@ -60,13 +60,15 @@ test('a hold tells leaders and admins once, does not cascade, and lapses when it
   await admin.mutate('removeGroupMember', { groupId: fleet.id, userId: users[0]!.id })
   for (const user of [users[1], users[20]])
     await admin.mutate('setUserActive', { userId: user!.id, isActive: false })
-  await door.passUsers(users.slice(2, 11))
+  await waitForLiveUpdates()
+  // Ten are left, which the brake would allow, but acts on single users release nobody else.
   expect(await size(fleet)).toBe(27)
-  expect((await holds())[0].removals.nodes).toEqual([
-    { user: { username: 'u12' }, reason: 'Fails: Door (shut out)' },
-  ])
+  expect((await holds())[0].removals.nodes).toContainEqual({
+    user: { username: 'u12' },
+    reason: 'Fails: Door (shut out)',
+  })
 
-  await admin.mutate('deleteUser', { userId: users[11]!.id })
+  for (const { id } of users.slice(2, 12)) await admin.mutate('deleteUser', { userId: id })
   await waitForLiveUpdates()
   expect(await holds()).toMatchObject([{ status: 'LAPSED' }])
 })
@@ -84,7 +86,7 @@ test('approval evaluates again, and removes only those who were held and still f
     'hold { status removed decidedBy removals { totalCount } }',
   )
 
-  expect(hold).toEqual({ status: 'APPROVED', removed: 14, decidedBy: 'root', removals: { totalCount: 0 } })
+  expect(hold).toEqual({ status: 'APPROVED', removed: 14, decidedBy: 'root', removals: { totalCount: 15 } })
   expect(await size(fleet)).toBe(16)
   expect((await history(fleet)).at(-1)).toMatchObject({ cause: 'hold_approved', actorName: 'root' })
   expect(await admin.refusal('approveHold', { id })).toBe('hold_closed')

@@ -46,13 +46,12 @@ test('a held move leaves users their state and its groups, until approval finds 
   expect((await admin.mutate('approveHold', { id }, 'hold { removed }')).hold).toEqual({ removed: 3 })
 
   expect(await members(club)).toEqual(['a', 'e'])
-  // What filters make of the moves is automatic, and meets the brake of their own group.
-  expect((await holds())[0]).toMatchObject({ smartGroup: { name: 'Fleet' }, removals: { totalCount: 3 } })
+  // The approval covers all that follows for the same people.
+  expect([await members(fleet), await holds()]).toMatchObject([['a', 'e'], [{ status: 'APPROVED' }]])
 })
 
 test("an admin's edits of users and characters are never held, and an edit of a state is", async () => {
-  const { admin, community, users, state, insiders, holds, applyAllianceChange } =
-    await startWithHeldStateChange()
+  const { admin, community, users, state, insiders, holds } = await startWithHeldStateChange()
 
   await community.state('Unrelated', 400)
   await admin.mutate('updateState', { id: state.id, name: 'Inner circle' })
@@ -60,13 +59,13 @@ test("an admin's edits of users and characters are never held, and an edit of a 
 
   await admin.mutate('updateCharacter', { id: users[4].characterIds[0], ...AT.enemy })
   await admin.mutate('setUserActive', { userId: users[0].id, isActive: false })
-  await applyAllianceChange(users.slice(1, 2), HOME.id)
   expect(await insiders()).toBe(3)
-  expect((await holds()).at(-1)).toMatchObject({ status: 'OPEN', removals: { totalCount: 2 } })
+  expect(await holds()).toMatchObject([{ status: 'OPEN', removals: { totalCount: 3 } }])
 
+  const newcomer = await community.user('f', ['home'])
   await admin.mutate('updateState', { id: state.id, allianceIds: [] })
-  expect(await insiders()).toBe(3)
-  expect((await holds()).at(-1)).toMatchObject({ status: 'OPEN', removals: { totalCount: 3 } })
+  expect(await insiders()).toBe(4)
+  expect((await holds())[0].removals.nodes).toMatchObject([{ user: { username: newcomer.username } }])
 })
 
 test('deleting a state moves all its users, held or not', async () => {

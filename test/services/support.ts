@@ -74,8 +74,10 @@ export async function statuses(admin: Client, serviceId = 'wiki'): Promise<Recor
 /** Waits until the syncs for all events so far have been planned. They may not have run yet. */
 export async function waitUntilSyncPlanned({ app }: Pick<TestServer, 'app'>) {
   const sql = `SELECT FROM event_cursors WHERE reader LIKE 'services%' AND position < (SELECT max(id) FROM events)
-    UNION ALL SELECT FROM service_accounts WHERE is_stale`
-  await expect.poll(() => (app.poller.wake(), app.db.prepared.query(sql)), { interval: 20 }).toEqual([])
+    UNION ALL SELECT FROM service_accounts WHERE is_stale OR check_closing_at <= $1`
+  await expect
+    .poll(() => (app.poller.wake(), app.db.prepared.query(sql, [app.now()])), { interval: 20 })
+    .toEqual([])
 }
 
 /** Waits until no service account is being synced, or is due for a sync at the server's current time. */

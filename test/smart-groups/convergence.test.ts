@@ -97,7 +97,7 @@ test('after any sequence of changes, a sweep finds nothing to do', async () => {
     graces: await prisma.gracePeriod.findMany({
       orderBy: [{ userId: 'asc' }, { groupId: 'asc' }, { filterId: 'asc' }],
     }),
-    held: await prisma.heldRemoval.findMany({
+    held: await prisma.holdEntry.findMany({
       select: { holdId: true, userId: true },
       orderBy: [{ holdId: 'asc' }, { userId: 'asc' }],
     }),

@@ -61,6 +61,7 @@ FROM grace_periods JOIN filters ON filters.id = filter_id;
 
 ALTER TABLE service_accounts
   ADD origin text,
+  ADD edit_id text,
   ADD closing_reason text,
   ADD lost_access_at timestamptz(3),
   ADD closes_at timestamptz(3),

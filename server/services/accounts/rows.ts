@@ -46,6 +46,7 @@ export interface ServiceAccountRow {
   readonly isSyncing: boolean
   readonly leasedUntil: Date | null
   readonly origin: ChangeOrigin | null
+  readonly editId: string | null
   readonly lostAccessAt: Date | null
   readonly closingReason: string | null
   readonly closesAt: Date | null
@@ -72,6 +73,7 @@ const COLUMNS = Object.entries({
   isSyncing: ['is_syncing', 'boolean'],
   leasedUntil: ['leased_until', 'timestamptz'],
   origin: ['origin', 'text'],
+  editId: ['edit_id', 'text'],
   lostAccessAt: ['lost_access_at', 'timestamptz'],
   closingReason: ['closing_reason', 'text'],
   closesAt: ['closes_at', 'timestamptz'],
@@ -160,6 +162,7 @@ export const isActive = (row: ServiceAccountRow): boolean => row.phase === 'acti
 /** The field values of a row that is not about to be closed. */
 export const NOT_CLOSING_FIELDS = {
   origin: null,
+  editId: null,
   lostAccessAt: null,
   closingReason: null,
   closesAt: null,

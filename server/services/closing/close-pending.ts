@@ -23,7 +23,7 @@ import {
   getClosingDelayMs,
   isDelayedOrigin,
   listReadyClosings,
-  mustClosingsWait,
+  loadWaitRule,
   toClosingMove,
 } from './timing.ts'
 
@@ -95,7 +95,9 @@ async function weighClosings(
     subject,
     rows.map((row) => toClosingMove(row, now)),
   )
-  const mustWait = allowed.some(({ origin }) => isDelayedOrigin(origin)) && (await mustClosingsWait(change))
+  const mustWait = allowed.some(({ origin }) => isDelayedOrigin(origin))
+    ? await loadWaitRule(change)
+    : () => false
   await recordMoves(
     change,
     allowed.map(({ userId, record }) => ({ ...subject, userId, record })),
@@ -105,7 +107,7 @@ async function weighClosings(
   return rows.map((row) => {
     const origin = origins.get(row.userId)
     if (!origin) return { ...row, origin: null, checkClosingAt: null }
-    const delayMs = mustWait && isDelayedOrigin(origin) ? getClosingDelayMs(app) : 0
+    const delayMs = isDelayedOrigin(origin) && mustWait(row.editId) ? getClosingDelayMs(app) : 0
     const closesAt = addMilliseconds(row.lostAccessAt ?? now, delayMs)
     return { ...row, origin, closesAt, checkClosingAt: closesAt }
   })

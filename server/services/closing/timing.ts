@@ -1,4 +1,5 @@
 // When a closing may be weighed, and how long it then waits.
+import { memoize } from 'es-toolkit'
 import { getBrakeWindowStart, type BrakeContext } from '../../brake/limits.ts'
 import { countPeopleMovedByEdits, UNDONE_BY_EDITS } from '../../brake/recent-moves.ts'
 import type { DueMove } from '../../brake/subjects.ts'
@@ -73,16 +74,23 @@ async function findUnfinishedWork(app: App): Promise<[hasStale: boolean, hasEdit
 }
 
 /**
- * Tells whether the closings that edits have caused must wait. They do if they are more than a few, on all services
- * together, or if the edits have moved so many people that they may well be undone.
+ * Returns a function that tells whether the closings of an edit must wait. They do if they are more than a few, on
+ * all services together, or if the recent edits have moved so many people that they may well be undone.
  */
-export async function mustClosingsWait(context: BrakeContext): Promise<boolean> {
+export async function loadWaitRule(context: BrakeContext): Promise<(editId: string | null) => boolean> {
   const since = addMilliseconds(context.now, -getClosingDelayMs(context.app))
-  const [[closing] = [0]] = await context.tuples<[number]>(
-    'SELECT count(DISTINCT user_id)::int FROM service_accounts WHERE lost_access_at > $1 AND origin = ANY($2)',
+  const pending = await context.query<{ userId: number; editId: string | null }>(
+    `SELECT user_id AS "userId", edit_id AS "editId" FROM service_accounts
+     WHERE lost_access_at > $1 AND (origin = ANY($2) OR edit_id IS NOT NULL)`,
     [since, UNDONE_BY_EDITS],
   )
-  return isLargeEdit(context.app, closing, await countPeopleMovedByEdits(context, since))
+  const peopleMoved = await countPeopleMovedByEdits(context, since)
+  return memoize((editId) => {
+    const related = pending.filter(
+      (other) => editId === null || other.editId === null || other.editId === editId,
+    )
+    return isLargeEdit(context.app, new Set(related.map(({ userId }) => userId)).size, peopleMoved)
+  })
 }
 
 export const isLargeEdit = ({ config }: App, peopleLosingAccounts: number, peopleMoved: number): boolean =>

@@ -1,4 +1,6 @@
 import { partition } from 'es-toolkit'
+import { UNDONE_BY_EDITS } from '../../brake/recent-moves.ts'
+import { isEvaluationCause } from '../../groups/members.ts'
 import type { App } from '../../platform/app.ts'
 import type { Change } from '../../platform/change.ts'
 import { isEvent, type EventType, type LoggedEvent } from '../../platform/events/catalogue.ts'
@@ -65,28 +67,40 @@ async function markAffectedAccounts(app: App, events: readonly LoggedEvent[]): P
   })
 }
 
-/** Marks the accounts that these events affect as stale, and merges the events' origins into theirs. */
+/**
+ * Marks the accounts that these events affect as stale, and merges the events' origins into theirs. An edit is known
+ * by its transaction, which PostgreSQL keeps in `xmin`. The moves of the engine have transactions of their own, so
+ * they could be from any edit.
+ */
 async function markWithOrigins(change: Change, events: readonly LoggedEvent[]): Promise<void> {
   const rows = events.map((event) => ({
-    userId: event.userId,
+    id: event.id,
     groupId: isEvent(event, 'group_saved') ? event.data.groupId : null,
     // An edit that only names a few characters affects only their owners, who have events of their own.
     stateId: isEvent(event, 'state_saved') && !isDirectOrigin(event.origin) ? event.data.stateId : null,
-    rank: CHANGE_ORIGINS.indexOf(event.origin) + 1,
+    isFromEngine: isEvent(event, 'membership_changed') && isEvaluationCause(event.data.cause),
   }))
   await change.query(
-    `WITH event AS (SELECT * FROM json_to_recordset($1) AS event("userId" int, "groupId" int, "stateId" int, rank int)),
-     affected AS (
-       SELECT id, max(rank) AS rank FROM (
-         SELECT "userId" AS id, rank FROM event
-         UNION ALL SELECT user_id, rank FROM event JOIN memberships ON group_id = "groupId"
-         UNION ALL SELECT id, rank FROM event JOIN users ON state_id = "stateId"
+    `WITH event AS (
+       SELECT user_id, "groupId", "stateId", array_position($2, origin) AS rank,
+         CASE WHEN origin = ANY($3) THEN CASE WHEN "isFromEngine" THEN '' ELSE xmin::text END END AS edit_id
+       FROM json_to_recordset($1) AS given(id bigint, "groupId" int, "stateId" int, "isFromEngine" boolean)
+       JOIN events USING (id)
+     ), affected AS (
+       SELECT id, max(rank) AS rank, min(edit_id) AS first_edit, max(edit_id) AS last_edit FROM (
+         SELECT user_id AS id, rank, edit_id FROM event
+         UNION ALL SELECT m.user_id, rank, edit_id FROM event JOIN memberships m ON group_id = "groupId"
+         UNION ALL SELECT id, rank, edit_id FROM event JOIN users ON state_id = "stateId"
        ) each_event GROUP BY id
      )
      UPDATE service_accounts SET is_stale = true,
-       origin = CASE WHEN closes_at IS NULL THEN ($2::text[])[greatest(rank, array_position($2, origin))] ELSE origin END
+       origin = CASE WHEN closes_at IS NULL THEN ($2::text[])[greatest(rank, array_position($2, origin))] ELSE origin END,
+       edit_id = CASE
+         WHEN first_edit IS NULL OR closes_at IS NOT NULL THEN edit_id
+         WHEN first_edit = last_edit AND (origin = ANY($3)) IS NOT TRUE THEN nullif(first_edit, '')
+       END
      FROM affected WHERE user_id = id AND phase = 'active'`,
-    [JSON.stringify(rows), CHANGE_ORIGINS],
+    [JSON.stringify(rows), CHANGE_ORIGINS, UNDONE_BY_EDITS],
   )
 }
 
