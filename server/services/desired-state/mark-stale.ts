@@ -82,8 +82,8 @@ async function markWithOrigins(change: Change, events: readonly LoggedEvent[]): 
   }))
   await change.query(
     `WITH event AS (
-       SELECT user_id, "groupId", "stateId", array_position($2, origin) AS rank,
-         CASE WHEN origin = ANY($3) THEN CASE WHEN "isFromEngine" THEN '' ELSE xmin::text END END AS edit_id
+       SELECT user_id, "groupId", "stateId", array_position($2::text[], origin) AS rank,
+         CASE WHEN origin = ANY($3) THEN CASE WHEN "isFromEngine" THEN '' ELSE events.xmin::text END END AS edit_id
        FROM json_to_recordset($1) AS given(id bigint, "groupId" int, "stateId" int, "isFromEngine" boolean)
        JOIN events USING (id)
      ), affected AS (
