@@ -59,6 +59,7 @@ export async function* projectUsers(app: App, rehearsed: RehearsalResult): Async
   for await (const stored of loadUserBatches(app.db, { catalogue, facts, now }, userSet)) {
     const before = await loadAccess(app, grantsBefore, stored.users)
     const getEvents = ({ id }: UserFacts) => eventsByUser.get(Number(id)) ?? []
+    const ownEvents = stored.users.flatMap(getEvents)
     const batch: UserBatch = {
       ...stored,
       catalogue: ruleSet.catalogue,
@@ -66,30 +67,42 @@ export async function* projectUsers(app: App, rehearsed: RehearsalResult): Async
         touched.has(user.id) ? (touched.get(user.id) ?? []) : { ...user },
       ),
       standings: mergeStandings(stored, rehearsed),
-      events: [...stored.events, ...ruleEvents, ...stored.users.flatMap(getEvents)],
+      events: [...stored.events, ...ruleEvents, ...ownEvents],
     }
     // A move that waits in a hold already is no effect of this edit.
     const isCarriedOut = (decision: Decision) => !hasHoldEntry(batch, decision, 'waiting')
     const decisions: Decision[] = []
     let after = new Map<string, UserAccess>()
+    let origins = new Map<number, ChangeOrigin>()
     for (let round = 0, { work } = rehearsed; round < MAX_ROUNDS && (round === 0 || work.size > 0); round++) {
       decisions.push(
         ...(await simulateBatch(batch, { ruleSet, evaluator, now, work, isCarriedOut })).decisions,
       )
       after = await loadAccess(app, rehearsed.grants, batch.users)
-      const closings = closeAccountsInMemory(before, after)
+      origins = mergeOriginsByUser([...ownEvents, ...decisions])
+      const closings = closeAccountsInMemory(before, after, origins)
       batch.events.push(...closings)
       work = eventsToWork(closings, ruleSet)
     }
 
     const decisionsByUser = Map.groupBy(decisions, ({ userId }) => String(userId))
-    yield [...before].map(([id, access]) => {
-      const [events, own] = [getEvents(access.facts), decisionsByUser.get(id) ?? []]
-      const origins = [...events, ...own].map(({ origin }) => origin)
-      const origin = origins.length > 0 ? origins.reduce(mergeOrigins) : 'edit'
-      return { before: access, after: after.get(id), events, decisions: own, origin }
-    })
+    yield [...before].map(([id, access]) => ({
+      before: access,
+      after: after.get(id),
+      events: getEvents(access.facts),
+      decisions: decisionsByUser.get(id) ?? [],
+      origin: origins.get(Number(id)) ?? 'edit',
+    }))
   }
+}
+
+function mergeOriginsByUser(
+  causes: readonly Pick<TriggerEvent, 'userId' | 'origin'>[],
+): Map<number, ChangeOrigin> {
+  const origins = new Map<number, ChangeOrigin>()
+  for (const { userId, origin } of causes)
+    if (userId !== null) origins.set(userId, mergeOrigins(origins.get(userId), origin))
+  return origins
 }
 
 /** The standings of a batch, with those of the touched users as the edit has left them. */
@@ -132,6 +145,7 @@ async function loadAccess(
 function closeAccountsInMemory(
   before: ReadonlyMap<string, UserAccess>,
   after: ReadonlyMap<string, UserAccess>,
+  origins: ReadonlyMap<number, ChangeOrigin>,
 ): TriggerEvent[] {
   return [...after].flatMap(([id, { facts, serviceIds }]) => {
     const isLost = ({ serviceId }: { serviceId: string }) =>
@@ -141,7 +155,7 @@ function closeAccountsInMemory(
     return lost.map(({ serviceId }) => ({
       type: 'service_account_changed',
       userId: Number(id),
-      origin: 'edit',
+      origin: origins.get(Number(id)) ?? 'edit',
       data: { serviceId },
     }))
   })

@@ -67,7 +67,7 @@ async function readLogPositions(db: Db): Promise<LogPositions> {
 /** Tells whether the backend has said something newer about a user, as it does at each login. */
 async function hasNewerAnswer(db: Db, backend: Backend, { userId, asOf }: Answer): Promise<boolean> {
   const rows = await db.query(
-    `SELECT FROM events WHERE id > $1 AND user_id = $3 AND actor_name = $4
+    `SELECT FROM events WHERE id > $1 AND user_id = $3 AND actor_name = $4 AND type <> 'notified'
      UNION ALL SELECT FROM audit_log WHERE id > $2 AND actor_id = $3 AND backend_id = $5 AND action = $6 LIMIT 1`,
     [...asOf, userId, getBackendActor(backend).name, backend.id, LOGIN_ACTION],
   )

@@ -158,7 +158,7 @@ test('holds are for leaders and admins, within their authority', async () => {
   const aud = await community.user('aud', [], { permissions: ['smart_groups.audit_all'] })
   await admin.mutate('updateGroup', { id: fleet.id, leaderIds: [lea.id] })
   await door.failUsers([lea, max, aud])
-  await admin.mutate('setGroupPermissions', { groupId: fleet.id, permissions: ['users.view'] })
+  await admin.mutate('setGroupPermissions', { groupId: fleet.id, permissions: ['groups.request'] })
   await door.failUsers(users.slice(0, 15))
   const [{ id }] = await holds()
   const [member, leader, manager, auditor] = await Promise.all(

@@ -21,7 +21,6 @@ test('old rows go, in more than one batch, and what is still needed stays', asyn
   const { id: groupId } = await db.prisma.group.create({
     data: { name: 'Fleet', smartGroup: { create: {} } },
   })
-  await db.prisma.hold.create({ data: { groupId, memberCount: 1, openedAt: app.now() } })
   const insert = (into: string, values: string, count = 1) =>
     db.query(`INSERT INTO ${into} SELECT ${values}, $1::timestamptz FROM generate_series(1, ${count})`, [
       app.now(),
@@ -41,8 +40,6 @@ test('old rows go, in more than one batch, and what is still needed stays', asyn
   const events = (count: number) =>
     insert('events (type, data, actor_name, created_at)', `'filler', '{}', ''`, count)
 
-  await notices('waiting', 'removals_held', groupId)
-  await notices('decided', 'removals_held', groupId + 1)
   await notices('old', 'group_joined', groupId, PRUNE_BATCH_SIZE + 1)
   await runs('old', groupId, PRUNE_BATCH_SIZE + 1)
   await runs('last', groupId)
@@ -58,7 +55,7 @@ test('old rows go, in more than one batch, and what is still needed stays', asyn
   for (const job of [pruneNotifications(app), pruneRuns(app), pruneEvents({ ...app, readerNames: ['slow'] })])
     await job.run({})
 
-  expect((await db.tuples('SELECT title FROM notifications ORDER BY id')).flat()).toEqual(['waiting', 'new'])
+  expect((await db.tuples('SELECT title FROM notifications ORDER BY id')).flat()).toEqual(['new'])
   expect((await db.tuples('SELECT actor_name FROM smart_group_runs ORDER BY id')).flat()).toEqual([
     'last',
     'new',

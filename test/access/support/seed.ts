@@ -155,8 +155,31 @@ export async function seed(server: Server, webhookUrl: string) {
     where: { serviceId: 'chat' },
     data: { attempts: 1, lastError: 'It is down.', nextAttemptAt: LATER },
   })
+  await prisma.serviceAccount.updateMany({
+    where: { serviceId: 'chat' },
+    data: { lostAccessAt: app.now(), closingReason: 'Left.', closesAt: LATER, checkClosingAt: LATER },
+  })
+  const holdFor = (kind: string, target: string, reasonKeys: string[]) =>
+    prisma.hold.create({
+      data: {
+        kind,
+        target,
+        memberCount: 1,
+        openedAt: app.now(),
+        announcedAt: app.now(),
+        entries: {
+          create: { userId: Number(values.hal.id), reasonKeys, reason: 'Gone.', createdAt: app.now() },
+        },
+      },
+    })
+  const serviceHold = await holdFor('disappearance', 'service:chat', ['gone'])
+  const backendHold = await holdFor('removal', 'backend:staff', ['deactivation'])
+  // Listing a hold's people would otherwise count as a change.
+  await prisma.hold.updateMany({ data: { isSeen: true } })
 
   const all = {
+    serviceHold,
+    backendHold,
     ...values,
     ...groups,
     ...account,

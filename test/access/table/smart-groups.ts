@@ -45,25 +45,6 @@ export default [
   ),
   read(MANAGE, 'errors { field }', 'preview(smartGroup: { filterIds: ["none"] })'),
 
-  // The open holds are those of Fleet and of a state. Vault's was rejected.
-  read(
-    `${FLEET_AUDITORS} states.manage`,
-    'holds(status: OPEN) { nodes { id status openedAt memberCount removed } }',
-  ),
-  read(
-    `${FLEET_AUDITORS} states.manage`,
-    'removals { nodes { user reason } }',
-    'holds(status: OPEN) { nodes',
-  ),
-  read(FLEET_AUDITORS, 'smartGroup', 'holds(status: OPEN) { nodes'),
-  read(FLEET_AUDITORS, 'hold(id: $fleetHold)'),
-  read('states.manage', 'state', 'holds(status: OPEN) { nodes'),
-  read(AUDITORS, 'closedAt decidedBy', 'holds(status: REJECTED) { nodes'),
-  write(`lea ${MANAGE}`, 'approveHold', 'id: $fleetHold'),
-  // To reject, a leader must hold what the group grants, and Lea does not.
-  write(MANAGE, 'rejectHold', 'id: $fleetHold'),
-  write('states.manage', 'approveHold', 'id: $stateHold'),
-
   write(MANAGE, 'createSmartGroup', 'groupId: $scouts'),
   write(MANAGE, 'updateSmartGroup', 'id: $fleet, isEnabled: false'),
   write(

@@ -1,4 +1,4 @@
-import { ADA, ADMINS, read, STANDING, write } from './who.ts'
+import { ADA, ADMINS, PRIVATE, read, STANDING, VIEWERS, write } from './who.ts'
 
 const STATE = `${ADA} { state`
 
@@ -7,6 +7,8 @@ export default [
   read(STANDING, 'id name priority isGuest', STATE),
   read(ADMINS, 'isPublic permissions users', STATE),
   read(ADMINS, 'characterIds corporationIds allianceIds factionIds', STATE),
+  read(PRIVATE, 'stateChanges { nodes { id createdAt oldStateName newStateName reason } }', ADA),
+  read(VIEWERS, 'actorName', `${ADA} { stateChanges { nodes`),
 
   write('states.manage', 'createState', 'name: "New", priority: 5'),
   write('states.manage', 'updateState', 'id: $state, name: "Renamed"'),

@@ -1,0 +1,24 @@
+import { AUDITORS, read, write } from './who.ts'
+
+const FLEET_AUDITORS = `lea ${AUDITORS}`
+const OPEN = 'holds(status: OPEN) { nodes'
+// The open holds are about Fleet, a state, the service Chat and the backend Staff. Vault's was rejected.
+const REVIEWERS = `${FLEET_AUDITORS} states.manage services.manage users.manage`
+
+export default [
+  read(REVIEWERS, 'holds(status: OPEN) { nodes { id status kind name openedAt memberCount removed } }'),
+  read(REVIEWERS, 'removals { nodes { user reason } } entries { nodes { user reason status isDue } }', OPEN),
+  read(FLEET_AUDITORS, 'group smartGroup', OPEN),
+  read('states.manage', 'state', OPEN),
+  read('services.manage', 'serviceId', OPEN),
+  read('users.manage', 'backendId', OPEN),
+  read(FLEET_AUDITORS, 'hold(id: $fleetHold)'),
+  read(AUDITORS, 'closedAt decidedBy entries { nodes { decidedBy } }', 'holds(status: REJECTED) { nodes'),
+
+  write('lea smart_groups.manage', 'approveHold', 'id: $fleetHold'),
+  // To reject, a leader must hold what the group grants, and Lea does not.
+  write('smart_groups.manage', 'rejectHold', 'id: $fleetHold'),
+  write('states.manage', 'approveHold', 'id: $stateHold'),
+  write('services.manage', 'approveHold', 'id: $serviceHold'),
+  write('', 'approveHold', 'id: $backendHold'),
+]

@@ -1,0 +1,171 @@
+import { expect, test } from 'vitest'
+import { DAY, HOUR } from '../../server/platform/time.ts'
+import { AT, HOME } from '../support/community.ts'
+import { startAlliance } from './support.ts'
+
+/** Five insiders in an auto group, and fifteen strangers. */
+async function startWithInsiders(group: object, switches: object = {}) {
+  const alliance = await startAlliance()
+  const { community, crowd, mainIn, act } = alliance
+  const [insiders, strangers] = [await crowd('in', 5), await crowd('out', 15, ['militia'])]
+  const filter = await mainIn('alliance', [HOME.id])
+  const circle = await community.group('Circle', group)
+  await community.smartGroup(circle, [filter], switches)
+  await alliance.age()
+  const negate = (isOn: boolean) =>
+    act('updateFilter', { id: filter.id, config: { ids: [HOME.id], characters: 'main', negate: isOn } })
+  return { ...alliance, insiders, strangers, circle, negate }
+}
+
+const INSIDERS = ['in1', 'in2', 'in3', 'in4', 'in5']
+
+test.each([30, 6])(
+  'a wrong state limit on a group of %i, undone at once, leaves all its members',
+  async (size) => {
+    const { community, blue, crowd, act, openHolds, ...alliance } = await startAlliance()
+    const club = await community.group('Club', { members: await crowd('u', size) })
+
+    await act('updateGroup', { id: club.id, stateIds: [blue.id] })
+    expect([await alliance.size(club), await openHolds()]).toEqual(
+      size > 10 ? [size, ['REMOVAL Club: 30']] : [0, []],
+    )
+    await act('updateGroup', { id: club.id, stateIds: [] })
+    expect([await alliance.size(club), await openHolds()]).toEqual([size, []])
+  },
+)
+
+test('an approved state limit removes the members, and an undo after an hour brings nobody back', async () => {
+  const { community, blue, crowd, act, advance, size, newestHold } = await startAlliance()
+  const club = await community.group('Club', { members: await crowd('u', 12) })
+  await act('updateGroup', { id: club.id, stateIds: [blue.id] })
+  await act('approveHold', { id: (await newestHold()).id })
+  expect(await size(club)).toBe(0)
+
+  await advance(HOUR)
+  await act('updateGroup', { id: club.id, stateIds: [] })
+  expect(await size(club)).toBe(0)
+})
+
+test.each([
+  ['grants an admin permission', { permissions: ['users.manage'] }],
+  ['is restricted', { isRestricted: true }],
+])('strangers do not join a group that %s, admins are told, and the undo ends the hold', async (_, group) => {
+  const { community, circle, negate, openHolds, noticesOf } = await startWithInsiders(group, {
+    allowGrace: true,
+  })
+  await negate(true)
+  expect(await community.members(circle)).toEqual(INSIDERS)
+  expect(await openHolds()).toEqual(['ADDITION Circle: 15'])
+  expect(await noticesOf('root', 'additions_held')).toEqual(['Additions to Circle are held'])
+
+  await negate(false)
+  expect([await community.members(circle), await openHolds()]).toEqual([INSIDERS, []])
+})
+
+test('while additions are held, a stranger cannot get in by their own act', async () => {
+  const { community, as, circle, negate, crowd, act, openHolds } = await startWithInsiders({
+    permissions: ['users.manage'],
+  })
+  const [spy] = await crowd('spy', 1, ['enemy', 'militia'])
+  await act('setMainCharacter', { userId: spy.id, characterId: null })
+  await negate(true)
+  await act('changeMainCharacter', { characterId: spy.characterIds[1] }, await as('spy1'))
+  expect([await community.members(circle), await openHolds()]).toEqual([[], ['ADDITION Circle: 16']])
+})
+
+test('additions can be approved for some people and rejected for others', async () => {
+  const { community, circle, strangers, negate, act, newestHold, openHolds } = await startWithInsiders({
+    isRestricted: true,
+  })
+  await negate(true)
+  const { id } = await newestHold()
+  await act('approveHold', { id, userIds: [strangers[0].id] })
+  await act('rejectHold', { id })
+  expect(await community.run(circle)).toMatchObject({ added: 0, held: 0 })
+  expect([await community.members(circle), await openHolds()]).toEqual([['out1'], []])
+})
+
+test.each([{ allowGrace: true }, { checkOnlyOnJoin: true }, {}])(
+  'strangers fill an ordinary group with %o at once, and leave without hold or grace on the undo',
+  async (switches) => {
+    const { app, community, circle, negate, openHolds } = await startWithInsiders({}, switches)
+    await negate(true)
+    expect(await community.members(circle)).toContain('out15')
+
+    await negate(false)
+    expect([await community.members(circle), await openHolds()]).toEqual([INSIDERS, []])
+    expect(await app.db.prisma.gracePeriod.count()).toBe(0)
+  },
+)
+
+test('the undo of an edit brings members back into a group that is joined by request, with the grace that they had', async () => {
+  const { app, community, circle, insiders, blue, news, act } = await startWithInsiders(
+    {},
+    { isAuto: false, allowGrace: true },
+  )
+  for (const { id } of insiders) await act('addGroupMember', { groupId: circle.id, userId: id })
+  await news([insiders[0]], 'militia')
+  const graces = await app.db.prisma.gracePeriod.findMany({ select: { userId: true, expiresAt: true } })
+
+  await act('updateGroup', { id: circle.id, stateIds: [blue.id] })
+  expect(await community.members(circle)).toEqual([])
+  await act('updateGroup', { id: circle.id, stateIds: [] })
+  expect(await community.members(circle)).toEqual(INSIDERS)
+  expect(await app.db.prisma.gracePeriod.findMany({ select: { userId: true, expiresAt: true } })).toEqual(
+    graces,
+  )
+})
+
+test('switching a group back takes back whom the switch added, but not the first filling of a new group', async () => {
+  const { community, circle, insiders, act, mainIn, idle, size } = await startWithInsiders(
+    {},
+    { isAuto: false },
+  )
+  await act('addGroupMember', { groupId: circle.id, userId: insiders[0].id })
+  await act('updateSmartGroup', { id: circle.id, isAuto: true })
+  expect(await community.members(circle)).toEqual(INSIDERS)
+  await act('updateSmartGroup', { id: circle.id, isAuto: false })
+  expect(await community.members(circle)).toEqual(['in1'])
+
+  const militia = await community.smartGroup('Militia', [
+    await mainIn('corporation', [AT.militia.corporation.id]),
+  ])
+  await idle()
+  await act('updateSmartGroup', { id: militia.id, isEnabled: false })
+  expect(await size(militia)).toBe(15)
+})
+
+test('guests whom a slip made members go back without a hold, and do not enter a state of admins at all', async () => {
+  const { member, strangers, act, stateOf, openHolds } = await startWithInsiders({})
+  await act('updateState', { id: member.id, isPublic: true })
+  expect(await stateOf(strangers[0])).toBe('Member')
+  await act('updateState', { id: member.id, isPublic: false })
+  expect([await stateOf(strangers[0]), await openHolds()]).toEqual(['Guest', []])
+
+  await act('setStatePermissions', { stateId: member.id, permissions: ['users.view'] })
+  await act('updateState', { id: member.id, isPublic: true })
+  expect([await stateOf(strangers[0]), await openHolds()]).toEqual(['Guest', ['ADDITION Member: 15']])
+})
+
+test('an admin permission for a crowd waits for approval, unless it was taken from them just now', async () => {
+  const { admin, community, member, crowd, act, advance, openHolds, newestHold } = await startAlliance()
+  const [ada] = await crowd('u', 12)
+  const grant = (permissions: string[]) => act('setStatePermissions', { stateId: member.id, permissions })
+  const held = async () => (await community.read(ada, 'permissions')).permissions
+
+  await grant(['groups.request', 'users.manage'])
+  expect([await held(), await openHolds()]).toEqual([['groups.request'], ['GRANT Member: 12']])
+  await grant(['groups.request'])
+  expect(await openHolds()).toEqual([])
+
+  await grant(['users.view'])
+  const { id } = await newestHold()
+  expect(await admin.refusal('approveHold', { id, userIds: [ada.id] })).toBe('invalid')
+  await act('approveHold', { id })
+  expect(await held()).toEqual(['users.view'])
+
+  await advance(DAY)
+  await grant([])
+  await grant(['users.view'])
+  expect([await held(), await openHolds()]).toEqual([['users.view'], []])
+})
