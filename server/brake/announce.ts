@@ -65,7 +65,7 @@ export async function announceHold(change: Change, hold: Hold, { isReminder = fa
   const notice = {
     kind: isReminder ? 'hold_reminder' : backendId ? 'sync_held' : kind,
     title: `${backendId ? 'Changes from' : subject} ${name} are ${isReminder ? 'still ' : ''}held`,
-    message: `${people} people ${backendId && hold.kind === 'removal' ? 'would lose access' : effect}. Nothing happens to them until somebody approves. If this is a mistake, correct it and the hold ends by itself.`,
+    message: `People who ${backendId && hold.kind === 'removal' ? 'would lose access' : effect}: ${people}. Nothing happens to them until somebody approves. If this is a mistake, correct it, and the hold ends by itself.`,
     groupId: hold.groupId ?? undefined,
   }
   await notify(

@@ -83,7 +83,9 @@ export async function weighMoves<Move extends DueMove>(
   const isGuarded = await loadGuard(context, subject)
   const guarded: Move[] = []
   for (const move of moves) {
-    if (undoing.has(move)) allowed.push({ ...move, origin: 'undo', record: 'undo' })
+    // A user's own act stays their own act all the way down the chain, even if it undoes their last one.
+    if (undoing.has(move))
+      allowed.push({ ...move, origin: move.origin === 'self' ? 'self' : 'undo', record: 'undo' })
     else if (isGuarded(move)) guarded.push(move)
     else allow(move)
   }

@@ -32,7 +32,10 @@ const groupInputFields = (t: InputBuilder) => ({
   isOpen: t.boolean({ description: FLAG_DESCRIPTIONS.isOpen }),
   isPublic: t.boolean({ description: FLAG_DESCRIPTIONS.isPublic }),
   isRestricted: t.boolean({ description: FLAG_DESCRIPTIONS.isRestricted }),
-  stateIds: t.idList({ description: 'Limits the group to these states, and removes members of others.' }),
+  stateIds: t.idList({
+    description:
+      'Limits the group to these states, and removes members of others as far as the brake allows.',
+  }),
   leaderIds: t.idList({ description: 'The users who lead the group.' }),
   leaderGroupIds: t.idList({ description: 'The groups whose members lead the group.' }),
 })

@@ -141,7 +141,8 @@ export function permissionSchema(builder: Builder): void {
   })
 
   mutation(builder, 'setGroupPermissions', {
-    description: "Replaces the permissions that a group's members hold.",
+    description:
+      "Replaces the permissions that a group's members hold. The brake may hold new admin permissions.",
     authScopes,
     input: (t) => ({ groupId: t.id({ required: true }), permissions: permissionListInput(t) }),
     forecast: true,
@@ -150,7 +151,8 @@ export function permissionSchema(builder: Builder): void {
   })
 
   mutation(builder, 'setStatePermissions', {
-    description: 'Replaces the permissions that the users in a state hold.',
+    description:
+      'Replaces the permissions that the users in a state hold. The brake may hold new admin permissions.',
     authScopes,
     input: (t) => ({ stateId: t.id({ required: true }), permissions: permissionListInput(t) }),
     forecast: true,

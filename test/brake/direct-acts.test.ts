@@ -185,3 +185,17 @@ test('a member who acts whenever a filter has answered is removed all the same',
   expect(await isMember()).toBe(0)
   expect(acts).toBeLessThan(10)
 })
+
+test('leaving and rejoining a group does not renew the grace period of a group that reads it', async () => {
+  const { community, users, fleet, switchMain, advance, age } = await startWithFleet()
+  await community.smartGroup('Wing', [await community.filter('group', { ids: [fleet.id] })], {
+    allowGrace: true,
+  })
+  await age()
+  const read = async () => (await community.read(users[0], 'gracePeriods { expiresAt }')).gracePeriods
+  await switchMain(users[0], 1)
+  const first = await read()
+  await advance(4 * DAY)
+  for (const index of [0, 1]) await switchMain(users[0], index)
+  expect([first.length, await read()]).toEqual([1, first])
+})

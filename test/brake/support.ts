@@ -53,7 +53,7 @@ export async function startAlliance(config: any = {}, wiki = createFakeService()
     age: async () => (await idle(), advance(2 * HOUR)),
 
     /** Creates users named with the prefix and a number, each with a character at each place. */
-    async crowd(prefix: string, count: number, places: Place[] = ['home']) {
+    crowd: async (prefix: string, count: number, places: Place[] = ['home']) => {
       const users: any[] = []
       for (let n = 1; n <= count; n++) users.push(await community.user(`${prefix}${n}`, places))
       await idle()
@@ -61,7 +61,7 @@ export async function startAlliance(config: any = {}, wiki = createFakeService()
     },
 
     /** Gives users accounts on Wiki, as if they had activated them now. */
-    async openAccounts(users: any[]) {
+    openAccounts: async (users: any[]) => {
       await idle()
       for (const { username } of users) wiki.members.set(username, { groupIds: [], nickname: username })
       await prisma.serviceAccount.createMany({
@@ -77,13 +77,13 @@ export async function startAlliance(config: any = {}, wiki = createFakeService()
     },
 
     /** Runs a mutation as the superuser, or as the given client. */
-    async act(name: string, input: object, client = admin) {
+    act: async (name: string, input: object, client = admin) => {
       await client.mutate(name, input)
       await idle()
     },
 
     /** Reports that the main characters of some users are somewhere else, as the refresh from EVE does. */
-    async news(users: any[], place: Place) {
+    news: async (users: any[], place: Place) => {
       const mains = await prisma.character.findMany({
         where: { mainOf: { id: { in: users.map(({ id }) => Number(id)) } } },
       })
@@ -100,7 +100,7 @@ export async function startAlliance(config: any = {}, wiki = createFakeService()
     stateOf: async (user: { id: string }) => (await community.read(user, 'state { name }')).state.name,
 
     /** The open holds as texts such as "REMOVAL Wiki: 22", oldest first. This does not count as seeing their people. */
-    async openHolds() {
+    openHolds: async () => {
       const { holds } = await admin.query('{ holds(status: OPEN) { nodes { id kind name } } }')
       const count = (id: string) =>
         prisma.holdEntry.count({ where: { holdId: Number(id), status: 'waiting' } })

@@ -169,3 +169,14 @@ test('an admin permission for a crowd waits for approval, unless it was taken fr
   await grant(['users.view'])
   expect([await held(), await openHolds()]).toEqual([['users.view'], []])
 })
+
+test('making a group ordinary again undoes making it smart', async () => {
+  const { community, insiders, mainIn, act, idle } = await startWithInsiders({})
+  const club = await community.group('Club', { members: insiders })
+  await community.smartGroup(club, [await mainIn('corporation', [AT.militia.corporation.id])])
+  await idle()
+  expect(await community.members(club)).toHaveLength(15)
+
+  await act('deleteSmartGroup', { id: club.id })
+  expect(await community.members(club)).toEqual(INSIDERS)
+})

@@ -60,7 +60,7 @@ async function undoSwitchedMoves(
   const rows = await change.tuples<[userId: number, groupName: string]>(
     `SELECT u.id, g.name FROM recent_moves r JOIN users u ON u.id = r.user_id JOIN groups g ON g.id = $1
      WHERE r.target = 'group:' || g.id AND r.kind = $2 AND r.created_at > $3
-       AND r.origin IN ('switch', 'creation') AND 'switch' = ANY(r.undone_by)
+       AND r.origin = 'switch' AND 'switch' = ANY(r.undone_by)
        AND (r.kind = 'addition' OR (u.is_active AND ${IS_STATE_ALLOWED_SQL}))`,
     [groupId, kind, getBrakeWindowStart(change.now)],
   )

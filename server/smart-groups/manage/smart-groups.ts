@@ -50,7 +50,9 @@ export function createSmartGroup(
     await prisma.smartGroup.create({
       data: { groupId: id, requiresMain: Boolean(await prisma.character.findFirst()) },
     })
-    return writeSmartGroup(change, id, fields)
+    // An empty group is filled for the first time. For any other group, becoming smart is a switch that can be undone.
+    const hasMembers = await prisma.membership.findFirst({ where: { groupId: id } })
+    return writeSmartGroup(change, id, fields, hasMembers ? NOT_SMART : undefined)
   })
 }
 
@@ -66,7 +68,7 @@ export function updateSmartGroup(
   })
 }
 
-/** The group stays as an ordinary group, and keeps its members. */
+/** The group stays as an ordinary group, and keeps its members, unless this undoes making it smart. */
 export function deleteSmartGroup(app: App, actor: Actor, id: number): Promise<number> {
   return app.change(actor, async (change) => {
     const before = await loadGroupMode(change, id)
@@ -80,7 +82,7 @@ export function deleteSmartGroup(app: App, actor: Actor, id: number): Promise<nu
   })
 }
 
-/** `before` is undefined for a group that has just become smart. */
+/** `before` is undefined for a group that is filled for the first time. */
 async function writeSmartGroup(
   change: Change,
   groupId: number,

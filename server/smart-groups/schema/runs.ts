@@ -53,7 +53,7 @@ export function runSchema(builder: Builder): void {
       }),
       added: t.exposeInt('added'),
       removed: t.exposeInt('removed'),
-      held: t.exposeInt('held', { description: 'Removals that wait for approval.' }),
+      held: t.exposeInt('held', { description: 'Removals and additions that wait for approval.' }),
       inGrace: t.exposeInt('inGrace', { description: 'Members in a grace period at its end.' }),
       unknown: t.exposeInt('unknown', { description: 'Users left as they were for want of an answer.' }),
       filters: t.field({

@@ -1,15 +1,9 @@
 // Plays the model with more seeds, and shows that it notices when any one safeguard is missing.
-import { afterEach, expect, test, vi } from 'vitest'
-import * as limits from '../../../server/brake/limits.ts'
-import * as recentMoves from '../../../server/brake/recent-moves.ts'
-import * as regain from '../../../server/services/closing/regain.ts'
-import * as timing from '../../../server/services/closing/timing.ts'
-import * as origins from '../../../server/smart-groups/engine/origins.ts'
-import * as standing from '../../../server/smart-groups/engine/standing.ts'
-import * as modes from '../../../server/smart-groups/manage/modes.ts'
+import { registerHooks } from 'node:module'
+import { pathToFileURL } from 'node:url'
+import { expect, test } from 'vitest'
+import { packageRoot } from '../../../server/platform/package-root.ts'
 import { playModel, PROMISES } from './model.ts'
-
-afterEach(() => void vi.restoreAllMocks())
 
 const SEEDS = (process.env.MODEL_SEEDS ?? '2').split(',').map(Number)
 
@@ -17,63 +11,94 @@ test.each(SEEDS)('the promises hold with the seed %i', (seed) =>
   expect(playModel(seed)).resolves.toBeUndefined(),
 )
 
-const { loadStandings } = standing
-
-const forgetDeadlines: typeof loadStandings = async (...args) => {
-  const byGroup = [...(await loadStandings(...args))]
-  return new Map(
-    byGroup.map(([id, byUser]) => [
-      id,
-      new Map([...byUser].map(([user, own]) => [user, { ...own, deadlines: [] }])),
-    ]),
-  )
+interface Safeguard {
+  readonly name: string
+  /** The safeguard is turned off by replacing some text in this file of the server. */
+  readonly edit: readonly [file: string, text: string, replacement: string]
+  readonly episodes: RegExp
+  readonly broken: string
 }
 
-test.each([
+/** Loads a second copy of the model and the server, with one edit. The server has no switch for this, on purpose. */
+async function importModelWithout({ name, edit: [file, text, replacement] }: Safeguard) {
+  const root = pathToFileURL(packageRoot).href
+  const query = `?without=${name.replaceAll(/\W/g, '-')}`
+  const isOwn = (url: string) => url.startsWith(`${root}/server/`) || url.startsWith(`${root}/test/`)
+  let isEdited = false
+  const hooks = registerHooks({
+    resolve(specifier, context, next) {
+      const resolved = next(specifier, context)
+      const isCopied =
+        context.parentURL?.endsWith(query) && isOwn(resolved.url) && !resolved.url.includes('/generated/')
+      return isCopied ? { ...resolved, url: resolved.url + query } : resolved
+    },
+    load(url, context, next) {
+      const loaded = next(url, context)
+      if (url !== `${root}/server/${file}${query}`) return loaded
+      const source = Buffer.from(loaded.source as Buffer).toString()
+      isEdited = source.includes(text)
+      return { ...loaded, source: source.replace(text, replacement) }
+    },
+  })
+  const model = await import(`./model.ts${query}`).finally(() => hooks.deregister())
+  if (!isEdited) throw new Error(`server/${file} no longer has the text ${text}`)
+  return model
+}
+
+test.each<Safeguard>([
   {
-    safeguard: 'waiting for the rules to catch up',
-    turnOff: () => vi.spyOn(regain, 'findUsersRegainingAccess').mockResolvedValue(new Set()),
+    name: 'waiting for the rules to catch up',
+    edit: [
+      'services/closing/close-pending.ts',
+      'await findUsersRegainingAccess(app, service, ready)',
+      'new Set()',
+    ],
     episodes: /changeSides/,
     broken: PROMISES.entitled,
   },
   {
-    safeguard: 'the wait of five minutes',
-    turnOff: () => vi.spyOn(timing, 'loadWaitRule').mockResolvedValue(() => false),
+    name: 'the wait of five minutes',
+    edit: ['services/closing/close-pending.ts', 'mustWait(row.editId)', 'false'],
     episodes: /slip blueMilitia/,
     broken: PROMISES.undo,
   },
   {
-    safeguard: 'the limits',
-    turnOff: () => vi.spyOn(limits, 'isOverLimits').mockResolvedValue(false),
+    name: 'the limits',
+    edit: ['brake/limits.ts', 'percent >= 100', 'true'],
     episodes: /slip wrongLimit/,
     broken: PROMISES.limit,
   },
   {
-    safeguard: 'the memory of recent moves',
-    turnOff: () => vi.spyOn(recentMoves, 'loadUndoRule').mockResolvedValue(() => []),
+    name: 'the undo of additions',
+    edit: ['brake/recent-moves.ts', 'edit: UNDONE_BY_EDITS,', ''],
     episodes: /slip negateMiners/,
     broken: PROMISES.undo,
   },
   {
-    safeguard: 'the undo of a switch',
-    turnOff: () => vi.spyOn(modes, 'applyModeChange').mockResolvedValue('edit'),
+    name: 'the undo of removals',
+    edit: ['brake/recent-moves.ts', '? UNDONE_BY_EDITS : [])', '? [] : [])'],
+    episodes: /slip blueMilitia/,
+    broken: PROMISES.undo,
+  },
+  {
+    name: 'the undo of a switch',
+    edit: ['smart-groups/manage/modes.ts', 'before.adds && !after.adds', 'false'],
     episodes: /slip autoLounge/,
     broken: PROMISES.undo,
   },
   {
-    safeguard: "telling a member's own act from news",
-    turnOff: () =>
-      vi.spyOn(origins, 'findRuleOrigins').mockReturnValue({ common: 'automatic', byUser: new Map() }),
+    name: "the exception for a member's own acts",
+    edit: ['brake/brake.ts', "['self', 'admin',", "['admin',"],
     episodes: /actAlone during a hold/,
     broken: PROMISES.ownActs,
   },
   {
-    safeguard: 'the memory of deadlines',
-    turnOff: () => vi.spyOn(standing, 'loadStandings').mockImplementation(forgetDeadlines),
+    name: 'the memory of deadlines',
+    edit: ['smart-groups/engine/decide.ts', "origin === 'self' ?", 'false ?'],
     episodes: /actAlone quietly/,
     broken: PROMISES.ownActs,
   },
-])('the model fails without $safeguard', async ({ turnOff, episodes, broken }) => {
-  turnOff()
-  await expect(playModel(1, episodes)).rejects.toThrow(broken)
+])('the model fails without $name', async (safeguard) => {
+  const model = await importModelWithout(safeguard)
+  await expect(model.playModel(1, safeguard.episodes)).rejects.toThrow(safeguard.broken)
 })
