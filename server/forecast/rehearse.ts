@@ -45,7 +45,9 @@ export function rehearseEdit(app: App, actor: Actor, edit: RehearsedEdit): Promi
     for (const [groupId, users] of extraWork) addWork(work, groupId, users)
 
     // A service's own `hasAccess` may read any fact.
-    const needsAllFacts = listInstalledServices(app).some(({ definition }) => definition.hasAccess)
+    const needsAllFacts = listInstalledServices(app).some(
+      ({ definition }) => definition.hasAccess !== undefined,
+    )
     const facts: readonly Fact[] = needsAllFacts
       ? ALL_FACTS
       : [...listNeededFacts([...ruleSet.rules.values()]), 'serviceAccounts']

@@ -82,7 +82,7 @@ export function holdSchema(builder: Builder): void {
   const EntryStatus = builder.enumType('HoldEntryStatus', {
     description: 'Where one person in a hold stands.',
     values: {
-      WAITING: { value: 'waiting' as string },
+      WAITING: { value: 'waiting' },
       APPROVED: { value: 'approved' },
       REJECTED: { value: 'rejected' },
       RELEASED: {

@@ -88,7 +88,9 @@ export function backendSchema(builder: Builder): void {
     }),
     async forecast({ backend, force }, { app }) {
       const answers = await askBackend(app, backend)
-      return async () => void (await applyAnswers(app, answers, { force: force ?? false }))
+      return async () => {
+        await applyAnswers(app, answers, { force: force ?? false })
+      }
     },
     returns: ['sync', BackendSync],
     run: ({ backend, force }, { app, actor }) =>
