@@ -1,5 +1,6 @@
 import { print } from '@0no-co/graphql.web'
 import { graphql, type Operation } from './graphql.ts'
+import type { introspection_types } from './schema.d.ts'
 
 export interface Problem {
   readonly field?: string | null
@@ -61,12 +62,12 @@ export const ProblemFields = graphql(`
   }
 `)
 
-interface Payload {
+export interface Payload {
   readonly errors: readonly Required<Problem>[]
 }
 
 /** Runs one mutation with its `$input` and returns its payload, or throws its `errors`. */
-export async function mutate<Data extends Record<string, Payload>, Variables>(
+export async function sendMutation<Data extends Record<string, Payload>, Variables>(
   operation: Operation<Data, Variables>,
   variables: NoInfer<Variables>,
 ): Promise<Data[keyof Data]> {
@@ -76,3 +77,11 @@ export async function mutate<Data extends Record<string, Payload>, Variables>(
   // oxlint-disable-next-line typescript/no-unsafe-type-assertion -- an operation has at least one field
   return payloads[0] as Data[keyof Data]
 }
+
+type ForecastName = keyof introspection_types['Forecasts']['fields']
+
+/** `sendMutation` for the mutations without a forecast. The others do not compile here, and go through `useSave`. */
+export const mutate: <Data extends Record<string, Payload> & { [Name in ForecastName]?: never }, Variables>(
+  operation: Operation<Data, Variables>,
+  variables: NoInfer<Variables>,
+) => Promise<Data[keyof Data]> = sendMutation

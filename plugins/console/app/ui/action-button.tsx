@@ -6,15 +6,20 @@ import { useToast } from './toast.tsx'
 
 const FormDialog = lazy(async () => ({ default: (await import('./dialog.tsx')).FormDialog }))
 
+export interface Confirmation {
+  readonly title: string
+  readonly message: ReactNode
+  /** The text of the confirm button, which is red unless `isSafe` is set. */
+  readonly label: string
+  readonly isSafe?: boolean
+}
+
 interface Props extends Omit<ButtonProps, 'onPress' | 'isPending'> {
   readonly action: () => unknown
   /** The toast to show on success. */
   readonly successMessage?: string
-  /**
-   * Asks for confirmation first, which every destructive action must do. `label` is the text of the confirm button,
-   * which is red unless `isSafe` is set.
-   */
-  readonly confirm?: { title: string; message: ReactNode; label: string; isSafe?: boolean }
+  /** Asks for confirmation first, which every destructive action must do, here or by way of `useSave`. */
+  readonly confirm?: Confirmation
 }
 
 /**
@@ -30,6 +35,7 @@ export function ActionButton({ action, successMessage, confirm, ...props }: Prop
   async function handlePress() {
     if (confirm) return setConfirming(true)
     const problems = await run(action)
+    if (!problems) return
     if (problems.length > 0) toast(problems.map(problemText).join(' '), 'danger')
     else if (successMessage) toast(successMessage)
   }

@@ -78,6 +78,7 @@ export function Form({
   async function handleSubmit() {
     setSubmitProblems([])
     const found = await run(onSubmit)
+    if (!found) return
     setSubmitProblems(placeProblems(found, form.current))
     setEditedFields([])
     if (found.length > 0) return

@@ -3,7 +3,7 @@ import { PageHeader } from '../../ui/page-header.tsx'
 import { Tabs } from '../../ui/tabs.tsx'
 import { texts } from './texts.ts'
 
-const TABS = ['profile', 'login', 'emails', 'phones', 'sessions', 'tokens'] as const
+const TABS = ['profile', 'login', 'emails', 'phones', 'sessions', 'tokens', 'history'] as const
 
 export function AccountHeader({ tab }: { tab: (typeof TABS)[number] }) {
   const t = useTexts(texts)

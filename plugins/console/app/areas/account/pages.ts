@@ -19,4 +19,5 @@ export const pages: Page[] = [
   },
   { path: '/account/sessions', component: lazy(() => import('./sessions.tsx')) },
   { path: '/account/tokens', component: lazy(() => import('./tokens.tsx')) },
+  { path: '/account/history', component: lazy(() => import('./history.tsx')) },
 ]

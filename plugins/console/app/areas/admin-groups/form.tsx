@@ -10,7 +10,7 @@ import { FormDialog } from '../../ui/dialog.tsx'
 import { CheckboxField, SelectField, TextField } from '../../ui/fields.tsx'
 import { pickChanged, useFields } from '../../ui/form.tsx'
 import { NamesPicker } from '../../ui/name-picker.tsx'
-import { Notice } from '../../ui/notice.tsx'
+import { useSave } from '../forecast/save.tsx'
 import { getJoinMode, type Group } from './summary.tsx'
 import { texts } from './texts.ts'
 
@@ -62,19 +62,16 @@ const toFormValues = (group?: Group) => ({
 /** Edits the given group, or creates a group if none is given. */
 export function GroupDialog({ group, onClose }: { group?: Group; onClose: () => void }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
+  const save = useSave()
   const { isSuperuser } = useViewer()
   const [, navigate] = useLocation()
   const [before] = useState(toFormValues(group))
   const { values, field, setValues } = useFields(before)
   const joinMode = getJoinMode(values)
-  const excludesStates =
-    group !== undefined &&
-    values.stateIds.length > 0 &&
-    (before.stateIds.length === 0 || before.stateIds.some((id) => !values.stateIds.includes(id)))
 
-  async function save() {
+  async function submit() {
     if (group) {
-      await mutate(Update, { input: { id: group.id, ...pickChanged(before, values) } })
+      await save(Update, { input: { id: group.id, ...pickChanged(before, values) } })
     } else {
       const created = await mutate(Create, { input: values })
       if (created.group) navigate(`/admin/groups/${created.group.id}`)
@@ -87,9 +84,8 @@ export function GroupDialog({ group, onClose }: { group?: Group; onClose: () => 
       size="wide"
       submitLabel={group ? t.save : t.create}
       successMessage={t.saved}
-      isDestructive={excludesStates}
       onClose={onClose}
-      onSubmit={save}
+      onSubmit={submit}
     >
       <TextField {...field('name')} label={t.name} />
       <TextField {...field('description')} label={t.description} rows={2} isOptional />
@@ -126,11 +122,6 @@ export function GroupDialog({ group, onClose }: { group?: Group; onClose: () => 
       <NamesPicker {...field('stateIds')} label={t.states} hint={t.statesHint} source={NAME_SOURCES.state} />
       {isSuperuser && (
         <CheckboxField {...field('isRestricted')} label={t.restricted} hint={t.restrictedHint} />
-      )}
-      {excludesStates && (
-        <Notice tone="warning" role="status">
-          {t.narrowed}
-        </Notice>
       )}
     </FormDialog>
   )

@@ -11,8 +11,10 @@ import { DialogButton } from '../../ui/dialog-button.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { Tabs } from '../../ui/tabs.tsx'
+import { HoldNotices } from '../admin-holds/notices.tsx'
 import { canAuditGroup } from '../people/access.ts'
-import { MembershipChanges, MembershipHistory } from '../people/history.tsx'
+import { HistoryChanges } from '../people/history-page.ts'
+import { History } from '../people/history.tsx'
 import { useMembershipRefresh } from '../people/membership-refresh.ts'
 import { Decisions, DecisionsTab } from './decisions.tsx'
 import { GroupDialog } from './form.tsx'
@@ -33,7 +35,7 @@ const OneGroup = graphql(
 )
 
 const HistoryTab = ({ group }: { group: Group }) => (
-  <MembershipHistory title={useTexts(texts).history} groupId={group.id} />
+  <History title={useTexts(texts).history} groupId={group.id} />
 )
 
 const TABS = [
@@ -49,7 +51,7 @@ export default function GroupPage() {
   const { can } = viewer
   const { id = '', tab = '' } = useParams()
   const query = useQuery(OneGroup, { id })
-  useMembershipRefresh([OneGroup, Members, MembershipChanges, Decisions])
+  useMembershipRefresh([OneGroup, Members, HistoryChanges, Decisions])
   const Content = TABS.find(({ path }) => path === tab)?.Content
 
   if (query.error && hasCode(query.error, 'forbidden')) return <Forbidden />
@@ -86,6 +88,7 @@ export default function GroupPage() {
                 </>
               }
             />
+            <HoldNotices concerns={(hold) => hold.group?.id === id} />
             <Tabs
               label={group.name}
               tabs={TABS.map(({ path, title }) => ({

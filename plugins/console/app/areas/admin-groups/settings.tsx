@@ -1,6 +1,6 @@
 import { useLocation } from 'wouter'
 import { graphql } from '../../api/graphql.ts'
-import { mutate, ProblemFields } from '../../api/request.ts'
+import { ProblemFields } from '../../api/request.ts'
 import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { useViewer } from '../../shell/session.ts'
@@ -9,6 +9,7 @@ import { LinkButton } from '../../ui/button.tsx'
 import { Card } from '../../ui/card.tsx'
 import { Row, Rows } from '../../ui/rows.tsx'
 import { GrantsCard } from '../admin-permissions/grants-card.tsx'
+import { useSave } from '../forecast/save.tsx'
 import { getJoinMode, type Group } from './summary.tsx'
 import { texts } from './texts.ts'
 
@@ -27,11 +28,20 @@ const Delete = graphql(
 
 export function SettingsTab({ group }: { group: Group }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
+  const save = useSave()
   const { can } = useViewer()
   const [, navigate] = useLocation()
 
   async function deleteGroup() {
-    await mutate(Delete, { input: { id: group.id } })
+    await save(
+      Delete,
+      { input: { id: group.id } },
+      {
+        title: t.deleteTitle(group.name),
+        message: t.deleteMessage(group.members.totalCount),
+        label: t.delete,
+      },
+    )
     navigate('/admin/groups', { replace: true })
   }
 
@@ -57,16 +67,7 @@ export function SettingsTab({ group }: { group: Group }) {
           <LinkButton href={`/admin/audit-log?target=GROUP:${group.id}`}>{t.auditLog}</LinkButton>
         )}
         {can('groups.manage') && (
-          <ActionButton
-            variant="danger"
-            successMessage={t.deleted}
-            action={deleteGroup}
-            confirm={{
-              title: t.deleteTitle(group.name),
-              message: t.deleteMessage(group.members.totalCount),
-              label: t.delete,
-            }}
-          >
+          <ActionButton variant="danger" successMessage={t.deleted} action={deleteGroup}>
             {t.deleteGroup}
           </ActionButton>
         )}

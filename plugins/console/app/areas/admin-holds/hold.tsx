@@ -1,12 +1,10 @@
 import { Link, useParams } from 'wouter'
-import { graphql } from '../../api/graphql.ts'
+import { graphql, type ResultOf } from '../../api/graphql.ts'
 import { useQuery } from '../../api/query.ts'
-import { mutate, ProblemFields } from '../../api/request.ts'
 import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { NotFound } from '../../shell/error-pages.tsx'
-import { useViewer } from '../../shell/session.ts'
-import { ActionButton } from '../../ui/action-button.tsx'
+import { useViewer, type Viewer } from '../../shell/session.ts'
 import { Card, Facts } from '../../ui/card.tsx'
 import { Empty } from '../../ui/empty.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
@@ -15,7 +13,10 @@ import { Pagination, usePaging } from '../../ui/pagination.tsx'
 import { Table } from '../../ui/table.tsx'
 import { DateTime } from '../../ui/time.tsx'
 import { UserLink } from '../people/person.tsx'
-import { HoldFields, StatusBadge, useHoldName, type Hold } from './summary.tsx'
+import { SelectionBar, SelectionCheckbox, useSelection } from '../people/selection.tsx'
+import { DecisionButtons } from './decision-buttons.tsx'
+import { EntryFields, isDecidable, type Entry } from './entries.ts'
+import { HoldFields, StatusBadge, useHoldTexts } from './summary.tsx'
 import { texts } from './texts.ts'
 
 const OneHold = graphql(
@@ -23,13 +24,15 @@ const OneHold = graphql(
     query OneHold($id: ID!, $first: Int, $after: String) {
       hold(id: $id) {
         ...HoldSummary
-        removals(first: $first, after: $after) {
+        smartGroup {
+          id
+        }
+        rejected: entries(status: REJECTED, first: 0) {
+          totalCount
+        }
+        entries(first: $first, after: $after) {
           nodes {
-            user {
-              id
-              username
-            }
-            reason
+            ...HeldPerson
           }
           totalCount
           pageInfo {
@@ -40,124 +43,121 @@ const OneHold = graphql(
       }
     }
   `,
-  [HoldFields],
+  [HoldFields, EntryFields],
 )
-const Approve = graphql(
-  `
-    mutation ApproveHold($input: ApproveHoldInput!) {
-      approveHold(input: $input) {
-        errors {
-          ...Problem
-        }
-      }
-    }
-  `,
-  [ProblemFields],
-)
-const Reject = graphql(
-  `
-    mutation RejectHold($input: RejectHoldInput!) {
-      rejectHold(input: $input) {
-        errors {
-          ...Problem
-        }
-      }
-    }
-  `,
-  [ProblemFields],
-)
+
+type Hold = NonNullable<ResultOf<typeof OneHold>['hold']>
+
+function canDecide({ can, isSuperuser, ledGroups }: Viewer, hold: Hold): boolean {
+  if (hold.kind === 'GRANT') return can('permissions.grant')
+  if (hold.state) return can('states.manage')
+  if (hold.serviceId) return can('services.manage')
+  if (!hold.group) return isSuperuser
+  const isLeader = ledGroups.some(({ id }) => id === hold.group?.id)
+  return isLeader || can(hold.smartGroup ? 'smart_groups.manage' : 'groups.manage')
+}
+
+function getTargetPath({ kind, group, smartGroup, state, serviceId }: Hold): string | null {
+  if (group && kind === 'GRANT') return `/admin/groups/${group.id}/settings`
+  if (group) return `/admin/${smartGroup ? 'smart-groups' : 'groups'}/${group.id}`
+  if (state) return `/admin/states/${state.id}`
+  return serviceId && `/admin/services/${serviceId}`
+}
 
 export default function HoldPage() {
-  const t = { ...useTexts(common), ...useTexts(texts) }
-  const getHoldName = useHoldName()
   const { id = '' } = useParams()
-  const paging = usePaging()
-  const query = useQuery(OneHold, { id, ...paging }, { keepPrevious: true })
-
+  const query = useQuery(OneHold, { id, ...usePaging() }, { keepPrevious: true })
   return (
     <Loaded query={query}>
-      {({ hold }) =>
-        !hold ? (
-          <NotFound />
-        ) : (
-          <>
-            <PageHeader
-              title={t.titleOf(getHoldName(hold))}
-              description={t.meanings[hold.status]}
-              back={{ href: '/admin/holds', title: t.title }}
-              actions={<HoldDecisionButtons hold={hold} count={hold.removals.totalCount} />}
-            />
-            <Card>
-              <Facts
-                facts={[
-                  [t.status, <StatusBadge key="status" status={hold.status} />],
-                  [
-                    t.from,
-                    hold.smartGroup ? (
-                      <Link key="group" href={`/admin/smart-groups/${hold.smartGroup.id}`}>
-                        {getHoldName(hold)}
-                      </Link>
-                    ) : (
-                      getHoldName(hold)
-                    ),
-                  ],
-                  [t.users, t.share(hold.removals.totalCount + hold.removed, hold.memberCount)],
-                  [t.opened, <DateTime key="opened" at={hold.openedAt} />],
-                  ...(hold.decidedBy ? [[t.decidedBy, hold.decidedBy] as const] : []),
-                  ...(hold.status === 'APPROVED' ? [[t.removed, hold.removed] as const] : []),
-                ]}
-              />
-            </Card>
-            <Card flush title={t.whoAndWhy}>
-              <Table
-                label={t.whoAndWhy}
-                rows={hold.removals.nodes}
-                rowKey={({ user }) => user.id}
-                empty={<Empty title={t.nobodyLeft} />}
-                columns={[
-                  { header: t.user, cell: ({ user }) => <UserLink user={user} /> },
-                  { header: t.reason, cell: ({ reason }) => reason },
-                ]}
-              />
-              <Pagination paging={paging} connection={hold.removals} />
-            </Card>
-          </>
-        )
-      }
+      {({ hold }) => (hold ? <HoldDetails key={hold.id} hold={hold} /> : <NotFound />)}
     </Loaded>
   )
 }
 
-function HoldDecisionButtons({ hold: { id, status, smartGroup }, count }: { hold: Hold; count: number }) {
-  const t = useTexts(texts)
-  const { can, ledGroups } = useViewer()
-  const canDecide = smartGroup
-    ? can('smart_groups.manage') || ledGroups.some((group) => group.id === smartGroup.id)
-    : can('states.manage')
-  if (!canDecide || count === 0 || status === 'APPROVED') return null
+function HoldDetails({ hold }: { hold: Hold }) {
+  const t = { ...useTexts(common), ...useTexts(texts) }
+  const { title, name, meaning } = useHoldTexts()(hold)
+  const paging = usePaging()
+  const selection = useSelection<Entry>(({ user }) => user.id)
+  const { kind, status, entries } = hold
+  const hasChoice =
+    status === 'OPEN' || (kind !== 'GRANT' && status !== 'LAPSED' && hold.rejected.totalCount > 0)
+  const isDeciding = canDecide(useViewer(), hold) && hasChoice
+  const selectable = isDeciding && kind !== 'GRANT' ? entries.nodes.filter(isDecidable) : []
+  const path = getTargetPath(hold)
+
   return (
     <>
-      {status === 'OPEN' && (
-        <ActionButton
-          action={() => mutate(Reject, { input: { id } })}
-          successMessage={t.rejected}
-          confirm={{ title: t.rejectTitle(count), message: t.rejectHint, label: t.reject, isSafe: true }}
-        >
-          {t.reject}
-        </ActionButton>
-      )}
-      <ActionButton
-        variant="danger"
-        action={() => mutate(Approve, { input: { id } })}
-        successMessage={t.approved}
-        confirm={{
-          title: t.approveTitle(count),
-          message: smartGroup ? t.approveHint : t.approveStateHint,
-          label: t.approve,
-        }}
-      >
-        {t.approve}
-      </ActionButton>
+      <PageHeader
+        title={title}
+        description={status === 'OPEN' ? meaning : t.meanings[status]}
+        back={{ href: '/admin/holds', title: t.title }}
+        actions={
+          isDeciding && (
+            <DecisionButtons
+              hold={hold}
+              selected={selection.items}
+              onDecided={() => selection.set(selection.items, false)}
+            />
+          )
+        }
+      />
+      <Card>
+        <Facts
+          facts={[
+            [t.status, <StatusBadge key="status" status={status} />],
+            [
+              t.about,
+              path ? (
+                <Link key="target" href={path}>
+                  {name}
+                </Link>
+              ) : (
+                name
+              ),
+            ],
+            [t.people, t.share(hold.waiting.totalCount, entries.totalCount)],
+            [t.opened, <DateTime key="opened" at={hold.openedAt} />],
+            ...(hold.decidedBy ? [[t.decidedBy, hold.decidedBy] as const] : []),
+          ]}
+        />
+      </Card>
+      <Card flush title={t.whoAndWhy}>
+        <SelectionBar selection={selection} rows={selectable} />
+        <Table
+          label={t.whoAndWhy}
+          rows={entries.nodes}
+          rowKey={({ user }) => user.id}
+          empty={<Empty title={t.nobodyLeft} />}
+          columns={[
+            {
+              header: t.user,
+              cell: (entry) => (
+                <div className="person">
+                  {selectable.includes(entry) && (
+                    <SelectionCheckbox
+                      selection={selection}
+                      item={entry}
+                      name={entry.user.username || `#${entry.user.id}`}
+                    />
+                  )}
+                  <UserLink user={entry.user} />
+                </div>
+              ),
+            },
+            { header: t.reason, cell: ({ reason }) => reason },
+            {
+              header: t.status,
+              cell: (entry) => (
+                <>
+                  <StatusBadge status={entry.status} /> <span className="note">{entry.decidedBy}</span>
+                </>
+              ),
+            },
+          ]}
+        />
+        <Pagination paging={paging} connection={entries} />
+      </Card>
     </>
   )
 }

@@ -13,7 +13,7 @@ import { Table } from '../../ui/table.tsx'
 import { Segments } from '../../ui/tabs.tsx'
 import { RelativeTime } from '../../ui/time.tsx'
 import { useUrlState } from '../../ui/url-state.ts'
-import { HoldFields, StatusBadge, useHoldName } from './summary.tsx'
+import { HoldFields, StatusBadge, useHoldTexts } from './summary.tsx'
 import { texts } from './texts.ts'
 
 const Holds = graphql(
@@ -22,7 +22,7 @@ const Holds = graphql(
       holds(status: $status, first: $first, after: $after) {
         nodes {
           ...HoldSummary
-          removals(first: 0) {
+          entries(first: 0) {
             totalCount
           }
         }
@@ -39,7 +39,7 @@ const Holds = graphql(
 
 export default function HoldList() {
   const t = { ...useTexts(common), ...useTexts(texts) }
-  const getHoldName = useHoldName()
+  const getTexts = useHoldTexts()
   const [show, setShow] = useUrlState('show')
   const paging = usePaging()
   const query = useQuery(Holds, { ...paging, status: show ? null : 'OPEN' }, { keepPrevious: true })
@@ -69,14 +69,13 @@ export default function HoldList() {
                 empty={<Empty icon={Hand} title={show ? t.noneEver : t.noneWaiting} />}
                 columns={[
                   {
-                    header: t.from,
-                    cell: (hold) => <Link href={`/admin/holds/${hold.id}`}>{getHoldName(hold)}</Link>,
+                    header: t.change,
+                    cell: (hold) => <Link href={`/admin/holds/${hold.id}`}>{getTexts(hold).title}</Link>,
                   },
                   { header: t.status, cell: ({ status }) => <StatusBadge status={status} /> },
                   {
-                    header: t.users,
-                    cell: ({ removals, removed, memberCount }) =>
-                      t.share(removals.totalCount + removed, memberCount),
+                    header: t.people,
+                    cell: ({ waiting, entries }) => t.share(waiting.totalCount, entries.totalCount),
                   },
                   { header: t.opened, cell: ({ openedAt }) => <RelativeTime at={openedAt} /> },
                   ...(show

@@ -10,7 +10,7 @@ import { Card } from '../../ui/card.tsx'
 import { Empty } from '../../ui/empty.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { Row, Rows } from '../../ui/rows.tsx'
-import { HoldFields, useHoldName } from '../admin-holds/summary.tsx'
+import { HoldFields, useHoldTexts } from '../admin-holds/summary.tsx'
 import { texts } from './texts.ts'
 
 const REFRESH_MS = 60_000
@@ -21,9 +21,6 @@ const AttentionData = graphql(
       holds(status: OPEN) {
         nodes {
           ...HoldSummary
-          removals(first: 0) {
-            totalCount
-          }
         }
       }
       filterFaults @include(if: $audits) {
@@ -71,7 +68,7 @@ interface AttentionItem {
 export function AttentionCard() {
   const t = useTexts(texts)
   const pluginText = usePluginText()
-  const getHoldName = useHoldName()
+  const getHoldTexts = useHoldTexts()
   const { can, isLeader } = useViewer()
   const canManageServices = can('services.manage')
   const query = useQuery(
@@ -94,7 +91,7 @@ export function AttentionCard() {
               icon: Hand,
               tone: 'warning',
               href: `/admin/holds/${hold.id}`,
-              title: t.held(hold.removals.totalCount, getHoldName(hold)),
+              title: getHoldTexts(hold).headline,
             })),
             ...filterFaults.map(({ filter, message }): AttentionItem => ({
               icon: ListFilter,

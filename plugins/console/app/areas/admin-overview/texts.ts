@@ -9,8 +9,6 @@ export const texts = defineTexts({
     smartGroups: 'Smart groups',
     attention: 'Needs attention',
     allWell: 'Nothing needs you now',
-    held: (count: number, name: string) =>
-      `${countEn(count, 'removal', 'removals')} from ${name} held for approval`,
     faulty: (name: string) => `The filter ${name} gives no answer`,
     unhealthy: (name: string) => `A check fails: ${name}`,
     outOfStep: (count: number, service: string) =>
@@ -39,8 +37,6 @@ export const texts = defineTexts({
     smartGroups: 'Умные группы',
     attention: 'Требует внимания',
     allWell: 'Сейчас всё в порядке',
-    held: (count, name) =>
-      `${countRu(count, 'исключение ждёт', 'исключения ждут', 'исключений ждут')} подтверждения: ${name}`,
     faulty: (name) => `Фильтр «${name}» не отвечает`,
     unhealthy: (name) => `Не проходит проверка: ${name}`,
     outOfStep: (count, service) =>

@@ -12,7 +12,7 @@ import { CheckboxField } from '../../ui/fields.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { Row, Rows } from '../../ui/rows.tsx'
 import { PermissionName, usePermissionCatalogue, usePermissionDescription } from './catalogue.tsx'
-import { changeGrants, type GranteeKind } from './grants.ts'
+import { useChangeGrants, type GranteeKind } from './grants.ts'
 import { texts } from './texts.ts'
 
 interface Props {
@@ -27,6 +27,7 @@ function GrantsDialog({ title, kind, id, granted, onClose }: Props & { onClose: 
   const { can } = useViewer()
   const describe = usePermissionDescription()
   const catalogue = usePermissionCatalogue()
+  const changeGrants = useChangeGrants()
   const [before] = useState(granted)
   const [selected, setSelected] = useState(granted)
   return (
@@ -34,10 +35,13 @@ function GrantsDialog({ title, kind, id, granted, onClose }: Props & { onClose: 
       title={title}
       size="wide"
       submitLabel={t.save}
-      successMessage={t.saved}
       onClose={onClose}
       onSubmit={() =>
-        changeGrants(kind, id, { add: difference(selected, before), remove: difference(before, selected) })
+        changeGrants(kind, id, {
+          add: difference(selected, before),
+          remove: difference(before, selected),
+          successMessage: t.saved,
+        })
       }
     >
       <p className="muted">{t.onlyOwn}</p>

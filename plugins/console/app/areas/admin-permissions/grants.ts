@@ -1,6 +1,11 @@
 import { difference, union } from 'es-toolkit'
-import { graphql } from '../../api/graphql.ts'
-import { mutate, ProblemFields, request } from '../../api/request.ts'
+import { graphql, type Operation } from '../../api/graphql.ts'
+import { ProblemFields, request, sendMutation, type Payload } from '../../api/request.ts'
+import { useTexts } from '../../i18n/texts.ts'
+import type { Confirmation } from '../../ui/action-button.tsx'
+import { useToast } from '../../ui/toast.tsx'
+import { useReview } from '../forecast/save.tsx'
+import { texts } from './texts.ts'
 
 const UserGrants = graphql(`
   query GrantsOfUser($id: ID) {
@@ -25,8 +30,8 @@ const StateGrants = graphql(`
 `)
 const SetUserGrants = graphql(
   `
-    mutation GrantToUser($id: ID!, $permissions: [String!]!) {
-      set: setUserPermissions(input: { userId: $id, permissions: $permissions }) {
+    mutation GrantToUser($input: SetUserPermissionsInput!) {
+      setUserPermissions(input: $input) {
         errors {
           ...Problem
         }
@@ -37,8 +42,11 @@ const SetUserGrants = graphql(
 )
 const SetGroupGrants = graphql(
   `
-    mutation GrantToGroup($id: ID!, $permissions: [String!]!) {
-      set: setGroupPermissions(input: { groupId: $id, permissions: $permissions }) {
+    mutation GrantToGroup($input: SetGroupPermissionsInput!) {
+      setGroupPermissions(input: $input) {
+        holder: group {
+          permissions
+        }
         errors {
           ...Problem
         }
@@ -49,8 +57,11 @@ const SetGroupGrants = graphql(
 )
 const SetStateGrants = graphql(
   `
-    mutation GrantToState($id: ID!, $permissions: [String!]!) {
-      set: setStatePermissions(input: { stateId: $id, permissions: $permissions }) {
+    mutation GrantToState($input: SetStatePermissionsInput!) {
+      setStatePermissions(input: $input) {
+        holder: state {
+          permissions
+        }
         errors {
           ...Problem
         }
@@ -61,23 +72,48 @@ const SetStateGrants = graphql(
 )
 
 const OPERATIONS = {
-  user: { read: UserGrants, write: SetUserGrants },
-  group: { read: GroupGrants, write: SetGroupGrants },
-  state: { read: StateGrants, write: SetStateGrants },
+  user: { read: UserGrants, write: SetUserGrants, idField: 'userId' },
+  group: { read: GroupGrants, write: SetGroupGrants, idField: 'groupId' },
+  state: { read: StateGrants, write: SetStateGrants, idField: 'stateId' },
 }
 
 export type GranteeKind = keyof typeof OPERATIONS
 
-/**
- * The API replaces the whole list of permissions. We read the list again first, to keep what another admin has
- * changed since the page was loaded.
- */
-export async function changeGrants(
-  kind: GranteeKind,
-  id: string,
-  { add = [], remove = [] }: { add?: readonly string[]; remove?: readonly string[] },
-): Promise<void> {
-  const { read, write } = OPERATIONS[kind]
-  const { holder } = await request(read, { id })
-  await mutate(write, { id, permissions: difference(union(holder?.permissions ?? [], add), remove) })
+type SetGrants = Operation<
+  Record<string, Payload & { holder?: { permissions: string[] } | null }>,
+  { input: object }
+>
+
+interface GrantsChange {
+  readonly add?: readonly string[]
+  readonly remove?: readonly string[]
+  readonly confirmation?: Confirmation
+  /** The toast to show unless the brake holds a grant. */
+  readonly successMessage: string
+}
+
+/** Returns a function that changes the permissions of a user, a group or a state, and tells the admin the outcome. */
+export function useChangeGrants() {
+  const t = useTexts(texts)
+  const review = useReview()
+  const toast = useToast()
+
+  return async (
+    kind: GranteeKind,
+    id: string,
+    { add = [], remove = [], confirmation, successMessage }: GrantsChange,
+  ) => {
+    const { read, write, idField } = OPERATIONS[kind]
+    // The API replaces the whole list, so we read it again at each step to keep what another admin has changed.
+    async function buildInput() {
+      const { holder } = await request(read, { id })
+      return { [idField]: id, permissions: difference(union(holder?.permissions ?? [], add), remove) }
+    }
+    await review({ operation: write, input: await buildInput() }, confirmation)
+    // oxlint-disable-next-line typescript/no-unsafe-type-assertion -- `idField` fits the input to the operation
+    const { holder } = await sendMutation(write as SetGrants, { input: await buildInput() })
+    const held = holder ? difference(add, holder.permissions) : []
+    if (held.length > 0) toast(t.grantHeld(held.join(', ')), 'danger')
+    else toast(successMessage)
+  }
 }

@@ -19,9 +19,10 @@ import { NamePicker } from '../../ui/name-picker.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { Pagination, usePaging } from '../../ui/pagination.tsx'
 import { Row, Rows } from '../../ui/rows.tsx'
+import { HoldNotices } from '../admin-holds/notices.tsx'
 import { requirePicked } from '../people/name-sources.ts'
 import { usePermissionDescription } from './catalogue.tsx'
-import { changeGrants, type GranteeKind } from './grants.ts'
+import { useChangeGrants, type GranteeKind } from './grants.ts'
 import { Holders } from './holders.tsx'
 import { texts } from './texts.ts'
 
@@ -59,6 +60,7 @@ const KINDS = ['group', 'state', 'user'] as const
 
 function GrantDialog({ name, onClose }: { name: string; onClose: () => void }) {
   const t = useTexts(texts)
+  const changeGrants = useChangeGrants()
   const { values, field, setValues } = useFields<{ kind: GranteeKind; id: string | null }>({
     kind: 'group',
     id: null,
@@ -67,9 +69,10 @@ function GrantDialog({ name, onClose }: { name: string; onClose: () => void }) {
     <FormDialog
       title={`${t.grant}: ${name}`}
       submitLabel={t.grant}
-      successMessage={t.granted}
       onClose={onClose}
-      onSubmit={() => changeGrants(values.kind, requirePicked(values.id, 'id'), { add: [name] })}
+      onSubmit={() =>
+        changeGrants(values.kind, requirePicked(values.id, 'id'), { add: [name], successMessage: t.granted })
+      }
     >
       <SelectField
         {...field('kind')}
@@ -90,6 +93,7 @@ function GrantDialog({ name, onClose }: { name: string; onClose: () => void }) {
 export default function PermissionPage() {
   const t = useTexts(texts)
   const { can } = useViewer()
+  const changeGrants = useChangeGrants()
   const describe = usePermissionDescription()
   const { name = '' } = useParams()
   const canSeeUsers = can(...SEE_USERS, 'permissions.grant')
@@ -111,13 +115,17 @@ export default function PermissionPage() {
             <ActionButton
               size="small"
               aria-label={`${t.revoke}: ${grantee.name}`}
-              successMessage={t.revoked}
-              confirm={{
-                title: t.revokeTitle(name, grantee.name),
-                message: t.revokeMessage,
-                label: t.revoke,
-              }}
-              action={() => changeGrants(kind, grantee.id, { remove: [name] })}
+              action={() =>
+                changeGrants(kind, grantee.id, {
+                  remove: [name],
+                  successMessage: t.revoked,
+                  confirmation: {
+                    title: t.revokeTitle(name, grantee.name),
+                    message: t.revokeMessage,
+                    label: t.revoke,
+                  },
+                })
+              }
             >
               {t.revoke}
             </ActionButton>
@@ -150,6 +158,7 @@ export default function PermissionPage() {
                 )
               }
             />
+            <HoldNotices concerns={({ kind }) => kind === 'GRANT'} />
             <Card title={t.grantedTo} flush>
               {states.length + groups.length + (users?.totalCount ?? 0) === 0 && (
                 <Empty title={canSeeUsers ? t.toNobody : t.toNoGroup} />

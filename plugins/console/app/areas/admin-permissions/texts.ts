@@ -19,16 +19,18 @@ export const texts = defineTexts({
     toNoGroup: 'No state or group has it',
     grant: 'Grant',
     granted: 'Permission granted',
+    grantHeld: (names: string) =>
+      `The brake holds the grant of ${names}. Nobody gains anything from it until somebody approves under “Held changes”.`,
     toWhom: 'To',
     revoke: 'Take away',
     revoked: 'Permission taken away',
     revokeTitle: (permission: string, holder: string) => `Take ${permission} away from ${holder}?`,
     revokeMessage:
-      'Whoever holds it in no other way loses it at once, with any service account that depends on it.',
+      'Whoever holds it in no other way loses it. The service accounts that depend on it are then closed.',
     change: 'Change permissions',
     noneGranted: 'No permission is granted',
     onlyOwn:
-      'You can give and take only what you hold yourself. Taking away access to a service removes the accounts on it.',
+      'You can give and take only what you hold yourself. Taking away access to a service leads to closing the accounts on it.',
     orphan: 'No running plugin declares it.',
   },
   ru: {
@@ -49,16 +51,18 @@ export const texts = defineTexts({
     toNoGroup: 'Не выдано ни статусам, ни группам',
     grant: 'Выдать',
     granted: 'Право выдано',
+    grantHeld: (names) =>
+      `Выдача ${names} отложена. Она вступит в силу только после подтверждения в разделе «Отложенные изменения».`,
     toWhom: 'Кому',
     revoke: 'Отозвать',
     revoked: 'Право отозвано',
     revokeTitle: (permission, holder) => `Отозвать право ${permission} у «${holder}»?`,
     revokeMessage:
-      'Все, у кого нет его из другого источника, сразу потеряют и право, и зависящие от него учётные записи сервисов.',
+      'Все, у кого нет его из другого источника, потеряют это право. Затем закроются зависящие от него учётные записи сервисов.',
     change: 'Изменить права',
     noneGranted: 'Права не выданы',
     onlyOwn:
-      'Выдавать и отзывать можно только те права, которые есть у вас. Отзыв доступа к сервису удаляет учётные записи в нём.',
+      'Выдавать и отзывать можно только те права, которые есть у вас. Отзыв доступа к сервису ведёт к закрытию учётных записей в нём.',
     orphan: 'Ни один из работающих плагинов его не объявляет.',
   },
 })

@@ -11,30 +11,43 @@ import { Segments } from '../../ui/tabs.tsx'
 import { useUrlState } from '../../ui/url-state.ts'
 import { UserLink } from '../people/person.tsx'
 import { SelectionBar, SelectionCheckbox, useSelection } from '../people/selection.tsx'
+import { ClosingFields } from '../services/closing.tsx'
 import { POLLING } from './health.tsx'
 import { ServiceAccountStatus, type SyncStatus } from './status.tsx'
 import { TaskButton } from './task-dialog.tsx'
 import { texts } from './texts.ts'
 
-const AccountFields = graphql(`
-  fragment AdminServiceAccount on ServiceAccount {
-    user {
-      id
+const AccountFields = graphql(
+  `
+    fragment AdminServiceAccount on ServiceAccount {
+      user {
+        id
+        username
+      }
       username
+      nickname
+      status
+      error
+      attempts
+      nextAttemptAt
+      closing {
+        ...Closing
+      }
     }
-    username
-    nickname
-    status
-    error
-    attempts
-    nextAttemptAt
-  }
-`)
+  `,
+  [ClosingFields],
+)
 const AccountPage = graphql(
   `
-    query AdminServiceAccounts($id: ID!, $status: [ServiceAccountStatus!], $first: Int, $after: String) {
+    query AdminServiceAccounts(
+      $id: ID!
+      $status: [ServiceAccountStatus!]
+      $isClosing: Boolean
+      $first: Int
+      $after: String
+    ) {
       service(id: $id) {
-        accounts(status: $status, first: $first, after: $after) {
+        accounts(status: $status, isClosing: $isClosing, first: $first, after: $after) {
           nodes {
             ...AdminServiceAccount
           }
@@ -50,9 +63,13 @@ const AccountPage = graphql(
   [AccountFields],
 )
 
-const VIEWS: { value: 'failing' | 'pending' | 'imported' | 'password'; statuses: SyncStatus[] }[] = [
+const VIEWS: {
+  value: 'failing' | 'pending' | 'imported' | 'password' | 'closing'
+  statuses?: SyncStatus[]
+}[] = [
   { value: 'failing', statuses: ['RETRYING', 'FAILED'] },
   { value: 'pending', statuses: ['PENDING', 'ACTIVATING', 'REMOVING'] },
+  { value: 'closing' },
   { value: 'imported', statuses: ['IMPORTED'] },
   { value: 'password', statuses: ['NEEDS_PASSWORD'] },
 ]
@@ -64,7 +81,7 @@ export function ServiceAccounts({ serviceId }: { serviceId: string }) {
   const status = VIEWS.find(({ value }) => value === shown)?.statuses
   const query = useQuery(
     AccountPage,
-    { id: serviceId, status, ...paging },
+    { id: serviceId, status, isClosing: shown === 'closing' || undefined, ...paging },
     { keepPrevious: true, ...POLLING },
   )
   const selection = useSelection<ResultOf<typeof AccountFields>>(({ user }) => user.id)
@@ -98,7 +115,7 @@ export function ServiceAccounts({ serviceId }: { serviceId: string }) {
                   label={t.accounts}
                   rows={service.accounts.nodes}
                   rowKey={({ user }) => user.id}
-                  empty={<Empty title={status ? t.noSuchAccounts : t.noAccounts} />}
+                  empty={<Empty title={shown ? t.noSuchAccounts : t.noAccounts} />}
                   columns={[
                     {
                       header: t.user,

@@ -9,6 +9,7 @@ import { DialogButton } from '../../ui/dialog-button.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { Tabs } from '../../ui/tabs.tsx'
+import { HoldNotices } from '../admin-holds/notices.tsx'
 import { ServiceAccounts } from './accounts.tsx'
 import { HealthBadge, HealthFields, POLLING, ServiceNotices } from './health.tsx'
 import { TaskDialog } from './task-dialog.tsx'
@@ -60,6 +61,7 @@ export default function ServicePage() {
               }
             />
             <ServiceNotices service={service} />
+            <HoldNotices concerns={({ serviceId }) => serviceId === id} />
             <Tabs
               label={title}
               tabs={[

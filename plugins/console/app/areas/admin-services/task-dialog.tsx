@@ -2,7 +2,6 @@ import { Wrench } from 'lucide-react'
 import { useState } from 'react'
 import { graphql } from '../../api/graphql.ts'
 import { useQuery } from '../../api/query.ts'
-import { ApiError } from '../../api/request.ts'
 import { common } from '../../i18n/common.ts'
 import { usePluginText } from '../../i18n/plugins.ts'
 import { useTexts } from '../../i18n/texts.ts'
@@ -17,7 +16,8 @@ import { Loaded } from '../../ui/loaded.tsx'
 import { Notice } from '../../ui/notice.tsx'
 import { Table } from '../../ui/table.tsx'
 import { useToast } from '../../ui/toast.tsx'
-import { runTask, TASKS, type ServiceReport, type ServiceTask } from './tasks.ts'
+import { useSave } from '../forecast/save.tsx'
+import { DeleteAccounts, runTask, TASKS, type ServiceReport, type ServiceTask } from './tasks.ts'
 import { texts } from './texts.ts'
 
 const Services = graphql(`
@@ -55,13 +55,13 @@ export function TaskDialog({
   const t = { ...useTexts(common), ...useTexts(texts) }
   const pluginText = usePluginText()
   const toast = useToast()
+  const save = useSave()
   const query = useQuery(Services, {})
   const { values, field } = useFields({
     serviceId,
     task: initialTask,
     dryRun: true,
     notify: true,
-    isSure: false,
   })
   const [result, setResult] = useState<{ resultKey: string; report: ServiceReport; wasDryRun: boolean }>()
   const { task, dryRun } = values
@@ -76,16 +76,22 @@ export function TaskDialog({
           const userIds = getOwnerIds?.(service.id)
           const count = userIds?.length ?? service.accounts.totalCount
           const resultKey = `${service.id} ${task}`
-          const deletesAll = task === 'delete' && !userIds
 
           const run = async () => {
-            if (deletesAll && !values.isSure)
-              throw new ApiError([{ field: 'isSure', code: 'unconfirmed', message: t.tickToConfirm }])
-            const response = await runTask(
-              task,
-              { serviceId: service.id, ...(userIds ? { userIds } : { all: true }) },
-              values,
-            )
+            const input = { serviceId: service.id, ...(userIds ? { userIds } : { all: true as const }) }
+            const deleteAll = {
+              title: t.deleteAllTitle(pluginText(service.title)),
+              message: t.taskHints.delete,
+              label: t.deleteCount(count),
+            }
+            const response: Awaited<ReturnType<typeof runTask>> =
+              task === 'delete'
+                ? await save(
+                    DeleteAccounts,
+                    { input: { ...input, notify: values.notify } },
+                    userIds ? undefined : deleteAll,
+                  )
+                : await runTask(task, input, values)
             if (response.report) return setResult({ resultKey, report: response.report, wasDryRun: dryRun })
             toast(t.queued(response.count ?? 0))
             if (task === 'delete') onDeleted?.()
@@ -120,7 +126,6 @@ export function TaskDialog({
               </Notice>
               {isCheck && <CheckboxField {...field('dryRun')} label={t.dryRun} hint={t.dryRunHint} />}
               {task === 'delete' && <CheckboxField {...field('notify')} label={t.notify} />}
-              {deletesAll && <CheckboxField {...field('isSure')} label={t.sure} />}
               {result?.resultKey === resultKey && (
                 <Findings report={result.report} wasDryRun={result.wasDryRun} />
               )}

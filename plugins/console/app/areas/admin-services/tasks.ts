@@ -85,7 +85,7 @@ const Validate = graphql(
   `,
   [ProblemFields, ReportFields],
 )
-const Delete = graphql(
+export const DeleteAccounts = graphql(
   `
     mutation DeleteAccounts($input: DeleteServiceAccountsInput!) {
       deleteServiceAccounts(input: $input) {
@@ -107,11 +107,11 @@ export type ServiceTask = (typeof TASKS)[number]
 
 type Target = { serviceId: string } & ({ userIds: string[] } | { all: true })
 
-/** Runs a task. A check returns a report, and any other task returns the number of affected accounts. */
+/** Runs a task that has no forecast. A check returns a report, and any other task returns the number of affected accounts. */
 export function runTask(
-  task: ServiceTask,
+  task: Exclude<ServiceTask, 'delete'>,
   input: Target,
-  { dryRun = true, notify = true } = {},
+  { dryRun = true } = {},
 ): Promise<{ count?: number | null; report?: ServiceReport | null }> {
   switch (task) {
     case 'groups':
@@ -124,7 +124,5 @@ export function runTask(
       return mutate(CheckDrift, { input: { ...input, dryRun } })
     case 'validate':
       return mutate(Validate, { input: { ...input, dryRun } })
-    case 'delete':
-      return mutate(Delete, { input: { ...input, notify } })
   }
 }

@@ -1,8 +1,8 @@
-import { Hand, Pencil, Play } from 'lucide-react'
+import { Pencil, Play } from 'lucide-react'
 import { useParams } from 'wouter'
 import { graphql, type ResultOf } from '../../api/graphql.ts'
 import { useQuery } from '../../api/query.ts'
-import { mutate, ProblemFields } from '../../api/request.ts'
+import { ProblemFields } from '../../api/request.ts'
 import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { Forbidden, NotFound } from '../../shell/error-pages.tsx'
@@ -10,10 +10,11 @@ import { useViewer } from '../../shell/session.ts'
 import { ActionButton } from '../../ui/action-button.tsx'
 import { LinkButton } from '../../ui/button.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
-import { Notice } from '../../ui/notice.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { Tabs } from '../../ui/tabs.tsx'
 import { useToast } from '../../ui/toast.tsx'
+import { HoldNotices } from '../admin-holds/notices.tsx'
+import { useSave } from '../forecast/save.tsx'
 import { getSmartGroupAccess } from './access.ts'
 import { Audit } from './audit/audit.tsx'
 import { GracePeriods } from './grace-periods.tsx'
@@ -35,17 +36,6 @@ const SmartGroupSummary = graphql(`
         id
         isInternal
         description
-      }
-    }
-    holds(status: OPEN) {
-      nodes {
-        id
-        smartGroup {
-          id
-        }
-        removals(first: 0) {
-          totalCount
-        }
       }
     }
   }
@@ -85,8 +75,9 @@ export default function SmartGroupPage() {
   return <Loaded query={query}>{(summary) => <SmartGroup {...summary} />}</Loaded>
 }
 
-function SmartGroup({ smartGroup, holds }: ResultOf<typeof SmartGroupSummary>) {
+function SmartGroup({ smartGroup }: ResultOf<typeof SmartGroupSummary>) {
   const t = { ...useTexts(common), ...useTexts(texts) }
+  const save = useSave()
   const { tab: tabPath = '' } = useParams()
   const viewer = useViewer()
   const toast = useToast()
@@ -99,9 +90,8 @@ function SmartGroup({ smartGroup, holds }: ResultOf<typeof SmartGroupSummary>) {
   if (!tabs.includes(tab)) return <Forbidden />
 
   const base = `/admin/smart-groups/${id}`
-  const hold = holds.nodes.find((each) => each.smartGroup?.id === id)
   async function runNow() {
-    const { run } = await mutate(Run, { input: { id } })
+    const { run } = await save(Run, { input: { id } })
     if (run) toast(t.ran(run))
   }
   return (
@@ -128,19 +118,7 @@ function SmartGroup({ smartGroup, holds }: ResultOf<typeof SmartGroupSummary>) {
           )
         }
       />
-      {hold && (
-        <Notice
-          tone="warning"
-          icon={Hand}
-          action={
-            <LinkButton href={`/admin/holds/${hold.id}`} size="small">
-              {t.review}
-            </LinkButton>
-          }
-        >
-          {t.held(hold.removals.totalCount)}
-        </Notice>
-      )}
+      <HoldNotices concerns={(hold) => hold.group?.id === id} />
       <Tabs
         label={name}
         tabs={tabs.map(({ path, title }) => ({ href: path ? `${base}/${path}` : base, title: t[title] }))}

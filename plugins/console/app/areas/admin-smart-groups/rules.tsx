@@ -2,7 +2,7 @@ import { Check, ListFilter, Minus } from 'lucide-react'
 import { useLocation } from 'wouter'
 import { graphql } from '../../api/graphql.ts'
 import { useQuery } from '../../api/query.ts'
-import { mutate, ProblemFields } from '../../api/request.ts'
+import { ProblemFields } from '../../api/request.ts'
 import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { SEE_COMMUNITY, useViewer } from '../../shell/session.ts'
@@ -14,6 +14,7 @@ import { Empty } from '../../ui/empty.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { FilterCatalogue } from '../admin-filters/catalogue.ts'
 import { FilterTree } from '../admin-filters/tree.tsx'
+import { useSave } from '../forecast/save.tsx'
 import type { TabProps } from './access.ts'
 import { BEHAVIOUR_SWITCHES, NOTIFICATION_SWITCHES, SwitchFields } from './switches.tsx'
 import { texts } from './texts.ts'
@@ -60,11 +61,20 @@ function Tree({ ids }: { ids: string[] }) {
 
 export function Rules({ id, name, access }: TabProps) {
   const t = { ...useTexts(common), ...useTexts(texts) }
+  const save = useSave()
   const { can } = useViewer()
   const [, navigate] = useLocation()
   const query = useQuery(GroupRules, { id, seesFilters: access.canSeeFilters })
   async function makeOrdinary() {
-    await mutate(MakeOrdinary, { input: { id } })
+    await save(
+      MakeOrdinary,
+      { input: { id } },
+      {
+        title: t.makeOrdinaryTitle(name),
+        message: t.makeOrdinaryHint,
+        label: t.makeOrdinary,
+      },
+    )
     navigate('/admin/smart-groups')
   }
 
@@ -121,16 +131,7 @@ export function Rules({ id, name, access }: TabProps) {
                   </LinkButton>
                 )}
                 {access.canManage && (
-                  <ActionButton
-                    size="small"
-                    action={makeOrdinary}
-                    successMessage={t.madeOrdinary}
-                    confirm={{
-                      title: t.makeOrdinaryTitle(name),
-                      message: t.makeOrdinaryHint,
-                      label: t.makeOrdinary,
-                    }}
-                  >
+                  <ActionButton size="small" action={makeOrdinary} successMessage={t.madeOrdinary}>
                     {t.makeOrdinary}
                   </ActionButton>
                 )}

@@ -1,4 +1,4 @@
-import { countEn, countRu, defineTexts } from '../../i18n/texts.ts'
+import { defineTexts } from '../../i18n/texts.ts'
 import type { Switches } from './switches.tsx'
 
 type Counts = Record<'checked' | 'added' | 'removed' | 'held', number>
@@ -44,14 +44,12 @@ export const texts = defineTexts({
     automatic: 'Automatic',
     byRequest: 'By request',
     off: 'Switched off',
-    isHeld: 'Removals held',
+    isHeld: 'Changes held',
     hasUnavailable: 'Filter unavailable',
     lastRun: 'Last run',
     runNow: 'Run now',
     ran: ({ checked, added, removed, held }: Counts) =>
       `Checked ${checked}, added ${added}, removed ${removed}, held ${held}`,
-    held: (count: number) => `${countEn(count, 'removal is', 'removals are')} held for approval.`,
-    review: 'Review',
     rules: 'Rules',
     members: 'Members',
     audit: 'Audit',
@@ -88,7 +86,7 @@ export const texts = defineTexts({
     noGraces: 'Nobody is in a grace period',
     fails: 'Fails',
     ends: 'Ends',
-    runsHint: 'Checks of everyone. Changes take effect at once, so a run mostly finds the work done.',
+    runsHint: 'Checks of everyone. Changes are followed as they happen, so a run mostly finds the work done.',
     noRuns: 'It has not run yet',
     finished: 'Finished',
     sweep: 'On schedule',
@@ -130,15 +128,12 @@ export const texts = defineTexts({
     automatic: 'Автоматическая',
     byRequest: 'По заявке',
     off: 'Выключена',
-    isHeld: 'Исключения отложены',
+    isHeld: 'Изменения отложены',
     hasUnavailable: 'Фильтр недоступен',
     lastRun: 'Последний запуск',
     runNow: 'Запустить',
     ran: ({ checked, added, removed, held }) =>
       `Проверено: ${checked}, добавлено: ${added}, исключено: ${removed}, отложено: ${held}`,
-    held: (count) =>
-      `${countRu(count, 'исключение ждёт', 'исключения ждут', 'исключений ждут')} подтверждения.`,
-    review: 'Рассмотреть',
     rules: 'Правила',
     members: 'Участники',
     audit: 'Аудит',
@@ -175,7 +170,8 @@ export const texts = defineTexts({
     noGraces: 'Отсрочек сейчас нет',
     fails: 'Не проходит',
     ends: 'Истекает',
-    runsHint: 'Полные проверки. Изменения применяются сразу, поэтому запуску обычно нечего исправлять.',
+    runsHint:
+      'Полные проверки. Изменения учитываются по мере появления, поэтому запуску обычно нечего исправлять.',
     noRuns: 'Запусков ещё не было',
     finished: 'Завершён',
     sweep: 'По расписанию',

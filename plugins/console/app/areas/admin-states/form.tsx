@@ -1,7 +1,7 @@
 import { useState } from 'react'
 import { useLocation } from 'wouter'
 import { graphql } from '../../api/graphql.ts'
-import { ApiError, mutate, ProblemFields } from '../../api/request.ts'
+import { ApiError, ProblemFields } from '../../api/request.ts'
 import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { FormDialog } from '../../ui/dialog.tsx'
@@ -9,6 +9,7 @@ import { CheckboxField, NumberField, TextField } from '../../ui/fields.tsx'
 import { pickChanged, useFields } from '../../ui/form.tsx'
 import { NamesPicker } from '../../ui/name-picker.tsx'
 import { Notice } from '../../ui/notice.tsx'
+import { useSave } from '../forecast/save.tsx'
 import { ID_LISTS, useStateNameSources, type State } from './criteria.tsx'
 import { texts } from './texts.ts'
 
@@ -53,20 +54,21 @@ const toFormValues = (state?: State) => ({
 /** Edits the given state, or creates a state if none is given. */
 export function StateDialog({ state, onClose }: { state?: State; onClose: () => void }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
+  const save = useSave()
   const [, navigate] = useLocation()
   const sources = useStateNameSources()
   const [before] = useState(toFormValues(state))
   const { values, field } = useFields(before)
 
-  async function save() {
+  async function submit() {
     const { priority } = values
     // GraphQL accepts only a 32-bit integer here, and its error message is meant for programmers.
     if (priority === null || priority !== (priority | 0))
       throw new ApiError([{ field: 'priority', code: 'not_whole', message: t.notWhole }])
     if (state) {
-      await mutate(Update, { input: { id: state.id, ...pickChanged(before, values) } })
+      await save(Update, { input: { id: state.id, ...pickChanged(before, values) } })
     } else {
-      const created = await mutate(Create, { input: { ...values, priority } })
+      const created = await save(Create, { input: { ...values, priority } })
       if (created.state) navigate(`/admin/states/${created.state.id}`)
     }
   }
@@ -78,7 +80,7 @@ export function StateDialog({ state, onClose }: { state?: State; onClose: () => 
       submitLabel={state ? t.save : t.create}
       successMessage={t.saved}
       onClose={onClose}
-      onSubmit={save}
+      onSubmit={submit}
     >
       <div className="field-grid">
         <TextField {...field('name')} label={t.name} />

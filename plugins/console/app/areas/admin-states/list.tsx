@@ -12,9 +12,9 @@ import { Loaded } from '../../ui/loaded.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { Pagination, usePaging } from '../../ui/pagination.tsx'
 import { Table } from '../../ui/table.tsx'
+import { HoldNotices } from '../admin-holds/notices.tsx'
 import { StateFields, StateCriteria } from './criteria.tsx'
 import { StateDialog } from './form.tsx'
-import { StateHoldNotices } from './hold-notices.tsx'
 import { texts } from './texts.ts'
 
 const States = graphql(
@@ -56,7 +56,7 @@ export default function StateList() {
           )
         }
       />
-      <StateHoldNotices />
+      <HoldNotices concerns={(hold) => hold.state !== null} />
       <Card flush>
         <Loaded query={query}>
           {({ states }) => (

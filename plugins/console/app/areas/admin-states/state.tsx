@@ -2,7 +2,7 @@ import { Pencil, Users } from 'lucide-react'
 import { useLocation, useParams } from 'wouter'
 import { graphql } from '../../api/graphql.ts'
 import { useQuery } from '../../api/query.ts'
-import { mutate, ProblemFields } from '../../api/request.ts'
+import { ProblemFields } from '../../api/request.ts'
 import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { NotFound } from '../../shell/error-pages.tsx'
@@ -17,11 +17,12 @@ import { Pagination, usePaging } from '../../ui/pagination.tsx'
 import { SearchField } from '../../ui/search-field.tsx'
 import { Table } from '../../ui/table.tsx'
 import { useUrlState } from '../../ui/url-state.ts'
+import { HoldNotices } from '../admin-holds/notices.tsx'
 import { GrantsCard } from '../admin-permissions/grants-card.tsx'
+import { useSave } from '../forecast/save.tsx'
 import { Person, PersonFields } from '../people/person.tsx'
 import { StateFields, StateCriteria } from './criteria.tsx'
 import { StateDialog } from './form.tsx'
-import { StateHoldNotices } from './hold-notices.tsx'
 import { texts } from './texts.ts'
 
 const OneState = graphql(
@@ -62,6 +63,7 @@ const Delete = graphql(
 
 export default function StatePage() {
   const t = { ...useTexts(common), ...useTexts(texts) }
+  const save = useSave()
   const canManage = useViewer().can('states.manage')
   const { id = '' } = useParams()
   const [, navigate] = useLocation()
@@ -69,8 +71,12 @@ export default function StatePage() {
   const [search, setSearch] = useUrlState('search')
   const query = useQuery(OneState, { id, search, ...paging }, { keepPrevious: true })
 
-  async function deleteState() {
-    await mutate(Delete, { input: { id } })
+  async function deleteState(name: string) {
+    await save(
+      Delete,
+      { input: { id } },
+      { title: t.deleteTitle(name), message: t.deleteMessage, label: t.delete },
+    )
     navigate('/admin/states', { replace: true })
   }
 
@@ -94,15 +100,7 @@ export default function StatePage() {
                       {t.editState}
                     </DialogButton>
                     {!state.isGuest && (
-                      <ActionButton
-                        successMessage={t.deleted}
-                        action={deleteState}
-                        confirm={{
-                          title: t.deleteTitle(state.name),
-                          message: t.deleteMessage,
-                          label: t.delete,
-                        }}
-                      >
+                      <ActionButton successMessage={t.deleted} action={() => deleteState(state.name)}>
                         {t.delete}
                       </ActionButton>
                     )}
@@ -110,7 +108,8 @@ export default function StatePage() {
                 )
               }
             />
-            <StateHoldNotices />
+            {/* Editing one state can move the users of another, so this covers all states. */}
+            <HoldNotices concerns={(hold) => hold.state !== null} />
             <div className="columns">
               <Card title={t.takes}>
                 <StateCriteria state={state} maxNames={30} />

@@ -21,16 +21,13 @@ export const texts = defineTexts({
     },
     listsHint: 'It takes a main that is on any of these lists. Search by name, or type an EVE id.',
     movesAtOnce:
-      'Users move as soon as you save. If too many would leave a state, the brake holds that until it is approved.',
+      'Before saving, you are shown who would move. If too many would, the brake holds that until it is approved.',
     permissions: 'Permissions',
     users: 'Users',
     user: 'User',
     alliance: 'Alliance',
     noUsers: 'Nobody is in this state',
     summary: (priority: number, users: number) => `Priority ${priority} · ${countEn(users, 'user', 'users')}`,
-    held: (count: number, state: string) => `The brake keeps ${countEn(count, 'user', 'users')} in ${state}`,
-    heldHint: 'Too many would have left it at once. They stay until the move is approved.',
-    review: 'Review',
     deleted: 'State deleted',
     deleteTitle: (name: string) => `Delete ${name}?`,
     deleteMessage: 'Its users move to other states, and lose its permissions. This cannot be undone.',
@@ -57,7 +54,7 @@ export const texts = defineTexts({
     listsHint:
       'Достаточно, чтобы основной персонаж попал в любой из списков. Ищите по названию или введите ID из EVE.',
     movesAtOnce:
-      'Статусы пользователей изменятся сразу после сохранения. Если статус теряют слишком многие, это отложится до одобрения.',
+      'Перед сохранением вы увидите, у кого изменится статус. Если таких слишком много, это отложится до подтверждения.',
     permissions: 'Права',
     users: 'Пользователи',
     user: 'Пользователь',
@@ -65,10 +62,6 @@ export const texts = defineTexts({
     noUsers: 'С этим статусом никого нет',
     summary: (priority, users) =>
       `Приоритет ${priority} · ${countRu(users, 'пользователь', 'пользователя', 'пользователей')}`,
-    held: (count, state) =>
-      `Смена статуса «${state}» отложена для ${countRu(count, 'пользователя', 'пользователей', 'пользователей')}`,
-    heldHint: 'Слишком многие потеряли бы его разом. Статус сохранится, пока это не одобрят.',
-    review: 'Рассмотреть',
     deleted: 'Статус удалён',
     deleteTitle: (name) => `Удалить статус «${name}»?`,
     deleteMessage: 'Пользователи получат другие статусы и потеряют права этого. Это нельзя отменить.',

@@ -1,11 +1,12 @@
 import { useLocation } from 'wouter'
 import { graphql } from '../../api/graphql.ts'
-import { mutate, ProblemFields } from '../../api/request.ts'
+import { ProblemFields } from '../../api/request.ts'
 import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { ActionButton } from '../../ui/action-button.tsx'
 import { Card } from '../../ui/card.tsx'
 import { Row, Rows } from '../../ui/rows.tsx'
+import { useSave } from '../forecast/save.tsx'
 import type { PersonData } from '../people/person.tsx'
 import { texts } from './texts.ts'
 
@@ -36,11 +37,16 @@ const Delete = graphql(
 
 export function AccountActions({ user: { id: userId, username, isActive } }: { user: PersonData }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
+  const save = useSave()
   const [, navigate] = useLocation()
   const [label, message] = isActive ? [t.deactivate, t.deactivateMessage] : [t.activate, t.activateMessage]
 
   async function deleteUser() {
-    await mutate(Delete, { input: { userId } })
+    await save(
+      Delete,
+      { input: { userId } },
+      { title: `${t.delete} ${username}?`, message: t.deleteMessage, label: t.delete },
+    )
     navigate('/admin/users', { replace: true })
   }
 
@@ -53,8 +59,13 @@ export function AccountActions({ user: { id: userId, username, isActive } }: { u
             <ActionButton
               size="small"
               successMessage={t.done}
-              confirm={{ title: `${label} ${username}?`, message, label, isSafe: !isActive }}
-              action={() => mutate(SetActive, { input: { userId, isActive: !isActive } })}
+              action={() =>
+                save(
+                  SetActive,
+                  { input: { userId, isActive: !isActive } },
+                  { title: `${label} ${username}?`, message, label, isSafe: !isActive },
+                )
+              }
             >
               {label}
             </ActionButton>
@@ -63,13 +74,7 @@ export function AccountActions({ user: { id: userId, username, isActive } }: { u
         <Row
           title={t.deleteAccount}
           actions={
-            <ActionButton
-              size="small"
-              variant="danger"
-              successMessage={t.deleted}
-              action={deleteUser}
-              confirm={{ title: `${t.delete} ${username}?`, message: t.deleteMessage, label: t.delete }}
-            >
+            <ActionButton size="small" variant="danger" successMessage={t.deleted} action={deleteUser}>
               {t.delete}
             </ActionButton>
           }

@@ -1,7 +1,7 @@
 import { Plus, UserRound } from 'lucide-react'
 import { graphql } from '../../api/graphql.ts'
 import { useQuery } from '../../api/query.ts'
-import { mutate, ProblemFields } from '../../api/request.ts'
+import { ProblemFields } from '../../api/request.ts'
 import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { useViewer } from '../../shell/session.ts'
@@ -16,6 +16,7 @@ import { useFields } from '../../ui/form.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { NamePicker } from '../../ui/name-picker.tsx'
 import { Row, Rows } from '../../ui/rows.tsx'
+import { useSave } from '../forecast/save.tsx'
 import { CHARACTERS, requirePicked } from '../people/name-sources.ts'
 import { formatAffiliation, type PersonData } from '../people/person.tsx'
 import { FormerCharacters } from './former-characters.tsx'
@@ -73,6 +74,7 @@ const SetOwner = graphql(
 
 function AttachDialog({ ownerId, onClose }: { ownerId: string; onClose: () => void }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
+  const save = useSave()
   const { values, field } = useFields<{ id: string | null }>({ id: null })
   return (
     <FormDialog
@@ -80,7 +82,7 @@ function AttachDialog({ ownerId, onClose }: { ownerId: string; onClose: () => vo
       submitLabel={t.add}
       successMessage={t.done}
       onClose={onClose}
-      onSubmit={() => mutate(SetOwner, { input: { id: requirePicked(values.id, 'id'), ownerId } })}
+      onSubmit={() => save(SetOwner, { input: { id: requirePicked(values.id, 'id'), ownerId } })}
     >
       <NamePicker {...field('id')} label={t.character} hint={t.attachHint} source={CHARACTERS} />
     </FormDialog>
@@ -96,6 +98,7 @@ export const CharactersTab = ({ user }: { user: PersonData }) => (
 
 function CurrentCharacters({ user }: { user: PersonData }) {
   const t = useTexts(texts)
+  const save = useSave()
   const canManage = useViewer().can('characters.manage')
   const query = useQuery(Characters, { id: user.id })
   return (
@@ -144,13 +147,18 @@ function CurrentCharacters({ user }: { user: PersonData }) {
                               size="small"
                               aria-label={`${t.makeMain}: ${name}`}
                               successMessage={t.done}
-                              confirm={{
-                                title: `${t.makeMain}: ${name}`,
-                                message: t.makeMainMessage,
-                                label: t.makeMain,
-                                isSafe: true,
-                              }}
-                              action={() => mutate(SetMain, { input: { userId: user.id, characterId: id } })}
+                              action={() =>
+                                save(
+                                  SetMain,
+                                  { input: { userId: user.id, characterId: id } },
+                                  {
+                                    title: `${t.makeMain}: ${name}`,
+                                    message: t.makeMainMessage,
+                                    label: t.makeMain,
+                                    isSafe: true,
+                                  },
+                                )
+                              }
                             >
                               {t.makeMain}
                             </ActionButton>
@@ -159,12 +167,17 @@ function CurrentCharacters({ user }: { user: PersonData }) {
                             size="small"
                             aria-label={`${t.detach}: ${name}`}
                             successMessage={t.done}
-                            confirm={{
-                              title: `${t.detach}: ${name}`,
-                              message: isMain ? t.detachMainMessage : t.detachMessage,
-                              label: t.detach,
-                            }}
-                            action={() => mutate(SetOwner, { input: { id, ownerId: null } })}
+                            action={() =>
+                              save(
+                                SetOwner,
+                                { input: { id, ownerId: null } },
+                                {
+                                  title: `${t.detach}: ${name}`,
+                                  message: isMain ? t.detachMainMessage : t.detachMessage,
+                                  label: t.detach,
+                                },
+                              )
+                            }
                           >
                             {t.detach}
                           </ActionButton>

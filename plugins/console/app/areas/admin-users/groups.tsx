@@ -10,7 +10,7 @@ import { Empty } from '../../ui/empty.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { NamePicker } from '../../ui/name-picker.tsx'
 import { useUrlState } from '../../ui/url-state.ts'
-import { MembershipHistory } from '../people/history.tsx'
+import { History } from '../people/history.tsx'
 import { getGroupSource } from '../people/name-sources.ts'
 import type { PersonData } from '../people/person.tsx'
 import { texts } from './groups.texts.ts'
@@ -99,11 +99,7 @@ export function GroupsTab({ user }: { user: PersonData }) {
         </div>
         {groupId && <MembershipExplanation user={user} groupId={groupId} />}
       </Card>
-      <MembershipHistory
-        title={groupId ? t.historyHere : t.history}
-        userId={user.id}
-        groupId={groupId || undefined}
-      />
+      <History title={groupId ? t.historyHere : t.history} userId={user.id} groupId={groupId || undefined} />
     </div>
   )
   if (!viewer.can(...SEE_USERS)) return explanation

@@ -20,6 +20,7 @@ import { Person, PersonFields } from '../people/person.tsx'
 import { SelectionBar, SelectionCheckbox, useSelection } from '../people/selection.tsx'
 import { Email, FillPlaceholdersButton, usePlaceholders } from './placeholders.tsx'
 import { CreateUserDialog } from './profile-forms.tsx'
+import { SyncBackendButton } from './sync.tsx'
 import { texts } from './texts.ts'
 
 const Users = graphql(
@@ -122,6 +123,7 @@ export default function UserList() {
             {hasPlaceholders && emailStatus === 'BLANK' && can('skip-email.fill') && (
               <FillPlaceholdersButton />
             )}
+            {can('users.manage') && <SyncBackendButton />}
             {can('users.manage') && (
               <DialogButton
                 variant="primary"

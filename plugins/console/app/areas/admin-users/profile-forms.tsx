@@ -14,6 +14,7 @@ import { useFields } from '../../ui/form.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { asRecord, createDefaults } from '../../ui/schema/json-schema.ts'
 import { SchemaFields } from '../../ui/schema/schema-fields.tsx'
+import { useSave } from '../forecast/save.tsx'
 import { texts } from './texts.ts'
 
 export const ProfileFields = graphql(`
@@ -187,6 +188,7 @@ export function CreateUserDialog({ onClose }: { onClose: () => void }) {
 
 export function EditUserDialog({ user, onClose }: { user: Profile; onClose: () => void }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
+  const save = useSave()
   const profile = useProfileForm(user)
   return (
     <FormDialog
@@ -195,7 +197,7 @@ export function EditUserDialog({ user, onClose }: { user: Profile; onClose: () =
       submitLabel={t.save}
       successMessage={t.saved}
       onClose={onClose}
-      onSubmit={() => mutate(Update, { input: { userId: user.id, ...profile.input } })}
+      onSubmit={() => save(Update, { input: { userId: user.id, ...profile.input } })}
     >
       {profile.nameInputs}
       {profile.typeInputs}

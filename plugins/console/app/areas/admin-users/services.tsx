@@ -12,27 +12,34 @@ import { Table } from '../../ui/table.tsx'
 import { ServiceAccountStatus } from '../admin-services/status.tsx'
 import { TaskButton } from '../admin-services/task-dialog.tsx'
 import type { PersonData } from '../people/person.tsx'
+import { ClosingFields } from '../services/closing.tsx'
 import { texts } from './texts.ts'
 
-export const UserServiceAccounts = graphql(`
-  query AdminUserAccounts($id: ID, $manages: Boolean!) {
-    user(id: $id) {
-      serviceAccounts {
-        service {
-          id
-          title
+export const UserServiceAccounts = graphql(
+  `
+    query AdminUserAccounts($id: ID, $manages: Boolean!) {
+      user(id: $id) {
+        serviceAccounts {
+          service {
+            id
+            title
+          }
+          username
+          nickname
+          groups
+          status
+          closing {
+            ...Closing
+          }
+          error @include(if: $manages)
+          attempts @include(if: $manages)
+          nextAttemptAt @include(if: $manages)
         }
-        username
-        nickname
-        groups
-        status
-        error @include(if: $manages)
-        attempts @include(if: $manages)
-        nextAttemptAt @include(if: $manages)
       }
     }
-  }
-`)
+  `,
+  [ClosingFields],
+)
 
 export function ServicesTab({ user: { id } }: { user: PersonData }) {
   const t = { ...useTexts(common), ...useTexts(texts) }

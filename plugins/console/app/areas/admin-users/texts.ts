@@ -1,5 +1,7 @@
 import { countEn, countRu, defineTexts } from '../../i18n/texts.ts'
 
+type SyncCounts = Record<'checked' | 'updated' | 'deactivated' | 'held' | 'failed', number>
+
 export const texts = defineTexts({
   en: {
     title: 'Users',
@@ -32,6 +34,12 @@ export const texts = defineTexts({
     done: 'Done',
 
     newUser: 'New user',
+    syncBackend: 'Sync a backend',
+    backend: 'Backend',
+    syncHint: 'Asks it about all of its users. Those whom it no longer knows are deactivated.',
+    syncNow: 'Sync now',
+    synced: ({ checked, updated, deactivated, held, failed }: SyncCounts) =>
+      `Checked ${checked}, updated ${updated}, deactivated ${deactivated}, held ${held}, no answer for ${failed}`,
     created: 'User created',
     editUser: 'Edit profile',
     profile: 'Profile',
@@ -153,6 +161,12 @@ export const texts = defineTexts({
     done: 'Готово',
 
     newUser: 'Новый пользователь',
+    syncBackend: 'Синхронизация',
+    backend: 'Служба входа',
+    syncHint: 'Запрашивает данные всех её пользователей. Те, кого она больше не знает, будут отключены.',
+    syncNow: 'Синхронизировать',
+    synced: ({ checked, updated, deactivated, held, failed }) =>
+      `Проверено: ${checked}, обновлено: ${updated}, отключено: ${deactivated}, отложено: ${held}, без ответа: ${failed}`,
     created: 'Пользователь создан',
     editUser: 'Изменить профиль',
     profile: 'Профиль',

@@ -11,7 +11,7 @@ import { LinkButton } from '../../ui/button.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { Tabs } from '../../ui/tabs.tsx'
-import { MembershipChanges } from '../people/history.tsx'
+import { HistoryChanges } from '../people/history-page.ts'
 import { useMembershipRefresh } from '../people/membership-refresh.ts'
 import { formatAffiliation, PersonFields } from '../people/person.tsx'
 import { AccountTab } from './account.tsx'
@@ -56,14 +56,7 @@ export default function UserPage() {
   const { can } = useViewer()
   const { id = '', tab = '' } = useParams()
   const query = useQuery(User, { id })
-  useMembershipRefresh([
-    User,
-    UserGroups,
-    UserStanding,
-    MembershipChanges,
-    UserPermissions,
-    UserServiceAccounts,
-  ])
+  useMembershipRefresh([User, UserGroups, UserStanding, HistoryChanges, UserPermissions, UserServiceAccounts])
   const tabs = TABS.filter((each) => !('needs' in each) || can(...each.needs))
   const Content = tabs.find(({ path }) => path === tab)?.Content
 

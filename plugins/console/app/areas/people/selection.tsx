@@ -43,7 +43,7 @@ export function SelectionCheckbox<Item>({
 export function SelectionBar<Item>(props: {
   selection: Selection<Item>
   rows: readonly Item[]
-  children: ReactNode
+  children?: ReactNode
 }) {
   const { selection, rows } = props
   const t = useTexts(texts)

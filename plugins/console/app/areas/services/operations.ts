@@ -1,25 +1,32 @@
 import { graphql, type ResultOf } from '../../api/graphql.ts'
 import { ProblemFields } from '../../api/request.ts'
+import { ClosingFields } from './closing.tsx'
 
-export const Services = graphql(`
-  query MyServices {
-    services {
-      id
-      title
-      url
-      hasAccess
-      account {
-        username
-        status
-      }
-      actions {
+export const Services = graphql(
+  `
+    query MyServices {
+      services {
         id
-        kind
         title
+        url
+        hasAccess
+        account {
+          username
+          status
+          closing {
+            ...Closing
+          }
+        }
+        actions {
+          id
+          kind
+          title
+        }
       }
     }
-  }
-`)
+  `,
+  [ClosingFields],
+)
 
 export type Service = ResultOf<typeof Services>['services'][number]
 

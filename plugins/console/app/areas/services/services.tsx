@@ -11,6 +11,7 @@ import { Loaded } from '../../ui/loaded.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { Table } from '../../ui/table.tsx'
 import { ServiceActions } from './actions.tsx'
+import { PendingClosing } from './closing.tsx'
 import { CredentialsDialog, type Credentials } from './credentials.tsx'
 import { Services, type Service } from './operations.ts'
 import { texts } from './texts.ts'
@@ -48,7 +49,9 @@ export default function ServicesPage() {
   }, [isUnderWay, refetch])
 
   const status = ({ account, hasAccess }: Service) =>
-    account ? (
+    account?.closing ? (
+      <PendingClosing {...account.closing} />
+    ) : account ? (
       <Badge tone={TONES[account.status]}>{t.statuses[account.status]}</Badge>
     ) : (
       <Badge>{hasAccess ? t.inactive : t.noAccess}</Badge>

@@ -1,10 +1,12 @@
 import { useState, type ReactNode } from 'react'
 import { useLocation } from 'wouter'
-import { ApiError, mutate } from '../../../api/request.ts'
+import { ApiError, sendMutation } from '../../../api/request.ts'
 import { useTexts } from '../../../i18n/texts.ts'
+import { useViewer } from '../../../shell/session.ts'
 import { ActionButton } from '../../../ui/action-button.tsx'
 import { Form } from '../../../ui/form.tsx'
 import { Notice } from '../../../ui/notice.tsx'
+import { loadForecast, type Forecast } from '../../forecast/load.ts'
 import { loadPreview, SaveRules, type RuleEdit, type Preview, type SavedRules } from './operations.ts'
 import { PreviewDialog } from './preview-dialog.tsx'
 import { texts } from './texts.ts'
@@ -21,17 +23,26 @@ interface Props {
 /** The form for a draft. The user can save only from the preview, and exactly the previewed edit is saved. */
 export function RuleEditor({ draft, smartGroup, getSavedPath, children }: Props) {
   const t = useTexts(texts)
+  const viewer = useViewer()
   const [, navigate] = useLocation()
-  const [previewed, setPreviewed] = useState<{ edit: RuleEdit; preview: Preview }>()
+  const [previewed, setPreviewed] = useState<{
+    edit: RuleEdit
+    preview: Preview
+    forecast: Forecast | undefined
+  }>()
 
   async function preview() {
     const edit = { smartGroup, filters: draft.drafts }
     if (!smartGroup && !draft.isDirty) throw new ApiError([{ code: 'unchanged', message: t.unchanged }])
-    setPreviewed({ edit, preview: await loadPreview(edit) })
+    setPreviewed({
+      edit,
+      preview: await loadPreview(edit),
+      forecast: await loadForecast(viewer, { operation: SaveRules, input: edit }),
+    })
   }
 
   async function save(input: RuleEdit) {
-    const { saved } = await mutate(SaveRules, { input })
+    const { saved } = await sendMutation(SaveRules, { input })
     draft.discard()
     if (saved) navigate(getSavedPath(saved))
   }

@@ -14,6 +14,8 @@ import { Table } from '../../../ui/table.tsx'
 import { Segments } from '../../../ui/tabs.tsx'
 import { texts as uiTexts } from '../../../ui/texts.ts'
 import { DateTime } from '../../../ui/time.tsx'
+import type { Forecast } from '../../forecast/load.ts'
+import { ForecastSummary } from '../../forecast/summary.tsx'
 import { loadPreview, type RuleEdit, type Effect, type Preview } from './operations.ts'
 import { texts } from './texts.ts'
 
@@ -30,12 +32,17 @@ interface Props {
 }
 
 export function PreviewDialog({
+  forecast,
   onSave,
   onClose,
   ...props
-}: Props & { onSave: () => unknown; onClose: () => void }) {
+}: Props & { forecast: Forecast | undefined; onSave: () => unknown; onClose: () => void }) {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const groups = props.preview.groups ?? []
+  // The table covers the smart groups, so the forecast adds only what follows from them.
+  const otherCounts = (forecast?.counts ?? []).filter(
+    ({ kind, name }) => kind !== 'GROUP' || !groups.some(({ groupName }) => groupName === name),
+  )
   return (
     <FormDialog
       title={t.previewTitle}
@@ -53,6 +60,7 @@ export function PreviewDialog({
             {t.brakeHint}
           </Notice>
         ))}
+      {forecast && <ForecastSummary {...forecast} counts={otherCounts} />}
       {props.preview.changes?.totalCount ? (
         <>
           <div className="card">
@@ -81,9 +89,11 @@ export function PreviewDialog({
           <PreviewChanges {...props} />
         </>
       ) : (
-        <Notice tone="success" title={t.noEffect}>
-          {groups.length > 0 ? t.noEffectHint : t.noGroups}
-        </Notice>
+        otherCounts.length === 0 && (
+          <Notice tone="success" title={t.noEffect}>
+            {groups.length > 0 ? t.noEffectHint : t.noGroups}
+          </Notice>
+        )
       )}
     </FormDialog>
   )

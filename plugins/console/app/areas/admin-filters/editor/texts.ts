@@ -35,9 +35,8 @@ export const texts = defineTexts({
     noEffect: 'Nobody would join or leave',
     noEffectHint: 'No grace period would start either.',
     noGroups: 'No smart group uses this.',
-    brake: (group: string) => `The brake would hold the removals from ${group}`,
-    brakeHint:
-      'That is many at once. Those who fail a filter stay until somebody approves under “Held removals”.',
+    brake: (group: string) => `The brake would hold the changes to ${group}`,
+    brakeHint: 'They, and all that follows from them, wait until somebody approves under “Held changes”.',
   },
   ru: {
     addFilter: 'Добавить фильтр',
@@ -73,8 +72,7 @@ export const texts = defineTexts({
     noEffect: 'Никто не вступит и не выбудет',
     noEffectHint: 'Новых отсрочек тоже не будет.',
     noGroups: 'Ни одна умная группа этим не пользуется.',
-    brake: (group) => `Исключения из группы «${group}» будут отложены`,
-    brakeHint:
-      'Их слишком много сразу. Не прошедшие фильтр останутся, пока это не подтвердят в разделе «Отложенные исключения».',
+    brake: (group) => `Изменения в группе «${group}» будут отложены`,
+    brakeHint: 'Они и все их последствия будут ждать подтверждения в разделе «Отложенные изменения».',
   },
 })
