@@ -1,11 +1,11 @@
-import { QueryClientProvider } from '@tanstack/react-query'
+// oxlint-disable-next-line import/no-unassigned-import -- Vite gathers the styles from their imports
 import './styles/index.css'
+import { QueryClientProvider } from '@tanstack/react-query'
 import { StrictMode } from 'react'
 import { createRoot } from 'react-dom/client'
 import { Router } from 'wouter'
 import { createQueryClient } from './api/query.ts'
 import { ConfirmLoginProvider } from './areas/auth/confirm-login.tsx'
-// oxlint-disable-next-line import/no-unassigned-import -- Vite gathers the styles from their imports
 import { AskProvider } from './areas/forecast/ask.tsx'
 import { BASE_PATH } from './browser/site.ts'
 import { LanguageProvider } from './i18n/language.tsx'

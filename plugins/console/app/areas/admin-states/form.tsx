@@ -8,7 +8,6 @@ import { FormDialog } from '../../ui/dialog.tsx'
 import { CheckboxField, NumberField, TextField } from '../../ui/fields.tsx'
 import { pickChanged, useFields } from '../../ui/form.tsx'
 import { NamesPicker } from '../../ui/name-picker.tsx'
-import { Notice } from '../../ui/notice.tsx'
 import { useSave } from '../forecast/save.tsx'
 import { ID_LISTS, useStateNameSources, type State } from './criteria.tsx'
 import { texts } from './texts.ts'
@@ -101,7 +100,6 @@ export function StateDialog({ state, onClose }: { state?: State; onClose: () => 
           )}
         </>
       )}
-      <Notice>{t.movesAtOnce}</Notice>
     </FormDialog>
   )
 }

@@ -20,8 +20,6 @@ export const texts = defineTexts({
       characterIds: 'Characters',
     },
     listsHint: 'It takes a main that is on any of these lists. Search by name, or type an EVE id.',
-    movesAtOnce:
-      'Before saving, you are shown who would move. If too many would, the brake holds that until it is approved.',
     permissions: 'Permissions',
     users: 'Users',
     user: 'User',
@@ -53,8 +51,6 @@ export const texts = defineTexts({
     },
     listsHint:
       'Достаточно, чтобы основной персонаж попал в любой из списков. Ищите по названию или введите ID из EVE.',
-    movesAtOnce:
-      'Перед сохранением вы увидите, у кого изменится статус. Если таких слишком много, это отложится до подтверждения.',
     permissions: 'Права',
     users: 'Пользователи',
     user: 'Пользователь',

@@ -66,7 +66,9 @@ export function ForecastSummary({ edit, counts, failure }: Forecast) {
                   key={`${sentence} ${each.targetId}`}
                   title={t[sentence](each[COUNT_FIELDS[effect]], getName(each))}
                 >
-                  {effect === 'LOSE' && each.waitMinutes > 0 && <p>{t.staysOpen(each.waitMinutes)}</p>}
+                  {effect === 'LOSE' && each.waitMinutes > 0 && !each.wouldBeHeld && (
+                    <p>{t.staysOpen(each.waitMinutes)}</p>
+                  )}
                   <AffectedPeople edit={edit} filter={{ kind, effect, targetId: each.targetId }} />
                 </Row>
               )),

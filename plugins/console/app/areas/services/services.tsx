@@ -41,7 +41,9 @@ export default function ServicesPage() {
   const [credentials, setCredentials] = useState<Credentials>()
   const query = useQuery(Services, {})
   const { refetch } = query
-  const isUnderWay = query.data?.services.some(({ account }) => account && TONES[account.status] === 'info')
+  const isUnderWay = query.data?.services.some(
+    ({ account }) => account && !account.closing?.isHeld && TONES[account.status] === 'info',
+  )
   useEffect(() => {
     if (!isUnderWay) return undefined
     const timer = setInterval(() => void (document.hidden || refetch()), POLL_MS)
