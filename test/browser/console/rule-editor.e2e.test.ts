@@ -180,7 +180,7 @@ describeConsole('the editor of rules', (open) => {
     await page.locator('[name$="config.name"]').fill('strict')
     await press(page, 'Preview changes')
     const dialog = page.getByRole('dialog')
-    await dialog.getByText('The brake would hold the removals from Fleet').waitFor()
+    await dialog.getByText('The brake would hold the changes to Fleet').waitFor()
     await expectAccessible(page, 'preview')
     await press(dialog, 'Next')
     await expect.poll(() => dialog.getByRole('listitem').count()).toBe(5)
