@@ -37,7 +37,7 @@ describeConsole("the console's frame", (open) => {
     expect(page.url()).toBe(`${server.url}/nowhere?at=all`)
     expect(await page.title()).toBe(`Page not found · ${MARKUP}`)
     expect([await section('Manage')(), await section('System')(), await section('Links')()]).toEqual([
-      [],
+      ['Held changes'],
       ['Service health'],
       ['Handbook'],
     ])
