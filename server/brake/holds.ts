@@ -3,6 +3,7 @@
 import { partition, uniqBy } from 'es-toolkit'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
+import type { HoldEntryStatus } from '../platform/database/generated/client.ts'
 import { toStorableJson } from '../platform/database/json.ts'
 import { isDirectOrigin, type ChangeOrigin } from '../platform/events/origin.ts'
 import { announceHold } from './announce.ts'
@@ -15,9 +16,6 @@ import {
   type HoldKind,
   type MoveKind,
 } from './subjects.ts'
-
-/** An entry is `released` when its hold has shrunk to a size that the brake would not have held. */
-export type HoldEntryStatus = 'waiting' | 'approved' | 'rejected' | 'released'
 
 /** A user's entry in a hold, while their move is still due. */
 export interface ActiveHoldEntry extends BrakeSubject {

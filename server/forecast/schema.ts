@@ -44,7 +44,10 @@ async function resolveForecast(
     throw error
   }
 
+  const isVisible = ({ kind }: Pick<ForecastChange, 'kind'>) =>
+    kind === 'SERVICE_ACCOUNT' || can(actor, ...SEE_COMMUNITY)
   const matches = (change: ForecastChange) =>
+    isVisible(change) &&
     (['kind', 'effect', 'id'] as const).every((field) => args[field] == null || args[field] === change[field])
   let forecast: Forecast | undefined
   const changes = await paginate(args, context, {
@@ -56,7 +59,7 @@ async function resolveForecast(
     },
     count: async () => forecast?.totalCount ?? 0,
   })
-  return { errors: [], userCount: forecast?.userCount, counts: forecast?.counts, changes }
+  return { errors: [], userCount: forecast?.userCount, counts: forecast?.counts.filter(isVisible), changes }
 }
 
 export function forecastSchema(builder: Builder): void {
@@ -173,7 +176,7 @@ export function forecastSchema(builder: Builder): void {
       type: Forecasts,
       description:
         'Who would gain or lose which state, group, permission and service account. It stores and sends nothing.',
-      authScopes: requirePermission(...SEE_COMMUNITY),
+      authScopes: requirePermission(...SEE_COMMUNITY, 'services.manage'),
       resolve: () => ({}),
     }),
   )

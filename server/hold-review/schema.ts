@@ -15,6 +15,7 @@ import {
   type PageArgs,
 } from '../platform/graphql/pagination.ts'
 import { rowId } from '../platform/validation.ts'
+import { showClosingReason } from '../services/closing/pending.ts'
 import { approveHold, rejectHold, startApproval } from './approve-or-reject.ts'
 import { visibleHolds } from './authority.ts'
 import { rehearseResumedMoves } from './resume.ts'
@@ -30,16 +31,24 @@ async function paginateEntries(
   const { prisma } = context.app.db
   if (!hold.isSeen && hold.status === 'open')
     await prisma.hold.updateMany({ where: { id: hold.id }, data: { isSeen: true } })
+  const isAboutClosings = hold.kind === 'removal' && parseTarget(hold.target).serviceId !== undefined
   return paginate(args, context, {
     keyType: NUMBER_KEY,
     key: ({ userId }: HoldEntry) => userId,
-    fetch: (after, take) =>
-      prisma.holdEntry.findMany({
+    async fetch(after, take) {
+      const entries = await prisma.holdEntry.findMany({
         ...includedInPage(context, info),
         where: { ...where, holdId: hold.id, userId: { gt: after } },
         orderBy: { userId: 'asc' },
         take,
-      }),
+      })
+      return isAboutClosings
+        ? entries.map((entry) => ({
+            ...entry,
+            reason: showClosingReason(context.actor, entry.userId, entry.reason),
+          }))
+        : entries
+    },
     count: () => prisma.holdEntry.count({ where: { ...where, holdId: hold.id } }),
   })
 }
@@ -89,7 +98,7 @@ export function holdSchema(builder: Builder): void {
         value: 'released',
         description: 'The move went ahead, because too few people were left to hold.',
       },
-    },
+    } as const,
   })
 
   const Entry = builder.prismaObject('HoldEntry', {
@@ -150,6 +159,11 @@ export function holdSchema(builder: Builder): void {
       }),
       memberCount: t.exposeInt('memberCount', {
         description: 'The members that there were, before the removals of the hour in which it opened.',
+      }),
+      waitingCount: t.relationCount('entries', {
+        description:
+          'How many people wait. Unlike `entries`, reading it leaves the hold open to later moves.',
+        where: { status: 'waiting' },
       }),
       removed: t.exposeInt('removed', { description: 'How many approved moves have been made.' }),
       openedAt: t.expose('openedAt', { type: 'DateTime' }),

@@ -12,6 +12,7 @@ export interface LoginBackend {
   readonly credentialsSchema: object | null
   readonly loginPath: string | null
   readonly provesCharacters: boolean
+  readonly canSync: boolean
 }
 
 const passwordCredentials = z.object({ identifier: z.string(), password: z.string() })
@@ -33,6 +34,7 @@ export const describeBackends = (app: App): LoginBackend[] =>
           title: 'Password',
           loginPath: null,
           provesCharacters: false,
+          canSync: false,
           ...describeCredentials(PASSWORD_BACKEND, passwordCredentials),
         }
       : {
@@ -40,6 +42,7 @@ export const describeBackends = (app: App): LoginBackend[] =>
           title: getBackendTitle(backend),
           loginPath: backend.definition.redirect ? getLoginPath(backend) : null,
           provesCharacters: backend.definition.provesCharacters ?? false,
+          canSync: backend.definition.getUser !== undefined,
           ...describeCredentials(backend.id, backend.definition.credentials),
         },
   )

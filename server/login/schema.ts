@@ -1,6 +1,7 @@
 import { assertRecentLogin } from '../accounts/recent-login.ts'
 import { beyondAuthority } from '../permissions/authority.ts'
 import { canSeePrivateData } from '../permissions/visibility.ts'
+import type { Actor } from '../platform/access/actor.ts'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import { refuse } from '../platform/errors.ts'
 import {
@@ -23,6 +24,11 @@ import { beginRedirect } from './redirect.ts'
 import { applyAnswers, askBackend, syncBackend, type BackendSyncReport } from './sync.ts'
 import { unlinkIdentity } from './unlink.ts'
 
+function toSyncOptions(actor: Actor, force: boolean | null | undefined) {
+  if (force && !actor.isSuperuser) beyondAuthority('Only a superuser may force a sync.', 'force')
+  return { force: force ?? false }
+}
+
 export function backendSchema(builder: Builder): void {
   const Backend = builder.objectRef<LoginBackend>('LoginBackend').implement({
     ...FOLLOWS_PARENT,
@@ -33,6 +39,9 @@ export function backendSchema(builder: Builder): void {
       takesPassword: t.exposeBoolean('takesPassword', { description: 'Whether `login` can ask it.' }),
       provesCharacters: t.exposeBoolean('provesCharacters', {
         description: 'Whether linking it adds a character to the account.',
+      }),
+      canSync: t.exposeBoolean('canSync', {
+        description: 'Whether `syncBackend` can ask it about its users.',
       }),
       credentialsSchema: t.expose('credentialsSchema', {
         type: 'JSON',
@@ -86,17 +95,15 @@ export function backendSchema(builder: Builder): void {
       backend: t.string({ required: true }),
       force: t.boolean({ description: 'Carry out losses however many there are. For superusers.' }),
     }),
-    async forecast({ backend, force }, { app }) {
+    async forecast({ backend, force }, { app, actor }) {
+      const options = toSyncOptions(actor, force)
       const answers = await askBackend(app, backend)
       return async () => {
-        await applyAnswers(app, answers, { force: force ?? false })
+        await applyAnswers(app, answers, options)
       }
     },
     returns: ['sync', BackendSync],
-    run: ({ backend, force }, { app, actor }) =>
-      force && !actor.isSuperuser
-        ? beyondAuthority('Only a superuser may force a sync.', 'force')
-        : syncBackend(app, backend, { force: force ?? false }),
+    run: ({ backend, force }, { app, actor }) => syncBackend(app, backend, toSyncOptions(actor, force)),
   })
 
   mutation(builder, 'populateUser', {

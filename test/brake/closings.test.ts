@@ -197,3 +197,32 @@ test("a user's history says why their state changed and their account was opened
     { service: { title: 'Wiki' }, opened: true, reason: 'Activated by the user.' },
   ])
 })
+
+test('somebody who only manages services gets reasons and forecasts that name no group', async () => {
+  const { admin, as, community, advance, crew, act } = await startWithCrew(12)
+  const keeper = await as((await community.user('keeper', [], { permissions: ['services.manage'] })).username)
+  await community.smartGroup('Editors', [await community.filter('service', { serviceId: 'wiki' })])
+  await act('deleteGroup', { id: crew.id })
+  await advance(MINUTE)
+
+  const REASONS = `{
+    service(id: "wiki") { accounts(first: 1) { nodes { closing { reason } } } }
+    holds { nodes { id waitingCount entries(first: 1) { nodes { reason } } } }
+  }`
+  const listReasons = ({ service, holds }) => [
+    service.accounts.nodes[0].closing.reason,
+    holds.nodes[0].entries.nodes[0].reason,
+  ]
+  const seen = await keeper.query(REASONS)
+  expect(listReasons(await admin.query(REASONS))).toEqual(Array(2).fill('Lost access on leaving Crew.'))
+  expect(listReasons(seen)).toEqual(Array(2).fill('No longer has access.'))
+  expect(seen.holds.nodes[0].waitingCount).toBe(12)
+
+  const { forecast } = await keeper.query(
+    `{ forecast { approveHold(input: { id: ${seen.holds.nodes[0].id} }) { counts { name losing } changes { totalCount } } } }`,
+  )
+  expect(forecast.approveHold).toEqual({
+    counts: [{ name: 'Wiki', losing: 12 }],
+    changes: { totalCount: 12 },
+  })
+})

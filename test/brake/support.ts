@@ -101,12 +101,10 @@ export async function startAlliance(config: any = {}, wiki = createFakeService()
 
     /** The open holds as texts such as "REMOVAL Wiki: 22", oldest first. This does not count as seeing their people. */
     openHolds: async () => {
-      const { holds } = await admin.query('{ holds(status: OPEN) { nodes { id kind name } } }')
-      const count = (id: string) =>
-        prisma.holdEntry.count({ where: { holdId: Number(id), status: 'waiting' } })
-      return Promise.all(
-        holds.nodes.toReversed().map(async ({ id, kind, name }) => `${kind} ${name}: ${await count(id)}`),
-      )
+      const { holds } = await admin.query('{ holds(status: OPEN) { nodes { kind name waitingCount } } }')
+      return holds.nodes
+        .toReversed()
+        .map(({ kind, name, waitingCount }) => `${kind} ${name}: ${waitingCount}`)
     },
 
     newestHold: async () => (await admin.query('{ holds(first: 1) { nodes { id status } } }')).holds.nodes[0],

@@ -17,15 +17,16 @@ CREATE INDEX ON holds (target);
 
 ALTER TABLE held_removals RENAME TO hold_entries;
 ALTER TABLE hold_entries RENAME grounds TO reason_keys;
+CREATE TYPE hold_entry_status AS ENUM ('waiting', 'approved', 'rejected', 'released');
 ALTER TABLE hold_entries
-  ADD status text NOT NULL DEFAULT 'waiting',
+  ADD status hold_entry_status NOT NULL DEFAULT 'waiting',
   ADD is_active boolean NOT NULL DEFAULT true,
   ADD origin text NOT NULL DEFAULT 'automatic',
   ADD decided_by text,
   ADD created_at timestamptz(3);
 UPDATE hold_entries e
 SET created_at = h.opened_at, decided_by = h.decided_by,
-  status = CASE WHEN h.status IN ('approved', 'rejected') THEN h.status::text ELSE 'waiting' END
+  status = (CASE WHEN h.status IN ('approved', 'rejected') THEN h.status::text ELSE 'waiting' END)::hold_entry_status
 FROM holds h WHERE h.id = e.hold_id;
 ALTER TABLE hold_entries ALTER created_at SET NOT NULL;
 

@@ -7,6 +7,8 @@
 import { dropHoldEntries, listHoldEntries } from '../../brake/holds.ts'
 import { recordMoves } from '../../brake/recent-moves.ts'
 import { servicePermission } from '../../permissions/catalogue.ts'
+import { can, isSelf, type Actor } from '../../platform/access/actor.ts'
+import { SEE_COMMUNITY } from '../../platform/access/permissions.ts'
 import type { Change } from '../../platform/change.ts'
 import { isEvent, type LoggedEvent } from '../../platform/events/catalogue.ts'
 import { isDirectOrigin } from '../../platform/events/origin.ts'
@@ -15,6 +17,10 @@ import type { Service } from '../registry.ts'
 
 export const isClosingHeld = (row: ServiceAccountRow): boolean =>
   row.lostAccessAt !== null && row.checkClosingAt === null
+
+/** A reason may name internal groups, which somebody who only manages services may not see. */
+export const showClosingReason = (actor: Actor, userId: number, reason: string): string =>
+  isSelf(actor, userId) || can(actor, ...SEE_COMMUNITY) ? reason : 'No longer has access.'
 
 /** Returns the row of an account whose user has no access now. */
 export function withAccessLost(

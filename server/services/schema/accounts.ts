@@ -15,7 +15,7 @@ import {
   getServiceAccountStatus,
   SERVICE_ACCOUNT_STATUSES,
 } from '../accounts/tasks.ts'
-import { isClosingHeld } from '../closing/pending.ts'
+import { isClosingHeld, showClosingReason } from '../closing/pending.ts'
 import { findService } from '../registry.ts'
 import { toEnumValues } from './enums.ts'
 
@@ -49,7 +49,10 @@ const closingType = sharedType((builder) =>
     description:
       'An account is still open although its user has lost access. Regaining access cancels the closing.',
     fields: (t) => ({
-      reason: t.string({ resolve: ({ closingReason }) => closingReason ?? '' }),
+      reason: t.string({
+        resolve: ({ userId, closingReason }, _args, { actor }) =>
+          showClosingReason(actor, userId, closingReason ?? ''),
+      }),
       closesAt: t.expose('closesAt', {
         type: 'DateTime',
         nullable: true,

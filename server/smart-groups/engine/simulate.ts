@@ -1,7 +1,7 @@
+import type { Evaluator } from '../../filter-engine/evaluator.ts'
 // Works out what reconciling would decide, without committing it. Previews, forecasts, the import's report and the
 // closing of service accounts all ask here.
-import type { HoldEntryStatus } from '../../brake/holds.ts'
-import type { Evaluator } from '../../filter-engine/evaluator.ts'
+import type { HoldEntryStatus } from '../../platform/database/generated/client.ts'
 import { addWork, createWork, type ReconcileWork } from './backlog-queue.ts'
 import type { UserBatch } from './batches.ts'
 import type { Decision } from './decide.ts'

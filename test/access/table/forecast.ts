@@ -9,7 +9,7 @@ const open = (who: string, name: string, input: string) =>
   read(who, `${name}(input: { ${input} })`, 'forecast')
 
 export default [
-  read(ADMINS, 'forecast'),
+  read(`${ADMINS} services.manage`, 'forecast'),
   read(
     'groups.manage',
     `userCount counts { ${COUNTS} } changes { nodes { user kind targetId name effect reason } }`,
@@ -17,7 +17,7 @@ export default [
   ),
   read('groups.manage', 'errors { code }', 'forecast { deleteGroup(input: { id: "0" })'),
 
-  open(ADMINS, 'approveHold', 'id: $fleetHold'),
+  open(`${ADMINS} services.manage`, 'approveHold', 'id: $fleetHold'),
   open('states.manage', 'createState', 'name: "New", priority: 5'),
   open('states.manage', 'updateState', 'id: "0"'),
   open('states.manage', 'deleteState', 'id: "0"'),
@@ -39,6 +39,5 @@ export default [
   open('characters.manage', 'updateCharacter', 'id: "1"'),
   open('characters.manage', 'deleteCharacter', 'id: "1"'),
   open('characters.manage', 'setMainCharacter', 'userId: "0"'),
-  // This takes one permission to reach, and another to use.
-  open('', 'deleteServiceAccounts', 'serviceId: "none", all: true'),
+  open('services.manage', 'deleteServiceAccounts', 'serviceId: "none", all: true'),
 ]

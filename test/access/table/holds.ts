@@ -6,7 +6,10 @@ const OPEN = 'holds(status: OPEN) { nodes'
 const REVIEWERS = `${FLEET_AUDITORS} states.manage services.manage users.manage`
 
 export default [
-  read(REVIEWERS, 'holds(status: OPEN) { nodes { id status kind name openedAt memberCount removed } }'),
+  read(
+    REVIEWERS,
+    'holds(status: OPEN) { nodes { id status kind name openedAt memberCount waitingCount removed } }',
+  ),
   read(REVIEWERS, 'removals { nodes { user reason } } entries { nodes { user reason status isDue } }', OPEN),
   read(FLEET_AUDITORS, 'group smartGroup', OPEN),
   read('states.manage', 'state', OPEN),

@@ -3,7 +3,10 @@ import { ACCOUNT_HOLDERS, ADA, ADMINS, EVERYONE, PRIVATE, read, VIEWERS, write }
 const AS_DEE = 'identifier: "dee", password: "secret"'
 
 export default [
-  read(EVERYONE, 'loginBackends { id title takesPassword provesCharacters credentialsSchema loginUrl }'),
+  read(
+    EVERYONE,
+    'loginBackends { id title takesPassword provesCharacters canSync credentialsSchema loginUrl }',
+  ),
   read(PRIVATE, 'sessions { id backendId address userAgent createdAt expiresAt isCurrent }', ADA),
   read(PRIVATE, 'apiTokens { id name scopes createdAt expiresAt }', ADA),
   read(PRIVATE, 'identities { backendId externalId username linkedAt }', ADA),

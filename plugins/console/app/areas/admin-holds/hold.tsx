@@ -116,7 +116,7 @@ function HoldDetails({ hold }: { hold: Hold }) {
                 name
               ),
             ],
-            [t.people, t.share(hold.waiting.totalCount, entries.totalCount)],
+            [t.people, t.share(hold.waitingCount, entries.totalCount)],
             [t.opened, <DateTime key="opened" at={hold.openedAt} />],
             ...(hold.decidedBy ? [[t.decidedBy, hold.decidedBy] as const] : []),
           ]}

@@ -75,7 +75,7 @@ export default function HoldList() {
                   { header: t.status, cell: ({ status }) => <StatusBadge status={status} /> },
                   {
                     header: t.people,
-                    cell: ({ waiting, entries }) => t.share(waiting.totalCount, entries.totalCount),
+                    cell: ({ waitingCount, entries }) => t.share(waitingCount, entries.totalCount),
                   },
                   { header: t.opened, cell: ({ openedAt }) => <RelativeTime at={openedAt} /> },
                   ...(show

@@ -21,9 +21,7 @@ export const HoldFields = graphql(`
     }
     serviceId
     backendId
-    waiting: entries(status: WAITING, first: 0) {
-      totalCount
-    }
+    waitingCount
   }
 `)
 
@@ -63,6 +61,6 @@ export function useHoldTexts() {
     const wording = kinds[getWording(hold)]
     const name = hold.state ? t.ofState(hold.name) : hold.group ? hold.name : pluginText(hold.name)
     const title = wording.title(name)
-    return { ...wording, name, title, headline: t.headline(title, hold.waiting.totalCount) }
+    return { ...wording, name, title, headline: t.headline(title, hold.waitingCount) }
   }
 }

@@ -17,6 +17,7 @@ const Backends = graphql(`
     loginBackends {
       id
       title
+      canSync
     }
   }
 `)
@@ -67,10 +68,9 @@ function SyncDialog({ backends, onClose }: Props) {
   )
 }
 
-/** The API does not say which backends can be synced, so this offers all but Muster's own passwords. */
 export function SyncBackendButton() {
   const t = useTexts(texts)
-  const backends = useQuery(Backends, {}).data?.loginBackends.filter(({ id }) => id !== 'password') ?? []
+  const backends = useQuery(Backends, {}).data?.loginBackends.filter(({ canSync }) => canSync) ?? []
   if (backends.length === 0) return null
   return (
     <DialogButton icon={RefreshCw} dialog={(close) => <SyncDialog backends={backends} onClose={close} />}>

@@ -91,7 +91,7 @@ export async function requestForecast({ operation, input }: Edit, filter: Change
 
 /** Loads the forecast of an edit, or throws the edit's refusal. A viewer who may not see forecasts gets none. */
 export async function loadForecast({ can }: Viewer, edit: Edit): Promise<Forecast | undefined> {
-  if (!can(...SEE_COMMUNITY)) return undefined
+  if (!can(...SEE_COMMUNITY, 'services.manage')) return undefined
   let result: Result
   try {
     result = await requestForecast(edit, { first: 0 })
