@@ -3,11 +3,9 @@ import { defineFilter, definePlugin, z } from '@muster-auth/sdk'
 import { HOUR } from '../../server/platform/time.ts'
 import { waitUntilIdle } from '../../server/testing/wait-until-idle.ts'
 import { ACCESS, createFakeService, startWithWiki } from '../services/support.ts'
-import { AT, ENEMY, HOME } from '../support/community.ts'
+import { AT, ENEMY, HOME, type Place } from '../support/community.ts'
 
 export { ACCESS }
-
-type Place = keyof typeof AT
 
 /** The filter `pace.everyone` passes everybody, as slowly or as unreliably as the test says. */
 function createPacePlugin() {
@@ -54,8 +52,8 @@ export async function startAlliance(config: any = {}, wiki = createFakeService()
 
     /** Creates users named with the prefix and a number, each with a character at each place. */
     crowd: async (prefix: string, count: number, places: Place[] = ['home']) => {
-      const users: any[] = []
-      for (let n = 1; n <= count; n++) users.push(await community.user(`${prefix}${n}`, places))
+      const names = Array.from({ length: count }, (_, index) => `${prefix}${index + 1}`)
+      const users = await community.users(Object.fromEntries(names.map((name) => [name, places])))
       await idle()
       return users
     },

@@ -1,7 +1,11 @@
+import { uniq } from 'es-toolkit'
 import { createUser } from '../../server/accounts/users.ts'
 import { createCharacter } from '../../server/characters/manage.ts'
+import { addGroupMember } from '../../server/group-requests/add-remove-member.ts'
 import { setUserPermissions } from '../../server/permissions/grants.ts'
 import { OPERATOR } from '../../server/platform/access/actor.ts'
+import { nameKey } from '../../server/platform/validation.ts'
+import { assignStates, loadGuestState } from '../../server/states/assign.ts'
 import type { TestServer } from './server.ts'
 
 const organization = (id: string, name: string) => ({ id, name, ticker: name.slice(0, 4).toUpperCase() })
@@ -21,6 +25,8 @@ export const AT = {
   militia: { corporation: organization('98000004', 'Militia Corp'), alliance: null, faction: MILITIA },
 }
 
+export type Place = keyof typeof AT
+
 /** Returns functions that create and read test data as the superuser. Those that create something return it. */
 export function createCommunityBuilder({ admin, app }: Pick<TestServer, 'admin' | 'app'>) {
   let nextCharacterId = 90_000_000
@@ -30,7 +36,7 @@ export function createCommunityBuilder({ admin, app }: Pick<TestServer, 'admin' 
      * A user with a character at each given place, named "ada 1", "ada 2"… The first is the main. Tests need many
      * users, so this makes one in a single change, without the API and so without entries in the audit log.
      */
-    user: (username: string, places: (keyof typeof AT)[] = [], { permissions, ...fields }: any = {}) =>
+    user: (username: string, places: Place[] = [], { permissions, ...fields }: any = {}) =>
       app.change(OPERATOR, async (): Promise<any> => {
         const user = await createUser(app, OPERATOR, { username, ...fields })
         const ownerId = String(user.id)
@@ -49,6 +55,51 @@ export function createCommunityBuilder({ admin, app }: Pick<TestServer, 'admin' 
         return { id: ownerId, username: user.username, characterIds }
       }),
 
+    /** Makes what `user` makes for each entry, but with a few statements for all of them together. */
+    users: (placesByName: Record<string, readonly Place[]>, permissions: string[] = []) =>
+      app.change(OPERATOR, async (change): Promise<any[]> => {
+        const { prisma, now } = change
+        const stateId = (await loadGuestState(change)).id
+        const rows = await prisma.user.createManyAndReturn({
+          data: Object.keys(placesByName).map((username) => ({
+            username,
+            usernameKey: nameKey(username),
+            stateId,
+            permissions,
+            joinedAt: now,
+          })),
+        })
+        const characters = rows.flatMap(({ id: ownerId, username }) =>
+          placesByName[username]!.map((place, index) => ({
+            id: String(nextCharacterId++),
+            name: `${username} ${index + 1}`,
+            ownerId,
+            corporationId: AT[place].corporation.id,
+            allianceId: AT[place].alliance?.id,
+            factionId: AT[place].faction?.id,
+          })),
+        )
+        const organizations = uniq(Object.values(placesByName).flat()).flatMap((place) =>
+          Object.entries(AT[place]).flatMap(([kind, fields]): any => (fields ? { kind, ...fields } : [])),
+        )
+        await prisma.organization.createMany({ data: organizations, skipDuplicates: true })
+        await prisma.character.createMany({ data: characters })
+
+        const ids = rows.map(({ id }) => id)
+        await change.query(
+          'UPDATE users SET main_character_id = (SELECT min(id) FROM characters WHERE owner_id = users.id) WHERE id = ANY($1)',
+          [ids],
+        )
+        for (const { id, username } of rows)
+          change.emit({ type: 'user_created', userId: id, data: { username } })
+        await assignStates(change, ids)
+        return rows.map(({ id, username }) => ({
+          id: String(id),
+          username,
+          characterIds: characters.filter(({ ownerId }) => ownerId === id).map((character) => character.id),
+        }))
+      }),
+
     async state(name: string, priority: number, { permissions, ...fields }: any = {}) {
       const { state } = await admin.mutate('createState', { name, priority, ...fields }, 'state { id name }')
       if (permissions) await admin.mutate('setStatePermissions', { stateId: state.id, permissions })
@@ -58,7 +109,10 @@ export function createCommunityBuilder({ admin, app }: Pick<TestServer, 'admin' 
     async group(name: string, { permissions, members = [], ...fields }: any = {}) {
       const { group } = await admin.mutate('createGroup', { name, ...fields }, 'group { id name }')
       if (permissions) await admin.mutate('setGroupPermissions', { groupId: group.id, permissions })
-      for (const { id } of members) await admin.mutate('addGroupMember', { groupId: group.id, userId: id })
+      await app.change(OPERATOR, async () => {
+        for (const { id } of members)
+          await addGroupMember(app, OPERATOR, { groupId: Number(group.id), userId: Number(id) })
+      })
       return group
     },
 

@@ -32,11 +32,11 @@ export const RULES: Record<string, (main: Place) => boolean> = {
 export async function createModelCommunity() {
   const alliance = await startAlliance({ brake: { users: LIMIT } })
   const { app, admin, community, member, blue, mainIn } = alliance
-  const users: any[] = []
-  for (const [index, main] of MAINS.entries()) {
-    const places = [main, ...PLACES.filter((place) => place !== main)]
-    users.push(await community.user(`u${index + 1}`, places, { permissions: ['smart_groups.request'] }))
-  }
+  const places = MAINS.map((main, index) => [
+    `u${index + 1}`,
+    [main, ...PLACES.filter((place) => place !== main)],
+  ])
+  const users = await community.users(Object.fromEntries(places), ['smart_groups.request'])
   const filters = {
     inAlliance: await mainIn('alliance', [HOME.id]),
     allied: await mainIn('alliance', [ENEMY.id]),

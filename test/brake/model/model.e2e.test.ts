@@ -1,11 +1,11 @@
-// Plays the model with more seeds, and shows that it notices when any one safeguard is missing.
+// Plays the model, and shows that it notices when any one safeguard is missing.
 import { registerHooks } from 'node:module'
 import { pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
 import { packageRoot } from '../../../server/platform/package-root.ts'
 import { playModel, PROMISES } from './model.ts'
 
-const SEEDS = (process.env.MODEL_SEEDS ?? '2').split(',').map(Number)
+const SEEDS = (process.env.MODEL_SEEDS ?? '1').split(',').map(Number)
 
 test.each(SEEDS)('the promises hold with the seed %i', (seed) =>
   expect(playModel(seed)).resolves.toBeUndefined(),
