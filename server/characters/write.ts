@@ -2,7 +2,8 @@
 import type { Change } from '../platform/change.ts'
 import type { Character, OrganizationKind } from '../platform/database/generated/client.ts'
 import { getDirectOrigin } from '../platform/events/origin.ts'
-import { assignStatesAfter, type StateMove } from '../states/assign.ts'
+import { assignStatesAfter } from '../states/assign.ts'
+import type { StateMove } from '../states/weigh-moves.ts'
 import { saveOrganization, type OrganizationFields } from './organizations.ts'
 
 /** A field that is left out stays as it is. Null clears the alliance, faction, owner or owner hash. */
