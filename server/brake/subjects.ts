@@ -15,6 +15,8 @@ export const HOLD_KINDS = [
 
 export type HoldKind = (typeof HOLD_KINDS)[number]
 
+export const isGainKind = (kind: string): boolean => kind === 'addition' || kind === 'grant'
+
 /** A revocation is the opposite of a grant. It is never held, and is recorded only so that it can be undone. */
 export type MoveKind = HoldKind | 'revocation'
 

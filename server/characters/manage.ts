@@ -1,5 +1,7 @@
 // Creating, editing and deleting anyone's characters. Each function checks the actor's authority.
 import { z } from 'zod'
+import { notifyLoginMethodAdded } from '../accounts/login-methods.ts'
+import { assertRecentLogin } from '../accounts/recent-login.ts'
 import { assertAuthorityOver, assertAuthorityOverUser, beyondAuthority } from '../permissions/authority.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
@@ -50,6 +52,9 @@ export function updateCharacter(app: App, actor: Actor, input: z.input<typeof ch
 export function deleteCharacter(app: App, actor: Actor, id: string): Promise<string> {
   return app.change(actor, async (change) => {
     await writeWithAuthority(change, await requireCharacter(change, id), { ownerId: null })
+    // The records of a character's former owners are deleted with it.
+    if (await change.prisma.ownershipRecord.count({ where: { characterId: id, userId: actor.userId ?? -1 } }))
+      assertCanShedOwnCharacter(change)
     await change.prisma.character.delete({ where: { id } })
     return id
   })
@@ -85,20 +90,33 @@ async function writeWithAuthority(
   before: Character,
   update: CharacterUpdate,
 ): Promise<Character> {
-  const { actor, app } = change
-  const shedsOwn =
+  const changes = (field: 'ownerId' | 'ownerHash') =>
+    update[field] !== undefined && update[field] !== before[field]
+  // With another owner hash, the next login with the character would count as a sale.
+  if (
+    before.ownerId === change.actor.userId &&
     before.ownerId !== null &&
-    before.ownerId === actor.userId &&
-    update.ownerId !== undefined &&
-    update.ownerId !== before.ownerId
-  if (shedsOwn && !actor.isSuperuser && app.config.characters.altRemovalNeedsApproval) {
-    beyondAuthority('Somebody else must approve the removal of your own character.')
-  }
+    (changes('ownerId') || changes('ownerHash'))
+  )
+    assertCanShedOwnCharacter(change)
   const ownerIds = listAffectedOwnerIds(before, update)
   for (const ownerId of ownerIds) await assertAuthorityOverUser(change, ownerId, 'ownerId')
   const { character, stateMoves } = await writeCharacter(change, before, update)
   if (ownerIds.length > 0) await assertAuthorityOverEffects(change, stateMoves)
+
+  // A login that brings a character is made in the backend's name, and has its own checks and its own notice.
+  const isNewProof = character.ownerHash !== null && (changes('ownerId') || changes('ownerHash'))
+  if (isNewProof && character.ownerId !== null && change.actor.userId !== null) {
+    assertRecentLogin(change.app, change.actor)
+    await notifyLoginMethodAdded(change, character.ownerId, `The character ${character.name}`)
+  }
   return character
+}
+
+function assertCanShedOwnCharacter({ app, actor }: Change): void {
+  if (!actor.isSuperuser && app.config.characters.altRemovalNeedsApproval) {
+    beyondAuthority('Somebody else must approve the removal of your own character.')
+  }
 }
 
 /** This check follows the write, because only then are the state moves known. A refusal rolls the write back. */

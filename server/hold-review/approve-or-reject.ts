@@ -41,19 +41,18 @@ async function decideHold(
   const id = rowId(selection.id)
   const hold = (await prisma.hold.findFirst({ where: { id, ...visibleHolds(actor) } })) ?? notFound('hold')
   const active = await prisma.holdEntry.findMany({ where: { holdId: id, isActive: true } })
-  await assertCanDecideHold(change, hold, active, status)
-
   const named = selection.userIds && new Set(selection.userIds.map(rowId))
+  const chosen = active.filter(({ userId }) => named?.has(userId) ?? true)
+  await assertCanDecideHold(change, hold, chosen, status)
+
   if (named?.size === 0) refuse('invalid', 'Name at least one user, or leave "userIds" out.', 'userIds')
   if (named && hold.kind === 'grant') {
     refuse('invalid', 'A permission is granted to all members or to none, so leave "userIds" out.', 'userIds')
   }
   const canOverrule = status === 'approved' && (named || hold.status === 'rejected')
   // A named user may have dropped out of the hold since the admin looked, and is then skipped.
-  const entries = active.filter(
-    (entry) =>
-      (entry.status === 'waiting' || (canOverrule && entry.status === 'rejected')) &&
-      (named?.has(entry.userId) ?? true),
+  const entries = chosen.filter(
+    (entry) => entry.status === 'waiting' || (canOverrule && entry.status === 'rejected'),
   )
   if (entries.length === 0) {
     if (named && hold.status === 'open')

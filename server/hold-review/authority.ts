@@ -1,5 +1,5 @@
 // Who may see a hold, and who may decide about it.
-import { parseTarget } from '../brake/subjects.ts'
+import { isGainKind, parseTarget } from '../brake/subjects.ts'
 import { assertAuthorityOver, assertHasPermissions, beyondAuthority } from '../permissions/authority.ts'
 import { servicePermission } from '../permissions/catalogue.ts'
 import { can, type Actor } from '../platform/access/actor.ts'
@@ -42,8 +42,7 @@ export async function assertCanDecideHold(
   const { actor, prisma } = change
   if (actor.isSuperuser) return
   const { groupId, stateId, serviceId, backendId } = parseTarget(hold.target)
-  const isGain = hold.kind === 'addition' || hold.kind === 'grant'
-  const givesAccess = isGain === (decision === 'approved')
+  const givesAccess = isGainKind(hold.kind) === (decision === 'approved')
 
   if (backendId) beyondAuthority('Only a superuser may decide about the changes that a backend has brought.')
   if (hold.kind === 'grant') {

@@ -1,6 +1,6 @@
 import type { GraphQLResolveInfo } from 'graphql'
 import { loadHoldTargetName } from '../brake/announce.ts'
-import { getHoldSubject, parseTarget } from '../brake/subjects.ts'
+import { getHoldSubject, isGainKind, parseTarget } from '../brake/subjects.ts'
 import type { Hold, HoldEntry, Prisma } from '../platform/database/generated/client.ts'
 import { FOLLOWS_PARENT, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
@@ -122,7 +122,14 @@ export function holdSchema(builder: Builder): void {
     description: 'A user whose move the brake has held.',
     fields: (t) => ({
       user: t.relation('user'),
-      reason: t.exposeString('reason', { description: 'Why they would be moved.' }),
+      reason: t.string({
+        description: 'Why they would be moved. It begins with a warning if the move is a gain.',
+        select: { hold: { select: { kind: true } } },
+        resolve: ({ hold, reason }) =>
+          isGainKind(hold.kind)
+            ? `This is not a removal: approval gives them admin rights. ${reason}`
+            : reason,
+      }),
     }),
   })
   const RemovalConnection = connectionType(builder, 'HeldRemoval', Removal)
@@ -172,7 +179,7 @@ export function holdSchema(builder: Builder): void {
       entries: t.field({
         type: EntryConnection,
         description:
-          'Its people, oldest account first. Once they have been listed, later moves go into a new hold.',
+          'Its people, oldest account first. Once this field has been read, later moves go into a new hold.',
         args: { ...pageArgs(t.arg), status: t.arg({ type: EntryStatus }) },
         resolve: (hold, args, context, info) =>
           paginateEntries(hold, { status: args.status ?? undefined }, args, context, info),

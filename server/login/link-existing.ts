@@ -1,5 +1,6 @@
 // The rules of `linkExisting`, by which a first login opens an account that has the same name or address.
 import type { Identity } from '@muster-auth/sdk'
+import { listLoginMethods } from '../accounts/login-methods.ts'
 import { findVerifiedContact } from '../accounts/ownership.ts'
 import { findUserByName } from '../accounts/users.ts'
 import { findAffectedPermissions } from '../permissions/affected-permissions.ts'
@@ -11,7 +12,6 @@ import type { Db } from '../platform/database/client.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { nameKey } from '../platform/validation.ts'
 import type { Backend } from './backends.ts'
-import { listLoginMethods } from './login-methods.ts'
 import { planMirror } from './mirror-groups.ts'
 
 export const hasIdentity = async ({ prisma }: Db, userId: number, { id: backendId }: Backend) =>

@@ -3,6 +3,7 @@ import { OPERATOR, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
+import { readMoment, recordAnswers } from './answer-order.ts'
 import { fetchIdentity, getBackendSupporting, getBackendTitle } from './backends.ts'
 import { provisionUser } from './provision.ts'
 
@@ -15,6 +16,7 @@ export async function populateUser(
 ): Promise<User> {
   const backend = getBackendSupporting(app, backendId, 'findUser')
   if (!username.trim()) refuse('blank', 'username must not be blank.', 'username')
+  const askedAt = await readMoment(app.db)
   const response =
     (await fetchIdentity(app, backend, null, (context) =>
       backend.definition.findUser?.(username, context),
@@ -22,5 +24,7 @@ export async function populateUser(
   // A character can be taken from its former owner before the account is saved, so this check comes first.
   if (response.identity.character)
     await app.change(admin, (change) => assertAuthorityOver(change, { characters: true }))
-  return (await provisionUser(app, backend, response.identity, { admin })).user
+  const { user } = await provisionUser(app, backend, response.identity, { admin })
+  await recordAnswers(app.db, backend, [user.id], askedAt)
+  return user
 }

@@ -1,6 +1,7 @@
 // Finds, links or creates the account for an identity that a backend has returned.
 import type { Identity } from '@muster-auth/sdk'
 import { unzip } from 'es-toolkit'
+import { notifyLoginMethodAdded } from '../accounts/login-methods.ts'
 import { insertUser } from '../accounts/users.ts'
 import { findUserByProof, releaseIfSold } from '../characters/ownership-proof.ts'
 import { assertAuthorityOverUser } from '../permissions/authority.ts'
@@ -24,7 +25,6 @@ import { getBackendActor, getBackendTitle, type Backend } from './backends.ts'
 import { callPopulateHooks } from './hooks.ts'
 import { assertAuthorityOverDiff } from './identity-authority.ts'
 import { couldBePrepared, findUserByNameOrEmail, hasIdentity } from './link-existing.ts'
-import { notifyLoginMethodAdded } from './login-methods.ts'
 
 /** This is shorter than a username may be, to leave room for a numeric suffix. */
 const MAX_BASE_NAME_LENGTH = 140

@@ -1,13 +1,12 @@
 // Asks a backend about its identities, so that changes in the backend take effect without a login.
 import type { Identity, LinkedIdentity } from '@muster-auth/sdk'
 import { chunk } from 'es-toolkit'
-import { LOGIN_ACTION } from '../audit-log/logins.ts'
 import { DEACTIVATION_KEY } from '../brake/subjects.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
-import type { Db } from '../platform/database/client.ts'
 import { Refusal } from '../platform/errors.ts'
 import type { Job } from '../platform/jobs.ts'
+import { hasNewerAnswer, readMoment, recordAnswers, type Moment } from './answer-order.ts'
 import { applyDetails, diffAccount, isEmptyDiff, type MatchedAccount } from './apply-identity.ts'
 import { applyAccessMoves, listAccessKeys, weighAccess, type AccessKeys } from './backend-access.ts'
 import {
@@ -37,9 +36,6 @@ export interface BackendSyncReport {
   failed: number
 }
 
-/** The newest entries of the event log and the audit log at one moment. */
-type LogPositions = [eventId: string, auditEntryId: string]
-
 /** An answer that differs from the account, or that is about a user in one of the backend's holds. */
 interface Answer {
   readonly userId: number
@@ -47,38 +43,23 @@ interface Answer {
   /** True if the answer changes something that the brake has no say in. */
   readonly changesDetails: boolean
   /** From just before the backend was asked. */
-  readonly asOf: LogPositions
+  readonly asOf: Moment
 }
 
 export interface BackendAnswers {
   readonly backend: Backend
   readonly answers: readonly Answer[]
-  readonly checked: number
+  /** The users about whom it has answered, even if the answer changes nothing. */
+  readonly checkedIds: readonly number[]
   readonly failed: number
-}
-
-async function readLogPositions(db: Db): Promise<LogPositions> {
-  const [positions = ['0', '0']] = await db.tuples<LogPositions>(
-    'SELECT (SELECT coalesce(max(id), 0) FROM events), (SELECT coalesce(max(id), 0) FROM audit_log)',
-  )
-  return positions
-}
-
-/** Tells whether the backend has said something newer about a user, as it does at each login. */
-async function hasNewerAnswer(db: Db, backend: Backend, { userId, asOf }: Answer): Promise<boolean> {
-  const rows = await db.query(
-    `SELECT FROM events WHERE id > $1 AND user_id = $3 AND actor_name = $4 AND type <> 'notified'
-     UNION ALL SELECT FROM audit_log WHERE id > $2 AND actor_id = $3 AND backend_id = $5 AND action = $6 LIMIT 1`,
-    [...asOf, userId, getBackendActor(backend).name, backend.id, LOGIN_ACTION],
-  )
-  return rows.length > 0
+  readonly startedAt: Moment
 }
 
 async function lookUpIdentity(
   app: App,
   backend: Backend,
   link: LinkedIdentity,
-  asOf: LogPositions,
+  asOf: Moment,
 ): Promise<Answer | 'unchanged' | 'failed'> {
   const { externalId, username } = link
   try {
@@ -113,23 +94,29 @@ export async function askBackend(
   userIds?: readonly number[],
 ): Promise<BackendAnswers> {
   const backend = getBackendSupporting(app, backendId, 'getUser')
-  const links = await app.db.query<LinkedIdentity>(
-    `SELECT ${LINKED_IDENTITY_COLUMNS} FROM identities
+  const links = await app.db.query<LinkedIdentity & { userId: number }>(
+    `SELECT user_id AS "userId", ${LINKED_IDENTITY_COLUMNS} FROM identities
      WHERE backend_id = $1 AND ($2::int[] IS NULL OR user_id = ANY($2)) ORDER BY user_id`,
     [backendId, userIds],
   )
   const answers: Answer[] = []
-  let [checked, consecutiveFailures] = [0, 0]
+  const checkedIds: number[] = []
+  const startedAt = await readMoment(app.db)
+  let consecutiveFailures = 0
   for (const batch of chunk(links, CONCURRENT_LOOKUPS)) {
-    const asOf = await readLogPositions(app.db)
-    for (const result of await Promise.all(batch.map((link) => lookUpIdentity(app, backend, link, asOf)))) {
+    const asOf = await readMoment(app.db)
+    const lookups = batch.map(async ({ userId, ...link }) => ({
+      userId,
+      result: await lookUpIdentity(app, backend, link, asOf),
+    }))
+    for (const { userId, result } of await Promise.all(lookups)) {
       consecutiveFailures = result === 'failed' ? consecutiveFailures + 1 : 0
-      if (result !== 'failed') checked++
+      if (result !== 'failed') checkedIds.push(userId)
       if (typeof result !== 'string') answers.push(result)
     }
     if (consecutiveFailures >= MAX_CONSECUTIVE_FAILURES) break
   }
-  return { backend, answers, checked, failed: links.length - checked }
+  return { backend, answers, checkedIds, failed: links.length - checkedIds.length, startedAt }
 }
 
 /**
@@ -138,7 +125,7 @@ export async function askBackend(
  */
 export async function applyAnswers(
   app: App,
-  { backend, answers, checked, failed }: BackendAnswers,
+  { backend, answers, checkedIds, failed, startedAt }: BackendAnswers,
   { force = false } = {},
 ): Promise<BackendSyncReport> {
   const actor = getBackendActor(backend)
@@ -149,11 +136,13 @@ export async function applyAnswers(
   ) =>
     app.change(actor, async (change) => {
       const account = await findLinkedAccount(change, backend.id, answer.identity.externalId)
-      return account?.user.id === answer.userId && !(await hasNewerAnswer(change, backend, answer))
+      return account?.user.id === answer.userId &&
+        !(await hasNewerAnswer(change, backend, answer.userId, answer.asOf))
         ? work(change, account)
         : undefined
     })
 
+  await app.change(actor, (change) => recordAnswers(change, backend, checkedIds, startedAt))
   const pending = new Map<number, Answer & AccessKeys>()
   for (const answer of answers) {
     const keys = await withCurrent(answer, (change, account) =>
@@ -164,7 +153,8 @@ export async function applyAnswers(
     pending.set(answer.userId, {
       ...answer,
       ...keys,
-      asOf: await readLogPositions(app.currentChange() ?? app.db),
+      // The events of its own details are no newer answer.
+      asOf: { ...(await readMoment(app.currentChange() ?? app.db)), time: answer.asOf.time },
     })
   }
 
@@ -198,7 +188,13 @@ export async function applyAnswers(
     })
   }
   const updated = updatedIds.difference(deactivatedIds).size
-  return { checked, failed, updated, deactivated: deactivatedIds.size, held: heldUserIds.size }
+  return {
+    checked: checkedIds.length,
+    failed,
+    updated,
+    deactivated: deactivatedIds.size,
+    held: heldUserIds.size,
+  }
 }
 
 export async function syncBackend(

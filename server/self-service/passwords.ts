@@ -1,7 +1,7 @@
+import { listLoginMethods, type LoginMethod } from '../accounts/login-methods.ts'
 import { assertValidPassword, type NewPassword, type PersonalDetails } from '../accounts/password-policy.ts'
 import { hashNewPassword, storePassword } from '../accounts/passwords.ts'
 import { assertRecentLogin } from '../accounts/recent-login.ts'
-import { listLoginMethods, type LoginMethod } from '../login/login-methods.ts'
 import { assertAuthorityOverUser } from '../permissions/authority.ts'
 import { isSelf, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'

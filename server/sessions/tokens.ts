@@ -1,6 +1,6 @@
 import { z } from 'zod'
+import { notifyLoginMethodAdded } from '../accounts/login-methods.ts'
 import { assertRecentLogin } from '../accounts/recent-login.ts'
-import { notifyLoginMethodAdded } from '../login/login-methods.ts'
 import { assertAuthorityOverUser, beyondAuthority } from '../permissions/authority.ts'
 import { listPermissions } from '../permissions/catalogue.ts'
 import { can, type Actor } from '../platform/access/actor.ts'

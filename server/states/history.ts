@@ -2,6 +2,7 @@ import type { Change } from '../platform/change.ts'
 import type { ChangeOrigin } from '../platform/events/origin.ts'
 
 const ORIGIN_TEXTS: Partial<Record<ChangeOrigin, string>> = {
+  self: 'The user changed their characters.',
   approval: 'The held move was approved.',
   undo: 'What caused their last move was undone.',
   edit: 'The states were edited.',
@@ -26,6 +27,7 @@ export async function recordStateChanges(
        concat_ws(' ', cause, CASE
          WHEN NOT u.is_active THEN 'The user is deactivated.'
          WHEN c.id IS NULL THEN 'The user has no main character.'
+         WHEN c.id = ANY(new.character_ids) THEN format('The main character, %s, is listed in %s.', c.name, new.name)
          ELSE format('The main character, %s, is in %s.', c.name, corporation.name || coalesce(' (' || alliance.name || ')', ''))
        END), $2, $3
      FROM json_to_recordset($1) AS move("userId" int, "from" int, "to" int, cause text)

@@ -75,10 +75,12 @@ test('for a backend that cannot be asked again, approval carries out what it sai
 })
 
 test.each([
-  ['a loss', { groups: [] }, {}],
-  ['a gain', { isSuperuser: true }, {}],
-  ['a detail', { firstName: 'Old' }, { firstName: 'New' }],
-])('a sync does not apply %s over a login that came after its answer', async (_, stale, current) => {
+  ['a loss', 'login', { groups: [] }, {}],
+  ['a gain', 'login', { isSuperuser: true }, {}],
+  ['a detail', 'login', { firstName: 'Old' }, { firstName: 'New' }],
+  ['a gain', 'sync', { isSuperuser: true }, {}],
+  ['a loss', 'look-up', { groups: [] }, {}],
+])('a sync does not apply %s over a %s that came after its answer', async (_, newer, stale, current) => {
   let onLast = async () => {}
   const people = { current: {} as any }
   const getUser = async ({ externalId, username }) => {
@@ -94,7 +96,10 @@ test.each([
   edit(['p3'], stale)
   onLast = async () => {
     edit(['p3'], current)
-    await logIn(alliance, 'p3')
+    onLast = async () => {}
+    if (newer === 'login') await logIn(alliance, 'p3')
+    else if (newer === 'sync') await sync()
+    else await alliance.admin.mutate('populateUser', { backend: 'staff', username: 'p3' })
     expected = await read()
   }
 

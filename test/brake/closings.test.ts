@@ -169,8 +169,9 @@ test('accounts that a validation cannot find are held too, even if a small servi
 })
 
 test("a user's history says why their state changed and their account was opened and closed", async () => {
-  const { as, member, crowd, act, news, activate } = await startAlliance()
+  const { as, community, member, crowd, act, news, activate } = await startAlliance()
   const [ada] = await crowd('ada', 1)
+  await community.group('Choir', { stateIds: [member.id], members: [ada] })
   await act('setStatePermissions', { stateId: member.id, permissions: [ACCESS] })
   await activate('ada1')
   await news([ada], 'militia')

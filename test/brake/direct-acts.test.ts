@@ -79,6 +79,9 @@ test.each(['waiting', 'rejected'])(
     })
     expect(await Promise.all([...spies, users[1]].map(stateOf))).toEqual(['Blacklist', 'Blacklist', 'Member'])
     expect(await newestHold()).toMatchObject({ status: 'OPEN' })
+    expect(
+      (await community.read(spies[0], 'stateChanges(first: 1) { nodes { reason } }')).stateChanges.nodes,
+    ).toEqual([{ reason: 'The main character, u1 1, is listed in Blacklist.' }])
   },
 )
 

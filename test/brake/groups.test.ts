@@ -185,5 +185,6 @@ test('a leader who is held cannot keep themselves in', async () => {
   const [{ id }] = await holds()
 
   expect(await (await as('u1')).refusal('rejectHold', { id })).toBe('beyond_authority')
+  expect(await (await as('u1')).refusal('rejectHold', { id, userIds: [users[1]!.id] })).toBeUndefined()
   expect(await (await as('u30')).refusal('rejectHold', { id })).toBeUndefined()
 })

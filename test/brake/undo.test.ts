@@ -74,11 +74,15 @@ test('while additions are held, a stranger cannot get in by their own act', asyn
 })
 
 test('additions can be approved for some people and rejected for others', async () => {
-  const { community, circle, strangers, negate, act, newestHold, openHolds } = await startWithInsiders({
-    isRestricted: true,
-  })
+  const { admin, community, circle, strangers, negate, act, newestHold, openHolds } = await startWithInsiders(
+    {
+      isRestricted: true,
+    },
+  )
   await negate(true)
   const { id } = await newestHold()
+  const { hold } = await admin.query(`{ hold(id: ${id}) { removals(first: 1) { nodes { reason } } } }`)
+  expect(hold.removals.nodes[0].reason).toMatch(/^This is not a removal/)
   await act('approveHold', { id, userIds: [strangers[0].id] })
   await act('rejectHold', { id })
   expect(await community.run(circle)).toMatchObject({ added: 0, held: 0 })

@@ -166,3 +166,14 @@ test('an alt cannot escape to a second account, and one that is sold leaves a re
     formerCharacters: [{ character: { id: alt.characterId } }],
   })
 })
+
+test('an officer can neither fake the sale of their own alt nor erase its record', async () => {
+  const { server, ada, member, keeper, alt } = await startWithRequest()
+  await server.admin.mutate('setUserPermissions', { userId: ada.id, ...MANAGE })
+  const id = alt.characterId
+  expect(await member.refusal('updateCharacter', { id, ownerHash: 'wrong' })).toBe('beyond_authority')
+
+  await keeper.mutate('approveAltRemoval', alt)
+  expect(await member.refusal('deleteCharacter', { id })).toBe('beyond_authority')
+  expect(await keeper.refusal('deleteCharacter', { id })).toBeUndefined()
+})

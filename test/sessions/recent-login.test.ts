@@ -36,6 +36,7 @@ test.for(['database', 'cookie'])('an old cookie adds no way to log in, with the 
     setUserEmail: { userId, email: 'eve@example.org' },
     setUserPhone: { userId, phone: '+12025550143' },
     createPasswordResetLink: { userId },
+    createCharacter: { id: '7', name: 'Eve', ownerId: userId, ownerHash: 'eve', ...AT.home },
   })) {
     expect(await ada.refusal(name, input), name).toBe('recent_login_required')
   }
@@ -146,4 +147,14 @@ test('after a recovery, a character stays but opens the account only once it is 
   browser.cookies.set(name!, value!)
   expect(await browser.link(pilot)).toBeNull()
   expect(await createSsoBrowser(server).logIn(pilot)).toBeNull()
+})
+
+test('the owner is told when an admin gives them a character that can log in', async () => {
+  const { server, ada } = await start()
+  const count = () => server.app.db.prisma.notification.count({ where: { kind: 'login_method_added' } })
+  await server.admin.mutate('createCharacter', { id: '7', name: 'Eve', ownerId: ada.id, ...AT.home })
+  expect(await count()).toBe(0)
+  await server.admin.mutate('updateCharacter', { id: '7', ownerHash: 'eve' })
+  await server.admin.mutate('updateCharacter', { id: '7', ownerHash: 'eve', name: 'Eva' })
+  expect(await count()).toBe(1)
 })

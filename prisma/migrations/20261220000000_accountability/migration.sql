@@ -16,7 +16,7 @@ CREATE INDEX ON alt_removal_requests (user_id);
 CREATE INDEX ON users (id) WHERE is_superuser OR is_staff OR permissions <> '{}';
 CREATE INDEX ON audit_log USING gin (changes jsonb_path_ops);
 
-ALTER TABLE identities ADD is_added_by_user boolean NOT NULL DEFAULT false;
+ALTER TABLE identities ADD is_added_by_user boolean NOT NULL DEFAULT false, ADD asked_at timestamptz(6);
 UPDATE identities SET is_added_by_user = true
 WHERE (user_id, backend_id) IN (
   SELECT actor_id, input ->> 'backend' FROM audit_log

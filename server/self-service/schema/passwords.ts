@@ -1,4 +1,4 @@
-import { LOGIN_METHOD_KINDS, type LoginMethod } from '../../login/login-methods.ts'
+import { LOGIN_METHOD_KINDS, type LoginMethod } from '../../accounts/login-methods.ts'
 import type { User } from '../../platform/database/generated/client.ts'
 import { refuse } from '../../platform/errors.ts'
 import { ACCOUNT_HOLDER, ANYONE, FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'

@@ -10,6 +10,7 @@ import { servicePermission } from '../../permissions/catalogue.ts'
 import { can, isSelf, type Actor } from '../../platform/access/actor.ts'
 import { SEE_COMMUNITY } from '../../platform/access/permissions.ts'
 import type { Change } from '../../platform/change.ts'
+import type { Db } from '../../platform/database/client.ts'
 import { isEvent, type LoggedEvent } from '../../platform/events/catalogue.ts'
 import { isDirectOrigin } from '../../platform/events/origin.ts'
 import type { ServiceAccountRow, WantedValues } from '../accounts/rows.ts'
@@ -22,18 +23,32 @@ export const isClosingHeld = (row: ServiceAccountRow): boolean =>
 export const showClosingReason = (actor: Actor, userId: number, reason: string): string =>
   isSelf(actor, userId) || can(actor, ...SEE_COMMUNITY) ? reason : 'No longer has access.'
 
+/** Loads the ids of the groups and states that do not give access, so that a reason leaves them out. */
+export async function loadUnrelatedGroupIds(db: Db, service: Service): Promise<Set<string>> {
+  const rows = await db.tuples<[id: string]>(
+    `SELECT 'state:' || id FROM states WHERE $1 <> ALL(permissions)
+     UNION ALL SELECT 'group:' || id FROM groups WHERE $1 <> ALL(permissions)`,
+    [servicePermission(service.id)],
+  )
+  return new Set(rows.flat())
+}
+
 /** Returns the row of an account whose user has no access now. */
 export function withAccessLost(
   service: Service,
   row: ServiceAccountRow,
   wanted: WantedValues,
+  unrelatedGroupIds: ReadonlySet<string>,
   now: Date,
 ): ServiceAccountRow {
   // The hold knows the origin of the closing. The row collects the origin of whatever may give the access back.
   if (isClosingHeld(row)) return { ...row, origin: null }
   if (row.lostAccessAt) return row.closesAt ? row : { ...row, checkClosingAt: now }
 
-  const left = row.wanted?.groups.filter(({ id }) => !wanted.groups.some((group) => group.id === id)) ?? []
+  const left =
+    row.wanted?.groups.filter(
+      ({ id }) => !unrelatedGroupIds.has(id) && !wanted.groups.some((group) => group.id === id),
+    ) ?? []
   const closingReason =
     left.length > 0
       ? `Lost access on leaving ${left.map(({ name }) => name).join(', ')}.`

@@ -14,7 +14,7 @@ import {
   type WantedValues,
 } from '../accounts/rows.ts'
 import { needsPassword, withTasksDue } from '../accounts/tasks.ts'
-import { cancelClosings, withAccessLost } from '../closing/pending.ts'
+import { cancelClosings, loadUnrelatedGroupIds, withAccessLost } from '../closing/pending.ts'
 import type { Service } from '../registry.ts'
 import { computeDesiredStates, type DesiredState } from './compute.ts'
 
@@ -68,6 +68,8 @@ export async function updateDesiredStates(
     })),
   )
 
+  const isAnyLost = desiredStates.values().some(({ hasAccess }) => hasAccess === false)
+  const unrelatedGroupIds = isAnyLost ? await loadUnrelatedGroupIds(change, service) : new Set<string>()
   function update(row: ServiceAccountRow, desired: DesiredState): ServiceAccountRow {
     const { hasAccess, wanted } = desired
     const fresh = { ...row, isStale: false }
@@ -75,7 +77,7 @@ export async function updateDesiredStates(
       const confirmed = hasAccess ? { ...fresh, ...NOT_CLOSING_FIELDS } : fresh
       return withWantedValues(service, confirmed, wanted, now, getExtraTasks(row, wanted))
     }
-    const pending = withAccessLost(service, fresh, wanted, now)
+    const pending = withAccessLost(service, fresh, wanted, unrelatedGroupIds, now)
     // Nothing is sent for an account that may be closed in a moment. One that has to wait follows its groups meanwhile.
     const isWaiting = pending.closesAt !== null || pending.checkClosingAt === null
     return isWaiting && row.wanted
