@@ -31,6 +31,10 @@ export const ACTIVE_HOLD_ENTRIES_SQL = `
   SELECT hold_id AS "holdId", user_id AS "userId", kind, target, e.status, origin, reason_keys AS "reasonKeys"
   FROM hold_entries e JOIN holds h ON h.id = hold_id WHERE e.is_active`
 
+/** Selects the alliance of the main character of the user `u`, or its corporation if it has no alliance. */
+export const HOME_ID_SQL =
+  '(SELECT coalesce(alliance_id, corporation_id) FROM characters WHERE id = u.main_character_id)'
+
 /** Lists the active entries in the holds whose target matches an SQL pattern, such as `state:%`. */
 export const listHoldEntries = (
   db: Db,
@@ -83,8 +87,10 @@ export async function addToHold(
     reason,
   }))
   await change.query(
-    `INSERT INTO hold_entries AS old (hold_id, user_id, origin, reason_keys, reason, created_at)
-     SELECT *, $2 FROM json_to_recordset($1) AS move("holdId" int, "userId" int, origin text, "reasonKeys" text[], reason text)
+    `INSERT INTO hold_entries AS old (hold_id, user_id, origin, reason_keys, reason, user_state_id, home_id, created_at)
+     SELECT move.*, u.state_id, ${HOME_ID_SQL}, $2
+     FROM json_to_recordset($1) AS move("holdId" int, "userId" int, origin text, "reasonKeys" text[], reason text)
+     JOIN users u ON u.id = "userId"
      ON CONFLICT (hold_id, user_id) DO UPDATE SET reason_keys = excluded.reason_keys, reason = excluded.reason
      WHERE (old.reason_keys, old.reason) <> (excluded.reason_keys, excluded.reason)`,
     [toStorableJson(rows), change.now],

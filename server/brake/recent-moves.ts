@@ -96,7 +96,17 @@ export async function findUndoingMoves<Move extends DueMove>(
   )
 }
 
-/** Tells the brake about moves that have been made. Every move of a person must end here, whatever caused it. */
+const UNWEIGHED: MoveRecord = { origin: 'admin', reasonKeys: [], isCounted: false, undoneBy: [] }
+
+/** Notes that an edit may have changed who passes the filters of these groups. */
+export async function recordRuleEdit({ prisma, now }: Change, groupIds: readonly number[]): Promise<void> {
+  await prisma.group.updateMany({ where: { id: { in: [...groupIds] } }, data: { ruleEditedAt: now } })
+}
+
+/**
+ * Tells the brake about moves that have been made. Every move of a person must end here, whatever caused it. Whoever
+ * joins a group soon after an edit of its filters may pass only through a slip, so the next edit can undo that too.
+ */
 export async function recordMoves(change: Change, moves: readonly MadeMove[]): Promise<void> {
   if (moves.length === 0) return
   const rows = moves.map(({ target, kind, userId, record }) => ({
@@ -104,7 +114,7 @@ export async function recordMoves(change: Change, moves: readonly MadeMove[]): P
     kind,
     userId,
     opposite: OPPOSITE_KINDS[kind],
-    ...(record === 'undo' ? { isUndo: true } : record),
+    ...(record === 'undo' ? { isUndo: true } : { ...UNWEIGHED, ...record }),
   }))
   await change.query(
     `WITH move AS (
@@ -116,14 +126,18 @@ export async function recordMoves(change: Change, moves: readonly MadeMove[]): P
      ), outdated AS (
        UPDATE recent_moves r SET undone_by = '{}' FROM move
        WHERE "isUndo" IS NULL AND (r.target, r.kind, r.user_id) = (move.target, opposite, "userId")
+     ), kept AS (
+       SELECT *, "undoneBy" || CASE WHEN kind = 'addition' AND target IN (
+         SELECT 'group:' || id FROM groups WHERE rule_edited_at > $3) THEN $4::text[] END AS undone_by
+       FROM move WHERE "isUndo" IS NULL
      )
      INSERT INTO recent_moves AS old (target, kind, user_id, origin, reason_keys, is_counted, undone_by, created_at)
-     SELECT target, kind, "userId", origin, "reasonKeys", "isCounted", "undoneBy", $2 FROM move
-     WHERE "isCounted" OR "undoneBy" <> '{}'
+     SELECT target, kind, "userId", origin, "reasonKeys", "isCounted", undone_by, $2 FROM kept
+     WHERE "isCounted" OR undone_by <> '{}'
      ON CONFLICT (target, kind, user_id) DO UPDATE
      SET origin = excluded.origin, reason_keys = excluded.reason_keys, undone_by = excluded.undone_by,
        is_counted = excluded.is_counted OR (old.is_counted AND old.created_at > $3), created_at = $2`,
-    [JSON.stringify(rows), change.now, getBrakeWindowStart(change.now)],
+    [JSON.stringify(rows), change.now, getBrakeWindowStart(change.now), UNDONE_BY_EDITS],
   )
   await finishHoldEntries(change, moves)
 }

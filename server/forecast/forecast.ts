@@ -7,6 +7,7 @@ import { getClosingDelayMs, isDelayedOrigin, isLargeEdit, toClosingMove } from '
 import { compareUser, FORECAST_KINDS, type ForecastChange, type ForecastKind } from './compare.ts'
 import { projectUsers, type UserProjection } from './project.ts'
 import type { RehearsalResult } from './rehearse.ts'
+import { findReleases, type EndedWait, type Releases } from './releases.ts'
 
 /** What would happen to one state, group, permission or service, across all users. */
 export interface ForecastCounts extends Record<ForecastChange['effect'], number> {
@@ -78,21 +79,27 @@ function listLaterMoves(
   return [...inGroups, ...closings]
 }
 
-/** Counts what an edit would do to every user. Of the single changes, only those in the window are kept. */
+/**
+ * Counts what an edit would do to every user. Of the single changes, only those in the window are kept. An
+ * edit that turns out to release a hold takes a second pass.
+ */
 export async function makeForecast(
   app: App,
   rehearsed: RehearsalResult,
   window: ForecastWindow,
+  releases: Releases = new Map(),
 ): Promise<Forecast> {
   const serviceTitles = new Map((await app.db.prisma.service.findMany()).map(({ id, title }) => [id, title]))
   const [afterUserId, afterPosition] = window.after ?? [0, 0]
   const countsByKey = new Map<string, ForecastCounts>()
   const laterMoves: LaterMove[] = []
+  const endedWaits: EndedWait[] = []
   const changes: Forecast['changes'] = []
   let [userCount, movedCount, totalCount] = [0, 0, 0]
 
-  for await (const projections of projectUsers(app, rehearsed)) {
-    for (const projection of projections) {
+  for await (const batch of projectUsers(app, rehearsed, releases)) {
+    if (releases.size === 0) endedWaits.push(...batch.endedWaits)
+    for (const projection of batch.projections) {
       const own = compareUser(projection, serviceTitles)
       if (own.length === 0) continue
       userCount += 1
@@ -122,27 +129,37 @@ export async function makeForecast(
     }
   }
 
+  const found = await findReleases(app, endedWaits)
+  if (found.size > 0) return makeForecast(app, rehearsed, window, found)
+
   const kinds = Object.keys(FORECAST_KINDS)
   const counts = sortBy([...countsByKey.values()], [({ kind }) => kinds.indexOf(kind), 'name'])
-  await addBrakeVerdicts(app, counts, { heldKeys: rehearsed.heldKeys, laterMoves, movedCount })
+  await addBrakeVerdicts(app, counts, { heldKeys: rehearsed.heldKeys, releases, laterMoves, movedCount })
   return { userCount, counts, changes, totalCount }
+}
+
+interface BrakeInput {
+  readonly heldKeys: ReadonlySet<string>
+  readonly releases: Releases
+  readonly laterMoves: readonly LaterMove[]
+  readonly movedCount: number
 }
 
 async function addBrakeVerdicts(
   app: App,
   allCounts: readonly ForecastCounts[],
-  {
-    heldKeys,
-    laterMoves,
-    movedCount,
-  }: { heldKeys: ReadonlySet<string>; laterMoves: readonly LaterMove[]; movedCount: number },
+  { heldKeys, releases, laterMoves, movedCount }: BrakeInput,
 ): Promise<void> {
   const context = { ...app.db, app, now: app.now() }
   const delayed = laterMoves.filter(
     ({ target, origin }) => target.startsWith('service:') && isDelayedOrigin(origin),
   )
-  const mustWait = isLargeEdit(app, new Set(delayed.map(({ userId }) => userId)).size, movedCount)
-  const movesByTarget = Map.groupBy(laterMoves, ({ target }): string => target)
+  const mustWait =
+    releases.size > 0 || isLargeEdit(app, new Set(delayed.map(({ userId }) => userId)).size, movedCount)
+  const movesByTarget = Map.groupBy(
+    laterMoves.filter(({ target }) => !releases.has(target)),
+    ({ target }): string => target,
+  )
 
   for (const counts of allCounts) {
     const key = toHeldKey(counts)

@@ -9,7 +9,7 @@ import {
   type ProjectedPermissions,
 } from '../permissions/projection.ts'
 import type { App } from '../platform/app.ts'
-import { mergeOrigins, type ChangeOrigin } from '../platform/events/origin.ts'
+import { isDirectOrigin, mergeOrigins, type ChangeOrigin } from '../platform/events/origin.ts'
 import { deriveDesiredStates } from '../services/desired-state/compute.ts'
 import { listInstalledServices } from '../services/registry.ts'
 import { eventsToWork, type TriggerEvent } from '../smart-groups/engine/affected-rules.ts'
@@ -18,6 +18,7 @@ import type { Decision } from '../smart-groups/engine/decide.ts'
 import { hasHoldEntry, simulateBatch } from '../smart-groups/engine/simulate.ts'
 import type { Standings } from '../smart-groups/engine/standing.ts'
 import type { RehearsalResult } from './rehearse.ts'
+import type { EndedWait, Releases } from './releases.ts'
 
 /** What one user has at one moment. */
 export interface UserAccess extends ProjectedPermissions {
@@ -42,7 +43,11 @@ export interface UserProjection {
 const MAX_ROUNDS = 5
 
 /** Yields the users whom an edit may affect, a batch at a time, in the order of their ids. */
-export async function* projectUsers(app: App, rehearsed: RehearsalResult): AsyncGenerator<UserProjection[]> {
+export async function* projectUsers(
+  app: App,
+  rehearsed: RehearsalResult,
+  releases: Releases,
+): AsyncGenerator<{ projections: UserProjection[]; endedWaits: EndedWait[] }> {
   const { ruleSet, touched, facts } = rehearsed
   const now = app.now()
   const evaluator = new Evaluator(app, ruleSet.catalogue)
@@ -69,31 +74,44 @@ export async function* projectUsers(app: App, rehearsed: RehearsalResult): Async
       standings: mergeStandings(stored, rehearsed),
       events: [...stored.events, ...ruleEvents, ...ownEvents],
     }
-    // A move that waits in a hold already is no effect of this edit.
-    const isCarriedOut = (decision: Decision) => !hasHoldEntry(batch, decision, 'waiting')
+    // A move that waits in a hold already is no effect of this edit, unless the edit releases it.
+    const isCarriedOut = (decision: Decision) =>
+      !hasHoldEntry(batch, decision, 'waiting') ||
+      (releases.get(`group:${decision.rule.id}`)?.has(decision.userId) ?? false)
+    const endedWaits: EndedWait[] = []
     const decisions: Decision[] = []
     let after = new Map<string, UserAccess>()
     let origins = new Map<number, ChangeOrigin>()
     for (let round = 0, { work } = rehearsed; round < MAX_ROUNDS && (round === 0 || work.size > 0); round++) {
-      decisions.push(
-        ...(await simulateBatch(batch, { ruleSet, evaluator, now, work, isCarriedOut })).decisions,
-      )
+      const simulation = await simulateBatch(batch, { ruleSet, evaluator, now, work, isCarriedOut })
+      decisions.push(...simulation.decisions)
+      for (const { holdId, userId, reasonKeys, origin } of simulation.holdUpdates) {
+        if (reasonKeys.length === 0 && !isDirectOrigin(origin)) endedWaits.push({ userId, hold: holdId })
+      }
       after = await loadAccess(app, rehearsed.grants, batch.users)
       origins = mergeOriginsByUser([...ownEvents, ...decisions])
-      const closings = closeAccountsInMemory(before, after, origins)
+      const closings = closeAccountsInMemory(before, after, origins, releases)
       batch.events.push(...closings)
       work = eventsToWork(closings, ruleSet)
     }
 
     const decisionsByUser = Map.groupBy(decisions, ({ userId }) => String(userId))
-    yield [...before].map(([id, access]) => ({
+    const projections = [...before].map(([id, access]) => ({
       before: access,
       after: after.get(id),
       events: getEvents(access.facts),
       decisions: decisionsByUser.get(id) ?? [],
       origin: origins.get(Number(id)) ?? 'edit',
     }))
+    yield { projections, endedWaits: [...endedWaits, ...projections.flatMap(listCancelledClosings)] }
   }
+}
+
+function listCancelledClosings({ before, after, origin }: UserProjection): EndedWait[] {
+  if (isDirectOrigin(origin)) return []
+  return before.facts.serviceAccounts
+    .filter(({ serviceId }) => !before.serviceIds.has(serviceId) && after?.serviceIds.has(serviceId))
+    .map(({ serviceId }) => ({ userId: Number(before.facts.id), hold: `service:${serviceId}` }))
 }
 
 function mergeOriginsByUser(
@@ -146,10 +164,14 @@ function closeAccountsInMemory(
   before: ReadonlyMap<string, UserAccess>,
   after: ReadonlyMap<string, UserAccess>,
   origins: ReadonlyMap<number, ChangeOrigin>,
+  releases: Releases,
 ): TriggerEvent[] {
   return [...after].flatMap(([id, { facts, serviceIds }]) => {
     const isLost = ({ serviceId }: { serviceId: string }) =>
-      before.get(id)?.serviceIds.has(serviceId) && !serviceIds.has(serviceId)
+      !serviceIds.has(serviceId) &&
+      (before.get(id)?.serviceIds.has(serviceId) ||
+        !facts.isActive ||
+        releases.get(`service:${serviceId}`)?.has(Number(id)))
     const lost = facts.serviceAccounts.filter(isLost)
     facts.serviceAccounts = facts.serviceAccounts.filter((account) => !isLost(account))
     return lost.map(({ serviceId }) => ({

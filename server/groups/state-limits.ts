@@ -26,7 +26,7 @@ export const IS_STATE_ALLOWED_SQL =
 
 /**
  * Removes users from the groups that are closed to their state, as far as the brake allows. It also brings back the
- * members whom an edit has removed in this way within the last hour, if another edit now lets them in again.
+ * members whom an edit has removed in this way within the last hour, once their state is allowed again.
  */
 export async function enforceStateLimits(change: Change, scope: StateLimitScope): Promise<void> {
   const { groupId, userIds, getOrigin } = scope
@@ -82,20 +82,12 @@ async function updateHeldRemovals(change: Change, scope: StateLimitScope, exclud
 }
 
 /** A smart group whose filters are in force restores its own members, because they must pass the filters too. */
-async function restoreMembers(
-  change: Change,
-  { groupId, userIds, getOrigin }: StateLimitScope,
-): Promise<void> {
-  const candidates = await change.query<{
-    id: number
-    name: string
-    userId: number
-    undoneBy: ChangeOrigin[]
-  }>(
-    `SELECT g.id, g.name, u.id AS "userId", undone_by AS "undoneBy"
+async function restoreMembers(change: Change, { groupId, userIds }: StateLimitScope): Promise<void> {
+  const candidates = await change.query<{ id: number; name: string; userId: number }>(
+    `SELECT g.id, g.name, u.id AS "userId"
      FROM recent_moves r JOIN groups g ON r.target = 'group:' || g.id JOIN users u ON u.id = r.user_id
      WHERE ${IS_IN_SCOPE} AND r.kind = 'removal' AND r.reason_keys = $3 AND r.created_at > $4
-       AND u.is_active AND ${IS_STATE_ALLOWED_SQL}
+       AND r.undone_by <> '{}' AND u.is_active AND ${IS_STATE_ALLOWED_SQL}
        AND NOT EXISTS (
          SELECT FROM smart_groups JOIN smart_group_filters USING (group_id) WHERE group_id = g.id AND is_enabled)`,
     [groupId, userIds, [STATE_LIMIT_KEY], getBrakeWindowStart(change.now)],
@@ -103,15 +95,13 @@ async function restoreMembers(
   await moveMembers(
     change,
     'undo',
-    candidates
-      .filter(({ userId, undoneBy }) => undoneBy.includes(getOrigin(userId)))
-      .map(({ id, name, userId }) => ({
-        group: { id, name },
-        userId,
-        joined: true,
-        reason: RESTORED_REASON,
-        origin: 'undo' as const,
-        record: 'undo' as const,
-      })),
+    candidates.map(({ id, name, userId }) => ({
+      group: { id, name },
+      userId,
+      joined: true,
+      reason: RESTORED_REASON,
+      origin: 'undo' as const,
+      record: 'undo' as const,
+    })),
   )
 }

@@ -1,4 +1,4 @@
-import { dropHoldEntries, listHoldEntries } from '../brake/holds.ts'
+import { dropHoldEntries, HOME_ID_SQL, listHoldEntries } from '../brake/holds.ts'
 import { recordMoves, type MadeMove } from '../brake/recent-moves.ts'
 import { enforceStateLimits } from '../groups/state-limits.ts'
 import type { Change } from '../platform/change.ts'
@@ -85,15 +85,12 @@ export async function assignStatesAfter(
   )
 }
 
-/** Loads the alliance of each user's main character, or its corporation if it has no alliance. */
-async function loadHomes(db: Db, userIds: readonly number[]): Promise<Map<number, string>> {
+async function loadHomes(db: Db, userIds: readonly number[]): Promise<Map<number, string | null>> {
   if (userIds.length === 0) return new Map()
   return new Map(
-    await db.tuples<[userId: number, organizationId: string]>(
-      `SELECT u.id, coalesce(alliance_id, corporation_id)
-       FROM users u JOIN characters c ON c.id = u.main_character_id WHERE u.id = ANY($1)`,
-      [userIds],
-    ),
+    await db.tuples<[number, string | null]>(`SELECT id, ${HOME_ID_SQL} FROM users u WHERE id = ANY($1)`, [
+      userIds,
+    ]),
   )
 }
 

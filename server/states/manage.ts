@@ -68,15 +68,11 @@ export function deleteState(app: App, actor: Actor, id: number): Promise<number>
     }
     await assertUnreferenced(change, 'state', id)
 
-    const { users } = await state.update({
-      where: { id },
-      data: MATCHES_NOBODY,
-      select: { users: { select: { id: true } } },
-    })
-    const userIds = users.map((user) => user.id)
-    const due = await findDueStateMoves(change, userIds)
+    await state.update({ where: { id }, data: MATCHES_NOBODY })
+    // Users of other states may be held on their way into this one.
+    const due = await findDueStateMoves(change, 'everyone')
     await assertAuthorityOver(change, { stateIds: getAffectedStateIds(due).add(id) })
-    await applyStateMoves(change, due, { userIds, getOrigin: () => 'edit', deletedStateId: id })
+    await applyStateMoves(change, due, { userIds: 'everyone', getOrigin: () => 'edit', deletedStateId: id })
     await state.delete({ where: { id } })
     change.emit({ type: 'state_deleted', data: { stateId: String(id), name } })
     return id
@@ -90,7 +86,7 @@ async function reassignUsers(change: Change, before: State | undefined, state: S
   change.emit({
     type: 'state_saved',
     data: { stateId: String(state.id) },
-    origin: namedIds.size > 0 ? 'admin' : origin,
+    origin: namedIds.size > 0 && !movesUnnamedUsers(before, state) ? 'admin' : origin,
   })
   // Moves that the brake will hold are checked too, or a later sweep could make them without authority.
   const due = await findDueStateMoves(change, 'everyone')
@@ -102,18 +98,22 @@ async function reassignUsers(change: Change, before: State | undefined, state: S
   return state
 }
 
-/** An edit that only lists or unlists a few characters is an act on the users whose mains they are. */
+function movesUnnamedUsers(before: State | undefined, after: State): boolean {
+  const old = before ?? { ...after, ...MATCHES_NOBODY }
+  return (
+    (['priority', 'isPublic'] as const).some((field) => old[field] !== after[field]) ||
+    ORGANIZATION_KINDS.some((kind) => xor(old[`${kind}Ids`], after[`${kind}Ids`]).length > 0)
+  )
+}
+
+/** An edit that lists or unlists a few characters is an act on the users whose mains they are. */
 async function listNamedUserIds(
   { prisma }: Change,
   before: State | undefined,
   after: State,
 ): Promise<Set<number>> {
-  const old = before ?? { ...after, ...MATCHES_NOBODY }
-  const named = xor(old.characterIds, after.characterIds)
-  const changesMore =
-    (['name', 'priority', 'isPublic'] as const).some((field) => old[field] !== after[field]) ||
-    ORGANIZATION_KINDS.some((kind) => xor(old[`${kind}Ids`], after[`${kind}Ids`]).length > 0)
-  if (changesMore || named.length > FEW_PEOPLE) return new Set()
+  const named = xor(before?.characterIds ?? [], after.characterIds)
+  if (named.length > FEW_PEOPLE) return new Set()
   const users = await prisma.user.findMany({
     where: { mainCharacterId: { in: named } },
     select: { id: true },

@@ -227,3 +227,29 @@ test('somebody who only manages services gets reasons and forecasts that name no
     changes: { totalCount: 12 },
   })
 })
+
+test('a correction in two saves closes no account, although the first save releases the hold', async () => {
+  const { community, member, blue, wiki, crowd, openAccounts, act, age, advance, openHolds } =
+    await startAlliance()
+  const users = [...(await crowd('u', 12)), ...(await crowd('ally', 2, ['enemy']))]
+  const crew = await community.group('Crew', { permissions: [ACCESS], members: users })
+  await openAccounts(users)
+  await age()
+  await act('setGroupPermissions', { groupId: crew.id, permissions: [] })
+  await advance(10 * MINUTE)
+
+  await act('setStatePermissions', { stateId: member.id, permissions: [ACCESS] })
+  await advance(4 * MINUTE)
+  await act('setStatePermissions', { stateId: blue.id, permissions: [ACCESS] })
+  await advance(HOUR)
+  expect([wiki.members.size, await openHolds()]).toEqual([14, []])
+})
+
+test("a member's own move to another state does not end the hold of a closing that a group's edit has caused", async () => {
+  const { as, wiki, users, crew, revoke, act } = await startWithCrew(12)
+  await revoke()
+  await act('createCharacter', { id: '7', name: 'Alt', ownerId: users[0].id, ...AT.enemy })
+  await act('changeMainCharacter', { characterId: '7' }, await as('u1'))
+  await act('setGroupPermissions', { groupId: crew.id, permissions: [ACCESS] })
+  expect(wiki.members.size).toBe(12)
+})

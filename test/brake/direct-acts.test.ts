@@ -1,4 +1,5 @@
 // A hold shelters nobody on purpose, and nobody can use one for themselves.
+import { difference } from 'es-toolkit'
 import { expect, test } from 'vitest'
 import { DAY, HOUR } from '../../server/platform/time.ts'
 import { AT, HOME } from '../support/community.ts'
@@ -201,4 +202,40 @@ test('leaving and rejoining a group does not renew the grace period of a group t
   await advance(4 * DAY)
   for (const index of [0, 1]) await switchMain(users[0], index)
   expect([first.length, await read()]).toEqual([1, first])
+})
+
+test.each(['waiting', 'rejected'])(
+  'a removal from a smart group that is %s shelters nobody who changes sides',
+  async (status) => {
+    const { community, users, fleet, act, news, switchMain, setAlliances, newestHold } =
+      await startWithFleet()
+    await setAlliances(['99000009'])
+    if (status === 'rejected') await act('rejectHold', { id: (await newestHold()).id })
+    const listLeavers = async () =>
+      difference(
+        users.map(({ username }) => username),
+        await community.members(fleet),
+      )
+
+    await switchMain(users[0], 1)
+    await act('setMainCharacter', { userId: users[1].id, characterId: users[1].characterIds[1] })
+    await switchMain(users[2], 2)
+    await news([users[3]], 'enemy')
+    expect(await listLeavers()).toEqual(status === 'waiting' ? ['u1', 'u2'] : ['u1', 'u2', 'u4'])
+    await setAlliances([HOME.id])
+    expect(await listLeavers()).toEqual(['u1', 'u2', 'u4'])
+  },
+)
+
+test('a blacklisted character leaves a group whose removals are held, even if the save changes more', async () => {
+  const { community, member, blue, crowd, act, age, size, openHolds } = await startAlliance()
+  const users = await crowd('u', 12)
+  const filter = await community.filter('state', { ids: [member.id] })
+  const crew = await community.smartGroup('Crew', [filter])
+  const blacklist = await community.state('Blacklist', 900)
+  await age()
+  await act('updateFilter', { id: filter.id, config: { ids: [blue.id] } })
+
+  await act('updateState', { id: blacklist.id, name: 'Spies', characterIds: users[0].characterIds })
+  expect([await size(crew), await openHolds()]).toEqual([11, ['REMOVAL Crew: 11']])
 })

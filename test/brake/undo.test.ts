@@ -184,3 +184,52 @@ test('making a group ordinary again undoes making it smart', async () => {
   await act('deleteSmartGroup', { id: club.id })
   expect(await community.members(club)).toEqual(INSIDERS)
 })
+
+test('whoever joins by their own act during a slip leaves without hold or grace on the undo', async () => {
+  const { as, admin, community, crowd, mainIn, act, age, openHolds } = await startAlliance()
+  const [insiders, strangers] = [await crowd('in', 5), await crowd('out', 12, ['militia'])]
+  const filter = await mainIn('alliance', [HOME.id])
+  const open = { isInternal: false, isOpen: true, isPublic: true, permissions: ['users.manage'] }
+  const circle = await community.group('Circle', { ...open, members: insiders })
+  await community.smartGroup(circle, [filter], { isAuto: false, allowGrace: true })
+  await admin.mutate('setStatePermissions', { stateId: '1', permissions: ['smart_groups.request'] })
+  await age()
+  const negate = (isOn: boolean) =>
+    act('updateFilter', { id: filter.id, config: { ids: [HOME.id], characters: 'main', negate: isOn } })
+
+  await negate(true)
+  for (const { username } of strangers) await (await as(username)).mutate('joinGroup', { groupId: circle.id })
+  await negate(false)
+  expect([await community.members(circle), await openHolds()]).toEqual([INSIDERS, []])
+})
+
+test('a slip that is undone does not shorten a later grace period', async () => {
+  const { app, as, insiders, negate, act, advance } = await startWithInsiders({}, { allowGrace: true })
+  await negate(true)
+  await negate(false)
+  await advance(4 * DAY)
+
+  await act('createCharacter', { id: '7', name: 'Alt', ownerId: insiders[0].id, ...AT.militia })
+  await act('changeMainCharacter', { characterId: '7' }, await as('in1'))
+  const { expiresAt } = await app.db.prisma.gracePeriod.findFirstOrThrow()
+  expect(expiresAt.getTime() - app.now().getTime()).toBe(5 * DAY)
+})
+
+test('deleting a mistaken state ends the hold of those who were on their way into it', async () => {
+  const { community, crowd, act, openHolds } = await startAlliance()
+  await crowd('u', 12)
+  const oops = await community.state('Oops', 300, { isPublic: true })
+  expect(await openHolds()).toEqual(['REMOVAL Member: 12'])
+  await act('deleteState', { id: oops.id })
+  expect(await openHolds()).toEqual([])
+})
+
+test('a member who works around a slip by a switch of main gets back what it took', async () => {
+  const { as, community, member, crowd, act, size } = await startAlliance()
+  const users = await crowd('u', 4, ['home', 'miners'])
+  const club = await community.group('Club', { stateIds: [member.id], members: users })
+  await act('updateState', { id: member.id, allianceIds: [], corporationIds: [AT.miners.corporation.id] })
+  await act('changeMainCharacter', { characterId: users[0].characterIds[1] }, await as('u1'))
+  await act('updateState', { id: member.id, allianceIds: [HOME.id], corporationIds: [] })
+  expect(await size(club)).toBe(4)
+})

@@ -2,7 +2,7 @@ import { upperFirst } from 'es-toolkit'
 import { expect, test } from 'vitest'
 import { ACCESS, startAlliance } from '../brake/support.ts'
 import { directory } from '../login/directory.ts'
-import { AT } from '../support/community.ts'
+import { AT, ENEMY, HOME } from '../support/community.ts'
 
 /** Twelve members get Wiki through an auto group, and have accounts. Their accounts admit them to another group. */
 async function startWithChain(config?: object) {
@@ -178,4 +178,27 @@ test('a forecast lists who is affected, page by page, and is refused as the muta
     await as('max'),
   )
   expect(refused).toEqual({ errors: [{ code: 'beyond_authority' }], userCount: null })
+})
+
+test('a forecast includes the moves that an edit would release from a hold', async () => {
+  const { community, users, crew, forecast, act, mainIn } = await startWithChain()
+  await act('setGroupPermissions', { groupId: crew.id, permissions: [] })
+  const most = await community.group('Most', { members: users.slice(3) })
+  expect(await forecast('setGroupPermissions', { groupId: most.id, permissions: [ACCESS] })).toEqual([
+    'GROUP Editors -3',
+    'PERMISSION services.wiki.access +9',
+    'SERVICE_ACCOUNT Wiki +9 -3 waits 5',
+  ])
+  expect(await forecast('setUserActive', { userId: users[0].id, isActive: false })).toContain(
+    'SERVICE_ACCOUNT Wiki -1',
+  )
+
+  const filter = await mainIn('alliance', ['99000009'])
+  await community.smartGroup(await community.group('Admins', { permissions: ['users.view'] }), [filter])
+  const admit = (ids: string[]) => ({ id: filter.id, config: { ids, characters: 'main' } })
+  await act('updateFilter', admit([HOME.id, ENEMY.id]))
+  expect(await forecast('updateFilter', admit([ENEMY.id]))).toEqual([
+    'GROUP Admins +2',
+    'PERMISSION users.view +2',
+  ])
 })

@@ -23,12 +23,18 @@ ALTER TABLE hold_entries
   ADD is_active boolean NOT NULL DEFAULT true,
   ADD origin text NOT NULL DEFAULT 'automatic',
   ADD decided_by text,
+  ADD user_state_id integer,
+  ADD home_id text,
   ADD created_at timestamptz(3);
 UPDATE hold_entries e
 SET created_at = h.opened_at, decided_by = h.decided_by,
   status = (CASE WHEN h.status IN ('approved', 'rejected') THEN h.status::text ELSE 'waiting' END)::hold_entry_status
 FROM holds h WHERE h.id = e.hold_id;
-ALTER TABLE hold_entries ALTER created_at SET NOT NULL;
+UPDATE hold_entries SET user_state_id = u.state_id, home_id = coalesce(alliance_id, corporation_id)
+FROM users u LEFT JOIN characters c ON c.id = u.main_character_id WHERE u.id = user_id;
+ALTER TABLE hold_entries ALTER created_at SET NOT NULL, ALTER user_state_id SET NOT NULL;
+
+ALTER TABLE groups ADD rule_edited_at timestamptz(3);
 
 -- These counts did not say who was removed, and each of them mattered for only one hour.
 DROP TABLE removal_counts;

@@ -39,6 +39,7 @@ const loadGroupOrPlaceholder = async (
     isPublic: false,
     isRestricted: false,
     backendId: null,
+    ruleEditedAt: null,
     permissions: [],
   }
 

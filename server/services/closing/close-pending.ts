@@ -19,13 +19,7 @@ import { computeDesiredStates } from '../desired-state/compute.ts'
 import { withWantedValues } from '../desired-state/update.ts'
 import type { Service } from '../registry.ts'
 import { findUsersRegainingAccess } from './regain.ts'
-import {
-  getClosingDelayMs,
-  isDelayedOrigin,
-  listReadyClosings,
-  loadWaitRule,
-  toClosingMove,
-} from './timing.ts'
+import { isDelayedOrigin, listReadyClosings, loadWaitRule, toClosingMove } from './timing.ts'
 
 const RECHECK_MS = 15 * SECOND
 
@@ -88,16 +82,16 @@ async function weighClosings(
   service: Service,
   rows: readonly ServiceAccountRow[],
 ): Promise<ServiceAccountRow[]> {
-  const { app, now } = change
+  const { now } = change
   const subject = { kind: 'removal', target: `service:${service.id}` } as const
   const { allowed } = await applyBrake(
     change,
     subject,
     rows.map((row) => toClosingMove(row, now)),
   )
-  const mustWait = allowed.some(({ origin }) => isDelayedOrigin(origin))
+  const getDueTime = allowed.some(({ origin }) => isDelayedOrigin(origin))
     ? await loadWaitRule(change)
-    : () => false
+    : undefined
   await recordMoves(
     change,
     allowed.map(({ userId, record }) => ({ ...subject, userId, record })),
@@ -107,8 +101,7 @@ async function weighClosings(
   return rows.map((row) => {
     const origin = origins.get(row.userId)
     if (!origin) return { ...row, origin: null, checkClosingAt: null }
-    const delayMs = isDelayedOrigin(origin) && mustWait(row.editId) ? getClosingDelayMs(app) : 0
-    const closesAt = addMilliseconds(row.lostAccessAt ?? now, delayMs)
+    const closesAt = getDueTime && isDelayedOrigin(origin) ? getDueTime(row) : (row.lostAccessAt ?? now)
     return { ...row, origin, closesAt, checkClosingAt: closesAt }
   })
 }

@@ -85,9 +85,13 @@ export async function resumeClosings(
   })
 }
 
+const WAS_EDITED_SQL = `SELECT FROM events
+  WHERE type = 'group_saved' AND created_at BETWEEN lost_access_at - interval '1 minute' AND lost_access_at`
+
 /**
- * Ends the wait of a pending account if a direct act would have ended its user's access anyway: the user has moved
- * to another state, or has left a group that was edited when they lost access. Any other act leaves the wait as it is.
+ * Ends the wait of a pending account if a direct act would have ended its user's access anyway: they leave a group
+ * that was edited when they lost access, or they move to another state. Their own move does not count while they are
+ * still in such a group, because the undo of its edit would give the access back.
  */
 export async function hastenClosings(change: Change, events: readonly LoggedEvent[]): Promise<void> {
   const acts = events.flatMap((event) => {
@@ -103,9 +107,10 @@ export async function hastenClosings(change: Change, events: readonly LoggedEven
     `UPDATE service_accounts SET origin = act.origin, closes_at = NULL, check_closing_at = $2
      FROM json_to_recordset($1) AS act("userId" int, origin text, "groupId" text)
      WHERE user_id = "userId" AND lost_access_at IS NOT NULL AND (closes_at IS NOT NULL OR check_closing_at IS NULL)
-       AND ("groupId" IS NULL OR EXISTS (
-         SELECT FROM events WHERE type = 'group_saved' AND data ->> 'groupId' = "groupId"
-           AND created_at BETWEEN lost_access_at - interval '1 minute' AND lost_access_at))`,
+       AND CASE WHEN "groupId" IS NULL
+         THEN act.origin = 'admin' OR NOT EXISTS (${WAS_EDITED_SQL} AND data ->> 'groupId' IN (
+           SELECT group_id::text FROM memberships m WHERE m.user_id = "userId"))
+         ELSE EXISTS (${WAS_EDITED_SQL} AND data ->> 'groupId' = "groupId") END`,
     [JSON.stringify(acts), change.now],
   )
 }

@@ -74,23 +74,35 @@ async function findUnfinishedWork(app: App): Promise<[hasStale: boolean, hasEdit
 }
 
 /**
- * Returns a function that tells whether the closings of an edit must wait. They do if they are more than a few, on
- * all services together, or if the recent edits have moved so many people that they may well be undone.
+ * Returns a function that gives the time at which a closing that an edit has caused is due. It waits if the edit's
+ * closings are more than a few, on all services together, or if recent edits have moved so many people that they may
+ * well be undone. It also waits after the release of a hold, because a large slip may be corrected in several saves.
  */
-export async function loadWaitRule(context: BrakeContext): Promise<(editId: string | null) => boolean> {
-  const since = addMilliseconds(context.now, -getClosingDelayMs(context.app))
+export async function loadWaitRule(context: BrakeContext): Promise<(row: ServiceAccountRow) => Date> {
+  const { app, prisma, now } = context
+  const delayMs = getClosingDelayMs(app)
+  const since = addMilliseconds(now, -delayMs)
   const pending = await context.query<{ userId: number; editId: string | null }>(
     `SELECT user_id AS "userId", edit_id AS "editId" FROM service_accounts
      WHERE lost_access_at > $1 AND (origin = ANY($2) OR edit_id IS NOT NULL)`,
     [since, UNDONE_BY_EDITS],
   )
   const peopleMoved = await countPeopleMovedByEdits(context, since)
-  return memoize((editId) => {
+  const mustWait = memoize((editId: string | null) => {
     const related = pending.filter(
       (other) => editId === null || other.editId === null || other.editId === editId,
     )
-    return isLargeEdit(context.app, new Set(related.map(({ userId }) => userId)).size, peopleMoved)
+    return isLargeEdit(app, new Set(related.map(({ userId }) => userId)).size, peopleMoved)
   })
+  const released = await prisma.holdEntry.findMany({
+    where: { status: 'released', hold: { closedAt: { gt: since } } },
+    select: { userId: true },
+  })
+  const releasedIds = new Set(released.map(({ userId }) => userId))
+  return ({ userId, editId, lostAccessAt }) =>
+    releasedIds.has(userId)
+      ? addMilliseconds(now, delayMs)
+      : addMilliseconds(lostAccessAt ?? now, mustWait(editId) ? delayMs : 0)
 }
 
 export const isLargeEdit = ({ config }: App, peopleLosingAccounts: number, peopleMoved: number): boolean =>

@@ -19,7 +19,7 @@ import {
 } from './decide.ts'
 import { findRuleOrigins } from './origins.ts'
 import type { Rule, RuleSet } from './rules.ts'
-import { NO_STANDING, type Standing } from './standing.ts'
+import { endOutdatedHolds, NO_STANDING, type Standing } from './standing.ts'
 
 export interface BatchEvaluation {
   readonly proposal: Proposal
@@ -50,11 +50,17 @@ export async function evaluateBatch(
     const input = toInput(user, position++)
     const { id } = user
     if (users !== 'everyone' && !users.has(Number(id))) continue
-    const standing = standings?.get(id) ?? NO_STANDING
+    let standing = standings?.get(id) ?? NO_STANDING
     const origin = byUser.size > 0 ? (byUser.get(id) ?? common) : common
     if (!rule.isAuto && !isMember(input) && !findUndoneMove(standing, 'removal', origin)) continue
     checked += 1
 
+    if (standing.holdEntries.length > 0) {
+      const current = endOutdatedHolds(standing, origin)
+      standing = current.standing
+      for (const { holdId } of current.ended)
+        holdUpdates.push({ holdId, userId: Number(id), reasonKeys: [], origin })
+    }
     const decision = decide(input, standing, origin, now)
     if (decision) decisions.push(decision)
     if (standing !== NO_STANDING) holdUpdates.push(...planHoldUpdates(input, standing, origin, decision))

@@ -1,3 +1,4 @@
+import { UNDONE_BY_EDITS } from '../../brake/recent-moves.ts'
 import { notify, type NewNotification } from '../../notifications/notify.ts'
 import type { Change } from '../../platform/change.ts'
 import { describeResults, type Decision } from './decide.ts'
@@ -56,15 +57,17 @@ export async function cancelGraces(change: Change, decisions: readonly Decision[
     gracesCancelled.map((filterId) => ({ groupId: rule.id, userId, filterId, origin })),
   )
   if (keys.length === 0) return
+  // A period that one edit has started and another has ended was not the member's doing, and is forgotten at once.
   await change.query(
     `WITH cancelled AS (
-       DELETE FROM grace_periods USING json_to_recordset($1) AS key("groupId" int, "userId" int, "filterId" int)
-       WHERE (user_id, group_id, filter_id) = ("userId", "groupId", "filterId") RETURNING key.*
+       DELETE FROM grace_periods USING json_to_recordset($1) AS key("groupId" int, "userId" int, "filterId" int, origin text)
+       WHERE (user_id, group_id, filter_id) = ("userId", "groupId", "filterId")
+       RETURNING key.*, ARRAY[key.origin, grace_periods.origin] <@ $3 AS was_slip
      )
-     UPDATE grace_deadlines SET forget_at = $2::timestamptz + grace_days * interval '24 hours'
+     UPDATE grace_deadlines SET forget_at = $2::timestamptz + CASE WHEN was_slip THEN 0 ELSE grace_days END * interval '24 hours'
      FROM cancelled JOIN filters ON id = "filterId"
      WHERE (user_id, group_id, filter_id) = ("userId", "groupId", "filterId")`,
-    [JSON.stringify(keys), change.now],
+    [JSON.stringify(keys), change.now, UNDONE_BY_EDITS],
   )
   for (const { groupId, userId, filterId, origin } of keys) {
     change.emit({

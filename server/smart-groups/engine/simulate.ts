@@ -1,6 +1,7 @@
-import type { Evaluator } from '../../filter-engine/evaluator.ts'
 // Works out what reconciling would decide, without committing it. Previews, forecasts, the import's report and the
 // closing of service accounts all ask here.
+import type { HoldUpdate } from '../../brake/holds.ts'
+import type { Evaluator } from '../../filter-engine/evaluator.ts'
 import type { HoldEntryStatus } from '../../platform/database/generated/client.ts'
 import { addWork, createWork, type ReconcileWork } from './backlog-queue.ts'
 import type { UserBatch } from './batches.ts'
@@ -8,7 +9,7 @@ import type { Decision } from './decide.ts'
 import { evaluateBatch } from './evaluate.ts'
 import { listDependentRules, sortIntoLevels } from './order.ts'
 import { isInForce, type RuleSet } from './rules.ts'
-import { NO_STANDING } from './standing.ts'
+import { endOutdatedHolds, NO_STANDING } from './standing.ts'
 
 interface SimulationOptions {
   readonly ruleSet: RuleSet
@@ -22,6 +23,7 @@ interface SimulationOptions {
 
 export interface Simulation {
   readonly decisions: Decision[]
+  readonly holdUpdates: HoldUpdate[]
   /** The users for whom a filter gave no answer, by the id of the group. */
   readonly unknown: ReconcileWork
 }
@@ -33,7 +35,7 @@ export interface Simulation {
 export async function simulateBatch(batch: UserBatch, options: SimulationOptions): Promise<Simulation> {
   const { ruleSet, evaluator, now, isCarriedOut = () => true } = options
   const todo = createWork(options.work)
-  const simulation: Simulation = { decisions: [], unknown: new Map() }
+  const simulation: Simulation = { decisions: [], holdUpdates: [], unknown: new Map() }
 
   for (const level of sortIntoLevels(ruleSet)) {
     const getResults = evaluator.batch(batch.users)
@@ -49,6 +51,7 @@ export async function simulateBatch(batch: UserBatch, options: SimulationOptions
       for (const { id } of listDependentRules(ruleSet, proposal.groupId)) addWork(todo, id, movedIds)
       addWork(simulation.unknown, proposal.groupId, unknownUserIds)
       simulation.decisions.push(...decisions)
+      simulation.holdUpdates.push(...proposal.holdUpdates)
     }
   }
   return simulation
@@ -59,7 +62,9 @@ const getStanding = ({ standings }: UserBatch, { rule, userId }: Decision) =>
 
 export const hasHoldEntry = (batch: UserBatch, decision: Decision, status: HoldEntryStatus): boolean =>
   decision.action !== 'keep' &&
-  getStanding(batch, decision).holdEntries.some((entry) => entry.status === status)
+  endOutdatedHolds(getStanding(batch, decision), decision.origin).standing.holdEntries.some(
+    (entry) => entry.status === status,
+  )
 
 /** Drops a rejected addition, and gives an approved move the origin that the brake would pass on. */
 function applyEarlierReviews(batch: UserBatch, decision: Decision): Decision | undefined {

@@ -1,17 +1,22 @@
+import { partition } from 'es-toolkit'
 // Loads what a decision needs to know about a user beside their facts: grace periods, holds and recent moves.
-import type { ActiveHoldEntry } from '../../brake/holds.ts'
+import { HOME_ID_SQL, type ActiveHoldEntry } from '../../brake/holds.ts'
 import { getBrakeWindowStart } from '../../brake/limits.ts'
 import type { MoveRecord } from '../../brake/recent-moves.ts'
 import { queryForUsers, type UserSelection } from '../../filter-engine/facts.ts'
 import type { Db } from '../../platform/database/client.ts'
-import type { ChangeOrigin } from '../../platform/events/origin.ts'
+import { isDirectOrigin, type ChangeOrigin } from '../../platform/events/origin.ts'
 
 export interface Grace {
   readonly filterId: number
   readonly expiresAt: Date
 }
 
-type HeldMove = Pick<ActiveHoldEntry, 'holdId' | 'kind' | 'status' | 'origin' | 'reasonKeys'>
+type HeldMove = Pick<ActiveHoldEntry, 'holdId' | 'kind' | 'status' | 'origin' | 'reasonKeys'> & {
+  /** These two compare the user with how they were when the entry was made. */
+  readonly hasNewState: boolean
+  readonly hasNewHome: boolean
+}
 type UndoableMove = Pick<MoveRecord, 'reasonKeys' | 'undoneBy'> & { readonly kind: 'addition' | 'removal' }
 
 /** How one user stands with one smart group. */
@@ -46,8 +51,10 @@ const STANDINGS_SQL = `
     FROM grace_deadlines WHERE forget_at > $1
     UNION ALL
     SELECT group_id, user_id, 'holdEntries',
-      json_build_object('holdId', id, 'kind', kind, 'status', e.status, 'origin', origin, 'reasonKeys', reason_keys)
-    FROM hold_entries e JOIN holds ON id = hold_id WHERE is_active AND group_id IS NOT NULL AND kind <> 'grant'
+      json_build_object('holdId', hold_id, 'kind', kind, 'status', e.status, 'origin', origin, 'reasonKeys', reason_keys,
+        'hasNewState', user_state_id <> u.state_id, 'hasNewHome', home_id IS DISTINCT FROM ${HOME_ID_SQL})
+    FROM hold_entries e JOIN holds h ON h.id = hold_id JOIN users u ON u.id = user_id
+    WHERE e.is_active AND group_id IS NOT NULL AND kind <> 'grant'
     UNION ALL
     SELECT split_part(target, ':', 2)::int, user_id, 'undoableMoves',
       json_build_object('kind', kind, 'reasonKeys', reason_keys, 'undoneBy', undone_by)
@@ -65,4 +72,24 @@ export async function loadStandings(db: Db, selection: UserSelection, now: Date)
     standings.set(groupId, byUser.set(userId, { ...standing, [list]: [...standing[list], parsed] }))
   }
   return standings
+}
+
+/**
+ * A held or rejected removal is about the user as they were, and must not shelter somebody who has changed sides. It
+ * ends when a direct act gives the user another state or home. An exemption also ends when news changes their home.
+ */
+export function endOutdatedHolds(
+  standing: Standing,
+  origin: ChangeOrigin,
+): { standing: Standing; ended: HeldMove[] } {
+  const isDirect = isDirectOrigin(origin)
+  const [ended, holdEntries] = partition(
+    standing.holdEntries,
+    ({ kind, status, hasNewState, hasNewHome }) =>
+      kind === 'removal' && (isDirect ? hasNewState || hasNewHome : status === 'rejected' && hasNewHome),
+  )
+  if (ended.length === 0) return { standing, ended }
+  // Otherwise a grace period that has ended would send the removal back into a hold.
+  const graces = isDirect ? standing.graces.map((grace) => ({ ...grace, origin })) : standing.graces
+  return { standing: { ...standing, holdEntries, graces }, ended }
 }

@@ -8,6 +8,7 @@ import { refuse, Refusal } from '../../platform/errors.ts'
 import { rowId } from '../../platform/validation.ts'
 import { buildDraftFilters, type DraftFilters, type FilterDraft } from '../preview/draft-filters.ts'
 import { buildDraft, parseFilterDrafts, type RuleEdit, type GroupEdit } from '../preview/draft.ts'
+import { recordFilterEdit } from './filters.ts'
 import { createSmartGroup, updateSmartGroup } from './smart-groups.ts'
 
 export interface SavedRules {
@@ -42,6 +43,10 @@ async function saveFilters(change: Change, drafts: readonly FilterDraft[]): Prom
     await filter.update({ where: { id }, data: { ...columns, config: config ?? {} } })
     change.emit({ type: 'filter_saved', data: { filterId: String(id) } })
   }
+  await recordFilterEdit(
+    change,
+    saved.rows.map(({ id }) => id),
+  )
   return saved
 }
 

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { recordRuleEdit } from '../../brake/recent-moves.ts'
 import { insertGroup } from '../../groups/manage.ts'
 import { assertAuthorityOver } from '../../permissions/authority.ts'
 import type { Actor } from '../../platform/access/actor.ts'
@@ -96,6 +97,8 @@ async function writeSmartGroup(
   const origin = before
     ? await applyModeChange(change, groupId, before, await loadGroupMode(change, groupId))
     : 'creation'
+  if (origin === 'edit' && (filterIds || switches.requiresMain !== undefined))
+    await recordRuleEdit(change, [groupId])
   change.emit({ type: 'smart_group_saved', data: { groupId: String(groupId) }, origin })
   return saved
 }

@@ -58,7 +58,7 @@ test.each<Safeguard>([
   },
   {
     name: 'the wait of five minutes',
-    edit: ['services/closing/close-pending.ts', 'mustWait(row.editId)', 'false'],
+    edit: ['services/closing/timing.ts', 'mustWait(editId)', 'false'],
     episodes: /slip blueMilitia/,
     broken: PROMISES.undo,
   },
