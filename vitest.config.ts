@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config'
 import { SlowestFirst } from './test/support/sequencer.ts'
 import { summary } from './test/support/summary.ts'
 
-/** The slow tier: tests that start a browser, a daemon, a compiler, npm or the `muster` command. */
+/** The slow tier: tests that start another program, such as a browser or a daemon, or that try thousands of cases. */
 const E2E = 'test/**/*.e2e.test.ts'
 const POSTGRES = 'test/support/global-setup.ts'
 

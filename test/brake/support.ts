@@ -1,5 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { defineFilter, definePlugin, z } from '@muster-auth/sdk'
+import { moveMembers } from '../../server/groups/members.ts'
+import { OPERATOR } from '../../server/platform/access/actor.ts'
 import { HOUR } from '../../server/platform/time.ts'
 import { waitUntilIdle } from '../../server/testing/wait-until-idle.ts'
 import { ACCESS, createFakeService, startWithWiki } from '../services/support.ts'
@@ -41,6 +43,22 @@ export async function startAlliance(config: any = {}, wiki = createFakeService()
 
   return {
     ...server,
+    community: {
+      ...community,
+      /** The groups of these tests are large, so their members are added in one change. */
+      async group(name: string, { members = [], ...fields }: any = {}) {
+        const { id } = await community.group(name, fields)
+        const group = { id: Number(id), name }
+        const moves = members.map((user) => ({
+          group,
+          userId: Number(user.id),
+          joined: true,
+          reason: 'Added.',
+        }))
+        await app.change(OPERATOR, (change) => moveMembers(change, 'admin', moves))
+        return { id, name }
+      },
+    },
     pace,
     member,
     blue,

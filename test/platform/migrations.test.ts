@@ -69,7 +69,10 @@ const SQL_TYPES = {
   DateTime: 'timestamp(3) without time zone',
 }
 
-const NATIVE_TYPES = { 'Timestamptz(3)': 'timestamp(3) with time zone' }
+const NATIVE_TYPES = {
+  'Timestamptz(3)': 'timestamp(3) with time zone',
+  'Timestamptz(6)': 'timestamp(6) with time zone',
+}
 
 /** Prisma's own comparison needs its schema engine, so this reads the schema's text. */
 function columnsIn(schema: string) {

@@ -1,7 +1,6 @@
 import { uniq } from 'es-toolkit'
 import { createUser } from '../../server/accounts/users.ts'
 import { createCharacter } from '../../server/characters/manage.ts'
-import { addGroupMember } from '../../server/group-requests/add-remove-member.ts'
 import { setUserPermissions } from '../../server/permissions/grants.ts'
 import { OPERATOR } from '../../server/platform/access/actor.ts'
 import { nameKey } from '../../server/platform/validation.ts'
@@ -109,10 +108,7 @@ export function createCommunityBuilder({ admin, app }: Pick<TestServer, 'admin' 
     async group(name: string, { permissions, members = [], ...fields }: any = {}) {
       const { group } = await admin.mutate('createGroup', { name, ...fields }, 'group { id name }')
       if (permissions) await admin.mutate('setGroupPermissions', { groupId: group.id, permissions })
-      await app.change(OPERATOR, async () => {
-        for (const { id } of members)
-          await addGroupMember(app, OPERATOR, { groupId: Number(group.id), userId: Number(id) })
-      })
+      for (const { id } of members) await admin.mutate('addGroupMember', { groupId: group.id, userId: id })
       return group
     },
 

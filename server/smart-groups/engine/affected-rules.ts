@@ -38,7 +38,9 @@ const always = () => true
 export const USER_TRIGGERS: Triggers = {
   ...Object.fromEntries(Object.values(FACT_EVENTS).map((type) => [type, createFactTrigger(type)])),
   main_character_changed: (rule) => rule.requiresMain || rule.reads.facts.has('mainCharacter'),
-  state_changed: ({ reads, stateIds }, { oldStateId, newStateId }) =>
+  // A new state can end a held removal, even if the slip is that the rule no longer reads the right states.
+  state_changed: ({ reads, stateIds, hasHeldRemovals = false }, { oldStateId, newStateId }) =>
+    hasHeldRemovals ||
     reads.anyState ||
     [oldStateId, newStateId].map(Number).some((id) => reads.stateIds.has(id) || stateIds.includes(id)),
   membership_changed: (rule, { groupId, cause }) =>

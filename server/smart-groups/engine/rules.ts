@@ -19,6 +19,8 @@ export interface RuleSource extends SmartGroupSwitches {
   readonly name: string
   readonly filterIds: readonly number[]
   readonly stateIds: readonly number[]
+  /** True while anybody's removal is held or rejected. */
+  readonly hasHeldRemovals?: boolean
 }
 
 /** A smart group with its filters loaded, ready to be evaluated. */
@@ -52,6 +54,8 @@ export async function loadRuleSet(
        notify_on_grace AS "notifyOnGrace", notify_on_remove AS "notifyOnRemove",
        ARRAY(SELECT filter_id FROM smart_group_filters WHERE group_id = id ORDER BY position) AS "filterIds",
        ARRAY(SELECT state_id FROM group_states WHERE group_id = id) AS "stateIds",
+       EXISTS (SELECT FROM holds h JOIN hold_entries ON hold_id = h.id
+         WHERE target = 'group:' || groups.id AND kind = 'removal' AND is_active) AS "hasHeldRemovals",
        id IN (${ADMIN_GROUP_IDS_SQL}) AS "isAdminGroup"
      FROM smart_groups JOIN groups ON id = group_id ORDER BY id`,
     [listAdminPermissions(app)],

@@ -168,7 +168,13 @@ export async function seed(server: Server, webhookUrl: string) {
         openedAt: app.now(),
         announcedAt: app.now(),
         entries: {
-          create: { userId: Number(values.hal.id), reasonKeys, reason: 'Gone.', createdAt: app.now() },
+          create: {
+            userId: Number(values.hal.id),
+            reasonKeys,
+            reason: 'Gone.',
+            userStateId: 1,
+            createdAt: app.now(),
+          },
         },
       },
     })

@@ -1,22 +1,12 @@
 // Tries every field of the schema as every kind of caller, against the table. table/who.ts explains its rows.
-import { globSync } from 'node:fs'
 import { partition } from 'es-toolkit'
-import { isObjectType } from 'graphql'
 import { expect, test } from 'vitest'
-import { createSchema, pluginsFor } from '../../server/muster.ts'
-import { testClock } from '../support/server.ts'
 import { tryMutation, tryQuery, trySubscription } from './support/attempts.ts'
 import { openCommunity } from './support/community.ts'
-import { startPlugins } from './support/plugins.ts'
 import { expandRow, formatProbe, type Probe } from './support/probes.ts'
-import { EVERYONE, SCOPES, type Row } from './table/who.ts'
+import { CALLERS, table } from './support/table.ts'
+import { SCOPES, type Row } from './table/who.ts'
 
-const files = globSync('table/*.ts', { cwd: import.meta.dirname }).toSorted()
-const table: Row[] = (await Promise.all(files.map((file) => import(`./${file}`)))).flatMap(
-  (file) => file.default ?? [],
-)
-
-const CALLERS = [...EVERYONE.split(' '), 'superuser']
 const PEOPLE = CALLERS.filter((caller) => !SCOPES.includes(caller))
 
 const allows = ({ who }: Row, caller: string) =>
@@ -30,35 +20,6 @@ function listCallers(row: Row) {
     ? { allowed: [...allowed, ...named], refused: [...refused, others.join(' ')] }
     : { allowed: [...allowed, 'groups.request'], refused }
 }
-
-function rowToAdd(type: string, field: string): string {
-  if (type === 'Query') return `read(WHO, '${field}')`
-  if (type === 'Mutation') return `write(WHO, '${field}', 'INPUT')`
-  if (type === 'Subscription') return `stream(WHO, '${field}(after: $beforeJoining)', 'FIELDS')`
-  return `read(WHO, '${field}', 'PATH { TO { A ${type}'), or its name in a row that has its neighbours`
-}
-
-test('the table has every field of the schema, and nothing else', async () => {
-  const { plugins } = await startPlugins(testClock())
-  const schema = createSchema(pluginsFor({ plugins }))
-  const covered = new Set(table.flatMap((row) => expandRow(schema, row).covers))
-  const missing = Object.values(schema.getTypeMap())
-    .filter((type) => isObjectType(type))
-    .filter(({ name }) => !name.startsWith('__'))
-    .flatMap((type) => Object.keys(type.getFields()).map((field) => [type.name, field] as const))
-    // Every attempt at a mutation reads its errors.
-    .filter(
-      ([type, field]) =>
-        !covered.has(`${type}.${field}`) && !(type.endsWith('Payload') && field === 'errors'),
-    )
-    .map(([type, field]) => `${type}.${field}: add ${rowToAdd(type, field)}`)
-
-  expect(missing, 'Say who is allowed, in a file of test/access/table/. See who.ts there').toEqual([])
-  const named = new Set(table.flatMap(({ who }) => who.split(' ')))
-  expect([...named.difference(new Set([...CALLERS, '', '-superuser']))], 'There is no such caller').toEqual(
-    [],
-  )
-})
 
 test(
   'every field is open to those whom the table names, and a refused mutation changes nothing',
