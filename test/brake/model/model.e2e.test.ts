@@ -70,7 +70,7 @@ test.each<Safeguard>([
   },
   {
     name: 'the undo of additions',
-    edit: ['brake/recent-moves.ts', 'edit: UNDONE_BY_EDITS,', ''],
+    edit: ['smart-groups/engine/decide.ts', "findUndoneMove(standing, 'addition', origin)", 'false'],
     episodes: /slip negateMiners/,
     broken: PROMISES.undo,
   },

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { HOUR } from '../../../server/platform/time.ts'
 import { waitUntilSynced } from '../../services/support.ts'
 import { createCertificates } from '../../support/certificates.ts'
 import { AT, HOME } from '../../support/community.ts'
@@ -123,6 +124,8 @@ describeWithProgram('murmurd', 'accounts on Mumble', (program) => {
       expect(await server.statuses(), name).toEqual({})
       expect(stranger.isConnected, name).toBe(true)
       expect((await mumble.logIn(name, 'theirs')).refusal, name).toBeUndefined()
+      // The brake would hold the loss of every account within one hour.
+      server.clock.advance(HOUR)
     }
     expect(await server.groups()).toMatchObject({ Guest: [] })
 
