@@ -1,6 +1,6 @@
 // Opens holds, adds and drops their entries, and closes the holds in which nobody waits.
 // `hold-review/` approves and rejects them.
-import { partition, uniqBy } from 'es-toolkit'
+import { isSubset, partition, uniqBy } from 'es-toolkit'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { HoldEntryStatus } from '../platform/database/generated/client.ts'
@@ -24,11 +24,14 @@ export interface ActiveHoldEntry extends BrakeSubject {
   readonly status: HoldEntryStatus
   readonly origin: ChangeOrigin
   readonly reasonKeys: readonly string[]
+  /** Somebody has read the list of the hold's people. */
+  readonly isSeen: boolean
 }
 
 /** Selects every `ActiveHoldEntry`. More conditions can follow, each after an AND. */
 export const ACTIVE_HOLD_ENTRIES_SQL = `
-  SELECT hold_id AS "holdId", user_id AS "userId", kind, target, e.status, origin, reason_keys AS "reasonKeys"
+  SELECT hold_id AS "holdId", user_id AS "userId", kind, target, e.status, origin, reason_keys AS "reasonKeys",
+    is_seen AS "isSeen"
   FROM hold_entries e JOIN holds h ON h.id = hold_id WHERE e.is_active`
 
 /** Selects the alliance of the main character of the user `u`, or its corporation if it has no alliance. */
@@ -54,8 +57,8 @@ export const hasOpenHold = async ({ prisma }: Db, { kind, target }: BrakeSubject
   (await prisma.hold.count({ where: { kind, target, status: 'open' } })) > 0
 
 /**
- * Makes moves wait. A user who waits already keeps their place, with the new reasons. The others join an open hold
- * only until somebody has looked at its people, so that a decision never covers a person whom the admin did not see.
+ * Makes moves wait. Once somebody has looked at a hold's people, it takes neither new people nor new reasons, so that
+ * a decision never covers a move that the admin did not see.
  */
 export async function addToHold(
   change: Change,
@@ -69,9 +72,14 @@ export async function addToHold(
     subject,
     moves.map(({ userId }) => userId),
   )
-  const findHoldId = (userId: number) =>
-    entries.get(userId)?.find(({ status }) => status === 'waiting')?.holdId
-  const newcomers = moves.filter(({ userId }) => !findHoldId(userId))
+  const waiting = moves.flatMap((move) => {
+    const entry = entries.get(move.userId)?.find(({ status }) => status === 'waiting')
+    return entry ? { ...entry, hasNewReason: !isSubset(entry.reasonKeys, move.reasonKeys) } : []
+  })
+  const [outdated, kept] = partition(waiting, ({ isSeen, hasNewReason }) => isSeen && hasNewReason)
+  await dropHoldEntries(change, outdated, () => 'admin')
+  const holdIds = new Map(kept.map(({ userId, holdId }) => [userId, holdId]))
+  const newcomers = moves.filter(({ userId }) => !holdIds.has(userId))
 
   // The lock makes a reader who is about to list the hold's people wait for the newcomers.
   const [unseen] = await change.query<{ id: number }>(
@@ -80,7 +88,7 @@ export async function addToHold(
   )
   const opened = newcomers.length > 0 && !unseen ? await openHold(change, subject, newcomers) : undefined
   const rows = moves.map(({ userId, origin, reasonKeys, reason }) => ({
-    holdId: findHoldId(userId) ?? (unseen ?? opened)?.id,
+    holdId: holdIds.get(userId) ?? (unseen ?? opened)?.id,
     userId,
     origin,
     reasonKeys,
@@ -153,7 +161,7 @@ export async function updateHolds(change: Change, updates: readonly HoldUpdate[]
     ({ reasonKeys, origin }) => reasonKeys.length === 0 && !isDirectOrigin(origin),
   )
   const ids = [...new Set(shrinking.map(({ holdId }) => holdId))]
-  const shrunk = await change.prisma.hold.findMany({ where: { id: { in: ids }, status: 'open' } })
+  const shrunk = await change.prisma.hold.findMany({ where: { id: { in: ids } } })
   for (const hold of uniqBy(shrunk, ({ kind, target }) => `${kind} ${target}`)) {
     await releaseIfWithinLimits(change, getHoldSubject(hold))
   }

@@ -1,10 +1,11 @@
-// The brake's memory of the last hour. It serves to count people, and to recognize a move that undoes another.
 import { isSubset } from 'es-toolkit'
 import { MUSTER_ACTOR } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import { EDIT_ORIGINS, type ChangeOrigin } from '../platform/events/origin.ts'
 import type { Job } from '../platform/jobs.ts'
+// The brake's memory of the last hour. It serves to count people, and to recognize a move that undoes another.
+import { addMilliseconds, DAY } from '../platform/time.ts'
 import { finishHoldEntries } from './holds.ts'
 import { countTargetMembers, getBrakeWindowStart, type BrakeContext } from './limits.ts'
 import {
@@ -37,7 +38,8 @@ export const UNDONE_BY_EDITS: readonly ChangeOrigin[] = [...EDIT_ORIGINS, 'undo'
  * Returns a function that says which origins undo a move with a given origin.
  *
  * An addition is undone by the same kind of cause that made it. The first filling of a target has nothing to go back
- * to. News can add and remove a person for two unrelated reasons, so it undoes only what it did to many at once.
+ * to. News can add and remove a person for two unrelated reasons, so it undoes only what it did to many at once. An
+ * undo also takes back what was built on the undone move, such as joining a group from a state that a slip gave.
  */
 export async function loadUndoRule(
   context: BrakeContext,
@@ -55,10 +57,10 @@ export async function loadUndoRule(
     !isBackend && moves.some(({ origin }) => origin === 'switch' || (isMass && origin === 'automatic'))
   const hasMembers = needsMembers && (await countTargetMembers(context, target)) > 0
   const rules: Partial<Record<ChangeOrigin, readonly ChangeOrigin[]>> = {
-    self: ['self'],
+    self: ['self', 'undo'],
     edit: UNDONE_BY_EDITS,
     switch: hasMembers ? UNDONE_BY_EDITS : ['switch'],
-    automatic: isBackend || (isMass && hasMembers) ? ['automatic', 'undo'] : [],
+    automatic: isBackend || (isMass && hasMembers) ? ['automatic', 'undo'] : isMass ? [] : ['undo'],
   }
   return (origin) => rules[origin] ?? []
 }
@@ -96,17 +98,10 @@ export async function findUndoingMoves<Move extends DueMove>(
   )
 }
 
-const UNWEIGHED: MoveRecord = { origin: 'admin', reasonKeys: [], isCounted: false, undoneBy: [] }
+/** How the brake remembers a join that it had no say in, such as one by request. */
+const UNWEIGHED_JOIN: MoveRecord = { origin: 'admin', reasonKeys: [], isCounted: false, undoneBy: ['undo'] }
 
-/** Notes that an edit may have changed who passes the filters of these groups. */
-export async function recordRuleEdit({ prisma, now }: Change, groupIds: readonly number[]): Promise<void> {
-  await prisma.group.updateMany({ where: { id: { in: [...groupIds] } }, data: { ruleEditedAt: now } })
-}
-
-/**
- * Tells the brake about moves that have been made. Every move of a person must end here, whatever caused it. Whoever
- * joins a group soon after an edit of its filters may pass only through a slip, so the next edit can undo that too.
- */
+/** Tells the brake about moves that have been made. Every move of a person must end here, whatever caused it. */
 export async function recordMoves(change: Change, moves: readonly MadeMove[]): Promise<void> {
   if (moves.length === 0) return
   const rows = moves.map(({ target, kind, userId, record }) => ({
@@ -114,7 +109,9 @@ export async function recordMoves(change: Change, moves: readonly MadeMove[]): P
     kind,
     userId,
     opposite: OPPOSITE_KINDS[kind],
-    ...(record === 'undo' ? { isUndo: true } : { ...UNWEIGHED, ...record }),
+    ...(record === 'undo'
+      ? { isUndo: true }
+      : (record ?? (kind === 'addition' && target.startsWith('group:') ? UNWEIGHED_JOIN : {}))),
   }))
   await change.query(
     `WITH move AS (
@@ -126,18 +123,14 @@ export async function recordMoves(change: Change, moves: readonly MadeMove[]): P
      ), outdated AS (
        UPDATE recent_moves r SET undone_by = '{}' FROM move
        WHERE "isUndo" IS NULL AND (r.target, r.kind, r.user_id) = (move.target, opposite, "userId")
-     ), kept AS (
-       SELECT *, "undoneBy" || CASE WHEN kind = 'addition' AND target IN (
-         SELECT 'group:' || id FROM groups WHERE rule_edited_at > $3) THEN $4::text[] END AS undone_by
-       FROM move WHERE "isUndo" IS NULL
      )
      INSERT INTO recent_moves AS old (target, kind, user_id, origin, reason_keys, is_counted, undone_by, created_at)
-     SELECT target, kind, "userId", origin, "reasonKeys", "isCounted", undone_by, $2 FROM kept
-     WHERE "isCounted" OR undone_by <> '{}'
+     SELECT target, kind, "userId", origin, "reasonKeys", "isCounted", "undoneBy", $2 FROM move
+     WHERE "isCounted" OR "undoneBy" <> '{}'
      ON CONFLICT (target, kind, user_id) DO UPDATE
      SET origin = excluded.origin, reason_keys = excluded.reason_keys, undone_by = excluded.undone_by,
        is_counted = excluded.is_counted OR (old.is_counted AND old.created_at > $3), created_at = $2`,
-    [JSON.stringify(rows), change.now, getBrakeWindowStart(change.now), UNDONE_BY_EDITS],
+    [JSON.stringify(rows), change.now, getBrakeWindowStart(change.now)],
   )
   await finishHoldEntries(change, moves)
 }
@@ -160,7 +153,8 @@ export const pruneRecentMoves = (app: App): Job => ({
   name: 'brake.prune',
   schedule: '29 * * * *',
   run: () =>
-    app.change(MUSTER_ACTOR, ({ prisma, now }) =>
-      prisma.recentMove.deleteMany({ where: { createdAt: { lte: getBrakeWindowStart(now) } } }),
-    ),
+    app.change(MUSTER_ACTOR, async ({ prisma, now }) => {
+      await prisma.recentMove.deleteMany({ where: { createdAt: { lte: getBrakeWindowStart(now) } } })
+      await prisma.replacedRule.deleteMany({ where: { replacedAt: { lte: addMilliseconds(now, -DAY) } } })
+    }),
 })

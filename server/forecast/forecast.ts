@@ -1,5 +1,6 @@
 import { sortBy } from 'es-toolkit'
 import { weighMoves } from '../brake/brake.ts'
+import { getBrakeWindowStart } from '../brake/limits.ts'
 import { DEACTIVATION_KEY, type BrakeSubject, type DueMove } from '../brake/subjects.ts'
 import type { App } from '../platform/app.ts'
 import { MINUTE } from '../platform/time.ts'
@@ -54,6 +55,7 @@ type LaterMove = BrakeSubject & DueMove
 function listLaterMoves(
   { decisions, after, origin }: UserProjection,
   changes: readonly ForecastChange[],
+  newAccountKeys: ReadonlySet<string>,
   now: Date,
 ): LaterMove[] {
   const inGroups = decisions
@@ -74,7 +76,15 @@ function listLaterMoves(
     .map(({ id, userId }): LaterMove => ({
       kind: 'removal',
       target: `service:${id}`,
-      ...toClosingMove({ userId, origin, activatedAt: null, closingReason: '' }, now),
+      ...toClosingMove(
+        {
+          userId,
+          origin,
+          activatedAt: newAccountKeys.has(`${id} ${userId}`) ? now : null,
+          closingReason: '',
+        },
+        now,
+      ),
     }))
   return [...inGroups, ...closings]
 }
@@ -90,6 +100,11 @@ export async function makeForecast(
   releases: Releases = new Map(),
 ): Promise<Forecast> {
   const serviceTitles = new Map((await app.db.prisma.service.findMany()).map(({ id, title }) => [id, title]))
+  const newAccounts = await app.db.tuples<[key: string]>(
+    `SELECT service_id || ' ' || user_id FROM service_accounts WHERE activated_at > $1`,
+    [getBrakeWindowStart(app.now())],
+  )
+  const newAccountKeys = new Set(newAccounts.flat())
   const [afterUserId, afterPosition] = window.after ?? [0, 0]
   const countsByKey = new Map<string, ForecastCounts>()
   const laterMoves: LaterMove[] = []
@@ -105,7 +120,7 @@ export async function makeForecast(
       userCount += 1
       if (own.some(({ kind, effect }) => (kind === 'GROUP' || kind === 'STATE') && effect !== 'GRACE'))
         movedCount += 1
-      laterMoves.push(...listLaterMoves(projection, own, app.now()))
+      laterMoves.push(...listLaterMoves(projection, own, newAccountKeys, app.now()))
 
       for (const [position, change] of own.entries()) {
         const { kind, id, name, effect, userId } = change
@@ -134,12 +149,12 @@ export async function makeForecast(
 
   const kinds = Object.keys(FORECAST_KINDS)
   const counts = sortBy([...countsByKey.values()], [({ kind }) => kinds.indexOf(kind), 'name'])
-  await addBrakeVerdicts(app, counts, { heldKeys: rehearsed.heldKeys, releases, laterMoves, movedCount })
+  await addBrakeVerdicts(app, counts, { rehearsed, releases, laterMoves, movedCount })
   return { userCount, counts, changes, totalCount }
 }
 
 interface BrakeInput {
-  readonly heldKeys: ReadonlySet<string>
+  readonly rehearsed: RehearsalResult
   readonly releases: Releases
   readonly laterMoves: readonly LaterMove[]
   readonly movedCount: number
@@ -148,14 +163,16 @@ interface BrakeInput {
 async function addBrakeVerdicts(
   app: App,
   allCounts: readonly ForecastCounts[],
-  { heldKeys, releases, laterMoves, movedCount }: BrakeInput,
+  { rehearsed, releases, laterMoves, movedCount }: BrakeInput,
 ): Promise<void> {
   const context = { ...app.db, app, now: app.now() }
   const delayed = laterMoves.filter(
     ({ target, origin }) => target.startsWith('service:') && isDelayedOrigin(origin),
   )
   const mustWait =
-    releases.size > 0 || isLargeEdit(app, new Set(delayed.map(({ userId }) => userId)).size, movedCount)
+    releases.size > 0 ||
+    rehearsed.events.some(({ type }) => type === 'hold_released') ||
+    isLargeEdit(app, new Set(delayed.map(({ userId }) => userId)).size, movedCount)
   const movesByTarget = Map.groupBy(
     laterMoves.filter(({ target }) => !releases.has(target)),
     ({ target }): string => target,
@@ -163,7 +180,7 @@ async function addBrakeVerdicts(
 
   for (const counts of allCounts) {
     const key = toHeldKey(counts)
-    counts.wouldBeHeld = heldKeys.has(key)
+    counts.wouldBeHeld = rehearsed.heldKeys.has(key)
     for (const [kind, moves] of Map.groupBy(movesByTarget.get(key) ?? [], (move) => move.kind)) {
       const target = moves[0]?.target
       if (target && (await weighMoves(context, { kind, target }, moves)).held.length > 0)

@@ -16,7 +16,6 @@ import { eventsToWork, type TriggerEvent } from '../smart-groups/engine/affected
 import { loadUserBatches, type UserBatch } from '../smart-groups/engine/batches.ts'
 import type { Decision } from '../smart-groups/engine/decide.ts'
 import { hasHoldEntry, simulateBatch } from '../smart-groups/engine/simulate.ts'
-import type { Standings } from '../smart-groups/engine/standing.ts'
 import type { RehearsalResult } from './rehearse.ts'
 import type { EndedWait, Releases } from './releases.ts'
 
@@ -71,7 +70,7 @@ export async function* projectUsers(
       users: stored.users.flatMap((user) =>
         touched.has(user.id) ? (touched.get(user.id) ?? []) : { ...user },
       ),
-      standings: mergeStandings(stored, rehearsed),
+      standings: rehearsed.standings,
       events: [...stored.events, ...ruleEvents, ...ownEvents],
     }
     // A move that waits in a hold already is no effect of this edit, unless the edit releases it.
@@ -123,19 +122,6 @@ function mergeOriginsByUser(
   return origins
 }
 
-/** The standings of a batch, with those of the touched users as the edit has left them. */
-function mergeStandings(stored: UserBatch, { ruleSet, touched, standings }: RehearsalResult): Standings {
-  return new Map(
-    ruleSet.rules.keys().map((groupId) => {
-      const entries = stored.users.flatMap(({ id }) => {
-        const standing = (touched.has(id) ? standings : stored.standings).get(groupId)?.get(id)
-        return standing ? [[id, standing] as const] : []
-      })
-      return [groupId, new Map(entries)]
-    }),
-  )
-}
-
 async function loadAccess(
   app: App,
   grants: Grants,
@@ -167,10 +153,14 @@ function closeAccountsInMemory(
   releases: Releases,
 ): TriggerEvent[] {
   return [...after].flatMap(([id, { facts, serviceIds }]) => {
+    // Deactivation, and an admin's move of the user to another state, also end a closing that waits.
+    const endsWait =
+      !facts.isActive ||
+      (origins.get(Number(id)) === 'admin' && facts.state.id !== before.get(id)?.facts.state.id)
     const isLost = ({ serviceId }: { serviceId: string }) =>
       !serviceIds.has(serviceId) &&
-      (before.get(id)?.serviceIds.has(serviceId) ||
-        !facts.isActive ||
+      (endsWait ||
+        before.get(id)?.serviceIds.has(serviceId) ||
         releases.get(`service:${serviceId}`)?.has(Number(id)))
     const lost = facts.serviceAccounts.filter(isLost)
     facts.serviceAccounts = facts.serviceAccounts.filter((account) => !isLost(account))

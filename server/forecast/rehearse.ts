@@ -13,6 +13,8 @@ import { listNeededFacts } from '../smart-groups/engine/batches.ts'
 import { loadRuleSet, type RuleSet } from '../smart-groups/engine/rules.ts'
 import { loadStandings, type Standings } from '../smart-groups/engine/standing.ts'
 
+const EVERY_USER = { from: 0, to: 2 ** 31 - 1 }
+
 /** The community as it would be at the moment that an edit commits. */
 export interface RehearsalResult {
   readonly events: readonly TriggerEvent[]
@@ -25,7 +27,6 @@ export interface RehearsalResult {
   readonly facts: readonly Fact[]
   /** The users whom the edit itself has touched, by id. A deleted user has no facts. */
   readonly touched: ReadonlyMap<string, UserFacts | undefined>
-  /** The standings of the touched users. */
   readonly standings: Standings
 }
 
@@ -61,7 +62,7 @@ export function rehearseEdit(app: App, actor: Actor, edit: RehearsedEdit): Promi
     for (const user of await new FactLoader(change, ruleSet.catalogue, facts).load(userIds))
       touched.set(user.id, user)
 
-    const standings = await loadStandings(change, userIds, change.now)
+    const standings = await loadStandings(change, EVERY_USER, change.now)
     return {
       events,
       heldKeys: rehearsal.heldKeys,

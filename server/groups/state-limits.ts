@@ -56,7 +56,7 @@ export async function enforceStateLimits(change: Change, scope: StateLimitScope)
 
 /**
  * Drops the state limit from the reasons of the held users whom it no longer excludes. After a move to another state,
- * it also ends an exemption from the limit, because the admin who rejected the removal saw the old state.
+ * a removal that waits or was rejected is a new case, because the admin saw the old state.
  */
 async function updateHeldRemovals(change: Change, scope: StateLimitScope, excluded: ReadonlySet<string>) {
   const { groupId, userIds = 'everyone', getOrigin } = scope
@@ -68,15 +68,17 @@ async function updateHeldRemovals(change: Change, scope: StateLimitScope, exclud
   const outdated = entries.filter(
     ({ target, userId, status, reasonKeys }) =>
       reasonKeys.includes(STATE_LIMIT_KEY) &&
-      (!excluded.has(`${target} ${userId}`) || (status === 'rejected' && groupId === undefined)),
+      (!excluded.has(`${target} ${userId}`) ||
+        (groupId === undefined && (status === 'waiting' || status === 'rejected'))),
   )
   await updateHolds(
     change,
-    outdated.map(({ holdId, userId, reasonKeys }) => ({
+    outdated.map(({ holdId, target, userId, reasonKeys }) => ({
       holdId,
       userId,
       reasonKeys: reasonKeys.filter((key) => key !== STATE_LIMIT_KEY),
-      origin: getOrigin(userId),
+      // A removal that is still due does not make the hold smaller.
+      origin: excluded.has(`${target} ${userId}`) ? 'admin' : getOrigin(userId),
     })),
   )
 }

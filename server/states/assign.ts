@@ -3,7 +3,7 @@ import { recordMoves, type MadeMove } from '../brake/recent-moves.ts'
 import { enforceStateLimits } from '../groups/state-limits.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
-import { getDirectOrigin, type ChangeOrigin } from '../platform/events/origin.ts'
+import { getDirectOrigin, isDirectOrigin, type ChangeOrigin } from '../platform/events/origin.ts'
 import { recordStateChanges } from './history.ts'
 import { selectAllowedMoves, toReasonKey, type StateMove, type StateScope } from './weigh-moves.ts'
 
@@ -123,6 +123,7 @@ export async function applyStateMoves(
     change.emit({ type: 'state_changed', userId, data, origin })
   }
   await recordStateChanges(change, moves)
+  await claimGracePeriods(change, moves)
   await recordMoves(
     change,
     moves.flatMap(({ userId, from, to, entering, leaving }): MadeMove[] => [
@@ -136,6 +137,20 @@ export async function applyStateMoves(
     getOrigin: (userId) => origins.get(userId) ?? 'automatic',
   })
   return moves
+}
+
+/** The end of a grace period is not held for a user who has changed sides by a direct act, whatever began it. */
+async function claimGracePeriods(
+  { prisma }: Change,
+  moves: readonly { userId: number; origin: ChangeOrigin }[],
+): Promise<void> {
+  const direct = moves.filter(({ origin }) => isDirectOrigin(origin))
+  for (const [origin, own] of Map.groupBy(direct, (move) => move.origin)) {
+    await prisma.gracePeriod.updateMany({
+      where: { userId: { in: own.map(({ userId }) => userId) } },
+      data: { origin },
+    })
+  }
 }
 
 /** Returns the states that some moves leave or enter. */

@@ -1,5 +1,6 @@
-import { xor } from 'es-toolkit'
+import { isEqual, xor } from 'es-toolkit'
 import { z } from 'zod'
+import { recordRuleEdit } from '../brake/replaced-rules.ts'
 import { assertUnreferenced } from '../filter-engine/dependencies.ts'
 import { assertOrganizationKinds, ORGANIZATION_KINDS } from '../filter-engine/organization-kinds.ts'
 import { assertAuthorityOver } from '../permissions/authority.ts'
@@ -49,7 +50,9 @@ export function updateState(app: App, actor: Actor, id: number, input: StateInpu
   return app.change(actor, async (change) => {
     const before = (await change.prisma.state.findUnique({ where: { id } })) ?? notFound('state')
     await assertValidState(change, data, id)
-    return reassignUsers(change, before, await change.prisma.state.update({ where: { id }, data }))
+    const after = await change.prisma.state.update({ where: { id }, data })
+    await recordRuleEdit(change, `state:${id}`, getCriteria(before), getCriteria(after))
+    return reassignUsers(change, before, after)
   })
 }
 
@@ -98,13 +101,15 @@ async function reassignUsers(change: Change, before: State | undefined, state: S
   return state
 }
 
-function movesUnnamedUsers(before: State | undefined, after: State): boolean {
-  const old = before ?? { ...after, ...MATCHES_NOBODY }
-  return (
-    (['priority', 'isPublic'] as const).some((field) => old[field] !== after[field]) ||
-    ORGANIZATION_KINDS.some((kind) => xor(old[`${kind}Ids`], after[`${kind}Ids`]).length > 0)
-  )
-}
+/** What decides who is in a state, beside the characters that it lists. */
+const getCriteria = (state: State) => [
+  state.priority,
+  state.isPublic,
+  ...ORGANIZATION_KINDS.map((kind) => state[`${kind}Ids`].toSorted()),
+]
+
+const movesUnnamedUsers = (before: State | undefined, after: State): boolean =>
+  !isEqual(getCriteria(before ?? { ...after, ...MATCHES_NOBODY }), getCriteria(after))
 
 /** An edit that lists or unlists a few characters is an act on the users whose mains they are. */
 async function listNamedUserIds(

@@ -253,3 +253,11 @@ test("a member's own move to another state does not end the hold of a closing th
   await act('setGroupPermissions', { groupId: crew.id, permissions: [ACCESS] })
   expect(wiki.members.size).toBe(12)
 })
+
+test('a rejected closing is a new case once its user moves to another state', async () => {
+  const { wiki, users, revoke, act, news, newestHold } = await startWithCrew(12)
+  await revoke()
+  await act('rejectHold', { id: (await newestHold()).id })
+  await news([users[0]], 'enemy')
+  expect(wiki.members.size).toBe(11)
+})

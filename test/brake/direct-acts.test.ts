@@ -239,3 +239,33 @@ test('a blacklisted character leaves a group whose removals are held, even if th
   await act('updateState', { id: blacklist.id, name: 'Spies', characterIds: users[0].characterIds })
   expect([await size(crew), await openHolds()]).toEqual([11, ['REMOVAL Crew: 11']])
 })
+
+test('a rejection does not cover a move that has changed since the admin saw it', async () => {
+  const { admin, community, member, crowd, act, news, openHolds } = await startAlliance()
+  const users = await crowd('u', 12)
+  const club = await community.group('Club', { members: users })
+  await act('updateState', { id: member.id, allianceIds: [] })
+  const rejectWhatWasSeen = async (between: () => Promise<void>) => {
+    const { holds } = await admin.query('{ holds(first: 1) { nodes { id entries { totalCount } } } }')
+    await between()
+    await act('rejectHold', { id: holds.nodes[0].id })
+  }
+
+  await rejectWhatWasSeen(() => news([users[0]], 'enemy'))
+  expect(await openHolds()).toEqual(['REMOVAL Member: 1'])
+
+  await act('updateState', { id: member.id, allianceIds: [HOME.id] })
+  await act('updateGroup', { id: club.id, stateIds: ['1'] })
+  await rejectWhatWasSeen(() => news([users[1]], 'enemy'))
+  expect(await openHolds()).toContain('REMOVAL Club: 1')
+})
+
+test('the end of a grace period that a slip began is not held for a member who has changed sides', async () => {
+  const { users, fleet, switchMain, setAlliances, advance, size, openHolds } = await startWithFleet({
+    allowGrace: true,
+  })
+  await setAlliances(['99000009'])
+  await switchMain(users[0], 1)
+  await advance(6 * DAY)
+  expect([await size(fleet), await openHolds()]).toEqual([19, ['REMOVAL Fleet: 19']])
+})

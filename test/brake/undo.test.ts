@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { DAY, HOUR } from '../../server/platform/time.ts'
-import { AT, HOME } from '../support/community.ts'
+import { AT, ENEMY, HOME } from '../support/community.ts'
 import { startAlliance } from './support.ts'
 
 /** Five insiders in an auto group, and fifteen strangers. */
@@ -232,4 +232,40 @@ test('a member who works around a slip by a switch of main gets back what it too
   await act('changeMainCharacter', { characterId: users[0].characterIds[1] }, await as('u1'))
   await act('updateState', { id: member.id, allianceIds: [HOME.id], corporationIds: [] })
   expect(await size(club)).toBe(4)
+})
+
+test('people who join after a real edit are protected from a slip like any other member', async () => {
+  const { community, crowd, mainIn, act, size, openHolds } = await startAlliance()
+  const filter = await mainIn('alliance', [HOME.id])
+  const fleet = await community.smartGroup('Fleet', [filter], { isAuto: false })
+  const admit = (ids: string[]) => act('updateFilter', { id: filter.id, config: { ids, characters: 'main' } })
+  await admit([HOME.id, ENEMY.id])
+  for (const { id } of await crowd('u', 12)) await act('addGroupMember', { groupId: fleet.id, userId: id })
+
+  await admit(['99000009'])
+  expect([await size(fleet), await openHolds()]).toEqual([12, ['REMOVAL Fleet: 12']])
+})
+
+test('the undo of a slip in a state takes back newcomers, and the groups that they have joined', async () => {
+  const { app, community, member, crowd, act, size, openHolds } = await startAlliance()
+  const inState = await community.filter('state', { ids: [member.id] })
+  const lounge = await community.smartGroup('Lounge', [inState], { isAuto: false, allowGrace: true })
+  await act('updateState', { id: member.id, isPublic: true })
+  const [first] = await crowd('out', 12, ['militia'])
+  await act('addGroupMember', { groupId: lounge.id, userId: first.id })
+
+  await act('updateState', { id: member.id, isPublic: false })
+  const members = await app.db.prisma.user.count({ where: { stateId: Number(member.id) } })
+  expect([members, await size(lounge), await openHolds()]).toEqual([0, 0, []])
+})
+
+test('renaming a filter does not end the grace period of somebody whom an edit has just admitted', async () => {
+  const { community, crowd, mainIn, act, news, size } = await startAlliance()
+  const users = await crowd('u', 1)
+  const filter = await mainIn('alliance', [ENEMY.id])
+  const fleet = await community.smartGroup('Fleet', [filter], { allowGrace: true })
+  await act('updateFilter', { id: filter.id, config: { ids: [HOME.id], characters: 'main' } })
+  await news(users, 'militia')
+  await act('updateFilter', { id: filter.id, name: 'At home' })
+  expect(await size(fleet)).toBe(1)
 })

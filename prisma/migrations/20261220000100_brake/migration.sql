@@ -34,7 +34,13 @@ UPDATE hold_entries SET user_state_id = u.state_id, home_id = coalesce(alliance_
 FROM users u LEFT JOIN characters c ON c.id = u.main_character_id WHERE u.id = user_id;
 ALTER TABLE hold_entries ALTER created_at SET NOT NULL, ALTER user_state_id SET NOT NULL;
 
-ALTER TABLE groups ADD rule_edited_at timestamptz(3);
+CREATE TABLE replaced_rules (
+  target text,
+  fingerprint text,
+  history_id integer NOT NULL,
+  replaced_at timestamptz(3) NOT NULL,
+  PRIMARY KEY (target, fingerprint)
+);
 
 -- These counts did not say who was removed, and each of them mattered for only one hour.
 DROP TABLE removal_counts;

@@ -39,7 +39,6 @@ const loadGroupOrPlaceholder = async (
     isPublic: false,
     isRestricted: false,
     backendId: null,
-    ruleEditedAt: null,
     permissions: [],
   }
 

@@ -1,11 +1,12 @@
+import { dropHoldEntries, listHoldEntries } from '../../brake/holds.ts'
+import { recordMoves } from '../../brake/recent-moves.ts'
 // An account whose user has lost access is pending until it is closed. It goes through these steps:
 //
 //   | Step    | closesAt | checkClosingAt         |
 //   | new     | null     | now, or a little later | The rules may still give the access back.
 //   | held    | null     | null                   | The brake waits for a person.
 //   | allowed | set      | the same               | It is closed at that time.
-import { dropHoldEntries, listHoldEntries } from '../../brake/holds.ts'
-import { recordMoves } from '../../brake/recent-moves.ts'
+import { parseTarget } from '../../brake/subjects.ts'
 import { servicePermission } from '../../permissions/catalogue.ts'
 import { can, isSelf, type Actor } from '../../platform/access/actor.ts'
 import { SEE_COMMUNITY } from '../../platform/access/permissions.ts'
@@ -83,6 +84,22 @@ export async function resumeClosings(
     where: { serviceId, userId: { in: [...userIds] }, lostAccessAt: { not: null }, checkClosingAt: null },
     data: { checkClosingAt: now, origin: null },
   })
+}
+
+/** An admin who rejected a closing saw the user in their old state, so a move to another state is a new case. */
+export async function endClosingExemptions(change: Change, events: readonly LoggedEvent[]): Promise<void> {
+  const userIds = events.flatMap((event) => (isEvent(event, 'state_changed') ? (event.userId ?? []) : []))
+  if (userIds.length === 0) return
+  const entries = await listHoldEntries(change, { kind: 'removal', target: 'service:%' }, userIds)
+  const rejected = entries.filter(({ status }) => status === 'rejected')
+  await dropHoldEntries(change, rejected, () => 'admin')
+  for (const [serviceId = '', own] of Map.groupBy(rejected, ({ target }) => parseTarget(target).serviceId)) {
+    await resumeClosings(
+      change,
+      serviceId,
+      own.map(({ userId }) => userId),
+    )
+  }
 }
 
 const WAS_EDITED_SQL = `SELECT FROM events

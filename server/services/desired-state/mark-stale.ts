@@ -7,7 +7,7 @@ import { isEvent, type EventType, type LoggedEvent } from '../../platform/events
 import { CHANGE_ORIGINS, isDirectOrigin } from '../../platform/events/origin.ts'
 import type { Reader } from '../../platform/events/readers.ts'
 import { SERVICES_ACTOR } from '../accounts/rows.ts'
-import { hastenClosings } from '../closing/pending.ts'
+import { endClosingExemptions, hastenClosings } from '../closing/pending.ts'
 
 export const STALE_ACCOUNT_READER = 'services'
 
@@ -57,6 +57,7 @@ async function markAffectedAccounts(app: App, events: readonly LoggedEvent[]): P
   if (!(await app.db.prisma.serviceAccount.findFirst({ select: { userId: true } }))) return
   const [accessEvents, others] = partition(events, canEndAccess)
   await app.change(SERVICES_ACTOR, async (change) => {
+    await endClosingExemptions(change, accessEvents)
     if (accessEvents.length > 0) await markWithOrigins(change, accessEvents)
     await hastenClosings(change, accessEvents)
     if (others.length === 0) return

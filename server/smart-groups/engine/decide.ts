@@ -57,9 +57,11 @@ export function decide(
     return undefined
 
   // Whoever came in through a slip has earned no grace, and leaves even a group that checks only on joining.
-  if (findUndoneMove(standing, 'addition', origin) && getJoinOutcome(input) === 'FAIL') {
-    const reason = findBarrier(input) ?? describeFailure(input, listFiltersByCheck(input, false))
-    return createDecision(input, 'remove', reason, origin)
+  // A filter for which they are in grace already has failed for another cause.
+  if (findUndoneMove(standing, 'addition', origin)) {
+    const failing = listFiltersByCheck(input, false).filter((filter) => !findFor(graces, filter))
+    const reason = findBarrier(input) ?? (failing.length > 0 ? describeFailure(input, failing) : undefined)
+    if (reason) return createDecision(input, 'remove', reason, origin)
   }
   if (!rule.checkOnlyOnJoin) return decideForMember(input, standing, origin, now)
   if (graces.length === 0) return undefined

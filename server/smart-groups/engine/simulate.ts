@@ -5,7 +5,7 @@ import type { Evaluator } from '../../filter-engine/evaluator.ts'
 import type { HoldEntryStatus } from '../../platform/database/generated/client.ts'
 import { addWork, createWork, type ReconcileWork } from './backlog-queue.ts'
 import type { UserBatch } from './batches.ts'
-import type { Decision } from './decide.ts'
+import { findUndoneMove, type Decision } from './decide.ts'
 import { evaluateBatch } from './evaluate.ts'
 import { listDependentRules, sortIntoLevels } from './order.ts'
 import { isInForce, type RuleSet } from './rules.ts'
@@ -66,9 +66,12 @@ export const hasHoldEntry = (batch: UserBatch, decision: Decision, status: HoldE
     (entry) => entry.status === status,
   )
 
-/** Drops a rejected addition, and gives an approved move the origin that the brake would pass on. */
+/** Drops a rejected addition, and gives an undo or an approved move the origin that the brake would pass on. */
 function applyEarlierReviews(batch: UserBatch, decision: Decision): Decision | undefined {
   if (decision.action === 'add' && hasHoldEntry(batch, decision, 'rejected')) return undefined
+  const isUndo =
+    decision.action === 'remove' && findUndoneMove(getStanding(batch, decision), 'addition', decision.origin)
+  if (isUndo && decision.origin !== 'self') return { ...decision, origin: 'undo' }
   return hasHoldEntry(batch, decision, 'approved') ? { ...decision, origin: 'approval' } : decision
 }
 

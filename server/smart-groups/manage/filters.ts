@@ -1,6 +1,5 @@
 import { isPlainObject } from 'es-toolkit'
 import { z } from 'zod'
-import { recordRuleEdit } from '../../brake/recent-moves.ts'
 import {
   loadFilterCatalogue,
   type FilterCatalogue,
@@ -25,7 +24,7 @@ import {
   type Optional,
 } from '../../platform/validation.ts'
 import { assertNoSavedCycle } from '../engine/order.ts'
-import { loadRuleSet } from '../engine/rules.ts'
+import { editRules } from './rule-edits.ts'
 
 /** PostgreSQL cannot store a NUL character or half of a surrogate pair in JSON. */
 export const storableJson = z
@@ -60,24 +59,14 @@ export function updateFilter(app: App, actor: Actor, id: number, input: FilterIn
   return app.change(actor, async (change) => {
     if (!(await change.prisma.filter.findUnique({ where: { id } }))) notFound('filter')
     await assertAuthorityOver(change, { filterIds: [id] })
-    const filter = await change.prisma.filter.update({ where: { id }, data })
+    const filter = await editRules(change, () => change.prisma.filter.update({ where: { id }, data }))
     if (data.kind !== undefined || data.config !== undefined) {
       await assertValidSavedFilter(change, id)
       await assertNoSavedCycle(change, ({ reads }) => reads.filterIds.has(id), 'config')
-      await recordFilterEdit(change, [id])
     }
     change.emit({ type: 'filter_saved', data: { filterId: String(id) } })
     return filter
   })
-}
-
-export async function recordFilterEdit(change: Change, filterIds: readonly number[]): Promise<void> {
-  const { rules } = await loadRuleSet(change.app, change)
-  const affected = [...rules.values()].filter(({ reads }) => filterIds.some((id) => reads.filterIds.has(id)))
-  await recordRuleEdit(
-    change,
-    affected.map(({ id }) => id),
-  )
 }
 
 export function deleteFilter(app: App, actor: Actor, id: number): Promise<number> {

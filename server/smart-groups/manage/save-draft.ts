@@ -8,7 +8,7 @@ import { refuse, Refusal } from '../../platform/errors.ts'
 import { rowId } from '../../platform/validation.ts'
 import { buildDraftFilters, type DraftFilters, type FilterDraft } from '../preview/draft-filters.ts'
 import { buildDraft, parseFilterDrafts, type RuleEdit, type GroupEdit } from '../preview/draft.ts'
-import { recordFilterEdit } from './filters.ts'
+import { editRules } from './rule-edits.ts'
 import { createSmartGroup, updateSmartGroup } from './smart-groups.ts'
 
 export interface SavedRules {
@@ -22,7 +22,7 @@ export function saveRules(app: App, actor: Actor, edit: RuleEdit): Promise<Saved
   return app.change(actor, async (change) => {
     // The edit is validated as a whole, because one step might form a cycle that the next step removes.
     await buildDraft(app, change, edit)
-    const { rows, idsByKey } = await saveFilters(change, parseFilterDrafts(edit))
+    const { rows, idsByKey } = await editRules(change, () => saveFilters(change, parseFilterDrafts(edit)))
     const smartGroup = edit.smartGroup
       ? await saveGroup(change, edit.smartGroup, idsByKey).catch(rethrowUnderSmartGroup)
       : undefined
@@ -43,10 +43,6 @@ async function saveFilters(change: Change, drafts: readonly FilterDraft[]): Prom
     await filter.update({ where: { id }, data: { ...columns, config: config ?? {} } })
     change.emit({ type: 'filter_saved', data: { filterId: String(id) } })
   }
-  await recordFilterEdit(
-    change,
-    saved.rows.map(({ id }) => id),
-  )
   return saved
 }
 

@@ -1,5 +1,4 @@
 import { z } from 'zod'
-import { recordRuleEdit } from '../../brake/recent-moves.ts'
 import { insertGroup } from '../../groups/manage.ts'
 import { assertAuthorityOver } from '../../permissions/authority.ts'
 import type { Actor } from '../../platform/access/actor.ts'
@@ -10,6 +9,7 @@ import { notFound, refuse } from '../../platform/errors.ts'
 import { rowId, rowIds, validateFields, type Optional } from '../../platform/validation.ts'
 import { assertNoSavedCycle } from '../engine/order.ts'
 import { applyModeChange, loadGroupMode, NOT_SMART, type GroupMode } from './modes.ts'
+import { editRules } from './rule-edits.ts'
 
 const smartGroupFields = z
   .object({
@@ -64,9 +64,9 @@ export function updateSmartGroup(
   input: SmartGroupInput,
 ): Promise<SmartGroup> {
   const fields = validateFields(smartGroupFields, input)
-  return app.change(actor, async (change) => {
-    return writeSmartGroup(change, id, fields, await loadGroupMode(change, id))
-  })
+  return app.change(actor, (change) =>
+    editRules(change, async () => writeSmartGroup(change, id, fields, await loadGroupMode(change, id))),
+  )
 }
 
 /** The group stays as an ordinary group, and keeps its members, unless this undoes making it smart. */
@@ -97,8 +97,6 @@ async function writeSmartGroup(
   const origin = before
     ? await applyModeChange(change, groupId, before, await loadGroupMode(change, groupId))
     : 'creation'
-  if (origin === 'edit' && (filterIds || switches.requiresMain !== undefined))
-    await recordRuleEdit(change, [groupId])
   change.emit({ type: 'smart_group_saved', data: { groupId: String(groupId) }, origin })
   return saved
 }
