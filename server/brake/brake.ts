@@ -83,9 +83,12 @@ export async function weighMoves<Move extends DueMove>(
   const isGuarded = await loadGuard(context, subject)
   const guarded: Move[] = []
   for (const move of moves) {
+    const record = undoing.get(move)
+    // To bring back those whom an undo has removed may be to repeat a slip, so their admin rights are weighed again.
+    const isRepeat = subject.kind === 'addition' && record !== 'undo' && isGuarded(move)
     // A user's own act stays their own act all the way down the chain, even if it undoes their last one.
-    if (undoing.has(move))
-      allowed.push({ ...move, origin: move.origin === 'self' ? 'self' : 'undo', record: 'undo' })
+    if (record && !isRepeat)
+      allowed.push({ ...move, origin: move.origin === 'self' ? 'self' : 'undo', record })
     else if (isGuarded(move)) guarded.push(move)
     else allow(move)
   }

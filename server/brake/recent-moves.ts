@@ -24,9 +24,11 @@ export interface MoveRecord {
   readonly isCounted: boolean
   /** A move in the opposite direction with one of these origins undoes this move. */
   readonly undoneBy: readonly ChangeOrigin[]
+  /** The move has undone a recent move, which is forgotten. */
+  readonly isUndo?: boolean
 }
 
-/** A move that has been made. Its record is `undo` if it undid a recent move, and missing if it bypassed the brake. */
+/** A move that has been made. Its record is `undo` for an undo that is final, and missing if it bypassed the brake. */
 export interface MadeMove extends BrakeSubject<MoveKind> {
   readonly userId: number
   readonly record?: MoveRecord | 'undo' | undefined
@@ -65,16 +67,16 @@ export async function loadUndoRule(
   return (origin) => rules[origin] ?? []
 }
 
-/** Returns the moves that undo a move of the last hour in every target that they change. */
+/** Returns the moves that undo a move of the last hour in every target that they change, each with its record. */
 export async function findUndoingMoves<Move extends DueMove>(
   context: BrakeContext,
   { kind, target }: BrakeSubject,
   moves: readonly Move[],
-): Promise<Set<Move>> {
+): Promise<Map<Move, MoveRecord | 'undo'>> {
   const candidates = moves.filter(({ origin }) => origin !== 'admin' && origin !== 'approval')
-  if (candidates.length === 0) return new Set()
+  if (candidates.length === 0) return new Map()
   const rows = await context.query<MoveRecord & { key: string }>(
-    `SELECT target || ' ' || user_id AS key, reason_keys AS "reasonKeys", undone_by AS "undoneBy" FROM recent_moves
+    `SELECT target || ' ' || user_id AS key, origin, reason_keys AS "reasonKeys", undone_by AS "undoneBy" FROM recent_moves
      WHERE target = ANY($1) AND kind = $2 AND user_id = ANY($3) AND created_at > $4`,
     [
       [...new Set(candidates.flatMap((move) => listMoveTargets(target, move)))],
@@ -89,13 +91,20 @@ export async function findUndoingMoves<Move extends DueMove>(
     if (!earlier?.undoneBy.includes(move.origin)) return false
     return kind !== 'grant' || isSubset(earlier.reasonKeys, move.reasonKeys)
   }
-  return new Set(
-    candidates.filter((move) => {
-      const targets = listMoveTargets(target, move)
-      const namesOnlyTargets = targets[0] === target || targets.length === move.reasonKeys.length
-      return namesOnlyTargets && targets.every((each) => undoes(move, each))
-    }),
-  )
+
+  // An edit that looks like an undo may be the real slip, so the next edit can take back its removals in turn.
+  function toRecord({ userId, origin, reasonKeys }: Move): MoveRecord | 'undo' {
+    const isReversible = kind === 'removal' || recent.get(`${target} ${userId}`)?.origin === 'undo'
+    return isReversible && UNDONE_BY_EDITS.includes(origin) && /^(group|state):/.test(target)
+      ? { isUndo: true, origin: 'undo', reasonKeys, isCounted: false, undoneBy: UNDONE_BY_EDITS }
+      : 'undo'
+  }
+  const undoing = candidates.filter((move) => {
+    const targets = listMoveTargets(target, move)
+    const namesOnlyTargets = targets[0] === target || targets.length === move.reasonKeys.length
+    return namesOnlyTargets && targets.every((each) => undoes(move, each))
+  })
+  return new Map(undoing.map((move) => [move, toRecord(move)]))
 }
 
 /** How the brake remembers a join that it had no say in, such as one by request. */

@@ -10,13 +10,6 @@ import { parseTarget, type BrakeTarget } from './subjects.ts'
 /** A plugin's parsed settings can hold values that JSON cannot express, such as sets. */
 const IN_FULL = { depth: null, maxArrayLength: null, maxStringLength: null, sorted: true }
 
-const GROUP_HISTORY = {
-  table: 'membership_changes',
-  entered: 'group_id = $2 AND joined',
-  left: 'group_id = $2 AND NOT joined',
-}
-const STATE_HISTORY = { table: 'state_changes', entered: 'new_state_id = $2', left: 'old_state_id = $2' }
-
 /**
  * Takes what decides the members of a group or state, from before and after an edit. If the edit restores an earlier
  * rule, whoever has entered since then, and within the last hour, leaves without hold or grace if they fail that rule.
@@ -30,16 +23,16 @@ export async function recordRuleEdit(
   const [replaced, current] = [before, after].map((rule) => hash('sha256', inspect(rule, IN_FULL)))
   if (replaced === current) return
   const { groupId, stateId } = parseTarget(target)
-  const { table, entered, left } = groupId ? GROUP_HISTORY : STATE_HISTORY
+  const [table, entered] = groupId
+    ? ['membership_changes', 'group_id = $2 AND joined']
+    : ['state_changes', 'new_state_id = $2']
 
-  // Somebody who has left and come back was put back by an undo, and this edit may be the same slip again.
   await change.query(
-    `WITH recent AS (SELECT * FROM ${table} WHERE created_at > $4 AND (${entered} OR ${left}))
-     INSERT INTO recent_moves (target, kind, user_id, origin, reason_keys, is_counted, undone_by, created_at)
-     SELECT $1, 'addition', user_id, 'admin', '{}', false, $5, max(created_at) FROM recent
-     WHERE user_id IN (SELECT id FROM users) GROUP BY user_id
-     HAVING NOT bool_or(${left})
-       AND max(id) > (SELECT history_id FROM replaced_rules WHERE target = $1 AND fingerprint = $3)
+    `INSERT INTO recent_moves (target, kind, user_id, origin, reason_keys, is_counted, undone_by, created_at)
+     SELECT $1, 'addition', user_id, 'admin', '{}', false, $5, max(created_at) FROM ${table}
+     WHERE ${entered} AND created_at > $4 AND user_id IN (SELECT id FROM users)
+       AND id > (SELECT history_id FROM replaced_rules WHERE target = $1 AND fingerprint = $3)
+     GROUP BY user_id
      ON CONFLICT (target, kind, user_id) DO UPDATE SET undone_by = excluded.undone_by, created_at = excluded.created_at`,
     [target, groupId ?? stateId, current, getBrakeWindowStart(change.now), UNDONE_BY_EDITS],
   )

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
-import { DAY, HOUR } from '../../server/platform/time.ts'
-import { AT, ENEMY, HOME } from '../support/community.ts'
-import { startAlliance } from './support.ts'
+import { DAY, HOUR, MINUTE } from '../../server/platform/time.ts'
+import { AT, ENEMY, HOME, MILITIA } from '../support/community.ts'
+import { ACCESS, startAlliance } from './support.ts'
 
 /** Five insiders in an auto group, and fifteen strangers. */
 async function startWithInsiders(group: object, switches: object = {}) {
@@ -197,10 +197,14 @@ test('whoever joins by their own act during a slip leaves without hold or grace 
   const negate = (isOn: boolean) =>
     act('updateFilter', { id: filter.id, config: { ids: [HOME.id], characters: 'main', negate: isOn } })
 
-  await negate(true)
-  for (const { username } of strangers) await (await as(username)).mutate('joinGroup', { groupId: circle.id })
-  await negate(false)
-  expect([await community.members(circle), await openHolds()]).toEqual([INSIDERS, []])
+  for (const joiners of [strangers, strangers.slice(0, 3)]) {
+    await negate(true)
+    for (const { username } of joiners)
+      await (await as(username)).attempt('joinGroup', { groupId: circle.id })
+    expect(await community.members(circle)).toContain('out1')
+    await negate(false)
+    expect([await community.members(circle), await openHolds()]).toEqual([INSIDERS, []])
+  }
 })
 
 test('a slip that is undone does not shorten a later grace period', async () => {
@@ -268,4 +272,26 @@ test('renaming a filter does not end the grace period of somebody whom an edit h
   await news(users, 'militia')
   await act('updateFilter', { id: filter.id, name: 'At home' })
   expect(await size(fleet)).toBe(1)
+})
+
+test('a slip that looks like the undo of a real edit can be undone in turn', async () => {
+  const { community, member, wiki, crowd, openAccounts, act, age, advance, size } = await startAlliance()
+  const newcomers = await crowd('u', 12, ['militia'])
+  await age()
+  const admit = (factionIds: string[]) => act('updateState', { id: member.id, factionIds })
+  await admit([MILITIA.id])
+  const club = await community.group('Club', {
+    stateIds: [member.id],
+    members: newcomers,
+    permissions: [ACCESS],
+  })
+  await openAccounts(newcomers)
+
+  for (let round = 0; round < 2; round++) {
+    await admit([])
+    await advance(MINUTE)
+    await admit([MILITIA.id])
+  }
+  await advance(HOUR)
+  expect([await size(club), wiki.members.size]).toEqual([12, 12])
 })
