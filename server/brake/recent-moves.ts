@@ -1,10 +1,10 @@
+// The brake's memory of the last hour. It serves to count people, and to recognize a move that undoes another.
 import { isSubset } from 'es-toolkit'
 import { MUSTER_ACTOR } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import { EDIT_ORIGINS, type ChangeOrigin } from '../platform/events/origin.ts'
 import type { Job } from '../platform/jobs.ts'
-// The brake's memory of the last hour. It serves to count people, and to recognize a move that undoes another.
 import { addMilliseconds, DAY } from '../platform/time.ts'
 import { finishHoldEntries } from './holds.ts'
 import { countTargetMembers, getBrakeWindowStart, type BrakeContext } from './limits.ts'

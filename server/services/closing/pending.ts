@@ -1,11 +1,11 @@
-import { dropHoldEntries, listHoldEntries } from '../../brake/holds.ts'
-import { recordMoves } from '../../brake/recent-moves.ts'
 // An account whose user has lost access is pending until it is closed. It goes through these steps:
 //
 //   | Step    | closesAt | checkClosingAt         |
 //   | new     | null     | now, or a little later | The rules may still give the access back.
 //   | held    | null     | null                   | The brake waits for a person.
 //   | allowed | set      | the same               | It is closed at that time.
+import { dropHoldEntries, listHoldEntries } from '../../brake/holds.ts'
+import { recordMoves } from '../../brake/recent-moves.ts'
 import { parseTarget } from '../../brake/subjects.ts'
 import { servicePermission } from '../../permissions/catalogue.ts'
 import { can, isSelf, type Actor } from '../../platform/access/actor.ts'

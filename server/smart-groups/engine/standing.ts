@@ -1,5 +1,5 @@
-import { partition } from 'es-toolkit'
 // Loads what a decision needs to know about a user beside their facts: grace periods, holds and recent moves.
+import { partition } from 'es-toolkit'
 import { HOME_ID_SQL, type ActiveHoldEntry } from '../../brake/holds.ts'
 import { getBrakeWindowStart } from '../../brake/limits.ts'
 import type { MoveRecord } from '../../brake/recent-moves.ts'

@@ -1,6 +1,6 @@
+// Live updates: the readers that reconcile the smart groups that events affect.
 import { closeFinishedHolds } from '../../brake/holds.ts'
 import { isEvaluationCause } from '../../groups/members.ts'
-// Live updates: the readers that reconcile the smart groups that events affect.
 import { MUSTER_ACTOR } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import { isEvent, type LoggedEvent, type TypedEvent } from '../../platform/events/catalogue.ts'
