@@ -106,7 +106,7 @@ async function writeWithAuthority(
 
   // A login that brings a character is made in the backend's name, and has its own checks and its own notice.
   const isNewProof = character.ownerHash !== null && (changes('ownerId') || changes('ownerHash'))
-  if (isNewProof && character.ownerId !== null && change.actor.userId !== null) {
+  if (isNewProof && character.ownerId !== null && change.actor.credential !== null) {
     assertRecentLogin(change.app, change.actor)
     await notifyLoginMethodAdded(change, character.ownerId, `The character ${character.name}`)
   }

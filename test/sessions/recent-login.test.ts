@@ -158,3 +158,18 @@ test('the owner is told when an admin gives them a character that can log in', a
   await server.admin.mutate('updateCharacter', { id: '7', ownerHash: 'eve', name: 'Eva' })
   expect(await count()).toBe(1)
 })
+
+test('a first login with a character brings no warning, and each added character brings one', async () => {
+  const { server } = await start()
+  const count = () => server.app.db.prisma.notification.count({ where: { kind: 'login_method_added' } })
+  const proof = (id: string) => ({
+    externalId: id,
+    username: `Pilot ${id}`,
+    character: { id, name: `Pilot ${id}`, ownerHash: 'bo', ...AT.home },
+  })
+  const browser = createSsoBrowser(server)
+  await browser.logIn(proof('1'))
+  expect(await count()).toBe(0)
+  await browser.link(proof('2'))
+  expect(await count()).toBe(1)
+})
