@@ -29,7 +29,7 @@ export interface ActiveHoldEntry extends BrakeSubject {
 }
 
 /** Selects every `ActiveHoldEntry`. More conditions can follow, each after an AND. */
-export const ACTIVE_HOLD_ENTRIES_SQL = `
+const ACTIVE_HOLD_ENTRIES_SQL = `
   SELECT hold_id AS "holdId", user_id AS "userId", kind, target, e.status, origin, reason_keys AS "reasonKeys",
     is_seen AS "isSeen"
   FROM hold_entries e JOIN holds h ON h.id = hold_id WHERE e.is_active`

@@ -1,4 +1,5 @@
 // Tells whether some moves, together with those of the last hour, are too many.
+import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import { FEW_PEOPLE } from '../platform/events/origin.ts'
@@ -13,6 +14,8 @@ import {
 
 /** What the brake needs for reading. A change has it, and so does a forecast. */
 export type BrakeContext = Db & Pick<Change, 'app' | 'now'>
+
+export const createBrakeContext = (app: App): BrakeContext => ({ ...app.db, app, now: app.now() })
 
 /** Moves count, and can be undone, from this time on. */
 export const getBrakeWindowStart = (now: Date): Date => addMilliseconds(now, -HOUR)

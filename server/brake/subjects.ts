@@ -2,7 +2,7 @@
 import type { Hold } from '../platform/database/generated/client.ts'
 import type { ChangeOrigin } from '../platform/events/origin.ts'
 
-export const HOLD_KINDS = [
+const HOLD_KINDS = [
   /** Losing a group, a state, a service account, or what a backend gave. */
   'removal',
   /** Gaining a group, a state or the superuser flag. */

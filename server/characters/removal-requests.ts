@@ -3,6 +3,7 @@
 import { z } from 'zod'
 import { notify } from '../notifications/notify.ts'
 import { assertAuthorityOver, assertAuthorityOverUser, beyondAuthority } from '../permissions/authority.ts'
+import { permissionHolders } from '../permissions/holders.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { Permission } from '../platform/access/permissions.ts'
 import type { App } from '../platform/app.ts'
@@ -20,13 +21,8 @@ export async function requestAltRemoval(change: Change, user: User, character: C
   })
   if (count === 0) return
 
-  const granted = { permissions: { has: 'characters.manage' satisfies Permission } }
   const reviewers = await change.prisma.user.findMany({
-    where: {
-      id: { not: user.id },
-      isActive: true,
-      OR: [{ isSuperuser: true }, granted, { state: granted }, { memberships: { some: { group: granted } } }],
-    },
+    where: { ...permissionHolders('characters.manage' satisfies Permission), id: { not: user.id } },
     select: { id: true },
   })
   const notice = {

@@ -1,6 +1,6 @@
 import { sortBy } from 'es-toolkit'
 import { weighMoves } from '../brake/brake.ts'
-import { getBrakeWindowStart } from '../brake/limits.ts'
+import { createBrakeContext, getBrakeWindowStart } from '../brake/limits.ts'
 import { DEACTIVATION_KEY, type BrakeSubject, type DueMove } from '../brake/subjects.ts'
 import type { App } from '../platform/app.ts'
 import { MINUTE } from '../platform/time.ts'
@@ -165,7 +165,7 @@ async function addBrakeVerdicts(
   allCounts: readonly ForecastCounts[],
   { rehearsed, releases, laterMoves, movedCount }: BrakeInput,
 ): Promise<void> {
-  const context = { ...app.db, app, now: app.now() }
+  const context = createBrakeContext(app)
   const delayed = laterMoves.filter(
     ({ target, origin }) => target.startsWith('service:') && isDelayedOrigin(origin),
   )

@@ -1,6 +1,6 @@
 // An edit that ends a part of a hold can release the rest, and their moves are then effects of that edit.
 import { listHoldEntries } from '../brake/holds.ts'
-import { isOverLimits } from '../brake/limits.ts'
+import { createBrakeContext, isOverLimits } from '../brake/limits.ts'
 import type { BrakeTarget } from '../brake/subjects.ts'
 import type { App } from '../platform/app.ts'
 
@@ -17,7 +17,7 @@ export async function findReleases(app: App, ended: readonly EndedWait[]): Promi
   const releases = new Map<string, Set<number>>()
   if (ended.length === 0) return releases
   const endedKeys = new Set(ended.map(({ hold, userId }) => `${hold} ${userId}`))
-  const context = { ...app.db, app, now: app.now() }
+  const context = createBrakeContext(app)
   const entries = await listHoldEntries(app.db, { target: '%' }, 'everyone')
   const waiting = entries.filter(({ status }) => status === 'waiting')
 

@@ -23,10 +23,7 @@ export async function loadGrants(db: Db): Promise<Grants> {
   return { shared: new Map(shared), own: new Map(own.map((user) => [user.id, user])) }
 }
 
-export function projectPermissions(
-  { shared, own }: Grants,
-  { id, state, groups }: UserFacts,
-): ProjectedPermissions {
+function projectPermissions({ shared, own }: Grants, { id, state, groups }: UserFacts): ProjectedPermissions {
   const { isSuperuser = false, permissions = [] } = own.get(id) ?? {}
   const sources = [`state:${state.id}`, ...groups.map((group) => `group:${group.id}`)]
   return {

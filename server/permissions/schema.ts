@@ -10,6 +10,7 @@ import { nameKey, rowId } from '../platform/validation.ts'
 import { listPermissions, type PermissionInfo } from './catalogue.ts'
 import { loadEffectivePermissions } from './effective-permissions.ts'
 import { setGroupPermissions, setStatePermissions, setUserPermissions } from './grants.ts'
+import { permissionHolders } from './holders.ts'
 import { canSeePrivateData } from './visibility.ts'
 
 const effectivePermissionsByUser: BatchLoader<number, string[]> = async (userIds, { app }) => {
@@ -80,16 +81,8 @@ export function permissionSchema(builder: Builder): void {
         description: 'The active users who hold it, by any path.',
         authScopes: SEE_GRANTS,
         args: pageArgs(t.arg),
-        resolve: ({ name }, args, context, info) => {
-          const has = { permissions: { has: name } }
-          const paths = [
-            { isSuperuser: true },
-            has,
-            { state: has },
-            { memberships: { some: { group: has } } },
-          ]
-          return paginateUsers([{ isActive: true, OR: paths }], args, context, info)
-        },
+        resolve: ({ name }, args, context, info) =>
+          paginateUsers([permissionHolders(name)], args, context, info),
       }),
     }),
   })

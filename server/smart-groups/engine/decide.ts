@@ -38,7 +38,7 @@ export interface Decision {
 const NONE = [] as const
 
 /** The one reason key of an addition. */
-export const PASSES_KEY = 'passes'
+const PASSES_KEY = 'passes'
 
 /**
  * Returns what a smart group that is in force should do about a user, or undefined if nothing changes. `origin` is

@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { weighMoves } from '../../brake/brake.ts'
+import { createBrakeContext } from '../../brake/limits.ts'
 import { Refusal, type Problem } from '../../platform/errors.ts'
 import { FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
 import type { Builder, SchemaTypes } from '../../platform/graphql/builder.ts'
@@ -108,7 +109,7 @@ export function previewSchema(builder: Builder): void {
       wouldBeHeld: t.boolean({
         description: 'Whether the brake would hold removals or additions for approval, if they were due now.',
         async resolve({ rule, JOIN, LEAVE }, _args, { app }) {
-          const context = { ...app.db, app, now: app.now() }
+          const context = createBrakeContext(app)
           const target = `group:${rule.id}` as const
           const removals = await weighMoves(context, { kind: 'removal', target }, LEAVE)
           const additions = await weighMoves(context, { kind: 'addition', target }, JOIN)
