@@ -43,7 +43,8 @@ export interface PluginContext {
   readonly now: () => Date
   /**
    * Aborts when the server has stopped waiting for this call. Pass it to `fetch`, and send no more requests
-   * after it has aborted.
+   * after it has aborted. The server then cancels the statements and transactions of the call that are still
+   * running.
    */
   readonly signal: AbortSignal
   readonly sql: Sql
@@ -83,6 +84,12 @@ export interface PluginContext {
   /**
    * Runs `work` in a transaction, so that everything it does through a context commits together or not at
    * all. Every other change in the server waits for it, so keep it short and do not use the network.
+   *
+   * It is rolled back and rejects after 10 seconds, unless the server's settings or `timeoutMs` give another
+   * limit. No transaction can take longer than the server allows for its own changes, by default a minute.
    */
-  readonly transaction: <Result>(work: () => Promise<Result>) => Promise<Result>
+  readonly transaction: <Result>(
+    work: () => Promise<Result>,
+    options?: { readonly timeoutMs?: number | undefined },
+  ) => Promise<Result>
 }

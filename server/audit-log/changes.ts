@@ -39,8 +39,8 @@ export async function withRecordedChanges<Result>(
   const { app } = context
   const recordingApp: App = {
     ...app,
-    change: (actor, work) =>
-      app.change(actor, app.currentChange() ? work : (change) => recordChange(change, entryId, work)),
+    change: (actor, work, lock) =>
+      app.change(actor, app.currentChange() ? work : (change) => recordChange(change, entryId, work), lock),
   }
   Object.assign(context, { app: recordingApp })
   try {

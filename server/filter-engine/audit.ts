@@ -4,7 +4,7 @@ import type { FilterCatalogue, LoadedFilter } from './catalogue.ts'
 import { getFilterDependencies } from './dependencies.ts'
 import { Evaluator } from './evaluator.ts'
 import { FactLoader, type UserFacts } from './facts.ts'
-import { readMessage, NO_ANSWER } from './run-filter.ts'
+import { NO_ANSWER } from './run-filter.ts'
 
 /** What a filter says about a user, and why. */
 export interface FilterAudit extends FilterResult {
@@ -41,7 +41,7 @@ export async function auditUsers(
     const result = results.get(filterId)?.[positions.get(userId) ?? -1] ?? NO_ANSWER
     const parts = () =>
       filter.problems.length > 0 ? [] : filter.terms.flatMap((term) => getAudit(term, userId) ?? [])
-    return { filter, check: result.check, message: readMessage(result), parts }
+    return { filter, check: result.check, message: result.message, parts }
   }
   return { getAudit, getUser: (userId) => users[positions.get(userId) ?? -1] }
 }

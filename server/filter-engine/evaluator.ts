@@ -3,7 +3,7 @@ import type { App } from '../platform/app.ts'
 import { errorMessage } from '../platform/errors.ts'
 import { getUnavailableReason, type FilterCatalogue, type LoadedFilter } from './catalogue.ts'
 import type { UserFacts } from './facts.ts'
-import { runFilter, readMessage, NO_ANSWER } from './run-filter.ts'
+import { CheckedResult, runFilter, NO_ANSWER } from './run-filter.ts'
 
 export type Outcome = 'PASS' | 'FAIL' | 'UNKNOWN'
 
@@ -19,23 +19,6 @@ export interface FilterStats {
 
 /** Returns a filter's result for each user of a batch, in their order. Each filter runs only once. */
 export type GetFilterResults = (filterId: number) => Promise<readonly FilterResult[]>
-
-/** Wraps a term's result without reading its message, which a filter may compute only on demand. */
-class TermResult implements FilterResult {
-  readonly check: boolean | null
-  readonly filterName: string
-  readonly #result: FilterResult
-
-  constructor(result: FilterResult, filterName: string) {
-    this.check = result.check
-    this.filterName = filterName
-    this.#result = result
-  }
-
-  get message(): string {
-    return readMessage(this.#result)
-  }
-}
 
 /** All filters are run through this class, so that audits, previews, join checks and runs cannot disagree. */
 export class Evaluator {
@@ -80,16 +63,10 @@ export class Evaluator {
     }
     if (stats.isHanging || users.length === 0) return users.map(() => NO_ANSWER)
 
-    const { definition, context } = filter.implementation
     const resultOf = await this.#runTerms(filter, getResults, getPosition)
     const start = performance.now()
     const { results, fault, isHanging } = await runFilter(
-      {
-        definition,
-        settings: filter.settings,
-        context: { ...context, resultOf },
-        timeoutMs: this.#app.config.filters.timeoutMs,
-      },
+      { app: this.#app, filter, kind: filter.implementation, resultOf },
       users,
     )
     stats.milliseconds += performance.now() - start
@@ -118,7 +95,7 @@ export class Evaluator {
       if (!found) throw new Error(`The settings do not name the filter ${termId} with ref.filter()`)
       const result = found.results[getPosition(userId) ?? -1]
       if (!result) throw new Error(`The user ${userId} is not in this batch`)
-      return new TermResult(result, found.name)
+      return result instanceof CheckedResult ? result : { ...result, filterName: found.name }
     }
   }
 }

@@ -2,6 +2,7 @@ import { OPERATOR } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import { refuse } from '../platform/errors.ts'
+import { HOUR } from '../platform/time.ts'
 import type { ImportContext } from './context.ts'
 import type { ByteStream } from './decode.ts'
 import { importFilters } from './filters.ts'
@@ -88,6 +89,8 @@ class DryRunRollback extends Error {
   }
 }
 
+const IMPORT_TIMEOUT_MS = 6 * HOUR
+
 /** Imports a community from the output of `manage.py dumpdata`, in one transaction. */
 export async function importAllianceAuth(
   app: App,
@@ -95,11 +98,15 @@ export async function importAllianceAuth(
   options: ImportOptions = {},
 ): Promise<ImportReport> {
   try {
-    return await app.change(OPERATOR, async (change) => {
-      const report = await runImport(change, file, options)
-      if (report.isDryRun) throw new DryRunRollback(report)
-      return report
-    })
+    return await app.change(
+      OPERATOR,
+      async (change) => {
+        const report = await runImport(change, file, options)
+        if (report.isDryRun) throw new DryRunRollback(report)
+        return report
+      },
+      { holder: 'the import', timeoutMs: IMPORT_TIMEOUT_MS },
+    )
   } catch (error) {
     if (error instanceof DryRunRollback) return error.report
     throw error

@@ -6,7 +6,6 @@ import { systemActor, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import { Refusal, refuse, SetupError } from '../platform/errors.ts'
 import type { Caller } from '../platform/graphql/context.ts'
-import { withTimeout } from '../platform/time.ts'
 import { parseIdentity } from './identity.ts'
 
 /** The id of the built-in backend, which checks the passwords that Muster stores. */
@@ -84,8 +83,9 @@ export async function callBackend<Result>(
   call: (context: BackendContext) => Result | Promise<Result>,
 ): Promise<Result> {
   try {
-    return await withTimeout(definition.timeoutMs ?? app.config.login.timeoutMs, (signal) =>
-      call({ ...app.plugins.contextOf(plugin), signal, request, verifyPassword }),
+    const timeoutMs = definition.timeoutMs ?? app.config.login.timeoutMs
+    return await app.plugins.call(plugin, { part: `backend ${id}`, timeoutMs }, (context) =>
+      call({ ...context, request, verifyPassword }),
     )
   } catch (error) {
     if (error instanceof Refusal) throw error

@@ -3,7 +3,6 @@ import { toPluginUser } from '../accounts/plugin-user.ts'
 import type { App } from '../platform/app.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { Refusal, refusalCode } from '../platform/errors.ts'
-import { withTimeout } from '../platform/time.ts'
 import { refuseBackendUnavailable } from './backends.ts'
 import { parseIdentity } from './identity.ts'
 
@@ -27,8 +26,8 @@ async function callLoginHooks<Name extends 'before_authenticate' | 'after_authen
     const hook = plugin.hooks?.[name]
     if (!hook) continue
     try {
-      await withTimeout(config.login.timeoutMs, (signal) =>
-        call(hook, { ...plugins.contextOf(plugin), signal }),
+      await plugins.call(plugin, { part: `hook ${name}`, timeoutMs: config.login.timeoutMs }, (context) =>
+        call(hook, context),
       )
     } catch (error) {
       if (canRefuse && error instanceof Refusal) throw error

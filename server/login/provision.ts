@@ -1,6 +1,6 @@
 // Finds, links or creates the account for an identity that a backend has returned.
 import type { Identity } from '@muster-auth/sdk'
-import { unzip } from 'es-toolkit'
+import { range, unzip } from 'es-toolkit'
 import { notifyLoginMethodAdded } from '../accounts/login-methods.ts'
 import { insertUser } from '../accounts/users.ts'
 import { findUserByProof, releaseIfSold } from '../characters/ownership-proof.ts'
@@ -28,6 +28,7 @@ import { couldBePrepared, findUserByNameOrEmail, hasIdentity } from './link-exis
 
 /** This is shorter than a username may be, to leave room for a numeric suffix. */
 const MAX_BASE_NAME_LENGTH = 140
+const NAMES_PER_LOOKUP = 50
 
 interface ProvisionOptions {
   /** The id of the logged-in user who is adding the identity to their account. */
@@ -180,12 +181,17 @@ async function findFreeUsername(db: Db, preferred: string): Promise<string> {
   const visible = preferred.replaceAll(/\p{Default_Ignorable_Code_Point}/gu, '')
   const allowed = visible.slice(0, MAX_BASE_NAME_LENGTH).replaceAll(/[^\p{L}\p{M}\p{N}_.@+'-]+/gu, '_')
   const baseName = /[\p{L}\p{N}]/u.test(allowed) ? allowed : 'user'
-  const similar = await db.tuples<[key: string]>(
-    'SELECT key FROM users, unnest(ARRAY[username_key, login_key]) key WHERE starts_with(key, $1)',
-    [nameKey(baseName)],
-  )
-  const taken = new Set(similar.flat())
-  let username = baseName
-  for (let suffix = 2; taken.has(nameKey(username)); suffix++) username = `${baseName}-${suffix}`
-  return username
+  // The names are looked up one by one in the indexes, because a search for their prefix would read every user.
+  for (let first = 1; ; first += NAMES_PER_LOOKUP) {
+    const names = range(first, first + NAMES_PER_LOOKUP).map((number) =>
+      number === 1 ? baseName : `${baseName}-${number}`,
+    )
+    const rows = await db.tuples<[usernameKey: string, loginKey: string | null]>(
+      'SELECT username_key, login_key FROM users WHERE username_key = ANY($1) OR login_key = ANY($1)',
+      [names.map(nameKey)],
+    )
+    const taken = new Set(rows.flat())
+    const free = names.find((name) => !taken.has(nameKey(name)))
+    if (free) return free
+  }
 }

@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
-import type { Plugin, PluginContext } from '@muster-auth/sdk'
+import type { Plugin } from '@muster-auth/sdk'
 import type { DestinationStream } from 'pino'
 import type { ReloadActor } from './access/recheck.ts'
 import { Poller } from './background.ts'
@@ -14,15 +14,11 @@ import type { createJobs, Jobs } from './jobs.ts'
 import { createRateLimiter, type RateLimiter } from './limits/rate-limiter.ts'
 import { createLog, type Log, type RequestIds } from './log.ts'
 import { createMetrics, type Metrics } from './metrics.ts'
-import {
-  createPluginHost,
-  pluginMigrations,
-  type PluginCallOptions,
-  type PluginHost,
-} from './plugins/host.ts'
+import { createPluginCalls, type CreatePluginContext } from './plugins/calls.ts'
+import { createPluginHost, pluginMigrations, type PluginHost } from './plugins/host.ts'
 import { openVault, type KeyOptions } from './secret-key.ts'
 import type { Vault } from './secrets.ts'
-import { SECOND, withTimeout } from './time.ts'
+import { SECOND } from './time.ts'
 
 /** What every feature is built on. All state lives here, so that several servers can run in one process. */
 export interface App extends Changes {
@@ -58,12 +54,6 @@ export interface AppOptions extends KeyOptions {
   readonly logStream?: DestinationStream
 }
 
-export type CreatePluginContext = (
-  getApp: () => App,
-  plugin: Plugin,
-  call?: PluginCallOptions,
-) => PluginContext
-
 const STOP_TIMEOUT_MS = 5 * SECOND
 
 /** What the platform is given by the layers above it. */
@@ -91,15 +81,15 @@ export async function openApp(
   await makeDataFolder(options.dataDir)
   const db = await parts.openDatabase(options, log, cleanup)
   const getApp = (): App => app
-  const plugins = createPluginHost(chosen, (plugin, call) => parts.createPluginContext(getApp, plugin, call))
+  const plugins = createPluginHost(chosen, createPluginCalls(getApp, parts.createPluginContext))
   await migrate(db, [await loadCoreMigrations(), ...pluginMigrations(chosen)])
   const vault = await openVault(db, options)
 
-  for (const plugin of chosen) {
+  for (const plugin of chosen.filter((each) => 'stop' in each)) {
     cleanup.defer(() =>
-      withTimeout(STOP_TIMEOUT_MS, () => plugin.stop?.(plugins.contextOf(plugin))).catch((error: unknown) =>
-        log.warn({ err: error, plugin: plugin.id }, 'A plugin failed to stop'),
-      ),
+      plugins
+        .call(plugin, { part: 'stop', timeoutMs: STOP_TIMEOUT_MS }, (context) => plugin.stop?.(context))
+        .catch((error: unknown) => log.warn({ err: error, plugin: plugin.id }, 'A plugin failed to stop')),
     )
   }
   const feed = cleanup.adopt(new EventFeed(db, log), (started) => started.stop())

@@ -2,8 +2,8 @@ import { AsyncLocalStorage } from 'node:async_hooks'
 import type { Actor } from './access/actor.ts'
 import { recheckActor, type ReloadActor } from './access/recheck.ts'
 import type { App } from './app.ts'
+import { createChangeLock, type LockRequest } from './change-lock.ts'
 import type { Db } from './database/client.ts'
-import { LOCKS } from './database/locks.ts'
 import type { NewEvent } from './events/catalogue.ts'
 import { appendEvents } from './events/log.ts'
 import { createQueue, type SerialQueue } from './queue.ts'
@@ -30,15 +30,23 @@ export interface Change extends Db {
 export interface Changes {
   /**
    * Makes a change. When called inside another change, the work becomes a part of the outer change. An actor with a
-   * credential is read again once the lock is taken, as `recheckActor` describes.
+   * credential is read again once the lock is taken, as `recheckActor` describes. A change that waits or takes too
+   long is refused and rolled back.
    */
-  readonly change: <Result>(actor: Actor, work: (change: Change) => Promise<Result>) => Promise<Result>
+  readonly change: <Result>(
+    actor: Actor,
+    work: (change: Change) => Promise<Result>,
+    lock?: Partial<LockRequest>,
+  ) => Promise<Result>
   /** Makes a change, and rolls it back. The work can read its effects, and returns what it has learned. */
   readonly rehearse: <Result>(
     actor: Actor,
     work: (change: Change, rehearsal: Rehearsal) => Promise<Result>,
   ) => Promise<Result>
-  /** The change within which the caller is running, if any. */
+  /**
+   * The change within which the caller is running, if any. It throws if that change was rolled back without waiting
+   * for the caller, whose further writes would otherwise be committed one by one.
+   */
   readonly currentChange: () => Change | undefined
 }
 
@@ -47,6 +55,8 @@ interface Frame {
   /** This is cleared when the work ends, because a timer or an unawaited promise can still refer to the frame. */
   change: Change | undefined
   readonly parent: Frame | undefined
+  /** Aborts if the change is rolled back while its work is still going on. */
+  readonly signal: AbortSignal
   /** Savepoints can nest but cannot overlap, so attempts that start together run one at a time. */
   readonly enqueueAttempt: SerialQueue
 }
@@ -64,8 +74,7 @@ function assertOpen(frame: Frame | undefined): asserts frame {
  * quick: hash passwords and run filters before it begins.
  */
 export function createChanges(getApp: () => App, reloadActor: ReloadActor): Changes {
-  // Changes wait in this queue first. If they waited for the database lock, they could use up the connection pool.
-  const enqueueChange = createQueue()
+  const withLock = createChangeLock(getApp)
   const frames = new AsyncLocalStorage<Frame>()
   // Each mutation, and each request to a route, has an actor object of its own.
   const committedActors = new WeakSet<Actor>()
@@ -75,8 +84,11 @@ export function createChanges(getApp: () => App, reloadActor: ReloadActor): Chan
       ? recheckActor(actor, await reloadActor(getApp(), tx, actor), committedActors.has(actor))
       : actor
 
-  async function runInFrame<Result>(change: Change, parent: Frame | undefined, work: () => Promise<Result>) {
-    const frame: Frame = { change, parent, enqueueAttempt: createQueue() }
+  async function runInFrame<Result>(
+    start: Pick<Frame, 'change' | 'parent' | 'signal'>,
+    work: () => Promise<Result>,
+  ) {
+    const frame: Frame = { ...start, enqueueAttempt: createQueue() }
     try {
       return await frames.run(frame, work)
     } finally {
@@ -86,11 +98,11 @@ export function createChanges(getApp: () => App, reloadActor: ReloadActor): Chan
 
   async function runChange<Result>(
     tx: Db,
+    signal: AbortSignal,
     admitted: Actor,
     work: (change: Change) => Promise<Result>,
     rehearsal?: Rehearsal & { events: NewEvent[] },
   ) {
-    await tx.query('SELECT pg_advisory_xact_lock($1)', [LOCKS.changes])
     const actor = await recheck(tx, admitted)
     const app = getApp()
     const events = rehearsal?.events ?? []
@@ -102,7 +114,7 @@ export function createChanges(getApp: () => App, reloadActor: ReloadActor): Chan
       const savepoint = `attempt_${attempts++}`
       await tx.query(`SAVEPOINT ${savepoint}`)
       try {
-        const result = await runInFrame(change, parent, part)
+        const result = await runInFrame({ change, parent, signal }, part)
         assertOpen(parent)
         await tx.query(`RELEASE ${savepoint}`)
         return result
@@ -128,35 +140,36 @@ export function createChanges(getApp: () => App, reloadActor: ReloadActor): Chan
         return parent.enqueueAttempt(() => attempt(parent, part))
       },
     }
-    const result = await runInFrame(change, undefined, () => work(change))
+    const result = await runInFrame({ change, parent: undefined, signal }, () => work(change))
     if (!rehearsal) await appendEvents(tx, events, actor, change.now)
     return result
   }
 
   function currentChange(): Change | undefined {
     const frame = frames.getStore()
+    frame?.signal.throwIfAborted()
     return isOpen(frame) ? frame?.change : undefined
   }
 
   return {
     currentChange,
     rehearse: (actor, work) =>
-      enqueueChange(() =>
-        getApp().db.transaction(async (tx) => {
-          const rehearsal = { events: [], heldKeys: new Set<string>() }
-          await tx.query('SAVEPOINT rehearsal')
-          const result = await runChange(tx, actor, (change) => work(change, rehearsal), rehearsal)
-          await tx.query('ROLLBACK TO rehearsal')
-          return result
-        }),
-      ),
-    async change(actor, work) {
+      withLock({ holder: `a forecast for ${actor.name}` }, async (tx, signal) => {
+        const rehearsal = { events: [], heldKeys: new Set<string>() }
+        await tx.query('SAVEPOINT rehearsal')
+        const result = await runChange(tx, signal, actor, (change) => work(change, rehearsal), rehearsal)
+        await tx.query('ROLLBACK TO rehearsal')
+        return result
+      }),
+    async change(actor, work, lock) {
       const outer = currentChange()
       if (outer) {
         const isRechecked = actor.credential && actor.credential === outer.actor.credential
         return work(isRechecked ? outer : { ...outer, actor: await recheck(outer, actor) })
       }
-      const result = await enqueueChange(() => getApp().db.transaction((tx) => runChange(tx, actor, work)))
+      const result = await withLock({ holder: actor.name, ...lock }, (tx, signal) =>
+        runChange(tx, signal, actor, work),
+      )
       committedActors.add(actor)
       return result
     },

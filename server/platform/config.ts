@@ -2,7 +2,7 @@ import type { Plugin } from '@muster-auth/sdk'
 import { z } from 'zod'
 import { httpSettings } from './http/settings.ts'
 import { limitSettings } from './limits/settings.ts'
-import { retentionDays } from './setting-types.ts'
+import { retentionDays, timeoutMs } from './setting-types.ts'
 
 export const ROLES = ['all', 'api', 'worker'] as const
 
@@ -31,6 +31,15 @@ export const platformSettings = {
   plugins: z.array(z.custom<Plugin>()).default([]),
   disabledPlugins: z.array(z.string()).default([]),
   limits: limitSettings,
+  timeouts: z
+    .strictObject({
+      changeMs: timeoutMs.default(60_000),
+      lockWaitMs: timeoutMs.default(120_000),
+      pluginTransactionMs: timeoutMs.default(10_000),
+      pluginRequestMs: timeoutMs.default(300_000),
+      pluginBlockingMs: timeoutMs.default(5000),
+    })
+    .prefault({}),
   events: z.strictObject({ retentionDays: retentionDays.default(30) }).prefault({}),
   subscriptions: z
     .strictObject({ stallTimeoutMs: z.int().min(1).max(3_600_000).default(30_000) })

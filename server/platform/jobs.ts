@@ -1,6 +1,8 @@
+import type pg from 'pg'
 import { PgBoss } from 'pg-boss'
 import type { App } from './app.ts'
 import type { Db } from './database/client.ts'
+import { Connection } from './database/connection.ts'
 import { errorMessage, SetupError } from './errors.ts'
 
 /** Work that runs in the background, in whichever server takes it first. It is retried if it fails. */
@@ -42,6 +44,8 @@ export function createJobs(
   { isWorker }: { isWorker: boolean },
 ): Jobs {
   const boss = new PgBoss({
+    // pg-boss passes its options on to the driver's pool, though its types do not list this one.
+    ...({ Client: Connection } satisfies pg.PoolConfig),
     connectionString: db.url,
     application_name: 'muster jobs',
     max: 3,

@@ -1,6 +1,7 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client'
 
 const REQUEST_BUCKETS = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10]
+const LOCK_BUCKETS = [0.001, 0.005, 0.025, 0.1, 0.25, 0.5, 1, 2.5, 10, 60]
 const WORK_BUCKETS = [0.1, 0.5, 1, 5, 15, 60, 300, 900]
 
 export type Metrics = ReturnType<typeof createMetrics>
@@ -37,6 +38,14 @@ export function createMetrics() {
     errors: new Counter(
       metricOptions('errors_total', 'Lines logged as errors, such as those of masked failures.'),
     ),
+    lockWaitSeconds: new Histogram({
+      ...metricOptions('change_lock_wait_seconds', 'How long changes waited for the lock on writes.'),
+      buckets: LOCK_BUCKETS,
+    }),
+    lockHoldSeconds: new Histogram({
+      ...metricOptions('change_lock_hold_seconds', 'How long changes kept the lock on writes.'),
+      buckets: LOCK_BUCKETS,
+    }),
     jobs: new Counter({
       ...metricOptions('jobs_total', 'Attempts at background jobs.'),
       labelNames: ['queue', 'outcome'],

@@ -1,3 +1,4 @@
+import { addAbortListener } from 'node:events'
 import { setTimeout as sleep } from 'node:timers/promises'
 
 export const SECOND = 1000
@@ -33,9 +34,21 @@ export function pauseUntilWoken(
 }
 
 export class TimeoutError extends Error {
-  constructor(milliseconds: number) {
-    super(`No answer within ${milliseconds} ms`)
+  constructor(milliseconds: number, message = `No answer within ${milliseconds} ms`) {
+    super(message)
   }
+}
+
+/** Stops waiting for `work` when the signal aborts, and then rejects with the signal's reason. */
+export async function untilAborted<Result>(
+  signal: AbortSignal | undefined,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  if (!signal) return work()
+  signal.throwIfAborted()
+  const aborted = Promise.withResolvers<never>()
+  using _listener = addAbortListener(signal, () => aborted.reject(signal.reason))
+  return await Promise.race([work(), aborted.promise])
 }
 
 /** Rejects with a `TimeoutError` if `work` takes too long, and aborts the signal that `work` was given. */
@@ -55,4 +68,25 @@ export async function withTimeout<Result>(
   } finally {
     clearTimeout(timer)
   }
+}
+
+/**
+ * Returns undefined if the process has had nothing to do for so long while it waited for the result. Time in which it
+ * was busy does not count, so work that needs only the processor is never given up.
+ */
+export async function tryWithinIdleTime<Result>(
+  milliseconds: number | undefined,
+  work: Promise<Result>,
+): Promise<Result | undefined> {
+  if (milliseconds === undefined) return work
+  const end = performance.nodeTiming.idleTime + milliseconds
+  const expired = Promise.withResolvers<undefined>()
+  let timer: NodeJS.Timeout | undefined
+  function check(): void {
+    const left = end - performance.nodeTiming.idleTime
+    if (left > 0) timer = setTimeout(check, left)
+    else expired.resolve(undefined)
+  }
+  check()
+  return Promise.race([work, expired.promise]).finally(() => clearTimeout(timer))
 }

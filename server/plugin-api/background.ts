@@ -2,7 +2,7 @@ import type { App } from '../platform/app.ts'
 import type { Reader } from '../platform/events/readers.ts'
 import type { Job } from '../platform/jobs.ts'
 import { collectContributions } from '../platform/plugins/host.ts'
-import { MINUTE, withTimeout } from '../platform/time.ts'
+import { MINUTE } from '../platform/time.ts'
 import { toLoggedEventType } from './event-types.ts'
 
 const HANDLER_TIMEOUT_MS = 5 * MINUTE
@@ -10,17 +10,18 @@ const HANDLER_TIMEOUT_MS = 5 * MINUTE
 export const formatPluginJobName = (pluginId: string, jobId: string): string => `plugins/${pluginId}.${jobId}`
 
 export const pluginJobs = (app: App): Job[] =>
-  [...collectContributions(app.plugins, ({ jobs }) => jobs).values()].map(
-    ({ pluginId, definition, context }) => ({
-      name: formatPluginJobName(pluginId, definition.id),
-      schedule: definition.schedule,
-      run: async (data) => definition.run(definition.data?.parse(data) ?? {}, context),
-    }),
-  )
+  [...collectContributions(app.plugins, ({ jobs }) => jobs).values()].map(({ plugin, definition }) => ({
+    name: formatPluginJobName(plugin.id, definition.id),
+    schedule: definition.schedule,
+    run: async (data) =>
+      app.plugins.call(plugin, { part: `job ${definition.id}` }, (context) =>
+        definition.run(definition.data?.parse(data) ?? {}, context),
+      ),
+  }))
 
 export const pluginReaders = (app: App): Reader[] =>
   [...collectContributions(app.plugins, ({ handlers }) => handlers).values()].map(
-    ({ id, definition, context }) => ({
+    ({ id, plugin, definition }) => ({
       name: `plugins/${id}`,
       types: [toLoggedEventType(definition.event)],
       batchSize: 1,
@@ -32,7 +33,11 @@ export const pluginReaders = (app: App): Reader[] =>
             createdAt,
             data: definition.event.data.parse(data),
           }
-          await withTimeout(HANDLER_TIMEOUT_MS, (signal) => definition.handle(event, { ...context, signal }))
+          await app.plugins.call(
+            plugin,
+            { part: `handler ${definition.id}`, timeoutMs: HANDLER_TIMEOUT_MS },
+            (context) => definition.handle(event, context),
+          )
         }
       },
     }),

@@ -1,4 +1,4 @@
-import type { Guard, Plugin, RequestContext } from '@muster-auth/sdk'
+import type { Guard } from '@muster-auth/sdk'
 import { GraphQLError, type GraphQLResolveInfo } from 'graphql'
 import { can, hasPermission } from '../platform/access/actor.ts'
 import { accessDeniedError } from '../platform/graphql/access.ts'
@@ -81,20 +81,3 @@ export const toAuthScopes =
     const { message, extensions } = accessDeniedError(context, info)
     throw new GraphQLError(`${message} ${GUARD_FAILURE_MESSAGES[failure]}`, { extensions })
   }
-
-export function createPluginRequestContext(
-  plugin: Plugin,
-  context: Context,
-  signal?: AbortSignal,
-): RequestContext {
-  const { app, actor } = context
-  const { userId, name: username } = actor
-  return {
-    ...app.plugins.contextOf(plugin, { onBehalfOf: actor, request: context }),
-    ...(signal && { signal }),
-    caller:
-      userId === null
-        ? null
-        : { userId: String(userId), username, can: (name) => hasPermission(actor, name) },
-  }
-}

@@ -4,7 +4,7 @@ import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { App } from '../platform/app.ts'
 import { FOLLOWS_PARENT, requirePermission } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
-import { SECOND, withTimeout } from '../platform/time.ts'
+import { SECOND } from '../platform/time.ts'
 
 const TIMEOUT_MS = 10 * SECOND
 
@@ -15,9 +15,10 @@ type PluginHealthCheck = HealthCheck & { readonly pluginId: string }
 async function checkPluginHealth({ plugins, log }: App, plugin: Plugin): Promise<PluginHealthCheck[]> {
   const pluginId = plugin.id
   try {
-    const checks = await withTimeout(
-      TIMEOUT_MS,
-      (signal) => plugin.health?.({ ...plugins.contextOf(plugin), signal }) ?? [],
+    const checks = await plugins.call(
+      plugin,
+      { part: 'health', timeoutMs: TIMEOUT_MS },
+      (context) => plugin.health?.(context) ?? [],
     )
     return healthChecks.parse(checks).map((check) => ({ ...check, pluginId }))
   } catch (error) {

@@ -1,10 +1,9 @@
 // Calls the hooks of a service, with a timeout, and turns what they throw into results.
-import { addAbortListener } from 'node:events'
 import { ServiceError, type ServiceContext } from '@muster-auth/sdk'
 import { clamp } from 'es-toolkit'
 import type { App } from '../platform/app.ts'
 import { errorMessage, Refusal, refuse } from '../platform/errors.ts'
-import { DAY, addMilliseconds, SECOND, withTimeout } from '../platform/time.ts'
+import { DAY, addMilliseconds, SECOND, untilAborted } from '../platform/time.ts'
 import { loadManagedGroups, type ManagedGroups } from './desired-state/compute.ts'
 import type { Service } from './registry.ts'
 
@@ -82,20 +81,14 @@ export async function callServiceHook<Value>(
   hook: (context: ServiceContext) => Value | Promise<Value>,
 ): Promise<ServiceCallResult<Value>> {
   const { app, service, managed, stop, timeoutMs = app.config.services.timeoutMs } = callContext
-  const controller = new AbortController()
-  const stopped = Promise.withResolvers<never>()
-  const listener = stop && addAbortListener(stop, () => stopped.reject(stop.reason))
-  const context = { ...app.plugins.contextOf(service.plugin), ...managed, signal: controller.signal }
+  const options = { part: `service ${service.id}`, timeoutMs, signal: stop }
   try {
-    const value = await withTimeout(timeoutMs, () =>
-      Promise.race([(async () => hook(context))(), stopped.promise]),
+    const value = await untilAborted(stop, () =>
+      app.plugins.call(service.plugin, options, (context) => hook({ ...context, ...managed })),
     )
     return { kind: 'done', value }
   } catch (error) {
-    controller.abort(error)
-    return await handleServiceError(callContext, error)
-  } finally {
-    listener?.[Symbol.dispose]()
+    return handleServiceError(callContext, error)
   }
 }
 

@@ -5,7 +5,6 @@ import { SetupError } from '../platform/errors.ts'
 import type { Caller } from '../platform/graphql/context.ts'
 import { readCookie } from '../platform/http/cookies.ts'
 import { collectContributions } from '../platform/plugins/host.ts'
-import { withTimeout } from '../platform/time.ts'
 import { SESSION_COOKIE } from './lifecycle.ts'
 
 export type RequestCredentials = Extracted | { readonly cookie: string }
@@ -36,15 +35,17 @@ const cookie: Extractor = (caller, { config }) => {
 export function listExtractors(app: App): Extractor[] {
   const fromPlugins = collectContributions(app.plugins, ({ extractors }) => extractors)
   const all = new Map(Object.entries({ bearer, basic, cookie }))
-  for (const { id, pluginId, definition, context } of fromPlugins.values()) {
+  for (const { id, plugin, definition } of fromPlugins.values()) {
     all.set(id, (caller) =>
-      withTimeout(app.config.login.timeoutMs, (signal) =>
-        definition.extract(toRequestDetails(caller), { ...context, signal }),
-      ).catch((error: unknown) => {
-        // An extractor sees every request, so a broken extractor would otherwise lock everyone out.
-        app.log.error({ err: error, plugin: pluginId, extractor: id }, 'An extractor failed')
-        return undefined
-      }),
+      app.plugins
+        .call(plugin, { part: `extractor ${id}`, timeoutMs: app.config.login.timeoutMs }, (context) =>
+          definition.extract(toRequestDetails(caller), context),
+        )
+        .catch((error: unknown) => {
+          // An extractor sees every request, so a broken extractor would otherwise lock everyone out.
+          app.log.error({ err: error, plugin: plugin.id, extractor: id }, 'An extractor failed')
+          return undefined
+        }),
     )
   }
   return (app.config.extractors ?? ['bearer', ...fromPlugins.keys(), 'cookie']).map((id) => {

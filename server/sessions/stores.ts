@@ -6,7 +6,7 @@ import { SetupError } from '../platform/errors.ts'
 import type { Job } from '../platform/jobs.ts'
 import { collectContributions } from '../platform/plugins/host.ts'
 import { hashSecret } from '../platform/secrets.ts'
-import { addMilliseconds, DAY, withTimeout } from '../platform/time.ts'
+import { addMilliseconds, DAY } from '../platform/time.ts'
 
 /** Stores sessions. A store may return sessions that have expired or ended, so the caller must check them. */
 interface SessionStore {
@@ -70,7 +70,11 @@ function createPluginStore(app: App, name: string): SessionStore {
   }
   const store = chosen.definition
   const callWithTimeout = <Result>(call: (context: PluginContext) => Result | Promise<Result>) =>
-    withTimeout(app.config.login.timeoutMs, (signal) => call({ ...chosen.context, signal }))
+    app.plugins.call(
+      chosen.plugin,
+      { part: `session store ${name}`, timeoutMs: app.config.login.timeoutMs },
+      call,
+    )
   return {
     save: (session, secret) => callWithTimeout((context) => store.save(session, context)).then(() => secret),
     find: (cookie) => callWithTimeout((context) => store.get(hashSecret(cookie), context)),

@@ -6,6 +6,7 @@ import pg from 'pg'
 import { errorMessage, SetupError } from '../errors.ts'
 import { packageRoot } from '../package-root.ts'
 import type { Database, Db } from './client.ts'
+import { ALLOW_LONG_STATEMENTS_SQL } from './connection.ts'
 import { LOCKS } from './locks.ts'
 
 export interface MigrationSet {
@@ -88,6 +89,7 @@ export function pendingMigrations(
 
 /** Makes every process that starts wait for the end of this transaction. */
 export async function lockMigrations(tx: Db): Promise<void> {
+  await tx.query(ALLOW_LONG_STATEMENTS_SQL)
   await tx.query('SELECT pg_advisory_xact_lock($1)', [LOCKS.migrations])
 }
 

@@ -1,10 +1,10 @@
-import { errorMessage, SetupError } from '../errors.ts'
+import { SetupError } from '../errors.ts'
 import type { Log } from '../log.ts'
 import { SECOND, TimeoutError, withTimeout } from '../time.ts'
+import { checkDatabaseServer } from './check-server.ts'
 import { connectDatabase, type Database } from './client.ts'
 import { useEmbeddedDatabase } from './embedded/index.ts'
 
-const MIN_MAJOR_VERSION = 15
 const CLOSE_TIMEOUT_MS = 2 * SECOND
 
 /** Connects to the given PostgreSQL or else to the embedded one, and checks that Muster can work with it. */
@@ -23,25 +23,6 @@ export async function openDatabase(
       if (!(error instanceof TimeoutError)) throw error
     }),
   )
-
-  const [server] = await db
-    .query<{ major: number; encoding: string }>(
-      `SELECT current_setting('server_version_num')::int / 10000 AS major,
-              current_setting('server_encoding') AS encoding`,
-    )
-    .catch((error: unknown) => {
-      throw new SetupError(
-        `Cannot use the database${databaseUrl ? ' in DATABASE_URL' : ''}: ${errorMessage(error)}`,
-      )
-    })
-  if (!server || server.major < MIN_MAJOR_VERSION) {
-    throw new SetupError(
-      `Muster needs PostgreSQL ${MIN_MAJOR_VERSION} or later, and this is ${server?.major}. ` +
-        'Upgrade it, or unset DATABASE_URL to use the embedded one.',
-    )
-  }
-  if (server.encoding !== 'UTF8') {
-    throw new SetupError(`The database's encoding is ${server.encoding}. Create it with ENCODING 'UTF8'.`)
-  }
+  await checkDatabaseServer(db, { isEmbedded: !databaseUrl })
   return db
 }

@@ -1,32 +1,42 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
+import { addAbortListener } from 'node:events'
+import type { Semaphore } from 'es-toolkit'
 import pg from 'pg'
-import { createQueue } from '../queue.ts'
+import { withSlots } from '../queue.ts'
+import { Connection } from './connection.ts'
 
-/** The driver takes one statement at a time, but within a transaction Prisma and Muster send several at once. */
-class SerialClient extends pg.Client {
-  constructor(config?: pg.ClientConfig) {
-    super(config)
-    const enqueue = createQueue()
-    // oxlint-disable-next-line typescript/unbound-method -- applied to `this`
-    const send = (args: unknown[]): Promise<unknown> => Reflect.apply(super.query, this, args)
-    // The pool itself passes a callback, and sends one statement on a connection that it has to itself.
-    const query = (...args: unknown[]) =>
-      typeof args.at(-1) === 'function' ? send(args) : enqueue(() => send(args))
-    Object.assign(this, { query })
-  }
+/** The bounds of the database work that is done for one caller, such as a query of the API or a call to a plugin. */
+export interface DatabaseScope {
+  /** When this aborts, the statement that is running is cancelled, and no other is sent. */
+  readonly signal?: AbortSignal | undefined
+  /** Each connection in use takes a slot from each of these, so that one caller cannot take them all. */
+  readonly slots?: readonly Semaphore[] | undefined
 }
 
 type ConnectCallback = (error: Error | undefined, client: pg.PoolClient | undefined, done: () => void) => void
 
-/**
- * Prisma does not reveal the connection of a transaction, so the pool records which connection it gives to Prisma.
- * This relies on the internals of Prisma's adapter, which is why package.json pins Prisma to an exact version.
- */
-export class TrackingPool extends pg.Pool {
-  readonly checkout = new AsyncLocalStorage<{ client?: pg.PoolClient }>()
+/** Makes a connection cancel its statements if the signal aborts, until the result is disposed of. */
+export const interruptOnAbort = (connection: Connection, signal: AbortSignal | undefined) =>
+  signal && addAbortListener(signal, () => void connection.interrupt(signal.reason))
+
+/** A pool that keeps statements within the scope of their caller, whether Muster or Prisma sends them. */
+export class ScopedPool extends pg.Pool {
+  readonly scopes = new AsyncLocalStorage<DatabaseScope | undefined>()
+  /**
+   * Prisma does not reveal the connection of a transaction, so the pool records which connection it gives to Prisma.
+   * This relies on the internals of Prisma's adapter, which is why package.json pins Prisma to an exact version.
+   */
+  readonly checkout = new AsyncLocalStorage<{ connection?: Connection }>()
 
   constructor(config: pg.PoolConfig) {
-    super({ ...config, Client: SerialClient })
+    super({ ...config, Client: Connection })
+    const query = (statement: pg.QueryConfig) => {
+      const scope = this.scopes.getStore()
+      return scope
+        ? withSlots(scope.slots, () => this.#query(statement, scope.signal))
+        : super.query(statement)
+    }
+    Object.assign(this, { query })
   }
 
   override connect(): Promise<pg.PoolClient>
@@ -35,8 +45,25 @@ export class TrackingPool extends pg.Pool {
     if (callback) return super.connect(callback)
     const checkout = this.checkout.getStore()
     return super.connect().then((client) => {
-      if (checkout) checkout.client ??= client
+      if (checkout && client instanceof Connection) checkout.connection ??= client
       return client
     })
+  }
+
+  async #query(statement: pg.QueryConfig, signal: AbortSignal | undefined): Promise<pg.QueryResult> {
+    signal?.throwIfAborted()
+    const client = await super.connect()
+    let hasFailed = false
+    try {
+      signal?.throwIfAborted()
+      using _interruption = client instanceof Connection ? interruptOnAbort(client, signal) : undefined
+      hasFailed = true
+      const result = await client.query(statement)
+      hasFailed = false
+      return result
+    } finally {
+      // As in the driver's own pool, a connection is closed after a failure, because it may be broken.
+      client.release(hasFailed)
+    }
   }
 }

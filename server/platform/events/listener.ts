@@ -1,8 +1,8 @@
-import pg from 'pg'
-import { KEEPALIVE_OPTIONS } from '../database/locks.ts'
+import type pg from 'pg'
+import { Connection } from '../database/connection.ts'
 import type { Log } from '../log.ts'
 import { createQueue } from '../queue.ts'
-import { SECOND, withTimeout } from '../time.ts'
+import { SECOND } from '../time.ts'
 import { EVENT_CHANNEL } from './log.ts'
 
 const TIMEOUT_MS = 5 * SECOND
@@ -32,21 +32,21 @@ export class Listener {
   connect(): Promise<void> {
     return this.#enqueue(async () => {
       if (this.#client) return
-      const client = new pg.Client({
+      const client = new Connection({
         connectionString: this.#url,
         application_name: 'muster events',
         connectionTimeoutMillis: TIMEOUT_MS,
+        query_timeout: TIMEOUT_MS,
         keepAlive: true,
         keepAliveInitialDelayMillis: TIMEOUT_MS,
-        // TCP sends no keep-alive while a notification is unacknowledged, so that case needs its own timeout.
-        options: `${KEEPALIVE_OPTIONS} -c tcp_user_timeout=60000`,
       })
       client.on('error', (error) => this.#handleConnectionLoss(client, error))
       client.on('notification', this.#onEvents)
       await client.connect()
       this.#client = client
       this.#connectionLost = new AbortController()
-      await this.#query(client, `LISTEN ${EVENT_CHANNEL}`)
+      // TCP sends no keep-alive while a notification is unacknowledged, so that case needs its own timeout.
+      await this.#query(client, `SET tcp_user_timeout = 60000; LISTEN ${EVENT_CHANNEL}`)
     })
   }
 
@@ -69,7 +69,7 @@ export class Listener {
 
   async #query(client: pg.Client, text: string, values?: unknown[]) {
     try {
-      return (await withTimeout(TIMEOUT_MS, () => client.query<{ taken?: boolean }>(text, values))).rows
+      return (await client.query<{ taken?: boolean }>(text, values)).rows
     } catch (error) {
       this.#handleConnectionLoss(client, error)
       throw error

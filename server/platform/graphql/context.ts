@@ -17,6 +17,8 @@ export interface Caller {
   /** This is absent for a foreign page, and on a WebSocket, where no response could carry a cookie. */
   readonly setCookie?: ((header: string) => void) | undefined
   readonly disconnect: () => void
+  /** Aborts if the client leaves before it has its answer. */
+  readonly disconnected: AbortSignal
 }
 
 /** Identifies the caller. When a long operation checks again, `previousActor` is the result of the first check. */

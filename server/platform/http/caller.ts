@@ -5,7 +5,10 @@ import { isForeign } from './origin.ts'
 import { clientAddress } from './proxy.ts'
 
 /** Reads what a request says about its caller, for both HTTP and WebSockets. */
-export function createCaller(config: Config, request: IncomingMessage): Omit<Caller, 'disconnect'> {
+export function createCaller(
+  config: Config,
+  request: IncomingMessage,
+): Omit<Caller, 'disconnect' | 'disconnected'> {
   return {
     address: clientAddress(config, request),
     headers: new Headers(Object.entries(request.headers).map(([name, value]) => [name, String(value)])),
@@ -20,12 +23,16 @@ export function httpCaller(
   response: ServerResponse,
   { expectsOtherSites = false } = {},
 ): Caller {
-  const caller = createCaller(config, request)
-  const disconnect = () => response.destroy()
-  if (caller.isForeign && !expectsOtherSites) return { ...caller, disconnect }
+  const controller = new AbortController()
+  response.once('close', () => response.writableFinished || controller.abort())
+  const caller = {
+    ...createCaller(config, request),
+    disconnect: () => response.destroy(),
+    disconnected: controller.signal,
+  }
+  if (caller.isForeign && !expectsOtherSites) return caller
   return {
     ...caller,
-    disconnect,
     isForeign: false,
     setCookie: (header) => response.appendHeader('set-cookie', header),
   }

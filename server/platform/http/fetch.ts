@@ -25,13 +25,6 @@ export async function readBody(request: IncomingMessage, limits: Limits): Promis
   throw new LimitError(limits, 'bodyBytes')
 }
 
-/** Creates a signal that aborts if the client disconnects before it has the whole response. */
-export function createDisconnectSignal(response: ServerResponse): AbortSignal {
-  const controller = new AbortController()
-  response.once('close', () => response.writableFinished || controller.abort())
-  return controller.signal
-}
-
 /** Streams a response. Its headers replace the headers that are already set, except for cookies and `vary`. */
 export async function sendFetchResponse(
   { status, headers, body }: Response,

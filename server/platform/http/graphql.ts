@@ -4,6 +4,7 @@ import { createYoga, type GraphiQLOptions, type Plugin } from 'graphql-yoga'
 import type { App } from '../app.ts'
 import { createContext, type Authenticate, type Caller, type Context } from '../graphql/context.ts'
 import { maskError } from '../graphql/errors.ts'
+import { scopeQueries } from '../graphql/query-scope.ts'
 import { endSubscriptionOnInternalError } from '../graphql/subscription-errors.ts'
 import { limitQueries } from '../limits/queries.ts'
 import { renderGraphiQL } from './graphiql.ts'
@@ -50,6 +51,7 @@ export function createGraphQLHandler(app: App, { schema, authenticate, graphiql 
       refuseForeignPages,
       limitRequests(app),
       limitQueries(app.config.limits),
+      scopeQueries,
       endSubscriptionOnInternalError,
     ],
     // `limitRequests` limits the size without piping every body through a counter.

@@ -41,7 +41,9 @@ const limitMessages = (limits: Limits): ServerOptions => ({
   },
 })
 
-type Client = Connection<Record<string, unknown> | undefined, Extra>
+/** What Muster keeps with each socket. */
+type SocketState = { closed: AbortController }
+type Client = Connection<Record<string, unknown> | undefined, Extra & Partial<SocketState>>
 type Pipeline = ReturnType<GraphQLHandler['getEnveloped']>
 
 function readAuthorization(params: Client['connectionParams']): string | undefined {
@@ -50,9 +52,15 @@ function readAuthorization(params: Client['connectionParams']): string | undefin
   return /^Bearer /i.test(token) ? token : `Bearer ${token}`
 }
 
-function socketCaller({ config }: App, { extra: { request, socket }, connectionParams }: Client): Caller {
+function socketCaller({ config }: App, { extra, connectionParams }: Client): Caller {
+  const { request, socket } = extra
   const authorization = readAuthorization(connectionParams) ?? request.headers.authorization
-  return { ...createCaller(config, request), authorization, disconnect: () => socket.terminate() }
+  return {
+    ...createCaller(config, request),
+    authorization,
+    disconnected: (extra.closed ??= new AbortController()).signal,
+    disconnect: () => socket.terminate(),
+  }
 }
 
 /** Removes the extensions that tell Yoga the HTTP status, which mean nothing on a WebSocket. */
@@ -97,7 +105,7 @@ export function serveSockets(
   /** For each socket, the functions that release the rate limiter's slots for its subscriptions. */
   const subscriptionSlots = new WeakMap<WebSocket, Map<SubscribePayload, () => void>>()
 
-  const served = useServer(
+  const served = useServer<Client['connectionParams'], SocketState>(
     {
       async onConnect(client) {
         const { request, socket } = client.extra
@@ -150,7 +158,8 @@ export function serveSockets(
         subscriptionSlots.get(socket)?.get(params)?.()
         subscriptionSlots.get(socket)?.delete(params)
       },
-      onClose({ extra: { socket } }) {
+      onClose({ extra: { socket, closed } }) {
+        closed?.abort()
         for (const release of subscriptionSlots.get(socket)?.values() ?? []) release()
         subscriptionSlots.delete(socket)
       },

@@ -3,7 +3,7 @@ import type { App } from '../app.ts'
 import type { Change } from '../change.ts'
 import { errorMessage } from '../errors.ts'
 import type { Job } from '../jobs.ts'
-import { MINUTE, SECOND, withTimeout } from '../time.ts'
+import { MINUTE, SECOND } from '../time.ts'
 
 const INLINE_TIMEOUT_MS = 5 * SECOND
 const DELIVERY_TIMEOUT_MS = 5 * MINUTE
@@ -23,10 +23,16 @@ export async function callHooks<Name extends keyof Hooks, Result>(
     const hook = plugin.hooks?.[name]
     if (!hook) continue
     try {
-      // The deadline stops a hook that has timed out from writing after its change has continued without it.
-      const run = (deadline: AbortSignal) =>
-        call(hook, plugins.contextOf(plugin, { onBehalfOf: change.actor, deadline }))
-      results.push(await change.attempt(() => withTimeout(INLINE_TIMEOUT_MS, run)))
+      // A hook that has timed out must not write after its change has continued without it.
+      const options = {
+        part: `hook ${name}`,
+        timeoutMs: INLINE_TIMEOUT_MS,
+        onBehalfOf: change.actor,
+        endsWithCall: true,
+      }
+      results.push(
+        await change.attempt(() => plugins.call(plugin, options, (context) => call(hook, context))),
+      )
     } catch (error) {
       log.error({ err: error, plugin: plugin.id, hook: name }, 'A hook failed')
     }
@@ -71,11 +77,13 @@ export const linkJobs = (app: App): Job<{ sealed: string }>[] =>
         const { hook, ...queued }: LinkMessage = JSON.parse(decrypted)
         const message = { ...queued, expiresAt: new Date(queued.expiresAt) }
         if (message.expiresAt <= app.now()) return
-        await withTimeout(DELIVERY_TIMEOUT_MS, (signal) =>
-          plugin.hooks?.[hook]?.(message, { ...app.plugins.contextOf(plugin), signal }),
-        ).catch((error: unknown) => {
-          // The queue logs and stores the error, and a client's error may contain the failed request with its link.
-          throw new Error(errorMessage(error).replaceAll(message.link, '(the link)'))
-        })
+        await app.plugins
+          .call(plugin, { part: `hook ${hook}`, timeoutMs: DELIVERY_TIMEOUT_MS }, (context) =>
+            plugin.hooks?.[hook]?.(message, context),
+          )
+          .catch((error: unknown) => {
+            // The queue logs and stores the error, and a client's error may contain the failed request with its link.
+            throw new Error(errorMessage(error).replaceAll(message.link, '(the link)'))
+          })
       },
     }))

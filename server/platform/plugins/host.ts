@@ -1,9 +1,8 @@
-import type { FilterDefinition, Plugin, PluginContext, z } from '@muster-auth/sdk'
-import type { Actor } from '../access/actor.ts'
+import type { FilterDefinition, Plugin, z } from '@muster-auth/sdk'
 import type { Config } from '../config.ts'
 import type { MigrationSet } from '../database/migrate.ts'
 import { errorMessage, SetupError } from '../errors.ts'
-import type { AppRequest } from '../http/redirects.ts'
+import type { PluginCalls } from './calls.ts'
 import { checkPlugin, checkTogether } from './checks.ts'
 import { mountRoutes, type MountedRoute } from './routes.ts'
 
@@ -11,30 +10,18 @@ import { mountRoutes, type MountedRoute } from './routes.ts'
 interface Contribution<Definition> {
   /** `<plugin id>.<its own id>` */
   readonly id: string
-  readonly pluginId: string
+  readonly plugin: Plugin
   readonly definition: Definition
-  readonly context: PluginContext
 }
 
 export interface FilterKind extends Contribution<FilterDefinition> {
   readonly configSchema: z.core.JSONSchema.JSONSchema
 }
 
-/** The options of one call to a plugin. */
-export interface PluginCallOptions {
-  /** The actor under whose name the plugin's changes are recorded. The default is the plugin itself. */
-  readonly onBehalfOf?: Actor
-  /** The request that the call serves. */
-  readonly request?: AppRequest
-  /** Once this has aborted, the context neither reads nor writes. */
-  readonly deadline?: AbortSignal
-}
-
-export interface PluginHost {
+export interface PluginHost extends PluginCalls {
   readonly all: readonly Plugin[]
   readonly filterKinds: ReadonlyMap<string, FilterKind>
   readonly routes: ReadonlyMap<string, MountedRoute>
-  readonly contextOf: (plugin: Plugin, options?: PluginCallOptions) => PluginContext
 }
 
 export const pluginSchemaName = (pluginId: string): string => `plugin_${pluginId.replaceAll('-', '_')}`
@@ -57,29 +44,29 @@ export function choosePlugins(defaults: readonly Plugin[], config: Config): Plug
 
 /** Collects one kind of definition from all plugins, by full id. */
 export function collectContributions<Definition extends { readonly id: string }>(
-  host: Pick<PluginHost, 'all' | 'contextOf'>,
+  host: Pick<PluginHost, 'all'>,
   pick: (plugin: Plugin) => readonly Definition[] | undefined,
 ): Map<string, Contribution<Definition>> {
   return new Map(
     host.all.flatMap((plugin) =>
       (pick(plugin) ?? []).map((definition) => {
         const id = `${plugin.id}.${definition.id}`
-        return [id, { id, pluginId: plugin.id, definition, context: host.contextOf(plugin) }] as const
+        return [id, { id, plugin, definition }] as const
       }),
     ),
   )
 }
 
-export function createPluginHost(all: readonly Plugin[], contextOf: PluginHost['contextOf']): PluginHost {
-  const kinds = collectContributions({ all, contextOf }, ({ filters }) => filters)
+export function createPluginHost(all: readonly Plugin[], calls: PluginCalls): PluginHost {
+  const kinds = collectContributions({ all }, ({ filters }) => filters)
     .values()
     .map((kind) => ({
       ...kind,
       configSchema: toJsonSchema(kind.definition.config, 'input', `filter "${kind.id}"`),
     }))
   return {
+    ...calls,
     all,
-    contextOf,
     filterKinds: new Map(kinds.map((kind) => [kind.id, kind])),
     routes: mountRoutes(all),
   }

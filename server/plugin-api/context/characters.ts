@@ -13,17 +13,20 @@ import type { PluginRuntime } from './runtime.ts'
 
 const DEFAULT_LIMIT = 1000
 
-export const createCharactersApi = ({ db, change }: PluginRuntime): Characters => ({
-  list: async ({ limit = DEFAULT_LIMIT, ...query } = {}) => listCharacters(db(), { ...query, limit }),
+export const createCharactersApi = ({ withDb, change }: PluginRuntime): Characters => ({
+  list: async ({ limit = DEFAULT_LIMIT, ...query } = {}) =>
+    withDb((db) => listCharacters(db, { ...query, limit })),
 
   async update(characters) {
-    const outdated = await findOutdatedCharacters(db(), validate(z.array(completeCharacter), characters))
+    const checked = validate(z.array(completeCharacter), characters)
+    const outdated = await withDb((db) => findOutdatedCharacters(db, checked))
     if (outdated.length > 0) await change((tx) => tx.attempt(() => updateAffiliations(tx, outdated)))
   },
 })
 
-export const createOrganizationsApi = ({ db, change }: PluginRuntime): Organizations => ({
-  get: async (ids) => db().query('SELECT id, name, ticker FROM organizations WHERE id = ANY($1)', [ids]),
+export const createOrganizationsApi = ({ withDb, change }: PluginRuntime): Organizations => ({
+  get: async (ids) =>
+    withDb((db) => db.query('SELECT id, name, ticker FROM organizations WHERE id = ANY($1)', [ids])),
 
   async save(kind, organizations) {
     const checked = validate(z.array(completeOrganization), organizations)

@@ -1,7 +1,7 @@
 import type { Logger, Sql } from '@muster-auth/sdk'
 import pg from 'pg'
-import type { CreatePluginContext } from '../../platform/app.ts'
 import type { Db } from '../../platform/database/client.ts'
+import type { CreatePluginContext } from '../../platform/plugins/calls.ts'
 import { pluginSchemaName } from '../../platform/plugins/host.ts'
 import { rowId } from '../../platform/validation.ts'
 import { formatPluginJobName } from '../background.ts'
@@ -23,7 +23,7 @@ function createLogger({ getApp, pluginId }: PluginRuntime): Logger {
   }
 }
 
-function createSqlTag({ getApp, pluginId }: PluginRuntime): Sql {
+function createSqlTag({ getApp, withDb, pluginId }: PluginRuntime): Sql {
   return <Row extends object>(parts: TemplateStringsArray, ...values: unknown[]) => {
     const text = parts.reduce((statement, part, index) => `${statement}$${index}${part}`)
     async function run(tx: Db): Promise<Row[]> {
@@ -35,8 +35,7 @@ function createSqlTag({ getApp, pluginId }: PluginRuntime): Sql {
       ])
       return rows
     }
-    const change = getApp().currentChange()
-    return change ? run(change) : getApp().db.transaction(run)
+    return withDb((db) => (getApp().currentChange() ? run(db) : getApp().db.transaction(run)))
   }
 }
 
@@ -46,22 +45,22 @@ function createSqlTag({ getApp, pluginId }: PluginRuntime): Sql {
  */
 const roundTripJson = (data: unknown): unknown => JSON.parse(JSON.stringify(data))
 
-export const createPluginContext: CreatePluginContext = (getApp, plugin, options = {}) => {
-  const runtime = createPluginRuntime(getApp, plugin.id, options)
+export const createPluginContext: CreatePluginContext = (getApp, call) => {
+  const { plugin } = call
+  const runtime = createPluginRuntime(getApp, call)
   const purpose = `plugin ${plugin.id}`
   const createUndeclaredError = (what: string) =>
     new Error(`The plugin "${plugin.id}" does not list the ${what}`)
 
   return {
-    // The logger gets the unchecked `getApp`, so that a plugin can still log after its deadline.
-    log: createLogger({ ...runtime, getApp }),
-    signal: options.deadline ?? new AbortController().signal,
+    log: createLogger(runtime),
+    signal: call.signal,
     now: () => getApp().now(),
     sql: createSqlTag(runtime),
     users: createUsersApi(runtime),
     characters: createCharactersApi(runtime),
     organizations: createOrganizationsApi(runtime),
-    urlFor: createUrlBuilder(getApp, plugin, options.request),
+    urlFor: createUrlBuilder(getApp, plugin, call.request),
     translate: createTranslator(plugin),
     secrets: {
       seal: (text) => getApp().vault.encrypt(purpose, text),
@@ -82,9 +81,15 @@ export const createPluginContext: CreatePluginContext = (getApp, plugin, options
     async enqueue(job, data) {
       if (!plugin.jobs?.some(({ id }) => id === job.id)) throw createUndeclaredError(`job "${job.id}"`)
       job.data?.parse(roundTripJson(data))
-      await getApp().jobs.enqueue(runtime.db(), formatPluginJobName(plugin.id, job.id), data)
+      await runtime.withDb((db) => getApp().jobs.enqueue(db, formatPluginJobName(plugin.id, job.id), data))
     },
 
-    transaction: (work) => runtime.changeAsCaller((change) => change.attempt(work)),
+    async transaction(work, options = {}) {
+      const { pluginTransactionMs, changeMs } = getApp().config.timeouts
+      const { timeoutMs = pluginTransactionMs } = options
+      if (!(timeoutMs >= 1)) throw new RangeError('The timeoutMs of a transaction must be at least 1')
+      const limitMs = Math.min(Math.ceil(timeoutMs), changeMs)
+      return runtime.changeAsCaller((change) => change.attempt(() => call.enter(work)), limitMs)
+    },
   }
 }

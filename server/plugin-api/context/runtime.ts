@@ -1,48 +1,68 @@
-import { systemActor } from '../../platform/access/actor.ts'
+import { systemActor, type Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import type { Change } from '../../platform/change.ts'
 import type { Db } from '../../platform/database/client.ts'
 import { FEW_PEOPLE, getDefaultOrigin, type ChangeOrigin } from '../../platform/events/origin.ts'
-import type { PluginCallOptions } from '../../platform/plugins/host.ts'
+import type { PluginCall } from '../../platform/plugins/calls.ts'
+import { SECOND } from '../../platform/time.ts'
+
+/** After its signal has aborted, a plugin may still save its progress. Each such use of the database gets this long. */
+const LATE_TIMEOUT_MS = 2 * SECOND
 
 /**
- * The access to the server that the parts of a plugin's context share. If a change is in progress, both `db` and
+ * The access to the server that the parts of a plugin's context share. If a change is in progress, both `withDb` and
  * `change` join it.
  */
 export interface PluginRuntime {
   readonly pluginId: string
   /** This is a function because contexts are created while the app is still being built. */
   readonly getApp: () => App
-  readonly db: () => Db
+  /** Uses the database within the plugin's share of connections. The work is cancelled when the call's signal aborts. */
+  readonly withDb: <Result>(work: (db: Db) => Promise<Result>) => Promise<Result>
   /** Makes a change with the plugin's own authority. */
-  readonly change: <Result>(work: (change: Change) => Promise<Result>) => Promise<Result>
+  readonly change: <Result>(work: (change: Change) => Promise<Result>, timeoutMs?: number) => Promise<Result>
   /** Makes a change with the authority of a request's logged-in caller, or with the plugin's if there is none. */
   readonly changeAsCaller: PluginRuntime['change']
   /** The origin of what the plugin does to these users. It is direct if a caller has named only a few. */
   readonly getOrigin: (userIds: readonly number[], userId: number) => ChangeOrigin
 }
 
-export function createPluginRuntime(
-  getAppUnchecked: () => App,
-  pluginId: string,
-  { onBehalfOf, request, deadline }: PluginCallOptions,
-): PluginRuntime {
-  function getApp(): App {
-    deadline?.throwIfAborted()
-    return getAppUnchecked()
-  }
+export function createPluginRuntime(getApp: () => App, call: PluginCall): PluginRuntime {
+  const { plugin, part, signal, onBehalfOf, request } = call
   // A plugin has full authority, even when its actions are recorded under a caller's name.
   const actor = {
-    ...systemActor(onBehalfOf?.name ?? `plugin ${pluginId}`),
+    ...systemActor(onBehalfOf?.name ?? `plugin ${plugin.id}`),
     userId: onBehalfOf?.userId ?? null,
   }
-  const caller = request && onBehalfOf?.credential ? onBehalfOf : actor
+
+  const withDb: PluginRuntime['withDb'] = (work) => {
+    const isLate = signal.aborted && !call.endsWithCall
+    return call.leave(async () => {
+      const db = getApp().currentChange() ?? getApp().db
+      const scope = {
+        signal: isLate ? AbortSignal.timeout(LATE_TIMEOUT_MS) : signal,
+        slots: call.connectionSlots,
+      }
+      scope.signal.throwIfAborted()
+      return db.runInScope(scope, () => work(db))
+    })
+  }
+
+  const changeAs =
+    (changer: Actor): PluginRuntime['change'] =>
+    (work, timeoutMs) =>
+      withDb(() => {
+        const app = getApp()
+        const run = () => app.change(changer, work, { holder: `plugin ${plugin.id}, ${part}`, timeoutMs })
+        return app.currentChange() ? run() : call.enqueueChange(run)
+      })
+
   return {
-    pluginId,
+    pluginId: plugin.id,
     getApp,
-    db: () => getApp().currentChange() ?? getApp().db,
-    change: (work) => getApp().change(actor, work),
-    changeAsCaller: (work) => getApp().change(caller, work),
+    withDb,
+    change: changeAs(actor),
+    changeAsCaller: changeAs(request && onBehalfOf?.credential ? onBehalfOf : actor),
     getOrigin: (userIds, userId) =>
       getDefaultOrigin(
         userIds.length <= FEW_PEOPLE ? (onBehalfOf ?? actor) : systemActor(actor.name),

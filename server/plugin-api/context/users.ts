@@ -16,7 +16,7 @@ const DEFAULT_LIMIT = 1000
 export function createUsersApi({
   pluginId,
   getApp,
-  db,
+  withDb,
   change,
   changeAsCaller,
   getOrigin,
@@ -29,18 +29,20 @@ export function createUsersApi({
 
   return {
     async get(id) {
-      const user = await db().prisma.user.findUnique({ where: { id: rowId(id) } })
+      const user = await withDb(({ prisma }) => prisma.user.findUnique({ where: { id: rowId(id) } }))
       return user ? toPluginUser(user) : undefined
     },
 
     async list({ after, limit = DEFAULT_LIMIT, ...query } = {}) {
       const where = { AND: toConditions(query), id: { gt: after === undefined ? undefined : rowId(after) } }
-      return (await db().prisma.user.findMany({ where, orderBy: { id: 'asc' }, take: limit })).map(
-        toPluginUser,
+      const users = await withDb(({ prisma }) =>
+        prisma.user.findMany({ where, orderBy: { id: 'asc' }, take: limit }),
       )
+      return users.map(toPluginUser)
     },
 
-    count: async (query = {}) => db().prisma.user.count({ where: { AND: toConditions(query) } }),
+    count: async (query = {}) =>
+      withDb(({ prisma }) => prisma.user.count({ where: { AND: toConditions(query) } })),
 
     isPlaceholderEmail: (email) => isPlaceholderEmail(getApp(), email),
 
@@ -84,9 +86,11 @@ export function createUsersApi({
     },
 
     async identities(userIds) {
-      const rows = await db().query<LinkedIdentity & { userId: number }>(
-        `SELECT user_id AS "userId", ${LINKED_IDENTITY_COLUMNS} FROM identities WHERE user_id = ANY($1) ORDER BY backend_id`,
-        [userIds.map(rowId)],
+      const rows = await withDb((db) =>
+        db.query<LinkedIdentity & { userId: number }>(
+          `SELECT user_id AS "userId", ${LINKED_IDENTITY_COLUMNS} FROM identities WHERE user_id = ANY($1) ORDER BY backend_id`,
+          [userIds.map(rowId)],
+        ),
       )
       const byUser = Map.groupBy(rows, ({ userId }) => String(userId)).entries()
       return new Map(byUser.map(([id, identities]) => [id, identities.map((row) => omit(row, ['userId']))]))

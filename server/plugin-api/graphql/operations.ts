@@ -20,8 +20,9 @@ import { subscription } from '../../platform/graphql/subscription.ts'
 import { toJsonSchema } from '../../platform/plugins/host.ts'
 import { validate } from '../../platform/validation.ts'
 import { toLoggedEventType } from '../event-types.ts'
-import { canPassGuard, createPluginRequestContext, toAuthScopes } from '../guard.ts'
+import { canPassGuard, toAuthScopes } from '../guard.ts'
 import { dropUnwantedNulls } from '../json-schema.ts'
+import { callForRequest } from '../request-call.ts'
 import { buildInputFields, buildOutputField, buildOutputFields } from './fields.ts'
 import { toFieldSpec, toFieldSpecs, type PluginTypeRegistry } from './types.ts'
 
@@ -61,7 +62,9 @@ export function addPluginQuery(
         authScopes: toAuthScopes(guard, 'read'),
         resolve: (_root, args, context) =>
           attributeErrorsTo(plugin, () =>
-            definition.resolve(input.parse(args), createPluginRequestContext(plugin, context)),
+            callForRequest(context, { plugin, part: `query ${name}`, access: 'read' }, (call) =>
+              definition.resolve(input.parse(args), call),
+            ),
           ),
       },
     ),
@@ -82,7 +85,9 @@ export function addPluginMutation(
     input: Object.keys(specs).length > 0 ? (t): InputFieldMap => buildInputFields(t, specs) : undefined,
     run: (args, context) =>
       attributeErrorsTo(plugin, () =>
-        definition.resolve(parse(args), createPluginRequestContext(plugin, context)),
+        callForRequest(context, { plugin, part: `mutation ${name}`, access: 'write' }, (call) =>
+          definition.resolve(parse(args), call),
+        ),
       ),
   })
   const outputSpecs = toFieldSpecs(registry, toOutputSchema(name, output), upperFirst(name), 'output')
@@ -123,9 +128,10 @@ export function addPluginUserField(
   }
   const values: BatchLoader<number, unknown> = (ids, context) =>
     attributeErrorsTo(plugin, async () => {
-      const valuesByUser = await definition.resolve(
-        [...new Set(ids)].map(String),
-        createPluginRequestContext(plugin, context),
+      const valuesByUser = await callForRequest(
+        context,
+        { plugin, part: `user field ${name}`, access: 'read' },
+        (call) => definition.resolve([...new Set(ids)].map(String), call),
       )
       return ids.map((id) => valuesByUser.get(String(id)) ?? null)
     })

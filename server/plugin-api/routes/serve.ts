@@ -7,13 +7,14 @@ import { Refusal } from '../../platform/errors.ts'
 import { createContext, type Authenticate, type Context } from '../../platform/graphql/context.ts'
 import { httpCaller } from '../../platform/http/caller.ts'
 import { handleCors } from '../../platform/http/cors.ts'
-import { readBody, sendFetchResponse, createDisconnectSignal } from '../../platform/http/fetch.ts'
+import { readBody, sendFetchResponse } from '../../platform/http/fetch.ts'
 import type { Api } from '../../platform/http/graphql.ts'
 import { FOREIGN_ORIGIN, isForeignWithoutToken } from '../../platform/http/origin.ts'
 import { ownUrl } from '../../platform/http/redirects.ts'
 import { LimitError } from '../../platform/limits/errors.ts'
 import { matchRoutes, type RouteMatch } from '../../platform/plugins/routes.ts'
-import { createPluginRequestContext, findGuardFailure } from '../guard.ts'
+import { findGuardFailure } from '../guard.ts'
+import { callForRequest } from '../request-call.ts'
 import { findTranslations } from '../translations.ts'
 import { createErrorResponse, createGuardResponse, createLimitResponse } from './error-responses.ts'
 
@@ -49,9 +50,9 @@ async function handleRoute(
   context: Context,
   { route, params }: RouteMatch,
   request: IncomingMessage,
-  signal: AbortSignal,
 ): Promise<Response> {
-  const { headers } = context.caller
+  const { headers, disconnected: signal } = context.caller
+  const access = hasSafeMethod(request) ? 'read' : 'write'
   if (!hasSafeMethod(request) && isForeignWithoutToken(context.caller)) {
     return createErrorResponse(headers, 403, {
       code: FOREIGN_ORIGIN.extensions.code,
@@ -59,7 +60,7 @@ async function handleRoute(
     })
   }
   const url = ownUrl(context) + request.url
-  const guardFailure = await findGuardFailure(context, route.guard, hasSafeMethod(request) ? 'read' : 'write')
+  const guardFailure = await findGuardFailure(context, route.guard, access)
 
   async function respond(): Promise<Response> {
     if (guardFailure) {
@@ -73,11 +74,18 @@ async function handleRoute(
 
     const body = hasSafeMethod(request) ? null : await readBody(request, context.app.config.limits)
     const fetchRequest = new Request(url, { method: request.method ?? 'GET', headers, body, signal })
-    const response = await route.definition.handle(fetchRequest, {
-      ...createPluginRequestContext(route.plugin, context, signal),
-      params,
-      language: await chooseLanguage(context, route.plugin),
-    })
+    const language = await chooseLanguage(context, route.plugin)
+    const response = await callForRequest(
+      context,
+      { plugin: route.plugin, part: `route ${route.name}`, access },
+      (call) =>
+        route.definition.handle(fetchRequest, {
+          ...call,
+          signal: AbortSignal.any([call.signal, signal]),
+          params,
+          language,
+        }),
+    )
     if (typeof response?.status !== 'number') throw new Error('A route must return a Response')
     return response
   }
@@ -105,7 +113,6 @@ export const pluginRoutes =
     }
 
     const caller = httpCaller(app.config, request, response, { expectsOtherSites: isLinkNavigation(request) })
-    const signal = createDisconnectSignal(response)
     // A public read, such as of a script, has its own rate limit for each route, so API requests cannot use it up.
     const isPublicRead = hasSafeMethod(request) && match.route.guard === 'public'
     const admitRequest = async () => {
@@ -113,12 +120,13 @@ export const pluginRoutes =
       return createContext(app, authenticate, caller, { isCounted: isPublicRead })
     }
     const result = await admitRequest()
-      .then((context) => handleRoute(context, match, request, signal))
+      .then((context) => handleRoute(context, match, request))
       .catch((error: unknown) => {
         if (error instanceof LimitError) return createLimitResponse(caller.headers, error)
         if (error instanceof Refusal) return createErrorResponse(caller.headers, 400, ...error.problems)
         const { plugin, name } = match.route
-        if (!signal.aborted) app.log.error({ err: error, plugin: plugin.id, route: name }, 'A route failed')
+        if (!caller.disconnected.aborted)
+          app.log.error({ err: error, plugin: plugin.id, route: name }, 'A route failed')
         const message = 'Something went wrong. The log has the details.'
         return createErrorResponse(caller.headers, 500, { code: 'internal_error', message })
       })

@@ -46,7 +46,7 @@ export const USER_TRIGGERS: Triggers = {
   membership_changed: (rule, { groupId, cause }) =>
     rule.id === Number(groupId) ? !isEvaluationCause(cause) : readsGroup(rule, Number(groupId)),
   plugin_data_changed: ({ reads }, { pluginId }, catalogue) =>
-    reads.filterIds.values().some((id) => catalogue.filters.get(id)?.implementation?.pluginId === pluginId),
+    reads.filterIds.values().some((id) => catalogue.filters.get(id)?.implementation?.plugin.id === pluginId),
   user_created: always,
   user_activated: always,
   user_deactivated: always,

@@ -3,7 +3,6 @@ import type { FilterResult } from '@muster-auth/sdk'
 import type { LoadedFilter } from '../../filter-engine/catalogue.ts'
 import { toOutcome, type Outcome } from '../../filter-engine/evaluator.ts'
 import type { UserFacts } from '../../filter-engine/facts.ts'
-import { readMessage } from '../../filter-engine/run-filter.ts'
 import { RESTORED_REASON, type RecordedResult } from '../../groups/members.ts'
 import { formatStateLimitReason, STATE_LIMIT_KEY } from '../../groups/state-limits.ts'
 import { isDirectOrigin, mergeOrigins, type ChangeOrigin } from '../../platform/events/origin.ts'
@@ -230,7 +229,7 @@ export const toRecordedResults = ({ rule, results }: EvaluationInput): RecordedR
     filterId: String(rule.filters[position]?.id),
     filterName: rule.filters[position]?.name ?? '',
     outcome: toOutcome(result),
-    message: readMessage(result),
+    message: result.message,
   }))
 
 /** Returns a text such as "In the alliance (Ada is in no alliance); Has Discord". */

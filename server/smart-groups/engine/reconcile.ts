@@ -2,7 +2,7 @@ import { Evaluator, type FilterStats } from '../../filter-engine/evaluator.ts'
 import type { EvaluationCause } from '../../groups/members.ts'
 import { MUSTER_ACTOR, type Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
-import { SECOND, TimeoutError, withTimeout } from '../../platform/time.ts'
+import { SECOND, tryWithinIdleTime } from '../../platform/time.ts'
 import { addWork, createWork, deferWork, getNextRetryTime, type ReconcileWork } from './backlog-queue.ts'
 import { listNeededFacts, loadUserBatches, loadMemberIds, type UserSet } from './batches.ts'
 import { commitProposals, mergeProposals, splitByWeighed, type Proposal } from './commit.ts'
@@ -53,7 +53,7 @@ export interface FilterRun {
 interface GroupTask {
   readonly rule: Rule
   readonly users: UserSet
-  /** How long the group's filters may take for one batch before the other groups go on without it. */
+  /** How long to wait for the group's filters in one batch before the other groups go on without it. */
   readonly timeoutMs: number | undefined
 }
 
@@ -211,7 +211,8 @@ class Reconciler {
       const getResults = evaluator.batch(batch.users)
       const proposals = await Promise.all(
         active.map(async ({ rule, users, timeoutMs }) => {
-          const evaluation = await tryWithin(timeoutMs, () =>
+          const evaluation = await tryWithinIdleTime(
+            timeoutMs,
             evaluateBatch(rule, batch, getResults, app.now(), users),
           )
           if (!evaluation) {
@@ -290,15 +291,6 @@ async function loadLevelUsers({ db }: App, tasks: readonly GroupTask[]): Promise
   if (rulesForEveryone.some(({ isAuto }) => isAuto)) return 'everyone'
   const memberIds = rulesForEveryone.length > 0 ? await loadMemberIds(db, rulesForEveryone) : []
   return new Set([...memberIds, ...tasks.flatMap(({ users }) => (users === 'everyone' ? [] : [...users]))])
-}
-
-/** Returns undefined if the work times out. */
-async function tryWithin<Result>(timeoutMs: number | undefined, work: () => Promise<Result>) {
-  if (timeoutMs === undefined) return work()
-  return withTimeout(timeoutMs, work).catch((error: unknown) => {
-    if (error instanceof TimeoutError) return undefined
-    throw error
-  })
 }
 
 export const createRunStats = (rule: Rule): RunStats => ({

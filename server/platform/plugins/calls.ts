@@ -1,0 +1,175 @@
+// Every call to a plugin's code comes through here, so that each has a time limit, a share of the database
+// connections, and a guard against endless loops.
+import { addAbortListener } from 'node:events'
+import { setImmediate as nextTurn } from 'node:timers/promises'
+import type { Awaitable, Plugin, PluginContext } from '@muster-auth/sdk'
+import { memoize, Semaphore } from 'es-toolkit'
+import type { Actor } from '../access/actor.ts'
+import type { App } from '../app.ts'
+import type { AppRequest } from '../http/redirects.ts'
+import { createQueue, type SerialQueue } from '../queue.ts'
+import { addMilliseconds, MINUTE, TimeoutError } from '../time.ts'
+import { Interrupter } from './interruption.ts'
+
+/** How many connections may be in use at once. The rest of the pool is always free for the server itself. */
+const CONNECTIONS = { perPart: 2, perPlugin: 4, allPlugins: 6 }
+
+/** Code that had to be interrupted is not run again for this long, or it would freeze the server all the time. */
+const SUSPENSION_MS = MINUTE
+
+export interface PluginCallOptions {
+  /** The part of the plugin that is called, such as `job refresh`. The log names it. */
+  readonly part: string
+  /** Describes this use of the part, if uses can fail independently, as the filters of one kind can. */
+  readonly use?: () => string
+  /** Without this, the caller must bound the call by its `signal`. */
+  readonly timeoutMs?: number | undefined
+  /** Asks the plugin to stop, and cancels its statements. The call is still awaited. */
+  readonly signal?: AbortSignal | undefined
+  /** The actor under whose name the plugin's changes are recorded. The default is the plugin itself. */
+  readonly onBehalfOf?: Actor
+  /** The request that the call serves. */
+  readonly request?: AppRequest
+  /** If this is true, the context neither reads nor writes once the call has timed out. */
+  readonly endsWithCall?: boolean
+}
+
+/** What a plugin's context needs to know about the call that it belongs to. */
+export interface PluginCall extends PluginCallOptions {
+  readonly plugin: Plugin
+  readonly signal: AbortSignal
+  readonly connectionSlots: readonly Semaphore[]
+  /** A plugin's changes wait here, so that at most one of them is ahead of anybody else's. */
+  readonly enqueueChange: SerialQueue
+  /** Runs the plugin's code from the server's. */
+  readonly enter: <Result>(work: () => Awaitable<Result>) => Promise<Result>
+  /** Runs the server's code from the plugin's. */
+  readonly leave: <Result>(work: () => Promise<Result>) => Promise<Result>
+}
+
+export type CreatePluginContext = (getApp: () => App, call: PluginCall) => PluginContext
+
+/** A plugin's code ran for too long without letting the server do anything else. */
+export class BlockingError extends TimeoutError {
+  constructor(milliseconds: number) {
+    super(milliseconds, `It kept the whole server waiting for ${milliseconds} ms, so it was interrupted`)
+  }
+}
+
+export interface PluginCalls {
+  readonly call: <Result>(
+    plugin: Plugin,
+    options: PluginCallOptions,
+    work: (context: PluginContext) => Awaitable<Result>,
+  ) => Promise<Result>
+  /** Runs synchronous code of a plugin that needs no context. It does not finish if it has to be interrupted. */
+  readonly runGuarded: (plugin: Plugin, options: PluginCallOptions, work: () => void) => void
+  /** A context without a time limit, for a command or a test. */
+  readonly contextOf: (plugin: Plugin, options?: Pick<PluginCallOptions, 'onBehalfOf'>) => PluginContext
+}
+
+export function createPluginCalls(getApp: () => App, createContext: CreatePluginContext): PluginCalls {
+  const interrupter = new Interrupter()
+  const allSlots = new Semaphore(CONNECTIONS.allPlugins)
+  const getShare = memoize((_plugin: Plugin) => ({
+    slots: new Semaphore(CONNECTIONS.perPlugin),
+    getPartSlots: memoize((_part: string) => new Semaphore(CONNECTIONS.perPart)),
+    enqueueChange: createQueue(),
+  }))
+  const suspendedUntil = new Map<string, Date>()
+
+  function createGuard({ id }: Plugin, { part, use, timeoutMs = Infinity }: PluginCallOptions) {
+    const { config, now, log } = getApp()
+    const limitMs = Math.min(timeoutMs, config.timeouts.pluginBlockingMs)
+    const getKey = () => `${id} ${part} ${use?.()}`
+    return {
+      limitMs,
+      isSuspended: () => suspendedUntil.size > 0 && (suspendedUntil.get(getKey()) ?? 0) > now(),
+      suspend() {
+        suspendedUntil.set(getKey(), addMilliseconds(now(), SUSPENSION_MS))
+        log.error(
+          { plugin: id, part, use: use?.(), limitMs },
+          'A plugin blocked the server and was interrupted',
+        )
+      },
+    }
+  }
+
+  function startCall(plugin: Plugin, options: PluginCallOptions, signal: AbortSignal) {
+    const { slots, getPartSlots, enqueueChange } = getShare(plugin)
+    return {
+      ...options,
+      plugin,
+      signal,
+      enqueueChange,
+      connectionSlots: [getPartSlots(options.part), slots, allSlots],
+    }
+  }
+
+  return {
+    async call(plugin, options, work) {
+      const { timeoutMs, signal } = options
+      const { limitMs, isSuspended, suspend } = createGuard(plugin, options)
+      const controller = new AbortController()
+      const failure = Promise.withResolvers<never>()
+      function fail(error: Error): void {
+        failure.reject(error)
+        controller.abort(error)
+      }
+      const nextStep = () =>
+        interrupter.nextStep(limitMs, () => {
+          suspend()
+          fail(new BlockingError(limitMs))
+        })
+
+      // The server's own code always goes on in a later turn, so that an interruption never hits it.
+      async function enter<Result>(run: () => Awaitable<Result>): Promise<Result> {
+        await nextStep()
+        try {
+          return await run()
+        } finally {
+          await nextTurn()
+        }
+      }
+      async function leave<Result>(run: () => Promise<Result>): Promise<Result> {
+        await nextTurn()
+        try {
+          return await run()
+        } finally {
+          await nextStep()
+        }
+      }
+
+      if (signal?.aborted) controller.abort(signal.reason)
+      using _listener = signal && addAbortListener(signal, () => controller.abort(signal.reason))
+      const context = createContext(getApp, {
+        ...startCall(plugin, options, controller.signal),
+        enter,
+        leave,
+      })
+      let timer: NodeJS.Timeout | undefined
+      // The time counts only while this call is running, and not while it waits for its turn behind other calls.
+      async function runTimed() {
+        if (isSuspended()) throw new BlockingError(limitMs)
+        if (timeoutMs !== undefined) timer = setTimeout(() => fail(new TimeoutError(timeoutMs)), timeoutMs)
+        try {
+          return await work(context)
+        } finally {
+          clearTimeout(timer)
+        }
+      }
+      return await Promise.race([enter(runTimed), failure.promise]).finally(() => clearTimeout(timer))
+    },
+
+    runGuarded(plugin, options, work) {
+      const { limitMs, isSuspended, suspend } = createGuard(plugin, options)
+      if (!isSuspended() && !interrupter.run(limitMs, work)) suspend()
+    },
+
+    contextOf(plugin, options) {
+      const run = async <Result>(work: () => Awaitable<Result>) => work()
+      const call = startCall(plugin, { ...options, part: 'command' }, new AbortController().signal)
+      return createContext(getApp, { ...call, enter: run, leave: run })
+    },
+  }
+}

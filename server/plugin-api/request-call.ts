@@ -1,0 +1,30 @@
+import type { Awaitable, Plugin, RequestContext } from '@muster-auth/sdk'
+import { hasPermission } from '../platform/access/actor.ts'
+import type { Context } from '../platform/graphql/context.ts'
+
+interface RequestCall {
+  readonly plugin: Plugin
+  readonly part: string
+  /** A read is cancelled if its client leaves. A write goes on, or it could end half done. */
+  readonly access: 'read' | 'write'
+}
+
+/** Calls a plugin's resolver or route on behalf of the caller of a request. */
+export function callForRequest<Result>(
+  request: Context,
+  { plugin, part, access }: RequestCall,
+  work: (context: RequestContext) => Awaitable<Result>,
+): Promise<Result> {
+  const { app, actor } = request
+  const { userId, name: username } = actor
+  const caller: RequestContext['caller'] =
+    userId === null ? null : { userId: String(userId), username, can: (name) => hasPermission(actor, name) }
+  const options = {
+    part,
+    request,
+    onBehalfOf: actor,
+    timeoutMs: app.config.timeouts.pluginRequestMs,
+    signal: access === 'read' ? request.caller.disconnected : undefined,
+  }
+  return app.plugins.call(plugin, options, (context) => work({ ...context, caller }))
+}
