@@ -9,7 +9,8 @@ import { parseConfig } from './config.ts'
 import { features } from './features.ts'
 import { collectDatabaseMetrics } from './monitoring/collect.ts'
 import { openApp, type App, type AppOptions } from './platform/app.ts'
-import { runLoops } from './platform/background.ts'
+import { runLoops, type Loop } from './platform/background.ts'
+import { finishAbandonedWork } from './platform/batched-work.ts'
 import { openDatabase } from './platform/database/open.ts'
 import { readerLoops, registerReaders } from './platform/events/readers.ts'
 import type { Feature } from './platform/feature.ts'
@@ -98,7 +99,15 @@ export async function openMuster(options: AppOptions, factories = FACTORIES): Pr
       parts.push(server)
       if (api) app.listeningUrl = server.url
       if (role !== 'api') {
-        parts.push(runLoops([...readerLoops(app, readers), ...collect(({ loops }) => loops?.(app))]))
+        const takeOver: Loop = (stop) =>
+          finishAbandonedWork(
+            app,
+            collect(({ batchedWork }) => batchedWork),
+            stop,
+          )
+        parts.push(
+          runLoops([takeOver, ...readerLoops(app, readers), ...collect(({ loops }) => loops?.(app))]),
+        )
         parts.push(await app.jobs.work())
       }
       app.phase = 'serving'

@@ -8,7 +8,7 @@ import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { Hold } from '../platform/database/generated/client.ts'
 import { HOUR, SECOND, addMilliseconds } from '../platform/time.ts'
-import { getHoldSubject, parseTarget, type HoldKind } from './subjects.ts'
+import { formatSubject, getHoldSubject, parseTarget, type HoldKind } from './subjects.ts'
 
 const REMINDER_POLL_MS = 2 * SECOND
 
@@ -60,7 +60,8 @@ export async function announceHold(change: Change, hold: Hold, { isReminder = fa
   const { backendId } = parseTarget(hold.target)
   const [kind, subject, effect] = TEXTS[getHoldSubject(hold).kind]
   const name = `${hold.stateId ? 'the state ' : ''}${await loadHoldTargetName(change.app, change, hold)}`
-  const count = await change.prisma.holdEntry.count({ where: { holdId: hold.id, status: 'waiting' } })
+  const waiting = await change.prisma.holdEntry.count({ where: { holdId: hold.id, status: 'waiting' } })
+  const count = Math.max(waiting, change.plannedHolds?.[formatSubject(hold)] ?? 0)
   const people = hold.kind === 'addition' ? `${count}` : `${count} of ${hold.memberCount}`
   const notice = {
     kind: isReminder ? 'hold_reminder' : backendId ? 'sync_held' : kind,

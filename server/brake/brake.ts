@@ -1,13 +1,14 @@
 // Decides which moves happen now and which wait for a person. Every path that moves people without being told whom
 // to move asks here: filters, states, state limits, backends, grants and service accounts.
 import { isSubset, partition } from 'es-toolkit'
+import { type BatchPlan } from '../platform/batched-work.ts'
 import type { Change, Rehearsal } from '../platform/change.ts'
 import type { ChangeOrigin } from '../platform/events/origin.ts'
 import { loadAdminTargets } from './admin-rights.ts'
 import { addToHold, hasOpenHold, loadHoldEntries, type ActiveHoldEntry } from './holds.ts'
 import { isOverLimits, type BrakeContext } from './limits.ts'
 import { findUndoingMoves, loadUndoRule, type MoveRecord } from './recent-moves.ts'
-import { listMoveTargets, type BrakeSubject, type DueMove } from './subjects.ts'
+import { formatSubject, listMoveTargets, type BrakeSubject, type DueMove } from './subjects.ts'
 
 /** A move that may be made. `origin` is the origin of whatever follows from it. */
 export type AllowedMove<Move extends DueMove> = Move & { readonly record: MoveRecord | 'undo' }
@@ -31,6 +32,29 @@ export async function applyBrake<Move extends DueMove>(
   if (change.rehearsal) return rehearseHold(change, change.rehearsal, subject, result)
   await addToHold(change, subject, result.held)
   return result
+}
+
+/** Weighs moves, and either holds them or only notes that it would. */
+export type Weigh = <Move extends DueMove>(
+  subject: BrakeSubject,
+  moves: readonly Move[],
+) => Promise<BrakeResult<Move>>
+
+/** Plans the moves of some users. If they need several changes, it finds what the brake would hold of them all. */
+export async function planBatches(
+  context: BrakeContext,
+  userIds: readonly number[],
+  weighAll: (weigh: Weigh) => Promise<unknown>,
+): Promise<Required<BatchPlan>> {
+  const holds: Record<string, number> = {}
+  if (userIds.length <= context.app.usersPerChange) return { userIds, holds }
+  // The batches themselves may end a hold that is open now. If they do not, they will meet it.
+  await weighAll(async (subject, moves) => {
+    const result = await weighMoves(context, subject, moves, { ignoresOpenHolds: true })
+    if (result.held.length > 0) holds[formatSubject(subject)] = result.held.length
+    return result
+  })
+  return { userIds, holds }
 }
 
 /** Lets the newly held moves pass as if they were approved, so that a forecast shows everything that they lead to. */
@@ -65,6 +89,7 @@ export async function weighMoves<Move extends DueMove>(
   context: BrakeContext,
   subject: BrakeSubject,
   moves: readonly Move[],
+  { ignoresOpenHolds = false } = {},
 ): Promise<BrakeResult<Move>> {
   const allowed: AllowedMove<Move>[] = []
   const held: Move[] = []
@@ -114,7 +139,8 @@ export async function weighMoves<Move extends DueMove>(
     else (move.origin === 'self' ? direct : undecided).push(move)
   }
 
-  const isOpen = held.length > 0 || (await hasOpenHold(context, subject))
+  const isPlanned = formatSubject(subject) in (context.plannedHolds ?? {})
+  const isOpen = held.length > 0 || isPlanned || (!ignoresOpenHolds && (await hasOpenHold(context, subject)))
   // A user's own act is never counted. But while additions are held, it may be the slip that lets the user pass.
   for (const move of direct) {
     if (isOpen) held.push(move)

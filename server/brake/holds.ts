@@ -9,6 +9,7 @@ import { isDirectOrigin, type ChangeOrigin } from '../platform/events/origin.ts'
 import { announceHold } from './announce.ts'
 import { countEarlierMoves, countTargetMembers, isOverLimits } from './limits.ts'
 import {
+  formatSubject,
   getHoldSubject,
   parseTarget,
   type BrakeSubject,
@@ -162,18 +163,23 @@ export async function updateHolds(change: Change, updates: readonly HoldUpdate[]
   )
   const ids = [...new Set(shrinking.map(({ holdId }) => holdId))]
   const shrunk = await change.prisma.hold.findMany({ where: { id: { in: ids } } })
-  for (const hold of uniqBy(shrunk, ({ kind, target }) => `${kind} ${target}`)) {
+  for (const hold of uniqBy(shrunk, formatSubject)) {
     await releaseIfWithinLimits(change, getHoldSubject(hold))
   }
   await closeFinishedHolds(change)
 }
 
 async function releaseIfWithinLimits(change: Change, subject: BrakeSubject): Promise<void> {
-  const waiting = (await listHoldEntries(change, subject, 'everyone')).filter(
-    ({ status }) => status === 'waiting',
+  // There can be many thousands of entries, so they are read grouped by what they have in common.
+  const rows = await change.tuples<[holdId: number, reasonKeys: string[], userIds: number[]]>(
+    `SELECT hold_id, reason_keys, json_agg(user_id) FROM hold_entries e JOIN holds h ON h.id = hold_id
+     WHERE kind = $1 AND target = $2 AND e.is_active AND e.status = 'waiting' GROUP BY 1, 2`,
+    [subject.kind, subject.target],
   )
-  if (waiting.length === 0 || (await isOverLimits(change, subject, waiting))) return
-  const holdIds = [...new Set(waiting.map(({ holdId }) => holdId))]
+  const waiting = rows.flatMap(([, reasonKeys, userIds]) => userIds.map((userId) => ({ userId, reasonKeys })))
+  const areMoreComing = (change.plannedHolds?.[formatSubject(subject)] ?? 0) > waiting.length
+  if (waiting.length === 0 || areMoreComing || (await isOverLimits(change, subject, waiting))) return
+  const holdIds = [...new Set(rows.map(([holdId]) => holdId))]
   await change.prisma.holdEntry.updateMany({
     where: { holdId: { in: holdIds }, status: 'waiting' },
     data: { status: 'released' },

@@ -35,6 +35,9 @@ export interface BrakeSubject<Kind extends MoveKind = HoldKind> {
   readonly target: BrakeTarget
 }
 
+export const formatSubject = ({ kind, target }: { kind: string; target: string }): string =>
+  `${kind} ${target}`
+
 /** Something that should now happen to one user. */
 export interface DueMove {
   readonly userId: number

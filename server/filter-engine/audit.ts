@@ -4,7 +4,6 @@ import type { FilterCatalogue, LoadedFilter } from './catalogue.ts'
 import { getFilterDependencies } from './dependencies.ts'
 import { Evaluator } from './evaluator.ts'
 import { FactLoader, type UserFacts } from './facts.ts'
-import { NO_ANSWER } from './run-filter.ts'
 
 /** What a filter says about a user, and why. */
 export interface FilterAudit extends FilterResult {
@@ -37,8 +36,8 @@ export async function auditUsers(
 
   function getAudit(filterId: number, userId: number): FilterAudit | undefined {
     const filter = catalogue.filters.get(filterId)
-    if (!filter) return undefined
-    const result = results.get(filterId)?.[positions.get(userId) ?? -1] ?? NO_ANSWER
+    const result = results.get(filterId)?.get(positions.get(userId) ?? -1)
+    if (!filter || !result) return undefined
     const parts = () =>
       filter.problems.length > 0 ? [] : filter.terms.flatMap((term) => getAudit(term, userId) ?? [])
     return { filter, check: result.check, message: result.message, parts }

@@ -3,7 +3,8 @@ import type { App } from '../platform/app.ts'
 import { errorMessage } from '../platform/errors.ts'
 import { getUnavailableReason, type FilterCatalogue, type LoadedFilter } from './catalogue.ts'
 import type { UserFacts } from './facts.ts'
-import { CheckedResult, runFilter, NO_ANSWER } from './run-filter.ts'
+import { FilterResults } from './results.ts'
+import { runFilter } from './run-filter.ts'
 
 export type Outcome = 'PASS' | 'FAIL' | 'UNKNOWN'
 
@@ -18,7 +19,7 @@ export interface FilterStats {
 }
 
 /** Returns a filter's result for each user of a batch, in their order. Each filter runs only once. */
-export type GetFilterResults = (filterId: number) => Promise<readonly FilterResult[]>
+export type GetFilterResults = (filterId: number) => Promise<FilterResults>
 
 /** All filters are run through this class, so that audits, previews, join checks and runs cannot disagree. */
 export class Evaluator {
@@ -32,10 +33,16 @@ export class Evaluator {
   }
 
   batch(users: readonly UserFacts[]): GetFilterResults {
-    const started = new Map<number, Promise<readonly FilterResult[]>>()
+    const started = new Map<number, Promise<FilterResults>>()
     let positions: Map<string, number> | undefined
-    const getPosition = (userId: string) =>
-      (positions ??= new Map(users.map(({ id }, position) => [id, position]))).get(userId)
+    let last = 0
+    // Filters mostly go through the users in order, which makes a look-up unnecessary.
+    function getPosition(userId: string): number | undefined {
+      if (users[last]?.id === userId) return last
+      const next = (last + 1) % users.length
+      if (users[next]?.id === userId) return (last = next)
+      return (positions ??= new Map(users.map(({ id }, position) => [id, position]))).get(userId)
+    }
 
     const getResults: GetFilterResults = (filterId) => {
       const results = started.get(filterId) ?? this.#run(filterId, users, getResults, getPosition)
@@ -50,7 +57,7 @@ export class Evaluator {
     users: readonly UserFacts[],
     getResults: GetFilterResults,
     getPosition: (userId: string) => number | undefined,
-  ): Promise<readonly FilterResult[]> {
+  ): Promise<FilterResults> {
     const stats = this.stats.get(filterId) ?? { milliseconds: 0, isHanging: false }
     this.stats.set(filterId, stats)
 
@@ -58,10 +65,12 @@ export class Evaluator {
     const unavailableReason = filter ? getUnavailableReason(filter) : 'The filter has been deleted.'
     if (!filter?.implementation || unavailableReason) {
       stats.fault = unavailableReason
+      const results = new FilterResults(filter?.name ?? '', users.length)
       const unknown = { check: null, message: unavailableReason ?? '' }
-      return users.map(() => unknown)
+      for (const position of users.keys()) results.set(position, unknown)
+      return results
     }
-    if (stats.isHanging || users.length === 0) return users.map(() => NO_ANSWER)
+    if (stats.isHanging || users.length === 0) return new FilterResults(filter.name, users.length)
 
     const resultOf = await this.#runTerms(filter, getResults, getPosition)
     const start = performance.now()
@@ -83,19 +92,16 @@ export class Evaluator {
     getResults: GetFilterResults,
     getPosition: (userId: string) => number | undefined,
   ): Promise<FilterContext['resultOf']> {
-    const runTerm = async (id: number) =>
-      [
-        String(id),
-        { name: this.#catalogue.filters.get(id)?.name ?? '', results: await getResults(id) },
-      ] as const
-    const terms = new Map(await Promise.all(filter.terms.map(runTerm)))
+    const terms = new Map(
+      await Promise.all(filter.terms.map(async (id) => [String(id), await getResults(id)] as const)),
+    )
 
     return (termId, userId) => {
-      const found = terms.get(termId)
-      if (!found) throw new Error(`The settings do not name the filter ${termId} with ref.filter()`)
-      const result = found.results[getPosition(userId) ?? -1]
-      if (!result) throw new Error(`The user ${userId} is not in this batch`)
-      return result instanceof CheckedResult ? result : { ...result, filterName: found.name }
+      const results = terms.get(termId)
+      if (!results) throw new Error(`The settings do not name the filter ${termId} with ref.filter()`)
+      const position = getPosition(userId)
+      if (position === undefined) throw new Error(`The user ${userId} is not in this batch`)
+      return results.get(position)
     }
   }
 }

@@ -1,18 +1,13 @@
 import { hash } from 'node:crypto'
-import type { Awaitable, FilterContext, FilterResult } from '@muster-auth/sdk'
+import type { Awaitable, FilterContext } from '@muster-auth/sdk'
 import type { App } from '../platform/app.ts'
 import type { FilterKind } from '../platform/plugins/host.ts'
 import { TimeoutError } from '../platform/time.ts'
 import type { LoadedFilter } from './catalogue.ts'
 import type { UserFacts } from './facts.ts'
+import { FilterResults } from './results.ts'
 
 const MAX_CONCURRENT_SINGLE_CHECKS = 4
-
-/**
- * Stands in for a missing result. It is compared by identity, because a filter may answer `check: null`
- * itself.
- */
-export const NO_ANSWER: FilterResult = { check: null, message: 'The filter gave no answer.' }
 
 interface FilterCall {
   readonly app: App
@@ -22,62 +17,11 @@ interface FilterCall {
 }
 
 interface FilterCallResult {
-  /** One result for each user, in their order. */
-  readonly results: FilterResult[]
+  readonly results: FilterResults
   /** The first error, even if the single checks then gave all the answers. */
   readonly fault: unknown
   /** True if the single checks timed out too, so that another call would only cost time. */
   readonly isHanging: boolean
-}
-
-/**
- * The messages of one filter for a batch of users. A message may be a plugin's getter, which can throw, return anything
- * or never return. Guarding a read costs far more than the read, so the first read takes all the messages.
- */
-class Messages {
-  readonly answers: FilterResult[] = []
-  readonly #guard: (work: () => void) => void
-  #texts: string[] | undefined
-
-  constructor(guard: (work: () => void) => void) {
-    this.#guard = guard
-  }
-
-  read(position: number): string {
-    if (!this.#texts) {
-      const texts: string[] = (this.#texts = [])
-      this.#guard(() => this.answers.forEach((answer, index) => (texts[index] = readMessage(answer))))
-    }
-    return this.#texts[position] ?? ''
-  }
-}
-
-function readMessage(answer: FilterResult): string {
-  try {
-    const { message } = answer
-    return typeof message === 'string' ? message : ''
-  } catch {
-    return ''
-  }
-}
-
-/** A result that is safe to read, whatever the plugin returned. */
-export class CheckedResult implements FilterResult {
-  readonly check: boolean | null
-  readonly filterName: string
-  readonly #messages: Messages
-  readonly #position: number
-
-  constructor(check: boolean | null, filterName: string, messages: Messages, position: number) {
-    this.check = check
-    this.filterName = filterName
-    this.#messages = messages
-    this.#position = position
-  }
-
-  get message(): string {
-    return this.#messages.read(this.#position)
-  }
 }
 
 /** Runs a filter's bulk check, and then its single check for each user who is still without an answer. */
@@ -94,46 +38,35 @@ export async function runFilter(call: FilterCall, users: readonly UserFacts[]): 
   })
   const callFilter = <Result>(method: string, work: (context: FilterContext) => Awaitable<Result>) =>
     app.plugins.call(plugin, describeCall(method), (context) => work({ ...context, resultOf }))
-  const messages = new Messages((work) => app.plugins.runGuarded(plugin, describeCall('message'), work))
-
-  /** A plugin may be untyped JavaScript. A malformed result, such as a truthy `check`, counts as no answer. */
-  function toResult(answer: FilterResult | undefined): FilterResult {
-    const check = answer?.check
-    if (!answer || (typeof check !== 'boolean' && check !== null) || !('message' in answer)) return NO_ANSWER
-    return new CheckedResult(check, filter.name, messages, messages.answers.push(answer) - 1)
-  }
-
-  async function checkInBulk(batch: readonly UserFacts[], context: FilterContext) {
-    const answers = await definition.auditFilter([...batch], filter.settings, context)
-    return batch.map(({ id }) => toResult(answers.get(id)))
-  }
-  const checkSingle = (user: UserFacts) =>
-    callFilter('single check', async (context) =>
-      definition.processFilter
-        ? toResult(await definition.processFilter(user, filter.settings, context))
-        : (await checkInBulk([user], context))[0],
-    )
-
-  let fault: unknown
-  const results = await callFilter('bulk check', (context) => checkInBulk(users, context)).catch(
-    (error: unknown) => {
-      fault = error
-      return users.map(() => NO_ANSWER)
-    },
+  const results = new FilterResults(filter.name, users.length, (work) =>
+    app.plugins.runGuarded(plugin, describeCall('message'), work),
   )
-  if (!results.includes(NO_ANSWER)) return { results, fault, isHanging: false }
 
-  const unanswered = users.entries().filter(([index]) => results[index] === NO_ANSWER)
+  // An answer that comes after the timeout is ignored, because the results may have been used by then.
+  let fault: unknown
+  await callFilter('bulk check', async (context) => {
+    const answers = await definition.auditFilter([...users], filter.settings, context)
+    if (!context.signal.aborted) users.forEach(({ id }, position) => results.set(position, answers.get(id)))
+  }).catch((error: unknown) => (fault = error))
+
+  const checkSingle = (user: UserFacts, position: number) =>
+    callFilter('single check', async (context) => {
+      const answer = definition.processFilter
+        ? await definition.processFilter(user, filter.settings, context)
+        : (await definition.auditFilter([user], filter.settings, context)).get(user.id)
+      if (!context.signal.aborted && !results.set(position, answer)) {
+        throw new TypeError('The filter gave no { check, message } for a user')
+      }
+    })
+
+  const unanswered = results.listUnanswered().values()
   let timeouts = 0
   // A worker stops at its first timeout, so a filter that hangs costs one timeout, and not one for each user.
   async function runWorker(): Promise<void> {
     for (let next = unanswered.next(); !next.done; next = unanswered.next()) {
-      const [index, user] = next.value
+      const user = users[next.value]
       try {
-        const result = await checkSingle(user)
-        if (!result || result === NO_ANSWER)
-          throw new TypeError('The filter gave no { check, message } for a user')
-        results[index] = result
+        if (user) await checkSingle(user, next.value)
       } catch (error) {
         fault ??= error
         if (error instanceof TimeoutError) {
@@ -143,6 +76,7 @@ export async function runFilter(call: FilterCall, users: readonly UserFacts[]): 
       }
     }
   }
-  await Promise.all(Array.from({ length: MAX_CONCURRENT_SINGLE_CHECKS }, runWorker))
-  return { results, fault, isHanging: timeouts === MAX_CONCURRENT_SINGLE_CHECKS }
+  const workers = Array.from({ length: MAX_CONCURRENT_SINGLE_CHECKS }, runWorker)
+  await Promise.all(workers)
+  return { results, fault, isHanging: timeouts === workers.length }
 }

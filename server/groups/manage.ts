@@ -3,6 +3,7 @@ import { assertUnreferenced } from '../filter-engine/dependencies.ts'
 import { assertAuthorityOver, beyondAuthority } from '../permissions/authority.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
+import { applyInBatches, type BatchedWork } from '../platform/batched-work.ts'
 import type { Change } from '../platform/change.ts'
 import type { Group } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
@@ -15,7 +16,7 @@ import {
   type Optional,
 } from '../platform/validation.ts'
 import { moveMembers } from './members.ts'
-import { enforceStateLimits } from './state-limits.ts'
+import { enforceGroupStateLimit } from './state-limits.ts'
 
 export const groupName = singleLineText(150).min(1)
 
@@ -55,29 +56,36 @@ export function updateGroup(app: App, actor: Actor, id: number, input: GroupInpu
     if (fields.name && nameKey(fields.name) !== nameKey(group.name))
       await assertNameIsFree(change, fields.name)
     const updated = await writeGroup(change, id, fields)
-    if (fields.stateIds) await enforceStateLimits(change, { groupId: id, getOrigin: () => 'edit' })
+    if (fields.stateIds) await enforceGroupStateLimit(change, id)
     return updated
   })
 }
 
+/** Everybody loses a deleted group at once. This work gives each of them the history, event and notice of it. */
+export const groupDeletionWork: BatchedWork<{ id: number; name: string }> = {
+  kind: 'group-deletion',
+  async apply(change, group, userIds) {
+    const move = { group, joined: false, reason: 'The group was deleted.', origin: 'edit' } as const
+    await moveMembers(
+      change,
+      'group_deleted',
+      userIds.map((userId) => ({ ...move, userId })),
+    )
+  },
+}
+
 export function deleteGroup(app: App, actor: Actor, id: number): Promise<number> {
   return app.change(actor, async (change) => {
-    const group =
-      (await change.prisma.group.findUnique({ where: { id }, include: { memberships: true } })) ??
-      notFound('group')
+    const { name } = (await change.prisma.group.findUnique({ where: { id } })) ?? notFound('group')
     await assertAuthorityOver(change, { groupIds: [id] })
     await assertUnreferenced(change, 'group', id)
-    const reason = 'The group was deleted.'
-    const moves = group.memberships.map(({ userId }) => ({
-      group,
-      userId,
-      joined: false,
-      reason,
-      origin: 'edit' as const,
-    }))
-    await moveMembers(change, 'group_deleted', moves)
+    const [[userIds] = [[]]] = await change.tuples<[number[]]>(
+      'SELECT ARRAY(SELECT user_id FROM memberships WHERE group_id = $1)',
+      [id],
+    )
     await change.prisma.group.delete({ where: { id } })
-    change.emit({ type: 'group_deleted', data: { groupId: String(id), name: group.name } })
+    await applyInBatches(change, groupDeletionWork, { id, name }, () => ({ userIds }))
+    change.emit({ type: 'group_deleted', data: { groupId: String(id), name } })
     return id
   })
 }

@@ -38,7 +38,7 @@ interface MemberMove {
 
 /**
  * Adds users to groups and removes them. Every such move comes through here, so that each move has its
- * history, its event and its notification. A move that has already happened is skipped. Returns the moves
+ * history, its event and its notification. A move that has already happened is skipped, except out of a deleted group, whose members are gone already. Returns the moves
  * that were made.
  */
 export async function moveMembers<Move extends MemberMove>(
@@ -68,6 +68,9 @@ export async function moveMembers<Move extends MemberMove>(
        WHERE NOT w.joined AND (m.group_id, m.user_id) = (w.group_id, w.user_id) RETURNING m.group_id, m.user_id
      ), made AS (
        SELECT * FROM wanted JOIN (TABLE added UNION ALL TABLE removed) done USING (group_id, user_id)
+       UNION ALL
+       SELECT group_id, user_id, position, group_name, joined, reason, results FROM wanted
+       WHERE $2 = 'group_deleted' AND user_id IN (SELECT id FROM users)
      ), answered AS (
        DELETE FROM group_requests r USING made WHERE (r.group_id, r.user_id) = (made.group_id, made.user_id)
      ), recorded AS (

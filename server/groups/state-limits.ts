@@ -1,8 +1,11 @@
 // Keeps the members of a group within the states that the group is limited to.
-import { applyBrake } from '../brake/brake.ts'
+import { uniq } from 'es-toolkit'
+import { applyBrake, planBatches, type Weigh } from '../brake/brake.ts'
 import { listHoldEntries, updateHolds } from '../brake/holds.ts'
 import { getBrakeWindowStart } from '../brake/limits.ts'
+import { applyInBatches, type BatchedWork } from '../platform/batched-work.ts'
 import type { Change } from '../platform/change.ts'
+import type { Db } from '../platform/database/client.ts'
 import type { ChangeOrigin } from '../platform/events/origin.ts'
 import { moveMembers, RESTORED_REASON } from './members.ts'
 
@@ -12,10 +15,10 @@ export const STATE_LIMIT_KEY = 'state'
 export const formatStateLimitReason = (stateName: string): string =>
   `The group is closed to the state ${stateName}.`
 
-/** One group, some users, or some users in one group. */
+/** Some users, in one group or in all. */
 interface StateLimitScope {
   readonly groupId?: number
-  readonly userIds?: readonly number[]
+  readonly userIds: readonly number[]
   readonly getOrigin: (userId: number) => ChangeOrigin
 }
 
@@ -24,23 +27,28 @@ const IS_IN_SCOPE = '($1::int IS NULL OR g.id = $1) AND ($2::int[] IS NULL OR u.
 export const IS_STATE_ALLOWED_SQL =
   '(SELECT coalesce(bool_or(state_id = u.state_id), true) FROM group_states WHERE group_id = g.id)'
 
-/**
- * Removes users from the groups that are closed to their state, as far as the brake allows. It also brings back the
- * members whom an edit has removed in this way within the last hour, once their state is allowed again.
- */
-export async function enforceStateLimits(change: Change, scope: StateLimitScope): Promise<void> {
-  const { groupId, userIds, getOrigin } = scope
-  const excluded = await change.query<{ id: number; name: string; userId: number; stateName: string }>(
-    `SELECT g.id, g.name, u.id AS "userId", s.name AS "stateName"
-     FROM memberships m JOIN groups g ON g.id = m.group_id JOIN users u ON u.id = m.user_id
-     JOIN states s ON s.id = u.state_id
-     WHERE ${IS_IN_SCOPE} AND NOT ${IS_STATE_ALLOWED_SQL}`,
-    [groupId, userIds],
-  )
-  await updateHeldRemovals(change, scope, new Set(excluded.map(({ id, userId }) => `group:${id} ${userId}`)))
+type ExcludedMember = [groupId: number, groupName: string, userId: number, stateName: string]
 
-  for (const [id, members] of Map.groupBy(excluded, (member) => member.id)) {
-    const removals = members.map(({ name, userId, stateName }) => ({
+/** Selects each `ExcludedMember` among some users `u`, who need only an `id` and a `state_id`. */
+const selectExcludedMembers = (users: string) => `
+  SELECT g.id, g.name, u.id, coalesce(s.name, '')
+  FROM memberships m JOIN groups g ON g.id = m.group_id JOIN ${users} ON u.id = m.user_id
+  LEFT JOIN states s ON s.id = u.state_id
+  WHERE g.id IN (SELECT group_id FROM group_states)
+    AND NOT EXISTS (SELECT FROM group_states WHERE group_id = g.id AND state_id = u.state_id)`
+
+const listExcludedMembers = (db: Db, groupId: number | undefined, userIds?: readonly number[]) =>
+  db.tuples<ExcludedMember>(`${selectExcludedMembers('users u')} AND ${IS_IN_SCOPE}`, [groupId, userIds])
+
+/** Puts the removals to the brake, group by group, and returns those that are allowed. */
+async function weighExclusions(
+  weigh: Weigh,
+  excluded: readonly ExcludedMember[],
+  getOrigin: StateLimitScope['getOrigin'],
+) {
+  const allowed = []
+  for (const [id, members] of Map.groupBy(excluded, ([groupId]) => groupId)) {
+    const removals = members.map(([, name, userId, stateName]) => ({
       group: { id, name },
       userId,
       joined: false,
@@ -48,10 +56,55 @@ export async function enforceStateLimits(change: Change, scope: StateLimitScope)
       reasonKeys: [STATE_LIMIT_KEY],
       reason: formatStateLimitReason(stateName),
     }))
-    const { allowed } = await applyBrake(change, { kind: 'removal', target: `group:${id}` }, removals)
-    await moveMembers(change, 'state', allowed)
+    allowed.push((await weigh({ kind: 'removal', target: `group:${id}` }, removals)).allowed)
   }
+  return allowed.flat()
+}
+
+/**
+ * Removes users from the groups that are closed to their state, as far as the brake allows. It also brings back the
+ * members whom an edit has removed in this way within the last hour, once their state is allowed again.
+ */
+export async function enforceStateLimits(change: Change, scope: StateLimitScope): Promise<void> {
+  const excluded = await listExcludedMembers(change, scope.groupId, scope.userIds)
+  await updateHeldRemovals(change, scope, new Set(excluded.map(([id, , userId]) => `group:${id} ${userId}`)))
+  const weigh: Weigh = (subject, moves) => applyBrake(change, subject, moves)
+  await moveMembers(change, 'state', await weighExclusions(weigh, excluded, scope.getOrigin))
   await restoreMembers(change, scope)
+}
+
+/** Weighs the removals that would follow from moves between states that have not been made yet. */
+export async function weighStateLimits(
+  db: Db,
+  weigh: Weigh,
+  moves: readonly { userId: number; to: number; origin: ChangeOrigin }[],
+): Promise<void> {
+  const excluded = await db.tuples<ExcludedMember>(
+    selectExcludedMembers('unnest($1::int[], $2::int[]) u(id, state_id)'),
+    [moves.map(({ userId }) => userId), moves.map(({ to }) => to)],
+  )
+  const origins = new Map(moves.map(({ userId, origin }) => [userId, origin]))
+  await weighExclusions(weigh, excluded, (userId) => origins.get(userId) ?? 'automatic')
+}
+
+export const stateLimitWork: BatchedWork<{ groupId: number }> = {
+  kind: 'group-state-limit',
+  apply: (change, { groupId }, userIds) =>
+    enforceStateLimits(change, { groupId, userIds, getOrigin: () => 'edit' }),
+}
+
+/** Does `enforceStateLimits` for everybody whom an edit of one group can concern. */
+export async function enforceGroupStateLimit(change: Change, groupId: number): Promise<void> {
+  await applyInBatches(change, stateLimitWork, { groupId }, async () => {
+    const excluded = await listExcludedMembers(change, groupId)
+    const heldOrRemoved = await change.tuples<[userId: number]>(
+      `SELECT user_id FROM hold_entries JOIN holds ON id = hold_id WHERE target = $1 AND is_active AND $2 = ANY(reason_keys)
+       UNION ALL SELECT user_id FROM recent_moves WHERE target = $1 AND kind = 'removal' AND $2 = ANY(reason_keys)`,
+      [`group:${groupId}`, STATE_LIMIT_KEY],
+    )
+    const userIds = uniq([...excluded.map(([, , userId]) => userId), ...heldOrRemoved.flat()])
+    return planBatches(change, userIds, (weigh) => weighExclusions(weigh, excluded, () => 'edit'))
+  })
 }
 
 /**
@@ -59,7 +112,7 @@ export async function enforceStateLimits(change: Change, scope: StateLimitScope)
  * a removal that waits or was rejected is a new case, because the admin saw the old state.
  */
 async function updateHeldRemovals(change: Change, scope: StateLimitScope, excluded: ReadonlySet<string>) {
-  const { groupId, userIds = 'everyone', getOrigin } = scope
+  const { groupId, userIds, getOrigin } = scope
   const entries = await listHoldEntries(
     change,
     { kind: 'removal', target: `group:${groupId ?? '%'}` },

@@ -1,12 +1,21 @@
 import { closeFinishedHolds } from '../brake/holds.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
+import { applyInBatches, type BatchedWork } from '../platform/batched-work.ts'
 import type { Change } from '../platform/change.ts'
 import type { Hold } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import { rowId } from '../platform/validation.ts'
 import { assertCanDecideHold, visibleHolds, type HoldDecision } from './authority.ts'
-import { finishResumedMoves, resumeMoves, type ResumedMoves } from './resume.ts'
+import {
+  assertCanResume,
+  finishResumedMoves,
+  listActiveEntries,
+  RESUMED_ENTRY_COLUMNS,
+  resumeMoves,
+  type ResumedEntry,
+  type ResumedMoves,
+} from './resume.ts'
 
 export interface HoldSelection {
   readonly id: string
@@ -14,25 +23,44 @@ export interface HoldSelection {
   readonly userIds?: readonly string[] | null | undefined
 }
 
-/** Records an approval, and makes those of its moves that need neither a filter nor an outside system. */
-export async function startApproval(change: Change, selection: HoldSelection): Promise<ResumedMoves> {
-  const resumed = await decideHold(change, selection, 'approved')
-  await resumeMoves(change, resumed)
-  return resumed
-}
-
 /** Checks again whether the held moves are due, and makes those that are. A rejected move can still be approved. */
 export async function approveHold(app: App, actor: Actor, selection: HoldSelection): Promise<Hold> {
-  const resumed = await app.change(actor, (change) => startApproval(change, selection))
+  const resumed = await app.change(actor, (change) => decideHold(change, selection, 'approved'))
   await finishResumedMoves(app, actor, resumed)
-  return (await app.db.prisma.hold.findUnique({ where: { id: resumed.hold.id } })) ?? notFound('hold')
+  return reloadHold(app, resumed.hold)
 }
 
 /** Leaves the people as they are. Each is exempt from the present reasons, until those have stopped applying once. */
 export const rejectHold = (app: App, actor: Actor, selection: HoldSelection): Promise<Hold> =>
-  app.change(actor, async (change) => (await decideHold(change, selection, 'rejected')).hold)
+  app
+    .change(actor, (change) => decideHold(change, selection, 'rejected'))
+    .then(({ hold }) => reloadHold(app, hold))
 
-async function decideHold(
+const reloadHold = async ({ db }: App, { id }: Hold): Promise<Hold> =>
+  (await db.prisma.hold.findUnique({ where: { id } })) ?? notFound('hold')
+
+export const holdDecisionWork: BatchedWork<{ holdId: number; status: HoldDecision }> = {
+  kind: 'hold-decision',
+  async apply(change, { holdId, status }, userIds) {
+    const { prisma, actor } = change
+    const hold = await prisma.hold.findUnique({ where: { id: holdId } })
+    if (!hold) return
+    // A grant is due only when somebody saves it, so a rejected grant leaves nothing to be exempt from.
+    const staysActive = hold.kind !== 'grant' || status === 'approved'
+    const entries = await change.query<ResumedEntry>(
+      `UPDATE hold_entries SET status = $3, decided_by = $4, is_active = $5
+       WHERE hold_id = $1 AND user_id = ANY($2) AND is_active AND status IN ('waiting', 'rejected')
+       RETURNING ${RESUMED_ENTRY_COLUMNS}`,
+      [holdId, userIds, status, actor.name, staysActive],
+    )
+    await prisma.hold.update({ where: { id: holdId }, data: { status: 'open', decidedBy: actor.name } })
+    await closeFinishedHolds(change)
+    if (status === 'approved' && entries.length > 0) await resumeMoves(change, { hold, entries })
+  },
+}
+
+/** Records a decision. An approval also makes those of its moves that need neither a filter nor an outside system. */
+export async function decideHold(
   change: Change,
   selection: HoldSelection,
   status: HoldDecision,
@@ -40,7 +68,7 @@ async function decideHold(
   const { prisma, actor } = change
   const id = rowId(selection.id)
   const hold = (await prisma.hold.findFirst({ where: { id, ...visibleHolds(actor) } })) ?? notFound('hold')
-  const active = await prisma.holdEntry.findMany({ where: { holdId: id, isActive: true } })
+  const active = await listActiveEntries(change, id)
   const named = selection.userIds && new Set(selection.userIds.map(rowId))
   const chosen = active.filter(({ userId }) => named?.has(userId) ?? true)
   await assertCanDecideHold(change, hold, chosen, status)
@@ -60,13 +88,8 @@ async function decideHold(
     refuse('hold_closed', `This hold is ${hold.status} already.`, 'id')
   }
 
+  if (status === 'approved') await assertCanResume(change, { hold, entries })
   const userIds = entries.map(({ userId }) => userId)
-  await prisma.holdEntry.updateMany({
-    where: { holdId: id, userId: { in: userIds } },
-    // A grant is due only when somebody saves it, so a rejected grant leaves nothing to be exempt from.
-    data: { status, decidedBy: actor.name, isActive: hold.kind !== 'grant' || status === 'approved' },
-  })
-  await prisma.hold.update({ where: { id }, data: { status: 'open', decidedBy: actor.name } })
-  await closeFinishedHolds(change)
-  return { hold: await prisma.hold.findUniqueOrThrow({ where: { id } }), entries }
+  await applyInBatches(change, holdDecisionWork, { holdId: id, status }, () => ({ userIds }))
+  return { hold, entries }
 }

@@ -36,7 +36,7 @@ export function visibleHolds(actor: Actor): Prisma.HoldWhereInput {
 export async function assertCanDecideHold(
   change: Change,
   hold: Hold,
-  entries: readonly HoldEntry[],
+  entries: readonly Pick<HoldEntry, 'userId' | 'reasonKeys'>[],
   decision: HoldDecision,
 ): Promise<void> {
   const { actor, prisma } = change

@@ -1,4 +1,5 @@
 import { defineFeature } from '../platform/feature.ts'
+import { holdDecisionWork } from './approve-or-reject.ts'
 import { releasedHoldReader } from './resume.ts'
 import { holdSchema } from './schema.ts'
 
@@ -6,4 +7,5 @@ import { holdSchema } from './schema.ts'
 export const holdReviewFeature = defineFeature({
   schema: [holdSchema],
   readers: (app) => [releasedHoldReader(app)],
+  batchedWork: [holdDecisionWork],
 })

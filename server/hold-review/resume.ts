@@ -1,5 +1,6 @@
 // Sends the people of an approved or released hold down the path that brought them to the brake. The path checks
 // whether each move is still due, and this time the brake lets it pass.
+import { chunk } from 'es-toolkit'
 import { recordMoves } from '../brake/recent-moves.ts'
 import { getHoldSubject, parseTarget } from '../brake/subjects.ts'
 import { enforceStateLimits, STATE_LIMIT_KEY } from '../groups/state-limits.ts'
@@ -9,7 +10,9 @@ import { applyAnswers, askBackend } from '../login/sync.ts'
 import { assertAuthorityOver } from '../permissions/authority.ts'
 import { MUSTER_ACTOR, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
+import { selectRehearsedUsers } from '../platform/batched-work.ts'
 import type { Change } from '../platform/change.ts'
+import type { Db } from '../platform/database/client.ts'
 import type { Hold, HoldEntry } from '../platform/database/generated/client.ts'
 import { Refusal } from '../platform/errors.ts'
 import { isEvent } from '../platform/events/catalogue.ts'
@@ -28,11 +31,26 @@ import {
 } from '../smart-groups/engine/backlog-queue.ts'
 import { reconcile } from '../smart-groups/engine/reconcile.ts'
 import { assertEnabled } from '../smart-groups/triggers/run.ts'
-import { assignStates, getAffectedStateIds } from '../states/assign.ts'
+import { assignStates, findDueStateMoves, getAffectedStateIds } from '../states/assign.ts'
+
+export type ResumedEntry = Pick<HoldEntry, 'userId' | 'status' | 'reasonKeys'>
 
 export interface ResumedMoves {
   readonly hold: Hold
-  readonly entries: readonly HoldEntry[]
+  readonly entries: readonly ResumedEntry[]
+}
+
+export const RESUMED_ENTRY_COLUMNS = 'user_id AS "userId", status, reason_keys AS "reasonKeys"'
+
+/** A hold can have many thousands of entries, so they are read with plain SQL, grouped by what they have in common. */
+export async function listActiveEntries(db: Db, holdId: number): Promise<ResumedEntry[]> {
+  const rows = await db.tuples<[ResumedEntry['status'], string[], number[]]>(
+    'SELECT status, reason_keys, json_agg(user_id) FROM hold_entries WHERE hold_id = $1 AND is_active GROUP BY 1, 2',
+    [holdId],
+  )
+  return rows.flatMap(([status, reasonKeys, userIds]) =>
+    userIds.map((userId) => ({ userId, status, reasonKeys })),
+  )
 }
 
 const listUserIds = ({ entries }: ResumedMoves) => entries.map(({ userId }) => userId)
@@ -45,9 +63,26 @@ const getResumedWork = (resumed: ResumedMoves) =>
       : [],
   )
 
+/** Refuses an approval whose moves the actor may not make, or that cannot be made now. */
+export async function assertCanResume(change: Change, resumed: ResumedMoves): Promise<void> {
+  const { kind, stateId, groupId } = resumed.hold
+  if (kind === 'grant') return
+  if (stateId && !change.actor.isSuperuser) {
+    const due = await findDueStateMoves(change, listUserIds(resumed))
+    await assertAuthorityOver(change, { stateIds: getAffectedStateIds(due) })
+  }
+  if (groupId && resumed.entries.some(({ reasonKeys }) => !reasonKeys.includes(STATE_LIMIT_KEY))) {
+    const smartGroup = await change.prisma.smartGroup.findUnique({
+      where: { groupId },
+      include: { group: true },
+    })
+    if (smartGroup) assertEnabled({ ...smartGroup, name: smartGroup.group.name })
+  }
+}
+
 /** Does the part of the work that belongs in a change. */
 export async function resumeMoves(change: Change, resumed: ResumedMoves): Promise<void> {
-  const { hold, entries } = resumed
+  const { hold } = resumed
   const { groupId, stateId, serviceId, backendId } = parseTarget(hold.target)
   const userIds = listUserIds(resumed)
   if (hold.kind === 'grant') return applyGrant(change, resumed)
@@ -55,20 +90,8 @@ export async function resumeMoves(change: Change, resumed: ResumedMoves): Promis
   // A backend that can be asked again is asked after the change.
   if (backendId && (change.rehearsal || !canAsk(change.app, backendId)))
     return applyStoredAnswers(change, backendId, resumed)
-  if (stateId) {
-    const moves = await assignStates(change, userIds, 'automatic')
-    await assertAuthorityOver(change, { stateIds: getAffectedStateIds(moves) })
-  }
+  if (stateId) await assignStates(change, userIds, 'automatic')
   if (!groupId) return
-
-  const smartGroup = await change.prisma.smartGroup.findUnique({
-    where: { groupId },
-    include: { group: true },
-  })
-  const needsFilters = entries.some(
-    ({ status, reasonKeys }) => status !== 'released' && !reasonKeys.includes(STATE_LIMIT_KEY),
-  )
-  if (smartGroup && needsFilters) assertEnabled({ ...smartGroup, name: smartGroup.group.name })
   await enforceStateLimits(change, { groupId, userIds, getOrigin: () => 'automatic' })
   // The backlog makes the moves if this process ends before `finishResumedMoves` has made them.
   await deferWork(change, getResumedWork(resumed), 'retry', getNextRetryTime(change.now))
@@ -96,16 +119,18 @@ async function applyStoredAnswers(
 
 async function applyGrant(change: Change, resumed: ResumedMoves): Promise<void> {
   const { groupId, stateId } = resumed.hold
-  await change.query(
+  const updated = await change.query(
     `UPDATE ${groupId ? 'groups' : 'states'}
-     SET permissions = ARRAY(SELECT DISTINCT name COLLATE "C" FROM unnest(permissions || $2) name ORDER BY 1) WHERE id = $1`,
+     SET permissions = ARRAY(SELECT DISTINCT name COLLATE "C" FROM unnest(permissions || $2) name ORDER BY 1)
+     WHERE id = $1 AND NOT permissions @> $2 RETURNING id`,
     [groupId ?? stateId, resumed.entries[0]?.reasonKeys],
   )
-  change.emit(
-    groupId
-      ? { type: 'group_saved', data: { groupId: String(groupId) } }
-      : { type: 'state_saved', data: { stateId: String(stateId) } },
-  )
+  if (updated.length > 0)
+    change.emit(
+      groupId
+        ? { type: 'group_saved', data: { groupId: String(groupId) } }
+        : { type: 'state_saved', data: { stateId: String(stateId) } },
+    )
   await recordMoves(
     change,
     listUserIds(resumed).map((userId) => ({ ...getHoldSubject(resumed.hold), userId })),
@@ -135,7 +160,11 @@ export async function rehearseResumedMoves(change: Change, resumed: ResumedMoves
   const { serviceId } = parseTarget(resumed.hold.target)
   const service = serviceId ? findService(change.app, serviceId) : undefined
   if (service) {
-    const rows = await listServiceAccounts(change, service.id, listUserIds(resumed))
+    const rows = await listServiceAccounts(
+      change,
+      service.id,
+      selectRehearsedUsers(change, listUserIds(resumed)),
+    )
     await closeServiceAccounts(
       change,
       service,
@@ -152,15 +181,13 @@ export const releasedHoldReader = (app: App): Reader => ({
   batchSize: 1,
   async handle([event]) {
     if (!event || !isEvent(event, 'hold_released')) return
-    const resumed = await app.change(MUSTER_ACTOR, async (change) => {
-      const hold = await change.prisma.hold.findUnique({
-        where: { id: Number(event.data.holdId) },
-        include: { entries: { where: { status: 'released', isActive: true } } },
-      })
-      if (!hold || hold.entries.length === 0) return undefined
-      await resumeMoves(change, { hold, entries: hold.entries })
-      return { hold, entries: hold.entries }
-    })
-    if (resumed) await finishResumedMoves(app, MUSTER_ACTOR, resumed)
+    const hold = await app.db.prisma.hold.findUnique({ where: { id: Number(event.data.holdId) } })
+    if (!hold) return
+    const entries = (await listActiveEntries(app.db, hold.id)).filter(({ status }) => status === 'released')
+    // The brake has let all of these pass, so it need not see them at once.
+    for (const batch of chunk(entries, app.usersPerChange)) {
+      await app.change(MUSTER_ACTOR, (change) => resumeMoves(change, { hold, entries: batch }))
+    }
+    if (entries.length > 0) await finishResumedMoves(app, MUSTER_ACTOR, { hold, entries })
   },
 })

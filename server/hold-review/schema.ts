@@ -16,7 +16,7 @@ import {
 } from '../platform/graphql/pagination.ts'
 import { rowId } from '../platform/validation.ts'
 import { showClosingReason } from '../services/closing/pending.ts'
-import { approveHold, rejectHold, startApproval } from './approve-or-reject.ts'
+import { approveHold, rejectHold, decideHold } from './approve-or-reject.ts'
 import { visibleHolds } from './authority.ts'
 import { rehearseResumedMoves } from './resume.ts'
 
@@ -238,7 +238,7 @@ export function holdSchema(builder: Builder): void {
     authScopes: LOGGED_IN,
     input: selectionFields,
     forecast: async (input) => async (change) =>
-      rehearseResumedMoves(change, await startApproval(change, input)),
+      rehearseResumedMoves(change, await decideHold(change, input, 'approved')),
     returns: ['hold', HoldType],
     run: (input, { app, actor }) => approveHold(app, actor, input),
   })

@@ -76,7 +76,7 @@ async function noteExemptions(
     const [evaluate, evaluateStrictly] = [evaluator.batch(users), strictEvaluator.batch(users)]
     for (const { id, name } of affected) {
       const [results, strictResults] = await Promise.all([evaluate(id), evaluateStrictly(id)])
-      const differing = users.filter((_, index) => results[index]?.check !== strictResults[index]?.check)
+      const differing = users.filter((_, index) => results.checks[index] !== strictResults.checks[index])
       report.addNotes(
         'exemptions',
         differing.map(({ username }) => `${name}: ${username}`),

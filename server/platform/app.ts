@@ -3,6 +3,7 @@ import type { Plugin } from '@muster-auth/sdk'
 import type { DestinationStream } from 'pino'
 import type { ReloadActor } from './access/recheck.ts'
 import { Poller } from './background.ts'
+import { USERS_PER_CHANGE } from './batched-work.ts'
 import { createChanges, type Changes } from './change.ts'
 import type { Config } from './config.ts'
 import { makeDataFolder } from './data-folder.ts'
@@ -35,6 +36,8 @@ export interface App extends Changes {
   readonly plugins: PluginHost
   readonly vault: Vault
   readonly rateLimiter: RateLimiter
+  /** How many users one change may move. More are moved in several changes. */
+  readonly usersPerChange: number
   /** The names of the event readers that are installed. It is empty until they have been registered. */
   readerNames: readonly string[]
   /** The URL at which this process serves the API. It is empty until then, and in a command or a worker. */
@@ -51,6 +54,8 @@ export interface AppOptions extends KeyOptions {
   /** Whether this process will take jobs and fire schedules, unless its role is `api`. */
   readonly isWorker: boolean
   readonly now?: () => Date
+  /** Tests lower this, so that a small community needs several changes. */
+  readonly usersPerChange?: number | undefined
   readonly logStream?: DestinationStream
 }
 
@@ -72,7 +77,7 @@ export async function openApp(
   parts: AppParts,
   cleanup: AsyncDisposableStack,
 ): Promise<App> {
-  const { now = () => new Date() } = options
+  const { now = () => new Date(), usersPerChange = USERS_PER_CHANGE } = options
   const { config, plugins: chosen } = parts
   const requestIds: RequestIds = new AsyncLocalStorage()
   const metrics = createMetrics()
@@ -111,6 +116,7 @@ export async function openApp(
     vault,
     rateLimiter: createRateLimiter(config.limits, now),
     poller: new Poller(),
+    usersPerChange,
     readerNames: [],
     listeningUrl: '',
     phase: 'starting',

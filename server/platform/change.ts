@@ -8,8 +8,21 @@ import type { NewEvent } from './events/catalogue.ts'
 import { appendEvents } from './events/log.ts'
 import { createQueue, type SerialQueue } from './queue.ts'
 
+/**
+ * For moves that are too many for one change: how many of them the brake would hold, by `formatSubject`. The brake
+ * then holds each batch of them, although one batch alone may be within its limits.
+ */
+export type PlannedHolds = Readonly<Record<string, number>>
+
+/** An edit that affects many users is rehearsed several times, each time for a slice of the users. */
+export interface RehearsalOptions {
+  /** The plans of the work that is too large for one change, by its kind. The rehearsals of an edit share them. */
+  readonly plans: Map<string, { readonly userIds: readonly number[]; readonly holds?: PlannedHolds }>
+  readonly slice?: { readonly from: number; readonly to: number } | undefined
+}
+
 /** What is kept of a change that is made only to see its effects, and is then rolled back. */
-export interface Rehearsal {
+export interface Rehearsal extends RehearsalOptions {
   readonly events: readonly NewEvent[]
   /** The brake lets everything pass in a rehearsal, and notes here the keys of what it would have held. */
   readonly heldKeys: Set<string>
@@ -21,6 +34,9 @@ export interface Change extends Db {
   readonly actor: Actor
   readonly now: Date
   readonly rehearsal?: Rehearsal | undefined
+  readonly plannedHolds?: PlannedHolds
+  /** Runs a task once the change has committed, and before `app.change` returns. */
+  afterCommit(task: () => Promise<void>): void
   /** Records an event, which commits with the change or not at all. */
   emit(event: NewEvent): void
   /** Runs a part of the work that may fail by itself. If the part throws, its writes and events are undone. */
@@ -41,6 +57,7 @@ export interface Changes {
   /** Makes a change, and rolls it back. The work can read its effects, and returns what it has learned. */
   readonly rehearse: <Result>(
     actor: Actor,
+    options: RehearsalOptions,
     work: (change: Change, rehearsal: Rehearsal) => Promise<Result>,
   ) => Promise<Result>
   /**
@@ -106,6 +123,7 @@ export function createChanges(getApp: () => App, reloadActor: ReloadActor): Chan
     const actor = await recheck(tx, admitted)
     const app = getApp()
     const events = rehearsal?.events ?? []
+    const tasks: (() => Promise<void>)[] = []
     let attempts = 0
 
     async function attempt<Part>(parent: Frame, part: () => Promise<Part>): Promise<Part> {
@@ -133,6 +151,7 @@ export function createChanges(getApp: () => App, reloadActor: ReloadActor): Chan
       actor,
       now: app.now(),
       rehearsal,
+      afterCommit: (task) => void tasks.push(task),
       emit: (event) => void events.push(event),
       async attempt(part) {
         const parent = frames.getStore()
@@ -142,7 +161,7 @@ export function createChanges(getApp: () => App, reloadActor: ReloadActor): Chan
     }
     const result = await runInFrame({ change, parent: undefined, signal }, () => work(change))
     if (!rehearsal) await appendEvents(tx, events, actor, change.now)
-    return result
+    return { result, tasks }
   }
 
   function currentChange(): Change | undefined {
@@ -153,11 +172,11 @@ export function createChanges(getApp: () => App, reloadActor: ReloadActor): Chan
 
   return {
     currentChange,
-    rehearse: (actor, work) =>
+    rehearse: (actor, options, work) =>
       withLock({ holder: `a forecast for ${actor.name}` }, async (tx, signal) => {
-        const rehearsal = { events: [], heldKeys: new Set<string>() }
+        const rehearsal = { ...options, events: [], heldKeys: new Set<string>() }
         await tx.query('SAVEPOINT rehearsal')
-        const result = await runChange(tx, signal, actor, (change) => work(change, rehearsal), rehearsal)
+        const { result } = await runChange(tx, signal, actor, (change) => work(change, rehearsal), rehearsal)
         await tx.query('ROLLBACK TO rehearsal')
         return result
       }),
@@ -167,10 +186,11 @@ export function createChanges(getApp: () => App, reloadActor: ReloadActor): Chan
         const isRechecked = actor.credential && actor.credential === outer.actor.credential
         return work(isRechecked ? outer : { ...outer, actor: await recheck(outer, actor) })
       }
-      const result = await withLock({ holder: actor.name, ...lock }, (tx, signal) =>
+      const { result, tasks } = await withLock({ holder: actor.name, ...lock }, (tx, signal) =>
         runChange(tx, signal, actor, work),
       )
       committedActors.add(actor)
+      for (const task of tasks) await task()
       return result
     },
   }

@@ -1,6 +1,7 @@
 import type { z } from 'zod'
 import type { App } from './app.ts'
 import type { Loop } from './background.ts'
+import type { BatchedWork } from './batched-work.ts'
 import type { Reader } from './events/readers.ts'
 import type { SchemaPart } from './graphql/builder.ts'
 import type { PageRoute } from './http/pages.ts'
@@ -25,6 +26,8 @@ export interface Feature<Settings extends z.ZodRawShape = z.ZodRawShape> {
   readonly readers?: (app: App) => readonly Reader[]
   /** Work that is scheduled or enqueued. */
   readonly jobs?: (app: App) => readonly Job[]
+  /** The kinds of work that its edits do in batches. */
+  readonly batchedWork?: readonly BatchedWork[]
   /** Work that runs for as long as the server does. */
   readonly loops?: (app: App) => readonly Loop[]
 }

@@ -1,4 +1,5 @@
 import { addAbortListener } from 'node:events'
+import { performance } from 'node:perf_hooks'
 import { setTimeout as sleep } from 'node:timers/promises'
 
 export const SECOND = 1000
@@ -79,11 +80,11 @@ export async function tryWithinIdleTime<Result>(
   work: Promise<Result>,
 ): Promise<Result | undefined> {
   if (milliseconds === undefined) return work
-  const end = performance.nodeTiming.idleTime + milliseconds
+  const end = performance.eventLoopUtilization().idle + milliseconds
   const expired = Promise.withResolvers<undefined>()
   let timer: NodeJS.Timeout | undefined
   function check(): void {
-    const left = end - performance.nodeTiming.idleTime
+    const left = end - performance.eventLoopUtilization().idle
     if (left > 0) timer = setTimeout(check, left)
     else expired.resolve(undefined)
   }

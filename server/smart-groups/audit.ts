@@ -1,11 +1,11 @@
+import { isEmptyObject, once } from 'es-toolkit'
 import { auditUsers, type FilterAudits, type FilterAudit } from '../filter-engine/audit.ts'
 import type { Outcome } from '../filter-engine/evaluator.ts'
 import type { App } from '../platform/app.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
 import { findBarrier, isMember, getJoinOutcome } from './engine/decide.ts'
+import { evaluateUsers } from './engine/evaluate.ts'
 import { loadRuleSet } from './engine/rules.ts'
-
-const BATCH_SIZE = 1000
 
 /** Whether a user passes a smart group's requirements, and why. */
 export interface GroupAudit {
@@ -55,30 +55,56 @@ export async function runAudits(app: App, requests: readonly AuditRequest[]): Pr
   }
 }
 
-/** Finds the first `take` users after an id who have a wanted outcome. It stops as soon as it has enough. */
-export async function findAuditsByOutcome(
+/** Finds the users who have a wanted outcome. A page and the count share one evaluation of each user. */
+export async function searchByOutcome(
   app: App,
   wanted: { groupId: number; among: Prisma.UserWhereInput[]; outcomes: readonly Outcome[] },
-  after = 0,
-  take = Infinity,
-): Promise<Map<number, GroupAudit>> {
+) {
   const { groupId, among, outcomes } = wanted
-  const found = new Map<number, GroupAudit>()
-  for (let last: number | undefined = after; last !== undefined && found.size < take;) {
-    const users: { id: number }[] = await app.db.prisma.user.findMany({
-      where: { AND: among, id: { gt: last } },
-      select: { id: true },
-      orderBy: { id: 'asc' },
-      take: BATCH_SIZE,
-    })
-    const userIds = users.map(({ id }) => id)
-    const results = await runAudits(app, [{ groupId, userIds }])
-    for (const userId of userIds) {
-      const groupAudit = results.getGroupAudit(groupId, userId)
-      if (groupAudit && outcomes.includes(groupAudit.outcome) && found.size < take)
-        found.set(userId, groupAudit)
+  const ruleSet = await loadRuleSet(app, app.db)
+  const rule = ruleSet.rules.get(groupId)
+  const listed = among.every(isEmptyObject)
+    ? undefined
+    : await app.db.prisma.user.findMany({
+        where: { AND: among },
+        select: { id: true },
+        orderBy: { id: 'asc' },
+      })
+  const users = listed ? new Set(listed.map(({ id }) => id)) : 'everyone'
+
+  async function* findAfter(after: number, through = Infinity): AsyncGenerator<number[], undefined> {
+    for await (const inputs of rule ? evaluateUsers(app, ruleSet, rule, users, after) : []) {
+      const ids = inputs
+        .filter((input) => outcomes.includes(getJoinOutcome(input)))
+        .map(({ user }) => Number(user.id))
+      yield ids.filter((id) => id <= through)
+      if (Number(inputs.at(-1)?.user.id) >= through) return
     }
-    last = userIds[BATCH_SIZE - 1]
   }
-  return found
+
+  const found: number[] = []
+  let start = 0
+  let remaining = findAfter(0)
+  async function findUntil(count: number): Promise<void> {
+    while (found.length < count) {
+      const { value: ids } = await remaining.next()
+      if (!ids) return
+      found.push(...ids)
+    }
+  }
+
+  return {
+    /** Stops as soon as it has enough. It may be called once, before `count`. */
+    async findPage(after: number, take: number): Promise<number[]> {
+      remaining = findAfter((start = after))
+      await findUntil(take)
+      return found.slice(0, take)
+    },
+    count: once(async () => {
+      await findUntil(Infinity)
+      let count = found.length
+      for await (const ids of start > 0 ? findAfter(0, start) : []) count += ids.length
+      return count
+    }),
+  }
 }

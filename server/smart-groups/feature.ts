@@ -1,4 +1,5 @@
 import { defineFeature } from '../platform/feature.ts'
+import { modeChangeWork } from './manage/modes.ts'
 import { pruneRuns } from './retention.ts'
 import { smartGroupAuditSchema } from './schema/audits.ts'
 import { filterSchema } from './schema/filters.ts'
@@ -27,4 +28,5 @@ export const smartGroupsFeature = defineFeature({
   readers: liveReaders,
   jobs: (app) => [sweepJob(app), pruneRuns(app)],
   loops: (app) => [(stop) => runBacklog(app, stop)],
+  batchedWork: [modeChangeWork],
 })

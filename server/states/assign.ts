@@ -1,11 +1,15 @@
+import { applyBrake } from '../brake/brake.ts'
 import { dropHoldEntries, HOME_ID_SQL, listHoldEntries } from '../brake/holds.ts'
 import { recordMoves, type MadeMove } from '../brake/recent-moves.ts'
 import { enforceStateLimits } from '../groups/state-limits.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
+import type { State } from '../platform/database/generated/client.ts'
 import { getDirectOrigin, isDirectOrigin, type ChangeOrigin } from '../platform/events/origin.ts'
 import { recordStateChanges } from './history.ts'
 import { selectAllowedMoves, toReasonKey, type StateMove, type StateScope } from './weigh-moves.ts'
+
+export type StateCriteria = Omit<State, 'name' | 'permissions'>
 
 /**
  * Finds the users who are not in the right state. The right state is the state of highest priority that is
@@ -15,8 +19,12 @@ import { selectAllowedMoves, toReasonKey, type StateMove, type StateScope } from
 export async function findDueStateMoves(
   db: Db,
   userIds: readonly number[] | 'everyone',
+  /** The states as they would be after an edit. The default is the stored ones. */
+  editedStates?: readonly StateCriteria[],
 ): Promise<StateMove[]> {
-  const states = await db.prisma.state.findMany({ orderBy: { priority: 'desc' } })
+  const states = (editedStates ?? (await db.prisma.state.findMany())).toSorted(
+    (a, b) => b.priority - a.priority,
+  )
   const values: unknown[] = []
   const parameter = (value: unknown) => `$${values.push(value)}`
   // One CASE over constants is several times faster than looking at the table of states for each user.
@@ -111,7 +119,12 @@ export async function applyStateMoves(
   await dropHoldEntries(change, outdated, scope.getOrigin)
   if (due.length === 0) return due
 
-  const moves = await selectAllowedMoves(change, due, scope)
+  const moves = await selectAllowedMoves(
+    change,
+    (subject, each) => applyBrake(change, subject, each),
+    due,
+    scope,
+  )
   if (moves.length === 0) return moves
   const movedIds = moves.map(({ userId }) => userId)
   await change.query(

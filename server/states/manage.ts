@@ -1,17 +1,19 @@
 import { isEqual, xor } from 'es-toolkit'
 import { z } from 'zod'
+import { createBrakeContext } from '../brake/limits.ts'
 import { recordRuleEdit } from '../brake/replaced-rules.ts'
 import { assertUnreferenced } from '../filter-engine/dependencies.ts'
 import { assertOrganizationKinds, ORGANIZATION_KINDS } from '../filter-engine/organization-kinds.ts'
-import { assertAuthorityOver } from '../permissions/authority.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
+import type { Db } from '../platform/database/client.ts'
 import type { State } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import { FEW_PEOPLE } from '../platform/events/origin.ts'
 import { eveId, singleLineText, nameKey, validateFields, type Optional } from '../platform/validation.ts'
-import { applyStateMoves, findDueStateMoves, getAffectedStateIds } from './assign.ts'
+import type { StateCriteria } from './assign.ts'
+import { planReassignment, reassignUsers, UNSAVED_STATE_ID, type ReassignmentPlan } from './reassign.ts'
 
 const eveIds = z.array(eveId).transform((ids) => [...new Set(ids)])
 
@@ -37,72 +39,112 @@ const MATCHES_NOBODY = {
 
 type StateInput = Optional<z.input<typeof stateFields>>
 
-export function createState(app: App, actor: Actor, input: StateInput): Promise<State> {
+/** The part of an edit that runs in a change. The function that returns it has done the slow part. */
+type StateEdit<Result> = (change: Change) => Promise<Result>
+
+export async function prepareCreateState(app: App, input: StateInput): Promise<StateEdit<State>> {
   const data = validateFields(stateFields.required({ name: true, priority: true }), input)
-  return app.change(actor, async (change) => {
+  const draft = { ...MATCHES_NOBODY, ...data, id: UNSAVED_STATE_ID, isGuest: false }
+  const plan = await planReassignment(
+    createBrakeContext(app),
+    await findCause(app.db, undefined, draft),
+    (states) => [...states, draft],
+  )
+  // A forecast may rehearse the edit several times, and the state must be the same one each time.
+  let id: number | undefined
+  return async (change) => {
     await assertValidState(change, data)
-    return reassignUsers(change, undefined, await change.prisma.state.create({ data }))
-  })
+    const state = await change.prisma.state.create({ data: { ...data, id } })
+    id = state.id
+    return finishEdit(change, undefined, state, plan)
+  }
 }
 
-export function updateState(app: App, actor: Actor, id: number, input: StateInput): Promise<State> {
+export async function prepareUpdateState(app: App, id: number, input: StateInput): Promise<StateEdit<State>> {
   const data = validateFields(stateFields, input)
-  return app.change(actor, async (change) => {
-    const before = (await change.prisma.state.findUnique({ where: { id } })) ?? notFound('state')
+  const stored = await loadState(app.db, id)
+  const plan = await planReassignment(
+    createBrakeContext(app),
+    await findCause(app.db, stored, { ...stored, ...data }),
+    editState(id, data),
+  )
+  return async (change) => {
+    const before = await loadState(change, id)
     await assertValidState(change, data, id)
     const after = await change.prisma.state.update({ where: { id }, data })
     await recordRuleEdit(change, `state:${id}`, getCriteria(before), getCriteria(after))
-    return reassignUsers(change, before, after)
-  })
+    return finishEdit(change, before, after, plan)
+  }
 }
 
-export function deleteState(app: App, actor: Actor, id: number): Promise<number> {
-  return app.change(actor, async (change) => {
-    const { state } = change.prisma
-    const { name, isGuest, groups } =
-      (await state.findUnique({ where: { id }, include: { groups: { include: { group: true } } } })) ??
-      notFound('state')
-    if (isGuest)
-      refuse('in_use', `${name} takes those whom no other state does, and cannot be deleted.`, 'id')
-    // Dropping this state from the groups' limits instead could open a group to everyone.
-    if (groups.length > 0) {
-      const names = groups.map(({ group }) => group.name).join(', ')
-      refuse('in_use', `These groups are limited to this state: ${names}.`, 'id')
+/** The edit empties the state. It also deletes it, and returns true, unless its users need several changes to leave. */
+export async function prepareDeleteState(app: App, id: number): Promise<StateEdit<boolean>> {
+  const cause = { origin: 'edit', deletedStateId: id } as const
+  const plan = await planReassignment(createBrakeContext(app), cause, editState(id, MATCHES_NOBODY))
+  return async (change) => {
+    const { name } = await assertCanDeleteState(change, id)
+    await change.prisma.state.update({ where: { id }, data: MATCHES_NOBODY })
+    if (!(await reassignUsers(change, id, cause, plan))) {
+      change.emit({ type: 'state_saved', data: { stateId: String(id) } })
+      return false
     }
-    await assertUnreferenced(change, 'state', id)
-
-    await state.update({ where: { id }, data: MATCHES_NOBODY })
-    // Users of other states may be held on their way into this one.
-    const due = await findDueStateMoves(change, 'everyone')
-    await assertAuthorityOver(change, { stateIds: getAffectedStateIds(due).add(id) })
-    await applyStateMoves(change, due, { userIds: 'everyone', getOrigin: () => 'edit', deletedStateId: id })
-    await state.delete({ where: { id } })
+    await change.prisma.state.delete({ where: { id } })
     change.emit({ type: 'state_deleted', data: { stateId: String(id), name } })
-    return id
-  })
+    return true
+  }
 }
 
-async function reassignUsers(change: Change, before: State | undefined, state: State): Promise<State> {
-  const origin = before ? 'edit' : 'creation'
-  const namedIds = await listNamedUserIds(change, before, state)
+export async function deleteState(app: App, actor: Actor, id: number): Promise<number> {
+  const tryToDelete = async () => app.change(actor, await prepareDeleteState(app, id))
+  if ((await tryToDelete()) || (await tryToDelete())) return id
+  return refuse('in_use', 'Users are still leaving the state. Delete it again when they have left.', 'id')
+}
+
+async function assertCanDeleteState(change: Change, id: number): Promise<State> {
+  const state = await loadState(change, id)
+  if (state.isGuest)
+    refuse('in_use', `${state.name} takes those whom no other state does, and cannot be deleted.`, 'id')
+  // Dropping this state from the groups' limits instead could open a group to everyone.
+  const groups = await change.prisma.group.findMany({
+    where: { states: { some: { stateId: id } } },
+    orderBy: { id: 'asc' },
+  })
+  if (groups.length > 0) {
+    refuse(
+      'in_use',
+      `These groups are limited to this state: ${groups.map(({ name }) => name).join(', ')}.`,
+      'id',
+    )
+  }
+  await assertUnreferenced(change, 'state', id)
+  return state
+}
+
+const loadState = async ({ prisma }: Db, id: number): Promise<State> =>
+  (await prisma.state.findUnique({ where: { id } })) ?? notFound('state')
+
+const editState = (id: number, data: Partial<StateCriteria>) => (states: StateCriteria[]) =>
+  states.map((state) => (state.id === id ? { ...state, ...data } : state))
+
+async function finishEdit(
+  change: Change,
+  before: State | undefined,
+  state: State,
+  plan: ReassignmentPlan,
+): Promise<State> {
+  const cause = await findCause(change, before, state)
   // An edit that only names some characters changes nothing for the other users of the state.
   change.emit({
     type: 'state_saved',
     data: { stateId: String(state.id) },
-    origin: namedIds.size > 0 && !movesUnnamedUsers(before, state) ? 'admin' : origin,
+    origin: cause.namedUserIds.length > 0 && !movesUnnamedUsers(before, state) ? 'admin' : cause.origin,
   })
-  // Moves that the brake will hold are checked too, or a later sweep could make them without authority.
-  const due = await findDueStateMoves(change, 'everyone')
-  await assertAuthorityOver(change, { stateIds: getAffectedStateIds(due).add(state.id) })
-  await applyStateMoves(change, due, {
-    userIds: 'everyone',
-    getOrigin: (userId) => (namedIds.has(userId) ? 'admin' : origin),
-  })
+  await reassignUsers(change, state.id, cause, plan)
   return state
 }
 
 /** What decides who is in a state, beside the characters that it lists. */
-const getCriteria = (state: State) => [
+const getCriteria = (state: StateCriteria) => [
   state.priority,
   state.isPublic,
   ...ORGANIZATION_KINDS.map((kind) => state[`${kind}Ids`].toSorted()),
@@ -112,18 +154,11 @@ const movesUnnamedUsers = (before: State | undefined, after: State): boolean =>
   !isEqual(getCriteria(before ?? { ...after, ...MATCHES_NOBODY }), getCriteria(after))
 
 /** An edit that lists or unlists a few characters is an act on the users whose mains they are. */
-async function listNamedUserIds(
-  { prisma }: Change,
-  before: State | undefined,
-  after: State,
-): Promise<Set<number>> {
+async function findCause({ prisma }: Db, before: State | undefined, after: StateCriteria) {
   const named = xor(before?.characterIds ?? [], after.characterIds)
-  if (named.length > FEW_PEOPLE) return new Set()
-  const users = await prisma.user.findMany({
-    where: { mainCharacterId: { in: named } },
-    select: { id: true },
-  })
-  return new Set(users.map(({ id }) => id))
+  const where = { mainCharacterId: { in: named } }
+  const users = named.length > FEW_PEOPLE ? [] : await prisma.user.findMany({ where, select: { id: true } })
+  return { origin: before ? 'edit' : 'creation', namedUserIds: users.map(({ id }) => id) } as const
 }
 
 async function assertValidState(change: Change, fields: z.output<typeof stateFields>, id?: number) {

@@ -1,14 +1,15 @@
 import { canSeeUserStatus } from '../permissions/visibility.ts'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
+import type { Change } from '../platform/change.ts'
 import type { State } from '../platform/database/generated/client.ts'
 import { containsText } from '../platform/database/search.ts'
 import { requirePermission, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
-import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
+import { mutation, type RehearsedEdit, type InputBuilder } from '../platform/graphql/mutation.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../platform/graphql/pagination.ts'
 import { paginateUsers, userPageArgs, usersNamed } from '../platform/graphql/user-pages.ts'
 import { idOrName, rowId } from '../platform/validation.ts'
-import { createState, deleteState, updateState } from './manage.ts'
+import { deleteState, prepareCreateState, prepareDeleteState, prepareUpdateState } from './manage.ts'
 
 const DESCRIPTIONS = {
   priority: 'Unique. Of the states that would take a user, the highest does.',
@@ -26,6 +27,13 @@ const criteriaInputFields = (t: InputBuilder) => ({
   allianceIds: t.idList({ description: DESCRIPTIONS.allianceIds }),
   factionIds: t.idList({ description: DESCRIPTIONS.factionIds }),
 })
+
+async function asRehearsedEdit(
+  preparing: Promise<(change: Change) => Promise<unknown>>,
+): Promise<RehearsedEdit> {
+  const edit = await preparing
+  return async (change) => void (await edit(change))
+}
 
 export function stateSchema(builder: Builder): void {
   const admins = requirePermission(...SEE_COMMUNITY)
@@ -109,9 +117,9 @@ export function stateSchema(builder: Builder): void {
       priority: t.int({ required: true, description: DESCRIPTIONS.priority }),
       ...criteriaInputFields(t),
     }),
-    forecast: true,
+    forecast: (input, { app }) => asRehearsedEdit(prepareCreateState(app, input)),
     returns: ['state', 'State'],
-    run: (input, { app, actor }) => createState(app, actor, input),
+    run: async (input, { app, actor }) => app.change(actor, await prepareCreateState(app, input)),
   })
 
   mutation(builder, 'updateState', {
@@ -124,9 +132,10 @@ export function stateSchema(builder: Builder): void {
       priority: t.int({ description: DESCRIPTIONS.priority }),
       ...criteriaInputFields(t),
     }),
-    forecast: true,
+    forecast: (input, { app }) => asRehearsedEdit(prepareUpdateState(app, rowId(input.id), input)),
     returns: ['state', 'State'],
-    run: (input, { app, actor }) => updateState(app, actor, rowId(input.id), input),
+    run: async (input, { app, actor }) =>
+      app.change(actor, await prepareUpdateState(app, rowId(input.id), input)),
   })
 
   mutation(builder, 'deleteState', {
@@ -134,7 +143,7 @@ export function stateSchema(builder: Builder): void {
       'Moves its users to other states and deletes it. Refused while a group or filter refers to it.',
     authScopes,
     input: (t) => ({ id: t.id({ required: true }) }),
-    forecast: true,
+    forecast: ({ id }, { app }) => asRehearsedEdit(prepareDeleteState(app, rowId(id))),
     returns: ['deletedId', 'ID'],
     run: ({ id }, { app, actor }) => deleteState(app, actor, rowId(id)),
   })

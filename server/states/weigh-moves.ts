@@ -1,7 +1,7 @@
-import { applyBrake, type AllowedMove } from '../brake/brake.ts'
+import type { AllowedMove, Weigh } from '../brake/brake.ts'
 import type { MadeMove } from '../brake/recent-moves.ts'
 import type { DueMove } from '../brake/subjects.ts'
-import type { Change } from '../platform/change.ts'
+import type { Db } from '../platform/database/client.ts'
 import type { ChangeOrigin } from '../platform/events/origin.ts'
 
 export interface StateMove {
@@ -15,7 +15,7 @@ export interface StateScope {
   readonly userIds: readonly number[] | 'everyone'
   readonly getOrigin: (userId: number) => ChangeOrigin
   /** A state that is being deleted, and so cannot keep anybody. */
-  readonly deletedStateId?: number
+  readonly deletedStateId?: number | undefined
 }
 
 /** Rejecting a hold exempts a user only from the move to that one state. A move to another state is a new case. */
@@ -32,13 +32,14 @@ interface WeighedStateMove extends StateMove, DueMove {
  * to a higher state is a removal, because that state may be a blacklist. Guests have nothing to lose.
  */
 export async function selectAllowedMoves(
-  change: Change,
+  db: Db,
+  weigh: Weigh,
   due: StateMove[],
-  scope: StateScope,
+  scope: Omit<StateScope, 'userIds'>,
 ): Promise<WeighedStateMove[]> {
-  const states = new Map((await change.prisma.state.findMany()).map((state) => [state.id, state]))
+  const states = new Map((await db.prisma.state.findMany()).map((state) => [state.id, state]))
   const guestId = states.values().find(({ isGuest }) => isGuest)?.id ?? -1
-  const inactive = await change.tuples<[id: number]>(
+  const inactive = await db.tuples<[id: number]>(
     'SELECT id FROM users WHERE id = ANY($1) AND NOT is_active',
     [due.map(({ userId }) => userId)],
   )
@@ -56,7 +57,7 @@ export async function selectAllowedMoves(
     const { allowed, held } =
       to === guestId
         ? { allowed: entering, held: [] }
-        : await applyBrake(change, { kind: 'addition', target: `state:${to}` }, entering)
+        : await weigh({ kind: 'addition', target: `state:${to}` }, entering)
     entered.push(
       allowed.map((move: DueMove & StateMove & Partial<AllowedMove<DueMove>>) => ({
         ...move,
@@ -72,7 +73,7 @@ export async function selectAllowedMoves(
       allowedMoves.push(leaving)
       continue
     }
-    const { allowed } = await applyBrake(change, { kind: 'removal', target: `state:${from}` }, leaving)
+    const { allowed } = await weigh({ kind: 'removal', target: `state:${from}` }, leaving)
     allowedMoves.push(allowed.map((move) => ({ ...move, leaving: move.record })))
   }
   return allowedMoves.flat().toSorted((a, b) => a.userId - b.userId)

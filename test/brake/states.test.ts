@@ -88,7 +88,9 @@ test('a rejected move is not asked about again, but a move to another state is a
 
   await admin.mutate('rejectHold', { id })
   await advance(DAY)
-  expect((await sweep(app)).stateMoves).toEqual([])
+  const moves = await app.db.prisma.stateChange.count()
+  await sweep(app)
+  expect(await app.db.prisma.stateChange.count()).toBe(moves)
   expect(await holds()).toMatchObject([{ status: 'REJECTED' }])
 
   await app.db.prisma.state.create({

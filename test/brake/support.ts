@@ -29,9 +29,10 @@ function createPacePlugin() {
 }
 
 /** Starts a server with the service Wiki and the states Member and Blue. Its helpers wait for all that follows. */
-export async function startAlliance(config: any = {}, wiki = createFakeService()) {
+export async function startAlliance({ usersPerChange, ...config }: any = {}, wiki = createFakeService()) {
   const pace = createPacePlugin()
   const server = await startWithWiki(wiki, {
+    usersPerChange,
     config: { ...config, plugins: [pace.plugin, ...(config.plugins ?? [])] },
   })
   const { app, admin, community, clock } = server

@@ -112,7 +112,9 @@ test('after any sequence of changes, a sweep finds nothing to do', async () => {
       for (const [kind, a, b, flag] of steps) await changes[kind]!(a, b, flag)
       await waitForLiveUpdates()
       const before = await everything()
-      expect((await sweep(app)).stateMoves).toEqual([])
+      const stateMoves = await prisma.stateChange.count()
+      await sweep(app)
+      expect(await prisma.stateChange.count()).toBe(stateMoves)
       expect(await everything()).toEqual(before)
     }),
     { seed: 4, numRuns: 70, endOnFailure: true, unbiased: true },

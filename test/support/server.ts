@@ -29,12 +29,19 @@ interface Options {
    * its own connections and starts its job queue at once, as a test of lost connections or of schedules needs.
    */
   databaseUrl?: string
+  /** The variable USERS_PER_CHANGE sets this for all tests. */
+  usersPerChange?: number
   clock?: ReturnType<typeof testClock>
 }
 
 /** Opens Muster as a command does: it is connected, but does not listen. By default it does no background work. */
 export async function openTestApp(
-  { config, clock = testClock(), ...options }: Options = {},
+  {
+    config,
+    clock = testClock(),
+    usersPerChange = Number(process.env.USERS_PER_CHANGE) || undefined,
+    ...options
+  }: Options = {},
   isWorker = false,
 ) {
   const factories = { ...FACTORIES, defaultPlugins: sharedDefaultPlugins, createSchema: sharedSchema }
@@ -47,7 +54,7 @@ export async function openTestApp(
   }
   const dataDir = await scratchFolder()
   const { muster, logs } = await openForTests(
-    { config: withoutTimeouts(config), dataDir, databaseUrl, isWorker, now: clock.now },
+    { config: withoutTimeouts(config), dataDir, databaseUrl, isWorker, now: clock.now, usersPerChange },
     factories,
   )
   const stop = async () => muster[Symbol.asyncDispose]()

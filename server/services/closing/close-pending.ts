@@ -1,6 +1,7 @@
 // The worker that takes pending accounts through the steps in pending.ts.
-import { partition } from 'es-toolkit'
-import { applyBrake } from '../../brake/brake.ts'
+import { chunk, partition } from 'es-toolkit'
+import { applyBrake, planBatches } from '../../brake/brake.ts'
+import { createBrakeContext } from '../../brake/limits.ts'
 import { recordMoves } from '../../brake/recent-moves.ts'
 import type { App } from '../../platform/app.ts'
 import type { Change } from '../../platform/change.ts'
@@ -23,74 +24,104 @@ import { isDelayedOrigin, listReadyClosings, loadWaitRule, toClosingMove } from 
 
 const RECHECK_MS = 15 * SECOND
 
-/** Weighs the new closings of a service, and carries out one batch of those that are due. Returns whether it did. */
+type WaitRule = Awaited<ReturnType<typeof loadWaitRule>>
+
+/** What the batches of one round of closings share. */
+interface ClosingRound {
+  readonly service: Service
+  /** The id of the newest event before the rules were asked who is about to regain access. */
+  readonly asOf: number
+  readonly regainingIds: ReadonlySet<number>
+  readonly getWaitRule: (change: Change) => Promise<WaitRule>
+}
+
+/** Weighs the new closings of a service, and carries out those that are due. Returns whether it did. */
 export async function closePendingAccounts(app: App, service: Service): Promise<boolean> {
   const ready = await listReadyClosings(app, service)
   if (ready.length === 0) return false
   const asOf = await latestEventId(app.db)
   const regainingIds = await findUsersRegainingAccess(app, service, ready)
+  const unweighed = ready.filter(({ userId, closesAt }) => closesAt === null && !regainingIds.has(userId))
+  const { userIds, holds: plannedHolds } = await planBatches(
+    createBrakeContext(app),
+    ready.map(({ userId }) => userId),
+    (weigh) =>
+      weigh(
+        getSubject(service),
+        unweighed.map((row) => toClosingMove(row, app.now())),
+      ),
+  )
+  let waitRule: WaitRule | undefined
+  const getWaitRule = async (change: Change) => (waitRule ??= await loadWaitRule(change))
+  for (const batch of chunk(userIds, app.usersPerChange)) {
+    await app.change(SERVICES_ACTOR, (change) =>
+      closeBatch({ ...change, plannedHolds }, batch, { service, asOf, regainingIds, getWaitRule }),
+    )
+  }
+  return true
+}
 
-  return app.change(SERVICES_ACTOR, async (change) => {
-    const { now } = change
-    const userIds = ready.map(({ userId }) => userId)
-    // Users cannot keep their accounts open by acting without pause, so their own acts do not outdate the answer.
-    const outdated = await findOutdatedInputs(change, { rules: asOf, facts: asOf }, userIds)
-    if (outdated.rules) return true
-    const rows = (await listServiceAccounts(change, service.id, userIds)).filter(
-      ({ userId, checkClosingAt }) => checkClosingAt && !outdated.changedByOthers.has(userId),
-    )
-    const desiredStates = await computeDesiredStates(app, change, service, userIds)
-    const [lacking, others] = partition(
-      rows,
-      ({ userId }) => desiredStates.get(userId)?.hasAccess === false && !regainingIds.has(userId),
-    )
+const getSubject = ({ id }: Service) => ({ kind: 'removal', target: `service:${id}` }) as const
 
-    const [unweighed, allowed] = partition(lacking, ({ closesAt }) => closesAt === null)
-    const weighed = [...allowed, ...(await weighClosings(change, service, unweighed))]
-    const due = new Set(
-      weighed.filter(({ closesAt }) => closesAt && closesAt <= now).slice(0, SERVICE_BATCH_SIZE),
-    )
-    const moves = [...due].map((row) => ({
-      row,
-      reason: row.closingReason ?? '',
-      origin: row.origin ?? 'automatic',
-    }))
-    await closeForLostAccess(change, service, moves)
+async function closeBatch(change: Change, userIds: readonly number[], round: ClosingRound): Promise<void> {
+  const { app, now } = change
+  const { service, asOf, regainingIds } = round
+  // Users cannot keep their accounts open by acting without pause, so their own acts do not outdate the answer.
+  const outdated = await findOutdatedInputs(change, { rules: asOf, facts: asOf }, userIds)
+  if (outdated.rules) return
+  const rows = (await listServiceAccounts(change, service.id, userIds)).filter(
+    ({ userId, checkClosingAt }) => checkClosingAt && !outdated.changedByOthers.has(userId),
+  )
+  const desiredStates = await computeDesiredStates(app, change, service, userIds)
+  const [lacking, others] = partition(
+    rows,
+    ({ userId }) => desiredStates.get(userId)?.hasAccess === false && !regainingIds.has(userId),
+  )
 
-    // An account that has to wait follows its groups meanwhile.
-    const waiting = weighed.filter((row) => !due.has(row))
-    const rechecked = others.map((row) => ({
-      ...row,
-      isStale: row.isStale || desiredStates.get(row.userId)?.hasAccess !== false,
-      checkClosingAt: addMilliseconds(now, RECHECK_MS),
-    }))
-    await saveServiceAccounts(
-      change,
-      [...waiting, ...rechecked].map((row) => {
-        const wanted = desiredStates.get(row.userId)?.wanted
-        const isAboutToClose = row.closesAt !== null && row.closesAt <= now
-        return row.wanted && wanted && !isAboutToClose ? withWantedValues(service, row, wanted, now) : row
-      }),
-    )
-    return true
-  })
+  const [unweighed, allowed] = partition(lacking, ({ closesAt }) => closesAt === null)
+  const weighed = [...allowed, ...(await weighClosings(change, round, unweighed))]
+  const due = new Set(
+    weighed.filter(({ closesAt }) => closesAt && closesAt <= now).slice(0, SERVICE_BATCH_SIZE),
+  )
+  const moves = [...due].map((row) => ({
+    row,
+    reason: row.closingReason ?? '',
+    origin: row.origin ?? 'automatic',
+  }))
+  await closeForLostAccess(change, service, moves)
+
+  // An account that has to wait follows its groups meanwhile.
+  const waiting = weighed.filter((row) => !due.has(row))
+  const rechecked = others.map((row) => ({
+    ...row,
+    isStale: row.isStale || desiredStates.get(row.userId)?.hasAccess !== false,
+    checkClosingAt: addMilliseconds(now, RECHECK_MS),
+  }))
+  await saveServiceAccounts(
+    change,
+    [...waiting, ...rechecked].map((row) => {
+      const wanted = desiredStates.get(row.userId)?.wanted
+      const isAboutToClose = row.closesAt !== null && row.closesAt <= now
+      return row.wanted && wanted && !isAboutToClose ? withWantedValues(service, row, wanted, now) : row
+    }),
+  )
 }
 
 /** Puts new closings to the brake, and returns their rows as allowed or as held. */
 async function weighClosings(
   change: Change,
-  service: Service,
+  { service, getWaitRule }: ClosingRound,
   rows: readonly ServiceAccountRow[],
 ): Promise<ServiceAccountRow[]> {
   const { now } = change
-  const subject = { kind: 'removal', target: `service:${service.id}` } as const
+  const subject = getSubject(service)
   const { allowed } = await applyBrake(
     change,
     subject,
     rows.map((row) => toClosingMove(row, now)),
   )
   const getDueTime = allowed.some(({ origin }) => isDelayedOrigin(origin))
-    ? await loadWaitRule(change)
+    ? await getWaitRule(change)
     : undefined
   await recordMoves(
     change,

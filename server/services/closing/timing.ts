@@ -4,6 +4,7 @@ import { getBrakeWindowStart, type BrakeContext } from '../../brake/limits.ts'
 import { countPeopleMovedByEdits, UNDONE_BY_EDITS } from '../../brake/recent-moves.ts'
 import type { DueMove } from '../../brake/subjects.ts'
 import type { App } from '../../platform/app.ts'
+import { hasBatchedWork } from '../../platform/batched-work.ts'
 import { FEW_PEOPLE, isDirectOrigin, type ChangeOrigin } from '../../platform/events/origin.ts'
 import { MINUTE, addMilliseconds } from '../../platform/time.ts'
 import { TRIGGER_TYPES } from '../../smart-groups/engine/affected-rules.ts'
@@ -70,7 +71,7 @@ async function findUnfinishedWork(app: App): Promise<[hasStale: boolean, hasEdit
            (${HANDLED_EVENT_ID_SQL}), (${MARKED_EVENT_ID_SQL}), (SELECT min(after_event_id) FROM smart_group_backlog)))`,
     [listInstalledServices(app).map(({ id }) => id), UNDONE_BY_EDITS, [...TRIGGER_TYPES, ...ACCESS_EVENTS]],
   )
-  return row
+  return [row[0], row[1] || (await hasBatchedWork(app))]
 }
 
 /**

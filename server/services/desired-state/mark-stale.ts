@@ -1,4 +1,4 @@
-import { partition } from 'es-toolkit'
+import { chunk, partition } from 'es-toolkit'
 import { UNDONE_BY_EDITS } from '../../brake/recent-moves.ts'
 import { isEvaluationCause } from '../../groups/members.ts'
 import type { App } from '../../platform/app.ts'
@@ -54,18 +54,51 @@ export async function markAccountsStale(change: Change, condition: string, value
 }
 
 async function markAffectedAccounts(app: App, events: readonly LoggedEvent[]): Promise<void> {
-  if (!(await app.db.prisma.serviceAccount.findFirst({ select: { userId: true } }))) return
   const [accessEvents, others] = partition(events, canEndAccess)
-  await app.change(SERVICES_ACTOR, async (change) => {
-    await endClosingExemptions(change, accessEvents)
-    if (accessEvents.length > 0) await markWithOrigins(change, accessEvents)
-    await hastenClosings(change, accessEvents)
-    if (others.length === 0) return
-    await markAccountsStale(change, 'wanted IS NOT NULL AND (user_id = ANY($1) OR $2)', [
-      others.flatMap(({ userId }) => userId ?? []),
-      others.some((event) => isEvent(event, 'reserved_group_names_changed')),
-    ])
-  })
+  const isAboutEveryone = others.some((event) => isEvent(event, 'reserved_group_names_changed'))
+  for (const userIds of chunk(await listAffectedUserIds(app, events, isAboutEveryone), app.usersPerChange)) {
+    const batch = new Set(userIds)
+    const isInBatch = ({ userId }: LoggedEvent) => userId === null || batch.has(userId)
+    const own = accessEvents.filter(isInBatch)
+    const touchedIds = isAboutEveryone ? userIds : others.filter(isInBatch).map(({ userId }) => userId)
+    await app.change(SERVICES_ACTOR, async (change) => {
+      await endClosingExemptions(change, own)
+      if (own.length > 0) await markWithOrigins(change, own, userIds)
+      await hastenClosings(change, own)
+      if (touchedIds.length > 0)
+        await markAccountsStale(change, 'wanted IS NOT NULL AND user_id = ANY($1)', [touchedIds])
+    })
+  }
+}
+
+const getEditedIds = (event: LoggedEvent) => ({
+  groupId: isEvent(event, 'group_saved') ? event.data.groupId : null,
+  // An edit that only names a few characters affects only their owners, who have events of their own.
+  stateId: isEvent(event, 'state_saved') && !isDirectOrigin(event.origin) ? event.data.stateId : null,
+})
+
+/** Lists the users with accounts whom some events affect. Whoever joins an edited group or state later has an event then. */
+async function listAffectedUserIds(
+  { db }: App,
+  events: readonly LoggedEvent[],
+  isAboutEveryone: boolean,
+): Promise<number[]> {
+  const edited = events.map(getEditedIds)
+  const rows = await db.tuples<[userId: number]>(
+    `SELECT DISTINCT user_id FROM service_accounts WHERE user_id IN (
+       SELECT unnest($1::int[])
+       UNION ALL SELECT user_id FROM memberships WHERE group_id = ANY($2)
+       UNION ALL SELECT id FROM users WHERE state_id = ANY($3)
+       UNION ALL SELECT id FROM users WHERE $4)
+     ORDER BY user_id`,
+    [
+      events.flatMap(({ userId }) => userId ?? []),
+      edited.flatMap(({ groupId }) => groupId ?? []),
+      edited.flatMap(({ stateId }) => stateId ?? []),
+      isAboutEveryone,
+    ],
+  )
+  return rows.flat()
 }
 
 /**
@@ -73,12 +106,14 @@ async function markAffectedAccounts(app: App, events: readonly LoggedEvent[]): P
  * by its transaction, which PostgreSQL keeps in `xmin`. The moves of the engine have transactions of their own, so
  * they could be from any edit.
  */
-async function markWithOrigins(change: Change, events: readonly LoggedEvent[]): Promise<void> {
+async function markWithOrigins(
+  change: Change,
+  events: readonly LoggedEvent[],
+  userIds: readonly number[],
+): Promise<void> {
   const rows = events.map((event) => ({
     id: event.id,
-    groupId: isEvent(event, 'group_saved') ? event.data.groupId : null,
-    // An edit that only names a few characters affects only their owners, who have events of their own.
-    stateId: isEvent(event, 'state_saved') && !isDirectOrigin(event.origin) ? event.data.stateId : null,
+    ...getEditedIds(event),
     isFromEngine: isEvent(event, 'membership_changed') && isEvaluationCause(event.data.cause),
   }))
   await change.query(
@@ -92,7 +127,7 @@ async function markWithOrigins(change: Change, events: readonly LoggedEvent[]): 
          SELECT user_id AS id, rank, edit_id FROM event
          UNION ALL SELECT m.user_id, rank, edit_id FROM event JOIN memberships m ON group_id = "groupId"
          UNION ALL SELECT id, rank, edit_id FROM event JOIN users ON state_id = "stateId"
-       ) each_event GROUP BY id
+       ) each_event WHERE id = ANY($4) GROUP BY id
      )
      UPDATE service_accounts SET is_stale = true,
        origin = CASE WHEN closes_at IS NULL THEN ($2::text[])[greatest(rank, array_position($2, origin))] ELSE origin END,
@@ -101,7 +136,7 @@ async function markWithOrigins(change: Change, events: readonly LoggedEvent[]): 
          WHEN first_edit = last_edit AND (origin = ANY($3)) IS NOT TRUE THEN nullif(first_edit, '')
        END
      FROM affected WHERE user_id = id AND phase = 'active'`,
-    [JSON.stringify(rows), CHANGE_ORIGINS, UNDONE_BY_EDITS],
+    [JSON.stringify(rows), CHANGE_ORIGINS, UNDONE_BY_EDITS, userIds],
   )
 }
 

@@ -28,13 +28,17 @@ export interface UserBatch {
 async function* selectBatches(
   db: Db,
   userSet: UserSet,
+  start: number,
 ): AsyncGenerator<{ selection: UserSelection; asOf: number }> {
   if (userSet !== 'everyone') {
-    for (const selection of chunk([...userSet], BATCH_SIZE))
+    for (const selection of chunk(
+      [...userSet].filter((id) => id > start),
+      BATCH_SIZE,
+    ))
       yield { selection, asOf: await latestEventId(db) }
     return
   }
-  for (let after = 0; ;) {
+  for (let after = start; ;) {
     const [[row], asOf] = await Promise.all([
       db.tuples<[number | null]>(
         'SELECT max(id) FROM (SELECT id FROM users WHERE id > $1 ORDER BY id LIMIT $2) batch',
@@ -68,9 +72,11 @@ export async function* loadUserBatches(
   db: Db,
   { catalogue, facts, now }: { catalogue: FilterCatalogue; facts: readonly Fact[]; now: Date },
   userSet: UserSet,
+  /** Only the users with greater ids are loaded. */
+  after = 0,
 ) {
   const loader = new FactLoader(db, catalogue, facts)
-  const remaining = selectBatches(db, userSet)
+  const remaining = selectBatches(db, userSet, after)
   let upcoming = remaining.next()
 
   async function loadNext(): Promise<UserBatch | undefined> {

@@ -1,6 +1,7 @@
-import { difference, partition } from 'es-toolkit'
-import { applyBrake } from '../../brake/brake.ts'
+import { difference, partition, uniq } from 'es-toolkit'
+import { applyBrake, planBatches, type Weigh } from '../../brake/brake.ts'
 import { updateHolds, type HoldUpdate } from '../../brake/holds.ts'
+import { createBrakeContext } from '../../brake/limits.ts'
 import { moveMembers, REDACTED_REASON, type EvaluationCause } from '../../groups/members.ts'
 import type { Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
@@ -48,8 +49,8 @@ interface CommitResult {
 }
 
 /**
- * Commits the proposals of a level in one change. For each user it commits either all decisions or, if the
- * user or the rules have changed since the evaluation, none.
+ * Commits the proposals of a level, in as few changes as their size allows. For each user it commits either all
+ * decisions or, if the user or the rules have changed since the evaluation, none.
  */
 export async function commitProposals(
   app: App,
@@ -57,27 +58,62 @@ export async function commitProposals(
   proposals: readonly Proposal[],
   options: CommitOptions,
 ): Promise<CommitResult[]> {
-  const nonEmpty = proposals.filter(({ decisions, holdUpdates }) => decisions.length + holdUpdates.length > 0)
-  if (nonEmpty.length === 0) return []
+  const { userIds, holds: plannedHolds } = await planBatches(
+    createBrakeContext(app),
+    uniq(proposals.flatMap(listUserIds)),
+    async (weigh) => {
+      for (const { groupId, decisions } of proposals) await weighDecisions(weigh, groupId, decisions)
+    },
+  )
+  const results: CommitResult[] = []
+  for (const batch of splitIntoBatches(proposals, userIds, app.usersPerChange)) {
+    results.push(
+      ...(await app.change(actor, (change) => commitBatch({ ...change, plannedHolds }, batch, options))),
+    )
+  }
+  return results
+}
 
-  return app.change(actor, async (change) => {
-    const { outdated, unadmittable } = await findOutdatedUsers(change, nonEmpty, options)
-    const results: CommitResult[] = []
-    for (const proposal of nonEmpty) {
-      const { groupId, decisions, holdUpdates } = filterProposal(proposal, (userId) => !outdated.has(userId))
-      // Holds are updated first, so that new removals do not join a hold that is about to be empty.
-      await updateHolds(change, holdUpdates)
-      const current = decisions.filter(({ action, userId }) => action !== 'add' || !unadmittable.has(userId))
-      const applied = await applyDecisions(change, options.cause, groupId, current)
-      const outdatedIds = [
-        ...listUserIds(proposal).filter((userId) => outdated.has(userId)),
-        ...toUserIds(difference(decisions, current)),
-      ]
-      results.push({ ...applied, groupId, outdatedIds })
-    }
-    if (options.isEarly) await countEarlyAdditions(change, results)
-    return results
+function splitIntoBatches(
+  proposals: readonly Proposal[],
+  userIds: readonly number[],
+  size: number,
+): Proposal[][] {
+  const batchOfUser = new Map(userIds.map((userId, index) => [userId, Math.floor(index / size)]))
+  const parts = proposals.flatMap(({ groupId, decisions, holdUpdates }) => {
+    const getBatch = ({ userId }: { userId: number }) => batchOfUser.get(userId)
+    const [decided, updated] = [Map.groupBy(decisions, getBatch), Map.groupBy(holdUpdates, getBatch)]
+    return uniq([...decided.keys(), ...updated.keys()]).map((batch) => ({
+      batch,
+      groupId,
+      decisions: decided.get(batch) ?? [],
+      holdUpdates: updated.get(batch) ?? [],
+    }))
   })
+  return [...Map.groupBy(parts, ({ batch }) => batch).values()]
+}
+
+async function commitBatch(
+  change: Change,
+  proposals: readonly Proposal[],
+  options: CommitOptions,
+): Promise<CommitResult[]> {
+  const { outdated, unadmittable } = await findOutdatedUsers(change, proposals, options)
+  const results: CommitResult[] = []
+  for (const proposal of proposals) {
+    const { groupId, decisions, holdUpdates } = filterProposal(proposal, (userId) => !outdated.has(userId))
+    // Holds are updated first, so that new removals do not join a hold that is about to be empty.
+    await updateHolds(change, holdUpdates)
+    const current = decisions.filter(({ action, userId }) => action !== 'add' || !unadmittable.has(userId))
+    const applied = await applyDecisions(change, options.cause, groupId, current)
+    const outdatedIds = [
+      ...listUserIds(proposal).filter((userId) => outdated.has(userId)),
+      ...toUserIds(difference(decisions, current)),
+    ]
+    results.push({ ...applied, groupId, outdatedIds })
+  }
+  if (options.isEarly) await countEarlyAdditions(change, results)
+  return results
 }
 
 /** Nothing is committed for an outdated user. An unadmittable user has changed, and so may only leave groups. */
@@ -125,6 +161,13 @@ export async function findOutdatedInputs(
   }
 }
 
+async function weighDecisions(weigh: Weigh, groupId: number, decisions: readonly Decision[]) {
+  const { add = [], remove = [] } = Object.groupBy(decisions, ({ action }) => action)
+  const target = `group:${groupId}` as const
+  const removals = await weigh({ kind: 'removal', target }, remove)
+  return { removals, additions: await weigh({ kind: 'addition', target }, add) }
+}
+
 /** Carries out one group's decisions, which are known to be current, as far as the brake allows. */
 async function applyDecisions(
   change: Change,
@@ -132,10 +175,8 @@ async function applyDecisions(
   groupId: number,
   decisions: readonly Decision[],
 ) {
-  const { add = [], remove = [] } = Object.groupBy(decisions, ({ action }) => action)
-  const target = `group:${groupId}` as const
-  const removals = await applyBrake(change, { kind: 'removal', target }, remove)
-  const additions = await applyBrake(change, { kind: 'addition', target }, add)
+  const weigh: Weigh = (subject, moves) => applyBrake(change, subject, moves)
+  const { removals, additions } = await weighDecisions(weigh, groupId, decisions)
   const leaving = removals.allowed
 
   // Members can read the reason, and the rules of an internal group are secret from them.

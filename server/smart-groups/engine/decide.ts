@@ -18,6 +18,8 @@ export interface EvaluationInput {
   readonly results: readonly FilterResult[]
 }
 
+type Candidate = Pick<EvaluationInput, 'rule' | 'user'>
+
 /** What should change for one user in one smart group. */
 export interface Decision {
   readonly rule: Rule
@@ -162,24 +164,24 @@ export function getJoinOutcome(input: EvaluationInput): Outcome {
   return passed + ignored === results.length && (passed > 0 || ignored === 0) ? 'PASS' : 'UNKNOWN'
 }
 
-export function isMember({ rule, user }: Pick<EvaluationInput, 'rule' | 'user'>): boolean {
+export function isMember({ rule, user }: Candidate): boolean {
   const groupId = rule.group.id
   return user.groups.some(({ id }) => id === groupId)
 }
 
 /** The names of the barriers are stored as the reason keys of held removals, so they must not change. */
 const BARRIERS = {
-  deactivated: ({ user }: EvaluationInput) => (user.isActive ? undefined : 'The user is deactivated.'),
-  noMain: ({ rule, user }: EvaluationInput) =>
+  deactivated: ({ user }: Candidate) => (user.isActive ? undefined : 'The user is deactivated.'),
+  noMain: ({ rule, user }: Candidate) =>
     rule.requiresMain && user.mainCharacterId === null ? 'The user has no main character.' : undefined,
-  [STATE_LIMIT_KEY]: ({ rule, user }: EvaluationInput) =>
+  [STATE_LIMIT_KEY]: ({ rule, user }: Candidate) =>
     rule.stateIds.length > 0 && !rule.stateIds.includes(Number(user.state.id))
       ? formatStateLimitReason(user.state.name)
       : undefined,
 }
 
 /** Returns what keeps a user out whatever the filters say. A barrier has no grace period. */
-export const findBarrier = (input: EvaluationInput): string | undefined =>
+export const findBarrier = (input: Candidate): string | undefined =>
   BARRIERS.deactivated(input) ?? BARRIERS.noMain(input) ?? BARRIERS[STATE_LIMIT_KEY](input)
 
 const listBarriers = (input: EvaluationInput) =>

@@ -1,7 +1,7 @@
 import type { HoldUpdate } from '../../brake/holds.ts'
 import { Evaluator, type GetFilterResults } from '../../filter-engine/evaluator.ts'
 import type { UserFacts } from '../../filter-engine/facts.ts'
-import { NO_ANSWER } from '../../filter-engine/run-filter.ts'
+import type { FilterResults } from '../../filter-engine/results.ts'
 import { STATE_LIMIT_KEY } from '../../groups/state-limits.ts'
 import type { App } from '../../platform/app.ts'
 import type { ChangeOrigin } from '../../platform/events/origin.ts'
@@ -9,6 +9,7 @@ import { listNeededFacts, loadUserBatches, type UserBatch, type UserSet } from '
 import type { Proposal } from './commit.ts'
 import {
   decide,
+  findBarrier,
   findUndoneMove,
   isMember,
   listFailingKeys,
@@ -44,17 +45,31 @@ export async function evaluateBatch(
   const standings = batch.standings.get(rule.id)
   const { common, byUser } = findRuleOrigins(batch.events, rule, batch.catalogue)
 
-  const toInput = await runRuleFilters(rule, getResults)
-  let position = 0
-  for (const user of batch.users) {
-    const input = toInput(user, position++)
+  const columns = await Promise.all(rule.filterIds.map(getResults))
+  const unsettled: { position: number; user: UserFacts; standing: Standing; origin: ChangeOrigin }[] = []
+  batch.users.forEach((user, position) => {
     const { id } = user
-    if (users !== 'everyone' && !users.has(Number(id))) continue
-    let standing = standings?.get(id) ?? NO_STANDING
+    if (users !== 'everyone' && !users.has(Number(id))) return
+    const standing = standings?.get(id) ?? NO_STANDING
     const origin = byUser.size > 0 ? (byUser.get(id) ?? common) : common
-    if (!rule.isAuto && !isMember(input) && !findUndoneMove(standing, 'removal', origin)) continue
+    const member = isMember({ rule, user })
+    if (!rule.isAuto && !member && !findUndoneMove(standing, 'removal', origin)) return
     checked += 1
+    // Nearly everybody is a member who passes or a stranger who fails, and then there is nothing to decide.
+    const isSettled = member
+      ? allPass(columns, position) && !findBarrier({ rule, user })
+      : anyFails(columns, position)
+    if (!isSettled || standing !== NO_STANDING) unsettled.push({ position, user, standing, origin })
+  })
 
+  if (unsettled.length > 0) {
+    const positions = unsettled.map(({ position }) => position)
+    for (const column of columns) column.loadMessages(positions)
+  }
+  for (const { position, user, origin, standing: stored } of unsettled) {
+    const { id } = user
+    const input = toInput(rule, columns, user, position)
+    let standing = stored
     if (standing.holdEntries.length > 0) {
       const current = endOutdatedHolds(standing, origin)
       standing = current.standing
@@ -97,28 +112,41 @@ function planHoldUpdates(
 }
 
 /** Yields what a group's filters say about each of some users, a batch at a time. It decides nothing. */
-export async function* evaluateUsers(app: App, { catalogue }: RuleSet, rule: Rule, users: UserSet) {
+export async function* evaluateUsers(
+  app: App,
+  { catalogue }: RuleSet,
+  rule: Rule,
+  users: UserSet,
+  after = 0,
+) {
   const evaluator = new Evaluator(app, catalogue)
   for await (const batch of loadUserBatches(
     app.db,
     { catalogue, facts: listNeededFacts([rule]), now: app.now() },
     users,
+    after,
   )) {
-    yield batch.users.map(await runRuleFilters(rule, evaluator.batch(batch.users)))
+    const columns = await Promise.all(rule.filterIds.map(evaluator.batch(batch.users)))
+    yield batch.users.map((user, position) => toInput(rule, columns, user, position))
   }
 }
 
-/**
- * Runs a rule's filters on a batch. The returned function picks a user's results by their position in the
- * batch.
- */
-async function runRuleFilters(
+const toInput = (
   rule: Rule,
-  getResults: GetFilterResults,
-): Promise<(user: UserFacts, position: number) => EvaluationInput> {
-  const columns = await Promise.all(rule.filterIds.map(getResults))
-  return (user, position) => ({ rule, user, results: columns.map((column) => column[position] ?? NO_ANSWER) })
-}
+  columns: readonly FilterResults[],
+  user: UserFacts,
+  position: number,
+): EvaluationInput => ({
+  rule,
+  user,
+  results: columns.map((column) => column.get(position)),
+})
+
+const allPass = (columns: readonly FilterResults[], position: number): boolean =>
+  columns.every(({ checks }) => checks[position] === true)
+
+const anyFails = (columns: readonly FilterResults[], position: number): boolean =>
+  columns.some(({ checks }) => checks[position] === false)
 
 const isUndecided = (input: EvaluationInput): boolean =>
   input.results.some(({ check }) => check === null) &&

@@ -1,9 +1,11 @@
 // What follows when a smart group stops adding or checking members. The engine cannot undo such a switch, because it
 // then no longer looks at those members.
+import { compact, uniq } from 'es-toolkit'
 import { dropHoldEntries, listHoldEntries } from '../../brake/holds.ts'
 import { getBrakeWindowStart } from '../../brake/limits.ts'
 import { moveMembers, RESTORED_REASON } from '../../groups/members.ts'
-import { enforceStateLimits, IS_STATE_ALLOWED_SQL, STATE_LIMIT_KEY } from '../../groups/state-limits.ts'
+import { enforceGroupStateLimit, IS_STATE_ALLOWED_SQL, STATE_LIMIT_KEY } from '../../groups/state-limits.ts'
+import { applyInBatches, type BatchedWork } from '../../platform/batched-work.ts'
 import type { Change } from '../../platform/change.ts'
 import { notFound } from '../../platform/errors.ts'
 import type { ChangeOrigin } from '../../platform/events/origin.ts'
@@ -26,17 +28,40 @@ export async function loadGroupMode({ prisma }: Change, groupId: number): Promis
   return { adds: isEnabled && filters.length > 0 && isAuto, checks: isEnabled && canCheck, canCheck }
 }
 
-/** Takes back what the opposite switch did within the last hour. Returns the origin of the edit. */
-export async function applyModeChange(
-  change: Change,
-  groupId: number,
-  before: GroupMode,
-  after: GroupMode,
-): Promise<ChangeOrigin> {
-  if (before.adds && !after.adds) await undoSwitchedMoves(change, groupId, 'addition')
-  if (before.checks && !after.checks) await undoSwitchedMoves(change, groupId, 'removal')
+interface ModeChange {
+  readonly groupId: number
+  readonly before: GroupMode
+  readonly after: GroupMode
+}
 
-  const outdated = (await listHoldEntries(change, { target: `group:${groupId}` }, 'everyone')).filter(
+/** Selects the moves of the last hour that a switch made, and that its opposite takes back. */
+const SWITCHED_MOVES_SQL = `
+  SELECT u.id, g.name, r.kind FROM recent_moves r JOIN users u ON u.id = r.user_id JOIN groups g ON g.id = $1
+  WHERE r.target = 'group:' || g.id AND r.kind = ANY($2) AND r.created_at > $3
+    AND r.origin = 'switch' AND 'switch' = ANY(r.undone_by) AND ($4::int[] IS NULL OR r.user_id = ANY($4))
+    AND (r.kind = 'addition' OR (u.is_active AND ${IS_STATE_ALLOWED_SQL}))`
+
+function listSwitchedMoves(
+  change: Change,
+  { groupId, before, after }: ModeChange,
+  userIds?: readonly number[],
+) {
+  const kinds = [before.adds && !after.adds && 'addition', before.checks && !after.checks && 'removal']
+  return change.tuples<[userId: number, groupName: string, kind: string]>(SWITCHED_MOVES_SQL, [
+    groupId,
+    compact(kinds),
+    getBrakeWindowStart(change.now),
+    userIds,
+  ])
+}
+
+async function listOutdatedEntries(
+  change: Change,
+  { groupId, after }: ModeChange,
+  userIds: readonly number[] | 'everyone',
+) {
+  if (after.adds && after.checks) return []
+  return (await listHoldEntries(change, { target: `group:${groupId}` }, userIds)).filter(
     ({ kind, origin, reasonKeys }) =>
       kind === 'addition'
         ? !after.adds
@@ -44,36 +69,38 @@ export async function applyModeChange(
           reasonKeys.some((key) => key !== STATE_LIMIT_KEY) &&
           (!after.canCheck || (!after.checks && origin === 'switch')),
   )
-  await dropHoldEntries(change, outdated, () => 'admin')
-  if (outdated.length > 0 || (before.checks && !after.checks)) {
-    await enforceStateLimits(change, { groupId, getOrigin: () => 'edit' })
-  }
-  return before.adds === after.adds && before.checks === after.checks ? 'edit' : 'switch'
 }
 
-async function undoSwitchedMoves(
-  change: Change,
-  groupId: number,
-  kind: 'addition' | 'removal',
-): Promise<void> {
-  const joined = kind === 'removal'
-  const rows = await change.tuples<[userId: number, groupName: string]>(
-    `SELECT u.id, g.name FROM recent_moves r JOIN users u ON u.id = r.user_id JOIN groups g ON g.id = $1
-     WHERE r.target = 'group:' || g.id AND r.kind = $2 AND r.created_at > $3
-       AND r.origin = 'switch' AND 'switch' = ANY(r.undone_by)
-       AND (r.kind = 'addition' OR (u.is_active AND ${IS_STATE_ALLOWED_SQL}))`,
-    [groupId, kind, getBrakeWindowStart(change.now)],
-  )
-  await moveMembers(
-    change,
-    'undo',
-    rows.map(([userId, name]) => ({
+export const modeChangeWork: BatchedWork<ModeChange> = {
+  kind: 'smart-group-mode',
+  async apply(change, modeChange, userIds) {
+    const { groupId } = modeChange
+    const moves = (await listSwitchedMoves(change, modeChange, userIds)).map(([userId, name, kind]) => ({
       group: { id: groupId, name },
       userId,
-      joined,
-      reason: joined ? RESTORED_REASON : 'The edit that added them was undone.',
+      joined: kind === 'removal',
+      reason: kind === 'removal' ? RESTORED_REASON : 'The edit that added them was undone.',
       origin: 'undo' as const,
       record: 'undo' as const,
-    })),
-  )
+    }))
+    await moveMembers(change, 'undo', moves)
+    await dropHoldEntries(change, await listOutdatedEntries(change, modeChange, userIds), () => 'admin')
+  },
+}
+
+/** Takes back what the opposite switch did within the last hour. Returns the origin of the edit. */
+export async function applyModeChange(
+  change: Change,
+  groupId: number,
+  before: GroupMode,
+  after: GroupMode,
+): Promise<ChangeOrigin> {
+  const modeChange = { groupId, before, after }
+  const outdated = await listOutdatedEntries(change, modeChange, 'everyone')
+  await applyInBatches(change, modeChangeWork, modeChange, async () => {
+    const movedIds = (await listSwitchedMoves(change, modeChange)).map(([userId]) => userId)
+    return { userIds: uniq([...movedIds, ...outdated.map(({ userId }) => userId)]) }
+  })
+  if (outdated.length > 0 || (before.checks && !after.checks)) await enforceGroupStateLimit(change, groupId)
+  return before.adds === after.adds && before.checks === after.checks ? 'edit' : 'switch'
 }

@@ -1,4 +1,4 @@
-import { sortBy, uniqBy } from 'es-toolkit'
+import { minBy, uniqBy } from 'es-toolkit'
 import type { DueMove } from '../../brake/subjects.ts'
 import { Evaluator } from '../../filter-engine/evaluator.ts'
 import type { UserFacts } from '../../filter-engine/facts.ts'
@@ -33,7 +33,7 @@ export interface PreviewCounts extends Record<PreviewEffect, DueMove[]> {
 }
 
 /** Which entries to list. They are ordered by user and then by group. */
-interface PreviewWindow {
+export interface PreviewWindow {
   readonly after: readonly [userId: number, groupId: number] | undefined
   readonly take: number
   matches(entry: PreviewEntry): boolean
@@ -52,7 +52,7 @@ function getEffect({ action, gracesStarted }: Decision): PreviewEffect | undefin
   return action === 'add' ? 'JOIN' : 'LEAVE'
 }
 
-const isAfter = (
+export const isAfterEntry = (
   { userId, rule }: PreviewEntry,
   [lastUserId, lastGroupId]: PreviewWindow['after'] = [0, 0],
 ) => userId > lastUserId || (userId === lastUserId && rule.id > lastGroupId)
@@ -68,35 +68,24 @@ export async function previewDraft(app: App, draft: RuleDraft, window: PreviewWi
   const countsByGroup = new Map<number, PreviewCounts>(
     affected.map((rule) => [rule.id, { rule, JOIN: [], LEAVE: [], GRACE: [] }]),
   )
-  let entries: PreviewEntry[] = []
+  const entries: PreviewEntry[] = []
   let totalCount = 0
 
   for await (const decisions of simulateDraft(app, draft, affected)) {
-    for (const decision of decisions) {
+    for (const decision of decisions.toSorted((a, b) => a.userId - b.userId || a.rule.id - b.rule.id)) {
       const effect = getEffect(decision)
       const counts = countsByGroup.get(decision.rule.id)
       if (!effect || !counts) continue
-      const { userId, origin, reasonKeys } = decision
+      const { rule, userId, origin, reasonKeys, reason, results, gracesStarted } = decision
       counts[effect].push({ userId, origin, reasonKeys, reason: '' })
-      const [grace] = sortBy(decision.gracesStarted, ['expiresAt'])
-      const entry = { ...decision, effect, graceEndsAt: grace?.expiresAt }
+      const graceEndsAt = minBy(gracesStarted, ({ expiresAt }) => expiresAt.getTime())?.expiresAt
+      const entry = { rule, userId, effect, reason, results, graceEndsAt }
       if (!window.matches(entry)) continue
       totalCount += 1
-      if (isAfter(entry, window.after)) entries.push(entry)
+      if (entries.length < window.take && isAfterEntry(entry, window.after)) entries.push(entry)
     }
-    entries = sortBy(entries, ['userId', ({ rule }) => rule.id]).slice(0, window.take)
   }
-
-  const keys = new Map(draft.idsByKey.entries().map(([key, id]) => [id, key]))
-  const withKey = (result: RecordedResult) => ({
-    ...result,
-    filterId: keys.get(result.filterId) ?? result.filterId,
-  })
-  return {
-    groups: [...countsByGroup.values()],
-    entries: entries.map((entry) => ({ ...entry, results: entry.results.map(withKey) })),
-    totalCount,
-  }
+  return { groups: [...countsByGroup.values()], entries, totalCount }
 }
 
 /**

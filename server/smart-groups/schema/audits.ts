@@ -12,7 +12,7 @@ import { paginateUsers, userPageArgs, usersNamed } from '../../platform/graphql/
 import { rowId } from '../../platform/validation.ts'
 import {
   runAudits,
-  findAuditsByOutcome,
+  searchByOutcome,
   type AuditRequest,
   type AuditResults,
   type GroupAudit,
@@ -138,35 +138,29 @@ export function smartGroupAuditSchema(builder: Builder): void {
       resolve: async ({ groupId }, args, context, info) => {
         const { app } = context
         const among = [AUDIENCES[args.of](groupId), usersNamed(args.search)]
-        if (args.outcomes) {
-          const wanted = { groupId, among, outcomes: args.outcomes }
-          return paginate(args, context, {
-            keyType: NUMBER_KEY,
-            key: ({ user }: AuditRow) => user.id,
-            async fetch(after, take) {
-              const found = await findAuditsByOutcome(app, wanted, after, take)
-              const users = await app.db.prisma.user.findMany({
-                ...includedInPage(context, info, ['user']),
-                where: { id: { in: [...found.keys()] } },
-                orderBy: { id: 'asc' },
-              })
-              return users.flatMap((user) => {
-                const groupAudit = found.get(user.id)
-                return groupAudit ? { ...groupAudit, user } : []
-              })
-            },
-            count: async () => (await findAuditsByOutcome(app, wanted)).size,
-          })
-        }
-
-        const page = await paginateUsers(among, args, context, info, ['user'])
+        const { outcomes } = args
+        const search = outcomes && (await searchByOutcome(app, { groupId, among, outcomes }))
+        const page = search
+          ? await paginate(args, context, {
+              keyType: NUMBER_KEY,
+              key: ({ id }: User) => id,
+              fetch: async (after, take) =>
+                app.db.prisma.user.findMany({
+                  ...includedInPage(context, info, ['user']),
+                  where: { id: { in: await search.findPage(after ?? 0, take) } },
+                  orderBy: { id: 'asc' },
+                }),
+              count: search.count,
+            })
+          : await paginateUsers(among, args, context, info, ['user'])
         const results = await load(context, auditLoader, {
           groupId,
           userIds: page.edges.map(({ node }) => node.id),
         })
         const edges = page.edges.flatMap(({ cursor, node: user }) => {
           const groupAudit = results?.getGroupAudit(groupId, user.id)
-          return groupAudit ? { cursor, node: { ...groupAudit, user } } : []
+          const isWanted = groupAudit && (outcomes?.includes(groupAudit.outcome) ?? true)
+          return isWanted ? { cursor, node: { ...groupAudit, user } } : []
         })
         return { ...page, edges }
       },

@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { weighMoves } from '../../brake/brake.ts'
 import { createBrakeContext } from '../../brake/limits.ts'
+import type { App } from '../../platform/app.ts'
 import { Refusal, type Problem } from '../../platform/errors.ts'
 import { FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
 import type { Builder, SchemaTypes } from '../../platform/graphql/builder.ts'
@@ -16,14 +17,9 @@ import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { rowId, type Optional } from '../../platform/validation.ts'
 import type { Rule } from '../engine/rules.ts'
 import { UNSAVED_ID } from '../preview/draft-filters.ts'
-import { buildDraft, type RuleDraft } from '../preview/draft.ts'
-import {
-  previewDraft,
-  type PreviewEffect,
-  type Preview,
-  type PreviewEntry,
-  type PreviewCounts,
-} from '../preview/preview.ts'
+import { buildDraft, type RuleDraft, type RuleEdit } from '../preview/draft.ts'
+import { PreviewPages } from '../preview/pages.ts'
+import type { PreviewEffect, Preview, PreviewEntry, PreviewCounts } from '../preview/preview.ts'
 import { draftSchema } from './drafts.ts'
 import { filterResultType } from './filter-result.ts'
 
@@ -35,10 +31,12 @@ interface PreviewPayload {
 
 /** The counts and the page come from one pass over the users. */
 async function resolvePreview(
+  pages: PreviewPages,
   draft: RuleDraft,
-  { effect, groupId, ...args }: PageArgs & Optional<{ effect: PreviewEffect; groupId: string }>,
+  args: PageArgs & RuleEdit & Optional<{ effect: PreviewEffect; groupId: string }>,
   context: Context,
 ): Promise<PreviewPayload> {
+  const { effect, groupId, smartGroup, filters } = args
   const matches = (entry: PreviewEntry) =>
     (effect == null || entry.effect === effect) && (groupId == null || entry.rule.id === rowId(groupId))
   let result: Preview | undefined
@@ -46,7 +44,7 @@ async function resolvePreview(
     keyType: z.tuple([z.int32(), z.int32()]),
     key: ({ userId, rule }: PreviewEntry): [number, number] => [userId, rule.id],
     async fetch(after, take) {
-      result = await previewDraft(context.app, draft, { after, take, matches })
+      result = await pages.load([smartGroup, filters, effect, groupId], draft, { after, take, matches })
       return result.entries
     },
     count: async () => result?.totalCount ?? 0,
@@ -141,6 +139,13 @@ export function previewSchema(builder: Builder): void {
     }),
   })
 
+  const pagesByApp = new WeakMap<App, PreviewPages>()
+  function getPages(app: App): PreviewPages {
+    const pages = pagesByApp.get(app) ?? new PreviewPages(app)
+    pagesByApp.set(app, pages)
+    return pages
+  }
+
   const { GroupDraft, FilterDraft } = draftSchema(builder)
   builder.queryField('preview', (t) =>
     t.field({
@@ -156,7 +161,7 @@ export function previewSchema(builder: Builder): void {
       },
       resolve: (_root, args, context) =>
         buildDraft(context.app, context.app.db, args).then(
-          (draft) => resolvePreview(draft, args, context),
+          (draft) => resolvePreview(getPages(context.app), draft, args, context),
           (error: unknown) => {
             if (error instanceof Refusal) return { errors: error.problems }
             throw error

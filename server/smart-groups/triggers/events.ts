@@ -11,7 +11,8 @@ import { canAffect, listDependentRules } from '../engine/order.ts'
 import { reconcile } from '../engine/reconcile.ts'
 import { loadRuleSet, type RuleSet } from '../engine/rules.ts'
 
-const BATCH_SIZE = 5000
+/** The events of one large edit must come in one batch, so that the brake sees all that follows from them. */
+const BATCH_SIZE = 200_000
 
 /** There are two readers, so that the update of one user never waits for an evaluation of everyone. */
 export const liveReaders = (app: App): Reader[] => [

@@ -1,9 +1,8 @@
-import { listHoldEntries } from '../../brake/holds.ts'
 import { MUSTER_ACTOR } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import type { Job } from '../../platform/jobs.ts'
 import { timed } from '../../platform/metrics.ts'
-import { assignStates, findDueStateMoves } from '../../states/assign.ts'
+import { repairStates } from '../../states/reassign.ts'
 import { createWork } from '../engine/backlog-queue.ts'
 import { reconcile, type ReconcileOptions } from '../engine/reconcile.ts'
 import { isInForce, loadRuleSet } from '../engine/rules.ts'
@@ -11,7 +10,7 @@ import { recordRuns } from './run.ts'
 
 /** Checks every state and smart group, in case an update was missed. Slow groups go to the backlog. */
 export async function sweep(app: App) {
-  const stateMoves = await repairStates(app)
+  await repairStates(app)
 
   const ruleSet = await loadRuleSet(app, app.db)
   const rules = [...ruleSet.rules.values()].filter(isInForce)
@@ -28,20 +27,7 @@ export async function sweep(app: App) {
   await app.change(MUSTER_ACTOR, ({ prisma, now }) =>
     prisma.graceDeadline.deleteMany({ where: { forgetAt: { lte: now } } }),
   )
-  return { stateMoves, runs }
-}
-
-/**
- * The search through all users runs before the change begins, because other changes would have to wait for
- * it.
- */
-async function repairStates(app: App) {
-  const dueMoves = await findDueStateMoves(app.db, 'everyone')
-  const held = await listHoldEntries(app.db, { target: 'state:%' }, 'everyone')
-  const userIds = [...dueMoves, ...held].map(({ userId }) => userId)
-  return userIds.length > 0
-    ? app.change(MUSTER_ACTOR, (change) => assignStates(change, userIds, 'automatic'))
-    : []
+  return { runs }
 }
 
 export const SWEEP_JOB = 'smart-groups.sweep'

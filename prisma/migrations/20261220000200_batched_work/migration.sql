@@ -1,0 +1,11 @@
+CREATE TABLE batched_work (
+  id serial PRIMARY KEY,
+  kind text NOT NULL,
+  data json NOT NULL,
+  user_ids integer[] NOT NULL,
+  done integer NOT NULL DEFAULT 0,
+  planned_holds jsonb NOT NULL,
+  actor_id integer,
+  actor_name text NOT NULL,
+  progressed_at timestamptz(3) NOT NULL
+);

@@ -1,0 +1,89 @@
+import type { FilterResult } from '@muster-auth/sdk'
+
+/** Runs code that reads a plugin's getters, and interrupts it if it does not return. */
+type Guard = (work: () => void) => void
+
+const NO_ANSWER_MESSAGE = 'The filter gave no answer.'
+
+/**
+ * What one filter says about a batch of users, by their position in the batch. It is safe to read, whatever the plugin
+ * has returned. A sweep reads millions of checks and almost no messages, so the messages are read only on demand.
+ */
+export class FilterResults {
+  readonly filterName: string
+  /** The check is null both if the filter gave no answer and if it answered that it cannot tell. */
+  readonly checks: (boolean | null)[]
+  readonly #answers: (FilterResult | undefined)[]
+  readonly #guard: Guard
+  #messages: (string | undefined)[] | undefined
+
+  constructor(filterName: string, size: number, guard: Guard = (work) => work()) {
+    this.filterName = filterName
+    this.checks = Array<boolean | null>(size).fill(null)
+    this.#answers = Array<FilterResult | undefined>(size).fill(undefined)
+    this.#guard = guard
+  }
+
+  /** A plugin may be untyped JavaScript. A malformed result, such as a truthy `check`, counts as no answer. */
+  set(position: number, answer: FilterResult | undefined): boolean {
+    const check = answer?.check
+    if (!answer || (typeof check !== 'boolean' && check !== null) || !('message' in answer)) return false
+    this.checks[position] = check
+    this.#answers[position] = answer
+    return true
+  }
+
+  listUnanswered(): number[] {
+    if (!this.#answers.includes(undefined)) return []
+    return this.#answers.flatMap((answer, position) => (answer ? [] : position))
+  }
+
+  get(position: number): NamedResult {
+    return new NamedResult(this, position)
+  }
+
+  /** A guard costs far more than a read. So a message that has not been loaded is read together with all others. */
+  getMessage(position: number): string {
+    if (!this.#answers[position]) return NO_ANSWER_MESSAGE
+    if (this.#messages?.[position] === undefined) this.loadMessages([...this.checks.keys()])
+    return this.#messages?.[position] ?? ''
+  }
+
+  loadMessages(positions: readonly number[]): void {
+    const messages = (this.#messages ??= Array<string | undefined>(this.checks.length).fill(undefined))
+    const missing = positions.filter((position) => messages[position] === undefined)
+    if (missing.length === 0) return
+    for (const position of missing) messages[position] = ''
+    this.#guard(() => {
+      for (const position of missing) messages[position] = readMessage(this.#answers[position])
+    })
+  }
+}
+
+class NamedResult implements FilterResult {
+  readonly check: boolean | null
+  readonly filterName: string
+  readonly #results: FilterResults
+  readonly #position: number
+
+  constructor(results: FilterResults, position: number) {
+    this.check = results.checks[position] ?? null
+    this.filterName = results.filterName
+    this.#results = results
+    this.#position = position
+  }
+
+  get message(): string {
+    return this.#results.getMessage(this.#position)
+  }
+}
+
+/** A message may be a getter, which can throw or return anything. */
+function readMessage(answer: FilterResult | undefined): string {
+  try {
+    const message = answer?.message
+    return typeof message === 'string' ? message : ''
+  } catch {
+    return ''
+  }
+}

@@ -1,0 +1,80 @@
+// A preview evaluates every user, so its result is kept for the pages that follow.
+import { hash } from 'node:crypto'
+import type { RecordedResult } from '../../groups/members.ts'
+import type { App } from '../../platform/app.ts'
+import { MINUTE } from '../../platform/time.ts'
+import type { RuleDraft } from './draft.ts'
+import { isAfterEntry, previewDraft, type Preview, type PreviewWindow } from './preview.ts'
+
+const KEEP_MS = 5 * MINUTE
+const MAX_KEPT_PREVIEWS = 3
+/** This many entries take about 40 MB. A page beyond them evaluates again, and keeps the next ones. */
+const MAX_KEPT_ENTRIES = 50_000
+
+interface KeptPreview extends Preview {
+  readonly after: PreviewWindow['after']
+  readonly timer: NodeJS.Timeout
+}
+
+/** The previews that one server has made lately. */
+export class PreviewPages {
+  readonly #app: App
+  readonly #kept = new Map<string, KeptPreview>()
+
+  constructor(app: App) {
+    this.#app = app
+  }
+
+  /** A first page is always evaluated anew. `request` must be equal for the same draft and the same `matches`. */
+  async load(request: object, draft: RuleDraft, window: PreviewWindow): Promise<Preview> {
+    const key = hash('sha256', JSON.stringify(request))
+    const page = this.#findPage(key, window) ?? takePage(await this.#evaluate(key, draft, window), window)
+    const keys = new Map(draft.idsByKey.entries().map(([filterKey, id]) => [id, filterKey]))
+    const withKey = (result: RecordedResult) => ({
+      ...result,
+      filterId: keys.get(result.filterId) ?? result.filterId,
+    })
+    return {
+      ...page,
+      entries: page.entries.map((entry) => ({ ...entry, results: entry.results.map(withKey) })),
+    }
+  }
+
+  #findPage(key: string, window: PreviewWindow): Preview | undefined {
+    const kept = window.after && this.#kept.get(key)
+    if (!kept || !window.after || (kept.after && window.after[0] <= kept.after[0])) return undefined
+    const page = takePage(kept, window)
+    return page.entries.length === window.take || kept.entries.length < MAX_KEPT_ENTRIES ? page : undefined
+  }
+
+  async #evaluate(key: string, draft: RuleDraft, window: PreviewWindow): Promise<Preview> {
+    const preview = await previewDraft(this.#app, draft, {
+      ...window,
+      take: Math.max(window.take, MAX_KEPT_ENTRIES),
+    })
+    this.#forget(key)
+    const [oldest] = this.#kept.keys()
+    if (oldest && this.#kept.size >= MAX_KEPT_PREVIEWS) this.#forget(oldest)
+    this.#kept.set(key, {
+      ...preview,
+      after: window.after,
+      timer: setTimeout(() => this.#forget(key), KEEP_MS).unref(),
+    })
+    return preview
+  }
+
+  #forget(key: string): void {
+    clearTimeout(this.#kept.get(key)?.timer)
+    this.#kept.delete(key)
+  }
+}
+
+const takePage = ({ groups, entries, totalCount }: Preview, { after, take }: PreviewWindow): Preview => ({
+  groups,
+  totalCount,
+  entries: entries
+    .values()
+    .filter((entry) => isAfterEntry(entry, after))
+    .take(take)
+    .toArray(),
+})
