@@ -2,6 +2,7 @@ import { accountsFeature } from './accounts/feature.ts'
 import { auditLogFeature } from './audit-log/feature.ts'
 import { brakeFeature } from './brake/feature.ts'
 import { charactersFeature } from './characters/feature.ts'
+import { eventReadersFeature } from './event-readers/feature.ts'
 import { filterEngineFeature } from './filter-engine/feature.ts'
 import { forecastFeature } from './forecast/feature.ts'
 import { groupRequestsFeature } from './group-requests/feature.ts'
@@ -40,5 +41,6 @@ export const features = [
   notificationsFeature,
   webhooksFeature,
   auditLogFeature,
+  eventReadersFeature,
   pluginApiFeature,
 ] as const

@@ -39,6 +39,7 @@ export const LOGGED_INPUT_FIELDS: Readonly<Record<string, readonly string[]>> = 
   SetUserEmailInput: ['email'],
   SetUserPermissionsInput: ['permissions'],
   SetUserPhoneInput: ['phone'],
+  SkipEventInput: ['reader'],
   // A new filter's key stands in the list of ids, and need not look like an id.
   SmartGroupDraftInput: ['name', 'filterIds'],
   SyncBackendInput: ['backend'],

@@ -1,5 +1,6 @@
 // Collects the gauges that are read from the database at each scrape. Every server reports the same values.
 import { Gauge, Registry } from 'prom-client'
+import { listReaderStatuses } from '../event-readers/status.ts'
 import type { App } from '../platform/app.ts'
 import { listInstalledServices } from '../services/registry.ts'
 import { SWEEP_JOB } from '../smart-groups/triggers/sweep.ts'
@@ -27,15 +28,12 @@ const loadQueueBacklogs = (app: App) =>
     [app.now(), app.jobs.names(), listServiceIds(app)],
   )
 
-/** Subtracts event ids instead of counting rows, so the cost is the same however far behind a reader is. */
-const loadReaderBacklogs = (app: App) =>
-  app.db.tuples<Backlog>(
-    `SELECT reader, greatest((SELECT max(id) FROM events) - position, 0)::float8,
-       (SELECT ${secondsSinceOldestSql('created_at', '$1')}
-        FROM (SELECT created_at FROM events WHERE id > position ORDER BY id LIMIT 1) AS next)
-     FROM event_cursors WHERE reader = ANY($2)`,
-    [app.now(), app.readerNames],
-  )
+const loadReaderBacklogs = async (app: App) =>
+  (await listReaderStatuses(app)).map(({ name, lagEvents, lagSeconds }): Backlog => [
+    name,
+    lagEvents,
+    lagSeconds,
+  ])
 
 const countFailingServiceAccounts = (app: App) =>
   app.db.tuples<[service: string, count: number]>(

@@ -40,6 +40,7 @@ export interface RuleEvents {
 /** Events that are about neither one user nor the rules. */
 export interface OtherEvents {
   unowned_character_changed: { characterId: string }
+  event_skipped: { reader: string; eventId: string }
   hold_released: { holdId: string }
   reserved_group_names_changed: { name: string }
   service_template_saved: { serviceId: string; stateId: string | null; template: string }

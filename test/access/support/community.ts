@@ -43,6 +43,20 @@ export async function openCommunity(scopeLists: readonly string[]) {
     config: { ...config, plugins: first.app.config.plugins, role: 'api' },
   })
   const url = await muster.serve()
+  // The failure is written once no reader runs any more, because the handler would succeed and clear it.
+  const { id: failedEventId } = await app.db.prisma.event.findFirstOrThrow({
+    where: { type: 'user_created' },
+  })
+  await app.db.prisma.eventCursor.update({
+    where: { reader: 'plugins/acme.greet' },
+    data: {
+      position: 0,
+      failedEventId,
+      failureAttempts: 1,
+      failureMessage: 'It is down.',
+      failingSince: app.now(),
+    },
+  })
   const restore = await takeSnapshot(app.db)
 
   const schema = createSchema(app.plugins.all)
@@ -50,7 +64,7 @@ export async function openCommunity(scopeLists: readonly string[]) {
 
   return {
     schema,
-    values,
+    values: { ...values, failedEvent: String(failedEventId) },
     /** Returns the client for a caller in the access table, or for an entry of `scopeLists`. */
     getClient: (caller: string) => new Client(url, headers.get(caller)),
     getQueryRunner: memoize((caller: string) => createQueryRunner(headers.get(caller))),

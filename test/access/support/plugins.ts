@@ -1,4 +1,4 @@
-import { defineFilter, definePlugin, defineService, defineUserType, z } from '@muster-auth/sdk'
+import { defineFilter, definePlugin, defineService, defineUserType, events, z } from '@muster-auth/sdk'
 import { eve } from '../../../plugins/eve/index.ts'
 import { fogbugz } from '../../../plugins/fogbugz/index.ts'
 import { directory } from '../../login/directory.ts'
@@ -53,6 +53,7 @@ export async function startPlugins(clock: { now(): Date }) {
     description: 'Has a bit of everything.',
     version: '1.0.0',
     filters: [list],
+    handlers: [{ id: 'greet', event: events.user_created, handle() {} }],
     services: services(calls),
     userTypes: [userType('pilot'), userType('drone', { loginField: 'callsign' })],
     menuEntries: [{ id: 'wiki', title: 'Wiki', to: 'https://service.invalid' }],

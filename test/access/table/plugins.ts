@@ -2,6 +2,12 @@ import { ADA_ALONE, ADMINS, EVERYONE, OWN, PRIVATE, read, stream, write } from '
 
 export default [
   read(ADMINS, 'health { pluginId name isHealthy message }'),
+  read(
+    ADMINS,
+    'eventReaders { name lagEvents lagSeconds isSkippable failure { eventId eventType attempts since } }',
+  ),
+  read('', 'message', 'eventReaders { failure'),
+  write('', 'skipEvent', 'reader: "plugins/acme.greet", eventId: $failedEvent'),
   read(ADMINS, 'plugins { id title description version menuEntries contributions { kind names } }'),
   // The entry has the default guard, by which a token with scopes needs account.read.
   read(OWN, 'menuEntries { id pluginId title url }'),

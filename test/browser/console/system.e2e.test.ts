@@ -1,3 +1,4 @@
+import { defineHandler, events } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
 import { createFakeService, statuses, startWithWiki } from '../../services/support.ts'
 import { createCommunityBuilder, HOME } from '../../support/community.ts'
@@ -19,6 +20,24 @@ describeConsole("the console's pages about the system", (open) => {
     }
     return { page, holding }
   }
+
+  test('a superuser skips the event on which a handler fails', async () => {
+    const greet = defineHandler({
+      id: 'greet',
+      event: events.user_created,
+      handle: () => Promise.reject(new Error('The door is shut')),
+    })
+    const server = await startServer({ config: { plugins: [{ id: 'acme', handlers: [greet] }] } })
+    await expect
+      .poll(() => server.logs)
+      .toContainEqual(expect.objectContaining({ reader: 'plugins/acme.greet' }))
+    const page = await open(server, { as: 'root', path: '/admin/plugins' })
+    await waitForText(page, 'The door is shut')
+    await expectAccessible(page, 'failing-handlers')
+    await press(page, 'Skip')
+    await page.getByRole('alertdialog').getByRole('button', { name: 'Skip' }).click()
+    await page.getByText('The door is shut').waitFor({ state: 'detached' })
+  })
 
   test('an admin makes a state, is told of the brake on emptying it, and finds both in the log', async () => {
     const { page, holding } = await openAsClerk(11, 'states.manage', '/admin/states')

@@ -11,6 +11,7 @@ import { Loaded } from '../../ui/loaded.tsx'
 import { Notice } from '../../ui/notice.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { humanize } from '../../ui/schema/json-schema.ts'
+import { FailingHandlers } from './failing-handlers.tsx'
 import { texts } from './texts.ts'
 
 const Plugins = graphql(`
@@ -120,6 +121,7 @@ export default function PluginList() {
         }
       />
       {health.error && <Loaded query={health}>{() => null}</Loaded>}
+      <FailingHandlers />
       <Loaded query={query}>
         {({ plugins }) => (
           <div className="columns">

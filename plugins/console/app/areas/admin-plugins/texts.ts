@@ -1,4 +1,4 @@
-import { defineTexts } from '../../i18n/texts.ts'
+import { countEn, countRu, defineTexts } from '../../i18n/texts.ts'
 
 export const texts = defineTexts({
   en: {
@@ -10,6 +10,14 @@ export const texts = defineTexts({
     menu: 'In the menu',
     details: 'What it adds',
     id: 'Id and version',
+    failingHandlers: 'Event handlers that fail',
+    failingHandlersHint: 'Each tries the same event again, and its later events wait.',
+    failure: (id: string, type: string, attempts: number) =>
+      `Event ${id} (${type}): ${countEn(attempts, 'attempt', 'attempts')}, the first`,
+    skip: 'Skip',
+    skipTitle: (id: string) => `Skip event ${id}?`,
+    skipWarning: (name: string) => `${name} will never get this event again, and goes on with the next.`,
+    skipped: 'The event was skipped.',
     kinds: {
       backends: 'Ways to log in',
       commands: 'Commands',
@@ -40,6 +48,14 @@ export const texts = defineTexts({
     menu: 'В меню',
     details: 'Что он добавляет',
     id: 'Идентификатор и версия',
+    failingHandlers: 'Обработчики событий с ошибками',
+    failingHandlersHint: 'Каждый повторяет одно и то же событие, а следующие ждут.',
+    failure: (id, type, attempts) =>
+      `Событие ${id} (${type}): ${countRu(attempts, 'попытка', 'попытки', 'попыток')}, первая`,
+    skip: 'Пропустить',
+    skipTitle: (id) => `Пропустить событие ${id}?`,
+    skipWarning: (name) => `${name} больше не получит это событие и перейдёт к следующему.`,
+    skipped: 'Событие пропущено.',
     kinds: {
       backends: 'Способы входа',
       commands: 'Команды',
