@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest'
 import { MINUTE } from '../../server/platform/time.ts'
 import { sweep } from '../../server/smart-groups/triggers/sweep.ts'
+import { startServer } from '../support/server.ts'
+import { waitUntilIdle } from '../support/subscriptions.ts'
 import { manualTimeout, NEVER_MS } from '../support/timeouts.ts'
 import { startEngine } from './support.ts'
 
@@ -40,6 +42,47 @@ test('a missing filter keeps new members out, unless the group ignores it and ha
   expect(await members(fleet)).toEqual([])
   await admin.mutate('updateSmartGroup', { id: fleet.id, ignoreMissingFilters: true })
   expect([await members(fleet), await members(lone)]).toEqual([['ada'], []])
+})
+
+test('a filter that cannot run is not asked again until it is edited, but a broken one beside it is', async () => {
+  const { app, admin, community, gate, smartGroup, members, advance } = await startEngine()
+  const [invalid, flaky] = [await gate('Invalid'), await gate('Flaky')]
+  const either = await community.filter('expression', { operator: 'any', terms: [invalid.id, flaky.id] })
+  const [fleet, wing] = [await smartGroup('Fleet', [invalid]), await smartGroup('Wing', [either])]
+  await app.db.prisma.filter.update({ where: { id: Number(invalid.id) }, data: { config: {} } })
+  const retriedIds = async () =>
+    (await app.db.tuples('SELECT DISTINCT group_id::text FROM smart_group_backlog')).flat()
+
+  flaky.mode = 'throwing'
+  flaky.failing.add('ada')
+  await community.user('ada')
+  expect([await members(fleet), await retriedIds()]).toEqual([[], [wing.id]])
+
+  flaky.mode = 'working'
+  await advance(5 * MINUTE)
+  expect([await members(wing), await retriedIds()]).toEqual([[], []])
+
+  await admin.mutate('updateFilter', { id: invalid.id, config: { name: 'Invalid' } })
+  expect([await members(fleet), await members(wing)]).toEqual([['ada'], ['ada']])
+})
+
+test('a group is evaluated when the plugin of its filter is back, even for changes that it was not told of', async () => {
+  const { databaseUrl, settings, community, gate, smartGroup, stop } = await startEngine()
+  await community.user('ada')
+  const door = await gate('Door')
+  door.failing.add('ada')
+  await smartGroup('Fleet', [door])
+  await stop()
+
+  const without = await startServer({ databaseUrl })
+  await expect.poll(async () => (await without.admin.query(FAULTS)).filterFaults).toHaveLength(1)
+  await without.stop()
+
+  door.failing.delete('ada')
+  const back = await startServer({ databaseUrl, config: settings })
+  await expect.poll(() => back.app.db.prisma.membership.count()).toBe(1)
+  await waitUntilIdle(back)
+  expect((await back.admin.query(FAULTS)).filterFaults).toEqual([])
 })
 
 test('a filter that hangs stalls no other group, live or in a sweep', async () => {

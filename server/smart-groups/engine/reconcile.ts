@@ -9,6 +9,7 @@ import { commitProposals, mergeProposals, splitByWeighed, type Proposal } from '
 import { evaluateBatch } from './evaluate.ts'
 import { loadFaults, recordFaults, type FilterFaults } from './faults.ts'
 import { canAffect, listDependentRules, sortIntoLevels } from './order.ts'
+import { listRetryableUserIds } from './retries.ts'
 import { isInForce, loadRuleSet, type Rule, type RuleSet } from './rules.ts'
 
 const BATCH_TIMEOUT_MS = { someUsers: SECOND / 4, everyone: 2 * SECOND }
@@ -24,6 +25,8 @@ export interface ReconcileOptions {
   readonly awaitedGroupId?: number
   /** The rules, if the caller has just loaded them. */
   readonly ruleSet?: RuleSet
+  /** Ends the run before its next batch. */
+  readonly signal?: AbortSignal
 }
 
 /** What reconciling did in one group. */
@@ -201,6 +204,7 @@ class Reconciler {
     let postponed: typeof latest
 
     for await (const batch of loadUserBatches(app.db, source, await loadLevelUsers(app, tasks))) {
+      this.#options.signal?.throwIfAborted()
       if (latest) {
         const { weighed, others } = splitByWeighed(latest.proposals, adminGroupIds)
         postponed ??= { asOf: latest.asOf, proposals: [] }
@@ -218,7 +222,8 @@ class Reconciler {
             timedOutIds.add(rule.id)
             return []
           }
-          addWork(this.#unknown, rule.id, evaluation.unknownUserIds)
+          const retryableIds = await listRetryableUserIds(rule, batch, getResults, evaluation.unknownUserIds)
+          addWork(this.#unknown, rule.id, retryableIds)
           const stats = newStats.get(rule.id)
           if (stats) {
             stats.checked += evaluation.checked

@@ -11,6 +11,7 @@ import {
   pollBacklog,
 } from '../engine/backlog-queue.ts'
 import { reconcile, type ReconcileOptions } from '../engine/reconcile.ts'
+import { reviewFaults } from '../engine/retries.ts'
 import { recordRuns } from './run.ts'
 
 const POLL_MS = SECOND / 2
@@ -22,6 +23,7 @@ const PAUSE_AFTER_FAILURE_MS = 10 * SECOND
  */
 export async function runBacklog(app: App, signal: AbortSignal): Promise<void> {
   const busyGroupIds = new Set<number>()
+  let reviewedUntil: AbortSignal | undefined
 
   async function logAndPause(error: unknown): Promise<void> {
     if (!signal.aborted) app.log.warn({ err: error }, 'Cannot work on the backlog of smart groups')
@@ -29,7 +31,14 @@ export async function runBacklog(app: App, signal: AbortSignal): Promise<void> {
   }
 
   async function startDueWork(): Promise<void> {
-    if (!(await app.feed.listener.tryLock('smart-group backlog'))) return
+    const { listener } = app.feed
+    if (!(await listener.tryLock('smart-group backlog'))) return
+    // This server may have other plugins than the one that had the lock before.
+    if (reviewedUntil !== listener.locksLost) {
+      const { locksLost } = listener
+      await reviewFaults(app)
+      reviewedUntil = locksLost
+    }
     const { hasExpiredGraces, hasDueEntries } = await pollBacklog(app.db, app.now())
     if (!hasExpiredGraces && !hasDueEntries) return
     if (hasExpiredGraces) await app.change(MUSTER_ACTOR, enqueueExpiredGraces)

@@ -19,28 +19,28 @@ export const liveReaders = (app: App): Reader[] => [
     name: LIVE_READERS.users,
     types: [...Object.keys(USER_TRIGGERS), 'user_deleted'],
     batchSize: BATCH_SIZE,
-    async handle(events) {
+    async handle(events, signal) {
       if (events.some((event) => isEvent(event, 'user_deleted')))
         await app.change(MUSTER_ACTOR, closeFinishedHolds)
       // When `reconcile` moves a user, it evaluates the dependent groups itself.
       const news = events.filter((event): boolean => !isReconciledMove(event))
       if (news.length === 0) return
       const ruleSet = await loadRuleSet(app, app.db)
-      await reconcile(app, eventsToWork(news, ruleSet), { cause: 'live', ruleSet })
+      await reconcile(app, eventsToWork(news, ruleSet), { cause: 'live', ruleSet, signal })
     },
   },
   {
     name: LIVE_READERS.rules,
     types: [...Object.keys(RULE_TRIGGERS), 'membership_changed'],
     batchSize: BATCH_SIZE,
-    async handle(events) {
+    async handle(events, signal) {
       const edits = events.filter(({ type }) => type in RULE_TRIGGERS)
       const moves = events.filter(isReconciledMove)
       if (edits.length + moves.length === 0) return
       const ruleSet = await loadRuleSet(app, app.db)
       const work = eventsToWork(edits, ruleSet)
       addWorkForDependents(work, moves, ruleSet)
-      await reconcile(app, work, { cause: 'live', ruleSet })
+      await reconcile(app, work, { cause: 'live', ruleSet, signal })
     },
   },
 ]
