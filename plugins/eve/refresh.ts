@@ -79,6 +79,8 @@ async function refreshCharacters(context: EsiContext): Promise<string | undefine
   // This includes what earlier runs cached, in case such a run ended before it could update the characters.
   const affiliations = await loadFreshAffiliations(context, ids)
   const { byCharacterId, outage } = await resolveOrganizations(context, affiliations)
+  // Requests that the signal has ended look like an outage.
+  context.signal.throwIfAborted()
 
   // The characters are read this late so that the update keeps a new name from a login during the run.
   const characters = await context.characters.list({
@@ -111,10 +113,12 @@ export const createRefreshJob = (settings: Settings): JobDefinition =>
       const { sql, now, log } = context
       const saveStatus = (failure?: string) =>
         sql`UPDATE status SET refreshed_at = ${now()}, failure = ${failure}`
-      const failure = await refreshCharacters({ ...context, settings }).catch(async (error: unknown) => {
-        await saveStatus('It failed. The log has the details.')
-        throw error
-      })
+      const failure = await refreshCharacters({ ...context, settings, deadline: context.signal }).catch(
+        async (error: unknown) => {
+          await saveStatus('It failed. The log has the details.')
+          throw error
+        },
+      )
       if (failure) log.warn('Affiliations were not all refreshed', { reason: failure })
       else await pruneCaches(context)
       await saveStatus(failure)

@@ -10,9 +10,10 @@ export const createLogOffJob = (settings: Settings) =>
   defineJob({
     id: 'log-off',
     data: z.object({ sealed: z.string() }),
-    async run({ sealed }, { secrets }) {
+    timeoutMs: LOG_OFF_TIMEOUT_MS,
+    async run({ sealed }, { secrets, signal }) {
       const token = secrets.open(sealed)
-      if (token) await logOff(await connect(settings, AbortSignal.timeout(LOG_OFF_TIMEOUT_MS)), token)
+      if (token) await logOff(await connect(settings, signal), token)
     },
   })
 

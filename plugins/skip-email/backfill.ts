@@ -74,9 +74,14 @@ export async function planBackfill(
  * Returns the replacements that were made. A user whose address has changed since the plan keeps that
  * address.
  */
-export async function applyBackfill(users: Users, { replacements }: BackfillPlan): Promise<Replacement[]> {
+export async function applyBackfill(
+  users: Users,
+  { replacements }: BackfillPlan,
+  signal?: AbortSignal,
+): Promise<Replacement[]> {
   const applied: Replacement[] = []
   for (const batch of chunk(replacements, BATCH_SIZE)) {
+    signal?.throwIfAborted()
     const updates = batch.map(({ user, newEmail }) => ({
       userId: user.id,
       email: newEmail,

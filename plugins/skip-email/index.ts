@@ -32,9 +32,9 @@ const createBackfillJob = ({ domain, limit, schedule }: Settings) =>
   defineJob({
     id: 'fill-missing-emails',
     schedule: schedule || undefined,
-    async run(_data, { users, log }) {
+    async run(_data, { users, log, signal }) {
       const plan = await planBackfill(users, domain, { limit })
-      const { length: changed } = await applyBackfill(users, plan)
+      const { length: changed } = await applyBackfill(users, plan, signal)
       if (changed > 0) log.info('Placeholders were given out', { changed, remaining: plan.remaining })
     },
   })

@@ -15,6 +15,11 @@ export interface JobDefinition<Data extends z.ZodObject = z.ZodObject> {
    * object.
    */
   readonly data?: Data
+  /**
+   * How long one attempt may take, in milliseconds. The default is 6 hours, and the maximum is 23 hours.
+   * After that time `context.signal` aborts, and the job is retried.
+   */
+  readonly timeoutMs?: number | undefined
   run(data: z.output<Data>, context: PluginContext): Awaitable<void>
 }
 

@@ -9,10 +9,14 @@ import { PERSONAL_FIELDS } from './redact.ts'
 export const pruneAuditLog = ({ db, now, config }: App): Job => ({
   name: 'audit-log.prune',
   schedule: '47 * * * *',
-  run: () =>
-    pruneRows(db, 'audit_log', 'created_at < $1', [
-      addMilliseconds(now(), -config.auditLog.retentionDays * DAY),
-    ]),
+  run: (_data, signal) =>
+    pruneRows(
+      db,
+      'audit_log',
+      'created_at < $1',
+      [addMilliseconds(now(), -config.auditLog.retentionDays * DAY)],
+      signal,
+    ),
 })
 
 /**

@@ -3,7 +3,8 @@
 import { getConstructionPlans, PgBoss } from 'pg-boss'
 import { z } from 'zod'
 import type { Db } from '../platform/database/client.ts'
-import { executor, QUEUE } from '../platform/jobs.ts'
+import { getRunOptions, GIVEN_UP_QUEUE } from '../platform/job-queues.ts'
+import { executor } from '../platform/jobs.ts'
 import type { BackupJobBatch, BackupQueue } from './format.ts'
 import { fetchInBatches } from './rows.ts'
 
@@ -12,7 +13,8 @@ export async function* readPendingJobs(tx: Db): AsyncGenerator<BackupJobBatch> {
   const [isInstalled] = await tx.query(`SELECT WHERE to_regclass('pgboss.queue') IS NOT NULL`)
   if (!isInstalled) return
   const queues = await tx.query<BackupQueue>(
-    `SELECT name, policy FROM pgboss.queue WHERE NOT starts_with(name, '__pgboss') ORDER BY name`,
+    `SELECT name, policy FROM pgboss.queue WHERE NOT starts_with(name, '__pgboss') AND name <> $1 ORDER BY name`,
+    [GIVEN_UP_QUEUE],
   )
   for (const queue of queues) {
     const pending = `SELECT coalesce(data, 'null')::text, to_json(start_after) #>> '{}' FROM pgboss.job
@@ -29,7 +31,10 @@ function stripTransaction(sql: string): string {
   return inner
 }
 
-const jobData = z.custom<object>()
+const jobData = z.custom<object | null>()
+
+/** A scheduled run has no data. */
+const toRun = (data: object | null) => ({ ...getRunOptions(data), ...(data !== null && { data }) })
 
 /** Creates the tables of pg-boss inside the transaction, and returns a writer that inserts jobs. */
 export async function createJobWriter(tx: Db) {
@@ -45,12 +50,13 @@ export async function createJobWriter(tx: Db) {
 
   return {
     async write({ queue: { name, policy }, jobs }: BackupJobBatch): Promise<void> {
-      await boss.createQueue(name, { ...QUEUE, policy })
+      // The next start gives the queue and its jobs their other options.
+      await boss.createQueue(name, { policy })
       const now = new Date()
       await boss.insert(
         name,
         jobs.map(({ data, startAfter }) => ({
-          data: jobData.parse(JSON.parse(data)),
+          ...toRun(jobData.parse(JSON.parse(data))),
           // A job's time to live counts from `startAfter`. A time in the past is dropped, so that the jobs in
           // an old backup do not expire.
           ...(new Date(startAfter) > now && { startAfter }),

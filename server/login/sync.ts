@@ -55,6 +55,12 @@ export interface BackendAnswers {
   readonly startedAt: Moment
 }
 
+interface SyncOptions {
+  readonly force?: boolean
+  /** Ends the sync early, unless the brake has weighed its moves already. */
+  readonly signal?: AbortSignal
+}
+
 async function lookUpIdentity(
   app: App,
   backend: Backend,
@@ -92,6 +98,7 @@ export async function askBackend(
   app: App,
   backendId: string,
   userIds?: readonly number[],
+  signal?: AbortSignal,
 ): Promise<BackendAnswers> {
   const backend = getBackendSupporting(app, backendId, 'getUser')
   const links = await app.db.query<LinkedIdentity & { userId: number }>(
@@ -104,6 +111,7 @@ export async function askBackend(
   const startedAt = await readMoment(app.db)
   let consecutiveFailures = 0
   for (const batch of chunk(links, CONCURRENT_LOOKUPS)) {
+    signal?.throwIfAborted()
     const asOf = await readMoment(app.db)
     const lookups = batch.map(async ({ userId, ...link }) => ({
       userId,
@@ -126,7 +134,7 @@ export async function askBackend(
 export async function applyAnswers(
   app: App,
   { backend, answers, checkedIds, failed, startedAt }: BackendAnswers,
-  { force = false } = {},
+  { force = false, signal }: SyncOptions = {},
 ): Promise<BackendSyncReport> {
   const actor = getBackendActor(backend)
   const [updatedIds, deactivatedIds] = [new Set<number>(), new Set<number>()]
@@ -145,6 +153,7 @@ export async function applyAnswers(
   await app.change(actor, (change) => recordAnswers(change, backend, checkedIds, startedAt))
   const pending = new Map<number, Answer & AccessKeys>()
   for (const answer of answers) {
+    signal?.throwIfAborted()
     const keys = await withCurrent(answer, (change, account) =>
       applyDetails(change, backend, account, answer.identity),
     )
@@ -200,9 +209,9 @@ export async function applyAnswers(
 export async function syncBackend(
   app: App,
   backendId: string,
-  options: { force?: boolean } = {},
+  options: SyncOptions = {},
 ): Promise<BackendSyncReport> {
-  const report = await applyAnswers(app, await askBackend(app, backendId), options)
+  const report = await applyAnswers(app, await askBackend(app, backendId, undefined, options.signal), options)
   app.log[report.held + report.failed > 0 ? 'warn' : 'info'](
     { backend: backendId, ...report },
     'A sync has ended',
@@ -216,5 +225,5 @@ export const backendSyncJobs = (app: App): Job[] =>
     .map(({ id, definition }) => ({
       name: `backends/${id}.sync`,
       schedule: definition.syncSchedule,
-      run: () => syncBackend(app, id),
+      run: (_data, signal) => syncBackend(app, id, { signal }),
     }))

@@ -7,8 +7,12 @@ import { DAY, addMilliseconds } from '../platform/time.ts'
 export const pruneNotifications = (app: App): Job => ({
   name: 'notifications.prune',
   schedule: '43 4 * * *',
-  run: () =>
-    pruneRows(app.db, 'notifications', 'created_at < $1', [
-      addMilliseconds(app.now(), -app.config.notifications.retentionDays * DAY),
-    ]),
+  run: (_data, signal) =>
+    pruneRows(
+      app.db,
+      'notifications',
+      'created_at < $1',
+      [addMilliseconds(app.now(), -app.config.notifications.retentionDays * DAY)],
+      signal,
+    ),
 })

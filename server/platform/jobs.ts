@@ -1,18 +1,24 @@
-import { PgBoss } from 'pg-boss'
+import { PgBoss, type WorkConcurrencyOptions } from 'pg-boss'
+import { createCutOffSignal } from './abort.ts'
 import type { App } from './app.ts'
 import type { Db } from './database/client.ts'
 import { errorMessage, SetupError } from './errors.ts'
+import { attemptJob, JOB_OUTCOMES, logGivenUpRun, SHUTDOWN_GRACE_MS, type JobRun } from './job-attempts.ts'
+import { getRunOptions, GIVEN_UP_QUEUE, syncQueues } from './job-queues.ts'
 
 /** Work that runs in the background, in whichever server takes it first. It is retried if it fails. */
 export interface Job<Data extends object = object> {
   readonly name: string
   /** A cron expression in UTC. The job runs once at each of its times, however many servers there are. */
   readonly schedule?: string | undefined
-  run(data: Data): Promise<unknown>
+  /** How long one attempt may take. The default is 6 hours, and the maximum is `MAX_JOB_TIMEOUT_MS`. */
+  readonly timeoutMs?: number | undefined
+  /** The signal aborts at the time limit, and when a stopping server can wait no longer. The job is then retried. */
+  run(data: Data, signal: AbortSignal): Promise<unknown>
 }
 
 export interface Jobs {
-  /** Makes the queues for these jobs. Call it once, before anything is enqueued. */
+  /** Makes or updates the queues for these jobs. Call it once, before anything is enqueued. */
   register(jobs: readonly Job[]): Promise<void>
   names(): string[]
   /**
@@ -24,11 +30,6 @@ export interface Jobs {
   enqueue(tx: Db, name: string, data: object): Promise<void>
   stop(): Promise<void>
 }
-
-const RETRIES = { retryLimit: 15, retryDelay: 1, retryBackoff: true, retryDelayMax: 3600 }
-
-/** A job whose server has died is handed out again when its heartbeat is missed. */
-export const QUEUE = { ...RETRIES, notify: true, heartbeatSeconds: 60 }
 
 /** A notification wakes the worker of a new job. Retries are found by polling. */
 const POLLING = { pollingIntervalSeconds: 2, notifyPollingIntervalSeconds: 5 }
@@ -54,15 +55,27 @@ export function createJobs(
   boss.on('error', (error) => log.error({ err: error }, 'The job queue failed'))
   let registered: readonly Job[] = []
 
+  async function startWorker(
+    name: string,
+    concurrency: WorkConcurrencyOptions,
+    handle: (run: JobRun) => Promise<void>,
+  ) {
+    const options = { ...POLLING, ...concurrency, includeMetadata: true } as const
+    const worker: string = await boss.work(name, options, async (runs: JobRun[]) => {
+      try {
+        for (const run of runs) await handle(run)
+      } finally {
+        // Otherwise a worker waits for its next poll after each job, however many are waiting.
+        boss.notifyWorker(worker)
+      }
+    })
+  }
+
   return {
     async register(jobs) {
       registered = jobs
       await boss.start()
-      const existing = new Set((await boss.getQueues()).map((queue) => queue.name))
-      for (const { name, schedule } of jobs.filter((job) => !existing.has(job.name))) {
-        // A schedule that falls behind runs once to catch up, not once for each time it missed.
-        await boss.createQueue(name, { ...QUEUE, policy: schedule ? 'stately' : 'standard' })
-      }
+      await syncQueues(boss, db, jobs)
     },
 
     names: () => registered.map(({ name }) => name),
@@ -71,42 +84,41 @@ export function createJobs(
       for (const { name } of await boss.getSchedules()) {
         if (!registered.some((job) => job.name === name && job.schedule)) await boss.unschedule(name)
       }
+      const stopping = new AbortController()
+      const { timeoutMs } = config.shutdown
+      const cutOff = createCutOffSignal(stopping.signal, timeoutMs)
       for (const job of registered) {
-        if (job.schedule) {
-          await boss.schedule(job.name, job.schedule, null, { missed: 'once' }).catch((error: unknown) => {
-            throw new SetupError(
-              `The schedule "${job.schedule}" of ${job.name} is not valid: ${errorMessage(error)}`,
-            )
-          })
+        const { name, schedule } = job
+        if (schedule) {
+          // A schedule that falls behind runs once to catch up, not once for each time it missed.
+          await boss
+            .schedule(name, schedule, null, { ...getRunOptions(null), missed: 'once' })
+            .catch((error: unknown) => {
+              throw new SetupError(
+                `The schedule "${schedule}" of ${name} is not valid: ${errorMessage(error)}`,
+              )
+            })
         }
-        const count = (outcome: string, by = 1) => metrics.jobs.inc({ queue: job.name, outcome }, by)
-        for (const outcome of ['done', 'failed']) count(outcome, 0)
-        const worker: string = await boss.work<object | null>(job.name, POLLING, async ([taken]) => {
-          try {
-            await job.run(taken?.data ?? {})
-            count('done')
-          } catch (error) {
-            count('failed')
-            log.warn({ err: error, job: job.name }, 'A job failed')
-            throw error
-          } finally {
-            // Otherwise a worker waits for its next poll after each job, however many are waiting.
-            boss.notifyWorker(worker)
-          }
-        })
+        for (const outcome of JOB_OUTCOMES) metrics.jobs.inc({ queue: name, outcome }, 0)
+        await startWorker(name, schedule ? { groupConcurrency: 1 } : {}, (run) =>
+          attemptJob({ db, log, metrics }, job, run, cutOff),
+        )
       }
+      await startWorker(GIVEN_UP_QUEUE, {}, async (run) => logGivenUpRun(log, run))
       return {
         async [Symbol.asyncDispose]() {
+          stopping.abort()
           // pg-boss would stop its workers only after it has closed a connection, and they take new jobs until then.
           await Promise.all(registered.map(({ name }) => boss.offWork(name, { wait: false })))
-          // The queue stays connected, because requests that are finishing meanwhile may still enqueue jobs.
-          await boss.stop({ close: false, timeout: config.shutdown.timeoutMs })
+          // The queue stays connected, because requests that are finishing meanwhile may still enqueue jobs. Its own
+          // limit is a last resort, which comes after the jobs have been cut off and handed back.
+          await boss.stop({ close: false, timeout: timeoutMs + 1.5 * SHUTDOWN_GRACE_MS })
         },
       }
     },
 
     async enqueue(tx, name, data) {
-      await boss.send(name, data, { db: executor(tx) })
+      await boss.send(name, data, { ...getRunOptions(data), db: executor(tx) })
     },
 
     stop: () => boss.stop({ graceful: false }),

@@ -1,5 +1,5 @@
 import type { App } from '../platform/app.ts'
-import type { Reader } from '../platform/events/readers.ts'
+import { PLUGIN_READER_PREFIX, type Reader } from '../platform/events/readers.ts'
 import type { Job } from '../platform/jobs.ts'
 import { collectContributions } from '../platform/plugins/host.ts'
 import { MINUTE, withTimeout } from '../platform/time.ts'
@@ -14,17 +14,18 @@ export const pluginJobs = (app: App): Job[] =>
     ({ pluginId, definition, context }) => ({
       name: formatPluginJobName(pluginId, definition.id),
       schedule: definition.schedule,
-      run: async (data) => definition.run(definition.data?.parse(data) ?? {}, context),
+      timeoutMs: definition.timeoutMs,
+      run: async (data, signal) => definition.run(definition.data?.parse(data) ?? {}, { ...context, signal }),
     }),
   )
 
 export const pluginReaders = (app: App): Reader[] =>
   [...collectContributions(app.plugins, ({ handlers }) => handlers).values()].map(
     ({ id, definition, context }) => ({
-      name: `plugins/${id}`,
+      name: PLUGIN_READER_PREFIX + id,
       types: [toLoggedEventType(definition.event)],
       batchSize: 1,
-      async handle(events) {
+      async handle(events, stop) {
         for (const { id: eventId, userId, createdAt, data } of events) {
           const event = {
             id: String(eventId),
@@ -32,7 +33,9 @@ export const pluginReaders = (app: App): Reader[] =>
             createdAt,
             data: definition.event.data.parse(data),
           }
-          await withTimeout(HANDLER_TIMEOUT_MS, (signal) => definition.handle(event, { ...context, signal }))
+          await withTimeout(HANDLER_TIMEOUT_MS, (limit) =>
+            definition.handle(event, { ...context, signal: AbortSignal.any([limit, stop]) }),
+          )
         }
       },
     }),

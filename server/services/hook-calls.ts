@@ -113,7 +113,7 @@ export function logServiceFailures(
   app.log.warn({ service: service.id, calls: failures.length, reason: first.message }, 'A service failed')
 }
 
-type DirectCallContext = Pick<ServiceCallContext, 'app' | 'service' | 'timeoutMs'>
+type DirectCallContext = Pick<ServiceCallContext, 'app' | 'service' | 'timeoutMs' | 'stop'>
 
 export function refuseServiceBusy({ title }: Service): never {
   refuse('service_busy', `${title} is busy. Try again in a moment.`)

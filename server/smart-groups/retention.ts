@@ -7,12 +7,13 @@ import { DAY, addMilliseconds } from '../platform/time.ts'
 export const pruneRuns = (app: App): Job => ({
   name: 'smart-groups.prune-runs',
   schedule: '47 4 * * *',
-  run: () =>
+  run: (_data, signal) =>
     pruneRows(
       app.db,
       'smart_group_runs',
       `finished_at < $1 AND EXISTS (
          SELECT FROM smart_group_runs newer WHERE newer.group_id = old.group_id AND newer.id > old.id)`,
       [addMilliseconds(app.now(), -app.config.smartGroups.runRetentionDays * DAY)],
+      signal,
     ),
 })

@@ -90,7 +90,9 @@ test('jobs that wait or run, and events that a reader has yet to handle, are don
   const done: string[] = []
   const job = defineJob({
     id: 'note',
-    data: z.object({ text: z.string() }),
+    // The queue of a scheduled job is the one that could drop runs.
+    schedule: '0 0 1 1 *',
+    data: z.object({ text: z.string().default('scheduled') }),
     run: ({ text }) => void done.push(text),
   })
   const handler = defineHandler({

@@ -53,7 +53,7 @@ test('old rows go, in more than one batch, and what is still needed stays', asyn
   await db.prisma.eventCursor.create({ data: { reader: 'slow', position } })
 
   for (const job of [pruneNotifications(app), pruneRuns(app), pruneEvents({ ...app, readerNames: ['slow'] })])
-    await job.run({})
+    await job.run({}, new AbortController().signal)
 
   expect((await db.tuples('SELECT title FROM notifications ORDER BY id')).flat()).toEqual(['new'])
   expect((await db.tuples('SELECT actor_name FROM smart_group_runs ORDER BY id')).flat()).toEqual([

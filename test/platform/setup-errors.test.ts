@@ -42,6 +42,7 @@ test.for<[string, object]>([
   ['routes[0].guard.backends: Expected a backend', guarded({ backends: [] })],
   ['userFields[0].guards: There is no such', { userFields: [{ ...field, guards: {} }] }],
   ['mutations[0].attempt: There is no such', { mutations: [{ ...field, guard: {}, attempt: true }] }],
+  ['jobs[0].timeoutMs: Expected at most 82800000 ms', { jobs: [{ id: 'tidy', timeoutMs: 82_800_001, run }] }],
   ['jobs[0].cron: There is no such', { jobs: [{ id: 'tidy', cron: '0 3 * * *', run }] }],
   [
     'jobs[0]: A scheduled run gets {}',

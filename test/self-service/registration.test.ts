@@ -133,7 +133,7 @@ test('a registration that is not activated in time gives up its name, however of
   clock.advance(HOUR)
   expect(await guest.refusal('activateAccount', { token: resent, password })).toBe('activation_link_invalid')
   await guest.mutate('register', ada)
-  await purgeLinks(app).run({})
+  await purgeLinks(app).run({}, new AbortController().signal)
   expect((await admin.query('{ users { nodes { username } } }')).users.nodes).toEqual([
     { username: 'root' },
     { username: 'ada' },

@@ -71,7 +71,7 @@ test('the schedules leave imported accounts alone until an admin has checked the
   await waitUntilSyncPlanned(server)
   await server.imported(users)
   async function runSchedules() {
-    for (const job of serviceJobs(app)) await job.run({})
+    for (const job of serviceJobs(app)) await job.run({}, new AbortController().signal)
     await waitUntilSynced(server)
   }
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { DAY } from '../../server/platform/time.ts'
 import { pruneRuns } from '../../server/smart-groups/retention.ts'
-import { sweep } from '../../server/smart-groups/triggers/sweep.ts'
+import { sweep, sweepJob } from '../../server/smart-groups/triggers/sweep.ts'
 import { HOME } from '../support/community.ts'
 import { startEngine } from './support.ts'
 
@@ -35,7 +35,7 @@ test('a run settles a group and those that read it, and is kept and announced wi
   expect(await (await as('u1')).errorCodes(query)).toEqual(['forbidden'])
 
   await advance(31 * DAY)
-  await pruneRuns(app).run({})
+  await pruneRuns(app).run({}, new AbortController().signal)
   expect(await runs()).toMatchObject([{ isSweep: true }])
 })
 
@@ -104,4 +104,18 @@ test("the reason for leaving an internal group does not give away the group's ru
     reason,
     filterResults: [{ filterName: 'Spy trap', outcome: 'FAIL', message: 'shut out' }],
   })
+})
+
+test('a sweep whose signal aborts stops before its next batch, and records no run', async () => {
+  const { app, gate, smartGroup, insertUsers } = await startEngine()
+  const door = await gate('Door')
+  await smartGroup('Fleet', [door])
+  for (const { username } of await insertUsers(1001)) door.failing.add(username)
+  const limit = new AbortController()
+  door.calls.length = 0
+  door.beforeAnswering = async () => limit.abort(new Error('Time is up'))
+
+  await expect(sweepJob(app).run({}, limit.signal)).rejects.toThrow('Time is up')
+
+  expect([door.calls.length, await app.db.prisma.smartGroupRun.count()]).toEqual([1, 0])
 })

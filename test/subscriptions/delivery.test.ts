@@ -79,7 +79,7 @@ describe.each(Object.keys(TRANSPORTS))('over %s', (transport) => {
     const { eventCursor: edge } = await server.admin.query('{ eventCursor }')
     server.clock.advance(3 * DAY)
     await flood(server, 1)
-    await pruneEvents({ ...server.app, readerNames: [] }).run({})
+    await pruneEvents({ ...server.app, readerNames: [] }).run({}, new AbortController().signal)
 
     const from = (after: string) =>
       subscribe(server.admin, 'membershipChanged { reason }', { transport, after })

@@ -6,8 +6,15 @@ export const PRUNE_BATCH_SIZE = 5000
  * Deletes the rows of a table that meet a condition, which refers to the row as `old`. Each batch commits by
  * itself, so that a large backlog never locks rows for long. The table must have a serial `id`.
  */
-export async function pruneRows(db: Db, table: string, condition: string, values: unknown[]): Promise<void> {
+export async function pruneRows(
+  db: Db,
+  table: string,
+  condition: string,
+  values: unknown[],
+  signal?: AbortSignal,
+): Promise<void> {
   for (let after = 0; ;) {
+    signal?.throwIfAborted()
     const [batch] = await db.query<{ count: number; last: number }>(
       `WITH pruned AS (
          DELETE FROM ${table} WHERE id = ANY(ARRAY(

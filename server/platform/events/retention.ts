@@ -16,7 +16,7 @@ export async function lastPrunedEventId(db: Db): Promise<number> {
 export const pruneEvents = (app: App): Job => ({
   name: 'events.prune',
   schedule: '41 * * * *',
-  async run() {
+  async run(_data, signal) {
     const [firstKept] = await app.db.query<{ id: string | null }>(
       `SELECT least(
          (SELECT min(id) FROM events WHERE created_at >= $1),
@@ -24,7 +24,7 @@ export const pruneEvents = (app: App): Job => ({
          (SELECT min(position) + 1 FROM event_cursors WHERE reader = ANY($2)))::text AS id`,
       [addMilliseconds(app.now(), -app.config.events.retentionDays * DAY), app.readerNames],
     )
-    while (await pruneBatch(app.db, firstKept?.id));
+    while (await pruneBatch(app.db, firstKept?.id, signal));
   },
 })
 
@@ -32,7 +32,8 @@ export const pruneEvents = (app: App): Job => ({
  * Deletes one batch, and returns whether there was anything to delete. The `pruned` cursor moves in the same
  * statement, so that no subscriber can skip deleted events without noticing.
  */
-async function pruneBatch(db: Db, before: string | null | undefined): Promise<boolean> {
+async function pruneBatch(db: Db, before: string | null | undefined, signal?: AbortSignal): Promise<boolean> {
+  signal?.throwIfAborted()
   const moved = await db.query(
     `WITH pruned AS (
        DELETE FROM events

@@ -7,6 +7,7 @@ import type {
   ServiceDefinition,
 } from '@muster-auth/sdk'
 import { z } from 'zod'
+import { MAX_JOB_TIMEOUT_MS } from '../job-queues.ts'
 import { httpUrl, timeoutMs } from '../setting-types.ts'
 import { BASE_PATH, ROUTE_PATH } from './paths.ts'
 
@@ -86,7 +87,17 @@ const operation = z.strictObject({
 })
 
 const job = z
-  .strictObject({ id, schedule: z.string().optional(), data: schema.optional(), run: callable })
+  .strictObject({
+    id,
+    schedule: z.string().optional(),
+    data: schema.optional(),
+    timeoutMs: z
+      .int()
+      .min(1)
+      .max(MAX_JOB_TIMEOUT_MS, `Expected at most ${MAX_JOB_TIMEOUT_MS} ms, which is 23 hours`)
+      .optional(),
+    run: callable,
+  })
   .refine(
     ({ schedule, data }) => !schedule || !data || data.safeParse({}).success,
     'A scheduled run gets {}, so its data must require nothing',

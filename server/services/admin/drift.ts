@@ -63,13 +63,13 @@ export async function checkServiceDrift(
   selection: ServiceAccountSelection,
   isDryRun: boolean,
 ): Promise<ServiceReport> {
-  const { app, actor, service, userIds } = selection
+  const { app, actor, service, userIds, stop } = selection
   if (!service.definition.inspect) refuseUnsupported(service, 'be read for a drift check')
   const inspected = (await listServiceAccounts(app.db, service.id, userIds)).filter(
     (row) => isActive(row) && !needsPassword(service, row),
   )
   const timeoutMs = INSPECTION_TIMEOUT_FACTOR * app.config.services.timeoutMs
-  const observations = await callServiceOrRefuse({ app, service, timeoutMs }, async (context) =>
+  const observations = await callServiceOrRefuse({ app, service, timeoutMs, stop }, async (context) =>
     parseObservations(
       inspected.length > 0
         ? await service.definition.inspect?.(inspected.map(toPluginAccount), context)

@@ -28,7 +28,8 @@ export const serviceJobs = (app: App): Job[] =>
             {
               name: `services/${service.id}.${name}`,
               schedule,
-              run: async () => check(await selectScheduledAccounts(app, service), false),
+              run: async (_data, stop) =>
+                check({ ...(await selectScheduledAccounts(app, service)), stop }, false),
             },
           ]
         : []

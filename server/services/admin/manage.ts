@@ -30,6 +30,8 @@ export interface ServiceAccountSelection {
   readonly userIds: readonly number[]
   /** True if an admin has listed the users. */
   readonly isNamed?: boolean
+  /** Ends the work of a job before its next batch. */
+  readonly stop?: AbortSignal
 }
 
 interface SelectionInput {
@@ -77,11 +79,12 @@ export async function resolveAccountSelection(
  * Returns the sum of the counts that `work` returns.
  */
 export async function changeAccountsInBatches(
-  { app, actor, service, userIds }: ServiceAccountSelection,
+  { app, actor, service, userIds, stop }: ServiceAccountSelection,
   work: (change: Change, rows: ServiceAccountRow[]) => Promise<number>,
 ): Promise<number> {
   let count = 0
   for (const batch of chunk(userIds, SERVICE_BATCH_SIZE)) {
+    stop?.throwIfAborted()
     count += await app.change(actor, async (change) =>
       work(change, await listServiceAccounts(change, service.id, batch)),
     )

@@ -10,12 +10,12 @@ import { isInForce, loadRuleSet } from '../engine/rules.ts'
 import { recordRuns } from './run.ts'
 
 /** Checks every state and smart group, in case an update was missed. Slow groups go to the backlog. */
-export async function sweep(app: App) {
+export async function sweep(app: App, signal?: AbortSignal) {
   const stateMoves = await repairStates(app)
 
   const ruleSet = await loadRuleSet(app, app.db)
   const rules = [...ruleSet.rules.values()].filter(isInForce)
-  const options: ReconcileOptions = { cause: 'sweep', ruleSet }
+  const options: ReconcileOptions = { cause: 'sweep', ruleSet, signal }
   const statsByGroup = await reconcile(app, createWork(rules.map(({ id }) => [id, 'everyone'])), options)
   const runs = await recordRuns(
     app,
@@ -49,5 +49,5 @@ export const SWEEP_JOB = 'smart-groups.sweep'
 export const sweepJob = (app: App): Job => ({
   name: SWEEP_JOB,
   schedule: app.config.smartGroups.sweepSchedule,
-  run: () => timed(app.metrics.sweepSeconds, () => sweep(app)),
+  run: (_data, signal) => timed(app.metrics.sweepSeconds, () => sweep(app, signal)),
 })
