@@ -3,7 +3,8 @@
 import { systemActor, type Actor } from './access/actor.ts'
 import type { App } from './app.ts'
 import type { Change, PlannedHolds } from './change.ts'
-import { addMilliseconds, pause, SECOND } from './time.ts'
+import type { Db } from './database/client.ts'
+import { addMilliseconds, SECOND } from './time.ts'
 
 /** The default of `app.usersPerChange`. */
 export const USERS_PER_CHANGE = 500
@@ -11,12 +12,13 @@ export const USERS_PER_CHANGE = 500
 /** Work that has made no progress for this long has lost its process, and is taken over. */
 const ABANDONED_AFTER_MS = 15 * SECOND
 const TAKE_OVER_POLL_MS = 5 * SECOND
-const WAIT_POLL_MS = 100
 
-/** List each kind in its feature's `batchedWork`, so that a server can finish it after a crash. */
+/** List each kind in its feature's `batchedWork`, so that a server can finish it after a crash or a failure. */
 export interface BatchedWork<Data = unknown> {
   /** The kind is stored, so it must not change. */
   readonly kind: string
+  /** Set for work that exists only in memory. Its failure is thrown to the caller, who must have a way to repeat it. */
+  readonly isInMemory?: boolean
   /** Works out what is due for these users now, and does it. The data has been through JSON. */
   apply(change: Change, data: Data, userIds: readonly number[]): Promise<void>
 }
@@ -104,18 +106,41 @@ async function finishWork(
     if (!row) return false
     const [data, userIds, isLast, plannedHolds] = row
     await work.apply({ ...change, plannedHolds: plannedHolds ?? {} }, data, userIds)
-    if (isLast) await change.query('DELETE FROM batched_work WHERE id = $1', [id])
+    if (isLast) await deleteWork(change, id)
     return !isLast
   }
 
   try {
     while (await app.change(actor, applyNextBatch, { holder: `${work.kind} for ${name}` }));
   } catch (error) {
+    if (work.isInMemory) {
+      await deleteWork(app.db, id).catch(() => undefined)
+      throw error
+    }
     app.log.warn(
       { err: error, work: work.kind },
       'The effects of an edit were interrupted, and will be finished later',
     )
   }
+}
+
+const deleteWork = (db: Db, id: number | undefined) =>
+  db.query('DELETE FROM batched_work WHERE id = $1', [id])
+
+/** Does `applyInBatches` for decisions that have been made outside the lock. */
+export async function changeInBatches(
+  app: App,
+  actor: Actor,
+  plan: BatchPlan,
+  apply: (change: Change, userIds: readonly number[]) => Promise<void>,
+): Promise<void> {
+  if (plan.userIds.length === 0) return
+  const work: BatchedWork = {
+    kind: 'decisions',
+    isInMemory: true,
+    apply: (change, _data, userIds) => apply(change, userIds),
+  }
+  await app.change(actor, (change) => applyInBatches(change, work, null, () => plan))
 }
 
 const getAbandonedTime = (app: App) => addMilliseconds(app.now(), -ABANDONED_AFTER_MS)
@@ -135,20 +160,19 @@ export const finishAbandonedWork = (
       .catch(() => [])
     for (const { id, kind, ...author } of rows) {
       const work = kinds.find((each) => each.kind === kind)
-      if (work) await finishWork(app, work, id, author)
+      await (work ? finishWork(app, work, id, author) : deleteWork(app.db, id).catch(() => undefined))
     }
   })
 
-/** Tells whether the effects of an edit are still being carried out. Work that keeps failing does not count. */
-export async function hasBatchedWork(app: App): Promise<boolean> {
-  const since = addMilliseconds(getAbandonedTime(app), -ABANDONED_AFTER_MS)
-  return (
-    (await app.db.prepared.query('SELECT FROM batched_work WHERE progressed_at >= $1 LIMIT 1', [since]))
-      .length > 0
+/**
+ * Returns the id of the newest event, or undefined while some work is half done. Work that keeps failing does not
+ * count, or it would stop everything that waits for it.
+ */
+export async function findSettledEventId(app: App): Promise<number | undefined> {
+  const [row] = await app.db.prepared.tuples<[id: number]>(
+    `SELECT (SELECT coalesce(max(id), 0)::float8 FROM events)
+     WHERE NOT EXISTS (SELECT FROM batched_work WHERE progressed_at >= $1)`,
+    [addMilliseconds(getAbandonedTime(app), -ABANDONED_AFTER_MS)],
   )
-}
-
-/** Waits until every large edit has had all its effects, so that the brake sees what follows from them at once. */
-export async function waitForBatchedWork(app: App, stop: AbortSignal): Promise<void> {
-  while (!stop.aborted && (await hasBatchedWork(app))) await pause(WAIT_POLL_MS, stop)
+  return row?.[0]
 }

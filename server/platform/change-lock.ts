@@ -1,11 +1,12 @@
-// The one lock under which all changes run, and the bounds on waiting for it and on keeping it.
 import { addAbortListener } from 'node:events'
+// The one lock under which all changes run, and the bounds on waiting for it and on keeping it.
+import { runUntilAborted } from './abort.ts'
 import type { App } from './app.ts'
 import type { Db } from './database/client.ts'
 import { LOCKS } from './database/locks.ts'
 import { Refusal } from './errors.ts'
 import { createQueue } from './queue.ts'
-import { SECOND, untilAborted } from './time.ts'
+import { SECOND } from './time.ts'
 
 /** PostgreSQL ends a change by itself this long after its deadline, in case the whole process has stopped. */
 const BACKSTOP_MS = 5 * SECOND
@@ -68,7 +69,7 @@ export function createChangeLock(getApp: () => App): WithChangeLock {
     })
     try {
       // Only the wait in the queue is cut short here. A transaction that has begun says itself whether it committed.
-      await untilAborted(signal, () => Promise.race([turn.promise, result]))
+      await runUntilAborted([signal], () => Promise.race([turn.promise, result]))
       return await result
     } finally {
       result.catch(() => undefined)

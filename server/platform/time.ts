@@ -1,4 +1,3 @@
-import { addAbortListener } from 'node:events'
 import { performance } from 'node:perf_hooks'
 import { setTimeout as sleep } from 'node:timers/promises'
 
@@ -38,18 +37,6 @@ export class TimeoutError extends Error {
   constructor(milliseconds: number, message = `No answer within ${milliseconds} ms`) {
     super(message)
   }
-}
-
-/** Stops waiting for `work` when the signal aborts, and then rejects with the signal's reason. */
-export async function untilAborted<Result>(
-  signal: AbortSignal | undefined,
-  work: () => Promise<Result>,
-): Promise<Result> {
-  if (!signal) return work()
-  signal.throwIfAborted()
-  const aborted = Promise.withResolvers<never>()
-  using _listener = addAbortListener(signal, () => aborted.reject(signal.reason))
-  return await Promise.race([work(), aborted.promise])
 }
 
 /** Rejects with a `TimeoutError` if `work` takes too long, and aborts the signal that `work` was given. */

@@ -1,5 +1,5 @@
 import type { App } from '../platform/app.ts'
-import type { Reader } from '../platform/events/readers.ts'
+import { PLUGIN_READER_PREFIX, type Reader } from '../platform/events/readers.ts'
 import type { Job } from '../platform/jobs.ts'
 import { collectContributions } from '../platform/plugins/host.ts'
 import { MINUTE } from '../platform/time.ts'
@@ -13,8 +13,9 @@ export const pluginJobs = (app: App): Job[] =>
   [...collectContributions(app.plugins, ({ jobs }) => jobs).values()].map(({ plugin, definition }) => ({
     name: formatPluginJobName(plugin.id, definition.id),
     schedule: definition.schedule,
-    run: async (data) =>
-      app.plugins.call(plugin, { part: `job ${definition.id}` }, (context) =>
+    timeoutMs: definition.timeoutMs,
+    run: async (data, signal) =>
+      app.plugins.call(plugin, { part: `job ${definition.id}`, signal }, (context) =>
         definition.run(definition.data?.parse(data) ?? {}, context),
       ),
   }))
@@ -22,10 +23,10 @@ export const pluginJobs = (app: App): Job[] =>
 export const pluginReaders = (app: App): Reader[] =>
   [...collectContributions(app.plugins, ({ handlers }) => handlers).values()].map(
     ({ id, plugin, definition }) => ({
-      name: `plugins/${id}`,
+      name: PLUGIN_READER_PREFIX + id,
       types: [toLoggedEventType(definition.event)],
       batchSize: 1,
-      async handle(events) {
+      async handle(events, stop) {
         for (const { id: eventId, userId, createdAt, data } of events) {
           const event = {
             id: String(eventId),
@@ -35,7 +36,7 @@ export const pluginReaders = (app: App): Reader[] =>
           }
           await app.plugins.call(
             plugin,
-            { part: `handler ${definition.id}`, timeoutMs: HANDLER_TIMEOUT_MS },
+            { part: `handler ${definition.id}`, timeoutMs: HANDLER_TIMEOUT_MS, signal: stop },
             (context) => definition.handle(event, context),
           )
         }

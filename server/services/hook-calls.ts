@@ -1,9 +1,10 @@
-// Calls the hooks of a service, with a timeout, and turns what they throw into results.
 import { ServiceError, type ServiceContext } from '@muster-auth/sdk'
 import { clamp } from 'es-toolkit'
+// Calls the hooks of a service, with a timeout, and turns what they throw into results.
+import { runUntilAborted } from '../platform/abort.ts'
 import type { App } from '../platform/app.ts'
 import { errorMessage, Refusal, refuse } from '../platform/errors.ts'
-import { DAY, addMilliseconds, SECOND, untilAborted } from '../platform/time.ts'
+import { DAY, addMilliseconds, SECOND } from '../platform/time.ts'
 import { loadManagedGroups, type ManagedGroups } from './desired-state/compute.ts'
 import type { Service } from './registry.ts'
 
@@ -83,7 +84,7 @@ export async function callServiceHook<Value>(
   const { app, service, managed, stop, timeoutMs = app.config.services.timeoutMs } = callContext
   const options = { part: `service ${service.id}`, timeoutMs, signal: stop }
   try {
-    const value = await untilAborted(stop, () =>
+    const value = await runUntilAborted([stop], () =>
       app.plugins.call(service.plugin, options, (context) => hook({ ...context, ...managed })),
     )
     return { kind: 'done', value }
@@ -106,7 +107,7 @@ export function logServiceFailures(
   app.log.warn({ service: service.id, calls: failures.length, reason: first.message }, 'A service failed')
 }
 
-type DirectCallContext = Pick<ServiceCallContext, 'app' | 'service' | 'timeoutMs'>
+type DirectCallContext = Pick<ServiceCallContext, 'app' | 'service' | 'timeoutMs' | 'stop'>
 
 export function refuseServiceBusy({ title }: Service): never {
   refuse('service_busy', `${title} is busy. Try again in a moment.`)

@@ -3,10 +3,11 @@ import { hash } from 'node:crypto'
 import { PrismaPg } from '@prisma/adapter-pg'
 import { memoize } from 'es-toolkit'
 import type pg from 'pg'
+import { runUntilAborted } from '../abort.ts'
 import { Batcher } from '../batcher.ts'
 import type { Log } from '../log.ts'
 import { withSlots } from '../queue.ts'
-import { DAY, MINUTE, untilAborted } from '../time.ts'
+import { DAY, MINUTE } from '../time.ts'
 import type { SharedBatchLoader } from './batches.ts'
 import type { Connection } from './connection.ts'
 import { PrismaClient, type Prisma } from './generated/client.ts'
@@ -97,7 +98,8 @@ export function connectDatabase(url: string, log: Log): Database {
     if (!isClosing) log.warn({ err: error }, 'An idle database connection was lost')
   })
   pool.on('error', reportLoss)
-  const prisma = new PrismaClient({ adapter: new PrismaPg(pool) })
+  // The adapter would not recognize the pool by itself if an installation gave it another copy of the driver.
+  const prisma = new PrismaClient({ adapter: Object.assign(new PrismaPg(pool), { externalPool: pool }) })
   keepBatchesOutOfScopes(prisma, pool)
   const batcher = new Batcher()
 
@@ -114,7 +116,7 @@ export function connectDatabase(url: string, log: Log): Database {
         return connection
       })
       try {
-        return await untilAborted(signal, () => work(tx))
+        return await runUntilAborted([signal], () => work(tx))
       } finally {
         isOpen = false
         if (signal?.aborted) await connection.abandon(signal.reason)

@@ -71,14 +71,14 @@ export const linkJobs = (app: App): Job<{ sealed: string }>[] =>
     .filter(({ hooks }) => LINK_HOOKS.some((hook) => hooks?.[hook]))
     .map((plugin) => ({
       name: jobName(plugin),
-      async run({ sealed }) {
+      async run({ sealed }, signal) {
         const decrypted = app.vault.decrypt('link', sealed)
         if (!decrypted) throw new Error('The link was sealed with another secret key')
         const { hook, ...queued }: LinkMessage = JSON.parse(decrypted)
         const message = { ...queued, expiresAt: new Date(queued.expiresAt) }
         if (message.expiresAt <= app.now()) return
         await app.plugins
-          .call(plugin, { part: `hook ${hook}`, timeoutMs: DELIVERY_TIMEOUT_MS }, (context) =>
+          .call(plugin, { part: `hook ${hook}`, timeoutMs: DELIVERY_TIMEOUT_MS, signal }, (context) =>
             plugin.hooks?.[hook]?.(message, context),
           )
           .catch((error: unknown) => {

@@ -1,9 +1,10 @@
 // The worker that takes pending accounts through the steps in pending.ts.
-import { chunk, partition } from 'es-toolkit'
+import { partition } from 'es-toolkit'
 import { applyBrake, planBatches } from '../../brake/brake.ts'
 import { createBrakeContext } from '../../brake/limits.ts'
 import { recordMoves } from '../../brake/recent-moves.ts'
 import type { App } from '../../platform/app.ts'
+import { changeInBatches } from '../../platform/batched-work.ts'
 import type { Change } from '../../platform/change.ts'
 import { latestEventId } from '../../platform/events/log.ts'
 import { SECOND, addMilliseconds } from '../../platform/time.ts'
@@ -42,7 +43,7 @@ export async function closePendingAccounts(app: App, service: Service): Promise<
   const asOf = await latestEventId(app.db)
   const regainingIds = await findUsersRegainingAccess(app, service, ready)
   const unweighed = ready.filter(({ userId, closesAt }) => closesAt === null && !regainingIds.has(userId))
-  const { userIds, holds: plannedHolds } = await planBatches(
+  const plan = await planBatches(
     createBrakeContext(app),
     ready.map(({ userId }) => userId),
     (weigh) =>
@@ -53,11 +54,9 @@ export async function closePendingAccounts(app: App, service: Service): Promise<
   )
   let waitRule: WaitRule | undefined
   const getWaitRule = async (change: Change) => (waitRule ??= await loadWaitRule(change))
-  for (const batch of chunk(userIds, app.usersPerChange)) {
-    await app.change(SERVICES_ACTOR, (change) =>
-      closeBatch({ ...change, plannedHolds }, batch, { service, asOf, regainingIds, getWaitRule }),
-    )
-  }
+  await changeInBatches(app, SERVICES_ACTOR, plan, (change, userIds) =>
+    closeBatch(change, userIds, { service, asOf, regainingIds, getWaitRule }),
+  )
   return true
 }
 

@@ -5,6 +5,7 @@ import { createBrakeContext } from '../../brake/limits.ts'
 import { moveMembers, REDACTED_REASON, type EvaluationCause } from '../../groups/members.ts'
 import type { Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
+import { changeInBatches } from '../../platform/batched-work.ts'
 import type { Change } from '../../platform/change.ts'
 import { RULE_EVENTS } from '../../platform/events/catalogue.ts'
 import type { Decision } from './decide.ts'
@@ -58,7 +59,7 @@ export async function commitProposals(
   proposals: readonly Proposal[],
   options: CommitOptions,
 ): Promise<CommitResult[]> {
-  const { userIds, holds: plannedHolds } = await planBatches(
+  const plan = await planBatches(
     createBrakeContext(app),
     uniq(proposals.flatMap(listUserIds)),
     async (weigh) => {
@@ -66,31 +67,18 @@ export async function commitProposals(
     },
   )
   const results: CommitResult[] = []
-  for (const batch of splitIntoBatches(proposals, userIds, app.usersPerChange)) {
+  await changeInBatches(app, actor, plan, async (change, userIds) => {
+    const batch = new Set(userIds)
+    const own = proposals.map((proposal) => filterProposal(proposal, (userId) => batch.has(userId)))
     results.push(
-      ...(await app.change(actor, (change) => commitBatch({ ...change, plannedHolds }, batch, options))),
+      ...(await commitBatch(
+        change,
+        own.filter((proposal) => listUserIds(proposal).length > 0),
+        options,
+      )),
     )
-  }
-  return results
-}
-
-function splitIntoBatches(
-  proposals: readonly Proposal[],
-  userIds: readonly number[],
-  size: number,
-): Proposal[][] {
-  const batchOfUser = new Map(userIds.map((userId, index) => [userId, Math.floor(index / size)]))
-  const parts = proposals.flatMap(({ groupId, decisions, holdUpdates }) => {
-    const getBatch = ({ userId }: { userId: number }) => batchOfUser.get(userId)
-    const [decided, updated] = [Map.groupBy(decisions, getBatch), Map.groupBy(holdUpdates, getBatch)]
-    return uniq([...decided.keys(), ...updated.keys()]).map((batch) => ({
-      batch,
-      groupId,
-      decisions: decided.get(batch) ?? [],
-      holdUpdates: updated.get(batch) ?? [],
-    }))
   })
-  return [...Map.groupBy(parts, ({ batch }) => batch).values()]
+  return results
 }
 
 async function commitBatch(
