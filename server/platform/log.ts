@@ -7,6 +7,20 @@ export type Log = Logger
 /** The id of the request or WebSocket for which the caller is working, if any. */
 export type RequestIds = AsyncLocalStorage<string>
 
+const MAX_UNWRITTEN_BYTES = 4 * 2 ** 20
+
+/**
+ * A line that cannot be written, as on a full disk, must not throw into the code that logs it. Such lines wait in
+ * memory up to a limit, and are written with the first line after there is room again.
+ */
+function openStandardError(): DestinationStream {
+  const stream = destination({ fd: 2, sync: true, maxLength: MAX_UNWRITTEN_BYTES })
+  stream.on('error', () => undefined)
+  // The stream drops a line that is over the limit without trying the disk, so it would never recover by itself.
+  stream.on('drop', () => stream.write(''))
+  return stream
+}
+
 /** Creates a log that writes JSON lines to standard error, which leaves standard output for commands' results. */
 export function createLog(
   { config, requestIds, metrics }: Pick<App, 'config' | 'requestIds' | 'metrics'>,
@@ -29,7 +43,7 @@ export function createLog(
       // attaches a URL that it cannot parse, including the query string.
       redact: { paths: ['err.client', 'err.detail', 'err.input'], remove: true },
     },
-    stream ?? destination({ fd: 2, sync: true }),
+    stream ?? openStandardError(),
   )
 }
 
