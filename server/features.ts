@@ -1,5 +1,6 @@
 import { accountsFeature } from './accounts/feature.ts'
 import { auditLogFeature } from './audit-log/feature.ts'
+import { backupFeature } from './backup/feature.ts'
 import { brakeFeature } from './brake/feature.ts'
 import { charactersFeature } from './characters/feature.ts'
 import { filterEngineFeature } from './filter-engine/feature.ts'
@@ -8,6 +9,7 @@ import { groupRequestsFeature } from './group-requests/feature.ts'
 import { groupsFeature } from './groups/feature.ts'
 import { holdReviewFeature } from './hold-review/feature.ts'
 import { loginFeature } from './login/feature.ts'
+import { monitoringFeature } from './monitoring/feature.ts'
 import { notificationsFeature } from './notifications/feature.ts'
 import { permissionsFeature } from './permissions/feature.ts'
 import { platformFeature } from './platform/platform-feature.ts'
@@ -40,5 +42,7 @@ export const features = [
   notificationsFeature,
   webhooksFeature,
   auditLogFeature,
+  backupFeature,
+  monitoringFeature,
   pluginApiFeature,
 ] as const

@@ -8,7 +8,7 @@ import { recordMutations } from './audit-log/mutations.ts'
 import { parseConfig } from './config.ts'
 import { features } from './features.ts'
 import { collectDatabaseMetrics } from './monitoring/collect.ts'
-import { openApp, type App, type AppOptions } from './platform/app.ts'
+import { openApp, type App, type AppOptions, type UnmigratedApp } from './platform/app.ts'
 import { runLoops } from './platform/background.ts'
 import { openDatabase } from './platform/database/open.ts'
 import { readerLoops, registerReaders } from './platform/events/readers.ts'
@@ -58,6 +58,10 @@ export interface Muster extends AsyncDisposable {
   serve(options?: Pick<Api, 'graphiql'>): Promise<string>
 }
 
+async function beforeUpgrade(app: UnmigratedApp): Promise<void> {
+  for (const feature of features) await feature.beforeUpgrade?.(app)
+}
+
 /** Connects, migrates and checks the settings against the plugins. It registers no reader, service or job. */
 export async function openCheckedApp(
   options: AppOptions,
@@ -66,7 +70,7 @@ export async function openCheckedApp(
 ): Promise<App> {
   const config = parseConfig(options.config)
   const plugins = choosePlugins(factories.defaultPlugins(), config)
-  const parts = { ...factories, config, plugins, createPluginContext, reloadActor }
+  const parts = { ...factories, config, plugins, createPluginContext, reloadActor, beforeUpgrade }
   const app = await openApp(options, parts, cleanup)
   for (const feature of features) feature.checkSettings?.(app)
   return app

@@ -3,6 +3,7 @@ import { unionBy } from 'es-toolkit'
 import { GraphQLError } from 'graphql'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
+import type { Db } from '../platform/database/client.ts'
 import type { AuditLogOutcome } from '../platform/database/generated/client.ts'
 import { toStorableJson } from '../platform/database/json.ts'
 import { refusalCode } from '../platform/errors.ts'
@@ -149,7 +150,11 @@ const getTokenId = ({ credential }: Actor): string | undefined =>
   credential?.kind === 'token' ? credential.id : undefined
 
 /** Returns the entry's id. If an entry with this `repeatKey` exists, its count is incremented instead. */
-async function insertEntry(app: App, entry: NewAuditEntry, repeatKey?: string): Promise<string> {
+export async function insertEntry(
+  app: { readonly db: Db; readonly now: () => Date },
+  entry: NewAuditEntry,
+  repeatKey?: string,
+): Promise<string> {
   const { actor, input } = entry
   const [added] = await app.db.prepared.tuples<[id: string]>(
     `INSERT INTO audit_log AS old (created_at, action, outcome, code, actor_id, actor_name, token_id, token_name,

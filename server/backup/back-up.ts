@@ -14,10 +14,9 @@ import {
 } from './format.ts'
 import { readPendingJobs } from './jobs.ts'
 import { readTableRows, BACKUP_SESSION_SETTINGS } from './rows.ts'
-import { writeBackupFile } from './write-file.ts'
+import { writeBackupFile, type BackupFileOptions } from './write-file.ts'
 
-export interface BackupOptions {
-  readonly overwrite?: boolean | undefined
+export interface BackupOptions extends BackupFileOptions {
   /** The secret key to include in the backup. It is included only if it matches the database. */
   readonly secretKey?: string | undefined
 }
@@ -64,7 +63,7 @@ async function buildManifest(
 export async function backUp(
   db: Database,
   file: string,
-  { overwrite = false, secretKey }: BackupOptions,
+  { secretKey, ...fileOptions }: BackupOptions,
   cleanup: AsyncDisposableStack,
 ): Promise<{ manifest: BackupManifest; rows: number }> {
   if ((await listAppliedMigrations(db)).length === 0)
@@ -84,7 +83,7 @@ export async function backUp(
       }
       yield* readPendingJobs(tx)
     }
-    await writeBackupFile(file, records(), overwrite, cleanup)
+    await writeBackupFile(file, records(), fileOptions, cleanup)
     return result
   })
 }

@@ -1,4 +1,6 @@
 import type { Plugin } from '@muster-auth/sdk'
+import { insertEntry } from '../audit-log/entries.ts'
+import { OPERATOR } from '../platform/access/actor.ts'
 import type { Database, Db } from '../platform/database/client.ts'
 import {
   applyMigrations,
@@ -25,6 +27,7 @@ export interface RestoreOptions extends KeyOptions {
 }
 
 interface RestorePlan {
+  readonly file: string
   readonly backup: Backup
   readonly options: RestoreOptions
   /** The migrations that had been applied when the backup was made. */
@@ -40,6 +43,7 @@ export async function planRestore(file: string, options: RestoreOptions): Promis
   const currentMigrations = [await loadCoreMigrations(), ...pluginMigrations(options.plugins)]
   const backupMigrations = listBackupMigrations(backup.manifest, currentMigrations)
   return {
+    file,
     backup,
     options,
     backupMigrations,
@@ -79,11 +83,25 @@ async function skipIdsIssuedSinceBackup(tx: Db): Promise<void> {
   await tx.query(`SELECT setval('users_id_seq', last_value + $1) FROM users_id_seq`, [SKIPPED_USER_IDS])
 }
 
+/** The entry is part of the restore's transaction. It explains why the entries since the backup are missing. */
+async function recordRestore(tx: Db, { file, backup: { manifest }, options }: RestorePlan): Promise<void> {
+  const { replace, loseSecrets } = options
+  const input = {
+    file,
+    replace,
+    loseSecrets,
+    backupCreatedAt: manifest.createdAt,
+    backupVersion: manifest.muster,
+  }
+  await insertEntry(
+    { db: tx, now: () => new Date() },
+    { action: 'muster restore', actor: OPERATOR, outcome: 'succeeded', targets: [], input },
+  )
+}
+
 /** Restores the backup and applies newer migrations, in one transaction. Returns notes for the admin. */
-export function restoreBackup(
-  db: Database,
-  { backup, options, backupMigrations, currentMigrations, keyPlan }: RestorePlan,
-): Promise<string[]> {
+export function restoreBackup(db: Database, plan: RestorePlan): Promise<string[]> {
+  const { backup, options, backupMigrations, currentMigrations, keyPlan } = plan
   return db.transaction(async (tx) => {
     await tx.query(BACKUP_SESSION_SETTINGS)
     await lockMigrations(tx)
@@ -95,6 +113,7 @@ export function restoreBackup(
     let migrated = 0
     for (const set of currentMigrations) migrated += await applyMigrations(tx, set)
     await skipIdsIssuedSinceBackup(tx)
+    await recordRestore(tx, plan)
 
     const notes = incompleteTables.map(
       (table) =>

@@ -1,8 +1,16 @@
 import { existsSync } from 'node:fs'
 import { rename, writeFile } from 'node:fs/promises'
+import { findFolderOwner, setFileOwner } from '../platform/data-folder.ts'
 import { SetupError } from '../platform/errors.ts'
 import { findKey, keyFilePath, passesKeyCheck, type KeyOptions } from '../platform/secret-key.ts'
 import type { BackupManifest } from './format.ts'
+
+/**
+ * Finds the key that a backup should hold. An admin who sets MUSTER_SECRET_KEY stores the key elsewhere. A key that
+ * Muster generated would be lost with the data folder, so it goes into the backup.
+ */
+export const findKeyToBackUp = async (options: KeyOptions): Promise<string | undefined> =>
+  options.secretKey ? undefined : findKey(options)
 
 export type SecretKeyPlan = 'keep' | 'lose' | { readonly install: string }
 
@@ -41,6 +49,7 @@ export async function installSecretKey(dataDir: string, key: string): Promise<st
   const tempFile = `${file}.new`
   const oldKeyFile = `${file}.before-${Date.now()}`
   await writeFile(tempFile, `${key}\n`, { mode: 0o600, flush: true })
+  await setFileOwner(tempFile, await findFolderOwner(dataDir))
   const hadKey = existsSync(file)
   if (hadKey) await rename(file, oldKeyFile)
   await rename(tempFile, file)

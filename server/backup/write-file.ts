@@ -4,11 +4,24 @@ import { link, lstat, open, rename, rm } from 'node:fs/promises'
 import { dirname } from 'node:path'
 import { pipeline } from 'node:stream/promises'
 import { createGzip } from 'node:zlib'
+import { setFileOwner, type SystemAccount } from '../platform/data-folder.ts'
 import { SetupError } from '../platform/errors.ts'
 
-async function* toLines(records: AsyncIterable<object>): AsyncGenerator<string> {
+export interface BackupFileOptions {
+  readonly overwrite?: boolean | undefined
+  /** The account that gets the file, if that is not the account of this process. */
+  readonly owner?: SystemAccount | undefined
+  /** Runs before each record is written. If it throws, the backup ends and leaves no file. */
+  readonly beforeRecord?: () => Promise<void>
+}
+
+async function* toLines(
+  records: AsyncIterable<object>,
+  beforeRecord?: () => Promise<void>,
+): AsyncGenerator<string> {
   const hash = createHash('sha256')
   for await (const record of records) {
+    await beforeRecord?.()
     const line = `${JSON.stringify(record)}\n`
     hash.update(line)
     yield line
@@ -28,14 +41,15 @@ async function assertCanCreate(file: string, overwrite: boolean): Promise<void> 
 export async function writeBackupFile(
   file: string,
   records: AsyncIterable<object>,
-  overwrite: boolean,
+  { overwrite = false, owner, beforeRecord }: BackupFileOptions,
   cleanup: AsyncDisposableStack,
 ): Promise<void> {
   await assertCanCreate(file, overwrite)
   const tempFile = `${file}.${randomUUID()}.partial`
   cleanup.defer(() => rm(tempFile, { force: true }).catch(() => undefined))
   const output = createWriteStream(tempFile, { flags: 'wx', mode: 0o600, flush: true })
-  await pipeline(toLines(records), createGzip(), output)
+  await pipeline(toLines(records, beforeRecord), createGzip(), output)
+  await setFileOwner(tempFile, owner)
 
   // A hard link never replaces a file that was created in the meantime. Renaming is the fallback for
   // overwriting, and for file systems without hard links.

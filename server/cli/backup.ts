@@ -1,15 +1,17 @@
+import { realpath } from 'node:fs/promises'
+import { dirname, sep } from 'node:path'
 import type { Command } from 'commander'
 import { backUp } from '../backup/back-up.ts'
 import { listSchemasWithAddedEnumValues } from '../backup/rebuild-tables.ts'
 import { planRestore, restoreBackup } from '../backup/restore.ts'
+import { findKeyToBackUp } from '../backup/secret-key.ts'
 import { pluginsFor } from '../muster.ts'
-import { makeDataFolder } from '../platform/data-folder.ts'
+import { findFolderOwner, makeDataFolder } from '../platform/data-folder.ts'
 import { hasEmbeddedDatabase } from '../platform/database/embedded/index.ts'
 import { errorMessage, SetupError } from '../platform/errors.ts'
-import { findKey } from '../platform/secret-key.ts'
-import type { Environment } from './environment.ts'
+import { readEnvironment, readStorageOptions, type Environment } from './environment.ts'
 import { sanitizeForTerminal, printToStderr, print } from './output.ts'
-import { withDatabase } from './run-command.ts'
+import { readCheckedEnvironment, withDatabase } from './run-command.ts'
 
 /**
  * A full disk, a lost connection or a missing privilege is for the admin to fix, so no stack trace is shown.
@@ -20,22 +22,44 @@ const rethrowAsSetupError = (summary: string) => (error: unknown) => {
     : new SetupError(`${summary}: ${sanitizeForTerminal(errorMessage(error))}`)
 }
 
+/**
+ * A backup is most needed when something is broken, so it can do without the configuration. It still tries to load
+ * that, because the file may set environment variables.
+ */
+async function readEnvironmentOrDefaults(): Promise<Environment> {
+  try {
+    return await readCheckedEnvironment()
+  } catch (error) {
+    printToStderr(`${errorMessage(error)}\nThis command goes on without the configuration.`)
+    return { config: {}, ...readStorageOptions() }
+  }
+}
+
+/** A file that root writes into another account's data folder belongs to that account. Elsewhere it stays root's. */
+async function findOwnerForFile(file: string, dataDir: string) {
+  try {
+    const [folder, root] = await Promise.all([realpath(dirname(file)), realpath(dataDir)])
+    return (folder + sep).startsWith(root + sep) ? await findFolderOwner(dataDir) : undefined
+  } catch {
+    return undefined
+  }
+}
+
 async function runBackup(
-  environment: Environment,
   file: string,
   { overwrite, withoutKey }: { overwrite?: boolean; withoutKey?: boolean },
 ): Promise<void> {
+  const environment = await readEnvironmentOrDefaults()
   const { databaseUrl, dataDir } = environment
   if (!databaseUrl && !hasEmbeddedDatabase(dataDir))
     throw new SetupError(
       `There is no database in ${dataDir}. Set MUSTER_DATA_DIR or DATABASE_URL as the server has it.`,
     )
-  // An admin who sets MUSTER_SECRET_KEY stores the key elsewhere. A key that Muster generated would be lost
-  // with the data folder, so it goes into the backup.
-  const secretKey = withoutKey || environment.secretKey ? undefined : await findKey(environment)
+  const secretKey = withoutKey ? undefined : await findKeyToBackUp(environment)
+  const owner = await findOwnerForFile(file, dataDir)
 
   await withDatabase(environment, async (db, cleanup) => {
-    const { manifest, rows } = await backUp(db, file, { overwrite, secretKey }, cleanup).catch(
+    const { manifest, rows } = await backUp(db, file, { overwrite, secretKey, owner }, cleanup).catch(
       rethrowAsSetupError(`Cannot back up to ${file}`),
     )
     await print(`Backed up ${rows} rows of ${manifest.tables.length} tables to ${file}.\n`)
@@ -51,11 +75,9 @@ async function runBackup(
   })
 }
 
-async function runRestore(
-  environment: Environment,
-  file: string,
-  flags: { replace?: boolean; loseSecrets?: boolean },
-): Promise<void> {
+async function runRestore(file: string, flags: { replace?: boolean; loseSecrets?: boolean }): Promise<void> {
+  // Data is replaced only once the backup is known to fit the configured plugins.
+  const environment = await (flags.replace ? readEnvironment() : readEnvironmentOrDefaults())
   const plan = await planRestore(file, { ...environment, ...flags, plugins: pluginsFor(environment.config) })
   const { createdAt, muster } = plan.backup.manifest
   await makeDataFolder(environment.dataDir)
@@ -66,14 +88,14 @@ async function runRestore(
   })
 }
 
-export function addBackupCommands(program: Command, environment: Environment): void {
+export function addBackupCommands(program: Command): void {
   program
     .command('backup')
     .description('Write the whole database to a file. Servers can keep running.')
     .argument('<file>')
     .option('--overwrite', 'replace the file if it exists')
     .option('--without-key', "leave out the data folder's secret key")
-    .action((file: string, flags: object) => runBackup(environment, file, flags))
+    .action((file: string, flags: object) => runBackup(file, flags))
 
   program
     .command('restore')
@@ -81,5 +103,5 @@ export function addBackupCommands(program: Command, environment: Environment): v
     .argument('<file>')
     .option('--replace', 'lose the data that the database has')
     .option('--lose-secrets', 'go on without the secret key that the backup needs')
-    .action((file: string, flags: object) => runRestore(environment, file, flags))
+    .action((file: string, flags: object) => runRestore(file, flags))
 }

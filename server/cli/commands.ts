@@ -11,22 +11,25 @@ import { addServeCommand } from './serve.ts'
 import { addTokenCommand } from './token.ts'
 import { addUserCommands } from './user.ts'
 
-/** The commands that work even if the configuration cannot be read. */
-export const STANDALONE_COMMANDS = [addDoctorCommand, addPluginNewCommand]
+/** The commands that can work with a broken configuration. Each reads it by itself, if it has a use for it. */
+export const STANDALONE_COMMANDS = [
+  addServeCommand,
+  addDoctorCommand,
+  addBackupCommands,
+  addHashPasswordCommand,
+  addPluginNewCommand,
+]
 
 /**
  * The commands that are added once the configuration has been read, in the order of the help text. The commands of
  * plugins come last, so that a name that Muster already uses is detected.
  */
 export const COMMANDS = [
-  addServeCommand,
   addImportCommand,
   addAuditCommand,
   addBackendCommands,
   addTokenCommand,
   addUserCommands,
-  addBackupCommands,
   addSecretKeyCommand,
-  addHashPasswordCommand,
   addCommandsFromPlugins,
 ]

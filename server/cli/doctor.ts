@@ -5,6 +5,7 @@ import type { Plugin } from '@muster-auth/sdk'
 import type { Command } from 'commander'
 import { parseConfig } from '../config.ts'
 import { checkAddresses } from '../doctor/addresses.ts'
+import { checkAutomaticBackups } from '../doctor/backups.ts'
 import { checkDataFolder } from '../doctor/data-folder.ts'
 import { checkDatabase, type ReadyDatabase } from '../doctor/database.ts'
 import { failureFinding, okFinding, warningFinding, type DoctorFinding } from '../doctor/finding.ts'
@@ -78,10 +79,12 @@ async function* runChecks(): AsyncGenerator<DoctorFinding> {
   if (settings) yield* await checkAddresses(settings.config)
 
   const storage = readStorageOptions()
-  yield await checkDataFolder(storage.dataDir)
+  const config = settings?.config ?? parseConfig({})
+  yield await checkDataFolder(storage.dataDir, config)
   await using cleanup = new AsyncDisposableStack()
-  const { findings, ready } = await checkDatabase(storage, settings?.plugins ?? [], cleanup)
+  const { findings, db, ready } = await checkDatabase(storage, settings?.plugins ?? [], cleanup)
   yield* findings
+  if (db) yield await checkAutomaticBackups({ config, db, storage, now: () => new Date() })
   if (settings) yield* checkPlugins(settings, ready)
   else yield warningFinding('plugins', 'Not checked. Mend the configuration first.')
 }

@@ -1,12 +1,14 @@
 import { Command, CommanderError } from 'commander'
-import { hasCode, Refusal, SetupError } from '../platform/errors.ts'
+import { isDiskFullError } from '../platform/disk-space.ts'
+import { errorMessage, hasCode, Refusal, SetupError } from '../platform/errors.ts'
 import { keepHeapSmall } from '../platform/heap.ts'
 import { packageRoot, readPackageVersion } from '../platform/package-root.ts'
 import { COMMANDS, STANDALONE_COMMANDS } from './commands.ts'
-import { readEnvironment } from './environment.ts'
 import { printToStderr } from './output.ts'
+import { readCheckedEnvironment } from './run-command.ts'
 
-const HELP_AND_VERSION_FLAGS = new Set(['--help', '-h', '--version', '-V'])
+const VERSION_FLAGS = ['--version', '-V']
+const HELP_AND_VERSION_FLAGS = new Set(['--help', '-h', ...VERSION_FLAGS])
 
 function isHelpOrVersionRequest(): boolean {
   const args = process.argv.slice(2)
@@ -24,8 +26,8 @@ async function tolerateBadConfigForHelp<Result>(
   try {
     return await step()
   } catch (error) {
-    if (!(error instanceof SetupError) || !isHelpOrVersionRequest()) throw error
-    printToStderr(error.message)
+    if (!isHelpOrVersionRequest()) throw error
+    printToStderr(errorMessage(error))
     // An argument such as `--help` may really be the value of another flag. The command would then run, and
     // it must not run without its settings.
     program.hook('preAction', () => {
@@ -43,10 +45,9 @@ async function main(): Promise<void> {
     .exitOverride()
 
   for (const addCommand of STANDALONE_COMMANDS) addCommand(program)
-  // The doctor loads the configuration itself, to report errors as findings. `plugin new` needs no
-  // configuration.
-  if (process.argv[2] !== 'doctor' && process.argv[2] !== 'plugin') {
-    const environment = (await tolerateBadConfigForHelp(program, readEnvironment)) ?? {
+  const standalone = [...program.commands.map((command) => command.name()), ...VERSION_FLAGS]
+  if (!standalone.includes(process.argv[2] ?? '')) {
+    const environment = (await tolerateBadConfigForHelp(program, readCheckedEnvironment)) ?? {
       config: {},
       dataDir: '',
     }
@@ -65,6 +66,8 @@ process.channel?.unref()
 // A program such as `head` may close the pipe early. The command's next write then fails and ends the
 // command.
 process.stdout.on('error', () => undefined)
+// Progress and warnings that cannot be written, as on a full disk, are no reason to end.
+process.stderr.on('error', () => undefined)
 
 try {
   await main()
@@ -73,6 +76,7 @@ try {
     process.exitCode = error.exitCode
   } else if (!hasCode(error, 'EPIPE')) {
     if (error instanceof SetupError || error instanceof Refusal) printToStderr(error.message)
+    else if (isDiskFullError(error)) printToStderr(`The disk is full: ${errorMessage(error)}`)
     else console.error(error)
     process.exitCode = 1
   }

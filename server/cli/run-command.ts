@@ -1,11 +1,18 @@
 import { recordCommand, type CommandLine } from '../audit-log/commands.ts'
-import { openMuster } from '../muster.ts'
+import { openMuster, pluginsFor } from '../muster.ts'
 import type { App } from '../platform/app.ts'
 import type { Database } from '../platform/database/client.ts'
 import { openDatabase } from '../platform/database/open.ts'
 import { SetupError } from '../platform/errors.ts'
 import { silentLog } from '../platform/log.ts'
-import type { Environment } from './environment.ts'
+import { readEnvironment, type Environment } from './environment.ts'
+
+/** Reads the environment, and throws if a setting or a plugin is not valid. */
+export async function readCheckedEnvironment(): Promise<Environment> {
+  const environment = await readEnvironment()
+  pluginsFor(environment.config)
+  return environment
+}
 
 /**
  * Resolves at the first stop signal. Later signals are ignored, because both the terminal and the launcher

@@ -6,16 +6,19 @@ import { createConfiguredUsers } from '../accounts/configured-users.ts'
 import { createFirstAdmin } from '../accounts/first-admin.ts'
 import type { PasswordCredentials } from '../accounts/passwords.ts'
 import { prepareDemo } from '../demo/prepare.ts'
-import { openMuster } from '../muster.ts'
+import { openMuster, type Muster } from '../muster.ts'
 import type { App } from '../platform/app.ts'
 import { ROLES, type Config } from '../platform/config.ts'
+import { findFolderOwner, makeDataFolder, setFileOwner } from '../platform/data-folder.ts'
+import { errorMessage } from '../platform/errors.ts'
 import { GRAPHQL_PATH } from '../platform/http/graphql.ts'
 import { SECOND } from '../platform/time.ts'
-import type { Environment } from './environment.ts'
-import { print } from './output.ts'
+import { readEnvironment, readStorageOptions, type Environment } from './environment.ts'
+import { print, printToStderr } from './output.ts'
 import { waitForStopSignal } from './run-command.ts'
 
-type ServeFlags = Partial<Pick<Config, 'port' | 'host' | 'role'>> & { readonly demo?: boolean }
+type ServeSettings = Partial<Pick<Config, 'port' | 'host' | 'role'>>
+type ServeFlags = ServeSettings & { readonly demo?: boolean }
 
 /** The time allowed for closing connections, after the running work has finished or been aborted. */
 const DISCONNECT_TIMEOUT_MS = 20 * SECOND
@@ -25,16 +28,30 @@ function parsePort(text: string): number {
   return Number(text)
 }
 
+const openServer = (environment: Environment, settings: ServeSettings) =>
+  openMuster({ ...environment, config: { ...environment.config, ...settings }, isWorker: true })
+
 /**
  * The demo has its own data folder and database. It ignores a configuration file in the working folder, which
- * may name real services, unless MUSTER_CONFIG asks for it.
+ * may name real services. It tries one that MUSTER_CONFIG names, and does without if that is broken.
  */
-const toDemoEnvironment = ({ config, dataDir }: Environment): Environment => ({
-  config: process.env.MUSTER_CONFIG
-    ? config
-    : { plugins: [example(), webConsole({ name: 'Paper Comet Union' })] },
-  dataDir: join(dataDir, 'demo'),
-})
+async function openDemo(settings: ServeSettings): Promise<Muster> {
+  const { dataDir: parent } = readStorageOptions()
+  const dataDir = join(parent, 'demo')
+  await makeDataFolder(dataDir)
+  await setFileOwner(dataDir, await findFolderOwner(parent))
+  const open = (config: object) =>
+    openServer({ config: { backups: { enabled: false }, ...config }, dataDir }, settings)
+
+  if (process.env.MUSTER_CONFIG) {
+    try {
+      return await open((await readEnvironment()).config)
+    } catch (error) {
+      printToStderr(`${errorMessage(error)}\nThe demo goes on without this configuration.`)
+    }
+  }
+  return open({ plugins: [example(), webConsole({ name: 'Paper Comet Union' })] })
+}
 
 async function printLogin(who: string, { username, password }: PasswordCredentials): Promise<void> {
   await print(`Log in as ${who}. The password is shown only this once.\n`)
@@ -54,6 +71,10 @@ async function printNewLogins(
   for await (const { role, ...login } of createConfiguredUsers(app)) await show(`the ${role}`, login)
 }
 
+/** A server goes on serving if its output cannot be written, as on a full disk. */
+const announce = ({ log }: App, line: string) =>
+  print(`${line}\n`).catch((error: unknown) => log.warn({ err: error }, line))
+
 /**
  * Exits if the shutdown takes too long. A database that hangs would otherwise keep the process alive for
  * ever.
@@ -68,7 +89,7 @@ function exitIfStuck({ config: { shutdown }, log }: App): void {
   ).unref()
 }
 
-export function addServeCommand(program: Command, environment: Environment): void {
+export function addServeCommand(program: Command): void {
   program
     .command('serve')
     .description('Serve the API and do the background work.')
@@ -78,12 +99,7 @@ export function addServeCommand(program: Command, environment: Environment): voi
     .option('--demo', 'serve an invented community, from a data folder of its own')
     .action(async ({ demo, ...settings }: ServeFlags) => {
       const stopped = waitForStopSignal()
-      const chosen = demo ? toDemoEnvironment(environment) : environment
-      await using muster = await openMuster({
-        ...chosen,
-        config: { ...chosen.config, ...settings },
-        isWorker: true,
-      })
+      await using muster = await (demo ? openDemo(settings) : openServer(await readEnvironment(), settings))
 
       // By default, one `await` that a plugin forgot would make Node end the process and all running
       // requests.
@@ -92,11 +108,11 @@ export function addServeCommand(program: Command, environment: Environment): voi
       const prepared = demo ? await prepareDemo(muster.app) : undefined
       const url = await muster.serve({ graphiql: prepared?.graphiql })
       if (muster.app.config.role === 'worker') {
-        await print(`Muster's worker is ready at ${url}\n`)
+        await announce(muster.app, `Muster's worker is ready at ${url}`)
       } else {
         // Passwords are shown only once, so the accounts are created only after the server has got its port.
         await printNewLogins(muster.app, url, prepared?.logins)
-        await print(`Muster is ready at ${url}${GRAPHQL_PATH}\n`)
+        await announce(muster.app, `Muster is ready at ${url}${GRAPHQL_PATH}`)
       }
       await stopped
       exitIfStuck(muster.app)

@@ -3,7 +3,7 @@ import type { AppOptions } from '../platform/app.ts'
 import type { Database } from '../platform/database/client.ts'
 import { hasEmbeddedDatabase } from '../platform/database/embedded/index.ts'
 import { listAppliedMigrations, loadCoreMigrations, pendingMigrations } from '../platform/database/migrate.ts'
-import { openDatabase } from '../platform/database/open.ts'
+import { openDatabase, type OpenedDatabase } from '../platform/database/open.ts'
 import { errorMessage } from '../platform/errors.ts'
 import { silentLog } from '../platform/log.ts'
 import { pluginMigrations } from '../platform/plugins/host.ts'
@@ -54,7 +54,7 @@ async function checkMigrations(db: Database, plugins: readonly Plugin[]) {
       ? okFinding('migrations', 'The database is empty. The first start will make its tables.')
       : warningFinding(
           'migrations',
-          `${pending} pending, which the next start applies. Run \`muster backup FILE\` first.`,
+          `${pending} pending, which the next start applies. Unless it makes a backup itself, run \`muster backup FILE\` first.`,
         )
   return { finding, isCurrent: false }
 }
@@ -95,7 +95,7 @@ export async function checkDatabase(
   storage: StorageOptions,
   plugins: readonly Plugin[],
   cleanup: AsyncDisposableStack,
-): Promise<{ findings: DoctorFinding[]; ready?: ReadyDatabase }> {
+): Promise<{ findings: DoctorFinding[]; db?: OpenedDatabase; ready?: ReadyDatabase }> {
   if (!storage.databaseUrl && !hasEmbeddedDatabase(storage.dataDir)) {
     const absent = okFinding('database', 'There is none yet. The first start will make an embedded one.')
     return { findings: [absent, (await checkKey(storage, null)).finding] }
@@ -107,6 +107,7 @@ export async function checkDatabase(
     const { finding, key } = await checkKey(storage, await readKeyCheck(db))
     return {
       findings: [server, migrations.finding, finding],
+      db,
       ...(migrations.isCurrent && key && { ready: { databaseUrl: db.url, secretKey: key } }),
     }
   } catch (error) {

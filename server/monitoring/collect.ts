@@ -1,5 +1,7 @@
 // Collects the gauges that are read from the database at each scrape. Every server reports the same values.
 import { Gauge, Registry } from 'prom-client'
+import { keepsDailyBackups } from '../backup/settings.ts'
+import { readBackupStatus } from '../backup/status.ts'
 import type { App } from '../platform/app.ts'
 import { listInstalledServices } from '../services/registry.ts'
 import { SWEEP_JOB } from '../smart-groups/triggers/sweep.ts'
@@ -88,5 +90,13 @@ export async function collectDatabaseMetrics(app: App): Promise<Registry> {
   createGauge('sweep_last_success_timestamp_seconds', 'When a sweep last succeeded, or 0.').set(
     await loadLastSweepTime(app),
   )
+  if (keepsDailyBackups(app)) {
+    const { newestAt, failure } = await readBackupStatus(app.db)
+    createGauge(
+      'backup_last_success_timestamp_seconds',
+      'When the newest automatic backup was made, or 0.',
+    ).set((newestAt?.getTime() ?? 0) / 1000)
+    createGauge('backup_failing', '1 if the latest daily backup failed, and 0 if not.').set(failure ? 1 : 0)
+  }
   return registry
 }

@@ -6,9 +6,8 @@ import { Poller } from './background.ts'
 import { createChanges, type Changes } from './change.ts'
 import type { Config } from './config.ts'
 import { makeDataFolder } from './data-folder.ts'
-import type { Database } from './database/client.ts'
 import { loadCoreMigrations, migrate } from './database/migrate.ts'
-import type { openDatabase } from './database/open.ts'
+import type { openDatabase, OpenedDatabase } from './database/open.ts'
 import { EventFeed } from './events/feed.ts'
 import type { createJobs, Jobs } from './jobs.ts'
 import { createRateLimiter, type RateLimiter } from './limits/rate-limiter.ts'
@@ -31,7 +30,8 @@ export interface App extends Changes {
   readonly requestIds: RequestIds
   readonly metrics: Metrics
   readonly now: () => Date
-  readonly db: Database
+  readonly db: OpenedDatabase
+  readonly storage: Pick<KeyOptions, 'dataDir' | 'secretKey'>
   /** The feed runs only in a server, not in a command. */
   readonly feed: EventFeed
   readonly jobs: Jobs
@@ -64,6 +64,9 @@ export type CreatePluginContext = (
   call?: PluginCallOptions,
 ) => PluginContext
 
+/** The parts of an app that exist before its database is migrated. */
+export type UnmigratedApp = Pick<App, 'config' | 'log' | 'now' | 'db' | 'storage'>
+
 const STOP_TIMEOUT_MS = 5 * SECOND
 
 /** What the platform is given by the layers above it. */
@@ -72,6 +75,7 @@ export interface AppParts {
   readonly plugins: readonly Plugin[]
   readonly createPluginContext: CreatePluginContext
   readonly reloadActor: ReloadActor
+  readonly beforeUpgrade: (app: UnmigratedApp) => Promise<void>
   readonly openDatabase: typeof openDatabase
   readonly createJobs: typeof createJobs
 }
@@ -92,7 +96,10 @@ export async function openApp(
   const db = await parts.openDatabase(options, log, cleanup)
   const getApp = (): App => app
   const plugins = createPluginHost(chosen, (plugin, call) => parts.createPluginContext(getApp, plugin, call))
-  await migrate(db, [await loadCoreMigrations(), ...pluginMigrations(chosen)])
+  const storage = { dataDir: options.dataDir, secretKey: options.secretKey }
+  await migrate(db, [await loadCoreMigrations(), ...pluginMigrations(chosen)], () =>
+    parts.beforeUpgrade({ config, log, now, db, storage }),
+  )
   const vault = await openVault(db, options)
 
   for (const plugin of chosen) {
@@ -115,6 +122,7 @@ export async function openApp(
     metrics,
     now,
     db,
+    storage,
     feed,
     jobs,
     plugins,

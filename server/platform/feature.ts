@@ -1,5 +1,5 @@
 import type { z } from 'zod'
-import type { App } from './app.ts'
+import type { App, UnmigratedApp } from './app.ts'
 import type { Loop } from './background.ts'
 import type { Reader } from './events/readers.ts'
 import type { SchemaPart } from './graphql/builder.ts'
@@ -13,6 +13,8 @@ export interface Feature<Settings extends z.ZodRawShape = z.ZodRawShape> {
   readonly settings?: Settings
   /** Stops the start by throwing if settings that are each valid do not fit each other or the plugins. */
   readonly checkSettings?: (app: App) => void
+  /** Runs before migrations change a database that Muster has used. If it throws, none is applied. */
+  readonly beforeUpgrade?: (app: UnmigratedApp) => Promise<void>
   /** Runs once when a server or a command opens Muster for work, after the migrations. */
   readonly setUp?: (app: App) => Promise<void>
   /** Its types and fields of the GraphQL API. */

@@ -1,5 +1,7 @@
 import { createCipheriv, createDecipheriv, hash, hkdfSync, randomBytes, randomUUID } from 'node:crypto'
 import { link, readFile, rm, writeFile } from 'node:fs/promises'
+import { dirname } from 'node:path'
+import { findFolderOwner, setFileOwner } from './data-folder.ts'
 import { hasCode } from './errors.ts'
 
 export const randomSecret = (bytes = 32): string => randomBytes(bytes).toString('base64url')
@@ -7,7 +9,7 @@ export const randomSecret = (bytes = 32): string => randomBytes(bytes).toString(
 /** Hashes a random secret. Such a secret is too long to guess, so it needs neither salt nor stretching. */
 export const hashSecret = (secret: string): string => hash('sha256', secret, 'base64url')
 
-/** Reads a secret from a file, and creates the file if it is missing. Racing processes all get the same secret. */
+/** Reads a secret from a file in the data folder, which it creates if need be. Racing processes get the same secret. */
 export async function readOrCreateSecretFile(path: string): Promise<string> {
   const read = async () => (await readFile(path, 'utf8')).trim()
   try {
@@ -16,13 +18,14 @@ export async function readOrCreateSecretFile(path: string): Promise<string> {
     if (!hasCode(error, 'ENOENT')) throw error
   }
   const tempPath = `${path}.${randomUUID()}`
-  await writeFile(tempPath, `${randomSecret()}\n`, { mode: 0o600, flush: true })
   try {
+    await writeFile(tempPath, `${randomSecret()}\n`, { mode: 0o600, flush: true })
+    await setFileOwner(tempPath, await findFolderOwner(dirname(path)))
     await link(tempPath, path)
   } catch (error) {
     if (!hasCode(error, 'EEXIST')) throw error
   } finally {
-    await rm(tempPath)
+    await rm(tempPath, { force: true })
   }
   return read()
 }

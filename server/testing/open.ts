@@ -22,8 +22,15 @@ export async function openForTests(
   const logs: LogEntry[] = []
   const muster = await openMuster(
     {
-      // A sweep by the real clock would land in some test at random.
-      config: { port: 0, ...config, smartGroups: { sweepSchedule: ON_LEAP_DAYS, ...config?.smartGroups } },
+      config: {
+        port: 0,
+        ...config,
+        // A sweep by the real clock would land in some test at random.
+        smartGroups: { sweepSchedule: ON_LEAP_DAYS, ...config?.smartGroups },
+        // A test's data needs no backups, and its result must not depend on the machine's disk.
+        backups: { enabled: false, ...config?.backups },
+        disk: { minFreeMegabytes: 0, ...config?.disk },
+      },
       secretKey: SECRET_KEY,
       logStream: { write: (line) => void logs.push(JSON.parse(line)) },
       ...options,

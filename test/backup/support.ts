@@ -33,13 +33,17 @@ export async function restoreFromFile(
   return { databaseUrl, notes: await restoreBackup(db, plan) }
 }
 
-/** Every row of every table, and every index and constraint, read without the code that makes backups. */
+/**
+ * Every row of every table, and every index and constraint, read without the code that makes backups. It leaves out
+ * the entries that restores add to the audit log.
+ */
 export async function dumpDatabase(url: string) {
   const own = `~ '^(public|plugin_.*)$'`
   const rows = await execute(
     url,
     `SELECT schemaname || '.' || tablename AS name, query_to_xml(format(
-       'SELECT t::text FROM %I.%I t ORDER BY t::text COLLATE "C"', schemaname, tablename), false, false, '')::text AS value
+       'SELECT t::text FROM %I.%I t WHERE %s ORDER BY t::text COLLATE "C"', schemaname, tablename,
+       CASE tablename WHEN 'audit_log' THEN $$action <> 'muster restore'$$ ELSE 'true' END), false, false, '')::text AS value
      FROM pg_tables WHERE schemaname ${own} AND tablename <> '_prisma_migrations'
      UNION ALL SELECT 'index ' || schemaname || '.' || indexname, indexdef FROM pg_indexes WHERE schemaname ${own}
      UNION ALL SELECT 'constraint ' || conrelid::regclass || '.' || conname, pg_get_constraintdef(oid)

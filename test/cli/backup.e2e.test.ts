@@ -35,6 +35,7 @@ test('an installation moves with its key from the embedded database to one of an
   })
   expect(existsSync(old.dataDir)).toBe(false)
   await runForOutput(['user', 'create', 'ada'], old)
+  await writeFile(join(old.cwd, 'muster.config.mjs'), `import 'a-package-that-is-gone'`)
   expect(await runForOutput(['backup', file], old)).toContain('It holds the secret key')
   expect(old.isDatabaseUp()).toBe(false)
 

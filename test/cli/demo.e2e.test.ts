@@ -1,4 +1,4 @@
-import { readdir } from 'node:fs/promises'
+import { readdir, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { DEMO_QUERIES } from '../../server/demo/queries.ts'
@@ -8,7 +8,9 @@ import { scratchFolder } from '../support/scratch.ts'
 
 test('the demo keeps to its own folder, answers each of its queries, and starts again', async () => {
   const here = { cwd: await scratchFolder(), env: { DATABASE_URL: 'not for the demo' } }
-  await (await serveMuster(here, '--demo')).stop()
+  await writeFile(join(here.cwd, 'muster.config.mjs'), 'export default {')
+  const first = await serveMuster({ ...here, env: { ...here.env, MUSTER_CONFIG: 'missing.ts' } }, '--demo')
+  expect((await first.stop()).stderr).toContain('missing.ts does not exist.\nThe demo goes on without')
   const { url, password, output } = await serveMuster(here, '--demo')
   const admin = new Client(url)
   await admin.mutate('login', { identifier: 'admin', password })
@@ -31,4 +33,5 @@ test('the demo keeps to its own folder, answers each of its queries, and starts 
     services: [{ hasAccess: true }],
   })
   expect(await readdir(join(here.cwd, 'muster-data'))).toEqual(['demo'])
+  expect(await readdir(join(here.cwd, 'muster-data', 'demo'))).not.toContain('backups')
 })

@@ -1,7 +1,7 @@
 import { writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { runMuster } from '../support/cli.ts'
+import { runMuster, spawnMuster } from '../support/cli.ts'
 import { scratchFolder } from '../support/scratch.ts'
 
 async function withConfig(text: string, ...args: string[]) {
@@ -19,10 +19,19 @@ test('a broken configuration stops commands, but neither help nor the version', 
   expect(await withConfig('export default {', '--version')).toMatchObject({
     code: 0,
     stdout: expect.stringMatching(/^\d+\.\d+\.\d+\n$/),
-    stderr: expect.stringContaining('Cannot load the configuration'),
+    stderr: '',
   })
   expect(await withConfig('export default {', 'token', 'create', '--', '--help')).toMatchObject({
     code: 1,
     stderr: expect.stringContaining('Mend the configuration first.'),
   })
+})
+
+test('a password is hashed without the configuration', async () => {
+  const command = spawnMuster(['hash-password'], {
+    cwd: await scratchFolder(),
+    env: { MUSTER_CONFIG: 'missing.ts' },
+  })
+  command.child.stdin.end('sesame\n')
+  expect(await command.ended).toEqual({ code: 0, stdout: expect.stringMatching(/^\$argon2id\$/), stderr: '' })
 })

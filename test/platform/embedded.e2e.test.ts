@@ -1,5 +1,5 @@
 import { spawn } from 'node:child_process'
-import { mkdir, readFile, rename, stat, writeFile } from 'node:fs/promises'
+import { mkdir, readFile, rename, stat, utimes, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import pg from 'pg'
 import { expect, onTestFinished, test } from 'vitest'
@@ -83,7 +83,7 @@ test('a server brings its database back when that is killed, and holds on to it'
   expect(here.isDatabaseUp()).toBe(false)
 })
 
-test('a stale lock file is no obstacle, even when its process number belongs to another by now', async () => {
+test('a stale lock file is no obstacle, even when it is empty or its process number belongs to another by now', async () => {
   const { database, dataDir, lockFile, isDatabaseUp } = await runningDatabase()
   await execute(database.url, 'CREATE TABLE kept AS SELECT 1 AS one')
   const lock = await readFile(lockFile, 'utf8')
@@ -92,8 +92,10 @@ test('a stale lock file is no obstacle, even when its process number belongs to 
   const bystander = spawn('sleep', ['600'], { uid, gid, cwd: '/' })
   onTestFinished(() => void bystander.kill())
 
-  for (const pid of [2 ** 22 + 1, bystander.pid]) {
-    await writeFile(lockFile, lock.replace(/^\d+/, String(pid)))
+  const naming = (pid?: number) => lock.replace(/^\d+/, String(pid))
+  for (const text of [naming(2 ** 22 + 1), naming(bystander.pid), '']) {
+    await writeFile(lockFile, text)
+    await utimes(lockFile, 0, 0)
     const again = await useEmbeddedDatabase(dataDir)
     expect(await execute(again.url, 'TABLE kept')).toEqual([{ one: 1 }])
     await again.release()

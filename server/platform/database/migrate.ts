@@ -116,10 +116,26 @@ export async function applyMigrations(tx: Db, set: MigrationSet): Promise<number
   return pending.length
 }
 
-/** Applies the pending migrations of all sets in one transaction. Processes that start together wait in line. */
-export async function migrate(db: Database, sets: readonly MigrationSet[]): Promise<void> {
+/** Says whether a database that Muster has used before has pending migrations. */
+async function isUpgrade(tx: Db, sets: readonly MigrationSet[]): Promise<boolean> {
+  let pending = 0
+  for (const set of sets)
+    pending += pendingMigrations(set, await listAppliedMigrations(tx, set.schema)).length
+  return pending > 0 && (await listAppliedMigrations(tx)).length > 0
+}
+
+/**
+ * Applies the pending migrations of all sets in one transaction. Processes that start together wait in line, so
+ * only one of them calls `beforeUpgrade`.
+ */
+export async function migrate(
+  db: Database,
+  sets: readonly MigrationSet[],
+  beforeUpgrade?: () => Promise<void>,
+): Promise<void> {
   await db.transaction(async (tx) => {
     await lockMigrations(tx)
+    if (await isUpgrade(tx, sets)) await beforeUpgrade?.()
     for (const set of sets) await applyMigrations(tx, set)
   })
 }

@@ -25,7 +25,7 @@ function createReadinessHandler(app: App): RequestHandler {
   async function findNotReadyReason(): Promise<string | undefined> {
     const rows = app.phase === 'serving' ? await queryReadOnly().catch(() => undefined) : undefined
     if (app.phase !== 'serving') return `The server is ${app.phase}.`
-    if (!rows) return 'The database does not answer.'
+    if (!rows) return (await app.db.embedded?.describeOutage()) ?? 'The database does not answer.'
     if (rows[0]?.[0] === 'on') return 'The database is read-only.'
     return app.feed.isFailing ? 'The event log cannot be followed.' : undefined
   }

@@ -86,13 +86,17 @@ describeConsole("the console's frame", (open) => {
       }),
       webConsole({ pages: { login: '/own/login' } }),
     ]
-    const server = await startServer({ config: { plugins } })
+    const server = await startServer({ config: { plugins, backups: { enabled: true } } })
     const community = createCommunityBuilder(server)
     const first = await open(server, { as: 'root' })
     expect(await first.getByRole('link', { name: 'See the next steps' }).getAttribute('href')).toBe('/admin')
     await follow(first, 'See the next steps')
     await follow(first, 'A check fails: own · server')
     await heading(first, 'Plugins')
+    await first
+      .getByText('The last backup is 0 minutes old.')
+      .or(first.getByText('no automatic backup yet'))
+      .waitFor()
     await first.close()
     const ada = await community.user('ada', ['home'])
     const page = await open(server, { as: 'ada', path: '/healthz' })

@@ -13,11 +13,11 @@ import {
   stat,
   writeFile,
 } from 'node:fs/promises'
-import { createServer } from 'node:net'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
+import { isDiskFullError } from '../../disk-space.ts'
 import { hasCode, errorMessage, SetupError } from '../../errors.ts'
-import { listeningPort } from '../../network.ts'
+import { SECOND } from '../../time.ts'
 import type { PostgresInstallation } from './installation.ts'
 
 export const SUPERUSER = 'muster'
@@ -82,12 +82,14 @@ export async function createCluster(
   }
 }
 
-async function findFreePort(): Promise<number> {
-  const server = createServer().listen(0, '127.0.0.1')
-  await once(server, 'listening')
-  const port = listeningPort(server)
-  await once(server.close(), 'close')
-  return port
+/**
+ * A crash can leave the pid file empty, and PostgreSQL then refuses to start for ever. A server that is starting has
+ * an empty file only for an instant.
+ */
+async function removeEmptyPidFile(cluster: string): Promise<void> {
+  const file = join(cluster, 'postmaster.pid')
+  const found = await stat(file).catch(() => undefined)
+  if (found?.size === 0 && Date.now() - found.mtimeMs > 3 * SECOND) await rm(file, { force: true })
 }
 
 /** Starts a server that outlives this process. The server exits at once if the cluster already has a server. */
@@ -95,12 +97,12 @@ export async function launchServer(
   cluster: string,
   logFile: string,
   installation: PostgresInstallation,
-  port?: number,
+  port: number,
 ) {
   await chownToAccount(cluster, installation)
   const { path, options } = buildSpawnContext(cluster, installation)
   const settings = {
-    port: port ?? (await findFreePort()),
+    port,
     listen_addresses: '127.0.0.1',
     unix_socket_directories: '',
     log_checkpoints: 'off',
@@ -108,17 +110,22 @@ export async function launchServer(
     log_error_verbosity: 'terse',
   }
   const flags = Object.entries(settings).flatMap(([name, value]) => ['-c', `${name}=${value}`])
+  await removeEmptyPidFile(cluster)
   const pidFile = await readPidFile(cluster)
   // If the pid file names any live process, PostgreSQL assumes that another server is running, unless this variable
   // names the same process.
   const stalePidOverride =
     pidFile && !(await isRunningIn(cluster, pidFile.pid)) ? { PG_GRANDPARENT_PID: String(pidFile.pid) } : {}
-  await using log = await open(logFile, 'a', 0o600)
+  await using log = await open(logFile, 'a', 0o600).catch((error: unknown) => {
+    if (!isDiskFullError(error)) throw error
+    return undefined
+  })
+  const output = log?.fd ?? 'ignore'
   const child = spawn(join(installation.bin, 'postgres'), ['-D', path, ...flags], {
     ...options,
     env: { ...options.env, ...stalePidOverride },
     detached: true,
-    stdio: ['ignore', log.fd, log.fd],
+    stdio: ['ignore', output, output],
   })
   await once(child, 'spawn')
   child.unref()

@@ -1,42 +1,31 @@
-import type { ChildProcess } from 'node:child_process'
 import { existsSync } from 'node:fs'
-import { readFile } from 'node:fs/promises'
+import { access, constants, readFile } from 'node:fs/promises'
 import { join } from 'node:path'
-import { setTimeout as sleep } from 'node:timers/promises'
-import pg from 'pg'
-import { hasCode, errorMessage, SetupError } from '../../errors.ts'
+import { findFolderOwner } from '../../data-folder.ts'
+import { errorMessage, hasCode, SetupError } from '../../errors.ts'
+import { silentLog, type Log } from '../../log.ts'
 import { readOrCreateSecretFile } from '../../secrets.ts'
-import { MINUTE, SECOND } from '../../time.ts'
-import { LOCKS } from '../locks.ts'
-import { createCluster, launchServer, findRunningServer, SUPERUSER } from './cluster.ts'
-import { getEmbeddedMajorVersion, findPostgresInstallation } from './installation.ts'
+import { pause, SECOND } from '../../time.ts'
+import { createCluster } from './cluster.ts'
+import { findInstallationForInit, getEmbeddedMajorVersion } from './installation.ts'
+import { buildEmbeddedUrl, connectOrLaunch, releaseLease, type Lease, type ServerOptions } from './lease.ts'
+import { findOutageCause, readLogTail } from './outage.ts'
+import { saveDatabasePort } from './port.ts'
 
-const POLL_MS = 25
-const START_STOP_TIMEOUT_MS = 2 * MINUTE
-const MAX_LAUNCHES = 6
-const WRONG_PASSWORD = '28P01'
+const MIN_RETRY_DELAY_MS = 250
+const MAX_RETRY_DELAY_MS = 10 * SECOND
+/** PostgreSQL logs the cause of a crash a moment before its clients notice the crash. */
+const CRASH_NOTICE_MS = 5 * SECOND
 
-interface EmbeddedDatabase {
+export interface EmbeddedDatabase {
   readonly url: string
+  /** The folder of PostgreSQL's files. */
+  readonly cluster: string
+  /** Says why the server is down, or returns undefined while it is up. */
+  describeOutage(): Promise<string | undefined>
   /** Releases the server, and stops it unless another process is still using it. */
   release(): Promise<void>
 }
-
-interface ServerOptions {
-  readonly cluster: string
-  readonly logFile: string
-  readonly password: string
-}
-
-/** A connection that has the shared lock, and the server that it is connected to. */
-interface Lease {
-  readonly client: pg.Client
-  readonly pid: number
-  readonly port: number
-}
-
-const buildUrl = (password: string, port: number) =>
-  `postgresql://${SUPERUSER}:${password}@127.0.0.1:${port}/postgres`
 
 const versionFile = (dataDir: string) => join(dataDir, 'postgres', 'PG_VERSION')
 
@@ -53,102 +42,109 @@ async function assertSameMajorVersion(dataDir: string): Promise<void> {
   )
 }
 
+/** A cluster that cannot be entered would otherwise look like no cluster at all. */
+async function assertCanEnter(cluster: string): Promise<void> {
+  await access(cluster, constants.X_OK).catch((error: unknown) => {
+    if (!hasCode(error, 'EACCES')) return
+    throw new SetupError(
+      `This account may not enter ${cluster}. Run Muster as the owner of the data folder. If this is that ` +
+        'account, give it the whole data folder again with `chown -R`.',
+    )
+  })
+}
+
+async function takeFirstLease(options: ServerOptions): Promise<Lease> {
+  const startedAt = Date.now()
+  const lease = await connectOrLaunch(options)
+  if (lease) return lease
+  const cause = await findOutageCause(options, startedAt)
+  const lastLines = (await readLogTail(options.logFile)).slice(-4).join('\n')
+  throw new SetupError(
+    `The embedded PostgreSQL did not start. ${cause ? `${cause} ` : ''}${options.logFile} ends with:\n${lastLines}`,
+  )
+}
+
+/**
+ * Takes a new lease whenever the current one is lost, and tries for as long as that takes. PostgreSQL drops every
+ * connection when one of its processes is killed or the disk is full, and may itself be killed.
+ */
+function keepRunning(options: ServerOptions, first: Lease, log: Log): EmbeddedDatabase {
+  const { port } = first
+  const released = new AbortController()
+  let downSince: number | undefined
+
+  async function describeOutage(): Promise<string | undefined> {
+    if (downSince === undefined) return undefined
+    const cause = (await findOutageCause(options, downSince)) ?? 'Its process has ended or does not answer.'
+    return `The embedded PostgreSQL is down. ${cause} Muster keeps trying to start it.`
+  }
+
+  async function renew(): Promise<Lease | undefined> {
+    downSince = Date.now() - CRASH_NOTICE_MS
+    let lastError: unknown
+    let lastReport: string | undefined
+    for (let failures = 0; !released.signal.aborted; failures++) {
+      // An outage can last for days, so only a new cause is logged.
+      const message = await describeOutage()
+      const report = `${message} ${errorMessage(lastError)}`
+      if (report !== lastReport) log.error({ err: lastError, logFile: options.logFile }, message)
+      lastReport = report
+
+      if (failures > 0)
+        await pause(Math.min(MIN_RETRY_DELAY_MS * 2 ** failures, MAX_RETRY_DELAY_MS), released.signal)
+      lastError = undefined
+      const lease = await connectOrLaunch(options, { port, stop: released.signal }).catch(
+        (error: unknown) => void (lastError = error),
+      )
+      if (!lease) continue
+      downSince = undefined
+      log.info('The embedded PostgreSQL is running again')
+      return renewOnLoss(lease)
+    }
+    return undefined
+  }
+
+  function renewOnLoss(lease: Lease): Lease {
+    void lease.lost.then(() => {
+      if (!released.signal.aborted) latest = renew()
+    })
+    return lease
+  }
+
+  let latest: Promise<Lease | undefined> = Promise.resolve(renewOnLoss(first))
+  return {
+    url: buildEmbeddedUrl(options.password, port),
+    cluster: options.cluster,
+    describeOutage,
+    async release() {
+      released.abort()
+      const lease = await latest
+      if (lease) await releaseLease(lease, options.cluster)
+    },
+  }
+}
+
 /**
  * Connects to the data folder's PostgreSQL server, and creates and starts the server if needed. Every process that
  * uses the server takes a shared lock in it, and the last process to leave stops the server. A killed process
  * leaves the server running, and the next process takes it over.
  */
-export async function useEmbeddedDatabase(dataDir: string): Promise<EmbeddedDatabase> {
+export async function useEmbeddedDatabase(dataDir: string, log = silentLog()): Promise<EmbeddedDatabase> {
   const cluster = join(dataDir, 'postgres')
   const logFile = join(dataDir, 'postgres.log')
   const passwordFile = join(dataDir, 'postgres.password')
+  await assertCanEnter(cluster)
   const isNew = !hasEmbeddedDatabase(dataDir)
   if (!isNew) await assertSameMajorVersion(dataDir)
   if (!isNew && !existsSync(passwordFile)) {
     throw new SetupError(`${passwordFile} is missing. Restore it from a backup of the data folder.`)
   }
+  const owner = await findFolderOwner(dataDir)
   const password = await readOrCreateSecretFile(passwordFile)
-  if (isNew) await createCluster(cluster, password, await findPostgresInstallation())
+  if (isNew) await createCluster(cluster, password, await findInstallationForInit(owner))
 
-  const options = { cluster, logFile, password }
-  const first = await connectOrLaunch(options)
-  let current: Promise<Lease | undefined> = Promise.resolve(first)
-  let isReleased = false
-  // PostgreSQL drops every connection when one of its processes is killed, and may itself be killed.
-  const renewOnLoss = (lease: Lease) => {
-    lease.client.once('end', () => {
-      // If the server does not come back, every query reports that, so the error can be ignored here.
-      if (!isReleased) current = connectOrLaunch(options, first.port).then(renewOnLoss, () => undefined)
-    })
-    return lease
-  }
-  renewOnLoss(first)
-
-  return {
-    url: buildUrl(password, first.port),
-    async release() {
-      isReleased = true
-      const lease = await current
-      if (lease) await releaseLease(lease, cluster)
-    },
-  }
-}
-
-async function connectOrLaunch({ cluster, logFile, password }: ServerOptions, port?: number): Promise<Lease> {
-  const deadline = Date.now() + START_STOP_TIMEOUT_MS
-  let child: ChildProcess | undefined
-  let launches = 0
-  while (Date.now() < deadline) {
-    const server = await findRunningServer(cluster)
-    const client = server ? await takeLease(buildUrl(password, server.port)) : 'absent'
-    if (server && typeof client === 'object') return { client, ...server }
-
-    const isLaunching = child?.exitCode === null && child.signalCode === null
-    if (client === 'absent' && !isLaunching) {
-      if (launches === MAX_LAUNCHES) break
-      // A launch fails when another process has won the race, or when an earlier server is still shutting down.
-      await sleep(POLL_MS * 10 * launches++)
-      child = await launchServer(cluster, logFile, await findPostgresInstallation(), port)
-    }
-    await sleep(POLL_MS)
-  }
-  const lastLines = (await readFile(logFile, 'utf8')).trimEnd().split('\n').slice(-4).join('\n')
-  throw new SetupError(`The embedded PostgreSQL did not start. ${logFile} ends with:\n${lastLines}`)
-}
-
-async function takeLease(url: string): Promise<pg.Client | 'busy' | 'absent'> {
-  const client = new pg.Client({ connectionString: url, ssl: false, connectionTimeoutMillis: 5 * SECOND })
-  // A lost connection also emits `end`, and the lease is renewed then.
-  client.on('error', () => undefined)
-  try {
-    await client.connect()
-    await client.query('SELECT pg_advisory_lock_shared($1)', [LOCKS.embeddedServer])
-    return client
-  } catch (error) {
-    await client.end()
-    if (hasCode(error, WRONG_PASSWORD)) {
-      throw new SetupError(
-        `The embedded PostgreSQL refused the data folder's password: ${errorMessage(error)}`,
-      )
-    }
-    return error instanceof pg.DatabaseError ? 'busy' : 'absent'
-  }
-}
-
-async function releaseLease({ client, pid }: Lease, cluster: string): Promise<void> {
-  try {
-    // The lock is released first, so that when two processes leave together, at least one finds that it is alone.
-    await client.query('SELECT pg_advisory_unlock_shared($1)', [LOCKS.embeddedServer])
-    const { rows } = await client.query<{ alone: boolean }>('SELECT pg_try_advisory_lock($1) AS alone', [
-      LOCKS.embeddedServer,
-    ])
-    if (!rows[0]?.alone) return
-    process.kill(pid, 'SIGINT')
-    const deadline = Date.now() + START_STOP_TIMEOUT_MS
-    while ((await findRunningServer(cluster))?.pid === pid && Date.now() < deadline) await sleep(POLL_MS)
-  } catch {
-    // The server is gone already.
-  } finally {
-    await client.end()
-  }
+  const options = { dataDir, cluster, logFile, password, owner }
+  const first = await takeFirstLease(options)
+  await saveDatabasePort(dataDir, first.port)
+  return keepRunning(options, first, log)
 }

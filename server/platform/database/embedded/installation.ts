@@ -5,6 +5,7 @@ import { createRequire } from 'node:module'
 import { basename, dirname, join } from 'node:path'
 import { promisify } from 'node:util'
 import { z } from 'zod'
+import type { SystemAccount } from '../../data-folder.ts'
 import { hasCode, errorMessage, SetupError } from '../../errors.ts'
 import { readPackageVersion } from '../../package-root.ts'
 
@@ -13,11 +14,6 @@ const exec = promisify(execFile)
 const SHARED_COPY_FOLDER = '/var/cache/muster'
 const SYSTEM_ACCOUNT_NAMES = ['muster', 'postgres', 'nobody']
 
-interface SystemAccount {
-  readonly uid: number
-  readonly gid: number
-}
-
 /** Where PostgreSQL's programs are, and which system account runs them. */
 export interface PostgresInstallation {
   readonly bin: string
@@ -25,18 +21,30 @@ export interface PostgresInstallation {
   readonly account?: SystemAccount
 }
 
-export async function findPostgresInstallation(): Promise<PostgresInstallation> {
+/** Under root, PostgreSQL runs as the `owner` of the data folder, or as a system account if the folder is root's. */
+export async function findPostgresInstallation(owner?: SystemAccount): Promise<PostgresInstallation> {
   const packageFolder = findBinaryPackage()
   await restoreLinks(packageFolder)
   const bin = join(packageFolder, 'native', 'bin')
   if (process.getuid?.() !== 0) return { bin }
 
-  const account = await findUnprivilegedAccount()
+  const account = owner ?? (await findUnprivilegedAccount())
   const isReachable = await exec(join(bin, 'postgres'), ['--version'], { ...account, cwd: '/' }).then(
     () => true,
     () => false,
   )
   return { account, bin: isReachable ? bin : join(await ensureSharedCopy(packageFolder), 'bin') }
+}
+
+/**
+ * initdb refuses an account that has no name, such as the owner of a container's volume. A system account then
+ * creates the cluster, and the first launch gives it to the owner.
+ */
+export async function findInstallationForInit(
+  owner: SystemAccount | undefined,
+): Promise<PostgresInstallation> {
+  const name = owner && (await exec('id', ['-un', String(owner.uid)]).catch(() => undefined))
+  return findPostgresInstallation(name ? owner : undefined)
 }
 
 export const getEmbeddedMajorVersion = (): number =>

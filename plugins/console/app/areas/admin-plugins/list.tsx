@@ -1,5 +1,6 @@
 import { sortBy } from 'es-toolkit'
 import { RotateCw } from 'lucide-react'
+import type { ReactNode } from 'react'
 import { graphql, type ResultOf } from '../../api/graphql.ts'
 import { useQuery } from '../../api/query.ts'
 import { usePluginText } from '../../i18n/plugins.ts'
@@ -44,20 +45,23 @@ const Health = graphql(`
   }
 `)
 
-interface Props {
-  readonly plugin: ResultOf<typeof Plugins>['plugins'][number]
-  readonly checks: ResultOf<typeof Health>['health']
+type Checks = ResultOf<typeof Health>['health']
+
+interface HealthCardProps {
+  readonly title: string
+  readonly description: string
+  readonly checks: Checks
+  readonly children?: ReactNode
 }
 
-function PluginCard({ plugin, checks }: Props) {
+function HealthCard({ title, description, checks, children }: HealthCardProps) {
   const t = useTexts(texts)
   const pluginText = usePluginText()
   const isHealthy = checks.every((check) => check.isHealthy)
-  const kinds: Record<string, string | undefined> = t.kinds
   return (
     <Card
-      title={pluginText(plugin.title)}
-      description={pluginText(plugin.description)}
+      title={title}
+      description={description}
       actions={
         checks.length > 0 && (
           <Badge tone={isHealthy ? 'success' : 'danger'}>{isHealthy ? t.healthy : t.unhealthy}</Badge>
@@ -69,6 +73,22 @@ function PluginCard({ plugin, checks }: Props) {
           {pluginText(message)}
         </Notice>
       ))}
+      {children}
+    </Card>
+  )
+}
+
+interface Props {
+  readonly plugin: ResultOf<typeof Plugins>['plugins'][number]
+  readonly checks: Checks
+}
+
+function PluginCard({ plugin, checks }: Props) {
+  const t = useTexts(texts)
+  const pluginText = usePluginText()
+  const kinds: Record<string, string | undefined> = t.kinds
+  return (
+    <HealthCard title={pluginText(plugin.title)} description={pluginText(plugin.description)} checks={checks}>
       {plugin.menuEntries.length > 0 && (
         <div className="small">
           <p className="note">{t.menu}</p>
@@ -98,7 +118,7 @@ function PluginCard({ plugin, checks }: Props) {
           ))}
         </dl>
       </details>
-    </Card>
+    </HealthCard>
   )
 }
 
@@ -108,6 +128,7 @@ export default function PluginList() {
   const health = useQuery(Health, {})
   const getChecks = ({ id }: { id: string }) =>
     health.data?.health.filter(({ pluginId }) => pluginId === id) ?? []
+  const ownChecks = getChecks({ id: 'muster' })
   return (
     <>
       <PageHeader
@@ -123,6 +144,7 @@ export default function PluginList() {
       <Loaded query={query}>
         {({ plugins }) => (
           <div className="columns">
+            {ownChecks.length > 0 && <HealthCard title="Muster" description={t.server} checks={ownChecks} />}
             {sortBy(plugins, [(plugin) => Number(getChecks(plugin).every(({ isHealthy }) => isHealthy))]).map(
               (plugin) => (
                 <PluginCard key={plugin.id} plugin={plugin} checks={getChecks(plugin)} />

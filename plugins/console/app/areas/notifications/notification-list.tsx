@@ -76,6 +76,8 @@ const APPEARANCES: Readonly<Record<string, { icon: LucideIcon; tone: Tone; href?
   additions_held: { icon: Hand, tone: 'warning', href: '/admin/holds' },
   sync_held: { icon: Hand, tone: 'warning', href: '/admin/holds' },
   hold_reminder: { icon: Hand, tone: 'warning', href: '/admin/holds' },
+  disk_space_low: { icon: TriangleAlert, tone: 'danger', href: '/admin/plugins' },
+  backup_failed: { icon: TriangleAlert, tone: 'danger', href: '/admin/plugins' },
   alt_removal_requested: { icon: Inbox, tone: 'info', href: '/admin/requests/alts' },
   alt_removal_approved: { icon: Check, tone: 'success', href: '/characters' },
   alt_removal_rejected: { icon: X, tone: 'danger', href: '/characters' },

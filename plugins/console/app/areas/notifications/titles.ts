@@ -43,6 +43,8 @@ const RUSSIAN_TITLES: readonly RussianTitle[] = [
     'Заявка на удаление персонажа $1 отклонена',
   ],
   ['login_method_added', /^Your account has a new way to log in$/, 'Добавлен новый способ входа'],
+  ['disk_space_low', /^The disk is nearly full$/, 'На диске заканчивается место'],
+  ['backup_failed', /^The daily backup failed$/, 'Не удалось создать ежедневную резервную копию'],
   ['character_lost', /^(.+) was removed$/, 'Персонаж $1 убран'],
   ['service_account_removed', /^Your (.+) account was removed$/, 'Ваша учётная запись в $1 удалена'],
   ['service_password_needed', /^Your (.+) account needs a new password$/, 'Для $1 нужен новый пароль'],
