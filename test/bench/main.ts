@@ -19,6 +19,7 @@ import {
 import { measureStartup } from './idle.ts'
 import { createCredentials, measureQueryRate, subscribe } from './load.ts'
 import * as measure from './measures.ts'
+import { measureLargeEdits } from './writes.ts'
 
 const ms = (value: number) => `${Math.round(value).toLocaleString('en')} ms`
 const perSecond = (value: number) => `${Math.round(value).toLocaleString('en')}/s`
@@ -65,7 +66,7 @@ const PARTS = {
     await using bench = await setUp(environment, 100_000)
     const { community, server, floor, compareWithFloor } = bench
     const one = (sweepOfOne = median(await measure.sweeps(community, server, 5)))
-    report('Sweep with no change', ms(one), `${compareWithFloor(one)}; target 6 ×`, one <= 6 * floor)
+    report('Sweep with no change', ms(one), `${compareWithFloor(one)}; target 4 ×`, one <= 4 * floor)
     const requests = await measure.requestsDuringSweeps(community, server)
     report(
       'API during sweeps, p99',
@@ -77,8 +78,8 @@ const PARTS = {
     report(
       'Character moves → subscriber, p95',
       ms(live),
-      `median ${ms(median(updates))}; target 100 ms`,
-      live <= 100,
+      `median ${ms(median(updates))}; target 25 ms`,
+      live <= 25,
     )
     const twenty = median(await measure.sweepsOfTwenty(community, server))
     report(
@@ -87,6 +88,31 @@ const PARTS = {
       `${compareWithFloor(twenty)}, ${times(twenty, one)} one; target 4 ×`,
       twenty <= 4 * one,
     )
+  },
+
+  async audits(environment: BenchEnvironment) {
+    await using bench = await setUp(environment, 100_000)
+    const { community, server, id, compareWithFloor } = bench
+    const audit = median(await measure.auditsByOutcome(community, server, id))
+    report(
+      'Audit by outcome, with the total count',
+      ms(audit),
+      `${compareWithFloor(audit)}; target 1,000 ms`,
+      audit <= 1000,
+    )
+    const previews = await measure.previews(community, server, id)
+    const first = median(previews.map((each) => each.first))
+    report('Preview, adding 35,040', ms(first), `${compareWithFloor(first)}; target 1,000 ms`, first <= 1000)
+    report('Its next page', ms(median(previews.map((each) => each.next))), '')
+  },
+
+  async writes(environment: BenchEnvironment) {
+    await using community = await createCommunity(environment, 100_000)
+    await using server = await startServer(community)
+    console.log('The longest wait of another write during each edit:')
+    for await (const { name, total, longestWait } of measureLargeEdits(community, server)) {
+      report(name, ms(longestWait), `the edit took ${ms(total)}; target 500 ms`, longestWait <= 500)
+    }
   },
 
   async million(environment: BenchEnvironment) {

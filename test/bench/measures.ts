@@ -158,3 +158,38 @@ export async function serviceSync({ databaseUrl, users }: Community, server: Ser
     )
   })
 }
+
+/** First pages of an audit of everyone who fails, each with the total count. */
+export async function auditsByOutcome({ users }: Community, { admin }: Server, id: string) {
+  const query = `query ($id: ID) { smartGroup(id: $id) { audit(of: EVERYONE, outcomes: [FAIL]) {
+    totalCount nodes { user { username } filters { outcome message } } } } }`
+  const failing = range(users).filter((i) => !passes(i)).length
+  return repeat(5, () =>
+    timed(async () => {
+      const { totalCount, nodes } = (await admin.query(query, { id })).smartGroup.audit
+      assert.deepEqual([totalCount, nodes.length], [failing, 100])
+    }),
+  )
+}
+
+/** Previews of a new group with the rule of an existing one, and then their second pages. */
+export async function previews(community: Community, { admin }: Server, id: string) {
+  const query = `query ($smartGroup: SmartGroupDraftInput, $after: String) { preview(smartGroup: $smartGroup, after: $after) {
+    groups { joining } changes { pageInfo { endCursor } nodes { user { username } reason filterResults { message } } } } }`
+  const { filters } = (
+    await admin.query('query ($id: ID) { smartGroup(id: $id) { filters { id } } }', { id })
+  ).smartGroup
+  const smartGroup = { name: 'Draft', isAuto: true, filterIds: filters.map((filter) => filter.id) }
+  const joining = await checkMembers(community, id)
+  let after: string | undefined
+  const loadPage = () =>
+    timed(async () => {
+      const { groups, changes } = (await admin.query(query, { smartGroup, after })).preview
+      assert.deepEqual([groups, changes.nodes.length], [[{ joining }], 100])
+      after = changes.pageInfo.endCursor
+    })
+  return repeat(5, async () => {
+    after = undefined
+    return { first: await loadPage(), next: await loadPage() }
+  })
+}
