@@ -3,7 +3,6 @@
 import { getUnavailableReason, type FilterCatalogue } from '../../filter-engine/catalogue.ts'
 import { getFilterDependencies } from '../../filter-engine/dependencies.ts'
 import type { GetFilterResults } from '../../filter-engine/evaluator.ts'
-import { NO_ANSWER } from '../../filter-engine/run-filter.ts'
 import type { App } from '../../platform/app.ts'
 import { reachable } from '../../platform/graph.ts'
 import { createWork, deferWork } from './backlog-queue.ts'
@@ -30,10 +29,11 @@ export async function listRetryableUserIds(
   for (const id of ranIds) {
     // An expression that only passes on the unknown result of such a term has not failed itself.
     const canAllTermsRun = getFilterDependencies(catalogue, [id]).filterIds.values().every(isRunnable)
-    for (const [position, result] of (await getResults(id)).entries()) {
-      if (canAllTermsRun ? result.check === null : result === NO_ANSWER)
-        retryableIds.add(Number(users[position]?.id))
-    }
+    const results = await getResults(id)
+    const positions = canAllTermsRun
+      ? results.checks.flatMap((check, position) => (check === null ? position : []))
+      : results.listUnanswered()
+    for (const position of positions) retryableIds.add(Number(users[position]?.id))
   }
   return unknownUserIds.filter((userId) => retryableIds.has(userId))
 }
