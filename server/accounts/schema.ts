@@ -1,13 +1,12 @@
 import { canSeePrivateData, canSeeUserStatus } from '../permissions/visibility.ts'
 import { can } from '../platform/access/actor.ts'
 import { SEE_COMMUNITY, SEE_PRIVATE_DATA } from '../platform/access/permissions.ts'
-import { containsText } from '../platform/database/search.ts'
 import { ANYONE, accessDeniedError, requirePermission, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
 import { connectionType, pageArgs } from '../platform/graphql/pagination.ts'
 import { usersById } from '../platform/graphql/user-loader.ts'
-import { paginateUsers, usersNamed } from '../platform/graphql/user-pages.ts'
+import { paginateUsers } from '../platform/graphql/user-pages.ts'
 import { idOrName, nameKey, rowId } from '../platform/validation.ts'
 import { setUserPassword } from './passwords.ts'
 import { isPlaceholderEmail, whereEmailStatus } from './placeholders.ts'
@@ -128,21 +127,13 @@ export function userSchema(builder: Builder): void {
         isActive: t.arg.boolean(),
         emailStatus: t.arg({ type: EmailStatus, description: 'For those who see private data.' }),
       },
-      resolve: (_root, { search, isActive, emailStatus, ...page }, context, info) => {
-        const term = containsText(search)
-        const privateMatches = [
-          { email: term },
-          { contacts: { some: { address: term } } },
-          { firstName: term },
-          { lastName: term },
-          { characters: { some: { name: term } } },
+      resolve: (_root, { isActive, emailStatus, ...args }, context, info) => {
+        const conditions = [
+          ...(emailStatus ? [whereEmailStatus(context.app, [emailStatus])] : []),
+          ...(isActive == null ? [] : [{ isActive }]),
         ]
-        const matches =
-          search && can(context.actor, ...SEE_PRIVATE_DATA)
-            ? { OR: [{ username: term }, ...privateMatches] }
-            : usersNamed(search)
-        const status = emailStatus ? whereEmailStatus(context.app, [emailStatus]) : {}
-        return paginateUsers([matches, status, { isActive: isActive ?? undefined }], page, context, info)
+        const searchesPrivateData = can(context.actor, ...SEE_PRIVATE_DATA)
+        return paginateUsers(conditions, { ...args, searchesPrivateData }, context, info)
       },
     }),
   }))

@@ -75,7 +75,7 @@ const SUSPEND_AND_RESUME_QUERY = `
   WHERE ${IS_MUSTER_SCHEMA} AND conparentid = 0 AND (contype = 'f' OR contype = 'c' AND NOT convalidated AND conrelid <> 0)
   UNION ALL
   SELECT format('ALTER TABLE %s DISABLE TRIGGER %I', c.oid::regclass, tgname),
-         format('ALTER TABLE %s ENABLE TRIGGER %I', c.oid::regclass, tgname)
+         format('ALTER TABLE %s ENABLE %s TRIGGER %I', c.oid::regclass, CASE tgenabled WHEN 'A' THEN 'ALWAYS' END, tgname)
   FROM ${musterRelationsSql('r')} JOIN pg_trigger ON tgrelid = c.oid WHERE NOT tgisinternal AND tgenabled IN ('O', 'A')`
 
 /**

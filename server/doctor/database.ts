@@ -4,6 +4,7 @@ import type { Database } from '../platform/database/client.ts'
 import { hasEmbeddedDatabase } from '../platform/database/embedded/index.ts'
 import { listAppliedMigrations, loadCoreMigrations, pendingMigrations } from '../platform/database/migrate.ts'
 import { openDatabase } from '../platform/database/open.ts'
+import { hasSearchIndexes, MISSING_SEARCH_INDEXES } from '../platform/database/search.ts'
 import { errorMessage } from '../platform/errors.ts'
 import { silentLog } from '../platform/log.ts'
 import { pluginMigrations } from '../platform/plugins/host.ts'
@@ -105,8 +106,10 @@ export async function checkDatabase(
     const server = await checkServer(db, storage)
     const migrations = await checkMigrations(db, plugins)
     const { finding, key } = await checkKey(storage, await readKeyCheck(db))
+    const isSearchSlow = migrations.isCurrent && !(await hasSearchIndexes(db))
+    const search = isSearchSlow ? [warningFinding('search', MISSING_SEARCH_INDEXES)] : []
     return {
-      findings: [server, migrations.finding, finding],
+      findings: [server, migrations.finding, finding, ...search],
       ...(migrations.isCurrent && key && { ready: { databaseUrl: db.url, secretKey: key } }),
     }
   } catch (error) {

@@ -12,7 +12,7 @@ import {
   paginate,
   TEXT_KEY,
 } from '../platform/graphql/pagination.ts'
-import { paginateUsers, userPageArgs, usersNamed } from '../platform/graphql/user-pages.ts'
+import { paginateUsers, userPageArgs } from '../platform/graphql/user-pages.ts'
 import { idOrName, rowId } from '../platform/validation.ts'
 import { createGroup, deleteGroup, releaseGroupName, reserveGroupName, updateGroup } from './manage.ts'
 import { canSeeGroupDetails, visibleGroups } from './visibility.ts'
@@ -96,12 +96,7 @@ export function groupSchema(builder: Builder): void {
           authScopes: canSeeGroupDetails,
           args: userPageArgs(t.arg),
           resolve: ({ id }, args, context, info) =>
-            paginateUsers(
-              [{ memberships: { some: { groupId: id } } }, usersNamed(args.search)],
-              args,
-              context,
-              info,
-            ),
+            paginateUsers([{ memberships: { some: { groupId: id } } }], args, context, info),
         }),
       }
     },

@@ -1,6 +1,7 @@
 import { OPERATOR } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
+import { withSearchUpdatedOnce } from '../platform/database/search.ts'
 import { refuse } from '../platform/errors.ts'
 import type { ImportContext } from './context.ts'
 import type { ByteStream } from './decode.ts'
@@ -30,7 +31,7 @@ async function saveCommunity(context: ImportContext, progress: (message: string)
   const resolvePermission = createPermissionResolver(context)
   const organizations = await importOrganizations(context)
   const resolveState = await importStates(context, organizations, resolvePermission)
-  await importUsers(context, resolveState, resolvePermission)
+  await withSearchUpdatedOnce(context.change, () => importUsers(context, resolveState, resolvePermission))
 
   progress('Saving groups and filters…')
   const resolveGroup = await importGroups(context, resolveState, resolvePermission)

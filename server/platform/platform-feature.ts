@@ -1,4 +1,5 @@
 import { platformSettings } from './config.ts'
+import { ensureSearchIndexes } from './database/search.ts'
 import { pruneEvents } from './events/retention.ts'
 import { defineFeature } from './feature.ts'
 import { eventCursorSchema } from './graphql/subscription.ts'
@@ -8,6 +9,7 @@ import { linkJobs } from './plugins/hooks.ts'
 /** The platform's own settings, fields and jobs, declared in the same form as a feature's. */
 export const platformFeature = defineFeature({
   settings: platformSettings,
+  setUp: ({ db, log }) => ensureSearchIndexes(db, log),
   schema: [eventCursorSchema],
   jobs: (app) => [pruneEvents(app), purgeThrottles(app), ...linkJobs(app)],
 })

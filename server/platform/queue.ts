@@ -1,16 +1,16 @@
-import { Mutex } from 'es-toolkit'
+import { Semaphore } from 'es-toolkit'
 
-/** Runs tasks one at a time, first in, first out. Each task keeps the AsyncLocalStorage context of its caller. */
+/** Runs tasks first in, first out, and by default one at a time. Each task keeps the AsyncLocalStorage context of its caller. */
 export type SerialQueue = <Result>(task: () => Promise<Result>) => Promise<Result>
 
-export function createQueue(): SerialQueue {
-  const mutex = new Mutex()
+export function createQueue(concurrency = 1): SerialQueue {
+  const slots = new Semaphore(concurrency)
   return async (task) => {
-    await mutex.acquire()
+    await slots.acquire()
     try {
       return await task()
     } finally {
-      mutex.release()
+      slots.release()
     }
   }
 }

@@ -6,7 +6,7 @@ import { requirePermission, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../platform/graphql/pagination.ts'
-import { paginateUsers, userPageArgs, usersNamed } from '../platform/graphql/user-pages.ts'
+import { paginateUsers, userPageArgs } from '../platform/graphql/user-pages.ts'
 import { idOrName, rowId } from '../platform/validation.ts'
 import { createState, deleteState, updateState } from './manage.ts'
 
@@ -58,8 +58,7 @@ export function stateSchema(builder: Builder): void {
           description: 'The users in it, oldest account first.',
           authScopes: admins,
           args: userPageArgs(t.arg),
-          resolve: ({ id }, args, context, info) =>
-            paginateUsers([{ stateId: id }, usersNamed(args.search)], args, context, info),
+          resolve: ({ id }, args, context, info) => paginateUsers([{ stateId: id }], args, context, info),
         }),
       }
     },

@@ -19,6 +19,7 @@ import {
 import { measureStartup } from './idle.ts'
 import { createCredentials, measureQueryRate, subscribe } from './load.ts'
 import * as measure from './measures.ts'
+import { measureSearches } from './search.ts'
 
 const ms = (value: number) => `${Math.round(value).toLocaleString('en')} ms`
 const perSecond = (value: number) => `${Math.round(value).toLocaleString('en')}/s`
@@ -155,6 +156,13 @@ const PARTS = {
       admin.mutate(joined ? 'addGroupMember' : 'removeGroupMember', { groupId: '1', userId: '5000' }),
     )
     report('2,000 subscribers, p99', ms(own.p99), `${own.rest}; target 250 ms`, own.p99 < 250)
+  },
+
+  async search(environment: BenchEnvironment) {
+    for (const { name, small, large } of await measureSearches(environment)) {
+      const comparison = `${times(large, small)} the ${ms(small)} at 10,000; targets 50 ms, 3 ×`
+      report(name, ms(large), comparison, large <= 50 && large <= 3 * small)
+    }
   },
 
   async idle({ dataDir }: BenchEnvironment) {

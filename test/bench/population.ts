@@ -31,6 +31,7 @@ export async function populate(url: string, users: number) {
     url,
     // The formula makes no dangling reference, and checking millions of them would take minutes.
     'SET session_replication_role = replica',
+    'SET muster.pause_search_updates = on',
     `INSERT INTO organizations (id, kind, name, ticker)
      SELECT 98000000 + c, 'corporation'::organization_kind, 'Corp ' || c, 'C' || c FROM generate_series(0, 99) c
      UNION ALL SELECT 99000000 + a, 'alliance', 'Alliance ' || a, 'A' || a FROM generate_series(0, 9) a`,
@@ -47,6 +48,8 @@ export async function populate(url: string, users: number) {
        i + 1, 'owner' || 3 * i + alt
      FROM (${charactersSql(users)}) pilot`,
     `INSERT INTO memberships (user_id, group_id) SELECT i + 1, g + 1 FROM (${membershipsSql(users)}) membership`,
+    'SET muster.pause_search_updates = off',
+    'SELECT update_user_search(ARRAY(SELECT id FROM users))',
   )
   await vacuumAndCheckpoint(url)
 }

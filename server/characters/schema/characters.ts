@@ -1,6 +1,5 @@
 import { canSeeUserStatus } from '../../permissions/visibility.ts'
 import type { Character } from '../../platform/database/generated/client.ts'
-import { containsText } from '../../platform/database/search.ts'
 import { FOLLOWS_PARENT, requirePermission, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import {
@@ -10,6 +9,7 @@ import {
   paginate,
   TEXT_KEY,
 } from '../../platform/graphql/pagination.ts'
+import { countCharacters, findCharacterIds } from '../search.ts'
 import { canSeeAlts, SEE_OWNERS } from '../visibility.ts'
 
 export function characterSchema(builder: Builder): void {
@@ -85,23 +85,18 @@ export function characterSchema(builder: Builder): void {
         search: t.arg.string({ description: 'Part of a name.' }),
         organizationId: t.arg.id({ description: 'Only those in this corporation, alliance or faction.' }),
       },
-      resolve: (_root, { search, organizationId: id, ...page }, context, info) => {
-        const { character } = context.app.db.prisma
-        const where = {
-          name: containsText(search),
-          OR: id ? [{ corporationId: id }, { allianceId: id }, { factionId: id }] : undefined,
-        }
-        return paginate(page, context, {
+      resolve: (_root, args, context, info) => {
+        const { db } = context.app
+        return paginate(args, context, {
           keyType: TEXT_KEY,
           key: (row: Character) => row.id,
-          fetch: (after, take) =>
-            character.findMany({
+          fetch: async (after, take) =>
+            db.prisma.character.findMany({
               ...includedInPage(context, info),
-              where: { ...where, id: { gt: after } },
+              where: { id: { in: await findCharacterIds(db, args, after, take) } },
               orderBy: { id: 'asc' },
-              take,
             }),
-          count: () => character.count({ where }),
+          count: () => countCharacters(db, args),
         })
       },
     }),

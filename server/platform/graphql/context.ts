@@ -2,6 +2,10 @@ import { RequestCache } from '@pothos/plugin-scope-auth'
 import type { Actor } from '../access/actor.ts'
 import type { App } from '../app.ts'
 import { Batcher } from '../batcher.ts'
+import { createQueue, type SerialQueue } from '../queue.ts'
+
+/** Aliases and lists can ask for thousands of pages, and those must not take all the database's connections. */
+const CONCURRENT_PAGE_READS = 3
 
 /** What the transport knows about a request. */
 export interface Caller {
@@ -27,6 +31,8 @@ export interface Context {
   readonly app: App
   readonly caller: Caller
   readonly batcher: Batcher
+  /** Runs the statements that read or count a page, a few at a time. */
+  readonly enqueuePageRead: SerialQueue
   /** Checks the caller's credentials again. */
   authenticate: () => Promise<Actor>
   actor: Actor
@@ -42,7 +48,14 @@ export async function createContext(
 ): Promise<Context> {
   const actor = await authenticate(app, caller)
   if (!isCounted) app.rateLimiter.countCaller({ actor, caller })
-  return { app, caller, batcher: new Batcher(), authenticate: () => authenticate(app, caller, actor), actor }
+  return {
+    app,
+    caller,
+    batcher: new Batcher(),
+    enqueuePageRead: createQueue(CONCURRENT_PAGE_READS),
+    authenticate: () => authenticate(app, caller, actor),
+    actor,
+  }
 }
 
 /** Switches the actor after a login or a logout. `authenticate` replaces the check of the request's credentials. */

@@ -1,5 +1,6 @@
 import type { ArgBuilder, OutputType } from '@pothos/core'
 import { queryFromInfo } from '@pothos/plugin-prisma'
+import { once } from 'es-toolkit'
 import type { GraphQLResolveInfo } from 'graphql'
 import { z } from 'zod'
 import { refuse } from '../errors.ts'
@@ -81,7 +82,7 @@ export async function paginate<Node, Key>(
   if (size < 0) refuse('invalid_page_size', '"first" must not be negative.')
   const start = after ? parseCursor(after, source.keyType) : undefined
 
-  const nodes = await context.batcher.gather(source.fetch(start, size + 1))
+  const nodes = await context.batcher.gather(context.enqueuePageRead(() => source.fetch(start, size + 1)))
   const edges = nodes.slice(0, size).map((node) => ({
     node,
     cursor: Buffer.from(JSON.stringify(source.key(node))).toString('base64url'),
@@ -94,7 +95,7 @@ export async function paginate<Node, Key>(
       startCursor: edges[0]?.cursor,
       endCursor: edges.at(-1)?.cursor,
     },
-    totalCount: () => source.count(),
+    totalCount: once(() => context.enqueuePageRead(() => source.count())),
   }
 }
 

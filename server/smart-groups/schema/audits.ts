@@ -3,12 +3,13 @@ import { toOutcome } from '../../filter-engine/evaluator.ts'
 import { can } from '../../platform/access/actor.ts'
 import { AUDIT_EVERYONE } from '../../platform/access/permissions.ts'
 import type { Prisma, User } from '../../platform/database/generated/client.ts'
+import { buildUserSearch } from '../../platform/database/search.ts'
 import { notFound } from '../../platform/errors.ts'
 import { accessDeniedError, FOLLOWS_PARENT, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { load, type BatchLoader } from '../../platform/graphql/context.ts'
 import { connectionType, includedInPage, NUMBER_KEY, paginate } from '../../platform/graphql/pagination.ts'
-import { paginateUsers, userPageArgs, usersNamed } from '../../platform/graphql/user-pages.ts'
+import { paginateUsers, userPageArgs } from '../../platform/graphql/user-pages.ts'
 import { rowId } from '../../platform/validation.ts'
 import {
   runAudits,
@@ -130,6 +131,7 @@ export function smartGroupAuditSchema(builder: Builder): void {
         outcomes: t.arg({
           type: [Outcome],
           description: 'Only users with one of these. `totalCount` then evaluates the whole audience.',
+          extensions: { isExpensive: true },
         }),
       },
       authScopes: async (smartGroup, { of }, context) =>
@@ -137,8 +139,9 @@ export function smartGroupAuditSchema(builder: Builder): void {
         (of !== 'EVERYONE' && canAuditGroup(context.actor, await loadUnderlyingGroup(smartGroup, context))),
       resolve: async ({ groupId }, args, context, info) => {
         const { app } = context
-        const among = [AUDIENCES[args.of](groupId), usersNamed(args.search)]
+        const audience = AUDIENCES[args.of](groupId)
         if (args.outcomes) {
+          const among = [audience, { search: await buildUserSearch(app.db, args) }]
           const wanted = { groupId, among, outcomes: args.outcomes }
           return paginate(args, context, {
             keyType: NUMBER_KEY,
@@ -159,7 +162,7 @@ export function smartGroupAuditSchema(builder: Builder): void {
           })
         }
 
-        const page = await paginateUsers(among, args, context, info, ['user'])
+        const page = await paginateUsers([audience], args, context, info, ['user'])
         const results = await load(context, auditLoader, {
           groupId,
           userIds: page.edges.map(({ node }) => node.id),

@@ -7,7 +7,7 @@ import { requirePermission, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import type { Context } from '../../platform/graphql/context.ts'
 import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
-import { paginateUsers, userPageArgs, usersNamed } from '../../platform/graphql/user-pages.ts'
+import { paginateUsers, userPageArgs } from '../../platform/graphql/user-pages.ts'
 import { idOrName, rowId } from '../../platform/validation.ts'
 import type { SmartGroupSwitches } from '../engine/rules.ts'
 import { createSmartGroup, deleteSmartGroup, updateSmartGroup } from '../manage/smart-groups.ts'
@@ -74,12 +74,7 @@ export function smartGroupSchema(builder: Builder): void {
           canSeeGroupDetails(await loadUnderlyingGroup(smartGroup, context), args, context),
         args: userPageArgs(t.arg),
         resolve: ({ groupId }, args, context, info) =>
-          paginateUsers(
-            [{ memberships: { some: { groupId } } }, usersNamed(args.search)],
-            args,
-            context,
-            info,
-          ),
+          paginateUsers([{ memberships: { some: { groupId } } }], args, context, info),
       }),
     }),
   })

@@ -5,9 +5,10 @@ const TRACES = ['audit_log', 'throttles']
 
 /** Keeps a copy of all tables, plugins' and the job queue included, of a database on which no worker runs. */
 export async function takeSnapshot(db: Database) {
+  // In the order of their creation, a table that triggers write to is restored after the tables that it follows.
   const listed = await db.tuples<[string]>(
     `SELECT oid::regclass::text FROM pg_class WHERE relkind IN ('r', 'p')
-     AND (relnamespace::regnamespace::text ~ '^(public$|plugin_)' OR oid = 'pgboss.job'::regclass)`,
+     AND (relnamespace::regnamespace::text ~ '^(public$|plugin_)' OR oid = 'pgboss.job'::regclass) ORDER BY oid`,
   )
   const tables = listed.flat().filter((table) => !TRACES.includes(table))
   const getCopyName = (table: string) => `copies."${table}"`
