@@ -1,5 +1,5 @@
 import { defineFilter, ref, z, type Character, type FilterResult } from '@muster-auth/sdk'
-import { checkExemptions, exemptionFields } from './exemptions.ts'
+import { createExemptionCheck, exemptionFields } from './exemptions.ts'
 import { checkEachUser, LazyResult, negate, NO_MAIN } from './results.ts'
 
 const NO_CHARACTERS: FilterResult = { check: false, message: 'No characters' }
@@ -33,6 +33,7 @@ export function createAffiliationFilter(kind: keyof typeof ORGANIZATION_GETTERS)
     needs: ['characters', 'mainCharacter'],
     auditFilter(users, config) {
       const ids = new Set(config.ids)
+      const checkExemptions = createExemptionCheck(config)
       const isInside = (character: Character) => ids.has(getOrganization(character)?.id ?? '')
       // The message names the characters that decide the result. For "any" these are the characters inside, and
       // for "all" the characters outside. If there are none, the message names every character.
@@ -42,7 +43,7 @@ export function createAffiliationFilter(kind: keyof typeof ORGANIZATION_GETTERS)
         formatAffiliations(characters.some(isDecisive) ? characters.filter(isDecisive) : characters)
 
       return checkEachUser(users, config, ({ characters: all, mainCharacter: main }) => {
-        const exemptionResult = checkExemptions(main, config)
+        const exemptionResult = checkExemptions(main)
         if (exemptionResult) return exemptionResult
         const characters = config.characters === 'main' ? main && [main] : all
         if (!characters) return NO_MAIN

@@ -15,20 +15,24 @@ export const exemptionFields = {
 }
 
 /**
- * Returns a pass for an exempt user, and undefined if the filter itself must decide. As in Alliance Auth, a
- * user without a main character fails a filter that has exemptions.
+ * Builds a check that returns a pass for an exempt user, and undefined if the filter itself must decide. As in
+ * Alliance Auth, a user without a main character fails a filter that has exemptions.
  */
-export function checkExemptions(
-  main: Character | null,
-  config: { exemptCorporationIds: string[]; exemptAllianceIds: string[] },
-): FilterResult | undefined {
-  if (config.exemptCorporationIds.length + config.exemptAllianceIds.length === 0) return undefined
-  if (!main) return NO_MAIN
-  const { corporation, alliance } = main
-  const organization =
-    (config.exemptCorporationIds.includes(corporation.id) && corporation) ||
-    (alliance && config.exemptAllianceIds.includes(alliance.id) && alliance)
-  return organization
-    ? { check: true, message: `Exempt: ${main.name} is in ${organization.name}` }
-    : undefined
+export function createExemptionCheck(config: {
+  exemptCorporationIds: string[]
+  exemptAllianceIds: string[]
+}): (main: Character | null) => FilterResult | undefined {
+  const corporationIds = new Set(config.exemptCorporationIds)
+  const allianceIds = new Set(config.exemptAllianceIds)
+  return (main) => {
+    if (corporationIds.size + allianceIds.size === 0) return undefined
+    if (!main) return NO_MAIN
+    const { corporation, alliance } = main
+    const organization =
+      (corporationIds.has(corporation.id) && corporation) ||
+      (alliance && allianceIds.has(alliance.id) && alliance)
+    return organization
+      ? { check: true, message: `Exempt: ${main.name} is in ${organization.name}` }
+      : undefined
+  }
 }

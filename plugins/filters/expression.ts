@@ -26,19 +26,26 @@ export const expressionFilter = defineFilter({
   needs: [],
   auditFilter(users, config, context) {
     const operator = OPERATORS[config.operator]
+    // A repeated term counts each time, which matters to "one", but it is read and named only once.
+    const terms = [...Map.groupBy(config.terms, (term) => term)].map(([term, { length }]) => ({
+      term,
+      times: length,
+    }))
     const explain = (userId: string) =>
-      config.terms
-        .map((term) => context.resultOf(term, userId))
-        .map(({ filterName, check }) => `${filterName}: ${formatOutcome(check)}`)
+      terms
+        .map(({ term, times }) => {
+          const { filterName, check } = context.resultOf(term, userId)
+          return `${filterName}: ${formatOutcome(check)}${times > 1 ? ` (${times} times)` : ''}`
+        })
         .join(', ')
 
     return checkEachUser(users, config, ({ id }) => {
       const counts: OutcomeCounts = { passed: 0, failed: 0, unknown: 0 }
-      for (const term of config.terms) {
+      for (const { term, times } of terms) {
         const { check } = context.resultOf(term, id)
-        if (check === null) counts.unknown += 1
-        else if (check) counts.passed += 1
-        else counts.failed += 1
+        if (check === null) counts.unknown += times
+        else if (check) counts.passed += times
+        else counts.failed += times
       }
       return new LazyResult(operator(counts), explain, id)
     })

@@ -1,5 +1,5 @@
 import { defineFilter, ref, z, type FilterResult, type NamedEntity } from '@muster-auth/sdk'
-import { checkExemptions, exemptionFields } from './exemptions.ts'
+import { createExemptionCheck, exemptionFields } from './exemptions.ts'
 import { checkEachUser, LazyResult, negate } from './results.ts'
 
 const IN_NO_LISTED_GROUP: FilterResult = { check: false, message: 'In none of the listed groups' }
@@ -18,6 +18,7 @@ export const groupFilter = defineFilter({
   needs: ['groups', 'mainCharacter'],
   auditFilter(users, config) {
     const ids = new Set(config.ids)
+    const checkExemptions = createExemptionCheck(config)
     const isListed = ({ id }: NamedEntity) => ids.has(id)
     const explain = (groups: readonly NamedEntity[]) =>
       `In ${groups
@@ -28,7 +29,7 @@ export const groupFilter = defineFilter({
       users,
       config,
       ({ groups, mainCharacter }) =>
-        checkExemptions(mainCharacter, config) ??
+        checkExemptions(mainCharacter) ??
         (groups.some(isListed) ? new LazyResult(true, explain, groups) : IN_NO_LISTED_GROUP),
     )
   },

@@ -7,9 +7,11 @@ export const stateFilter = defineFilter({
   description: 'The user is in one of the listed states.',
   config: z.strictObject({ ids: z.array(ref.state()).min(1).meta({ title: 'States' }), negate }),
   needs: ['state'],
-  auditFilter: (users, config) =>
-    checkEachUser(users, config, ({ state }) => ({
-      check: config.ids.includes(state.id),
+  auditFilter(users, config) {
+    const ids = new Set(config.ids)
+    return checkEachUser(users, config, ({ state }) => ({
+      check: ids.has(state.id),
       message: `State is ${state.name}`,
-    })),
+    }))
+  },
 })

@@ -12,7 +12,13 @@ const LIMIT_ERRORS = {
   queryDepth: ['query_too_deep', 400, 'The query is nested too deeply'],
   valueDepth: ['value_too_deep', 400, 'A variable or an argument is nested too deeply'],
   queryAliases: ['too_many_aliases', 400, 'The query has too many aliases'],
+  aliasLength: ['too_long', 400, 'An alias has too many characters'],
   queryCost: ['query_too_costly', 400, 'The cost of the query is too high'],
+  argumentBytes: ['arguments_too_large', 400, 'The uses of all arguments have too many bytes'],
+  expensiveFields: ['too_many_expensive_fields', 400, 'The query has too many expensive fields'],
+  searchLength: ['too_long', 400, 'The search term has too many characters'],
+  textLength: ['too_long', 400, 'A text has too many characters'],
+  listLength: ['too_many_items', 400, 'A list has too many items'],
   pageSize: ['invalid_page_size', 400, '"first" asks for too large a page'],
   attemptsPerRequest: [
     'too_many_attempts',
@@ -24,6 +30,12 @@ const LIMIT_ERRORS = {
   requestsPerMinute: ['rate_limited', 429, 'Too many requests this minute'],
   addressRequestsPerMinute: ['rate_limited', 429, 'Too many requests from this address'],
   expressionDepth: ['expression_too_deep', 400, 'Expressions would be nested too deeply'],
+  expressionTerms: ['too_many_terms', 400, 'The expression has too many terms'],
+  expressionSize: [
+    'expression_too_large',
+    400,
+    'An expression would have too many terms, nested ones included',
+  ],
   passwordLength: ['too_long', 400, 'The password has too many characters'],
 } as const satisfies Record<keyof Limits, unknown>
 

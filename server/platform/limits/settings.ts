@@ -10,7 +10,14 @@ export const limitSettings = z
     queryDepth: limitWithDefault(20),
     valueDepth: limitWithDefault(50),
     queryAliases: limitWithDefault(200),
+    aliasLength: limitWithDefault(200),
     queryCost: limitWithDefault(1_000_000),
+    argumentBytes: limitWithDefault(4 * 2 ** 20),
+    expensiveFields: limitWithDefault(20),
+    searchLength: limitWithDefault(500),
+    textLength: limitWithDefault(20_000),
+    // Prisma passes each item of a list as a parameter of its own, and allows 32,766 of them.
+    listLength: limitWithDefault(30_000),
     pageSize: limitWithDefault(1000),
     attemptsPerRequest: limitWithDefault(1),
     sockets: limitWithDefault(250),
@@ -18,6 +25,8 @@ export const limitSettings = z
     requestsPerMinute: limitWithDefault(6000),
     addressRequestsPerMinute: limitWithDefault(30_000),
     expressionDepth: limitWithDefault(50),
+    expressionTerms: limitWithDefault(500),
+    expressionSize: limitWithDefault(2000),
     passwordLength: limitWithDefault(1024),
   })
   .prefault({})

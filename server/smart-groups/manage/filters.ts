@@ -1,10 +1,6 @@
 import { isPlainObject } from 'es-toolkit'
 import { z } from 'zod'
-import {
-  loadFilterCatalogue,
-  type FilterCatalogue,
-  type LoadedFilter,
-} from '../../filter-engine/catalogue.ts'
+import { loadFilterCatalogue, type LoadedFilter } from '../../filter-engine/catalogue.ts'
 import { assertUnreferenced } from '../../filter-engine/dependencies.ts'
 import { assertOrganizationKinds, isOrganizationKind } from '../../filter-engine/organization-kinds.ts'
 import { assertAuthorityOver } from '../../permissions/authority.ts'
@@ -14,8 +10,6 @@ import type { Change } from '../../platform/change.ts'
 import type { Db } from '../../platform/database/client.ts'
 import type { Filter as FilterRow } from '../../platform/database/generated/client.ts'
 import { notFound, refuse, Refusal, type Problem } from '../../platform/errors.ts'
-import { limitProblem } from '../../platform/limits/errors.ts'
-import type { Limits } from '../../platform/limits/settings.ts'
 import {
   singleLineText,
   multilineText,
@@ -24,6 +18,7 @@ import {
   type Optional,
 } from '../../platform/validation.ts'
 import { assertNoSavedCycle } from '../engine/order.ts'
+import { assertExpressionLimits, type FilterEdit } from './expression-limits.ts'
 import { editRules } from './rule-edits.ts'
 
 /** PostgreSQL cannot store a NUL character or half of a surrogate pair in JSON. */
@@ -57,11 +52,11 @@ export function createFilter(app: App, actor: Actor, input: FilterInput): Promis
 export function updateFilter(app: App, actor: Actor, id: number, input: FilterInput): Promise<FilterRow> {
   const data = validateFields(filterFields, input)
   return app.change(actor, async (change) => {
-    if (!(await change.prisma.filter.findUnique({ where: { id } }))) notFound('filter')
+    const previous = (await change.prisma.filter.findUnique({ where: { id } })) ?? notFound('filter')
     await assertAuthorityOver(change, { filterIds: [id] })
     const filter = await editRules(change, () => change.prisma.filter.update({ where: { id }, data }))
     if (data.kind !== undefined || data.config !== undefined) {
-      await assertValidSavedFilter(change, id)
+      await assertValidSavedFilter(change, id, previous)
       await assertNoSavedCycle(change, ({ reads }) => reads.filterIds.has(id), 'config')
     }
     change.emit({ type: 'filter_saved', data: { filterId: String(id) } })
@@ -89,8 +84,11 @@ export function deleteFilter(app: App, actor: Actor, id: number): Promise<number
   })
 }
 
-async function assertValidSavedFilter(change: Change, filterId: number): Promise<void> {
-  await assertValidFilter(change.app, change, await loadFilterCatalogue(change, change.app.plugins), filterId)
+async function assertValidSavedFilter(change: Change, filterId: number, previous?: FilterRow): Promise<void> {
+  const { app } = change
+  const catalogue = await loadFilterCatalogue(change, app.plugins)
+  const loadPrevious = previous && (() => loadFilterCatalogue(change, app.plugins, [previous]))
+  await assertValidFilter(app, change, { catalogue, loadPrevious }, filterId)
 }
 
 /** With `minItems`, a kind can require a longer list on saving than it requires of stored settings. */
@@ -110,57 +108,32 @@ function checkListLengths({ implementation, config }: LoadedFilter): Problem[] {
 export async function assertValidFilter(
   app: App,
   db: Db,
-  catalogue: FilterCatalogue,
+  edit: FilterEdit,
   filterId: number,
   ...prefix: string[]
 ): Promise<void> {
-  const filter = catalogue.filters.get(filterId) ?? notFound('filter')
+  const filter = edit.catalogue.filters.get(filterId) ?? notFound('filter')
   const problems = filter.problems.length > 0 ? filter.problems : checkListLengths(filter)
   if (problems.length > 0) {
     throw new Refusal(
       ...problems.map((problem) => ({ ...problem, field: [...prefix, problem.field].join('.') })),
     )
   }
-  assertDepthWithinLimit(app.config.limits, catalogue, filterId, [...prefix, 'config'].join('.'))
+  await assertExpressionLimits(app.config.limits, edit, filterId, [...prefix, 'config'].join('.'))
 
   const references = filter.references.map(({ kind, id, path }) => ({
     kind,
     id,
     field: [...prefix, 'config', ...path].join('.'),
   }))
-  for (const { id, field } of references.filter(({ kind }) => kind === 'user')) {
-    if (!(await db.prisma.user.findUnique({ where: { id: rowId(id) } }))) notFound('user', field)
-  }
+  const users = references.filter(({ kind }) => kind === 'user')
+  const found = await db.tuples<[number]>('SELECT id FROM users WHERE id = ANY($1)', [
+    users.map(({ id }) => rowId(id)),
+  ])
+  const userIds = new Set(found.flat())
+  for (const { id, field } of users) if (!userIds.has(rowId(id))) notFound('user', field)
   await assertOrganizationKinds(
     db,
     references.flatMap(({ kind, ...rest }) => (isOrganizationKind(kind) ? { kind, ...rest } : [])),
   )
-}
-
-/**
- * Refuses an expression that is nested too deeply, counting both the expressions around it and those inside
- * it.
- */
-function assertDepthWithinLimit(
-  limits: Limits,
-  { filters }: FilterCatalogue,
-  filterId: number,
-  field: string,
-): void {
-  const getTerms = (id: number) => filters.get(id)?.terms ?? []
-  if (getTerms(filterId).length === 0) return
-  const uses = filters.values().flatMap(({ id, terms }) => terms.map((term) => ({ term, parentId: id })))
-  const usesByTerm = Map.groupBy(uses, ({ term }) => term)
-  const getParents = (id: number) => usesByTerm.get(id)?.map(({ parentId }) => parentId) ?? []
-
-  function measureDepth(next: (id: number) => readonly number[]): number {
-    let depth = 0
-    for (let level = new Set(next(filterId)); level.size > 0 && depth <= limits.expressionDepth; depth += 1) {
-      level = new Set(level.values().flatMap(next))
-    }
-    return depth
-  }
-  if (measureDepth(getTerms) + measureDepth(getParents) > limits.expressionDepth) {
-    throw new Refusal(limitProblem(limits, 'expressionDepth', field))
-  }
 }

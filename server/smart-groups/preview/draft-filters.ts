@@ -1,4 +1,4 @@
-import { isEqual, isPlainObject, mapValues } from 'es-toolkit'
+import { isPlainObject, mapValues } from 'es-toolkit'
 import { z } from 'zod'
 import { findReferences } from '../../filter-engine/references.ts'
 import type { App } from '../../platform/app.ts'
@@ -89,5 +89,6 @@ function replaceKeysWithIds(app: App, kind: string, config: Json, idsByKey: Draf
     schema,
     replace(config, [], () => true),
   ).filter((each) => each.kind === 'filter')
-  return replace(config, [], (path) => terms.some((term) => isEqual(term.path, path)))
+  const termPaths = new Set(terms.map(({ path }) => JSON.stringify(path)))
+  return replace(config, [], (path) => termPaths.has(JSON.stringify(path)))
 }

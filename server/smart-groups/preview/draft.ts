@@ -1,5 +1,6 @@
-import { mapValues } from 'es-toolkit'
+import { mapValues, once } from 'es-toolkit'
 import { z } from 'zod'
+import { loadFilterCatalogue } from '../../filter-engine/catalogue.ts'
 import { groupName } from '../../groups/manage.ts'
 import type { App } from '../../platform/app.ts'
 import type { Db } from '../../platform/database/client.ts'
@@ -74,10 +75,11 @@ export async function buildDraft(app: App, db: Db, edit: RuleEdit): Promise<Rule
 
   const listRulesUsing = (filterId: number) =>
     [...rules.values()].filter(({ reads }) => reads.filterIds.has(filterId))
+  const loadPrevious = once(() => loadFilterCatalogue(db, app.plugins))
   for (const [index, { id }] of rows.entries()) {
     // A filter that cannot run can still be renamed, or be given another grace period.
     if (drafts[index]?.kind == null && drafts[index]?.config == null) continue
-    await assertValidFilter(app, db, stored.catalogue, id, `filters.${index}`)
+    await assertValidFilter(app, db, { catalogue: stored.catalogue, loadPrevious }, id, `filters.${index}`)
     for (const rule of listRulesUsing(id)) assertNoCycle(rules, rule, `filters.${index}.config`)
   }
   if (group && edit.smartGroup?.filterIds) assertNoCycle(rules, group, 'smartGroup.filterIds')

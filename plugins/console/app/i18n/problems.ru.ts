@@ -36,6 +36,7 @@ export const RUSSIAN_PROBLEMS: Readonly<Record<string, string | ((message: strin
   email_unique: 'Этот адрес принадлежит другому пользователю.',
   eve_unavailable: 'Серверы EVE не отвечают. Попробуйте позже.',
   expression_too_deep: 'Выражения вложены слишком глубоко.',
+  expression_too_large: 'В выражении слишком много фильтров, считая вложенные.',
   external_id_unique: 'Эта учётная запись сервиса принадлежит другому пользователю.',
   filter_failed: (message) =>
     `Не выполнено требование${message.startsWith('Fails: ') ? message.slice(5) : '.'}`,
@@ -100,6 +101,8 @@ export const RUSSIAN_PROBLEMS: Readonly<Record<string, string | ((message: strin
   smart_group_disabled: 'Эта группа выключена.',
   state_not_allowed: 'Группа закрыта для этого статуса.',
   too_long: 'Слишком длинное значение.',
+  too_many_items: 'В списке слишком много элементов.',
+  too_many_terms: 'В выражении слишком много фильтров.',
   too_many_attempts: withCount(
     (count) => `Слишком много попыток. Повторите через ${countRu(count, 'секунду', 'секунды', 'секунд')}.`,
     'Слишком много попыток. Попробуйте позже.',
