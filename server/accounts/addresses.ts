@@ -2,7 +2,7 @@ import { parsePhoneNumberFromString } from 'libphonenumber-js'
 import { z } from 'zod'
 import type { App } from '../platform/app.ts'
 import type { ContactKind } from '../platform/database/generated/client.ts'
-import { nameKey } from '../platform/validation.ts'
+import { nameKey, normalizeUnicode } from '../platform/validation.ts'
 
 /** An email address, or a phone number in E.164. */
 export interface ContactAddress {
@@ -15,8 +15,7 @@ export const toContactKey = ({ kind, address }: ContactAddress) => ({ kind, addr
 /** Returns the number in E.164. A number without a country code is read in the region `accounts.phoneRegion`. */
 function parsePhoneNumber({ config }: App, text: string): string | undefined {
   // A number copied from a phone's address book contains invisible text direction marks.
-  const normalized = text
-    .normalize('NFKC')
+  const normalized = normalizeUnicode(text)
     .replaceAll(/\p{Cf}/gu, '')
     .trim()
   // Every login passes its username through here, and the library is slow to reject text that is not a number.

@@ -157,6 +157,7 @@ export function forecastSchema(builder: Builder): void {
             type: ForecastType,
             description: `What \`${edit.name}\` would do.`,
             authScopes: edit.authScopes,
+            extensions: { isExpensive: true },
             args: {
               input: t.arg({ type: edit.inputType, required: true }),
               ...pageArgs(t.arg),

@@ -19,8 +19,17 @@ export const multilineText = (max: number) =>
 
 export const eveId = z.string().regex(/^[1-9]\d{0,15}$/, 'An EVE id is a positive whole number')
 
+const MAX_NORMALIZED_LENGTH = 1024
+
+/**
+ * Normalizing a run of combining marks takes time in proportion to the square of its length. So a text that is longer
+ * than any name or address is left as it is.
+ */
+export const normalizeUnicode = (text: string): string =>
+  text.length > MAX_NORMALIZED_LENGTH ? text : text.normalize('NFKC')
+
 /** Normalizes a name for comparison, so that case, width and surrounding spaces make no difference. */
-export const nameKey = (name: string): string => name.normalize('NFKC').trim().toLowerCase()
+export const nameKey = (name: string): string => normalizeUnicode(name).trim().toLowerCase()
 
 const MAX_ROW_ID = 2 ** 31 - 1
 
@@ -29,12 +38,14 @@ export function rowId(id: string): number {
   return /^[1-9]\d*$/.test(id) && Number(id) <= MAX_ROW_ID ? Number(id) : -1
 }
 
-/** Turns schema issues into problems, each with the path of its field. */
+const MAX_PROBLEMS = 100
+
+/** Turns the first schema issues into problems, each with the path of its field. */
 export function issuesToProblems(
   issues: readonly z.core.$ZodIssue[],
   prefix: readonly string[] = [],
 ): Problem[] {
-  return issues.map((issue) => {
+  return issues.slice(0, MAX_PROBLEMS).map((issue) => {
     const field = [...prefix, ...issue.path.map(String)].join('.') || undefined
     const isText = 'origin' in issue && issue.origin === 'string'
     if (isText && issue.code === 'too_small' && issue.minimum === 1) {

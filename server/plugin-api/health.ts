@@ -48,6 +48,7 @@ export function healthSchema(builder: Builder): void {
       type: [Check],
       description: 'Asks every plugin how it is doing.',
       authScopes: requirePermission(...SEE_COMMUNITY),
+      extensions: { isExpensive: true },
       resolve: (_root, _args, { app }) => checkAllPluginsHealth(app),
     }),
   )

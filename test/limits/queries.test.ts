@@ -88,6 +88,33 @@ test('too large a query is refused by name over HTTP, SSE and a WebSocket, and n
     ['queryCost', 'query_too_costly', `{ users(first: 0) { nodes { ...F0 } } } ${doubling(200, 'id')}`],
     ['queryCost', 'query_too_costly', `query ($n: Int) { ${MEMBERS} }`, { n: 1000 }],
     ['queryCost', 'query_too_costly', `query ($n: Int = 1000) { ${MEMBERS} }`],
+    [
+      'argumentBytes',
+      'arguments_too_large',
+      `query ($s: String) { ${aliased(100, 'groups(search: $s) { totalCount }')} }`,
+      { s: 'x'.repeat(900_000) },
+    ],
+    [
+      'argumentBytes',
+      'arguments_too_large',
+      `query ($id: ID! = "${'1'.repeat(5000)}") { users(first: 1000) { nodes { filterAudit(filterId: $id) { check } } } }`,
+    ],
+    [
+      'argumentBytes',
+      'arguments_too_large',
+      `{ me { ...F0 } } ${doubling(10, `filterAudit(filterId: "${'1'.repeat(5000)}") { check }`)}`,
+    ],
+    ...[
+      aliased(21, 'health { name }'),
+      aliased(21, 'preview { errors { code } }'),
+      `forecast { ${aliased(21, 'deleteUser(input: { userId: "1" }) { userCount }')} }`,
+      'groups(first: 21) { nodes { smartGroup { audit(outcomes: [FAIL]) { totalCount } } } }',
+    ].map((fields): [string, string, string] => [
+      'expensiveFields',
+      'too_many_expensive_fields',
+      `{ ${fields} }`,
+    ]),
+    ['aliasLength', 'too_long', `{ __schema { types { ${'a'.repeat(201)}: name } } }`],
     ['pageSize', 'invalid_page_size', 'query ($n: Int) { users(first: $n) { totalCount } }', { n: 1001 }],
     [
       'attemptsPerRequest',
@@ -100,6 +127,10 @@ test('too large a query is refused by name over HTTP, SSE and a WebSocket, and n
   await server.admin.query(`query ($n: Int) { ${MEMBERS} }`, { n: 100 })
   await server.admin.query(`query ($c: JSON!) ${buildPreview('$c')}`, { c: JSON.parse(listed(50)) })
   await server.admin.query(buildPreview(listed(48)))
+  await server.admin.query(`query ($s: String) { ${aliased(100, 'groups(search: $s) { totalCount }')} }`, {
+    s: 'x',
+  })
+  await server.admin.query('{ groups { nodes { smartGroup { audit { totalCount } } } } }')
   const both = `query Small { __typename } query Large { ${aliased(201, '__typename')} }`
   const getStatus = async (operationName: string) =>
     (await post(server.admin, JSON.stringify({ query: both, operationName }))).status
@@ -134,6 +165,12 @@ test('too large a query is refused by name over HTTP, SSE and a WebSocket, and n
       extensions: { code: 'GRAPHQL_PARSE_FAILED' },
     })),
   )
+  const getLocations = async (lines: number) =>
+    (await server.admin.request(`${'\n'.repeat(lines)}{ nonsense }`)).errors[0].locations
+  expect([await getLocations(9000), await getLocations(10_000)]).toEqual([
+    [{ line: 9001, column: 3 }],
+    undefined,
+  ])
   expect(await server.app.db.prisma.throttle.count()).toBe(0)
   expect(await getErrorPerTransport(server.admin, `{ ${aliased(200, '__typename')} }`)).toEqual([
     undefined,

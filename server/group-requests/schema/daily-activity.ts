@@ -47,6 +47,7 @@ export function dailyActivitySchema(builder: Builder): void {
       type: [DailyActivityType],
       description: 'Joins, leaves and run times of the last days, oldest first. Today is the last.',
       authScopes: requirePermission(...SEE_COMMUNITY),
+      extensions: { isExpensive: true },
       args: { days: t.arg.int({ required: true, defaultValue: 30, description: `At most ${MAX_DAYS}.` }) },
       resolve: (_root, { days }, { app }) => {
         if (days < 1 || days > MAX_DAYS) refuse('invalid', `"days" must be from 1 to ${MAX_DAYS}.`)

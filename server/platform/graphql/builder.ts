@@ -7,6 +7,7 @@ import { z } from 'zod'
 import type * as Row from '../database/generated/client.ts'
 import { getDatamodel, type default as PrismaTypes } from '../database/generated/pothos.ts'
 import type { Problem } from '../errors.ts'
+import { limitArguments } from '../limits/arguments.ts'
 import {
   authScopes,
   accessDeniedError,
@@ -128,6 +129,7 @@ export function buildSchema(parts: readonly SchemaPart[]): GraphQLSchema {
   const unguarded = findUnguardedFields(schema)
   if (unguarded.length > 0)
     throw new Error(`These fields do not say who may see them: ${unguarded.join(', ')}`)
+  limitArguments(schema)
   recheckBetweenMutations(schema)
   return schema
 }

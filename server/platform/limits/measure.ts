@@ -1,5 +1,5 @@
 // Measures the size of a GraphQL operation. queries.ts compares the results with the limits.
-import { countBy, uniqBy } from 'es-toolkit'
+import { countBy, memoize, sumBy, uniqBy } from 'es-toolkit'
 import {
   getNamedType,
   getNullableType,
@@ -17,6 +17,7 @@ import {
   type OperationDefinitionNode,
   type SelectionNode,
   type SelectionSetNode,
+  type ValueNode,
 } from 'graphql'
 import { reachable } from '../graph.ts'
 
@@ -25,39 +26,46 @@ const ASSUMED_LIST_LENGTH = 5
 /** The assumed number of types in the schema, so that aliases cannot request the whole schema hundreds of times. */
 const ASSUMED_TYPE_COUNT = 50
 
-/** The size of an operation, as if its fragments were written out. */
-interface OperationSize {
-  readonly depth: number
-  readonly aliases: number
+/** The amounts that grow with each item of the lists around a field. */
+interface Work {
   /** An estimate of the number of values in the response. */
   readonly cost: number
+  /** The size of the arguments, with a variable counted wherever it is used. */
+  readonly argumentBytes: number
+  readonly expensiveFields: number
+}
+
+const NO_WORK: Work = { cost: 0, argumentBytes: 0, expensiveFields: 0 }
+
+const addWork = (one: Work, other: Work, times = 1): Work => ({
+  cost: one.cost + times * other.cost,
+  argumentBytes: one.argumentBytes + times * other.argumentBytes,
+  expensiveFields: one.expensiveFields + times * other.expensiveFields,
+})
+
+/** The size of an operation, as if its fragments were written out. */
+interface OperationSize extends Work {
+  readonly depth: number
+  readonly aliases: number
   readonly largestPage: number
   /** If this is false, the size is the same for every request with this operation. */
   readonly readsVariables: boolean
 }
 
-/**
- * `rowCost` is the cost for each row of the enclosing page. It is kept apart because a fragment cannot know the
- * page's size.
- */
-type SelectionSize = OperationSize & { readonly rowCost: number }
-
-const EMPTY_SIZE: SelectionSize = {
-  depth: 0,
-  aliases: 0,
-  cost: 0,
-  rowCost: 0,
-  largestPage: 0,
-  readsVariables: false,
+interface SelectionSize extends Pick<OperationSize, 'depth' | 'aliases' | 'largestPage'> {
+  readonly work: Work
+  /** The work for each row of the enclosing page. It is kept apart because a fragment cannot know the page's size. */
+  readonly rowWork: Work
 }
+
+const EMPTY_SIZE: SelectionSize = { depth: 0, aliases: 0, largestPage: 0, work: NO_WORK, rowWork: NO_WORK }
 
 const combineSiblings = (one: SelectionSize, other: SelectionSize): SelectionSize => ({
   depth: Math.max(one.depth, other.depth),
   aliases: one.aliases + other.aliases,
-  cost: one.cost + other.cost,
-  rowCost: one.rowCost + other.rowCost,
   largestPage: Math.max(one.largestPage, other.largestPage),
-  readsVariables: one.readsVariables || other.readsVariables,
+  work: addWork(one.work, other.work),
+  rowWork: addWork(one.rowWork, other.rowWork),
 })
 
 interface Operation {
@@ -87,30 +95,59 @@ export function measureOperation(
     definition.variableDefinitions?.map((each) => [each.variable.name.value, each.defaultValue]),
   )
 
-  function measurePage({ arguments: given }: FieldNode): SelectionSize {
+  let readsVariables = false
+
+  function readVariable(name: string): unknown {
+    readsVariables = true
+    return Object.hasOwn(variables, name) ? variables[name] : undefined
+  }
+
+  const measureVariable = memoize((name: string): number => {
+    const sent = readVariable(name)
+    return sent === undefined ? measureValue(defaults.get(name)) : Buffer.byteLength(JSON.stringify(sent))
+  })
+
+  /** Returns about as many bytes as the value has in JSON. */
+  function measureValue(node: ValueNode | undefined): number {
+    if (!node || node.kind === Kind.NULL) return 0
+    if (node.kind === Kind.VARIABLE) return measureVariable(node.name.value)
+    if (node.kind === Kind.LIST) return sumBy(node.values, (item) => 1 + measureValue(item))
+    if (node.kind === Kind.OBJECT)
+      return sumBy(node.fields, ({ name, value }) => name.value.length + measureValue(value))
+    return Buffer.byteLength(String(node.value))
+  }
+
+  function getPageSize({ arguments: given }: FieldNode): number {
     const first = given?.find(({ name }) => name.value === 'first')?.value
     const variable = first?.kind === Kind.VARIABLE ? first.name.value : undefined
     const literal = variable ? defaults.get(variable) : first
-    const sent = variable && Object.hasOwn(variables, variable) ? variables[variable] : undefined
+    const sent = variable ? readVariable(variable) : undefined
     const size = sent === undefined && literal?.kind === Kind.INT ? Number(literal.value) : sent
-    const largestPage = typeof size === 'number' ? size : defaultPageSize
-    return { ...EMPTY_SIZE, largestPage, readsVariables: variable !== undefined }
+    return typeof size === 'number' ? size : defaultPageSize
   }
 
   function measureField(node: FieldNode, parent: GraphQLNamedType | undefined): SelectionSize {
     const field = isCompositeType(parent) ? schema.getField(parent, node.name.value) : undefined
     const inner = measureSelectionSet(node.selectionSet, field && getNamedType(field.type))
     const part = { ...inner, depth: inner.depth + 1, aliases: inner.aliases + (node.alias ? 1 : 0) }
+    // A field is resolved once, however many items it returns.
+    const call = {
+      cost: 0,
+      argumentBytes: sumBy(node.arguments ?? [], ({ value }) => measureValue(value)),
+      expensiveFields: field && isExpensive(field, node) ? 1 : 0,
+    }
+    const item = { ...inner.work, cost: 1 + inner.work.cost }
 
     if (field?.args.some(({ extensions }) => extensions.isPageSize)) {
-      const page = measurePage(node)
+      const size = getPageSize(node)
       // Rows are read even if no field of theirs is selected, and a page size of 0 must not hide the cost below it.
-      const cost = 1 + inner.cost + Math.max(1, page.largestPage) * Math.max(1, inner.rowCost)
-      return combineSiblings({ ...part, cost, rowCost: 0 }, page)
+      const row = { ...inner.rowWork, cost: Math.max(1, inner.rowWork.cost) }
+      const work = addWork(addWork(call, item), row, Math.max(1, size))
+      return { ...part, largestPage: Math.max(inner.largestPage, size), work, rowWork: NO_WORK }
     }
     const length = field && node.selectionSet ? estimateListLength(field) : 1
-    if (length === 'page') return { ...part, cost: 0, rowCost: 1 + inner.cost + inner.rowCost }
-    return { ...part, cost: length * (1 + inner.cost), rowCost: length * inner.rowCost }
+    if (length === 'page') return { ...part, work: call, rowWork: addWork(item, inner.rowWork) }
+    return { ...part, work: addWork(call, item, length), rowWork: addWork(NO_WORK, inner.rowWork, length) }
   }
 
   function measureFragment(name: string): SelectionSize {
@@ -147,13 +184,18 @@ export function measureOperation(
     )
   }
 
-  const { rowCost, ...whole } = measureSelectionSet(
+  const { work, rowWork, ...whole } = measureSelectionSet(
     definition.selectionSet,
     schema.getRootType(definition.operation) ?? undefined,
   )
   // A plugin's type may be shaped like a page without being one.
-  return { ...whole, cost: whole.cost + rowCost * ASSUMED_LIST_LENGTH }
+  return { ...whole, ...addWork(work, rowWork, ASSUMED_LIST_LENGTH), readsVariables }
 }
+
+/** A field is expensive if it is marked so, or if it is given an argument that is. */
+const isExpensive = ({ extensions, args }: GraphQLField, { arguments: given }: FieldNode): boolean =>
+  Boolean(extensions.isExpensive) ||
+  args.some((arg) => arg.extensions.isExpensive && given?.some(({ name }) => name.value === arg.name))
 
 function estimateListLength({ name, type, parentType }: GraphQLField): number | 'page' {
   if (!isListType(getNullableType(type))) return 1
@@ -190,6 +232,17 @@ export function measureLiteralDepth(document: DocumentNode): number {
   }
   visit(document, { ListValue: nesting, ObjectValue: nesting })
   return deepest
+}
+
+/** The response repeats an alias in every row. */
+export function measureLongestAlias(document: DocumentNode): number {
+  let longest = 0
+  visit(document, {
+    Field({ alias }) {
+      longest = Math.max(longest, alias?.value.length ?? 0)
+    },
+  })
+  return longest
 }
 
 /** Counts how often an operation runs its most repeated `isAttempt` mutation. */

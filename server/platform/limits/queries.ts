@@ -13,11 +13,15 @@ import { LimitError } from './errors.ts'
 import {
   countAttempts,
   measureLiteralDepth,
+  measureLongestAlias,
   measureVariableDepth,
   collectFragments,
   measureOperation,
 } from './measure.ts'
 import type { Limits } from './settings.ts'
+
+/** graphql reads the query from its start to find the line of each error, so a longer query's errors get no lines. */
+const MAX_LOCATED_QUERY_LENGTH = 10_000
 
 /** graphql compares fields of the same name in pairs. When there are too many pairs, it gives up without saying why. */
 const explainAbortedValidation = (error: GraphQLError): GraphQLError =>
@@ -29,6 +33,7 @@ const explainAbortedValidation = (error: GraphQLError): GraphQLError =>
 export function limitQueries(limits: Limits): Plugin {
   // Yoga keeps the documents that it has parsed, so a query that is sent again is the same object.
   const passed = new WeakSet<OperationDefinitionNode>()
+  const checkedDocuments = new WeakSet<DocumentNode>()
 
   /** Parsing, measuring and validating are recursive, and the token limit allows thousands of levels. */
   function catchStackOverflow<Result>(work: () => Result): Result {
@@ -40,8 +45,9 @@ export function limitQueries(limits: Limits): Plugin {
   }
 
   function parseWithLimits(source: string | Source): DocumentNode {
+    const noLocation = (typeof source === 'string' ? source : source.body).length > MAX_LOCATED_QUERY_LENGTH
     try {
-      return catchStackOverflow(() => parse(source, { maxTokens: limits.queryTokens }))
+      return catchStackOverflow(() => parse(source, { maxTokens: limits.queryTokens, noLocation }))
     } catch (error) {
       const isTooLong = errorMessage(error).startsWith('Syntax Error: Document contains more than')
       throw isTooLong ? new LimitError(limits, 'queryTokens') : error
@@ -69,10 +75,16 @@ export function limitQueries(limits: Limits): Plugin {
       const operation = { schema, definition, fragments: collectFragments(documentAST) }
       const size = catchStackOverflow(() => measureOperation(operation, variables, defaultPageSize(limits)))
       assertWithinLimit('queryDepth', size.depth)
-      assertWithinLimit('valueDepth', measureLiteralDepth(documentAST))
+      if (!checkedDocuments.has(documentAST)) {
+        assertWithinLimit('valueDepth', measureLiteralDepth(documentAST))
+        assertWithinLimit('aliasLength', measureLongestAlias(documentAST))
+        checkedDocuments.add(documentAST)
+      }
       assertWithinLimit('queryAliases', size.aliases)
       assertWithinLimit('pageSize', size.largestPage)
       assertWithinLimit('queryCost', size.cost)
+      assertWithinLimit('argumentBytes', size.argumentBytes)
+      assertWithinLimit('expensiveFields', size.expensiveFields)
       assertWithinLimit('attemptsPerRequest', countAttempts(operation))
       if (!size.readsVariables) passed.add(definition)
     },

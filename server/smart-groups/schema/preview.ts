@@ -147,6 +147,7 @@ export function previewSchema(builder: Builder): void {
       type: PreviewType,
       description: 'Who would join, leave or enter grace if an edit were saved. It writes and sends nothing.',
       authScopes: requirePermission('smart_groups.manage'),
+      extensions: { isExpensive: true },
       args: {
         smartGroup: t.arg({ type: GroupDraft }),
         filters: t.arg({ type: [FilterDraft] }),
