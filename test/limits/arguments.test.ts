@@ -46,7 +46,7 @@ test("texts and lists are limited on every transport, in plugins' fields too, an
   ])
 })
 
-test('an operation reads only a few pages at a time, and counts each list once', async () => {
+test('an operation reads only a few pages at a time, and counts each list at most once', async () => {
   const { admin, app } = await startServer()
   const tuples = app.db.tuples.bind(app.db)
   let [running, most, counts] = [0, 0, 0]
@@ -57,12 +57,16 @@ test('an operation reads only a few pages at a time, and counts each list once',
     most = Math.max(most, (running += 1))
     return tuples(text, values).finally(() => (running -= 1))
   }
+  // A first page that holds the whole list needs no statement to count it.
+  const cursor = Buffer.from('"1"').toString('base64url')
   await admin.query(
     `{ ${range(20)
-      .map((n) => `a${n}: characters { one: totalCount two: totalCount }`)
+      .map(
+        (n) => `a${n}: characters${n % 2 ? `(after: "${cursor}")` : ''} { one: totalCount two: totalCount }`,
+      )
       .join()} }`,
   )
-  expect({ most, counts }).toEqual({ most: 3, counts: 20 })
+  expect({ most, counts }).toEqual({ most: 3, counts: 10 })
 })
 
 test('text that is longer than any name is not normalized, which could take minutes', () => {

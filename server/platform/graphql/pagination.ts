@@ -87,6 +87,7 @@ export async function paginate<Node, Key>(
     node,
     cursor: Buffer.from(JSON.stringify(source.key(node))).toString('base64url'),
   }))
+  const isWholeList = start === undefined && nodes.length <= size
   return {
     edges,
     pageInfo: {
@@ -95,7 +96,9 @@ export async function paginate<Node, Key>(
       startCursor: edges[0]?.cursor,
       endCursor: edges.at(-1)?.cursor,
     },
-    totalCount: once(() => context.enqueuePageRead(() => source.count())),
+    totalCount: once(async () =>
+      isWholeList ? edges.length : context.enqueuePageRead(() => source.count()),
+    ),
   }
 }
 
