@@ -69,6 +69,7 @@ export function healthSchema(builder: Builder): void {
       type: [Check],
       description: 'Checks the disk and the backups, and asks every plugin how it is doing.',
       authScopes: requirePermission(...SEE_COMMUNITY),
+      extensions: { isExpensive: true },
       resolve: (_root, _args, { app }) => checkHealth(app),
     }),
   )

@@ -58,18 +58,24 @@ export async function runAudits(app: App, requests: readonly AuditRequest[]): Pr
 /** Finds the users who have a wanted outcome. A page and the count share one evaluation of each user. */
 export async function searchByOutcome(
   app: App,
-  wanted: { groupId: number; among: Prisma.UserWhereInput[]; outcomes: readonly Outcome[] },
+  wanted: {
+    groupId: number
+    audience: Prisma.UserWhereInput
+    search: Prisma.UserSearchWhereInput | undefined
+    outcomes: readonly Outcome[]
+  },
 ) {
-  const { groupId, among, outcomes } = wanted
+  const { groupId, audience, search, outcomes } = wanted
   const ruleSet = await loadRuleSet(app, app.db)
   const rule = ruleSet.rules.get(groupId)
-  const listed = among.every(isEmptyObject)
-    ? undefined
-    : await app.db.prisma.user.findMany({
-        where: { AND: among },
-        select: { id: true },
-        orderBy: { id: 'asc' },
-      })
+  const listed =
+    !search && isEmptyObject(audience)
+      ? undefined
+      : await app.db.prisma.user.findMany({
+          where: { ...audience, search },
+          select: { id: true },
+          orderBy: { id: 'asc' },
+        })
   const users = listed ? new Set(listed.map(({ id }) => id)) : 'everyone'
 
   async function* findAfter(after: number, through = Infinity): AsyncGenerator<number[], undefined> {

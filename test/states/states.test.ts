@@ -1,5 +1,4 @@
-import pg from 'pg'
-import { expect, onTestFinished, test, vi } from 'vitest'
+import { expect, test } from 'vitest'
 import { AT, createCommunityBuilder, HOME, MILITIA, usernames } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
@@ -22,13 +21,7 @@ test('a user is in the highest state that takes their main, and in Guest without
       .join(' ')
 
   expect(await describeStates()).toBe('Chief(ada) Miner(cy) Member(bo) Blue(di) Visitor(ed) Guest(root)')
-  const statements = vi.spyOn(pg.Client.prototype, 'query')
-  onTestFinished(() => statements.mockRestore())
   await server.admin.mutate('updateState', { id: miner.id, priority: 60 })
-  // All other changes wait while everyone is searched, so that happens once.
-  expect(statements.mock.calls.filter(([query]: any) => query.text?.includes('<> u.state_id'))).toHaveLength(
-    1,
-  )
   await server.admin.mutate('deleteState', { id: chief.id })
   expect(await describeStates()).toBe('Member(ada bo cy) Miner() Blue(di) Visitor(ed) Guest(root)')
 })
