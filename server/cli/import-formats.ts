@@ -1,29 +1,39 @@
 import { lowerCase } from 'es-toolkit'
-import { formatShortList } from '../import/errors.ts'
-import type { FirstRunForecast, ImportNote, ImportReport } from '../import/report.ts'
+import {
+  ALWAYS_LISTED_ITEMS,
+  type FirstRunForecast,
+  type ImportNote,
+  type ImportReport,
+} from '../import/report.ts'
 import { sanitizeForTerminal } from './output.ts'
 
-const MAX_LISTED_ITEMS = 20
+const ACTION_LABELS = [
+  ['add', 'add'],
+  ['remove', 'remove'],
+  ['grace', 'give grace to'],
+] as const
 
 const formatCount = (count: number) => count.toLocaleString('en')
 
-function formatNote({ summary, items }: ImportNote): string[] {
-  const rest = items.length - MAX_LISTED_ITEMS
+function formatNote({ summary, items, omitted = 0 }: ImportNote): string[] {
+  const total = items.length + omitted
+  const rest = total - ALWAYS_LISTED_ITEMS
   return [
     '',
-    `${summary} (${formatCount(items.length)}):`,
-    ...items.slice(0, MAX_LISTED_ITEMS).map((item) => `  ${item}`),
+    `${summary} (${formatCount(total)}):`,
+    ...items.slice(0, ALWAYS_LISTED_ITEMS).map((item) => `  ${item}`),
     ...(rest > 0 ? [`  and ${formatCount(rest)} more`] : []),
   ]
 }
 
-function formatFirstRun({ group, add, remove, grace }: FirstRunForecast): string[] {
-  const changes = Object.entries({ add, remove, 'give grace to': grace })
-    .filter(([, names]) => names.length > 0)
-    .map(
-      ([action, names]) =>
-        `    ${action} ${formatCount(names.length)}: ${formatShortList(names, MAX_LISTED_ITEMS)}`,
-    )
+function formatFirstRun(run: FirstRunForecast): string[] {
+  const { group, omitted } = run
+  const changes = ACTION_LABELS.flatMap(([action, label]) => {
+    const total = run[action].length + (omitted?.[action] ?? 0)
+    const names = run[action].slice(0, ALWAYS_LISTED_ITEMS)
+    const rest = total > names.length ? ` and ${total - names.length} more` : ''
+    return total > 0 ? `    ${label} ${formatCount(total)}: ${names.join(', ')}${rest}` : []
+  })
   return changes.length > 0 ? [`  ${group}`, ...changes] : [`  ${group}: no change`]
 }
 
@@ -32,6 +42,7 @@ function formatAsText({ isDryRun, imported, notes, firstRun }: ImportReport): st
     ...notes.map(({ items }) => items),
     ...firstRun.flatMap((run) => [run.add, run.remove, run.grace]),
   ]
+  const isWhole = [...notes, ...firstRun].every(({ omitted }) => !omitted)
   const lines = [
     isDryRun
       ? 'This was a dry run, and nothing was saved. An import would bring:'
@@ -44,8 +55,8 @@ function formatAsText({ isDryRun, imported, notes, firstRun }: ImportReport): st
       ? ['', 'The import changes no membership. The first run of each smart group would:']
       : []),
     ...firstRun.flatMap(formatFirstRun),
-    ...(lists.some(({ length }) => length > MAX_LISTED_ITEMS)
-      ? ['', 'Long lists are cut short. --format json has them whole.']
+    ...(lists.some(({ length }) => length > ALWAYS_LISTED_ITEMS)
+      ? ['', `Long lists are cut short. --format json has ${isWhole ? 'them whole' : 'more of them'}.`]
       : []),
   ]
   return `${lines.map(sanitizeForTerminal).join('\n')}\n`

@@ -1,4 +1,5 @@
 import type { Change } from '../platform/change.ts'
+import { IMPORT_LIMITS } from './limits.ts'
 import type { ParsedExport } from './read-export.ts'
 import type { ImportReportBuilder, ImportNoteCode } from './report.ts'
 
@@ -23,12 +24,39 @@ export async function insertAndCount(
   report.imported[countName] = row?.[0] ?? 0
 }
 
-/** Runs a query that returns one text column, and adds each row to the report as a note. */
+/** Inserts rows that consist of integers. Prisma's `createMany` needs far more memory for each row. */
+export async function insertLinks(
+  { change }: ImportContext,
+  tableAndColumns: string,
+  links: readonly (readonly number[])[],
+) {
+  const columns = links[0]?.map((_, index) => links.map((link) => link[index]))
+  if (!columns) return
+  const arrays = columns.map((_, index) => `$${index + 1}::int[]`)
+  await change.query(`INSERT INTO ${tableAndColumns} SELECT * FROM unnest(${arrays.join()})`, columns)
+}
+
+/**
+ * Runs a query that returns one text column, and adds each row to the report as a note. Rows that the report
+ * has no room for are only counted.
+ */
 export async function addNotesFromQuery(
   { change, report }: ImportContext,
   code: ImportNoteCode,
   query: string,
   values?: unknown[],
 ) {
-  report.addNotes(code, (await change.tuples<[string]>(query, values)).flat())
+  const rows = await change.tuples<[item: string, total: number]>(
+    `WITH notes(item) AS (${query})
+     SELECT item, total FROM (
+       SELECT item, count(*) OVER ()::int AS total, sum(length(item)) OVER (ROWS UNBOUNDED PRECEDING) AS length
+       FROM notes
+     ) measured WHERE length <= ${IMPORT_LIMITS.reportLength}`,
+    values,
+  )
+  report.addNotes(
+    code,
+    rows.map(([item]) => item),
+    rows[0]?.[1],
+  )
 }

@@ -14,7 +14,10 @@ export function refuseMissingRow(referrer: string, model: string, key: string): 
 }
 
 /** Joins the first `limit` names for a message, and says how many more there are. */
-export function formatShortList(names: readonly string[], limit = 10): string {
+export function formatShortList(names: readonly string[], limit = 10, separator = ', '): string {
   const rest = names.length - limit
-  return names.slice(0, limit).join(', ') + (rest > 0 ? ` and ${rest} more` : '')
+  return names.slice(0, limit).join(separator) + (rest > 0 ? ` and ${rest} more` : '')
 }
+
+export const formatRowLocation = (model: string, { pk, line }: { pk: string | null; line: number }): string =>
+  `${model}${pk === null ? '' : ` ${pk}`} at line ${line}`

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { booleanField, keyField, keyListField } from './fields.ts'
+import { booleanField, keyField, keysField, optionalKeysField } from './fields.ts'
 import type { OrganizationResolvers } from './organizations.ts'
 import { parseRowFields, describeExportRow, type ExportRow } from './read-export.ts'
 import { resolveKeys, type KeyResolver } from './references.ts'
@@ -10,16 +10,22 @@ export interface FilterResolvers extends OrganizationResolvers {
   readonly filter: KeyResolver<number>
 }
 
-type FilterTranslator = (row: ExportRow, resolvers: FilterResolvers) => { kind: string; config: object }
+/** `terms` are the ids of the filters that an expression uses. */
+type FilterTranslator = (
+  row: ExportRow,
+  resolvers: FilterResolvers,
+) => { kind: string; config: object; terms?: number[] }
 
 const resolveIds = (row: ExportRow, list: string[], resolve: KeyResolver<string | number>) =>
   resolveKeys(row, list, resolve).map(String)
 
+const exemptionFields = z.object({
+  exempt_corporations: optionalKeysField(),
+  exempt_alliances: optionalKeysField(),
+})
+
 function translateExemptions(row: ExportRow, { corporation, alliance }: FilterResolvers) {
-  const fields = parseRowFields(
-    z.object({ exempt_corporations: keyListField, exempt_alliances: keyListField }),
-    row,
-  )
+  const fields = parseRowFields(exemptionFields, row)
   return {
     exemptCorporationIds: resolveIds(row, fields.exempt_corporations, corporation),
     exemptAllianceIds: resolveIds(row, fields.exempt_alliances, alliance),
@@ -41,11 +47,10 @@ const createAffiliationTranslator =
     },
   })
 
+const groupFilterFields = z.object({ groups: keysField(), reversed_logic: booleanField(false) })
+
 const translateGroupFilter: FilterTranslator = (row, resolvers) => {
-  const { groups, reversed_logic: negate } = parseRowFields(
-    z.object({ groups: z.array(keyField), reversed_logic: booleanField(false) }),
-    row,
-  )
+  const { groups, reversed_logic: negate } = parseRowFields(groupFilterFields, row)
   return {
     kind: 'filters.group',
     config: { ids: resolveIds(row, groups, resolvers.group), ...translateExemptions(row, resolvers), negate },
@@ -64,12 +69,11 @@ const expressionFields = z.object({
 const translateExpression: FilterTranslator = (row, { filter }) => {
   const fields = parseRowFields(expressionFields, row)
   // Duplicate terms are kept, because they change the result: "a xor a" never passes.
-  const terms = [fields.first_term, fields.second_term].map((term) =>
-    String(filter(term, describeExportRow(row))),
-  )
+  const terms = [fields.first_term, fields.second_term].map((term) => filter(term, describeExportRow(row)))
   return {
     kind: 'filters.expression',
-    config: { operator: OPERATORS[fields.operator], terms, negate: fields.negate_result },
+    config: { operator: OPERATORS[fields.operator], terms: terms.map(String), negate: fields.negate_result },
+    terms,
   }
 }
 

@@ -13,7 +13,7 @@ export async function importRequests(
   const groupLookup = await buildKeyLookup(change, 'groupmanagement.grouprequest', '"group"', resolveGroup)
   const requests = `(
     SELECT ($1::jsonb ->> r.group)::int AS group_id, k.id AS user_id, leave_request, pk,
-      row_number() OVER (PARTITION BY r.group, k.id ORDER BY length(pk) DESC, pk DESC) = 1 AS is_latest
+      row_number() OVER (PARTITION BY $1::jsonb ->> r.group, k.id ORDER BY length(pk) DESC, pk DESC) = 1 AS is_latest
     FROM "groupmanagement.grouprequest" r JOIN user_keys k ON k.key = r.user) requests`
   await insertAndCount(
     context,

@@ -1,4 +1,4 @@
-import { insertAndCount, type ImportContext } from './context.ts'
+import { insertAndCount, insertLinks, type ImportContext } from './context.ts'
 import { EXPORT_COMMAND, refuseExport } from './errors.ts'
 import { toNaturalKey } from './fields.ts'
 import { assignIds, renameDuplicates, describeChangedIds } from './ids-and-names.ts'
@@ -48,7 +48,6 @@ export async function importGroups(
   resolvePermission: KeyResolver<string>,
 ) {
   const { change, source, report } = context
-  const { prisma } = change
   const rows = source.getRows('auth.group')
   const entries = await assignIds(change, 'groups', rows)
   const resolveGroup = createKeyResolver('auth.group', entries, ({ name }) => toNaturalKey(name))
@@ -69,27 +68,32 @@ export async function importGroups(
       .map((row) => [resolveGroup(row.fields.group, describeExportRow(row)), row.fields.description]),
   )
 
-  await prisma.group.createMany({
-    data: entries.map(([row, id]) => {
-      const groupSettings = settings.get(id)?.fields
-      if (!groupSettings) report.addNotes('groups_without_settings', [row.fields.name])
-      const descriptions = [groupSettings?.description, smartDescriptions.get(id)].flatMap(
-        (text) => text?.trim() || [],
-      )
-      return {
-        id,
-        name: renamed.get(row) ?? row.fields.name,
-        description: [...new Set(descriptions)].join('\n\n'),
-        isInternal: groupSettings?.internal ?? true,
-        isHidden: groupSettings?.hidden ?? true,
-        isOpen: groupSettings?.open ?? false,
-        isPublic: groupSettings?.public ?? false,
-        isRestricted: groupSettings?.restricted ?? false,
-        permissions: resolveKeys(row, row.fields.permissions, resolvePermission).toSorted(),
-      }
-    }),
+  const groups = entries.map(([row, id]) => {
+    const groupSettings = settings.get(id)?.fields
+    if (!groupSettings) report.addNotes('groups_without_settings', [row.fields.name])
+    const descriptions = [groupSettings?.description, smartDescriptions.get(id)].flatMap(
+      (text) => text?.trim() || [],
+    )
+    return {
+      id,
+      name: renamed.get(row) ?? row.fields.name,
+      description: [...new Set(descriptions)].join('\n\n'),
+      is_internal: groupSettings?.internal ?? true,
+      is_hidden: groupSettings?.hidden ?? true,
+      is_open: groupSettings?.open ?? false,
+      is_public: groupSettings?.public ?? false,
+      is_restricted: groupSettings?.restricted ?? false,
+      permissions: resolveKeys(row, row.fields.permissions, resolvePermission).toSorted(),
+    }
   })
-  report.imported.groups = rows.length
+  const columns =
+    'id, name, description, is_internal, is_hidden, is_open, is_public, is_restricted, permissions'
+  await insertAndCount(
+    context,
+    'groups',
+    `INSERT INTO groups (${columns}) SELECT ${columns} FROM json_populate_recordset(null::groups, $1)`,
+    [JSON.stringify(groups)],
+  )
 
   const resolveUser = await loadStagedResolver<number>(
     context,
@@ -104,18 +108,13 @@ export async function importGroups(
     [...settings].flatMap(([groupId, row]) =>
       row ? resolveKeys(row, row.fields[field], resolve).map((id) => [groupId, id] as const) : [],
     )
-  await prisma.groupState.createMany({
-    data: listLinks('states', resolveState).map(([groupId, stateId]) => ({ groupId, stateId })),
-  })
-  await prisma.groupLeader.createMany({
-    data: listLinks('group_leaders', resolveUser).map(([groupId, userId]) => ({ groupId, userId })),
-  })
-  await prisma.groupLeaderGroup.createMany({
-    data: listLinks('group_leader_groups', resolveGroup).map(([groupId, leaderGroupId]) => ({
-      groupId,
-      leaderGroupId,
-    })),
-  })
+  await insertLinks(context, 'group_states (group_id, state_id)', listLinks('states', resolveState))
+  await insertLinks(context, 'group_leaders (group_id, user_id)', listLinks('group_leaders', resolveUser))
+  await insertLinks(
+    context,
+    'group_leader_groups (group_id, leader_group_id)',
+    listLinks('group_leader_groups', resolveGroup),
+  )
 
   await insertAndCount(
     context,

@@ -2,6 +2,9 @@
 import type { Db } from '../platform/database/client.ts'
 import { nameKey, rowId } from '../platform/validation.ts'
 
+/** A higher id is not kept, because it would leave too few ids for the rows that are created later. */
+const MAX_KEPT_ID = 2_000_000_000
+
 type NumberedTable = 'users' | 'groups' | 'states' | 'filters'
 
 /**
@@ -16,7 +19,7 @@ export async function assignIds<Item extends { pk: string | null }>(
   const [[lastIssuedId] = [0]] = await db.tuples<[number]>(
     `SELECT greatest(last_value - (NOT is_called)::int, (SELECT max(id) FROM ${table}))::int FROM ${table}_id_seq`,
   )
-  const getWantedId = ({ pk }: Item) => rowId(pk ?? '')
+  const getWantedId = ({ pk }: Item) => (Number(pk) > MAX_KEPT_ID ? -1 : rowId(pk ?? ''))
   let lastId = rows.reduce((highest, row) => Math.max(highest, getWantedId(row)), lastIssuedId)
   const result = rows.map((row): [Item, number] => [
     row,
@@ -40,10 +43,14 @@ export function renameDuplicates<Item>(
     if (takenNames.has(key)) duplicates.push(row)
     takenNames.add(key)
   }
+  // The search goes on from the last suffix, so that many spellings of one name do not take quadratic time.
+  const lastSuffixes = new Map<string, number>()
   return new Map(
     duplicates.map((row) => {
-      let suffix = 2
+      const stem = nameKey(`${getName(row)}_`)
+      let suffix = lastSuffixes.get(stem) ?? 2
       while (takenNames.has(nameKey(`${getName(row)}_${suffix}`))) suffix++
+      lastSuffixes.set(stem, suffix)
       const name = `${getName(row)}_${suffix}`
       takenNames.add(nameKey(name))
       return [row, name]

@@ -5,39 +5,46 @@ import {
   digitsField,
   booleanField,
   keyField,
-  keyListField,
-  optionalDigitsField,
-  optionalTextField,
+  keysField,
+  optionalKeysField,
+  hasShortNameKey,
   textField,
+  optionalTextField,
+  optionalDigitsField,
+  optionalNameField,
+  nameField,
   timeField,
 } from './fields.ts'
+import { describeImportLimit, IMPORT_LIMITS } from './limits.ts'
+
+const stateMembers = optionalKeysField(IMPORT_LIMITS.stateMembers)
 
 /** Models with few rows, which are kept in memory. */
 export const SMALL_MODELS = {
-  'contenttypes.contenttype': z.object({ app_label: textField, model: textField }),
-  'auth.permission': z.object({ content_type: keyField, codename: textField }),
-  'auth.group': z.object({ name: textField, permissions: keyListField }),
+  'contenttypes.contenttype': z.object({ app_label: nameField, model: nameField }),
+  'auth.permission': z.object({ content_type: keyField, codename: nameField }),
+  'auth.group': z.object({ name: nameField, permissions: optionalKeysField() }),
   'authentication.state': z.object({
-    name: textField,
+    name: nameField,
     priority: z.int32(),
     public: z.boolean(),
-    permissions: keyListField,
-    member_characters: keyListField,
-    member_corporations: keyListField,
-    member_alliances: keyListField,
-    member_factions: keyListField,
+    permissions: optionalKeysField(),
+    member_characters: stateMembers,
+    member_corporations: stateMembers,
+    member_alliances: stateMembers,
+    member_factions: stateMembers,
   }),
   'eveonline.evecorporationinfo': z.object({
     corporation_id: digitsField,
-    corporation_name: textField,
-    corporation_ticker: optionalTextField,
+    corporation_name: nameField,
+    corporation_ticker: optionalNameField,
   }),
   'eveonline.eveallianceinfo': z.object({
     alliance_id: digitsField,
-    alliance_name: textField,
-    alliance_ticker: optionalTextField,
+    alliance_name: nameField,
+    alliance_ticker: optionalNameField,
   }),
-  'eveonline.evefactioninfo': z.object({ faction_id: digitsField, faction_name: textField }),
+  'eveonline.evefactioninfo': z.object({ faction_id: digitsField, faction_name: nameField }),
   'groupmanagement.authgroup': z.object({
     internal: z.boolean(),
     hidden: z.boolean(),
@@ -45,20 +52,22 @@ export const SMALL_MODELS = {
     public: z.boolean(),
     restricted: booleanField(false),
     description: optionalTextField,
-    group_leaders: keyListField,
-    group_leader_groups: keyListField,
-    states: keyListField,
+    group_leaders: optionalKeysField(),
+    group_leader_groups: optionalKeysField(),
+    states: optionalKeysField(),
   }),
   'groupmanagement.reservedgroupname': z.object({
-    name: textField,
+    name: nameField,
     reason: optionalTextField,
-    created_by: optionalTextField,
+    created_by: optionalNameField,
     created_at: timeField,
   }),
   'securegroups.smartfilter': z.object({
     content_type: keyField,
     object_id: keyField,
-    grace_period: z.int32(),
+    grace_period: z
+      .int32()
+      .max(IMPORT_LIMITS.graceDays, describeImportLimit(IMPORT_LIMITS.graceDays, 'days')),
   }),
   'securegroups.smartgroup': z.object({
     group: keyField,
@@ -70,7 +79,7 @@ export const SMALL_MODELS = {
     notify_on_add: booleanField(false),
     notify_on_grace: booleanField(true),
     notify_on_remove: booleanField(true),
-    filters: z.array(keyField),
+    filters: keysField(),
   }),
   'securegroups.groupupdatewebhook': z.object({
     group: keyField,
@@ -84,21 +93,21 @@ export type SmallModel = keyof typeof SMALL_MODELS
 export type ModelFields<Model extends SmallModel> = z.output<(typeof SMALL_MODELS)[Model]>
 
 export const USER_MODEL = z.object({
-  username: textField.refine((name) => name.trim() !== '', 'Must not be blank'),
-  password: optionalTextField,
-  email: optionalTextField,
-  first_name: optionalTextField,
-  last_name: optionalTextField,
+  username: nameField.refine((name) => name.trim() !== '', 'Must not be blank').check(hasShortNameKey),
+  password: optionalNameField,
+  email: optionalNameField.check(hasShortNameKey),
+  first_name: optionalNameField,
+  last_name: optionalNameField,
   is_active: z.boolean(),
   is_staff: z.boolean(),
   is_superuser: z.boolean(),
   date_joined: timeField,
   last_login: timeField.nullish(),
-  groups: z.array(keyField),
-  user_permissions: keyListField,
+  groups: keysField(),
+  user_permissions: optionalKeysField(),
 })
 
-const ownership = z.object({ character: keyField, user: keyField, owner_hash: optionalTextField })
+const ownership = z.object({ character: keyField, user: keyField, owner_hash: optionalNameField })
 
 /** Models that grow with the community. Their rows are written to a staging table unchanged. */
 export const LARGE_MODELS = {
@@ -106,19 +115,19 @@ export const LARGE_MODELS = {
     user: keyField,
     main_character: keyField.nullable(),
     state: keyField,
-    language: optionalTextField,
+    language: optionalNameField,
   }),
   'eveonline.evecharacter': z.object({
     character_id: digitsField,
-    character_name: textField,
+    character_name: nameField,
     corporation_id: digitsField,
-    corporation_name: optionalTextField,
-    corporation_ticker: optionalTextField,
+    corporation_name: optionalNameField,
+    corporation_ticker: optionalNameField,
     alliance_id: optionalDigitsField,
-    alliance_name: optionalTextField,
-    alliance_ticker: optionalTextField,
+    alliance_name: optionalNameField,
+    alliance_ticker: optionalNameField,
     faction_id: optionalDigitsField,
-    faction_name: optionalTextField,
+    faction_name: optionalNameField,
   }),
   'authentication.characterownership': ownership,
   'authentication.ownershiprecord': ownership.extend({ created: timeField }),
@@ -126,7 +135,7 @@ export const LARGE_MODELS = {
   'groupmanagement.requestlog': z.object({
     group: keyField,
     request_type: z.boolean().nullable(),
-    request_info: textField,
+    request_info: nameField,
     action: z.boolean(),
     request_actor: keyField,
     date: timeField,

@@ -53,6 +53,8 @@ export function createPermissionResolver({ source, report }: ImportContext): Key
     const equivalent = EQUIVALENTS.get(original)
     if (equivalent) return equivalent
     const name = `allianceauth.${original}`
+    // A short key can stand for a long name, and each group and state stores the name.
+    source.addKeptLength(name.length, () => referrer)
     if (!inert.has(name)) report.addNotes('inert_permissions', [name])
     inert.add(name)
     return name

@@ -12,7 +12,10 @@ import { loadRuleSet, type RuleSet } from '../smart-groups/engine/rules.ts'
 import { simulateBatch } from '../smart-groups/engine/simulate.ts'
 import { findDueStateMoves } from '../states/assign.ts'
 import { addNotesFromQuery, type ImportContext } from './context.ts'
+import { formatShortList } from './errors.ts'
 import type { FirstRunForecast } from './report.ts'
+
+const MAX_NAMES_IN_CYCLE = 20
 
 const ids = z.array(z.string())
 const configWithExemptions = z
@@ -45,7 +48,8 @@ function noteBrokenRules({ report }: ImportContext, { catalogue, rules }: RuleSe
   }
   for (const { id } of rules.values()) {
     const cycle = findCycle(id, (each) => rules.get(each)?.reads.groupIds ?? [])
-    if (cycle) report.addNotes('group_cycles', [cycle.map((each) => rules.get(each)?.name).join(' → ')])
+    const names = cycle?.map((each) => rules.get(each)?.name ?? '')
+    if (names) report.addNotes('group_cycles', [formatShortList(names, MAX_NAMES_IN_CYCLE, ' → ')])
   }
 }
 
@@ -85,7 +89,10 @@ async function noteExemptions(
   }
 }
 
-async function forecastFirstRuns({ change }: ImportContext, ruleSet: RuleSet): Promise<FirstRunForecast[]> {
+async function forecastFirstRuns(
+  { change, report }: ImportContext,
+  ruleSet: RuleSet,
+): Promise<FirstRunForecast[]> {
   const runs = new Map<number, FirstRunForecast>()
   for (const { id, name } of ruleSet.rules.values())
     runs.set(id, { group: name, add: [], remove: [], grace: [] })
@@ -95,8 +102,9 @@ async function forecastFirstRuns({ change }: ImportContext, ruleSet: RuleSet): P
   for await (const batch of loadEveryone(change, ruleSet)) {
     const { decisions } = await simulateBatch(batch, { ruleSet, evaluator, now: change.now, work })
     for (const { rule, action, username, gracesStarted } of decisions) {
-      if (action !== 'keep') runs.get(rule.id)?.[action].push(username)
-      else if (gracesStarted.length > 0) runs.get(rule.id)?.grace.push(username)
+      const run = runs.get(rule.id)
+      if (run && (action !== 'keep' || gracesStarted.length > 0))
+        report.addToFirstRun(run, action === 'keep' ? 'grace' : action, username)
     }
   }
   return [...runs.values()]

@@ -2,9 +2,10 @@
 import type { Db } from '../platform/database/client.ts'
 import { toStorableJson } from '../platform/database/json.ts'
 import type { ImportContext } from './context.ts'
-import { refuseExport, refuseMissingRow } from './errors.ts'
+import { formatRowLocation, refuseExport, refuseMissingRow } from './errors.ts'
+import { createLimitedSum, IMPORT_LIMITS } from './limits.ts'
 import { describeExportRow, type ExportRow } from './read-export.ts'
-import { formatRowLocation, type StagedTable } from './staging.ts'
+import type { StagedTable } from './staging.ts'
 
 /**
  * Returns the value that a key refers to, and refuses the export if the key is unknown. `referrer` describes
@@ -62,13 +63,18 @@ export async function buildKeyLookup(
   keyExpression: string,
   resolve: KeyResolver<unknown>,
 ) {
+  const { distinctKeys } = IMPORT_LIMITS
   const rows = await db.query<{ key: string; line: number }>(
-    `SELECT key, min(line) AS line FROM (SELECT ${keyExpression} AS key, line FROM "${table}") used GROUP BY key ORDER BY 2`,
+    `SELECT key, min(line) AS line FROM (SELECT ${keyExpression} AS key, line FROM "${table}") used
+     GROUP BY key ORDER BY 2 LIMIT $1`,
+    [distinctKeys + 1],
   )
-  const entries = rows.map(({ key, line }) => [
-    key,
-    resolve(key, formatRowLocation(table, { pk: null, line })),
-  ])
+  const addKeys = createLimitedSum(distinctKeys, 'different references in one field')
+  const entries = rows.map(({ key, line }) => {
+    const referrer = formatRowLocation(table, { pk: null, line })
+    addKeys(1, () => referrer)
+    return [key, resolve(key, referrer)]
+  })
   return toStorableJson(Object.fromEntries(entries))
 }
 

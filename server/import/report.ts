@@ -1,4 +1,5 @@
 import { EXPORT_COMMAND } from './errors.ts'
+import { IMPORT_LIMITS } from './limits.ts'
 
 /** The heading for each kind of note, in the order in which the report shows the notes. */
 const NOTE_SUMMARIES = {
@@ -30,10 +31,19 @@ const NOTE_SUMMARIES = {
 
 export type ImportNoteCode = keyof typeof NOTE_SUMMARIES
 
-export type ImportNote = { code: string; summary: string; items: string[] }
+/** Each list keeps this many items even if the report is full. The report as text shows no more. */
+export const ALWAYS_LISTED_ITEMS = 20
+
+/** `omitted` is the number of further items that the report had no room for. */
+export type ImportNote = { code: string; summary: string; items: string[]; omitted?: number }
+
+export type FirstRunAction = 'add' | 'remove' | 'grace'
 
 /** The usernames that the first run of a smart group would add, remove or give a grace period. */
-export type FirstRunForecast = { group: string; add: string[]; remove: string[]; grace: string[] }
+export type FirstRunForecast = Record<FirstRunAction, string[]> & {
+  group: string
+  omitted?: Partial<Record<FirstRunAction, number>>
+}
 
 export type ImportReport = {
   source: string
@@ -46,15 +56,36 @@ export type ImportReport = {
 /** Collects the counts and notes of the report while the import runs. */
 export class ImportReportBuilder {
   readonly imported: Record<string, number> = {}
-  readonly #items = new Map<string, string[]>()
+  readonly #notes = new Map<string, Pick<ImportNote, 'items' | 'omitted'>>()
+  #length = 0
 
-  addNotes(code: ImportNoteCode, items: readonly string[]): void {
-    this.#items.set(code, (this.#items.get(code) ?? []).concat(items))
+  /** Adds an item to a list. Returns false if the report has no room for it. */
+  #append(list: string[], item: string): boolean {
+    // Quotes and a comma count too, so that very short items also fill the report.
+    this.#length += item.length + 3
+    if (this.#length > IMPORT_LIMITS.reportLength && list.length >= ALWAYS_LISTED_ITEMS) return false
+    list.push(item)
+    return true
+  }
+
+  /** `total` is the number of items that there are, if the caller has left some out already. */
+  addNotes(code: ImportNoteCode, items: readonly string[], total = items.length): void {
+    const note = this.#notes.get(code) ?? { items: [] }
+    this.#notes.set(code, note)
+    let omitted = total
+    for (const item of items) if (this.#append(note.items, item)) omitted--
+    if (omitted > 0) note.omitted = (note.omitted ?? 0) + omitted
+  }
+
+  addToFirstRun(run: FirstRunForecast, action: FirstRunAction, username: string): void {
+    if (this.#append(run[action], username)) return
+    run.omitted ??= {}
+    run.omitted[action] = (run.omitted[action] ?? 0) + 1
   }
 
   get notes(): ImportNote[] {
     return Object.entries(NOTE_SUMMARIES)
-      .map(([code, summary]) => ({ code, summary, items: this.#items.get(code) ?? [] }))
+      .map(([code, summary]) => ({ code, summary, items: [], ...this.#notes.get(code) }))
       .filter(({ items }) => items.length > 0)
   }
 }

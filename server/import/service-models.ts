@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { digitsField, optionalTextField } from './fields.ts'
+import { digitsField, optionalNameField } from './fields.ts'
 
 interface ExportedServiceAccount {
   username: string
@@ -19,7 +19,7 @@ interface ServiceModel {
 }
 
 const accountWithUsername = z
-  .object({ username: optionalTextField })
+  .object({ username: optionalNameField })
   .transform((account) => (account.username ? account : null))
 
 export const SERVICE_MODELS: readonly ServiceModel[] = [
@@ -27,18 +27,18 @@ export const SERVICE_MODELS: readonly ServiceModel[] = [
     id: 'discord',
     title: 'Discord',
     account: z
-      .object({ uid: digitsField, username: optionalTextField })
+      .object({ uid: digitsField, username: optionalNameField })
       .transform(({ uid, username }) => ({ external_id: uid, username: username || uid })),
   },
   {
     id: 'mumble',
     title: 'Mumble',
-    account: z.object({ username: optionalTextField, display_name: optionalTextField }),
+    account: z.object({ username: optionalNameField, display_name: optionalNameField }),
   },
   {
     id: 'teamspeak3',
     title: 'TeamSpeak 3',
-    account: z.object({ uid: optionalTextField }).transform(({ uid }) => (uid ? { username: uid } : null)),
+    account: z.object({ uid: optionalNameField }).transform(({ uid }) => (uid ? { username: uid } : null)),
   },
   {
     id: 'discourse',

@@ -1,5 +1,5 @@
 import { partition } from 'es-toolkit'
-import { insertAndCount, addNotesFromQuery, type ImportContext } from './context.ts'
+import { insertAndCount, insertLinks, addNotesFromQuery, type ImportContext } from './context.ts'
 import { describeExportRow } from './read-export.ts'
 import {
   assertReferencesExist,
@@ -100,15 +100,17 @@ export async function importSmartGroups(
       notifyOnRemove: fields.notify_on_remove,
     })),
   })
-  await change.prisma.smartGroupFilter.createMany({
-    data: entries.flatMap(([row, groupId]) =>
-      resolveKeys(row, row.fields.filters, resolveFilter).map((filterId, position) => ({
+  await insertLinks(
+    context,
+    'smart_group_filters (group_id, filter_id, position)',
+    entries.flatMap(([row, groupId]) =>
+      resolveKeys(row, row.fields.filters, resolveFilter).map((filterId, position) => [
         groupId,
         filterId,
         position,
-      })),
+      ]),
     ),
-  })
+  )
   report.imported.smartGroups = entries.length
   await importGracePeriods(context, resolveSmartGroup, resolveFilter)
   await importWebhooks(context, resolveGroup, new Set(entries.map(([, groupId]) => groupId)))

@@ -4,7 +4,8 @@ import { refuseExport } from './errors.ts'
 
 /**
  * The columns of the temporary tables. Most tables are named after the model whose rows they store. Each
- * table also has `pk`, and `line` for the row's line in the file.
+ * table also has `pk`, and `line` for the row's line in the file. The line is a float8, because a
+ * file can have more lines than an int counts, and the driver returns a bigint as text.
  */
 const STAGING_TABLES = {
   'auth.user': `natural_key text, username text, username_key text, hash text, has_foreign_hash bool,
@@ -21,25 +22,27 @@ const STAGING_TABLES = {
     request_actor text, date timestamptz`,
   'securegroups.graceperiodrecord': '"group" text, "user" text, grace_filter text, expires timestamptz',
   accounts: 'model text, service_id text, external_id text, username text, display_name text',
-  possible_filters: 'model text, fields jsonb',
+  possible_filters: 'model text, length int, fields jsonb',
 }
 
 export type StagedTable = keyof typeof STAGING_TABLES
 
 /** Batches are small, so that rows are written before the garbage collector treats them as long-lived. */
-const BATCH_SIZE = 400
+const BATCH_ROWS = 400
+/** A batch of long rows is written before it has all its rows. The length is in characters of the file. */
+const BATCH_LENGTH = 1_000_000
 
 export async function createStagingTables(db: Db) {
   for (const [table, columns] of Object.entries(STAGING_TABLES))
-    await db.query(`CREATE TEMP TABLE "${table}" (line int, pk text, ${columns}) ON COMMIT DROP`)
-  const pendingRows = new Map<StagedTable, object[]>()
+    await db.query(`CREATE TEMP TABLE "${table}" (line float8, pk text, ${columns}) ON COMMIT DROP`)
+  const batches = new Map<StagedTable, { rows: object[]; length: number }>()
   let currentWrite: Promise<unknown> = Promise.resolve()
 
   /** Does not wait for the last write, so that the database inserts one batch while the next is read. */
   async function write(minRows: number) {
-    for (const [table, rows] of pendingRows) {
-      if (rows.length < minRows) continue
-      pendingRows.delete(table)
+    for (const [table, { rows, length }] of batches) {
+      if (rows.length < minRows && length < BATCH_LENGTH) continue
+      batches.delete(table)
       await currentWrite
       currentWrite = db.query(
         `INSERT INTO "${table}" SELECT * FROM json_populate_recordset(null::"${table}", $1)`,
@@ -51,12 +54,13 @@ export async function createStagingTables(db: Db) {
   }
 
   return {
-    add(table: StagedTable, row: object) {
-      const rows = pendingRows.get(table) ?? []
-      rows.push(row)
-      pendingRows.set(table, rows)
+    add(table: StagedTable, row: object, length: number) {
+      const batch = batches.get(table) ?? { rows: [], length: 0 }
+      batch.rows.push(row)
+      batch.length += length
+      batches.set(table, batch)
     },
-    writeFullBatches: () => write(BATCH_SIZE),
+    writeFullBatches: () => write(BATCH_ROWS),
     async finish() {
       await write(1)
       await currentWrite
@@ -65,9 +69,15 @@ export async function createStagingTables(db: Db) {
   }
 }
 
-export async function assertUniqueColumn(db: Db, table: StagedTable, column: string): Promise<void> {
+/** `source` is the table to look in, if it is one that was derived from the staged table. */
+export async function assertUniqueColumn(
+  db: Db,
+  table: StagedTable,
+  column: string,
+  source: string = table,
+): Promise<void> {
   const [duplicate] = await db.query<{ value: string; first: number; last: number }>(
-    `SELECT "${column}" AS value, min(line) AS first, max(line) AS last FROM "${table}"
+    `SELECT "${column}" AS value, min(line) AS first, max(line) AS last FROM "${source}"
      WHERE "${column}" IS NOT NULL GROUP BY 1 HAVING count(*) > 1 ORDER BY 2 LIMIT 1`,
   )
   if (!duplicate) return
@@ -75,6 +85,3 @@ export async function assertUniqueColumn(db: Db, table: StagedTable, column: str
     `The ${table} rows at lines ${duplicate.first} and ${duplicate.last} have the same ${column}, ${duplicate.value}.`,
   )
 }
-
-export const formatRowLocation = (model: string, { pk, line }: { pk: string | null; line: number }): string =>
-  `${model}${pk === null ? '' : ` ${pk}`} at line ${line}`

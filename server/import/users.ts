@@ -66,7 +66,7 @@ async function validateCharacters({ change }: ImportContext): Promise<void> {
 async function resolveProfiles(context: ImportContext): Promise<void> {
   await context.change.query(
     `CREATE TEMP TABLE profiles ON COMMIT DROP AS
-     SELECT profile_user.id AS user_id, p.state, p.language, c.character_id AS main_id, owner.id AS main_owner_id
+     SELECT p.line, profile_user.id AS user_id, p.state, p.language, c.character_id AS main_id, owner.id AS main_owner_id
      FROM "authentication.userprofile" p
      JOIN user_keys profile_user ON profile_user.key = p.user
      LEFT JOIN "eveonline.evecharacter" c ON c.pk = p.main_character
@@ -74,6 +74,8 @@ async function resolveProfiles(context: ImportContext): Promise<void> {
      LEFT JOIN user_keys owner ON owner.key = o.user;
      ANALYZE profiles`,
   )
+  // This is checked by id, because one row can name a user by row key and another by natural key.
+  await assertUniqueColumn(context.change, 'authentication.userprofile', 'user_id', 'profiles')
 }
 
 async function noteUserProblems(context: ImportContext): Promise<void> {

@@ -1,15 +1,15 @@
 import { Readable } from 'node:stream'
 import { gzipSync } from 'node:zlib'
+import { attempt } from 'es-toolkit'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { decodeExportFile } from '../../server/import/decode.ts'
 import { readJsonRows } from '../../server/import/json-rows.ts'
+import { refusalCode } from '../../server/platform/errors.ts'
+import { chunkSizes, cutIntoChunks, textMutation } from '../support/mutations.ts'
 
 async function read(file: Buffer | string, sizes = [65_536]) {
-  const bytes = Buffer.from(file)
-  const chunks: Buffer[] = []
-  for (let at = 0; at < bytes.length; at += chunks.at(-1)!.length)
-    chunks.push(bytes.subarray(at, at + sizes[chunks.length % sizes.length]!))
+  const chunks = cutIntoChunks(Buffer.from(file), sizes)
   return (await Array.fromAsync(readJsonRows(decodeExportFile(Readable.from(chunks)))))
     .flat()
     .map(({ value }) => value)
@@ -22,7 +22,15 @@ const key = tricky.map((text) => text.replaceAll('\\', '/'))
 const rows = fc.array(
   fc.record({
     model: tricky,
-    fields: fc.dictionary(key, fc.oneof(tricky, fc.integer(), fc.dictionary(key, tricky))),
+    fields: fc.dictionary(
+      key,
+      fc.oneof(
+        tricky,
+        fc.integer(),
+        fc.array(fc.array(tricky, { maxLength: 2 })),
+        fc.dictionary(key, tricky),
+      ),
+    ),
   }),
   { minLength: 1, maxLength: 5 },
 )
@@ -41,7 +49,6 @@ const encoding = fc.constantFrom(
   (text) => Buffer.from(text, 'utf16le'),
   (text) => Buffer.from(text, 'utf16le').swap16(),
 )
-const sizes = fc.array(fc.integer({ min: 1, max: 40 }), { minLength: 1 })
 
 test('rows come out the same in any layout, encoding and chunking', async () => {
   await fc.assert(
@@ -52,7 +59,7 @@ test('rows come out the same in any layout, encoding and chunking', async () => 
       encoding,
       fc.boolean(),
       fc.boolean(),
-      sizes,
+      chunkSizes,
       async (list, write, warnings, encode, hasMark, isZipped, cuts) => {
         const bytes = encode((hasMark ? '\uFEFF' : '') + warnings + write(list))
         expect(await read(isZipped ? gzipSync(bytes) : bytes, cuts)).toEqual(list)
@@ -73,6 +80,53 @@ test('a list that is cut anywhere after its start is called truncated', async ()
     }),
     { seed: 2, numRuns: 200 },
   )
+})
+
+test('a mutated or random file is read or refused, and a list that is still JSON is read as JSON.parse reads it', async () => {
+  const mutated = fc
+    .tuple(rows, layout, textMutation)
+    .map(([list, write, mutate]) => Buffer.from(mutate(write(list))))
+  const random = fc
+    .tuple(fc.constantFrom('', '\x1f\x8b\x08', '\xff\xfe', '[{"model"'), fc.uint8Array())
+    .map(([start, bytes]) => Buffer.concat([Buffer.from(start, 'latin1'), bytes]))
+  await fc.assert(
+    fc.asyncProperty(fc.oneof(mutated, mutated, random), chunkSizes, async (file, cuts) => {
+      const result = await read(file, cuts).catch((error) => error)
+      const [, parsed] = attempt(() => JSON.parse(file.toString()))
+      if (result instanceof Error) expect(refusalCode(result)).toBe('invalid_export')
+      else if (Array.isArray(parsed) && parsed[0]?.model !== undefined) expect(result).toEqual(parsed)
+    }),
+    { seed: 3, numRuns: 300 },
+  )
+})
+
+test.each([
+  [
+    'a row',
+    '{"model": "a.b", "pk": 7, "fields": {"c": "',
+    'x',
+    /^a.b 7 at line 1 exceeds the limit of 5,000,000 characters in a row.*--exclude a.b/,
+  ],
+  [
+    'nested lists',
+    '\n{"model": "a.b", "fields": ',
+    '[',
+    /^a.b at line 2 exceeds the limit of 100 levels of nesting/,
+  ],
+  ['nested objects', '{"fields": ', '{"a":', /^The row at line 1 exceeds the limit of 100 levels of nesting/],
+  [
+    'white space',
+    '[{"model": "a"}',
+    ' ,',
+    'at line 1 exceeds the limit of 1,000,000 characters between rows',
+  ],
+  ['a preamble', '', 'warning\n', 'within the limit of 1,000,000 characters'],
+])('%s without end is refused with the limit', async (_, start, repeated, message) => {
+  async function* endless() {
+    yield start
+    for (;;) yield repeated.repeat(50_000)
+  }
+  await expect(Array.fromAsync(readJsonRows(endless()))).rejects.toThrow(message)
 })
 
 test('a number too large for a double keeps its digits', async () => {
