@@ -5,24 +5,27 @@ import { z } from 'zod'
 export const BACKUP_FORMAT = 'muster-backup'
 export const BACKUP_FORMAT_VERSION = 1
 
+/** PostgreSQL's names and types are far shorter. The limit keeps the messages that quote them short. */
+const name = z.string().max(1000)
+
 /** Muster's own schema is stored as null, because its name depends on the connection. */
-const schema = z.string().nullable()
+const schema = name.nullable()
 
 const table = z.object({
   schema,
-  name: z.string(),
-  columns: z.array(z.object({ name: z.string(), type: z.string() })),
+  name,
+  columns: z.array(z.object({ name, type: name })),
 })
 
-const sequence = z.object({ schema, name: z.string(), value: z.string(), isCalled: z.boolean() })
+const sequence = z.object({ schema, name, value: name, isCalled: z.boolean() })
 
-const migration = z.object({ name: z.string(), checksum: z.string(), sql: z.string().nullable() })
+const migration = z.object({ name, checksum: name, sql: z.string().nullable() })
 
 export const backupManifestSchema = z.object({
   format: z.literal(BACKUP_FORMAT),
   version: z.literal(BACKUP_FORMAT_VERSION),
-  muster: z.string(),
-  createdAt: z.iso.datetime(),
+  muster: name,
+  createdAt: name.pipe(z.iso.datetime()),
   keyCheck: z.string().nullable(),
   secretKey: z.string().nullable(),
   schemas: z.array(z.object({ schema, migrations: z.array(migration) })),
@@ -30,13 +33,17 @@ export const backupManifestSchema = z.object({
   sequences: z.array(sequence),
 })
 
-const queue = z.object({ name: z.string(), policy: z.string() })
+const queue = z.object({ name, policy: name })
+
+const isTextOrNull = (value: unknown) => value === null || typeof value === 'string'
 
 /**
- * Each value is in PostgreSQL's text form, which is the same in all PostgreSQL versions. The values are not
- * validated here, because the restore casts each value to its column's type.
+ * Each value is in PostgreSQL's text form, which is the same in all PostgreSQL versions. The restore
+ * validates it by casting it to its column's type.
  */
-const rows = z.custom<(string | null)[][]>(Array.isArray)
+const rows = z.custom<(string | null)[][]>(
+  (list) => Array.isArray(list) && list.every((row) => Array.isArray(row) && row.every(isTextOrNull)),
+)
 
 export const backupBatchSchema = z.union([
   z.object({ table: z.int(), rows }),

@@ -1,7 +1,7 @@
 // The job queue's tables belong to pg-boss and change with its version, so a backup stores the jobs and not
 // the tables.
+import { randomUUID } from 'node:crypto'
 import { getConstructionPlans, PgBoss } from 'pg-boss'
-import { z } from 'zod'
 import type { Db } from '../platform/database/client.ts'
 import { executor, QUEUE } from '../platform/jobs.ts'
 import type { BackupJobBatch, BackupQueue } from './format.ts'
@@ -29,8 +29,6 @@ function stripTransaction(sql: string): string {
   return inner
 }
 
-const jobData = z.custom<object>()
-
 /** Creates the tables of pg-boss inside the transaction, and returns a writer that inserts jobs. */
 export async function createJobWriter(tx: Db) {
   const { executeSql } = executor(tx)
@@ -47,14 +45,21 @@ export async function createJobWriter(tx: Db) {
     async write({ queue: { name, policy }, jobs }: BackupJobBatch): Promise<void> {
       await boss.createQueue(name, { ...QUEUE, policy })
       const now = new Date()
+      const ids = jobs.map(() => randomUUID())
       await boss.insert(
         name,
-        jobs.map(({ data, startAfter }) => ({
-          data: jobData.parse(JSON.parse(data)),
+        jobs.map(({ startAfter }, index) => ({
+          id: ids[index],
           // A job's time to live counts from `startAfter`. A time in the past is dropped, so that the jobs in
           // an old backup do not expire.
           ...(new Date(startAfter) > now && { startAfter }),
         })),
+      )
+      // The data goes to PostgreSQL as text. Through pg-boss, deeply nested data would overflow the stack.
+      await tx.query(
+        `UPDATE pgboss.job SET data = nullif(given.data, 'null')::jsonb
+         FROM unnest($2::uuid[], $3::text[]) AS given(id, data) WHERE name = $1 AND job.id = given.id`,
+        [name, ids, jobs.map(({ data }) => data)],
       )
     },
     [Symbol.asyncDispose]: () => boss.stop({ graceful: false }),

@@ -1,107 +1,93 @@
-import { createHash } from 'node:crypto'
 import { createReadStream } from 'node:fs'
 import { pipeline } from 'node:stream'
 import { createGunzip } from 'node:zlib'
-import { z } from 'zod'
+import pg from 'pg'
 import { errorMessage, SetupError } from '../platform/errors.ts'
+import type { BackupManifest } from './format.ts'
+import { DEFAULT_RESTORE_LIMITS, RAISED_RESTORE_LIMITS } from './limits.ts'
 import {
-  backupBatchSchema,
-  BACKUP_FORMAT,
-  BACKUP_FORMAT_VERSION,
-  backupManifestSchema,
-  type BackupBatch,
-  type BackupManifest,
-} from './format.ts'
+  damagedFileError,
+  describeBackupRow,
+  LargeBackupError,
+  notABackupError,
+  readBackupRecords,
+  type LocatedBatch,
+} from './read-records.ts'
 
-/** Every backup begins with this text, in all versions of the format. */
-const FILE_PREFIX = `{"format":"${BACKUP_FORMAT}",`
+/** PostgreSQL's classes of errors for an invalid value, a violated constraint and an exceeded limit. */
+const DATA_ERROR_CODE = /^(?:22|23|54)/
+const TOO_DEEP_ERROR_CODE = '54001'
+/** PostgreSQL quotes the whole of an invalid value in its message. */
+const MAX_REASON_LENGTH = 200
 
-const versioned = z.object({ version: z.int() })
-const trailer = z.object({ sha256: z.string() })
-
-const notABackupError = (file: string) => new SetupError(`${file} is not a backup of Muster.`)
-const damagedFileError = (file: string, symptom: string) =>
-  new SetupError(`${file} is cut short or altered (${symptom}). Nothing was restored. Use another copy.`)
-
-/** Does not use `readline`, which also breaks lines at characters that JSON does not escape. */
-async function* readLines(file: string): AsyncGenerator<string> {
-  const text = pipeline(createReadStream(file), createGunzip({ chunkSize: 1 << 18 }), () => undefined)
-  let rest = ''
-  let hasBegun = false
-  for await (const chunk of text.setEncoding('utf8')) {
-    const [first = '', ...others] = String(chunk).split('\n')
-    if (!hasBegun && !FILE_PREFIX.startsWith(first.slice(0, FILE_PREFIX.length))) throw notABackupError(file)
-    hasBegun = true
-    const lines = [rest + first, ...others]
-    rest = lines.pop() ?? ''
-    yield* lines
-  }
-  if (rest) yield rest
-}
-
-function toSetupError(file: string, error: unknown): SetupError {
-  if (error instanceof SetupError) return error
-  if (error instanceof Error && 'syscall' in error)
-    return new SetupError(`Cannot read ${file}: ${error.message}`)
-  if (error instanceof SyntaxError || error instanceof z.ZodError)
-    return damagedFileError(file, 'a record cannot be read')
-  return errorMessage(error) === 'incorrect header check'
-    ? notABackupError(file)
-    : damagedFileError(file, errorMessage(error))
-}
-
-function parseManifest(file: string, record: unknown): BackupManifest {
-  const { version } = versioned.parse(record)
-  if (version > BACKUP_FORMAT_VERSION) {
-    throw new SetupError(
-      `${file} is in version ${version} of the backup format, which is newer than this Muster. ` +
-        'Install the version that wrote it, or a later one.',
-    )
-  }
-  return backupManifestSchema.parse(record)
-}
-
-/** Yields the manifest and then the batches. Throws at the end if the checksum is missing or wrong. */
-async function* readRecords(file: string): AsyncGenerator<BackupManifest | BackupBatch> {
-  const hash = createHash('sha256')
-  let position: 'start' | 'middle' | 'end' = 'start'
+async function* readText(file: string): AsyncGenerator<string> {
   try {
-    for await (const line of readLines(file)) {
-      if (position === 'end') throw damagedFileError(file, 'it goes on after its checksum')
-      const record: unknown = JSON.parse(line)
-      const checksum = trailer.safeParse(record).data?.sha256
-      if (checksum === undefined) {
-        hash.update(`${line}\n`)
-        yield position === 'start' ? parseManifest(file, record) : backupBatchSchema.parse(record)
-      } else if (checksum !== hash.digest('hex')) throw damagedFileError(file, 'its checksum does not match')
-      position = checksum === undefined ? 'middle' : 'end'
-    }
+    const bytes = pipeline(createReadStream(file), createGunzip({ chunkSize: 1 << 18 }), () => undefined)
+    yield* bytes.setEncoding('utf8')
   } catch (error) {
-    throw toSetupError(file, error)
+    if (error instanceof Error && 'syscall' in error)
+      throw new SetupError(`Cannot read ${file}: ${error.message}`)
+    throw errorMessage(error) === 'incorrect header check'
+      ? notABackupError(file)
+      : damagedFileError(file, errorMessage(error))
   }
-  if (position !== 'end') throw damagedFileError(file, 'it has no checksum')
+}
+
+/** Says where the row is, if PostgreSQL refused it for what it contains. Other errors are returned as they are. */
+function locateDataError(file: string, batch: LocatedBatch, error: unknown): unknown {
+  if (!(error instanceof pg.DatabaseError) || !DATA_ERROR_CODE.test(error.code ?? '')) return error
+  const reason =
+    error.code === TOO_DEEP_ERROR_CODE
+      ? `a value is nested more deeply than PostgreSQL's setting max_stack_depth allows`
+      : error.message.slice(0, MAX_REASON_LENGTH)
+  // This is not a SetupError, so that the command removes control characters from the quoted value.
+  return new Error(
+    `${describeBackupRow(batch)} of ${file} cannot be stored: ${reason}. Nothing was restored.`,
+  )
 }
 
 export interface Backup {
   readonly manifest: BackupManifest
-  /** Reads the file again, and verifies its checksum again. */
-  batches(): AsyncGenerator<BackupBatch>
+  /** Reads the file again, passes each batch to `write`, and verifies the checksum again. */
+  forEachBatch(write: (batch: LocatedBatch) => Promise<void>): Promise<void>
 }
 
-/** Reads and verifies the whole file first, so that a restore never starts from a damaged backup. */
-export async function openBackup(file: string): Promise<Backup> {
+/** Reads and verifies the whole file first, so that a restore never starts from a damaged or oversized backup. */
+export async function openBackup(
+  file: string,
+  { allowLarge }: { readonly allowLarge?: boolean | undefined } = {},
+): Promise<Backup> {
+  const limits = allowLarge ? RAISED_RESTORE_LIMITS : DEFAULT_RESTORE_LIMITS
+  const read = (skipsRows: boolean) => readBackupRecords(file, readText(file), { limits, skipsRows })
   let found: BackupManifest | undefined
-  for await (const record of readRecords(file)) if ('format' in record) found = record
+  for await (const record of read(true)) if ('format' in record) found = record
   if (!found) throw notABackupError(file)
   const manifest = found
   return {
     manifest,
-    async *batches() {
-      for await (const record of readRecords(file)) {
-        if (!('format' in record)) yield record
-        else if (record.createdAt !== manifest.createdAt)
+    async forEachBatch(write) {
+      for await (const record of read(false)) {
+        if (!('format' in record)) {
+          await write(record).catch((error: unknown) => {
+            throw locateDataError(file, record, error)
+          })
+        } else if (record.createdAt !== manifest.createdAt)
           throw damagedFileError(file, 'it was replaced meanwhile')
       }
     },
+  }
+}
+
+/**
+ * Describes the first part of a backup that a restore refuses without `--allow-large`, if there is one. It reads
+ * the file as a restore does, so that the two cannot disagree.
+ */
+export async function findExceededRestoreLimit(file: string): Promise<string | undefined> {
+  try {
+    await openBackup(file)
+    return undefined
+  } catch (error) {
+    if (error instanceof LargeBackupError) return error.problem
+    throw error
   }
 }

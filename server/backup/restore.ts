@@ -22,6 +22,7 @@ export interface RestoreOptions extends KeyOptions {
   readonly plugins: readonly Plugin[]
   readonly replace?: boolean | undefined
   readonly loseSecrets?: boolean | undefined
+  readonly allowLarge?: boolean | undefined
 }
 
 interface RestorePlan {
@@ -36,7 +37,7 @@ interface RestorePlan {
 
 /** Makes the checks that need no database. Throws for a damaged file, a newer backup or a missing key. */
 export async function planRestore(file: string, options: RestoreOptions): Promise<RestorePlan> {
-  const backup = await openBackup(file)
+  const backup = await openBackup(file, options)
   const currentMigrations = [await loadCoreMigrations(), ...pluginMigrations(options.plugins)]
   const backupMigrations = listBackupMigrations(backup.manifest, currentMigrations)
   return {
@@ -49,17 +50,11 @@ export async function planRestore(file: string, options: RestoreOptions): Promis
 }
 
 async function loadBackup(tx: Db, backup: Backup): Promise<void> {
-  const { tables, sequences } = backup.manifest
   await using jobs = await createJobWriter(tx)
-  for await (const batch of backup.batches()) {
-    if ('queue' in batch) await jobs.write(batch)
-    else {
-      const table = tables[batch.table]
-      if (!table) throw new Error(`The backup has rows of table ${batch.table}, which it does not list`)
-      await writeTableRows(tx, table, batch.rows)
-    }
-  }
-  for (const { value, isCalled, ...sequence } of sequences) {
+  await backup.forEachBatch((batch) =>
+    'queue' in batch ? jobs.write(batch) : writeTableRows(tx, batch.table, batch.rows),
+  )
+  for (const { value, isCalled, ...sequence } of backup.manifest.sequences) {
     await tx.query(`CREATE SEQUENCE IF NOT EXISTS ${toQualifiedName(sequence)}`)
     await tx.query('SELECT setval($1, $2, $3)', [toQualifiedName(sequence), value, isCalled])
   }

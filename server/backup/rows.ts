@@ -15,6 +15,23 @@ export const BACKUP_SESSION_SETTINGS = `
   SET LOCAL datestyle = 'ISO, YMD'; SET LOCAL intervalstyle = postgres; SET LOCAL extra_float_digits = 3;
   SET LOCAL statement_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = 0; SET LOCAL row_security = off`
 
+const measureRow = (row: readonly (string | null)[]) => sumBy(row, (value) => 1 + (value?.length ?? 0))
+
+/** Long rows can follow short ones in the same fetch, and together be too long for one JavaScript string. */
+function* splitByLength<Row extends (string | null)[]>(rows: readonly Row[]): Generator<Row[]> {
+  let batch: Row[] = []
+  let characters = 0
+  for (const row of rows) {
+    batch.push(row)
+    characters += measureRow(row)
+    if (characters < 2 * BATCH_CHARACTERS) continue
+    yield batch
+    batch = []
+    characters = 0
+  }
+  if (batch.length > 0) yield batch
+}
+
 /**
  * Yields the rows of a query in batches. All its columns must be text. The size of the rows in each batch
  * decides how many rows the next batch has.
@@ -27,9 +44,9 @@ export async function* fetchInBatches<Row extends (string | null)[]>(
   await tx.query(`DECLARE batches NO SCROLL CURSOR FOR ${query}`, values)
   for (let count = 8; ;) {
     const rows = await tx.tuples<Row>(`FETCH ${count} FROM batches`)
-    if (rows.length > 0) yield rows
+    yield* splitByLength(rows)
     if (rows.length < count) break
-    const characters = sumBy(rows, (row) => sumBy(row, (value) => 1 + (value?.length ?? 0)))
+    const characters = sumBy(rows, measureRow)
     count = clamp(Math.floor((count * BATCH_CHARACTERS) / characters), 1, Math.min(8 * count, MAX_BATCH_ROWS))
   }
   await tx.query('CLOSE batches')
@@ -42,11 +59,15 @@ export function readTableRows(tx: Db, table: BackupTable): AsyncGenerator<Backup
   return fetchInBatches(tx, `SELECT ${texts.join()} FROM ONLY ${toQualifiedName(table)}`)
 }
 
+/** Sends one array for each column. A JSON document would not do, because `jsonb` holds at most 256 MB. */
 export async function writeTableRows(tx: Db, table: BackupTable, rows: BackupRows): Promise<void> {
-  const values = table.columns.map(({ type }, index) => `(fields ->> ${index})::${type}`)
+  const { columns } = table
+  const arrays = columns.map((_, index) => `$${index + 1}::text[]`)
+  const names = listQuotedColumns(table)
+  const values = columns.map(({ type }, index) => `${names[index]}::${type}`)
   await tx.query(
-    `INSERT INTO ${toQualifiedName(table)} (${listQuotedColumns(table).join()}) OVERRIDING SYSTEM VALUE
-     SELECT ${values.join()} FROM jsonb_array_elements($1) AS fields`,
-    [JSON.stringify(rows)],
+    `INSERT INTO ${toQualifiedName(table)} (${names.join()}) OVERRIDING SYSTEM VALUE
+     SELECT ${values.join()} FROM unnest(${arrays.join()}) AS fields(${names.join()})`,
+    columns.map((_, index) => rows.map((row) => row[index])),
   )
 }

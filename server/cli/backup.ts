@@ -1,5 +1,6 @@
 import type { Command } from 'commander'
 import { backUp } from '../backup/back-up.ts'
+import { findExceededRestoreLimit } from '../backup/read-file.ts'
 import { listSchemasWithAddedEnumValues } from '../backup/rebuild-tables.ts'
 import { planRestore, restoreBackup } from '../backup/restore.ts'
 import { pluginsFor } from '../muster.ts'
@@ -44,6 +45,8 @@ async function runBackup(
         ? 'It holds the secret key, so guard it as you guard the data folder.\n'
         : 'It does not hold the secret key. Keep that too: a restore needs it.\n',
     )
+    const exceeded = await findExceededRestoreLimit(file)
+    if (exceeded) printToStderr(`${sanitizeForTerminal(exceeded)} To restore this backup, add --allow-large.`)
     for (const schema of listSchemasWithAddedEnumValues(manifest))
       printToStderr(
         `${sanitizeForTerminal(schema)} has added a value to an enum, so a restore may need PostgreSQL 17 or later.`,
@@ -54,7 +57,7 @@ async function runBackup(
 async function runRestore(
   environment: Environment,
   file: string,
-  flags: { replace?: boolean; loseSecrets?: boolean },
+  flags: { replace?: boolean; loseSecrets?: boolean; allowLarge?: boolean },
 ): Promise<void> {
   const plan = await planRestore(file, { ...environment, ...flags, plugins: pluginsFor(environment.config) })
   const { createdAt, muster } = plan.backup.manifest
@@ -81,5 +84,6 @@ export function addBackupCommands(program: Command, environment: Environment): v
     .argument('<file>')
     .option('--replace', 'lose the data that the database has')
     .option('--lose-secrets', 'go on without the secret key that the backup needs')
+    .option('--allow-large', 'raise the limits on the size of a row and of the manifest')
     .action((file: string, flags: object) => runRestore(environment, file, flags))
 }
