@@ -59,15 +59,15 @@ export function readTableRows(tx: Db, table: BackupTable): AsyncGenerator<Backup
   return fetchInBatches(tx, `SELECT ${texts.join()} FROM ONLY ${toQualifiedName(table)}`)
 }
 
-/** Sends one array for each column. A JSON document would not do, because `jsonb` holds at most 256 MB. */
+/** Sends one JSON array for each column. It does not use `jsonb`, which holds at most 256 MB. */
 export async function writeTableRows(tx: Db, table: BackupTable, rows: BackupRows): Promise<void> {
   const { columns } = table
-  const arrays = columns.map((_, index) => `$${index + 1}::text[]`)
+  const arrays = columns.map((_, index) => `json_array_elements_text($${index + 1})`)
   const names = listQuotedColumns(table)
   const values = columns.map(({ type }, index) => `${names[index]}::${type}`)
   await tx.query(
     `INSERT INTO ${toQualifiedName(table)} (${names.join()}) OVERRIDING SYSTEM VALUE
-     SELECT ${values.join()} FROM unnest(${arrays.join()}) AS fields(${names.join()})`,
-    columns.map((_, index) => rows.map((row) => row[index])),
+     SELECT ${values.join()} FROM ROWS FROM (${arrays.join()}) AS fields(${names.join()})`,
+    columns.map((_, index) => JSON.stringify(rows.map((row) => row[index]))),
   )
 }

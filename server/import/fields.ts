@@ -9,13 +9,19 @@ const MAX_NATURAL_KEY_PARTS = 10
 
 const stringOfAtMost = (limit: number, unit = 'characters') =>
   z.string().max(limit, describeImportLimit(limit, unit))
-const toStorableText = (value: string) => value.toWellFormed().replaceAll('\0', '\uFFFD')
+
+/** Checks and cleans a text in one step, because an import does this millions of times. */
+const storableTextOfAtMost = (limit: number) =>
+  z.string().transform((text, context) => {
+    if (text.length > limit) context.addIssue(describeImportLimit(limit, 'characters'))
+    return (text.includes('\0') ? text.replaceAll('\0', '\uFFFD') : text).toWellFormed()
+  })
 
 /** Free text, such as a description. */
-export const textField = stringOfAtMost(textLength).transform(toStorableText)
+export const textField = storableTextOfAtMost(textLength)
 export const optionalTextField = textField.nullish().transform((value) => value ?? '')
 /** A name, or another short text that may be indexed or quoted in a message. */
-export const nameField = stringOfAtMost(nameLength).transform(toStorableText)
+export const nameField = storableTextOfAtMost(nameLength)
 export const optionalNameField = nameField.nullish().transform((value) => value ?? '')
 
 /** For a name that is indexed in its normalized form, in which one character can become as many as 18. */

@@ -15,7 +15,7 @@ const FIRST_ROW = /^[ \t]*(\[\s*)?(?=\{\s*"(?:model|pk|fields)")/m
 /** Matches the model and the key at the start of a row, where Django writes them. */
 const ROW_START = /^\{\s*"model"\s*:\s*"([\w.]{1,200})"(?:\s*,\s*"pk"\s*:\s*"?([\w-]{1,200}))?/
 
-const { rowLength, rowDepth, skippedLength } = IMPORT_LIMITS
+const { rowLength, rowDepth, rowValues, skippedLength } = IMPORT_LIMITS
 
 const LONG_NUMBER = /[:,[]\s*-?\d{16}/
 
@@ -58,7 +58,7 @@ class RowSplitter {
   #skipped = 0
   #isInString = false
   #isEscaped = false
-  #row = { line: 0, text: '' }
+  #row = { line: 0, text: '', values: 0 }
 
   constructor(line: number, isList: boolean) {
     this.#line = line
@@ -81,15 +81,18 @@ class RowSplitter {
           start = index
           this.#objectDepth = 1
           this.#skipped = 0
-          this.#row = { line: this.#line, text: '' }
+          this.#row = { line: this.#line, text: '', values: 0 }
         } else this.#readBetweenRows(character)
       } else if (character === '"') {
         this.#isInString = true
       } else if (character === '{' || character === '[') {
         if (character === '{') this.#objectDepth++
         else this.#listDepth++
+        this.#row.values++
         if (this.#objectDepth + this.#listDepth > rowDepth)
           refuseLargeRow(this.#row.text + text.slice(start), this.#row.line, rowDepth, 'levels of nesting')
+      } else if (character === ',') {
+        this.#row.values++
       } else if (character === ']') {
         this.#listDepth--
       } else if (character === '}' && --this.#objectDepth === 0) {
@@ -112,6 +115,8 @@ class RowSplitter {
     this.#row.text += text
     if (this.#row.text.length > rowLength)
       refuseLargeRow(this.#row.text, this.#row.line, rowLength, 'characters in a row')
+    if (this.#row.values > rowValues)
+      refuseLargeRow(this.#row.text, this.#row.line, rowValues, 'values in a row')
   }
 
   #readBetweenRows(character: string): void {

@@ -7,6 +7,7 @@ export const IMPORT_LIMITS = {
   skippedLength: 1_000_000,
   rowLength: 5_000_000,
   rowDepth: 100,
+  rowValues: 500_000,
   /** Names are indexed, and an entry in one of PostgreSQL's indexes holds about 2,700 bytes. */
   nameLength: 500,
   textLength: 100_000,

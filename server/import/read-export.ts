@@ -31,7 +31,7 @@ export interface ParsedExport {
 }
 
 const rowSchema = z.object({
-  model: nameField.transform((model) => model.toLowerCase()),
+  model: nameField.overwrite((model) => model.toLowerCase()),
   pk: z
     .union(
       [z.number().transform(String), nameField],

@@ -76,15 +76,11 @@ test('a mutated backup with a matching checksum is refused, or is read as JSON.p
           read(seal(text), [sizes[0]! * 10], { skipsRows }).catch((error) => error),
         ),
       )
-      if (checked instanceof Error) expect(checked).toBeInstanceOf(SetupError)
-      if (result instanceof Error) expect(result).toBeInstanceOf(SetupError)
-      else {
-        const parsed = text
-          .split('\n')
-          .slice(0, -1)
-          .map((line) => JSON.parse(line))
-        expect(result.map(({ rows }) => rows)).toEqual(parsed.map(({ rows }) => rows))
-      }
+      expect(checked).toBeOneOf([expect.any(SetupError), expect.any(Array)])
+      if (result instanceof SetupError) return
+      const lines = text.split('\n').slice(0, -1)
+      expect(result).toBeInstanceOf(Array)
+      expect(result.map(({ rows }) => rows)).toEqual(lines.map((line) => JSON.parse(line).rows))
     }),
     { seed: 2, numRuns: 200 },
   )
@@ -146,10 +142,10 @@ test.each([
 })
 
 test.each([
-  ['tables', { tables: Array(2001).fill(table) }],
+  ['tables', { tables: range(2001).map(() => table) }],
   [
     'migrations',
-    { schemas: [{ schema: null, migrations: Array(2001).fill({ name: '', checksum: '', sql: '' }) }] },
+    { schemas: [{ schema: null, migrations: range(2001).map(() => ({ name: '', checksum: '', sql: '' })) }] },
   ],
 ])('a manifest with too many %s needs the raised limits', async (unit, entries) => {
   const text = seal(toLines({ ...manifest, ...entries }))

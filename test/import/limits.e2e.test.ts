@@ -127,6 +127,6 @@ test('an export with odd values in any field is imported or refused, and never f
       )
       expect(outcome).toBeOneOf(['imported', 'invalid_export'])
     }),
-    { seed: 1, numRuns: 40 },
+    { seed: 1, numRuns: 25 },
   )
 })

@@ -83,6 +83,7 @@ test('a list that is cut anywhere after its start is called truncated', async ()
 })
 
 test('a mutated or random file is read or refused, and a list that is still JSON is read as JSON.parse reads it', async () => {
+  const anyRows = expect.any(Array)
   const mutated = fc
     .tuple(rows, layout, textMutation)
     .map(([list, write, mutate]) => Buffer.from(mutate(write(list))))
@@ -93,8 +94,9 @@ test('a mutated or random file is read or refused, and a list that is still JSON
     fc.asyncProperty(fc.oneof(mutated, mutated, random), chunkSizes, async (file, cuts) => {
       const result = await read(file, cuts).catch((error) => error)
       const [, parsed] = attempt(() => JSON.parse(file.toString()))
-      if (result instanceof Error) expect(refusalCode(result)).toBe('invalid_export')
-      else if (Array.isArray(parsed) && parsed[0]?.model !== undefined) expect(result).toEqual(parsed)
+      const isExport = Array.isArray(parsed) && parsed[0]?.model !== undefined
+      const outcome = result instanceof Error ? refusalCode(result) : result
+      expect(outcome).toBeOneOf(['invalid_export', isExport ? parsed : anyRows])
     }),
     { seed: 3, numRuns: 300 },
   )
@@ -113,6 +115,7 @@ test.each([
     '[',
     /^a.b at line 2 exceeds the limit of 100 levels of nesting/,
   ],
+  ['a list', '{"fields": [', '{},', 'exceeds the limit of 500,000 values in a row'],
   ['nested objects', '{"fields": ', '{"a":', /^The row at line 1 exceeds the limit of 100 levels of nesting/],
   [
     'white space',
