@@ -1,7 +1,7 @@
 // The job queue's tables belong to pg-boss and change with its version, so a backup stores the jobs and not
 // the tables.
+import { randomUUID } from 'node:crypto'
 import { getConstructionPlans, PgBoss } from 'pg-boss'
-import { z } from 'zod'
 import type { Db } from '../platform/database/client.ts'
 import { getRunOptions, GIVEN_UP_QUEUE } from '../platform/job-queues.ts'
 import { executor } from '../platform/jobs.ts'
@@ -31,11 +31,6 @@ function stripTransaction(sql: string): string {
   return inner
 }
 
-const jobData = z.custom<object | null>()
-
-/** A scheduled run has no data. */
-const toRun = (data: object | null) => ({ ...getRunOptions(data), ...(data !== null && { data }) })
-
 /** Creates the tables of pg-boss inside the transaction, and returns a writer that inserts jobs. */
 export async function createJobWriter(tx: Db) {
   const { executeSql } = executor(tx)
@@ -53,14 +48,23 @@ export async function createJobWriter(tx: Db) {
       // The next start gives the queue and its jobs their other options.
       await boss.createQueue(name, { policy })
       const now = new Date()
+      const ids = jobs.map(() => randomUUID())
       await boss.insert(
         name,
-        jobs.map(({ data, startAfter }) => ({
-          ...toRun(jobData.parse(JSON.parse(data))),
+        jobs.map(({ data, startAfter }, index) => ({
+          id: ids[index],
+          // A scheduled run has no data. The data of the others is written below.
+          ...getRunOptions(data === 'null' ? null : {}),
           // A job's time to live counts from `startAfter`. A time in the past is dropped, so that the jobs in
           // an old backup do not expire.
           ...(new Date(startAfter) > now && { startAfter }),
         })),
+      )
+      // The data goes to PostgreSQL as text. Through pg-boss, deeply nested data would overflow the stack.
+      await tx.query(
+        `UPDATE pgboss.job SET data = nullif(given.data, 'null')::jsonb
+         FROM unnest($2::uuid[], $3::text[]) AS given(id, data) WHERE name = $1 AND job.id = given.id`,
+        [name, ids, jobs.map(({ data }) => data)],
       )
     },
     [Symbol.asyncDispose]: () => boss.stop({ graceful: false }),

@@ -2,6 +2,7 @@ import { realpath } from 'node:fs/promises'
 import { dirname, sep } from 'node:path'
 import type { Command } from 'commander'
 import { backUp } from '../backup/back-up.ts'
+import { findExceededRestoreLimit } from '../backup/read-file.ts'
 import { listSchemasWithAddedEnumValues } from '../backup/rebuild-tables.ts'
 import { planRestore, restoreBackup } from '../backup/restore.ts'
 import { findKeyToBackUp } from '../backup/secret-key.ts'
@@ -68,6 +69,8 @@ async function runBackup(
         ? 'It holds the secret key, so guard it as you guard the data folder.\n'
         : 'It does not hold the secret key. Keep that too: a restore needs it.\n',
     )
+    const exceeded = await findExceededRestoreLimit(file)
+    if (exceeded) printToStderr(`${sanitizeForTerminal(exceeded)} To restore this backup, add --allow-large.`)
     for (const schema of listSchemasWithAddedEnumValues(manifest))
       printToStderr(
         `${sanitizeForTerminal(schema)} has added a value to an enum, so a restore may need PostgreSQL 17 or later.`,
@@ -75,7 +78,7 @@ async function runBackup(
   })
 }
 
-async function runRestore(file: string, flags: { replace?: boolean; loseSecrets?: boolean }): Promise<void> {
+async function runRestore(file: string, flags: { replace?: boolean; loseSecrets?: boolean; allowLarge?: boolean }): Promise<void> {
   // Data is replaced only once the backup is known to fit the configured plugins.
   const environment = await (flags.replace ? readEnvironment() : readEnvironmentOrDefaults())
   const plan = await planRestore(file, { ...environment, ...flags, plugins: pluginsFor(environment.config) })
@@ -103,5 +106,6 @@ export function addBackupCommands(program: Command): void {
     .argument('<file>')
     .option('--replace', 'lose the data that the database has')
     .option('--lose-secrets', 'go on without the secret key that the backup needs')
+    .option('--allow-large', 'raise the limits on the size of a row and of the manifest')
     .action((file: string, flags: object) => runRestore(file, flags))
 }
