@@ -1,10 +1,10 @@
 import { defineBackend, Refusal, type BackendDefinition } from '@muster-auth/sdk'
+import { once } from 'es-toolkit'
 import { fetchIntoCache, loadCacheEntries, loadFreshAffiliations } from './affiliation-cache.ts'
 import { catchOutage, type EsiContext } from './client.ts'
 import { resolveOrganizations, type CharacterOrganizations } from './organizations.ts'
 import type { Settings } from './settings.ts'
 import { buildAuthorizationUrl, exchangeCode } from './sso.ts'
-import { createTokenVerifier } from './token.ts'
 
 /**
  * Returns the character's organizations according to ESI, or the last known organizations if ESI cannot tell.
@@ -27,7 +27,7 @@ async function loadOrganizations(context: EsiContext, id: string): Promise<Chara
 }
 
 export function createBackend(settings: Settings): BackendDefinition {
-  const verifyToken = createTokenVerifier(settings)
+  const loadTokenVerifier = once(async () => (await import('./token.ts')).createTokenVerifier(settings))
 
   return defineBackend({
     id: 'eve',
@@ -47,6 +47,7 @@ export function createBackend(settings: Settings): BackendDefinition {
 
         const code = parameters.get('code')
         const token = code && (await exchangeCode(settings, code, flow))
+        const verifyToken = await loadTokenVerifier()
         const character = token && (await verifyToken(token, context))
         if (!character) return null
 

@@ -1,7 +1,6 @@
 import http from 'node:http'
 import https from 'node:https'
 import { z } from '@muster-auth/sdk'
-import { XMLParser } from 'fast-xml-parser'
 
 const MAX_RESPONSE_LENGTH = 256 * 1024
 
@@ -29,9 +28,10 @@ function sendRequest(
   })
 }
 
-function parseXml(xml: string): object | undefined {
+async function parseXml(xml: string): Promise<object | undefined> {
   // FogBugz declares no entities, so none are expanded.
   if (xml.includes('<!ENTITY')) return undefined
+  const { XMLParser } = await import('fast-xml-parser')
   const parser = new XMLParser({ ignoreAttributes: false, parseTagValue: false, htmlEntities: true })
   try {
     return envelopeSchema.safeParse(parser.parse(xml, true)).data?.response
@@ -50,7 +50,7 @@ export async function requestXml(connection: Connection, form?: Record<string, s
     if (xml.length > MAX_RESPONSE_LENGTH) throw new Error('The answer of FogBugz is too long.')
   }
   const { statusCode = 500 } = response
-  const content = parseXml(xml)
+  const content = await parseXml(xml)
   // FogBugz may not always send its errors with the status 200.
   if (content && (statusCode === 200 || (statusCode < 500 && 'error' in content))) return content
   throw new Error(`FogBugz answered HTTP ${statusCode}, without a response of its XML API.`)

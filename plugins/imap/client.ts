@@ -1,6 +1,5 @@
 import { addAbortListener } from 'node:events'
 import { z } from '@muster-auth/sdk'
-import { ImapFlow } from 'imapflow'
 import type { Settings } from './settings.ts'
 
 interface Credentials {
@@ -26,7 +25,9 @@ const formatServer = (settings: Settings) => `IMAP at ${settings.host}:${getPort
 const noPasswordRequiredError = (settings: Settings) =>
   new Error(`${formatServer(settings)} lets in anybody, without a password.`)
 
-function createClient(settings: Settings, auth?: Credentials): ImapFlow {
+async function createClient(settings: Settings, signal: AbortSignal, auth?: Credentials) {
+  const { ImapFlow } = await import('imapflow')
+  signal.throwIfAborted()
   const { host, security, ca } = settings
   const client = new ImapFlow({
     host,
@@ -44,7 +45,7 @@ function createClient(settings: Settings, auth?: Credentials): ImapFlow {
 
 /** Connects but does not log in, so that the server counts no failed login against Muster's IP address. */
 export async function probeServer(settings: Settings, signal: AbortSignal): Promise<string> {
-  const client = createClient(settings)
+  const client = await createClient(settings, signal)
   using _ = addAbortListener(signal, () => client.close())
   try {
     await client.connect()
@@ -67,7 +68,7 @@ export async function verifyCredentials(
   auth: Credentials,
   signal: AbortSignal,
 ): Promise<boolean> {
-  const client = createClient(settings, auth)
+  const client = await createClient(settings, signal, auth)
   using _ = addAbortListener(signal, () => client.close())
   try {
     await client.connect()

@@ -1,4 +1,4 @@
-import { createTransport, type NodemailerError } from 'nodemailer'
+import type { NodemailerError } from 'nodemailer'
 import type { DeliveryFailure, OutgoingMessage } from './message.ts'
 import type { SmtpSettings } from './settings.ts'
 
@@ -21,7 +21,8 @@ function toDeliveryFailure({
   }
 }
 
-function createSmtpTransport(settings: SmtpSettings) {
+async function createSmtpTransport(settings: SmtpSettings) {
+  const { createTransport } = await import('nodemailer')
   const { host, security, port = DEFAULT_PORTS[security], ca, username, password, timeoutMs } = settings
   return createTransport({
     host,
@@ -40,12 +41,11 @@ function createSmtpTransport(settings: SmtpSettings) {
 
 /** Connects and logs in, and sends nothing. */
 export async function probeMailServer(settings: SmtpSettings): Promise<string> {
-  await createSmtpTransport(settings)
-    .verify()
-    .catch(({ message, code }: NodemailerError) => {
-      const settingNames = code === 'EAUTH' ? 'username and password' : 'host, port, security and ca'
-      throw new Error(`${message.trim()}. Check ${settingNames} in smtp.`)
-    })
+  const transport = await createSmtpTransport(settings)
+  await transport.verify().catch(({ message, code }: NodemailerError) => {
+    const settingNames = code === 'EAUTH' ? 'username and password' : 'host, port, security and ca'
+    throw new Error(`${message.trim()}. Check ${settingNames} in smtp.`)
+  })
   return `${settings.host} answers${settings.username ? ', and accepts the login' : ''}.`
 }
 
@@ -54,7 +54,8 @@ export async function sendMail(
   message: OutgoingMessage,
 ): Promise<DeliveryFailure | undefined> {
   const { from, replyTo } = settings
-  return createSmtpTransport(settings)
+  const transport = await createSmtpTransport(settings)
+  return transport
     .sendMail({
       ...message,
       // nodemailer would parse a string as a list of recipients.

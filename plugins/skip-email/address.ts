@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto'
+import { createRequire } from 'node:module'
 import type { PluginContext } from '@muster-auth/sdk'
-import anyAscii from 'any-ascii'
+import type anyAscii from 'any-ascii'
 
 /** `.invalid` is reserved, so it will never receive mail. */
 export const DEFAULT_DOMAIN = 'no-email.invalid'
@@ -9,9 +10,17 @@ const MAX_ADDRESS_LENGTH = 254
 const MAX_LOCAL_PART_LENGTH = 64
 export const MAX_DOMAIN_LENGTH = MAX_ADDRESS_LENGTH - MAX_LOCAL_PART_LENGTH - '@'.length
 
+/** The tables are large, so they load on first use. That takes `require`, because the callers are synchronous. */
+function transliterate(text: string): string {
+  const library: { default: typeof anyAscii } = createRequire(import.meta.url)('any-ascii')
+  return library.default(text)
+}
+
 /** Converts a username to at most `maxLength` ASCII characters that every mail program accepts. */
 function sanitizeUsername(username: string, maxLength: number): string {
-  const name = anyAscii(username.normalize('NFKC'))
+  const name = username
+    .normalize('NFKC')
+    .replaceAll(/\P{ASCII}+/gu, transliterate)
     .toLowerCase()
     .replaceAll(/[^a-z\d._-]+/g, '_')
     .replaceAll(/\.{2,}/g, '.')

@@ -1,8 +1,8 @@
-import { parsePhoneNumberFromString } from 'libphonenumber-js'
 import { z } from 'zod'
 import type { App } from '../platform/app.ts'
 import type { ContactKind } from '../platform/database/generated/client.ts'
 import { nameKey } from '../platform/validation.ts'
+import { loadPhoneLibrary } from './phone-library.ts'
 
 /** An email address, or a phone number in E.164. */
 export interface ContactAddress {
@@ -23,7 +23,7 @@ function parsePhoneNumber({ config }: App, text: string): string | undefined {
   if (/^(?!tel:)\p{L}/iu.test(normalized)) return undefined
   const options = { defaultCountry: config.accounts.phoneRegion, extract: false }
   return [normalized.replace(/^00(?=[1-9])|^\(\+/, '+'), normalized]
-    .map((form) => parsePhoneNumberFromString(form, options))
+    .map((form) => loadPhoneLibrary().parsePhoneNumberFromString(form, options))
     .find((parsed) => parsed?.isPossible() && !parsed.ext)?.number
 }
 

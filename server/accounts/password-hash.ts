@@ -1,7 +1,6 @@
 import { hash as digest, pbkdf2, timingSafeEqual } from 'node:crypto'
 import { promisify } from 'node:util'
 import { hash as argon2Hash, verify as argon2Verify } from '@node-rs/argon2'
-import { verify as bcryptVerify } from '@node-rs/bcrypt'
 
 const ARGON2ID_OPTIONS = { memoryCost: 19_456, timeCost: 2, parallelism: 1 }
 const CURRENT_HASH_PREFIX = `$argon2id$v=19$m=${ARGON2ID_OPTIONS.memoryCost},t=${ARGON2ID_OPTIONS.timeCost},p=${ARGON2ID_OPTIONS.parallelism}$`
@@ -10,6 +9,9 @@ const ARGON2_PATTERN = String.raw`\$argon2(?:id|i|d)\$(?:v=\d+\$)?m=\d+,t=\d+,p=
 const BCRYPT_PATTERN = String.raw`\$2[aby]\$\d\d\$[\w./]{53}`
 
 type Verify = (password: string, ...parts: string[]) => Promise<boolean>
+
+const bcryptVerify: Verify = async (password, hash) =>
+  (await import('@node-rs/bcrypt')).verify(password, hash)
 
 /** Muster's own format, and Django's formats, which imported accounts have until their first login. */
 const HASH_FORMATS: readonly [RegExp, Verify][] = [

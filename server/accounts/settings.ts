@@ -1,7 +1,8 @@
-import { isSupportedCountry, type CountryCode } from 'libphonenumber-js'
+import type { CountryCode } from 'libphonenumber-js'
 import { z } from 'zod'
 import type { ParsedSettings } from '../platform/config.ts'
 import { STANDARD_TYPE } from '../platform/database/columns.ts'
+import { loadPhoneLibrary } from './phone-library.ts'
 
 export const IDENTIFIER_KINDS = ['username', 'email', 'phone'] as const
 
@@ -18,7 +19,7 @@ const accounts = z
       .default([...IDENTIFIER_KINDS]),
     phoneRegion: z
       .custom<CountryCode>(
-        (code) => typeof code === 'string' && isSupportedCountry(code),
+        (code) => typeof code === 'string' && loadPhoneLibrary().isSupportedCountry(code),
         'Expected a country code in capitals, such as US or DE',
       )
       .optional(),

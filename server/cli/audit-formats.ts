@@ -1,5 +1,3 @@
-import { stringify } from 'csv-stringify/sync'
-import stringWidth from 'string-width'
 import {
   findBarrier,
   describeResults,
@@ -28,6 +26,7 @@ const yesNo = (value: boolean) => (value ? 'yes' : 'no')
  * This is the only format that keeps all rows in memory, because it needs the width of the longest username.
  */
 const table: AuditFormatter = async function* (rule, batches) {
+  const { default: stringWidth } = await import('string-width')
   const lines = [['USER', 'MEMBER', 'RESULT', 'WHY']]
   const counts = { PASS: 0, FAIL: 0, UNKNOWN: 0 }
   for await (const batch of batches) {
@@ -62,6 +61,7 @@ const json: AuditFormatter = async function* (_rule, batches) {
 }
 
 const csv: AuditFormatter = async function* (rule, batches) {
+  const { stringify } = await import('csv-stringify/sync')
   // A cell that starts like a formula gets a leading apostrophe. Every cell is quoted, because some
   // spreadsheets split cells at ";".
   const options = { escape_formulas: true, quoted: true, record_delimiter: 'windows' } as const

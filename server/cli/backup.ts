@@ -1,7 +1,4 @@
 import type { Command } from 'commander'
-import { backUp } from '../backup/back-up.ts'
-import { listSchemasWithAddedEnumValues } from '../backup/rebuild-tables.ts'
-import { planRestore, restoreBackup } from '../backup/restore.ts'
 import { pluginsFor } from '../muster.ts'
 import { makeDataFolder } from '../platform/data-folder.ts'
 import { hasEmbeddedDatabase } from '../platform/database/embedded/index.ts'
@@ -35,6 +32,8 @@ async function runBackup(
   const secretKey = withoutKey || environment.secretKey ? undefined : await findKey(environment)
 
   await withDatabase(environment, async (db, cleanup) => {
+    const { backUp } = await import('../backup/back-up.ts')
+    const { listSchemasWithAddedEnumValues } = await import('../backup/rebuild-tables.ts')
     const { manifest, rows } = await backUp(db, file, { overwrite, secretKey }, cleanup).catch(
       rethrowAsSetupError(`Cannot back up to ${file}`),
     )
@@ -56,6 +55,7 @@ async function runRestore(
   file: string,
   flags: { replace?: boolean; loseSecrets?: boolean },
 ): Promise<void> {
+  const { planRestore, restoreBackup } = await import('../backup/restore.ts')
   const plan = await planRestore(file, { ...environment, ...flags, plugins: pluginsFor(environment.config) })
   const { createdAt, muster } = plan.backup.manifest
   await makeDataFolder(environment.dataDir)

@@ -4,9 +4,7 @@ import { join } from 'node:path'
 import type { Plugin } from '@muster-auth/sdk'
 import type { Command } from 'commander'
 import { parseConfig } from '../config.ts'
-import { checkAddresses } from '../doctor/addresses.ts'
-import { checkDataFolder } from '../doctor/data-folder.ts'
-import { checkDatabase, type ReadyDatabase } from '../doctor/database.ts'
+import type { ReadyDatabase } from '../doctor/database.ts'
 import { failureFinding, okFinding, warningFinding, type DoctorFinding } from '../doctor/finding.ts'
 import { createSchema, openCheckedApp, pluginsFor } from '../muster.ts'
 import type { Config } from '../platform/config.ts'
@@ -68,6 +66,9 @@ async function* checkPlugins(
 }
 
 async function* runChecks(): AsyncGenerator<DoctorFinding> {
+  const { checkAddresses } = await import('../doctor/addresses.ts')
+  const { checkDataFolder } = await import('../doctor/data-folder.ts')
+  const { checkDatabase } = await import('../doctor/database.ts')
   let settings: Settings | undefined
   try {
     settings = await readSettings()

@@ -1,6 +1,5 @@
 import { createReadStream } from 'node:fs'
 import { Option, type Command } from 'commander'
-import { importAllianceAuth } from '../import/allianceauth.ts'
 import type { ByteStream } from '../import/decode.ts'
 import { errorMessage, Refusal, SetupError } from '../platform/errors.ts'
 import type { Environment } from './environment.ts'
@@ -31,6 +30,7 @@ export function addImportCommand(program: Command, environment: Environment): vo
         { dryRun = false, format }: { dryRun?: boolean; format: keyof typeof IMPORT_REPORT_FORMATS },
       ) =>
         withAuditedApp(environment, { name: 'import allianceauth', input: { file, dryRun } }, async (app) => {
+          const { importAllianceAuth } = await import('../import/allianceauth.ts')
           const report = await importAllianceAuth(app, readInput(file), {
             isDryRun: dryRun,
             progress: printToStderr,

@@ -1,8 +1,7 @@
 import { Command, CommanderError } from 'commander'
 import { hasCode, Refusal, SetupError } from '../platform/errors.ts'
-import { keepHeapSmall } from '../platform/heap.ts'
+import { keepHeapSmall, pauseNewSpaceGrowth } from '../platform/heap.ts'
 import { packageRoot, readPackageVersion } from '../platform/package-root.ts'
-import { COMMANDS, STANDALONE_COMMANDS } from './commands.ts'
 import { readEnvironment } from './environment.ts'
 import { printToStderr } from './output.ts'
 
@@ -36,6 +35,8 @@ async function tolerateBadConfigForHelp<Result>(
 }
 
 async function main(): Promise<void> {
+  // A static import would load the whole server before the heap's flags are set.
+  const { COMMANDS, STANDALONE_COMMANDS } = await import('./commands.ts')
   const program = new Command('muster')
     .description('Decides who belongs in a community and keeps its services in step.')
     .version(readPackageVersion(packageRoot))
@@ -58,6 +59,7 @@ async function main(): Promise<void> {
 }
 
 keepHeapSmall()
+if (process.argv[2] === 'serve') pauseNewSpaceGrowth()
 // When the launcher starts this process on a newer Node, it keeps an IPC channel open. If the launcher is
 // killed, the channel closes and this process must end too.
 process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'))

@@ -1,8 +1,7 @@
 import type { Command } from 'commander'
 import { PASSWORD_BACKEND } from '../login/backends.ts'
 import { pluginsFor } from '../muster.ts'
-import { deriveProjectNames } from '../scaffold/name.ts'
-import { createProject, type PackageSpecs } from '../scaffold/project.ts'
+import type { PackageSpecs } from '../scaffold/project.ts'
 import { print } from './output.ts'
 
 export function addPluginNewCommand(program: Command): void {
@@ -19,6 +18,8 @@ export function addPluginNewCommand(program: Command): void {
     )
     .option('--server <package>', 'the Muster to test against, likewise')
     .action(async (name: string, { dir, ...packages }: PackageSpecs & { dir?: string }) => {
+      const { deriveProjectNames } = await import('../scaffold/name.ts')
+      const { createProject } = await import('../scaffold/project.ts')
       const names = deriveProjectNames(name, [PASSWORD_BACKEND, ...pluginsFor({}).map(({ id }) => id)])
       const folder = dir || names.folder
       await createProject(names, folder, packages)

@@ -1,14 +1,13 @@
 import { join } from 'node:path'
 import { InvalidArgumentError, Option, type Command } from 'commander'
 import { webConsole } from '../../plugins/console/index.ts'
-import { example } from '../../plugins/example/index.ts'
 import { createConfiguredUsers } from '../accounts/configured-users.ts'
 import { createFirstAdmin } from '../accounts/first-admin.ts'
 import type { PasswordCredentials } from '../accounts/passwords.ts'
-import { prepareDemo } from '../demo/prepare.ts'
 import { openMuster } from '../muster.ts'
 import type { App } from '../platform/app.ts'
 import { ROLES, type Config } from '../platform/config.ts'
+import { resumeNewSpaceGrowth } from '../platform/heap.ts'
 import { GRAPHQL_PATH } from '../platform/http/graphql.ts'
 import { SECOND } from '../platform/time.ts'
 import type { Environment } from './environment.ts'
@@ -29,12 +28,15 @@ function parsePort(text: string): number {
  * The demo has its own data folder and database. It ignores a configuration file in the working folder, which
  * may name real services, unless MUSTER_CONFIG asks for it.
  */
-const toDemoEnvironment = ({ config, dataDir }: Environment): Environment => ({
-  config: process.env.MUSTER_CONFIG
-    ? config
-    : { plugins: [example(), webConsole({ name: 'Paper Comet Union' })] },
-  dataDir: join(dataDir, 'demo'),
-})
+async function toDemoEnvironment({ config, dataDir }: Environment): Promise<Environment> {
+  const { example } = await import('../../plugins/example/index.ts')
+  return {
+    config: process.env.MUSTER_CONFIG
+      ? config
+      : { plugins: [example(), webConsole({ name: 'Paper Comet Union' })] },
+    dataDir: join(dataDir, 'demo'),
+  }
+}
 
 async function printLogin(who: string, { username, password }: PasswordCredentials): Promise<void> {
   await print(`Log in as ${who}. The password is shown only this once.\n`)
@@ -78,7 +80,7 @@ export function addServeCommand(program: Command, environment: Environment): voi
     .option('--demo', 'serve an invented community, from a data folder of its own')
     .action(async ({ demo, ...settings }: ServeFlags) => {
       const stopped = waitForStopSignal()
-      const chosen = demo ? toDemoEnvironment(environment) : environment
+      const chosen = demo ? await toDemoEnvironment(environment) : environment
       await using muster = await openMuster({
         ...chosen,
         config: { ...chosen.config, ...settings },
@@ -89,8 +91,9 @@ export function addServeCommand(program: Command, environment: Environment): voi
       // requests.
       process.on('unhandledRejection', (err) => muster.app.log.error({ err }, 'Nothing awaited a failure'))
 
-      const prepared = demo ? await prepareDemo(muster.app) : undefined
+      const prepared = demo ? await (await import('../demo/prepare.ts')).prepareDemo(muster.app) : undefined
       const url = await muster.serve({ graphiql: prepared?.graphiql })
+      resumeNewSpaceGrowth()
       if (muster.app.config.role === 'worker') {
         await print(`Muster's worker is ready at ${url}\n`)
       } else {

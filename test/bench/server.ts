@@ -3,13 +3,15 @@ import { definePlugin, defineService } from '@muster-auth/sdk'
 import { BENCH_LIMITS } from './limits.ts'
 
 const built = (path: string) => import(new URL(`../../dist/server/${path}`, import.meta.url).href)
+const { keepHeapSmall, pauseNewSpaceGrowth, resumeNewSpaceGrowth } = await built('platform/heap.js')
+keepHeapSmall()
+pauseNewSpaceGrowth()
+
 const { openMuster } = await built('muster.js')
 const { sweep } = await built('smart-groups/triggers/sweep.js')
 const { OPERATOR } = await built('platform/access/actor.js')
 const { createToken } = await built('sessions/tokens.js')
-const { keepHeapSmall } = await built('platform/heap.js')
 
-keepHeapSmall()
 const [databaseUrl, dataDir, role] = process.argv.slice(2)
 const synced = { groups: new Set<string>(), nicknames: new Set<string>() }
 const instant = defineService({
@@ -29,6 +31,7 @@ const config = {
 
 const muster = await openMuster({ config, dataDir, databaseUrl, isWorker: true })
 const url = await muster.serve()
+resumeNewSpaceGrowth()
 const { secret } = await createToken(muster.app, OPERATOR, 1, { name: 'bench' })
 
 const commands = {
