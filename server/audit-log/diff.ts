@@ -6,7 +6,7 @@ import type { Change } from '../platform/change.ts'
 import type { PluginHost } from '../platform/plugins/host.ts'
 import { redactSettings } from './filter-settings.ts'
 import { findNames, ID_FIELDS, storedName, type IdReference } from './names.ts'
-import { ORDINARY_USER, type Snapshot, type SnapshotRow } from './snapshot.ts'
+import { ORDINARY_USER, parseSnapshotFields, type Snapshot, type SnapshotFields } from './snapshot.ts'
 import { storedTarget } from './targets.ts'
 
 const storedChange = z.object({
@@ -33,7 +33,7 @@ interface FieldValue {
 type Field = [name: string, value: FieldValue]
 
 /** Each of a filter's settings counts as a field of its own, such as `config.atLeast`. */
-function listSettings({ filterKinds }: PluginHost, { kind: kindId, config }: SnapshotRow['fields']): Field[] {
+function listSettings({ filterKinds }: PluginHost, { kind: kindId, config }: SnapshotFields): Field[] {
   const kind = filterKinds.get(String(kindId))
   const logged = redactSettings(kind, config)
   if (!kind || !isPlainObject(config) || !isPlainObject(logged)) {
@@ -49,7 +49,7 @@ function listSettings({ filterKinds }: PluginHost, { kind: kindId, config }: Sna
 const isAmong = (id: string, value: unknown) =>
   [value].flat().some((item) => item === id || item === Number(id))
 
-function listFields(plugins: PluginHost, fields: SnapshotRow['fields']): Field[] {
+function listFields(plugins: PluginHost, fields: SnapshotFields): Field[] {
   return Object.entries(fields).flatMap(([name, value]): Field[] => {
     if (name === 'config') return listSettings(plugins, fields)
     const kind = ID_FIELDS[name]
@@ -68,12 +68,12 @@ export async function diffSnapshots(
 ): Promise<AuditChange[]> {
   const { plugins } = change.app
   const changed = [...new Map([...before, ...after])].flatMap(([key, { target }]) => {
+    const oldRow = before.get(key)
+    const newRow = after.get(key)
+    if (oldRow?.json === newRow?.json) return []
     const absent = target.type === 'USER' ? ORDINARY_USER : {}
-    const oldRow = before.get(key)?.fields ?? absent
-    const newRow = after.get(key)?.fields ?? absent
-    if (isEqual(oldRow, newRow)) return []
-    const oldFields = new Map(listFields(plugins, oldRow))
-    const newFields = new Map(listFields(plugins, newRow))
+    const oldFields = new Map(listFields(plugins, oldRow ? parseSnapshotFields(oldRow) : absent))
+    const newFields = new Map(listFields(plugins, newRow ? parseSnapshotFields(newRow) : absent))
     return union([...oldFields.keys()], [...newFields.keys()]).flatMap((field) => {
       const [from, to] = [oldFields.get(field), newFields.get(field)]
       if (isEqual(from?.value, to?.value)) return []

@@ -1,13 +1,17 @@
 // Reads the rules, states and permissions whose changes the audit log records.
-import { camelCase, mapKeys } from 'es-toolkit'
+import { camelCase, mapKeys, omit } from 'es-toolkit'
 import type { Db } from '../platform/database/client.ts'
 import { getTargetKey, type AuditTarget } from './targets.ts'
 
-/** The recorded fields of one filter, group, state or user, under the names that the API's inputs give them. */
+/** One filter, group, state or user. */
 export interface SnapshotRow {
   readonly target: AuditTarget
-  readonly fields: Readonly<Record<string, unknown>>
+  /** The columns stay JSON text, because a change touches few rows and the others only need to be compared. */
+  readonly json: string
 }
+
+/** The recorded fields of a row, under the names that the API's inputs give them. */
+export type SnapshotFields = Readonly<Record<string, unknown>>
 
 /** The rows, by `getTargetKey`. */
 export type Snapshot = ReadonlyMap<string, SnapshotRow>
@@ -55,14 +59,18 @@ const QUERIES = [
 export async function takeSnapshot(db: Db): Promise<Snapshot> {
   const snapshot = new Map<string, SnapshotRow>()
   for (const [type, sql] of QUERIES) {
-    const rows = await db.prepared.query<{ id: number; label: string; [column: string]: unknown }>(
-      `${sql} ORDER BY id`,
+    const rows = await db.prepared.tuples<[number, string, string]>(
+      `SELECT id, label, to_json(recorded)::text FROM (${sql}) recorded ORDER BY id`,
     )
-    for (const { id, label, ...columns } of rows) {
-      const target = { type, id: String(id), name: label }
-      const fields = mapKeys(columns, (_value, column) => camelCase(column))
-      snapshot.set(getTargetKey(target), { target, fields })
+    for (const [id, name, json] of rows) {
+      const target = { type, id: String(id), name }
+      snapshot.set(getTargetKey(target), { target, json })
     }
   }
   return snapshot
+}
+
+export function parseSnapshotFields({ json }: SnapshotRow): SnapshotFields {
+  const columns: SnapshotFields = JSON.parse(json)
+  return mapKeys(omit(columns, ['id', 'label']), (_value, column) => camelCase(column))
 }
