@@ -182,6 +182,6 @@ export function membershipSubscription(builder: Builder): void {
     types: ['membership_changed'],
     audience,
     fields: (t) =>
-      moveFields(t, ({ data, ...event }) => ({ ...event, ...data, groupId: Number(data.groupId) })),
+      moveFields(t, (event) => ({ ...event, ...event.data, groupId: Number(event.data.groupId) })),
   })
 }

@@ -45,10 +45,13 @@ export async function createContext(
   return { app, caller, batcher: new Batcher(), authenticate: () => authenticate(app, caller, actor), actor }
 }
 
+/** Forgets the cached results of access checks. */
+export const clearAccessCache = (context: Context): void => RequestCache.clearForContext(context)
+
 /** Switches the actor after a login or a logout. `authenticate` replaces the check of the request's credentials. */
 export function setActor(context: Context, actor: Actor, authenticate: Context['authenticate']): void {
   Object.assign(context, { actor, authenticate })
-  RequestCache.clearForContext(context)
+  clearAccessCache(context)
 }
 
 /** Authenticates the caller again, and clears the cached results of access checks. */

@@ -4,7 +4,7 @@ import { RULE_EVENTS, type LoggedEvent } from '../events/catalogue.ts'
 import { hasEvent, latestEventId } from '../events/log.ts'
 import { lastPrunedEventId } from '../events/retention.ts'
 import { SECOND } from '../time.ts'
-import { refreshActor, type Context } from './context.ts'
+import { clearAccessCache, refreshActor, type Context } from './context.ts'
 
 const PAGE_SIZE = 200
 /**
@@ -146,6 +146,8 @@ async function* streamEvents(
         yield event
       } finally {
         clearTimeout(stallTimer)
+        // If the cache stayed until the next event, the garbage collector would have to copy it for each subscriber.
+        clearAccessCache(context)
       }
     }
 
