@@ -16,7 +16,7 @@ import {
   type BenchEnvironment,
   type Server,
 } from './harness.ts'
-import { measureStartup } from './idle.ts'
+import { measureStartup, measureTotalMemory } from './idle.ts'
 import { createCredentials, measureQueryRate, subscribe } from './load.ts'
 import * as measure from './measures.ts'
 
@@ -143,9 +143,11 @@ const PARTS = {
       await using server = await startServer(community, '', program)
       using subscribers = await subscribe(server.admin.url, secrets)
       const events = await subscribers.times(30, (joined) => move(server, joined))
-      const p99s = events.map((each) => measure.percentile(each, 0.99))
-      const slow = p99s.filter((p99) => p99 >= 250).length
-      return { p99: median(p99s), rest: `worst ${ms(Math.max(...p99s))}, ${slow} of 30 over 250 ms` }
+      const all = events.flat()
+      return {
+        p99: measure.percentile(all, 0.99),
+        rest: `median ${ms(median(all))}, worst ${ms(Math.max(...all))}`,
+      }
     }
     const bare = await delays('bare-yoga.ts', ({ admin }, joined) =>
       admin.query(`mutation { move(joined: ${joined}) }`),
@@ -167,6 +169,9 @@ const PARTS = {
       `${Math.round((await measureStartup(dataDir, 60_000)).megabytes)} MB`,
       '',
     )
+    const { megabytes, files, processes } = await measureTotalMemory(dataDir, 10_000, 60_000)
+    const parts = `${processes} processes, ${Math.round(files)} MB of files; target 261 MB`
+    report('PSS with PostgreSQL and 10,000 users', `${Math.round(megabytes)} MB`, parts, megabytes <= 261)
   },
 
   async ldap() {
