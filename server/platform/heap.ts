@@ -3,10 +3,11 @@ import { setFlagsFromString } from 'node:v8'
 
 /**
  * When memory is plentiful, V8 lets garbage grow to several times the live data before it collects, and a long
- * sweep or import uses all of that room.
+ * sweep or import uses all of that room. With less room than this, thousands of subscribers cause a full collection
+ * every few events.
  */
 export function keepHeapSmall(): void {
-  setFlagsFromString('--heap-growing-percent=50')
+  setFlagsFromString('--heap-growing-percent=100')
 }
 
 /**
