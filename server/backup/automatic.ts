@@ -5,7 +5,6 @@ import type { UnmigratedApp } from '../platform/app.ts'
 import { findFolderOwner, setFileOwner, type SystemAccount } from '../platform/data-folder.ts'
 import { formatMegabytes, MEGABYTE, readFreeBytes } from '../platform/disk-space.ts'
 import { errorMessage, hasCode, SetupError } from '../platform/errors.ts'
-import { backUp } from './back-up.ts'
 import { listAutomaticBackups, nameAutomaticBackup, type AutomaticBackup } from './folder.ts'
 import { findKeyToBackUp } from './secret-key.ts'
 import { getBackupFolder, getBackupsToKeep, type BackupKind } from './settings.ts'
@@ -57,6 +56,7 @@ export async function makeAutomaticBackup(
     stop?.throwIfAborted()
     await assertHasRoom(folder)
   }
+  const { backUp } = await import('./back-up.ts')
   await using cleanup = new AsyncDisposableStack()
   await backUp(app.db, made.file, { overwrite: true, secretKey, owner, beforeRecord }, cleanup)
 

@@ -1,10 +1,6 @@
 import { realpath } from 'node:fs/promises'
 import { dirname, sep } from 'node:path'
 import type { Command } from 'commander'
-import { backUp } from '../backup/back-up.ts'
-import { findExceededRestoreLimit } from '../backup/read-file.ts'
-import { listSchemasWithAddedEnumValues } from '../backup/rebuild-tables.ts'
-import { planRestore, restoreBackup } from '../backup/restore.ts'
 import { findKeyToBackUp } from '../backup/secret-key.ts'
 import { pluginsFor } from '../muster.ts'
 import { findFolderOwner, makeDataFolder } from '../platform/data-folder.ts'
@@ -60,6 +56,9 @@ async function runBackup(
   const owner = await findOwnerForFile(file, dataDir)
 
   await withDatabase(environment, async (db, cleanup) => {
+    const { backUp } = await import('../backup/back-up.ts')
+    const { findExceededRestoreLimit } = await import('../backup/read-file.ts')
+    const { listSchemasWithAddedEnumValues } = await import('../backup/rebuild-tables.ts')
     const { manifest, rows } = await backUp(db, file, { overwrite, secretKey, owner }, cleanup).catch(
       rethrowAsSetupError(`Cannot back up to ${file}`),
     )
@@ -78,9 +77,13 @@ async function runBackup(
   })
 }
 
-async function runRestore(file: string, flags: { replace?: boolean; loseSecrets?: boolean; allowLarge?: boolean }): Promise<void> {
+async function runRestore(
+  file: string,
+  flags: { replace?: boolean; loseSecrets?: boolean; allowLarge?: boolean },
+): Promise<void> {
   // Data is replaced only once the backup is known to fit the configured plugins.
   const environment = await (flags.replace ? readEnvironment() : readEnvironmentOrDefaults())
+  const { planRestore, restoreBackup } = await import('../backup/restore.ts')
   const plan = await planRestore(file, { ...environment, ...flags, plugins: pluginsFor(environment.config) })
   const { createdAt, muster } = plan.backup.manifest
   await makeDataFolder(environment.dataDir)

@@ -1,11 +1,9 @@
 import { Command, CommanderError } from 'commander'
 import { isDiskFullError } from '../platform/disk-space.ts'
 import { errorMessage, hasCode, Refusal, SetupError } from '../platform/errors.ts'
-import { keepHeapSmall } from '../platform/heap.ts'
+import { keepHeapSmall, pauseNewSpaceGrowth } from '../platform/heap.ts'
 import { packageRoot, readPackageVersion } from '../platform/package-root.ts'
-import { COMMANDS, STANDALONE_COMMANDS } from './commands.ts'
 import { printToStderr } from './output.ts'
-import { readCheckedEnvironment } from './run-command.ts'
 
 const VERSION_FLAGS = ['--version', '-V']
 const HELP_AND_VERSION_FLAGS = new Set(['--help', '-h', ...VERSION_FLAGS])
@@ -38,6 +36,9 @@ async function tolerateBadConfigForHelp<Result>(
 }
 
 async function main(): Promise<void> {
+  // A static import would load the whole server before the heap's flags are set.
+  const { COMMANDS, STANDALONE_COMMANDS } = await import('./commands.ts')
+  const { readCheckedEnvironment } = await import('./run-command.ts')
   const program = new Command('muster')
     .description('Decides who belongs in a community and keeps its services in step.')
     .version(readPackageVersion(packageRoot))
@@ -59,6 +60,7 @@ async function main(): Promise<void> {
 }
 
 keepHeapSmall()
+if (process.argv[2] === 'serve') pauseNewSpaceGrowth()
 // When the launcher starts this process on a newer Node, it keeps an IPC channel open. If the launcher is
 // killed, the channel closes and this process must end too.
 process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'))

@@ -1,16 +1,15 @@
 import { join } from 'node:path'
 import { InvalidArgumentError, Option, type Command } from 'commander'
 import { webConsole } from '../../plugins/console/index.ts'
-import { example } from '../../plugins/example/index.ts'
 import { createConfiguredUsers } from '../accounts/configured-users.ts'
 import { createFirstAdmin } from '../accounts/first-admin.ts'
 import type { PasswordCredentials } from '../accounts/passwords.ts'
-import { prepareDemo } from '../demo/prepare.ts'
 import { openMuster, type Muster } from '../muster.ts'
 import type { App } from '../platform/app.ts'
 import { ROLES, type Config } from '../platform/config.ts'
 import { findFolderOwner, makeDataFolder, setFileOwner } from '../platform/data-folder.ts'
 import { errorMessage } from '../platform/errors.ts'
+import { resumeNewSpaceGrowth } from '../platform/heap.ts'
 import { GRAPHQL_PATH } from '../platform/http/graphql.ts'
 import { SECOND } from '../platform/time.ts'
 import { readEnvironment, readStorageOptions, type Environment } from './environment.ts'
@@ -50,6 +49,7 @@ async function openDemo(settings: ServeSettings): Promise<Muster> {
       printToStderr(`${errorMessage(error)}\nThe demo goes on without this configuration.`)
     }
   }
+  const { example } = await import('../../plugins/example/index.ts')
   return open({ plugins: [example(), webConsole({ name: 'Paper Comet Union' })] })
 }
 
@@ -105,8 +105,9 @@ export function addServeCommand(program: Command): void {
       // requests.
       process.on('unhandledRejection', (err) => muster.app.log.error({ err }, 'Nothing awaited a failure'))
 
-      const prepared = demo ? await prepareDemo(muster.app) : undefined
+      const prepared = demo ? await (await import('../demo/prepare.ts')).prepareDemo(muster.app) : undefined
       const url = await muster.serve({ graphiql: prepared?.graphiql })
+      resumeNewSpaceGrowth()
       if (muster.app.config.role === 'worker') {
         await announce(muster.app, `Muster's worker is ready at ${url}`)
       } else {

@@ -39,11 +39,15 @@ export function queryForUsers<Row extends unknown[]>(
       ? [`BETWEEN $${next} AND $${next + 1}`, [selection.from, selection.to]]
       : [`= ANY($${next}::int[])`, [selection]]
   return db.tuples<Row>(
-    select.replace('$selected', () => condition),
+    select.replaceAll('$selected', () => condition),
     [...values, ...selected],
   )
 }
 
+/** Some rows, as one array for each column. Without any rows, all the arrays are null. */
+type Columns<Row extends unknown[]> = { [Index in keyof Row]: Row[Index][] | null }
+
+type UserRow = [id: number, username: string, isActive: boolean, stateId: number, mainId: string | null]
 type CharacterRow = [
   ownerId: number,
   id: string,
@@ -52,123 +56,133 @@ type CharacterRow = [
   allianceId: string | null,
   factionId: string | null,
 ]
+type FactColumns = [
+  users: Columns<UserRow>,
+  characters: Columns<CharacterRow> | null,
+  memberships: Columns<[userId: number, groupId: number]> | null,
+  serviceAccounts: [userId: number, ServiceAccount][] | null,
+  identities: [userId: number, LinkedIdentity][] | null,
+]
 
-/** Loads facts with one statement for each kind of fact, however many users are asked for. */
+/** Parsing one JSON value is several times faster than having the driver parse each row. */
+const selectColumns = (columns: readonly string[], source: string) =>
+  `SELECT json_build_array(${columns.map((column) => `array_agg(${column})`).join()}) FROM ${source}`
+
+const selectByUser = (fields: string, source: string) =>
+  `SELECT json_agg(json_build_array(user_id, json_build_object(${fields}))) FROM ${source}`
+
+function buildFactsSql(needs: ReadonlySet<Fact>): string {
+  const onlyMains = needs.has('characters')
+    ? ''
+    : 'AND id = (SELECT main_character_id FROM users WHERE id = owner_id)'
+  const parts = [
+    selectColumns(
+      ['id', 'username', 'is_active', 'state_id', 'main_character_id'],
+      '(SELECT * FROM users WHERE id $selected ORDER BY id) selected',
+    ),
+    (needs.has('characters') || needs.has('mainCharacter')) &&
+      selectColumns(
+        ['owner_id', 'id', 'name', 'corporation_id', 'alliance_id', 'faction_id'],
+        `characters WHERE owner_id $selected ${onlyMains}`,
+      ),
+    needs.has('groups') && selectColumns(['user_id', 'group_id'], 'memberships WHERE user_id $selected'),
+    needs.has('serviceAccounts') &&
+      selectByUser(
+        `'serviceId', service_id, 'username', username`,
+        `service_accounts WHERE user_id $selected AND phase = 'active'`,
+      ),
+    needs.has('identities') &&
+      selectByUser(
+        `'backendId', backend_id, 'externalId', external_id, 'username', username, 'attributes', attributes`,
+        'identities WHERE user_id $selected',
+      ),
+  ]
+  return `SELECT ${parts.map((part) => (part ? `(${part})` : 'NULL')).join(', ')}`
+}
+
+/** Loads facts with one statement, however many users are asked for. */
 export class FactLoader {
   readonly #db: Db
   readonly #catalogue: FilterCatalogue
-  readonly #needs: ReadonlySet<Fact>
+  readonly #sql: string
   readonly #organizations = new Map<string, Organization>()
 
   constructor(db: Db, catalogue: FilterCatalogue, needs: Iterable<Fact>) {
     this.#db = db
     this.#catalogue = catalogue
-    this.#needs = new Set(needs)
+    this.#sql = buildFactsSql(new Set(needs))
   }
 
   async load(selection: UserSelection): Promise<UserFacts[]> {
-    const select = <Row extends unknown[]>(isNeeded: boolean, text: string) =>
-      isNeeded ? queryForUsers<Row>(this.#db, selection, text) : Promise.resolve([])
-    const needs = this.#needs
-    const onlyMains = needs.has('characters')
-      ? ''
-      : 'AND id = (SELECT main_character_id FROM users WHERE id = owner_id)'
-
-    const [userRows, characters, memberships, serviceAccounts, identities] = await Promise.all([
-      select<[id: number, username: string, isActive: boolean, stateId: number, mainId: string | null]>(
-        true,
-        'SELECT id, username, is_active, state_id, main_character_id FROM users WHERE id $selected ORDER BY id',
-      ),
-      select<CharacterRow>(
-        needs.has('characters') || needs.has('mainCharacter'),
-        `SELECT owner_id, id, name, corporation_id, alliance_id, faction_id
-         FROM characters WHERE owner_id $selected ${onlyMains}`,
-      ),
-      select<[userId: number, groupId: number]>(
-        needs.has('groups'),
-        'SELECT user_id, group_id FROM memberships WHERE user_id $selected',
-      ),
-      select<[userId: number, serviceId: string, username: string]>(
-        needs.has('serviceAccounts'),
-        `SELECT user_id, service_id, username FROM service_accounts WHERE user_id $selected AND phase = 'active'`,
-      ),
-      select<
-        [
-          userId: number,
-          backendId: string,
-          externalId: string,
-          username: string,
-          LinkedIdentity['attributes'],
-        ]
-      >(
-        needs.has('identities'),
-        'SELECT user_id, backend_id, external_id, username, attributes FROM identities WHERE user_id $selected',
-      ),
-    ])
-    await this.#cacheOrganizations(characters)
-
+    const [columns] = await queryForUsers<FactColumns>(this.#db, selection, this.#sql)
+    if (!columns) return []
+    const [userColumns, characters, memberships, serviceAccounts, identities] = columns
+    const users = this.#createUsers(userColumns)
+    if (characters) {
+      await this.#cacheOrganizations(characters)
+      this.#addCharacters(users, characters)
+    }
     // A group or state that was created after the catalogue was loaded gets an empty name.
-    const { groups, states } = this.#catalogue
-    const users = new Map<number, UserFacts>()
-    for (const [id, username, isActive, stateId, mainCharacterId] of userRows) {
+    const [memberIds, groupIds] = memberships ?? []
+    groupIds?.forEach((id, row) => {
+      users.get(memberIds?.[row])?.groups.push(this.#catalogue.groups.get(id) ?? { id: String(id), name: '' })
+    })
+    for (const [userId, account] of serviceAccounts ?? []) users.get(userId)?.serviceAccounts.push(account)
+    for (const [userId, identity] of identities ?? []) users.get(userId)?.identities.push(identity)
+    return [...users.values()]
+  }
+
+  #createUsers([ids, usernames, areActive, stateIds, mainIds]: Columns<UserRow>) {
+    const users = new Map<number | undefined, UserFacts>()
+    ids?.forEach((id, row) => {
+      const stateId = stateIds?.[row] ?? -1
       users.set(id, {
         id: String(id),
-        username,
-        isActive,
-        state: states.get(stateId) ?? { id: String(stateId), name: '' },
-        mainCharacterId,
+        username: usernames?.[row] ?? '',
+        isActive: areActive?.[row] ?? false,
+        state: this.#catalogue.states.get(stateId) ?? { id: String(stateId), name: '' },
+        mainCharacterId: mainIds?.[row] ?? null,
         mainCharacter: null,
         characters: [],
         groups: [],
         serviceAccounts: [],
         identities: [],
       })
-    }
-    for (const row of characters) {
-      const user = users.get(row[0])
-      if (!user) continue
-      const character = this.#toCharacter(row)
-      user.characters.push(character)
-      if (character.id === user.mainCharacterId) user.mainCharacter = character
-    }
-    for (const [userId, groupId] of memberships) {
-      users.get(userId)?.groups.push(groups.get(groupId) ?? { id: String(groupId), name: '' })
-    }
-    for (const [userId, serviceId, username] of serviceAccounts) {
-      users.get(userId)?.serviceAccounts.push({ serviceId, username })
-    }
-    for (const [userId, backendId, externalId, username, attributes] of identities) {
-      users.get(userId)?.identities.push({ backendId, externalId, username, attributes })
-    }
-    return [...users.values()]
+    })
+    return users
   }
 
-  #toCharacter([, id, name, corporationId, allianceId, factionId]: CharacterRow): Character {
-    return {
-      id,
-      name,
-      corporation: this.#getOrganization(corporationId),
-      alliance: allianceId === null ? null : this.#getOrganization(allianceId),
-      faction: factionId === null ? null : this.#getOrganization(factionId),
-    }
+  #addCharacters(users: ReadonlyMap<number | undefined, UserFacts>, columns: Columns<CharacterRow>): void {
+    const [ownerIds, ids, names, corporationIds, allianceIds, factionIds] = columns
+    ids?.forEach((id, row) => {
+      const user = users.get(ownerIds?.[row])
+      if (!user) return
+      const allianceId = allianceIds?.[row]
+      const factionId = factionIds?.[row]
+      const character = {
+        id,
+        name: names?.[row] ?? '',
+        corporation: this.#getOrganization(corporationIds?.[row] ?? ''),
+        alliance: allianceId ? this.#getOrganization(allianceId) : null,
+        faction: factionId ? this.#getOrganization(factionId) : null,
+      }
+      user.characters.push(character)
+      if (id === user.mainCharacterId) user.mainCharacter = character
+    })
   }
 
   #getOrganization(id: string): Organization {
     return this.#organizations.get(id) ?? { id, name: id, ticker: '' }
   }
 
-  async #cacheOrganizations(characters: readonly CharacterRow[]): Promise<void> {
-    const missing = new Set<string>()
-    const addIfMissing = (id: string | null) => id !== null && !this.#organizations.has(id) && missing.add(id)
-    for (const row of characters) {
-      addIfMissing(row[3])
-      addIfMissing(row[4])
-      addIfMissing(row[5])
-    }
-    if (missing.size === 0) return
+  async #cacheOrganizations([, , , ...idColumns]: Columns<CharacterRow>): Promise<void> {
+    const missing = idColumns.flatMap((ids) =>
+      [...new Set(ids)].filter((id) => id !== null && !this.#organizations.has(id)),
+    )
+    if (missing.length === 0) return
     const found = await this.#db.query<Organization>(
       'SELECT id, name, ticker FROM organizations WHERE id = ANY($1)',
-      [[...missing]],
+      [missing],
     )
     for (const organization of found) this.#organizations.set(organization.id, organization)
   }

@@ -4,6 +4,7 @@ import { systemActor, type Actor } from './access/actor.ts'
 import type { App } from './app.ts'
 import type { Change, PlannedHolds } from './change.ts'
 import type { Db } from './database/client.ts'
+import { LATEST_EVENT_ID_SQL } from './events/log.ts'
 import { addMilliseconds, SECOND } from './time.ts'
 
 /** The default of `app.usersPerChange`. */
@@ -170,7 +171,7 @@ export const finishAbandonedWork = (
  */
 export async function findSettledEventId(app: App): Promise<number | undefined> {
   const [row] = await app.db.prepared.tuples<[id: number]>(
-    `SELECT (SELECT coalesce(max(id), 0)::float8 FROM events)
+    `SELECT (${LATEST_EVENT_ID_SQL})
      WHERE NOT EXISTS (SELECT FROM batched_work WHERE progressed_at >= $1)`,
     [addMilliseconds(getAbandonedTime(app), -ABANDONED_AFTER_MS)],
   )

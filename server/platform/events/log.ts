@@ -29,10 +29,12 @@ export async function appendEvents(
   )
 }
 
+export const LATEST_EVENT_ID_SQL = 'SELECT coalesce(max(id), 0)::float8 FROM events'
+
 /** Returns the id of the newest event. Every change that commits later has events with greater ids. */
 export async function latestEventId(db: Db): Promise<number> {
-  const [row] = await db.tuples<[string | null]>('SELECT max(id) FROM events')
-  return Number(row?.[0] ?? 0)
+  const [row] = await db.tuples<[number]>(LATEST_EVENT_ID_SQL)
+  return row?.[0] ?? 0
 }
 
 export async function hasEvent(db: Db, id: number): Promise<boolean> {

@@ -4,7 +4,7 @@ import { chunk } from 'es-toolkit'
 import type { FilterCatalogue } from '../../filter-engine/catalogue.ts'
 import { FactLoader, type UserSelection, type UserFacts } from '../../filter-engine/facts.ts'
 import type { Db } from '../../platform/database/client.ts'
-import { latestEventId } from '../../platform/events/log.ts'
+import { LATEST_EVENT_ID_SQL, latestEventId } from '../../platform/events/log.ts'
 import { loadUnhandledEvents, type UnhandledEvent } from './origins.ts'
 import type { Rule } from './rules.ts'
 import { loadStandings, type Standings } from './standing.ts'
@@ -39,16 +39,13 @@ async function* selectBatches(
     return
   }
   for (let after = start; ;) {
-    const [[row], asOf] = await Promise.all([
-      db.tuples<[number | null]>(
-        'SELECT max(id) FROM (SELECT id FROM users WHERE id > $1 ORDER BY id LIMIT $2) batch',
-        [after, BATCH_SIZE],
-      ),
-      latestEventId(db),
-    ])
-    if (!row?.[0]) return
-    yield { selection: { from: after + 1, to: row[0] }, asOf }
-    after = row[0]
+    const [[to, asOf] = []] = await db.prepared.tuples<[number | null, number]>(
+      `SELECT max(id), (${LATEST_EVENT_ID_SQL}) FROM (SELECT id FROM users WHERE id > $1 ORDER BY id LIMIT ${BATCH_SIZE}) batch`,
+      [after],
+    )
+    if (!to || asOf === undefined) return
+    yield { selection: { from: after + 1, to }, asOf }
+    after = to
   }
 }
 
