@@ -6,6 +6,7 @@ import type {
   Organization,
   ServiceAccount,
 } from '@muster-auth/sdk'
+import { keyList } from '../platform/database/batches.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { FilterCatalogue } from './catalogue.ts'
 
@@ -37,67 +38,76 @@ export function queryForUsers<Row extends unknown[]>(
   const [condition, selected] =
     'from' in selection
       ? [`BETWEEN $${next} AND $${next + 1}`, [selection.from, selection.to]]
-      : [`= ANY($${next}::int[])`, [selection]]
-  return db.tuples<Row>(
+      : [`= ANY(${keyList('int', next)})`, [selection]]
+  return db.prepared.tuples<Row>(
     select.replaceAll('$selected', () => condition),
     [...values, ...selected],
   )
 }
 
-/** Some rows, as one array for each column. Without any rows, all the arrays are null. */
-type Columns<Row extends unknown[]> = { [Index in keyof Row]: Row[Index][] | null }
+/**
+ * The largest tables are read as one text for each column, which costs PostgreSQL and the driver a fraction of what
+ * rows or JSON cost. An empty value stands for null.
+ */
+const SEPARATOR = '\u001F'
+const withoutSeparator = (column: string) => `replace(${column}, '${SEPARATOR}', ' ')`
+const selectColumns = (columns: readonly string[], source: string) =>
+  `SELECT ${columns.map((column) => `string_agg(${column}, '${SEPARATOR}')`).join()} FROM ${source}`
+const splitColumns = (texts: readonly (string | null)[]) => texts.map((text) => text?.split(SEPARATOR) ?? [])
 
-type UserRow = [id: number, username: string, isActive: boolean, stateId: number, mainId: string | null]
-type CharacterRow = [
-  ownerId: number,
-  id: string,
-  name: string,
-  corporationId: string,
-  allianceId: string | null,
-  factionId: string | null,
-]
-type FactColumns = [
-  users: Columns<UserRow>,
-  characters: Columns<CharacterRow> | null,
-  memberships: Columns<[userId: number, groupId: number]> | null,
+const USERS_SQL = selectColumns(
+  [
+    'id::text',
+    withoutSeparator('username'),
+    `CASE WHEN is_active THEN 't' ELSE '' END`,
+    'state_id::text',
+    `coalesce(main_character_id, '')`,
+  ],
+  '(SELECT * FROM users WHERE id $selected ORDER BY id) selected',
+)
+const CHARACTERS_SQL = selectColumns(
+  [
+    'owner_id::text',
+    'id',
+    withoutSeparator('name'),
+    'corporation_id',
+    `coalesce(alliance_id, '')`,
+    `coalesce(faction_id, '')`,
+  ],
+  'characters WHERE owner_id $selected',
+)
+const MAINS_SQL = `${CHARACTERS_SQL} AND id = (SELECT main_character_id FROM users WHERE id = owner_id)`
+const MEMBERSHIPS_SQL =
+  'SELECT array_to_json(array_agg(user_id)), array_to_json(array_agg(group_id)) FROM memberships WHERE user_id $selected'
+const SERVICE_ACCOUNTS_SQL = `
+  SELECT json_agg(json_build_array(user_id, json_build_object('serviceId', service_id, 'username', username)))
+  FROM service_accounts WHERE user_id $selected AND phase = 'active'`
+const IDENTITIES_SQL = `
+  SELECT json_agg(json_build_array(user_id, json_build_object(
+    'backendId', backend_id, 'externalId', external_id, 'username', username, 'attributes', attributes)))
+  FROM identities WHERE user_id $selected`
+
+type Texts = (string | null)[]
+type FactRow = [
+  memberIds: number[] | null,
+  groupIds: number[] | null,
   serviceAccounts: [userId: number, ServiceAccount][] | null,
   identities: [userId: number, LinkedIdentity][] | null,
+  ...usersAndCharacters: Texts,
 ]
 
-/** Parsing one JSON value is several times faster than having the driver parse each row. */
-const selectColumns = (columns: readonly string[], source: string) =>
-  `SELECT json_build_array(${columns.map((column) => `array_agg(${column})`).join()}) FROM ${source}`
-
-const selectByUser = (fields: string, source: string) =>
-  `SELECT json_agg(json_build_array(user_id, json_build_object(${fields}))) FROM ${source}`
+const USER_COLUMN_COUNT = 5
 
 function buildFactsSql(needs: ReadonlySet<Fact>): string {
-  const onlyMains = needs.has('characters')
-    ? ''
-    : 'AND id = (SELECT main_character_id FROM users WHERE id = owner_id)'
+  const select = (isNeeded: boolean, sql: string) => (isNeeded ? sql : `${sql} AND false`)
   const parts = [
-    selectColumns(
-      ['id', 'username', 'is_active', 'state_id', 'main_character_id'],
-      '(SELECT * FROM users WHERE id $selected ORDER BY id) selected',
-    ),
-    (needs.has('characters') || needs.has('mainCharacter')) &&
-      selectColumns(
-        ['owner_id', 'id', 'name', 'corporation_id', 'alliance_id', 'faction_id'],
-        `characters WHERE owner_id $selected ${onlyMains}`,
-      ),
-    needs.has('groups') && selectColumns(['user_id', 'group_id'], 'memberships WHERE user_id $selected'),
-    needs.has('serviceAccounts') &&
-      selectByUser(
-        `'serviceId', service_id, 'username', username`,
-        `service_accounts WHERE user_id $selected AND phase = 'active'`,
-      ),
-    needs.has('identities') &&
-      selectByUser(
-        `'backendId', backend_id, 'externalId', external_id, 'username', username, 'attributes', attributes`,
-        'identities WHERE user_id $selected',
-      ),
+    select(needs.has('groups'), MEMBERSHIPS_SQL),
+    select(needs.has('serviceAccounts'), SERVICE_ACCOUNTS_SQL),
+    select(needs.has('identities'), IDENTITIES_SQL),
+    USERS_SQL,
+    needs.has('characters') ? CHARACTERS_SQL : select(needs.has('mainCharacter'), MAINS_SQL),
   ]
-  return `SELECT ${parts.map((part) => (part ? `(${part})` : 'NULL')).join(', ')}`
+  return `SELECT * FROM ${parts.map((part, index) => `(${part}) part${index}`).join(', ')}`
 }
 
 /** Loads facts with one statement, however many users are asked for. */
@@ -105,7 +115,9 @@ export class FactLoader {
   readonly #db: Db
   readonly #catalogue: FilterCatalogue
   readonly #sql: string
+  /** An organization is shared by all its characters, and gets its name once the batch that first has it is read. */
   readonly #organizations = new Map<string, Organization>()
+  readonly #unnamedIds = new Set<string>()
 
   constructor(db: Db, catalogue: FilterCatalogue, needs: Iterable<Fact>) {
     this.#db = db
@@ -114,34 +126,34 @@ export class FactLoader {
   }
 
   async load(selection: UserSelection): Promise<UserFacts[]> {
-    const [columns] = await queryForUsers<FactColumns>(this.#db, selection, this.#sql)
-    if (!columns) return []
-    const [userColumns, characters, memberships, serviceAccounts, identities] = columns
-    const users = this.#createUsers(userColumns)
-    if (characters) {
-      await this.#cacheOrganizations(characters)
-      this.#addCharacters(users, characters)
-    }
+    const [row] = await queryForUsers<FactRow>(this.#db, selection, this.#sql)
+    if (!row) return []
+    const [memberIds, groupIds, serviceAccounts, identities, ...texts] = row
+    const users = this.#createUsers(texts.slice(0, USER_COLUMN_COUNT))
+    this.#addCharacters(users, texts.slice(USER_COLUMN_COUNT))
     // A group or state that was created after the catalogue was loaded gets an empty name.
-    const [memberIds, groupIds] = memberships ?? []
-    groupIds?.forEach((id, row) => {
-      users.get(memberIds?.[row])?.groups.push(this.#catalogue.groups.get(id) ?? { id: String(id), name: '' })
+    groupIds?.forEach((id, index) => {
+      users
+        .get(Number(memberIds?.[index]))
+        ?.groups.push(this.#catalogue.groups.get(id) ?? { id: String(id), name: '' })
     })
     for (const [userId, account] of serviceAccounts ?? []) users.get(userId)?.serviceAccounts.push(account)
     for (const [userId, identity] of identities ?? []) users.get(userId)?.identities.push(identity)
+    await this.#nameOrganizations()
     return [...users.values()]
   }
 
-  #createUsers([ids, usernames, areActive, stateIds, mainIds]: Columns<UserRow>) {
-    const users = new Map<number | undefined, UserFacts>()
-    ids?.forEach((id, row) => {
-      const stateId = stateIds?.[row] ?? -1
-      users.set(id, {
-        id: String(id),
-        username: usernames?.[row] ?? '',
-        isActive: areActive?.[row] ?? false,
-        state: this.#catalogue.states.get(stateId) ?? { id: String(stateId), name: '' },
-        mainCharacterId: mainIds?.[row] ?? null,
+  #createUsers(texts: Texts): Map<number, UserFacts> {
+    const [ids = [], usernames = [], activeMarks = [], stateIds = [], mainIds = []] = splitColumns(texts)
+    const users = new Map<number, UserFacts>()
+    ids.forEach((id, index) => {
+      const stateId = stateIds[index] ?? ''
+      users.set(Number(id), {
+        id,
+        username: usernames[index] ?? '',
+        isActive: Boolean(activeMarks[index]),
+        state: this.#catalogue.states.get(Number(stateId)) ?? { id: stateId, name: '' },
+        mainCharacterId: mainIds[index] || null,
         mainCharacter: null,
         characters: [],
         groups: [],
@@ -152,17 +164,18 @@ export class FactLoader {
     return users
   }
 
-  #addCharacters(users: ReadonlyMap<number | undefined, UserFacts>, columns: Columns<CharacterRow>): void {
-    const [ownerIds, ids, names, corporationIds, allianceIds, factionIds] = columns
-    ids?.forEach((id, row) => {
-      const user = users.get(ownerIds?.[row])
+  #addCharacters(users: ReadonlyMap<number, UserFacts>, texts: Texts): void {
+    const [ownerIds = [], ids = [], names = [], corporationIds = [], allianceIds = [], factionIds = []] =
+      splitColumns(texts)
+    ids.forEach((id, index) => {
+      const user = users.get(Number(ownerIds[index]))
       if (!user) return
-      const allianceId = allianceIds?.[row]
-      const factionId = factionIds?.[row]
+      const allianceId = allianceIds[index]
+      const factionId = factionIds[index]
       const character = {
         id,
-        name: names?.[row] ?? '',
-        corporation: this.#getOrganization(corporationIds?.[row] ?? ''),
+        name: names[index] ?? '',
+        corporation: this.#getOrganization(corporationIds[index] ?? ''),
         alliance: allianceId ? this.#getOrganization(allianceId) : null,
         faction: factionId ? this.#getOrganization(factionId) : null,
       }
@@ -172,18 +185,22 @@ export class FactLoader {
   }
 
   #getOrganization(id: string): Organization {
-    return this.#organizations.get(id) ?? { id, name: id, ticker: '' }
+    let organization = this.#organizations.get(id)
+    if (!organization) {
+      this.#organizations.set(id, (organization = { id, name: id, ticker: '' }))
+      this.#unnamedIds.add(id)
+    }
+    return organization
   }
 
-  async #cacheOrganizations([, , , ...idColumns]: Columns<CharacterRow>): Promise<void> {
-    const missing = idColumns.flatMap((ids) =>
-      [...new Set(ids)].filter((id) => id !== null && !this.#organizations.has(id)),
+  async #nameOrganizations(): Promise<void> {
+    const ids = [...this.#unnamedIds]
+    if (ids.length === 0) return
+    const found = await this.#db.prepared.query<Organization>(
+      `SELECT id, name, ticker FROM organizations WHERE id = ANY(${keyList('text')})`,
+      [ids],
     )
-    if (missing.length === 0) return
-    const found = await this.#db.query<Organization>(
-      'SELECT id, name, ticker FROM organizations WHERE id = ANY($1)',
-      [missing],
-    )
-    for (const organization of found) this.#organizations.set(organization.id, organization)
+    for (const organization of found) Object.assign(this.#getOrganization(organization.id), organization)
+    for (const id of ids) this.#unnamedIds.delete(id)
   }
 }

@@ -24,7 +24,7 @@ const runMicrotasks = (): void => Reflect.get(process, '_tickCallback')()
 export class Interrupter {
   readonly #script = new Script('work()')
   readonly #sandbox = createContext({})
-  #steps: Step[] = []
+  readonly #steps: Step[] = []
 
   /** Runs synchronous work, and returns false if it had to be interrupted. */
   run(limitMs: number, work: () => void): boolean {
@@ -49,13 +49,13 @@ export class Interrupter {
     return new Promise((start) => this.#steps.push({ limitMs, start, onInterrupted }))
   }
 
+  /** Runs the steps that fit into one guard. The others wait for the next turn, so that requests are served between. */
   #runSteps(): void {
     const steps = this.#steps
-    this.#steps = []
+    const limitMs = steps[0]?.limitMs ?? 0
+    const sharedUntil = performance.now() + SHARED_GUARD_MS
     let next = 0
-    for (let first = steps[0]; first; first = steps[next]) {
-      const { limitMs } = first
-      const sharedUntil = performance.now() + SHARED_GUARD_MS
+    try {
       const hasFinished = this.run(limitMs + SHARED_GUARD_MS, () => {
         do {
           steps[next++]?.start()
@@ -63,6 +63,9 @@ export class Interrupter {
         } while (steps[next]?.limitMs === limitMs && performance.now() < sharedUntil)
       })
       if (!hasFinished) steps[next - 1]?.onInterrupted()
+    } finally {
+      steps.splice(0, next)
+      if (steps.length > 0) setImmediate(() => this.#runSteps())
     }
   }
 }

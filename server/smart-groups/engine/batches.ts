@@ -11,6 +11,7 @@ import { loadStandings, type Standings } from './standing.ts'
 
 /** Small batches are cheap to garbage-collect, and requests can be served between them. */
 const BATCH_SIZE = 1000
+const BATCHES_AHEAD = 2
 
 /** Every user, or the users with these ids. */
 export type UserSet = 'everyone' | ReadonlySet<number>
@@ -64,7 +65,7 @@ export const listNeededFacts = (rules: readonly Rule[]): Fact[] => [
   ...rules.flatMap<Fact>(({ reads }) => [...reads.facts]),
 ]
 
-/** Yields users in batches. The next batch loads while the caller works. */
+/** Yields users in batches. The next batches load while the caller works. */
 export async function* loadUserBatches(
   db: Db,
   { catalogue, facts, now }: { catalogue: FilterCatalogue; facts: readonly Fact[]; now: Date },
@@ -74,12 +75,10 @@ export async function* loadUserBatches(
 ) {
   const loader = new FactLoader(db, catalogue, facts)
   const remaining = selectBatches(db, userSet, after)
-  let upcoming = remaining.next()
 
   async function loadNext(): Promise<UserBatch | undefined> {
-    const { done, value } = await upcoming
+    const { done, value } = await remaining.next()
     if (done) return undefined
-    upcoming = prefetch(remaining.next())
     const { selection, asOf } = value
     const [users, standings, events] = await Promise.all([
       loader.load(selection),
@@ -89,8 +88,9 @@ export async function* loadUserBatches(
     return { asOf, users, catalogue, standings, events }
   }
 
-  for (let next = loadNext(), batch = await next; batch; batch = await next) {
-    next = prefetch(loadNext())
+  const loading = Array.from({ length: BATCHES_AHEAD }, () => prefetch(loadNext()))
+  for (let batch = await loading.shift(); batch; batch = await loading.shift()) {
+    loading.push(prefetch(loadNext()))
     // This lets the queries go out, so that the database and the caller work at the same time.
     await setImmediate()
     yield batch
