@@ -56,16 +56,18 @@ const QUERIES = [
   ],
 ] as const
 
+const SNAPSHOT_SQL = QUERIES.map(
+  ([type, sql]) =>
+    `(SELECT '${type}', id, label, to_json(recorded)::text FROM (${sql}) recorded ORDER BY id)`,
+).join(' UNION ALL ')
+
 export async function takeSnapshot(db: Db): Promise<Snapshot> {
   const snapshot = new Map<string, SnapshotRow>()
-  for (const [type, sql] of QUERIES) {
-    const rows = await db.prepared.tuples<[number, string, string]>(
-      `SELECT id, label, to_json(recorded)::text FROM (${sql}) recorded ORDER BY id`,
-    )
-    for (const [id, name, json] of rows) {
-      const target = { type, id: String(id), name }
-      snapshot.set(getTargetKey(target), { target, json })
-    }
+  for (const [type, id, name, json] of await db.prepared.tuples<
+    [AuditTarget['type'], number, string, string]
+  >(SNAPSHOT_SQL)) {
+    const target = { type, id: String(id), name }
+    snapshot.set(getTargetKey(target), { target, json })
   }
   return snapshot
 }

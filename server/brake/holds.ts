@@ -2,6 +2,7 @@
 // `hold-review/` approves and rejects them.
 import { isSubset, partition, uniqBy } from 'es-toolkit'
 import type { Change } from '../platform/change.ts'
+import { keyList } from '../platform/database/batches.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { HoldEntryStatus } from '../platform/database/generated/client.ts'
 import { toStorableJson } from '../platform/database/json.ts'
@@ -35,6 +36,8 @@ const ACTIVE_HOLD_ENTRIES_SQL = `
     is_seen AS "isSeen"
   FROM hold_entries e JOIN holds h ON h.id = hold_id WHERE e.is_active`
 
+const MATCHING_ENTRIES_SQL = `${ACTIVE_HOLD_ENTRIES_SQL} AND target LIKE $1 AND kind = coalesce($2, kind)`
+
 /** Selects the alliance of the main character of the user `u`, or its corporation if it has no alliance. */
 export const HOME_ID_SQL =
   '(SELECT coalesce(alliance_id, corporation_id) FROM characters WHERE id = u.main_character_id)'
@@ -45,11 +48,13 @@ export const listHoldEntries = (
   { kind, target }: { kind?: HoldKind; target: string },
   userIds: readonly number[] | 'everyone',
 ): Promise<ActiveHoldEntry[]> =>
-  db.query(
-    `${ACTIVE_HOLD_ENTRIES_SQL} AND target LIKE $1 AND kind = coalesce($2, kind)
-       AND ($3::int[] IS NULL OR user_id = ANY($3))`,
-    [target, kind, userIds === 'everyone' ? null : userIds],
-  )
+  userIds === 'everyone'
+    ? db.query(MATCHING_ENTRIES_SQL, [target, kind])
+    : db.prepared.query(`${MATCHING_ENTRIES_SQL} AND user_id = ANY(${keyList('int', 3)})`, [
+        target,
+        kind,
+        userIds,
+      ])
 
 export const loadHoldEntries = async (db: Db, subject: BrakeSubject, userIds: readonly number[]) =>
   Map.groupBy(await listHoldEntries(db, subject, userIds), ({ userId }) => userId)

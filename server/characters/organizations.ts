@@ -20,13 +20,13 @@ export async function saveOrganization(
   { id, name, ticker }: OrganizationFields,
 ): Promise<string> {
   const { prisma } = change
-  await assertOrganizationKinds(change, [{ kind, id, field: `${kind}.id` }])
-  const known = await prisma.organization.findUnique({ where: { id } })
+  const [known] = await assertOrganizationKinds(change, [{ kind, id, field: `${kind}.id` }])
   const data = {
     name:
       name ?? known?.name ?? refuse('blank', `The ${kind} ${id} is new, so it needs a name.`, `${kind}.name`),
     ticker: ticker ?? known?.ticker ?? '',
   }
+  if (known?.name === data.name && known.ticker === data.ticker) return id
   await prisma.organization.upsert({ where: { id }, create: { id, kind, ...data }, update: data })
   return id
 }

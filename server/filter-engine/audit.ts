@@ -33,6 +33,7 @@ export async function auditUsers(
   const results = new Map(
     await Promise.all([...filterIds].map(async (id) => [id, await getResults(id)] as const)),
   )
+  await Promise.all(results.values().map((each) => each.loadMessages()))
 
   function getAudit(filterId: number, userId: number): FilterAudit | undefined {
     const filter = catalogue.filters.get(filterId)

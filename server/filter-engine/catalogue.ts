@@ -28,18 +28,32 @@ export interface FilterCatalogue {
   readonly states: ReadonlyMap<number, NamedEntity>
 }
 
+export type CatalogueRow = [filters: FilterRow[], named: [kind: string, id: string, name: string][]]
+
+/** Selects a `CatalogueRow`. Every live update reads it, so it is one statement. */
+export const CATALOGUE_COLUMNS_SQL = `
+  (SELECT coalesce(json_agg(filter ORDER BY id), '[]') FROM (
+    SELECT id, kind, name, description, config, grace_days AS "graceDays" FROM filters) filter),
+  (SELECT json_agg(json_build_array(kind, id, name)) FROM (
+    SELECT 'group' AS kind, id::text, name FROM groups
+    UNION ALL SELECT 'state', id::text, name FROM states
+    UNION ALL SELECT 'service', id, title FROM services) named)`
+
 /** Loads the catalogue. `drafts` are unsaved filters, which replace stored filters with the same id. */
 export async function loadFilterCatalogue(
   db: Db,
   plugins: PluginHost,
   drafts: readonly FilterRow[] = [],
 ): Promise<FilterCatalogue> {
-  const stored = await db.prisma.filter.findMany({ orderBy: { id: 'asc' } })
-  const named = await db.tuples<[kind: string, id: string, name: string]>(
-    `SELECT 'group', id::text, name FROM groups
-     UNION ALL SELECT 'state', id::text, name FROM states
-     UNION ALL SELECT 'service', id, title FROM services`,
-  )
+  const [row = [[], []]] = await db.prepared.tuples<CatalogueRow>(`SELECT ${CATALOGUE_COLUMNS_SQL}`)
+  return buildFilterCatalogue(row, plugins, drafts)
+}
+
+export function buildFilterCatalogue(
+  [stored, named]: CatalogueRow,
+  plugins: PluginHost,
+  drafts: readonly FilterRow[],
+): FilterCatalogue {
   const rows = new Map([...stored, ...drafts].map((row) => [row.id, row]))
   const existing = new Set([
     ...named.map(([kind, id]) => `${kind} ${id}`),
@@ -55,17 +69,9 @@ export async function loadFilterCatalogue(
   }
 
   const toEntities = (wanted: string) =>
-    new Map(
-      named.filter(([kind]) => kind === wanted).map(([, id, name]) => [Number(id), { id: intern(id), name }]),
-    )
+    new Map(named.filter(([kind]) => kind === wanted).map(([, id, name]) => [Number(id), { id, name }]))
   return { filters, groups: toEntities('group'), states: toEntities('state') }
 }
-
-/**
- * This is only for speed. A sweep compares group ids millions of times, and V8 compares interned strings by
- * their address. `JSON.parse` interns the short strings that it returns.
- */
-const intern = (id: string): string => JSON.parse(JSON.stringify(id))
 
 function parseFilter(row: FilterRow, plugins: PluginHost, existing: ReadonlySet<string>): LoadedFilter {
   const implementation = plugins.filterKinds.get(row.kind)

@@ -6,6 +6,7 @@ import type {
   Organization,
   ServiceAccount,
 } from '@muster-auth/sdk'
+import { uniq } from 'es-toolkit'
 import { keyList } from '../platform/database/batches.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { FilterCatalogue } from './catalogue.ts'
@@ -45,40 +46,24 @@ export function queryForUsers<Row extends unknown[]>(
   )
 }
 
-/**
- * The largest tables are read as one text for each column, which costs PostgreSQL and the driver a fraction of what
- * rows or JSON cost. An empty value stands for null.
- */
+// The large tables are read as one value for each column, which costs PostgreSQL and the driver a fraction of what rows
+// cost. Numbers come as a JSON array, and texts are joined, because that is quicker than quoting each.
 const SEPARATOR = '\u001F'
-const withoutSeparator = (column: string) => `replace(${column}, '${SEPARATOR}', ' ')`
-const selectColumns = (columns: readonly string[], source: string) =>
-  `SELECT ${columns.map((column) => `string_agg(${column}, '${SEPARATOR}')`).join()} FROM ${source}`
-const splitColumns = (texts: readonly (string | null)[]) => texts.map((text) => text?.split(SEPARATOR) ?? [])
+const jsonArray = (column: string) => `array_to_json(array_agg(${column}))`
+const joined = (column: string) => `string_agg(${column}, '${SEPARATOR}')`
+const joinedNames = (column: string) => joined(`replace(${column}, '${SEPARATOR}', ' ')`)
+const split = (text: string | null) => text?.split(SEPARATOR) ?? []
 
-const USERS_SQL = selectColumns(
-  [
-    'id::text',
-    withoutSeparator('username'),
-    `CASE WHEN is_active THEN 't' ELSE '' END`,
-    'state_id::text',
-    `coalesce(main_character_id, '')`,
-  ],
-  '(SELECT * FROM users WHERE id $selected ORDER BY id) selected',
-)
-const CHARACTERS_SQL = selectColumns(
-  [
-    'owner_id::text',
-    'id',
-    withoutSeparator('name'),
-    'corporation_id',
-    `coalesce(alliance_id, '')`,
-    `coalesce(faction_id, '')`,
-  ],
-  'characters WHERE owner_id $selected',
-)
+const USERS_SQL = `
+  SELECT ${jsonArray('id')}, ${jsonArray('state_id')}, ${jsonArray('is_active')}, ${joinedNames('username')},
+    ${joined(`coalesce(main_character_id, '')`)}
+  FROM (SELECT * FROM users WHERE id $selected ORDER BY id) selected`
+const CHARACTERS_SQL = `
+  SELECT ${jsonArray('owner_id')}, ${joined('id')}, ${joinedNames('name')},
+    ${joined(`concat(corporation_id, ' ', alliance_id, ' ', faction_id)`)}
+  FROM characters WHERE owner_id $selected`
 const MAINS_SQL = `${CHARACTERS_SQL} AND id = (SELECT main_character_id FROM users WHERE id = owner_id)`
-const MEMBERSHIPS_SQL =
-  'SELECT array_to_json(array_agg(user_id)), array_to_json(array_agg(group_id)) FROM memberships WHERE user_id $selected'
+const MEMBERSHIPS_SQL = `SELECT ${jsonArray('user_id')}, ${jsonArray('group_id')} FROM memberships WHERE user_id $selected`
 const SERVICE_ACCOUNTS_SQL = `
   SELECT json_agg(json_build_array(user_id, json_build_object('serviceId', service_id, 'username', username)))
   FROM service_accounts WHERE user_id $selected AND phase = 'active'`
@@ -87,37 +72,43 @@ const IDENTITIES_SQL = `
     'backendId', backend_id, 'externalId', external_id, 'username', username, 'attributes', attributes)))
   FROM identities WHERE user_id $selected`
 
-type Texts = (string | null)[]
-type FactRow = [
-  memberIds: number[] | null,
-  groupIds: number[] | null,
-  serviceAccounts: [userId: number, ServiceAccount][] | null,
-  identities: [userId: number, LinkedIdentity][] | null,
-  ...usersAndCharacters: Texts,
-]
-
-const USER_COLUMN_COUNT = 5
+/** Each value is null if there are no rows. */
+type Nullable<Values> = { [Index in keyof Values]: Values[Index] | null }
+type UserColumns = Nullable<
+  [ids: number[], stateIds: number[], areActive: boolean[], usernames: string, mainIds: string]
+>
+type CharacterColumns = Nullable<[ownerIds: number[], ids: string, names: string, affiliations: string]>
+type OtherColumns = Nullable<
+  [
+    memberIds: number[],
+    groupIds: number[],
+    [userId: number, ServiceAccount][],
+    [userId: number, LinkedIdentity][],
+  ]
+>
 
 function buildFactsSql(needs: ReadonlySet<Fact>): string {
   const select = (isNeeded: boolean, sql: string) => (isNeeded ? sql : `${sql} AND false`)
   const parts = [
+    USERS_SQL,
+    needs.has('characters') ? CHARACTERS_SQL : select(needs.has('mainCharacter'), MAINS_SQL),
     select(needs.has('groups'), MEMBERSHIPS_SQL),
     select(needs.has('serviceAccounts'), SERVICE_ACCOUNTS_SQL),
     select(needs.has('identities'), IDENTITIES_SQL),
-    USERS_SQL,
-    needs.has('characters') ? CHARACTERS_SQL : select(needs.has('mainCharacter'), MAINS_SQL),
   ]
   return `SELECT * FROM ${parts.map((part, index) => `(${part}) part${index}`).join(', ')}`
 }
+
+type Affiliation = Pick<Character, 'corporation' | 'alliance' | 'faction'>
+type UsersById = ReadonlyMap<number | undefined, UserFacts>
 
 /** Loads facts with one statement, however many users are asked for. */
 export class FactLoader {
   readonly #db: Db
   readonly #catalogue: FilterCatalogue
   readonly #sql: string
-  /** An organization is shared by all its characters, and gets its name once the batch that first has it is read. */
-  readonly #organizations = new Map<string, Organization>()
-  readonly #unnamedIds = new Set<string>()
+  /** By the ids of the corporation, the alliance and the faction, with spaces between them. */
+  readonly #affiliations = new Map<string, Affiliation>()
 
   constructor(db: Db, catalogue: FilterCatalogue, needs: Iterable<Fact>) {
     this.#db = db
@@ -126,33 +117,38 @@ export class FactLoader {
   }
 
   async load(selection: UserSelection): Promise<UserFacts[]> {
-    const [row] = await queryForUsers<FactRow>(this.#db, selection, this.#sql)
+    const [row] = await queryForUsers<[...UserColumns, ...CharacterColumns, ...OtherColumns]>(
+      this.#db,
+      selection,
+      this.#sql,
+    )
     if (!row) return []
-    const [memberIds, groupIds, serviceAccounts, identities, ...texts] = row
-    const users = this.#createUsers(texts.slice(0, USER_COLUMN_COUNT))
-    this.#addCharacters(users, texts.slice(USER_COLUMN_COUNT))
+    const [userIds, stateIds, areActive, usernames, mainIds, ownerIds, ids, names, affiliations, ...others] =
+      row
+    const [memberIds, groupIds, serviceAccounts, identities] = others
+    const users = this.#createUsers([userIds, stateIds, areActive, usernames, mainIds])
+    await this.#addCharacters(users, [ownerIds, ids, names, affiliations])
     // A group or state that was created after the catalogue was loaded gets an empty name.
     groupIds?.forEach((id, index) => {
       users
-        .get(Number(memberIds?.[index]))
+        .get(memberIds?.[index])
         ?.groups.push(this.#catalogue.groups.get(id) ?? { id: String(id), name: '' })
     })
     for (const [userId, account] of serviceAccounts ?? []) users.get(userId)?.serviceAccounts.push(account)
     for (const [userId, identity] of identities ?? []) users.get(userId)?.identities.push(identity)
-    await this.#nameOrganizations()
     return [...users.values()]
   }
 
-  #createUsers(texts: Texts): Map<number, UserFacts> {
-    const [ids = [], usernames = [], activeMarks = [], stateIds = [], mainIds = []] = splitColumns(texts)
+  #createUsers([ids, stateIds, areActive, joinedUsernames, joinedMainIds]: UserColumns): UsersById {
+    const [usernames, mainIds] = [split(joinedUsernames), split(joinedMainIds)]
     const users = new Map<number, UserFacts>()
-    ids.forEach((id, index) => {
-      const stateId = stateIds[index] ?? ''
-      users.set(Number(id), {
-        id,
+    ids?.forEach((id, index) => {
+      const stateId = stateIds?.[index] ?? -1
+      users.set(id, {
+        id: String(id),
         username: usernames[index] ?? '',
-        isActive: Boolean(activeMarks[index]),
-        state: this.#catalogue.states.get(Number(stateId)) ?? { id: stateId, name: '' },
+        isActive: areActive?.[index] ?? false,
+        state: this.#catalogue.states.get(stateId) ?? { id: String(stateId), name: '' },
         mainCharacterId: mainIds[index] || null,
         mainCharacter: null,
         characters: [],
@@ -164,43 +160,42 @@ export class FactLoader {
     return users
   }
 
-  #addCharacters(users: ReadonlyMap<number, UserFacts>, texts: Texts): void {
-    const [ownerIds = [], ids = [], names = [], corporationIds = [], allianceIds = [], factionIds = []] =
-      splitColumns(texts)
-    ids.forEach((id, index) => {
-      const user = users.get(Number(ownerIds[index]))
-      if (!user) return
-      const allianceId = allianceIds[index]
-      const factionId = factionIds[index]
-      const character = {
-        id,
-        name: names[index] ?? '',
-        corporation: this.#getOrganization(corporationIds[index] ?? ''),
-        alliance: allianceId ? this.#getOrganization(allianceId) : null,
-        faction: factionId ? this.#getOrganization(factionId) : null,
-      }
+  async #addCharacters(
+    users: UsersById,
+    [ownerIds, joinedIds, nameText, joinedKeys]: CharacterColumns,
+  ): Promise<void> {
+    const names = split(nameText)
+    const affiliations = await this.#loadAffiliations(split(joinedKeys))
+    split(joinedIds).forEach((id, index) => {
+      const user = users.get(ownerIds?.[index])
+      const affiliation = affiliations[index]
+      if (!user || !affiliation) return
+      const { corporation, alliance, faction } = affiliation
+      const character = { id, name: names[index] ?? '', corporation, alliance, faction }
       user.characters.push(character)
       if (id === user.mainCharacterId) user.mainCharacter = character
     })
   }
 
-  #getOrganization(id: string): Organization {
-    let organization = this.#organizations.get(id)
-    if (!organization) {
-      this.#organizations.set(id, (organization = { id, name: id, ticker: '' }))
-      this.#unnamedIds.add(id)
-    }
-    return organization
-  }
+  async #loadAffiliations(keys: readonly string[]): Promise<(Affiliation | undefined)[]> {
+    const known = keys.map((key) => this.#affiliations.get(key))
+    if (!known.includes(undefined)) return known
 
-  async #nameOrganizations(): Promise<void> {
-    const ids = [...this.#unnamedIds]
-    if (ids.length === 0) return
+    const missing = uniq(keys.filter((_, index) => !known[index]))
     const found = await this.#db.prepared.query<Organization>(
       `SELECT id, name, ticker FROM organizations WHERE id = ANY(${keyList('text')})`,
-      [ids],
+      [missing.flatMap((key) => key.split(' '))],
     )
-    for (const organization of found) Object.assign(this.#getOrganization(organization.id), organization)
-    for (const id of ids) this.#unnamedIds.delete(id)
+    const organizations = new Map(found.map((organization) => [organization.id, organization]))
+    const get = (id = '') => organizations.get(id) ?? { id, name: id, ticker: '' }
+    for (const key of missing) {
+      const [corporationId, allianceId, factionId] = key.split(' ')
+      this.#affiliations.set(key, {
+        corporation: get(corporationId),
+        alliance: allianceId ? get(allianceId) : null,
+        faction: factionId ? get(factionId) : null,
+      })
+    }
+    return keys.map((key) => this.#affiliations.get(key))
   }
 }

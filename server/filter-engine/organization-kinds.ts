@@ -1,5 +1,6 @@
+import { keyList } from '../platform/database/batches.ts'
 import type { Db } from '../platform/database/client.ts'
-import type { OrganizationKind } from '../platform/database/generated/client.ts'
+import type { Organization, OrganizationKind } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
 
 export const ORGANIZATION_KINDS = ['corporation', 'alliance', 'faction'] as const satisfies OrganizationKind[]
@@ -9,14 +10,14 @@ export const isOrganizationKind = (kind: string): kind is OrganizationKind =>
 
 /**
  * Refuses an id that is known to belong to another kind of organization. An alliance's id that is given as a
- * corporation's id would match nobody, and so would remove everybody.
+ * corporation's id would match nobody, and so would remove everybody. Returns the organizations that are known.
  */
 export async function assertOrganizationKinds(
   db: Db,
   expected: readonly { kind: OrganizationKind; id: string; field: string }[],
-): Promise<void> {
-  const rows = await db.query<{ id: string; kind: OrganizationKind; name: string }>(
-    'SELECT id, kind, name FROM organizations WHERE id = ANY($1)',
+): Promise<Organization[]> {
+  const rows = await db.prepared.query<Organization>(
+    `SELECT id, kind, name, ticker FROM organizations WHERE id = ANY(${keyList('text')})`,
     [expected.map(({ id }) => id)],
   )
   const byId = new Map(rows.map((row) => [row.id, row]))
@@ -25,4 +26,5 @@ export async function assertOrganizationKinds(
     if (known && known.kind !== kind)
       refuse('invalid', `${id} is the id of the ${known.kind} ${known.name}.`, field)
   }
+  return rows
 }

@@ -1,7 +1,7 @@
 import type { FilterResult } from '@muster-auth/sdk'
 
 /** Runs code that reads a plugin's getters, and interrupts it if it does not return. */
-type Guard = (work: () => void) => void
+type Guard = (work: () => void) => Promise<unknown>
 
 const NO_ANSWER_MESSAGE = 'The filter gave no answer.'
 
@@ -17,7 +17,7 @@ export class FilterResults {
   readonly #guard: Guard
   #messages: (string | undefined)[] | undefined
 
-  constructor(filterName: string, size: number, guard: Guard = (work) => work()) {
+  constructor(filterName: string, size: number, guard: Guard = async (work) => work()) {
     this.filterName = filterName
     this.checks = Array<boolean | null>(size).fill(null)
     this.#answers = Array<FilterResult | undefined>(size).fill(undefined)
@@ -42,20 +42,19 @@ export class FilterResults {
     return new NamedResult(this, position)
   }
 
-  /** A guard costs far more than a read. So a message that has not been loaded is read together with all others. */
+  /** The server must load a message before it reads it. Another filter need not, because its own call is guarded. */
   getMessage(position: number): string {
-    if (!this.#answers[position]) return NO_ANSWER_MESSAGE
-    if (this.#messages?.[position] === undefined) this.loadMessages([...this.checks.keys()])
-    return this.#messages?.[position] ?? ''
+    return this.#messages?.[position] ?? readMessage(this.#answers[position])
   }
 
-  loadMessages(positions: readonly number[]): void {
+  async loadMessages(positions: Iterable<number> = this.checks.keys()): Promise<void> {
     const messages = (this.#messages ??= Array<string | undefined>(this.checks.length).fill(undefined))
-    const missing = positions.filter((position) => messages[position] === undefined)
+    const missing = [...positions].filter((position) => messages[position] === undefined)
     if (missing.length === 0) return
-    for (const position of missing) messages[position] = ''
-    this.#guard(() => {
-      for (const position of missing) messages[position] = readMessage(this.#answers[position])
+    await this.#guard(() => {
+      for (const position of missing) messages[position] ??= readMessage(this.#answers[position])
+    }).catch(() => {
+      for (const position of missing) messages[position] ??= ''
     })
   }
 }
@@ -81,7 +80,7 @@ class NamedResult implements FilterResult {
 /** A message may be a getter, which can throw or return anything. */
 function readMessage(answer: FilterResult | undefined): string {
   try {
-    const message = answer?.message
+    const message = answer ? answer.message : NO_ANSWER_MESSAGE
     return typeof message === 'string' ? message : ''
   } catch {
     return ''

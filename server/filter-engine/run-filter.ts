@@ -30,17 +30,15 @@ export async function runFilter(call: FilterCall, users: readonly UserFacts[]): 
   const { plugin, definition } = kind
   const { timeoutMs } = app.config.filters
   // A filter that was suspended for an endless loop gets a new chance when its settings change.
-  const describeCall = (method: string) => ({
-    part: `filter ${filter.kind}`,
-    use: () =>
-      `${method} of "${filter.name}", settings ${hash('sha1', JSON.stringify(filter.config)).slice(0, 8)}`,
-    timeoutMs,
-  })
+  const describeUse = (method: string) => () =>
+    `${method} of "${filter.name}", settings ${hash('sha1', JSON.stringify(filter.config)).slice(0, 8)}`
   const callFilter = <Result>(method: string, work: (context: FilterContext) => Awaitable<Result>) =>
-    app.plugins.call(plugin, describeCall(method), (context) => work({ ...context, resultOf }))
-  const results = new FilterResults(filter.name, users.length, (work) =>
-    app.plugins.runGuarded(plugin, describeCall('message'), work),
-  )
+    app.plugins.call(
+      plugin,
+      { part: `filter ${filter.kind}`, use: describeUse(method), timeoutMs },
+      (context) => work({ ...context, resultOf }),
+    )
+  const results = new FilterResults(filter.name, users.length, (work) => callFilter('message', work))
 
   // An answer that comes after the timeout is ignored, because the results may have been used by then.
   let fault: unknown

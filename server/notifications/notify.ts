@@ -19,7 +19,7 @@ export interface NewNotification {
  */
 export async function notify(change: Change, notifications: readonly NewNotification[]): Promise<void> {
   if (notifications.length === 0) return
-  const rows = await change.tuples<
+  const rows = await change.prepared.tuples<
     [id: string, userId: number, kind: string, title: string, message: string, groupId: string | null]
   >(
     `INSERT INTO notifications (user_id, kind, title, message, group_id, created_at)

@@ -1,5 +1,6 @@
 import type { Actor, Credential } from '../platform/access/actor.ts'
 import { BASIC_SCOPES } from '../platform/access/permissions.ts'
+import { keyList } from '../platform/database/batches.ts'
 import type { Db } from '../platform/database/client.ts'
 
 /** What a user has been granted. None of it is in effect while the user is inactive. */
@@ -30,8 +31,8 @@ export async function loadEffectivePermissions(
   db: Db,
   userIds: readonly number[],
 ): Promise<Map<number, EffectivePermissions>> {
-  const rows = await db.query<EffectivePermissions>(
-    `SELECT ${EFFECTIVE_PERMISSIONS_COLUMNS} FROM users u JOIN states s ON s.id = u.state_id WHERE u.id = ANY($1)`,
+  const rows = await db.prepared.query<EffectivePermissions>(
+    `SELECT ${EFFECTIVE_PERMISSIONS_COLUMNS} FROM users u JOIN states s ON s.id = u.state_id WHERE u.id = ANY(${keyList('int')})`,
     [userIds],
   )
   return new Map(rows.map((row) => [row.userId, row]))

@@ -79,7 +79,9 @@ export async function searchByOutcome(
   const users = listed ? new Set(listed.map(({ id }) => id)) : 'everyone'
 
   async function* findAfter(after: number, through = Infinity): AsyncGenerator<number[], undefined> {
-    for await (const inputs of rule ? evaluateUsers(app, ruleSet, rule, users, after) : []) {
+    for await (const inputs of rule
+      ? evaluateUsers(app, ruleSet, rule, users, { after, needsMessages: false })
+      : []) {
       const ids = inputs
         .filter((input) => outcomes.includes(getJoinOutcome(input)))
         .map(({ user }) => Number(user.id))

@@ -73,7 +73,7 @@ export type Server = Awaited<ReturnType<typeof startServer>>
 /** Waits until the server has nothing left to do. */
 export async function waitUntilIdle({ databaseUrl }: Community) {
   const busy = `SELECT FROM event_cursors WHERE reader <> 'pruned' AND position < (SELECT max(id) FROM events)
-                UNION ALL SELECT FROM smart_group_backlog UNION ALL SELECT FROM batched_work`
+                UNION ALL SELECT FROM smart_group_backlog WHERE due_at <= now() UNION ALL SELECT FROM batched_work`
   await waitUntil(async () => (await execute(databaseUrl, busy)).length === 0)
 }
 

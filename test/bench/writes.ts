@@ -85,7 +85,9 @@ export async function* measureLargeEdits(community: Community, server: Server) {
     const waits: number[] = []
     const writeUntilDone = async () => {
       waits.push(
-        await timed(() => server.admin.mutate('updateUser', { id: '2', firstName: `Name ${waits.length}` })),
+        await timed(() =>
+          server.admin.mutate('updateUser', { userId: '2', firstName: `Name ${waits.length}` }),
+        ),
       )
       await sleep(50)
       if (!isDone) await writeUntilDone()

@@ -9,3 +9,6 @@ CREATE TABLE batched_work (
   actor_name text NOT NULL,
   progressed_at timestamptz(3) NOT NULL
 );
+
+-- A decided hold keeps its entries, and every live update asks whether any of them is still active.
+CREATE INDEX ON hold_entries (hold_id) WHERE is_active;

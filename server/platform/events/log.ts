@@ -18,7 +18,7 @@ export async function appendEvents(
     ...event,
     origin: event.origin ?? getDefaultOrigin(actor, event.userId),
   }))
-  await tx.query(
+  await tx.prepared.query(
     `WITH appended AS (
        INSERT INTO events (type, user_id, data, origin, actor_id, actor_name, created_at)
        SELECT type, "userId", data, origin, $2, $3, $4
@@ -33,7 +33,7 @@ export const LATEST_EVENT_ID_SQL = 'SELECT coalesce(max(id), 0)::float8 FROM eve
 
 /** Returns the id of the newest event. Every change that commits later has events with greater ids. */
 export async function latestEventId(db: Db): Promise<number> {
-  const [row] = await db.tuples<[number]>(LATEST_EVENT_ID_SQL)
+  const [row] = await db.prepared.tuples<[number]>(LATEST_EVENT_ID_SQL)
   return row?.[0] ?? 0
 }
 

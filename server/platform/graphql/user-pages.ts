@@ -1,10 +1,13 @@
 import type { ArgBuilder } from '@pothos/core'
+import { compact } from 'es-toolkit'
 import type { GraphQLResolveInfo } from 'graphql'
+import type { Db } from '../database/client.ts'
 import type { Prisma, User } from '../database/generated/client.ts'
 import { buildUserSearch, type UserSearchArgs } from '../database/search.ts'
 import type { SchemaTypes } from './builder.ts'
 import type { Context } from './context.ts'
 import { includedInPage, NUMBER_KEY, pageArgs, paginate, type Page, type PageArgs } from './pagination.ts'
+import { usersById } from './user-loader.ts'
 
 /** The arguments of a list of users that can be searched. */
 export const userPageArgs = (arg: ArgBuilder<SchemaTypes>) => ({
@@ -28,16 +31,24 @@ export async function paginateUsers(
     keyType: NUMBER_KEY,
     key: ({ id }: User) => id,
     fetch: (after, take) =>
-      db.prisma.user.findMany({
-        ...includedInPage(context, info, within),
-        where: { ...where, id: { gt: after } },
-        orderBy: { id: 'asc' },
-        take,
-      }),
+      findUsers(db, { ...where, id: { gt: after } }, includedInPage(context, info, within), take),
     // If many users match, joining them would take several times as long as finding them.
     count: () =>
       search && conditions.length === 0
         ? db.prisma.userSearch.count({ where: search })
         : db.prisma.user.count({ where }),
   })
+}
+
+/** Prisma is slow to build a thousand users, so it only finds them, unless the query also wants their relations. */
+async function findUsers(
+  db: Db,
+  where: Prisma.UserWhereInput,
+  included: object,
+  take: number,
+): Promise<User[]> {
+  const query = { where, orderBy: { id: 'asc' }, take } as const
+  if (Object.keys(included).length > 0) return db.prisma.user.findMany({ ...included, ...query })
+  const ids = (await db.prisma.user.findMany({ ...query, select: { id: true } })).map(({ id }) => id)
+  return compact(await usersById(ids, db))
 }

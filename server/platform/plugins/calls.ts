@@ -62,8 +62,6 @@ export interface PluginCalls {
     options: PluginCallOptions,
     work: (context: PluginContext) => Awaitable<Result>,
   ) => Promise<Result>
-  /** Runs synchronous code of a plugin that needs no context. It does not finish if it has to be interrupted. */
-  readonly runGuarded: (plugin: Plugin, options: PluginCallOptions, work: () => void) => void
   /** A context without a time limit, for a command or a test. */
   readonly contextOf: (plugin: Plugin, options?: Pick<PluginCallOptions, 'onBehalfOf'>) => PluginContext
 }
@@ -159,11 +157,6 @@ export function createPluginCalls(getApp: () => App, createContext: CreatePlugin
         }
       }
       return await Promise.race([enter(runTimed), failure.promise]).finally(() => clearTimeout(timer))
-    },
-
-    runGuarded(plugin, options, work) {
-      const { limitMs, isSuspended, suspend } = createGuard(plugin, options)
-      if (!isSuspended() && !interrupter.run(limitMs, work)) suspend()
     },
 
     contextOf(plugin, options) {

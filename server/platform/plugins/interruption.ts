@@ -27,7 +27,7 @@ export class Interrupter {
   readonly #steps: Step[] = []
 
   /** Runs synchronous work, and returns false if it had to be interrupted. */
-  run(limitMs: number, work: () => void): boolean {
+  #run(limitMs: number, work: () => void): boolean {
     this.#sandbox.work = work
     try {
       this.#script.runInContext(this.#sandbox, { timeout: limitMs, displayErrors: false })
@@ -56,7 +56,7 @@ export class Interrupter {
     const sharedUntil = performance.now() + SHARED_GUARD_MS
     let next = 0
     try {
-      const hasFinished = this.run(limitMs + SHARED_GUARD_MS, () => {
+      const hasFinished = this.#run(limitMs + SHARED_GUARD_MS, () => {
         do {
           steps[next++]?.start()
           runMicrotasks()

@@ -168,8 +168,7 @@ async function applyDecisions(
   const leaving = removals.allowed
 
   // Members can read the reason, and the rules of an internal group are secret from them.
-  const isSecret =
-    leaving.length > 0 && (await change.prisma.group.findUniqueOrThrow({ where: { id: groupId } })).isInternal
+  const isSecret = leaving.length > 0 && (await isInternalGroup(change, groupId))
   const moves = await moveMembers(
     change,
     cause,
@@ -195,6 +194,9 @@ async function applyDecisions(
     heldCount: removals.held.length + additions.held.length,
   }
 }
+
+const isInternalGroup = async (change: Change, id: number) =>
+  (await change.prepared.query('SELECT FROM groups WHERE id = $1 AND is_internal', [id])).length > 0
 
 async function countEarlyAdditions({ prisma }: Change, results: readonly CommitResult[]): Promise<void> {
   for (const { groupId, addedIds } of results) {

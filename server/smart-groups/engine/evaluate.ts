@@ -62,10 +62,8 @@ export async function evaluateBatch(
     if (!isSettled || standing !== NO_STANDING) unsettled.push({ position, user, standing, origin })
   })
 
-  if (unsettled.length > 0) {
-    const positions = unsettled.map(({ position }) => position)
-    for (const column of columns) column.loadMessages(positions)
-  }
+  const positions = unsettled.map(({ position }) => position)
+  await Promise.all(columns.map((column) => column.loadMessages(positions)))
   for (const { position, user, origin, standing: stored } of unsettled) {
     const { id } = user
     const input = toInput(rule, columns, user, position)
@@ -117,7 +115,7 @@ export async function* evaluateUsers(
   { catalogue }: RuleSet,
   rule: Rule,
   users: UserSet,
-  after = 0,
+  { after = 0, needsMessages = true } = {},
 ) {
   const evaluator = new Evaluator(app, catalogue)
   for await (const batch of loadUserBatches(
@@ -127,6 +125,7 @@ export async function* evaluateUsers(
     after,
   )) {
     const columns = await Promise.all(rule.filterIds.map(evaluator.batch(batch.users)))
+    if (needsMessages) await Promise.all(columns.map((column) => column.loadMessages()))
     yield batch.users.map((user, position) => toInput(rule, columns, user, position))
   }
 }

@@ -9,7 +9,10 @@ const MAX_MESSAGE_LENGTH = 1000
 export type FilterFaults = ReadonlyMap<number, FilterFault>
 
 export async function loadFaults({ db }: App): Promise<FilterFaults> {
-  return new Map((await db.prisma.filterFault.findMany()).map((fault) => [fault.filterId, fault]))
+  const faults = await db.prepared.query<FilterFault>(
+    'SELECT filter_id AS "filterId", message, is_timeout AS "isTimeout", since FROM filter_faults',
+  )
+  return new Map(faults.map((fault) => [fault.filterId, fault]))
 }
 
 /**

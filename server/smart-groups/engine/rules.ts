@@ -1,7 +1,9 @@
 import type { NamedEntity } from '@muster-auth/sdk'
 import { ADMIN_GROUP_IDS_SQL, listAdminPermissions } from '../../brake/admin-rights.ts'
 import {
-  loadFilterCatalogue,
+  buildFilterCatalogue,
+  CATALOGUE_COLUMNS_SQL,
+  type CatalogueRow,
   type FilterCatalogue,
   type LoadedFilter,
 } from '../../filter-engine/catalogue.ts'
@@ -9,7 +11,7 @@ import { getFilterDependencies, type FilterDependencies } from '../../filter-eng
 import type { App } from '../../platform/app.ts'
 import type { Db } from '../../platform/database/client.ts'
 import type { Filter as FilterRow, SmartGroup } from '../../platform/database/generated/client.ts'
-import { latestEventId } from '../../platform/events/log.ts'
+import { LATEST_EVENT_ID_SQL } from '../../platform/events/log.ts'
 
 export type SmartGroupSwitches = Omit<SmartGroup, 'groupId'>
 
@@ -33,7 +35,7 @@ export interface Rule extends RuleSource {
 
 /** All smart groups and filters at one moment. */
 export interface RuleSet {
-  /** The id of the newest event just before the rules were read. */
+  /** The id of the newest event when the rules were read. */
   readonly asOf: number
   readonly catalogue: FilterCatalogue
   readonly rules: ReadonlyMap<number, Rule>
@@ -41,29 +43,30 @@ export interface RuleSet {
   readonly adminGroupIds: ReadonlySet<number>
 }
 
+/** One statement sees one moment, so a group never lists a filter that the catalogue lacks. */
+const RULE_SET_SQL = `
+  SELECT (${LATEST_EVENT_ID_SQL}), (SELECT coalesce(json_agg(rule ORDER BY id), '[]') FROM (
+    SELECT id, name, is_auto AS "isAuto", is_enabled AS "isEnabled", requires_main AS "requiresMain",
+      check_only_on_join AS "checkOnlyOnJoin", allow_grace AS "allowGrace",
+      ignore_missing_filters AS "ignoreMissingFilters", notify_on_add AS "notifyOnAdd",
+      notify_on_grace AS "notifyOnGrace", notify_on_remove AS "notifyOnRemove",
+      ARRAY(SELECT filter_id FROM smart_group_filters WHERE group_id = id ORDER BY position) AS "filterIds",
+      ARRAY(SELECT state_id FROM group_states WHERE group_id = id) AS "stateIds",
+      EXISTS (SELECT FROM holds h JOIN hold_entries ON hold_id = h.id
+        WHERE target = 'group:' || groups.id AND kind = 'removal' AND is_active) AS "hasHeldRemovals",
+      id IN (${ADMIN_GROUP_IDS_SQL}) AS "isAdminGroup"
+    FROM smart_groups JOIN groups ON id = group_id) rule), ${CATALOGUE_COLUMNS_SQL}`
+
+type RuleSetRow = [asOf: number, sources: (RuleSource & { isAdminGroup: boolean })[], ...CatalogueRow]
+
 export async function loadRuleSet(
   app: App,
   db: Db,
   draftFilters: readonly FilterRow[] = [],
 ): Promise<RuleSet> {
-  const asOf = await latestEventId(db)
-  const sources = await db.query<RuleSource & { isAdminGroup: boolean }>(
-    `SELECT id, name, is_auto AS "isAuto", is_enabled AS "isEnabled", requires_main AS "requiresMain",
-       check_only_on_join AS "checkOnlyOnJoin", allow_grace AS "allowGrace",
-       ignore_missing_filters AS "ignoreMissingFilters", notify_on_add AS "notifyOnAdd",
-       notify_on_grace AS "notifyOnGrace", notify_on_remove AS "notifyOnRemove",
-       ARRAY(SELECT filter_id FROM smart_group_filters WHERE group_id = id ORDER BY position) AS "filterIds",
-       ARRAY(SELECT state_id FROM group_states WHERE group_id = id) AS "stateIds",
-       EXISTS (SELECT FROM holds h JOIN hold_entries ON hold_id = h.id
-         WHERE target = 'group:' || groups.id AND kind = 'removal' AND is_active) AS "hasHeldRemovals",
-       id IN (${ADMIN_GROUP_IDS_SQL}) AS "isAdminGroup"
-     FROM smart_groups JOIN groups ON id = group_id ORDER BY id`,
-    [listAdminPermissions(app)],
-  )
-  const catalogue = await loadFilterCatalogue(db, app.plugins, draftFilters)
-  // A filter can be deleted between the two reads. Evaluating a group without that filter could admit anyone.
-  const isInconsistent = sources.some(({ filterIds }) => filterIds.some((id) => !catalogue.filters.has(id)))
-  if (isInconsistent) return loadRuleSet(app, db, draftFilters)
+  const [row] = await db.prepared.tuples<RuleSetRow>(RULE_SET_SQL, [listAdminPermissions(app)])
+  const [asOf, sources, ...catalogueRow]: RuleSetRow = row ?? [0, [], [], []]
+  const catalogue = buildFilterCatalogue(catalogueRow, app.plugins, draftFilters)
   return {
     asOf,
     catalogue,
