@@ -32,7 +32,9 @@ async function asRehearsedEdit(
   preparing: Promise<(change: Change) => Promise<unknown>>,
 ): Promise<RehearsedEdit> {
   const edit = await preparing
-  return async (change) => void (await edit(change))
+  return async (change) => {
+    await edit(change)
+  }
 }
 
 export function stateSchema(builder: Builder): void {

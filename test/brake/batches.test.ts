@@ -80,7 +80,7 @@ test('what follows from the batches of an edit is weighed as a whole too', async
   await alliance.age()
 
   await alliance.act('updateState', { id: member.id, allianceIds: [ENEMY.id] })
-  expect(await alliance.stateOf(alliance.users[19]!)).toBe('Guest')
+  expect(await alliance.stateOf(alliance.users[19])).toBe('Guest')
   expect(await alliance.openHolds()).toEqual(['REMOVAL Limited: 20', 'REMOVAL Smart: 20'])
 })
 

@@ -2,6 +2,7 @@ import { definePlugin, defineQuery, z } from '@muster-auth/sdk'
 import { range } from 'es-toolkit'
 import { expect, onTestFinished, test } from 'vitest'
 import { nameKey } from '../../server/platform/validation.ts'
+import { createCommunityBuilder } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 import { getErrorPerTransport } from './support.ts'
 
@@ -72,4 +73,15 @@ test('an operation reads only a few pages at a time, and counts each list at mos
 test('text that is longer than any name is not normalized, which could take minutes', () => {
   expect(nameKey('Ａ'.repeat(1024))).toBe('a'.repeat(1024))
   expect(nameKey('Ａ'.repeat(1025))).toBe('ａ'.repeat(1025))
+})
+
+test('lists within lists are refused by their real lengths, which the estimate of the cost cannot know', async () => {
+  const server = await startServer({ config: { limits: { queryCost: 50_000 } } })
+  await createCommunityBuilder(server).users({ ada: Array(30).fill('home') })
+  const nest = (depth: number) => (depth > 0 ? `characters { owner { ${nest(depth - 1)} } }` : 'id')
+  const ada = await server.as('ada')
+
+  expect((await ada.query(`{ me { ${nest(2)} } }`)).me.characters[29].owner.characters).toHaveLength(30)
+  const { errors } = await ada.request(`{ me { ${nest(6)} } }`)
+  expect(errors).toMatchObject([{ extensions: { code: 'query_too_costly', setting: 'limits.queryCost' } }])
 })

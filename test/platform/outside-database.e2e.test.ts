@@ -71,7 +71,10 @@ ${settings}`
     const account = process.getuid!() === 0 ? { uid: 65_534, gid: 65_534 } : {}
     const child = spawn(program, ['pgbouncer.ini'], { cwd: folder, stdio: 'ignore', ...account })
     const exited = once(child, 'exit')
-    onTestFinished(async () => void (child.kill('SIGKILL'), await exited))
+    onTestFinished(async () => {
+      child.kill('SIGKILL')
+      await exited
+    })
     await vi.waitFor(async () => {
       const socket = connect(port!, '127.0.0.1')
       await once(socket, 'connect')

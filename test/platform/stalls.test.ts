@@ -1,5 +1,5 @@
 // A plugin or a client must not be able to stop the server.
-import { defineFilter, definePlugin, defineMutation, defineQuery, z } from '@muster-auth/sdk'
+import { defineFilter, definePlugin, defineMutation, defineQuery, defineService, z } from '@muster-auth/sdk'
 import { range } from 'es-toolkit'
 import { createClient } from 'graphql-ws'
 import { expect, onTestFinished, test } from 'vitest'
@@ -54,7 +54,8 @@ test('slow statements of a filter leave connections for others, and are cancelle
   const [slow, quick] = [await community.filter('acme.sleepy', {}), await community.filter('acme.sound', {})]
 
   const auditing = community.audit(slow)
-  for (const _call of ['bulk', 'single']) {
+  // First the bulk check times out, and then the single check.
+  for (let call = 0; call < 2; call++) {
     await expect.poll(() => countSleepers(server.app)).toBe(2)
     expect(await community.audit(quick)).toEqual({ root: 'PASS: Fine' })
     const pids = `SELECT pid FROM pg_stat_activity WHERE wait_event = 'PgSleep' AND pid = ANY(coalesce($1, ARRAY[pid]))`
@@ -201,7 +202,7 @@ test('an endless loop in a filter ends as unknown, wherever it is, and the log n
   const saved = await Promise.all(filters.map(({ id }) => community.filter(`acme.${id}`, {})))
 
   const unknown = { root: 'UNKNOWN: The filter gave no answer.' }
-  expect(await Promise.all(saved.map(community.audit))).toEqual([
+  expect(await Promise.all(saved.map((filter) => community.audit(filter)))).toEqual([
     unknown,
     unknown,
     unknown,
@@ -289,4 +290,28 @@ test('a caller who has left does not fail the reads that are batched with theirs
   const read = async () => Promise.all([db.prisma.user.findUnique({ where: { id: 1 } }), db.load(loadIds, 1)])
   const [, [user, row]] = await Promise.all([db.runInScope({ signal: AbortSignal.abort() }, read), read()])
   expect([user?.username, row]).toEqual(['root', [1]])
+})
+
+test("an endless loop in a service's override leaves access unknown, and the lock free", async () => {
+  const server = await startServer({
+    config: {
+      timeouts: { pluginBlockingMs: 150 },
+      plugins: [
+        definePlugin({
+          id: 'acme',
+          services: [
+            defineService({
+              id: 'wiki',
+              activate: ({ username }) => ({ username }),
+              deleteUser() {},
+              hasAccess: loopForEver,
+            }),
+          ],
+        }),
+      ],
+    },
+  })
+  expect(await server.admin.refusal('activateService', { serviceId: 'wiki' })).toBe('service_unavailable')
+  expect(server.logs).toContainEqual(expect.objectContaining({ part: 'overrides of the service wiki' }))
+  await server.admin.mutate('createGroup', { name: 'The lock is free' })
 })

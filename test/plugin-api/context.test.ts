@@ -116,14 +116,23 @@ test('what could never be delivered is refused at once', async () => {
 
 test('a hook that wakes after its deadline can write nothing', async () => {
   const { app, expectNotes } = await setUp()
-  const { sql, emit, enqueue } = app.plugins.contextOf(acme, {
-    deadline: AbortSignal.abort(new Error('Too late')),
-  })
+  const options = { part: 'hook', endsWithCall: true, signal: AbortSignal.abort(new Error('Too late')) }
+  const { sql, emit, enqueue } = await app.plugins.call(acme, options, (context) => context)
 
   await expect(async () => sql`INSERT INTO notes VALUES ('late')`).rejects.toThrow('Too late')
   await expect(emit(noted, '1', { text: 'late' })).rejects.toThrow('Too late')
   await expect(enqueue(tidy, { text: 'late' })).rejects.toThrow('Too late')
   await expectNotes()
+})
+
+test('a job whose signal has aborted can still save its progress', async () => {
+  const { app } = await setUp()
+  const rows = await app.plugins.call(
+    acme,
+    { part: 'job', signal: AbortSignal.abort() },
+    ({ sql }) => sql`INSERT INTO notes VALUES ('progress') RETURNING 1 AS saved`,
+  )
+  expect(rows).toEqual([{ saved: 1 }])
 })
 
 test('addresses are set all or none', async () => {

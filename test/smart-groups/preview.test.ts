@@ -3,6 +3,7 @@ import { DAY, addMilliseconds } from '../../server/platform/time.ts'
 import { startCommunity } from '../group-requests/support.ts'
 import { ENEMY, HOME } from '../support/community.ts'
 import { waitUntilIdle } from '../support/subscriptions.ts'
+import { startEngine } from './support.ts'
 
 const PREVIEW = `query (
   $smartGroup: SmartGroupDraftInput, $filters: [FilterDraftInput!],
@@ -120,4 +121,28 @@ test('a preview refuses an edit as saving it would, and is for admins', async ()
     expect((await preview({ filters })).errors).toMatchObject([{ code: 'invalid' }])
   }
   expect(await (await as('ada')).errorCodes(PREVIEW, { smartGroup: {} })).toEqual(['forbidden'])
+})
+
+test('further pages of a preview run no filter, and a first page is always evaluated anew', async () => {
+  const { admin, gate, insertUsers } = await startEngine()
+  await insertUsers(5)
+  const open = await gate('Open')
+  const query = `query ($after: String) {
+    preview(smartGroup: { isAuto: true, requiresMain: false, filterIds: [${open.id}] }, first: 2, after: $after) {
+      changes { totalCount pageInfo { endCursor } nodes { user { username } } } } }`
+  async function load(after?: string) {
+    const { totalCount, pageInfo, nodes } = (await admin.query(query, { after })).preview.changes
+    return { page: `${nodes.map(({ user }) => user.username)} of ${totalCount}`, next: pageInfo.endCursor }
+  }
+
+  const first = await load()
+  const second = await load(first.next)
+  expect([first.page, second.page, (await load(second.next)).page]).toEqual([
+    'u1,u2 of 5',
+    'u3,u4 of 5',
+    'u5 of 5',
+  ])
+  expect(open.calls).toHaveLength(1)
+  open.failing.add('u1')
+  expect((await load()).page).toBe('u2,u3 of 4')
 })

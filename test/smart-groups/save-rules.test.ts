@@ -124,3 +124,21 @@ test('an audit is narrowed to some outcomes, across batches and pages', async ()
   expect(first).toMatchObject({ names: ['root', 'u999', 'u1000'], totalCount: 4, hasNextPage: true })
   expect(await page(first.endCursor)).toMatchObject({ names: ['u1100'], hasNextPage: false })
 })
+
+test('the page and the count of an audit by outcome share one evaluation of the audience', async () => {
+  const { admin, gate, smartGroup, insertUsers } = await startEngine()
+  const open = await gate('Open')
+  const { id } = await smartGroup('Fleet', [open], { isAuto: false })
+  await insertUsers(1100)
+  for (const name of ['u1', 'u2', 'u1050']) open.failing.add(name)
+  const query = `query ($after: String) { smartGroup(id: ${id}) { audit(of: EVERYONE, outcomes: [FAIL], first: 2, after: $after) {
+    totalCount pageInfo { endCursor } nodes { user { username } } } } }`
+
+  const first = (await admin.query(query)).smartGroup.audit
+  expect([first.totalCount, open.calls.map((call) => call.length).toSorted((a, b) => a - b)]).toEqual([
+    4,
+    [2, 101, 1000],
+  ])
+  const second = (await admin.query(query, { after: first.pageInfo.endCursor })).smartGroup.audit
+  expect([second.totalCount, second.nodes.map(({ user }) => user.username)]).toEqual([4, ['u2', 'u1050']])
+})

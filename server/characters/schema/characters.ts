@@ -9,6 +9,7 @@ import {
   paginate,
   TEXT_KEY,
 } from '../../platform/graphql/pagination.ts'
+import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { countCharacters, findCharacterIds } from '../search.ts'
 import { canSeeAlts, SEE_OWNERS } from '../visibility.ts'
 
@@ -19,7 +20,10 @@ export function characterSchema(builder: Builder): void {
     ...FOLLOWS_PARENT,
     description: 'That a user came to own a character, and when that ended.',
     fields: (t) => ({
-      user: t.relation('user'),
+      user: t.field({
+        type: 'User',
+        resolve: ({ userId }, _args, { app }) => loadUserOrPlaceholder(app, userId),
+      }),
       ownerHash: t.exposeString('ownerHash', { nullable: true }),
       createdAt: t.expose('createdAt', { type: 'DateTime' }),
       endedAt: t.expose('endedAt', {
@@ -43,10 +47,14 @@ export function characterSchema(builder: Builder): void {
       corporation: t.relation('corporation', { authScopes: LOGGED_IN }),
       alliance: t.relation('alliance', { nullable: true, authScopes: LOGGED_IN }),
       faction: t.relation('faction', { nullable: true, authScopes: LOGGED_IN }),
-      owner: t.relation('owner', {
+      // A relation that leads back to its user would let Prisma build an answer that no limit has counted.
+      owner: t.field({
+        type: 'User',
         nullable: true,
         description: 'The user whose character it is.',
         authScopes: ({ ownerId }, _args, { actor }) => canSeeAlts(actor, ownerId),
+        resolve: ({ ownerId }, _args, { app }) =>
+          ownerId === null ? null : loadUserOrPlaceholder(app, ownerId),
       }),
       ownerHash: t.exposeString('ownerHash', {
         nullable: true,

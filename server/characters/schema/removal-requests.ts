@@ -4,6 +4,7 @@ import { FOLLOWS_PARENT, LOGGED_IN, requirePermission } from '../../platform/gra
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { mutation } from '../../platform/graphql/mutation.ts'
 import { connectionType, includedInPage, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
+import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { eveId } from '../../platform/validation.ts'
 import { approveAltRemoval, rejectAltRemoval } from '../removal-requests.ts'
 import { canSeeAlts } from '../visibility.ts'
@@ -18,7 +19,10 @@ export function removalRequestSchema(builder: Builder): void {
     description: "A user's waiting request to take an alt off their account.",
     fields: (t) => ({
       character: t.relation('character'),
-      user: t.relation('user'),
+      user: t.field({
+        type: 'User',
+        resolve: ({ userId }, _args, { app }) => loadUserOrPlaceholder(app, userId),
+      }),
       createdAt: t.expose('createdAt', { type: 'DateTime' }),
     }),
   })

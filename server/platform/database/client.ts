@@ -68,7 +68,7 @@ function createTransactionDb(prisma: Db['prisma'], connection: () => Connection)
     load: (batch, key) => batcher.getLoader(batch, tx).load(key),
     async runInScope({ signal }, work) {
       signal?.throwIfAborted()
-      using _interruption = interruptOnAbort(connection(), signal)
+      using _listener = interruptOnAbort(connection(), signal)
       return await work()
     },
   }

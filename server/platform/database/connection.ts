@@ -1,6 +1,7 @@
 import { once } from 'node:events'
 import { createConnection } from 'node:net'
 import { endianness } from 'node:os'
+import { callbackify } from 'node:util'
 import { delay } from 'es-toolkit'
 import pg from 'pg'
 import { createQueue } from '../queue.ts'
@@ -69,18 +70,17 @@ export class Connection extends pg.Client {
   override connect(): Promise<pg.Client>
   override connect(callback: ConnectCallback): void
   override connect(callback?: ConnectCallback): Promise<pg.Client> | void {
-    const connecting = super.connect().then(async () => {
-      await this.query(SESSION_SETTINGS).catch((error: unknown) => {
-        void this.end()
-        throw error
-      })
-      return this
+    if (!callback) return this.#connectAndSetUp()
+    callbackify(() => this.#connectAndSetUp())(callback)
+  }
+
+  async #connectAndSetUp(): Promise<pg.Client> {
+    await super.connect()
+    await this.query(SESSION_SETTINGS).catch((error: unknown) => {
+      void this.end()
+      throw error
     })
-    if (!callback) return connecting
-    connecting.then(
-      () => callback(null, this),
-      (error: Error) => callback(error, this),
-    )
+    return this
   }
 
   /** Cancels the statement that is running and those that wait, which reject with `reason`. Later ones run as usual. */

@@ -56,7 +56,7 @@ export class ScopedPool extends pg.Pool {
     let hasFailed = false
     try {
       signal?.throwIfAborted()
-      using _interruption = client instanceof Connection ? interruptOnAbort(client, signal) : undefined
+      using _listener = client instanceof Connection ? interruptOnAbort(client, signal) : undefined
       hasFailed = true
       const result = await client.query(statement)
       hasFailed = false

@@ -2,12 +2,13 @@ import SchemaBuilder from '@pothos/core'
 import PrismaPlugin from '@pothos/plugin-prisma'
 import RelayPlugin from '@pothos/plugin-relay'
 import ScopeAuthPlugin from '@pothos/plugin-scope-auth'
-import { GraphQLError, type GraphQLSchema } from 'graphql'
+import { GraphQLError, isObjectType, type GraphQLSchema } from 'graphql'
 import { z } from 'zod'
 import type * as Row from '../database/generated/client.ts'
 import { getDatamodel, type default as PrismaTypes } from '../database/generated/pothos.ts'
 import type { Problem } from '../errors.ts'
 import { limitArguments } from '../limits/arguments.ts'
+import { limitListItems } from '../limits/lists.ts'
 import {
   authScopes,
   accessDeniedError,
@@ -129,7 +130,12 @@ export function buildSchema(parts: readonly SchemaPart[]): GraphQLSchema {
   const unguarded = findUnguardedFields(schema)
   if (unguarded.length > 0)
     throw new Error(`These fields do not say who may see them: ${unguarded.join(', ')}`)
-  limitArguments(schema)
+  // All schemas share the types of introspection, so those are left alone.
+  const fields = Object.values(schema.getTypeMap())
+    .filter(isObjectType)
+    .flatMap((type) => (type.name.startsWith('__') ? [] : Object.values(type.getFields())))
+  limitArguments(fields)
+  limitListItems(fields)
   recheckBetweenMutations(schema)
   return schema
 }

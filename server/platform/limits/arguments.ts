@@ -1,13 +1,6 @@
 // Limits every text and list in the arguments of every field, so that no field and no plugin can forget to.
 import { isPlainObject } from 'es-toolkit'
-import {
-  defaultFieldResolver,
-  getNamedType,
-  GraphQLError,
-  isObjectType,
-  type GraphQLField,
-  type GraphQLSchema,
-} from 'graphql'
+import { defaultFieldResolver, getNamedType, GraphQLError, isObjectType, type GraphQLField } from 'graphql'
 import type { Context } from '../graphql/context.ts'
 import { limitProblem } from './errors.ts'
 import type { Limits } from './settings.ts'
@@ -62,10 +55,6 @@ function wrapField(field: GraphQLField<unknown, Context>): void {
   }
 }
 
-export function limitArguments(schema: GraphQLSchema): void {
-  const types = Object.values(schema.getTypeMap()).filter(isObjectType)
-  // All schemas share the types of introspection.
-  for (const type of types.filter(({ name }) => !name.startsWith('__'))) {
-    for (const field of Object.values(type.getFields())) if (field.args.length > 0) wrapField(field)
-  }
+export function limitArguments(fields: readonly GraphQLField<unknown, Context>[]): void {
+  for (const field of fields) if (field.args.length > 0) wrapField(field)
 }

@@ -50,7 +50,7 @@ export interface PluginCall extends PluginCallOptions {
 export type CreatePluginContext = (getApp: () => App, call: PluginCall) => PluginContext
 
 /** A plugin's code ran for too long without letting the server do anything else. */
-export class BlockingError extends TimeoutError {
+class BlockingError extends TimeoutError {
   constructor(milliseconds: number) {
     super(milliseconds, `It kept the whole server waiting for ${milliseconds} ms, so it was interrupted`)
   }
@@ -76,23 +76,6 @@ export function createPluginCalls(getApp: () => App, createContext: CreatePlugin
   }))
   const suspendedUntil = new Map<string, Date>()
 
-  function createGuard({ id }: Plugin, { part, use, timeoutMs = Infinity }: PluginCallOptions) {
-    const { config, now, log } = getApp()
-    const limitMs = Math.min(timeoutMs, config.timeouts.pluginBlockingMs)
-    const getKey = () => `${id} ${part} ${use?.()}`
-    return {
-      limitMs,
-      isSuspended: () => suspendedUntil.size > 0 && (suspendedUntil.get(getKey()) ?? 0) > now(),
-      suspend() {
-        suspendedUntil.set(getKey(), addMilliseconds(now(), SUSPENSION_MS))
-        log.error(
-          { plugin: id, part, use: use?.(), limitMs },
-          'A plugin blocked the server and was interrupted',
-        )
-      },
-    }
-  }
-
   function startCall(plugin: Plugin, options: PluginCallOptions, signal: AbortSignal) {
     const { slots, getPartSlots, enqueueChange } = getShare(plugin)
     return {
@@ -106,8 +89,11 @@ export function createPluginCalls(getApp: () => App, createContext: CreatePlugin
 
   return {
     async call(plugin, options, work) {
-      const { timeoutMs, signal } = options
-      const { limitMs, isSuspended, suspend } = createGuard(plugin, options)
+      const { config, now, log } = getApp()
+      const { part, use, timeoutMs, signal } = options
+      const limitMs = Math.min(timeoutMs ?? Infinity, config.timeouts.pluginBlockingMs)
+      const getKey = () => `${plugin.id} ${part} ${use?.()}`
+      const isSuspended = () => suspendedUntil.size > 0 && (suspendedUntil.get(getKey()) ?? 0) > now()
       const controller = new AbortController()
       const failure = Promise.withResolvers<never>()
       function fail(error: Error): void {
@@ -116,7 +102,11 @@ export function createPluginCalls(getApp: () => App, createContext: CreatePlugin
       }
       const nextStep = () =>
         interrupter.nextStep(limitMs, () => {
-          suspend()
+          suspendedUntil.set(getKey(), addMilliseconds(now(), SUSPENSION_MS))
+          log.error(
+            { plugin: plugin.id, part, use: use?.(), limitMs },
+            'A plugin blocked the server and was interrupted',
+          )
           fail(new BlockingError(limitMs))
         })
 

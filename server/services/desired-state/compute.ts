@@ -58,7 +58,7 @@ export async function computeDesiredStates(
 export async function deriveDesiredStates(
   app: App,
   db: Db,
-  { id: serviceId, definition }: Service,
+  { id: serviceId, plugin, definition }: Service,
   subjects: readonly UserFacts[],
   permissionsByUser: ReadonlyMap<number, Pick<EffectivePermissions, 'isSuperuser' | 'permissions'>>,
 ): Promise<Map<number, DesiredState>> {
@@ -77,8 +77,14 @@ export async function deriveDesiredStates(
   )
 
   const failures: unknown[] = []
-  /** Returns null if the plugin's override throws or returns a value of the wrong type. */
-  function callOverride<Value>(type: 'boolean' | 'string', override: () => Value): Value | null {
+  let isInterrupted = false
+  /** Returns null if the plugin's override throws, never returns, or returns a value of the wrong type. */
+  function callOverride<Value>(
+    name: 'hasAccess' | 'isVisible' | 'cleanNickname',
+    type: 'boolean' | 'string',
+    override: () => Value,
+  ): Value | null {
+    if (isInterrupted && definition[name]) return null
     try {
       const value = override()
       if (typeof value === type) return value
@@ -92,7 +98,7 @@ export async function deriveDesiredStates(
   function buildNickname(subject: UserFacts): string {
     const template = templates.get(subject.state.id) ?? templates.get(null) ?? DEFAULT_NICKNAME_TEMPLATE
     const name = formatNickname(template, subject)
-    const cleaned = callOverride('string', () => definition.cleanNickname?.(name) ?? name)
+    const cleaned = callOverride('cleanNickname', 'string', () => definition.cleanNickname?.(name) ?? name)
     return truncateNickname(cleaned || name, definition.nicknameLimit)
   }
 
@@ -110,14 +116,23 @@ export async function deriveDesiredStates(
     const hasPermission = isSuperuser || permissions.includes(servicePermission(serviceId))
     const hasAccess =
       user.isActive &&
-      callOverride('boolean', () => definition.hasAccess?.(user, hasPermission) ?? hasPermission)
+      callOverride('hasAccess', 'boolean', () => definition.hasAccess?.(user, hasPermission) ?? hasPermission)
     const isAllowed = hasAccess === true
     const isVisible =
-      callOverride('boolean', () => definition.isVisible?.(user, isAllowed) ?? isAllowed) ?? isAllowed
+      callOverride('isVisible', 'boolean', () => definition.isVisible?.(user, isAllowed) ?? isAllowed) ??
+      isAllowed
     return { user, hasAccess, isVisible, wanted: { groups: listGroups(subject), nickname } }
   }
 
-  const desiredStates = new Map(subjects.map((subject) => [Number(subject.id), computeDesiredState(subject)]))
+  const computeAll = () =>
+    new Map(subjects.map((subject) => [Number(subject.id), computeDesiredState(subject)]))
+  const desiredStates = await app.plugins
+    .call(plugin, { part: `overrides of the service ${serviceId}` }, computeAll)
+    .catch((error: unknown) => {
+      failures.push(error)
+      isInterrupted = true
+      return computeAll()
+    })
   if (failures.length > 0) app.log.error({ err: failures[0], service: serviceId }, 'An override failed')
   return desiredStates
 }

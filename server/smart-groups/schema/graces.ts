@@ -5,6 +5,7 @@ import type { GracePeriod } from '../../platform/database/generated/client.ts'
 import { FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { connectionType, includedInPage, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
+import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { canAuditSmartGroup } from './groups.ts'
 
 /** Such a group hides its grace periods, because they would tell a spy that they have been noticed. */
@@ -15,7 +16,10 @@ export function graceSchema(builder: Builder): void {
     ...FOLLOWS_PARENT,
     description: 'The time that a member has to pass a filter again.',
     fields: (t) => ({
-      user: t.relation('user'),
+      user: t.field({
+        type: 'User',
+        resolve: ({ userId }, _args, { app }) => loadUserOrPlaceholder(app, userId),
+      }),
       smartGroup: t.relation('smartGroup'),
       filter: t.relation('filter', { description: 'What they fail.' }),
       expiresAt: t.expose('expiresAt', {
