@@ -61,7 +61,7 @@ export async function announceHold(change: Change, hold: Hold, { isReminder = fa
   const [kind, subject, effect] = TEXTS[getHoldSubject(hold).kind]
   const name = `${hold.stateId ? 'the state ' : ''}${await loadHoldTargetName(change.app, change, hold)}`
   const waiting = await change.prisma.holdEntry.count({ where: { holdId: hold.id, status: 'waiting' } })
-  const count = Math.max(waiting, change.plannedHolds?.[formatSubject(hold)] ?? 0)
+  const count = Math.max(waiting, change.plannedMoves?.[formatSubject(hold)]?.held ?? 0)
   const people = hold.kind === 'addition' ? `${count}` : `${count} of ${hold.memberCount}`
   const notice = {
     kind: isReminder ? 'hold_reminder' : backendId ? 'sync_held' : kind,

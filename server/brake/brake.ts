@@ -1,12 +1,11 @@
 // Decides which moves happen now and which wait for a person. Every path that moves people without being told whom
 // to move asks here: filters, states, state limits, backends, grants and service accounts.
 import { isSubset, partition } from 'es-toolkit'
-import { type BatchPlan } from '../platform/batched-work.ts'
-import type { Change, Rehearsal } from '../platform/change.ts'
+import type { BatchPlan, Change, PlannedMoves, Rehearsal } from '../platform/change.ts'
 import type { ChangeOrigin } from '../platform/events/origin.ts'
 import { loadAdminTargets } from './admin-rights.ts'
 import { addToHold, hasOpenHold, loadHoldEntries, type ActiveHoldEntry } from './holds.ts'
-import { isOverLimits, type BrakeContext } from './limits.ts'
+import { countTargetMembers, isOverLimits, type BrakeContext } from './limits.ts'
 import { findUndoingMoves, loadUndoRule, type MoveRecord } from './recent-moves.ts'
 import { formatSubject, listMoveTargets, type BrakeSubject, type DueMove } from './subjects.ts'
 
@@ -40,21 +39,29 @@ export type Weigh = <Move extends DueMove>(
   moves: readonly Move[],
 ) => Promise<BrakeResult<Move>>
 
+export const weighIn =
+  (change: Change): Weigh =>
+  (subject, moves) =>
+    applyBrake(change, subject, moves)
+
 /** Plans the moves of some users. If they need several changes, it finds what the brake would hold of them all. */
 export async function planBatches(
   context: BrakeContext,
   userIds: readonly number[],
   weighAll: (weigh: Weigh) => Promise<unknown>,
 ): Promise<Required<BatchPlan>> {
-  const holds: Record<string, number> = {}
-  if (userIds.length <= context.app.usersPerChange) return { userIds, holds }
+  const planned: Record<string, PlannedMoves[string]> = {}
+  if (userIds.length <= context.app.usersPerChange) return { userIds, moves: planned }
   // The batches themselves may end a hold that is open now. If they do not, they will meet it.
   await weighAll(async (subject, moves) => {
     const result = await weighMoves(context, subject, moves, { ignoresOpenHolds: true })
-    if (result.held.length > 0) holds[formatSubject(subject)] = result.held.length
+    if (moves.length > 0) {
+      const members = await countTargetMembers(context, subject.target)
+      planned[formatSubject(subject)] = { due: moves.length, held: result.held.length, members }
+    }
     return result
   })
-  return { userIds, holds }
+  return { userIds, moves: planned }
 }
 
 /** Lets the newly held moves pass as if they were approved, so that a forecast shows everything that they lead to. */
@@ -139,7 +146,7 @@ export async function weighMoves<Move extends DueMove>(
     else (move.origin === 'self' ? direct : undecided).push(move)
   }
 
-  const isPlanned = formatSubject(subject) in (context.plannedHolds ?? {})
+  const isPlanned = Boolean(context.plannedMoves?.[formatSubject(subject)]?.held)
   const isOpen = held.length > 0 || isPlanned || (!ignoresOpenHolds && (await hasOpenHold(context, subject)))
   // A user's own act is never counted. But while additions are held, it may be the slip that lets the user pass.
   for (const move of direct) {

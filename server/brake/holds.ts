@@ -182,7 +182,7 @@ async function releaseIfWithinLimits(change: Change, subject: BrakeSubject): Pro
     [subject.kind, subject.target],
   )
   const waiting = rows.flatMap(([, reasonKeys, userIds]) => userIds.map((userId) => ({ userId, reasonKeys })))
-  const areMoreComing = (change.plannedHolds?.[formatSubject(subject)] ?? 0) > waiting.length
+  const areMoreComing = (change.plannedMoves?.[formatSubject(subject)]?.held ?? 0) > waiting.length
   if (waiting.length === 0 || areMoreComing || (await isOverLimits(change, subject, waiting))) return
   const holdIds = [...new Set(rows.map(([holdId]) => holdId))]
   await change.prisma.holdEntry.updateMany({

@@ -13,7 +13,7 @@ import {
 } from './subjects.ts'
 
 /** What the brake needs for reading. A change has it, and so does a forecast. */
-export type BrakeContext = Db & Pick<Change, 'app' | 'now' | 'plannedHolds'>
+export type BrakeContext = Db & Pick<Change, 'app' | 'now' | 'plannedMoves'>
 
 export const createBrakeContext = (app: App): BrakeContext => ({ ...app.db, app, now: app.now() })
 

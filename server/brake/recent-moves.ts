@@ -9,6 +9,7 @@ import { addMilliseconds, DAY } from '../platform/time.ts'
 import { finishHoldEntries } from './holds.ts'
 import { countTargetMembers, getBrakeWindowStart, type BrakeContext } from './limits.ts'
 import {
+  formatSubject,
   listMoveTargets,
   OPPOSITE_KINDS,
   type BrakeSubject,
@@ -54,10 +55,11 @@ export async function loadUndoRule(
   if (kind !== 'addition') return () => []
 
   const isBackend = target.startsWith('backend:')
-  const isMass = moves.length > context.app.config.brake.users
+  const planned = context.plannedMoves?.[formatSubject({ kind, target })]
+  const isMass = (planned?.due ?? moves.length) > context.app.config.brake.users
   const needsMembers =
     !isBackend && moves.some(({ origin }) => origin === 'switch' || (isMass && origin === 'automatic'))
-  const hasMembers = needsMembers && (await countTargetMembers(context, target)) > 0
+  const hasMembers = needsMembers && (planned?.members ?? (await countTargetMembers(context, target))) > 0
   const rules: Partial<Record<ChangeOrigin, readonly ChangeOrigin[]>> = {
     self: ['self', 'undo'],
     edit: UNDONE_BY_EDITS,

@@ -42,12 +42,17 @@ export function getFilterDependencies(
   }
 }
 
-/** Refuses to delete what a filter refers to, because the filter and its smart groups would stop working. */
-export async function assertUnreferenced(change: Change, kind: 'filter' | 'group' | 'state', id: number) {
+/** Lists the names of the filters that refer to something. */
+export async function listReferringFilters(change: Change, kind: 'filter' | 'group' | 'state', id: number) {
   const { filters } = await loadFilterCatalogue(change, change.app.plugins)
-  const names = [...filters.values()]
+  return [...filters.values()]
     .filter((filter) => getReferencedIds(filter.references, kind).includes(id))
     .map((filter) => filter.name)
+}
+
+/** Refuses to delete what a filter refers to, because the filter and its smart groups would stop working. */
+export async function assertUnreferenced(change: Change, kind: 'filter' | 'group' | 'state', id: number) {
+  const names = await listReferringFilters(change, kind, id)
   if (names.length === 0) return
   // A filter's name can reveal the secret rules of an internal group.
   if (!can(change.actor, ...AUDIT_EVERYONE)) refuse('in_use', `A filter refers to this ${kind}.`, 'id')

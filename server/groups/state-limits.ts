@@ -1,6 +1,6 @@
 // Keeps the members of a group within the states that the group is limited to.
 import { uniq } from 'es-toolkit'
-import { applyBrake, planBatches, type Weigh } from '../brake/brake.ts'
+import { planBatches, weighIn, type Weigh } from '../brake/brake.ts'
 import { listHoldEntries, updateHolds } from '../brake/holds.ts'
 import { getBrakeWindowStart } from '../brake/limits.ts'
 import { applyInBatches, type BatchedWork } from '../platform/batched-work.ts'
@@ -68,7 +68,7 @@ async function weighExclusions(
 export async function enforceStateLimits(change: Change, scope: StateLimitScope): Promise<void> {
   const excluded = await listExcludedMembers(change, scope.groupId, scope.userIds)
   await updateHeldRemovals(change, scope, new Set(excluded.map(([id, , userId]) => `group:${id} ${userId}`)))
-  const weigh: Weigh = (subject, moves) => applyBrake(change, subject, moves)
+  const weigh = weighIn(change)
   await moveMembers(change, 'state', await weighExclusions(weigh, excluded, scope.getOrigin))
   await restoreMembers(change, scope)
 }

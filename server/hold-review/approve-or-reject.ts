@@ -39,9 +39,9 @@ export const rejectHold = (app: App, actor: Actor, selection: HoldSelection): Pr
 const reloadHold = async ({ db }: App, { id }: Hold): Promise<Hold> =>
   (await db.prisma.hold.findUnique({ where: { id } })) ?? notFound('hold')
 
-export const holdDecisionWork: BatchedWork<{ holdId: number; status: HoldDecision }> = {
+export const holdDecisionWork: BatchedWork<{ holdId: number; status: HoldDecision; canOverrule: boolean }> = {
   kind: 'hold-decision',
-  async apply(change, { holdId, status }, userIds) {
+  async apply(change, { holdId, status, canOverrule }, userIds) {
     const { prisma, actor } = change
     const hold = await prisma.hold.findUnique({ where: { id: holdId } })
     if (!hold) return
@@ -49,9 +49,9 @@ export const holdDecisionWork: BatchedWork<{ holdId: number; status: HoldDecisio
     const staysActive = hold.kind !== 'grant' || status === 'approved'
     const entries = await change.query<ResumedEntry>(
       `UPDATE hold_entries SET status = $3, decided_by = $4, is_active = $5
-       WHERE hold_id = $1 AND user_id = ANY($2) AND is_active AND status IN ('waiting', 'rejected')
+       WHERE hold_id = $1 AND user_id = ANY($2) AND is_active AND (status = 'waiting' OR $6 AND status = 'rejected')
        RETURNING ${RESUMED_ENTRY_COLUMNS}`,
-      [holdId, userIds, status, actor.name, staysActive],
+      [holdId, userIds, status, actor.name, staysActive, canOverrule],
     )
     await prisma.hold.update({ where: { id: holdId }, data: { status: 'open', decidedBy: actor.name } })
     await closeFinishedHolds(change)
@@ -77,7 +77,7 @@ export async function decideHold(
   if (named && hold.kind === 'grant') {
     refuse('invalid', 'A permission is granted to all members or to none, so leave "userIds" out.', 'userIds')
   }
-  const canOverrule = status === 'approved' && (named || hold.status === 'rejected')
+  const canOverrule = status === 'approved' && (Boolean(named) || hold.status === 'rejected')
   // A named user may have dropped out of the hold since the admin looked, and is then skipped.
   const entries = chosen.filter(
     (entry) => entry.status === 'waiting' || (canOverrule && entry.status === 'rejected'),
@@ -90,6 +90,6 @@ export async function decideHold(
 
   if (status === 'approved') await assertCanResume(change, { hold, entries })
   const userIds = entries.map(({ userId }) => userId)
-  await applyInBatches(change, holdDecisionWork, { holdId: id, status }, () => ({ userIds }))
+  await applyInBatches(change, holdDecisionWork, { holdId: id, status, canOverrule }, () => ({ userIds }))
   return { hold, entries }
 }

@@ -1,6 +1,5 @@
 // Sends the people of an approved or released hold down the path that brought them to the brake. The path checks
 // whether each move is still due, and this time the brake lets it pass.
-import { chunk } from 'es-toolkit'
 import { recordMoves } from '../brake/recent-moves.ts'
 import { getHoldSubject, parseTarget } from '../brake/subjects.ts'
 import { enforceStateLimits, STATE_LIMIT_KEY } from '../groups/state-limits.ts'
@@ -10,7 +9,7 @@ import { applyAnswers, askBackend } from '../login/sync.ts'
 import { assertAuthorityOver } from '../permissions/authority.ts'
 import { MUSTER_ACTOR, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
-import { selectRehearsedUsers } from '../platform/batched-work.ts'
+import { changeInBatches, selectRehearsedUsers } from '../platform/batched-work.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { Hold, HoldEntry } from '../platform/database/generated/client.ts'
@@ -32,6 +31,7 @@ import {
 import { reconcile } from '../smart-groups/engine/reconcile.ts'
 import { assertEnabled } from '../smart-groups/triggers/run.ts'
 import { assignStates, findDueStateMoves, getAffectedStateIds } from '../states/assign.ts'
+import { repairStates } from '../states/reassign.ts'
 
 export type ResumedEntry = Pick<HoldEntry, 'userId' | 'status' | 'reasonKeys'>
 
@@ -184,10 +184,18 @@ export const releasedHoldReader = (app: App): Reader => ({
     const hold = await app.db.prisma.hold.findUnique({ where: { id: Number(event.data.holdId) } })
     if (!hold) return
     const entries = (await listActiveEntries(app.db, hold.id)).filter(({ status }) => status === 'released')
-    // The brake has let all of these pass, so it need not see them at once.
-    for (const batch of chunk(entries, app.usersPerChange)) {
-      await app.change(MUSTER_ACTOR, (change) => resumeMoves(change, { hold, entries: batch }))
-    }
-    if (entries.length > 0) await finishResumedMoves(app, MUSTER_ACTOR, { hold, entries })
+    if (entries.length === 0) return
+    // Moves between states lead to removals from groups, which the brake must weigh as a whole.
+    if (hold.stateId && hold.kind !== 'grant') return repairStates(app)
+    await changeInBatches(
+      app,
+      MUSTER_ACTOR,
+      { userIds: listUserIds({ hold, entries }) },
+      (change, userIds) => {
+        const batch = new Set(userIds)
+        return resumeMoves(change, { hold, entries: entries.filter(({ userId }) => batch.has(userId)) })
+      },
+    )
+    await finishResumedMoves(app, MUSTER_ACTOR, { hold, entries })
   },
 })

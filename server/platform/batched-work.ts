@@ -2,7 +2,7 @@
 // with the list of those users, and its effects follow in changes of their own, between which others get their turn.
 import { systemActor, type Actor } from './access/actor.ts'
 import type { App } from './app.ts'
-import type { Change, PlannedHolds } from './change.ts'
+import type { BatchPlan, Change, PlannedMoves } from './change.ts'
 import type { Db } from './database/client.ts'
 import { LATEST_EVENT_ID_SQL } from './events/log.ts'
 import { addMilliseconds, SECOND } from './time.ts'
@@ -22,12 +22,8 @@ export interface BatchedWork<Data = unknown> {
   readonly isInMemory?: boolean
   /** Works out what is due for these users now, and does it. The data has been through JSON. */
   apply(change: Change, data: Data, userIds: readonly number[]): Promise<void>
-}
-
-export interface BatchPlan {
-  readonly userIds: readonly number[]
-  /** What the brake would hold if it saw all the users at once. It is not needed for a single batch. */
-  readonly holds?: PlannedHolds
+  /** Runs in the change of the last batch. */
+  finish?(change: Change, data: Data): Promise<void>
 }
 
 /**
@@ -43,27 +39,28 @@ export async function applyInBatches<Data>(
 ): Promise<boolean> {
   const { rehearsal, actor } = change
   const plan = rehearsal?.plans.get(work.kind) ?? (await makePlan())
-  const { userIds, holds: plannedHolds = {} } = plan
+  const { userIds, moves: plannedMoves = {} } = plan
   if (userIds.length <= change.app.usersPerChange) {
     await work.apply(change, data, userIds)
+    await work.finish?.(change, data)
     return true
   }
 
   if (rehearsal) {
     rehearsal.plans.set(work.kind, plan)
     const sliceIds = selectRehearsedUsers(change, userIds)
-    if (sliceIds.length > 0) await work.apply({ ...change, plannedHolds }, data, sliceIds)
+    if (sliceIds.length > 0) await work.apply({ ...change, plannedMoves }, data, sliceIds)
     return false
   }
 
   const [[id] = []] = await change.tuples<[number]>(
-    `INSERT INTO batched_work (kind, data, user_ids, planned_holds, actor_id, actor_name, progressed_at)
+    `INSERT INTO batched_work (kind, data, user_ids, planned_moves, actor_id, actor_name, progressed_at)
      VALUES ($1, $2, $3, $4, $5, $6, $7) RETURNING id`,
     [
       work.kind,
       JSON.stringify(data),
       userIds.toSorted((a, b) => a - b),
-      plannedHolds,
+      plannedMoves,
       actor.userId,
       actor.name,
       change.now,
@@ -87,7 +84,7 @@ export function selectRehearsedUsers(
 const TAKE_BATCH_SQL = `
   UPDATE batched_work SET done = done + $3, progressed_at = $2 WHERE id = $1
   RETURNING data, user_ids[done - $3 + 1:done], done >= cardinality(user_ids),
-    (SELECT jsonb_object_agg(key, value) FROM batched_work, jsonb_each(planned_holds))`
+    (SELECT jsonb_object_agg(key, value) FROM batched_work, jsonb_each(planned_moves))`
 
 async function finishWork(
   app: App,
@@ -99,16 +96,20 @@ async function finishWork(
   const actor = { ...systemActor(name), userId }
 
   async function applyNextBatch(change: Change): Promise<boolean> {
-    const [row] = await change.tuples<[unknown, number[], boolean, PlannedHolds | null]>(TAKE_BATCH_SQL, [
+    const [row] = await change.tuples<[unknown, number[], boolean, PlannedMoves | null]>(TAKE_BATCH_SQL, [
       id,
       change.now,
       app.usersPerChange,
     ])
+    if (!row && work.isInMemory) throw new Error('Another server took the decisions for abandoned')
     if (!row) return false
-    const [data, userIds, isLast, plannedHolds] = row
-    await work.apply({ ...change, plannedHolds: plannedHolds ?? {} }, data, userIds)
-    if (isLast) await deleteWork(change, id)
-    return !isLast
+    const [data, userIds, isLast, plannedMoves] = row
+    const emit: Change['emit'] = (event) => change.emit({ ...event, isBatched: true })
+    await work.apply({ ...change, emit, plannedMoves: plannedMoves ?? {} }, data, userIds)
+    if (!isLast) return true
+    await work.finish?.(change, data)
+    await deleteWork(change, id)
+    return false
   }
 
   try {

@@ -1,5 +1,5 @@
-import { addAbortListener } from 'node:events'
 // The one lock under which all changes run, and the bounds on waiting for it and on keeping it.
+import { addAbortListener } from 'node:events'
 import { runUntilAborted } from './abort.ts'
 import type { App } from './app.ts'
 import type { Db } from './database/client.ts'

@@ -8,16 +8,28 @@ import type { NewEvent } from './events/catalogue.ts'
 import { appendEvents } from './events/log.ts'
 import { createQueue, type SerialQueue } from './queue.ts'
 
-/**
- * For moves that are too many for one change: how many of them the brake would hold, by `formatSubject`. The brake
- * then holds each batch of them, although one batch alone may be within its limits.
- */
-export type PlannedHolds = Readonly<Record<string, number>>
+/** What the brake knows of all the moves of one kind in one place, while it sees only a batch of them. */
+interface MoveTotals {
+  readonly due: number
+  /** If any would be held, each batch is held, although one batch alone may be within the limits. */
+  readonly held: number
+  /** The number of members before the first batch. */
+  readonly members: number
+}
+
+/** The totals of moves that are too many for one change, by the brake's `formatSubject`. */
+export type PlannedMoves = Readonly<Record<string, MoveTotals>>
+
+export interface BatchPlan {
+  readonly userIds: readonly number[]
+  /** This is not needed for a single batch. */
+  readonly moves?: PlannedMoves
+}
 
 /** An edit that affects many users is rehearsed several times, each time for a slice of the users. */
 export interface RehearsalOptions {
   /** The plans of the work that is too large for one change, by its kind. The rehearsals of an edit share them. */
-  readonly plans: Map<string, { readonly userIds: readonly number[]; readonly holds?: PlannedHolds }>
+  readonly plans: Map<string, BatchPlan>
   readonly slice?: { readonly from: number; readonly to: number } | undefined
 }
 
@@ -34,7 +46,7 @@ export interface Change extends Db {
   readonly actor: Actor
   readonly now: Date
   readonly rehearsal?: Rehearsal | undefined
-  readonly plannedHolds?: PlannedHolds
+  readonly plannedMoves?: PlannedMoves
   /** Runs a task once the change has committed, and before `app.change` returns. */
   afterCommit(task: () => Promise<void>): void
   /** Records an event, which commits with the change or not at all. */

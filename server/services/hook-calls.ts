@@ -1,6 +1,6 @@
+// Calls the hooks of a service, with a timeout, and turns what they throw into results.
 import { ServiceError, type ServiceContext } from '@muster-auth/sdk'
 import { clamp } from 'es-toolkit'
-// Calls the hooks of a service, with a timeout, and turns what they throw into results.
 import { runUntilAborted } from '../platform/abort.ts'
 import type { App } from '../platform/app.ts'
 import { errorMessage, Refusal, refuse } from '../platform/errors.ts'

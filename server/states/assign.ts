@@ -1,4 +1,4 @@
-import { applyBrake } from '../brake/brake.ts'
+import { weighIn } from '../brake/brake.ts'
 import { dropHoldEntries, HOME_ID_SQL, listHoldEntries } from '../brake/holds.ts'
 import { recordMoves, type MadeMove } from '../brake/recent-moves.ts'
 import { enforceStateLimits } from '../groups/state-limits.ts'
@@ -119,12 +119,7 @@ export async function applyStateMoves(
   await dropHoldEntries(change, outdated, scope.getOrigin)
   if (due.length === 0) return due
 
-  const moves = await selectAllowedMoves(
-    change,
-    (subject, each) => applyBrake(change, subject, each),
-    due,
-    scope,
-  )
+  const moves = await selectAllowedMoves(change, weighIn(change), due, scope)
   if (moves.length === 0) return moves
   const movedIds = moves.map(({ userId }) => userId)
   await change.query(

@@ -4,7 +4,6 @@ import { createBrakeContext } from '../brake/limits.ts'
 import { recordRuleEdit } from '../brake/replaced-rules.ts'
 import { assertUnreferenced } from '../filter-engine/dependencies.ts'
 import { assertOrganizationKinds, ORGANIZATION_KINDS } from '../filter-engine/organization-kinds.ts'
-import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
@@ -77,30 +76,19 @@ export async function prepareUpdateState(app: App, id: number, input: StateInput
   }
 }
 
-/** The edit empties the state. It also deletes it, and returns true, unless its users need several changes to leave. */
-export async function prepareDeleteState(app: App, id: number): Promise<StateEdit<boolean>> {
+export async function prepareDeleteState(app: App, id: number): Promise<StateEdit<number>> {
   const cause = { origin: 'edit', deletedStateId: id } as const
   const plan = await planReassignment(createBrakeContext(app), cause, editState(id, MATCHES_NOBODY))
   return async (change) => {
-    const { name } = await assertCanDeleteState(change, id)
+    await assertCanDeleteState(change, id)
     await change.prisma.state.update({ where: { id }, data: MATCHES_NOBODY })
-    if (!(await reassignUsers(change, id, cause, plan))) {
-      change.emit({ type: 'state_saved', data: { stateId: String(id) } })
-      return false
-    }
-    await change.prisma.state.delete({ where: { id } })
-    change.emit({ type: 'state_deleted', data: { stateId: String(id), name } })
-    return true
+    const isDeleted = await reassignUsers(change, id, cause, plan)
+    if (!isDeleted) change.emit({ type: 'state_saved', data: { stateId: String(id) } })
+    return id
   }
 }
 
-export async function deleteState(app: App, actor: Actor, id: number): Promise<number> {
-  const tryToDelete = async () => app.change(actor, await prepareDeleteState(app, id))
-  if ((await tryToDelete()) || (await tryToDelete())) return id
-  return refuse('in_use', 'Users are still leaving the state. Delete it again when they have left.', 'id')
-}
-
-async function assertCanDeleteState(change: Change, id: number): Promise<State> {
+async function assertCanDeleteState(change: Change, id: number): Promise<void> {
   const state = await loadState(change, id)
   if (state.isGuest)
     refuse('in_use', `${state.name} takes those whom no other state does, and cannot be deleted.`, 'id')
@@ -117,7 +105,6 @@ async function assertCanDeleteState(change: Change, id: number): Promise<State> 
     )
   }
   await assertUnreferenced(change, 'state', id)
-  return state
 }
 
 const loadState = async ({ prisma }: Db, id: number): Promise<State> =>

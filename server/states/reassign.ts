@@ -3,12 +3,13 @@
 import { uniq } from 'es-toolkit'
 import { planBatches } from '../brake/brake.ts'
 import { createBrakeContext, type BrakeContext } from '../brake/limits.ts'
+import { listReferringFilters } from '../filter-engine/dependencies.ts'
 import { weighStateLimits } from '../groups/state-limits.ts'
 import { assertAuthorityOver } from '../permissions/authority.ts'
 import { MUSTER_ACTOR } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
-import { applyInBatches, type BatchedWork, type BatchPlan } from '../platform/batched-work.ts'
-import type { Change } from '../platform/change.ts'
+import { applyInBatches, type BatchedWork } from '../platform/batched-work.ts'
+import type { BatchPlan, Change } from '../platform/change.ts'
 import { latestEventId } from '../platform/events/log.ts'
 import type { ChangeOrigin } from '../platform/events/origin.ts'
 import { applyStateMoves, findDueStateMoves, getAffectedStateIds, type StateCriteria } from './assign.ts'
@@ -19,6 +20,7 @@ export interface ReassignmentCause {
   readonly origin: ChangeOrigin
   /** The users whose mains an edit has listed or unlisted by name. For them it is an admin's act. */
   readonly namedUserIds?: readonly number[]
+  /** A state to delete once its users have left it. */
   readonly deletedStateId?: number
 }
 
@@ -41,6 +43,16 @@ export const stateAssignmentWork: BatchedWork<ReassignmentCause> = {
   kind: 'state-assignment',
   async apply(change, cause, userIds) {
     await applyStateMoves(change, await findDueStateMoves(change, userIds), { ...toScope(cause), userIds })
+  },
+  async finish(change, { deletedStateId: id }) {
+    if (id === undefined) return
+    // Between two batches, an admin may have put the state to use again.
+    const state = await change.prisma.state.findUnique({
+      where: { id, users: { none: {} }, groups: { none: {} } },
+    })
+    if (!state || (await listReferringFilters(change, 'state', id)).length > 0) return
+    await change.prisma.state.delete({ where: { id } })
+    change.emit({ type: 'state_deleted', data: { stateId: String(id), name: state.name } })
   },
 }
 

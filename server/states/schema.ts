@@ -9,7 +9,7 @@ import { mutation, type RehearsedEdit, type InputBuilder } from '../platform/gra
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../platform/graphql/pagination.ts'
 import { paginateUsers, userPageArgs } from '../platform/graphql/user-pages.ts'
 import { idOrName, rowId } from '../platform/validation.ts'
-import { deleteState, prepareCreateState, prepareDeleteState, prepareUpdateState } from './manage.ts'
+import { prepareCreateState, prepareDeleteState, prepareUpdateState } from './manage.ts'
 
 const DESCRIPTIONS = {
   priority: 'Unique. Of the states that would take a user, the highest does.',
@@ -146,6 +146,6 @@ export function stateSchema(builder: Builder): void {
     input: (t) => ({ id: t.id({ required: true }) }),
     forecast: ({ id }, { app }) => asRehearsedEdit(prepareDeleteState(app, rowId(id))),
     returns: ['deletedId', 'ID'],
-    run: ({ id }, { app, actor }) => deleteState(app, actor, rowId(id)),
+    run: async ({ id }, { app, actor }) => app.change(actor, await prepareDeleteState(app, rowId(id))),
   })
 }

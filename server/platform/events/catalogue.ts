@@ -69,6 +69,8 @@ export type EventType = CoreEvent['type']
 export type NewEvent = (CoreEvent | { type: `plugin.${string}`; userId: number; data: unknown }) & {
   /** By default it follows from the actor. A change that moves many users must give it. */
   origin?: ChangeOrigin | undefined
+  /** The event comes from one batch of a larger piece of work. */
+  isBatched?: boolean
 }
 
 /** An event as it is read from the log. */

@@ -20,9 +20,9 @@ export async function appendEvents(
   }))
   await tx.prepared.query(
     `WITH appended AS (
-       INSERT INTO events (type, user_id, data, origin, actor_id, actor_name, created_at)
-       SELECT type, "userId", data, origin, $2, $3, $4
-       FROM json_to_recordset($1) AS event(type text, "userId" int, data json, origin text)
+       INSERT INTO events (type, user_id, data, origin, is_batched, actor_id, actor_name, created_at)
+       SELECT type, "userId", data, origin, "isBatched" IS TRUE, $2, $3, $4
+       FROM json_to_recordset($1) AS event(type text, "userId" int, data json, origin text, "isBatched" boolean)
      )
      SELECT pg_notify('${EVENT_CHANNEL}', '')`,
     [toStorableJson(rows), actor.userId, actor.name, now],

@@ -103,8 +103,8 @@ async function listAffectedUserIds(
 
 /**
  * Marks the accounts that these events affect as stale, and merges the events' origins into theirs. An edit is known
- * by its transaction, which PostgreSQL keeps in `xmin`. The moves of the engine have transactions of their own, so
- * they could be from any edit.
+ * by its transaction, which PostgreSQL keeps in `xmin`. The moves of the engine and the batches of a large edit have
+ * transactions of their own, so they could be from any edit.
  */
 async function markWithOrigins(
   change: Change,
@@ -119,7 +119,7 @@ async function markWithOrigins(
   await change.query(
     `WITH event AS (
        SELECT user_id, "groupId", "stateId", array_position($2::text[], origin) AS rank,
-         CASE WHEN origin = ANY($3) THEN CASE WHEN "isFromEngine" THEN '' ELSE events.xmin::text END END AS edit_id
+         CASE WHEN origin = ANY($3) THEN CASE WHEN "isFromEngine" OR is_batched THEN '' ELSE events.xmin::text END END AS edit_id
        FROM json_to_recordset($1) AS given(id bigint, "groupId" int, "stateId" int, "isFromEngine" boolean)
        JOIN events USING (id)
      ), affected AS (

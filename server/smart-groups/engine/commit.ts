@@ -1,5 +1,5 @@
 import { difference, partition, uniq } from 'es-toolkit'
-import { applyBrake, planBatches, type Weigh } from '../../brake/brake.ts'
+import { planBatches, weighIn, type Weigh } from '../../brake/brake.ts'
 import { updateHolds, type HoldUpdate } from '../../brake/holds.ts'
 import { createBrakeContext } from '../../brake/limits.ts'
 import { moveMembers, REDACTED_REASON, type EvaluationCause } from '../../groups/members.ts'
@@ -163,7 +163,7 @@ async function applyDecisions(
   groupId: number,
   decisions: readonly Decision[],
 ) {
-  const weigh: Weigh = (subject, moves) => applyBrake(change, subject, moves)
+  const weigh = weighIn(change)
   const { removals, additions } = await weighDecisions(weigh, groupId, decisions)
   const leaving = removals.allowed
 

@@ -20,13 +20,16 @@ export interface GroupMode {
 
 export const NOT_SMART: GroupMode = { adds: false, checks: false, canCheck: false }
 
-export async function loadGroupMode({ prisma }: Change, groupId: number): Promise<GroupMode> {
-  const { isEnabled, isAuto, checkOnlyOnJoin, filters } =
-    (await prisma.smartGroup.findUnique({ where: { groupId }, include: { filters: true } })) ??
-    notFound('smart group')
+async function findGroupMode({ prisma }: Change, groupId: number): Promise<GroupMode | undefined> {
+  const group = await prisma.smartGroup.findUnique({ where: { groupId }, include: { filters: true } })
+  if (!group) return undefined
+  const { isEnabled, isAuto, checkOnlyOnJoin, filters } = group
   const canCheck = filters.length > 0 && !checkOnlyOnJoin
   return { adds: isEnabled && filters.length > 0 && isAuto, checks: isEnabled && canCheck, canCheck }
 }
+
+export const loadGroupMode = async (change: Change, groupId: number): Promise<GroupMode> =>
+  (await findGroupMode(change, groupId)) ?? notFound('smart group')
 
 interface ModeChange {
   readonly groupId: number
@@ -71,10 +74,11 @@ async function listOutdatedEntries(
   )
 }
 
-export const modeChangeWork: BatchedWork<ModeChange> = {
+export const modeChangeWork: BatchedWork<Omit<ModeChange, 'after'>> = {
   kind: 'smart-group-mode',
-  async apply(change, modeChange, userIds) {
-    const { groupId } = modeChange
+  async apply(change, { groupId, before }, userIds) {
+    // The group may have been switched back since the last batch.
+    const modeChange = { groupId, before, after: (await findGroupMode(change, groupId)) ?? NOT_SMART }
     const moves = (await listSwitchedMoves(change, modeChange, userIds)).map(([userId, name, kind]) => ({
       group: { id: groupId, name },
       userId,
@@ -97,7 +101,7 @@ export async function applyModeChange(
 ): Promise<ChangeOrigin> {
   const modeChange = { groupId, before, after }
   const outdated = await listOutdatedEntries(change, modeChange, 'everyone')
-  await applyInBatches(change, modeChangeWork, modeChange, async () => {
+  await applyInBatches(change, modeChangeWork, { groupId, before }, async () => {
     const movedIds = (await listSwitchedMoves(change, modeChange)).map(([userId]) => userId)
     return { userIds: uniq([...movedIds, ...outdated.map(({ userId }) => userId)]) }
   })
