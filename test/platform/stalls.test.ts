@@ -1,11 +1,13 @@
 // A plugin or a client must not be able to stop the server.
+import { setTimeout as sleep } from 'node:timers/promises'
 import { defineFilter, definePlugin, defineMutation, defineQuery, defineService, z } from '@muster-auth/sdk'
 import { range } from 'es-toolkit'
 import { createClient } from 'graphql-ws'
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { OPERATOR } from '../../server/platform/access/actor.ts'
 import { MINUTE } from '../../server/platform/time.ts'
 import { createCommunityBuilder } from '../support/community.ts'
+import { execute } from '../support/postgres.ts'
 import { scratchDatabase } from '../support/scratch.ts'
 import { openTestApp, startServer } from '../support/server.ts'
 import { manualTimeout } from '../support/timeouts.ts'
@@ -215,7 +217,7 @@ test('an endless loop in a filter ends as unknown, wherever it is, and the log n
 
   // The bulk check and the single check are each left alone for a while.
   expect([await community.audit(saved[0]), calls]).toEqual([unknown, 2])
-  server.clock.advance(MINUTE)
+  server.clock.advance(2 * MINUTE)
   expect([await community.audit(saved[0]), calls]).toEqual([unknown, 4])
 })
 
@@ -315,3 +317,83 @@ test("an endless loop in a service's override leaves access unknown, and the loc
   expect(server.logs).toContainEqual(expect.objectContaining({ part: 'overrides of the service wiki' }))
   await server.admin.mutate('createGroup', { name: 'The lock is free' })
 })
+
+test('many looping filters of one kind are not all tried', async () => {
+  let calls = 0
+  const kind = createFilterKind('loop', { auditFilter: () => ((calls += 1), loopForEver()) })
+  const server = await startServer({
+    config: { timeouts: { pluginBlockingMs: 100 }, plugins: [definePlugin({ id: 'acme', filters: [kind] })] },
+  })
+  const community = createCommunityBuilder(server)
+  for (const name of 'abcdefg') {
+    const filter = await community.filter('acme.loop', {}, { name })
+    expect(await community.audit(filter)).toEqual({ root: 'UNKNOWN: The filter gave no answer.' })
+  }
+  expect(calls).toBe(4)
+})
+
+test('a call that has been given up loses the database after a few seconds', async () => {
+  const plugin = definePlugin({ id: 'acme' })
+  const { app } = await openTestApp({ config: { plugins: [plugin] } })
+  const grace = new AbortController()
+  vi.spyOn(AbortSignal, 'timeout').mockReturnValue(grace.signal)
+  const { sql } = await app.plugins.call(
+    plugin,
+    { part: 'job', signal: AbortSignal.abort(new Error('Given up')) },
+    (context) => context,
+  )
+
+  expect(await sql`SELECT 1 AS saved`).toEqual([{ saved: 1 }])
+  grace.abort()
+  await expect(sql`SELECT 1`).rejects.toThrow('Given up')
+})
+
+test.for(['HTTP', 'a WebSocket'])(
+  'a stop waits for a mutation whose client has left %s',
+  async (transport) => {
+    const [started, resume] = [Promise.withResolvers<void>(), Promise.withResolvers<void>()]
+    const slow = defineMutation({
+      name: 'slow',
+      description: 'Writes late.',
+      guard: 'public',
+      output: z.object({}),
+      async resolve(_input, { sql }) {
+        started.resolve()
+        await resume.promise
+        await sql`INSERT INTO notes VALUES ('late')`
+        return {}
+      },
+    })
+    const databaseUrl = await scratchDatabase()
+    const config = {
+      role: 'api',
+      plugins: [definePlugin({ id: 'acme', migrations: NOTES, mutations: [slow] })],
+    } as const
+    const { url, stop } = await startServer({ config, databaseUrl })
+    const query = 'mutation { slow { errors { code } } }'
+    const client = new AbortController()
+    if (transport === 'HTTP') {
+      const request = {
+        method: 'POST',
+        headers: { 'content-type': 'application/json' },
+        body: JSON.stringify({ query }),
+      }
+      fetch(`${url}/graphql`, { ...request, signal: client.signal }).catch(() => {})
+    } else {
+      const socket = createClient({ url: `${url.replace('http', 'ws')}/graphql`, retryAttempts: 0 })
+      client.signal.addEventListener(
+        'abort',
+        socket.subscribe({ query }, { next() {}, error() {}, complete() {} }),
+      )
+    }
+    await started.promise
+    client.abort()
+
+    // A server that did not wait would have stopped long before the mutation goes on.
+    const stopped = stop()
+    await Promise.race([stopped, sleep(500)])
+    resume.resolve()
+    await stopped
+    expect(await execute(databaseUrl, 'TABLE plugin_acme.notes')).toEqual([{ text: 'late' }])
+  },
+)

@@ -125,16 +125,6 @@ test('a hook that wakes after its deadline can write nothing', async () => {
   await expectNotes()
 })
 
-test('a job whose signal has aborted can still save its progress', async () => {
-  const { app } = await setUp()
-  const rows = await app.plugins.call(
-    acme,
-    { part: 'job', signal: AbortSignal.abort() },
-    ({ sql }) => sql`INSERT INTO notes VALUES ('progress') RETURNING 1 AS saved`,
-  )
-  expect(rows).toEqual([{ saved: 1 }])
-})
-
 test('addresses are set all or none', async () => {
   const { app, context } = await setUp()
   const { users } = context

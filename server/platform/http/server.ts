@@ -80,7 +80,9 @@ export async function listen(
     response.setHeader('x-frame-options', 'DENY')
     response.setHeader('cache-control', 'no-store')
     try {
-      await (handler ? handler(request, response) : serveUnknownPath(app, api, path, response))
+      await requests.handle(response, () =>
+        handler ? handler(request, response) : serveUnknownPath(app, api, path, response),
+      )
     } catch (error) {
       if (error instanceof LimitError) return replyWithLimitError(response, error)
       app.log.error({ err: error }, 'A request failed')

@@ -152,7 +152,7 @@ export function serveSockets(
         }
       },
 
-      execute: (args) => pipelines.get(args)?.execute(args),
+      execute: (args) => traffic.execute(() => pipelines.get(args)?.execute(args)),
       subscribe: (args) => pipelines.get(args)?.subscribe(args),
       onComplete({ extra: { socket } }, _id, params) {
         subscriptionSlots.get(socket)?.get(params)?.()

@@ -24,6 +24,8 @@ const isStream = (response: ServerResponse) =>
 export function trackRequests(app: App, server: Server) {
   const { config, log, metrics } = app
   const open = new Set<ServerResponse>()
+  /** A request is still being handled after its client has left, and a stop must not cut its writes in half. */
+  const handling = new Set<ServerResponse>()
 
   return {
     /** `route` is recorded instead of the URL, whose path and query may contain a secret. */
@@ -46,12 +48,24 @@ export function trackRequests(app: App, server: Server) {
       })
     },
 
+    async handle(response: ServerResponse, work: () => unknown): Promise<void> {
+      handling.add(response)
+      try {
+        await work()
+      } finally {
+        handling.delete(response)
+      }
+    },
+
     /** Stops accepting connections, and waits for the open requests to be answered. */
     async drain(): Promise<void> {
       const closed = once(server.close(), 'close')
       for (const response of open) if (!response.headersSent) response.setHeader('connection', 'close')
       // A stream never ends by itself. When it is cut off, its client reconnects and resumes.
-      await waitUntilIdle(app, () => [...open].filter((response) => !isStream(response)).length)
+      await waitUntilIdle(
+        app,
+        () => [...open.union(handling)].filter((response) => !isStream(response)).length,
+      )
       // A mutation can also be answered as a stream, and its single event comes shortly after the headers.
       if (open.size > 0) await sleep(5 * POLL_MS)
       server.closeAllConnections()
@@ -62,6 +76,7 @@ export function trackRequests(app: App, server: Server) {
 
 export function trackSockets(app: App, sockets: WebSocketServer) {
   const getRequestId = ({ headers }: IncomingMessage) => String(headers[REQUEST_ID_HEADER])
+  let executing = 0
   const operations = new WeakMap<WebSocket, Connection['subscriptions']>()
 
   sockets.on('headers', (headers, request) => headers.push(`${REQUEST_ID_HEADER}: ${getRequestId(request)}`))
@@ -83,13 +98,23 @@ export function trackSockets(app: App, sockets: WebSocketServer) {
       operations.set(socket, subscriptions)
     },
 
+    /** An operation goes on after its socket has closed. */
+    async execute<Result>(work: () => Result): Promise<Awaited<Result>> {
+      executing += 1
+      try {
+        return await work()
+      } finally {
+        executing -= 1
+      }
+    },
+
     /**
      * Finishes the running operations, and closes the sockets with "going away". Operations that arrive later are
      * not started, so clients can safely repeat them.
      */
     async drain(served: Disposable): Promise<void> {
       for (const socket of sockets.clients) socket.removeAllListeners('message')
-      await waitUntilIdle(app, countUnanswered)
+      await waitUntilIdle(app, () => Math.max(countUnanswered(), executing))
       const terminateTimer = setTimeout(() => sockets.clients.forEach((socket) => socket.terminate()), SECOND)
       await served.dispose()
       clearTimeout(terminateTimer)

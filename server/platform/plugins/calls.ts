@@ -8,14 +8,15 @@ import type { Actor } from '../access/actor.ts'
 import type { App } from '../app.ts'
 import type { AppRequest } from '../http/redirects.ts'
 import { createQueue, type SerialQueue } from '../queue.ts'
-import { addMilliseconds, MINUTE, TimeoutError } from '../time.ts'
+import { SECOND, TimeoutError } from '../time.ts'
 import { Interrupter } from './interruption.ts'
+import { Suspensions } from './suspensions.ts'
 
 /** How many connections may be in use at once. The rest of the pool is always free for the server itself. */
 const CONNECTIONS = { perPart: 2, perPlugin: 4, allPlugins: 6 }
 
-/** Code that had to be interrupted is not run again for this long, or it would freeze the server all the time. */
-const SUSPENSION_MS = MINUTE
+/** A shorter limit would also interrupt sound code, during a garbage collection or on a busy machine. */
+const MIN_BLOCKING_MS = SECOND
 
 export interface PluginCallOptions {
   /** The part of the plugin that is called, such as `job refresh`. The log names it. */
@@ -74,7 +75,7 @@ export function createPluginCalls(getApp: () => App, createContext: CreatePlugin
     getPartSlots: memoize((_part: string) => new Semaphore(CONNECTIONS.perPart)),
     enqueueChange: createQueue(),
   }))
-  const suspendedUntil = new Map<string, Date>()
+  const suspensions = new Suspensions()
 
   function startCall(plugin: Plugin, options: PluginCallOptions, signal: AbortSignal) {
     const { slots, getPartSlots, enqueueChange } = getShare(plugin)
@@ -91,9 +92,11 @@ export function createPluginCalls(getApp: () => App, createContext: CreatePlugin
     async call(plugin, options, work) {
       const { config, now, log } = getApp()
       const { part, use, timeoutMs, signal } = options
-      const limitMs = Math.min(timeoutMs ?? Infinity, config.timeouts.pluginBlockingMs)
-      const getKey = () => `${plugin.id} ${part} ${use?.()}`
-      const isSuspended = () => suspendedUntil.size > 0 && (suspendedUntil.get(getKey()) ?? 0) > now()
+      const limitMs = Math.min(
+        Math.max(timeoutMs ?? Infinity, MIN_BLOCKING_MS),
+        config.timeouts.pluginBlockingMs,
+      )
+      const partName = `${plugin.id} ${part}`
       const controller = new AbortController()
       const failure = Promise.withResolvers<never>()
       function fail(error: Error): void {
@@ -102,7 +105,7 @@ export function createPluginCalls(getApp: () => App, createContext: CreatePlugin
       }
       const nextStep = () =>
         interrupter.nextStep(limitMs, () => {
-          suspendedUntil.set(getKey(), addMilliseconds(now(), SUSPENSION_MS))
+          suspensions.add(partName, use?.(), now())
           log.error(
             { plugin: plugin.id, part, use: use?.(), limitMs },
             'A plugin blocked the server and was interrupted',
@@ -138,7 +141,7 @@ export function createPluginCalls(getApp: () => App, createContext: CreatePlugin
       let timer: NodeJS.Timeout | undefined
       // The time counts only while this call is running, and not while it waits for its turn behind other calls.
       async function runTimed() {
-        if (isSuspended()) throw new BlockingError(limitMs)
+        if (suspensions.has(partName, use, now())) throw new BlockingError(limitMs)
         if (timeoutMs !== undefined) timer = setTimeout(() => fail(new TimeoutError(timeoutMs)), timeoutMs)
         try {
           return await work(context)

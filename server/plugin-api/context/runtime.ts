@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { systemActor, type Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import type { Change } from '../../platform/change.ts'
@@ -6,8 +7,10 @@ import { FEW_PEOPLE, getDefaultOrigin, type ChangeOrigin } from '../../platform/
 import type { PluginCall } from '../../platform/plugins/calls.ts'
 import { SECOND } from '../../platform/time.ts'
 
-/** After its signal has aborted, a plugin may still save its progress. Each such use of the database gets this long. */
-const LATE_TIMEOUT_MS = 2 * SECOND
+/** After its signal has aborted, a plugin may still save its progress. It has this long, from its first attempt. */
+const LATE_TIMEOUT_MS = 5 * SECOND
+/** After that, each repeated refusal takes this long, so that a plugin that keeps trying does not keep the server busy. */
+const LATE_REFUSAL_MS = SECOND
 
 /**
  * The access to the server that the parts of a plugin's context share. If a change is in progress, both `withDb` and
@@ -35,15 +38,21 @@ export function createPluginRuntime(getApp: () => App, call: PluginCall): Plugin
     userId: onBehalfOf?.userId ?? null,
   }
 
+  let hasRefused = false
+  let lateSignal: AbortSignal | undefined
   const withDb: PluginRuntime['withDb'] = (work) => {
     const isLate = signal.aborted && !call.endsWithCall
+    const scope = {
+      signal: isLate ? (lateSignal ??= AbortSignal.timeout(LATE_TIMEOUT_MS)) : signal,
+      slots: call.connectionSlots,
+    }
     return call.leave(async () => {
-      const db = getApp().currentChange() ?? getApp().db
-      const scope = {
-        signal: isLate ? AbortSignal.timeout(LATE_TIMEOUT_MS) : signal,
-        slots: call.connectionSlots,
+      if (scope.signal.aborted) {
+        if (hasRefused) await sleep(LATE_REFUSAL_MS, undefined, { ref: false })
+        hasRefused = true
+        throw signal.reason
       }
-      scope.signal.throwIfAborted()
+      const db = getApp().currentChange() ?? getApp().db
       return db.runInScope(scope, () => work(db))
     })
   }
