@@ -1,4 +1,5 @@
-import type { Fact, FilterResult } from '@muster-auth/sdk'
+import type { Awaitable, Fact, FilterResult } from '@muster-auth/sdk'
+import { once } from 'es-toolkit'
 import type { App } from '../platform/app.ts'
 import type { FilterCatalogue, LoadedFilter } from './catalogue.ts'
 import { getFilterDependencies } from './dependencies.ts'
@@ -9,7 +10,7 @@ import { FactLoader, type UserFacts } from './facts.ts'
 export interface FilterAudit extends FilterResult {
   readonly filter: LoadedFilter
   /** Returns the audits of the filter's terms. */
-  parts(): FilterAudit[]
+  parts(): Awaitable<FilterAudit[]>
 }
 
 export interface FilterAudits {
@@ -22,7 +23,7 @@ export interface FilterAudits {
 export async function auditUsers(
   app: App,
   catalogue: FilterCatalogue,
-  wanted: { filterIds: Iterable<number>; userIds: Iterable<number>; facts: readonly Fact[] },
+  wanted: { filterIds: readonly number[]; userIds: Iterable<number>; facts: readonly Fact[] },
 ): Promise<FilterAudits> {
   const { filterIds, facts } = getFilterDependencies(catalogue, wanted.filterIds)
   const users = await new FactLoader(app.db, catalogue, [...facts, ...wanted.facts]).load([
@@ -33,14 +34,19 @@ export async function auditUsers(
   const results = new Map(
     await Promise.all([...filterIds].map(async (id) => [id, await getResults(id)] as const)),
   )
-  await Promise.all(results.values().map((each) => each.loadMessages()))
+  const loadMessages = (ids: Iterable<number>) =>
+    Promise.all([...new Set(ids)].map(async (id) => results.get(id)?.loadMessages()))
+  const loadTermMessages = once(() => loadMessages(filterIds))
+  await loadMessages(wanted.filterIds)
 
   function getAudit(filterId: number, userId: number): FilterAudit | undefined {
     const filter = catalogue.filters.get(filterId)
     const result = results.get(filterId)?.get(positions.get(userId) ?? -1)
     if (!filter || !result) return undefined
     const parts = () =>
-      filter.problems.length > 0 ? [] : filter.terms.flatMap((term) => getAudit(term, userId) ?? [])
+      filter.problems.length > 0 || filter.terms.length === 0
+        ? []
+        : loadTermMessages().then(() => filter.terms.flatMap((term) => getAudit(term, userId) ?? []))
     return { filter, check: result.check, message: result.message, parts }
   }
   return { getAudit, getUser: (userId) => users[positions.get(userId) ?? -1] }

@@ -49,7 +49,9 @@ export class FilterResults {
 
   async loadMessages(positions: Iterable<number> = this.checks.keys()): Promise<void> {
     const messages = (this.#messages ??= Array<string | undefined>(this.checks.length).fill(undefined))
-    const missing = [...positions].filter((position) => messages[position] === undefined)
+    const missing = [...positions].filter(
+      (position) => this.#answers[position] && messages[position] === undefined,
+    )
     if (missing.length === 0) return
     await this.#guard(() => {
       for (const position of missing) messages[position] ??= readMessage(this.#answers[position])

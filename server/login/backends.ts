@@ -84,7 +84,7 @@ export async function callBackend<Result>(
 ): Promise<Result> {
   try {
     const timeoutMs = definition.timeoutMs ?? app.config.login.timeoutMs
-    return await app.plugins.call(plugin, { part: `backend ${id}`, timeoutMs }, (context) =>
+    return await app.plugins.call(plugin, { part: `backend ${id}`, timeoutMs, isFrequent: true }, (context) =>
       call({ ...context, request, verifyPassword }),
     )
   } catch (error) {

@@ -26,8 +26,10 @@ async function callLoginHooks<Name extends 'before_authenticate' | 'after_authen
     const hook = plugin.hooks?.[name]
     if (!hook) continue
     try {
-      await plugins.call(plugin, { part: `hook ${name}`, timeoutMs: config.login.timeoutMs }, (context) =>
-        call(hook, context),
+      await plugins.call(
+        plugin,
+        { part: `hook ${name}`, timeoutMs: config.login.timeoutMs, isFrequent: true },
+        (context) => call(hook, context),
       )
     } catch (error) {
       if (canRefuse && error instanceof Refusal) throw error

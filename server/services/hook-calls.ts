@@ -82,7 +82,7 @@ export async function callServiceHook<Value>(
   hook: (context: ServiceContext) => Value | Promise<Value>,
 ): Promise<ServiceCallResult<Value>> {
   const { app, service, managed, stop, timeoutMs = app.config.services.timeoutMs } = callContext
-  const options = { part: `service ${service.id}`, timeoutMs, signal: stop }
+  const options = { part: `service ${service.id}`, timeoutMs, signal: stop, isFrequent: true }
   try {
     const value = await runUntilAborted([stop], () =>
       app.plugins.call(service.plugin, options, (context) => hook({ ...context, ...managed })),

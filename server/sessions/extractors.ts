@@ -38,8 +38,10 @@ export function listExtractors(app: App): Extractor[] {
   for (const { id, plugin, definition } of fromPlugins.values()) {
     all.set(id, (caller) =>
       app.plugins
-        .call(plugin, { part: `extractor ${id}`, timeoutMs: app.config.login.timeoutMs }, (context) =>
-          definition.extract(toRequestDetails(caller), context),
+        .call(
+          plugin,
+          { part: `extractor ${id}`, timeoutMs: app.config.login.timeoutMs, isFrequent: true },
+          (context) => definition.extract(toRequestDetails(caller), context),
         )
         .catch((error: unknown) => {
           // An extractor sees every request, so a broken extractor would otherwise lock everyone out.

@@ -72,7 +72,7 @@ function createPluginStore(app: App, name: string): SessionStore {
   const callWithTimeout = <Result>(call: (context: PluginContext) => Result | Promise<Result>) =>
     app.plugins.call(
       chosen.plugin,
-      { part: `session store ${name}`, timeoutMs: app.config.login.timeoutMs },
+      { part: `session store ${name}`, timeoutMs: app.config.login.timeoutMs, isFrequent: true },
       call,
     )
   return {

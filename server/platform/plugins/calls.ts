@@ -18,11 +18,18 @@ const CONNECTIONS = { perPart: 2, perPlugin: 4, allPlugins: 6 }
 /** A shorter limit would also interrupt sound code, during a garbage collection or on a busy machine. */
 const MIN_BLOCKING_MS = SECOND
 
+const GUARDED_FREQUENT_CALLS = 100
+
 export interface PluginCallOptions {
   /** The part of the plugin that is called, such as `job refresh`. The log names it. */
   readonly part: string
   /** Describes this use of the part, if uses can fail independently, as the filters of one kind can. */
   readonly use?: () => string
+  /**
+   * Set for a part that is called for each request or account. A guard against endless loops can cost more than such a
+   * call, so only the first calls after a start get one. That is enough to keep a loop from freezing every restart.
+   */
+  readonly isFrequent?: boolean
   /** Without this, the caller must bound the call by its `signal`. */
   readonly timeoutMs?: number | undefined
   /** Asks the plugin to stop, and cancels its statements. The call is still awaited. */
@@ -46,6 +53,11 @@ export interface PluginCall extends PluginCallOptions {
   readonly enter: <Result>(work: () => Awaitable<Result>) => Promise<Result>
   /** Runs the server's code from the plugin's. */
   readonly leave: <Result>(work: () => Promise<Result>) => Promise<Result>
+}
+
+const UNGUARDED: Pick<PluginCall, 'enter' | 'leave'> = {
+  enter: async (work) => work(),
+  leave: (work) => work(),
 }
 
 export type CreatePluginContext = (getApp: () => App, call: PluginCall) => PluginContext
@@ -76,6 +88,7 @@ export function createPluginCalls(getApp: () => App, createContext: CreatePlugin
     enqueueChange: createQueue(),
   }))
   const suspensions = new Suspensions()
+  const completedCalls = new Map<string, number>()
 
   function startCall(plugin: Plugin, options: PluginCallOptions, signal: AbortSignal) {
     const { slots, getPartSlots, enqueueChange } = getShare(plugin)
@@ -133,10 +146,11 @@ export function createPluginCalls(getApp: () => App, createContext: CreatePlugin
 
       if (signal?.aborted) controller.abort(signal.reason)
       using _listener = signal && addAbortListener(signal, () => controller.abort(signal.reason))
+      const isGuarded = !options.isFrequent || (completedCalls.get(partName) ?? 0) < GUARDED_FREQUENT_CALLS
+      const transitions = isGuarded ? { enter, leave } : UNGUARDED
       const context = createContext(getApp, {
         ...startCall(plugin, options, controller.signal),
-        enter,
-        leave,
+        ...transitions,
       })
       let timer: NodeJS.Timeout | undefined
       // The time counts only while this call is running, and not while it waits for its turn behind other calls.
@@ -144,18 +158,21 @@ export function createPluginCalls(getApp: () => App, createContext: CreatePlugin
         if (suspensions.has(partName, use, now())) throw new BlockingError(limitMs)
         if (timeoutMs !== undefined) timer = setTimeout(() => fail(new TimeoutError(timeoutMs)), timeoutMs)
         try {
-          return await work(context)
+          const result = await work(context)
+          if (isGuarded) completedCalls.set(partName, (completedCalls.get(partName) ?? 0) + 1)
+          return result
         } finally {
           clearTimeout(timer)
         }
       }
-      return await Promise.race([enter(runTimed), failure.promise]).finally(() => clearTimeout(timer))
+      return await Promise.race([transitions.enter(runTimed), failure.promise]).finally(() =>
+        clearTimeout(timer),
+      )
     },
 
     contextOf(plugin, options) {
-      const run = async <Result>(work: () => Awaitable<Result>) => work()
       const call = startCall(plugin, { ...options, part: 'command' }, new AbortController().signal)
-      return createContext(getApp, { ...call, enter: run, leave: run })
+      return createContext(getApp, { ...call, ...UNGUARDED })
     },
   }
 }

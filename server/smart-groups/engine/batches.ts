@@ -65,27 +65,18 @@ export const listNeededFacts = (rules: readonly Rule[]): Fact[] => [
   ...rules.flatMap<Fact>(({ reads }) => [...reads.facts]),
 ]
 
-/** Yields users in batches. The next batches load while the caller works. */
-export async function* loadUserBatches(
+/** Yields what `load` reads about each batch of users. The next batches load while the caller works. */
+export async function* readInBatches<Batch extends object>(
   db: Db,
-  { catalogue, facts, now }: { catalogue: FilterCatalogue; facts: readonly Fact[]; now: Date },
   userSet: UserSet,
-  /** Only the users with greater ids are loaded. */
+  load: (selection: UserSelection, asOf: number) => Promise<Batch>,
+  /** Only the users with greater ids are read. */
   after = 0,
-) {
-  const loader = new FactLoader(db, catalogue, facts)
+): AsyncGenerator<Batch, undefined> {
   const remaining = selectBatches(db, userSet, after)
-
-  async function loadNext(): Promise<UserBatch | undefined> {
+  async function loadNext(): Promise<Batch | undefined> {
     const { done, value } = await remaining.next()
-    if (done) return undefined
-    const { selection, asOf } = value
-    const [users, standings, events] = await Promise.all([
-      loader.load(selection),
-      loadStandings(db, selection, now),
-      loadUnhandledEvents(db, selection),
-    ])
-    return { asOf, users, catalogue, standings, events }
+    return done ? undefined : load(value.selection, value.asOf)
   }
 
   const loading = Array.from({ length: BATCHES_AHEAD }, () => prefetch(loadNext()))
@@ -95,6 +86,23 @@ export async function* loadUserBatches(
     await setImmediate()
     yield batch
   }
+}
+
+/** Yields users in batches, with everything that a decision about them needs. */
+export function loadUserBatches(
+  db: Db,
+  { catalogue, facts, now }: { catalogue: FilterCatalogue; facts: readonly Fact[]; now: Date },
+  userSet: UserSet,
+): AsyncGenerator<UserBatch, undefined> {
+  const loader = new FactLoader(db, catalogue, facts)
+  return readInBatches(db, userSet, async (selection, asOf) => {
+    const [users, standings, events] = await Promise.all([
+      loader.load(selection),
+      loadStandings(db, selection, now),
+      loadUnhandledEvents(db, selection),
+    ])
+    return { asOf, users, catalogue, standings, events }
+  })
 }
 
 /** Loads the members of some groups, and the former members whom the undo of an edit could bring back. */

@@ -1,11 +1,11 @@
 import type { HoldUpdate } from '../../brake/holds.ts'
 import { Evaluator, type GetFilterResults } from '../../filter-engine/evaluator.ts'
-import type { UserFacts } from '../../filter-engine/facts.ts'
+import { FactLoader, type UserFacts } from '../../filter-engine/facts.ts'
 import type { FilterResults } from '../../filter-engine/results.ts'
 import { STATE_LIMIT_KEY } from '../../groups/state-limits.ts'
 import type { App } from '../../platform/app.ts'
 import type { ChangeOrigin } from '../../platform/events/origin.ts'
-import { listNeededFacts, loadUserBatches, type UserBatch, type UserSet } from './batches.ts'
+import { listNeededFacts, readInBatches, type UserBatch, type UserSet } from './batches.ts'
 import type { Proposal } from './commit.ts'
 import {
   decide,
@@ -118,15 +118,11 @@ export async function* evaluateUsers(
   { after = 0, needsMessages = true } = {},
 ) {
   const evaluator = new Evaluator(app, catalogue)
-  for await (const batch of loadUserBatches(
-    app.db,
-    { catalogue, facts: listNeededFacts([rule]), now: app.now() },
-    users,
-    after,
-  )) {
-    const columns = await Promise.all(rule.filterIds.map(evaluator.batch(batch.users)))
+  const loader = new FactLoader(app.db, catalogue, listNeededFacts([rule]))
+  for await (const batch of readInBatches(app.db, users, (selection) => loader.load(selection), after)) {
+    const columns = await Promise.all(rule.filterIds.map(evaluator.batch(batch)))
     if (needsMessages) await Promise.all(columns.map((column) => column.loadMessages()))
-    yield batch.users.map((user, position) => toInput(rule, columns, user, position))
+    yield batch.map((user, position) => toInput(rule, columns, user, position))
   }
 }
 
