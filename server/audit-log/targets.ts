@@ -1,5 +1,6 @@
 import { groupBy, uniqBy } from 'es-toolkit'
 import { z } from 'zod'
+import { keyList } from '../platform/database/batches.ts'
 import type { Db } from '../platform/database/client.ts'
 import { rowId } from '../platform/validation.ts'
 
@@ -43,7 +44,8 @@ const NAME_COLUMNS: Partial<Record<AuditTarget['type'], string>> = { USER: 'user
  * the ids of the targets.
  */
 function buildTargetSql(type: AuditTarget['type'], via?: [table: string, column: string]): string {
-  const ids = via ? `SELECT ${via[1]} FROM ${via[0]} WHERE id = ANY($1)` : '$1'
+  const given = keyList(['characters', 'services'].includes(via?.[0] ?? TABLES[type]) ? 'text' : 'int')
+  const ids = via ? `SELECT ${via[1]} FROM ${via[0]} WHERE id = ANY(${given})` : given
   return `SELECT '${type}' AS type, id::text, ${NAME_COLUMNS[type] ?? 'name'} AS name
           FROM ${TABLES[type]} WHERE id = ANY(${ids})`
 }
@@ -83,7 +85,7 @@ export async function findAuditTargets(
   for (const [entity, group] of Object.entries(groupBy(references, (reference) => reference.entity))) {
     const ids = group.map(({ id }) => (KEYED_BY_TEXT.has(entity) ? id.replaceAll('\0', ' ') : rowId(id)))
     const lookups = LOOKUPS.get(entity)
-    if (lookups) targets.push(await db.query<AuditTarget>(lookups.join(' UNION ALL '), [ids]))
+    if (lookups) targets.push(await db.prepared.query<AuditTarget>(lookups.join(' UNION ALL '), [ids]))
   }
   return uniqBy(targets.flat(), getTargetKey)
 }

@@ -197,8 +197,8 @@ export async function finishHoldEntries(
   change: Change,
   moves: readonly (BrakeSubject<MoveKind> & { readonly userId: number })[],
 ): Promise<void> {
-  const entries = await change.query<ActiveHoldEntry>(
-    `${ACTIVE_HOLD_ENTRIES_SQL} AND (kind, target, user_id) IN (SELECT * FROM unnest($1::text[], $2::text[], $3::int[]))`,
+  const entries = await change.prepared.query<ActiveHoldEntry>(
+    `${ACTIVE_HOLD_ENTRIES_SQL} AND (kind, target, user_id) IN (SELECT * FROM unnest(${keyList('text', 1)}, ${keyList('text', 2)}, ${keyList('int', 3)}))`,
     [moves.map(({ kind }) => kind), moves.map(({ target }) => target), moves.map(({ userId }) => userId)],
   )
   if (entries.length === 0) return

@@ -124,7 +124,7 @@ export async function recordMoves(change: Change, moves: readonly MadeMove[]): P
       ? { isUndo: true }
       : (record ?? (kind === 'addition' && target.startsWith('group:') ? UNWEIGHED_JOIN : {}))),
   }))
-  await change.query(
+  await change.prepared.query(
     `WITH move AS (
        SELECT * FROM json_to_recordset($1) AS move(target text, kind text, "userId" int, opposite text,
          "isUndo" boolean, origin text, "reasonKeys" text[], "isCounted" boolean, "undoneBy" text[])

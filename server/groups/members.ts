@@ -56,7 +56,7 @@ export async function moveMembers<Move extends MemberMove>(
     reason,
     results,
   }))
-  const made = await change.tuples<[position: number, isNoticeOff: boolean | null]>(
+  const made = await change.prepared.tuples<[position: number, isNoticeOff: boolean | null]>(
     `WITH wanted AS (
        SELECT * FROM json_to_recordset($1) AS move(
          position int, group_id int, group_name text, user_id int, joined boolean, reason text, results json)

@@ -146,7 +146,10 @@ export function createPluginCalls(getApp: () => App, createContext: CreatePlugin
 
       if (signal?.aborted) controller.abort(signal.reason)
       using _listener = signal && addAbortListener(signal, () => controller.abort(signal.reason))
-      const isGuarded = !options.isFrequent || (completedCalls.get(partName) ?? 0) < GUARDED_FREQUENT_CALLS
+      // The default plugins are released and tested with the server, so like its own code they need no guard.
+      const isGuarded =
+        config.plugins.includes(plugin) &&
+        (!options.isFrequent || (completedCalls.get(partName) ?? 0) < GUARDED_FREQUENT_CALLS)
       const transitions = isGuarded ? { enter, leave } : UNGUARDED
       const context = createContext(getApp, {
         ...startCall(plugin, options, controller.signal),
