@@ -37,10 +37,17 @@ export async function withRecordedChanges<Result>(
   resolve: () => Promise<Result>,
 ): Promise<Result> {
   const { app } = context
+  // A change gets this app too, so that the batches that follow it are recorded as well.
   const recordingApp: App = {
     ...app,
     change: (actor, work, lock) =>
-      app.change(actor, app.currentChange() ? work : (change) => recordChange(change, entryId, work), lock),
+      app.change(
+        actor,
+        app.currentChange()
+          ? work
+          : (change) => recordChange({ ...change, app: recordingApp }, entryId, work),
+        lock,
+      ),
   }
   Object.assign(context, { app: recordingApp })
   try {

@@ -137,15 +137,22 @@ async function updateHeldRemovals(change: Change, scope: StateLimitScope, exclud
 }
 
 /** A smart group whose filters are in force restores its own members, because they must pass the filters too. */
-async function restoreMembers(change: Change, { groupId, userIds }: StateLimitScope): Promise<void> {
+async function restoreMembers(
+  change: Change,
+  { groupId, userIds, getOrigin }: StateLimitScope,
+): Promise<void> {
+  // A user's own act undoes an edit only if it takes them back to a state that they have just lost.
+  const actingIds = userIds.filter((userId) => getOrigin(userId) === 'self')
   const candidates = await change.query<{ id: number; name: string; userId: number }>(
     `SELECT g.id, g.name, u.id AS "userId"
      FROM recent_moves r JOIN groups g ON r.target = 'group:' || g.id JOIN users u ON u.id = r.user_id
      WHERE ${IS_IN_SCOPE} AND r.kind = 'removal' AND r.reason_keys = $3 AND r.created_at > $4
        AND r.undone_by <> '{}' AND u.is_active AND ${IS_STATE_ALLOWED_SQL}
+       AND (u.id <> ALL($5) OR EXISTS (
+         SELECT FROM state_changes WHERE user_id = u.id AND old_state_id = u.state_id AND created_at > $4))
        AND NOT EXISTS (
          SELECT FROM smart_groups JOIN smart_group_filters USING (group_id) WHERE group_id = g.id AND is_enabled)`,
-    [groupId, userIds, [STATE_LIMIT_KEY], getBrakeWindowStart(change.now)],
+    [groupId, userIds, [STATE_LIMIT_KEY], getBrakeWindowStart(change.now), actingIds],
   )
   await moveMembers(
     change,

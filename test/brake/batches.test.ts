@@ -44,6 +44,10 @@ test('a new state is filled, and a deleted one emptied, in several changes befor
   const before = await getLatestEvent(alliance)
   await admin.mutate('deleteState', { id: alliance.member.id })
   expect(await app.db.prisma.state.count({ where: { name: 'Member' } })).toBe(0)
+  const { auditLog } = await admin.query(
+    '{ auditLog(first: 1) { nodes { changes { field before after } } } }',
+  )
+  expect(auditLog.nodes[0].changes).toContainEqual({ field: 'name', before: 'Member', after: null })
   const { id } = await alliance.community.state('Elite', 200, { allianceIds: [HOME.id] })
   expect(await app.db.prisma.user.count({ where: { stateId: Number(id) } })).toBe(12)
   expect(await countByChange(alliance, 'state_changed', before)).toEqual([5, 5, 2, 5, 5, 2])
@@ -89,7 +93,7 @@ test('a deleted group is gone at once, and a server finishes the records of a pr
   const { app, admin, community, users } = alliance
   const fleet = await community.group('Fleet', { members: users })
   expect((await forecast(alliance, 'deleteGroup', `{ id: ${fleet.id} }`)).userCount).toBe(12)
-  const resume = await interruptAt(alliance, 'membership_changes', users[7]!)
+  const resume = await interruptAt(alliance, 'membership_changes', users[7])
   const countLeft = () => app.db.prisma.membershipChange.count({ where: { cause: 'group_deleted' } })
 
   await admin.mutate('deleteGroup', { id: fleet.id })
@@ -153,15 +157,12 @@ test('a rejection between two batches of an approval stands', async () => {
   await alliance.age()
   await alliance.act('updateState', { id: alliance.member.id, allianceIds: [] })
   const { id } = await alliance.newestHold()
-  const resume = await interruptAt(alliance, 'state_changes', users[5]!)
+  const resume = await interruptAt(alliance, 'state_changes', users[5])
 
   await admin.mutate('approveHold', { id })
   await admin.mutate('rejectHold', { id, userIds: [users[11]!.id] })
   await resume()
-  expect([await alliance.stateOf(users[10]!), await alliance.stateOf(users[11]!)]).toEqual([
-    'Guest',
-    'Member',
-  ])
+  expect([await alliance.stateOf(users[10]), await alliance.stateOf(users[11])]).toEqual(['Guest', 'Member'])
 })
 
 test('the rest of an undone switch is dropped when the group is switched on again', async () => {
@@ -171,7 +172,7 @@ test('the rest of an undone switch is dropped when the group is switched on agai
     isAuto: false,
   })
   await alliance.act('updateSmartGroup', { id: fleet.id, isAuto: true })
-  const resume = await interruptAt(alliance, 'membership_changes', users[5]!)
+  const resume = await interruptAt(alliance, 'membership_changes', users[5])
 
   for (const isAuto of [false, true]) await admin.mutate('updateSmartGroup', { id: fleet.id, isAuto })
   await resume()

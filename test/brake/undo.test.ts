@@ -295,3 +295,14 @@ test('a slip that looks like the undo of a real edit can be undone in turn', asy
   await advance(HOUR)
   expect([await size(club), wiki.members.size]).toEqual([12, 12])
 })
+
+test('a member whom a state limit has removed cannot bring themselves back by changing their main', async () => {
+  const { community, crowd, age, act, as, size, stateOf, blue } = await startAlliance()
+  const [spy] = await crowd('spy', 1, ['home', 'enemy'])
+  const leads = await community.group('Leads', { members: [spy] })
+  await age()
+  await act('updateGroup', { id: leads.id, stateIds: [blue.id] })
+
+  await act('changeMainCharacter', { characterId: spy!.characterIds[1] }, await as('spy1'))
+  expect([await stateOf(spy), await size(leads)]).toEqual(['Blue', 0])
+})
