@@ -2,7 +2,6 @@
 // `hold-review/` approves and rejects them.
 import { isSubset, partition, uniqBy } from 'es-toolkit'
 import type { Change } from '../platform/change.ts'
-import { keyList } from '../platform/database/batches.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { HoldEntryStatus } from '../platform/database/generated/client.ts'
 import { toStorableJson } from '../platform/database/json.ts'
@@ -36,8 +35,6 @@ const ACTIVE_HOLD_ENTRIES_SQL = `
     is_seen AS "isSeen"
   FROM hold_entries e JOIN holds h ON h.id = hold_id WHERE e.is_active`
 
-const MATCHING_ENTRIES_SQL = `${ACTIVE_HOLD_ENTRIES_SQL} AND target LIKE $1 AND kind = coalesce($2, kind)`
-
 /** Selects the alliance of the main character of the user `u`, or its corporation if it has no alliance. */
 export const HOME_ID_SQL =
   '(SELECT coalesce(alliance_id, corporation_id) FROM characters WHERE id = u.main_character_id)'
@@ -48,13 +45,11 @@ export const listHoldEntries = (
   { kind, target }: { kind?: HoldKind; target: string },
   userIds: readonly number[] | 'everyone',
 ): Promise<ActiveHoldEntry[]> =>
-  userIds === 'everyone'
-    ? db.query(MATCHING_ENTRIES_SQL, [target, kind])
-    : db.prepared.query(`${MATCHING_ENTRIES_SQL} AND user_id = ANY(${keyList('int', 3)})`, [
-        target,
-        kind,
-        userIds,
-      ])
+  db.query(
+    `${ACTIVE_HOLD_ENTRIES_SQL} AND target LIKE $1 AND kind = coalesce($2, kind)
+       AND ($3::int[] IS NULL OR user_id = ANY($3))`,
+    [target, kind, userIds === 'everyone' ? null : userIds],
+  )
 
 export const loadHoldEntries = async (db: Db, subject: BrakeSubject, userIds: readonly number[]) =>
   Map.groupBy(await listHoldEntries(db, subject, userIds), ({ userId }) => userId)
@@ -197,8 +192,8 @@ export async function finishHoldEntries(
   change: Change,
   moves: readonly (BrakeSubject<MoveKind> & { readonly userId: number })[],
 ): Promise<void> {
-  const entries = await change.prepared.query<ActiveHoldEntry>(
-    `${ACTIVE_HOLD_ENTRIES_SQL} AND (kind, target, user_id) IN (SELECT * FROM unnest(${keyList('text', 1)}, ${keyList('text', 2)}, ${keyList('int', 3)}))`,
+  const entries = await change.query<ActiveHoldEntry>(
+    `${ACTIVE_HOLD_ENTRIES_SQL} AND (kind, target, user_id) IN (SELECT * FROM unnest($1::text[], $2::text[], $3::int[]))`,
     [moves.map(({ kind }) => kind), moves.map(({ target }) => target), moves.map(({ userId }) => userId)],
   )
   if (entries.length === 0) return

@@ -3,6 +3,7 @@ import { isSubset } from 'es-toolkit'
 import { MUSTER_ACTOR } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
+import { statementsFor } from '../platform/database/batches.ts'
 import { EDIT_ORIGINS, type ChangeOrigin } from '../platform/events/origin.ts'
 import type { Job } from '../platform/jobs.ts'
 import { addMilliseconds, DAY } from '../platform/time.ts'
@@ -124,7 +125,7 @@ export async function recordMoves(change: Change, moves: readonly MadeMove[]): P
       ? { isUndo: true }
       : (record ?? (kind === 'addition' && target.startsWith('group:') ? UNWEIGHED_JOIN : {}))),
   }))
-  await change.prepared.query(
+  await statementsFor(change, rows).query(
     `WITH move AS (
        SELECT * FROM json_to_recordset($1) AS move(target text, kind text, "userId" int, opposite text,
          "isUndo" boolean, origin text, "reasonKeys" text[], "isCounted" boolean, "undoneBy" text[])

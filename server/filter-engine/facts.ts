@@ -7,7 +7,7 @@ import type {
   ServiceAccount,
 } from '@muster-auth/sdk'
 import { uniq } from 'es-toolkit'
-import { keyList } from '../platform/database/batches.ts'
+import { keyList, statementsFor } from '../platform/database/batches.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { FilterCatalogue } from './catalogue.ts'
 
@@ -36,11 +36,13 @@ export function queryForUsers<Row extends unknown[]>(
   values: readonly unknown[] = [],
 ): Promise<Row[]> {
   const next = values.length + 1
+  const statements = 'from' in selection ? db.prepared : statementsFor(db, selection)
+  const list = statements === db.prepared ? keyList('int', next) : `$${next}::int[]`
   const [condition, selected] =
     'from' in selection
       ? [`BETWEEN $${next} AND $${next + 1}`, [selection.from, selection.to]]
-      : [`= ANY(${keyList('int', next)})`, [selection]]
-  return db.prepared.tuples<Row>(
+      : [`= ANY(${list})`, [selection]]
+  return statements.tuples<Row>(
     select.replaceAll('$selected', () => condition),
     [...values, ...selected],
   )

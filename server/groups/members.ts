@@ -2,6 +2,7 @@ import { recordMoves, type MadeMove } from '../brake/recent-moves.ts'
 import type { Outcome } from '../filter-engine/evaluator.ts'
 import { notify } from '../notifications/notify.ts'
 import type { Change } from '../platform/change.ts'
+import { statementsFor } from '../platform/database/batches.ts'
 import { toStorableJson } from '../platform/database/json.ts'
 import type { ChangeOrigin } from '../platform/events/origin.ts'
 
@@ -56,7 +57,7 @@ export async function moveMembers<Move extends MemberMove>(
     reason,
     results,
   }))
-  const made = await change.prepared.tuples<[position: number, isNoticeOff: boolean | null]>(
+  const made = await statementsFor(change, rows).tuples<[position: number, isNoticeOff: boolean | null]>(
     `WITH wanted AS (
        SELECT * FROM json_to_recordset($1) AS move(
          position int, group_id int, group_name text, user_id int, joined boolean, reason text, results json)

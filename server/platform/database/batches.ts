@@ -13,6 +13,15 @@ export type SharedBatchLoader<Key, Value> = (keys: readonly Key[], db: Db) => Pr
 export const keyList = (type: 'int' | 'text' | 'bool' | 'timestamptz', position = 1): string =>
   `ARRAY(SELECT unnest($${position}::${type}[]))`
 
+const MAX_ROWS_WITH_KEPT_PLAN = 10
+
+/**
+ * For a few rows, planning a statement costs more than running it. For many, a kept plan can be far too slow, because it
+ * may have been made while the tables were small.
+ */
+export const statementsFor = (db: Db, rows: readonly unknown[]): Db['prepared'] =>
+  rows.length <= MAX_ROWS_WITH_KEPT_PLAN ? db.prepared : db
+
 /** Returns the row for each key, in the order of the keys. */
 export function orderByKeys<Key, Row>(
   keys: readonly Key[],
