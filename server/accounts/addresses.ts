@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import type { App } from '../platform/app.ts'
 import type { ContactKind } from '../platform/database/generated/client.ts'
-import { nameKey, normalizeUnicode } from '../platform/validation.ts'
+import { nameKey, normalizeUnicode } from '../platform/text.ts'
 import { loadPhoneLibrary } from './phone-library.ts'
 
 /** An email address, or a phone number in E.164. */
@@ -9,8 +9,6 @@ export interface ContactAddress {
   readonly kind: ContactKind
   readonly address: string
 }
-
-export const toContactKey = ({ kind, address }: ContactAddress) => ({ kind, addressKey: nameKey(address) })
 
 /** Returns the number in E.164. A number without a country code is read in the region `accounts.phoneRegion`. */
 function parsePhoneNumber({ config }: App, text: string): string | undefined {

@@ -2,7 +2,7 @@ import { systemActor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import { STANDARD_TYPE } from '../platform/database/columns.ts'
 import { Refusal } from '../platform/errors.ts'
-import { nameKey } from '../platform/validation.ts'
+import { listNameKeys, nameKey } from '../platform/text.ts'
 import { hashPassword } from './password-hash.ts'
 import { randomPassword, type PasswordCredentials } from './passwords.ts'
 import { insertUser, newUserFields } from './users.ts'
@@ -22,7 +22,10 @@ export async function* createConfiguredUsers(app: App): AsyncGenerator<Configure
       const fields = newUserFields(app).parse(entry)
       const { username } = fields
       const marker = { usernameKey: nameKey(username) }
-      if (await app.db.prisma.configuredUser.findUnique({ where: marker })) continue
+      if (
+        await app.db.prisma.configuredUser.count({ where: { usernameKey: { in: listNameKeys(username) } } })
+      )
+        continue
 
       const password = randomPassword()
       const hash = await hashPassword(password)

@@ -1,6 +1,6 @@
 import type { App } from '../platform/app.ts'
 import type { User } from '../platform/database/generated/client.ts'
-import { nameKey } from '../platform/validation.ts'
+import { findByNameKey, nameKey } from '../platform/text.ts'
 import { parseContactAddress } from './addresses.ts'
 import { findVerifiedContact } from './ownership.ts'
 import { isPlaceholderEmail } from './placeholders.ts'
@@ -28,12 +28,11 @@ export const toIdentifierKey = (app: App, identifier: string): string =>
 export async function findLoginUser(app: App, identifier: string): Promise<User | null> {
   if (identifier.includes('\0') || isPlaceholderEmail(app, identifier)) return null
   const { user } = app.db.prisma
-  const key = nameKey(identifier)
   const address = parseContactAddress(app, identifier)
   const [contact, byUsername, byLoginField] = await Promise.all([
     address && findVerifiedContact(app.db, address),
-    user.findUnique({ where: { usernameKey: key } }),
-    user.findUnique({ where: { loginKey: key } }),
+    findByNameKey(identifier, (usernameKey) => user.findUnique({ where: { usernameKey } })),
+    findByNameKey(identifier, (loginKey) => user.findUnique({ where: { loginKey } })),
   ])
 
   if (contact && getAllowedIdentifiers(app, contact.user).includes(contact.kind)) return contact.user

@@ -1,25 +1,33 @@
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
+import type { Contact } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
-import { toContactKey, type ContactAddress } from './addresses.ts'
+import { findByNameKey, nameKey } from '../platform/text.ts'
+import type { ContactAddress } from './addresses.ts'
 
 /** Finds the verified contact for an address, with its user. An address can be verified for only one user. */
-export const findVerifiedContact = (db: Db, address: ContactAddress) =>
-  db.prisma.contact.findFirst({
-    where: { ...toContactKey(address), verifiedAt: { not: null } },
-    include: { user: true },
-  })
+export const findVerifiedContact = (db: Db, { kind, address }: ContactAddress) =>
+  findByNameKey(address, (addressKey) =>
+    db.prisma.contact.findFirst({
+      where: { kind, addressKey, verifiedAt: { not: null } },
+      include: { user: true },
+    }),
+  )
 
-/** Refuses if another user has verified the address. Unverified contacts do not count. */
+/**
+ * Refuses if another user has verified the address. Unverified contacts do not count. Returns the key under which this
+ * user has the address, or will get it.
+ */
 export async function assertAddressAvailable(
   db: Db,
   address: ContactAddress,
   exceptUserId?: number,
-): Promise<void> {
+): Promise<Pick<Contact, 'kind' | 'addressKey'>> {
   const existing = await findVerifiedContact(db, address)
   if (existing && existing.userId !== exceptUserId) {
     refuse(`${address.kind}_unique`, `${address.address} belongs to another user.`, address.kind)
   }
+  return { kind: address.kind, addressKey: existing?.addressKey ?? nameKey(address.address) }
 }
 
 /**
@@ -31,8 +39,7 @@ export async function saveVerifiedContact(
   userId: number,
   address: ContactAddress,
 ): Promise<number[]> {
-  await assertAddressAvailable(change, address, userId)
-  const key = toContactKey(address)
+  const key = await assertAddressAvailable(change, address, userId)
   const dropped = await change.tuples<[userId: number]>(
     'DELETE FROM contacts WHERE kind = $1 AND address_key = $2 AND user_id <> $3 RETURNING user_id',
     [key.kind, key.addressKey, userId],

@@ -1,6 +1,7 @@
 import { hash as digest, pbkdf2, timingSafeEqual } from 'node:crypto'
 import { promisify } from 'node:util'
 import { hash as argon2Hash, verify as argon2Verify } from '@node-rs/argon2'
+import { canonicalText, normalizeUnicode } from '../platform/text.ts'
 
 const ARGON2ID_OPTIONS = { memoryCost: 19_456, timeCost: 2, parallelism: 1 }
 const CURRENT_HASH_PREFIX = `$argon2id$v=19$m=${ARGON2ID_OPTIONS.memoryCost},t=${ARGON2ID_OPTIONS.timeCost},p=${ARGON2ID_OPTIONS.parallelism}$`
@@ -31,15 +32,14 @@ const HASH_FORMATS: readonly [RegExp, Verify][] = [
   [new RegExp(`^bcrypt\\$(${BCRYPT_PATTERN})$`), (password, hash) => bcryptVerify(password, hash)],
 ]
 
-export const hashPassword = (password: string): Promise<string> => argon2Hash(password, ARGON2ID_OPTIONS)
+export const hashPassword = (password: string): Promise<string> =>
+  argon2Hash(canonicalText(password), ARGON2ID_OPTIONS)
 
 export const isSupportedHash = (stored: string): boolean =>
   HASH_FORMATS.some(([pattern]) => pattern.test(stored))
 
-export const needsRehash = (stored: string): boolean => !stored.startsWith(CURRENT_HASH_PREFIX)
-
 /** The check takes just as long without a usable hash, so that timing does not reveal which accounts exist. */
-export async function verifyPassword(stored: string | undefined, password: string): Promise<boolean> {
+async function verifyExactly(stored: string | undefined, password: string): Promise<boolean> {
   for (const [pattern, verify] of HASH_FORMATS) {
     const match = pattern.exec(stored ?? '')
     if (match) return verify(password, ...match.slice(1)).catch(() => false)
@@ -47,3 +47,23 @@ export async function verifyPassword(stored: string | undefined, password: strin
   await hashPassword(password)
   return false
 }
+
+/**
+ * Django and release 0.1.0 hashed a password in the form in which it was typed, so the likely forms are tried too. A
+ * password in ASCII has only one form. An `outdated` hash fits the password, but should be replaced.
+ */
+export async function checkPassword(
+  stored: string | undefined,
+  password: string,
+): Promise<'right' | 'outdated' | 'wrong'> {
+  const canonical = canonicalText(password)
+  const forms = [canonical, password, normalizeUnicode(password, 'NFC'), normalizeUnicode(password, 'NFD')]
+  for (const form of new Set(forms)) {
+    if (await verifyExactly(stored, form))
+      return form === canonical && stored?.startsWith(CURRENT_HASH_PREFIX) ? 'right' : 'outdated'
+  }
+  return 'wrong'
+}
+
+export const verifyPassword = async (stored: string | undefined, password: string): Promise<boolean> =>
+  (await checkPassword(stored, password)) !== 'wrong'

@@ -1,7 +1,8 @@
 import type { App } from '../platform/app.ts'
 import { Refusal, type Problem } from '../platform/errors.ts'
 import { limitProblem } from '../platform/limits/errors.ts'
-import { nameKey, type Optional } from '../platform/validation.ts'
+import { canonicalText, nameKey } from '../platform/text.ts'
+import { type Optional } from '../platform/validation.ts'
 
 const MAX_COMPARED_LENGTH = 1024
 const MIN_WORD_LENGTH = 3
@@ -70,16 +71,17 @@ export async function listPasswordProblems(
   const problems: Problem[] = []
   const add = (code: string, message: string, problemField = field) =>
     problems.push({ field: problemField, code, message })
-  if (Array.from(password).length < minLength) {
+  const canonical = canonicalText(password)
+  if (Math.min(Array.from(password).length, Array.from(canonical).length) < minLength) {
     add('password_too_short', `A password needs at least ${minLength} characters.`)
   } else if (await isCommon(password)) {
     add('password_too_common', 'The password is among the first that are guessed.')
   }
-  if (isTooSimilar(password, details)) {
+  if (isTooSimilar(canonical, details)) {
     add('password_too_similar', 'The password is too much like a name or an address of the account.')
   }
-  if (/^\d+$/.test(password)) add('password_entirely_numeric', 'A password needs more than digits.')
-  if ((passwordConfirmation ?? password) !== password)
+  if (/^\d+$/.test(canonical)) add('password_entirely_numeric', 'A password needs more than digits.')
+  if (canonicalText(passwordConfirmation ?? password) !== canonical)
     add('passwords_not_identical', 'The two passwords differ.', 'passwordConfirmation')
   return problems
 }

@@ -1,20 +1,21 @@
 import type { EmailStatus } from '@muster-auth/sdk'
 import type { App } from '../platform/app.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
-import { containsText } from '../platform/database/search.ts'
-import { nameKey } from '../platform/validation.ts'
+import { escapeWildcards } from '../platform/database/search.ts'
+import { listNameKeys, nameKey } from '../platform/text.ts'
 
 const listPlaceholderSuffixes = ({ plugins }: App) =>
-  plugins.all.flatMap(({ placeholderDomain }) => (placeholderDomain ? `@${nameKey(placeholderDomain)}` : []))
+  plugins.all.flatMap(({ placeholderDomain }) =>
+    placeholderDomain ? listNameKeys(`@${placeholderDomain}`) : [],
+  )
 
 export const isPlaceholderEmail = (app: App, email: string | null | undefined): boolean =>
   listPlaceholderSuffixes(app).some((suffix) => nameKey(email ?? '').endsWith(suffix))
 
 export function whereEmailStatus(app: App, statuses: readonly EmailStatus[]): Prisma.UserWhereInput {
-  const placeholders = listPlaceholderSuffixes(app).map((suffix) => {
-    const { contains: endsWith, mode } = containsText(suffix)
-    return { email: { endsWith, mode } }
-  })
+  const placeholders = listPlaceholderSuffixes(app).map((suffix) => ({
+    email: { endsWith: escapeWildcards(suffix), mode: 'insensitive' as const },
+  }))
   const conditions = {
     BLANK: [{ email: null }],
     PLACEHOLDER: placeholders,

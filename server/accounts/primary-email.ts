@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import type { Change } from '../platform/change.ts'
 import { callHooks } from '../platform/plugins/hooks.ts'
-import { nameKey } from '../platform/validation.ts'
+import { listNameKeys, nameKey } from '../platform/text.ts'
 import { saveVerifiedContact } from './ownership.ts'
 import { isPlaceholderEmail } from './placeholders.ts'
 
@@ -71,9 +71,9 @@ export async function replaceEmails(
 ): Promise<EmailChange[]> {
   const changed = await setPrimaryEmails(change, updates)
   await change.query(
-    `DELETE FROM contacts USING unnest($1::int[], $2::text[]) AS old(user_id, key)
-     WHERE (contacts.user_id, kind, address_key) = (old.user_id, 'email', key)`,
-    [changed.map(({ userId }) => userId), changed.map(({ oldEmail }) => nameKey(oldEmail ?? ''))],
+    `DELETE FROM contacts USING json_to_recordset($1) AS old("userId" int, keys text[])
+     WHERE user_id = "userId" AND kind = 'email' AND address_key = ANY(keys)`,
+    [JSON.stringify(changed.map(({ userId, oldEmail }) => ({ userId, keys: listNameKeys(oldEmail ?? '') })))],
   )
 
   const changedUserIds = new Set(changed.map(({ userId }) => userId))

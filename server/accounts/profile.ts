@@ -3,11 +3,14 @@ import { beyondAuthority } from '../permissions/authority.ts'
 import type { Change } from '../platform/change.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
-import { singleLineText, nameKey } from '../platform/validation.ts'
+import { listNameKeys, nameKey } from '../platform/text.ts'
+import { singleLineText } from '../platform/validation.ts'
 import { eraseExpiredRegistrations } from './erase.ts'
 import { mergeTypeFields } from './user-types.ts'
 
 export const usernameField = singleLineText(150)
+  // Phones type a curled apostrophe.
+  .overwrite((name) => name.replaceAll(/[‘’]/g, "'"))
   .min(1)
   .regex(/^[\p{L}\p{M}\p{N}_.@+'-]*$/u, "Only letters, digits and _ . @ + ' - are allowed")
 
@@ -30,16 +33,19 @@ export type ProfileFields = z.output<typeof profileFields>
 export async function writeProfile(change: Change, id: number, fields: ProfileFields): Promise<User> {
   const { user } = change.prisma
   const { type, typeFields, ...columns } = fields
+  const stored = await user.findUniqueOrThrow({ where: { id } })
   const typeColumns =
     type === undefined && typeFields === undefined
       ? undefined
-      : mergeTypeFields(change.app, await user.findUniqueOrThrow({ where: { id } }), type, typeFields)
-  await assertCanWriteProfile(change, { ...columns, ...typeColumns }, id)
+      : mergeTypeFields(change.app, stored, type, typeFields)
+  // A name that stays the same keeps its key, which may be older than `nameKey`.
+  const username = fields.username === stored.username ? undefined : fields.username
+  const loginKey =
+    typeColumns?.loginKey === nameKey(stored.loginKey ?? '') ? undefined : typeColumns?.loginKey
+  const data = { ...columns, ...typeColumns, username, loginKey }
+  await assertCanWriteProfile(change, data, id)
   change.emit({ type: 'user_updated', userId: id, data: { fields: Object.keys(fields) } })
-  return user.update({
-    where: { id },
-    data: { ...columns, ...typeColumns, usernameKey: fields.username && nameKey(fields.username) },
-  })
+  return user.update({ where: { id }, data: { ...data, usernameKey: username && nameKey(username) } })
 }
 
 export async function assertCanWriteProfile(
@@ -50,7 +56,7 @@ export async function assertCanWriteProfile(
   for (const flag of ['isSuperuser', 'isStaff'] as const) {
     if (fields[flag] && !change.actor.isSuperuser) beyondAuthority(`Only a superuser may set ${flag}.`, flag)
   }
-  if (fields.username && (await isLoginNameTaken(change, nameKey(fields.username), id))) {
+  if (fields.username && (await isLoginNameTaken(change, fields.username, id))) {
     refuse('username_unique', 'That username is taken.', 'username')
   }
   if (fields.loginKey && (await isLoginNameTaken(change, fields.loginKey, id))) {
@@ -62,7 +68,8 @@ export async function assertCanWriteProfile(
  * Usernames and custom login fields are typed into the same box, so a name must be unique across both. An expired
  * registration that has the name is deleted.
  */
-async function isLoginNameTaken(change: Change, key: string, exceptUserId = -1): Promise<boolean> {
+async function isLoginNameTaken(change: Change, name: string, exceptUserId = -1): Promise<boolean> {
+  const key = { in: listNameKeys(name) }
   const where = { id: { not: exceptUserId }, OR: [{ usernameKey: key }, { loginKey: key }] }
   const count = await change.prisma.user.count({ where })
   return count > 0 && count > (await eraseExpiredRegistrations(change, where))

@@ -7,7 +7,8 @@ import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
 import { connectionType, pageArgs } from '../platform/graphql/pagination.ts'
 import { usersById } from '../platform/graphql/user-loader.ts'
 import { paginateUsers } from '../platform/graphql/user-pages.ts'
-import { idOrName, nameKey, rowId } from '../platform/validation.ts'
+import { findByNameKey } from '../platform/text.ts'
+import { idOrName, rowId } from '../platform/validation.ts'
 import { setUserPassword } from './passwords.ts'
 import { isPlaceholderEmail, whereEmailStatus } from './placeholders.ts'
 import { assertRecentLogin } from './recent-login.ts'
@@ -105,8 +106,11 @@ export function userSchema(builder: Builder): void {
       args: { id: t.arg.id(), username: t.arg.string() },
       resolve: async (query, _root, args, context, info) => {
         const { id, name } = idOrName({ id: args.id, name: args.username }, 'username')
-        const where = name === undefined ? { id } : { usernameKey: nameKey(name) }
-        const user = await context.batcher.gather(context.app.db.prisma.user.findUnique({ ...query, where }))
+        const find = (where: { id: number } | { usernameKey: string }) =>
+          context.app.db.prisma.user.findUnique({ ...query, where })
+        const user = await context.batcher.gather(
+          name === undefined ? find({ id }) : findByNameKey(name, (usernameKey) => find({ usernameKey })),
+        )
         // The refusal is the same whether or not the user exists, so that nobody can probe for usernames.
         if (!(await canSeeUserStatus({ id: user?.id ?? -1 }, args, context)))
           throw accessDeniedError(context, info)

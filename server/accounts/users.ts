@@ -8,7 +8,8 @@ import { STANDARD_TYPE } from '../platform/database/columns.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
 import { callHooks } from '../platform/plugins/hooks.ts'
-import { nameKey, validate, validateFields, type Optional } from '../platform/validation.ts'
+import { findByNameKey, nameKey } from '../platform/text.ts'
+import { validate, validateFields, type Optional } from '../platform/validation.ts'
 import { assignStates, loadGuestState, getAffectedStateIds } from '../states/assign.ts'
 import { phoneNumber } from './addresses.ts'
 import { endSessions } from './end-sessions.ts'
@@ -36,7 +37,7 @@ export const newUserFields = (app: App) =>
 type NewUserFields = ReturnType<typeof newUserFields>
 
 export function findUserByName(db: Db, name: string): Promise<User | null> {
-  return db.prisma.user.findUnique({ where: { usernameKey: nameKey(name) } })
+  return findByNameKey(name, (usernameKey) => db.prisma.user.findUnique({ where: { usernameKey } }))
 }
 
 export async function createUser(

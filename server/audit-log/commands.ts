@@ -1,6 +1,6 @@
 import { OPERATOR } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
-import { nameKey } from '../platform/validation.ts'
+import { findByNameKey } from '../platform/text.ts'
 import { withAuditEntry } from './entries.ts'
 import { findAuditTargets, type AuditTarget } from './targets.ts'
 
@@ -13,7 +13,9 @@ export interface CommandLine {
 
 async function findCommandTargets({ db }: App, { input: { username } }: CommandLine): Promise<AuditTarget[]> {
   if (typeof username !== 'string') return []
-  const user = await db.prisma.user.findUnique({ where: { usernameKey: nameKey(username) } })
+  const user = await findByNameKey(username, (usernameKey) =>
+    db.prisma.user.findUnique({ where: { usernameKey } }),
+  )
   return user ? findAuditTargets(db, [{ entity: 'User', id: String(user.id) }]) : []
 }
 

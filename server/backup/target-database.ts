@@ -40,7 +40,7 @@ async function dropMusterObjects(tx: Db): Promise<void> {
     `SELECT object.type, object.identity FROM pg_depend d, pg_identify_object(d.classid, d.objid, 0) object
      WHERE d.refclassid = 'pg_namespace'::regclass
        AND d.refobjid = (SELECT oid FROM pg_namespace WHERE nspname = current_schema())
-       AND object.type IN ('table', 'view', 'materialized view', 'sequence', 'type', 'function', 'procedure')
+       AND object.type IN ('table', 'view', 'materialized view', 'sequence', 'type', 'function', 'procedure', 'collation')
        AND ${isNotFromExtension('d.classid', 'd.objid')}
      ORDER BY object.type <> 'table'`,
   )

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander'
 import { refuse } from '../platform/errors.ts'
-import { nameKey } from '../platform/validation.ts'
+import { nameKey } from '../platform/text.ts'
 import { loadMemberIds } from '../smart-groups/engine/batches.ts'
 import { evaluateUsers } from '../smart-groups/engine/evaluate.ts'
 import { loadRuleSet, type Rule } from '../smart-groups/engine/rules.ts'

@@ -1,3 +1,4 @@
+import { inspect } from 'node:util'
 import { Command, CommanderError } from 'commander'
 import { isDiskFullError } from '../platform/disk-space.ts'
 import { errorMessage, hasCode, Refusal, SetupError } from '../platform/errors.ts'
@@ -79,7 +80,7 @@ try {
   } else if (!hasCode(error, 'EPIPE')) {
     if (error instanceof SetupError || error instanceof Refusal) printToStderr(error.message)
     else if (isDiskFullError(error)) printToStderr(`The disk is full: ${errorMessage(error)}`)
-    else console.error(error)
+    else printToStderr(inspect(error))
     process.exitCode = 1
   }
 }

@@ -1,5 +1,5 @@
 import type { Change } from '../platform/change.ts'
-import { nameKey } from '../platform/validation.ts'
+import { nameKey } from '../platform/text.ts'
 import { assignStates, loadGuestState } from '../states/assign.ts'
 
 const ALLIANCE = { home: '99000001', friends: '99000002', enemy: '99000003' }

@@ -1,8 +1,8 @@
-import { sortBy } from 'es-toolkit'
 import { weighMoves } from '../brake/brake.ts'
 import { createBrakeContext, getBrakeWindowStart } from '../brake/limits.ts'
 import { DEACTIVATION_KEY, type BrakeSubject, type DueMove } from '../brake/subjects.ts'
 import type { App } from '../platform/app.ts'
+import { compareNames } from '../platform/text.ts'
 import { MINUTE } from '../platform/time.ts'
 import { getClosingDelayMs, isDelayedOrigin, isLargeEdit, toClosingMove } from '../services/closing/timing.ts'
 import { compareUser, FORECAST_KINDS, type ForecastChange, type ForecastKind } from './compare.ts'
@@ -148,7 +148,9 @@ export async function makeForecast(
   if (found.size > 0) return makeForecast(app, rehearsed, window, found)
 
   const kinds = Object.keys(FORECAST_KINDS)
-  const counts = sortBy([...countsByKey.values()], [({ kind }) => kinds.indexOf(kind), 'name'])
+  const counts = [...countsByKey.values()].toSorted(
+    (a, b) => kinds.indexOf(a.kind) - kinds.indexOf(b.kind) || compareNames(a.name, b.name),
+  )
   await addBrakeVerdicts(app, counts, { rehearsed, releases, laterMoves, movedCount })
   return { userCount, counts, changes, totalCount }
 }

@@ -7,9 +7,9 @@ import { applyInBatches, type BatchedWork } from '../platform/batched-work.ts'
 import type { Change } from '../platform/change.ts'
 import type { Group } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
+import { nameKey } from '../platform/text.ts'
 import {
   singleLineText,
-  nameKey,
   multilineText,
   rowIds,
   validateFields,

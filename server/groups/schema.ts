@@ -1,7 +1,7 @@
 import { ledOrManagedGroups, canSeePrivateData } from '../permissions/visibility.ts'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { Group } from '../platform/database/generated/client.ts'
-import { containsText } from '../platform/database/search.ts'
+import { whereIdOrName, whereNameContains } from '../platform/database/search.ts'
 import { FOLLOWS_PARENT, requirePermission, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
@@ -13,7 +13,8 @@ import {
   TEXT_KEY,
 } from '../platform/graphql/pagination.ts'
 import { paginateUsers, userPageArgs } from '../platform/graphql/user-pages.ts'
-import { idOrName, rowId } from '../platform/validation.ts'
+import { compareNames } from '../platform/text.ts'
+import { rowId } from '../platform/validation.ts'
 import { createGroup, deleteGroup, releaseGroupName, reserveGroupName, updateGroup } from './manage.ts'
 import { canSeeGroupDetails, visibleGroups } from './visibility.ts'
 
@@ -136,11 +137,12 @@ export function groupSchema(builder: Builder): void {
         search: t.arg.string({ description: 'Part of a name.' }),
         overseenOnly: t.arg.boolean({ description: 'Only those whose members the caller leads or manages.' }),
       },
-      resolve: (_root, args, context, info) => {
-        const { group } = context.app.db.prisma
+      resolve: async (_root, args, context, info) => {
+        const { db } = context.app
+        const { group } = db.prisma
         const { actor } = context
         const listed = args.overseenOnly ? ledOrManagedGroups(actor) : visibleGroups(actor, 'list')
-        const AND = [listed, { name: containsText(args.search) }]
+        const AND = [listed, await context.batcher.gather(whereNameContains(db, 'groups', args.search))]
         return paginate(args, context, {
           keyType: TEXT_KEY,
           key: ({ name }: Group) => name,
@@ -161,11 +163,16 @@ export function groupSchema(builder: Builder): void {
       description: 'One group, by id or by name. Null if there is none that the caller may know of.',
       authScopes: LOGGED_IN,
       args: { id: t.arg.id(), name: t.arg.string() },
-      resolve: (query, _root, args, { app, actor, batcher }) =>
+      resolve: async (query, _root, args, { app, actor, batcher }) =>
         batcher.gather(
           app.db.prisma.group.findFirst({
             ...query,
-            where: { AND: [idOrName(args), visibleGroups(actor, 'look-up')] },
+            where: {
+              AND: [
+                await batcher.gather(whereIdOrName(app.db, 'groups', args)),
+                visibleGroups(actor, 'look-up'),
+              ],
+            },
           }),
         ),
     }),
@@ -173,8 +180,8 @@ export function groupSchema(builder: Builder): void {
       type: [ReservedGroupName],
       description: 'The names that no group may take.',
       authScopes: requirePermission(...SEE_COMMUNITY),
-      resolve: (_root, _args, { app }) =>
-        app.db.prisma.reservedGroupName.findMany({ orderBy: { name: 'asc' } }),
+      resolve: async (_root, _args, { app }) =>
+        (await app.db.prisma.reservedGroupName.findMany()).toSorted((a, b) => compareNames(a.name, b.name)),
     }),
   }))
 

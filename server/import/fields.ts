@@ -1,6 +1,6 @@
 // Schemas for the kinds of value that Django's serializer writes.
 import { z } from 'zod'
-import { nameKey } from '../platform/validation.ts'
+import { nameKey } from '../platform/text.ts'
 import { describeImportLimit, IMPORT_LIMITS } from './limits.ts'
 
 const { nameLength, textLength, idDigits, listEntries } = IMPORT_LIMITS

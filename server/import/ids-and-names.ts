@@ -1,6 +1,7 @@
 // Chooses ids and names for imported rows that do not collide with rows already in the database.
 import type { Db } from '../platform/database/client.ts'
-import { nameKey, rowId } from '../platform/validation.ts'
+import { nameKey } from '../platform/text.ts'
+import { rowId } from '../platform/validation.ts'
 
 /** A higher id is not kept, because it would leave too few ids for the rows that are created later. */
 const MAX_KEPT_ID = 2_000_000_000

@@ -1,5 +1,5 @@
 import { difference } from 'es-toolkit'
-import { nameKey } from '../platform/validation.ts'
+import { nameKey } from '../platform/text.ts'
 import { loadGuestState } from '../states/assign.ts'
 import type { ImportContext } from './context.ts'
 import { refuseExport } from './errors.ts'

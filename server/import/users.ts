@@ -1,4 +1,4 @@
-import { nameKey } from '../platform/validation.ts'
+import { nameKey } from '../platform/text.ts'
 import { insertAndCount, addNotesFromQuery, type ImportContext } from './context.ts'
 import { refuseExport, formatShortList } from './errors.ts'
 import { assignIds, renameDuplicates, describeChangedIds } from './ids-and-names.ts'

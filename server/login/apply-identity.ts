@@ -13,7 +13,7 @@ import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { Identity as IdentityRow, User } from '../platform/database/generated/client.ts'
 import type { ChangeOrigin } from '../platform/events/origin.ts'
-import { nameKey } from '../platform/validation.ts'
+import { nameKey } from '../platform/text.ts'
 import {
   applyAccessMoves,
   isLastSuperuser,

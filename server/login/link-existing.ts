@@ -10,7 +10,7 @@ import { MEMBER_PERMISSIONS } from '../platform/access/permissions.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { User } from '../platform/database/generated/client.ts'
-import { nameKey } from '../platform/validation.ts'
+import { nameKey } from '../platform/text.ts'
 import type { Backend } from './backends.ts'
 import { planMirror } from './mirror-groups.ts'
 

@@ -6,7 +6,7 @@
 import type { LoginAttempt, RequestDetails } from '@muster-auth/sdk'
 import { z } from 'zod'
 import { findLoginUser } from '../accounts/identifiers.ts'
-import { hashPassword, needsRehash, verifyPassword } from '../accounts/password-hash.ts'
+import { checkPassword, hashPassword } from '../accounts/password-hash.ts'
 import { assertPasswordNotTooLong } from '../accounts/password-policy.ts'
 import { toPluginUser } from '../accounts/plugin-user.ts'
 import { recordFailedLogin } from '../audit-log/logins.ts'
@@ -151,8 +151,9 @@ async function tryPasswordBackend(
 /** Also upgrades an outdated hash. The check takes just as long if there is no user, or the user has no password. */
 async function verifyStoredPassword({ db }: App, user: User | null, password: string): Promise<boolean> {
   const stored = await db.prisma.password.findUnique({ where: { userId: user?.id ?? -1 } })
-  if (!(await verifyPassword(stored?.hash, password)) || !stored) return false
-  if (needsRehash(stored.hash)) {
+  const result = await checkPassword(stored?.hash, password)
+  if (result === 'wrong' || !stored) return false
+  if (result === 'outdated') {
     // Matching the old hash protects a password that was changed in the meantime.
     const where = { userId: stored.userId, hash: stored.hash }
     await db.prisma.password.updateMany({ where, data: { hash: await hashPassword(password) } })

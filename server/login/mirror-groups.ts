@@ -5,7 +5,7 @@ import { keyList, type SharedBatchLoader } from '../platform/database/batches.ts
 import type { Db } from '../platform/database/client.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { toStorableJson } from '../platform/database/json.ts'
-import { nameKey } from '../platform/validation.ts'
+import { nameKey } from '../platform/text.ts'
 import { getBackendTitle, type Backend } from './backends.ts'
 
 interface CandidateGroup {

@@ -13,7 +13,7 @@ import type { Db } from '../platform/database/client.ts'
 import { USER_COLUMNS } from '../platform/database/columns.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
-import { nameKey } from '../platform/validation.ts'
+import { nameKey } from '../platform/text.ts'
 import {
   applyIdentity,
   diffAccount,

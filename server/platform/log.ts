@@ -1,6 +1,7 @@
 import type { AsyncLocalStorage } from 'node:async_hooks'
 import { destination, levels, pino, stdTimeFunctions, type DestinationStream, type Logger } from 'pino'
 import type { App } from './app.ts'
+import { escapeControls } from './text.ts'
 
 export type Log = Logger
 
@@ -34,6 +35,7 @@ export function createLog(
       formatters: { level: (label) => ({ level: label }) },
       mixin: () => ({ requestId: requestIds.getStore() }),
       hooks: {
+        streamWrite: escapeControls,
         logMethod(args, write, level) {
           if (level === levels.values.error) metrics.errors.inc()
           write.apply(this, args)

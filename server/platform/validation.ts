@@ -19,18 +19,6 @@ export const multilineText = (max: number) =>
 
 export const eveId = z.string().regex(/^[1-9]\d{0,15}$/, 'An EVE id is a positive whole number')
 
-const MAX_NORMALIZED_LENGTH = 1024
-
-/**
- * Normalizing a run of combining marks takes time in proportion to the square of its length. So a text that is longer
- * than any name or address is left as it is.
- */
-export const normalizeUnicode = (text: string): string =>
-  text.length > MAX_NORMALIZED_LENGTH ? text : text.normalize('NFKC')
-
-/** Normalizes a name for comparison, so that case, width and surrounding spaces make no difference. */
-export const nameKey = (name: string): string => normalizeUnicode(name).trim().toLowerCase()
-
 const MAX_ROW_ID = 2 ** 31 - 1
 
 /** Parses an id from the API. A malformed id becomes -1, which no row has. */

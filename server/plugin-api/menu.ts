@@ -1,7 +1,8 @@
 import type { Guard, Plugin } from '@muster-auth/sdk'
-import { filterAsync, sortBy } from 'es-toolkit'
+import { filterAsync } from 'es-toolkit'
 import type { Context } from '../platform/graphql/context.ts'
 import { DEFAULT_GUARD } from '../platform/plugins/routes.ts'
+import { compareNames } from '../platform/text.ts'
 import { createUrlBuilder } from './context/urls.ts'
 import { canPassGuard } from './guard.ts'
 
@@ -32,5 +33,8 @@ export function listMenuEntries(context: Context, plugin: Plugin): MenuEntry[] {
 /** Lists the entries of all plugins that the caller may see, in menu order. */
 export function listVisibleMenuEntries(context: Context): Promise<MenuEntry[]> {
   const all = context.app.plugins.all.flatMap((plugin) => listMenuEntries(context, plugin))
-  return filterAsync(sortBy(all, ['order', 'title']), ({ guard }) => canPassGuard(context, guard, 'read'))
+  return filterAsync(
+    all.toSorted((a, b) => a.order - b.order || compareNames(a.title, b.title)),
+    ({ guard }) => canPassGuard(context, guard, 'read'),
+  )
 }

@@ -1,4 +1,4 @@
-import { toContactKey, type ContactAddress } from '../accounts/addresses.ts'
+import type { ContactAddress } from '../accounts/addresses.ts'
 import { assertAddressAvailable, saveVerifiedContact } from '../accounts/ownership.ts'
 import { isPlaceholderEmail } from '../accounts/placeholders.ts'
 import { saveVerifiedEmail, setPrimaryEmails } from '../accounts/primary-email.ts'
@@ -20,8 +20,7 @@ export async function addUnverifiedContact(
   if (isPlaceholderEmail(change.app, address)) {
     refuse('placeholder_email', 'That address is a placeholder, and gets no mail.', kind)
   }
-  await assertAddressAvailable(change, contactAddress, userId)
-  const key = { ...toContactKey(contactAddress), userId }
+  const key = { ...(await assertAddressAvailable(change, contactAddress, userId)), userId }
   const existing = await contact.findUnique({ where: { userId_kind_addressKey: key } })
   if (existing) return existing
   if ((await contact.count({ where: { userId } })) >= MAX_CONTACTS) {

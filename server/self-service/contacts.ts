@@ -11,7 +11,8 @@ import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Contact, ContactKind, User } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
-import { nameKey, validate } from '../platform/validation.ts'
+import { nameKey } from '../platform/text.ts'
+import { validate } from '../platform/validation.ts'
 import {
   addUnverifiedContact,
   makeContactPrimary,
@@ -23,9 +24,9 @@ import { confirmPassword, hasPassword, loadOwnUser } from './own-account.ts'
 import { throttleLinkRequest } from './throttle.ts'
 
 export const isPrimaryContact = (
-  contact: Pick<Contact, 'kind' | 'addressKey'>,
+  contact: Pick<Contact, 'kind' | 'address'>,
   user: Pick<User, ContactKind>,
-): boolean => nameKey(user[contact.kind] ?? '') === contact.addressKey
+): boolean => nameKey(user[contact.kind] ?? '') === nameKey(contact.address)
 
 interface NewContact {
   readonly kind: ContactKind

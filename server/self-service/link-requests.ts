@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { toContactKey, parseContactAddress } from '../accounts/addresses.ts'
+import { parseContactAddress } from '../accounts/addresses.ts'
 import { findLoginUser, toIdentifierKey } from '../accounts/identifiers.ts'
 import { findVerifiedContact } from '../accounts/ownership.ts'
 import { isPlaceholderEmail } from '../accounts/placeholders.ts'
@@ -7,6 +7,7 @@ import { ANONYMOUS } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
 import type { Job } from '../platform/jobs.ts'
+import { nameKey } from '../platform/text.ts'
 import { singleLineText, validate } from '../platform/validation.ts'
 import { isPrimaryContact } from './contacts.ts'
 import { refuseCannotSend, deliverLink, listDeliverableKinds } from './links.ts'
@@ -39,8 +40,9 @@ async function buildRecipientWhere(
   identifier: string,
 ): Promise<Prisma.ContactWhereInput> {
   const address = parseContactAddress(app, identifier)
-  if (address && (purpose === 'activation' || (await findVerifiedContact(app.db, address))))
-    return toContactKey(address)
+  if (address && purpose === 'activation') return { kind: address.kind, addressKey: nameKey(address.address) }
+  const verified = address && (await findVerifiedContact(app.db, address))
+  if (verified) return { id: verified.id }
   return { userId: (await findLoginUser(app, identifier))?.id ?? -1 }
 }
 

@@ -2,13 +2,13 @@ import { canSeeUserStatus } from '../permissions/visibility.ts'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { Change } from '../platform/change.ts'
 import type { State } from '../platform/database/generated/client.ts'
-import { containsText } from '../platform/database/search.ts'
+import { whereIdOrName, whereNameContains } from '../platform/database/search.ts'
 import { requirePermission, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import { mutation, type RehearsedEdit, type InputBuilder } from '../platform/graphql/mutation.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../platform/graphql/pagination.ts'
 import { paginateUsers, userPageArgs } from '../platform/graphql/user-pages.ts'
-import { idOrName, rowId } from '../platform/validation.ts'
+import { rowId } from '../platform/validation.ts'
 import { prepareCreateState, prepareDeleteState, prepareUpdateState } from './manage.ts'
 
 const DESCRIPTIONS = {
@@ -85,15 +85,19 @@ export function stateSchema(builder: Builder): void {
       description: 'States, highest priority first.',
       authScopes: admins,
       args: { ...pageArgs(t.arg), search: t.arg.string({ description: 'Part of a name.' }) },
-      resolve: (_root, args, context) => {
+      resolve: async (_root, args, context) => {
         const { state } = context.app.db.prisma
-        const name = containsText(args.search)
+        const where = await context.batcher.gather(whereNameContains(context.app.db, 'states', args.search))
         return paginate(args, context, {
           keyType: NUMBER_KEY,
           key: ({ priority }: State) => priority,
           fetch: (after, take) =>
-            state.findMany({ where: { name, priority: { lt: after } }, orderBy: { priority: 'desc' }, take }),
-          count: () => state.count({ where: { name } }),
+            state.findMany({
+              where: { ...where, priority: { lt: after } },
+              orderBy: { priority: 'desc' },
+              take,
+            }),
+          count: () => state.count({ where }),
         })
       },
     }),
@@ -104,7 +108,11 @@ export function stateSchema(builder: Builder): void {
       authScopes: admins,
       args: { id: t.arg.id(), name: t.arg.string() },
       resolve: (query, _root, args, { app, batcher }) =>
-        batcher.gather(app.db.prisma.state.findUnique({ ...query, where: idOrName(args) })),
+        batcher.gather(
+          whereIdOrName(app.db, 'states', args).then((where) =>
+            app.db.prisma.state.findUnique({ ...query, where }),
+          ),
+        ),
     }),
   }))
 

@@ -32,8 +32,8 @@ test('the table is aligned, and no name can steer the terminal', async () => {
   ])
 })
 
-test('CSV holds no formula, and JSON keeps text as it is', async () => {
-  const name = '\t=1+1;"x"'
+test('CSV holds no formula, and JSON escapes control characters', async () => {
+  const name = '\t=1+1;"x"\u202E\u009B'
   const here = await fleet(name)
   expect((await runForOutput(['audit', 'Fleet', '--format', 'csv'], here)).split('\r\n')).toEqual([
     `\uFEFF"username","member","outcome","barrier","'+Home","'+Home: why"`,
@@ -42,8 +42,11 @@ test('CSV holds no formula, and JSON keeps text as it is', async () => {
     '',
   ])
 
-  const json = async (...flags: string[]) =>
-    JSON.parse(await runForOutput(['audit', 'Fleet', '--format=json', ...flags], here))
+  async function json(...flags: string[]) {
+    const text = await runForOutput(['audit', 'Fleet', '--format=json', ...flags], here)
+    expect(text).not.toMatch(/[\u202E\u009B]/)
+    return JSON.parse(text)
+  }
   const ada = { username: 'ada', isMember: true, outcome: 'PASS', filters: [{ outcome: 'PASS' }] }
   expect(await json()).toMatchObject([{ username: name, isMember: false, outcome: 'FAIL' }, ada])
   expect(await json('--members')).toMatchObject([ada])

@@ -1,7 +1,7 @@
 import { definePlugin, defineQuery, z } from '@muster-auth/sdk'
 import { range } from 'es-toolkit'
 import { expect, onTestFinished, test } from 'vitest'
-import { nameKey } from '../../server/platform/validation.ts'
+import { nameKey } from '../../server/platform/text.ts'
 import { createCommunityBuilder } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 import { getErrorPerTransport } from './support.ts'

@@ -3,7 +3,7 @@ import { createUser } from '../../server/accounts/users.ts'
 import { createCharacter } from '../../server/characters/manage.ts'
 import { setUserPermissions } from '../../server/permissions/grants.ts'
 import { OPERATOR } from '../../server/platform/access/actor.ts'
-import { nameKey } from '../../server/platform/validation.ts'
+import { nameKey } from '../../server/platform/text.ts'
 import { assignStates, loadGuestState } from '../../server/states/assign.ts'
 import type { TestServer } from './server.ts'
 

@@ -1,9 +1,12 @@
 import { SEE_COMMUNITY } from '../../platform/access/permissions.ts'
 import type { Organization } from '../../platform/database/generated/client.ts'
-import { containsText } from '../../platform/database/search.ts'
+import { toSearchKey } from '../../platform/database/search.ts'
 import { FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { connectionType, pageArgs, paginate, TEXT_KEY } from '../../platform/graphql/pagination.ts'
+
+const MATCHING = `FROM organizations WHERE (search_key(name) LIKE $1 OR search_key(ticker) LIKE $1)
+  AND ($2::text IS NULL OR kind::text = $2) AND ($3::text[] IS NULL OR id = ANY($3))`
 
 export function organizationSchema(builder: Builder): void {
   const OrganizationKind = builder.enumType('OrganizationKind', {
@@ -38,18 +41,19 @@ export function organizationSchema(builder: Builder): void {
         kind: t.arg({ type: OrganizationKind }),
         ids: t.arg.idList({ description: 'Only these.' }),
       },
-      resolve: (_root, { search, kind, ids, ...page }, context) => {
-        const { organization } = context.app.db.prisma
-        const AND = [
-          { kind: kind ?? undefined, id: { in: ids ?? undefined } },
-          { OR: [{ name: containsText(search) }, { ticker: containsText(search) }] },
-        ]
+      resolve: async (_root, { search, kind, ids, ...page }, context) => {
+        const { db } = context.app
+        const values = [`%${await toSearchKey(db, search)}%`, kind, ids]
         return paginate(page, context, {
           keyType: TEXT_KEY,
           key: ({ id }: Organization) => id,
           fetch: (after, take) =>
-            organization.findMany({ where: { AND, id: { gt: after } }, orderBy: { id: 'asc' }, take }),
-          count: () => organization.count({ where: { AND } }),
+            db.query<Organization>(
+              `SELECT id, kind, name, ticker ${MATCHING} AND id > $4 ORDER BY id LIMIT $5`,
+              [...values, after ?? '', take],
+            ),
+          count: async () =>
+            (await db.tuples<[number]>(`SELECT count(*)::int ${MATCHING}`, values))[0]?.[0] ?? 0,
         })
       },
     }),

@@ -1,8 +1,9 @@
-import { compact, sortBy } from 'es-toolkit'
+import { compact } from 'es-toolkit'
 import { loadEffectivePermissions } from '../../permissions/effective-permissions.ts'
 import { canSeePrivateData } from '../../permissions/visibility.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { load, type BatchLoader } from '../../platform/graphql/context.ts'
+import { compareNames } from '../../platform/text.ts'
 import { loadGroup } from './group-loader.ts'
 
 const ledGroupIdsByUser: BatchLoader<number, readonly number[]> = async (userIds, { app }) => {
@@ -19,7 +20,7 @@ export function ledGroupsSchema(builder: Builder): void {
       async resolve({ id }, _args, context) {
         const groupIds = await load(context, ledGroupIdsByUser, id)
         const groups = await Promise.all(groupIds.map((groupId) => loadGroup(context.app, groupId)))
-        return sortBy(compact(groups), ['name'])
+        return compact(groups).toSorted((a, b) => compareNames(a.name, b.name))
       },
     }),
   )

@@ -1,6 +1,8 @@
-// Users and characters are searched by the SQL function `search_key`, which decides what counts as the same text. It
-// and the table `user_search`, which lists what finds a user, are defined in the migration named "search".
+// Everything is searched by the SQL function `search_key`, which decides what counts as the same text. It and the table
+// `user_search`, which lists what finds a user, are defined in the migrations named "search" and "canonical_text".
 import type { Log } from '../log.ts'
+import { canonicalDomain, nameKey } from '../text.ts'
+import { idOrName } from '../validation.ts'
 import type { Database, Db } from './client.ts'
 import type { Prisma } from './generated/client.ts'
 import { lockMigrations } from './migrate.ts'
@@ -8,21 +10,39 @@ import { lockMigrations } from './migrate.ts'
 type SearchTerm = string | null | undefined
 
 /** Prisma passes a term to LIKE without escaping its wildcards. */
-const escapeWildcards = (text: string) => text.replaceAll(/[\\%_]/g, '\\$&')
-
-/**
- * Builds a Prisma condition for text that contains the term, ignoring case. An empty term matches everything. The
- * condition uses no index, so it is for short lists.
- */
-export const containsText = (term: SearchTerm) =>
-  ({ contains: escapeWildcards((term ?? '').trim()), mode: 'insensitive' }) as const
+export const escapeWildcards = (text: string) => text.replaceAll(/[\\%_]/g, '\\$&')
 
 /** Returns a term in the form of `search_key`, with its wildcards escaped for LIKE. */
 export async function toSearchKey(db: Db, term: SearchTerm): Promise<string> {
   const text = term?.trim()
   if (!text) return ''
-  const [[key] = ['']] = await db.prepared.tuples<[string]>('SELECT search_key($1)', [text])
+  const [[key] = ['']] = await db.prepared.tuples<[string]>('SELECT search_key($1)', [
+    text.replace(/\bxn--[a-z\d-]{1,59}(?=\.)/gi, canonicalDomain),
+  ])
   return escapeWildcards(key)
+}
+
+type ShortTable = 'groups' | 'states' | 'filters'
+
+/** Builds a Prisma condition for the rows whose name contains the term. An empty term matches everything. */
+export async function whereNameContains(db: Db, table: ShortTable, term: SearchTerm) {
+  const key = await toSearchKey(db, term)
+  if (!key) return {}
+  const ids = await db.tuples<[number]>(`SELECT id FROM ${table} WHERE search_key(name) LIKE $1`, [
+    `%${key}%`,
+  ])
+  return { id: { in: ids.flat() } }
+}
+
+/** Builds the Prisma condition for a lookup by id or by name. A name in its exact spelling is the best match. */
+export async function whereIdOrName(db: Db, table: ShortTable, args: Parameters<typeof idOrName>[0]) {
+  const { id, name } = idOrName(args)
+  if (name === undefined) return { id }
+  const rows = await db.query<{ id: number; name: string }>(`SELECT id, name FROM ${table} ORDER BY id`)
+  const key = nameKey(name)
+  return {
+    id: (rows.find((row) => row.name === name) ?? rows.find((row) => nameKey(row.name) === key))?.id ?? -1,
+  }
 }
 
 export interface UserSearchArgs {

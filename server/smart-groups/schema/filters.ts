@@ -5,7 +5,7 @@ import {
 } from '../../filter-engine/catalogue.ts'
 import { AUDIT_EVERYONE } from '../../platform/access/permissions.ts'
 import type { SmartGroup } from '../../platform/database/generated/client.ts'
-import { containsText } from '../../platform/database/search.ts'
+import { whereNameContains } from '../../platform/database/search.ts'
 import { FOLLOWS_PARENT, requirePermission, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { load, type BatchLoader } from '../../platform/graphql/context.ts'
@@ -112,8 +112,11 @@ export function filterSchema(builder: Builder): void {
       description: 'Filters that an admin has configured, oldest first.',
       authScopes: admins,
       args: { search: t.arg.string({ description: 'Part of a name.' }) },
-      resolve: (_root, { search }, { app }) =>
-        app.db.prisma.filter.findMany({ where: { name: containsText(search) }, orderBy: { id: 'asc' } }),
+      resolve: async (_root, { search }, { app }) =>
+        app.db.prisma.filter.findMany({
+          where: await whereNameContains(app.db, 'filters', search),
+          orderBy: { id: 'asc' },
+        }),
     }),
     filter: t.field({
       type: 'Filter',

@@ -1,14 +1,14 @@
 import { mapValues } from 'es-toolkit'
 import { canSeeGroupDetails, visibleGroups } from '../../groups/visibility.ts'
 import type { Group, SmartGroup } from '../../platform/database/generated/client.ts'
-import { containsText } from '../../platform/database/search.ts'
+import { whereIdOrName, whereNameContains } from '../../platform/database/search.ts'
 import { notFound } from '../../platform/errors.ts'
 import { requirePermission, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import type { Context } from '../../platform/graphql/context.ts'
 import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
 import { paginateUsers, userPageArgs } from '../../platform/graphql/user-pages.ts'
-import { idOrName, rowId } from '../../platform/validation.ts'
+import { rowId } from '../../platform/validation.ts'
 import type { SmartGroupSwitches } from '../engine/rules.ts'
 import { createSmartGroup, deleteSmartGroup, updateSmartGroup } from '../manage/smart-groups.ts'
 import { canAuditGroup, canSeeRequirements } from '../visibility.ts'
@@ -93,11 +93,18 @@ export function smartGroupSchema(builder: Builder): void {
       description: 'The smart groups among `groups`, by name.',
       authScopes: LOGGED_IN,
       args: { search: t.arg.string({ description: 'Part of a name.' }) },
-      resolve: (query, _root, { search }, { app, actor, batcher }) =>
+      resolve: async (query, _root, { search }, { app, actor, batcher }) =>
         batcher.gather(
           app.db.prisma.smartGroup.findMany({
             ...query,
-            where: { group: { AND: [{ name: containsText(search) }, visibleGroups(actor, 'list')] } },
+            where: {
+              group: {
+                AND: [
+                  await batcher.gather(whereNameContains(app.db, 'groups', search)),
+                  visibleGroups(actor, 'list'),
+                ],
+              },
+            },
             orderBy: { group: { name: 'asc' } },
           }),
         ),
@@ -108,11 +115,18 @@ export function smartGroupSchema(builder: Builder): void {
       description: 'One smart group, by id or by name. Null if there is none that the caller may know of.',
       authScopes: LOGGED_IN,
       args: { id: t.arg.id(), name: t.arg.string() },
-      resolve: (query, _root, args, { app, actor, batcher }) =>
+      resolve: async (query, _root, args, { app, actor, batcher }) =>
         batcher.gather(
           app.db.prisma.smartGroup.findFirst({
             ...query,
-            where: { group: { AND: [idOrName(args), visibleGroups(actor, 'look-up')] } },
+            where: {
+              group: {
+                AND: [
+                  await batcher.gather(whereIdOrName(app.db, 'groups', args)),
+                  visibleGroups(actor, 'look-up'),
+                ],
+              },
+            },
           }),
         ),
     }),

@@ -1,4 +1,5 @@
 // The sources in which pickers search, keyed by the `x-ref` values of a JSON Schema.
+import { matchesSearch } from '../ui/search.ts'
 import { graphql } from './graphql.ts'
 import { request } from './request.ts'
 
@@ -139,9 +140,7 @@ export const NAME_SOURCES = {
   service: {
     key: 'service',
     search: async (search) =>
-      (await request(Services, {})).services.filter(({ name }) =>
-        name.toLowerCase().includes(search.toLowerCase()),
-      ),
+      (await request(Services, {})).services.filter(({ name }) => matchesSearch(name, search)),
     find: async (id) => (await request(Services, {})).services.find((service) => service.id === id),
   },
   corporation: createOrganizationSource('CORPORATION'),

@@ -11,6 +11,7 @@ import { Empty } from '../../ui/empty.tsx'
 import { Loaded } from '../../ui/loaded.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { SearchField } from '../../ui/search-field.tsx'
+import { matchesSearch } from '../../ui/search.ts'
 import { Table } from '../../ui/table.tsx'
 import { Segments } from '../../ui/tabs.tsx'
 import { useUrlState } from '../../ui/url-state.ts'
@@ -28,7 +29,7 @@ export default function FilterList() {
   const [show, setShow] = useUrlState('show')
   const query = useQuery(FilterCatalogue, {})
   const isShown = (catalogue: Catalogue, filter: Filter) =>
-    filter.name.toLowerCase().includes(search.trim().toLowerCase()) &&
+    matchesSearch(filter.name, search) &&
     (show !== 'unused' || filter.smartGroups.length === 0) &&
     (show !== 'broken' || filter.unavailableReason !== null || isFaulty(catalogue, filter))
 
@@ -65,7 +66,7 @@ export default function FilterList() {
               label={t.title}
               rows={catalogue.filters
                 .filter((filter) => isShown(catalogue, filter))
-                .toSorted((a, b) => a.name.localeCompare(b.name))}
+                .toSorted((a, b) => a.name.localeCompare(b.name, undefined, { numeric: true }))}
               rowKey={({ id }) => id}
               empty={
                 search || show ? (

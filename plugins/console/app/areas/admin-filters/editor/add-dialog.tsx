@@ -4,6 +4,7 @@ import { usePluginText } from '../../../i18n/plugins.ts'
 import { useTexts } from '../../../i18n/texts.ts'
 import { Dialog } from '../../../ui/dialog.tsx'
 import { SearchField } from '../../../ui/search-field.tsx'
+import { matchesSearch } from '../../../ui/search.ts'
 import { Segments } from '../../../ui/tabs.tsx'
 import { findKind, type Catalogue, type FilterKind } from '../catalogue.ts'
 import { texts } from './texts.ts'
@@ -52,7 +53,7 @@ export function AddFilterDialog({ draft, excluded, onPick, onClose }: Props) {
   const [search, setSearch] = useState('')
   const { catalogue } = draft
   const matching = catalogue.filters.filter(
-    ({ id, name }) => !excluded.includes(id) && name.toLowerCase().includes(search.trim().toLowerCase()),
+    ({ id, name }) => !excluded.includes(id) && matchesSearch(name, search),
   )
 
   return (

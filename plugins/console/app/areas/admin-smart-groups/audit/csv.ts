@@ -1,11 +1,14 @@
 import { findResult, type AuditRow, type AuditColumn } from './rows.ts'
 
+const removeControls = (text: string) =>
+  text.replaceAll(/[\p{Cc}\p{Bidi_Control}\u2028\u2029]+/gu, ' ').trim()
+
 /**
  * A cell that starts like a formula gets an apostrophe, so that spreadsheets do not run it. Every cell is quoted,
  * because some spreadsheets split at ";".
  */
 function escapeCell(value: string): string {
-  const text = value.replaceAll(/\p{Cc}+/gu, ' ').trim()
+  const text = removeControls(value)
   return `"${/^[=+\-@＝＋－＠]/.test(text) ? "'" : ''}${text.replaceAll('"', '""')}"`
 }
 
@@ -29,7 +32,7 @@ function toCsv(columns: readonly AuditColumn[], rows: readonly AuditRow[]): stri
 
 export function downloadCsv(name: string, columns: readonly AuditColumn[], rows: readonly AuditRow[]): void {
   const href = URL.createObjectURL(new Blob([toCsv(columns, rows)], { type: 'text/csv' }))
-  Object.assign(document.createElement('a'), { href, download: `${name}.csv` }).click()
+  Object.assign(document.createElement('a'), { href, download: `${removeControls(name)}.csv` }).click()
   // Some browsers read the blob only after the click has been handled.
   setTimeout(() => URL.revokeObjectURL(href), 60_000)
 }
