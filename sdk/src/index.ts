@@ -50,6 +50,7 @@ export type { Hook, Hooks, LinkMessage, LoginAttempt, VerificationMessage } from
 export { defineJob, type JobDefinition } from './job.ts'
 export { loginName } from './login-name.ts'
 export { defineMenuEntry, type MenuEntryDefinition } from './menu.ts'
+export type { Message } from './message.ts'
 export { definePlugin, type Migration, type Plugin } from './plugin.ts'
 export { ref, type RefKind } from './ref.ts'
 export { Refusal, type Problem } from './refusal.ts'

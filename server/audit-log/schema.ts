@@ -3,6 +3,7 @@ import type { AuditLogEntry } from '../platform/database/generated/client.ts'
 import { FOLLOWS_PARENT, requirePermission } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import { connectionType, pageArgs, paginate } from '../platform/graphql/pagination.ts'
+import { toPageQuery } from '../platform/page-window.ts'
 import { parseChanges, type AuditChange } from './diff.ts'
 import type { AuditName } from './names.ts'
 import { buildAuditLogWhere } from './search.ts'
@@ -122,8 +123,7 @@ export function auditLogSchema(builder: Builder): void {
         return paginate(args, context, {
           keyType: z.int(),
           key: ({ id }: AuditLogEntry) => Number(id),
-          fetch: (after, take) =>
-            auditLogEntry.findMany({ where: { ...where, id: { lt: after } }, orderBy: { id: 'desc' }, take }),
+          fetch: (window) => auditLogEntry.findMany(toPageQuery(window, { id: 'desc' }, where)),
           count: () => auditLogEntry.count({ where }),
         })
       },

@@ -1,6 +1,7 @@
 // Prisma cannot compare `search_key(name)`, which is what the index of names holds, so these statements are SQL.
 import type { Db } from '../platform/database/client.ts'
 import { toSearchKey } from '../platform/database/search.ts'
+import { toPageSql, type PageWindow } from '../platform/page-window.ts'
 import type { Optional } from '../platform/validation.ts'
 
 type CharacterCriteria = Optional<{ search: string; organizationId: string }>
@@ -17,14 +18,10 @@ const toParameters = async (db: Db, { search, organizationId }: CharacterCriteri
 export async function findCharacterIds(
   db: Db,
   criteria: CharacterCriteria,
-  after: string | undefined,
-  take: number,
+  window: PageWindow<string>,
 ): Promise<string[]> {
-  const rows = await db.tuples<[string]>(
-    `SELECT id ${MATCHING_CHARACTERS} AND id > $3 ORDER BY id LIMIT $4`,
-    [...(await toParameters(db, criteria)), after ?? '', take],
-  )
-  return rows.flat()
+  const { sql, values } = toPageSql(window, await toParameters(db, criteria))
+  return (await db.tuples<[string]>(`SELECT id ${MATCHING_CHARACTERS} ${sql}`, values)).flat()
 }
 
 export async function countCharacters(db: Db, criteria: CharacterCriteria): Promise<number> {

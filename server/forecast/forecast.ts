@@ -2,6 +2,7 @@ import { weighMoves } from '../brake/brake.ts'
 import { createBrakeContext, getBrakeWindowStart } from '../brake/limits.ts'
 import { DEACTIVATION_KEY, type BrakeSubject, type DueMove } from '../brake/subjects.ts'
 import type { App } from '../platform/app.ts'
+import { PageCollector, type PageWindow } from '../platform/page-window.ts'
 import { compareNames } from '../platform/text.ts'
 import { MINUTE } from '../platform/time.ts'
 import { getClosingDelayMs, isDelayedOrigin, isLargeEdit, toClosingMove } from '../services/closing/timing.ts'
@@ -22,9 +23,7 @@ export interface ForecastCounts extends Record<ForecastChange['effect'], number>
 /** A user has many changes, so the key of a change is its user and its position among that user's changes. */
 export type ForecastKey = [userId: number, position: number]
 
-interface ForecastWindow {
-  readonly after: ForecastKey | undefined
-  readonly take: number
+interface ForecastWindow extends PageWindow<ForecastKey> {
   matches(change: ForecastChange): boolean
 }
 
@@ -105,11 +104,10 @@ export async function makeForecast(
     [getBrakeWindowStart(app.now())],
   )
   const newAccountKeys = new Set(newAccounts.flat())
-  const [afterUserId, afterPosition] = window.after ?? [0, 0]
   const countsByKey = new Map<string, ForecastCounts>()
   const laterMoves: LaterMove[] = []
   const endedWaits: EndedWait[] = []
-  const changes: Forecast['changes'] = []
+  const page = new PageCollector<Forecast['changes'][number]>(window)
   let [userCount, movedCount, totalCount] = [0, 0, 0]
 
   for await (const batch of projectUsers(app, rehearsed, releases)) {
@@ -138,8 +136,8 @@ export async function makeForecast(
         countsByKey.set(`${kind} ${id}`, counts)
         if (!window.matches(change)) continue
         totalCount += 1
-        const isAfter = userId > afterUserId || (userId === afterUserId && position > afterPosition)
-        if (isAfter && changes.length < window.take) changes.push({ ...change, key: [userId, position] })
+        const key: ForecastKey = [userId, position]
+        page.add({ ...change, key }, key)
       }
     }
   }
@@ -152,7 +150,7 @@ export async function makeForecast(
     (a, b) => kinds.indexOf(a.kind) - kinds.indexOf(b.kind) || compareNames(a.name, b.name),
   )
   await addBrakeVerdicts(app, counts, { rehearsed, releases, laterMoves, movedCount })
-  return { userCount, counts, changes, totalCount }
+  return { userCount, counts, changes: page.list(), totalCount }
 }
 
 interface BrakeInput {

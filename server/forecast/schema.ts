@@ -53,8 +53,8 @@ async function resolveForecast(
   const changes = await paginate(args, context, {
     keyType: z.tuple([z.int32(), z.int32()]),
     key: ({ key }: Forecast['changes'][number]) => key,
-    async fetch(after, take) {
-      forecast = await makeForecast(app, rehearsed, { after, take, matches })
+    async fetch(window) {
+      forecast = await makeForecast(app, rehearsed, { ...window, matches })
       return forecast.changes
     },
     count: async () => forecast?.totalCount ?? 0,

@@ -13,6 +13,7 @@ import {
   TEXT_KEY,
 } from '../platform/graphql/pagination.ts'
 import { paginateUsers, userPageArgs } from '../platform/graphql/user-pages.ts'
+import { toPageQuery } from '../platform/page-window.ts'
 import { compareNames } from '../platform/text.ts'
 import { rowId } from '../platform/validation.ts'
 import { createGroup, deleteGroup, releaseGroupName, reserveGroupName, updateGroup } from './manage.ts'
@@ -146,12 +147,10 @@ export function groupSchema(builder: Builder): void {
         return paginate(args, context, {
           keyType: TEXT_KEY,
           key: ({ name }: Group) => name,
-          fetch: (after, take) =>
+          fetch: (window) =>
             group.findMany({
               ...includedInPage(context, info),
-              where: { AND, name: { gt: after } },
-              orderBy: { name: 'asc' },
-              take,
+              ...toPageQuery(window, { name: 'asc' }, { AND }),
             }),
           count: () => group.count({ where: { AND } }),
         })

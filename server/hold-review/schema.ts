@@ -14,6 +14,7 @@ import {
   paginate,
   type PageArgs,
 } from '../platform/graphql/pagination.ts'
+import { toPageQuery } from '../platform/page-window.ts'
 import { rowId } from '../platform/validation.ts'
 import { showClosingReason } from '../services/closing/pending.ts'
 import { approveHold, rejectHold, decideHold } from './approve-or-reject.ts'
@@ -35,12 +36,10 @@ async function paginateEntries(
   return paginate(args, context, {
     keyType: NUMBER_KEY,
     key: ({ userId }: HoldEntry) => userId,
-    async fetch(after, take) {
+    async fetch(window) {
       const entries = await prisma.holdEntry.findMany({
         ...includedInPage(context, info),
-        where: { ...where, holdId: hold.id, userId: { gt: after } },
-        orderBy: { userId: 'asc' },
-        take,
+        ...toPageQuery(window, { userId: 'asc' }, { ...where, holdId: hold.id }),
       })
       return isAboutClosings
         ? entries.map((entry) => ({
@@ -208,12 +207,10 @@ export function holdSchema(builder: Builder): void {
         return paginate(args, context, {
           keyType: NUMBER_KEY,
           key: ({ id }: Hold) => id,
-          fetch: (after, take) =>
+          fetch: (window) =>
             hold.findMany({
               ...includedInPage(context, info),
-              where: { ...where, id: { lt: after } },
-              orderBy: { id: 'desc' },
-              take,
+              ...toPageQuery(window, { id: 'desc' }, where),
             }),
           count: () => hold.count({ where }),
         })

@@ -6,6 +6,7 @@ import { mutation } from '../platform/graphql/mutation.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../platform/graphql/pagination.ts'
 import { createAudience } from '../platform/graphql/stream.ts'
 import { subscription } from '../platform/graphql/subscription.ts'
+import { toPageQuery } from '../platform/page-window.ts'
 import { buildInboxFilter, deleteNotifications, markNotificationsRead } from './inbox.ts'
 
 export function notificationSchema(builder: Builder): void {
@@ -36,8 +37,7 @@ export function notificationSchema(builder: Builder): void {
         return paginate(args, context, {
           keyType: NUMBER_KEY,
           key: ({ id }: Notification) => id,
-          fetch: (after, take) =>
-            notification.findMany({ where: { AND, id: { lt: after } }, orderBy: { id: 'desc' }, take }),
+          fetch: (window) => notification.findMany(toPageQuery(window, { id: 'desc' }, { AND })),
           count: () => notification.count({ where: { AND } }),
         })
       },

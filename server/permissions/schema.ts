@@ -6,6 +6,7 @@ import { load, type BatchLoader } from '../platform/graphql/context.ts'
 import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
 import { connectionType, pageArgs, paginate, TEXT_KEY } from '../platform/graphql/pagination.ts'
 import { paginateUsers } from '../platform/graphql/user-pages.ts'
+import { takeWindow } from '../platform/page-window.ts'
 import { nameKey } from '../platform/text.ts'
 import { rowId } from '../platform/validation.ts'
 import { listPermissions, type PermissionInfo } from './catalogue.ts'
@@ -102,7 +103,7 @@ export function permissionSchema(builder: Builder): void {
         return paginate(args, context, {
           keyType: TEXT_KEY,
           key: ({ name }: PermissionInfo) => name,
-          fetch: async (after, take) => matches.filter(({ name }) => name > (after ?? '')).slice(0, take),
+          fetch: async (window) => takeWindow(matches, window, ({ name }) => name),
           count: async () => matches.length,
         })
       },

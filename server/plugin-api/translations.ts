@@ -1,4 +1,4 @@
-import type { Plugin, PluginContext } from '@muster-auth/sdk'
+import type { Message, Plugin, PluginContext } from '@muster-auth/sdk'
 
 /** Finds a plugin's translations for a language. If the plugin has none for `pt-BR`, it falls back to `pt`. */
 export function findTranslations(
@@ -12,10 +12,21 @@ export function findTranslations(
   return found && new Map(Object.entries(found))
 }
 
+/** Writes a message in a language. Text without a translation stays in English. */
+export function formatMessage(
+  { key, values = {} }: Message,
+  translations?: ReadonlyMap<string, string>,
+): string {
+  const format = (value: NonNullable<Message['values']>[string]): string => {
+    if (typeof value !== 'object') return String(value)
+    return 'key' in value ? formatMessage(value, translations) : value.map(format).join(', ')
+  }
+  return (translations?.get(key) ?? key).replaceAll(/\{(\w+)\}/g, (placeholder, name: string) =>
+    Object.hasOwn(values, name) ? format(values[name] ?? '') : placeholder,
+  )
+}
+
 export const createTranslator =
   (plugin: Plugin): PluginContext['translate'] =>
-  (language, text, values = {}) =>
-    (findTranslations(plugin, language)?.get(text) ?? text).replaceAll(
-      /\{(\w+)\}/g,
-      (placeholder, name: string) => (Object.hasOwn(values, name) ? String(values[name]) : placeholder),
-    )
+  (language, key, values) =>
+    formatMessage({ key, values }, findTranslations(plugin, language))

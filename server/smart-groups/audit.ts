@@ -3,6 +3,7 @@ import { auditUsers, type FilterAudits, type FilterAudit } from '../filter-engin
 import type { Outcome } from '../filter-engine/evaluator.ts'
 import type { App } from '../platform/app.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
+import { takeWindow, type PageWindow } from '../platform/page-window.ts'
 import { findBarrier, isMember, getJoinOutcome } from './engine/decide.ts'
 import { evaluateUsers } from './engine/evaluate.ts'
 import { loadRuleSet } from './engine/rules.ts'
@@ -102,11 +103,11 @@ export async function searchByOutcome(
   }
 
   return {
-    /** Stops as soon as it has enough. It may be called once, before `count`. */
-    async findPage(after: number, take: number): Promise<number[]> {
-      remaining = findAfter((start = after))
-      await findUntil(take)
-      return found.slice(0, take)
+    /** Forwards, it stops as soon as it has enough. It may be called once, before `count`. */
+    async findPage(window: PageWindow<number>): Promise<number[]> {
+      remaining = findAfter((start = window.after ?? 0))
+      await findUntil(window.isBackward ? Infinity : window.take)
+      return takeWindow(found, window, (id) => id)
     },
     count: once(async () => {
       await findUntil(Infinity)

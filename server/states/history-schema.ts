@@ -4,6 +4,7 @@ import type { StateChange } from '../platform/database/generated/client.ts'
 import { FOLLOWS_PARENT, requirePermission } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../platform/graphql/pagination.ts'
+import { toPageQuery } from '../platform/page-window.ts'
 
 export function stateHistorySchema(builder: Builder): void {
   const Entry = builder.objectRef<StateChange>('StateChange').implement({
@@ -36,8 +37,7 @@ export function stateHistorySchema(builder: Builder): void {
         return paginate(args, context, {
           keyType: NUMBER_KEY,
           key: ({ id }: StateChange) => id,
-          fetch: (after, take) =>
-            stateChange.findMany({ where: { userId, id: { lt: after } }, orderBy: { id: 'desc' }, take }),
+          fetch: (window) => stateChange.findMany(toPageQuery(window, { id: 'desc' }, { userId })),
           count: () => stateChange.count({ where: { userId } }),
         })
       },

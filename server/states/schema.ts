@@ -8,6 +8,7 @@ import type { Builder } from '../platform/graphql/builder.ts'
 import { mutation, type RehearsedEdit, type InputBuilder } from '../platform/graphql/mutation.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../platform/graphql/pagination.ts'
 import { paginateUsers, userPageArgs } from '../platform/graphql/user-pages.ts'
+import { toPageQuery } from '../platform/page-window.ts'
 import { rowId } from '../platform/validation.ts'
 import { prepareCreateState, prepareDeleteState, prepareUpdateState } from './manage.ts'
 
@@ -91,12 +92,7 @@ export function stateSchema(builder: Builder): void {
         return paginate(args, context, {
           keyType: NUMBER_KEY,
           key: ({ priority }: State) => priority,
-          fetch: (after, take) =>
-            state.findMany({
-              where: { ...where, priority: { lt: after } },
-              orderBy: { priority: 'desc' },
-              take,
-            }),
+          fetch: (window) => state.findMany(toPageQuery(window, { priority: 'desc' }, where)),
           count: () => state.count({ where }),
         })
       },

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest'
 import { createCommunityBuilder, usernames } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
 
-test('every list can be walked a page at a time, and refuses a bad size or cursor', async () => {
+test('every list can be walked a page at a time in both directions, and refuses a bad size or cursor', async () => {
   const server = await startServer()
   const community = createCommunityBuilder(server)
   for (const [priority, name] of ['ada', 'Bo', 'čy'].entries()) {
@@ -12,8 +12,9 @@ test('every list can be walked a page at a time, and refuses a bad size or curso
   }
 
   for (const list of ['users', 'characters', 'organizations', 'states', 'groups', 'permissions']) {
-    const query = `query ($first: Int, $after: String) { page: ${list}(first: $first, after: $after) {
-      totalCount edges { cursor } pageInfo { hasNextPage endCursor } } }`
+    const query = `query ($first: Int, $after: String, $last: Int, $before: String) {
+      page: ${list}(first: $first, after: $after, last: $last, before: $before) {
+        totalCount edges { cursor } pageInfo { hasNextPage endCursor hasPreviousPage startCursor } } }`
     const { page: whole } = await server.admin.query(query)
     const walked: unknown[] = []
     for (let at = { hasNextPage: true, endCursor: null }; at.hasNextPage;) {
@@ -21,7 +22,17 @@ test('every list can be walked a page at a time, and refuses a bad size or curso
       walked.push(...page.edges)
       at = page.pageInfo
     }
+    const walkedBack: unknown[] = []
+    for (let at = { hasPreviousPage: true, startCursor: null }; at.hasPreviousPage;) {
+      const { page } = await server.admin.query(query, { last: 2, before: at.startCursor })
+      walkedBack.unshift(...page.edges)
+      at = page.pageInfo
+    }
+    const between = { after: whole.edges[0].cursor, before: whole.edges[2].cursor }
 
+    expect(walkedBack, list).toEqual(whole.edges)
+    expect((await server.admin.query(query, between)).page.edges, list).toEqual([whole.edges[1]])
+    expect(await server.admin.errorCodes(query, { first: null, last: 1001 })).toEqual(['invalid_page_size'])
     expect(whole.totalCount, list).toBeGreaterThan(2)
     expect(walked, list).toHaveLength(whole.totalCount)
     expect(walked, list).toEqual(whole.edges)

@@ -10,6 +10,7 @@ import {
   TEXT_KEY,
 } from '../../platform/graphql/pagination.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
+import { toPageQuery } from '../../platform/page-window.ts'
 import { countCharacters, findCharacterIds } from '../search.ts'
 import { canSeeAlts, SEE_OWNERS } from '../visibility.ts'
 
@@ -98,11 +99,10 @@ export function characterSchema(builder: Builder): void {
         return paginate(args, context, {
           keyType: TEXT_KEY,
           key: (row: Character) => row.id,
-          fetch: async (after, take) =>
+          fetch: async (window) =>
             db.prisma.character.findMany({
               ...includedInPage(context, info),
-              where: { id: { in: await findCharacterIds(db, args, after, take) } },
-              orderBy: { id: 'asc' },
+              ...toPageQuery(window, { id: 'asc' }, { id: { in: await findCharacterIds(db, args, window) } }),
             }),
           count: () => countCharacters(db, args),
         })

@@ -4,6 +4,7 @@ import { toSearchKey } from '../../platform/database/search.ts'
 import { FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { connectionType, pageArgs, paginate, TEXT_KEY } from '../../platform/graphql/pagination.ts'
+import { toPageSql } from '../../platform/page-window.ts'
 
 const MATCHING = `FROM organizations WHERE (search_key(name) LIKE $1 OR search_key(ticker) LIKE $1)
   AND ($2::text IS NULL OR kind::text = $2) AND ($3::text[] IS NULL OR id = ANY($3))`
@@ -41,17 +42,19 @@ export function organizationSchema(builder: Builder): void {
         kind: t.arg({ type: OrganizationKind }),
         ids: t.arg.idList({ description: 'Only these.' }),
       },
-      resolve: async (_root, { search, kind, ids, ...page }, context) => {
+      resolve: async (_root, { search, kind, ids, ...args }, context) => {
         const { db } = context.app
         const values = [`%${await toSearchKey(db, search)}%`, kind, ids]
-        return paginate(page, context, {
+        return paginate(args, context, {
           keyType: TEXT_KEY,
           key: ({ id }: Organization) => id,
-          fetch: (after, take) =>
-            db.query<Organization>(
-              `SELECT id, kind, name, ticker ${MATCHING} AND id > $4 ORDER BY id LIMIT $5`,
-              [...values, after ?? '', take],
-            ),
+          fetch(window) {
+            const page = toPageSql(window, values)
+            return db.query<Organization>(
+              `SELECT id, kind, name, ticker ${MATCHING} ${page.sql}`,
+              page.values,
+            )
+          },
           count: async () =>
             (await db.tuples<[number]>(`SELECT count(*)::int ${MATCHING}`, values))[0]?.[0] ?? 0,
         })

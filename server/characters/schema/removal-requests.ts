@@ -5,6 +5,7 @@ import type { Builder } from '../../platform/graphql/builder.ts'
 import { mutation } from '../../platform/graphql/mutation.ts'
 import { connectionType, includedInPage, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
+import { toPageQuery } from '../../platform/page-window.ts'
 import { eveId } from '../../platform/validation.ts'
 import { approveAltRemoval, rejectAltRemoval } from '../removal-requests.ts'
 import { canSeeAlts } from '../visibility.ts'
@@ -55,17 +56,10 @@ export function removalRequestSchema(builder: Builder): void {
             createdAt: createdAt.toISOString(),
             characterId,
           }),
-          fetch: (after, take) =>
+          fetch: (window) =>
             altRemovalRequest.findMany({
               ...includedInPage(context, info),
-              where: after && {
-                OR: [
-                  { createdAt: { gt: after.createdAt } },
-                  { createdAt: after.createdAt, characterId: { gt: after.characterId } },
-                ],
-              },
-              orderBy: [{ createdAt: 'asc' }, { characterId: 'asc' }],
-              take,
+              ...toPageQuery(window, { createdAt: 'asc', characterId: 'asc' }),
             }),
           count: () => altRemovalRequest.count(),
         })

@@ -12,6 +12,7 @@ import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/g
 import { createAudience, type Audience } from '../../platform/graphql/stream.ts'
 import { subscription } from '../../platform/graphql/subscription.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
+import { toPageQuery } from '../../platform/page-window.ts'
 import { rowId } from '../../platform/validation.ts'
 import { filterResultType } from '../../smart-groups/schema/filter-result.ts'
 import {
@@ -149,8 +150,7 @@ export function membershipHistorySchema(builder: Builder): void {
         return paginate(args, context, {
           keyType: NUMBER_KEY,
           key: ({ id }: MembershipChange) => id,
-          fetch: (after, take) =>
-            membershipChange.findMany({ where: { AND, id: { lt: after } }, orderBy: { id: 'desc' }, take }),
+          fetch: (window) => membershipChange.findMany(toPageQuery(window, { id: 'desc' }, { AND })),
           count: () => membershipChange.count({ where: { AND } }),
         })
       },

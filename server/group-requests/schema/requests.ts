@@ -8,6 +8,7 @@ import { sharedType, type Builder, type SchemaTypes } from '../../platform/graph
 import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
+import { toPageQuery } from '../../platform/page-window.ts'
 import { rowId } from '../../platform/validation.ts'
 import { approveRequest, rejectRequest } from '../decisions.ts'
 import { joinGroup, leaveGroup, withdrawRequest } from '../requests.ts'
@@ -90,8 +91,7 @@ export function requestSchema(builder: Builder): void {
         return paginate(args, context, {
           keyType: NUMBER_KEY,
           key: ({ id }: GroupRequest) => id,
-          fetch: (after, take) =>
-            groupRequest.findMany({ where: { ...where, id: { gt: after } }, orderBy: { id: 'asc' }, take }),
+          fetch: (window) => groupRequest.findMany(toPageQuery(window, { id: 'asc' }, where)),
           count: () => groupRequest.count({ where }),
         })
       },
@@ -110,12 +110,7 @@ export function requestSchema(builder: Builder): void {
         return paginate(args, context, {
           keyType: NUMBER_KEY,
           key: ({ id }: RequestDecision) => id,
-          fetch: (after, take) =>
-            requestDecision.findMany({
-              where: { groupId, id: { lt: after } },
-              orderBy: { id: 'desc' },
-              take,
-            }),
+          fetch: (window) => requestDecision.findMany(toPageQuery(window, { id: 'desc' }, { groupId })),
           count: () => requestDecision.count({ where: { groupId } }),
         })
       },

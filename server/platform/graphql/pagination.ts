@@ -5,6 +5,7 @@ import type { GraphQLResolveInfo } from 'graphql'
 import { z } from 'zod'
 import { refuse } from '../errors.ts'
 import type { Limits } from '../limits/settings.ts'
+import type { PageKey, PageWindow } from '../page-window.ts'
 import { FOLLOWS_PARENT } from './access.ts'
 import type { Builder, SchemaTypes } from './builder.ts'
 import type { Context } from './context.ts'
@@ -27,6 +28,8 @@ export interface Page<Node> {
 export interface PageArgs {
   readonly first?: number | null | undefined
   readonly after?: string | null | undefined
+  readonly last?: number | null | undefined
+  readonly before?: string | null | undefined
 }
 
 export const pageArgs = (arg: ArgBuilder<SchemaTypes>) => ({
@@ -36,6 +39,8 @@ export const pageArgs = (arg: ArgBuilder<SchemaTypes>) => ({
     extensions: { isPageSize: true },
   }),
   after: arg.string({ description: 'The `endCursor` of the page before.' }),
+  last: arg.int({ description: 'Like `first`, to page backwards.', extensions: { isPageSize: true } }),
+  before: arg.string({ description: 'The `startCursor` of the page after.' }),
 })
 
 /** Declares the type of a page of `type`. */
@@ -64,48 +69,61 @@ export const includedInPage = (context: Context, info: GraphQLResolveInfo, withi
 export const NUMBER_KEY = z.int32()
 export const TEXT_KEY = z.string()
 
-interface PageSource<Node, Key> {
+interface PageSource<Node, Key extends PageKey> {
   readonly keyType: z.ZodType<Key>
   /** The unique value by which the list is ordered. */
   key(node: Node): Key
-  fetch(after: Key | undefined, take: number): Promise<Node[]>
+  fetch(window: PageWindow<Key>): Promise<Node[]>
   count(): Promise<number>
 }
 
 /** Paginates by key and not by offset, so that inserted and deleted rows never make a page skip or repeat rows. */
-export async function paginate<Node, Key>(
-  { first, after }: PageArgs,
+export async function paginate<Node, Key extends PageKey>(
+  args: PageArgs,
   context: Context,
   source: PageSource<Node, Key>,
 ): Promise<Page<Node>> {
-  const size = first ?? defaultPageSize(context.app.config.limits)
-  if (size < 0) refuse('invalid_page_size', '"first" must not be negative.')
-  const start = after ? parseCursor(after, source.keyType) : undefined
+  const { first, last } = args
+  if (first != null && last != null) refuse('invalid_page_size', 'Give either "first" or "last".')
+  const size = first ?? last ?? defaultPageSize(context.app.config.limits)
+  if (size < 0) refuse('invalid_page_size', `"${first == null ? 'last' : 'first'}" must not be negative.`)
+  const after = parseCursor(args, 'after', source.keyType)
+  const before = parseCursor(args, 'before', source.keyType)
+  const isBackward = first == null && (last != null || before !== undefined)
 
-  const nodes = await context.batcher.gather(context.enqueuePageRead(() => source.fetch(start, size + 1)))
+  const window = { after, before, isBackward, take: size + 1 }
+  const nodes = await context.batcher.gather(context.enqueuePageRead(() => source.fetch(window)))
+  const hasMore = nodes.length > size
   const edges = nodes.slice(0, size).map((node) => ({
     node,
     cursor: Buffer.from(JSON.stringify(source.key(node))).toString('base64url'),
   }))
-  const isWholeList = start === undefined && nodes.length <= size
+  if (isBackward) edges.reverse()
+  const hasNextPage = before !== undefined || (hasMore && !isBackward)
+  const hasPreviousPage = after !== undefined || (hasMore && isBackward)
   return {
     edges,
     pageInfo: {
-      hasNextPage: nodes.length > size,
-      hasPreviousPage: start !== undefined,
+      hasNextPage,
+      hasPreviousPage,
       startCursor: edges[0]?.cursor,
       endCursor: edges.at(-1)?.cursor,
     },
     totalCount: once(async () =>
-      isWholeList ? edges.length : context.enqueuePageRead(() => source.count()),
+      hasNextPage || hasPreviousPage ? context.enqueuePageRead(() => source.count()) : edges.length,
     ),
   }
 }
 
-function parseCursor<Key>(cursor: string, keyType: z.ZodType<Key>): Key {
+function parseCursor<Key>(
+  args: PageArgs,
+  name: 'after' | 'before',
+  keyType: z.ZodType<Key>,
+): Key | undefined {
+  const cursor = args[name]
   try {
-    return keyType.parse(JSON.parse(Buffer.from(cursor, 'base64url').toString()))
+    return cursor ? keyType.parse(JSON.parse(Buffer.from(cursor, 'base64url').toString())) : undefined
   } catch {
-    return refuse('invalid_cursor', '"after" is not a cursor of this list.')
+    return refuse('invalid_cursor', `"${name}" is not a cursor of this list.`)
   }
 }

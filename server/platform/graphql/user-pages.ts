@@ -4,6 +4,7 @@ import type { GraphQLResolveInfo } from 'graphql'
 import type { Db } from '../database/client.ts'
 import type { Prisma, User } from '../database/generated/client.ts'
 import { buildUserSearch, type UserSearchArgs } from '../database/search.ts'
+import { toPageQuery } from '../page-window.ts'
 import type { SchemaTypes } from './builder.ts'
 import type { Context } from './context.ts'
 import { includedInPage, NUMBER_KEY, pageArgs, paginate, type Page, type PageArgs } from './pagination.ts'
@@ -30,8 +31,8 @@ export async function paginateUsers(
   return paginate(args, context, {
     keyType: NUMBER_KEY,
     key: ({ id }: User) => id,
-    fetch: (after, take) =>
-      findUsers(db, { ...where, id: { gt: after } }, includedInPage(context, info, within), take),
+    fetch: (window) =>
+      findUsers(db, toPageQuery(window, { id: 'asc' }, where), includedInPage(context, info, within)),
     // If many users match, joining them would take several times as long as finding them.
     count: () =>
       search && conditions.length === 0
@@ -43,11 +44,9 @@ export async function paginateUsers(
 /** Prisma is slow to build a thousand users, so it only finds them, unless the query also wants their relations. */
 async function findUsers(
   db: Db,
-  where: Prisma.UserWhereInput,
+  query: Pick<Prisma.UserFindManyArgs, 'where' | 'orderBy' | 'take'>,
   included: object,
-  take: number,
 ): Promise<User[]> {
-  const query = { where, orderBy: { id: 'asc' }, take } as const
   if (Object.keys(included).length > 0) return db.prisma.user.findMany({ ...included, ...query })
   const ids = (await db.prisma.user.findMany({ ...query, select: { id: true } })).map(({ id }) => id)
   return compact(await usersById(ids, db))

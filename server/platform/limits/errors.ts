@@ -19,7 +19,7 @@ const LIMIT_ERRORS = {
   searchLength: ['too_long', 400, 'The search term has too many characters'],
   textLength: ['too_long', 400, 'A text has too many characters'],
   listLength: ['too_many_items', 400, 'A list has too many items'],
-  pageSize: ['invalid_page_size', 400, '"first" asks for too large a page'],
+  pageSize: ['invalid_page_size', 400, '"first" or "last" asks for too large a page'],
   attemptsPerRequest: [
     'too_many_attempts',
     400,

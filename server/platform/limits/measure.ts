@@ -117,13 +117,19 @@ export function measureOperation(
     return Buffer.byteLength(String(node.value))
   }
 
-  function getPageSize({ arguments: given }: FieldNode): number {
-    const first = given?.find(({ name }) => name.value === 'first')?.value
-    const variable = first?.kind === Kind.VARIABLE ? first.name.value : undefined
-    const literal = variable ? defaults.get(variable) : first
+  function readInt(node: ValueNode): number[] {
+    const variable = node.kind === Kind.VARIABLE ? node.name.value : undefined
+    const literal = variable ? defaults.get(variable) : node
     const sent = variable ? readVariable(variable) : undefined
-    const size = sent === undefined && literal?.kind === Kind.INT ? Number(literal.value) : sent
-    return typeof size === 'number' ? size : defaultPageSize
+    const value = sent === undefined && literal?.kind === Kind.INT ? Number(literal.value) : sent
+    return typeof value === 'number' ? [value] : []
+  }
+
+  function getPageSize({ arguments: given = [] }: FieldNode): number {
+    const sizes = given.flatMap(({ name, value }) =>
+      ['first', 'last'].includes(name.value) ? readInt(value) : [],
+    )
+    return sizes.length > 0 ? Math.max(...sizes) : defaultPageSize
   }
 
   function measureField(node: FieldNode, parent: GraphQLNamedType | undefined): SelectionSize {

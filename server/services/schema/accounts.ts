@@ -4,6 +4,7 @@ import { sharedType, type Builder } from '../../platform/graphql/builder.ts'
 import { load, type BatchLoader } from '../../platform/graphql/context.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
+import { takeWindow } from '../../platform/page-window.ts'
 import {
   isActive,
   listServiceAccounts,
@@ -154,7 +155,7 @@ export function serviceAccountSchema(builder: Builder): void {
         return paginate(args, context, {
           keyType: NUMBER_KEY,
           key: ({ userId }: ServiceAccountRow) => userId,
-          fetch: async (after, take) => rows.filter(({ userId }) => userId > (after ?? 0)).slice(0, take),
+          fetch: async (window) => takeWindow(rows, window, ({ userId }) => userId),
           count: async () => rows.length,
         })
       },

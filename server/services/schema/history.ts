@@ -4,6 +4,7 @@ import { FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { load } from '../../platform/graphql/context.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
+import { toPageQuery } from '../../platform/page-window.ts'
 import { servicesById } from './accounts.ts'
 
 export function serviceHistorySchema(builder: Builder): void {
@@ -35,12 +36,7 @@ export function serviceHistorySchema(builder: Builder): void {
         return paginate(args, context, {
           keyType: NUMBER_KEY,
           key: ({ id }: ServiceAccountChange) => id,
-          fetch: (after, take) =>
-            serviceAccountChange.findMany({
-              where: { userId, id: { lt: after } },
-              orderBy: { id: 'desc' },
-              take,
-            }),
+          fetch: (window) => serviceAccountChange.findMany(toPageQuery(window, { id: 'desc' }, { userId })),
           count: () => serviceAccountChange.count({ where: { userId } }),
         })
       },

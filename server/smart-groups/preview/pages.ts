@@ -2,9 +2,10 @@
 import { hash } from 'node:crypto'
 import type { RecordedResult } from '../../groups/members.ts'
 import type { App } from '../../platform/app.ts'
+import { takeWindow } from '../../platform/page-window.ts'
 import { MINUTE } from '../../platform/time.ts'
 import type { RuleDraft } from './draft.ts'
-import { isAfterEntry, previewDraft, type Preview, type PreviewWindow } from './preview.ts'
+import { previewDraft, toPreviewKey, type Preview, type PreviewWindow } from './preview.ts'
 
 const KEEP_MS = 5 * MINUTE
 const MAX_KEPT_PREVIEWS = 3
@@ -28,7 +29,7 @@ export class PreviewPages {
   /** A first page is always evaluated anew. `request` must be equal for the same draft and the same `matches`. */
   async load(request: object, draft: RuleDraft, window: PreviewWindow): Promise<Preview> {
     const key = hash('sha256', JSON.stringify(request))
-    const page = this.#findPage(key, window) ?? takePage(await this.#evaluate(key, draft, window), window)
+    const page = this.#findPage(key, window) ?? (await this.#evaluate(key, draft, window))
     const keys = new Map(draft.idsByKey.entries().map(([filterKey, id]) => [id, filterKey]))
     const withKey = (result: RecordedResult) => ({
       ...result,
@@ -41,15 +42,18 @@ export class PreviewPages {
   }
 
   #findPage(key: string, window: PreviewWindow): Preview | undefined {
-    const kept = window.after && this.#kept.get(key)
-    if (!kept || !window.after || (kept.after && window.after[0] <= kept.after[0])) return undefined
+    const kept = (window.after ?? window.before) && this.#kept.get(key)
+    if (!kept || (kept.after && (window.after?.[0] ?? 0) <= kept.after[0])) return undefined
     const page = takePage(kept, window)
-    return page.entries.length === window.take || kept.entries.length < MAX_KEPT_ENTRIES ? page : undefined
+    const isFull = !window.isBackward && page.entries.length === window.take
+    return isFull || kept.entries.length < MAX_KEPT_ENTRIES ? page : undefined
   }
 
   async #evaluate(key: string, draft: RuleDraft, window: PreviewWindow): Promise<Preview> {
+    if (window.isBackward) return previewDraft(this.#app, draft, window)
     const preview = await previewDraft(this.#app, draft, {
       ...window,
+      before: undefined,
       take: Math.max(window.take, MAX_KEPT_ENTRIES),
     })
     this.#forget(key)
@@ -60,7 +64,7 @@ export class PreviewPages {
       after: window.after,
       timer: setTimeout(() => this.#forget(key), KEEP_MS).unref(),
     })
-    return preview
+    return takePage(preview, window)
   }
 
   #forget(key: string): void {
@@ -69,12 +73,8 @@ export class PreviewPages {
   }
 }
 
-const takePage = ({ groups, entries, totalCount }: Preview, { after, take }: PreviewWindow): Preview => ({
+const takePage = ({ groups, entries, totalCount }: Preview, window: PreviewWindow): Preview => ({
   groups,
   totalCount,
-  entries: entries
-    .values()
-    .filter((entry) => isAfterEntry(entry, after))
-    .take(take)
-    .toArray(),
+  entries: takeWindow(entries, window, toPreviewKey),
 })

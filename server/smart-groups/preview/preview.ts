@@ -6,6 +6,7 @@ import type { RecordedResult } from '../../groups/members.ts'
 import { formatStateLimitReason, STATE_LIMIT_KEY } from '../../groups/state-limits.ts'
 import type { App } from '../../platform/app.ts'
 import { reachable } from '../../platform/graph.ts'
+import { PageCollector, type PageWindow } from '../../platform/page-window.ts'
 import { createWork } from '../engine/backlog-queue.ts'
 import { listNeededFacts, loadUserBatches } from '../engine/batches.ts'
 import { isMember, type Decision } from '../engine/decide.ts'
@@ -32,10 +33,12 @@ export interface PreviewCounts extends Record<PreviewEffect, DueMove[]> {
   readonly rule: Rule
 }
 
+type PreviewKey = [userId: number, groupId: number]
+
+export const toPreviewKey = ({ userId, rule }: PreviewEntry): PreviewKey => [userId, rule.id]
+
 /** Which entries to list. They are ordered by user and then by group. */
-export interface PreviewWindow {
-  readonly after: readonly [userId: number, groupId: number] | undefined
-  readonly take: number
+export interface PreviewWindow extends PageWindow<PreviewKey> {
   matches(entry: PreviewEntry): boolean
 }
 
@@ -52,11 +55,6 @@ function getEffect({ action, gracesStarted }: Decision): PreviewEffect | undefin
   return action === 'add' ? 'JOIN' : 'LEAVE'
 }
 
-export const isAfterEntry = (
-  { userId, rule }: PreviewEntry,
-  [lastUserId, lastGroupId]: PreviewWindow['after'] = [0, 0],
-) => userId > lastUserId || (userId === lastUserId && rule.id > lastGroupId)
-
 /** Counts what a draft would do to every user. Only the window's entries are kept between batches. */
 export async function previewDraft(app: App, draft: RuleDraft, window: PreviewWindow): Promise<Preview> {
   const { ruleSet } = draft
@@ -68,7 +66,7 @@ export async function previewDraft(app: App, draft: RuleDraft, window: PreviewWi
   const countsByGroup = new Map<number, PreviewCounts>(
     affected.map((rule) => [rule.id, { rule, JOIN: [], LEAVE: [], GRACE: [] }]),
   )
-  const entries: PreviewEntry[] = []
+  const page = new PageCollector<PreviewEntry>(window)
   let totalCount = 0
 
   for await (const decisions of simulateDraft(app, draft, affected)) {
@@ -82,10 +80,10 @@ export async function previewDraft(app: App, draft: RuleDraft, window: PreviewWi
       const entry = { rule, userId, effect, reason, results, graceEndsAt }
       if (!window.matches(entry)) continue
       totalCount += 1
-      if (entries.length < window.take && isAfterEntry(entry, window.after)) entries.push(entry)
+      page.add(entry, toPreviewKey(entry))
     }
   }
-  return { groups: [...countsByGroup.values()], entries, totalCount }
+  return { groups: [...countsByGroup.values()], entries: page.list(), totalCount }
 }
 
 /**

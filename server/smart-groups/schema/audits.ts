@@ -10,6 +10,7 @@ import type { Builder } from '../../platform/graphql/builder.ts'
 import { load, type BatchLoader } from '../../platform/graphql/context.ts'
 import { connectionType, includedInPage, NUMBER_KEY, paginate } from '../../platform/graphql/pagination.ts'
 import { paginateUsers, userPageArgs } from '../../platform/graphql/user-pages.ts'
+import { toPageQuery } from '../../platform/page-window.ts'
 import { rowId } from '../../platform/validation.ts'
 import {
   runAudits,
@@ -153,11 +154,10 @@ export function smartGroupAuditSchema(builder: Builder): void {
           ? await paginate(args, context, {
               keyType: NUMBER_KEY,
               key: ({ id }: User) => id,
-              fetch: async (after, take) =>
+              fetch: async (window) =>
                 app.db.prisma.user.findMany({
                   ...includedInPage(context, info, ['user']),
-                  where: { id: { in: await search.findPage(after ?? 0, take) } },
-                  orderBy: { id: 'asc' },
+                  ...toPageQuery(window, { id: 'asc' }, { id: { in: await search.findPage(window) } }),
                 }),
               count: search.count,
             })

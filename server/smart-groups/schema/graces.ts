@@ -6,6 +6,7 @@ import { FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { connectionType, includedInPage, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
+import { toPageQuery } from '../../platform/page-window.ts'
 import { canAuditSmartGroup } from './groups.ts'
 
 /** Such a group hides its grace periods, because they would tell a spy that they have been noticed. */
@@ -53,12 +54,10 @@ export function graceSchema(builder: Builder): void {
         return paginate(args, context, {
           keyType: z.tuple([z.int32(), z.int32()]),
           key: ({ userId, filterId }: GracePeriod): [number, number] => [userId, filterId],
-          fetch: ([userId, filterId]: [number, number] = [0, 0], take) =>
+          fetch: (window) =>
             gracePeriod.findMany({
               ...includedInPage(context, info),
-              where: { groupId, OR: [{ userId: { gt: userId } }, { userId, filterId: { gt: filterId } }] },
-              orderBy: [{ userId: 'asc' }, { filterId: 'asc' }],
-              take,
+              ...toPageQuery(window, { userId: 'asc', filterId: 'asc' }, { groupId }),
             }),
           count: () => gracePeriod.count({ where: { groupId } }),
         })

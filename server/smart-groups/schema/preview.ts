@@ -19,7 +19,13 @@ import type { Rule } from '../engine/rules.ts'
 import { UNSAVED_ID } from '../preview/draft-filters.ts'
 import { buildDraft, type RuleDraft, type RuleEdit } from '../preview/draft.ts'
 import { PreviewPages } from '../preview/pages.ts'
-import type { PreviewEffect, Preview, PreviewEntry, PreviewCounts } from '../preview/preview.ts'
+import {
+  toPreviewKey,
+  type Preview,
+  type PreviewCounts,
+  type PreviewEffect,
+  type PreviewEntry,
+} from '../preview/preview.ts'
 import { draftSchema } from './drafts.ts'
 import { filterResultType } from './filter-result.ts'
 
@@ -42,9 +48,9 @@ async function resolvePreview(
   let result: Preview | undefined
   const changes = await paginate(args, context, {
     keyType: z.tuple([z.int32(), z.int32()]),
-    key: ({ userId, rule }: PreviewEntry): [number, number] => [userId, rule.id],
-    async fetch(after, take) {
-      result = await pages.load([smartGroup, filters, effect, groupId], draft, { after, take, matches })
+    key: toPreviewKey,
+    async fetch(window) {
+      result = await pages.load([smartGroup, filters, effect, groupId], draft, { ...window, matches })
       return result.entries
     },
     count: async () => result?.totalCount ?? 0,

@@ -5,6 +5,7 @@ import { FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { mutation } from '../../platform/graphql/mutation.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
+import { toPageQuery } from '../../platform/page-window.ts'
 import { rowId } from '../../platform/validation.ts'
 import type { FilterRun } from '../engine/reconcile.ts'
 import { planRun, runSmartGroup } from '../triggers/run.ts'
@@ -76,8 +77,7 @@ export function runSchema(builder: Builder): void {
         return paginate(args, context, {
           keyType: NUMBER_KEY,
           key: ({ id }: SmartGroupRun) => id,
-          fetch: (after, take) =>
-            smartGroupRun.findMany({ where: { groupId, id: { lt: after } }, orderBy: { id: 'desc' }, take }),
+          fetch: (window) => smartGroupRun.findMany(toPageQuery(window, { id: 'desc' }, { groupId })),
           count: () => smartGroupRun.count({ where: { groupId } }),
         })
       },
