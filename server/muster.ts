@@ -25,6 +25,7 @@ import { pluginRoutes } from './plugin-api/routes/serve.ts'
 import { warnOfUndeclaredReferences } from './plugin-api/undeclared-references.ts'
 import { reloadActor } from './sessions/actors.ts'
 import { authenticate } from './sessions/authenticate.ts'
+import { listCookieWarnings } from './sessions/cookie-warnings.ts'
 
 const defaultPlugins = (): Plugin[] => [filters(), skipEmail(), webConsole()]
 
@@ -94,6 +95,8 @@ export async function openMuster(options: AppOptions, factories = FACTORIES): Pr
       const parts: AsyncDisposable[] = []
       cleanup.defer(() => shutDown(app, parts))
       warnOfUndeclaredReferences(app)
+      for (const { setting, message } of await listCookieWarnings(app.config))
+        app.log.warn(`${setting}: ${message}`)
       await app.feed.start()
       const api =
         role === 'worker'

@@ -3,6 +3,7 @@ import { createServer } from 'node:net'
 import ipaddr from 'ipaddr.js'
 import type { Config } from '../platform/config.ts'
 import { errorMessage } from '../platform/errors.ts'
+import { listCookieWarnings } from '../sessions/cookie-warnings.ts'
 import { failureFinding, okFinding, warningFinding, type DoctorFinding } from './finding.ts'
 
 function isLoopback(host: string): boolean {
@@ -66,4 +67,7 @@ export const checkAddresses = async (config: Config): Promise<DoctorFinding[]> =
   await checkHost(config),
   checkPublicUrl(config),
   checkTrustProxy(config),
+  ...(await listCookieWarnings(config)).map(({ setting, message }) =>
+    warningFinding('cookies', `${setting}: ${message}`),
+  ),
 ]

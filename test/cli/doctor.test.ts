@@ -35,6 +35,7 @@ test.each([
   [{ publicUrl: 'https://auth.example.org', trustProxy: ['127.0.0.1'] }, []],
   [{ publicUrl: 'https://auth.example.org' }, ['warn trustProxy']],
   [{ publicUrl: 'http://auth.example.org' }, ['warn publicUrl']],
+  [{ publicUrl: 'https://example.org', sessions: { sameSite: 'none' } }, ['warn trustProxy', 'warn cookies']],
   [{ trustProxy: ['0.0.0.0/0'] }, ['warn publicUrl', 'warn trustProxy']],
 ])('the addresses in %j give %j', async (config, expected) => {
   const findings = await checkAddresses(parseConfig(config))
