@@ -1,10 +1,14 @@
+import { domainToASCII } from 'node:url'
 import { defineBackend, loginName, z, type BackendDefinition, type Identity } from '@muster-auth/sdk'
 import { pick } from 'es-toolkit'
 import { verifyCredentials } from './client.ts'
 import type { Settings } from './settings.ts'
 
 /** This excludes `*`, `/`, `\` and `%`, with which servers let one user open another user's mailbox. */
-const NAME_OR_ADDRESS = /^([\p{L}\p{M}\p{N}_.'+-]+)(?:@([^@]+))?$/u
+const NAME_OR_ADDRESS = /^([\p{L}\p{M}\p{N}_.'+-]+)(?:@([\p{L}\p{M}\p{N}.-]+))?$/u
+
+const isSameDomain = (one: string, other: string) =>
+  domainToASCII(one) !== '' && domainToASCII(one) === domainToASCII(other)
 
 /**
  * Returns the identity that an identifier stands for. Its `externalId` is the name to send to the IMAP
@@ -13,10 +17,13 @@ const NAME_OR_ADDRESS = /^([\p{L}\p{M}\p{N}_.'+-]+)(?:@([^@]+))?$/u
  */
 function toIdentity({ domains, loginWith }: Settings, identifier: string): Identity | null {
   const [mainDomain] = domains
-  const [, name, domain = mainDomain] = NAME_OR_ADDRESS.exec(identifier) ?? []
+  const [, name, typedDomain = mainDomain] = NAME_OR_ADDRESS.exec(identifier) ?? []
   if (!name) return null
-  if (!domain) return { externalId: name, username: name }
-  if (!domains.includes(domain)) return null
+  if (!typedDomain) return { externalId: name, username: name }
+  // An international domain has two spellings. The server gets the one in the settings.
+  const domain =
+    domains.find((each) => each === typedDomain) ?? domains.find((each) => isSameDomain(each, typedDomain))
+  if (!domain) return null
   if (loginWith === 'name') return { externalId: name, username: name, email: `${name}@${mainDomain}` }
   const email = `${name}@${domain}`
   return { externalId: email, username: domain === mainDomain ? name : email, email }

@@ -1,5 +1,6 @@
 import { addAbortListener } from 'node:events'
 import { z } from '@muster-auth/sdk'
+import type { ImapFlow } from 'imapflow'
 import type { Settings } from './settings.ts'
 
 interface Credentials {
@@ -25,11 +26,22 @@ const formatServer = (settings: Settings) => `IMAP at ${settings.host}:${getPort
 const noPasswordRequiredError = (settings: Settings) =>
   new Error(`${formatServer(settings)} lets in anybody, without a password.`)
 
+/** imapflow fails with these messages when it has no credentials, and when the server offers no way to send them. */
+const NO_CREDENTIALS = 'Please configure the login'
+const LOGIN_DISABLED = 'Login is disabled'
+
+const noPasswordLoginError = (settings: Settings) =>
+  new Error(`${formatServer(settings)} offers no login by password. Turn on its mechanism PLAIN or LOGIN.`)
+
+/** The command LOGIN is available unless the server says otherwise. */
+const offersPasswordLogin = ({ capabilities }: ImapFlow) =>
+  capabilities.has('AUTH=PLAIN') || capabilities.has('AUTH=LOGIN') || !capabilities.has('LOGINDISABLED')
+
 async function createClient(settings: Settings, signal: AbortSignal, auth?: Credentials) {
-  const { ImapFlow } = await import('imapflow')
+  const imapflow = await import('imapflow')
   signal.throwIfAborted()
   const { host, security, ca } = settings
-  const client = new ImapFlow({
+  const client = new imapflow.ImapFlow({
     host,
     port: getPort(settings),
     ...(auth && { auth }),
@@ -51,8 +63,11 @@ export async function probeServer(settings: Settings, signal: AbortSignal): Prom
     await client.connect()
   } catch (error) {
     // The client stops by itself when it is asked for credentials that it does not have.
-    const { message, authenticationFailed } = errorSchema.parse(error)
-    if (authenticationFailed) return `${formatServer(settings)} answers, and asks for a login.`
+    const { message } = errorSchema.parse(error)
+    if (message === NO_CREDENTIALS) {
+      if (!offersPasswordLogin(client)) throw noPasswordLoginError(settings)
+      return `${formatServer(settings)} answers, and asks for a password.`
+    }
     throw new Error(`${formatServer(settings)}: ${message}. Check host, port, security and ca.`, {
       cause: error,
     })
@@ -75,6 +90,7 @@ export async function verifyCredentials(
   } catch (error) {
     const { message, authenticationFailed, responseStatus, serverResponseCode } = errorSchema.parse(error)
     if (authenticationFailed && responseStatus === 'NO' && !OUTAGE_CODES.has(serverResponseCode)) return false
+    if (message === LOGIN_DISABLED) throw noPasswordLoginError(settings)
     // oxlint-disable-next-line preserve-caught-error -- the error quotes the server, which may repeat the password
     throw new Error(`${formatServer(settings)}: ${message} ${serverResponseCode}`.trim())
   } finally {

@@ -61,7 +61,7 @@ const passwordLine = ([name, password]: [string, string]) =>
   `${name}:{PLAIN.b64}${Buffer.from(password).toString('base64')}\n`
 
 /** Starts a real Dovecot on loopback for the current test. If `users` is null, its password check is out of order. */
-export async function startDovecot(program: string, users: Record<string, string> | null) {
+export async function startDovecot(program: string, users: Record<string, string> | null, moreConfig = '') {
   const { uid, gid } = getSystemUser()
   const { ca, cert, key } = await createCertificates('IP:127.0.0.1')
   const folder = await scratchFolder()
@@ -69,7 +69,7 @@ export async function startDovecot(program: string, users: Record<string, string
   const files = {
     cert,
     key,
-    config: buildConfig(folder, users ? 'passwd-file' : 'checkpassword', starttlsPort, tlsPort),
+    config: buildConfig(folder, users ? 'passwd-file' : 'checkpassword', starttlsPort, tlsPort) + moreConfig,
     passwords: users ? Object.entries(users).map(passwordLine) : '#!/bin/sh\nexit 111\n',
   }
   for (const [name, text] of Object.entries(files)) await writeFile(join(folder, name), text, { mode: 0o700 })

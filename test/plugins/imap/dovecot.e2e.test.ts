@@ -6,7 +6,8 @@ import { startDovecot } from '../../support/dovecot.ts'
 import { describeWithProgram } from '../../support/needs.ts'
 import { getHealthFailure } from '../health-check.ts'
 
-const ODD = 'пароль "with" \\ {5} odd: parts'
+/** Any normalization or trimming would change this password. */
+const ODD = 'пароль "with" \\ {5} odd: parts, ﬁ gru\u0308n '
 
 describeWithProgram('dovecot', 'with Dovecot', (program) => {
   test('each spelling of a mailbox opens one account, over TLS and STARTTLS', async () => {
@@ -15,10 +16,11 @@ describeWithProgram('dovecot', 'with Dovecot', (program) => {
       'ada@example.net': ODD,
       'eve@example.com': 'secret',
       bob: 'secret',
+      'lena@xn--bcherei-n2a.example': 'secret',
     }
     const dovecot = await startDovecot(program, users)
     const server = await startLoginServer(
-      imap({ ...dovecot.tls, domains: ['Example.org', 'example.net'] }),
+      imap({ ...dovecot.tls, domains: ['Example.org', 'example.net', 'xn--bcherei-n2a.example'] }),
       imap({ ...dovecot.starttls, name: 'by-name', domains: ['example.org'], loginWith: 'name' }),
       imap({ ...dovecot.starttls, name: 'bare' }),
     )
@@ -28,6 +30,9 @@ describeWithProgram('dovecot', 'with Dovecot', (program) => {
     expect(user).toMatchObject({ email: 'ada@example.org', identities: [{ externalId: 'ada@example.org' }] })
     expect(await outcome('imap', ' ADA@example.ORG ')).toBe('ada')
     expect(await outcome('imap', 'ada@example.net', ODD)).toBe('ada@example.net')
+    const lena = await outcome('imap', 'lena@xn--bcherei-n2a.example')
+    expect(lena).toMatch(/^lena@/)
+    expect(await outcome('imap', 'lena@Bücherei.example')).toBe(lena)
     expect(await outcome('by-name', 'Bob@example.org')).toBe('bob')
     expect(await outcome('by-name', 'bob')).toBe('bob')
     expect(await outcome('bare', 'bob')).toBe('bob-2')
@@ -63,6 +68,15 @@ describeWithProgram('dovecot', 'with Dovecot', (program) => {
       expect(lastFailure()).toMatch(reason)
     }
     expect(JSON.stringify(logs)).not.toContain('hunter2')
+  })
+
+  test('a server without a password mechanism fails the health check, and a login there is an outage', async () => {
+    const { tls, starttls } = await startDovecot(program, { ada: 'secret' }, 'auth_mechanisms = cram-md5\n')
+    for (const settings of [tls, starttls])
+      expect(await getHealthFailure(imap(settings))).toMatch('offers no login by password')
+    const { outcome, lastFailure } = await startLoginServer(imap(tls))
+    expect(await outcome('imap', 'ada')).toBe('backend_unavailable')
+    expect(lastFailure()).toMatch('offers no login by password')
   })
 
   test('the health check needs a server that asks for a login behind a trusted certificate', async () => {

@@ -5,6 +5,7 @@ import { expect, onTestFinished, test } from 'vitest'
 import { imap } from '../../../plugins/imap/index.ts'
 import { startLoginServer } from '../../login/login-server.ts'
 import { createCertificates } from '../../support/certificates.ts'
+import { getHealthFailure } from '../health-check.ts'
 
 /** A server that greets so, and then agrees to every command. */
 async function startAcceptingServer(greeting: string, tls?: object) {
@@ -42,6 +43,17 @@ test('a server without STARTTLS, one that asks for no password and one that is s
   expect(lastFailure()).toMatch(/without a password/)
   expect(await outcome('silent', 'ada')).toBe('backend_unavailable')
   await expect.poll(() => silent.state.open).toBe(0)
+})
+
+test('the health check needs a way to send a password', async () => {
+  const { ca, ...keys } = await createCertificates()
+  async function check(capabilities: string) {
+    const { at } = await startAcceptingServer(`* OK [CAPABILITY IMAP4rev1 ${capabilities}] Hello\r\n`, keys)
+    return getHealthFailure(imap({ ...at, ca }))
+  }
+  expect(await check('AUTH=GSSAPI')).toBeUndefined()
+  expect(await check('LOGINDISABLED AUTH=LOGIN')).toBeUndefined()
+  expect(await check('LOGINDISABLED AUTH=XOAUTH2')).toMatch('offers no login by password')
 })
 
 test('a mistake in the settings is named', () => {
