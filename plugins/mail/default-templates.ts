@@ -9,14 +9,13 @@ export interface Template {
 
 const paragraphs = (...texts: string[]) => texts.join('\n\n')
 
-// Anyone can have a link sent to any address. So the only name in these templates is the username, which has
-// no spaces.
+// Activation and verification go to an unverified address, so they cannot name the user or the address.
 
 export const en: Record<TemplateName, Template> = {
   activate_email: {
     subject: 'Activate your account on {{siteName}}',
     text: paragraphs(
-      'Hello {{username}},',
+      'Hello,',
       'To activate your account on {{siteName}}, open this link:',
       '{{link}}',
       'It works once, until {{expiresAt}}. If you did not register, ignore this message.',
@@ -25,8 +24,8 @@ export const en: Record<TemplateName, Template> = {
   verify_email: {
     subject: 'Confirm your address on {{siteName}}',
     text: paragraphs(
-      'Hello {{username}},',
-      'To confirm that {{address}} is your address on {{siteName}}, open this link:',
+      'Hello,',
+      'To confirm that this is your address on {{siteName}}, open this link:',
       '{{link}}',
       'It works once, until {{expiresAt}}. If you did not add this address, ignore this message.',
     ),
@@ -49,7 +48,7 @@ const ru: typeof en = {
   activate_email: {
     subject: '{{siteName}}: активация учётной записи',
     text: paragraphs(
-      'Здравствуйте, {{username}}!',
+      'Здравствуйте!',
       'Чтобы активировать учётную запись на сайте {{siteName}}, откройте ссылку:',
       '{{link}}',
       'Ссылка одноразовая и действует до {{expiresAt}}. Если вы не регистрировались, ничего делать не нужно.',
@@ -58,8 +57,8 @@ const ru: typeof en = {
   verify_email: {
     subject: '{{siteName}}: подтверждение адреса',
     text: paragraphs(
-      'Здравствуйте, {{username}}!',
-      'Чтобы подтвердить адрес {{address}} на сайте {{siteName}}, откройте ссылку:',
+      'Здравствуйте!',
+      'Чтобы подтвердить этот адрес на сайте {{siteName}}, откройте ссылку:',
       '{{link}}',
       'Ссылка одноразовая и действует до {{expiresAt}}. Если вы не добавляли этот адрес, ничего делать не нужно.',
     ),

@@ -1,17 +1,23 @@
 import type { Hooks, LinkMessage, PluginContext } from '@muster-auth/sdk'
+import { recordDelivery, type TransportName } from './failures.ts'
 import { composeMessage, type DeliveryFailure, type OutgoingMessage } from './message.ts'
 import type { Settings, TemplateName } from './settings.ts'
 import { sendSms } from './sms.ts'
 import { sendMail } from './smtp.ts'
 
-type Transport = (message: OutgoingMessage) => Promise<DeliveryFailure | undefined>
+type Transport = (message: OutgoingMessage, signal: AbortSignal) => Promise<DeliveryFailure | undefined>
 
 const createLinkSender =
-  (settings: Settings, transport: Transport) =>
-  async (template: TemplateName, message: LinkMessage, { users, log }: PluginContext): Promise<void> => {
+  (settings: Settings, name: TransportName, transport: Transport) =>
+  async (template: TemplateName, message: LinkMessage, context: PluginContext): Promise<void> => {
+    const { users, log, signal } = context
     if (users.isPlaceholderEmail(message.address)) return
     const logFields = { template, userId: message.user.id }
-    const failure = await transport(composeMessage(settings, template, message))
+    const failure = await transport(composeMessage(settings, template, message), signal)
+    // If this error were passed on, a link that has been sent would be sent again.
+    await recordDelivery(context, name, message.user.id, failure).catch((error: unknown) =>
+      log.warn('A delivery could not be recorded', { ...logFields, reason: String(error) }),
+    )
     if (!failure) log.info('A link was sent', logFields)
     else if (failure.isPermanent)
       log.error('A link was refused for good', { ...logFields, reason: failure.reason })
@@ -21,7 +27,7 @@ const createLinkSender =
 
 function createMailHooks({ smtp, ...settings }: Settings): Hooks {
   if (!smtp) return {}
-  const sendLink = createLinkSender(settings, (message) => sendMail(smtp, message))
+  const sendLink = createLinkSender(settings, 'smtp', (message, signal) => sendMail(smtp, message, signal))
   return {
     verify_email: (message, context) =>
       sendLink(message.activates ? 'activate_email' : 'verify_email', message, context),
@@ -31,7 +37,7 @@ function createMailHooks({ smtp, ...settings }: Settings): Hooks {
 
 function createSmsHooks({ sms, ...settings }: Settings): Hooks {
   if (!sms) return {}
-  const sendLink = createLinkSender(settings, (message) => sendSms(sms, message))
+  const sendLink = createLinkSender(settings, 'sms', (message) => sendSms(sms, message))
   return {
     verify_phone: (message, context) =>
       sendLink(message.activates ? 'activate_phone' : 'verify_phone', message, context),

@@ -1,5 +1,7 @@
 import { definePlugin, healthCheck, parseSettings, type Plugin } from '@muster-auth/sdk'
+import { checkDeliveries } from './failures.ts'
 import { createHooks } from './hooks.ts'
+import { migrations } from './migrations.ts'
 import { settingsSchema, type MailSettings } from './settings.ts'
 import { probeSmsProvider } from './sms.ts'
 import { probeMailServer } from './smtp.ts'
@@ -14,11 +16,16 @@ export function mail(options: MailSettings): Plugin {
     id: 'mail',
     title: 'Mail and texts',
     description: 'Sends the links that verify addresses and reset passwords.',
+    migrations,
     hooks: createHooks(settings),
-    health: () =>
+    health: (context) =>
       Promise.all([
-        ...(smtp ? [healthCheck('smtp', () => probeMailServer(smtp))] : []),
-        ...(sms ? [healthCheck('sms', (signal) => probeSmsProvider(sms, signal))] : []),
+        ...(smtp
+          ? [healthCheck('smtp', (signal) => probeMailServer(smtp, signal)), checkDeliveries(context, 'smtp')]
+          : []),
+        ...(sms
+          ? [healthCheck('sms', (signal) => probeSmsProvider(sms, signal)), checkDeliveries(context, 'sms')]
+          : []),
       ]),
   })
 }

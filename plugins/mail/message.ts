@@ -17,6 +17,8 @@ export interface DeliveryFailure {
   readonly reason: string
   /** Whether a retry would only get the same response. */
   readonly isPermanent: boolean
+  /** Whether the fault lies with this recipient, so that messages to others may still be sent. */
+  readonly concernsRecipient: boolean
 }
 
 /** For example, `ru-RU` gives `ru-ru` and then `ru`. */
@@ -53,7 +55,21 @@ function textToHtml(text: string): string {
 }
 
 /** A value such as a user's name must not start a new line, in a header or in the text. */
-const toOneLine = (text: string) => text.replaceAll(/[\p{Cc}\p{Bidi_Control}\u2028\u2029]+/gu, ' ')
+export const toOneLine = (text: string) => text.replaceAll(/[\p{Cc}\p{Bidi_Control}\u2028\u2029]+/gu, ' ')
+
+/** It is no word, so that it fits a template in any language, and it is ASCII, so that an SMS gets no longer. */
+const NEUTRAL_TEXT = '...'
+
+/**
+ * Anybody can have a link sent to an unverified address, so such a message repeats nothing that its user typed. That
+ * includes an email address, since `victim+any.text@example.org` reaches the victim.
+ */
+function getUserVariables(name: TemplateName, { user, address }: LinkMessage) {
+  const { username, firstName, lastName } = user
+  const typed = { username, firstName, lastName, address }
+  if (name.startsWith('reset_password_')) return typed
+  return { ...mapValues(typed, () => NEUTRAL_TEXT), ...(name.endsWith('_phone') && { address }) }
+}
 
 export function composeMessage(
   settings: Settings,
@@ -61,10 +77,9 @@ export function composeMessage(
   message: LinkMessage,
 ): OutgoingMessage {
   const { user, address, link } = message
-  const { username, firstName, lastName } = user
   const { siteName } = settings
   const expiresAt = `${message.expiresAt.toISOString().slice(0, 16).replace('T', ' ')} UTC`
-  const variables: Variables = { siteName, username, firstName, lastName, address, link, expiresAt }
+  const variables: Variables = { ...getUserVariables(name, message), siteName, link, expiresAt }
   const values = mapValues(variables, toOneLine)
 
   const { subject = '', text, html = textToHtml(text) } = chooseTemplate(settings, name, user.language)

@@ -32,6 +32,16 @@ const mailbox = z
     'Expected an address, or a name and <address>',
   )
 
+const CLIENT_NAME_ERROR = 'Expected a host name in ASCII, or an address such as [192.0.2.1]'
+const clientName = z.union(
+  [
+    z.hostname(CLIENT_NAME_ERROR),
+    z.templateLiteral(['[', z.ipv4(), ']']),
+    z.templateLiteral(['[IPv6:', z.ipv6(), ']']),
+  ],
+  CLIENT_NAME_ERROR,
+)
+
 const smtp = z
   .strictObject({
     host: z.string().min(1),
@@ -40,6 +50,7 @@ const smtp = z
     ca: z.string().min(1).optional(),
     username: z.string().min(1).optional(),
     password: z.string().min(1).optional(),
+    clientName: clientName.optional(),
     from: mailbox,
     replyTo: mailbox.optional(),
     timeoutMs,

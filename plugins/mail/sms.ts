@@ -7,6 +7,8 @@ import type { SmsSettings } from './settings.ts'
 import { fillTemplate } from './variables.ts'
 
 const RETRYABLE_STATUSES = new Set([408, 425, 429])
+/** Providers answer with these to a number that they cannot use. */
+const RECIPIENT_STATUSES = new Set([400, 422])
 
 /** The variables are filled in before the body is encoded, so that no value can add a field. */
 function buildRequestBody(
@@ -26,6 +28,7 @@ function toDeliveryFailure({ status }: Response): DeliveryFailure {
   return {
     reason: `The provider answered HTTP ${status}${hint}`,
     isPermanent: status < 500 && !RETRYABLE_STATUSES.has(status),
+    concernsRecipient: RECIPIENT_STATUSES.has(status),
   }
 }
 
@@ -46,7 +49,7 @@ export async function sendSms(
     const reason = signal.aborted
       ? `The provider did not answer within ${timeoutMs} ms`
       : `Cannot reach the provider: ${cause}`
-    return { reason, isPermanent: false }
+    return { reason, isPermanent: false, concernsRecipient: false }
   }
 }
 
@@ -62,7 +65,7 @@ export async function probeSmsProvider({ url }: SmsSettings, signal: AbortSignal
     : net.connect({ host, port: Number(port || 80) })
   try {
     await once(socket, isSecure ? 'secureConnect' : 'connect', { signal })
-    return `${host} takes connections. No text was sent.`
+    return `${host} takes connections. Only sending a text tries the path and the key.`
   } catch (error) {
     throw new Error(`Cannot reach the provider: ${String(error)}. Check sms.url.`, { cause: error })
   } finally {

@@ -12,7 +12,11 @@ export interface LinkMessage {
   readonly expiresAt: Date
 }
 
-/** A link that verifies an email address or a phone number. */
+/**
+ * A link that verifies an email address or a phone number. Nobody has verified the address yet, so a stranger may have
+ * entered it and chosen every text in `user`. Put none of that text in the message, not even as the recipient's name,
+ * and do not repeat an email address in it.
+ */
 export interface VerificationMessage extends LinkMessage {
   /** Whether following the link also activates a new account. */
   readonly activates: boolean
@@ -79,17 +83,23 @@ export interface Hooks {
     Identity | undefined
   >
 
-  /** Sends the link by email. The hook runs in the background, and is retried after a pause if it throws. */
+  /**
+   * Sends the link to an unverified email address: see {@link VerificationMessage}. The hook runs in the background,
+   * and is retried after a pause if it throws.
+   */
   readonly verify_email?: Hook<VerificationMessage>
   /**
-   * Sends the link by text message. The hook runs in the background, and is retried after a pause if it
-   * throws.
+   * Sends the link to an unverified phone number: see {@link VerificationMessage}. The hook runs in the background,
+   * and is retried after a pause if it throws.
    */
   readonly verify_phone?: Hook<VerificationMessage>
-  /** Sends the link by email. The hook runs in the background, and is retried after a pause if it throws. */
+  /**
+   * Sends the link to a verified email address. The hook runs in the background, and is retried after a pause if it
+   * throws.
+   */
   readonly reset_password_email?: Hook<LinkMessage>
   /**
-   * Sends the link by text message. The hook runs in the background, and is retried after a pause if it
+   * Sends the link to a verified phone number. The hook runs in the background, and is retried after a pause if it
    * throws.
    */
   readonly reset_password_phone?: Hook<LinkMessage>

@@ -4,6 +4,7 @@ import { discord } from '../../plugins/discord/index.ts'
 import { eve } from '../../plugins/eve/index.ts'
 import { example } from '../../plugins/example/index.ts'
 import { fogbugz } from '../../plugins/fogbugz/index.ts'
+import { mail } from '../../plugins/mail/index.ts'
 import { mumble } from '../../plugins/mumble/index.ts'
 
 export const STORED_AT = '2027-01-01T12:00:00Z'
@@ -31,6 +32,7 @@ const tablesOnly = [
   discord({ clientId: '1', clientSecret: 'unused', botToken: 'unused', guildId: '1' }),
   eve({ clientId: 'unused', contactEmail: 'admin@example.org' }),
   fogbugz({ server: 'https://bugs.invalid' }),
+  mail({ smtp: { host: 'mail.invalid', from: 'muster@example.org' } }),
   mumble({}),
 ].map(({ id, migrations }) => definePlugin({ id, migrations }))
 

@@ -23,12 +23,12 @@ export async function startSmtpListener({ refuse, ...options }: any = {}) {
     disableReverseLookup: true,
     closeTimeout: 1,
     ...options,
-    onData(stream, { envelope, user, secure }, done) {
+    onData(stream, { envelope, user, secure, hostNameAppearsAs: clientName }, done) {
       const receive = async () => {
         const parsed = await PostalMime.parse(await buffer(stream))
         const refusal = refuse?.(parsed)
         const recipients = envelope.rcptTo.map(({ address }) => address)
-        if (!refusal) messages.push({ ...parsed, recipients, user, secure })
+        if (!refusal) messages.push({ ...parsed, recipients, user, secure, clientName })
         done(refusal)
       }
       void receive()
@@ -36,11 +36,19 @@ export async function startSmtpListener({ refuse, ...options }: any = {}) {
   })
   server.on('error', () => undefined)
   const socket = server.listen(0, '127.0.0.1')
+  const chunks: Buffer[] = []
+  socket.on('connection', (client) => {
+    // A listener of its own would start the flow before the server reads.
+    const push = client.push.bind(client)
+    client.push = (chunk) => (chunk && chunks.push(chunk), push(chunk))
+  })
   await once(socket, 'listening')
   onTestFinished(() => new Promise<void>((resolve) => server.close(() => resolve())))
   const { port } = socket.address() as AddressInfo
   return {
     messages,
+    /** All that clients have sent without encryption, as it was on the wire. */
+    received: () => Buffer.concat(chunks).toString(),
     take: (count: number) => waitForCount(messages, count),
     smtp: { host: '127.0.0.1', port, security: 'none' as const, from: 'Auth <auth@example.org>' },
   }

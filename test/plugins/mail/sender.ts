@@ -22,10 +22,14 @@ const ADA = {
 
 /** A server with the mail plugin, whose links go through the real queue. */
 export async function startSender(settings: MailSettings) {
-  const { app, logs } = await startServer({ config: { logLevel: 'debug', plugins: [mail(settings)] } })
+  const { app, logs, admin, clock } = await startServer({
+    config: { logLevel: 'debug', plugins: [mail(settings)] },
+  })
   return {
     app,
     logs,
+    admin,
+    clock,
     send: (hook: LinkHook, address: string, { activates = false, ...user }: any = {}) =>
       app.change(OPERATOR, (change) =>
         sendLink(change, hook, {

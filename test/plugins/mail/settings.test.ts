@@ -9,6 +9,7 @@ test.each<[any, string]>([
   [{}, 'settings: Expected smtp, sms or both'],
   [{ smtp: { ...smtp, from: 'Auth' } }, 'smtp.from: Expected an address'],
   [{ smtp: { ...smtp, username: 'muster' } }, 'smtp: Expected both username and password'],
+  [{ smtp: { ...smtp, clientName: 'my host' } }, 'smtp.clientName: Expected a host name'],
   [{ smtp: { ...smtp, pasword: 'x' } }, 'pasword'],
   [withTemplate({ subject: 'Hi {{usrname}}' }), 'templates.en.verify_email.subject: There is no {{usrname}}'],
   [withTemplate({ html: '<p>Welcome</p>' }), 'templates.en.verify_email.html: Expected {{link}}'],

@@ -25,10 +25,10 @@ test('a text goes as JSON of any shape, to which a name cannot add a field', asy
   const { url, take } = await startHttpListener()
   const { send } = await startSender({
     sms: { url, format: 'json', body: { messages: [{ to: ['{{phone}}'], text: '{{text}}' }], flash: false } },
-    templates: { en: { activate_phone: { text: '{{firstName}} {{link}}' } } },
+    templates: { en: { reset_password_phone: { text: '{{firstName}} {{link}}' } } },
   })
 
-  await send('verify_phone', PHONE, { activates: true, firstName: '","to":"{{phone}}' })
+  await send('reset_password_phone', PHONE, { firstName: '","to":"{{phone}}' })
 
   const [request] = await take(1)
   expect(request.headers['content-type']).toBe('application/json')

@@ -47,14 +47,14 @@ test('an operator overrides templates, in which names stay text', async () => {
     smtp,
     language: 'de',
     templates: {
-      de: { verify_email: { subject: 'Hallo {{firstName}}', text: '{{ firstName }} <3\n{{link}}' } },
-      ru: { verify_email: { html: '<b title="{{lastName}}">{{link}}</b>' } },
+      de: { reset_password_email: { subject: 'Hallo {{firstName}}', text: '{{ firstName }} <3\n{{link}}' } },
+      ru: { reset_password_email: { html: '<b title="{{lastName}}">{{link}}</b>' } },
     },
   })
   const firstName = '<i>{{link}}$&\r\nBcc: eve@example.org'
 
-  await send('verify_email', 'site@example.org', { firstName, language: 'constructor' })
-  await send('verify_email', 'ru@example.org', { lastName: `"><'`, language: 'ru' })
+  await send('reset_password_email', 'site@example.org', { firstName, language: 'constructor' })
+  await send('reset_password_email', 'ru@example.org', { lastName: `"><'`, language: 'ru' })
   await waitUntilJobsComplete()
 
   const { 'site@example.org': german, 'ru@example.org': russian } = byRecipient(messages)
@@ -62,7 +62,7 @@ test('an operator overrides templates, in which names stay text', async () => {
   expect(german.bcc).toBeUndefined()
   expect(german.text.trim()).toBe(`<i>{{link}}$& Bcc: eve@example.org <3\n${LINK}`)
   expect(german.html).toContain('<p>&lt;i&gt;{{link}}$&amp; Bcc: eve@example.org &lt;3<br>')
-  expect(russian.subject).toBe('Muster: подтверждение адреса')
+  expect(russian.subject).toBe('Muster: сброс пароля')
   expect(russian.html).toContain('<b title="&quot;&gt;&lt;&#39;">')
 })
 
