@@ -1,6 +1,6 @@
 import { definePlugin, healthCheck, parseSettings, type Plugin } from '@muster-auth/sdk'
 import { createBackend } from './backend.ts'
-import { probeProgram } from './program.ts'
+import { probeProgram } from './health.ts'
 import { settingsSchema, type CommandSettings } from './settings.ts'
 
 export type { CommandSettings } from './settings.ts'

@@ -1,9 +1,8 @@
 import { spawn, type ChildProcess } from 'node:child_process'
 import { addAbortListener } from 'node:events'
-import { access, constants, stat } from 'node:fs/promises'
 import type { Settings } from './settings.ts'
 
-const PATH = '/usr/local/bin:/usr/bin:/bin'
+export const DEFAULT_PATH = '/usr/local/bin:/usr/bin:/bin'
 
 /** Kills a program together with the processes that it has started. */
 function killProcessGroup({ pid }: ChildProcess): void {
@@ -23,7 +22,7 @@ export async function verifyCredentials(
   signal.throwIfAborted()
   const child = spawn(program, [...args, identifier, ...(passwordVia === 'argument' ? [password] : [])], {
     // The program does not inherit the server's environment, which contains secrets.
-    env: { PATH, ...env },
+    env: { PATH: DEFAULT_PATH, ...env },
     // The output is ignored, because it may be endless or repeat the password.
     stdio: ['pipe', 'ignore', 'ignore'],
     detached: true,
@@ -40,14 +39,4 @@ export async function verifyCredentials(
   if (code === null || outageCodes.includes(code))
     throw new Error(`${program} ended with ${code ?? child.signalCode}.`)
   return code === 0
-}
-
-/** Checks that the program is executable. It does not run the program, which might count a failed login. */
-export async function probeProgram({ program }: Settings): Promise<string> {
-  const stats = await stat(program).catch(() => undefined)
-  if (!stats?.isFile()) throw new Error(`There is no program at ${program}. Check the setting program.`)
-  await access(program, constants.X_OK).catch(() => {
-    throw new Error(`Muster may not run ${program}. Check its mode and its owner.`)
-  })
-  return `${program} is there, and may be run.`
 }

@@ -6,7 +6,13 @@ import type { Settings } from './settings.ts'
 import { buildUserAgent } from './user-agent.ts'
 
 const tokenSchema = z.object({ access_token: z.string() })
-const keySetSchema = z.object({ keys: z.array(z.unknown()).min(1) })
+const signingKeySchema = z.union([
+  z.object({ kty: z.literal('RSA'), n: z.string(), e: z.string() }),
+  z.object({ kty: z.literal('EC'), crv: z.literal('P-256'), x: z.string(), y: z.string() }),
+])
+const keySetSchema = z.object({
+  keys: z.array(z.unknown()).refine((keys) => keys.some((key) => signingKeySchema.safeParse(key).success)),
+})
 const errorSchema = z.object({ error: z.string() })
 
 export function buildAuthorizationUrl({ ssoUrl, clientId }: Settings, flow: RedirectFlow): string {
@@ -54,7 +60,7 @@ export async function probeSso(settings: Settings, signal: AbortSignal): Promise
   const response = await fetch(`${ssoUrl}/oauth/jwks`, { headers, redirect: 'error', signal }).catch(() => {
     throw new Error(`Cannot reach ${ssoUrl}. Check the network, and the setting ssoUrl.`)
   })
-  if (keySetSchema.safeParse(await response.json().catch(() => null)).success)
-    return 'It answers with its keys.'
+  const hasKeys = keySetSchema.safeParse(await response.json().catch(() => null)).success
+  if (response.status === 200 && hasKeys) return 'It answers with its keys. Only a login tries clientId.'
   throw new Error(`${ssoUrl} answered ${response.status} without its keys. EVE is down, or ssoUrl is wrong.`)
 }

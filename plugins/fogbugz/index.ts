@@ -1,6 +1,6 @@
 import { definePlugin, healthCheck, parseSettings, type Plugin } from '@muster-auth/sdk'
 import { createBackend } from './backend.ts'
-import { connect } from './client.ts'
+import { connect, logOff } from './client.ts'
 import { migrations } from './migrations.ts'
 import { settingsSchema, type FogbugzSettings } from './settings.ts'
 import { createLogOffJob, createTokenQuery } from './tokens.ts'
@@ -19,7 +19,8 @@ export function fogbugz(options: FogbugzSettings): Plugin {
     jobs: [createLogOffJob(settings)],
     health: async () => [
       await healthCheck('server', async (signal) => {
-        await connect(settings, signal)
+        // `api.xml` is a static file, which is served even when the API is down.
+        await logOff(await connect(settings, signal), 'no-such-token')
         return 'Its API answers, in a version that Muster speaks.'
       }),
     ],

@@ -5,32 +5,32 @@ import { command } from '../../plugins/command/index.ts'
 import { probeSso } from '../../plugins/eve/sso.ts'
 import { fogbugz } from '../../plugins/fogbugz/index.ts'
 import { httpAuth } from '../../plugins/http-auth/index.ts'
-import { mail } from '../../plugins/mail/index.ts'
+import { probeSmsProvider } from '../../plugins/mail/sms.ts'
 import { startFakeEve } from '../support/eve.ts'
 import { scratchFolder } from '../support/scratch.ts'
 import { testClock } from '../support/server.ts'
 import { startWebServer } from '../support/web-server.ts'
 import { startFakeFogbugz } from './fogbugz/fake-fogbugz.ts'
 import { getHealthFailure } from './health-check.ts'
-import { reply, startSmtpListener } from './mail/listeners.ts'
 
-test('mail tries the login and reaches the provider of texts, and sends nothing', async () => {
-  const { smtp, messages } = await startSmtpListener({
-    allowInsecureAuth: true,
-    onAuth: ({ password }, _session, done) =>
-      password === 'sesame' ? done(null, { user: 'muster' }) : done(reply(535, 'No')),
-  })
-  const withPassword = (password: string) => mail({ smtp: { ...smtp, username: 'muster', password } })
-  expect(await getHealthFailure(withPassword('sesame'))).toBeUndefined()
-  expect(await getHealthFailure(withPassword('wrong'))).toMatch('Check username and password')
-  expect(await getHealthFailure(mail({ smtp: { ...smtp, security: 'starttls' } }))).toMatch('security')
-
+test('the provider of texts must take connections, and gets no request', async () => {
   const provider = await startWebServer((_request, response) => response.end())
-  const texts = mail({ sms: { url: provider.url, body: { to: '{{phone}}', text: '{{text}}' } } })
-  expect(await getHealthFailure(texts)).toBeUndefined()
+  const reach = () => probeSmsProvider({ url: provider.url } as any, new AbortController().signal)
+  expect(await reach()).toMatch('takes connections')
   provider.stop()
-  expect(await getHealthFailure(texts)).toMatch('Cannot reach the provider')
-  expect([messages, provider.requests]).toEqual([[], []])
+  await expect(reach()).rejects.toThrow('Cannot reach the provider')
+  expect(provider.requests).toEqual([])
+})
+
+test('HTTP auth expects a page that takes Basic credentials', async () => {
+  let challenge: string | string[] = ''
+  const { url } = await startWebServer((_request, response) =>
+    response.writeHead(401, { 'www-authenticate': challenge }).end(),
+  )
+  for (challenge of ['Basic realm="x"', ['Negotiate', 'basic']])
+    expect(await getHealthFailure(httpAuth({ url }))).toBeUndefined()
+  for (challenge of ['Negotiate', 'Digest realm="Members, Basic plan"'])
+    expect(await getHealthFailure(httpAuth({ url }))).toMatch('another kind of login')
 })
 
 test('HTTP auth expects a page that refuses strangers', async () => {
@@ -47,14 +47,32 @@ test('the command must be a file that may be run', async () => {
   const program = join(await scratchFolder(), 'check')
   expect(await getHealthFailure(command({ program: process.execPath }))).toBeUndefined()
   expect(await getHealthFailure(command({ program }))).toMatch('There is no program')
-  await writeFile(program, '', { mode: 0o600 })
+  await writeFile(program, 'exit 1', { mode: 0o600 })
   expect(await getHealthFailure(command({ program }))).toMatch('may not run')
 })
 
-test('FogBugz must describe its API', async () => {
-  const { settings, url } = await startFakeFogbugz([])
+test('a script must have content, and its interpreter must be there', async () => {
+  const folder = await scratchFolder()
+  const program = join(folder, 'check')
+  async function check(script: string, settings = {}) {
+    await writeFile(program, script, { mode: 0o700 })
+    return getHealthFailure(command({ program, ...settings }))
+  }
+  for (const line of ['#!/bin/sh -e', '#! /usr/bin/env sh', '#!/usr/bin/env -S sh -e'])
+    expect(await check(`${line}\nexit 1\n`)).toBeUndefined()
+  expect(await check('')).toMatch('would accept any password')
+  expect(await check(`#!${folder}/python\n`)).toMatch('python", which cannot be run')
+  expect(await check('#!/bin/sh\r\nexit 1\r\n')).toMatch(String.raw`"/bin/sh\r"`)
+  expect(await check('#!/usr/bin/env sh\n', { env: { PATH: folder } })).toMatch('needs "sh"')
+  expect(await check('exit 1', { args: [join(folder, 'gone.py')] })).toMatch('Check the setting args')
+})
+
+test('FogBugz must describe its API, and the API must answer', async () => {
+  const { settings, url, overrides } = await startFakeFogbugz([])
   expect(await getHealthFailure(fogbugz(settings))).toBeUndefined()
   expect(await getHealthFailure(fogbugz({ server: url }))).toMatch('HTTP 404')
+  overrides.logoff = { status: 500, body: 'The database is down' }
+  expect(await getHealthFailure(fogbugz(settings))).toMatch('HTTP 500')
 })
 
 test("EVE's login must hand out its keys", async () => {
@@ -63,6 +81,8 @@ test("EVE's login must hand out its keys", async () => {
   const reach = (more = {}) => probeSso({ ...settings, ...more } as any, new AbortController().signal)
   expect(await reach()).toMatch('answers')
   await expect(reach({ ssoUrl: other.url })).rejects.toThrow('answered 503')
+  const useless = await startWebServer((_request, response) => response.end('{"keys":[{"kty":"oct"}]}'))
+  await expect(reach({ ssoUrl: useless.url })).rejects.toThrow('without its keys')
   other.stop()
   await expect(reach({ ssoUrl: other.url })).rejects.toThrow('Cannot reach')
 })
