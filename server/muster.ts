@@ -20,7 +20,7 @@ import { createJobs } from './platform/jobs.ts'
 import { choosePlugins } from './platform/plugins/host.ts'
 import { shutDown } from './platform/shutdown.ts'
 import { createPluginContext } from './plugin-api/context/create-context.ts'
-import { buildSchemaWithPlugins } from './plugin-api/graphql/build-schema.ts'
+import { buildSchemaWithPlugins, type SchemaWithWarnings } from './plugin-api/graphql/build-schema.ts'
 import { pluginRoutes } from './plugin-api/routes/serve.ts'
 import { warnOfUndeclaredReferences } from './plugin-api/undeclared-references.ts'
 import { reloadActor } from './sessions/actors.ts'
@@ -36,9 +36,11 @@ const collect = <Item>(pick: (feature: Feature) => readonly Item[] | undefined):
 /** The plugins that run with a configuration. */
 export const pluginsFor = (config: unknown): Plugin[] => choosePlugins(defaultPlugins(), parseConfig(config))
 
-export function createSchema(plugins: readonly Plugin[] = defaultPlugins()): GraphQLSchema {
+export function createSchema(plugins: readonly Plugin[] = defaultPlugins()): SchemaWithWarnings {
   const parts = collect(({ schema }) => schema)
-  return recordMutations(buildSchemaWithPlugins(plugins, parts))
+  const schema = buildSchemaWithPlugins(plugins, parts)
+  recordMutations(schema)
+  return schema
 }
 
 /** The parts that are slow to make. Muster's own tests replace them with versions that servers can share. */
@@ -98,10 +100,9 @@ export async function openMuster(options: AppOptions, factories = FACTORIES): Pr
       for (const { setting, message } of await listCookieWarnings(app.config))
         app.log.warn(`${setting}: ${message}`)
       await app.feed.start()
-      const api =
-        role === 'worker'
-          ? undefined
-          : { ...createApi(app, factories.createSchema(app.plugins.all)), graphiql }
+      const schema = role === 'worker' ? undefined : factories.createSchema(app.plugins.all)
+      for (const warning of schema?.warnings ?? []) app.log.warn(warning)
+      const api = schema && { ...createApi(app, schema), graphiql }
       const server = await listen(app, api, collectDatabaseMetrics)
       parts.push(server)
       if (api) app.listeningUrl = server.url

@@ -12,6 +12,13 @@ export interface Characters {
     readonly limit?: number
   }): Promise<Character[]>
   /**
+   * Returns characters by the given spelling of their name. Case and Unicode form make no difference. A name that no
+   * character has, or that several have, is omitted.
+   */
+  findByNames(names: readonly string[]): Promise<Map<string, Character>>
+  /** Returns the id of each character's owner, by character id. A character without an owner is omitted. */
+  owners(characterIds: readonly string[]): Promise<Map<string, string>>
+  /**
    * Saves names and affiliations in one transaction, and moves the owners to the states that they now qualify
    * for. Only differences are written, and unknown characters are skipped.
    *
@@ -28,6 +35,8 @@ export type OrganizationKind = 'corporation' | 'alliance' | 'faction'
 export interface Organizations {
   /** Returns the organizations with these ids. Unknown ids are skipped. */
   get(ids: readonly string[]): Promise<Organization[]>
+  /** Like `get`, but returns them by id, as `users.getMany` does. */
+  getMany(ids: readonly string[]): Promise<Map<string, Organization>>
   /** Adds or renames organizations, so that admins can find them by name for filters and states. */
   save(kind: OrganizationKind, organizations: readonly Organization[]): Promise<void>
 }

@@ -1,6 +1,7 @@
 import type { z } from 'zod'
 import type { Characters, Organizations } from './characters.ts'
 import type { EventDefinition } from './events.ts'
+import type { NamedEntity } from './facts.ts'
 import type { JobDefinition } from './job.ts'
 import type { RouteDefinition, RouteParams } from './route.ts'
 import type { Users } from './users.ts'
@@ -52,6 +53,10 @@ export interface PluginContext {
   readonly users: Users
   readonly characters: Characters
   readonly organizations: Organizations
+  /** Lists all groups by name, including those that members cannot see. `users.list` finds their members. */
+  readonly groups: { list(): Promise<NamedEntity[]> }
+  /** Lists all states, with the highest priority first. */
+  readonly states: { list(): Promise<NamedEntity[]> }
   /** Records one of the plugin's own events. */
   readonly emit: <Data extends z.ZodObject>(
     event: EventDefinition<Data>,

@@ -59,6 +59,26 @@ export function defineHandler<Data extends z.ZodObject>(
   return handler
 }
 
+/** The values of `cause` in the event `membership_changed`. A later release may add more. */
+export const membershipCauses = {
+  admin: 'admin',
+  backend: 'backend',
+  request: 'request',
+  /** The group is limited to other states. */
+  state: 'state',
+  groupDeleted: 'group_deleted',
+  /** The edit that had moved the user was undone. */
+  undo: 'undo',
+  // The other causes say why a smart group has evaluated its filters.
+  run: 'run',
+  sweep: 'sweep',
+  live: 'live',
+  graceExpired: 'grace_expired',
+  answerExpired: 'answer_expired',
+  holdApproved: 'hold_approved',
+  retry: 'retry',
+} as const
+
 const defineCoreEvent = <Shape extends z.ZodRawShape>(name: string, shape: Shape) =>
   defineEvent({ name, data: z.object(shape) })
 

@@ -8,7 +8,13 @@ import type { PluginContext } from './context.ts'
  */
 export type Extracted =
   | { readonly token: string }
-  | { readonly credentials: object; readonly backend?: string }
+  | {
+      readonly credentials: object
+      /** The id of the only backend to try. */
+      readonly backendId?: string | undefined
+      /** @deprecated Use `backendId`. */
+      readonly backend?: string | undefined
+    }
 
 /**
  * Finds credentials in a request. The server uses the first extractor that finds credentials, even if those

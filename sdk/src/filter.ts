@@ -2,9 +2,11 @@ import type { z } from 'zod'
 import type { Awaitable } from './awaitable.ts'
 import type { PluginContext } from './context.ts'
 import type { Fact, UserWith } from './facts.ts'
+import type { Message } from './message.ts'
+import { withName, type Titled } from './title.ts'
 
-/** A filter's result for one user. */
-export interface FilterResult {
+/** What a filter says about one user. */
+export interface FilterAnswer {
   /**
    * Whether the user passes. `null` means that the result is unknown, which neither admits nor removes the
    * user.
@@ -12,8 +14,18 @@ export interface FilterResult {
   readonly check: boolean | null
   /**
    * The reason, in plain text. The user and the group's leaders can read it. A sweep reads few messages, so
-   * you can use a getter to build the text only when it is needed.
+   * you can use a getter to build it only when it is needed.
    */
+  readonly message?: string | Message | undefined
+  /**
+   * When the answer may change by the passing of time alone. Smart groups evaluate the user again at that moment. A
+   * time that has passed already counts as one minute from now.
+   */
+  readonly validUntil?: Date | undefined
+}
+
+/** An answer whose message is English text. */
+export interface FilterResult extends FilterAnswer {
   readonly message: string
 }
 
@@ -30,6 +42,7 @@ export interface FilterContext extends PluginContext {
 export interface FilterDefinition<Config extends z.ZodType = z.ZodType, Needs extends Fact = Fact> {
   /** The id is lower-case words joined by hyphens. In the API, the kind's id is `<plugin id>.<id>`. */
   readonly id: string
+  /** The label that admins see. `defineFilter` also takes it as `title`. */
   readonly name: string
   readonly description: string
   /**
@@ -49,7 +62,7 @@ export interface FilterDefinition<Config extends z.ZodType = z.ZodType, Needs ex
     users: readonly UserWith<Needs>[],
     config: z.output<Config>,
     context: FilterContext,
-  ): Awaitable<ReadonlyMap<string, FilterResult>>
+  ): Awaitable<ReadonlyMap<string, FilterAnswer>>
   /**
    * Checks one user. It is called if `auditFilter` threw, timed out or omitted the user. By default, the
    * server calls `auditFilter` with only that user.
@@ -58,7 +71,7 @@ export interface FilterDefinition<Config extends z.ZodType = z.ZodType, Needs ex
     user: UserWith<Needs>,
     config: z.output<Config>,
     context: FilterContext,
-  ): Awaitable<FilterResult>
+  ): Awaitable<FilterAnswer>
 }
 
 /**
@@ -67,16 +80,16 @@ export interface FilterDefinition<Config extends z.ZodType = z.ZodType, Needs ex
  * @example
  * const enoughAlts = defineFilter({
  *   id: 'enough-alts',
- *   name: 'Has enough characters',
+ *   title: 'Has enough characters',
  *   description: 'At least this many characters are on the account.',
  *   config: z.object({ atLeast: z.number().int().min(1) }),
  *   needs: ['characters'],
  *   auditFilter: (users, { atLeast }) =>
- *     new Map(users.map((user) => [user.id, { check: user.characters.length >= atLeast, message: '' }])),
+ *     new Map(users.map((user) => [user.id, { check: user.characters.length >= atLeast }])),
  * })
  */
 export function defineFilter<Config extends z.ZodType, Needs extends Fact = never>(
-  filter: FilterDefinition<Config, Needs>,
+  filter: Titled<FilterDefinition<Config, Needs>>,
 ): FilterDefinition<Config, Needs> {
-  return filter
+  return withName(filter)
 }

@@ -1,11 +1,20 @@
 import type { z } from 'zod'
 import type { Awaitable } from './awaitable.ts'
 import type { EventDefinition } from './events.ts'
-import type { Guard, RequestContext } from './guard.ts'
+import type { BehindGuard, ExactGuard, Guard, RequestContext } from './guard.ts'
 
 // The server derives GraphQL types from zod schemas. It supports strings, numbers, booleans, dates, enums,
 // arrays and objects, and exposes anything else as JSON. An object or enum type is named after its field,
-// unless its schema has `.meta({ title })`. `ref.user()` is an ID in input and a `User` in output.
+// unless its schema has `.meta({ title })`. `ref.user()` is an ID in input and a `User` in output, and `entity` has
+// schemas for other objects. The server refuses input with a `ref` to something that does not exist.
+
+type Literals = '' | 0 | boolean | readonly Literals[] | { readonly [key: string]: Literals }
+
+/**
+ * The value of an output schema. The second part is always `never`. It keeps TypeScript from widening `'A'` to `string`
+ * in a resolver that it checks before it knows the schema.
+ */
+type OutputValue<Output extends z.ZodType> = z.output<Output> | ([Output] extends [never] ? Literals : never)
 
 /** The properties that every GraphQL field of a plugin has. */
 export interface FieldDefinition {
@@ -18,20 +27,48 @@ export interface FieldDefinition {
 export interface QueryDefinition<
   Input extends z.ZodObject = z.ZodObject,
   Output extends z.ZodType = z.ZodType,
+  Given extends Guard = Guard,
 > extends FieldDefinition {
-  readonly guard: Guard
+  readonly guard: ExactGuard<Given>
   /** The schema of the field's arguments. */
   readonly input?: Input
   readonly output: Output
-  resolve(input: z.output<Input>, context: RequestContext): Awaitable<z.output<Output>>
+  resolve(input: z.output<Input>, context: BehindGuard<RequestContext, Given>): Awaitable<OutputValue<Output>>
+}
+
+/**
+ * A field of `Query` that returns a list a page at a time, as the server's own lists do. It has the arguments `first`
+ * and `after`, and the limits on cost and page size apply to it.
+ */
+export interface PagedQueryDefinition<
+  Input extends z.ZodObject = z.ZodObject,
+  Node extends z.ZodObject = z.ZodObject,
+  Key extends keyof z.output<Node> & string = keyof z.output<Node> & string,
+  Given extends Guard = Guard,
+> extends FieldDefinition {
+  readonly guard: ExactGuard<Given>
+  /** The schema of the field's other arguments. */
+  readonly input?: Input | undefined
+  /** The schema of one item of the list. */
+  readonly node: Node
+  /** The item's field that is unique in the list, and from which cursors are made. It is a number or a string. */
+  readonly key: Key
+  /** Returns up to `limit` items. They start after the item whose key is `after`, which may be gone by now. */
+  resolve(
+    input: z.output<Input> & { readonly after: z.output<Node>[Key] | undefined; readonly limit: number },
+    context: BehindGuard<RequestContext, Given>,
+  ): Awaitable<readonly OutputValue<Node>[]>
+  /** Returns the length of the whole list. It is called only for `totalCount`. */
+  count(input: z.output<Input>, context: BehindGuard<RequestContext, Given>): Awaitable<number>
 }
 
 /** A field of `Mutation`, shaped like the server's own: `name(input: NameInput!): NamePayload!`. */
 export interface MutationDefinition<
   Input extends z.ZodObject = z.ZodObject,
   Output extends z.ZodObject = z.ZodObject,
+  Given extends Guard = Guard,
 > extends FieldDefinition {
-  readonly guard: Guard
+  readonly guard: ExactGuard<Given>
   /**
    * Set it if the mutation checks a secret or sends a message. One request then cannot use aliases to repeat
    * the mutation more than `limits.attemptsPerRequest` times. It does not limit attempts across requests.
@@ -40,7 +77,7 @@ export interface MutationDefinition<
   readonly input?: Input
   /** The fields of the payload, in addition to `errors`. They are null when `resolve` throws a `Refusal`. */
   readonly output: Output
-  resolve(input: z.output<Input>, context: RequestContext): Awaitable<z.output<Output>>
+  resolve(input: z.output<Input>, context: BehindGuard<RequestContext, Given>): Awaitable<OutputValue<Output>>
 }
 
 /**
@@ -53,38 +90,60 @@ export interface SubscriptionDefinition extends FieldDefinition {
    * Decides who sees the events of all users. By default, these are the users who may see private data.
    * Everyone else sees only their own events.
    */
-  readonly guard?: Guard
+  readonly visibleTo?: Guard | undefined
+  /** @deprecated Use `visibleTo`, which means the same. */
+  readonly guard?: Guard | undefined
 }
 
 /** A field of `User`. */
-export interface UserFieldDefinition<Output extends z.ZodType = z.ZodType> extends FieldDefinition {
+export interface UserFieldDefinition<
+  Output extends z.ZodType = z.ZodType,
+  Input extends z.ZodObject = z.ZodObject,
+> extends FieldDefinition {
   /**
    * Decides who sees this field on other users. By default, these are the users who may see private data. A
    * user can always see their own value.
    */
-  readonly guard?: Guard
+  readonly visibleTo?: Guard | undefined
+  /** @deprecated Use `visibleTo`, which means the same. */
+  readonly guard?: Guard | undefined
+  /** The schema of the field's arguments. */
+  readonly input?: Input | undefined
   readonly output: Output
   /**
-   * Returns the values by user id, for all the users in a query at once. The field is null for an omitted
-   * user.
+   * Returns the values by user id, for all the users in a query that have the same arguments. The field is null for an
+   * omitted user.
    */
   resolve(
     userIds: readonly string[],
     context: RequestContext,
-  ): Awaitable<ReadonlyMap<string, z.output<Output>>>
+    ...input: z.ZodObject extends Input ? [input?: z.output<Input>] : [input: z.output<Input>]
+  ): Awaitable<ReadonlyMap<string, OutputValue<Output>>>
 }
 
 /** Declares a query. List it in the plugin's `queries`. */
-export function defineQuery<Input extends z.ZodObject, Output extends z.ZodType>(
-  query: QueryDefinition<Input, Output>,
+export function defineQuery<Input extends z.ZodObject, Output extends z.ZodType, Given extends Guard = Guard>(
+  query: QueryDefinition<Input, Output, Given>,
 ): QueryDefinition<Input, Output> {
   return query
 }
 
+/** Declares a paged query. List it in the plugin's `pagedQueries`. */
+export function definePagedQuery<
+  Input extends z.ZodObject,
+  Node extends z.ZodObject,
+  Key extends keyof z.output<Node> & string,
+  Given extends Guard = Guard,
+>(query: PagedQueryDefinition<Input, Node, Key, Given>): PagedQueryDefinition<Input, Node, Key> {
+  return query
+}
+
 /** Declares a mutation. List it in the plugin's `mutations`. */
-export function defineMutation<Input extends z.ZodObject, Output extends z.ZodObject>(
-  mutation: MutationDefinition<Input, Output>,
-): MutationDefinition<Input, Output> {
+export function defineMutation<
+  Input extends z.ZodObject,
+  Output extends z.ZodObject,
+  Given extends Guard = Guard,
+>(mutation: MutationDefinition<Input, Output, Given>): MutationDefinition<Input, Output> {
   return mutation
 }
 
@@ -94,8 +153,8 @@ export function defineSubscription(subscription: SubscriptionDefinition): Subscr
 }
 
 /** Declares a field of `User`. List it in the plugin's `userFields`. */
-export function defineUserField<Output extends z.ZodType>(
-  field: UserFieldDefinition<Output>,
-): UserFieldDefinition<Output> {
+export function defineUserField<Output extends z.ZodType, Input extends z.ZodObject = z.ZodObject>(
+  field: UserFieldDefinition<Output, Input>,
+): UserFieldDefinition<Output, Input> {
   return field
 }

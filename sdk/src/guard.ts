@@ -1,4 +1,5 @@
 import type { PluginContext } from './context.ts'
+import type { SessionControl } from './login.ts'
 
 /**
  * Decides who has access. `'public'` allows anyone. An object allows a logged-in user who meets all of its
@@ -42,4 +43,14 @@ export interface Caller {
 export interface RequestContext extends PluginContext {
   /** The caller is null for an anonymous request, which only a public guard allows. */
   readonly caller: Caller | null
+  readonly session: SessionControl
 }
+
+/** A context whose `caller` is known to be there, unless the guard may be public. */
+export type BehindGuard<Context, Given extends Guard> = 'public' extends Given
+  ? Context
+  : Context & { readonly caller: Caller }
+
+/** A guard whose exact type is inferred. A misspelt condition still does not compile. */
+export type ExactGuard<Given extends Guard> = Given &
+  (Given extends object ? Record<Exclude<keyof Given, keyof Exclude<Guard, 'public'>>, never> : unknown)

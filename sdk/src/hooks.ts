@@ -74,6 +74,23 @@ export interface Hooks {
     LoginAttempt & { readonly user: User | null; readonly code: string | null }
   >
   /**
+   * Runs when it is known who is logging in, before they get a session, on every path: the login mutations, redirect
+   * backends, HTTP Basic, extractors and `session.logIn`. An API token is not a login. Any error refuses the login, and
+   * a `Refusal` is shown.
+   *
+   * To ask for a further step, return the URL of a public route or page that ends it with `session.completeStep`. The
+   * user has 10 minutes. If `canAskForStep` is false, as with HTTP Basic, this refuses the request with `step_required`.
+   */
+  readonly before_session?: Hook<
+    {
+      readonly user: User
+      readonly backendId: string
+      readonly request: RequestDetails
+      readonly canAskForStep: boolean
+    },
+    { readonly stepUrl: string } | void
+  >
+  /**
    * Runs before an identity is saved, during a login or a sync. To save different values, return another
    * identity. The `externalId` and `character` of the returned identity are ignored. `user` is null for a new
    * account. If the hook throws, nothing is saved.

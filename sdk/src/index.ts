@@ -16,6 +16,7 @@ export {
   defineEvent,
   defineHandler,
   events,
+  membershipCauses,
   type EventDefinition,
   type EventRecord,
   type HandlerDefinition,
@@ -32,14 +33,22 @@ export type {
   ServiceAccount,
   UserWith,
 } from './facts.ts'
-export { defineFilter, type FilterContext, type FilterDefinition, type FilterResult } from './filter.ts'
+export {
+  defineFilter,
+  type FilterAnswer,
+  type FilterContext,
+  type FilterDefinition,
+  type FilterResult,
+} from './filter.ts'
 export {
   defineMutation,
+  definePagedQuery,
   defineQuery,
   defineSubscription,
   defineUserField,
   type FieldDefinition,
   type MutationDefinition,
+  type PagedQueryDefinition,
   type QueryDefinition,
   type SubscriptionDefinition,
   type UserFieldDefinition,
@@ -49,11 +58,12 @@ export { healthCheck, type HealthCheck } from './health.ts'
 export type { Hook, Hooks, LinkMessage, LoginAttempt, VerificationMessage } from './hooks.ts'
 export { defineJob, type JobDefinition } from './job.ts'
 export { loginName } from './login-name.ts'
+export type { LoginProgress, SessionControl } from './login.ts'
 export { defineMenuEntry, type MenuEntryDefinition } from './menu.ts'
 export type { Message } from './message.ts'
 export { definePlugin, type Migration, type Plugin } from './plugin.ts'
-export { ref, type RefKind } from './ref.ts'
-export { Refusal, type Problem } from './refusal.ts'
+export { entity, ref, type RefKind } from './ref.ts'
+export { problemCodes, Refusal, type Problem } from './refusal.ts'
 export {
   defineRoute,
   type RouteContext,

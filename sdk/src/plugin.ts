@@ -7,6 +7,7 @@ import type { ExtractorDefinition } from './extractor.ts'
 import type { FilterDefinition } from './filter.ts'
 import type {
   MutationDefinition,
+  PagedQueryDefinition,
   QueryDefinition,
   SubscriptionDefinition,
   UserFieldDefinition,
@@ -66,6 +67,7 @@ export interface Plugin {
   readonly sessionStores?: readonly SessionStoreDefinition[]
 
   readonly queries?: readonly QueryDefinition[]
+  readonly pagedQueries?: readonly PagedQueryDefinition[]
   readonly mutations?: readonly MutationDefinition[]
   readonly subscriptions?: readonly SubscriptionDefinition[]
   readonly userFields?: readonly UserFieldDefinition[]

@@ -36,3 +36,16 @@ export const ref: Readonly<Record<RefKind, () => z.ZodType<string, string | numb
   faction: numericId('faction'),
   service: () => z.string().min(1).meta({ 'x-ref': 'service' }),
 }
+
+/**
+ * Schemas for the output of a GraphQL field. You return an id, and the client gets the server's own `User`, `Group` or
+ * `Character`, whose fields keep their access rules. Any logged-in caller can read its name. A group or character that
+ * no longer exists is null, or is left out of a list.
+ */
+export const entity: Readonly<
+  Record<'user' | 'group' | 'character', () => z.ZodType<string, string | number>>
+> = {
+  user: ref.user,
+  group: () => ref.group().meta({ 'x-ref': 'group', 'x-entity': 'Group' }),
+  character: () => z.coerce.string<string | number>().meta({ 'x-entity': 'Character' }),
+}

@@ -7,6 +7,20 @@ export interface Problem {
   readonly message: string
 }
 
+/** The codes that the server itself uses for common problems. Clients know them, so prefer them to new ones. */
+export const problemCodes = {
+  blank: 'blank',
+  invalid: 'invalid',
+  tooLong: 'too_long',
+  notFound: 'not_found',
+  inUse: 'in_use',
+  unauthenticated: 'unauthenticated',
+  forbidden: 'forbidden',
+  beyondAuthority: 'beyond_authority',
+  invalidCredentials: 'invalid_credentials',
+  tooManyAttempts: 'too_many_attempts',
+} as const
+
 const BRAND = Symbol.for('muster.refusal')
 
 /**

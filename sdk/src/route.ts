@@ -1,5 +1,5 @@
 import type { Awaitable } from './awaitable.ts'
-import type { Guard, RequestContext } from './guard.ts'
+import type { BehindGuard, ExactGuard, Guard, RequestContext } from './guard.ts'
 
 /** The parameters in a route's path. For example, `/wiki/:space/*page` has `space` and `page`. */
 export type RouteParams<Path extends string, Found extends string = never> = string extends Path
@@ -25,7 +25,7 @@ export interface RouteContext<Params = RouteParams<string>> extends RequestConte
 }
 
 /** A page or an endpoint. The server's own paths always take precedence over a plugin's routes. */
-export interface RouteDefinition<Params = RouteParams<string>> {
+export interface RouteDefinition<Params = RouteParams<string>, Given extends Guard = Guard> {
   /** The name is lower-case words joined by hyphens. The route's full name is `<plugin id>.<name>`. */
   readonly name: string
   /**
@@ -40,16 +40,21 @@ export interface RouteDefinition<Params = RouteParams<string>> {
    */
   readonly methods?: readonly RouteMethod[]
   /**
-   * By default, a route requires a logged-in user with a main character. A browser that does not meet the
-   * guard is redirected to a page where the user can meet it, and is then brought back. Any other client gets
-   * 401 or 403.
+   * A browser that does not meet the guard is redirected to a page where the user can meet it, and is then brought
+   * back. Any other client gets 401 or 403. Without a guard, the server logs a warning, and the route requires a
+   * logged-in user with a main character.
    */
-  readonly guard?: Guard
+  readonly guard?: ExactGuard<Given> | undefined
+  /**
+   * Where a browser logs in for this route, instead of the usual login page. It is a path on this server, such as
+   * `/auth/eve/login`, or a URL. It gets the parameter `next`.
+   */
+  readonly loginUrl?: string | undefined
   /**
    * Handles a request. If it throws a `Refusal`, the response is 400 with the problems. Any other error is
    * logged, and the response is 500.
    */
-  handle(request: Request, context: RouteContext<Params>): Awaitable<Response>
+  handle(request: Request, context: BehindGuard<RouteContext<Params>, Given>): Awaitable<Response>
 }
 
 /**
@@ -59,11 +64,12 @@ export interface RouteDefinition<Params = RouteParams<string>> {
  * const page = defineRoute({
  *   name: 'page',
  *   path: '/pages/:title',
- *   handle: (request, { params, caller }) => Response.json({ title: params.title, reader: caller?.username }),
+ *   guard: {},
+ *   handle: (request, { params, caller }) => Response.json({ title: params.title, reader: caller.username }),
  * })
  */
-export function defineRoute<const Path extends string>(
-  route: RouteDefinition<RouteParams<Path>> & { readonly path: Path },
+export function defineRoute<const Path extends string, Given extends Guard = Guard>(
+  route: RouteDefinition<RouteParams<Path>, Given> & { readonly path: Path },
 ): RouteDefinition<RouteParams<Path>> {
   return route
 }

@@ -11,6 +11,8 @@ export interface Session {
   readonly userId: string
   /** The id of the backend that the user logged in with. */
   readonly backend: string
+  /** The same as `backend`, under the name that it has elsewhere. A store need not keep it. */
+  readonly backendId?: string | undefined
   /**
    * Store this number unchanged. The server compares it with the user's current generation, which lets the
    * server end all of a user's sessions at once.

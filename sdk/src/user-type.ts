@@ -1,4 +1,5 @@
 import type { z } from 'zod'
+import { withName, type Titled } from './title.ts'
 import type { User } from './users.ts'
 
 /**
@@ -7,6 +8,7 @@ import type { User } from './users.ts'
 export interface UserTypeDefinition<Fields extends z.ZodObject = z.ZodObject> {
   /** The id is lower-case words joined by hyphens. In the API, the type's id is `<plugin id>.<id>`. */
   readonly id: string
+  /** The label that people see. `defineUserType` also takes it as `title`. */
   readonly name: string
   readonly description: string
   /** The schema of the extra fields, which must be plain JSON. It gives their type, validation and form. */
@@ -27,7 +29,7 @@ export interface UserTypeDefinition<Fields extends z.ZodObject = z.ZodObject> {
 
 /** Declares a user type. List it in the plugin's `userTypes`. */
 export function defineUserType<Fields extends z.ZodObject>(
-  type: UserTypeDefinition<Fields>,
+  type: Titled<UserTypeDefinition<Fields>>,
 ): UserTypeDefinition<Fields> {
-  return type
+  return withName(type)
 }

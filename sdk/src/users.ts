@@ -1,4 +1,4 @@
-import type { LinkedIdentity } from './facts.ts'
+import type { Fact, LinkedIdentity, UserWith } from './facts.ts'
 
 /** A user's account. */
 export interface User {
@@ -27,6 +27,11 @@ export type EmailStatus = 'PLACEHOLDER' | 'REAL' | 'BLANK'
 /** Selects the users who meet all of the given conditions. */
 export interface UserQuery {
   readonly ids?: readonly string[]
+  /** Selects the members of a group. */
+  readonly groupId?: string | undefined
+  readonly stateId?: string | undefined
+  /** Selects the active users who hold a permission, which includes the superusers. */
+  readonly permission?: string | undefined
   /** Selects users who have any of these statuses. */
   readonly emailStatus?: readonly EmailStatus[]
 }
@@ -45,6 +50,17 @@ export interface EmailChange {
 /** The community's users. Plugins are trusted, so these functions do not check the caller's permissions. */
 export interface Users {
   get(id: string): Promise<User | undefined>
+  /** Returns users by id. Here and below, a user who does not exist is omitted. */
+  getMany(ids: readonly string[]): Promise<Map<string, User>>
+  /** Returns users by the given spelling of their username. Case and Unicode form make no difference. */
+  findByNames(usernames: readonly string[]): Promise<Map<string, User>>
+  /** Returns the facts that a filter with these `needs` would get, by user id. */
+  facts<Needs extends Fact>(
+    ids: readonly string[],
+    needs: readonly Needs[],
+  ): Promise<Map<string, UserWith<Needs>>>
+  /** Returns the permissions in effect, by user id. A superuser has all of them, and an inactive user has none. */
+  permissions(ids: readonly string[]): Promise<Map<string, ReadonlySet<string>>>
   /**
    * Lists users, oldest first. For the next page, pass the id of the last user as `after`. The default
    * `limit` is 1,000.

@@ -116,9 +116,8 @@ function wrapResolver(field: Field): void {
 }
 
 /** Wraps the mutations outside their access checks, so that denied attempts are recorded too. */
-export function recordMutations(schema: GraphQLSchema): GraphQLSchema {
+export function recordMutations(schema: GraphQLSchema): void {
   for (const field of Object.values(schema.getMutationType()?.getFields() ?? {})) {
     if (!UNRECORDED_MUTATIONS.has(field.name)) wrapResolver(field)
   }
-  return schema
 }

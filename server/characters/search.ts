@@ -1,8 +1,11 @@
 // Prisma cannot compare `search_key(name)`, which is what the index of names holds, so these statements are SQL.
+import type { Character } from '@muster-auth/sdk'
 import type { Db } from '../platform/database/client.ts'
 import { toSearchKey } from '../platform/database/search.ts'
 import { toPageSql, type PageWindow } from '../platform/page-window.ts'
+import { nameKey } from '../platform/text.ts'
 import type { Optional } from '../platform/validation.ts'
+import { listCharacters } from './affiliations.ts'
 
 type CharacterCriteria = Optional<{ search: string; organizationId: string }>
 
@@ -28,4 +31,22 @@ export async function countCharacters(db: Db, criteria: CharacterCriteria): Prom
   const sql = `SELECT count(*)::int ${MATCHING_CHARACTERS}`
   const [[count] = [0]] = await db.tuples<[number]>(sql, await toParameters(db, criteria))
   return count
+}
+
+/** Finds the character for each name. A name that several have is left out, because one of them is out of date. */
+export async function findCharactersByNames(
+  db: Db,
+  names: readonly string[],
+): Promise<Map<string, Character>> {
+  const ids = await db.tuples<[string]>(
+    'SELECT id FROM characters WHERE search_key(name) = ANY(ARRAY(SELECT search_key(unnest($1::text[]))))',
+    [names.map((name) => nameKey(name).replaceAll('\0', ' '))],
+  )
+  const byKey = Map.groupBy(await listCharacters(db, { ids: ids.flat() }), ({ name }) => nameKey(name))
+  return new Map(
+    names.flatMap((name) => {
+      const [character, other] = byKey.get(nameKey(name)) ?? []
+      return character && !other ? [[name, character]] : []
+    }),
+  )
 }

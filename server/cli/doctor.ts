@@ -49,7 +49,7 @@ async function* checkPlugins(
   try {
     const options = { config: rawConfig, dataDir, databaseUrl, secretKey: ready?.secretKey, isWorker: false }
     const app = await openCheckedApp(options, cleanup)
-    createSchema(plugins)
+    for (const warning of createSchema(plugins).warnings) yield warningFinding('plugins', warning)
     const ids = plugins.map(({ id }) => id).join(', ') || 'none'
     yield okFinding(
       'plugins',

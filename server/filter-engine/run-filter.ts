@@ -53,7 +53,9 @@ export async function runFilter(call: FilterCall, users: readonly UserFacts[]): 
         ? await definition.processFilter(user, filter.settings, context)
         : (await definition.auditFilter([user], filter.settings, context)).get(user.id)
       if (!context.signal.aborted && !results.set(position, answer)) {
-        throw new TypeError('The filter gave no { check, message } for a user')
+        throw new TypeError(
+          'Expected an answer whose check is true, false or null, and whose validUntil, if any, is a date',
+        )
       }
     })
 

@@ -1,3 +1,4 @@
+import type { membershipCauses } from '@muster-auth/sdk'
 import { recordMoves, type MadeMove } from '../brake/recent-moves.ts'
 import type { Outcome } from '../filter-engine/evaluator.ts'
 import { notify } from '../notifications/notify.ts'
@@ -7,12 +8,20 @@ import { toStorableJson } from '../platform/database/json.ts'
 import type { ChangeOrigin } from '../platform/events/origin.ts'
 
 /** The causes for which smart groups add and remove their own members. */
-const EVALUATION_CAUSES = ['run', 'sweep', 'live', 'grace_expired', 'hold_approved', 'retry'] as const
+const EVALUATION_CAUSES = [
+  'run',
+  'sweep',
+  'live',
+  'grace_expired',
+  'answer_expired',
+  'hold_approved',
+  'retry',
+] as const
 
 export type EvaluationCause = (typeof EVALUATION_CAUSES)[number]
 
 /** Why a user joined or left a group. */
-type MoveCause = 'admin' | 'backend' | 'request' | 'state' | 'group_deleted' | 'undo' | EvaluationCause
+type MoveCause = (typeof membershipCauses)[keyof typeof membershipCauses]
 
 export const isEvaluationCause = (cause: string): cause is EvaluationCause =>
   EVALUATION_CAUSES.some((known) => known === cause)

@@ -1,9 +1,11 @@
 import type { Hooks, Identity, LoginAttempt, PluginContext } from '@muster-auth/sdk'
 import { toPluginUser } from '../accounts/plugin-user.ts'
+import { recordFailedLogin } from '../audit-log/logins.ts'
 import type { App } from '../platform/app.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { Refusal, refusalCode } from '../platform/errors.ts'
-import { refuseBackendUnavailable } from './backends.ts'
+import { ownUrl, type AppRequest } from '../platform/http/redirects.ts'
+import { refuseBackendUnavailable, toRequestDetails } from './backends.ts'
 import { parseIdentity } from './identity.ts'
 
 /** The user who has logged in, and the backend that accepted them. */
@@ -16,10 +18,13 @@ export interface LoginResult {
  * Calls a hook of each plugin in turn. A hook that runs before the login is complete may be a security check, so its
  * failure refuses the login.
  */
-async function callLoginHooks<Name extends 'before_authenticate' | 'after_authenticate' | 'populate_user'>(
+async function callLoginHooks<
+  Name extends 'before_authenticate' | 'after_authenticate' | 'before_session' | 'populate_user',
+>(
   { plugins, config, log }: App,
   name: Name,
-  call: (hook: NonNullable<Hooks[Name]>, context: PluginContext) => unknown,
+  call: (hook: NonNullable<Hooks[Name]>, context: PluginContext, pluginId: string) => unknown,
+  request?: AppRequest,
 ): Promise<void> {
   const canRefuse = name !== 'after_authenticate'
   for (const plugin of plugins.all) {
@@ -28,8 +33,13 @@ async function callLoginHooks<Name extends 'before_authenticate' | 'after_authen
     try {
       await plugins.call(
         plugin,
-        { part: `hook ${name}`, timeoutMs: config.login.timeoutMs, isFrequent: true },
-        (context) => call(hook, context),
+        {
+          part: `hook ${name}`,
+          timeoutMs: config.login.timeoutMs,
+          isFrequent: true,
+          ...(request && { request }),
+        },
+        (context) => call(hook, context, plugin.id),
       )
     } catch (error) {
       if (canRefuse && error instanceof Refusal) throw error
@@ -77,4 +87,44 @@ export async function callPopulateHooks(
     if (revised) identity = parseIdentity({ ...revised, externalId, character })
   })
   return identity
+}
+
+export const STEP_REQUIRED = {
+  code: 'step_required',
+  message: 'This login needs a further step, in a browser.',
+}
+
+/** Runs the `before_session` hooks until one asks for a step, and returns that step. A refusal is recorded. */
+export async function callBeforeSessionHooks(
+  request: AppRequest,
+  { user, backendId }: LoginResult,
+  {
+    canAskForStep,
+    finishedPluginIds = [],
+  }: { canAskForStep: boolean; finishedPluginIds?: readonly string[] },
+): Promise<{ pluginId: string; url: string } | undefined> {
+  const { app, caller } = request
+  let step: { pluginId: string; url: string } | undefined
+  await callLoginHooks(
+    app,
+    'before_session',
+    async (hook, context, pluginId) => {
+      if (step || finishedPluginIds.includes(pluginId)) return
+      const answer = await hook(
+        { user: toPluginUser(user), backendId, request: toRequestDetails(caller), canAskForStep },
+        context,
+      )
+      if (answer == null) return
+      // Any other answer, such as `false`, may be meant as a refusal, so it must not let the user in.
+      if (typeof answer.stepUrl !== 'string')
+        throw new TypeError('before_session must return { stepUrl } or nothing')
+      if (!canAskForStep) throw new Refusal(STEP_REQUIRED)
+      step = { pluginId, url: new URL(answer.stepUrl, `${ownUrl(request)}/`).href }
+    },
+    request,
+  ).catch(async (error: unknown) => {
+    await recordFailedLogin(app, { address: caller.address, backendId, userId: user.id }, error)
+    throw error
+  })
+  return step
 }

@@ -81,3 +81,8 @@ export const toAuthScopes =
     const { message, extensions } = accessDeniedError(context, info)
     throw new GraphQLError(`${message} ${GUARD_FAILURE_MESSAGES[failure]}`, { extensions })
   }
+
+/** Returns who may see other users' events or values. `guard` is the older name of `visibleTo`. */
+export const getVisibility = (
+  definition: Partial<Record<'visibleTo' | 'guard', Guard | undefined>>,
+): Guard | undefined => definition.visibleTo ?? definition.guard

@@ -4,11 +4,13 @@ import { describeBackends } from '../login/describe-backends.ts'
 import { servicePermission } from '../permissions/catalogue.ts'
 import { BASIC_SCOPES, CORE_PERMISSIONS } from '../platform/access/permissions.ts'
 import type { App } from '../platform/app.ts'
+import { getVisibility } from './guard.ts'
 
 function listReferences(plugin: Plugin) {
   const { routes, menuEntries, queries, mutations, subscriptions = [], userFields, handlers = [] } = plugin
-  const guards = [routes, menuEntries, queries, mutations, subscriptions, userFields]
+  const guards = [routes, menuEntries, queries, plugin.pagedQueries, mutations]
     .flatMap((guarded = []) => guarded.map(({ guard }) => guard))
+    .concat([...subscriptions, ...(userFields ?? [])].map(getVisibility))
     .filter((guard) => typeof guard === 'object')
   return {
     permission: guards.flatMap(({ permission }) => permission ?? []),
@@ -19,7 +21,7 @@ function listReferences(plugin: Plugin) {
 
 /**
  * Logs each permission, backend and event that a plugin uses but that nothing declares. The server still starts,
- * because the name may belong to another plugin that is turned off.
+ * because the name may belong to another plugin that is turned off. It also logs each route that declares no guard.
  */
 export function warnOfUndeclaredReferences(app: App): void {
   const { all } = app.plugins
@@ -35,6 +37,10 @@ export function warnOfUndeclaredReferences(app: App): void {
     ),
   }
   for (const plugin of all) {
+    for (const { name } of plugin.routes?.filter(({ guard }) => guard === undefined) ?? []) {
+      const message = `The route "${name}" has no guard, so it needs a login and a main character. Give it a guard.`
+      app.log.warn({ plugin: plugin.id }, message)
+    }
     const references = listReferences(plugin)
     for (const kind of ['permission', 'backend', 'event'] as const) {
       for (const name of uniq(references[kind]).filter((each) => !declared[kind].includes(each))) {

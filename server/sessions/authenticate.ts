@@ -1,6 +1,6 @@
 import { buildRepeatKey } from '../audit-log/entries.ts'
 import { buildLoginEntrySql } from '../audit-log/logins.ts'
-import type { LoginResult } from '../login/hooks.ts'
+import { callBeforeSessionHooks, type LoginResult } from '../login/hooks.ts'
 import { checkCredentials } from '../login/login.ts'
 import {
   createUserActor,
@@ -53,11 +53,10 @@ async function findActor(
  * Returns the actor for a login without a session, such as HTTP Basic. Such credentials come with every request, so
  * the audit log gets only one entry an hour for each user, backend and network.
  */
-async function startRequestLogin(
-  app: App,
-  { address }: Caller,
-  { user, backendId: backend }: LoginResult,
-): Promise<Actor | undefined> {
+async function startRequestLogin(app: App, caller: Caller, login: LoginResult): Promise<Actor | undefined> {
+  await callBeforeSessionHooks({ app, caller }, login, { canAskForStep: false })
+  const { address } = caller
+  const { user, backendId: backend } = login
   const now = app.now()
   const repeatKey = buildRepeatKey(now, [user.id, backend, addressToNetwork(address)])
   const [permissions] = await writeRequestLogin(app.db, { userId: user.id, now, backend, address, repeatKey })

@@ -19,23 +19,19 @@ import { defineStatement } from './named-parameters.ts'
 import { getSessionStore } from './stores.ts'
 
 export const SESSION_COOKIE = 'session'
+export const PENDING_LOGIN_COOKIE = 'pending_login'
 
 const MAX_USER_AGENT_LENGTH = 256
 
 /**
- * Logs the caller in as a user, and returns the user. A new session replaces the caller's current session, and the rest
- * of the request runs as that user. Do not call this inside a change: wait until the change has committed.
+ * Logs the caller in as a user. A new session replaces the caller's current session, and the rest of the request runs as
+ * that user. Only `finishLogin` may call this, so that no login skips the hooks.
  *
- * @param generation The user's `sessionGeneration` from before their credentials were checked. If their sessions have
- * been ended since then, for example by a password reset, the login is refused.
+ * @param user The user from before their credentials were checked. If their sessions have been ended since then, for
+ * example by a password reset, the login is refused.
  */
-export async function startSession<UserFields extends Pick<User, 'id'>>(
-  context: Context,
-  user: UserFields,
-  backend: string,
-  generation?: number,
-): Promise<UserFields> {
-  return { ...user, lastLoginAt: await openSession(context, user.id, { backend, generation, isLogin: true }) }
+export async function startSession(context: Context, user: User, backend: string): Promise<void> {
+  await openSession(context, user.id, { backend, generation: user.sessionGeneration, isLogin: true })
 }
 
 /** Like `startSession`, for a caller who is logged in and is to stay so with a new session. */
@@ -90,8 +86,8 @@ const writeSession = defineStatement<OpenSessionParams, EffectivePermissions & {
     SELECT ${EFFECTIVE_PERMISSIONS_COLUMNS}, u.session_generation AS generation FROM u JOIN states s ON s.id = u.state_id`,
 )
 
-/** Saves a session, sets its cookie and makes its user the actor. Returns the time at which the session began. */
-async function openSession(context: Context, userId: number, options: OpenSessionOptions): Promise<Date> {
+/** Saves a session, sets its cookie and makes its user the actor. */
+async function openSession(context: Context, userId: number, options: OpenSessionOptions): Promise<void> {
   const { app, caller } = context
   const { backend, isLogin } = options
   const { address } = caller
@@ -119,7 +115,13 @@ async function openSession(context: Context, userId: number, options: OpenSessio
     throw refusal
   }
 
-  const session: Session = { ...fields, userId: String(userId), backend, generation: user.generation }
+  const session: Session = {
+    ...fields,
+    userId: String(userId),
+    backend,
+    backendId: backend,
+    generation: user.generation,
+  }
   await endCallerSession(context)
   const cookie = (await store.save?.(session, secret)) ?? secret
   setCookie(cookieHeader(app.config, caller, SESSION_COOKIE, cookie, lifetimeMs))
@@ -128,12 +130,14 @@ async function openSession(context: Context, userId: number, options: OpenSessio
     createUserActor(user, toSessionCredential(session)),
     async () => (await findSessionActor(app, session)) ?? ANONYMOUS,
   )
-  return createdAt
 }
 
 export async function logOut(context: Context): Promise<void> {
   await endCallerSession(context)
-  context.caller.setCookie?.(clearCookieHeader(context.app.config, context.caller, SESSION_COOKIE))
+  const { app, caller } = context
+  caller.setCookie?.(clearCookieHeader(app.config, caller, SESSION_COOKIE))
+  if (readCookie(app.config, caller, PENDING_LOGIN_COOKIE))
+    caller.setCookie?.(clearCookieHeader(app.config, caller, PENDING_LOGIN_COOKIE))
   setActor(context, ANONYMOUS, async () => ANONYMOUS)
 }
 

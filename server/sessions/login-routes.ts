@@ -5,12 +5,12 @@ import type { App } from '../platform/app.ts'
 import type { Context } from '../platform/graphql/context.ts'
 import { flowCallback, type FlowResult } from '../platform/http/redirect-flows.ts'
 import type { RedirectRoute } from '../platform/http/redirects.ts'
-import { startSession } from './lifecycle.ts'
+import { finishLogin } from './login-steps.ts'
 
-async function handleCallback(context: Context, backend: Backend, result: FlowResult): Promise<void> {
-  const { user } = await checkRedirectCallback(context.app, context.caller, backend, result)
+async function handleCallback(context: Context, backend: Backend, result: FlowResult): Promise<string> {
+  const login = await checkRedirectCallback(context.app, context.caller, backend, result)
   // A flow with a user only links an identity, and that user is logged in already.
-  if (result.userId === null) await startSession(context, user, backend.id, user.sessionGeneration)
+  return result.userId === null ? (await finishLogin(context, login, result.next)).redirectTo : result.next
 }
 
 /** The login route and the callback route of each backend that redirects to another site. */

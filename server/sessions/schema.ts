@@ -1,22 +1,38 @@
 import type { Session } from '@muster-auth/sdk'
+import { STEP_REQUIRED } from '../login/hooks.ts'
 import { checkCredentials } from '../login/login.ts'
 import { canSeePrivateData } from '../permissions/visibility.ts'
+import { Refusal } from '../platform/errors.ts'
 import { ANYONE, FOLLOWS_PARENT, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import type { Context } from '../platform/graphql/context.ts'
-import { mutation } from '../platform/graphql/mutation.ts'
+import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
 import { requireCookieSetter } from '../platform/http/cookies.ts'
 import { resolveDestination } from '../platform/http/redirects.ts'
 import { rowId } from '../platform/validation.ts'
-import { logOut, startSession } from './lifecycle.ts'
+import { logOut } from './lifecycle.ts'
+import { finishLogin } from './login-steps.ts'
 import { listSessions, revokeAllSessions, revokeSession } from './manage.ts'
 
-async function logIn(context: Context, credentials: unknown, backend: string | null | undefined) {
+interface LoginOptions {
+  readonly backend?: string | null | undefined
+  readonly next?: string | null | undefined
+}
+
+async function logIn(context: Context, credentials: unknown, { backend, next }: LoginOptions) {
   // This call refuses if no cookie can be set, so it comes before any backend is called.
   requireCookieSetter(context.caller)
-  const { user, backendId } = await checkCredentials(context.app, context.caller, { credentials, backend })
-  return startSession(context, user, backendId, user.sessionGeneration)
+  const login = await checkCredentials(context.app, context.caller, { credentials, backend })
+  const { isComplete, redirectTo: stepUrl } = await finishLogin(context, login, next)
+  if (isComplete) return { ...login.user, lastLoginAt: context.app.now() }
+  const problem = { ...STEP_REQUIRED, stepUrl }
+  throw new Refusal(problem)
 }
+
+const loginOptions = (t: InputBuilder) => ({
+  backend: t.string({ description: 'Try only this backend.' }),
+  next: t.string({ description: 'Where to go at the end, if the login needs a further step.' }),
+})
 
 export function loginSchema(builder: Builder): void {
   const login = mutation(builder, 'login', {
@@ -29,10 +45,10 @@ export function loginSchema(builder: Builder): void {
         description: 'A username, address or phone number, in any case.',
       }),
       password: t.string({ required: true }),
-      backend: t.string({ description: 'Try only this backend.' }),
+      ...loginOptions(t),
     }),
     returns: ['user', 'User'],
-    run: ({ backend, ...credentials }, context) => logIn(context, credentials, backend),
+    run: ({ identifier, password, ...options }, context) => logIn(context, { identifier, password }, options),
   })
 
   const loginWithCredentials = mutation(builder, 'loginWithCredentials', {
@@ -45,10 +61,10 @@ export function loginSchema(builder: Builder): void {
         required: true,
         description: "As a backend's `credentialsSchema` says.",
       }),
-      backend: t.string({ description: 'Try only this backend.' }),
+      ...loginOptions(t),
     }),
     returns: ['user', 'User'],
-    run: ({ credentials, backend }, context) => logIn(context, credentials, backend),
+    run: ({ credentials, ...options }, context) => logIn(context, credentials, options),
   })
 
   const logout = mutation(builder, 'logout', {
@@ -56,6 +72,17 @@ export function loginSchema(builder: Builder): void {
     authScopes: ANYONE,
     run: (_input, context) => logOut(context),
   })
+
+  for (const payload of [login, loginWithCredentials]) {
+    builder.objectField(payload, 'stepUrl', (t) =>
+      t.string({
+        nullable: true,
+        description: 'With the error `step_required`, the page on which the user finishes the login.',
+        resolve: ({ errors: [problem] }) =>
+          problem && 'stepUrl' in problem ? String(problem.stepUrl) : null,
+      }),
+    )
+  }
 
   for (const payload of [login, loginWithCredentials, logout]) {
     builder.objectField(payload, 'redirectTo', (t) =>

@@ -17,6 +17,7 @@ const PENDING_WORK_SQL = `
       AND name NOT LIKE '\\_\\_%' AND (name NOT LIKE 'plugins/%' OR name = ANY($2))
   UNION SELECT 'the effects of an edit' FROM batched_work
   UNION SELECT 'smart groups' FROM smart_group_backlog WHERE due_at <= $1
+  UNION SELECT 'smart groups' FROM answer_expiries WHERE expires_at <= $1
   UNION SELECT 'grace periods' FROM grace_periods WHERE expires_at <= $1 AND NOT is_overdue
   UNION SELECT 'reminders of holds' FROM holds WHERE status = 'open' AND announced_at <= $4
   UNION SELECT 'the service ' || service_id FROM (

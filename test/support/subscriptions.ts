@@ -110,6 +110,7 @@ export async function waitUntilIdle({ app }: Pick<TestServer, 'app'>) {
   const pendingWork = `
     SELECT FROM event_cursors WHERE reader <> 'pruned' AND position < (SELECT max(id) FROM events)
     UNION ALL SELECT FROM smart_group_backlog WHERE due_at <= $1
+    UNION ALL SELECT FROM answer_expiries WHERE expires_at <= $1
     UNION ALL SELECT FROM grace_periods WHERE expires_at <= $1 AND NOT is_overdue`
   await waitUntil(
     async () => (app.poller.wake(), (await app.db.prepared.query(pendingWork, [app.now()])).length === 0),

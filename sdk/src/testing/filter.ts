@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { z } from 'zod'
 import type { Fact, UserWith } from '../facts.ts'
-import type { FilterDefinition, FilterResult } from '../filter.ts'
+import type { FilterAnswer, FilterDefinition } from '../filter.ts'
 import { blockNetwork, type NetworkBlocker } from './network.ts'
 import {
   runConformanceSuite,
@@ -26,7 +26,11 @@ export interface FilterCheck<Config = unknown> extends CheckOptions {
 
 const ALWAYS_LOADED: readonly string[] = ['id', 'username', 'isActive'] satisfies (keyof UserWith<never>)[]
 
-const filterResultSchema = z.object({ check: z.boolean().nullable(), message: z.string() })
+const filterResultSchema = z.object({
+  check: z.boolean().nullable(),
+  message: z.union([z.string(), z.object({ key: z.string() })]).optional(),
+  validUntil: z.date().optional(),
+})
 
 const buildCommonUsers = () => [
   buildUser({ username: 'no-characters' }),
@@ -122,9 +126,10 @@ async function checkFilterRules(
   })
 }
 
-const toPlainResult = (answer: FilterResult | undefined) => ({
+const toPlainResult = (answer: FilterAnswer | undefined) => ({
   check: answer?.check,
   message: answer?.message,
+  validUntil: answer?.validUntil,
 })
 
 /**

@@ -57,12 +57,13 @@ export interface FlowResult {
   readonly flow: RedirectFlow
   readonly parameters: URLSearchParams
   readonly userId: number | null
+  readonly next: string
 }
 
-/** Creates the route at which a flow ends. If `complete` throws, the browser is redirected with the error's code. */
+/** Creates the route at which a flow ends. `complete` may return another destination than `next`. If `complete` throws, the browser is redirected with the error's code. */
 export const flowCallback = (
   path: string,
-  complete: (context: Context, result: FlowResult) => Promise<unknown>,
+  complete: (context: Context, result: FlowResult) => Promise<string | void>,
 ): RedirectRoute => ({
   path,
   async handle(context, parameters) {
@@ -80,8 +81,7 @@ export const flowCallback = (
       const firstUse = { key: hashSecret(`flow ${state}`), attempts: 1, resetsAt: new Date(expiresAt) }
       const { count } = await app.db.prisma.throttle.createMany({ data: firstUse, skipDuplicates: true })
       if (count === 0) refuseInvalidState()
-      await complete(context, { flow, parameters, userId })
-      return next
+      return (await complete(context, { flow, parameters, userId, next })) ?? next
     } catch (error) {
       return addErrorParameter(app, next, error)
     }

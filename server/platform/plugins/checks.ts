@@ -40,7 +40,7 @@ export function checkTogether(plugins: readonly Plugin[]): void {
   for (const plugin of plugins) {
     const { queries, mutations, subscriptions, userFields, commands } = plugin
     const named = {
-      query: queries,
+      query: [...(queries ?? []), ...(plugin.pagedQueries ?? [])],
       mutation: mutations,
       subscription: subscriptions,
       'user field': userFields,

@@ -89,7 +89,11 @@ export function toJsonSchema(
       unrepresentable: 'any',
       override: ({ zodSchema, jsonSchema }) => {
         // oxlint-disable-next-line no-underscore-dangle -- zod's documented way to tell a schema's type
-        if (zodSchema._zod.def.type === 'date') Object.assign(jsonSchema, { type: 'string', format: 'date' })
+        const { type } = zodSchema._zod.def
+        if (type === 'date') Object.assign(jsonSchema, { type: 'string', format: 'date' })
+        // These would look like `z.unknown()`, which is meant to be JSON in the API.
+        if (io === 'output' && ['bigint', 'map', 'set', 'transform', 'custom'].includes(type))
+          jsonSchema.$comment = type
       },
     })
     return { ...json }

@@ -54,6 +54,8 @@ const guard = z.union(
   `Expected 'public' or an object of conditions, such as {} for any login`,
 )
 
+const visibility = { visibleTo: guard.optional(), guard: guard.optional() }
+
 function uniqueList<Key extends string, Item extends z.ZodType<Record<Key, string>>>(key: Key, item: Item) {
   return z
     .array(item)
@@ -71,6 +73,7 @@ const hooks = z.strictObject({
   change_email: optionalCallable,
   before_authenticate: optionalCallable,
   after_authenticate: optionalCallable,
+  before_session: optionalCallable,
   populate_user: optionalCallable,
   verify_email: optionalCallable,
   verify_phone: optionalCallable,
@@ -168,6 +171,7 @@ const route = z.strictObject({
     .min(1)
     .optional(),
   guard: guard.optional(),
+  loginUrl: z.union([httpUrl, z.string().regex(/^\/(?![/\\])/)], 'Expected a path or a URL').optional(),
   handle: callable,
 } satisfies Record<keyof RouteDefinition, z.ZodType>)
 
@@ -224,6 +228,7 @@ export const manifest = z
       z.strictObject({
         id,
         ...described,
+        title: z.string().optional(),
         fields: schema,
         loginField: z.string().optional(),
         displayName: optionalCallable,
@@ -237,11 +242,21 @@ export const manifest = z
       z.object({ id, save: callable, get: callable, list: callable, delete: callable }),
     ),
     queries: uniqueList('name', operation),
+    pagedQueries: uniqueList(
+      'name',
+      operation.omit({ output: true }).extend({ node: schema, key: z.string(), count: callable }),
+    ),
     mutations: uniqueList('name', operation.extend({ isAttempt: z.boolean().optional() })),
-    subscriptions: uniqueList('name', z.strictObject({ ...field, event, guard: guard.optional() })),
+    subscriptions: uniqueList('name', z.strictObject({ ...field, ...visibility, event })),
     userFields: uniqueList(
       'name',
-      z.strictObject({ ...field, guard: guard.optional(), output: schema, resolve: callable }),
+      z.strictObject({
+        ...field,
+        ...visibility,
+        input: schema.optional(),
+        output: schema,
+        resolve: callable,
+      }),
     ),
     commands: uniqueList(
       'name',

@@ -1,4 +1,4 @@
-import type { Characters, Organizations } from '@muster-auth/sdk'
+import type { Characters, Organization, Organizations } from '@muster-auth/sdk'
 import { z } from 'zod'
 import {
   listCharacters,
@@ -8,6 +8,8 @@ import {
   completeCharacter,
   completeOrganization,
 } from '../../characters/affiliations.ts'
+import { findCharactersByNames } from '../../characters/search.ts'
+import type { Db } from '../../platform/database/client.ts'
 import { validate } from '../../platform/validation.ts'
 import type { PluginRuntime } from './runtime.ts'
 
@@ -17,6 +19,19 @@ export const createCharactersApi = ({ withDb, change }: PluginRuntime): Characte
   list: async ({ limit = DEFAULT_LIMIT, ...query } = {}) =>
     withDb((db) => listCharacters(db, { ...query, limit })),
 
+  findByNames: (names) => withDb((db) => findCharactersByNames(db, names)),
+
+  owners: (ids) =>
+    withDb(
+      async (db) =>
+        new Map(
+          await db.tuples<[string, string]>(
+            'SELECT id, owner_id::text FROM characters WHERE id = ANY($1) AND owner_id IS NOT NULL',
+            [ids],
+          ),
+        ),
+    ),
+
   async update(characters) {
     const checked = validate(z.array(completeCharacter), characters)
     const outdated = await withDb((db) => findOutdatedCharacters(db, checked))
@@ -24,9 +39,14 @@ export const createCharactersApi = ({ withDb, change }: PluginRuntime): Characte
   },
 })
 
+const listOrganizations = (db: Db, ids: readonly string[]) =>
+  db.query<Organization>('SELECT id, name, ticker FROM organizations WHERE id = ANY($1)', [ids])
+
 export const createOrganizationsApi = ({ withDb, change }: PluginRuntime): Organizations => ({
-  get: async (ids) =>
-    withDb((db) => db.query('SELECT id, name, ticker FROM organizations WHERE id = ANY($1)', [ids])),
+  get: (ids) => withDb((db) => listOrganizations(db, ids)),
+
+  getMany: async (ids) =>
+    new Map((await withDb((db) => listOrganizations(db, ids))).map((each) => [each.id, each])),
 
   async save(kind, organizations) {
     const checked = validate(z.array(completeOrganization), organizations)

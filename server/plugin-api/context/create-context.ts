@@ -60,6 +60,13 @@ export const createPluginContext: CreatePluginContext = (getApp, call) => {
     users: createUsersApi(runtime),
     characters: createCharactersApi(runtime),
     organizations: createOrganizationsApi(runtime),
+    groups: {
+      list: () => runtime.withDb((db) => db.query('SELECT id::text, name FROM groups ORDER BY name')),
+    },
+    states: {
+      list: () =>
+        runtime.withDb((db) => db.query('SELECT id::text, name FROM states ORDER BY priority DESC')),
+    },
     urlFor: createUrlBuilder(getApp, plugin, call.request),
     translate: createTranslator(plugin),
     secrets: {

@@ -7,27 +7,28 @@ import { emailAddress, replaceEmails } from '../../accounts/primary-email.ts'
 import { LINKED_IDENTITY_COLUMNS } from '../../login/identity.ts'
 import { notify } from '../../notifications/notify.ts'
 import { assertAuthorityOverUser } from '../../permissions/authority.ts'
+import { permissionHolders } from '../../permissions/holders.ts'
 import { refusalCode } from '../../platform/errors.ts'
 import { rowId, validate } from '../../platform/validation.ts'
 import type { PluginRuntime } from './runtime.ts'
+import { createUserLookups } from './user-lookups.ts'
 
 const DEFAULT_LIMIT = 1000
 
-export function createUsersApi({
-  pluginId,
-  getApp,
-  withDb,
-  change,
-  changeAsCaller,
-  getOrigin,
-}: PluginRuntime): Users {
+export function createUsersApi(runtime: PluginRuntime): Users {
+  const { pluginId, getApp, withDb, change, changeAsCaller, getOrigin } = runtime
   const isRealEmail = (email: string | null) => email !== null && !isPlaceholderEmail(getApp(), email)
-  const toConditions = ({ ids, emailStatus }: UserQuery) => [
+  const toConditions = ({ ids, groupId, stateId, permission, emailStatus }: UserQuery) => [
     { id: { in: ids?.map(rowId) } },
+    groupId === undefined ? {} : { memberships: { some: { groupId: rowId(groupId) } } },
+    stateId === undefined ? {} : { stateId: rowId(stateId) },
+    permission === undefined ? {} : permissionHolders(permission),
     emailStatus ? whereEmailStatus(getApp(), emailStatus) : {},
   ]
 
   return {
+    ...createUserLookups(runtime),
+
     async get(id) {
       const user = await withDb(({ prisma }) => prisma.user.findUnique({ where: { id: rowId(id) } }))
       return user ? toPluginUser(user) : undefined

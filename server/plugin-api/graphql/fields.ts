@@ -1,7 +1,8 @@
 import type { InputType, OutputType } from '@pothos/core'
-import { mapValues } from 'es-toolkit'
+import { mapValues, uniq } from 'es-toolkit'
+import { orderByKeys } from '../../platform/database/batches.ts'
 import type { SchemaTypes } from '../../platform/graphql/builder.ts'
-import type { Context } from '../../platform/graphql/context.ts'
+import { load, type BatchLoader, type Context } from '../../platform/graphql/context.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { rowId } from '../../platform/validation.ts'
 
@@ -37,15 +38,36 @@ export const buildInputFields = <Field>(
     }),
   )
 
-/** A plugin returns users as ids. This wraps a resolver so that it returns the users themselves. */
-const withUsersLoaded =
-  (resolve: Resolver): Resolver =>
-  async (parent, args, context) => {
-    const loadUser = (id: unknown) =>
-      typeof id === 'string' ? loadUserOrPlaceholder(context.app, rowId(id)) : null
+const groupsById: BatchLoader<string, unknown> = async (ids, { app }) => {
+  const groups = await app.db.prisma.group.findMany({ where: { id: { in: uniq(ids).map(rowId) } } })
+  return orderByKeys(ids, groups, ({ id }) => String(id))
+}
+
+const charactersById: BatchLoader<string, unknown> = async (ids, { app }) =>
+  orderByKeys(
+    ids,
+    await app.db.prisma.character.findMany({ where: { id: { in: uniq(ids) } } }),
+    ({ id }) => id,
+  )
+
+const ENTITY_LOADERS = new Map<NamedTypeRef, (context: Context, id: string) => Promise<unknown>>([
+  ['User', ({ app }, id) => loadUserOrPlaceholder(app, rowId(id))],
+  ['Group', (context, id) => load(context, groupsById, id)],
+  ['Character', (context, id) => load(context, charactersById, id)],
+])
+
+/** A plugin returns the server's objects as ids. This wraps a resolver so that it returns the objects themselves. */
+function withEntitiesLoaded(type: NamedTypeRef, resolve: Resolver): Resolver {
+  const loadEntity = ENTITY_LOADERS.get(type)
+  if (!loadEntity) return resolve
+  return async (parent, args, context) => {
+    const loadOne = async (id: unknown) =>
+      typeof id === 'string' || typeof id === 'number' ? loadEntity(context, String(id)) : null
     const value = await resolve(parent, args, context)
-    return Array.isArray(value) ? value.map(loadUser) : loadUser(value)
+    if (!Array.isArray(value)) return loadOne(value)
+    return (await Promise.all(value.map(loadOne))).filter((entity) => entity !== undefined)
   }
+}
 
 /** Builds a field whose value comes from a plugin. Options other than `resolve` are passed to Pothos unchanged. */
 export function buildOutputField<Field>(
@@ -57,7 +79,7 @@ export function buildOutputField<Field>(
     type: items ? [type] : type,
     nullable: items ? { list: isNullable, items: items.isNullable } : isNullable,
     description,
-    resolve: type === 'User' ? withUsersLoaded(resolve) : resolve,
+    resolve: withEntitiesLoaded(type, resolve),
     ...options,
   })
 }

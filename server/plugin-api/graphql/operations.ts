@@ -8,7 +8,7 @@ import type {
   z,
 } from '@muster-auth/sdk'
 import type { FieldMap, InputFieldMap } from '@pothos/core'
-import { mapValues, upperFirst } from 'es-toolkit'
+import { mapValues, uniq, upperFirst } from 'es-toolkit'
 import { can, isSelf } from '../../platform/access/actor.ts'
 import { SEE_PRIVATE_DATA } from '../../platform/access/permissions.ts'
 import type { LoggedEvent } from '../../platform/events/catalogue.ts'
@@ -18,27 +18,18 @@ import { mutation, type MutationResult } from '../../platform/graphql/mutation.t
 import { createAudience } from '../../platform/graphql/stream.ts'
 import { subscription } from '../../platform/graphql/subscription.ts'
 import { toJsonSchema } from '../../platform/plugins/host.ts'
-import { validate } from '../../platform/validation.ts'
 import { toLoggedEventType } from '../event-types.ts'
-import { canPassGuard, toAuthScopes } from '../guard.ts'
-import { dropUnwantedNulls } from '../json-schema.ts'
+import { canPassGuard, getVisibility, toAuthScopes } from '../guard.ts'
 import { callForRequest } from '../request-call.ts'
 import { buildInputFields, buildOutputField, buildOutputFields } from './fields.ts'
+import { prepareInput } from './input.ts'
 import { toFieldSpec, toFieldSpecs, type PluginTypeRegistry } from './types.ts'
 
 /** The fields that every streamed event has in addition to its data. */
 const EVENT_FIELDS = ['cursor', 'createdAt', 'user']
 
-const toOutputSchema = (name: string, schema: z.ZodType) => toJsonSchema(schema, 'output', `field "${name}"`)
-
-/** Returns the GraphQL fields of an operation's input, and a function that validates what a caller has sent. */
-function prepareInput(registry: PluginTypeRegistry, { name, input }: QueryDefinition | MutationDefinition) {
-  const json = input ? toJsonSchema(input, 'input', `field "${name}"`) : {}
-  return {
-    specs: toFieldSpecs(registry, json, upperFirst(name), 'input'),
-    parse: (args: object = {}) => (input ? validate(input, dropUnwantedNulls(args, json)) : {}),
-  }
-}
+export const toOutputSchema = (name: string, schema: z.ZodType) =>
+  toJsonSchema(schema, 'output', `field "${name}"`)
 
 const canSeeOtherUsers = async (context: Context, guard: Guard | undefined) =>
   guard ? canPassGuard(context, guard, 'read') : can(context.actor, ...SEE_PRIVATE_DATA)
@@ -53,7 +44,7 @@ export function addPluginQuery(
   const spec = toFieldSpec(registry, toOutputSchema(name, output), upperFirst(name), 'output')
   // JSON Schema cannot say that the top-level value is optional, so the zod schema is asked.
   const isNullable = spec.isNullable || output.safeParse(undefined).success
-  registry.builder.queryField(name, (t) =>
+  registry.builder.queryField(registry.prefix + name, (t) =>
     buildOutputField(
       t,
       { ...spec, isNullable, description },
@@ -61,11 +52,12 @@ export function addPluginQuery(
         args: buildInputFields({ field: t.arg }, input.specs),
         authScopes: toAuthScopes(guard, 'read'),
         resolve: (_root, args, context) =>
-          attributeErrorsTo(plugin, () =>
-            callForRequest(context, { plugin, part: `query ${name}`, access: 'read' }, (call) =>
-              definition.resolve(input.parse(args), call),
-            ),
-          ),
+          attributeErrorsTo(plugin, async () => {
+            const parsed = await input.parse(context.app, args)
+            return callForRequest(context, { plugin, part: `query ${name}`, access: 'read' }, (call) =>
+              definition.resolve(parsed, call),
+            )
+          }),
       },
     ),
   )
@@ -77,18 +69,22 @@ export function addPluginMutation(
   definition: MutationDefinition,
 ): void {
   const { name, description, guard, isAttempt = false, output } = definition
-  const { specs, parse } = prepareInput(registry, definition)
-  const payload = mutation(registry.builder, name, {
+  const input = prepareInput(registry, definition)
+  const payload = mutation(registry.builder, registry.prefix + name, {
     description,
     isAttempt,
     authScopes: toAuthScopes(guard, 'write'),
-    input: Object.keys(specs).length > 0 ? (t): InputFieldMap => buildInputFields(t, specs) : undefined,
+    input:
+      Object.keys(input.specs).length > 0
+        ? (t): InputFieldMap => buildInputFields(t, input.specs)
+        : undefined,
     run: (args, context) =>
-      attributeErrorsTo(plugin, () =>
-        callForRequest(context, { plugin, part: `mutation ${name}`, access: 'write' }, (call) =>
-          definition.resolve(parse(args), call),
-        ),
-      ),
+      attributeErrorsTo(plugin, async () => {
+        const parsed = await input.parse(context.app, args)
+        return callForRequest(context, { plugin, part: `mutation ${name}`, access: 'write' }, (call) =>
+          definition.resolve(parsed, call),
+        )
+      }),
   })
   const outputSpecs = toFieldSpecs(registry, toOutputSchema(name, output), upperFirst(name), 'output')
   const nullableSpecs = mapValues(outputSpecs, (spec) => ({ ...spec, isNullable: true }))
@@ -101,13 +97,14 @@ export function addPluginSubscription(
   registry: PluginTypeRegistry,
   definition: SubscriptionDefinition,
 ): void {
-  const { name, description, event, guard } = definition
+  const { name, description, event } = definition
+  const guard = getVisibility(definition)
   const specs = toFieldSpecs(registry, toOutputSchema(name, event.data), upperFirst(name), 'output')
   const reservedField = EVENT_FIELDS.find((field) => field in specs)
   if (reservedField) {
     throw new Error(`Every event has "${reservedField}", so the data of ${name} cannot have it too.`)
   }
-  subscription(registry.builder, name, {
+  subscription(registry.builder, registry.prefix + name, {
     description,
     types: [toLoggedEventType(event)],
     audience: async (context) => createAudience(context.actor, await canSeeOtherUsers(context, guard)),
@@ -120,29 +117,43 @@ export function addPluginUserField(
   plugin: Plugin,
   definition: UserFieldDefinition,
 ): void {
-  const { name, description, guard, output } = definition
+  const { name, description, output } = definition
+  const guard = getVisibility(definition)
+  const input = prepareInput(registry, definition)
   const spec = toFieldSpec(registry, toOutputSchema(name, output), upperFirst(name), 'output')
   const canRead: BatchLoader<number, boolean> = async (ids, context) => {
     const canSeeAll = await canSeeOtherUsers(context, guard)
     return ids.map((id) => canSeeAll || isSelf(context.actor, id))
   }
-  const values: BatchLoader<number, unknown> = (ids, context) =>
-    attributeErrorsTo(plugin, async () => {
-      const valuesByUser = await callForRequest(
-        context,
-        { plugin, part: `user field ${name}`, access: 'read' },
-        (call) => definition.resolve([...new Set(ids)].map(String), call),
-      )
-      return ids.map((id) => valuesByUser.get(String(id)) ?? null)
-    })
+  const values: BatchLoader<{ id: number; args: object }, unknown> = async (keys, context) => {
+    const resolveFor = (own: typeof keys) =>
+      attributeErrorsTo(plugin, async () => {
+        const parsed = await input.parse(context.app, own[0]?.args)
+        return callForRequest(context, { plugin, part: `user field ${name}`, access: 'read' }, (call) =>
+          definition.resolve(uniq(own.map(({ id }) => String(id))), call, parsed),
+        )
+      })
+    // Each value is a promise, so that bad arguments fail only the fields that have them.
+    const results = new Map<unknown, Promise<unknown>>()
+    for (const own of Map.groupBy(keys, ({ args }) => JSON.stringify(args)).values()) {
+      const valuesByUser = resolveFor(own)
+      for (const key of own)
+        results.set(
+          key,
+          valuesByUser.then((all) => all.get(String(key.id)) ?? null),
+        )
+    }
+    return keys.map((key) => results.get(key))
+  }
   type User = { id: number }
-  registry.builder.objectField('User', name, (t) =>
+  registry.builder.objectField('User', registry.prefix + name, (t) =>
     buildOutputField(
       t,
       { ...spec, isNullable: true, description },
       {
+        args: buildInputFields({ field: t.arg }, input.specs),
         authScopes: ({ id }: User, _args: unknown, context: Context) => load(context, canRead, id),
-        resolve: ({ id }: User, _args, context) => load(context, values, id),
+        resolve: ({ id }: User, args, context) => load(context, values, { id, args }),
       },
     ),
   )

@@ -15,6 +15,9 @@ import {
 
 export interface PluginTypeRegistry {
   readonly builder: Builder
+  /** Goes before each of the plugin's names while it is built, if any of them clashes with the server's. */
+  readonly prefix: string
+  readonly warn: (message: string) => void
   /** The named types that were created for one plugin so far, so that several of its fields can share a type. */
   readonly typesByName: Map<string, { readonly type: NamedTypeRef; readonly definition: unknown }>
 }
@@ -40,9 +43,11 @@ export function toFieldSpec(
 ): FieldSpec {
   const { schema, isNullable } = unwrapNullable(fullSchema)
   const items = schema.type === 'array' ? unwrapNullable(getItemSchema(schema)) : undefined
+  const type = toNamedType(registry, items?.schema ?? schema, name, direction)
   return {
-    type: toNamedType(registry, items?.schema ?? schema, name, direction),
-    isNullable,
+    type,
+    // A group or a character may have been deleted.
+    isNullable: isNullable || (!items && (type === 'Group' || type === 'Character')),
     items,
     description: schema.description,
   }
@@ -67,27 +72,30 @@ function toNamedType(
   defaultName: string,
   direction: Direction,
 ): NamedTypeRef {
-  const { builder } = registry
+  const { builder, prefix } = registry
   const { title: name = defaultName, description = 'A value of a plugin.', enum: values } = schema
+  const entity = schema['x-entity']
+  if (entity === 'Group' || entity === 'Character') return direction === 'output' ? entity : 'ID'
   if (schema['x-ref']) return schema['x-ref'] === 'user' && direction === 'output' ? 'User' : 'ID'
   // This matches `z.date()`. The text form, `z.iso.date()`, has the same format but also has a pattern.
   if (schema.format === 'date' && !schema.pattern) return 'DateTime'
   if (values?.every(isEnumValue)) {
-    return getOrCreateType(registry, name, values, () => builder.enumType(name, { values }))
+    return getOrCreateType(registry, name, values, () => builder.enumType(prefix + name, { values }))
   }
 
   const specs = toFieldSpecs(registry, schema, name, direction)
-  if (Object.keys(specs).length === 0) return SCALARS[String(schema.type)] ?? 'JSON'
+  if (Object.keys(specs).length === 0)
+    return SCALARS[String(schema.type)] ?? toJsonScalar(registry, schema, name)
   if (direction === 'input') {
     return getOrCreateType(registry, `${name}Input`, schema.properties, () =>
-      builder.inputType(`${name}Input`, {
+      builder.inputType(`${prefix}${name}Input`, {
         description,
         fields: (t): InputFieldMap => buildInputFields(t, specs),
       }),
     )
   }
   return getOrCreateType(registry, name, schema.properties, () =>
-    builder.objectRef<unknown>(name).implement({
+    builder.objectRef<unknown>(prefix + name).implement({
       ...FOLLOWS_PARENT,
       description,
       fields: (t): FieldMap => buildOutputFields(t, specs, (parent) => parent),
@@ -95,7 +103,21 @@ function toNamedType(
   )
 }
 
-function getOrCreateType(
+/** A client gets no types for JSON, so the author is told, unless they have asked for it. */
+function toJsonScalar({ warn }: PluginTypeRegistry, schema: JsonSchema, name: string): 'JSON' {
+  const hasShape = ['type', 'anyOf', 'oneOf', 'allOf', '$ref', '$comment'].some(
+    (keyword) => keyword in schema,
+  )
+  if (hasShape && schema.json !== true) {
+    warn(
+      `${name} has the type JSON in the API, because GraphQL has no type for its schema. ` +
+        'Use objects, enums, lists and scalars, or add .meta({ json: true }) if JSON is what you want.',
+    )
+  }
+  return 'JSON'
+}
+
+export function getOrCreateType(
   { typesByName }: PluginTypeRegistry,
   name: string,
   definition: unknown,

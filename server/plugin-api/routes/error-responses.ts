@@ -1,8 +1,8 @@
-import type { Guard, Problem } from '@muster-auth/sdk'
+import type { Problem } from '@muster-auth/sdk'
 import type { Context } from '../../platform/graphql/context.ts'
 import { ownUrl } from '../../platform/http/redirects.ts'
 import type { LimitError } from '../../platform/limits/errors.ts'
-import { matchRoutes } from '../../platform/plugins/routes.ts'
+import { matchRoutes, type MountedRoute } from '../../platform/plugins/routes.ts'
 import { GUARD_FAILURE_MESSAGES, type GuardFailure } from '../guard.ts'
 
 /** The error code of each guard failure, and the setting that names the page on which a user can fix it. */
@@ -41,7 +41,7 @@ export function createLimitResponse(
  */
 export function createGuardResponse(
   context: Context,
-  guard: Guard,
+  { guard, definition }: MountedRoute,
   failure: GuardFailure,
   next: string | null,
 ): Response {
@@ -51,7 +51,8 @@ export function createGuardResponse(
   const path = setting && frontend[setting]
   // Without the console, the page may not exist, or it may be guarded too and cause a redirect loop.
   const hasPage = path && (frontend.url ?? matchRoutes(app.plugins.routes, path)[0]?.route.guard === 'public')
-  if (!hasPage || !acceptsHtml(caller.headers) || caller.authorization) {
+  const loginUrl = setting === 'loginRoute' ? definition.loginUrl : undefined
+  if (!(loginUrl ?? hasPage) || !acceptsHtml(caller.headers) || caller.authorization) {
     return createErrorResponse(caller.headers, failure === 'login' ? 401 : 403, {
       code,
       message: GUARD_FAILURE_MESSAGES[failure],
@@ -59,9 +60,16 @@ export function createGuardResponse(
   }
 
   const baseUrl = ownUrl(context)
-  const target = new URL((frontend.url?.replace(/\/+$/, '') ?? baseUrl) + path)
+  const target = new URL(
+    loginUrl?.replace(/^\//, () => `${baseUrl}/`) ?? (frontend.url?.replace(/\/+$/, '') ?? baseUrl) + path,
+  )
   if (next?.startsWith(`${baseUrl}/`)) {
-    target.searchParams.set('next', frontend.url ? next : next.slice(new URL(baseUrl).origin.length))
+    target.searchParams.set(
+      'next',
+      frontend.url || !target.href.startsWith(`${baseUrl}/`)
+        ? next
+        : next.slice(new URL(baseUrl).origin.length),
+    )
   }
   if (setting === 'loginRoute' && guard !== 'public' && guard.backends) {
     target.searchParams.set('backends', guard.backends.join(','))

@@ -66,7 +66,7 @@ async function handleRoute(
     if (guardFailure) {
       return createGuardResponse(
         context,
-        route.guard,
+        route,
         guardFailure,
         hasSafeMethod(request) ? url : headers.get('referer'),
       )
@@ -77,7 +77,7 @@ async function handleRoute(
     const language = await chooseLanguage(context, route.plugin)
     const response = await callForRequest(
       context,
-      { plugin: route.plugin, part: `route ${route.name}`, access },
+      { plugin: route.plugin, part: `route ${route.name}`, access, canLogIn: true },
       (call) =>
         route.definition.handle(fetchRequest, {
           ...call,

@@ -19,10 +19,15 @@ export const newPasswordFields = (t: InputBuilder) => ({
   passwordConfirmation: t.string({ description: 'If it is given, it must be the same.' }),
 })
 
-/** A new password ends all of a user's sessions. The caller who set the password gets a new session. */
+/** A new password ends all of a user's sessions. A caller who has set it in a session gets a new one. */
 async function stayLoggedIn(context: Context, user: User): Promise<void> {
   const { userId, credential } = context.actor
-  if (userId === user.id && credential?.backend && context.caller.setCookie) {
+  if (
+    userId === user.id &&
+    credential?.kind === 'session' &&
+    credential.backend &&
+    context.caller.setCookie
+  ) {
     await renewSession(context, user.id, { backend: credential.backend, generation: user.sessionGeneration })
   }
 }

@@ -73,16 +73,14 @@ export async function enqueueExpiredGraces(change: Change): Promise<void> {
 }
 
 /** Tells whether anything is due, with a single statement, because it is polled often. */
-export async function pollBacklog(
-  db: Db,
-  now: Date,
-): Promise<{ hasExpiredGraces: boolean; hasDueEntries: boolean }> {
-  const [[hasExpiredGraces, hasDueEntries] = [false, false]] = await db.tuples<[boolean, boolean]>(
+export async function pollBacklog(db: Db, now: Date) {
+  const [[hasExpiredGraces, hasExpiredAnswers, hasDueEntries] = []] = await db.tuples<boolean[]>(
     `SELECT EXISTS (SELECT FROM grace_periods WHERE expires_at <= $1 AND NOT is_overdue),
+       EXISTS (SELECT FROM answer_expiries WHERE expires_at <= $1),
        EXISTS (SELECT FROM smart_group_backlog WHERE due_at <= $1)`,
     [now],
   )
-  return { hasExpiredGraces, hasDueEntries }
+  return { hasExpiredGraces, hasExpiredAnswers, hasDueEntries }
 }
 
 export const loadDueEntries = (

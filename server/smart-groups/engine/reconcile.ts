@@ -7,6 +7,7 @@ import { addWork, createWork, deferWork, getNextRetryTime, type ReconcileWork } 
 import { listNeededFacts, loadUserBatches, loadMemberIds, type UserSet } from './batches.ts'
 import { commitProposals, mergeProposals, splitByWeighed, type Proposal } from './commit.ts'
 import { evaluateBatch } from './evaluate.ts'
+import { listExpiries, saveExpiries, type AnswerExpiry } from './expiries.ts'
 import { loadFaults, recordFaults, type FilterFaults } from './faults.ts'
 import { canAffect, listDependentRules, sortIntoLevels } from './order.ts'
 import { listRetryableUserIds } from './retries.ts'
@@ -199,6 +200,7 @@ class Reconciler {
     const isUrgent = rules.some(({ id }) => this.#getTries(id) >= MAX_PATIENT_TRIES)
     const source = { catalogue, facts: listNeededFacts(rules), now: app.now() }
     const timedOutIds = new Set<number>()
+    const expiries: AnswerExpiry[][] = []
     let active = tasks
     let latest: { asOf: number; proposals: Proposal[] } | undefined
     let postponed: typeof latest
@@ -212,6 +214,7 @@ class Reconciler {
         await this.#commit(others, latest.asOf, { isEarly: true, isUrgent })
       }
 
+      const askedAt = app.now()
       const getResults = evaluator.batch(batch.users)
       const proposals = await Promise.all(
         active.map(async ({ rule, users, timeoutMs }) => {
@@ -225,6 +228,7 @@ class Reconciler {
           }
           const retryableIds = await listRetryableUserIds(rule, batch, getResults, evaluation.unknownUserIds)
           addWork(this.#unknown, rule.id, retryableIds)
+          expiries.push(await listExpiries(rule, batch, getResults, askedAt))
           const stats = newStats.get(rule.id)
           if (stats) {
             stats.checked += evaluation.checked
@@ -243,6 +247,7 @@ class Reconciler {
       const merged = active.map(({ rule }) => mergeProposals(rule.id, remaining))
       await this.#commit(merged, (postponed ?? latest).asOf, { isEarly: false, isUrgent })
     }
+    await saveExpiries(app.db, expiries.flat())
 
     const finishedFilterIds = new Set(active.flatMap(({ rule }) => [...rule.reads.filterIds]))
     const filterStats = new Map([...evaluator.stats].filter(([id]) => finishedFilterIds.has(id)))

@@ -10,6 +10,7 @@ import {
   loadDueEntries,
   pollBacklog,
 } from '../engine/backlog-queue.ts'
+import { enqueueExpiredAnswers } from '../engine/expiries.ts'
 import { reconcile, type ReconcileOptions } from '../engine/reconcile.ts'
 import { reviewFaults } from '../engine/retries.ts'
 import { recordRuns } from './run.ts'
@@ -18,8 +19,8 @@ const POLL_MS = SECOND / 2
 const PAUSE_AFTER_FAILURE_MS = 10 * SECOND
 
 /**
- * Reconciles what comes due with time: grace periods that end, and deferred evaluations. Only one server does
- * this at a time. Each group is handled separately, so a filter that hangs delays only its own group.
+ * Reconciles what comes due with time: grace periods that end, answers that run out, and deferred evaluations. Only
+ * one server does this at a time. Each group is handled separately, so a filter that hangs delays only its own group.
  */
 export async function runBacklog(app: App, signal: AbortSignal): Promise<void> {
   const busyGroupIds = new Set<number>()
@@ -39,9 +40,11 @@ export async function runBacklog(app: App, signal: AbortSignal): Promise<void> {
       await reviewFaults(app)
       reviewedUntil = locksLost
     }
-    const { hasExpiredGraces, hasDueEntries } = await pollBacklog(app.db, app.now())
-    if (!hasExpiredGraces && !hasDueEntries) return
+    const { hasExpiredGraces, hasExpiredAnswers, hasDueEntries } = await pollBacklog(app.db, app.now())
+    if (!hasExpiredGraces && !hasExpiredAnswers && !hasDueEntries) return
     if (hasExpiredGraces) await app.change(MUSTER_ACTOR, enqueueExpiredGraces)
+    if (hasExpiredAnswers)
+      await app.change(MUSTER_ACTOR, (change) => enqueueExpiredAnswers(change, change.now))
 
     const due = await loadDueEntries(app.db, app.now(), busyGroupIds)
     for (const [groupId, entries] of Map.groupBy(due, (entry) => entry.groupId)) {
