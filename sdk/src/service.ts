@@ -158,20 +158,27 @@ export interface ServiceDefinition {
   /**
    * Sets the account's nickname. If the nickname is also the login name, it may return the account's new
    * username, and the server then tells the user.
+   *
+   * If the rename has cost the account its password, also return `lostPassword: true`. The server then asks
+   * the user for a new password, so the service needs `setPassword`. It goes on syncing and checking the
+   * account. A crash can lose the result, so return it from every call until `setPassword` has been called.
    */
   syncNickname?(
     account: Account,
     nickname: string,
     context: ServiceContext,
-  ): Awaitable<{ readonly username: string } | void>
+  ): Awaitable<{ readonly username: string; readonly lostPassword?: boolean | undefined } | void>
   /**
    * Sets the nicknames of up to 500 accounts at once, and is called instead of `syncNickname`. It may return
-   * errors and new usernames for individual accounts, by user id.
+   * an error, or what `syncNickname` returns, for individual accounts, by user id.
    */
   syncNicknamesBulk?(
     updates: readonly { readonly account: Account; readonly nickname: string }[],
     context: ServiceContext,
-  ): Awaitable<ReadonlyMap<string, Error | { readonly username: string }> | void>
+  ): Awaitable<ReadonlyMap<
+    string,
+    Error | { readonly username: string; readonly lostPassword?: boolean | undefined }
+  > | void>
   /**
    * Converts a nickname to a form that the service accepts. The hooks receive the result, and the drift check
    * compares with it.

@@ -19,11 +19,13 @@ export const parseNewAccount = createParser(
 /** The username and id by which the service knows an account. */
 export type ServiceAccountIdentity = ReturnType<typeof parseNewAccount>
 
-const parseRename = createParser(z.object({ username }))
+const parseRename = createParser(z.object({ username, lostPassword: z.boolean().optional() }))
 
-/** Returns the new username from the result of a nickname hook, if the result has a username. */
-export const parseNewUsername = (value: unknown): string | undefined =>
-  typeof value === 'object' && value !== null && 'username' in value ? parseRename(value).username : undefined
+export type ServiceAccountRename = ReturnType<typeof parseRename>
+
+/** Parses the result of a nickname hook. Returns undefined if the result has no username. */
+export const parseNicknameResult = (value: unknown): ServiceAccountRename | undefined =>
+  typeof value === 'object' && value !== null && 'username' in value ? parseRename(value) : undefined
 
 export const parseBooleanResult = createParser(z.boolean())
 

@@ -167,6 +167,41 @@ test("an id on the service is one user's, even while its removal is pending", as
   expect(wiki.calls).not.toContain('delete root')
 })
 
+test.for(['syncNickname', 'syncNicknamesBulk'])(
+  'a password that %s has lost is asked for once, and the account is still synced and closed',
+  async (hook) => {
+    const lost = new Set<string>()
+    function rename({ userId, username }, nickname: string) {
+      if (nickname !== username) lost.add(userId)
+      return { username: nickname, lostPassword: lost.has(userId) }
+    }
+    const renameAll = (updates) =>
+      new Map(updates.map(({ account, nickname }) => [account.userId, rename(account, nickname)]))
+    const wiki = createFakeService({
+      [hook]: hook === 'syncNickname' ? rename : renameAll,
+      setPassword: ({ userId }) => void lost.delete(userId),
+    })
+    const server = await startWithWiki(wiki)
+    const { admin, community } = server
+    const [ada, bo] = await server.members('ada', 'bo')
+
+    await admin.mutate('setServiceNameTemplate', { ...wikiId, template: 'x-{username}' })
+    await waitUntilSynced(server)
+    await admin.mutate('syncServiceNicknames', { ...wikiId, all: true })
+    await community.group('A', { members: [ada] })
+    await waitUntilSynced(server)
+    expect(await statuses(admin)).toEqual({ 'x-ada': 'NEEDS_PASSWORD', 'x-bo': 'NEEDS_PASSWORD' })
+    expect(await server.notices(ada)).toEqual(['service_password_needed'])
+    expect(wiki.calls).toContain('groups x-ada: Guest, A')
+
+    await (await server.as('ada')).mutate('resetServicePassword', wikiId)
+    await server.revoke(bo)
+    await waitUntilSynced(server)
+    expect(await statuses(admin)).toEqual({ 'x-ada': 'SYNCED' })
+    expect(wiki.calls).toContain('delete x-bo')
+  },
+)
+
 test('an imported account waits for a password, and a removal waits for the id that this brings', async () => {
   const deleted: unknown[] = []
   const wiki = createFakeService({

@@ -9,7 +9,9 @@ import { fail, parseHookResult, formatValue, type PluginCall, type SuiteRunner }
 
 const nameSchema = z.string().min(1).max(255)
 const newAccountSchema = z.object({ username: nameSchema, externalId: nameSchema.nullish() })
-const renameSchema = z.object({ username: nameSchema.optional() }).optional()
+const renameSchema = z
+  .object({ username: nameSchema.optional(), lostPassword: z.boolean().optional() })
+  .optional()
 const observationSchema = z.object({
   groupIds: z.array(z.string()).optional(),
   nickname: z.string().optional(),

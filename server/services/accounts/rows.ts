@@ -38,6 +38,7 @@ export interface ServiceAccountRow {
   readonly wanted: WantedValues | null
   readonly confirmedGroups: readonly ServiceGroup[] | null
   readonly displayName: string | null
+  readonly hasLostPassword: boolean
   readonly tasks: readonly ServiceTask[]
   readonly refusals: Readonly<Partial<Record<ServiceTask, string>>>
   readonly attempts: number
@@ -65,6 +66,7 @@ const COLUMNS = Object.entries({
   wanted: ['wanted', 'jsonb'],
   confirmedGroups: ['confirmed_groups', 'jsonb'],
   displayName: ['display_name', 'text'],
+  hasLostPassword: ['has_lost_password', 'boolean'],
   tasks: ['tasks', 'text[]'],
   refusals: ['refusals', 'jsonb'],
   attempts: ['attempts', 'int'],
@@ -175,6 +177,7 @@ export const IDLE_FIELDS = {
   applicant: null,
   isStale: false,
   wanted: null,
+  hasLostPassword: false,
   tasks: [],
   refusals: {},
   attempts: 0,

@@ -64,7 +64,7 @@ export const SERVICE_ACCOUNT_STATUSES = {
   PENDING: 'A change waits for its turn, or the account is about to be closed.',
   RETRYING: 'A change has failed, and will be tried again.',
   FAILED: 'The service has refused a change for good. It waits for another change, or for an admin.',
-  NEEDS_PASSWORD: 'It is of no use until its user sets or resets the password.',
+  NEEDS_PASSWORD: 'It has no password that its user knows, until they set or reset it.',
   IMPORTED: 'It was imported, and nothing has been sent or compared since.',
   ACTIVATING: 'An activation is under way, or has failed and is yet to be undone.',
   REMOVING: 'It is closed in Muster, and the service has yet to confirm that.',
@@ -80,7 +80,7 @@ export function getServiceAccountStatus(
   if (row.phase === 'activating') return 'ACTIVATING'
   if (row.phase === 'removing') return 'REMOVING'
   if (row.lostAccessAt) return 'PENDING'
-  if (service && needsPassword(service, row)) return 'NEEDS_PASSWORD'
+  if (row.hasLostPassword || (service && needsPassword(service, row))) return 'NEEDS_PASSWORD'
   if (row.attempts > 0) return 'RETRYING'
   if (row.isStale || row.tasks.length > 0) return 'PENDING'
   if (Object.keys(row.refusals).length > 0) return 'FAILED'

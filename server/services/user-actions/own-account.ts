@@ -105,6 +105,7 @@ export async function changeServicePassword(
         ...current,
         username: identity.username,
         externalId: identity.externalId ?? current.externalId,
+        hasLostPassword: false,
       }
       if (await isExternalIdTaken(change, row)) refuseExternalIdTaken(service)
       await saveServiceAccounts(change, [row])

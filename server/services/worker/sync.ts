@@ -21,7 +21,7 @@ import {
   type ServiceCallContext,
   type ServiceCallResult,
 } from '../hook-calls.ts'
-import { parseBooleanResult, parseNewUsername } from '../hook-results.ts'
+import { parseBooleanResult, parseNicknameResult, type ServiceAccountRename } from '../hook-results.ts'
 import type { Service } from '../registry.ts'
 
 /** The accounts that the worker has claimed for one step. Either all of them are active, or all are to be removed. */
@@ -35,7 +35,7 @@ export interface SyncBatch extends ServiceCallContext {
 
 /** The results of the calls for one account in a batch. */
 interface AccountProgress {
-  /** The row as the worker claimed it, but with the new username if a hook has returned one. */
+  /** The row as the worker claimed it, but with the result of a rename if a hook has returned one. */
   row: ServiceAccountRow
   readonly results: Map<ServiceTask, ServiceCallResult<unknown>>
 }
@@ -44,7 +44,7 @@ type Hook<Input, Output> = (input: Input, context: ServiceContext) => Output | P
 
 interface TaskHooks {
   /** This hook may return a new username. */
-  readonly single: Hook<ServiceAccountRow, string | void>
+  readonly single: Hook<ServiceAccountRow, ServiceAccountRename | void>
   readonly bulk?: Hook<ServiceAccountRow[], ReadonlyMap<string, unknown> | void> | undefined
 }
 
@@ -67,7 +67,7 @@ const getTaskHooks = ({ definition }: Service): Record<ServiceTask, TaskHooks> =
   nickname: {
     async single(row, context) {
       const { account, nickname } = toUpdate(row)
-      return parseNewUsername(await definition.syncNickname?.(account, nickname, context))
+      return parseNicknameResult(await definition.syncNickname?.(account, nickname, context))
     },
     bulk:
       definition.syncNicknamesBulk &&
@@ -86,10 +86,12 @@ const getTaskHooks = ({ definition }: Service): Record<ServiceTask, TaskHooks> =
 function addResult(
   progress: AccountProgress,
   task: ServiceTask,
-  result: ServiceCallResult<string | void>,
+  result: ServiceCallResult<ServiceAccountRename | void>,
 ): void {
   progress.results.set(task, result)
-  if (result.kind === 'done' && result.value) progress.row = { ...progress.row, username: result.value }
+  if (result.kind !== 'done' || !result.value) return
+  const { username, lostPassword = false } = result.value
+  progress.row = { ...progress.row, username, hasLostPassword: progress.row.hasLostPassword || lostPassword }
 }
 
 /** Calls the hook once for each account. Returns false if the batch must end. */
@@ -122,7 +124,9 @@ async function callBulkHook(
     async (context) => new Map((await hook(rows, context)) ?? []),
   )
 
-  async function getAccountResult({ userId }: ServiceAccountRow): Promise<ServiceCallResult<string | void>> {
+  async function getAccountResult({
+    userId,
+  }: ServiceAccountRow): Promise<ServiceCallResult<ServiceAccountRename | void>> {
     // "Gone" from a bulk hook names no account. It counts as a failure, so that it cannot delete hundreds of rows.
     if (bulkResult.kind !== 'done') {
       return bulkResult.kind === 'gone' ? { ...bulkResult, kind: 'failed' } : bulkResult
@@ -130,7 +134,7 @@ async function callBulkHook(
     const value = bulkResult.value.get(String(userId))
     if (value instanceof Error) return handleServiceError(batch, value)
     try {
-      return { kind: 'done', value: parseNewUsername(value) }
+      return { kind: 'done', value: parseNicknameResult(value) }
     } catch (error) {
       return handleServiceError(batch, error)
     }
@@ -168,7 +172,7 @@ function applyProgress(
   { row: sent, results }: AccountProgress,
   now: Date,
 ): ServiceAccountRow {
-  let row = { ...current, username: sent.username, isSyncing: false }
+  let row = { ...current, username: sent.username, hasLostPassword: sent.hasLostPassword, isSyncing: false }
   if (!isActive(row) || results.size === 0) return row
 
   for (const [task, result] of results) {
@@ -185,6 +189,22 @@ function applyProgress(
     row = { ...row, tasks: row.tasks.filter((other) => other !== task), attempts: 0, lastError: null }
   }
   return row.tasks.length > 0 ? row : { ...row, nextAttemptAt: null }
+}
+
+function createRenameNotice({ title }: Service, { userId, username, hasLostPassword }: ServiceAccountRow) {
+  return hasLostPassword
+    ? {
+        userId,
+        kind: 'service_password_needed',
+        title: `Your ${title} account needs a new password`,
+        message: `Your username is now ${username}, and the old password no longer works. Set or reset it.`,
+      }
+    : {
+        userId,
+        kind: 'service_username_changed',
+        title: `Your ${title} username has changed`,
+        message: `It is now ${username}.`,
+      }
 }
 
 /** Does the due tasks of a batch of active accounts, and saves the results. */
@@ -216,19 +236,15 @@ export async function syncServiceAccounts(batch: SyncBatch): Promise<void> {
           ),
         )
       } else if (kinds.has('done')) foundUserIds.push(row.userId)
-      if (isActive(row) && row.username !== current.username) renamed.push(row)
+      const isRenamed = row.username !== current.username || row.hasLostPassword !== current.hasLostPassword
+      if (isActive(row) && isRenamed) renamed.push(row)
     }
     await saveServiceAccounts(change, kept)
     // A held account is tried again like a failed one, so that it leaves the hold when the service has it again.
     await saveServiceAccounts(change, await applyAccountSightings(change, service, { foundUserIds, gone }))
     await notify(
       change,
-      renamed.map(({ userId, username }) => ({
-        userId,
-        kind: 'service_username_changed',
-        title: `Your ${service.title} username has changed`,
-        message: `It is now ${username}.`,
-      })),
+      renamed.map((row) => createRenameNotice(service, row)),
     )
   })
 
