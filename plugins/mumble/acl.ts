@@ -1,8 +1,29 @@
 // These functions edit the access control list (ACL) of one channel, which is its rules and groups. Each edit
 // leaves the rest of the ACL exactly as it was.
 import { isEqual } from 'es-toolkit'
-import type { MumbleClient } from './ice/client.ts'
+import { ROOT_CHANNEL, type MumbleClient } from './ice/client.ts'
 import type { Acl, AclGroup } from './ice/encoding.ts'
+import { onException } from './ice/errors.ts'
+import { SPECIAL_GROUPS } from './names.ts'
+
+/** A rule can negate its group or tie it to the rule's own channel, with a prefix. */
+const getGroupName = (rule: Acl['rules'][number]) => rule.group.replace(/^[!~]+/, '')
+
+/** Leaves out the rules about a user, a token, a certificate or one of Mumble's special groups. */
+const listGroupsInRules = ({ rules }: Acl) =>
+  rules.map(getGroupName).filter((name) => !/^(?:$|[#$]|sub,)/.test(name) && !SPECIAL_GROUPS.includes(name))
+
+/** Where a rule about a missing group would make Mumble exit, that group is created without members. */
+async function saveAcl(mumble: MumbleClient, channelId: number, acl: Acl): Promise<void> {
+  let missing = mumble.quirks.linksRulesToGroups
+    ? listGroupsInRules(acl).filter((name) => !findGroup(acl, name))
+    : []
+  if (missing.length > 0) {
+    const inherited = await mumble.acl(channelId, 'inherited')
+    missing = missing.filter((name) => !findGroup(inherited, name))
+  }
+  await mumble.setAcl(channelId, missing.reduce(withGroup, acl))
+}
 
 /**
  * Mumble can only replace a whole ACL. So the ACL is read at the last moment, and written only if it changed.
@@ -14,7 +35,23 @@ export async function editAcl(
 ): Promise<void> {
   const before = await mumble.acl(channelId)
   const after = edit(before)
-  if (!isEqual(before, after)) await mumble.setAcl(channelId, after)
+  if (!isEqual(before, after)) await saveAcl(mumble, channelId, after)
+}
+
+/**
+ * Call this after anything that makes Mumble save the root channel. Mumble 1.6 then deletes the rules about
+ * that channel's groups from its database. They work until it restarts, so there is time to save them again.
+ */
+export async function restoreStoredRules(mumble: MumbleClient): Promise<void> {
+  if (!mumble.quirks.linksRulesToGroups) return
+  async function restore(channelId: number) {
+    const acl = await mumble.acl(channelId)
+    if (listGroupsInRules(acl).length > 0) await saveAcl(mumble, channelId, acl)
+  }
+  // Parents come first, because saving one has the same effect on the rules about its own groups.
+  for (const channelId of await mumble.channelIds()) {
+    if (channelId !== ROOT_CHANNEL) await restore(channelId).catch(onException('InvalidChannel', undefined))
+  }
 }
 
 export const findGroup = (acl: Acl, name: string): AclGroup | undefined =>
@@ -28,7 +65,7 @@ export const isGroupEmpty = ({ added, removed }: AclGroup): boolean => added.len
 /** Renames a group along with the rules about it, which would otherwise stop applying to its members. */
 export function withGroupRenamed(acl: Acl, from: string, to: string): Acl {
   const rules = acl.rules.map((rule) => {
-    const name = rule.group.replace(/^[!~]+/, '')
+    const name = getGroupName(rule)
     return name === from ? { ...rule, group: rule.group.slice(0, -name.length) + to } : rule
   })
   if (findGroup(acl, to)) return { ...acl, rules }
@@ -53,8 +90,11 @@ export function withMembers(acl: Acl, name: string, idsToAdd: Set<number>, idsTo
   }
 }
 
-/** Takes users out of a group, and deletes the group if it is then empty. */
-export function withoutMembers(acl: Acl, name: string, idsToRemove: Set<number>): Acl {
-  const { groups } = withMembers(acl, name, new Set(), idsToRemove)
-  return { ...acl, groups: groups.filter((group) => group.name !== name || !isGroupEmpty(group)) }
-}
+/** Creates a group without members, unless it exists. */
+export const withGroup = (acl: Acl, name: string): Acl => withMembers(acl, name, new Set(), new Set())
+
+/** Deletes a group, unless somebody is in it. */
+export const withoutEmptyGroup = (acl: Acl, name: string): Acl => ({
+  ...acl,
+  groups: acl.groups.filter((group) => group.name !== name || !isGroupEmpty(group)),
+})

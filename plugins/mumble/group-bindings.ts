@@ -1,5 +1,13 @@
 // A binding says which group of Mumble's root channel stands for one of Muster's groups or states.
-import { editAcl, findGroup, isGroupEmpty, withGroupRenamed, withoutMembers } from './acl.ts'
+import {
+  editAcl,
+  findGroup,
+  isGroupEmpty,
+  withGroup,
+  withGroupRenamed,
+  withMembers,
+  withoutEmptyGroup,
+} from './acl.ts'
 import { ROOT_CHANNEL, type MumbleContext } from './ice/client.ts'
 import { onException } from './ice/errors.ts'
 import { BUILT_IN_GROUPS, cleanGroupName, createNameMatcher, findFreeName } from './names.ts'
@@ -30,18 +38,27 @@ async function finishRename(
   { id, name, formerName }: GroupBinding,
 ): Promise<void> {
   if (formerName === null) return
+  // An empty group stands in for the former name until no rule mentions it, as the rename may be interrupted.
+  const needsPlaceholder = mumble.quirks.linksRulesToGroups && formerName !== name
   for (const channelId of await mumble.channelIds()) {
-    await editAcl(mumble, channelId, (acl) => withGroupRenamed(acl, formerName, name)).catch(
-      onException('InvalidChannel', undefined),
-    )
+    await editAcl(mumble, channelId, (acl) => {
+      const renamed = withGroupRenamed(acl, formerName, name)
+      return needsPlaceholder && channelId === ROOT_CHANNEL ? withGroup(renamed, formerName) : renamed
+    }).catch(onException('InvalidChannel', undefined))
   }
+  if (needsPlaceholder) await editAcl(mumble, ROOT_CHANNEL, (acl) => withoutEmptyGroup(acl, formerName))
   await sql`UPDATE groups SET former_name = NULL WHERE id = ${id}`
 }
 
 async function removeOwnedMembers(context: MumbleContext, { name }: GroupBinding): Promise<void> {
-  const group = findGroup(await context.mumble.acl(ROOT_CHANNEL), name)
+  const { mumble } = context
+  const group = findGroup(await mumble.acl(ROOT_CHANNEL), name)
   const ownedIds = await filterOwnedIds(context, group?.added ?? [])
-  await editAcl(context.mumble, ROOT_CHANNEL, (acl) => withoutMembers(acl, name, ownedIds))
+  await editAcl(mumble, ROOT_CHANNEL, (acl) => {
+    const emptied = withMembers(acl, name, new Set(), ownedIds)
+    // A rule in any channel may still mention the group.
+    return mumble.quirks.linksRulesToGroups ? emptied : withoutEmptyGroup(emptied, name)
+  })
 }
 
 /**

@@ -2,6 +2,7 @@ import { definePlugin, parseSettings, type Plugin } from '@muster-auth/sdk'
 import { checkHealth } from './health.ts'
 import { loadIce } from './ice/library.ts'
 import { migrations } from './migrations.ts'
+import { createProtectionJob } from './passwords.ts'
 import { createService } from './service.ts'
 import { settingsSchema, type MumbleSettings } from './settings.ts'
 
@@ -17,6 +18,7 @@ export function mumble(options: MumbleSettings = {}): Plugin {
     description: 'Keeps accounts and groups on a Mumble server in step.',
     migrations,
     services: [createService(ice, settings)],
+    jobs: [createProtectionJob(ice, settings)],
     health: async () => [await checkHealth(ice, settings)],
   })
 }

@@ -1,5 +1,5 @@
 import { ServiceError, type Account, type ServiceGroup } from '@muster-auth/sdk'
-import { editAcl, withMembers } from './acl.ts'
+import { editAcl, restoreStoredRules, withMembers } from './acl.ts'
 import { syncGroupBindings } from './group-bindings.ts'
 import { ROOT_CHANNEL, type MumbleContext } from './ice/client.ts'
 import { findRegistrations } from './ownership.ts'
@@ -35,5 +35,7 @@ export async function updateGroups(
       return withMembers(acl, name, memberIds, allIds.difference(memberIds))
     }, root),
   )
+  // This runs even if nothing was written, because an interrupted call may have written it.
+  await restoreStoredRules(context.mumble)
   return errors
 }

@@ -18,4 +18,11 @@ export const migrations: Migration[] = [
         former_name text
       )`,
   },
+  {
+    name: 'lost-passwords',
+    sql: `
+      ALTER TABLE registrations
+        ADD has_lost_password boolean NOT NULL DEFAULT false,
+        ADD passwordless_since timestamptz`,
+  },
 ]

@@ -1,8 +1,11 @@
 /** Mumble allows these characters in a name, unless its `username` setting says otherwise. */
 const ALLOWED_CHARACTER = /^[-=_[\]{}()@|.\p{L}\p{N}\p{M}]$/u
 
-/** These names have a special meaning in a rule, except `admin`, which administers every new server. */
-export const BUILT_IN_GROUPS = ['none', 'all', 'auth', 'strong', 'in', 'out', 'sub', 'admin']
+/** These names have a special meaning in a rule. */
+export const SPECIAL_GROUPS = ['none', 'all', 'auth', 'strong', 'in', 'out', 'sub']
+
+/** `admin` is an ordinary group, but it administers every new server. */
+export const BUILT_IN_GROUPS = [...SPECIAL_GROUPS, 'admin']
 
 /**
  * Returns a name that Mumble accepts. Spaces become underscores, and other forbidden characters are dropped.

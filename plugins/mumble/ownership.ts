@@ -1,6 +1,6 @@
 // Mumble gives a freed id to the next registration, whoever creates it. So an id alone does not prove that a
 // registration belongs to one of Muster's users.
-import type { Account } from '@muster-auth/sdk'
+import type { Account, PluginContext } from '@muster-auth/sdk'
 import { chunk } from 'es-toolkit'
 import type { MumbleContext } from './ice/client.ts'
 
@@ -16,6 +16,8 @@ interface Claim {
   readonly name: string
   /** The nickname that the user should have. It differs from `name` if the nickname was taken. */
   readonly nickname: string
+  /** This is set before a rename that clears the password, and stays until the user sets a new one. */
+  readonly hasLostPassword: boolean
 }
 
 /** A registration that exists on Mumble and that Muster created. */
@@ -30,7 +32,7 @@ type Owner = Pick<Account, 'userId'> & Partial<Pick<Account, 'username'>>
 
 export const toMarkerEmail = ({ mark }: Pick<Claim, 'mark'>): string => `${mark}@muster.invalid`
 
-async function verifyClaim({ mumble }: MumbleContext, claim: Claim, { username }: Owner) {
+async function verifyClaim({ mumble }: MumbleContext<PluginContext>, claim: Claim, { username }: Owner) {
   const id = claim.mumbleId ?? (await mumble.names()).entries().find(([, name]) => name === claim.name)?.[0]
   // This also excludes the id 0, which is Mumble's SuperUser.
   if (!id) return undefined
@@ -45,10 +47,10 @@ async function verifyClaim({ mumble }: MumbleContext, claim: Claim, { username }
 }
 
 /** Finds the registrations of these users, by user id. It writes nothing. */
-export async function findRegistrations(context: MumbleContext, owners: readonly Owner[]) {
+export async function findRegistrations(context: MumbleContext<PluginContext>, owners: readonly Owner[]) {
   const rows = await context.sql<Claim>`
-    SELECT user_id AS "userId", mark, mumble_id AS "mumbleId", name, nickname FROM registrations
-    WHERE user_id = ANY(${owners.map(({ userId }) => userId)})`
+    SELECT user_id AS "userId", mark, mumble_id AS "mumbleId", name, nickname, has_lost_password AS "hasLostPassword"
+    FROM registrations WHERE user_id = ANY(${owners.map(({ userId }) => userId)})`
   const claims = new Map(rows.map((claim) => [claim.userId, claim]))
 
   const found = new Map<string, Registration>()
@@ -64,11 +66,14 @@ export async function findRegistrations(context: MumbleContext, owners: readonly
   return found
 }
 
-export const findRegistration = async (context: MumbleContext, owner: Owner) =>
+export const findRegistration = async (context: MumbleContext<PluginContext>, owner: Owner) =>
   (await findRegistrations(context, [owner])).get(owner.userId)
 
 /** Returns the Mumble ids among `ids` whose registrations Muster created. */
-export async function filterOwnedIds(context: MumbleContext, ids: readonly number[]): Promise<Set<number>> {
+export async function filterOwnedIds(
+  context: MumbleContext<PluginContext>,
+  ids: readonly number[],
+): Promise<Set<number>> {
   const owners = await context.sql<Owner>`
     SELECT user_id AS "userId" FROM registrations WHERE mumble_id = ANY(${ids})`
   return new Set((await findRegistrations(context, owners)).values().map(({ id }) => id))

@@ -1,10 +1,15 @@
 import { randomUUID } from 'node:crypto'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { ServiceError, type Account, type NewAccount, type ServiceUser } from '@muster-auth/sdk'
+import { restoreStoredRules } from './acl.ts'
 import type { MumbleContext } from './ice/client.ts'
 import { findFreeName } from './names.ts'
 import { findRegistration, toMarkerEmail, type Registration } from './ownership.ts'
+import { notePasswordIsSet, replacePassword, setRandomPassword } from './passwords.ts'
 
 const KICK_REASON = 'Your account has been closed.'
+const MAX_KICKS = 4
+const KICK_PAUSE_MS = 100
 
 /** The mark is the account's id, because Mumble's own id could pass from one user to another. */
 const toNewAccount = (username: string, mark: string): NewAccount => ({ username, externalId: mark })
@@ -21,9 +26,17 @@ async function withFreeName<Result>(
   attempt: (name: string) => Promise<Result | undefined>,
 ): Promise<Result> {
   let refusedName: string | undefined
+  const keptNames = ['SuperUser']
   for (;;) {
     const otherNames = [...(await mumble.names())].flatMap(([id, name]) => (id === ownId ? [] : name))
-    const name = findFreeName(nickname, '_', ['SuperUser', ...otherNames])
+    const name = findFreeName(nickname, '_', [...keptNames, ...otherNames])
+    // Mumble keeps more names than it lists. Its database may ignore accents, and 1.6 keeps the former name of
+    // a renamed registration until it restarts.
+    const holderId = await mumble.nameHolder(name)
+    if (holderId !== undefined && holderId !== ownId) {
+      keptNames.push(name)
+      continue
+    }
     if (name === refusedName)
       throw ServiceError.permanent(`The name "${name}" is not allowed on this server.`)
     const result = await attempt(name)
@@ -40,10 +53,6 @@ async function saveMumbleId({ sql, transaction }: MumbleContext, userId: string,
   })
 }
 
-/** Mumble accepts a known certificate without a password, so a new password also clears the certificate. */
-const replacePassword = ({ mumble }: MumbleContext, { id, claim }: Registration, password: string) =>
-  mumble.update(id, { password, certificateHash: '', email: toMarkerEmail(claim) })
-
 /** Registers a user, or sets the password of the registration that an earlier call created. */
 export async function register(
   context: MumbleContext,
@@ -52,7 +61,7 @@ export async function register(
 ): Promise<NewAccount> {
   const { id: userId, nickname } = user
   const existing = await findRegistration(context, { userId })
-  if (existing && (await replacePassword(context, existing, password))) {
+  if (existing && (await replacePassword(context, existing.id, existing.claim, password))) {
     await saveMumbleId(context, userId, existing.id)
     return toNewAccount(existing.name, existing.claim.mark)
   }
@@ -60,12 +69,18 @@ export async function register(
   const mark = randomUUID()
   return withFreeName(context, nickname, undefined, async (name) => {
     await context.sql`
-      INSERT INTO registrations (user_id, mark, name, nickname) VALUES (${userId}, ${mark}, ${name}, ${nickname})
-      ON CONFLICT (user_id) DO UPDATE SET mark = ${mark}, mumble_id = NULL, name = ${name}, nickname = ${nickname}`
+      INSERT INTO registrations (user_id, mark, name, nickname, passwordless_since)
+      VALUES (${userId}, ${mark}, ${name}, ${nickname}, ${context.now()})
+      ON CONFLICT (user_id) DO UPDATE SET mark = ${mark}, mumble_id = NULL, name = ${name}, nickname = ${nickname},
+        passwordless_since = excluded.passwordless_since`
     const id = await context.mumble.register({ name, password, email: toMarkerEmail({ mark }) })
     if (id === undefined) {
       await context.sql`DELETE FROM registrations WHERE user_id = ${userId}`
       return undefined
+    }
+    // Some builds of 1.6 drop the password of a new registration. Setting it again does no harm on the others.
+    if (!(await replacePassword(context, id, { userId, mark }, password))) {
+      throw new Error(`Mumble registered "${name}", but refused its password.`)
     }
     await saveMumbleId(context, userId, id)
     return toNewAccount(name, mark)
@@ -78,24 +93,47 @@ export async function setPassword(
   password: string,
 ): Promise<NewAccount> {
   const registration = await findRegistration(context, account)
-  if (!registration || !(await replacePassword(context, registration, password))) throw ServiceError.gone()
+  if (!registration || !(await replacePassword(context, registration.id, registration.claim, password)))
+    throw ServiceError.gone()
   return toNewAccount(registration.name, registration.claim.mark)
 }
 
-/** Returns the name that the user logs in with from now on. */
-export async function rename(context: MumbleContext, account: Account, nickname: string): Promise<string> {
+/** Returns the name that the user logs in with from now on, and whether they need a new password. */
+export async function rename(context: MumbleContext, account: Account, nickname: string) {
+  const { mumble, sql } = context
   const registration = await findRegistration(context, account)
   if (!registration) throw ServiceError.gone()
   const { id, name: currentName, claim } = registration
+  const clearsPassword = (name: string) => mumble.quirks.clearsPasswordOnRename && name !== currentName
 
   async function attempt(name: string) {
-    await context.sql`
-      UPDATE registrations SET name = ${name}, nickname = ${nickname} WHERE user_id = ${claim.userId}`
-    const isDone =
-      name === currentName || (await context.mumble.update(id, { name, email: toMarkerEmail(claim) }))
-    return isDone ? name : undefined
+    await sql`UPDATE registrations SET name = ${name}, nickname = ${nickname} WHERE user_id = ${claim.userId}`
+    if (clearsPassword(name)) {
+      await sql`
+        UPDATE registrations SET has_lost_password = true, passwordless_since = ${context.now()}
+        WHERE user_id = ${claim.userId}`
+    }
+    if (name === currentName || (await mumble.update(id, { name, email: toMarkerEmail(claim) }))) return name
+    // A rename that is refused leaves the password as it was.
+    if (!claim.hasLostPassword) await notePasswordIsSet(context, claim.userId)
+    return undefined
   }
-  return withFreeName(context, nickname, id, attempt)
+  const username = await withFreeName(context, nickname, id, attempt)
+  // The claim tells of an earlier call, which may have ended before it could set a password or report the loss.
+  const lostPassword = clearsPassword(username) || claim.hasLostPassword
+  if (lostPassword) await setRandomPassword(context, registration)
+  return { username, lostPassword }
+}
+
+/** Mumble answers a kick before the client's connection has closed, so this waits until the client is gone. */
+async function disconnect({ mumble, signal }: MumbleContext, { id, name }: Registration): Promise<void> {
+  for (let kicks = 0; ; kicks++) {
+    const clients = (await mumble.clients()).filter(({ userId }) => userId === id)
+    if (clients.length === 0) return
+    if (kicks === MAX_KICKS) throw new Error(`"${name}" is still connected after ${MAX_KICKS} kicks.`)
+    for (const { session } of clients) await mumble.kick(session, KICK_REASON)
+    await sleep(kicks * KICK_PAUSE_MS, undefined, { signal })
+  }
 }
 
 /** Closes a user's registration, if they have one, and disconnects them. */
@@ -103,13 +141,16 @@ export async function unregister(context: MumbleContext, account: Account): Prom
   const { mumble, sql } = context
   const registration = await findRegistration(context, account)
   if (registration) {
+    const { id, name, claim } = registration
     // The order matters. With a working password, a kicked client could reconnect at once. A client that is
     // unregistered first stays connected, and can no longer be found by its user id.
-    await replacePassword(context, registration, randomUUID())
-    for (const { session, userId } of await mumble.clients()) {
-      if (userId === registration.id) await mumble.kick(session, KICK_REASON)
+    if (!(await replacePassword(context, id, claim, randomUUID()))) {
+      throw new Error(`Mumble refused to replace the password of "${name}".`)
     }
-    await mumble.unregister(registration.id)
+    await disconnect(context, registration)
+    await mumble.unregister(id)
   }
+  // Mumble saves each channel in whose groups the user was. An interrupted call may have caused that too.
+  await restoreStoredRules(mumble)
   await sql`DELETE FROM registrations WHERE user_id = ${account.userId}`
 }

@@ -1,6 +1,5 @@
 import { defineService, type Account, type ServiceContext, type ServiceDefinition } from '@muster-auth/sdk'
-import { createMumbleClient, type MumbleContext } from './ice/client.ts'
-import { connect } from './ice/connection.ts'
+import { withConnection, type MumbleContext } from './ice/client.ts'
 import type { IceLibrary } from './ice/library.ts'
 import { inspectAccounts } from './inspect.ts'
 import { updateGroups } from './memberships.ts'
@@ -16,13 +15,8 @@ import type { Settings } from './settings.ts'
 const isImported = ({ externalId }: Account) => externalId === null
 
 export function createService(ice: IceLibrary, settings: Settings): ServiceDefinition {
-  async function withConnection<Result>(
-    context: ServiceContext,
-    work: (context: MumbleContext) => Promise<Result>,
-  ) {
-    await using connection = await connect(ice, settings, context.signal)
-    return await work({ ...context, mumble: createMumbleClient(connection) })
-  }
+  const withMumble = <Result>(context: ServiceContext, work: (context: MumbleContext) => Promise<Result>) =>
+    withConnection(ice, settings, context, work)
 
   return defineService({
     id: 'mumble',
@@ -33,26 +27,20 @@ export function createService(ice: IceLibrary, settings: Settings): ServiceDefin
     needsPassword: isImported,
 
     activate: (user, context) =>
-      withConnection(context, (connected) => register(connected, user, context.password)),
-    deleteUser: (account, context) => withConnection(context, (connected) => unregister(connected, account)),
+      withMumble(context, (connected) => register(connected, user, context.password)),
+    deleteUser: (account, context) => withMumble(context, (connected) => unregister(connected, account)),
     setPassword: (account, password, context) =>
-      withConnection(context, (connected) =>
+      withMumble(context, (connected) =>
         isImported(account)
           ? register(connected, context.user, password)
           : setPassword(connected, account, password),
       ),
     validateUser: (account, context) =>
-      withConnection(
-        context,
-        async (connected) => (await findRegistration(connected, account)) !== undefined,
-      ),
+      withMumble(context, async (connected) => (await findRegistration(connected, account)) !== undefined),
     updateGroupsBulk: (updates, context) =>
-      withConnection(context, (connected) => updateGroups(connected, updates)),
+      withMumble(context, (connected) => updateGroups(connected, updates)),
     syncNickname: (account, nickname, context) =>
-      withConnection(context, async (connected) => ({
-        username: await rename(connected, account, nickname),
-      })),
-    inspect: (accounts, context) =>
-      withConnection(context, (connected) => inspectAccounts(connected, accounts)),
+      withMumble(context, (connected) => rename(connected, account, nickname)),
+    inspect: (accounts, context) => withMumble(context, (connected) => inspectAccounts(connected, accounts)),
   })
 }

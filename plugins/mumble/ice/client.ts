@@ -1,30 +1,46 @@
-import type { ServiceContext } from '@muster-auth/sdk'
+import type { PluginContext, ServiceContext } from '@muster-auth/sdk'
 import type { Ice } from 'ice'
-import type { Connection } from './connection.ts'
+import type { Settings } from '../settings.ts'
+import { connect, type Connection } from './connection.ts'
 import {
   readAcl,
-  readChannelId,
-  readClient,
+  readChannel,
+  readClients,
   readFields,
   readList,
   writeAcl,
   writeFields,
+  writeList,
   type Acl,
   type RegistrationFields,
 } from './encoding.ts'
 import { onException } from './errors.ts'
+import type { IceLibrary } from './library.ts'
+import { getQuirks } from './version.ts'
 
 export const ROOT_CHANNEL = 0
 
 export type MumbleClient = ReturnType<typeof createMumbleClient>
 
-/** A hook's context, with a client whose connection lasts as long as the hook. */
-export interface MumbleContext extends ServiceContext {
+/** A hook's or a job's context, with a client whose connection lasts as long as the call. */
+export type MumbleContext<Context extends PluginContext = ServiceContext> = Context & {
   readonly mumble: MumbleClient
 }
 
+export async function withConnection<Context extends PluginContext, Result>(
+  ice: IceLibrary,
+  settings: Settings,
+  context: Context,
+  work: (context: MumbleContext<Context>) => Promise<Result>,
+): Promise<Result> {
+  await using connection = await connect(ice, settings, context.signal)
+  return await work({ ...context, mumble: createMumbleClient(connection) })
+}
+
 /** The client has only the operations of a virtual server that this plugin needs. */
-export const createMumbleClient = ({ send, sendToMeta, module }: Connection) => ({
+export const createMumbleClient = ({ send, sendToMeta, version }: Connection) => ({
+  quirks: getQuirks(version),
+
   /** Returns the virtual server's own value of a setting, or else the value from Mumble's ini file. */
   async setting(key: string) {
     const readSettings = {
@@ -32,8 +48,9 @@ export const createMumbleClient = ({ send, sendToMeta, module }: Connection) => 
       read: (input: Ice.InputStream) =>
         new Map(readList(input, () => [input.readString(), input.readString()])),
     }
-    const own = await send({ operation: 'getAllConf', ...readSettings })
-    return own.get(key) ?? (await sendToMeta({ operation: 'getDefaultConf', ...readSettings })).get(key)
+    const own = (await send({ operation: 'getAllConf', ...readSettings })).get(key)
+    if (own || (own === '' && !getQuirks(version).ignoresEmptySettings)) return own
+    return (await sendToMeta({ operation: 'getDefaultConf', ...readSettings })).get(key)
   },
 
   /** Returns the names of all registrations, by id. */
@@ -44,6 +61,17 @@ export const createMumbleClient = ({ send, sendToMeta, module }: Connection) => 
       write: (output) => output.writeString(''),
       read: (input) => new Map(readList(input, () => [input.readInt(), input.readString()])),
     }),
+
+  /** Returns the id for which Mumble keeps a name, if any. */
+  async nameHolder(name: string) {
+    const ids = await send({
+      operation: 'getUserIds',
+      isIdempotent: true,
+      write: (output) => writeList(output, [name], () => output.writeString(name)),
+      read: (input) => new Map(readList(input, () => [input.readString(), input.readInt()])),
+    })
+    return ids.values().find((id) => id >= 0)
+  },
 
   registration: (id: number) =>
     send({
@@ -84,7 +112,7 @@ export const createMumbleClient = ({ send, sendToMeta, module }: Connection) => 
     send({
       operation: 'getUsers',
       isIdempotent: true,
-      read: (input) => readList(input, () => readClient(input, module)),
+      read: (input) => readClients(input, version),
     }),
 
   kick: (session: number, reason: string) =>
@@ -97,15 +125,27 @@ export const createMumbleClient = ({ send, sendToMeta, module }: Connection) => 
       },
     }).catch(onException('InvalidSession', undefined)),
 
-  channelIds: () =>
-    send({ operation: 'getChannels', isIdempotent: true, read: (input) => readList(input, readChannelId) }),
+  /** Each channel comes after its parent. */
+  async channelIds() {
+    const channels = await send({
+      operation: 'getChannels',
+      isIdempotent: true,
+      read: (input) => readList(input, readChannel),
+    })
+    const children = Map.groupBy(channels, ({ parentId }) => parentId)
+    const listTree = (id: number): number[] => [
+      id,
+      ...(children.get(id) ?? []).flatMap((child) => listTree(child.id)),
+    ]
+    return listTree(ROOT_CHANNEL)
+  },
 
-  acl: (channelId: number) =>
+  acl: (channelId: number, part: 'own' | 'inherited' = 'own') =>
     send({
       operation: 'getACL',
       isIdempotent: true,
       write: (output) => output.writeInt(channelId),
-      read: readAcl,
+      read: (input) => readAcl(input, part),
     }),
 
   /** Replaces all of a channel's rules and groups. */

@@ -1,10 +1,12 @@
 import type { Ice } from 'ice'
 import type { Settings } from '../settings.ts'
+import { readVersion } from './encoding.ts'
 import { MumbleError, toMumbleError } from './errors.ts'
 import type { IceLibrary, Reply } from './library.ts'
+import { getQuirks, type Version } from './version.ts'
 
-/** Mumble 1.5 renamed the module. */
-const MODULES = ['Murmur', 'MumbleServer'] as const
+/** Mumble 1.5 renamed the module. The name does not tell how a server behaves, but its version does. */
+const META_TYPES = ['::Murmur::Meta', '::MumbleServer::Meta']
 
 /** One call of an operation. */
 interface IceRequest<Result> {
@@ -17,7 +19,7 @@ interface IceRequest<Result> {
 
 /** A connection to one virtual server. */
 export interface Connection extends AsyncDisposable {
-  readonly module: (typeof MODULES)[number]
+  readonly version: Version
   readonly send: <Result = void>(request: IceRequest<Result>) => Promise<Result>
   /** Calls the process that runs all virtual servers. */
   readonly sendToMeta: Connection['send']
@@ -80,8 +82,10 @@ export async function connect(
     isIdempotent: true,
     read: (input) => input.readString(),
   })
-  const module = MODULES.find((name) => type === `::${name}::Meta`)
-  if (!module) throw new MumbleError(`What answers at ${host}, port ${port}, is not Mumble but ${type}.`)
+  if (!META_TYPES.includes(type)) {
+    throw new MumbleError(`What answers at ${host}, port ${port}, is not Mumble but ${type}.`)
+  }
+  const version = await invoke(meta, { operation: 'getVersion', isIdempotent: true, read: readVersion })
 
   const serverProxy = await invoke<Ice.ObjectPrx | null>(meta, {
     operation: 'getServer',
@@ -89,14 +93,17 @@ export async function connect(
     write: (output) => output.writeInt(serverId),
     read: (input) => input.readProxy(ice.ObjectPrx),
   })
-  if (!serverProxy) throw new MumbleError(`Mumble has no virtual server ${serverId}.`)
+  if (!serverProxy) {
+    const hint = getQuirks(version).mayCountServersFromZero ? ' Its first one may have the serverId 0.' : ''
+    throw new MumbleError(`Mumble has no virtual server ${serverId}.${hint}`)
+  }
   // This keeps the configured address, because the address that Mumble reports for itself is wrong behind a
   // tunnel or in a container.
   const server = meta.ice_identity(serverProxy.ice_getIdentity())
 
   const resources = cleanup.move()
   return {
-    module,
+    version,
     send: (request) => invoke(server, request),
     sendToMeta: (request) => invoke(meta, request),
     [Symbol.asyncDispose]: () => resources.disposeAsync(),

@@ -1,6 +1,8 @@
 // These functions read and write Mumble's values in Ice's encoding. Fields are identified only by order.
+import { attempt } from 'es-toolkit'
 import type { Ice } from 'ice'
-import type { Connection } from './connection.ts'
+import { MumbleError } from './errors.ts'
+import { formatVersion, getQuirks, type Version } from './version.ts'
 
 type Input = Ice.InputStream
 type Output = Ice.OutputStream
@@ -9,7 +11,7 @@ type Output = Ice.OutputStream
 export const readList = <Item>(input: Input, read: (input: Input) => Item): Item[] =>
   Array.from({ length: input.readSize() }, () => read(input))
 
-function writeList<Item>(output: Output, items: readonly Item[], write: (item: Item) => void): void {
+export function writeList<Item>(output: Output, items: readonly Item[], write: (item: Item) => void): void {
   output.writeSize(items.length)
   for (const item of items) write(item)
 }
@@ -54,31 +56,34 @@ export interface AclGroup {
   readonly removed: readonly number[]
 }
 
-/** A channel's own rules and groups. Inherited ones are left out, because writing them back would copy them. */
+/** A channel's rules and groups. Inherited ones are read apart, because writing them back would copy them. */
 export interface Acl {
   readonly rules: readonly AclRule[]
   readonly groups: readonly AclGroup[]
   readonly inherits: boolean
 }
 
-function readOwnRule(input: Input): AclRule | [] {
+function readRule(input: Input): [rule: AclRule, isInherited: boolean] {
   const [appliesHere, appliesBelow, isInherited] = [input.readBool(), input.readBool(), input.readBool()]
   const [userId, group, allow, deny] = [input.readInt(), input.readString(), input.readInt(), input.readInt()]
-  return isInherited ? [] : { appliesHere, appliesBelow, userId, group, allow, deny }
+  return [{ appliesHere, appliesBelow, userId, group, allow, deny }, isInherited]
 }
 
-function readOwnGroup(input: Input): AclGroup | [] {
+function readGroup(input: Input): [group: AclGroup, isInherited: boolean] {
   const name = input.readString()
   const [isInherited, inherits, isInheritable] = [input.readBool(), input.readBool(), input.readBool()]
   const [added, removed, _members] = [readIds(input), readIds(input), readIds(input)]
-  return isInherited ? [] : { name, inherits, isInheritable, added, removed }
+  return [{ name, inherits, isInheritable, added, removed }, isInherited]
 }
 
-export const readAcl = (input: Input): Acl => ({
-  rules: readList(input, readOwnRule).flat(),
-  groups: readList(input, readOwnGroup).flat(),
-  inherits: input.readBool(),
-})
+/** Reads either what a channel inherits, or what is its own. */
+export function readAcl(input: Input, part: 'own' | 'inherited'): Acl {
+  const readPart = <Item>(read: (input: Input) => [Item, boolean]) =>
+    readList(input, read).flatMap(([item, isInherited]) =>
+      isInherited === (part === 'inherited') ? [item] : [],
+    )
+  return { rules: readPart(readRule), groups: readPart(readGroup), inherits: input.readBool() }
+}
 
 export function writeAcl(output: Output, { rules, groups, inherits }: Acl): void {
   writeList(output, rules, (rule) => {
@@ -102,27 +107,51 @@ function skipStrings(input: Input, count: number): void {
   for (let skipped = 0; skipped < count; skipped++) input.skip(input.readSize())
 }
 
+export function readVersion(input: Input): Version {
+  const version = { major: input.readInt(), minor: input.readInt(), patch: input.readInt() }
+  skipStrings(input, 1) // the name of the release
+  return version
+}
+
 /** Reads one entry of the map of channels. */
-export function readChannelId(input: Input): number {
+export function readChannel(input: Input) {
   const id = input.readInt()
   input.skip(INT) // the id again
   skipStrings(input, 1) // name
-  input.skip(INT) // parent
+  const parentId = input.readInt()
   readIds(input) // links
   skipStrings(input, 1) // description
   input.skip(BOOL + INT) // temporary, position
-  return id
+  return { id, parentId }
 }
 
 /** Reads one entry of the map of connected clients. */
-export function readClient(input: Input, module: Connection['module']) {
-  input.skip(INT) // the key, which is the session
-  const client = { session: input.readInt(), userId: input.readInt() }
+function readClient(input: Input, hasLongVersion: boolean) {
+  const [key, session, userId] = [input.readInt(), input.readInt(), input.readInt()]
+  if (key !== session) throw new RangeError('The key of a client must be its session.')
   input.skip(7 * BOOL + INT) // muted and the like, channel
   skipStrings(input, 1) // name
   input.skip(3 * INT) // time online, bandwidth, version
-  if (module === 'MumbleServer') input.skip(LONG) // a wider version, new in 1.5
+  if (hasLongVersion) input.skip(LONG)
   skipStrings(input, 7) // release, system and its version, a game's identity and context, comment, address
   input.skip(BOOL + INT + 2 * FLOAT) // TCP only, time idle, pings
-  return client
+  return { session, userId }
+}
+
+/**
+ * Reads the map of connected clients. A distribution's build or a snapshot may not have the layout of the
+ * version that it reports. So the other layout is tried if the expected one does not fit the whole answer.
+ */
+export function readClients(input: Input, version: Version) {
+  const isLongVersionExpected = getQuirks(version).hasLongClientVersion
+  const start = input.pos
+  for (const hasLongVersion of [isLongVersionExpected, !isLongVersionExpected]) {
+    input.pos = start
+    const [, clients] = attempt(() => readList(input, () => readClient(input, hasLongVersion)))
+    if (clients && input.pos === start + input.getEncapsulationSize()) return clients
+  }
+  throw new MumbleError(
+    `Mumble ${formatVersion(version)} lists its clients in a form that Muster does not know, ` +
+      'so Muster cannot disconnect anyone whose account is closed.',
+  )
 }

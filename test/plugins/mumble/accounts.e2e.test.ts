@@ -7,39 +7,34 @@ import { describeWithProgram } from '../../support/needs.ts'
 import { ACCESS, NOT_REGISTERED, serviceId, startWithMumble, WRONG_PASSWORD } from './support.ts'
 
 describeWithProgram('murmurd', 'accounts on Mumble', (program) => {
-  test.for([
-    ['Murmur', false],
-    ['MumbleServer', true],
-  ] as const)(
-    'who leaves the alliance is disconnected and refused, with module %s',
-    async ([, isVersion15]) => {
-      const server = await startWithMumble(program)
-      const { community, mumble, admin, relay } = server
-      relay.isVersion15 = isVersion15
-      await community.state('Members', 500, { allianceIds: [HOME.id], permissions: [ACCESS] })
-      const [ada, bo] = [await community.user('ada', ['home']), await community.user('bo', ['home'])]
-      const [adas, bos] = [await server.activate(ada), await server.activate(bo)]
-      const friend = await mumble.logIn(adas.name, adas.password)
-      const leaver = await mumble.logIn(bos.name, bos.password)
-      expect([friend.refusal, leaver.refusal]).toEqual([undefined, undefined])
-      expect(await server.groups()).toMatchObject({ Members: ['ada_1', 'bo_1'] })
-      expect(await server.health()).toMatchObject({
-        isHealthy: true,
-        message: 'Virtual server 1 is up, with 2 connected.',
-      })
+  test('who leaves the alliance is disconnected and refused', async () => {
+    const server = await startWithMumble(program)
+    const { community, mumble, admin } = server
+    await community.state('Members', 500, { allianceIds: [HOME.id], permissions: [ACCESS] })
+    const [ada, bo] = [await community.user('ada', ['home']), await community.user('bo', ['home'])]
+    const [adas, bos] = [await server.activate(ada), await server.activate(bo)]
+    const friend = await mumble.logIn(adas.name, adas.password)
+    const leaver = await mumble.logIn(bos.name, bos.password)
+    expect([friend.refusal, leaver.refusal]).toEqual([undefined, undefined])
+    expect(await server.groups()).toMatchObject({ Members: ['ada_1', 'bo_1'] })
+    expect(await server.health()).toMatchObject({
+      isHealthy: true,
+      message: expect.stringMatching(
+        /^Virtual server 1 is up, with 2 connected. It runs Mumble 1\.\d+\.\d+\.$/,
+      ),
+    })
 
-      await admin.mutate('updateCharacter', { id: bo.characterIds[0], ...AT.enemy })
+    await admin.mutate('updateCharacter', { id: bo.characterIds[0], ...AT.enemy })
 
-      await expect
-        .poll(() => leaver)
-        .toMatchObject({ isConnected: false, kickedFor: 'Your account has been closed.' })
-      expect((await mumble.logIn(bos.name, bos.password)).refusal).toBeDefined()
-      await expect.poll(server.statuses).toEqual({ ada_1: 'SYNCED' })
-      expect((await mumble.logIn(bos.name, bos.password)).refusal).toBe(NOT_REGISTERED)
-      expect(await server.groups()).toMatchObject({ Members: ['ada_1'] })
-      expect(friend.isConnected).toBe(true)
-    },
-  )
+    await expect
+      .poll(() => leaver)
+      .toMatchObject({ isConnected: false, kickedFor: 'Your account has been closed.' })
+    expect((await mumble.logIn(bos.name, bos.password)).refusal).toBeDefined()
+    await expect.poll(server.statuses).toEqual({ ada_1: 'SYNCED' })
+    expect((await mumble.logIn(bos.name, bos.password)).refusal).toBe(NOT_REGISTERED)
+    expect(await server.groups()).toMatchObject({ Members: ['ada_1'] })
+    expect(friend.isConnected).toBe(true)
+  })
 
   test('a new password shuts out the old one and its certificate, and no certificate escapes removal', async () => {
     const server = await startWithMumble(program, { url: 'mumble://voice.example.org' })

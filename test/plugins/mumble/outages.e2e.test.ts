@@ -4,6 +4,7 @@ import { loadIce } from '../../../plugins/mumble/ice/library.ts'
 import { settingsSchema } from '../../../plugins/mumble/settings.ts'
 import { waitUntilSynced } from '../../services/support.ts'
 import { startRelay } from '../../support/mumble-relay.ts'
+import { answerAs, BUILDS } from '../../support/mumble-versions.ts'
 import { startMumble } from '../../support/mumble.ts'
 import { describeWithProgram } from '../../support/needs.ts'
 import { ACCESS, NOT_REGISTERED, serviceId, startWithMumble } from './support.ts'
@@ -77,7 +78,7 @@ describeWithProgram('murmurd', 'outages of Mumble', (program) => {
     const check = (more = {}) => checkHealth(loadIce(), settingsSchema.parse({ ...settings, ...more }))
     expect(await check()).toMatchObject({
       isHealthy: false,
-      message: expect.stringContaining('serverpassword'),
+      message: expect.stringMatching(/serverpassword.* It runs Mumble 1/),
     })
     expect(await check({ allowGuests: true })).toMatchObject({ isHealthy: true })
   })
@@ -94,7 +95,8 @@ describeWithProgram('murmurd', 'outages of Mumble', (program) => {
       expect(await fault({ secret })).toMatch('icesecretwrite')
     expect(await fault({ serverId: 7 })).toBe('Mumble has no virtual server 7.')
 
-    relay.isVersion15 = true
+    relay.handle = answerAs(BUILDS['1.6'])
+    expect(await fault({ port: relay.port, serverId: 7 })).toMatch('may have the serverId 0')
     expect(await fault({ port: relay.port, secret: 'wrong' })).toMatch('icesecretwrite')
     relay.isSilent = true
     expect(await fault({ port: relay.port, timeoutMs: 50 })).toMatch('did not answer in time')

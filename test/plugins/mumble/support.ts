@@ -34,9 +34,10 @@ export const group = (name: string, added: number[] = [], removed: number[] = []
 export async function startWithMumble(program: string, settings: MumbleSettings = {}, ini = {}) {
   const mumble = await startMumble(program, ini)
   const relay = await startRelay(mumble.settings.port)
+  const plugin = mumblePlugin({ ...mumble.settings, port: relay.port, ...settings })
   const server = await startServer({
     config: {
-      plugins: [mumblePlugin({ ...mumble.settings, port: relay.port, ...settings })],
+      plugins: [plugin],
       services: { validationSchedule: false, driftSchedule: false },
     },
   })
@@ -77,6 +78,7 @@ export async function startWithMumble(program: string, settings: MumbleSettings 
         await (await as(username)).mutate('resetServicePassword', { serviceId }, CREDENTIALS),
       ),
     revoke: ({ id }) => change('setUserPermissions', { userId: id, permissions: [] }),
+    runProtectionJob: () => plugin.jobs![0]!.run({}, server.app.plugins.contextOf(plugin)),
     statuses: () => statuses(admin, serviceId),
     health: async () => (await admin.query('{ health { name isHealthy message } }')).health.at(-1),
 
