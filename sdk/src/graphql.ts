@@ -8,13 +8,15 @@ import type { BehindGuard, ExactGuard, Guard, RequestContext } from './guard.ts'
 // unless its schema has `.meta({ title })`. `ref.user()` is an ID in input and a `User` in output, and `entity` has
 // schemas for other objects. The server refuses input with a `ref` to something that does not exist.
 
-type Literals = '' | 0 | boolean | readonly Literals[] | { readonly [key: string]: Literals }
+type DeepReadonly<Value> = Value extends Date
+  ? Value
+  : { readonly [Key in keyof Value]: DeepReadonly<Value[Key]> }
 
 /**
- * The value of an output schema. The second part is always `never`. It keeps TypeScript from widening `'A'` to `string`
- * in a resolver that it checks before it knows the schema.
+ * What a resolver may return for a schema. Its result is inferred as a constant, or TypeScript would widen `'A'` to
+ * `string` before it knows that the schema is an enum.
  */
-type OutputValue<Output extends z.ZodType> = z.output<Output> | ([Output] extends [never] ? Literals : never)
+type ResultFor<Output extends z.ZodType> = z.output<Output> | DeepReadonly<z.output<Output>>
 
 /** The properties that every GraphQL field of a plugin has. */
 export interface FieldDefinition {
@@ -28,12 +30,13 @@ export interface QueryDefinition<
   Input extends z.ZodObject = z.ZodObject,
   Output extends z.ZodType = z.ZodType,
   Given extends Guard = Guard,
+  Result = z.output<Output>,
 > extends FieldDefinition {
   readonly guard: ExactGuard<Given>
   /** The schema of the field's arguments. */
   readonly input?: Input
   readonly output: Output
-  resolve(input: z.output<Input>, context: BehindGuard<RequestContext, Given>): Awaitable<OutputValue<Output>>
+  resolve(input: z.output<Input>, context: BehindGuard<RequestContext, Given>): Awaitable<Result>
 }
 
 /**
@@ -45,6 +48,7 @@ export interface PagedQueryDefinition<
   Node extends z.ZodObject = z.ZodObject,
   Key extends keyof z.output<Node> & string = keyof z.output<Node> & string,
   Given extends Guard = Guard,
+  Result = z.output<Node>,
 > extends FieldDefinition {
   readonly guard: ExactGuard<Given>
   /** The schema of the field's other arguments. */
@@ -57,7 +61,7 @@ export interface PagedQueryDefinition<
   resolve(
     input: z.output<Input> & { readonly after: z.output<Node>[Key] | undefined; readonly limit: number },
     context: BehindGuard<RequestContext, Given>,
-  ): Awaitable<readonly OutputValue<Node>[]>
+  ): Awaitable<readonly Result[]>
   /** Returns the length of the whole list. It is called only for `totalCount`. */
   count(input: z.output<Input>, context: BehindGuard<RequestContext, Given>): Awaitable<number>
 }
@@ -67,6 +71,7 @@ export interface MutationDefinition<
   Input extends z.ZodObject = z.ZodObject,
   Output extends z.ZodObject = z.ZodObject,
   Given extends Guard = Guard,
+  Result = z.output<Output>,
 > extends FieldDefinition {
   readonly guard: ExactGuard<Given>
   /**
@@ -77,7 +82,7 @@ export interface MutationDefinition<
   readonly input?: Input
   /** The fields of the payload, in addition to `errors`. They are null when `resolve` throws a `Refusal`. */
   readonly output: Output
-  resolve(input: z.output<Input>, context: BehindGuard<RequestContext, Given>): Awaitable<OutputValue<Output>>
+  resolve(input: z.output<Input>, context: BehindGuard<RequestContext, Given>): Awaitable<Result>
 }
 
 /**
@@ -118,14 +123,18 @@ export interface UserFieldDefinition<
     userIds: readonly string[],
     context: RequestContext,
     ...input: z.ZodObject extends Input ? [input?: z.output<Input>] : [input: z.output<Input>]
-  ): Awaitable<ReadonlyMap<string, OutputValue<Output>>>
+  ): Awaitable<ReadonlyMap<string, z.output<Output>>>
 }
 
 /** Declares a query. List it in the plugin's `queries`. */
-export function defineQuery<Input extends z.ZodObject, Output extends z.ZodType, Given extends Guard = Guard>(
-  query: QueryDefinition<Input, Output, Given>,
-): QueryDefinition<Input, Output> {
-  return query
+export function defineQuery<
+  Input extends z.ZodObject,
+  Output extends z.ZodType,
+  Given extends Guard = Guard,
+  const Result extends ResultFor<Output> = z.output<Output>,
+>(query: QueryDefinition<Input, Output, Given, Result>): QueryDefinition<Input, Output> {
+  // oxlint-disable-next-line typescript/no-unsafe-type-assertion -- the server only reads the result
+  return query as QueryDefinition<Input, Output>
 }
 
 /** Declares a paged query. List it in the plugin's `pagedQueries`. */
@@ -134,8 +143,10 @@ export function definePagedQuery<
   Node extends z.ZodObject,
   Key extends keyof z.output<Node> & string,
   Given extends Guard = Guard,
->(query: PagedQueryDefinition<Input, Node, Key, Given>): PagedQueryDefinition<Input, Node, Key> {
-  return query
+  const Result extends ResultFor<Node> = z.output<Node>,
+>(query: PagedQueryDefinition<Input, Node, Key, Given, Result>): PagedQueryDefinition<Input, Node, Key> {
+  // oxlint-disable-next-line typescript/no-unsafe-type-assertion -- the server only reads the result
+  return query as PagedQueryDefinition<Input, Node, Key>
 }
 
 /** Declares a mutation. List it in the plugin's `mutations`. */
@@ -143,8 +154,10 @@ export function defineMutation<
   Input extends z.ZodObject,
   Output extends z.ZodObject,
   Given extends Guard = Guard,
->(mutation: MutationDefinition<Input, Output, Given>): MutationDefinition<Input, Output> {
-  return mutation
+  const Result extends ResultFor<Output> = z.output<Output>,
+>(mutation: MutationDefinition<Input, Output, Given, Result>): MutationDefinition<Input, Output> {
+  // oxlint-disable-next-line typescript/no-unsafe-type-assertion -- the server only reads the result
+  return mutation as MutationDefinition<Input, Output>
 }
 
 /** Declares a subscription. List it in the plugin's `subscriptions`. */
@@ -154,7 +167,8 @@ export function defineSubscription(subscription: SubscriptionDefinition): Subscr
 
 /** Declares a field of `User`. List it in the plugin's `userFields`. */
 export function defineUserField<Output extends z.ZodType, Input extends z.ZodObject = z.ZodObject>(
-  field: UserFieldDefinition<Output, Input>,
+  field: Omit<UserFieldDefinition<Output, Input>, 'resolve'> &
+    NoInfer<Pick<UserFieldDefinition<Output, Input>, 'resolve'>>,
 ): UserFieldDefinition<Output, Input> {
   return field
 }

@@ -47,7 +47,7 @@ export interface RequestContext extends PluginContext {
 }
 
 /** A context whose `caller` is known to be there, unless the guard may be public. */
-export type BehindGuard<Context, Given extends Guard> = 'public' extends Given
+export type BehindGuard<Context, Given extends Guard> = Given extends 'public'
   ? Context
   : Context & { readonly caller: Caller }
 

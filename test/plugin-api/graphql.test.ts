@@ -239,8 +239,8 @@ const stream = (name: string, shape = {}) => ({
 
 test.each<[string, any]>([
   ['me', { queries: [query('me')] }],
-  ['Login', { mutations: [query('login', z.object({}))] }],
-  ['MembershipChanged', { subscriptions: [stream('membershipChanged')] }],
+  ['Mutation.login', { mutations: [query('login', z.object({}))] }],
+  ['membershipChanged', { subscriptions: [stream('membershipChanged')] }],
   ['email', { userFields: [query('email')] }],
   ['Group', { queries: [query('mine', titled('Group'))] }],
   ['Twin', { queries: [query('one', titled('Twin')), query('two', titled('Twin', 'b'))] }],

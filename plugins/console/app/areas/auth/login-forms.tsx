@@ -24,6 +24,7 @@ const LogIn = graphql(
     mutation LogIn($input: LoginInput!, $next: String) {
       login(input: $input) {
         redirectTo(next: $next)
+        stepUrl
         errors {
           ...Problem
         }
@@ -38,6 +39,7 @@ const LogInWithCredentials = graphql(
     mutation LogInWithCredentials($input: LoginWithCredentialsInput!, $next: String) {
       loginWithCredentials(input: $input) {
         redirectTo(next: $next)
+        stepUrl
         errors {
           ...Problem
         }
