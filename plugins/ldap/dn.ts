@@ -36,6 +36,9 @@ export const formatDn = (rdns: readonly Rdn[]): string =>
 export const textKey = (text: string): string =>
   text.normalize('NFKC').toLowerCase().replaceAll(/ +/g, ' ').trim()
 
+/** Ignores only the case of A to Z. Directories differ on other letters, so only these surely mean the same entry. */
+export const foldAscii = (dn: string): string => dn.replaceAll(/[A-Z]/g, (letter) => letter.toLowerCase())
+
 /** Returns a key that is equal for all spellings of one DN, and differs for any other DN. */
 export function dnKey(dn: string): string {
   const rdns = parseDn(dn)?.map((rdn) =>

@@ -1,15 +1,20 @@
 // These smart-group filters use what the directory reported at the user's last login or sync.
 import { defineFilter, z, type FilterDefinition, type FilterResult, type UserWith } from '@muster-auth/sdk'
-import { memoize, partition } from 'es-toolkit'
+import { difference, memoize, partition } from 'es-toolkit'
 import { dnKey, parseDn, textKey } from './dn.ts'
+import { ID_PREFIX } from './mirroring.ts'
 import { ldapRecordOf, type LdapRecord } from './record.ts'
 import type { Settings } from './settings.ts'
+
+/** With this prefix, the attribute filter reads a profile flag. No attribute has a colon in its name. */
+const FLAG_PREFIX = 'flag:'
 
 /** Creates a function that finds a group in `wanted`. It is memoized, because many users share few groups. */
 const createGroupFinder = (wanted: string[], toKey: (text: string) => string) =>
   memoize((text: string) => wanted.find((each) => toKey(each) === toKey(text)))
 
 export function createFilters({ name: backendId, title }: Settings): FilterDefinition[] {
+  const notReadYet = { check: null, message: `${title} has not been read yet` }
   const checkEachUser = (
     users: readonly UserWith<'identities'>[],
     checkRecord: (record: LdapRecord) => FilterResult,
@@ -19,7 +24,7 @@ export function createFilters({ name: backendId, title }: Settings): FilterDefin
         const identity = identities.find((each) => each.backendId === backendId)
         if (!identity) return [id, { check: false, message: `No ${title} account` }]
         const record = ldapRecordOf(identity)
-        return [id, record ? checkRecord(record) : { check: null, message: `${title} has not been read yet` }]
+        return [id, record ? checkRecord(record) : notReadYet]
       }),
     )
 
@@ -30,14 +35,25 @@ export function createFilters({ name: backendId, title }: Settings): FilterDefin
     config: z.strictObject({ groups: z.array(z.string().min(1)).min(1).describe('Names or DNs of groups.') }),
     needs: ['identities'],
     auditFilter(users, { groups }) {
-      // DNs and names are compared separately, so that a group cannot pass for another by using its DN as a
-      // name.
-      const [dns, names] = partition(groups, (each) => Boolean(parseDn(each)))
-      const [findByDn, findByName] = [createGroupFinder(dns, dnKey), createGroupFinder(names, textKey)]
-      return checkEachUser(users, ({ groupDns, groupNames }) => {
+      // DNs, ids and names are compared separately, so that a group cannot pass for another by using its DN or id
+      // as a name.
+      const [dns, others] = partition(groups, (each) => Boolean(parseDn(each)))
+      const [ids, names] = partition(others, (each) => each.startsWith(ID_PREFIX))
+      const findByDn = createGroupFinder(dns, dnKey)
+      const [findById, findByName] = [createGroupFinder(ids, textKey), createGroupFinder(names, textKey)]
+      return checkEachUser(users, ({ groupDns, groupNames, groupIds, ambiguousGroupNames = [] }) => {
         if (!groupDns || !groupNames) return { check: null, message: `Groups are not read from ${title}` }
-        const match = [...groupDns.map(findByDn), ...groupNames.map(findByName)].find(Boolean)
-        return { check: Boolean(match), message: match ? `In ${match}` : `Not in ${groups.join(' or ')}` }
+        const match = [
+          ...groupDns.map(findByDn),
+          ...(groupIds ?? []).map((id) => findById(ID_PREFIX + id)),
+          ...difference(groupNames, ambiguousGroupNames).map(findByName),
+        ].find(Boolean)
+        if (match) return { check: true, message: `In ${match}` }
+        const ambiguous = ambiguousGroupNames.map(findByName).find(Boolean)
+        if (ambiguous)
+          return { check: null, message: `Several groups are named ${ambiguous}, so the filter needs a DN` }
+        if (!groupIds && ids.length > 0) return notReadYet
+        return { check: false, message: `Not in ${groups.join(' or ')}` }
       })
     },
   })
@@ -53,7 +69,16 @@ export function createFilters({ name: backendId, title }: Settings): FilterDefin
     needs: ['identities'],
     auditFilter(users, config) {
       const wanted = new Set(config.values.map(textKey))
-      return checkEachUser(users, ({ attributes }) => {
+      return checkEachUser(users, ({ attributes, profileFlags = {} }) => {
+        if (config.attribute.startsWith(FLAG_PREFIX)) {
+          const flag =
+            new Map(Object.entries(profileFlags)).get(config.attribute.slice(FLAG_PREFIX.length)) ?? null
+          if (flag === null) return { check: null, message: `${config.attribute} is not known` }
+          return {
+            check: wanted.size === 0 ? flag : wanted.has(String(flag)),
+            message: `${config.attribute} is ${flag}`,
+          }
+        }
         const values = new Map(Object.entries(attributes)).get(config.attribute.toLowerCase()) ?? []
         const check = values.some(
           (value) => wanted.size === 0 || (typeof value === 'string' && wanted.has(textKey(value))),

@@ -32,17 +32,16 @@ export function listGroupDns(query: GroupQuery): string[] {
   return Object.values<GroupQuery>(query).flatMap(listGroupDns)
 }
 
-/** Lists the groups in which membership counts against a user, which are those under an odd number of `not`. */
-export function listNegatedGroupDns(query: GroupQuery, isNegated = false): string[] {
-  if (typeof query === 'string') return isNegated ? [query] : []
-  return Object.values<GroupQuery>(query).flatMap((part) =>
-    listNegatedGroupDns(part, isNegated !== 'not' in query),
-  )
-}
-
-export function matchesQuery(query: GroupQuery, isMember: (dn: string) => boolean): boolean {
+/** Returns null if the result depends on a group about which `isMember` cannot tell. */
+export function matchesQuery(query: GroupQuery, isMember: (dn: string) => boolean | null): boolean | null {
   if (typeof query === 'string') return isMember(query)
-  if (Array.isArray(query)) return query.some((part) => matchesQuery(part, isMember))
-  if ('and' in query) return query.and.every((part) => matchesQuery(part, isMember))
-  return 'or' in query ? matchesQuery(query.or, isMember) : !matchesQuery(query.not, isMember)
+  if (Array.isArray(query)) return matchesQuery({ or: query }, isMember)
+  if ('not' in query) {
+    const result = matchesQuery(query.not, isMember)
+    return result === null ? null : !result
+  }
+  const [parts, decisive] = 'and' in query ? [query.and, false] : [query.or, true]
+  const results = parts.map((part) => matchesQuery(part, isMember))
+  if (results.includes(decisive)) return decisive
+  return results.includes(null) ? null : !decisive
 }

@@ -1,38 +1,68 @@
 import type { Logger } from '@muster-auth/sdk'
-import { chunk, compact, uniqBy } from 'es-toolkit'
-import { AndFilter, EqualityFilter, FilterParser, NoSuchObjectError, OrFilter, type Filter } from 'ldapts'
-import { dnKey } from './dn.ts'
+import { chunk, compact, uniq, uniqBy } from 'es-toolkit'
+import { AndFilter, EqualityFilter, OrFilter, type Filter } from 'ldapts'
+import { findGroupIfMember, getMemberAttribute, listConditionDns } from './condition-groups.ts'
+import { foldAscii, textKey } from './dn.ts'
 import { getFirstText, type Entry } from './entry.ts'
-import { listGroupDns } from './group-query.ts'
-import type { Search } from './server.ts'
+import { parseFilter } from './search-filter.ts'
+import { MAX_FILTERS_PER_SEARCH, type Search } from './server.ts'
 import type { Settings } from './settings.ts'
+import { getGroupId, listGroupIdAttributes } from './stable-id.ts'
 import { searchAll } from './user-search.ts'
+
+export interface Group {
+  readonly id: string
+  readonly dn: string
+  readonly name: string
+}
+
+export interface UserGroup extends Group {
+  /** The directory's other groups of the same name, whoever their members are. */
+  readonly namesakes: readonly Group[]
+}
 
 export interface UserGroups {
   readonly dns: string[]
-  /** This has only the names of the groups that `groupSearch` finds. */
-  readonly names: string[]
-  /** The DNs that the settings name and the directory does not show. */
-  readonly missingDns: string[]
+  /** This has only the groups that `groupSearch` finds and that have a name. They are sorted by name. */
+  readonly named: UserGroup[]
+  /** Whether the user is in each group that a condition names, or null if the directory does not show the group. */
+  readonly conditions: ReadonlyMap<string, boolean | null>
 }
-
-const MEMBER_ATTRIBUTES = {
-  groupOfNames: 'member',
-  groupOfUniqueNames: 'uniqueMember',
-  organizationalRole: 'roleOccupant',
-  activeDirectory: 'member',
-  nestedGroupOfNames: 'member',
-  nestedGroupOfUniqueNames: 'uniqueMember',
-  nestedOrganizationalRole: 'roleOccupant',
-  nestedActiveDirectory: 'member',
-  posix: 'memberUid',
-} satisfies Record<NonNullable<Settings['groupType']>, string>
-
-/** Servers limit the size of a request. */
-const MAX_FILTERS_PER_SEARCH = 100
 
 const toEqualityFilters = (attribute: string, values: (string | undefined)[]) =>
   compact(values).map((value) => new EqualityFilter({ attribute, value }))
+
+/** Finds the groups under `groupSearch` that match any of the filters. */
+async function searchGroups(search: Search, settings: Settings, anyOf: Filter[]): Promise<Entry[]> {
+  const { groupSearch = [], groupNameAttr } = settings
+  const attributes = [groupNameAttr, ...listGroupIdAttributes(settings)]
+  const found: Entry[] = []
+  for (const filters of chunk(anyOf, MAX_FILTERS_PER_SEARCH)) {
+    const toFilter = (text: string) =>
+      new AndFilter({ filters: [parseFilter(text), new OrFilter({ filters })] })
+    found.push(...(await searchAll(search, groupSearch, toFilter, { attributes })))
+  }
+  return found
+}
+
+const toNamedGroups = (entries: Entry[], settings: Settings): Group[] =>
+  entries.flatMap((entry) => {
+    const name = getFirstText(entry, settings.groupNameAttr)
+    return name ? { id: getGroupId(entry, settings), dn: entry.dn, name } : []
+  })
+
+async function addNamesakes(search: Search, settings: Settings, groups: Group[]): Promise<UserGroup[]> {
+  const filters = toEqualityFilters(settings.groupNameAttr, uniq(groups.map(({ name }) => name)))
+  const all = uniqBy(
+    [...groups, ...toNamedGroups(await searchGroups(search, settings, filters), settings)],
+    ({ id }) => id,
+  )
+  const byName = Map.groupBy(all, ({ name }) => textKey(name))
+  return groups.map((group) => ({
+    ...group,
+    namesakes: byName.get(textKey(group.name))?.filter(({ id }) => id !== group.id) ?? [],
+  }))
+}
 
 /**
  * Returns the user's groups, or undefined without `groupSearch`. It throws rather than return a partial list.
@@ -43,9 +73,9 @@ export async function findGroups(
   user: Entry,
   log: Logger,
 ): Promise<UserGroups | undefined> {
-  const { groupSearch, groupType, groupNameAttr, requireGroup, denyGroup, userFlagsByGroup } = settings
-  if (!groupSearch || !groupType) return undefined
-  const memberAttr = settings.groupMemberAttr ?? MEMBER_ATTRIBUTES[groupType]
+  const { groupType } = settings
+  if (!groupType) return undefined
+  const memberAttr = getMemberAttribute(settings)
 
   // A group matches one of these filters if the user is in it. With nested groups, each group that is found
   // adds a filter for the groups that contain it.
@@ -58,49 +88,35 @@ export async function findGroups(
       : toEqualityFilters(memberAttr, [user.dn])
   const groups = new Map<string, Entry>()
   for (let searched = 0; searched < memberFilters.length;) {
-    const filters = memberFilters.slice(searched, searched + MAX_FILTERS_PER_SEARCH)
+    const filters = memberFilters.slice(searched)
     searched += filters.length
-    const toFilter = (text: string) =>
-      new AndFilter({ filters: [FilterParser.parseString(text), new OrFilter({ filters })] })
-    for (const group of await searchAll(search, groupSearch, toFilter, { attributes: [groupNameAttr] })) {
-      const key = dnKey(group.dn)
-      if (groupType.startsWith('nested') && !groups.has(key))
+    for (const group of await searchGroups(search, settings, filters)) {
+      const id = getGroupId(group, settings)
+      if (groupType.startsWith('nested') && !groups.has(id))
         memberFilters.push(...toEqualityFilters(memberAttr, [group.dn]))
-      groups.set(key, group)
+      groups.set(id, group)
     }
   }
+  const found = [...groups.values()]
+  const named = await addNamesakes(search, settings, toNamedGroups(found, settings))
 
-  // A group that the settings name counts even if it lies outside `groupSearch`.
-  const configuredDns = listGroupDns(compact([requireGroup, denyGroup, ...Object.values(userFlagsByGroup)]))
-  const remainingDns = uniqBy(configuredDns, dnKey).filter((dn) => !groups.has(dnKey(dn)))
-  const otherGroups = await Promise.all(
-    remainingDns.map((dn) => findGroupIfMember(search, dn, memberFilters, log)),
+  // A group that a condition names counts even if it lies outside `groupSearch`.
+  const conditionGroups = await Promise.all(
+    listConditionDns(settings).map(async (dn) => {
+      const group =
+        found.find((each) => foldAscii(each.dn) === foldAscii(dn)) ??
+        (await findGroupIfMember(search, settings, dn, memberFilters))
+      if (group === null) log.warn('The settings name a group that the directory does not show', { dn })
+      return { dn, group }
+    }),
   )
 
-  const found = [...groups.values()]
+  const sortKey = ({ name, dn }: Group) => `${name}\0${dn}`
   return {
-    dns: [...found, ...compact(otherGroups)].map(({ dn }) => dn).toSorted(),
-    names: compact(found.map((group) => getFirstText(group, groupNameAttr))).toSorted(),
-    missingDns: remainingDns.filter((_dn, index) => otherGroups[index] === null),
+    dns: uniq(
+      [...found, ...compact(conditionGroups.map(({ group }) => group))].map(({ dn }) => dn),
+    ).toSorted(),
+    named: named.toSorted((a, b) => (sortKey(a) < sortKey(b) ? -1 : 1)),
+    conditions: new Map(conditionGroups.map(({ dn, group }) => [dn, group && true])),
   }
-}
-
-/** Returns the group if the user is in it, undefined if the user is not, and null if there is no such group. */
-async function findGroupIfMember(search: Search, base: string, memberFilters: Filter[], log: Logger) {
-  try {
-    for (const filters of chunk(memberFilters, MAX_FILTERS_PER_SEARCH)) {
-      const [group] = await search({
-        base,
-        scope: 'base',
-        filter: new OrFilter({ filters }),
-        attributes: ['1.1'],
-      })
-      if (group) return group
-    }
-  } catch (error) {
-    if (!(error instanceof NoSuchObjectError)) throw error
-    log.warn('The settings name a group that the directory does not show', { dn: base })
-    return null
-  }
-  return undefined
 }

@@ -1,10 +1,10 @@
 // This file turns a user's entry and groups in the directory into an identity for the server.
 import type { Identity } from '@muster-auth/sdk'
-import { mapValues } from 'es-toolkit'
-import { dnKey, textKey } from './dn.ts'
+import { compact, mapValues } from 'es-toolkit'
 import { getFirstText, type Entry } from './entry.ts'
 import { matchesQuery, type GroupQuery } from './group-query.ts'
 import type { UserGroups } from './group-search.ts'
+import { describeMirroredGroups } from './mirroring.ts'
 import type { LdapRecord } from './record.ts'
 import { listBinaryAttributes } from './server.ts'
 import type { Settings } from './settings.ts'
@@ -42,48 +42,51 @@ function toStoredAttributes({ attributes }: Entry, settings: Settings): LdapReco
   return stored
 }
 
-/** Returns whether the user's groups match a query, or undefined if there is no query. */
-function matchesGroups({ groups }: LdapUser, query: GroupQuery | undefined): boolean | undefined {
-  if (query === undefined) return undefined
-  const keys = new Set(groups?.dns.map(dnKey))
-  return matchesQuery(query, (dn) => keys.has(dnKey(dn)))
-}
+/** Returns whether the user's groups match a query, or null if a group that is missing would decide that. */
+const matchesGroups = ({ groups }: LdapUser, query: GroupQuery) =>
+  matchesQuery(query, (dn) => groups?.conditions.get(dn) ?? null)
 
-export const canLogIn = (user: LdapUser, { requireGroup, denyGroup }: Settings): boolean =>
-  matchesGroups(user, requireGroup) !== false && matchesGroups(user, denyGroup) !== true
+const listAdmissionQueries = ({ requireGroup, denyGroup }: Settings): GroupQuery[] =>
+  compact([requireGroup, denyGroup && { not: denyGroup }])
 
-/** Whether the directory decides who is in the group of this name. */
-export function isMirrored(name: string, { mirrorGroups, mirrorGroupsExcept }: Settings): boolean {
-  const isListedIn = (names: string[]) => names.some((each) => textKey(each) === textKey(name))
-  if (mirrorGroupsExcept) return !isListedIn(mirrorGroupsExcept)
-  return Array.isArray(mirrorGroups) ? isListedIn(mirrorGroups) : mirrorGroups
-}
+export const isAdmitted = (user: LdapUser, settings: Settings): boolean | null =>
+  matchesGroups(user, { and: listAdmissionQueries(settings) })
+
+export const isActive = (user: LdapUser, settings: Settings): boolean | null =>
+  matchesGroups(user, {
+    and: compact([...listAdmissionQueries(settings), settings.userFlagsByGroup.isActive]),
+  })
 
 export function toIdentity(user: LdapUser, settings: Settings): Identity {
   const { entry, groups } = user
-  const { userAttrMap: attrMap, userFlagsByGroup: flags, mirrorGroups, mirrorGroupsExcept } = settings
+  const { userAttrMap: attrMap, userFlagsByGroup: flags } = settings
+  const named = groups?.named ?? []
   const record: LdapRecord = {
     dn: entry.dn,
     attributes: toStoredAttributes(entry, settings),
     profile: mapValues(attrMap.profile ?? {}, (attribute) => getFirstText(entry, attribute) ?? null),
+    profileFlags: mapValues(settings.profileFlagsByGroup, (query) => matchesGroups(user, query)),
     groupDns: groups?.dns ?? null,
-    groupNames: groups?.names ?? null,
+    groupNames: groups ? named.map(({ name }) => name) : null,
+    groupIds: named.map(({ id }) => id),
+    ambiguousGroupNames: named.filter(({ namesakes }) => namesakes.length > 0).map(({ name }) => name),
     servers: Array.isArray(settings.serverUri) ? null : user.servers,
   }
+  // A field that is mapped is cleared if the entry lacks the attribute.
+  const readField = (attribute: string | undefined) => attribute && (getFirstText(entry, attribute) ?? '')
+  const readFlag = (query: GroupQuery | undefined) =>
+    query ? (matchesGroups(user, query) ?? undefined) : undefined
   return {
     externalId: getStableId(entry, settings),
     username: getFirstText(entry, attrMap.username) ?? user.username,
-    email: getFirstText(entry, attrMap.email),
-    firstName: getFirstText(entry, attrMap.firstName),
-    lastName: getFirstText(entry, attrMap.lastName),
-    language: getFirstText(entry, attrMap.language),
-    isActive: matchesGroups(user, flags.isActive) ?? true,
-    isStaff: matchesGroups(user, flags.isStaff),
-    isSuperuser: matchesGroups(user, flags.isSuperuser),
-    groups:
-      mirrorGroups || mirrorGroupsExcept
-        ? groups?.names.filter((name) => isMirrored(name, settings))
-        : undefined,
+    email: readField(attrMap.email),
+    firstName: readField(attrMap.firstName),
+    lastName: readField(attrMap.lastName),
+    language: readField(attrMap.language),
+    isActive: isActive(user, settings) ?? undefined,
+    isStaff: readFlag(flags.isStaff),
+    isSuperuser: readFlag(flags.isSuperuser),
+    ...describeMirroredGroups(named, settings),
     attributes: record,
   }
 }

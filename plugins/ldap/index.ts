@@ -2,9 +2,8 @@ import { definePlugin, parseSettings, type Hooks, type Plugin } from '@muster-au
 import { omit } from 'es-toolkit'
 import { createBackend } from './backend.ts'
 import { createClient } from './client.ts'
-import { createDenyGroups } from './deny-groups.ts'
 import { createFilters } from './filters.ts'
-import { checkHealth } from './health.ts'
+import { checkHealth, type LastLogin } from './health.ts'
 import { settingsSchema, type LdapSettings, type Settings } from './settings.ts'
 
 export type { GroupQuery } from './group-query.ts'
@@ -22,16 +21,16 @@ const createKeepFlagsHook = ({ name }: Settings): Hooks => ({
 /** Logs people in with their account in an LDAP directory, and mirrors its groups. */
 export function ldap(options: LdapSettings): Plugin {
   const settings = parseSettings('ldap', settingsSchema, options)
-  const denyGroups = createDenyGroups(settings)
+  const lastLogin: LastLogin = { missingGroupDns: [] }
   const client = createClient(settings)
   return definePlugin({
     id: settings.name,
     title: 'LDAP',
     description: 'Logs people in with a directory, and mirrors its groups.',
-    backends: [createBackend(settings, client, denyGroups)],
+    backends: [createBackend(settings, client, lastLogin)],
     filters: createFilters(settings),
     hooks: settings.alwaysUpdateUser ? {} : createKeepFlagsHook(settings),
-    health: () => checkHealth(settings, client, denyGroups),
+    health: () => checkHealth(settings, client, lastLogin),
     stop: () => client.drain(),
   })
 }

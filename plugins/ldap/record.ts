@@ -6,9 +6,18 @@ const recordSchema = z.object({
   attributes: z.record(z.string(), z.array(z.union([z.string(), z.object({ base64: z.string() })]))),
   /** The fields of `userAttrMap.profile`. */
   profile: z.record(z.string(), z.string().nullable()),
+  /**
+   * The flags of `profileFlagsByGroup`. A flag is null if it depends on a group that the directory does not show.
+   * This and the other optional members are missing from a record that version 0.1.0 stored.
+   */
+  profileFlags: z.record(z.string(), z.boolean().nullable()).optional(),
   /** `groupDns` and `groupNames` are null without `groupSearch`. */
   groupDns: z.array(z.string()).nullable(),
   groupNames: z.array(z.string()).nullable(),
+  /** The stable ids of the groups in `groupNames`, in the same order. */
+  groupIds: z.array(z.string()).optional(),
+  /** The names in `groupNames` that several groups of the directory have. */
+  ambiguousGroupNames: z.array(z.string()).optional(),
   /** The servers that a `serverUri` function chose, or null if `serverUri` is not a function. */
   servers: z.array(z.string()).nullable(),
 })

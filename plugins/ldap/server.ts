@@ -1,7 +1,9 @@
 import { ResultCodeError, SASL_MECHANISMS, type Filter } from 'ldapts'
 import { connect, UnreachableError, type Connection } from './connection.ts'
 import { joinRanges, readEntry, type Entry } from './entry.ts'
+import { searchInPages } from './paged-search.ts'
 import { createPool } from './pool.ts'
+import { parseFilter } from './search-filter.ts'
 import type { SearchSetting, Settings } from './settings.ts'
 
 export interface SearchRequest extends Omit<SearchSetting, 'filter'> {
@@ -33,6 +35,9 @@ export interface Server {
   drain(): void
 }
 
+/** Servers limit the size of a request. */
+export const MAX_FILTERS_PER_SEARCH = 100
+
 /** Directories return these codes for a user who is unknown, locked or disabled, or has a wrong password. */
 const BIND_REFUSED_CODES = new Set([19, 32, 34, 48, 49, 53])
 
@@ -62,15 +67,17 @@ async function runSearch(
 ): Promise<Entry[]> {
   const { base, scope, filter, attributes, sizeLimit } = request
   const { pageSize } = settings.connectionOptions
-  const { searchEntries } = await connection
-    .run((client) =>
-      client.search(base, {
-        scope,
-        filter,
-        attributes,
-        explicitBufferAttributes: listBinaryAttributes(settings),
-        ...(sizeLimit ? { sizeLimit } : { paged: scope !== 'base' && { pageSize } }),
-      }),
+  const options = {
+    scope,
+    filter: typeof filter === 'string' ? parseFilter(filter) : filter,
+    attributes,
+    explicitBufferAttributes: listBinaryAttributes(settings),
+  }
+  const searchEntries = await connection
+    .run(async (client) =>
+      sizeLimit || scope === 'base'
+        ? (await client.search(base, { ...options, sizeLimit })).searchEntries
+        : searchInPages(client, base, options, pageSize),
     )
     .catch((error: unknown) => {
       // The original message says little more than the result code.

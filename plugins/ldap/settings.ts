@@ -26,11 +26,11 @@ export const serverUris = z
     'Expected ldap://host or ldaps://host, with or without a port',
   )
 
-// ldapts overlooks a missing parenthesis at the end.
-const isFilter = (text: string) =>
-  text.split('(').length === text.split(')').length && !attempt(() => buildFilter(text, 'name'))[0]
-
-const filter = z.string().refine(isFilter, 'Expected a filter, such as (objectClass=person)')
+const filter = z.string().superRefine((text, context) => {
+  const [error] = attempt(() => buildFilter(text, 'name'))
+  if (error instanceof Error)
+    context.addIssue(`Expected a filter, such as (objectClass=person). ${error.message}`)
+})
 
 function createSearchesSchema(filterSchema: z.ZodType<string, string | undefined>) {
   const scope = z.enum(['base', 'one', 'sub']).default('sub')
@@ -113,18 +113,26 @@ const fieldsSchema = z.strictObject({
     .optional(),
   groupNameAttr: attribute.default('cn'),
   groupMemberAttr: attribute.optional(),
+  groupIdAttr: attribute.optional(),
   requireGroup: groupQuery.optional(),
   denyGroup: groupQuery.optional(),
   userFlagsByGroup: z
     .strictObject({ isActive: groupQuery, isStaff: groupQuery, isSuperuser: groupQuery })
     .partial()
     .default({}),
+  profileFlagsByGroup: z.record(z.string(), groupQuery).default({}),
   mirrorGroups: z.union([z.boolean(), names]).default(false),
   mirrorGroupsExcept: names.optional(),
   adoptsGroups: names.default([]),
 
   hooks: z
-    .strictObject({ ldap_error: callable<(failure: LdapFailure, context: BackendContext) => unknown>() })
+    .strictObject({
+      ldap_error: callable<(failure: LdapFailure, context: BackendContext) => unknown>(),
+      before_bind:
+        callable<
+          (bind: { readonly dn: string; readonly username: string }, context: BackendContext) => unknown
+        >(),
+    })
     .partial()
     .default({}),
 })
@@ -163,11 +171,8 @@ export const settingsSchema = fieldsSchema.superRefine((settings, context) => {
   check(!groupSearch === !groupType, 'groupType', 'Expected both groupSearch and groupType, or neither')
   for (const setting of ['requireGroup', 'denyGroup', 'mirrorGroups', 'mirrorGroupsExcept'] as const)
     check(!settings[setting] || groupSearch, setting, 'It needs groupSearch')
-  check(
-    Object.keys(settings.userFlagsByGroup).length === 0 || groupSearch,
-    'userFlagsByGroup',
-    'It needs groupSearch',
-  )
+  for (const setting of ['userFlagsByGroup', 'profileFlagsByGroup'] as const)
+    check(Object.keys(settings[setting]).length === 0 || groupSearch, setting, 'It needs groupSearch')
 })
 
 /** The settings as an operator writes them. docs/ldap.md describes each. */

@@ -9,7 +9,7 @@ import {
   PresenceFilter,
   type Filter,
 } from 'ldapts'
-import { dnKey, formatDn, parseDn } from './dn.ts'
+import { foldAscii, formatDn, parseDn } from './dn.ts'
 import type { Entry } from './entry.ts'
 import type { Search, SearchRequest } from './server.ts'
 import type { SearchSetting, Settings } from './settings.ts'
@@ -37,7 +37,7 @@ export async function searchAll(
   // The searches run one after another, because a server tracks only one paged search for each connection.
   for (const setting of searchSettings)
     entries.push(...(await search({ ...setting, ...options, filter: toFilter(setting.filter) })))
-  return searchSettings.length > 1 ? uniqBy(entries, ({ dn }) => dnKey(dn)) : entries
+  return searchSettings.length > 1 ? uniqBy(entries, ({ dn }) => foldAscii(dn)) : entries
 }
 
 /**
@@ -89,12 +89,12 @@ export async function findUserById(
   search: Search,
   settings: Settings,
   id: string,
-  lastKnownName: string,
+  lastKnownNames: readonly string[],
 ): Promise<Entry | undefined> {
   const searchSettings = listUserSearches(settings)
   const restrictTo = (condition: Filter) => (template: string) => {
     const anyUser = new OrFilter({
-      filters: [buildFilter(template, lastKnownName), buildWildcardFilter(template)],
+      filters: [...lastKnownNames.map((name) => buildFilter(template, name)), buildWildcardFilter(template)],
     })
     return new AndFilter({ filters: [condition, anyUser] })
   }

@@ -16,8 +16,12 @@ export interface Identity {
   readonly externalId: string
   /** The username for a new account. If it is taken or not allowed, the server chooses a similar name. */
   readonly username: string
-  /** The server treats this address as verified. Omit it if people can enter any address that they like. */
+  /**
+   * The server treats this address as verified. Omit it if people can enter any address that they like. With
+   * `ownsEmails`, an empty or invalid address removes the account's address.
+   */
   readonly email?: string | undefined
+  /** An empty string clears the field, as it does `lastName` and `language`. */
   readonly firstName?: string | undefined
   readonly lastName?: string | undefined
   readonly language?: string | undefined
@@ -36,6 +40,28 @@ export interface Identity {
    * `adoptsGroups`.
    */
   readonly groups?: readonly string[] | undefined
+  /**
+   * The backend's own ids for the groups in `groups`. With an id, a group keeps its permissions when it is
+   * renamed, and never passes to another group of the same name. An entry counts only while its name is in
+   * `groups`. Several entries may have the same name.
+   */
+  readonly groupDetails?:
+    | readonly {
+        readonly name: string
+        /** It must never be reassigned to another group. */
+        readonly externalId: string
+        /**
+         * A name that tells the group apart, such as "Leads (ops)". Give it if, and only if, the backend has
+         * another group of the same name, whether or not this person is in that group.
+         */
+        readonly distinctName?: string | undefined
+        /**
+         * True if the operator has said that an existing group of this name means this group, and false if
+         * they have said that it means another. Without it, a name that is ambiguous opens no existing group.
+         */
+        readonly isChosen?: boolean | undefined
+      }[]
+    | undefined
   /**
    * Data to store with the identity. Filters (`needs: ['identities']`), plugins, the user and admins can read
    * it, so it must not contain secrets.
@@ -93,7 +119,8 @@ export interface RedirectFlow {
  * and throw if the backend cannot answer right now.
  *
  * A thrown `Refusal` ends the login and shows its code and message, so throw a `Refusal` only after the
- * person has proved who they are.
+ * person has proved who they are. To report an outage in your own words, throw a `Refusal` whose `cause` is
+ * the error. The throttle does not count an outage, so never answer a wrong password with one.
  */
 export interface BackendDefinition<Credentials extends z.ZodObject = z.ZodObject> {
   /**
@@ -158,6 +185,12 @@ export interface BackendDefinition<Credentials extends z.ZodObject = z.ZodObject
    * true.
    */
   readonly updateUsers?: boolean | undefined
+  /**
+   * Whether the backend is the authority on its users' email addresses. An empty `email` then removes the
+   * account's address. If an identity has the address of another of the backend's users, the server calls
+   * `getUser` for that user, and moves the address if they no longer have it.
+   */
+  readonly ownsEmails?: boolean | undefined
   /** Set it to receive empty passwords. By default, the server refuses them without calling the backend. */
   readonly permitEmptyPassword?: boolean | undefined
   /**
@@ -167,7 +200,10 @@ export interface BackendDefinition<Credentials extends z.ZodObject = z.ZodObject
   readonly provesCharacters?: boolean | undefined
   /** The names of existing groups whose members the operator allows this backend to manage. */
   readonly adoptsGroups?: readonly string[] | undefined
-  /** Return false to stop the backend from changing the members of a group that it has created or adopted. */
+  /**
+   * Return false to stop the backend from changing the members of a group that it has created or adopted. For
+   * a group with an id, `name` is the name that the backend last reported.
+   */
   managesGroup?(name: string): boolean
   /** A cron expression that says when the server calls `getUser` for all of this backend's identities. */
   readonly syncSchedule?: string | undefined

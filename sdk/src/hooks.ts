@@ -42,9 +42,9 @@ export type Hook<Payload, Result = void> = (payload: Payload, context: PluginCon
  */
 export interface Hooks {
   /**
-   * Provides an email address when a login or registration creates a user who has none. The server uses the
-   * first address that a plugin returns. The hook runs inside the transaction, so keep it short and do not
-   * use the network.
+   * Provides an email address when a login or registration creates a user who has none, or a backend removes
+   * a user's address. The server uses the first address that a plugin returns. The hook runs inside the
+   * transaction, so keep it short and do not use the network.
    */
   readonly provide_email?: Hook<{ readonly user: User }, string | undefined>
   /**
@@ -78,6 +78,16 @@ export interface Hooks {
     { readonly backendId: string; readonly identity: Identity; readonly user: User | null },
     Identity | undefined
   >
+  /** Runs whenever a backend cannot answer. If it throws, the error is only logged. */
+  readonly backend_error?: Hook<{
+    readonly backendId: string
+    /** A login or the linking of an identity, an admin's lookup by name, or a call of `getUser`. */
+    readonly during: 'authenticate' | 'populate_user' | 'sync'
+    /** The name as it was typed, if one was. */
+    readonly identifier: string | undefined
+    /** What the backend threw. An error that contains the password is replaced with a plain one. */
+    readonly error: unknown
+  }>
 
   /** Sends the link by email. The hook runs in the background, and is retried after a pause if it throws. */
   readonly verify_email?: Hook<VerificationMessage>

@@ -2,8 +2,9 @@ import { z } from 'zod'
 import type { Change } from '../platform/change.ts'
 import { callHooks } from '../platform/plugins/hooks.ts'
 import { nameKey } from '../platform/validation.ts'
-import { saveVerifiedContact } from './ownership.ts'
+import { findVerifiedContact, saveVerifiedContact } from './ownership.ts'
 import { isPlaceholderEmail } from './placeholders.ts'
+import { toPluginUser } from './plugin-user.ts'
 
 export const emailAddress = z
   .string()
@@ -87,6 +88,22 @@ export async function replaceEmails(
     await saveVerifiedEmail(change, userId, address)
   }
   return changed
+}
+
+/** Takes an address from a user. If it is their primary address, a plugin may provide another, such as a placeholder. */
+export async function releaseEmail(change: Change, userId: number, address: string): Promise<void> {
+  const addressKey = nameKey(address)
+  await change.prisma.contact.deleteMany({ where: { userId, kind: 'email', addressKey } })
+  const user = await change.prisma.user.findUnique({ where: { id: userId } })
+  if (!user || nameKey(user.email ?? '') !== addressKey) return
+  const provided = await callHooks(change, 'provide_email', async (hook, context) =>
+    emailAddress.optional().parse(await hook({ user: toPluginUser({ ...user, email: null }) }, context)),
+  )
+  const email = provided.find(Boolean)
+  const owner = email && (await findVerifiedContact(change, { kind: 'email', address: email }))
+  await replaceEmails(change, [
+    { userId, email: email && (!owner || owner.userId === userId) ? email : null },
+  ])
 }
 
 /** Marks an address as verified for a user. Other users lose the address, even if it is their primary address. */

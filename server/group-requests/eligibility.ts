@@ -3,7 +3,7 @@ import { toOutcome } from '../filter-engine/evaluator.ts'
 import type { RecordedResult } from '../groups/members.ts'
 import { formatStateLimitReason } from '../groups/state-limits.ts'
 import { listPluginBackends, getBackendTitle } from '../login/backends.ts'
-import { isGroupMirrored } from '../login/mirror-groups.ts'
+import { isGroupMirrored } from '../login/match-groups.ts'
 import { can, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
@@ -18,7 +18,11 @@ export interface UserAndGroupIds {
   readonly groupId: number
 }
 
-export const GROUP_RULES_INCLUDE = { states: true, smartGroup: { include: { filters: true } } } as const
+export const GROUP_RULES_INCLUDE = {
+  states: true,
+  bindings: true,
+  smartGroup: { include: { filters: true } },
+} as const
 export const CANDIDATE_INCLUDE = {
   state: true,
   requests: true,
@@ -70,7 +74,11 @@ const findMirroringBackend = (app: App, group: GroupWithRules, { identities }: M
   listPluginBackends(app).find(
     (backend) =>
       identities.some(({ backendId }) => backendId === backend.id) &&
-      isGroupMirrored(backend, { ...group, isSmart: group.smartGroup !== null }),
+      isGroupMirrored(backend, {
+        ...group,
+        isSmart: group.smartGroup !== null,
+        binding: group.bindings.find(({ backendId }) => backendId === backend.id),
+      }),
   )
 
 /** Finds the reasons why a user cannot be in a group, in as much detail as the actor may see. */

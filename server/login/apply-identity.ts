@@ -3,7 +3,7 @@ import type { Identity } from '@muster-auth/sdk'
 import { isEqual, omit } from 'es-toolkit'
 import { findVerifiedContact } from '../accounts/ownership.ts'
 import { isPlaceholderEmail } from '../accounts/placeholders.ts'
-import { replaceEmails } from '../accounts/primary-email.ts'
+import { releaseEmail, replaceEmails } from '../accounts/primary-email.ts'
 import { writeProfile, type ProfileFields } from '../accounts/profile.ts'
 import { setUserActive } from '../accounts/users.ts'
 import { findOutdatedCharacters, updateAffiliations } from '../characters/affiliations.ts'
@@ -22,7 +22,7 @@ import {
   type AccessKeys,
 } from './backend-access.ts'
 import type { Backend } from './backends.ts'
-import { createMirroredGroups, planMirror, type MirrorPlan } from './mirror-groups.ts'
+import { planMirror, writeMirroredGroups, type MirrorPlan } from './mirror-groups.ts'
 
 /** The account that an identity is linked to, or is about to be linked to. */
 export interface MatchedAccount {
@@ -42,7 +42,8 @@ export interface MatchedAccount {
 export interface AccountDiff {
   readonly link: true | undefined
   readonly profile: ProfileFields | undefined
-  readonly email: string | undefined
+  /** Null removes the address. */
+  readonly email: string | null | undefined
   readonly isActive: boolean | undefined
   readonly groups: MirrorPlan | undefined
 }
@@ -67,11 +68,6 @@ export async function diffAccount(
     ...(['isStaff', 'isSuperuser'] as const),
   ]
   const differing = fields.filter((field) => identity[field] !== undefined && identity[field] !== user[field])
-  // Otherwise whoever adds an identity to an account would get the account's reset links.
-  const keepsEmail =
-    (account.isAddedByUser || identity.character) && user.email && !isPlaceholderEmail(app, user.email)
-  const hasNewEmail =
-    updateUsers && !keepsEmail && nameKey(identity.email ?? '') !== nameKey(user.email ?? '')
   // A backend may reactivate a user only if the latest deactivation was its own.
   const canSetActive = user.isActive || link?.deactivatedIn === user.sessionGeneration
 
@@ -81,10 +77,37 @@ export async function diffAccount(
       differing.length > 0
         ? Object.fromEntries(differing.map((field) => [field, identity[field]]))
         : undefined,
-    email: hasNewEmail ? await keepEmailIfAvailable(app, db, identity.email, user.id) : undefined,
+    email: await diffEmail(app, db, backend, account, identity),
     isActive: canSetActive && identity.isActive !== user.isActive ? identity.isActive : undefined,
-    groups: identity.groups && (await planMirror(db, backend, user, identity.groups)),
+    groups: await planMirror(db, backend, user, identity),
   }
+}
+
+const hasRealEmail = (app: App, { email }: User) => email !== null && !isPlaceholderEmail(app, email)
+
+/** An identity that a user has added never replaces a real address, or whoever adds one would get the reset links. */
+export const canUpdateEmail = (
+  app: App,
+  { definition: { updateUsers = true } }: Backend,
+  { user, isAddedByUser }: MatchedAccount,
+  { character }: Identity,
+): boolean => updateUsers && !((isAddedByUser || character) && hasRealEmail(app, user))
+
+async function diffEmail(
+  app: App,
+  db: Db,
+  backend: Backend,
+  account: MatchedAccount,
+  identity: Identity,
+): Promise<AccountDiff['email']> {
+  const { user } = account
+  const { email } = identity
+  const { ownsEmails } = backend.definition
+  if (email === undefined || !canUpdateEmail(app, backend, account, identity)) return undefined
+  if (ownsEmails ? email === user.email : nameKey(email) === nameKey(user.email ?? '')) return undefined
+  const available = await keepEmailIfAvailable(app, db, email, user.id)
+  // The old address is no longer theirs, even if they cannot have the new one.
+  return available ?? (ownsEmails && hasRealEmail(app, user) ? null : undefined)
 }
 
 /** Drops the fields with which a backend would leave the installation without an active superuser. */
@@ -151,6 +174,7 @@ export async function applyDetails(
   const profile = omit(diff.profile ?? {}, ['isSuperuser'])
   if (Object.keys(profile).length > 0) await writeProfile(change, userId, profile)
   if (diff.email) await replaceEmails(change, [{ userId, email: diff.email }])
+  if (diff.email === null && account.user.email) await releaseEmail(change, userId, account.user.email)
   if (diff.isActive) {
     await setUserActive(app, actor, userId, true)
     await prisma.identity.updateMany({
@@ -158,13 +182,13 @@ export async function applyDetails(
       data: { deactivatedIn: null },
     })
   }
-  await createMirroredGroups(change, backend, diff.groups?.create ?? [])
+  const hasWrittenGroups =
+    diff.groups && (await writeMirroredGroups(change, backend, account.user, diff.groups))
 
   // A new state or a new group changes which groups the user can be in, and so needs a new plan.
   const user = await prisma.user.findUniqueOrThrow({ where: { id: userId } })
-  const needsNewPlan = user.stateId !== account.user.stateId || diff.groups?.create.length
-  const groups =
-    needsNewPlan && identity.groups ? await planMirror(change, backend, user, identity.groups) : diff.groups
+  const needsNewPlan = user.stateId !== account.user.stateId || hasWrittenGroups
+  const groups = needsNewPlan ? await planMirror(change, backend, user, identity) : diff.groups
   return listAccessKeys(userId, { ...diff, groups })
 }
 

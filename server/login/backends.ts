@@ -6,6 +6,7 @@ import { systemActor, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import { Refusal, refuse, SetupError } from '../platform/errors.ts'
 import type { Caller } from '../platform/graphql/context.ts'
+import { callBackendErrorHooks, isOutageRefusal, type BackendQuestion } from './backend-error.ts'
 import { parseIdentity } from './identity.ts'
 
 /** The id of the built-in backend, which checks the passwords that Muster stores. */
@@ -75,11 +76,15 @@ export function refuseBackendUnavailable(): never {
   refuse('backend_unavailable', 'A login service does not answer. Try again later.')
 }
 
-/** Calls a backend. A timeout, or any error other than a refusal, is logged and treated as an outage. */
+/**
+ * Calls a backend. A timeout, or any error other than a refusal, is logged and treated as an outage. Plugins are told
+ * of it if the call has a `question`, which a mere notice to the backend does not.
+ */
 export async function callBackend<Result>(
   app: App,
   { id, plugin, definition }: Backend,
   request: RequestDetails | null,
+  question: BackendQuestion | null,
   call: (context: BackendContext) => Result | Promise<Result>,
 ): Promise<Result> {
   try {
@@ -88,8 +93,12 @@ export async function callBackend<Result>(
       call({ ...context, request, verifyPassword }),
     )
   } catch (error) {
-    if (error instanceof Refusal) throw error
-    app.log.warn({ err: error, backend: id }, 'A backend failed')
+    const isRefusal = error instanceof Refusal
+    if (isRefusal && !isOutageRefusal(error)) throw error
+    const cause = isRefusal ? (error.cause ?? error) : error
+    app.log.warn({ err: cause, backend: id }, 'A backend failed')
+    if (question) await callBackendErrorHooks(app, id, question, cause)
+    if (isRefusal) throw error
     return refuseBackendUnavailable()
   }
 }
@@ -110,11 +119,12 @@ export function fetchIdentity(
   app: App,
   backend: Backend,
   request: RequestDetails | null,
+  question: BackendQuestion,
   call: (context: BackendContext) => Identity | null | Promise<Identity | null> | undefined,
 ): Promise<BackendResponse | null> {
-  return callBackend(app, backend, request, async (context) => {
+  return callBackend(app, backend, request, question, async (context) => {
     const original = await call(context)
     if (original === undefined) throw new Error('It answered undefined. Expected an identity or null.')
-    return original === null ? null : { original, identity: parseIdentity(original) }
+    return original === null ? null : { original, identity: parseIdentity(original, backend.definition) }
   })
 }

@@ -1,10 +1,11 @@
 import type { Hooks, Identity, LoginAttempt, PluginContext } from '@muster-auth/sdk'
+import { difference } from 'es-toolkit'
 import { toPluginUser } from '../accounts/plugin-user.ts'
 import type { App } from '../platform/app.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { Refusal, refusalCode } from '../platform/errors.ts'
-import { refuseBackendUnavailable } from './backends.ts'
-import { parseIdentity } from './identity.ts'
+import { refuseBackendUnavailable, type Backend } from './backends.ts'
+import { parseIdentity, type ReportedIdentity } from './identity.ts'
 
 /** The user who has logged in, and the backend that accepted them. */
 export interface LoginResult {
@@ -66,15 +67,20 @@ export async function withLoginHooks(
 /** Passes an identity through the `populate_user` hooks. Each hook gets the result of the previous hook. */
 export async function callPopulateHooks(
   app: App,
-  backendId: string,
+  { id: backendId, definition }: Backend,
   original: Identity,
   user: User | undefined,
-): Promise<Identity> {
+): Promise<ReportedIdentity> {
   const { externalId, character } = original
+  // This is a copy, because a hook may change the list in place.
+  const reportedGroups = [...(original.groups ?? [])]
   let identity = original
   await callLoginHooks(app, 'populate_user', async (hook, context) => {
     const revised = await hook({ backendId, identity, user: user ? toPluginUser(user) : null }, context)
-    if (revised) identity = parseIdentity({ ...revised, externalId, character })
+    if (!revised) return
+    // A hook that knows nothing of the ids of groups must not drop them.
+    const groupDetails = revised.groupDetails ?? identity.groupDetails
+    identity = parseIdentity({ ...revised, groupDetails, externalId, character }, definition)
   })
-  return identity
+  return { ...identity, groupsFromHooks: difference(identity.groups ?? [], reportedGroups) }
 }

@@ -1,4 +1,4 @@
-import type { Identity } from '@muster-auth/sdk'
+import type { BackendDefinition, Identity } from '@muster-auth/sdk'
 import { z } from 'zod'
 import { emailAddress } from '../accounts/primary-email.ts'
 import { completeCharacter } from '../characters/affiliations.ts'
@@ -19,12 +19,20 @@ const sanitizedText = (max: number) =>
       .trim(),
   )
 
+/** An identity that has passed the `populate_user` hooks. */
+export interface ReportedIdentity extends Identity {
+  /** The names that a hook has added to `groups`. A hook knows no ids, so these mean Muster's groups of that name. */
+  readonly groupsFromHooks?: readonly string[] | undefined
+}
+
+const externalId = z
+  .string()
+  .min(1)
+  .max(512)
+  .regex(/^[^\0\p{Cs}]*$/u)
+
 const identityFields = z.object({
-  externalId: z
-    .string()
-    .min(1)
-    .max(512)
-    .regex(/^[^\0\p{Cs}]*$/u),
+  externalId,
   username: sanitizedText(254),
   email: emailAddress.optional().catch(undefined),
   firstName: sanitizedText(150).optional(),
@@ -35,6 +43,16 @@ const identityFields = z.object({
   isStaff: z.boolean().optional(),
   isSuperuser: z.boolean().optional(),
   groups: z.array(z.string()).optional(),
+  groupDetails: z
+    .array(
+      z.object({
+        name: z.string(),
+        externalId,
+        distinctName: z.string().optional(),
+        isChosen: z.boolean().optional(),
+      }),
+    )
+    .optional(),
   // The attributes get the form in which the database returns them, so that they compare equal to the stored copy.
   attributes: z
     .record(z.string(), z.unknown())
@@ -44,8 +62,8 @@ const identityFields = z.object({
 } satisfies Record<keyof Identity, z.ZodType>)
 
 /** Validates an identity that a plugin has returned, and makes it safe to store. */
-export function parseIdentity(input: Identity): Identity {
+export function parseIdentity(input: Identity, { ownsEmails }: BackendDefinition): Identity {
   const { data, error } = identityFields.safeParse(input)
   if (error) throw new Error(`The identity is not valid:\n${describeIssues(error.issues)}`)
-  return data
+  return ownsEmails && typeof input.email === 'string' ? { ...data, email: data.email ?? '' } : data
 }

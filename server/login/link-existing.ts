@@ -82,7 +82,7 @@ const mayBeAdminPermission = (name: string) =>
 /** Rights that the account has already do not count, because whoever edits the account must have them too. */
 async function bringsAdminRights(change: Change, backend: Backend, user: User, identity: Identity) {
   if (identity.isSuperuser || (identity.isStaff && !user.isStaff)) return true
-  const plan = identity.groups && (await planMirror(change, backend, user, identity.groups))
+  const plan = await planMirror(change, backend, user, identity)
   if (!plan) return false
   const groupIds = [...plan.join, ...plan.leave].map(({ id }) => id)
   const { permissions, restrictedGroups } = await findAffectedPermissions(change, { groupIds })

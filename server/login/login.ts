@@ -15,6 +15,7 @@ import type { User } from '../platform/database/generated/client.ts'
 import { Refusal, refusalCode, refuse } from '../platform/errors.ts'
 import type { Caller } from '../platform/graphql/context.ts'
 import type { FlowResult } from '../platform/http/redirect-flows.ts'
+import { isOutageRefusal } from './backend-error.ts'
 import {
   callBackend,
   fetchIdentity,
@@ -40,6 +41,9 @@ interface LoginInput {
   readonly linkTo?: number
 }
 
+/** A backend calls this when it has found the credentials wrong. The attempt then counts, even if another is down. */
+type OnRejected = () => void
+
 const optionalText = z.string().optional().catch(undefined)
 const commonFields = z.object({ identifier: optionalText, password: optionalText })
 
@@ -53,11 +57,11 @@ export async function checkCredentials(app: App, caller: Caller, input: LoginInp
   const backendId = input.backend ?? undefined
   const backends = selectBackends(app, backendId, password)
 
-  return guardAttempt(app, { identifier, backendId, request }, () =>
+  return guardAttempt(app, { identifier, backendId, request }, (onRejected) =>
     tryBackends(backends, (backend) =>
       backend === PASSWORD_BACKEND
-        ? tryPasswordBackend(app, identifier, password)
-        : tryPluginBackend(app, backend, request, input),
+        ? tryPasswordBackend(app, identifier, password, onRejected)
+        : tryPluginBackend(app, backend, request, { ...input, identifier, password }, onRejected),
     ),
   )
 }
@@ -71,7 +75,7 @@ export function checkRedirectCallback(
 ): Promise<LoginResult> {
   const request = toRequestDetails(caller)
   return guardAttempt(app, { identifier: undefined, backendId: backend.id, request }, async () => {
-    const response = await fetchIdentity(app, backend, request, (context) =>
+    const response = await fetchIdentity(app, backend, request, { during: 'authenticate' }, (context) =>
       backend.definition.redirect?.complete(parameters, flow, context),
     )
     return acceptIdentity(app, backend, request, response ?? refuseInvalidCredentials(), userId ?? undefined)
@@ -91,12 +95,15 @@ function selectBackends(app: App, backendId: string | undefined, password: strin
 async function guardAttempt(
   app: App,
   attempt: LoginAttempt,
-  work: () => Promise<LoginResult>,
+  work: (onRejected: OnRejected) => Promise<LoginResult>,
 ): Promise<LoginResult> {
   const { identifier, request } = attempt
   const account = identifier === undefined ? undefined : await getThrottledAccount(app, identifier)
+  let wasRejected = false
+  const run = () => withLoginHooks(app, attempt, () => work(() => void (wasRejected = true)))
+  const isFailure = (error: unknown) => wasRejected || !isOutageRefusal(error)
   try {
-    return await throttleLogin(app, request.address, account, () => withLoginHooks(app, attempt, work))
+    return await throttleLogin(app, request.address, account, run, isFailure)
   } catch (error) {
     const backendId = attempt.backendId ?? findOnlyBackendId(app)
     await recordFailedLogin(app, { address: request.address, backendId, userId: account?.userId }, error)
@@ -141,17 +148,26 @@ async function tryPasswordBackend(
   app: App,
   identifier: string | undefined,
   password: string | undefined,
+  onRejected: OnRejected,
 ): Promise<LoginResult | null> {
   if (identifier === undefined || password === undefined) return null
   const user = await findLoginUser(app, identifier)
-  if (!(await verifyStoredPassword(app, user, password)) || !user) return null
+  if (!(await verifyStoredPassword(app, user, password, onRejected)) || !user) return null
   return user.isActive ? { user, backendId: PASSWORD_BACKEND } : refuseInvalidCredentials()
 }
 
 /** Also upgrades an outdated hash. The check takes just as long if there is no user, or the user has no password. */
-async function verifyStoredPassword({ db }: App, user: User | null, password: string): Promise<boolean> {
+async function verifyStoredPassword(
+  { db }: App,
+  user: User | null,
+  password: string,
+  onRejected: OnRejected,
+): Promise<boolean> {
   const stored = await db.prisma.password.findUnique({ where: { userId: user?.id ?? -1 } })
-  if (!(await verifyPassword(stored?.hash, password)) || !stored) return false
+  if (!(await verifyPassword(stored?.hash, password)) || !stored) {
+    if (stored) onRejected()
+    return false
+  }
   if (needsRehash(stored.hash)) {
     // Matching the old hash protects a password that was changed in the meantime.
     const where = { userId: stored.userId, hash: stored.hash }
@@ -164,12 +180,17 @@ async function tryPluginBackend(
   app: App,
   backend: Backend,
   request: RequestDetails,
-  { credentials, linkTo }: LoginInput,
+  { credentials, linkTo, identifier, password }: LoginInput & z.output<typeof commonFields>,
+  onRejected: OnRejected,
 ): Promise<LoginResult | null> {
   const { definition } = backend
-  const response = await fetchIdentity(app, backend, request, async (context) => {
+  const question = { during: 'authenticate', identifier, password } as const
+  const response = await fetchIdentity(app, backend, request, question, async (context) => {
     const parsed = (await definition.credentials?.safeParseAsync(credentials))?.data
-    return parsed && definition.authenticate ? definition.authenticate(parsed, context) : null
+    if (!parsed || !definition.authenticate) return null
+    const identity = await definition.authenticate(parsed, context)
+    if (!identity) onRejected()
+    return identity
   })
   return response && acceptIdentity(app, backend, request, response, linkTo)
 }
@@ -183,8 +204,8 @@ async function acceptIdentity(
   linkTo: number | undefined,
 ): Promise<LoginResult> {
   const { definition } = backend
-  const notifyBackend = (call: Parameters<typeof callBackend>[3]) =>
-    callBackend(app, backend, request, call).catch(() => undefined)
+  const notifyBackend = (call: Parameters<typeof callBackend>[4]) =>
+    callBackend(app, backend, request, null, call).catch(() => undefined)
   try {
     const { user, isNew } = await provisionUser(app, backend, identity, { linkTo })
     if (definition.afterLogin) {

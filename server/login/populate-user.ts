@@ -18,7 +18,7 @@ export async function populateUser(
   if (!username.trim()) refuse('blank', 'username must not be blank.', 'username')
   const askedAt = await readMoment(app.db)
   const response =
-    (await fetchIdentity(app, backend, null, (context) =>
+    (await fetchIdentity(app, backend, null, { during: 'populate_user', identifier: username }, (context) =>
       backend.definition.findUser?.(username, context),
     )) ?? refuse('not_found', `${getBackendTitle(backend)} knows nobody named ${username}.`, 'username')
   // A character can be taken from its former owner before the account is saved, so this check comes first.

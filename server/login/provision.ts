@@ -1,6 +1,6 @@
 // Finds, links or creates the account for an identity that a backend has returned.
 import type { Identity } from '@muster-auth/sdk'
-import { range, unzip } from 'es-toolkit'
+import { range } from 'es-toolkit'
 import { notifyLoginMethodAdded } from '../accounts/login-methods.ts'
 import { insertUser } from '../accounts/users.ts'
 import { findUserByProof, releaseIfSold } from '../characters/ownership-proof.ts'
@@ -8,9 +8,7 @@ import { assertAuthorityOverUser } from '../permissions/authority.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
-import { keyList, type SharedBatchLoader } from '../platform/database/batches.ts'
 import type { Db } from '../platform/database/client.ts'
-import { USER_COLUMNS } from '../platform/database/columns.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
 import { nameKey } from '../platform/validation.ts'
@@ -22,9 +20,11 @@ import {
   type MatchedAccount,
 } from './apply-identity.ts'
 import { getBackendActor, getBackendTitle, type Backend } from './backends.ts'
+import { findStaleEmail, releaseStaleEmail } from './email-handover.ts'
 import { callPopulateHooks } from './hooks.ts'
 import { assertAuthorityOverDiff } from './identity-authority.ts'
 import { couldBePrepared, findUserByNameOrEmail, hasIdentity } from './link-existing.ts'
+import { findLinkedAccount } from './linked-accounts.ts'
 
 /** This is shorter than a username may be, to leave room for a numeric suffix. */
 const MAX_BASE_NAME_LENGTH = 140
@@ -52,7 +52,7 @@ export async function provisionUser(
   const actor = getBackendActor(backend)
   if (reported.character) await releaseIfSold(app, actor, reported.character)
   const found = await matchAccount(app.db, backend, reported, linkTo)
-  const identity = await callPopulateHooks(app, backend.id, reported, found?.user)
+  const identity = await callPopulateHooks(app, backend, reported, found?.user)
 
   function assertCanProvision(account: MatchedAccount | undefined): void {
     const isInactive = identity.isActive === false || account?.user.isActive === false
@@ -92,6 +92,8 @@ export async function provisionUser(
   }
 
   assertCanProvision(found)
+  const staleEmail = await findStaleEmail(app, backend, found, identity)
+  if (staleEmail) await releaseStaleEmail(app, backend, staleEmail)
   const isUpToDate =
     !admin && found && !found.isHeld && isEmptyDiff(await diffAccount(app, app.db, backend, found, identity))
   const result = isUpToDate
@@ -136,36 +138,6 @@ async function matchAccount(
     isLinked: false,
     isAddedByUser: true,
   }
-}
-
-/** Uses plain SQL because every login with an identity runs this lookup, and Prisma would need two statements. */
-export const findLinkedAccount = (
-  db: Db,
-  backendId: string,
-  externalId: string,
-): Promise<MatchedAccount | undefined> => db.load(loadLinkedAccounts, [backendId, externalId])
-
-const LINKED_USERS = `
-  SELECT ordinal::int, ${USER_COLUMNS},
-    json_build_object('username', i.username, 'attributes', attributes, 'deactivatedIn', deactivated_in) AS link,
-    is_added_by_user AS "isAddedByUser",
-    EXISTS (SELECT FROM hold_entries e JOIN holds h ON h.id = hold_id
-      WHERE e.user_id = u.id AND e.is_active AND h.target = 'backend:' || backend_id) AS "isHeld"
-  FROM unnest(${keyList('text', 1)}, ${keyList('text', 2)}) WITH ORDINALITY AS requested(backend_id, external_id, ordinal)
-  JOIN identities i USING (backend_id, external_id) JOIN users u ON u.id = i.user_id`
-
-type IdentityKey = [backendId: string, externalId: string]
-type LinkedUserRow = User & Pick<MatchedAccount, 'link' | 'isAddedByUser' | 'isHeld'> & { ordinal: number }
-
-const loadLinkedAccounts: SharedBatchLoader<IdentityKey, MatchedAccount | undefined> = async (keys, db) => {
-  const rows = await db.prepared.query<LinkedUserRow>(LINKED_USERS, unzip(keys))
-  const byOrdinal = new Map(
-    rows.map(({ ordinal, link, isAddedByUser, isHeld, ...user }) => [
-      ordinal,
-      { user, link, isAddedByUser, isHeld, isLinked: true },
-    ]),
-  )
-  return keys.map((_key, index) => byOrdinal.get(index + 1))
 }
 
 /** Creates an account without a password. `applyIdentity` then links the identity and fills in the rest. */

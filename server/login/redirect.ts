@@ -13,9 +13,15 @@ export function beginRedirect(
   options: { next?: string | null; userId?: number },
 ): Promise<string> {
   return beginFlow(context, { ...options, callbackPath: getCallbackPath(backend) }, (flow) =>
-    callBackend(context.app, backend, toRequestDetails(context.caller), async (backendContext) => {
-      const url = await backend.definition.redirect?.begin(flow, backendContext)
-      return new URL(url ?? '').href
-    }),
+    callBackend(
+      context.app,
+      backend,
+      toRequestDetails(context.caller),
+      { during: 'authenticate' },
+      async (backendContext) => {
+        const url = await backend.definition.redirect?.begin(flow, backendContext)
+        return new URL(url ?? '').href
+      },
+    ),
   )
 }

@@ -1,5 +1,5 @@
 // Asks a backend about its identities, so that changes in the backend take effect without a login.
-import type { Identity, LinkedIdentity } from '@muster-auth/sdk'
+import type { LinkedIdentity } from '@muster-auth/sdk'
 import { chunk } from 'es-toolkit'
 import { DEACTIVATION_KEY } from '../brake/subjects.ts'
 import type { App } from '../platform/app.ts'
@@ -9,16 +9,10 @@ import type { Job } from '../platform/jobs.ts'
 import { hasNewerAnswer, readMoment, recordAnswers, type Moment } from './answer-order.ts'
 import { applyDetails, diffAccount, isEmptyDiff, type MatchedAccount } from './apply-identity.ts'
 import { applyAccessMoves, listAccessKeys, weighAccess, type AccessKeys } from './backend-access.ts'
-import {
-  getBackendActor,
-  fetchIdentity,
-  getBackendSupporting,
-  listPluginBackends,
-  type Backend,
-} from './backends.ts'
-import { callPopulateHooks } from './hooks.ts'
-import { LINKED_IDENTITY_COLUMNS } from './identity.ts'
-import { findLinkedAccount } from './provision.ts'
+import { getBackendActor, getBackendSupporting, listPluginBackends, type Backend } from './backends.ts'
+import { findStaleEmail, releaseStaleEmail, type StaleEmail } from './email-handover.ts'
+import { LINKED_IDENTITY_COLUMNS, type ReportedIdentity } from './identity.ts'
+import { findLinkedAccount, refreshIdentity } from './linked-accounts.ts'
 
 const CONCURRENT_LOOKUPS = 5
 /**
@@ -39,7 +33,8 @@ export interface BackendSyncReport {
 /** An answer that differs from the account, or that is about a user in one of the backend's holds. */
 interface Answer {
   readonly userId: number
-  readonly identity: Identity
+  readonly identity: ReportedIdentity
+  readonly staleEmail: StaleEmail | undefined
   /** True if the answer changes something that the brake has no say in. */
   readonly changesDetails: boolean
   /** From just before the backend was asked. */
@@ -69,24 +64,17 @@ async function lookUpIdentity(
 ): Promise<Answer | 'unchanged' | 'failed'> {
   const { externalId, username } = link
   try {
-    const response = await fetchIdentity(app, backend, null, async (context) => {
-      const found = await backend.definition.getUser?.(link, context)
-      if (found === null || found?.externalId === externalId) return found
-      throw new Error(`It was asked about ${externalId}, and answered about ${found?.externalId}.`)
-    })
-    const account = await findLinkedAccount(app.db, backend.id, externalId)
-    if (!account) return 'unchanged'
-    const identity = response
-      ? {
-          ...(await callPopulateHooks(app, backend.id, response.identity, account.user)),
-          character: undefined,
-        }
-      : { externalId, username, isActive: false }
+    const refreshed = await refreshIdentity(app, backend, link)
+    if (!refreshed) return 'unchanged'
+    const { account } = refreshed
+    const identity = refreshed.identity ?? { externalId, username, isActive: false }
+    const staleEmail = await findStaleEmail(app, backend, account, identity)
     const diff = await diffAccount(app, app.db, backend, account, identity)
-    if (isEmptyDiff(diff) && !account.isHeld) return 'unchanged'
+    if (isEmptyDiff(diff) && !account.isHeld && !staleEmail) return 'unchanged'
     const changesProfile = Object.keys(diff.profile ?? {}).some((field) => field !== 'isSuperuser')
-    const changesDetails = changesProfile || Boolean(diff.link ?? diff.email ?? diff.isActive)
-    return { userId: account.user.id, identity, changesDetails, asOf }
+    const changesDetails =
+      changesProfile || diff.email !== undefined || Boolean(diff.link ?? staleEmail ?? diff.isActive)
+    return { userId: account.user.id, identity, staleEmail, changesDetails, asOf }
   } catch (error) {
     if (error instanceof Refusal) return 'failed'
     throw error
@@ -154,6 +142,7 @@ export async function applyAnswers(
   const pending = new Map<number, Answer & AccessKeys>()
   for (const answer of answers) {
     signal?.throwIfAborted()
+    if (answer.staleEmail) await releaseStaleEmail(app, backend, answer.staleEmail)
     const keys = await withCurrent(answer, (change, account) =>
       applyDetails(change, backend, account, answer.identity),
     )

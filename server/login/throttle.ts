@@ -5,11 +5,15 @@ import { keyList, type SharedBatchLoader } from '../platform/database/batches.ts
 import { throttleFailures } from '../platform/limits/throttle-failures.ts'
 import { addressToNetwork } from '../platform/network.ts'
 
+/** Normalizing a long text is slow, and no name is this long. */
+const MAX_FOLDED_LENGTH = 1024
+
 /** The account that a login attempt is counted against. */
 interface ThrottledAccount {
-  readonly key: string
-  /** Absent if no user has the identifier. */
-  readonly userId?: number
+  /** The key that all spellings of the identifier share. */
+  readonly spellingKey: string
+  /** Undefined if no user has the identifier. */
+  readonly userId: number | undefined
 }
 
 /** Runs a login attempt, unless its network or its account has had too many failures. A success is not counted. */
@@ -18,11 +22,13 @@ export function throttleLogin<Result>(
   networkAddress: string,
   account: ThrottledAccount | undefined,
   work: () => Promise<Result>,
+  isFailure: (error: unknown) => boolean,
 ): Promise<Result> {
   const { perAddress, perAccount } = app.config.login
   const limits = [{ ...perAddress, key: `login address ${addressToNetwork(networkAddress)}` }]
-  if (account) limits.push({ ...perAccount, key: `login ${account.key}` })
-  return throttleFailures(app, limits, work)
+  if (account) limits.push({ ...perAccount, key: `login name ${account.spellingKey}` })
+  if (account?.userId !== undefined) limits.push({ ...perAccount, key: `login user ${account.userId}` })
+  return throttleFailures(app, limits, work, isFailure)
 }
 
 /**
@@ -31,9 +37,19 @@ export function throttleLogin<Result>(
  */
 export async function getThrottledAccount(app: App, identifier: string): Promise<ThrottledAccount> {
   const key = toIdentifierKey(app, normalizeIdentifier(identifier))
-  const userId = await app.db.load(loadUserIds, key)
-  return userId === undefined ? { key: `name ${key}` } : { key: `user ${userId}`, userId }
+  return { spellingKey: foldLetters(key), userId: await app.db.load(loadUserIds, key) }
 }
+
+/**
+ * Directories differ in which letters they take for the same: İ and i, ß and ss, ς and σ, or even é and e. So a name
+ * that is no user's here may still reach a user's entry there.
+ */
+const foldLetters = (key: string) =>
+  key
+    .slice(0, MAX_FOLDED_LENGTH)
+    .normalize('NFKD')
+    .toUpperCase()
+    .replaceAll(/(?<=[\p{sc=Latin}\p{sc=Greek}\p{sc=Cyrillic}])\p{M}+/gu, '')
 
 /**
  * Directories ignore a domain prefix, repeated spaces and invisible characters. The throttle ignores them too, or

@@ -45,7 +45,7 @@ export function unlinkIdentity(app: App, actor: Actor, userId: number, backendId
       )
     }
     if (!isOwn || isManaged) {
-      const groups = backend && (await planMirror(change, backend, user, []))
+      const groups = backend && (await planMirror(change, backend, user, { groups: [] }))
       await assertAuthorityOverDiff(change, { link: true, groups })
     }
 
@@ -66,7 +66,7 @@ export async function removeIdentity(change: Change, user: User, backendId: stri
   const backend = findBackend(change.app, backendId)
   await change.prisma.identity.deleteMany({ where: { userId: user.id, backendId } })
   if (backend) {
-    const { leave = [] } = (await planMirror(change, backend, user, [])) ?? {}
+    const { leave = [] } = (await planMirror(change, backend, user, { groups: [] })) ?? {}
     const reason = describeMirroredMove(backend, false)
     await moveMembers(
       change,

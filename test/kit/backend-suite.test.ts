@@ -69,6 +69,20 @@ test.for<[string, string, Fault]>([
       found && identifier !== 'ada' ? { ...found, externalId: `7${identifier}` } : found,
     ),
   ],
+  [
+    'stable-group-ids',
+    'and then authenticate gave',
+    answering(
+      (answer) =>
+        answer && { ...answer, groups: ['Crew'], groupDetails: [{ name: 'Crew', externalId: randomUUID() }] },
+    ),
+  ],
+  [
+    'stable-group-ids',
+    'has no entry',
+    answering((answer) => answer && { ...answer, groups: ['Crew'], groupDetails: [] }),
+  ],
+  ['reports-owned-emails', 'authenticate gave undefined', () => ({ ownsEmails: true })],
   ['stable-id', 'getUser gave undefined', ({ getUser }) => ({ getUser: (link) => getUser(link) && null })],
   [
     'refuses-wrong-credentials',

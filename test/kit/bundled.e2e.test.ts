@@ -177,7 +177,12 @@ describeWithProgram('slapd', 'with OpenLDAP', (program) => {
   test('ldap, and its filters on what it has read', async () => {
     const slapd = await scratchSlapd(program)
     await slapd.addGroup('scouts', [await slapd.addPerson('ada', { userPassword: password, title: 'Scout' })])
-    const plugin = ldap({ ...slapd.settings, ...slapd.groupSettings })
+    const plugin = ldap({
+      ...slapd.settings,
+      ...slapd.groupSettings,
+      mirrorGroups: true,
+      userAttrMap: { email: 'mail' },
+    })
     const context = buildContext()
     onTestFinished(() => plugin.stop!(context))
 

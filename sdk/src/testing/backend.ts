@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto'
-import { inspect } from 'node:util'
+import { inspect, isDeepStrictEqual } from 'node:util'
 import { z } from 'zod'
 import type { Awaitable } from '../awaitable.ts'
 import type { BackendDefinition, Identity } from '../backend.ts'
@@ -45,7 +45,9 @@ type IdentityCall = PluginCall<Identity | null | undefined>
 const identitySchema = z.object({
   externalId: z.string().min(1).max(512),
   username: z.string(),
+  email: z.unknown().optional(),
   groups: z.array(z.string()).optional(),
+  groupDetails: z.array(z.object({ name: z.string(), externalId: z.string().min(1).max(512) })).optional(),
   attributes: z.record(z.string(), z.json()).optional(),
 })
 
@@ -133,6 +135,34 @@ async function checkBackendRules(
       if (other) expectSame(label, other.externalId)
     }
   })
+  await runner.checkRule('stable-group-ids', async () => {
+    if (!person.groupDetails) return
+    const listIds = ({ groupDetails = [] }: typeof person) =>
+      groupDetails.map((group) => group.externalId).toSorted()
+    const ids = listIds(person)
+    if (new Set(ids).size < ids.length) fail(`Two groups have the same externalId: ${formatValue(ids)}.`)
+    for (const name of person.groups ?? []) {
+      if (!person.groupDetails.some((group) => group.name === name))
+        fail(`The group ${formatValue(name)} has no entry in groupDetails.`)
+    }
+    for (const [label, call] of [...(await prepareLogins()), ...lookups]) {
+      const other = await identify(label, call)
+      if (other?.groups && !isDeepStrictEqual(listIds(other), ids))
+        fail(
+          `The ids of the groups were ${formatValue(ids)}, and then ${label} gave ${formatValue(listIds(other))}.`,
+        )
+    }
+  })
+  await runner.checkRule('reports-owned-emails', async () => {
+    if (!backend.ownsEmails) return
+    for (const [label, call] of [...(await prepareLogins()), ...lookups]) {
+      const other = await identify(label, call)
+      if (other && (typeof other.email !== 'string' || other.email !== person.email))
+        fail(
+          `With ownsEmails, every answer must have the same email, or '' for none. ${label} gave ${formatValue(other.email)}.`,
+        )
+    }
+  })
   await runner.checkRule('refuses-wrong-credentials', async () => {
     if (password !== undefined)
       await expectNull('With a wrong password, authenticate', logIn({ password: randomName() }))
@@ -165,7 +195,7 @@ async function checkBackendRules(
       for (const [label, call] of calls) {
         const result = await runner.tryCall(label, call)
         outputs.push(result)
-        if ('value' in result ? !result.value : result.error instanceof Refusal) {
+        if ('value' in result ? !result.value : result.error instanceof Refusal && !result.error.cause) {
           fail(`In an outage, ${label} says no. It must throw an error, or people lose their access.`)
         }
       }

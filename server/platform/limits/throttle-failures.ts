@@ -14,22 +14,24 @@ type Reservation = [key: string, resetsAt: Date]
 
 /**
  * Like `throttle`, but only failures count, as for logins. An attempt is reserved before the work runs, and is
- * refunded unless the work throws.
+ * refunded unless the work throws an error that `isFailure` accepts.
  */
 export async function throttleFailures<Result>(
   app: App,
   limits: readonly ThrottleLimit[],
   work: () => Promise<Result>,
+  isFailure: (error: unknown) => boolean = () => true,
 ): Promise<Result> {
   const reserved = await reserveAll(
     app,
     limits.map((limit) => ({ ...limit, key: hashSecret(limit.key) })),
   )
-  let hasFailed = true
+  let hasFailed = false
   try {
-    const result = await work()
-    hasFailed = false
-    return result
+    return await work()
+  } catch (error) {
+    hasFailed = isFailure(error)
+    throw error
   } finally {
     await finishReservations(app, reserved, hasFailed)
   }

@@ -64,7 +64,7 @@ describeWithProgram('slapd', 'groups in a directory', (program) => {
       },
     })
     expect(await logIn('ada')).toMatchObject({ isSuperuser: true, isStaff: false, isActive: true })
-    expect(await logIn('bob')).toMatchObject({ isSuperuser: false, isStaff: true, isActive: false })
+    expect(await logIn('bob')).toMatchObject({ isSuperuser: undefined, isStaff: true, isActive: false })
     expect([await logIn('spy'), await logIn('out')]).toEqual([null, null])
     expect(logs).toContain('The settings name a group that the directory does not show')
   })
@@ -75,16 +75,17 @@ describeWithProgram('slapd', 'groups in a directory', (program) => {
     const backends = [
       { denyGroup: group('spies') },
       { requireGroup: { and: [{ not: [group('spies')] }] } },
+      { requireGroup: { not: group('spies').replace('cn=', 'commonName=') } },
       { denyGroup: group('spies'), bindAsAuthenticatingUser: true },
     ].map((settings) => createLdapBackend(slapd, { ...slapd.groupSettings, ...settings }))
 
     expect(await backends[0]!.health()).toMatchObject([{ isHealthy: false }])
     for (const { logIn, findUser, health } of backends) {
-      await expect(logIn('ada')).rejects.toThrow(group('spies'))
+      await expect(logIn('ada')).rejects.toThrow(`=spies,${GROUPS}`)
       expect(await logIn('ada', 'wrong')).toBeNull()
       expect(await findUser('ada')).toMatchObject({ username: 'ada' })
       expect(await health()).toMatchObject([
-        { isHealthy: false, message: expect.stringContaining(group('spies')) },
+        { isHealthy: false, message: expect.stringContaining(`=spies,${GROUPS}`) },
       ])
     }
 
@@ -95,13 +96,76 @@ describeWithProgram('slapd', 'groups in a directory', (program) => {
     }
   })
 
+  test('a DN that is not that of a readable group cannot tell, but an empty group can', async () => {
+    const slapd = await scratchSlapd(program)
+    const ada = await slapd.addPerson('ada')
+    const posix = await slapd.add(group('posix'), {
+      objectClass: 'posixGroup',
+      gidNumber: '1',
+      memberUid: 'ada',
+    })
+    const empty = await slapd.add(group('empty'), { objectClass: 'organizationalRole' })
+    const mistakes = [GROUPS, ada, posix, `cm=spies,${GROUPS}`, 'cn=spies,dc=exampel,dc=org']
+    for (const dn of mistakes) {
+      const { logIn, health } = createLdapBackend(slapd, { ...slapd.groupSettings, denyGroup: dn })
+      await expect(logIn('ada')).rejects.toThrow(`denyGroup names "${dn}"`)
+      expect(await health()).toMatchObject([{ message: expect.stringContaining(`denyGroup names "${dn}"`) }])
+    }
+
+    const profileFlagsByGroup = { crew: await slapd.addGroup('crew', [ada]), empty, typo: group('typo') }
+    const { logIn, health } = createLdapBackend(slapd, { ...slapd.groupSettings, profileFlagsByGroup })
+    expect((await logIn('ada')).attributes.profileFlags).toEqual({ crew: true, empty: false, typo: null })
+    expect(await health()).toMatchObject([
+      { message: expect.stringMatching(/^profileFlagsByGroup.typo names/) },
+    ])
+  })
+
+  test('the lists for mirroring take a name, a DN or an id', async () => {
+    const slapd = await scratchSlapd(program)
+    const ada = await slapd.addPerson('ada')
+    const ops = await slapd.add(`ou=ops,${GROUPS}`, { objectClass: 'organizationalUnit' })
+    const [inner, outer] = [await slapd.addGroup('Leads', [ada], ops), await slapd.addGroup('Leads', [ada])]
+    const describe = async (settings: object) =>
+      (await createLdapBackend(slapd, { ...slapd.groupSettings, ...settings }).logIn('ada')).groupDetails
+
+    const both = await describe({ mirrorGroups: ['leads'] })
+    expect(both).toMatchObject([
+      { distinctName: 'Leads (groups)', isChosen: undefined },
+      { distinctName: 'Leads (ops)', isChosen: undefined },
+    ])
+    const id = `id:${both[1].externalId}`
+    for (const settings of [
+      { mirrorGroups: [inner] },
+      { mirrorGroups: [id] },
+      { mirrorGroupsExcept: [outer] },
+    ])
+      expect(await describe(settings)).toEqual([{ ...both[1], isChosen: true }])
+    expect(await describe({ mirrorGroups: true, adoptsGroups: [id] })).toMatchObject([
+      { isChosen: false },
+      { isChosen: true },
+    ])
+    const withoutIds = await describe({ mirrorGroups: true, groupIdAttr: 'description' })
+    expect(new Set(withoutIds.map(({ externalId }) => externalId)).size).toBe(2)
+  })
+
   test('filters judge by group and attribute, and cannot tell of groups that were not read', async () => {
     const slapd = await scratchSlapd(program)
     const ada = await slapd.addPerson('ada', { ou: ['Mining', 'Logistics'] })
     await slapd.addGroup('Crew', [ada])
+    const leads = await slapd.addGroup('Leads', [ada])
+    await slapd.addGroup(
+      'Leads',
+      [GROUPS],
+      await slapd.add(`ou=ops,${GROUPS}`, { objectClass: 'organizationalUnit' }),
+    )
     await slapd.addGroup(escapeDnValue(group('admins')), [ada])
     const identities = [
-      [await createLdapBackend(slapd, slapd.groupSettings).findUser('ada')],
+      [
+        await createLdapBackend(slapd, {
+          ...slapd.groupSettings,
+          profileFlagsByGroup: { isLead: leads },
+        }).findUser('ada'),
+      ],
       [await createLdapBackend(slapd).findUser('ada')],
       [],
     ]
@@ -116,6 +180,10 @@ describeWithProgram('slapd', 'groups in a directory', (program) => {
     expect(checks('group', { groups: ['other', 'CREW'] })).toEqual([true, null, false])
     expect(checks('group', { groups: [group(' crew ')] })).toEqual([true, null, false])
     expect(checks('group', { groups: [group('admins')] })).toEqual([false, null, false])
+    expect(checks('group', { groups: ['Leads'] })).toEqual([null, null, false])
+    const id = `id:${identities[0]![0].attributes.groupIds[1]}`
+    for (const each of [leads, id]) expect(checks('group', { groups: [each] })).toEqual([true, null, false])
+    expect(checks('attribute', { attribute: 'flag:isLead' })).toEqual([true, null, false])
     expect(checks('attribute', { attribute: 'OU', values: ['logistics'] })).toEqual([true, true, false])
     expect(checks('attribute', { attribute: 'ou' })).toEqual([true, true, false])
     expect(checks('attribute', { attribute: 'ou', values: ['Spying'] })).toEqual([false, false, false])

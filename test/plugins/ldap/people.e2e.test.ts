@@ -1,3 +1,4 @@
+import { Refusal } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
 import { escapeDnValue } from '../../../plugins/ldap/dn.ts'
 import { ldapRecordOf } from '../../../plugins/ldap/index.ts'
@@ -26,6 +27,24 @@ describeWithProgram('slapd', 'people in a directory', (program) => {
       for (const name of ['ad*', 'ada)(uid=*', 'ada\0', `ada,${PEOPLE}`, 'nobody', ' '])
         expect([await logIn(name), await findUser(name)]).toEqual([null, null])
       expect(await logIn('ada', 'wrong')).toBeNull()
+    }
+  })
+
+  test('before_bind sees the DN once for each login, and may refuse', async () => {
+    const slapd = await scratchSlapd(program)
+    for (const uid of ['ada', 'bob', 'cyd']) await slapd.addPerson(uid)
+    for (const settings of [{}, byTemplate]) {
+      const dns: string[] = []
+      function before_bind({ dn, username }) {
+        dns.push(dn.toLowerCase())
+        if (username === 'cyd') throw new Refusal({ code: 'locked', message: 'Locked.' })
+        return username !== 'bob'
+      }
+      const { logIn } = createLdapBackend(slapd, { ...settings, hooks: { before_bind } })
+      expect([await logIn('Ada', 'wrong'), await logIn('Bob')]).toEqual([null, null])
+      expect(dns).toEqual([`uid=ada,${PEOPLE}`, `uid=bob,${PEOPLE}`])
+      expect(await logIn('ada')).toMatchObject({ username: 'ada' })
+      await expect(logIn('cyd')).rejects.toThrow('Locked.')
     }
   })
 
@@ -98,7 +117,7 @@ describeWithProgram('slapd', 'people in a directory', (program) => {
       username: 'ada.dir',
       firstName: 'Ada',
       email: 'ada@example.org',
-      language: undefined,
+      language: '',
     })
     const { attributes, ...record } = ldapRecordOf(ada)!
     expect(record).toMatchObject({ dn, profile: { team: 'Logistics' }, groupDns: null })

@@ -78,6 +78,7 @@ const APPEARANCES: Readonly<Record<string, { icon: LucideIcon; tone: Tone; href?
   hold_reminder: { icon: Hand, tone: 'warning', href: '/admin/holds' },
   handler_stuck: { icon: TriangleAlert, tone: 'danger', href: '/admin/plugins' },
   disk_space_low: { icon: TriangleAlert, tone: 'danger', href: '/admin/plugins' },
+  group_ambiguous: { icon: TriangleAlert, tone: 'warning', href: '/admin/plugins' },
   backup_failed: { icon: TriangleAlert, tone: 'danger', href: '/admin/plugins' },
   alt_removal_requested: { icon: Inbox, tone: 'info', href: '/admin/requests/alts' },
   alt_removal_approved: { icon: Check, tone: 'success', href: '/characters' },

@@ -46,6 +46,7 @@ const RUSSIAN_TITLES: readonly RussianTitle[] = [
   ['handler_stuck', /^The event handler (.+) is stuck$/, 'Обработчик событий $1 застрял'],
   ['disk_space_low', /^The disk is nearly full$/, 'На диске заканчивается место'],
   ['backup_failed', /^The daily backup failed$/, 'Не удалось создать ежедневную резервную копию'],
+  ['group_ambiguous', /^Several groups in the directory are named (.+)$/, 'В каталоге несколько групп «$1»'],
   ['character_lost', /^(.+) was removed$/, 'Персонаж $1 убран'],
   ['service_account_removed', /^Your (.+) account was removed$/, 'Ваша учётная запись в $1 удалена'],
   ['service_password_needed', /^Your (.+) account needs a new password$/, 'Для $1 нужен новый пароль'],
