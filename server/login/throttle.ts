@@ -49,6 +49,7 @@ const foldLetters = (key: string) =>
     .slice(0, MAX_FOLDED_LENGTH)
     .normalize('NFKD')
     .toUpperCase()
+    .replaceAll(/[‘’ʼ]/g, "'")
     .replaceAll(/(?<=[\p{sc=Latin}\p{sc=Greek}\p{sc=Cyrillic}])\p{M}+/gu, '')
 
 /**

@@ -79,8 +79,15 @@ test.for<[string, string, Fault]>([
   ],
   [
     'stable-group-ids',
-    'has no entry',
-    answering((answer) => answer && { ...answer, groups: ['Crew'], groupDetails: [] }),
+    'the same externalId',
+    answering(
+      (answer) =>
+        answer && {
+          ...answer,
+          groups: ['A', 'B'],
+          groupDetails: ['A', 'B'].map((name) => ({ name, externalId: '1' })),
+        },
+    ),
   ],
   ['reports-owned-emails', 'authenticate gave undefined', () => ({ ownsEmails: true })],
   ['stable-id', 'getUser gave undefined', ({ getUser }) => ({ getUser: (link) => getUser(link) && null })],

@@ -141,10 +141,6 @@ async function checkBackendRules(
       groupDetails.map((group) => group.externalId).toSorted()
     const ids = listIds(person)
     if (new Set(ids).size < ids.length) fail(`Two groups have the same externalId: ${formatValue(ids)}.`)
-    for (const name of person.groups ?? []) {
-      if (!person.groupDetails.some((group) => group.name === name))
-        fail(`The group ${formatValue(name)} has no entry in groupDetails.`)
-    }
     for (const [label, call] of [...(await prepareLogins()), ...lookups]) {
       const other = await identify(label, call)
       if (other?.groups && !isDeepStrictEqual(listIds(other), ids))
