@@ -1,9 +1,11 @@
 import { z } from 'zod'
 import type { Change } from '../platform/change.ts'
+import type { User } from '../platform/database/generated/client.ts'
 import { callHooks } from '../platform/plugins/hooks.ts'
 import { listNameKeys, nameKey } from '../platform/text.ts'
-import { saveVerifiedContact } from './ownership.ts'
+import { findVerifiedContact, saveVerifiedContact } from './ownership.ts'
 import { isPlaceholderEmail } from './placeholders.ts'
+import { toPluginUser } from './plugin-user.ts'
 
 export const emailAddress = z
   .string()
@@ -87,6 +89,27 @@ export async function replaceEmails(
     await saveVerifiedEmail(change, userId, address)
   }
   return changed
+}
+
+export async function requestEmailFromPlugins(change: Change, user: User): Promise<string | undefined> {
+  const addresses = await callHooks(change, 'provide_email', async (hook, context) =>
+    emailAddress.optional().parse(await hook({ user: toPluginUser(user) }, context)),
+  )
+  return addresses.find(Boolean)
+}
+
+/** Takes an address from a user. If it is their primary address, a plugin may provide another, such as a placeholder. */
+export async function releaseEmail(change: Change, userId: number, address: string): Promise<void> {
+  await change.prisma.contact.deleteMany({
+    where: { userId, kind: 'email', addressKey: { in: listNameKeys(address) } },
+  })
+  const user = await change.prisma.user.findUnique({ where: { id: userId } })
+  if (!user || nameKey(user.email ?? '') !== nameKey(address)) return
+  const email = await requestEmailFromPlugins(change, { ...user, email: null })
+  const owner = email && (await findVerifiedContact(change, { kind: 'email', address: email }))
+  await replaceEmails(change, [
+    { userId, email: email && (!owner || owner.userId === userId) ? email : null },
+  ])
 }
 
 /** Marks an address as verified for a user. Other users lose the address, even if it is their primary address. */

@@ -7,7 +7,6 @@ import type { Db } from '../platform/database/client.ts'
 import { STANDARD_TYPE } from '../platform/database/columns.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
-import { callHooks } from '../platform/plugins/hooks.ts'
 import { findByNameKey, nameKey } from '../platform/text.ts'
 import { validate, validateFields, type Optional } from '../platform/validation.ts'
 import { assignStates, loadGuestState, getAffectedStateIds } from '../states/assign.ts'
@@ -15,8 +14,7 @@ import { phoneNumber } from './addresses.ts'
 import { endSessions } from './end-sessions.ts'
 import { eraseUser } from './erase.ts'
 import { hashNewPassword } from './passwords.ts'
-import { toPluginUser } from './plugin-user.ts'
-import { emailAddress, replaceEmails } from './primary-email.ts'
+import { emailAddress, replaceEmails, requestEmailFromPlugins } from './primary-email.ts'
 import { replacePhone } from './primary-phone.ts'
 import {
   assertCanWriteProfile,
@@ -100,13 +98,6 @@ export async function insertUser(
   if (address) await replaceEmails(change, [{ userId: user.id, email: address }])
   if (phone) await replacePhone(change, user.id, phone)
   return { ...user, email: address ?? null, phone: phone ?? null }
-}
-
-async function requestEmailFromPlugins(change: Change, user: User): Promise<string | undefined> {
-  const addresses = await callHooks(change, 'provide_email', async (hook, context) =>
-    emailAddress.optional().parse(await hook({ user: toPluginUser(user) }, context)),
-  )
-  return addresses.find(Boolean)
 }
 
 export function updateUser(

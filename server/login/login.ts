@@ -1,9 +1,10 @@
+import type { LoginAttempt, RequestDetails } from '@muster-auth/sdk'
 // A login, from the credentials to the user. The steps are:
 //   1. `guardAttempt` applies the throttle and the hooks, and records a failure in the audit log.
 //   2. `tryBackends` gives the credentials to each backend until a backend recognizes them.
 //   3. `acceptIdentity` finds or creates the user, if that backend is a plugin's.
 // The caller then starts the session with `startSession` in sessions/lifecycle.ts.
-import type { LoginAttempt, RequestDetails } from '@muster-auth/sdk'
+import { compact, isEqual, uniqWith } from 'es-toolkit'
 import { z } from 'zod'
 import { findLoginUser } from '../accounts/identifiers.ts'
 import { checkPassword, hashPassword } from '../accounts/password-hash.ts'
@@ -15,6 +16,8 @@ import type { User } from '../platform/database/generated/client.ts'
 import { Refusal, refusalCode, refuse } from '../platform/errors.ts'
 import type { Caller } from '../platform/graphql/context.ts'
 import type { FlowResult } from '../platform/http/redirect-flows.ts'
+import { canonicalText, normalizeUnicode } from '../platform/text.ts'
+import { isOutageRefusal } from './backend-error.ts'
 import {
   callBackend,
   fetchIdentity,
@@ -40,6 +43,9 @@ interface LoginInput {
   readonly linkTo?: number
 }
 
+/** A backend calls this when it has found the credentials wrong. The attempt then counts, even if another is down. */
+type OnRejected = () => void
+
 const optionalText = z.string().optional().catch(undefined)
 const commonFields = z.object({ identifier: optionalText, password: optionalText })
 
@@ -53,11 +59,11 @@ export async function checkCredentials(app: App, caller: Caller, input: LoginInp
   const backendId = input.backend ?? undefined
   const backends = selectBackends(app, backendId, password)
 
-  return guardAttempt(app, { identifier, backendId, request }, () =>
+  return guardAttempt(app, { identifier, backendId, request }, (onRejected) =>
     tryBackends(backends, (backend) =>
       backend === PASSWORD_BACKEND
-        ? tryPasswordBackend(app, identifier, password)
-        : tryPluginBackend(app, backend, request, input),
+        ? tryPasswordBackend(app, identifier, password, onRejected)
+        : tryPluginBackend(app, backend, request, { ...input, identifier, password }, onRejected),
     ),
   )
 }
@@ -71,7 +77,7 @@ export function checkRedirectCallback(
 ): Promise<LoginResult> {
   const request = toRequestDetails(caller)
   return guardAttempt(app, { identifier: undefined, backendId: backend.id, request }, async () => {
-    const response = await fetchIdentity(app, backend, request, (context) =>
+    const response = await fetchIdentity(app, backend, request, { during: 'authenticate' }, (context) =>
       backend.definition.redirect?.complete(parameters, flow, context),
     )
     return acceptIdentity(app, backend, request, response ?? refuseInvalidCredentials(), userId ?? undefined)
@@ -91,12 +97,15 @@ function selectBackends(app: App, backendId: string | undefined, password: strin
 async function guardAttempt(
   app: App,
   attempt: LoginAttempt,
-  work: () => Promise<LoginResult>,
+  work: (onRejected: OnRejected) => Promise<LoginResult>,
 ): Promise<LoginResult> {
   const { identifier, request } = attempt
   const account = identifier === undefined ? undefined : await getThrottledAccount(app, identifier)
+  let wasRejected = false
+  const run = () => withLoginHooks(app, attempt, () => work(() => void (wasRejected = true)))
+  const isFailure = (error: unknown) => wasRejected || !isOutageRefusal(error)
   try {
-    return await throttleLogin(app, request.address, account, () => withLoginHooks(app, attempt, work))
+    return await throttleLogin(app, request.address, account, run, isFailure)
   } catch (error) {
     const backendId = attempt.backendId ?? findOnlyBackendId(app)
     await recordFailedLogin(app, { address: request.address, backendId, userId: account?.userId }, error)
@@ -141,18 +150,27 @@ async function tryPasswordBackend(
   app: App,
   identifier: string | undefined,
   password: string | undefined,
+  onRejected: OnRejected,
 ): Promise<LoginResult | null> {
   if (identifier === undefined || password === undefined) return null
   const user = await findLoginUser(app, identifier)
-  if (!(await verifyStoredPassword(app, user, password)) || !user) return null
+  if (!(await verifyStoredPassword(app, user, password, onRejected)) || !user) return null
   return user.isActive ? { user, backendId: PASSWORD_BACKEND } : refuseInvalidCredentials()
 }
 
 /** Also upgrades an outdated hash. The check takes just as long if there is no user, or the user has no password. */
-async function verifyStoredPassword({ db }: App, user: User | null, password: string): Promise<boolean> {
+async function verifyStoredPassword(
+  { db }: App,
+  user: User | null,
+  password: string,
+  onRejected: OnRejected,
+): Promise<boolean> {
   const stored = await db.prisma.password.findUnique({ where: { userId: user?.id ?? -1 } })
   const result = await checkPassword(stored?.hash, password)
-  if (result === 'wrong' || !stored) return false
+  if (result === 'wrong' || !stored) {
+    if (stored) onRejected()
+    return false
+  }
   if (result === 'outdated') {
     // Matching the old hash protects a password that was changed in the meantime.
     const where = { userId: stored.userId, hash: stored.hash }
@@ -161,16 +179,41 @@ async function verifyStoredPassword({ db }: App, user: User | null, password: st
   return true
 }
 
+/**
+ * Another system may compare bytes. So if a keyboard has curled an apostrophe in the name, or has typed the accents of
+ * the password apart, that system is also asked with the usual form.
+ */
+function listCredentialForms(credentials: unknown): unknown[] {
+  const { identifier, password } = commonFields.parse(credentials)
+  const usual = {
+    ...Object(credentials),
+    ...(identifier && { identifier: canonicalText(identifier) }),
+    ...(password && { password: normalizeUnicode(password, 'NFC') }),
+  }
+  return isEqual(usual, { ...Object(credentials) }) ? [credentials] : [credentials, usual]
+}
+
 async function tryPluginBackend(
   app: App,
   backend: Backend,
   request: RequestDetails,
-  { credentials, linkTo }: LoginInput,
+  { credentials, linkTo, identifier, password }: LoginInput & z.output<typeof commonFields>,
+  onRejected: OnRejected,
 ): Promise<LoginResult | null> {
   const { definition } = backend
-  const response = await fetchIdentity(app, backend, request, async (context) => {
-    const parsed = (await definition.credentials?.safeParseAsync(credentials))?.data
-    return parsed && definition.authenticate ? definition.authenticate(parsed, context) : null
+  const question = { during: 'authenticate', identifier, password } as const
+  const response = await fetchIdentity(app, backend, request, question, async (context) => {
+    const forms = await Promise.all(
+      listCredentialForms(credentials).map(
+        async (form) => (await definition.credentials?.safeParseAsync(form))?.data,
+      ),
+    )
+    for (const parsed of uniqWith(compact(forms), isEqual)) {
+      const identity = await definition.authenticate?.(parsed, context)
+      if (identity) return identity
+      onRejected()
+    }
+    return null
   })
   return response && acceptIdentity(app, backend, request, response, linkTo)
 }
@@ -184,8 +227,8 @@ async function acceptIdentity(
   linkTo: number | undefined,
 ): Promise<LoginResult> {
   const { definition } = backend
-  const notifyBackend = (call: Parameters<typeof callBackend>[3]) =>
-    callBackend(app, backend, request, call).catch(() => undefined)
+  const notifyBackend = (call: Parameters<typeof callBackend>[4]) =>
+    callBackend(app, backend, request, null, call).catch(() => undefined)
   try {
     const { user, isNew } = await provisionUser(app, backend, identity, { linkTo })
     if (definition.afterLogin) {

@@ -2,12 +2,12 @@
 import type { LoginProgress } from '@muster-auth/sdk'
 import { recordFailedLogin } from '../audit-log/logins.ts'
 import { callBeforeSessionHooks, type LoginResult } from '../login/hooks.ts'
-import { throttleLogin } from '../login/throttle.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
 import type { Context } from '../platform/graphql/context.ts'
 import { clearCookieHeader, cookieHeader, readCookie, requireCookieSetter } from '../platform/http/cookies.ts'
 import { resolveDestination } from '../platform/http/redirects.ts'
+import { throttleFailures } from '../platform/limits/throttle-failures.ts'
 import { hashSecret, randomSecret } from '../platform/secrets.ts'
 import { MINUTE } from '../platform/time.ts'
 import { PENDING_LOGIN_COOKIE, startSession } from './lifecycle.ts'
@@ -89,9 +89,13 @@ export async function completeLoginStep(
   const pending = (await findPendingLogin(context, pluginId)) ?? refuseNoPendingLogin()
   const { userId, backendId } = pending
   // The limit is the user's and not this login's, or whoever knows the password could start again for more guesses.
-  await throttleLogin(app, address, { key: `step of user ${userId}` }, async () => {
-    if ((await verify(pending.user)) !== true) refuse('invalid_credentials', 'The credentials are wrong.')
-  }).catch(async (error: unknown) => {
+  await throttleFailures(
+    app,
+    [{ ...app.config.login.perAccount, key: `login step of user ${userId}` }],
+    async () => {
+      if ((await verify(pending.user)) !== true) refuse('invalid_credentials', 'The credentials are wrong.')
+    },
+  ).catch(async (error: unknown) => {
     await recordFailedLogin(app, { address, backendId, userId }, error)
     throw error
   })

@@ -1,4 +1,5 @@
 import { pbkdf2Sync } from 'node:crypto'
+import { defineBackend, definePlugin, z } from '@muster-auth/sdk'
 import { hash as argon2Hash } from '@node-rs/argon2'
 import { expect, test } from 'vitest'
 import { checkPassword, hashPassword } from '../../server/accounts/password-hash.ts'
@@ -40,6 +41,22 @@ test('a password, a username and an address work in each of their forms', async 
     await reset({ password: 'it’s ａ gull é', passwordConfirmation: "it's a gull e\u0301" }),
   ).toBeUndefined()
   expect(await whoIs("o'dea", "it's a gull é")).toBe("o'dea")
+})
+
+test('a backend that compares bytes is asked as typed, and then in the usual form', async () => {
+  const asked: string[] = []
+  const backend = defineBackend({
+    id: 'bytes',
+    credentials: z.object({ identifier: z.string(), password: z.string() }),
+    authenticate({ identifier, password: given }) {
+      asked.push(identifier)
+      return identifier === "o'dea" && given === COMPOSED ? { externalId: '1', username: identifier } : null
+    },
+  })
+  const { whoIs } = await startWithOutbox({ plugins: [definePlugin({ id: 'bytes', backends: [backend] })] })
+
+  expect([await whoIs('o’dea', DECOMPOSED), await whoIs('bo', COMPOSED)]).toEqual(["o'dea", undefined])
+  expect(asked).toEqual(['o’dea', "o'dea", 'bo'])
 })
 
 test('an older hash fits its password in both Unicode forms, and is then replaced', async () => {

@@ -69,6 +69,27 @@ test.for<[string, string, Fault]>([
       found && identifier !== 'ada' ? { ...found, externalId: `7${identifier}` } : found,
     ),
   ],
+  [
+    'stable-group-ids',
+    'and then authenticate gave',
+    answering(
+      (answer) =>
+        answer && { ...answer, groups: ['Crew'], groupDetails: [{ name: 'Crew', externalId: randomUUID() }] },
+    ),
+  ],
+  [
+    'stable-group-ids',
+    'the same externalId',
+    answering(
+      (answer) =>
+        answer && {
+          ...answer,
+          groups: ['A', 'B'],
+          groupDetails: ['A', 'B'].map((name) => ({ name, externalId: '1' })),
+        },
+    ),
+  ],
+  ['reports-owned-emails', 'authenticate gave undefined', () => ({ ownsEmails: true })],
   ['stable-id', 'getUser gave undefined', ({ getUser }) => ({ getUser: (link) => getUser(link) && null })],
   [
     'refuses-wrong-credentials',

@@ -54,6 +54,7 @@ export const RUSSIAN_PROBLEMS: Readonly<Record<string, string | ((message: strin
   invalid: withServerMessage('Недопустимое значение.'),
   invalid_credentials: 'Неверные данные для входа.',
   invalid_cursor: 'Такой страницы списка нет.',
+  no_pending_login: 'Вход начат в другом браузере или устарел. Войдите заново.',
   invalid_state: 'Действие начато в другом браузере или устарело. Начните заново.',
   last_identifier: 'Без этого вы не сможете войти. Сначала подтвердите другой адрес или номер.',
   last_identity: 'Вы не сможете войти. Сначала задайте пароль или привяжите другой вход.',

@@ -21,6 +21,7 @@ const ENGLISH_PROBLEMS: Readonly<Record<string, string>> = {
   identity_taken: 'That identity belongs to another account.',
   internal_error: 'Something went wrong in the server. Its log has the details.',
   invalid_credentials: 'The login was not accepted.',
+  no_pending_login: 'This login was begun in another browser, or has expired. Log in again.',
   invalid_state: 'This was begun in another browser, or has expired. Start again.',
   login_cancelled: 'The login was cancelled.',
   no_access: 'You do not have access to this service.',

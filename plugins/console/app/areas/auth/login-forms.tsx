@@ -1,7 +1,7 @@
 import { partition } from 'es-toolkit'
 import { lazy, Suspense, useState } from 'react'
 import { graphql } from '../../api/graphql.ts'
-import { mutate, ProblemFields } from '../../api/request.ts'
+import { ApiError, ProblemFields, request, type Payload } from '../../api/request.ts'
 import { usePluginText } from '../../i18n/plugins.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { loadDocument, useNextUrl } from '../../shell/next-url.ts'
@@ -48,6 +48,16 @@ const LogInWithCredentials = graphql(
   `,
   [ProblemFields],
 )
+
+/** Goes on to the page that the user wanted, or to a further step of the login. */
+async function leaveLoginPage({
+  errors,
+  redirectTo,
+  stepUrl,
+}: Payload & Record<'redirectTo' | 'stepUrl', string | null>) {
+  if (errors.length > 0 && !stepUrl) throw new ApiError(errors)
+  await loadDocument(stepUrl ?? redirectTo ?? document.baseURI)
+}
 
 interface Props {
   readonly backends: readonly Backend[]
@@ -99,8 +109,8 @@ function PasswordForm({ backend, loginWith }: { backend: string | null; loginWit
   const { values, field } = useFields({ identifier: '', password: '' })
 
   async function logIn() {
-    const { redirectTo } = await mutate(LogIn, { input: { ...values, backend }, next })
-    await loadDocument(redirectTo ?? document.baseURI)
+    const { login } = await request(LogIn, { input: { ...values, backend, next }, next })
+    await leaveLoginPage(login)
   }
 
   return (
@@ -117,8 +127,8 @@ function CredentialsForm({ backend: { id, credentialsSchema } }: { backend: Back
   const [credentials, setCredentials] = useState(() => createDefaults(credentialsSchema))
 
   async function logIn() {
-    const { redirectTo } = await mutate(LogInWithCredentials, { input: { backend: id, credentials }, next })
-    await loadDocument(redirectTo ?? document.baseURI)
+    const answer = await request(LogInWithCredentials, { input: { backend: id, credentials, next }, next })
+    await leaveLoginPage(answer.loginWithCredentials)
   }
 
   return (
