@@ -1,5 +1,6 @@
 import type { Character, UserWith } from '@muster-auth/sdk'
 import { refuse } from '../../platform/errors.ts'
+import { joinNameParts } from './empty-values.ts'
 
 export const DEFAULT_NICKNAME_TEMPLATE = '{characterName}'
 
@@ -54,12 +55,15 @@ export function formatNickname(template: string, user: TemplateUser): string {
   if (!main && listPlaceholders(template).some((name) => MAIN_CHARACTER_PLACEHOLDERS.has(name))) {
     return user.username
   }
-  const name = template.replaceAll(
-    PLACEHOLDER_PATTERN,
-    (_, key: string) =>
-      USER_PLACEHOLDERS.get(key)?.(user) ?? (main && MAIN_CHARACTER_PLACEHOLDERS.get(key)?.(main)) ?? '',
-  )
-  return name.trim() || user.username
+  const getValue = (key: string) =>
+    USER_PLACEHOLDERS.get(key)?.(user) ?? (main && MAIN_CHARACTER_PLACEHOLDERS.get(key)?.(main)) ?? ''
+  // Splitting puts the names of the placeholders at the odd positions.
+  const parts = template
+    .split(PLACEHOLDER_PATTERN)
+    .map((text, index) =>
+      index % 2 === 1 ? { text: getValue(text), isValue: true } : { text, isValue: false },
+    )
+  return joinNameParts(parts).trim() || user.username
 }
 
 /** Shortens a name to at most `limit` code points, without splitting what a person sees as one character. */
