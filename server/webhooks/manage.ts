@@ -4,8 +4,8 @@ import type { App } from '../platform/app.ts'
 import type { Webhook } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import { singleLineText, multilineText, validateFields, type Optional } from '../platform/validation.ts'
+import { findWebhookUrlProblem } from './address.ts'
 import { MAX_WEBHOOK_CONTENT_LENGTH } from './message.ts'
-import { findWebhookUrlProblem } from './post.ts'
 
 const webhookFields = z.object({
   url: singleLineText(2000).min(1),

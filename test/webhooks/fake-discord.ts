@@ -31,19 +31,30 @@ const message = z.strictObject({
 
 type Reply = (response: ServerResponse) => void
 
-/** Starts a fake of Discord's webhooks, which answers 400 to a message that breaks Discord's limits. */
+/**
+ * Starts a fake of Discord's webhooks. It refuses a message that breaks Discord's limits, a client that does not
+ * name itself as Discord asks, and an address without the current version.
+ */
 export async function startFakeDiscordWebhooks() {
-  const hooks = new Map<string, { requests: number; posted: any[]; replies: Reply[] }>()
+  const hooks = new Map<string, { requests: number; queries: string[]; posted: any[]; replies: Reply[] }>()
   const server = createServer((request, response) => {
     void json(request).then((body) => {
-      const hook = hooks.get(request.url!)!
+      const { pathname, search, searchParams } = new URL(request.url!, 'http://127.0.0.1')
+      const hook = hooks.get(pathname.replace(/^\/api\/v10\//, '/api/'))
+      if (!hook) return replyWithStatus(404, {}, { code: 0 })(response)
       hook.requests += 1
+      hook.queries.push(search)
+      if (!/^DiscordBot \(\S+, \S+\)/.test(request.headers['user-agent'] ?? ''))
+        return replyWithStatus(403, {}, { code: 40_333 })(response)
       const isJsonPost = request.method === 'POST' && request.headers['content-type'] === 'application/json'
-      if (!isJsonPost || !message.safeParse(body).success) return void response.writeHead(400).end()
+      if (!pathname.startsWith('/api/v10/') || !isJsonPost || !message.safeParse(body).success)
+        return void response.writeHead(400).end()
       const reply = hook.replies.shift()
       if (reply) return reply(response)
       hook.posted.push(body)
-      response.writeHead(204).end()
+      if (searchParams.get('wait') === 'true')
+        replyWithStatus(200, {}, { id: '912345678901234567' })(response)
+      else response.writeHead(204).end()
     })
   })
   await once(server.listen(0, '127.0.0.1'), 'listening')
@@ -55,7 +66,7 @@ export async function startFakeDiscordWebhooks() {
     /** A webhook that gives these replies first, and then accepts. */
     hook(...replies: Reply[]) {
       const path = `/api/webhooks/${hooks.size + 1}/hush-hush`
-      const hook = { url: origin + path, requests: 0, posted: [] as any[], replies }
+      const hook = { url: origin + path, requests: 0, queries: [] as string[], posted: [] as any[], replies }
       hooks.set(path, hook)
       return hook
     },

@@ -63,7 +63,7 @@ test('each webhook fails alone: a 429 is retried, a 404 ends it, and a redirect 
   const elsewhere = discord.hook()
   const hanging = discord.hook(neverReply)
   const waiting = discord.hook(replyWithStatus(429, { 'retry-after': '0' }, { retry_after: 3000 }))
-  const gone = discord.hook(replyWithStatus(404))
+  const gone = discord.hook(replyWithStatus(404, {}, { code: 10_015 }))
   const moved = discord.hook(...Array(2).fill(replyWithStatus(307, { location: elsewhere.url })))
   const limited = discord.hook(
     replyWithStatus(429, {}, { retry_after: 0.001 }),
