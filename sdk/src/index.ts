@@ -72,6 +72,7 @@ export {
   type ServiceDefinition,
   type ServiceGroup,
   type ServiceUser,
+  type UnlinkedAccount,
 } from './service.ts'
 export { defineSessionStore, type Session, type SessionStoreDefinition } from './session-store.ts'
 export { parseSettings } from './settings.ts'

@@ -71,6 +71,15 @@ export interface Observation {
   readonly nickname?: string | undefined
 }
 
+/** An account on the service that belongs to no user. */
+export interface UnlinkedAccount {
+  /** The service's own id for the account. */
+  readonly externalId: string
+  readonly username: string
+  /** The managed groups that the account holds, as in an `Observation`. */
+  readonly groupIds: readonly string[]
+}
+
 /** An extra button that a user sees beside their account on the service. */
 export interface ServiceAction {
   /** The id is lower-case words joined by hyphens. */
@@ -187,12 +196,35 @@ export interface ServiceDefinition {
     context: ServiceContext,
   ): Awaitable<ReadonlyMap<string, Observation | null>>
   /**
+   * Lists the service's accounts other than `accounts`, and must not change anything. It receives every
+   * account that Muster knows, including those that are being activated or closed. Leave out bots and whatever
+   * else an admin must not remove.
+   */
+  listUnlinked?(accounts: readonly Account[], context: ServiceContext): Awaitable<readonly UnlinkedAccount[]>
+  /**
+   * Removes the managed groups of an account from `listUnlinked`, or the whole account. It is called only when
+   * an admin asks for it, and is not retried. The admin sees the message of any error.
+   */
+  removeUnlinked?(
+    account: UnlinkedAccount,
+    how: 'groups' | 'account',
+    context: ServiceContext,
+  ): Awaitable<void>
+  /**
    * Forwards an in-app notification to the user. If this hook throws `ServiceError.retryAfter()`, only
    * notifications are paused.
    */
   notify?(
     account: Account,
-    notice: { readonly title: string; readonly message: string },
+    notice: {
+      readonly title: string
+      readonly message: string
+      /**
+       * Whether the same kind of notice goes to more than a few people, from one cause. A service that
+       * punishes mass messages should send nothing. The user still finds the notification in Muster.
+       */
+      readonly isBulk: boolean
+    },
     context: ServiceContext,
   ): Awaitable<void>
 

@@ -2,6 +2,7 @@
 import { notify } from '../notifications/notify.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
+import { getDirectOrigin } from '../platform/events/origin.ts'
 
 export const LOGIN_METHOD_KINDS = ['IDENTITY', 'CHARACTER', 'API_TOKEN', 'EMAIL', 'PHONE'] as const
 
@@ -46,5 +47,6 @@ export async function listLoginMethods({ prisma }: Db, userId: number): Promise<
 export function notifyLoginMethodAdded(change: Change, userId: number, subject: string): Promise<void> {
   const title = 'Your account has a new way to log in'
   const message = `${subject} now opens your account. If you did not add it, reset your password and remove it, or ask an admin.`
-  return notify(change, [{ userId, kind: 'login_method_added', title, message }])
+  const origin = getDirectOrigin(change.actor, userId)
+  return notify(change, [{ userId, origin, kind: 'login_method_added', title, message }])
 }

@@ -32,6 +32,7 @@ export const LOGGED_INPUT_FIELDS: Readonly<Record<string, readonly string[]>> = 
   RejectAltRemovalInput: ['reason'],
   RejectGroupRequestInput: ['reason'],
   ReleaseGroupNameInput: ['name'],
+  RemoveUnlinkedServiceAccountsInput: ['externalIds'],
   ReserveGroupNameInput: ['name', 'reason'],
   SetGroupPermissionsInput: ['permissions'],
   SetServiceNameTemplateInput: ['template'],

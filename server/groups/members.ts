@@ -107,8 +107,9 @@ export async function moveMembers<Move extends MemberMove>(
   return done
 }
 
-const toNotice = ({ group, userId, joined, reason }: MemberMove) => ({
+const toNotice = ({ group, userId, joined, reason, origin }: MemberMove) => ({
   userId,
+  origin,
   groupId: group.id,
   kind: joined ? 'group_joined' : 'group_left',
   title: `You are ${joined ? 'now' : 'no longer'} in ${group.name}`,

@@ -1,5 +1,6 @@
 import type { Change } from '../platform/change.ts'
 import { toStorableJson } from '../platform/database/json.ts'
+import type { ChangeOrigin } from '../platform/events/origin.ts'
 
 export interface NewNotification {
   readonly userId: number
@@ -11,6 +12,10 @@ export interface NewNotification {
   readonly title: string
   readonly message: string
   readonly groupId?: number
+  /** What set it off. By default it is the actor's act on this user. bulk.ts reads this and `isAlert`. */
+  readonly origin?: ChangeOrigin | undefined
+  /** Set this if it asks admins or leaders to act. */
+  readonly isAlert?: true
 }
 
 /**
@@ -27,7 +32,10 @@ export async function notify(change: Change, notifications: readonly NewNotifica
      RETURNING id::text, user_id, kind, title, message, group_id::text`,
     [toStorableJson(notifications), change.now],
   )
-  for (const [notificationId, userId, kind, title, message, groupId] of rows) {
-    change.emit({ type: 'notified', userId, data: { notificationId, kind, title, message, groupId } })
+  // The rows come back in the order in which they were given.
+  for (const [index, [notificationId, userId, kind, title, message, groupId]] of rows.entries()) {
+    const { origin, isAlert } = notifications[index] ?? {}
+    const data = { notificationId, kind, title, message, groupId, ...(isAlert && { isAlert }) }
+    change.emit({ type: 'notified', userId, data, origin })
   }
 }

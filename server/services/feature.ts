@@ -7,6 +7,7 @@ import { serviceAdminSchema } from './schema/admin.ts'
 import { serviceHistorySchema } from './schema/history.ts'
 import { ownServiceAccountSchema } from './schema/own-account.ts'
 import { serviceTypeSchema } from './schema/services.ts'
+import { unlinkedAccountSchema } from './schema/unlinked.ts'
 import { serviceSettings } from './settings.ts'
 import { serviceRoutes } from './user-actions/redirect.ts'
 import { serviceNoticeReader } from './worker/send-notices.ts'
@@ -33,6 +34,7 @@ export const servicesFeature = defineFeature({
     ownServiceAccountSchema,
     serviceAdminSchema,
     serviceHistorySchema,
+    unlinkedAccountSchema,
   ],
   routes: serviceRoutes,
   readers: (app) => [staleAccountReader(app), serviceNoticeReader(app)],

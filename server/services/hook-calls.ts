@@ -11,6 +11,9 @@ import type { Service } from './registry.ts'
 const MAX_MESSAGE_LENGTH = 1000
 const MAX_PAUSE_MS = 7 * DAY
 
+/** Reading a whole service may take ten times as long as one call. */
+export const getInspectionTimeout = ({ config }: App): number => 10 * config.services.timeoutMs
+
 /** What is needed to call the hooks of a service. All the calls of one batch or request share it. */
 export interface ServiceCallContext {
   readonly app: App
@@ -107,7 +110,7 @@ export function logServiceFailures(
   app.log.warn({ service: service.id, calls: failures.length, reason: first.message }, 'A service failed')
 }
 
-type DirectCallContext = Pick<ServiceCallContext, 'app' | 'service' | 'timeoutMs' | 'stop'>
+export type DirectCallContext = Pick<ServiceCallContext, 'app' | 'service' | 'timeoutMs' | 'stop'>
 
 export function refuseServiceBusy({ title }: Service): never {
   refuse('service_busy', `${title} is busy. Try again in a moment.`)

@@ -1,4 +1,5 @@
 // Validates the values that service hooks return, because no compiler checks a plugin that is written in JavaScript.
+import { uniqBy } from 'es-toolkit'
 import { z } from 'zod'
 import { singleLineText } from '../platform/validation.ts'
 
@@ -32,4 +33,17 @@ export const parseObservations = createParser(
     z.string(),
     z.object({ groupIds: z.array(z.string()).optional(), nickname: z.string().optional() }).nullish(),
   ),
+)
+
+/** Strangers choose these usernames, so an odd one must not make the whole list invalid. */
+export const parseUnlinkedAccounts = createParser(
+  z
+    .array(
+      z.object({
+        externalId: singleLineText(255).min(1),
+        username: z.string(),
+        groupIds: z.array(z.string()),
+      }),
+    )
+    .transform((accounts) => uniqBy(accounts, ({ externalId }) => externalId)),
 )

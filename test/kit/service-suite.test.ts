@@ -23,6 +23,16 @@ function wiki() {
     inspect: (accounts) =>
       new Map<string, any>(accounts.map(({ userId }) => [userId, members.get(userId) ?? null])),
   }
+  const unlinked = {
+    listUnlinked: (accounts) =>
+      [...members]
+        .filter(([id]) => !accounts.some(({ externalId }) => externalId === id))
+        .map(([id, { groupIds }]) => ({ externalId: id, username: id, groupIds })),
+    removeUnlinked({ externalId }, how) {
+      if (how === 'account') members.delete(externalId)
+      else members.get(externalId).groupIds = []
+    },
+  }
   const redirect = {
     begin: site.begin,
     complete(parameters) {
@@ -30,7 +40,7 @@ function wiki() {
       return { username, externalId: id, join: add }
     },
   }
-  return { members, outbox, site, add, hooks, redirect }
+  return { members, outbox, site, add, hooks, unlinked, redirect }
 }
 
 type Fault = (parts: ReturnType<typeof wiki>) => object
@@ -123,6 +133,25 @@ test.for<[string, string, Fault]>([
       validateUser: (account) => ((outbox[0] = 'note'), hooks.validateUser(account)),
     }),
   ],
+  [
+    'lists-unlinked',
+    'that it was given',
+    ({ unlinked }) => ({ listUnlinked: () => unlinked.listUnlinked([]) }),
+  ],
+  ['lists-unlinked', 'omits an account', () => ({ listUnlinked: () => [] })],
+  [
+    'removes-unlinked',
+    "the account has [ 'state:1' ]",
+    ({ unlinked }) => ({ ...unlinked, removeUnlinked: () => undefined }),
+  ],
+  [
+    'removes-unlinked',
+    'still finds the account',
+    ({ unlinked }) => ({
+      ...unlinked,
+      removeUnlinked: (account) => unlinked.removeUnlinked(account, 'groups'),
+    }),
+  ],
   ['closes-accounts', 'validateUser still finds', () => ({ deleteUser: () => undefined })],
   [
     'repeats-removal',
@@ -176,8 +205,8 @@ test.for<[string, string, Fault]>([
 })
 
 test('a sound service passes, with every hook or hardly any, and is left without accounts', async () => {
-  const { hooks, members } = wiki()
-  await checkService(hooks)
+  const { hooks, unlinked, members } = wiki()
+  await checkService({ ...hooks, ...unlinked })
   expect(members.size).toBe(0)
   expect(await getViolations(check(({ redirect }) => ({ redirect })))).toEqual({})
   expect(await getViolations(checkService({ id: 'bare', activate: hooks.activate }))).toEqual({})

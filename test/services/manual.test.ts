@@ -22,6 +22,7 @@ test("the manual's queries work on its smallest service, and it names every stat
   expect(await Promise.all(queries.map((query) => server.admin.query(query)))).toMatchObject([
     { services: [{ title: 'Wiki', account: { username: 'root', status: 'SYNCED' } }] },
     { services: [{ id: 'wiki', pause: null, accounts: { nodes: [] } }] },
+    { services: [{ id: 'wiki', unlinkedAccounts: null }] },
   ])
   const names = [
     ...Object.keys(SERVICE_ACCOUNT_STATUSES),

@@ -15,6 +15,10 @@ const observationSchema = z.object({
   nickname: z.string().optional(),
 })
 
+const unlinkedSchema = z.array(
+  z.object({ externalId: nameSchema, username: z.string(), groupIds: z.array(z.string()) }),
+)
+
 export const randomPassword = (): string => randomBytes(10).toString('hex')
 
 /** Returns a nickname as the hooks receive it: cleaned, and truncated to the service's limit. */
@@ -66,6 +70,19 @@ export async function observeAccount(runner: SuiteRunner, service: ServiceDefini
     isValid,
     seen: seen && { ...seen, groupIds: seen.groupIds?.toSorted() },
   }
+}
+
+/** Calls `listUnlinked` as if Muster knew only the accounts in `known`, and looks for `account` in the result. */
+export async function findUnlinked(
+  runner: SuiteRunner,
+  service: ServiceDefinition,
+  known: readonly Account[],
+  account: Account,
+) {
+  const answer = await runner.call('listUnlinked', (context) => service.listUnlinked?.(known, context))
+  return parseHookResult('listUnlinked', unlinkedSchema, answer).find(({ externalId, username }) =>
+    account.externalId === null ? username === account.username : externalId === account.externalId,
+  )
 }
 
 export function expectObserved(

@@ -7,6 +7,7 @@ import {
   listBulkUpdates,
   callOrGone,
   expectObserved,
+  findUnlinked,
   randomPassword,
   toNickname,
   observeAccount,
@@ -156,6 +157,39 @@ async function checkServiceRules(
         `Calling ${hook} again`,
       ),
     )
+  }
+
+  // The suite passes its own account off as unlinked, so that it never touches anyone else's.
+  const findAsUnlinked = (known: readonly Account[]) =>
+    expectNoWrites('listUnlinked', () => findUnlinked(runner, service, known, account))
+  const unlinked = await runner.checkRule('lists-unlinked', async () => {
+    if (!service.listUnlinked) return undefined
+    if (await findAsUnlinked([otherAccount, account]))
+      fail('listUnlinked lists an account that it was given.')
+    return (
+      (await findAsUnlinked([otherAccount])) ?? fail('listUnlinked omits an account that it was not given.')
+    )
+  })
+  if (unlinked && service.removeUnlinked) {
+    const remove = (how: 'groups' | 'account') =>
+      callOrGone(
+        runner,
+        'removeUnlinked',
+        (context) => service.removeUnlinked?.(unlinked, how, context),
+        undefined,
+      )
+    await runner.checkRule('removes-unlinked', async () => {
+      await remove('groups')
+      const stripped = await findAsUnlinked([otherAccount])
+      if (!stripped) fail('Asked to remove groups, removeUnlinked removed the account.')
+      if (stripped.groupIds.length > 0)
+        fail(`After removeUnlinked, the account has ${formatValue(stripped.groupIds)}.`)
+      await remove('account')
+      await remove('account')
+      if (await findAsUnlinked([otherAccount]))
+        fail('After removeUnlinked, listUnlinked still finds the account.')
+      account = (await open(user)) ?? account
+    })
   }
 
   const isClosed = await runner.checkRule('closes-accounts', async () => {

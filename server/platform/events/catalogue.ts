@@ -17,7 +17,14 @@ export interface UserEvents extends PublicEvents {
   group_request_dropped: { groupId: string; kind: string; isRejected: boolean }
   token_created: { tokenId: string }
   token_revoked: { tokenId: string }
-  notified: { notificationId: string; kind: string; title: string; message: string; groupId: string | null }
+  notified: {
+    notificationId: string
+    kind: string
+    title: string
+    message: string
+    groupId: string | null
+    isAlert?: true
+  }
   plugin_data_changed: { pluginId: string }
   service_account_changed: { serviceId: string }
   grace_started: { groupId: string; filterId: string; expiresAt: string }

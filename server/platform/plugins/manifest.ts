@@ -152,6 +152,8 @@ const service = z
     syncNicknamesBulk: optionalCallable,
     cleanNickname: optionalCallable,
     inspect: optionalCallable,
+    listUnlinked: optionalCallable,
+    removeUnlinked: optionalCallable,
     notify: optionalCallable,
     hasAccess: optionalCallable,
     isVisible: optionalCallable,
@@ -159,6 +161,7 @@ const service = z
   } satisfies Record<keyof ServiceDefinition, z.ZodType>)
   .refine((each) => !(each.activate && each.redirect), 'Expected activate or redirect, but not both')
   .refine((each) => !each.needsPassword || each.setPassword, 'With needsPassword, expected setPassword')
+  .refine((each) => !each.removeUnlinked || each.listUnlinked, 'With removeUnlinked, expected listUnlinked')
 
 const route = z.strictObject({
   name: id,

@@ -11,7 +11,7 @@ import {
 import { isTaskDone, needsPassword } from '../accounts/tasks.ts'
 import { lacksAccess, loadManagedGroups } from '../desired-state/compute.ts'
 import { SYNC_TASKS, updateDesiredStates } from '../desired-state/update.ts'
-import { callServiceOrRefuse } from '../hook-calls.ts'
+import { callServiceOrRefuse, getInspectionTimeout } from '../hook-calls.ts'
 import { parseObservations } from '../hook-results.ts'
 import { refuseUnsupported } from '../registry.ts'
 import { isLeased } from '../user-actions/lease.ts'
@@ -23,9 +23,7 @@ import {
   withCheckOrigin,
 } from './findings.ts'
 import type { ServiceAccountSelection } from './manage.ts'
-
-/** Reading a whole service may take this many times as long as one call. */
-const INSPECTION_TIMEOUT_FACTOR = 10
+import { readUnlinkedAccounts } from './unlinked.ts'
 
 function findDifferences(
   row: ServiceAccountRow,
@@ -58,6 +56,21 @@ function findDifferences(
 const isSameAccount = (a: ServiceAccountRow, b: ServiceAccountRow | undefined) =>
   b !== undefined && isEqual([toPluginAccount(a), a.activatedAt], [toPluginAccount(b), b.activatedAt])
 
+/** A failure here does not stop the check, because repairing the users' accounts matters more. */
+async function findUnlinked({ app, service, stop, isNamed }: ServiceAccountSelection) {
+  if (isNamed || !service.definition.listUnlinked) return {}
+  const result = await readUnlinkedAccounts({ app, service, stop })
+  if (result.kind !== 'done') {
+    app.log.warn({ service: service.id, reason: result.message }, 'Unlinked accounts cannot be listed')
+    return { unlinkedError: result.message }
+  }
+  // Nobody reads the report of a scheduled check.
+  const count = result.value.filter(({ groupIds }) => groupIds.length > 0).length
+  if (count > 0)
+    app.log.warn({ service: service.id, count }, 'Accounts that belong to no user hold managed groups')
+  return { unlinked: result.value }
+}
+
 /** Reads the accounts from the service, and queues a fix for each difference from the desired state. */
 export async function checkServiceDrift(
   selection: ServiceAccountSelection,
@@ -68,7 +81,7 @@ export async function checkServiceDrift(
   const inspected = (await listServiceAccounts(app.db, service.id, userIds)).filter(
     (row) => isActive(row) && !needsPassword(service, row),
   )
-  const timeoutMs = INSPECTION_TIMEOUT_FACTOR * app.config.services.timeoutMs
+  const timeoutMs = getInspectionTimeout(app)
   const observations = await callServiceOrRefuse({ app, service, timeoutMs, stop }, async (context) =>
     parseObservations(
       inspected.length > 0
@@ -76,6 +89,7 @@ export async function checkServiceDrift(
         : new Map(),
     ),
   )
+  const unlinked = await findUnlinked(selection)
   const inspectedByUser = new Map(inspected.map((row) => [row.userId, row]))
   // An observation is out of date if the account was renamed or activated again during the inspection. A lease
   // means that this may be happening now.
@@ -121,7 +135,7 @@ export async function checkServiceDrift(
     )
     return findings
   })
-  if (isDryRun) return report
+  if (isDryRun) return { ...report, ...unlinked }
 
   // All the missing accounts go to the brake together, however many batches the check has taken.
   const goneIds = report.findings.flatMap(({ kind, row }) => (kind === 'GONE' ? row.userId : []))
@@ -131,5 +145,5 @@ export async function checkServiceDrift(
     const gone = rows.filter((row) => isActive(row) && getObservation(row) === null)
     await applyAccountSightings(change, service, { foundUserIds, gone })
   })
-  return report
+  return { ...report, ...unlinked }
 }

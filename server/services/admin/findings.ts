@@ -3,6 +3,7 @@ import { FEW_PEOPLE } from '../../platform/events/origin.ts'
 import { isActive, type ServiceAccountRow } from '../accounts/rows.ts'
 import { computeDesiredStates, type DesiredState } from '../desired-state/compute.ts'
 import { changeAccountsInBatches, type ServiceAccountSelection } from './manage.ts'
+import type { UnlinkedServiceAccount } from './unlinked.ts'
 
 export const SERVICE_FINDING_KINDS = {
   NO_ACCESS: 'The user may not have the account. It is closed, as far as the brake allows.',
@@ -20,6 +21,8 @@ export interface ServiceFinding {
 export interface ServiceReport {
   readonly checked: number
   readonly findings: readonly ServiceFinding[]
+  readonly unlinked?: readonly UnlinkedServiceAccount[]
+  readonly unlinkedError?: string
 }
 
 export const createNoAccessFinding = (row: ServiceAccountRow): ServiceFinding => ({

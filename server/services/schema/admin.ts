@@ -15,6 +15,7 @@ import {
 import { validateServiceAccounts } from '../admin/validation.ts'
 import { SERVICE_MANAGERS as authScopes, serviceAccountType } from './accounts.ts'
 import { toEnumValues } from './enums.ts'
+import { paginateUnlinked, unlinkedConnectionType, unlinkedPageArgs } from './unlinked.ts'
 
 const selectionFields = (t: InputBuilder) => ({
   serviceId: t.id({ required: true }),
@@ -39,12 +40,25 @@ function reportType(builder: Builder) {
       message: t.exposeString('message'),
     }),
   })
+  const Unlinked = unlinkedConnectionType(builder)
   return builder.objectRef<ServiceReport>('ServiceReport').implement({
     ...FOLLOWS_PARENT,
     description: 'What a validation or a drift check found.',
     fields: (t) => ({
       checked: t.exposeInt('checked', { description: 'How many accounts it looked at.' }),
       findings: t.expose('findings', { type: [FindingType] }),
+      unlinkedAccounts: t.field({
+        type: Unlinked,
+        nullable: true,
+        description:
+          'The accounts that belong to no user. Nothing is done to them. Only a drift check of all accounts looks for them.',
+        args: unlinkedPageArgs(t.arg),
+        resolve: ({ unlinked }, args, context) => unlinked && paginateUnlinked(unlinked, args, context),
+      }),
+      unlinkedError: t.exposeString('unlinkedError', {
+        nullable: true,
+        description: 'Why the unlinked accounts could not be listed. The rest of the check was done.',
+      }),
     }),
   })
 }

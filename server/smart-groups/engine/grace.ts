@@ -43,13 +43,13 @@ export async function startGraces(change: Change, decisions: readonly Decision[]
  * The warning names the failed filter even if the group's rules are secret, because it is of no use
  * otherwise.
  */
-function toGraceWarning({ rule, userId, results, gracesStarted }: Decision): NewNotification {
+function toGraceWarning({ rule, userId, results, gracesStarted, origin }: Decision): NewNotification {
   const lines = gracesStarted.map(({ filterId, expiresAt }) => {
     const failed = describeResults(results.filter((result) => result.filterId === String(filterId)))
     return `You fail ${failed}. Pass it by ${expiresAt.toISOString().slice(0, 16).replace('T', ' ')} UTC to stay.`
   })
   const title = `You are about to lose your place in ${rule.name}`
-  return { userId, groupId: rule.id, kind: 'grace_started', title, message: lines.join('\n') }
+  return { userId, origin, groupId: rule.id, kind: 'grace_started', title, message: lines.join('\n') }
 }
 
 export async function cancelGraces(change: Change, decisions: readonly Decision[]): Promise<void> {

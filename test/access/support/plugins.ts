@@ -35,6 +35,11 @@ function services(calls: string[]) {
       updateGroups: note('groups'),
       syncNickname: note('nickname'),
       inspect: (accounts) => new Map(accounts.map(({ userId }) => [userId, { nickname: 'Drifted' }])),
+      listUnlinked: () =>
+        id === 'board'
+          ? Promise.reject(new Error('It is down.'))
+          : [{ externalId: '7', username: 'stray', groupIds: ['old'] }],
+      removeUnlinked: () => (calls.push('unlinked'), Promise.reject(new Error('It is protected.'))),
       actions: [{ id: 'greet', title: 'Greet', run: () => (calls.push('greet'), 'Hello') }],
     })
   const redirect = { begin: () => common.url, complete: () => ({ username: 'nobody' }) }

@@ -10,6 +10,11 @@ export default [
   read(OWN, 'hasAccess account actions { id title kind }', 'services'),
   read(MANAGE, 'accounts nameTemplates { state template } pause { endsAt reason }', 'services'),
   read(
+    MANAGE,
+    'canListUnlinked unlinkedAccounts { nodes { externalId username groups } }',
+    'service(id: "wiki")',
+  ),
+  read(
     PRIVATE,
     'serviceAccounts { service user username externalId nickname groups status activatedAt }',
     ADA,
@@ -38,6 +43,24 @@ export default [
   write(MANAGE, 'retryServiceAccounts', ADAS),
   write(MANAGE, 'validateServiceAccounts', ADAS),
   write(MANAGE, 'checkServiceDrift', ADAS, 'report { checked findings { kind account message } }'),
+  write(
+    MANAGE,
+    'checkServiceDrift',
+    'serviceId: "wiki", all: true, dryRun: true',
+    'report { unlinkedAccounts }',
+  ),
+  write(
+    MANAGE,
+    'checkServiceDrift',
+    'serviceId: "board", all: true, dryRun: true',
+    'report { unlinkedError }',
+  ),
+  write(
+    MANAGE,
+    'removeUnlinkedServiceAccounts',
+    'serviceId: "wiki", externalIds: ["7"], scope: GROUPS',
+    'report { results { externalId username outcome message } }',
+  ),
   write(MANAGE, 'deleteServiceAccounts', ADAS),
   write(MANAGE, 'setServiceNameTemplate', 'serviceId: "wiki", template: "{username}"'),
 ]
