@@ -6,15 +6,25 @@ import type { QueueContext, RequestQueue } from './request-queue.ts'
 const BAD_TOKEN_PAUSE_MS = 60_000
 
 export const ERROR_CODES = {
+  unknownChannel: 10_003,
   unknownMember: 10_007,
   unknownUser: 10_013,
+  botQuarantined: 20_026,
   tooManyGuilds: 30_001,
+  openingMessagesTooFast: 40_003,
+  messagesDisabled: 40_004,
   banned: 40_007,
   missingAccess: 50_001,
+  cannotMessageUser: 50_007,
   missingPermissions: 50_013,
   badAccessToken: 50_025,
   invalidBody: 50_035,
+  noMutualGuilds: 50_278,
+  twoFactorRequired: 60_003,
 } as const
+
+export const TWO_FACTOR_PROBLEM =
+  'The server requires two-factor authentication for moderation. The bot can neither kick nor change roles until its owner turns that on for their own Discord account.'
 
 export const snowflake = z.string().regex(/^\d+$/)
 
@@ -32,7 +42,8 @@ export class DiscordError extends Error {
   constructor({ status, body }: ApiResponse) {
     const { code, message, error } = errorBodySchema.parse(body)
     const reason = message ?? error
-    super(`Discord answered HTTP ${status}${reason ? `: ${reason}` : ''}.`)
+    const description = `Discord answered HTTP ${status}${reason ? `: ${reason}` : ''}.`
+    super(code === ERROR_CODES.twoFactorRequired ? TWO_FACTOR_PROBLEM : description)
     this.status = status
     this.code = code ?? error
   }

@@ -11,7 +11,7 @@ export const roleSchema = z.object({
 })
 
 export const memberSchema = z.object({
-  user: z.object({ id: snowflake }),
+  user: z.object({ id: snowflake, username: z.string().optional(), bot: z.boolean().optional() }),
   nick: z.string().nullish(),
   roles: z.array(snowflake),
 })
@@ -20,6 +20,8 @@ const guildSchema = z.object({
   id: snowflake,
   name: z.string(),
   owner_id: snowflake,
+  /** This is 1 if moderation requires two-factor authentication. */
+  mfa_level: z.int().default(0),
   roles: z.array(roleSchema),
 })
 

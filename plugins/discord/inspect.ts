@@ -17,7 +17,7 @@ export async function fetchMemberPage(bot: Pick<Bot, 'client' | 'guildPath'>, af
   }
 }
 
-async function fetchAllMembers(bot: Bot): Promise<Map<string | null, Member>> {
+export async function fetchAllMembers(bot: Bot): Promise<Map<string | null, Member>> {
   const members = new Map<string | null, Member>()
   for (let after = 0n; ;) {
     const page = await fetchMemberPage(bot, String(after), PAGE_SIZE)
@@ -29,17 +29,19 @@ async function fetchAllMembers(bot: Bot): Promise<Map<string | null, Member>> {
   }
 }
 
+/** The role of a deleted group has no id that the server knows, so it is reported under a description. */
+export const toGroupId = ({ context }: Bot, { group, role }: RoleBinding): string =>
+  context.managedGroups.some(({ id }) => id === group.id) ? group.id : `${role.name} (of a deleted group)`
+
 /** Reads the roles and nicknames of these accounts for the drift check, by user id. */
 export async function inspectAccounts(bot: Bot, accounts: readonly Account[]) {
   const plan = await planRoles(bot, await bot.refreshGuild())
   const members = await fetchAllMembers(bot)
-  const managedIds = new Set(bot.context.managedGroups.map(({ id }) => id))
   const reportedTakeovers = new Set<RoleBinding>()
 
   function toGroupIds(binding: RoleBinding): string[] {
     const { group, role, isSaved } = binding
-    if (!managedIds.has(group.id)) return [`${role.name} (of a deleted group)`]
-    if (isSaved || reportedTakeovers.has(binding)) return [group.id]
+    if (isSaved || reportedTakeovers.has(binding)) return [toGroupId(bot, binding)]
     // An inspection must not write, but without a saved binding Muster would lose track of the role when the
     // group is renamed or deleted. So one member with the role is reported as drift, and the repair of that
     // member saves the binding. This also shows the takeover in a dry run.

@@ -1,12 +1,8 @@
-import { ServiceError, z, type Account, type ServiceGroup } from '@muster-auth/sdk'
+import { ServiceError, type Account, type ServiceGroup } from '@muster-auth/sdk'
 import type { Bot } from './bot.ts'
-import { ERROR_CODES, hasErrorCode, isClientError, snowflake } from './client.ts'
+import { ERROR_CODES, hasErrorCode } from './client.ts'
 import { isMemberBelowBot, memberSchema, type Member } from './guild.ts'
 import { setRoles } from './roles.ts'
-
-const SUPPRESS_EMBEDS = 1 << 2
-
-const channelSchema = z.object({ id: snowflake })
 
 const isUnknownMemberError = (error: unknown) =>
   hasErrorCode(error, ERROR_CODES.unknownMember, ERROR_CODES.unknownUser)
@@ -25,7 +21,7 @@ export async function findMember({ client, guildPath }: Bot, id: string | null):
   }
 }
 
-async function requireMember(bot: Bot, { externalId }: Account): Promise<Member> {
+export async function requireMember(bot: Bot, { externalId }: Pick<Account, 'externalId'>): Promise<Member> {
   const member = await findMember(bot, externalId)
   if (!member) throw ServiceError.gone()
   return member
@@ -54,14 +50,21 @@ export async function syncNickname(bot: Bot, account: Account, nick: string): Pr
   }
 }
 
+/** A member who has already left counts as kicked. */
+export async function kickMember({ client, guildPath }: Bot, id: string): Promise<void> {
+  try {
+    await client.request({ method: 'DELETE', path: `${guildPath}/members/${id}` })
+  } catch (error) {
+    if (!isUnknownMemberError(error)) throw error
+  }
+}
+
 /** Kicks the member. A member whom the bot cannot kick still loses the roles that Muster manages. */
 export async function removeMember(bot: Bot, account: Account): Promise<void> {
   if (account.externalId === null) return
   try {
-    await bot.client.request({ method: 'DELETE', path: `${bot.guildPath}/members/${account.externalId}` })
-    return
+    return await kickMember(bot, account.externalId)
   } catch (error) {
-    if (isUnknownMemberError(error)) return
     if (!hasErrorCode(error, ERROR_CODES.missingPermissions)) throw error
   }
 
@@ -76,24 +79,4 @@ export async function removeMember(bot: Bot, account: Account): Promise<void> {
   bot.context.log.warn("The guild's owner cannot be kicked, and has only lost roles", {
     userId: account.userId,
   })
-}
-
-export async function sendDirectMessage(
-  { client }: Bot,
-  { externalId }: Account,
-  content: string,
-): Promise<void> {
-  if (externalId === null) return
-  try {
-    const { id } = await client.requestJson(channelSchema, {
-      method: 'POST',
-      path: '/users/@me/channels',
-      body: { recipient_id: externalId },
-    })
-    const body = { content, allowed_mentions: { parse: [] }, flags: SUPPRESS_EMBEDS }
-    await client.request({ method: 'POST', path: `/channels/${id}/messages`, body })
-  } catch (error) {
-    // Discord refuses the message if, for example, the user has turned off direct messages.
-    throw isClientError(error) ? ServiceError.permanent(error.message) : error
-  }
 }

@@ -11,4 +11,12 @@ export const migrations: Migration[] = [
     name: 'roles',
     sql: 'CREATE TABLE roles (group_id text PRIMARY KEY, role_id text NOT NULL UNIQUE, group_name text NOT NULL)',
   },
+  {
+    name: 'direct-messages',
+    sql: `CREATE TABLE recipients (
+      id text PRIMARY KEY, channel_id text, failed_at timestamptz, failure text, is_inbox_closed boolean
+    );
+    CREATE TABLE message_pace (next_turn_at timestamptz NOT NULL, pause_reason text, pause_count int NOT NULL);
+    INSERT INTO message_pace VALUES ('epoch', NULL, 0)`,
+  },
 ]

@@ -32,36 +32,39 @@ export function buildAuthorizationUrl(
   return new URL(`/oauth2/authorize?${query}`, apiUrl)
 }
 
-/** Exchanges an authorization code for the user's access token. */
-async function exchangeCode(
-  { client, settings }: Pick<Bot, 'client' | 'settings'>,
-  code: string,
-  { callbackUrl }: Pick<RedirectFlow, 'callbackUrl'>,
+type OAuthClient = Pick<Bot, 'client' | 'settings'>
+
+async function requestToken(
+  { client, settings }: OAuthClient,
+  grant: Record<string, string>,
 ): Promise<string> {
-  const body = new URLSearchParams({ grant_type: 'authorization_code', code, redirect_uri: callbackUrl })
-  const authorization = `Basic ${btoa(`${settings.clientId}:${settings.clientSecret}`)}`
+  const token = await client.requestJson(tokenSchema, {
+    method: 'POST',
+    path: '/oauth2/token',
+    body: new URLSearchParams(grant),
+    authorization: `Basic ${btoa(`${settings.clientId}:${settings.clientSecret}`)}`,
+  })
+  return token.access_token
+}
+
+/** Exchanges an authorization code for the user's access token. */
+async function exchangeCode(bot: OAuthClient, code: string, { callbackUrl }: RedirectFlow): Promise<string> {
   try {
-    const token = await client.requestJson(tokenSchema, {
-      method: 'POST',
-      path: '/oauth2/token',
-      body,
-      authorization,
-    })
-    return token.access_token
+    return await requestToken(bot, { grant_type: 'authorization_code', code, redirect_uri: callbackUrl })
   } catch (error) {
     throw hasErrorCode(error, 'invalid_grant') ? notAuthorizedError() : error
   }
 }
 
 /**
- * Tests the client id and secret with a made-up code. OAuth has different errors for a bad client and a bad
- * code.
+ * Tests the client id and secret with the one grant that needs nothing else. An application that belongs to a team
+ * may ask for the scope `identify` too. The token is thrown away.
  */
-export const hasInvalidClientCredentials = (bot: Pick<Bot, 'client' | 'settings'>): Promise<boolean> =>
-  exchangeCode(bot, 'health-check', { callbackUrl: 'https://muster.invalid/' }).then(
+export const hasInvalidClientCredentials = (bot: OAuthClient): Promise<boolean> =>
+  requestToken(bot, { grant_type: 'client_credentials', scope: 'identify' }).then(
     () => false,
     (error: unknown) => {
-      if (error instanceof Refusal || isClientError(error)) return hasErrorCode(error, 'invalid_client')
+      if (isClientError(error)) return error.status === 401 || error.code === 'invalid_client'
       throw error
     },
   )

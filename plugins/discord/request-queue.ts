@@ -68,6 +68,16 @@ async function trySend(
   }
 }
 
+/** One bucket is empty for longer than Discord's usual rate limits last. */
+export class LongRateLimitError extends Error {
+  readonly waitMs: number
+
+  constructor(routeName: string, until: number, now: number) {
+    super(`Discord allows no more of ${routeName} until ${new Date(until).toISOString()}.`)
+    this.waitMs = until - now
+  }
+}
+
 /**
  * `retryAfter` pauses the whole service, removals included. So a long limit on a single bucket gives an
  * ordinary error, which fails only the calls that need that bucket.
@@ -79,8 +89,7 @@ function createRateLimitError(
 ): Error {
   if (isGlobal || until - now <= MAX_SHORT_WAIT_MS)
     return ServiceError.retryAfter(until - now, "Discord's rate limit has been reached.")
-  const { name } = toRoute(method, path)
-  return new Error(`Discord allows no more of ${name} until ${new Date(until).toISOString()}.`)
+  return new LongRateLimitError(toRoute(method, path).name, until, now)
 }
 
 export function createRequestQueue(settings: Settings): RequestQueue {

@@ -50,7 +50,8 @@ async function applyPlan(
     try {
       await update()
     } catch (error) {
-      if (!isClientError(error) || hasErrorCode(error, ERROR_CODES.unknownMember)) throw error
+      const affectsAllRoles = hasErrorCode(error, ERROR_CODES.unknownMember, ERROR_CODES.twoFactorRequired)
+      if (!isClientError(error) || affectsAllRoles) throw error
       problems.push(`The role "${roleName}": ${error.message}`)
     }
   }

@@ -12,6 +12,7 @@ export const settingsSchema = z.strictObject({
   takeOverRoleIds: z.array(id).default([]),
   syncNicknames: z.boolean().default(true),
   sendNotices: z.boolean().default(true),
+  noticesPerMinute: z.number().min(0.01).max(60).default(3),
   requestsPerSecond: z.int().min(1).max(1200).default(50),
   timeoutMs: z.int().min(1).max(60_000).default(10_000),
   apiUrl: z

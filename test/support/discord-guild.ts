@@ -27,7 +27,10 @@ export function createFakeGuild() {
   const newId = () => String(++lastId)
   const id = newId()
   const roles: any[] = []
-  const members = new Map<string, { user: { id: string }; nick: string | null; roles: string[] }>()
+  const members = new Map<
+    string,
+    { user: { id: string; username: string; bot?: true }; nick: string | null; roles: string[] }
+  >()
 
   /** A new role is the lowest. */
   function addRole(name: string, { permissions = 0n, ...fields }: any = {}) {
@@ -38,16 +41,21 @@ export function createFakeGuild() {
 
   function addMember(
     memberRoles: { id: string }[] = [],
-    { userId = newId(), nick = null }: any = {},
+    { userId = newId(), nick = null, username = `user${userId.slice(-3)}`, bot }: any = {},
   ): string {
-    members.set(userId, { user: { id: userId }, nick, roles: memberRoles.map((role) => role.id) })
+    members.set(userId, {
+      user: { id: userId, username, ...(bot && { bot }) },
+      nick,
+      roles: memberRoles.map((role) => role.id),
+    })
     return userId
   }
 
   const everyone = addRole('@everyone', { id, position: 0, permissions: 1n << 10n })
   const permissions = PERMISSIONS.invite | PERMISSIONS.kick | PERMISSIONS.rename | PERMISSIONS.manageRoles
   const botRole = addRole('Muster', { position: 10, managed: true, permissions })
-  const [botId, ownerId] = [addMember([botRole]), addMember()]
+  const [botId, ownerId] = [addMember([botRole], { bot: true }), addMember([], { username: 'owner' })]
+  const twoFactor = { isRequired: false, hasBotOwnerEnabled: false }
 
   const member = (userId: string) => members.get(userId) ?? throwApiError(404, 10_007, 'Unknown Member')
   const getRoles = (userId: string) => roles.filter((role) => member(userId).roles.includes(role.id))
@@ -63,6 +71,7 @@ export function createFakeGuild() {
     members,
     banned: new Set<string>(),
     hasMembersIntent: true,
+    twoFactor,
     newId,
     addRole,
     addMember,
@@ -81,6 +90,9 @@ export function createFakeGuild() {
 
     requirePermission(permission: bigint) {
       if ((BigInt(botRole.permissions) & (permission | PERMISSIONS.administer)) === 0n) forbid()
+      const isModeration = permission === PERMISSIONS.kick || permission === PERMISSIONS.manageRoles
+      if (isModeration && twoFactor.isRequired && !twoFactor.hasBotOwnerEnabled)
+        throwApiError(403, 60_003, 'Two factor is required for this operation')
     },
     /** Returns a role, or throws unless the bot may give, take or edit it. */
     getManageableRole(roleId: string) {

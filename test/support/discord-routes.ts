@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { PERMISSIONS, throwApiError, DiscordApiError, parseOrThrow, type FakeGuild } from './discord-guild.ts'
+import { createFakeDirectMessages } from './discord-messages.ts'
 
 export const CREDENTIALS = { clientId: '4242', clientSecret: 'client-hush', botToken: 'bot-hush' }
 
@@ -8,11 +9,6 @@ const roleFields = z.strictObject({
   name: z.string().min(1).max(100),
   permissions: z.string().regex(/^\d+$/).optional(),
   mentionable: z.boolean().optional(),
-})
-const message = z.strictObject({
-  content: z.string().min(1).max(2000),
-  allowed_mentions: z.strictObject({ parse: z.array(z.string()) }).optional(),
-  flags: z.int().optional(),
 })
 
 interface Request {
@@ -27,18 +23,24 @@ interface Request {
 type Route = { bucket?: string; answer(request: Request): [status: number, body?: unknown] }
 
 /** What the API does, by method and path. */
-export function createFakeRoutes(guild: FakeGuild) {
+export function createFakeRoutes(guild: FakeGuild, now: () => number) {
+  const application = { id: CREDENTIALS.clientId }
   const grants = new Map<string, { user: { id: string; username: string }; query: URLSearchParams }>()
   const tokens = new Map<string | undefined, NonNullable<ReturnType<typeof grants.get>>>()
-  const channels = new Map<string, string>()
-  const messages: ({ to: string } & z.output<typeof message>)[] = []
-  const closedInboxes = new Set<string>()
+  const { open, send, ...directMessages } = createFakeDirectMessages(guild, now)
 
-  function exchangeCode({ body, authorization }: Request): [number, object] {
+  /** A made-up code is refused before the client is looked at, so it tells nothing about the secret. */
+  function issueToken({ body, authorization }: Request): [number, object] {
+    const form = body instanceof URLSearchParams ? body : new URLSearchParams()
+    const isForClient = form.get('grant_type') === 'client_credentials'
+    const grant = grants.get(form.get('code')!)
+    if (!isForClient && !grant) throw new DiscordApiError(400, 0, '', { error: 'invalid_grant' })
     if (authorization !== `Basic ${btoa(`${CREDENTIALS.clientId}:${CREDENTIALS.clientSecret}`)}`)
       throw new DiscordApiError(401, 0, '', { error: 'invalid_client' })
-    const form = body instanceof URLSearchParams ? body : new URLSearchParams()
-    const grant = grants.get(form.get('code')!)
+    if (isForClient) {
+      if (form.get('scope') !== 'identify') throw new DiscordApiError(400, 0, '', { error: 'invalid_scope' })
+      return [200, { access_token: `token-${guild.newId()}`, token_type: 'Bearer', scope: 'identify' }]
+    }
     grants.delete(form.get('code')!)
     const isRight = form.get('grant_type') === 'authorization_code'
     if (!grant || !isRight || form.get('redirect_uri') !== grant.query.get('redirect_uri'))
@@ -80,11 +82,12 @@ export function createFakeRoutes(guild: FakeGuild) {
   })
 
   const routes: Record<string, Route> = {
-    'POST /oauth2/token': { answer: exchangeCode },
+    'POST /oauth2/token': { answer: issueToken },
+    'GET /applications/@me': { bucket: 'application', answer: () => [200, application] },
     'GET /users/@me': {
       answer: ({ authorization }) =>
         authorization === `Bot ${CREDENTIALS.botToken}`
-          ? [200, { id: guild.botId, username: 'Muster' }]
+          ? [200, { id: guild.botId, username: 'Muster', mfa_enabled: guild.twoFactor.hasBotOwnerEnabled }]
           : [
               200,
               tokens.get(/^Bearer (.+)/.exec(authorization!)?.[1])?.user ??
@@ -93,7 +96,16 @@ export function createFakeRoutes(guild: FakeGuild) {
     },
     'GET /guilds/:id': {
       bucket: 'guild',
-      answer: () => [200, { id: guild.id, name: 'Home', owner_id: guild.ownerId, roles: guild.roles }],
+      answer: () => [
+        200,
+        {
+          id: guild.id,
+          name: 'Home',
+          owner_id: guild.ownerId,
+          mfa_level: Number(guild.twoFactor.isRequired),
+          roles: guild.roles,
+        },
+      ],
     },
     'GET /guilds/:id/members': { bucket: 'list', answer: list },
     'GET /guilds/:id/members/:id': { bucket: 'member', answer: ({ ids }) => [200, guild.member(ids[1]!)] },
@@ -136,23 +148,10 @@ export function createFakeRoutes(guild: FakeGuild) {
         return [200, Object.assign(guild.getManageableRole(ids[1]!), parseOrThrow(roleFields, body))]
       },
     },
-    'POST /users/@me/channels': {
-      bucket: 'open',
-      answer({ body }) {
-        const id = guild.newId()
-        channels.set(id, parseOrThrow(z.strictObject({ recipient_id: z.string() }), body).recipient_id)
-        return [200, { id }]
-      },
-    },
+    'POST /users/@me/channels': { bucket: 'open', answer: ({ body }) => [200, open(body)] },
     'POST /channels/:id/messages': {
       bucket: 'message',
-      answer({ ids, body }) {
-        const to = channels.get(ids[0]!) ?? throwApiError(404, 10_003, 'Unknown Channel')
-        if (closedInboxes.has(to) || !guild.members.has(to))
-          throwApiError(403, 50_007, 'Cannot send messages to this user')
-        messages.push({ to, ...parseOrThrow(message, body) })
-        return [200, { id: guild.newId() }]
-      },
+      answer: ({ ids, body }) => [200, send(ids[0]!, body)],
     },
   }
 
@@ -166,5 +165,5 @@ export function createFakeRoutes(guild: FakeGuild) {
     return `${query.get('redirect_uri')}?${new URLSearchParams({ code, state: query.get('state')! })}`
   }
 
-  return { routes, authorize, messages, closedInboxes }
+  return { routes, authorize, application, ...directMessages }
 }

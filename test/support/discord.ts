@@ -21,7 +21,7 @@ function parseBody({ headers }: IncomingMessage, raw: string) {
 export async function startFakeDiscord(now = () => new Date(), given: Partial<Rates> = {}) {
   const rates = { limit: 1000, windowMs: 10_000, perSecond: 1000, ...given }
   const guild = createFakeGuild()
-  const { routes, ...rest } = createFakeRoutes(guild)
+  const { routes, ...rest } = createFakeRoutes(guild, () => now().getTime())
   const limits = createFakeRateLimits(rates, () => now().getTime())
   const discord = {
     ...rest,

@@ -40,6 +40,29 @@ test('health notices a wrong clientSecret', async () => {
   expect(await getHealthFailures()).toEqual({ client: expect.stringContaining('clientSecret') })
 })
 
+test("health notices a bot of another application, and a bot's owner without two-factor authentication", async () => {
+  const server = await startWithDiscord()
+  const { clock, community, discord, guild, member, getHealthFailures, statuses } = server
+  const [ada, bo] = [await member('ada'), await member('bo')]
+  discord.application.id = '1'
+  guild.twoFactor.isRequired = true
+  const reason = expect.stringContaining('until its owner turns that on')
+  expect(await getHealthFailures()).toEqual({
+    client: expect.stringContaining('another application'),
+    'two-factor': reason,
+  })
+
+  await community.group('Scouts', { members: [ada] })
+  await server.revoke(bo)
+  await server.waitUntilSynced()
+  expect(await statuses()).toEqual({ ada: reason, bo: reason })
+
+  guild.twoFactor.hasBotOwnerEnabled = true
+  clock.advance(1000)
+  await expect.poll(statuses).toEqual({ ada: 'SYNCED' })
+  expect(await getHealthFailures()).not.toHaveProperty('two-factor')
+})
+
 test('nicknames and notices can be turned off', async () => {
   const settings = { syncNicknames: false, sendNotices: false }
   const { admin, discord, guild, member, getHealthFailures } = await startWithDiscord({ settings })
