@@ -1,5 +1,6 @@
 import { defineHandler, events } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
+import { startWithDiscord } from '../../plugins/discord/support.ts'
 import { createFakeService, statuses, startWithWiki } from '../../services/support.ts'
 import { createCommunityBuilder, HOME } from '../../support/community.ts'
 import { describeConsole, expectAccessible, createTextsGetter } from '../../support/console.ts'
@@ -107,6 +108,38 @@ describeConsole("the console's pages about the system", (open) => {
       await expectAccessible(page, path.replace('/', '-'))
       expect(await page.getByRole('alert').count()).toBe(0)
     }
+  })
+
+  test('an admin finds unlinked accounts by a drift check, and removes chosen ones', async () => {
+    const server = await startWithDiscord()
+    const { guild } = server
+    await server.member('ada')
+    const guest = guild.role('Guest')
+    const [stray, drifter] = ['stray', 'drifter'].map((username) => guild.addMember([guest], { username }))
+    guild.member(guild.ownerId).roles.push(guest.id)
+
+    const page = await open(server, { as: 'root', path: '/admin/services/discord' })
+    await press(page, 'Check for drift')
+    await press(page, 'Check')
+    await waitForText(page, '3 unlinked accounts, 3 with managed groups')
+    await expectAccessible(page, 'service-drift-unlinked')
+    await page.getByRole('link', { name: 'Review them' }).click()
+    for (const name of ['stray', 'owner']) await page.getByLabel(`Select ${name}`).check()
+    await press(page, 'Remove accounts')
+    await waitForText(page, 'Remove 2 accounts from Discord?')
+    await expectAccessible(page, 'service-unlinked-confirm')
+    await press(page, 'Remove accounts (2)')
+    await waitForText(page, "Nobody can kick the server's owner.")
+    await page.getByRole('alertdialog').waitFor({ state: 'detached' })
+    await expectAccessible(page, 'service-unlinked')
+    expect(guild.members.has(stray!)).toBe(false)
+
+    await page.getByLabel('Select this page').check()
+    await press(page, 'Remove groups')
+    await press(page, 'Remove groups (2)')
+    await waitForText(page, 'No unlinked account holds a managed group')
+    await page.getByRole('alertdialog').waitFor({ state: 'detached' })
+    expect(guild.roleNames(drifter!)).toEqual([])
   })
 
   test('an admin sees why a service fails, retries, looks for drift, and acts on chosen users', async () => {

@@ -15,6 +15,8 @@ import { HealthBadge, HealthFields, POLLING, ServiceNotices } from './health.tsx
 import { TaskDialog } from './task-dialog.tsx'
 import { TemplateFields, Templates } from './templates.tsx'
 import { texts } from './texts.ts'
+import { texts as unlinkedTexts } from './unlinked-texts.ts'
+import { UnlinkedAccounts } from './unlinked.tsx'
 
 const OneService = graphql(
   `
@@ -22,6 +24,7 @@ const OneService = graphql(
       service(id: $id) {
         ...ServiceHealth
         ...NameTemplates
+        canListUnlinked
       }
     }
   `,
@@ -30,13 +33,15 @@ const OneService = graphql(
 
 export default function ServicePage() {
   const t = useTexts(texts)
+  const unlinkedTitle = useTexts(unlinkedTexts).title
   const pluginText = usePluginText()
   const { id = '', tab } = useParams()
   const query = useQuery(OneService, { id }, POLLING)
   return (
     <Loaded query={query}>
       {({ service }) => {
-        if (!service || (tab && tab !== 'names')) return <NotFound />
+        const isKnownTab = !tab || tab === 'names' || (tab === 'unlinked' && service?.canListUnlinked)
+        if (!service || !isKnownTab) return <NotFound />
         const title = pluginText(service.title)
         return (
           <>
@@ -66,10 +71,15 @@ export default function ServicePage() {
               label={title}
               tabs={[
                 { href: `/admin/services/${id}`, title: t.accounts },
+                ...(service.canListUnlinked
+                  ? [{ href: `/admin/services/${id}/unlinked`, title: unlinkedTitle }]
+                  : []),
                 { href: `/admin/services/${id}/names`, title: t.templates },
               ]}
             />
-            {tab ? <Templates service={service} /> : <ServiceAccounts serviceId={id} />}
+            {!tab && <ServiceAccounts serviceId={id} />}
+            {tab === 'unlinked' && <UnlinkedAccounts serviceId={id} title={title} />}
+            {tab === 'names' && <Templates service={service} />}
           </>
         )
       }}

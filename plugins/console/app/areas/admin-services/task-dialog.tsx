@@ -1,5 +1,6 @@
 import { Wrench } from 'lucide-react'
 import { useState } from 'react'
+import { Link } from 'wouter'
 import { graphql } from '../../api/graphql.ts'
 import { useQuery } from '../../api/query.ts'
 import { common } from '../../i18n/common.ts'
@@ -19,6 +20,7 @@ import { useToast } from '../../ui/toast.tsx'
 import { useSave } from '../forecast/save.tsx'
 import { DeleteAccounts, runTask, TASKS, type ServiceReport, type ServiceTask } from './tasks.ts'
 import { texts } from './texts.ts'
+import { texts as unlinkedTexts } from './unlinked-texts.ts'
 
 const Services = graphql(`
   query TaskServices {
@@ -127,7 +129,10 @@ export function TaskDialog({
               {isCheck && <CheckboxField {...field('dryRun')} label={t.dryRun} hint={t.dryRunHint} />}
               {task === 'delete' && <CheckboxField {...field('notify')} label={t.notify} />}
               {result?.resultKey === resultKey && (
-                <Findings report={result.report} wasDryRun={result.wasDryRun} />
+                <>
+                  <Findings report={result.report} wasDryRun={result.wasDryRun} />
+                  <UnlinkedSummary serviceId={service.id} report={result.report} onLeave={onClose} />
+                </>
               )}
             </Form>
           )
@@ -143,6 +148,33 @@ export function TaskButton(props: Props) {
     <DialogButton size="small" icon={Wrench} dialog={(close) => <TaskDialog {...props} onClose={close} />}>
       {props.getOwnerIds ? t.serviceActions : t.actionsForAll}
     </DialogButton>
+  )
+}
+
+function UnlinkedSummary(props: { serviceId: string; report: ServiceReport; onLeave: () => void }) {
+  const t = useTexts(unlinkedTexts)
+  const { unlinked, unlinkedWithGroups, unlinkedError } = props.report
+  if (unlinkedError)
+    return (
+      <Notice tone="danger" title={t.notListed}>
+        {unlinkedError}
+      </Notice>
+    )
+  if (!unlinked?.totalCount) return null
+  const withGroups = unlinkedWithGroups?.totalCount ?? 0
+  const href = `/admin/services/${props.serviceId}/unlinked${withGroups > 0 ? '' : '?show=all'}`
+  return (
+    <Notice
+      tone={withGroups > 0 ? 'warning' : 'info'}
+      title={t.found(unlinked.totalCount, withGroups)}
+      action={
+        <Link href={href} onClick={props.onLeave}>
+          {t.review}
+        </Link>
+      }
+    >
+      {t.untouched}
+    </Notice>
   )
 }
 

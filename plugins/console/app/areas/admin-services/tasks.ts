@@ -4,6 +4,13 @@ import { mutate, ProblemFields } from '../../api/request.ts'
 const ReportFields = graphql(`
   fragment AdminServiceReport on ServiceReport {
     checked
+    unlinked: unlinkedAccounts(first: 1) {
+      totalCount
+    }
+    unlinkedWithGroups: unlinkedAccounts(first: 1, hasGroups: true) {
+      totalCount
+    }
+    unlinkedError
     findings {
       kind
       message
