@@ -227,10 +227,10 @@ export interface ServiceDefinition {
       readonly title: string
       readonly message: string
       /**
-       * Whether the same kind of notice goes to more than a few people, from one cause. A service that
+       * Whether the same kind of notice goes to more than 20 people, from one cause. A service that
        * punishes mass messages should send nothing. The user still finds the notification in Muster.
        */
-      readonly isBulk: boolean
+      readonly isBulk?: boolean
     },
     context: ServiceContext,
   ): Awaitable<void>

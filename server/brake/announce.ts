@@ -71,7 +71,7 @@ export async function announceHold(change: Change, hold: Hold, { isReminder = fa
   }
   await notify(
     change,
-    (await listReviewerIds(change, hold)).map((userId) => ({ ...notice, userId, isAlert: true })),
+    (await listReviewerIds(change, hold)).map((userId) => ({ ...notice, userId })),
   )
 }
 

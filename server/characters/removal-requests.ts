@@ -32,7 +32,7 @@ export async function requestAltRemoval(change: Change, user: User, character: C
   }
   await notify(
     change,
-    reviewers.map(({ id }) => ({ ...notice, userId: id, isAlert: true })),
+    reviewers.map(({ id }) => ({ ...notice, userId: id })),
   )
 }
 

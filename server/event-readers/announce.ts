@@ -35,7 +35,7 @@ async function announceNewlyStuck(app: App): Promise<void> {
     await notify(
       change,
       stuck.flatMap(({ reader }) =>
-        superusers.map(({ id }) => ({ ...describeStuckReader(reader), userId: id, isAlert: true as const })),
+        superusers.map(({ id }) => ({ ...describeStuckReader(reader), userId: id })),
       ),
     )
   })

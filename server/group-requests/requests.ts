@@ -121,6 +121,6 @@ async function createRequest(
   }
   await notify(
     change,
-    leaders.map(([userId]) => ({ ...notification, userId, isAlert: true })),
+    leaders.map(([userId]) => ({ ...notification, userId })),
   )
 }

@@ -20,7 +20,7 @@ export async function raiseAlert(
     const users = await change.prisma.user.findMany(superusers)
     await notify(
       change,
-      users.map(({ id }) => ({ ...alert, userId: id, isAlert: true })),
+      users.map(({ id }) => ({ ...alert, userId: id })),
     )
   })
 }

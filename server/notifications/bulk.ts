@@ -1,11 +1,11 @@
-// Decides which notifications are bulk: those of one kind that reach more than a few people from one cause.
+// Decides which notifications are bulk: those of one kind that reach many people from one cause.
 import type { Db } from '../platform/database/client.ts'
 import type { LoggedEvent } from '../platform/events/catalogue.ts'
-import { FEW_PEOPLE, type ChangeOrigin } from '../platform/events/origin.ts'
+import type { ChangeOrigin } from '../platform/events/origin.ts'
 import { addMilliseconds, MINUTE } from '../platform/time.ts'
 
-/** An alert goes to everyone who can act on it, so it may reach more people before it counts as bulk. */
-const MAX_ALERTED_PEOPLE = 20
+/** An alert to all admins, or a warning to a small corporation, stays below this. */
+const MAX_PEOPLE = 20
 /** The changes of one run follow each other within this time. */
 const MAX_GAP_MS = MINUTE
 /** These limit how much of the log around some events is searched for others with the same cause. */
@@ -16,7 +16,6 @@ export interface NotifiedEvent {
   readonly id: number
   readonly userId: number
   readonly kind: string
-  readonly isAlert: boolean
   readonly origin: ChangeOrigin
   readonly actorName: string
   readonly transactionId: string
@@ -48,10 +47,9 @@ function groupByCause(events: readonly NotifiedEvent[]): NotifiedEvent[][] {
 
 /** The events must be in the order of the log. What follows from a person's own act is never bulk. */
 export const selectBulkEventIds = (events: readonly NotifiedEvent[]): number[] =>
-  groupByCause(events.filter(({ origin }) => origin !== 'self')).flatMap((cause) => {
-    const limit = cause.every(({ isAlert }) => isAlert) ? MAX_ALERTED_PEOPLE : FEW_PEOPLE
-    return new Set(cause.map(({ userId }) => userId)).size > limit ? cause.map(({ id }) => id) : []
-  })
+  groupByCause(events.filter(({ origin }) => origin !== 'self')).flatMap((cause) =>
+    new Set(cause.map(({ userId }) => userId)).size > MAX_PEOPLE ? cause.map(({ id }) => id) : [],
+  )
 
 /**
  * Returns the ids of the bulk notifications among these `notified` events and those around them. An earlier
@@ -62,7 +60,7 @@ export async function findBulkEventIds(db: Db, events: readonly LoggedEvent[]): 
   if (!first || !last) return []
   return selectBulkEventIds(
     await db.query<NotifiedEvent>(
-      `SELECT id::float8 AS id, user_id AS "userId", data->>'kind' AS kind, data->'isAlert' IS NOT NULL AS "isAlert",
+      `SELECT id::float8 AS id, user_id AS "userId", data->>'kind' AS kind,
          origin, actor_name AS "actorName", xmin::text AS "transactionId", created_at AS "createdAt"
        FROM events WHERE id BETWEEN $1 AND $2 AND type = 'notified' AND created_at >= $3 ORDER BY events.id`,
       [first.id - SEARCHED_EVENTS, last.id + SEARCHED_EVENTS, addMilliseconds(first.createdAt, -SEARCHED_MS)],

@@ -12,10 +12,8 @@ export interface NewNotification {
   readonly title: string
   readonly message: string
   readonly groupId?: number
-  /** What set it off. By default it is the actor's act on this user. bulk.ts reads this and `isAlert`. */
+  /** What set it off. By default it is the actor's act on this user. bulk.ts reads this. */
   readonly origin?: ChangeOrigin | undefined
-  /** Set this if it asks admins or leaders to act. */
-  readonly isAlert?: true
 }
 
 /**
@@ -34,8 +32,7 @@ export async function notify(change: Change, notifications: readonly NewNotifica
   )
   // The rows come back in the order in which they were given.
   for (const [index, [notificationId, userId, kind, title, message, groupId]] of rows.entries()) {
-    const { origin, isAlert } = notifications[index] ?? {}
-    const data = { notificationId, kind, title, message, groupId, ...(isAlert && { isAlert }) }
-    change.emit({ type: 'notified', userId, data, origin })
+    const data = { notificationId, kind, title, message, groupId }
+    change.emit({ type: 'notified', userId, data, origin: notifications[index]?.origin })
   }
 }

@@ -23,7 +23,6 @@ export interface UserEvents extends PublicEvents {
     title: string
     message: string
     groupId: string | null
-    isAlert?: true
   }
   plugin_data_changed: { pluginId: string }
   service_account_changed: { serviceId: string }

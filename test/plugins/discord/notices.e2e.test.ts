@@ -55,13 +55,13 @@ const listAttempts = async ({ app }: Server) =>
 test('notices are paced across a restart, delay no removal, and are not sent in bulk', async () => {
   const first = await startWithDiscord()
   const { discord, guild } = first
-  const members = await createMembers(first, 13)
+  const members = await createMembers(first, 21)
 
   await tell(first, members)
   expect(discord.requests).toEqual([])
-  expect(await first.app.db.prisma.notification.count({ where: { kind: 'news' } })).toBe(13)
+  expect(await first.app.db.prisma.notification.count({ where: { kind: 'news' } })).toBe(21)
 
-  const [leaver, ...others] = members
+  const [leaver, ...others] = members.slice(0, 13)
   await tell(first, ...others.map((member) => [member]))
   expect(discord.messages).toHaveLength(5)
   await first.app.db.prisma.servicePause.deleteMany()
