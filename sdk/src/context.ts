@@ -2,6 +2,7 @@ import type { z } from 'zod'
 import type { Characters, Organizations } from './characters.ts'
 import type { EventDefinition } from './events.ts'
 import type { JobDefinition } from './job.ts'
+import type { PageDefinition } from './page.ts'
 import type { RouteDefinition, RouteParams } from './route.ts'
 import type { Users } from './users.ts'
 
@@ -63,15 +64,17 @@ export interface PluginContext {
   /**
    * Returns the absolute URL of a route. Pass one of the plugin's own routes, or the name of any plugin's
    * route as `<plugin id>.<name>`. Outside a request, the URL starts with the server's `publicUrl`.
+   * It also takes one of the plugin's own pages, with its input.
    */
-  readonly urlFor: <Params extends object = RouteParams<string>>(
+  readonly urlFor: (<Params extends object = RouteParams<string>>(
     route: RouteDefinition<Params> | string,
     ...params: string extends keyof Params
       ? [params?: NoInfer<Params>]
       : keyof Params extends never
         ? []
         : [params: NoInfer<Params>]
-  ) => string
+  ) => string) &
+    (<Input extends z.ZodObject>(page: PageDefinition<Input>, input?: z.input<Input>) => string)
   /**
    * Translates an English text with the plugin's `translations`, and fills in each `{name}` from `values`. A
    * text without a translation stays in English.

@@ -58,6 +58,8 @@ export interface SubscriptionDefinition extends FieldDefinition {
 
 /** A field of `User`. */
 export interface UserFieldDefinition<Output extends z.ZodType = z.ZodType> extends FieldDefinition {
+  /** A label in English. With it, the console shows the field on a user's page, in a panel named after the plugin. */
+  readonly title?: string
   /**
    * Decides who sees this field on other users. By default, these are the users who may see private data. A
    * user can always see their own value.

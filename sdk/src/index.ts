@@ -51,6 +51,13 @@ export { defineJob, type JobDefinition } from './job.ts'
 export { loginName } from './login-name.ts'
 export { defineMenuEntry, type MenuEntryDefinition } from './menu.ts'
 export type { Message } from './message.ts'
+export {
+  definePage,
+  defineUserPanel,
+  type Block,
+  type PageDefinition,
+  type UserPanelDefinition,
+} from './page.ts'
 export { definePlugin, type Migration, type Plugin } from './plugin.ts'
 export { ref, type RefKind } from './ref.ts'
 export { Refusal, type Problem } from './refusal.ts'

@@ -16,6 +16,7 @@ import type { HealthCheck } from './health.ts'
 import type { Hooks } from './hooks.ts'
 import type { JobDefinition } from './job.ts'
 import type { MenuEntryDefinition } from './menu.ts'
+import type { PageDefinition, UserPanelDefinition } from './page.ts'
 import type { RouteDefinition } from './route.ts'
 import type { ServiceDefinition } from './service.ts'
 import type { SessionStoreDefinition } from './session-store.ts'
@@ -75,6 +76,10 @@ export interface Plugin {
   readonly basePath?: string
   /** Pages and endpoints. */
   readonly routes?: readonly RouteDefinition[]
+  /** Pages that the console draws. */
+  readonly pages?: readonly PageDefinition[]
+  /** Panels that the console draws on a user's page. */
+  readonly userPanels?: readonly UserPanelDefinition[]
   /** Links in the console's menu. */
   readonly menuEntries?: readonly MenuEntryDefinition[]
   /**

@@ -29,6 +29,7 @@ export function pluginCatalogueSchema(builder: Builder): void {
       pluginId: t.exposeID('pluginId'),
       title: t.exposeString('title', { description: 'In English. See `translations`.' }),
       url: t.exposeString('url', { description: 'A whole http or https URL.' }),
+      pageId: t.exposeID('pageId', { nullable: true, description: 'Set if the link opens a `pluginPage`.' }),
     }),
   })
 

@@ -7,8 +7,9 @@ import type { App } from '../platform/app.ts'
 
 function listReferences(plugin: Plugin) {
   const { routes, menuEntries, queries, mutations, subscriptions = [], userFields, handlers = [] } = plugin
-  const guards = [routes, menuEntries, queries, mutations, subscriptions, userFields]
+  const guards = [routes, menuEntries, queries, mutations, subscriptions, userFields, plugin.pages]
     .flatMap((guarded = []) => guarded.map(({ guard }) => guard))
+    .concat(plugin.userPanels?.map(({ visibleTo }) => visibleTo))
     .filter((guard) => typeof guard === 'object')
   return {
     permission: guards.flatMap(({ permission }) => permission ?? []),

@@ -11,6 +11,7 @@ import { startServer } from '../support/server.ts'
 const PAGES = [
   'sdk/README.md',
   'docs/alliance-auth-hooks.md',
+  'docs/plugin-pages.md',
   'docs/plugins.md',
   'docs/routes.md',
   'docs/testing-plugins.md',
@@ -92,6 +93,18 @@ test('the plugins in docs/plugins.md take a vouch and greet a user', async () =>
       async () => (await client.query('{ notifications { nodes { title message } } }')).notifications.nodes,
     )
     .toEqual([{ title: 'Привет', message: 'Welcome aboard.' }])
+})
+
+test('the page and the panel in docs/plugin-pages.md show a medal that the form has awarded', async () => {
+  const { admin, community } = await startExampleServer('docs/plugin-pages.md')
+  const ada = await community.user('ada')
+  const draw = async () =>
+    (await admin.query('{ pluginPage(id: "medals.list") { blocks } }')).pluginPage.blocks
+  await admin.query((await draw())[0].document, { input: { userId: ada.id, reason: 'courage' } })
+  expect((await draw())[1].rows).toMatchObject([[{ username: 'ada' }, 'courage']])
+  expect((await community.read(ada, 'pluginPanels { blocks }')).pluginPanels).toMatchObject([
+    { blocks: [{ text: 'For courage' }] },
+  ])
 })
 
 test('the menu entry in docs/routes.md leads to a fleet', async () => {

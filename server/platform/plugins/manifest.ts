@@ -185,6 +185,28 @@ const menuEntry = z.strictObject({
   order: z.number().optional(),
 })
 
+const page = z
+  .strictObject({
+    id,
+    title: z.string().min(1),
+    guard,
+    isInMenu: z.boolean().optional(),
+    order: z.number().optional(),
+    input: schema.optional(),
+    render: callable,
+  })
+  .refine(
+    ({ isInMenu = true, input }) => !isInMenu || !input || input.safeParse({}).success,
+    'The menu opens a page without input, so set isInMenu to false or make its input optional',
+  )
+
+const userPanel = z.strictObject({
+  id,
+  title: z.string().min(1),
+  visibleTo: guard.optional(),
+  render: callable,
+})
+
 const translations = z.record(
   z.string().regex(/^[a-z]{2,3}(-[a-z\d]+)*$/i),
   z.record(z.string(), z.string()),
@@ -241,7 +263,13 @@ export const manifest = z
     subscriptions: uniqueList('name', z.strictObject({ ...field, event, guard: guard.optional() })),
     userFields: uniqueList(
       'name',
-      z.strictObject({ ...field, guard: guard.optional(), output: schema, resolve: callable }),
+      z.strictObject({
+        ...field,
+        title: z.string().min(1).optional(),
+        guard: guard.optional(),
+        output: schema,
+        resolve: callable,
+      }),
     ),
     commands: uniqueList(
       'name',
@@ -255,6 +283,8 @@ export const manifest = z
     ),
     basePath: z.string().regex(BASE_PATH, 'Expected a path such as / or /wiki').optional(),
     routes: uniqueList('name', route),
+    pages: uniqueList('id', page),
+    userPanels: uniqueList('id', userPanel),
     menuEntries: uniqueList('id', menuEntry),
     translations: translations.optional(),
     events: uniqueList('name', event),

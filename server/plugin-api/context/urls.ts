@@ -1,7 +1,8 @@
-import type { Plugin, PluginContext, RouteDefinition } from '@muster-auth/sdk'
+import type { PageDefinition, Plugin, PluginContext, RouteDefinition } from '@muster-auth/sdk'
 import type { App } from '../../platform/app.ts'
 import { ownUrl, type AppRequest } from '../../platform/http/redirects.ts'
 import { fillPattern } from '../../platform/plugins/paths.ts'
+import { formatPagePath } from '../pages/address.ts'
 
 function getBaseUrl({ config, listeningUrl }: App): string {
   const base = config.publicUrl ?? listeningUrl
@@ -11,9 +12,11 @@ function getBaseUrl({ config, listeningUrl }: App): string {
 
 export const createUrlBuilder =
   (getApp: () => App, plugin: Plugin, request: AppRequest | undefined): PluginContext['urlFor'] =>
-  (route: Pick<RouteDefinition, 'name'> | string, params: object = {}) => {
+  (route: Pick<RouteDefinition, 'name'> | Pick<PageDefinition, 'id'> | string, params: object = {}) => {
+    const toUrl = (path: string) => (request ? ownUrl(request) : getBaseUrl(getApp())) + path
+    if (typeof route !== 'string' && 'id' in route) return toUrl(formatPagePath(plugin, route, params))
     const name = typeof route === 'string' ? route : `${plugin.id}.${route.name}`
     const mounted = getApp().plugins.routes.get(name)
     if (!mounted) throw new Error(`There is no route "${name}"`)
-    return (request ? ownUrl(request) : getBaseUrl(getApp())) + fillPattern(mounted.pattern, { ...params })
+    return toUrl(fillPattern(mounted.pattern, { ...params }))
   }

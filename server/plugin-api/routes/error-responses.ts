@@ -6,7 +6,7 @@ import { matchRoutes } from '../../platform/plugins/routes.ts'
 import { GUARD_FAILURE_MESSAGES, type GuardFailure } from '../guard.ts'
 
 /** The error code of each guard failure, and the setting that names the page on which a user can fix it. */
-const GUARD_FAILURES = {
+export const GUARD_FAILURES = {
   login: ['unauthenticated', 'loginRoute'],
   backends: ['backend_required', 'loginRoute'],
   mainCharacter: ['main_character_required', 'charactersRoute'],

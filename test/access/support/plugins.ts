@@ -1,4 +1,12 @@
-import { defineFilter, definePlugin, defineService, defineUserType, events, z } from '@muster-auth/sdk'
+import {
+  defineFilter,
+  definePlugin,
+  defineService,
+  defineUserType,
+  events,
+  Refusal,
+  z,
+} from '@muster-auth/sdk'
 import { eve } from '../../../plugins/eve/index.ts'
 import { fogbugz } from '../../../plugins/fogbugz/index.ts'
 import { directory } from '../../login/directory.ts'
@@ -57,6 +65,15 @@ export async function startPlugins(clock: { now(): Date }) {
     services: services(calls),
     userTypes: [userType('pilot'), userType('drone', { loginField: 'callsign' })],
     menuEntries: [{ id: 'wiki', title: 'Wiki', to: 'https://service.invalid' }],
+    pages: [{ id: 'home', title: 'Home', guard: {}, render: () => [{ type: 'text', text: 'Hello' }] }],
+    userPanels: [
+      { id: 'notes', title: 'Notes', render: () => [{ type: 'text', text: 'Hello' }] },
+      {
+        id: 'broken',
+        title: 'Broken',
+        render: () => Promise.reject(new Refusal({ code: 'no', message: 'No.' })),
+      },
+    ],
     translations: { ru: { Wiki: 'Вики' } },
   })
   const plugins = [

@@ -1,4 +1,4 @@
-import { ADA_ALONE, ADMINS, EVERYONE, OWN, PRIVATE, read, stream, write } from './who.ts'
+import { ADA, ADA_ALONE, ADMINS, EVERYONE, OWN, PRIVATE, read, stream, write } from './who.ts'
 
 export default [
   read(ADMINS, 'health { pluginId name isHealthy message }'),
@@ -10,7 +10,9 @@ export default [
   write('', 'skipEvent', 'reader: "plugins/acme.greet", eventId: $failedEvent'),
   read(ADMINS, 'plugins { id title description version menuEntries contributions { kind names } }'),
   // The entry has the default guard, by which a token with scopes needs account.read.
-  read(OWN, 'menuEntries { id pluginId title url }'),
+  read(OWN, 'menuEntries { id pluginId title url pageId }'),
+  read(OWN, 'pluginPage(id: "acme.home") { pluginId title blocks }'),
+  read(PRIVATE, 'pluginPanels { panelId pluginId title blocks error }', ADA),
   read(EVERYONE, 'translations(language: "ru") { pluginId text translation }'),
 
   // The query has a guard that names no permission, so a token needs account.read beside one of those.

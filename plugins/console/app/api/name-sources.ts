@@ -158,3 +158,10 @@ export const allowAnyEveId = (source: NameSource): NameSource => ({
   search: async (text) =>
     EVE_ID.test(text) ? [(await source.find(text)) ?? { id: text, name: `#${text}` }] : source.search(text),
 })
+
+export const NAME_SOURCES_WITH_EVE_IDS = {
+  ...NAME_SOURCES,
+  corporation: allowAnyEveId(NAME_SOURCES.corporation),
+  alliance: allowAnyEveId(NAME_SOURCES.alliance),
+  faction: allowAnyEveId(NAME_SOURCES.faction),
+}

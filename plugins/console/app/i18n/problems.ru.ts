@@ -23,6 +23,7 @@ export const RUSSIAN_PROBLEMS: Readonly<Record<string, string | ((message: strin
   already_smart: 'Эта группа уже умная.',
   already_verified: 'Уже подтверждено.',
   auto_group: 'Эта группа сама добавляет и исключает участников.',
+  backend_required: 'Нужно войти другим способом.',
   backend_unavailable: 'Служба входа не отвечает. Попробуйте позже.',
   beyond_authority: withServerMessage('Это выходит за пределы ваших полномочий.'),
   blank: (message) => (message.includes(' or ') ? 'Заполните хотя бы одно из полей.' : 'Заполните это поле.'),
@@ -62,6 +63,7 @@ export const RUSSIAN_PROBLEMS: Readonly<Record<string, string | ((message: strin
   login_field_unique: 'С такими данными уже входит другой пользователь.',
   login_required: 'Войдите в учётную запись, для которой создана ссылка, или введите её пароль.',
   main_character: 'Сначала сделайте основным другого персонажа.',
+  main_character_required: 'Нужен основной персонаж.',
   main_required: 'Нужен основной персонаж.',
   mirrored_group: 'Состав этой группы определяет внешний каталог.',
   name_reserved: withServerMessage('Это название зарезервировано.'),
@@ -123,4 +125,6 @@ export const RUSSIAN_PROBLEMS: Readonly<Record<string, string | ((message: strin
   user_inactive: 'Пользователь отключён.',
   username_unique: 'Это имя пользователя занято.',
   verification_link_invalid: INVALID_LINK,
+  verified_email_required: 'Нужен подтверждённый адрес почты.',
+  verified_phone_required: 'Нужен подтверждённый номер телефона.',
 }

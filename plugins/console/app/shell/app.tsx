@@ -1,7 +1,6 @@
 import { useEffect, useEffectEvent, useMemo } from 'react'
-import { Redirect, Route, Switch } from 'wouter'
+import { Route, Switch } from 'wouter'
 import { SubscriptionProvider } from '../api/subscriptions.tsx'
-import { BASE_PATH } from '../browser/site.ts'
 import { findSupportedLanguage, useLanguageSetting } from '../i18n/language.tsx'
 import { useProblemText } from '../i18n/problems.ts'
 import { Loaded } from '../ui/loaded.tsx'
@@ -10,6 +9,7 @@ import { useUrlState } from '../ui/url-state.ts'
 import { Forbidden, NotFound } from './error-pages.tsx'
 import { Frame, PublicFrame } from './frame.tsx'
 import { canOpenPage } from './page.ts'
+import { RedirectToLogin } from './redirect-to-login.tsx'
 import { PAGES } from './registry.ts'
 import { useSession, ViewerContext, createViewer, type SessionData } from './session.ts'
 
@@ -36,13 +36,15 @@ function Routes({ me, menuEntries }: SessionData) {
   return (
     <ViewerContext value={viewer}>
       <Switch>
-        {PAGES.filter(({ access }) => access === 'public').map(({ path, component: Content }) => (
-          <Route key={path} path={path}>
-            <PublicFrame>
-              <Content />
-            </PublicFrame>
-          </Route>
-        ))}
+        {PAGES.filter(({ access }) => access === 'public' || (access === 'anyone' && !viewer)).map(
+          ({ path, component: Content }) => (
+            <Route key={path} path={path}>
+              <PublicFrame>
+                <Content />
+              </PublicFrame>
+            </Route>
+          ),
+        )}
         <Route>
           {viewer ? (
             <SubscriptionProvider key={viewer.id}>
@@ -63,13 +65,6 @@ function Routes({ me, menuEntries }: SessionData) {
         </Route>
       </Switch>
     </ViewerContext>
-  )
-}
-
-function RedirectToLogin() {
-  const next = location.pathname + location.search
-  return (
-    <Redirect replace to={next === `${BASE_PATH}/` ? '/login' : `/login?${new URLSearchParams({ next })}`} />
   )
 }
 

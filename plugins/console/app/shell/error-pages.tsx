@@ -6,7 +6,7 @@ import { Empty } from '../ui/empty.tsx'
 import { PageHeader } from '../ui/page-header.tsx'
 import { texts } from './texts.ts'
 
-function ErrorPage(props: { title: string; hint: string; icon: LucideIcon; action?: ReactNode }) {
+export function ErrorPage(props: { title: string; hint: string; icon: LucideIcon; action?: ReactNode }) {
   const t = useTexts(texts)
   return (
     <>

@@ -1,11 +1,11 @@
 import { maxBy, sortBy } from 'es-toolkit'
-import { ArrowUpRight } from 'lucide-react'
+import { AppWindow, ArrowUpRight } from 'lucide-react'
 import { useId, type ReactNode } from 'react'
 import { Link, useLocation } from 'wouter'
 import { useLanguage } from '../i18n/language.tsx'
 import { usePluginText } from '../i18n/plugins.ts'
 import { useTexts } from '../i18n/texts.ts'
-import { canOpenPage, SECTIONS } from './page.ts'
+import { canOpenPage, getPluginPagePath, SECTIONS } from './page.ts'
 import { PAGES } from './registry.ts'
 import { useViewer, type SessionData } from './session.ts'
 import { texts } from './texts.ts'
@@ -34,7 +34,7 @@ function scrollToEntry(entry: HTMLElement | null) {
   else if (entryRect.top < menuRect.top) menu.scrollBy(0, entryRect.top - menuRect.top - entryRect.height)
 }
 
-/** Lists the pages that the viewer may open, and the links that plugins add. */
+/** Lists the pages that the viewer may open, and the pages and links that plugins add. */
 export function Menu({ links, onNavigate }: { links: SessionData['menuEntries']; onNavigate: () => void }) {
   const t = useTexts(texts)
   const language = useLanguage()
@@ -42,9 +42,24 @@ export function Menu({ links, onNavigate }: { links: SessionData['menuEntries'];
   const viewer = useViewer()
   const [currentPath] = useLocation()
 
-  const entries = PAGES.flatMap((page) =>
-    page.menu && canOpenPage(page, viewer) ? { ...page, ...page.menu } : [],
+  const ownEntries = PAGES.flatMap((page) =>
+    page.menu && canOpenPage(page, viewer)
+      ? { ...page.menu, path: page.path, title: page.menu.title[language] }
+      : [],
   )
+  const pluginEntries = links.flatMap(({ pageId, title }, order) =>
+    pageId
+      ? {
+          section: 'apps',
+          order,
+          icon: AppWindow,
+          path: getPluginPagePath(pageId),
+          title: pluginText(title),
+          badge: undefined,
+        }
+      : [],
+  )
+  const entries = [...ownEntries, ...pluginEntries]
   const current = maxBy(
     entries.filter(({ path }) => currentPath === path || currentPath.startsWith(`${path}/`)),
     ({ path }) => path.length,
@@ -60,7 +75,7 @@ export function Menu({ links, onNavigate }: { links: SessionData['menuEntries'];
               <li key={entry.path} ref={entry === current ? scrollToEntry : undefined}>
                 <Link href={entry.path} aria-current={entry === current && 'page'} onClick={onNavigate}>
                   <entry.icon />
-                  {entry.title[language]}
+                  {entry.title}
                   {entry.badge && <entry.badge />}
                 </Link>
               </li>
@@ -68,14 +83,16 @@ export function Menu({ links, onNavigate }: { links: SessionData['menuEntries'];
         </Section>
       ))}
       <Section title={t.links}>
-        {links.map(({ id, title, url }) => (
-          <li key={id}>
-            <a href={url}>
-              <ArrowUpRight />
-              {pluginText(title)}
-            </a>
-          </li>
-        ))}
+        {links
+          .filter(({ pageId }) => !pageId)
+          .map(({ id, title, url }) => (
+            <li key={id}>
+              <a href={url}>
+                <ArrowUpRight />
+                {pluginText(title)}
+              </a>
+            </li>
+          ))}
       </Section>
     </nav>
   )

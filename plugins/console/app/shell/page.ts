@@ -3,7 +3,7 @@ import type { ComponentType } from 'react'
 import type { Language } from '../i18n/language.tsx'
 import type { Viewer } from './session.ts'
 
-export const SECTIONS = ['member', 'manage', 'system'] as const
+export const SECTIONS = ['member', 'apps', 'manage', 'system'] as const
 
 /** An entry in an area's `pages.ts`. That file is part of the initial bundle, so it imports its components lazily. */
 export interface Page {
@@ -11,10 +11,10 @@ export interface Page {
   readonly path: string
   readonly component: ComponentType
   /**
-   * Who may open the page. The default is any logged-in user. A public page is rendered without the menu. The
-   * server still checks every request.
+   * Who may open the page. The default is any logged-in user. A public page is rendered without the menu. A page
+   * for `'anyone'` has the menu if the user is logged in. The server still checks every request.
    */
-  readonly access?: 'public' | ((viewer: Viewer) => boolean)
+  readonly access?: 'public' | 'anyone' | ((viewer: Viewer) => boolean)
   readonly menu?: {
     readonly section: (typeof SECTIONS)[number]
     /** An entry with a lower number comes first. */
@@ -25,6 +25,9 @@ export interface Page {
     readonly badge?: ComponentType
   }
 }
+
+/** Returns the path of a plugin's page from its id in the API, `<plugin id>.<its own id>`. */
+export const getPluginPagePath = (pageId: string): string => `/apps/${pageId.replace('.', '/')}`
 
 export const canOpenPage = ({ access }: Page, viewer: Viewer): boolean =>
   typeof access !== 'function' || access(viewer)

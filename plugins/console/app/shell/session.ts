@@ -28,6 +28,7 @@ export const Session = graphql(`
       id
       title
       url
+      pageId
     }
   }
 `)

@@ -4,7 +4,7 @@ export const texts = defineTexts({
   en: {
     skip: 'Skip to content',
     menu: 'Menu',
-    sections: { member: 'You', manage: 'Manage', system: 'System' },
+    sections: { member: 'You', apps: 'Apps', manage: 'Manage', system: 'System' },
     links: 'Links',
     logOut: 'Log out',
     language: 'Language',
@@ -23,7 +23,7 @@ export const texts = defineTexts({
   ru: {
     skip: 'Перейти к содержимому',
     menu: 'Меню',
-    sections: { member: 'Личное', manage: 'Управление', system: 'Система' },
+    sections: { member: 'Личное', apps: 'Приложения', manage: 'Управление', system: 'Система' },
     links: 'Ссылки',
     logOut: 'Выйти',
     language: 'Язык',

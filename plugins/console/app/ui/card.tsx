@@ -31,8 +31,8 @@ export function Card({ title, description, actions, flush, children }: Props) {
 /** Shows labelled values side by side. */
 export const Facts = ({ facts }: { facts: readonly (readonly [label: string, value: ReactNode])[] }) => (
   <dl className="facts">
-    {facts.map(([label, value]) => (
-      <div key={label}>
+    {facts.map(([label, value], index) => (
+      <div key={index}>
         <dt>{label}</dt>
         <dd>{value}</dd>
       </div>

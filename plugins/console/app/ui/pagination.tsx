@@ -35,7 +35,7 @@ interface Props {
  * The buttons are below the list, so after paging we move the scroll position and the keyboard focus to the top of
  * the list.
  */
-function focusListStart(list: HTMLElement) {
+export function focusListStart(list: HTMLElement) {
   list.tabIndex = -1
   list.focus({ preventScroll: true })
   if (list.getBoundingClientRect().top < 0) list.scrollIntoView()

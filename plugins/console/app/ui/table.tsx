@@ -25,8 +25,8 @@ export function Table<Item>({ label, rows, rowKey, columns, empty }: Props<Item>
       <table aria-label={label}>
         <thead>
           <tr>
-            {columns.map(({ header, kind }) => (
-              <th key={header} scope="col" data-kind={kind}>
+            {columns.map(({ header, kind }, index) => (
+              <th key={index} scope="col" data-kind={kind}>
                 <span className={kind === 'actions' ? 'visually-hidden' : undefined}>{header}</span>
               </th>
             ))}
@@ -35,8 +35,8 @@ export function Table<Item>({ label, rows, rowKey, columns, empty }: Props<Item>
         <tbody>
           {rows.map((item) => (
             <tr key={rowKey(item)}>
-              {columns.map(({ header, kind, cell }) => (
-                <td key={header} data-kind={kind} data-label={header}>
+              {columns.map(({ header, kind, cell }, index) => (
+                <td key={index} data-kind={kind} data-label={header}>
                   <div>{cell(item)}</div>
                 </td>
               ))}

@@ -4,6 +4,7 @@ import { useQuery } from '../../api/query.ts'
 import { mutate, ProblemFields } from '../../api/request.ts'
 import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
+import { useViewer } from '../../shell/session.ts'
 import { Card, Facts } from '../../ui/card.tsx'
 import { TextField } from '../../ui/fields.tsx'
 import { Form, useFields } from '../../ui/form.tsx'
@@ -11,6 +12,7 @@ import { Loaded } from '../../ui/loaded.tsx'
 import { asRecord, getProperties } from '../../ui/schema/json-schema.ts'
 import { SchemaFields } from '../../ui/schema/schema-fields.tsx'
 import { RelativeTime } from '../../ui/time.tsx'
+import { UserPanels } from '../plugin-pages/panels.tsx'
 import { AccountHeader } from './header.tsx'
 import { texts } from './texts.ts'
 
@@ -51,6 +53,7 @@ const UpdateProfile = graphql(
 
 export default function ProfilePage() {
   const t = { ...useTexts(common), ...useTexts(texts) }
+  const viewer = useViewer()
   const query = useQuery(Profile, {})
   return (
     <>
@@ -82,6 +85,7 @@ export default function ProfilePage() {
           )
         }
       </Loaded>
+      <UserPanels userId={viewer.id} />
     </>
   )
 }

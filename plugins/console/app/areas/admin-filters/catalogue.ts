@@ -1,5 +1,4 @@
 import { graphql, type ResultOf } from '../../api/graphql.ts'
-import { NAME_SOURCES, allowAnyEveId } from '../../api/name-sources.ts'
 import {
   asList,
   asRecord,
@@ -66,11 +65,4 @@ export function findTermsKey(kind: FilterKind | undefined): string | undefined {
 export function getTermIds(catalogue: Catalogue, filter: { kind: string; config: unknown }): string[] {
   const key = findTermsKey(findKind(catalogue, filter))
   return key ? [...new Set(asList(asRecord(filter.config)[key]).map(String))] : []
-}
-
-export const FILTER_NAME_SOURCES = {
-  ...NAME_SOURCES,
-  corporation: allowAnyEveId(NAME_SOURCES.corporation),
-  alliance: allowAnyEveId(NAME_SOURCES.alliance),
-  faction: allowAnyEveId(NAME_SOURCES.faction),
 }

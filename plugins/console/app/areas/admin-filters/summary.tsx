@@ -1,12 +1,13 @@
 import { Fragment } from 'react'
 import { Link } from 'wouter'
+import { NAME_SOURCES_WITH_EVE_IDS } from '../../api/name-sources.ts'
 import { usePluginText } from '../../i18n/plugins.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { Badge } from '../../ui/badge.tsx'
 import { Notice } from '../../ui/notice.tsx'
 import { SchemaValues } from '../../ui/schema/schema-values.tsx'
 import { RelativeTime } from '../../ui/time.tsx'
-import { findFilter, findKind, FILTER_NAME_SOURCES, findTermsKey, type Catalogue } from './catalogue.ts'
+import { findFilter, findKind, findTermsKey, type Catalogue } from './catalogue.ts'
 import { texts } from './texts.ts'
 
 interface Props {
@@ -33,7 +34,7 @@ export function FilterSettings({ catalogue, filter, withTerms }: Props & { withT
       <SchemaValues
         schema={kind?.configSchema}
         value={filter.config}
-        sources={FILTER_NAME_SOURCES}
+        sources={NAME_SOURCES_WITH_EVE_IDS}
         except={withTerms ? undefined : findTermsKey(kind)}
       />
     </p>

@@ -13,6 +13,7 @@ import { useUrlState } from '../../ui/url-state.ts'
 import { History } from '../people/history.tsx'
 import { getGroupSource } from '../people/name-sources.ts'
 import type { PersonData } from '../people/person.tsx'
+import { UserPanels } from '../plugin-pages/panels.tsx'
 import { texts } from './groups.texts.ts'
 import { MembershipExplanation } from './membership-explanation.tsx'
 
@@ -99,6 +100,7 @@ export function GroupsTab({ user }: { user: PersonData }) {
         </div>
         {groupId && <MembershipExplanation user={user} groupId={groupId} />}
       </Card>
+      <UserPanels userId={user.id} />
       <History title={groupId ? t.historyHere : t.history} userId={user.id} groupId={groupId || undefined} />
     </div>
   )

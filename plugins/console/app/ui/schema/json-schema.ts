@@ -22,6 +22,8 @@ export interface Schema {
   /** `normalizeSchema` sets this. */
   readonly isNullable?: boolean
   readonly 'x-ref'?: string
+  /** Asks for a text area. A list of strings then has one item on each line. */
+  readonly 'x-multiline'?: boolean
 }
 
 export const asRecord = (value: unknown): Record<string, unknown> => (isPlainObject(value) ? value : {})

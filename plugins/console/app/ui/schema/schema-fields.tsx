@@ -20,14 +20,14 @@ import {
   type Schema,
 } from './json-schema.ts'
 import { useLabels } from './labels.ts'
-import { ValueField } from './value-field.tsx'
+import { LinesField, ValueField } from './value-field.tsx'
 
 type Sources = Readonly<Record<string, NameSource>>
 
 interface Props {
   /** The JSON Schema of an object, as the API returns it. */
   readonly schema: unknown
-  /** The input field that takes the object, such as `config`. */
+  /** The input field that takes the object, such as `config`. It is empty if the object is the whole input. */
   readonly name: string
   /** For a new object, start with `createDefaults(schema)`. An emptied field is omitted from the value. */
   readonly value: unknown
@@ -71,7 +71,7 @@ function Properties({ schema, name, value, onChange, sources, except }: Props & 
         key={key}
         schema={property}
         sources={sources}
-        name={`${name}.${key}`}
+        name={name ? `${name}.${key}` : key}
         label={labels.property(key, property)}
         hint={labels.hint(property)}
         isOptional={(isOmittable || property.isNullable) && property.type !== 'boolean'}
@@ -102,6 +102,8 @@ function AnyField({ schema, sources, ...field }: AnyProps) {
     )
   }
   if (source) return <NamesPicker {...field} source={source} value={list.map(String)} onChange={setList} />
+  if (schema['x-multiline'] && items.type === 'string')
+    return <LinesField {...field} value={list.map(String)} onChange={setList} />
   const choices = items.enum
   if (!choices)
     return <ListField {...field} schema={items} sources={sources} value={list} onChange={setList} />

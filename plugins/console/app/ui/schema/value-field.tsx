@@ -1,4 +1,4 @@
-import { attempt } from 'es-toolkit'
+import { attempt, isEqual } from 'es-toolkit'
 import { useState } from 'react'
 import { useTexts } from '../../i18n/texts.ts'
 import { CheckboxField, NumberField, SelectField, TextField, type FieldProps } from '../fields.tsx'
@@ -12,6 +12,8 @@ const INPUT_TYPES: Readonly<Record<string, 'email' | 'url' | 'date' | 'password'
   date: 'date',
   password: 'password',
 }
+
+const TEXT_AREA_ROWS = 6
 
 const toText = (value: unknown) =>
   typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean' ? String(value) : ''
@@ -70,9 +72,29 @@ export function ValueField({ schema, ...field }: FieldProps<unknown> & { schema:
     <TextField
       {...field}
       type={isSecret ? 'password' : INPUT_TYPES[schema.format ?? '']}
+      rows={schema['x-multiline'] ? TEXT_AREA_ROWS : undefined}
       placeholder={toText(schema.default)}
       value={schema.format === 'date' ? toText(value).slice(0, 10) : toText(value)}
       onChange={(text) => onChange(text || undefined)}
+    />
+  )
+}
+
+/** A list of strings with one item on each line, so that it can be pasted. Empty lines are left out. */
+export function LinesField({ value, onChange, hint, ...field }: FieldProps<string[]>) {
+  const t = useTexts(texts)
+  const [typed, setTyped] = useState('')
+  const parse = (text: string) => text.split('\n').flatMap((line) => line.trim() || [])
+  return (
+    <TextField
+      {...field}
+      rows={TEXT_AREA_ROWS}
+      hint={hint ?? t.onePerLine}
+      value={isEqual(parse(typed), value) ? typed : value.join('\n')}
+      onChange={(next) => {
+        setTyped(next)
+        onChange(parse(next))
+      }}
     />
   )
 }

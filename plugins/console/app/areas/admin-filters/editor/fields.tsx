@@ -1,10 +1,11 @@
+import { NAME_SOURCES_WITH_EVE_IDS } from '../../../api/name-sources.ts'
 import { common } from '../../../i18n/common.ts'
 import { usePluginText } from '../../../i18n/plugins.ts'
 import { useTexts } from '../../../i18n/texts.ts'
 import { NumberField, SelectField, TextField } from '../../../ui/fields.tsx'
 import { createDefaults } from '../../../ui/schema/json-schema.ts'
 import { SchemaFields } from '../../../ui/schema/schema-fields.tsx'
-import { findFilter, findKind, FILTER_NAME_SOURCES, findTermsKey } from '../catalogue.ts'
+import { findFilter, findKind, findTermsKey } from '../catalogue.ts'
 import type { FilterValues } from './draft.ts'
 import { texts } from './texts.ts'
 import type { Draft } from './use-draft.ts'
@@ -56,7 +57,7 @@ export function FilterFields({ draft, id, filter, isTerm }: Props) {
           key={kind.id}
           {...field('config')}
           schema={kind.configSchema}
-          sources={FILTER_NAME_SOURCES}
+          sources={NAME_SOURCES_WITH_EVE_IDS}
           except={findTermsKey(kind)}
         />
       )}

@@ -1,0 +1,122 @@
+import type { z } from 'zod'
+import type { Awaitable } from './awaitable.ts'
+import type { MutationDefinition } from './graphql.ts'
+import type { Guard, RequestContext } from './guard.ts'
+import type { Message } from './message.ts'
+
+/** An English text, which is translated with the plugin's `translations`. It is never read as HTML. */
+type Label = string | Message
+
+type Values = Readonly<Record<string, unknown>>
+
+/** A button that opens a page or another site. In a cell, it is an ordinary link. */
+interface LinkBlock {
+  readonly type: 'link'
+  readonly label: Label
+  /** One of the plugin's pages, or an http or https URL. */
+  readonly to: PageDefinition | string
+  /** The input of that page. */
+  readonly input?: Values | undefined
+}
+
+/**
+ * A form with a field for each input of a mutation. If no field is left to fill in, it is a button.
+ *
+ * After the mutation has run, the page is drawn again. Output fields that have a `.meta({ title })` are shown
+ * once, and the URL in an output field named `redirectTo` is opened.
+ */
+interface FormBlock {
+  readonly type: 'form'
+  /** One of the plugin's own mutations. Its guard decides who may submit the form. */
+  readonly mutation: MutationDefinition
+  readonly submitLabel: Label
+  readonly initialValues?: Values | undefined
+  /** Input that has no field. The browser sends it, so the mutation must check it like any other input. */
+  readonly fixedValues?: Values | undefined
+  /** A question that the user must confirm before the mutation runs. */
+  readonly confirmation?: Label | undefined
+}
+
+/** A string is data and is never translated. Use a `Message` for a label. A form must be a button. */
+type CellItem =
+  | string
+  | Message
+  | number
+  | boolean
+  | Date
+  | null
+  | { readonly type: 'user'; readonly userId: string }
+  | LinkBlock
+  | FormBlock
+
+type Cell = CellItem | readonly CellItem[]
+
+/** A part of a page or a panel. Blocks are data, and the console draws them with its own components. */
+export type Block =
+  | {
+      readonly type: 'text'
+      readonly text: Label
+      /** With a tone, the text is a coloured notice. */
+      readonly tone?: 'info' | 'success' | 'warning' | 'danger' | undefined
+    }
+  | { readonly type: 'section'; readonly title: Label; readonly blocks: readonly Block[] }
+  | { readonly type: 'facts'; readonly facts: readonly { readonly label: Label; readonly value: Cell }[] }
+  | {
+      readonly type: 'table'
+      /** The headings. Use an empty one for a column of buttons. */
+      readonly columns: readonly Label[]
+      /** Each row has one cell for each column. */
+      readonly rows: readonly (readonly Cell[])[]
+      /** The text that is shown if there are no rows. */
+      readonly empty?: Label | undefined
+      /**
+       * The input with which this page shows the next rows, if there are any. Input that it does not name stays
+       * as it is. A panel has no input, so it cannot use this.
+       */
+      readonly nextInput?: Values | null | undefined
+    }
+  | LinkBlock
+  | FormBlock
+
+/** A page of the console, at `/apps/<plugin id>/<id>`. */
+export interface PageDefinition<Input extends z.ZodObject = z.ZodObject> {
+  /** The id is lower-case words joined by hyphens. In the API, the page's id is `<plugin id>.<id>`. */
+  readonly id: string
+  /** The heading and the text in the menu, in English. It is translated with the plugin's `translations`. */
+  readonly title: string
+  /** Decides who may open the page, and who sees it in the menu. A public page also opens without a login. */
+  readonly guard: Guard
+  /** The default is true. A page in the menu must not require any input. */
+  readonly isInMenu?: boolean
+  /** In the menu, entries with a lower number come first. The default is 100. */
+  readonly order?: number
+  /** The schema of the query string. Numbers, booleans, dates and lists are converted from their text. */
+  readonly input?: Input
+  /** Must not change anything. If it throws a `Refusal`, the user sees the message in place of the page. */
+  render(input: z.output<Input>, context: RequestContext): Awaitable<readonly Block[]>
+}
+
+/** A panel on an admin's page of a user, and on that user's own account page. */
+export interface UserPanelDefinition {
+  /** The id is lower-case words joined by hyphens. In the API, the panel's id is `<plugin id>.<id>`. */
+  readonly id: string
+  /** The heading, in English. It is translated with the plugin's `translations`. */
+  readonly title: string
+  /**
+   * Decides who sees this panel on other users. By default, these are the users who may see private data. A
+   * user can always see their own panel, so check `context.caller` in `render` to keep something from them.
+   */
+  readonly visibleTo?: Guard
+  /** Must not change anything. An empty list hides the panel. */
+  render(userId: string, context: RequestContext): Awaitable<readonly Block[]>
+}
+
+/** Declares a page of the console. List it in the plugin's `pages`. */
+export function definePage<Input extends z.ZodObject>(page: PageDefinition<Input>): PageDefinition<Input> {
+  return page
+}
+
+/** Declares a panel on a user's page. List it in the plugin's `userPanels`. */
+export function defineUserPanel(panel: UserPanelDefinition): UserPanelDefinition {
+  return panel
+}

@@ -1,0 +1,70 @@
+// Turns the values of a plugin's user fields into blocks.
+import type { Block, RequestContext, UserFieldDefinition } from '@muster-auth/sdk'
+import { isPlainObject, upperFirst, words } from 'es-toolkit'
+import { toJsonSchema } from '../../platform/plugins/host.ts'
+import { getItemSchema, getPropertySchemas, unwrapNullable, type JsonSchema } from '../json-schema.ts'
+
+type Fact = Extract<Block, { type: 'facts' }>['facts'][number]
+type CellItem = Exclude<Fact['value'], readonly unknown[]>
+
+export type TitledUserField = UserFieldDefinition & { readonly title: string }
+
+/** A field with arguments is not shown, because nothing says which arguments to pass. */
+export const isShownInPanel = (field: UserFieldDefinition): field is TitledUserField =>
+  field.title !== undefined && !Reflect.get(field, 'input')
+
+/** As in GraphQL, only the properties that the schema declares are read from an object. */
+const listProperties = (schema: JsonSchema) =>
+  Object.entries(getPropertySchemas(schema)).map(([key, property]) => ({
+    label: upperFirst(words(key).join(' ').toLowerCase()),
+    read: (object: unknown) => toCellItems(Reflect.get(Object(object), key), property),
+  }))
+
+function toCellItems(value: unknown, fullSchema: JsonSchema): CellItem[] {
+  const { schema } = unwrapNullable(fullSchema)
+  if (value == null) return []
+  if (Array.isArray(value)) return value.flatMap((item) => toCellItems(item, getItemSchema(schema)))
+  if (isPlainObject(value) && schema.properties)
+    return listProperties(schema).flatMap(({ read }) => read(value))
+  if (typeof value === 'string') return [schema['x-ref'] === 'user' ? { type: 'user', userId: value } : value]
+  const isPlain = typeof value === 'number' || typeof value === 'boolean' || value instanceof Date
+  return [isPlain ? value : JSON.stringify(value)]
+}
+
+/** An object becomes facts, and a list of objects becomes a table. Any other value has no block of its own. */
+function toBlock(value: unknown, schema: JsonSchema): Block | undefined {
+  const properties = listProperties(
+    Array.isArray(value) ? unwrapNullable(getItemSchema(schema)).schema : schema,
+  )
+  if (properties.length === 0) return undefined
+  if (!Array.isArray(value)) {
+    return { type: 'facts', facts: properties.map(({ label, read }) => ({ label, value: read(value) })) }
+  }
+  return {
+    type: 'table',
+    columns: properties.map(({ label }) => label),
+    rows: value.map((item) => properties.map(({ read }) => read(item))),
+  }
+}
+
+/** Fields that have no value for this user are left out. */
+export async function renderUserFields(
+  fields: readonly TitledUserField[],
+  userId: string,
+  context: RequestContext,
+): Promise<Block[]> {
+  const values = await Promise.all(
+    fields.map(async (field) => (await field.resolve([userId], context)).get(userId)),
+  )
+  const facts: Fact[] = []
+  const sections: Block[] = []
+  for (const [index, { name, title, output }] of fields.entries()) {
+    const { schema } = unwrapNullable(toJsonSchema(output, 'output', `field "${name}"`))
+    const items = toCellItems(values[index], schema)
+    if (items.length === 0) continue
+    const block = toBlock(values[index], schema)
+    if (block) sections.push({ type: 'section', title, blocks: [block] })
+    else facts.push({ label: title, value: items })
+  }
+  return facts.length > 0 ? [{ type: 'facts', facts }, ...sections] : sections
+}
