@@ -4,79 +4,89 @@ import type { MutationDefinition } from './graphql.ts'
 import type { Guard, RequestContext } from './guard.ts'
 import type { Message } from './message.ts'
 
-/** An English text, which is translated with the plugin's `translations`. It is never read as HTML. */
-type Label = string | Message
-
-type Values = Readonly<Record<string, unknown>>
-
-/** A button that opens a page or another site. In a cell, it is an ordinary link. */
-interface LinkBlock {
-  readonly type: 'link'
-  readonly label: Label
-  /** One of the plugin's pages, or an http or https URL. */
-  readonly to: PageDefinition | string
-  /** The input of that page. */
-  readonly input?: Values | undefined
-}
-
 /**
- * A form with a field for each input of a mutation. If no field is left to fill in, it is a button.
+ * A part of a page or a panel. Blocks are data, and the console draws them with its own components.
  *
- * After the mutation has run, the page is drawn again. Output fields that have a `.meta({ title })` are shown
- * once, and the URL in an output field named `redirectTo` is opened.
+ * Titles, labels, headings and texts are in English, and are translated with the plugin's `translations`. No
+ * text is ever read as HTML.
  */
-interface FormBlock {
-  readonly type: 'form'
-  /** One of the plugin's own mutations. Its guard decides who may submit the form. */
-  readonly mutation: MutationDefinition
-  readonly submitLabel: Label
-  readonly initialValues?: Values | undefined
-  /** Input that has no field. The browser sends it, so the mutation must check it like any other input. */
-  readonly fixedValues?: Values | undefined
-  /** A question that the user must confirm before the mutation runs. */
-  readonly confirmation?: Label | undefined
-}
-
-/** A string is data and is never translated. Use a `Message` for a label. A form must be a button. */
-type CellItem =
-  | string
-  | Message
-  | number
-  | boolean
-  | Date
-  | null
-  | { readonly type: 'user'; readonly userId: string }
-  | LinkBlock
-  | FormBlock
-
-type Cell = CellItem | readonly CellItem[]
-
-/** A part of a page or a panel. Blocks are data, and the console draws them with its own components. */
 export type Block =
   | {
       readonly type: 'text'
-      readonly text: Label
+      readonly text: string | Message
       /** With a tone, the text is a coloured notice. */
       readonly tone?: 'info' | 'success' | 'warning' | 'danger' | undefined
     }
-  | { readonly type: 'section'; readonly title: Label; readonly blocks: readonly Block[] }
-  | { readonly type: 'facts'; readonly facts: readonly { readonly label: Label; readonly value: Cell }[] }
+  | { readonly type: 'section'; readonly title: string | Message; readonly blocks: readonly Block[] }
+  | {
+      readonly type: 'facts'
+      readonly facts: readonly {
+        readonly label: string | Message
+        /**
+         * A cell. Here a string is data and is never translated, even as the label of a link. Use a `Message`
+         * for a text that is to be translated. A form must be a button.
+         */
+        readonly value:
+          | string
+          | Message
+          | number
+          | boolean
+          | Date
+          | null
+          | { readonly type: 'user'; readonly userId: string }
+          | Extract<Block, { type: 'link' | 'form' }>
+          | readonly (
+              | string
+              | Message
+              | number
+              | boolean
+              | Date
+              | null
+              | { readonly type: 'user'; readonly userId: string }
+              | Extract<Block, { type: 'link' | 'form' }>
+            )[]
+      }[]
+    }
   | {
       readonly type: 'table'
       /** The headings. Use an empty one for a column of buttons. */
-      readonly columns: readonly Label[]
-      /** Each row has one cell for each column. */
-      readonly rows: readonly (readonly Cell[])[]
+      readonly columns: readonly (string | Message)[]
+      /** Each row has one cell for each column. A cell is the same as the value of a fact. */
+      readonly rows: readonly (readonly Extract<Block, { type: 'facts' }>['facts'][number]['value'][])[]
       /** The text that is shown if there are no rows. */
-      readonly empty?: Label | undefined
+      readonly empty?: string | Message | undefined
       /**
        * The input with which this page shows the next rows, if there are any. Input that it does not name stays
        * as it is. A panel has no input, so it cannot use this.
        */
-      readonly nextInput?: Values | null | undefined
+      readonly nextInput?: Readonly<Record<string, unknown>> | null | undefined
     }
-  | LinkBlock
-  | FormBlock
+  | {
+      /** A button that opens a page or another site. In a cell, it is an ordinary link. */
+      readonly type: 'link'
+      readonly label: string | Message
+      /** One of the plugin's pages, or an http or https URL. */
+      readonly to: PageDefinition | string
+      /** The input of that page. */
+      readonly input?: Readonly<Record<string, unknown>> | undefined
+    }
+  | {
+      /**
+       * A form with a field for each input of a mutation. If no field is left to fill in, it is a button.
+       *
+       * After the mutation has run, the page is drawn again. Output fields that have a `.meta({ title })` are
+       * shown once, and the URL in an output field named `redirectTo` is opened.
+       */
+      readonly type: 'form'
+      /** One of the plugin's own mutations. Its guard decides who may submit the form. */
+      readonly mutation: MutationDefinition
+      readonly submitLabel: string | Message
+      readonly initialValues?: Readonly<Record<string, unknown>> | undefined
+      /** Input that has no field. The browser sends it, so the mutation must check it like all other input. */
+      readonly fixedValues?: Readonly<Record<string, unknown>> | undefined
+      /** A question that the user must confirm before the mutation runs. */
+      readonly confirmation?: string | Message | undefined
+    }
 
 /** A page of the console, at `/apps/<plugin id>/<id>`. */
 export interface PageDefinition<Input extends z.ZodObject = z.ZodObject> {

@@ -155,7 +155,7 @@ test('labels are translated, data is not, and a form is sent as its document say
           [
             {
               type: 'link',
-              label: 'Открыто',
+              label: 'Open',
               url: `${url}/apps/acme/detail?name=a%26b`,
               pageId: 'acme.detail',
             },

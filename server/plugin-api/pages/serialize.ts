@@ -203,7 +203,10 @@ export class BlockSerializer {
     }
     if ('key' in value) return this.#label(parseShape(messageShape, value, path))
     const cell = parseShape(typedCellShape, value, path)
-    if (cell.type === 'link') return this.#link(cell, path)
+    if (cell.type === 'link') {
+      // The label is usually a name, and every string in a cell is data.
+      return { ...this.#link(cell, path), ...(typeof cell.label === 'string' && { label: cell.label }) }
+    }
     if (cell.type === 'user') {
       const user: UserCell = { type: 'user', id: cell.userId, username: null }
       this.userCells.push(user)

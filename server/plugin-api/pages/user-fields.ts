@@ -1,6 +1,6 @@
 // Turns the values of a plugin's user fields into blocks.
 import type { Block, RequestContext, UserFieldDefinition } from '@muster-auth/sdk'
-import { isPlainObject, upperFirst, words } from 'es-toolkit'
+import { upperFirst, words } from 'es-toolkit'
 import { toJsonSchema } from '../../platform/plugins/host.ts'
 import { getItemSchema, getPropertySchemas, unwrapNullable, type JsonSchema } from '../json-schema.ts'
 
@@ -24,8 +24,7 @@ function toCellItems(value: unknown, fullSchema: JsonSchema): CellItem[] {
   const { schema } = unwrapNullable(fullSchema)
   if (value == null) return []
   if (Array.isArray(value)) return value.flatMap((item) => toCellItems(item, getItemSchema(schema)))
-  if (isPlainObject(value) && schema.properties)
-    return listProperties(schema).flatMap(({ read }) => read(value))
+  if (schema.properties) return listProperties(schema).flatMap(({ read }) => read(value))
   if (typeof value === 'string') return [schema['x-ref'] === 'user' ? { type: 'user', userId: value } : value]
   const isPlain = typeof value === 'number' || typeof value === 'boolean' || value instanceof Date
   return [isPlain ? value : JSON.stringify(value)]

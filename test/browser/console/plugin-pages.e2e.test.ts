@@ -79,7 +79,7 @@ function createFleetsPlugin() {
     type: 'table',
     columns: ['Fleet', 'Commander', 'Pilots', 'Start', ''],
     rows: shown.map(({ name, commanderId, pilots, at }) => [
-      { type: 'link', label: { key: '{name}', values: { name } }, to: detail, input: { name } },
+      { type: 'link', label: name, to: detail, input: { name } },
       { type: 'user', userId: commanderId },
       pilots.length,
       at,
