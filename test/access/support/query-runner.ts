@@ -27,6 +27,7 @@ export function createQueryRunnerFactory(app: App, schema: GraphQLSchema) {
       isForeign: false,
       authorization: given.authorization,
       disconnect() {},
+      disconnected: new AbortController().signal,
     }
     const actor = await authenticate(app, caller)
     return async (query) => {
