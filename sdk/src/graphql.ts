@@ -105,6 +105,8 @@ export interface UserFieldDefinition<
   Output extends z.ZodType = z.ZodType,
   Input extends z.ZodObject = z.ZodObject,
 > extends FieldDefinition {
+  /** A label in English. With it, the console shows a field without arguments on a user's page, in the plugin's panel. */
+  readonly title?: string
   /**
    * Decides who sees this field on other users. By default, these are the users who may see private data. A
    * user can always see their own value.

@@ -61,6 +61,14 @@ export { loginName } from './login-name.ts'
 export type { LoginProgress, SessionControl } from './login.ts'
 export { defineMenuEntry, type MenuEntryDefinition } from './menu.ts'
 export type { Message } from './message.ts'
+export {
+  definePage,
+  defineUserPanel,
+  type Block,
+  type Cell,
+  type PageDefinition,
+  type UserPanelDefinition,
+} from './page.ts'
 export { definePlugin, type Migration, type Plugin } from './plugin.ts'
 export { entity, ref, type RefKind } from './ref.ts'
 export { problemCodes, Refusal, type Problem } from './refusal.ts'

@@ -50,7 +50,8 @@ async function openDemo(settings: ServeSettings): Promise<Muster> {
     }
   }
   const { example } = await import('../../plugins/example/index.ts')
-  return open({ plugins: [example(), webConsole({ name: 'Paper Comet Union' })] })
+  const { fleetAttendance } = await import('../../plugins/fleet-attendance/index.ts')
+  return open({ plugins: [example(), fleetAttendance(), webConsole({ name: 'Paper Comet Union' })] })
 }
 
 async function printLogin(who: string, { username, password }: PasswordCredentials): Promise<void> {

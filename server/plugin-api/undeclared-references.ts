@@ -8,9 +8,9 @@ import { getVisibility } from './guard.ts'
 
 function listReferences(plugin: Plugin) {
   const { routes, menuEntries, queries, mutations, subscriptions = [], userFields, handlers = [] } = plugin
-  const guards = [routes, menuEntries, queries, plugin.pagedQueries, mutations]
+  const guards = [routes, menuEntries, queries, plugin.pagedQueries, mutations, plugin.pages]
     .flatMap((guarded = []) => guarded.map(({ guard }) => guard))
-    .concat([...subscriptions, ...(userFields ?? [])].map(getVisibility))
+    .concat([...subscriptions, ...(userFields ?? []), ...(plugin.userPanels ?? [])].map(getVisibility))
     .filter((guard) => typeof guard === 'object')
   return {
     permission: guards.flatMap(({ permission }) => permission ?? []),

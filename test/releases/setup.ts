@@ -3,6 +3,7 @@ import { definePlugin, defineQuery, z } from '@muster-auth/sdk'
 import { discord } from '../../plugins/discord/index.ts'
 import { eve } from '../../plugins/eve/index.ts'
 import { example } from '../../plugins/example/index.ts'
+import { fleetAttendance } from '../../plugins/fleet-attendance/index.ts'
 import { fogbugz } from '../../plugins/fogbugz/index.ts'
 import { mail } from '../../plugins/mail/index.ts'
 import { mumble } from '../../plugins/mumble/index.ts'
@@ -36,4 +37,4 @@ const tablesOnly = [
   mumble({}),
 ].map(({ id, migrations }) => definePlugin({ id, migrations }))
 
-export const plugins = [example(), safe, ...tablesOnly]
+export const plugins = [example(), fleetAttendance(), safe, ...tablesOnly]

@@ -194,6 +194,28 @@ const menuEntry = z.strictObject({
   order: z.number().optional(),
 })
 
+const page = z
+  .strictObject({
+    id,
+    title: z.string().min(1),
+    guard,
+    isInMenu: z.boolean().optional(),
+    order: z.number().optional(),
+    input: schema.optional(),
+    render: callable,
+  })
+  .refine(
+    ({ isInMenu = true, input }) => !isInMenu || !input || input.safeParse({}).success,
+    'The menu opens a page without input, so set isInMenu to false or make its input optional',
+  )
+
+const userPanel = z.strictObject({
+  id,
+  title: z.string().min(1),
+  visibleTo: guard.optional(),
+  render: callable,
+})
+
 const translations = z.record(
   z.string().regex(/^[a-z]{2,3}(-[a-z\d]+)*$/i),
   z.record(z.string(), z.string()),
@@ -258,6 +280,7 @@ export const manifest = z
       z.strictObject({
         ...field,
         ...visibility,
+        title: z.string().min(1).optional(),
         input: schema.optional(),
         output: schema,
         resolve: callable,
@@ -275,6 +298,8 @@ export const manifest = z
     ),
     basePath: z.string().regex(BASE_PATH, 'Expected a path such as / or /wiki').optional(),
     routes: uniqueList('name', route),
+    pages: uniqueList('id', page),
+    userPanels: uniqueList('id', userPanel),
     menuEntries: uniqueList('id', menuEntry),
     translations: translations.optional(),
     events: uniqueList('name', event),

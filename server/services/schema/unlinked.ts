@@ -11,6 +11,7 @@ import {
   TEXT_KEY,
   type PageArgs,
 } from '../../platform/graphql/pagination.ts'
+import { takeWindow } from '../../platform/page-window.ts'
 import {
   MAX_UNLINKED_REMOVALS,
   removeUnlinkedAccounts,
@@ -57,8 +58,7 @@ export function paginateUnlinked(
   return paginate(args, context, {
     keyType: TEXT_KEY,
     key: ({ externalId }: UnlinkedServiceAccount) => externalId,
-    fetch: async (after, take) =>
-      accounts.filter(({ externalId }) => externalId > (after ?? '')).slice(0, take),
+    fetch: async (window) => takeWindow(accounts, window, ({ externalId }) => externalId),
     count: async () => accounts.length,
   })
 }
