@@ -3,7 +3,7 @@ import type { Message, Plugin } from '@muster-auth/sdk'
 import { isPlainObject, memoize } from 'es-toolkit'
 import type { GraphQLSchema } from 'graphql'
 import { z } from 'zod'
-import { formatMessage } from '../translations.ts'
+import { formatMessage } from '../../platform/message.ts'
 import { formatPagePath, formatQueryString } from './address.ts'
 import {
   blockShape,
