@@ -94,8 +94,8 @@ export async function searchByOutcome(
   const found: number[] = []
   let start = 0
   let remaining = findAfter(0)
-  async function findUntil(count: number): Promise<void> {
-    while (found.length < count) {
+  async function findUntil(count: number, lastId = Infinity): Promise<void> {
+    while (found.length < count && (found.at(-1) ?? 0) < lastId) {
       const { value: ids } = await remaining.next()
       if (!ids) return
       found.push(...ids)
@@ -103,10 +103,10 @@ export async function searchByOutcome(
   }
 
   return {
-    /** Forwards, it stops as soon as it has enough. It may be called once, before `count`. */
+    /** It stops at `before`, or forwards as soon as it has enough. It may be called once, before `count`. */
     async findPage(window: PageWindow<number>): Promise<number[]> {
       remaining = findAfter((start = window.after ?? 0))
-      await findUntil(window.isBackward ? Infinity : window.take)
+      await findUntil(window.isBackward ? Infinity : window.take, window.before)
       return takeWindow(found, window, (id) => id)
     },
     count: once(async () => {

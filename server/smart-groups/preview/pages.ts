@@ -13,9 +13,13 @@ const MAX_KEPT_PREVIEWS = 3
 const MAX_KEPT_ENTRIES = 50_000
 
 interface KeptPreview extends Preview {
-  readonly after: PreviewWindow['after']
+  /** Where the entries were collected from, and in which direction. They are kept in ascending order. */
+  readonly start: PreviewWindow['after']
+  readonly isBackward: boolean
   readonly timer: NodeJS.Timeout
 }
+
+const getStart = ({ after, before, isBackward }: PreviewWindow) => (isBackward ? before : after)
 
 /** The previews that one server has made lately. */
 export class PreviewPages {
@@ -42,26 +46,33 @@ export class PreviewPages {
   }
 
   #findPage(key: string, window: PreviewWindow): Preview | undefined {
-    const kept = (window.after ?? window.before) && this.#kept.get(key)
-    if (!kept || (kept.after && (window.after?.[0] ?? 0) <= kept.after[0])) return undefined
+    const start = getStart(window)
+    const kept = this.#kept.get(key)
+    if (!start || !kept) return undefined
+    const reachesEnd = kept.entries.length < MAX_KEPT_ENTRIES
+    if (!kept.start && reachesEnd) return takePage(kept, window)
+    if (kept.isBackward !== window.isBackward) return undefined
+    if (kept.start && (kept.isBackward ? start[0] >= kept.start[0] : start[0] <= kept.start[0]))
+      return undefined
     const page = takePage(kept, window)
-    const isFull = !window.isBackward && page.entries.length === window.take
-    return isFull || kept.entries.length < MAX_KEPT_ENTRIES ? page : undefined
+    return reachesEnd || page.entries.length === window.take ? page : undefined
   }
 
   async #evaluate(key: string, draft: RuleDraft, window: PreviewWindow): Promise<Preview> {
-    if (window.isBackward) return previewDraft(this.#app, draft, window)
+    const { isBackward } = window
     const preview = await previewDraft(this.#app, draft, {
       ...window,
-      before: undefined,
+      ...(isBackward ? { after: undefined } : { before: undefined }),
       take: Math.max(window.take, MAX_KEPT_ENTRIES),
     })
+    if (isBackward) preview.entries.reverse()
     this.#forget(key)
     const [oldest] = this.#kept.keys()
     if (oldest && this.#kept.size >= MAX_KEPT_PREVIEWS) this.#forget(oldest)
     this.#kept.set(key, {
       ...preview,
-      after: window.after,
+      start: getStart(window),
+      isBackward,
       timer: setTimeout(() => this.#forget(key), KEEP_MS).unref(),
     })
     return takePage(preview, window)
