@@ -1,5 +1,3 @@
-// The cost of a query is estimated before it runs, with a guess at the length of each list that has no pages. Lists
-// within lists multiply an error in that guess, so their real lengths are counted too.
 import { sumBy } from 'es-toolkit'
 import {
   defaultFieldResolver,
@@ -7,10 +5,15 @@ import {
   getNullableType,
   isCompositeType,
   isListType,
+  type FieldNode,
   type GraphQLField,
+  type GraphQLResolveInfo,
 } from 'graphql'
 import type { Context } from '../graphql/context.ts'
 import { LimitError } from './errors.ts'
+// The cost of a query is estimated before it runs, with a guess at the length of each list that has no pages. Lists
+// within lists multiply an error in that guess, so their real lengths are counted too.
+import { listSelectedFields } from './measure.ts'
 
 /** The cost of one answer so far. A subscription has one context, and a new root for each event. */
 interface Tally {
@@ -20,6 +23,14 @@ interface Tally {
 
 export function limitListItems(fields: readonly GraphQLField<unknown, Context>[]): void {
   const tallies = new WeakMap<Context, Tally>()
+  const fieldCounts = new WeakMap<FieldNode, number>()
+  function countFields(node: FieldNode, { fragments }: GraphQLResolveInfo): number {
+    const count =
+      fieldCounts.get(node) ?? listSelectedFields(node.selectionSet, (name) => fragments[name]).length
+    fieldCounts.set(node, count)
+    return count
+  }
+
   for (const field of fields) {
     if (!isListType(getNullableType(field.type)) || !isCompositeType(getNamedType(field.type))) continue
     const resolve = field.resolve ?? defaultFieldResolver
@@ -33,8 +44,7 @@ export function limitListItems(fields: readonly GraphQLField<unknown, Context>[]
       function count(items: unknown): unknown {
         if (!Array.isArray(items)) return items
         if (tally.cost > limits.queryCost) return []
-        tally.cost +=
-          items.length * sumBy(info.fieldNodes, (node) => node.selectionSet?.selections.length ?? 0)
+        tally.cost += items.length * sumBy(info.fieldNodes, (node) => countFields(node, info))
         if (tally.cost > limits.queryCost) throw new LimitError(limits, 'queryCost')
         return items
       }

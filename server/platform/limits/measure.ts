@@ -251,18 +251,26 @@ export function measureLongestAlias(document: DocumentNode): number {
   return longest
 }
 
+/** Lists the fields that a selection has itself or through fragments, whichever types those are on. */
+export function listSelectedFields(
+  set: SelectionSetNode | undefined,
+  getFragment: (name: string) => FragmentDefinitionNode | undefined,
+): FieldNode[] {
+  const expandFragment = (node: SelectionNode) => {
+    if (node.kind === Kind.FIELD) return []
+    const fragment = node.kind === Kind.FRAGMENT_SPREAD ? getFragment(node.name.value) : node
+    return fragment?.selectionSet.selections ?? []
+  }
+  return [...reachable(set?.selections ?? [], expandFragment)].filter((node) => node.kind === Kind.FIELD)
+}
+
 /** Counts how often an operation runs its most repeated `isAttempt` mutation. */
 export function countAttempts({ schema, fragments, definition }: Operation): number {
   if (definition.operation !== OperationTypeNode.MUTATION) return 0
-  const expandFragment = (node: SelectionNode) => {
-    if (node.kind === Kind.FIELD) return []
-    const fragment = node.kind === Kind.FRAGMENT_SPREAD ? fragments.get(node.name.value) : node
-    return fragment?.selectionSet.selections ?? []
-  }
   const mutations = schema.getMutationType()?.getFields()
-  const attempts = [...reachable(definition.selectionSet.selections, expandFragment)]
-    .filter((node) => node.kind === Kind.FIELD)
-    .filter(({ name }) => mutations?.[name.value]?.extensions.isAttempt)
+  const attempts = listSelectedFields(definition.selectionSet, (name) => fragments.get(name)).filter(
+    ({ name }) => mutations?.[name.value]?.extensions.isAttempt,
+  )
   // Fields with the same name in the response are merged, and run once.
   const distinct = uniqBy(attempts, ({ alias, name }) => (alias ?? name).value)
   return Math.max(0, ...Object.values(countBy(distinct, ({ name }) => name.value)))
