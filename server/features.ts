@@ -11,6 +11,7 @@ import { groupsFeature } from './groups/feature.ts'
 import { holdReviewFeature } from './hold-review/feature.ts'
 import { loginFeature } from './login/feature.ts'
 import { monitoringFeature } from './monitoring/feature.ts'
+import { nodesFeature } from './nodes/feature.ts'
 import { notificationsFeature } from './notifications/feature.ts'
 import { permissionsFeature } from './permissions/feature.ts'
 import { platformFeature } from './platform/platform-feature.ts'
@@ -25,6 +26,7 @@ import { webhooksFeature } from './webhooks/feature.ts'
 /** All the features of the server. Their checks of settings and their set-up run in this order. */
 export const features = [
   platformFeature,
+  nodesFeature,
   accountsFeature,
   selfServiceFeature,
   loginFeature,

@@ -1,3 +1,4 @@
+import { declareNode } from '../nodes/declare.ts'
 import { canSeePrivateData, canSeeUserStatus } from '../permissions/visibility.ts'
 import { can } from '../platform/access/actor.ts'
 import { SEE_COMMUNITY, SEE_PRIVATE_DATA } from '../platform/access/permissions.ts'
@@ -57,6 +58,8 @@ export function userSchema(builder: Builder): void {
       }
     },
   })
+
+  declareNode(builder, 'User', { lookUpWith: 'user' })
 
   connectionType(builder, 'User', 'User')
 

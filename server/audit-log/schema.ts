@@ -1,4 +1,6 @@
 import { z } from 'zod'
+import { declareNode } from '../nodes/declare.ts'
+import { can } from '../platform/access/actor.ts'
 import type { AuditLogEntry } from '../platform/database/generated/client.ts'
 import { FOLLOWS_PARENT, requirePermission } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
@@ -95,6 +97,14 @@ export function auditLogSchema(builder: Builder): void {
       }),
       count: t.exposeInt('count', { description: 'How many attempts within the hour it stands for.' }),
     }),
+  })
+
+  declareNode(builder, Entry, {
+    find: (id, { app }) =>
+      /^[1-9]\d{0,17}$/.test(id)
+        ? app.db.prisma.auditLogEntry.findUnique({ where: { id: BigInt(id) } })
+        : null,
+    canSee: (_row, { actor }) => can(actor, 'audit_log.view'),
   })
 
   const EntryConnection = connectionType(builder, 'AuditLogEntry', Entry)

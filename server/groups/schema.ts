@@ -1,3 +1,4 @@
+import { declareNode } from '../nodes/declare.ts'
 import { ledOrManagedGroups, canSeePrivateData } from '../permissions/visibility.ts'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { Group } from '../platform/database/generated/client.ts'
@@ -103,6 +104,8 @@ export function groupSchema(builder: Builder): void {
       }
     },
   })
+
+  declareNode(builder, 'Group', { lookUpWith: 'group' })
 
   builder.prismaObjectField('User', 'groups', (t) =>
     t.field({

@@ -1,6 +1,7 @@
 import type { GraphQLResolveInfo } from 'graphql'
 import { loadHoldTargetName } from '../brake/announce.ts'
 import { getHoldSubject, isGainKind, parseTarget } from '../brake/subjects.ts'
+import { declareNode } from '../nodes/declare.ts'
 import type { Hold, HoldEntry, Prisma } from '../platform/database/generated/client.ts'
 import { FOLLOWS_PARENT, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
@@ -193,6 +194,8 @@ export function holdSchema(builder: Builder): void {
       }),
     }),
   })
+
+  declareNode(builder, HoldType, { lookUpWith: 'hold' })
 
   const HoldConnection = connectionType(builder, 'Hold', HoldType)
   builder.queryField('holds', (t) =>

@@ -1,3 +1,5 @@
+import { declareNode } from '../nodes/declare.ts'
+import { isSelf } from '../platform/access/actor.ts'
 import type { Notification } from '../platform/database/generated/client.ts'
 import type { TypedEvent } from '../platform/events/catalogue.ts'
 import { ACCOUNT_HOLDER, FOLLOWS_PARENT, requirePermission } from '../platform/graphql/access.ts'
@@ -7,6 +9,7 @@ import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../platform/grap
 import { createAudience } from '../platform/graphql/stream.ts'
 import { subscription } from '../platform/graphql/subscription.ts'
 import { toPageQuery } from '../platform/page-window.ts'
+import { rowId } from '../platform/validation.ts'
 import { buildInboxFilter, deleteNotifications, markNotificationsRead } from './inbox.ts'
 
 export function notificationSchema(builder: Builder): void {
@@ -22,6 +25,11 @@ export function notificationSchema(builder: Builder): void {
       createdAt: t.expose('createdAt', { type: 'DateTime' }),
       readAt: t.expose('readAt', { type: 'DateTime', nullable: true, description: 'Null while unread.' }),
     }),
+  })
+
+  declareNode(builder, NotificationType, {
+    find: (id, { app }) => app.db.prisma.notification.findUnique({ where: { id: rowId(id) } }),
+    canSee: ({ userId }, { actor }) => isSelf(actor, userId),
   })
 
   const NotificationConnection = connectionType(builder, 'Notification', NotificationType)

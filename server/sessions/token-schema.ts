@@ -1,3 +1,4 @@
+import { declareNode } from '../nodes/declare.ts'
 import { canSeePrivateData } from '../permissions/visibility.ts'
 import { ACCOUNT_HOLDER, FOLLOWS_PARENT, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
@@ -23,6 +24,11 @@ export function tokenSchema(builder: Builder): void {
       createdAt: t.expose('createdAt', { type: 'DateTime' }),
       expiresAt: t.expose('expiresAt', { type: 'DateTime', nullable: true }),
     }),
+  })
+
+  declareNode(builder, ApiToken, {
+    find: (id, { app }) => app.db.prisma.apiToken.findUnique({ where: { id: rowId(id) } }),
+    canSee: ({ userId }, context) => canSeePrivateData({ id: userId }, {}, context),
   })
 
   const IssuedApiToken = builder.objectRef<IssuedToken>('IssuedApiToken').implement({

@@ -1,3 +1,4 @@
+import { declareNode } from '../nodes/declare.ts'
 import { canSeePrivateData } from '../permissions/visibility.ts'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { StateChange } from '../platform/database/generated/client.ts'
@@ -5,6 +6,7 @@ import { FOLLOWS_PARENT, requirePermission } from '../platform/graphql/access.ts
 import type { Builder } from '../platform/graphql/builder.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../platform/graphql/pagination.ts'
 import { toPageQuery } from '../platform/page-window.ts'
+import { rowId } from '../platform/validation.ts'
 
 export function stateHistorySchema(builder: Builder): void {
   const Entry = builder.objectRef<StateChange>('StateChange').implement({
@@ -22,6 +24,11 @@ export function stateHistorySchema(builder: Builder): void {
         authScopes: requirePermission(...SEE_COMMUNITY),
       }),
     }),
+  })
+
+  declareNode(builder, Entry, {
+    find: (id, { app }) => app.db.prisma.stateChange.findUnique({ where: { id: rowId(id) } }),
+    canSee: ({ userId }, context) => canSeePrivateData({ id: userId }, {}, context),
   })
 
   const EntryConnection = connectionType(builder, 'StateChange', Entry)

@@ -1,3 +1,4 @@
+import { declareNode } from '../nodes/declare.ts'
 import { canSeeUserStatus } from '../permissions/visibility.ts'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { Change } from '../platform/change.ts'
@@ -74,6 +75,8 @@ export function stateSchema(builder: Builder): void {
       }
     },
   })
+
+  declareNode(builder, 'State', { lookUpWith: 'state' })
 
   builder.prismaObjectField('User', 'state', (t) =>
     t.relation('state', { description: "The user's one state.", authScopes: canSeeUserStatus }),

@@ -1,3 +1,5 @@
+import { declareNode } from '../nodes/declare.ts'
+import { can } from '../platform/access/actor.ts'
 import type { Webhook } from '../platform/database/generated/client.ts'
 import { FOLLOWS_PARENT, requirePermission } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
@@ -31,6 +33,11 @@ export function webhookSchema(builder: Builder): void {
         description: 'Why the latest summary was not posted. Null if it was.',
       }),
     }),
+  })
+
+  declareNode(builder, WebhookType, {
+    find: (id, { app }) => app.db.prisma.webhook.findUnique({ where: { id: rowId(id) } }),
+    canSee: (_row, { actor }) => can(actor, 'smart_groups.manage'),
   })
 
   builder.prismaObjectField('SmartGroup', 'webhooks', (t) =>

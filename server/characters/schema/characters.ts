@@ -1,3 +1,4 @@
+import { declareNode } from '../../nodes/declare.ts'
 import { canSeeUserStatus } from '../../permissions/visibility.ts'
 import type { Character } from '../../platform/database/generated/client.ts'
 import { FOLLOWS_PARENT, requirePermission, LOGGED_IN } from '../../platform/graphql/access.ts'
@@ -69,6 +70,8 @@ export function characterSchema(builder: Builder): void {
       }),
     }),
   })
+
+  declareNode(builder, 'Character', { lookUpWith: 'character' })
 
   builder.prismaObjectFields('User', (t) => ({
     mainCharacter: t.relation('mainCharacter', {

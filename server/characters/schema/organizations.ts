@@ -1,3 +1,5 @@
+import { declareNode } from '../../nodes/declare.ts'
+import { can } from '../../platform/access/actor.ts'
 import { SEE_COMMUNITY } from '../../platform/access/permissions.ts'
 import type { Organization } from '../../platform/database/generated/client.ts'
 import { toSearchKey } from '../../platform/database/search.ts'
@@ -28,6 +30,11 @@ export function organizationSchema(builder: Builder): void {
       name: t.exposeString('name'),
       ticker: t.exposeString('ticker', { description: 'Empty for a faction.' }),
     }),
+  })
+
+  declareNode(builder, OrganizationType, {
+    find: (id, { app }) => app.db.prisma.organization.findUnique({ where: { id } }),
+    canSee: (_row, { actor }) => can(actor, ...SEE_COMMUNITY),
   })
 
   const OrganizationConnection = connectionType(builder, 'Organization', OrganizationType)

@@ -1,6 +1,7 @@
-// The history of who joined and left which group, as a query and as a subscription.
 import type { FieldMap } from '@pothos/core'
 import { z } from 'zod'
+// The history of who joined and left which group, as a query and as a subscription.
+import { declareNode } from '../../nodes/declare.ts'
 import { can } from '../../platform/access/actor.ts'
 import { SEE_COMMUNITY } from '../../platform/access/permissions.ts'
 import type { Group, MembershipChange } from '../../platform/database/generated/client.ts'
@@ -125,6 +126,13 @@ export function membershipHistorySchema(builder: Builder): void {
             : null,
       }),
     }),
+  })
+
+  declareNode(builder, Entry, {
+    find: async (id, { app: { db }, actor }) =>
+      db.prisma.membershipChange.findFirst({
+        where: { AND: [await visibleHistory(db, actor), { id: rowId(id) }] },
+      }),
   })
 
   const EntryConnection = connectionType(builder, 'MembershipChange', Entry)

@@ -1,6 +1,7 @@
 import type { ObjectRef } from '@pothos/core'
 import { canSeeGroupDetails } from '../../groups/visibility.ts'
-import { ledOrManagedGroups, canSeePrivateData } from '../../permissions/visibility.ts'
+import { declareNode } from '../../nodes/declare.ts'
+import { isLeaderOrManager, ledOrManagedGroups, canSeePrivateData } from '../../permissions/visibility.ts'
 import type { GroupRequest, RequestDecision } from '../../platform/database/generated/client.ts'
 import { notFound } from '../../platform/errors.ts'
 import { ACCOUNT_HOLDER, FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
@@ -62,6 +63,22 @@ export function requestSchema(builder: Builder): void {
       decidedBy: t.exposeString('decidedBy', { description: "A username. In an open group, the asker's." }),
       decidedAt: t.expose('decidedAt', { type: 'DateTime' }),
     }),
+  })
+
+  declareNode(builder, Request, {
+    find: (id, { app }) => app.db.prisma.groupRequest.findUnique({ where: { id: rowId(id) } }),
+    async canSee({ userId, groupId }, context) {
+      if (canSeePrivateData({ id: userId }, {}, context)) return true
+      const group = await loadGroup(context.app, groupId)
+      return group != null && isLeaderOrManager(context.actor, group)
+    },
+  })
+  declareNode(builder, Decision, {
+    find: (id, { app }) => app.db.prisma.requestDecision.findUnique({ where: { id: rowId(id) } }),
+    async canSee({ groupId }, context) {
+      const group = await loadGroup(context.app, groupId)
+      return group != null && canSeeGroupDetails(group, {}, context)
+    },
   })
 
   builder.prismaObjectField('User', 'groupRequests', (t) =>

@@ -1,3 +1,4 @@
+import { declareNode } from '../../nodes/declare.ts'
 import { canSeePrivateData } from '../../permissions/visibility.ts'
 import { ACCOUNT_HOLDER, ANYONE, FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
@@ -35,6 +36,11 @@ export function contactSchema(builder: Builder): void {
       }),
       createdAt: t.expose('createdAt', { type: 'DateTime' }),
     }),
+  })
+
+  declareNode(builder, Contact, {
+    find: (id, { app }) => app.db.prisma.contact.findUnique({ where: { id: rowId(id) } }),
+    canSee: ({ userId }, context) => canSeePrivateData({ id: userId }, {}, context),
   })
 
   for (const kind of ['email', 'phone'] as const) {

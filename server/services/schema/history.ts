@@ -1,3 +1,4 @@
+import { declareNode } from '../../nodes/declare.ts'
 import { canSeePrivateData } from '../../permissions/visibility.ts'
 import type { ServiceAccountChange } from '../../platform/database/generated/client.ts'
 import { FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
@@ -5,6 +6,7 @@ import type { Builder } from '../../platform/graphql/builder.ts'
 import { load } from '../../platform/graphql/context.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
 import { toPageQuery } from '../../platform/page-window.ts'
+import { rowId } from '../../platform/validation.ts'
 import { servicesById } from './accounts.ts'
 
 export function serviceHistorySchema(builder: Builder): void {
@@ -22,6 +24,11 @@ export function serviceHistorySchema(builder: Builder): void {
       reason: t.exposeString('reason'),
       actorName: t.exposeString('actorName', { description: 'Who or what acted, as named at the time.' }),
     }),
+  })
+
+  declareNode(builder, Entry, {
+    find: (id, { app }) => app.db.prisma.serviceAccountChange.findUnique({ where: { id: rowId(id) } }),
+    canSee: ({ userId }, context) => canSeePrivateData({ id: userId }, {}, context),
   })
 
   const EntryConnection = connectionType(builder, 'ServiceAccountChange', Entry)

@@ -1,3 +1,4 @@
+import { declareNode } from '../../nodes/declare.ts'
 import { can, isSelf } from '../../platform/access/actor.ts'
 import type { ServiceNameTemplate, State } from '../../platform/database/generated/client.ts'
 import { FOLLOWS_PARENT, requirePermission, LOGGED_IN } from '../../platform/graphql/access.ts'
@@ -40,19 +41,43 @@ async function isListed(context: Context, id: string): Promise<boolean> {
   )
 }
 
+type OwnAction = AvailableServiceAction & { readonly serviceId: string }
+
+/** A plugin may give its own action the id of a standard one, so the kind counts too. */
+const toUniqueId = ({ serviceId, kind, id }: OwnAction) => `${serviceId}:${kind}:${id}`
+
+async function listOwnActions(context: Context, serviceId: string): Promise<OwnAction[]> {
+  const service = findService(context.app, serviceId)
+  if (!service) return []
+  const account = await findOwnAccount(context, serviceId)
+  const actions = listServiceActions(service, account, await hasAccess(context, serviceId))
+  return actions.map((action) => ({ ...action, serviceId }))
+}
+
 export function serviceTypeSchema(builder: Builder): void {
   const Kind = builder.enumType('ServiceActionKind', {
     description: 'Which mutation an action stands for.',
     values: toEnumValues(SERVICE_ACTION_KINDS),
   })
-  const ServiceAction = builder.objectRef<AvailableServiceAction>('ServiceAction').implement({
+  const ServiceAction = builder.objectRef<OwnAction>('ServiceAction').implement({
     ...FOLLOWS_PARENT,
     description: 'Something that the caller can do on a service.',
     fields: (t) => ({
-      id: t.exposeID('id'),
+      id: t.exposeID('id', {
+        description: 'Other services have actions with the same id. `nodeId` is unique.',
+      }),
       title: t.exposeString('title'),
       kind: t.expose('kind', { type: Kind }),
     }),
+  })
+
+  declareNode(builder, ServiceAction, {
+    getUniqueId: toUniqueId,
+    async find(uniqueId, context) {
+      const [serviceId = ''] = uniqueId.split(':', 1)
+      return (await listOwnActions(context, serviceId)).find((each) => toUniqueId(each) === uniqueId)
+    },
+    canSee: ({ serviceId }, context) => can(context.actor, 'account.read') && isListed(context, serviceId),
   })
 
   const Template = builder
@@ -110,12 +135,7 @@ export function serviceTypeSchema(builder: Builder): void {
         type: [ServiceAction],
         description: 'What the caller can do now.',
         authScopes: ownAccountScopes,
-        async resolve({ id }, _args, context) {
-          const service = findService(context.app, id)
-          return service
-            ? listServiceActions(service, await findOwnAccount(context, id), await hasAccess(context, id))
-            : []
-        },
+        resolve: ({ id }, _args, context) => listOwnActions(context, id),
       }),
       nameTemplates: t.field({
         type: [Template],
@@ -135,6 +155,8 @@ export function serviceTypeSchema(builder: Builder): void {
       }),
     }),
   })
+
+  declareNode(builder, 'Service', { lookUpWith: 'service' })
 
   builder.queryField('service', (t) =>
     t.field({

@@ -3,6 +3,7 @@ import {
   getUnavailableReason,
   type LoadedFilter,
 } from '../../filter-engine/catalogue.ts'
+import { declareNode } from '../../nodes/declare.ts'
 import { AUDIT_EVERYONE } from '../../platform/access/permissions.ts'
 import type { SmartGroup } from '../../platform/database/generated/client.ts'
 import { whereNameContains } from '../../platform/database/search.ts'
@@ -99,6 +100,8 @@ export function filterSchema(builder: Builder): void {
       }),
     }),
   })
+
+  declareNode(builder, 'Filter', { lookUpWith: 'filter' })
 
   builder.queryFields((t) => ({
     filterKinds: t.field({

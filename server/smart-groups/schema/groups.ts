@@ -1,5 +1,6 @@
 import { mapValues } from 'es-toolkit'
 import { canSeeGroupDetails, visibleGroups } from '../../groups/visibility.ts'
+import { declareNode } from '../../nodes/declare.ts'
 import type { Group, SmartGroup } from '../../platform/database/generated/client.ts'
 import { whereIdOrName, whereNameContains } from '../../platform/database/search.ts'
 import { notFound } from '../../platform/errors.ts'
@@ -31,12 +32,15 @@ export const smartGroupInputFields = (t: InputBuilder) => ({
 })
 
 /** Loads a smart group's group, which decides who may see the smart group. */
-export const loadUnderlyingGroup = async ({ groupId }: SmartGroup, context: Context): Promise<Group> =>
+export const loadUnderlyingGroup = async (
+  { groupId }: Pick<SmartGroup, 'groupId'>,
+  context: Context,
+): Promise<Group> =>
   (await context.batcher.gather(context.app.db.prisma.group.findUnique({ where: { id: groupId } }))) ??
   notFound('group')
 
 export const canAuditSmartGroup = async (
-  smartGroup: SmartGroup,
+  smartGroup: Pick<SmartGroup, 'groupId'>,
   _args: unknown,
   context: Context,
 ): Promise<boolean> => canAuditGroup(context.actor, await loadUnderlyingGroup(smartGroup, context))
@@ -78,6 +82,8 @@ export function smartGroupSchema(builder: Builder): void {
       }),
     }),
   })
+
+  declareNode(builder, 'SmartGroup', { lookUpWith: 'smartGroup' })
 
   builder.prismaObjectField('Group', 'smartGroup', (t) =>
     t.relation('smartGroup', {

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { declareNode } from '../../nodes/declare.ts'
 import { AUDIT_EVERYONE } from '../../platform/access/permissions.ts'
 import type { SmartGroupRun } from '../../platform/database/generated/client.ts'
 import { FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
@@ -63,6 +64,11 @@ export function runSchema(builder: Builder): void {
         resolve: ({ filters }) => storedFilterRuns.parse(filters),
       }),
     }),
+  })
+
+  declareNode(builder, Run, {
+    find: (id, { app }) => app.db.prisma.smartGroupRun.findUnique({ where: { id: rowId(id) } }),
+    canSee: (run, context) => canAuditSmartGroup(run, {}, context),
   })
 
   const RunConnection = connectionType(builder, 'SmartGroupRun', Run)

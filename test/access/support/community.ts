@@ -6,6 +6,7 @@ import { startWithOutbox } from '../../self-service/support.ts'
 import { Client } from '../../support/client.ts'
 import { openTestApp, testClock } from '../../support/server.ts'
 import { startWebServer } from '../../support/web-server.ts'
+import { findNodeIds } from './node-ids.ts'
 import { startPlugins } from './plugins.ts'
 import { createQueryRunnerFactory } from './query-runner.ts'
 import { seed } from './seed.ts'
@@ -64,7 +65,7 @@ export async function openCommunity(scopeLists: readonly string[]) {
 
   return {
     schema,
-    values: { ...values, failedEvent: String(failedEventId) },
+    values: { ...values, ...(await findNodeIds(app, values)), failedEvent: String(failedEventId) },
     /** Returns the client for a caller in the access table, or for an entry of `scopeLists`. */
     getClient: (caller: string) => new Client(url, headers.get(caller)),
     getQueryRunner: memoize((caller: string) => createQueryRunner(headers.get(caller))),

@@ -1,5 +1,14 @@
 // Turns a row of the table into the values to ask for.
-import { getNamedType, isObjectType, parse, print, type GraphQLObjectType, type GraphQLSchema } from 'graphql'
+import {
+  getNamedType,
+  isInterfaceType,
+  isObjectType,
+  parse,
+  print,
+  type GraphQLInterfaceType,
+  type GraphQLObjectType,
+  type GraphQLSchema,
+} from 'graphql'
 import type { Row } from '../table/who.ts'
 
 interface Step {
@@ -17,7 +26,7 @@ const parseFields = (text: string): any[] =>
   (parse(`{ ${text} }`).definitions[0] as any).selectionSet.selections
 
 /** The fields to request in addition to the row's. A page that hides its nodes must also hide its count and cursors. */
-function getImpliedFields(type: GraphQLObjectType, hasSelection: boolean): string {
+function getImpliedFields(type: GraphQLObjectType | GraphQLInterfaceType, hasSelection: boolean): string {
   const node = '{ __typename }'
   if (type.name.endsWith('Connection'))
     return `totalCount nodes ${node} edges { cursor node ${node} } pageInfo { startCursor endCursor }`
@@ -28,7 +37,11 @@ function getImpliedFields(type: GraphQLObjectType, hasSelection: boolean): strin
   return type.name === 'PageInfo' ? '' : '__typename'
 }
 
-function listProbes(parent: GraphQLObjectType, nodes: any[], pathLength: number): Probe[] {
+function listProbes(
+  parent: GraphQLObjectType | GraphQLInterfaceType,
+  nodes: any[],
+  pathLength: number,
+): Probe[] {
   return nodes.flatMap(({ selectionSet, ...node }) => {
     const name = node.name.value
     const step = { coordinate: `${parent.name}.${name}`, name, text: print(node) }
@@ -36,7 +49,10 @@ function listProbes(parent: GraphQLObjectType, nodes: any[], pathLength: number)
     const type = getNamedType(parent.getFields()[name]?.type)
     if (!type)
       throw new Error(`The access table has ${step.coordinate}, and the schema has not. Take it out.`)
-    if (!isObjectType(type)) return [[step]]
+    // Whoever may read an `id` may read the `nodeId` beside it, and nobody else.
+    if (name === 'id' && parent.getFields().nodeId)
+      return [[step], ...listProbes(parent, parseFields('nodeId'), 0)]
+    if (!isObjectType(type) && !isInterfaceType(type)) return [[step]]
     const extra = pathLength > 0 ? '' : getImpliedFields(type, Boolean(selectionSet))
     const inner = [...(selectionSet?.selections ?? []), ...(extra ? parseFields(extra) : [])]
     return listProbes(type, inner, pathLength - 1).map((rest) => [step, ...rest])

@@ -1,0 +1,33 @@
+// Each row allows those who get the same object from the ordinary lookup or list. support/node-ids.ts has the values.
+import {
+  ADA_ALONE,
+  ADMINS,
+  AUDITORS,
+  LOGGED_IN,
+  OVERSEERS,
+  OWN,
+  PRIVATE,
+  read,
+  STANDING,
+  VIEWERS,
+} from './who.ts'
+
+const node = (who: string, ...names: string[]) => names.map((name) => read(who, `node(nodeId: $${name}Node)`))
+
+export default [
+  node(STANDING, 'ada', 'membershipChange'),
+  node(PRIVATE, 'contact', 'apiToken', 'stateChange', 'serviceAccountChange'),
+  node(LOGGED_IN, 'fleet', 'smartFleet'),
+  node(`ada ${ADMINS}`, 'vault', 'smartVault'),
+  node(ADMINS, 'state', 'organization'),
+  node(`${VIEWERS} characters.manage`, 'alt'),
+  node(`${PRIVATE} ${OVERSEERS}`, 'request'),
+  node(`${ADMINS} ${OVERSEERS}`, 'decision'),
+  node(AUDITORS, 'filter'),
+  node(`lea ${AUDITORS}`, 'hold', 'run'),
+  node('smart_groups.manage', 'webhook'),
+  node(`${OWN} services.manage`, 'service'),
+  node(OWN, 'serviceAction'),
+  node(ADA_ALONE, 'notification'),
+  node('audit_log.view', 'auditLogEntry'),
+].flat()
