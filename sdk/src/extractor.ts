@@ -12,7 +12,7 @@ export type Extracted =
 
 /**
  * Finds credentials in a request. The server uses the first extractor that finds credentials, even if those
- * credentials are wrong.
+ * credentials are wrong, unless the setting `tryNextExtractor` is on.
  */
 export interface ExtractorDefinition {
   /**

@@ -9,16 +9,16 @@ import {
 } from '../permissions/effective-permissions.ts'
 import { ANONYMOUS, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
-import { refusalCode } from '../platform/errors.ts'
+import { Refusal, refusalCode } from '../platform/errors.ts'
 import type { Authenticate, Caller } from '../platform/graphql/context.ts'
 import { addressToNetwork } from '../platform/network.ts'
 import { DAY, addMilliseconds } from '../platform/time.ts'
 import { findLoginActor, findSessionActor, findTokenActor } from './actors.ts'
-import { extractCredentials, type RequestCredentials } from './extractors.ts'
+import { listExtractorsFor, type RequestCredentials } from './extractors.ts'
 import { defineStatement } from './named-parameters.ts'
 import { getSessionStore } from './stores.ts'
 
-/** Finds out who is calling. Only the first credentials found in the request are checked, even if they are wrong. */
+/** Finds out who is calling. The first credentials found in the request decide, unless `tryNextExtractor` is on. */
 export const authenticate: Authenticate = async (app, caller, previous) => {
   // Credentials that have failed are not tried again for each mutation of a request.
   if (previous?.userId === null) return ANONYMOUS
@@ -27,8 +27,23 @@ export const authenticate: Authenticate = async (app, caller, previous) => {
     const { userId, credential } = previous
     return (await findLoginActor(app, userId, credential)) ?? ANONYMOUS
   }
-  const extracted = await extractCredentials(app, caller)
-  return (extracted && (await findActor(app, caller, extracted))) ?? ANONYMOUS
+  let firstRefusal: Refusal | undefined
+  for (const extract of listExtractorsFor(app, caller)) {
+    const extracted = await extract(caller, app)
+    // Credentials for a backend were refused at the first check, and must not count as a failed login again.
+    if (!extracted || (previous && 'credentials' in extracted)) continue
+    try {
+      const actor = await findActor(app, caller, extracted)
+      // An operation ends with the session or token that it began with. It does not go on with other credentials.
+      if (actor && (!previous || actor.credential?.id === previous.credential?.id)) return actor
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error
+      firstRefusal ??= error
+    }
+    if (!app.config.tryNextExtractor) break
+  }
+  if (firstRefusal) throw firstRefusal
+  return ANONYMOUS
 }
 
 async function findActor(

@@ -3,6 +3,7 @@ import { toRequestDetails } from '../login/backends.ts'
 import type { App } from '../platform/app.ts'
 import { SetupError } from '../platform/errors.ts'
 import type { Caller } from '../platform/graphql/context.ts'
+import { parseBearerToken } from '../platform/http/authorization.ts'
 import { readCookie } from '../platform/http/cookies.ts'
 import { collectContributions } from '../platform/plugins/host.ts'
 import { SESSION_COOKIE } from './lifecycle.ts'
@@ -14,9 +15,9 @@ type Extractor = (
   app: App,
 ) => RequestCredentials | undefined | Promise<RequestCredentials | undefined>
 
-const bearer: Extractor = ({ authorization = '' }) => {
-  const token = /^Bearer +(.*)$/is.exec(authorization)?.[1]
-  return token === undefined ? undefined : { token: token.trim() }
+const bearer: Extractor = ({ authorization }) => {
+  const token = parseBearerToken(authorization)
+  return token === undefined ? undefined : { token }
 }
 
 const basic: Extractor = ({ authorization = '' }) => {
@@ -59,13 +60,9 @@ export function listExtractors(app: App): Extractor[] {
   })
 }
 
-/** Returns the first credentials that an extractor finds in a request. */
-export async function extractCredentials(app: App, caller: Caller): Promise<RequestCredentials | undefined> {
-  // A browser adds cookies, Basic credentials and certificates to the requests of any site. So for a page on another
-  // site only a bearer token counts, because the page itself must supply the token.
-  for (const extract of listExtractors(app).filter((each) => !caller.isForeign || each === bearer)) {
-    const extracted = await extract(caller, app)
-    if (extracted) return extracted
-  }
-  return undefined
-}
+/**
+ * The extractors that count for a caller. A browser adds cookies, Basic credentials and certificates to the requests
+ * of any site. So for a page on another site only a bearer token counts, because the page itself must supply it.
+ */
+export const listExtractorsFor = (app: App, caller: Caller): Extractor[] =>
+  listExtractors(app).filter((each) => !caller.isForeign || each === bearer)

@@ -8,6 +8,7 @@ import { BASIC_SCOPES } from '../platform/access/permissions.ts'
 import type { App } from '../platform/app.ts'
 import type { ApiToken } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
+import { TOKEN_PREFIX } from '../platform/http/authorization.ts'
 import { hashSecret, randomSecret } from '../platform/secrets.ts'
 import { singleLineText, validateFields, type Optional } from '../platform/validation.ts'
 
@@ -43,7 +44,7 @@ export function createToken(
     if (unknown.length > 0)
       refuse('unknown_scope', `There is no such scope: ${unknown.join(', ')}.`, 'scopes')
 
-    const secret = `muster_${randomSecret()}`
+    const secret = TOKEN_PREFIX + randomSecret()
     const token = await change.prisma.apiToken.create({
       data: {
         userId,

@@ -14,7 +14,7 @@ const SUBSCRIPTION = 'subscription { membershipChanged { cursor joined user { us
 
 /** Gives each of the first users an API token and a session, and the right to see everyone's events. */
 export async function createCredentials({ databaseUrl }: Community, users: number) {
-  const secrets = range(users).map((user) => `bench-${user}`)
+  const secrets = range(users).map((user) => `muster_bench-${user}`)
   const hashes = `unnest('{${secrets.map((secret) => hashSecret(secret)).join()}}'::text[]) WITH ORDINALITY AS each(hash, id)`
   await execute(
     databaseUrl,

@@ -24,6 +24,7 @@ const PACKAGES_AT_START = [
   'graphql-ws',
   'graphql-yoga',
   'ipaddr.js',
+  'lru-cache',
   'pg',
   'pg-boss',
   'pino',

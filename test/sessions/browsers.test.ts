@@ -38,7 +38,7 @@ test('only the allowed origins act with a cookie, and a GET logs nobody out', as
   ] as {}[]) {
     expect(await new Client(server.url, { cookie, ...headers }).refusal('logout')).toBe('foreign_origin')
   }
-  const smuggler = new Client(server.url, { cookie, origin: FOREIGN, authorization: 'Bearer junk' })
+  const smuggler = new Client(server.url, { cookie, origin: FOREIGN, authorization: 'Bearer muster_junk' })
   expect(await smuggler.query(ME)).toEqual({ me: null })
   expect(await smuggler.refusal('login', { identifier: 'ada', password })).toBe('http_required')
   await smuggler.mutate('logout')

@@ -32,9 +32,10 @@ export function accessDeniedError({ actor, caller }: Context, info: GraphQLResol
   if (actor.userId !== null) {
     return new GraphQLError(`You are not allowed to use ${field}.`, { extensions: { code: 'forbidden' } })
   }
-  const message = caller.authorization
-    ? 'The credentials in the Authorization header are unknown, expired or revoked.'
-    : `Log in to use ${field}.`
+  const message =
+    caller.authorization || caller.headers.has('authorization')
+      ? 'The credentials in the Authorization header are unknown, expired or revoked.'
+      : `Log in to use ${field}.`
   return new GraphQLError(message, { extensions: { code: 'unauthenticated' } })
 }
 

@@ -17,7 +17,10 @@ export interface Caller {
    * cookies, prove nothing.
    */
   readonly isForeign: boolean
+  /** The Authorization header, unless it holds a bearer token that is not Muster's. `headers` always has it. */
   readonly authorization: string | undefined
+  /** The id of the last server-sent event that the client has received, if it is reconnecting. */
+  readonly lastEventId?: string | undefined
   /** This is absent for a foreign page, and on a WebSocket, where no response could carry a cookie. */
   readonly setCookie?: ((header: string) => void) | undefined
   readonly disconnect: () => void
@@ -39,6 +42,8 @@ export interface Context {
   authenticate: () => Promise<Actor>
   actor: Actor
   hasMutated?: boolean
+  /** In a subscription, the cursor of the event that is being sent, or before the first event that of the start. */
+  streamPosition?: number
 }
 
 /** Authenticates the caller, and counts the request against their rate limit unless it is already counted. */

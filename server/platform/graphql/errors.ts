@@ -1,5 +1,6 @@
 import type { Awaitable, Plugin } from '@muster-auth/sdk'
-import { GraphQLError } from 'graphql'
+import { omit } from 'es-toolkit'
+import { GraphQLError, type GraphQLFormattedError } from 'graphql'
 import { errorMessage, Refusal } from '../errors.ts'
 import type { Log } from '../log.ts'
 
@@ -55,4 +56,11 @@ export function maskError(error: unknown, log: Log): GraphQLError {
     ...location,
     extensions: { code: 'internal_error', unexpected: true },
   })
+}
+
+/** Removes the extensions that tell Yoga the HTTP status, which mean nothing within a stream. */
+export function withoutStatus(error: GraphQLError): GraphQLFormattedError {
+  const { extensions = {}, ...rest } = error.toJSON()
+  const kept = omit(extensions, ['http', 'unexpected'])
+  return Object.keys(kept).length > 0 ? { ...rest, extensions: kept } : rest
 }

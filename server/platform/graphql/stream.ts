@@ -51,17 +51,21 @@ function cursorExpiredError({ app }: Context): GraphQLError {
   return streamError('cursor_expired', `The cursor is older than the ${days} days for which events are kept.`)
 }
 
-async function resolveStartPosition(context: Context, after: string | null | undefined): Promise<number> {
+async function resolveStartPosition(context: Context, argument: string | null | undefined): Promise<number> {
+  const { lastEventId } = context.caller
+  // An EventSource reconnects to the URL that it began with, so its header is newer than the argument.
+  const after = lastEventId ?? argument
+  const name = lastEventId === undefined ? '"after"' : 'The header Last-Event-ID'
   const latest = await latestEventId(context.app.db)
   if (after == null) return latest
   if (!/^\d+$/.test(after) || Number(after) > latest)
-    throw streamError('invalid_cursor', '"after" is not a cursor.')
+    throw streamError('invalid_cursor', `${name} is not a cursor.`)
   const isKnown = await hasEvent(context.app.db, Number(after))
   const pruned = await lastPrunedEventId(context.app.db)
   if (Number(after) < pruned) throw cursorExpiredError(context)
   // A restore leaves a gap in the ids, in place of the events that came after the backup.
   if (!isKnown && Number(after) > pruned)
-    throw streamError('invalid_cursor', '"after" is not a cursor of this log.')
+    throw streamError('invalid_cursor', `${name} is not a cursor of this log.`)
   return Number(after)
 }
 
@@ -75,13 +79,8 @@ export async function openStream(
   const audience = await source.audience(context)
   if (audience.accessReasons.length === 0)
     throw streamError('forbidden', 'This token has no scope for this subscription.')
-  const items = streamEvents(
-    context,
-    source,
-    audience,
-    await resolveStartPosition(context, after),
-    closing.signal,
-  )
+  context.streamPosition = await resolveStartPosition(context, after)
+  const items = streamEvents(context, source, audience, context.streamPosition, closing.signal)
   // The generator is wrapped, because while it waits it would act on `return` only at its next event.
   const stream: AsyncIterableIterator<StreamItem> = {
     [Symbol.asyncIterator]: () => stream,
@@ -142,6 +141,7 @@ async function* streamEvents(
       if (accessError) return yield accessError
       if (!audience.canSee(event)) continue
       const stallTimer = setTimeout(disconnectStalled, app.config.subscriptions.stallTimeoutMs)
+      context.streamPosition = event.id
       try {
         yield event
       } finally {

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Config } from '../config.ts'
 import type { Caller } from '../graphql/context.ts'
+import { dropGatewayToken } from './authorization.ts'
 import { isForeign } from './origin.ts'
 import { clientAddress } from './proxy.ts'
 
@@ -13,7 +14,7 @@ export function createCaller(
     address: clientAddress(config, request),
     headers: new Headers(Object.entries(request.headers).map(([name, value]) => [name, String(value)])),
     isForeign: isForeign(request.headers, config),
-    authorization: request.headers.authorization,
+    authorization: dropGatewayToken(request.headers.authorization),
   }
 }
 
@@ -27,6 +28,7 @@ export function httpCaller(
   response.once('close', () => response.writableFinished || controller.abort())
   const caller = {
     ...createCaller(config, request),
+    lastEventId: request.headers['last-event-id']?.toString() || undefined,
     disconnect: () => response.destroy(),
     disconnected: controller.signal,
   }

@@ -1,19 +1,24 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { GraphQLError, type GraphQLSchema } from 'graphql'
-import { createYoga, type GraphiQLOptions, type Plugin } from 'graphql-yoga'
+import { createYoga, type GraphiQLOptions, type GraphQLParams, type Plugin } from 'graphql-yoga'
 import type { App } from '../app.ts'
 import { createContext, type Authenticate, type Caller, type Context } from '../graphql/context.ts'
 import { maskError } from '../graphql/errors.ts'
 import { scopeQueries } from '../graphql/query-scope.ts'
 import { endSubscriptionOnInternalError } from '../graphql/subscription-errors.ts'
 import { limitQueries } from '../limits/queries.ts'
+import { sendEventIds } from './event-stream.ts'
 import { renderGraphiQL } from './graphiql.ts'
 import { FOREIGN_ORIGIN, isForeignWithoutToken } from './origin.ts'
 import type { PageRoute } from './pages.ts'
+import { completeParams, prepareParams } from './params.ts'
+import { PersistedQueries } from './persisted-queries.ts'
 import type { RedirectRoute } from './redirects.ts'
 import { limitRequests } from './request-limits.ts'
 
 export const GRAPHQL_PATH = '/graphql'
+/** Clients that were written for Django add a slash. */
+export const GRAPHQL_PATHS = [GRAPHQL_PATH, `${GRAPHQL_PATH}/`]
 
 export interface Api {
   readonly schema: GraphQLSchema
@@ -42,7 +47,8 @@ export function createGraphQLHandler(app: App, { schema, authenticate, graphiql 
     },
   }
 
-  return createYoga<ServerContext, Context>({
+  const persistedQueries = new PersistedQueries(app.config.persistedQueries)
+  const yoga = createYoga<ServerContext, Context>({
     schema,
     graphqlEndpoint: GRAPHQL_PATH,
     context: ({ caller }) => createContext(app, authenticate, caller),
@@ -50,9 +56,11 @@ export function createGraphQLHandler(app: App, { schema, authenticate, graphiql 
     plugins: [
       refuseForeignPages,
       limitRequests(app),
+      prepareParams(persistedQueries),
       limitQueries(app.config.limits),
       scopeQueries,
       endSubscriptionOnInternalError,
+      sendEventIds,
     ],
     // `limitRequests` limits the size without piping every body through a counter.
     maxRequestBodySize: false,
@@ -64,4 +72,5 @@ export function createGraphQLHandler(app: App, { schema, authenticate, graphiql 
     multipart: false,
     disposeOnProcessTerminate: false,
   })
+  return { yoga, completeParams: (params: GraphQLParams) => completeParams(persistedQueries, params) }
 }

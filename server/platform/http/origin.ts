@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import type { Config } from '../config.ts'
 import type { Caller } from '../graphql/context.ts'
+import { parseBearerToken } from './authorization.ts'
 
 /** Whether the operator has named this origin as one whose pages may act with a user's cookie. */
 export const isAllowedOrigin = ({ allowedOrigins, frontend }: Config, origin: string): boolean =>
@@ -21,11 +22,11 @@ export function isForeign(
 }
 
 /**
- * Whether to refuse a caller with `FOREIGN_ORIGIN`. A token is the only credential that a browser never adds by
+ * Whether to refuse a caller with `FOREIGN_ORIGIN`. An API token is the only credential that a browser never adds by
  * itself.
  */
 export const isForeignWithoutToken = (caller: Caller): boolean =>
-  caller.isForeign && !/^Bearer /i.test(caller.authorization ?? '')
+  caller.isForeign && parseBearerToken(caller.authorization) === undefined
 
 export const FOREIGN_ORIGIN = {
   message: 'Requests from pages of other origins need an API token, or their origin in `allowedOrigins`.',

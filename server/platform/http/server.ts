@@ -8,7 +8,13 @@ import { listeningPort } from '../network.ts'
 import { SECOND } from '../time.ts'
 import { httpCaller } from './caller.ts'
 import { handleCors } from './cors.ts'
-import { createGraphQLHandler, GRAPHQL_PATH, type Api, type GraphQLHandler } from './graphql.ts'
+import {
+  createGraphQLHandler,
+  GRAPHQL_PATH,
+  GRAPHQL_PATHS,
+  type Api,
+  type GraphQLHandler,
+} from './graphql.ts'
 import { servePage } from './pages.ts'
 import { createProbeHandlers, type RequestHandler, type MetricsCollector } from './probes.ts'
 import { REQUEST_ID_HEADER, sanitizeProxyHeaders } from './proxy.ts'
@@ -24,9 +30,9 @@ const KEEP_ALIVE_MS = 125 * SECOND
 function createApiHandlers(app: App, api: Api, graphql: GraphQLHandler): [path: string, RequestHandler][] {
   const serveGraphQL: RequestHandler = (request, response) =>
     handleCors(app.config, request, response) ||
-    graphql.handle(request, response, { caller: httpCaller(app.config, request, response) })
+    graphql.yoga.handle(request, response, { caller: httpCaller(app.config, request, response) })
   return [
-    [GRAPHQL_PATH, serveGraphQL],
+    ...GRAPHQL_PATHS.map((path): [string, RequestHandler] => [path, serveGraphQL]),
     ...api.routes.map((route): [string, RequestHandler] => [
       route.path,
       (request, response) => serveRedirect(app, api.authenticate, route, request, response),

@@ -57,6 +57,16 @@ export const httpSettings = {
   graphiql: z.boolean().default(true),
   allowedOrigins: z.array(origin).default([]),
   trustProxy: z.array(network).default([]),
+  persistedQueries: z
+    .strictObject({
+      // The cache reserves room for this many entries when the server starts.
+      maxCount: z.int().min(1).max(1_000_000).default(1000),
+      maxBytes: z
+        .int32()
+        .min(1)
+        .default(4 * 2 ** 20),
+    })
+    .prefault({}),
   frontend,
   sessions: z
     .strictObject({

@@ -1,12 +1,10 @@
 import type { Server } from 'node:http'
-import { omit } from 'es-toolkit'
 import {
   getOperationAST,
   GraphQLError,
   OperationTypeNode,
   type DocumentNode,
   type ExecutionArgs,
-  type GraphQLFormattedError,
 } from 'graphql'
 import type { Context as Connection, SubscribePayload } from 'graphql-ws'
 import { useServer, type Extra } from 'graphql-ws/use/ws'
@@ -14,10 +12,12 @@ import { WebSocket, WebSocketServer, type ServerOptions } from 'ws'
 import { ANONYMOUS } from '../access/actor.ts'
 import type { App } from '../app.ts'
 import type { Authenticate, Caller } from '../graphql/context.ts'
+import { withoutStatus } from '../graphql/errors.ts'
 import { LimitError } from '../limits/errors.ts'
 import type { Limits } from '../limits/settings.ts'
+import { readSocketAuthorization } from './authorization.ts'
 import { createCaller } from './caller.ts'
-import { GRAPHQL_PATH, type GraphQLHandler } from './graphql.ts'
+import { GRAPHQL_PATHS, type GraphQLHandler } from './graphql.ts'
 import { isForeign } from './origin.ts'
 import { trackSockets } from './traffic.ts'
 
@@ -44,30 +44,17 @@ const limitMessages = (limits: Limits): ServerOptions => ({
 /** What Muster keeps with each socket. */
 type SocketState = { closed: AbortController }
 type Client = Connection<Record<string, unknown> | undefined, Extra & Partial<SocketState>>
-type Pipeline = ReturnType<GraphQLHandler['getEnveloped']>
-
-function readAuthorization(params: Client['connectionParams']): string | undefined {
-  const token = params?.authorization ?? params?.Authorization
-  if (typeof token !== 'string') return undefined
-  return /^Bearer /i.test(token) ? token : `Bearer ${token}`
-}
+type Pipeline = ReturnType<GraphQLHandler['yoga']['getEnveloped']>
 
 function socketCaller({ config }: App, { extra, connectionParams }: Client): Caller {
   const { request, socket } = extra
-  const authorization = readAuthorization(connectionParams) ?? request.headers.authorization
+  const caller = createCaller(config, request)
   return {
-    ...createCaller(config, request),
-    authorization,
+    ...caller,
+    authorization: readSocketAuthorization(connectionParams) ?? caller.authorization,
     disconnected: (extra.closed ??= new AbortController()).signal,
     disconnect: () => socket.terminate(),
   }
-}
-
-/** Removes the extensions that tell Yoga the HTTP status, which mean nothing on a WebSocket. */
-function withoutStatus(error: GraphQLError): GraphQLFormattedError {
-  const { extensions = {}, ...rest } = error.toJSON()
-  const kept = omit(extensions, ['http', 'unexpected'])
-  return Object.keys(kept).length > 0 ? { ...rest, extensions: kept } : rest
 }
 
 /** Adds the code to a syntax error, because Yoga adds it only over HTTP. */
@@ -99,7 +86,8 @@ export function serveSockets(
   authenticate: Authenticate,
 ): AsyncDisposable {
   const { rateLimiter, config, log } = app
-  const sockets = new WebSocketServer({ server, path: GRAPHQL_PATH, ...limitMessages(config.limits) })
+  const sockets = new WebSocketServer({ server, ...limitMessages(config.limits) })
+  sockets.shouldHandle = ({ url = '' }) => GRAPHQL_PATHS.includes(url.split('?', 1).join(''))
   const traffic = trackSockets(app, sockets)
   const pipelines = new WeakMap<ExecutionArgs, Pipeline>()
   /** For each socket, the functions that release the rate limiter's slots for its subscriptions. */
@@ -111,7 +99,7 @@ export function serveSockets(
         const { request, socket } = client.extra
         if (
           request.headers.cookie &&
-          !readAuthorization(client.connectionParams) &&
+          !readSocketAuthorization(client.connectionParams) &&
           isForeign(request.headers, config)
         )
           return false
@@ -126,14 +114,20 @@ export function serveSockets(
         return socket.readyState === socket.OPEN
       },
 
-      async onSubscribe(client, _id, params) {
+      async onSubscribe(client, _id, payload) {
         traffic.add(client.extra.socket, client.subscriptions)
         const caller = socketCaller(app, client)
-        const pipeline = handler.getEnveloped({ caller, params })
         try {
           rateLimiter.countAddress(caller.address)
+          const params = handler.completeParams({
+            query: payload.query,
+            operationName: payload.operationName ?? undefined,
+            variables: payload.variables ?? undefined,
+            extensions: payload.extensions ?? undefined,
+          })
+          const pipeline = handler.yoga.getEnveloped({ caller, params })
           const { schema } = pipeline
-          const { query, operationName, variables: variableValues } = params
+          const { query = '', operationName, variables: variableValues } = params
           const document = parseQuery(pipeline, query)
           const errors: readonly GraphQLError[] = pipeline.validate(schema, document)
           if (errors.length > 0) return errors
@@ -141,7 +135,7 @@ export function serveSockets(
           if (getOperationAST(document, operationName)?.operation === OperationTypeNode.SUBSCRIPTION) {
             subscriptionSlots
               .get(client.extra.socket)
-              ?.set(params, rateLimiter.acquireSlot('subscriptions', contextValue))
+              ?.set(payload, rateLimiter.acquireSlot('subscriptions', contextValue))
           }
           const args = { schema, document, operationName, variableValues, contextValue }
           pipelines.set(args, pipeline)
@@ -154,9 +148,9 @@ export function serveSockets(
 
       execute: (args) => traffic.execute(() => pipelines.get(args)?.execute(args)),
       subscribe: (args) => pipelines.get(args)?.subscribe(args),
-      onComplete({ extra: { socket } }, _id, params) {
-        subscriptionSlots.get(socket)?.get(params)?.()
-        subscriptionSlots.get(socket)?.delete(params)
+      onComplete({ extra: { socket } }, _id, payload) {
+        subscriptionSlots.get(socket)?.get(payload)?.()
+        subscriptionSlots.get(socket)?.delete(payload)
       },
       onClose({ extra: { socket, closed } }) {
         closed?.abort()
