@@ -5,13 +5,15 @@ import { summary } from './test/support/summary.ts'
 
 /** The slow tier: tests that start another program, such as a browser or a daemon, or that try thousands of cases. */
 const E2E = 'test/**/*.e2e.test.ts'
+/** The packages that tests install there have tests of their own. */
+const CACHE = 'test/.cache/**'
 const POSTGRES = 'test/support/global-setup.ts'
 
 export default defineConfig(({ mode }) => ({
   test: {
     ...(mode === 'e2e'
-      ? { include: [E2E], globalSetup: [POSTGRES, 'test/support/bundle-cli.ts'] }
-      : { include: ['test/**/*.test.ts'], exclude: [E2E], globalSetup: POSTGRES }),
+      ? { include: [E2E], exclude: [CACHE], globalSetup: [POSTGRES, 'test/support/bundle-cli.ts'] }
+      : { include: ['test/**/*.test.ts'], exclude: [E2E, CACHE], globalSetup: POSTGRES }),
     sequence: { sequencer: SlowestFirst },
     reporters: ['default', summary],
     // Node loads the source itself. Vite would give it another copy of graphql than the libraries get.
