@@ -5,7 +5,7 @@ import { addDoctorCommand } from './doctor.ts'
 import { addHashPasswordCommand } from './hash-password.ts'
 import { addImportCommand } from './import.ts'
 import { addCommandsFromPlugins } from './plugin-commands.ts'
-import { addPluginNewCommand } from './plugin-new.ts'
+import { addPluginAuthorCommands } from './plugin.ts'
 import { addSecretKeyCommand } from './secret-key.ts'
 import { addServeCommand } from './serve.ts'
 import { addTokenCommand } from './token.ts'
@@ -17,7 +17,7 @@ export const STANDALONE_COMMANDS = [
   addDoctorCommand,
   addBackupCommands,
   addHashPasswordCommand,
-  addPluginNewCommand,
+  addPluginAuthorCommands,
 ]
 
 /**

@@ -32,13 +32,13 @@ export async function readEnvironment(): Promise<Environment> {
   return { config: file ? await loadConfig(resolve(file)) : {}, ...readStorageOptions() }
 }
 
-const OWN_PACKAGES = /^(muster-auth|@muster-auth\/sdk)(\/|$)/
+export const OWN_PACKAGES = /^(muster-auth|@muster-auth\/sdk)(\/|$)/
 
 /**
  * Lets a configuration file work in any folder. The file can import Muster and the SDK even if they are not
  * installed in that folder, and TypeScript files load as ES modules even though `npm init` declares CommonJS.
  */
-function registerImportHooks(): void {
+export function registerImportHooks(): void {
   registerHooks({
     resolve(specifier, context, next) {
       try {

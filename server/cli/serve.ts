@@ -22,7 +22,7 @@ type ServeFlags = ServeSettings & { readonly demo?: boolean }
 /** The time allowed for closing connections, after the running work has finished or been aborted. */
 const DISCONNECT_TIMEOUT_MS = 20 * SECOND
 
-function parsePort(text: string): number {
+export function parsePort(text: string): number {
   if (!/^\d{1,5}$/.test(text) || Number(text) > 65_535) throw new InvalidArgumentError('Expected 0 to 65535.')
   return Number(text)
 }

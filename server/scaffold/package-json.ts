@@ -24,6 +24,7 @@ export function buildPackageJson(name: string, { sdk, server }: { sdk: string; s
     ...(name.startsWith('@') && { publishConfig: { access: 'public' } }),
     scripts: {
       build: 'node -e "fs.rmSync(\'dist\', { recursive: true, force: true })" && tsc -p tsconfig.build.json',
+      dev: 'muster plugin dev',
       test: 'tsc && node --test',
       prepack: 'npm run --silent build',
     },
