@@ -9,16 +9,7 @@ import type { TestServer, TestServerOptions } from './types.ts'
 import { createTestUser } from './users.ts'
 import { waitUntilIdle } from './wait-until-idle.ts'
 
-/**
- * Starts a real server for a test, under any test runner. Several can run at once. Stop each with `await using`
- * or `stop`, or it keeps the process alive.
- *
- * @example
- * await using server = await startServer({ config: { plugins: [acme()] } })
- * await server.createUser({ username: 'ada', characters: [buildCharacter()] })
- * const response = await (await server.as('ada')).fetch('/acme/status')
- */
-export async function startServer(options: TestServerOptions = {}): Promise<TestServer> {
+export async function startTestServer(options: TestServerOptions): Promise<TestServer> {
   const { config, databaseUrl, now = new Date() } = options
   const clock = createClock(now)
   await using opening = new AsyncDisposableStack()
