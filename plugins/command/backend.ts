@@ -19,6 +19,7 @@ export function createBackend(settings: Settings): BackendDefinition {
   return defineBackend({
     id: settings.name,
     ...pick(settings, ['title', 'createUsers', 'linkExisting', 'timeoutMs']),
+    storesPassword: settings.keepPassword,
     credentials: createCredentialsSchema(settings),
     async authenticate(credentials, { signal }) {
       const { identifier } = credentials

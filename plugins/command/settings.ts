@@ -15,6 +15,7 @@ export const settingsSchema = backendSettings('command').extend({
   outageCodes: z.array(z.int().min(1).max(255)).default(DEFAULT_OUTAGE_CODES),
   concurrency: z.int().min(1).default(8),
   caseSensitive: z.boolean().default(false),
+  keepPassword: z.boolean().default(false),
   linkExisting: z.literal('username').optional(),
 })
 

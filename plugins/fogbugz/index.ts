@@ -3,9 +3,10 @@ import { createBackend } from './backend.ts'
 import { connect, logOff } from './client.ts'
 import { migrations } from './migrations.ts'
 import { settingsSchema, type FogbugzSettings } from './settings.ts'
-import { createLogOffJob, createTokenQuery } from './tokens.ts'
+import { createLogOffJob, createTokenApi, createTokenQuery } from './tokens.ts'
 
 export type { FogbugzSettings } from './settings.ts'
+export { fogbugzApi, type FogbugzApi } from './tokens.ts'
 
 /** Logs people in with their FogBugz account. */
 export function fogbugz(options: FogbugzSettings): Plugin {
@@ -25,5 +26,6 @@ export function fogbugz(options: FogbugzSettings): Plugin {
       }),
     ],
     queries: settings.enableProfileToken ? [createTokenQuery(settings)] : [],
+    provides: settings.enableProfileToken ? [createTokenApi(settings)] : [],
   })
 }

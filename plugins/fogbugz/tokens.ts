@@ -1,5 +1,5 @@
 // A FogBugz token is valid until it is logged off, so every token is either stored or logged off.
-import { defineJob, defineQuery, z, type PluginContext } from '@muster-auth/sdk'
+import { defineApi, defineJob, defineQuery, provideApi, z, type PluginContext } from '@muster-auth/sdk'
 import { camelCase } from 'es-toolkit'
 import { connect, logOff } from './client.ts'
 import type { Settings } from './settings.ts'
@@ -50,6 +50,24 @@ export function replaceStoredToken(
   })
 }
 
+async function findUserToken(backendId: string, userId: string, context: PluginContext) {
+  const identities = (await context.users.identities([userId])).get(userId)
+  const identity = identities?.find((each) => each.backendId === backendId)
+  return identity && loadToken(identity.externalId, context)
+}
+
+/** What the plugin `fogbugz` offers to other plugins, if it has `enableProfileToken`. */
+export interface FogbugzApi {
+  /** Returns the token of a user's latest login, if there is one. It acts as that person in FogBugz. */
+  getToken(userId: string): Promise<string | undefined>
+}
+
+/** Pass this to `context.use`, with the plugin's `name` if there are several. */
+export const fogbugzApi = defineApi<FogbugzApi>('fogbugz')
+
+export const createTokenApi = ({ name }: Settings) =>
+  provideApi(fogbugzApi, (context) => ({ getToken: (userId) => findUserToken(name, userId, context) }))
+
 export const createTokenQuery = ({ name }: Settings) =>
   defineQuery({
     name: `${camelCase(name)}Token`,
@@ -58,9 +76,7 @@ export const createTokenQuery = ({ name }: Settings) =>
     guard: { backends: [name] },
     output: z.string().nullable(),
     async resolve(_, context) {
-      const { caller, users } = context
-      const identities = caller && (await users.identities([caller.userId])).get(caller.userId)
-      const identity = identities?.find(({ backendId }) => backendId === name)
-      return (identity && (await loadToken(identity.externalId, context))) ?? null
+      const { caller } = context
+      return (caller && (await findUserToken(name, caller.userId, context))) ?? null
     },
   })

@@ -7,11 +7,13 @@ export function createBackend({
   url,
   ca,
   caseSensitive,
+  keepPassword,
   ...backendOptions
 }: Settings): BackendDefinition {
   return defineBackend({
     id: name,
     ...backendOptions,
+    storesPassword: keepPassword,
     // RFC 7617 allows no control characters, and the first colon ends the name.
     credentials: z.object({
       identifier: loginName({ caseSensitive }).regex(/^[^:]*$/),

@@ -6,6 +6,7 @@ export const settingsSchema = backendSettings('http-auth').extend({
     .refine((url) => !URL.parse(url)?.username && !URL.parse(url)?.password, 'Expected no credentials in it'),
   ca: z.string().includes('-----BEGIN CERTIFICATE-----', 'Expected the text of a PEM file').optional(),
   caseSensitive: z.boolean().default(false),
+  keepPassword: z.boolean().default(false),
   linkExisting: z.literal('username').optional(),
 })
 

@@ -1,5 +1,6 @@
 import type { Hooks, LinkMessage, PluginContext } from '@muster-auth/sdk'
-import { recordDelivery, type TransportName } from './failures.ts'
+import { deliver } from './deliver.ts'
+import type { TransportName } from './failures.ts'
 import { composeMessage, type DeliveryFailure, type OutgoingMessage } from './message.ts'
 import type { Settings, TemplateName } from './settings.ts'
 import { sendSms } from './sms.ts'
@@ -10,19 +11,10 @@ type Transport = (message: OutgoingMessage, signal: AbortSignal) => Promise<Deli
 const createLinkSender =
   (settings: Settings, name: TransportName, transport: Transport) =>
   async (template: TemplateName, message: LinkMessage, context: PluginContext): Promise<void> => {
-    const { users, log, signal } = context
-    if (users.isPlaceholderEmail(message.address)) return
-    const logFields = { template, userId: message.user.id }
-    const failure = await transport(composeMessage(settings, template, message), signal)
-    // If this error were passed on, a link that has been sent would be sent again.
-    await recordDelivery(context, name, message.user.id, failure).catch((error: unknown) =>
-      log.warn('A delivery could not be recorded', { ...logFields, reason: String(error) }),
+    if (context.users.isPlaceholderEmail(message.address)) return
+    await deliver(context, { transport: name, kind: 'link', template, userId: message.user.id }, () =>
+      transport(composeMessage(settings, template, message), context.signal),
     )
-    if (!failure) log.info('A link was sent', logFields)
-    else if (failure.isPermanent)
-      log.error('A link was refused for good', { ...logFields, reason: failure.reason })
-    // When the hook throws, the server calls it again after a pause.
-    else throw new Error(failure.reason)
   }
 
 function createMailHooks({ smtp, ...settings }: Settings): Hooks {

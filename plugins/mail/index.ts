@@ -1,4 +1,5 @@
 import { definePlugin, healthCheck, parseSettings, type Plugin } from '@muster-auth/sdk'
+import { createMailApi } from './api.ts'
 import { checkDeliveries } from './failures.ts'
 import { createHooks } from './hooks.ts'
 import { migrations } from './migrations.ts'
@@ -6,6 +7,7 @@ import { settingsSchema, type MailSettings } from './settings.ts'
 import { probeSmsProvider } from './sms.ts'
 import { probeMailServer } from './smtp.ts'
 
+export { mailApi, type MailApi } from './api.ts'
 export type { MailSettings } from './settings.ts'
 
 /** Sends activation, verification and reset links: by SMTP, and as texts through a provider's HTTP endpoint. */
@@ -18,6 +20,7 @@ export function mail(options: MailSettings): Plugin {
     description: 'Sends the links that verify addresses and reset passwords.',
     migrations,
     hooks: createHooks(settings),
+    ...(smtp && createMailApi(smtp)),
     health: (context) =>
       Promise.all([
         ...(smtp

@@ -8,7 +8,7 @@ export interface OutgoingMessage {
   readonly to: string
   readonly subject: string
   readonly text: string
-  readonly html: string
+  readonly html?: string
 }
 
 /** Why a message was not sent. */

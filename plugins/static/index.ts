@@ -1,5 +1,6 @@
 import { definePlugin, parseSettings, type Plugin } from '@muster-auth/sdk'
 import { createBackend } from './backend.ts'
+import { checkHashStrength } from './hashes.ts'
 import { settingsSchema, type StaticLoginSettings } from './settings.ts'
 
 export type { StaticLoginSettings } from './settings.ts'
@@ -12,5 +13,6 @@ export function staticLogin(options: StaticLoginSettings): Plugin {
     title: 'Static login',
     description: 'One login from the settings, for when all else is down.',
     backends: [createBackend(settings)],
+    health: () => checkHashStrength(settings.passwordHash),
   })
 }

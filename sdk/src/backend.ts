@@ -161,6 +161,11 @@ export interface BackendDefinition<Credentials extends z.ZodObject = z.ZodObject
   /** Set it to receive empty passwords. By default, the server refuses them without calling the backend. */
   readonly permitEmptyPassword?: boolean | undefined
   /**
+   * Makes the server keep the `password` of a successful login as the account's own, unless the user or an admin
+   * has set one. The person can then still log in after this backend has shut them out.
+   */
+  readonly storesPassword?: boolean | undefined
+  /**
    * Tells dashboards that this backend's identities have a `character`, so that they offer the backend for
    * adding a character.
    */

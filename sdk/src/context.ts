@@ -1,7 +1,8 @@
 import type { z } from 'zod'
+import type { ApiDefinition } from './api.ts'
 import type { Characters, Organizations } from './characters.ts'
 import type { EventDefinition } from './events.ts'
-import type { JobDefinition } from './job.ts'
+import type { EnqueueOptions, JobDefinition } from './job.ts'
 import type { RouteDefinition, RouteParams } from './route.ts'
 import type { Users } from './users.ts'
 
@@ -59,7 +60,16 @@ export interface PluginContext {
     data: z.input<Data>,
   ) => Promise<void>
   /** Queues one of the plugin's own jobs to run in the background. */
-  readonly enqueue: <Data extends z.ZodObject>(job: JobDefinition<Data>, data: z.input<Data>) => Promise<void>
+  readonly enqueue: <Data extends z.ZodObject>(
+    job: JobDefinition<Data>,
+    data: z.input<Data>,
+    options?: EnqueueOptions,
+  ) => Promise<void>
+  /**
+   * Returns the API that a plugin provides, or undefined if none does. `pluginId` chooses among several providers,
+   * and the default is the first. A call joins the current transaction, and may take a minute.
+   */
+  readonly use: <Api extends object>(api: ApiDefinition<Api>, pluginId?: string) => Api | undefined
   /**
    * Returns the absolute URL of a route. Pass one of the plugin's own routes, or the name of any plugin's
    * route as `<plugin id>.<name>`. Outside a request, the URL starts with the server's `publicUrl`.

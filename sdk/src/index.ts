@@ -1,4 +1,5 @@
 export { z } from 'zod'
+export { defineApi, provideApi, type ApiDefinition, type ProvidedApi } from './api.ts'
 export type { Awaitable } from './awaitable.ts'
 export {
   defineBackend,
@@ -47,13 +48,14 @@ export {
 export type { Caller, Guard, PermissionDefinition, RequestContext } from './guard.ts'
 export { healthCheck, type HealthCheck } from './health.ts'
 export type { Hook, Hooks, LinkMessage, LoginAttempt, VerificationMessage } from './hooks.ts'
-export { defineJob, type JobDefinition } from './job.ts'
+export { defineJob, type EnqueueOptions, type JobDefinition } from './job.ts'
 export { loginName } from './login-name.ts'
 export { defineMenuEntry, type MenuEntryDefinition } from './menu.ts'
 export type { Message } from './message.ts'
 export { definePlugin, type Migration, type Plugin } from './plugin.ts'
 export { ref, type RefKind } from './ref.ts'
 export { Refusal, type Problem } from './refusal.ts'
+export { RetryAfter } from './retry-after.ts'
 export {
   defineRoute,
   type RouteContext,

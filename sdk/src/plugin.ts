@@ -1,3 +1,4 @@
+import type { ProvidedApi } from './api.ts'
 import type { Awaitable } from './awaitable.ts'
 import type { BackendDefinition } from './backend.ts'
 import type { CommandDefinition } from './command.ts'
@@ -88,6 +89,8 @@ export interface Plugin {
   readonly handlers?: readonly HandlerDefinition[]
   readonly hooks?: Hooks
   readonly jobs?: readonly JobDefinition[]
+  /** The APIs that other plugins can call through `context.use`. */
+  readonly provides?: readonly ProvidedApi[]
 
   /**
    * Email addresses in this domain are placeholders. They receive no mail, and nobody can log in or register

@@ -16,7 +16,10 @@ export class ServiceError extends Error {
     Object.defineProperty(this, BRAND, { value: true })
   }
 
-  /** Pauses the service. No server calls any of its hooks until the time has passed, even after a restart. */
+  /**
+   * Pauses the service. No server calls any of its hooks until the time has passed, even after a restart. It has
+   * the same effect as `RetryAfter`, also in a job.
+   */
   static retryAfter(milliseconds: number, message = 'The service asked for a pause.'): ServiceError {
     return new ServiceError('retry-after', message, milliseconds)
   }

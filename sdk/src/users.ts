@@ -65,6 +65,11 @@ export interface Users {
    * it returns them all.
    */
   filterEditable(userIds: readonly string[]): Promise<string[]>
+  /**
+   * Returns a user's primary email address if it is verified. A placeholder is not, and neither is an address that
+   * several imported users share.
+   */
+  getVerifiedEmail(id: string): Promise<string | undefined>
   /** Returns the identities of the given users, by user id. A user without identities is omitted. */
   identities(userIds: readonly string[]): Promise<Map<string, LinkedIdentity[]>>
   /**

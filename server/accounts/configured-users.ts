@@ -29,7 +29,7 @@ export async function* createConfiguredUsers(app: App): AsyncGenerator<Configure
 
       const password = randomPassword()
       const hash = await hashPassword(password)
-      const roleFields = { type: STANDARD_TYPE, isStaff: true, isSuperuser: role === 'admin' }
+      const roleFields = { type: fields.type ?? STANDARD_TYPE, isStaff: true, isSuperuser: role === 'admin' }
       try {
         const created = await app.change(systemActor('settings'), async (change) => {
           const { count } = await change.prisma.configuredUser.createMany({

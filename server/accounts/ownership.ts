@@ -14,6 +14,13 @@ export const findVerifiedContact = (db: Db, { kind, address }: ContactAddress) =
     }),
   )
 
+/** A primary address is not verified if it is a placeholder, or if several imported users share it. */
+export async function findVerifiedPrimaryEmail(db: Db, userId: number): Promise<string | undefined> {
+  const address = (await db.prisma.user.findUnique({ where: { id: userId } }))?.email
+  if (!address) return undefined
+  return (await findVerifiedContact(db, { kind: 'email', address }))?.userId === userId ? address : undefined
+}
+
 /**
  * Refuses if another user has verified the address. Unverified contacts do not count. Returns the key under which this
  * user has the address, or will get it.

@@ -30,6 +30,14 @@ const HASH_FORMATS: readonly [RegExp, Verify][] = [
     (password, hash) => bcryptVerify(digest('sha256', password), hash),
   ],
   [new RegExp(`^bcrypt\\$(${BCRYPT_PATTERN})$`), (password, hash) => bcryptVerify(password, hash)],
+  [
+    /^sha1\$([^$]+)\$([\da-f]{40})$/,
+    async (password, salt, hex) => {
+      // SHA-1 alone is so quick that timing would reveal the account.
+      await hashPassword(password)
+      return timingSafeEqual(digest('sha1', salt + password, 'buffer'), Buffer.from(hex, 'hex'))
+    },
+  ],
 ]
 
 export const hashPassword = (password: string): Promise<string> =>

@@ -56,6 +56,8 @@ const configuredUsers = z
       phone: z.string().optional(),
       firstName: z.string().optional(),
       lastName: z.string().optional(),
+      type: z.string().optional(),
+      typeFields: z.record(z.string(), z.unknown()).optional(),
     }),
   )
   .default([])

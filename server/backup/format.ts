@@ -47,7 +47,10 @@ const rows = z.custom<(string | null)[][]>(
 
 export const backupBatchSchema = z.union([
   z.object({ table: z.int(), rows }),
-  z.object({ queue, jobs: z.array(z.object({ data: z.string(), startAfter: z.string() })) }),
+  z.object({
+    queue,
+    jobs: z.array(z.object({ data: z.string(), startAfter: z.string(), key: z.string().optional() })),
+  }),
 ])
 
 export type BackupManifest = z.output<typeof backupManifestSchema>

@@ -3,7 +3,7 @@
 import { randomUUID } from 'node:crypto'
 import { getConstructionPlans, PgBoss } from 'pg-boss'
 import type { Db } from '../platform/database/client.ts'
-import { getRunOptions, GIVEN_UP_QUEUE } from '../platform/job-queues.ts'
+import { getRunOptions, GIVEN_KEY_PREFIX, GIVEN_UP_QUEUE } from '../platform/job-queues.ts'
 import { executor } from '../platform/jobs.ts'
 import type { BackupJobBatch, BackupQueue } from './format.ts'
 import { fetchInBatches } from './rows.ts'
@@ -17,10 +17,14 @@ export async function* readPendingJobs(tx: Db): AsyncGenerator<BackupJobBatch> {
     [GIVEN_UP_QUEUE],
   )
   for (const queue of queues) {
-    const pending = `SELECT coalesce(data, 'null')::text, to_json(start_after) #>> '{}' FROM pgboss.job
-                     WHERE name = $1 AND state < 'completed' ORDER BY created_on`
-    for await (const rows of fetchInBatches<[string, string]>(tx, pending, [queue.name]))
-      yield { queue, jobs: rows.map(([data, startAfter]) => ({ data, startAfter })) }
+    const pending = `SELECT coalesce(data, 'null')::text, to_json(start_after) #>> '{}',
+                       substring(singleton_key FROM '^${GIVEN_KEY_PREFIX}(.*)$')
+                     FROM pgboss.job WHERE name = $1 AND state < 'completed' ORDER BY created_on`
+    for await (const rows of fetchInBatches<[string, string, string | null]>(tx, pending, [queue.name]))
+      yield {
+        queue,
+        jobs: rows.map(([data, startAfter, key]) => ({ data, startAfter, key: key ?? undefined })),
+      }
   }
 }
 
@@ -51,10 +55,10 @@ export async function createJobWriter(tx: Db) {
       const ids = jobs.map(() => randomUUID())
       await boss.insert(
         name,
-        jobs.map(({ data, startAfter }, index) => ({
+        jobs.map(({ data, startAfter, key }, index) => ({
           id: ids[index],
           // A scheduled run has no data. The data of the others is written below.
-          ...getRunOptions(data === 'null' ? null : {}),
+          ...getRunOptions(data === 'null' ? null : {}, key),
           // A job's time to live counts from `startAfter`. A time in the past is dropped, so that the jobs in
           // an old backup do not expire.
           ...(new Date(startAfter) > now && { startAfter }),

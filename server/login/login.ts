@@ -28,7 +28,9 @@ import {
   type Backend,
   type BackendResponse,
 } from './backends.ts'
+import { assertNotBlank } from './blank-fields.ts'
 import { withLoginHooks, type LoginResult } from './hooks.ts'
+import { keepPassword } from './keep-password.ts'
 import { provisionUser } from './provision.ts'
 import { getThrottledAccount, throttleLogin } from './throttle.ts'
 
@@ -52,14 +54,17 @@ export async function checkCredentials(app: App, caller: Caller, input: LoginInp
   const request = toRequestDetails(caller)
   const backendId = input.backend ?? undefined
   const backends = selectBackends(app, backendId, password)
+  assertNotBlank({ identifier, password }, backends)
 
-  return guardAttempt(app, { identifier, backendId, request }, () =>
+  const result = await guardAttempt(app, { identifier, backendId, request }, () =>
     tryBackends(backends, (backend) =>
       backend === PASSWORD_BACKEND
         ? tryPasswordBackend(app, identifier, password)
         : tryPluginBackend(app, backend, request, input),
     ),
   )
+  if (password && input.linkTo === undefined) await keepPassword(app, result, password)
+  return result
 }
 
 /** Like `checkCredentials`, for a browser that returns from a backend's site. */

@@ -16,9 +16,12 @@ const secondsSinceOldestSql = (column: string, now: string) =>
 /** Counts only work that is due, because a retry that is waiting for its time is not late. */
 const loadQueueBacklogs = (app: App) =>
   app.db.tuples<Backlog>(
-    `SELECT name, count(id)::int, ${secondsSinceOldestSql('start_after', 'now()')}
+    `SELECT name, count(start_after)::int, ${secondsSinceOldestSql('start_after', 'now()')}
      FROM unnest($2::text[]) AS queue (name)
-     LEFT JOIN (SELECT * FROM pgboss.job WHERE state < 'active' AND start_after <= now()) AS due USING (name)
+     LEFT JOIN (
+       SELECT name, start_after FROM pgboss.job WHERE state < 'active' AND start_after <= now()
+       UNION ALL SELECT name, now() - ($1::timestamptz - start_at) FROM postponed_runs WHERE start_at <= $1
+     ) AS due USING (name)
      GROUP BY name
      UNION ALL
      SELECT 'smart-groups.backlog', count(*)::int, ${secondsSinceOldestSql('due_at', '$1')}

@@ -106,8 +106,10 @@ export async function openApp(
   }
   const feed = cleanup.adopt(new EventFeed(db, log), (started) => started.stop())
   const isWorker = options.isWorker && config.role !== 'api'
-  const jobs = cleanup.adopt(parts.createJobs({ config, db, log, metrics }, { isWorker }), (started) =>
-    started.stop(),
+  const poller = new Poller()
+  const jobs = cleanup.adopt(
+    parts.createJobs({ config, db, log, metrics, now, poller }, { isWorker }),
+    (started) => started.stop(),
   )
   const app: App = {
     ...createChanges(getApp, parts.reloadActor),
@@ -123,7 +125,7 @@ export async function openApp(
     plugins,
     vault,
     rateLimiter: createRateLimiter(config.limits, now),
-    poller: new Poller(),
+    poller,
     usersPerChange,
     readerNames: [],
     listeningUrl: '',

@@ -6,7 +6,9 @@ import type { App } from './app.ts'
 import { allowAnotherAttempt } from './job-queues.ts'
 import type { Job } from './jobs.ts'
 import type { Log } from './log.ts'
-import { HOUR, SECOND, withTimeout } from './time.ts'
+import { postponeActiveRun } from './postponed-runs.ts'
+import { getRequestedPauseMs } from './retry-after.ts'
+import { addMilliseconds, HOUR, SECOND, withTimeout } from './time.ts'
 
 const DEFAULT_TIMEOUT_MS = 6 * HOUR
 /** How long a job gets to stop after its signal has aborted. Its next attempt does not start meanwhile. */
@@ -14,7 +16,7 @@ const STOP_GRACE_MS = 5 * SECOND
 /** The same when the server is stopping. */
 export const SHUTDOWN_GRACE_MS = SECOND
 
-export const JOB_OUTCOMES = ['done', 'failed', 'timed_out', 'interrupted'] as const
+export const JOB_OUTCOMES = ['done', 'postponed', 'failed', 'timed_out', 'interrupted'] as const
 
 export type JobRun = JobWithMetadata<object | null>
 
@@ -24,7 +26,7 @@ const thrownFailure = z.object({ message: z.string() })
 
 /** Runs a job once. It throws if the job must be tried again. `cutOff` aborts when the server can wait no longer. */
 export async function attemptJob(
-  { db, log: serverLog, metrics }: Pick<App, 'db' | 'log' | 'metrics'>,
+  { db, log: serverLog, metrics, now }: Pick<App, 'db' | 'log' | 'metrics' | 'now'>,
   job: Job,
   run: JobRun,
   cutOff: AbortSignal,
@@ -47,6 +49,13 @@ export async function attemptJob(
     })
     count('done')
   } catch (error) {
+    const pauseMs = getRequestedPauseMs(error)
+    if (pauseMs !== undefined) {
+      await postponeActiveRun(db, run, addMilliseconds(now(), pauseMs))
+      count('postponed')
+      log.debug({ pauseMs }, 'A job has asked to run again later')
+      return
+    }
     if (timeLimit?.aborted) {
       count('timed_out')
       log.warn({ timeoutMs }, `The job ${name} has passed its time limit of ${timeoutMs} ms`)

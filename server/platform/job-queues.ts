@@ -6,12 +6,17 @@ import type { Db } from './database/client.ts'
 import { DAY, HOUR, SECOND } from './time.ts'
 
 export const MAX_JOB_TIMEOUT_MS = 23 * HOUR
+export const MAX_JOB_CONCURRENCY = 50
+export const RETRY_LIMIT = 15
+
+/** The channel on which pg-boss's workers hear the name of a queue that has work. */
+export const NOTIFY_CHANNEL_SQL = `'pgboss_' || left(encode(sha224('pgboss'), 'hex'), 24)`
 
 /** pg-boss puts here a copy of each run that it will not retry, whichever server saw it fail, or if none did. */
 export const GIVEN_UP_QUEUE = 'jobs.given-up'
 
 const OPTIONS = {
-  retryLimit: 15,
+  retryLimit: RETRY_LIMIT,
   retryDelay: 1,
   retryBackoff: true,
   retryDelayMax: HOUR / SECOND,
@@ -26,16 +31,22 @@ const OPTIONS = {
   deadLetter: GIVEN_UP_QUEUE,
 }
 
-/** All runs are in one group, so that the workers of a scheduled job can take only one run at a time between them. */
+/** All runs are in one group, so that a limit on the group is a limit for all the workers of a job. */
 const RUN_GROUP = { id: 'all' }
+
+/** Tells the keys that were given to `enqueue` from the random keys of other runs. */
+export const GIVEN_KEY_PREFIX = 'key:'
+
+export const toSingletonKey = (key?: string): string =>
+  key === undefined ? randomUUID() : GIVEN_KEY_PREFIX + key
 
 /**
  * The queue of a scheduled job keeps one waiting run for each key, and drops the others. Scheduled runs have neither
  * data nor a key, so they do not pile up. An enqueued run has a key of its own, so it is never dropped.
  */
-export const getRunOptions = (data: object | null) => ({
+export const getRunOptions = (data: object | null, key?: string) => ({
   group: RUN_GROUP,
-  ...(data !== null && { singletonKey: randomUUID() }),
+  ...(data !== null && { singletonKey: toSingletonKey(key) }),
 })
 
 /** Creates the queues that are missing, and updates the others and their unfinished runs. Servers may do so at once. */
@@ -70,7 +81,7 @@ export async function syncQueues(
 }
 
 /** Each column of a run, and the value that it should have. */
-const RUN_COLUMNS = {
+export const RUN_COLUMNS = {
   retry_limit: 'queue.retry_limit',
   retry_delay: 'queue.retry_delay',
   retry_backoff: 'queue.retry_backoff',

@@ -1,9 +1,10 @@
 import { z } from 'zod'
-import { getCustomLoginField, getUserTypes } from '../accounts/user-types.ts'
+import { getCustomLoginField, getUserTypes, parseTypeFields } from '../accounts/user-types.ts'
 import { newUserFields } from '../accounts/users.ts'
 import type { App } from '../platform/app.ts'
 import { describeIssues } from '../platform/config.ts'
-import { SetupError } from '../platform/errors.ts'
+import { STANDARD_TYPE } from '../platform/database/columns.ts'
+import { Refusal, SetupError } from '../platform/errors.ts'
 import { toJsonSchema } from '../platform/plugins/host.ts'
 import { listDeliverableKinds } from './links.ts'
 
@@ -19,7 +20,18 @@ export function checkAccountSettings(app: App): void {
   }
 
   const typeId = z.enum([...types.keys()], `Expected a user type that is on: ${[...types.keys()].join(', ')}`)
-  const users = z.array(newUserFields(app))
+  const users = z.array(
+    newUserFields(app)
+      .extend({ type: typeId.default(STANDARD_TYPE) })
+      .superRefine(({ type, typeFields }, context) => {
+        try {
+          if (types.has(type)) parseTypeFields(app, type, typeFields)
+        } catch (error) {
+          if (!(error instanceof Refusal)) throw error
+          for (const { message } of error.problems) context.addIssue(message)
+        }
+      }),
+  )
   const canSendActivation = listDeliverableKinds(app, 'activation').length > 0
   const { role, publicUrl, frontend } = app.config
   const sendsLinks = canSendActivation || listDeliverableKinds(app, 'reset').length > 0

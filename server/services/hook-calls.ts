@@ -1,15 +1,14 @@
 // Calls the hooks of a service, with a timeout, and turns what they throw into results.
 import { ServiceError, type ServiceContext } from '@muster-auth/sdk'
-import { clamp } from 'es-toolkit'
 import { runUntilAborted } from '../platform/abort.ts'
 import type { App } from '../platform/app.ts'
 import { errorMessage, Refusal, refuse } from '../platform/errors.ts'
-import { DAY, addMilliseconds, SECOND } from '../platform/time.ts'
+import { getRequestedPauseMs } from '../platform/retry-after.ts'
+import { addMilliseconds } from '../platform/time.ts'
 import { loadManagedGroups, type ManagedGroups } from './desired-state/compute.ts'
 import type { Service } from './registry.ts'
 
 const MAX_MESSAGE_LENGTH = 1000
-const MAX_PAUSE_MS = 7 * DAY
 
 /** What is needed to call the hooks of a service. All the calls of one batch or request share it. */
 export interface ServiceCallContext {
@@ -58,17 +57,15 @@ export async function handleServiceError(
 ): Promise<ServiceCallFailure> {
   const { app, service, stop, onlyNotices = false } = callContext
   const message = errorMessage(error).slice(0, MAX_MESSAGE_LENGTH).toWellFormed().replaceAll('\0', '')
-  if (!(error instanceof ServiceError)) {
-    return { kind: stop?.aborted ? 'postponed' : 'failed', message, error }
-  }
-  if (error.kind !== 'retry-after') return { kind: error.kind, message, error }
+  if (error instanceof ServiceError && error.kind !== 'retry-after')
+    return { kind: error.kind, message, error }
+  const pauseMs = getRequestedPauseMs(error)
+  if (pauseMs === undefined) return { kind: stop?.aborted ? 'postponed' : 'failed', message, error }
 
-  // A plugin passes NaN if it cannot parse a Retry-After header, and NaN must not mean "retry at once".
-  const pauseMs = Number.isNaN(error.milliseconds) ? SECOND : clamp(error.milliseconds, 1, MAX_PAUSE_MS)
   await app.db.query(
     `INSERT INTO service_pauses AS old VALUES ($1, $2, $3, $4) ON CONFLICT (service_id, only_notices)
      DO UPDATE SET ends_at = $3, reason = $4 WHERE old.ends_at < $3`,
-    [service.id, onlyNotices, addMilliseconds(app.now(), Math.ceil(pauseMs)), message],
+    [service.id, onlyNotices, addMilliseconds(app.now(), pauseMs), message],
   )
   return { kind: 'postponed', message, error }
 }

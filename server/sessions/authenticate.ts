@@ -44,7 +44,7 @@ async function findActor(
   try {
     return await startRequestLogin(app, caller, await checkCredentials(app, caller, extracted))
   } catch (error) {
-    if (refusalCode(error) === 'invalid_credentials') return undefined
+    if (['invalid_credentials', 'blank'].includes(refusalCode(error) ?? '')) return undefined
     throw error
   }
 }

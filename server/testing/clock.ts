@@ -1,4 +1,4 @@
-/** Time that stands still until a test moves it. Cron schedules and retries of jobs go by the real clock. */
+/** Time that stands still until a test moves it. Cron schedules and retries of failed jobs go by the real clock. */
 export interface TestClock {
   /** What the server, and each plugin's `context.now`, takes the time to be. */
   readonly now: () => Date

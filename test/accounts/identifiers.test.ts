@@ -17,7 +17,7 @@ test('case, spaces and the way a number is written make no difference', async ()
     '\u202A+1 202\u2011555\u20110143\u202C',
   ]
   for (const identifier of typed) expect(await whoIs(identifier), identifier).toBe('Ada')
-  for (const identifier of ['', 'a\0', 'call 202 555 0143', '202 555 0143 x2'])
+  for (const identifier of ['a\0', 'call 202 555 0143', '202 555 0143 x2'])
     expect(await whoIs(identifier), identifier).toBeUndefined()
 })
 

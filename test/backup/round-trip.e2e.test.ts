@@ -4,6 +4,8 @@ import { createUser } from '../../server/accounts/users.ts'
 import { openBackup } from '../../server/backup/read-file.ts'
 import { listSchemasWithAddedEnumValues } from '../../server/backup/rebuild-tables.ts'
 import { OPERATOR } from '../../server/platform/access/actor.ts'
+import { releaseDueRuns } from '../../server/platform/postponed-runs.ts'
+import { waitUntilIdle } from '../../server/testing/wait-until-idle.ts'
 import { createCommunityBuilder } from '../support/community.ts'
 import { execute } from '../support/postgres.ts'
 import { scratchDatabase } from '../support/scratch.ts'
@@ -118,6 +120,32 @@ test('jobs that wait or run, and events that a reader has yet to handle, are don
   expect(await execute(copy.databaseUrl, waiting)).toEqual([{ text: 'later' }])
   await startServer({ databaseUrl: copy.databaseUrl, config })
   await expect.poll(() => done.toSorted()).toEqual(['active', 'created', 'retry', 'user 2'])
+})
+
+test('runs keep their keys and start times through a restore', async () => {
+  const done: string[] = []
+  const job = defineJob({
+    id: 'note',
+    data: z.object({ text: z.string() }),
+    run: ({ text }) => void done.push(text),
+  })
+  const plugin = definePlugin({ id: 'chores', jobs: [job] })
+  const config = { plugins: [plugin] }
+  const { app, databaseUrl, clock } = await openTestApp({ config })
+  const { enqueue } = app.plugins.contextOf(plugin)
+  const key = 'line\none'
+  await enqueue(job, { text: 'old' }, { key })
+  await releaseDueRuns(app, app.jobs.names())
+  await enqueue(job, { text: 'new' }, { key })
+  await enqueue(job, { text: 'later' }, { startAt: new Date(clock.now().getTime() + 1) })
+
+  const copy = await restoreFromFile(await createBackup(databaseUrl))
+  const server = await startServer({ databaseUrl: copy.databaseUrl, config, clock })
+  await waitUntilIdle(server.app, 30_000)
+  expect(done).toEqual(['new'])
+  clock.advance(1)
+  await waitUntilIdle(server.app, 30_000)
+  expect(done).toEqual(['new', 'later'])
 })
 
 test('a backup made under a stream of changes is of one moment', async () => {

@@ -11,6 +11,8 @@ import { startServer } from '../support/server.ts'
 const PAGES = [
   'sdk/README.md',
   'docs/alliance-auth-hooks.md',
+  'docs/jobs.md',
+  'docs/plugin-apis.md',
   'docs/plugins.md',
   'docs/routes.md',
   'docs/testing-plugins.md',

@@ -53,6 +53,7 @@ test("Django's hashes log in, and are replaced at the first login", async () => 
   const hashes = {
     pbkdf2: `pbkdf2_sha256$1000$salt$${pbkdf2Sync(password, 'salt', 1000, 32, 'sha256').toString('base64')}`,
     argon2: `argon2${await argon2(password, { memoryCost: 512, timeCost: 2, parallelism: 8 })}`,
+    sha1: `sha1$salt$${digest('sha1', `salt${password}`)}`,
     bcrypt: `bcrypt_sha256$${await bcrypt(digest('sha256', password), 4)}`,
   }
   const users = Object.entries({ ...hashes, old: 'md5$salt$0123' }).flatMap(([name, hash], at) =>
@@ -70,7 +71,7 @@ test("Django's hashes log in, and are replaced at the first login", async () => 
     expect(hash).toMatch(/^\$argon2id\$/)
     expect(await logIn(username, password)).toBeUndefined()
   }
-  expect(await server.app.db.prisma.password.count()).toBe(3)
+  expect(await server.app.db.prisma.password.count()).toBe(4)
 })
 
 test('an equal name or id never merges with what is there', async () => {

@@ -162,3 +162,18 @@ test('a hook that hangs is told when the login has stopped waiting for it', asyn
   expect((await logIn(server, 'ada')).code).toBe('backend_unavailable')
   expect(signals.map(({ aborted }) => aborted)).toEqual([true])
 })
+
+test('an empty field is refused as blank, and the throttle does not count it', async () => {
+  const plugins = [directory('staff', { ada: {} }).plugin]
+  const server = await startServer({ config: { plugins, login: { perAccount: { attempts: 1 } } } })
+  const findProblems = async (identifier: string, password: string) =>
+    (await server.anonymous().attempt('login', { identifier, password })).errors.map(
+      ({ field, code }) => `${field} ${code}`,
+    )
+
+  expect(await findProblems(' ', 'secret')).toEqual(['identifier blank'])
+  expect(await findProblems('', '')).toEqual(['identifier blank', 'password blank'])
+  expect(await findProblems('ada', '')).toEqual(['password blank'])
+  expect(await findProblems('ada', '')).toEqual(['password blank'])
+  expect(await findProblems('ada', 'secret')).toEqual([])
+})

@@ -1,7 +1,6 @@
 import { vi } from 'vitest'
 import type { App } from '../../server/platform/app.ts'
-
-const CHANNEL = `'pgboss_' || left(encode(sha224('pgboss'), 'hex'), 24)`
+import { NOTIFY_CHANNEL_SQL } from '../../server/platform/job-queues.ts'
 
 /** Waits until all jobs in a queue have completed, and returns their rows. It skips the delays before retries. */
 export async function waitUntilJobsComplete({ db }: App, name: string) {
@@ -10,7 +9,7 @@ export async function waitUntilJobsComplete({ db }: App, name: string) {
   async function isDone() {
     await db.query(
       `WITH due AS (UPDATE pgboss.job SET start_after = now() WHERE name = $1 AND state = 'retry' RETURNING name)
-       SELECT pg_notify(${CHANNEL}, name) FROM due`,
+       SELECT pg_notify(${NOTIFY_CHANNEL_SQL}, name) FROM due`,
       [name],
     )
     return (await jobs()).every(({ state }) => state === 'completed')

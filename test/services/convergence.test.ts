@@ -1,4 +1,4 @@
-import { ServiceError } from '@muster-auth/sdk'
+import { RetryAfter, ServiceError } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
 import {
   ACCESS,
@@ -250,7 +250,7 @@ test('notices are passed on and retried, and neither one that hangs nor their pa
   await expect.poll(() => passed).toEqual(['eve: Your Wiki username has changed'])
   await server.revoke(bo)
   await expect.poll(() => wiki.calls).toContain('delete bo')
-  answer.reject(ServiceError.retryAfter(5000))
+  answer.reject(new RetryAfter(5000))
   await expect.poll(() => app.db.prisma.servicePause.count()).toBe(1)
   await server.revoke(cy)
   await expect.poll(() => wiki.calls).toContain('delete cy')

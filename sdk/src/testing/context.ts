@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto'
+import type { ProvidedApi } from '../api.ts'
 import type { BackendContext } from '../backend.ts'
 import type { Secrets } from '../context.ts'
 import type { FilterContext } from '../filter.ts'
@@ -28,7 +29,7 @@ function createInMemorySecrets(): Secrets {
   }
 }
 
-const createDefaultContext = (): TestContext => ({
+const createDefaultContext = (): Omit<TestContext, 'use'> => ({
   log: { debug: ignore, info: ignore, warn: ignore, error: ignore },
   now: () => new Date(),
   signal: new AbortController().signal,
@@ -58,6 +59,7 @@ const createDefaultContext = (): TestContext => ({
     isPlaceholderEmail: needsServer('users'),
     setEmails: needsServer('users'),
     filterEditable: needsServer('users'),
+    getVerifiedEmail: needsServer('users'),
     identities: needsServer('users'),
     notify: needsServer('users'),
     reportChange: needsServer('users'),
@@ -69,13 +71,18 @@ const createDefaultContext = (): TestContext => ({
  * defaults.
  *
  * By default, the log is silent, the caller is anonymous, texts stay in English, and the results of other
- * filters are unknown. Members that need a server, such as `sql`, throw an error that says so.
+ * filters are unknown. Members that need a server, such as `sql`, throw an error that says so. `use` finds only
+ * the stand-ins that are given as `provides`.
  *
  * @example
  * await wiki.activate?.(buildUser(), buildContext({ password: 'a password' }))
  */
 export function buildContext<Given extends object = object>(
-  given?: Given & Partial<TestContext>,
+  given?: Given & Partial<TestContext> & { readonly provides?: readonly ProvidedApi[] },
 ): TestContext & Given {
-  return Object.assign(createDefaultContext(), given)
+  const use: TestContext['use'] = (api) =>
+    // oxlint-disable-next-line typescript/no-unsafe-type-assertion -- `provideApi` has checked the type for this id
+    given?.provides?.find(({ id }) => id === api.id)?.create(context) as typeof api.type
+  const context = Object.assign({ ...createDefaultContext(), use }, given)
+  return context
 }

@@ -40,6 +40,8 @@ export interface PluginCallOptions {
   readonly request?: AppRequest
   /** If this is true, the context neither reads nor writes once the call has timed out. */
   readonly endsWithCall?: boolean
+  /** The calls to plugins' APIs that have led to this call, outermost first. */
+  readonly apiCalls?: readonly string[]
 }
 
 /** What a plugin's context needs to know about the call that it belongs to. */

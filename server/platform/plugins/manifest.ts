@@ -7,7 +7,7 @@ import type {
   ServiceDefinition,
 } from '@muster-auth/sdk'
 import { z } from 'zod'
-import { MAX_JOB_TIMEOUT_MS } from '../job-queues.ts'
+import { MAX_JOB_CONCURRENCY, MAX_JOB_TIMEOUT_MS } from '../job-queues.ts'
 import { httpUrl, timeoutMs } from '../setting-types.ts'
 import { BASE_PATH, ROUTE_PATH } from './paths.ts'
 
@@ -96,6 +96,7 @@ const job = z
       .min(1)
       .max(MAX_JOB_TIMEOUT_MS, `Expected at most ${MAX_JOB_TIMEOUT_MS} ms, which is 23 hours`)
       .optional(),
+    concurrency: z.int().min(1).max(MAX_JOB_CONCURRENCY).optional(),
     run: callable,
   })
   .refine(
@@ -119,6 +120,7 @@ const backend = z
     createUsers: z.boolean().optional(),
     updateUsers: z.boolean().optional(),
     permitEmptyPassword: z.boolean().optional(),
+    storesPassword: z.boolean().optional(),
     provesCharacters: z.boolean().optional(),
     adoptsGroups: z.array(z.string()).optional(),
     managesGroup: optionalCallable,
@@ -261,6 +263,7 @@ export const manifest = z
     handlers: uniqueList('id', z.object({ id, event, handle: callable })),
     hooks: hooks.optional(),
     jobs: uniqueList('id', job),
+    provides: uniqueList('id', z.object({ id, create: callable })),
     placeholderDomain: z.string().min(1).optional(),
     health: optionalCallable,
     stop: optionalCallable,

@@ -4,9 +4,10 @@ import type { Db } from '../../platform/database/client.ts'
 import type { CreatePluginContext } from '../../platform/plugins/calls.ts'
 import { pluginSchemaName } from '../../platform/plugins/host.ts'
 import { rowId } from '../../platform/validation.ts'
-import { formatPluginJobName } from '../background.ts'
+import { formatPluginJobName, parseEnqueueOptions } from '../background.ts'
 import { toPluginEventType } from '../event-types.ts'
 import { createTranslator } from '../translations.ts'
+import { findApi } from './apis.ts'
 import { createCharactersApi, createOrganizationsApi } from './characters.ts'
 import { createPluginRuntime, type PluginRuntime } from './runtime.ts'
 import { createUrlBuilder } from './urls.ts'
@@ -78,11 +79,16 @@ export const createPluginContext: CreatePluginContext = (getApp, call) => {
       )
     },
 
-    async enqueue(job, data) {
+    async enqueue(job, data, given) {
       if (!plugin.jobs?.some(({ id }) => id === job.id)) throw createUndeclaredError(`job "${job.id}"`)
       job.data?.parse(roundTripJson(data))
-      await runtime.withDb((db) => getApp().jobs.enqueue(db, formatPluginJobName(plugin.id, job.id), data))
+      const options = parseEnqueueOptions(job.id, given)
+      await runtime.withDb((db) =>
+        getApp().jobs.enqueue(db, formatPluginJobName(plugin.id, job.id), data, options),
+      )
     },
+
+    use: (api, pluginId) => findApi(getApp(), call, api, pluginId),
 
     async transaction(work, options = {}) {
       const { pluginTransactionMs, changeMs } = getApp().config.timeouts

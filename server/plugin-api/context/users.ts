@@ -1,6 +1,7 @@
 import type { LinkedIdentity, UserQuery, Users } from '@muster-auth/sdk'
 import { omit } from 'es-toolkit'
 import { z } from 'zod'
+import { findVerifiedPrimaryEmail } from '../../accounts/ownership.ts'
 import { isPlaceholderEmail, whereEmailStatus } from '../../accounts/placeholders.ts'
 import { toPluginUser } from '../../accounts/plugin-user.ts'
 import { emailAddress, replaceEmails } from '../../accounts/primary-email.ts'
@@ -84,6 +85,8 @@ export function createUsersApi({
       })
       return replaced.map(({ userId }) => String(userId))
     },
+
+    getVerifiedEmail: (id) => withDb((db) => findVerifiedPrimaryEmail(db, rowId(id))),
 
     async identities(userIds) {
       const rows = await withDb((db) =>

@@ -1,5 +1,6 @@
+import { definePlugin } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
-import { fogbugz } from '../../../plugins/fogbugz/index.ts'
+import { fogbugz, fogbugzApi } from '../../../plugins/fogbugz/index.ts'
 import { directory, logIn } from '../../login/directory.ts'
 import { startLoginServer } from '../../login/login-server.ts'
 import { startFakeFogbugz, type Person } from './fake-fogbugz.ts'
@@ -94,4 +95,22 @@ test('a mistake in the settings is named', () => {
   expect(() => fogbugz({ server: 'https://a:b@example.org' })).toThrow(/server: Expected no credentials/)
   const byName: any = { server: 'https://example.org', serverUsesLdap: true, linkExisting: 'username' }
   expect(() => fogbugz(byName)).toThrow(/linkExisting: .*full name/)
+})
+
+test('another plugin reads a kept token from the instance that it names', async () => {
+  const { settings, liveTokens } = await startFakeFogbugz([ada()])
+  const keeping = { ...settings, enableProfileToken: true, autoCreateUsers: true }
+  const plugin = definePlugin({ id: 'acme' })
+  const server = await startLoginServer(
+    plugin,
+    fogbugz(settings),
+    fogbugz({ ...keeping, name: 'old' }),
+    fogbugz({ ...keeping, name: 'new' }),
+  )
+  const { user } = await logIn(server, 'ada@example.org', { backend: 'new' })
+  const { use } = server.app.plugins.contextOf(plugin)
+
+  expect([await use(fogbugzApi, 'new')!.getToken(user.id)]).toEqual(liveTokens())
+  expect(await use(fogbugzApi, 'old')!.getToken(user.id)).toBeUndefined()
+  expect(use(fogbugzApi, 'fogbugz')).toBeUndefined()
 })

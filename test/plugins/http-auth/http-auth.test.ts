@@ -24,7 +24,7 @@ test('the credentials go as Basic over verified TLS, under one spelling of the n
 
   requests.length = 0
   expect(await outcome('http-auth', 'юля:па', 'ро%20ль')).toBe('invalid_credentials')
-  for (const name of ['ada\nlovelace', 'ada\u200b lovelace', ' '])
+  for (const name of ['ada\nlovelace', 'ada\u200b lovelace'])
     expect(await outcome('http-auth', name)).toBe('invalid_credentials')
   expect(await outcome('no-ca', 'ada lovelace')).toBe('backend_unavailable')
   expect(lastFailure()).toMatch(/certificate/)

@@ -23,7 +23,7 @@ describeWithProgram('slapd', 'people in a directory', (program) => {
       })
       for (const username of odd)
         expect(await logIn(` ${username.toUpperCase()} `)).toMatchObject({ username, groups: ['odd'] })
-      for (const name of ['ad*', 'ada)(uid=*', 'ada\0', `ada,${PEOPLE}`, 'nobody', ' '])
+      for (const name of ['ad*', 'ada)(uid=*', 'ada\0', `ada,${PEOPLE}`, 'nobody'])
         expect([await logIn(name), await findUser(name)]).toEqual([null, null])
       expect(await logIn('ada', 'wrong')).toBeNull()
     }

@@ -38,7 +38,7 @@ describeWithProgram('slapd', 'a server with a directory', (program) => {
     })
     expect(await loadGroupNames(before, 'ada')).toEqual(['Crew', 'Legacy', 'Scouts'])
     // This directory, like many, reports success for a bind without a password.
-    expect((await logIn(before, 'ada', { password: '' })).code).toBe('invalid_credentials')
+    expect((await logIn(before, 'ada', { password: '' })).code).toBe('blank')
     await before.stop()
 
     const plugins = [ldap({ ...settings, mirrorGroupsExcept: ['legacy'] })]
