@@ -6,6 +6,7 @@ const BRAND = Symbol.for('muster.retry-after')
  * waits for at most seven days.
  */
 export class RetryAfter extends Error {
+  /** How long to wait. */
   readonly milliseconds: number
 
   constructor(milliseconds: number, message = 'The work must wait.') {

@@ -34,17 +34,17 @@ async function startJobServer(options = {}) {
     enqueue: (text: string, given?: any) => context.enqueue(job, { text }, given),
     after: (milliseconds: number) => addMilliseconds(server.clock.now(), milliseconds),
     /** Makes the next run with this text wait until the result is called. */
-    block(text: string) {
+    block: (text: string) => {
       const { promise, resolve } = Promise.withResolvers<void>()
       actions[text] = [() => promise]
       return resolve
     },
-    async runsAfter(milliseconds: number) {
+    runsAfter: async (milliseconds: number) => {
       server.clock.advance(milliseconds)
       await waitUntilIdle(server.app, 30_000)
       return begun.splice(0)
     },
-    async waitFor(state: string, count: number) {
+    waitFor: async (state: string, count: number) => {
       const sql = `SELECT FROM pgboss.job WHERE name = 'plugins/acme.note' AND state = $1`
       await expect
         .poll(() => (server.app.poller.wake(), server.app.db.query(sql, [state])))
@@ -53,7 +53,9 @@ async function startJobServer(options = {}) {
   }
 }
 
-const throwing = (error: Error) => () => Promise.reject(error)
+const throwing = (error: Error) => () => {
+  throw error
+}
 
 test('runs start by the injected clock, and twins take the earliest start and the newest data', async () => {
   const { enqueue, after, runsAfter, context } = await startJobServer()

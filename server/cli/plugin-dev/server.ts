@@ -1,15 +1,10 @@
-// The program that serves the demo with one version of the author's plugin.
-import { webConsole } from '../../../plugins/console/index.ts'
-import { example } from '../../../plugins/example/index.ts'
-import { prepareDemo } from '../../demo/prepare.ts'
-import { openMuster, pluginsFor } from '../../muster.ts'
+// The program that runs one version of the author's plugin.
+import { enableCompileCache } from 'node:module'
+import { join } from 'node:path'
 import { Refusal, SetupError } from '../../platform/errors.ts'
-import { SECOND } from '../../platform/time.ts'
 import { printToStderr } from '../output.ts'
-import { waitForStopSignal } from '../run-command.ts'
 import { loadAuthorPlugins } from './load-plugins.ts'
 import { readFileStamp, type DevServerMessage, type DevServerOptions } from './messages.ts'
-import { resetEditedSchemas } from './reset-schemas.ts'
 
 let lastSent: Promise<unknown> | undefined
 
@@ -17,30 +12,17 @@ function send(message: DevServerMessage): void {
   lastSent = new Promise((resolve) => process.send?.(message, resolve))
 }
 
-async function serveDemo({ entry, dataDir, port, demo: earlierDemo }: DevServerOptions): Promise<void> {
-  const own = await loadAuthorPlugins(entry, (path) =>
-    send({ kind: 'file', path, stamp: readFileStamp(path) }),
-  )
-  // This checks the author's plugins before anything relies on their shape.
-  pluginsFor({ plugins: own })
-  await resetEditedSchemas(dataDir, own)
-
-  const others = [example(), webConsole({ name: 'Paper Comet Union' })]
-  const plugins = [...own, ...others.filter(({ id }) => !own.some((plugin) => plugin.id === id))]
-  const config = { port, plugins, backups: { enabled: false }, shutdown: { timeoutMs: SECOND } }
-  await using muster = await openMuster({ config, dataDir, isWorker: true })
-  process.on('unhandledRejection', (err) => muster.app.log.error({ err }, 'Nothing awaited a failure'))
-  const demo = earlierDemo ?? (await prepareDemo(muster.app))
-  const url = await muster.serve({ graphiql: demo.graphiql })
-  send({ kind: 'ready', url, demo })
-  await waitForStopSignal()
-}
-
 // The channel closes if the supervisor is killed.
 process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'))
 
 try {
-  await serveDemo(await new Promise((resolve) => process.once('message', resolve)))
+  const options = await new Promise<DevServerOptions>((resolve) => process.once('message', resolve))
+  enableCompileCache(join(options.dataDir, 'compiled'))
+  const plugins = await loadAuthorPlugins(options.entry, (path) =>
+    send({ kind: 'file', path, stamp: readFileStamp(path) }),
+  )
+  // The server is slow to load, so it comes second, and a mistake in the plugin shows at once.
+  await (await import('./serve-demo.ts')).serveDemo(plugins, options, send)
 } catch (error) {
   // The supervisor must have heard of every file before this process ends.
   await lastSent

@@ -63,7 +63,7 @@ function startDevServer(
   child.on('message', onMessage)
   child.send(options)
   return {
-    async [Symbol.asyncDispose]() {
+    async stop() {
       isStopping = true
       child.kill()
       const timer = setTimeout(() => child.kill('SIGKILL'), STOP_TIMEOUT_MS)
@@ -107,7 +107,7 @@ export async function developPlugin(path: string, wantedPort: number): Promise<v
   let demo: PreparedDemo | undefined
   while (!stop.aborted) {
     const stamps = new Map([[entry, readFileStamp(entry)]])
-    await using _server = startDevServer({ entry, dataDir, port, demo }, stop, (message) => {
+    const server = startDevServer({ entry, dataDir, port, demo }, stop, (message) => {
       if (message.kind === 'file') {
         if (!stamps.has(message.path)) stamps.set(message.path, message.stamp)
         return
@@ -118,5 +118,6 @@ export async function developPlugin(path: string, wantedPort: number): Promise<v
     })
     const changed = await waitForChange(stamps, stop)
     if (changed) printToStderr(`${relative('', changed)} has changed. Reloading.`)
+    await server.stop()
   }
 }

@@ -53,7 +53,7 @@ test("Django's hashes log in, and the health check warns of the weak ones", asyn
   const weak = [
     `sha1$4e987$${digest('sha1', '4e987secret')}`,
     pbkdf2('sha1', 1000, 20),
-    `argon2${await argon2('secret', { memoryCost: 512, outputLen: 16, algorithm: 1 })}`,
+    `argon2${await argon2('secret', { memoryCost: 512, outputLen: 16 })}`,
     `bcrypt$${await bcrypt('secret', 4)}`,
     `bcrypt_sha256$${await bcrypt(digest('sha256', 'secret'), 4)}`,
   ]
