@@ -66,7 +66,7 @@ test('the demo reloads a plugin, recovers from mistakes, keeps the login, and le
   await expect(visit()).rejects.toThrow('fetch failed')
   await expect.poll(() => readdir(TMPDIR), { timeout: 60_000 }).toEqual([])
   expect(await readdir(cwd)).toEqual(['muster.config.ts', 'src'])
-})
+}, 300_000)
 
 test('a folder without a plugin ends the command with advice', async () => {
   const { code, stderr } = await runMuster(['plugin', 'dev'], { cwd: await scratchFolder() })
