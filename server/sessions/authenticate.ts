@@ -57,9 +57,14 @@ async function findActor(
     return session && findSessionActor(app, session)
   }
   try {
-    return await startRequestLogin(app, caller, await checkCredentials(app, caller, extracted))
+    const { credentials, backendId = extracted.backend } = extracted
+    return await startRequestLogin(
+      app,
+      caller,
+      await checkCredentials(app, caller, { credentials, backend: backendId }),
+    )
   } catch (error) {
-    if (refusalCode(error) === 'invalid_credentials') return undefined
+    if (['invalid_credentials', 'blank'].includes(refusalCode(error) ?? '')) return undefined
     throw error
   }
 }
