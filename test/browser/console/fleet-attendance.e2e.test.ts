@@ -40,8 +40,6 @@ describeConsole('fleet attendance', (open) => {
     ])
 
     const page = await open(server, { path: '/apps/fleet-attendance/fleets' })
-    await page.waitForTimeout(6000)
-    await page.screenshot({ path: '/tmp/s1.png' })
     await page.locator('input[name=identifier]').fill('fc')
     await fill(page, { Password: PASSWORD })
     await press(page, 'Log in')
