@@ -1,4 +1,5 @@
 import { erasePersonalData } from '../audit-log/retention.ts'
+import { emitBeforeUserDeletion } from '../groups/events.ts'
 import { moveMembers } from '../groups/members.ts'
 import type { Change } from '../platform/change.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
@@ -16,6 +17,7 @@ export async function eraseUser(change: Change, id: number): Promise<void> {
   await erasePersonalData(change, id)
   // Its reasons name the user's characters.
   await change.prisma.stateChange.deleteMany({ where: { userId: id } })
+  await emitBeforeUserDeletion(change, id)
   const user = await change.prisma.user.delete({ where: { id } })
   change.emit({ type: 'user_deleted', userId: id, data: { username: user.username } })
 }

@@ -24,6 +24,7 @@ export const LOGGED_INPUT_FIELDS: Readonly<Record<string, readonly string[]>> = 
   CreateSmartGroupInput: ['name'],
   CreateStateInput: STATE_FIELDS,
   CreateUserInput: [...USER_FIELDS, 'email', 'phone'],
+  CreateWebhookEndpointInput: ['name', 'eventTypes'],
   CreateWebhookInput: ['extraMessage'],
   FilterDraftInput: [...FILTER_FIELDS, 'key'],
   LinkIdentityInput: ['backend'],
@@ -33,6 +34,7 @@ export const LOGGED_INPUT_FIELDS: Readonly<Record<string, readonly string[]>> = 
   RejectGroupRequestInput: ['reason'],
   ReleaseGroupNameInput: ['name'],
   ReserveGroupNameInput: ['name', 'reason'],
+  RotateWebhookEndpointSecretInput: ['overlapHours'],
   SetGroupPermissionsInput: ['permissions'],
   SetServiceNameTemplateInput: ['template'],
   SetStatePermissionsInput: ['permissions'],
@@ -49,6 +51,7 @@ export const LOGGED_INPUT_FIELDS: Readonly<Record<string, readonly string[]>> = 
   UpdateGroupInput: GROUP_FIELDS,
   UpdateStateInput: STATE_FIELDS,
   UpdateUserInput: USER_FIELDS,
+  UpdateWebhookEndpointInput: ['name', 'eventTypes', 'after'],
   UpdateWebhookInput: ['extraMessage'],
 }
 

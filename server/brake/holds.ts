@@ -1,12 +1,13 @@
 // Opens holds, adds and drops their entries, and closes the holds in which nobody waits.
 // `hold-review/` approves and rejects them.
-import { isSubset, partition, uniqBy } from 'es-toolkit'
+import { difference, isSubset, partition, uniq, uniqBy } from 'es-toolkit'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { HoldEntryStatus } from '../platform/database/generated/client.ts'
 import { toStorableJson } from '../platform/database/json.ts'
 import { isDirectOrigin, type ChangeOrigin } from '../platform/events/origin.ts'
 import { announceHold } from './announce.ts'
+import { emitHoldEvents } from './events.ts'
 import { countEarlierMoves, countTargetMembers, isOverLimits } from './limits.ts'
 import {
   formatSubject,
@@ -95,16 +96,20 @@ export async function addToHold(
     reasonKeys,
     reason,
   }))
-  await change.query(
+  const written = await change.tuples<[holdId: number]>(
     `INSERT INTO hold_entries AS old (hold_id, user_id, origin, reason_keys, reason, user_state_id, home_id, created_at)
      SELECT move.*, u.state_id, ${HOME_ID_SQL}, $2
      FROM json_to_recordset($1) AS move("holdId" int, "userId" int, origin text, "reasonKeys" text[], reason text)
      JOIN users u ON u.id = "userId"
      ON CONFLICT (hold_id, user_id) DO UPDATE SET reason_keys = excluded.reason_keys, reason = excluded.reason
-     WHERE (old.reason_keys, old.reason) <> (excluded.reason_keys, excluded.reason)`,
+     WHERE (old.reason_keys, old.reason) <> (excluded.reason_keys, excluded.reason) RETURNING hold_id`,
     [toStorableJson(rows), change.now],
   )
-  if (opened) await announceHold(change, opened)
+  const changedIds = uniq(written.flat()).filter((id) => id !== opened?.id)
+  if (changedIds.length > 0) await emitHoldEvents(change, 'changed', { id: { in: changedIds } })
+  if (!opened) return
+  await emitHoldEvents(change, 'opened', { id: opened.id })
+  await announceHold(change, opened)
 }
 
 async function openHold(change: Change, subject: BrakeSubject, moves: readonly DueMove[]) {
@@ -166,7 +171,7 @@ export async function updateHolds(change: Change, updates: readonly HoldUpdate[]
   for (const hold of uniqBy(shrunk, formatSubject)) {
     await releaseIfWithinLimits(change, getHoldSubject(hold))
   }
-  await closeFinishedHolds(change)
+  await closeFinishedHolds(change, uniq(updates.map(({ holdId }) => holdId)))
 }
 
 async function releaseIfWithinLimits(change: Change, subject: BrakeSubject): Promise<void> {
@@ -205,18 +210,25 @@ export async function finishHoldEntries(
     ])
     const increment = finished.filter(({ status }) => status === 'approved').length
     await change.prisma.hold.update({ where: { id: holdId }, data: { removed: { increment } } })
+    await emitHoldEvents(change, 'changed', { id: holdId })
   }
   await dropHoldEntries(change, waiting, () => 'admin')
 }
 
-/** Closes the open holds in which nobody waits. A hold counts as approved if any of its entries was approved. */
-export async function closeFinishedHolds(change: Change): Promise<void> {
+/**
+ * Closes the open holds in which nobody waits. A hold counts as approved if any of its entries was approved. Each of
+ * the holds in `changedIds` gets an event, even if it does not close.
+ */
+export async function closeFinishedHolds(change: Change, changedIds: readonly number[] = []): Promise<void> {
   const has = (status: HoldEntryStatus) =>
     `EXISTS (SELECT FROM hold_entries WHERE hold_id = holds.id AND status = '${status}')`
-  await change.query(
+  const closed = await change.tuples<[id: number]>(
     `UPDATE holds SET closed_at = $1,
        status = (CASE WHEN ${has('approved')} THEN 'approved' WHEN ${has('rejected')} THEN 'rejected' ELSE 'lapsed' END)::hold_status
-     WHERE status = 'open' AND NOT ${has('waiting')}`,
+     WHERE status = 'open' AND NOT ${has('waiting')} RETURNING id`,
     [change.now],
   )
+  const otherIds = difference(changedIds, closed.flat())
+  if (otherIds.length > 0) await emitHoldEvents(change, 'changed', { id: { in: otherIds } })
+  if (closed.length > 0) await emitHoldEvents(change, 'closed', { id: { in: closed.flat() } })
 }

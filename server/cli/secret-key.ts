@@ -6,7 +6,7 @@ import { print } from './output.ts'
 import { withApp, withAuditedApp } from './run-command.ts'
 
 const ENCRYPTED_DATA =
-  'webhook addresses, links that wait to be sent, sessions of the cookie store, and what plugins have sealed'
+  'webhook addresses and secrets, links that wait to be sent, sessions of the cookie store, and what plugins have sealed'
 
 export function addSecretKeyCommand(program: Command, environment: Environment): void {
   program

@@ -1,5 +1,6 @@
 // A leader or an admin approves or rejects a request to join or leave a group.
 import { z } from 'zod'
+import { emitRequestEvent } from '../groups/events.ts'
 import { moveMembers } from '../groups/members.ts'
 import { notify } from '../notifications/notify.ts'
 import { assertAuthorityOver, beyondAuthority } from '../permissions/authority.ts'
@@ -62,7 +63,8 @@ export function approveRequest(app: App, actor: Actor, id: number): Promise<Requ
     ])
     // Moving a member deletes the request. But an imported request may ask for what is already true, and then
     // nothing moves.
-    await change.prisma.groupRequest.deleteMany({ where: { id } })
+    const { count } = await change.prisma.groupRequest.deleteMany({ where: { id } })
+    if (count > 0) emitRequestEvent(change, 'approved', { id, userId: user.id, kind, group })
     return logDecision(change, { groupId: group.id, username: user.username, kind, approved: true })
   })
 }
@@ -77,8 +79,7 @@ export function rejectRequest(
   return app.change(actor, async (change) => {
     const { group, groupId, user, userId, kind } = await requireDecidableRequest(change, id)
     await change.prisma.groupRequest.delete({ where: { id } })
-    const data = { groupId: String(groupId), kind, isRejected: true }
-    change.emit({ type: 'group_request_dropped', userId, data })
+    emitRequestEvent(change, 'rejected', { id, userId, kind, group }, { reason })
     await notify(change, [
       {
         userId,

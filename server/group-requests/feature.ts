@@ -4,6 +4,7 @@ import { dailyActivitySchema } from './schema/daily-activity.ts'
 import { membershipHistorySchema, membershipSubscription } from './schema/history.ts'
 import { ledGroupsSchema } from './schema/led-groups.ts'
 import { groupStandingSchema, userStandingSchema } from './schema/membership-standing.ts'
+import { requestSubscription } from './schema/request-events.ts'
 import { requestSchema } from './schema/requests.ts'
 
 /** Requests to join and leave groups, adding and removing members by hand, and the history of memberships. */
@@ -17,5 +18,6 @@ export const groupRequestsFeature = defineFeature({
     userStandingSchema,
     membershipHistorySchema,
     membershipSubscription,
+    requestSubscription,
   ],
 })

@@ -1,4 +1,5 @@
 // What users do for themselves: join or leave a group, or ask to. decisions.ts answers their requests.
+import { emitRequestEvent } from '../groups/events.ts'
 import { moveMembers } from '../groups/members.ts'
 import { visibleGroups } from '../groups/visibility.ts'
 import { notify } from '../notifications/notify.ts'
@@ -67,11 +68,10 @@ export function leaveGroup(app: App, actor: Actor, groupId: number): Promise<Gro
 export function withdrawRequest(app: App, actor: Actor, id: number): Promise<number> {
   return app.change(actor, async (change) => {
     const { groupRequest } = change.prisma
-    const { groupId, userId, kind } =
-      (await groupRequest.findFirst({ where: { id, userId: actor.userId ?? -1 } })) ?? notFound('request')
+    const where = { id, userId: actor.userId ?? -1 }
+    const request = (await groupRequest.findFirst({ where, include: { group: true } })) ?? notFound('request')
     await groupRequest.delete({ where: { id } })
-    const data = { groupId: String(groupId), kind, isRejected: false }
-    change.emit({ type: 'group_request_dropped', userId, data })
+    emitRequestEvent(change, 'withdrawn', request)
     return id
   })
 }
@@ -101,8 +101,8 @@ async function createRequest(
   if (await prisma.groupRequest.findFirst({ where: ids })) {
     refuse('already_requested', `You have a request for ${name} waiting already.`, 'groupId')
   }
-  await prisma.groupRequest.create({ data: { ...ids, kind, createdAt: change.now } })
-  change.emit({ type: 'group_request_made', userId: user.id, data: { groupId: String(groupId), kind } })
+  const request = await prisma.groupRequest.create({ data: { ...ids, kind, createdAt: change.now } })
+  emitRequestEvent(change, 'made', { ...request, group: { id: groupId, name } })
 
   const leaders = await change.tuples<[userId: number]>(
     `SELECT id FROM users WHERE is_active AND id <> $2 AND id IN (

@@ -15,6 +15,7 @@ import {
   validateFields,
   type Optional,
 } from '../platform/validation.ts'
+import { emitBeforeGroupDeletion } from './events.ts'
 import { moveMembers } from './members.ts'
 import { enforceGroupStateLimit } from './state-limits.ts'
 
@@ -83,6 +84,7 @@ export function deleteGroup(app: App, actor: Actor, id: number): Promise<number>
       'SELECT ARRAY(SELECT user_id FROM memberships WHERE group_id = $1)',
       [id],
     )
+    await emitBeforeGroupDeletion(change, id)
     await change.prisma.group.delete({ where: { id } })
     await applyInBatches(change, groupDeletionWork, { id, name }, () => ({ userIds }))
     change.emit({ type: 'group_deleted', data: { groupId: String(id), name } })

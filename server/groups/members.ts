@@ -5,6 +5,13 @@ import type { Change } from '../platform/change.ts'
 import { statementsFor } from '../platform/database/batches.ts'
 import { toStorableJson } from '../platform/database/json.ts'
 import type { ChangeOrigin } from '../platform/events/origin.ts'
+import {
+  emitGraceEvents,
+  emitRequestEvent,
+  selectGraceEventRows,
+  type GraceEventRow,
+  type RequestInGroup,
+} from './events.ts'
 
 /** The causes for which smart groups add and remove their own members. */
 const EVALUATION_CAUSES = ['run', 'sweep', 'live', 'grace_expired', 'hold_approved', 'retry'] as const
@@ -37,6 +44,14 @@ interface MemberMove {
   readonly record?: MadeMove['record']
 }
 
+/** A move that was made, with the request and the grace periods that it has ended. */
+type MadeRow = [
+  position: number,
+  isNoticeOff: boolean | null,
+  request: Pick<RequestInGroup, 'id' | 'kind'> | null,
+  graces: GraceEventRow[] | null,
+]
+
 /**
  * Adds users to groups and removes them. Every such move comes through here, so that each move has its
  * history, its event and its notification. A move that has already happened is skipped, except out of a deleted group, whose members are gone already. Returns the moves
@@ -57,7 +72,7 @@ export async function moveMembers<Move extends MemberMove>(
     reason,
     results,
   }))
-  const made = await statementsFor(change, rows).tuples<[position: number, isNoticeOff: boolean | null]>(
+  const made = await statementsFor(change, rows).tuples<MadeRow>(
     `WITH wanted AS (
        SELECT * FROM json_to_recordset($1) AS move(
          position int, group_id int, group_name text, user_id int, joined boolean, reason text, results json)
@@ -74,18 +89,39 @@ export async function moveMembers<Move extends MemberMove>(
        WHERE $2 = 'group_deleted' AND user_id IN (SELECT id FROM users)
      ), answered AS (
        DELETE FROM group_requests r USING made WHERE (r.group_id, r.user_id) = (made.group_id, made.user_id)
+       RETURNING position, json_build_object('id', r.id, 'kind', r.kind) AS request
      ), recorded AS (
        INSERT INTO membership_changes
          (group_id, group_name, user_id, joined, reason, filter_results, cause, actor_id, actor_name, created_at)
        SELECT group_id, group_name, user_id, joined, reason, results, $2, $3, $4, $5 FROM made
      )
-     SELECT position, NOT CASE WHEN joined THEN notify_on_add ELSE notify_on_remove END
-     FROM made LEFT JOIN smart_groups USING (group_id) ORDER BY position`,
+     SELECT position, NOT CASE WHEN joined THEN notify_on_add ELSE notify_on_remove END, request,
+       CASE WHEN NOT joined AND smart_groups.group_id IS NOT NULL THEN (
+         SELECT json_agg(ended) FROM (${selectGraceEventRows('grace_periods')}
+           WHERE (grace.user_id, grace.group_id) = (made.user_id, made.group_id) ORDER BY f.id) ended) END
+     FROM made LEFT JOIN smart_groups USING (group_id) LEFT JOIN answered USING (position) ORDER BY position`,
     [toStorableJson(rows), cause, change.actor.userId, change.actor.name, change.now],
   )
 
   const done = made.flatMap(([position]) => moves[position] ?? [])
-  for (const { group, userId, joined, reason, origin } of done) {
+  for (const [position, , request, graces] of made) {
+    const move = moves[position]
+    if (!move) continue
+    const { group, userId, joined, reason, origin } = move
+    if (request) {
+      emitRequestEvent(
+        change,
+        cause === 'request' ? 'approved' : 'lapsed',
+        { ...request, group, userId },
+        { origin },
+      )
+    }
+    if (graces)
+      emitGraceEvents(
+        change,
+        'left',
+        graces.map((grace) => ({ ...grace, origin })),
+      )
     const data = { groupId: String(group.id), groupName: group.name, joined, cause, reason }
     change.emit({ type: 'membership_changed', userId, data, origin })
   }

@@ -54,7 +54,7 @@ export const holdDecisionWork: BatchedWork<{ holdId: number; status: HoldDecisio
       [holdId, userIds, status, actor.name, staysActive, canOverrule],
     )
     await prisma.hold.update({ where: { id: holdId }, data: { status: 'open', decidedBy: actor.name } })
-    await closeFinishedHolds(change)
+    await closeFinishedHolds(change, [holdId])
     if (status === 'approved' && entries.length > 0) await resumeMoves(change, { hold, entries })
   },
 }

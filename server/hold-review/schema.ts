@@ -2,9 +2,12 @@ import type { GraphQLResolveInfo } from 'graphql'
 import { loadHoldTargetName } from '../brake/announce.ts'
 import { getHoldSubject, isGainKind, parseTarget } from '../brake/subjects.ts'
 import type { Hold, HoldEntry, Prisma } from '../platform/database/generated/client.ts'
+import { HOLD_ACTIONS } from '../platform/events/actions.ts'
+import type { TypedEvent } from '../platform/events/catalogue.ts'
 import { FOLLOWS_PARENT, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import type { Context } from '../platform/graphql/context.ts'
+import { describedEnum } from '../platform/graphql/enums.ts'
 import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
 import {
   connectionType,
@@ -14,11 +17,13 @@ import {
   paginate,
   type PageArgs,
 } from '../platform/graphql/pagination.ts'
+import { subscription } from '../platform/graphql/subscription.ts'
 import { toPageQuery } from '../platform/page-window.ts'
 import { rowId } from '../platform/validation.ts'
 import { showClosingReason } from '../services/closing/pending.ts'
 import { approveHold, rejectHold, decideHold } from './approve-or-reject.ts'
 import { visibleHolds } from './authority.ts'
+import { holdEvents } from './event-source.ts'
 import { rehearseResumedMoves } from './resume.ts'
 
 /** Listing a hold's people closes the hold to newcomers, so that a decision covers only people who could be seen. */
@@ -229,6 +234,28 @@ export function holdSchema(builder: Builder): void {
         app.db.prisma.hold.findFirst({ ...query, where: { ...visibleHolds(actor), id: rowId(id) } }),
     }),
   )
+
+  const Action = describedEnum(builder, 'HoldAction', 'What happened to a hold.', HOLD_ACTIONS)
+  subscription<TypedEvent<'hold_changed'>>(builder, 'holdChanged', {
+    ...holdEvents,
+    description: 'Holds opening, changing and closing. Callers see those that `holds` lists for them.',
+    hasUser: false,
+    fields: (t) => ({
+      action: t.field({ type: Action, resolve: ({ data }) => data.action }),
+      holdId: t.id({ resolve: ({ data }) => data.holdId }),
+      status: t.field({ type: HoldStatus, resolve: ({ data }) => data.status }),
+      hold: t.prismaField({
+        type: HoldType,
+        nullable: true,
+        description: 'As it is now. Null if it was deleted with its group or state.',
+        resolve: (query, { data }, _args, { app, actor }) =>
+          app.db.prisma.hold.findFirst({
+            ...query,
+            where: { ...visibleHolds(actor), id: Number(data.holdId) },
+          }),
+      }),
+    }),
+  })
 
   mutation(builder, 'approveHold', {
     description: 'Checks the held moves again, and makes those that are still due.',

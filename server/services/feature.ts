@@ -4,10 +4,12 @@ import { staleAccountReader } from './desired-state/mark-stale.ts'
 import { registerServices } from './registry.ts'
 import { serviceAccountSchema } from './schema/accounts.ts'
 import { serviceAdminSchema } from './schema/admin.ts'
+import { serviceSubscriptions } from './schema/events.ts'
 import { serviceHistorySchema } from './schema/history.ts'
 import { ownServiceAccountSchema } from './schema/own-account.ts'
 import { serviceTypeSchema } from './schema/services.ts'
 import { serviceSettings } from './settings.ts'
+import { watchServiceStatuses } from './status.ts'
 import { serviceRoutes } from './user-actions/redirect.ts'
 import { serviceNoticeReader } from './worker/send-notices.ts'
 import { serviceLoops } from './worker/worker.ts'
@@ -33,9 +35,10 @@ export const servicesFeature = defineFeature({
     ownServiceAccountSchema,
     serviceAdminSchema,
     serviceHistorySchema,
+    serviceSubscriptions,
   ],
   routes: serviceRoutes,
   readers: (app) => [staleAccountReader(app), serviceNoticeReader(app)],
   jobs: serviceJobs,
-  loops: serviceLoops,
+  loops: (app) => [...serviceLoops(app), (stop) => watchServiceStatuses(app, stop)],
 })

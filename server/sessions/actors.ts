@@ -63,8 +63,11 @@ export const toSessionCredential = ({ id, generation, backend, expiresAt }: Sess
 export const findSessionActor = (app: App, session: Session): Promise<Actor | undefined> =>
   findLoginActor(app, rowId(session.userId), toSessionCredential(session))
 
-export async function findTokenActor(app: App, secret: string): Promise<Actor | undefined> {
-  const token = await app.db.load(loadTokens, hashSecret(secret))
+export const findTokenActor = (app: App, secret: string): Promise<Actor | undefined> =>
+  findTokenActorByHash(app, hashSecret(secret))
+
+export async function findTokenActorByHash(app: App, secretHash: string): Promise<Actor | undefined> {
+  const token = await app.db.load(loadTokens, secretHash)
   if (!token || (token.expiresAt && !isInFuture(app, token.expiresAt))) return undefined
   const { id, expiresAt, isLimited, scopes } = token
   return createUserActor(token, { kind: 'token', id: String(id), expiresAt, isLimited }, scopes)

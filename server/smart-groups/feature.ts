@@ -3,6 +3,7 @@ import { modeChangeWork } from './manage/modes.ts'
 import { pruneRuns } from './retention.ts'
 import { smartGroupAuditSchema } from './schema/audits.ts'
 import { filterSchema } from './schema/filters.ts'
+import { graceSubscription } from './schema/grace-events.ts'
 import { graceSchema } from './schema/graces.ts'
 import { smartGroupMutations, smartGroupSchema } from './schema/groups.ts'
 import { previewSchema } from './schema/preview.ts'
@@ -22,6 +23,7 @@ export const smartGroupsFeature = defineFeature({
     runSchema,
     faultSchema,
     graceSchema,
+    graceSubscription,
     smartGroupAuditSchema,
     previewSchema,
   ],

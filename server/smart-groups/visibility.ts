@@ -18,6 +18,9 @@ export const canAuditGroup = (actor: Actor, group: Group): boolean =>
 export const canSeeRequirements = (actor: Actor, group: Group): boolean =>
   !group.isInternal || canAuditGroup(actor, group)
 
+/** Such a group hides its grace periods, because they would tell a spy that they have been noticed. */
+export const HAS_SECRET_GRACES = { notifyOnGrace: false, group: { isInternal: true } }
+
 /** Returns a function that tells whether the caller may see a filter's result for one of these users. */
 export async function loadResultVisibility(
   context: Context,

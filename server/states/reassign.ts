@@ -2,6 +2,7 @@
 // weighing of many moves happen before the change begins, because other changes would have to wait for them.
 import { uniq } from 'es-toolkit'
 import { planBatches } from '../brake/brake.ts'
+import { emitHoldEvents } from '../brake/events.ts'
 import { createBrakeContext, type BrakeContext } from '../brake/limits.ts'
 import { listReferringFilters } from '../filter-engine/dependencies.ts'
 import { weighStateLimits } from '../groups/state-limits.ts'
@@ -51,6 +52,7 @@ export const stateAssignmentWork: BatchedWork<ReassignmentCause> = {
       where: { id, users: { none: {} }, groups: { none: {} } },
     })
     if (!state || (await listReferringFilters(change, 'state', id)).length > 0) return
+    await emitHoldEvents(change, 'deleted', { stateId: id, status: 'open' })
     await change.prisma.state.delete({ where: { id } })
     change.emit({ type: 'state_deleted', data: { stateId: String(id), name: state.name } })
   },

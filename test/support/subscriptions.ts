@@ -96,10 +96,15 @@ export const TRANSPORTS = { 'graphql-ws': subscribeOverSocket, SSE: subscribeOve
 export async function subscribe(
   client: Client,
   field: string,
-  { after, transport = 'graphql-ws' }: { after?: string | null; transport?: string } = {},
+  {
+    after,
+    groupId,
+    transport = 'graphql-ws',
+  }: { after?: string | null; groupId?: string; transport?: string } = {},
 ) {
   const received = new ReceivedEvents()
-  const query = `subscription ($after: String) { ${field.replace(/^\w+/, '$&(after: $after)')} }`
+  const args = `after: $after${groupId ? `, groupId: "${groupId}"` : ''}`
+  const query = `subscription ($after: String) { ${field.replace(/^\w+/, (name) => `${name}(${args})`)} }`
   const start = after === undefined ? (await client.query('{ eventCursor }')).eventCursor : after
   const close = TRANSPORTS[transport](client, query, { after: start }, received)
   return Object.assign(received, { close })

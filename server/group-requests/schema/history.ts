@@ -1,47 +1,26 @@
 // The history of who joined and left which group, as a query and as a subscription.
 import type { FieldMap } from '@pothos/core'
 import { z } from 'zod'
-import { can } from '../../platform/access/actor.ts'
-import { SEE_COMMUNITY } from '../../platform/access/permissions.ts'
-import type { Group, MembershipChange } from '../../platform/database/generated/client.ts'
-import { isEvent, type TypedEvent } from '../../platform/events/catalogue.ts'
+import { loadGroupOrPlaceholder } from '../../groups/loaders.ts'
+import type { MembershipChange } from '../../platform/database/generated/client.ts'
+import type { TypedEvent } from '../../platform/events/catalogue.ts'
 import { FOLLOWS_PARENT, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder, SchemaTypes } from '../../platform/graphql/builder.ts'
 import type { Context } from '../../platform/graphql/context.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
-import { createAudience, type Audience } from '../../platform/graphql/stream.ts'
 import { subscription } from '../../platform/graphql/subscription.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { toPageQuery } from '../../platform/page-window.ts'
 import { rowId } from '../../platform/validation.ts'
 import { filterResultType } from '../../smart-groups/schema/filter-result.ts'
+import { membershipEvents } from '../event-sources.ts'
 import {
-  listLedOrManagedGroupIds,
   getVisibleReason,
   canSeeMoveActor,
   canSeeFilterResults,
   visibleHistory,
   type RecordedMove,
 } from '../visibility.ts'
-import { loadGroup } from './group-loader.ts'
-
-/** The placeholder for a deleted group is internal, because it is no longer known whether its rules were secret. */
-const loadGroupOrPlaceholder = async (
-  { groupId, groupName }: RecordedMove,
-  context: Context,
-): Promise<Group> =>
-  (await loadGroup(context.app, groupId)) ?? {
-    id: groupId,
-    name: groupName,
-    description: '',
-    isInternal: true,
-    isHidden: true,
-    isOpen: false,
-    isPublic: false,
-    isRestricted: false,
-    backendId: null,
-    permissions: [],
-  }
 
 /** The history and the subscription share these fields, so that neither reveals more than the other. */
 function moveFields<Parent>(
@@ -50,7 +29,7 @@ function moveFields<Parent>(
 ): FieldMap {
   async function getMoveIfActorVisible(parent: Parent, context: Context) {
     const move = toMove(parent)
-    return canSeeMoveActor(context.actor, await loadGroupOrPlaceholder(move, context), move)
+    return canSeeMoveActor(context.actor, await loadGroupOrPlaceholder(context.app, move), move)
       ? move
       : undefined
   }
@@ -59,7 +38,7 @@ function moveFields<Parent>(
     group: t.field({
       type: 'Group',
       description: 'Of a deleted group only the id and name are left.',
-      resolve: (parent, _args, context) => loadGroupOrPlaceholder(toMove(parent), context),
+      resolve: (parent, _args, context) => loadGroupOrPlaceholder(context.app, toMove(parent)),
     }),
     joined: t.boolean({ description: 'False for leaving.', resolve: (parent) => toMove(parent).joined }),
     cause: t.string({
@@ -72,7 +51,7 @@ function moveFields<Parent>(
       resolve: async (parent, _args, context) =>
         getVisibleReason(
           context.actor,
-          await loadGroupOrPlaceholder(toMove(parent), context),
+          await loadGroupOrPlaceholder(context.app, toMove(parent)),
           toMove(parent),
         ),
     }),
@@ -120,7 +99,7 @@ export function membershipHistorySchema(builder: Builder): void {
         nullable: true,
         description: 'What the filters said at that moment. Null if the caller may not see it.',
         resolve: async (entry, _args, context) =>
-          canSeeFilterResults(context.actor, await loadGroupOrPlaceholder(entry, context), entry.userId)
+          canSeeFilterResults(context.actor, await loadGroupOrPlaceholder(context.app, entry), entry.userId)
             ? storedResults.parse(entry.filterResults)
             : null,
       }),
@@ -158,29 +137,11 @@ export function membershipHistorySchema(builder: Builder): void {
   )
 }
 
-async function audience({ app, actor }: Context): Promise<Audience> {
-  const base = createAudience(actor, can(actor, ...SEE_COMMUNITY))
-  if (base.userId === undefined) return base
-  const accessReasons = [
-    ...actor.ledGroupIds.values().map((id) => `leader of ${id}`),
-    ...(can(actor, 'groups.manage_members') ? ['manager'] : []),
-  ]
-  if (accessReasons.length === 0) return base
-  const groupIds = new Set(await listLedOrManagedGroupIds(app.db, actor))
-  return {
-    accessReasons: [...base.accessReasons, ...accessReasons],
-    canSee: (event) =>
-      base.canSee(event) ||
-      (isEvent(event, 'membership_changed') && groupIds.has(Number(event.data.groupId))),
-  }
-}
-
 export function membershipSubscription(builder: Builder): void {
   subscription<TypedEvent<'membership_changed'>>(builder, 'membershipChanged', {
     description:
       'Users joining and leaving groups. Callers see their own moves, and those in groups they lead or manage.',
-    types: ['membership_changed'],
-    audience,
+    ...membershipEvents,
     fields: (t) =>
       moveFields(t, (event) => ({ ...event, ...event.data, groupId: Number(event.data.groupId) })),
   })

@@ -1,10 +1,10 @@
 import { compact } from 'es-toolkit'
+import { loadGroup } from '../../groups/loaders.ts'
 import { loadEffectivePermissions } from '../../permissions/effective-permissions.ts'
 import { canSeePrivateData } from '../../permissions/visibility.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { load, type BatchLoader } from '../../platform/graphql/context.ts'
 import { compareNames } from '../../platform/text.ts'
-import { loadGroup } from './group-loader.ts'
 
 const ledGroupIdsByUser: BatchLoader<number, readonly number[]> = async (userIds, { app }) => {
   const usersById = await loadEffectivePermissions(app.db, userIds)

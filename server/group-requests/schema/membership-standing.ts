@@ -1,3 +1,4 @@
+import { loadGroup } from '../../groups/loaders.ts'
 import { canSeeGroupDetails } from '../../groups/visibility.ts'
 import { canSeeUserStatus } from '../../permissions/visibility.ts'
 import { can } from '../../platform/access/actor.ts'
@@ -15,7 +16,6 @@ import {
   type GroupStanding,
   type UserStanding,
 } from '../membership-standing.ts'
-import { loadGroup } from './group-loader.ts'
 import { requestType } from './requests.ts'
 
 const groupStandingLoader: BatchLoader<number, GroupStanding | undefined> = async (
@@ -24,6 +24,15 @@ const groupStandingLoader: BatchLoader<number, GroupStanding | undefined> = asyn
 ) => {
   const found = await loadOwnStandings(app, actor, groupIds)
   return groupIds.map((id) => found.get(id))
+}
+
+/** Events and history can lead to a group that has been deleted. */
+const DELETED_GROUP_STANDING: GroupStanding = {
+  isMember: false,
+  canRequest: false,
+  obstacles: [{ code: 'not_found', message: 'The group was deleted.' }],
+  requirements: undefined,
+  request: undefined,
 }
 
 export function groupStandingSchema(builder: Builder): void {
@@ -64,7 +73,7 @@ export function groupStandingSchema(builder: Builder): void {
         'How the caller stands with it. Batched: each filter runs once for a whole list of groups.',
       authScopes: requirePermission('account.read'),
       resolve: async ({ id }, _args, context) =>
-        (await load(context, groupStandingLoader, id)) ?? notFound('group'),
+        (await load(context, groupStandingLoader, id)) ?? DELETED_GROUP_STANDING,
     }),
   )
 }

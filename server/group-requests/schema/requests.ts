@@ -1,4 +1,5 @@
 import type { ObjectRef } from '@pothos/core'
+import { loadGroup } from '../../groups/loaders.ts'
 import { canSeeGroupDetails } from '../../groups/visibility.ts'
 import { ledOrManagedGroups, canSeePrivateData } from '../../permissions/visibility.ts'
 import type { GroupRequest, RequestDecision } from '../../platform/database/generated/client.ts'
@@ -12,11 +13,10 @@ import { toPageQuery } from '../../platform/page-window.ts'
 import { rowId } from '../../platform/validation.ts'
 import { approveRequest, rejectRequest } from '../decisions.ts'
 import { joinGroup, leaveGroup, withdrawRequest } from '../requests.ts'
-import { loadGroup } from './group-loader.ts'
 
 const LEADERS_AND_MANAGERS = requirePermission('groups.manage', 'groups.manage_members', 'groups.lead')
 
-const kindType = sharedType((builder) =>
+export const kindType = sharedType((builder) =>
   builder.enumType('GroupRequestKind', {
     description: 'What was asked for or decided.',
     values: {

@@ -14,6 +14,7 @@ export const CORE_PERMISSIONS = {
   'smart_groups.audit': 'Audit the smart groups whose members one manages. Leaders do not need it.',
   'smart_groups.audit_all': 'Audit any user against any filter or smart group.',
   'services.manage': "See, sync, check and delete everyone's service accounts, and set name templates.",
+  'webhook_endpoints.manage': 'Create, edit and delete webhook endpoints, for the events that one may read.',
   'audit_log.view':
     'Read the audit log: all admin actions with their input, and all logins with their addresses.',
 } as const

@@ -1,4 +1,6 @@
 import type { events, z } from '@muster-auth/sdk'
+import type { HoldStatus, RequestKind } from '../database/generated/client.ts'
+import type { AccountAction, GraceAction, HoldAction, RequestAction, ServiceStatus } from './actions.ts'
 import type { ChangeOrigin } from './origin.ts'
 
 /** The events that the SDK offers to plugins. Their names and data are public. */
@@ -13,15 +15,37 @@ export interface UserEvents extends PublicEvents {
   identities_changed: { backendId: string }
   reset_link_created: Record<string, never>
   logged_out: Record<string, never>
-  group_request_made: { groupId: string; kind: string }
-  group_request_dropped: { groupId: string; kind: string; isRejected: boolean }
+  group_request_changed: {
+    action: RequestAction
+    requestId: string
+    groupId: string
+    groupName: string
+    kind: RequestKind
+    /** What was given with a rejection. */
+    reason: string
+  }
   token_created: { tokenId: string }
   token_revoked: { tokenId: string }
   notified: { notificationId: string; kind: string; title: string; message: string; groupId: string | null }
   plugin_data_changed: { pluginId: string }
   service_account_changed: { serviceId: string }
-  grace_started: { groupId: string; filterId: string; expiresAt: string }
-  grace_cancelled: { groupId: string; filterId: string }
+  service_account_status_changed: {
+    action: AccountAction
+    serviceId: string
+    /** Null if Muster no longer has the account. */
+    status: string | null
+    isClosing: boolean
+  }
+  grace_period_changed: {
+    action: GraceAction
+    groupId: string
+    groupName: string
+    filterId: string
+    filterName: string
+    expiresAt: string
+    /** The group hid its grace periods from its members at the time. */
+    isSecret: boolean
+  }
 }
 
 /** Events about the rules that apply to everyone, with their data. */
@@ -42,6 +66,17 @@ export interface OtherEvents {
   unowned_character_changed: { characterId: string }
   event_skipped: { reader: string; eventId: string }
   hold_released: { holdId: string }
+  hold_changed: {
+    action: HoldAction
+    holdId: string
+    status: HoldStatus
+    kind: string
+    target: string
+    name: string
+    groupId: string | null
+    isSmartGroup: boolean
+  }
+  service_status_changed: { serviceId: string; status: ServiceStatus }
   reserved_group_names_changed: { name: string }
   service_template_saved: { serviceId: string; stateId: string | null; template: string }
   smart_group_ran: {

@@ -18,6 +18,7 @@ import {
   type AuthScopes,
 } from './access.ts'
 import type { Context } from './context.ts'
+import { emptyRelationsOfDeletedRows } from './deleted-rows.ts'
 import type { Page } from './pagination.ts'
 
 /** The types that features name without importing each other. */
@@ -134,6 +135,7 @@ export function buildSchema(parts: readonly SchemaPart[]): GraphQLSchema {
   const fields = Object.values(schema.getTypeMap())
     .filter(isObjectType)
     .flatMap((type) => (type.name.startsWith('__') ? [] : Object.values(type.getFields())))
+  emptyRelationsOfDeletedRows(schema)
   limitArguments(fields)
   limitListItems(fields)
   recheckBetweenMutations(schema)

@@ -22,7 +22,9 @@ export interface Audience {
   readonly accessReasons: readonly string[]
   /** This is set if the caller sees only one user's events, so that other events need not be read. */
   readonly userId?: number | undefined
-  canSee(event: LoggedEvent): boolean
+  canSee(event: LoggedEvent): boolean | Promise<boolean>
+  /** Tells whether the caller misses nothing without a reason, as when its group is deleted. The stream then goes on. */
+  isObsolete?(reason: string): boolean
 }
 
 /** Creates the usual audience: callers see their own events, or with the right permission everyone's events. */
@@ -74,7 +76,7 @@ export async function openStream(
   const closing = new AbortController()
   const audience = await source.audience(context)
   if (audience.accessReasons.length === 0)
-    throw streamError('forbidden', 'This token has no scope for this subscription.')
+    throw streamError('forbidden', 'You have no permission or scope for this subscription.')
   const items = streamEvents(
     context,
     source,
@@ -117,8 +119,10 @@ async function* streamEvents(
       return streamError('unauthenticated', 'The session or token has ended, or its user is deactivated.')
     }
     audience = await source.audience(context)
-    if (initialAudience.accessReasons.every((reason) => audience.accessReasons.includes(reason)))
-      return undefined
+    const lostReasons = initialAudience.accessReasons.filter(
+      (reason) => !audience.accessReasons.includes(reason),
+    )
+    if (lostReasons.every((reason) => audience.isObsolete?.(reason))) return undefined
     return streamError('forbidden', 'A permission on which this subscription rested is gone.')
   }
   function disconnectStalled(): void {
@@ -140,7 +144,7 @@ async function* streamEvents(
       // The last access check is valid only if no event at all has happened since.
       const accessError = lastCheck.head !== feed.head || msUntilRecheck() <= 0 ? await recheck() : undefined
       if (accessError) return yield accessError
-      if (!audience.canSee(event)) continue
+      if (!(await audience.canSee(event))) continue
       const stallTimer = setTimeout(disconnectStalled, app.config.subscriptions.stallTimeoutMs)
       try {
         yield event

@@ -4,18 +4,22 @@ import { GraphQLError } from 'graphql'
 import type { User } from '../database/generated/client.ts'
 import type { LoggedEvent } from '../events/catalogue.ts'
 import { latestEventId } from '../events/log.ts'
+import { rowId } from '../validation.ts'
 import { FOLLOWS_PARENT, LOGGED_IN } from './access.ts'
 import type { Builder, SchemaTypes } from './builder.ts'
-import { openStream, type StreamItem, type StreamSource } from './stream.ts'
+import { narrowToGroup, type EventSource } from './event-source.ts'
+import { openStream, type StreamItem } from './stream.ts'
 import { loadUserOrPlaceholder } from './user-loader.ts'
 
-interface SubscriptionOptions<Event extends LoggedEvent> extends StreamSource {
+interface SubscriptionOptions<Event extends LoggedEvent> extends EventSource {
   readonly description: string
+  /** False for events that are not about one user. They have no field `user`. */
+  readonly hasUser?: boolean
   /** The fields beside `cursor`, `createdAt` and `user`. */
   fields(t: PothosSchemaTypes.ObjectFieldBuilder<SchemaTypes, Event>): FieldMap
 }
 
-/** Declares `name(after: String): Name!`, a stream of events about users. `Event` is what `types` selects. */
+/** Declares `name(after: String): Name!`, a stream of events. `Event` is what `types` selects. */
 export function subscription<Event extends LoggedEvent>(
   builder: Builder,
   name: string,
@@ -30,10 +34,12 @@ export function subscription<Event extends LoggedEvent>(
         resolve: ({ id }) => String(id),
       }),
       createdAt: t.expose('createdAt', { type: 'DateTime' }),
-      user: t.field({
-        type: 'User',
-        description: 'Whom it is about, as they are now. Of a deleted user only the id is left.',
-        resolve: ({ userId }, _args, { app }): Promise<User> => loadUserOrPlaceholder(app, userId ?? -1),
+      ...(options.hasUser !== false && {
+        user: t.field({
+          type: 'User',
+          description: 'Whom it is about, as they are now. Of a deleted user only the id is left.',
+          resolve: ({ userId }, _args, { app }): Promise<User> => loadUserOrPlaceholder(app, userId ?? -1),
+        }),
       }),
       // oxlint-disable-next-line typescript/no-unsafe-type-assertion -- only events of `types` are streamed
       ...options.fields(t as never),
@@ -47,8 +53,16 @@ export function subscription<Event extends LoggedEvent>(
       authScopes: LOGGED_IN,
       args: {
         after: t.arg.string({ description: 'A cursor. What happened since comes first, once and in order.' }),
+        ...(options.isAboutGroups && {
+          groupId: t.arg.id({ description: 'Only this group, which may have been deleted.' }),
+        }),
       },
-      subscribe: (_root, { after }, context) => openStream(context, options, after),
+      subscribe: (_root, { after, groupId }, context) =>
+        openStream(
+          context,
+          typeof groupId === 'string' ? narrowToGroup(options, rowId(groupId)) : options,
+          after,
+        ),
       resolve: (item: StreamItem) => {
         if (item instanceof GraphQLError) throw item
         return item

@@ -3,8 +3,10 @@ import type { App } from '../app.ts'
 import { orderByKeys, keyList, type SharedBatchLoader } from '../database/batches.ts'
 import { STANDARD_TYPE, USER_COLUMNS } from '../database/columns.ts'
 import type { User } from '../database/generated/client.ts'
+import { DELETED_ROW } from './deleted-rows.ts'
 
 const deletedUser = (id: number): User => ({
+  ...DELETED_ROW,
   id,
   username: `deleted user ${id}`,
   usernameKey: '',

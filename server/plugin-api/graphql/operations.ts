@@ -40,7 +40,7 @@ function prepareInput(registry: PluginTypeRegistry, { name, input }: QueryDefini
   }
 }
 
-const canSeeOtherUsers = async (context: Context, guard: Guard | undefined) =>
+export const canSeeOtherUsers = async (context: Context, guard: Guard | undefined) =>
   guard ? canPassGuard(context, guard, 'read') : can(context.actor, ...SEE_PRIVATE_DATA)
 
 export function addPluginQuery(

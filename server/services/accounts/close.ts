@@ -4,7 +4,8 @@ import { notify } from '../../notifications/notify.ts'
 import type { Change } from '../../platform/change.ts'
 import type { Service } from '../registry.ts'
 import { recordAccountMoves, type AccountMove } from './history.ts'
-import { deleteServiceAccountRows, IDLE_FIELDS, saveServiceAccounts, type ServiceAccountRow } from './rows.ts'
+import { IDLE_FIELDS, type ServiceAccountRow } from './rows.ts'
+import { deleteServiceAccountRows, saveServiceAccounts } from './write.ts'
 
 /** Does what follows the end of accounts. If `message` is given, the users are notified. */
 async function finishAccounts(

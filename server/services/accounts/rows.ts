@@ -1,12 +1,10 @@
-// Reads and writes `service_accounts`. A row also stores the work that is due for its account, so the table is
+// Reads `service_accounts`, which write.ts writes. A row also stores the work that is due for its account, so the table is
 // the worker's queue. Every write happens in a change, so a row that is read in a change is up to date.
 import type { Account, ServiceGroup, ServiceUser } from '@muster-auth/sdk'
 import { systemActor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
-import type { Change } from '../../platform/change.ts'
 import type { Db } from '../../platform/database/client.ts'
 import type { AccountPhase } from '../../platform/database/generated/client.ts'
-import { toStorableJson } from '../../platform/database/json.ts'
 import type { ChangeOrigin } from '../../platform/events/origin.ts'
 
 /** The maximum number of accounts in one change. It is limited because every other change has to wait. */
@@ -85,7 +83,7 @@ const joinColumns = (format: (field: string, column: string, type: string) => st
 
 const SELECT = `SELECT ${joinColumns((field, column) => `${column} AS "${field}"`)} FROM service_accounts`
 
-const UPSERT = `INSERT INTO service_accounts (${joinColumns((_, column) => column)})
+export const UPSERT_ACCOUNTS_SQL = `INSERT INTO service_accounts (${joinColumns((_, column) => column)})
   SELECT * FROM json_to_recordset($1) AS account(${joinColumns((field, _, type) => `"${field}" ${type}`)})
   ON CONFLICT (user_id, service_id) DO UPDATE SET ${joinColumns((_, column) => `${column} = excluded.${column}`)}`
 
@@ -141,20 +139,6 @@ export async function isExternalIdTaken(
 ): Promise<boolean> {
   const where = { serviceId, externalId, userId: { not: userId } }
   return externalId !== null && (await db.prisma.serviceAccount.count({ where })) > 0
-}
-
-export async function saveServiceAccounts(change: Change, rows: readonly ServiceAccountRow[]): Promise<void> {
-  if (rows.length > 0) await change.query(UPSERT, [toStorableJson(rows)])
-}
-
-export async function deleteServiceAccountRows(
-  change: Change,
-  serviceId: string,
-  rows: readonly ServiceAccountRow[],
-) {
-  if (rows.length === 0) return
-  const userId = { in: rows.map((row) => row.userId) }
-  await change.prisma.serviceAccount.deleteMany({ where: { serviceId, userId } })
 }
 
 export const isActive = (row: ServiceAccountRow): boolean => row.phase === 'active'

@@ -12,12 +12,12 @@ import { assertValidTemplate } from '../accounts/nicknames.ts'
 import {
   isActive,
   listServiceAccounts,
-  saveServiceAccounts,
   SERVICE_BATCH_SIZE,
   SERVICE_TASKS,
   type ServiceAccountRow,
 } from '../accounts/rows.ts'
 import { supportsTask, withTasksDue } from '../accounts/tasks.ts'
+import { saveServiceAccounts } from '../accounts/write.ts'
 import { markAccountsStale } from '../desired-state/mark-stale.ts'
 import { updateDesiredStates, type SYNC_TASKS } from '../desired-state/update.ts'
 import { refuseUnsupported, requireService, type Service } from '../registry.ts'

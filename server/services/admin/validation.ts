@@ -1,6 +1,6 @@
 import { isEqual, partition } from 'es-toolkit'
-import { saveServiceAccounts } from '../accounts/rows.ts'
 import { isTaskDone, withTasksDue } from '../accounts/tasks.ts'
+import { saveServiceAccounts } from '../accounts/write.ts'
 import { lacksAccess } from '../desired-state/compute.ts'
 import { updateDesiredStates } from '../desired-state/update.ts'
 import {

@@ -12,11 +12,11 @@ import { findOutdatedInputs } from '../../smart-groups/engine/commit.ts'
 import { closeForLostAccess } from '../accounts/close.ts'
 import {
   listServiceAccounts,
-  saveServiceAccounts,
   SERVICE_BATCH_SIZE,
   SERVICES_ACTOR,
   type ServiceAccountRow,
 } from '../accounts/rows.ts'
+import { saveServiceAccounts } from '../accounts/write.ts'
 import { computeDesiredStates } from '../desired-state/compute.ts'
 import { withWantedValues } from '../desired-state/update.ts'
 import type { Service } from '../registry.ts'

@@ -5,7 +5,6 @@ import type { Change } from '../../platform/change.ts'
 import { closeForLostAccess } from '../accounts/close.ts'
 import {
   NOT_CLOSING_FIELDS,
-  saveServiceAccounts,
   selectServiceAccounts,
   SERVICE_BATCH_SIZE,
   SERVICES_ACTOR,
@@ -14,6 +13,7 @@ import {
   type WantedValues,
 } from '../accounts/rows.ts'
 import { needsPassword, withTasksDue } from '../accounts/tasks.ts'
+import { saveServiceAccounts } from '../accounts/write.ts'
 import { cancelClosings, loadUnrelatedGroupIds, withAccessLost } from '../closing/pending.ts'
 import type { Service } from '../registry.ts'
 import { computeDesiredStates, type DesiredState } from './compute.ts'

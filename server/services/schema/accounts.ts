@@ -37,7 +37,7 @@ export const servicesById: BatchLoader<string, { id: string; title: string }> = 
   return ids.map((id) => stored.find((service) => service.id === id) ?? { id, title: id })
 }
 
-const statusType = sharedType((builder) =>
+export const statusType = sharedType((builder) =>
   builder.enumType('ServiceAccountStatus', {
     description: 'How far an account is in step with its service.',
     values: toEnumValues(SERVICE_ACCOUNT_STATUSES),

@@ -6,14 +6,13 @@ import { toRemovingRow } from '../accounts/close.ts'
 import { recordAccountMoves } from '../accounts/history.ts'
 import { generateServicePassword, hasPasswords, withPasswordRedacted } from '../accounts/passwords.ts'
 import {
-  deleteServiceAccountRows,
   findServiceAccount,
   IDLE_FIELDS,
   isActive,
   isExternalIdTaken,
-  saveServiceAccounts,
   type ServiceAccountRow,
 } from '../accounts/rows.ts'
+import { deleteServiceAccountRows, saveServiceAccounts } from '../accounts/write.ts'
 import {
   computeDesiredStates,
   lacksAccess,

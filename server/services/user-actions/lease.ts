@@ -4,12 +4,8 @@ import type { Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import { refuse } from '../../platform/errors.ts'
 import { addMilliseconds, MINUTE, SECOND } from '../../platform/time.ts'
-import {
-  findServiceAccount,
-  isActive,
-  saveServiceAccounts,
-  type ServiceAccountRow,
-} from '../accounts/rows.ts'
+import { findServiceAccount, isActive, type ServiceAccountRow } from '../accounts/rows.ts'
+import { saveServiceAccounts } from '../accounts/write.ts'
 import { refuseServiceBusy } from '../hook-calls.ts'
 import type { Service } from '../registry.ts'
 

@@ -8,11 +8,11 @@ import {
   findServiceAccount,
   isActive,
   isExternalIdTaken,
-  saveServiceAccounts,
   toPluginAccount,
   type ServiceAccountRow,
 } from '../accounts/rows.ts'
 import { needsPassword } from '../accounts/tasks.ts'
+import { saveServiceAccounts } from '../accounts/write.ts'
 import { requireServiceAccess } from '../desired-state/compute.ts'
 import { SYNC_TASKS, updateDesiredStates } from '../desired-state/update.ts'
 import { callServiceDirectly, refuseFailedCall } from '../hook-calls.ts'

@@ -4,14 +4,13 @@ import { Refusal } from '../../platform/errors.ts'
 import { toRemovingRow } from '../accounts/close.ts'
 import { generateServicePassword, withPasswordRedacted } from '../accounts/passwords.ts'
 import {
-  deleteServiceAccountRows,
   isExternalIdTaken,
   listServiceAccounts,
-  saveServiceAccounts,
   toPluginAccount,
   type ServiceAccountRow,
 } from '../accounts/rows.ts'
 import { withFailedAttempt } from '../accounts/tasks.ts'
+import { deleteServiceAccountRows, saveServiceAccounts } from '../accounts/write.ts'
 import { callServiceHook, logServiceFailures, type ServiceCallResult } from '../hook-calls.ts'
 import { parseNewAccount, type ServiceAccountIdentity } from '../hook-results.ts'
 import type { SyncBatch } from './sync.ts'

@@ -7,13 +7,13 @@ import { applyAccountSightings, describeGoneAccount } from '../accounts/gone.ts'
 import {
   isActive,
   listServiceAccounts,
-  saveServiceAccounts,
   SERVICE_TASKS,
   toPluginAccount,
   type ServiceAccountRow,
   type ServiceTask,
 } from '../accounts/rows.ts'
 import { withFailedAttempt } from '../accounts/tasks.ts'
+import { saveServiceAccounts } from '../accounts/write.ts'
 import {
   callServiceHook,
   handleServiceError,

@@ -8,13 +8,13 @@ import {
   isActive,
   listDueAccounts,
   listServiceAccounts,
-  saveServiceAccounts,
   SERVICE_BATCH_SIZE,
   SERVICE_TASKS,
   SERVICES_ACTOR,
   type ServiceAccountRow,
 } from '../accounts/rows.ts'
 import { withTasksDue } from '../accounts/tasks.ts'
+import { saveServiceAccounts } from '../accounts/write.ts'
 import { closePendingAccounts } from '../closing/close-pending.ts'
 import { loadManagedGroups } from '../desired-state/compute.ts'
 import { updateStaleAccounts } from '../desired-state/update.ts'

@@ -130,7 +130,7 @@ async function findOutdatedUsers(
 /**
  * Tells whether the rules have changed since they were read, and which users' facts have changed. Filters run
  * outside any transaction, so that a slow filter delays nobody. Whatever could outdate their results leaves an event,
- * and no further event can appear while the change has the lock.
+ * and no further event can appear while the change has the lock. The status of a service account is not a fact.
  */
 export async function findOutdatedInputs(
   change: Change,
@@ -139,7 +139,8 @@ export async function findOutdatedInputs(
 ): Promise<{ rules: boolean; userIds: Set<number>; changedByOthers: Set<number> }> {
   const rows = await change.tuples<[userId: number | null, isByOthers: boolean]>(
     `SELECT user_id, bool_or(origin <> 'self' AND type <> 'notified') FROM events
-     WHERE id > $1 AND (type = ANY($2) OR (id > $3 AND user_id = ANY($4))) GROUP BY user_id`,
+     WHERE id > $1 AND (type = ANY($2) OR (id > $3 AND user_id = ANY($4)))
+       AND type <> 'service_account_status_changed' GROUP BY user_id`,
     [Math.min(asOf.rules, asOf.facts), RULE_EVENTS, asOf.facts, userIds],
   )
   return {

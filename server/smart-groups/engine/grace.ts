@@ -1,4 +1,5 @@
 import { UNDONE_BY_EDITS } from '../../brake/recent-moves.ts'
+import { emitGraceEvents, selectGraceEventRows, type GraceEventRow } from '../../groups/events.ts'
 import { notify, type NewNotification } from '../../notifications/notify.ts'
 import type { Change } from '../../platform/change.ts'
 import { describeResults, type Decision } from './decide.ts'
@@ -9,28 +10,24 @@ export async function startGraces(change: Change, decisions: readonly Decision[]
   )
   if (rows.length === 0) return
   // A deadline is remembered until the member has passed the filter again for the length of a grace period.
-  await change.query(
+  const started = await change.query<GraceEventRow>(
     `WITH started AS (
        INSERT INTO grace_periods (group_id, user_id, filter_id, expires_at, origin)
        SELECT grace.* FROM json_to_recordset($1)
          AS grace("groupId" int, "userId" int, "filterId" int, "expiresAt" timestamptz, origin text)
        JOIN memberships ON (group_id, user_id) = ("groupId", "userId")
-       ON CONFLICT DO NOTHING RETURNING group_id, user_id, filter_id, expires_at
+       ON CONFLICT DO NOTHING RETURNING group_id, user_id, filter_id, expires_at, origin
+     ), remembered AS (
+       INSERT INTO grace_deadlines (group_id, user_id, filter_id, expires_at, forget_at)
+       SELECT group_id, user_id, filter_id, expires_at, expires_at + grace_days * interval '24 hours'
+       FROM started JOIN filters ON id = filter_id
+       ON CONFLICT (user_id, group_id, filter_id)
+       DO UPDATE SET expires_at = excluded.expires_at, forget_at = excluded.forget_at
      )
-     INSERT INTO grace_deadlines (group_id, user_id, filter_id, expires_at, forget_at)
-     SELECT started.*, expires_at + grace_days * interval '24 hours' FROM started JOIN filters ON id = filter_id
-     ON CONFLICT (user_id, group_id, filter_id)
-     DO UPDATE SET expires_at = excluded.expires_at, forget_at = excluded.forget_at`,
+     ${selectGraceEventRows('started', 'grace.origin')} ORDER BY 1, f.id`,
     [JSON.stringify(rows)],
   )
-  for (const { groupId, userId, filterId, expiresAt, origin } of rows) {
-    change.emit({
-      type: 'grace_started',
-      origin,
-      userId,
-      data: { groupId: String(groupId), filterId: String(filterId), expiresAt: expiresAt.toISOString() },
-    })
-  }
+  emitGraceEvents(change, 'started', started)
   await notify(
     change,
     decisions
@@ -58,23 +55,18 @@ export async function cancelGraces(change: Change, decisions: readonly Decision[
   )
   if (keys.length === 0) return
   // A period that one edit has started and another has ended was not the member's doing, and is forgotten at once.
-  await change.query(
+  const cancelled = await change.query<GraceEventRow>(
     `WITH cancelled AS (
        DELETE FROM grace_periods USING json_to_recordset($1) AS key("groupId" int, "userId" int, "filterId" int, origin text)
        WHERE (user_id, group_id, filter_id) = ("userId", "groupId", "filterId")
-       RETURNING key.*, ARRAY[key.origin, grace_periods.origin] <@ $3 AS was_slip
+       RETURNING group_id, user_id, filter_id, expires_at, key.origin, ARRAY[key.origin, grace_periods.origin] <@ $3 AS was_slip
+     ), remembered AS (
+       UPDATE grace_deadlines d SET forget_at = $2::timestamptz + CASE WHEN was_slip THEN 0 ELSE grace_days END * interval '24 hours'
+       FROM cancelled c JOIN filters ON id = c.filter_id
+       WHERE (d.user_id, d.group_id, d.filter_id) = (c.user_id, c.group_id, c.filter_id)
      )
-     UPDATE grace_deadlines SET forget_at = $2::timestamptz + CASE WHEN was_slip THEN 0 ELSE grace_days END * interval '24 hours'
-     FROM cancelled JOIN filters ON id = "filterId"
-     WHERE (user_id, group_id, filter_id) = ("userId", "groupId", "filterId")`,
+     ${selectGraceEventRows('cancelled', 'grace.origin')} ORDER BY 1, f.id`,
     [JSON.stringify(keys), change.now, UNDONE_BY_EDITS],
   )
-  for (const { groupId, userId, filterId, origin } of keys) {
-    change.emit({
-      type: 'grace_cancelled',
-      origin,
-      userId,
-      data: { groupId: String(groupId), filterId: String(filterId) },
-    })
-  }
+  emitGraceEvents(change, 'cancelled', cancelled)
 }

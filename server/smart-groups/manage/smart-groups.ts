@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { emitEndOfGraces } from '../../groups/events.ts'
 import { insertGroup } from '../../groups/manage.ts'
 import { assertAuthorityOver } from '../../permissions/authority.ts'
 import type { Actor } from '../../platform/access/actor.ts'
@@ -74,6 +75,7 @@ export function deleteSmartGroup(app: App, actor: Actor, id: number): Promise<nu
   return app.change(actor, async (change) => {
     const before = await loadGroupMode(change, id)
     await assertAuthorityOver(change, { groupIds: [id] })
+    await emitEndOfGraces(change, 'cancelled', id)
     await change.prisma.smartGroup.delete({ where: { groupId: id } })
     await applyModeChange(change, id, before, NOT_SMART)
     // Its filters no longer guard it, so an open group would now let anyone in.
@@ -105,6 +107,7 @@ async function setFilters(change: Change, groupId: number, filterIds: number[]):
   const { filter, smartGroupFilter } = change.prisma
   if ((await filter.count({ where: { id: { in: filterIds } } })) < filterIds.length)
     notFound('filter', 'filterIds')
+  await emitEndOfGraces(change, 'cancelled', groupId, filterIds)
   // The rows of filters that stay are kept, because running grace periods refer to those rows.
   await smartGroupFilter.deleteMany({ where: { groupId, filterId: { notIn: filterIds } } })
   for (const [position, filterId] of filterIds.entries()) {

@@ -7,10 +7,8 @@ import type { Builder } from '../../platform/graphql/builder.ts'
 import { connectionType, includedInPage, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { toPageQuery } from '../../platform/page-window.ts'
+import { HAS_SECRET_GRACES } from '../visibility.ts'
 import { canAuditSmartGroup } from './groups.ts'
-
-/** Such a group hides its grace periods, because they would tell a spy that they have been noticed. */
-const HAS_SECRET_GRACES = { notifyOnGrace: false, group: { isInternal: true } }
 
 export function graceSchema(builder: Builder): void {
   const Grace = builder.prismaObject('GracePeriod', {

@@ -44,6 +44,16 @@ const RUSSIAN_TITLES: readonly RussianTitle[] = [
   ],
   ['login_method_added', /^Your account has a new way to log in$/, 'Добавлен новый способ входа'],
   ['handler_stuck', /^The event handler (.+) is stuck$/, 'Обработчик событий $1 застрял'],
+  [
+    'webhook_endpoint_stopped',
+    /^The webhook endpoint (.+) was stopped$/,
+    'Получатель вебхуков «$1» отключён',
+  ],
+  [
+    'webhook_events_lost',
+    /^The webhook endpoint (.+) may have missed events$/,
+    'Получатель вебхуков «$1» мог пропустить события',
+  ],
   ['disk_space_low', /^The disk is nearly full$/, 'На диске заканчивается место'],
   ['backup_failed', /^The daily backup failed$/, 'Не удалось создать ежедневную резервную копию'],
   ['character_lost', /^(.+) was removed$/, 'Персонаж $1 убран'],
