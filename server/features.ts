@@ -20,6 +20,7 @@ import { servicesFeature } from './services/feature.ts'
 import { sessionsFeature } from './sessions/feature.ts'
 import { smartGroupsFeature } from './smart-groups/feature.ts'
 import { statesFeature } from './states/feature.ts'
+import { webhookEndpointsFeature } from './webhook-endpoints/feature.ts'
 import { webhooksFeature } from './webhooks/feature.ts'
 
 /** All the features of the server. Their checks of settings and their set-up run in this order. */
@@ -42,6 +43,7 @@ export const features = [
   forecastFeature,
   notificationsFeature,
   webhooksFeature,
+  webhookEndpointsFeature,
   auditLogFeature,
   eventReadersFeature,
   backupFeature,

@@ -29,6 +29,9 @@ export async function removeLoginMethods(
   for (const { id } of apiTokens)
     change.emit({ type: 'token_revoked', userId, data: { tokenId: String(id) } })
 
+  // An endpoint without an owner sends nothing until an admin takes it over.
+  await prisma.webhookEndpoint.updateMany({ where: { ownerId: userId }, data: { ownerId: null } })
+
   const removed = contacts.filter(
     (contact) => contact.id !== keptContactId && !isPrimaryContact(contact, user),
   )

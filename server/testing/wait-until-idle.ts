@@ -15,6 +15,8 @@ const PENDING_WORK_SQL = `
   UNION SELECT 'the job ' || name FROM pgboss.job
     WHERE (state = 'active' OR state = 'created' AND start_after <= now())
       AND name NOT LIKE '\\_\\_%' AND (name NOT LIKE 'plugins/%' OR name = ANY($2))
+  UNION SELECT 'the webhook endpoint ' || name FROM webhook_endpoints
+    WHERE is_enabled AND position < (SELECT max(id) FROM events) AND coalesce(next_attempt_at <= $1, true)
   UNION SELECT 'the effects of an edit' FROM batched_work
   UNION SELECT 'smart groups' FROM smart_group_backlog WHERE due_at <= $1
   UNION SELECT 'grace periods' FROM grace_periods WHERE expires_at <= $1 AND NOT is_overdue

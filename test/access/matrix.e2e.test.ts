@@ -48,7 +48,7 @@ test(
       const attempt = async (caller: string) =>
         row.operation === 'query'
           ? tryQuery(await getQueryRunner(caller), row.probes, values)
-          : trySubscription(getClient(caller), row.probes, values)
+          : trySubscription(await getQueryRunner(caller), row.probes, values)
       await Promise.all(
         CALLERS.map((caller) =>
           attempt(caller).then((seen) => compare(row, caller, allows(row, caller), seen), blame(row, caller)),

@@ -1,6 +1,5 @@
 // Sends requests, and reports what the caller got. Any error but a denial means that the row is wrong, and is thrown.
 import { Client } from '../../support/client.ts'
-import { createSocketClient } from '../../support/subscriptions.ts'
 import { hasValue, buildSelection, type Probe } from './probes.ts'
 import type { RunQuery } from './query-runner.ts'
 
@@ -43,18 +42,14 @@ async function runProbes(
 export const tryQuery = (read: RunQuery, probes: readonly Probe[], values: Values) =>
   runProbes(probes, (some) => read(fillPlaceholders(`{ ${buildSelection(some)} }`, values)))
 
-export const trySubscription = (client: Client, probes: readonly Probe[], values: Values) =>
-  runProbes(probes, async (some) => {
-    const query = fillPlaceholders(`subscription { ${buildSelection(some, 'about: user { id }')} }`, values)
-    try {
-      for await (const first of createSocketClient(client).iterate<any>({ query })) {
-        const [event] = Object.values<any>(first.data ?? {})
-        return !event || event.about.id === values.ada ? first : {}
-      }
-    } catch (errors) {
-      return { errors }
-    }
+export function trySubscription(read: RunQuery, probes: readonly Probe[], values: Values) {
+  const about = probes.some(([, field]) => field!.name === 'user') ? 'about: user { id }' : ''
+  return runProbes(probes, async (some) => {
+    const first = await read(fillPlaceholders(`subscription { ${buildSelection(some, about)} }`, values))
+    const [event] = Object.values<any>(first.data ?? {})
+    return !event?.about || event.about.id === values.ada ? first : {}
   })
+}
 
 /** Runs a mutation. `refusal` is the error code if the caller was refused. */
 export async function tryMutation(client: Client, probes: readonly Probe[], values: Values) {

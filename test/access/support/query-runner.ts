@@ -1,5 +1,13 @@
 import { memoize } from 'es-toolkit'
-import { execute, parse, validate, type GraphQLSchema } from 'graphql'
+import {
+  execute,
+  getOperationAST,
+  parse,
+  subscribe,
+  validate,
+  type ExecutionArgs,
+  type GraphQLSchema,
+} from 'graphql'
 import type { App } from '../../../server/platform/app.ts'
 import { createContext } from '../../../server/platform/graphql/context.ts'
 import { maskError } from '../../../server/platform/graphql/errors.ts'
@@ -7,8 +15,29 @@ import { authenticate } from '../../../server/sessions/authenticate.ts'
 
 export type RunQuery = (query: string) => Promise<{ data?: any; errors?: readonly any[] | undefined }>
 
+/** Returns the first event of a subscription, or nothing if the stream comes to the end of the log without one. */
+async function takeFirstEvent(args: ExecutionArgs & { contextValue: any }): Promise<any> {
+  const { app } = args.contextValue
+  const caughtUp = Promise.withResolvers<{ value: {} }>()
+  const feed = {
+    head: app.feed.head,
+    read: app.feed.read.bind(app.feed),
+    since: app.feed.since.bind(app.feed),
+    wait: (position: number, ...rest) => (
+      position >= feed.head && caughtUp.resolve({ value: {} }),
+      app.feed.wait(position, ...rest)
+    ),
+  }
+  args.contextValue.app = { ...app, feed }
+  const stream: any = await subscribe(args)
+  if (!stream.next) return stream
+  const { value } = await Promise.race([stream.next(), caughtUp.promise])
+  void stream.return()
+  return value
+}
+
 /**
- * Runs queries on the schema itself, as whoever some headers authenticate. There are thousands, and HTTP would
+ * Runs queries and subscriptions on the schema itself, as whoever some headers authenticate. There are thousands, and HTTP would
  * be most of their cost.
  */
 export function createQueryRunnerFactory(app: App, schema: GraphQLSchema) {
@@ -31,7 +60,9 @@ export function createQueryRunnerFactory(app: App, schema: GraphQLSchema) {
     const actor = await authenticate(app, caller)
     return async (query) => {
       const contextValue = await createContext(app, async () => actor, caller)
-      const { data, errors } = await execute({ schema, document: parseAndValidate(query), contextValue })
+      const document = parseAndValidate(query)
+      const run = getOperationAST(document)?.operation === 'subscription' ? takeFirstEvent : execute
+      const { data, errors } = await run({ schema, document, contextValue })
       return { data, errors: errors?.map((error) => maskError(error, app.log)) }
     }
   }

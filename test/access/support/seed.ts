@@ -3,6 +3,7 @@ import { NEW_PASSWORD, PASSWORD, parseToken, type startWithOutbox } from '../../
 import { waitUntilSynced } from '../../services/support.ts'
 import { AT, createCommunityBuilder, HOME, MILITIA } from '../../support/community.ts'
 import { waitUntilIdle } from '../../support/subscriptions.ts'
+import { seedEvents } from './seed-events.ts'
 
 type Server = Awaited<ReturnType<typeof startWithOutbox>>
 
@@ -189,6 +190,7 @@ export async function seed(server: Server, webhookUrl: string) {
     ...values,
     ...groups,
     ...account,
+    ...(await seedEvents(server, webhookUrl, { ...values, ...groups })),
     webhook,
     webhookUrl,
     password: PASSWORD,

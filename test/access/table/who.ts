@@ -38,7 +38,7 @@ export const write = (who: string, name: string, input = '', fields = ''): Row =
   fields: `${name}${input && `(input: { ${input} })`} ${fields && `{ ${fields} }`}`,
 })
 
-/** Exactly `who` get these fields of the first event about Ada. Each of the others has a later event of their own. */
+/** Exactly `who` get these fields of the first event, which must be about Ada if it is about a user. */
 export const stream = (who: string, call: string, fields: string): Row => ({
   operation: 'subscription',
   who,

@@ -1,0 +1,53 @@
+import { AUDITORS, PRIVATE, read, STANDING, stream, write } from './who.ts'
+
+const EVENT = 'cursor createdAt'
+const ENDPOINTS = 'webhook_endpoints.manage'
+
+export default [
+  stream(
+    STANDING,
+    'groupRequestChanged(after: $beforeRejection)',
+    `${EVENT} user action requestId kind group reason decidedBy`,
+  ),
+  stream(
+    `ada lea ${AUDITORS}`,
+    'gracePeriodChanged(after: $beforeGrace)',
+    `${EVENT} user action group filterId filterName expiresAt`,
+  ),
+  stream(
+    `lea ${AUDITORS}`,
+    'holdChanged(after: $beforeFleetHold, groupId: $fleet)',
+    `${EVENT} action holdId status hold`,
+  ),
+  stream(STANDING, 'stateChanged(after: $beforeStateChange)', `${EVENT} user newState`),
+  stream(PRIVATE, 'stateChanged(after: $beforeStateChange)', 'oldState oldStateName reason'),
+  stream(
+    `${PRIVATE} services.manage`,
+    'serviceAccountChanged(after: $beforeActivation)',
+    `${EVENT} user action service status isClosing account`,
+  ),
+  stream('services.manage', 'serviceStatusChanged(after: $beforeJoining)', `${EVENT} service status`),
+  read('services.manage', 'status', 'services'),
+
+  read(ENDPOINTS, 'webhookEventTypes { name description isAboutGroups } webhookEndpoints'),
+  read(
+    ENDPOINTS,
+    `webhookEndpoint(id: $endpoint) {
+      id name origin eventTypes groupIds isEnabled stopReason owner eventCursor failures nextAttemptAt oldSecretExpiresAt createdAt
+      deliveries { nodes { id messageId eventType eventCursor isManual isDelivered responseStatus error milliseconds createdAt } }
+    }`,
+  ),
+  write(ENDPOINTS, 'updateWebhookEndpoint', 'id: $endpoint, isEnabled: false'),
+  write(ENDPOINTS, 'deleteWebhookEndpoint', 'id: $endpoint'),
+  // These need the right to read the events too, which no single scope gives.
+  write(
+    '',
+    'createWebhookEndpoint',
+    'name: "New", url: $webhookUrl, eventTypes: ["user.created"]',
+    'issued { endpoint secret }',
+  ),
+  write('', 'updateWebhookEndpoint', 'id: $endpoint, url: $webhookUrl, eventTypes: ["user.created"]'),
+  write('', 'rotateWebhookEndpointSecret', 'id: $endpoint'),
+  write('', 'testWebhookEndpoint', 'id: $endpoint'),
+  write('', 'repeatWebhookDelivery', 'id: $delivery'),
+]
