@@ -16,6 +16,9 @@ const allows = ({ who }: Row, caller: string) =>
 function listCallers(row: Row) {
   const [allowed, refused] = partition(PEOPLE, (caller) => allows(row, caller))
   const [named, others] = partition(SCOPES, (scope) => allows(row, scope))
+  if (row.needsAllScopes) {
+    return { allowed: [...allowed, named.join(' ')], refused: [...refused, ...named, others.join(' ')] }
+  }
   return others.length > 0
     ? { allowed: [...allowed, ...named], refused: [...refused, others.join(' ')] }
     : { allowed: [...allowed, 'groups.request'], refused }
@@ -27,7 +30,7 @@ test(
   async () => {
     const writers = table
       .filter(({ operation }) => operation === 'mutation')
-      .flatMap((row) => listCallers(row).refused)
+      .flatMap((row) => Object.values(listCallers(row)).flat())
     const scopeLists = [...new Set([...SCOPES, ...writers])].filter((caller) => !PEOPLE.includes(caller))
     const { schema, values, getClient, getQueryRunner, reset } = await openCommunity(scopeLists)
     const rows = table.map((row) => expandRow(schema, row))

@@ -14,8 +14,8 @@ export async function seedEvents({ admin, app }: TestServer, webhookUrl: string,
     return String(event.id - 1n)
   }
   const aboutAda = { userId: Number(ada.id) }
-  await app.change(OPERATOR, async ({ emit }) =>
-    emit({ type: 'service_status_changed', data: { serviceId: 'chat', status: 'paused' } }),
+  await app.change(OPERATOR, async (change) =>
+    change.emit({ type: 'service_status_changed', data: { serviceId: 'chat', status: 'paused' } }),
   )
 
   const input = {

@@ -3,6 +3,12 @@ import { AUDITORS, PRIVATE, read, STANDING, stream, write } from './who.ts'
 const EVENT = 'cursor createdAt'
 const ENDPOINTS = 'webhook_endpoints.manage'
 
+/** Whoever makes an endpoint send must also be allowed to read its events. */
+const writeAsReader = (name: string, input: string, fields?: string) => ({
+  ...write(`${ENDPOINTS} users.view`, name, input, fields),
+  needsAllScopes: true,
+})
+
 export default [
   stream(
     STANDING,
@@ -20,7 +26,10 @@ export default [
     `${EVENT} action holdId status hold`,
   ),
   stream(STANDING, 'stateChanged(after: $beforeStateChange)', `${EVENT} user newState`),
-  stream(PRIVATE, 'stateChanged(after: $beforeStateChange)', 'oldState oldStateName reason'),
+  {
+    ...read(PRIVATE, 'oldState oldStateName reason', 'stateChanged(after: $beforeStateChange)'),
+    operation: 'subscription',
+  },
   stream(
     `${PRIVATE} services.manage`,
     'serviceAccountChanged(after: $beforeActivation)',
@@ -39,15 +48,13 @@ export default [
   ),
   write(ENDPOINTS, 'updateWebhookEndpoint', 'id: $endpoint, isEnabled: false'),
   write(ENDPOINTS, 'deleteWebhookEndpoint', 'id: $endpoint'),
-  // These need the right to read the events too, which no single scope gives.
-  write(
-    '',
+  writeAsReader(
     'createWebhookEndpoint',
     'name: "New", url: $webhookUrl, eventTypes: ["user.created"]',
     'issued { endpoint secret }',
   ),
-  write('', 'updateWebhookEndpoint', 'id: $endpoint, url: $webhookUrl, eventTypes: ["user.created"]'),
-  write('', 'rotateWebhookEndpointSecret', 'id: $endpoint'),
-  write('', 'testWebhookEndpoint', 'id: $endpoint'),
-  write('', 'repeatWebhookDelivery', 'id: $delivery'),
+  writeAsReader('updateWebhookEndpoint', 'id: $endpoint, url: $webhookUrl'),
+  writeAsReader('rotateWebhookEndpointSecret', 'id: $endpoint'),
+  writeAsReader('testWebhookEndpoint', 'id: $endpoint'),
+  writeAsReader('repeatWebhookDelivery', 'id: $delivery'),
 ]

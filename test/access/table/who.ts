@@ -17,6 +17,8 @@ export interface Row {
   /** The way to the fields, such as `me { state`. */
   readonly path: string
   readonly fields: string
+  /** For a mutation that needs all the scopes in `who` together. */
+  readonly needsAllScopes?: boolean
 }
 
 /**
