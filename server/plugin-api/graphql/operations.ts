@@ -31,7 +31,7 @@ const EVENT_FIELDS = ['cursor', 'createdAt', 'user']
 export const toOutputSchema = (name: string, schema: z.ZodType) =>
   toJsonSchema(schema, 'output', `field "${name}"`)
 
-const canSeeOtherUsers = async (context: Context, guard: Guard | undefined) =>
+export const canSeeOtherUsers = async (context: Context, guard: Guard | undefined) =>
   guard ? canPassGuard(context, guard, 'read') : can(context.actor, ...SEE_PRIVATE_DATA)
 
 export function addPluginQuery(

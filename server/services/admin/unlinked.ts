@@ -1,4 +1,3 @@
-// Accounts that exist on a service and belong to no user. Muster changes one only when an admin names it.
 import { uniq } from 'es-toolkit'
 import { z } from 'zod'
 import type { Actor } from '../../platform/access/actor.ts'
@@ -8,13 +7,14 @@ import { singleLineText, validateFields } from '../../platform/validation.ts'
 import {
   isActive,
   listServiceAccounts,
-  saveServiceAccounts,
   selectServiceAccounts,
   SERVICE_TASKS,
   SERVICES_ACTOR,
   toPluginAccount,
 } from '../accounts/rows.ts'
 import { withTasksDue } from '../accounts/tasks.ts'
+// Accounts that exist on a service and belong to no user. Muster changes one only when an admin names it.
+import { saveServiceAccounts } from '../accounts/write.ts'
 import { loadManagedGroups } from '../desired-state/compute.ts'
 import {
   callServiceDirectly,

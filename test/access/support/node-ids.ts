@@ -27,6 +27,8 @@ export async function findNodeIds({ db: { prisma } }: App, values: Record<string
     decisionNode: `GroupRequestDecision:${await findId(prisma.requestDecision, { groupId: Number(values.scouts) })}`,
     runNode: `SmartGroupRun:${await findId(prisma.smartGroupRun, { groupId })}`,
     notificationNode: `Notification:${await findId(prisma.notification, { userId })}`,
+    endpointNode: `WebhookEndpoint:${await findId(prisma.webhookEndpoint)}`,
+    deliveryNode: `WebhookDelivery:${await findId(prisma.webhookDelivery)}`,
     auditLogEntryNode: `AuditLogEntry:${await findId(prisma.auditLogEntry)}`,
   }
 }

@@ -29,5 +29,6 @@ export default [
   node(`${OWN} services.manage`, 'service'),
   node(OWN, 'serviceAction'),
   node(ADA_ALONE, 'notification'),
+  node('webhook_endpoints.manage', 'endpoint', 'delivery'),
   node('audit_log.view', 'auditLogEntry'),
 ].flat()
