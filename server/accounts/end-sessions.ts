@@ -1,10 +1,11 @@
 import type { Change } from '../platform/change.ts'
 
-/** Ends all of a user's sessions, in whichever store they are, and also ends the user's open subscriptions. */
-export async function endSessions(change: Change, userId: number): Promise<void> {
-  await change.prisma.user.update({
-    where: { id: userId },
-    data: { sessionGeneration: { increment: 1 }, sessions: { deleteMany: {} } },
-  })
-  change.emit({ type: 'sessions_ended', userId, data: {} })
+/** Ends all of some users' sessions, in whichever store they are, and also ends their open subscriptions. */
+export async function endSessions(change: Change, ...userIds: number[]): Promise<void> {
+  await change.query(
+    `WITH ended AS (DELETE FROM sessions WHERE user_id = ANY($1))
+     UPDATE users SET session_generation = session_generation + 1 WHERE id = ANY($1)`,
+    [userIds],
+  )
+  for (const userId of userIds) change.emit({ type: 'sessions_ended', userId, data: {} })
 }

@@ -1,7 +1,9 @@
 import { erasePersonalData } from '../audit-log/retention.ts'
+import { closeFinishedHolds } from '../brake/holds.ts'
 import { moveMembers } from '../groups/members.ts'
 import type { Change } from '../platform/change.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
+import { eraseStateChanges } from '../states/history.ts'
 
 /** Deletes a user and their personal data. Their characters stay, without an owner. */
 export async function eraseUser(change: Change, id: number): Promise<void> {
@@ -14,9 +16,9 @@ export async function eraseUser(change: Change, id: number): Promise<void> {
   )
   await change.prisma.character.updateMany({ where: { ownerId: id }, data: { ownerHash: null } })
   await erasePersonalData(change, id)
-  // Its reasons name the user's characters.
-  await change.prisma.stateChange.deleteMany({ where: { userId: id } })
+  await eraseStateChanges(change, id)
   const user = await change.prisma.user.delete({ where: { id } })
+  await closeFinishedHolds(change)
   change.emit({ type: 'user_deleted', userId: id, data: { username: user.username } })
 }
 

@@ -1,4 +1,5 @@
 import { defineFeature } from '../platform/feature.ts'
+import { userListSchema } from './list-schema.ts'
 import { userMutations, userSchema } from './schema.ts'
 import { accountSettings } from './settings.ts'
 import { updateNameKeys } from './update-keys.ts'
@@ -7,5 +8,5 @@ import { updateNameKeys } from './update-keys.ts'
 export const accountsFeature = defineFeature({
   settings: accountSettings,
   setUp: updateNameKeys,
-  schema: [userSchema, userMutations],
+  schema: [userSchema, userListSchema, userMutations],
 })

@@ -1,16 +1,17 @@
 import { canSeePrivateData, canSeeUserStatus } from '../permissions/visibility.ts'
-import { can } from '../platform/access/actor.ts'
-import { SEE_COMMUNITY, SEE_PRIVATE_DATA } from '../platform/access/permissions.ts'
+import { actOnMany } from '../platform/bulk.ts'
 import { ANYONE, accessDeniedError, requirePermission, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
+import { bulkIdsField, bulkResults } from '../platform/graphql/bulk-result.ts'
 import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
-import { connectionType, pageArgs } from '../platform/graphql/pagination.ts'
+import { connectionType } from '../platform/graphql/pagination.ts'
 import { usersById } from '../platform/graphql/user-loader.ts'
-import { paginateUsers } from '../platform/graphql/user-pages.ts'
 import { findByNameKey } from '../platform/text.ts'
 import { idOrName, rowId } from '../platform/validation.ts'
+import { deactivateUsers } from './deactivate.ts'
+import { emailStatusType } from './list-schema.ts'
 import { setUserPassword } from './passwords.ts'
-import { isPlaceholderEmail, whereEmailStatus } from './placeholders.ts'
+import { isPlaceholderEmail } from './placeholders.ts'
 import { assertRecentLogin } from './recent-login.ts'
 import { createUser, deleteUser, setUserActive, setUserEmail, setUserPhone, updateUser } from './users.ts'
 
@@ -60,18 +61,9 @@ export function userSchema(builder: Builder): void {
 
   connectionType(builder, 'User', 'User')
 
-  const EmailStatus = builder.enumType('EmailStatus', {
-    description: 'What kind of primary address a user has.',
-    values: {
-      PLACEHOLDER: { description: 'A stand-in that gets no mail.' },
-      REAL: {},
-      BLANK: { description: 'None.' },
-    },
-  })
-
   builder.prismaObjectField('User', 'emailStatus', (t) =>
     t.field({
-      type: EmailStatus,
+      type: emailStatusType(builder),
       description: 'What kind of address `email` is.',
       authScopes: canSeePrivateData,
       resolve: ({ email }, _args, { app }) => {
@@ -115,29 +107,6 @@ export function userSchema(builder: Builder): void {
         if (!(await canSeeUserStatus({ id: user?.id ?? -1 }, args, context)))
           throw accessDeniedError(context, info)
         return user
-      },
-    }),
-    users: t.field({
-      type: 'UserConnection',
-      description: 'Users, oldest first.',
-      authScopes: (_root, { emailStatus }) =>
-        requirePermission(...(emailStatus ? SEE_PRIVATE_DATA : SEE_COMMUNITY)),
-      args: {
-        ...pageArgs(t.arg),
-        search: t.arg.string({
-          description:
-            "Part of a username or a main's name. For those who see private data, of any name or address.",
-        }),
-        isActive: t.arg.boolean(),
-        emailStatus: t.arg({ type: EmailStatus, description: 'For those who see private data.' }),
-      },
-      resolve: (_root, { isActive, emailStatus, ...args }, context, info) => {
-        const conditions = [
-          ...(emailStatus ? [whereEmailStatus(context.app, [emailStatus])] : []),
-          ...(isActive == null ? [] : [{ isActive }]),
-        ]
-        const searchesPrivateData = can(context.actor, ...SEE_PRIVATE_DATA)
-        return paginateUsers(conditions, { ...args, searchesPrivateData }, context, info)
       },
     }),
   }))
@@ -235,6 +204,18 @@ export function userMutations(builder: Builder): void {
     forecast: true,
     returns: ['user', 'User'],
     run: ({ userId, isActive }, { app, actor }) => setUserActive(app, actor, rowId(userId), isActive),
+  })
+
+  mutation(builder, 'deactivateUsers', {
+    description: 'Deactivates many users as `setUserActive` does. The brake weighs it as one act.',
+    authScopes,
+    input: (t) => ({ userIds: bulkIdsField(t) }),
+    forecast: true,
+    returns: bulkResults(builder),
+    run: ({ userIds }, { app, actor }) =>
+      actOnMany(userIds, 'userIds', (targets) =>
+        app.change(actor, (change) => deactivateUsers(change, targets)),
+      ),
   })
 
   mutation(builder, 'deleteUser', {

@@ -2,17 +2,17 @@ import { z } from 'zod'
 import { assertAuthorityOver, assertAuthorityOverUser } from '../permissions/authority.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
+import { actOnOne } from '../platform/bulk.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import { STANDARD_TYPE } from '../platform/database/columns.ts'
 import type { User } from '../platform/database/generated/client.ts'
-import { refuse } from '../platform/errors.ts'
 import { callHooks } from '../platform/plugins/hooks.ts'
 import { findByNameKey, nameKey } from '../platform/text.ts'
 import { validate, validateFields, type Optional } from '../platform/validation.ts'
 import { assignStates, loadGuestState, getAffectedStateIds } from '../states/assign.ts'
 import { phoneNumber } from './addresses.ts'
-import { endSessions } from './end-sessions.ts'
+import { deactivateUsers, loadLastSuperuserCheck } from './deactivate.ts'
 import { eraseUser } from './erase.ts'
 import { hashNewPassword } from './passwords.ts'
 import { toPluginUser } from './plugin-user.ts'
@@ -150,25 +150,22 @@ export function setUserEmail(app: App, actor: Actor, id: number, address: string
 
 export function setUserActive(app: App, actor: Actor, id: number, isActive: boolean): Promise<User> {
   return app.change(actor, async (change) => {
-    const { user } = change.prisma
-    await assertAuthorityOverUser(change, id)
-    if (!isActive) await assertNotLastSuperuser(change, id)
-    // An admin's decision ends a pending registration, and no link that was already sent may reverse the decision.
-    const links = { deleteMany: isActive ? { purpose: 'activation' as const } : {} }
-    await user.update({ where: { id }, data: { activationDueAt: null, links } })
-
-    const { count } = await user.updateMany({ where: { id, isActive: !isActive }, data: { isActive } })
-    if (count > 0) {
-      const event = { userId: id, data: {} }
-      change.emit(isActive ? { ...event, type: 'user_activated' } : { ...event, type: 'user_deactivated' })
-      const moves = await assignStates(change, [id])
-      if (isActive) await assertAuthorityOver(change, { stateIds: getAffectedStateIds(moves) })
-    }
-    // This also runs for a user who was inactive already. It starts a new session generation, so a backend that had
-    // deactivated the user can no longer reactivate them.
-    if (!isActive) await endSessions(change, id)
-    return user.findUniqueOrThrow({ where: { id } })
+    await (isActive ? activateUser(change, id) : actOnOne(id, (targets) => deactivateUsers(change, targets)))
+    return change.prisma.user.findUniqueOrThrow({ where: { id } })
   })
+}
+
+async function activateUser(change: Change, id: number): Promise<void> {
+  const { user } = change.prisma
+  await assertAuthorityOverUser(change, id)
+  // An admin's decision ends a pending registration.
+  const links = { deleteMany: { purpose: 'activation' as const } }
+  await user.update({ where: { id }, data: { activationDueAt: null, links } })
+
+  const { count } = await user.updateMany({ where: { id, isActive: false }, data: { isActive: true } })
+  if (count === 0) return
+  change.emit({ type: 'user_activated', userId: id, data: {} })
+  await assertAuthorityOver(change, { stateIds: getAffectedStateIds(await assignStates(change, [id])) })
 }
 
 export function deleteUser(app: App, actor: Actor, id: number): Promise<number> {
@@ -180,9 +177,5 @@ export function deleteUser(app: App, actor: Actor, id: number): Promise<number> 
   })
 }
 
-async function assertNotLastSuperuser({ prisma }: Change, id: number): Promise<void> {
-  const superusers = await prisma.user.findMany({ where: { isSuperuser: true, isActive: true }, take: 2 })
-  if (superusers.length === 1 && superusers[0]?.id === id) {
-    refuse('last_superuser', 'This is the last active superuser. Make another one first.')
-  }
-}
+const assertNotLastSuperuser = (change: Change, id: number): Promise<void> =>
+  loadLastSuperuserCheck(change).then((check) => check(id))

@@ -38,8 +38,8 @@ type Input = Readonly<Record<string, unknown>>
 const getSubjectName = ({ name }: Field) => name.replace(/^[a-z]+/, '')
 
 /**
- * Lists the ids in an input. `userId` and `userIds` refer to users, and a plain `id` refers to the entity that the
- * mutation or the draft is named after.
+ * Lists the ids in an input. `userId` and `userIds` refer to users, and a plain `id` or `ids` refers to the entity
+ * that the mutation or the draft is named after.
  */
 function listInputReferences(
   inputType: GraphQLInputType | undefined,
@@ -56,7 +56,7 @@ function listInputReferences(
         listInputReferences(fieldType, { ...Object(value) }, typeName.replace(DRAFT_SUFFIX, '')),
       )
     }
-    const entity = name === 'id' ? subject : upperFirst(name.replace(/Ids?$/, ''))
+    const entity = /^ids?$/.test(name) ? subject.replace(/s$/, '') : upperFirst(name.replace(/Ids?$/, ''))
     return values.flatMap((id) => (typeName === 'ID' && typeof id === 'string' ? { entity, id } : []))
   })
 }
@@ -65,6 +65,7 @@ const payloadShape = z.object({
   errors: z.array(z.object({ code: z.string() })),
   result: z.unknown().optional(),
 })
+const bulkResultsShape = z.array(payloadShape.pick({ errors: true }).extend({ status: z.string() }))
 const rowShape = z.union([
   z.object({ id: z.union([z.number(), z.string()]) }).transform(({ id }) => id),
   z.object({ groupId: z.number() }).transform(({ groupId }) => groupId),
@@ -107,8 +108,13 @@ function wrapResolver(field: Field): void {
     return withAuditEntry(app, action, work, async (payload) => {
       const { errors, result } = payloadShape.parse(payload)
       if (errors[0]) return codeToActionResult(errors[0].code)
+      const results = bulkResultsShape.safeParse(result).data ?? []
+      const refusal = results[0]?.errors[0]
+      if (refusal && results.every(({ status }) => status === 'REFUSED'))
+        return codeToActionResult(refusal.code)
       return {
         outcome: 'succeeded',
+        ...(results.some(({ status }) => status !== 'DONE') && { code: 'incomplete' }),
         newTargets: await findAuditTargets(app.db, listResultReferences(field, result)),
       }
     })

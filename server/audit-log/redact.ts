@@ -31,6 +31,7 @@ export const LOGGED_INPUT_FIELDS: Readonly<Record<string, readonly string[]>> = 
   PopulateUserInput: ['backend', 'username'],
   RejectAltRemovalInput: ['reason'],
   RejectGroupRequestInput: ['reason'],
+  RejectGroupRequestsInput: ['reason'],
   ReleaseGroupNameInput: ['name'],
   ReserveGroupNameInput: ['name', 'reason'],
   SetGroupPermissionsInput: ['permissions'],

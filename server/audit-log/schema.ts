@@ -2,6 +2,7 @@ import { z } from 'zod'
 import type { AuditLogEntry } from '../platform/database/generated/client.ts'
 import { FOLLOWS_PARENT, requirePermission } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
+import { periodArgs } from '../platform/graphql/history.ts'
 import { connectionType, pageArgs, paginate } from '../platform/graphql/pagination.ts'
 import { toPageQuery } from '../platform/page-window.ts'
 import { parseChanges, type AuditChange } from './diff.ts'
@@ -114,8 +115,7 @@ export function auditLogSchema(builder: Builder): void {
         outcomes: t.arg({ type: [Outcome], description: 'Any of these.' }),
         targetType: t.arg({ type: TargetType }),
         targetId: t.arg.id({ description: 'Needs `targetType`.' }),
-        since: t.arg({ type: 'DateTime', description: 'At or after this.' }),
-        until: t.arg({ type: 'DateTime', description: 'Before this.' }),
+        ...periodArgs(t.arg),
       },
       resolve: (_root, args, context) => {
         const { auditLogEntry } = context.app.db.prisma

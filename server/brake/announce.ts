@@ -8,13 +8,20 @@ import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { Hold } from '../platform/database/generated/client.ts'
 import { HOUR, SECOND, addMilliseconds } from '../platform/time.ts'
-import { formatSubject, getHoldSubject, parseTarget, type HoldKind } from './subjects.ts'
+import {
+  BULK_DEACTIVATION_TARGET,
+  formatSubject,
+  getHoldSubject,
+  parseTarget,
+  type HoldKind,
+} from './subjects.ts'
 
 const REMINDER_POLL_MS = 2 * SECOND
 
 /** Returns the name of a hold's group, state, service or backend. */
 export async function loadHoldTargetName(app: App, { prisma }: Db, { target }: Hold): Promise<string> {
   const { groupId, stateId, serviceId, backendId = '' } = parseTarget(target)
+  if (target === BULK_DEACTIVATION_TARGET) return 'Active users'
   if (groupId) return (await prisma.group.findUnique({ where: { id: groupId } }))?.name ?? ''
   if (stateId) return (await prisma.state.findUnique({ where: { id: stateId } }))?.name ?? ''
   if (serviceId) return (await prisma.service.findUnique({ where: { id: serviceId } }))?.title ?? serviceId
@@ -31,8 +38,9 @@ const TEXTS = {
 
 /** Beside superusers, the holders of this permission are told about a hold. Only superusers decide for a backend. */
 async function findReviewPermission({ prisma }: Db, hold: Hold): Promise<Permission | undefined> {
-  const { groupId, stateId, serviceId } = parseTarget(hold.target)
+  const { groupId, stateId, serviceId, isBulk } = parseTarget(hold.target)
   if (hold.kind === 'grant') return 'permissions.grant'
+  if (isBulk) return groupId ? 'groups.manage' : 'users.manage'
   if (groupId)
     return (await prisma.smartGroup.count({ where: { groupId } })) ? 'smart_groups.manage' : 'groups.manage'
   if (stateId) return 'states.manage'
@@ -57,16 +65,17 @@ async function listReviewerIds(change: Change, hold: Hold): Promise<number[]> {
 }
 
 export async function announceHold(change: Change, hold: Hold, { isReminder = false } = {}): Promise<void> {
-  const { backendId } = parseTarget(hold.target)
+  const { backendId, isBulk } = parseTarget(hold.target)
   const [kind, subject, effect] = TEXTS[getHoldSubject(hold).kind]
   const name = `${hold.stateId ? 'the state ' : ''}${await loadHoldTargetName(change.app, change, hold)}`
   const waiting = await change.prisma.holdEntry.count({ where: { holdId: hold.id, status: 'waiting' } })
   const count = Math.max(waiting, change.plannedMoves?.[formatSubject(hold)]?.held ?? 0)
   const people = hold.kind === 'addition' ? `${count}` : `${count} of ${hold.memberCount}`
+  const remedy = isBulk ? 'reject the hold' : 'correct it, and the hold ends by itself'
   const notice = {
     kind: isReminder ? 'hold_reminder' : backendId ? 'sync_held' : kind,
     title: `${backendId ? 'Changes from' : subject} ${name} are ${isReminder ? 'still ' : ''}held`,
-    message: `People who ${backendId && hold.kind === 'removal' ? 'would lose access' : effect}: ${people}. Nothing happens to them until somebody approves. If this is a mistake, correct it, and the hold ends by itself.`,
+    message: `People who ${backendId && hold.kind === 'removal' ? 'would lose access' : effect}: ${people}. Nothing happens to them until somebody approves. If this is a mistake, ${remedy}.`,
     groupId: hold.groupId ?? undefined,
   }
   await notify(

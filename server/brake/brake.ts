@@ -7,7 +7,13 @@ import { loadAdminTargets } from './admin-rights.ts'
 import { addToHold, hasOpenHold, loadHoldEntries, type ActiveHoldEntry } from './holds.ts'
 import { countTargetMembers, isOverLimits, type BrakeContext } from './limits.ts'
 import { findUndoingMoves, loadUndoRule, type MoveRecord } from './recent-moves.ts'
-import { formatSubject, listMoveTargets, type BrakeSubject, type DueMove } from './subjects.ts'
+import {
+  formatSubject,
+  isIndirectTarget,
+  listMoveTargets,
+  type BrakeSubject,
+  type DueMove,
+} from './subjects.ts'
 
 /** A move that may be made. `origin` is the origin of whatever follows from it. */
 export type AllowedMove<Move extends DueMove> = Move & { readonly record: MoveRecord | 'undo' }
@@ -80,7 +86,7 @@ async function rehearseHold<Move extends DueMove>(
     held,
     ({ userId }) => entries.get(userId)?.some(({ status }) => status === 'waiting') ?? false,
   )
-  const namesItsEffects = subject.kind === 'grant' || subject.target.startsWith('backend:')
+  const namesItsEffects = subject.kind === 'grant' || isIndirectTarget(subject.target)
   for (const { reasonKeys } of added)
     for (const key of namesItsEffects ? reasonKeys : [subject.target]) heldKeys.add(key)
   const approved = added.map((move) => ({

@@ -187,13 +187,18 @@ async function releaseIfWithinLimits(change: Change, subject: BrakeSubject): Pro
   for (const holdId of holdIds) change.emit({ type: 'hold_released', data: { holdId: String(holdId) } })
 }
 
-/** Ends the entries of moves that have been made. An entry that was decided stays as a record. */
+/**
+ * Ends the entries of moves that have been made, also where a bulk mutation has asked for the same move in a group. An
+ * entry that was decided stays as a record.
+ */
 export async function finishHoldEntries(
   change: Change,
   moves: readonly (BrakeSubject<MoveKind> & { readonly userId: number })[],
 ): Promise<void> {
   const entries = await change.query<ActiveHoldEntry>(
-    `${ACTIVE_HOLD_ENTRIES_SQL} AND (kind, target, user_id) IN (SELECT * FROM unnest($1::text[], $2::text[], $3::int[]))`,
+    `${ACTIVE_HOLD_ENTRIES_SQL}
+       AND (kind, CASE WHEN group_id IS NULL THEN target ELSE 'group:' || group_id END, user_id)
+         IN (SELECT * FROM unnest($1::text[], $2::text[], $3::int[]))`,
     [moves.map(({ kind }) => kind), moves.map(({ target }) => target), moves.map(({ userId }) => userId)],
   )
   if (entries.length === 0) return

@@ -5,6 +5,7 @@ import type { Db } from '../platform/database/client.ts'
 import { FEW_PEOPLE } from '../platform/events/origin.ts'
 import { HOUR, addMilliseconds } from '../platform/time.ts'
 import {
+  BULK_DEACTIVATION_TARGET,
   listMoveTargets,
   parseTarget,
   type BrakeSubject,
@@ -83,6 +84,7 @@ export async function countEarlierMoves(
 
 export async function countTargetMembers({ prisma }: Db, target: BrakeTarget): Promise<number> {
   const { groupId, stateId, serviceId, backendId } = parseTarget(target)
+  if (target === BULK_DEACTIVATION_TARGET) return prisma.user.count({ where: { isActive: true } })
   if (stateId) return prisma.user.count({ where: { stateId } })
   if (backendId) return prisma.identity.count({ where: { backendId, user: { isActive: true } } })
   // An account that is about to close has been counted among the moves.

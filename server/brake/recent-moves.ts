@@ -51,7 +51,10 @@ export async function loadUndoRule(
   moves: readonly DueMove[],
 ): Promise<(origin: ChangeOrigin) => readonly ChangeOrigin[]> {
   if (kind === 'removal') {
-    return (origin) => (origin === 'approval' || UNDONE_BY_EDITS.includes(origin) ? UNDONE_BY_EDITS : [])
+    return (origin) => {
+      if (origin === 'bulk') return ['bulk']
+      return origin === 'approval' || UNDONE_BY_EDITS.includes(origin) ? UNDONE_BY_EDITS : []
+    }
   }
   if (kind !== 'addition') return () => []
 
@@ -63,6 +66,7 @@ export async function loadUndoRule(
   const hasMembers = needsMembers && (planned?.members ?? (await countTargetMembers(context, target))) > 0
   const rules: Partial<Record<ChangeOrigin, readonly ChangeOrigin[]>> = {
     self: ['self', 'undo'],
+    bulk: ['bulk', 'undo'],
     edit: UNDONE_BY_EDITS,
     switch: hasMembers ? UNDONE_BY_EDITS : ['switch'],
     automatic: isBackend || (isMass && hasMembers) ? ['automatic', 'undo'] : isMass ? [] : ['undo'],

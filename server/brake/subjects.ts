@@ -27,7 +27,7 @@ export const OPPOSITE_KINDS: Readonly<Partial<Record<MoveKind, MoveKind>>> = {
   revocation: 'grant',
 }
 
-export type BrakeTarget = `${'group' | 'state' | 'service' | 'backend'}:${string}` | 'superusers'
+export type BrakeTarget = `${'group' | 'state' | 'service' | 'backend' | 'bulk'}:${string}` | 'superusers'
 
 /** One kind of move in one target, such as the removals from a group. The brake weighs each subject by itself. */
 export interface BrakeSubject<Kind extends MoveKind = HoldKind> {
@@ -44,34 +44,45 @@ export interface DueMove {
   readonly origin: ChangeOrigin
   /**
    * The keys of all the reasons for the move. Rejecting a hold exempts the user from these reasons, and from no
-   * others. A backend can change several things at once, so the keys of its moves name the targets that they change.
+   * others. The keys of a backend's moves, and of a bulk mutation's, name the targets that they change.
    */
   readonly reasonKeys: readonly string[]
   readonly reason: string
 }
 
-/** The reason key of a backend's move that deactivates the user. */
+/**
+ * The moves of bulk mutations have targets of their own: this one, and `bulk:` with the id of a group. So they are
+ * counted with a group's other moves, but never share a hold with them, and shelter nobody from the group's filters.
+ */
+export const BULK_DEACTIVATION_TARGET = 'bulk:users'
+
+/** The reason key of a move that deactivates the user. */
 export const DEACTIVATION_KEY = 'deactivation'
 
-const TARGET_PATTERN = /^(?:(group|state|service|backend):(.+)|superusers)$/
+const TARGET_PATTERN = /^(?:(group|state|service|backend|bulk):(.+)|superusers)$/
 
 const isTarget = (key: string): key is BrakeTarget => TARGET_PATTERN.test(key)
 
 export function parseTarget(target: string) {
   const [, type = 'superusers', id = ''] = TARGET_PATTERN.exec(target) ?? []
   return {
-    groupId: type === 'group' ? Number(id) : undefined,
+    isBulk: type === 'bulk',
+    groupId:
+      type === 'group' || (type === 'bulk' && target !== BULK_DEACTIVATION_TARGET) ? Number(id) : undefined,
     stateId: type === 'state' ? Number(id) : undefined,
     serviceId: type === 'service' ? id : undefined,
     backendId: type === 'backend' ? id : undefined,
   }
 }
 
+/** Whether the reason keys of this target's moves name the targets that they change. */
+export const isIndirectTarget = (target: string): boolean => /^(backend|bulk):/.test(target)
+
 /** Lists the targets that a move changes. */
 export const listMoveTargets = (
   target: BrakeTarget,
   { reasonKeys }: Pick<DueMove, 'reasonKeys'>,
-): BrakeTarget[] => (target.startsWith('backend:') ? reasonKeys.filter(isTarget) : [target])
+): BrakeTarget[] => (isIndirectTarget(target) ? reasonKeys.filter(isTarget) : [target])
 
 export function getHoldSubject({ kind, target }: Pick<Hold, 'kind' | 'target'>): BrakeSubject {
   const knownKind = HOLD_KINDS.find((each) => each === kind)

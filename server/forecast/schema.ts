@@ -1,9 +1,9 @@
 import { mapValues } from 'es-toolkit'
 import { z } from 'zod'
-import { can } from '../platform/access/actor.ts'
+import { can, canInGroup, canInSomeGroup } from '../platform/access/actor.ts'
 import { AUDIT_EVERYONE, SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import { Refusal, type Problem } from '../platform/errors.ts'
-import { FOLLOWS_PARENT, requirePermission } from '../platform/graphql/access.ts'
+import { FOLLOWS_PARENT } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import type { Context } from '../platform/graphql/context.ts'
 import { forecastableMutations, type ForecastableMutation } from '../platform/graphql/mutation.ts'
@@ -44,8 +44,10 @@ async function resolveForecast(
     throw error
   }
 
-  const isVisible = ({ kind }: Pick<ForecastChange, 'kind'>) =>
-    kind === 'SERVICE_ACCOUNT' || can(actor, ...SEE_COMMUNITY)
+  const isVisible = ({ kind, id }: Pick<ForecastChange, 'kind' | 'id'>) =>
+    kind === 'GROUP'
+      ? canInGroup(actor, Number(id), ...SEE_COMMUNITY)
+      : can(actor, ...SEE_COMMUNITY) || (kind === 'SERVICE_ACCOUNT' && can(actor, 'services.manage'))
   const matches = (change: ForecastChange) =>
     isVisible(change) &&
     (['kind', 'effect', 'id'] as const).every((field) => args[field] == null || args[field] === change[field])
@@ -177,7 +179,8 @@ export function forecastSchema(builder: Builder): void {
       type: Forecasts,
       description:
         'Who would gain or lose which state, group, permission and service account. It stores and sends nothing.',
-      authScopes: requirePermission(...SEE_COMMUNITY, 'services.manage'),
+      authScopes: (_root, _args, { actor }) =>
+        canInSomeGroup(actor, ...SEE_COMMUNITY) || can(actor, 'services.manage'),
       resolve: () => ({}),
     }),
   )

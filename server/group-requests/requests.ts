@@ -8,7 +8,7 @@ import type { Change } from '../platform/change.ts'
 import type { Group } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import type { GroupAudit } from '../smart-groups/audit.ts'
-import { logDecision } from './decisions.ts'
+import { logDecisions } from './decisions.ts'
 import {
   CANDIDATE_INCLUDE,
   assertNoProblems,
@@ -19,7 +19,7 @@ import {
   getAuditedResults,
   type MemberCandidate,
 } from './eligibility.ts'
-import { changeWithFilterCheck } from './filter-check.ts'
+import { changeWithFilterCheck, loadOneAudit } from './filter-check.ts'
 
 type RequestKind = 'join' | 'leave'
 
@@ -41,10 +41,10 @@ async function requireGroupAndSelf({ prisma, actor }: Change, id: number) {
 
 /** Joins an open group, and asks to join any other. */
 export function joinGroup(app: App, actor: Actor, groupId: number): Promise<Group> {
-  return changeWithFilterCheck(app, actor, async (change, auditUser) => {
+  return changeWithFilterCheck(app, actor, async (change, loadAudits) => {
     const { group, user, isMember } = await requireGroupAndSelf(change, groupId)
     assertNoProblems(findJoinRequestProblems(actor, group, isMember), 'groupId')
-    const groupAudit = await auditUser(group, user.id)
+    const groupAudit = await loadOneAudit(loadAudits, { group, userId: user.id })
     assertNoProblems(findEligibilityProblems(app, actor, group, user, groupAudit), 'groupId')
     await (group.isOpen
       ? approveAtOnce(change, group, user, 'join', groupAudit)
@@ -55,10 +55,17 @@ export function joinGroup(app: App, actor: Actor, groupId: number): Promise<Grou
 
 /** Leaves an open group, and asks to leave any other. */
 export function leaveGroup(app: App, actor: Actor, groupId: number): Promise<Group> {
-  return changeWithFilterCheck(app, actor, async (change, auditUser) => {
+  return changeWithFilterCheck(app, actor, async (change, loadAudits) => {
     const { group, user, isMember } = await requireGroupAndSelf(change, groupId)
     assertNoProblems(findLeaveRequestProblems(group, isMember), 'groupId')
-    if (group.isOpen) await approveAtOnce(change, group, user, 'leave', await auditUser(group, user.id))
+    if (group.isOpen)
+      await approveAtOnce(
+        change,
+        group,
+        user,
+        'leave',
+        await loadOneAudit(loadAudits, { group, userId: user.id }),
+      )
     else await createRequest(change, group, user, 'leave')
     return group
   })
@@ -87,7 +94,7 @@ async function approveAtOnce(
   await moveMembers(change, 'request', [
     { group, userId: user.id, joined: kind === 'join', reason, results: getAuditedResults(groupAudit) },
   ])
-  await logDecision(change, { groupId: group.id, username: user.username, kind, approved: true })
+  await logDecisions(change, [{ group, user, kind, approved: true }])
 }
 
 async function createRequest(

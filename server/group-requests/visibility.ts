@@ -1,6 +1,13 @@
 import { REDACTED_REASON } from '../groups/members.ts'
 import { ledOrManagedGroups, isLeaderOrManager } from '../permissions/visibility.ts'
-import { can, isSelf, type Actor } from '../platform/access/actor.ts'
+import {
+  can,
+  canInGroup,
+  canInSomeGroup,
+  isSelf,
+  listLimitedGroupIds,
+  type Actor,
+} from '../platform/access/actor.ts'
 import { AUDIT_EVERYONE, SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { Group, Prisma } from '../platform/database/generated/client.ts'
@@ -48,10 +55,16 @@ export function getVisibleReason(
 
 /** A member may see who added or removed them by hand, but not whose edit or run made the filters move them. */
 export const canSeeMoveActor = (actor: Actor, group: Group, { cause }: RecordedMove): boolean =>
-  MANUAL_CAUSES.includes(cause) || isLeaderOrManager(actor, group) || can(actor, ...SEE_COMMUNITY)
+  MANUAL_CAUSES.includes(cause) ||
+  isLeaderOrManager(actor, group) ||
+  canInGroup(actor, group.id, ...SEE_COMMUNITY)
 
+/** The groups to which an admin's token is limited count too. */
 export async function listLedOrManagedGroupIds({ prisma }: Db, actor: Actor): Promise<number[]> {
-  if (actor.ledGroupIds.size === 0 && !can(actor, 'groups.manage', 'groups.manage_members')) return []
+  const limitedIds = listLimitedGroupIds(actor, ...SEE_COMMUNITY)
+  if (limitedIds.length > 0) return limitedIds
+  if (actor.ledGroupIds.size === 0 && !canInSomeGroup(actor, 'groups.manage', 'groups.manage_members'))
+    return []
   const groups = await prisma.group.findMany({ where: ledOrManagedGroups(actor), select: { id: true } })
   return groups.map(({ id }) => id)
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { assertUnreferenced } from '../filter-engine/dependencies.ts'
 import { assertAuthorityOver, beyondAuthority } from '../permissions/authority.ts'
-import type { Actor } from '../platform/access/actor.ts'
+import { isWithinGroupLimit, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import { applyInBatches, type BatchedWork } from '../platform/batched-work.ts'
 import type { Change } from '../platform/change.ts'
@@ -101,7 +101,8 @@ async function writeGroup(change: Change, id: number, fields: z.output<typeof gr
     notFound('state', 'stateIds')
   if (leaderIds && (await prisma.user.count(whereIdIn(leaderIds))) < leaderIds.length)
     notFound('user', 'leaderIds')
-  if (leaderGroupIds && (await prisma.group.count(whereIdIn(leaderGroupIds))) < leaderGroupIds.length) {
+  const knownGroupIds = leaderGroupIds?.filter((each) => isWithinGroupLimit(change.actor, each)) ?? []
+  if (leaderGroupIds && (await prisma.group.count(whereIdIn(knownGroupIds))) < leaderGroupIds.length) {
     notFound('group', 'leaderGroupIds')
   }
 

@@ -1,8 +1,14 @@
 import { ledOrManagedGroups, canSeePrivateData } from '../permissions/visibility.ts'
+import { isWithinGroupLimit } from '../platform/access/actor.ts'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { Group } from '../platform/database/generated/client.ts'
 import { whereIdOrName, whereNameContains } from '../platform/database/search.ts'
-import { FOLLOWS_PARENT, requirePermission, LOGGED_IN } from '../platform/graphql/access.ts'
+import {
+  FOLLOWS_PARENT,
+  requirePermission,
+  requirePermissionInGroup,
+  LOGGED_IN,
+} from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
 import {
@@ -45,6 +51,8 @@ const groupInputFields = (t: InputBuilder) => ({
 export function groupSchema(builder: Builder): void {
   builder.prismaObject('Group', {
     description: 'A set of users, who hold its permissions.',
+    // Whichever path leads to a group, a token that is limited to others reads nothing of it.
+    authScopes: ({ id }, { actor }) => isWithinGroupLimit(actor, id),
     fields: (t) => {
       const flag = (name: keyof typeof FLAG_DESCRIPTIONS) =>
         t.exposeBoolean(name, { description: FLAG_DESCRIPTIONS[name], authScopes: LOGGED_IN })
@@ -196,7 +204,7 @@ export function groupSchema(builder: Builder): void {
 
   mutation(builder, 'updateGroup', {
     description: 'Changes the given fields of a group, smart or not.',
-    authScopes,
+    authScopes: requirePermissionInGroup('id', 'groups.manage'),
     input: (t) => ({ id: t.id({ required: true }), name: t.string(), ...groupInputFields(t) }),
     forecast: true,
     returns: ['group', 'Group'],
@@ -205,7 +213,7 @@ export function groupSchema(builder: Builder): void {
 
   mutation(builder, 'deleteGroup', {
     description: 'Removes every member and deletes the group. Refused while a filter refers to it.',
-    authScopes,
+    authScopes: requirePermissionInGroup('id', 'groups.manage'),
     input: (t) => ({ id: t.id({ required: true }) }),
     forecast: true,
     returns: ['deletedId', 'ID'],

@@ -1,5 +1,5 @@
-import { ledOrManagedGroups, isLeaderOrManager } from '../permissions/visibility.ts'
-import { can, type Actor } from '../platform/access/actor.ts'
+import { groupsWithPermission, ledOrManagedGroups, isLeaderOrManager } from '../permissions/visibility.ts'
+import { can, canInGroup, type Actor } from '../platform/access/actor.ts'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { Group, Prisma } from '../platform/database/generated/client.ts'
 import type { Context } from '../platform/graphql/context.ts'
@@ -9,9 +9,16 @@ export function visibleGroups(actor: Actor, purpose: 'list' | 'look-up'): Prisma
   if (can(actor, ...SEE_COMMUNITY)) return {}
   const requestable = purpose === 'list' ? { isInternal: false, isHidden: false } : { isInternal: false }
   const own = can(actor, 'account.read') ? [{ memberships: { some: { userId: actor.userId ?? -1 } } }] : []
-  return { OR: [requestable, ledOrManagedGroups(actor), ...own] }
+  const limit = actor.groupLimit && { id: { in: [...actor.groupLimit.groupIds] } }
+  return { ...limit, OR: [requestable, groupsWithVisibleDetails(actor), ...own] }
 }
+
+/** The Prisma condition for the groups for which `canSeeGroupDetails` is true. */
+export const groupsWithVisibleDetails = (actor: Actor): Prisma.GroupWhereInput =>
+  can(actor, ...SEE_COMMUNITY)
+    ? {}
+    : { OR: [ledOrManagedGroups(actor), groupsWithPermission(actor, ...SEE_COMMUNITY)] }
 
 /** Tells whether the caller may see a group's members and settings. */
 export const canSeeGroupDetails = (group: Group, _args: unknown, { actor }: Context): boolean =>
-  isLeaderOrManager(actor, group) || can(actor, ...SEE_COMMUNITY)
+  isLeaderOrManager(actor, group) || canInGroup(actor, group.id, ...SEE_COMMUNITY)

@@ -1,8 +1,15 @@
+import { BULK_DEACTIVATION_TARGET, isGainKind, parseTarget } from '../brake/subjects.ts'
 // Who may see a hold, and who may decide about it.
-import { isGainKind, parseTarget } from '../brake/subjects.ts'
-import { assertAuthorityOver, assertHasPermissions, beyondAuthority } from '../permissions/authority.ts'
+import { assertCanDecide } from '../group-requests/decisions.ts'
+import {
+  assertAuthorityOver,
+  assertHasPermissions,
+  beyondAuthority,
+  loadUserAuthorityCheck,
+} from '../permissions/authority.ts'
 import { servicePermission } from '../permissions/catalogue.ts'
-import { can, type Actor } from '../platform/access/actor.ts'
+import { groupsWithPermission, isLeaderOrManager, ledOrManagedGroups } from '../permissions/visibility.ts'
+import { can, canInGroup, type Actor } from '../platform/access/actor.ts'
 import { AUDIT_EVERYONE, type Permission } from '../platform/access/permissions.ts'
 import type { Change } from '../platform/change.ts'
 import type { Hold, HoldEntry, Prisma } from '../platform/database/generated/client.ts'
@@ -15,8 +22,10 @@ export function visibleHolds(actor: Actor): Prisma.HoldWhereInput {
     can(actor, ...permissions) ? [where] : []
   const ofMoves = [
     { groupId: { in: [...actor.ledGroupIds] } },
-    ...withPermission(AUDIT_EVERYONE, { group: { smartGroup: { isNot: null } } }),
-    ...withPermission(['groups.manage'], { group: { smartGroup: { is: null } } }),
+    { group: { ...groupsWithPermission(actor, ...AUDIT_EVERYONE), smartGroup: { isNot: null } } },
+    { group: { ...groupsWithPermission(actor, 'groups.manage'), smartGroup: { is: null } } },
+    { target: { startsWith: 'bulk:' }, groupId: { not: null }, group: ledOrManagedGroups(actor) },
+    ...withPermission(['users.manage'], { target: BULK_DEACTIVATION_TARGET }),
     ...withPermission(['states.manage'], { stateId: { not: null } }),
     ...withPermission(['services.manage'], { target: { startsWith: 'service:' } }),
     ...withPermission(['users.manage'], { target: { startsWith: 'backend:' } }),
@@ -41,11 +50,13 @@ export async function assertCanDecideHold(
 ): Promise<void> {
   const { actor, prisma } = change
   if (actor.isSuperuser) return
-  const { groupId, stateId, serviceId, backendId } = parseTarget(hold.target)
+  const { groupId, stateId, serviceId, backendId, isBulk } = parseTarget(hold.target)
   const givesAccess = isGainKind(hold.kind) === (decision === 'approved')
 
   if (backendId) beyondAuthority('Only a superuser may decide about the changes that a backend has brought.')
-  if (hold.kind === 'grant') {
+  if (isBulk) {
+    await assertCanDecideBulkHold(change, hold, entries, decision)
+  } else if (hold.kind === 'grant') {
     assertHasPermissions(
       actor,
       entries.flatMap(({ reasonKeys }) => reasonKeys),
@@ -56,7 +67,7 @@ export async function assertCanDecideHold(
   } else if (groupId) {
     const isLeader = actor.ledGroupIds.has(groupId)
     const isSmart = (await prisma.smartGroup.count({ where: { groupId } })) > 0
-    if (!isLeader && !can(actor, isSmart ? 'smart_groups.manage' : 'groups.manage')) {
+    if (!isLeader && !canInGroup(actor, groupId, isSmart ? 'smart_groups.manage' : 'groups.manage')) {
       beyondAuthority("Only the group's leaders and those who manage such groups decide about its holds.")
     }
     if (!isLeader || givesAccess) await assertAuthorityOver(change, { groupIds: [groupId] })
@@ -72,4 +83,24 @@ export async function assertCanDecideHold(
   if (givesAccess && isOwn && hold.kind !== 'disappearance') {
     beyondAuthority('You are among the people in this hold, so somebody else must make this decision.')
   }
+}
+
+/** Whoever may make a bulk mutation may decide about its hold. Rejecting it leaves everything as it was before. */
+async function assertCanDecideBulkHold(
+  change: Change,
+  { groupId, kind }: Hold,
+  entries: readonly Pick<HoldEntry, 'userId'>[],
+  decision: HoldDecision,
+): Promise<void> {
+  if (groupId === null) {
+    const userIds = decision === 'approved' ? entries.map(({ userId }) => userId) : []
+    const assertAuthority = await loadUserAuthorityCheck(change, userIds)
+    for (const userId of userIds) await assertAuthority(userId, 'userIds')
+    return
+  }
+  const group = await change.prisma.group.findUniqueOrThrow({ where: { id: groupId } })
+  if (!isLeaderOrManager(change.actor, group)) beyondAuthority('You do not manage the members of this group.')
+  await (kind === 'addition' && decision === 'approved'
+    ? assertAuthorityOver(change, { groupIds: [groupId] })
+    : assertCanDecide(change, group))
 }

@@ -1,5 +1,3 @@
-// Sends the people of an approved or released hold down the path that brought them to the brake. The path checks
-// whether each move is still due, and this time the brake lets it pass.
 import { recordMoves } from '../brake/recent-moves.ts'
 import { getHoldSubject, parseTarget } from '../brake/subjects.ts'
 import { enforceStateLimits, STATE_LIMIT_KEY } from '../groups/state-limits.ts'
@@ -32,6 +30,9 @@ import { reconcile } from '../smart-groups/engine/reconcile.ts'
 import { assertEnabled } from '../smart-groups/triggers/run.ts'
 import { assignStates, findDueStateMoves, getAffectedStateIds } from '../states/assign.ts'
 import { repairStates } from '../states/reassign.ts'
+// Sends the people of an approved or released hold down the path that brought them to the brake. The path checks
+// whether each move is still due, and this time the brake lets it pass.
+import { finishBulkMoves, resumeBulkMoves } from './resume-bulk.ts'
 
 export type ResumedEntry = Pick<HoldEntry, 'userId' | 'status' | 'reasonKeys'>
 
@@ -58,7 +59,7 @@ const listUserIds = ({ entries }: ResumedMoves) => entries.map(({ userId }) => u
 /** The evaluations that the moves in a smart group need. */
 const getResumedWork = (resumed: ResumedMoves) =>
   createWork(
-    resumed.hold.groupId && resumed.hold.kind !== 'grant'
+    resumed.hold.groupId && resumed.hold.kind !== 'grant' && !parseTarget(resumed.hold.target).isBulk
       ? [[resumed.hold.groupId, listUserIds(resumed)]]
       : [],
   )
@@ -66,7 +67,7 @@ const getResumedWork = (resumed: ResumedMoves) =>
 /** Refuses an approval whose moves the actor may not make, or that cannot be made now. */
 export async function assertCanResume(change: Change, resumed: ResumedMoves): Promise<void> {
   const { kind, stateId, groupId } = resumed.hold
-  if (kind === 'grant') return
+  if (kind === 'grant' || parseTarget(resumed.hold.target).isBulk) return
   if (stateId && !change.actor.isSuperuser) {
     const due = await findDueStateMoves(change, listUserIds(resumed))
     await assertAuthorityOver(change, { stateIds: getAffectedStateIds(due) })
@@ -83,8 +84,9 @@ export async function assertCanResume(change: Change, resumed: ResumedMoves): Pr
 /** Does the part of the work that belongs in a change. */
 export async function resumeMoves(change: Change, resumed: ResumedMoves): Promise<void> {
   const { hold } = resumed
-  const { groupId, stateId, serviceId, backendId } = parseTarget(hold.target)
+  const { groupId, stateId, serviceId, backendId, isBulk } = parseTarget(hold.target)
   const userIds = listUserIds(resumed)
+  if (isBulk) return resumeBulkMoves(change, hold, resumed.entries)
   if (hold.kind === 'grant') return applyGrant(change, resumed)
   if (serviceId && hold.kind === 'removal') return resumeClosings(change, serviceId, userIds)
   // A backend that can be asked again is asked after the change.
@@ -140,7 +142,8 @@ async function applyGrant(change: Change, resumed: ResumedMoves): Promise<void> 
 /** Does the part that runs filters or asks an outside system. What fails here is made up for by the next check. */
 export async function finishResumedMoves(app: App, actor: Actor, resumed: ResumedMoves): Promise<void> {
   const { hold, entries } = resumed
-  const { groupId, serviceId, backendId } = parseTarget(hold.target)
+  const { groupId, serviceId, backendId, isBulk } = parseTarget(hold.target)
+  if (isBulk) return finishBulkMoves(app, actor, hold, entries)
   const cause = entries[0]?.status === 'released' ? 'live' : 'hold_approved'
   await reconcile(app, getResumedWork(resumed), { actor, cause, awaitedGroupId: groupId })
   if (backendId && canAsk(app, backendId))

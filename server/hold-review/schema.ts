@@ -5,6 +5,7 @@ import type { Hold, HoldEntry, Prisma } from '../platform/database/generated/cli
 import { FOLLOWS_PARENT, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import type { Context } from '../platform/graphql/context.ts'
+import { historyArgs, whereInPeriod } from '../platform/graphql/history.ts'
 import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
 import {
   connectionType,
@@ -15,7 +16,7 @@ import {
   type PageArgs,
 } from '../platform/graphql/pagination.ts'
 import { toPageQuery } from '../platform/page-window.ts'
-import { rowId } from '../platform/validation.ts'
+import { optionalRowId, rowId } from '../platform/validation.ts'
 import { showClosingReason } from '../services/closing/pending.ts'
 import { approveHold, rejectHold, decideHold } from './approve-or-reject.ts'
 import { visibleHolds } from './authority.ts'
@@ -163,6 +164,10 @@ export function holdSchema(builder: Builder): void {
         description: 'Null unless it is about what a backend has said.',
         resolve: ({ target }) => parseTarget(target).backendId,
       }),
+      isBulk: t.boolean({
+        description: 'A bulk mutation has asked for its moves. Without a `group`, they are deactivations.',
+        resolve: ({ target }) => parseTarget(target).isBulk,
+      }),
       memberCount: t.exposeInt('memberCount', {
         description: 'The members that there were, before the removals of the hour in which it opened.',
       }),
@@ -198,12 +203,24 @@ export function holdSchema(builder: Builder): void {
   builder.queryField('holds', (t) =>
     t.field({
       type: HoldConnection,
-      description: 'The holds about what the caller leads or manages, newest first.',
+      description:
+        'The holds about what the caller leads or manages, newest first. The dates are compared with `openedAt`.',
       authScopes: LOGGED_IN,
-      args: { ...pageArgs(t.arg), status: t.arg({ type: HoldStatus }) },
+      args: {
+        ...historyArgs(t.arg),
+        status: t.arg({ type: HoldStatus }),
+        groupId: t.arg.id({ description: 'Only those about this group.' }),
+        userId: t.arg.id({ description: 'Only those that list this user.' }),
+      },
       resolve: (_root, args, context, info) => {
         const { hold } = context.app.db.prisma
-        const where = { ...visibleHolds(context.actor), status: args.status ?? undefined }
+        const where = {
+          ...visibleHolds(context.actor),
+          status: args.status ?? undefined,
+          groupId: optionalRowId(args.groupId),
+          entries: args.userId == null ? undefined : { some: { userId: rowId(args.userId) } },
+          openedAt: whereInPeriod(args),
+        }
         return paginate(args, context, {
           keyType: NUMBER_KEY,
           key: ({ id }: Hold) => id,

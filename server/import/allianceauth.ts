@@ -32,14 +32,16 @@ async function saveCommunity(context: ImportContext, progress: (message: string)
   const resolvePermission = createPermissionResolver(context)
   const organizations = await importOrganizations(context)
   const resolveState = await importStates(context, organizations, resolvePermission)
-  await withSearchUpdatedOnce(context.change, () => importUsers(context, resolveState, resolvePermission))
+  await withSearchUpdatedOnce(context.change, async () => {
+    await importUsers(context, resolveState, resolvePermission)
 
-  progress('Saving groups and filters…')
-  const resolveGroup = await importGroups(context, resolveState, resolvePermission)
-  await importRequests(context, resolveGroup)
-  const resolveFilter = await importFilters(context, { ...organizations, group: resolveGroup })
-  await importSmartGroups(context, resolveGroup, resolveFilter)
-  await importServiceAccounts(context)
+    progress('Saving groups and filters…')
+    const resolveGroup = await importGroups(context, resolveState, resolvePermission)
+    await importRequests(context, resolveGroup)
+    const resolveFilter = await importFilters(context, { ...organizations, group: resolveGroup })
+    await importSmartGroups(context, resolveGroup, resolveFilter)
+    await importServiceAccounts(context)
+  })
   await context.change.query(
     `ANALYZE users, passwords, contacts, organizations, characters, ownership_records, states, groups, memberships,
        group_requests, request_decisions, filters, smart_groups, grace_periods, service_accounts`,

@@ -35,13 +35,15 @@ export async function importRequests(
   await insertAndCount(
     context,
     'requestDecisions',
-    `INSERT INTO request_decisions (group_id, username, kind, approved, decided_by, decided_at)
-     SELECT ($1::jsonb ->> log.group)::int, coalesce(applicant.username, split_part(request_info, ':', 1)),
+    `INSERT INTO request_decisions (group_id, user_id, username, kind, approved, decided_by, decided_at)
+     SELECT ($1::jsonb ->> log.group)::int, applicant_key.id,
+       coalesce(applicant.username, split_part(request_info, ':', 1)),
        CASE request_type WHEN true THEN 'leave' WHEN false THEN 'join' ELSE 'removal' END::request_kind,
        action, actor.username, date
      FROM "groupmanagement.requestlog" log
      JOIN user_keys k ON k.key = request_actor JOIN users actor ON actor.id = k.id
      LEFT JOIN "auth.user" applicant ON natural_key = json_build_array(split_part(request_info, ':', 1))::text
+     LEFT JOIN user_keys applicant_key ON applicant_key.key = applicant.natural_key
      ORDER BY date, log.line`,
     [await buildKeyLookup(change, 'groupmanagement.requestlog', '"group"', resolveGroup)],
   )

@@ -6,7 +6,7 @@ import { listGrantedServiceIds } from './catalogue.ts'
 
 /** The things that a change touches and that decide, directly or indirectly, who has a permission. */
 export interface ChangeTargets {
-  readonly groupIds?: Iterable<number>
+  readonly groupIds?: readonly number[]
   readonly stateIds?: Iterable<number>
   readonly filterIds?: Iterable<number>
   /** The change affects who has an account on these services. */

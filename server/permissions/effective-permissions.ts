@@ -1,7 +1,8 @@
-import type { Actor, Credential } from '../platform/access/actor.ts'
+import { limitToGroups, type Actor, type Credential } from '../platform/access/actor.ts'
 import { BASIC_SCOPES } from '../platform/access/permissions.ts'
 import { keyList } from '../platform/database/batches.ts'
 import type { Db } from '../platform/database/client.ts'
+import type { ApiToken } from '../platform/database/generated/client.ts'
 
 /** What a user has been granted. None of it is in effect while the user is inactive. */
 export interface EffectivePermissions {
@@ -38,22 +39,40 @@ export async function loadEffectivePermissions(
   return new Map(rows.map((row) => [row.userId, row]))
 }
 
-/** Creates the actor for an active user. A limited token keeps only the permissions that its scopes list. */
+export type TokenLimits = Pick<ApiToken, 'isLimited' | 'scopes' | 'groupIds'>
+
+/** Creates the actor for an active user. With scopes, it keeps only the permissions that they list. */
 export function createUserActor(
   user: EffectivePermissions,
   credential: Credential,
-  scopes: readonly string[] = [],
+  scopes?: readonly string[],
 ): Actor {
   const granted = [...user.permissions, ...Object.keys(BASIC_SCOPES)]
   const permissions = new Set(
-    credential.isLimited ? scopes.filter((scope) => user.isSuperuser || granted.includes(scope)) : granted,
+    scopes?.filter((scope) => user.isSuperuser || granted.includes(scope)) ?? granted,
   )
   return {
     userId: user.userId,
     name: user.username,
-    isSuperuser: user.isSuperuser && !credential.isLimited,
+    isSuperuser: user.isSuperuser && !scopes,
     permissions,
     ledGroupIds: new Set(permissions.has('groups.lead') ? user.ledGroupIds : []),
     credential,
   }
+}
+
+export const toTokenCredential = (token: TokenLimits & Pick<ApiToken, 'id' | 'expiresAt'>): Credential => ({
+  kind: 'token',
+  id: String(token.id),
+  expiresAt: token.expiresAt,
+  isLimited: token.isLimited || token.groupIds.length > 0,
+})
+
+export function createTokenActor(
+  user: EffectivePermissions,
+  credential: Credential,
+  { isLimited, scopes, groupIds }: TokenLimits,
+): Actor {
+  const actor = createUserActor(user, credential, isLimited ? scopes : undefined)
+  return groupIds.length > 0 ? limitToGroups(actor, new Set(groupIds)) : actor
 }

@@ -1,5 +1,12 @@
-import { can, isSelf, type Actor } from '../platform/access/actor.ts'
-import { SEE_COMMUNITY, SEE_PRIVATE_DATA } from '../platform/access/permissions.ts'
+import {
+  can,
+  canInGroup,
+  canInSomeGroup,
+  isSelf,
+  listLimitedGroupIds,
+  type Actor,
+} from '../platform/access/actor.ts'
+import { SEE_COMMUNITY, SEE_PRIVATE_DATA, type Permission } from '../platform/access/permissions.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
 import { load, type BatchLoader, type Context } from '../platform/graphql/context.ts'
 
@@ -8,28 +15,41 @@ type GroupFlags = { readonly id: number; readonly isInternal: boolean }
 /** Whether the actor leads the group, or has a permission to manage its members. */
 export const isLeaderOrManager = (actor: Actor, group: GroupFlags): boolean =>
   actor.ledGroupIds.has(group.id) ||
-  can(actor, 'groups.manage') ||
-  (!group.isInternal && can(actor, 'groups.manage_members'))
+  canInGroup(actor, group.id, 'groups.manage') ||
+  (!group.isInternal && canInGroup(actor, group.id, 'groups.manage_members'))
+
+/** The Prisma condition for the groups for which `canInGroup` is true. */
+export const groupsWithPermission = (actor: Actor, ...permissions: Permission[]): Prisma.GroupWhereInput => ({
+  id: can(actor, ...permissions) ? { gt: 0 } : { in: listLimitedGroupIds(actor, ...permissions) },
+})
 
 /** The Prisma condition for the groups for which `isLeaderOrManager` is true. */
 export function ledOrManagedGroups(actor: Actor): Prisma.GroupWhereInput {
   if (can(actor, 'groups.manage')) return {}
-  const managed = can(actor, 'groups.manage_members') ? [{ isInternal: false }] : []
-  return { OR: [{ id: { in: [...actor.ledGroupIds] } }, ...managed] }
+  return {
+    OR: [
+      { id: { in: [...actor.ledGroupIds, ...listLimitedGroupIds(actor, 'groups.manage')] } },
+      { isInternal: false, ...groupsWithPermission(actor, 'groups.manage_members') },
+    ],
+  }
 }
 
-/** For each user, loads the groups that the actor leads or manages and that the user is in or has a request for. */
+/**
+ * For each user, loads the groups that the actor leads or manages and that the user is in or has a request for. The
+ * groups to which an admin's token is limited count too.
+ */
 export const ledOrManagedGroupIdsByUser: BatchLoader<number, number[]> = async (userIds, { app, actor }) => {
   const rows = await app.db.tuples<[userId: number, groupId: number]>(
     `SELECT user_id, group_id
      FROM (SELECT user_id, group_id FROM memberships UNION ALL SELECT user_id, group_id FROM group_requests) tie
      JOIN groups ON groups.id = group_id
-     WHERE user_id = ANY($1) AND (group_id = ANY($2) OR $3 OR ($4 AND NOT is_internal))`,
+     WHERE user_id = ANY($1) AND (group_id = ANY($2) OR $3 OR (($4 OR group_id = ANY($5)) AND NOT is_internal))`,
     [
       [...new Set(userIds)],
-      [...actor.ledGroupIds],
+      [...actor.ledGroupIds, ...listLimitedGroupIds(actor, ...SEE_COMMUNITY)],
       can(actor, 'groups.manage'),
       can(actor, 'groups.manage_members'),
+      listLimitedGroupIds(actor, 'groups.manage_members'),
     ],
   )
   const byUser = Map.groupBy(rows, ([userId]) => userId)
@@ -48,6 +68,7 @@ export function canSeeUserStatus(
 ): boolean | Promise<boolean> {
   const { actor } = context
   if (isSelf(actor, id) || can(actor, ...SEE_COMMUNITY)) return true
-  if (actor.ledGroupIds.size === 0 && !can(actor, 'groups.manage_members')) return false
+  if (actor.ledGroupIds.size === 0 && !canInSomeGroup(actor, 'groups.manage_members', ...SEE_COMMUNITY))
+    return false
   return load(context, ledOrManagedGroupIdsByUser, id).then((groupIds) => groupIds.length > 0)
 }

@@ -1,4 +1,8 @@
 // Reads one page of a list that is ordered by a unique key, forwards or backwards, from the database or from memory.
+import { z } from 'zod'
+
+/** A date in a key, from `toISOString`. PostgreSQL has no year 0. */
+export const DATE_KEY = z.iso.datetime().regex(/^(?!0000)/)
 
 type KeyPart = string | number
 export type PageKey = KeyPart | readonly KeyPart[] | Readonly<Record<string, KeyPart>>

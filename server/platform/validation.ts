@@ -26,6 +26,13 @@ export function rowId(id: string): number {
   return /^[1-9]\d*$/.test(id) && Number(id) <= MAX_ROW_ID ? Number(id) : -1
 }
 
+/** Like `rowId`, for an argument that may be left out. Prisma ignores a condition that is undefined. */
+export const optionalRowId = (id: string | null | undefined): number | undefined =>
+  id == null ? undefined : rowId(id)
+
+/** Parses an id that is text. One that PostgreSQL would refuse becomes empty, which no row has. */
+export const textId = (id: string): string => (/[\0\p{Cs}]/u.test(id) ? '' : id)
+
 const MAX_PROBLEMS = 100
 
 /** Turns the first schema issues into problems, each with the path of its field. */

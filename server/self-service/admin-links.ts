@@ -1,6 +1,11 @@
 // A reset link that an admin has made acts for that admin, so it works only while they could make it again.
 import { assertAuthorityOverUser } from '../permissions/authority.ts'
-import { createUserActor, loadEffectivePermissions } from '../permissions/effective-permissions.ts'
+import {
+  createTokenActor,
+  createUserActor,
+  loadEffectivePermissions,
+  toTokenCredential,
+} from '../permissions/effective-permissions.ts'
 import { can, type Actor } from '../platform/access/actor.ts'
 import type { Change } from '../platform/change.ts'
 import type { Link } from '../platform/database/generated/client.ts'
@@ -46,6 +51,5 @@ async function findCreatorActor(
     where: { id: apiTokenId, OR: [{ expiresAt: null }, { expiresAt: { gt: now } }] },
   })
   if (!apiToken) return undefined
-  const { id, expiresAt, isLimited, scopes } = apiToken
-  return createUserActor(creator, { kind: 'token', id: String(id), expiresAt, isLimited }, scopes)
+  return createTokenActor(creator, toTokenCredential(apiToken), apiToken)
 }

@@ -1,7 +1,10 @@
 // Finds the actor that a credential currently stands for. This runs for every request and every streamed event.
 import type { Session } from '@muster-auth/sdk'
 import {
+  createTokenActor,
   createUserActor,
+  toTokenCredential,
+  type TokenLimits,
   EFFECTIVE_PERMISSIONS_COLUMNS,
   type EffectivePermissions,
 } from '../permissions/effective-permissions.ts'
@@ -14,8 +17,9 @@ import { hashSecret } from '../platform/secrets.ts'
 import { rowId } from '../platform/validation.ts'
 
 type UserRow = EffectivePermissions & { readonly generation: number }
-type TokenRow = EffectivePermissions &
-  Pick<ApiToken, 'id' | 'secretHash' | 'expiresAt' | 'isLimited' | 'scopes'>
+type TokenRow = EffectivePermissions & TokenLimits & Pick<ApiToken, 'id' | 'secretHash' | 'expiresAt'>
+
+const TOKEN_LIMIT_COLUMNS = 't.is_limited AS "isLimited", t.scopes, t.group_ids AS "groupIds"'
 
 const ACTIVE_USERS = `
   SELECT ${EFFECTIVE_PERMISSIONS_COLUMNS}, u.session_generation AS generation
@@ -24,7 +28,7 @@ const ACTIVE_USERS = `
 
 const TOKENS_OF_ACTIVE_USERS = `
   SELECT ${EFFECTIVE_PERMISSIONS_COLUMNS},
-    t.id, t.secret_hash AS "secretHash", t.expires_at AS "expiresAt", t.is_limited AS "isLimited", t.scopes
+    t.id, t.secret_hash AS "secretHash", t.expires_at AS "expiresAt", ${TOKEN_LIMIT_COLUMNS}
   FROM api_tokens t JOIN users u ON u.id = t.user_id JOIN states s ON s.id = u.state_id
   WHERE t.secret_hash = ANY(${keyList('text')}) AND u.is_active`
 
@@ -66,13 +70,12 @@ export const findSessionActor = (app: App, session: Session): Promise<Actor | un
 export async function findTokenActor(app: App, secret: string): Promise<Actor | undefined> {
   const token = await app.db.load(loadTokens, hashSecret(secret))
   if (!token || (token.expiresAt && !isInFuture(app, token.expiresAt))) return undefined
-  const { id, expiresAt, isLimited, scopes } = token
-  return createUserActor(token, { kind: 'token', id: String(id), expiresAt, isLimited }, scopes)
+  return createTokenActor(token, toTokenCredential(token), token)
 }
 
 /** Finds the user `$1` if the credential with the id `$2` and the generation `$3` has not been revoked. */
 const USER_WITH_CREDENTIAL = `
-  SELECT ${EFFECTIVE_PERMISSIONS_COLUMNS}, t.scopes
+  SELECT ${EFFECTIVE_PERMISSIONS_COLUMNS}, ${TOKEN_LIMIT_COLUMNS}
   FROM users u JOIN states s ON s.id = u.state_id
     LEFT JOIN api_tokens t ON t.user_id = u.id AND t.id::text = $2
   WHERE u.id = $1 AND u.is_active AND CASE $4::text
@@ -85,9 +88,13 @@ const USER_WITH_CREDENTIAL = `
 export const reloadActor: ReloadActor = async (app, db, { userId, credential }) => {
   if (!credential || (credential.expiresAt && !isInFuture(app, credential.expiresAt))) return undefined
   const { id, generation, kind } = credential
-  const [user] = await db.prepared.query<EffectivePermissions & { scopes: string[] | null }>(
-    USER_WITH_CREDENTIAL,
-    [userId, id, generation, kind === 'session' ? `${app.config.sessions.store} session` : kind],
+  const [user] = await db.prepared.query<EffectivePermissions & TokenLimits>(USER_WITH_CREDENTIAL, [
+    userId,
+    id,
+    generation,
+    kind === 'session' ? `${app.config.sessions.store} session` : kind,
+  ])
+  return (
+    user && (kind === 'token' ? createTokenActor(user, credential, user) : createUserActor(user, credential))
   )
-  return user && createUserActor(user, credential, user.scopes ?? [])
 }

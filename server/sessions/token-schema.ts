@@ -1,12 +1,27 @@
+import { uniq } from 'es-toolkit'
+import { visibleGroups } from '../groups/visibility.ts'
 import { canSeePrivateData } from '../permissions/visibility.ts'
+import type { Group } from '../platform/database/generated/client.ts'
 import { ACCOUNT_HOLDER, FOLLOWS_PARENT, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
+import { load, type BatchLoader } from '../platform/graphql/context.ts'
 import { mutation } from '../platform/graphql/mutation.ts'
 import { rowId } from '../platform/validation.ts'
 import { createToken, revokeToken, type IssuedToken } from './tokens.ts'
 
 const SCOPES_DESCRIPTION =
   'Permissions, `account.read` or `groups.lead`. The token can do what both these and its user allow. Null for no limit.'
+
+const GROUPS_DESCRIPTION =
+  'The token can read and manage these groups, as far as its user and its scopes allow, and nothing else. Null for no limit.'
+
+const visibleGroupsLoader: BatchLoader<readonly number[], Group[]> = async (lists, { app, actor }) => {
+  const groups = await app.db.prisma.group.findMany({
+    where: { AND: [{ id: { in: uniq(lists.flat()) } }, visibleGroups(actor, 'look-up')] },
+    orderBy: { name: 'asc' },
+  })
+  return lists.map((ids) => groups.filter(({ id }) => ids.includes(id)))
+}
 
 export function tokenSchema(builder: Builder): void {
   const ApiToken = builder.prismaObject('ApiToken', {
@@ -19,6 +34,18 @@ export function tokenSchema(builder: Builder): void {
         nullable: true,
         description: SCOPES_DESCRIPTION,
         resolve: ({ isLimited, scopes }) => (isLimited ? scopes : null),
+      }),
+      groupIds: t.idList({
+        nullable: true,
+        description: `${GROUPS_DESCRIPTION} A deleted group stays in the list.`,
+        resolve: ({ groupIds }) => (groupIds.length > 0 ? groupIds : null),
+      }),
+      groups: t.field({
+        type: ['Group'],
+        nullable: true,
+        description: 'Those of `groupIds` that still exist and that the caller may know of, by name.',
+        resolve: ({ groupIds }, _args, context) =>
+          groupIds.length > 0 ? load(context, visibleGroupsLoader, groupIds) : null,
       }),
       createdAt: t.expose('createdAt', { type: 'DateTime' }),
       expiresAt: t.expose('expiresAt', { type: 'DateTime', nullable: true }),
@@ -48,6 +75,7 @@ export function tokenSchema(builder: Builder): void {
     input: (t) => ({
       name: t.string({ required: true, description: 'What it is for.' }),
       scopes: t.stringList({ description: SCOPES_DESCRIPTION }),
+      groupIds: t.idList({ description: GROUPS_DESCRIPTION }),
       expiresAt: t.field({ type: 'DateTime', description: 'Null for never.' }),
     }),
     returns: ['issued', IssuedApiToken],

@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { notifyLoginMethodAdded } from '../accounts/login-methods.ts'
 import { assertRecentLogin } from '../accounts/recent-login.ts'
+import { visibleGroups } from '../groups/visibility.ts'
 import { assertAuthorityOverUser, beyondAuthority } from '../permissions/authority.ts'
 import { listPermissions } from '../permissions/catalogue.ts'
 import { can, type Actor } from '../platform/access/actor.ts'
@@ -9,11 +10,12 @@ import type { App } from '../platform/app.ts'
 import type { ApiToken } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
 import { hashSecret, randomSecret } from '../platform/secrets.ts'
-import { singleLineText, validateFields, type Optional } from '../platform/validation.ts'
+import { rowIds, singleLineText, validateFields, type Optional } from '../platform/validation.ts'
 
 const tokenFields = z.object({
   name: singleLineText(100).min(1),
   scopes: z.array(z.string()).optional(),
+  groupIds: rowIds.refine((ids) => ids.length > 0, 'Name at least one group, or leave it out').optional(),
   expiresAt: z.date().optional(),
 })
 
@@ -29,7 +31,7 @@ export function createToken(
   userId: number,
   input: Optional<z.input<typeof tokenFields>>,
 ): Promise<IssuedToken> {
-  const { name, scopes, expiresAt = null } = validateFields(tokenFields, input)
+  const { name, scopes, groupIds = [], expiresAt = null } = validateFields(tokenFields, input)
   assertRecentLogin(app, actor)
   return app.change(actor, async (change) => {
     if (expiresAt && expiresAt <= change.now)
@@ -42,6 +44,8 @@ export function createToken(
     const unknown = scopes?.filter((scope) => !known.includes(scope)) ?? []
     if (unknown.length > 0)
       refuse('unknown_scope', `There is no such scope: ${unknown.join(', ')}.`, 'scopes')
+    const where = { AND: [{ id: { in: groupIds } }, visibleGroups(actor, 'look-up')] }
+    if ((await change.prisma.group.count({ where })) < groupIds.length) notFound('group', 'groupIds')
 
     const secret = `muster_${randomSecret()}`
     const token = await change.prisma.apiToken.create({
@@ -51,6 +55,7 @@ export function createToken(
         secretHash: hashSecret(secret),
         isLimited: scopes !== undefined,
         scopes: [...new Set(scopes)],
+        groupIds,
         createdAt: change.now,
         expiresAt,
       },

@@ -1,5 +1,5 @@
 import { ledOrManagedGroupIdsByUser, isLeaderOrManager } from '../permissions/visibility.ts'
-import { can, isSelf, type Actor } from '../platform/access/actor.ts'
+import { can, canInGroup, isSelf, type Actor } from '../platform/access/actor.ts'
 import { AUDIT_EVERYONE } from '../platform/access/permissions.ts'
 import type { Group } from '../platform/database/generated/client.ts'
 import type { Context } from '../platform/graphql/context.ts'
@@ -7,9 +7,14 @@ import { loadRuleSet } from './engine/rules.ts'
 
 /** Tells whether the actor may audit a group's members and applicants. */
 export const canAuditGroup = (actor: Actor, group: Group): boolean =>
-  can(actor, ...AUDIT_EVERYONE) ||
+  canInGroup(actor, group.id, ...AUDIT_EVERYONE) ||
   actor.ledGroupIds.has(group.id) ||
-  (can(actor, 'smart_groups.audit') && isLeaderOrManager(actor, group))
+  (canInGroup(actor, group.id, 'smart_groups.audit') && isLeaderOrManager(actor, group))
+
+export async function listAuditedGroupIds({ app, actor }: Context): Promise<number[]> {
+  const groups = await app.db.prisma.group.findMany({ where: { smartGroup: { isNot: null } } })
+  return groups.filter((group) => canAuditGroup(actor, group)).map(({ id }) => id)
+}
 
 /**
  * The rules of an internal group are secret even from its members, because the rules may be meant to catch

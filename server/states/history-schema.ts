@@ -1,10 +1,18 @@
 import { canSeePrivateData } from '../permissions/visibility.ts'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { StateChange } from '../platform/database/generated/client.ts'
-import { FOLLOWS_PARENT, requirePermission } from '../platform/graphql/access.ts'
+import { FOLLOWS_PARENT, LOGGED_IN, requirePermission } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
-import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../platform/graphql/pagination.ts'
-import { toPageQuery } from '../platform/page-window.ts'
+import {
+  historyArgs,
+  paginateHistory,
+  userHistoryArgs,
+  whereInPeriod,
+  wherePrivateHistory,
+} from '../platform/graphql/history.ts'
+import { connectionType } from '../platform/graphql/pagination.ts'
+import { loadUserOrPlaceholder } from '../platform/graphql/user-loader.ts'
+import { optionalRowId } from '../platform/validation.ts'
 
 export function stateHistorySchema(builder: Builder): void {
   const Entry = builder.objectRef<StateChange>('StateChange').implement({
@@ -13,6 +21,10 @@ export function stateHistorySchema(builder: Builder): void {
     fields: (t) => ({
       id: t.exposeID('id'),
       createdAt: t.expose('createdAt', { type: 'DateTime' }),
+      user: t.field({
+        type: 'User',
+        resolve: ({ userId }, _args, { app }) => loadUserOrPlaceholder(app, userId),
+      }),
       oldStateName: t.exposeString('oldStateName', { description: 'As it was then.' }),
       newStateName: t.exposeString('newStateName', { description: 'As it was then.' }),
       reason: t.exposeString('reason'),
@@ -31,14 +43,31 @@ export function stateHistorySchema(builder: Builder): void {
       description: "The history of the user's state, newest first.",
       // A reason names the main character of the time, which may be an alt by now.
       authScopes: canSeePrivateData,
-      args: pageArgs(t.arg),
-      resolve: ({ id: userId }, args, context) => {
-        const { stateChange } = context.app.db.prisma
-        return paginate(args, context, {
-          keyType: NUMBER_KEY,
-          key: ({ id }: StateChange) => id,
-          fetch: (window) => stateChange.findMany(toPageQuery(window, { id: 'desc' }, { userId })),
-          count: () => stateChange.count({ where: { userId } }),
+      args: historyArgs(t.arg),
+      resolve: ({ id: userId }, args, context) =>
+        paginateHistory(args, context, context.app.db.prisma.stateChange, {
+          userId,
+          createdAt: whereInPeriod(args),
+        }),
+    }),
+  )
+
+  builder.queryField('stateChanges', (t) =>
+    t.field({
+      type: EntryConnection,
+      description: 'Moves between states, newest first. Callers who do not see private data get their own.',
+      authScopes: LOGGED_IN,
+      args: {
+        ...userHistoryArgs(t.arg),
+        stateId: t.arg.id({
+          description: 'Only moves into or out of this state, which may have been deleted.',
+        }),
+      },
+      resolve: (_root, args, context) => {
+        const stateId = optionalRowId(args.stateId)
+        return paginateHistory(args, context, context.app.db.prisma.stateChange, {
+          ...wherePrivateHistory(context.actor, args),
+          OR: stateId === undefined ? undefined : [{ oldStateId: stateId }, { newStateId: stateId }],
         })
       },
     }),

@@ -39,3 +39,16 @@ export async function recordStateChanges(
     [JSON.stringify(rows), change.actor.name, change.now],
   )
 }
+
+/** Deletes a user's history, whose reasons name their characters. The states keep the counts of their past days. */
+export async function eraseStateChanges(change: Change, userId: number): Promise<void> {
+  await change.query(
+    `WITH erased AS (DELETE FROM state_changes WHERE user_id = $1 RETURNING *)
+     INSERT INTO erased_state_moves (state_id, delta, created_at)
+     SELECT states.id, 1, joined_at FROM users, states WHERE users.id = $1 AND is_guest
+     UNION ALL SELECT old_state_id, -1, created_at FROM erased
+     UNION ALL SELECT new_state_id, 1, created_at FROM erased
+     UNION ALL SELECT state_id, -1, $2 FROM users WHERE id = $1`,
+    [userId, change.now],
+  )
+}

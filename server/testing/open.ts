@@ -44,7 +44,7 @@ export async function openForTests(
 export async function createAuthHeaders(
   app: App,
   username: string,
-  token: { scopes?: string[]; expiresAt?: Date } = {},
+  token: { scopes?: string[]; groupIds?: string[]; expiresAt?: Date } = {},
 ): Promise<Record<string, string>> {
   const user = await findUserByName(app.db, username)
   if (!user) throw new Error(`There is no user "${username}".`)

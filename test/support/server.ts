@@ -68,7 +68,7 @@ export async function startServer(options: Options = {}) {
   const url = await muster.serve()
 
   /** A client with a new API token of the named user. */
-  const as = async (username: string, token?: { scopes?: string[]; expiresAt?: Date }) =>
+  const as = async (username: string, token?: { scopes?: string[]; groupIds?: string[]; expiresAt?: Date }) =>
     new Client(url, await createAuthHeaders(app, username, token))
 
   return { ...rest, app, url, as, admin: await as(await ensureRoot(app)), anonymous: () => new Client(url) }

@@ -1,7 +1,15 @@
 import { canSeeUserStatus } from '../../permissions/visibility.ts'
+import { SEE_OWNERS } from '../../platform/access/permissions.ts'
 import type { Character } from '../../platform/database/generated/client.ts'
 import { FOLLOWS_PARENT, requirePermission, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
+import {
+  paginateHistory,
+  periodArgs,
+  userHistoryArgs,
+  whereInPeriod,
+  whereUserHistory,
+} from '../../platform/graphql/history.ts'
 import {
   connectionType,
   includedInPage,
@@ -12,18 +20,23 @@ import {
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { toPageQuery } from '../../platform/page-window.ts'
 import { countCharacters, findCharacterIds } from '../search.ts'
-import { canSeeAlts, SEE_OWNERS } from '../visibility.ts'
+import { canSeeAlts } from '../visibility.ts'
 
 export function characterSchema(builder: Builder): void {
   const admins = requirePermission(...SEE_OWNERS)
 
-  builder.prismaObject('OwnershipRecord', {
+  const Ownership = builder.prismaObject('OwnershipRecord', {
     ...FOLLOWS_PARENT,
     description: 'That a user came to own a character, and when that ended.',
     fields: (t) => ({
       user: t.field({
         type: 'User',
         resolve: ({ userId }, _args, { app }) => loadUserOrPlaceholder(app, userId),
+      }),
+      character: t.field({
+        type: 'Character',
+        resolve: ({ characterId: id }, _args, { app, batcher }) =>
+          batcher.gather(app.db.prisma.character.findUniqueOrThrow({ where: { id } })),
       }),
       ownerHash: t.exposeString('ownerHash', { nullable: true }),
       createdAt: t.expose('createdAt', { type: 'DateTime' }),
@@ -39,6 +52,18 @@ export function characterSchema(builder: Builder): void {
       }),
     }),
   })
+
+  const OwnershipConnection = connectionType(builder, 'OwnershipRecord', Ownership)
+  builder.queryField('ownershipRecords', (t) =>
+    t.field({
+      type: OwnershipConnection,
+      description: 'Who came to own which character, newest first. The dates are compared with `createdAt`.',
+      authScopes: admins,
+      args: userHistoryArgs(t.arg),
+      resolve: (_root, args, context) =>
+        paginateHistory(args, context, context.app.db.prisma.ownershipRecord, whereUserHistory(args)),
+    }),
+  )
 
   builder.prismaObject('Character', {
     description: 'A character in EVE. Its name and affiliation are public in the game. Who owns it is not.',
@@ -65,7 +90,11 @@ export function characterSchema(builder: Builder): void {
       ownershipHistory: t.relation('ownerships', {
         description: 'Who has owned it, oldest first.',
         authScopes: admins,
-        query: { orderBy: [{ createdAt: 'asc' }, { id: 'asc' }] },
+        args: periodArgs(t.arg),
+        query: (args) => ({
+          where: { createdAt: whereInPeriod(args) },
+          orderBy: [{ createdAt: 'asc' }, { id: 'asc' }],
+        }),
       }),
     }),
   })

@@ -1,19 +1,19 @@
-// The history of who joined and left which group, as a query and as a subscription.
 import type { FieldMap } from '@pothos/core'
 import { z } from 'zod'
-import { can } from '../../platform/access/actor.ts'
+import { can, listLimitedGroupIds } from '../../platform/access/actor.ts'
 import { SEE_COMMUNITY } from '../../platform/access/permissions.ts'
 import type { Group, MembershipChange } from '../../platform/database/generated/client.ts'
 import { isEvent, type TypedEvent } from '../../platform/events/catalogue.ts'
 import { FOLLOWS_PARENT, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder, SchemaTypes } from '../../platform/graphql/builder.ts'
 import type { Context } from '../../platform/graphql/context.ts'
-import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
+// The history of who joined and left which group, as a query and as a subscription.
+import { historyArgs, paginateHistory, whereInPeriod } from '../../platform/graphql/history.ts'
+import { connectionType } from '../../platform/graphql/pagination.ts'
 import { createAudience, type Audience } from '../../platform/graphql/stream.ts'
 import { subscription } from '../../platform/graphql/subscription.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
-import { toPageQuery } from '../../platform/page-window.ts'
-import { rowId } from '../../platform/validation.ts'
+import { optionalRowId } from '../../platform/validation.ts'
 import { filterResultType } from '../../smart-groups/schema/filter-result.ts'
 import {
   listLedOrManagedGroupIds,
@@ -135,23 +135,17 @@ export function membershipHistorySchema(builder: Builder): void {
         'The history, newest first. Callers see their own moves, and those in groups they lead or manage.',
       authScopes: LOGGED_IN,
       args: {
-        ...pageArgs(t.arg),
+        ...historyArgs(t.arg),
         userId: t.arg.id({ description: 'Only this user, who may have been deleted.' }),
         groupId: t.arg.id({ description: 'Only this group, which may have been deleted.' }),
       },
       resolve: async (_root, { userId, groupId, ...args }, context) => {
         const { db } = context.app
-        const AND = [
-          await visibleHistory(db, context.actor),
-          userId == null ? {} : { userId: rowId(userId) },
-          groupId == null ? {} : { groupId: rowId(groupId) },
-        ]
-        const { membershipChange } = db.prisma
-        return paginate(args, context, {
-          keyType: NUMBER_KEY,
-          key: ({ id }: MembershipChange) => id,
-          fetch: (window) => membershipChange.findMany(toPageQuery(window, { id: 'desc' }, { AND })),
-          count: () => membershipChange.count({ where: { AND } }),
+        return paginateHistory(args, context, db.prisma.membershipChange, {
+          AND: [await visibleHistory(db, context.actor)],
+          userId: optionalRowId(userId),
+          groupId: optionalRowId(groupId),
+          createdAt: whereInPeriod(args),
         })
       },
     }),
@@ -164,6 +158,7 @@ async function audience({ app, actor }: Context): Promise<Audience> {
   const accessReasons = [
     ...actor.ledGroupIds.values().map((id) => `leader of ${id}`),
     ...(can(actor, 'groups.manage_members') ? ['manager'] : []),
+    ...listLimitedGroupIds(actor, ...SEE_COMMUNITY, 'groups.manage_members').map((id) => `manager of ${id}`),
   ]
   if (accessReasons.length === 0) return base
   const groupIds = new Set(await listLedOrManagedGroupIds(app.db, actor))

@@ -1,20 +1,32 @@
 import type { ObjectRef } from '@pothos/core'
-import { canSeeGroupDetails } from '../../groups/visibility.ts'
+import { canSeeGroupDetails, groupsWithVisibleDetails } from '../../groups/visibility.ts'
 import { ledOrManagedGroups, canSeePrivateData } from '../../permissions/visibility.ts'
+import { actOnMany, actOnOne } from '../../platform/bulk.ts'
 import type { GroupRequest, RequestDecision } from '../../platform/database/generated/client.ts'
 import { notFound } from '../../platform/errors.ts'
-import { ACCOUNT_HOLDER, FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
+import {
+  ACCOUNT_HOLDER,
+  FOLLOWS_PARENT,
+  LOGGED_IN,
+  requirePermissionInSomeGroup,
+} from '../../platform/graphql/access.ts'
 import { sharedType, type Builder, type SchemaTypes } from '../../platform/graphql/builder.ts'
+import { bulkIdsField, bulkResults } from '../../platform/graphql/bulk-result.ts'
+import { historyArgs, paginateHistory, whereInPeriod } from '../../platform/graphql/history.ts'
 import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { toPageQuery } from '../../platform/page-window.ts'
-import { rowId } from '../../platform/validation.ts'
-import { approveRequest, rejectRequest } from '../decisions.ts'
+import { optionalRowId, rowId } from '../../platform/validation.ts'
+import { approveRequests, rejectRequests } from '../decisions.ts'
 import { joinGroup, leaveGroup, withdrawRequest } from '../requests.ts'
 import { loadGroup } from './group-loader.ts'
 
-const LEADERS_AND_MANAGERS = requirePermission('groups.manage', 'groups.manage_members', 'groups.lead')
+const LEADERS_AND_MANAGERS = requirePermissionInSomeGroup(
+  'groups.manage',
+  'groups.manage_members',
+  'groups.lead',
+)
 
 const kindType = sharedType((builder) =>
   builder.enumType('GroupRequestKind', {
@@ -56,6 +68,18 @@ export function requestSchema(builder: Builder): void {
     fields: (t) => ({
       id: t.exposeID('id'),
       kind: t.expose('kind', { type: kindType(builder) }),
+      group: t.field({
+        type: 'Group',
+        resolve: async ({ groupId }, _args, { app }) => (await loadGroup(app, groupId)) ?? notFound('group'),
+      }),
+      user: t.field({
+        type: 'User',
+        nullable: true,
+        description:
+          'Who asked. Null if an old or imported decision has only a `username` that matched nobody.',
+        resolve: ({ userId }, _args, { app }) =>
+          userId === null ? null : loadUserOrPlaceholder(app, userId),
+      }),
       username: t.exposeString('username', { description: 'Who asked, by their name at the time.' }),
       isApproved: t.exposeBoolean('approved'),
       reason: t.exposeString('reason', { description: 'What was given with a rejection.' }),
@@ -104,16 +128,33 @@ export function requestSchema(builder: Builder): void {
       type: DecisionConnection,
       description: 'The log of decided requests and of removals by hand, newest first.',
       authScopes: canSeeGroupDetails,
-      args: pageArgs(t.arg),
-      resolve: ({ id: groupId }, args, context) => {
-        const { requestDecision } = context.app.db.prisma
-        return paginate(args, context, {
-          keyType: NUMBER_KEY,
-          key: ({ id }: RequestDecision) => id,
-          fetch: (window) => requestDecision.findMany(toPageQuery(window, { id: 'desc' }, { groupId })),
-          count: () => requestDecision.count({ where: { groupId } }),
-        })
+      args: { ...historyArgs(t.arg), userId: t.arg.id({ description: 'Only this user.' }) },
+      resolve: ({ id: groupId }, args, context) =>
+        paginateHistory(args, context, context.app.db.prisma.requestDecision, {
+          groupId,
+          userId: optionalRowId(args.userId),
+          decidedAt: whereInPeriod(args),
+        }),
+    }),
+  )
+
+  builder.queryField('groupRequestDecisions', (t) =>
+    t.field({
+      type: DecisionConnection,
+      description: 'The `decisions` of all the groups whose members the caller may see, newest first.',
+      authScopes: LOGGED_IN,
+      args: {
+        ...historyArgs(t.arg),
+        userId: t.arg.id({ description: 'Only this user.' }),
+        groupId: t.arg.id({ description: 'Only this group.' }),
       },
+      resolve: (_root, args, context) =>
+        paginateHistory(args, context, context.app.db.prisma.requestDecision, {
+          group: groupsWithVisibleDetails(context.actor),
+          groupId: optionalRowId(args.groupId),
+          userId: optionalRowId(args.userId),
+          decidedAt: whereInPeriod(args),
+        }),
     }),
   )
 
@@ -123,6 +164,9 @@ export function requestSchema(builder: Builder): void {
 function requestMutations(builder: Builder, Decision: ObjectRef<SchemaTypes, RequestDecision>): void {
   const groupInput = (t: InputBuilder) => ({ groupId: t.id({ required: true }) })
   const requestInput = (t: InputBuilder) => ({ id: t.id({ required: true, description: 'The request.' }) })
+  const reasonInput = (t: InputBuilder) => ({
+    reason: t.string({ description: 'For the user and the log.' }),
+  })
 
   mutation(builder, 'joinGroup', {
     description: 'Joins an open group, or asks to join another. `group.myStanding` tells which it was.',
@@ -153,14 +197,36 @@ function requestMutations(builder: Builder, Decision: ObjectRef<SchemaTypes, Req
     authScopes: LEADERS_AND_MANAGERS,
     input: requestInput,
     returns: ['decision', Decision],
-    run: ({ id }, { app, actor }) => approveRequest(app, actor, rowId(id)),
+    run: async ({ id }, { app, actor }) =>
+      (await actOnOne(rowId(id), (targets) => approveRequests(app, actor, targets))).decision ?? null,
   })
 
   mutation(builder, 'rejectGroupRequest', {
     description: 'Turns a request down, and tells the user.',
     authScopes: LEADERS_AND_MANAGERS,
-    input: (t) => ({ ...requestInput(t), reason: t.string({ description: 'For the user and the log.' }) }),
+    input: (t) => ({ ...requestInput(t), ...reasonInput(t) }),
     returns: ['decision', Decision],
-    run: (input, { app, actor }) => rejectRequest(app, actor, rowId(input.id), input),
+    run: async (input, { app, actor }) =>
+      (await actOnOne(rowId(input.id), (targets) => rejectRequests(app, actor, targets, input))).decision ??
+      null,
+  })
+
+  mutation(builder, 'approveGroupRequests', {
+    description:
+      'Does `approveGroupRequest` for many requests, of any groups. The brake weighs it as one act.',
+    authScopes: LEADERS_AND_MANAGERS,
+    input: (t) => ({ ids: bulkIdsField(t) }),
+    returns: bulkResults(builder),
+    run: ({ ids }, { app, actor }) =>
+      actOnMany(ids, 'ids', (targets) => approveRequests(app, actor, targets)),
+  })
+
+  mutation(builder, 'rejectGroupRequests', {
+    description: 'Does `rejectGroupRequest` for many requests, of any groups.',
+    authScopes: LEADERS_AND_MANAGERS,
+    input: (t) => ({ ids: bulkIdsField(t), ...reasonInput(t) }),
+    returns: bulkResults(builder),
+    run: (input, { app, actor }) =>
+      actOnMany(input.ids, 'ids', (targets) => rejectRequests(app, actor, targets, input)),
   })
 }

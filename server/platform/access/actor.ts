@@ -11,7 +11,7 @@ export interface Credential {
   /** The backend that checked the credentials of a session or a request. */
   readonly backend?: string
   readonly expiresAt: Date | null
-  /** True for a token that is limited to scopes. */
+  /** True for a token that is limited to scopes or to groups. */
   readonly isLimited: boolean
 }
 
@@ -24,8 +24,20 @@ export interface Actor {
   readonly permissions: ReadonlySet<string>
   readonly ledGroupIds: ReadonlySet<number>
   readonly credential: Credential | null
+  /** Set for a token that is limited to groups. Such an actor has no permission of its own. */
+  readonly groupLimit?: GroupLimit | undefined
   /** True for a caller who has lost access in the middle of a request, and so has no authority over anything. */
   readonly hasLostAccess?: boolean
+}
+
+/**
+ * A token that is limited to groups keeps its rights here, where `can` does not look. So every check refuses it, except
+ * the checks that name a group.
+ */
+export interface GroupLimit {
+  readonly groupIds: ReadonlySet<number>
+  /** Who the token is within those groups. */
+  readonly actor: Actor
 }
 
 const NO_USER = {
@@ -52,6 +64,30 @@ export const hasPermission = (actor: Actor, permission: string): boolean =>
 /** Whether the actor has at least one of the permissions. */
 export const can = (actor: Actor, ...permissions: Permission[]): boolean =>
   permissions.some((permission) => hasPermission(actor, permission))
+
+export const limitToGroups = (actor: Actor, groupIds: ReadonlySet<number>): Actor => ({
+  ...actor,
+  isSuperuser: false,
+  permissions: new Set(),
+  ledGroupIds: actor.ledGroupIds.intersection(groupIds),
+  groupLimit: { groupIds, actor },
+})
+
+/** False only for a token that is limited to other groups. */
+export const isWithinGroupLimit = ({ groupLimit }: Actor, groupId: number): boolean =>
+  groupLimit?.groupIds.has(groupId) ?? true
+
+/** Like `can`, for something that concerns this group alone. */
+export const canInGroup = (actor: Actor, groupId: number, ...permissions: Permission[]): boolean =>
+  isWithinGroupLimit(actor, groupId) && canInSomeGroup(actor, ...permissions)
+
+/** Like `can`, where a later check finds out which groups are concerned. */
+export const canInSomeGroup = (actor: Actor, ...permissions: Permission[]): boolean =>
+  can(actor.groupLimit?.actor ?? actor, ...permissions)
+
+/** Lists the groups of a token that is limited to groups, if it has one of the permissions there. Others get none. */
+export const listLimitedGroupIds = (actor: Actor, ...permissions: Permission[]): number[] =>
+  canInSomeGroup(actor, ...permissions) ? [...(actor.groupLimit?.groupIds ?? [])] : []
 
 /** Whether the actor is this user, with a credential that may see their private data. */
 export const isSelf = (actor: Actor, userId: number | null): boolean =>

@@ -29,6 +29,9 @@ export type Permission = keyof typeof CORE_PERMISSIONS | keyof typeof BASIC_SCOP
 /** A user with any of these permissions can see everyone's private data. */
 export const SEE_PRIVATE_DATA = ['users.view', 'users.manage'] as const satisfies Permission[]
 
+/** A user with any of these permissions can see everyone's alts. */
+export const SEE_OWNERS = ['characters.manage', ...SEE_PRIVATE_DATA] as const satisfies Permission[]
+
 /** A user with any of these permissions can audit everyone against every filter. */
 export const AUDIT_EVERYONE = [
   'smart_groups.manage',

@@ -7,11 +7,15 @@ import { ANONYMOUS, hasPermission, type Actor } from './actor.ts'
 /** Reads what a caller's credential stands for now, in one statement. Returns undefined if it is no longer valid. */
 export type ReloadActor = (app: App, db: Db, actor: Actor) => Promise<Actor | undefined>
 
-const keepsAllRights = (before: Actor, now: Actor): boolean =>
-  now.isSuperuser ||
-  (!before.isSuperuser &&
-    before.permissions.values().every((permission) => hasPermission(now, permission)) &&
-    before.ledGroupIds.isSubsetOf(now.ledGroupIds))
+function keepsAllRights(admitted: Actor, current: Actor): boolean {
+  const [before, now] = [admitted.groupLimit?.actor ?? admitted, current.groupLimit?.actor ?? current]
+  return (
+    now.isSuperuser ||
+    (!before.isSuperuser &&
+      before.permissions.values().every((permission) => hasPermission(now, permission)) &&
+      admitted.ledGroupIds.isSubsetOf(current.ledGroupIds))
+  )
+}
 
 export function refuseLostAccess(): never {
   refuse('forbidden', 'Your access changed while the request was waiting. Try again.')

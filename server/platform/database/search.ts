@@ -1,5 +1,5 @@
 // Everything is searched by the SQL function `search_key`, which decides what counts as the same text. It and the table
-// `user_search`, which lists what finds a user, are defined in the migrations named "search" and "canonical_text".
+// `user_search`, which lists what finds a user, are defined in the migrations named "canonical_text" and "lists".
 import type { Log } from '../log.ts'
 import { canonicalDomain, nameKey } from '../text.ts'
 import { idOrName } from '../validation.ts'
@@ -45,26 +45,29 @@ export async function whereIdOrName(db: Db, table: ShortTable, args: Parameters<
   }
 }
 
+/** The texts of `user_search` that only some callers may search. */
+export type RestrictedSearchText = 'altText' | 'serviceText' | 'privateText'
+
 export interface UserSearchArgs {
-  /** Part of a username or of a main's name. Anyone who may list users may see both. */
+  /** Part of a username, or of a main's name or corporation. Anyone who may list users may see these. */
   readonly search?: SearchTerm
-  /** Whether the term may also be part of a real name, an address or an alt's name. */
-  readonly searchesPrivateData?: boolean
+  /** The further texts in which the term may be. */
+  readonly searchedTexts?: readonly RestrictedSearchText[]
 }
 
 /** Builds the condition on `user_search`. Returns undefined if the term is empty, and so matches everyone. */
 export async function buildUserSearch(
   db: Db,
-  { search, searchesPrivateData }: UserSearchArgs,
+  { search, searchedTexts = [] }: UserSearchArgs,
 ): Promise<Prisma.UserSearchWhereInput | undefined> {
   const contains = await toSearchKey(db, search)
   if (!contains) return undefined
   // Each value has a line of its own, and a term must not match across two of them.
   if (contains.includes('\n')) return { userId: -1 }
-  return searchesPrivateData ? { privateText: { contains } } : { publicText: { contains } }
+  return { OR: ['publicText', ...searchedTexts].map((text) => ({ [text]: { contains } })) }
 }
 
-/** Updates `user_search` once after a bulk write of users, characters and contacts, and not after each statement. */
+/** Updates `user_search` once after a bulk write of the tables that it is made from, and not after each statement. */
 export async function withSearchUpdatedOnce(tx: Db, write: () => Promise<void>): Promise<void> {
   await tx.query('SET LOCAL muster.pause_search_updates = on')
   await write()

@@ -17,6 +17,8 @@ export const CHANGE_ORIGINS = [
   'undo',
   /** News from a directory, a plugin or a service, or the passing of time. */
   'automatic',
+  /** A bulk mutation. Only the brake's records have this origin, and what follows from such a move is an `edit`. */
+  'bulk',
   /** An edit of permissions, states or rules. */
   'edit',
   /** An edit that changed whether a smart group adds or checks members. */

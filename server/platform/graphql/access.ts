@@ -1,12 +1,13 @@
 import { GraphQLError, isObjectType, type GraphQLResolveInfo, type GraphQLSchema } from 'graphql'
-import { can } from '../access/actor.ts'
+import { can, canInGroup, canInSomeGroup } from '../access/actor.ts'
 import type { Permission } from '../access/permissions.ts'
+import { rowId } from '../validation.ts'
 import { refreshActor, type Context } from './context.ts'
 
 export interface AuthScopes {
   anyone: true
   loggedIn: boolean
-  /** The caller uses a session or a token without scopes. Changes to one's own account require this. */
+  /** The caller uses a session or a token without limits. Changes to one's own account require this. */
   accountHolder: boolean
   /** The caller has at least one of these permissions. */
   can: readonly Permission[]
@@ -23,6 +24,22 @@ export const ANYONE = { anyone: true } as const
 export const LOGGED_IN = { loggedIn: true } as const
 export const ACCOUNT_HOLDER = { accountHolder: true } as const
 export const requirePermission = (...permissions: Permission[]) => ({ can: permissions })
+
+/** Also admits a token that is limited to groups. The resolver must keep to the groups that are the actor's. */
+export const requirePermissionInSomeGroup =
+  (...permissions: Permission[]) =>
+  (_parent: unknown, _args: object, { actor }: Context): boolean =>
+    canInSomeGroup(actor, ...permissions)
+
+/** For a mutation of the one group whose id is in this field of its input. It also admits a token for that group. */
+export const requirePermissionInGroup =
+  (field: 'id' | 'groupId', ...permissions: Permission[]) =>
+  (
+    _parent: unknown,
+    { input }: { input?: Partial<Record<typeof field, string | null>> },
+    { actor }: Context,
+  ): boolean =>
+    canInGroup(actor, rowId(input?.[field] ?? ''), ...permissions)
 
 /** Marks a type that is only a value: whoever may read the field that returns it may read all of its fields. */
 export const FOLLOWS_PARENT = { extensions: { access: 'parent' } } as const

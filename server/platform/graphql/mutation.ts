@@ -1,4 +1,10 @@
-import type { InputFieldMap, InputType, InputShapeFromFields, OutputShape, OutputType } from '@pothos/core'
+import type {
+  InputFieldMap,
+  InputType,
+  InputShapeFromFields,
+  ShapeFromTypeParam,
+  TypeParam,
+} from '@pothos/core'
 import type { FieldAuthScopes } from '@pothos/plugin-scope-auth'
 import { upperFirst } from 'es-toolkit'
 import type { Change } from '../change.ts'
@@ -27,7 +33,7 @@ export interface ForecastableMutation {
 /** The mutations that have been declared with `forecast` so far. */
 export const forecastableMutations = sharedType((): ForecastableMutation[] => [])
 
-interface MutationOptions<Fields extends InputFieldMap, Type extends OutputType<SchemaTypes>> {
+interface MutationOptions<Fields extends InputFieldMap, Type extends TypeParam<SchemaTypes>> {
   readonly description: string
   readonly authScopes: FieldAuthScopes<SchemaTypes, unknown, object>
   /**
@@ -48,7 +54,7 @@ interface MutationOptions<Fields extends InputFieldMap, Type extends OutputType<
   run(
     input: InputShapeFromFields<Fields>,
     context: Context,
-  ): Promise<[Type] extends [never] ? unknown : NoInfer<OutputShape<SchemaTypes, Type>> | null>
+  ): Promise<[Type] extends [never] ? unknown : NoInfer<ShapeFromTypeParam<SchemaTypes, Type, false>> | null>
 }
 
 export interface MutationResult {
@@ -67,7 +73,7 @@ async function asPayload(work: () => Promise<unknown>): Promise<MutationResult> 
 }
 
 /** Declares `name(input: NameInput!): NamePayload!`, the shape of every mutation, and returns the payload's type. */
-export function mutation<Fields extends InputFieldMap, Type extends OutputType<SchemaTypes> = never>(
+export function mutation<Fields extends InputFieldMap, Type extends TypeParam<SchemaTypes> = never>(
   builder: Builder,
   name: string,
   options: MutationOptions<Fields, Type>,

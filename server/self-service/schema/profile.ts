@@ -3,7 +3,16 @@ import { formatUserName, listOpenUserTypes, getUserTypes } from '../../accounts/
 import { canSeePrivateData } from '../../permissions/visibility.ts'
 import { ACCOUNT_HOLDER, ANYONE, FOLLOWS_PARENT, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
+import {
+  paginateHistory,
+  periodArgs,
+  userHistoryArgs,
+  whereInPeriod,
+  wherePrivateHistory,
+} from '../../platform/graphql/history.ts'
 import { mutation } from '../../platform/graphql/mutation.ts'
+import { connectionType } from '../../platform/graphql/pagination.ts'
+import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { toJsonSchema } from '../../platform/plugins/host.ts'
 import { updateProfile } from '../own-account.ts'
 
@@ -12,12 +21,34 @@ export function profileSchema(builder: Builder): void {
     ...FOLLOWS_PARENT,
     description: "A change of a user's primary address.",
     fields: (t) => ({
+      user: t.field({
+        type: 'User',
+        resolve: ({ userId }, _args, { app }) => loadUserOrPlaceholder(app, userId),
+      }),
       oldEmail: t.exposeString('oldEmail', { nullable: true }),
       newEmail: t.exposeString('newEmail', { nullable: true }),
       actorName: t.exposeString('actorName', { description: 'Who or what changed it.' }),
       createdAt: t.expose('createdAt', { type: 'DateTime' }),
     }),
   })
+
+  const EmailChangeConnection = connectionType(builder, 'EmailChange', EmailChange)
+  builder.queryField('emailChanges', (t) =>
+    t.field({
+      type: EmailChangeConnection,
+      description:
+        'Changes of primary addresses, newest first. Callers who do not see private data get their own.',
+      authScopes: LOGGED_IN,
+      args: userHistoryArgs(t.arg),
+      resolve: (_root, args, context) =>
+        paginateHistory(
+          args,
+          context,
+          context.app.db.prisma.emailChange,
+          wherePrivateHistory(context.actor, args),
+        ),
+    }),
+  )
 
   builder.prismaObjectFields('User', (t) => {
     const authScopes = canSeePrivateData
@@ -26,7 +57,8 @@ export function profileSchema(builder: Builder): void {
         type: EmailChange,
         description: 'Newest first.',
         authScopes,
-        query: { orderBy: { id: 'desc' } },
+        args: periodArgs(t.arg),
+        query: (args) => ({ where: { createdAt: whereInPeriod(args) }, orderBy: { id: 'desc' } }),
       }),
       activationDueAt: t.expose('activationDueAt', {
         type: 'DateTime',

@@ -1,10 +1,18 @@
 import { canSeePrivateData } from '../../permissions/visibility.ts'
 import type { ServiceAccountChange } from '../../platform/database/generated/client.ts'
-import { FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
+import { FOLLOWS_PARENT, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { load } from '../../platform/graphql/context.ts'
-import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
-import { toPageQuery } from '../../platform/page-window.ts'
+import {
+  historyArgs,
+  paginateHistory,
+  userHistoryArgs,
+  whereInPeriod,
+  wherePrivateHistory,
+} from '../../platform/graphql/history.ts'
+import { connectionType } from '../../platform/graphql/pagination.ts'
+import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
+import { textId } from '../../platform/validation.ts'
 import { servicesById } from './accounts.ts'
 
 export function serviceHistorySchema(builder: Builder): void {
@@ -14,6 +22,10 @@ export function serviceHistorySchema(builder: Builder): void {
     fields: (t) => ({
       id: t.exposeID('id'),
       createdAt: t.expose('createdAt', { type: 'DateTime' }),
+      user: t.field({
+        type: 'User',
+        resolve: ({ userId }, _args, { app }) => loadUserOrPlaceholder(app, userId),
+      }),
       service: t.field({
         type: 'Service',
         resolve: ({ serviceId }, _args, context) => load(context, servicesById, serviceId),
@@ -30,16 +42,27 @@ export function serviceHistorySchema(builder: Builder): void {
       type: EntryConnection,
       description: "The history of the user's service accounts, newest first.",
       authScopes: canSeePrivateData,
-      args: pageArgs(t.arg),
-      resolve: ({ id: userId }, args, context) => {
-        const { serviceAccountChange } = context.app.db.prisma
-        return paginate(args, context, {
-          keyType: NUMBER_KEY,
-          key: ({ id }: ServiceAccountChange) => id,
-          fetch: (window) => serviceAccountChange.findMany(toPageQuery(window, { id: 'desc' }, { userId })),
-          count: () => serviceAccountChange.count({ where: { userId } }),
-        })
-      },
+      args: historyArgs(t.arg),
+      resolve: ({ id: userId }, args, context) =>
+        paginateHistory(args, context, context.app.db.prisma.serviceAccountChange, {
+          userId,
+          createdAt: whereInPeriod(args),
+        }),
+    }),
+  )
+
+  builder.queryField('serviceAccountChanges', (t) =>
+    t.field({
+      type: EntryConnection,
+      description:
+        'Opened and closed accounts, newest first. Callers who do not see private data get their own.',
+      authScopes: LOGGED_IN,
+      args: { ...userHistoryArgs(t.arg), serviceId: t.arg.id({ description: 'Only this service.' }) },
+      resolve: (_root, { serviceId, ...args }, context) =>
+        paginateHistory(args, context, context.app.db.prisma.serviceAccountChange, {
+          ...wherePrivateHistory(context.actor, args),
+          serviceId: serviceId == null ? undefined : textId(serviceId),
+        }),
     }),
   )
 }

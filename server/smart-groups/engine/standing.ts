@@ -54,7 +54,7 @@ const STANDINGS_SQL = `
       json_build_object('holdId', hold_id, 'kind', kind, 'status', e.status, 'origin', origin, 'reasonKeys', reason_keys,
         'hasNewState', user_state_id <> u.state_id, 'hasNewHome', home_id IS DISTINCT FROM ${HOME_ID_SQL})
     FROM hold_entries e JOIN holds h ON h.id = hold_id JOIN users u ON u.id = user_id
-    WHERE e.is_active AND group_id IS NOT NULL AND kind <> 'grant'
+    WHERE e.is_active AND target LIKE 'group:%' AND kind <> 'grant'
     UNION ALL
     SELECT split_part(target, ':', 2)::int, user_id, 'undoableMoves',
       json_build_object('kind', kind, 'reasonKeys', reason_keys, 'undoneBy', undone_by)

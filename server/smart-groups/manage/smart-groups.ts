@@ -1,6 +1,8 @@
 import { z } from 'zod'
+import { loadFilterCatalogue } from '../../filter-engine/catalogue.ts'
+import { getFilterDependencies } from '../../filter-engine/dependencies.ts'
 import { insertGroup } from '../../groups/manage.ts'
-import { assertAuthorityOver } from '../../permissions/authority.ts'
+import { assertAuthorityOver, beyondAuthority } from '../../permissions/authority.ts'
 import type { Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import type { Change } from '../../platform/change.ts'
@@ -105,6 +107,7 @@ async function setFilters(change: Change, groupId: number, filterIds: number[]):
   const { filter, smartGroupFilter } = change.prisma
   if ((await filter.count({ where: { id: { in: filterIds } } })) < filterIds.length)
     notFound('filter', 'filterIds')
+  await assertFiltersWithinGroupLimit(change, groupId, filterIds)
   // The rows of filters that stay are kept, because running grace periods refer to those rows.
   await smartGroupFilter.deleteMany({ where: { groupId, filterId: { notIn: filterIds } } })
   for (const [position, filterId] of filterIds.entries()) {
@@ -115,4 +118,19 @@ async function setFilters(change: Change, groupId: number, filterIds: number[]):
     })
   }
   await assertNoSavedCycle(change, ({ id }) => id === groupId, 'filterIds')
+}
+
+/** With a filter that reads another group, a token that is limited to groups could copy that group's members. */
+async function assertFiltersWithinGroupLimit(
+  change: Change,
+  groupId: number,
+  filterIds: number[],
+): Promise<void> {
+  const { groupLimit } = change.actor
+  if (!groupLimit) return
+  const present = await change.prisma.smartGroupFilter.findMany({ where: { groupId } })
+  const added = filterIds.filter((id) => !present.some(({ filterId }) => filterId === id))
+  const reads = getFilterDependencies(await loadFilterCatalogue(change, change.app.plugins), added)
+  if (reads.anyGroup || !reads.groupIds.isSubsetOf(groupLimit.groupIds))
+    beyondAuthority('This token cannot add a filter that reads other groups than its own.', 'filterIds')
 }

@@ -2,11 +2,14 @@ import { z } from 'zod'
 import { can, isSelf } from '../../platform/access/actor.ts'
 import { AUDIT_EVERYONE } from '../../platform/access/permissions.ts'
 import type { GracePeriod } from '../../platform/database/generated/client.ts'
-import { FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
+import { FOLLOWS_PARENT, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
+import { periodArgs, whereInPeriod } from '../../platform/graphql/history.ts'
 import { connectionType, includedInPage, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
-import { toPageQuery } from '../../platform/page-window.ts'
+import { DATE_KEY, toPageQuery } from '../../platform/page-window.ts'
+import { optionalRowId } from '../../platform/validation.ts'
+import { listAuditedGroupIds } from '../visibility.ts'
 import { canAuditSmartGroup } from './groups.ts'
 
 /** Such a group hides its grace periods, because they would tell a spy that they have been noticed. */
@@ -43,6 +46,48 @@ export function graceSchema(builder: Builder): void {
   )
 
   const GraceConnection = connectionType(builder, 'GracePeriod', Grace)
+  builder.queryField('gracePeriods', (t) =>
+    t.field({
+      type: GraceConnection,
+      description:
+        'The grace periods in all the smart groups that the caller may audit, soonest first. The dates are compared with `expiresAt`.',
+      authScopes: LOGGED_IN,
+      args: {
+        ...pageArgs(t.arg),
+        ...periodArgs(t.arg),
+        userId: t.arg.id({ description: 'Only this user.' }),
+        groupId: t.arg.id({ description: 'Only this group.' }),
+      },
+      resolve: async (_root, args, context, info) => {
+        const { gracePeriod } = context.app.db.prisma
+        const where = {
+          groupId: { in: await listAuditedGroupIds(context), equals: optionalRowId(args.groupId) },
+          userId: optionalRowId(args.userId),
+          expiresAt: whereInPeriod(args),
+        }
+        return paginate(args, context, {
+          keyType: z.tuple([DATE_KEY, z.int32(), z.int32(), z.int32()]),
+          key: ({ expiresAt, userId, groupId, filterId }: GracePeriod): [string, number, number, number] => [
+            expiresAt.toISOString(),
+            userId,
+            groupId,
+            filterId,
+          ],
+          fetch: (window) =>
+            gracePeriod.findMany({
+              ...includedInPage(context, info),
+              ...toPageQuery(
+                window,
+                { expiresAt: 'asc', userId: 'asc', groupId: 'asc', filterId: 'asc' },
+                where,
+              ),
+            }),
+          count: () => gracePeriod.count({ where }),
+        })
+      },
+    }),
+  )
+
   builder.prismaObjectField('SmartGroup', 'gracePeriods', (t) =>
     t.field({
       type: GraceConnection,

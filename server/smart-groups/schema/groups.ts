@@ -1,9 +1,10 @@
 import { mapValues } from 'es-toolkit'
 import { canSeeGroupDetails, visibleGroups } from '../../groups/visibility.ts'
+import { isWithinGroupLimit } from '../../platform/access/actor.ts'
 import type { Group, SmartGroup } from '../../platform/database/generated/client.ts'
 import { whereIdOrName, whereNameContains } from '../../platform/database/search.ts'
 import { notFound } from '../../platform/errors.ts'
-import { requirePermission, LOGGED_IN } from '../../platform/graphql/access.ts'
+import { requirePermissionInGroup, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import type { Context } from '../../platform/graphql/context.ts'
 import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
@@ -44,6 +45,7 @@ export const canAuditSmartGroup = async (
 export function smartGroupSchema(builder: Builder): void {
   builder.prismaObject('SmartGroup', {
     description: 'A group whose members must pass filters. It has the id and the name of its group.',
+    authScopes: ({ groupId }, { actor }) => isWithinGroupLimit(actor, groupId),
     fields: (t) => ({
       id: t.exposeID('groupId', { authScopes: LOGGED_IN }),
       name: t.string({
@@ -134,11 +136,11 @@ export function smartGroupSchema(builder: Builder): void {
 }
 
 export function smartGroupMutations(builder: Builder): void {
-  const authScopes = requirePermission('smart_groups.manage')
+  const authScopes = requirePermissionInGroup('id', 'smart_groups.manage')
 
   mutation(builder, 'createSmartGroup', {
     description: 'Makes an existing group smart, or a new group, which is hidden if it is an auto group.',
-    authScopes,
+    authScopes: requirePermissionInGroup('groupId', 'smart_groups.manage'),
     input: (t) => ({
       groupId: t.id({ description: 'The existing group.' }),
       name: t.string({ description: 'The name of the new group.' }),

@@ -1,14 +1,21 @@
 import { z } from 'zod'
 import { AUDIT_EVERYONE } from '../../platform/access/permissions.ts'
 import type { SmartGroupRun } from '../../platform/database/generated/client.ts'
-import { FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
+import { notFound } from '../../platform/errors.ts'
+import {
+  FOLLOWS_PARENT,
+  LOGGED_IN,
+  requirePermission,
+  requirePermissionInGroup,
+} from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
+import { historyArgs, paginateHistory, whereInPeriod } from '../../platform/graphql/history.ts'
 import { mutation } from '../../platform/graphql/mutation.ts'
-import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
-import { toPageQuery } from '../../platform/page-window.ts'
-import { rowId } from '../../platform/validation.ts'
+import { connectionType } from '../../platform/graphql/pagination.ts'
+import { optionalRowId, rowId } from '../../platform/validation.ts'
 import type { FilterRun } from '../engine/reconcile.ts'
 import { planRun, runSmartGroup } from '../triggers/run.ts'
+import { listAuditedGroupIds } from '../visibility.ts'
 import { canAuditSmartGroup } from './groups.ts'
 
 const admins = requirePermission(...AUDIT_EVERYONE)
@@ -43,6 +50,12 @@ export function runSchema(builder: Builder): void {
     description: 'What one run of a smart group did.',
     fields: (t) => ({
       id: t.exposeID('id'),
+      smartGroup: t.field({
+        type: 'SmartGroup',
+        resolve: async ({ groupId }, _args, { app, batcher }) =>
+          (await batcher.gather(app.db.prisma.smartGroup.findUnique({ where: { groupId } }))) ??
+          notFound('smart group'),
+      }),
       isSweep: t.exposeBoolean('isSweep', { description: 'False for a run that somebody asked for.' }),
       actorName: t.exposeString('actorName', { description: 'Who started it.' }),
       finishedAt: t.expose('finishedAt', { type: 'DateTime' }),
@@ -71,22 +84,32 @@ export function runSchema(builder: Builder): void {
       type: RunConnection,
       description: 'Its sweeps and manual runs, newest first. For its auditors.',
       authScopes: canAuditSmartGroup,
-      args: pageArgs(t.arg),
-      resolve: ({ groupId }, args, context) => {
-        const { smartGroupRun } = context.app.db.prisma
-        return paginate(args, context, {
-          keyType: NUMBER_KEY,
-          key: ({ id }: SmartGroupRun) => id,
-          fetch: (window) => smartGroupRun.findMany(toPageQuery(window, { id: 'desc' }, { groupId })),
-          count: () => smartGroupRun.count({ where: { groupId } }),
-        })
-      },
+      args: historyArgs(t.arg),
+      resolve: ({ groupId }, args, context) =>
+        paginateHistory(args, context, context.app.db.prisma.smartGroupRun, {
+          groupId,
+          finishedAt: whereInPeriod(args),
+        }),
+    }),
+  )
+
+  builder.queryField('smartGroupRuns', (t) =>
+    t.field({
+      type: RunConnection,
+      description: 'The `runs` of all the smart groups that the caller may audit, newest first.',
+      authScopes: LOGGED_IN,
+      args: { ...historyArgs(t.arg), groupId: t.arg.id({ description: 'Only this group.' }) },
+      resolve: async (_root, args, context) =>
+        paginateHistory(args, context, context.app.db.prisma.smartGroupRun, {
+          groupId: { in: await listAuditedGroupIds(context), equals: optionalRowId(args.groupId) },
+          finishedAt: whereInPeriod(args),
+        }),
     }),
   )
 
   mutation(builder, 'runSmartGroup', {
     description: 'Adds and removes members by the filters. Answers when the run has finished.',
-    authScopes: requirePermission('smart_groups.manage'),
+    authScopes: requirePermissionInGroup('id', 'smart_groups.manage'),
     input: (t) => ({ id: t.id({ required: true }) }),
     forecast: async ({ id }, { app }) => {
       const { work } = await planRun(app, rowId(id))

@@ -59,12 +59,15 @@ export const trySubscription = (client: Client, probes: readonly Probe[], values
 /** Runs a mutation. `refusal` is the error code if the caller was refused. */
 export async function tryMutation(client: Client, probes: readonly Probe[], values: Values) {
   const { name } = probes[0]![0]!
-  const text = fillPlaceholders(`mutation { ${buildSelection(probes, 'errors { code message }')} }`, values)
+  // A bulk mutation refuses a caller in the result for an id.
+  const isBulk = probes.some(([, field]) => field!.name === 'results')
+  const more = `errors { code message } ${isBulk ? 'bulk: results { errors { code message } }' : ''}`
+  const text = fillPlaceholders(`mutation { ${buildSelection(probes, more)} }`, values)
   const { data, errors } = await post(client, text)
-  const problem = errors?.[0] ?? data[name].errors[0]
+  const problem = errors?.[0] ?? data[name].errors[0] ?? data[name].bulk?.[0].errors[0]
   const refusal = problem?.extensions?.code ?? problem?.code
   if (problem && !REFUSALS.includes(refusal)) throw new Error(`${refusal}: ${problem.message}`)
   // A refused caller also gets a payload, so its `__typename` does not count as a result.
-  const isResult = ([, field]: Probe) => !refusal || field!.name !== '__typename'
+  const isResult = ([, field]: Probe) => !refusal || !['__typename', 'results'].includes(field!.name)
   return { refusal, seen: probes.filter((each) => isResult(each) && hasValue(data, each)) }
 }

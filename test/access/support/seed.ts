@@ -110,7 +110,8 @@ async function seedGroups(server: Server, people: People, hal: { id: string }) {
   const fleetHold = await findHold({ groupId: Number(fleet.id) })
   const stateHold = await findHold({ stateId: Number(state.id) })
 
-  const groups = { fleet, lounge, picnic, scouts, vault, request, beforeJoining }
+  const empty = await make.group('Empty')
+  const groups = { empty, fleet, lounge, picnic, scouts, vault, request, beforeJoining }
   return { ...groups, state, spareState, door, broken, either, spareFilter, fleetHold, stateHold }
 }
 
@@ -159,6 +160,8 @@ export async function seed(server: Server, webhookUrl: string) {
     where: { serviceId: 'chat' },
     data: { lostAccessAt: app.now(), closingReason: 'Left.', closesAt: LATER, checkClosingAt: LATER },
   })
+  // An import is what leaves the member counts of earlier days unknown.
+  await prisma.import.create({ data: { source: 'test', report: {}, createdAt: app.now() } })
   const holdFor = (kind: string, target: string, reasonKeys: string[]) =>
     prisma.hold.create({
       data: {
@@ -194,5 +197,9 @@ export async function seed(server: Server, webhookUrl: string) {
     password: PASSWORD,
     newPassword: NEW_PASSWORD,
   }
-  return { clients: { ...people, deactivated }, values: mapValues(all, (value) => String(value.id ?? value)) }
+  const fleetBot = await server.as('root', { groupIds: [groups.fleet.id, groups.scouts.id] })
+  const otherBot = await server.as('root', { groupIds: [groups.empty.id] })
+  await server.as('ada', { groupIds: [groups.fleet.id] })
+  const clients = { ...people, deactivated, fleetBot, otherBot }
+  return { clients, values: mapValues(all, (value) => String(value.id ?? value)) }
 }

@@ -13,7 +13,9 @@ export default [
   read(LOGGED_IN, 'altRemovalNeedsApproval'),
   read(KEEPERS, 'ownerHash ownershipHistory { user ownerHash createdAt }', MAIN),
   read(KEEPERS, 'characters character(id: $alt)'),
-  read(VIEWERS, 'users(search: "Ada Alt")'),
+  read(KEEPERS, 'users(search: "Ada Alt")'),
+  read(KEEPERS, 'users(search: "Enemy Corp")'),
+  read(KEEPERS, 'ownershipRecords(userId: $ada) { nodes { character } }'),
   read(ADMINS, 'organizations'),
 
   write(

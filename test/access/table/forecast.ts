@@ -9,7 +9,7 @@ const open = (who: string, name: string, input: string) =>
   read(who, `${name}(input: { ${input} })`, 'forecast')
 
 export default [
-  read(`${ADMINS} services.manage`, 'forecast'),
+  read(`${ADMINS} services.manage fleetBot otherBot`, 'forecast'),
   read(
     'groups.manage',
     `userCount counts { ${COUNTS} } changes { nodes { user kind targetId name effect reason } }`,
@@ -17,7 +17,7 @@ export default [
   ),
   read('groups.manage', 'errors { code }', 'forecast { deleteGroup(input: { id: "0" })'),
 
-  open(`${ADMINS} services.manage`, 'approveHold', 'id: $fleetHold'),
+  open(`${ADMINS} services.manage fleetBot otherBot`, 'approveHold', 'id: $fleetHold'),
   open('states.manage', 'createState', 'name: "New", priority: 5'),
   open('states.manage', 'updateState', 'id: "0"'),
   open('states.manage', 'deleteState', 'id: "0"'),
@@ -34,6 +34,8 @@ export default [
   open(RULES, 'saveRules', 'filters: []'),
   open('users.manage', 'updateUser', 'userId: "0"'),
   open('users.manage', 'setUserActive', 'userId: "0", isActive: false'),
+  open(`${RULES} fleetBot`, 'runSmartGroup', 'id: $fleet'),
+  open('users.manage', 'deactivateUsers', 'userIds: []'),
   open('users.manage', 'deleteUser', 'userId: "0"'),
   open('users.manage', 'syncBackend', 'backend: "none"'),
   open('characters.manage', 'updateCharacter', 'id: "1"'),

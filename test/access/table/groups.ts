@@ -4,6 +4,7 @@ import {
   ADA_ALONE,
   ADMINS,
   AUDITORS,
+  KNOW_FLEET,
   LOGGED_IN,
   OVERSEERS,
   OWN,
@@ -19,14 +20,18 @@ const FLEET = 'group(id: $fleet)'
 const SCOUTS = 'group(id: $scouts)'
 const MOVE = 'user group joined cause reason createdAt actor actorName'
 const HISTORY = 'membershipChanges(userId: $ada, groupId: $fleet)'
-const ADDERS = 'groups.manage groups.manage_members'
+const ADDERS = 'fleetBot groups.manage groups.manage_members'
 
 export default [
-  read(LOGGED_IN, `groups ${FLEET} { id name description isInternal isHidden isOpen isPublic isRestricted }`),
+  read(LOGGED_IN, 'groups'),
+  read(KNOW_FLEET, `${FLEET} { id name description isInternal isHidden isOpen isPublic isRestricted }`),
   read(`${ADMINS} ${OVERSEERS}`, 'members leaders permissions', FLEET),
+  read(`${ADMINS} ${OVERSEERS}`, 'memberCounts(days: 1) { startsAt count }', FLEET),
+  read(`${ADMINS} ${OVERSEERS}`, 'memberCounts(days: 2) { unknownReason }', FLEET),
+  read(`${ADMINS} ${OVERSEERS}`, 'groupRequestDecisions(userId: $ada) { nodes { user group } }'),
   // The group that leads Fleet is internal, so Fleet's overseers get an empty list.
   read(ADMINS, 'leaderGroups', FLEET),
-  read(LOGGED_IN, 'states', FLEET),
+  read(KNOW_FLEET, 'states', FLEET),
   // Vault is internal, and Ada is in it.
   read(`ada ${ADMINS}`, 'group(id: $vault) groups(search: "Vault")'),
   read(ADMINS, 'members', 'group(id: $vault)'),
@@ -54,12 +59,12 @@ export default [
   read(AUDITORS, 'requirements gracePeriods', 'users { nodes { standingIn(groupId: $fleet)'),
   read(ADMINS, 'obstacles', 'users { nodes { standingIn(groupId: $fleet)'),
   read(STANDING, `${HISTORY} { nodes { id ${MOVE} } }`),
-  read(`ada lea ${AUDITORS}`, 'filterResults', `${HISTORY} { nodes`),
+  read(`ada lea fleetBot ${AUDITORS}`, 'filterResults', `${HISTORY} { nodes`),
   stream(STANDING, 'membershipChanged(after: $beforeJoining)', `cursor ${MOVE}`),
 
   write('groups.manage', 'createGroup', 'name: "New"'),
-  write('groups.manage', 'updateGroup', 'id: $scouts, name: "Renamed"'),
-  write('groups.manage', 'deleteGroup', 'id: $scouts'),
+  write('fleetBot groups.manage', 'updateGroup', 'id: $scouts, name: "Renamed"'),
+  write('fleetBot groups.manage', 'deleteGroup', 'id: $scouts'),
   write('groups.manage', 'reserveGroupName', 'name: "New", reason: "Planned"'),
   write('groups.manage', 'releaseGroupName', 'name: "Reserved"'),
   write(ADDERS, 'addGroupMember', 'groupId: $scouts, userId: $hal'),
@@ -67,6 +72,20 @@ export default [
   write('groups.manage', 'removeGroupMember', 'groupId: $vault, userId: $ada'),
   write(OVERSEERS, 'approveGroupRequest', 'id: $request'),
   write(OVERSEERS, 'rejectGroupRequest', 'id: $request'),
+  write(
+    ADDERS,
+    'addGroupMembers',
+    'groupId: $scouts, userIds: [$hal, $hal]',
+    'results { inputId status user errors }',
+  ),
+  write(
+    OVERSEERS,
+    'removeGroupMembers',
+    'groupId: $fleet, userIds: [$ada, $hal, "0", "998", "999"]',
+    'results { holdId }',
+  ),
+  write(OVERSEERS, 'approveGroupRequests', 'ids: [$request]', 'results { user }'),
+  write(OVERSEERS, 'rejectGroupRequests', 'ids: [$request]', 'results { user }'),
   write(ACCOUNT_HOLDERS, 'joinGroup', 'groupId: $picnic'),
   write(ACCOUNT_HOLDERS, 'leaveGroup', 'groupId: $lounge'),
   write(ADA_ALONE, 'withdrawGroupRequest', 'id: $request'),

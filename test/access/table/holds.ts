@@ -1,6 +1,6 @@
 import { AUDITORS, read, write } from './who.ts'
 
-const FLEET_AUDITORS = `lea ${AUDITORS}`
+const FLEET_AUDITORS = `lea fleetBot ${AUDITORS}`
 const OPEN = 'holds(status: OPEN) { nodes'
 // The open holds are about Fleet, a state, the service Chat and the backend Staff. Vault's was rejected.
 const REVIEWERS = `${FLEET_AUDITORS} states.manage services.manage users.manage`
@@ -8,7 +8,7 @@ const REVIEWERS = `${FLEET_AUDITORS} states.manage services.manage users.manage`
 export default [
   read(
     REVIEWERS,
-    'holds(status: OPEN) { nodes { id status kind name openedAt memberCount waitingCount removed } }',
+    'holds(status: OPEN) { nodes { id status kind isBulk name openedAt memberCount waitingCount removed } }',
   ),
   read(REVIEWERS, 'removals { nodes { user reason } } entries { nodes { user reason status isDue } }', OPEN),
   read(FLEET_AUDITORS, 'group smartGroup', OPEN),
@@ -18,9 +18,9 @@ export default [
   read(FLEET_AUDITORS, 'hold(id: $fleetHold)'),
   read(AUDITORS, 'closedAt decidedBy entries { nodes { decidedBy } }', 'holds(status: REJECTED) { nodes'),
 
-  write('lea smart_groups.manage', 'approveHold', 'id: $fleetHold'),
+  write('lea fleetBot smart_groups.manage', 'approveHold', 'id: $fleetHold'),
   // To reject, a leader must hold what the group grants, and Lea does not.
-  write('smart_groups.manage', 'rejectHold', 'id: $fleetHold'),
+  write('fleetBot smart_groups.manage', 'rejectHold', 'id: $fleetHold'),
   write('states.manage', 'approveHold', 'id: $stateHold'),
   write('services.manage', 'approveHold', 'id: $serviceHold'),
   write('', 'approveHold', 'id: $backendHold'),

@@ -8,7 +8,7 @@ export default [
     'loginBackends { id title takesPassword provesCharacters canSync credentialsSchema loginUrl }',
   ),
   read(PRIVATE, 'sessions { id backendId address userAgent createdAt expiresAt isCurrent }', ADA),
-  read(PRIVATE, 'apiTokens { id name scopes createdAt expiresAt }', ADA),
+  read(PRIVATE, 'apiTokens { id name scopes groupIds groups createdAt expiresAt }', ADA),
   read(PRIVATE, 'identities { backendId externalId username linkedAt }', ADA),
   read(VIEWERS, 'identities { attributes }', 'user(username: "dee")'),
   read(ADMINS, 'backendId', 'group(name: "Mirror")'),

@@ -17,6 +17,7 @@ export default [
   read(MANAGE, 'error attempts nextAttemptAt', ACCOUNTS),
   read(MANAGE, 'closing { reason closesAt isHeld }', ACCOUNTS),
   read(PRIVATE, 'serviceAccountChanges { nodes { id createdAt service opened reason actorName } }', ADA),
+  read(PRIVATE, 'serviceAccountChanges(userId: $ada) { nodes { user } }'),
   // These take a permission to reach, and another to read.
   read('', 'error attempts nextAttemptAt', `${ADA} { serviceAccounts`),
   read('', 'groups', ACCOUNTS),

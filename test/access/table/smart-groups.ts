@@ -1,22 +1,22 @@
-import { ADA, ADMINS, AUDITORS, LOGGED_IN, OVERSEERS, read, write } from './who.ts'
+import { ADA, ADMINS, AUDITORS, KNOW_FLEET, OVERSEERS, read, write } from './who.ts'
 
 const FLEET = 'smartGroup(id: $fleet)'
 const VAULT = 'smartGroup(id: $vault)'
 const MANAGE = 'smart_groups.manage'
-const FLEET_AUDITORS = `lea ${AUDITORS}`
+const FLEET_AUDITORS = `lea fleetBot ${AUDITORS}`
 const RUN = 'id actorName isSweep finishedAt milliseconds checked added removed held inGrace unknown'
 const DRAFT = '{ key: "new", kind: "acme.list", config: { failing: ["ada", "hal"] } }'
 const PREVIEW = `preview(smartGroup: { groupId: $fleet, filterIds: ["new"] }, filters: [${DRAFT}])`
 
 export default [
-  read(LOGGED_IN, `smartGroups ${FLEET} { id name group isAuto isEnabled }`),
-  read(LOGGED_IN, 'smartGroup', 'group(id: $fleet)'),
-  read(LOGGED_IN, 'requiresMain checkOnlyOnJoin allowGrace ignoreMissingFilters', FLEET),
-  read(LOGGED_IN, 'notifyOnAdd notifyOnGrace notifyOnRemove', FLEET),
+  read(KNOW_FLEET, `smartGroups ${FLEET} { id name group isAuto isEnabled }`),
+  read(KNOW_FLEET, 'smartGroup', 'group(id: $fleet)'),
+  read(KNOW_FLEET, 'requiresMain checkOnlyOnJoin allowGrace ignoreMissingFilters', FLEET),
+  read(KNOW_FLEET, 'notifyOnAdd notifyOnGrace notifyOnRemove', FLEET),
   read(`${ADMINS} ${OVERSEERS}`, 'members', FLEET),
   read(`ada ${ADMINS}`, `${VAULT} smartGroups(search: "Vault")`),
 
-  read(LOGGED_IN, 'filters { id name description graceDays isAvailable }', FLEET),
+  read(KNOW_FLEET, 'filters { id name description graceDays isAvailable }', FLEET),
   read(AUDITORS, 'filters', VAULT),
   read(AUDITORS, 'kind config', `${FLEET} { filters`),
   read(AUDITORS, 'filters { unavailableReason } filter(id: $door)'),
@@ -34,6 +34,7 @@ export default [
   read(FLEET_AUDITORS, 'gracePeriods { nodes { user smartGroup filter result expiresAt } }', FLEET),
   read(`ada ${AUDITORS}`, 'gracePeriods', ADA),
   read(FLEET_AUDITORS, `runs { nodes { ${RUN} filters { filterId filterName milliseconds } } }`, FLEET),
+  read(FLEET_AUDITORS, 'gracePeriods smartGroupRuns { nodes { smartGroup } }'),
   read(AUDITORS, 'fault', `${VAULT} { runs { nodes { filters`),
   read(MANAGE, 'webhooks { id isEnabled extraMessage lastError lastPostedAt }', FLEET),
 
@@ -45,16 +46,16 @@ export default [
   ),
   read(MANAGE, 'errors { field }', 'preview(smartGroup: { filterIds: ["none"] })'),
 
-  write(MANAGE, 'createSmartGroup', 'groupId: $scouts'),
-  write(MANAGE, 'updateSmartGroup', 'id: $fleet, isEnabled: false'),
+  write(`${MANAGE} fleetBot`, 'createSmartGroup', 'groupId: $scouts'),
+  write(`${MANAGE} fleetBot`, 'updateSmartGroup', 'id: $fleet, isEnabled: false'),
   write(
     MANAGE,
     'saveRules',
     `smartGroup: { groupId: $fleet }, filters: [${DRAFT}]`,
     'saved { smartGroup filters }',
   ),
-  write(MANAGE, 'deleteSmartGroup', 'id: $fleet'),
-  write(MANAGE, 'runSmartGroup', 'id: $fleet'),
+  write(`${MANAGE} fleetBot`, 'deleteSmartGroup', 'id: $fleet'),
+  write(`${MANAGE} fleetBot`, 'runSmartGroup', 'id: $fleet'),
   write(MANAGE, 'createFilter', 'kind: "acme.list", name: "New", config: { failing: [] }'),
   write(MANAGE, 'updateFilter', 'id: $door, name: "Renamed"'),
   write(MANAGE, 'deleteFilter', 'id: $spareFilter'),

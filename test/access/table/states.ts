@@ -8,6 +8,8 @@ export default [
   read(ADMINS, 'isPublic permissions users', STATE),
   read(ADMINS, 'characterIds corporationIds allianceIds factionIds', STATE),
   read(PRIVATE, 'stateChanges { nodes { id createdAt oldStateName newStateName reason } }', ADA),
+  read(PRIVATE, 'stateChanges(userId: $ada) { nodes { user } }'),
+  read(ADMINS, 'memberCounts', STATE),
   read(VIEWERS, 'actorName', `${ADA} { stateChanges { nodes`),
 
   write('states.manage', 'createState', 'name: "New", priority: 5'),

@@ -6,6 +6,7 @@
 //   ada                      The user whom the rows ask about. She is in Fleet, and has asked to join Scouts.
 //   lea                      The leader of Fleet and Scouts.
 //   member, otherLeader      A member who has nothing to do with Ada, and the leader of that member's group.
+//   fleetBot, otherBot       Tokens of the superuser's that are limited to Fleet and Scouts, and to an empty group.
 //   users.view, …            For each scope, a token of the superuser's that has no other.
 //
 // In a row's GraphQL, `$ada` stands for a value that support/seed.ts returns under that name.
@@ -51,7 +52,10 @@ export const SCOPES = [...Object.keys({ ...CORE_PERMISSIONS, ...BASIC_SCOPES }),
 export const ACCOUNT_HOLDERS = 'ada lea member otherLeader'
 /** For what is about the caller themselves. */
 export const OWN = `${ACCOUNT_HOLDERS} account.read`
-export const LOGGED_IN = `${ACCOUNT_HOLDERS} ${SCOPES.join(' ')}`
+/** For what is about no group. */
+export const LOGGED_IN = `${ACCOUNT_HOLDERS} ${SCOPES.join(' ')} fleetBot otherBot`
+/** For what anybody may know about Fleet or Scouts. */
+export const KNOW_FLEET = LOGGED_IN.replace(' otherBot', '')
 export const EVERYONE = `${LOGGED_IN} anonymous deactivated`
 export const ADA_ALONE = 'ada -superuser'
 
@@ -59,7 +63,7 @@ export const ADA_ALONE = 'ada -superuser'
 export const VIEWERS = 'users.view users.manage'
 export const AUDITORS = 'smart_groups.manage smart_groups.audit_all'
 export const ADMINS = `${VIEWERS} ${AUDITORS} characters.manage states.manage permissions.grant groups.manage`
-export const OVERSEERS = 'lea groups.manage_members groups.manage'
+export const OVERSEERS = 'lea fleetBot groups.manage_members groups.manage'
 export const PRIVATE = `ada ${VIEWERS}`
 export const STANDING = `ada ${ADMINS} ${OVERSEERS}`
 
