@@ -65,6 +65,15 @@ test('token create prints the token alone, with the given scope and lifetime', a
   expect((await client.request('{ me { username } }')).data?.me).toBeFalsy()
 })
 
+test('token create limits a token to the named groups', async () => {
+  const { server, here } = await serverAndCommands()
+  for (const name of ['Fleet', 'Other']) await createCommunityBuilder(server).group(name)
+  const printed = await runForOutput(['token', 'create', 'root', '--group', 'fleet'], here)
+
+  const client = new Client(server.url, { authorization: `Bearer ${printed.trim()}` })
+  expect((await client.query('{ groups { nodes { name } } }')).groups.nodes).toEqual([{ name: 'Fleet' }])
+})
+
 test('a command that is refused says why, and prints no result', async () => {
   const { server, here } = await serverAndCommands()
   await createCommunityBuilder(server).user('gone')

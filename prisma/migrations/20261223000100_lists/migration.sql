@@ -39,6 +39,8 @@ CREATE TABLE user_search (
 );
 
 CREATE INDEX ON characters (corporation_id);
+CREATE INDEX ON characters (alliance_id);
+CREATE INDEX ON users (joined_at, id);
 
 CREATE OR REPLACE FUNCTION update_user_search(user_ids integer[]) RETURNS void LANGUAGE plpgsql
 SET search_path FROM CURRENT SET enable_seqscan = off SET jit = off AS $$

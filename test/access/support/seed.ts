@@ -86,7 +86,7 @@ async function seedGroups(server: Server, people: People, hal: { id: string }) {
     await admin.mutate('setUserEmail', { userId: person.id, email: `${name}@example.org` })
     await person.mutate('markNotificationsRead', {})
   }
-  await make.group('Other', { ...offered, leaderIds: [otherLeader.id], members: [member] })
+  const other = await make.group('Other', { ...offered, leaderIds: [otherLeader.id], members: [member] })
   await make.group('Elite', { ...offered, stateIds: [(await make.state('Elite', 90)).id] })
   const picnic = await make.group('Picnic', offered)
   const scouts = await make.group('Scouts', { ...offered, ...leaders })
@@ -110,8 +110,7 @@ async function seedGroups(server: Server, people: People, hal: { id: string }) {
   const fleetHold = await findHold({ groupId: Number(fleet.id) })
   const stateHold = await findHold({ stateId: Number(state.id) })
 
-  const empty = await make.group('Empty')
-  const groups = { empty, fleet, lounge, picnic, scouts, vault, request, beforeJoining }
+  const groups = { other, fleet, lounge, picnic, scouts, vault, request, beforeJoining }
   return { ...groups, state, spareState, door, broken, either, spareFilter, fleetHold, stateHold }
 }
 
@@ -198,7 +197,7 @@ export async function seed(server: Server, webhookUrl: string) {
     newPassword: NEW_PASSWORD,
   }
   const fleetBot = await server.as('root', { groupIds: [groups.fleet.id, groups.scouts.id] })
-  const otherBot = await server.as('root', { groupIds: [groups.empty.id] })
+  const otherBot = await server.as('root', { groupIds: [groups.other.id] })
   await server.as('ada', { groupIds: [groups.fleet.id] })
   const clients = { ...people, deactivated, fleetBot, otherBot }
   return { clients, values: mapValues(all, (value) => String(value.id ?? value)) }

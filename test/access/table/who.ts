@@ -6,7 +6,7 @@
 //   ada                      The user whom the rows ask about. She is in Fleet, and has asked to join Scouts.
 //   lea                      The leader of Fleet and Scouts.
 //   member, otherLeader      A member who has nothing to do with Ada, and the leader of that member's group.
-//   fleetBot, otherBot       Tokens of the superuser's that are limited to Fleet and Scouts, and to an empty group.
+//   fleetBot, otherBot       Tokens of the superuser's that are limited to Fleet and Scouts, and to otherLeader's group.
 //   users.view, …            For each scope, a token of the superuser's that has no other.
 //
 // In a row's GraphQL, `$ada` stands for a value that support/seed.ts returns under that name.
