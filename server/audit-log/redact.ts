@@ -32,6 +32,7 @@ export const LOGGED_INPUT_FIELDS: Readonly<Record<string, readonly string[]>> = 
   PopulateUserInput: ['backend', 'username'],
   RejectAltRemovalInput: ['reason'],
   RejectGroupRequestInput: ['reason'],
+  RejectGroupRequestsInput: ['reason'],
   ReleaseGroupNameInput: ['name'],
   RemoveUnlinkedServiceAccountsInput: ['externalIds'],
   ReserveGroupNameInput: ['name', 'reason'],

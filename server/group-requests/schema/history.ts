@@ -7,11 +7,11 @@ import type { TypedEvent } from '../../platform/events/catalogue.ts'
 import { FOLLOWS_PARENT, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder, SchemaTypes } from '../../platform/graphql/builder.ts'
 import type { Context } from '../../platform/graphql/context.ts'
-import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
+import { historyArgs, paginateHistory, whereInPeriod } from '../../platform/graphql/history.ts'
+import { connectionType } from '../../platform/graphql/pagination.ts'
 import { subscription } from '../../platform/graphql/subscription.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
-import { toPageQuery } from '../../platform/page-window.ts'
-import { rowId } from '../../platform/validation.ts'
+import { optionalRowId, rowId } from '../../platform/validation.ts'
 import { filterResultType } from '../../smart-groups/schema/filter-result.ts'
 import { membershipEvents } from '../event-sources.ts'
 import {
@@ -121,23 +121,17 @@ export function membershipHistorySchema(builder: Builder): void {
         'The history, newest first. Callers see their own moves, and those in groups they lead or manage.',
       authScopes: LOGGED_IN,
       args: {
-        ...pageArgs(t.arg),
+        ...historyArgs(t.arg),
         userId: t.arg.id({ description: 'Only this user, who may have been deleted.' }),
         groupId: t.arg.id({ description: 'Only this group, which may have been deleted.' }),
       },
       resolve: async (_root, { userId, groupId, ...args }, context) => {
         const { db } = context.app
-        const AND = [
-          await visibleHistory(db, context.actor),
-          userId == null ? {} : { userId: rowId(userId) },
-          groupId == null ? {} : { groupId: rowId(groupId) },
-        ]
-        const { membershipChange } = db.prisma
-        return paginate(args, context, {
-          keyType: NUMBER_KEY,
-          key: ({ id }: MembershipChange) => id,
-          fetch: (window) => membershipChange.findMany(toPageQuery(window, { id: 'desc' }, { AND })),
-          count: () => membershipChange.count({ where: { AND } }),
+        return paginateHistory(args, context, db.prisma.membershipChange, {
+          AND: [await visibleHistory(db, context.actor)],
+          userId: optionalRowId(userId),
+          groupId: optionalRowId(groupId),
+          createdAt: whereInPeriod(args),
         })
       },
     }),

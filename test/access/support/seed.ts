@@ -87,7 +87,7 @@ async function seedGroups(server: Server, people: People, hal: { id: string }) {
     await admin.mutate('setUserEmail', { userId: person.id, email: `${name}@example.org` })
     await person.mutate('markNotificationsRead', {})
   }
-  await make.group('Other', { ...offered, leaderIds: [otherLeader.id], members: [member] })
+  const other = await make.group('Other', { ...offered, leaderIds: [otherLeader.id], members: [member] })
   await make.group('Elite', { ...offered, stateIds: [(await make.state('Elite', 90)).id] })
   const picnic = await make.group('Picnic', offered)
   const scouts = await make.group('Scouts', { ...offered, ...leaders })
@@ -111,7 +111,7 @@ async function seedGroups(server: Server, people: People, hal: { id: string }) {
   const fleetHold = await findHold({ groupId: Number(fleet.id) })
   const stateHold = await findHold({ stateId: Number(state.id) })
 
-  const groups = { fleet, lounge, picnic, scouts, vault, request, beforeJoining }
+  const groups = { other, fleet, lounge, picnic, scouts, vault, request, beforeJoining }
   return { ...groups, state, spareState, door, broken, either, spareFilter, fleetHold, stateHold }
 }
 
@@ -160,6 +160,8 @@ export async function seed(server: Server, webhookUrl: string) {
     where: { serviceId: 'chat' },
     data: { lostAccessAt: app.now(), closingReason: 'Left.', closesAt: LATER, checkClosingAt: LATER },
   })
+  // An import is what leaves the member counts of earlier days unknown.
+  await prisma.import.create({ data: { source: 'test', report: {}, createdAt: app.now() } })
   const holdFor = (kind: string, target: string, reasonKeys: string[]) =>
     prisma.hold.create({
       data: {
@@ -196,5 +198,9 @@ export async function seed(server: Server, webhookUrl: string) {
     password: PASSWORD,
     newPassword: NEW_PASSWORD,
   }
-  return { clients: { ...people, deactivated }, values: mapValues(all, (value) => String(value.id ?? value)) }
+  const fleetBot = await server.as('root', { groupIds: [groups.fleet.id, groups.scouts.id] })
+  const otherBot = await server.as('root', { groupIds: [groups.other.id] })
+  await server.as('ada', { groupIds: [groups.fleet.id] })
+  const clients = { ...people, deactivated, fleetBot, otherBot }
+  return { clients, values: mapValues(all, (value) => String(value.id ?? value)) }
 }
