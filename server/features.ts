@@ -10,6 +10,7 @@ import { groupRequestsFeature } from './group-requests/feature.ts'
 import { groupsFeature } from './groups/feature.ts'
 import { holdReviewFeature } from './hold-review/feature.ts'
 import { loginFeature } from './login/feature.ts'
+import { messagesFeature } from './messages/feature.ts'
 import { monitoringFeature } from './monitoring/feature.ts'
 import { notificationsFeature } from './notifications/feature.ts'
 import { permissionsFeature } from './permissions/feature.ts'
@@ -40,6 +41,7 @@ export const features = [
   holdReviewFeature,
   servicesFeature,
   forecastFeature,
+  messagesFeature,
   notificationsFeature,
   webhooksFeature,
   auditLogFeature,

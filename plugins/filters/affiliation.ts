@@ -1,5 +1,6 @@
-import { defineFilter, ref, z, type Character, type FilterResult } from '@muster-auth/sdk'
-import { createExemptionCheck, exemptionFields } from './exemptions.ts'
+import { defineFilter, ref, z, type Character, type FilterResult, type Message } from '@muster-auth/sdk'
+import { createExemptionCheck, describeExemptions, exemptionFields } from './exemptions.ts'
+import { chooseSentence, joinStatements, listAlternatives } from './messages.ts'
 import { checkEachUser, LazyResult, negate, NO_MAIN } from './results.ts'
 
 const NO_CHARACTERS: FilterResult = { check: false, message: 'No characters' }
@@ -12,10 +13,29 @@ const ORGANIZATION_GETTERS = {
 
 const TITLES = { corporation: 'Corporations', alliance: 'Alliances', faction: 'Factions' }
 
+const OUTSIDE_KEYS = {
+  corporation: '{character} is in no corporation',
+  alliance: '{character} is in no alliance',
+  faction: '{character} is in no faction',
+}
+
+const SENTENCES = {
+  any: ['Needs a character in {names}', 'Must have no character in {names}'],
+  main: ['Needs a main character in {names}', 'Must not have a main character in {names}'],
+  all: [
+    'Needs at least one character, and every character must be in {names}',
+    'Needs a character that is not in {names}, or no characters at all',
+  ],
+} as const
+
 export function createAffiliationFilter(kind: keyof typeof ORGANIZATION_GETTERS) {
   const getOrganization = ORGANIZATION_GETTERS[kind]
-  const formatAffiliations = (characters: readonly Character[]) =>
-    characters.map((each) => `${each.name} is in ${getOrganization(each)?.name ?? `no ${kind}`}`).join(', ')
+  function describeAffiliation(character: Character): Message {
+    const organization = getOrganization(character)?.name
+    return organization === undefined
+      ? { key: OUTSIDE_KEYS[kind], values: { character: character.name } }
+      : { key: '{character} is in {organization}', values: { character: character.name, organization } }
+  }
 
   return defineFilter({
     id: kind,
@@ -31,6 +51,14 @@ export function createAffiliationFilter(kind: keyof typeof ORGANIZATION_GETTERS)
       negate,
     }),
     needs: ['characters', 'mainCharacter'],
+    describe(config, { nameOf }) {
+      const names = listAlternatives(config.ids.map((id) => nameOf(kind, id)))
+      return describeExemptions(
+        chooseSentence(SENTENCES[config.characters], config, { names }),
+        config,
+        nameOf,
+      )
+    },
     auditFilter(users, config) {
       const ids = new Set(config.ids)
       const checkExemptions = createExemptionCheck(config)
@@ -40,7 +68,9 @@ export function createAffiliationFilter(kind: keyof typeof ORGANIZATION_GETTERS)
       const isDecisive =
         config.characters === 'all' ? (character: Character) => !isInside(character) : isInside
       const explain = (characters: readonly Character[]) =>
-        formatAffiliations(characters.some(isDecisive) ? characters.filter(isDecisive) : characters)
+        joinStatements(
+          (characters.some(isDecisive) ? characters.filter(isDecisive) : characters).map(describeAffiliation),
+        )
 
       return checkEachUser(users, config, ({ characters: all, mainCharacter: main }) => {
         const exemptionResult = checkExemptions(main)

@@ -1,4 +1,5 @@
-import { defineFilter, ref, z } from '@muster-auth/sdk'
+import { defineFilter, ref, z, type Message } from '@muster-auth/sdk'
+import { chooseSentence, joinStatements } from './messages.ts'
 import { checkEachUser, LazyResult, negate } from './results.ts'
 
 type OutcomeCounts = Record<'passed' | 'failed' | 'unknown', number>
@@ -10,7 +11,25 @@ const OPERATORS = {
   one: ({ passed, unknown }: OutcomeCounts) => (passed > 1 ? false : unknown > 0 ? null : passed === 1),
 }
 
-const formatOutcome = (check: boolean | null) => (check === null ? 'unknown' : check ? 'passed' : 'failed')
+const SENTENCES = {
+  all: ['Must pass all of these filters: {filters}', 'Must fail at least one of these filters: {filters}'],
+  any: ['Must pass at least one of these filters: {filters}', 'Must fail all of these filters: {filters}'],
+  one: [
+    'Must pass exactly one of these filters: {filters}',
+    'Must pass either none or more than one of these filters: {filters}',
+  ],
+} as const
+
+const OUTCOME_KEYS = {
+  passed: { once: '{filter}: passed', repeated: '{filter}: passed ({times} times)' },
+  failed: { once: '{filter}: failed', repeated: '{filter}: failed ({times} times)' },
+  unknown: { once: '{filter}: unknown', repeated: '{filter}: unknown ({times} times)' },
+}
+
+function describeOutcome(filter: string, check: boolean | null, times: number): Message {
+  const { once, repeated } = OUTCOME_KEYS[check === null ? 'unknown' : check ? 'passed' : 'failed']
+  return times > 1 ? { key: repeated, values: { filter, times } } : { key: once, values: { filter } }
+}
 
 export const expressionFilter = defineFilter({
   id: 'expression',
@@ -24,6 +43,10 @@ export const expressionFilter = defineFilter({
     negate,
   }),
   needs: [],
+  describe: (config, { nameOf }) =>
+    chooseSentence(SENTENCES[config.operator], config, {
+      filters: config.terms.map((id) => nameOf('filter', id)),
+    }),
   auditFilter(users, config, context) {
     const operator = OPERATORS[config.operator]
     // A repeated term counts each time, which matters to "one", but it is read and named only once.
@@ -32,12 +55,12 @@ export const expressionFilter = defineFilter({
       times: length,
     }))
     const explain = (userId: string) =>
-      terms
-        .map(({ term, times }) => {
+      joinStatements(
+        terms.map(({ term, times }) => {
           const { filterName, check } = context.resultOf(term, userId)
-          return `${filterName}: ${formatOutcome(check)}${times > 1 ? ` (${times} times)` : ''}`
-        })
-        .join(', ')
+          return describeOutcome(filterName, check, times)
+        }),
+      )
 
     return checkEachUser(users, config, ({ id }) => {
       const counts: OutcomeCounts = { passed: 0, failed: 0, unknown: 0 }

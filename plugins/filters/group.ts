@@ -1,8 +1,15 @@
 import { defineFilter, ref, z, type FilterResult, type NamedEntity } from '@muster-auth/sdk'
-import { createExemptionCheck, exemptionFields } from './exemptions.ts'
+import { createExemptionCheck, describeExemptions, exemptionFields } from './exemptions.ts'
+import { chooseSentence, listAlternatives } from './messages.ts'
 import { checkEachUser, LazyResult, negate } from './results.ts'
 
 const IN_NO_LISTED_GROUP: FilterResult = { check: false, message: 'In none of the listed groups' }
+
+const SENTENCES = ['Must be in the group {names}', 'Must not be in the group {names}'] as const
+const SENTENCES_WITHOUT_GROUPS = [
+  'Must be in a listed group, but no group is listed',
+  'Must not be in a listed group, and no group is listed',
+] as const
 
 export const groupFilter = defineFilter({
   id: 'group',
@@ -16,15 +23,22 @@ export const groupFilter = defineFilter({
     negate,
   }),
   needs: ['groups', 'mainCharacter'],
+  describe(config, { nameOf }) {
+    const names = listAlternatives(config.ids.map((id) => nameOf('group', id)))
+    const requirement =
+      config.ids.length > 0
+        ? chooseSentence(SENTENCES, config, { names })
+        : chooseSentence(SENTENCES_WITHOUT_GROUPS, config)
+    return describeExemptions(requirement, config, nameOf)
+  },
   auditFilter(users, config) {
     const ids = new Set(config.ids)
     const checkExemptions = createExemptionCheck(config)
     const isListed = ({ id }: NamedEntity) => ids.has(id)
-    const explain = (groups: readonly NamedEntity[]) =>
-      `In ${groups
-        .filter(isListed)
-        .map(({ name }) => name)
-        .join(', ')}`
+    const explain = (groups: readonly NamedEntity[]) => ({
+      key: 'In {groups}',
+      values: { groups: groups.filter(isListed).map(({ name }) => name) },
+    })
     return checkEachUser(
       users,
       config,

@@ -1,38 +1,42 @@
-import { z, type FilterResult } from '@muster-auth/sdk'
+import { z, type FilterAnswer } from '@muster-auth/sdk'
 
 export const negate = z
   .boolean()
   .default(false)
   .meta({ title: 'Negate', description: 'Pass those who would fail, and fail those who would pass.' })
 
-export const NO_MAIN: FilterResult = { check: false, message: 'No main character' }
+export const NO_MAIN: FilterAnswer = { check: false, message: 'No main character' }
 
 /** A result that builds its message only when the message is read. A sweep reads almost no messages. */
-export class LazyResult<Evidence> implements FilterResult {
+export class LazyResult<Evidence> implements FilterAnswer {
   readonly check: boolean | null
-  readonly #explain: (evidence: Evidence) => string
+  readonly #explain: (evidence: Evidence) => FilterAnswer['message']
   readonly #evidence: Evidence
 
-  constructor(check: boolean | null, explain: (evidence: Evidence) => string, evidence: Evidence) {
+  constructor(
+    check: boolean | null,
+    explain: (evidence: Evidence) => FilterAnswer['message'],
+    evidence: Evidence,
+  ) {
     this.check = check
     this.#explain = explain
     this.#evidence = evidence
   }
 
-  get message(): string {
+  get message(): FilterAnswer['message'] {
     return this.#explain(this.#evidence)
   }
 }
 
-const getMessage = ({ message }: FilterResult) => message
+const getMessage = ({ message }: FilterAnswer) => message
 
 /** Checks each user and applies `negate`. A message states a fact, so negating the result keeps the message. */
 export function checkEachUser<User extends { id: string }>(
   users: readonly User[],
   config: { negate: boolean },
-  checkUser: (user: User) => FilterResult,
-): Map<string, FilterResult> {
-  const results = new Map<string, FilterResult>()
+  checkUser: (user: User) => FilterAnswer,
+): Map<string, FilterAnswer> {
+  const results = new Map<string, FilterAnswer>()
   for (const user of users) {
     const result = checkUser(user)
     const isNegated = config.negate && result.check !== null

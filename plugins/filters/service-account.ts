@@ -1,5 +1,8 @@
 import { defineFilter, ref, z } from '@muster-auth/sdk'
+import { chooseSentence } from './messages.ts'
 import { checkEachUser, negate } from './results.ts'
+
+const SENTENCES = ['Needs an account on {service}', 'Must have no account on {service}'] as const
 
 export const serviceAccountFilter = defineFilter({
   id: 'service',
@@ -10,9 +13,14 @@ export const serviceAccountFilter = defineFilter({
     negate,
   }),
   needs: ['serviceAccounts'],
-  auditFilter: (users, config) =>
-    checkEachUser(users, config, ({ serviceAccounts }) => {
-      const check = serviceAccounts.some((account) => account.serviceId === config.serviceId)
-      return { check, message: `${check ? 'Has an' : 'No'} account on ${config.serviceId}` }
-    }),
+  describe: (config, { nameOf }) =>
+    chooseSentence(SENTENCES, config, { service: nameOf('service', config.serviceId) }),
+  auditFilter(users, config) {
+    const values = { service: config.serviceId }
+    const passed = { check: true, message: { key: 'Has an account on {service}', values } }
+    const failed = { check: false, message: { key: 'No account on {service}', values } }
+    return checkEachUser(users, config, ({ serviceAccounts }) =>
+      serviceAccounts.some(({ serviceId }) => serviceId === config.serviceId) ? passed : failed,
+    )
+  },
 })

@@ -1,5 +1,10 @@
 import { defineFilter, ref, z } from '@muster-auth/sdk'
-import { checkEachUser, negate } from './results.ts'
+import { chooseSentence, listAlternatives } from './messages.ts'
+import { checkEachUser, LazyResult, negate } from './results.ts'
+
+const SENTENCES = ['Needs the state {names}', 'Must not have the state {names}'] as const
+
+const explain = (state: string) => ({ key: 'State is {state}', values: { state } })
 
 export const stateFilter = defineFilter({
   id: 'state',
@@ -7,11 +12,12 @@ export const stateFilter = defineFilter({
   description: 'The user is in one of the listed states.',
   config: z.strictObject({ ids: z.array(ref.state()).min(1).meta({ title: 'States' }), negate }),
   needs: ['state'],
+  describe: (config, { nameOf }) =>
+    chooseSentence(SENTENCES, config, {
+      names: listAlternatives(config.ids.map((id) => nameOf('state', id))),
+    }),
   auditFilter(users, config) {
     const ids = new Set(config.ids)
-    return checkEachUser(users, config, ({ state }) => ({
-      check: ids.has(state.id),
-      message: `State is ${state.name}`,
-    }))
+    return checkEachUser(users, config, ({ state }) => new LazyResult(ids.has(state.id), explain, state.name))
   },
 })

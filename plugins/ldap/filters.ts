@@ -1,5 +1,12 @@
 // These smart-group filters use what the directory reported at the user's last login or sync.
-import { defineFilter, z, type FilterDefinition, type FilterResult, type UserWith } from '@muster-auth/sdk'
+import {
+  defineFilter,
+  z,
+  type FilterAnswer,
+  type FilterDefinition,
+  type Message,
+  type UserWith,
+} from '@muster-auth/sdk'
 import { memoize, partition } from 'es-toolkit'
 import { dnKey, parseDn, textKey } from './dn.ts'
 import { ldapRecordOf, type LdapRecord } from './record.ts'
@@ -9,17 +16,41 @@ import type { Settings } from './settings.ts'
 const createGroupFinder = (wanted: string[], toKey: (text: string) => string) =>
   memoize((text: string) => wanted.find((each) => toKey(each) === toKey(text)))
 
+/** A longer list would be nested too deeply for a message. */
+const MAX_TRANSLATED_ALTERNATIVES = 64
+
+/** Lists texts as "A or B or C". A DN has commas of its own, so commas cannot separate them. */
+function listAlternatives(texts: readonly string[]): string | Message {
+  if (texts.length <= 1) return texts[0] ?? ''
+  if (texts.length > MAX_TRANSLATED_ALTERNATIVES) return texts.join(' or ')
+  // Halving the list keeps the message shallow.
+  const middle = Math.ceil(texts.length / 2)
+  const values = {
+    first: listAlternatives(texts.slice(0, middle)),
+    second: listAlternatives(texts.slice(middle)),
+  }
+  return { key: '{first} or {second}', values }
+}
+
 export function createFilters({ name: backendId, title }: Settings): FilterDefinition[] {
+  const aboutDirectory = (key: string, values?: Message['values']): Message => ({
+    key,
+    values: { directory: title, ...values },
+  })
+  const noAccount = { check: false, message: aboutDirectory('No {directory} account') }
+  const notRead = { check: null, message: aboutDirectory('{directory} has not been read yet') }
+  const noGroups = { check: null, message: aboutDirectory('Groups are not read from {directory}') }
+
   const checkEachUser = (
     users: readonly UserWith<'identities'>[],
-    checkRecord: (record: LdapRecord) => FilterResult,
+    checkRecord: (record: LdapRecord) => FilterAnswer,
   ) =>
     new Map(
-      users.map(({ id, identities }): [string, FilterResult] => {
+      users.map(({ id, identities }): [string, FilterAnswer] => {
         const identity = identities.find((each) => each.backendId === backendId)
-        if (!identity) return [id, { check: false, message: `No ${title} account` }]
+        if (!identity) return [id, noAccount]
         const record = ldapRecordOf(identity)
-        return [id, record ? checkRecord(record) : { check: null, message: `${title} has not been read yet` }]
+        return [id, record ? checkRecord(record) : notRead]
       }),
     )
 
@@ -29,15 +60,21 @@ export function createFilters({ name: backendId, title }: Settings): FilterDefin
     description: 'The user is in one of the listed groups of the directory.',
     config: z.strictObject({ groups: z.array(z.string().min(1)).min(1).describe('Names or DNs of groups.') }),
     needs: ['identities'],
+    describe: ({ groups }) =>
+      aboutDirectory('Must be in the {directory} group {groups}', { groups: listAlternatives(groups) }),
     auditFilter(users, { groups }) {
       // DNs and names are compared separately, so that a group cannot pass for another by using its DN as a
       // name.
       const [dns, names] = partition(groups, (each) => Boolean(parseDn(each)))
       const [findByDn, findByName] = [createGroupFinder(dns, dnKey), createGroupFinder(names, textKey)]
+      const failed = {
+        check: false,
+        message: { key: 'Not in {groups}', values: { groups: listAlternatives(groups) } },
+      }
       return checkEachUser(users, ({ groupDns, groupNames }) => {
-        if (!groupDns || !groupNames) return { check: null, message: `Groups are not read from ${title}` }
+        if (!groupDns || !groupNames) return noGroups
         const match = [...groupDns.map(findByDn), ...groupNames.map(findByName)].find(Boolean)
-        return { check: Boolean(match), message: match ? `In ${match}` : `Not in ${groups.join(' or ')}` }
+        return match ? { check: true, message: { key: 'In {group}', values: { group: match } } } : failed
       })
     },
   })
@@ -51,6 +88,13 @@ export function createFilters({ name: backendId, title }: Settings): FilterDefin
       values: z.array(z.string()).default([]).describe('In any case. With none, any value passes.'),
     }),
     needs: ['identities'],
+    describe: ({ attribute, values }) =>
+      values.length > 0
+        ? aboutDirectory('Needs the {directory} attribute {attribute} with the value {values}', {
+            attribute,
+            values: listAlternatives(values),
+          })
+        : aboutDirectory('Needs the {directory} attribute {attribute}, with any value', { attribute }),
     auditFilter(users, config) {
       const wanted = new Set(config.values.map(textKey))
       return checkEachUser(users, ({ attributes }) => {
@@ -59,7 +103,13 @@ export function createFilters({ name: backendId, title }: Settings): FilterDefin
           (value) => wanted.size === 0 || (typeof value === 'string' && wanted.has(textKey(value))),
         )
         // The message omits the values, because group leaders read it and may not see them.
-        return { check, message: `${config.attribute} ${check ? 'matches' : 'does not match'}` }
+        return {
+          check,
+          message: {
+            key: check ? '{attribute} matches' : '{attribute} does not match',
+            values: { attribute: config.attribute },
+          },
+        }
       })
     },
   })

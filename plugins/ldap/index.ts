@@ -6,6 +6,7 @@ import { createDenyGroups } from './deny-groups.ts'
 import { createFilters } from './filters.ts'
 import { checkHealth } from './health.ts'
 import { settingsSchema, type LdapSettings, type Settings } from './settings.ts'
+import { translations } from './translations.ts'
 
 export type { GroupQuery } from './group-query.ts'
 export { ldapRecordOf, type LdapRecord } from './record.ts'
@@ -30,6 +31,7 @@ export function ldap(options: LdapSettings): Plugin {
     description: 'Logs people in with a directory, and mirrors its groups.',
     backends: [createBackend(settings, client, denyGroups)],
     filters: createFilters(settings),
+    translations,
     hooks: settings.alwaysUpdateUser ? {} : createKeepFlagsHook(settings),
     health: () => checkHealth(settings, client, denyGroups),
     stop: () => client.drain(),

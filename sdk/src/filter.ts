@@ -3,6 +3,7 @@ import type { Awaitable } from './awaitable.ts'
 import type { PluginContext } from './context.ts'
 import type { Fact, UserWith } from './facts.ts'
 import type { Message } from './message.ts'
+import type { RefKind } from './ref.ts'
 import { withName, type Titled } from './title.ts'
 
 /** What a filter says about one user. */
@@ -13,8 +14,8 @@ export interface FilterAnswer {
    */
   readonly check: boolean | null
   /**
-   * The reason, in plain text. The user and the group's leaders can read it. A sweep reads few messages, so
-   * you can use a getter to build it only when it is needed.
+   * The reason, which the user and the group's leaders can read. A plain string is its own key. A sweep reads
+   * few messages, so you can use a getter to build it only when it is needed.
    */
   readonly message?: string | Message | undefined
   /**
@@ -57,6 +58,15 @@ export interface FilterDefinition<Config extends z.ZodType = z.ZodType, Needs ex
    * smart group that uses the filter.
    */
   readonly readsUsername?: boolean
+  /**
+   * Describes the settings as one sentence, such as "Needs a character in Tin Lantern Accord". A plain string is its
+   * own key. `nameOf` gives the name of anything that the settings refer to with `ref`, or its id if the name is not
+   * known.
+   */
+  describe?(
+    config: z.output<Config>,
+    context: { nameOf(this: void, kind: RefKind, id: string): string },
+  ): string | Message
   /** Checks many users at once, and returns the results by user id. It must not use the network. */
   auditFilter(
     users: readonly UserWith<Needs>[],

@@ -2,10 +2,11 @@ import { erasePersonalData } from '../audit-log/retention.ts'
 import { moveMembers } from '../groups/members.ts'
 import type { Change } from '../platform/change.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
+import { translatable } from '../platform/message.ts'
 
 /** Deletes a user and their personal data. Their characters stay, without an owner. */
 export async function eraseUser(change: Change, id: number): Promise<void> {
-  const reason = 'The user was deleted.'
+  const reason = translatable('The user was deleted.')
   const groups = await change.prisma.group.findMany({ where: { memberships: { some: { userId: id } } } })
   await moveMembers(
     change,

@@ -1,4 +1,5 @@
 import type { Change } from '../platform/change.ts'
+import { translatable } from '../platform/message.ts'
 import { listAdminPermissions } from './admin-rights.ts'
 import { applyBrake } from './brake.ts'
 import { dropHoldEntries, listHoldEntries } from './holds.ts'
@@ -39,7 +40,7 @@ export async function applyBrakeToGrant(
   const added = admin.filter((name) => after.includes(name) && !before.includes(name))
   const revoked = admin.filter((name) => before.includes(name) && !after.includes(name))
 
-  const reason = `Would gain ${added.join(', ')}.`
+  const reason = translatable('Would gain {things}.', { things: added })
   const gainerIds = await listMembersWithout(change, target, added)
   const moves = gainerIds.map((userId) => ({ userId, origin: 'edit' as const, reasonKeys: added, reason }))
   const { allowed, held } = await applyBrake(change, subject, moves)

@@ -5,6 +5,7 @@ import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { HoldEntryStatus } from '../platform/database/generated/client.ts'
 import { toStorableJson } from '../platform/database/json.ts'
+import { toStoredReason } from '../platform/database/stored-text.ts'
 import { isDirectOrigin, type ChangeOrigin } from '../platform/events/origin.ts'
 import { announceHold } from './announce.ts'
 import { countEarlierMoves, countTargetMembers, isOverLimits } from './limits.ts'
@@ -93,14 +94,17 @@ export async function addToHold(
     userId,
     origin,
     reasonKeys,
-    reason,
+    ...toStoredReason(reason),
   }))
   await change.query(
-    `INSERT INTO hold_entries AS old (hold_id, user_id, origin, reason_keys, reason, user_state_id, home_id, created_at)
+    `INSERT INTO hold_entries AS old
+       (hold_id, user_id, origin, reason_keys, reason, translatable_reason, user_state_id, home_id, created_at)
      SELECT move.*, u.state_id, ${HOME_ID_SQL}, $2
-     FROM json_to_recordset($1) AS move("holdId" int, "userId" int, origin text, "reasonKeys" text[], reason text)
+     FROM json_to_recordset($1)
+       AS move("holdId" int, "userId" int, origin text, "reasonKeys" text[], reason text, "translatableReason" json)
      JOIN users u ON u.id = "userId"
-     ON CONFLICT (hold_id, user_id) DO UPDATE SET reason_keys = excluded.reason_keys, reason = excluded.reason
+     ON CONFLICT (hold_id, user_id) DO UPDATE
+     SET reason_keys = excluded.reason_keys, reason = excluded.reason, translatable_reason = excluded.translatable_reason
      WHERE (old.reason_keys, old.reason) <> (excluded.reason_keys, excluded.reason)`,
     [toStorableJson(rows), change.now],
   )

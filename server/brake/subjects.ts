@@ -1,6 +1,7 @@
 // The words of the brake: what can happen to a person, and where.
 import type { Hold } from '../platform/database/generated/client.ts'
 import type { ChangeOrigin } from '../platform/events/origin.ts'
+import type { TranslatableText } from '../platform/message.ts'
 
 const HOLD_KINDS = [
   /** Losing a group, a state, a service account, or what a backend gave. */
@@ -47,7 +48,7 @@ export interface DueMove {
    * others. A backend can change several things at once, so the keys of its moves name the targets that they change.
    */
   readonly reasonKeys: readonly string[]
-  readonly reason: string
+  readonly reason: TranslatableText
 }
 
 /** The reason key of a backend's move that deactivates the user. */

@@ -1,3 +1,4 @@
+import { formatMessage } from '../platform/message.ts'
 import {
   findBarrier,
   describeResults,
@@ -11,14 +12,20 @@ import { sanitizeForTerminal } from './output.ts'
 
 type AuditFormatter = (rule: Rule, batches: AsyncIterable<EvaluationInput[]>) => AsyncGenerator<string>
 
-const toAuditRow = (input: EvaluationInput) => ({
-  userId: input.user.id,
-  username: input.user.username,
-  isMember: isMember(input),
-  outcome: getJoinOutcome(input),
-  barrier: findBarrier(input) ?? null,
-  filters: toRecordedResults(input),
-})
+function toAuditRow(input: EvaluationInput) {
+  const barrier = findBarrier(input)
+  return {
+    userId: input.user.id,
+    username: input.user.username,
+    isMember: isMember(input),
+    outcome: getJoinOutcome(input),
+    barrier: barrier ? formatMessage(barrier) : null,
+    filters: toRecordedResults(input).map((result) => ({
+      ...result,
+      message: formatMessage(result.message),
+    })),
+  }
+}
 
 const yesNo = (value: boolean) => (value ? 'yes' : 'no')
 
@@ -31,7 +38,8 @@ const table: AuditFormatter = async function* (rule, batches) {
   const counts = { PASS: 0, FAIL: 0, UNKNOWN: 0 }
   for await (const batch of batches) {
     for (const row of batch.map(toAuditRow)) {
-      const why = [row.barrier, describeResults(row.filters.filter(({ outcome }) => outcome === row.outcome))]
+      const deciding = row.filters.filter(({ outcome }) => outcome === row.outcome)
+      const why = [row.barrier, formatMessage(describeResults(deciding))]
       lines.push(
         [row.username, yesNo(row.isMember), row.outcome, why.filter(Boolean).join(' ')].map(
           sanitizeForTerminal,

@@ -1,13 +1,14 @@
-import type { Awaitable, Fact, FilterResult } from '@muster-auth/sdk'
+import type { Awaitable, Fact } from '@muster-auth/sdk'
 import { once } from 'es-toolkit'
 import type { App } from '../platform/app.ts'
 import type { FilterCatalogue, LoadedFilter } from './catalogue.ts'
 import { getFilterDependencies } from './dependencies.ts'
 import { Evaluator } from './evaluator.ts'
 import { FactLoader, type UserFacts } from './facts.ts'
+import type { UserResult } from './results.ts'
 
 /** What a filter says about a user, and why. */
-export interface FilterAudit extends FilterResult {
+export interface FilterAudit extends UserResult {
   readonly filter: LoadedFilter
   /** Returns the audits of the filter's terms. */
   parts(): Awaitable<FilterAudit[]>

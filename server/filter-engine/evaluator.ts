@@ -1,14 +1,15 @@
-import type { FilterContext, FilterResult } from '@muster-auth/sdk'
+import type { FilterContext } from '@muster-auth/sdk'
 import type { App } from '../platform/app.ts'
 import { errorMessage } from '../platform/errors.ts'
+import { formatMessage, translatable } from '../platform/message.ts'
 import { getUnavailableReason, type FilterCatalogue, type LoadedFilter } from './catalogue.ts'
 import type { UserFacts } from './facts.ts'
-import { FilterResults } from './results.ts'
+import { FilterResults, type UserResult } from './results.ts'
 import { runFilter } from './run-filter.ts'
 
 export type Outcome = 'PASS' | 'FAIL' | 'UNKNOWN'
 
-export const toOutcome = ({ check }: FilterResult): Outcome =>
+export const toOutcome = ({ check }: UserResult): Outcome =>
   check === null ? 'UNKNOWN' : check ? 'PASS' : 'FAIL'
 
 /** A filter's total time and first fault, over all the batches of an evaluator. */
@@ -62,13 +63,13 @@ export class Evaluator {
     this.stats.set(filterId, stats)
 
     const filter = this.#catalogue.filters.get(filterId)
-    const unavailableReason = filter ? getUnavailableReason(filter) : 'The filter has been deleted.'
+    const unavailableReason = filter
+      ? getUnavailableReason(filter)
+      : translatable('The filter has been deleted.')
     if (!filter?.implementation || unavailableReason) {
-      stats.fault = unavailableReason
-      const results = new FilterResults(filter?.name ?? '', users.length)
-      const unknown = { check: null, message: unavailableReason ?? '' }
-      for (const position of users.keys()) results.set(position, unknown)
-      return results
+      const message = unavailableReason ?? ''
+      stats.fault = formatMessage(message)
+      return new FilterResults(filter?.name ?? '', users.length, { message })
     }
     if (stats.isHanging || users.length === 0) return new FilterResults(filter.name, users.length)
 
@@ -101,7 +102,7 @@ export class Evaluator {
       if (!results) throw new Error(`The settings do not name the filter ${termId} with ref.filter()`)
       const position = getPosition(userId)
       if (position === undefined) throw new Error(`The user ${userId} is not in this batch`)
-      return results.get(position)
+      return results.getNamed(position)
     }
   }
 }

@@ -1,10 +1,22 @@
 import type { FilterAnswer, FilterResult } from '@muster-auth/sdk'
-import { formatMessage } from '../platform/message.ts'
+import { formatMessage, translatable, type TranslatableText } from '../platform/message.ts'
+import { readPluginMessage } from '../platform/plugins/read-message.ts'
 
-/** Runs code that reads a plugin's getters, and interrupts it if it does not return. */
-type Guard = (work: () => void) => Promise<unknown>
+/** What a filter says about a user, as the server reads it. */
+export interface UserResult {
+  readonly check: boolean | null
+  readonly message: TranslatableText
+}
 
-const NO_ANSWER_MESSAGE = 'The filter gave no answer.'
+/** The plugin that gives the answers. */
+interface AnswerSource {
+  readonly pluginId: string
+  /** Runs code that reads the plugin's getters, and interrupts it if it does not return. */
+  readonly guard: (work: () => void) => Promise<unknown>
+  readonly onBadMessage: (error: unknown) => void
+}
+
+const NO_ANSWER_MESSAGE = translatable('The filter gave no answer.')
 /** A later date can only mean "never", and the database may be unable to store it. */
 const LAST_EXPIRY = Date.UTC(9999, 0)
 
@@ -19,14 +31,19 @@ export class FilterResults {
   /** The time in milliseconds at which each answer runs out, for the answers that do. */
   readonly expiries = new Map<number, number>()
   readonly #answers: (FilterAnswer | undefined)[]
-  readonly #guard: Guard
-  #messages: (string | undefined)[] | undefined
+  /** If there is no plugin to ask, this is the message for all users. */
+  readonly #source: AnswerSource | { readonly message: TranslatableText }
+  #messages: (TranslatableText | undefined)[] | undefined
 
-  constructor(filterName: string, size: number, guard: Guard = async (work) => work()) {
+  constructor(
+    filterName: string,
+    size: number,
+    source: AnswerSource | { message: TranslatableText } = { message: NO_ANSWER_MESSAGE },
+  ) {
     this.filterName = filterName
     this.checks = Array<boolean | null>(size).fill(null)
     this.#answers = Array<FilterAnswer | undefined>(size).fill(undefined)
-    this.#guard = guard
+    this.#source = source
   }
 
   /** A plugin may be untyped JavaScript. A malformed result, such as a truthy `check`, counts as no answer. */
@@ -48,57 +65,76 @@ export class FilterResults {
     return this.#answers.flatMap((answer, position) => (answer ? [] : position))
   }
 
-  get(position: number): NamedResult {
+  get(position: number): UserResult {
+    return new PositionedResult(this, position)
+  }
+
+  /** Returns the result as another filter reads it. */
+  getNamed(position: number): NamedResult {
     return new NamedResult(this, position)
   }
 
   /** The server must load a message before it reads it. Another filter need not, because its own call is guarded. */
-  getMessage(position: number): string {
-    return this.#messages?.[position] ?? readMessage(this.#answers[position])
+  getMessage(position: number): TranslatableText {
+    return this.#messages?.[position] ?? this.#readMessage(position)
   }
 
   async loadMessages(positions: Iterable<number> = this.checks.keys()): Promise<void> {
-    const messages = (this.#messages ??= Array<string | undefined>(this.checks.length).fill(undefined))
+    const messages = (this.#messages ??= Array<TranslatableText | undefined>(this.checks.length).fill(
+      undefined,
+    ))
     const missing = [...positions].filter(
       (position) => this.#answers[position] && messages[position] === undefined,
     )
-    if (missing.length === 0) return
-    await this.#guard(() => {
-      for (const position of missing) messages[position] ??= readMessage(this.#answers[position])
-    }).catch(() => {
-      for (const position of missing) messages[position] ??= ''
-    })
+    if (missing.length === 0 || 'message' in this.#source) return
+    await this.#source
+      .guard(() => {
+        for (const position of missing) messages[position] ??= this.#readMessage(position)
+      })
+      .catch(() => {
+        for (const position of missing) messages[position] ??= ''
+      })
+  }
+
+  /** A message may be a getter, which can throw or return anything. */
+  #readMessage(position: number): TranslatableText {
+    const source = this.#source
+    if ('message' in source) return source.message
+    const answer = this.#answers[position]
+    try {
+      return answer ? readPluginMessage(answer.message, source.pluginId) : NO_ANSWER_MESSAGE
+    } catch (error) {
+      source.onBadMessage(error)
+      return ''
+    }
   }
 }
 
-class NamedResult implements FilterResult {
+class PositionedResult implements UserResult {
   readonly check: boolean | null
-  readonly filterName: string
   readonly #results: FilterResults
   readonly #position: number
 
   constructor(results: FilterResults, position: number) {
     this.check = results.checks[position] ?? null
-    this.filterName = results.filterName
     this.#results = results
     this.#position = position
   }
 
-  get message(): string {
+  get message(): TranslatableText {
     return this.#results.getMessage(this.#position)
   }
 }
 
-/** A message may be a getter, which can throw or return anything. */
-function readMessage(answer: FilterAnswer | undefined): string {
-  try {
-    const message = answer ? answer.message : NO_ANSWER_MESSAGE
-    return typeof message === 'string'
-      ? message
-      : typeof message?.key === 'string'
-        ? formatMessage(message)
-        : ''
-  } catch {
-    return ''
+class NamedResult extends PositionedResult implements FilterResult {
+  readonly filterName: string
+
+  constructor(results: FilterResults, position: number) {
+    super(results, position)
+    this.filterName = results.filterName
+  }
+
+  override get message(): string {
+    return formatMessage(super.message)
   }
 }

@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto'
 import type { Awaitable, FilterContext } from '@muster-auth/sdk'
+import { once } from 'es-toolkit'
 import type { App } from '../platform/app.ts'
 import type { FilterKind } from '../platform/plugins/host.ts'
 import { TimeoutError } from '../platform/time.ts'
@@ -24,21 +25,28 @@ interface FilterCallResult {
   readonly isHanging: boolean
 }
 
+/** A filter that was suspended for an endless loop gets a new chance when its settings change. */
+export const describeFilterUse = ({ name, config }: LoadedFilter, method: string): string =>
+  `${method} of "${name}", settings ${hash('sha1', JSON.stringify(config)).slice(0, 8)}`
+
 /** Runs a filter's bulk check, and then its single check for each user who is still without an answer. */
 export async function runFilter(call: FilterCall, users: readonly UserFacts[]): Promise<FilterCallResult> {
   const { app, filter, kind, resultOf } = call
   const { plugin, definition } = kind
   const { timeoutMs } = app.config.filters
-  // A filter that was suspended for an endless loop gets a new chance when its settings change.
-  const describeUse = (method: string) => () =>
-    `${method} of "${filter.name}", settings ${hash('sha1', JSON.stringify(filter.config)).slice(0, 8)}`
   const callFilter = <Result>(method: string, work: (context: FilterContext) => Awaitable<Result>) =>
     app.plugins.call(
       plugin,
-      { part: `filter ${filter.kind}`, use: describeUse(method), timeoutMs },
+      { part: `filter ${filter.kind}`, use: () => describeFilterUse(filter, method), timeoutMs },
       (context) => work({ ...context, resultOf }),
     )
-  const results = new FilterResults(filter.name, users.length, (work) => callFilter('message', work))
+  const results = new FilterResults(filter.name, users.length, {
+    pluginId: plugin.id,
+    guard: (work) => callFilter('message', work),
+    onBadMessage: once((err: unknown) =>
+      app.log.warn({ err, filter: filter.name, kind: filter.kind }, 'The message of a filter cannot be read'),
+    ),
+  })
 
   // An answer that comes after the timeout is ignored, because the results may have been used by then.
   let fault: unknown

@@ -1,6 +1,8 @@
 // Lists what one user gains and loses. Everything here is pure.
 import type { NamedEntity } from '@muster-auth/sdk'
 import { z } from 'zod'
+import { fromStoredReason } from '../platform/database/stored-text.ts'
+import type { TranslatableText } from '../platform/message.ts'
 import type { UserAccess, UserProjection } from './project.ts'
 
 export const FORECAST_KINDS = {
@@ -18,7 +20,7 @@ export interface ForecastChange extends NamedEntity {
   readonly userId: number
   readonly kind: ForecastKind
   readonly effect: 'GAIN' | 'LOSE' | 'GRACE'
-  readonly reason: string | undefined
+  readonly reason: TranslatableText | undefined
   /** True if the reason quotes a filter, and so is only for auditors. */
   readonly quotesFilters: boolean
 }
@@ -36,7 +38,11 @@ const POSSESSIONS: Record<
   PERMISSION: ({ permissions }) => [...new Set(permissions)].map((name) => named(name)),
 }
 
-const membershipData = z.object({ groupId: z.string(), reason: z.string() })
+const membershipData = z.object({
+  groupId: z.string(),
+  reason: z.string(),
+  translatableReason: z.unknown().optional(),
+})
 
 const subtract = (items: readonly NamedEntity[], others: readonly NamedEntity[]) =>
   items.filter(({ id }) => !others.some((other) => other.id === id))
@@ -52,7 +58,8 @@ export function compareUser(
       const decision = kind === 'GROUP' ? decisions.findLast(({ rule }) => rule.group.id === id) : undefined
       const moves =
         kind === 'GROUP' ? events.flatMap(({ data }) => membershipData.safeParse(data).data ?? []) : []
-      const reason = decision?.reason ?? moves.findLast(({ groupId }) => groupId === id)?.reason
+      const move = moves.findLast(({ groupId }) => groupId === id)
+      const reason = decision?.reason ?? (move && fromStoredReason(move))
       changes.push({
         userId: Number(before.facts.id),
         kind,

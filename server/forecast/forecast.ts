@@ -81,6 +81,7 @@ function listLaterMoves(
           origin,
           activatedAt: newAccountKeys.has(`${id} ${userId}`) ? now : null,
           closingReason: '',
+          translatableClosingReason: null,
         },
         now,
       ),

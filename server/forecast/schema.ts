@@ -14,6 +14,7 @@ import {
   type Page,
   type PageArgs,
 } from '../platform/graphql/pagination.ts'
+import { textFields } from '../platform/graphql/text-fields.ts'
 import { loadUserOrPlaceholder } from '../platform/graphql/user-loader.ts'
 import type { Optional } from '../platform/validation.ts'
 import { FORECAST_KINDS, type ForecastChange } from './compare.ts'
@@ -90,11 +91,11 @@ export function forecastSchema(builder: Builder): void {
       targetId: t.exposeID('id', { description: ID_DESCRIPTION }),
       name: t.exposeString('name'),
       effect: t.expose('effect', { type: Effect }),
-      reason: t.string({
+      ...textFields(t, 'reason', {
         nullable: true,
         description: 'Why a group is gained or lost. What filters say is only for those who audit everyone.',
-        resolve: ({ reason, quotesFilters }, _args, { actor }) =>
-          !quotesFilters || can(actor, ...AUDIT_EVERYONE) ? reason : null,
+        resolve: ({ reason, quotesFilters }, { actor }) =>
+          !quotesFilters || can(actor, ...AUDIT_EVERYONE) ? reason : undefined,
       }),
     }),
   })

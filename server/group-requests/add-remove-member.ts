@@ -10,6 +10,7 @@ import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Group } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
+import { translatable } from '../platform/message.ts'
 import { assertCanDecide, logDecision } from './decisions.ts'
 import {
   CANDIDATE_INCLUDE,
@@ -47,7 +48,7 @@ export function addGroupMember(app: App, actor: Actor, ids: UserAndGroupIds): Pr
     if (isStranger && problems[0])
       refuse(problems[0].code, `That user cannot be added to ${group.name}.`, 'userId')
     assertNoProblems(problems, 'userId')
-    const reason = `Added by ${actor.name}.`
+    const reason = translatable('Added by {actor}.', { actor: actor.name })
     await moveMembers(change, 'admin', [
       { group, userId: user.id, joined: true, reason, results: getAuditedResults(groupAudit) },
     ])
@@ -65,7 +66,7 @@ export function removeGroupMember(app: App, actor: Actor, ids: UserAndGroupIds):
       const message = `${user.username} passes the filters of ${group.name}, which would add them again at once.`
       refuse('auto_group', message, 'userId')
     }
-    const reason = `Removed by ${actor.name}.`
+    const reason = translatable('Removed by {actor}.', { actor: actor.name })
     await moveMembers(change, 'admin', [
       { group, userId: user.id, joined: false, reason, results: getAuditedResults(groupAudit) },
     ])

@@ -9,6 +9,7 @@ import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Group, RequestDecision } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
+import { translatable } from '../platform/message.ts'
 import { multilineText, validateFields, type Optional } from '../platform/validation.ts'
 import {
   CANDIDATE_INCLUDE,
@@ -56,7 +57,9 @@ export function approveRequest(app: App, actor: Actor, id: number): Promise<Requ
     const groupAudit = await auditUser(group, user.id)
     if (joined) assertNoProblems(findEligibilityProblems(app, actor, group, user, groupAudit))
 
-    const reason = `Asked to ${kind}. Approved by ${actor.name}.`
+    const reason = joined
+      ? translatable('Asked to join. Approved by {actor}.', { actor: actor.name })
+      : translatable('Asked to leave. Approved by {actor}.', { actor: actor.name })
     await moveMembers(change, 'request', [
       { group, userId: user.id, joined, reason, results: getAuditedResults(groupAudit) },
     ])

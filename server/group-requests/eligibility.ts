@@ -1,6 +1,6 @@
 // The rules for who may join or leave a group. Each `find…Problems` function returns no problems if it is allowed.
 import { toOutcome } from '../filter-engine/evaluator.ts'
-import type { RecordedResult } from '../groups/members.ts'
+import type { RecordedResult } from '../groups/recorded-results.ts'
 import { formatStateLimitReason } from '../groups/state-limits.ts'
 import { listPluginBackends, getBackendTitle } from '../login/backends.ts'
 import { isGroupMirrored } from '../login/mirror-groups.ts'
@@ -8,6 +8,7 @@ import { can, type Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
 import { Refusal, type Problem } from '../platform/errors.ts'
+import { formatMessage } from '../platform/message.ts'
 import type { GroupAudit } from '../smart-groups/audit.ts'
 import { canSeeRequirements } from '../smart-groups/visibility.ts'
 import { canSeeCurrentResults } from './visibility.ts'
@@ -82,7 +83,7 @@ export function findEligibilityProblems(
   groupAudit: GroupAudit | undefined,
 ): Problem[] {
   if (group.states.length > 0 && !group.states.some(({ stateId }) => stateId === user.stateId)) {
-    return oneProblem('state_not_allowed', formatStateLimitReason(user.state.name))
+    return oneProblem('state_not_allowed', formatMessage(formatStateLimitReason(user.state.name)))
   }
   const backend = findMirroringBackend(app, group, user)
   if (backend) {
@@ -93,7 +94,7 @@ export function findEligibilityProblems(
   }
   if (!groupAudit || groupAudit.outcome === 'PASS') return []
   if (groupAudit.barrier)
-    return oneProblem(user.isActive ? 'main_required' : 'user_inactive', groupAudit.barrier)
+    return oneProblem(user.isActive ? 'main_required' : 'user_inactive', formatMessage(groupAudit.barrier))
   if (!canSeeRequirements(actor, group)) {
     return groupAudit.outcome === 'FAIL'
       ? oneProblem('filter_failed', `${user.username} does not meet the requirements of ${group.name}.`)
@@ -107,7 +108,7 @@ export function findEligibilityProblems(
   const showsMessages = canSeeCurrentResults(actor, group, user.id, isApplicant(user, group))
   // An ignored missing filter is reported only if no other filter explains the refusal.
   return (counted.length > 0 ? counted : unmet).map(({ filter, check, message }) => {
-    const detail = message && showsMessages ? ` (${message})` : ''
+    const detail = message && showsMessages ? ` (${formatMessage(message)})` : ''
     return check === false
       ? { code: 'filter_failed', message: `Fails: ${filter.name}${detail}` }
       : { code: 'filter_unknown', message: `Cannot be checked right now: ${filter.name}${detail}` }

@@ -1,6 +1,6 @@
 // A user's standing in a group: whether they are a member, whether they could join or leave, and why not.
 import { uniq } from 'es-toolkit'
-import type { RecordedResult } from '../groups/members.ts'
+import type { RecordedResult } from '../groups/recorded-results.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { GracePeriod, GroupRequest } from '../platform/database/generated/client.ts'

@@ -7,6 +7,7 @@ import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Group } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
+import { translatable } from '../platform/message.ts'
 import type { GroupAudit } from '../smart-groups/audit.ts'
 import { logDecision } from './decisions.ts'
 import {
@@ -83,7 +84,10 @@ async function approveAtOnce(
   kind: RequestKind,
   groupAudit?: GroupAudit,
 ) {
-  const reason = `Asked to ${kind}. The group is open.`
+  const reason =
+    kind === 'join'
+      ? translatable('Asked to join. The group is open.')
+      : translatable('Asked to leave. The group is open.')
   await moveMembers(change, 'request', [
     { group, userId: user.id, joined: kind === 'join', reason, results: getAuditedResults(groupAudit) },
   ])

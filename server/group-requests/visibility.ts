@@ -4,16 +4,17 @@ import { can, isSelf, type Actor } from '../platform/access/actor.ts'
 import { AUDIT_EVERYONE, SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { Group, Prisma } from '../platform/database/generated/client.ts'
+import { fromStoredReason, type StoredReason } from '../platform/database/stored-text.ts'
+import type { TranslatableText } from '../platform/message.ts'
 import { canAuditGroup, canSeeRequirements } from '../smart-groups/visibility.ts'
 
 /** A membership change, from the history or from the event log. */
-export interface RecordedMove {
+export interface RecordedMove extends StoredReason {
   readonly groupId: number
   readonly groupName: string
   readonly userId: number
   readonly joined: boolean
   readonly cause: string
-  readonly reason: string
   readonly actorId: number | null
   readonly actorName: string
 }
@@ -36,14 +37,11 @@ export const canSeeCurrentResults = (
   (isMemberOrApplicant || isSelf(actor, userId) || can(actor, ...AUDIT_EVERYONE)) &&
   canSeeFilterResults(actor, group, userId)
 
-export function getVisibleReason(
-  actor: Actor,
-  group: Group,
-  { joined, cause, reason, userId }: RecordedMove,
-): string {
+export function getVisibleReason(actor: Actor, group: Group, move: RecordedMove): TranslatableText {
+  const { joined, cause, userId } = move
   const isVisible =
     joined || CAUSES_WITHOUT_FILTERS.includes(cause) || canSeeFilterResults(actor, group, userId)
-  return isVisible ? reason : REDACTED_REASON
+  return isVisible ? fromStoredReason(move) : REDACTED_REASON
 }
 
 /** A member may see who added or removed them by hand, but not whose edit or run made the filters move them. */

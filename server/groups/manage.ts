@@ -7,6 +7,7 @@ import { applyInBatches, type BatchedWork } from '../platform/batched-work.ts'
 import type { Change } from '../platform/change.ts'
 import type { Group } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
+import { translatable } from '../platform/message.ts'
 import { nameKey } from '../platform/text.ts'
 import {
   singleLineText,
@@ -65,7 +66,12 @@ export function updateGroup(app: App, actor: Actor, id: number, input: GroupInpu
 export const groupDeletionWork: BatchedWork<{ id: number; name: string }> = {
   kind: 'group-deletion',
   async apply(change, group, userIds) {
-    const move = { group, joined: false, reason: 'The group was deleted.', origin: 'edit' } as const
+    const move = {
+      group,
+      joined: false,
+      reason: translatable('The group was deleted.'),
+      origin: 'edit',
+    } as const
     await moveMembers(
       change,
       'group_deleted',

@@ -1,11 +1,13 @@
 import type { membershipCauses } from '@muster-auth/sdk'
 import { recordMoves, type MadeMove } from '../brake/recent-moves.ts'
-import type { Outcome } from '../filter-engine/evaluator.ts'
 import { notify } from '../notifications/notify.ts'
 import type { Change } from '../platform/change.ts'
 import { statementsFor } from '../platform/database/batches.ts'
 import { toStorableJson } from '../platform/database/json.ts'
+import { toStoredReason } from '../platform/database/stored-text.ts'
 import type { ChangeOrigin } from '../platform/events/origin.ts'
+import { formatMessage, translatable, type TranslatableText } from '../platform/message.ts'
+import { toStoredResults, type RecordedResult } from './recorded-results.ts'
 
 /** The causes for which smart groups add and remove their own members. */
 const EVALUATION_CAUSES = [
@@ -26,19 +28,11 @@ type MoveCause = (typeof membershipCauses)[keyof typeof membershipCauses]
 export const isEvaluationCause = (cause: string): cause is EvaluationCause =>
   EVALUATION_CAUSES.some((known) => known === cause)
 
-/** A filter's result at one moment. It stays readable after the filter is edited or deleted. */
-export interface RecordedResult {
-  readonly filterId: string
-  readonly filterName: string
-  readonly outcome: Outcome
-  readonly message: string
-}
-
 interface MemberMove {
   readonly group: { readonly id: number; readonly name: string }
   readonly userId: number
   readonly joined: boolean
-  readonly reason: string
+  readonly reason: TranslatableText
   readonly results?: readonly RecordedResult[]
   /** By default the move is the actor's act on this user. */
   readonly origin?: ChangeOrigin
@@ -63,13 +57,14 @@ export async function moveMembers<Move extends MemberMove>(
     group_name: group.name,
     user_id: userId,
     joined,
-    reason,
-    results,
+    ...toStoredReason(reason),
+    results: toStoredResults(results),
   }))
   const made = await statementsFor(change, rows).tuples<[position: number, isNoticeOff: boolean | null]>(
     `WITH wanted AS (
        SELECT * FROM json_to_recordset($1) AS move(
-         position int, group_id int, group_name text, user_id int, joined boolean, reason text, results json)
+         position int, group_id int, group_name text, user_id int, joined boolean,
+         reason text, "translatableReason" json, results json)
      ), added AS (
        INSERT INTO memberships (group_id, user_id) SELECT group_id, user_id FROM wanted WHERE joined
        ON CONFLICT DO NOTHING RETURNING group_id, user_id
@@ -79,14 +74,15 @@ export async function moveMembers<Move extends MemberMove>(
      ), made AS (
        SELECT * FROM wanted JOIN (TABLE added UNION ALL TABLE removed) done USING (group_id, user_id)
        UNION ALL
-       SELECT group_id, user_id, position, group_name, joined, reason, results FROM wanted
+       SELECT group_id, user_id, position, group_name, joined, reason, "translatableReason", results FROM wanted
        WHERE $2 = 'group_deleted' AND user_id IN (SELECT id FROM users)
      ), answered AS (
        DELETE FROM group_requests r USING made WHERE (r.group_id, r.user_id) = (made.group_id, made.user_id)
      ), recorded AS (
        INSERT INTO membership_changes
-         (group_id, group_name, user_id, joined, reason, filter_results, cause, actor_id, actor_name, created_at)
-       SELECT group_id, group_name, user_id, joined, reason, results, $2, $3, $4, $5 FROM made
+         (group_id, group_name, user_id, joined, reason, translatable_reason, filter_results,
+          cause, actor_id, actor_name, created_at)
+       SELECT group_id, group_name, user_id, joined, reason, "translatableReason", results, $2, $3, $4, $5 FROM made
      )
      SELECT position, NOT CASE WHEN joined THEN notify_on_add ELSE notify_on_remove END
      FROM made LEFT JOIN smart_groups USING (group_id) ORDER BY position`,
@@ -95,7 +91,13 @@ export async function moveMembers<Move extends MemberMove>(
 
   const done = made.flatMap(([position]) => moves[position] ?? [])
   for (const { group, userId, joined, reason, origin } of done) {
-    const data = { groupId: String(group.id), groupName: group.name, joined, cause, reason }
+    const data = {
+      groupId: String(group.id),
+      groupName: group.name,
+      joined,
+      cause,
+      ...toStoredReason(reason),
+    }
     change.emit({ type: 'membership_changed', userId, data, origin })
   }
 
@@ -121,10 +123,10 @@ const toNotice = ({ group, userId, joined, reason }: MemberMove) => ({
   groupId: group.id,
   kind: joined ? 'group_joined' : 'group_left',
   title: `You are ${joined ? 'now' : 'no longer'} in ${group.name}`,
-  message: reason,
+  message: formatMessage(reason),
 })
 
 /** Replaces a reason that would name a filter to somebody who may not see that filter. */
-export const REDACTED_REASON = "No longer meets the group's requirements."
+export const REDACTED_REASON = translatable("No longer meets the group's requirements.")
 
-export const RESTORED_REASON = 'The edit that removed them was undone.'
+export const RESTORED_REASON = translatable('The edit that removed them was undone.')

@@ -7,13 +7,14 @@ import { applyInBatches, type BatchedWork } from '../platform/batched-work.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { ChangeOrigin } from '../platform/events/origin.ts'
+import { translatable, type OwnedMessage } from '../platform/message.ts'
 import { moveMembers, RESTORED_REASON } from './members.ts'
 
 /** The reason key of a removal for a state limit. It is stored, so it must not change. */
 export const STATE_LIMIT_KEY = 'state'
 
-export const formatStateLimitReason = (stateName: string): string =>
-  `The group is closed to the state ${stateName}.`
+export const formatStateLimitReason = (state: string): OwnedMessage =>
+  translatable('The group is closed to the state {state}.', { state })
 
 /** Some users, in one group or in all. */
 interface StateLimitScope {

@@ -1,10 +1,12 @@
 import type { GraphQLResolveInfo } from 'graphql'
 import { loadHoldTargetName } from '../brake/announce.ts'
 import { getHoldSubject, isGainKind, parseTarget } from '../brake/subjects.ts'
+import { orderByKeys } from '../platform/database/batches.ts'
 import type { Hold, HoldEntry, Prisma } from '../platform/database/generated/client.ts'
+import { fromStoredReason } from '../platform/database/stored-text.ts'
 import { FOLLOWS_PARENT, LOGGED_IN } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
-import type { Context } from '../platform/graphql/context.ts'
+import { load, type BatchLoader, type Context } from '../platform/graphql/context.ts'
 import { mutation, type InputBuilder } from '../platform/graphql/mutation.ts'
 import {
   connectionType,
@@ -14,6 +16,8 @@ import {
   paginate,
   type PageArgs,
 } from '../platform/graphql/pagination.ts'
+import { textFields } from '../platform/graphql/text-fields.ts'
+import { translatable, type TranslatableText } from '../platform/message.ts'
 import { toPageQuery } from '../platform/page-window.ts'
 import { rowId } from '../platform/validation.ts'
 import { showClosingReason } from '../services/closing/pending.ts'
@@ -32,24 +36,38 @@ async function paginateEntries(
   const { prisma } = context.app.db
   if (!hold.isSeen && hold.status === 'open')
     await prisma.hold.updateMany({ where: { id: hold.id }, data: { isSeen: true } })
-  const isAboutClosings = hold.kind === 'removal' && parseTarget(hold.target).serviceId !== undefined
   return paginate(args, context, {
     keyType: NUMBER_KEY,
     key: ({ userId }: HoldEntry) => userId,
-    async fetch(window) {
-      const entries = await prisma.holdEntry.findMany({
+    fetch: (window) =>
+      prisma.holdEntry.findMany({
         ...includedInPage(context, info),
         ...toPageQuery(window, { userId: 'asc' }, { ...where, holdId: hold.id }),
-      })
-      return isAboutClosings
-        ? entries.map((entry) => ({
-            ...entry,
-            reason: showClosingReason(context.actor, entry.userId, entry.reason),
-          }))
-        : entries
-    },
+      }),
     count: () => prisma.holdEntry.count({ where: { ...where, holdId: hold.id } }),
   })
+}
+
+const holdLoader: BatchLoader<number, Hold | undefined> = async (ids, { app }) =>
+  orderByKeys(
+    ids,
+    await app.db.prisma.hold.findMany({ where: { id: { in: [...new Set(ids)] } } }),
+    ({ id }) => id,
+  )
+
+async function loadVisibleReason(
+  entry: HoldEntry,
+  context: Context,
+  { warnsOfGain = false } = {},
+): Promise<TranslatableText> {
+  const hold = await load(context, holdLoader, entry.holdId)
+  const reason = fromStoredReason(entry)
+  if (!hold) return ''
+  if (hold.kind === 'removal' && parseTarget(hold.target).serviceId !== undefined)
+    return showClosingReason(context.actor, entry.userId, reason)
+  return warnsOfGain && isGainKind(hold.kind)
+    ? translatable('This is not a removal: approval gives them admin rights. {reason}', { reason })
+    : reason
 }
 
 const selectionFields = (t: InputBuilder) => ({
@@ -105,7 +123,6 @@ export function holdSchema(builder: Builder): void {
     description: 'One person in a hold.',
     fields: (t) => ({
       user: t.relation('user'),
-      reason: t.exposeString('reason', { description: 'Why they would be moved.' }),
       status: t.expose('status', { type: EntryStatus }),
       isDue: t.exposeBoolean('isActive', {
         description: 'False once the move was made, or its reasons have gone.',
@@ -113,6 +130,12 @@ export function holdSchema(builder: Builder): void {
       decidedBy: t.exposeString('decidedBy', { nullable: true, description: 'Their name at the time.' }),
     }),
   })
+  builder.objectFields(Entry, (t) =>
+    textFields(t, 'reason', {
+      description: 'Why they would be moved.',
+      resolve: loadVisibleReason,
+    }),
+  )
   const EntryConnection = connectionType(builder, 'HoldEntry', Entry)
 
   const Removal = builder.prismaObject('HoldEntry', {
@@ -121,16 +144,14 @@ export function holdSchema(builder: Builder): void {
     description: 'A user whose move the brake has held.',
     fields: (t) => ({
       user: t.relation('user'),
-      reason: t.string({
-        description: 'Why they would be moved. It begins with a warning if the move is a gain.',
-        select: { hold: { select: { kind: true } } },
-        resolve: ({ hold, reason }) =>
-          isGainKind(hold.kind)
-            ? `This is not a removal: approval gives them admin rights. ${reason}`
-            : reason,
-      }),
     }),
   })
+  builder.objectFields(Removal, (t) =>
+    textFields(t, 'reason', {
+      description: 'Why they would be moved. It begins with a warning if the move is a gain.',
+      resolve: (entry, context) => loadVisibleReason(entry, context, { warnsOfGain: true }),
+    }),
+  )
   const RemovalConnection = connectionType(builder, 'HeldRemoval', Removal)
 
   const HoldType = builder.prismaObject('Hold', {

@@ -14,6 +14,7 @@ import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import type { ChangeOrigin } from '../platform/events/origin.ts'
+import { translatable } from '../platform/message.ts'
 import type { AccountDiff } from './apply-identity.ts'
 import type { Backend } from './backends.ts'
 import { describeMirroredMove } from './mirror-groups.ts'
@@ -71,12 +72,17 @@ export async function weighAccess(
   )
   await updateHolds(change, updates)
 
-  const names = new Map(
-    await change.tuples<[string, string]>(`SELECT 'group:' || id, 'the group ' || name FROM groups`),
-  )
-  names.set(SUPERUSER_KEY, 'the superuser flag').set(DEACTIVATION_KEY, 'their login')
+  const groupNames = await change.tuples<[string, string]>(`SELECT 'group:' || id, name FROM groups`)
+  const names = new Map(groupNames.map(([key, group]) => [key, translatable('the group {group}', { group })]))
+  names
+    .set(SUPERUSER_KEY, translatable('the superuser flag'))
+    .set(DEACTIVATION_KEY, translatable('their login'))
   const toMoves = (kind: AccessMove['kind'], userId: number, reasonKeys: readonly string[]) => {
-    const reason = `Would ${kind === 'addition' ? 'gain' : 'lose'} ${reasonKeys.map((key) => names.get(key)).join(', ')}.`
+    const things = reasonKeys.flatMap((key) => names.get(key) ?? [])
+    const reason =
+      kind === 'addition'
+        ? translatable('Would gain {things}.', { things })
+        : translatable('Would lose {things}.', { things })
     return reasonKeys.length > 0 ? [{ kind, userId, reasonKeys, reason, origin: getOrigin(kind) }] : []
   }
   // A user's ordinary groups do not wait for their admin rights.

@@ -5,6 +5,7 @@ import { keyList, type SharedBatchLoader } from '../platform/database/batches.ts
 import type { Db } from '../platform/database/client.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { toStorableJson } from '../platform/database/json.ts'
+import { translatable, type OwnedMessage } from '../platform/message.ts'
 import { nameKey } from '../platform/text.ts'
 import { getBackendTitle, type Backend } from './backends.ts'
 
@@ -102,5 +103,7 @@ export async function createMirroredGroups(
   }
 }
 
-export const describeMirroredMove = (backend: Backend, joined: boolean): string =>
-  `${getBackendTitle(backend)} ${joined ? 'lists' : 'no longer lists'} them in this group.`
+export const describeMirroredMove = (backend: Backend, joined: boolean): OwnedMessage =>
+  joined
+    ? translatable('{backend} lists them in this group.', { backend: getBackendTitle(backend) })
+    : translatable('{backend} no longer lists them in this group.', { backend: getBackendTitle(backend) })

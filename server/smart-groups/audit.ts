@@ -3,6 +3,7 @@ import { auditUsers, type FilterAudits, type FilterAudit } from '../filter-engin
 import type { Outcome } from '../filter-engine/evaluator.ts'
 import type { App } from '../platform/app.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
+import type { TranslatableText } from '../platform/message.ts'
 import { takeWindow, type PageWindow } from '../platform/page-window.ts'
 import { findBarrier, isMember, getJoinOutcome } from './engine/decide.ts'
 import { evaluateUsers } from './engine/evaluate.ts'
@@ -12,7 +13,7 @@ import { loadRuleSet } from './engine/rules.ts'
 export interface GroupAudit {
   readonly isMember: boolean
   readonly outcome: Outcome
-  readonly barrier: string | undefined
+  readonly barrier: TranslatableText | undefined
   readonly filters: readonly FilterAudit[]
 }
 

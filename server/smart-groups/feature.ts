@@ -7,6 +7,7 @@ import { graceSchema } from './schema/graces.ts'
 import { smartGroupMutations, smartGroupSchema } from './schema/groups.ts'
 import { previewSchema } from './schema/preview.ts'
 import { faultSchema, runSchema } from './schema/runs.ts'
+import { filterSentenceSchema } from './schema/sentences.ts'
 import { smartGroupSettings } from './settings.ts'
 import { runBacklog } from './triggers/backlog.ts'
 import { liveReaders } from './triggers/events.ts'
@@ -17,6 +18,7 @@ export const smartGroupsFeature = defineFeature({
   settings: smartGroupSettings,
   schema: [
     filterSchema,
+    filterSentenceSchema,
     smartGroupSchema,
     smartGroupMutations,
     runSchema,

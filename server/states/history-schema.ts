@@ -1,9 +1,11 @@
 import { canSeePrivateData } from '../permissions/visibility.ts'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { StateChange } from '../platform/database/generated/client.ts'
+import { fromStoredReason } from '../platform/database/stored-text.ts'
 import { FOLLOWS_PARENT, requirePermission } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../platform/graphql/pagination.ts'
+import { textFields } from '../platform/graphql/text-fields.ts'
 import { toPageQuery } from '../platform/page-window.ts'
 
 export function stateHistorySchema(builder: Builder): void {
@@ -15,7 +17,7 @@ export function stateHistorySchema(builder: Builder): void {
       createdAt: t.expose('createdAt', { type: 'DateTime' }),
       oldStateName: t.exposeString('oldStateName', { description: 'As it was then.' }),
       newStateName: t.exposeString('newStateName', { description: 'As it was then.' }),
-      reason: t.exposeString('reason'),
+      ...textFields(t, 'reason', { resolve: fromStoredReason }),
       actorName: t.exposeString('actorName', {
         nullable: true,
         description: 'Who or what acted, as named at the time. For admins.',

@@ -1,12 +1,50 @@
 import type { Change } from '../platform/change.ts'
+import { toStorableJson } from '../platform/database/json.ts'
+import { toStoredReason } from '../platform/database/stored-text.ts'
 import type { ChangeOrigin } from '../platform/events/origin.ts'
+import { joinTexts, translatable, type OwnedMessage } from '../platform/message.ts'
 
-const ORIGIN_TEXTS: Partial<Record<ChangeOrigin, string>> = {
-  self: 'The user changed their characters.',
-  approval: 'The held move was approved.',
-  undo: 'What caused their last move was undone.',
-  edit: 'The states were edited.',
-  creation: 'A new state was made.',
+const ORIGIN_TEXTS: Partial<Record<ChangeOrigin, OwnedMessage>> = {
+  self: translatable('The user changed their characters.'),
+  approval: translatable('The held move was approved.'),
+  undo: translatable('What caused their last move was undone.'),
+  edit: translatable('The states were edited.'),
+  creation: translatable('A new state was made.'),
+}
+
+/** A move, with the facts that decide the user's state. */
+interface MoveFacts {
+  readonly userId: number
+  readonly from: number
+  readonly to: number
+  readonly origin: ChangeOrigin
+  readonly isActive: boolean
+  readonly state: string
+  readonly character: string | null
+  readonly isListed: boolean | null
+  readonly corporation: string
+  readonly alliance: string | null
+}
+
+function describeFacts({
+  isActive,
+  state,
+  character,
+  isListed,
+  corporation,
+  alliance,
+}: MoveFacts): OwnedMessage {
+  if (!isActive) return translatable('The user is deactivated.')
+  if (character === null) return translatable('The user has no main character.')
+  if (isListed)
+    return translatable('The main character, {character}, is listed in {state}.', { character, state })
+  return alliance === null
+    ? translatable('The main character, {character}, is in {corporation}.', { character, corporation })
+    : translatable('The main character, {character}, is in {corporation} ({alliance}).', {
+        character,
+        corporation,
+        alliance,
+      })
 }
 
 /** Writes the history of moves that have been made. The reason names the facts that decide a user's state. */
@@ -14,28 +52,28 @@ export async function recordStateChanges(
   change: Change,
   moves: readonly { userId: number; from: number; to: number; origin: ChangeOrigin }[],
 ): Promise<void> {
-  const rows = moves.map(({ userId, from, to, origin }) => ({
-    userId,
-    from,
-    to,
-    cause: ORIGIN_TEXTS[origin],
-  }))
-  await change.query(
-    `INSERT INTO state_changes
-       (user_id, old_state_id, old_state_name, new_state_id, new_state_name, reason, actor_name, created_at)
-     SELECT u.id, old.id, old.name, new.id, new.name,
-       concat_ws(' ', cause, CASE
-         WHEN NOT u.is_active THEN 'The user is deactivated.'
-         WHEN c.id IS NULL THEN 'The user has no main character.'
-         WHEN c.id = ANY(new.character_ids) THEN format('The main character, %s, is listed in %s.', c.name, new.name)
-         ELSE format('The main character, %s, is in %s.', c.name, corporation.name || coalesce(' (' || alliance.name || ')', ''))
-       END), $2, $3
-     FROM json_to_recordset($1) AS move("userId" int, "from" int, "to" int, cause text)
-     JOIN users u ON u.id = "userId" JOIN states old ON old.id = "from" JOIN states new ON new.id = "to"
+  const facts = await change.query<MoveFacts>(
+    `SELECT move.*, u.is_active AS "isActive", new.name AS state, c.name AS character,
+       c.id = ANY(new.character_ids) AS "isListed", corporation.name AS corporation, alliance.name AS alliance
+     FROM json_to_recordset($1) AS move("userId" int, "from" int, "to" int, origin text)
+     JOIN users u ON u.id = "userId" JOIN states new ON new.id = "to"
      LEFT JOIN characters c ON c.id = u.main_character_id
      LEFT JOIN organizations corporation ON corporation.id = c.corporation_id
-     LEFT JOIN organizations alliance ON alliance.id = c.alliance_id
-     ORDER BY u.id`,
-    [JSON.stringify(rows), change.actor.name, change.now],
+     LEFT JOIN organizations alliance ON alliance.id = c.alliance_id`,
+    [JSON.stringify(moves.map(({ userId, from, to, origin }) => ({ userId, from, to, origin })))],
+  )
+  const rows = facts.map((move) => {
+    const { userId, from, to, origin } = move
+    const sentences = [ORIGIN_TEXTS[origin] ?? [], describeFacts(move)].flat()
+    return { userId, from, to, ...toStoredReason(joinTexts(sentences, ' ')) }
+  })
+  await change.query(
+    `INSERT INTO state_changes (user_id, old_state_id, old_state_name, new_state_id, new_state_name,
+       reason, translatable_reason, actor_name, created_at)
+     SELECT "userId", old.id, old.name, new.id, new.name, reason, "translatableReason", $2, $3
+     FROM json_to_recordset($1) AS move("userId" int, "from" int, "to" int, reason text, "translatableReason" json)
+     JOIN states old ON old.id = "from" JOIN states new ON new.id = "to"
+     ORDER BY "userId"`,
+    [toStorableJson(rows), change.actor.name, change.now],
   )
 }

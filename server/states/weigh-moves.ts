@@ -3,6 +3,7 @@ import type { MadeMove } from '../brake/recent-moves.ts'
 import type { DueMove } from '../brake/subjects.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { ChangeOrigin } from '../platform/events/origin.ts'
+import { translatable } from '../platform/message.ts'
 
 export interface StateMove {
   readonly userId: number
@@ -48,7 +49,7 @@ export async function selectAllowedMoves(
     ...move,
     origin: inactiveIds.has(move.userId) ? 'admin' : scope.getOrigin(move.userId),
     reasonKeys: [toReasonKey(move)],
-    reason: `Belongs in the state ${states.get(move.to)?.name}.`,
+    reason: translatable('Belongs in the state {state}.', { state: states.get(move.to)?.name ?? '' }),
   }))
 
   const entered: WeighedStateMove[][] = []

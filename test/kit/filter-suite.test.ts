@@ -39,6 +39,24 @@ test.for<[string, string, object]>([
     'given 0 users, threw',
     { auditFilter: (users) => createAuditFilter(() => true)([...users, { id: users[0].id }]) },
   ],
+  ['describes-its-settings', 'threw TypeError', { describe: (config) => config.missing.name }],
+  ['describes-its-settings', 'describe answered 7', { describe: () => 7 }],
+  ['describes-its-settings', 'must be synchronous', { describe: async () => 'Needs alts' }],
+  ['describes-its-settings', 'an empty sentence', { describe: () => '' }],
+  ['messages-have-values', 'without a value for {count}', { describe: () => 'Needs {count} alts' }],
+  [
+    'messages-have-values',
+    'the message "{name} is new" without a value for {name}',
+    {
+      auditFilter: (users) =>
+        new Map(
+          users.map(({ id }) => [
+            id,
+            { check: true, message: { key: '{all}', values: { all: [{ key: '{name} is new' }] } } },
+          ]),
+        ),
+    },
+  ],
   ['answers-everyone', 'did not answer with a Map', { auditFilter: () => ({}) }],
   [
     'answers-everyone',

@@ -1,6 +1,7 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import type { ChangeOrigin } from '../../server/platform/events/origin.ts'
+import { formatMessage } from '../../server/platform/message.ts'
 import { addMilliseconds, DAY } from '../../server/platform/time.ts'
 import {
   decide,
@@ -14,6 +15,8 @@ import { NO_STANDING, type Standing } from '../../server/smart-groups/engine/sta
 const NOW = new Date('2030-01-01T00:00:00Z')
 const TOMORROW = addMilliseconds(NOW, DAY)
 const SEEDED = { seed: 2027, numRuns: 300 }
+
+const inEnglish = (text: string) => expect.toSatisfy((reason) => formatMessage(reason) === text)
 
 interface Scenario {
   /** The answer of each filter. The filters have the ids 1, 2, 3 and so on. */
@@ -192,7 +195,7 @@ describe('a member', () => {
   test('is removed with the names of the failed filters', () => {
     expect(decideOnMember({ checks: [false, true, false] })).toMatchObject({
       action: 'remove',
-      reason: 'Fails: Filter 1; Filter 3',
+      reason: inEnglish('Fails: Filter 1; Filter 3'),
       reasonKeys: ['1', '3'],
     })
   })
@@ -207,7 +210,7 @@ describe('a member', () => {
 
   test.each(BARRIERS)('is removed without grace for the barrier $key', ({ key, reason, user, rule }) => {
     const decision = decideOnMember({ checks: [true], user, rule: { ...rule, allowGrace: true } })
-    expect(decision).toMatchObject({ action: 'remove', reason, reasonKeys: [key] })
+    expect(decision).toMatchObject({ action: 'remove', reason: inEnglish(reason), reasonKeys: [key] })
   })
 
   test('bypasses the brake when deactivated', () => {
@@ -278,7 +281,7 @@ describe('a rejected hold', () => {
 
   test('does not exempt a member from another filter', () => {
     const decision = decideOnMember({ checks: [false, false], standing: rejected('1') })
-    expect(decision).toMatchObject({ action: 'remove', reason: 'Fails: Filter 2' })
+    expect(decision).toMatchObject({ action: 'remove', reason: inEnglish('Fails: Filter 2') })
   })
 })
 

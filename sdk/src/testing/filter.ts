@@ -2,6 +2,8 @@ import { isDeepStrictEqual } from 'node:util'
 import { z } from 'zod'
 import type { Fact, UserWith } from '../facts.ts'
 import type { FilterAnswer, FilterDefinition } from '../filter.ts'
+import type { Message } from '../message.ts'
+import { assertMessageHasValues, textSchema } from './message.ts'
 import { blockNetwork, type NetworkBlocker } from './network.ts'
 import {
   runConformanceSuite,
@@ -28,7 +30,7 @@ const ALWAYS_LOADED: readonly string[] = ['id', 'username', 'isActive'] satisfie
 
 const filterResultSchema = z.object({
   check: z.boolean().nullable(),
-  message: z.union([z.string(), z.object({ key: z.string() })]).optional(),
+  message: textSchema.optional(),
   validUntil: z.date().optional(),
 })
 
@@ -79,6 +81,8 @@ async function checkFilterRules(
   const call = <Value>(label: string, work: PluginCall<Value>) =>
     runner.call(label, (context) => network.run(context, work))
 
+  const messages = new Map<string, string | Message | undefined>()
+
   async function runBulkCheck(batch: readonly UserWith<Fact>[]) {
     const label = `auditFilter, given ${batch.length === 1 ? `only ${batch[0]?.username}` : `${batch.length} users`},`
     const answers = await call(label, (context) => filter.auditFilter([...batch], config, context))
@@ -88,7 +92,13 @@ async function checkFilterRules(
       const answer = answers.get(id) ?? fail(`${label} left out ${username}.`)
       // The message may be a getter, so reading it is a call to the plugin too.
       const plainResult = await call(`The result for ${username}`, () => toPlainResult(answer))
-      checks.push(parseHookResult(`For ${username}, auditFilter`, filterResultSchema, plainResult).check)
+      const { check, message } = parseHookResult(
+        `For ${username}, auditFilter`,
+        filterResultSchema,
+        plainResult,
+      )
+      checks.push(check)
+      messages.set(`For ${username}, auditFilter`, message)
     }
     return checks
   }
@@ -110,8 +120,28 @@ async function checkFilterRules(
       const answer = await call(label, async (context) =>
         toPlainResult(await filter.processFilter?.(user, config, context)),
       )
-      expectSameCheck('processFilter says', parseHookResult(label, filterResultSchema, answer).check)
+      const { check, message } = parseHookResult(label, filterResultSchema, answer)
+      messages.set(label, message)
+      expectSameCheck('processFilter says', check)
     }
+  })
+  await runner.checkRule('describes-its-settings', async () => {
+    if (!filter.describe) return
+    // The sentence is wrapped in an object, because a promise must be noticed and not awaited.
+    const { sentence } = await call('describe', () => ({
+      sentence: filter.describe?.(config, { nameOf: (kind, id) => `${kind} ${id}` }) as unknown,
+    }))
+    if (sentence instanceof Promise) {
+      sentence.catch(() => {})
+      fail('describe answered with a promise. It must be synchronous.')
+    }
+    const text = parseHookResult('describe', textSchema, sentence)
+    const message = typeof text === 'string' ? { key: text } : text
+    if (message.key === '') fail('describe answered with an empty sentence.')
+    messages.set('describe', message)
+  })
+  await runner.checkRule('messages-have-values', () => {
+    for (const [label, message] of messages) assertMessageHasValues(label, message)
   })
   await runner.checkRule('no-network', () => {
     const [attempt] = network.attempts
@@ -135,7 +165,8 @@ const toPlainResult = (answer: FilterAnswer | undefined) => ({
 /**
  * Runs the conformance suite for a filter. It checks that every user gets a result, and that the bulk and
  * single checks agree. It also checks that the filter does not use the network, reads only the facts in
- * `needs`, and changes no facts. It rejects with a `ConformanceError` if a rule is broken.
+ * `needs`, and changes no facts, that `describe` gives a sentence, and that each `{name}` in a message has a
+ * value. It rejects with a `ConformanceError` if a rule is broken.
  *
  * @example
  * test('conforms', () => checkFilter(enoughAlts, { config: { atLeast: 2 } }))

@@ -1,6 +1,6 @@
 // The history of who joined and left which group, as a query and as a subscription.
 import type { FieldMap } from '@pothos/core'
-import { z } from 'zod'
+import { fromStoredResults } from '../../groups/recorded-results.ts'
 import { can } from '../../platform/access/actor.ts'
 import { SEE_COMMUNITY } from '../../platform/access/permissions.ts'
 import type { Group, MembershipChange } from '../../platform/database/generated/client.ts'
@@ -11,6 +11,7 @@ import type { Context } from '../../platform/graphql/context.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
 import { createAudience, type Audience } from '../../platform/graphql/stream.ts'
 import { subscription } from '../../platform/graphql/subscription.ts'
+import { textFields } from '../../platform/graphql/text-fields.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { toPageQuery } from '../../platform/page-window.ts'
 import { rowId } from '../../platform/validation.ts'
@@ -67,9 +68,9 @@ function moveFields<Parent>(
         'What brought it about, in lower snake case, such as `admin`, `request`, `state` or `run`.',
       resolve: (parent) => toMove(parent).cause,
     }),
-    reason: t.string({
+    ...textFields(t, 'reason', {
       description: 'For people. It names filters only to those who may see their results.',
-      resolve: async (parent, _args, context) =>
+      resolve: async (parent, context) =>
         getVisibleReason(
           context.actor,
           await loadGroupOrPlaceholder(toMove(parent), context),
@@ -93,15 +94,6 @@ function moveFields<Parent>(
   }
 }
 
-const storedResults = z.array(
-  z.object({
-    filterId: z.string(),
-    filterName: z.string(),
-    outcome: z.enum(['PASS', 'FAIL', 'UNKNOWN']),
-    message: z.string(),
-  }),
-)
-
 export function membershipHistorySchema(builder: Builder): void {
   const Entry = builder.objectRef<MembershipChange>('MembershipChange').implement({
     ...FOLLOWS_PARENT,
@@ -121,7 +113,7 @@ export function membershipHistorySchema(builder: Builder): void {
         description: 'What the filters said at that moment. Null if the caller may not see it.',
         resolve: async (entry, _args, context) =>
           canSeeFilterResults(context.actor, await loadGroupOrPlaceholder(entry, context), entry.userId)
-            ? storedResults.parse(entry.filterResults)
+            ? fromStoredResults(entry.filterResults)
             : null,
       }),
     }),

@@ -1,4 +1,5 @@
 import type { events, z } from '@muster-auth/sdk'
+import type { StoredReason } from '../database/stored-text.ts'
 import type { ChangeOrigin } from './origin.ts'
 
 /** The events that the SDK offers to plugins. Their names and data are public. */
@@ -6,6 +7,7 @@ type PublicEvents = { [Type in keyof typeof events]: z.output<(typeof events)[Ty
 
 /** Events about one user, with their data. */
 export interface UserEvents extends PublicEvents {
+  membership_changed: PublicEvents['membership_changed'] & StoredReason
   user_updated: { fields: string[] }
   user_permissions_changed: { permissions: string[] }
   password_changed: Record<string, never>

@@ -9,6 +9,7 @@ import { getDatamodel, type default as PrismaTypes } from '../database/generated
 import type { Problem } from '../errors.ts'
 import { limitArguments } from '../limits/arguments.ts'
 import { limitListItems } from '../limits/lists.ts'
+import type { OwnedMessage } from '../message.ts'
 import {
   authScopes,
   accessDeniedError,
@@ -31,6 +32,7 @@ interface SharedTypes {
   Filter: Row.Filter
   Service: Row.Service
   UserError: Problem
+  Message: OwnedMessage
 }
 
 interface BuilderTypes {

@@ -218,6 +218,7 @@ export const manifest = z
         config: schema,
         needs: z.array(z.enum(Object.keys(FACTS))),
         readsUsername: z.boolean().optional(),
+        describe: optionalCallable,
         auditFilter: callable,
         processFilter: optionalCallable,
       }),

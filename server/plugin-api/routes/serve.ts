@@ -1,5 +1,4 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { Plugin } from '@muster-auth/sdk'
 import { uniq } from 'es-toolkit'
 import { recordRoute } from '../../audit-log/routes.ts'
 import type { App } from '../../platform/app.ts'
@@ -15,7 +14,7 @@ import { LimitError } from '../../platform/limits/errors.ts'
 import { matchRoutes, type RouteMatch } from '../../platform/plugins/routes.ts'
 import { findGuardFailure } from '../guard.ts'
 import { callForRequest } from '../request-call.ts'
-import { findTranslations } from '../translations.ts'
+import { chooseLanguage } from '../translations.ts'
 import { createErrorResponse, createGuardResponse, createLimitResponse } from './error-responses.ts'
 
 /** If a page forgets to escape a name, this policy keeps the name from running as a script. A route may override it. */
@@ -30,21 +29,6 @@ const hasSafeMethod = ({ method }: IncomingMessage) => method === 'GET' || metho
  */
 const isLinkNavigation = (request: IncomingMessage) =>
   hasSafeMethod(request) && (request.headers['sec-fetch-mode'] ?? 'navigate') === 'navigate'
-
-/**
- * Chooses the first language that the plugin supports: the user's own setting, and then the browser's languages,
- * which it lists in order of preference.
- */
-async function chooseLanguage({ app, actor, caller }: Context, plugin: Plugin): Promise<string> {
-  if (!plugin.translations) return 'en'
-  const user =
-    actor.userId === null
-      ? null
-      : await app.db.prisma.user.findUnique({ where: { id: actor.userId }, select: { language: true } })
-  const accepted = caller.headers.get('accept-language')?.match(/(?<=^|,)\s*[a-z-]+/gi) ?? []
-  const preferred = [user?.language ?? '', ...accepted].map((language) => language.trim())
-  return preferred.find((language) => /^en\b/i.test(language) || findTranslations(plugin, language)) ?? 'en'
-}
 
 async function handleRoute(
   context: Context,
@@ -74,7 +58,7 @@ async function handleRoute(
 
     const body = hasSafeMethod(request) ? null : await readBody(request, context.app.config.limits)
     const fetchRequest = new Request(url, { method: request.method ?? 'GET', headers, body, signal })
-    const language = await chooseLanguage(context, route.plugin)
+    const language = await chooseLanguage(context, [route.plugin])
     const response = await callForRequest(
       context,
       { plugin: route.plugin, part: `route ${route.name}`, access, canLogIn: true },

@@ -4,11 +4,13 @@ import { applyBrake } from '../../brake/brake.ts'
 import { dropHoldEntries, listHoldEntries } from '../../brake/holds.ts'
 import { recordMoves } from '../../brake/recent-moves.ts'
 import type { Change } from '../../platform/change.ts'
+import { translatable, type OwnedMessage } from '../../platform/message.ts'
 import type { Service } from '../registry.ts'
 import { forgetGoneAccounts } from './close.ts'
 import type { ServiceAccountRow } from './rows.ts'
 
-export const describeGoneAccount = ({ title }: Service): string => `${title} no longer has the account.`
+export const describeGoneAccount = ({ title }: Service): OwnedMessage =>
+  translatable('{service} no longer has the account.', { service: title })
 
 /** Applies what a service has said about which accounts exist, and returns the gone accounts that are held. */
 export async function applyAccountSightings(

@@ -1,13 +1,15 @@
 import type { Change } from '../../platform/change.ts'
 import { toStorableJson } from '../../platform/database/json.ts'
+import { toStoredReason } from '../../platform/database/stored-text.ts'
 import type { ChangeOrigin } from '../../platform/events/origin.ts'
+import type { TranslatableText } from '../../platform/message.ts'
 import type { ServiceAccountRow } from './rows.ts'
 
 /** Why an account is opened or closed. */
 export interface AccountMove {
   readonly row: ServiceAccountRow
   /** For the user's history. */
-  readonly reason: string
+  readonly reason: TranslatableText
   /** By default the move is the actor's act on this user. */
   readonly origin?: ChangeOrigin | undefined
 }
@@ -27,10 +29,17 @@ export async function recordAccountMoves(
     })
   }
   await change.query(
-    `INSERT INTO service_account_changes (user_id, service_id, reason, opened, actor_name, created_at)
-     SELECT *, $2, $3, $4 FROM json_to_recordset($1) AS move("userId" int, "serviceId" text, reason text)`,
+    `INSERT INTO service_account_changes (user_id, service_id, reason, translatable_reason, opened, actor_name, created_at)
+     SELECT *, $2, $3, $4
+     FROM json_to_recordset($1) AS move("userId" int, "serviceId" text, reason text, "translatableReason" json)`,
     [
-      toStorableJson(moves.map(({ row: { userId, serviceId }, reason }) => ({ userId, serviceId, reason }))),
+      toStorableJson(
+        moves.map(({ row: { userId, serviceId }, reason }) => ({
+          userId,
+          serviceId,
+          ...toStoredReason(reason),
+        })),
+      ),
       opened,
       change.actor.name,
       change.now,

@@ -50,6 +50,7 @@ export interface ServiceAccountRow {
   readonly editId: string | null
   readonly lostAccessAt: Date | null
   readonly closingReason: string | null
+  readonly translatableClosingReason: unknown
   readonly closesAt: Date | null
   readonly checkClosingAt: Date | null
 }
@@ -78,6 +79,7 @@ const COLUMNS = Object.entries({
   editId: ['edit_id', 'text'],
   lostAccessAt: ['lost_access_at', 'timestamptz'],
   closingReason: ['closing_reason', 'text'],
+  translatableClosingReason: ['translatable_closing_reason', 'json'],
   closesAt: ['closes_at', 'timestamptz'],
   checkClosingAt: ['check_closing_at', 'timestamptz'],
 } satisfies Record<keyof ServiceAccountRow, [column: string, type: string]>)
@@ -167,6 +169,7 @@ export const NOT_CLOSING_FIELDS = {
   editId: null,
   lostAccessAt: null,
   closingReason: null,
+  translatableClosingReason: null,
   closesAt: null,
   checkClosingAt: null,
 } as const satisfies Partial<ServiceAccountRow>

@@ -6,6 +6,7 @@ import type { App } from '../../platform/app.ts'
 import type { Change } from '../../platform/change.ts'
 import { notFound, refuse } from '../../platform/errors.ts'
 import { FEW_PEOPLE } from '../../platform/events/origin.ts'
+import { translatable } from '../../platform/message.ts'
 import { singleLineText, rowId, validateFields } from '../../platform/validation.ts'
 import { closeServiceAccounts } from '../accounts/close.ts'
 import { assertValidTemplate } from '../accounts/nicknames.ts'
@@ -142,7 +143,8 @@ export function deleteServiceAccounts(
     await assertAuthorityOver(change, { serviceIds: [service.id] })
     // Filters can read accounts, so the brake must weigh what follows from closing many.
     const origin = rows.length > FEW_PEOPLE ? ('edit' as const) : undefined
-    const moves = rows.map((row) => ({ row, origin, reason: `Removed by ${actor.name}.` }))
+    const reason = translatable('Removed by {actor}.', { actor: actor.name })
+    const moves = rows.map((row) => ({ row, origin, reason }))
     await closeServiceAccounts(change, service, moves, shouldNotify ? 'An admin has removed it.' : undefined)
     return rows.length
   })

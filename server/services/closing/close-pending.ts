@@ -20,6 +20,7 @@ import {
 import { computeDesiredStates } from '../desired-state/compute.ts'
 import { withWantedValues } from '../desired-state/update.ts'
 import type { Service } from '../registry.ts'
+import { getClosingReason } from './pending.ts'
 import { findUsersRegainingAccess } from './regain.ts'
 import { isDelayedOrigin, listReadyClosings, loadWaitRule, toClosingMove } from './timing.ts'
 
@@ -84,7 +85,7 @@ async function closeBatch(change: Change, userIds: readonly number[], round: Clo
   )
   const moves = [...due].map((row) => ({
     row,
-    reason: row.closingReason ?? '',
+    reason: getClosingReason(row),
     origin: row.origin ?? 'automatic',
   }))
   await closeForLostAccess(change, service, moves)

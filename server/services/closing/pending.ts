@@ -12,17 +12,23 @@ import { can, isSelf, type Actor } from '../../platform/access/actor.ts'
 import { SEE_COMMUNITY } from '../../platform/access/permissions.ts'
 import type { Change } from '../../platform/change.ts'
 import type { Db } from '../../platform/database/client.ts'
+import { fromStoredText } from '../../platform/database/stored-text.ts'
 import { isEvent, type LoggedEvent } from '../../platform/events/catalogue.ts'
 import { isDirectOrigin } from '../../platform/events/origin.ts'
+import { formatMessage, translatable, type TranslatableText } from '../../platform/message.ts'
 import type { ServiceAccountRow, WantedValues } from '../accounts/rows.ts'
 import type { Service } from '../registry.ts'
 
 export const isClosingHeld = (row: ServiceAccountRow): boolean =>
   row.lostAccessAt !== null && row.checkClosingAt === null
 
+export const getClosingReason = (
+  row: Pick<ServiceAccountRow, 'closingReason' | 'translatableClosingReason'>,
+): TranslatableText => fromStoredText(row.closingReason ?? '', row.translatableClosingReason)
+
 /** A reason may name internal groups, which somebody who only manages services may not see. */
-export const showClosingReason = (actor: Actor, userId: number, reason: string): string =>
-  isSelf(actor, userId) || can(actor, ...SEE_COMMUNITY) ? reason : 'No longer has access.'
+export const showClosingReason = (actor: Actor, userId: number, reason: TranslatableText): TranslatableText =>
+  isSelf(actor, userId) || can(actor, ...SEE_COMMUNITY) ? reason : translatable('No longer has access.')
 
 /** Loads the ids of the groups and states that do not give access, so that a reason leaves them out. */
 export async function loadUnrelatedGroupIds(db: Db, service: Service): Promise<Set<string>> {
@@ -50,11 +56,20 @@ export function withAccessLost(
     row.wanted?.groups.filter(
       ({ id }) => !unrelatedGroupIds.has(id) && !wanted.groups.some((group) => group.id === id),
     ) ?? []
-  const closingReason =
+  const reason =
     left.length > 0
-      ? `Lost access on leaving ${left.map(({ name }) => name).join(', ')}.`
-      : `No longer has the permission ${servicePermission(service.id)}, or does not meet the service's own conditions.`
-  return { ...row, lostAccessAt: now, checkClosingAt: now, closingReason }
+      ? translatable('Lost access on leaving {groups}.', { groups: left.map(({ name }) => name) })
+      : translatable(
+          "No longer has the permission {permission}, or does not meet the service's own conditions.",
+          { permission: servicePermission(service.id) },
+        )
+  return {
+    ...row,
+    lostAccessAt: now,
+    checkClosingAt: now,
+    closingReason: formatMessage(reason),
+    translatableClosingReason: reason,
+  }
 }
 
 /** Tells the brake that these pending accounts stay open, because their users have access again. */

@@ -12,6 +12,7 @@ import { HANDLED_EVENT_ID_SQL } from '../../smart-groups/engine/backlog-queue.ts
 import { selectServiceAccounts, SERVICE_BATCH_SIZE, type ServiceAccountRow } from '../accounts/rows.ts'
 import { ACCESS_EVENTS, STALE_ACCOUNT_READER } from '../desired-state/mark-stale.ts'
 import { listInstalledServices, type Service } from '../registry.ts'
+import { getClosingReason } from './pending.ts'
 
 const MARKED_EVENT_ID_SQL = `SELECT position FROM event_cursors WHERE reader = '${STALE_ACCOUNT_READER}'`
 
@@ -22,12 +23,15 @@ export const isDelayedOrigin = (origin: ChangeOrigin): boolean => UNDONE_BY_EDIT
 
 /** The undo of an addition spares only a new account the brake. An older account did not come from that addition. */
 export function toClosingMove(
-  row: Pick<ServiceAccountRow, 'userId' | 'origin' | 'activatedAt' | 'closingReason'>,
+  row: Pick<
+    ServiceAccountRow,
+    'userId' | 'origin' | 'activatedAt' | 'closingReason' | 'translatableClosingReason'
+  >,
   now: Date,
 ): DueMove {
   const isNew = row.activatedAt !== null && row.activatedAt > getBrakeWindowStart(now)
   const origin = row.origin === 'undo' && !isNew ? 'edit' : (row.origin ?? 'automatic')
-  return { userId: row.userId, origin, reasonKeys: ['access'], reason: row.closingReason ?? '' }
+  return { userId: row.userId, origin, reasonKeys: ['access'], reason: getClosingReason(row) }
 }
 
 /**

@@ -2,6 +2,7 @@ import { isEqual, partition } from 'es-toolkit'
 import { notify } from '../../notifications/notify.ts'
 import type { App } from '../../platform/app.ts'
 import type { Change } from '../../platform/change.ts'
+import { translatable } from '../../platform/message.ts'
 import { closeForLostAccess } from '../accounts/close.ts'
 import {
   NOT_CLOSING_FIELDS,
@@ -64,7 +65,9 @@ export async function updateDesiredStates(
     ended.map((row) => ({
       row,
       origin: 'admin',
-      reason: desiredStates.has(row.userId) ? 'The user was deactivated.' : 'The user was deleted.',
+      reason: desiredStates.has(row.userId)
+        ? translatable('The user was deactivated.')
+        : translatable('The user was deleted.'),
     })),
   )
 

@@ -3,6 +3,7 @@ import { FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access
 import { sharedType, type Builder } from '../../platform/graphql/builder.ts'
 import { load, type BatchLoader } from '../../platform/graphql/context.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
+import { textFields } from '../../platform/graphql/text-fields.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { takeWindow } from '../../platform/page-window.ts'
 import {
@@ -16,7 +17,7 @@ import {
   getServiceAccountStatus,
   SERVICE_ACCOUNT_STATUSES,
 } from '../accounts/tasks.ts'
-import { isClosingHeld, showClosingReason } from '../closing/pending.ts'
+import { getClosingReason, isClosingHeld, showClosingReason } from '../closing/pending.ts'
 import { findService } from '../registry.ts'
 import { toEnumValues } from './enums.ts'
 
@@ -50,9 +51,8 @@ const closingType = sharedType((builder) =>
     description:
       'An account is still open although its user has lost access. Regaining access cancels the closing.',
     fields: (t) => ({
-      reason: t.string({
-        resolve: ({ userId, closingReason }, _args, { actor }) =>
-          showClosingReason(actor, userId, closingReason ?? ''),
+      ...textFields(t, 'reason', {
+        resolve: (row, { actor }) => showClosingReason(actor, row.userId, getClosingReason(row)),
       }),
       closesAt: t.expose('closesAt', {
         type: 'DateTime',

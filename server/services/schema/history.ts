@@ -1,9 +1,11 @@
 import { canSeePrivateData } from '../../permissions/visibility.ts'
 import type { ServiceAccountChange } from '../../platform/database/generated/client.ts'
+import { fromStoredReason } from '../../platform/database/stored-text.ts'
 import { FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { load } from '../../platform/graphql/context.ts'
 import { connectionType, NUMBER_KEY, pageArgs, paginate } from '../../platform/graphql/pagination.ts'
+import { textFields } from '../../platform/graphql/text-fields.ts'
 import { toPageQuery } from '../../platform/page-window.ts'
 import { servicesById } from './accounts.ts'
 
@@ -19,7 +21,7 @@ export function serviceHistorySchema(builder: Builder): void {
         resolve: ({ serviceId }, _args, context) => load(context, servicesById, serviceId),
       }),
       opened: t.exposeBoolean('opened', { description: 'False for closing.' }),
-      reason: t.exposeString('reason'),
+      ...textFields(t, 'reason', { resolve: fromStoredReason }),
       actorName: t.exposeString('actorName', { description: 'Who or what acted, as named at the time.' }),
     }),
   })

@@ -2,6 +2,7 @@
 // first, so that after a failure or a crash the worker can find and remove any account that was created.
 import type { ServiceContext, ServiceUser } from '@muster-auth/sdk'
 import { Refusal, refuse } from '../../platform/errors.ts'
+import { translatable } from '../../platform/message.ts'
 import { toRemovingRow } from '../accounts/close.ts'
 import { recordAccountMoves } from '../accounts/history.ts'
 import { generateServicePassword, hasPasswords, withPasswordRedacted } from '../accounts/passwords.ts'
@@ -134,7 +135,7 @@ function finishActivation(
       return refuseNoAccess
     }
     await updateDesiredStates(change, service, [{ ...row, phase: 'active', activatedAt: change.now }])
-    await recordAccountMoves(change, [{ row, reason: 'Activated by the user.' }], true)
+    await recordAccountMoves(change, [{ row, reason: translatable('Activated by the user.') }], true)
     return undefined
   })
 }

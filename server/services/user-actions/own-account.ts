@@ -1,6 +1,7 @@
 import type { ServiceContext } from '@muster-auth/sdk'
 import { assertValidPassword, type NewPassword } from '../../accounts/password-policy.ts'
 import { notFound, refuse } from '../../platform/errors.ts'
+import { translatable } from '../../platform/message.ts'
 import { closeServiceAccounts, forgetGoneAccounts } from '../accounts/close.ts'
 import { describeGoneAccount } from '../accounts/gone.ts'
 import { generateServicePassword, withPasswordRedacted } from '../accounts/passwords.ts'
@@ -136,7 +137,7 @@ export function deactivateService({ app, actor, userId, service }: ServiceUserRe
     closeServiceAccounts(change, service, [
       {
         row: requireActiveRow(service, await findServiceAccount(change, service.id, userId)),
-        reason: 'Deactivated by the user.',
+        reason: translatable('Deactivated by the user.'),
       },
     ]),
   )

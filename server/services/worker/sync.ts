@@ -3,6 +3,7 @@ import { ServiceError, type ServiceContext } from '@muster-auth/sdk'
 import { isEqual } from 'es-toolkit'
 import { notify } from '../../notifications/notify.ts'
 import type { Change } from '../../platform/change.ts'
+import { formatMessage } from '../../platform/message.ts'
 import { applyAccountSightings, describeGoneAccount } from '../accounts/gone.ts'
 import {
   isActive,
@@ -231,7 +232,7 @@ export async function syncServiceAccounts(batch: SyncBatch): Promise<void> {
         gone.push(
           withFailedAttempt(
             { ...row, tasks: current.tasks, attempts: current.attempts },
-            describeGoneAccount(service),
+            formatMessage(describeGoneAccount(service)),
             change.now,
           ),
         )

@@ -1,11 +1,13 @@
 // Turns the results of filters into a decision about one user in one smart group. Everything here is pure.
-import type { FilterResult } from '@muster-auth/sdk'
 import type { LoadedFilter } from '../../filter-engine/catalogue.ts'
 import { toOutcome, type Outcome } from '../../filter-engine/evaluator.ts'
 import type { UserFacts } from '../../filter-engine/facts.ts'
-import { RESTORED_REASON, type RecordedResult } from '../../groups/members.ts'
+import type { UserResult } from '../../filter-engine/results.ts'
+import { RESTORED_REASON } from '../../groups/members.ts'
+import type { RecordedResult } from '../../groups/recorded-results.ts'
 import { formatStateLimitReason, STATE_LIMIT_KEY } from '../../groups/state-limits.ts'
 import { isDirectOrigin, mergeOrigins, type ChangeOrigin } from '../../platform/events/origin.ts'
+import { joinTexts, translatable, type TranslatableText } from '../../platform/message.ts'
 import { DAY, addMilliseconds } from '../../platform/time.ts'
 import type { Rule } from './rules.ts'
 import type { Grace, Standing } from './standing.ts'
@@ -15,7 +17,7 @@ export interface EvaluationInput {
   readonly rule: Rule
   readonly user: UserFacts
   /** One result for each of the rule's filters, in their order. */
-  readonly results: readonly FilterResult[]
+  readonly results: readonly UserResult[]
 }
 
 type Candidate = Pick<EvaluationInput, 'rule' | 'user'>
@@ -26,7 +28,7 @@ export interface Decision {
   readonly userId: number
   readonly username: string
   readonly action: 'add' | 'remove' | 'keep'
-  readonly reason: string
+  readonly reason: TranslatableText
   /** For a removal, the keys of all the user's barriers and failed filters. */
   readonly reasonKeys: readonly string[]
   readonly origin: ChangeOrigin
@@ -67,7 +69,10 @@ export function decide(
   if (!rule.checkOnlyOnJoin) return decideForMember(input, standing, origin, now)
   if (graces.length === 0) return undefined
   const gracesCancelled = graces.map(({ filterId }) => filterId)
-  return { ...createDecision(input, 'keep', 'Members are no longer checked.', origin), gracesCancelled }
+  return {
+    ...createDecision(input, 'keep', translatable('Members are no longer checked.'), origin),
+    gracesCancelled,
+  }
 }
 
 /** Finds the user's recent move of this kind, if a change with this origin can undo it. */
@@ -98,7 +103,9 @@ function decideForNonMember(input: EvaluationInput, standing: Standing, origin: 
       return { ...createDecision(input, 'add', RESTORED_REASON, origin), gracesStarted }
     }
   }
-  return isAdmitted(input) ? createDecision(input, 'add', 'Passes the filters.', origin) : undefined
+  return isAdmitted(input)
+    ? createDecision(input, 'add', translatable('Passes the filters.'), origin)
+    : undefined
 }
 
 const isAdmitted = (input: EvaluationInput): boolean => input.rule.isAuto && getJoinOutcome(input) === 'PASS'
@@ -140,7 +147,8 @@ function decideForMember(input: EvaluationInput, standing: Standing, origin: Cha
 
   const newlyFailing = failing.filter((filter) => !findFor(graces, filter))
   if (newlyFailing.length === 0 && gracesCancelled.length === 0) return undefined
-  const reason = newlyFailing.length > 0 ? describeFailure(input, newlyFailing) : 'Passes again.'
+  const reason =
+    newlyFailing.length > 0 ? describeFailure(input, newlyFailing) : translatable('Passes again.')
   return {
     ...createDecision(input, 'keep', reason, origin),
     gracesStarted: newlyFailing.map((filter) => ({ filterId: filter.id, expiresAt: getDeadline(filter) })),
@@ -171,9 +179,12 @@ export function isMember({ rule, user }: Candidate): boolean {
 
 /** The names of the barriers are stored as the reason keys of held removals, so they must not change. */
 const BARRIERS = {
-  deactivated: ({ user }: Candidate) => (user.isActive ? undefined : 'The user is deactivated.'),
+  deactivated: ({ user }: Candidate) =>
+    user.isActive ? undefined : translatable('The user is deactivated.'),
   noMain: ({ rule, user }: Candidate) =>
-    rule.requiresMain && user.mainCharacterId === null ? 'The user has no main character.' : undefined,
+    rule.requiresMain && user.mainCharacterId === null
+      ? translatable('The user has no main character.')
+      : undefined,
   [STATE_LIMIT_KEY]: ({ rule, user }: Candidate) =>
     rule.stateIds.length > 0 && !rule.stateIds.includes(Number(user.state.id))
       ? formatStateLimitReason(user.state.name)
@@ -181,7 +192,7 @@ const BARRIERS = {
 }
 
 /** Returns what keeps a user out whatever the filters say. A barrier has no grace period. */
-export const findBarrier = (input: Candidate): string | undefined =>
+export const findBarrier = (input: Candidate): TranslatableText | undefined =>
   BARRIERS.deactivated(input) ?? BARRIERS.noMain(input) ?? BARRIERS[STATE_LIMIT_KEY](input)
 
 const listBarriers = (input: EvaluationInput) =>
@@ -208,7 +219,7 @@ export const listUnknownKeys = (input: EvaluationInput): string[] =>
 function createDecision(
   input: EvaluationInput,
   action: Decision['action'],
-  reason: string,
+  reason: TranslatableText,
   origin: ChangeOrigin,
 ): Decision {
   const { rule, user } = input
@@ -235,10 +246,16 @@ export const toRecordedResults = ({ rule, results }: EvaluationInput): RecordedR
   }))
 
 /** Returns a text such as "In the alliance (Ada is in no alliance); Has Discord". */
-export const describeResults = (results: readonly RecordedResult[]): string =>
-  results.map(({ filterName, message }) => (message ? `${filterName} (${message})` : filterName)).join('; ')
+export const describeResults = (results: readonly RecordedResult[]): TranslatableText =>
+  joinTexts(
+    results.map(({ filterName: filter, message }) =>
+      message ? translatable('{filter} ({message})', { filter, message }) : filter,
+    ),
+    '; ',
+  )
 
-function describeFailure(input: EvaluationInput, filters: readonly LoadedFilter[]): string {
+function describeFailure(input: EvaluationInput, filters: readonly LoadedFilter[]): TranslatableText {
   const ids = new Set(filters.map(({ id }) => String(id)))
-  return `Fails: ${describeResults(toRecordedResults(input).filter(({ filterId }) => ids.has(filterId)))}`
+  const failed = toRecordedResults(input).filter(({ filterId }) => ids.has(filterId))
+  return translatable('Fails: {filters}', { filters: describeResults(failed) })
 }

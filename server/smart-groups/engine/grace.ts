@@ -1,6 +1,7 @@
 import { UNDONE_BY_EDITS } from '../../brake/recent-moves.ts'
 import { notify, type NewNotification } from '../../notifications/notify.ts'
 import type { Change } from '../../platform/change.ts'
+import { formatMessage } from '../../platform/message.ts'
 import { describeResults, type Decision } from './decide.ts'
 
 export async function startGraces(change: Change, decisions: readonly Decision[]): Promise<void> {
@@ -46,7 +47,7 @@ export async function startGraces(change: Change, decisions: readonly Decision[]
 function toGraceWarning({ rule, userId, results, gracesStarted }: Decision): NewNotification {
   const lines = gracesStarted.map(({ filterId, expiresAt }) => {
     const failed = describeResults(results.filter((result) => result.filterId === String(filterId)))
-    return `You fail ${failed}. Pass it by ${expiresAt.toISOString().slice(0, 16).replace('T', ' ')} UTC to stay.`
+    return `You fail ${formatMessage(failed)}. Pass it by ${expiresAt.toISOString().slice(0, 16).replace('T', ' ')} UTC to stay.`
   })
   const title = `You are about to lose your place in ${rule.name}`
   return { userId, groupId: rule.id, kind: 'grace_started', title, message: lines.join('\n') }

@@ -9,6 +9,7 @@ import { applyInBatches, type BatchedWork } from '../../platform/batched-work.ts
 import type { Change } from '../../platform/change.ts'
 import { notFound } from '../../platform/errors.ts'
 import type { ChangeOrigin } from '../../platform/events/origin.ts'
+import { translatable } from '../../platform/message.ts'
 
 /** What a group's switches and filters make it do. */
 export interface GroupMode {
@@ -83,7 +84,7 @@ export const modeChangeWork: BatchedWork<Omit<ModeChange, 'after'>> = {
       group: { id: groupId, name },
       userId,
       joined: kind === 'removal',
-      reason: kind === 'removal' ? RESTORED_REASON : 'The edit that added them was undone.',
+      reason: kind === 'removal' ? RESTORED_REASON : translatable('The edit that added them was undone.'),
       origin: 'undo' as const,
       record: 'undo' as const,
     }))

@@ -1,6 +1,6 @@
 // A preview evaluates every user, so its result is kept for the pages that follow.
 import { hash } from 'node:crypto'
-import type { RecordedResult } from '../../groups/members.ts'
+import type { RecordedResult } from '../../groups/recorded-results.ts'
 import type { App } from '../../platform/app.ts'
 import { takeWindow } from '../../platform/page-window.ts'
 import { MINUTE } from '../../platform/time.ts'

@@ -2,10 +2,11 @@ import { minBy, uniqBy } from 'es-toolkit'
 import type { DueMove } from '../../brake/subjects.ts'
 import { Evaluator } from '../../filter-engine/evaluator.ts'
 import type { UserFacts } from '../../filter-engine/facts.ts'
-import type { RecordedResult } from '../../groups/members.ts'
+import type { RecordedResult } from '../../groups/recorded-results.ts'
 import { formatStateLimitReason, STATE_LIMIT_KEY } from '../../groups/state-limits.ts'
 import type { App } from '../../platform/app.ts'
 import { reachable } from '../../platform/graph.ts'
+import type { TranslatableText } from '../../platform/message.ts'
 import { PageCollector, type PageWindow } from '../../platform/page-window.ts'
 import { createWork } from '../engine/backlog-queue.ts'
 import { listNeededFacts, loadUserBatches } from '../engine/batches.ts'
@@ -22,7 +23,7 @@ export interface PreviewEntry {
   readonly rule: Rule
   readonly userId: number
   readonly effect: PreviewEffect
-  readonly reason: string
+  readonly reason: TranslatableText
   readonly results: readonly RecordedResult[]
   /** When the first of the new grace periods would end. */
   readonly graceEndsAt: Date | undefined

@@ -9,6 +9,7 @@ import { accessDeniedError, FOLLOWS_PARENT, LOGGED_IN } from '../../platform/gra
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { load, type BatchLoader } from '../../platform/graphql/context.ts'
 import { connectionType, includedInPage, NUMBER_KEY, paginate } from '../../platform/graphql/pagination.ts'
+import { textFields } from '../../platform/graphql/text-fields.ts'
 import { paginateUsers, userPageArgs } from '../../platform/graphql/user-pages.ts'
 import { toPageQuery } from '../../platform/page-window.ts'
 import { rowId } from '../../platform/validation.ts'
@@ -59,7 +60,7 @@ export function smartGroupAuditSchema(builder: Builder): void {
       filter: t.expose('filter', { type: 'Filter' }),
       outcome: t.field({ type: Outcome, resolve: toOutcome }),
       check: t.boolean({ description: 'True only for PASS.', resolve: ({ check }) => check === true }),
-      message: t.exposeString('message', { description: 'Why, as plain text.' }),
+      ...textFields(t, 'message', { description: 'Why, as plain text.', resolve: ({ message }) => message }),
       parts: t.field({
         type: [FilterAuditType],
         description: "An expression's terms.",
@@ -101,9 +102,10 @@ export function smartGroupAuditSchema(builder: Builder): void {
       user: t.expose('user', { type: 'User' }),
       isMember: t.exposeBoolean('isMember'),
       outcome: t.expose('outcome', { type: Outcome, description: 'Whether the user could join now.' }),
-      barrier: t.exposeString('barrier', {
+      ...textFields(t, 'barrier', {
         nullable: true,
         description: 'What keeps them out whatever the filters say: deactivation, no main, or their state.',
+        resolve: ({ barrier }) => barrier,
       }),
       filters: t.expose('filters', {
         type: [FilterAuditType],

@@ -1,8 +1,25 @@
 import { FOLLOWS_PARENT, requirePermission } from '../../platform/graphql/access.ts'
-import type { Builder } from '../../platform/graphql/builder.ts'
+import { sharedType, type Builder } from '../../platform/graphql/builder.ts'
 import { mutation } from '../../platform/graphql/mutation.ts'
 import { saveRules, type SavedRules } from '../manage/save-draft.ts'
 import { smartGroupInputFields } from './groups.ts'
+
+export const filterDraftType = sharedType((builder) =>
+  builder.inputType('FilterDraftInput', {
+    description: 'An unsaved filter, or an unsaved edit of one.',
+    fields: (t) => ({
+      id: t.id({ description: 'The filter to change.' }),
+      key: t.string({
+        description: 'For a new filter: a word that stands for its id in the rest of the edit.',
+      }),
+      kind: t.id(),
+      name: t.string(),
+      description: t.string(),
+      config: t.field({ type: 'JSON' }),
+      graceDays: t.int(),
+    }),
+  }),
+)
 
 /** Declares `saveRules`, and returns the inputs that it shares with `preview`. */
 export function draftSchema(builder: Builder) {
@@ -18,20 +35,7 @@ export function draftSchema(builder: Builder) {
     }),
   })
 
-  const FilterDraft = builder.inputType('FilterDraftInput', {
-    description: 'An unsaved filter, or an unsaved edit of one.',
-    fields: (t) => ({
-      id: t.id({ description: 'The filter to change.' }),
-      key: t.string({
-        description: 'For a new filter: a word that stands for its id in the rest of the edit.',
-      }),
-      kind: t.id(),
-      name: t.string(),
-      description: t.string(),
-      config: t.field({ type: 'JSON' }),
-      graceDays: t.int(),
-    }),
-  })
+  const FilterDraft = filterDraftType(builder)
 
   const SavedRulesType = builder.objectRef<SavedRules>('SavedRules').implement({
     ...FOLLOWS_PARENT,

@@ -1,6 +1,7 @@
-import type { RecordedResult } from '../../groups/members.ts'
+import type { RecordedResult } from '../../groups/recorded-results.ts'
 import { FOLLOWS_PARENT } from '../../platform/graphql/access.ts'
 import { sharedType } from '../../platform/graphql/builder.ts'
+import { textFields } from '../../platform/graphql/text-fields.ts'
 
 export const outcomeType = sharedType((builder) =>
   builder.enumType('Outcome', {
@@ -22,7 +23,7 @@ export const filterResultType = sharedType((builder) =>
       filterId: t.exposeID('filterId'),
       filterName: t.exposeString('filterName'),
       outcome: t.expose('outcome', { type: outcomeType(builder) }),
-      message: t.exposeString('message', { description: 'Why, as plain text.' }),
+      ...textFields(t, 'message', { description: 'Why, as plain text.', resolve: ({ message }) => message }),
     }),
   }),
 )

@@ -13,6 +13,7 @@ import {
   type Page,
   type PageArgs,
 } from '../../platform/graphql/pagination.ts'
+import { textFields } from '../../platform/graphql/text-fields.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { rowId, type Optional } from '../../platform/validation.ts'
 import type { Rule } from '../engine/rules.ts'
@@ -89,7 +90,7 @@ export function previewSchema(builder: Builder): void {
         resolve: ({ userId }, _args, context) => loadUserOrPlaceholder(context.app, userId),
       }),
       effect: t.expose('effect', { type: EffectType }),
-      reason: t.exposeString('reason'),
+      ...textFields(t, 'reason', { resolve: ({ reason }) => reason }),
       filterResults: t.expose('results', {
         type: [filterResultType(builder)],
         description: 'A new filter has its key for an id. Empty if a new state limit decides.',

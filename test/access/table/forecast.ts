@@ -12,7 +12,7 @@ export default [
   read(`${ADMINS} services.manage`, 'forecast'),
   read(
     'groups.manage',
-    `userCount counts { ${COUNTS} } changes { nodes { user kind targetId name effect reason } }`,
+    `userCount counts { ${COUNTS} } changes { nodes { user kind targetId name effect reason translatableReason } }`,
     LIMIT,
   ),
   read('groups.manage', 'errors { code }', 'forecast { deleteGroup(input: { id: "0" })'),

@@ -17,7 +17,7 @@ import {
 
 const FLEET = 'group(id: $fleet)'
 const SCOUTS = 'group(id: $scouts)'
-const MOVE = 'user group joined cause reason createdAt actor actorName'
+const MOVE = 'user group joined cause reason translatableReason createdAt actor actorName'
 const HISTORY = 'membershipChanges(userId: $ada, groupId: $fleet)'
 const ADDERS = 'groups.manage groups.manage_members'
 
@@ -36,7 +36,7 @@ export default [
 
   read(
     OWN,
-    'myStanding { isMember canJoin canLeave requirements { filterId filterName outcome message } }',
+    'myStanding { isMember canJoin canLeave requirements { filterId filterName outcome message translatableMessage } }',
     FLEET,
   ),
   read(OWN, 'obstacles { code message }', 'group(name: "Elite") { myStanding'),

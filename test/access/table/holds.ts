@@ -10,7 +10,11 @@ export default [
     REVIEWERS,
     'holds(status: OPEN) { nodes { id status kind name openedAt memberCount waitingCount removed } }',
   ),
-  read(REVIEWERS, 'removals { nodes { user reason } } entries { nodes { user reason status isDue } }', OPEN),
+  read(
+    REVIEWERS,
+    'removals { nodes { user reason translatableReason } } entries { nodes { user reason translatableReason status isDue } }',
+    OPEN,
+  ),
   read(FLEET_AUDITORS, 'group smartGroup', OPEN),
   read('states.manage', 'state', OPEN),
   read('services.manage', 'serviceId', OPEN),

@@ -15,8 +15,12 @@ export default [
     ADA,
   ),
   read(MANAGE, 'error attempts nextAttemptAt', ACCOUNTS),
-  read(MANAGE, 'closing { reason closesAt isHeld }', ACCOUNTS),
-  read(PRIVATE, 'serviceAccountChanges { nodes { id createdAt service opened reason actorName } }', ADA),
+  read(MANAGE, 'closing { reason translatableReason closesAt isHeld }', ACCOUNTS),
+  read(
+    PRIVATE,
+    'serviceAccountChanges { nodes { id createdAt service opened reason translatableReason actorName } }',
+    ADA,
+  ),
   // These take a permission to reach, and another to read.
   read('', 'error attempts nextAttemptAt', `${ADA} { serviceAccounts`),
   read('', 'groups', ACCOUNTS),

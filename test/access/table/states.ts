@@ -7,7 +7,11 @@ export default [
   read(STANDING, 'id name priority isGuest', STATE),
   read(ADMINS, 'isPublic permissions users', STATE),
   read(ADMINS, 'characterIds corporationIds allianceIds factionIds', STATE),
-  read(PRIVATE, 'stateChanges { nodes { id createdAt oldStateName newStateName reason } }', ADA),
+  read(
+    PRIVATE,
+    'stateChanges { nodes { id createdAt oldStateName newStateName reason translatableReason } }',
+    ADA,
+  ),
   read(VIEWERS, 'actorName', `${ADA} { stateChanges { nodes`),
 
   write('states.manage', 'createState', 'name: "New", priority: 5'),

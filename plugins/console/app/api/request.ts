@@ -39,7 +39,12 @@ export async function request<Data, Variables>(
 ): Promise<Data> {
   const { data, errors }: GraphQLResponse<Data> = await fetch(ENDPOINT, {
     method: 'POST',
-    headers: { 'content-type': 'application/json', accept: 'application/graphql-response+json' },
+    headers: {
+      'content-type': 'application/json',
+      accept: 'application/graphql-response+json',
+      // The server translates messages into this language, unless the account has one.
+      'accept-language': document.documentElement.lang,
+    },
     body: JSON.stringify({ query: print(operation), variables }),
     signal,
   })

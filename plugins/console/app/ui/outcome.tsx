@@ -1,5 +1,4 @@
 import { CircleCheck, CircleHelp, CircleX } from 'lucide-react'
-import { usePluginText } from '../i18n/plugins.ts'
 import { useTexts } from '../i18n/texts.ts'
 import { texts } from './texts.ts'
 
@@ -22,12 +21,11 @@ interface FilterResult {
   readonly filterId: string
   readonly filterName: string
   readonly outcome: Outcome
-  readonly message: string
+  readonly message: { readonly text: string }
 }
 
-/** Lists the results of filters for one user. The items have the shape of the API's `FilterResult`. */
+/** Lists the results of filters for one user. `message` is the `translatableMessage` of the API's `FilterResult`. */
 export function FilterResults({ results }: { results: readonly FilterResult[] }) {
-  const pluginText = usePluginText()
   return (
     <ul className="results">
       {results.map(({ filterId, filterName, outcome, message }) => (
@@ -35,7 +33,7 @@ export function FilterResults({ results }: { results: readonly FilterResult[] })
           <OutcomeIcon outcome={outcome} />
           <div>
             {filterName}
-            {message && <p className="muted small">{pluginText(message)}</p>}
+            {message.text && <p className="muted small">{message.text}</p>}
           </div>
         </li>
       ))}

@@ -24,6 +24,9 @@ export const FilterCatalogue = graphql(`
       kind
       config
       graceDays
+      sentence {
+        text
+      }
       unavailableReason
       smartGroups {
         id

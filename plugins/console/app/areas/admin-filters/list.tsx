@@ -81,12 +81,15 @@ export default function FilterList() {
                 {
                   header: t.name,
                   cell: (filter) => (
-                    <span className="row">
-                      <Link href={`/admin/filters/${filter.id}`}>{filter.name}</Link>
-                      {(filter.unavailableReason !== null || isFaulty(catalogue, filter)) && (
-                        <Badge tone="danger">{filter.unavailableReason ? t.unavailable : t.faulty}</Badge>
-                      )}
-                    </span>
+                    <>
+                      <span className="row">
+                        <Link href={`/admin/filters/${filter.id}`}>{filter.name}</Link>
+                        {(filter.unavailableReason !== null || isFaulty(catalogue, filter)) && (
+                          <Badge tone="danger">{filter.unavailableReason ? t.unavailable : t.faulty}</Badge>
+                        )}
+                      </span>
+                      {filter.sentence && <p className="muted small">{filter.sentence.text}</p>}
+                    </>
                   ),
                 },
                 { header: t.kind, cell: (filter) => <KindBadge catalogue={catalogue} filter={filter} /> },

@@ -7,7 +7,9 @@ export const EntryFields = graphql(`
       id
       username
     }
-    reason
+    reason: translatableReason {
+      text
+    }
     status
     isDue
     decidedBy

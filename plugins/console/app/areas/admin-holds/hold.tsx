@@ -145,7 +145,7 @@ function HoldDetails({ hold }: { hold: Hold }) {
                 </div>
               ),
             },
-            { header: t.reason, cell: ({ reason }) => reason },
+            { header: t.reason, cell: ({ reason }) => reason.text },
             {
               header: t.status,
               cell: (entry) => (

@@ -18,7 +18,9 @@ const LatestChanges = graphql(`
         id
         createdAt
         joined
-        reason
+        reason: translatableReason {
+          text
+        }
         user {
           id
           username
@@ -65,7 +67,7 @@ export function MembershipFeed({ groupId, refresh }: Props) {
                     </span>
                   }
                 >
-                  <RelativeTime at={createdAt} /> · {reason}
+                  <RelativeTime at={createdAt} /> · {reason.text}
                 </Row>
               ))}
             </Rows>

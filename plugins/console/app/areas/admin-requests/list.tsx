@@ -49,7 +49,9 @@ const Requests = graphql(
               filterId
               filterName
               outcome
-              message
+              message: translatableMessage {
+                text
+              }
             }
           }
         }

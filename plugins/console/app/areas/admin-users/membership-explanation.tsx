@@ -48,7 +48,9 @@ export const UserStanding = graphql(`
           filterId
           filterName
           outcome
-          message
+          message: translatableMessage {
+            text
+          }
         }
         gracePeriods {
           expiresAt

@@ -43,7 +43,9 @@ const Template = graphql(
                 id
                 username
               }
-              reason
+              reason: translatableReason {
+                text
+              }
             }
             pageInfo {
               hasNextPage

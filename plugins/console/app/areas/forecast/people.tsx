@@ -43,7 +43,7 @@ function PeoplePage({ edit, filter }: Props) {
     <Loaded query={query}>
       {({ nodes, pageInfo }) => (
         <>
-          {[...Map.groupBy(nodes, ({ reason }) => reason)].map(([reason, changes]) => (
+          {[...Map.groupBy(nodes, ({ reason }) => reason?.text)].map(([reason, changes]) => (
             <p key={reason}>
               {changes.map(({ user }) => user.username || `#${user.id}`).join(', ')}
               {reason && <span className="muted"> — {reason}</span>}

@@ -26,7 +26,9 @@ const OneGroup = graphql(
         nodes {
           id
           joined
-          reason
+          reason: translatableReason {
+            text
+          }
           createdAt
         }
         totalCount
@@ -75,7 +77,7 @@ export default function GroupPage() {
                       }
                       title={change.joined ? t.movedIn : t.movedOut}
                     >
-                      <p>{change.reason}</p>
+                      <p>{change.reason.text}</p>
                       <RelativeTime at={change.createdAt} />
                     </Row>
                   ))}

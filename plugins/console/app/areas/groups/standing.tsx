@@ -31,7 +31,9 @@ export const StandingFields = graphql(
           filterId
           filterName
           outcome
-          message
+          message: translatableMessage {
+            text
+          }
         }
       }
     }

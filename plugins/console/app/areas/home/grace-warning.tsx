@@ -1,5 +1,4 @@
 import { graphql, type ResultOf } from '../../api/graphql.ts'
-import { usePluginText } from '../../i18n/plugins.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { LinkButton } from '../../ui/button.tsx'
 import { Notice } from '../../ui/notice.tsx'
@@ -19,21 +18,27 @@ export const GraceFields = graphql(`
       description
     }
     result {
-      message
+      message: translatableMessage {
+        text
+      }
       parts {
         filter {
           id
           name
         }
         outcome
-        message
+        message: translatableMessage {
+          text
+        }
         parts {
           filter {
             id
             name
           }
           outcome
-          message
+          message: translatableMessage {
+            text
+          }
         }
       }
     }
@@ -43,7 +48,7 @@ export const GraceFields = graphql(`
 interface Term {
   readonly filter: { readonly id: string; readonly name: string }
   readonly outcome: string
-  readonly message: string
+  readonly message: { readonly text: string }
   readonly parts?: readonly Term[]
 }
 
@@ -62,11 +67,10 @@ const findFailingLeaves = (terms: readonly Term[] = []): Term[] =>
 /** Tells the user which filter they fail, for which character, and by when they must fix it. */
 export function GraceWarning({ grace }: { grace: ResultOf<typeof GraceFields> }) {
   const t = useTexts(texts)
-  const pluginText = usePluginText()
   const { expiresAt, smartGroup, filter, result } = grace
   const isOver = Date.parse(expiresAt) <= useNow()
   const terms = findFailingLeaves(result?.parts).map((term) =>
-    [term.filter.name, pluginText(term.message)].filter(Boolean).join(': '),
+    [term.filter.name, term.message.text].filter(Boolean).join(': '),
   )
 
   return (
@@ -82,9 +86,9 @@ export function GraceWarning({ grace }: { grace: ResultOf<typeof GraceFields> })
       <p>
         {t.graceFails} <strong>{filter.name}</strong>
       </p>
-      {[
-        ...new Set([filter.description, ...(terms.length > 0 ? terms : [pluginText(result?.message ?? '')])]),
-      ].map((line) => line && <p key={line}>{line}</p>)}
+      {[...new Set([filter.description, ...(terms.length > 0 ? terms : [result?.message.text])])].map(
+        (line) => line && <p key={line}>{line}</p>,
+      )}
       <p>
         {isOver ? t.graceOver : t.graceBy}{' '}
         <strong>

@@ -19,7 +19,9 @@ export const HistoryChanges = graphql(`
         node {
           createdAt
           joined
-          reason
+          reason: translatableReason {
+            text
+          }
           actorName
           user {
             id
@@ -33,7 +35,9 @@ export const HistoryChanges = graphql(`
             filterId
             filterName
             outcome
-            message
+            message: translatableMessage {
+              text
+            }
           }
         }
       }
@@ -50,7 +54,9 @@ export const HistoryChanges = graphql(`
             createdAt
             oldStateName
             newStateName
-            reason
+            reason: translatableReason {
+              text
+            }
             actorName @include(if: $isAdmin)
           }
         }
@@ -68,7 +74,9 @@ export const HistoryChanges = graphql(`
             service {
               title
             }
-            reason
+            reason: translatableReason {
+              text
+            }
             actorName
           }
         }

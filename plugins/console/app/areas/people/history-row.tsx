@@ -14,15 +14,6 @@ export function HistoryRow({ change, namesUser }: { change: HistoryChange; names
   const pluginText = usePluginText()
   const { reason, actorName, createdAt } = change
 
-  // The server gives its reasons in English. We translate the most common reasons here.
-  function translateReason() {
-    const [, verb, actor] = /^(Added|Removed) by (.+)\.$/.exec(reason) ?? []
-    if (actor && 'joined' in change) return (verb === 'Added' ? t.addedBy : t.removedBy)(actor)
-    const [, undone] = /^The edit that (added|removed) them was undone\.$/.exec(reason) ?? []
-    if (undone) return undone === 'added' ? t.additionUndone : t.removalUndone
-    return pluginText(reason)
-  }
-
   function describe() {
     if ('newStateName' in change)
       return { Icon: Flag, tone: 'info', title: t.changedState(change.oldStateName, change.newStateName) }
@@ -55,10 +46,10 @@ export function HistoryRow({ change, namesUser }: { change: HistoryChange; names
       }
       title={title}
     >
-      <p>{translateReason()}</p>
+      <p>{reason.text}</p>
       <p>
         <DateTime at={createdAt} />
-        {actorName && !reason.endsWith(` by ${actorName}.`) && ` · ${actorName}`}
+        {actorName && !reason.text.endsWith(` ${actorName}.`) && ` · ${actorName}`}
       </p>
       {filterResults.length > 0 && (
         <details className="more">

@@ -1,5 +1,4 @@
 import { graphql, type ResultOf } from '../../api/graphql.ts'
-import { usePluginText } from '../../i18n/plugins.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { Badge } from '../../ui/badge.tsx'
 import { RelativeTime } from '../../ui/time.tsx'
@@ -7,7 +6,9 @@ import { texts } from './texts.ts'
 
 export const ClosingFields = graphql(`
   fragment Closing on PendingClosing {
-    reason
+    reason: translatableReason {
+      text
+    }
     closesAt
     isHeld
   }
@@ -18,11 +19,10 @@ export type Closing = ResultOf<typeof ClosingFields>
 /** Says why an account is about to be closed, and when. */
 export function PendingClosing({ reason, closesAt, isHeld }: Closing) {
   const t = useTexts(texts)
-  const pluginText = usePluginText()
   return (
     <>
       <Badge tone="warning">{isHeld ? t.closingHeld : t.aboutToClose}</Badge>
-      <p className="note">{pluginText(reason)}</p>
+      <p className="note">{reason.text}</p>
       <p className="note">
         {closesAt ? (
           <>

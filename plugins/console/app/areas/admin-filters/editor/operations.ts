@@ -35,7 +35,9 @@ const PreviewRules = graphql(
             groupId
             groupName
             effect
-            reason
+            reason: translatableReason {
+              text
+            }
             graceEndsAt
           }
         }

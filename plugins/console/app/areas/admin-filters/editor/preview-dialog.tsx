@@ -158,7 +158,7 @@ function PreviewChanges({ edit, preview }: Props) {
                         </>
                       }
                     >
-                      {change.reason}
+                      {change.reason.text}
                       {change.graceEndsAt && (
                         <p>
                           {t.until} <DateTime at={change.graceEndsAt} />

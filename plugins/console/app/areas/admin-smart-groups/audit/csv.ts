@@ -20,10 +20,10 @@ function toCsv(columns: readonly AuditColumn[], rows: readonly AuditRow[]): stri
       row.user.username,
       row.isMember ? 'yes' : 'no',
       row.outcome,
-      row.barrier ?? '',
+      row.barrier?.text ?? '',
       ...columns
         .map((column) => findResult(row, column))
-        .flatMap((result) => [result?.outcome ?? '', result?.message ?? '']),
+        .flatMap((result) => [result?.outcome ?? '', result?.message.text ?? '']),
     ]),
   ]
   // The byte-order mark tells Excel that this is UTF-8.

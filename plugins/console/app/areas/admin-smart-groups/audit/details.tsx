@@ -1,6 +1,5 @@
 import { graphql } from '../../../api/graphql.ts'
 import { useQuery } from '../../../api/query.ts'
-import { usePluginText } from '../../../i18n/plugins.ts'
 import { useTexts } from '../../../i18n/texts.ts'
 import { SEE_COMMUNITY, useViewer } from '../../../shell/session.ts'
 import { LinkButton } from '../../../ui/button.tsx'
@@ -31,19 +30,20 @@ const Explanation = graphql(`
       name
     }
     outcome
-    message
+    message: translatableMessage {
+      text
+    }
   }
 `)
 
 interface Part {
   readonly filter: { readonly id: string; readonly name: string }
   readonly outcome: Outcome
-  readonly message: string
+  readonly message: { readonly text: string }
   readonly parts?: readonly Part[]
 }
 
 function Parts({ parts }: { parts: readonly Part[] }) {
-  const pluginText = usePluginText()
   return (
     <ul className="results">
       {parts.map(({ filter, outcome, message, parts: inner }) => (
@@ -51,7 +51,7 @@ function Parts({ parts }: { parts: readonly Part[] }) {
           <OutcomeIcon outcome={outcome} />
           <div>
             {filter.name}
-            {inner?.length ? <Parts parts={inner} /> : <p className="muted small">{pluginText(message)}</p>}
+            {inner?.length ? <Parts parts={inner} /> : <p className="muted small">{message.text}</p>}
           </div>
         </li>
       ))}
@@ -76,7 +76,7 @@ export function AuditDetailsDialog({
   const { can } = useViewer()
   return (
     <Dialog title={user.username} onClose={onClose}>
-      {barrier && <Notice tone="danger">{barrier}</Notice>}
+      {barrier && <Notice tone="danger">{barrier.text}</Notice>}
       {filters.map(({ filter }) => (
         <FilterExplanation key={filter.id} userId={user.id} filterId={filter.id} />
       ))}

@@ -1,5 +1,4 @@
 import { memo, type ReactNode } from 'react'
-import { usePluginText } from '../../../i18n/plugins.ts'
 import { useTexts } from '../../../i18n/texts.ts'
 import { OutcomeIcon, type Outcome } from '../../../ui/outcome.tsx'
 import { findResult, type AuditRow, type AuditColumn } from './rows.ts'
@@ -75,7 +74,6 @@ interface RowProps extends Pick<Props, 'columns' | 'onOpen'> {
 
 const GridRow = memo(function GridRow({ index, row, columns, activeColumn, onFocus, onOpen }: RowProps) {
   const t = useTexts(texts)
-  const pluginText = usePluginText()
   const cell = (column: number, content: ReactNode, outcome?: Outcome) => (
     // oxlint-disable-next-line jsx-a11y/no-static-element-interactions -- it has one of two roles
     <div
@@ -105,10 +103,10 @@ const GridRow = memo(function GridRow({ index, row, columns, activeColumn, onFoc
           <span className="muted">{row.isMember ? t.member : t.outsider}</span>
         </>,
       )}
-      {cell(1, row.barrier ?? t.outcomes[row.outcome], row.outcome)}
+      {cell(1, row.barrier?.text ?? t.outcomes[row.outcome], row.outcome)}
       {columns.map((column, columnIndex) => {
         const result = findResult(row, column)
-        return cell(columnIndex + 2, result && pluginText(result.message), result?.outcome)
+        return cell(columnIndex + 2, result?.message.text, result?.outcome)
       })}
     </div>
   )

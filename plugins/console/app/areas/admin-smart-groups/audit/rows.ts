@@ -35,13 +35,17 @@ const AuditPage = graphql(`
           }
           isMember
           outcome
-          barrier
+          barrier: translatableBarrier {
+            text
+          }
           filters {
             filter {
               id
             }
             outcome
-            message
+            message: translatableMessage {
+              text
+            }
           }
         }
       }
