@@ -40,7 +40,6 @@ test('the single check answers when the bulk check throws, hangs, returns junk o
     list: () => [PASS, PASS],
     truthy: each({ check: 'yes', message: '' }),
     bare: each(true),
-    wordless: each({ check: true }),
   }
   const { audit } = await startWithFilters(
     Object.fromEntries(

@@ -1,5 +1,6 @@
 import { defineFilter, definePlugin, ref, z } from '@muster-auth/sdk'
 import { checkFilter } from '@muster-auth/sdk/testing'
+import pg from 'pg'
 import { expect, test, vi } from 'vitest'
 import { filters } from '../../plugins/filters/index.ts'
 import { ldap } from '../../plugins/ldap/index.ts'
@@ -113,7 +114,7 @@ test('saved and unsaved filters get their sentences, with the names loaded toget
   for (const id of ['plain', 'silent', 'throws', 'malformed']) await community.filter(`acme.${id}`, {})
   await server.app.db.prisma.filter.create({ data: { kind: 'away.filter', name: 'Away', config: {} } })
 
-  using tuples = vi.spyOn(server.app.db, 'tuples')
+  const statements = vi.spyOn(pg.Client.prototype, 'query')
   const saved = await server.admin.query('{ filters { sentence { text(language: "ru") } } }')
   expect(saved.filters.map(({ sentence }) => sentence?.text ?? null)).toEqual([
     'Нужен персонаж в Home Alliance или 99999999',
@@ -122,7 +123,9 @@ test('saved and unsaved filters get their sentences, with the names loaded toget
     'Любой',
     ...Array(4).fill(null),
   ])
-  expect(tuples.mock.calls.filter(([sql]) => sql.includes('organizations'))).toHaveLength(1)
+  expect(
+    statements.mock.calls.filter(([query]: any[]) => (query.text ?? query).includes('FROM organizations')),
+  ).toHaveLength(1)
 
   const { filterSentences } = await server.admin.query(
     'query ($filters: [FilterDraftInput!]!) { filterSentences(filters: $filters) { text } }',

@@ -115,6 +115,7 @@ describeConsole("the console's pages about people", (open) => {
     await server.admin.mutate('removeGroupMember', { groupId: scouts.id, userId: ada.id })
     await waitForText(auditor, 'Требования не выполнены.')
     await waitForText(auditor, 'Выход из группы «Scouts»')
+    await waitForText(auditor, 'Исключён вручную: root.')
     await expectAccessible(auditor, 'why-not-ru')
   })
 
