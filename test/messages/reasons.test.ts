@@ -149,7 +149,9 @@ test('a secret reason is hidden in every form, and a row with only English is it
 
 test('the reasons of states, holds, closings and events are translated', async () => {
   const { server, admin, community, home, edit } = await setUp({ brake: { users: 5 } })
-  const [ada] = await community.users(Object.fromEntries([...'abcdefghijkl'].map((name) => [name, ['home']])))
+  const [ada] = await community.users(
+    Object.fromEntries('abcdefghijkl'.split('').map((name) => [name, ['home']])),
+  )
   await community.state('Crew', 10, { allianceIds: [HOME.id] })
   const group = await community.group('Fleet', { permissions: ['services.wiki.access'] })
   const { eventCursor } = await admin.query('{ eventCursor }')

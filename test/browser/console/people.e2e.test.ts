@@ -117,6 +117,10 @@ describeConsole("the console's pages about people", (open) => {
     await waitForText(auditor, 'Выход из группы «Scouts»')
     await waitForText(auditor, 'Исключён вручную: root.')
     await expectAccessible(auditor, 'why-not-ru')
+
+    await auditor.goto('/admin/filters')
+    await waitForText(auditor, 'Нужен персонаж в Home Alliance')
+    await expectAccessible(auditor, 'filters-ru')
   })
 
   test('without the plugin for placeholders, an admin lists users and makes one of a type with its own fields', async () => {
