@@ -30,7 +30,7 @@ export const ru: Readonly<Record<string, string>> = {
 
   // States
   'The user changed their characters.': 'Пользователь изменил своих персонажей.',
-  'The held move was approved.': 'Задержанное изменение одобрено.',
+  'The held move was approved.': 'Отложенное изменение одобрено.',
   'What caused their last move was undone.': 'Причина прошлой смены статуса отменена.',
   'The states were edited.': 'Статусы были изменены.',
   'A new state was made.': 'Создан новый статус.',
