@@ -11,6 +11,7 @@ import { groupsFeature } from './groups/feature.ts'
 import { holdReviewFeature } from './hold-review/feature.ts'
 import { loginFeature } from './login/feature.ts'
 import { memberCountsFeature } from './member-counts/feature.ts'
+import { messagesFeature } from './messages/feature.ts'
 import { monitoringFeature } from './monitoring/feature.ts'
 import { nodesFeature } from './nodes/feature.ts'
 import { notificationsFeature } from './notifications/feature.ts'
@@ -45,6 +46,7 @@ export const features = [
   holdReviewFeature,
   servicesFeature,
   forecastFeature,
+  messagesFeature,
   notificationsFeature,
   webhooksFeature,
   webhookEndpointsFeature,

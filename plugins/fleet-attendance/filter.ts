@@ -8,6 +8,10 @@ export const attendedFilter = defineFilter({
   config: z.strictObject({ fleets: z.int().min(1).default(1).meta({ title: 'Fleets' }), days: daysSchema }),
   needs: [],
   readsUsername: false,
+  describe: ({ fleets, days }) => ({
+    key: 'Needs {fleets} or more fleets in the last {days} days',
+    values: { fleets, days },
+  }),
   async auditFilter(users, { fleets, days }, context) {
     const recent = await loadRecentFleets(
       context,

@@ -5,6 +5,7 @@ import { createClient } from './client.ts'
 import { createFilters } from './filters.ts'
 import { checkHealth, type LastLogin } from './health.ts'
 import { settingsSchema, type LdapSettings, type Settings } from './settings.ts'
+import { translations } from './translations.ts'
 
 export type { GroupQuery } from './group-query.ts'
 export { ldapRecordOf, type LdapRecord } from './record.ts'
@@ -29,6 +30,7 @@ export function ldap(options: LdapSettings): Plugin {
     description: 'Logs people in with a directory, and mirrors its groups.',
     backends: [createBackend(settings, client, lastLogin)],
     filters: createFilters(settings),
+    translations,
     hooks: settings.alwaysUpdateUser ? {} : createKeepFlagsHook(settings),
     health: () => checkHealth(settings, client, lastLogin),
     stop: () => client.drain(),

@@ -5,7 +5,7 @@ export interface ApiDefinition<Api extends object = object> {
   /** The id is lower-case words joined by hyphens. */
   readonly id: string
   /** This member only carries the type, and is never set. */
-  readonly type?: Api
+  readonly type?: Api | undefined
 }
 
 /** A plugin's implementation of an API. */

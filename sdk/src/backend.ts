@@ -135,7 +135,7 @@ export interface BackendDefinition<Credentials extends z.ZodObject = z.ZodObject
    * not match. The `login` mutation and HTTP Basic provide `identifier` and `password`. For any schema, the
    * server counts failed logins per account by the key `identifier`.
    */
-  readonly credentials?: Credentials
+  readonly credentials?: Credentials | undefined
   /** Returns the identity that the credentials belong to. Declare it together with `credentials`. */
   authenticate?(credentials: z.output<Credentials>, context: BackendContext): Awaitable<Identity | null>
   /** A login through another site. It starts at `/auth/<id>/login`. */

@@ -7,9 +7,9 @@ export interface Characters {
    * The default `limit` is 1,000.
    */
   list(query?: {
-    readonly ids?: readonly string[]
+    readonly ids?: readonly string[] | undefined
     readonly after?: string | undefined
-    readonly limit?: number
+    readonly limit?: number | undefined
   }): Promise<Character[]>
   /**
    * Returns characters by the given spelling of their name. Case and Unicode form make no difference. A name that no

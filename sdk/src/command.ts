@@ -25,9 +25,9 @@ export interface CommandDefinition<Input extends z.ZodObject = z.ZodObject> {
    * Each key becomes a flag, so `dryRun` becomes `--dry-run`. The text from `describe()` is the flag's help.
    * A boolean flag takes no value.
    */
-  readonly input?: Input
+  readonly input?: Input | undefined
   /** The keys of `input` that are positional arguments instead of flags. */
-  readonly positional?: readonly string[]
+  readonly positional?: readonly string[] | undefined
   /** Runs the command. To fail with a message, throw a `Refusal`. */
   run(input: z.output<Input>, context: CommandContext): Awaitable<void>
 }

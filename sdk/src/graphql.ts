@@ -34,7 +34,7 @@ export interface QueryDefinition<
 > extends FieldDefinition {
   readonly guard: ExactGuard<Given>
   /** The schema of the field's arguments. */
-  readonly input?: Input
+  readonly input?: Input | undefined
   readonly output: Output
   resolve(input: z.output<Input>, context: BehindGuard<RequestContext, Given>): Awaitable<Result>
 }
@@ -78,8 +78,8 @@ export interface MutationDefinition<
    * Set it if the mutation checks a secret or sends a message. One request then cannot use aliases to repeat
    * the mutation more than `limits.attemptsPerRequest` times. It does not limit attempts across requests.
    */
-  readonly isAttempt?: boolean
-  readonly input?: Input
+  readonly isAttempt?: boolean | undefined
+  readonly input?: Input | undefined
   /** The fields of the payload, in addition to `errors`. They are null when `resolve` throws a `Refusal`. */
   readonly output: Output
   resolve(input: z.output<Input>, context: BehindGuard<RequestContext, Given>): Awaitable<Result>
@@ -106,7 +106,7 @@ export interface UserFieldDefinition<
   Input extends z.ZodObject = z.ZodObject,
 > extends FieldDefinition {
   /** A label in English. With it, the console shows a field without arguments on a user's page, in the plugin's panel. */
-  readonly title?: string
+  readonly title?: string | undefined
   /**
    * Decides who sees this field on other users. By default, these are the users who may see private data. A
    * user can always see their own value.

@@ -12,12 +12,12 @@ export type Guard =
        * Requires a permission of the server, or a plugin's permission written as
        * `<plugin id>.<permission id>`.
        */
-      readonly permission?: string
+      readonly permission?: string | undefined
       /** Requires a session that began with one of these backends. An API token does not qualify. */
-      readonly backends?: readonly string[]
-      readonly verifiedEmail?: boolean
-      readonly verifiedPhone?: boolean
-      readonly mainCharacter?: boolean
+      readonly backends?: readonly string[] | undefined
+      readonly verifiedEmail?: boolean | undefined
+      readonly verifiedPhone?: boolean | undefined
+      readonly mainCharacter?: boolean | undefined
     }
 
 /** A permission that admins can grant and that guards can require. */
@@ -26,7 +26,7 @@ export interface PermissionDefinition {
   readonly id: string
   readonly description: string
   /** Marks a permission that gives power over other people. If many users would gain it at once, an admin must approve. */
-  readonly isAdmin?: boolean
+  readonly isAdmin?: boolean | undefined
 }
 
 /** The user who is making a request. */

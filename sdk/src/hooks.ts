@@ -65,7 +65,7 @@ export interface Hooks {
    * Runs before any backend is called. If it throws a `Refusal`, the login is refused with that code. If it
    * throws any other error, the login is refused as it is in an outage.
    */
-  readonly before_authenticate?: Hook<LoginAttempt>
+  readonly before_authenticate?: Hook<LoginAttempt> | undefined
   /**
    * Runs after a login attempt, with either the user or the code of the refusal. If it throws, the error is
    * only logged.
@@ -114,20 +114,20 @@ export interface Hooks {
    * Sends the link to an unverified email address: see {@link VerificationMessage}. The hook runs in the background,
    * and is retried after a pause if it throws.
    */
-  readonly verify_email?: Hook<VerificationMessage>
+  readonly verify_email?: Hook<VerificationMessage> | undefined
   /**
    * Sends the link to an unverified phone number: see {@link VerificationMessage}. The hook runs in the background,
    * and is retried after a pause if it throws.
    */
-  readonly verify_phone?: Hook<VerificationMessage>
+  readonly verify_phone?: Hook<VerificationMessage> | undefined
   /**
    * Sends the link to a verified email address. The hook runs in the background, and is retried after a pause if it
    * throws.
    */
-  readonly reset_password_email?: Hook<LinkMessage>
+  readonly reset_password_email?: Hook<LinkMessage> | undefined
   /**
    * Sends the link to a verified phone number. The hook runs in the background, and is retried after a pause if it
    * throws.
    */
-  readonly reset_password_phone?: Hook<LinkMessage>
+  readonly reset_password_phone?: Hook<LinkMessage> | undefined
 }

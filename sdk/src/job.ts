@@ -17,7 +17,7 @@ export interface JobDefinition<Data extends z.ZodObject = z.ZodObject> {
    * The schema of the data from `context.enqueue`, which must be plain JSON. A scheduled run gets an empty
    * object.
    */
-  readonly data?: Data
+  readonly data?: Data | undefined
   /**
    * How long one attempt may take, in milliseconds. The default is 6 hours, and the maximum is 23 hours.
    * After that time `context.signal` aborts, and the job is retried.

@@ -13,9 +13,9 @@ export interface MenuEntryDefinition {
    * Decides who sees the entry. By default, an entry for a route uses the route's guard, and an entry for a
    * URL is shown to every logged-in user.
    */
-  readonly guard?: Guard
+  readonly guard?: Guard | undefined
   /** Entries with a lower number come first. The default is 100. */
-  readonly order?: number
+  readonly order?: number | undefined
 }
 
 /** Declares a menu entry. List it in the plugin's `menuEntries`. */

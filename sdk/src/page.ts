@@ -89,11 +89,11 @@ export interface PageDefinition<Input extends z.ZodObject = z.ZodObject, Given e
   /** Decides who may open the page, and who sees it in the menu. A public page also opens without a login. */
   readonly guard: ExactGuard<Given>
   /** The default is true. A page in the menu must not require any input. */
-  readonly isInMenu?: boolean
+  readonly isInMenu?: boolean | undefined
   /** In the menu, entries with a lower number come first. The default is 100. */
-  readonly order?: number
+  readonly order?: number | undefined
   /** The schema of the query string. Numbers, booleans, dates and lists are converted from their text. */
-  readonly input?: Input
+  readonly input?: Input | undefined
   /** Must not change anything. If it throws a `Refusal`, the user sees the message in place of the page. */
   render(input: z.output<Input>, context: BehindGuard<RequestContext, Given>): Awaitable<readonly Block[]>
 }
@@ -108,7 +108,7 @@ export interface UserPanelDefinition {
    * Decides who sees this panel on other users. By default, these are the users who may see private data. A
    * user can always see their own panel, so check `context.caller` in `render` to keep something from them.
    */
-  readonly visibleTo?: Guard
+  readonly visibleTo?: Guard | undefined
   /** Must not change anything. An empty list hides the panel. */
   render(userId: string, context: RequestContext): Awaitable<readonly Block[]>
 }

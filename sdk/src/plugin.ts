@@ -45,65 +45,65 @@ export interface Plugin {
    */
   readonly id: string
   /** The name that admins see in the list of plugins. The default is the id. */
-  readonly title?: string
+  readonly title?: string | undefined
   /** One sentence that says what the plugin does. */
-  readonly description?: string
+  readonly description?: string | undefined
   /** The plugin's own version, which is shown to admins. */
-  readonly version?: string
+  readonly version?: string | undefined
   /**
    * The SDK versions that the plugin works with, as an npm range. A server whose SDK is too old for the range
    * refuses to start. A newer SDK is accepted, because new versions only add to it. The default is the minor
    * version of the SDK that declared the plugin and all later versions.
    */
-  readonly sdk?: string
+  readonly sdk?: string | undefined
 
   /** The server applies the migrations at start, in this order. */
-  readonly migrations?: readonly Migration[]
-  readonly permissions?: readonly PermissionDefinition[]
+  readonly migrations?: readonly Migration[] | undefined
+  readonly permissions?: readonly PermissionDefinition[] | undefined
 
-  readonly filters?: readonly FilterDefinition[]
-  readonly services?: readonly ServiceDefinition[]
-  readonly userTypes?: readonly UserTypeDefinition[]
-  readonly backends?: readonly BackendDefinition[]
-  readonly extractors?: readonly ExtractorDefinition[]
-  readonly sessionStores?: readonly SessionStoreDefinition[]
+  readonly filters?: readonly FilterDefinition[] | undefined
+  readonly services?: readonly ServiceDefinition[] | undefined
+  readonly userTypes?: readonly UserTypeDefinition[] | undefined
+  readonly backends?: readonly BackendDefinition[] | undefined
+  readonly extractors?: readonly ExtractorDefinition[] | undefined
+  readonly sessionStores?: readonly SessionStoreDefinition[] | undefined
 
-  readonly queries?: readonly QueryDefinition[]
-  readonly pagedQueries?: readonly PagedQueryDefinition[]
-  readonly mutations?: readonly MutationDefinition[]
-  readonly subscriptions?: readonly SubscriptionDefinition[]
-  readonly userFields?: readonly UserFieldDefinition[]
-  readonly commands?: readonly CommandDefinition[]
+  readonly queries?: readonly QueryDefinition[] | undefined
+  readonly pagedQueries?: readonly PagedQueryDefinition[] | undefined
+  readonly mutations?: readonly MutationDefinition[] | undefined
+  readonly subscriptions?: readonly SubscriptionDefinition[] | undefined
+  readonly userFields?: readonly UserFieldDefinition[] | undefined
+  readonly commands?: readonly CommandDefinition[] | undefined
 
   /** The path at which the plugin's `routes` are mounted. The default is `/<id>`. */
-  readonly basePath?: string
+  readonly basePath?: string | undefined
   /** Pages and endpoints. */
-  readonly routes?: readonly RouteDefinition[]
+  readonly routes?: readonly RouteDefinition[] | undefined
   /** Pages that the console draws. */
-  readonly pages?: readonly PageDefinition[]
+  readonly pages?: readonly PageDefinition[] | undefined
   /** Panels that the console draws on a user's page. */
-  readonly userPanels?: readonly UserPanelDefinition[]
+  readonly userPanels?: readonly UserPanelDefinition[] | undefined
   /** Links in the console's menu. */
-  readonly menuEntries?: readonly MenuEntryDefinition[]
+  readonly menuEntries?: readonly MenuEntryDefinition[] | undefined
   /**
    * Translations, keyed by language, such as `ru` or `pt-BR`, and then by the English text. The console uses
    * them for names, descriptions and the labels of forms. Use `context.translate` for any other text.
    */
-  readonly translations?: Readonly<Record<string, Readonly<Record<string, string>>>>
+  readonly translations?: Readonly<Record<string, Readonly<Record<string, string>>>> | undefined
 
   /** The kinds of event that the plugin emits. */
-  readonly events?: readonly EventDefinition[]
-  readonly handlers?: readonly HandlerDefinition[]
-  readonly hooks?: Hooks
-  readonly jobs?: readonly JobDefinition[]
+  readonly events?: readonly EventDefinition[] | undefined
+  readonly handlers?: readonly HandlerDefinition[] | undefined
+  readonly hooks?: Hooks | undefined
+  readonly jobs?: readonly JobDefinition[] | undefined
   /** The APIs that other plugins can call through `context.use`. */
-  readonly provides?: readonly ProvidedApi[]
+  readonly provides?: readonly ProvidedApi[] | undefined
 
   /**
    * Email addresses in this domain are placeholders. They receive no mail, and nobody can log in or register
    * with them.
    */
-  readonly placeholderDomain?: string
+  readonly placeholderDomain?: string | undefined
 
   /**
    * Reports to admins the status of the things that the plugin depends on. If it throws or hangs, the plugin

@@ -38,7 +38,7 @@ export interface RouteDefinition<Params = RouteParams<string>, Given extends Gua
    * The default is `GET`, which must not change anything. The server refuses the other methods if the request
    * comes from a page of another site.
    */
-  readonly methods?: readonly RouteMethod[]
+  readonly methods?: readonly RouteMethod[] | undefined
   /**
    * A browser that does not meet the guard is redirected to a page where the user can meet it, and is then brought
    * back. Any other client gets 401 or 403. Without a guard, the server logs a warning, and the route requires a

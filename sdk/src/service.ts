@@ -230,7 +230,7 @@ export interface ServiceDefinition {
        * Whether the same kind of notice goes to more than 20 people, from one cause. A service that
        * punishes mass messages should send nothing. The user still finds the notification in Muster.
        */
-      readonly isBulk?: boolean
+      readonly isBulk?: boolean | undefined
     },
     context: ServiceContext,
   ): Awaitable<void>

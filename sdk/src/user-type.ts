@@ -18,7 +18,7 @@ export interface UserTypeDefinition<Fields extends z.ZodObject = z.ZodObject> {
    * `fields`. The values of that field must then be unique. By default, the server's settings decide. If you
    * change the key, each user keeps logging in with the old value until their fields are saved again.
    */
-  readonly loginField?: string
+  readonly loginField?: string | undefined
   /**
    * Returns the name to show in lists and greetings. Every member may see it. The default is the username.
    */

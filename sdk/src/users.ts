@@ -26,14 +26,14 @@ export type EmailStatus = 'PLACEHOLDER' | 'REAL' | 'BLANK'
 
 /** Selects the users who meet all of the given conditions. */
 export interface UserQuery {
-  readonly ids?: readonly string[]
+  readonly ids?: readonly string[] | undefined
   /** Selects the members of a group. */
   readonly groupId?: string | undefined
   readonly stateId?: string | undefined
   /** Selects the active users who hold a permission, which includes the superusers. */
   readonly permission?: string | undefined
   /** Selects users who have any of these statuses. */
-  readonly emailStatus?: readonly EmailStatus[]
+  readonly emailStatus?: readonly EmailStatus[] | undefined
 }
 
 /** A new primary email address for a user. */
@@ -44,7 +44,7 @@ export interface EmailChange {
    * If this is given, the user is skipped unless it is still their address. Use it to avoid overwriting an
    * address that the user has just set.
    */
-  readonly ifStill?: string | null
+  readonly ifStill?: string | null | undefined
 }
 
 /** The community's users. Plugins are trusted, so these functions do not check the caller's permissions. */
@@ -65,7 +65,9 @@ export interface Users {
    * Lists users, oldest first. For the next page, pass the id of the last user as `after`. The default
    * `limit` is 1,000.
    */
-  list(query?: UserQuery & { readonly after?: string | undefined; readonly limit?: number }): Promise<User[]>
+  list(
+    query?: UserQuery & { readonly after?: string | undefined; readonly limit?: number | undefined },
+  ): Promise<User[]>
   count(query?: UserQuery): Promise<number>
   /** Returns whether an email address is in any plugin's `placeholderDomain`, ignoring case. */
   isPlaceholderEmail(email: string | null | undefined): boolean

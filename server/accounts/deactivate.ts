@@ -10,6 +10,7 @@ import { loadUserAuthorityCheck } from '../permissions/authority.ts'
 import { checkEach, type BulkOutcomes, type BulkTargets } from '../platform/bulk.ts'
 import type { Change } from '../platform/change.ts'
 import { refuse } from '../platform/errors.ts'
+import { translatable } from '../platform/message.ts'
 import { assignStates } from '../states/assign.ts'
 import { endSessions } from './end-sessions.ts'
 
@@ -59,7 +60,7 @@ async function weighDeactivations(change: Change, userIds: readonly number[]) {
      FROM users u WHERE u.id = ANY($1) AND is_active`,
     [userIds],
   )
-  const reason = `${change.actor.name} asked to deactivate them.`
+  const reason = translatable('{actor} asked to deactivate them.', { actor: change.actor.name })
   const { allowed, holdIds } = await applyBrakeToBulk(
     change,
     SUBJECT,

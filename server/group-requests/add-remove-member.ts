@@ -9,6 +9,7 @@ import { checkEach, type AcceptedItem, type BulkOutcomes, type BulkTargets } fro
 import type { Change } from '../platform/change.ts'
 import type { Group } from '../platform/database/generated/client.ts'
 import { notFound, refuse } from '../platform/errors.ts'
+import { translatable } from '../platform/message.ts'
 import { assertCanDecide, logDecisions } from './decisions.ts'
 import {
   CANDIDATE_INCLUDE,
@@ -65,7 +66,13 @@ export const addGroupMembers: ChangeMembers = async (change, loadAudits, groupId
     if (isStranger && problems[0])
       refuse(problems[0].code, `That user cannot be added to ${group.name}.`, 'userId')
     assertNoProblems(problems, 'userId')
-    return { group, userId, joined: true, reason: `Added by ${actor.name}.`, groupAudit }
+    return {
+      group,
+      userId,
+      joined: true,
+      reason: translatable('Added by {actor}.', { actor: actor.name }),
+      groupAudit,
+    }
   })
 
   const outcomes: BulkOutcomes<MovedMember> = new Map(refusals)
@@ -87,7 +94,14 @@ export const removeGroupMembers: ChangeMembers = async (change, loadAudits, grou
       const message = `${user.username} passes the filters of ${group.name}, which would add them again at once.`
       refuse('auto_group', message, 'userId')
     }
-    return { group, user, userId, joined: false, reason: `Removed by ${change.actor.name}.`, groupAudit }
+    return {
+      group,
+      user,
+      userId,
+      joined: false,
+      reason: translatable('Removed by {actor}.', { actor: change.actor.name }),
+      groupAudit,
+    }
   })
 
   const moves = await applyManualMoves(change, 'admin', passed, isDirect)

@@ -11,6 +11,7 @@ import { checkEach, type AcceptedItem, type BulkOutcomes, type BulkTargets } fro
 import type { Change } from '../platform/change.ts'
 import type { Group, GroupRequest, RequestDecision, User } from '../platform/database/generated/client.ts'
 import { notFound, refuse, Refusal } from '../platform/errors.ts'
+import { translatable } from '../platform/message.ts'
 import { multilineText, validateFields, type Optional } from '../platform/validation.ts'
 import {
   CANDIDATE_INCLUDE,
@@ -127,7 +128,10 @@ export async function approveRequestsOnce(
       const groupAudit = getAudit(request)
       const joined = kind === 'join'
       if (joined) assertNoProblems(findEligibilityProblems(app, actor, group, user, groupAudit))
-      return { ...request, joined, groupAudit, reason: `Asked to ${kind}. Approved by ${actor.name}.` }
+      const reason = joined
+        ? translatable('Asked to join. Approved by {actor}.', { actor: actor.name })
+        : translatable('Asked to leave. Approved by {actor}.', { actor: actor.name })
+      return { ...request, joined, groupAudit, reason }
     },
   )
 

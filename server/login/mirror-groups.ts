@@ -4,6 +4,7 @@ import { keyList, type SharedBatchLoader } from '../platform/database/batches.ts
 import type { Db } from '../platform/database/client.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { toStorableJson } from '../platform/database/json.ts'
+import { translatable, type OwnedMessage } from '../platform/message.ts'
 import { getBackendTitle, type Backend } from './backends.ts'
 import { createMirroredGroup, planRenames, renameGroups, saveBinding } from './group-bindings.ts'
 import type { ReportedIdentity } from './identity.ts'
@@ -100,5 +101,7 @@ export async function writeMirroredGroups(
   return true
 }
 
-export const describeMirroredMove = (backend: Backend, joined: boolean): string =>
-  `${getBackendTitle(backend)} ${joined ? 'lists' : 'no longer lists'} them in this group.`
+export const describeMirroredMove = (backend: Backend, joined: boolean): OwnedMessage =>
+  joined
+    ? translatable('{backend} lists them in this group.', { backend: getBackendTitle(backend) })
+    : translatable('{backend} no longer lists them in this group.', { backend: getBackendTitle(backend) })

@@ -2,6 +2,7 @@ import { declareNode } from '../nodes/declare.ts'
 import { canSeePrivateData } from '../permissions/visibility.ts'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import type { StateChange } from '../platform/database/generated/client.ts'
+import { fromStoredReason } from '../platform/database/stored-text.ts'
 import { FOLLOWS_PARENT, LOGGED_IN, requirePermission } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import {
@@ -12,6 +13,7 @@ import {
   wherePrivateHistory,
 } from '../platform/graphql/history.ts'
 import { connectionType } from '../platform/graphql/pagination.ts'
+import { textFields } from '../platform/graphql/text-fields.ts'
 import { loadUserOrPlaceholder } from '../platform/graphql/user-loader.ts'
 import { optionalRowId, rowId } from '../platform/validation.ts'
 
@@ -28,7 +30,7 @@ export function stateHistorySchema(builder: Builder): void {
       }),
       oldStateName: t.exposeString('oldStateName', { description: 'As it was then.' }),
       newStateName: t.exposeString('newStateName', { description: 'As it was then.' }),
-      reason: t.exposeString('reason'),
+      ...textFields(t, 'reason', { resolve: fromStoredReason }),
       actorName: t.exposeString('actorName', {
         nullable: true,
         description: 'Who or what acted, as named at the time. For admins.',

@@ -4,7 +4,7 @@ import { expect, test, vi } from 'vitest'
 import { checkCredentials } from '../../server/login/login.ts'
 import { createContext } from '../../server/platform/graphql/context.ts'
 import { authenticate } from '../../server/sessions/authenticate.ts'
-import { startSession } from '../../server/sessions/lifecycle.ts'
+import { finishLogin } from '../../server/sessions/login-steps.ts'
 import { createCommunityBuilder } from '../support/community.ts'
 import { openTestApp, startServer } from '../support/server.ts'
 import { directory, logIn } from './directory.ts'
@@ -116,7 +116,8 @@ test('a repeat login takes six statements and no lock, and finds the user as Pri
     const { user } = await checkCredentials(app, caller, {
       credentials: { identifier: 'ada', password: 'secret' },
     })
-    return startSession(context, user, 'staff')
+    await finishLogin(context, { user, backendId: 'staff' })
+    return { ...user, lastLoginAt: app.now() }
   }
   await login()
   const query = vi.spyOn(pg.Client.prototype, 'query')

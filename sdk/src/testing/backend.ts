@@ -22,12 +22,12 @@ export interface BackendCheck<Credentials = Record<string, unknown>> extends Che
    * Valid credentials of one person, for a backend with `authenticate`. The password should not be a common
    * word, because the suite searches the backend's output for it.
    */
-  readonly credentials?: Credentials
+  readonly credentials?: Credentials | undefined
   /**
    * Credentials for which the backend must return null. The suite generates wrong values only for the keys
    * `identifier` and `password`.
    */
-  readonly wrongCredentials?: readonly Credentials[]
+  readonly wrongCredentials?: readonly Credentials[] | undefined
   /**
    * Logs the same person in at `url`, and returns the URL that the browser is sent back to. It is required
    * for a backend with `redirect`.

@@ -28,7 +28,7 @@ export interface ServiceCheck extends CheckOptions {
    * Two users who have no account on the service. By default, the suite invents them. If the plugin looks its
    * users up, pass users that exist on a server.
    */
-  readonly users?: readonly [ServiceUser, ServiceUser]
+  readonly users?: readonly [ServiceUser, ServiceUser] | undefined
   /**
    * Logs `user` in at `url`, and returns the URL that the browser is sent back to. It is required for a
    * service with `redirect`.

@@ -10,9 +10,9 @@ export interface CheckOptions {
    * These members are passed to `buildContext`. If the plugin needs a server, pass the result of
    * `contextOf()` from `muster-auth/testing`.
    */
-  readonly context?: Partial<TestContext>
+  readonly context?: Partial<TestContext> | undefined
   /** How long each call to the plugin may take. The default is 5,000. */
-  readonly timeoutMs?: number
+  readonly timeoutMs?: number | undefined
 }
 
 /**

@@ -8,15 +8,15 @@ import type { ServiceUser } from '../service.ts'
  */
 export interface CharacterFields {
   /** The default is a random id. */
-  readonly id?: string
+  readonly id?: string | undefined
   /** By default, the name is derived from the id. */
-  readonly name?: string
+  readonly name?: string | undefined
   /** The default is the corporation 98000000. */
-  readonly corporation?: Partial<Organization>
+  readonly corporation?: Partial<Organization> | undefined
   /** By default, the character is in no alliance. */
-  readonly alliance?: Partial<Organization> | null
+  readonly alliance?: Partial<Organization> | null | undefined
   /** By default, the character is in no faction. */
-  readonly faction?: Partial<Organization> | null
+  readonly faction?: Partial<Organization> | null | undefined
 }
 
 /**

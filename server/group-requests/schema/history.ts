@@ -1,6 +1,6 @@
 import type { FieldMap } from '@pothos/core'
-import { z } from 'zod'
 import { loadGroupOrPlaceholder } from '../../groups/loaders.ts'
+import { fromStoredResults } from '../../groups/recorded-results.ts'
 import { declareNode } from '../../nodes/declare.ts'
 import type { MembershipChange } from '../../platform/database/generated/client.ts'
 import type { TypedEvent } from '../../platform/events/catalogue.ts'
@@ -10,6 +10,7 @@ import type { Context } from '../../platform/graphql/context.ts'
 import { historyArgs, paginateHistory, whereInPeriod } from '../../platform/graphql/history.ts'
 import { connectionType } from '../../platform/graphql/pagination.ts'
 import { subscription } from '../../platform/graphql/subscription.ts'
+import { textFields } from '../../platform/graphql/text-fields.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { optionalRowId, rowId } from '../../platform/validation.ts'
 import { filterResultType } from '../../smart-groups/schema/filter-result.ts'
@@ -46,9 +47,9 @@ function moveFields<Parent>(
         'What brought it about, in lower snake case, such as `admin`, `request`, `state` or `run`.',
       resolve: (parent) => toMove(parent).cause,
     }),
-    reason: t.string({
+    ...textFields(t, 'reason', {
       description: 'For people. It names filters only to those who may see their results.',
-      resolve: async (parent, _args, context) =>
+      resolve: async (parent, context) =>
         getVisibleReason(
           context.actor,
           await loadGroupOrPlaceholder(context.app, toMove(parent)),
@@ -72,15 +73,6 @@ function moveFields<Parent>(
   }
 }
 
-const storedResults = z.array(
-  z.object({
-    filterId: z.string(),
-    filterName: z.string(),
-    outcome: z.enum(['PASS', 'FAIL', 'UNKNOWN']),
-    message: z.string(),
-  }),
-)
-
 export function membershipHistorySchema(builder: Builder): void {
   const Entry = builder.objectRef<MembershipChange>('MembershipChange').implement({
     ...FOLLOWS_PARENT,
@@ -100,7 +92,7 @@ export function membershipHistorySchema(builder: Builder): void {
         description: 'What the filters said at that moment. Null if the caller may not see it.',
         resolve: async (entry, _args, context) =>
           canSeeFilterResults(context.actor, await loadGroupOrPlaceholder(context.app, entry), entry.userId)
-            ? storedResults.parse(entry.filterResults)
+            ? fromStoredResults(entry.filterResults)
             : null,
       }),
     }),

@@ -1,5 +1,6 @@
 import type { events, z } from '@muster-auth/sdk'
 import type { HoldStatus, RequestKind } from '../database/generated/client.ts'
+import type { StoredReason } from '../database/stored-text.ts'
 import type { AccountAction, GraceAction, HoldAction, RequestAction, ServiceStatus } from './actions.ts'
 import type { ChangeOrigin } from './origin.ts'
 
@@ -8,6 +9,7 @@ type PublicEvents = { [Type in keyof typeof events]: z.output<(typeof events)[Ty
 
 /** Events about one user, with their data. */
 export interface UserEvents extends PublicEvents {
+  membership_changed: PublicEvents['membership_changed'] & StoredReason
   user_updated: { fields: string[] }
   user_permissions_changed: { permissions: string[] }
   password_changed: Record<string, never>

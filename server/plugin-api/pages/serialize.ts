@@ -87,7 +87,7 @@ export class BlockSerializer {
 
   #label(label: string | Message): string {
     const { translations } = this.#options
-    return formatMessage(typeof label === 'string' ? { key: label } : label, translations)
+    return formatMessage(typeof label === 'string' ? { key: label } : label, (key) => translations?.get(key))
   }
 
   #blocks(blocks: unknown, path: Path, depth: number): object[] {

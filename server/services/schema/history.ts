@@ -1,6 +1,7 @@
 import { declareNode } from '../../nodes/declare.ts'
 import { canSeePrivateData } from '../../permissions/visibility.ts'
 import type { ServiceAccountChange } from '../../platform/database/generated/client.ts'
+import { fromStoredReason } from '../../platform/database/stored-text.ts'
 import { FOLLOWS_PARENT, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { load } from '../../platform/graphql/context.ts'
@@ -12,6 +13,7 @@ import {
   wherePrivateHistory,
 } from '../../platform/graphql/history.ts'
 import { connectionType } from '../../platform/graphql/pagination.ts'
+import { textFields } from '../../platform/graphql/text-fields.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
 import { rowId, textId } from '../../platform/validation.ts'
 import { servicesById } from './accounts.ts'
@@ -32,7 +34,7 @@ export function serviceHistorySchema(builder: Builder): void {
         resolve: ({ serviceId }, _args, context) => load(context, servicesById, serviceId),
       }),
       opened: t.exposeBoolean('opened', { description: 'False for closing.' }),
-      reason: t.exposeString('reason'),
+      ...textFields(t, 'reason', { resolve: fromStoredReason }),
       actorName: t.exposeString('actorName', { description: 'Who or what acted, as named at the time.' }),
     }),
   })

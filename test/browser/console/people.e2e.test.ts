@@ -115,7 +115,12 @@ describeConsole("the console's pages about people", (open) => {
     await server.admin.mutate('removeGroupMember', { groupId: scouts.id, userId: ada.id })
     await waitForText(auditor, 'Требования не выполнены.')
     await waitForText(auditor, 'Выход из группы «Scouts»')
+    await waitForText(auditor, 'Исключён вручную: root.')
     await expectAccessible(auditor, 'why-not-ru')
+
+    await auditor.goto('/admin/filters')
+    await waitForText(auditor, 'Нужен персонаж в Home Alliance')
+    await expectAccessible(auditor, 'filters-ru')
   })
 
   test('without the plugin for placeholders, an admin lists users and makes one of a type with its own fields', async () => {

@@ -23,6 +23,9 @@ export const FilterCatalogue = graphql(`
       kind
       config
       graceDays
+      sentence {
+        text
+      }
       unavailableReason
       smartGroups {
         id

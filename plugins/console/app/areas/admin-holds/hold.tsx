@@ -52,8 +52,9 @@ function canDecide({ can, isSuperuser, ledGroups }: Viewer, hold: Hold): boolean
   if (hold.kind === 'GRANT') return can('permissions.grant')
   if (hold.state) return can('states.manage')
   if (hold.serviceId) return can('services.manage')
-  if (!hold.group) return isSuperuser
+  if (!hold.group) return hold.isBulk ? can('users.manage') : isSuperuser
   const isLeader = ledGroups.some(({ id }) => id === hold.group?.id)
+  if (hold.isBulk) return isLeader || can('groups.manage') || can('groups.manage_members')
   return isLeader || can(hold.smartGroup ? 'smart_groups.manage' : 'groups.manage')
 }
 
@@ -145,7 +146,7 @@ function HoldDetails({ hold }: { hold: Hold }) {
                 </div>
               ),
             },
-            { header: t.reason, cell: ({ reason }) => reason },
+            { header: t.reason, cell: ({ reason }) => reason.text },
             {
               header: t.status,
               cell: (entry) => (

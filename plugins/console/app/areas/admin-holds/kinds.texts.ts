@@ -43,6 +43,11 @@ export const kindTexts = defineTexts({
       approveHint:
         'They are checked once more. Those who still do not belong leave the group, and lose the permissions and service access that came with it.',
     },
+    bulkRemoval: {
+      ...removalEn,
+      approveHint: 'They are removed or deactivated, as was asked for all of them at once.',
+      rejectHint: 'Nothing changes for them. You can still approve later.',
+    },
     stateRemoval: {
       ...removalEn,
       approveHint:
@@ -103,6 +108,11 @@ export const kindTexts = defineTexts({
       ...removalRu,
       approveHint:
         'Их проверят ещё раз. Не прошедшие покинут группу и потеряют права и доступ к сервисам, которые она давала.',
+    },
+    bulkRemoval: {
+      ...removalRu,
+      approveHint: 'Их удалят или отключат, как и было запрошено для всех сразу.',
+      rejectHint: 'Для них ничего не изменится. Подтвердить можно и позже.',
     },
     stateRemoval: {
       ...removalRu,

@@ -21,6 +21,7 @@ export const HoldFields = graphql(`
     }
     serviceId
     backendId
+    isBulk
     waitingCount
   }
 `)
@@ -43,11 +44,12 @@ export function StatusBadge({ status }: { status: keyof typeof TONES }) {
 }
 
 /** A removal means something else for a group, a state, a service and a backend, so each has its own texts. */
-function getWording({ kind, state, serviceId, backendId }: Hold) {
+function getWording({ kind, state, serviceId, backendId, isBulk }: Hold) {
   if (kind === 'GRANT') return 'grant'
   if (kind === 'DISAPPEARANCE') return 'disappearance'
   if (kind === 'ADDITION') return backendId ? 'backendAddition' : 'addition'
   if (backendId) return 'backendRemoval'
+  if (isBulk) return 'bulkRemoval'
   if (serviceId) return 'closing'
   return state ? 'stateRemoval' : 'groupRemoval'
 }
