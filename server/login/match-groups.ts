@@ -2,7 +2,7 @@
 import { uniqBy } from 'es-toolkit'
 import { groupName } from '../groups/manage.ts'
 import type { GroupBinding } from '../platform/database/generated/client.ts'
-import { nameKey } from '../platform/text.ts'
+import { nameKey, strictNameKey } from '../platform/text.ts'
 import type { Backend } from './backends.ts'
 import type { ReportedIdentity } from './identity.ts'
 
@@ -54,10 +54,10 @@ export function listReportedGroups({
 }: Pick<ReportedIdentity, 'groups' | 'groupDetails' | 'groupsFromHooks'>): ReportedGroup[] {
   const detailsByName = Map.groupBy(
     uniqBy(groupDetails, ({ externalId }) => externalId),
-    ({ name }) => nameKey(name),
+    ({ name }) => strictNameKey(name),
   )
-  return uniqBy(groups, nameKey).flatMap((name): ReportedGroup[] => {
-    const details = detailsByName.get(nameKey(name))
+  return uniqBy(groups, strictNameKey).flatMap((name): ReportedGroup[] => {
+    const details = detailsByName.get(strictNameKey(name))
     if (!details) return [{ name: toGroupName(name), isFromHook: groupsFromHooks.includes(name) }]
     return details.map((each) => ({
       ...each,
@@ -91,6 +91,9 @@ export function matchGroups(
   reservedNames: readonly string[],
 ): GroupMatch {
   const byName = new Map(groups.map((group) => [nameKey(group.name), group]))
+  // Release 0.1.0 may have made both "Wing-A" and "Wing–A", each with permissions of its own.
+  const bySpelling = new Map(groups.map((group) => [strictNameKey(group.name), group]))
+  const findByName = (name: string) => bySpelling.get(strictNameKey(name)) ?? byName.get(nameKey(name))
   const byExternalId = new Map(groups.map((group) => [group.binding?.externalId, group]))
   const takenNames = new Set([...byName.keys(), ...reservedNames.map(nameKey)])
   const create: NewMirroredGroup[] = []
@@ -99,7 +102,7 @@ export function matchGroups(
   const unlistedIds = new Set(groups.filter((group) => isGroupMirrored(backend, group)).map(({ id }) => id))
 
   function matchByName(name: string, isFromHook = false): void {
-    const group = byName.get(nameKey(name))
+    const group = findByName(name)
     if (!takenNames.has(nameKey(name))) {
       takenNames.add(nameKey(name))
       create.push({ name })
@@ -123,10 +126,13 @@ export function matchGroups(
   function matchNewId(externalId: string, name: string, reported: ReportedGroup): void {
     const { isAmbiguous, isChosen } = reported
     const binding = { externalId, name, firstName: name, pendingName: null }
-    const group = byName.get(nameKey(name))
+    const group = findByName(name)
     const current = group && (bind.get(group) ?? group.binding)
+    // A group that the backend has made has the backend's spelling, so another spelling means another of its groups.
+    const isAnother =
+      isChosen === false || (group?.backendId === backend.id && !bySpelling.has(strictNameKey(name)))
 
-    if (group && !current?.externalId && isChosen !== false && isGroupMirrored(backend, group)) {
+    if (group && !current?.externalId && !isAnother && isGroupMirrored(backend, group)) {
       unlistedIds.delete(group.id)
       // A name that was ambiguous once stays so. Otherwise, deleting one namesake would give its rights to the other.
       if (isChosen || (!isAmbiguous && !current)) {
@@ -138,7 +144,7 @@ export function matchGroups(
 
     const preferred = getPreferredName(name, reported)
     // A name that the community uses or reserves for itself is not mirrored.
-    const hasRival = isAmbiguous || isChosen === false || current?.externalId
+    const hasRival = isAmbiguous || isAnother || current?.externalId
     if (takenNames.has(nameKey(preferred)) && !hasRival) return
     let free = preferred
     for (let number = 2; takenNames.has(nameKey(free)); number++)

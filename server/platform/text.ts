@@ -44,13 +44,14 @@ export function nameKey(name: string): string {
   return normalizeUnicode(mailbox + canonicalDomain(text.slice(domainStart)).toLowerCase()).trim()
 }
 
+/** The form in which release 0.1.0 compared names. It tells apart some names that `nameKey` takes for the same. */
+export const strictNameKey = (name: string): string => normalizeUnicode(name).trim().toLowerCase()
+
 /**
  * The keys under which a name may be stored, best match first. Of two names that release 0.1.0 told apart and that are
  * now equal, one keeps the key of that release, so that its own spelling still finds it.
  */
-export const listNameKeys = (name: string): string[] => [
-  ...new Set([normalizeUnicode(name).trim().toLowerCase(), nameKey(name)]),
-]
+export const listNameKeys = (name: string): string[] => [...new Set([strictNameKey(name), nameKey(name)])]
 
 /** Looks a name up under each of its keys, until there is a result. */
 export async function findByNameKey<Row>(

@@ -82,6 +82,20 @@ test('a group without an id is bound if its name is clear, and otherwise waits f
   expect(await groupsAfterLogin('eve', ops({ isChosen: true }))).toEqual(['Leads'])
 })
 
+test('groups whose names have become equal keep their own members and permissions', async () => {
+  const { prisma, groupsAfterLogin } = await start()
+  await prisma.group.createMany({
+    data: ['Wing-A', 'Wing–A', 'Pilot’s'].map((name) => ({ name, backendId: 'staff' })),
+  })
+  const both = inGroups({ externalId: '1', name: 'Wing-A' }, { externalId: '2', name: 'Wing–A' })
+
+  expect(await groupsAfterLogin('ada', { groups: ['wing-a'] })).toEqual(['Wing-A'])
+  expect(await groupsAfterLogin('bob', both)).toEqual(['Wing-A', 'Wing–A'])
+  expect(await groupsAfterLogin('cyd', inGroup('1', 'Wing-A'))).toEqual(['Wing-A'])
+  expect(await groupsAfterLogin('dan', inGroup('3', "Pilot's"))).toEqual(["Pilot's (2)"])
+  expect(await groupsAfterLogin('eve', inGroup('4', 'Pilot’s'))).toEqual(['Pilot’s'])
+})
+
 test('a hook that knows only names can still remove and add groups, and does not lose the ids', async () => {
   const hook = definePlugin({
     id: 'by-name',
