@@ -11,7 +11,7 @@ import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
-import { nameKey } from '../platform/text.ts'
+import { canonicalText, nameKey } from '../platform/text.ts'
 import {
   applyIdentity,
   diffAccount,
@@ -150,7 +150,7 @@ async function createAccount(change: Change, identity: Identity): Promise<Matche
 }
 
 async function findFreeUsername(db: Db, preferred: string): Promise<string> {
-  const visible = preferred.replaceAll(/\p{Default_Ignorable_Code_Point}/gu, '')
+  const visible = canonicalText(preferred).replaceAll(/\p{Default_Ignorable_Code_Point}/gu, '')
   const allowed = visible.slice(0, MAX_BASE_NAME_LENGTH).replaceAll(/[^\p{L}\p{M}\p{N}_.@+'-]+/gu, '_')
   const baseName = /[\p{L}\p{N}]/u.test(allowed) ? allowed : 'user'
   // The names are looked up one by one in the indexes, because a search for their prefix would read every user.

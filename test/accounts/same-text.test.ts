@@ -6,6 +6,7 @@ import { checkPassword, hashPassword } from '../../server/accounts/password-hash
 import { connectDatabase } from '../../server/platform/database/client.ts'
 import { loadCoreMigrations, migrate } from '../../server/platform/database/migrate.ts'
 import { createLog, silentLog } from '../../server/platform/log.ts'
+import { directory } from '../login/directory.ts'
 import { PASSWORD as password, startWithOutbox } from '../self-service/support.ts'
 import { AT, usernames } from '../support/community.ts'
 import { scratchDatabase } from '../support/scratch.ts'
@@ -41,6 +42,11 @@ test('a password, a username and an address work in each of their forms', async 
     await reset({ password: 'it’s ａ gull é', passwordConfirmation: "it's a gull e\u0301" }),
   ).toBeUndefined()
   expect(await whoIs("o'dea", "it's a gull é")).toBe("o'dea")
+})
+
+test('a name with a curled apostrophe from a backend becomes a username with a plain one', async () => {
+  const { whoIs } = await startWithOutbox({ plugins: [directory('staff', { 'o’neil': {} }).plugin] })
+  expect(await whoIs('o’neil', 'secret')).toBe("o'neil")
 })
 
 test('a backend that compares bytes is asked as typed, and then in the usual form', async () => {
