@@ -2,7 +2,7 @@ import { z } from 'zod'
 import type { Change } from '../platform/change.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { callHooks } from '../platform/plugins/hooks.ts'
-import { listNameKeys, nameKey } from '../platform/text.ts'
+import { listNameKeys, nameKey, normalizeUnicode, straightenApostrophes } from '../platform/text.ts'
 import { findVerifiedContact, saveVerifiedContact } from './ownership.ts'
 import { isPlaceholderEmail } from './placeholders.ts'
 import { toPluginUser } from './plugin-user.ts'
@@ -11,6 +11,8 @@ export const emailAddress = z
   .string()
   .trim()
   .max(254)
+  // A mail server compares bytes, so the address is stored in the form that a mailbox has.
+  .overwrite((address) => straightenApostrophes(normalizeUnicode(address, 'NFC')))
   .regex(/^[^\s\p{C}@<>,;"]+@[^\s\p{C}@<>,;".]+(\.[^\s\p{C}@<>,;".]+)+$/u, 'Expected an email address')
 
 interface PrimaryEmailUpdate {

@@ -3,14 +3,13 @@ import { beyondAuthority } from '../permissions/authority.ts'
 import type { Change } from '../platform/change.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
-import { listNameKeys, nameKey } from '../platform/text.ts'
+import { listNameKeys, nameKey, straightenApostrophes } from '../platform/text.ts'
 import { singleLineText } from '../platform/validation.ts'
 import { eraseExpiredRegistrations } from './erase.ts'
 import { mergeTypeFields } from './user-types.ts'
 
 export const usernameField = singleLineText(150)
-  // Phones type a curled apostrophe.
-  .overwrite((name) => name.replaceAll(/[‘’]/g, "'"))
+  .overwrite(straightenApostrophes)
   .min(1)
   .regex(/^[\p{L}\p{M}\p{N}_.@+'-]*$/u, "Only letters, digits and _ . @ + ' - are allowed")
 

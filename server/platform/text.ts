@@ -18,6 +18,9 @@ export const canonicalText = (text: string): string =>
     .replaceAll(/[“”„‟]/g, '"')
     .replaceAll(/[\u2010-\u2015\u2212]/g, '-')
 
+/** Phones type a curled apostrophe, also in a username or an address. */
+export const straightenApostrophes = (text: string): string => text.replaceAll(/[‘’]/g, "'")
+
 /** Writes an international domain in Unicode. Other text stays as it is, because the parser would cut it at a "/". */
 export function canonicalDomain(domain: string): string {
   const isInternational = /xn--|\P{ASCII}/iu.test(domain) && /^(?:[\w.-]|\P{ASCII}){1,253}$/u.test(domain)

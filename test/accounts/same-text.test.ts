@@ -44,6 +44,12 @@ test('a password, a username and an address work in each of their forms', async 
   expect(await whoIs("o'dea", "it's a gull é")).toBe("o'dea")
 })
 
+test('mail goes to the usual form of an address that a phone has typed', async () => {
+  const { anonymous, sent } = await startWithOutbox({ accounts: { registration: { open: true } } })
+  await anonymous().mutate('register', { username: 'zoe', email: 'zoe\u0308.o’dea@example.org', password })
+  expect(await sent()).toMatchObject([{ address: "zoë.o'dea@example.org" }])
+})
+
 test('a name with a curled apostrophe from a backend becomes a username with a plain one', async () => {
   const { whoIs } = await startWithOutbox({ plugins: [directory('staff', { 'o’neil': {} }).plugin] })
   expect(await whoIs('o’neil', 'secret')).toBe("o'neil")
