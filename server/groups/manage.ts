@@ -53,8 +53,7 @@ export function updateGroup(app: App, actor: Actor, id: number, input: GroupInpu
   return app.change(actor, async (change) => {
     const group = (await change.prisma.group.findUnique({ where: { id } })) ?? notFound('group')
     await assertAuthorityOver(change, { groupIds: [id] })
-    if (fields.name && nameKey(fields.name) !== nameKey(group.name))
-      await assertNameIsFree(change, fields.name)
+    if (fields.name && fields.name !== group.name) await assertNameIsFree(change, fields.name, group)
     const updated = await writeGroup(change, id, fields)
     if (fields.stateIds) await enforceGroupStateLimit(change, id)
     return updated
@@ -120,10 +119,11 @@ async function writeGroup(change: Change, id: number, fields: z.output<typeof gr
 
 const hasName = (name: string) => (other: { name: string }) => nameKey(other.name) === nameKey(name)
 
-async function assertNameIsFree({ prisma }: Change, name: string): Promise<void> {
-  if ((await prisma.group.findMany({ select: { name: true } })).some(hasName(name))) {
-    refuse('name_unique', `There is a group named ${name} already.`, 'name')
-  }
+/** A group that is `renamed` may respell its own name, even if that name is reserved. */
+async function assertNameIsFree({ prisma }: Change, name: string, renamed?: Group): Promise<void> {
+  const others = await prisma.group.findMany({ where: { id: { not: renamed?.id } }, select: { name: true } })
+  if (others.some(hasName(name))) refuse('name_unique', `There is a group named ${name} already.`, 'name')
+  if (renamed && hasName(name)(renamed)) return
   const reserved = (await prisma.reservedGroupName.findMany()).find(hasName(name))
   if (reserved) refuse('name_reserved', `The name ${name} is reserved: ${reserved.reason}`, 'name')
 }

@@ -70,7 +70,8 @@ export async function prepareUpdateState(app: App, id: number, input: StateInput
   )
   return async (change) => {
     const before = await loadState(change, id)
-    await assertValidState(change, data, id)
+    // An upgrade may have made the name equal to another state's, which must not stop other edits.
+    await assertValidState(change, { ...data, name: data.name === before.name ? undefined : data.name }, id)
     const after = await change.prisma.state.update({ where: { id }, data })
     await recordRuleEdit(change, `state:${id}`, getCriteria(before), getCriteria(after))
     return finishEdit(change, before, after, plan)

@@ -55,6 +55,20 @@ test('a name with a curled apostrophe from a backend becomes a username with a p
   expect(await whoIs('o’neil', 'secret')).toBe("o'neil")
 })
 
+test('a state or a group can still be saved after its name has become equal to that of another', async () => {
+  const { admin, app } = await startServer()
+  await admin.mutate('createState', { name: 'Ex-Member', priority: 5 })
+  const { id } = await app.db.prisma.state.create({ data: { name: 'Ex–Member', priority: 6 } })
+
+  expect(await admin.refusal('updateState', { id, name: 'Ex–Member', priority: 7 })).toBeUndefined()
+  expect(await admin.refusal('updateState', { id, name: 'Ex-Member' })).toBe('name_unique')
+
+  await admin.mutate('createGroup', { name: 'Wing-A' })
+  const group = await app.db.prisma.group.create({ data: { name: 'Wing–A' } })
+  expect(await admin.refusal('updateGroup', { id: group.id, name: 'Wing–A', isOpen: true })).toBeUndefined()
+  expect(await admin.refusal('updateGroup', { id: group.id, name: 'Wing-A' })).toBe('name_unique')
+})
+
 test('a backend that compares bytes is asked as typed, and then in the usual form', async () => {
   const asked: string[] = []
   const backend = defineBackend({
