@@ -1,4 +1,5 @@
 // These functions turn a typed name into the names to ask the directory for, and an entry into a username.
+import { domainToASCII } from 'node:url'
 import { attempt, uniqBy } from 'es-toolkit'
 import { textKey } from './dn.ts'
 import type { Entry } from './entry.ts'
@@ -17,6 +18,12 @@ const APOSTROPHES = /['‘’ʼ]/g
 /** İ is left alone, because its lower case is two characters, which a directory takes for another name. */
 const toUsername = (name: string): string => name.trim().replaceAll(/[^İ]+/g, (part) => part.toLowerCase())
 
+/** The attribute `mail` takes only ASCII, so it holds an international domain in punycode. */
+const withAsciiDomain = (name: string) =>
+  name.replace(/(?<=@)[\p{L}\p{M}\p{N}.-]+$/u, (domain) =>
+    /\P{ASCII}/u.test(domain) ? domainToASCII(domain) || domain : domain,
+  )
+
 /**
  * Lists the spellings to try in turn. The name as typed comes first, because only the directory knows which spellings
  * are the same. Lower case helps with an attribute that is case-exact, and the apostrophes help with a phone's keyboard.
@@ -27,6 +34,7 @@ export function listSpellings(typed: string, settings: Settings): Spelling[] {
   const forms = new Set([
     trimmed,
     ...["'", '’'].map((apostrophe) => trimmed.replaceAll(APOSTROPHES, apostrophe)),
+    withAsciiDomain(trimmed.replaceAll(APOSTROPHES, "'")),
   ])
   const spellings = [...forms].flatMap((form) => {
     const lower = toLdapUsername(toUsername(form))

@@ -102,6 +102,11 @@ describeWithProgram('slapd', 'compared with ldapsearch', (slapdPath) => {
         const found = [await logIn('İpek'), await logIn('O’Dea'), await logIn("d'arc")]
         expect(found.map((each) => each?.username)).toEqual(['İpek', "o'dea", 'd’arc'])
       }
+
+      await slapd.addPerson('lena', { mail: 'lena@xn--bcherei-n2a.example' })
+      const byMail = createLdapBackend(slapd, { userSearch: { base: PEOPLE, filter: '(mail=%(user)s)' } })
+      for (const typed of ['Lena@Bücherei.example', 'lena@xn--bcherei-n2a.example'])
+        expect(await byMail.logIn(typed)).toMatchObject({ username: 'lena@xn--bcherei-n2a.example' })
     })
   })
 })
