@@ -1,9 +1,10 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { cleanName } from '../../plugins/mumble/names.ts'
 import { formatNickname } from '../../server/services/accounts/nicknames.ts'
 
 /** `{a}` is the ticker of an alliance, `{c}` that of a corporation, and `{n}` the character's name. */
-function format(template: string, { name = 'Bo Marsh', alliance = '' } = {}) {
+function format(template: string, { name = 'Bo Marsh', alliance = '', clean = (text: string) => text } = {}) {
   const mainCharacter = {
     name,
     corporation: { ticker: 'CORP' },
@@ -13,8 +14,14 @@ function format(template: string, { name = 'Bo Marsh', alliance = '' } = {}) {
     .replaceAll('{a}', '{allianceTicker}')
     .replaceAll('{c}', '{corpTicker}')
     .replaceAll('{n}', '{characterName}')
-  return formatNickname(full, { username: 'bo', state: { name: 'Guest' }, mainCharacter } as any)
+  return formatNickname(full, { username: 'bo', state: { name: 'Guest' }, mainCharacter } as any, clean)
 }
+
+test('a value counts as empty if the service would drop all of it', () => {
+  const clean = (name: string) => cleanName(name, '')
+  const names = ['★ ★', '-.-', '★A'].map((alliance) => clean(format('[{a}] {n}', { alliance, clean })))
+  expect(names).toEqual(['Bo_Marsh', '[-.-]_Bo_Marsh', '[A]_Bo_Marsh'])
+})
 
 test.for([
   ['[{a}] {n}', 'Bo Marsh'],

@@ -46,17 +46,27 @@ export function assertValidTemplate(template: string): void {
   }
 }
 
+/** Whether a service would drop all of a value, such as "★". It is tried between letters, as a part of a name. */
+const isDropped = (value: string, clean: (name: string) => string) =>
+  /^[^\p{L}\p{N}]+$/u.test(value) && clean(`a${value.replaceAll(/\s/g, '')}a`) === 'aa'
+
 /**
  * Fills in a template for a user. The nickname is the username instead if the template needs a main character and
- * the user has none, or if the result is empty.
+ * the user has none, or if the result is empty. A value counts as empty if `clean` would leave nothing of it.
  */
-export function formatNickname(template: string, user: TemplateUser): string {
+export function formatNickname(
+  template: string,
+  user: TemplateUser,
+  clean: (name: string) => string,
+): string {
   const main = user.mainCharacter
   if (!main && listPlaceholders(template).some((name) => MAIN_CHARACTER_PLACEHOLDERS.has(name))) {
     return user.username
   }
-  const getValue = (key: string) =>
-    USER_PLACEHOLDERS.get(key)?.(user) ?? (main && MAIN_CHARACTER_PLACEHOLDERS.get(key)?.(main)) ?? ''
+  function getValue(key: string): string {
+    const value = USER_PLACEHOLDERS.get(key)?.(user) ?? (main && MAIN_CHARACTER_PLACEHOLDERS.get(key)?.(main))
+    return !value || isDropped(value, clean) ? '' : value
+  }
   // Splitting puts the names of the placeholders at the odd positions.
   const parts = template
     .split(PLACEHOLDER_PATTERN)

@@ -97,9 +97,9 @@ export async function deriveDesiredStates(
 
   function buildNickname(subject: UserFacts): string {
     const template = templates.get(subject.state.id) ?? templates.get(null) ?? DEFAULT_NICKNAME_TEMPLATE
-    const name = formatNickname(template, subject)
-    const cleaned = callOverride('cleanNickname', 'string', () => definition.cleanNickname?.(name) ?? name)
-    return truncateNickname(cleaned || name, definition.nicknameLimit)
+    const clean = (name: string) =>
+      callOverride('cleanNickname', 'string', () => definition.cleanNickname?.(name) ?? name) || name
+    return truncateNickname(clean(formatNickname(template, subject, clean)), definition.nicknameLimit)
   }
 
   function listGroups({ state, groups }: UserFacts): ServiceGroup[] {
