@@ -11,7 +11,8 @@ export const rosterPage = defineRoute({
   path: '/',
   guard,
   async handle(_request, { sql, translate, language }) {
-    const members = await sql<{ nickname: string }>`SELECT nickname FROM members ORDER BY nickname`
+    const members = await sql<{ nickname: string }>`SELECT nickname FROM members`
+    members.sort((a, b) => a.nickname.localeCompare(b.nickname, 'en', { numeric: true }))
     const title = escape(translate(language, 'Members: {count}', { count: members.length }))
     const items = members.map(({ nickname }) => `<li>${escape(nickname)}</li>`).join('')
     return new Response(

@@ -26,6 +26,17 @@ test("the example's table follows an account from its activation to its removal"
   await expect.poll(members).toEqual([])
 })
 
+test('the roster is sorted as people expect', async () => {
+  const server = await startServer({ config: { plugins: [example()] } })
+  const users = await createCommunityBuilder(server).users({ Zulu: [], alpha: [], Élite: [] })
+  for (const { id, username } of users)
+    await server.app.db.query('INSERT INTO plugin_example.members VALUES ($1, $2)', [id, username])
+
+  const { menuEntries } = await server.admin.query('{ menuEntries { url } }')
+  const page = await (await fetch(menuEntries[0].url, { headers: server.admin.headers })).text()
+  expect(page).toContain('<li>alpha</li><li>Élite</li><li>Zulu</li>')
+})
+
 test('the example shows its roster, as text, to those with its permission, and greets visitors', async () => {
   const server = await startServer({ config: { plugins: [example({ greeting: 'Hello.' })] } })
   const community = createCommunityBuilder(server)
