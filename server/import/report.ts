@@ -7,6 +7,7 @@ const NOTE_SUMMARIES = {
   renamed_groups: 'Groups that were renamed, because their name was taken',
   renumbered: 'Users and groups with a new id, because theirs was taken',
   unsupported_passwords: 'Users who need a new password, because Muster cannot check their hash',
+  shared_addresses: 'Users whose email address is not verified, because another user has it too',
   no_profile: 'Users without a profile, who are guests without a main',
   claimed_mains: 'Mains that nobody owned, and that now belong to their user',
   dropped_mains: 'Users who have no main now, because someone else owns it',

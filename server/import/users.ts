@@ -91,6 +91,12 @@ async function noteUserProblems(context: ImportContext): Promise<void> {
     'unsupported_passwords',
     'SELECT username FROM "auth.user" WHERE has_foreign_hash',
   )
+  await addNotesFromQuery(
+    context,
+    'shared_addresses',
+    `SELECT format('%s (%s)', username, address) FROM "auth.user" JOIN user_keys k ON k.key = natural_key
+     JOIN contacts ON user_id = k.id WHERE verified_at IS NULL ORDER BY k.id`,
+  )
   const mains = `SELECT format('%s (%s)', username, name) ${users} JOIN characters ON characters.id = main_id`
   await addNotesFromQuery(context, 'claimed_mains', `${mains} WHERE main_owner_id IS NULL ORDER BY k.id`)
   await addNotesFromQuery(context, 'dropped_mains', `${mains} WHERE main_owner_id <> user_id ORDER BY k.id`)

@@ -312,3 +312,16 @@ test('a filter on no groups runs as it was imported and can be renamed, but the 
     'PASS: In none of the listed groups',
   )
 })
+
+test('users who have the same address in two spellings are both kept, and are reported', async () => {
+  const report = await importRows(await startServer(), [
+    ...community(),
+    ...pilot(13, 'lena', { email: 'lena@bücherei.example' }),
+    ...pilot(14, 'twin', { email: 'lena@xn--bcherei-n2a.example' }),
+    ...pilot(15, 'cyd', { email: 'cyd@example.org' }),
+  ])
+  expect(getNotesByCode(report).shared_addresses).toEqual([
+    'lena (lena@bücherei.example)',
+    'twin (lena@xn--bcherei-n2a.example)',
+  ])
+})
