@@ -26,7 +26,7 @@ test('a first login makes one account without a password, and an equal name or a
   expect(id).not.toBe(local.id)
   const made = { id, username: 'ada-2', hasPassword: false, email: `ada-2-${id}@no-email.invalid` }
   expect(logins.map(({ user }) => user)).toEqual([made, made, made])
-  expect((await logIn(server, 'odd')).user.username).toBe('Zoë_O_Neil')
+  expect((await logIn(server, 'odd')).user.username).toBe("Zoë_O'Neil")
   expect((await logIn(server, 'twin')).user.username).toBe('ada-3')
   expect((await logIn(server, 'unwelcome')).code).toBe('no_account')
 
