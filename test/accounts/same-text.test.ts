@@ -6,6 +6,7 @@ import { checkPassword, hashPassword } from '../../server/accounts/password-hash
 import { connectDatabase } from '../../server/platform/database/client.ts'
 import { loadCoreMigrations, migrate } from '../../server/platform/database/migrate.ts'
 import { createLog, silentLog } from '../../server/platform/log.ts'
+import { directory } from '../login/directory.ts'
 import { PASSWORD as password, startWithOutbox } from '../self-service/support.ts'
 import { AT, usernames } from '../support/community.ts'
 import { scratchDatabase } from '../support/scratch.ts'
@@ -41,6 +42,31 @@ test('a password, a username and an address work in each of their forms', async 
     await reset({ password: 'it’s ａ gull é', passwordConfirmation: "it's a gull e\u0301" }),
   ).toBeUndefined()
   expect(await whoIs("o'dea", "it's a gull é")).toBe("o'dea")
+})
+
+test('mail goes to the usual form of an address that a phone has typed', async () => {
+  const { anonymous, sent } = await startWithOutbox({ accounts: { registration: { open: true } } })
+  await anonymous().mutate('register', { username: 'zoe', email: 'zoe\u0308.o’dea@example.org', password })
+  expect(await sent()).toMatchObject([{ address: "zoë.o'dea@example.org" }])
+})
+
+test('a name with a curled apostrophe from a backend becomes a username with a plain one', async () => {
+  const { whoIs } = await startWithOutbox({ plugins: [directory('staff', { 'o’neil': {} }).plugin] })
+  expect(await whoIs('o’neil', 'secret')).toBe("o'neil")
+})
+
+test('a state or a group can still be saved after its name has become equal to that of another', async () => {
+  const { admin, app } = await startServer()
+  await admin.mutate('createState', { name: 'Ex-Member', priority: 5 })
+  const { id } = await app.db.prisma.state.create({ data: { name: 'Ex–Member', priority: 6 } })
+
+  expect(await admin.refusal('updateState', { id, name: 'Ex–Member', priority: 7 })).toBeUndefined()
+  expect(await admin.refusal('updateState', { id, name: 'Ex-Member' })).toBe('name_unique')
+
+  await admin.mutate('createGroup', { name: 'Wing-A' })
+  const group = await app.db.prisma.group.create({ data: { name: 'Wing–A' } })
+  expect(await admin.refusal('updateGroup', { id: group.id, name: 'Wing–A', isOpen: true })).toBeUndefined()
+  expect(await admin.refusal('updateGroup', { id: group.id, name: 'Wing-A' })).toBe('name_unique')
 })
 
 test('a backend that compares bytes is asked as typed, and then in the usual form', async () => {
