@@ -1,6 +1,6 @@
+// A leader or an admin approves or rejects requests to join or leave groups.
 import { memoize } from 'es-toolkit'
 import { z } from 'zod'
-// A leader or an admin approves or rejects requests to join or leave groups.
 import { emitRequestEvent } from '../groups/events.ts'
 import { notify } from '../notifications/notify.ts'
 import { assertAuthorityOver, beyondAuthority } from '../permissions/authority.ts'

@@ -1,9 +1,9 @@
+// Carries out the moves that a leader or an admin has asked for, as far as the brake allows.
 import { partition } from 'es-toolkit'
 import { applyBrakeToBulk } from '../brake/bulk-moves.ts'
 import { moveMembers } from '../groups/members.ts'
 import type { Change } from '../platform/change.ts'
 import type { Group } from '../platform/database/generated/client.ts'
-// Carries out the moves that a leader or an admin has asked for, as far as the brake allows.
 import type { TranslatableText } from '../platform/message.ts'
 import type { GroupAudit } from '../smart-groups/audit.ts'
 import { getAuditedResults } from './eligibility.ts'

@@ -1,5 +1,5 @@
-import { BULK_DEACTIVATION_TARGET, isGainKind, parseTarget } from '../brake/subjects.ts'
 // Who may see a hold, and who may decide about it.
+import { BULK_DEACTIVATION_TARGET, isGainKind, parseTarget } from '../brake/subjects.ts'
 import { assertCanDecide } from '../group-requests/decisions.ts'
 import {
   assertAuthorityOver,

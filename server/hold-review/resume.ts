@@ -1,3 +1,5 @@
+// Sends the people of an approved or released hold down the path that brought them to the brake. The path checks
+// whether each move is still due, and this time the brake lets it pass.
 import { recordMoves } from '../brake/recent-moves.ts'
 import { getHoldSubject, parseTarget } from '../brake/subjects.ts'
 import { enforceStateLimits, STATE_LIMIT_KEY } from '../groups/state-limits.ts'
@@ -30,8 +32,6 @@ import { reconcile } from '../smart-groups/engine/reconcile.ts'
 import { assertEnabled } from '../smart-groups/triggers/run.ts'
 import { assignStates, findDueStateMoves, getAffectedStateIds } from '../states/assign.ts'
 import { repairStates } from '../states/reassign.ts'
-// Sends the people of an approved or released hold down the path that brought them to the brake. The path checks
-// whether each move is still due, and this time the brake lets it pass.
 import { finishBulkMoves, resumeBulkMoves } from './resume-bulk.ts'
 
 export type ResumedEntry = Pick<HoldEntry, 'userId' | 'status' | 'reasonKeys'>

@@ -1,3 +1,5 @@
+// The names and the data of Muster's own event types. Outside programs read them, so they may gain members, but never
+// lose or change one. docs/webhooks.md lists them.
 import { parseTarget } from '../brake/subjects.ts'
 import { getRequestDecider, membershipEvents, requestEvents } from '../group-requests/event-sources.ts'
 import { canSeeMoveActor, getVisibleReason } from '../group-requests/visibility.ts'
@@ -7,8 +9,6 @@ import { canSeePrivateData } from '../permissions/visibility.ts'
 import { ACCOUNT_ACTIONS, GRACE_ACTIONS, HOLD_ACTIONS, REQUEST_ACTIONS } from '../platform/events/actions.ts'
 import type { Context } from '../platform/graphql/context.ts'
 import { createAudience } from '../platform/graphql/stream.ts'
-// The names and the data of Muster's own event types. Outside programs read them, so they may gain members, but never
-// lose or change one. docs/webhooks.md lists them.
 import { formatMessage } from '../platform/message.ts'
 import { serviceAccountEvents, serviceStatusEvents } from '../services/schema/events.ts'
 import { graceEvents } from '../smart-groups/schema/grace-events.ts'

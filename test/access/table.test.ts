@@ -13,6 +13,9 @@ function rowToAdd(type: string, field: string): string {
   return `read(WHO, '${field}', 'PATH { TO { A ${type}'), or its name in a row that has its neighbours`
 }
 
+/** These have a value only in a refusal, which is for the caller who was refused. */
+const REFUSAL_FIELDS = ['errors', 'stepUrl']
+
 test('the table has every field of the schema, and nothing else', async () => {
   const { plugins } = await startPlugins(testClock())
   const schema = createSchema(pluginsFor({ plugins }))
@@ -24,7 +27,7 @@ test('the table has every field of the schema, and nothing else', async () => {
     // Every attempt at a mutation reads its errors.
     .filter(
       ([type, field]) =>
-        !covered.has(`${type}.${field}`) && !(type.endsWith('Payload') && field === 'errors'),
+        !covered.has(`${type}.${field}`) && !(type.endsWith('Payload') && REFUSAL_FIELDS.includes(field!)),
     )
     .map(([type, field]) => `${type}.${field}: add ${rowToAdd(type, field)}`)
 

@@ -1,6 +1,6 @@
-import { once } from 'node:events'
 // Repeat logins over HTTP against slapd, with StartTLS and mirrored groups.
 // node test/bench/ldap.ts [--users 1000] [--logins 20000] [--seconds 20]
+import { once } from 'node:events'
 import { mkdtemp, rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'

@@ -1,3 +1,4 @@
+// A real OpenLDAP on loopback. It imports nothing of Vitest, so that benchmarks can use it.
 import { spawn, type ChildProcess } from 'node:child_process'
 import { once } from 'node:events'
 import { mkdtemp, rm, writeFile } from 'node:fs/promises'
@@ -8,7 +9,6 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { Attribute, Change, Client } from 'ldapts'
 import { createCertificates } from './certificates.ts'
 import { findFreePorts } from './ports.ts'
-// A real OpenLDAP on loopback. It imports nothing of Vitest, so that benchmarks can use it.
 import { NEVER_MS } from './timeouts.ts'
 
 export const SUFFIX = 'dc=example,dc=org'

@@ -1,3 +1,5 @@
+// The cost of a query is estimated before it runs, with a guess at the length of each list that has no pages. Lists
+// within lists multiply an error in that guess, so their real lengths are counted too.
 import { sumBy } from 'es-toolkit'
 import {
   defaultFieldResolver,
@@ -11,8 +13,6 @@ import {
 } from 'graphql'
 import type { Context } from '../graphql/context.ts'
 import { LimitError } from './errors.ts'
-// The cost of a query is estimated before it runs, with a guess at the length of each list that has no pages. Lists
-// within lists multiply an error in that guess, so their real lengths are counted too.
 import { listSelectedFields } from './measure.ts'
 
 /** The cost of one answer so far. A subscription has one context, and a new root for each event. */

@@ -1,3 +1,4 @@
+// Accounts that exist on a service and belong to no user. Muster changes one only when an admin names it.
 import { uniq } from 'es-toolkit'
 import { z } from 'zod'
 import type { Actor } from '../../platform/access/actor.ts'
@@ -13,7 +14,6 @@ import {
   toPluginAccount,
 } from '../accounts/rows.ts'
 import { withTasksDue } from '../accounts/tasks.ts'
-// Accounts that exist on a service and belong to no user. Muster changes one only when an admin names it.
 import { saveServiceAccounts } from '../accounts/write.ts'
 import { loadManagedGroups } from '../desired-state/compute.ts'
 import {

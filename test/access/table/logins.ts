@@ -13,8 +13,8 @@ export default [
   read(VIEWERS, 'identities { attributes }', 'user(username: "dee")'),
   read(ADMINS, 'backendId', 'group(name: "Mirror")'),
 
-  write(EVERYONE, 'login', `${AS_DEE}, backend: "staff"`),
-  write(EVERYONE, 'loginWithCredentials', `credentials: { ${AS_DEE} }, backend: "staff"`),
+  write(EVERYONE, 'login', `${AS_DEE}, backend: "staff"`, 'user redirectTo'),
+  write(EVERYONE, 'loginWithCredentials', `credentials: { ${AS_DEE} }, backend: "staff"`, 'user redirectTo'),
   write(EVERYONE, 'logout'),
   write('ada users.manage', 'revokeSession', 'userId: $ada, id: $session'),
   write('ada users.manage', 'revokeAllSessions', 'userId: $ada'),
