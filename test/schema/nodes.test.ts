@@ -14,8 +14,6 @@ const NOT_NODES = {
   LoginBackend: FIXED_LIST,
   MenuEntry: FIXED_LIST,
   Plugin: FIXED_LIST,
-  PluginPage: 'It is drawn anew for each input and language.',
-  PluginPanel: 'It is drawn anew for each user and language.',
   UserType: FIXED_LIST,
   Session: 'A store finds sessions by their secret or by their user, and not by their id.',
 }

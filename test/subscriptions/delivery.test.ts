@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { describe, expect, test } from 'vitest'
 import { WebSocket } from 'ws'
-import { addGroupMember } from '../../server/group-requests/add-remove-member.ts'
+import { moveMembers } from '../../server/groups/members.ts'
 import { OPERATOR } from '../../server/platform/access/actor.ts'
 import { pruneEvents } from '../../server/platform/events/retention.ts'
 import { DAY } from '../../server/platform/time.ts'
@@ -40,7 +40,13 @@ describe.each(Object.keys(TRANSPORTS))('over %s', (transport) => {
     await createCommunityBuilder(server).group('Here', { members: [ada] })
     await createCommunityBuilder(other).group('There', { members: [ada] })
     const { id } = await createCommunityBuilder(server).group('Command')
-    await addGroupMember(command.app, OPERATOR, { groupId: Number(id), userId: Number(ada.id) })
+    const move = {
+      group: { id: Number(id), name: 'Command' },
+      userId: Number(ada.id),
+      joined: true,
+      reason: '',
+    }
+    await command.app.change(OPERATOR, (change) => moveMembers(change, 'admin', [move]))
 
     expect(lines(await stream.take(3))).toEqual(['ada +Here', 'ada +There', 'ada +Command'])
   })
