@@ -13,6 +13,8 @@ import type { App } from '../platform/app.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { Hold, HoldEntry } from '../platform/database/generated/client.ts'
+import { isEvent } from '../platform/events/catalogue.ts'
+import type { Reader } from '../platform/events/readers.ts'
 
 type Entries = readonly Pick<HoldEntry, 'userId' | 'reasonKeys'>[]
 
@@ -58,21 +60,41 @@ const splitEntries = ({ usersPerChange }: App, entries: Entries): Entries[] =>
 
 /** Makes the moves that need no filter. A forecast assumes that the filters have not changed their answers. */
 export async function resumeBulkMoves(change: Change, hold: Hold, entries: Entries): Promise<void> {
-  if (!change.rehearsal && (await needsFilters(change, hold))) return
+  if (!change.rehearsal && (await needsFilters(change, hold)))
+    return change.emit({ type: 'bulk_moves_approved', data: { holdId: String(hold.id) } })
   for (const part of splitEntries(change.app, entries))
     await repeatAct(change, async () => () => undefined, hold, part)
 }
 
-/** Makes the moves in a smart group. If the process ends first, the same bulk mutation passes when it is sent again. */
+/**
+ * Makes the moves in a smart group that this person has approved. The entries are read under the lock, so that each
+ * move is made once, whether the request or `bulkApprovalReader` gets there first.
+ */
 export async function finishBulkMoves(
   app: App,
-  { name, userId }: Actor,
+  { name, userId }: Pick<Actor, 'name' | 'userId'>,
   hold: Hold,
-  entries: Entries,
 ): Promise<void> {
-  if (!(await needsFilters(app.db, hold))) return
+  const where = { holdId: hold.id, status: 'approved', isActive: true, decidedBy: name } as const
+  async function makeNextMoves(change: Change, loadAudits: LoadAudits): Promise<void> {
+    const entries = await change.prisma.holdEntry.findMany({ where, orderBy: { userId: 'asc' } })
+    const [part] = splitEntries(app, entries)
+    if (part) await repeatAct(change, loadAudits, hold, part)
+  }
   // The approval has been checked and saved. It must be finished even if its author loses their rights through it.
   const actor = { ...systemActor(name), userId }
-  for (const part of splitEntries(app, entries))
-    await changeWithFilterCheck(app, actor, (change, loadAudits) => repeatAct(change, loadAudits, hold, part))
+  while (await app.db.prisma.holdEntry.count({ where }))
+    await changeWithFilterCheck(app, actor, makeNextMoves)
 }
+
+/** Makes the approved moves if the request that approved them fails, or if its process ends. */
+export const bulkApprovalReader = (app: App): Reader => ({
+  name: 'bulk-approvals',
+  types: ['bulk_moves_approved'],
+  batchSize: 1,
+  async handle([event]) {
+    if (!event || !isEvent(event, 'bulk_moves_approved')) return
+    const hold = await app.db.prisma.hold.findUnique({ where: { id: Number(event.data.holdId) } })
+    if (hold) await finishBulkMoves(app, { name: event.actorName, userId: event.actorId }, hold)
+  },
+})

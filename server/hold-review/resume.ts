@@ -143,7 +143,7 @@ async function applyGrant(change: Change, resumed: ResumedMoves): Promise<void> 
 export async function finishResumedMoves(app: App, actor: Actor, resumed: ResumedMoves): Promise<void> {
   const { hold, entries } = resumed
   const { groupId, serviceId, backendId, isBulk } = parseTarget(hold.target)
-  if (isBulk) return finishBulkMoves(app, actor, hold, entries)
+  if (isBulk) return finishBulkMoves(app, actor, hold)
   const cause = entries[0]?.status === 'released' ? 'live' : 'hold_approved'
   await reconcile(app, getResumedWork(resumed), { actor, cause, awaitedGroupId: groupId })
   if (backendId && canAsk(app, backendId))

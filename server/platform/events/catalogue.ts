@@ -74,6 +74,8 @@ export interface OtherEvents {
   unowned_character_changed: { characterId: string }
   event_skipped: { reader: string; eventId: string }
   hold_released: { holdId: string }
+  /** Some moves of a bulk mutation were approved, and wait for their group's filters. */
+  bulk_moves_approved: { holdId: string }
   hold_changed: {
     action: HoldAction
     holdId: string
