@@ -22,7 +22,7 @@ import {
   hasActiveFilters,
 } from './eligibility.ts'
 import { changeWithFilterCheck, type LoadAudits } from './filter-check.ts'
-import { applyManualMoves } from './manual-moves.ts'
+import { applyManualMoves, dropHeldApprovals } from './manual-moves.ts'
 
 type NewDecision = Pick<RequestDecision, 'kind' | 'approved'> & { group: Group; user: User; reason?: string }
 
@@ -185,6 +185,7 @@ export function rejectRequests(
       })),
     )
     const outcomes = await closeRequests(change, passed, { approved: false, reason })
+    await dropHeldApprovals(change, passed)
     for (const [id, refusal] of refusals) outcomes.set(id, refusal)
     return outcomes
   })

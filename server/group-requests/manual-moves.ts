@@ -1,9 +1,10 @@
 // Carries out the moves that a leader or an admin has asked for, as far as the brake allows.
 import { partition } from 'es-toolkit'
 import { applyBrakeToBulk } from '../brake/bulk-moves.ts'
+import { dropHoldEntries, listHoldEntries } from '../brake/holds.ts'
 import { moveMembers } from '../groups/members.ts'
 import type { Change } from '../platform/change.ts'
-import type { Group } from '../platform/database/generated/client.ts'
+import type { Group, GroupRequest } from '../platform/database/generated/client.ts'
 import type { TranslatableText } from '../platform/message.ts'
 import type { GroupAudit } from '../smart-groups/audit.ts'
 import { getAuditedResults } from './eligibility.ts'
@@ -48,4 +49,14 @@ export async function applyManualMoves<Move extends ManualMove>(
     applied.push(...own.map((move) => ({ ...move, holdId: holdIds.get(move.userId) })))
   }
   return applied
+}
+
+/** Takes requests that were withdrawn or rejected out of the holds in which their approval waits. */
+export async function dropHeldApprovals(change: Change, requests: readonly GroupRequest[]): Promise<void> {
+  for (const [groupId, own] of Map.groupBy(requests, (request) => request.groupId)) {
+    const userIds = own.map(({ userId }) => userId)
+    const entries = await listHoldEntries(change, { target: `bulk:${groupId}` }, userIds)
+    const approvals = entries.filter(({ reasonKeys }) => reasonKeys.includes(REQUEST_KEY))
+    await dropHoldEntries(change, approvals, () => 'admin')
+  }
 }

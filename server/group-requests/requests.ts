@@ -22,6 +22,7 @@ import {
   type MemberCandidate,
 } from './eligibility.ts'
 import { changeWithFilterCheck, loadOneAudit } from './filter-check.ts'
+import { dropHeldApprovals } from './manual-moves.ts'
 
 type RequestKind = 'join' | 'leave'
 
@@ -80,6 +81,7 @@ export function withdrawRequest(app: App, actor: Actor, id: number): Promise<num
     const request = (await groupRequest.findFirst({ where, include: { group: true } })) ?? notFound('request')
     await groupRequest.delete({ where: { id } })
     emitRequestEvent(change, 'withdrawn', request)
+    await dropHeldApprovals(change, [request])
     return id
   })
 }
