@@ -1,9 +1,11 @@
 import { range } from 'es-toolkit'
 import { expect, test } from 'vitest'
+import { decideHold } from '../../server/hold-review/approve-or-reject.ts'
+import { OPERATOR } from '../../server/platform/access/actor.ts'
 import type { Client } from '../support/client.ts'
 import { createCommunityBuilder, AT, HOME } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
-import { waitUntilIdle } from '../support/subscriptions.ts'
+import { subscribe, waitUntilIdle } from '../support/subscriptions.ts'
 
 const HOUR = 3_600_000
 
@@ -81,8 +83,17 @@ test('the brake weighs a bulk removal as one act, and its hold shelters nobody',
   const { hold } = await leader.query(`{ hold(id: ${holdId}) { isBulk waitingCount } }`)
   expect(hold).toEqual({ isBulk: true, waitingCount: 4 })
 
-  await leader.mutate('approveHold', { id: holdId })
+  await leader.mutate('approveHold', { id: holdId, userIds: [ids[2]] })
+  expect(await make.members(group)).toEqual(['u3', 'u4', 'u5'])
+
+  // Nobody finishes this approval, as if its process had ended.
+  const approver = { ...OPERATOR, name: 'u7' }
+  await server.app.change(approver, (change) => decideHold(change, { id: holdId }, 'approved'))
+  await waitUntilIdle(server)
   expect(await make.members(group)).toEqual([])
+  expect(await admin.query('{ membershipChanges(first: 1) { nodes { reason } } }')).toEqual({
+    membershipChanges: { nodes: [{ reason: 'Removed by u7.' }] },
+  })
 })
 
 test('bulk deactivations add up, have a forecast, and wait for approval', async () => {
@@ -111,7 +122,7 @@ test('bulk deactivations add up, have a forecast, and wait for approval', async 
 })
 
 test('requests are decided in bulk, and those for admin rights are held', async () => {
-  const { admin, app, make, ids, bulk } = await startCommunity()
+  const { admin, as, app, make, ids, bulk } = await startCommunity()
   const ask = async ({ id }, userIds: string[]) => {
     const data = userIds.map((userId) => ({
       groupId: Number(id),
@@ -125,12 +136,21 @@ test('requests are decided in bulk, and those for admin rights are held', async 
   }
   const admins = await make.group('Admins', { isInternal: false, permissions: ['users.view'] })
   const requestIds = await ask(admins, ids.slice(0, 6))
+  await admin.mutate('setUserPermissions', { userId: ids[6], permissions: ['groups.manage_members'] })
+  const watchers = [await as('u6'), await as('root', { groupIds: [admins.id] })]
+  const streams = await Promise.all(watchers.map((client) => subscribe(client, 'holdChanged { action }')))
   const { outcomes, holdId } = await bulk('approveGroupRequests', { ids: requestIds })
   expect(outcomes).toEqual(times(6, 'HELD'))
   const rejected = await bulk('rejectGroupRequests', { ids: [requestIds[0], '999'], reason: 'No.' })
   expect(rejected.outcomes).toEqual(['DONE', 'not_found'])
+  await (await as('u1')).mutate('withdrawGroupRequest', { id: requestIds[1] })
+  expect((await admin.query(`{ hold(id: ${holdId}) { waitingCount } }`)).hold.waitingCount).toBe(4)
   await admin.mutate('approveHold', { id: holdId })
-  expect(await make.members(admins)).toEqual(['u1', 'u2', 'u3', 'u4', 'u5'])
+  expect(await make.members(admins)).toEqual(['u2', 'u3', 'u4', 'u5'])
+  for (const stream of streams) {
+    const actions = (await stream.take(4)).slice(0, 4).map(({ action }) => action)
+    expect(actions).toEqual(['OPENED', 'CHANGED', 'CHANGED', 'CLOSED'])
+  }
   const decisions = `{ groupRequestDecisions(userId: ${ids[0]}) { nodes { isApproved reason } } groupRequests { totalCount } }`
   expect(await admin.query(decisions)).toEqual({
     groupRequestDecisions: { nodes: [{ isApproved: false, reason: 'No.' }] },
