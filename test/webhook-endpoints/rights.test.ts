@@ -127,7 +127,7 @@ test("each kind of event has its documented shape, and a plugin's event without 
     isClosing: false,
   })
   expect(dataByType['hold.opened']).toEqual({
-    hold: { id, kind: 'REMOVAL', status: 'OPEN', name: 'Home' },
+    hold: { id, kind: 'REMOVAL', status: 'OPEN', name: 'Home', isBulk: false },
     groupId: null,
     stateId: home.id,
     serviceId: null,
