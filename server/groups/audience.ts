@@ -1,10 +1,12 @@
 // Who sees the events about a group's people.
+import { uniq } from 'es-toolkit'
+import { isSelf } from '../platform/access/actor.ts'
 import type { SharedBatchLoader } from '../platform/database/batches.ts'
 import type { Group } from '../platform/database/generated/client.ts'
 import type { Context } from '../platform/graphql/context.ts'
-import { getEventGroupId } from '../platform/graphql/event-source.ts'
+import { getEventGroupId, type GroupNarrowing } from '../platform/graphql/event-source.ts'
 import { createAudience, type Audience } from '../platform/graphql/stream.ts'
-import { deletedGroup } from './loaders.ts'
+import { deletedGroup, loadGroup } from './loaders.ts'
 import { canSeeGroupDetails } from './visibility.ts'
 
 const GROUP_REASON_PREFIX = 'group '
@@ -48,4 +50,24 @@ export async function createGroupAudience(
       reason.startsWith(GROUP_REASON_PREFIX) &&
       !groups.some((group) => getReason(group.id) === reason && !visibleIds.has(group.id)),
   }
+}
+
+const groupIdsByUser: SharedBatchLoader<number, number[]> = async (userIds, db) => {
+  const rows = await db.tuples<[userId: number, groupIds: number[]]>(
+    'SELECT user_id, array_agg(group_id) FROM memberships WHERE user_id = ANY($1) GROUP BY 1',
+    [uniq(userIds)],
+  )
+  const byUser = new Map(rows)
+  return userIds.map((id) => byUser.get(id) ?? [])
+}
+
+/** Narrows events about users. It reveals who is a member only to those who may see the members. */
+export const BY_MEMBERS: GroupNarrowing = {
+  description: 'Only the users who are in this group when the event is sent.',
+  async matches({ userId }, groupId, context) {
+    const { app, actor } = context
+    if (!(await app.db.load(groupIdsByUser, userId ?? -1)).includes(groupId)) return false
+    const group = await loadGroup(app, groupId)
+    return group !== undefined && (isSelf(actor, userId) || canSeeGroupDetails(group, {}, context))
+  },
 }

@@ -1,12 +1,14 @@
-import { createGroupAudience } from '../groups/audience.ts'
+import { BY_MEMBERS, createGroupAudience } from '../groups/audience.ts'
 import { canSeePrivateData, canSeeUserStatus } from '../permissions/visibility.ts'
 import { orderByKeys, type SharedBatchLoader } from '../platform/database/batches.ts'
 import type { State, StateChange } from '../platform/database/generated/client.ts'
+import { fromStoredReason } from '../platform/database/stored-text.ts'
 import { isEvent, type TypedEvent } from '../platform/events/catalogue.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
 import type { Context } from '../platform/graphql/context.ts'
 import type { Audience } from '../platform/graphql/stream.ts'
 import { subscription } from '../platform/graphql/subscription.ts'
+import { textFields } from '../platform/graphql/text-fields.ts'
 import { usersById } from '../platform/graphql/user-loader.ts'
 
 type StateEvent = TypedEvent<'state_changed'>
@@ -45,8 +47,8 @@ async function canSeeStateEvent(context: Context, { userId, data }: StateEvent):
   return (await context.app.db.load(usersById, userId))?.stateId === Number(data.newStateId)
 }
 
-async function audience(context: Context): Promise<Audience> {
-  const overseeing = await createGroupAudience(context, undefined)
+async function audience(context: Context, groupId?: number): Promise<Audience> {
+  const overseeing = await createGroupAudience(context, groupId)
   return {
     ...overseeing,
     accessReasons: [...overseeing.accessReasons, ...(canSeeHistory(context, -1) ? ['history'] : [])],
@@ -63,6 +65,7 @@ export function stateSubscription(builder: Builder): void {
       "Users moving to another state. Callers see the moves of those whose `state` they may read. Without the right to read a user's `stateChanges`, they see only a move to the user's present state.",
     types: ['state_changed'],
     audience,
+    narrowing: BY_MEMBERS,
     fields: (t) => ({
       newState: t.field({
         type: 'State',
@@ -83,10 +86,13 @@ export function stateSubscription(builder: Builder): void {
           "As in the user's `stateChanges`. Null if the caller may not read those, or the user is deleted.",
         resolve: async (event, _args, context) => (await loadHistory(event, context))?.oldStateName,
       }),
-      reason: t.string({
+      ...textFields(t, 'reason', {
         nullable: true,
         description: 'Null when `oldStateName` is.',
-        resolve: async (event, _args, context) => (await loadHistory(event, context))?.reason,
+        async resolve(event, context) {
+          const history = await loadHistory(event, context)
+          return history && fromStoredReason(history)
+        },
       }),
     }),
   })

@@ -202,11 +202,22 @@ test("a leader is told a member's present state, and not the states before it", 
   await make.state('Hostile', 60, { corporationIds: [AT.enemy.corporation.id] })
   const { eventCursor: after } = await admin.query('{ eventCursor }')
   const [, ada, lea] = await make.users({ stranger: ['home'], ada: ['enemy'], lea: [] })
-  await make.group('Fleet', { leaderIds: [lea.id], members: [ada] })
+  const secret = await make.group('Secret', { members: [ada] })
+  const fleet = await make.group('Fleet', { leaderIds: [lea.id], members: [ada] })
   await admin.mutate('updateCharacter', { id: ada.characterIds[0], ...AT.home })
   const field = 'stateChanged { user { username } oldStateName oldState { name } newState { name } }'
 
   await expectLines(await subscribe(await as('lea'), field, { after }), 'ada null null Home')
+
+  // To narrow by a group must not tell the leader who is in a group that they may not see.
+  const reasons = 'stateChanged { user { id } reason translatableReason { text } }'
+  const inFleet = await (await subscribe(admin, reasons, { after, groupId: fleet.id })).take(2)
+  expect(inFleet.map(({ user }) => user.id)).toEqual([ada.id, ada.id])
+  expect(inFleet[1].translatableReason.text).toBe(inFleet[1].reason)
+  await admin.mutate('addGroupMember', { groupId: secret.id, userId: lea.id })
+  const inSecret = await subscribe(await as('lea'), field, { after, groupId: secret.id })
+  await admin.mutate('createCharacter', { id: '91000000', name: 'Lea', ownerId: lea.id, ...AT.enemy })
+  await expectLines(inSecret, 'lea Guest Guest Hostile')
   await admin.mutate('deleteState', { id: home.id })
   await expectLines(
     await subscribe(await as('ada'), field, { after }),

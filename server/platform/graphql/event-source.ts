@@ -16,11 +16,28 @@ export const getEventGroupId = ({ data }: LoggedEvent): number | undefined =>
     ? Number(data.groupId)
     : undefined
 
-/** Narrows a source to the events about one group, which may have been deleted. */
-export const narrowToGroup = (source: EventSource, groupId: number): StreamSource => ({
+/** What the argument `groupId` means for a subscription. */
+export interface GroupNarrowing {
+  readonly description: string
+  matches(event: LoggedEvent, groupId: number, context: Context): boolean | Promise<boolean>
+}
+
+export const BY_EVENT_GROUP: GroupNarrowing = {
+  description: 'Only this group, which may have been deleted.',
+  matches: (event, groupId) => getEventGroupId(event) === groupId,
+}
+
+export const narrowToGroup = (
+  source: EventSource,
+  narrowing: GroupNarrowing,
+  groupId: number,
+): StreamSource => ({
   types: source.types,
   async audience(context) {
     const audience = await source.audience(context, groupId)
-    return { ...audience, canSee: (event) => getEventGroupId(event) === groupId && audience.canSee(event) }
+    return {
+      ...audience,
+      canSee: async (event) => (await narrowing.matches(event, groupId, context)) && audience.canSee(event),
+    }
   },
 })

@@ -7,7 +7,7 @@ import { latestEventId } from '../events/log.ts'
 import { rowId } from '../validation.ts'
 import { FOLLOWS_PARENT, LOGGED_IN } from './access.ts'
 import type { Builder, SchemaTypes } from './builder.ts'
-import { narrowToGroup, type EventSource } from './event-source.ts'
+import { BY_EVENT_GROUP, narrowToGroup, type EventSource, type GroupNarrowing } from './event-source.ts'
 import { openStream, type StreamItem } from './stream.ts'
 import { loadUserOrPlaceholder } from './user-loader.ts'
 
@@ -15,6 +15,8 @@ interface SubscriptionOptions<Event extends LoggedEvent> extends EventSource {
   readonly description: string
   /** False for events that are not about one user. They have no field `user`. */
   readonly hasUser?: boolean
+  /** Gives the argument `groupId` to events that are about no group. */
+  readonly narrowing?: GroupNarrowing
   /** The fields beside `cursor`, `createdAt` and `user`. */
   fields(t: PothosSchemaTypes.ObjectFieldBuilder<SchemaTypes, Event>): FieldMap
 }
@@ -46,6 +48,7 @@ export function subscription<Event extends LoggedEvent>(
     }),
   })
 
+  const narrowing = options.isAboutGroups ? BY_EVENT_GROUP : options.narrowing
   builder.subscriptionField(name, (t) =>
     t.field({
       type,
@@ -53,14 +56,14 @@ export function subscription<Event extends LoggedEvent>(
       authScopes: LOGGED_IN,
       args: {
         after: t.arg.string({ description: 'A cursor. What happened since comes first, once and in order.' }),
-        ...(options.isAboutGroups && {
-          groupId: t.arg.id({ description: 'Only this group, which may have been deleted.' }),
-        }),
+        ...(narrowing && { groupId: t.arg.id({ description: narrowing.description }) }),
       },
       subscribe: (_root, { after, groupId }, context) =>
         openStream(
           context,
-          typeof groupId === 'string' ? narrowToGroup(options, rowId(groupId)) : options,
+          narrowing && typeof groupId === 'string'
+            ? narrowToGroup(options, narrowing, rowId(groupId))
+            : options,
           after,
         ),
       resolve: (item: StreamItem) => {

@@ -1,3 +1,4 @@
+import { BY_MEMBERS } from '../../groups/audience.ts'
 import { canSeePrivateData } from '../../permissions/visibility.ts'
 import { can, isSelf } from '../../platform/access/actor.ts'
 import { ACCOUNT_ACTIONS, SERVICE_STATUSES } from '../../platform/events/actions.ts'
@@ -64,6 +65,7 @@ export function serviceSubscriptions(builder: Builder): void {
   )
   subscription<TypedEvent<'service_account_status_changed'>>(builder, 'serviceAccountChanged', {
     ...serviceAccountEvents,
+    narrowing: BY_MEMBERS,
     description:
       "Accounts on services opening, closing and changing their status. Callers see their own. Those who manage services or see private data see everyone's.",
     fields: (t) => ({

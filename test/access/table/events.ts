@@ -27,7 +27,11 @@ export default [
   ),
   stream(STANDING, 'stateChanged(after: $beforeStateChange)', `${EVENT} user newState`),
   {
-    ...read(PRIVATE, 'oldState oldStateName reason', 'stateChanged(after: $beforeStateChange)'),
+    ...read(
+      PRIVATE,
+      'oldState oldStateName reason translatableReason',
+      'stateChanged(after: $beforeStateChange)',
+    ),
     operation: 'subscription',
   },
   stream(
