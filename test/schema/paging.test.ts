@@ -86,6 +86,9 @@ test('every list can be walked a page at a time in both directions, and refuses 
       (name) => `${name}(…)`,
     ),
     ...['holds', 'membershipChanges', 'auditLog', 'notifications'].map((name) => `${name}(…)`),
+    ...['gracePeriods', 'smartGroupRuns', 'stateChanges', 'serviceAccountChanges'].map(
+      (name) => `${name}(…)`,
+    ),
     'groupRequests(…)',
     'altRemovalRequests(…)',
     ...['stateChanges(…)', 'serviceAccountChanges(…)'].map((list) => `me { ${list}`),
@@ -107,6 +110,13 @@ test('every list can be walked a page at a time in both directions, and refuses 
   for (const { id } of (await admin.query('{ groupRequests { nodes { id } } }')).groupRequests.nodes)
     await admin.mutate('rejectGroupRequest', { id })
   await expectWalkable(admin, `group(id: ${scouts.id}) { decisions(…)`)
+  await expectWalkable(admin, 'groupRequestDecisions(…)')
+
+  const period = 'query ($since: DateTime) { stateChanges(since: $since) { totalCount } }'
+  for (const since of ['0001-01-01T00:00:00Z', '9999-12-31T23:59:59Z'])
+    expect(await admin.errorCodes(period, { since })).toEqual([])
+  for (const since of ['0001-01-01T00:00:00+03:00', '9999-12-31T23:59:59-03:00'])
+    expect((await admin.request(period, { since })).errors[0].message).toContain('the years 1 to 9999')
 
   for (const list of ['users', 'characters']) {
     const { query } = createPageReader(admin, `${list}(…)`)

@@ -89,7 +89,11 @@ function addBaseTypes(builder: Builder): void {
     parseValue: (value) => {
       const { data } = z.iso.datetime({ offset: true }).safeParse(value)
       if (!data) throw new GraphQLError('Expected a date and time with a zone, such as 2027-01-31T18:00:00Z.')
-      return new Date(data)
+      const date = new Date(data)
+      // The database has no year 0, and takes no year with five digits in this form.
+      if (date.getUTCFullYear() < 1 || date.getUTCFullYear() > 9999)
+        throw new GraphQLError('Expected a date in the years 1 to 9999, in UTC.')
+      return date
     },
   })
 
