@@ -58,7 +58,7 @@ export const canSeeMoveActor = (actor: Actor, group: Group, { cause }: RecordedM
   canInGroup(actor, group.id, ...SEE_COMMUNITY)
 
 /** The groups to which an admin's token is limited count too. */
-export async function listLedOrManagedGroupIds({ prisma }: Db, actor: Actor): Promise<number[]> {
+async function listLedOrManagedGroupIds({ prisma }: Db, actor: Actor): Promise<number[]> {
   const limitedIds = listLimitedGroupIds(actor, ...SEE_COMMUNITY)
   if (limitedIds.length > 0) return limitedIds
   if (actor.ledGroupIds.size === 0 && !canInSomeGroup(actor, 'groups.manage', 'groups.manage_members'))

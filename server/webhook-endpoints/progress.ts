@@ -1,4 +1,5 @@
 // Stores how far an endpoint has come, and tells the admins when it cannot go on.
+import { pick } from 'es-toolkit'
 import { notify } from '../notifications/notify.ts'
 import { MUSTER_ACTOR } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
@@ -9,22 +10,8 @@ import type { SendResult } from './send.ts'
 export const NO_FAILURES = { failures: 0, nextAttemptAt: null } as const
 
 /** A failure no longer counts if an admin has mended, moved or paused the endpoint during the attempt. */
-const whereUnchanged = ({
-  id,
-  position,
-  failures,
-  sealedUrl,
-  sealedSecret,
-  ownerId,
-  ownerTokenId,
-}: WebhookEndpoint) => ({
-  id,
-  position,
-  failures,
-  sealedUrl,
-  sealedSecret,
-  ownerId,
-  ownerTokenId,
+const whereUnchanged = (endpoint: WebhookEndpoint) => ({
+  ...pick(endpoint, ['id', 'position', 'failures', 'sealedUrl', 'sealedSecret', 'ownerId', 'ownerTokenId']),
   isEnabled: true,
 })
 
