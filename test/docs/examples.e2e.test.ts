@@ -127,7 +127,7 @@ test('the service in docs/writing-services.md can be activated', async () => {
   ])
 })
 
-test('the backend in docs/writing-backends.md admits whom its office knows', async () => {
+test('the backend in docs/writing-backends.md admits whom its office knows, after a further step', async () => {
   const { anonymous } = await startExampleServer('docs/writing-backends.md')
   const realFetch = fetch
   vi.spyOn(globalThis, 'fetch').mockImplementation(async (url: any, init: any) => {
@@ -137,7 +137,8 @@ test('the backend in docs/writing-backends.md admits whom its office knows', asy
   })
   const browser = anonymous()
   expect(await browser.refusal('login', { identifier: 'ada', password: 'wrong' })).toBe('invalid_credentials')
-  await browser.mutate('login', { identifier: 'ada', password: 'right' })
+  const { stepUrl } = await browser.attempt('login', { identifier: 'ada', password: 'right' }, 'stepUrl')
+  expect((await browser.fetch(stepUrl, { method: 'POST', body: 'answer=yes' })).status).toBe(303)
   expect((await browser.query('{ me { groups { name } } }')).me.groups).toEqual([{ name: 'Scouts' }])
 })
 

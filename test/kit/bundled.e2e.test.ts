@@ -17,6 +17,7 @@ import { discord } from '../../plugins/discord/index.ts'
 import { eve } from '../../plugins/eve/index.ts'
 import { example } from '../../plugins/example/index.ts'
 import { filters } from '../../plugins/filters/index.ts'
+import { fleetAttendance } from '../../plugins/fleet-attendance/index.ts'
 import { fogbugz } from '../../plugins/fogbugz/index.ts'
 import { httpAuth } from '../../plugins/http-auth/index.ts'
 import { imap } from '../../plugins/imap/index.ts'
@@ -110,6 +111,15 @@ test('example', async () => {
     context,
     snapshot: () => context.sql`SELECT * FROM members ORDER BY user_id`,
   })
+})
+
+test('fleet-attendance', async () => {
+  const plugin = fleetAttendance()
+  await expectFilters(
+    plugin,
+    { attended: [{}, { fleets: 3, days: 7 }] },
+    { context: await realContext(plugin) },
+  )
 })
 
 test('discord', async () => {

@@ -84,8 +84,12 @@ test('no text or list causes an internal error, and one above the limit is refus
       const query = `${row.operation} (${args.map((arg) => `$${arg.name}: ${String(arg.type)}`).join()}) { ${body} }`
       // A copy of the client keeps a new cookie away from later calls.
       const client = new Client(url, { ...headers })
-      if (row.operation === 'subscription')
-        return JSON.stringify(await getSocketError(client, { query, variables }))
+      if (row.operation === 'subscription') {
+        // A stream that accepts its other arguments would stay open, so its cursor is made invalid.
+        const { after } = variables as any
+        const refused = { ...variables, after: after === valid.after ? 'nonsense' : after }
+        return JSON.stringify(await getSocketError(client, { query, variables: refused }))
+      }
       const { data, errors } = await client.request(query, variables)
       if (row.operation === 'mutation' && !data?.[field.name]?.errors?.length) await reset()
       return JSON.stringify({ errors, data })

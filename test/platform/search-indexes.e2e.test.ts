@@ -36,5 +36,5 @@ test('search works without pg_trgm and says that it is slow, and a later start f
     indexes: 0,
   })
   await execute(url, `GRANT USAGE ON SCHEMA "Add Ons" TO ${role}`)
-  expect(await startAndSearch()).toEqual({ log: [], doctor: [], indexes: 3 })
+  expect(await startAndSearch()).toEqual({ log: [], doctor: [], indexes: 5 })
 })

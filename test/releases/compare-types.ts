@@ -82,6 +82,9 @@ class TypeComparer {
   /** The members of a union. A type parameter, or a type computed from one, stands for its constraint. */
   #alternatives(type: Type): readonly Type[] {
     if (type.isUnionType()) return type.getTypes().flatMap((member) => this.#alternatives(member))
+    // In `Given & Check<Given>`, the second part only repeats the check for misspelt members that inference turns off.
+    const [first] = type.isIntersectionType() ? type.getTypes() : []
+    if (first && first.flags & TypeFlags.TypeParameter) return this.#alternatives(first)
     if (!(type.flags & TypeFlags.InstantiableNonPrimitive)) return [type]
     return this.#alternatives(this.#checker.getBaseConstraintOfType(type) ?? this.#checker.getUnknownType())
   }

@@ -12,8 +12,9 @@ export const manifest = JSON.parse(readFileSync(join(SDK, 'package.json'), 'utf8
 function configure(entryPoint: string, files: string[], folder: string): ExtractorConfig {
   const packageJsonFullPath = findPackageJSON('.', entryPoint)!
   const compilerOptions = { module: 'nodenext', lib: ['esnext'], types: ['node'], skipLibCheck: true }
-  // The other entry points use the SDK's types without exporting them again.
-  const reportsForgottenExports = entryPoint === join(SDK, 'dist/index.d.ts')
+  // The SDK's report also shows its helper types, which nobody can import. The other entry points use the SDK's types
+  // without exporting them again.
+  const isSdk = entryPoint === join(SDK, 'dist/index.d.ts')
   return ExtractorConfig.prepare({
     configObjectFullPath: undefined,
     packageJsonFullPath,
@@ -22,11 +23,17 @@ function configure(entryPoint: string, files: string[], folder: string): Extract
       mainEntryPointFilePath: entryPoint,
       newlineKind: 'lf',
       compiler: { overrideTsconfig: { compilerOptions, files } },
-      apiReport: { enabled: true, reportFileName: 'report', reportFolder: folder, reportTempFolder: folder },
+      apiReport: {
+        enabled: true,
+        reportFileName: 'report',
+        reportFolder: folder,
+        reportTempFolder: folder,
+        includeForgottenExports: isSdk,
+      },
       dtsRollup: { enabled: true, untrimmedFilePath: join(folder, 'rollup.d.ts') },
       messages: {
         extractorMessageReporting: {
-          'ae-forgotten-export': { logLevel: 'warning' as any, addToApiReportFile: reportsForgottenExports },
+          'ae-forgotten-export': { logLevel: 'warning' as any, addToApiReportFile: isSdk },
         },
       },
     },

@@ -7,11 +7,15 @@ import { expect, test } from 'vitest'
 import { scratchFolder } from '../support/scratch.ts'
 import { apiReports, manifest, SDK } from './api-report.ts'
 
+/** These types only help the compiler to infer. They are not exported, so that they can still change. */
+const HELPER_TYPE_WARNING =
+  /.*ae-forgotten-export.*"(BehindGuard|DeepReadonly|ExactGuard|ResultFor|Titled)".*/g
+
 test('the API reports are current, and every export is documented, typed and the SDK’s own', async () => {
   const reports = apiReports()
   for (const { path, text } of reports) {
     expect(await readFile(path, 'utf8'), 'Run `npm run api-report`').toBe(text)
-    const code = text.replace(/^>.*$/m, '')
+    const code = text.replace(/^>.*$/m, '').replaceAll(HELPER_TYPE_WARNING, '')
     expect(code.match(/@public \(undocumented\)\n.*|.*\bany\b.*|.*Warning.*/g)).toBeNull()
     expect(code.match(/(?<=from ')[^']+/g)?.filter((source) => source !== 'zod') ?? []).toEqual([])
   }

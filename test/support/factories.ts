@@ -9,8 +9,8 @@ import type { Job } from '../../server/platform/jobs.ts'
 
 export const sharedDefaultPlugins = once(FACTORIES.defaultPlugins)
 
-const hasGraphQL = ({ queries, mutations, subscriptions, userFields }: Plugin) =>
-  [queries, mutations, subscriptions, userFields].some((fields) => fields?.length)
+const hasGraphQL = ({ queries, pagedQueries, mutations, subscriptions, userFields }: Plugin) =>
+  [queries, pagedQueries, mutations, subscriptions, userFields].some((fields) => fields?.length)
 
 let defaultSchema: GraphQLSchema | undefined
 

@@ -16,12 +16,12 @@ export default [
     `${EVENT} user action requestId kind group reason decidedBy`,
   ),
   stream(
-    `ada lea ${AUDITORS}`,
+    `ada lea fleetBot ${AUDITORS}`,
     'gracePeriodChanged(after: $beforeGrace)',
     `${EVENT} user action group filterId filterName expiresAt`,
   ),
   stream(
-    `lea ${AUDITORS}`,
+    `lea fleetBot ${AUDITORS}`,
     'holdChanged(after: $beforeFleetHold, groupId: $fleet)',
     `${EVENT} action holdId status hold`,
   ),

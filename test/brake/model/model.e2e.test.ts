@@ -76,7 +76,7 @@ test.each<Safeguard>([
   },
   {
     name: 'the undo of removals',
-    edit: ['brake/recent-moves.ts', '? UNDONE_BY_EDITS : [])', '? [] : [])'],
+    edit: ['brake/recent-moves.ts', '(origin) ? UNDONE_BY_EDITS : []', '(origin) ? [] : []'],
     episodes: /slip blueMilitia/,
     broken: PROMISES.undo,
   },
