@@ -40,7 +40,11 @@ export interface FilterContext extends PluginContext {
 }
 
 /** A kind of filter. Admins create filters of this kind by filling in its `config`. */
-export interface FilterDefinition<Config extends z.ZodType = z.ZodType, Needs extends Fact = Fact> {
+export interface FilterDefinition<
+  Config extends z.ZodType = z.ZodType,
+  Needs extends Fact = Fact,
+  Answer extends FilterAnswer = FilterAnswer,
+> {
   /** The id is lower-case words joined by hyphens. In the API, the kind's id is `<plugin id>.<id>`. */
   readonly id: string
   /** The label that admins see. `defineFilter` also takes it as `title`. */
@@ -72,16 +76,12 @@ export interface FilterDefinition<Config extends z.ZodType = z.ZodType, Needs ex
     users: readonly UserWith<Needs>[],
     config: z.output<Config>,
     context: FilterContext,
-  ): Awaitable<ReadonlyMap<string, FilterAnswer>>
+  ): Awaitable<ReadonlyMap<string, Answer>>
   /**
    * Checks one user. It is called if `auditFilter` threw, timed out or omitted the user. By default, the
    * server calls `auditFilter` with only that user.
    */
-  processFilter?(
-    user: UserWith<Needs>,
-    config: z.output<Config>,
-    context: FilterContext,
-  ): Awaitable<FilterAnswer>
+  processFilter?(user: UserWith<Needs>, config: z.output<Config>, context: FilterContext): Awaitable<Answer>
 }
 
 /**
@@ -99,7 +99,12 @@ export interface FilterDefinition<Config extends z.ZodType = z.ZodType, Needs ex
  * })
  */
 export function defineFilter<Config extends z.ZodType, Needs extends Fact = never>(
+  filter: Titled<FilterDefinition<Config, Needs, FilterResult>>,
+): FilterDefinition<Config, Needs, FilterResult>
+/** Declares a kind of filter whose messages may be missing or translatable, and so cannot be read as strings. */
+export function defineFilter<Config extends z.ZodType, Needs extends Fact = never>(
   filter: Titled<FilterDefinition<Config, Needs>>,
-): FilterDefinition<Config, Needs> {
+): FilterDefinition<Config, Needs>
+export function defineFilter(filter: Titled<FilterDefinition>): FilterDefinition {
   return withName(filter)
 }

@@ -14,7 +14,8 @@ type DeepReadonly<Value> = Value extends Date
 
 /**
  * What a resolver may return for a schema. Its result is inferred as a constant, or TypeScript would widen `'A'` to
- * `string` before it knows that the schema is an enum.
+ * `string` before it knows that the schema is an enum. A resolver's return type also names the schema's own output,
+ * because a generic call such as `sql` takes its type from that.
  */
 type ResultFor<Output extends z.ZodType> = z.output<Output> | DeepReadonly<z.output<Output>>
 
@@ -36,7 +37,10 @@ export interface QueryDefinition<
   /** The schema of the field's arguments. */
   readonly input?: Input | undefined
   readonly output: Output
-  resolve(input: z.output<Input>, context: BehindGuard<RequestContext, Given>): Awaitable<Result>
+  resolve(
+    input: z.output<Input>,
+    context: BehindGuard<RequestContext, Given>,
+  ): Awaitable<Result | z.output<Output>>
 }
 
 /**
@@ -61,7 +65,7 @@ export interface PagedQueryDefinition<
   resolve(
     input: z.output<Input> & { readonly after: z.output<Node>[Key] | undefined; readonly limit: number },
     context: BehindGuard<RequestContext, Given>,
-  ): Awaitable<readonly Result[]>
+  ): Awaitable<readonly (Result | z.output<Node>)[]>
   /** Returns the length of the whole list. It is called only for `totalCount`. */
   count(input: z.output<Input>, context: BehindGuard<RequestContext, Given>): Awaitable<number>
 }
@@ -82,7 +86,10 @@ export interface MutationDefinition<
   readonly input?: Input | undefined
   /** The fields of the payload, in addition to `errors`. They are null when `resolve` throws a `Refusal`. */
   readonly output: Output
-  resolve(input: z.output<Input>, context: BehindGuard<RequestContext, Given>): Awaitable<Result>
+  resolve(
+    input: z.output<Input>,
+    context: BehindGuard<RequestContext, Given>,
+  ): Awaitable<Result | z.output<Output>>
 }
 
 /**
@@ -104,6 +111,7 @@ export interface SubscriptionDefinition extends FieldDefinition {
 export interface UserFieldDefinition<
   Output extends z.ZodType = z.ZodType,
   Input extends z.ZodObject = z.ZodObject,
+  Given extends Guard = Guard,
 > extends FieldDefinition {
   /** A label in English. With it, the console shows a field without arguments on a user's page, in the plugin's panel. */
   readonly title?: string | undefined
@@ -111,7 +119,7 @@ export interface UserFieldDefinition<
    * Decides who sees this field on other users. By default, these are the users who may see private data. A
    * user can always see their own value.
    */
-  readonly visibleTo?: Guard | undefined
+  readonly visibleTo?: ExactGuard<Given> | undefined
   /** @deprecated Use `visibleTo`, which means the same. */
   readonly guard?: Guard | undefined
   /** The schema of the field's arguments. */
@@ -123,7 +131,7 @@ export interface UserFieldDefinition<
    */
   resolve(
     userIds: readonly string[],
-    context: RequestContext,
+    context: BehindGuard<RequestContext, Given>,
     ...input: z.ZodObject extends Input ? [input?: z.output<Input>] : [input: z.output<Input>]
   ): Awaitable<ReadonlyMap<string, z.output<Output>>>
 }
@@ -168,9 +176,13 @@ export function defineSubscription(subscription: SubscriptionDefinition): Subscr
 }
 
 /** Declares a field of `User`. List it in the plugin's `userFields`. */
-export function defineUserField<Output extends z.ZodType, Input extends z.ZodObject = z.ZodObject>(
-  field: Omit<UserFieldDefinition<Output, Input>, 'resolve'> &
-    NoInfer<Pick<UserFieldDefinition<Output, Input>, 'resolve'>>,
+export function defineUserField<
+  Output extends z.ZodType,
+  Input extends z.ZodObject = z.ZodObject,
+  Given extends Guard = Guard,
+>(
+  field: Omit<UserFieldDefinition<Output, Input, Given>, 'resolve'> &
+    NoInfer<Pick<UserFieldDefinition<Output, Input, Given>, 'resolve'>>,
 ): UserFieldDefinition<Output, Input> {
   return field
 }

@@ -99,7 +99,7 @@ export interface PageDefinition<Input extends z.ZodObject = z.ZodObject, Given e
 }
 
 /** A panel on an admin's page of a user, and on that user's own account page. */
-export interface UserPanelDefinition {
+export interface UserPanelDefinition<Given extends Guard = Guard> {
   /** The id is lower-case words joined by hyphens. In the API, the panel's id is `<plugin id>.<id>`. */
   readonly id: string
   /** The heading, in English. It is translated with the plugin's `translations`. */
@@ -108,9 +108,9 @@ export interface UserPanelDefinition {
    * Decides who sees this panel on other users. By default, these are the users who may see private data. A
    * user can always see their own panel, so check `context.caller` in `render` to keep something from them.
    */
-  readonly visibleTo?: Guard | undefined
+  readonly visibleTo?: ExactGuard<Given> | undefined
   /** Must not change anything. An empty list hides the panel. */
-  render(userId: string, context: RequestContext): Awaitable<readonly Block[]>
+  render(userId: string, context: BehindGuard<RequestContext, Given>): Awaitable<readonly Block[]>
 }
 
 /** Declares a page of the console. List it in the plugin's `pages`. */
@@ -121,6 +121,8 @@ export function definePage<Input extends z.ZodObject, Given extends Guard = Guar
 }
 
 /** Declares a panel on a user's page. List it in the plugin's `userPanels`. */
-export function defineUserPanel(panel: UserPanelDefinition): UserPanelDefinition {
+export function defineUserPanel<Given extends Guard = Exclude<Guard, 'public'>>(
+  panel: UserPanelDefinition<Given>,
+): UserPanelDefinition {
   return panel
 }

@@ -1,5 +1,6 @@
 // Compiled by types.test.ts, and never run.
 import { defineFilter, z } from '@muster-auth/sdk'
+import { buildContext } from '@muster-auth/sdk/testing'
 
 const about = { id: 'example', name: 'Example', description: '' }
 
@@ -32,3 +33,26 @@ defineFilter({
 
 // @ts-expect-error: there is no such fact
 defineFilter({ ...about, config: z.object({}), needs: ['wallet'], auditFilter: () => new Map() })
+
+// A test can read the messages as strings, if that is what the filter returns.
+const plain = defineFilter({
+  ...about,
+  config: z.object({}),
+  needs: [],
+  auditFilter: (users) => new Map(users.map(({ id }) => [id, { check: true, message: 'Passes.' }])),
+})
+const results = await plain.auditFilter([], {}, buildContext())
+results.get('1')?.message.startsWith('Passes')
+
+defineFilter({
+  ...about,
+  config: z.object({}),
+  needs: [],
+  auditFilter: (users) =>
+    new Map(
+      users.map(({ id, isActive }) => [
+        id,
+        isActive ? { check: true, message: { key: 'Passes.' } } : { check: null },
+      ]),
+    ),
+})

@@ -23,6 +23,12 @@ const queries = [
     // @ts-expect-error -- anyone may call it, so there may be no caller
     resolve: (_input, { caller }) => caller.username,
   }),
+  defineQuery({
+    ...field,
+    guard: {},
+    output: z.array(output),
+    resolve: (_input, { sql }) => sql`TABLE kinds`,
+  }),
   // @ts-expect-error -- the value is not in the enum
   defineQuery({ ...field, guard: {}, output, resolve: async () => ({ kind: 'Z' }) }),
   defineQuery({
@@ -67,9 +73,10 @@ const userFields = [
   }),
   defineUserField({
     ...field,
+    visibleTo: {},
     input: z.object({ days: z.int() }),
     output: z.int(),
-    resolve: (ids, _context, { days }) => new Map(ids.map((id) => [id, days])),
+    resolve: (ids, { caller }, { days }) => new Map(ids.map((id) => [id, id === caller.userId ? days : 0])),
   }),
 ]
 

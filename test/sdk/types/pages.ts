@@ -1,4 +1,4 @@
-import { definePage, definePlugin, z, type Block } from '@muster-auth/sdk'
+import { definePage, definePlugin, defineUserPanel, z, type Block } from '@muster-auth/sdk'
 
 const fleet = definePage({
   id: 'fleet',
@@ -23,4 +23,15 @@ const home = definePage({
 // @ts-expect-error: no such block
 definePage({ id: 'raw', title: 'Raw', guard: {}, render: () => [{ type: 'html', text: '<b>' }] })
 
-definePlugin({ id: 'fleets', pages: [fleet, home] })
+const panel = { id: 'panel', title: 'Panel' }
+const userPanels = [
+  defineUserPanel({ ...panel, render: (_userId, { caller }) => [{ type: 'text', text: caller.username }] }),
+  defineUserPanel({
+    ...panel,
+    visibleTo: 'public',
+    // @ts-expect-error: anyone may see it, so there may be no caller
+    render: (_userId, { caller }) => [{ type: 'text', text: caller.username }],
+  }),
+]
+
+definePlugin({ id: 'fleets', pages: [fleet, home], userPanels })
