@@ -1,6 +1,7 @@
 import type { Guard } from '@muster-auth/sdk'
 import { GraphQLError, type GraphQLResolveInfo } from 'graphql'
 import { can, hasPermission } from '../platform/access/actor.ts'
+import { SEE_PRIVATE_DATA } from '../platform/access/permissions.ts'
 import { accessDeniedError } from '../platform/graphql/access.ts'
 import type { Context } from '../platform/graphql/context.ts'
 
@@ -86,3 +87,6 @@ export const toAuthScopes =
 export const getVisibility = (
   definition: Partial<Record<'visibleTo' | 'guard', Guard | undefined>>,
 ): Guard | undefined => definition.visibleTo ?? definition.guard
+
+export const canSeeOtherUsers = async (context: Context, guard: Guard | undefined) =>
+  guard ? canPassGuard(context, guard, 'read') : can(context.actor, ...SEE_PRIVATE_DATA)

@@ -7,7 +7,7 @@ import type { Context } from '../platform/graphql/context.ts'
 import { getEventGroupId } from '../platform/graphql/event-source.ts'
 import { createAudience } from '../platform/graphql/stream.ts'
 import { toPluginEventType } from '../plugin-api/event-types.ts'
-import { canSeeOtherUsers } from '../plugin-api/graphql/operations.ts'
+import { canSeeOtherUsers } from '../plugin-api/guard.ts'
 import { CORE_TOPICS } from './core-topics.ts'
 import { loadMessageUser, type WebhookTopic } from './topic.ts'
 

@@ -4,6 +4,7 @@ import {
   definePlugin,
   defineUserField,
   defineUserPanel,
+  entity,
   ref,
   Refusal,
   z,
@@ -246,6 +247,7 @@ test('a user’s panels follow their guards, and a broken one leaves the others 
       field('score', z.int(), 0, { visibleTo: {} }),
       field('mentors', z.array(ref.user()), ['1']),
       field('ships', z.array(z.object({ hullName: z.string() })), [{ hullName: 'Rifter', undeclared: 'x' }]),
+      field('wing', z.object({ groups: z.array(entity.group()) }), { groups: ['1', '999'] }),
       field('missing', z.string().nullable(), null),
       field('untitled', z.string(), 'x', { title: undefined }),
     ],
@@ -273,6 +275,7 @@ test('a user’s panels follow their guards, and a broken one leaves the others 
   const server = await startServer({ config: { plugins: [acme] } })
   const ada = await createCommunityBuilder(server).user('ada')
   await createCommunityBuilder(server).user('bob')
+  await createCommunityBuilder(server).group('Scouts')
   const read = async (client: Client) =>
     (await client.query('{ champion { pluginPanels { title blocks error } } }')).champion.pluginPanels
 
@@ -292,6 +295,11 @@ test('a user’s panels follow their guards, and a broken one leaves the others 
           type: 'section',
           title: 'ships',
           blocks: [expect.objectContaining({ columns: ['Hull name'], rows: [[['Rifter']]] })],
+        },
+        {
+          type: 'section',
+          title: 'wing',
+          blocks: [{ type: 'facts', facts: [{ label: 'Groups', value: ['Scouts'] }] }],
         },
       ],
     },

@@ -4,7 +4,7 @@ import { orderByKeys } from '../../platform/database/batches.ts'
 import type { SchemaTypes } from '../../platform/graphql/builder.ts'
 import { load, type BatchLoader, type Context } from '../../platform/graphql/context.ts'
 import { loadUserOrPlaceholder } from '../../platform/graphql/user-loader.ts'
-import { rowId } from '../../platform/validation.ts'
+import { rowId, textId } from '../../platform/validation.ts'
 
 export type NamedTypeRef = InputType<SchemaTypes> | OutputType<SchemaTypes>
 
@@ -38,17 +38,20 @@ export const buildInputFields = <Field>(
     }),
   )
 
-const groupsById: BatchLoader<string, unknown> = async (ids, { app }) => {
+const groupsById: BatchLoader<string, { name: string } | undefined> = async (ids, { app }) => {
   const groups = await app.db.prisma.group.findMany({ where: { id: { in: uniq(ids).map(rowId) } } })
   return orderByKeys(ids, groups, ({ id }) => String(id))
 }
 
-const charactersById: BatchLoader<string, unknown> = async (ids, { app }) =>
+const charactersById: BatchLoader<string, { name: string } | undefined> = async (ids, { app }) =>
   orderByKeys(
     ids,
-    await app.db.prisma.character.findMany({ where: { id: { in: uniq(ids) } } }),
+    await app.db.prisma.character.findMany({ where: { id: { in: uniq(ids).map(textId) } } }),
     ({ id }) => id,
   )
+
+export const loadEntityName = async (context: Context, type: 'Group' | 'Character', id: string) =>
+  (await load(context, type === 'Group' ? groupsById : charactersById, id))?.name
 
 const ENTITY_LOADERS = new Map<NamedTypeRef, (context: Context, id: string) => Promise<unknown>>([
   ['User', ({ app }, id) => loadUserOrPlaceholder(app, rowId(id))],

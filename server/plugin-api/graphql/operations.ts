@@ -1,5 +1,4 @@
 import type {
-  Guard,
   MutationDefinition,
   Plugin,
   QueryDefinition,
@@ -9,8 +8,7 @@ import type {
 } from '@muster-auth/sdk'
 import type { FieldMap, InputFieldMap } from '@pothos/core'
 import { mapValues, uniq, upperFirst } from 'es-toolkit'
-import { can, isSelf } from '../../platform/access/actor.ts'
-import { SEE_PRIVATE_DATA } from '../../platform/access/permissions.ts'
+import { isSelf } from '../../platform/access/actor.ts'
 import type { LoggedEvent } from '../../platform/events/catalogue.ts'
 import { load, type BatchLoader, type Context } from '../../platform/graphql/context.ts'
 import { attributeErrorsTo } from '../../platform/graphql/errors.ts'
@@ -19,7 +17,7 @@ import { createAudience } from '../../platform/graphql/stream.ts'
 import { subscription } from '../../platform/graphql/subscription.ts'
 import { toJsonSchema } from '../../platform/plugins/host.ts'
 import { toLoggedEventType } from '../event-types.ts'
-import { canPassGuard, getVisibility, toAuthScopes } from '../guard.ts'
+import { canSeeOtherUsers, getVisibility, toAuthScopes } from '../guard.ts'
 import { callForRequest } from '../request-call.ts'
 import { buildInputFields, buildOutputField, buildOutputFields } from './fields.ts'
 import { prepareInput } from './input.ts'
@@ -30,9 +28,6 @@ const EVENT_FIELDS = ['cursor', 'createdAt', 'user']
 
 export const toOutputSchema = (name: string, schema: z.ZodType) =>
   toJsonSchema(schema, 'output', `field "${name}"`)
-
-export const canSeeOtherUsers = async (context: Context, guard: Guard | undefined) =>
-  guard ? canPassGuard(context, guard, 'read') : can(context.actor, ...SEE_PRIVATE_DATA)
 
 export function addPluginQuery(
   registry: PluginTypeRegistry,

@@ -1,10 +1,9 @@
 import type { Guard, Plugin, UserPanelDefinition } from '@muster-auth/sdk'
 import { filterAsync, flatMapAsync } from 'es-toolkit'
-import { can, isSelf } from '../../platform/access/actor.ts'
-import { SEE_PRIVATE_DATA } from '../../platform/access/permissions.ts'
+import { isSelf } from '../../platform/access/actor.ts'
 import type { Context } from '../../platform/graphql/context.ts'
 import { maskError } from '../../platform/graphql/errors.ts'
-import { canPassGuard, getVisibility } from '../guard.ts'
+import { canSeeOtherUsers, getVisibility } from '../guard.ts'
 import { createTranslator } from '../translations.ts'
 import type { RenderedPage } from './page.ts'
 import { renderBlocks, type RenderRequest } from './render.ts'
@@ -20,9 +19,8 @@ async function listVisiblePanels(
   plugin: Plugin,
   userId: number,
 ): Promise<UserPanelDefinition[]> {
-  const { actor } = context
   const isVisible = async (guard: Guard | undefined) =>
-    isSelf(actor, userId) || (guard ? canPassGuard(context, guard, 'read') : can(actor, ...SEE_PRIVATE_DATA))
+    isSelf(context.actor, userId) || canSeeOtherUsers(context, guard)
 
   const panels = await filterAsync(plugin.userPanels ?? [], ({ visibleTo }) => isVisible(visibleTo))
   const fields = await filterAsync(plugin.userFields?.filter(isShownInPanel) ?? [], (field) =>
@@ -33,7 +31,7 @@ async function listVisiblePanels(
     // The id of a declared panel has no capital letter, so this one is always free.
     id: 'userFields',
     title: plugin.title ?? plugin.id,
-    render: (id, call) => renderUserFields(fields, id, call),
+    render: (id, call) => renderUserFields(context, fields, id, call),
   }
   return [fieldsPanel, ...panels]
 }

@@ -1,7 +1,9 @@
 // Turns the values of a plugin's user fields into blocks.
 import type { Block, Cell, RequestContext, UserFieldDefinition } from '@muster-auth/sdk'
 import { upperFirst, words } from 'es-toolkit'
+import type { Context } from '../../platform/graphql/context.ts'
 import { toJsonSchema } from '../../platform/plugins/host.ts'
+import { loadEntityName } from '../graphql/fields.ts'
 import { getItemSchema, getPropertySchemas, unwrapNullable, type JsonSchema } from '../json-schema.ts'
 
 type Fact = Extract<Block, { type: 'facts' }>['facts'][number]
@@ -18,6 +20,23 @@ const listProperties = (schema: JsonSchema) =>
     label: upperFirst(words(key).join(' ').toLowerCase()),
     read: (object: unknown) => toCellItems(Reflect.get(Object(object), key), property),
   }))
+
+/** Replaces the ids of groups and characters with their names. As in GraphQL, reading a name needs a login. */
+async function withEntityNames(request: Context, value: unknown, fullSchema: JsonSchema): Promise<unknown> {
+  const { schema } = unwrapNullable(fullSchema)
+  if (value == null || request.actor.userId === null) return value
+  if (Array.isArray(value))
+    return Promise.all(value.map((item) => withEntityNames(request, item, getItemSchema(schema))))
+  const entity = schema['x-entity']
+  if ((entity === 'Group' || entity === 'Character') && typeof value === 'string')
+    return loadEntityName(request, entity, value)
+  if (!schema.properties) return value
+  const entries = Object.entries(getPropertySchemas(schema)).map(
+    async ([key, property]) =>
+      [key, await withEntityNames(request, Reflect.get(Object(value), key), property)] as const,
+  )
+  return Object.fromEntries(await Promise.all(entries))
+}
 
 function toCellItems(value: unknown, fullSchema: JsonSchema): Cell[] {
   const { schema } = unwrapNullable(fullSchema)
@@ -47,6 +66,7 @@ function toBlock(value: unknown, schema: JsonSchema): Block | undefined {
 
 /** Fields that have no value for this user are left out. */
 export async function renderUserFields(
+  request: Context,
   fields: readonly TitledUserField[],
   userId: string,
   context: RequestContext,
@@ -58,9 +78,10 @@ export async function renderUserFields(
   const sections: Block[] = []
   for (const [index, { name, title, output }] of fields.entries()) {
     const { schema } = unwrapNullable(toJsonSchema(output, 'output', `field "${name}"`))
-    const items = toCellItems(values[index], schema)
+    const value = await withEntityNames(request, values[index], schema)
+    const items = toCellItems(value, schema)
     if (items.length === 0) continue
-    const block = toBlock(values[index], schema)
+    const block = toBlock(value, schema)
     if (block) sections.push({ type: 'section', title, blocks: [block] })
     else facts.push({ label: title, value: items })
   }
