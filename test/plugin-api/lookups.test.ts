@@ -55,5 +55,5 @@ test('a plugin can ask about many users, groups, states and characters at once',
   expect([...found].map(([name, { id }]) => [name, id])).toEqual([[' O’DEA  1', main]])
   await admin.mutate('updateCharacter', { id: alt, name: "o'dea 1" })
   expect(await characters.findByNames(["o'dea 1"])).toEqual(new Map())
-  expect(await characters.owners([main!, '5'])).toEqual(new Map([[main, ada.id]]))
+  expect(await characters.owners([main!, '5', '\0'])).toEqual(new Map([[main, ada.id]]))
 })

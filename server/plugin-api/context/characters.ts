@@ -10,7 +10,7 @@ import {
 } from '../../characters/affiliations.ts'
 import { findCharactersByNames } from '../../characters/search.ts'
 import type { Db } from '../../platform/database/client.ts'
-import { validate } from '../../platform/validation.ts'
+import { textId, validate } from '../../platform/validation.ts'
 import type { PluginRuntime } from './runtime.ts'
 
 const DEFAULT_LIMIT = 1000
@@ -27,7 +27,7 @@ export const createCharactersApi = ({ withDb, change }: PluginRuntime): Characte
         new Map(
           await db.tuples<[string, string]>(
             'SELECT id, owner_id::text FROM characters WHERE id = ANY($1) AND owner_id IS NOT NULL',
-            [ids],
+            [ids.map(textId)],
           ),
         ),
     ),
@@ -40,7 +40,7 @@ export const createCharactersApi = ({ withDb, change }: PluginRuntime): Characte
 })
 
 const listOrganizations = (db: Db, ids: readonly string[]) =>
-  db.query<Organization>('SELECT id, name, ticker FROM organizations WHERE id = ANY($1)', [ids])
+  db.query<Organization>('SELECT id, name, ticker FROM organizations WHERE id = ANY($1)', [ids.map(textId)])
 
 export const createOrganizationsApi = ({ withDb, change }: PluginRuntime): Organizations => ({
   get: (ids) => withDb((db) => listOrganizations(db, ids)),
