@@ -45,7 +45,7 @@ export const createSearchQuery = (settings: Settings) =>
     input: z.object({ name: z.string().trim().min(1).max(100).describe('The whole name.') }),
     output: z.array(matchSchema),
     async resolve({ name }, context) {
-      if (!PERMISSIONS.some((permission) => context.caller?.can(permission)))
+      if (!PERMISSIONS.some((permission) => context.caller.can(permission)))
         throw new Refusal({ code: 'forbidden', message: `This needs one of ${PERMISSIONS.join(', ')}.` })
       try {
         return await findAndSaveOrganizations({ ...context, settings }, name)

@@ -4,7 +4,7 @@ import { defineHandler, defineUserType, events, z } from '@muster-auth/sdk'
 
 export const visitorType = defineUserType({
   id: 'visitor',
-  name: 'Visitor',
+  title: 'Visitor',
   description: 'Somebody from another community.',
   fields: z.object({ community: z.string().min(1).max(60).describe('Where they come from.') }),
   displayName: ({ username }, { community }) => `${username} (${community})`,

@@ -40,7 +40,7 @@ export const createBackfillMutation = (settings: Settings) =>
       remaining: z.int().describe('How many users the limit leaves for another run.'),
     }),
     async resolve({ dryRun, ...options }, { users, caller }) {
-      if (getAffectedStatuses(options).includes('REAL') && !caller?.can('skip-email.overwrite')) {
+      if (getAffectedStatuses(options).includes('REAL') && !caller.can('skip-email.overwrite')) {
         const message = 'Replacing real addresses needs the permission skip-email.overwrite.'
         throw new Refusal({ field: 'overwrite', code: 'forbidden', message })
       }

@@ -2,7 +2,7 @@
 //   1. `guardAttempt` applies the throttle and the hooks, and records a failure in the audit log.
 //   2. `tryBackends` gives the credentials to each backend until a backend recognizes them.
 //   3. `acceptIdentity` finds or creates the user, if that backend is a plugin's.
-// The caller then starts the session with `startSession` in sessions/lifecycle.ts.
+// The caller then starts the session with `finishLogin` in sessions/login-steps.ts.
 import type { LoginAttempt, RequestDetails } from '@muster-auth/sdk'
 import { compact, isEqual, uniqWith } from 'es-toolkit'
 import { z } from 'zod'

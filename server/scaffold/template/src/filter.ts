@@ -2,7 +2,7 @@ import { defineFilter, z } from '@muster-auth/sdk'
 
 export const enoughCharacters = defineFilter({
   id: 'enough-characters',
-  name: 'Has enough characters',
+  title: 'Has enough characters',
   description: 'At least this many characters are on the account.',
   // One schema gives the settings their type, their validation and their form.
   config: z.object({ atLeast: z.int().min(1).describe('The fewest characters that pass.') }),
