@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config'
 import { SlowestFirst } from './test/support/sequencer.ts'
 import { summary } from './test/support/summary.ts'
 
-/** The slow tier: tests that start another program, such as a browser or a daemon, or that try thousands of cases. */
+/** The slow tier: tests that start another program, try thousands of cases or play long scenarios. */
 const E2E = 'test/**/*.e2e.test.ts'
 /** The packages that tests install there have tests of their own. */
 const CACHE = 'test/.cache/**'

@@ -27,7 +27,7 @@ test('the table has every field of the schema, and nothing else', async () => {
     // Every attempt at a mutation reads its errors.
     .filter(
       ([type, field]) =>
-        !covered.has(`${type}.${field}`) && !(type.endsWith('Payload') && REFUSAL_FIELDS.includes(field!)),
+        !covered.has(`${type}.${field}`) && !(type.endsWith('Payload') && REFUSAL_FIELDS.includes(field)),
     )
     .map(([type, field]) => `${type}.${field}: add ${rowToAdd(type, field)}`)
 

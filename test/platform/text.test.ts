@@ -56,7 +56,9 @@ test('every Unicode form of a text has the same key and the same canonical form'
 
 test('a key is its own key, so that a stored key can be compared with a new one', () => {
   fc.assert(
-    fc.property(hardText, (text) => void expect(nameKey(nameKey(text))).toBe(nameKey(text))),
+    fc.property(hardText, (text) => {
+      expect(nameKey(nameKey(text))).toBe(nameKey(text))
+    }),
     SEEDED,
   )
 })

@@ -51,7 +51,7 @@ const door = definePlugin({
       methods: ['POST', 'DELETE'],
       async handle(request, { session }) {
         if (request.method === 'DELETE') return Response.json(await session.logOut().then(() => null))
-        const { userId, next, ...credentials } = (await request.json()) as any
+        const { userId, next, ...credentials } = await request.json()
         return Response.json(
           await session.logIn(userId ?? (await session.checkCredentials(credentials)).id, { next }),
         )
@@ -136,7 +136,7 @@ test('a waiting login ends with time, a logout or a new password, and a new logi
   const { anonymous, admin, clock, ids } = await setUp(secondStep('one'))
   const browser = anonymous()
   const endings = [
-    () => clock.advance(10 * MINUTE),
+    async () => clock.advance(10 * MINUTE),
     () => browser.mutate('logout'),
     () => admin.mutate('setUserPassword', { userId: ids.ada, password }),
   ]
