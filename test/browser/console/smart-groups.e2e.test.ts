@@ -21,7 +21,7 @@ describeConsole('smart groups', (open) => {
     const { community, insertUsers, gate, smartGroup, size, waitForLiveUpdates } = server
     const lea = await community.user('lea')
     const users = await insertUsers(250)
-    const door = await gate('door', { name: `=1+1,"${MARKUP}"` })
+    const door = await gate('door', { name: `\u202E=1+1,"${MARKUP}"` })
     door.failing.add('lea')
     const fleet = await smartGroup(await community.group('Fleet', { leaderIds: [lea.id] }), [door])
     await smartGroup('Not hers', [door], { isAuto: false })
