@@ -8,6 +8,7 @@ import type { BehindGuard, ExactGuard, Guard, RequestContext } from './guard.ts'
 // unless its schema has `.meta({ title })`. `ref.user()` is an ID in input and a `User` in output, and `entity` has
 // schemas for other objects. The server refuses input with a `ref` to something that does not exist.
 
+/** The value as TypeScript infers it for a constant. */
 type DeepReadonly<Value> = Value extends Date
   ? Value
   : { readonly [Key in keyof Value]: DeepReadonly<Value[Key]> }

@@ -7,7 +7,7 @@ export const corporationId = (corporation: number) => String(98_000_000 + corpor
 export const allianceId = (alliance: number) => String(99_000_000 + alliance)
 export const characterId = (user: number, alt: number) => String(90_000_000 + 3 * user + alt)
 
-const getCorporations = (i: number) => [
+export const getCorporations = (i: number) => [
   i % 100,
   i % 7 < 5 ? 1 + 10 * (i % 9) : (7 * i + 3) % 100,
   i % 11 < 8 ? 0 : (13 * i + 5) % 100,

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict'
 import { median, range } from 'es-toolkit'
 import { addRules, createCommunity, repeat, startServer, timed, type BenchEnvironment } from './harness.ts'
-import { characterId, passes } from './population.ts'
+import { characterId, getCorporations, passes } from './population.ts'
 
 const PAGE_SIZE = 50
 const WARM_UPS = 3
@@ -13,7 +13,12 @@ const getCharacterName = (user: number, alt: number) => `pilot ${user} ${alt}`
 const findUsers = (users: number, term: string, alts: number[], isListed = (_user: number) => true) =>
   range(users)
     .filter(isListed)
-    .filter((i) => [`user${i}`, ...alts.map((alt) => getCharacterName(i, alt))].some((n) => n.includes(term)))
+    .filter((i) =>
+      [
+        `user${i}`,
+        ...alts.flatMap((alt) => [getCharacterName(i, alt), `corp ${getCorporations(i)[alt]}`]),
+      ].some((n) => n.includes(term)),
+    )
     .map((i) => String(i + 1))
 
 /** Each list has a query in which its page is named `page`, and the ids that a term should find there. */
