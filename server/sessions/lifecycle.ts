@@ -132,12 +132,16 @@ async function openSession(context: Context, userId: number, options: OpenSessio
   )
 }
 
+export function clearPendingLogin({ app, caller }: Context): void {
+  if (readCookie(app.config, caller, PENDING_LOGIN_COOKIE))
+    caller.setCookie?.(clearCookieHeader(app.config, caller, PENDING_LOGIN_COOKIE))
+}
+
 export async function logOut(context: Context): Promise<void> {
   await endCallerSession(context)
   const { app, caller } = context
   caller.setCookie?.(clearCookieHeader(app.config, caller, SESSION_COOKIE))
-  if (readCookie(app.config, caller, PENDING_LOGIN_COOKIE))
-    caller.setCookie?.(clearCookieHeader(app.config, caller, PENDING_LOGIN_COOKIE))
+  clearPendingLogin(context)
   setActor(context, ANONYMOUS, async () => ANONYMOUS)
 }
 

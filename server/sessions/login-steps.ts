@@ -5,12 +5,13 @@ import { callBeforeSessionHooks, type LoginResult } from '../login/hooks.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
 import type { Context } from '../platform/graphql/context.ts'
-import { clearCookieHeader, cookieHeader, readCookie, requireCookieSetter } from '../platform/http/cookies.ts'
+import { cookieHeader, readCookie, requireCookieSetter } from '../platform/http/cookies.ts'
 import { resolveDestination } from '../platform/http/redirects.ts'
 import { throttleFailures } from '../platform/limits/throttle-failures.ts'
-import { hashSecret, randomSecret } from '../platform/secrets.ts'
+import { isUsed, markUsed } from '../platform/limits/throttle.ts'
+import { randomSecret } from '../platform/secrets.ts'
 import { MINUTE } from '../platform/time.ts'
-import { PENDING_LOGIN_COOKIE, startSession } from './lifecycle.ts'
+import { clearPendingLogin, PENDING_LOGIN_COOKIE, startSession } from './lifecycle.ts'
 
 const LIFETIME_MS = 10 * MINUTE
 
@@ -41,8 +42,7 @@ export async function finishLogin(
   const step = await callBeforeSessionHooks(context, login, { canAskForStep: true, finishedPluginIds })
   if (!step) {
     await startSession(context, user, backendId)
-    if (readCookie(app.config, caller, PENDING_LOGIN_COOKIE))
-      setCookie(clearCookieHeader(app.config, caller, PENDING_LOGIN_COOKIE))
+    clearPendingLogin(context)
     return { isComplete: true, redirectTo: next }
   }
 
@@ -61,7 +61,7 @@ export async function finishLogin(
   return { isComplete: false, redirectTo: step.url }
 }
 
-const toUsedKey = ({ id }: PendingLogin) => hashSecret(`login step ${id}`)
+const toUsedKey = ({ id }: PendingLogin) => `login step ${id}`
 
 /** Finds this browser's login, if it waits for this plugin. A new password or a deactivation ends it. */
 export async function findPendingLogin({ app, caller }: Context, pluginId: string) {
@@ -70,10 +70,9 @@ export async function findPendingLogin({ app, caller }: Context, pluginId: strin
   if (!decrypted) return undefined
   const pending: PendingLogin = JSON.parse(decrypted)
   if (pending.pluginId !== pluginId || pending.expiresAt <= app.now().getTime()) return undefined
-  const { prisma } = app.db
-  if (await prisma.throttle.findUnique({ where: { key: toUsedKey(pending) } })) return undefined
+  if (await isUsed(app, toUsedKey(pending))) return undefined
   const where = { id: pending.userId, isActive: true, sessionGeneration: pending.generation }
-  const user = await prisma.user.findUnique({ where })
+  const user = await app.db.prisma.user.findUnique({ where })
   return user ? { ...pending, user } : undefined
 }
 
@@ -100,9 +99,7 @@ export async function completeLoginStep(
     throw error
   })
 
-  const firstUse = { key: toUsedKey(pending), attempts: 1, resetsAt: new Date(pending.expiresAt) }
-  const { count } = await app.db.prisma.throttle.createMany({ data: firstUse, skipDuplicates: true })
-  if (count === 0) refuseNoPendingLogin()
+  if (!(await markUsed(app, toUsedKey(pending), new Date(pending.expiresAt)))) refuseNoPendingLogin()
   return finishLogin(context, pending, pending.next, [...pending.finishedPluginIds, pluginId])
 }
 

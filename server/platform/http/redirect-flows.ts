@@ -2,6 +2,7 @@
 import type { RedirectFlow } from '@muster-auth/sdk'
 import { refuse } from '../errors.ts'
 import type { Context } from '../graphql/context.ts'
+import { markUsed } from '../limits/throttle.ts'
 import { hashSecret, randomSecret } from '../secrets.ts'
 import { addMilliseconds, MINUTE } from '../time.ts'
 import { clearCookieHeader, cookieHeader, requireCookieSetter, readCookie } from './cookies.ts'
@@ -60,7 +61,10 @@ export interface FlowResult {
   readonly next: string
 }
 
-/** Creates the route at which a flow ends. `complete` may return another destination than `next`. If `complete` throws, the browser is redirected with the error's code. */
+/**
+ * Creates the route at which a flow ends. `complete` may return another destination than `next`. If it throws, the
+ * browser is redirected with the error's code.
+ */
 export const flowCallback = (
   path: string,
   complete: (context: Context, result: FlowResult) => Promise<string | void>,
@@ -78,9 +82,7 @@ export const flowCallback = (
     try {
       if (flow.state !== state || expiresAt <= app.now().getTime()) refuseInvalidState()
       if (userId !== null && userId !== actor.userId) refuse('unauthenticated', 'Log in, and start again.')
-      const firstUse = { key: hashSecret(`flow ${state}`), attempts: 1, resetsAt: new Date(expiresAt) }
-      const { count } = await app.db.prisma.throttle.createMany({ data: firstUse, skipDuplicates: true })
-      if (count === 0) refuseInvalidState()
+      if (!(await markUsed(app, `flow ${state}`, new Date(expiresAt)))) refuseInvalidState()
       return (await complete(context, { flow, parameters, userId, next })) ?? next
     } catch (error) {
       return addErrorParameter(app, next, error)

@@ -53,3 +53,12 @@ export const purgeThrottles = (app: App): Job => ({
   schedule: '23 * * * *',
   run: () => app.db.prisma.throttle.deleteMany({ where: { resetsAt: { lte: app.now() } } }),
 })
+
+/** Notes that something which works only once has been used. Returns false if it had been used before. */
+export async function markUsed({ db }: App, key: string, expiresAt: Date): Promise<boolean> {
+  const data = { key: hashSecret(key), attempts: 1, resetsAt: expiresAt }
+  return (await db.prisma.throttle.createMany({ data, skipDuplicates: true })).count > 0
+}
+
+export const isUsed = async ({ db }: App, key: string): Promise<boolean> =>
+  (await db.prisma.throttle.findUnique({ where: { key: hashSecret(key) } })) !== null

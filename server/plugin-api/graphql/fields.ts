@@ -1,5 +1,6 @@
 import type { InputType, OutputType } from '@pothos/core'
 import { mapValues, uniq } from 'es-toolkit'
+import { loadGroup } from '../../groups/loaders.ts'
 import { orderByKeys } from '../../platform/database/batches.ts'
 import type { SchemaTypes } from '../../platform/graphql/builder.ts'
 import { load, type BatchLoader, type Context } from '../../platform/graphql/context.ts'
@@ -38,11 +39,6 @@ export const buildInputFields = <Field>(
     }),
   )
 
-const groupsById: BatchLoader<string, { name: string } | undefined> = async (ids, { app }) => {
-  const groups = await app.db.prisma.group.findMany({ where: { id: { in: uniq(ids).map(rowId) } } })
-  return orderByKeys(ids, groups, ({ id }) => String(id))
-}
-
 const charactersById: BatchLoader<string, { name: string } | undefined> = async (ids, { app }) =>
   orderByKeys(
     ids,
@@ -51,11 +47,11 @@ const charactersById: BatchLoader<string, { name: string } | undefined> = async 
   )
 
 export const loadEntityName = async (context: Context, type: 'Group' | 'Character', id: string) =>
-  (await load(context, type === 'Group' ? groupsById : charactersById, id))?.name
+  (await (type === 'Group' ? loadGroup(context.app, rowId(id)) : load(context, charactersById, id)))?.name
 
 const ENTITY_LOADERS = new Map<NamedTypeRef, (context: Context, id: string) => Promise<unknown>>([
   ['User', ({ app }, id) => loadUserOrPlaceholder(app, rowId(id))],
-  ['Group', (context, id) => load(context, groupsById, id)],
+  ['Group', ({ app }, id) => loadGroup(app, rowId(id))],
   ['Character', (context, id) => load(context, charactersById, id)],
 ])
 
