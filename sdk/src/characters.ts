@@ -8,6 +8,8 @@ export interface Characters {
    */
   list(query?: {
     readonly ids?: readonly string[] | undefined
+    /** Selects the characters that are in this corporation, alliance or faction. */
+    readonly organizationId?: string | undefined
     readonly after?: string | undefined
     readonly limit?: number | undefined
   }): Promise<Character[]>
@@ -26,6 +28,11 @@ export interface Characters {
    * refresh in one call, so that the server sees its full size.
    */
   update(characters: readonly Character[]): Promise<void>
+  /**
+   * Reports the owner hash that EVE now gives for a character. If its user has proved it under another hash, it has
+   * been sold: it leaves the account at once, and the user is told. The brake does not hold this, so call it from a loss.
+   */
+  releaseIfSold(characterId: string, ownerHash: string): Promise<void>
 }
 
 /** The kinds of organization in EVE. */

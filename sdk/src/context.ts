@@ -3,7 +3,9 @@ import type { ApiDefinition } from './api.ts'
 import type { Characters, Organizations } from './characters.ts'
 import type { EventDefinition } from './events.ts'
 import type { NamedEntity } from './facts.ts'
+import type { FilterDefinition } from './filter.ts'
 import type { EnqueueOptions, JobDefinition } from './job.ts'
+import type { LossDefinition } from './loss.ts'
 import type { PageDefinition } from './page.ts'
 import type { RouteDefinition, RouteParams } from './route.ts'
 import type { Users } from './users.ts'
@@ -59,6 +61,17 @@ export interface PluginContext {
   readonly groups: { list(): Promise<NamedEntity[]> }
   /** Lists all states, with the highest priority first. */
   readonly states: { list(): Promise<NamedEntity[]> }
+  readonly filters: {
+    /**
+     * Lists the settings of the filters of one of the plugin's own kinds that a smart group uses, directly or through an
+     * expression. A smart group that is switched off counts too.
+     */
+    listInUse<Config extends z.ZodType>(
+      kind: Pick<FilterDefinition<Config>, 'id' | 'config'>,
+    ): Promise<z.output<Config>[]>
+  }
+  /** Applies the losses of one of the plugin's own kinds that are due, unless the brake holds them. */
+  readonly applyLosses: (loss: LossDefinition) => Promise<void>
   /** Records one of the plugin's own events. */
   readonly emit: <Data extends z.ZodObject>(
     event: EventDefinition<Data>,
@@ -76,6 +89,8 @@ export interface PluginContext {
    * and the default is the first. A call joins the current transaction, and may take a minute.
    */
   readonly use: <Api extends object>(api: ApiDefinition<Api>, pluginId?: string) => Api | undefined
+  /** Like `use`, but returns the API of every plugin that provides it, by plugin id. */
+  readonly useAll: <Api extends object>(api: ApiDefinition<Api>) => Map<string, Api>
   /**
    * Returns the absolute URL of a route. Pass one of the plugin's own routes, or the name of any plugin's
    * route as `<plugin id>.<name>`. Outside a request, the URL starts with the server's `publicUrl`.

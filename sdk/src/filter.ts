@@ -6,6 +6,14 @@ import type { Message } from './message.ts'
 import type { RefKind } from './ref.ts'
 import { withName, type Titled } from './title.ts'
 
+/** A link to the place where a user can do something about a filter's result. */
+export interface FilterFix {
+  /** The text of the button. A plain string is its own key. */
+  readonly label: string | Message
+  /** A path on this server, such as a page's `/apps/<plugin id>/<id>`, or an http or https URL. */
+  readonly url: string
+}
+
 /** What a filter says about one user. */
 export interface FilterAnswer {
   /**
@@ -23,6 +31,13 @@ export interface FilterAnswer {
    * time that has passed already counts as one minute from now.
    */
   readonly validUntil?: Date | undefined
+  /** A button with which the user can put the result right. Only that user is shown it. */
+  readonly fix?: FilterFix | undefined
+  /**
+   * Set this if the answer comes from an admin's decision about exactly this user, as with a list of banned characters.
+   * If the filter, or an expression that uses it, then removes the user from a group, the brake does not hold that.
+   */
+  readonly bypassesBrake?: boolean | undefined
 }
 
 /** An answer whose message is English text. */

@@ -14,6 +14,16 @@ export type { Characters, OrganizationKind, Organizations } from './characters.t
 export { defineCommand, type CommandContext, type CommandDefinition } from './command.ts'
 export type { Logger, PluginContext, Secrets, Sql } from './context.ts'
 export {
+  eveApi,
+  eveConsumerApi,
+  type EsiRequest,
+  type EsiResponse,
+  type EveApi,
+  type EveConsumerApi,
+  type EveGrant,
+  type EveScopeRequest,
+} from './eve.ts'
+export {
   defineEvent,
   defineHandler,
   events,
@@ -39,6 +49,7 @@ export {
   type FilterAnswer,
   type FilterContext,
   type FilterDefinition,
+  type FilterFix,
   type FilterResult,
 } from './filter.ts'
 export {
@@ -60,6 +71,7 @@ export type { Hook, Hooks, LinkMessage, LoginAttempt, VerificationMessage } from
 export { defineJob, type EnqueueOptions, type JobDefinition } from './job.ts'
 export { loginName } from './login-name.ts'
 export type { LoginProgress, SessionControl } from './login.ts'
+export { defineLoss, type LossDefinition } from './loss.ts'
 export { defineMenuEntry, type MenuEntryDefinition } from './menu.ts'
 export type { Message } from './message.ts'
 export {

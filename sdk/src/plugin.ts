@@ -17,6 +17,7 @@ import type { PermissionDefinition } from './guard.ts'
 import type { HealthCheck } from './health.ts'
 import type { Hooks } from './hooks.ts'
 import type { JobDefinition } from './job.ts'
+import type { LossDefinition } from './loss.ts'
 import type { MenuEntryDefinition } from './menu.ts'
 import type { PageDefinition, UserPanelDefinition } from './page.ts'
 import type { RouteDefinition } from './route.ts'
@@ -96,6 +97,8 @@ export interface Plugin {
   readonly handlers?: readonly HandlerDefinition[] | undefined
   readonly hooks?: Hooks | undefined
   readonly jobs?: readonly JobDefinition[] | undefined
+  /** The kinds of loss that the plugin lets the brake weigh. */
+  readonly losses?: readonly LossDefinition[] | undefined
   /** The APIs that other plugins can call through `context.use`. */
   readonly provides?: readonly ProvidedApi[] | undefined
 

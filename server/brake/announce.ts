@@ -8,6 +8,7 @@ import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { Hold } from '../platform/database/generated/client.ts'
 import { HOUR, SECOND, addMilliseconds } from '../platform/time.ts'
+import { findLoss } from './loss-kinds.ts'
 import {
   BULK_DEACTIVATION_TARGET,
   formatSubject,
@@ -18,9 +19,10 @@ import {
 
 const REMINDER_POLL_MS = 2 * SECOND
 
-/** Returns the name of a hold's group, state, service or backend. */
+/** Returns the name of a hold's group, state, service, backend or kind of loss. */
 export async function loadHoldTargetName(app: App, { prisma }: Db, { target }: Hold): Promise<string> {
-  const { groupId, stateId, serviceId, backendId = '' } = parseTarget(target)
+  const { groupId, stateId, serviceId, backendId = '', lossId } = parseTarget(target)
+  if (lossId) return findLoss(app, lossId)?.definition.title ?? lossId
   if (target === BULK_DEACTIVATION_TARGET) return 'Active users'
   if (groupId) return (await prisma.group.findUnique({ where: { id: groupId } }))?.name ?? ''
   if (stateId) return (await prisma.state.findUnique({ where: { id: stateId } }))?.name ?? ''
@@ -34,9 +36,10 @@ const TEXTS = {
   addition: ['additions_held', 'Additions to', 'would gain admin rights'],
   grant: ['additions_held', 'New permissions for', 'would gain admin rights'],
   disappearance: ['removals_held', 'Missing accounts on', 'would have their account forgotten'],
-} as const satisfies Record<HoldKind, [notificationKind: string, title: string, effect: string]>
+  loss: ['removals_held', 'Losses of', 'would be affected'],
+} as const satisfies Record<HoldKind | 'loss', [notificationKind: string, title: string, effect: string]>
 
-/** Beside superusers, the holders of this permission are told about a hold. Only superusers decide for a backend. */
+/** Beside superusers, the holders of this permission are told about a hold. Only superusers decide for a backend or a loss. */
 async function findReviewPermission({ prisma }: Db, hold: Hold): Promise<Permission | undefined> {
   const { groupId, stateId, serviceId, isBulk } = parseTarget(hold.target)
   if (hold.kind === 'grant') return 'permissions.grant'
@@ -65,8 +68,8 @@ async function listReviewerIds(change: Change, hold: Hold): Promise<number[]> {
 }
 
 export async function announceHold(change: Change, hold: Hold, { isReminder = false } = {}): Promise<void> {
-  const { backendId, isBulk } = parseTarget(hold.target)
-  const [kind, subject, effect] = TEXTS[getHoldSubject(hold).kind]
+  const { backendId, lossId, isBulk } = parseTarget(hold.target)
+  const [kind, subject, effect] = TEXTS[lossId ? 'loss' : getHoldSubject(hold).kind]
   const name = `${hold.stateId ? 'the state ' : ''}${await loadHoldTargetName(change.app, change, hold)}`
   const waiting = await change.prisma.holdEntry.count({ where: { holdId: hold.id, status: 'waiting' } })
   const count = Math.max(waiting, change.plannedMoves?.[formatSubject(hold)]?.held ?? 0)

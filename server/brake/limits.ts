@@ -4,6 +4,7 @@ import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import { FEW_PEOPLE } from '../platform/events/origin.ts'
 import { HOUR, addMilliseconds } from '../platform/time.ts'
+import { countUsersWithLossAtStake } from './loss-kinds.ts'
 import {
   BULK_DEACTIVATION_TARGET,
   listMoveTargets,
@@ -82,8 +83,12 @@ export async function countEarlierMoves(
   return count
 }
 
-export async function countTargetMembers({ prisma }: Db, target: BrakeTarget): Promise<number> {
-  const { groupId, stateId, serviceId, backendId } = parseTarget(target)
+export async function countTargetMembers(
+  { app, prisma }: BrakeContext,
+  target: BrakeTarget,
+): Promise<number> {
+  const { groupId, stateId, serviceId, backendId, lossId } = parseTarget(target)
+  if (lossId) return countUsersWithLossAtStake(app, lossId)
   if (target === BULK_DEACTIVATION_TARGET) return prisma.user.count({ where: { isActive: true } })
   if (stateId) return prisma.user.count({ where: { stateId } })
   if (backendId) return prisma.identity.count({ where: { backendId, user: { isActive: true } } })

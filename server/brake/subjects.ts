@@ -4,7 +4,7 @@ import type { ChangeOrigin } from '../platform/events/origin.ts'
 import type { TranslatableText } from '../platform/message.ts'
 
 const HOLD_KINDS = [
-  /** Losing a group, a state, a service account, or what a backend gave. */
+  /** Losing a group, a state, a service account, or what a backend or a plugin gave. */
   'removal',
   /** Gaining a group, a state or the superuser flag. */
   'addition',
@@ -28,7 +28,9 @@ export const OPPOSITE_KINDS: Readonly<Partial<Record<MoveKind, MoveKind>>> = {
   revocation: 'grant',
 }
 
-export type BrakeTarget = `${'group' | 'state' | 'service' | 'backend' | 'bulk'}:${string}` | 'superusers'
+export type BrakeTarget =
+  | `${'group' | 'state' | 'service' | 'backend' | 'loss' | 'bulk'}:${string}`
+  | 'superusers'
 
 /** One kind of move in one target, such as the removals from a group. The brake weighs each subject by itself. */
 export interface BrakeSubject<Kind extends MoveKind = HoldKind> {
@@ -60,7 +62,7 @@ export const BULK_DEACTIVATION_TARGET = 'bulk:users'
 /** The reason key of a move that deactivates the user. */
 export const DEACTIVATION_KEY = 'deactivation'
 
-const TARGET_PATTERN = /^(?:(group|state|service|backend|bulk):(.+)|superusers)$/
+const TARGET_PATTERN = /^(?:(group|state|service|backend|loss|bulk):(.+)|superusers)$/
 
 const isTarget = (key: string): key is BrakeTarget => TARGET_PATTERN.test(key)
 
@@ -73,6 +75,7 @@ export function parseTarget(target: string) {
     stateId: type === 'state' ? Number(id) : undefined,
     serviceId: type === 'service' ? id : undefined,
     backendId: type === 'backend' ? id : undefined,
+    lossId: type === 'loss' ? id : undefined,
   }
 }
 

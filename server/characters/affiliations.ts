@@ -1,4 +1,4 @@
-import type { Character, Organization, OrganizationKind } from '@muster-auth/sdk'
+import type { Character, Characters, Organization, OrganizationKind } from '@muster-auth/sdk'
 import { isEqual, uniqBy } from 'es-toolkit'
 import { z } from 'zod'
 import { assertOrganizationKinds, ORGANIZATION_KINDS } from '../filter-engine/organization-kinds.ts'
@@ -26,12 +26,13 @@ const organizationColumn = (kind: OrganizationKind) =>
 
 export function listCharacters(
   db: Db,
-  { ids, after = '', limit }: { ids?: readonly string[]; after?: string | undefined; limit?: number },
+  { ids, organizationId, after = '', limit }: Parameters<Characters['list']>[0] = {},
 ): Promise<Character[]> {
   return db.query<Character>(
     `SELECT id, name, ${ORGANIZATION_KINDS.map(organizationColumn).join(', ')} FROM characters
-     WHERE ($1::text[] IS NULL OR id = ANY($1)) AND id > $2 ORDER BY id LIMIT $3`,
-    [ids, after, limit],
+     WHERE ($1::text[] IS NULL OR id = ANY($1)) AND ($4::text IS NULL OR $4 IN (corporation_id, alliance_id, faction_id))
+       AND id > $2 ORDER BY id LIMIT $3`,
+    [ids, after, limit, organizationId],
   )
 }
 

@@ -18,12 +18,12 @@ type OwnershipProof = NonNullable<Identity['character']>
 export async function releaseIfSold(
   app: App,
   actor: Actor,
-  { id, name, ownerHash }: OwnershipProof,
+  { id, ownerHash }: Pick<OwnershipProof, 'id' | 'ownerHash'>,
 ): Promise<void> {
   const where = { id, ownerId: { not: null }, ownerHash: { not: ownerHash } }
-  if (!(await app.db.prisma.character.findFirst({ where }))) return
+  if (!(await (app.currentChange() ?? app.db).prisma.character.findFirst({ where }))) return
   await app.change(actor, async (change) => {
-    const userId = (await change.prisma.character.findFirst({ where }))?.ownerId
+    const { ownerId: userId, name } = (await change.prisma.character.findFirst({ where })) ?? {}
     if (!userId) return
     await updateCharacter(app, actor, { id, ownerId: null })
     const message = `${name} has moved to another EVE account, and is no longer one of your characters.`

@@ -2,9 +2,16 @@ import type { Fact } from '@muster-auth/sdk'
 import { can } from '../platform/access/actor.ts'
 import { AUDIT_EVERYONE } from '../platform/access/permissions.ts'
 import type { Change } from '../platform/change.ts'
+import type { Db } from '../platform/database/client.ts'
 import { refuse } from '../platform/errors.ts'
 import { reachable } from '../platform/graph.ts'
-import { getReferencedIds, loadFilterCatalogue, type FilterCatalogue } from './catalogue.ts'
+import type { PluginHost } from '../platform/plugins/host.ts'
+import {
+  getReferencedIds,
+  loadFilterCatalogue,
+  type FilterCatalogue,
+  type LoadedFilter,
+} from './catalogue.ts'
 
 /** What the results of some filters depend on, through any depth of expressions. */
 export interface FilterDependencies {
@@ -40,6 +47,14 @@ export function getFilterDependencies(
     stateIds: new Set(parts.flatMap(({ stateIds }) => stateIds)),
     anyState: parts.some(({ needs, stateIds }) => needs.includes('state') && stateIds.length === 0),
   }
+}
+
+/** Lists the filters that smart groups use, directly or as terms. */
+export async function listFiltersInUse(db: Db, plugins: PluginHost): Promise<LoadedFilter[]> {
+  const catalogue = await loadFilterCatalogue(db, plugins)
+  const roots = await db.tuples<[number]>('SELECT DISTINCT filter_id FROM smart_group_filters')
+  const { filterIds } = getFilterDependencies(catalogue, roots.flat())
+  return [...filterIds].flatMap((id) => catalogue.filters.get(id) ?? [])
 }
 
 /** Lists the names of the filters that refer to something. */

@@ -29,6 +29,7 @@ export function visibleHolds(actor: Actor): Prisma.HoldWhereInput {
     ...withPermission(['states.manage'], { stateId: { not: null } }),
     ...withPermission(['services.manage'], { target: { startsWith: 'service:' } }),
     ...withPermission(['users.manage'], { target: { startsWith: 'backend:' } }),
+    ...withPermission(['users.manage'], { target: { startsWith: 'loss:' } }),
   ]
   return {
     OR: [
@@ -50,10 +51,11 @@ export async function assertCanDecideHold(
 ): Promise<void> {
   const { actor, prisma } = change
   if (actor.isSuperuser) return
-  const { groupId, stateId, serviceId, backendId, isBulk } = parseTarget(hold.target)
+  const { groupId, stateId, serviceId, backendId, lossId, isBulk } = parseTarget(hold.target)
   const givesAccess = isGainKind(hold.kind) === (decision === 'approved')
 
   if (backendId) beyondAuthority('Only a superuser may decide about the changes that a backend has brought.')
+  if (lossId) beyondAuthority('Only a superuser may decide about the losses that a plugin has reported.')
   if (isBulk) {
     await assertCanDecideBulkHold(change, hold, entries, decision)
   } else if (hold.kind === 'grant') {

@@ -1,5 +1,7 @@
 // Sends the people of an approved or released hold down the path that brought them to the brake. The path checks
 // whether each move is still due, and this time the brake lets it pass.
+import { findLoss } from '../brake/loss-kinds.ts'
+import { applyLosses } from '../brake/losses.ts'
 import { recordMoves } from '../brake/recent-moves.ts'
 import { getHoldSubject, parseTarget } from '../brake/subjects.ts'
 import { enforceStateLimits, STATE_LIMIT_KEY } from '../groups/state-limits.ts'
@@ -84,8 +86,11 @@ export async function assertCanResume(change: Change, resumed: ResumedMoves): Pr
 /** Does the part of the work that belongs in a change. */
 export async function resumeMoves(change: Change, resumed: ResumedMoves): Promise<void> {
   const { hold } = resumed
-  const { groupId, stateId, serviceId, backendId, isBulk } = parseTarget(hold.target)
+  const { groupId, stateId, serviceId, backendId, lossId, isBulk } = parseTarget(hold.target)
   const userIds = listUserIds(resumed)
+  // If its plugin has been turned off, a loss waits for its return.
+  const loss = lossId && findLoss(change.app, lossId)
+  if (loss) return applyLosses(change, loss, userIds)
   if (isBulk) return resumeBulkMoves(change, hold, resumed.entries)
   if (hold.kind === 'grant') return applyGrant(change, resumed)
   if (serviceId && hold.kind === 'removal') return resumeClosings(change, serviceId, userIds)

@@ -191,6 +191,12 @@ export function holdSchema(builder: Builder): void {
         description: 'Null unless it is about what a backend has said.',
         resolve: ({ target }) => parseTarget(target).backendId,
       }),
+      lossId: t.id({
+        nullable: true,
+        description:
+          'Null unless it is about a kind of loss that a plugin has declared, such as `eve.tokens`.',
+        resolve: ({ target }) => parseTarget(target).lossId,
+      }),
       isBulk: t.boolean({
         description: 'A bulk mutation has asked for its moves. Without a `group`, they are deactivations.',
         resolve: ({ target }) => parseTarget(target).isBulk,

@@ -29,7 +29,7 @@ function createInMemorySecrets(): Secrets {
   }
 }
 
-const createDefaultContext = (): Omit<TestContext, 'use'> => ({
+const createDefaultContext = (): Omit<TestContext, 'use' | 'useAll'> => ({
   log: { debug: ignore, info: ignore, warn: ignore, error: ignore },
   now: () => new Date(),
   signal: new AbortController().signal,
@@ -55,6 +55,7 @@ const createDefaultContext = (): Omit<TestContext, 'use'> => ({
     findByNames: needsServer('characters'),
     owners: needsServer('characters'),
     update: needsServer('characters'),
+    releaseIfSold: needsServer('characters'),
   },
   organizations: {
     get: needsServer('organizations'),
@@ -63,6 +64,8 @@ const createDefaultContext = (): Omit<TestContext, 'use'> => ({
   },
   groups: { list: needsServer('groups') },
   states: { list: needsServer('states') },
+  filters: { listInUse: needsServer('filters') },
+  applyLosses: needsServer('applyLosses'),
   session: {
     checkCredentials: needsServer('session'),
     logIn: needsServer('session'),
@@ -105,6 +108,10 @@ export function buildContext<Given extends object = object>(
   const use: TestContext['use'] = (api) =>
     // oxlint-disable-next-line typescript/no-unsafe-type-assertion -- `provideApi` has checked the type for this id
     given?.provides?.find(({ id }) => id === api.id)?.create(context) as typeof api.type
-  const context = Object.assign({ ...createDefaultContext(), use }, given)
+  const useAll: TestContext['useAll'] = (api) => {
+    const standIn = use(api)
+    return new Map(standIn ? [['stand-in', standIn]] : [])
+  }
+  const context = Object.assign({ ...createDefaultContext(), use, useAll }, given)
   return context
 }

@@ -6,6 +6,7 @@ import type { Awaitable, Plugin, PluginContext } from '@muster-auth/sdk'
 import { memoize, Semaphore } from 'es-toolkit'
 import type { Actor } from '../access/actor.ts'
 import type { App } from '../app.ts'
+import type { ChangeOrigin } from '../events/origin.ts'
 import type { AppRequest } from '../http/redirects.ts'
 import { createQueue, type SerialQueue } from '../queue.ts'
 import { SECOND, TimeoutError } from '../time.ts'
@@ -36,6 +37,8 @@ export interface PluginCallOptions {
   readonly signal?: AbortSignal | undefined
   /** The actor under whose name the plugin's changes are recorded. The default is the plugin itself. */
   readonly onBehalfOf?: Actor
+  /** The origin of what the plugin does to users, if the server knows it. By default, it follows from the actor. */
+  readonly origin?: ChangeOrigin | undefined
   /** The request that the call serves. */
   readonly request?: AppRequest
   /** If this is true, the context neither reads nor writes once the call has timed out. */

@@ -309,6 +309,16 @@ export const manifest = z
     handlers: uniqueList('id', z.object({ id, event, handle: callable })),
     hooks: hooks.optional(),
     jobs: uniqueList('id', job),
+    losses: uniqueList(
+      'id',
+      z.strictObject({
+        id,
+        title: z.string().min(1),
+        countUsers: callable,
+        listDue: callable,
+        apply: callable,
+      }),
+    ),
     provides: uniqueList('id', z.object({ id, create: callable })),
     placeholderDomain: z.string().min(1).optional(),
     health: optionalCallable,

@@ -19,7 +19,7 @@ interface ApiMethod {
 }
 
 async function callApi(app: App, caller: PluginCall, { provider, api, name }: ApiMethod, args: unknown[]) {
-  const { signal, onBehalfOf, request } = caller
+  const { signal, onBehalfOf, origin, request } = caller
   signal.throwIfAborted()
   const label = `${api.id}.${name}`
   const apiCalls = [...(caller.apiCalls ?? []), label]
@@ -29,7 +29,7 @@ async function callApi(app: App, caller: PluginCall, { provider, api, name }: Ap
   const change = app.currentChange()
   // A call that has timed out must not write into a transaction that has continued without it.
   const endsWithCall = caller.endsWithCall || change !== undefined
-  const options = { signal, onBehalfOf, request, apiCalls, endsWithCall, timeoutMs: API_TIMEOUT_MS }
+  const options = { signal, onBehalfOf, origin, request, apiCalls, endsWithCall, timeoutMs: API_TIMEOUT_MS }
   const run = () =>
     app.plugins.call(provider, { ...options, part: `API ${label}`, isFrequent: true }, (context): unknown => {
       const functions = api.create(context)
@@ -52,22 +52,23 @@ async function callApi(app: App, caller: PluginCall, { provider, api, name }: Ap
 /** JavaScript itself looks for some names, as `await` does for `then`. */
 const isReserved = (name: string) => name === 'then' || name === 'toJSON' || name in Object.prototype
 
-/** The result is a proxy, because only the provider's code knows its functions, and that runs only within a call. */
-export function findApi<Api extends object>(
+/** Each API is a proxy, because only the provider's code knows its functions, and that runs only within a call. */
+export function findApis<Api extends object>(
   app: App,
   caller: PluginCall,
   { id }: ApiDefinition<Api>,
-  pluginId: string | undefined,
-): Api | undefined {
+): Map<string, Api> {
+  const apis = new Map<string, Api>()
   for (const provider of app.plugins.all) {
     const api = provider.provides?.find((each) => each.id === id)
-    if (!api || (pluginId !== undefined && provider.id !== pluginId)) continue
-    return new Proxy<Api>(Object.create(Object.prototype), {
+    if (!api) continue
+    const proxy = new Proxy<Api>(Object.create(Object.prototype), {
       get: (target, name) =>
         typeof name === 'symbol' || isReserved(name)
           ? Reflect.get(target, name)
           : (...args: unknown[]) => caller.leave(() => callApi(app, caller, { provider, api, name }, args)),
     })
+    apis.set(provider.id, proxy)
   }
-  return undefined
+  return apis
 }

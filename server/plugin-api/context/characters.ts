@@ -8,6 +8,7 @@ import {
   completeCharacter,
   completeOrganization,
 } from '../../characters/affiliations.ts'
+import { releaseIfSold } from '../../characters/ownership-proof.ts'
 import { findCharactersByNames } from '../../characters/search.ts'
 import type { Db } from '../../platform/database/client.ts'
 import { textId, validate } from '../../platform/validation.ts'
@@ -37,6 +38,9 @@ export const createCharactersApi = ({ withDb, change }: PluginRuntime): Characte
     const outdated = await withDb((db) => findOutdatedCharacters(db, checked))
     if (outdated.length > 0) await change((tx) => tx.attempt(() => updateAffiliations(tx, outdated)))
   },
+
+  releaseIfSold: (id, ownerHash) =>
+    change((tx) => tx.attempt(() => releaseIfSold(tx.app, tx.actor, { id: textId(id), ownerHash }))),
 })
 
 const listOrganizations = (db: Db, ids: readonly string[]) =>

@@ -1,5 +1,8 @@
 import type { Logger, Sql } from '@muster-auth/sdk'
 import pg from 'pg'
+import { findLoss } from '../../brake/loss-kinds.ts'
+import { applyLosses } from '../../brake/losses.ts'
+import { listFiltersInUse } from '../../filter-engine/dependencies.ts'
 import type { Db } from '../../platform/database/client.ts'
 import type { CreatePluginContext } from '../../platform/plugins/calls.ts'
 import { pluginSchemaName } from '../../platform/plugins/host.ts'
@@ -7,7 +10,7 @@ import { rowId } from '../../platform/validation.ts'
 import { formatPluginJobName, parseEnqueueOptions } from '../background.ts'
 import { toPluginEventType } from '../event-types.ts'
 import { createTranslator } from '../translations.ts'
-import { findApi } from './apis.ts'
+import { findApis } from './apis.ts'
 import { createCharactersApi, createOrganizationsApi } from './characters.ts'
 import { createPluginRuntime, type PluginRuntime } from './runtime.ts'
 import { createUrlBuilder } from './urls.ts'
@@ -68,6 +71,14 @@ export const createPluginContext: CreatePluginContext = (getApp, call) => {
       list: () =>
         runtime.withDb((db) => db.query('SELECT id::text, name FROM states ORDER BY priority DESC')),
     },
+    filters: {
+      async listInUse({ id, config }) {
+        const filters = await runtime.withDb((db) => listFiltersInUse(db, getApp().plugins))
+        return filters
+          .filter(({ kind, problems }) => kind === `${plugin.id}.${id}` && problems.length === 0)
+          .map((filter) => config.parse(filter.config))
+      },
+    },
     urlFor: createUrlBuilder(getApp, plugin, call.request),
     translate: createTranslator(plugin),
     secrets: {
@@ -95,7 +106,17 @@ export const createPluginContext: CreatePluginContext = (getApp, call) => {
       )
     },
 
-    use: (api, pluginId) => findApi(getApp(), call, api, pluginId),
+    async applyLosses({ id }) {
+      const loss = findLoss(getApp(), `${plugin.id}.${id}`)
+      if (!loss) throw createUndeclaredError(`loss "${id}"`)
+      await runtime.change((change) => change.attempt(() => applyLosses(change, loss)))
+    },
+
+    use(api, pluginId) {
+      const apis = findApis(getApp(), call, api)
+      return pluginId === undefined ? apis.values().next().value : apis.get(pluginId)
+    },
+    useAll: (api) => findApis(getApp(), call, api),
 
     async transaction(work, options = {}) {
       const { pluginTransactionMs, changeMs } = getApp().config.timeouts

@@ -73,6 +73,7 @@ export function createPluginRuntime(getApp: () => App, call: PluginCall): Plugin
     change: changeAs(actor),
     changeAsCaller: changeAs(request && onBehalfOf?.credential ? onBehalfOf : actor),
     getOrigin: (userIds, userId) =>
+      call.origin ??
       getDefaultOrigin(
         userIds.length <= FEW_PEOPLE ? (onBehalfOf ?? actor) : systemActor(actor.name),
         userId,

@@ -1,0 +1,40 @@
+import type { Awaitable, LossDefinition, Plugin, PluginContext } from '@muster-auth/sdk'
+import type { App } from '../platform/app.ts'
+import type { ChangeOrigin } from '../platform/events/origin.ts'
+
+/** A kind of loss that a plugin has declared. */
+export interface LossKind {
+  /** The id is `<plugin id>.<id>`. */
+  readonly id: string
+  readonly plugin: Plugin
+  readonly definition: LossDefinition
+}
+
+export const findLoss = (app: App, id: string): LossKind | undefined =>
+  app.plugins.all
+    .flatMap((plugin) =>
+      (plugin.losses ?? []).map((definition) => ({
+        id: `${plugin.id}.${definition.id}`,
+        plugin,
+        definition,
+      })),
+    )
+    .find((loss) => loss.id === id)
+
+export const callLoss = <Result>(
+  app: App,
+  { plugin, definition }: LossKind,
+  work: (context: PluginContext) => Awaitable<Result>,
+  origin?: ChangeOrigin,
+): Promise<Result> =>
+  app.plugins.call(
+    plugin,
+    { part: `loss ${definition.id}`, timeoutMs: app.config.timeouts.changeMs, endsWithCall: true, origin },
+    work,
+  )
+
+/** Nobody has what an uninstalled plugin gave. */
+export async function countUsersWithLossAtStake(app: App, id: string): Promise<number> {
+  const loss = findLoss(app, id)
+  return loss ? callLoss(app, loss, (context) => loss.definition.countUsers(context)) : 0
+}
