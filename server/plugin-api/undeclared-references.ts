@@ -4,7 +4,23 @@ import { describeBackends } from '../login/describe-backends.ts'
 import { servicePermission } from '../permissions/catalogue.ts'
 import { BASIC_SCOPES, CORE_PERMISSIONS } from '../platform/access/permissions.ts'
 import type { App } from '../platform/app.ts'
+import { toJsonSchema } from '../platform/plugins/host.ts'
 import { getVisibility } from './guard.ts'
+
+/** Finds the queries that `x-search` and `x-parse` name, at any depth of a JSON Schema. */
+function findFormQueries(json: unknown): string[] {
+  if (typeof json !== 'object' || json === null) return []
+  return Object.entries(json).flatMap(([key, value]: [string, unknown]) =>
+    ['x-search', 'x-parse'].includes(key) && typeof value === 'string' ? value : findFormQueries(value),
+  )
+}
+
+const listFormSchemas = ({ id, filters = [], mutations = [], backends = [] }: Plugin) =>
+  [
+    ...filters.map(({ config }) => config),
+    ...mutations.flatMap(({ input }) => input ?? []),
+    ...backends.flatMap(({ credentials }) => credentials ?? []),
+  ].map((schema) => toJsonSchema(schema, 'input', `plugin "${id}"`))
 
 function listReferences(plugin: Plugin) {
   const { routes, menuEntries, queries, mutations, subscriptions = [], userFields, handlers = [] } = plugin
@@ -16,11 +32,12 @@ function listReferences(plugin: Plugin) {
     permission: guards.flatMap(({ permission }) => permission ?? []),
     backend: guards.flatMap(({ backends }) => backends ?? []),
     event: [...handlers, ...subscriptions].map(({ event }) => event.name),
+    query: findFormQueries(listFormSchemas(plugin)),
   }
 }
 
 /**
- * Logs each permission, backend and event that a plugin uses but that nothing declares. The server still starts,
+ * Logs each permission, backend, event and query that a plugin uses but that nothing declares. The server still starts,
  * because the name may belong to another plugin that is turned off. It also logs each route that declares no guard.
  */
 export function warnOfUndeclaredReferences(app: App): void {
@@ -35,6 +52,7 @@ export function warnOfUndeclaredReferences(app: App): void {
     event: [...Object.values(events), ...all.flatMap((plugin) => plugin.events ?? [])].map(
       ({ name }) => name,
     ),
+    query: all.flatMap(({ queries = [] }) => queries.map(({ name }) => name)),
   }
   for (const plugin of all) {
     for (const { name } of plugin.routes?.filter(({ guard }) => guard === undefined) ?? []) {
@@ -42,7 +60,7 @@ export function warnOfUndeclaredReferences(app: App): void {
       app.log.warn({ plugin: plugin.id }, message)
     }
     const references = listReferences(plugin)
-    for (const kind of ['permission', 'backend', 'event'] as const) {
+    for (const kind of ['permission', 'backend', 'event', 'query'] as const) {
       for (const name of uniq(references[kind]).filter((each) => !declared[kind].includes(each))) {
         app.log.warn(
           { plugin: plugin.id },

@@ -39,7 +39,7 @@ async function passed(client: Client, kind = 'query') {
   return names.filter((_name, index) => answers[index]!.length === 0)
 }
 
-test('the log tells of each permission, backend and event that a plugin names and nothing declares', async () => {
+test('the log tells of each permission, backend, event and query that a plugin names and nothing declares', async () => {
   const event = { name: 'absent', data: z.object({}) }
   const link = (permission: string, order: number) => ({
     id: `link${order}`,
@@ -50,6 +50,20 @@ test('the log tells of each permission, backend and event that a plugin names an
   const other = {
     id: 'other',
     services: [{ id: 'wiki' }],
+    queries: [{ name: 'findShips', description: 'Finds.', guard: {}, output: z.int(), resolve: () => 1 }],
+    filters: [
+      {
+        id: 'ships',
+        name: 'Ships',
+        description: 'For a test.',
+        config: z.object({
+          ship: z.object({}).meta({ 'x-search': 'findShips' }),
+          fits: z.array(z.object({}).meta({ 'x-parse': 'parseFit' })).nullable(),
+        }),
+        needs: [],
+        auditFilter: () => new Map(),
+      },
+    ],
     menuEntries: ['acme.enter', 'acme.entre', 'users.view', 'services.wiki.access'].map(link),
     handlers: [event, events.user_created].map((each, index) => ({
       id: `on${index}`,
@@ -63,6 +77,7 @@ test('the log tells of each permission, backend and event that a plugin names an
     { plugin: 'acme', msg: 'The backend "ldap" is used, but nothing that is on declares it' },
     { plugin: 'other', msg: expect.stringContaining('permission "acme.entre"') },
     { plugin: 'other', msg: expect.stringContaining('event "absent"') },
+    { plugin: 'other', msg: expect.stringContaining('query "parseFit"') },
   ])
 })
 

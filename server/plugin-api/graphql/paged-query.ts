@@ -9,7 +9,7 @@ import { callForRequest } from '../request-call.ts'
 import { buildInputFields, buildOutputField } from './fields.ts'
 import { prepareInput } from './input.ts'
 import { toOutputSchema } from './operations.ts'
-import { getOrCreateType, toFieldSpec, type PluginTypeRegistry } from './types.ts'
+import { getOrCreateType, toFieldSpec, toTypeName, type PluginTypeRegistry } from './types.ts'
 
 const RESERVED_ARGUMENTS = ['first', 'after', 'last', 'before', 'limit']
 const keySchema = z.union([z.string(), z.number()])
@@ -31,7 +31,7 @@ export function addPluginPagedQuery(
   )
     throw new Error(`The key of ${name} must name a string or a number that every node has.`)
 
-  const nodeName = json.title ?? `${upperFirst(name)}Node`
+  const nodeName = toTypeName(json, `${upperFirst(name)}Node`)
   const { type: nodeType } = toFieldSpec(registry, json, nodeName, 'output')
   const type = getOrCreateType(registry, `${nodeName}Connection`, json.properties, () =>
     // oxlint-disable-next-line typescript/no-unsafe-type-assertion -- the type of an output is an output type

@@ -34,6 +34,10 @@ const SCALARS: Record<string, NamedTypeRef> = {
 const isEnumValue = (value: unknown): value is string =>
   typeof value === 'string' && /^(?!(true|false|null)$)[A-Za-z]\w*$/.test(value)
 
+/** A title is also the label of a field in a form, so it may be a text such as "Home station" that cannot name a type. */
+export const toTypeName = ({ title }: JsonSchema, defaultName: string): string =>
+  title && /^[A-Za-z_]\w*$/.test(title) ? title : defaultName
+
 /** Converts a schema to the spec of a field. `name` names the type of an object or enum that has no title. */
 export function toFieldSpec(
   registry: PluginTypeRegistry,
@@ -73,7 +77,8 @@ function toNamedType(
   direction: Direction,
 ): NamedTypeRef {
   const { builder, prefix } = registry
-  const { title: name = defaultName, description = 'A value of a plugin.', enum: values } = schema
+  const name = toTypeName(schema, defaultName)
+  const { description = 'A value of a plugin.', enum: values } = schema
   const entity = schema['x-entity']
   if (entity === 'Group' || entity === 'Character') return direction === 'output' ? entity : 'ID'
   if (schema['x-ref']) return schema['x-ref'] === 'user' && direction === 'output' ? 'User' : 'ID'
