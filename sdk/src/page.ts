@@ -40,6 +40,15 @@ export type Block =
       readonly nextInput?: Readonly<Record<string, unknown>> | null | undefined
     }
   | {
+      /** A search box. When typing pauses, the page is drawn again with the text as input. A panel cannot use it. */
+      readonly type: 'search'
+      /** The key of an optional string in the page's input. */
+      readonly name: string
+      readonly label: string | Message
+      /** Other input that the page has after a search. Required input stays, and the rest, such as paging, is reset. */
+      readonly input?: Readonly<Record<string, unknown>> | undefined
+    }
+  | {
       /** A button that opens a page or another site. In a cell, it is an ordinary link. */
       readonly type: 'link'
       readonly label: string | Message

@@ -71,6 +71,14 @@ async function startWithPages() {
       detail,
       definePage({ id: 'open', title: 'Open', guard: 'public', render: () => blocks }),
       definePage({
+        id: 'list',
+        title: 'List',
+        guard: 'public',
+        isInMenu: false,
+        input: z.object({ owner: z.string(), text: z.string().max(50).optional(), from: z.int().default(0) }),
+        render: () => blocks,
+      }),
+      definePage({
         id: 'pilots',
         title: 'Pilots',
         guard: { mainCharacter: true },
@@ -187,6 +195,20 @@ test('labels are translated, data is not, and a form is sent as its document say
   expect(await (await as('ada')).errorCodes(form.document, variables)).toEqual(['forbidden'])
   expect(button.schema).toBeNull()
   expect(await admin.query(button.document, { input: {} })).toEqual({ ping: { errors: [] } })
+})
+
+test('a search box keeps the required input and what it names, and needs an optional string', async () => {
+  const { draw } = await startWithPages()
+  const variables = { id: 'acme.list', queryString: 'owner=ada&text=old&from=25', language: 'ru' }
+  const search = { type: 'search', name: 'text', label: 'Name' }
+  expect((await draw([search, { ...search, input: { from: 1 } }], variables)).blocks).toEqual([
+    { ...search, label: 'Имя', maxLength: 50, queryString: 'owner=ada' },
+    { ...search, label: 'Имя', maxLength: 50, queryString: 'owner=ada&from=1' },
+  ])
+  for (const name of ['owner', 'from', 'other']) {
+    const { error } = await draw([{ ...search, name }], variables)
+    expect(error.message).toContain(`blocks[0].name: The input of the page has no optional string "${name}"`)
+  }
 })
 
 test('malformed or oversized blocks are refused with the plugin and the path', async () => {

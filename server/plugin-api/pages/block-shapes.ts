@@ -45,6 +45,13 @@ export const tableShape = z.strictObject({
   nextInput: values.nullish(),
 })
 
+export const searchShape = z.strictObject({
+  type: z.literal('search'),
+  name: z.string(),
+  label,
+  input: values.optional(),
+})
+
 export const blockShape = z.discriminatedUnion('type', [
   z.strictObject({
     type: z.literal('text'),
@@ -54,6 +61,7 @@ export const blockShape = z.discriminatedUnion('type', [
   z.strictObject({ type: z.literal('section'), title: label, blocks: listShape }),
   z.strictObject({ type: z.literal('facts'), facts: z.array(z.strictObject({ label, value: z.unknown() })) }),
   tableShape,
+  searchShape,
   linkShape,
   formShape,
 ])

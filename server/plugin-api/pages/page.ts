@@ -28,7 +28,7 @@ export async function renderPluginPage(
   const blocks = await renderBlocks(request, {
     plugin,
     part: `page ${page.id}`,
-    queryString,
+    page: { definition: page, queryString },
     render: (call) => page.render(parsePageInput(page, queryString), call),
   })
   return { pluginId: plugin.id, title: createTranslator(plugin)(language, page.title), blocks }

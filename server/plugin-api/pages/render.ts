@@ -8,7 +8,7 @@ import { ownUrl } from '../../platform/http/redirects.ts'
 import { rowId } from '../../platform/validation.ts'
 import { callForRequest } from '../request-call.ts'
 import { findTranslations } from '../translations.ts'
-import { BlockError, BlockSerializer } from './serialize.ts'
+import { BlockError, BlockSerializer, type OpenPage } from './serialize.ts'
 
 /** The request for which a page or a panel is rendered. */
 export interface RenderRequest {
@@ -21,14 +21,14 @@ interface Rendering {
   readonly plugin: Plugin
   /** Such as `page fleets`. */
   readonly part: string
-  readonly queryString?: string
+  readonly page?: OpenPage
   readonly render: (context: RequestContext) => Awaitable<readonly Block[]>
 }
 
 /** Calls a plugin's `render` on behalf of the caller, and returns its blocks as JSON in the caller's language. */
 export function renderBlocks(
   { context, schema, language }: RenderRequest,
-  { plugin, part, queryString, render }: Rendering,
+  { plugin, part, page, render }: Rendering,
 ): Promise<object[]> {
   const { app, actor } = context
   const translations = findTranslations(plugin, language)
@@ -36,7 +36,7 @@ export function renderBlocks(
     plugin,
     schema,
     translations,
-    queryString,
+    page,
     baseUrl: ownUrl(context),
   })
 

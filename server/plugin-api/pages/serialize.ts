@@ -1,9 +1,11 @@
 // Checks the blocks that a plugin has returned, and converts them to the JSON that docs/plugin-pages.md describes.
-import type { Message, Plugin } from '@muster-auth/sdk'
+import type { Message, PageDefinition, Plugin } from '@muster-auth/sdk'
 import { isPlainObject, memoize } from 'es-toolkit'
 import type { GraphQLSchema } from 'graphql'
 import { z } from 'zod'
 import { formatMessage } from '../../platform/message.ts'
+import { toJsonSchema } from '../../platform/plugins/host.ts'
+import { getPropertySchemas, unwrapNullable } from '../json-schema.ts'
 import { formatPagePath, formatQueryString } from './address.ts'
 import {
   blockShape,
@@ -13,6 +15,7 @@ import {
   typedCellShape,
   type formShape,
   type linkShape,
+  type searchShape,
   type tableShape,
 } from './block-shapes.ts'
 import { describeMutationForm, omitFixedFields } from './forms.ts'
@@ -37,13 +40,18 @@ function parseShape<Shape extends z.ZodType>(shape: Shape, value: unknown, path:
   throw new BlockError([...path, ...(issue?.path ?? [])], issue?.message ?? 'Invalid input')
 }
 
+export interface OpenPage {
+  readonly definition: PageDefinition
+  readonly queryString: string
+}
+
 export interface SerializerOptions {
   readonly plugin: Plugin
   readonly schema: GraphQLSchema
   readonly baseUrl: string
   readonly translations: ReadonlyMap<string, string> | undefined
-  /** The query string of the page. A panel has none. */
-  readonly queryString: string | undefined
+  /** It is undefined for a panel. */
+  readonly page: OpenPage | undefined
 }
 
 interface UserCell {
@@ -90,6 +98,12 @@ export class BlockSerializer {
     return formatMessage(typeof label === 'string' ? { key: label } : label, (key) => translations?.get(key))
   }
 
+  #requirePage(path: Path): OpenPage {
+    const { page } = this.#options
+    if (!page) throw new BlockError(path, 'A panel has no input. Link to a page instead')
+    return page
+  }
+
   #blocks(blocks: unknown, path: Path, depth: number): object[] {
     return parseShape(listShape, blocks, path).map((each, index) =>
       this.#block(each, [...path, index], depth),
@@ -122,6 +136,8 @@ export class BlockSerializer {
         }
       case 'table':
         return this.#table(block, path)
+      case 'search':
+        return this.#search(block, path)
       case 'link':
         return this.#link(block, path)
       case 'form':
@@ -130,10 +146,7 @@ export class BlockSerializer {
   }
 
   #table({ type, columns, rows, empty, nextInput }: z.output<typeof tableShape>, path: Path) {
-    const { queryString } = this.#options
-    if (nextInput && queryString === undefined) {
-      throw new BlockError([...path, 'nextInput'], 'A panel has no input. Link to a page instead')
-    }
+    const base = nextInput && this.#requirePage([...path, 'nextInput']).queryString
     return {
       type,
       columns: columns.map((column) => this.#label(column)),
@@ -148,7 +161,28 @@ export class BlockSerializer {
         return row.map((cell, column) => this.#cell(cell, [...rowPath, column]))
       }),
       empty: empty === undefined ? null : this.#label(empty),
-      nextQueryString: nextInput ? formatQueryString(nextInput, queryString) : null,
+      nextQueryString: nextInput ? formatQueryString(nextInput, base ?? '') : null,
+    }
+  }
+
+  #search({ type, name, label, input }: z.output<typeof searchShape>, path: Path) {
+    const { definition, queryString } = this.#requirePage(path)
+    const json = definition.input ? toJsonSchema(definition.input, 'input', `page "${definition.id}"`) : {}
+    const { schema } = unwrapNullable(getPropertySchemas(json)[name] ?? {})
+    const required = json.required ?? []
+    if (schema.type !== 'string' || required.includes(name)) {
+      throw new BlockError([...path, 'name'], `The input of the page has no optional string "${name}"`)
+    }
+    // Nothing says which input is for paging, and a search must begin at the first row.
+    const kept = new URLSearchParams(
+      [...new URLSearchParams(queryString)].filter(([key]) => required.includes(key)),
+    )
+    return {
+      type,
+      name,
+      label: this.#label(label),
+      maxLength: schema.maxLength ?? null,
+      queryString: formatQueryString({ ...input, [name]: undefined }, kept.toString()),
     }
   }
 

@@ -16,11 +16,12 @@ export function useDebounced<Value>(value: Value): Value {
 interface Props {
   readonly label: string
   readonly value: string
+  readonly maxLength?: number | undefined
   /** Called when typing pauses. */
   readonly onChange: (value: string) => void
 }
 
-export function SearchField({ label, value, onChange }: Props) {
+export function SearchField({ label, value, maxLength, onChange }: Props) {
   // This is the text being typed, until it has been passed to `onChange`.
   const [draft, setDraft] = useState<string>()
   const commit = useEffectEvent((text: string) => {
@@ -41,6 +42,7 @@ export function SearchField({ label, value, onChange }: Props) {
         type="search"
         aria-label={label}
         placeholder={label}
+        maxLength={maxLength}
         value={draft ?? value}
         onChange={({ target }) => setDraft(target.value)}
       />

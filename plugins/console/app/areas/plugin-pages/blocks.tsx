@@ -4,6 +4,7 @@ import { Card, Facts } from '../../ui/card.tsx'
 import { Notice } from '../../ui/notice.tsx'
 import { CellValue } from './cell.tsx'
 import { PluginButton, PluginForm } from './form.tsx'
+import { PluginSearch } from './search.tsx'
 import { PluginTable } from './table.tsx'
 import type { Block } from './types.ts'
 import { toHref } from './urls.ts'
@@ -21,6 +22,7 @@ const isButton = (block: Block | undefined) =>
 
 function identify(block: Block): string {
   if (block.type === 'form') return block.document + JSON.stringify(block.fixedValues)
+  if (block.type === 'search') return `search ${block.name}`
   return block.type === 'section' ? `section ${block.title}` : block.type
 }
 
@@ -61,7 +63,7 @@ function BlockView({ block, title, headingLevel, hasCards }: Placement & { block
       </Card>
     )
   }
-  if (hasCards && block.type !== 'text' && !isButton(block)) {
+  if (hasCards && block.type !== 'text' && block.type !== 'search' && !isButton(block)) {
     return (
       <Card>
         <BlockView block={block} title={title} headingLevel={headingLevel} />
@@ -90,6 +92,12 @@ function BlockView({ block, title, headingLevel, hasCards }: Placement & { block
       )
     case 'table':
       return <PluginTable table={block} title={title} />
+    case 'search':
+      return (
+        <div className="row">
+          <PluginSearch search={block} />
+        </div>
+      )
     case 'link':
       return <LinkButton href={toHref(block.url)}>{block.label}</LinkButton>
     case 'form':

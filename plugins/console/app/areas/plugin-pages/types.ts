@@ -38,6 +38,15 @@ export interface TableBlock {
   readonly nextQueryString: string | null
 }
 
+export interface SearchBlock {
+  readonly type: 'search'
+  readonly name: string
+  readonly label: string
+  readonly maxLength: number | null
+  /** The page's other input after a search. */
+  readonly queryString: string
+}
+
 export type Block =
   | {
       readonly type: 'text'
@@ -47,6 +56,7 @@ export type Block =
   | { readonly type: 'section'; readonly title: string; readonly blocks: readonly Block[] }
   | { readonly type: 'facts'; readonly facts: readonly { readonly label: string; readonly value: Cell }[] }
   | TableBlock
+  | SearchBlock
   | LinkBlock
   | FormBlock
 
