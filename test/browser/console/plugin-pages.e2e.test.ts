@@ -9,6 +9,7 @@ import {
   z,
   type Block,
 } from '@muster-auth/sdk'
+import type { Locator } from 'playwright-core'
 import { expect, test } from 'vitest'
 import { createCommunityBuilder } from '../../support/community.ts'
 import {
@@ -19,6 +20,7 @@ import {
   PASSWORD,
 } from '../../support/console.ts'
 import { startServer } from '../../support/server.ts'
+import { createDoctrinesPlugin } from './doctrines-plugin.ts'
 import { confirm, fill, follow, heading, press } from './support.ts'
 
 const SUNDAY = new Date('2027-01-03T18:00:00Z')
@@ -208,6 +210,100 @@ describeConsole('plugins’ pages and panels', (open) => {
     await follow(page, 'All fleets')
     await follow(page.getByRole('row', { name: 'Roam & gank' }), 'ada')
     await heading(page, 'ada')
+  })
+
+  test('objects are picked by name and pasted, on a page with a search box and in a filter', async () => {
+    const { plugin, doctrines } = createDoctrinesPlugin()
+    const server = await startServer({ config: { plugins: [plugin] } })
+    const page = await open(server, { as: 'root', path: '/apps/doctrines/roles' })
+    await page.context().grantPermissions(['clipboard-read', 'clipboard-write'])
+    const errors = createTextsGetter(page.locator('.field-error'))
+    const cells = createTextsGetter(page.getByRole('cell'))
+    const group = (name: string | RegExp) => page.getByRole('group', { name, exact: true })
+    const jita = { kind: 'system', id: 1, name: 'Jita' }
+    async function pick(label: string, text: string) {
+      await page.getByRole('combobox', { name: label }).fill(text)
+      await page.getByRole('listbox').getByRole('option', { name: text }).click()
+    }
+    async function paste(within: Locator, text: string) {
+      await page.evaluate(`navigator.clipboard.writeText(${JSON.stringify(text)})`)
+      await within.getByLabel(/^Paste/).press('ControlOrMeta+V')
+    }
+
+    await press(page, 'Next')
+    await expect.poll(cells).toEqual(['Hangar_Take_1'])
+    await page.getByRole('searchbox', { name: 'Find a role' }).fill('Take_5')
+    await expect.poll(cells).toEqual(['Hangar_Take_5'])
+    expect(await page.locator('input[type=search]:focus').inputValue()).toBe('Take_5')
+
+    await press(page, 'Add doctrine')
+    await expect.poll(errors).toEqual(['Fill this in.', 'Fill this in.'])
+    for (const [text, answer] of Object.entries({ down: 'EVE does not answer.', Thera: 'Nothing found' })) {
+      await page.getByRole('combobox', { name: 'Staging system' }).fill(text)
+      await page.getByRole('listbox').getByText(answer).waitFor()
+    }
+    await page.getByRole('combobox', { name: 'Staging system' }).fill('Jita')
+    await page.getByRole('option', { name: 'Jita', exact: true }).getByText('In The Forge').click()
+    await paste(group('Skill list'), 'Gunnery V\r\nDrones 9')
+    await page.getByRole('alert').getByText('Line 2, "Drones 9"').waitFor()
+    await page.getByLabel('Paste the text').fill('Gunnery V')
+    await press(page, 'Add doctrine')
+    await page.getByText('This text is not used yet.').waitFor()
+    await expectAccessible(page, 'plugin-page-paste')
+    await press(page, 'Read the text')
+    await page.getByLabel('Gunnery: Level').fill('4')
+    await press(page, 'Add doctrine')
+    await expect
+      .poll(() => doctrines)
+      .toEqual([{ staging: jita, list: { name: 'Plan', skills: [{ id: 1, name: 'Gunnery', level: 4 }] } }])
+
+    await page.goto('/admin/filters/new')
+    await page.getByRole('button', { name: /^Ready to fly/ }).click()
+    await pick('Home', 'The Forge')
+    await pick('Home', 'Jita')
+    await pick('Retreat', 'Jita')
+    await press(page.getByRole('list', { name: 'Retreat' }), 'Remove Jita (System)')
+    await pick('Places', 'Jita')
+    await pick('Places', 'The Forge')
+    await pick('Roles', 'Hangar take 53')
+    await page.getByLabel('Characters').selectOption('The main')
+    const skills = Array.from({ length: 45 }, (_, index) => ({
+      id: index + 1,
+      name: `Ships ${index}`,
+      level: 4,
+    }))
+    await paste(group('Lists'), 'Drones I')
+    await group('Lists 1').waitFor()
+    await paste(group('Lists'), skills.map(({ name }) => `${name} IV`).join('\n'))
+    await page.getByLabel('Ships 1: Level').fill('6')
+    await group('Lists 2').getByLabel('Name').fill('Capitals')
+    await paste(group(/^Bonus/), 'Cyno 5')
+    await press(page, 'Remove Bonus')
+    await press(page, 'Preview changes')
+    await page.locator('[name$="lists.1.skills.1.level"][aria-invalid=true]:focus').waitFor()
+    await expectAccessible(page, 'filter-editor-paste')
+    await press(page, 'Remove Ships 1')
+    await expect.poll(errors).toEqual([])
+    await press(page, 'Remove Lists 1')
+    await press(page, 'Preview changes')
+    await press(page.getByRole('dialog'), 'Save')
+    await heading(page, 'Ready to fly')
+    expect((await server.admin.query('{ filters { config } }')).filters[0].config).toEqual({
+      home: jita,
+      retreat: null,
+      places: [jita, { kind: 'region', id: 1, name: 'The Forge' }],
+      roles: ['Hangar_Take_53'],
+      characters: 'main',
+      lists: [{ name: 'Capitals', skills: skills.toSpliced(1, 1) }],
+    })
+    await page
+      .getByText(
+        'Home: Jita (System) · Places: Jita (System), The Forge (Region) · Roles: Hangar take 53 · ' +
+          'Characters: The main · Lists: (Name: Capitals · Skills: Ships 0 4, Ships 2 4,',
+      )
+      .waitFor()
+    await press(page, 'and 32 more')
+    await page.getByText('Ships 44 4').waitFor()
   })
 
   test('a public page opens without a login, and the others say what is missing', async () => {

@@ -274,7 +274,8 @@ describe('generated texts', () => {
       fc.property(first, fc.array(piece), fc.array(piece), (firstLine, before, after) => {
         const text = `${firstLine}\n${before.join('')}Name${after.join('')}`
         const [error, result] = attempt(() => readSkillListText(text))
-        if (!result) return void expect(error).toBeInstanceOf(Refusal)
+        if (error instanceof Refusal) return
+        if (!result) throw error
         const entries =
           result.format === 'plan'
             ? result.skills

@@ -18,7 +18,7 @@ export interface FieldProps<Value> {
 export function useField<Value>({ name, label, hint, isOptional, isDisabled, onChange }: FieldProps<Value>) {
   const t = useTexts(common)
   const id = useId()
-  const { error, clear } = useFieldError(name)
+  const { error, clear, clearInner } = useFieldError(name)
   return {
     control: {
       id,
@@ -43,6 +43,7 @@ export function useField<Value>({ name, label, hint, isOptional, isDisabled, onC
       clear()
       onChange(value)
     },
+    clearInner,
   }
 }
 

@@ -10,18 +10,35 @@ import { useToast } from './toast.tsx'
 /** A problem, with the name of the field that shows it. */
 type PlacedProblem = Problem & { readonly shownAt: string | undefined }
 
-const ProblemsContext = createContext<{ problems: readonly PlacedProblem[]; clear(name: string): void }>({
-  problems: [],
-  clear() {},
-})
+interface Problems {
+  readonly problems: readonly PlacedProblem[]
+  clear(isCleared: (name: string) => boolean): void
+}
 
-/** Returns the server's error for a field from the last submission. Call `clear` when the field is edited. */
-export function useFieldError(name: string): { error: string | undefined; clear: () => void } {
+const ProblemsContext = createContext<Problems>({ problems: [], clear() {} })
+
+/**
+ * Returns the server's error for a field from the last submission. Call `clear` when the field is edited. When the
+ * items of a list move, call `clearInner` too, or their errors would appear at other items.
+ */
+export function useFieldError(name: string) {
   const context = use(ProblemsContext)
   const problemText = useProblemText()
   const texts = context.problems.filter(({ shownAt }) => shownAt === name).map(problemText)
-  return { error: texts.join(' ') || undefined, clear: () => context.clear(name) }
+  return {
+    error: texts.join(' ') || undefined,
+    clear: () => context.clear((other) => other === name),
+    clearInner: () => context.clear((other) => other.startsWith(`${name}.`)),
+  }
 }
+
+/** A field whose input would be lost by submitting now has the reason in `data-unfinished`. */
+const findUnfinishedFields = (form: HTMLElement | null): Problem[] =>
+  [...(form?.querySelectorAll<HTMLElement>('[data-unfinished]') ?? [])].map(({ dataset }) => ({
+    field: dataset.field,
+    code: 'unfinished',
+    message: dataset.unfinished ?? '',
+  }))
 
 /**
  * Assigns each problem to the closest field in the form. For example, a problem at `config.ids[0]` goes to
@@ -72,12 +89,17 @@ export function Form({
   const toast = useToast()
 
   useEffect(() => {
-    if (submitProblems.length > 0) form.current?.querySelector<HTMLElement>('[aria-invalid=true]')?.focus()
+    if (submitProblems.length === 0) return
+    const control = form.current?.querySelector<HTMLElement>('[aria-invalid=true]')
+    if (control) control.focus()
+    // The error of a list or an object has no control.
+    else form.current?.querySelector('.field-error')?.scrollIntoView({ block: 'nearest' })
   }, [submitProblems])
 
   async function handleSubmit() {
     setSubmitProblems([])
-    const found = await run(onSubmit)
+    const unfinished = findUnfinishedFields(form.current)
+    const found = unfinished.length > 0 ? unfinished : await run(onSubmit)
     if (!found) return
     setSubmitProblems(placeProblems(found, form.current))
     setEditedFields([])
@@ -87,8 +109,10 @@ export function Form({
   }
 
   const problems = submitProblems.filter(({ shownAt }) => !editedFields.includes(shownAt))
-  const clear = (name: string) =>
-    setEditedFields((names) => (names.includes(name) ? names : [...names, name]))
+  function clear(isCleared: (name: string) => boolean) {
+    const cleared = problems.flatMap(({ shownAt }) => (shownAt && isCleared(shownAt) ? shownAt : []))
+    if (cleared.length > 0) setEditedFields((names) => [...names, ...cleared])
+  }
   const formErrors = new Set(problems.filter(({ shownAt }) => shownAt === undefined).map(problemText))
   return (
     <form

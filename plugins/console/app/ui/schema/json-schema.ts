@@ -21,9 +21,15 @@ export interface Schema {
   readonly oneOf?: readonly Schema[]
   /** `normalizeSchema` sets this. */
   readonly isNullable?: boolean
+  /** If `normalizeSchema` has made an enum from constants, these are the constants with their titles. */
+  readonly constants?: readonly Schema[]
   readonly 'x-ref'?: string
   /** Asks for a text area. A list of strings then has one item on each line. */
   readonly 'x-multiline'?: boolean
+  /** The plugin's query in which the user picks this object by name. */
+  readonly 'x-search'?: string
+  /** The plugin's query that makes this object from a pasted text. */
+  readonly 'x-parse'?: string
 }
 
 export const asRecord = (value: unknown): Record<string, unknown> => (isPlainObject(value) ? value : {})
@@ -64,12 +70,26 @@ export function normalizeSchema(json: unknown): Schema {
   if (branches.length === 1)
     return anyOf || oneOf ? { ...normalizeSchema(only), ...base } : { ...base, type: only.type }
   if (branches.every((branch) => 'const' in branch))
-    return { ...base, enum: branches.map((each) => each.const) }
+    return { ...base, enum: branches.map((each) => each.const), constants: branches }
   return { ...base, type: undefined, anyOf: branches }
 }
 
 export const getProperties = (json: unknown): Record<string, Schema> =>
   mapValues(normalizeSchema(json).properties ?? {}, normalizeSchema)
+
+/** Whether an object is an id with a name, and has at most a few simple values besides, such as a level. */
+export function isNamedObject(schema: Schema): boolean {
+  const { id, name, ...others } = getProperties(schema)
+  const isSimple = ({ type, enum: choices, writeOnly }: Schema) =>
+    !writeOnly && (choices !== undefined || ['string', 'number', 'integer'].includes(String(type)))
+  return id !== undefined && name !== undefined && Object.values(others).every(isSimple)
+}
+
+/** Returns the properties of a named object that are shown beside its name. Ids mean nothing to a reader. */
+export const getNamedValues = (schema: Schema): [string, Schema][] =>
+  Object.entries(getProperties(schema)).filter(
+    ([key, property]) => !/^(id|name)$|Id$/.test(key) && !property['x-ref'] && !('const' in property),
+  )
 
 /** Turns `exemptAllianceIds` into "Exempt alliance ids". It is used for a property without a `title`. */
 export const humanize = (key: string): string => upperFirst(words(key).join(' ').toLowerCase())
@@ -79,6 +99,7 @@ export function createBlankValue(schema: Schema): unknown {
   if (schema.default !== undefined) return schema.default
   if ('const' in schema) return schema.const
   if (schema.isNullable) return null
+  if (schema['x-search'] || schema['x-parse']) return undefined
   if (schema.properties) return createBlankObject(schema)
   return schema.type === 'boolean' ? false : schema.type === 'array' ? [] : undefined
 }

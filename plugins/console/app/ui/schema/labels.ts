@@ -1,6 +1,6 @@
 import { usePluginText } from '../../i18n/plugins.ts'
 import { defineTexts, useTexts } from '../../i18n/texts.ts'
-import { humanize, getProperties, type Schema } from './json-schema.ts'
+import { asRecord, humanize, getNamedValues, getProperties, type Schema } from './json-schema.ts'
 
 const texts = defineTexts<Record<string, string> & Record<'variant' | 'value', string>>({
   en: {
@@ -31,21 +31,40 @@ export function useLabels() {
   const t = useTexts(texts)
   const pluginText = usePluginText()
   const property = (key: string, { title }: Schema) => pluginText(title ?? humanize(key))
-  // An identifier such as `lowSec` is split into words. Any other value is shown as its author wrote it.
-  const choice = (value: string) =>
-    pluginText(value) === value && /^[a-z]+([A-Z_][a-z]+)*$/.test(value) ? humanize(value) : pluginText(value)
+
+  function choice(value: string, schema: Schema): string {
+    const title = schema.constants?.find((each) => String(each.const) === value)?.title
+    if (title) return pluginText(title)
+    // An identifier such as `lowSec` or `Hangar_Take_1` is split into words. Any other value is shown as its author
+    // wrote it.
+    const isIdentifier = /^[a-z]+([A-Z_][a-z]+)*$|^[A-Z][a-z]+(_[A-Za-z\d]+)+$/.test(value)
+    return pluginText(value) === value && isIdentifier ? pluginText(humanize(value)) : pluginText(value)
+  }
+
+  /** Writes an object that has a name on one short line, such as "Capital Ships 4" or "Jita (System)". */
+  function named(schema: Schema, object: unknown): string {
+    const values = asRecord(object)
+    const parts = getNamedValues(schema).flatMap(([key, each]) => {
+      const value = values[key]
+      if (typeof value === 'number') return String(value)
+      return typeof value === 'string' && value ? `(${each.enum ? choice(value, each) : value})` : []
+    })
+    return [String(values.name), ...parts].join(' ')
+  }
 
   function branch(schema: Schema): string {
     if (schema.title) return pluginText(schema.title)
     const properties = Object.entries(getProperties(schema))
     const tag = [schema, ...properties.map(([, each]) => each)].find((each) => 'const' in each)
-    if (tag) return choice(String(tag.const))
-    const parts = schema.enum?.map(String).map(choice) ?? properties.map(([key, each]) => property(key, each))
+    if (tag) return choice(String(tag.const), tag)
+    const parts =
+      schema.enum?.map((each) => choice(String(each), schema)) ??
+      properties.map(([key, each]) => property(key, each))
     return (
       parts.join(', ') || (schema['x-ref'] ? humanize(schema['x-ref']) : (t[String(schema.type)] ?? 'JSON'))
     )
   }
 
   const hint = ({ description }: Schema) => description && pluginText(description)
-  return { variant: t.variant, value: t.value, property, choice, branch, hint }
+  return { variant: t.variant, value: t.value, property, choice, named, branch, hint }
 }

@@ -1,13 +1,14 @@
 import { omit } from 'es-toolkit'
 import { Plus, X } from 'lucide-react'
-import { useMemo, useState } from 'react'
+import { createContext, use, useMemo, useState } from 'react'
 import type { NameSource } from '../../api/name-sources.ts'
 import { common } from '../../i18n/common.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { Button } from '../button.tsx'
-import { CheckboxField, CheckboxGroup, SelectField, useField, type FieldProps } from '../fields.tsx'
+import { CheckboxField, SelectField, useField, type FieldProps } from '../fields.tsx'
 import { NamePicker, NamesPicker } from '../name-picker.tsx'
 import { texts } from '../texts.ts'
+import { ChoicesField } from './choices-field.tsx'
 import {
   asList,
   asRecord,
@@ -15,14 +16,21 @@ import {
   createBlankValue,
   matchesBranch,
   getProperties,
+  isNamedObject,
   parseRootSchema,
   normalizeSchema,
   type Schema,
 } from './json-schema.ts'
 import { useLabels } from './labels.ts'
+import { NamedRows } from './named-rows.tsx'
+import { ObjectPicker } from './object-picker.tsx'
+import { PasteBox } from './paste-box.tsx'
 import { LinesField, ValueField } from './value-field.tsx'
 
 type Sources = Readonly<Record<string, NameSource>>
+
+/** True inside an object that a plugin has made from a pasted text. Nobody needs to type its ids. */
+const IsPastedContext = createContext(false)
 
 interface Props {
   /** The JSON Schema of an object, as the API returns it. */
@@ -85,13 +93,21 @@ function Properties({ schema, name, value, onChange, sources, except }: Props & 
 type AnyProps = FieldProps<unknown> & { readonly schema: Schema; readonly sources: Sources | undefined }
 
 function AnyField({ schema, sources, ...field }: AnyProps) {
-  const labels = useLabels()
+  const isPasted = use(IsPastedContext)
   const items = normalizeSchema(schema.items)
   const source = sources?.[schema['x-ref'] ?? items['x-ref'] ?? '']
   const { value, onChange } = field
-  const list = asList(value === undefined ? schema.default : value)
+  const shown = value === undefined ? schema.default : value
+  const list = asList(shown)
   const setList = (next: unknown[]) => onChange(next.length === 0 && field.isOptional ? undefined : next)
 
+  if (schema['x-search']) {
+    const picked = shown == null ? [] : [shown]
+    return (
+      <ObjectPicker {...field} schema={schema} value={picked} onChange={(next) => onChange(next.at(-1))} />
+    )
+  }
+  if (schema['x-parse']) return <PastedField {...field} schema={schema} sources={sources} value={shown} />
   if (schema.anyOf) return <UnionField {...field} schema={schema} sources={sources} />
   if (schema.properties) return <ObjectField {...field} schema={schema} sources={sources} />
   if (schema.type !== 'array' || !schema.items || schema.prefixItems) {
@@ -104,16 +120,53 @@ function AnyField({ schema, sources, ...field }: AnyProps) {
   if (source) return <NamesPicker {...field} source={source} value={list.map(String)} onChange={setList} />
   if (schema['x-multiline'] && items.type === 'string')
     return <LinesField {...field} value={list.map(String)} onChange={setList} />
-  const choices = items.enum
-  if (!choices)
-    return <ListField {...field} schema={items} sources={sources} value={list} onChange={setList} />
+  const listField = { ...field, schema: items, value: list, onChange: setList }
+  if (items['x-search']) return <ObjectPicker {...listField} />
+  if (items.enum) return <ChoicesField {...listField} />
+  if (isPasted && isNamedObject(items)) return <NamedRows {...listField} />
+  return <ListField {...listField} sources={sources} />
+}
+
+/** An object with `x-parse`. In a list, it has no box of its own, because the list has one that adds an item. */
+function PastedField({ schema, sources, isItem, ...field }: AnyProps & { isItem?: boolean }) {
+  const t = { ...useTexts(common), ...useTexts(texts) }
+  const { notes, change, clearInner } = useField(field)
+  const { name, label, value, isOptional } = field
+  // Fields have state of their own, so this counter is used as a key that remounts them for a new object.
+  const [generation, setGeneration] = useState(0)
+  function replace(next: unknown) {
+    clearInner()
+    change(next)
+    setGeneration(generation + 1)
+  }
   return (
-    <CheckboxGroup
-      {...field}
-      options={choices.map(String).map((choice) => ({ value: choice, label: labels.choice(choice) }))}
-      value={list.map(String)}
-      onChange={(chosen) => setList(choices.filter((choice) => chosen.includes(String(choice))))}
-    />
+    <fieldset className="field-group nested" data-field={name}>
+      <legend>
+        {label}
+        {isOptional && <span className="optional"> ({t.optional})</span>}
+      </legend>
+      {notes}
+      {value != null && (
+        <IsPastedContext key={generation} value>
+          <Properties schema={schema} sources={sources} name={name} value={value} onChange={change} />
+        </IsPastedContext>
+      )}
+      {!isItem && (
+        <PasteBox
+          schema={schema}
+          name={`${name}:text`}
+          label={value == null ? t.paste : t.pasteToReplace}
+          onRead={replace}
+        />
+      )}
+      {value != null && (isOptional || isItem) && (
+        <div>
+          <Button size="small" icon={X} aria-label={t.removeNamed(label)} onPress={() => replace(undefined)}>
+            {t.remove}
+          </Button>
+        </div>
+      )}
+    </fieldset>
   )
 }
 
@@ -155,12 +208,13 @@ function UnionField({ schema, sources, ...field }: AnyProps) {
     branches.findIndex((each) => matchesBranch(each, value)),
   )
   const branch = branches[branchIndex]
+  const hasOwnFields = branch?.properties && !branch['x-search'] && !branch['x-parse']
   const inner = { name: field.name, sources, value, onChange: field.onChange }
   return (
     <fieldset className="field-group nested">
       <legend>{field.label}</legend>
       <SelectField
-        name={branch && !branch.properties ? `${field.name}:variant` : field.name}
+        name={branch && !hasOwnFields ? `${field.name}:variant` : field.name}
         label={labels.variant}
         hint={field.hint}
         isOptional={field.isOptional}
@@ -175,7 +229,7 @@ function UnionField({ schema, sources, ...field }: AnyProps) {
           field.onChange(next && createBlankValue(next))
         }}
       />
-      {branch?.properties ? (
+      {hasOwnFields ? (
         <Properties key={branchIndex} {...inner} schema={branch} />
       ) : (
         branch &&
@@ -191,37 +245,51 @@ function ListField({
   sources,
   ...field
 }: FieldProps<unknown[]> & Pick<AnyProps, 'schema' | 'sources'>) {
-  const t = useTexts(common)
-  const { notes, change } = useField(field)
+  const t = { ...useTexts(common), ...useTexts(texts) }
+  const { notes, change, clearInner } = useField(field)
   const { name, label, value: list } = field
+  function remove(index: number) {
+    clearInner()
+    change(list.toSpliced(index, 1))
+  }
+
   return (
     <fieldset className="field-group nested" data-field={name}>
       <legend>{label}</legend>
       {notes}
-      {list.map((item, index) => (
+      {list.map((value, index) => {
         // Items have no ids. The key includes the length, so that no field keeps the local state of a removed item.
-        <div key={`${index} of ${list.length}`} className="list-field-item">
-          <AnyField
-            schema={schema}
-            sources={sources}
-            name={`${name}.${index}`}
-            label={`${label} ${index + 1}`}
-            value={item}
-            onChange={(next) => change(list.with(index, next))}
-          />
-          <Button
-            variant="quiet"
-            icon={X}
-            aria-label={t.removeNamed(`${label} ${index + 1}`)}
-            onPress={() => change(list.toSpliced(index, 1))}
-          />
+        const key = `${index} of ${list.length}`
+        const item = { schema, sources, value, name: `${name}.${index}`, label: `${label} ${index + 1}` }
+        const set = (next: unknown) => change(list.with(index, next))
+        return schema['x-parse'] ? (
+          <PastedField key={key} {...item} isItem onChange={(next) => (next ? set(next) : remove(index))} />
+        ) : (
+          <div key={key} className="list-field-item">
+            <AnyField {...item} onChange={set} />
+            <Button
+              variant="quiet"
+              icon={X}
+              aria-label={t.removeNamed(item.label)}
+              onPress={() => remove(index)}
+            />
+          </div>
+        )
+      })}
+      {schema['x-parse'] ? (
+        <PasteBox
+          schema={schema}
+          name={`${name}:text`}
+          label={list.length === 0 ? t.paste : t.pasteToAdd}
+          onRead={(item) => change([...list, item])}
+        />
+      ) : (
+        <div>
+          <Button size="small" icon={Plus} onPress={() => change([...list, createBlankValue(schema)])}>
+            {t.add}
+          </Button>
         </div>
-      ))}
-      <div>
-        <Button size="small" icon={Plus} onPress={() => change([...list, createBlankValue(schema)])}>
-          {t.add}
-        </Button>
-      </div>
+      )}
     </fieldset>
   )
 }

@@ -26,7 +26,9 @@ export function ValueField({ schema, ...field }: FieldProps<unknown> & { schema:
 
   if (schema.enum) {
     const choices = schema.enum
-    const options = choices.map(String).map((choice) => ({ value: choice, label: labels.choice(choice) }))
+    const options = choices
+      .map(String)
+      .map((choice) => ({ value: choice, label: labels.choice(choice, schema) }))
     return (
       <SelectField
         {...field}
