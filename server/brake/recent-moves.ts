@@ -10,6 +10,7 @@ import { addMilliseconds, DAY } from '../platform/time.ts'
 import { finishHoldEntries } from './holds.ts'
 import { countTargetMembers, getBrakeWindowStart, type BrakeContext } from './limits.ts'
 import {
+  BYPASS_KEY,
   formatSubject,
   listMoveTargets,
   OPPOSITE_KINDS,
@@ -142,13 +143,28 @@ export async function recordMoves(change: Change, moves: readonly MadeMove[]): P
      )
      INSERT INTO recent_moves AS old (target, kind, user_id, origin, reason_keys, is_counted, undone_by, created_at)
      SELECT target, kind, "userId", origin, "reasonKeys", "isCounted", "undoneBy", $2 FROM move
-     WHERE "isCounted" OR "undoneBy" <> '{}'
+     WHERE "isCounted" OR "undoneBy" <> '{}' OR '${BYPASS_KEY}' = ANY("reasonKeys")
      ON CONFLICT (target, kind, user_id) DO UPDATE
      SET origin = excluded.origin, reason_keys = excluded.reason_keys, undone_by = excluded.undone_by,
        is_counted = excluded.is_counted OR (old.is_counted AND old.created_at > $3), created_at = $2`,
     [JSON.stringify(rows), change.now, getBrakeWindowStart(change.now)],
   )
   await finishHoldEntries(change, moves)
+}
+
+/** Finds those of the users who have left a group with this permission in the last hour, by a removal that bypassed the brake. */
+export async function findBypassingUserIds(
+  context: BrakeContext,
+  permission: string,
+  userIds: readonly number[],
+): Promise<Set<number>> {
+  const rows = await context.tuples<[userId: number]>(
+    `SELECT user_id FROM recent_moves r JOIN groups g ON target = 'group:' || g.id
+     WHERE kind = 'removal' AND user_id = ANY($1) AND r.created_at > $2 AND $3 = ANY(reason_keys) AND $4 = ANY(permissions)
+       AND NOT EXISTS (SELECT FROM memberships m WHERE (m.group_id, m.user_id) = (g.id, r.user_id))`,
+    [userIds, getBrakeWindowStart(context.now), BYPASS_KEY, permission],
+  )
+  return new Set(rows.flat())
 }
 
 /** Counts the people whom edits have moved between groups or states, or would have but for the brake, since a time. */

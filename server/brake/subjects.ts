@@ -62,6 +62,12 @@ export const BULK_DEACTIVATION_TARGET = 'bulk:users'
 /** The reason key of a move that deactivates the user. */
 export const DEACTIVATION_KEY = 'deactivation'
 
+/** A removal from a smart group has this among its reason keys if a filter's answer has set `bypassesBrake`. */
+export const BYPASS_KEY = 'bypass'
+
+export const isBypass = ({ reasonKeys }: Pick<DueMove, 'reasonKeys'>): boolean =>
+  reasonKeys.includes(BYPASS_KEY)
+
 const TARGET_PATTERN = /^(?:(group|state|service|backend|loss|bulk):(.+)|superusers)$/
 
 const isTarget = (key: string): key is BrakeTarget => TARGET_PATTERN.test(key)

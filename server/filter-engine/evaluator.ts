@@ -22,13 +22,18 @@ export interface FilterStats {
 /** Returns a filter's result for each user of a batch, in their order. Each filter runs only once. */
 export type GetFilterResults = (filterId: number) => Promise<FilterResults>
 
+/** Results that count in place of what the filters would say, by the id of the filter and then of the user. */
+export type AssumedResults = ReadonlyMap<number, ReadonlyMap<string, UserResult>>
+
 /** All filters are run through this class, so that audits, previews, join checks and runs cannot disagree. */
 export class Evaluator {
   readonly stats = new Map<number, FilterStats>()
   readonly #app: App
   readonly #catalogue: FilterCatalogue
+  readonly #assumed: AssumedResults | undefined
 
-  constructor(app: App, catalogue: FilterCatalogue) {
+  constructor(app: App, catalogue: FilterCatalogue, assumed?: AssumedResults) {
+    this.#assumed = assumed
     this.#app = app
     this.#catalogue = catalogue
   }
@@ -84,6 +89,14 @@ export class Evaluator {
     if (fault !== undefined && stats.fault === undefined) {
       stats.fault = errorMessage(fault)
       this.#app.log.warn({ err: fault, filter: filter.name, kind: filter.kind }, 'A filter failed')
+    }
+    for (const term of filter.terms)
+      for (const position of (await getResults(term)).bypassing) results.bypassing.add(position)
+    for (const [userId, result] of this.#assumed?.get(filterId) ?? []) {
+      const position = getPosition(userId)
+      if (position === undefined) continue
+      results.bypassing.delete(position)
+      results.set(position, result)
     }
     return results
   }

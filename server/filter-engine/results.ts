@@ -1,11 +1,14 @@
 import type { FilterAnswer, FilterResult } from '@muster-auth/sdk'
 import { formatMessage, translatable, type TranslatableText } from '../platform/message.ts'
 import { readPluginMessage } from '../platform/plugins/read-message.ts'
+import { readPluginFix, type ResultFix } from './read-fix.ts'
 
 /** What a filter says about a user, as the server reads it. */
 export interface UserResult {
   readonly check: boolean | null
   readonly message: TranslatableText
+  /** The filter, or one of its terms at any depth, has set `bypassesBrake` for the user. */
+  readonly bypassesBrake?: boolean | undefined
 }
 
 /** The plugin that gives the answers. */
@@ -14,6 +17,7 @@ interface AnswerSource {
   /** Runs code that reads the plugin's getters, and interrupts it if it does not return. */
   readonly guard: (work: () => void) => Promise<unknown>
   readonly onBadMessage: (error: unknown) => void
+  readonly onBadFix: (error: unknown) => void
 }
 
 const NO_ANSWER_MESSAGE = translatable('The filter gave no answer.')
@@ -30,6 +34,8 @@ export class FilterResults {
   readonly checks: (boolean | null)[]
   /** The time in milliseconds at which each answer runs out, for the answers that do. */
   readonly expiries = new Map<number, number>()
+  /** The positions for which the filter, or one of its terms, has set `bypassesBrake`. */
+  readonly bypassing = new Set<number>()
   readonly #answers: (FilterAnswer | undefined)[]
   /** If there is no plugin to ask, this is the message for all users. */
   readonly #source: AnswerSource | { readonly message: TranslatableText }
@@ -55,6 +61,7 @@ export class FilterResults {
       if (!(validUntil instanceof Date) || Number.isNaN(validUntil.getTime())) return false
       if (validUntil.getTime() < LAST_EXPIRY) this.expiries.set(position, validUntil.getTime())
     }
+    if (answer.bypassesBrake === true) this.bypassing.add(position)
     this.checks[position] = check
     this.#answers[position] = answer
     return true
@@ -96,6 +103,16 @@ export class FilterResults {
       })
   }
 
+  /** Reads the fix of a result that is not a pass. A fix may be a getter too, and a bad one is logged and left out. */
+  async loadFix(position: number): Promise<ResultFix | undefined> {
+    const source = this.#source
+    const answer = this.#answers[position]
+    if (!answer || this.checks[position] === true || 'message' in source) return undefined
+    let fix: ResultFix | undefined
+    await source.guard(() => (fix = readPluginFix(answer.fix, source.pluginId))).catch(source.onBadFix)
+    return fix
+  }
+
   /** A message may be a getter, which can throw or return anything. */
   #readMessage(position: number): TranslatableText {
     const source = this.#source
@@ -123,6 +140,10 @@ class PositionedResult implements UserResult {
 
   get message(): TranslatableText {
     return this.#results.getMessage(this.#position)
+  }
+
+  get bypassesBrake(): boolean {
+    return this.#results.bypassing.has(this.#position)
   }
 }
 

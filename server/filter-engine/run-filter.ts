@@ -40,12 +40,13 @@ export async function runFilter(call: FilterCall, users: readonly UserFacts[]): 
       { part: `filter ${filter.kind}`, use: () => describeFilterUse(filter, method), timeoutMs },
       (context) => work({ ...context, resultOf }),
     )
+  const warnOnce = (message: string) =>
+    once((err: unknown) => app.log.warn({ err, filter: filter.name, kind: filter.kind }, message))
   const results = new FilterResults(filter.name, users.length, {
     pluginId: plugin.id,
     guard: (work) => callFilter('message', work),
-    onBadMessage: once((err: unknown) =>
-      app.log.warn({ err, filter: filter.name, kind: filter.kind }, 'The message of a filter cannot be read'),
-    ),
+    onBadMessage: warnOnce('The message of a filter cannot be read'),
+    onBadFix: warnOnce('The fix of a filter cannot be read'),
   })
 
   // An answer that comes after the timeout is ignored, because the results may have been used by then.

@@ -1,6 +1,8 @@
 import { weighMoves } from '../brake/brake.ts'
 import { createBrakeContext, getBrakeWindowStart } from '../brake/limits.ts'
-import { DEACTIVATION_KEY, type BrakeSubject, type DueMove } from '../brake/subjects.ts'
+import { DEACTIVATION_KEY, isBypass, type BrakeSubject, type DueMove } from '../brake/subjects.ts'
+import { servicePermission } from '../permissions/catalogue.ts'
+import type { Grants } from '../permissions/projection.ts'
 import type { App } from '../platform/app.ts'
 import { PageCollector, type PageWindow } from '../platform/page-window.ts'
 import { compareNames } from '../platform/text.ts'
@@ -55,8 +57,12 @@ function listLaterMoves(
   { decisions, after, origin }: UserProjection,
   changes: readonly ForecastChange[],
   newAccountKeys: ReadonlySet<string>,
+  grants: Grants,
   now: Date,
 ): LaterMove[] {
+  const bypassedPermissions = decisions
+    .filter(isBypass)
+    .flatMap(({ rule }) => grants.shared.get(`group:${rule.id}`) ?? [])
   const inGroups = decisions
     .filter((decision) => decision.action !== 'keep' && decision.origin !== 'approval')
     .map(({ action, rule, userId, reasonKeys, ...decision }): LaterMove => ({
@@ -78,7 +84,7 @@ function listLaterMoves(
       ...toClosingMove(
         {
           userId,
-          origin,
+          origin: bypassedPermissions.includes(servicePermission(id)) ? 'admin' : origin,
           activatedAt: newAccountKeys.has(`${id} ${userId}`) ? now : null,
           closingReason: '',
           translatableClosingReason: null,
@@ -119,7 +125,7 @@ export async function makeForecast(
       userCount += 1
       if (own.some(({ kind, effect }) => (kind === 'GROUP' || kind === 'STATE') && effect !== 'GRACE'))
         movedCount += 1
-      laterMoves.push(...listLaterMoves(projection, own, newAccountKeys, app.now()))
+      laterMoves.push(...listLaterMoves(projection, own, newAccountKeys, rehearsed.grants, app.now()))
 
       for (const [position, change] of own.entries()) {
         const { kind, id, name, effect, userId } = change

@@ -1,4 +1,5 @@
 // The rules for who may join or leave a group. Each `find…Problems` function returns no problems if it is allowed.
+import type { FixableResult } from '../filter-engine/audit.ts'
 import { toOutcome } from '../filter-engine/evaluator.ts'
 import type { RecordedResult } from '../groups/recorded-results.ts'
 import { formatStateLimitReason } from '../groups/state-limits.ts'
@@ -123,10 +124,12 @@ export function findEligibilityProblems(
   })
 }
 
-export const getAuditedResults = (groupAudit: GroupAudit | undefined): RecordedResult[] =>
+export const getAuditedResults = (groupAudit: GroupAudit | undefined): (RecordedResult & FixableResult)[] =>
   (groupAudit?.filters ?? []).map((result) => ({
     filterId: String(result.filter.id),
     filterName: result.filter.name,
     outcome: toOutcome(result),
     message: result.message,
+    userId: result.userId,
+    loadFixes: result.loadFixes,
   }))

@@ -43,6 +43,8 @@ interface MemberMove {
   readonly results?: readonly RecordedResult[]
   /** By default the move is the actor's act on this user. */
   readonly origin?: ChangeOrigin
+  /** A filter's answer has exempted this removal from the brake, which goes for the groups that depend on it too. */
+  readonly bypassesBrake?: boolean
   /** What the brake said when it allowed the move. */
   readonly record?: MadeMove['record']
 }
@@ -133,6 +135,7 @@ export async function moveMembers<Move extends MemberMove>(
       joined,
       cause,
       ...toStoredReason(reason),
+      ...(move.bypassesBrake && { bypassesBrake: true as const }),
     }
     change.emit({ type: 'membership_changed', userId, data, origin })
   }

@@ -9,7 +9,7 @@ type PublicEvents = { [Type in keyof typeof events]: z.output<(typeof events)[Ty
 
 /** Events about one user, with their data. */
 export interface UserEvents extends PublicEvents {
-  membership_changed: PublicEvents['membership_changed'] & StoredReason
+  membership_changed: PublicEvents['membership_changed'] & StoredReason & { bypassesBrake?: true }
   user_updated: { fields: string[] }
   user_permissions_changed: { permissions: string[] }
   password_changed: Record<string, never>

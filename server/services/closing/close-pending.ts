@@ -1,8 +1,9 @@
 // The worker that takes pending accounts through the steps in pending.ts.
 import { partition } from 'es-toolkit'
 import { applyBrake, planBatches } from '../../brake/brake.ts'
-import { createBrakeContext } from '../../brake/limits.ts'
-import { recordMoves } from '../../brake/recent-moves.ts'
+import { createBrakeContext, type BrakeContext } from '../../brake/limits.ts'
+import { findBypassingUserIds, recordMoves } from '../../brake/recent-moves.ts'
+import { servicePermission } from '../../permissions/catalogue.ts'
 import type { App } from '../../platform/app.ts'
 import { changeInBatches } from '../../platform/batched-work.ts'
 import type { Change } from '../../platform/change.ts'
@@ -44,14 +45,11 @@ export async function closePendingAccounts(app: App, service: Service): Promise<
   const asOf = await latestEventId(app.db)
   const regainingIds = await findUsersRegainingAccess(app, service, ready)
   const unweighed = ready.filter(({ userId, closesAt }) => closesAt === null && !regainingIds.has(userId))
+  const context = createBrakeContext(app)
   const plan = await planBatches(
-    createBrakeContext(app),
+    context,
     ready.map(({ userId }) => userId),
-    (weigh) =>
-      weigh(
-        getSubject(service),
-        unweighed.map((row) => toClosingMove(row, app.now())),
-      ),
+    async (weigh) => weigh(getSubject(service), await loadClosingMoves(context, service, unweighed)),
   )
   let waitRule: WaitRule | undefined
   const getWaitRule = async (change: Change) => (waitRule ??= await loadWaitRule(change))
@@ -62,6 +60,19 @@ export async function closePendingAccounts(app: App, service: Service): Promise<
 }
 
 const getSubject = ({ id }: Service) => ({ kind: 'removal', target: `service:${id}` }) as const
+
+/**
+ * A row has merged the origins of all that happened to its user, such as the news that led to a ban. A removal that
+ * bypassed the brake counts before them.
+ */
+async function loadClosingMoves(context: BrakeContext, { id }: Service, rows: readonly ServiceAccountRow[]) {
+  if (rows.length === 0) return []
+  const userIds = rows.map(({ userId }) => userId)
+  const bypassingIds = await findBypassingUserIds(context, servicePermission(id), userIds)
+  return rows.map((row) =>
+    toClosingMove(bypassingIds.has(row.userId) ? { ...row, origin: 'admin' } : row, context.now),
+  )
+}
 
 async function closeBatch(change: Change, userIds: readonly number[], round: ClosingRound): Promise<void> {
   const { app, now } = change
@@ -115,11 +126,7 @@ async function weighClosings(
 ): Promise<ServiceAccountRow[]> {
   const { now } = change
   const subject = getSubject(service)
-  const { allowed } = await applyBrake(
-    change,
-    subject,
-    rows.map((row) => toClosingMove(row, now)),
-  )
+  const { allowed } = await applyBrake(change, subject, await loadClosingMoves(change, service, rows))
   const getDueTime = allowed.some(({ origin }) => isDelayedOrigin(origin))
     ? await getWaitRule(change)
     : undefined

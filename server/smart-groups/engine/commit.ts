@@ -2,6 +2,7 @@ import { difference, partition, uniq } from 'es-toolkit'
 import { planBatches, weighIn, type Weigh } from '../../brake/brake.ts'
 import { updateHolds, type HoldUpdate } from '../../brake/holds.ts'
 import { createBrakeContext } from '../../brake/limits.ts'
+import { isBypass } from '../../brake/subjects.ts'
 import { moveMembers, REDACTED_REASON, type EvaluationCause } from '../../groups/members.ts'
 import type { Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
@@ -173,15 +174,18 @@ async function applyDecisions(
   const moves = await moveMembers(
     change,
     cause,
-    [...additions.allowed, ...leaving].map(({ rule, userId, action, reason, results, origin, record }) => ({
-      group: rule,
-      userId,
-      joined: action === 'add',
-      reason: isSecret && action === 'remove' ? REDACTED_REASON : reason,
-      results,
-      origin,
-      record,
-    })),
+    [...additions.allowed, ...leaving].map(
+      ({ rule, userId, action, reason, results, origin, record, reasonKeys }) => ({
+        group: rule,
+        userId,
+        joined: action === 'add',
+        reason: isSecret && action === 'remove' ? REDACTED_REASON : reason,
+        results,
+        origin,
+        record,
+        bypassesBrake: isBypass({ reasonKeys }),
+      }),
+    ),
   )
   const leavingIds = new Set(toUserIds(leaving))
   const staying = decisions.filter(({ userId }) => !leavingIds.has(userId))

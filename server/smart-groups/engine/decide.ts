@@ -1,4 +1,5 @@
 // Turns the results of filters into a decision about one user in one smart group. Everything here is pure.
+import { BYPASS_KEY } from '../../brake/subjects.ts'
 import type { LoadedFilter } from '../../filter-engine/catalogue.ts'
 import { toOutcome, type Outcome } from '../../filter-engine/evaluator.ts'
 import type { UserFacts } from '../../filter-engine/facts.ts'
@@ -33,7 +34,8 @@ export interface Decision {
   readonly reasonKeys: readonly string[]
   readonly origin: ChangeOrigin
   readonly results: readonly RecordedResult[]
-  readonly gracesStarted: readonly Grace[]
+  /** A period without an origin of its own has that of the decision. */
+  readonly gracesStarted: readonly (Grace & { readonly origin?: ChangeOrigin })[]
   /** The ids of the filters whose grace periods are cancelled. */
   readonly gracesCancelled: readonly number[]
 }
@@ -119,8 +121,9 @@ function decideForMember(input: EvaluationInput, standing: Standing, origin: Cha
   const gracesCancelled = listFiltersByCheck(input, true).flatMap(
     (filter) => findFor(graces, filter)?.filterId ?? [],
   )
+  const bypassing = listBypassingFilters(input)
   const failing = listFiltersByCheck(input, false).filter(
-    (filter) => !exemptKeys.includes(toReasonKey(filter)),
+    (filter) => bypassing.includes(filter) || !exemptKeys.includes(toReasonKey(filter)),
   )
 
   // A member who fails again by their own act gets the earlier deadline, or they could renew a period for ever.
@@ -151,7 +154,11 @@ function decideForMember(input: EvaluationInput, standing: Standing, origin: Cha
     newlyFailing.length > 0 ? describeFailure(input, newlyFailing) : translatable('Passes again.')
   return {
     ...createDecision(input, 'keep', reason, origin),
-    gracesStarted: newlyFailing.map((filter) => ({ filterId: filter.id, expiresAt: getDeadline(filter) })),
+    gracesStarted: newlyFailing.map((filter) => ({
+      filterId: filter.id,
+      expiresAt: getDeadline(filter),
+      origin: bypassing.includes(filter) ? 'admin' : origin,
+    })),
     gracesCancelled,
   }
 }
@@ -204,6 +211,10 @@ const listBarriers = (input: EvaluationInput) =>
 const listFiltersByCheck = ({ rule, results }: EvaluationInput, check: boolean | null): LoadedFilter[] =>
   rule.filters.filter((_, position) => results[position]?.check === check)
 
+/** The filters that the user fails by an admin's decision about them. No hold and no exemption shelters from these. */
+const listBypassingFilters = ({ rule, results }: EvaluationInput): LoadedFilter[] =>
+  rule.filters.filter((_, position) => results[position]?.check === false && results[position].bypassesBrake)
+
 const toReasonKey = ({ id }: LoadedFilter): string => String(id)
 
 /** The keys of the user's barriers, and of the filters that the user fails. */
@@ -223,14 +234,16 @@ function createDecision(
   origin: ChangeOrigin,
 ): Decision {
   const { rule, user } = input
+  const reasonKeys = action === 'remove' ? listFailingKeys(input) : [PASSES_KEY]
+  const bypassesBrake = action === 'remove' && listBypassingFilters(input).length > 0
   return {
     rule,
     userId: Number(user.id),
     username: user.username,
     action,
     reason,
-    reasonKeys: action === 'remove' ? listFailingKeys(input) : [PASSES_KEY],
-    origin,
+    reasonKeys: bypassesBrake ? [...reasonKeys, BYPASS_KEY] : reasonKeys,
+    origin: bypassesBrake ? 'admin' : origin,
     results: toRecordedResults(input),
     gracesStarted: NONE,
     gracesCancelled: NONE,

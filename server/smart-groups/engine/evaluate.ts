@@ -6,6 +6,7 @@ import { STATE_LIMIT_KEY } from '../../groups/state-limits.ts'
 import type { App } from '../../platform/app.ts'
 import type { ChangeOrigin } from '../../platform/events/origin.ts'
 import { listNeededFacts, readInBatches, type UserBatch, type UserSet } from './batches.ts'
+import { findBypassedGroupIds, inheritBypass } from './bypasses.ts'
 import type { Proposal } from './commit.ts'
 import {
   decide,
@@ -64,9 +65,10 @@ export async function evaluateBatch(
 
   const positions = unsettled.map(({ position }) => position)
   await Promise.all(columns.map((column) => column.loadMessages(positions)))
+  const bypassed = findBypassedGroupIds(unsettled.length > 0 ? batch.events : [])
   for (const { position, user, origin, standing: stored } of unsettled) {
     const { id } = user
-    const input = toInput(rule, columns, user, position)
+    const input = inheritBypass(toInput(rule, columns, user, position), batch.catalogue, bypassed.get(id))
     let standing = stored
     if (standing.holdEntries.length > 0) {
       const current = endOutdatedHolds(standing, origin)

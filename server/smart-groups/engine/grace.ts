@@ -7,7 +7,7 @@ import { describeResults, type Decision } from './decide.ts'
 
 export async function startGraces(change: Change, decisions: readonly Decision[]): Promise<void> {
   const rows = decisions.flatMap(({ rule, userId, origin, gracesStarted }) =>
-    gracesStarted.map((grace) => ({ ...grace, groupId: rule.id, userId, origin })),
+    gracesStarted.map((grace) => ({ groupId: rule.id, userId, origin, ...grace })),
   )
   if (rows.length === 0) return
   // A deadline is remembered until the member has passed the filter again for the length of a grace period.

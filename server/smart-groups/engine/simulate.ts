@@ -1,6 +1,7 @@
 // Works out what reconciling would decide, without committing it. Previews, forecasts, the import's report and the
 // closing of service accounts all ask here.
 import type { HoldUpdate } from '../../brake/holds.ts'
+import { isBypass } from '../../brake/subjects.ts'
 import type { Evaluator } from '../../filter-engine/evaluator.ts'
 import type { HoldEntryStatus } from '../../platform/database/generated/client.ts'
 import { addWork, createWork, type ReconcileWork } from './backlog-queue.ts'
@@ -62,6 +63,7 @@ const getStanding = ({ standings }: UserBatch, { rule, userId }: Decision) =>
 
 export const hasHoldEntry = (batch: UserBatch, decision: Decision, status: HoldEntryStatus): boolean =>
   decision.action !== 'keep' &&
+  !isBypass(decision) &&
   endOutdatedHolds(getStanding(batch, decision), decision.origin).standing.holdEntries.some(
     (entry) => entry.status === status,
   )
@@ -79,7 +81,7 @@ function applyEarlierReviews(batch: UserBatch, decision: Decision): Decision | u
 export function applyToBatch(batch: UserBatch, decisions: readonly Decision[]): number[] {
   const moves = decisions.filter(({ action }) => action !== 'keep')
   const users = new Map(moves.length > 0 ? batch.users.map((user) => [Number(user.id), user]) : [])
-  for (const { action, rule, userId, origin } of moves) {
+  for (const { action, rule, userId, origin, reasonKeys } of moves) {
     const user = users.get(userId)
     if (!user) continue
     const others = user.groups.filter(({ id }) => id !== rule.group.id)
@@ -88,7 +90,11 @@ export function applyToBatch(batch: UserBatch, decisions: readonly Decision[]): 
       type: 'membership_changed',
       userId,
       origin,
-      data: { groupId: rule.group.id, cause: 'live' },
+      data: {
+        groupId: rule.group.id,
+        cause: 'live',
+        ...(isBypass({ reasonKeys }) && { bypassesBrake: true }),
+      },
     })
   }
   return moves.map(({ userId }) => userId)

@@ -22,6 +22,7 @@ import {
 } from '../audit.ts'
 import { canAuditGroup, loadResultVisibility } from '../visibility.ts'
 import { outcomeType } from './filter-result.ts'
+import { fixFields } from './fixes.ts'
 import { loadUnderlyingGroup } from './groups.ts'
 
 /**
@@ -61,6 +62,7 @@ export function smartGroupAuditSchema(builder: Builder): void {
       outcome: t.field({ type: Outcome, resolve: toOutcome }),
       check: t.boolean({ description: 'True only for PASS.', resolve: ({ check }) => check === true }),
       ...textFields(t, 'message', { description: 'Why, as plain text.', resolve: ({ message }) => message }),
+      ...fixFields(builder, t),
       parts: t.field({
         type: [FilterAuditType],
         description: "An expression's terms.",

@@ -1,5 +1,6 @@
 import { CircleCheck, CircleHelp, CircleX } from 'lucide-react'
 import { useTexts } from '../i18n/texts.ts'
+import { FixButtons, type Fix } from './fixes.tsx'
 import { texts } from './texts.ts'
 
 const APPEARANCES = {
@@ -22,18 +23,20 @@ interface FilterResult {
   readonly filterName: string
   readonly outcome: Outcome
   readonly message: { readonly text: string }
+  readonly fixes?: readonly Fix[]
 }
 
 /** Lists the results of filters for one user. `message` is the `translatableMessage` of the API's `FilterResult`. */
 export function FilterResults({ results }: { results: readonly FilterResult[] }) {
   return (
     <ul className="results">
-      {results.map(({ filterId, filterName, outcome, message }) => (
+      {results.map(({ filterId, filterName, outcome, message, fixes }) => (
         <li key={filterId}>
           <OutcomeIcon outcome={outcome} />
           <div>
             {filterName}
             {message.text && <p className="muted small">{message.text}</p>}
+            <FixButtons fixes={fixes} />
           </div>
         </li>
       ))}

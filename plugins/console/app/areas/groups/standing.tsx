@@ -5,6 +5,7 @@ import { useProblemText } from '../../i18n/problems.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { ActionButton } from '../../ui/action-button.tsx'
 import { Badge } from '../../ui/badge.tsx'
+import { FixFields } from '../../ui/fixes.tsx'
 import { FilterResults } from '../../ui/outcome.tsx'
 import { useToast } from '../../ui/toast.tsx'
 import { texts } from './texts.ts'
@@ -34,11 +35,14 @@ export const StandingFields = graphql(
           message: translatableMessage {
             text
           }
+          fixes {
+            ...Fix
+          }
         }
       }
     }
   `,
-  [ProblemFields],
+  [ProblemFields, FixFields],
 )
 
 const Join = graphql(

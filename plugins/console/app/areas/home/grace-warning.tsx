@@ -1,32 +1,28 @@
 import { graphql, type ResultOf } from '../../api/graphql.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { LinkButton } from '../../ui/button.tsx'
+import { FixButtons, FixFields } from '../../ui/fixes.tsx'
 import { Notice } from '../../ui/notice.tsx'
 import { DateTime, RelativeTime, useNow } from '../../ui/time.tsx'
 import { texts } from './texts.ts'
 
-export const GraceFields = graphql(`
-  fragment OwnGrace on GracePeriod {
-    expiresAt
-    smartGroup {
-      id
-      name
-    }
-    filter {
-      id
-      name
-      description
-    }
-    result {
-      message: translatableMessage {
-        text
+export const GraceFields = graphql(
+  `
+    fragment OwnGrace on GracePeriod {
+      expiresAt
+      smartGroup {
+        id
+        name
       }
-      parts {
-        filter {
-          id
-          name
+      filter {
+        id
+        name
+        description
+      }
+      result {
+        fixes {
+          ...Fix
         }
-        outcome
         message: translatableMessage {
           text
         }
@@ -39,11 +35,22 @@ export const GraceFields = graphql(`
           message: translatableMessage {
             text
           }
+          parts {
+            filter {
+              id
+              name
+            }
+            outcome
+            message: translatableMessage {
+              text
+            }
+          }
         }
       }
     }
-  }
-`)
+  `,
+  [FixFields],
+)
 
 interface Term {
   readonly filter: { readonly id: string; readonly name: string }
@@ -78,9 +85,11 @@ export function GraceWarning({ grace }: { grace: ResultOf<typeof GraceFields> })
       tone={isOver ? 'danger' : 'warning'}
       title={t.graceTitle(smartGroup.name)}
       action={
-        <LinkButton size="small" href="/characters">
-          {t.toCharacters}
-        </LinkButton>
+        !result?.fixes.length && (
+          <LinkButton size="small" href="/characters">
+            {t.toCharacters}
+          </LinkButton>
+        )
       }
     >
       <p>
@@ -97,6 +106,7 @@ export function GraceWarning({ grace }: { grace: ResultOf<typeof GraceFields> })
         (<RelativeTime at={expiresAt} />
         ). {isOver && t.graceOverHint}
       </p>
+      <FixButtons fixes={result?.fixes} />
     </Notice>
   )
 }
