@@ -36,5 +36,10 @@ export const callLoss = <Result>(
 /** Nobody has what an uninstalled plugin gave. */
 export async function countUsersWithLossAtStake(app: App, id: string): Promise<number> {
   const loss = findLoss(app, id)
-  return loss ? callLoss(app, loss, (context) => loss.definition.countUsers(context)) : 0
+  if (!loss) return 0
+  const given: unknown = await callLoss(app, loss, (context) => loss.definition.countUsers(context))
+  // PostgreSQL gives `count(*)` as a string. With anything but a number, the brake would hold nothing.
+  const count = typeof given === 'string' && given !== '' ? Number(given) : given
+  if (typeof count === 'number' && Number.isSafeInteger(count) && count >= 0) return count
+  throw new TypeError(`countUsers of the loss "${id}" must return a whole number that is not negative`)
 }

@@ -11,8 +11,8 @@ import type { BrakeSubject, DueMove } from './subjects.ts'
 /** The one reason key of a loss. A rejection therefore lasts until nothing is due for the user. */
 const DUE_KEY = 'due'
 
-async function listDueMoves({ app, prisma }: Change, loss: LossKind): Promise<DueMove[]> {
-  const due = await callLoss(app, loss, async (context) =>
+async function listDueMoves(change: Change, loss: LossKind): Promise<DueMove[]> {
+  const due = await callLoss(change.app, loss, async (context) =>
     [...(await loss.definition.listDue(context))].map(([userId, reason]): DueMove => ({
       userId: rowId(userId),
       origin: 'automatic',
@@ -21,11 +21,10 @@ async function listDueMoves({ app, prisma }: Change, loss: LossKind): Promise<Du
     })),
   )
   // A plugin may not have heard yet that a user has been deleted.
-  const users = await prisma.user.findMany({
-    where: { id: { in: due.map(({ userId }) => userId) } },
-    select: { id: true },
-  })
-  const existingIds = new Set(users.map(({ id }) => id))
+  const users = await change.tuples<[id: number]>('SELECT id FROM users WHERE id = ANY($1)', [
+    due.map(({ userId }) => userId),
+  ])
+  const existingIds = new Set(users.flat())
   return due.filter(({ userId }) => existingIds.has(userId))
 }
 

@@ -49,7 +49,7 @@ export async function* projectUsers(
 ): AsyncGenerator<{ projections: UserProjection[]; endedWaits: EndedWait[] }> {
   const { ruleSet, touched, facts } = rehearsed
   const now = app.now()
-  const evaluator = new Evaluator(app, ruleSet.catalogue)
+  const evaluator = new Evaluator(app, ruleSet.catalogue, rehearsed.pluginResults)
   const grantsBefore = await loadGrants(app.db)
   const eventsByUser = Map.groupBy(rehearsed.events, ({ userId }) => userId)
   const ruleEvents = eventsByUser.get(null) ?? []

@@ -1,5 +1,6 @@
 import type { Fact } from '@muster-auth/sdk'
 import { chunk, uniq, uniqBy } from 'es-toolkit'
+import type { AssumedResults } from '../filter-engine/evaluator.ts'
 import { FactLoader, type UserFacts } from '../filter-engine/facts.ts'
 import { loadGrants, type Grants } from '../permissions/projection.ts'
 import type { Actor } from '../platform/access/actor.ts'
@@ -14,6 +15,7 @@ import { addWork, createWork, type ReconcileWork } from '../smart-groups/engine/
 import { listNeededFacts } from '../smart-groups/engine/batches.ts'
 import { loadRuleSet, type RuleSet } from '../smart-groups/engine/rules.ts'
 import { loadStandings, type Standings } from '../smart-groups/engine/standing.ts'
+import { mergeAssumedResults, rehearsePluginFilters } from './plugin-results.ts'
 
 const EVERY_USER = { from: 0, to: 2 ** 31 - 1 }
 const NO_USER = { from: 0, to: -1 }
@@ -31,6 +33,8 @@ export interface RehearsalResult {
   /** The users whom the edit itself has touched, by id. A deleted user has no facts. */
   readonly touched: ReadonlyMap<string, UserFacts | undefined>
   readonly standings: Standings
+  /** What filters would say whose plugins' own data the edit changes. */
+  readonly pluginResults: AssumedResults
 }
 
 /** A rehearsal keeps the lock, so an edit that affects many users is rehearsed once for each slice of them. */
@@ -65,6 +69,7 @@ export async function rehearseEdit(app: App, actor: Actor, edit: RehearsedEdit):
     heldKeys: new Set(parts.flatMap(({ heldKeys }) => [...heldKeys])),
     work: createWork(parts.flatMap(({ work }) => [...work])),
     touched: new Map(parts.flatMap(({ touched }) => [...touched])),
+    pluginResults: mergeAssumedResults(parts.map(({ pluginResults }) => pluginResults)),
     standings: new Map(
       standings
         .entries()
@@ -123,6 +128,8 @@ function rehearseSlice(
       facts,
       touched,
       standings,
+      // This comes last, because a filter whose statement fails leaves the transaction unusable.
+      pluginResults: await rehearsePluginFilters(app, ruleSet, rehearsal.events, touched),
     }
   })
 }

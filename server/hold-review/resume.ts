@@ -1,6 +1,6 @@
 // Sends the people of an approved or released hold down the path that brought them to the brake. The path checks
 // whether each move is still due, and this time the brake lets it pass.
-import { findLoss } from '../brake/loss-kinds.ts'
+import { findLoss, type LossKind } from '../brake/loss-kinds.ts'
 import { applyLosses } from '../brake/losses.ts'
 import { recordMoves } from '../brake/recent-moves.ts'
 import { getHoldSubject, parseTarget } from '../brake/subjects.ts'
@@ -15,7 +15,7 @@ import { changeInBatches, selectRehearsedUsers } from '../platform/batched-work.
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import type { Hold, HoldEntry } from '../platform/database/generated/client.ts'
-import { Refusal } from '../platform/errors.ts'
+import { refuse, Refusal } from '../platform/errors.ts'
 import { isEvent } from '../platform/events/catalogue.ts'
 import type { Reader } from '../platform/events/readers.ts'
 import { closeServiceAccounts } from '../services/accounts/close.ts'
@@ -90,7 +90,7 @@ export async function resumeMoves(change: Change, resumed: ResumedMoves): Promis
   const userIds = listUserIds(resumed)
   // If its plugin has been turned off, a loss waits for its return.
   const loss = lossId && findLoss(change.app, lossId)
-  if (loss) return applyLosses(change, loss, userIds)
+  if (loss) return resumeLosses(change, loss, resumed)
   if (isBulk) return resumeBulkMoves(change, hold, resumed.entries)
   if (hold.kind === 'grant') return applyGrant(change, resumed)
   if (serviceId && hold.kind === 'removal') return resumeClosings(change, serviceId, userIds)
@@ -102,6 +102,27 @@ export async function resumeMoves(change: Change, resumed: ResumedMoves): Promis
   await enforceStateLimits(change, { groupId, userIds, getOrigin: () => 'automatic' })
   // The backlog makes the moves if this process ends before `finishResumedMoves` has made them.
   await deferWork(change, getResumedWork(resumed), 'retry', getNextRetryTime(change.now))
+}
+
+/**
+ * A plugin that fails must not stop the release of other holds. Its released losses are made at its next `applyLosses`.
+ * An approval is refused, so that the hold stays open.
+ */
+async function resumeLosses(change: Change, loss: LossKind, resumed: ResumedMoves): Promise<void> {
+  try {
+    await change.attempt(() => applyLosses(change, loss, listUserIds(resumed)))
+  } catch (error) {
+    change.app.log.error(
+      { err: error, plugin: loss.plugin.id, loss: loss.id },
+      'A plugin cannot apply its losses',
+    )
+    if (resumed.entries.every(({ status }) => status === 'released')) return
+    refuse(
+      'plugin_failed',
+      `The plugin "${loss.plugin.id}" has failed, so nothing was changed. The log has the cause.`,
+      'id',
+    )
+  }
 }
 
 const findBackend = (app: App, backendId: string) =>

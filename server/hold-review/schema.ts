@@ -98,7 +98,8 @@ export function holdSchema(builder: Builder): void {
     values: {
       REMOVAL: {
         value: 'removal',
-        description: 'They would lose a group, a state, a service account or what a backend gave.',
+        description:
+          'They would lose a group, a state, a service account or what a backend or a plugin gave.',
       },
       ADDITION: {
         value: 'addition',
@@ -169,7 +170,7 @@ export function holdSchema(builder: Builder): void {
       status: t.expose('status', { type: HoldStatus }),
       kind: t.field({ type: HoldKind, resolve: (hold) => getHoldSubject(hold).kind }),
       name: t.string({
-        description: 'The name of the group, state, service or backend that it is about.',
+        description: 'The name of the group, state, service, backend or kind of loss that it is about.',
         resolve: (hold, _args, { app }) => loadHoldTargetName(app, app.db, hold),
       }),
       group: t.relation('group', { nullable: true, description: 'Null unless it is about a group.' }),

@@ -88,13 +88,14 @@ export const CORE_TOPICS: readonly WebhookTopic[] = [
     actions: HOLD_ACTIONS,
     getAction: ({ data }) => data.action,
     async getData({ data: { holdId, kind, status, name, target, groupId } }) {
-      const { stateId, serviceId = null, backendId = null, isBulk } = parseTarget(target)
+      const { stateId, serviceId = null, backendId = null, lossId = null, isBulk } = parseTarget(target)
       return {
         hold: { id: holdId, kind: kind.toUpperCase(), status: status.toUpperCase(), name, isBulk },
         groupId,
         stateId: stateId === undefined ? null : String(stateId),
         serviceId,
         backendId,
+        lossId,
       }
     },
   }),

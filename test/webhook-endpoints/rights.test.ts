@@ -132,6 +132,7 @@ test("each kind of event has its documented shape, and a plugin's event without 
     stateId: home.id,
     serviceId: null,
     backendId: null,
+    lossId: null,
   })
 })
 

@@ -103,6 +103,7 @@ export const RUSSIAN_PROBLEMS: Readonly<Record<string, string | ((message: strin
   service_busy: 'Сервис занят. Попробуйте чуть позже.',
   service_refused: withServerMessage('Сервис отказал.'),
   service_unavailable: 'Сервис недоступен. Попробуйте позже.',
+  plugin_failed: 'В плагине произошёл сбой, поэтому ничего не изменилось. Причина записана в журнале.',
   smart_group_disabled: 'Эта группа выключена.',
   state_not_allowed: 'Группа закрыта для этого статуса.',
   too_long: 'Слишком длинное значение.',

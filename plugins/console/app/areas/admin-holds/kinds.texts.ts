@@ -68,6 +68,16 @@ export const kindTexts = defineTexts({
       approveHint:
         'The backend is asked once more. They lose what it no longer gives them, which can be their login.',
     },
+    loss: {
+      title: (name: string) => `Losses of ${name}`,
+      meaning:
+        'An outside system says that they have lost this. They keep it until somebody decides. If the system is wrong, the hold ends by itself when it recovers.',
+      approveTitle: (count: number) => `Accept the loss for ${people(count)}?`,
+      approveHint:
+        'Those whose loss is still due lose it. What follows is not held again, so they can lose groups and service accounts at once.',
+      rejectTitle: (count: number) => `Overlook the loss for ${people(count)}?`,
+      rejectHint: 'Muster goes on as if they had lost nothing. You can still approve later.',
+    },
     addition: {
       ...gainEn,
       title: (name: string) => `Additions to ${name}`,
@@ -132,6 +142,16 @@ export const kindTexts = defineTexts({
       approveTitle: (count) => `Лишить доступа ${peopleAccusative(count)}?`,
       approveHint:
         'Службу входа опросят ещё раз. Они потеряют то, чего она больше не даёт, вплоть до возможности входить.',
+    },
+    loss: {
+      title: (name) => `Потери: ${name}`,
+      meaning:
+        'Внешняя система сообщает, что они это потеряли. До решения для них ничего не меняется. Если система ошиблась, после её восстановления решать не придётся.',
+      approveTitle: (count) => `Признать потерю для ${countRu(count, 'человека', 'человек', 'человек')}?`,
+      approveHint:
+        'Потеря вступит в силу там, где она ещё подтверждается. Последствия больше не откладываются, поэтому люди могут сразу лишиться групп и учётных записей в сервисах.',
+      rejectTitle: (count) => `Не учитывать потерю для ${countRu(count, 'человека', 'человек', 'человек')}?`,
+      rejectHint: 'Muster будет считать, что они ничего не потеряли. Подтвердить можно и позже.',
     },
     addition: {
       ...gainRu,

@@ -21,6 +21,7 @@ export const HoldFields = graphql(`
     }
     serviceId
     backendId
+    lossId
     isBulk
     waitingCount
   }
@@ -43,12 +44,13 @@ export function StatusBadge({ status }: { status: keyof typeof TONES }) {
   return <Badge tone={TONES[status]}>{t.statuses[status]}</Badge>
 }
 
-/** A removal means something else for a group, a state, a service and a backend, so each has its own texts. */
-function getWording({ kind, state, serviceId, backendId, isBulk }: Hold) {
+/** A removal means something else for a group, a state, a service, a backend and a plugin's loss, so each has its own texts. */
+function getWording({ kind, state, serviceId, backendId, lossId, isBulk }: Hold) {
   if (kind === 'GRANT') return 'grant'
   if (kind === 'DISAPPEARANCE') return 'disappearance'
   if (kind === 'ADDITION') return backendId ? 'backendAddition' : 'addition'
   if (backendId) return 'backendRemoval'
+  if (lossId) return 'loss'
   if (isBulk) return 'bulkRemoval'
   if (serviceId) return 'closing'
   return state ? 'stateRemoval' : 'groupRemoval'
