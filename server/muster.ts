@@ -4,6 +4,7 @@ import type { GraphQLSchema } from 'graphql'
 import { webConsole } from '../plugins/console/index.ts'
 import { filters } from '../plugins/filters/index.ts'
 import { skipEmail } from '../plugins/skip-email/index.ts'
+import { watchlist } from '../plugins/watchlist/index.ts'
 import { recordMutations } from './audit-log/mutations.ts'
 import { parseConfig } from './config.ts'
 import { features } from './features.ts'
@@ -17,6 +18,7 @@ import type { Feature } from './platform/feature.ts'
 import type { Api } from './platform/http/graphql.ts'
 import { listen } from './platform/http/server.ts'
 import { createJobs } from './platform/jobs.ts'
+import { asNewDefault, listRenameWarnings } from './platform/plugins/give-way.ts'
 import { choosePlugins } from './platform/plugins/host.ts'
 import { shutDown } from './platform/shutdown.ts'
 import { createPluginContext } from './plugin-api/context/create-context.ts'
@@ -27,7 +29,7 @@ import { reloadActor } from './sessions/actors.ts'
 import { authenticate } from './sessions/authenticate.ts'
 import { listCookieWarnings } from './sessions/cookie-warnings.ts'
 
-const defaultPlugins = (): Plugin[] => [filters(), skipEmail(), webConsole()]
+const defaultPlugins = (): Plugin[] => [filters(), skipEmail(), webConsole(), asNewDefault(watchlist())]
 
 /** What all features declare of one kind. */
 const collect = <Item>(pick: (feature: Feature) => readonly Item[] | undefined): Item[] =>
@@ -101,7 +103,8 @@ export async function openMuster(options: AppOptions, factories = FACTORIES): Pr
         app.log.warn(`${setting}: ${message}`)
       await app.feed.start()
       const schema = role === 'worker' ? undefined : factories.createSchema(app.plugins.all)
-      for (const warning of schema?.warnings ?? []) app.log.warn(warning)
+      for (const warning of [...listRenameWarnings(app.plugins.all), ...(schema?.warnings ?? [])])
+        app.log.warn(warning)
       const api = schema && { ...createApi(app, schema), graphiql }
       const server = await listen(app, api, collectDatabaseMetrics)
       parts.push(server)

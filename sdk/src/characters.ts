@@ -44,6 +44,8 @@ export interface Organizations {
   get(ids: readonly string[]): Promise<Organization[]>
   /** Like `get`, but returns them by id, as `users.getMany` does. */
   getMany(ids: readonly string[]): Promise<Map<string, Organization>>
+  /** Like `characters.findByNames`, for the organizations of one kind. */
+  findByNames(kind: OrganizationKind, names: readonly string[]): Promise<Map<string, Organization>>
   /** Adds or renames organizations, so that admins can find them by name for filters and states. */
   save(kind: OrganizationKind, organizations: readonly Organization[]): Promise<void>
 }

@@ -1,5 +1,5 @@
 // Prisma cannot compare `search_key(name)`, which is what the index of names holds, so these statements are SQL.
-import type { Character } from '@muster-auth/sdk'
+import type { Character, NamedEntity, Organization, OrganizationKind } from '@muster-auth/sdk'
 import type { Db } from '../platform/database/client.ts'
 import { toSearchKey } from '../platform/database/search.ts'
 import { toPageSql, type PageWindow } from '../platform/page-window.ts'
@@ -33,20 +33,36 @@ export async function countCharacters(db: Db, criteria: CharacterCriteria): Prom
   return count
 }
 
-/** Finds the character for each name. A name that several have is left out, because one of them is out of date. */
+const HAS_NAME_SQL = 'search_key(name) = ANY(ARRAY(SELECT search_key(unnest($1::text[]))))'
+
+const toNameKeys = (names: readonly string[]) => names.map((name) => nameKey(name).replaceAll('\0', ' '))
+
+/** Finds the candidate for each name. A name that several have is left out, because one of them is out of date. */
+function matchNames<Item extends NamedEntity>(names: readonly string[], candidates: readonly Item[]) {
+  const byKey = Map.groupBy(candidates, ({ name }) => nameKey(name))
+  return new Map(
+    names.flatMap((name) => {
+      const [item, other] = byKey.get(nameKey(name)) ?? []
+      return item && !other ? [[name, item]] : []
+    }),
+  )
+}
+
 export async function findCharactersByNames(
   db: Db,
   names: readonly string[],
 ): Promise<Map<string, Character>> {
-  const ids = await db.tuples<[string]>(
-    'SELECT id FROM characters WHERE search_key(name) = ANY(ARRAY(SELECT search_key(unnest($1::text[]))))',
-    [names.map((name) => nameKey(name).replaceAll('\0', ' '))],
-  )
-  const byKey = Map.groupBy(await listCharacters(db, { ids: ids.flat() }), ({ name }) => nameKey(name))
-  return new Map(
-    names.flatMap((name) => {
-      const [character, other] = byKey.get(nameKey(name)) ?? []
-      return character && !other ? [[name, character]] : []
-    }),
-  )
+  const ids = await db.tuples<[string]>(`SELECT id FROM characters WHERE ${HAS_NAME_SQL}`, [
+    toNameKeys(names),
+  ])
+  return matchNames(names, await listCharacters(db, { ids: ids.flat() }))
+}
+
+export async function findOrganizationsByNames(
+  db: Db,
+  kind: OrganizationKind,
+  names: readonly string[],
+): Promise<Map<string, Organization>> {
+  const sql = `SELECT id, name, ticker FROM organizations WHERE ${HAS_NAME_SQL} AND kind::text = $2`
+  return matchNames(names, await db.query<Organization>(sql, [toNameKeys(names), kind]))
 }

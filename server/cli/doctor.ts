@@ -11,6 +11,7 @@ import type { Config } from '../platform/config.ts'
 import { openDatabase } from '../platform/database/open.ts'
 import { errorMessage, SetupError } from '../platform/errors.ts'
 import { silentLog } from '../platform/log.ts'
+import { listRenameWarnings } from '../platform/plugins/give-way.ts'
 import { checkAllPluginsHealth } from '../plugin-api/health.ts'
 import { readEnvironment, readStorageOptions } from './environment.ts'
 import { sanitizeForTerminal, print } from './output.ts'
@@ -49,7 +50,8 @@ async function* checkPlugins(
   try {
     const options = { config: rawConfig, dataDir, databaseUrl, secretKey: ready?.secretKey, isWorker: false }
     const app = await openCheckedApp(options, cleanup)
-    for (const warning of createSchema(plugins).warnings) yield warningFinding('plugins', warning)
+    for (const warning of [...listRenameWarnings(plugins), ...createSchema(plugins).warnings])
+      yield warningFinding('plugins', warning)
     const ids = plugins.map(({ id }) => id).join(', ') || 'none'
     yield okFinding(
       'plugins',

@@ -24,6 +24,7 @@ import { imap } from '../../plugins/imap/index.ts'
 import { ldap } from '../../plugins/ldap/index.ts'
 import { mumble } from '../../plugins/mumble/index.ts'
 import { staticLogin } from '../../plugins/static/index.ts'
+import { watchlist } from '../../plugins/watchlist/index.ts'
 import { hashPassword, verifyPassword } from '../../server/accounts/password-hash.ts'
 import { packageRoot } from '../../server/platform/package-root.ts'
 import { startFakeFogbugz } from '../plugins/fogbugz/fake-fogbugz.ts'
@@ -120,6 +121,14 @@ test('fleet-attendance', async () => {
     { attended: [{}, { fleets: 3, days: 7 }] },
     { context: await realContext(plugin) },
   )
+})
+
+test('watchlist', async () => {
+  const plugin = watchlist()
+  const context = await realContext(plugin)
+  await context.sql`INSERT INTO entries VALUES (1, 'ALLIANCE', ${ENEMY.id}, 'Enemy', 'War', false, false, 'root', now())`
+  const users = Object.values(AT).map((place) => buildUser({ characters: [buildCharacter(place)] }))
+  await expectFilters(plugin, { 'not-listed': [{}, { negate: true }] }, { context, users })
 })
 
 test('discord', async () => {

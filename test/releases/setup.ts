@@ -7,6 +7,7 @@ import { fleetAttendance } from '../../plugins/fleet-attendance/index.ts'
 import { fogbugz } from '../../plugins/fogbugz/index.ts'
 import { mail } from '../../plugins/mail/index.ts'
 import { mumble } from '../../plugins/mumble/index.ts'
+import { watchlist } from '../../plugins/watchlist/index.ts'
 
 export const STORED_AT = '2027-01-01T12:00:00Z'
 export const PASSWORD = 'a pass phrase that outlives releases'
@@ -37,4 +38,4 @@ const tablesOnly = [
   mumble({}),
 ].map(({ id, migrations }) => definePlugin({ id, migrations }))
 
-export const plugins = [example(), fleetAttendance(), safe, ...tablesOnly]
+export const plugins = [example(), fleetAttendance(), watchlist(), safe, ...tablesOnly]

@@ -1,11 +1,19 @@
 // Copying a database, connecting to it and warming up Prisma cost more than most tests do. So each test process
 // keeps the databases that it has made, with their open connections, and empties them between tests.
 import { onTestFinished } from 'vitest'
+import { FACTORIES } from '../../server/muster.ts'
 import { connectDatabase, type Database } from '../../server/platform/database/client.ts'
 import { silentLog } from '../../server/platform/log.ts'
+import { pluginMigrations } from '../../server/platform/plugins/host.ts'
 import { createDatabase, dropDatabase } from './scratch.ts'
 
-const SCHEMAS = `ARRAY['public', 'pgboss']::regnamespace[]`
+/** The schemas that every test database starts with, including those of the default plugins. */
+const SCHEMA_NAMES = [
+  'public',
+  'pgboss',
+  ...pluginMigrations(FACTORIES.defaultPlugins()).map(({ schema }) => schema),
+]
+const SCHEMAS = `'{${SCHEMA_NAMES.join()}}'::regnamespace[]`
 
 /** Changes if a test alters a table or the database, or fills the tables so much that later tests would be slow. */
 const FINGERPRINT = `

@@ -60,6 +60,7 @@ const createDefaultContext = (): Omit<TestContext, 'use' | 'useAll'> => ({
   organizations: {
     get: needsServer('organizations'),
     getMany: needsServer('organizations'),
+    findByNames: needsServer('organizations'),
     save: needsServer('organizations'),
   },
   groups: { list: needsServer('groups') },

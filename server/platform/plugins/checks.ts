@@ -5,6 +5,7 @@ import { z } from 'zod'
 import { CORE_PERMISSIONS } from '../access/permissions.ts'
 import { describeIssues } from '../config.ts'
 import { SetupError } from '../errors.ts'
+import type { HostedPlugin } from './give-way.ts'
 import { manifest } from './manifest.ts'
 
 /** The SDK only grows, so this version can stand in for every earlier one, whatever a range's upper bound is. */
@@ -31,7 +32,7 @@ export function checkPlugin(plugin: Plugin, position: number): void {
 }
 
 /** Stops the start if two plugins, or a plugin and the server, use a name that must be unique. */
-export function checkTogether(plugins: readonly Plugin[]): void {
+export function checkTogether(plugins: readonly HostedPlugin[]): void {
   const owners = new Map<string, string>([
     ['backend "password"', 'Muster'],
     ...Object.keys(events).map((name) => [`event "${name}"`, 'Muster'] as const),
@@ -47,8 +48,8 @@ export function checkTogether(plugins: readonly Plugin[]): void {
     }
     const claims = [
       ...(plugin.services ?? []).map((each) => `service "${each.id}"`),
-      ...Object.entries({ ...named, command: commands, event: plugin.events }).flatMap(([sort, items = []]) =>
-        items.map(({ name }) => `${sort} "${name}"`),
+      ...Object.entries({ ...(!plugin.givesWay && named), command: commands, event: plugin.events }).flatMap(
+        ([sort, items = []]) => items.map(({ name }) => `${sort} "${name}"`),
       ),
       ...(plugin.backends ?? []).map((each) => `backend "${each.id}"`),
       ...(plugin.permissions ?? []).map((permission) => `permission "${plugin.id}.${permission.id}"`),

@@ -4,6 +4,7 @@ import type { MigrationSet } from '../database/migrate.ts'
 import { errorMessage, SetupError } from '../errors.ts'
 import type { PluginCalls } from './calls.ts'
 import { checkPlugin, checkTogether } from './checks.ts'
+import { giveWay } from './give-way.ts'
 import { mountRoutes, type MountedRoute } from './routes.ts'
 
 /** Something that a plugin has declared. */
@@ -38,8 +39,9 @@ export function choosePlugins(defaults: readonly Plugin[], config: Config): Plug
   for (const id of new Set(config.disabledPlugins)) {
     if (!chosen.delete(id)) throw new SetupError(`disabledPlugins: There is no plugin "${id}".`)
   }
-  checkTogether([...chosen.values()])
-  return [...chosen.values()]
+  const plugins = [...chosen.values()].map((plugin, _position, all) => giveWay(plugin, all))
+  checkTogether(plugins)
+  return plugins
 }
 
 /** Collects one kind of definition from all plugins, by full id. */

@@ -9,7 +9,7 @@ import {
   completeOrganization,
 } from '../../characters/affiliations.ts'
 import { releaseIfSold } from '../../characters/ownership-proof.ts'
-import { findCharactersByNames } from '../../characters/search.ts'
+import { findCharactersByNames, findOrganizationsByNames } from '../../characters/search.ts'
 import type { Db } from '../../platform/database/client.ts'
 import { textId, validate } from '../../platform/validation.ts'
 import type { PluginRuntime } from './runtime.ts'
@@ -51,6 +51,8 @@ export const createOrganizationsApi = ({ withDb, change }: PluginRuntime): Organ
 
   getMany: async (ids) =>
     new Map((await withDb((db) => listOrganizations(db, ids))).map((each) => [each.id, each])),
+
+  findByNames: (kind, names) => withDb((db) => findOrganizationsByNames(db, kind, names)),
 
   async save(kind, organizations) {
     const checked = validate(z.array(completeOrganization), organizations)

@@ -5,6 +5,7 @@ import { applyLosses } from '../../brake/losses.ts'
 import { listFiltersInUse } from '../../filter-engine/dependencies.ts'
 import type { Db } from '../../platform/database/client.ts'
 import type { CreatePluginContext } from '../../platform/plugins/calls.ts'
+import { findOwnEvent } from '../../platform/plugins/give-way.ts'
 import { pluginSchemaName } from '../../platform/plugins/host.ts'
 import { rowId } from '../../platform/validation.ts'
 import { formatPluginJobName, parseEnqueueOptions } from '../background.ts'
@@ -87,13 +88,12 @@ export const createPluginContext: CreatePluginContext = (getApp, call) => {
     },
 
     async emit(event, userId, data) {
-      if (!plugin.events?.some(({ name }) => name === event.name)) {
-        throw createUndeclaredError(`event "${event.name}"`)
-      }
+      const declared = findOwnEvent(plugin, event.name)
+      if (!declared) throw createUndeclaredError(`event "${event.name}"`)
       if (rowId(userId) < 0) throw new Error(`"${userId}" is not the id of a user`)
       event.data.parse(roundTripJson(data))
       await runtime.change(async (change) =>
-        change.emit({ type: toPluginEventType(event), userId: rowId(userId), data }),
+        change.emit({ type: toPluginEventType(declared), userId: rowId(userId), data }),
       )
     },
 

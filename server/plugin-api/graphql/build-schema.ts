@@ -3,6 +3,7 @@ import { attempt } from 'es-toolkit'
 import { assertValidSchema } from 'graphql'
 import { errorMessage, SetupError } from '../../platform/errors.ts'
 import { buildSchema, type SchemaPart } from '../../platform/graphql/builder.ts'
+import type { HostedPlugin } from '../../platform/plugins/give-way.ts'
 import { resolveNameClashes, TEMPORARY_PREFIX } from './name-clashes.ts'
 import { addPluginMutation, addPluginQuery, addPluginSubscription, addPluginUserField } from './operations.ts'
 import { addPluginPagedQuery } from './paged-query.ts'
@@ -20,11 +21,16 @@ const toSchemaPart =
     for (const field of plugin.userFields ?? []) addPluginUserField(registry, plugin, field)
   }
 
-function buildValidSchema(plugins: readonly Plugin[], serverParts: readonly SchemaPart[], prefix: string) {
+function buildValidSchema(
+  plugins: readonly HostedPlugin[],
+  serverParts: readonly SchemaPart[],
+  prefix: string,
+) {
   const warnings = new Set<string>()
   const built = buildSchema([
     ...serverParts,
-    ...plugins.map((plugin) => toSchemaPart(plugin, prefix, warnings)),
+    // Without the prefix, the names of a new default plugin count as the server's own, and give way like them.
+    ...plugins.map((plugin) => toSchemaPart(plugin, plugin.givesWay ? '' : prefix, warnings)),
   ])
   const schema = prefix ? resolveNameClashes(built, (message) => warnings.add(message)) : built
   // Without this check, an invalid schema would be found only by the first request, and every request would fail.

@@ -10,6 +10,9 @@ export const TEMPORARY_PREFIX = 'Of_plugin_'
 const removePrefix = (name: string) =>
   name.startsWith(TEMPORARY_PREFIX) ? name.slice(TEMPORARY_PREFIX.length) : undefined
 
+/** The name of a field of the server, or of a new default plugin, that has given way. */
+export const toFallbackName = (name: string) => `muster${upperFirst(name)}`
+
 function renameField(type: GraphQLObjectType | GraphQLInterfaceType, from: string, to: string): void {
   const fields = type.getFields()
   const field = fields[from]
@@ -35,7 +38,7 @@ export function resolveNameClashes(schema: GraphQLSchema, warn: (message: string
       const name = removePrefix(temporary)
       if (name === undefined) continue
       if (type.getFields()[name]) {
-        const newName = `muster${upperFirst(name)}`
+        const newName = toFallbackName(name)
         giveWay(`${type.name}.${name}`, newName)
         // A field of an interface has the same name in every type that implements it.
         const shared = type.getInterfaces().filter((each) => each.getFields()[name])

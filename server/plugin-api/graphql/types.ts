@@ -80,7 +80,9 @@ function toNamedType(
   // This matches `z.date()`. The text form, `z.iso.date()`, has the same format but also has a pattern.
   if (schema.format === 'date' && !schema.pattern) return 'DateTime'
   if (values?.every(isEnumValue)) {
-    return getOrCreateType(registry, name, values, () => builder.enumType(prefix + name, { values }))
+    return getOrCreateType(registry, name, values, () =>
+      builder.enumType(prefix + name, { description, values }),
+    )
   }
 
   const specs = toFieldSpecs(registry, schema, name, direction)

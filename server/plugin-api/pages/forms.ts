@@ -1,7 +1,9 @@
 import type { MutationDefinition } from '@muster-auth/sdk'
 import { cloneDeepWith, isPlainObject, omit } from 'es-toolkit'
 import { assertObjectType, getNamedType, isScalarType, type GraphQLSchema } from 'graphql'
+import type { HostedPlugin } from '../../platform/plugins/give-way.ts'
 import { toJsonSchema } from '../../platform/plugins/host.ts'
+import { toFallbackName } from '../graphql/name-clashes.ts'
 import { getPropertySchemas, unwrapNullable, type JsonSchema } from '../json-schema.ts'
 import { isDateSchema } from './address.ts'
 
@@ -21,9 +23,13 @@ const withDateTimes = (schema: JsonSchema): JsonSchema =>
 
 export function describeMutationForm(
   schema: GraphQLSchema,
-  { name, input, output }: MutationDefinition,
+  plugin: HostedPlugin,
+  { name: declaredName, input, output }: MutationDefinition,
 ): MutationForm {
-  const field = schema.getMutationType()?.getFields()[name]
+  const fields = schema.getMutationType()?.getFields() ?? {}
+  const fallbackName = toFallbackName(declaredName)
+  const name = plugin.givesWay && fallbackName in fields ? fallbackName : declaredName
+  const field = fields[name]
   const payloadFields = assertObjectType(getNamedType(field?.type)).getFields()
   // The title of an object or an enum is the name of its type, and not a label.
   const outputs = Object.entries(

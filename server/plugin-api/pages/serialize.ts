@@ -63,7 +63,7 @@ export class BlockSerializer {
   readonly #describeMutation = memoize((name: string) => {
     const { plugin, schema } = this.#options
     const mutation = plugin.mutations?.find((each) => each.name === name)
-    return mutation && describeMutationForm(schema, mutation)
+    return mutation && describeMutationForm(schema, plugin, mutation)
   })
 
   constructor(options: SerializerOptions) {

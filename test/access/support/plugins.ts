@@ -22,7 +22,14 @@ const list = defineFilter({
   needs: ['state'],
   auditFilter: (users, { failing }) =>
     new Map(
-      users.map(({ id, username }) => [id, { check: !failing!.includes(username), message: 'Checked' }]),
+      users.map(({ id, username }) => [
+        id,
+        {
+          check: !failing!.includes(username),
+          message: 'Checked',
+          fix: { label: 'Fix it', url: '/apps/acme/home' },
+        },
+      ]),
     ),
 })
 

@@ -61,7 +61,7 @@ function listProbes(
 
 /** Adds a row's probes, and the fields that the row covers. The fields in its `path` do not count as covered. */
 export function expandRow(schema: GraphQLSchema, row: Row) {
-  const pathLength = row.path ? row.path.replaceAll(/\(.*\)/g, '').split('{').length : 0
+  const pathLength = row.path ? row.path.replaceAll(/\(.*?\)/g, '').split('{').length : 0
   const text = row.path ? `${row.path} { ${row.fields} ${'}'.repeat(pathLength)}` : row.fields
   const probes = listProbes(schema.getRootType(row.operation)!, parseFields(text), pathLength)
   const covers = probes.flatMap((probe) => probe.slice(pathLength).map(({ coordinate }) => coordinate))

@@ -38,6 +38,7 @@ async function seedPeople(server: Server) {
   })
   await admin.mutate('setUserPermissions', { userId: ada.id, permissions })
   await admin.mutate('fillMissingEmails', {})
+  await admin.mutate('addWatchlistEntry', { kind: 'CHARACTER', name: alt.name, reason: 'A spy.' })
 
   const hal = await make.user('hal', ['militia'], { email: 'hal@example.org' })
   const gone = await make.user('gone', [], { isSuperuser: true })
@@ -183,6 +184,7 @@ export async function seed(server: Server, webhookUrl: string) {
     })
   const serviceHold = await holdFor('disappearance', 'service:chat', ['gone'])
   const backendHold = await holdFor('removal', 'backend:staff', ['deactivation'])
+  await holdFor('removal', 'loss:acme.badges', ['due'])
   // Listing a hold's people would otherwise count as a change.
   await prisma.hold.updateMany({ data: { isSeen: true } })
 

@@ -2,7 +2,7 @@ import { AUDITORS, read, write } from './who.ts'
 
 const FLEET_AUDITORS = `lea fleetBot ${AUDITORS}`
 const OPEN = 'holds(status: OPEN) { nodes'
-// The open holds are about Fleet, a state, the service Chat and the backend Staff. Vault's was rejected.
+// The open holds are about Fleet, a state, the service Chat, the backend Staff and a loss. Vault's was rejected.
 const REVIEWERS = `${FLEET_AUDITORS} states.manage services.manage users.manage`
 
 export default [
@@ -18,7 +18,7 @@ export default [
   read(FLEET_AUDITORS, 'group smartGroup', OPEN),
   read('states.manage', 'state', OPEN),
   read('services.manage', 'serviceId', OPEN),
-  read('users.manage', 'backendId', OPEN),
+  read('users.manage', 'backendId lossId', OPEN),
   read(FLEET_AUDITORS, 'hold(id: $fleetHold)'),
   read(AUDITORS, 'closedAt decidedBy entries { nodes { decidedBy } }', 'holds(status: REJECTED) { nodes'),
 

@@ -1,4 +1,4 @@
-import { ADA, ADMINS, AUDITORS, KNOW_FLEET, OVERSEERS, read, write } from './who.ts'
+import { ADA, ADA_ALONE, ADMINS, AUDITORS, KNOW_FLEET, OVERSEERS, read, write } from './who.ts'
 
 const FLEET = 'smartGroup(id: $fleet)'
 const VAULT = 'smartGroup(id: $vault)'
@@ -37,6 +37,8 @@ export default [
     ADA,
   ),
   read(AUDITORS, 'filterAudit(filterId: $broken)', ADA),
+  read(ADA_ALONE, 'fix { label translatableLabel url } fixes', `${ADA} { filterAudit(filterId: $door)`),
+  read(ADA_ALONE, 'fix fixes', 'group(name: "Fleet") { myStanding { requirements'),
   read(FLEET_AUDITORS, 'gracePeriods { nodes { user smartGroup filter result expiresAt } }', FLEET),
   read(`ada ${AUDITORS}`, 'gracePeriods', ADA),
   read(FLEET_AUDITORS, `runs { nodes { ${RUN} filters { filterId filterName milliseconds } } }`, FLEET),
