@@ -29,6 +29,12 @@ import { listCookieWarnings } from './sessions/cookie-warnings.ts'
 
 const defaultPlugins = (): Plugin[] => [filters(), skipEmail(), webConsole()]
 
+/**
+ * A bundled plugin that is not configured yet must still get its data from an import. So each has a form here with the
+ * same id and migrations, and with nothing else but its importers. Load each with `await import()`.
+ */
+const loadImportOnlyPlugins = async (): Promise<readonly Plugin[]> => []
+
 /** What all features declare of one kind. */
 const collect = <Item>(pick: (feature: Feature) => readonly Item[] | undefined): Item[] =>
   features.flatMap((feature) => pick(feature) ?? [])
@@ -44,7 +50,7 @@ export function createSchema(plugins: readonly Plugin[] = defaultPlugins()): Sch
 }
 
 /** The parts that are slow to make. Muster's own tests replace them with versions that servers can share. */
-export const FACTORIES = { defaultPlugins, createSchema, openDatabase, createJobs }
+export const FACTORIES = { defaultPlugins, loadImportOnlyPlugins, createSchema, openDatabase, createJobs }
 
 export type Factories = typeof FACTORIES
 

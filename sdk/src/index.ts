@@ -68,6 +68,13 @@ export {
 export type { Caller, Guard, PermissionDefinition, RequestContext } from './guard.ts'
 export { healthCheck, type HealthCheck } from './health.ts'
 export type { Hook, Hooks, LinkMessage, LoginAttempt, VerificationMessage } from './hooks.ts'
+export {
+  defineImporter,
+  type ImportedFilter,
+  type ImportedRow,
+  type ImporterContext,
+  type ImporterDefinition,
+} from './importer.ts'
 export { defineJob, type EnqueueOptions, type JobDefinition } from './job.ts'
 export { loginName } from './login-name.ts'
 export type { LoginProgress, SessionControl } from './login.ts'

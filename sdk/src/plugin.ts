@@ -16,6 +16,7 @@ import type {
 import type { PermissionDefinition } from './guard.ts'
 import type { HealthCheck } from './health.ts'
 import type { Hooks } from './hooks.ts'
+import type { ImporterDefinition } from './importer.ts'
 import type { JobDefinition } from './job.ts'
 import type { LossDefinition } from './loss.ts'
 import type { MenuEntryDefinition } from './menu.ts'
@@ -101,6 +102,8 @@ export interface Plugin {
   readonly losses?: readonly LossDefinition[] | undefined
   /** The APIs that other plugins can call through `context.use`. */
   readonly provides?: readonly ProvidedApi[] | undefined
+  /** What the plugin takes from the export of another system. */
+  readonly importers?: readonly ImporterDefinition[] | undefined
 
   /**
    * Email addresses in this domain are placeholders. They receive no mail, and nobody can log in or register

@@ -3,10 +3,10 @@
 import { randomUUID } from 'node:crypto'
 import { getConstructionPlans, PgBoss } from 'pg-boss'
 import type { Db } from '../platform/database/client.ts'
+import { fetchInBatches } from '../platform/database/cursor.ts'
 import { getRunOptions, GIVEN_KEY_PREFIX, GIVEN_UP_QUEUE } from '../platform/job-queues.ts'
 import { executor } from '../platform/jobs.ts'
 import type { BackupJobBatch, BackupQueue } from './format.ts'
-import { fetchInBatches } from './rows.ts'
 
 /** Yields the jobs that are waiting or running. A running job starts again after a restore. */
 export async function* readPendingJobs(tx: Db): AsyncGenerator<BackupJobBatch> {

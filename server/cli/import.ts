@@ -23,22 +23,32 @@ export function addImportCommand(program: Command, environment: Environment): vo
     .description('Import the output of "manage.py dumpdata": all of it, or nothing.')
     .argument('<file>', 'JSON or JSON Lines, gzipped or not, or - for standard input')
     .option('--dry-run', 'print the report, and save nothing')
+    .option('--complete', 'add the filters and data that an earlier import of this community left out')
     .addOption(new Option('--format <format>').choices(Object.keys(IMPORT_REPORT_FORMATS)).default('text'))
     .action(
       (
         file: string,
-        { dryRun = false, format }: { dryRun?: boolean; format: keyof typeof IMPORT_REPORT_FORMATS },
+        {
+          dryRun = false,
+          complete,
+          format,
+        }: { dryRun?: boolean; complete?: true; format: keyof typeof IMPORT_REPORT_FORMATS },
       ) =>
-        withAuditedApp(environment, { name: 'import allianceauth', input: { file, dryRun } }, async (app) => {
-          const { importAllianceAuth } = await import('../import/allianceauth.ts')
-          const report = await importAllianceAuth(app, readInput(file), {
-            isDryRun: dryRun,
-            progress: printToStderr,
-          }).catch((error: unknown) => {
-            // The message is sanitized, because it may quote names from the file.
-            throw error instanceof Refusal ? new SetupError(sanitizeForTerminal(error.message)) : error
-          })
-          await print(IMPORT_REPORT_FORMATS[format](report))
-        }),
+        withAuditedApp(
+          environment,
+          { name: 'import allianceauth', input: { file, dryRun, complete } },
+          async (app) => {
+            const { importAllianceAuth } = await import('../import/allianceauth.ts')
+            const report = await importAllianceAuth(app, readInput(file), {
+              isDryRun: dryRun,
+              isCompletion: complete,
+              progress: printToStderr,
+            }).catch((error: unknown) => {
+              // The message is sanitized, because it may quote names from the file.
+              throw error instanceof Refusal ? new SetupError(sanitizeForTerminal(error.message)) : error
+            })
+            await print(IMPORT_REPORT_FORMATS[format](report))
+          },
+        ),
     )
 }

@@ -4,11 +4,15 @@ import type { Change } from '../platform/change.ts'
 import { withSearchUpdatedOnce } from '../platform/database/search.ts'
 import { refuse } from '../platform/errors.ts'
 import { HOUR } from '../platform/time.ts'
-import type { ImportContext } from './context.ts'
+import { IMPORT_SOURCE, type ImportContext } from './context.ts'
 import type { ByteStream } from './decode.ts'
-import { importFilters } from './filters.ts'
+import { importFilters, loadExportedFilters, type ExportedFilter } from './filters.ts'
 import { importRequests } from './group-requests.ts'
 import { importGroups } from './groups.ts'
+import { ImporterRowStore } from './importer-rows.ts'
+import { loadImporters } from './importers.ts'
+import { saveKeysOfNewImport } from './keys.ts'
+import { matchEarlierImport } from './match-earlier-import.ts'
 import { importOrganizations } from './organizations.ts'
 import { createPermissionResolver } from './permissions.ts'
 import { previewRules } from './preview-rules.ts'
@@ -17,17 +21,24 @@ import { ImportReportBuilder, type ImportReport } from './report.ts'
 import { importServiceAccounts } from './service-accounts.ts'
 import { importSmartGroups } from './smart-groups.ts'
 import { importStates } from './states.ts'
+import { runImportSteps } from './steps.ts'
+import { noteUnreadModels } from './unread-models.ts'
 import { importUsers } from './users.ts'
 
-const SOURCE = 'allianceauth'
 const ROWS_PER_PROGRESS_MESSAGE = 100_000
 
 interface ImportOptions {
-  readonly isDryRun?: boolean
+  readonly isDryRun?: boolean | undefined
+  /** Adds to an earlier import of the same community what it could not bring over. */
+  readonly isCompletion?: boolean | undefined
   readonly progress?: (message: string) => void
 }
 
-async function saveCommunity(context: ImportContext, progress: (message: string) => void): Promise<void> {
+async function saveCommunity(
+  context: ImportContext,
+  filters: readonly ExportedFilter[],
+  progress: (message: string) => void,
+): Promise<void> {
   progress('Saving users and characters…')
   const resolvePermission = createPermissionResolver(context)
   const organizations = await importOrganizations(context)
@@ -38,9 +49,10 @@ async function saveCommunity(context: ImportContext, progress: (message: string)
     progress('Saving groups and filters…')
     const resolveGroup = await importGroups(context, resolveState, resolvePermission)
     await importRequests(context, resolveGroup)
-    const resolveFilter = await importFilters(context, { ...organizations, group: resolveGroup })
+    const resolveFilter = await importFilters(context, filters, { ...organizations, group: resolveGroup })
     await importSmartGroups(context, resolveGroup, resolveFilter)
     await importServiceAccounts(context)
+    await saveKeysOfNewImport(context, { state: resolveState, group: resolveGroup, filter: resolveFilter })
   })
   await context.change.query(
     `ANALYZE users, passwords, contacts, organizations, characters, ownership_records, states, groups, memberships,
@@ -48,37 +60,74 @@ async function saveCommunity(context: ImportContext, progress: (message: string)
   )
 }
 
-async function runImport(change: Change, file: ByteStream, options: ImportOptions): Promise<ImportReport> {
-  const { isDryRun = false, progress = () => undefined } = options
-  const earlierImport = await change.prisma.import.findUnique({
-    where: { source: SOURCE },
-    select: { createdAt: true },
-  })
-  if (earlierImport) {
+/** Returns the earlier import, which a completion needs and a plain import must not have. */
+async function loadEarlierImport({ prisma }: Change, isCompletion: boolean) {
+  const earlier = await prisma.import.findUnique({ where: { source: IMPORT_SOURCE } })
+  if (earlier && !isCompletion) {
     refuse(
       'already_imported',
-      `Alliance Auth was imported already, at ${earlierImport.createdAt.toISOString()}. To import again, start from an empty database.`,
+      `Alliance Auth was imported already, at ${earlier.createdAt.toISOString()}. To bring over the filters and data that were left out then, add --complete. To import again, start from an empty database.`,
     )
   }
+  if (!earlier && isCompletion)
+    refuse('not_imported', 'There is no import to complete. Run the command without --complete.')
+  return earlier
+}
+
+async function runImport(change: Change, file: ByteStream, options: ImportOptions): Promise<ImportReport> {
+  const { isDryRun = false, isCompletion = false, progress = () => undefined } = options
+  const earlierImport = await loadEarlierImport(change, isCompletion)
+  const earlierSteps = earlierImport?.finishedSteps ?? []
+  const builder = new ImportReportBuilder()
+  const importers = await loadImporters(change.app)
+  const importerRows = new ImporterRowStore(change, builder, importers)
 
   progress('Reading the export…')
   let reportedRows = 0
-  const source = await readExport(change, file, (rows) => {
-    if (rows < reportedRows + ROWS_PER_PROGRESS_MESSAGE) return
-    reportedRows += ROWS_PER_PROGRESS_MESSAGE
-    progress(`Read ${reportedRows.toLocaleString('en')} rows…`)
+  const source = await readExport(file, {
+    change,
+    report: builder,
+    importerRows,
+    progress(rows) {
+      if (rows < reportedRows + ROWS_PER_PROGRESS_MESSAGE) return
+      reportedRows += ROWS_PER_PROGRESS_MESSAGE
+      progress(`Read ${reportedRows.toLocaleString('en')} rows…`)
+    },
   })
-  const builder = new ImportReportBuilder()
-  const context = { change, source, report: builder }
-  await saveCommunity(context, progress)
-  const unread = [...source.unreadCounts].filter(([, rows]) => rows > 0)
-  builder.addNotes('unread_models', unread.map(([model, rows]) => `${model}: ${rows}`).toSorted())
+  const context = { change, source, report: builder, isCompletion, filterFaults: new Map<number, string>() }
+  const filters = await loadExportedFilters(context)
+  if (earlierImport) await matchEarlierImport(context, earlierImport, filters)
+  else await saveCommunity(context, filters, progress)
+  const finishedSteps = await runImportSteps(context, {
+    importers,
+    importerRows,
+    filters,
+    earlierSteps,
+    progress,
+  })
+  await noteUnreadModels(context, importers)
 
   progress('Working out the first run…')
   const firstRun = await previewRules(context)
-  const report = { source: SOURCE, isDryRun, imported: builder.imported, notes: builder.notes, firstRun }
-  await change.prisma.import.create({ data: { source: SOURCE, report, createdAt: change.now } })
-  change.emit({ type: 'community_imported', data: { source: SOURCE } })
+  const report = {
+    source: IMPORT_SOURCE,
+    isDryRun,
+    isCompletion,
+    exportedAt: source.exportedAt.toISOString(),
+    imported: builder.imported,
+    importers: builder.importers,
+    notes: builder.notes,
+    firstRun,
+  }
+  if (earlierImport) {
+    const data = { finishedSteps, completionReport: report }
+    await change.prisma.import.update({ where: { source: IMPORT_SOURCE }, data })
+  } else {
+    await change.prisma.import.create({
+      data: { source: IMPORT_SOURCE, report, finishedSteps, createdAt: change.now },
+    })
+    change.emit({ type: 'community_imported', data: { source: IMPORT_SOURCE } })
+  }
   return report
 }
 

@@ -3,11 +3,17 @@ import { IMPORT_LIMITS } from './limits.ts'
 import type { ParsedExport } from './read-export.ts'
 import type { ImportReportBuilder, ImportNoteCode } from './report.ts'
 
+export const IMPORT_SOURCE = 'allianceauth'
+
 /** The state that all steps of an import share. */
 export interface ImportContext {
   readonly change: Change
   readonly source: ParsedExport
   readonly report: ImportReportBuilder
+  /** True if the community was imported earlier. Its admins may have changed or deleted anything since. */
+  readonly isCompletion: boolean
+  /** Why a filter could not be translated, by its id. */
+  readonly filterFaults: Map<number, string>
 }
 
 /** Runs an INSERT, and adds the number of inserted rows to the report under `countName`. */

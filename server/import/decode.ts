@@ -1,7 +1,7 @@
 import { pipeline, Readable } from 'node:stream'
 import { createGunzip } from 'node:zlib'
 import { hasCode, errorMessage } from '../platform/errors.ts'
-import { EXPORT_COMMAND, refuseExport } from './errors.ts'
+import { refuseAndAskForExport, refuseExport } from './errors.ts'
 
 export type ByteStream = AsyncIterable<Uint8Array>
 
@@ -54,8 +54,8 @@ export async function* decodeExportFile(file: ByteStream): AsyncGenerator<string
     if (!hasCode(error, 'ERR_ENCODING_INVALID_ENCODED_DATA')) throw error
     if (hasReadAll) refuseExport('The file is truncated: it ends in the middle of a character.')
     // Guessing a code page would silently misspell people's names.
-    refuseExport(
-      `The file is not valid ${decoder.encoding.toUpperCase()} text. It may be in a Windows code page, or compressed with something other than gzip. Set PYTHONUTF8=1 and run "${EXPORT_COMMAND}".`,
+    refuseAndAskForExport(
+      `The file is not valid ${decoder.encoding.toUpperCase()} text. It may be in a Windows code page, or compressed with something other than gzip. On Windows, set PYTHONUTF8=1 before you export.`,
     )
   }
 }

@@ -1,5 +1,5 @@
 import { insertAndCount, insertLinks, type ImportContext } from './context.ts'
-import { EXPORT_COMMAND, refuseExport } from './errors.ts'
+import { refuseAndAskForExport } from './errors.ts'
 import { toNaturalKey } from './fields.ts'
 import { assignIds, renameDuplicates, describeChangedIds } from './ids-and-names.ts'
 import type { ModelFields } from './models.ts'
@@ -28,8 +28,8 @@ function matchGroupSettings(
     return new Map(rows.map((row) => [resolveGroup(row.pk ?? '', describeExportRow(row)), row]))
 
   if (rows.length !== entries.length) {
-    refuseExport(
-      `The export has natural keys, ${entries.length} groups and settings for ${rows.length}, so they cannot be matched. Export with "${EXPORT_COMMAND}".`,
+    refuseAndAskForExport(
+      `The export has natural keys, ${entries.length} groups and settings for ${rows.length}, so they cannot be matched.`,
     )
   }
   report.addNotes(

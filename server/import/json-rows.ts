@@ -1,5 +1,5 @@
-import { EXPORT_COMMAND, formatRowLocation, refuseExport } from './errors.ts'
-import { IMPORT_LIMITS, refuseOverLimit } from './limits.ts'
+import { formatRowLocation, refuseAndAskForExport, refuseExport } from './errors.ts'
+import { describeImportLimit, IMPORT_LIMITS, refuseOverLimit } from './limits.ts'
 
 interface JsonRow {
   /** The line of the file on which the row begins. */
@@ -9,11 +9,17 @@ interface JsonRow {
   readonly value: unknown
 }
 
+/** Decides about a row that is too large to parse. If it returns true, the row is skipped and the reading goes on. */
+type SkipLargeRow = (model: string, description: string) => boolean
+
 /** Matches the start of the first row. Anything that Django prints before it is not part of the export. */
 const FIRST_ROW = /^[ \t]*(\[\s*)?(?=\{\s*"(?:model|pk|fields)")/m
 
 /** Matches the model and the key at the start of a row, where Django writes them. */
 const ROW_START = /^\{\s*"model"\s*:\s*"([\w.]{1,200})"(?:\s*,\s*"pk"\s*:\s*"?([\w-]{1,200}))?/
+
+const QUOTE = 0x22
+const BACKSLASH = 0x5c
 
 const { rowLength, rowDepth, rowValues, skippedLength } = IMPORT_LIMITS
 
@@ -24,32 +30,31 @@ function keepLargeIntegersAsText(_key: string, value: unknown, context?: { sourc
   return Number.isInteger(value) && !Number.isSafeInteger(value) ? context?.source : value
 }
 
+/** Python writes these for a float that is not finite, although JSON has no such values. */
+const replaceNonFiniteNumbers = (text: string) =>
+  text.replaceAll(/("[^"\\]*(?:\\.[^"\\]*)*")|NaN|-?Infinity/g, (_, string = 'null') => string)
+
+function parseJson(text: string): unknown {
+  const reviver = LONG_NUMBER.test(text) ? keepLargeIntegersAsText : undefined
+  try {
+    return JSON.parse(text, reviver)
+  } catch {
+    return JSON.parse(replaceNonFiniteNumbers(text), reviver)
+  }
+}
+
 function parseRow(text: string, line: number): JsonRow {
   try {
-    return {
-      line,
-      length: text.length,
-      value: JSON.parse(text, LONG_NUMBER.test(text) ? keepLargeIntegersAsText : undefined),
-    }
+    return { line, length: text.length, value: parseJson(text) }
   } catch {
     // The parser's error is not passed on, because it quotes the row, and the row may contain a secret.
     return refuseExport(`The row at line ${line} is not valid JSON.`)
   }
 }
 
-/** Refuses a row that is too large to parse. `text` is as much of the row as has been read. */
-function refuseLargeRow(text: string, line: number, limit: number, unit: string): never {
-  const [, model, pk = null] = ROW_START.exec(text) ?? []
-  refuseOverLimit(
-    formatRowLocation(model ?? 'The row', { pk, line }),
-    limit,
-    unit,
-    `Shorten it. If Muster has no use for its model, export with "--exclude ${model ?? 'APP.MODEL'}".`,
-  )
-}
-
 /** Finds where each row ends, so that `JSON.parse` can parse one row at a time, and only within the limits. */
 class RowSplitter {
+  readonly #skipLargeRow: SkipLargeRow
   #line: number
   #list: 'none' | 'open' | 'closed'
   #objectDepth = 0
@@ -58,46 +63,42 @@ class RowSplitter {
   #skipped = 0
   #isInString = false
   #isEscaped = false
-  #row = { line: 0, text: '', values: 0 }
+  #row = { line: 0, text: '', values: 0, isTooDeep: false, isSkipped: false }
 
-  constructor(line: number, isList: boolean) {
+  constructor(line: number, isList: boolean, skipLargeRow: SkipLargeRow) {
     this.#line = line
     this.#list = isList ? 'open' : 'none'
+    this.#skipLargeRow = skipLargeRow
   }
 
   split(text: string): JsonRow[] {
     const rows: JsonRow[] = []
     let start = 0
-    for (let index = 0; index < text.length; index++) {
+    for (let index = this.#isInString ? this.#findStringEnd(text, 0) + 1 : 0; index < text.length; index++) {
       const character = text.charAt(index)
       if (character === '\n') this.#line++
-      if (this.#isEscaped) {
-        this.#isEscaped = false
-      } else if (this.#isInString) {
-        if (character === '\\') this.#isEscaped = true
-        else if (character === '"') this.#isInString = false
-      } else if (this.#objectDepth === 0) {
+      if (this.#objectDepth === 0) {
         if (character === '{' && this.#list !== 'closed') {
           start = index
           this.#objectDepth = 1
           this.#skipped = 0
-          this.#row = { line: this.#line, text: '', values: 0 }
+          this.#row = { line: this.#line, text: '', values: 0, isTooDeep: false, isSkipped: false }
         } else this.#readBetweenRows(character)
       } else if (character === '"') {
-        this.#isInString = true
+        index = this.#findStringEnd(text, index + 1)
       } else if (character === '{' || character === '[') {
         if (character === '{') this.#objectDepth++
         else this.#listDepth++
         this.#row.values++
-        if (this.#objectDepth + this.#listDepth > rowDepth)
-          refuseLargeRow(this.#row.text + text.slice(start), this.#row.line, rowDepth, 'levels of nesting')
+        if (this.#objectDepth + this.#listDepth > rowDepth) this.#row.isTooDeep = true
       } else if (character === ',') {
         this.#row.values++
       } else if (character === ']') {
         this.#listDepth--
       } else if (character === '}' && --this.#objectDepth === 0) {
+        this.#listDepth = 0
         this.#extendRow(text.slice(start, index + 1))
-        rows.push(parseRow(this.#row.text, this.#row.line))
+        if (!this.#row.isSkipped) rows.push(parseRow(this.#row.text, this.#row.line))
       }
     }
     if (this.#objectDepth > 0) this.#extendRow(text.slice(start))
@@ -111,12 +112,34 @@ class RowSplitter {
       refuseExport(`The file is truncated: it ends at line ${this.#line}, without a "]".`)
   }
 
+  /** Returns the position of the closing quote, or the length of the text if the string goes on in the next text. */
+  #findStringEnd(text: string, from: number): number {
+    let index = this.#isEscaped ? from + 1 : from
+    for (; index < text.length; index++) {
+      const code = text.charCodeAt(index)
+      if (code === QUOTE) break
+      if (code === BACKSLASH) index++
+    }
+    this.#isInString = index >= text.length
+    this.#isEscaped = index > text.length
+    return Math.min(index, text.length)
+  }
+
   #extendRow(text: string): void {
-    this.#row.text += text
-    if (this.#row.text.length > rowLength)
-      refuseLargeRow(this.#row.text, this.#row.line, rowLength, 'characters in a row')
-    if (this.#row.values > rowValues)
-      refuseLargeRow(this.#row.text, this.#row.line, rowValues, 'values in a row')
+    const row = this.#row
+    if (row.isSkipped) return
+    row.text += text
+    if (row.isTooDeep) this.#skipOrRefuseRow(rowDepth, 'levels of nesting')
+    else if (row.text.length > rowLength) this.#skipOrRefuseRow(rowLength, 'characters in a row')
+    else if (row.values > rowValues) this.#skipOrRefuseRow(rowValues, 'values in a row')
+  }
+
+  #skipOrRefuseRow(limit: number, unit: string): void {
+    const { text, line } = this.#row
+    const [, model, pk = null] = ROW_START.exec(text) ?? []
+    const description = `${formatRowLocation(model ?? 'The row', { pk, line })} ${describeImportLimit(limit, unit)}.`
+    if (!model || !this.#skipLargeRow(model.toLowerCase(), description)) refuseExport(description)
+    this.#row.isSkipped = true
   }
 
   #readBetweenRows(character: string): void {
@@ -133,7 +156,10 @@ class RowSplitter {
 }
 
 /** Yields the rows of a JSON array or of JSON Lines, in batches. */
-export async function* readJsonRows(chunks: AsyncIterable<string>): AsyncGenerator<JsonRow[]> {
+export async function* readJsonRows(
+  chunks: AsyncIterable<string>,
+  skipLargeRow: SkipLargeRow = () => false,
+): AsyncGenerator<JsonRow[]> {
   let splitter: RowSplitter | undefined
   let preamble = ''
   for await (const text of chunks) {
@@ -145,14 +171,18 @@ export async function* readJsonRows(chunks: AsyncIterable<string>): AsyncGenerat
     const first = FIRST_ROW.exec(preamble)
     if (first) {
       const start = first.index + first[0].length
-      splitter = new RowSplitter(preamble.slice(0, start).split('\n').length, first[1] !== undefined)
+      splitter = new RowSplitter(
+        preamble.slice(0, start).split('\n').length,
+        first[1] !== undefined,
+        skipLargeRow,
+      )
       yield splitter.split(preamble.slice(start))
     } else if (preamble.length > skippedLength) {
-      refuseExport(
-        `The file holds no rows of a JSON export within the limit of ${skippedLength.toLocaleString('en')} characters from its start. Make one with "${EXPORT_COMMAND}".`,
+      refuseAndAskForExport(
+        `The file holds no rows of a JSON export within the limit of ${skippedLength.toLocaleString('en')} characters from its start.`,
       )
     }
   }
-  if (!splitter) refuseExport(`The file holds no rows of a JSON export. Make one with "${EXPORT_COMMAND}".`)
+  if (!splitter) refuseAndAskForExport('The file holds no rows of a JSON export.')
   splitter.end()
 }

@@ -18,6 +18,8 @@ export const IMPORT_LIMITS = {
   /** The different values in one column of references, such as all permissions that users have. */
   distinctKeys: 100_000,
   unreadModels: 10_000,
+  /** The rows that an importer reads with one value of `groupBy`. They are in memory together. */
+  rowGroupLength: 50_000_000,
   /** The sums over all rows of the small models, which are kept in memory. */
   keptLength: 30_000_000,
   keptListEntries: 500_000,
@@ -49,8 +51,8 @@ export const getRowLimit = (model: string): number => ROW_LIMITS.get(model) ?? S
 export const describeImportLimit = (limit: number, unit: string): string =>
   `exceeds the limit of ${limit.toLocaleString('en')} ${unit}`
 
-export function refuseOverLimit(culprit: string, limit: number, unit: string, advice?: string): never {
-  refuseExport(`${culprit} ${describeImportLimit(limit, unit)}.${advice ? ` ${advice}` : ''}`)
+export function refuseOverLimit(culprit: string, limit: number, unit: string): never {
+  refuseExport(`${culprit} ${describeImportLimit(limit, unit)}.`)
 }
 
 /** Adds an amount to a sum. If the sum passes its limit, the export is refused and the culprit is named. */

@@ -15,7 +15,7 @@ import {
   nameField,
   timeField,
 } from './fields.ts'
-import { describeImportLimit, IMPORT_LIMITS } from './limits.ts'
+import { IMPORT_LIMITS } from './limits.ts'
 
 const stateMembers = optionalKeysField(IMPORT_LIMITS.stateMembers)
 
@@ -65,9 +65,7 @@ export const SMALL_MODELS = {
   'securegroups.smartfilter': z.object({
     content_type: keyField,
     object_id: keyField,
-    grace_period: z
-      .int32()
-      .max(IMPORT_LIMITS.graceDays, describeImportLimit(IMPORT_LIMITS.graceDays, 'days')),
+    grace_period: z.int32(),
   }),
   'securegroups.smartgroup': z.object({
     group: keyField,

@@ -1,16 +1,18 @@
 // Works out what Muster's rules would do to the imported community, for the report. It writes nothing to the
 // database.
 import { z } from 'zod'
-import { loadFilterCatalogue, getUnavailableReason } from '../filter-engine/catalogue.ts'
+import { loadFilterCatalogue } from '../filter-engine/catalogue.ts'
 import { getFilterDependencies } from '../filter-engine/dependencies.ts'
 import { Evaluator } from '../filter-engine/evaluator.ts'
 import type { Change } from '../platform/change.ts'
+import { errorMessage } from '../platform/errors.ts'
 import { findCycle } from '../platform/graph.ts'
 import { createWork } from '../smart-groups/engine/backlog-queue.ts'
 import { listNeededFacts, loadUserBatches } from '../smart-groups/engine/batches.ts'
 import { loadRuleSet, type RuleSet } from '../smart-groups/engine/rules.ts'
 import { simulateBatch } from '../smart-groups/engine/simulate.ts'
 import { findDueStateMoves } from '../states/assign.ts'
+import { noteBrokenRules } from './broken-rules.ts'
 import { addNotesFromQuery, type ImportContext } from './context.ts'
 import { formatShortList } from './errors.ts'
 import type { FirstRunForecast } from './report.ts'
@@ -41,11 +43,7 @@ async function noteMisplacedUsers(context: ImportContext): Promise<void> {
   )
 }
 
-function noteBrokenRules({ report }: ImportContext, { catalogue, rules }: RuleSet): void {
-  for (const filter of catalogue.filters.values()) {
-    const reason = getUnavailableReason(filter)
-    if (reason) report.addNotes('unavailable_filters', [`${filter.name}: ${reason}`])
-  }
+function noteGroupCycles({ report }: ImportContext, { rules }: RuleSet): void {
   for (const { id } of rules.values()) {
     const cycle = findCycle(id, (each) => rules.get(each)?.reads.groupIds ?? [])
     const names = cycle?.map((each) => rules.get(each)?.name ?? '')
@@ -92,15 +90,25 @@ async function noteExemptions(
 async function forecastFirstRuns(
   { change, report }: ImportContext,
   ruleSet: RuleSet,
+  evaluator: Evaluator,
+  blockedGroups: ReadonlyMap<number, string[]>,
 ): Promise<FirstRunForecast[]> {
   const runs = new Map<number, FirstRunForecast>()
-  for (const { id, name } of ruleSet.rules.values())
-    runs.set(id, { group: name, add: [], remove: [], grace: [] })
+  for (const { id, name } of ruleSet.rules.values()) {
+    const unavailableFilters = blockedGroups.get(id)
+    runs.set(id, {
+      group: name,
+      add: [],
+      remove: [],
+      grace: [],
+      ...(unavailableFilters && { unavailableFilters }),
+    })
+  }
   if (runs.size === 0) return []
-  const evaluator = new Evaluator(change.app, ruleSet.catalogue)
   const work = createWork(runs.keys().map((id) => [id, 'everyone']))
   for await (const batch of loadEveryone(change, ruleSet)) {
-    const { decisions } = await simulateBatch(batch, { ruleSet, evaluator, now: change.now, work })
+    const { decisions, unknown } = await simulateBatch(batch, { ruleSet, evaluator, now: change.now, work })
+    for (const [id, run] of runs) if (unknown.has(id)) run.hasUnknowns = true
     for (const { rule, action, username, gracesStarted } of decisions) {
       const run = runs.get(rule.id)
       if (run && (action !== 'keep' || gracesStarted.length > 0))
@@ -111,9 +119,28 @@ async function forecastFirstRuns(
 }
 
 export async function previewRules(context: ImportContext): Promise<FirstRunForecast[]> {
-  const ruleSet = await loadRuleSet(context.change.app, context.change)
-  await noteMisplacedUsers(context)
-  noteBrokenRules(context, ruleSet)
-  await noteExemptions(context, ruleSet)
-  return forecastFirstRuns(context, ruleSet)
+  const { change, report, isCompletion } = context
+  const ruleSet = await loadRuleSet(change.app, change)
+  if (!isCompletion) await noteMisplacedUsers(context)
+  const blockedGroups = noteBrokenRules(context, ruleSet)
+  noteGroupCycles(context, ruleSet)
+
+  const evaluator = new Evaluator(change.app, ruleSet.catalogue)
+  // Filters run in the import's transaction here, so a plugin's failed statement would otherwise end the import.
+  const firstRun = await change
+    .attempt(async () => {
+      const runs = await forecastFirstRuns(context, ruleSet, evaluator, blockedGroups)
+      await noteExemptions(context, ruleSet)
+      return runs
+    })
+    .catch((error: unknown) => {
+      report.addNotes('no_forecast', [errorMessage(error)])
+      return []
+    })
+  for (const [id, { fault }] of evaluator.stats) {
+    const filter = ruleSet.catalogue.filters.get(id)
+    if (fault && filter?.problems.length === 0)
+      report.addNotes('failing_filters', [`${filter.name}: ${fault}`])
+  }
+  return firstRun
 }

@@ -1,15 +1,18 @@
-import { sumBy } from 'es-toolkit'
+import { isPlainObject, sumBy } from 'es-toolkit'
 import { z } from 'zod'
 import { isSupportedHash } from '../accounts/password-hash.ts'
 import { isPlaceholderEmail } from '../accounts/placeholders.ts'
 import type { Change } from '../platform/change.ts'
 import { nameKey } from '../platform/text.ts'
 import { decodeExportFile, type ByteStream } from './decode.ts'
-import { EXPORT_COMMAND, formatRowLocation, formatShortList, refuseExport } from './errors.ts'
+import { formatIssues, formatRowLocation, refuseAndAskForExport, refuseExport } from './errors.ts'
+import { getActivityTime } from './export-time.ts'
 import { nameField, toNaturalKey } from './fields.ts'
+import type { ImporterRowStore } from './importer-rows.ts'
 import { readJsonRows } from './json-rows.ts'
 import { createLimitedSum, getRowLimit, IMPORT_LIMITS, refuseOverLimit, type LimitedSum } from './limits.ts'
 import { LARGE_MODELS, SMALL_MODELS, USER_MODEL, type ModelFields, type SmallModel } from './models.ts'
+import type { ImportReportBuilder } from './report.ts'
 import { SERVICE_MODELS } from './service-models.ts'
 import { createStagingTables } from './staging.ts'
 
@@ -28,18 +31,20 @@ export interface ParsedExport {
   readonly unreadCounts: Map<string, number>
   /** Counts more characters towards the limit on what is kept in memory. */
   readonly addKeptLength: LimitedSum
+  /** The time of the last activity that the export records, or else the present. */
+  readonly exportedAt: Date
 }
 
+const modelSchema = z.object({ model: nameField })
+
 const rowSchema = z.object({
-  model: nameField.overwrite((model) => model.toLowerCase()),
   pk: z
     .union(
-      [z.number().transform(String), nameField],
+      [z.number(), nameField],
       `Expected a number, or a text of at most ${IMPORT_LIMITS.nameLength} characters`,
     )
-    .nullable()
-    .default(null),
-  fields: z.record(z.string(), z.unknown()),
+    .nullish(),
+  fields: z.custom<Record<string, unknown>>(isPlainObject, 'Expected an object'),
 })
 
 export const describeExportRow = (row: ExportRow<unknown>): string => formatRowLocation(row.model, row)
@@ -47,8 +52,7 @@ export const describeExportRow = (row: ExportRow<unknown>): string => formatRowL
 function parseOrRefuse<Output>(schema: z.ZodType<Output>, value: unknown, label: () => string): Output {
   const result = schema.safeParse(value)
   if (result.success) return result.data
-  const issues = result.error.issues.map(({ path, message }) => `${path.join('.')}: ${message}`)
-  return refuseExport(`${label()} is not as Alliance Auth writes it (${formatShortList(issues, 10, '; ')}).`)
+  return refuseExport(`${label()} is not as Alliance Auth writes it (${formatIssues(result.error.issues)}).`)
 }
 
 export const parseRowFields = <Output>(schema: z.ZodType<Output>, row: ExportRow): Output =>
@@ -79,6 +83,20 @@ const hasModel = <Models extends object>(models: Models, model: string): model i
  */
 const mayBeFilter = ({ model, fields }: ExportRow) => model.includes('filter') || 'description' in fields
 
+/** Wallet entries have a description too. A model with far more rows than there can be filters is no filter model. */
+const MAX_POSSIBLE_FILTERS_PER_MODEL = 2 * getRowLimit('securegroups.smartfilter')
+
+const SERVICES_BY_MODEL = new Map(
+  SERVICE_MODELS.map((service) => [`${service.id}.${service.id}user`, service]),
+)
+
+/** Says whether Muster itself reads a model. A row of such a model that is not valid stops the import. */
+export const isCoreModel = (model: string): boolean =>
+  model === 'auth.user' ||
+  hasModel(SMALL_MODELS, model) ||
+  hasModel(LARGE_MODELS, model) ||
+  SERVICES_BY_MODEL.has(model)
+
 const KEPT_ROWS = 'all groups, states, permissions and organizations'
 
 function assertRowCount(row: ExportRow, count: number): void {
@@ -107,22 +125,29 @@ function createSmallRowStore() {
   return { add, get, addLength }
 }
 
-/** Reads the export in a single pass. Small models stay in memory, and large models go to staging tables. */
-export async function readExport(
-  change: Change,
-  file: ByteStream,
-  progress: (rows: number) => void,
-): Promise<ParsedExport> {
+interface ReadOptions {
+  readonly change: Change
+  readonly report: ImportReportBuilder
+  readonly importerRows: ImporterRowStore
+  readonly progress: (rows: number) => void
+}
+
+/**
+ * Reads the export in a single pass. Small models stay in memory, and large models and those of importers go to
+ * staging tables.
+ */
+export async function readExport(file: ByteStream, options: ReadOptions): Promise<ParsedExport> {
+  const { change, report, importerRows, progress } = options
   const staging = await createStagingTables(change)
-  const services = new Map(SERVICE_MODELS.map((service) => [`${service.id}.${service.id}user`, service]))
   const smallRows = createSmallRowStore()
-  const unreadCounts = new Map<string, number>()
+  const otherCounts = new Map<string, number>()
   let total = 0
   let users = 0
+  let lastActivity = 0
 
-  function addRow(row: ExportRow, length: number) {
+  function addCoreRow(row: ExportRow, length: number) {
     const { model, pk, line } = row
-    const service = services.get(model)
+    const service = SERVICES_BY_MODEL.get(model)
     if (hasModel(SMALL_MODELS, model)) {
       smallRows.add(model, row)
     } else if (hasModel(LARGE_MODELS, model)) {
@@ -133,21 +158,57 @@ export async function readExport(
     } else if (service) {
       const account = parseRowFields(service.account, row)
       if (account) staging.add('accounts', { model, pk, line, service_id: service.id, ...account }, length)
-    } else {
-      unreadCounts.set(model, (unreadCounts.get(model) ?? 0) + 1)
-      if (unreadCounts.size > IMPORT_LIMITS.unreadModels)
-        refuseOverLimit(describeExportRow(row), IMPORT_LIMITS.unreadModels, 'models of other apps')
-      if (mayBeFilter(row)) staging.add('possible_filters', { ...row, length }, length)
     }
   }
 
-  for await (const rows of readJsonRows(decodeExportFile(file))) {
-    for (const { line, length, value } of rows)
-      addRow({ line, ...parseOrRefuse(rowSchema, value, () => `The row at line ${line}`) }, length)
+  function addOtherRow(row: ExportRow, length: number) {
+    const count = (otherCounts.get(row.model) ?? 0) + 1
+    otherCounts.set(row.model, count)
+    if (otherCounts.size > IMPORT_LIMITS.unreadModels)
+      refuseOverLimit(describeExportRow(row), IMPORT_LIMITS.unreadModels, 'models of other apps')
+    if (
+      count <= MAX_POSSIBLE_FILTERS_PER_MODEL &&
+      (mayBeFilter(row) || importerRows.hasFilterModel(row.model))
+    )
+      staging.add('possible_filters', { ...row, length }, length)
+  }
+
+  /** Leaves out a row that cannot be read, and notes it. Returns false if the import cannot do without the row. */
+  function skipRow(model: string, description: string): boolean {
+    if (isCoreModel(model)) return false
+    if (importerRows.hasModel(model)) importerRows.reject(model, description)
+    else report.addNotes('odd_rows', [description])
+    return true
+  }
+
+  function addRow(value: unknown, line: number, length: number) {
+    const model = parseOrRefuse(modelSchema, value, () => `The row at line ${line}`).model.toLowerCase()
+    const { data, error } = rowSchema.safeParse(value)
+    if (error) {
+      const description = `${formatRowLocation(model, { pk: null, line })} is not as expected (${formatIssues(error.issues)}).`
+      if (!skipRow(model, description)) refuseExport(description)
+      return
+    }
+    const row = { model, pk: data.pk?.toString() ?? null, line, fields: data.fields }
+    if (isCoreModel(model)) addCoreRow(row, length)
+    else addOtherRow(row, length)
+    importerRows.add(row)
+    lastActivity = Math.max(lastActivity, getActivityTime(model, row.fields, change.now))
+  }
+
+  for await (const rows of readJsonRows(decodeExportFile(file), skipRow)) {
+    for (const { line, length, value } of rows) addRow(value, line, length)
     await staging.writeFullBatches()
+    await importerRows.writeFullBatches()
     progress((total += rows.length))
   }
-  if (users === 0) refuseExport(`The export has no auth.user rows. For a whole one, run "${EXPORT_COMMAND}".`)
+  if (users === 0) refuseAndAskForExport('The export has no auth.user rows.')
   await staging.finish()
-  return { unreadCounts, getRows: smallRows.get, addKeptLength: smallRows.addLength }
+  await importerRows.finish()
+  return {
+    unreadCounts: new Map(otherCounts.entries().filter(([model]) => !importerRows.hasModel(model))),
+    getRows: smallRows.get,
+    addKeptLength: smallRows.addLength,
+    exportedAt: lastActivity > 0 ? new Date(lastActivity) : change.now,
+  }
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { digitsField, optionalNameField } from './fields.ts'
+import { optionalDigitsField, optionalNameField } from './fields.ts'
 
 interface ExportedServiceAccount {
   username: string
@@ -27,8 +27,8 @@ export const SERVICE_MODELS: readonly ServiceModel[] = [
     id: 'discord',
     title: 'Discord',
     account: z
-      .object({ uid: digitsField, username: optionalNameField })
-      .transform(({ uid, username }) => ({ external_id: uid, username: username || uid })),
+      .object({ uid: optionalDigitsField, username: optionalNameField })
+      .transform(({ uid, username }) => ({ external_id: uid, username: username || (uid ?? '') })),
   },
   {
     id: 'mumble',

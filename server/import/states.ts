@@ -3,7 +3,7 @@ import { nameKey } from '../platform/text.ts'
 import { loadGuestState } from '../states/assign.ts'
 import type { ImportContext } from './context.ts'
 import { refuseExport } from './errors.ts'
-import { assignIds } from './ids-and-names.ts'
+import { assignIds, renameDuplicates } from './ids-and-names.ts'
 import type { ModelFields } from './models.ts'
 import type { OrganizationResolvers } from './organizations.ts'
 import type { ExportRow } from './read-export.ts'
@@ -51,10 +51,17 @@ export async function importStates(
   const guest = await loadGuestState(change)
   const guestRow = rows.find(({ fields }) => fields.name === 'Guest')
   const others = rows.filter((row) => row !== guestRow)
+  // On PostgreSQL, Alliance Auth accepts two states whose names differ only in case.
+  const renamed = renameDuplicates(others, ({ fields }) => fields.name, guestRow ? [guest.name] : [])
+  const getName = (row: StateRow) => renamed.get(row) ?? row.fields.name
+  report.addNotes(
+    'renamed_states',
+    [...renamed].map(([row, name]) => `${row.fields.name} → ${name}`),
+  )
   assertUniqueNamesAndPriorities([
     { name: guest.name, priority: guestRow?.fields.priority ?? guest.priority },
     ...(await state.findMany({ where: { isGuest: false } })),
-    ...others.map(({ fields }) => fields),
+    ...others.map((row) => ({ name: getName(row), priority: row.fields.priority })),
   ])
 
   if (guestRow) {
@@ -64,7 +71,7 @@ export async function importStates(
   }
   const entries = await assignIds(change, 'states', others)
   await state.createMany({
-    data: entries.map(([row, id]) => ({ id, name: row.fields.name, ...toStateSettings(row) })),
+    data: entries.map(([row, id]) => ({ id, name: getName(row), ...toStateSettings(row) })),
   })
   report.imported.states = rows.length
   return createKeyResolver('authentication.state', guestRow ? [...entries, [guestRow, guest.id]] : entries)

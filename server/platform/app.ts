@@ -34,6 +34,8 @@ export interface App extends Changes {
   readonly jobs: Jobs
   readonly poller: Poller
   readonly plugins: PluginHost
+  /** Loads the forms of bundled plugins that have only their migrations and importers. */
+  readonly loadImportOnlyPlugins: () => Promise<readonly Plugin[]>
   readonly vault: Vault
   readonly rateLimiter: RateLimiter
   /** How many users one change may move. More are moved in several changes. */
@@ -68,6 +70,7 @@ const STOP_TIMEOUT_MS = 5 * SECOND
 export interface AppParts {
   readonly config: Config
   readonly plugins: readonly Plugin[]
+  readonly loadImportOnlyPlugins: App['loadImportOnlyPlugins']
   readonly createPluginContext: CreatePluginContext
   readonly reloadActor: ReloadActor
   readonly beforeUpgrade: (app: UnmigratedApp) => Promise<void>
@@ -123,6 +126,7 @@ export async function openApp(
     feed,
     jobs,
     plugins,
+    loadImportOnlyPlugins: parts.loadImportOnlyPlugins,
     vault,
     rateLimiter: createRateLimiter(config.limits, now),
     poller,

@@ -1,6 +1,7 @@
 // This module must load on a Node that is too old for the server, so that it can say so. It imports only types.
 import type { TestServer, TestServerOptions } from './types.ts'
 
+export type { ImportReport } from '../import/report.ts'
 export type { GraphQLAnswer, MutationPayload, TestClient } from './client.ts'
 export type { TestClock } from './clock.ts'
 export type { LogEntry, TestServer, TestServerOptions, TestUserFields } from './types.ts'

@@ -4,6 +4,7 @@ import { SECOND } from '../platform/time.ts'
 import { HttpClient } from './client.ts'
 import { createClock } from './clock.ts'
 import { createTemporaryFolder } from './folder.ts'
+import { importForTests } from './import.ts'
 import { createAuthHeaders, ensureRoot, openForTests } from './open.ts'
 import type { TestServer, TestServerOptions } from './types.ts'
 import { createTestUser } from './users.ts'
@@ -36,6 +37,7 @@ export async function startTestServer(options: TestServerOptions): Promise<TestS
     as,
     anonymous: () => new HttpClient(url),
     createUser: (fields) => createTestUser(app, fields),
+    importAllianceAuth: (fileOrRows, importOptions) => importForTests(app, fileOrRows, importOptions),
     contextOf(wanted) {
       const id = typeof wanted === 'string' ? wanted : wanted.id
       const plugin = app.plugins.all.find((each) => each.id === id)

@@ -1,5 +1,6 @@
 import type { BackendContext, Character, Plugin, ServiceUser } from '@muster-auth/sdk'
 import type { MusterConfig } from '../config.ts'
+import type { ImportReport } from '../import/report.ts'
 import type { TestClient } from './client.ts'
 import type { TestClock } from './clock.ts'
 
@@ -55,6 +56,16 @@ export interface TestServer extends AsyncDisposable {
   readonly as: (username: string) => Promise<TestClient>
   /** Makes a user, and gives them with all their facts, as the conformance suites take them. */
   readonly createUser: (fields: TestUserFields) => Promise<ServiceUser>
+  /**
+   * Does what `muster import allianceauth` does, with the path of an export or with its rows, and gives the report as
+   * `--format json` does. Among rows, an `auth.user` needs only a `username`. There must be at least one.
+   */
+  readonly importAllianceAuth: (
+    fileOrRows:
+      | string
+      | readonly { readonly model: string; readonly pk?: unknown; readonly fields: object }[],
+    options?: { readonly isDryRun?: boolean; readonly isCompletion?: boolean },
+  ) => Promise<ImportReport>
   /** The real context of a running plugin, given by itself or by its id. */
   readonly contextOf: (plugin: Plugin | string) => BackendContext
   /**

@@ -20,6 +20,7 @@ const PAGES = [
   'docs/testing-plugins.md',
   'docs/writing-backends.md',
   'docs/writing-filters.md',
+  'docs/writing-importers.md',
   'docs/writing-services.md',
 ]
 
@@ -66,8 +67,8 @@ test('every example compiles under strict settings', async () => {
   expectSuccess(folder, join(packageRoot, 'node_modules/typescript/bin/tsc'))
 })
 
-test('the tests in docs/testing-plugins.md pass', async () => {
-  const { folder, files } = await createProject('docs/testing-plugins.md')
+test.each(['docs/testing-plugins.md', 'docs/writing-importers.md'])('the tests in %s pass', async (page) => {
+  const { folder, files } = await createProject(page)
   expectSuccess(folder, '--test', ...files)
 })
 

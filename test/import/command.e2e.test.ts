@@ -30,4 +30,5 @@ test('the command reports on standard output, and refuses a second import before
     code: 1,
     stderr: expect.stringContaining('imported already'),
   })
+  expect((await run('export.gz', '--complete')).stdout).toMatch(/^Completed the import.*add 31: /s)
 })

@@ -44,7 +44,7 @@ test('an import in any order forecasts the first run, changes no membership, and
     await api.filter('group', { ids: ['1'] }),
   ]
   expect(made.map(({ id }) => id)).toEqual(['13', '2', '3', '2'])
-  await expect(importRows(server, [])).rejects.toThrow('imported already')
+  await expect(importRows(server, [])).rejects.toThrow(/imported already.*add --complete/)
 })
 
 test("Django's hashes log in, and are replaced at the first login", async () => {
@@ -123,8 +123,9 @@ test('a faulty row is named, and nothing is saved', async () => {
     [pilot(11, 'eve'), 'rows at lines 9 and 17 have the same pk, 11'],
     [group(2, 'Led', { group_leaders: [9] }), 'refers to auth.user 9'],
     [group(1, 'Again'), 'auth.group 1 at line 17 is in the export twice'],
-    [filter(2, 'securegroups.altcorpfilter', { alt_corp: 9 }), 'refers to eveonline.evecorporationinfo 9'],
-    [filter(2, 'securegroups.altcorpfilter', {}).slice(1), 'refers to securegroups.altcorpfilter 2'],
+    [[{ model: 'auth.group', pk: [2], fields: { name: 'Odd' } }], /^auth.group at line 17 .*pk: Expected/],
+    [[{ model: 'auth.group', pk: 2 }], 'fields: Expected an object'],
+    [group(2, 'Nested', { data: JSON.parse('['.repeat(101) + ']'.repeat(101)) }), '100 levels of nesting'],
     [[row('discord.discorduser', 9, { uid: 5 })], 'discord.discorduser 9 at line 17 refers to auth.user 9'],
     [[row('auth.group', undefined, { name: 'Keyless' })], '2 groups and settings for 1'],
   ]
@@ -199,7 +200,7 @@ test("other apps' filters and cycles arrive, are named, and remove nobody", asyn
     ...filter(4, 'securegroups.useringroupfilter', { name: 'Inside', groups: [2] }),
     ...filter(5, 'gone.rule', {}).slice(1),
     row('securegroups.smartgroup', 2, { group: 2, filters: [2, 3, 4, 5] }),
-    row('corptools.wallet', 1, { balance: 5 }),
+    row('bank.wallet', 1, { balance: 5 }),
   ])
   expect(getNotesByCode(report)).toEqual({
     unavailable_filters: [/^Skills: No installed/, /^Loop: .*Loop → Loop/, /^gone.rule 5: /].map((each) =>
@@ -207,9 +208,10 @@ test("other apps' filters and cycles arrive, are named, and remove nobody", asyn
     ),
     missing_filters: ['gone.rule 5'],
     group_cycles: ['Skilled → Skilled'],
-    unread_models: ['corptools.wallet: 1'],
+    blocked_groups: ['Skilled: needs Skills, Loop, gone.rule 5'],
+    unread_models: ['bank.wallet: 1'],
   })
-  expect(report.firstRun[1]).toEqual({ group: 'Skilled', add: [], remove: [], grace: [] })
+  expect(report.firstRun[1]).toMatchObject({ group: 'Skilled', add: [], remove: [], grace: [] })
   expect((await server.admin.query('{ filter(id: 2) { kind config isAvailable } }')).filter).toEqual({
     kind: 'allianceauth.corptools.skillcheck',
     config: { name: 'Skills', description: '', level: 5 },
@@ -261,6 +263,7 @@ test('requests, grace records, webhooks and accounts come over, or the report sa
       'bob in Fleet, for Discord: the group does not use this filter',
     ],
     dropped_webhooks: ['Plain'],
+    unmanaged_services: ['Discord: 3'],
   })
   const { db, vault } = server.app
   expect(await db.tuples('SELECT user_id, is_overdue FROM grace_periods ORDER BY 1')).toEqual([

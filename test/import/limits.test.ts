@@ -5,7 +5,7 @@ import { renameDuplicates } from '../../server/import/ids-and-names.ts'
 import { ImportReportBuilder } from '../../server/import/report.ts'
 import { createStagingTables } from '../../server/import/staging.ts'
 import { openTestApp } from '../support/server.ts'
-import { character, community, filter, getNotesByCode, group, importRows, pilot, row } from './export.ts'
+import { character, community, getNotesByCode, group, importRows, pilot, row } from './export.ts'
 
 const long = (length: number) => 'x'.repeat(length)
 
@@ -32,12 +32,7 @@ test('a value that is too large is refused with its row, its field and its limit
     ],
     [[row('mumble.mumbleuser', 11, { username: long(501) })], /mumbleuser 11 .*username: .* 500 characters/],
     [[row('auth.permission', 1, { content_type: 1, codename: long(501) })], /codename: .* 500 characters/],
-    [
-      [row('securegroups.smartfilter', 2, { content_type: 1, object_id: 1, grace_period: 2e9 })],
-      /1,000,000 days/,
-    ],
     [[row(long(501), 1)], /^The row at line 17 .*model: .* 500 characters/],
-    [filter(2, 'other.filter', { name: long(501) }), /^other.filter 2 .*name: .* 500 characters/],
     [
       [row('authentication.userprofile', 9, { user: ['ada'] })],
       /userprofile rows at lines 12 and 17 have the same user/,
@@ -89,7 +84,14 @@ test('a report that is full counts what it leaves out, and still begins each lis
 
   expect(builder.notes.map(({ items, omitted }) => [items.length, omitted])).toEqual([[20_000, 10_000]])
   expect(run).toMatchObject({ add: { length: 20 }, omitted: { add: 5 } })
-  const report = { source: '', isDryRun: true, imported: {}, notes: builder.notes, firstRun: [run] }
+  const report = {
+    source: '',
+    isDryRun: true,
+    imported: {},
+    importers: [],
+    notes: builder.notes,
+    firstRun: [run],
+  }
   expect(IMPORT_REPORT_FORMATS.text(report)).toMatch(
     /\(30,000\):.*add 25: .*pilot19 and 5 more.*has more of them/s,
   )

@@ -107,7 +107,7 @@ test.each([
     'a row',
     '{"model": "a.b", "pk": 7, "fields": {"c": "',
     'x',
-    /^a.b 7 at line 1 exceeds the limit of 5,000,000 characters in a row.*--exclude a.b/,
+    /^a.b 7 at line 1 exceeds the limit of 5,000,000 characters in a row/,
   ],
   [
     'nested lists',
@@ -130,6 +130,23 @@ test.each([
     for (;;) yield repeated.repeat(50_000)
   }
   await expect(Array.fromAsync(readJsonRows(endless()))).rejects.toThrow(message)
+})
+
+test('a row that is too large can be skipped wherever the file is cut, and a cut inside it is still seen', async () => {
+  const deep = `{"model": "A.b", "pk": 7, "fields": ${'['.repeat(101)}"}\\"]"${']'.repeat(101)}}`
+  async function readSkipping(text: string, sizes: number[]) {
+    const skipped: string[] = []
+    const chunks = decodeExportFile(Readable.from(cutIntoChunks(Buffer.from(text), sizes)))
+    const batches = await Array.fromAsync(readJsonRows(chunks, (model) => skipped.push(model) > 0))
+    return [skipped, batches.flat().map(({ value }) => value)]
+  }
+  for (const size of [1, 7, 1000])
+    expect(await readSkipping(`[${deep}, {"pk": [8]}]`, [size])).toEqual([['a.b'], [{ pk: [8] }]])
+  await expect(readSkipping(deep.slice(0, -5), [50])).rejects.toThrow('is truncated')
+})
+
+test("Python's numbers that are not finite become null", async () => {
+  expect(await read('{"pk": NaN, "a": [-Infinity, "\\" NaN"]}')).toEqual([{ pk: null, a: [null, '" NaN'] }])
 })
 
 test('a number too large for a double keeps its digits', async () => {

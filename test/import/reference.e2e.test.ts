@@ -90,6 +90,26 @@ describeWithShared('beside Alliance Auth', (shared) => {
     },
   )
 
+  test('the export with the common apps names all that is left out, and can be completed only by itself', async () => {
+    const { app } = await openTestApp()
+    const run = (file: string, isCompletion: boolean) =>
+      importAllianceAuth(app, createReadStream(path(file)), { isCompletion })
+    const report = await run('apps/dump.json', false)
+    expect(report.exportedAt).toBe('2026-12-01T12:00:00.000Z')
+    expect(getNotesByCode(report)).not.toHaveProperty('odd_rows')
+    expect(getNotesByCode(report).unmanaged_services).toHaveLength(5)
+    expect(report.notes.flatMap(({ severity, items }) => (severity === 'broken' ? items : []))).toContain(
+      'teamspeak3.authts: 4',
+    )
+
+    const listKeys = () => app.db.tuples('TABLE import_keys ORDER BY 1, 2, 3')
+    const keys = await listKeys()
+    await app.db.query(`DELETE FROM import_keys WHERE key NOT LIKE 'of group %'`)
+    await expect(run('dump.json', true)).rejects.toThrow('another community')
+    expect(getNotesByCode(await run('apps/dump.json', true))).not.toHaveProperty('unmatched_rows')
+    expect(await listKeys()).toEqual(keys)
+  })
+
   test('natural keys give each group the same settings as row keys', async () => {
     const settings: object[] = []
     for (const { file } of EXPORTS) {

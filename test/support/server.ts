@@ -1,3 +1,4 @@
+import type { Plugin } from '@muster-auth/sdk'
 import { onTestFinished } from 'vitest'
 import type { MusterConfig } from '../../server/config.ts'
 import { FACTORIES } from '../../server/muster.ts'
@@ -32,6 +33,8 @@ interface Options {
   /** The variable USERS_PER_CHANGE sets this for all tests. */
   usersPerChange?: number
   clock?: ReturnType<typeof testClock>
+  /** Replaces the import-only forms of the bundled plugins. */
+  importOnlyPlugins?: Plugin[]
 }
 
 /** Opens Muster as a command does: it is connected, but does not listen. By default it does no background work. */
@@ -45,6 +48,8 @@ export async function openTestApp(
   isWorker = false,
 ) {
   const factories = { ...FACTORIES, defaultPlugins: sharedDefaultPlugins, createSchema: sharedSchema }
+  const { importOnlyPlugins } = options
+  if (importOnlyPlugins) factories.loadImportOnlyPlugins = async () => importOnlyPlugins
   let { databaseUrl } = options
   if (!databaseUrl) {
     const db = await borrowDatabase()

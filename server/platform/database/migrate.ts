@@ -100,7 +100,7 @@ export async function applyMigrations(tx: Db, set: MigrationSet): Promise<number
   if (pending.length === 0) return 0
   if (schema) {
     const name = pg.escapeIdentifier(schema)
-    await tx.query(`CREATE SCHEMA IF NOT EXISTS ${name}; SET LOCAL search_path = ${name}`)
+    await tx.query(`CREATE SCHEMA IF NOT EXISTS ${name}; SET LOCAL search_path = ${name}, pg_temp`)
   }
   await tx.query(CREATE_MIGRATIONS_TABLE)
   for (const migration of pending) {

@@ -75,10 +75,11 @@ class BlockingError extends TimeoutError {
 }
 
 export interface PluginCalls {
+  /** `leave` is for work that adds functions of its own to the context. */
   readonly call: <Result>(
     plugin: Plugin,
     options: PluginCallOptions,
-    work: (context: PluginContext) => Awaitable<Result>,
+    work: (context: PluginContext, leave: PluginCall['leave']) => Awaitable<Result>,
   ) => Promise<Result>
   /** A context without a time limit, for a command or a test. */
   readonly contextOf: (plugin: Plugin, options?: Pick<PluginCallOptions, 'onBehalfOf'>) => PluginContext
@@ -166,7 +167,7 @@ export function createPluginCalls(getApp: () => App, createContext: CreatePlugin
         if (suspensions.has(partName, use, now())) throw new BlockingError(limitMs)
         if (timeoutMs !== undefined) timer = setTimeout(() => fail(new TimeoutError(timeoutMs)), timeoutMs)
         try {
-          const result = await work(context)
+          const result = await work(context, transitions.leave)
           if (isGuarded) completedCalls.set(partName, (completedCalls.get(partName) ?? 0) + 1)
           return result
         } finally {

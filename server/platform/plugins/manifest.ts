@@ -218,6 +218,22 @@ const userPanel = z.strictObject({
   render: callable,
 })
 
+const importer = z
+  .strictObject({
+    id,
+    source: z.literal('allianceauth'),
+    models: z.record(z.string().regex(/^[a-z\d_]+\.[a-z\d_]+$/), schema, {
+      error: ({ code }) => (code === 'invalid_key' ? 'Expected app.model, in lower case' : undefined),
+    }),
+    filters: z.record(z.string(), callable).optional(),
+    run: optionalCallable,
+    clear: callable,
+  })
+  .refine(
+    ({ models, filters = {} }) => Object.keys(filters).every((model) => model in models),
+    'Expected each model of filters to be in models too',
+  )
+
 const translations = z.record(
   z.string().regex(/^[a-z]{2,3}(-[a-z\d]+)*$/i),
   z.record(z.string(), z.string()),
@@ -320,6 +336,7 @@ export const manifest = z
       }),
     ),
     provides: uniqueList('id', z.object({ id, create: callable })),
+    importers: uniqueList('id', importer),
     placeholderDomain: z.string().min(1).optional(),
     health: optionalCallable,
     stop: optionalCallable,

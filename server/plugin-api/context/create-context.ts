@@ -33,7 +33,8 @@ function createSqlTag({ getApp, withDb, pluginId }: PluginRuntime): Sql {
     async function run(tx: Db): Promise<Row[]> {
       // The three statements are queued together, so that none of the server's statements runs in the plugin's schema.
       const [, rows] = await Promise.all([
-        tx.query(`SET LOCAL search_path = ${pg.escapeIdentifier(pluginSchemaName(pluginId))}`),
+        // Unless pg_temp comes last, a temporary table of the server would hide a plugin's table of the same name.
+        tx.query(`SET LOCAL search_path = ${pg.escapeIdentifier(pluginSchemaName(pluginId))}, pg_temp`),
         tx.query<Row>(text, values),
         tx.query('SET LOCAL search_path = DEFAULT'),
       ])
