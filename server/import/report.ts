@@ -88,6 +88,7 @@ export type FirstRunForecast = Record<FirstRunAction, string[]> & {
   hasUnknowns?: boolean
 }
 
+/** The report of an import, as `--format json` prints it. */
 export type ImportReport = {
   source: string
   isDryRun: boolean

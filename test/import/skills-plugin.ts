@@ -45,7 +45,9 @@ const importer = defineImporter({
         await makeSmartGroup(fields.group, { kind: skilled, config: { level: 1 }, name: 'Compliant' })
     await users.reportChange(['11'])
   },
-  clear: async ({ sql }) => void (await sql`DELETE FROM accounts`),
+  async clear({ sql }) {
+    await sql`DELETE FROM accounts`
+  },
 })
 
 /** Its table has the name of one of the import's temporary tables. */
