@@ -6,8 +6,13 @@ import type { FilterDefinition } from './filter.ts'
 
 /** Parsed rows wait in the database as JSON, so they cannot hold a date, a set or a bigint. */
 type StagedValue = string | number | boolean | null | undefined | readonly StagedValue[] | StagedFields
-type StagedFields = { readonly [field: string]: StagedValue }
 
+/** What the schema of a model may return. */
+interface StagedFields {
+  readonly [field: string]: StagedValue
+}
+
+/** The schemas of an importer's models, by their names. */
 type ModelSchemas = Readonly<Record<string, z.ZodType<StagedFields>>>
 
 /** A row key, or a natural key such as `['ada']`. */

@@ -9,7 +9,7 @@ import { apiReports, manifest, SDK } from './api-report.ts'
 
 /** These types only help the compiler to infer. They are not exported, so that they can still change. */
 const HELPER_TYPE_WARNING =
-  /.*ae-forgotten-export.*"(BehindGuard|DeepReadonly|ExactGuard|ResultFor|Titled)".*/g
+  /.*ae-forgotten-export.*"(BehindGuard|DeepReadonly|ExactGuard|ExportKey|ModelSchemas|ResultFor|Staged\w+|Titled)".*/g
 
 test('the API reports are current, and every export is documented, typed and the SDK’s own', async () => {
   const reports = apiReports()
