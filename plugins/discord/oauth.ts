@@ -113,10 +113,7 @@ export async function completeLink(
   if (await findMember(bot, id)) return account
   return {
     ...account,
-    join: ({ nickname }, joinContext) =>
-      addToGuild(createBot(joinContext), id, {
-        access_token: token,
-        ...(bot.settings.syncNicknames && { nick: nickname }),
-      }),
+    // The nickname follows with the first sync, because only the server knows whether renaming is on.
+    join: (_user, joinContext) => addToGuild(createBot(joinContext), id, { access_token: token }),
   }
 }

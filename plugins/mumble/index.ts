@@ -1,6 +1,7 @@
 import { definePlugin, parseSettings, type Plugin } from '@muster-auth/sdk'
 import { checkHealth } from './health.ts'
 import { loadIce } from './ice/library.ts'
+import { checkAuthenticator } from './imported-passwords.ts'
 import { migrations } from './migrations.ts'
 import { createProtectionJob } from './passwords.ts'
 import { createService } from './service.ts'
@@ -19,6 +20,6 @@ export function mumble(options: MumbleSettings = {}): Plugin {
     migrations,
     services: [createService(ice, settings)],
     jobs: [createProtectionJob(ice, settings)],
-    health: async () => [await checkHealth(ice, settings)],
+    health: async (context) => [await checkHealth(ice, settings), ...(await checkAuthenticator(context))],
   })
 }

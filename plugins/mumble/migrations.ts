@@ -25,4 +25,13 @@ export const migrations: Migration[] = [
         ADD has_lost_password boolean NOT NULL DEFAULT false,
         ADD passwordless_since timestamptz`,
   },
+  {
+    name: 'authenticator-failure',
+    sql: `
+      CREATE TABLE authenticator_failure (
+        id boolean PRIMARY KEY DEFAULT true CHECK (id),
+        reason text NOT NULL,
+        failed_at timestamptz NOT NULL
+      )`,
+  },
 ]

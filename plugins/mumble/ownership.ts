@@ -6,6 +6,12 @@ import type { MumbleContext } from './ice/client.ts'
 
 const MAX_CONCURRENT_CALLS = 50
 
+/**
+ * Muster chooses the id of a user who logs in with an imported password. Mumble's own ids stay below a billion, and
+ * Alliance Auth's begin there.
+ */
+export const FIRST_CHOSEN_ID = 2_000_000_000
+
 /** Muster's record of a user's registration. It is always saved before Mumble is asked to register the user. */
 interface Claim {
   readonly userId: string
@@ -40,9 +46,9 @@ async function verifyClaim({ mumble }: MumbleContext<PluginContext>, claim: Clai
   if (name === undefined) return undefined
 
   // A login with a certificate overwrites the email address, and so the mark. The user must not escape Muster's
-  // control that way, so a matching name is then enough.
-  const mayHaveLostMark = claim.mumbleId !== null && Boolean(email || certificateHash)
-  const isOwned = email === toMarkerEmail(claim) || (mayHaveLostMark && [claim.name, username].includes(name))
+  // control that way, so a matching name is then enough. A registration with a chosen id gets its mark only after the login.
+  const mayLackMark = claim.mumbleId !== null && (Boolean(email || certificateHash) || id >= FIRST_CHOSEN_ID)
+  const isOwned = email === toMarkerEmail(claim) || (mayLackMark && [claim.name, username].includes(name))
   return isOwned ? { id, name, claim } : undefined
 }
 

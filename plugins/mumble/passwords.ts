@@ -17,16 +17,17 @@ export async function notePasswordIsSet({ sql }: PluginContext, userId: string):
 }
 
 /**
- * Mumble accepts a known certificate without a password, so a new password also clears the certificate.
- * Returns false if Mumble refuses.
+ * Mumble accepts a known certificate without a password, so a new password also clears or replaces the
+ * certificate. Returns false if Mumble refuses.
  */
 export async function replacePassword(
-  context: MumbleContext,
+  context: MumbleContext<PluginContext>,
   id: number,
   claim: Pick<Registration['claim'], 'userId' | 'mark'>,
   password: string,
+  certificateHash = '',
 ): Promise<boolean> {
-  if (!(await context.mumble.update(id, { password, certificateHash: '', email: toMarkerEmail(claim) })))
+  if (!(await context.mumble.update(id, { password, certificateHash, email: toMarkerEmail(claim) })))
     return false
   await notePasswordIsSet(context, claim.userId)
   return true

@@ -1,6 +1,12 @@
 import { randomUUID } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { ServiceError, type Account, type NewAccount, type ServiceUser } from '@muster-auth/sdk'
+import {
+  ServiceError,
+  type Account,
+  type NewAccount,
+  type PluginContext,
+  type ServiceUser,
+} from '@muster-auth/sdk'
 import { restoreStoredRules } from './acl.ts'
 import type { MumbleContext } from './ice/client.ts'
 import { findFreeName } from './names.ts'
@@ -126,7 +132,10 @@ export async function rename(context: MumbleContext, account: Account, nickname:
 }
 
 /** Mumble answers a kick before the client's connection has closed, so this waits until the client is gone. */
-async function disconnect({ mumble, signal }: MumbleContext, { id, name }: Registration): Promise<void> {
+export async function disconnect(
+  { mumble, signal }: MumbleContext<PluginContext>,
+  { id, name }: Pick<Registration, 'id' | 'name'>,
+): Promise<void> {
   for (let kicks = 0; ; kicks++) {
     const clients = (await mumble.clients()).filter(({ userId }) => userId === id)
     if (clients.length === 0) return

@@ -1,6 +1,7 @@
 import { defineService, type Account, type ServiceContext, type ServiceDefinition } from '@muster-auth/sdk'
 import { withConnection, type MumbleContext } from './ice/client.ts'
 import type { IceLibrary } from './ice/library.ts'
+import { acceptImportedPasswords } from './imported-passwords.ts'
 import { inspectAccounts } from './inspect.ts'
 import { updateGroups } from './memberships.ts'
 import { cleanName } from './names.ts'
@@ -10,7 +11,7 @@ import type { Settings } from './settings.ts'
 
 /**
  * Alliance Auth registers nobody on Mumble and stores only a password hash. So an imported account is
- * registered when its user gets a new password.
+ * registered when its user first logs in, or gets a new password.
  */
 const isImported = ({ externalId }: Account) => externalId === null
 
@@ -25,6 +26,10 @@ export function createService(ice: IceLibrary, settings: Settings): ServiceDefin
     nicknameLimit: 200,
     cleanNickname: (nickname) => cleanName(nickname, settings.extraNameCharacters),
     needsPassword: isImported,
+    ...(settings.acceptImportedPasswords && {
+      acceptImportedPasswords: (passwords, context) =>
+        acceptImportedPasswords(ice, settings, passwords, context),
+    }),
 
     activate: (user, context) =>
       withMumble(context, (connected) => register(connected, user, context.password)),

@@ -97,6 +97,7 @@ export { ServiceError } from './service-error.ts'
 export {
   defineService,
   type Account,
+  type ImportedPasswords,
   type LinkedAccount,
   type NewAccount,
   type Observation,

@@ -80,6 +80,29 @@ export interface UnlinkedAccount {
   readonly groupIds: readonly string[]
 }
 
+/**
+ * The passwords of a service's imported accounts. The server keeps each hash until its account is handed over,
+ * closed or given a new password, and shows it to nobody.
+ */
+export interface ImportedPasswords {
+  /** Whether this server should go on accepting them. Ask every few seconds. */
+  isNeeded(): Promise<boolean>
+  /**
+   * Returns the user who may log in with this name and password. `unknown` means that no account with a hash has
+   * the name. `refused` means a wrong password, too many wrong passwords, or a user without access.
+   */
+  check(username: string, password: string): Promise<ServiceUser | 'refused' | 'unknown'>
+  /**
+   * Calls `save`, which stores a checked password on the service, and then syncs the account. The hash is deleted,
+   * unless `save` returns `keepsHash`. If the user has set a new password since the check, `save` is not called.
+   * Returns false if the account has been closed since then.
+   */
+  handOver(
+    userId: string,
+    save: () => Promise<NewAccount & { readonly keepsHash?: boolean | undefined }>,
+  ): Promise<boolean>
+}
+
 /** An extra button that a user sees beside their account on the service. */
 export interface ServiceAction {
   /** The id is lower-case words joined by hyphens. */
@@ -151,6 +174,12 @@ export interface ServiceDefinition {
    * neither synced nor checked.
    */
   needsPassword?(account: Account): boolean
+  /**
+   * Keeps the passwords of imported accounts working, for a service that can ask Muster about a login. It runs in
+   * one server at a time while any account has an imported hash, and has no time limit. Return when
+   * `passwords.isNeeded()` is false or `context.signal` aborts.
+   */
+  acceptImportedPasswords?(passwords: ImportedPasswords, context: PluginContext): Awaitable<void>
 
   /** Checks that the account still exists. If it does not, return false or throw `ServiceError.gone()`. */
   validateUser?(account: Account, context: ServiceContext): Awaitable<boolean>

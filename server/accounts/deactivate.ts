@@ -80,7 +80,7 @@ async function writeDeactivations(change: Change, userIds: readonly number[]): P
   // An admin's decision ends a pending registration, and no link that was already sent may reverse the decision.
   const changed = await change.tuples<[id: number]>(
     `WITH unlinked AS (DELETE FROM links WHERE user_id = ANY($1)),
-       updated AS (UPDATE users SET is_active = false, activation_due_at = NULL WHERE id = ANY($1))
+       updated AS (UPDATE users SET is_active = false, activation_due_at = NULL, is_half_registered = false WHERE id = ANY($1))
      SELECT id FROM users WHERE id = ANY($1) AND is_active ORDER BY id`,
     [userIds],
   )

@@ -17,6 +17,11 @@ export async function eraseUser(change: Change, id: number): Promise<void> {
     groups.map((group) => ({ group, userId: id, joined: false, reason })),
   )
   await change.prisma.character.updateMany({ where: { ownerId: id }, data: { ownerHash: null } })
+  // A service account outlives its user for as long as its plugin is away.
+  await change.prisma.serviceAccount.updateMany({
+    where: { userId: id },
+    data: { importedUsername: null, importedPasswordHash: null },
+  })
   await erasePersonalData(change, id)
   await eraseStateChanges(change, id)
   await emitBeforeUserDeletion(change, id)

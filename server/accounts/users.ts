@@ -151,7 +151,7 @@ async function activateUser(change: Change, id: number): Promise<void> {
   await assertAuthorityOverUser(change, id)
   // An admin's decision ends a pending registration.
   const links = { deleteMany: { purpose: 'activation' as const } }
-  await user.update({ where: { id }, data: { activationDueAt: null, links } })
+  await user.update({ where: { id }, data: { activationDueAt: null, isHalfRegistered: false, links } })
 
   const { count } = await user.updateMany({ where: { id, isActive: false }, data: { isActive: true } })
   if (count === 0) return

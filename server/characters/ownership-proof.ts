@@ -44,13 +44,17 @@ export async function findUserByProof(
   const character = await prisma.character.findUnique({ where: { id }, include: { owner: true } })
   if (!character) return undefined
   const { owner } = character
-  if (owner && character.ownerHash === ownerHash) return { user: owner, isLinked: true }
+  // Someone who logged in with an alt by mistake, and gave up, may still add it to their real account.
+  const givesUpCharacter = (user: User) => linkingUserId !== undefined && user.isHalfRegistered
+  if (owner && character.ownerHash === ownerHash)
+    return givesUpCharacter(owner) ? undefined : { user: owner, isLinked: true }
 
   const record = await prisma.ownershipRecord.findFirst({
     where: { characterId: id, ownerHash },
     orderBy: [{ createdAt: 'desc' }, { id: 'desc' }],
     include: { user: true },
   })
+  if (record && givesUpCharacter(record.user) && (!owner || owner.id === record.userId)) return undefined
   // An admin assigned the character to this owner. Without an owner hash, Muster cannot tell the owner from
   // somebody who has bought the character.
   if (owner && owner.id !== (linkingUserId ?? record?.userId)) {

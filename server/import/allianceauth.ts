@@ -9,6 +9,8 @@ import type { ByteStream } from './decode.ts'
 import { importFilters } from './filters.ts'
 import { importRequests } from './group-requests.ts'
 import { importGroups } from './groups.ts'
+import { markHalfRegisteredUsers } from './half-registered.ts'
+import { importNameFormats } from './name-formats.ts'
 import { importOrganizations } from './organizations.ts'
 import { createPermissionResolver } from './permissions.ts'
 import { previewRules } from './preview-rules.ts'
@@ -34,6 +36,7 @@ async function saveCommunity(context: ImportContext, progress: (message: string)
   const resolveState = await importStates(context, organizations, resolvePermission)
   await withSearchUpdatedOnce(context.change, async () => {
     await importUsers(context, resolveState, resolvePermission)
+    await markHalfRegisteredUsers(context)
 
     progress('Saving groups and filters…')
     const resolveGroup = await importGroups(context, resolveState, resolvePermission)
@@ -41,6 +44,7 @@ async function saveCommunity(context: ImportContext, progress: (message: string)
     const resolveFilter = await importFilters(context, { ...organizations, group: resolveGroup })
     await importSmartGroups(context, resolveGroup, resolveFilter)
     await importServiceAccounts(context)
+    await importNameFormats(context, resolveState)
   })
   await context.change.query(
     `ANALYZE users, passwords, contacts, organizations, characters, ownership_records, states, groups, memberships,

@@ -62,6 +62,12 @@ export const SMALL_MODELS = {
     created_by: optionalNameField,
     created_at: timeField,
   }),
+  'services.nameformatconfig': z.object({
+    service_name: nameField,
+    format: nameField,
+    default_to_username: booleanField(true),
+    states: optionalKeysField(),
+  }),
   'securegroups.smartfilter': z.object({
     content_type: keyField,
     object_id: keyField,

@@ -18,7 +18,20 @@ const NOTE_SUMMARIES = {
   settings_by_position: 'Groups whose settings were matched by position, because the export has natural keys',
   unmatched_accounts: `Service accounts left out, because natural keys do not say whose they are. To keep them, export with "${EXPORT_COMMAND}"`,
   shared_accounts: 'Service accounts kept without their id on the service, because several users have it',
-  service_secrets: 'Services whose passwords and keys were left out',
+  service_secrets: 'Service accounts that need a new password, because Muster cannot check their hash',
+  mumble_passwords:
+    "Passwords that keep working once the Mumble plugin is set up. Stop Alliance Auth's authenticator first",
+  mumble_names:
+    "Names on Mumble that get underscores for spaces and lose their apostrophes, unless the plugin's extraNameCharacters allows those",
+  untranslated_name_formats:
+    'Name formats that cannot be translated, so that these users get other names until you set a template',
+  kept_name_templates: 'Name formats left out, because an admin has set a template that applies already',
+  renaming_off:
+    'Services on which nobody is renamed. To change that, turn renaming on under Service health, Name templates, or with setServiceRenaming, and check for drift',
+  half_registered:
+    'Users who had not finished registering, and who finish by logging in with their character',
+  deactivated_without_address:
+    'Deactivated users whom Alliance Auth would let register again, and who stay out until an admin activates them',
   unavailable_filters: 'Filters that are unavailable, and so neither admit nor remove anyone',
   missing_filters: 'Filters of other apps whose settings are not in the export',
   group_cycles: 'Smart groups that depend on their own members',

@@ -24,7 +24,17 @@ export async function importServiceAccounts(context: ImportContext): Promise<voi
 
   await assertReferencesExist(change, 'accounts', 'pk', 'auth.user')
   await change.prisma.service.createMany({ data: services, skipDuplicates: true })
-  if (counts.has('mumble')) report.addNotes('service_secrets', ['Mumble'])
+  await addNotesFromQuery(
+    context,
+    'service_secrets',
+    `SELECT format('%s on Mumble', users.username) FROM accounts a JOIN user_keys k ON k.key = a.pk
+     JOIN users ON users.id = k.id WHERE service_id = 'mumble' AND a.hash IS NULL ORDER BY k.id`,
+  )
+  await addNotesFromQuery(
+    context,
+    'mumble_passwords',
+    `SELECT format('%s on Mumble', count(*)) FROM accounts WHERE hash IS NOT NULL HAVING count(*) > 0`,
+  )
   await addNotesFromQuery(
     context,
     'shared_accounts',
@@ -40,8 +50,10 @@ export async function importServiceAccounts(context: ImportContext): Promise<voi
   await insertAndCount(
     context,
     'serviceAccounts',
-    `INSERT INTO service_accounts (service_id, user_id, external_id, username, display_name)
-     SELECT service_id, k.id, external_id, coalesce(nullif(a.username, ''), users.username), nullif(display_name, '')
+    `INSERT INTO service_accounts (service_id, user_id, external_id, username, display_name, imported_username,
+       imported_password_hash)
+     SELECT service_id, k.id, external_id, coalesce(nullif(a.username, ''), users.username), nullif(display_name, ''),
+       CASE WHEN a.hash IS NOT NULL THEN a.username END, a.hash
      FROM accounts a JOIN user_keys k ON k.key = a.pk JOIN users ON users.id = k.id
      ON CONFLICT (user_id, service_id) DO NOTHING`,
   )

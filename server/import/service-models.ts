@@ -1,10 +1,12 @@
 import { z } from 'zod'
+import { parseImportedHash } from '../services/accounts/imported-hashes.ts'
 import { digitsField, optionalNameField } from './fields.ts'
 
 interface ExportedServiceAccount {
   username: string
   external_id?: string | null
   display_name?: string | null
+  hash?: string | null
 }
 
 interface ServiceModel {
@@ -33,7 +35,12 @@ export const SERVICE_MODELS: readonly ServiceModel[] = [
   {
     id: 'mumble',
     title: 'Mumble',
-    account: z.object({ username: optionalNameField, display_name: optionalNameField }),
+    account: z
+      .object({ username: optionalNameField, display_name: optionalNameField, pwhash: optionalNameField })
+      .transform(({ pwhash, ...account }) => ({
+        ...account,
+        hash: account.username && parseImportedHash(pwhash) ? pwhash : null,
+      })),
   },
   {
     id: 'teamspeak3',

@@ -21,6 +21,7 @@ import {
 } from './apply-identity.ts'
 import { getBackendActor, getBackendTitle, type Backend } from './backends.ts'
 import { findStaleEmail, releaseStaleEmail } from './email-handover.ts'
+import { finishRegistration } from './finish-registration.ts'
 import { callPopulateHooks } from './hooks.ts'
 import { assertAuthorityOverDiff } from './identity-authority.ts'
 import { couldBePrepared, findUserByNameOrEmail, hasIdentity } from './link-existing.ts'
@@ -54,7 +55,16 @@ export async function provisionUser(
   const found = await matchAccount(app.db, backend, reported, linkTo)
   const identity = await callPopulateHooks(app, backend, reported, found?.user)
 
-  function assertCanProvision(account: MatchedAccount | undefined): void {
+  /** Only the user's own login with a character of theirs finishes a registration. */
+  const finishesRegistration = (account: MatchedAccount | undefined) =>
+    account?.user.isHalfRegistered === true &&
+    !admin &&
+    reported.character !== undefined &&
+    !account.isFoundByName
+
+  function assertCanProvision(match: MatchedAccount | undefined): void {
+    // Anyone could half-register, so finishing counts as creating an account.
+    const account = finishesRegistration(match) ? undefined : match
     const isInactive = identity.isActive === false || account?.user.isActive === false
     if (isInactive && !account?.isLinked) refuseInactive()
     if (account || admin || (identity.createUser ?? backend.definition.createUsers ?? true)) return
@@ -75,7 +85,10 @@ export async function provisionUser(
     }
     const existing = isSuspect ? undefined : match
     assertCanProvision(existing)
-    const account = existing ?? (await app.change(actor, (inner) => createAccount(inner, identity)))
+    let account = existing ?? (await app.change(actor, (inner) => createAccount(inner, identity)))
+    const isFinishing = finishesRegistration(existing)
+    if (isFinishing)
+      account = { ...account, user: await finishRegistration(change, account.user.id, identity) }
     if (admin) {
       await assertAuthorityOverUser(change, account.user.id, 'username')
       await assertAuthorityOverDiff(change, await diffAccount(app, change, backend, account, identity))
@@ -88,14 +101,18 @@ export async function provisionUser(
     if (existing && !existing.isLinked) {
       await notifyLoginMethodAdded(change, user.id, `${identity.username} at ${getBackendTitle(backend)}`)
     }
-    return { user, isNew: !existing }
+    return { user, isNew: !existing || isFinishing }
   }
 
   assertCanProvision(found)
   const staleEmail = await findStaleEmail(app, backend, found, identity)
   if (staleEmail) await releaseStaleEmail(app, backend, staleEmail)
   const isUpToDate =
-    !admin && found && !found.isHeld && isEmptyDiff(await diffAccount(app, app.db, backend, found, identity))
+    !admin &&
+    found &&
+    !found.isHeld &&
+    !finishesRegistration(found) &&
+    isEmptyDiff(await diffAccount(app, app.db, backend, found, identity))
   const result = isUpToDate
     ? { user: found.user, isNew: false }
     : await app.change(admin ?? actor, saveAccount)

@@ -255,6 +255,7 @@ test('requests, grace records, webhooks and accounts come over, or the report sa
   ])
   expect(getNotesByCode(report)).toEqual({
     shared_accounts: expect.arrayContaining(['bob: discord 5', 'eve: discord 5']),
+    renaming_off: ['Discord'],
     dropped_requests: ['ada in Plain'],
     dropped_graces: [
       'ada in Fleet, for At home: not a member',

@@ -38,7 +38,7 @@ export async function withConnection<Context extends PluginContext, Result>(
 }
 
 /** The client has only the operations of a virtual server that this plugin needs. */
-export const createMumbleClient = ({ send, sendToMeta, version }: Connection) => ({
+export const createMumbleClient = ({ send, sendToMeta, parseProxy, version }: Connection) => ({
   quirks: getQuirks(version),
 
   /** Returns the virtual server's own value of a setting, or else the value from Mumble's ini file. */
@@ -107,6 +107,14 @@ export const createMumbleClient = ({ send, sendToMeta, version }: Connection) =>
       isIdempotent: false,
       write: (output) => output.writeInt(id),
     }).catch(onException('InvalidUser', undefined)),
+
+  /** A virtual server has one authenticator, so this replaces any other. Mumble calls it before it answers. */
+  setAuthenticator: (proxy: string) =>
+    send({
+      operation: 'setAuthenticator',
+      isIdempotent: false,
+      write: (output) => output.writeProxy(parseProxy(proxy)),
+    }),
 
   clients: () =>
     send({

@@ -23,6 +23,7 @@ export interface Connection extends AsyncDisposable {
   readonly send: <Result = void>(request: IceRequest<Result>) => Promise<Result>
   /** Calls the process that runs all virtual servers. */
   readonly sendToMeta: Connection['send']
+  readonly parseProxy: (text: string) => Ice.ObjectPrx
 }
 
 function createCommunicator(ice: IceLibrary, { timeoutMs }: Settings): Ice.Communicator {
@@ -106,6 +107,7 @@ export async function connect(
     version,
     send: (request) => invoke(server, request),
     sendToMeta: (request) => invoke(meta, request),
+    parseProxy: (text) => communicator.stringToProxy(text),
     [Symbol.asyncDispose]: () => resources.disposeAsync(),
   }
 }

@@ -27,6 +27,7 @@ export function toMumbleError(ice: IceLibrary, { host, port, serverId }: Setting
     const messages: Record<string, string> = {
       InvalidSecret: 'Mumble refused the secret. It must be the "icesecretwrite" of its ini file.',
       ServerBooted: `Mumble's virtual server ${serverId} is stopped.`,
+      InvalidCallback: 'Mumble cannot connect to Muster. Check authenticatorHost and authenticatorPort.',
       ReadOnlyMode: "Mumble's database is in read-only mode.",
       InternalError: 'Mumble had an internal error, and may have exited. Its own output has the cause.',
     }

@@ -20,6 +20,7 @@ const deletedUser = (id: number): User => ({
   lastName: '',
   language: '',
   isActive: false,
+  isHalfRegistered: false,
   isStaff: false,
   isSuperuser: false,
   permissions: [],

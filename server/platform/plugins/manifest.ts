@@ -152,6 +152,7 @@ const service = z
     deleteUser: optionalCallable,
     setPassword: optionalCallable,
     needsPassword: optionalCallable,
+    acceptImportedPasswords: optionalCallable,
     validateUser: optionalCallable,
     updateGroups: optionalCallable,
     updateGroupsBulk: optionalCallable,

@@ -66,6 +66,11 @@ export function profileSchema(builder: Builder): void {
         description: 'Set while a registration awaits activation. After that time it is deleted.',
         authScopes,
       }),
+      isHalfRegistered: t.exposeBoolean('isHalfRegistered', {
+        description:
+          'They were imported before they had finished registering. A login with their character activates them, unless they are deactivated first.',
+        authScopes,
+      }),
       type: t.exposeString('type', {
         description: 'The id of a user type, which may be turned off.',
         authScopes,

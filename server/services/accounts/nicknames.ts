@@ -1,10 +1,9 @@
 import type { Character, UserWith } from '@muster-auth/sdk'
 import { refuse } from '../../platform/errors.ts'
-import { joinNameParts } from './empty-values.ts'
+import { joinNameParts, type NamePart } from './empty-values.ts'
+import { applyLayout, assertValidSyntax, parseTemplate, type Placeholder } from './templates.ts'
 
 export const DEFAULT_NICKNAME_TEMPLATE = '{characterName}'
-
-const PLACEHOLDER_PATTERN = /\{([^{}]*)\}/g
 
 const MAIN_CHARACTER_PLACEHOLDERS = new Map<string, (main: Character) => string | undefined>([
   ['characterName', (main) => main.name],
@@ -23,24 +22,23 @@ type TemplateUser = UserWith<'mainCharacter' | 'state'>
 
 const USER_PLACEHOLDERS = new Map<string, (user: TemplateUser) => string>([
   ['username', (user) => user.username],
+  ['characterOrUsername', (user) => user.mainCharacter?.name ?? user.username],
   ['stateName', (user) => user.state.name],
 ])
 
 export const NICKNAME_PLACEHOLDERS = [...MAIN_CHARACTER_PLACEHOLDERS.keys(), ...USER_PLACEHOLDERS.keys()]
 
-const listPlaceholders = (template: string) =>
-  [...template.matchAll(PLACEHOLDER_PATTERN)].map(([, name = '']) => name)
+const listPlaceholders = (parts: readonly (string | Placeholder)[]) =>
+  parts.filter((part) => typeof part !== 'string')
 
 export function assertValidTemplate(template: string): void {
-  const used = listPlaceholders(template)
-  const unknown = used.find((name) => !NICKNAME_PLACEHOLDERS.includes(name))
-  if (unknown !== undefined) {
-    const message = `There is no placeholder {${unknown}}. Use any of: ${NICKNAME_PLACEHOLDERS.join(', ')}.`
+  const used = listPlaceholders(parseTemplate(template))
+  const unknown = used.find(({ name }) => !NICKNAME_PLACEHOLDERS.includes(name))
+  if (unknown) {
+    const message = `There is no placeholder {${unknown.name}}. Use any of: ${NICKNAME_PLACEHOLDERS.join(', ')}.`
     refuse('unknown_placeholder', message, 'template')
   }
-  if (/[{}]/.test(template.replaceAll(PLACEHOLDER_PATTERN, ''))) {
-    refuse('invalid', 'A brace in the template has no partner.', 'template')
-  }
+  assertValidSyntax(template)
   if (used.length === 0) {
     refuse('invalid', 'Without a placeholder, everyone would have the same name.', 'template')
   }
@@ -60,20 +58,23 @@ export function formatNickname(
   clean: (name: string) => string,
 ): string {
   const main = user.mainCharacter
-  if (!main && listPlaceholders(template).some((name) => MAIN_CHARACTER_PLACEHOLDERS.has(name))) {
-    return user.username
+  const parts = parseTemplate(template)
+  const needsMain = ({ name, isOptional }: Placeholder) =>
+    !isOptional && MAIN_CHARACTER_PLACEHOLDERS.has(name)
+  if (!main && listPlaceholders(parts).some(needsMain)) return user.username
+
+  function fillIn({ name, isOptional, layout }: Placeholder): NamePart {
+    const value =
+      USER_PLACEHOLDERS.get(name)?.(user) ?? (main && MAIN_CHARACTER_PLACEHOLDERS.get(name)?.(main))
+    const text = applyLayout(value ?? '', layout)
+    // As the template's own text, a blank value takes nothing with it.
+    if (isOptional) return { text, isValue: text.trim() !== '' }
+    return { text: !value || isDropped(value, clean) ? '' : text, isValue: true }
   }
-  function getValue(key: string): string {
-    const value = USER_PLACEHOLDERS.get(key)?.(user) ?? (main && MAIN_CHARACTER_PLACEHOLDERS.get(key)?.(main))
-    return !value || isDropped(value, clean) ? '' : value
-  }
-  // Splitting puts the names of the placeholders at the odd positions.
-  const parts = template
-    .split(PLACEHOLDER_PATTERN)
-    .map((text, index) =>
-      index % 2 === 1 ? { text: getValue(text), isValue: true } : { text, isValue: false },
-    )
-  return joinNameParts(parts).trim() || user.username
+  const filled = parts.map((part) =>
+    typeof part === 'string' ? { text: part, isValue: false } : fillIn(part),
+  )
+  return joinNameParts(filled).trim() || user.username
 }
 
 /** Shortens a name to at most `limit` code points, without splitting what a person sees as one character. */

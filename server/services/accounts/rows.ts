@@ -37,6 +37,8 @@ export interface ServiceAccountRow {
   readonly confirmedGroups: readonly ServiceGroup[] | null
   readonly displayName: string | null
   readonly hasLostPassword: boolean
+  /** The hash that goes with this name is not a field, so that it cannot leak. Saving null here deletes it. */
+  readonly importedUsername: string | null
   readonly tasks: readonly ServiceTask[]
   readonly refusals: Readonly<Partial<Record<ServiceTask, string>>>
   readonly attempts: number
@@ -66,6 +68,7 @@ const COLUMNS = Object.entries({
   confirmedGroups: ['confirmed_groups', 'jsonb'],
   displayName: ['display_name', 'text'],
   hasLostPassword: ['has_lost_password', 'boolean'],
+  importedUsername: ['imported_username', 'text'],
   tasks: ['tasks', 'text[]'],
   refusals: ['refusals', 'jsonb'],
   attempts: ['attempts', 'int'],
@@ -89,7 +92,8 @@ const SELECT = `SELECT ${joinColumns((field, column) => `${column} AS "${field}"
 
 export const UPSERT_ACCOUNTS_SQL = `INSERT INTO service_accounts (${joinColumns((_, column) => column)})
   SELECT * FROM json_to_recordset($1) AS account(${joinColumns((field, _, type) => `"${field}" ${type}`)})
-  ON CONFLICT (user_id, service_id) DO UPDATE SET ${joinColumns((_, column) => `${column} = excluded.${column}`)}`
+  ON CONFLICT (user_id, service_id) DO UPDATE SET ${joinColumns((_, column) => `${column} = excluded.${column}`)},
+    imported_password_hash = CASE WHEN excluded.imported_username IS NOT NULL THEN service_accounts.imported_password_hash END`
 
 /** Reads the rows that meet an SQL condition. The condition may end with ORDER BY and LIMIT. */
 export const selectServiceAccounts = (
@@ -165,6 +169,7 @@ export const IDLE_FIELDS = {
   isStale: false,
   wanted: null,
   hasLostPassword: false,
+  importedUsername: null,
   tasks: [],
   refusals: {},
   attempts: 0,

@@ -24,6 +24,11 @@ export function needsPassword({ definition }: Service, row: ServiceAccountRow): 
   }
 }
 
+/** An account whose imported password still works gets no tasks either, but its user has nothing to do. */
+export const needsNewPassword = (service: Service, row: ServiceAccountRow): boolean =>
+  needsPassword(service, row) &&
+  !(row.importedUsername !== null && service.definition.acceptImportedPasswords)
+
 /**
  * Returns the row with these tasks due now, and clears earlier refusals of them. Tasks that the service does not
  * support are skipped. An account that needs a password gets no tasks.
@@ -80,11 +85,11 @@ export function getServiceAccountStatus(
   if (row.phase === 'activating') return 'ACTIVATING'
   if (row.phase === 'removing') return 'REMOVING'
   if (row.lostAccessAt) return 'PENDING'
-  if (row.hasLostPassword || (service && needsPassword(service, row))) return 'NEEDS_PASSWORD'
+  if (row.hasLostPassword || (service && needsNewPassword(service, row))) return 'NEEDS_PASSWORD'
   if (row.attempts > 0) return 'RETRYING'
   if (row.isStale || row.tasks.length > 0) return 'PENDING'
   if (Object.keys(row.refusals).length > 0) return 'FAILED'
-  return row.wanted ? 'SYNCED' : 'IMPORTED'
+  return row.wanted && !(service && needsPassword(service, row)) ? 'SYNCED' : 'IMPORTED'
 }
 
 /** Returns why an account is failing, or null if it is not failing. */

@@ -1,6 +1,7 @@
 import type { Observation } from '@muster-auth/sdk'
 import { isEqual } from 'es-toolkit'
 import { applyAccountSightings } from '../accounts/gone.ts'
+import { isRenamingEnabled } from '../accounts/renaming.ts'
 import {
   isActive,
   listServiceAccounts,
@@ -102,11 +103,12 @@ export async function checkServiceDrift(
   )
 
   const report = await checkActiveAccounts(selection, async (change, rows, desiredStates) => {
+    const ignored = (await isRenamingEnabled(change, service.id)) ? {} : { nickname: undefined }
     const findings = rows.flatMap((row): ServiceFinding[] => {
       const [desired, observed] = [desiredStates.get(row.userId), getObservation(row)]
       if (!desired || lacksAccess(desired)) return [createNoAccessFinding(row)]
       if (observed === null) return [{ kind: 'GONE', row, message: 'The service has no such account.' }]
-      return findDifferences(row, desired.wanted, observed ?? {}, groupNames)
+      return findDifferences(row, desired.wanted, { ...observed, ...ignored }, groupNames)
     })
     if (isDryRun) return findings
 

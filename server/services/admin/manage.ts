@@ -10,6 +10,7 @@ import { translatable } from '../../platform/message.ts'
 import { singleLineText, rowId, validateFields } from '../../platform/validation.ts'
 import { closeServiceAccounts } from '../accounts/close.ts'
 import { assertValidTemplate } from '../accounts/nicknames.ts'
+import { isRenamingEnabled } from '../accounts/renaming.ts'
 import {
   isActive,
   listServiceAccounts,
@@ -94,13 +95,20 @@ export async function changeAccountsInBatches(
 }
 
 /** Queues the groups or the nicknames to be sent again, whether or not they have changed. */
-export function resendToService(
+export async function resendToService(
   selection: ServiceAccountSelection,
   task: (typeof SYNC_TASKS)[number],
 ): Promise<number> {
-  const { service } = selection
+  const { app, service } = selection
   if (!supportsTask(service, task)) {
     refuseUnsupported(service, task === 'groups' ? 'update groups' : 'sync nicknames')
+  }
+  if (task === 'nickname' && !(await isRenamingEnabled(app.db, service.id))) {
+    refuse(
+      'renaming_off',
+      `Renaming is off for ${service.title}. Turn it on beside its name templates first.`,
+      'serviceId',
+    )
   }
   return changeAccountsInBatches(selection, async (change, rows) => {
     const active = rows.filter(isActive)

@@ -13,7 +13,7 @@ import {
   type ServiceTask,
   type WantedValues,
 } from '../accounts/rows.ts'
-import { needsPassword, withTasksDue } from '../accounts/tasks.ts'
+import { needsNewPassword, withTasksDue } from '../accounts/tasks.ts'
 import { saveServiceAccounts } from '../accounts/write.ts'
 import { cancelClosings, loadUnrelatedGroupIds, withAccessLost } from '../closing/pending.ts'
 import type { Service } from '../registry.ts'
@@ -104,7 +104,7 @@ export async function updateDesiredStates(
   await notify(
     change,
     withAccess
-      .filter((row) => !row.wanted && needsPassword(service, row))
+      .filter((row) => !row.wanted && needsNewPassword(service, row))
       .map(({ userId }) => ({
         userId,
         kind: 'service_password_needed',

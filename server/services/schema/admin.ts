@@ -12,6 +12,7 @@ import {
   setServiceNameTemplate,
   type ServiceAccountSelection,
 } from '../admin/manage.ts'
+import { setServiceRenaming } from '../admin/renaming.ts'
 import { validateServiceAccounts } from '../admin/validation.ts'
 import { SERVICE_MANAGERS as authScopes, serviceAccountType } from './accounts.ts'
 import { toEnumValues } from './enums.ts'
@@ -138,5 +139,13 @@ export function serviceAdminSchema(builder: Builder): void {
     }),
     returns: ['service', 'Service'],
     run: (input, { app, actor }) => setServiceNameTemplate(app, actor, input),
+  })
+
+  mutation(builder, 'setServiceRenaming', {
+    description: 'Says whether nicknames are sent to a service. Turning it on queues them.',
+    authScopes,
+    input: (t) => ({ serviceId: t.id({ required: true }), isEnabled: t.boolean({ required: true }) }),
+    returns: ['service', 'Service'],
+    run: (input, { app, actor }) => setServiceRenaming(app, actor, input),
   })
 }

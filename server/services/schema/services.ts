@@ -4,6 +4,7 @@ import type { ServiceNameTemplate, State } from '../../platform/database/generat
 import { FOLLOWS_PARENT, requirePermission, LOGGED_IN } from '../../platform/graphql/access.ts'
 import type { Builder } from '../../platform/graphql/builder.ts'
 import { load, type BatchLoader, type Context } from '../../platform/graphql/context.ts'
+import { isRenamingEnabled } from '../accounts/renaming.ts'
 import { computeDesiredStates, type DesiredState } from '../desired-state/compute.ts'
 import { findServicePause } from '../hook-calls.ts'
 import { findService } from '../registry.ts'
@@ -146,6 +147,11 @@ export function serviceTypeSchema(builder: Builder): void {
             include: { state: true },
             orderBy: { stateId: { sort: 'asc', nulls: 'first' } },
           }),
+      }),
+      isRenamingEnabled: t.boolean({
+        description: 'Whether nicknames are sent. An import turns this off for Discord.',
+        authScopes: SERVICE_MANAGERS,
+        resolve: ({ id }, _args, { app }) => isRenamingEnabled(app.db, id),
       }),
       pause: t.field({
         type: Pause,

@@ -1,5 +1,6 @@
 import type { ServiceContext } from '@muster-auth/sdk'
 import { assertValidPassword, type NewPassword } from '../../accounts/password-policy.ts'
+import type { Change } from '../../platform/change.ts'
 import { notFound, refuse } from '../../platform/errors.ts'
 import { translatable } from '../../platform/message.ts'
 import { closeServiceAccounts, forgetGoneAccounts } from '../accounts/close.ts'
@@ -17,7 +18,7 @@ import { saveServiceAccounts } from '../accounts/write.ts'
 import { requireServiceAccess } from '../desired-state/compute.ts'
 import { SYNC_TASKS, updateDesiredStates } from '../desired-state/update.ts'
 import { callServiceDirectly, refuseFailedCall } from '../hook-calls.ts'
-import { parseNewAccount } from '../hook-results.ts'
+import { parseNewAccount, type ServiceAccountIdentity } from '../hook-results.ts'
 import { refuseUnsupported, type Service } from '../registry.ts'
 import { refuseExternalIdTaken, type ServiceCredentials } from './activate.ts'
 import { requireActiveRow, withLease, type ServiceUserRequest } from './lease.ts'
@@ -76,6 +77,30 @@ async function callAccountHook<Value>(
   return refuse('no_account', `Your account no longer exists on ${service.title}.`, 'serviceId')
 }
 
+/** Records that the service has stored a password for a leased account, and now knows it as `identity`. */
+export async function saveNewPassword(
+  change: Change,
+  service: Service,
+  before: ServiceAccountRow,
+  identity: ServiceAccountIdentity,
+  { keepsHash = false } = {},
+): Promise<void> {
+  const current = await findServiceAccount(change, service.id, before.userId)
+  if (!current) return
+  // The identity is saved even if the account was closed during the call, because the removal needs the id.
+  const row = {
+    ...current,
+    username: identity.username,
+    externalId: identity.externalId ?? current.externalId,
+    hasLostPassword: false,
+    importedUsername: keepsHash ? current.importedUsername : null,
+  }
+  if (await isExternalIdTaken(change, row)) refuseExternalIdTaken(service)
+  await saveServiceAccounts(change, [row])
+  const needsFullSync = needsPassword(service, before) || row.externalId !== before.externalId
+  if (needsFullSync && isActive(row)) await updateDesiredStates(change, service, [row], () => SYNC_TASKS)
+}
+
 /** Sets the password that the user has chosen, or else a generated password. */
 export async function changeServicePassword(
   request: ServiceUserRequest,
@@ -98,21 +123,7 @@ export async function changeServicePassword(
         : account
     })
 
-    await app.change(actor, async (change) => {
-      const current = await findServiceAccount(change, service.id, userId)
-      if (!current) return
-      // The identity is saved even if the account was closed during the call, because the removal needs the id.
-      const row = {
-        ...current,
-        username: identity.username,
-        externalId: identity.externalId ?? current.externalId,
-        hasLostPassword: false,
-      }
-      if (await isExternalIdTaken(change, row)) refuseExternalIdTaken(service)
-      await saveServiceAccounts(change, [row])
-      const needsFullSync = needsPassword(service, before) || row.externalId !== before.externalId
-      if (needsFullSync && isActive(row)) await updateDesiredStates(change, service, [row], () => SYNC_TASKS)
-    })
+    await app.change(actor, (change) => saveNewPassword(change, service, before, identity))
     return { username: identity.username, password }
   })
 }

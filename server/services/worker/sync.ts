@@ -192,7 +192,10 @@ function applyProgress(
   return row.tasks.length > 0 ? row : { ...row, nextAttemptAt: null }
 }
 
-function createRenameNotice({ title }: Service, { userId, username, hasLostPassword }: ServiceAccountRow) {
+export function createRenameNotice(
+  { title }: Service,
+  { userId, username, hasLostPassword }: ServiceAccountRow,
+) {
   return hasLostPassword
     ? {
         userId,

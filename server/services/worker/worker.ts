@@ -4,6 +4,7 @@ import type { App } from '../../platform/app.ts'
 import type { Loop } from '../../platform/background.ts'
 import type { Change } from '../../platform/change.ts'
 import { pause, SECOND } from '../../platform/time.ts'
+import { dropDisabledRenames } from '../accounts/renaming.ts'
 import {
   isActive,
   listDueAccounts,
@@ -20,6 +21,7 @@ import { loadManagedGroups } from '../desired-state/compute.ts'
 import { updateStaleAccounts } from '../desired-state/update.ts'
 import { findServicePause, type ServiceCallContext } from '../hook-calls.ts'
 import { listInstalledServices, type Service } from '../registry.ts'
+import { serveImportedPasswords } from './imported-passwords.ts'
 import { sendNextNotice } from './send-notices.ts'
 import { sendRemovals } from './send-removals.ts'
 import { syncServiceAccounts, type SyncBatch } from './sync.ts'
@@ -56,7 +58,11 @@ interface WorkerContext extends ServiceCallContext {
 /** Marks the next due accounts with `isSyncing`. Their users' own actions then wait until the results are saved. */
 function claimDueAccounts({ app, service }: WorkerContext, limit: number): Promise<ServiceAccountRow[]> {
   return app.change(SERVICES_ACTOR, async (change) => {
-    const due = await listDueAccounts(app, change, service.id, limit)
+    const due = await dropDisabledRenames(
+      change,
+      service,
+      await listDueAccounts(app, change, service.id, limit),
+    )
     await change.query(
       'UPDATE service_accounts SET is_syncing = true WHERE service_id = $1 AND user_id = ANY($2)',
       [service.id, due.map(({ userId }) => userId)],
@@ -167,6 +173,14 @@ const createWorkers = (app: App, service: Service): Worker[] => [
   },
   ...(service.definition.notify
     ? [{ name: `notify ${service.id}`, step: (stop: AbortSignal) => sendNextNotice(app, service, stop) }]
+    : []),
+  ...(service.definition.acceptImportedPasswords
+    ? [
+        {
+          name: `passwords ${service.id}`,
+          step: (stop: AbortSignal) => serveImportedPasswords(app, service, stop),
+        },
+      ]
     : []),
 ]
 

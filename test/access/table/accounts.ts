@@ -28,7 +28,7 @@ export default [
   read(PRIVATE, 'emailChanges(userId: $ada) { nodes { user } }'),
   read(PRIVATE, 'emailStatus', ADA),
   read(PRIVATE, 'email phone firstName lastName realName language type typeFields', ADA),
-  read(PRIVATE, 'isStaff isSuperuser hasPassword joinedAt lastLoginAt', ADA),
+  read(PRIVATE, 'isHalfRegistered isStaff isSuperuser hasPassword joinedAt lastLoginAt', ADA),
   read(PRIVATE, `emails { ${CONTACT} } phones emailHistory { oldEmail newEmail actorName createdAt }`, ADA),
   read(VIEWERS, 'activationDueAt', 'user(username: "newbie")'),
   read(EVERYONE, 'userTypes { id name description fieldsSchema isDefault isOpen }'),

@@ -8,7 +8,11 @@ export default [
   read(`${OWN} ${MANAGE}`, 'services { id title url isInstalled }'),
   read(`${OWN} ${MANAGE}`, 'service(id: "wiki")'),
   read(OWN, 'hasAccess account actions { id title kind }', 'services'),
-  read(MANAGE, 'accounts nameTemplates { state template } pause { endsAt reason }', 'services'),
+  read(
+    MANAGE,
+    'accounts isRenamingEnabled nameTemplates { state template } pause { endsAt reason }',
+    'services',
+  ),
   read(
     MANAGE,
     'canListUnlinked unlinkedAccounts { nodes { externalId username groups } }',
@@ -67,5 +71,6 @@ export default [
     'report { results { externalId username outcome message } }',
   ),
   write(MANAGE, 'deleteServiceAccounts', ADAS),
+  write(MANAGE, 'setServiceRenaming', 'serviceId: "wiki", isEnabled: false'),
   write(MANAGE, 'setServiceNameTemplate', 'serviceId: "wiki", template: "{username}"'),
 ]

@@ -40,6 +40,7 @@ test('250 accounts converge through 429s, an outage and a kill -9, with no reque
 
   const setup = await startServer()
   await importRows(setup, [...exportedStates(), ...group(1, 'Fleet'), ...people.flatMap(({ rows }) => rows)])
+  await setup.app.db.prisma.disabledRenaming.deleteMany()
   await setup.stop()
   const env = {
     DATABASE_URL: setup.databaseUrl,

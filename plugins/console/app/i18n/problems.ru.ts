@@ -98,6 +98,7 @@ export const RUSSIAN_PROBLEMS: Readonly<Record<string, string | ((message: strin
   rate_limited: 'Слишком много запросов. Подождите немного.',
   recent_login_required: 'Подтвердите пароль или войдите заново, а затем повторите.',
   registration_closed: 'Регистрация закрыта.',
+  renaming_off: 'Переименование в этом сервисе выключено. Включите его рядом с шаблонами ников.',
   removal_pending: 'Прежняя учётная запись ещё удаляется. Попробуйте позже.',
   reset_password_link_invalid: INVALID_LINK,
   service_busy: 'Сервис занят. Попробуйте чуть позже.',

@@ -12,6 +12,7 @@ import { Tabs } from '../../ui/tabs.tsx'
 import { HoldNotices } from '../admin-holds/notices.tsx'
 import { ServiceAccounts } from './accounts.tsx'
 import { HealthBadge, HealthFields, POLLING, ServiceNotices } from './health.tsx'
+import { Renaming } from './renaming.tsx'
 import { TaskDialog } from './task-dialog.tsx'
 import { TemplateFields, Templates } from './templates.tsx'
 import { texts } from './texts.ts'
@@ -25,6 +26,7 @@ const OneService = graphql(
         ...ServiceHealth
         ...NameTemplates
         canListUnlinked
+        isRenamingEnabled
       }
     }
   `,
@@ -80,6 +82,9 @@ export default function ServicePage() {
             {!tab && <ServiceAccounts serviceId={id} />}
             {tab === 'unlinked' && <UnlinkedAccounts serviceId={id} title={title} />}
             {tab === 'names' && <Templates service={service} />}
+            {tab === 'names' && service.isInstalled && (
+              <Renaming serviceId={id} isEnabled={service.isRenamingEnabled} />
+            )}
           </>
         )
       }}

@@ -60,12 +60,25 @@ const SAMPLE_VALUES = new Map(
     allianceOrCorpName: 'Far Reach',
     allianceOrCorpTicker: 'REACH',
     username: 'ada',
+    characterOrUsername: 'Ada Vance',
     stateName: 'Member',
   }),
 )
 
+const BRACES = /\{\{|\}\}|\{(\w+)\??(?::(?:([^{}])?([<>^]))?([1-9]\d{0,2})?(?:\.(\d{1,3}))?)?\}/gu
+
 const renderExample = (template: string) =>
-  template.replaceAll(/\{(\w+)\}/g, (whole, name: string) => SAMPLE_VALUES.get(name) ?? whole)
+  template.replaceAll(
+    BRACES,
+    (whole, ...[name, fill = ' ', align, width = '0', length = 'Infinity']: (string | undefined)[]) => {
+      if (!name) return whole.charAt(0)
+      const value = SAMPLE_VALUES.get(name)?.slice(0, Number(length))
+      if (value === undefined) return whole
+      const padding = Math.max(Number(width) - value.length, 0)
+      const before = align === '>' ? padding : align === '^' ? Math.floor(padding / 2) : 0
+      return fill.repeat(before) + value + fill.repeat(padding - before)
+    },
+  )
 
 /** Edits `existing`, or adds a template for a state that has none yet. */
 function TemplateDialog({

@@ -96,6 +96,13 @@ export const texts = defineTexts({
     details: 'Details',
     kinds: { GONE: 'Gone', GROUPS: 'Groups', NICKNAME: 'Nickname', NO_ACCESS: 'No access' },
 
+    renaming: 'Renaming',
+    renamingOn: 'Nicknames follow the templates',
+    renamingOff: 'Muster changes nobody’s nickname',
+    turnRenamingOn: 'Turn renaming on',
+    turnRenamingOnMessage:
+      'Nicknames will follow the templates, also those that were set by hand. Imported accounts follow at the next drift check.',
+    turnRenamingOff: 'Turn renaming off',
     templates: 'Name templates',
     templatesAbout: 'How nicknames are made. A state’s own template comes first.',
     state: 'State',
@@ -197,6 +204,13 @@ export const texts = defineTexts({
     details: 'Подробности',
     kinds: { GONE: 'Нет в сервисе', GROUPS: 'Группы', NICKNAME: 'Ник', NO_ACCESS: 'Нет доступа' },
 
+    renaming: 'Переименование',
+    renamingOn: 'Ники следуют шаблонам',
+    renamingOff: 'Muster не меняет ники',
+    turnRenamingOn: 'Включить переименование',
+    turnRenamingOnMessage:
+      'Ники будут следовать шаблонам, даже заданные вручную. Для импортированных учётных записей — после поиска расхождений.',
+    turnRenamingOff: 'Выключить переименование',
     templates: 'Шаблоны ников',
     templatesAbout: 'Из чего составляются ники. Шаблон статуса важнее общего.',
     state: 'Статус',

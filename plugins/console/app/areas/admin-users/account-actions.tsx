@@ -35,11 +35,30 @@ const Delete = graphql(
   [ProblemFields],
 )
 
-export function AccountActions({ user: { id: userId, username, isActive } }: { user: PersonData }) {
+export function AccountActions({
+  user: { id: userId, username, isActive },
+  isHalfRegistered,
+}: {
+  user: PersonData
+  isHalfRegistered: boolean
+}) {
   const t = { ...useTexts(common), ...useTexts(texts) }
   const save = useSave()
   const [, navigate] = useLocation()
-  const [label, message] = isActive ? [t.deactivate, t.deactivateMessage] : [t.activate, t.activateMessage]
+
+  function renderButton(activates: boolean) {
+    const [label, message] = activates ? [t.activate, t.activateMessage] : [t.deactivate, t.deactivateMessage]
+    const question = { title: `${label} ${username}?`, message, label, isSafe: activates }
+    return (
+      <ActionButton
+        size="small"
+        successMessage={t.done}
+        action={() => save(SetActive, { input: { userId, isActive: activates } }, question)}
+      >
+        {label}
+      </ActionButton>
+    )
+  }
 
   async function deleteUser() {
     await save(
@@ -54,21 +73,12 @@ export function AccountActions({ user: { id: userId, username, isActive } }: { u
     <Card title={t.access} flush>
       <Rows>
         <Row
-          title={isActive ? t.isActive : t.isInactive}
+          title={isActive ? t.isActive : isHalfRegistered ? t.isHalfRegistered : t.isInactive}
           actions={
-            <ActionButton
-              size="small"
-              successMessage={t.done}
-              action={() =>
-                save(
-                  SetActive,
-                  { input: { userId, isActive: !isActive } },
-                  { title: `${label} ${username}?`, message, label, isSafe: !isActive },
-                )
-              }
-            >
-              {label}
-            </ActionButton>
+            <>
+              {!isActive && renderButton(true)}
+              {(isActive || isHalfRegistered) && renderButton(false)}
+            </>
           }
         />
         <Row

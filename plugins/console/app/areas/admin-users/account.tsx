@@ -36,6 +36,7 @@ const Account = graphql(
         joinedAt
         lastLoginAt
         activationDueAt
+        isHalfRegistered
         ...AdminProfile
         ...AdminContacts
         ...AdminLogins
@@ -107,7 +108,7 @@ export function AccountTab({ user: person }: { user: PersonData }) {
             <div className="columns">
               <div className="stack">
                 <Contacts user={user} />
-                {canManage && <AccountActions user={person} />}
+                {canManage && <AccountActions user={person} isHalfRegistered={user.isHalfRegistered} />}
               </div>
               <Logins user={user} backends={loginBackends} />
             </div>

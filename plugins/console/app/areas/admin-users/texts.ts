@@ -91,6 +91,7 @@ export const texts = defineTexts({
 
     access: 'Access',
     isActive: 'The account is active',
+    isHalfRegistered: 'Half-registered: a login with their character activates the account',
     isInactive: 'The account is deactivated',
     deactivate: 'Deactivate',
     deactivateMessage:
@@ -218,6 +219,7 @@ export const texts = defineTexts({
 
     access: 'Доступ',
     isActive: 'Учётная запись активна',
+    isHalfRegistered: 'Регистрация не завершена: вход персонажем включит учётную запись',
     isInactive: 'Учётная запись отключена',
     deactivate: 'Отключить',
     deactivateMessage:
