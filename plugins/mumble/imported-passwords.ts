@@ -12,8 +12,6 @@ import type { Settings } from './settings.ts'
 
 /** Mumble forgets its authenticator at a restart and after a call that fails, and tells nobody. */
 const ATTACH_INTERVAL_MS = 5000
-/** Mumble stands still until it has the verdict. */
-const VERDICT_TIMEOUT_MS = 3000
 /** A failure that is older than this is from a server that has stopped trying. */
 const FAILURE_LIFETIME_MS = 5 * 60_000
 
@@ -39,12 +37,14 @@ export async function acceptImportedPasswords(
   }
 
   async function authenticate(login: Login): Promise<Verdict> {
-    const verdict = await withTimeout(() => decide(login), VERDICT_TIMEOUT_MS).catch((error: unknown) => {
-      log.warn('A login to Mumble could not be checked for an imported password', {
-        reason: describeError(error),
-      })
-      return 'unknown' as const
-    })
+    const verdict = await withTimeout(() => decide(login), settings.authenticatorTimeoutMs).catch(
+      (error: unknown) => {
+        log.warn('A login to Mumble could not be checked for an imported password', {
+          reason: describeError(error),
+        })
+        return 'unknown' as const
+      },
+    )
     if (typeof verdict === 'string') return verdict
     // If this fails, the hash is kept, and the next login tries again.
     finishing = finishing

@@ -23,6 +23,7 @@ export const settingsSchema = z.strictObject({
   acceptImportedPasswords: z.boolean().default(true),
   authenticatorHost: hostSchema,
   authenticatorPort: z.int().min(0).max(65_535).default(0),
+  authenticatorTimeoutMs: z.int().min(1).max(120_000).default(3000),
   timeoutMs: z.int().min(1).max(120_000).default(10_000),
 })
 

@@ -18,7 +18,7 @@ const NOBODY = 65_534
 export async function startMumble(program: string, overrides: Record<string, string> = {}) {
   const folder = await scratchFolder()
   const [voicePort, port] = (await findFreePorts(2)) as [number, number]
-  const settings = { port, secret: 'may write', timeoutMs: 120_000 }
+  const settings = { port, secret: 'may write', timeoutMs: 120_000, authenticatorTimeoutMs: 120_000 }
   // Without a certificate, Mumble spends a second on making an RSA key.
   const { cert, key } = await createCertificates()
   await writeFile(join(folder, 'cert.pem'), cert)
