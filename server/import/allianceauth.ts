@@ -13,6 +13,8 @@ import { ImporterRowStore } from './importer-rows.ts'
 import { loadImporters } from './importers.ts'
 import { saveKeysOfNewImport } from './keys.ts'
 import { matchEarlierImport } from './match-earlier-import.ts'
+import { markHalfRegisteredUsers } from './half-registered.ts'
+import { importNameFormats } from './name-formats.ts'
 import { importOrganizations } from './organizations.ts'
 import { createPermissionResolver } from './permissions.ts'
 import { previewRules } from './preview-rules.ts'
@@ -45,6 +47,7 @@ async function saveCommunity(
   const resolveState = await importStates(context, organizations, resolvePermission)
   await withSearchUpdatedOnce(context.change, async () => {
     await importUsers(context, resolveState, resolvePermission)
+    await markHalfRegisteredUsers(context)
 
     progress('Saving groups and filters…')
     const resolveGroup = await importGroups(context, resolveState, resolvePermission)
@@ -53,6 +56,7 @@ async function saveCommunity(
     await importSmartGroups(context, resolveGroup, resolveFilter)
     await importServiceAccounts(context)
     await saveKeysOfNewImport(context, { state: resolveState, group: resolveGroup, filter: resolveFilter })
+    await importNameFormats(context, resolveState)
   })
   await context.change.query(
     `ANALYZE users, passwords, contacts, organizations, characters, ownership_records, states, groups, memberships,
