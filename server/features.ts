@@ -23,6 +23,7 @@ import { servicesFeature } from './services/feature.ts'
 import { sessionsFeature } from './sessions/feature.ts'
 import { smartGroupsFeature } from './smart-groups/feature.ts'
 import { statesFeature } from './states/feature.ts'
+import { trialFeature } from './trial/feature.ts'
 import { webhookEndpointsFeature } from './webhook-endpoints/feature.ts'
 import { webhooksFeature } from './webhooks/feature.ts'
 
@@ -46,6 +47,7 @@ export const features = [
   holdReviewFeature,
   servicesFeature,
   forecastFeature,
+  trialFeature,
   messagesFeature,
   notificationsFeature,
   webhooksFeature,

@@ -19,6 +19,7 @@ import { listen } from './platform/http/server.ts'
 import { createJobs } from './platform/jobs.ts'
 import { choosePlugins } from './platform/plugins/host.ts'
 import { shutDown } from './platform/shutdown.ts'
+import { isTrial, TRIAL_NOTICE } from './platform/trial.ts'
 import { createPluginContext } from './plugin-api/context/create-context.ts'
 import { buildSchemaWithPlugins, type SchemaWithWarnings } from './plugin-api/graphql/build-schema.ts'
 import { pluginRoutes } from './plugin-api/routes/serve.ts'
@@ -99,6 +100,7 @@ export async function openMuster(options: AppOptions, factories = FACTORIES): Pr
       warnOfUndeclaredReferences(app)
       for (const { setting, message } of await listCookieWarnings(app.config))
         app.log.warn(`${setting}: ${message}`)
+      if (await isTrial(app.db)) app.log.warn(TRIAL_NOTICE)
       await app.feed.start()
       const schema = role === 'worker' ? undefined : factories.createSchema(app.plugins.all)
       for (const warning of schema?.warnings ?? []) app.log.warn(warning)

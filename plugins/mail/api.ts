@@ -9,7 +9,7 @@ import { sendMail } from './smtp.ts'
 export interface MailApi {
   /**
    * Queues a plain-text mail to a user's verified primary address. Returns false, and queues nothing, if the user
-   * has no such address. The subject has at most 250 characters, and the text at most 100,000.
+   * has no such address, and during a trial. The subject has at most 250 characters, and the text at most 100,000.
    */
   send(mail: { readonly userId: string; readonly subject: string; readonly text: string }): Promise<boolean>
 }
@@ -50,7 +50,7 @@ export function createMailApi(smtp: SmtpSettings): Pick<Plugin, 'jobs' | 'provid
       const { data, error } = mailSchema.safeParse(mail)
       if (error)
         throw new Refusal({ code: 'invalid', message: `The mail is not valid:\n${z.prettifyError(error)}` })
-      if (!(await context.users.getVerifiedEmail(data.userId))) return false
+      if ((await context.isTrial()) || !(await context.users.getVerifiedEmail(data.userId))) return false
       await context.enqueue(job, { sealed: context.secrets.seal(JSON.stringify(data)) })
       return true
     },

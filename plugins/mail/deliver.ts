@@ -17,6 +17,7 @@ export async function deliver(
   send: () => Promise<DeliveryFailure | undefined>,
 ): Promise<void> {
   const { log } = context
+  if (await context.isTrial()) return log.info(`A ${kind} was dropped, because of the trial`, logFields)
   const failure = await send()
   // If this error were passed on, a message that has been sent would be sent again.
   await recordDelivery(context, transport, logFields.userId, failure).catch((error: unknown) =>

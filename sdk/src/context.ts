@@ -52,6 +52,12 @@ export interface PluginContext {
    * running.
    */
   readonly signal: AbortSignal
+  /**
+   * Whether Muster is in trial mode, beside the system that it is to replace. The plugin must then change nothing
+   * outside Muster and send no message, and must not make up for that later. Reads and logins go on. The server calls
+   * no hook that writes to a service or sends a link, but jobs, handlers, routes and mutations have to ask.
+   */
+  readonly isTrial: () => Promise<boolean>
   readonly sql: Sql
   readonly secrets: Secrets
   readonly users: Users

@@ -20,7 +20,11 @@ import {
 const REMINDER_POLL_MS = 2 * SECOND
 
 /** Returns the name of a hold's group, state, service, backend or kind of loss. */
-export async function loadHoldTargetName(app: App, { prisma }: Db, { target }: Hold): Promise<string> {
+export async function loadHoldTargetName(
+  app: App,
+  { prisma }: Db,
+  { target }: Pick<Hold, 'target'>,
+): Promise<string> {
   const { groupId, stateId, serviceId, backendId = '', lossId } = parseTarget(target)
   if (lossId) return findLoss(app, lossId)?.definition.title ?? lossId
   if (target === BULK_DEACTIVATION_TARGET) return 'Active users'

@@ -2,6 +2,7 @@ import { addAuditCommand } from './audit.ts'
 import { addBackendCommands } from './backend.ts'
 import { addBackupCommands } from './backup.ts'
 import { addDoctorCommand } from './doctor.ts'
+import { addGoLiveCommand } from './go-live.ts'
 import { addHashPasswordCommand } from './hash-password.ts'
 import { addImportCommand } from './import.ts'
 import { addCommandsFromPlugins } from './plugin-commands.ts'
@@ -26,6 +27,7 @@ export const STANDALONE_COMMANDS = [
  */
 export const COMMANDS = [
   addImportCommand,
+  addGoLiveCommand,
   addAuditCommand,
   addBackendCommands,
   addTokenCommand,

@@ -11,6 +11,7 @@ import type { Config } from '../platform/config.ts'
 import { openDatabase } from '../platform/database/open.ts'
 import { errorMessage, SetupError } from '../platform/errors.ts'
 import { silentLog } from '../platform/log.ts'
+import { isTrial, TRIAL_NOTICE } from '../platform/trial.ts'
 import { checkAllPluginsHealth } from '../plugin-api/health.ts'
 import { readEnvironment, readStorageOptions } from './environment.ts'
 import { sanitizeForTerminal, print } from './output.ts'
@@ -85,6 +86,7 @@ async function* runChecks(): AsyncGenerator<DoctorFinding> {
   await using cleanup = new AsyncDisposableStack()
   const { findings, db, ready } = await checkDatabase(storage, settings?.plugins ?? [], cleanup)
   yield* findings
+  if (db && ready && (await isTrial(db))) yield warningFinding('trial', TRIAL_NOTICE)
   if (db) yield await checkAutomaticBackups({ config, db, storage, now: () => new Date() })
   if (settings) yield* checkPlugins(settings, ready)
   else yield warningFinding('plugins', 'Not checked. Mend the configuration first.')

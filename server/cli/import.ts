@@ -2,6 +2,7 @@ import { createReadStream } from 'node:fs'
 import { Option, type Command } from 'commander'
 import type { ByteStream } from '../import/decode.ts'
 import { errorMessage, Refusal, SetupError } from '../platform/errors.ts'
+import { isTrial, TRIAL_NOTICE } from '../platform/trial.ts'
 import type { Environment } from './environment.ts'
 import { IMPORT_REPORT_FORMATS } from './import-formats.ts'
 import { sanitizeForTerminal, printToStderr, print } from './output.ts'
@@ -23,22 +24,33 @@ export function addImportCommand(program: Command, environment: Environment): vo
     .description('Import the output of "manage.py dumpdata": all of it, or nothing.')
     .argument('<file>', 'JSON or JSON Lines, gzipped or not, or - for standard input')
     .option('--dry-run', 'print the report, and save nothing')
+    .option('--trial', 'start a trial: the rules run, but nothing goes out until "muster go-live"')
     .addOption(new Option('--format <format>').choices(Object.keys(IMPORT_REPORT_FORMATS)).default('text'))
     .action(
       (
         file: string,
-        { dryRun = false, format }: { dryRun?: boolean; format: keyof typeof IMPORT_REPORT_FORMATS },
+        {
+          dryRun = false,
+          trial = false,
+          format,
+        }: { dryRun?: boolean; trial?: boolean; format: keyof typeof IMPORT_REPORT_FORMATS },
       ) =>
-        withAuditedApp(environment, { name: 'import allianceauth', input: { file, dryRun } }, async (app) => {
-          const { importAllianceAuth } = await import('../import/allianceauth.ts')
-          const report = await importAllianceAuth(app, readInput(file), {
-            isDryRun: dryRun,
-            progress: printToStderr,
-          }).catch((error: unknown) => {
-            // The message is sanitized, because it may quote names from the file.
-            throw error instanceof Refusal ? new SetupError(sanitizeForTerminal(error.message)) : error
-          })
-          await print(IMPORT_REPORT_FORMATS[format](report))
-        }),
+        withAuditedApp(
+          environment,
+          { name: 'import allianceauth', input: { file, dryRun, ...(trial && { trial }) } },
+          async (app) => {
+            const { importAllianceAuth } = await import('../import/allianceauth.ts')
+            const report = await importAllianceAuth(app, readInput(file), {
+              isDryRun: dryRun,
+              isTrial: trial,
+              progress: printToStderr,
+            }).catch((error: unknown) => {
+              // The message is sanitized, because it may quote names from the file.
+              throw error instanceof Refusal ? new SetupError(sanitizeForTerminal(error.message)) : error
+            })
+            await print(IMPORT_REPORT_FORMATS[format](report))
+            if (await isTrial(app.db)) printToStderr(TRIAL_NOTICE)
+          },
+        ),
     )
 }

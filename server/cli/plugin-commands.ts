@@ -1,4 +1,3 @@
-import { createInterface } from 'node:readline/promises'
 import { z, type CommandDefinition, type Plugin } from '@muster-auth/sdk'
 import { Argument, Option, type Command } from 'commander'
 import { kebabCase, mapValues } from 'es-toolkit'
@@ -15,20 +14,8 @@ import {
 } from '../plugin-api/json-schema.ts'
 import type { Environment } from './environment.ts'
 import { sanitizeForTerminal, printToStderr, print } from './output.ts'
+import { prompt } from './prompt.ts'
 import { withAuditedApp } from './run-command.ts'
-
-async function prompt(question: string): Promise<string | undefined> {
-  if (!process.stdin.isTTY) return undefined
-  const terminal = createInterface({ input: process.stdin, output: process.stderr })
-  try {
-    return await terminal.question(`${sanitizeForTerminal(question)} `)
-  } catch {
-    // The user pressed Ctrl-C or Ctrl-D.
-    return ''
-  } finally {
-    terminal.close()
-  }
-}
 
 function detectLanguage(): string {
   const { LANGUAGE, LC_ALL, LC_MESSAGES, LANG } = process.env

@@ -1,13 +1,10 @@
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
 import { isSkippableReader } from '../platform/events/readers.ts'
-import { FOLLOWS_PARENT, requirePermission } from '../platform/graphql/access.ts'
+import { FOLLOWS_PARENT, requirePermission, superusers } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
-import type { Context } from '../platform/graphql/context.ts'
 import { mutation } from '../platform/graphql/mutation.ts'
 import { skipEvent } from './skip.ts'
 import { listReaderStatuses, type ReaderFailure, type ReaderStatus } from './status.ts'
-
-const superusers = (_parent: unknown, _args: object, { actor }: Context) => actor.isSuperuser
 
 export function eventReaderSchema(builder: Builder): void {
   const Failure = builder.objectRef<ReaderFailure>('EventReaderFailure').implement({

@@ -38,6 +38,14 @@ export interface UserProjection {
   readonly origin: ChangeOrigin
 }
 
+/** By default, a projection has only the effects of its edit, and assumes that the brake holds none of them. */
+interface ProjectionOptions {
+  readonly isForEveryone?: boolean
+  readonly isAllowed?: (decision: Decision) => boolean
+  /** Decides about each account whose user has no access, whether or not the edit is the cause. */
+  readonly isClosed?: (serviceId: string, userId: number) => boolean
+}
+
 /** Closing an account can cost a group, which can cost another account. No real chain is longer than this. */
 const MAX_ROUNDS = 5
 
@@ -46,6 +54,7 @@ export async function* projectUsers(
   app: App,
   rehearsed: RehearsalResult,
   releases: Releases,
+  { isForEveryone, isAllowed = () => true, isClosed }: ProjectionOptions = {},
 ): AsyncGenerator<{ projections: UserProjection[]; endedWaits: EndedWait[] }> {
   const { ruleSet, touched, facts } = rehearsed
   const now = app.now()
@@ -54,7 +63,7 @@ export async function* projectUsers(
   const eventsByUser = Map.groupBy(rehearsed.events, ({ userId }) => userId)
   const ruleEvents = eventsByUser.get(null) ?? []
   const affectsEveryone =
-    ruleEvents.length > 0 || rehearsed.work.values().some((users) => users === 'everyone')
+    isForEveryone || ruleEvents.length > 0 || rehearsed.work.values().some((users) => users === 'everyone')
   const userSet = affectsEveryone
     ? 'everyone'
     : new Set([...touched.keys()].map(Number).toSorted((a, b) => a - b))
@@ -67,15 +76,16 @@ export async function* projectUsers(
     const batch: UserBatch = {
       ...stored,
       catalogue: ruleSet.catalogue,
-      users: stored.users.flatMap((user) =>
-        touched.has(user.id) ? (touched.get(user.id) ?? []) : { ...user },
-      ),
+      // The users are copied, because the simulation changes them and a rehearsal may be projected again.
+      users: stored.users
+        .flatMap((user) => (touched.has(user.id) ? (touched.get(user.id) ?? []) : user))
+        .map((user) => ({ ...user })),
       standings: rehearsed.standings,
       events: [...stored.events, ...ruleEvents, ...ownEvents],
     }
     // A move that waits in a hold already is no effect of this edit, unless the edit releases it.
     const isCarriedOut = (decision: Decision) =>
-      !hasHoldEntry(batch, decision, 'waiting') ||
+      (!hasHoldEntry(batch, decision, 'waiting') && isAllowed(decision)) ||
       (releases.get(`group:${decision.rule.id}`)?.has(decision.userId) ?? false)
     const endedWaits: EndedWait[] = []
     const decisions: Decision[] = []
@@ -89,7 +99,7 @@ export async function* projectUsers(
       }
       after = await loadAccess(app, rehearsed.grants, batch.users)
       origins = mergeOriginsByUser([...ownEvents, ...decisions])
-      const closings = closeAccountsInMemory(before, after, origins, releases)
+      const closings = closeAccountsInMemory(before, after, origins, releases, isClosed)
       batch.events.push(...closings)
       work = eventsToWork(closings, ruleSet)
     }
@@ -151,6 +161,7 @@ function closeAccountsInMemory(
   after: ReadonlyMap<string, UserAccess>,
   origins: ReadonlyMap<number, ChangeOrigin>,
   releases: Releases,
+  isClosed: ProjectionOptions['isClosed'],
 ): TriggerEvent[] {
   return [...after].flatMap(([id, { facts, serviceIds }]) => {
     // Deactivation, and an admin's move of the user to another state, also end a closing that waits.
@@ -159,9 +170,10 @@ function closeAccountsInMemory(
       (origins.get(Number(id)) === 'admin' && facts.state.id !== before.get(id)?.facts.state.id)
     const isLost = ({ serviceId }: { serviceId: string }) =>
       !serviceIds.has(serviceId) &&
-      (endsWait ||
-        before.get(id)?.serviceIds.has(serviceId) ||
-        releases.get(`service:${serviceId}`)?.has(Number(id)))
+      (isClosed?.(serviceId, Number(id)) ??
+        (endsWait ||
+          before.get(id)?.serviceIds.has(serviceId) ||
+          releases.get(`service:${serviceId}`)?.has(Number(id))))
     const lost = facts.serviceAccounts.filter(isLost)
     facts.serviceAccounts = facts.serviceAccounts.filter((account) => !isLost(account))
     return lost.map(({ serviceId }) => ({

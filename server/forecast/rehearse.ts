@@ -34,9 +34,14 @@ export interface RehearsalResult {
 }
 
 /** A rehearsal keeps the lock, so an edit that affects many users is rehearsed once for each slice of them. */
-export async function rehearseEdit(app: App, actor: Actor, edit: RehearsedEdit): Promise<RehearsalResult> {
+export async function rehearseEdit(
+  app: App,
+  actor: Actor,
+  edit: RehearsedEdit,
+  { needsAllFacts = false } = {},
+): Promise<RehearsalResult> {
   const plans: RehearsalOptions['plans'] = new Map()
-  const whole = await rehearseSlice(app, actor, edit, { plans })
+  const whole = await rehearseSlice(app, actor, edit, { plans, needsAllFacts })
   if (plans.size === 0) return whole
 
   const userIds = uniq([...plans.values()].flatMap((plan) => plan.userIds)).toSorted((a, b) => a - b)
@@ -46,7 +51,7 @@ export async function rehearseEdit(app: App, actor: Actor, edit: RehearsedEdit):
   const parts: RehearsalResult[] = []
   for (const [index, from] of starts.entries()) {
     const slice = { from, to: (starts[index + 1] ?? EVERY_USER.to + 1) - 1 }
-    parts.push(await rehearseSlice(app, actor, edit, { plans, slice }))
+    parts.push(await rehearseSlice(app, actor, edit, { plans, slice, needsAllFacts }))
   }
   const standings = Map.groupBy(
     parts.flatMap((part) => [...part.standings]),
@@ -77,7 +82,7 @@ function rehearseSlice(
   app: App,
   actor: Actor,
   edit: RehearsedEdit,
-  options: RehearsalOptions,
+  options: RehearsalOptions & { readonly needsAllFacts: boolean },
 ): Promise<RehearsalResult> {
   return app.rehearse(actor, options, async (change, rehearsal) => {
     const extraWork = [...((await edit(change)) ?? [])]
@@ -97,9 +102,9 @@ function rehearseSlice(
       addWork(work, groupId, users === 'everyone' ? users : [...users].filter(isInSlice))
 
     // A service's own `hasAccess` may read any fact.
-    const needsAllFacts = listInstalledServices(app).some(
-      ({ definition }) => definition.hasAccess !== undefined,
-    )
+    const needsAllFacts =
+      options.needsAllFacts ||
+      listInstalledServices(app).some(({ definition }) => definition.hasAccess !== undefined)
     const facts: readonly Fact[] = needsAllFacts
       ? ALL_FACTS
       : [...listNeededFacts([...ruleSet.rules.values()]), 'serviceAccounts']

@@ -4,6 +4,7 @@ import type { Change } from '../platform/change.ts'
 import { withSearchUpdatedOnce } from '../platform/database/search.ts'
 import { refuse } from '../platform/errors.ts'
 import { HOUR } from '../platform/time.ts'
+import { startTrial } from '../trial/start.ts'
 import type { ImportContext } from './context.ts'
 import type { ByteStream } from './decode.ts'
 import { importFilters } from './filters.ts'
@@ -24,6 +25,8 @@ const ROWS_PER_PROGRESS_MESSAGE = 100_000
 
 interface ImportOptions {
   readonly isDryRun?: boolean
+  /** Starts a trial in the same transaction, so that no server ever acts on what is imported. */
+  readonly isTrial?: boolean
   readonly progress?: (message: string) => void
 }
 
@@ -60,6 +63,8 @@ async function runImport(change: Change, file: ByteStream, options: ImportOption
       `Alliance Auth was imported already, at ${earlierImport.createdAt.toISOString()}. To import again, start from an empty database.`,
     )
   }
+
+  if (options.isTrial) await startTrial(change)
 
   progress('Reading the export…')
   let reportedRows = 0

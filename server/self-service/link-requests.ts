@@ -7,7 +7,9 @@ import { ANONYMOUS } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import type { Prisma } from '../platform/database/generated/client.ts'
 import type { Job } from '../platform/jobs.ts'
+import { refuseLinkDuringTrial } from '../platform/plugins/hooks.ts'
 import { nameKey } from '../platform/text.ts'
+import { isTrial } from '../platform/trial.ts'
 import { singleLineText, validate } from '../platform/validation.ts'
 import { isPrimaryContact } from './contacts.ts'
 import { refuseCannotSend, deliverLink, listDeliverableKinds } from './links.ts'
@@ -29,6 +31,7 @@ export async function requestLink(
 ): Promise<void> {
   const { identifier } = validate(z.object({ identifier: singleLineText(254).min(1) }), input)
   if (listDeliverableKinds(app, purpose).length === 0) refuseCannotSend()
+  await refuseLinkDuringTrial(app.db)
   await throttleLinkRequest(app, networkAddress, `${purpose} of ${toIdentifierKey(app, identifier)}`)
   await app.jobs.enqueue(app.db, JOB_NAME, { purpose, sealed: app.vault.encrypt(JOB_NAME, identifier) })
 }
@@ -80,6 +83,6 @@ export const deliverRequestedLinks = (app: App): Job<{ purpose: RequestablePurpo
   async run({ purpose, sealed }) {
     const identifier = app.vault.decrypt(JOB_NAME, sealed)
     if (identifier === undefined) throw new Error('The request was sealed with another secret key')
-    await deliverRequestedLink(app, purpose, identifier)
+    if (!(await isTrial(app.db))) await deliverRequestedLink(app, purpose, identifier)
   },
 })

@@ -6,6 +6,7 @@ import type { App } from '../platform/app.ts'
 import type { User } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
 import { HOUR, addMilliseconds } from '../platform/time.ts'
+import { isTrial } from '../platform/trial.ts'
 import { assignStates } from '../states/assign.ts'
 import { addUnverifiedContact, verifyContactByLink } from './contact-verification.ts'
 import { deliverLink, loadValidLink, LINK_ACTOR } from './links.ts'
@@ -28,6 +29,8 @@ export async function register(app: App, networkAddress: string, form: Registrat
     const user = await insertUser(change, fields, { hash, activationDueAt, provideEmail: !email })
     for (const address of toContactAddresses({ email, phone })) {
       const contact = await addUnverifiedContact(change, user.id, address)
+      // An account that needs no activation works without its link, which its user can ask for after the trial.
+      if (!activationDueAt && (await isTrial(change))) continue
       await deliverLink(change, activationDueAt ? 'activation' : 'verification', user, contact)
     }
     return user

@@ -2,9 +2,11 @@
 import { ServiceError, type ServiceContext } from '@muster-auth/sdk'
 import { runUntilAborted } from '../platform/abort.ts'
 import type { App } from '../platform/app.ts'
+import type { Db } from '../platform/database/client.ts'
 import { errorMessage, Refusal, refuse } from '../platform/errors.ts'
 import { getRequestedPauseMs } from '../platform/retry-after.ts'
 import { addMilliseconds } from '../platform/time.ts'
+import { refuseDuringTrial } from '../platform/trial.ts'
 import { loadManagedGroups, type ManagedGroups } from './desired-state/compute.ts'
 import type { Service } from './registry.ts'
 
@@ -107,7 +109,16 @@ export function logServiceFailures(
   app.log.warn({ service: service.id, calls: failures.length, reason: first.message }, 'A service failed')
 }
 
-export type DirectCallContext = Pick<ServiceCallContext, 'app' | 'service' | 'timeoutMs' | 'stop'>
+export interface DirectCallContext extends Pick<
+  ServiceCallContext,
+  'app' | 'service' | 'timeoutMs' | 'stop'
+> {
+  /** The hook changes nothing on the service. Any other hook is refused during a trial. */
+  readonly isReadOnly?: boolean
+}
+
+export const refuseServiceWriteDuringTrial = (db: Db, { title }: Service): Promise<void> =>
+  refuseDuringTrial(db, `it changes no account on ${title}`)
 
 export function refuseServiceBusy({ title }: Service): never {
   refuse('service_busy', `${title} is busy. Try again in a moment.`)
@@ -121,6 +132,7 @@ export async function callServiceDirectly<Value>(
   callContext: DirectCallContext,
   hook: (context: ServiceContext) => Value | Promise<Value>,
 ): Promise<ServiceCallResult<Value>> {
+  if (!callContext.isReadOnly) await refuseServiceWriteDuringTrial(callContext.app.db, callContext.service)
   const managed = await loadManagedGroups(callContext.app.db)
   const pause = await findServicePause(callContext.app, callContext.service.id)
   return pause

@@ -1,6 +1,8 @@
 import { once } from 'es-toolkit'
 import { verifyPassword } from '../accounts/password-hash.ts'
+import { OPERATOR } from '../platform/access/actor.ts'
 import { SECOND } from '../platform/time.ts'
+import { startTrial } from '../trial/start.ts'
 import { HttpClient } from './client.ts'
 import { createClock } from './clock.ts'
 import { createTemporaryFolder } from './folder.ts'
@@ -22,6 +24,7 @@ export async function startTestServer(options: TestServerOptions): Promise<TestS
     now: clock.now,
   })
   const { app } = opening.use(muster)
+  if (options.trial) await app.change(OPERATOR, startTrial)
   const url = await muster.serve()
   const as = async (username: string) => new HttpClient(url, await createAuthHeaders(app, username))
   const admin = await as(await ensureRoot(app))

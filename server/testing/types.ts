@@ -11,6 +11,8 @@ export interface TestServerOptions {
   readonly databaseUrl?: string | undefined
   /** Where the clock starts. By default, the present. */
   readonly now?: Date
+  /** Starts in trial mode, in which nothing goes out. The mutation `goLive` ends it. */
+  readonly trial?: boolean | undefined
 }
 
 /** A user to make. */

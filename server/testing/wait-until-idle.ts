@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { getReminderCutoff } from '../brake/announce.ts'
 import type { App } from '../platform/app.ts'
+import { IS_TRIAL_SQL } from '../platform/trial.ts'
 import { pluginJobs, pluginReaders } from '../plugin-api/background.ts'
 import { listInstalledServices } from '../services/registry.ts'
 
@@ -25,7 +26,8 @@ const PENDING_WORK_SQL = `
   UNION SELECT 'grace periods' FROM grace_periods WHERE expires_at <= $1 AND NOT is_overdue
   UNION SELECT 'reminders of holds' FROM holds WHERE status = 'open' AND announced_at <= $4
   UNION SELECT 'the service ' || service_id FROM (
-      SELECT service_id, is_stale OR is_syncing OR check_closing_at <= $1 AS is_busy, next_attempt_at, false AS is_notice
+      SELECT service_id, is_stale OR is_syncing OR check_closing_at <= $1 AND NOT ${IS_TRIAL_SQL} AS is_busy,
+        next_attempt_at, false AS is_notice
       FROM service_accounts
       UNION ALL SELECT service_id, false, next_attempt_at, true FROM service_notices
     ) work

@@ -3,12 +3,14 @@ import type { WebhookDelivery, WebhookEndpoint } from '../platform/database/gene
 import { notFound, refuse } from '../platform/errors.ts'
 import { readEvents } from '../platform/events/log.ts'
 import type { Context } from '../platform/graphql/context.ts'
+import { refuseDuringTrial } from '../platform/trial.ts'
 import { attemptDelivery } from './delivery-log.ts'
 import { assertCanReadEvents, requireEndpoint } from './manage.ts'
 import { buildEventMessage, buildTestMessage, type EndpointMessage } from './message.ts'
 import { loadOwnerContext } from './owner.ts'
 
 async function sendNow({ app, caller }: Context, endpoint: WebhookEndpoint, message: EndpointMessage) {
+  await refuseDuringTrial(app.db, 'it sends nothing to webhook endpoints')
   const { entry } = await attemptDelivery(app, endpoint, message, {
     isManual: true,
     stop: caller.disconnected,

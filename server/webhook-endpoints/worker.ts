@@ -3,6 +3,7 @@ import type { App } from '../platform/app.ts'
 import type { WebhookEndpoint } from '../platform/database/generated/client.ts'
 import { lastPrunedEventId } from '../platform/events/retention.ts'
 import { SECOND } from '../platform/time.ts'
+import { findLastMutedEventId } from '../platform/trial.ts'
 import { attemptDelivery } from './delivery-log.ts'
 import { listChosenTopics, matchEvent } from './event-types.ts'
 import { buildEventMessage } from './message.ts'
@@ -33,6 +34,11 @@ async function deliverNextEvent(app: App, id: number, stop: AbortSignal): Promis
   const { head } = app.feed
   const endpoint = await app.db.prisma.webhookEndpoint.findFirst({ where: { id, ...whereDue(app, head) } })
   if (!endpoint) return false
+  const lastMutedId = await findLastMutedEventId(app.db)
+  if (endpoint.position < lastMutedId) {
+    await advanceEndpoint(app, endpoint, Math.min(lastMutedId, head))
+    return true
+  }
   const { event, position } = await findNextEvent(app, endpoint, head)
   const lastPrunedId = await lastPrunedEventId(app.db)
   if (endpoint.position < lastPrunedId) {

@@ -3,6 +3,7 @@ import type { App } from '../platform/app.ts'
 import { isEvent, type TypedEvent, type LoggedEvent } from '../platform/events/catalogue.ts'
 import { tryLockReader, type Reader } from '../platform/events/readers.ts'
 import { SECOND } from '../platform/time.ts'
+import { findLastMutedEventId } from '../platform/trial.ts'
 import { formatRunSummary } from './message.ts'
 import { postToWebhook, type WebhookFailure } from './post.ts'
 
@@ -82,7 +83,7 @@ async function sendQueuedPosts(app: App, webhookId: number, stop: AbortSignal): 
     })
     if (!next) return
     const { isEnabled, sealedUrl } = next.webhook
-    if (isEnabled) {
+    if (isEnabled && next.eventId > (await findLastMutedEventId(app.db))) {
       const url = app.vault.decrypt('webhook', sealedUrl)
       const failure = url ? await postToWebhook(app.config, url, next.message, stop) : UNREADABLE_URL
       if (failure) app.log.warn({ webhookId, reason: failure.reason }, 'A run summary was not posted')

@@ -32,7 +32,7 @@ test(
       .filter(({ operation }) => operation === 'mutation')
       .flatMap((row) => Object.values(listCallers(row)).flat())
     const scopeLists = [...new Set([...SCOPES, ...writers])].filter((caller) => !PEOPLE.includes(caller))
-    const { schema, values, getClient, getQueryRunner, reset } = await openCommunity(scopeLists)
+    const { schema, values, getClient, getQueryRunner, reset, startTrial } = await openCommunity(scopeLists)
     const rows = table.map((row) => expandRow(schema, row))
     const faults = new Map<string, string[]>()
     const report = (fault: string, caller: string) =>
@@ -52,11 +52,13 @@ test(
         row.operation === 'query'
           ? tryQuery(await getQueryRunner(caller), row.probes, values)
           : trySubscription(await getQueryRunner(caller), row.probes, values)
+      if (row.needsTrial) await startTrial()
       await Promise.all(
         CALLERS.map((caller) =>
           attempt(caller).then((seen) => compare(row, caller, allows(row, caller), seen), blame(row, caller)),
         ),
       )
+      if (row.needsTrial) await reset()
     }
     await reset()
 
@@ -73,6 +75,7 @@ test(
       for (const changed of await reset()) report(`${name}: a refusal changed`, changed)
 
       for (const caller of allowed) {
+        if (row.needsTrial) await startTrial()
         await attempt(caller, true).catch(blame(row, caller))
         await reset()
       }

@@ -191,3 +191,17 @@ test('other credentials need wrong ones to be given, and the suite says what it 
     'refuses-wrong-credentials': expect.stringContaining('wrongCredentials[0]'),
   })
 })
+
+test('a backend breaks respects-trials if it writes during a trial, or stops logging people in', async () => {
+  const refreshed: string[] = []
+  const refresh = () => void refreshed.push('token')
+  const snapshot = () => refreshed
+  const checkWork = (duringTrial) => getViolations(check(() => ({}), { snapshot, duringTrial }))
+
+  expect(await checkWork(async ({ isTrial }) => (await isTrial()) || refresh())).toEqual({})
+  expect(await checkWork(refresh)).toEqual({ 'respects-trials': expect.stringContaining("[ 'token' ]") })
+  const closed = answering(async (found, _, { isTrial }) => ((await isTrial()) ? null : found))
+  expect(await getViolations(check(closed, { snapshot }))).toEqual({
+    'respects-trials': expect.stringContaining('authenticate no longer knows'),
+  })
+})

@@ -144,3 +144,20 @@ test('the types of muster-auth/testing reach nothing of the server but its setti
   expect(inner).toEqual(['config.d.ts', 'platform/config.d.ts'])
   expect([...packages].filter((name) => /prisma|pothos|^pg|^pino/.test(name))).toEqual([])
 })
+
+test('a server can start in trial mode, which its plugins see until it goes live', async () => {
+  const plugin = definePlugin({ id: 'acme' })
+  await using server = await startServer({
+    config: { plugins: [plugin] },
+    databaseUrl: await scratchDatabase(),
+    trial: true,
+  })
+  const { isTrial } = server.contextOf(plugin)
+  expect(await isTrial()).toBe(true)
+  expect(server.logs).toContainEqual(
+    expect.objectContaining({ level: 'warn', msg: expect.stringContaining('trial mode') }),
+  )
+
+  await server.admin.mutate('goLive')
+  expect(await isTrial()).toBe(false)
+})

@@ -212,6 +212,25 @@ test('a sound service passes, with every hook or hardly any, and is left without
   expect(await getViolations(checkService({ id: 'bare', activate: hooks.activate }))).toEqual({})
 })
 
+test('a service breaks respects-trials if its own work writes during a trial, or it can no longer be read', async () => {
+  const { hooks, outbox } = wiki()
+  const remind = () => void outbox.push('reminder')
+  const checkWork = (duringTrial) =>
+    getViolations(checkService(hooks, { snapshot: () => outbox, duringTrial }))
+
+  expect(await checkWork(async ({ isTrial }) => (await isTrial()) || remind())).toEqual({})
+  expect(await checkWork(() => Promise.reject(new Error('Not now')))).toEqual({})
+  expect(await checkWork(remind)).toEqual({
+    'respects-trials': expect.stringContaining("[] to [ 'reminder' ]"),
+  })
+  const inspect = async (accounts, { isTrial }) =>
+    (await isTrial()) ? Promise.reject(new Error('Not now')) : hooks.inspect(accounts)
+  expect(await getViolations(checkService({ ...hooks, inspect }))).toEqual({
+    'respects-trials': expect.stringContaining('During a trial, inspect threw'),
+  })
+  await expect(checkService(hooks, { duringTrial: remind })).rejects.toThrow('give a snapshot')
+})
+
 test('a suite that cannot open an account says what it lacks', async () => {
   await expect(checkService({ id: 'wiki' })).rejects.toThrow('give it activate or redirect')
   await expect(checkService({ id: 'wiki', redirect: wiki().redirect })).rejects.toThrow('give authorize')

@@ -5,6 +5,7 @@ import type { Awaitable } from '../awaitable.ts'
 import type { BackendDefinition, Identity } from '../backend.ts'
 import type { Logger } from '../context.ts'
 import { Refusal } from '../refusal.ts'
+import type { TestContext } from './context.ts'
 import { checkForgeries, followRedirect } from './redirect.ts'
 import {
   runConformanceSuite,
@@ -15,6 +16,7 @@ import {
   type CheckOptions,
   type SuiteRunner,
 } from './suite-runner.ts'
+import { checkTrialRule } from './trial.ts'
 
 /** The options of `checkBackend`. */
 export interface BackendCheck<Credentials = Record<string, unknown>> extends CheckOptions {
@@ -38,6 +40,13 @@ export interface BackendCheck<Credentials = Record<string, unknown>> extends Che
    * an outage as a refused login.
    */
   outage?(): unknown
+  /**
+   * Runs the plugin's jobs, handlers and whatever else may write by itself. The context says that Muster is in trial
+   * mode, and `snapshot` must stay the same.
+   */
+  duringTrial?(context: TestContext): unknown
+  /** Returns the contents of the external system as plain data, without what a login changes. */
+  snapshot?(): unknown
 }
 
 type IdentityCall = PluginCall<Identity | null | undefined>
@@ -183,6 +192,16 @@ async function checkBackendRules(
       )
     }
   })
+
+  // Without a snapshot, there is nothing to see that would be worth a further login.
+  if (options.snapshot || options.duringTrial) {
+    await checkTrialRule(runner, options, async (trialRunner) => {
+      for (const [label, call] of [...(await prepareLogins()), ...lookups]) {
+        if (!(await trialRunner.call(label, call)))
+          fail(`During a trial, ${label} no longer knows the person.`)
+      }
+    })
+  }
 
   if (options.outage) {
     const calls = [...(await prepareLogins()), ...lookups]

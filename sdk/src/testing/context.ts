@@ -33,6 +33,7 @@ const createDefaultContext = (): Omit<TestContext, 'use' | 'useAll'> => ({
   log: { debug: ignore, info: ignore, warn: ignore, error: ignore },
   now: () => new Date(),
   signal: new AbortController().signal,
+  isTrial: async () => false,
   secrets: createInMemorySecrets(),
   translate: (_language, text, values = {}) =>
     Object.entries(values).reduce((all, [name, value]) => all.split(`{${name}}`).join(String(value)), text),
@@ -95,9 +96,9 @@ const createDefaultContext = (): Omit<TestContext, 'use' | 'useAll'> => ({
  * Builds a context for calling a plugin's functions directly. The given members replace or extend the
  * defaults.
  *
- * By default, the log is silent, the caller is anonymous, texts stay in English, and the results of other
- * filters are unknown. Members that need a server, such as `sql`, throw an error that says so. `use` finds only
- * the stand-ins that are given as `provides`.
+ * By default, the log is silent, there is no trial, the caller is anonymous, texts stay in English, and the
+ * results of other filters are unknown. Members that need a server, such as `sql`, throw an error that says so.
+ * `use` finds only the stand-ins that are given as `provides`.
  *
  * @example
  * await wiki.activate?.(buildUser(), buildContext({ password: 'a password' }))

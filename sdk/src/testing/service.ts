@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { Awaitable } from '../awaitable.ts'
 import type { Account, ServiceDefinition, ServiceGroup, ServiceUser } from '../service.ts'
+import type { TestContext } from './context.ts'
 import { checkForgeries, followRedirect } from './redirect.ts'
 import {
   parseAccount,
@@ -20,6 +21,7 @@ import {
   type CheckOptions,
   type SuiteRunner,
 } from './suite-runner.ts'
+import { checkTrialRule } from './trial.ts'
 import { buildCharacter, buildUser } from './users.ts'
 
 /** The options of `checkService`. */
@@ -39,6 +41,11 @@ export interface ServiceCheck extends CheckOptions {
    * reports. Omit values that change with every call, such as times and passwords.
    */
   snapshot?(): unknown
+  /**
+   * Runs the plugin's jobs, handlers and whatever else may write by itself. The context says that Muster is in trial
+   * mode, and `snapshot` must stay the same.
+   */
+  duringTrial?(context: TestContext): unknown
 }
 
 const MANAGED_GROUPS: readonly ServiceGroup[] = [
@@ -191,6 +198,11 @@ async function checkServiceRules(
       account = (await open(user)) ?? account
     })
   }
+
+  await checkTrialRule(runner, options, async (trialRunner) => {
+    await trialRunner.call('inspect', (context) => service.inspect?.([account], context))
+    await trialRunner.call('listUnlinked', (context) => service.listUnlinked?.([account], context))
+  })
 
   const isClosed = await runner.checkRule('closes-accounts', async () => {
     if (!service.deleteUser) return false

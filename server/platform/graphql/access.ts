@@ -24,6 +24,7 @@ export const ANYONE = { anyone: true } as const
 export const LOGGED_IN = { loggedIn: true } as const
 export const ACCOUNT_HOLDER = { accountHolder: true } as const
 export const requirePermission = (...permissions: Permission[]) => ({ can: permissions })
+export const superusers = (_parent: unknown, _args: object, { actor }: Context): boolean => actor.isSuperuser
 
 /** Also admits a token that is limited to groups. The resolver must keep to the groups that are the actor's. */
 export const requirePermissionInSomeGroup =

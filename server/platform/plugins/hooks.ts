@@ -1,9 +1,11 @@
 import type { Hooks, Plugin, PluginContext, VerificationMessage } from '@muster-auth/sdk'
 import type { App } from '../app.ts'
 import type { Change } from '../change.ts'
+import type { Db } from '../database/client.ts'
 import { errorMessage } from '../errors.ts'
 import type { Job } from '../jobs.ts'
 import { MINUTE, SECOND } from '../time.ts'
+import { isTrial, refuseDuringTrial } from '../trial.ts'
 
 const INLINE_TIMEOUT_MS = 5 * SECOND
 const DELIVERY_TIMEOUT_MS = 5 * MINUTE
@@ -56,8 +58,15 @@ const jobName = (plugin: Plugin) => `links/${plugin.id}`
 export const canSendLink = (app: App, hook: LinkHook): boolean =>
   app.plugins.all.some((plugin) => plugin.hooks?.[hook])
 
+export const listLinkSenders = (app: App): Plugin[] =>
+  app.plugins.all.filter(({ hooks }) => LINK_HOOKS.some((hook) => hooks?.[hook]))
+
+export const refuseLinkDuringTrial = (db: Db): Promise<void> =>
+  refuseDuringTrial(db, 'it sends no links by mail or text. Ask an admin')
+
 /** Enqueues a link for the plugins that send this kind of link. They receive it after the change has committed. */
 export async function sendLink(change: Change, hook: LinkHook, message: VerificationMessage): Promise<void> {
+  await refuseLinkDuringTrial(change)
   const { plugins, jobs, vault } = change.app
   const queued: LinkMessage = { ...message, hook, expiresAt: message.expiresAt.toISOString() }
   for (const plugin of plugins.all.filter(({ hooks }) => hooks?.[hook])) {
@@ -67,23 +76,21 @@ export async function sendLink(change: Change, hook: LinkHook, message: Verifica
 
 /** Each plugin has its own queue, so that a plugin whose provider is down does not delay the others. */
 export const linkJobs = (app: App): Job<{ sealed: string }>[] =>
-  app.plugins.all
-    .filter(({ hooks }) => LINK_HOOKS.some((hook) => hooks?.[hook]))
-    .map((plugin) => ({
-      name: jobName(plugin),
-      async run({ sealed }, signal) {
-        const decrypted = app.vault.decrypt('link', sealed)
-        if (!decrypted) throw new Error('The link was sealed with another secret key')
-        const { hook, ...queued }: LinkMessage = JSON.parse(decrypted)
-        const message = { ...queued, expiresAt: new Date(queued.expiresAt) }
-        if (message.expiresAt <= app.now()) return
-        await app.plugins
-          .call(plugin, { part: `hook ${hook}`, timeoutMs: DELIVERY_TIMEOUT_MS, signal }, (context) =>
-            plugin.hooks?.[hook]?.(message, context),
-          )
-          .catch((error: unknown) => {
-            // The queue logs and stores the error, and a client's error may contain the failed request with its link.
-            throw new Error(errorMessage(error).replaceAll(message.link, '(the link)'))
-          })
-      },
-    }))
+  listLinkSenders(app).map((plugin) => ({
+    name: jobName(plugin),
+    async run({ sealed }, signal) {
+      const decrypted = app.vault.decrypt('link', sealed)
+      if (!decrypted) throw new Error('The link was sealed with another secret key')
+      const { hook, ...queued }: LinkMessage = JSON.parse(decrypted)
+      const message = { ...queued, expiresAt: new Date(queued.expiresAt) }
+      if (message.expiresAt <= app.now() || (await isTrial(app.db))) return
+      await app.plugins
+        .call(plugin, { part: `hook ${hook}`, timeoutMs: DELIVERY_TIMEOUT_MS, signal }, (context) =>
+          plugin.hooks?.[hook]?.(message, context),
+        )
+        .catch((error: unknown) => {
+          // The queue logs and stores the error, and a client's error may contain the failed request with its link.
+          throw new Error(errorMessage(error).replaceAll(message.link, '(the link)'))
+        })
+    },
+  }))

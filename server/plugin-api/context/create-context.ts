@@ -6,6 +6,7 @@ import { listFiltersInUse } from '../../filter-engine/dependencies.ts'
 import type { Db } from '../../platform/database/client.ts'
 import type { CreatePluginContext } from '../../platform/plugins/calls.ts'
 import { pluginSchemaName } from '../../platform/plugins/host.ts'
+import { isTrial } from '../../platform/trial.ts'
 import { rowId } from '../../platform/validation.ts'
 import { formatPluginJobName, parseEnqueueOptions } from '../background.ts'
 import { toPluginEventType } from '../event-types.ts'
@@ -60,6 +61,7 @@ export const createPluginContext: CreatePluginContext = (getApp, call) => {
     log: createLogger(runtime),
     signal: call.signal,
     now: () => getApp().now(),
+    isTrial: () => runtime.withDb(isTrial),
     sql: createSqlTag(runtime),
     users: createUsersApi(runtime),
     characters: createCharactersApi(runtime),

@@ -2,6 +2,7 @@
 import { dropHoldEntries, listHoldEntries } from '../../brake/holds.ts'
 import { notify } from '../../notifications/notify.ts'
 import type { Change } from '../../platform/change.ts'
+import { refuseServiceWriteDuringTrial } from '../hook-calls.ts'
 import type { Service } from '../registry.ts'
 import { recordAccountMoves, type AccountMove } from './history.ts'
 import { IDLE_FIELDS, type ServiceAccountRow } from './rows.ts'
@@ -14,6 +15,8 @@ async function finishAccounts(
   moves: readonly AccountMove[],
   message?: string,
 ) {
+  // A refusal rolls the change back, so no path can end an account during a trial.
+  await refuseServiceWriteDuringTrial(change, service)
   const ids = moves.map(({ row }) => row.userId)
   await recordAccountMoves(change, moves, false)
   await dropHoldEntries(

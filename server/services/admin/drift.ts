@@ -11,7 +11,7 @@ import {
 import { isTaskDone, needsPassword } from '../accounts/tasks.ts'
 import { lacksAccess, loadManagedGroups } from '../desired-state/compute.ts'
 import { SYNC_TASKS, updateDesiredStates } from '../desired-state/update.ts'
-import { callServiceOrRefuse, getInspectionTimeout } from '../hook-calls.ts'
+import { callServiceOrRefuse, getInspectionTimeout, refuseServiceWriteDuringTrial } from '../hook-calls.ts'
 import { parseObservations } from '../hook-results.ts'
 import { refuseUnsupported } from '../registry.ts'
 import { isLeased } from '../user-actions/lease.ts'
@@ -78,11 +78,13 @@ export async function checkServiceDrift(
 ): Promise<ServiceReport> {
   const { app, actor, service, userIds, stop } = selection
   if (!service.definition.inspect) refuseUnsupported(service, 'be read for a drift check')
+  if (!isDryRun) await refuseServiceWriteDuringTrial(app.db, service)
   const inspected = (await listServiceAccounts(app.db, service.id, userIds)).filter(
     (row) => isActive(row) && !needsPassword(service, row),
   )
   const timeoutMs = getInspectionTimeout(app)
-  const observations = await callServiceOrRefuse({ app, service, timeoutMs, stop }, async (context) =>
+  const callContext = { app, service, timeoutMs, stop, isReadOnly: true }
+  const observations = await callServiceOrRefuse(callContext, async (context) =>
     parseObservations(
       inspected.length > 0
         ? await service.definition.inspect?.(inspected.map(toPluginAccount), context)

@@ -59,7 +59,8 @@ export async function checkActiveAccounts(
       ...(await check(
         change,
         rows,
-        await computeDesiredStates(selection.app, change, selection.service, userIds),
+        selection.desiredStates ??
+          (await computeDesiredStates(selection.app, change, selection.service, userIds)),
       )),
     )
     return rows.length

@@ -1,5 +1,6 @@
 import type { App } from '../../platform/app.ts'
 import type { Job } from '../../platform/jobs.ts'
+import { isTrial } from '../../platform/trial.ts'
 import { SERVICES_ACTOR } from '../accounts/rows.ts'
 import { listInstalledServices, type Service } from '../registry.ts'
 import { checkServiceDrift } from './drift.ts'
@@ -28,8 +29,10 @@ export const serviceJobs = (app: App): Job[] =>
             {
               name: `services/${service.id}.${name}`,
               schedule,
-              run: async (_data, stop) =>
-                check({ ...(await selectScheduledAccounts(app, service)), stop }, false),
+              async run(_data, stop) {
+                if (await isTrial(app.db)) return undefined
+                return check({ ...(await selectScheduledAccounts(app, service)), stop }, false)
+              },
             },
           ]
         : []

@@ -19,8 +19,10 @@ import {
 } from '../accounts/rows.ts'
 import { supportsTask, withTasksDue } from '../accounts/tasks.ts'
 import { saveServiceAccounts } from '../accounts/write.ts'
+import type { DesiredState } from '../desired-state/compute.ts'
 import { markAccountsStale } from '../desired-state/mark-stale.ts'
 import { updateDesiredStates, type SYNC_TASKS } from '../desired-state/update.ts'
+import { refuseServiceWriteDuringTrial } from '../hook-calls.ts'
 import { refuseUnsupported, requireService, type Service } from '../registry.ts'
 
 /** The accounts on one service that an admin or a scheduled job acts on. */
@@ -33,6 +35,8 @@ export interface ServiceAccountSelection {
   readonly isNamed?: boolean
   /** Ends the work of a job before its next batch. */
   readonly stop?: AbortSignal
+  /** The desired states of a forecast, which a dry run uses instead of the present ones. */
+  readonly desiredStates?: ReadonlyMap<number, DesiredState>
 }
 
 interface SelectionInput {
@@ -94,11 +98,12 @@ export async function changeAccountsInBatches(
 }
 
 /** Queues the groups or the nicknames to be sent again, whether or not they have changed. */
-export function resendToService(
+export async function resendToService(
   selection: ServiceAccountSelection,
   task: (typeof SYNC_TASKS)[number],
 ): Promise<number> {
-  const { service } = selection
+  const { app, service } = selection
+  await refuseServiceWriteDuringTrial(app.db, service)
   if (!supportsTask(service, task)) {
     refuseUnsupported(service, task === 'groups' ? 'update groups' : 'sync nicknames')
   }

@@ -20,6 +20,7 @@ import {
   callServiceDirectly,
   getInspectionTimeout,
   refuseFailedCall,
+  refuseServiceWriteDuringTrial,
   type DirectCallContext,
   type ServiceCallResult,
 } from '../hook-calls.ts'
@@ -61,7 +62,7 @@ export async function readUnlinkedAccounts(
   const { app, service } = callContext
   const known = (await listServiceAccounts(app.db, service.id)).map(toPluginAccount)
   const result = await callServiceDirectly(
-    { ...callContext, timeoutMs: getInspectionTimeout(app) },
+    { ...callContext, timeoutMs: getInspectionTimeout(app), isReadOnly: true },
     async (context) => parseUnlinkedAccounts(await service.definition.listUnlinked?.(known, context)),
   )
   if (result.kind !== 'done') return result
@@ -136,6 +137,7 @@ export async function removeUnlinkedAccounts(
   const { externalIds } = validateFields(removalFields, input)
   const service = await requireService(app, input.serviceId)
   if (!service.definition.removeUnlinked) refuseUnsupported(service, 'remove unlinked accounts')
+  await refuseServiceWriteDuringTrial(app.db, service)
   const callContext = { app, service }
   // Only what the plugin lists can be removed, so an admin cannot name an account that it protects, such as a bot.
   const accounts = new Map(

@@ -3,6 +3,7 @@ import { isTaskDone, withTasksDue } from '../accounts/tasks.ts'
 import { saveServiceAccounts } from '../accounts/write.ts'
 import { lacksAccess } from '../desired-state/compute.ts'
 import { updateDesiredStates } from '../desired-state/update.ts'
+import { refuseServiceWriteDuringTrial } from '../hook-calls.ts'
 import {
   checkActiveAccounts,
   createNoAccessFinding,
@@ -16,11 +17,12 @@ import type { ServiceAccountSelection } from './manage.ts'
  * It sends no groups or nickname for an imported account. That is left to the drift check, which has its own dry
  * run.
  */
-export function validateServiceAccounts(
+export async function validateServiceAccounts(
   selection: ServiceAccountSelection,
   isDryRun: boolean,
 ): Promise<ServiceReport> {
-  const { service } = selection
+  const { app, service } = selection
+  if (!isDryRun) await refuseServiceWriteDuringTrial(app.db, service)
   return checkActiveAccounts(selection, async (change, rows, desiredStates) => {
     const [withoutAccess, withAccess] = partition(rows, ({ userId }) =>
       lacksAccess(desiredStates.get(userId)),

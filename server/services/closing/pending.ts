@@ -17,6 +17,7 @@ import { isEvent, type LoggedEvent } from '../../platform/events/catalogue.ts'
 import { isDirectOrigin } from '../../platform/events/origin.ts'
 import { formatMessage, translatable, type TranslatableText } from '../../platform/message.ts'
 import type { ServiceAccountRow, WantedValues } from '../accounts/rows.ts'
+import type { DesiredState } from '../desired-state/compute.ts'
 import type { Service } from '../registry.ts'
 
 export const isClosingHeld = (row: ServiceAccountRow): boolean =>
@@ -59,18 +60,32 @@ export function withAccessLost(
   const reason =
     left.length > 0
       ? translatable('Lost access on leaving {groups}.', { groups: left.map(({ name }) => name) })
-      : translatable(
-          "No longer has the permission {permission}, or does not meet the service's own conditions.",
-          { permission: servicePermission(service.id) },
-        )
-  return {
-    ...row,
-    lostAccessAt: now,
-    checkClosingAt: now,
-    closingReason: formatMessage(reason),
-    translatableClosingReason: reason,
-  }
+      : describeMissingAccess(service)
+  return toPendingRow(row, reason, now)
 }
+
+const describeMissingAccess = ({ id }: Service): TranslatableText =>
+  translatable("No longer has the permission {permission}, or does not meet the service's own conditions.", {
+    permission: servicePermission(id),
+  })
+
+/** Says why the user must lose their account. The desired state is undefined if the user has been deleted. */
+export function describeLostAccess(service: Service, desired: DesiredState | undefined): TranslatableText {
+  if (!desired) return translatable('The user was deleted.')
+  return desired.user.isActive ? describeMissingAccess(service) : translatable('The user was deactivated.')
+}
+
+export const toPendingRow = (
+  row: ServiceAccountRow,
+  reason: TranslatableText,
+  lostAccessAt: Date,
+): ServiceAccountRow => ({
+  ...row,
+  lostAccessAt,
+  checkClosingAt: lostAccessAt,
+  closingReason: formatMessage(reason),
+  translatableClosingReason: reason,
+})
 
 /** Tells the brake that these pending accounts stay open, because their users have access again. */
 export async function cancelClosings(

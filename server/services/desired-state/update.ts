@@ -2,7 +2,7 @@ import { isEqual, partition } from 'es-toolkit'
 import { notify } from '../../notifications/notify.ts'
 import type { App } from '../../platform/app.ts'
 import type { Change } from '../../platform/change.ts'
-import { translatable } from '../../platform/message.ts'
+import { isTrial } from '../../platform/trial.ts'
 import { closeForLostAccess } from '../accounts/close.ts'
 import {
   NOT_CLOSING_FIELDS,
@@ -15,9 +15,15 @@ import {
 } from '../accounts/rows.ts'
 import { needsPassword, withTasksDue } from '../accounts/tasks.ts'
 import { saveServiceAccounts } from '../accounts/write.ts'
-import { cancelClosings, loadUnrelatedGroupIds, withAccessLost } from '../closing/pending.ts'
+import {
+  cancelClosings,
+  describeLostAccess,
+  loadUnrelatedGroupIds,
+  withAccessLost,
+} from '../closing/pending.ts'
 import type { Service } from '../registry.ts'
 import { computeDesiredStates, type DesiredState } from './compute.ts'
+import { markTrialClosings } from './trial.ts'
 
 /** The tasks that send a wanted value to the service. */
 export const SYNC_TASKS = ['groups', 'nickname'] as const satisfies ServiceTask[]
@@ -58,6 +64,7 @@ export async function updateDesiredStates(
     service,
     rows.map(({ userId }) => userId),
   )
+  if (await isTrial(change)) return markTrialClosings(change, service, rows, desiredStates)
   const [open, ended] = partition(rows, ({ userId }) => desiredStates.get(userId)?.user.isActive === true)
   await closeForLostAccess(
     change,
@@ -65,9 +72,7 @@ export async function updateDesiredStates(
     ended.map((row) => ({
       row,
       origin: 'admin',
-      reason: desiredStates.has(row.userId)
-        ? translatable('The user was deactivated.')
-        : translatable('The user was deleted.'),
+      reason: describeLostAccess(service, desiredStates.get(row.userId)),
     })),
   )
 

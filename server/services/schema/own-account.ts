@@ -2,18 +2,19 @@ import { ACCOUNT_HOLDER, FOLLOWS_PARENT } from '../../platform/graphql/access.ts
 import type { Builder } from '../../platform/graphql/builder.ts'
 import type { Context } from '../../platform/graphql/context.ts'
 import { mutation, type InputBuilder } from '../../platform/graphql/mutation.ts'
+import { refuseServiceWriteDuringTrial } from '../hook-calls.ts'
 import { requireService } from '../registry.ts'
 import { activateService, type ServiceCredentials } from '../user-actions/activate.ts'
 import type { ServiceUserRequest } from '../user-actions/lease.ts'
 import { changeServicePassword, deactivateService, runServiceAction } from '../user-actions/own-account.ts'
 import { beginRedirectActivation } from '../user-actions/redirect.ts'
 
-const createRequest = async ({ app, actor }: Context, serviceId: string): Promise<ServiceUserRequest> => ({
-  app,
-  actor,
-  userId: actor.userId ?? -1,
-  service: await requireService(app, serviceId),
-})
+/** A trial is checked first, so that an activation does not record an account that it cannot open. */
+async function createRequest({ app, actor }: Context, serviceId: string): Promise<ServiceUserRequest> {
+  const service = await requireService(app, serviceId)
+  await refuseServiceWriteDuringTrial(app.db, service)
+  return { app, actor, userId: actor.userId ?? -1, service }
+}
 
 const serviceIdField = (t: InputBuilder) => ({ serviceId: t.id({ required: true }) })
 

@@ -4,6 +4,7 @@ import { toStorableJson } from '../../platform/database/json.ts'
 import { isEvent } from '../../platform/events/catalogue.ts'
 import type { Reader } from '../../platform/events/readers.ts'
 import { addMilliseconds, DAY } from '../../platform/time.ts'
+import { findLastMutedEventId } from '../../platform/trial.ts'
 import {
   findServiceAccount,
   isActive,
@@ -65,6 +66,14 @@ export async function sendNextNotice(app: App, service: Service, stop: AbortSign
     orderBy: { eventId: 'asc' },
   })
   if (!notice) return false
+  const { head } = app.feed
+  const lastMutedId = await findLastMutedEventId(app.db)
+  if (notice.eventId <= lastMutedId) {
+    // The trial may have ended by now, so the notices of newer events stay.
+    const eventId = { lte: Math.min(lastMutedId, head) }
+    await serviceNotice.deleteMany({ where: { serviceId: service.id, eventId } })
+    return true
+  }
   const [nextAccount] = await listDueAccounts(app, app.db, service.id, 1)
   if (nextAccount && !isActive(nextAccount)) return false
 

@@ -4,6 +4,7 @@ import type { App } from '../../platform/app.ts'
 import type { Loop } from '../../platform/background.ts'
 import type { Change } from '../../platform/change.ts'
 import { pause, SECOND } from '../../platform/time.ts'
+import { isTrial } from '../../platform/trial.ts'
 import {
   isActive,
   listDueAccounts,
@@ -41,6 +42,8 @@ const YIELD_CHECK_INTERVAL_MS = 5
 interface Worker {
   /** It is part of the name of the lock, so all servers must agree on it. */
   readonly name: string
+  /** Any other worker rests during a trial. */
+  readonly runsInTrial?: boolean
   /** Runs before the first step, and again after the lock was lost or a step has thrown. */
   prepare?(): Promise<unknown>
   /** Does some work, and returns whether there was any. */
@@ -152,7 +155,7 @@ async function processNextBatch(app: App, service: Service, stop: AbortSignal): 
  * notice that hangs does not delay a removal.
  */
 const createWorkers = (app: App, service: Service): Worker[] => [
-  { name: `review ${service.id}`, step: () => updateStaleAccounts(app, service) },
+  { name: `review ${service.id}`, runsInTrial: true, step: () => updateStaleAccounts(app, service) },
   { name: `close ${service.id}`, step: () => closePendingAccounts(app, service) },
   {
     name: `sync ${service.id}`,
@@ -166,7 +169,13 @@ const createWorkers = (app: App, service: Service): Worker[] => [
     step: (stop) => processNextBatch(app, service, stop),
   },
   ...(service.definition.notify
-    ? [{ name: `notify ${service.id}`, step: (stop: AbortSignal) => sendNextNotice(app, service, stop) }]
+    ? [
+        {
+          name: `notify ${service.id}`,
+          runsInTrial: true,
+          step: (stop: AbortSignal) => sendNextNotice(app, service, stop),
+        },
+      ]
     : []),
 ]
 
@@ -181,6 +190,8 @@ async function runWorker(app: App, worker: Worker, stop: AbortSignal): Promise<v
       } else if (!preparedUntil || preparedUntil.aborted) {
         preparedUntil = listener.locksLost
         await worker.prepare?.()
+      } else if (!worker.runsInTrial && (await isTrial(app.db))) {
+        return false
       } else {
         return await worker.step(stop)
       }

@@ -3,6 +3,8 @@ import { emitGraceEvents, selectGraceEventRows, type GraceEventRow } from '../..
 import { notify, type NewNotification } from '../../notifications/notify.ts'
 import type { Change } from '../../platform/change.ts'
 import { formatMessage } from '../../platform/message.ts'
+import { IS_TRIAL_SQL } from '../../platform/trial.ts'
+import { createWork, deferWork } from './backlog-queue.ts'
 import { describeResults, type Decision } from './decide.ts'
 
 export async function startGraces(change: Change, decisions: readonly Decision[]): Promise<void> {
@@ -13,8 +15,8 @@ export async function startGraces(change: Change, decisions: readonly Decision[]
   // A deadline is remembered until the member has passed the filter again for the length of a grace period.
   const started = await change.query<GraceEventRow>(
     `WITH started AS (
-       INSERT INTO grace_periods (group_id, user_id, filter_id, expires_at, origin)
-       SELECT grace.* FROM json_to_recordset($1)
+       INSERT INTO grace_periods (group_id, user_id, filter_id, expires_at, origin, began_in_trial)
+       SELECT grace.*, ${IS_TRIAL_SQL} FROM json_to_recordset($1)
          AS grace("groupId" int, "userId" int, "filterId" int, "expiresAt" timestamptz, origin text)
        JOIN memberships ON (group_id, user_id) = ("groupId", "userId")
        ON CONFLICT DO NOTHING RETURNING group_id, user_id, filter_id, expires_at, origin
@@ -70,4 +72,17 @@ export async function cancelGraces(change: Change, decisions: readonly Decision[
     [JSON.stringify(keys), change.now, UNDONE_BY_EDITS],
   )
   emitGraceEvents(change, 'cancelled', cancelled)
+}
+
+/**
+ * Forgets the grace periods that began during a trial, when no warning could reach anybody. The engine then starts
+ * them anew, with a warning. An imported period goes on, because Alliance Auth has announced its deadline.
+ */
+export async function restartTrialGraces(change: Change): Promise<void> {
+  await change.prisma.graceDeadline.deleteMany()
+  const members = await change.tuples<[groupId: number, userIds: number[]]>(
+    `WITH forgotten AS (DELETE FROM grace_periods WHERE began_in_trial RETURNING group_id, user_id)
+     SELECT group_id, array_agg(DISTINCT user_id) FROM forgotten GROUP BY group_id`,
+  )
+  await deferWork(change, createWork(members), 'live', change.now)
 }

@@ -6,6 +6,7 @@ import type { MoveRecord } from '../../brake/recent-moves.ts'
 import { queryForUsers, type UserSelection } from '../../filter-engine/facts.ts'
 import type { Db } from '../../platform/database/client.ts'
 import { isDirectOrigin, type ChangeOrigin } from '../../platform/events/origin.ts'
+import { IS_TRIAL_SQL } from '../../platform/trial.ts'
 
 export interface Grace {
   readonly filterId: number
@@ -41,13 +42,17 @@ type StandingRow = [
   item: StoredGrace | HeldMove | UndoableMove,
 ]
 
+/** A deadline that was set during a trial reached nobody, so it stays in the future until the trial ends. */
+const selectDeadline = (isUnannounced: string) =>
+  `CASE WHEN ${isUnannounced} THEN greatest(expires_at, $1::timestamptz + interval '1 day') ELSE expires_at END`
+
 const STANDINGS_SQL = `
   SELECT group_id, user_id::text, list, item FROM (
     SELECT group_id, user_id, 'graces' AS list,
-      json_build_object('filterId', filter_id, 'expiresAt', expires_at, 'origin', origin) AS item
+      json_build_object('filterId', filter_id, 'expiresAt', ${selectDeadline('began_in_trial')}, 'origin', origin) AS item
     FROM grace_periods
     UNION ALL
-    SELECT group_id, user_id, 'deadlines', json_build_object('filterId', filter_id, 'expiresAt', expires_at)
+    SELECT group_id, user_id, 'deadlines', json_build_object('filterId', filter_id, 'expiresAt', ${selectDeadline(IS_TRIAL_SQL)})
     FROM grace_deadlines WHERE forget_at > $1
     UNION ALL
     SELECT group_id, user_id, 'holdEntries',

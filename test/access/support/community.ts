@@ -69,6 +69,16 @@ export async function openCommunity(scopeLists: readonly string[]) {
     /** Returns the client for a caller in the access table, or for an entry of `scopeLists`. */
     getClient: (caller: string) => new Client(url, headers.get(caller)),
     getQueryRunner: memoize((caller: string) => createQueryRunner(headers.get(caller))),
+    /** Starts a trial, with an uninstalled service and filter for its forecast to name. `reset` ends it. */
+    async startTrial() {
+      const { prisma } = app.db
+      await prisma.trial.create({ data: { startedAt: app.now() } })
+      await prisma.filter.create({ data: { kind: 'gone.filter', name: 'Gone', config: {} } })
+      await prisma.service.create({ data: { id: 'gone', title: 'Gone' } })
+      await prisma.serviceAccount.create({
+        data: { serviceId: 'gone', userId: Number(values.ada), username: 'ada' },
+      })
+    },
     /** Undoes all changes. Returns the tables that had any, and the calls that services got. */
     reset: async () => [...(await restore()), ...calls.splice(0)],
   }

@@ -20,6 +20,7 @@ export interface Row {
   readonly fields: string
   /** For a mutation that needs all the scopes in `who` together. */
   readonly needsAllScopes?: boolean
+  readonly needsTrial?: boolean
 }
 
 /**
@@ -48,6 +49,9 @@ export const stream = (who: string, call: string, fields: string): Row => ({
   path: '',
   fields: `${call} { ${fields} }`,
 })
+
+/** The row is tried while Muster is in trial mode. */
+export const inTrial = (row: Row): Row => ({ ...row, needsTrial: true })
 
 export const SCOPES = [...Object.keys({ ...CORE_PERMISSIONS, ...BASIC_SCOPES }), 'skip-email.fill']
 

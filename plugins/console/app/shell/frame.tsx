@@ -12,6 +12,7 @@ import { Menu } from './menu.tsx'
 import { Preferences } from './preferences.tsx'
 import type { SessionData } from './session.ts'
 import { texts } from './texts.ts'
+import { TrialBanner } from './trial-banner.tsx'
 import { ViewerBox } from './viewer-box.tsx'
 
 const Brand = () => (
@@ -35,6 +36,7 @@ function Main({ className, children }: { className: string; children: ReactNode 
 
   return (
     <main id="main" ref={main} tabIndex={-1} aria-labelledby="page-title" className={className}>
+      <TrialBanner />
       <ErrorBoundary key={path}>
         <Suspense fallback={<Loading />}>{children}</Suspense>
       </ErrorBoundary>

@@ -24,6 +24,9 @@ export const Session = graphql(`
         id
       }
     }
+    trial {
+      startedAt
+    }
     menuEntries {
       id
       title

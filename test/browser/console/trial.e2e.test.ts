@@ -1,0 +1,24 @@
+import { expect, test } from 'vitest'
+import { describeConsole, expectAccessible } from '../../support/console.ts'
+import { exportWithAccounts, settle, startTrialServer } from '../../trial/support.ts'
+
+describeConsole('a trial', (open) => {
+  test('every page has the banner, until a superuser has read the forecast and gone live', async () => {
+    const server = await startTrialServer(exportWithAccounts(['cy']))
+    const login = await open(server, { path: '/login' })
+    await login.getByText('This is a trial').waitFor()
+    await expectAccessible(login, 'trial-login')
+
+    const page = await open(server, { as: 'root' })
+    await page.getByRole('link', { name: 'Review and go live' }).click()
+    await page.getByRole('row', { name: /bob.*Close/ }).waitFor()
+    await expectAccessible(page, 'trial')
+
+    await page.getByRole('button', { name: 'Go live' }).click()
+    await page.getByRole('alertdialog').getByRole('button', { name: 'Go live' }).click()
+    await page.getByText('No trial is running').waitFor()
+    expect(await page.getByText('This is a trial').count()).toBe(0)
+    await settle(server)
+    expect(server.service.calls).toContain('delete bob')
+  })
+})

@@ -1,0 +1,174 @@
+import { createReadStream } from 'node:fs'
+import { readFile } from 'node:fs/promises'
+import { join } from 'node:path'
+import { definePlugin } from '@muster-auth/sdk'
+import { expect, test } from 'vitest'
+import { discord as discordPlugin } from '../../plugins/discord/index.ts'
+import { mail, mailApi } from '../../plugins/mail/index.ts'
+import { importAllianceAuth } from '../../server/import/allianceauth.ts'
+import { DAY } from '../../server/platform/time.ts'
+import { sweep } from '../../server/smart-groups/triggers/sweep.ts'
+import { startSmtpListener } from '../plugins/mail/listeners.ts'
+import { AT } from '../support/community.ts'
+import { startFakeDiscord } from '../support/discord.ts'
+import { describeWithShared } from '../support/needs.ts'
+import { startServer, testClock } from '../support/server.ts'
+import { startWebServer } from '../support/web-server.ts'
+import { loadForecast, settle, UNSCHEDULED } from './support.ts'
+
+describeWithShared('a trial of the example community', (shared) => {
+  const path = (name: string) => join(shared, 'allianceauth', 'apps', name)
+
+  test(
+    'nothing goes out, and going live makes the changes of the forecast and no others',
+    { timeout: 240_000 },
+    async () => {
+      const clock = testClock('2026-12-01T12:00:00Z')
+      const discord = await startFakeDiscord(clock.now)
+      const smtp = await startSmtpListener()
+      const receiver = await startWebServer((_request, response) => response.writeHead(204).end())
+      const sender = definePlugin({ id: 'sender' })
+      const server = await startServer({
+        clock,
+        config: {
+          plugins: [
+            discordPlugin({ ...discord.settings, sendNotices: true }),
+            mail({ smtp: smtp.smtp }),
+            sender,
+          ],
+          services: UNSCHEDULED,
+          accounts: { registration: { open: true } },
+          webhooks: { allowedOrigins: [receiver.url] },
+        },
+      })
+      const { app, admin } = server
+      const { issued } = await admin.mutate(
+        'createWebhookEndpoint',
+        { name: 'Bot', url: `${receiver.url}/endpoint`, eventTypes: ['user.state_changed'] },
+        'issued { endpoint { id } }',
+      )
+      await importAllianceAuth(app, createReadStream(path('dump.json')), { isTrial: true })
+
+      // The guild is as Alliance Auth has left it.
+      const { guild } = discord
+      const expected = JSON.parse(await readFile(path('expected.json'), 'utf8'))
+      const accounts = await app.db.query<any>(
+        `SELECT u.id::text, u.username, external_id AS "discordId", main_character_id AS "mainId"
+       FROM service_accounts JOIN users u ON u.id = user_id WHERE service_id = 'discord' ORDER BY u.id`,
+      )
+      for (const { username, discordId } of accounts) {
+        const { state, groups, service_names: names } = expected.users[username]
+        const roles = [state, ...groups].map((name) => guild.role(name) ?? guild.addRole(name))
+        guild.addMember(roles, { userId: discordId, nick: names?.discord ?? null })
+      }
+      const readGuild = () =>
+        accounts.map(({ discordId }) =>
+          guild.members.has(discordId)
+            ? { roles: guild.roleNames(discordId).join(), nick: guild.member(discordId).nick }
+            : undefined,
+        )
+      const before = readGuild()
+      const smartGroups = await app.db.prisma.smartGroup.findMany()
+      for (const { groupId } of smartGroups)
+        await admin.mutate('createWebhook', { groupId: String(groupId), url: `${receiver.url}/webhook` })
+
+      await sweep(app)
+      const [leaver, returner, deactivated, stayer] = accounts.filter(
+        ({ username }) => expected.users[username].state === 'Member',
+      )
+      const { corporationId, allianceId } = await app.db.prisma.character.findUniqueOrThrow({
+        where: { id: returner.mainId },
+      })
+      for (const { mainId } of [leaver, returner])
+        await admin.mutate('updateCharacter', { id: mainId, ...AT.enemy })
+      await admin.mutate('deactivateUsers', { userIds: [deactivated.id] })
+      await admin.mutate('runSmartGroup', { id: String(smartGroups[0]!.groupId) })
+      const requestReset = () => server.anonymous().refusal('requestPasswordReset', { identifier: 'admin' })
+      expect(await requestReset()).toBe('trial_mode')
+      const registration = { username: 'new', email: 'new@example.org', password: 'tangerine submarine' }
+      expect(await server.anonymous().refusal('register', registration)).toBe('trial_mode')
+      expect(await admin.refusal('testWebhookEndpoint', { id: issued.endpoint.id })).toBe('trial_mode')
+      expect(await admin.refusal('activateService', { serviceId: 'discord' })).toBe('trial_mode')
+      const letter = { userId: stayer.id, subject: 'Hello', text: 'Hello' }
+      expect(await app.plugins.contextOf(sender).use(mailApi)!.send(letter)).toBe(false)
+      await settle(server)
+      clock.advance(DAY)
+      const findOrganization = async (id) =>
+        id && (await app.db.query<any>('SELECT id, name, ticker FROM organizations WHERE id = $1', [id]))[0]
+      await admin.mutate('updateCharacter', {
+        id: returner.mainId,
+        corporation: await findOrganization(corporationId),
+        alliance: await findOrganization(allianceId),
+      })
+      await settle(server)
+
+      const forecast = await loadForecast(server)
+      expect(discord.writes()).toEqual([])
+      expect([smtp.received(), receiver.requests]).toEqual(['', []])
+      expect(await app.db.prisma.serviceAccountChange.count()).toBe(0)
+      expect(forecast.outputs.map(({ kind }) => kind)).toEqual([
+        'WEBHOOKS',
+        'WEBHOOK_ENDPOINTS',
+        'NOTICES',
+        'LINKS',
+      ])
+      expect(forecast.services).toContainEqual({
+        serviceId: 'teamspeak3',
+        problem: expect.stringContaining('not installed'),
+      })
+
+      const lastTrialNotification = await app.db.prisma.notification.aggregate({ _max: { id: true } })
+      await admin.mutate('goLive')
+      await settle(server)
+
+      const changes = readGuild().flatMap((after, index) => {
+        const kinds = after
+          ? [
+              after.roles !== before[index]!.roles && 'GROUPS',
+              after.nick !== before[index]!.nick && 'NICKNAME',
+            ]
+          : ['CLOSE']
+        return kinds.filter(Boolean).map((kind) => `${kind} ${accounts[index].username}`)
+      })
+      // Taking a role over changes nothing on Discord.
+      const forecastChanges = forecast.changes
+        .filter(({ message }) => !/^Extra: ([^,]+ \(a role to take over\)(, |\.$))+$/.test(message))
+        .map(({ kind, username }) => `${kind} ${username}`)
+      expect(changes.toSorted()).toEqual(forecastChanges.toSorted())
+      expect(changes).toEqual(
+        expect.arrayContaining([
+          `CLOSE ${leaver.username}`,
+          `CLOSE ${deactivated.username}`,
+          expect.stringMatching(/^GROUPS/),
+        ]),
+      )
+      expect(changes).not.toContain(`CLOSE ${returner.username}`)
+
+      // Each write was needed for those changes, and each message is about something that has happened since.
+      const writes = discord.writes()
+      const count = (pattern: RegExp) => writes.filter((write) => pattern.test(write)).length
+      const movedRoles = readGuild().flatMap((after, index) =>
+        after
+          ? [...new Set(after.roles.split(',')).symmetricDifference(new Set(before[index]!.roles.split(',')))]
+          : [],
+      )
+      expect(count(/members\/:id\/roles/)).toBe(movedRoles.length)
+      expect(count(/^(PATCH|DELETE) \/guilds\/:id\/members\/:id /)).toBe(
+        changes.filter((each) => !each.startsWith('GROUPS')).length,
+      )
+      const newWarnings = await app.db.prisma.notification.count({
+        where: { id: { gt: lastTrialNotification._max.id! }, kind: 'grace_started' },
+      })
+      expect(count(/messages/)).toBeLessThanOrEqual(newWarnings)
+      expect([smtp.received(), receiver.requests]).toEqual(['', []])
+
+      expect(await requestReset()).toBeUndefined()
+      await admin.mutate('updateCharacter', { id: stayer.mainId, ...AT.enemy })
+      await admin.mutate('runSmartGroup', { id: String(smartGroups[0]!.groupId) })
+      await smtp.take(1)
+      await expect
+        .poll(() => receiver.requests.map(({ url }) => url).toSorted())
+        .toEqual(['/endpoint', '/webhook'])
+    },
+  )
+})
