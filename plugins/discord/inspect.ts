@@ -37,7 +37,8 @@ export const toGroupId = ({ context }: Bot, { group, role }: RoleBinding): strin
 export async function inspectAccounts(bot: Bot, accounts: readonly Account[]) {
   const plan = await planRoles(bot, await bot.refreshGuild())
   const members = await fetchAllMembers(bot)
-  const reportedTakeovers = new Set<RoleBinding>()
+  // The end of a trial syncs every account, so no member has to stand in for a takeover in its forecast.
+  const reportedTakeovers = new Set((await bot.context.isTrial()) ? plan.bindings.values() : [])
 
   function toGroupIds(binding: RoleBinding): string[] {
     const { group, role, isSaved } = binding

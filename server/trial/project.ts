@@ -9,7 +9,7 @@ import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import { listServiceAccounts } from '../services/accounts/rows.ts'
 import { deriveDesiredStates, lacksAccess, type DesiredState } from '../services/desired-state/compute.ts'
-import { listInstalledServices, type Service } from '../services/registry.ts'
+import { findService, listInstalledServices, type Service } from '../services/registry.ts'
 import type { Decision } from '../smart-groups/engine/decide.ts'
 import { repairStates } from '../states/reassign.ts'
 import { endTrial } from './go-live.ts'
@@ -87,7 +87,9 @@ async function projectOnce(
   const groupMoves = new Map<string, Move>()
   const batches = projectUsers(app, rehearsed, new Map(), {
     isForEveryone: true,
-    isClosed: (serviceId, userId) => !assumed.get(`service:${serviceId}`)?.has(userId),
+    // Nothing closes an account on a service whose plugin is not installed.
+    isClosed: (serviceId, userId) =>
+      findService(app, serviceId) !== undefined && !assumed.get(`service:${serviceId}`)?.has(userId),
     isAllowed(decision) {
       if (decision.action === 'keep') return true
       const move = toGroupMove(decision)

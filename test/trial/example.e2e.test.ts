@@ -37,6 +37,7 @@ describeWithShared('a trial of the example community', (shared) => {
             sender,
           ],
           services: UNSCHEDULED,
+          brake: { users: 50 },
           accounts: { registration: { open: true } },
           webhooks: { allowedOrigins: [receiver.url] },
         },
@@ -73,6 +74,8 @@ describeWithShared('a trial of the example community', (shared) => {
         await admin.mutate('createWebhook', { groupId: String(groupId), url: `${receiver.url}/webhook` })
 
       await sweep(app)
+      const guest = await app.db.prisma.state.findFirstOrThrow({ where: { isGuest: true } })
+      await admin.mutate('setStatePermissions', { stateId: String(guest.id), permissions: [] })
       const [leaver, returner, deactivated, stayer] = accounts.filter(
         ({ username }) => expected.users[username].state === 'Member',
       )
@@ -117,7 +120,9 @@ describeWithShared('a trial of the example community', (shared) => {
         problem: expect.stringContaining('not installed'),
       })
 
-      const lastTrialNotification = await app.db.prisma.notification.aggregate({ _max: { id: true } })
+      const lastTrialNotification = await app.db.prisma.notification.findFirstOrThrow({
+        orderBy: { id: 'desc' },
+      })
       await admin.mutate('goLive')
       await settle(server)
 
@@ -130,10 +135,7 @@ describeWithShared('a trial of the example community', (shared) => {
           : ['CLOSE']
         return kinds.filter(Boolean).map((kind) => `${kind} ${accounts[index].username}`)
       })
-      // Taking a role over changes nothing on Discord.
-      const forecastChanges = forecast.changes
-        .filter(({ message }) => !/^Extra: ([^,]+ \(a role to take over\)(, |\.$))+$/.test(message))
-        .map(({ kind, username }) => `${kind} ${username}`)
+      const forecastChanges = forecast.changes.map(({ kind, username }) => `${kind} ${username}`)
       expect(changes.toSorted()).toEqual(forecastChanges.toSorted())
       expect(changes).toEqual(
         expect.arrayContaining([
@@ -157,7 +159,7 @@ describeWithShared('a trial of the example community', (shared) => {
         changes.filter((each) => !each.startsWith('GROUPS')).length,
       )
       const newWarnings = await app.db.prisma.notification.count({
-        where: { id: { gt: lastTrialNotification._max.id! }, kind: 'grace_started' },
+        where: { id: { gt: lastTrialNotification.id }, kind: 'grace_started' },
       })
       expect(count(/messages/)).toBeLessThanOrEqual(newWarnings)
       expect([smtp.received(), receiver.requests]).toEqual(['', []])

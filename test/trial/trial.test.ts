@@ -16,7 +16,7 @@ const moveMain = ({ admin }, userId: number, place: keyof typeof AT) =>
 test('a trial begins only with a saved import, and not on a live installation', async () => {
   const empty = await openTestApp()
   await importRows(empty, exportWithAccounts(), { isTrial: true, isDryRun: true })
-  await expect(importRows(empty, pilot(11, 'ada'), { isTrial: true })).rejects.toThrow()
+  await expect(importRows(empty, pilot(11, 'ada'), { isTrial: true })).rejects.toThrow('authentication.state')
   expect(await empty.app.db.prisma.trial.count()).toBe(0)
 
   const live = await startWithWiki()

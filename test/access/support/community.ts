@@ -70,7 +70,7 @@ export async function openCommunity(scopeLists: readonly string[]) {
     getClient: (caller: string) => new Client(url, headers.get(caller)),
     getQueryRunner: memoize((caller: string) => createQueryRunner(headers.get(caller))),
     /** Starts a trial, with an uninstalled service and filter for its forecast to name. `reset` ends it. */
-    async startTrial() {
+    startTrial: async () => {
       const { prisma } = app.db
       await prisma.trial.create({ data: { startedAt: app.now() } })
       await prisma.filter.create({ data: { kind: 'gone.filter', name: 'Gone', config: {} } })

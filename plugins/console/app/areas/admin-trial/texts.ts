@@ -7,7 +7,7 @@ export const texts = defineTexts({
     live: 'Muster is live',
     liveHint: 'No trial is running. Services are kept in step, and messages are sent.',
     forecast: 'When you go live',
-    forecastHint: 'Nothing that was left unsent during the trial is sent afterwards.',
+    forecastHint: 'Messages from the time of the trial are not sent afterwards.',
     goLive: 'Go live',
     confirmTitle: 'End the trial?',
     confirmMessage: (count: number) =>
@@ -46,7 +46,7 @@ export const texts = defineTexts({
     live: 'Muster работает в обычном режиме',
     liveHint: 'Пробный режим выключен. Сервисы синхронизируются, сообщения отправляются.',
     forecast: 'После запуска',
-    forecastHint: 'То, что не было отправлено в пробном режиме, не отправится и потом.',
+    forecastHint: 'Сообщения за время пробного режима не отправятся и потом.',
     goLive: 'Запустить',
     confirmTitle: 'Завершить пробный режим?',
     confirmMessage: (count) =>
