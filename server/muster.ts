@@ -21,6 +21,7 @@ import { createJobs } from './platform/jobs.ts'
 import { asNewDefault, listRenameWarnings } from './platform/plugins/give-way.ts'
 import { choosePlugins } from './platform/plugins/host.ts'
 import { shutDown } from './platform/shutdown.ts'
+import { isTrial, TRIAL_NOTICE } from './platform/trial.ts'
 import { createPluginContext } from './plugin-api/context/create-context.ts'
 import { buildSchemaWithPlugins, type SchemaWithWarnings } from './plugin-api/graphql/build-schema.ts'
 import { pluginRoutes } from './plugin-api/routes/serve.ts'
@@ -107,6 +108,7 @@ export async function openMuster(options: AppOptions, factories = FACTORIES): Pr
       warnOfUndeclaredReferences(app)
       for (const { setting, message } of await listCookieWarnings(app.config))
         app.log.warn(`${setting}: ${message}`)
+      if (await isTrial(app.db)) app.log.warn(TRIAL_NOTICE)
       await app.feed.start()
       const schema = role === 'worker' ? undefined : factories.createSchema(app.plugins.all)
       for (const warning of [...listRenameWarnings(app.plugins.all), ...(schema?.warnings ?? [])])

@@ -4,6 +4,7 @@ import type { Change } from '../platform/change.ts'
 import { withSearchUpdatedOnce } from '../platform/database/search.ts'
 import { refuse } from '../platform/errors.ts'
 import { HOUR } from '../platform/time.ts'
+import { startTrial } from '../trial/start.ts'
 import { IMPORT_SOURCE, type ImportContext } from './context.ts'
 import type { ByteStream } from './decode.ts'
 import { importFilters, loadExportedFilters, type ExportedFilter } from './filters.ts'
@@ -33,6 +34,8 @@ interface ImportOptions {
   readonly isDryRun?: boolean | undefined
   /** Adds to an earlier import of the same community what it could not bring over. */
   readonly isCompletion?: boolean | undefined
+  /** Starts a trial in the same transaction, so that no server ever acts on what is imported. */
+  readonly isTrial?: boolean | undefined
   readonly progress?: (message: string) => void
 }
 
@@ -85,6 +88,8 @@ async function runImport(change: Change, file: ByteStream, options: ImportOption
   const builder = new ImportReportBuilder()
   const importers = await loadImporters(change.app)
   const importerRows = new ImporterRowStore(change, builder, importers)
+
+  if (options.isTrial) await startTrial(change)
 
   progress('Reading the export…')
   let reportedRows = 0

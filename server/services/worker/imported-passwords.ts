@@ -1,4 +1,5 @@
 // Lets a service check logins against the password hashes that an import has brought. No hash leaves this file.
+import { isTrial } from '../../platform/trial.ts'
 import type { ImportedPasswords } from '@muster-auth/sdk'
 import { notify } from '../../notifications/notify.ts'
 import type { App } from '../../platform/app.ts'
@@ -88,7 +89,8 @@ export async function serveImportedPasswords(
   const isNeeded = async () =>
     !stop.aborted &&
     !locksLost.aborted &&
-    (await app.db.query(`SELECT FROM service_accounts WHERE ${HAS_HASH} LIMIT 1`, [service.id])).length > 0
+    (await app.db.query(`SELECT FROM service_accounts WHERE ${HAS_HASH} LIMIT 1`, [service.id])).length > 0 &&
+    !(await isTrial(app.db))
   if (!(await isNeeded())) return false
 
   const passwords: ImportedPasswords = {
