@@ -112,6 +112,8 @@ export interface RedirectFlow {
    * `complete`, and is never shown to the browser.
    */
   readonly secret: string
+  /** What a plugin has passed to `session.beginLink`. Any plugin can do that, so check its shape. */
+  readonly data?: Json | undefined
 }
 
 /**
@@ -140,6 +142,11 @@ export interface BackendDefinition<Credentials extends z.ZodObject = z.ZodObject
   authenticate?(credentials: z.output<Credentials>, context: BackendContext): Awaitable<Identity | null>
   /** A login through another site. It starts at `/auth/<id>/login`. */
   readonly redirect?: {
+    /**
+     * Further paths at which the browser may come back, such as `/sso/callback`. The first is put in `callbackUrl`.
+     * `/auth/<id>/callback` always works.
+     */
+    readonly callbackPaths?: readonly string[] | undefined
     /** Returns the URL to send the browser to. */
     begin(flow: RedirectFlow, context: BackendContext): Awaitable<string | URL>
     /**
@@ -203,6 +210,11 @@ export interface BackendDefinition<Credentials extends z.ZodObject = z.ZodObject
    * adding a character.
    */
   readonly provesCharacters?: boolean | undefined
+  /**
+   * Refuses a login with an alt or a removed character, with the code `not_main_character`. A user without a main can
+   * log in with any character on their account. Adding a character is not a login.
+   */
+  readonly mainCharacterOnly?: boolean | undefined
   /** The names of existing groups whose members the operator allows this backend to manage. */
   readonly adoptsGroups?: readonly string[] | undefined
   /**

@@ -1,4 +1,5 @@
 import type { Awaitable } from './awaitable.ts'
+import type { Json } from './facts.ts'
 import type { User } from './users.ts'
 
 /** How far a login has come. */
@@ -23,6 +24,23 @@ export interface SessionControl {
    */
   logIn(userId: string, options?: { readonly next?: string | null | undefined }): Promise<LoginProgress>
   logOut(): Promise<void>
+  /**
+   * Starts to link an identity to the caller's account, with the checks of the mutation `beginIdentityLink`. Returns
+   * the URL to send the browser to. Any site can start a GET request, so it throws in one.
+   */
+  beginLink(
+    backendId: string,
+    options?: {
+      readonly next?: string | null | undefined
+      /** The backend gets this as the flow's `data`. It may have up to 1,000 bytes as JSON. */
+      readonly data?: Json | undefined
+      /**
+       * Lets a session begin without a recent login. It can then only prove an identity again that is on the account
+       * already. With any other, the flow ends with `recent_login_required`.
+       */
+      readonly allowsOlderLogin?: boolean | undefined
+    },
+  ): Promise<string>
   /** Returns the user whose login in this browser waits for your plugin's step. Queries and pages can call it too. */
   getPendingUser(): Promise<User | undefined>
   /**

@@ -11,10 +11,14 @@ export const getLoginTime = ({ config }: App, { expiresAt }: Credential): Date =
  * Refuses a session whose user has not proved lately who they are, so that a stolen cookie cannot be turned into
  * lasting access. Other credentials pass, because they are not ambient and have no login to repeat.
  */
-export function assertRecentLogin(app: App, { credential }: Actor): void {
-  if (credential?.kind !== 'session') return
-  const recentUntil = addMilliseconds(getLoginTime(app, credential), app.config.login.recentMinutes * MINUTE)
-  if (recentUntil <= app.now()) {
-    refuse('recent_login_required', 'Confirm your password or log in again, and then repeat this.')
-  }
+export function assertRecentLogin(app: App, actor: Actor): void {
+  if (hasOldLogin(app, actor)) refuseOldLogin()
+}
+
+export const hasOldLogin = (app: App, { credential }: Actor): boolean =>
+  credential?.kind === 'session' &&
+  addMilliseconds(getLoginTime(app, credential), app.config.login.recentMinutes * MINUTE) <= app.now()
+
+export function refuseOldLogin(): never {
+  refuse('recent_login_required', 'Confirm your password or log in again, and then repeat this.')
 }

@@ -34,7 +34,7 @@ import {
 import { assertNotBlank } from './blank-fields.ts'
 import { withLoginHooks, type LoginResult } from './hooks.ts'
 import { keepPassword } from './keep-password.ts'
-import { provisionUser } from './provision.ts'
+import { provisionUser, type ProvisionOptions } from './provision.ts'
 import { getThrottledAccount, throttleLogin } from './throttle.ts'
 
 interface LoginInput {
@@ -78,14 +78,15 @@ export function checkRedirectCallback(
   app: App,
   caller: Caller,
   backend: Backend,
-  { flow, parameters, userId }: FlowResult,
+  { flow, parameters, userId, isLoginOld }: FlowResult,
 ): Promise<LoginResult> {
   const request = toRequestDetails(caller)
   return guardAttempt(app, { identifier: undefined, backendId: backend.id, request }, async () => {
     const response = await fetchIdentity(app, backend, request, { during: 'authenticate' }, (context) =>
       backend.definition.redirect?.complete(parameters, flow, context),
     )
-    return acceptIdentity(app, backend, request, response ?? refuseInvalidCredentials(), userId ?? undefined)
+    const options = { linkTo: userId ?? undefined, isLoginOld }
+    return acceptIdentity(app, backend, request, response ?? refuseInvalidCredentials(), options)
   })
 }
 
@@ -220,7 +221,7 @@ async function tryPluginBackend(
     }
     return null
   })
-  return response && acceptIdentity(app, backend, request, response, linkTo)
+  return response && acceptIdentity(app, backend, request, response, { linkTo })
 }
 
 /** Provisions the user for an identity, and tells the backend whether the login succeeded or was refused. */
@@ -229,13 +230,13 @@ async function acceptIdentity(
   backend: Backend,
   request: RequestDetails,
   { identity, original }: BackendResponse,
-  linkTo: number | undefined,
+  options: ProvisionOptions,
 ): Promise<LoginResult> {
   const { definition } = backend
   const notifyBackend = (call: Parameters<typeof callBackend>[4]) =>
     callBackend(app, backend, request, null, call).catch(() => undefined)
   try {
-    const { user, isNew } = await provisionUser(app, backend, identity, { linkTo })
+    const { user, isNew } = await provisionUser(app, backend, identity, options)
     if (definition.afterLogin) {
       await notifyBackend((context) =>
         definition.afterLogin?.({ user: toPluginUser(user), identity: original, isNew }, context),

@@ -2,6 +2,7 @@
 import type { Identity } from '@muster-auth/sdk'
 import { range } from 'es-toolkit'
 import { notifyLoginMethodAdded } from '../accounts/login-methods.ts'
+import { refuseOldLogin } from '../accounts/recent-login.ts'
 import { insertUser } from '../accounts/users.ts'
 import { findUserByProof, releaseIfSold } from '../characters/ownership-proof.ts'
 import { assertAuthorityOverUser } from '../permissions/authority.ts'
@@ -30,9 +31,11 @@ import { findLinkedAccount } from './linked-accounts.ts'
 const MAX_BASE_NAME_LENGTH = 140
 const NAMES_PER_LOOKUP = 50
 
-interface ProvisionOptions {
+export interface ProvisionOptions {
   /** The id of the logged-in user who is adding the identity to their account. */
   readonly linkTo?: number | undefined
+  /** That user has not logged in recently, so the identity must be on their account already. */
+  readonly isLoginOld?: boolean
   /** The admin who has asked for the account. Their authority applies, and `createUsers` does not. */
   readonly admin?: Actor
 }
@@ -47,16 +50,19 @@ export async function provisionUser(
   app: App,
   backend: Backend,
   reported: Identity,
-  { linkTo, admin }: ProvisionOptions,
+  { linkTo, isLoginOld, admin }: ProvisionOptions,
 ): Promise<ProvisionResult> {
   const actor = getBackendActor(backend)
   if (reported.character) await releaseIfSold(app, actor, reported.character)
   const found = await matchAccount(app.db, backend, reported, linkTo)
   const identity = await callPopulateHooks(app, backend, reported, found?.user)
 
-  function assertCanProvision(account: MatchedAccount | undefined): void {
+  async function assertCanProvision(db: Db, account: MatchedAccount | undefined): Promise<void> {
     const isInactive = identity.isActive === false || account?.user.isActive === false
     if (isInactive && !account?.isLinked) refuseInactive()
+    if (isLoginOld && !account?.isLinked) refuseOldLogin()
+    if (backend.definition.mainCharacterOnly && account && linkTo === undefined && !admin)
+      await assertMainCharacter(db, account, reported)
     if (account || admin || (identity.createUser ?? backend.definition.createUsers ?? true)) return
     refuse(
       'no_account',
@@ -74,7 +80,7 @@ export async function provisionUser(
       app.log.warn(details, 'An identity was not linked to an account that somebody else could have prepared')
     }
     const existing = isSuspect ? undefined : match
-    assertCanProvision(existing)
+    await assertCanProvision(change, existing)
     const account = existing ?? (await app.change(actor, (inner) => createAccount(inner, identity)))
     if (admin) {
       await assertAuthorityOverUser(change, account.user.id, 'username')
@@ -91,7 +97,7 @@ export async function provisionUser(
     return { user, isNew: !existing }
   }
 
-  assertCanProvision(found)
+  await assertCanProvision(app.db, found)
   const staleEmail = await findStaleEmail(app, backend, found, identity)
   if (staleEmail) await releaseStaleEmail(app, backend, staleEmail)
   const isUpToDate =
@@ -105,6 +111,19 @@ export async function provisionUser(
 
 function refuseInactive(): never {
   refuse('account_inactive', 'The account is deactivated.')
+}
+
+/** A user without a main may use any character of theirs, or they could never get in to choose a new one. */
+async function assertMainCharacter(
+  { prisma }: Db,
+  { user, isFoundByName }: MatchedAccount,
+  { character }: Identity,
+): Promise<void> {
+  if (!character || character.id === user.mainCharacterId) return
+  const where = { id: character.id, ownerId: user.id }
+  if (user.mainCharacterId === null && (isFoundByName || (await prisma.character.count({ where })) > 0))
+    return
+  refuse('not_main_character', `${character.name} is not the main of its account. Log in with your main.`)
 }
 
 /** Finds the account that an identity is linked to, or is about to be linked to. */

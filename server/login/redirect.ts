@@ -1,6 +1,9 @@
+import type { SessionControl } from '@muster-auth/sdk'
+import { assertRecentLogin, hasOldLogin } from '../accounts/recent-login.ts'
+import { refuse } from '../platform/errors.ts'
 import type { Context } from '../platform/graphql/context.ts'
-import { beginFlow } from '../platform/http/redirect-flows.ts'
-import { callBackend, toRequestDetails, type Backend } from './backends.ts'
+import { beginFlow, type FlowOptions } from '../platform/http/redirect-flows.ts'
+import { callBackend, getBackendSupporting, toRequestDetails, type Backend } from './backends.ts'
 
 export const getLoginPath = ({ id }: Backend): string => `/auth/${id}/login`
 
@@ -10,9 +13,10 @@ export const getCallbackPath = ({ id }: Backend): string => `/auth/${id}/callbac
 export function beginRedirect(
   context: Context,
   backend: Backend,
-  options: { next?: string | null; userId?: number },
+  options: Omit<FlowOptions, 'callbackPath' | 'aliasPath'>,
 ): Promise<string> {
-  return beginFlow(context, { ...options, callbackPath: getCallbackPath(backend) }, (flow) =>
+  const aliasPath = backend.definition.redirect?.callbackPaths?.[0]
+  return beginFlow(context, { ...options, callbackPath: getCallbackPath(backend), aliasPath }, (flow) =>
     callBackend(
       context.app,
       backend,
@@ -24,4 +28,23 @@ export function beginRedirect(
       },
     ),
   )
+}
+
+/** Refuses API tokens, because a login method that a token added would stay valid after the token has expired. */
+export function requireSessionUserId({ actor: { credential, userId } }: Context): number {
+  if (credential?.kind === 'session' && userId !== null) return userId
+  return refuse('session_required', 'Log in to link an identity. An API token cannot.')
+}
+
+/** Like `beginRedirect`, for an identity that the caller wants on their own account. */
+export function beginLink(
+  context: Context,
+  backendId: string,
+  { next, data, allowsOlderLogin }: Parameters<SessionControl['beginLink']>[1] = {},
+): Promise<string> {
+  const { app, actor } = context
+  const backend = getBackendSupporting(app, backendId, 'redirect')
+  if (!allowsOlderLogin) assertRecentLogin(app, actor)
+  const userId = requireSessionUserId(context)
+  return beginRedirect(context, backend, { next, data, userId, isLoginOld: hasOldLogin(app, actor) })
 }

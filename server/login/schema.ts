@@ -3,7 +3,6 @@ import { beyondAuthority } from '../permissions/authority.ts'
 import { canSeePrivateData } from '../permissions/visibility.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import { SEE_COMMUNITY } from '../platform/access/permissions.ts'
-import { refuse } from '../platform/errors.ts'
 import {
   ACCOUNT_HOLDER,
   ANYONE,
@@ -12,7 +11,6 @@ import {
   LOGGED_IN,
 } from '../platform/graphql/access.ts'
 import type { Builder } from '../platform/graphql/builder.ts'
-import type { Context } from '../platform/graphql/context.ts'
 import { mutation } from '../platform/graphql/mutation.ts'
 import { ownUrl } from '../platform/http/redirects.ts'
 import { rowId } from '../platform/validation.ts'
@@ -20,7 +18,7 @@ import { getBackendSupporting } from './backends.ts'
 import { describeBackends, type LoginBackend } from './describe-backends.ts'
 import { checkCredentials } from './login.ts'
 import { populateUser } from './populate-user.ts'
-import { beginRedirect } from './redirect.ts'
+import { beginLink, requireSessionUserId } from './redirect.ts'
 import { applyAnswers, askBackend, syncBackend, type BackendSyncReport } from './sync.ts'
 import { unlinkIdentity } from './unlink.ts'
 
@@ -115,14 +113,6 @@ export function backendSchema(builder: Builder): void {
   })
 }
 
-/** Refuses API tokens, because a login method that a token added would stay valid after the token has expired. */
-function requireRecentSessionUserId({ app, actor }: Context): number {
-  const { credential, userId } = actor
-  assertRecentLogin(app, actor)
-  if (credential?.kind === 'session' && userId !== null) return userId
-  return refuse('session_required', 'Log in to link an identity. An API token cannot.')
-}
-
 export function identitySchema(builder: Builder): void {
   builder.prismaObject('Identity', {
     ...FOLLOWS_PARENT,
@@ -154,11 +144,10 @@ export function identitySchema(builder: Builder): void {
     }),
     returns: ['user', 'User'],
     async run({ backend, credentials }, context) {
-      const { app, caller } = context
+      const { app, actor, caller } = context
       const options = { credentials, backend: getBackendSupporting(app, backend, 'authenticate').id }
-      return (
-        await checkCredentials(app, caller, { ...options, linkTo: requireRecentSessionUserId(context) })
-      ).user
+      assertRecentLogin(app, actor)
+      return (await checkCredentials(app, caller, { ...options, linkTo: requireSessionUserId(context) })).user
     },
   })
 
@@ -171,11 +160,7 @@ export function identitySchema(builder: Builder): void {
       next: t.string({ description: 'Where to end up. A foreign site is ignored.' }),
     }),
     returns: ['url', 'String'],
-    run: ({ backend, next }, context) =>
-      beginRedirect(context, getBackendSupporting(context.app, backend, 'redirect'), {
-        next,
-        userId: requireRecentSessionUserId(context),
-      }),
+    run: ({ backend, next }, context) => beginLink(context, backend, { next }),
   })
 
   mutation(builder, 'unlinkIdentity', {

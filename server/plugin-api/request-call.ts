@@ -29,6 +29,6 @@ export function callForRequest<Result>(
     timeoutMs: app.config.timeouts.pluginRequestMs,
     signal: access === 'read' ? request.caller.disconnected : undefined,
   }
-  const session = createSessionControl(request, plugin, canLogIn)
+  const session = createSessionControl(request, plugin, { canLogIn, canLink: access === 'write' })
   return app.plugins.call(plugin, options, (context) => work({ ...context, caller, session }))
 }

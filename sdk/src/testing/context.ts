@@ -72,6 +72,7 @@ const createDefaultContext = (): Omit<TestContext, 'use' | 'useAll'> => ({
     logOut: needsServer('session'),
     getPendingUser: needsServer('session'),
     completeStep: needsServer('session'),
+    beginLink: needsServer('session'),
   },
   users: {
     get: needsServer('users'),

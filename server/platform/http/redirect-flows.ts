@@ -1,5 +1,5 @@
 // A round trip through another site, as in OAuth. Its state is bound to the browser, works once and expires.
-import type { RedirectFlow } from '@muster-auth/sdk'
+import type { Json, RedirectFlow } from '@muster-auth/sdk'
 import { refuse } from '../errors.ts'
 import type { Context } from '../graphql/context.ts'
 import { markUsed } from '../limits/throttle.ts'
@@ -10,16 +10,22 @@ import { resolveDestination, ownUrl, addErrorParameter, type RedirectRoute } fro
 
 const LIFETIME_MS = 10 * MINUTE
 
+/** Browsers drop a cookie of more than 4,096 bytes, and the flow's cookie also holds a long `next`. */
+const MAX_DATA_BYTES = 1000
+
 /** This is stored encrypted in a cookie, so that flows that are never finished cost the server nothing. */
 interface PendingFlow extends RedirectFlow {
   readonly next: string
   readonly userId: number | null
+  readonly isLoginOld?: boolean | undefined
   readonly expiresAt: number
 }
 
-interface FlowOptions {
+export interface FlowOptions {
   /** The path of the `flowCallback` to which the browser returns. */
   readonly callbackPath: string
+  /** Another path at which that callback is served. The other site is given this one. */
+  readonly aliasPath?: string | undefined
   /** Where the user wants to end up. It is ignored if it is on a foreign site. */
   readonly next?: string | null | undefined
   /**
@@ -27,24 +33,42 @@ interface FlowOptions {
    * from a mutation, because another site can start a GET request.
    */
   readonly userId?: number
+  /** Whether that user had not logged in recently when the flow began. */
+  readonly isLoginOld?: boolean
+  readonly data?: Json | undefined
 }
 
 // Each flow has its own cookie, so that two tabs do not overwrite each other's flow.
 const flowCookieName = (state: string) => `flow_${hashSecret(state).slice(0, 12)}`
 
+/** Returns the data as it will come back from the cookie, so that both ends of a flow see the same. */
+function copyData(data: Json): Json {
+  const json = JSON.stringify(data)
+  const bytes = Buffer.byteLength(json)
+  if (bytes > MAX_DATA_BYTES)
+    throw new RangeError(`The data of a flow may have ${MAX_DATA_BYTES} bytes as JSON, but it has ${bytes}`)
+  return JSON.parse(json)
+}
+
 /** Binds a new flow to the caller's browser, and returns the URL at the other site, which `buildUrl` builds. */
 export async function beginFlow(
   context: Context,
-  { callbackPath, next, userId }: FlowOptions,
+  { callbackPath, aliasPath = callbackPath, next, userId, isLoginOld, data }: FlowOptions,
   buildUrl: (flow: RedirectFlow) => Promise<string>,
 ): Promise<string> {
   const { app, caller } = context
   const setCookie = requireCookieSetter(caller)
-  const flow = { callbackUrl: ownUrl(context) + callbackPath, state: randomSecret(), secret: randomSecret() }
+  const flow = {
+    callbackUrl: ownUrl(context) + aliasPath,
+    state: randomSecret(),
+    secret: randomSecret(),
+    ...(data !== undefined && { data: copyData(data) }),
+  }
   const pending: PendingFlow = {
     ...flow,
     next: resolveDestination(context, 'afterLogin', next),
     userId: userId ?? null,
+    isLoginOld,
     expiresAt: addMilliseconds(app.now(), LIFETIME_MS).getTime(),
   }
   const url = await buildUrl(flow)
@@ -58,6 +82,7 @@ export interface FlowResult {
   readonly flow: RedirectFlow
   readonly parameters: URLSearchParams
   readonly userId: number | null
+  readonly isLoginOld: boolean
   readonly next: string
 }
 
@@ -77,13 +102,19 @@ export const flowCallback = (
       `flow ${path}`,
       readCookie(app.config, caller, flowCookieName(state)) ?? '',
     )
-    const { next, userId, expiresAt, ...flow }: PendingFlow = JSON.parse(decrypted ?? refuseInvalidState())
+    const {
+      next,
+      userId,
+      isLoginOld = false,
+      expiresAt,
+      ...flow
+    }: PendingFlow = JSON.parse(decrypted ?? refuseInvalidState())
     caller.setCookie?.(clearCookieHeader(app.config, caller, flowCookieName(state)))
     try {
       if (flow.state !== state || expiresAt <= app.now().getTime()) refuseInvalidState()
       if (userId !== null && userId !== actor.userId) refuse('unauthenticated', 'Log in, and start again.')
       if (!(await markUsed(app, `flow ${state}`, new Date(expiresAt)))) refuseInvalidState()
-      return (await complete(context, { flow, parameters, userId, next })) ?? next
+      return (await complete(context, { flow, parameters, userId, isLoginOld, next })) ?? next
     } catch (error) {
       return addErrorParameter(app, next, error)
     }

@@ -44,6 +44,21 @@ function createApiHandlers(app: App, api: Api, graphql: GraphQLHandler): [path: 
   ]
 }
 
+/** Backends choose their own callback paths, so a path may be claimed twice. */
+function indexByPath(
+  entries: readonly (readonly [path: string, RequestHandler])[],
+): Map<string, RequestHandler> {
+  const handlers = new Map<string, RequestHandler>()
+  for (const [path, handler] of entries) {
+    if (handlers.has(path))
+      throw new SetupError(
+        `A backend's callback path ${path} is already used by Muster or by another backend.`,
+      )
+    handlers.set(path, handler)
+  }
+  return handlers
+}
+
 async function serveUnknownPath(app: App, api: Api | undefined, path: string, response: ServerResponse) {
   if (!api)
     return replyWithText(response, 404, 'Not found. This is a worker, which answers only probes and metrics.')
@@ -66,7 +81,7 @@ export async function listen(
   collectMetrics: MetricsCollector,
 ): Promise<RunningServer> {
   const graphql = api && createGraphQLHandler(app, api)
-  const handlers = new Map([
+  const handlers = indexByPath([
     ...(api && graphql ? createApiHandlers(app, api, graphql) : []),
     ...createProbeHandlers(app, collectMetrics),
   ])

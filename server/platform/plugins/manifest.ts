@@ -9,7 +9,7 @@ import type {
 import { z } from 'zod'
 import { MAX_JOB_CONCURRENCY, MAX_JOB_TIMEOUT_MS } from '../job-queues.ts'
 import { httpUrl, timeoutMs } from '../setting-types.ts'
-import { BASE_PATH, ROUTE_PATH } from './paths.ts'
+import { BASE_PATH, CALLBACK_PATH, ROUTE_PATH } from './paths.ts'
 
 const FACTS = {
   characters: 0,
@@ -115,7 +115,15 @@ const backend = z
     title: z.string().min(1).optional(),
     credentials: schema.optional(),
     authenticate: optionalCallable,
-    redirect: z.object({ begin: callable, complete: callable }).optional(),
+    redirect: z
+      .object({
+        callbackPaths: z
+          .array(z.string().max(100).regex(CALLBACK_PATH, 'Expected a path such as /sso/callback'))
+          .optional(),
+        begin: callable,
+        complete: callable,
+      })
+      .optional(),
     getUser: optionalCallable,
     findUser: optionalCallable,
     afterLogin: optionalCallable,
@@ -127,6 +135,7 @@ const backend = z
     permitEmptyPassword: z.boolean().optional(),
     storesPassword: z.boolean().optional(),
     provesCharacters: z.boolean().optional(),
+    mainCharacterOnly: z.boolean().optional(),
     adoptsGroups: z.array(z.string()).optional(),
     managesGroup: optionalCallable,
     syncSchedule: z.string().optional(),

@@ -4,6 +4,7 @@ export type PathPattern = readonly string[]
 const LITERAL = String.raw`/(?!\.\.?(?:/|$))[\w.~-]+`
 
 export const BASE_PATH = new RegExp(`^(?:/|(?:${LITERAL})+)$`)
+export const CALLBACK_PATH = new RegExp(`^(?:${LITERAL})+/?$`)
 export const ROUTE_PATH = new RegExp(String.raw`^(?:/|(?=/)(?:${LITERAL}|/:\w+)*(?:/\*\w+)?)$`)
 
 export const parsePattern = (...paths: string[]): PathPattern => paths.join('/').split('/').filter(Boolean)

@@ -3,13 +3,18 @@ import type { Plugin, SessionControl } from '@muster-auth/sdk'
 import { toPluginUser } from '../../accounts/plugin-user.ts'
 import type { LoginResult } from '../../login/hooks.ts'
 import { checkCredentials } from '../../login/login.ts'
+import { beginLink } from '../../login/redirect.ts'
 import { refuse } from '../../platform/errors.ts'
 import type { Context } from '../../platform/graphql/context.ts'
 import { rowId } from '../../platform/validation.ts'
 import { logOut } from '../../sessions/lifecycle.ts'
 import { completeLoginStep, findPendingLogin, finishLogin } from '../../sessions/login-steps.ts'
 
-export function createSessionControl(request: Context, plugin: Plugin, canLogIn: boolean): SessionControl {
+export function createSessionControl(
+  request: Context,
+  plugin: Plugin,
+  { canLogIn, canLink }: Readonly<Record<'canLogIn' | 'canLink', boolean>>,
+): SessionControl {
   const { app, caller } = request
   // A login is the server's work, so it runs outside the plugin's call and its share of connections.
   const runAsServer = AsyncLocalStorage.snapshot()
@@ -39,6 +44,12 @@ export function createSessionControl(request: Context, plugin: Plugin, canLogIn:
     logIn: (userId, { next } = {}) =>
       run(async () => finishLogin(request, await loadLogin(rowId(userId)), next)),
     logOut: () => run(() => logOut(request)),
+    async beginLink(backendId, options) {
+      // Another site can start a GET request.
+      if (!canLink)
+        throw new Error('Only a mutation, or a route that is not called with GET, can begin a link')
+      return run(() => beginLink(request, backendId, options))
+    },
     async getPendingUser() {
       const pending = await runAsServer(() => findPendingLogin(request, plugin.id))
       return pending && toPluginUser(pending.user)

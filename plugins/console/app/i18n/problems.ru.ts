@@ -77,6 +77,7 @@ export const RUSSIAN_PROBLEMS: Readonly<Record<string, string | ((message: strin
   not_held: 'Никто из этих пользователей не ждёт здесь решения.',
   not_installed: 'Плагин этого сервиса не установлен.',
   not_member: 'Не состоит в этой группе.',
+  not_main_character: 'Входить можно только основным персонажем. Войдите снова и выберите основного.',
   not_owner: 'Основным может быть только собственный персонаж.',
   not_skippable: 'Собственные обработчики сервера решают, у кого есть доступ, и не могут пропускать события.',
   not_supported: 'Сервис этого не умеет.',
@@ -128,4 +129,5 @@ export const RUSSIAN_PROBLEMS: Readonly<Record<string, string | ((message: strin
   verification_link_invalid: INVALID_LINK,
   verified_email_required: 'Нужен подтверждённый адрес почты.',
   verified_phone_required: 'Нужен подтверждённый номер телефона.',
+  wrong_character: 'В EVE выбран другой персонаж, поэтому ничего не выдано. Начните заново.',
 }

@@ -26,10 +26,13 @@ const ENGLISH_PROBLEMS: Readonly<Record<string, string>> = {
   login_cancelled: 'The login was cancelled.',
   no_access: 'You do not have access to this service.',
   no_account: 'You have no account here. Ask an admin for one.',
+  not_main_character: 'Only your main character can log in. Log in again, and pick your main.',
+  recent_login_required: 'Confirm your password or log in again, and then repeat this.',
   service_unavailable: 'The service cannot be reached. Try again later.',
   too_many_attempts: 'Too many attempts. Try again later.',
   unauthenticated: 'Your session has ended. Log in again.',
   unreachable: 'The server does not answer. Check your connection and try again.',
+  wrong_character: 'You picked another character at EVE, so nothing was granted. Start again.',
 }
 
 const FALLBACK_TEXT = { en: 'That did not work.', ru: 'Не получилось.' }

@@ -84,6 +84,7 @@ const APPEARANCES: Readonly<Record<string, { icon: LucideIcon; tone: Tone; href?
   alt_removal_approved: { icon: Check, tone: 'success', href: '/characters' },
   alt_removal_rejected: { icon: X, tone: 'danger', href: '/characters' },
   login_method_added: { icon: KeyRound, tone: 'warning', href: '/account/login' },
+  eve_token_lost: { icon: TriangleAlert, tone: 'warning', href: '/apps/eve/tokens' },
   character_lost: { icon: TriangleAlert, tone: 'warning', href: '/characters' },
   service_account_removed: { icon: X, tone: 'neutral', href: '/services' },
   service_password_needed: { icon: TriangleAlert, tone: 'warning', href: '/services' },
