@@ -13,7 +13,7 @@ const PENDING_WORK_SQL = `
     WHERE reader <> 'pruned' AND position < (SELECT max(id) FROM events)
       AND (reader NOT LIKE 'plugins/%' OR reader = ANY($2))
   UNION SELECT 'the job ' || name FROM pgboss.job
-    WHERE (state = 'active' OR state = 'created' AND start_after <= now())
+    WHERE (state = 'active' OR state = 'created' AND start_after <= clock_timestamp())
       AND name NOT LIKE '\\_\\_%' AND (name NOT LIKE 'plugins/%' OR name = ANY($2))
   UNION SELECT 'the job ' || name FROM postponed_runs
     WHERE start_at <= $1 AND (name NOT LIKE 'plugins/%' OR name = ANY($2))
