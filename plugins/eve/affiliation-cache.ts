@@ -1,7 +1,7 @@
 // ESI caches affiliations by character and not by request, so the table `answers` caches them the same way.
 import type { PluginContext } from '@muster-auth/sdk'
-import type { EsiContext } from './client.ts'
-import { fetchAffiliations, type Affiliation } from './endpoints.ts'
+import type { EveContext } from './context.ts'
+import { fetchAffiliations, type Affiliation } from './esi/endpoints.ts'
 import { addMilliseconds, DAY, HOUR } from './time.ts'
 
 /** EVE moves deleted characters to the corporation Doomheim. */
@@ -57,7 +57,7 @@ async function saveCacheEntries({ sql }: PluginContext, entries: readonly CacheE
  * undefined if ESI refused the whole request.
  */
 export async function fetchIntoCache(
-  context: EsiContext,
+  context: EveContext,
   ids: readonly string[],
 ): Promise<string[] | undefined> {
   const result = await fetchAffiliations(context, ids)

@@ -1,10 +1,13 @@
 import { healthCheck, type HealthCheck, type PluginContext } from '@muster-auth/sdk'
 import { minBy } from 'es-toolkit'
 import { loadCacheEntries } from './affiliation-cache.ts'
-import { listCharacterIds } from './refresh.ts'
+import { listSharedPauses } from './esi/rate-limits.ts'
+import { describePause } from './pauses.ts'
+import { listAllCharacters } from './refresh.ts'
 import type { Settings } from './settings.ts'
 import { probeSso } from './sso.ts'
 import { HOUR, MINUTE } from './time.ts'
+import { checkTokenHealth } from './tokens/health.ts'
 
 /** This allows for one hour of caching and for a long downtime of EVE. */
 const STALE_AFTER_MS = 3 * HOUR
@@ -27,7 +30,7 @@ async function checkLastRefresh({ sql, now }: PluginContext): Promise<HealthChec
 
 async function checkAffiliations(context: PluginContext): Promise<HealthCheck> {
   const now = context.now()
-  const ids = await listCharacterIds(context)
+  const ids = (await listAllCharacters(context)).map(({ id }) => id)
   const entries = [...(await loadCacheEntries(context, ids)).values()]
   const oldest = minBy(
     entries.filter(({ misses }) => misses === 0),
@@ -53,10 +56,26 @@ async function checkAffiliations(context: PluginContext): Promise<HealthCheck> {
   }
 }
 
+async function checkRequests(context: PluginContext): Promise<HealthCheck> {
+  const pauses = await listSharedPauses(context)
+  const message = pauses.map(describePause).join(' ') || 'None are paused.'
+  return { name: 'EVE requests', isHealthy: pauses.length === 0, message }
+}
+
+async function checkLogin(settings: Settings): Promise<HealthCheck> {
+  const check = await healthCheck('EVE login', (signal) => probeSso(settings, signal))
+  const hint = settings.mainOnly
+    ? ''
+    : ' Any alt opens its whole account. The setting mainOnly is recommended.'
+  return { ...check, message: check.message + hint }
+}
+
 /** These checks send no request to ESI, so they do not count towards its rate limits. */
 export const checkHealth = (settings: Settings, context: PluginContext): Promise<HealthCheck[]> =>
   Promise.all([
     checkAffiliations(context),
     checkLastRefresh(context),
-    healthCheck('EVE login', (signal) => probeSso(settings, signal)),
+    checkLogin(settings),
+    checkTokenHealth(context),
+    checkRequests(context),
   ])

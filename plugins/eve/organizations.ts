@@ -1,6 +1,7 @@
 import type { Character, Organization } from '@muster-auth/sdk'
-import { catchOutage, type EsiContext, type EsiOutageError } from './client.ts'
-import { fetchOrganization, type Affiliation } from './endpoints.ts'
+import type { EveContext } from './context.ts'
+import { fetchOrganization, type Affiliation } from './esi/endpoints.ts'
+import { catchOutage, type OutageError } from './outage.ts'
 
 /** A character's corporation, alliance and faction, with their names. */
 export type CharacterOrganizations = Omit<Character, 'id' | 'name'>
@@ -18,9 +19,9 @@ const MAX_FAILED_LOOKUPS = 10
  * would be wrong.
  */
 export async function resolveOrganizations(
-  context: EsiContext,
+  context: EveContext,
   affiliations: readonly Affiliation[],
-): Promise<{ byCharacterId: Map<string, CharacterOrganizations>; outage: EsiOutageError | undefined }> {
+): Promise<{ byCharacterId: Map<string, CharacterOrganizations>; outage: OutageError | undefined }> {
   const kindsById = new Map(
     affiliations.flatMap((affiliation) =>
       KINDS.flatMap((kind) => {
@@ -31,7 +32,7 @@ export async function resolveOrganizations(
   )
   const known = await context.organizations.get([...kindsById.keys()])
   const organizations = new Map<string, Organization | undefined>(known.map((each) => [each.id, each]))
-  const outages: EsiOutageError[] = []
+  const outages: OutageError[] = []
   for (const [id, kind] of kindsById) {
     if (organizations.has(id) || outages.length === MAX_FAILED_LOOKUPS) continue
     const outage = await catchOutage(async () =>

@@ -1,10 +1,19 @@
 // A scheduled job fetches the affiliations that have expired in the cache, and then updates the characters.
-import { defineJob, defineMutation, z, type JobDefinition, type PluginContext } from '@muster-auth/sdk'
+import {
+  defineJob,
+  defineMutation,
+  z,
+  type Character,
+  type JobDefinition,
+  type PluginContext,
+} from '@muster-auth/sdk'
 import { chunk, partition } from 'es-toolkit'
 import { fetchIntoCache, loadCacheEntries, loadFreshAffiliations, recordMiss } from './affiliation-cache.ts'
-import { catchOutage, EsiOutageError, type EsiContext } from './client.ts'
-import { isCharacterDeleted } from './endpoints.ts'
+import type { EveContext, ToEveContext } from './context.ts'
+import { isCharacterDeleted } from './esi/endpoints.ts'
+import { refreshOrganizationNames } from './organization-names.ts'
 import { resolveOrganizations } from './organizations.ts'
+import { catchOutage, OutageError } from './outage.ts'
 import type { Settings } from './settings.ts'
 import { addMilliseconds, DAY } from './time.ts'
 
@@ -16,18 +25,18 @@ const BATCH_SIZE = 1000
  */
 const MAX_ERRORS_PER_RUN = 50
 
-/** Lists the ids of all characters, with or without an owner. */
-export async function listCharacterIds({ characters }: PluginContext): Promise<string[]> {
-  const ids: string[] = []
+/** Lists all characters, with or without an owner. */
+export async function listAllCharacters({ characters }: PluginContext): Promise<Character[]> {
+  const all: Character[] = []
   for (;;) {
-    const page = await characters.list({ after: ids.at(-1) })
-    if (page.length === 0) return ids
-    ids.push(...page.map(({ id }) => id))
+    const page = await characters.list({ after: all.at(-1)?.id })
+    if (page.length === 0) return all
+    all.push(...page)
   }
 }
 
 /** Fetches the affiliations that are expired or not cached. What was fetched before an outage stays cached. */
-async function refreshCache(context: EsiContext, ids: readonly string[]): Promise<void> {
+async function refreshCache(context: EveContext, ids: readonly string[]): Promise<void> {
   const entries = await loadCacheEntries(context, ids)
   const expiredIds = ids.filter((id) => (entries.get(id)?.expiresAt ?? 0) <= context.now())
   const [missedIds, otherIds] = partition(expiredIds, (id) => Boolean(entries.get(id)?.misses))
@@ -35,7 +44,7 @@ async function refreshCache(context: EsiContext, ids: readonly string[]): Promis
   let errorCount = 0
   function countError(): void {
     if (++errorCount < MAX_ERRORS_PER_RUN) return
-    throw new EsiOutageError('ESI refused or omitted many ids. The next refresh goes on with the rest.')
+    throw new OutageError('ESI refused or omitted many ids. The next refresh goes on with the rest.')
   }
 
   /**
@@ -73,8 +82,9 @@ async function refreshCache(context: EsiContext, ids: readonly string[]): Promis
 }
 
 /** Updates the characters as far as ESI allows. If the update is incomplete, it returns the reason. */
-async function refreshCharacters(context: EsiContext): Promise<string | undefined> {
-  const ids = await listCharacterIds(context)
+async function refreshCharacters(context: EveContext): Promise<string | undefined> {
+  const known = await listAllCharacters(context)
+  const ids = known.map(({ id }) => id)
   const fetchOutage = await catchOutage(() => refreshCache(context, ids))
   // This includes what earlier runs cached, in case such a run ended before it could update the characters.
   const affiliations = await loadFreshAffiliations(context, ids)
@@ -91,6 +101,9 @@ async function refreshCharacters(context: EsiContext): Promise<string | undefine
     characters.map((character) => ({ ...character, ...byCharacterId.get(character.id) })),
   )
 
+  // This comes after the update, which would put the old names back.
+  if (!fetchOutage && !outage) await refreshOrganizationNames(context, known)
+
   const unresolved = affiliations.find(({ characterId }) => !byCharacterId.has(characterId))
   return (
     (fetchOutage ?? outage)?.message ??
@@ -102,10 +115,12 @@ async function pruneCaches({ sql, now }: PluginContext): Promise<void> {
   const cutoff = addMilliseconds(now(), -30 * DAY)
   await sql`DELETE FROM answers WHERE due_at < ${cutoff}`
   await sql`DELETE FROM responses WHERE expires_at < ${cutoff}`
+  await sql`DELETE FROM name_lookups WHERE due_at < ${cutoff}`
+  await sql`DELETE FROM pauses WHERE until < ${cutoff}`
 }
 
 /** An outage of ESI does not fail the job, because the schedule runs the job again soon enough. */
-export const createRefreshJob = (settings: Settings): JobDefinition =>
+export const createRefreshJob = (settings: Settings, toEveContext: ToEveContext): JobDefinition =>
   defineJob({
     id: 'refresh-affiliations',
     schedule: settings.schedule || undefined,
@@ -113,12 +128,10 @@ export const createRefreshJob = (settings: Settings): JobDefinition =>
       const { sql, now, log } = context
       const saveStatus = (failure?: string) =>
         sql`UPDATE status SET refreshed_at = ${now()}, failure = ${failure}`
-      const failure = await refreshCharacters({ ...context, settings, deadline: context.signal }).catch(
-        async (error: unknown) => {
-          await saveStatus('It failed. The log has the details.')
-          throw error
-        },
-      )
+      const failure = await refreshCharacters(toEveContext(context)).catch(async (error: unknown) => {
+        await saveStatus('It failed. The log has the details.')
+        throw error
+      })
       if (failure) log.warn('Affiliations were not all refreshed', { reason: failure })
       else await pruneCaches(context)
       await saveStatus(failure)

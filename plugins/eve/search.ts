@@ -1,7 +1,7 @@
 import { defineQuery, Refusal, z } from '@muster-auth/sdk'
-import { EsiOutageError, type EsiContext } from './client.ts'
-import { fetchIdsByName, fetchOrganization } from './endpoints.ts'
-import type { Settings } from './settings.ts'
+import type { EveContext, ToEveContext } from './context.ts'
+import { fetchIdsByName, fetchOrganization } from './esi/endpoints.ts'
+import { OutageError } from './outage.ts'
 
 /** Users with any of these permissions need the ids of organizations, so they may search. */
 const PERMISSIONS = ['states.manage', 'smart_groups.manage', 'characters.manage']
@@ -21,7 +21,7 @@ const matchSchema = z
   .meta({ title: 'EveOrganization', description: 'A corporation or alliance, as EVE has it.' })
 
 async function findAndSaveOrganizations(
-  context: EsiContext,
+  context: EveContext,
   name: string,
 ): Promise<z.output<typeof matchSchema>[]> {
   const idsByKind = await fetchIdsByName(context, name)
@@ -37,7 +37,7 @@ async function findAndSaveOrganizations(
   return matches
 }
 
-export const createSearchQuery = (settings: Settings) =>
+export const createSearchQuery = (toEveContext: ToEveContext) =>
   defineQuery({
     name: 'findEveOrganizations',
     description: `Asks EVE for the corporations and alliances of a name, and saves them for use in filters and states. Needs one of ${PERMISSIONS.join(', ')}.`,
@@ -48,9 +48,9 @@ export const createSearchQuery = (settings: Settings) =>
       if (!PERMISSIONS.some((permission) => context.caller.can(permission)))
         throw new Refusal({ code: 'forbidden', message: `This needs one of ${PERMISSIONS.join(', ')}.` })
       try {
-        return await findAndSaveOrganizations({ ...context, settings }, name)
+        return await findAndSaveOrganizations(toEveContext(context), name)
       } catch (error) {
-        throw error instanceof EsiOutageError
+        throw error instanceof OutageError
           ? new Refusal({ code: 'eve_unavailable', message: error.message })
           : error
       }

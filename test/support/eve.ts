@@ -15,7 +15,7 @@ async function listen(answer: (call: Call) => Reply | Promise<Reply>): Promise<s
       if (reply === 'hang') return
       if (reply === 'drop') return void response.destroy()
       response.writeHead(reply.status, { 'content-type': 'application/json', ...reply.headers })
-      response.end(JSON.stringify(reply.body))
+      response.end(reply.text ?? JSON.stringify(reply.body))
     })()
   })
   await once(server.listen(0, '127.0.0.1'), 'listening')
@@ -27,7 +27,7 @@ async function listen(answer: (call: Call) => Reply | Promise<Reply>): Promise<s
 export async function startFakeEve(clock: { now(): Date }) {
   const universe = createUniverse()
   const sso = await createFakeSso(universe, clock)
-  const esi = createFakeEsi(universe, clock)
+  const esi = createFakeEsi(universe, sso, clock)
   const ssoUrl = await listen(sso.answer)
   const esiUrl = await listen(esi.answer)
 

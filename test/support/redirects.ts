@@ -1,3 +1,4 @@
+import { buildMutation } from '../../server/testing/client.ts'
 import { Client } from './client.ts'
 
 /** A browser for logins by redirect. It keeps several cookies, and follows no redirect by itself. */
@@ -20,21 +21,20 @@ export function createBrowser({ url }: { url: string }, cookies = new Map<string
     return storeCookies(await fetch(target, { redirect: 'manual', headers })).headers.get('location')!
   }
 
-  /** Starts to link an identity, and returns the URL at the backend's site. */
-  async function beginLink(backend: string): Promise<string> {
-    const { data, response } = await api().request(
-      'mutation ($backend: String!) { beginIdentityLink(input: { backend: $backend }) { url } }',
-      { backend },
-    )
+  /** Calls a mutation that starts a flow, and returns the URL in this field of its payload. */
+  async function beginRedirect(name: string, input: object, field: string): Promise<string> {
+    const { data, response } = await api().request(buildMutation(name, input, field), { input })
     storeCookies(response)
-    return data.beginIdentityLink.url
+    return data[name][field]
   }
 
   return {
     cookies,
     api,
     visit,
-    beginLink,
+    beginRedirect,
+    /** Starts to link an identity, and returns the URL at the backend's site. */
+    beginLink: (backend: string) => beginRedirect('beginIdentityLink', { backend }, 'url'),
     /** Comes back from the other site, and returns the code of the error, if any. */
     comeBack: async (callback: string) => new URL(await visit(callback)).searchParams.get('error'),
     me: async (selection = '') => (await api().query(`{ me { id username ${selection} } }`)).me,

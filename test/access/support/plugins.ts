@@ -82,7 +82,7 @@ export async function startPlugins(clock: { now(): Date }) {
     translations: { ru: { Wiki: 'Вики' } },
   })
   const plugins = [
-    eve((await startFakeEve(clock)).settings),
+    eve({ ...(await startFakeEve(clock)).settings, scopes: ['publicData'] }),
     fogbugz({ ...bugs.settings, enableProfileToken: true }),
     directory('staff', { dee: { groups: ['Mirror'], attributes: { floor: 3 } }, sam: {} }).plugin,
     sso,

@@ -18,6 +18,9 @@ export default [
   // The query has a guard that names no permission, so a token needs account.read beside one of those.
   read('', 'findEveOrganizations(name: "Home Alliance") { id kind name ticker }'),
   write('characters.manage', 'refreshEveAffiliations'),
+  read(PRIVATE, 'eveGrants { character scopes { scope reasons isRequired status } }', ADA),
+  write(ADA_ALONE, 'beginEveGrant', 'characterId: $alt', 'redirectTo'),
+  write(ADA_ALONE, 'revokeEveTokens', 'characterId: $alt'),
 
   // Ada's session began with FogBugz.
   read(ADA_ALONE, 'fogbugzToken'),

@@ -102,3 +102,23 @@ test('an ESI that hangs does not take a known character’s login with it', asyn
   eve.esi.fault = () => (runOut(), 'hang')
   expect((await logIn(id)).me).toMatchObject({ id: ada.id, state: { name: 'Allied' } })
 })
+
+test('with mainOnly, an alt can be added but opens nothing, and Alliance Auth’s callback and secret work', async () => {
+  const settings = { mainOnly: true, callbackPath: '/sso/callback/', clientSecret: 'a-client-secret' }
+  const { server, eve, logIn, health } = await startWithEve(settings)
+  eve.sso.scopes = []
+  const [main, alt, removed] = ['90000001', '90000002', '90000003'].map((id) => eve.put(id))
+  const { browser, me } = await logIn(main!)
+  expect([await browser.addAlt(alt!), await browser.addAlt(removed!)]).toEqual([null, null])
+  await browser.api().mutate('removeCharacter', { characterId: removed })
+
+  const refused = { code: 'not_main_character', me: null }
+  expect([await logIn(alt!), await logIn(removed!)]).toMatchObject([refused, refused])
+  expect((await browser.me()).characters).toHaveLength(2)
+  expect((await logIn(main!)).me.id).toBe(me.id)
+
+  await server.admin.mutate('updateCharacter', { id: main, ownerId: null })
+  expect(await logIn(removed!)).toMatchObject(refused)
+  expect((await logIn(alt!)).me).toMatchObject({ id: me.id, mainCharacter: null })
+  expect((await health()).sso).not.toContain('mainOnly')
+})

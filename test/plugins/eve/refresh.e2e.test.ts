@@ -26,6 +26,7 @@ test('an outage changes nobody, and after it a character that has left loses its
   await logIn(eve.put('90000001', { name: 'Loyal' }))
   const { browser } = await logIn(eve.put('90000002', { name: 'Leaver' }))
   await expect.poll(() => make.members(fleet)).toEqual(['Leaver', 'Loyal'])
+  expect(await refresh()).toMatchObject([{ path: `/alliances/${HOME.id}` }])
   expect(await refresh()).toEqual([])
 
   eve.put('90000002', { at: 'enemy' })
@@ -36,7 +37,7 @@ test('an outage changes nobody, and after it a character that has left loses its
     expect(await refresh()).toHaveLength(1)
     expect(await browser.me()).toEqual(before)
   }
-  expect(await health()).toEqual({
+  expect(await health()).toMatchObject({
     data: 'bad: Characters: 2. The oldest affiliation is 3 h 5 min old.',
     refresh: 'bad: The last, 0 min ago, was incomplete. ESI answered 503 to /characters/affiliation.',
   })
@@ -57,7 +58,7 @@ test('an outage changes nobody, and after it a character that has left loses its
       alliance: { name: 'Enemy Alliance' },
     },
   })
-  await expect.poll(health).toEqual({
+  await expect.poll(health).toMatchObject({
     data: 'ok: Characters: 2. The oldest affiliation is 0 min old.',
     refresh: 'ok: The last, 0 min ago, was complete.',
   })
@@ -162,4 +163,26 @@ test('a corporation that ESI fails to name holds up only its own characters', as
   eve.esi.fault = undefined
   expect(await refresh()).toMatchObject([{ path: `/corporations/${AT.enemy.corporation.id}` }])
   expect(await corporations(...moved)).toEqual(['Enemy Corp', 'Miner Corp'])
+})
+
+test('the organizations of owned characters follow a rename within a day', async () => {
+  const { eve, clock, make, context, refresh } = await startWithCharacters(1)
+  eve.put((await make.user('ada', ['enemy'])).characterIds[0], { at: 'enemy' })
+  const { corporation, alliance } = AT.enemy
+  const lookups = async () =>
+    (await refresh()).map(({ path }) => path).filter((path) => !path.startsWith('/char'))
+  expect(await lookups()).toEqual([`/corporations/${corporation.id}`, `/alliances/${alliance.id}`])
+
+  eve.organizations.get(corporation.id)!.ticker = 'NEW'
+  eve.organizations.get(alliance.id)!.name = 'Friendly Alliance'
+  clock.advance(23 * HOUR)
+  expect(await lookups()).toEqual([])
+  clock.advance(HOUR)
+  await refresh()
+  expect(await context.organizations.getMany([corporation.id, alliance.id])).toEqual(
+    new Map([
+      [corporation.id, { ...corporation, ticker: 'NEW' }],
+      [alliance.id, { ...alliance, name: 'Friendly Alliance' }],
+    ]),
+  )
 })

@@ -80,7 +80,7 @@ test('a code is good only in the flow that asked for it, and an outage is not a 
     eve.sso.fault = ({ path }) => path === route && reply
     expect(await logIn(id)).toMatchObject({ code: 'backend_unavailable', me: null })
   }
-  expect(JSON.stringify(server.logs)).toContain('Check the setting clientId')
+  expect(JSON.stringify(server.logs)).toContain('Check the settings clientId and clientSecret')
 
   eve.sso.fault = undefined
   expect((await logIn(id)).code).toBeNull()

@@ -9,16 +9,29 @@ export interface Call {
   body: string
 }
 
-export type Reply = { status: number; body?: unknown; headers?: Record<string, string> } | 'hang' | 'drop'
+/** `body` is sent as JSON, and `text` as it is. */
+export type Reply =
+  | { status: number; body?: unknown; text?: string; headers?: Record<string, string> }
+  | 'hang'
+  | 'drop'
+
+/** Answers in place of a route when it returns a reply. It can also just delay the route. */
+export type Fault = (call: Call) => Reply | false | void | Promise<Reply | false | void>
 
 export const failure = (status: number, error: string, headers = {}) => ({ status, body: { error }, headers })
 
+export const ok = (body: unknown) => ({ status: 200, body })
+
 export const DOOMHEIM = { id: '1000001', name: 'Doomheim', ticker: '666' }
 
-interface Pilot {
+export interface Pilot {
   name: string
   owner: string
   at: keyof typeof AT
+  /** Skill levels by the skill's id. */
+  skills?: Record<number, number>
+  /** Items as ESI lists them. What an item leaves out is filled in. */
+  assets?: Record<string, unknown>[]
   /** How the route of affiliations treats it once it is deleted. Which of these EVE does is not documented. */
   deleted?: 'listed' | 'omitted' | 'refused'
 }

@@ -1,6 +1,7 @@
 import { z, type PluginContext } from '@muster-auth/sdk'
 import { createRemoteJWKSet, errors, jwtVerify } from 'jose'
 import type { Settings } from './settings.ts'
+import { SECOND } from './time.ts'
 import { buildUserAgent } from './user-agent.ts'
 
 const ISSUERS = ['login.eveonline.com', 'https://login.eveonline.com', 'https://login.eveonline.com/']
@@ -20,15 +21,16 @@ const INVALID_TOKEN_ERRORS = [
 
 const SUBJECT_PATTERN = /^CHARACTER:EVE:([1-9]\d{0,15})$/
 
-/** The character whose owner has logged in. */
-interface VerifiedCharacter {
-  readonly id: string
-  readonly name: string
-  readonly ownerHash: string
+interface AccessTokenClaims {
+  readonly character: { readonly id: string; readonly name: string; readonly ownerHash: string }
+  readonly scopes: readonly string[]
+  readonly expiresAt: Date
 }
 
-/** Creates a function that returns the character in an access token, or null if the token is invalid. */
-export function createTokenVerifier(settings: Settings) {
+/** Returns what an access token says, or null if the token is invalid. */
+export type AccessTokenVerifier = (token: string, context: PluginContext) => Promise<AccessTokenClaims | null>
+
+export function createAccessTokenVerifier(settings: Settings): AccessTokenVerifier {
   const keys = createRemoteJWKSet(new URL(`${settings.ssoUrl}/oauth/jwks`), {
     headers: { 'user-agent': buildUserAgent(settings) },
     timeoutDuration: settings.timeoutMs,
@@ -42,9 +44,12 @@ export function createTokenVerifier(settings: Settings) {
     sub: z.string().regex(SUBJECT_PATTERN),
     name: z.string().min(1),
     owner: z.string().min(1),
+    // A single scope comes as a string.
+    scp: z.union([z.string(), z.array(z.string())]).nullish(),
+    exp: z.number(),
   })
 
-  return async (token: string, { now, log }: PluginContext): Promise<VerifiedCharacter | null> => {
+  return async (token, { now, log }) => {
     try {
       const { payload } = await jwtVerify(token, keys, {
         algorithms: ['RS256', 'ES256'],
@@ -54,8 +59,9 @@ export function createTokenVerifier(settings: Settings) {
         currentDate: now(),
         clockTolerance: '1 minute',
       })
-      const { sub, name, owner } = claimsSchema.parse(payload)
-      return { id: sub.replace(SUBJECT_PATTERN, '$1'), name, ownerHash: owner }
+      const { sub, name, owner, scp, exp } = claimsSchema.parse(payload)
+      const character = { id: sub.replace(SUBJECT_PATTERN, '$1'), name, ownerHash: owner }
+      return { character, scopes: [scp ?? []].flat(), expiresAt: new Date(exp * SECOND) }
     } catch (error) {
       if (!INVALID_TOKEN_ERRORS.some((errorClass) => error instanceof errorClass)) throw error
       log.warn('A token from EVE was refused', { reason: String(error) })

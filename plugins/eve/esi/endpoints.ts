@@ -1,7 +1,8 @@
 // These are the endpoints of ESI that the plugin uses. Ids are numbers in ESI, and strings everywhere else.
 import { z, type Organization, type OrganizationKind } from '@muster-auth/sdk'
-import { requestEsi, type EsiContext } from './client.ts'
-import { DAY, HOUR } from './time.ts'
+import type { EveContext } from '../context.ts'
+import { DAY, HOUR } from '../time.ts'
+import { lookUp } from './lookup.ts'
 
 /** The ids of the organizations that a character is in. */
 export interface Affiliation {
@@ -30,27 +31,27 @@ const affiliationSchema = z
   }))
 
 /** Takes up to 1,000 ids. If one id is invalid, ESI refuses the whole request. */
-export const fetchAffiliations = (context: EsiContext, ids: readonly string[]) =>
-  requestEsi(context, {
+export const fetchAffiliations = (context: EveContext, ids: readonly string[]) =>
+  lookUp(context, {
     path: '/characters/affiliation',
     body: ids.map(Number),
     schema: z.array(affiliationSchema),
   })
 
 /** Whether ESI says explicitly that the character has been deleted. */
-export async function isCharacterDeleted(context: EsiContext, id: string): Promise<boolean> {
+export async function isCharacterDeleted(context: EveContext, id: string): Promise<boolean> {
   const schema = z.object({ name: nameSchema })
-  const result = await requestEsi(context, { path: `/characters/${id}`, schema, cacheMs: DAY })
+  const result = await lookUp(context, { path: `/characters/${id}`, schema, cacheMs: DAY })
   return 'refusal' in result && /delet/i.test(result.refusal)
 }
 
 export async function fetchOrganization(
-  context: EsiContext,
+  context: EveContext,
   kind: OrganizationKind,
   id: string,
 ): Promise<Organization | undefined> {
   if (kind === 'faction') {
-    const { data } = await requestEsi(context, {
+    const { data } = await lookUp(context, {
       path: '/universe/names',
       body: [Number(id)],
       schema: nameListSchema,
@@ -59,14 +60,14 @@ export async function fetchOrganization(
     return data?.[0] && { id, name: data[0].name, ticker: '' }
   }
   const schema = z.object({ name: nameSchema, ticker: z.string() })
-  const { data } = await requestEsi(context, { path: `/${kind}s/${id}`, schema, cacheMs: HOUR })
+  const { data } = await lookUp(context, { path: `/${kind}s/${id}`, schema, cacheMs: HOUR })
   return data && { id, ...data }
 }
 
 /** Fetches the ids of the corporations and alliances that have exactly this name. */
-export async function fetchIdsByName(context: EsiContext, name: string) {
+export async function fetchIdsByName(context: EveContext, name: string) {
   const schema = z.object({ corporations: nameListSchema.default([]), alliances: nameListSchema.default([]) })
-  const { data } = await requestEsi(context, {
+  const { data } = await lookUp(context, {
     path: '/universe/ids',
     body: [name],
     schema,
