@@ -28,8 +28,8 @@ export async function startFakeEve(clock: { now(): Date }) {
   const universe = createUniverse()
   const sso = await createFakeSso(universe, clock)
   const esi = createFakeEsi(universe, sso, clock)
-  const ssoUrl = await listen(sso.answer)
-  const esiUrl = await listen(esi.answer)
+  const ssoUrl = await listen((call) => sso.answer(call))
+  const esiUrl = await listen((call) => esi.answer(call))
 
   return {
     ...universe,

@@ -4,7 +4,7 @@ import type { TokenSource } from '../esi/send.ts'
 import { OutageError } from '../outage.ts'
 import { PauseError } from '../pauses.ts'
 import { addMilliseconds, MINUTE } from '../time.ts'
-import { refreshToken } from './refresh.ts'
+import { refreshStoredToken } from './refresh.ts'
 import { scheduleCheck } from './store.ts'
 import { filterOwned, loadTokens, type Token } from './token.ts'
 
@@ -35,7 +35,7 @@ export async function findTokenSource(
   let candidates = partition(granted, (token) => readAccessToken(context, token) !== undefined).flat()
 
   async function renew(token: Token): Promise<string | undefined> {
-    const refreshed = await refreshToken(context, token)
+    const refreshed = await refreshStoredToken(context, token)
     candidates = candidates.flatMap((each) => (each === token ? (refreshed ?? []) : each))
     if (refreshed?.fault) await scheduleCheck(context)
     return refreshed && readAccessToken(context, refreshed)

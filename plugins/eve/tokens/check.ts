@@ -10,7 +10,7 @@ import { assertNotPaused, loadPauses } from '../pauses.ts'
 import type { Settings } from '../settings.ts'
 import { PAUSE_KEYS } from '../sso.ts'
 import { addMilliseconds, MINUTE } from '../time.ts'
-import { refreshToken } from './refresh.ts'
+import { refreshStoredToken } from './refresh.ts'
 import { dropDepartedTokens, scheduleCheck } from './store.ts'
 import { loadTokens, type Token } from './token.ts'
 
@@ -50,7 +50,7 @@ async function checkBatch(context: EveContext, batch: Ids): Promise<Token[]> {
   async function check(token: Token): Promise<void> {
     if (blockingOutage) return
     const outage = await catchOutage(async () => {
-      const refreshed = await refreshToken(context, token)
+      const refreshed = await refreshStoredToken(context, token)
       if (!refreshed || refreshed.version === token.version) return
       answered.push(refreshed)
       if (token.fault && refreshed.fault !== token.fault) hasRecovery = true

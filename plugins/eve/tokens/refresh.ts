@@ -120,7 +120,7 @@ async function refreshLeased(context: EveContext, token: Token): Promise<Token |
  * Returns the token as it is after a refresh by this or another process, or undefined if it has been dropped. A token
  * that the server's key cannot decrypt is returned as it was. Throws an `OutageError` if EVE says nothing about the token.
  */
-export async function refreshToken(context: EveContext, loaded: Token): Promise<Token | undefined> {
+export async function refreshStoredToken(context: EveContext, loaded: Token): Promise<Token | undefined> {
   const { signal, settings } = context
   let token = loaded
   for (let waitedMs = 0; waitedMs <= 2 * settings.timeoutMs; waitedMs += LEASE_POLL_MS) {

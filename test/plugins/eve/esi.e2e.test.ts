@@ -39,7 +39,7 @@ test('ETags, pages and rejected tokens are handled, and a token goes nowhere but
   expect(takeStatuses()).toEqual([200, 304, 304, 200, 200, 200])
 
   for (const [fault, problem] of [
-    [({ query }) => void (query.has('page') && own(6)), 'do not belong together'],
+    [({ query }) => query.has('page') && void own(6), 'do not belong together'],
     [({ query }) => query.has('page') && failure(502, 'Bad gateway'), 'answered 502'],
     [() => ({ ...ok([]), headers: { 'x-pages': '101', 'cache-control': 'max-age=3600' } }), 'at most 100'],
   ] as const) {

@@ -35,9 +35,9 @@ test('a token ends with its character’s place on the account, and is revoked e
   const { server, eve, logIn, addMembers, importTokens, scopesOf, getSkills, settle, pass, health } = world
   const users = await addMembers(5, 2)
   const alts: string[] = users.map(({ characterIds }) => characterIds[1])
-  expect(await importTokens([{ id: users[0].id, characterIds: [alts[1]!] }], [])).toHaveLength(1)
+  expect(await importTokens([{ id: users[0].id, characterIds: [alts[1]!] }])).toHaveLength(1)
   eve.sso.revoke(alts[1]!)
-  await importTokens([users[1]].map(({ id }) => ({ id, characterIds: [alts[1]!] })))
+  await importTokens([{ id: users[1].id, characterIds: [alts[1]!] }])
   await settle()
   expect(heard.get(alts[0])).toEqual(BOTH)
 
@@ -123,7 +123,7 @@ test('a token is refreshed once at a time across servers, and a new one is never
 })
 
 test('checks are spread out, one dead token or sale takes effect promptly, and an outage changes nobody', async () => {
-  const { server, eve, make, addMembers, scopesOf, getSkills, settle, pass, health } =
+  const { server, eve, make, addMembers, importTokens, scopesOf, getSkills, settle, pass, health } =
     await startWithConsumer()
   const users = await addMembers(30)
   const [revoked, sold, mistaken] = users.map(({ characterIds }) => characterIds[0])
@@ -168,8 +168,15 @@ test('checks are spread out, one dead token or sale takes effect promptly, and a
     { userId: Number(users[0].id), message: expect.stringContaining('the token of pilot0 1.') },
   ])
 
+  // A dead token beside a working one costs its member nothing.
+  eve.sso.revoke(mistaken)
+  await importTokens([users[2]])
   eve.sso.sell(sold, { keepsTokens: true })
   await pass(4 * HOUR)
+  expect([(await health()).tokens, (await listNotices(server, 'eve_token_lost')).length]).toEqual([
+    'ok: Tokens: 28.',
+    1,
+  ])
   const owned = await Promise.all(users.slice(0, 2).map((user) => make.read(user, 'characters { id }')))
   expect(owned).toEqual([{ characters: [{ id: revoked }] }, { characters: [] }])
   expect([eve.sso.listTokens(sold), (await make.members(fleet)).length, await listHolds(server)]).toEqual([
