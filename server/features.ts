@@ -8,6 +8,7 @@ import { filterEngineFeature } from './filter-engine/feature.ts'
 import { forecastFeature } from './forecast/feature.ts'
 import { groupRequestsFeature } from './group-requests/feature.ts'
 import { groupsFeature } from './groups/feature.ts'
+import { organizationGroupsFeature } from './groups/organizations/feature.ts'
 import { holdReviewFeature } from './hold-review/feature.ts'
 import { loginFeature } from './login/feature.ts'
 import { memberCountsFeature } from './member-counts/feature.ts'
@@ -37,6 +38,7 @@ export const features = [
   charactersFeature,
   statesFeature,
   groupsFeature,
+  organizationGroupsFeature,
   groupRequestsFeature,
   memberCountsFeature,
   permissionsFeature,

@@ -72,7 +72,8 @@ export async function planRoles(bot: Bot, guild: Guild): Promise<RolePlan> {
   // If a state and a group have the same name, the state gets the role.
   for (const group of partition(unbound, ({ id }) => id.startsWith('state:')).flat()) {
     const role = rolesByName.get(toNameKey(group.name))?.find((candidate) => !boundRoles.has(candidate))
-    if (!role) continue
+    // Anybody can name a corporation after a role that opens a private channel.
+    if (!role || group.isNameUntrusted) continue
     const problem = findTakeoverProblem(bot, guild, role)
     if (problem) {
       problems.set(group.id, problem)

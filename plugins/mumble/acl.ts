@@ -13,6 +13,16 @@ const getGroupName = (rule: Acl['rules'][number]) => rule.group.replace(/^[!~]+/
 const listGroupsInRules = ({ rules }: Acl) =>
   rules.map(getGroupName).filter((name) => !/^(?:$|[#$]|sub,)/.test(name) && !SPECIAL_GROUPS.includes(name))
 
+/** Lists the groups that the rules of any channel mention. */
+export async function listGroupsInAllRules(mumble: MumbleClient): Promise<string[]> {
+  const names: string[] = []
+  for (const channelId of await mumble.channelIds()) {
+    const acl = await mumble.acl(channelId).catch(onException('InvalidChannel', undefined))
+    if (acl) names.push(...listGroupsInRules(acl))
+  }
+  return names
+}
+
 /** Where a rule about a missing group would make Mumble exit, that group is created without members. */
 async function saveAcl(mumble: MumbleClient, channelId: number, acl: Acl): Promise<void> {
   let missing = mumble.quirks.linksRulesToGroups

@@ -1,8 +1,10 @@
 // A binding says which group of Mumble's root channel stands for one of Muster's groups or states.
+import { once } from 'es-toolkit'
 import {
   editAcl,
   findGroup,
   isGroupEmpty,
+  listGroupsInAllRules,
   withGroup,
   withGroupRenamed,
   withMembers,
@@ -84,19 +86,25 @@ export async function syncGroupBindings(context: MumbleContext): Promise<Map<str
   const boundNames = new Set(bindings.values().map(({ name }) => name))
   const unboundGroups = existing.filter(({ name }) => !boundNames.has(name))
 
-  const wanted = managedGroups.map(({ id, name }) => ({ id, name, wantedName: cleanGroupName(name) }))
+  const loadNamesInRules = once(() => listGroupsInAllRules(mumble))
+
+  const wanted = managedGroups.map((group) => ({ ...group, wantedName: cleanGroupName(group.name) }))
   // Renames come first, because they free names that new groups may want.
   for (const group of wanted.toSorted((a, b) => Number(bindings.has(b.id)) - Number(bindings.has(a.id)))) {
-    const { id, wantedName } = group
+    const { id, wantedName, isNameUntrusted } = group
     const previous = bindings.get(id)
     if (previous?.wantedName === wantedName) continue
 
     // An admin creates an empty group on Mumble to write rules about it, so a new group may take it over. A
-    // group that has members is in use, and is never taken over.
+    // group that has members is in use, and is never taken over. Nor may a name that a stranger chose claim a rule.
+    const namesInRules = isNameUntrusted ? await loadNamesInRules() : []
     const name = findFreeName(wantedName, '-', [
       ...BUILT_IN_GROUPS,
       ...listReservedNames(context),
-      ...unboundGroups.flatMap((each) => (previous || !isGroupEmpty(each) ? each.name : [])),
+      ...namesInRules.filter((each) => each !== previous?.name),
+      ...unboundGroups.flatMap((each) =>
+        previous || isNameUntrusted || !isGroupEmpty(each) ? each.name : [],
+      ),
       ...bindings.values().flatMap((binding) => (binding === previous ? [] : [binding.name])),
     ])
     if (name !== wantedName) log.warn("A group's name is taken on Mumble", { group: group.name, given: name })

@@ -66,6 +66,8 @@ export const membershipCauses = {
   request: 'request',
   /** The group is limited to other states. */
   state: 'state',
+  /** The group follows the corporation or alliance of the user's main. */
+  organization: 'organization',
   groupDeleted: 'group_deleted',
   /** The edit that had moved the user was undone. */
   undo: 'undo',

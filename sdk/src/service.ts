@@ -45,7 +45,13 @@ export interface LinkedAccount extends NewAccount {
  * One of the user's groups, or the user's state. The id, such as `group:7` or `state:2`, stays the same after
  * a rename.
  */
-export type ServiceGroup = NamedEntity
+export type ServiceGroup = NamedEntity & {
+  /**
+   * Set in `managedGroups` if no admin chose the name, as for a group that is named after a corporation. Such a
+   * group must not get a role, or anything else that exists on the service, merely because the names are equal.
+   */
+  readonly isNameUntrusted?: boolean
+}
 
 /** The context that a service's hooks receive. */
 export interface ServiceContext extends PluginContext {

@@ -9,6 +9,7 @@ export const PERSONAL_FIELDS = ['email', 'phone', 'firstName', 'lastName']
 const GROUP_FIELDS = ['name', 'description']
 const STATE_FIELDS = ['name', 'priority']
 const FILTER_FIELDS = ['name', 'description', 'config', 'graceDays']
+const NAMING_FIELDS = ['prefix', 'spaceReplacement']
 const USER_FIELDS = ['username', 'firstName', 'lastName', 'language', 'type']
 
 /**
@@ -21,6 +22,7 @@ export const LOGGED_INPUT_FIELDS: Readonly<Record<string, readonly string[]>> = 
   CreateCharacterInput: ['name'],
   CreateFilterInput: FILTER_FIELDS,
   CreateGroupInput: GROUP_FIELDS,
+  CreateOrganizationGroupRuleInput: NAMING_FIELDS,
   CreateSmartGroupInput: ['name'],
   CreateStateInput: STATE_FIELDS,
   CreateUserInput: [...USER_FIELDS, 'email', 'phone'],
@@ -51,6 +53,7 @@ export const LOGGED_INPUT_FIELDS: Readonly<Record<string, readonly string[]>> = 
   UpdateCharacterInput: ['name'],
   UpdateFilterInput: FILTER_FIELDS,
   UpdateGroupInput: GROUP_FIELDS,
+  UpdateOrganizationGroupRuleInput: NAMING_FIELDS,
   UpdateStateInput: STATE_FIELDS,
   UpdateUserInput: USER_FIELDS,
   UpdateWebhookEndpointInput: ['name', 'eventTypes', 'after'],

@@ -1,7 +1,7 @@
 // Reads the rules, states and permissions whose changes the audit log records.
 import { camelCase, mapKeys, omit } from 'es-toolkit'
 import type { Db } from '../platform/database/client.ts'
-import { getTargetKey, type AuditTarget } from './targets.ts'
+import { getTargetKey, RULE_NAME_SQL, type AuditTarget } from './targets.ts'
 
 /** One filter, group, state or user. */
 export interface SnapshotRow {
@@ -37,8 +37,15 @@ const QUERIES = [
        group_id IS NOT NULL AS is_smart,
        ${groupIds('smart_group_filters', 'filter_id', 'position')} AS filter_ids,
        is_auto, is_enabled, requires_main, check_only_on_join, allow_grace, ignore_missing_filters,
-       notify_on_add, notify_on_grace, notify_on_remove
+       notify_on_add, notify_on_grace, notify_on_remove,
+       (SELECT organization_id FROM organization_groups WHERE group_id = groups.id)
      FROM groups LEFT JOIN smart_groups ON group_id = id`,
+  ],
+  [
+    'ORGANIZATION_GROUP_RULE',
+    `SELECT id, ${RULE_NAME_SQL} AS label, kind, prefix, name_source, space_replacement,
+       ARRAY(SELECT state_id::text FROM organization_group_rule_states s WHERE rule_id = id ORDER BY s.state_id) AS state_ids
+     FROM organization_group_rules`,
   ],
   [
     'STATE',

@@ -12,6 +12,7 @@ export const AUDIT_TARGET_TYPES = [
   'CHARACTER',
   'SERVICE',
   'API_TOKEN',
+  'ORGANIZATION_GROUP_RULE',
 ] as const
 
 export const storedTarget = z.object({ type: z.enum(AUDIT_TARGET_TYPES), id: z.string(), name: z.string() })
@@ -35,9 +36,17 @@ const TABLES = {
   CHARACTER: 'characters',
   SERVICE: 'services',
   API_TOKEN: 'api_tokens',
+  ORGANIZATION_GROUP_RULE: 'organization_group_rules',
 } as const
 
-const NAME_COLUMNS: Partial<Record<AuditTarget['type'], string>> = { USER: 'username', SERVICE: 'title' }
+/** A rule has no name, so it is known by the names that it gives, such as `Corp {corporation name}`. */
+export const RULE_NAME_SQL = `format('%s{%s %s}', prefix, kind, name_source)`
+
+const NAME_COLUMNS: Partial<Record<AuditTarget['type'], string>> = {
+  USER: 'username',
+  SERVICE: 'title',
+  ORGANIZATION_GROUP_RULE: RULE_NAME_SQL,
+}
 
 /**
  * Builds SQL that selects the targets whose ids are in `$1`. With `via`, `$1` has ids of that table, and the column has
@@ -59,6 +68,8 @@ const LOOKUPS = new Map(
     Group: [buildTargetSql('GROUP')],
     SmartGroup: [buildTargetSql('GROUP')],
     LeaderGroup: [buildTargetSql('GROUP')],
+    OrganizationGroupRule: [buildTargetSql('ORGANIZATION_GROUP_RULE')],
+    Rule: [buildTargetSql('ORGANIZATION_GROUP_RULE')],
     State: [buildTargetSql('STATE')],
     Filter: [buildTargetSql('FILTER')],
     Character: [buildTargetSql('CHARACTER'), buildTargetSql('USER', ['characters', 'owner_id'])],

@@ -13,6 +13,7 @@ import {
   BULK_DEACTIVATION_TARGET,
   formatSubject,
   getHoldSubject,
+  ORGANIZATION_GROUPS_TARGET,
   parseTarget,
   type HoldKind,
 } from './subjects.ts'
@@ -24,6 +25,7 @@ export async function loadHoldTargetName(app: App, { prisma }: Db, { target }: H
   const { groupId, stateId, serviceId, backendId = '', lossId } = parseTarget(target)
   if (lossId) return findLoss(app, lossId)?.definition.title ?? lossId
   if (target === BULK_DEACTIVATION_TARGET) return 'Active users'
+  if (target === ORGANIZATION_GROUPS_TARGET) return 'Organization groups'
   if (groupId) return (await prisma.group.findUnique({ where: { id: groupId } }))?.name ?? ''
   if (stateId) return (await prisma.state.findUnique({ where: { id: stateId } }))?.name ?? ''
   if (serviceId) return (await prisma.service.findUnique({ where: { id: serviceId } }))?.title ?? serviceId
@@ -43,6 +45,7 @@ const TEXTS = {
 async function findReviewPermission({ prisma }: Db, hold: Hold): Promise<Permission | undefined> {
   const { groupId, stateId, serviceId, isBulk } = parseTarget(hold.target)
   if (hold.kind === 'grant') return 'permissions.grant'
+  if (hold.target === ORGANIZATION_GROUPS_TARGET) return 'groups.manage'
   if (isBulk) return groupId ? 'groups.manage' : 'users.manage'
   if (groupId)
     return (await prisma.smartGroup.count({ where: { groupId } })) ? 'smart_groups.manage' : 'groups.manage'

@@ -8,6 +8,7 @@ import { countUsersWithLossAtStake } from './loss-kinds.ts'
 import {
   BULK_DEACTIVATION_TARGET,
   listMoveTargets,
+  ORGANIZATION_GROUPS_TARGET,
   parseTarget,
   type BrakeSubject,
   type BrakeTarget,
@@ -90,6 +91,10 @@ export async function countTargetMembers(
   const { groupId, stateId, serviceId, backendId, lossId } = parseTarget(target)
   if (lossId) return countUsersWithLossAtStake(app, lossId)
   if (target === BULK_DEACTIVATION_TARGET) return prisma.user.count({ where: { isActive: true } })
+  if (target === ORGANIZATION_GROUPS_TARGET)
+    return prisma.user.count({
+      where: { memberships: { some: { group: { organizationGroup: { isNot: null } } } } },
+    })
   if (stateId) return prisma.user.count({ where: { stateId } })
   if (backendId) return prisma.identity.count({ where: { backendId, user: { isActive: true } } })
   // An account that is about to close has been counted among the moves.

@@ -159,7 +159,7 @@ export async function countPeopleMovedByEdits(context: BrakeContext, since: Date
        UNION ALL SELECT user_id, origin, kind, target, created_at
        FROM hold_entries e JOIN holds ON id = hold_id WHERE e.status = 'waiting'
      ) move
-     WHERE origin = ANY($1) AND created_at > $2 AND kind IN ('addition', 'removal') AND target ~ '^(group|state):'`,
+     WHERE origin = ANY($1) AND created_at > $2 AND kind IN ('addition', 'removal') AND target ~ '^(group:|state:|organization-groups)'`,
     [EDIT_ORIGINS, since],
   )
   return count

@@ -31,6 +31,7 @@ export const OPPOSITE_KINDS: Readonly<Partial<Record<MoveKind, MoveKind>>> = {
 export type BrakeTarget =
   | `${'group' | 'state' | 'service' | 'backend' | 'loss' | 'bulk'}:${string}`
   | 'superusers'
+  | typeof ORGANIZATION_GROUPS_TARGET
 
 /** One kind of move in one target, such as the removals from a group. The brake weighs each subject by itself. */
 export interface BrakeSubject<Kind extends MoveKind = HoldKind> {
@@ -47,7 +48,7 @@ export interface DueMove {
   readonly origin: ChangeOrigin
   /**
    * The keys of all the reasons for the move. Rejecting a hold exempts the user from these reasons, and from no
-   * others. The keys of a backend's moves, and of a bulk mutation's, name the targets that they change.
+   * others. The keys of the moves in an indirect target, such as a backend, name the targets that they change.
    */
   readonly reasonKeys: readonly string[]
   readonly reason: TranslatableText
@@ -59,10 +60,13 @@ export interface DueMove {
  */
 export const BULK_DEACTIVATION_TARGET = 'bulk:users'
 
+/** The groups of all corporations and alliances share this target, and so their holds. */
+export const ORGANIZATION_GROUPS_TARGET = 'organization-groups'
+
 /** The reason key of a move that deactivates the user. */
 export const DEACTIVATION_KEY = 'deactivation'
 
-const TARGET_PATTERN = /^(?:(group|state|service|backend|loss|bulk):(.+)|superusers)$/
+const TARGET_PATTERN = /^(?:(group|state|service|backend|loss|bulk):(.+)|superusers|organization-groups)$/
 
 const isTarget = (key: string): key is BrakeTarget => TARGET_PATTERN.test(key)
 
@@ -80,7 +84,8 @@ export function parseTarget(target: string) {
 }
 
 /** Whether the reason keys of this target's moves name the targets that they change. */
-export const isIndirectTarget = (target: string): boolean => /^(backend|bulk):/.test(target)
+export const isIndirectTarget = (target: string): boolean =>
+  target === ORGANIZATION_GROUPS_TARGET || /^(backend|bulk):/.test(target)
 
 /** Lists the targets that a move changes. */
 export const listMoveTargets = (

@@ -2,6 +2,7 @@ import type { Character, Characters, Organization, OrganizationKind } from '@mus
 import { isEqual, uniqBy } from 'es-toolkit'
 import { z } from 'zod'
 import { assertOrganizationKinds, ORGANIZATION_KINDS } from '../filter-engine/organization-kinds.ts'
+import { renameOrganizationGroups } from '../groups/organizations/provide.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
 import { eveId, singleLineText } from '../platform/validation.ts'
@@ -57,13 +58,14 @@ export async function saveOrganizations(
     change,
     rows.map(({ id }) => ({ kind, id, field: `${kind}.id` })),
   )
-  await change.query(
+  const changed = await change.tuples<[id: string]>(
     `INSERT INTO organizations AS old (id, name, ticker, kind)
      SELECT *, $2 FROM json_to_recordset($1) AS given(id text, name text, ticker text)
      ON CONFLICT (id) DO UPDATE SET name = excluded.name, ticker = excluded.ticker
-     WHERE (old.name, old.ticker) <> (excluded.name, excluded.ticker)`,
+     WHERE (old.name, old.ticker) <> (excluded.name, excluded.ticker) RETURNING id`,
     [JSON.stringify(rows), kind],
   )
+  await renameOrganizationGroups(change, changed.flat(), 'automatic')
 }
 
 /**

@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { assertOrganizationKinds } from '../filter-engine/organization-kinds.ts'
+import { renameOrganizationGroups } from '../groups/organizations/provide.ts'
 import type { Change } from '../platform/change.ts'
 import type { OrganizationKind } from '../platform/database/generated/client.ts'
 import { refuse } from '../platform/errors.ts'
@@ -28,5 +29,6 @@ export async function saveOrganization(
   }
   if (known?.name === data.name && known.ticker === data.ticker) return id
   await prisma.organization.upsert({ where: { id }, create: { id, kind, ...data }, update: data })
+  if (known) await renameOrganizationGroups(change, [id], 'automatic')
   return id
 }

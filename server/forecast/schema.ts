@@ -21,11 +21,21 @@ import { FORECAST_KINDS, type ForecastChange } from './compare.ts'
 import { makeForecast, type Forecast, type ForecastCounts } from './forecast.ts'
 import { rehearseEdit, type RehearsalResult } from './rehearse.ts'
 
+const adoption = z.object({
+  groupId: z.string(),
+  groupName: z.string(),
+  organizationId: z.string(),
+  organizationName: z.string(),
+})
+
+type Adoption = z.output<typeof adoption>
+
 interface ForecastPayload {
   readonly errors: readonly Problem[]
   readonly userCount?: number | undefined
   readonly counts?: readonly ForecastCounts[] | undefined
   readonly changes?: Page<ForecastChange>
+  readonly adoptions?: readonly Adoption[]
 }
 
 type ForecastArgs = PageArgs & Optional<Pick<ForecastChange, 'kind' | 'effect' | 'id'>> & { input?: unknown }
@@ -62,7 +72,16 @@ async function resolveForecast(
     },
     count: async () => forecast?.totalCount ?? 0,
   })
-  return { errors: [], userCount: forecast?.userCount, counts: forecast?.counts.filter(isVisible), changes }
+  const adoptions = rehearsed.events.flatMap(({ type, data }) =>
+    type === 'group_adopted' ? adoption.parse(data) : [],
+  )
+  return {
+    errors: [],
+    userCount: forecast?.userCount,
+    counts: forecast?.counts.filter(isVisible),
+    changes,
+    adoptions,
+  }
 }
 
 export function forecastSchema(builder: Builder): void {
@@ -122,6 +141,17 @@ export function forecastSchema(builder: Builder): void {
     }),
   })
 
+  const AdoptionType = builder.objectRef<Adoption>('ForecastAdoption').implement({
+    ...FOLLOWS_PARENT,
+    description: 'An existing group that would be bound to a corporation or alliance.',
+    fields: (t) => ({
+      groupId: t.exposeID('groupId'),
+      groupName: t.exposeString('groupName'),
+      organizationId: t.exposeID('organizationId'),
+      organizationName: t.exposeString('organizationName'),
+    }),
+  })
+
   const ChangeConnection = connectionType(builder, 'ForecastChange', ChangeType)
   const ForecastType = builder.objectRef<ForecastPayload>('Forecast').implement({
     ...FOLLOWS_PARENT,
@@ -140,6 +170,11 @@ export function forecastSchema(builder: Builder): void {
         type: [Counts],
         nullable: true,
         description: 'By kind, and then by name.',
+      }),
+      adoptions: t.expose('adoptions', {
+        type: [AdoptionType],
+        nullable: true,
+        description: 'They are listed even if no member would move.',
       }),
       changes: t.expose('changes', {
         type: ChangeConnection,

@@ -1,5 +1,6 @@
 // An admin or a leader adds or removes members directly, without a request. These functions check that this is
 // allowed. `moveMembers` in groups/members.ts then writes the memberships, as it does for every other cause.
+import { findOrganizationGroupProblems } from '../groups/organizations/guard.ts'
 import { visibleGroups } from '../groups/visibility.ts'
 import { assertAuthorityOver, beyondAuthority } from '../permissions/authority.ts'
 import { isLeaderOrManager } from '../permissions/visibility.ts'
@@ -89,6 +90,7 @@ export const removeGroupMembers: ChangeMembers = async (change, loadAudits, grou
   const { passed, refusals } = await checkEach(ids, (userId) => {
     const user = users.get(userId)
     if (!user || !memberIds.has(userId)) refuse('not_member', `That user is not in ${group.name}.`, 'userId')
+    assertNoProblems(findOrganizationGroupProblems(group), 'userId')
     const groupAudit = getAudit({ group, userId })
     if (group.smartGroup?.isAuto && groupAudit?.outcome === 'PASS') {
       const message = `${user.username} passes the filters of ${group.name}, which would add them again at once.`

@@ -1,5 +1,6 @@
 // The rules for who may join or leave a group. Each `find…Problems` function returns no problems if it is allowed.
 import { toOutcome } from '../filter-engine/evaluator.ts'
+import { findOrganizationGroupProblems, ORGANIZATION_INCLUDE } from '../groups/organizations/guard.ts'
 import type { RecordedResult } from '../groups/recorded-results.ts'
 import { formatStateLimitReason } from '../groups/state-limits.ts'
 import { listPluginBackends, getBackendTitle } from '../login/backends.ts'
@@ -22,6 +23,7 @@ export interface UserAndGroupIds {
 export const GROUP_RULES_INCLUDE = {
   states: true,
   bindings: true,
+  ...ORGANIZATION_INCLUDE,
   smartGroup: { include: { filters: true } },
 } as const
 export const CANDIDATE_INCLUDE = {
@@ -48,7 +50,9 @@ export function assertNoProblems(problems: readonly Problem[], field?: string): 
 const oneProblem = (code: string, message: string): Problem[] => [{ code, message }]
 
 /** Finds the reasons why nobody can ask to join or leave a group. */
-export function findClosedGroupProblems({ name, isInternal, smartGroup }: GroupWithRules): Problem[] {
+export function findClosedGroupProblems(group: GroupWithRules): Problem[] {
+  const { name, isInternal, smartGroup } = group
+  if (group.organizationGroup) return findOrganizationGroupProblems(group)
   if (isInternal)
     return oneProblem('internal_group', `${name} is internal: nobody can ask to join or leave it.`)
   if (smartGroup?.isAuto) return oneProblem('auto_group', `${name} adds and removes its members by itself.`)
@@ -90,6 +94,7 @@ export function findEligibilityProblems(
   user: MemberCandidate,
   groupAudit: GroupAudit | undefined,
 ): Problem[] {
+  if (group.organizationGroup) return findOrganizationGroupProblems(group)
   if (group.states.length > 0 && !group.states.some(({ stateId }) => stateId === user.stateId)) {
     return oneProblem('state_not_allowed', formatMessage(formatStateLimitReason(user.state.name)))
   }

@@ -18,6 +18,7 @@ import {
 } from '../platform/validation.ts'
 import { emitBeforeGroupDeletion } from './events.ts'
 import { moveMembers } from './members.ts'
+import { syncOrganizationGroups } from './organizations/members.ts'
 import { enforceGroupStateLimit } from './state-limits.ts'
 
 export const groupName = singleLineText(150).min(1)
@@ -57,10 +58,16 @@ export function updateGroup(app: App, actor: Actor, id: number, input: GroupInpu
     await assertAuthorityOver(change, { groupIds: [id] })
     if (fields.name && fields.name !== group.name) await assertNameIsFree(change, fields.name, group)
     const updated = await writeGroup(change, id, fields)
-    if (fields.stateIds) await enforceGroupStateLimit(change, id)
+    if (fields.stateIds)
+      await ((await isOrganizationGroup(change, id))
+        ? syncOrganizationGroups(change, 'edit')
+        : enforceGroupStateLimit(change, id))
     return updated
   })
 }
+
+const isOrganizationGroup = async ({ prisma }: Change, groupId: number) =>
+  (await prisma.organizationGroup.count({ where: { groupId } })) > 0
 
 /** Everybody loses a deleted group at once. This work gives each of them the history, event and notice of it. */
 export const groupDeletionWork: BatchedWork<{ id: number; name: string }> = {
@@ -89,9 +96,19 @@ export function deleteGroup(app: App, actor: Actor, id: number): Promise<number>
       'SELECT ARRAY(SELECT user_id FROM memberships WHERE group_id = $1)',
       [id],
     )
+    const isBound = await isOrganizationGroup(change, id)
+    if (userIds.length > 0 && (await change.prisma.organizationGroupLink.count({ where: { groupId: id } }))) {
+      refuse(
+        'in_use',
+        `A rule fills ${name}, and would make it again without its permissions. Change the rule, or unbind the group first.`,
+        'id',
+      )
+    }
     await emitBeforeGroupDeletion(change, id)
     await change.prisma.group.delete({ where: { id } })
     await applyInBatches(change, groupDeletionWork, { id, name }, () => ({ userIds }))
+    // Moves in this group may be waiting in a hold that it shares with others.
+    if (isBound) await syncOrganizationGroups(change, 'edit')
     change.emit({ type: 'group_deleted', data: { groupId: String(id), name } })
     return id
   })

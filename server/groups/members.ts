@@ -138,9 +138,10 @@ export async function moveMembers<Move extends MemberMove>(
   }
 
   const isAutomatic = cause === 'state' || cause === 'undo' || isEvaluationCause(cause)
-  const announced = made.flatMap(([position, isNoticeOff]) =>
-    isAutomatic && isNoticeOff ? [] : (moves[position] ?? []),
-  )
+  const announced = made
+    .flatMap(([position, isNoticeOff]) => (isAutomatic && isNoticeOff ? [] : (moves[position] ?? [])))
+    // Nobody needs to be told which corporation they are in.
+    .filter(({ joined }) => !joined || cause !== 'organization')
   await notify(change, announced.map(toNotice))
   await recordMoves(
     change,

@@ -30,12 +30,15 @@ export const IS_STATE_ALLOWED_SQL =
 
 type ExcludedMember = [groupId: number, groupName: string, userId: number, stateName: string]
 
-/** Selects each `ExcludedMember` among some users `u`, who need only an `id` and a `state_id`. */
+/**
+ * Selects each `ExcludedMember` among some users `u`, who need only an `id` and a `state_id`. The groups of
+ * organizations are left out, because `organizations/` applies their limits together with their rules.
+ */
 const selectExcludedMembers = (users: string) => `
   SELECT g.id, g.name, u.id, coalesce(s.name, '')
   FROM memberships m JOIN groups g ON g.id = m.group_id JOIN ${users} ON u.id = m.user_id
   LEFT JOIN states s ON s.id = u.state_id
-  WHERE g.id IN (SELECT group_id FROM group_states)
+  WHERE g.id IN (SELECT group_id FROM group_states) AND NOT EXISTS (SELECT FROM organization_groups WHERE group_id = g.id)
     AND NOT EXISTS (SELECT FROM group_states WHERE group_id = g.id AND state_id = u.state_id)`
 
 const listExcludedMembers = (db: Db, groupId: number | undefined, userIds?: readonly number[]) =>
@@ -151,6 +154,7 @@ async function restoreMembers(
        AND r.undone_by <> '{}' AND u.is_active AND ${IS_STATE_ALLOWED_SQL}
        AND (u.id <> ALL($5) OR EXISTS (
          SELECT FROM state_changes WHERE user_id = u.id AND old_state_id = u.state_id AND created_at > $4))
+       AND NOT EXISTS (SELECT FROM organization_groups WHERE group_id = g.id)
        AND NOT EXISTS (
          SELECT FROM smart_groups JOIN smart_group_filters USING (group_id) WHERE group_id = g.id AND is_enabled)`,
     [groupId, userIds, [STATE_LIMIT_KEY], getBrakeWindowStart(change.now), actingIds],

@@ -1,5 +1,10 @@
 // Who may see a hold, and who may decide about it.
-import { BULK_DEACTIVATION_TARGET, isGainKind, parseTarget } from '../brake/subjects.ts'
+import {
+  BULK_DEACTIVATION_TARGET,
+  isGainKind,
+  ORGANIZATION_GROUPS_TARGET,
+  parseTarget,
+} from '../brake/subjects.ts'
 import { assertCanDecide } from '../group-requests/decisions.ts'
 import {
   assertAuthorityOver,
@@ -26,6 +31,7 @@ export function visibleHolds(actor: Actor): Prisma.HoldWhereInput {
     { group: { ...groupsWithPermission(actor, 'groups.manage'), smartGroup: { is: null } } },
     { target: { startsWith: 'bulk:' }, groupId: { not: null }, group: ledOrManagedGroups(actor) },
     ...withPermission(['users.manage'], { target: BULK_DEACTIVATION_TARGET }),
+    ...withPermission(['groups.manage'], { target: ORGANIZATION_GROUPS_TARGET }),
     ...withPermission(['states.manage'], { stateId: { not: null } }),
     ...withPermission(['services.manage'], { target: { startsWith: 'service:' } }),
     ...withPermission(['users.manage'], { target: { startsWith: 'backend:' } }),
@@ -73,6 +79,11 @@ export async function assertCanDecideHold(
       beyondAuthority("Only the group's leaders and those who manage such groups decide about its holds.")
     }
     if (!isLeader || givesAccess) await assertAuthorityOver(change, { groupIds: [groupId] })
+  } else if (hold.target === ORGANIZATION_GROUPS_TARGET) {
+    const keys = new Set(entries.flatMap(({ reasonKeys }) => reasonKeys))
+    await assertAuthorityOver(change, {
+      groupIds: [...keys].flatMap((key) => parseTarget(key).groupId ?? []),
+    })
   } else if (stateId) {
     await assertAuthorityOver(change, { stateIds: [stateId] })
   } else if (serviceId) {

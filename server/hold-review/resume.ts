@@ -3,7 +3,8 @@
 import { findLoss } from '../brake/loss-kinds.ts'
 import { applyLosses } from '../brake/losses.ts'
 import { recordMoves } from '../brake/recent-moves.ts'
-import { getHoldSubject, parseTarget } from '../brake/subjects.ts'
+import { getHoldSubject, ORGANIZATION_GROUPS_TARGET, parseTarget } from '../brake/subjects.ts'
+import { applyOrganizationMoves } from '../groups/organizations/members.ts'
 import { enforceStateLimits, STATE_LIMIT_KEY } from '../groups/state-limits.ts'
 import { applyAccessMoves } from '../login/backend-access.ts'
 import { getBackendActor, listPluginBackends } from '../login/backends.ts'
@@ -92,6 +93,8 @@ export async function resumeMoves(change: Change, resumed: ResumedMoves): Promis
   const loss = lossId && findLoss(change.app, lossId)
   if (loss) return applyLosses(change, loss, userIds)
   if (isBulk) return resumeBulkMoves(change, hold, resumed.entries)
+  if (hold.target === ORGANIZATION_GROUPS_TARGET)
+    return applyOrganizationMoves(change, { userIds, getOrigin: () => 'automatic' })
   if (hold.kind === 'grant') return applyGrant(change, resumed)
   if (serviceId && hold.kind === 'removal') return resumeClosings(change, serviceId, userIds)
   // A backend that can be asked again is asked after the change.

@@ -1,6 +1,6 @@
 import type { GraphQLResolveInfo } from 'graphql'
 import { loadHoldTargetName } from '../brake/announce.ts'
-import { getHoldSubject, isGainKind, parseTarget } from '../brake/subjects.ts'
+import { getHoldSubject, isGainKind, ORGANIZATION_GROUPS_TARGET, parseTarget } from '../brake/subjects.ts'
 import { declareNode } from '../nodes/declare.ts'
 import { orderByKeys } from '../platform/database/batches.ts'
 import type { Hold, HoldEntry, Prisma } from '../platform/database/generated/client.ts'
@@ -196,6 +196,11 @@ export function holdSchema(builder: Builder): void {
         description:
           'Null unless it is about a kind of loss that a plugin has declared, such as `eve.tokens`.',
         resolve: ({ target }) => parseTarget(target).lossId,
+      }),
+      isAboutOrganizationGroups: t.boolean({
+        description:
+          'It is about the groups of corporations and alliances. The reason of each entry names them.',
+        resolve: ({ target }) => target === ORGANIZATION_GROUPS_TARGET,
       }),
       isBulk: t.boolean({
         description: 'A bulk mutation has asked for its moves. Without a `group`, they are deactivations.',

@@ -4,6 +4,7 @@ import type { Change } from '../platform/change.ts'
 import { withSearchUpdatedOnce } from '../platform/database/search.ts'
 import { refuse } from '../platform/errors.ts'
 import { HOUR } from '../platform/time.ts'
+import { importAutogroups } from './autogroups.ts'
 import type { ImportContext } from './context.ts'
 import type { ByteStream } from './decode.ts'
 import { importFilters } from './filters.ts'
@@ -40,6 +41,7 @@ async function saveCommunity(context: ImportContext, progress: (message: string)
     await importRequests(context, resolveGroup)
     const resolveFilter = await importFilters(context, { ...organizations, group: resolveGroup })
     await importSmartGroups(context, resolveGroup, resolveFilter)
+    await importAutogroups(context, { ...organizations, state: resolveState, group: resolveGroup })
     await importServiceAccounts(context)
   })
   await context.change.query(

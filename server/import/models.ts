@@ -1,6 +1,7 @@
 // The fields that Muster reads from each Django model. A field that older versions of Alliance Auth lack has
 // a default value.
 import { z } from 'zod'
+import { AUTOGROUP_MODELS } from './autogroup-models.ts'
 import {
   digitsField,
   booleanField,
@@ -21,6 +22,7 @@ const stateMembers = optionalKeysField(IMPORT_LIMITS.stateMembers)
 
 /** Models with few rows, which are kept in memory. */
 export const SMALL_MODELS = {
+  ...AUTOGROUP_MODELS,
   'contenttypes.contenttype': z.object({ app_label: nameField, model: nameField }),
   'auth.permission': z.object({ content_type: keyField, codename: nameField }),
   'auth.group': z.object({ name: nameField, permissions: optionalKeysField() }),

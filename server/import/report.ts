@@ -22,6 +22,10 @@ const NOTE_SUMMARIES = {
   unavailable_filters: 'Filters that are unavailable, and so neither admit nor remove anyone',
   missing_filters: 'Filters of other apps whose settings are not in the export',
   group_cycles: 'Smart groups that depend on their own members',
+  unbound_autogroups:
+    'Organizations that get a new group, because their autogroup is a smart group or belongs to a namesake',
+  abandoned_autogroups: 'Autogroups that were left behind, as by a rename, and that are kept empty',
+  autogroup_moves: 'Changes that the next sweep makes in autogroups that were out of date',
   dropped_requests: 'Requests left out, because the user has a later one for the same group',
   dropped_graces: 'Grace records left out',
   dropped_webhooks: 'Webhooks left out, because their group is not a smart group',

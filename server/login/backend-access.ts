@@ -121,7 +121,8 @@ export async function applyAccessMoves(
 
     const groups = await change.query<{ id: number; name: string }>(
       `SELECT g.id, g.name FROM groups g, users u
-       WHERE g.id = ANY($1) AND u.id = $2 AND (NOT $3 OR ${IS_STATE_ALLOWED_SQL}) ORDER BY g.id`,
+       WHERE g.id = ANY($1) AND u.id = $2 AND (NOT $3 OR ${IS_STATE_ALLOWED_SQL})
+         AND NOT EXISTS (SELECT FROM organization_groups WHERE group_id = g.id) ORDER BY g.id`,
       [reasonKeys.flatMap((key) => parseTarget(key).groupId ?? []), userId, joined],
     )
     const reason = describeMirroredMove(backend, joined)

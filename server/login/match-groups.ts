@@ -16,6 +16,8 @@ export interface KnownGroup {
   readonly name: string
   readonly backendId: string | null
   readonly isSmart: boolean
+  /** Set if the group is bound to a corporation or alliance. */
+  readonly organizationGroup?: object | null
   /** The binding to the backend in question. */
   readonly binding: Binding | null | undefined
 }
@@ -73,13 +75,14 @@ const isAdopted = ({ definition }: Backend, name: string | undefined) =>
 
 /**
  * Whether the backend decides the group's members. A matching name is not enough: the backend must have created or
- * adopted the group. A backend never overrules the filters of a smart group.
+ * adopted the group. A backend never overrules the filters of a smart group, nor the rules of an organization's group.
  */
 export const isGroupMirrored = (
   backend: Backend,
-  { name, backendId, isSmart, binding }: KnownGroup,
+  { name, backendId, isSmart, organizationGroup, binding }: KnownGroup,
 ): boolean =>
   !isSmart &&
+  !organizationGroup &&
   (backendId === backend.id ||
     [name, binding?.name, binding?.firstName].some((each) => isAdopted(backend, each))) &&
   backend.definition.managesGroup?.(binding?.name ?? name) !== false

@@ -25,6 +25,7 @@ export interface MirrorPlan extends Pick<GroupMatch, 'create' | 'bind'> {
 const CANDIDATE_GROUPS = `
   SELECT ordinal::int, g.id, g.name, g.backend_id AS "backendId", m.user_id IS NOT NULL AS "isMember",
     EXISTS (SELECT FROM smart_groups WHERE group_id = g.id) AS "isSmart",
+    (SELECT to_json(own) FROM organization_groups own WHERE group_id = g.id) AS "organizationGroup",
     (SELECT coalesce(bool_or(state_id = requested.state_id), true) FROM group_states WHERE group_id = g.id) AS "allowsState",
     CASE WHEN b.group_id IS NOT NULL THEN json_build_object(
       'externalId', b.external_id, 'name', b.name, 'firstName', b.first_name, 'pendingName', b.pending_name) END AS binding

@@ -71,8 +71,15 @@ export async function findAffectedPermissions(
     reads: getFilterDependencies(catalogue, group.smartGroup?.filters.map(({ filterId }) => filterId) ?? []),
   }))
 
+  // There may be thousands of groups of organizations, and few groups that depend on another.
+  const dependents = groups.filter(({ smartGroup, leaderGroups }) => smartGroup || leaderGroups.length > 0)
+  const permissionsById = new Map(groups.map(({ id, permissions }) => [id, permissions]))
+  const organizationLinks = await change.prisma.organizationGroupLink.findMany({
+    where: targets.characters ? {} : { rule: { states: { some: { stateId: { in: [...stateIds] } } } } },
+  })
+
   const groupsReadingServices = (serviceIds: readonly string[]) =>
-    groups.filter(({ reads }) =>
+    dependents.filter(({ reads }) =>
       reads.filterIds.values().some((id) => readsServiceAccounts(catalogue.filters.get(id), serviceIds)),
     )
   const serviceIds = [
@@ -96,18 +103,19 @@ export async function findAffectedPermissions(
           reads.facts.has('mainCharacter') ||
           !reads.filterIds.isDisjointFrom(guesses))),
   )
-  const startIds = [...directlyAffected, ...groupsReadingServices(serviceIds)].map(({ id }) => id)
+  const startIds = [
+    ...[...directlyAffected, ...groupsReadingServices(serviceIds)].map(({ id }) => id),
+    ...organizationLinks.map(({ groupId }) => groupId),
+  ]
   const affectedIds = reachable([...(targets.groupIds ?? []), ...startIds], (id) =>
     [
-      ...groups.filter(
+      ...dependents.filter(
         ({ reads, leaderGroups }) =>
           reads.anyGroup ||
           reads.groupIds.has(id) ||
           leaderGroups.some(({ leaderGroupId }) => leaderGroupId === id),
       ),
-      ...groupsReadingServices(
-        listGrantedServiceIds(groups.find((group) => group.id === id)?.permissions ?? []),
-      ),
+      ...groupsReadingServices(listGrantedServiceIds(permissionsById.get(id) ?? [])),
     ].map((group) => group.id),
   )
 

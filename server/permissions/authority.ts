@@ -85,7 +85,7 @@ export async function loadUserAuthorityCheck(change: Change, userIds: readonly n
 
 /**
  * Loads, by user, the restricted groups that the user is in and the actor is not in. An inactive user has been removed
- * from every auto group, so the groups that they may rejoin once active count too.
+ * from every auto group and organization's group, so the groups that they may rejoin once active count too.
  */
 async function loadGuardedGroupIds(
   change: Change,
@@ -99,7 +99,10 @@ async function loadGuardedGroupIds(
            AND NOT EXISTS (SELECT FROM memberships WHERE group_id = g.id AND user_id = $2)
          UNION
          SELECT group_id FROM smart_groups
-         WHERE NOT u.is_active AND is_auto AND (NOT requires_main OR u.main_character_id IS NOT NULL))
+         WHERE NOT u.is_active AND is_auto AND (NOT requires_main OR u.main_character_id IS NOT NULL)
+         UNION
+         SELECT group_id FROM organization_group_links JOIN characters c ON organization_id IN (corporation_id, alliance_id)
+         WHERE NOT u.is_active AND c.id = u.main_character_id)
        FROM users u WHERE u.id = ANY($1)`,
       [userIds, change.actor.userId],
     ),

@@ -1,13 +1,15 @@
 import { z } from 'zod'
 import { Refusal, refuse, type Problem } from './errors.ts'
 
+const SINGLE_LINE = /^[^\p{Cc}\p{Cs}]*$/u
+
+/** One line of text, in which spaces at the ends count. */
+export const untrimmedLine = (max: number) =>
+  z.string().max(max).regex(SINGLE_LINE, 'Control characters are not allowed')
+
 /** One line of text, trimmed. */
 export const singleLineText = (max: number) =>
-  z
-    .string()
-    .trim()
-    .max(max)
-    .regex(/^[^\p{Cc}\p{Cs}]*$/u, 'Control characters are not allowed')
+  z.string().trim().max(max).regex(SINGLE_LINE, 'Control characters are not allowed')
 
 /** Text that may span lines. */
 export const multilineText = (max: number) =>

@@ -1,6 +1,7 @@
 import { weighIn } from '../brake/brake.ts'
 import { dropHoldEntries, HOME_ID_SQL, listHoldEntries } from '../brake/holds.ts'
 import { recordMoves, type MadeMove } from '../brake/recent-moves.ts'
+import { followOrganizations, watchOrganizations } from '../groups/organizations/members.ts'
 import { enforceStateLimits } from '../groups/state-limits.ts'
 import type { Change } from '../platform/change.ts'
 import type { Db } from '../platform/database/client.ts'
@@ -47,7 +48,7 @@ export async function findDueStateMoves(
 }
 
 /**
- * Moves users to their right states, and out of the groups that are closed to those states. Returns the moves that
+ * Moves users to their right states, and in and out of the groups that depend on those. Returns the moves that
  * were made. A user whose move is held stays in their old state. Pass all the users of one update in one call, so
  * that the brake sees its whole size.
  */
@@ -75,6 +76,8 @@ export async function assignStatesAfter(
   const entries = await listHoldEntries(change, { target: 'state:%' }, userIds)
   const heldIds = entries.map(({ userId }) => userId)
   const homesBefore = await loadHomes(change, heldIds)
+  const getOrigin = (userId: number) => getDirectOrigin(change.actor, userId)
+  const followAct = await watchOrganizations(change, userIds, getOrigin)
   await act()
   const homesAfter = await loadHomes(change, heldIds)
   const due = await findDueStateMoves(change, userIds)
@@ -83,14 +86,13 @@ export async function assignStatesAfter(
     homesBefore.get(move.userId) === homesAfter.get(move.userId) &&
     entries.some(({ userId, reasonKeys }) => userId === move.userId && reasonKeys.includes(toReasonKey(move)))
   const unrelatedIds = new Set(due.filter(isUnrelated).map(({ userId }) => userId))
-  return applyStateMoves(
+  const moves = await moveBetweenStates(
     change,
     due.filter(({ userId }) => !unrelatedIds.has(userId)),
-    {
-      userIds: userIds.filter((userId) => !unrelatedIds.has(userId)),
-      getOrigin: (userId) => getDirectOrigin(change.actor, userId),
-    },
+    { userIds: userIds.filter((userId) => !unrelatedIds.has(userId)), getOrigin },
   )
+  await followAct(toOrigins(moves))
+  return moves
 }
 
 async function loadHomes(db: Db, userIds: readonly number[]): Promise<Map<number, string | null>> {
@@ -108,6 +110,25 @@ export async function applyStateMoves(
   due: StateMove[],
   scope: StateScope,
 ): Promise<StateMove[]> {
+  const moves = await moveBetweenStates(change, due, scope)
+  const origins = toOrigins(moves)
+  await followOrganizations(change, {
+    userIds: scope.userIds,
+    getOrigin: (userId) => origins.get(userId) ?? scope.getOrigin(userId),
+  })
+  return moves
+}
+
+type MadeStateMove = StateMove & { readonly origin: ChangeOrigin }
+
+const toOrigins = (moves: readonly MadeStateMove[]) =>
+  new Map(moves.map(({ userId, origin }) => [userId, origin]))
+
+async function moveBetweenStates(
+  change: Change,
+  due: StateMove[],
+  scope: StateScope,
+): Promise<MadeStateMove[]> {
   const dueByUser = new Map(due.map((move) => [move.userId, move]))
   const outdated = (await listHoldEntries(change, { target: 'state:%' }, scope.userIds)).filter(
     ({ kind, target, userId }) => {
@@ -117,7 +138,7 @@ export async function applyStateMoves(
   )
   // These entries are dropped first, so that new moves do not join a hold that is about to end.
   await dropHoldEntries(change, outdated, scope.getOrigin)
-  if (due.length === 0) return due
+  if (due.length === 0) return []
 
   const moves = await selectAllowedMoves(change, weighIn(change), due, scope)
   if (moves.length === 0) return moves
@@ -139,7 +160,7 @@ export async function applyStateMoves(
       { kind: 'removal', target: `state:${from}`, userId, record: leaving },
     ]),
   )
-  const origins = new Map(moves.map(({ userId, origin }) => [userId, origin]))
+  const origins = toOrigins(moves)
   await enforceStateLimits(change, {
     userIds: movedIds,
     getOrigin: (userId) => origins.get(userId) ?? 'automatic',

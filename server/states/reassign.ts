@@ -5,6 +5,7 @@ import { planBatches } from '../brake/brake.ts'
 import { emitHoldEvents } from '../brake/events.ts'
 import { createBrakeContext, type BrakeContext } from '../brake/limits.ts'
 import { listReferringFilters } from '../filter-engine/dependencies.ts'
+import { weighOrganizationMoves } from '../groups/organizations/members.ts'
 import { weighStateLimits } from '../groups/state-limits.ts'
 import { assertAuthorityOver } from '../permissions/authority.ts'
 import { MUSTER_ACTOR } from '../platform/access/actor.ts'
@@ -70,9 +71,11 @@ export async function planReassignment(
     'SELECT user_id FROM hold_entries JOIN holds ON id = hold_id WHERE is_active AND state_id IS NOT NULL',
   )
   const userIds = uniq([...due.map(({ userId }) => userId), ...held.flat()])
-  const plan = await planBatches(context, userIds, async (weigh) =>
-    weighStateLimits(context, weigh, await selectAllowedMoves(context, weigh, due, toScope(cause))),
-  )
+  const plan = await planBatches(context, userIds, async (weigh) => {
+    const allowed = await selectAllowedMoves(context, weigh, due, toScope(cause))
+    await weighStateLimits(context, weigh, allowed)
+    await weighOrganizationMoves(context, weigh, allowed)
+  })
   return { ...plan, asOf, stateIds: getAffectedStateIds(due) }
 }
 

@@ -73,6 +73,8 @@ export interface RuleEvents {
 export interface OtherEvents {
   unowned_character_changed: { characterId: string }
   event_skipped: { reader: string; eventId: string }
+  /** An admin has bound an existing group to a corporation or alliance. */
+  group_adopted: { groupId: string; groupName: string; organizationId: string; organizationName: string }
   hold_released: { holdId: string }
   /** Some moves of a bulk mutation were approved, and wait for their group's filters. */
   bulk_moves_approved: { holdId: string }

@@ -29,6 +29,8 @@ interface SharedTypes {
   Character: Row.Character
   State: Row.State
   Group: Row.Group
+  GroupConnection: Page<Row.Group>
+  Organization: Row.Organization
   SmartGroup: Row.SmartGroup
   Filter: Row.Filter
   Service: Row.Service

@@ -20,15 +20,17 @@ export type ManagedGroups = Pick<ServiceContext, 'managedGroups' | 'reservedName
 
 /** Loads the groups and states that Muster manages on services, and the reserved names that it leaves alone. */
 export async function loadManagedGroups(db: Db): Promise<ManagedGroups> {
-  const rows = await db.tuples<[id: string | null, name: string]>(
-    `SELECT 'state:' || id, name FROM states
-     UNION ALL SELECT 'group:' || id, name FROM groups
-     UNION ALL SELECT NULL, name FROM reserved_group_names
+  const rows = await db.tuples<[id: string | null, name: string, isNameUntrusted: boolean | null]>(
+    `SELECT 'state:' || id, name, false FROM states
+     UNION ALL SELECT 'group:' || id, name, name = given_name FROM groups LEFT JOIN organization_groups ON group_id = id
+     UNION ALL SELECT NULL, name, false FROM reserved_group_names
      ORDER BY 1, 2`,
   )
   const reservedNames = rows.filter(([id]) => id === null).map(([, name]) => name)
   const reserved = new Set(reservedNames.map(nameKey))
-  const managedGroups = rows.flatMap(([id, name]) => (id && !reserved.has(nameKey(name)) ? { id, name } : []))
+  const managedGroups = rows.flatMap(([id, name, isNameUntrusted]) =>
+    id && !reserved.has(nameKey(name)) ? { id, name, ...(isNameUntrusted && { isNameUntrusted }) } : [],
+  )
   return { managedGroups, reservedNames }
 }
 
@@ -73,7 +75,7 @@ export async function deriveDesiredStates(
     ),
   )
   const managedGroupsById = new Map(
-    (await loadManagedGroups(db)).managedGroups.map((group) => [group.id, group]),
+    (await loadManagedGroups(db)).managedGroups.map(({ id, name }) => [id, { id, name }]),
   )
 
   const failures: unknown[] = []

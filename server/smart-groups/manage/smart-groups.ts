@@ -3,6 +3,7 @@ import { loadFilterCatalogue } from '../../filter-engine/catalogue.ts'
 import { getFilterDependencies } from '../../filter-engine/dependencies.ts'
 import { emitEndOfGraces } from '../../groups/events.ts'
 import { insertGroup } from '../../groups/manage.ts'
+import { assertNotOrganizationGroup } from '../../groups/organizations/guard.ts'
 import { assertAuthorityOver, beyondAuthority } from '../../permissions/authority.ts'
 import type { Actor } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
@@ -50,6 +51,7 @@ export function createSmartGroup(
     if (await prisma.smartGroup.findUnique({ where: { groupId: id } })) {
       refuse('already_smart', 'That group is a smart group already.', 'groupId')
     }
+    if (input.groupId != null) await assertNotOrganizationGroup(change, id, 'groupId')
     // A community that does not play EVE has no mains to require.
     await prisma.smartGroup.create({
       data: { groupId: id, requiresMain: Boolean(await prisma.character.findFirst()) },

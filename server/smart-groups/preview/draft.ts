@@ -2,6 +2,7 @@ import { mapValues, once } from 'es-toolkit'
 import { z } from 'zod'
 import { loadFilterCatalogue } from '../../filter-engine/catalogue.ts'
 import { groupName } from '../../groups/manage.ts'
+import { assertNotOrganizationGroup } from '../../groups/organizations/guard.ts'
 import type { App } from '../../platform/app.ts'
 import type { Db } from '../../platform/database/client.ts'
 import { notFound, refuse } from '../../platform/errors.ts'
@@ -111,6 +112,7 @@ async function loadNewRuleSource(db: Db, groupId: GroupEdit['groupId']): Promise
       ? { id: UNSAVED_ID, name: 'New group', states: [] }
       : await db.prisma.group.findUnique({ where: { id: rowId(groupId) }, include: { states: true } })
   if (!group) notFound('group', 'smartGroup.groupId')
+  if (groupId != null) await assertNotOrganizationGroup(db, group.id, 'smartGroup.groupId')
   return {
     ...NEW_SMART_GROUP,
     requiresMain: Boolean(await db.prisma.character.findFirst()),

@@ -1,3 +1,4 @@
+import { repairOrganizationGroups } from '../../groups/organizations/members.ts'
 import { MUSTER_ACTOR } from '../../platform/access/actor.ts'
 import type { App } from '../../platform/app.ts'
 import type { Job } from '../../platform/jobs.ts'
@@ -8,9 +9,10 @@ import { reconcile, type ReconcileOptions } from '../engine/reconcile.ts'
 import { isInForce, loadRuleSet } from '../engine/rules.ts'
 import { recordRuns } from './run.ts'
 
-/** Checks every state and smart group, in case an update was missed. Slow groups go to the backlog. */
+/** Checks every state, organization group and smart group, in case an update was missed. Slow groups go to the backlog. */
 export async function sweep(app: App, signal?: AbortSignal) {
   await repairStates(app)
+  await repairOrganizationGroups(app)
 
   const ruleSet = await loadRuleSet(app, app.db)
   const rules = [...ruleSet.rules.values()].filter(isInForce)

@@ -13,6 +13,7 @@ export async function findNodeIds({ db: { prisma } }: App, values: Record<string
     vaultNode: `Group:${values.vault}`,
     smartVaultNode: `SmartGroup:${values.vault}`,
     stateNode: `State:${values.state}`,
+    organizationRuleNode: `OrganizationGroupRule:${values.organizationRule}`,
     altNode: `Character:${values.alt}`,
     requestNode: `GroupRequest:${values.request}`,
     filterNode: `Filter:${values.door}`,

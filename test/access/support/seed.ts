@@ -111,7 +111,27 @@ async function seedGroups(server: Server, people: People, hal: { id: string }) {
   const fleetHold = await findHold({ groupId: Number(fleet.id) })
   const stateHold = await findHold({ stateId: Number(state.id) })
 
-  const groups = { other, fleet, lounge, picnic, scouts, vault, request, beforeJoining }
+  const rule = { kind: 'CORPORATION', stateIds: [spareState.id] }
+  const { rule: organizationRule } = await admin.mutate('createOrganizationGroupRule', rule, 'rule { id }')
+  const corporationGroup = await make.group('Enemies', offered)
+  await admin.mutate('bindOrganizationGroup', {
+    ruleId: organizationRule.id,
+    organizationId: AT.enemy.corporation.id,
+    groupId: corporationGroup.id,
+  })
+
+  const groups = {
+    organizationRule,
+    corporationGroup,
+    other,
+    fleet,
+    lounge,
+    picnic,
+    scouts,
+    vault,
+    request,
+    beforeJoining,
+  }
   return { ...groups, state, spareState, door, broken, either, spareFilter, fleetHold, stateHold }
 }
 

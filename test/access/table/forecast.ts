@@ -1,3 +1,4 @@
+import { BINDING } from './groups.ts'
 import { ADMINS, read } from './who.ts'
 
 const RULES = 'smart_groups.manage'
@@ -23,6 +24,15 @@ export default [
   open('states.manage', 'deleteState', 'id: "0"'),
   open('groups.manage', 'updateGroup', 'id: "0"'),
   open('groups.manage', 'deleteGroup', 'id: "0"'),
+  open('groups.manage', 'createOrganizationGroupRule', 'kind: ALLIANCE, stateIds: []'),
+  open('groups.manage', 'updateOrganizationGroupRule', 'id: "0"'),
+  open('groups.manage', 'deleteOrganizationGroupRule', 'id: "0"'),
+  open('groups.manage', 'unbindOrganizationGroup', 'groupId: "0"'),
+  read(
+    'groups.manage',
+    'adoptions { groupId groupName organizationId organizationName }',
+    `forecast { bindOrganizationGroup(input: { ${BINDING} })`,
+  ),
   open('permissions.grant', 'setUserPermissions', 'userId: "0", permissions: []'),
   open('permissions.grant', 'setGroupPermissions', 'groupId: "0", permissions: []'),
   open('permissions.grant', 'setStatePermissions', 'stateId: "0", permissions: []'),

@@ -20,6 +20,7 @@ const FLEET = 'group(id: $fleet)'
 const SCOUTS = 'group(id: $scouts)'
 const MOVE = 'user group joined cause reason translatableReason createdAt actor actorName'
 const HISTORY = 'membershipChanges(userId: $ada, groupId: $fleet)'
+export const BINDING = 'ruleId: $organizationRule, organizationId: "98000001", groupId: $picnic'
 const ADDERS = 'fleetBot groups.manage groups.manage_members'
 
 export default [
@@ -61,6 +62,18 @@ export default [
   read(STANDING, `${HISTORY} { nodes { id ${MOVE} } }`),
   read(`ada lea fleetBot ${AUDITORS}`, 'filterResults', `${HISTORY} { nodes`),
   stream(STANDING, 'membershipChanged(after: $beforeJoining)', `cursor ${MOVE}`),
+
+  read(
+    ADMINS,
+    'organizationGroupRules { id kind prefix nameSource spaceReplacement states groupCount } organizationGroups',
+  ),
+  read(ADMINS, 'organizationRules', 'group(id: $corporationGroup)'),
+  read(LOGGED_IN.replace(' fleetBot otherBot', ''), 'organization', 'group(id: $corporationGroup)'),
+  write('groups.manage', 'createOrganizationGroupRule', 'kind: ALLIANCE, stateIds: [$spareState]'),
+  write('groups.manage', 'updateOrganizationGroupRule', 'id: $organizationRule, prefix: "New "'),
+  write('groups.manage', 'deleteOrganizationGroupRule', 'id: $organizationRule'),
+  write('groups.manage', 'bindOrganizationGroup', BINDING),
+  write('groups.manage', 'unbindOrganizationGroup', 'groupId: $corporationGroup'),
 
   write('groups.manage', 'createGroup', 'name: "New"'),
   write('fleetBot groups.manage', 'updateGroup', 'id: $scouts, name: "Renamed"'),

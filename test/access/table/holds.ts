@@ -8,7 +8,7 @@ const REVIEWERS = `${FLEET_AUDITORS} states.manage services.manage users.manage`
 export default [
   read(
     REVIEWERS,
-    'holds(status: OPEN) { nodes { id status kind isBulk name openedAt memberCount waitingCount removed } }',
+    'holds(status: OPEN) { nodes { id status kind isBulk isAboutOrganizationGroups name openedAt memberCount waitingCount removed } }',
   ),
   read(
     REVIEWERS,

@@ -19,7 +19,7 @@ export default [
   node(PRIVATE, 'contact', 'apiToken', 'stateChange', 'serviceAccountChange'),
   node(KNOW_FLEET, 'fleet', 'smartFleet'),
   node(`ada ${ADMINS}`, 'vault', 'smartVault'),
-  node(ADMINS, 'state', 'organization'),
+  node(ADMINS, 'state', 'organization', 'organizationRule'),
   node(`${VIEWERS} characters.manage`, 'alt'),
   node(`${PRIVATE} ${OVERSEERS}`, 'request'),
   node(`${ADMINS} ${OVERSEERS}`, 'decision'),

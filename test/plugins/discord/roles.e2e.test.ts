@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { group, importRows, pilot, row } from '../../import/export.ts'
+import { AT } from '../../support/community.ts'
 import { PERMISSIONS } from '../../support/discord-guild.ts'
 import { ALL, drift, exportedStates, startWithDiscord } from './support.ts'
 
@@ -185,4 +186,16 @@ test('imported accounts carry on with the roles that they have', async () => {
   await waitUntilSynced()
   expect(fleet.name).toBe('Armada')
   expect([ada, bo, shared].map((id) => guild.members.has(id))).toEqual([true, false, true])
+})
+
+test('a group that is named after a corporation gets a role of its own', async () => {
+  const { admin, community, guild, member, waitUntilSynced } = await startWithDiscord()
+  const handMade = guild.addRole('Corp Home Corp')
+  const ada = await member('ada')
+  await admin.mutate('createCharacter', { id: '91000001', name: 'Ada', ...AT.home, ownerId: ada.id })
+  const { state } = await community.read(ada, 'state { id }')
+  await admin.mutate('createOrganizationGroupRule', { kind: 'CORPORATION', stateIds: [state.id] })
+  await waitUntilSynced()
+  expect(guild.roleNames(ada.discordId)).toEqual(['Corp Home Corp', 'Guest'])
+  expect(guild.member(ada.discordId).roles).not.toContain(handMade.id)
 })

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { waitUntilSynced } from '../../services/support.ts'
+import { AT } from '../../support/community.ts'
 import { ENTER } from '../../support/mumble.ts'
 import { describeWithProgram } from '../../support/needs.ts'
 import { group, rule, serviceId, startWithMumble } from './support.ts'
@@ -8,6 +9,16 @@ const DENY_ALL = rule('all', { allow: 0, deny: ENTER })
 const named = (acl, name: string) => acl.groups.find((each) => each.name === name)
 
 describeWithProgram('murmurd', 'groups on Mumble', (program) => {
+  test('a group that is named after a corporation claims no rule', async () => {
+    const server = await startWithMumble(program)
+    const ada = await server.member('ada')
+    await server.editAcl(0, (acl) => void acl.rules.push(rule('Corp-Home-Corp')))
+    await server.change('createCharacter', { id: '91000001', name: 'Ada', ...AT.home, ownerId: ada.id })
+    const { state } = await server.community.read(ada, 'state { id }')
+    await server.change('createOrganizationGroupRule', { kind: 'CORPORATION', stateIds: [state.id] })
+    expect(await server.groups()).toEqual({ admin: [], Guest: ['Ada'], 'Corp-Home-Corp-2': ['Ada'] })
+  })
+
   test('groups changed by hand are repaired, and what Muster does not manage survives', async () => {
     const server = await startWithMumble(program)
     const { community, mumble, relay } = server

@@ -81,6 +81,7 @@ export const RUSSIAN_PROBLEMS: Readonly<Record<string, string | ((message: strin
   not_skippable: 'Собственные обработчики сервера решают, у кого есть доступ, и не могут пропускать события.',
   not_supported: 'Сервис этого не умеет.',
   not_verified: 'Сначала подтвердите этот адрес или номер.',
+  organization_group: 'Это группа организации: её состав определяют основные персонажи.',
   password_entirely_numeric: 'Пароль не может состоять из одних цифр.',
   password_too_common: 'Такой пароль подбирают одним из первых.',
   password_too_short: withCount(

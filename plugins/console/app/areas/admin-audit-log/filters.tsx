@@ -7,7 +7,16 @@ import { useUrlState } from '../../ui/url-state.ts'
 import { texts } from './texts.ts'
 
 const OUTCOMES = ['SUCCEEDED', 'REFUSED', 'DENIED', 'FAILED', 'UNFINISHED'] as const
-const TARGETS = ['USER', 'GROUP', 'STATE', 'FILTER', 'CHARACTER', 'SERVICE', 'API_TOKEN'] as const
+const TARGETS = [
+  'USER',
+  'GROUP',
+  'STATE',
+  'FILTER',
+  'CHARACTER',
+  'SERVICE',
+  'API_TOKEN',
+  'ORGANIZATION_GROUP_RULE',
+] as const
 
 /** Returns the start of the day that is `daysLater` days after `day`, in the browser's time zone. */
 function getStartOfDay(day: string, daysLater = 0): string | null {

@@ -92,7 +92,7 @@ export function GroupDialog({ group, onClose }: { group?: Group; onClose: () => 
       <SelectField
         name="isInternal"
         label={t.entry}
-        hint={group?.smartGroup?.isAuto ? t.autoHint : t.entryHints[joinMode]}
+        hint={group?.smartGroup?.isAuto || group?.organization ? t.autoHint : t.entryHints[joinMode]}
         value={joinMode}
         options={JOIN_MODES.map((value) => ({ value, label: t.entries[value] }))}
         onChange={(value) =>

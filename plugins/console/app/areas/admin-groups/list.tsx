@@ -53,6 +53,9 @@ export default function GroupList() {
         description={overseenOnly ? t.aboutOwn : t.about}
         actions={
           <>
+            {!overseenOnly && (
+              <LinkButton href="/admin/groups/organizations">{t.organizationGroups}</LinkButton>
+            )}
             {!overseenOnly && <LinkButton href="/admin/groups/reserved">{t.reserved}</LinkButton>}
             {can('groups.manage') && (
               <DialogButton variant="primary" icon={Plus} dialog={(close) => <GroupDialog onClose={close} />}>

@@ -99,7 +99,7 @@ export function MembersTab({ group }: { group: Group }) {
       )}
       <div className="row spread">
         <SearchField label={t.searchMembers} value={search} onChange={setSearch} />
-        {canAddMembers(viewer, group) && (
+        {canAddMembers(viewer, group) && !group.organization && (
           <DialogButton
             variant="primary"
             icon={UserPlus}
@@ -131,7 +131,8 @@ export function MembersTab({ group }: { group: Group }) {
                     {
                       header: t.actions,
                       kind: 'actions',
-                      cell: (user) => canDecide && <RemoveMemberButton group={group} user={user} />,
+                      cell: (user) =>
+                        canDecide && !group.organization && <RemoveMemberButton group={group} user={user} />,
                     },
                   ]}
                 />

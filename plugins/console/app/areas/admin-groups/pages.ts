@@ -16,5 +16,10 @@ export const pages: Page[] = [
     component: lazy(() => import('./reserved.tsx')),
     access: ({ can }) => can(...SEE_COMMUNITY),
   },
+  {
+    path: '/admin/groups/organizations',
+    component: lazy(() => import('./organizations/page.tsx')),
+    access: ({ can }) => can(...SEE_COMMUNITY),
+  },
   { path: '/admin/groups/:id/:tab?', component: lazy(() => import('./group.tsx')), access: canSeeMembers },
 ]

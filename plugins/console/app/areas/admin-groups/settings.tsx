@@ -10,6 +10,7 @@ import { Card } from '../../ui/card.tsx'
 import { Row, Rows } from '../../ui/rows.tsx'
 import { GrantsCard } from '../admin-permissions/grants-card.tsx'
 import { useSave } from '../forecast/save.tsx'
+import { UnbindButton } from './organizations/binding.tsx'
 import { getJoinMode, type Group } from './summary.tsx'
 import { texts } from './texts.ts'
 
@@ -51,7 +52,7 @@ export function SettingsTab({ group }: { group: Group }) {
         <Card title={t.setUp} flush>
           <Rows>
             <Row title={t.entry}>
-              {group.smartGroup?.isAuto ? t.autoHint : t.entryHints[getJoinMode(group)]}
+              {group.smartGroup?.isAuto || group.organization ? t.autoHint : t.entryHints[getJoinMode(group)]}
             </Row>
             <Row title={t.states}>{group.states.map(({ name }) => name).join(', ') || t.anyState}</Row>
             <Row title={t.leaders}>{group.leaders.map(({ username }) => username).join(', ') || t.none}</Row>
@@ -66,6 +67,7 @@ export function SettingsTab({ group }: { group: Group }) {
         {can('audit_log.view') && (
           <LinkButton href={`/admin/audit-log?target=GROUP:${group.id}`}>{t.auditLog}</LinkButton>
         )}
+        {can('groups.manage') && group.organization && <UnbindButton groupId={group.id} />}
         {can('groups.manage') && (
           <ActionButton variant="danger" successMessage={t.deleted} action={deleteGroup}>
             {t.deleteGroup}

@@ -1,4 +1,4 @@
-import { Lock, Sparkles } from 'lucide-react'
+import { Building2, Lock, Sparkles } from 'lucide-react'
 import { graphql, type ResultOf } from '../../api/graphql.ts'
 import { useTexts } from '../../i18n/texts.ts'
 import { Badge } from '../../ui/badge.tsx'
@@ -16,6 +16,9 @@ export const GroupFields = graphql(`
     isRestricted
     smartGroup {
       isAuto
+    }
+    organization {
+      name
     }
     states {
       id
@@ -44,13 +47,18 @@ export const getJoinMode = ({ isInternal, isOpen }: Pick<Group, 'isInternal' | '
 
 export function GroupBadges({ group }: { group: Group }) {
   const t = useTexts(texts)
-  const isAuto = group.smartGroup?.isAuto ?? false
+  const isAuto = group.smartGroup?.isAuto ?? group.organization !== null
   const takesRequests = !isAuto && !group.isInternal
   return (
     <div className="chips">
       {group.smartGroup && (
         <Badge tone="accent" icon={Sparkles}>
           {isAuto ? t.auto : t.smart}
+        </Badge>
+      )}
+      {group.organization && (
+        <Badge tone="accent" icon={Building2}>
+          {group.organization.name}
         </Badge>
       )}
       {(!isAuto || group.isInternal) && (

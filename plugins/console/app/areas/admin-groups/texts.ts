@@ -59,6 +59,7 @@ export const texts = defineTexts({
     rejected: 'Rejected',
     by: 'By',
     when: 'When',
+    organizationGroups: 'Organization groups',
     reserved: 'Reserved names',
     reservedAbout:
       'No group may take these, such as the names of roles that you manage on a service by hand.',
@@ -126,6 +127,7 @@ export const texts = defineTexts({
     rejected: 'Отклонена',
     by: 'Кто',
     when: 'Когда',
+    organizationGroups: 'Группы организаций',
     reserved: 'Резерв названий',
     reservedAbout:
       'Так нельзя назвать группу. Например, это названия ролей, которыми вы управляете в сервисе вручную.',

@@ -22,6 +22,7 @@ export const HoldFields = graphql(`
     serviceId
     backendId
     isBulk
+    isAboutOrganizationGroups
     waitingCount
   }
 `)
@@ -61,7 +62,8 @@ export function useHoldTexts() {
   const pluginText = usePluginText()
   return (hold: Hold) => {
     const wording = kinds[getWording(hold)]
-    const name = hold.state ? t.ofState(hold.name) : hold.group ? hold.name : pluginText(hold.name)
+    const otherName = hold.isAboutOrganizationGroups ? t.organizationGroups : pluginText(hold.name)
+    const name = hold.state ? t.ofState(hold.name) : hold.group ? hold.name : otherName
     const title = wording.title(name)
     return { ...wording, name, title, headline: t.headline(title, hold.waitingCount) }
   }

@@ -5,6 +5,7 @@ export const texts = defineTexts({
     title: 'Held changes',
     intro:
       'When many people would lose access or gain admin rights at once, nothing happens until somebody has looked.',
+    organizationGroups: 'organization groups',
     ofState: (name: string) => `the state ${name}`,
     headline: (title: string, count: number) => `${title} are held for ${countEn(count, 'person', 'people')}`,
     review: 'Review',
@@ -51,6 +52,7 @@ export const texts = defineTexts({
     title: 'Отложенные изменения',
     intro:
       'Когда сразу многие должны потерять доступ или получить права администратора, изменения ждут решения человека.',
+    organizationGroups: 'группы организаций',
     ofState: (name) => `статус ${name}`,
     headline: (title, count) => `${title} — отложено для ${countRu(count, 'человека', 'человек', 'человек')}`,
     review: 'Рассмотреть',

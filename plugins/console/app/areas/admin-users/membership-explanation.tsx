@@ -26,6 +26,9 @@ export const UserStanding = graphql(`
       isInternal
       isOpen
       isPublic
+      organization {
+        id
+      }
       smartGroup {
         isAuto
         isEnabled
@@ -92,7 +95,8 @@ export function MembershipExplanation({ user, groupId }: { user: PersonData; gro
         const { isMember, request, obstacles, requirements, gracePeriods } = standing
         const status = getMembershipStatus(group, standing)
         const needsPermission = !group.isPublic && (status === 'notAsked' || status === 'notJoined')
-        const wouldReturn = group.smartGroup?.isAuto && status === 'memberPassing'
+        const wouldReturn =
+          group.organization !== null || (group.smartGroup?.isAuto && status === 'memberPassing')
         const canDecide = canOverseeGroup(viewer, group)
         return (
           <>

@@ -37,6 +37,11 @@ const Template = graphql(
             wouldBeHeld
             waitMinutes
           }
+          adoptions {
+            groupId
+            groupName
+            organizationName
+          }
           changes {
             nodes {
               user {
@@ -73,6 +78,8 @@ export interface Forecast {
   readonly edit: Edit
   /** Empty if nobody is affected. */
   readonly counts: readonly Counts[]
+  /** The existing groups that would be bound to an organization. */
+  readonly adoptions?: Result['adoptions']
   /** Why the server could not make the forecast. */
   readonly failure?: readonly Problem[]
 }
@@ -102,5 +109,5 @@ export async function loadForecast({ can }: Viewer, edit: Edit): Promise<Forecas
     return { edit, counts: [], failure: toProblems(error) }
   }
   if (result.errors.length > 0) throw new ApiError(result.errors)
-  return { edit, counts: result.counts ?? [] }
+  return { edit, counts: result.counts ?? [], adoptions: result.adoptions }
 }

@@ -28,7 +28,8 @@ export function useReview() {
   const confirm = useConfirm()
   return async (edit: Edit, confirmation?: Confirmation): Promise<void> => {
     const forecast = await loadForecast(viewer, edit)
-    if (confirmation || forecast?.failure || forecast?.counts.length) await confirm(confirmation, forecast)
+    if (confirmation || forecast?.failure || forecast?.counts.length || forecast?.adoptions?.length)
+      await confirm(confirmation, forecast)
   }
 }
 

@@ -28,7 +28,7 @@ const OUTCOMES = [
 const COUNT_FIELDS = { GAIN: 'gaining', LOSE: 'losing', GRACE: 'enteringGrace' } as const
 
 /** Says in sentences what an edit would do, and what the brake would hold. */
-export function ForecastSummary({ edit, counts, failure }: Forecast) {
+export function ForecastSummary({ edit, counts, adoptions, failure }: Forecast) {
   const t = useTexts(texts)
   const pluginText = usePluginText()
   const problemText = useProblemText()
@@ -40,7 +40,7 @@ export function ForecastSummary({ edit, counts, failure }: Forecast) {
       </Notice>
     )
   }
-  if (counts.length === 0) return null
+  if (counts.length === 0 && !adoptions?.length) return null
 
   const getName = ({ kind, name }: Counts) =>
     kind === 'LOGIN' || kind === 'SUPERUSER'
@@ -58,6 +58,9 @@ export function ForecastSummary({ edit, counts, failure }: Forecast) {
       )}
       <section className="card" aria-label={t.effects}>
         <Rows>
+          {adoptions?.map(({ groupId, groupName, organizationName }) => (
+            <Row key={groupId} title={t.adopted(groupName, organizationName)} />
+          ))}
           {OUTCOMES.flatMap(([kind, effect, sentence]) =>
             counts
               .filter((each) => each.kind === kind && each[COUNT_FIELDS[effect]] > 0)

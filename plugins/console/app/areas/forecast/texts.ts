@@ -18,6 +18,8 @@ export const texts = defineTexts({
     title: 'What this would do',
     confirm: 'Confirm',
     effects: 'Effects',
+    adopted: (group: string, organization: string) =>
+      `The existing group ${group} is bound to ${organization}`,
     loseLogin: sentenceEn('loses', 'lose', 'the ability to log in'),
     gainLogin: sentenceEn('is', 'are', 'able to log in again'),
     gainSuperuser: sentenceEn('gains', 'gain', 'the rights of a superuser'),
@@ -46,6 +48,7 @@ export const texts = defineTexts({
     title: 'Что произойдёт',
     confirm: 'Подтвердить',
     effects: 'Последствия',
+    adopted: (group, organization) => `Существующая группа «${group}» привязывается к ${organization}`,
     loseLogin: sentenceRu('потеряет', 'потеряют', 'возможность входить'),
     gainLogin: sentenceRu('сможет', 'смогут', 'снова входить'),
     gainSuperuser: sentenceRu('получит', 'получат', 'права суперпользователя'),
