@@ -24,6 +24,10 @@ const sorted = (column: string) => `ARRAY(SELECT unnest(${column}) ORDER BY 1) A
 const groupIds = (table: string, column: string, order = column) =>
   `ARRAY(SELECT ${column}::text FROM ${table} WHERE group_id = groups.id ORDER BY ${table}.${order})`
 
+/** The plan is kept, and may date from an empty table. A join would then read that table once for each group. */
+const ORGANIZATION_ID_SQL =
+  '(SELECT jsonb_object_agg(group_id, organization_id) FROM organization_groups) ->> groups.id::text'
+
 /** The columns are listed one by one, so that a new column cannot bring a secret into the log. */
 const QUERIES = [
   ['FILTER', 'SELECT id, name AS label, name, description, kind, grace_days, config FROM filters'],
@@ -38,7 +42,7 @@ const QUERIES = [
        ${groupIds('smart_group_filters', 'filter_id', 'position')} AS filter_ids,
        is_auto, is_enabled, requires_main, check_only_on_join, allow_grace, ignore_missing_filters,
        notify_on_add, notify_on_grace, notify_on_remove,
-       (SELECT organization_id FROM organization_groups WHERE group_id = groups.id)
+       ${ORGANIZATION_ID_SQL} AS organization_id
      FROM groups LEFT JOIN smart_groups ON group_id = id`,
   ],
   [

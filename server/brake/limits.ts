@@ -36,8 +36,11 @@ export async function isOverLimits(
   leavingAnyway = 0,
 ): Promise<boolean> {
   const pairs = moves.flatMap((move) => listMoveTargets(target, move).map((each) => ({ ...move, each })))
-  const movesByTarget = new Map<BrakeTarget, readonly CountedMove[]>(Map.groupBy(pairs, ({ each }) => each))
-  if (kind === 'removal') movesByTarget.set(target, moves)
+  // The total comes first, because it may spare a look at thousands of groups.
+  const movesByTarget = new Map<BrakeTarget, readonly CountedMove[]>([
+    ...(kind === 'removal' ? [[target, moves] as const] : []),
+    ...Map.groupBy(pairs, ({ each }) => each),
+  ])
   for (const [each, itsMoves] of movesByTarget) {
     const userIds = itsMoves.map(({ userId }) => userId)
     if (await isOverTargetLimits(context, { kind, target: each }, userIds, leavingAnyway)) return true

@@ -27,7 +27,12 @@ async function loadNameTaker(db: Db, renamedIds: readonly number[] = []) {
  * A forecast rehearses an edit several times, and a new group must be the same one each time. Its id is negative, so
  * that no stored group has it.
  */
-const toRehearsedId = (key: string) => -2 - (hash('sha256', key, 'buffer').readUInt32BE() % (2 ** 31 - 2))
+function takeRehearsedId(key: string, takenIds: Set<number>): number {
+  let id = -2 - (hash('sha256', key, 'buffer').readUInt32BE() % 2 ** 30)
+  while (takenIds.has(id)) id--
+  takenIds.add(id)
+  return id
+}
 
 /** Makes the groups that these users need. Anybody can name a corporation, so no existing group is ever taken. */
 export async function createMissingGroups(change: Change, users: OrganizationUsers): Promise<void> {
@@ -37,9 +42,10 @@ export async function createMissingGroups(change: Change, users: OrganizationUse
   })
   if (missing.length === 0) return
   const takeName = await loadNameTaker(change)
+  const rehearsedIds = new Set<number>()
   const rows = uniqBy(missing, ({ key }) => key).map(({ key, ...row }) => ({
     ...row,
-    id: change.rehearsal && toRehearsedId(key),
+    id: change.rehearsal && takeRehearsedId(key, rehearsedIds),
     name: takeName(row.wantedName),
   }))
   const created = await change.tuples<[groupId: number]>(
