@@ -16,7 +16,7 @@ export async function startWithRules(config: object = {}) {
       (await server.community.read(user, 'groups { name }')).groups.map(({ name }) => name),
     named: async (name: string) => (await admin.query(`{ group(name: "${name}") { id name } }`)).group,
     /** The number of members of each organization's group, by name. */
-    async sizes() {
+    sizes: async () => {
       const query = '{ organizationGroups { nodes { name members { totalCount } } } }'
       const { nodes } = (await admin.query(query)).organizationGroups
       return Object.fromEntries(nodes.map(({ name, members }) => [name, members.totalCount]))

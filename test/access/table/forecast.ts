@@ -28,6 +28,7 @@ export default [
   open('groups.manage', 'updateOrganizationGroupRule', 'id: "0"'),
   open('groups.manage', 'deleteOrganizationGroupRule', 'id: "0"'),
   open('groups.manage', 'unbindOrganizationGroup', 'groupId: "0"'),
+  open('groups.manage', 'bindOrganizationGroup', BINDING),
   read(
     'groups.manage',
     'adoptions { groupId groupName organizationId organizationName }',
