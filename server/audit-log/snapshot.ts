@@ -1,7 +1,7 @@
 // Reads the rules, states and permissions whose changes the audit log records.
 import { camelCase, mapKeys, omit } from 'es-toolkit'
 import type { Db } from '../platform/database/client.ts'
-import { getTargetKey, type AuditTarget } from './targets.ts'
+import { getTargetKey, RULE_NAME_SQL, type AuditTarget } from './targets.ts'
 
 /** One filter, group, state or user. */
 export interface SnapshotRow {
@@ -24,6 +24,10 @@ const sorted = (column: string) => `ARRAY(SELECT unnest(${column}) ORDER BY 1) A
 const groupIds = (table: string, column: string, order = column) =>
   `ARRAY(SELECT ${column}::text FROM ${table} WHERE group_id = groups.id ORDER BY ${table}.${order})`
 
+/** The plan is kept, and may date from an empty table. A join would then read that table once for each group. */
+const ORGANIZATION_ID_SQL =
+  '(SELECT jsonb_object_agg(group_id, organization_id) FROM organization_groups) ->> groups.id::text'
+
 /** The columns are listed one by one, so that a new column cannot bring a secret into the log. */
 const QUERIES = [
   ['FILTER', 'SELECT id, name AS label, name, description, kind, grace_days, config FROM filters'],
@@ -37,8 +41,15 @@ const QUERIES = [
        group_id IS NOT NULL AS is_smart,
        ${groupIds('smart_group_filters', 'filter_id', 'position')} AS filter_ids,
        is_auto, is_enabled, requires_main, check_only_on_join, allow_grace, ignore_missing_filters,
-       notify_on_add, notify_on_grace, notify_on_remove
+       notify_on_add, notify_on_grace, notify_on_remove,
+       ${ORGANIZATION_ID_SQL} AS organization_id
      FROM groups LEFT JOIN smart_groups ON group_id = id`,
+  ],
+  [
+    'ORGANIZATION_GROUP_RULE',
+    `SELECT id, ${RULE_NAME_SQL} AS label, kind, prefix, name_source, space_replacement,
+       ARRAY(SELECT state_id::text FROM organization_group_rule_states s WHERE rule_id = id ORDER BY s.state_id) AS state_ids
+     FROM organization_group_rules`,
   ],
   [
     'STATE',

@@ -8,6 +8,7 @@ import { countUsersWithLossAtStake } from './loss-kinds.ts'
 import {
   BULK_DEACTIVATION_TARGET,
   listMoveTargets,
+  ORGANIZATION_GROUPS_TARGET,
   parseTarget,
   type BrakeSubject,
   type BrakeTarget,
@@ -35,8 +36,11 @@ export async function isOverLimits(
   leavingAnyway = 0,
 ): Promise<boolean> {
   const pairs = moves.flatMap((move) => listMoveTargets(target, move).map((each) => ({ ...move, each })))
-  const movesByTarget = new Map<BrakeTarget, readonly CountedMove[]>(Map.groupBy(pairs, ({ each }) => each))
-  if (kind === 'removal') movesByTarget.set(target, moves)
+  // The total comes first, because it may spare a look at thousands of groups.
+  const movesByTarget = new Map<BrakeTarget, readonly CountedMove[]>([
+    ...(kind === 'removal' ? [[target, moves] as const] : []),
+    ...Map.groupBy(pairs, ({ each }) => each),
+  ])
   for (const [each, itsMoves] of movesByTarget) {
     const userIds = itsMoves.map(({ userId }) => userId)
     if (await isOverTargetLimits(context, { kind, target: each }, userIds, leavingAnyway)) return true
@@ -90,6 +94,10 @@ export async function countTargetMembers(
   const { groupId, stateId, serviceId, backendId, lossId } = parseTarget(target)
   if (lossId) return countUsersWithLossAtStake(app, lossId)
   if (target === BULK_DEACTIVATION_TARGET) return prisma.user.count({ where: { isActive: true } })
+  if (target === ORGANIZATION_GROUPS_TARGET)
+    return prisma.user.count({
+      where: { memberships: { some: { group: { organizationGroup: { isNot: null } } } } },
+    })
   if (stateId) return prisma.user.count({ where: { stateId } })
   if (backendId) return prisma.identity.count({ where: { backendId, user: { isActive: true } } })
   // An account that is about to close has been counted among the moves.

@@ -1,6 +1,7 @@
 // The rules for who may join or leave a group. Each `find…Problems` function returns no problems if it is allowed.
 import type { FixableResult } from '../filter-engine/audit.ts'
 import { toOutcome } from '../filter-engine/evaluator.ts'
+import { findOrganizationGroupProblems, ORGANIZATION_INCLUDE } from '../groups/organizations/guard.ts'
 import type { RecordedResult } from '../groups/recorded-results.ts'
 import { formatStateLimitReason } from '../groups/state-limits.ts'
 import { listPluginBackends, getBackendTitle } from '../login/backends.ts'
@@ -23,6 +24,7 @@ export interface UserAndGroupIds {
 export const GROUP_RULES_INCLUDE = {
   states: true,
   bindings: true,
+  ...ORGANIZATION_INCLUDE,
   smartGroup: { include: { filters: true } },
 } as const
 export const CANDIDATE_INCLUDE = {
@@ -49,7 +51,9 @@ export function assertNoProblems(problems: readonly Problem[], field?: string): 
 const oneProblem = (code: string, message: string): Problem[] => [{ code, message }]
 
 /** Finds the reasons why nobody can ask to join or leave a group. */
-export function findClosedGroupProblems({ name, isInternal, smartGroup }: GroupWithRules): Problem[] {
+export function findClosedGroupProblems(group: GroupWithRules): Problem[] {
+  const { name, isInternal, smartGroup } = group
+  if (group.organizationGroup) return findOrganizationGroupProblems(group)
   if (isInternal)
     return oneProblem('internal_group', `${name} is internal: nobody can ask to join or leave it.`)
   if (smartGroup?.isAuto) return oneProblem('auto_group', `${name} adds and removes its members by itself.`)
@@ -91,6 +95,7 @@ export function findEligibilityProblems(
   user: MemberCandidate,
   groupAudit: GroupAudit | undefined,
 ): Problem[] {
+  if (group.organizationGroup) return findOrganizationGroupProblems(group)
   if (group.states.length > 0 && !group.states.some(({ stateId }) => stateId === user.stateId)) {
     return oneProblem('state_not_allowed', formatMessage(formatStateLimitReason(user.state.name)))
   }

@@ -5,6 +5,7 @@ import { withSearchUpdatedOnce } from '../platform/database/search.ts'
 import { refuse } from '../platform/errors.ts'
 import { HOUR } from '../platform/time.ts'
 import { startTrial } from '../trial/start.ts'
+import { importAutogroups } from './autogroups.ts'
 import { IMPORT_SOURCE, type ImportContext } from './context.ts'
 import type { ByteStream } from './decode.ts'
 import { importFilters, loadExportedFilters, type ExportedFilter } from './filters.ts'
@@ -57,6 +58,7 @@ async function saveCommunity(
     await importRequests(context, resolveGroup)
     const resolveFilter = await importFilters(context, filters, { ...organizations, group: resolveGroup })
     await importSmartGroups(context, resolveGroup, resolveFilter)
+    await importAutogroups(context, { ...organizations, state: resolveState, group: resolveGroup })
     await importServiceAccounts(context)
     await saveKeysOfNewImport(context, { state: resolveState, group: resolveGroup, filter: resolveFilter })
     await importNameFormats(context, resolveState)

@@ -53,6 +53,10 @@ const NOTE_SUMMARIES = {
   deactivated_without_address:
     'Deactivated users whom Alliance Auth would let register again, and who stay out until an admin activates them',
   group_cycles: 'Smart groups that depend on their own members',
+  unbound_autogroups:
+    'Organizations that get a new group, because their autogroup is a smart group or belongs to a namesake',
+  abandoned_autogroups: 'Autogroups that were left behind, as by a rename, and that are kept empty',
+  autogroup_moves: 'Changes that the next sweep makes in autogroups that were out of date',
   dropped_requests: 'Requests left out, because the user has a later one for the same group',
   dropped_graces: 'Grace records left out',
   dropped_webhooks: 'Webhooks left out, because their group is not a smart group',
