@@ -1,10 +1,10 @@
-// Lets a service check logins against the password hashes that an import has brought. No hash leaves this file.
-import { isTrial } from '../../platform/trial.ts'
 import type { ImportedPasswords } from '@muster-auth/sdk'
 import { notify } from '../../notifications/notify.ts'
 import type { App } from '../../platform/app.ts'
 import { refusalCode, refuse } from '../../platform/errors.ts'
 import { throttleFailures } from '../../platform/limits/throttle-failures.ts'
+// Lets a service check logins against the password hashes that an import has brought. No hash leaves this file.
+import { isTrial } from '../../platform/trial.ts'
 import { parseImportedHash } from '../accounts/imported-hashes.ts'
 import { findServiceAccount, isActive, SERVICES_ACTOR } from '../accounts/rows.ts'
 import { computeDesiredStates } from '../desired-state/compute.ts'

@@ -4,8 +4,8 @@ import type { App } from '../../platform/app.ts'
 import type { Loop } from '../../platform/background.ts'
 import type { Change } from '../../platform/change.ts'
 import { pause, SECOND } from '../../platform/time.ts'
-import { dropDisabledRenames } from '../accounts/renaming.ts'
 import { isTrial } from '../../platform/trial.ts'
+import { dropDisabledRenames } from '../accounts/renaming.ts'
 import {
   isActive,
   listDueAccounts,
