@@ -1,6 +1,7 @@
 // Wires the features, the platform and the default plugins together.
 import type { Plugin } from '@muster-auth/sdk'
 import type { GraphQLSchema } from 'graphql'
+import { characterData } from '../plugins/character-data/index.ts'
 import { webConsole } from '../plugins/console/index.ts'
 import { filters } from '../plugins/filters/index.ts'
 import { skipEmail } from '../plugins/skip-email/index.ts'
@@ -27,7 +28,7 @@ import { reloadActor } from './sessions/actors.ts'
 import { authenticate } from './sessions/authenticate.ts'
 import { listCookieWarnings } from './sessions/cookie-warnings.ts'
 
-const defaultPlugins = (): Plugin[] => [filters(), skipEmail(), webConsole()]
+const defaultPlugins = (): Plugin[] => [filters(), characterData(), skipEmail(), webConsole()]
 
 /** What all features declare of one kind. */
 const collect = <Item>(pick: (feature: Feature) => readonly Item[] | undefined): Item[] =>

@@ -7,6 +7,7 @@ import { availableParallelism, loadavg, tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { median } from 'es-toolkit'
 import { useEmbeddedDatabase } from '../../server/platform/database/embedded/index.ts'
+import { measureCharacterData } from './character-data.ts'
 import {
   addRules,
   checkMembers,
@@ -89,6 +90,14 @@ const PARTS = {
       `${compareWithFloor(twenty)}, ${times(twenty, one)} one; target 4 ×`,
       twenty <= 4 * one,
     )
+  },
+
+  async characters(environment: BenchEnvironment) {
+    const { sweep, peak, save, sizes } = await measureCharacterData(environment, 10_000)
+    report('Saving skills and assets of 30,000', ms(save), '')
+    report('Sweep of 40 skills and assets', ms(sweep), 'target 2,000 ms', sweep < 2000)
+    report("The server's peak memory", `${Math.round(peak)} MB`, 'target 400 MB', peak < 400)
+    report("The database's size", `${sizes.total} MB`, `${sizes.plugin} MB of it character data`)
   },
 
   async audits(environment: BenchEnvironment) {

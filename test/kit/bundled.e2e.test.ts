@@ -12,6 +12,7 @@ import {
   checkService,
 } from '@muster-auth/sdk/testing'
 import { expect, onTestFinished, test } from 'vitest'
+import { characterData } from '../../plugins/character-data/index.ts'
 import { command } from '../../plugins/command/index.ts'
 import { discord } from '../../plugins/discord/index.ts'
 import { eve } from '../../plugins/eve/index.ts'
@@ -26,6 +27,7 @@ import { mumble } from '../../plugins/mumble/index.ts'
 import { staticLogin } from '../../plugins/static/index.ts'
 import { hashPassword, verifyPassword } from '../../server/accounts/password-hash.ts'
 import { packageRoot } from '../../server/platform/package-root.ts'
+import { SAMPLE_CONFIGS } from '../plugins/character-data/support.ts'
 import { startFakeFogbugz } from '../plugins/fogbugz/fake-fogbugz.ts'
 import { startProtectedSite } from '../plugins/http-auth/site.ts'
 import { scratchSlapd } from '../plugins/ldap/support.ts'
@@ -102,6 +104,15 @@ test('filters', async () => {
     expression: ['all', 'any', 'one'].flatMap((operator) => both({ operator, terms: [1, 2, 3] })),
   }
   await expectFilters(filters(), configs, { users, context: { resultOf } })
+})
+
+test('character-data', async () => {
+  const plugin = characterData()
+  const configs = Object.entries(SAMPLE_CONFIGS).map(([id, config]) => [
+    id,
+    [config, { ...config, negate: true }],
+  ])
+  await expectFilters(plugin, Object.fromEntries(configs), { context: await realContext(plugin) })
 })
 
 test('example', async () => {

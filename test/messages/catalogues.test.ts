@@ -1,6 +1,7 @@
 import { globSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
+import { translations as characterData } from '../../plugins/character-data/translations/index.ts'
 import { translations as filters } from '../../plugins/filters/translations.ts'
 import { translations as ldap } from '../../plugins/ldap/translations.ts'
 import { ru } from '../../server/messages/ru.ts'
@@ -31,6 +32,8 @@ test.for([
 })
 
 test('a translation has the same placeholders as its key', () => {
-  for (const [key, text] of [ru, filters.ru, ldap.ru].flatMap((each) => Object.entries(each)))
+  for (const [key, text] of [ru, filters.ru, ldap.ru, characterData.ru].flatMap((each) =>
+    Object.entries(each),
+  ))
     expect(listPlaceholders(text), key).toEqual(listPlaceholders(key))
 })

@@ -5,7 +5,8 @@ import { connectDatabase, type Database } from '../../server/platform/database/c
 import { silentLog } from '../../server/platform/log.ts'
 import { createDatabase, dropDatabase } from './scratch.ts'
 
-const SCHEMAS = `ARRAY['public', 'pgboss']::regnamespace[]`
+/** The schemas of a server with the default plugins. */
+const SCHEMAS = `ARRAY['public', 'pgboss', 'plugin_character_data']::regnamespace[]`
 
 /** Changes if a test alters a table or the database, or fills the tables so much that later tests would be slow. */
 const FINGERPRINT = `

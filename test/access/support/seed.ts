@@ -160,6 +160,11 @@ export async function seed(server: Server, webhookUrl: string) {
     where: { serviceId: 'chat' },
     data: { lostAccessAt: app.now(), closingReason: 'Left.', closesAt: LATER, checkClosingAt: LATER },
   })
+  await app.db.query(
+    `INSERT INTO plugin_character_data.sections (character_id, section, source, user_id, fetched_at, data)
+     VALUES ('91000001', 'roles', 'eve', $1, $2, '["Director"]')`,
+    [people.ada.id, app.now()],
+  )
   // An import is what leaves the member counts of earlier days unknown.
   await prisma.import.create({ data: { source: 'test', report: {}, createdAt: app.now() } })
   const holdFor = (kind: string, target: string, reasonKeys: string[]) =>

@@ -19,6 +19,12 @@ export default [
   read('', 'findEveOrganizations(name: "Home Alliance") { id kind name ticker }'),
   write('characters.manage', 'refreshEveAffiliations'),
 
+  read(
+    'ada character-data.view',
+    'characterData(contentOf: "91000001") { character section source fetchedAt content }',
+    ADA,
+  ),
+
   // Ada's session began with FogBugz.
   read(ADA_ALONE, 'fogbugzToken'),
 

@@ -1,0 +1,147 @@
+// What all kinds of filter on character data have in common.
+import {
+  defineFilter,
+  eveApi,
+  type Awaitable,
+  type Character,
+  type FilterAnswer,
+  type FilterDefinition,
+  type FilterFix,
+  type Message,
+  type PluginContext,
+  type RefKind,
+  type UserWith,
+  type z,
+} from '@muster-auth/sdk'
+import { chunk } from 'es-toolkit'
+import type { FetchedSection } from '../sections.ts'
+import type { Settings } from '../settings.ts'
+import { loadGrants } from '../storage/grants.ts'
+import { loadSectionHeaders, loadSections, type SectionHeader } from '../storage/load-sections.ts'
+import { DAY_MS } from '../time.ts'
+import { CombinedAnswer } from './answer.ts'
+import { CharacterRecord } from './character-record.ts'
+import { createFinding, type Finding } from './findings.ts'
+import type { Options } from './options.ts'
+import { describeFilter } from './wording.ts'
+
+/** A character can have thousands of assets, so this bounds the memory that a batch takes. */
+const USERS_PER_QUERY = 250
+
+const TOKEN_FIX: FilterFix = { label: 'Grant access', url: '/apps/eve/tokens' }
+const NO_MAIN: FilterAnswer = { check: false, message: 'No main character' }
+
+type User = UserWith<'characters' | 'mainCharacter'>
+
+/** Options that a kind leaves out have their usual meaning. */
+type KindOptions = Omit<Options, 'missingData'> &
+  Partial<Pick<Options, 'missingData'> & { onlyMainCorporation: boolean; allowNoCharacters: boolean }>
+
+export type Requirement = (record: CharacterRecord) => Finding
+
+export interface Needs {
+  readonly sections: readonly FetchedSection[]
+  /** The filter must know which solar system each structure is in. */
+  readonly needsSystems?: boolean | undefined
+}
+
+interface KindDefinition<Config extends KindOptions> {
+  readonly id: string
+  readonly title: string
+  readonly description: string
+  readonly config: z.ZodType<Config>
+  getNeeds(config: Config): Needs
+  /** Set this if the requirements use only `readHeader`. */
+  readonly readsOnlyHeaders?: boolean
+  /** Completes "The main character must…". */
+  describeCondition(config: Config, nameOf: (kind: RefKind, id: string) => string): Message
+  /** Further sentences about the settings. */
+  listNotes?(config: Config): string[]
+  /** A user must meet every requirement, but may meet each with another character. */
+  prepare(config: Config, context: PluginContext): Awaitable<readonly Requirement[]>
+}
+
+export interface Kind {
+  createFilter(settings: Settings): FilterDefinition
+  /** Lists what each filter of this kind that is in use needs. */
+  listNeeds(context: PluginContext): Promise<Needs[]>
+}
+
+const toOptions = (config: KindOptions): Options => ({ ...config, missingData: config.missingData ?? 'fail' })
+
+function selectCharacters({ characters, mainCharacter: main }: User, config: KindOptions): Character[] {
+  return characters.filter(
+    ({ id, corporation }) =>
+      (config.characters !== 'main' || id === main?.id) &&
+      (config.characters !== 'alts' || id !== main?.id) &&
+      (!config.onlyMainCorporation || corporation.id === main?.corporation.id),
+  )
+}
+
+async function auditUsers<Config extends KindOptions>(
+  kind: KindDefinition<Config>,
+  { maxAgeDays }: Settings,
+  users: readonly User[],
+  config: Config,
+  context: PluginContext,
+): Promise<Map<string, FilterAnswer>> {
+  const options = toOptions(config)
+  const policy = { ...options, now: context.now().getTime(), maxAgeMs: maxAgeDays * DAY_MS }
+  const { sections } = kind.getNeeds(config)
+  const needsMain = config.characters === 'main' || config.onlyMainCorporation
+  // The page for tokens belongs to the plugin `eve`.
+  const fix = context.use(eveApi) && TOKEN_FIX
+  // Removing every character is a way to hide them too.
+  const noCharacters = createFinding(config.allowNoCharacters ? true : 'missing', 'No characters')
+  const withoutCharacters = new CombinedAnswer([''], [[noCharacters]], options, fix)
+  const requirements = await kind.prepare(config, context)
+
+  const answers = new Map<string, FilterAnswer>()
+  for (const batch of chunk(users, USERS_PER_QUERY)) {
+    const selections = batch.map((user) => ({ user, characters: selectCharacters(user, config) }))
+    const ids = selections.flatMap(({ characters }) => characters.map(({ id }) => id))
+    const grants = await loadGrants(context, ids)
+    const rows = await (kind.readsOnlyHeaders
+      ? loadSectionHeaders(context, ids)
+      : loadSections(context, ids, sections))
+    const rowsByCharacter = Map.groupBy<string, SectionHeader>(rows, ({ characterId }) => characterId)
+
+    const toRecord = (character: Character, userId: string) => {
+      const grant = grants.get(character.id)
+      const ownRows = rowsByCharacter.get(character.id)?.filter((row) => row.userId === userId) ?? []
+      return new CharacterRecord(character, grant?.userId === userId ? grant.scopes : [], ownRows, policy)
+    }
+    const answer = (user: User, characters: readonly Character[]) => {
+      if (user.characters.length === 0) return withoutCharacters
+      if (needsMain && !user.mainCharacter) return NO_MAIN
+      const records = characters.map((character) => toRecord(character, user.id))
+      const findings = requirements.map((requirement) => records.map(requirement))
+      const names = characters.map(({ name }) => name)
+      return new CombinedAnswer(names, findings, options, fix)
+    }
+    for (const { user, characters } of selections) answers.set(user.id, answer(user, characters))
+  }
+  return answers
+}
+
+export function defineKind<Config extends KindOptions>(kind: KindDefinition<Config>): Kind {
+  return {
+    createFilter: (settings) =>
+      defineFilter({
+        id: kind.id,
+        title: kind.title,
+        description: kind.description,
+        config: kind.config,
+        needs: ['characters', 'mainCharacter'],
+        readsUsername: false,
+        describe: (config, { nameOf }) =>
+          describeFilter(
+            kind.describeCondition(config, nameOf),
+            toOptions(config),
+            kind.listNotes?.(config) ?? [],
+          ),
+        auditFilter: (users, config, context) => auditUsers(kind, settings, users, config, context),
+      }),
+    listNeeds: async ({ filters }) => (await filters.listInUse(kind)).map((config) => kind.getNeeds(config)),
+  }
+}

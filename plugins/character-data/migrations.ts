@@ -1,0 +1,54 @@
+import type { Migration } from '@muster-auth/sdk'
+
+export const migrations: Migration[] = [
+  {
+    name: 'sections',
+    // A row belongs to whoever owned the character when it was saved, and never counts for another user.
+    sql: `
+      CREATE TABLE sections (
+        character_id text NOT NULL,
+        section text NOT NULL,
+        -- 'eve', or the app from which the data was imported.
+        source text NOT NULL,
+        user_id text NOT NULL,
+        -- The corporation in which the data holds. It is null for data that holds in any corporation.
+        corporation_id text,
+        fetched_at timestamptz NOT NULL,
+        etag text,
+        -- This is not jsonb, which is larger and several times slower to send.
+        data json NOT NULL,
+        PRIMARY KEY (character_id, section, source)
+      -- A sweep reads every row, so rows stay in their page, uncompressed, as long as they fit.
+      ) WITH (toast_tuple_target = 8160);
+      CREATE INDEX ON sections (user_id);
+
+      CREATE TABLE grants (character_id text PRIMARY KEY, user_id text NOT NULL, scopes text[] NOT NULL);
+      CREATE INDEX ON grants (user_id);
+
+      CREATE TABLE fetches (
+        character_id text NOT NULL,
+        section text NOT NULL,
+        user_id text NOT NULL,
+        -- ESI must not be asked again before this time.
+        expires_at timestamptz,
+        due_at timestamptz NOT NULL,
+        PRIMARY KEY (character_id, section)
+      );
+      CREATE INDEX ON fetches (user_id);
+      CREATE INDEX ON fetches (due_at);
+
+      -- EVE's items and places. Whatever stored data refers to has a row, even if nothing but its id is known.
+      CREATE TABLE universe (
+        kind text NOT NULL,
+        id bigint NOT NULL,
+        name text,
+        parent_id bigint,
+        -- True if EVE will not say what this is, as with a structure that the members may not enter.
+        is_refused boolean NOT NULL DEFAULT false,
+        updated_at timestamptz,
+        PRIMARY KEY (kind, id)
+      );
+      CREATE INDEX ON universe (kind, parent_id);
+      CREATE INDEX ON universe (lower(name))`,
+  },
+]

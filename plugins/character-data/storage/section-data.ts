@@ -1,0 +1,111 @@
+// What each section holds, and the form in which it is stored. Equal data always has the same stored form, whatever
+// its order, so that comparing the text shows whether anything has changed.
+import { sortBy, uniq, uniqBy } from 'es-toolkit'
+import type { Section } from '../sections.ts'
+
+/** Times are in ISO 8601. A location is a station, a structure or, for something in space, a solar system. */
+export interface SectionData {
+  /** The levels are the active ones, which can be below the trained ones on an Alpha clone. */
+  skills: {
+    points: number
+    unallocatedPoints: number
+    skills: readonly { id: number; level: number }[]
+  }
+  /** The location is the outermost one, and the flag is ESI's `location_flag`. */
+  assets: readonly { typeId: number; locationId: number; flag: string }[]
+  clones: { homeLocationId: number | null; jumpCloneLocationIds: readonly number[] }
+  roles: readonly string[]
+  /** The names have no markup. */
+  titles: readonly { id: number; name: string }[]
+  logins: { lastLoginAt: string | null; lastLogoutAt: string | null }
+  ship: { typeId: number }
+  location: { locationId: number }
+  /** Only the last joining of each corporation is stored, with the newest first. */
+  history: readonly { corporationId: string; joinedAt: string }[]
+  birthday: { bornAt: string }
+  registration: Record<string, never>
+}
+
+/** Skills and assets are most of the data, so they are stored without a key for each value. */
+export interface PackedData extends Omit<SectionData, 'skills' | 'assets'> {
+  /** `levels` has one digit for each of the `ids`. */
+  skills: { points: number; unallocatedPoints: number; ids: readonly number[]; levels: string }
+  assets: readonly (readonly [locationId: number, flag: string, typeIds: readonly number[]])[]
+}
+
+interface Codec<Name extends Section> {
+  pack(data: SectionData[Name]): PackedData[Name]
+  unpack(packed: PackedData[Name]): SectionData[Name]
+  /** The items and places that the data refers to. */
+  listIds?(packed: PackedData[Name]): { typeIds?: readonly number[]; locationIds?: readonly number[] }
+}
+
+const sortIds = (ids: readonly number[]) => uniq(ids).toSorted((a, b) => a - b)
+const normalizeTime = (time: string) => new Date(time).toISOString()
+const unpack = <Data>(data: Data) => data
+
+export const CODECS: { readonly [Name in Section]: Codec<Name> } = {
+  skills: {
+    pack({ points, unallocatedPoints, skills }) {
+      const trained = skills.filter(({ level }) => level > 0).toSorted((a, b) => a.id - b.id)
+      const levels = trained.map(({ level }) => Math.min(level, 5)).join('')
+      return { points, unallocatedPoints, ids: trained.map(({ id }) => id), levels }
+    },
+    unpack: ({ ids, levels, ...points }) => ({
+      ...points,
+      skills: ids.map((id, index) => ({ id, level: Number(levels[index]) })),
+    }),
+    listIds: ({ ids }) => ({ typeIds: ids }),
+  },
+  assets: {
+    pack: (assets) =>
+      sortBy([...Map.groupBy(assets, ({ locationId }) => locationId)], [0]).flatMap(([locationId, here]) =>
+        sortBy([...Map.groupBy(here, ({ flag }) => flag)], [0]).map(
+          ([flag, items]) => [locationId, flag, sortIds(items.map(({ typeId }) => typeId))] as const,
+        ),
+      ),
+    unpack: (piles) =>
+      piles.flatMap(([locationId, flag, typeIds]) => typeIds.map((typeId) => ({ typeId, locationId, flag }))),
+    listIds: (piles) => ({
+      typeIds: piles.flatMap(([, , typeIds]) => typeIds),
+      locationIds: piles.map(([locationId]) => locationId),
+    }),
+  },
+  clones: {
+    pack: ({ homeLocationId, jumpCloneLocationIds }) => ({
+      homeLocationId,
+      jumpCloneLocationIds: sortIds(jumpCloneLocationIds),
+    }),
+    unpack,
+    listIds: ({ homeLocationId, jumpCloneLocationIds }) => ({
+      locationIds: jumpCloneLocationIds.concat(homeLocationId ?? []),
+    }),
+  },
+  roles: { pack: (roles) => uniq(roles).toSorted(), unpack },
+  titles: { pack: (titles) => sortBy(titles, ['id']).map(({ id, name }) => ({ id, name })), unpack },
+  logins: {
+    pack: ({ lastLoginAt, lastLogoutAt }) => ({
+      lastLoginAt: lastLoginAt && normalizeTime(lastLoginAt),
+      lastLogoutAt: lastLogoutAt && normalizeTime(lastLogoutAt),
+    }),
+    unpack,
+  },
+  ship: { pack: ({ typeId }) => ({ typeId }), unpack, listIds: ({ typeId }) => ({ typeIds: [typeId] }) },
+  location: {
+    pack: ({ locationId }) => ({ locationId }),
+    unpack,
+    listIds: ({ locationId }) => ({ locationIds: [locationId] }),
+  },
+  history: {
+    pack(history) {
+      const records = history.map(({ corporationId, joinedAt }) => ({
+        corporationId,
+        joinedAt: normalizeTime(joinedAt),
+      }))
+      return uniqBy(sortBy(records, ['joinedAt']).toReversed(), ({ corporationId }) => corporationId)
+    },
+    unpack,
+  },
+  birthday: { pack: ({ bornAt }) => ({ bornAt: normalizeTime(bornAt) }), unpack },
+  registration: { pack: () => ({}), unpack },
+}

@@ -1,0 +1,5 @@
+import { forms } from './forms.ts'
+import { messages } from './messages.ts'
+import { pages } from './pages.ts'
+
+export const translations = { ru: { ...forms, ...messages, ...pages } }
