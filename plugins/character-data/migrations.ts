@@ -3,14 +3,15 @@ import type { Migration } from '@muster-auth/sdk'
 export const migrations: Migration[] = [
   {
     name: 'sections',
-    // A row belongs to whoever owned the character when it was saved, and never counts for another user.
+    // A row belongs to whoever owned the character when it was saved, and never counts for another user. The
+    // collation "C" makes the many look-ups of a sweep cheaper.
     sql: `
       CREATE TABLE sections (
-        character_id text NOT NULL,
-        section text NOT NULL,
+        character_id text COLLATE "C" NOT NULL,
+        section text COLLATE "C" NOT NULL,
         -- 'eve', or the app from which the data was imported.
-        source text NOT NULL,
-        user_id text NOT NULL,
+        source text COLLATE "C" NOT NULL,
+        user_id text COLLATE "C" NOT NULL,
         -- The corporation in which the data holds. It is null for data that holds in any corporation.
         corporation_id text,
         fetched_at timestamptz NOT NULL,
@@ -22,13 +23,17 @@ export const migrations: Migration[] = [
       ) WITH (toast_tuple_target = 8160);
       CREATE INDEX ON sections (user_id);
 
-      CREATE TABLE grants (character_id text PRIMARY KEY, user_id text NOT NULL, scopes text[] NOT NULL);
+      CREATE TABLE grants (
+        character_id text COLLATE "C" PRIMARY KEY,
+        user_id text COLLATE "C" NOT NULL,
+        scopes text[] COLLATE "C" NOT NULL
+      );
       CREATE INDEX ON grants (user_id);
 
       CREATE TABLE fetches (
-        character_id text NOT NULL,
-        section text NOT NULL,
-        user_id text NOT NULL,
+        character_id text COLLATE "C" NOT NULL,
+        section text COLLATE "C" NOT NULL,
+        user_id text COLLATE "C" NOT NULL,
         -- ESI must not be asked again before this time.
         expires_at timestamptz,
         due_at timestamptz NOT NULL,

@@ -1,5 +1,6 @@
 // What the stored communities run with. Their databases know these migrations, so never edit them.
 import { definePlugin, defineQuery, z } from '@muster-auth/sdk'
+import { characterData } from '../../plugins/character-data/index.ts'
 import { discord } from '../../plugins/discord/index.ts'
 import { eve } from '../../plugins/eve/index.ts'
 import { example } from '../../plugins/example/index.ts'
@@ -37,4 +38,4 @@ const tablesOnly = [
   mumble({}),
 ].map(({ id, migrations }) => definePlugin({ id, migrations }))
 
-export const plugins = [example(), fleetAttendance(), safe, ...tablesOnly]
+export const plugins = [characterData(), example(), fleetAttendance(), safe, ...tablesOnly]

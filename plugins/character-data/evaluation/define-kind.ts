@@ -26,7 +26,7 @@ import type { Options } from './options.ts'
 import { describeFilter } from './wording.ts'
 
 /** A character can have thousands of assets, so this bounds the memory that a batch takes. */
-const USERS_PER_QUERY = 250
+const USERS_PER_QUERY = 500
 
 const TOKEN_FIX: FilterFix = { label: 'Grant access', url: '/apps/eve/tokens' }
 const NO_MAIN: FilterAnswer = { check: false, message: 'No main character' }
@@ -100,10 +100,10 @@ async function auditUsers<Config extends KindOptions>(
   for (const batch of chunk(users, USERS_PER_QUERY)) {
     const selections = batch.map((user) => ({ user, characters: selectCharacters(user, config) }))
     const ids = selections.flatMap(({ characters }) => characters.map(({ id }) => id))
-    const grants = await loadGrants(context, ids)
-    const rows = await (kind.readsOnlyHeaders
-      ? loadSectionHeaders(context, ids)
-      : loadSections(context, ids, sections))
+    const [grants, rows] = await Promise.all([
+      loadGrants(context, ids),
+      kind.readsOnlyHeaders ? loadSectionHeaders(context, ids) : loadSections(context, ids, sections),
+    ])
     const rowsByCharacter = Map.groupBy<string, SectionHeader>(rows, ({ characterId }) => characterId)
 
     const toRecord = (character: Character, userId: string) => {

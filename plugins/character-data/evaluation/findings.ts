@@ -22,12 +22,10 @@ export const createFinding = (truth: Truth, key: string, values?: Message['value
   explain: () => ({ key, values }),
 })
 
-export const limitValidity = (finding: Finding, until: number | undefined): Finding => ({
-  truth: finding.truth,
-  explain: finding.explain,
-  validUntil: Math.min(finding.validUntil ?? Infinity, until ?? Infinity),
-  lacksToken: finding.lacksToken,
-})
+export const limitValidity = (finding: Finding, until = Infinity): Finding =>
+  until < (finding.validUntil ?? Infinity)
+    ? { truth: finding.truth, explain: finding.explain, validUntil: until, lacksToken: finding.lacksToken }
+    : finding
 
 // In both orders, `unknown` comes before `missing`. What EVE has yet to say could still decide the whole, and so an
 // outage would otherwise turn a pass into a failure.

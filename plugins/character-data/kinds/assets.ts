@@ -3,6 +3,8 @@ import { defineKind } from '../evaluation/define-kind.ts'
 import { both, createFinding, either } from '../evaluation/findings.ts'
 import { createOptions } from '../evaluation/options.ts'
 import { listAlternatives, listNames } from '../evaluation/wording.ts'
+import { IdCursor } from '../storage/integers.ts'
+import { createAssetReader } from '../storage/section-data.ts'
 import { createItems, loadMatchers, needsSystems, places } from './targets.ts'
 
 const MAX_FLAGS = 100
@@ -51,16 +53,16 @@ export const assets = defineKind({
     const { matchType, matchLocation } = await loadMatchers(context, wanted.items, wanted.places, owns)
     return [
       (record) =>
-        record.read('assets', (piles) => {
+        record.read('assets', (packed) => {
+          const readAsset = createAssetReader(packed)
           let best = lacks
-          for (const [locationId, flag, typeIds] of piles) {
+          for (const type = new IdCursor(packed.typeIds); best.truth !== true && type.next();) {
+            const item = matchType(type.id)
+            if (!item) continue
+            const { locationId, flag } = readAsset(type.id, type.index)
             const place = matchLocation(locationId)
-            if (!place || (wanted.flags.length > 0 && !wanted.flags.includes(flag))) continue
-            for (const typeId of typeIds) {
-              const item = matchType(typeId)
-              if (item === owns && place === owns) return owns
-              if (item && best.truth !== 'unknown') best = either(best, both(item, place))
-            }
+            if (place && (wanted.flags.length === 0 || wanted.flags.includes(flag)))
+              best = either(best, both(item, place))
           }
           return best
         }),

@@ -4,6 +4,7 @@ import { defineKind, type Requirement } from '../evaluation/define-kind.ts'
 import { createFinding, either, type Finding } from '../evaluation/findings.ts'
 import { createOptions } from '../evaluation/options.ts'
 import { listNames, listSome } from '../evaluation/wording.ts'
+import { IdCursor } from '../storage/integers.ts'
 import type { PackedData } from '../storage/section-data.ts'
 import { findTypeIds } from '../storage/universe.ts'
 import { eveId, eveName } from './fields.ts'
@@ -61,32 +62,39 @@ interface NeededSkill {
 
 /** Lists that one character must meet together. */
 interface Choice {
+  /** In the order of their ids, each with the highest level that a list asks for. */
   readonly skills: readonly NeededSkill[]
   /** The finding for a character that has those skills. It is unknown if the lists name others that are not identified. */
   readonly whenTrained: Finding
 }
 
-const getLevel = ({ ids, levels }: Trained, id: number) => Number(levels.charAt(ids.indexOf(id)))
+/** Lists the skills of a choice that are below their level, with the level that they have. */
+function* listShortfalls({ skills }: Choice, { ids, levels }: Trained) {
+  const cursor = new IdCursor(ids)
+  for (const { id, name, level } of skills) {
+    const current = cursor.seek(id) ? Number(levels[cursor.index]) : 0
+    if (current < level) yield { name, level, current }
+  }
+}
 
 /** Names what the character lacks for the choice that it is nearest to. */
 function explainShortfall(choices: readonly Choice[], trained: Trained): Message {
-  const shortfalls = choices.map(({ skills }) =>
-    skills.filter(({ id, level }) => getLevel(trained, id) < level),
+  const shortfalls = choices.map((choice) => [...listShortfalls(choice, trained)])
+  const lacking = (minBy(shortfalls, ({ length }) => length) ?? []).map(
+    ({ name, level, current }): Message => {
+      const values = { skill: name, level: NUMERALS[level] ?? '' }
+      return current === 0
+        ? { key: '{skill} {level} (not trained)', values }
+        : { key: '{skill} {level} (has {current})', values: { ...values, current: NUMERALS[current] ?? '' } }
+    },
   )
-  const lacking = (minBy(shortfalls, ({ length }) => length) ?? []).map(({ id, name, level }): Message => {
-    const current = getLevel(trained, id)
-    const values = { skill: name, level: NUMERALS[level] ?? '' }
-    return current === 0
-      ? { key: '{skill} {level} (not trained)', values }
-      : { key: '{skill} {level} (has {current})', values: { ...values, current: NUMERALS[current] ?? '' } }
-  })
   return { key: '{character} needs {skills}', values: { skills: listSome(lacking, MAX_NAMED_SKILLS) } }
 }
 
 function toRequirement(choices: readonly Choice[]): Requirement {
   const judge = (trained: Trained) =>
     choices
-      .filter(({ skills }) => skills.every(({ id, level }) => getLevel(trained, id) >= level))
+      .filter((choice) => listShortfalls(choice, trained).next().done)
       .reduce<Finding>((best, { whenTrained }) => either(best, whenTrained), {
         truth: false,
         explain: () => explainShortfall(choices, trained),
@@ -103,9 +111,9 @@ function toChoice(
     .flatMap(({ skills }) => skills)
     .map(({ id, name, level }) => ({ id: Number(id ?? idsByName.get(name) ?? 0), name, level }))
   const unidentified = all.find(({ id }) => id === 0)
-  const highestFirst = all.filter(({ id }) => id !== 0).toSorted((a, b) => b.level - a.level)
+  const sorted = all.filter(({ id }) => id !== 0).toSorted((a, b) => a.id - b.id || b.level - a.level)
   return {
-    skills: uniqBy(highestFirst, ({ id }) => id),
+    skills: uniqBy(sorted, ({ id }) => id),
     whenTrained: unidentified
       ? awaitUniverse(
           createFinding('unknown', 'The skill {skill} is not identified yet', { skill: unidentified.name }),

@@ -25,7 +25,7 @@ export const loadSections = (
 ): Promise<StoredSection[]> =>
   sql<StoredSection>`
     SELECT character_id AS "characterId", user_id AS "userId", section, source, corporation_id AS "corporationId",
-      (extract(epoch FROM fetched_at) * 1000)::float8 AS "fetchedAt", data
+      round(date_part('epoch', fetched_at) * 1000) AS "fetchedAt", data
     FROM sections WHERE character_id = ANY(${characterIds}) AND section = ANY(${sections})`.then(sortByAge)
 
 /** Like `loadSections`, for all sections and without their data. */
@@ -35,7 +35,7 @@ export const loadSectionHeaders = (
 ): Promise<SectionHeader[]> =>
   sql<SectionHeader>`
     SELECT character_id AS "characterId", user_id AS "userId", section, source, corporation_id AS "corporationId",
-      (extract(epoch FROM fetched_at) * 1000)::float8 AS "fetchedAt"
+      round(date_part('epoch', fetched_at) * 1000) AS "fetchedAt"
     FROM sections WHERE character_id = ANY(${characterIds})`.then(sortByAge)
 
 // PostgreSQL would have to copy the data in order to sort it.

@@ -2,6 +2,7 @@
 // its order, so that comparing the text shows whether anything has changed.
 import { sortBy, uniq, uniqBy } from 'es-toolkit'
 import type { Section } from '../sections.ts'
+import { decodeIntegers, decodeSortedIds, encodeIntegers, encodeSortedIds } from './integers.ts'
 
 /** Times are in ISO 8601. A location is a station, a structure or, for something in space, a solar system. */
 export interface SectionData {
@@ -26,11 +27,21 @@ export interface SectionData {
   registration: Record<string, never>
 }
 
-/** Skills and assets are most of the data, so they are stored without a key for each value. */
+/**
+ * Skills and assets are most of the data. Parsing them as JSON lists would be most of a sweep, so each of their
+ * columns is one text, as integers.ts writes it.
+ */
 export interface PackedData extends Omit<SectionData, 'skills' | 'assets'> {
   /** `levels` has one digit for each of the `ids`. */
-  skills: { points: number; unallocatedPoints: number; ids: readonly number[]; levels: string }
-  assets: readonly (readonly [locationId: number, flag: string, typeIds: readonly number[]])[]
+  skills: { points: number; unallocatedPoints: number; ids: string; levels: string }
+  /** Each of the `typeIds` has an index into `locationIds` and one into `flags`. */
+  assets: {
+    typeIds: string
+    locationIndexes: string
+    flagIndexes: string
+    locationIds: readonly number[]
+    flags: readonly string[]
+  }
 }
 
 interface Codec<Name extends Section> {
@@ -40,36 +51,65 @@ interface Codec<Name extends Section> {
   listIds?(packed: PackedData[Name]): { typeIds?: readonly number[]; locationIds?: readonly number[] }
 }
 
+type Item = Record<'typeId' | 'location' | 'flag', number>
+
 const sortIds = (ids: readonly number[]) => uniq(ids).toSorted((a, b) => a - b)
 const normalizeTime = (time: string) => new Date(time).toISOString()
 const unpack = <Data>(data: Data) => data
+
+function packAssets(assets: SectionData['assets']): PackedData['assets'] {
+  const locationIds = sortIds(assets.map(({ locationId }) => locationId))
+  const flags = uniq(assets.map(({ flag }) => flag)).toSorted()
+  const compare = (a: Item, b: Item) => a.typeId - b.typeId || a.location - b.location || a.flag - b.flag
+  const items = assets
+    .map(({ typeId, locationId, flag }) => ({
+      typeId,
+      location: locationIds.indexOf(locationId),
+      flag: flags.indexOf(flag),
+    }))
+    .toSorted(compare)
+    .filter((item, index, sorted) => index === 0 || compare(item, sorted[index - 1] ?? item) !== 0)
+  return {
+    typeIds: encodeSortedIds(items.map(({ typeId }) => typeId)),
+    locationIndexes: encodeIntegers(items.map(({ location }) => location)),
+    flagIndexes: encodeIntegers(items.map(({ flag }) => flag)),
+    locationIds,
+    flags,
+  }
+}
+
+/** Returns a function that completes the type id at an index to an asset. The other columns are decoded on first use. */
+export function createAssetReader(packed: PackedData['assets']) {
+  let locations: number[] | undefined
+  let flags: number[] | undefined
+  return (typeId: number, index: number): SectionData['assets'][number] => {
+    locations ??= decodeIntegers(packed.locationIndexes)
+    flags ??= decodeIntegers(packed.flagIndexes)
+    return {
+      typeId,
+      locationId: packed.locationIds[locations[index] ?? 0] ?? 0,
+      flag: packed.flags[flags[index] ?? 0] ?? '',
+    }
+  }
+}
 
 export const CODECS: { readonly [Name in Section]: Codec<Name> } = {
   skills: {
     pack({ points, unallocatedPoints, skills }) {
       const trained = skills.filter(({ level }) => level > 0).toSorted((a, b) => a.id - b.id)
       const levels = trained.map(({ level }) => Math.min(level, 5)).join('')
-      return { points, unallocatedPoints, ids: trained.map(({ id }) => id), levels }
+      return { points, unallocatedPoints, ids: encodeSortedIds(trained.map(({ id }) => id)), levels }
     },
     unpack: ({ ids, levels, ...points }) => ({
       ...points,
-      skills: ids.map((id, index) => ({ id, level: Number(levels[index]) })),
+      skills: decodeSortedIds(ids).map((id, index) => ({ id, level: Number(levels[index]) })),
     }),
-    listIds: ({ ids }) => ({ typeIds: ids }),
+    listIds: ({ ids }) => ({ typeIds: decodeSortedIds(ids) }),
   },
   assets: {
-    pack: (assets) =>
-      sortBy([...Map.groupBy(assets, ({ locationId }) => locationId)], [0]).flatMap(([locationId, here]) =>
-        sortBy([...Map.groupBy(here, ({ flag }) => flag)], [0]).map(
-          ([flag, items]) => [locationId, flag, sortIds(items.map(({ typeId }) => typeId))] as const,
-        ),
-      ),
-    unpack: (piles) =>
-      piles.flatMap(([locationId, flag, typeIds]) => typeIds.map((typeId) => ({ typeId, locationId, flag }))),
-    listIds: (piles) => ({
-      typeIds: piles.flatMap(([, , typeIds]) => typeIds),
-      locationIds: piles.map(([locationId]) => locationId),
-    }),
+    pack: packAssets,
+    unpack: (packed) => decodeSortedIds(packed.typeIds).map(createAssetReader(packed)),
+    listIds: ({ typeIds, locationIds }) => ({ typeIds: decodeSortedIds(typeIds), locationIds }),
   },
   clones: {
     pack: ({ homeLocationId, jumpCloneLocationIds }) => ({

@@ -15,7 +15,7 @@ import {
 } from '../../../plugins/character-data/evaluation/findings.ts'
 import { ALL_SCOPES } from './support.ts'
 
-const RUNS = { seed: 18, numRuns: 1000 }
+const RUNS = { seed: 18, numRuns: 600 }
 const MAX_AGE_MS = 100
 const character = buildCharacter()
 

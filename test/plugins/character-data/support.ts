@@ -83,7 +83,7 @@ export function useCharacterData({ app }: Pick<TestServer, 'app'>) {
       saveGrants(context, new Map(characterIds.map((id) => [id, { scopes }]))),
 
     /** Saves sections of the user's character at this position. */
-    async save(user: Pilot, position: number, sections: Partial<SectionData>, source: Source = 'eve') {
+    save: async (user: Pilot, position: number, sections: Partial<SectionData>, source: Source = 'eve') => {
       const characterId = user.characterIds[position]!
       const [character] = await context.characters.list({ ids: [characterId] })
       const key = {
@@ -97,7 +97,7 @@ export function useCharacterData({ app }: Pick<TestServer, 'app'>) {
     },
 
     /** Returns a text such as "FAIL: ada 1 has no token". */
-    async check(user: Pilot, kind: string, config: object = SAMPLE_CONFIGS[kind]) {
+    check: async (user: Pilot, kind: string, config: object = SAMPLE_CONFIGS[kind]) => {
       const { check, message } = await answer(user, kind, config)
       return `${check === null ? 'UNKNOWN' : check ? 'PASS' : 'FAIL'}: ${toEnglish(message)}`
     },
