@@ -1,4 +1,5 @@
 // The process that is measured: the built server, which also sweeps when its parent asks.
+import { readFileSync } from 'node:fs'
 import { definePlugin, defineService } from '@muster-auth/sdk'
 import { BENCH_LIMITS } from './limits.ts'
 
@@ -40,7 +41,8 @@ const commands = {
     const { runs } = await sweep(muster.app)
     return { milliseconds: performance.now() - start, runs }
   },
-  peakMegabytes: () => process.resourceUsage().maxRSS / 1024,
+  // The maxRSS of resourceUsage() would start at the size of the parent, from which this process was forked.
+  peakMegabytes: () => Number(/VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))![1]) / 1024,
   synced: () => Math.min(synced.groups.size, synced.nicknames.size),
 }
 

@@ -12,7 +12,8 @@ export default [
   // The entry has the default guard, by which a token with scopes needs account.read.
   read(OWN, 'menuEntries { id pluginId title url pageId }'),
   read(OWN, 'pluginPage(id: "acme.home") { pluginId title blocks }'),
-  read(PRIVATE, 'pluginPanels { panelId pluginId title blocks error }', ADA),
+  read(`${PRIVATE} character-data.view`, 'pluginPanels { panelId pluginId title blocks }', ADA),
+  read(PRIVATE, 'error', `${ADA} { pluginPanels`),
   read(EVERYONE, 'translations(language: "ru") { pluginId text translation }'),
 
   // The query has a guard that names no permission, so a token needs account.read beside one of those.
