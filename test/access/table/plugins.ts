@@ -12,19 +12,15 @@ export default [
   // The entry has the default guard, by which a token with scopes needs account.read.
   read(OWN, 'menuEntries { id pluginId title url pageId }'),
   read(OWN, 'pluginPage(id: "acme.home") { pluginId title blocks }'),
-  read(`${PRIVATE} character-data.view`, 'pluginPanels { panelId pluginId title blocks }', ADA),
-  read(PRIVATE, 'error', `${ADA} { pluginPanels`),
+  read(PRIVATE, 'pluginPanels { panelId pluginId title blocks error }', ADA),
   read(EVERYONE, 'translations(language: "ru") { pluginId text translation }'),
 
   // The query has a guard that names no permission, so a token needs account.read beside one of those.
   read('', 'findEveOrganizations(name: "Home Alliance") { id kind name ticker }'),
   write('characters.manage', 'refreshEveAffiliations'),
 
-  read(
-    'ada character-data.view',
-    'characterData(contentOf: "91000001") { character section source fetchedAt content }',
-    ADA,
-  ),
+  // Others need character-data.view beside a permission that lets them find Ada, so no single scope is enough.
+  read('ada', 'characterData(contentOf: "91000001") { character section source fetchedAt content }', ADA),
 
   // Ada's session began with FogBugz.
   read(ADA_ALONE, 'fogbugzToken'),

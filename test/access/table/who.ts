@@ -49,11 +49,7 @@ export const stream = (who: string, call: string, fields: string): Row => ({
   fields: `${call} { ${fields} }`,
 })
 
-export const SCOPES = [
-  ...Object.keys({ ...CORE_PERMISSIONS, ...BASIC_SCOPES }),
-  'skip-email.fill',
-  'character-data.view',
-]
+export const SCOPES = [...Object.keys({ ...CORE_PERMISSIONS, ...BASIC_SCOPES }), 'skip-email.fill']
 
 export const ACCOUNT_HOLDERS = 'ada lea member otherLeader'
 /** For what is about the caller themselves. */

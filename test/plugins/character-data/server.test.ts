@@ -137,7 +137,7 @@ test('members see all that is stored about them, and others need the permission'
   const { ada, community, as, save, context, daysAgo } = await setUp()
   const [main] = ada.characterIds
   await community.users({ clerk: [] }, ['users.view'])
-  await community.users({ auditor: [] }, ['character-data.view'])
+  await community.users({ auditor: [] }, ['users.view', 'character-data.view'])
   await saveUniverse(context, [{ kind: 'type', id: 1, name: 'Tritanium' }])
   const sections = {
     skills: trained({ 20533: 4 }, 900),
@@ -179,6 +179,13 @@ test('members see all that is stored about them, and others need the permission'
   ])
   expect((await open(tables[1].nextQueryString))[1].blocks[0].rows).toEqual([['#501', '#60003760', 'Hangar']])
 
+  const { user } = await auditor!.query(
+    `{ user(id: ${ada.id}) { characterData { content } pluginPanels { title } } }`,
+  )
+  expect(user).toEqual({
+    characterData: range(11).map(() => ({ content: null })),
+    pluginPanels: [{ title: 'Stored character data' }],
+  })
   const detail = `characterId=${main}&section=skills`
   expect((await open(`userId=${ada.id}&${detail}`, auditor))[1].title).toBe('ada 1: Skills')
   expect([
