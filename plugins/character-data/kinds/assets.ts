@@ -4,7 +4,7 @@ import { both, createFinding, either } from '../evaluation/findings.ts'
 import { createOptions } from '../evaluation/options.ts'
 import { listAlternatives, listNames } from '../evaluation/wording.ts'
 import { IdCursor } from '../storage/integers.ts'
-import { createAssetReader } from '../storage/section-data.ts'
+import { readAsset } from '../storage/section-data.ts'
 import { createItems, loadMatchers, needsSystems, places } from './targets.ts'
 
 const MAX_FLAGS = 100
@@ -54,12 +54,11 @@ export const assets = defineKind({
     return [
       (record) =>
         record.read('assets', (packed) => {
-          const readAsset = createAssetReader(packed)
           let best = lacks
           for (const type = new IdCursor(packed.typeIds); best.truth !== true && type.next();) {
             const item = matchType(type.id)
             if (!item) continue
-            const { locationId, flag } = readAsset(type.id, type.index)
+            const { locationId, flag } = readAsset(packed, type.id, type.index)
             const place = matchLocation(locationId)
             if (place && (wanted.flags.length === 0 || wanted.flags.includes(flag)))
               best = either(best, both(item, place))

@@ -8,6 +8,8 @@ import { eveId, eveName, MAX_LIST_LENGTH } from './fields.ts'
 /** Nothing reports the users who have waited for a type or a place, so they are evaluated again after this time. */
 const RECHECK_MS = 15 * MINUTE_MS
 
+const ID_MASK = 0x3fff
+
 export const createItems = (query: string) =>
   z
     .array(z.strictObject({ kind: z.enum(ITEM_KINDS), id: eveId, name: eveName }).meta({ 'x-search': query }))
@@ -54,7 +56,11 @@ async function loadMatcher(
     ),
     refused: createFinding('missing', '{character} has an item or a place that EVE does not identify'),
   }
+  // A sweep asks about millions of ids, and nearly all miss. This table rules them out faster than the map can.
+  const mayMatch = new Uint8Array(ID_MASK + 1)
+  for (const id of placements.keys()) mayMatch[id & ID_MASK] = 1
   return (id) => {
+    if (mayMatch[id & ID_MASK] === 0) return undefined
     const placement = placements.get(id)
     return placement && findings[placement]
   }

@@ -1,24 +1,23 @@
-// Writes a list of whole numbers below 2^31 as a short text that JSON need not escape. Each character holds five bits,
-// lowest first, and comes from one range if the number goes on, and from another if it ends.
+// Writes lists of whole numbers as short texts. A rising list of ids is written as its differences. Each character holds
+// five bits, lowest first, and comes from one range if the number goes on, and from another if it ends.
 const BASE = 32
 const LAST = 48
 const MORE = 93
 const LIMIT = 2 ** 31
 
-export function encodeIntegers(integers: readonly number[]): string {
+export function encodeSortedIds(ids: readonly number[]): string {
   const codes: number[] = []
-  for (let rest of integers) {
-    if (!Number.isInteger(rest) || rest < 0 || rest >= LIMIT)
-      throw new RangeError(`Expected a whole number from 0 to ${LIMIT - 1}, not ${rest}`)
+  let previous = 0
+  for (const id of ids) {
+    if (!Number.isInteger(id) || id < 0 || id >= LIMIT)
+      throw new RangeError(`Expected an id from 0 to ${LIMIT - 1}, not ${id}`)
+    let rest = id - previous
     for (; rest >= BASE; rest >>= 5) codes.push(MORE + (rest % BASE))
     codes.push(LAST + rest)
+    previous = id
   }
   return Buffer.from(codes).toString('ascii')
 }
-
-/** Ids in rising order are written as their differences, which are small. */
-export const encodeSortedIds = (ids: readonly number[]): string =>
-  encodeIntegers(ids.map((id, index) => id - (ids[index - 1] ?? 0)))
 
 /** Steps through the result of `encodeSortedIds`. A sweep reads millions of ids, and this makes no list of them. */
 export class IdCursor {
@@ -57,5 +56,8 @@ export function decodeSortedIds(text: string): number[] {
   return ids
 }
 
-export const decodeIntegers = (text: string): number[] =>
-  decodeSortedIds(text).map((sum, index, sums) => sum - (sums[index - 1] ?? 0))
+/** Each index is one character, so that it can be read without reading the others. */
+export const encodeIndexes = (indexes: readonly number[]): string =>
+  indexes.map((index) => String.fromCharCode(LAST + index)).join('')
+
+export const readIndex = (text: string, position: number): number => text.charCodeAt(position) - LAST

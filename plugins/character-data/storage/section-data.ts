@@ -2,7 +2,7 @@
 // its order, so that comparing the text shows whether anything has changed.
 import { sortBy, uniq, uniqBy } from 'es-toolkit'
 import type { Section } from '../sections.ts'
-import { decodeIntegers, decodeSortedIds, encodeIntegers, encodeSortedIds } from './integers.ts'
+import { decodeSortedIds, encodeIndexes, encodeSortedIds, readIndex } from './integers.ts'
 
 /** Times are in ISO 8601. A location is a station, a structure or, for something in space, a solar system. */
 export interface SectionData {
@@ -71,27 +71,23 @@ function packAssets(assets: SectionData['assets']): PackedData['assets'] {
     .filter((item, index, sorted) => index === 0 || compare(item, sorted[index - 1] ?? item) !== 0)
   return {
     typeIds: encodeSortedIds(items.map(({ typeId }) => typeId)),
-    locationIndexes: encodeIntegers(items.map(({ location }) => location)),
-    flagIndexes: encodeIntegers(items.map(({ flag }) => flag)),
+    locationIndexes: encodeIndexes(items.map(({ location }) => location)),
+    flagIndexes: encodeIndexes(items.map(({ flag }) => flag)),
     locationIds,
     flags,
   }
 }
 
-/** Returns a function that completes the type id at an index to an asset. The other columns are decoded on first use. */
-export function createAssetReader(packed: PackedData['assets']) {
-  let locations: number[] | undefined
-  let flags: number[] | undefined
-  return (typeId: number, index: number): SectionData['assets'][number] => {
-    locations ??= decodeIntegers(packed.locationIndexes)
-    flags ??= decodeIntegers(packed.flagIndexes)
-    return {
-      typeId,
-      locationId: packed.locationIds[locations[index] ?? 0] ?? 0,
-      flag: packed.flags[flags[index] ?? 0] ?? '',
-    }
-  }
-}
+/** Completes the type id at a position of the packed assets. */
+export const readAsset = (
+  packed: PackedData['assets'],
+  typeId: number,
+  position: number,
+): SectionData['assets'][number] => ({
+  typeId,
+  locationId: packed.locationIds[readIndex(packed.locationIndexes, position)] ?? 0,
+  flag: packed.flags[readIndex(packed.flagIndexes, position)] ?? '',
+})
 
 export const CODECS: { readonly [Name in Section]: Codec<Name> } = {
   skills: {
@@ -108,7 +104,8 @@ export const CODECS: { readonly [Name in Section]: Codec<Name> } = {
   },
   assets: {
     pack: packAssets,
-    unpack: (packed) => decodeSortedIds(packed.typeIds).map(createAssetReader(packed)),
+    unpack: (packed) =>
+      decodeSortedIds(packed.typeIds).map((typeId, position) => readAsset(packed, typeId, position)),
     listIds: ({ typeIds, locationIds }) => ({ typeIds: decodeSortedIds(typeIds), locationIds }),
   },
   clones: {

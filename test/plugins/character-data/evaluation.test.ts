@@ -74,8 +74,8 @@ const change = (list: Pilot[], fields: Partial<Pilot>) =>
 test('by default, hiding tokens never brings a pass', () => {
   fc.assert(
     fc.property(pilots, defaultRules, shape, (list, rules, joining) => {
-      if (check(change(list, { hasToken: false }), rules, joining) === true)
-        expect(check(list, rules, joining)).toBe(true)
+      const passes = (given: Pilot[]) => check(given, rules, joining) === true
+      expect(passes(change(list, { hasToken: false })) && !passes(list)).toBe(false)
       const hidden = list.map((each) => ({ ...each, hasToken: false }))
       expect(check(hidden, rules, joining)).toBe(false)
     }),

@@ -3,17 +3,17 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { CODECS } from '../../../plugins/character-data/storage/section-data.ts'
 
-const RUNS = { seed: 18 }
+const RUNS = { seed: 18, numRuns: 40 }
 const id = fc.oneof(fc.nat(70), fc.nat(2 ** 31 - 1))
 
 test('assets come back once each, and their order does not change what is stored', () => {
   const asset = fc.record({
     typeId: id,
-    locationId: fc.nat(50).map((n) => 1_040_000_000_000 + n),
+    locationId: fc.nat(500).map((n) => 1_040_000_000_000 + n),
     flag: fc.constantFrom('Hangar', 'Cargo'),
   })
   fc.assert(
-    fc.property(fc.array(asset, { maxLength: 80, size: 'max' }), (assets) => {
+    fc.property(fc.array(asset, { maxLength: 150, size: 'max' }), (assets) => {
       const packed = CODECS.assets.pack(assets)
       const distinct = uniqBy(assets, (each) => JSON.stringify(each))
       expect(CODECS.assets.unpack(packed)).toEqual(sortBy(distinct, ['typeId', 'locationId', 'flag']))
