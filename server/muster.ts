@@ -1,6 +1,7 @@
 // Wires the features, the platform and the default plugins together.
 import type { Plugin } from '@muster-auth/sdk'
 import type { GraphQLSchema } from 'graphql'
+import { characterData } from '../plugins/character-data/index.ts'
 import { webConsole } from '../plugins/console/index.ts'
 import { filters } from '../plugins/filters/index.ts'
 import { skipEmail } from '../plugins/skip-email/index.ts'
@@ -30,7 +31,13 @@ import { reloadActor } from './sessions/actors.ts'
 import { authenticate } from './sessions/authenticate.ts'
 import { listCookieWarnings } from './sessions/cookie-warnings.ts'
 
-const defaultPlugins = (): Plugin[] => [filters(), skipEmail(), webConsole(), asNewDefault(watchlist())]
+const defaultPlugins = (): Plugin[] => [
+  filters(),
+  skipEmail(),
+  webConsole(),
+  asNewDefault(characterData()),
+  asNewDefault(watchlist()),
+]
 
 /**
  * A bundled plugin that is not configured yet must still get its data from an import. So each has a form here with the

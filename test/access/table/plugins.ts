@@ -22,6 +22,9 @@ export default [
   write(ADA_ALONE, 'beginEveGrant', 'characterId: $alt', 'redirectTo'),
   write(ADA_ALONE, 'revokeEveTokens', 'characterId: $alt'),
 
+  // Others need character-data.view beside a permission that lets them find Ada, so no single scope is enough.
+  read('ada', 'characterData(contentOf: "91000001") { character section source fetchedAt content }', ADA),
+
   // Ada's session began with FogBugz.
   read(ADA_ALONE, 'fogbugzToken'),
 
