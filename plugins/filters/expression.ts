@@ -1,14 +1,12 @@
-import { defineFilter, ref, z, type Message } from '@muster-auth/sdk'
+import { defineFilter, ref, z, type FilterAnswer, type Message } from '@muster-auth/sdk'
+import { judgeOpenTerms, type OpenTerm, type Test, type Verdict } from './logic.ts'
 import { chooseSentence, joinStatements } from './messages.ts'
-import { checkEachUser, LazyResult, negate } from './results.ts'
+import { LazyResult, negate } from './results.ts'
 
-type OutcomeCounts = Record<'passed' | 'failed' | 'unknown', number>
-
-/** The logic is three-valued. The result is unknown (null) if it depends on the terms that are unknown. */
 const OPERATORS = {
-  all: ({ failed, unknown }: OutcomeCounts) => (failed > 0 ? false : unknown > 0 ? null : true),
-  any: ({ passed, unknown }: OutcomeCounts) => (passed > 0 ? true : unknown > 0 ? null : false),
-  one: ({ passed, unknown }: OutcomeCounts) => (passed > 1 ? false : unknown > 0 ? null : passed === 1),
+  all: (passed: number, total: number) => passed === total,
+  any: (passed: number) => passed > 0,
+  one: (passed: number) => passed === 1,
 }
 
 const SENTENCES = {
@@ -24,10 +22,19 @@ const OUTCOME_KEYS = {
   passed: { once: '{filter}: passed', repeated: '{filter}: passed ({times} times)' },
   failed: { once: '{filter}: failed', repeated: '{filter}: failed ({times} times)' },
   unknown: { once: '{filter}: unknown', repeated: '{filter}: unknown ({times} times)' },
+  withheld: {
+    once: '{filter}: data is missing',
+    repeated: '{filter}: data is missing ({times} times)',
+  },
 }
 
-function describeOutcome(filter: string, check: boolean | null, times: number): Message {
-  const { once, repeated } = OUTCOME_KEYS[check === null ? 'unknown' : check ? 'passed' : 'failed']
+const isOpen = ({ check, isWithheld }: Verdict) =>
+  check === null || isWithheld === true || isWithheld === null
+
+function describeOutcome(filter: string, result: Verdict, times: number): Message {
+  const { check } = result
+  const { once, repeated } =
+    OUTCOME_KEYS[check === null ? 'unknown' : check ? 'passed' : isOpen(result) ? 'withheld' : 'failed']
   return times > 1 ? { key: repeated, values: { filter, times } } : { key: once, values: { filter } }
 }
 
@@ -49,6 +56,7 @@ export const expressionFilter = defineFilter({
     }),
   auditFilter(users, config, context) {
     const operator = OPERATORS[config.operator]
+    const test: Test = (passed) => operator(passed, config.terms.length) !== config.negate
     // A repeated term counts each time, which matters to "one", but it is read and named only once.
     const terms = [...Map.groupBy(config.terms, (term) => term)].map(([term, { length }]) => ({
       term,
@@ -57,20 +65,25 @@ export const expressionFilter = defineFilter({
     const explain = (userId: string) =>
       joinStatements(
         terms.map(({ term, times }) => {
-          const { filterName, check } = context.resultOf(term, userId)
-          return describeOutcome(filterName, check, times)
+          const result = context.resultOf(term, userId)
+          return describeOutcome(result.filterName, result, times)
         }),
       )
 
-    return checkEachUser(users, config, ({ id }) => {
-      const counts: OutcomeCounts = { passed: 0, failed: 0, unknown: 0 }
+    const answers = new Map<string, FilterAnswer>()
+    for (const { id } of users) {
+      let passed = 0
+      let open: OpenTerm[] | undefined
       for (const { term, times } of terms) {
-        const { check } = context.resultOf(term, id)
-        if (check === null) counts.unknown += times
-        else if (check) counts.passed += times
-        else counts.failed += times
+        const result = context.resultOf(term, id)
+        if (result.check) passed += times
+        else if (isOpen(result)) (open ??= []).push({ times, result })
       }
-      return new LazyResult(operator(counts), explain, id)
-    })
+      const { check, isWithheld }: Verdict = open
+        ? judgeOpenTerms(test, passed, open)
+        : { check: test(passed) }
+      answers.set(id, new LazyResult(check, explain, id, isWithheld))
+    }
+    return answers
   },
 })

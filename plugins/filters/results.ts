@@ -10,6 +10,7 @@ export const NO_MAIN: FilterAnswer = { check: false, message: 'No main character
 /** A result that builds its message only when the message is read. A sweep reads almost no messages. */
 export class LazyResult<Evidence> implements FilterAnswer {
   readonly check: boolean | null
+  readonly isWithheld: FilterAnswer['isWithheld']
   readonly #explain: (evidence: Evidence) => FilterAnswer['message']
   readonly #evidence: Evidence
 
@@ -17,8 +18,10 @@ export class LazyResult<Evidence> implements FilterAnswer {
     check: boolean | null,
     explain: (evidence: Evidence) => FilterAnswer['message'],
     evidence: Evidence,
+    isWithheld?: FilterAnswer['isWithheld'],
   ) {
     this.check = check
+    this.isWithheld = isWithheld
     this.#explain = explain
     this.#evidence = evidence
   }

@@ -97,6 +97,8 @@ export const translations = {
     '{filter}: passed ({times} times)': '{filter}: пройден (повторов: {times})',
     '{filter}: failed': '{filter}: не пройден',
     '{filter}: failed ({times} times)': '{filter}: не пройден (повторов: {times})',
+    '{filter}: data is missing': '{filter}: не хватает данных',
+    '{filter}: data is missing ({times} times)': '{filter}: не хватает данных (повторов: {times})',
     '{filter}: unknown': '{filter}: неизвестно',
     '{filter}: unknown ({times} times)': '{filter}: неизвестно (повторов: {times})',
   },

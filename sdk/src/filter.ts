@@ -38,6 +38,12 @@ export interface FilterAnswer {
    * If the filter, or an expression that uses it, then removes the user from a group, the brake does not hold that.
    */
   readonly bypassesBrake?: boolean | undefined
+  /**
+   * Set this on a failure that is only due to data that the user withholds, so that the true answer may be either. An
+   * expression then passes only if it would pass either way, so that nobody passes a negation by hiding. `null` means
+   * that this depends on something that is unknown, as during an outage. It is ignored unless `check` is false.
+   */
+  readonly isWithheld?: boolean | null | undefined
 }
 
 /** An answer whose message is English text. */

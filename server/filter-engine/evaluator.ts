@@ -96,6 +96,7 @@ export class Evaluator {
       const position = getPosition(userId)
       if (position === undefined) continue
       results.bypassing.delete(position)
+      results.withheld.delete(position)
       results.set(position, result)
     }
     return results

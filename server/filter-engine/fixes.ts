@@ -20,6 +20,9 @@ interface UserAudit {
 const getCheck = ({ results, position }: UserAudit, filterId: number) =>
   results.get(filterId)?.checks[position] ?? null
 
+const isWithheld = ({ results, position }: UserAudit, filterId: number) =>
+  results.get(filterId)?.withheld.has(position) ?? false
+
 /** Only the filter knows what it makes of its terms, so it is asked what it would say if these passed. */
 async function wouldPass(audit: UserAudit, filter: LoadedFilter, passingIds: readonly number[]) {
   const { app, results, user, position } = audit
@@ -49,6 +52,19 @@ async function listBlockingTerms(audit: UserAudit, filter: LoadedFilter, candida
   )
 }
 
+/**
+ * Lists the terms, at any depth, whose withheld data keeps a filter from passing. The user must show that data even if
+ * it is to fail the term.
+ */
+function listWithheldTerms(audit: UserAudit, filter: LoadedFilter): number[] {
+  const isOpen = (id: number) => getCheck(audit, id) === null || isWithheld(audit, id)
+  const ids = new Set(isOpen(filter.id) ? filter.terms : [])
+  // A set's loop also visits what is added during it.
+  for (const id of ids)
+    if (isOpen(id)) for (const term of audit.catalogue.filters.get(id)?.terms ?? []) ids.add(term)
+  return [...ids].filter((id) => isWithheld(audit, id))
+}
+
 /** Returns a function that lists a filter's fixes, its own first. A term that is used often is looked at once. */
 export function createFixLoader(audit: UserAudit): (filterId: number) => Promise<ResultFix[]> {
   const started = new Map<number, Promise<ResultFix[]>>()
@@ -61,10 +77,15 @@ export function createFixLoader(audit: UserAudit): (filterId: number) => Promise
   async function findFixes(filterId: number): Promise<ResultFix[]> {
     const filter = audit.catalogue.filters.get(filterId)
     if (!filter || filter.problems.length > 0 || getCheck(audit, filterId) === true) return []
-    const own = await audit.results.get(filterId)?.loadFix(audit.position)
+    const loadOwnFix = async (id: number) => (await audit.results.get(id)?.loadFix(audit.position)) ?? []
+    const own = await loadOwnFix(filterId)
     const fixableIds = await filterAsync(filter.terms, async (id) => (await loadFixes(id)).length > 0)
     const ofTerms = await Promise.all((await listBlockingTerms(audit, filter, fixableIds)).map(loadFixes))
-    return uniqBy([own ?? [], ...ofTerms].flat(), ({ label, url }) => `${url} ${formatMessage(label)}`)
+    const ofWithheldTerms = await Promise.all(listWithheldTerms(audit, filter).map(loadOwnFix))
+    return uniqBy(
+      [own, ...ofTerms, ...ofWithheldTerms].flat(),
+      ({ label, url }) => `${url} ${formatMessage(label)}`,
+    )
   }
   return loadFixes
 }

@@ -9,6 +9,7 @@ export interface UserResult {
   readonly message: TranslatableText
   /** The filter, or one of its terms at any depth, has set `bypassesBrake` for the user. */
   readonly bypassesBrake?: boolean | undefined
+  readonly isWithheld?: FilterAnswer['isWithheld']
 }
 
 /** The plugin that gives the answers. */
@@ -36,6 +37,8 @@ export class FilterResults {
   readonly expiries = new Map<number, number>()
   /** The positions for which the filter, or one of its terms, has set `bypassesBrake`. */
   readonly bypassing = new Set<number>()
+  /** The positions of the failures that are due to withheld data (true), or may be (null). */
+  readonly withheld = new Map<number, true | null>()
   readonly #answers: (FilterAnswer | undefined)[]
   /** If there is no plugin to ask, this is the message for all users. */
   readonly #source: AnswerSource | { readonly message: TranslatableText }
@@ -62,6 +65,8 @@ export class FilterResults {
       if (validUntil.getTime() < LAST_EXPIRY) this.expiries.set(position, validUntil.getTime())
     }
     if (answer.bypassesBrake === true) this.bypassing.add(position)
+    const isWithheld = check === false && answer.isWithheld
+    if (isWithheld === true || isWithheld === null) this.withheld.set(position, isWithheld)
     this.checks[position] = check
     this.#answers[position] = answer
     return true
@@ -144,6 +149,12 @@ class PositionedResult implements UserResult {
 
   get bypassesBrake(): boolean {
     return this.#results.bypassing.has(this.#position)
+  }
+
+  get isWithheld(): boolean | null {
+    const { withheld } = this.#results
+    const isWithheld = withheld.size > 0 && withheld.get(this.#position)
+    return isWithheld === undefined ? false : isWithheld
   }
 }
 

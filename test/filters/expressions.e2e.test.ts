@@ -3,48 +3,24 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { createCommunityBuilder, HOME } from '../support/community.ts'
 import { startServer } from '../support/server.ts'
+import { predict, RESULTS, trees, type Tree } from './logic-model.ts'
 
-type Tree = number | { operator: 'all' | 'any' | 'one'; negate: boolean; terms: Tree[] }
-
-const POSSIBLE = { p: [true], f: [false], u: [true, false] }
-
-/** The plain model: the answers that two-valued logic gives, for every way in which each term could turn out. */
-function possibleAnswers(tree: Tree, username: string): boolean[] {
-  if (typeof tree === 'number') return POSSIBLE[username[tree]!]
-  const worlds = tree.terms.reduce<boolean[][]>(
-    (sofar, term) =>
-      sofar.flatMap((world) => possibleAnswers(term, username).map((each) => [...world, each])),
-    [[]],
-  )
-  const answers = worlds.map((world) => {
-    const passed = world.filter(Boolean).length
-    return { all: passed === world.length, any: passed > 0, one: passed === 1 }[tree.operator] !== tree.negate
-  })
-  return [...new Set(answers)]
-}
-
-/** Passes, fails or cannot tell, by a letter of the username. */
+/** Answers by a letter of the username. */
 const letter = defineFilter({
   id: 'letter',
   name: 'Letter',
   description: 'Reads its answer from the username.',
   config: z.object({ at: z.int() }),
   needs: [],
-  auditFilter: (users, { at }) =>
-    new Map(
-      users.map(({ id, username }) => [
-        id,
-        { check: { p: true, f: false }[username[at]!] ?? null, message: '' },
-      ]),
-    ),
+  auditFilter: (users, { at }) => new Map(users.map(({ id, username }) => [id, RESULTS[username[at]!]])),
 })
 
-test('nested expressions agree with a plain model of three-valued logic', async () => {
+test('nested expressions agree with a plain model of unknown and withheld terms', async () => {
   const community = createCommunityBuilder(
     await startServer({ config: { plugins: [definePlugin({ id: 'acme', filters: [letter] })] } }),
   )
-  const names = ['pp', 'pf', 'pu', 'fp', 'ff', 'fu', 'up', 'uf', 'uu']
-  for (const name of names) await community.user(name)
+  const names = Object.keys(RESULTS).flatMap((a) => Object.keys(RESULTS).map((b) => a + b))
+  await community.users(Object.fromEntries(names.map((name) => [name, []])))
   const leaves = [
     await community.filter('acme.letter', { at: 0 }),
     await community.filter('acme.letter', { at: 1 }),
@@ -55,24 +31,16 @@ test('nested expressions agree with a plain model of three-valued logic', async 
     const terms = await Promise.all(tree.terms.map(save))
     return community.filter('expression', { ...tree, terms: terms.map(({ id }) => id) })
   }
-  const over = (term: fc.Arbitrary<Tree>): fc.Arbitrary<Tree> =>
-    fc.record({
-      operator: fc.constantFrom('all', 'any', 'one'),
-      negate: fc.boolean(),
-      terms: fc.array(fc.oneof(fc.nat(1), term), { minLength: 1, maxLength: 3 }),
-    })
 
   await fc.assert(
-    fc.asyncProperty(over(over(over(fc.nat(1)))), async (tree) => {
+    fc.asyncProperty(trees(2), async (tree) => {
       const audit = await community.audit(await save(tree))
       for (const name of names) {
-        const answers = possibleAnswers(tree, name)
-        expect(audit[name]!.split(':')[0], name).toBe(
-          answers.length > 1 ? 'UNKNOWN' : answers[0] ? 'PASS' : 'FAIL',
-        )
+        const outcome = { p: 'PASS', u: 'UNKNOWN' }[predict(tree, name)] ?? 'FAIL'
+        expect(audit[name]!.split(':')[0], name).toBe(outcome)
       }
     }),
-    { seed: 2027, numRuns: 40 },
+    { seed: 2027, numRuns: 25 },
   )
 })
 

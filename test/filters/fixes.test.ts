@@ -22,11 +22,12 @@ test('a fix is read on demand, for its user alone, and an expression offers thos
     id: 'task',
     name: 'Task',
     description: 'Answers as its settings say.',
-    config: z.object({ check: z.boolean().nullable(), url: z.string() }),
+    config: z.object({ check: z.boolean().nullable(), url: z.string(), isWithheld: z.boolean().optional() }),
     needs: [],
-    auditFilter(users, { check, url }) {
+    auditFilter(users, { check, url, isWithheld }) {
       const answer = {
         check,
+        isWithheld,
         get fix() {
           reads += 1
           if (url === 'throw') throw new Error('It is broken')
@@ -73,6 +74,18 @@ test('a fix is read on demand, for its user alone, and an expression offers thos
   expect(await urls(await combine('one', [a, b]))).toEqual(['/a', 'https://b.example/'])
   expect(await urls(await combine('any', [a, passed], true))).toEqual([])
   expect(await urls(await combine('any', [a, unknown], true))).toEqual(['/d'])
+  const hidden = await community.filter(
+    'acme.task',
+    { check: false, url: '/e', isWithheld: true },
+    { name: 'E' },
+  )
+  expect(await audit(await combine('all', [hidden], true), 'outcome message fixes { url }')).toEqual({
+    outcome: 'FAIL',
+    message: 'E: data is missing',
+    fixes: [{ url: '/e' }],
+  })
+  expect(await urls(await combine('all', [await combine('any', [a, hidden])], true))).toEqual(['/e'])
+  expect(await urls(await combine('any', [hidden, passed], true))).toEqual([])
   expect(
     await client.query(`{ group(id: ${group.id}) { myStanding { requirements { fix { url } } } } }`),
   ).toEqual({

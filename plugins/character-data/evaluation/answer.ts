@@ -1,6 +1,6 @@
 import type { FilterAnswer, FilterFix, Message } from '@muster-auth/sdk'
 import { uniqBy } from 'es-toolkit'
-import { combineFindings, listDecisiveFindings, type Rules } from './combine.ts'
+import { combineFindings, isFailureWithheld, listDecisiveFindings, type Rules } from './combine.ts'
 import type { Finding } from './findings.ts'
 import { listSome } from './wording.ts'
 
@@ -9,6 +9,7 @@ const MAX_STATEMENTS = 6
 /** An answer that builds its message only when the message is read. A sweep reads almost no messages. */
 export class CombinedAnswer implements FilterAnswer {
   readonly check: boolean | null
+  readonly isWithheld: boolean | null
   readonly validUntil: Date | undefined
   readonly #names: readonly string[]
   readonly #requirements: readonly (readonly Finding[])[]
@@ -23,6 +24,7 @@ export class CombinedAnswer implements FilterAnswer {
     tokenFix: FilterFix | undefined,
   ) {
     this.check = combineFindings(requirements, rules)
+    this.isWithheld = this.check === false && isFailureWithheld(requirements, rules)
     let until = Infinity
     for (const findings of requirements)
       for (const { validUntil = Infinity } of findings) until = Math.min(until, validUntil)

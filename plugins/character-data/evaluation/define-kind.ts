@@ -21,6 +21,7 @@ import { loadSectionHeaders, loadSections, type SectionHeader } from '../storage
 import { DAY_MS } from '../time.ts'
 import { CombinedAnswer } from './answer.ts'
 import { CharacterRecord } from './character-record.ts'
+import { keepsImportedLogic } from './combine.ts'
 import { createFinding, type Finding } from './findings.ts'
 import type { Options } from './options.ts'
 import { describeFilter } from './wording.ts'
@@ -29,7 +30,6 @@ import { describeFilter } from './wording.ts'
 const USERS_PER_QUERY = 500
 
 const TOKEN_FIX: FilterFix = { label: 'Grant access', url: '/apps/eve/tokens' }
-const NO_MAIN: FilterAnswer = { check: false, message: 'No main character' }
 
 type User = UserWith<'characters' | 'mainCharacter'>
 
@@ -94,6 +94,7 @@ async function auditUsers<Config extends KindOptions>(
   // Removing every character is a way to hide them too.
   const noCharacters = createFinding(config.allowNoCharacters ? true : 'missing', 'No characters')
   const withoutCharacters = new CombinedAnswer([''], [[noCharacters]], options, fix)
+  const withoutMain = { check: false, message: 'No main character', isWithheld: !keepsImportedLogic(options) }
   const requirements = await kind.prepare(config, context)
 
   const answers = new Map<string, FilterAnswer>()
@@ -113,7 +114,7 @@ async function auditUsers<Config extends KindOptions>(
     }
     const answer = (user: User, characters: readonly Character[]) => {
       if (user.characters.length === 0) return withoutCharacters
-      if (needsMain && !user.mainCharacter) return NO_MAIN
+      if (needsMain && !user.mainCharacter) return withoutMain
       const records = characters.map((character) => toRecord(character, user.id))
       const findings = requirements.map((requirement) => records.map(requirement))
       const names = characters.map(({ name }) => name)

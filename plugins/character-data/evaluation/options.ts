@@ -11,8 +11,7 @@ export const createOptions = (defaultCharacters: z.output<typeof characters>) =>
   }),
   negate: z.boolean().default(false).meta({
     title: 'Negate',
-    description:
-      'Ask for the opposite. Use this instead of a negated expression, which would pass those who hide a character’s data.',
+    description: 'Ask for the opposite.',
   }),
   missingData: z.enum(['fail', 'unknown', 'ignore', 'pass']).default('fail').meta({
     title: 'If a character has no token',

@@ -8,8 +8,7 @@ export const forms = {
   all: 'Все',
   alts: 'Альты',
   Negate: 'Отрицание',
-  'Ask for the opposite. Use this instead of a negated expression, which would pass those who hide a character’s data.':
-    'Требовать обратного. Используйте это вместо выражения с отрицанием: оно пропустит тех, кто скрывает данные персонажа.',
+  'Ask for the opposite.': 'Требовать обратного.',
   'If a character has no token': 'Если у персонажа нет токена',
   '"Fail" assumes the worst about that character, even if the filter is negated. "Unknown" neither admits nor removes the user, if that character could decide. "Ignore" leaves the character out. "Pass" leaves it out too, and passes a user who has no character left. With the last two, people can pass by hiding.':
     '«Не проходит» предполагает о таком персонаже худшее, даже при отрицании. «Неизвестно» не принимает и не исключает пользователя, если от этого персонажа зависит результат. «Не учитывать» пропускает персонажа. «Проходит» тоже пропускает его, а пользователь, у которого не осталось персонажей, проходит. В двух последних случаях можно пройти, скрыв данные.',

@@ -1,6 +1,8 @@
+import type { FilterAnswer } from '@muster-auth/sdk'
 import { buildCharacter } from '@muster-auth/sdk/testing'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { CombinedAnswer } from '../../../plugins/character-data/evaluation/answer.ts'
 import { CharacterRecord } from '../../../plugins/character-data/evaluation/character-record.ts'
 import {
   combineFindings,
@@ -13,6 +15,8 @@ import {
   either,
   type Truth,
 } from '../../../plugins/character-data/evaluation/findings.ts'
+import { expressionFilter } from '../../../plugins/filters/expression.ts'
+import { predict, RESULTS, trees, type Tree } from '../../filters/logic-model.ts'
 import { ALL_SCOPES } from './support.ts'
 
 const RUNS = { seed: 18, numRuns: 600 }
@@ -92,6 +96,75 @@ test('an outage never turns a pass into a failure, nor a failure into a pass', (
     }),
     RUNS,
   )
+})
+
+const answer = (list: Pilot[], rules: Rules, joining: string) =>
+  new CombinedAnswer([], find(list, rules, joining), rules, undefined)
+
+/** Runs the real expression filter over the answers of its leaves. */
+function express(tree: Tree, leaves: FilterAnswer[]): FilterAnswer {
+  if (typeof tree === 'number') return leaves[tree]!
+  const config = { ...tree, terms: tree.terms.map((term) => String(tree.terms.indexOf(term))) }
+  const resultOf = (id: string) => express(tree.terms[id], leaves)
+  return (expressionFilter.auditFilter([{ id: '1' }] as any, config, { resultOf } as any) as any).get('1')
+}
+
+const toVerdict = (given: FilterAnswer) => ({
+  check: given.check,
+  isWithheld: given.isWithheld === undefined ? false : given.isWithheld,
+})
+
+test('an expression agrees with a model that tries every answer of its open terms', () => {
+  const letters = fc.array(fc.constantFrom(...Object.keys(RESULTS)), { minLength: 4, maxLength: 4 })
+  fc.assert(
+    fc.property(trees(4), letters, (tree, leaves) => {
+      const actual = express(
+        tree,
+        leaves.map((each) => RESULTS[each]),
+      )
+      expect(toVerdict(actual)).toEqual(toVerdict(RESULTS[predict(tree, leaves.join(''))]))
+    }),
+    RUNS,
+  )
+})
+
+test('through any expression, hiding tokens never brings a pass, and an outage changes no answer', () => {
+  const filters = fc.array(fc.tuple(pilots, defaultRules, shape), { minLength: 3, maxLength: 3 })
+  fc.assert(
+    fc.property(trees(3), filters, (tree, leaves) => {
+      const checkWith = (fields: Partial<Pilot>) =>
+        express(
+          tree,
+          leaves.map(([list, rules, joining]) => answer(change(list, fields), rules, joining)),
+        ).check
+      const before = checkWith({})
+      expect(checkWith({ hasToken: false }) === true && before !== true).toBe(false)
+      expect([before, null]).toContain(checkWith({ age: null }))
+    }),
+    RUNS,
+  )
+})
+
+test.for<[Partial<Rules>, Truth[], isWithheld: boolean | null]>([
+  [{}, [false, 'missing'], true],
+  [{}, [false, false], false],
+  [{ negate: true }, [false, 'missing'], true],
+  [{ negate: true }, [true, 'missing'], false],
+  [{ characters: 'all' }, ['unknown', 'missing'], null],
+  [{ missingData: 'ignore' }, [false, 'missing'], false],
+  [{ storedData: 'always' }, ['missing'], true],
+  [{ storedData: 'always', importedFrom: 'corptools' }, ['missing'], false],
+  [{ importedFrom: 'corptools' }, ['missing'], true],
+])('with %j, the failure on %j is withheld: %j', ([given, truths, isWithheld]) => {
+  const rules: Rules = {
+    characters: 'any',
+    negate: false,
+    missingData: 'fail',
+    storedData: 'withToken',
+    ...given,
+  }
+  const findings = [truths.map((each) => createFinding(each, ''))]
+  expect(toVerdict(new CombinedAnswer([], findings, rules, undefined))).toEqual({ check: false, isWithheld })
 })
 
 test('an answer holds until its findings run out, and something decides it', () => {
