@@ -41,9 +41,11 @@ const defaultPlugins = (): Plugin[] => [
 
 /**
  * A bundled plugin that is not configured yet must still get its data from an import. So each has a form here with the
- * same id and migrations, and with nothing else but its importers. Load each with `await import()`.
+ * same id and migrations, and with only what its importers need. Load each with `await import()`.
  */
-const loadImportOnlyPlugins = async (): Promise<readonly Plugin[]> => []
+const loadImportOnlyPlugins = async (): Promise<readonly Plugin[]> => [
+  (await import('../plugins/eve/import-only.ts')).importOnlyEve(),
+]
 
 /** What all features declare of one kind. */
 const collect = <Item>(pick: (feature: Feature) => readonly Item[] | undefined): Item[] =>

@@ -12,6 +12,7 @@ import { settingsSchema, type EveSettings } from './settings.ts'
 import { createCheckJob } from './tokens/check.ts'
 import { repeatReportJob } from './tokens/consumers.ts'
 import { createHandlers } from './tokens/handlers.ts'
+import { createTokenImporter } from './tokens/importer.ts'
 import { createLosses } from './tokens/losses.ts'
 import { createTokenMutations } from './tokens/mutations.ts'
 import { createTokenPages } from './tokens/pages.ts'
@@ -53,6 +54,7 @@ export function eve(options: EveSettings): Plugin {
     jobs: [refreshJob, jobs.checkTokens, jobs.revokeTokens, repeatReportJob],
     handlers: createHandlers(toEveContext),
     losses,
+    importers: [createTokenImporter(jobs.checkTokens)],
     queries: [createSearchQuery(toEveContext)],
     mutations: [createRefreshMutation(refreshJob), tokenMutations.beginGrant, tokenMutations.revoke],
     userFields: [createGrantsField(toEveContext)],

@@ -87,4 +87,5 @@ export const migrations: Migration[] = [
         -- A loss has stopped being due, and the brake has not yet been told.
         ADD have_losses_changed boolean NOT NULL DEFAULT false;`,
   },
+  { name: 'imported-tokens', sql: 'ALTER TABLE tokens ADD is_imported boolean NOT NULL DEFAULT false' },
 ]

@@ -7,6 +7,7 @@ import { parseJson, parseWaitMs, readBody } from './http.ts'
 import { OutageError } from './outage.ts'
 import { assertNotPaused, loadPauses, recordFailure, recordSuccess, startPause } from './pauses.ts'
 import type { Settings } from './settings.ts'
+import { assertNotTrial } from './trial.ts'
 import { buildUserAgent } from './user-agent.ts'
 
 /** Each action has its own pause, so that failing revocations cannot stop refreshes. A login is always tried. */
@@ -124,6 +125,7 @@ export async function sendRefreshToken<Result>(
   save: (issued: IssuedTokens | null) => Promise<Result>,
 ): Promise<Result> {
   const { settings } = context
+  await assertNotTrial(context)
   const pauses = await loadPauses(context, [PAUSE_KEYS[action]])
   assertNotPaused(context, pauses)
   context.signal.throwIfAborted()

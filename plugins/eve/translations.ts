@@ -32,6 +32,10 @@ export const translations = {
     'This server does not ask for one of these scopes.': 'Одно из этих разрешений сервер не запрашивает.',
     'This server requires no scopes.': 'Этот сервер не требует разрешений.',
     'EVE refuses a token of {names}': 'EVE не принимает токен: {names}',
+    'EVE refuses a token of {names}. No imported token has worked yet. They work only with the EVE application of Alliance Auth, so check clientId and clientSecret before you approve.':
+      'EVE не принимает токен: {names}. Ни один импортированный токен ещё не сработал. Они работают только с приложением EVE от Alliance Auth, поэтому перед одобрением проверьте clientId и clientSecret.',
+    'This is a trial. Tokens are kept, but new data comes from EVE only for a few minutes after a grant. If you revoke a token here, EVE is not told.':
+      'Идёт пробный запуск. Токены сохраняются, но новые данные приходят из EVE лишь несколько минут после выдачи. Если отозвать токен здесь, EVE об этом не узнает.',
     'EVE reports another owner for {names}': 'EVE сообщает о другом владельце: {names}',
     'An EVE token has stopped working': 'Токен EVE перестал работать',
     'EVE no longer accepts the token of {names}. This happens when you revoke it at EVE or change your EVE password. Grant it again on the page “EVE tokens”, or you may lose groups.':

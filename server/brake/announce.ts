@@ -74,6 +74,15 @@ async function listReviewerIds(change: Change, hold: Hold): Promise<number[]> {
   return rows.flat()
 }
 
+/** Only the plugin knows why its losses are due, and it says so in their reasons. */
+async function quoteReason({ prisma }: Db, { id }: Hold): Promise<string> {
+  const entry = await prisma.holdEntry.findFirst({
+    where: { holdId: id, status: 'waiting', isActive: true },
+    orderBy: { userId: 'asc' },
+  })
+  return entry?.reason ? ` The first reason: ${entry.reason}` : ''
+}
+
 export async function announceHold(change: Change, hold: Hold, { isReminder = false } = {}): Promise<void> {
   const { backendId, lossId, isBulk } = parseTarget(hold.target)
   const [kind, subject, effect] = TEXTS[lossId ? 'loss' : getHoldSubject(hold).kind]
@@ -82,10 +91,11 @@ export async function announceHold(change: Change, hold: Hold, { isReminder = fa
   const count = Math.max(waiting, change.plannedMoves?.[formatSubject(hold)]?.held ?? 0)
   const people = hold.kind === 'addition' ? `${count}` : `${count} of ${hold.memberCount}`
   const remedy = isBulk ? 'reject the hold' : 'correct it, and the hold ends by itself'
+  const example = lossId ? await quoteReason(change, hold) : ''
   const notice = {
     kind: isReminder ? 'hold_reminder' : backendId ? 'sync_held' : kind,
     title: `${backendId ? 'Changes from' : subject} ${name} are ${isReminder ? 'still ' : ''}held`,
-    message: `People who ${backendId && hold.kind === 'removal' ? 'would lose access' : effect}: ${people}. Nothing happens to them until somebody approves. If this is a mistake, ${remedy}.`,
+    message: `People who ${backendId && hold.kind === 'removal' ? 'would lose access' : effect}: ${people}. Nothing happens to them until somebody approves. If this is a mistake, ${remedy}.${example}`,
     groupId: hold.groupId ?? undefined,
   }
   await notify(

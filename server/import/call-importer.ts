@@ -98,6 +98,8 @@ export async function callImporter<Result>(
     signal: db.currentSignal(),
     origin: 'edit',
     endsWithCall: true,
+    // An importer may change another plugin's data through an API. Only a completion must set off runs for that.
+    ignoresReports: !call.context.isCompletion,
   } as const
   try {
     // The attempt also fails if the importer has caught the error of a statement, which has broken the transaction.

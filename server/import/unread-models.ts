@@ -10,7 +10,8 @@ const UNNEEDED_MODELS = [
   /^(admin|analytics|custom_css|django_celery_beat|django_celery_results|menu|notifications|sessions|sites)\./,
   /^(eve_sde|eveuniverse|package_monitor|permissions_tool|taskmonitor)\./,
   /^corptools\.(eve|map|inv|typeprice)/,
-  /^esi\.(callbackredirect|scope)$/,
+  /^esi\.callbackredirect$/,
+  /^blacklist\.blacklistsearchcharacter$/,
   /^oauth2_provider\.(\w*token|\w*grant)$/,
   /^registration\./,
   // A filter's row has no effect unless a smart filter points to it.
@@ -19,10 +20,6 @@ const UNNEEDED_MODELS = [
 
 /** What stops working when the rows of these apps are not imported. */
 const APP_CONSEQUENCES: readonly { apps: readonly string[]; summary: string }[] = [
-  {
-    apps: ['esi'],
-    summary: 'EVE tokens do not come over, so members must authorize again whatever needs them',
-  },
   {
     apps: ['corptools', 'memberaudit', 'memberaudit_securegroups'],
     summary:

@@ -1,3 +1,4 @@
+import { eveApi } from '@muster-auth/sdk'
 import { uniq } from 'es-toolkit'
 import { loadHoldTargetName } from '../brake/announce.ts'
 import { getUnavailableReason, loadFilterCatalogue } from '../filter-engine/catalogue.ts'
@@ -14,6 +15,8 @@ export const GO_LIVE_OUTPUT_KINDS = {
   webhook_endpoints: 'Events are sent to these webhook endpoints.',
   notices: 'Notifications are forwarded through these services.',
   links: 'Verification and reset links are sent by these plugins.',
+  tokens: 'EVE tokens are refreshed by these plugins, after which those in Alliance Auth may no longer work.',
+  passwords: 'Muster checks imported passwords for these services, in place of their present authenticator.',
 } as const
 
 export interface GoLiveOutput {
@@ -61,6 +64,9 @@ async function listUnavailableFilters(app: App): Promise<UnavailableFilter[]> {
 
 async function listOutputs(app: App): Promise<GoLiveOutput[]> {
   const listNames = async (sql: string) => (await app.db.tuples<[name: string]>(sql)).flat()
+  const idsWithHashes = await listNames(
+    'SELECT DISTINCT service_id FROM service_accounts WHERE imported_password_hash IS NOT NULL',
+  )
   const outputs: GoLiveOutput[] = [
     {
       kind: 'webhooks',
@@ -77,6 +83,18 @@ async function listOutputs(app: App): Promise<GoLiveOutput[]> {
       names: listInstalledServices(app).flatMap(({ title, definition }) => (definition.notify ? title : [])),
     },
     { kind: 'links', names: listLinkSenders(app).map(({ id, title = id }) => title) },
+    {
+      kind: 'tokens',
+      names: app.plugins.all.flatMap(({ id, title = id, provides }) =>
+        provides?.some((api) => api.id === eveApi.id) ? title : [],
+      ),
+    },
+    {
+      kind: 'passwords',
+      names: listInstalledServices(app).flatMap(({ id, title, definition }) =>
+        definition.acceptImportedPasswords && idsWithHashes.includes(id) ? title : [],
+      ),
+    },
   ]
   return outputs.filter(({ names }) => names.length > 0)
 }

@@ -77,10 +77,10 @@ function goLiveForecastType(builder: Builder) {
       reason: t.exposeString('reason'),
     }),
   })
-  const OutputKind = describedEnum(builder, 'GoLiveOutputKind', 'A kind of message.', GO_LIVE_OUTPUT_KINDS)
+  const OutputKind = describedEnum(builder, 'GoLiveOutputKind', 'A kind of output.', GO_LIVE_OUTPUT_KINDS)
   const Output = builder.objectRef<GoLiveOutput>('GoLiveOutput').implement({
     ...FOLLOWS_PARENT,
-    description: 'Messages that start to go out. Those of the trial are never sent.',
+    description: 'What starts to go out. The messages of the trial are never sent.',
     fields: (t) => ({ kind: t.expose('kind', { type: OutputKind }), names: t.exposeStringList('names') }),
   })
   const [Service, Changes] = [serviceType(builder), changeConnectionType(builder)]

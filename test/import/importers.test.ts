@@ -85,7 +85,7 @@ test('the context reads rows in whole groups, looks rows up meanwhile, and resol
   const report = await importRows(server, [
     ...community(),
     row('auth.user', undefined, { username: 'keyless', last_login: '2026-05-06T07:08:09Z' }),
-    row('esi.token', 1, { created: '2999-01-01T00:00:00Z' }),
+    row('esi.token', 1, { created: '2999-01-01T00:00:00Z', character_id: 1, character_owner_hash: '' }),
     ...range(1, 701).map((pk) => row('app.item', pk, { owner: pk % 35, text: '"a\\n\\u0000"', unused: 1 })),
     ...range(701, 731).map((pk) => row('app.item', pk, { owner: 1, text: 'a secret' })),
   ])
@@ -110,7 +110,7 @@ test('the context reads rows in whole groups, looks rows up meanwhile, and resol
     exportedAt: new Date('2026-05-06T07:08:09Z'),
   })
   expect(seen.accounts.map(({ key }) => key)).toEqual(['11', '12', '["keyless"]'])
-  expect(report.importers.map(({ id }) => id)).toEqual(['acme.app', 'second.app'])
+  expect(report.importers.map(({ id }) => id)).toEqual(['acme.app', 'second.app', 'eve.tokens'])
   expect(report.notes.filter(({ code }) => code === 'acme.app')).toEqual([
     { code: 'acme.app', severity: 'broken', summary: 'Trading stops.', items: [] },
     { code: 'acme.app', severity: 'changed', summary: 'Items are lighter', items: ['a', 'b'] },

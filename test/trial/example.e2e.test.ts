@@ -1,17 +1,21 @@
 import { createReadStream } from 'node:fs'
 import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
-import { definePlugin } from '@muster-auth/sdk'
+import { definePlugin, eveApi } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
 import { discord as discordPlugin } from '../../plugins/discord/index.ts'
+import { eve as evePlugin } from '../../plugins/eve/index.ts'
 import { mail, mailApi } from '../../plugins/mail/index.ts'
 import { importAllianceAuth } from '../../server/import/allianceauth.ts'
-import { DAY } from '../../server/platform/time.ts'
+import { DAY, HOUR } from '../../server/platform/time.ts'
 import { sweep } from '../../server/smart-groups/triggers/sweep.ts'
 import { startSmtpListener } from '../plugins/mail/listeners.ts'
 import { AT } from '../support/community.ts'
 import { startFakeDiscord } from '../support/discord.ts'
+import { startFakeEve } from '../support/eve.ts'
+import { failure } from '../support/eve/universe.ts'
 import { describeWithShared } from '../support/needs.ts'
+import { createBrowser } from '../support/redirects.ts'
 import { startServer, testClock } from '../support/server.ts'
 import { startWebServer } from '../support/web-server.ts'
 import { loadForecast, settle, UNSCHEDULED } from './support.ts'
@@ -25,6 +29,8 @@ describeWithShared('a trial of the example community', (shared) => {
     async () => {
       const clock = testClock('2026-12-01T12:00:00Z')
       const discord = await startFakeDiscord(clock.now)
+      const eve = await startFakeEve(clock)
+      const tokenPlugin = evePlugin({ ...eve.settings, scopes: ['publicData'], timeoutMs: 60_000 })
       const smtp = await startSmtpListener()
       const receiver = await startWebServer((_request, response) => response.writeHead(204).end())
       const sender = definePlugin({ id: 'sender' })
@@ -34,6 +40,7 @@ describeWithShared('a trial of the example community', (shared) => {
           plugins: [
             discordPlugin({ ...discord.settings, sendNotices: true }),
             mail({ smtp: smtp.smtp }),
+            tokenPlugin,
             sender,
           ],
           services: UNSCHEDULED,
@@ -49,6 +56,27 @@ describeWithShared('a trial of the example community', (shared) => {
         'issued { endpoint { id } }',
       )
       await importAllianceAuth(app, createReadStream(path('dump.json')), { isTrial: true })
+
+      // EVE knows the tokens that Alliance Auth has.
+      const rows: any[] = JSON.parse(await readFile(path('dump.json'), 'utf8'))
+      const scopeNames = new Map(
+        rows.filter(({ model }) => model === 'esi.scope').map(({ pk, fields }) => [pk, fields.name]),
+      )
+      for (const { fields } of rows.filter(({ model }) => model === 'esi.token')) {
+        const id = eve.put(String(fields.character_id), {
+          name: fields.character_name,
+          owner: fields.character_owner_hash,
+        })
+        eve.sso.issue(
+          id,
+          fields.scopes.map((pk) => scopeNames.get(pk)),
+          fields.refresh_token,
+        )
+      }
+      const tokenContext = app.plugins.contextOf(tokenPlugin)
+      const { sql } = tokenContext
+      const loadTokenHealth = async () =>
+        (await tokenPlugin.health!(tokenContext)).find(({ name }) => name === 'EVE tokens')
 
       // The guild is as Alliance Auth has left it.
       const { guild } = discord
@@ -94,6 +122,24 @@ describeWithShared('a trial of the example community', (shared) => {
       expect(await admin.refusal('activateService', { serviceId: 'discord' })).toBe('trial_mode')
       const letter = { userId: stayer.id, subject: 'Hello', text: 'Hello' }
       expect(await app.plugins.contextOf(sender).use(mailApi)!.send(letter)).toBe(false)
+
+      // One member logs in with EVE, grants again, and then takes all back. Alliance Auth's copies must survive that.
+      const characterId = stayer.mainId
+      const importedCount = eve.sso.listTokens(characterId).length
+      const token = { characterId, scope: 'esi-skills.read_skills.v1' }
+      const request = { path: `/characters/${characterId}/skills`, token }
+      expect(await app.plugins.contextOf(sender).use(eveApi)!.request(request)).toMatchObject({
+        status: 'unavailable',
+        message: expect.stringContaining('trial mode'),
+      })
+      // The stand-in does not know the export's corporations. Without ESI, a login keeps the last known ones.
+      eve.esi.fault = () => failure(503, 'Down')
+      const browser = createBrowser(server)
+      const departure = await browser.visit(`${server.url}/auth/eve/login`)
+      expect(await browser.comeBack(await eve.authorize(departure, characterId))).toBeNull()
+      const grantUrl = await browser.beginRedirect('beginEveGrant', { characterId }, 'redirectTo')
+      expect(await browser.comeBack(await eve.authorize(grantUrl, characterId))).toBeNull()
+      await browser.api().mutate('revokeEveTokens', { characterId })
       await settle(server)
       clock.advance(DAY)
       const findOrganization = async (id) =>
@@ -107,6 +153,8 @@ describeWithShared('a trial of the example community', (shared) => {
 
       const forecast = await loadForecast(server)
       expect(discord.writes()).toEqual([])
+      expect(eve.sso.requests).toEqual([])
+      expect(await loadTokenHealth()).toMatchObject({ isHealthy: true })
       expect([smtp.received(), receiver.requests]).toEqual(['', []])
       expect(await app.db.prisma.serviceAccountChange.count()).toBe(0)
       expect(forecast.outputs.map(({ kind }) => kind)).toEqual([
@@ -114,6 +162,7 @@ describeWithShared('a trial of the example community', (shared) => {
         'WEBHOOK_ENDPOINTS',
         'NOTICES',
         'LINKS',
+        'TOKENS',
       ])
       expect(forecast.services).toContainEqual({
         serviceId: 'teamspeak3',
@@ -171,6 +220,22 @@ describeWithShared('a trial of the example community', (shared) => {
       await expect
         .poll(() => receiver.requests.map(({ url }) => url).toSorted())
         .toEqual(['/endpoint', '/webhook'])
+
+      // The tokens are refreshed over the next four hours, without anybody authorizing again.
+      const countRefreshed = async () =>
+        (await sql`SELECT FROM tokens WHERE version > 0 AND fault IS NULL`).length
+      const tokenCount = (await sql`SELECT FROM tokens`).length
+      expect(tokenCount).toBeGreaterThan(100)
+      clock.advance(HOUR)
+      await settle(server)
+      expect(await countRefreshed()).toBeGreaterThan(0)
+      expect(await countRefreshed()).toBeLessThan(tokenCount / 2)
+      clock.advance(3 * HOUR)
+      await settle(server)
+      expect(await countRefreshed()).toBe(tokenCount)
+      expect(eve.sso.requests).not.toContain('revoke')
+      expect(eve.sso.listTokens(characterId)).toHaveLength(importedCount + 2)
+      expect([await loadTokenHealth(), eve.sso.violations]).toMatchObject([{ isHealthy: true }, []])
     },
   )
 })

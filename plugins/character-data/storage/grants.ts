@@ -33,10 +33,12 @@ export const saveGrants = (
       user_id: userId,
       scopes: [...new Set(grants.get(characterId)?.scopes)].toSorted(),
     }))
+    // A grant must go even if its character has no owner just now, as while an import is being replaced.
+    const emptyIds = [...grants].flatMap(([id, { scopes }]) => (scopes.length === 0 ? id : []))
     const changed = await sql<{ userId: string }>`
       WITH given AS (SELECT * FROM json_populate_recordset(null::grants, ${JSON.stringify(rows)})),
       removed AS (
-        DELETE FROM grants WHERE character_id IN (SELECT character_id FROM given WHERE scopes = '{}') RETURNING user_id
+        DELETE FROM grants WHERE character_id = ANY(${emptyIds}) RETURNING user_id
       ), saved AS (
         INSERT INTO grants SELECT * FROM given WHERE scopes <> '{}'
         ON CONFLICT (character_id) DO UPDATE SET user_id = excluded.user_id, scopes = excluded.scopes

@@ -4,6 +4,7 @@ import type { TokenSource } from '../esi/send.ts'
 import { OutageError } from '../outage.ts'
 import { PauseError } from '../pauses.ts'
 import { addMilliseconds, MINUTE } from '../time.ts'
+import { assertNotTrial } from '../trial.ts'
 import { refreshStoredToken } from './refresh.ts'
 import { scheduleCheck } from './store.ts'
 import { filterOwned, loadTokens, type Token } from './token.ts'
@@ -35,6 +36,8 @@ export async function findTokenSource(
   let candidates = partition(granted, (token) => readAccessToken(context, token) !== undefined).flat()
 
   async function renew(token: Token): Promise<string | undefined> {
+    // The refresh would be refused anyway, but only after it has written a lease.
+    await assertNotTrial(context)
     const refreshed = await refreshStoredToken(context, token)
     candidates = candidates.flatMap((each) => (each === token ? (refreshed ?? []) : each))
     if (refreshed?.fault) await scheduleCheck(context)

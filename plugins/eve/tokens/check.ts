@@ -10,9 +10,10 @@ import { assertNotPaused, loadPauses } from '../pauses.ts'
 import type { Settings } from '../settings.ts'
 import { PAUSE_KEYS } from '../sso.ts'
 import { addMilliseconds, MINUTE } from '../time.ts'
+import { getNextTrialPoll } from '../trial.ts'
 import { refreshStoredToken } from './refresh.ts'
-import { dropDepartedTokens, scheduleCheck } from './store.ts'
-import { loadTokens, type Token } from './token.ts'
+import { CHECK_JOB_ID, dropDepartedTokens, scheduleCheck } from './store.ts'
+import { CHECK_INTERVAL_MS, loadTokens, type Token } from './token.ts'
 
 const BATCH_SIZE = 20
 const CONCURRENCY = 4
@@ -139,7 +140,17 @@ async function weighLosses(context: EveContext, losses: readonly LossDefinition[
   )
 }
 
+/** Checks that come due are spread anew, so that there is no backlog when the trial ends. */
+async function waitForEndOfTrial(context: EveContext): Promise<void> {
+  const now = context.now()
+  await context.sql`
+    UPDATE tokens SET check_at = ${now}::timestamptz + random() * ${CHECK_INTERVAL_MS} * interval '1 millisecond'
+    WHERE check_at <= ${now}`
+  await scheduleCheck(context, getNextTrialPoll(context))
+}
+
 async function runCheck(context: EveContext, losses: readonly LossDefinition[]): Promise<void> {
+  if (await context.isTrial()) return waitForEndOfTrial(context)
   const { sql, now, log } = context
   const outage = await catchOutage(async () => {
     const due = await sql<Ids[number]>`
@@ -164,7 +175,7 @@ export const createCheckJob = (
   losses: readonly LossDefinition[],
 ): JobDefinition =>
   defineJob({
-    id: 'check-tokens',
+    id: CHECK_JOB_ID,
     schedule: schedule || undefined,
     concurrency: 1,
     run: (_data, context) => runCheck(toEveContext(context), losses),

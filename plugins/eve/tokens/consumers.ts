@@ -1,4 +1,5 @@
 // Calls the plugins that use tokens. A plugin that fails does not stop the others, and the server logs its failure.
+import { randomUUID } from 'node:crypto'
 import {
   defineJob,
   eveConsumerApi,
@@ -64,8 +65,15 @@ export async function reportGrants(context: PluginContext, characterIds: readonl
   if (characterIds.length === 0 || consumers.size === 0) return
   const grants = await loadAllGrants(context, characterIds)
   for (const [consumerId, consumer] of consumers) {
+    // A run with a key can wait for a plugin that is still off, as it may be during an import.
     await consumer
       .handleGrantChanges(new Map(grants))
-      .catch(() => context.enqueue(repeatReportJob, { consumerId, characterIds: [...characterIds] }))
+      .catch(() =>
+        context.enqueue(
+          repeatReportJob,
+          { consumerId, characterIds: [...characterIds] },
+          { key: randomUUID() },
+        ),
+      )
   }
 }

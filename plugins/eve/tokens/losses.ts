@@ -2,6 +2,7 @@
 import { defineLoss, type LossDefinition, type Message, type PluginContext } from '@muster-auth/sdk'
 import { uniq } from 'es-toolkit'
 import type { EveContext, ToEveContext } from '../context.ts'
+import { areImportedTokensRefused, OTHER_APPLICATION_HINT } from './application.ts'
 import { dropTokens } from './store.ts'
 import { filterOwned, type Fault, type Token } from './token.ts'
 
@@ -40,6 +41,11 @@ async function loadNames(
 async function listDue(context: PluginContext, fault: Fault, key: string): Promise<Map<string, Message>> {
   const namesByUser = await loadNames(context, await loadDueTokens(context, fault))
   return new Map(namesByUser.entries().map(([userId, names]) => [userId, { key, values: { names } }]))
+}
+
+async function listRefused(context: PluginContext): Promise<Map<string, Message>> {
+  const hint = (await areImportedTokensRefused(context)) ? `. ${OTHER_APPLICATION_HINT}` : ''
+  return listDue(context, 'refused', `EVE refuses a token of {names}${hint}`)
 }
 
 async function countUsers({ sql }: PluginContext): Promise<number> {
@@ -102,7 +108,7 @@ export const createLosses = (toEveContext: ToEveContext): LossDefinition[] => [
     id: 'tokens',
     title: 'EVE tokens',
     countUsers,
-    listDue: (context) => listDue(context, 'refused', 'EVE refuses a token of {names}'),
+    listDue: listRefused,
     apply: (userIds, context) => dropRefusedTokens(toEveContext(context), userIds),
   }),
 ]

@@ -25,6 +25,12 @@ interface Actions extends TokenMutations {
 
 const STATUS_LABELS = { GRANTED: 'Granted', MISSING: 'Missing', UNUSABLE: 'Not working' }
 
+const TRIAL_NOTICE: Block = {
+  type: 'text',
+  tone: 'info',
+  text: 'This is a trial. Tokens are kept, but new data comes from EVE only for a few minutes after a grant. If you revoke a token here, EVE is not told.',
+}
+
 const isLacking = ({ isRequired, status }: ScopeState) => isRequired && status !== 'GRANTED'
 
 function createButtons(
@@ -106,6 +112,7 @@ async function renderPage(context: EveContext, userId: string, actions: Actions)
     fixedValues: { characterId: null, optionalScopes: [], next: actions.next },
   }
   return [
+    ...((await context.isTrial()) ? [TRIAL_NOTICE] : []),
     {
       type: 'text',
       text: 'A scope lets this server read one kind of data about a character from EVE. You grant scopes at EVE’s own login, for one character at a time, and you can revoke them at any time.',

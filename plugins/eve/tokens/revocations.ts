@@ -5,6 +5,7 @@ import { catchOutage, getRetryTime } from '../outage.ts'
 import type { Settings } from '../settings.ts'
 import { sendRefreshToken } from '../sso.ts'
 import { addMilliseconds, DAY } from '../time.ts'
+import { getNextTrialPoll } from '../trial.ts'
 import { getFingerprint, type Token } from './token.ts'
 
 const REVOCATIONS_PER_RUN = 500
@@ -17,8 +18,12 @@ type Revocation = Pick<Token, 'sealedRefreshToken' | 'fingerprint'>
 const scheduleRevocations = (context: EveContext, startAt?: Date) =>
   context.enqueue(context.jobs.revokeTokens, {}, { key: 'all', startAt })
 
+/**
+ * A token that is dropped during a trial is never revoked. That goes for those from Muster's own logins too, because
+ * EVE may have given Alliance Auth the same.
+ */
 export async function queueRevocations(context: EveContext, tokens: readonly Revocation[]): Promise<void> {
-  if (tokens.length === 0) return
+  if (tokens.length === 0 || (await context.isTrial())) return
   const now = context.now()
   await context.sql`
     INSERT INTO revocations (fingerprint, refresh_token, queued_at, due_at)
@@ -35,6 +40,7 @@ export const discardRefreshToken = (context: EveContext, token: string): Promise
 
 async function revokeDueTokens(context: EveContext): Promise<void> {
   const { sql, now, secrets } = context
+  if (await context.isTrial()) return scheduleRevocations(context, getNextTrialPoll(context))
   // EVE does not promise that a second grant gets another token than the first.
   const due = await sql<Revocation>`
     WITH needless AS (

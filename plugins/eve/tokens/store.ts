@@ -1,10 +1,12 @@
 // Adds and removes tokens. Each function is one transaction, in which the plugins that use tokens are told too.
+import type { JobDefinition, PluginContext } from '@muster-auth/sdk'
 import { chunk, difference, isEqual, isSubset, uniq, uniqBy } from 'es-toolkit'
 import type { EveContext } from '../context.ts'
-import { addMilliseconds, HOUR, MINUTE } from '../time.ts'
+import { addMilliseconds, MINUTE } from '../time.ts'
 import { reportGrants } from './consumers.ts'
 import { queueRevocations } from './revocations.ts'
 import {
+  CHECK_INTERVAL_MS,
   filterOwned,
   getFingerprint,
   getNextCheckTime,
@@ -16,23 +18,28 @@ import {
 
 const ROWS_PER_STATEMENT = 2000
 
+export const CHECK_JOB_ID = 'check-tokens'
+
+/** Adding tokens takes no settings, so an import can do it while the plugin is off. */
+type InsertContext = PluginContext & { readonly jobs: { readonly checkTokens: JobDefinition } }
+
 export interface NewToken {
   readonly characterId: string
   readonly userId: string
   readonly ownerHash: string
   readonly scopes: readonly string[]
   readonly refreshToken: string
-  /** A token that EVE has just issued comes with an access token. */
+  /** A token that EVE has just issued comes with an access token, and an imported one does not. */
   readonly access?: { readonly token: string; readonly expiresAt: Date }
 }
 
 /** Has the tokens that are due checked, at this time at the latest. */
-export const scheduleCheck = (context: EveContext, startAt?: Date): Promise<void> =>
+export const scheduleCheck = (context: InsertContext, startAt?: Date): Promise<void> =>
   context.enqueue(context.jobs.checkTokens, {}, { key: 'all', startAt })
 
 /** Runs work on the tokens of some characters. Returns those characters whose scopes it has changed, and reports them. */
 function changeTokens(
-  context: EveContext,
+  context: PluginContext,
   ids: readonly string[],
   work: () => Promise<void>,
 ): Promise<string[]> {
@@ -58,7 +65,7 @@ function changeTokens(
   )
 }
 
-async function insertRows(context: EveContext, tokens: readonly NewToken[]): Promise<void> {
+async function insertRows(context: InsertContext, tokens: readonly NewToken[]): Promise<void> {
   const { sql, secrets } = context
   const now = context.now()
   const rows = tokens.map(({ refreshToken, access, ...token }) => ({
@@ -68,7 +75,7 @@ async function insertRows(context: EveContext, tokens: readonly NewToken[]): Pro
     accessToken: access && secrets.seal(access.token),
     accessExpiresAt: access?.expiresAt,
     checkedAt: access && now,
-    checkAt: access ? getNextCheckTime(now) : addMilliseconds(now, Math.random() * 4 * HOUR),
+    checkAt: access ? getNextCheckTime(now) : addMilliseconds(now, Math.random() * CHECK_INTERVAL_MS),
   }))
   for (const part of chunk(
     uniqBy(rows, ({ fingerprint }) => fingerprint),
@@ -76,8 +83,8 @@ async function insertRows(context: EveContext, tokens: readonly NewToken[]): Pro
   )) {
     await sql`
       INSERT INTO tokens (character_id, user_id, owner_hash, scopes, refresh_token, fingerprint, access_token,
-        access_expires_at, checked_at, check_at)
-      SELECT * FROM json_to_recordset(${JSON.stringify(part)}) AS given(
+        access_expires_at, checked_at, check_at, is_imported)
+      SELECT *, "accessToken" IS NULL FROM json_to_recordset(${JSON.stringify(part)}) AS given(
         "characterId" text, "userId" text, "ownerHash" text, scopes text[], sealed text, fingerprint text,
         "accessToken" text, "accessExpiresAt" timestamptz, "checkedAt" timestamptz, "checkAt" timestamptz)
       ON CONFLICT (fingerprint) DO NOTHING`
@@ -104,7 +111,7 @@ async function deleteRows(context: EveContext, tokens: readonly Pick<Token, 'id'
  * Returns those that were skipped for the last two reasons. It joins the caller's transaction, if there is one.
  */
 export async function insertTokens<Given extends NewToken>(
-  context: EveContext,
+  context: InsertContext,
   tokens: readonly Given[],
 ): Promise<Given[]> {
   let accepted: Given[] = []
@@ -120,6 +127,14 @@ export async function insertTokens<Given extends NewToken>(
     },
   )
   return difference(tokens, accepted)
+}
+
+/** Deletes all tokens, and has none revoked. */
+export async function forgetAllTokens(context: PluginContext): Promise<void> {
+  const deleted = await context.sql<Pick<Token, 'characterId'>>`
+    DELETE FROM tokens RETURNING character_id AS "characterId"`
+  for (const ids of chunk(uniq(deleted.map(({ characterId }) => characterId)), ROWS_PER_STATEMENT))
+    await reportGrants(context, ids)
 }
 
 /** Deletes tokens and has them revoked at EVE. Returns the ids of the characters that have lost a scope by it. */

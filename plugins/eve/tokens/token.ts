@@ -28,8 +28,12 @@ type Holding = Pick<Token, 'characterId' | 'userId'>
 /** Recognizes a refresh token without decrypting it. The token is random, so its hash reveals nothing. */
 export const getFingerprint = (refreshToken: string): string => hash('sha256', refreshToken, 'base64url')
 
+/** Each token is checked at least this often. */
+export const CHECK_INTERVAL_MS = 4 * HOUR
+
 /** The time is partly random, so that tokens that were checked together drift apart. */
-export const getNextCheckTime = (now: Date): Date => addMilliseconds(now, (3 + Math.random()) * HOUR)
+export const getNextCheckTime = (now: Date): Date =>
+  addMilliseconds(now, CHECK_INTERVAL_MS - Math.random() * HOUR)
 
 /** Loads the tokens that have one of these ids, characters or users, the newest first. */
 export const loadTokens = (

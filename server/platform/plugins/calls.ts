@@ -43,6 +43,8 @@ export interface PluginCallOptions {
   readonly request?: AppRequest
   /** If this is true, the context neither reads nor writes once the call has timed out. */
   readonly endsWithCall?: boolean
+  /** If this is true, `users.reportChange` does nothing, also in the APIs that the call uses. */
+  readonly ignoresReports?: boolean | undefined
   /** The calls to plugins' APIs that have led to this call, outermost first. */
   readonly apiCalls?: readonly string[]
 }

@@ -19,7 +19,7 @@ interface ApiMethod {
 }
 
 async function callApi(app: App, caller: PluginCall, { provider, api, name }: ApiMethod, args: unknown[]) {
-  const { signal, onBehalfOf, origin, request } = caller
+  const { signal, onBehalfOf, origin, request, ignoresReports } = caller
   signal.throwIfAborted()
   const label = `${api.id}.${name}`
   const apiCalls = [...(caller.apiCalls ?? []), label]
@@ -29,7 +29,16 @@ async function callApi(app: App, caller: PluginCall, { provider, api, name }: Ap
   const change = app.currentChange()
   // A call that has timed out must not write into a transaction that has continued without it.
   const endsWithCall = caller.endsWithCall || change !== undefined
-  const options = { signal, onBehalfOf, origin, request, apiCalls, endsWithCall, timeoutMs: API_TIMEOUT_MS }
+  const options = {
+    signal,
+    onBehalfOf,
+    origin,
+    request,
+    ignoresReports,
+    apiCalls,
+    endsWithCall,
+    timeoutMs: API_TIMEOUT_MS,
+  }
   const run = () =>
     app.plugins.call(provider, { ...options, part: `API ${label}`, isFrequent: true }, (context): unknown => {
       const functions = api.create(context)

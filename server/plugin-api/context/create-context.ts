@@ -65,7 +65,10 @@ export const createPluginContext: CreatePluginContext = (getApp, call) => {
     now: () => getApp().now(),
     isTrial: () => runtime.withDb(isTrial),
     sql: createSqlTag(runtime),
-    users: createUsersApi(runtime),
+    users: {
+      ...createUsersApi(runtime),
+      ...(call.ignoresReports && { reportChange: async () => undefined }),
+    },
     characters: createCharactersApi(runtime),
     organizations: createOrganizationsApi(runtime),
     groups: {

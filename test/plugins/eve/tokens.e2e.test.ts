@@ -2,9 +2,13 @@ import { definePlugin, eveApi, eveConsumerApi, provideApi, RetryAfter } from '@m
 import { range } from 'es-toolkit'
 import { expect, test } from 'vitest'
 import { eve as evePlugin } from '../../../plugins/eve/index.ts'
+import { waitUntilIdle } from '../../../server/testing/wait-until-idle.ts'
+import { community, importRows, pilot, row } from '../../import/export.ts'
+import { startFakeEve } from '../../support/eve.ts'
 import { ASSETS_SCOPE, SKILLS_SCOPE } from '../../support/eve/esi-routes.ts'
 import { failure } from '../../support/eve/universe.ts'
-import { openTestApp } from '../../support/server.ts'
+import { scratchDatabase } from '../../support/scratch.ts'
+import { openTestApp, startServer, testClock } from '../../support/server.ts'
 import { consumer, startWithConsumer } from './consumer.ts'
 import { HOUR, MINUTE } from './support.ts'
 
@@ -234,4 +238,106 @@ test('a mass loss gives one hold and one alert, which ends when the tokens work 
   await settle()
   expect(await state()).toEqual({ holds: [], alerts: 3, grants: 0, members: 0 })
   expect(await listNotices(server, 'eve_token_lost')).toHaveLength(24)
+})
+
+const scopeRows = [row('esi.scope', 1, { name: SKILLS_SCOPE }), row('esi.scope', 2, { name: ASSETS_SCOPE })]
+
+/** A token of the user with this key, for their main. */
+const tokenRow = (pk: number, user: number, fields: object = {}) =>
+  row('esi.token', pk, {
+    user,
+    character_id: 90_000_000 + user,
+    character_name: `Token ${pk}`,
+    character_owner_hash: `hash${user}`,
+    access_token: `SECRET-access-${pk}`,
+    refresh_token: `SECRET-${pk}`,
+    sso_version: 2,
+    scopes: [1],
+    ...fields,
+  })
+
+async function loadCopiedGrants({ app }) {
+  return app.db.tuples('SELECT character_id, scopes FROM plugin_character_data.grants ORDER BY 1')
+}
+
+test('tokens are imported encrypted while the plugin is off, and work when it is on', async () => {
+  const clock = testClock()
+  const off = await openTestApp({ clock, databaseUrl: await scratchDatabase() })
+  const report = await importRows(off, [
+    ...community(),
+    ...scopeRows,
+    tokenRow(1, 11),
+    tokenRow(2, 11, { scopes: [1, 2] }),
+    tokenRow(3, 11),
+    tokenRow(4, 12, { user: null }),
+    tokenRow(5, 12, { user: ['ada'] }),
+    tokenRow(6, 12, { character_owner_hash: 'another' }),
+    tokenRow(7, 12, { refresh_token: null }),
+    tokenRow(8, 12, { sso_version: 1 }),
+    tokenRow(9, 12, { scopes: [] }),
+    tokenRow(10, 12, { scopes: 'SECRET' }),
+  ])
+  expect(report.importers.find(({ id }) => id === 'eve.tokens')!.imported).toEqual({
+    'EVE tokens': 2,
+    'EVE tokens left out because later ones have their scopes': 1,
+  })
+  const notes = report.notes
+    .filter(({ code }) => code === 'eve.tokens')
+    .map(({ summary, items }) => `${summary}: ${items.join()}`)
+  expect(notes).toEqual(
+    expect.arrayContaining(
+      [
+        /without a user.*Token 4$/,
+        /no longer has.*Token 5$/,
+        /another EVE account.*Token 6$/,
+        /cannot be refreshed.*Token 7$/,
+        /version 1.*Token 8$/,
+        /without a scope.*Token 9$/,
+        /client id, secret and callback/,
+        /not configured/,
+      ].map((pattern) => expect.stringMatching(pattern)),
+    ),
+  )
+  const tables = await off.app.db.tuples(`
+    SELECT query_to_xml(format('TABLE %I.%I', schemaname, tablename), true, false, '')::text FROM pg_tables
+    WHERE schemaname NOT IN ('pg_catalog', 'information_schema')`)
+  expect(JSON.stringify([report, off.logs, tables])).not.toContain('SECRET')
+  expect(await loadCopiedGrants(off)).toEqual([['90000011', BOTH]])
+  expect(await off.app.db.prisma.event.count({ where: { type: 'plugin_data_changed' } })).toBe(0)
+
+  const eve = await startFakeEve(clock)
+  const id = eve.put('90000011', { owner: 'hash11' })
+  eve.sso.issue(id, BOTH, 'SECRET-2')
+  eve.sso.issue(id, [SKILLS_SCOPE], 'SECRET-3')
+  const plugin = evePlugin({ ...eve.settings, timeoutMs: 60_000 })
+  const on = await startServer({ clock, databaseUrl: off.databaseUrl, config: { plugins: [plugin] } })
+  clock.advance(4 * HOUR)
+  await waitUntilIdle(on.app, 60_000)
+  const context = on.app.plugins.contextOf(plugin)
+  expect(await context.sql`SELECT FROM tokens WHERE version > 0 AND fault IS NULL`).toHaveLength(2)
+
+  await context.transaction(async () => plugin.importers![0]!.clear(context))
+  await waitUntilIdle(on.app, 60_000)
+  expect([await context.sql`TABLE tokens`, await loadCopiedGrants(on)]).toEqual([[], []])
+  expect(eve.sso.listTokens(id)).toHaveLength(2)
+})
+
+test('the tokens of another application are held, with one alert that names this cause', async () => {
+  const { server, context, pass, health } = await startWithConsumer()
+  const keys = range(20, 50)
+  await importRows(server, [
+    ...community(),
+    ...scopeRows,
+    ...keys.flatMap((pk) => [...pilot(pk, `u${pk}`), tokenRow(pk, pk)]),
+  ])
+  expect(await loadCopiedGrants(server)).toHaveLength(30)
+  expect(await server.app.db.prisma.event.count({ where: { type: 'plugin_data_changed' } })).toBe(0)
+
+  for (const _ of range(3)) await pass(2 * HOUR)
+  expect(await listHolds(server)).toEqual([{ lossId: 'eve.tokens', status: 'OPEN', waitingCount: 30 }])
+  expect(await listNotices(server, 'removals_held')).toMatchObject([
+    { message: expect.stringContaining('only with the EVE application of Alliance Auth') },
+  ])
+  expect((await health()).tokens).toMatch(/^bad.*check clientId/)
+  expect(await context.sql`TABLE tokens`).toHaveLength(30)
 })

@@ -47,8 +47,7 @@ export async function createFakeSso({ characters, put }: Universe, clock: { now(
     accessTokens: new Map<string, Grant & { expiresAt: number }>(),
 
     /** Returns a new refresh token, like one in another program's database. It has characters that a form must escape. */
-    issue(characterId: string, scopes: string[]): string {
-      const token = `refresh+${randomUUID()}/==`
+    issue(characterId: string, scopes: string[], token = `refresh+${randomUUID()}/==`): string {
       refreshTokens.set(token, { characterId, scopes })
       return token
     },
