@@ -1,5 +1,5 @@
 // Whom an entry hits. EVE never gives one id to two things, so a match goes by the id alone, whatever the entry's kind.
-import type { Character, PluginContext } from '@muster-auth/sdk'
+import type { Character, Characters, PluginContext } from '@muster-auth/sdk'
 
 const CHARACTERS_PER_READ = 10_000
 
@@ -17,6 +17,26 @@ async function listMemberIds({ characters }: PluginContext, organizationId: stri
   return members.filter((member) => listEveIds(member).includes(organizationId)).map(({ id }) => id)
 }
 
+export type Removal = Awaited<ReturnType<Characters['listRemoved']>>[number]
+
+/**
+ * Lists the characters that still count against the users who have removed them. Only an entry for the character itself
+ * hits those, because it may have been sold unnoticed, and its buyer may join any corporation.
+ */
+export async function listRemovals(
+  { characters, sql }: PluginContext,
+  query: Parameters<Characters['listRemoved']>[0],
+): Promise<Removal[]> {
+  const removals = await characters.listRemoved(query)
+  if (removals.length === 0) return []
+  const cleared = await sql<Omit<Removal, 'name'>>`
+    SELECT character_id AS id, user_id AS "userId", removed_at AS "removedAt" FROM cleared_removals
+    WHERE character_id = ANY(${removals.map(({ id }) => id)})`
+  const toKey = ({ id, userId, removedAt }: Omit<Removal, 'name'>) => `${id} ${userId} ${removedAt.getTime()}`
+  const clearedKeys = new Set(cleared.map(toKey))
+  return removals.filter((removal) => !clearedKeys.has(toKey(removal)))
+}
+
 /** Returns the ids of the users whom each EVE id hits, oldest account first. */
 export async function findHitUserIds(
   context: PluginContext,
@@ -26,9 +46,14 @@ export async function findHitUserIds(
   for (const { id } of await context.organizations.get(eveIds))
     characterIds.set(id, [id, ...(await listMemberIds(context, id))])
   const owners = await context.characters.owners([...characterIds.values()].flat())
-  const listOwners = (ids: string[]) =>
-    [...new Set(ids.flatMap((id) => owners.get(id) ?? []))].toSorted((a, b) => Number(a) - Number(b))
-  return new Map(characterIds.entries().map(([eveId, ids]) => [eveId, listOwners(ids)]))
+  const removals = Map.groupBy(await listRemovals(context, { ids: eveIds }), ({ id }) => id)
+  return new Map(
+    characterIds.entries().map(([eveId, ids]) => {
+      const removerIds = removals.get(eveId)?.map(({ userId }) => userId) ?? []
+      const userIds = new Set([...ids.flatMap((id) => owners.get(id) ?? []), ...removerIds])
+      return [eveId, [...userIds].toSorted((a, b) => Number(a) - Number(b))]
+    }),
+  )
 }
 
 export const listHitUserIds = async (context: PluginContext, eveId: string): Promise<string[]> =>

@@ -1,8 +1,9 @@
 import { definePlugin, type Plugin } from '@muster-auth/sdk'
 import { notListedFilter } from './filter.ts'
+import { blacklistImporter } from './importer.ts'
 import { migrations } from './migrations.ts'
-import { addEntry, deleteEntry, updateEntry } from './mutations.ts'
-import { entriesPage, entryPage, hitsPanel, searchEntries } from './pages.ts'
+import { addEntry, clearRemoval, deleteEntry, updateEntry } from './mutations.ts'
+import { entriesPage, entryPage, hitsPanel } from './pages.ts'
 import { permissions } from './permissions.ts'
 import { accountsQuery, entriesQuery } from './queries.ts'
 import { translations } from './translations.ts'
@@ -15,10 +16,11 @@ export const watchlist = (): Plugin =>
     description: 'Admins list characters, corporations and alliances, and groups can keep them out.',
     migrations,
     permissions,
-    mutations: [addEntry, updateEntry, deleteEntry, searchEntries],
+    mutations: [addEntry, updateEntry, deleteEntry, clearRemoval],
     pagedQueries: [entriesQuery, accountsQuery],
     pages: [entriesPage, entryPage],
     userPanels: [hitsPanel],
     filters: [notListedFilter],
+    importers: [blacklistImporter],
     translations,
   })

@@ -18,4 +18,17 @@ export const migrations: Migration[] = [
       );
       CREATE INDEX ON entries (eve_id)`,
   },
+  {
+    name: 'imports-and-removals',
+    sql: `
+      ALTER TABLE entries ADD is_imported boolean NOT NULL DEFAULT false;
+
+      -- The removals of characters that an admin has cleared. A later removal of the same character counts again.
+      CREATE TABLE cleared_removals (
+        character_id text,
+        user_id text,
+        removed_at timestamptz,
+        PRIMARY KEY (character_id, user_id, removed_at)
+      )`,
+  },
 ]

@@ -1,6 +1,6 @@
-import { defineMutation, problemCodes, Refusal, z, type Caller } from '@muster-auth/sdk'
-import { kindSchema, requireEntry, text, type CallerContext } from './entries.ts'
-import { listHitUserIds } from './hits.ts'
+import { defineMutation, entity, problemCodes, Refusal, z, type Caller } from '@muster-auth/sdk'
+import { kindSchema, listEntries, requireEntry, text, type CallerContext } from './entries.ts'
+import { listHitUserIds, listRemovals } from './hits.ts'
 import { identify } from './identify.ts'
 import { canChange, managers } from './permissions.ts'
 
@@ -115,6 +115,30 @@ export const deleteEntry = defineMutation({
       assertCanChange(context.caller, entry, 'entryId')
       await context.sql`DELETE FROM entries WHERE id = ${entryId}`
       if (!entry.isNote) await reportHits(context, entry.eveId)
+      return {}
+    }),
+})
+
+export const clearRemoval = defineMutation({
+  name: 'clearWatchlistRemoval',
+  description: 'Stops counting a character against the user who has removed it from their account.',
+  guard: managers,
+  input: z.object({ userId: entity.user(), characterId: entity.character() }),
+  output: z.object({}),
+  resolve: ({ userId, characterId }, context) =>
+    context.transaction(async () => {
+      const removal = (await listRemovals(context, { userIds: [userId] })).find(
+        ({ id }) => id === characterId,
+      )
+      const entries = await listEntries(context, { eveIds: [characterId] })
+      // Without an entry there is nothing to judge, and the removal must still count for one that is added later.
+      if (!removal || entries.length === 0) {
+        const message = 'No such character counts against this user.'
+        throw new Refusal({ field: 'characterId', code: problemCodes.notFound, message })
+      }
+      for (const entry of entries) assertCanChange(context.caller, entry, 'characterId')
+      await context.sql`INSERT INTO cleared_removals VALUES (${characterId}, ${userId}, ${removal.removedAt})`
+      await context.users.reportChange([userId])
       return {}
     }),
 })

@@ -1,7 +1,7 @@
-import { defineMutation, definePage, defineUserPanel, z, type Block, type Cell } from '@muster-auth/sdk'
-import { listEntries, requireEntry, type Entry } from './entries.ts'
-import { findHitUserIds, listEveIds, listHitUserIds } from './hits.ts'
-import { addEntry, deleteEntry, updateEntry } from './mutations.ts'
+import { definePage, defineUserPanel, z, type Block, type Cell } from '@muster-auth/sdk'
+import { listEntries, requireEntry, type CallerContext, type Entry } from './entries.ts'
+import { findHitUserIds, listEveIds, listHitUserIds, listRemovals, type Removal } from './hits.ts'
+import { addEntry, clearRemoval, deleteEntry, updateEntry } from './mutations.ts'
 import { canChange, managers, viewers } from './permissions.ts'
 import { searchSchema } from './queries.ts'
 
@@ -34,6 +34,24 @@ function showAccounts(userIds: readonly string[] = []): Cell[] {
   return count > 0 ? [...shown, { key: '{count} more', values: { count } }] : shown
 }
 
+/** Says that a user has removed a listed character, with a button for those who may clear that. */
+function showRemoval(
+  { caller }: CallerContext,
+  entry: Entry,
+  { id, name, userId, removedAt }: Removal,
+): Cell[] {
+  const cells: Cell[] = [{ key: 'Removed {name} from the account', values: { name } }, removedAt]
+  if (!canChange(caller, entry)) return cells
+  const button: Cell = {
+    type: 'form',
+    mutation: clearRemoval,
+    submitLabel: { key: 'Stop counting' },
+    fixedValues: { userId, characterId: id },
+    confirmation: { key: 'Stop counting {name} against this account?', values: { name } },
+  }
+  return [...cells, button]
+}
+
 const editBlocks = (entry: Entry): Block[] => [
   {
     type: 'section',
@@ -59,6 +77,7 @@ export const entryPage = definePage({
   async render({ entryId, offset }, context) {
     const entry = await requireEntry(context, entryId)
     const userIds = await listHitUserIds(context, entry.eveId)
+    const removals = await listRemovals(context, { ids: [entry.eveId] })
     const end = offset + ROWS_PER_PAGE
     return [
       {
@@ -75,7 +94,16 @@ export const entryPage = definePage({
       {
         type: 'table',
         columns: ['Accounts'],
-        rows: userIds.slice(offset, end).map((userId) => [toUserCell(userId)]),
+        rows: userIds
+          .slice(offset, end)
+          .map((userId) => [
+            [
+              toUserCell(userId),
+              ...removals.flatMap((removal) =>
+                removal.userId === userId ? showRemoval(context, entry, removal) : [],
+              ),
+            ],
+          ]),
         empty: 'This entry hits no account.',
         nextInput: end < userIds.length ? { offset: end } : undefined,
       },
@@ -98,18 +126,6 @@ const addSection: Block = {
   blocks: [{ type: 'form', mutation: addEntry, submitLabel: 'Add', initialValues: { kind: 'CHARACTER' } }],
 }
 
-/** A page's form can only run a mutation, so this one leads back to the page. */
-export const searchEntries = defineMutation({
-  name: 'openWatchlistSearch',
-  description: "Gives the address of the console's watchlist with a search. Programs use `watchlistEntries`.",
-  guard: viewers,
-  input: z.object({ search: searchSchema }),
-  output: z.object({ redirectTo: z.string() }),
-  resolve: ({ search }, { urlFor }): { redirectTo: string } => ({
-    redirectTo: urlFor(entriesPage, { search }),
-  }),
-})
-
 export const entriesPage = definePage({
   id: 'entries',
   title: 'Watchlist',
@@ -123,7 +139,7 @@ export const entriesPage = definePage({
       entries.map(({ eveId }) => eveId),
     )
     return [
-      { type: 'form', mutation: searchEntries, submitLabel: 'Search', initialValues: { search } },
+      { type: 'search', name: 'search', label: 'Search' },
       {
         type: 'table',
         columns: ['Name', 'Kind', 'Reason', 'Accounts', 'Added', ''],
@@ -152,7 +168,9 @@ export const hitsPanel = defineUserPanel({
     // Muster offers everybody the panels about themselves.
     if (context.caller.userId === userId) return []
     const characters = (await context.users.facts([userId], ['characters'])).get(userId)?.characters ?? []
-    const entries = await listEntries(context, { eveIds: characters.flatMap(listEveIds) })
+    const removals = await listRemovals(context, { userIds: [userId] })
+    const eveIds = [...characters.flatMap(listEveIds), ...removals.map(({ id }) => id)]
+    const entries = await listEntries(context, { eveIds })
     if (entries.length === 0) return []
     return [
       {
@@ -162,9 +180,14 @@ export const hitsPanel = defineUserPanel({
           toLink(entry),
           describeKind(entry),
           showReason(entry, REASON_LENGTH_IN_ROW),
-          characters
-            .filter((character) => listEveIds(character).includes(entry.eveId))
-            .map(({ name }) => name),
+          [
+            ...characters
+              .filter((character) => listEveIds(character).includes(entry.eveId))
+              .map(({ name }) => name),
+            ...removals.flatMap((removal) =>
+              removal.id === entry.eveId ? showRemoval(context, entry, removal) : [],
+            ),
+          ],
         ]),
       },
     ]

@@ -50,6 +50,11 @@ export const translations = {
     'Number of accounts': 'Число учётных записей',
     'Needed only if the entry hits more than ten accounts. The refusal tells you the number.':
       'Нужно, только если запись касается более десяти учётных записей. Число будет названо в отказе.',
+    'Removed {name} from the account': 'Персонаж {name} убран из учётной записи',
+    'Stop counting': 'Не учитывать',
+    'Stop counting {name} against this account?':
+      'Больше не учитывать персонажа {name} для этой учётной записи?',
+    'No such character counts against this user.': 'Такой персонаж для этого пользователя не учитывается.',
     'There are no entries.': 'Записей нет.',
     'This entry hits no account.': 'Эта запись никого не касается.',
     'Delete this entry for {name}?': 'Удалить эту запись о {name}?',

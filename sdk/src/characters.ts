@@ -21,6 +21,17 @@ export interface Characters {
   /** Returns the id of each character's owner, by character id. A character without an owner is omitted. */
   owners(characterIds: readonly string[]): Promise<Map<string, string>>
   /**
+   * Lists the characters that users have taken off their own accounts, with or without approval. It selects those that
+   * have one of the `ids`, or were removed by one of the users. A character is omitted once it has returned to that
+   * user, or has been proved from another EVE account, as after a sale.
+   */
+  listRemoved(query: {
+    readonly ids?: readonly string[] | undefined
+    readonly userIds?: readonly string[] | undefined
+  }): Promise<
+    { readonly id: string; readonly name: string; readonly userId: string; readonly removedAt: Date }[]
+  >
+  /**
    * Saves names and affiliations in one transaction, and moves the owners to the states that they now qualify
    * for. Only differences are written, and unknown characters are skipped.
    *

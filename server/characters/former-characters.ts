@@ -1,4 +1,6 @@
+import type { Characters } from '@muster-auth/sdk'
 import { sortBy, uniqBy } from 'es-toolkit'
+import type { Db } from '../platform/database/client.ts'
 import type { Character, OwnershipRecord } from '../platform/database/generated/client.ts'
 import type { BatchLoader } from '../platform/graphql/context.ts'
 
@@ -21,3 +23,20 @@ export const formerCharactersByUser: BatchLoader<number, FormerCharacter[]> = as
     return sortBy(lastRecords, [({ endedAt }) => -(endedAt?.getTime() ?? 0)])
   })
 }
+
+/** A removal stops counting when the character returns to the user, or is proved under another owner hash. */
+export const listOwnRemovals = (
+  db: Db,
+  userIds: readonly number[],
+  characterIds: readonly string[],
+): ReturnType<Characters['listRemoved']> =>
+  db.query(
+    `SELECT c.id, c.name, removal.user_id::text AS "userId", max(removal.ended_at) AS "removedAt"
+     FROM ownership_records removal JOIN characters c ON c.id = removal.character_id
+     WHERE is_own_removal AND (removal.user_id = ANY($1) OR removal.character_id = ANY($2)) AND NOT EXISTS (
+       SELECT FROM ownership_records later
+       WHERE later.character_id = removal.character_id AND later.id > removal.id AND later.created_at >= removal.ended_at
+         AND (later.user_id = removal.user_id OR later.owner_hash <> removal.owner_hash))
+     GROUP BY c.id, removal.user_id ORDER BY removal.user_id, c.id`,
+    [userIds, characterIds],
+  )

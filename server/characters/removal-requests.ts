@@ -65,7 +65,12 @@ export function approveAltRemoval(app: App, actor: Actor, characterId: string): 
         message: `Approved by ${actor.name}. The character is no longer on your account.`,
       },
     ])
-    return updateCharacter(app, actor, { id: characterId, ownerId: null })
+    const removed = await updateCharacter(app, actor, { id: characterId, ownerId: null })
+    await change.prisma.ownershipRecord.updateMany({
+      where: { characterId, userId: user.id, endedAt: change.now },
+      data: { isOwnRemoval: true },
+    })
+    return removed
   })
 }
 

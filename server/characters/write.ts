@@ -87,7 +87,9 @@ export function writeMainCharacter(
 async function endOwnership({ prisma, actor, now }: Change, { id, ownerId, ownerHash }: Character) {
   if (ownerId === null) return
   const where = { characterId: id, userId: ownerId }
-  const data = { endedAt: now, endedBy: actor.name }
+  // Without a credential, a backend or a plugin acts in the user's name, as when it reports a sale.
+  const isOwnRemoval = actor.userId === ownerId && actor.credential !== null
+  const data = { endedAt: now, endedBy: actor.name, isOwnRemoval }
   const { count } = await prisma.ownershipRecord.updateMany({ where: { ...where, endedAt: null }, data })
   if (count === 0)
     await prisma.ownershipRecord.create({ data: { ...where, ...data, ownerHash, createdAt: now } })

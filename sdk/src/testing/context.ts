@@ -55,6 +55,7 @@ const createDefaultContext = (): Omit<TestContext, 'use' | 'useAll'> => ({
     list: needsServer('characters'),
     findByNames: needsServer('characters'),
     owners: needsServer('characters'),
+    listRemoved: needsServer('characters'),
     update: needsServer('characters'),
     releaseIfSold: needsServer('characters'),
   },

@@ -8,10 +8,11 @@ import {
   completeCharacter,
   completeOrganization,
 } from '../../characters/affiliations.ts'
+import { listOwnRemovals } from '../../characters/former-characters.ts'
 import { releaseIfSold } from '../../characters/ownership-proof.ts'
 import { findCharactersByNames, findOrganizationsByNames } from '../../characters/search.ts'
 import type { Db } from '../../platform/database/client.ts'
-import { textId, validate } from '../../platform/validation.ts'
+import { rowId, textId, validate } from '../../platform/validation.ts'
 import type { PluginRuntime } from './runtime.ts'
 
 const DEFAULT_LIMIT = 1000
@@ -32,6 +33,9 @@ export const createCharactersApi = ({ withDb, change }: PluginRuntime): Characte
           ),
         ),
     ),
+
+  listRemoved: ({ ids = [], userIds = [] }) =>
+    withDb((db) => listOwnRemovals(db, userIds.map(rowId), ids.map(textId))),
 
   async update(characters) {
     const checked = validate(z.array(completeCharacter), characters)

@@ -39,6 +39,7 @@ async function seedPeople(server: Server) {
   await admin.mutate('setUserPermissions', { userId: ada.id, permissions })
   await admin.mutate('fillMissingEmails', {})
   await admin.mutate('addWatchlistEntry', { kind: 'CHARACTER', name: alt.name, reason: 'A spy.' })
+  await admin.mutate('addWatchlistEntry', { kind: 'CHARACTER', name: formerAlt.name, reason: 'A spy.' })
 
   const hal = await make.user('hal', ['militia'], { email: 'hal@example.org' })
   const gone = await make.user('gone', [], { isSuperuser: true })

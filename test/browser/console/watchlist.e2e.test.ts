@@ -2,12 +2,12 @@ import { expect, test } from 'vitest'
 import { createBadges } from '../../brake/badges.ts'
 import { startEngine } from '../../smart-groups/support.ts'
 import { describeConsole, expectAccessible } from '../../support/console.ts'
-import { fill, heading, press } from './support.ts'
+import { confirm, fill, heading, press } from './support.ts'
 
 describeConsole('answers of filters', (open) => {
   test('an admin adds an entry to the watchlist, searches for it, and sees it on the user', async () => {
     const server = await startEngine()
-    const ada = await server.community.user('ada', ['home'])
+    const ada = await server.community.user('ada', ['home', 'home'])
     await server.admin.mutate('addWatchlistEntry', {
       kind: 'ALLIANCE',
       name: 'Home Alliance',
@@ -23,8 +23,7 @@ describeConsole('answers of filters', (open) => {
       .waitFor()
     await expectAccessible(page, 'watchlist')
 
-    await fill(page, { Search: 'hangar' })
-    await press(page, 'Search')
+    await page.getByRole('searchbox', { name: 'Search', exact: true }).fill('hangar')
     await page.getByRole('row', { name: 'Under review.' }).waitFor({ state: 'detached' })
     await page.getByRole('link', { name: 'ada 1' }).click()
     await heading(page, 'Watchlist entry')
@@ -33,6 +32,12 @@ describeConsole('answers of filters', (open) => {
     await page.getByRole('definition').getByText('Gave it back.').waitFor()
     await page.goto(`/admin/users/${ada.id}`)
     await page.getByRole('row', { name: 'Gave it back.' }).waitFor()
+
+    await (await server.as('ada')).mutate('removeCharacter', { characterId: ada.characterIds[1] })
+    await server.admin.mutate('addWatchlistEntry', { kind: 'CHARACTER', name: 'ada 2', reason: 'A spy.' })
+    await page.goto('/apps/watchlist/entry?entryId=3')
+    await confirm(page, page, 'Stop counting')
+    await page.getByText('This entry hits no account.').waitFor()
   })
 
   test('an admin approves a held loss, and a member in grace gets a button that fixes it', async () => {

@@ -1,5 +1,6 @@
 import { definePlugin, eveApi, provideApi } from '@muster-auth/sdk'
 import { expect, test } from 'vitest'
+import { community as exported, filter, importRows, row } from '../../import/export.ts'
 import { startEngine } from '../../smart-groups/support.ts'
 import { AT, ENEMY, HOME } from '../../support/community.ts'
 
@@ -149,4 +150,120 @@ test('a name that Muster does not know is looked up in EVE', async () => {
   expect(
     (await admin.query('{ watchlistEntries { nodes { kind eveId name } } }')).watchlistEntries.nodes,
   ).toEqual([{ kind: 'CORPORATION', eveId: '98000077', name: 'Far Away' }])
+})
+
+test.for([false, true])(
+  'a removed character counts until it is sold or cleared, with approval: %j',
+  async (altRemovalNeedsApproval) => {
+    const { advance, admin, as, community, smartGroup, members } = await startEngine({
+      config: { characters: { altRemovalNeedsApproval } },
+    })
+    const [ada, bo] = await community.users({ ada: ['home', 'enemy', 'home'], bo: ['home'] })
+    const [, alt, other] = ada.characterIds
+    const trusted = await smartGroup('Trusted', [await community.filter('watchlist.not-listed', {})], {
+      requiresMain: true,
+    })
+    const client = await as('ada')
+    const give = (ownerId: string | null, ownerHash?: string) =>
+      admin.mutate('updateCharacter', { id: alt, ownerId, ownerHash })
+    const add = (kind: string, eveId: string) =>
+      admin.mutate('addWatchlistEntry', { kind, eveId, reason }, 'entryId accountCount')
+    async function remove() {
+      await give(ada.id, 'ada')
+      await client.mutate('removeCharacter', { characterId: alt })
+      if (altRemovalNeedsApproval) await admin.mutate('approveAltRemoval', { characterId: alt })
+    }
+    const clear = () => admin.refusal('clearWatchlistRemoval', { userId: ada.id, characterId: alt })
+
+    await remove()
+    await admin.mutate('updateCharacter', { id: other, ownerId: null })
+    expect([await add('CHARACTER', other), await add('ALLIANCE', ENEMY.id)]).toMatchObject([
+      { accountCount: 0 },
+      { accountCount: 0 },
+    ])
+    expect([await clear(), await members(trusted)]).toEqual(['not_found', ['ada', 'bo']])
+    const { entryId, accountCount } = await add('CHARACTER', alt)
+    expect([accountCount, await members(trusted)]).toEqual([1, ['bo']])
+    const seen = await admin.query(`{
+    pluginPage(id: "watchlist.entry", queryString: "entryId=${entryId}") { blocks }
+    user(id: ${ada.id}) { pluginPanels { blocks } } }`)
+    for (const part of Object.values(seen))
+      expect(JSON.stringify(part)).toMatch(/Removed ada 2.*clearWatchlistRemoval/)
+
+    expect([await clear(), await members(trusted), await clear()]).toEqual([
+      undefined,
+      ['ada', 'bo'],
+      'not_found',
+    ])
+    await advance(1000)
+    await remove()
+    expect(await members(trusted)).toEqual(['bo'])
+
+    const countHits = async () =>
+      (await admin.query(`{ watchlistAccounts(entryId: ${entryId}) { totalCount } }`)).watchlistAccounts
+        .totalCount
+    await give(bo.id, 'ada')
+    expect(await countHits()).toBe(2)
+    await give(bo.id, 'a buyer')
+    expect(await countHits()).toBe(1)
+  },
+)
+
+test('the blacklist comes over with its comments and its filter, and can be cleared', async () => {
+  const server = await startEngine()
+  const { admin, app, community } = server
+  const own = { kind: 'CHARACTER', eveId: '5', name: 'Stranger', reason }
+  await admin.mutate('addWatchlistEntry', own)
+  const note = (pk: number, fields: object) =>
+    row('blacklist.evenote', pk, {
+      eve_name: `Note ${pk}`,
+      eve_catagory: 'character',
+      added_by: 'cy',
+      added_at: `2025-01-0${pk}T00:00:00Z`,
+      reason,
+      ...fields,
+    })
+  const comment = (pk: number, fields: object) =>
+    row('blacklist.evenotecomment', pk, {
+      comment: 'Seen again',
+      added_by: 'di',
+      comment_date: 'never',
+      ...fields,
+    })
+  const report = await importRows(server, [
+    ...exported(),
+    ...filter(2, 'blacklist.blacklistfilter', { name: 'Not blacklisted' }),
+    note(1, { eve_id: 90_000_011 }),
+    note(2, { eve_id: 98_000_002, eve_catagory: 'corporation', blacklisted: true, ultra_restricted: true }),
+    note(3, { eve_id: 7, eve_catagory: 'station' }),
+    comment(1, { eve_note: 2 }),
+    comment(2, { eve_note: 9 }),
+  ])
+  const list = async () =>
+    (
+      await admin.query('{ watchlistEntries { nodes { kind name reason isNote isRestricted addedBy } } }')
+    ).watchlistEntries.nodes.map((entry) => Object.values(entry).join())
+
+  expect(await list()).toEqual([
+    'CORPORATION,Note 2,Seen again,true,true,di',
+    `CORPORATION,Note 2,${reason},false,true,cy`,
+    `CHARACTER,Note 1,${reason},true,false,cy`,
+    `CHARACTER,Stranger,${reason},false,false,root`,
+  ])
+  expect(await community.audit({ id: '2' })).toMatchObject({
+    ada: 'PASS: Not on the watchlist',
+    bob: 'FAIL: On the watchlist',
+  })
+  for (const text of [
+    'watchlist.manage: those with add_to_blacklist',
+    'Ultra restricted',
+    'Comment 2',
+    'blacklist.evenote 3',
+  ])
+    expect(JSON.stringify(report.notes)).toContain(text)
+  expect(JSON.stringify(report)).not.toContain('hangar')
+
+  const plugin = app.plugins.all.find(({ id }) => id === 'watchlist')!
+  await plugin.importers![0]!.clear(app.plugins.contextOf(plugin))
+  expect(await list()).toHaveLength(1)
 })
