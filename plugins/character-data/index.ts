@@ -1,5 +1,6 @@
 import { definePlugin, parseSettings, type Plugin } from '@muster-auth/sdk'
 import { followCharacter, forgetUser } from './handlers.ts'
+import { createAuditImporters } from './import/index.ts'
 import { kinds } from './kinds/index.ts'
 import { migrations } from './migrations.ts'
 import { provideScopeRequests } from './needs.ts'
@@ -21,6 +22,7 @@ export function characterData(options?: CharacterDataSettings): Plugin {
     migrations,
     permissions: [viewPermission],
     filters: kinds.map((kind) => kind.createFilter(settings)),
+    importers: [...createAuditImporters(settings)],
     userFields: [characterDataField],
     pages: [storedDataPage],
     userPanels: [storedDataPanel],

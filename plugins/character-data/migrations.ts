@@ -56,4 +56,8 @@ export const migrations: Migration[] = [
       CREATE INDEX ON universe (kind, parent_id);
       CREATE INDEX ON universe (lower(name))`,
   },
+  {
+    name: 'frozen-imports',
+    sql: 'CREATE TABLE frozen_imports (source text PRIMARY KEY, exported_at timestamptz NOT NULL, fetching_since timestamptz)',
+  },
 ]

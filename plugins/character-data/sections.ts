@@ -22,7 +22,9 @@ export type FetchedSection = (typeof FETCHED_SECTIONS)[number]
 
 export const IMPORT_SOURCES = ['corptools', 'memberaudit'] as const
 
-export type Source = 'eve' | (typeof IMPORT_SOURCES)[number]
+export type ImportSource = (typeof IMPORT_SOURCES)[number]
+
+export type Source = 'eve' | ImportSource
 
 interface SectionTraits {
   readonly title: string

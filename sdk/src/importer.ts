@@ -103,14 +103,15 @@ export interface ImporterDefinition<Models extends ModelSchemas = ModelSchemas> 
   readonly models: Models
   /**
    * Translates the rows of filter models, after `run`. Each model must also be in `models`. To leave a filter
-   * unavailable, throw a `Refusal` that says why.
+   * unavailable, throw a `Refusal` that says why. For one that everybody or nobody passes, such as a filter with an
+   * empty list, return true or false.
    */
   readonly filters?:
     | {
         readonly [Model in keyof Models]?: (
           row: ImportedRow<z.output<Models[Model]>>,
           context: ImporterContext<Models>,
-        ) => Awaitable<ImportedFilter>
+        ) => Awaitable<ImportedFilter | boolean>
       }
     | undefined
   /**

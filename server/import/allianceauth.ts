@@ -5,7 +5,6 @@ import { withSearchUpdatedOnce } from '../platform/database/search.ts'
 import { refuse } from '../platform/errors.ts'
 import { HOUR } from '../platform/time.ts'
 import { startTrial } from '../trial/start.ts'
-import { importAutogroups } from './autogroups.ts'
 import { IMPORT_SOURCE, type ImportContext } from './context.ts'
 import type { ByteStream } from './decode.ts'
 import { importFilters, loadExportedFilters, type ExportedFilter } from './filters.ts'
@@ -16,7 +15,6 @@ import { ImporterRowStore } from './importer-rows.ts'
 import { loadImporters } from './importers.ts'
 import { saveKeysOfNewImport } from './keys.ts'
 import { matchEarlierImport } from './match-earlier-import.ts'
-import { importNameFormats } from './name-formats.ts'
 import { importOrganizations } from './organizations.ts'
 import { createPermissionResolver } from './permissions.ts'
 import { previewRules } from './preview-rules.ts'
@@ -58,10 +56,8 @@ async function saveCommunity(
     await importRequests(context, resolveGroup)
     const resolveFilter = await importFilters(context, filters, { ...organizations, group: resolveGroup })
     await importSmartGroups(context, resolveGroup, resolveFilter)
-    await importAutogroups(context, { ...organizations, state: resolveState, group: resolveGroup })
     await importServiceAccounts(context)
     await saveKeysOfNewImport(context, { state: resolveState, group: resolveGroup, filter: resolveFilter })
-    await importNameFormats(context, resolveState)
   })
   await context.change.query(
     `ANALYZE users, passwords, contacts, organizations, characters, ownership_records, states, groups, memberships,

@@ -1,34 +1,42 @@
 // Translates Alliance Auth's autogroups into rules for organization groups. It changes no membership and no name.
-import { uniqBy } from 'es-toolkit'
+import { uniq, uniqBy } from 'es-toolkit'
 import { findDueOrganizationMoves } from '../groups/organizations/due.ts'
 import { formatOrganizationGroupName } from '../groups/organizations/names.ts'
 import { linkGroupsToRules } from '../groups/organizations/provide.ts'
 import type { OrganizationGroupRule } from '../platform/database/generated/client.ts'
 import { addNotesFromQuery, type ImportContext } from './context.ts'
-import type { OrganizationResolvers } from './organizations.ts'
+import { findImportedIds, listGroupKeys, loadStateFinder } from './keys.ts'
 import { describeExportRow } from './read-export.ts'
-import { createKeyResolver, resolveKeys, type KeyResolver } from './references.ts'
 
-interface Resolvers extends OrganizationResolvers {
-  readonly state: KeyResolver<number>
-  readonly group: KeyResolver<number>
+const KINDS = [
+  ['corporation', 'corp'],
+  ['alliance', 'alliance'],
+] as const
+
+type Kind = (typeof KINDS)[number][0]
+type Rules = Partial<Record<Kind, OrganizationGroupRule>>
+
+/** An admin who has made rules since the import has replaced the autogroups of that kind by hand. */
+async function listReplacedKinds({ change, report, isCompletion }: ImportContext): Promise<string[]> {
+  if (!isCompletion) return []
+  const kinds = uniq((await change.prisma.organizationGroupRule.findMany()).map(({ kind }) => kind))
+  report.addNotes('kept_organization_rules', kinds)
+  return kinds
 }
 
-type Kind = 'corporation' | 'alliance'
-
-/** A configuration has a rule for each kind that is switched on. */
-async function importRules({ change, source, report }: ImportContext, resolveState: KeyResolver<number>) {
-  const entries = []
+/** Returns the rules by the key of their configuration, which has one for each kind that is switched on. */
+async function importRules(context: ImportContext, replacedKinds: readonly string[]) {
+  const { change, source, report } = context
+  const rows = source.getRows('eve_autogroups.autogroupsconfig')
+  const findStates = await loadStateFinder(context, rows)
+  const rulesByKey = new Map<string | null, Rules>()
   report.imported.organizationGroupRules = 0
-  for (const row of source.getRows('eve_autogroups.autogroupsconfig')) {
+  for (const row of rows) {
     const { fields } = row
-    const states = resolveKeys(row, fields.states, resolveState).map((stateId) => ({ stateId }))
-    const rules: Partial<Record<Kind, OrganizationGroupRule>> = {}
-    for (const [kind, short] of [
-      ['corporation', 'corp'],
-      ['alliance', 'alliance'],
-    ] as const) {
-      if (!fields[`${short}_groups`]) continue
+    const states = findStates(row).map((stateId) => ({ stateId }))
+    const rules: Rules = {}
+    for (const [kind, short] of KINDS) {
+      if (!fields[`${short}_groups`] || replacedKinds.includes(kind)) continue
       rules[kind] = await change.prisma.organizationGroupRule.create({
         data: {
           kind,
@@ -40,18 +48,57 @@ async function importRules({ change, source, report }: ImportContext, resolveSta
       })
       report.imported.organizationGroupRules += 1
     }
-    entries.push([row, rules] as const)
+    rulesByKey.set(row.pk, rules)
   }
-  return createKeyResolver('eve_autogroups.autogroupsconfig', entries)
+  return rulesByKey
+}
+
+/** Returns a function that finds a group by its key, with the name that it had when it was imported. */
+async function loadGroupFinder({ change, source, isCompletion }: ImportContext, keys: readonly string[]) {
+  const ids = await findImportedIds(change, 'group', keys)
+  const groups = await change.prisma.group.findMany({
+    where: { id: { in: [...ids.values()].map(Number) } },
+    include: { smartGroup: true, organizationGroup: true, bindings: true },
+  })
+  const groupsById = new Map(groups.map((group) => [String(group.id), group]))
+  const exportedNames = new Map(
+    source.getRows('auth.group').flatMap((row) => listGroupKeys(row).map((key) => [key, row.fields.name])),
+  )
+  return (key: string) => {
+    const group = groupsById.get(ids.get(key) ?? '')
+    if (!group) return undefined
+    return {
+      id: group.id,
+      name: group.name,
+      // A group whose name is not the wanted one keeps it, so an admin's rename stays.
+      importedName: (isCompletion && exportedNames.get(key)) || group.name,
+      isFilledOtherwise: Boolean(
+        group.smartGroup ?? group.organizationGroup ?? group.backendId ?? group.bindings[0],
+      ),
+    }
+  }
+}
+
+async function loadOrganizationFinder({ change }: ImportContext, keys: readonly string[]) {
+  const ids = {
+    corporation: await findImportedIds(change, 'corporation', keys),
+    alliance: await findImportedIds(change, 'alliance', keys),
+  }
+  const organizations = await change.prisma.organization.findMany({
+    where: { id: { in: [...ids.corporation.values(), ...ids.alliance.values()] } },
+  })
+  const organizationsById = new Map(organizations.map((each) => [each.id, each]))
+  return (kind: Kind, key: string) => organizationsById.get(ids[kind].get(key) ?? '')
 }
 
 /**
  * Lists the links of groups to organizations, best first. Alliance Auth finds a group by its name, so the best link is
  * one whose group has the name that the configuration gives now, and after that the newest.
  */
-async function listLinks(context: ImportContext, resolvers: Resolvers) {
-  const { change, source } = context
-  const resolveRules = await importRules(context, resolvers.state)
+async function listLinks(context: ImportContext) {
+  const { source, report } = context
+  const replacedKinds = await listReplacedKinds(context)
+  const rulesByKey = await importRules(context, replacedKinds)
   const rows = [
     ...source
       .getRows('eve_autogroups.managedcorpgroup')
@@ -59,42 +106,41 @@ async function listLinks(context: ImportContext, resolvers: Resolvers) {
     ...source
       .getRows('eve_autogroups.managedalliancegroup')
       .map((row) => ({ row, kind: 'alliance' as const, key: row.fields.alliance })),
-  ].map(({ row, kind, key }) => {
-    const referrer = describeExportRow(row)
-    return {
-      position: Number(row.pk),
-      rule: resolveRules(row.fields.config, referrer)[kind],
-      groupId: resolvers.group(row.fields.group, referrer),
-      organizationId: resolvers[kind](key, referrer),
-    }
-  })
-  const organizations = await change.prisma.organization.findMany({
-    where: { id: { in: rows.map(({ organizationId }) => organizationId) } },
-  })
-  const organizationsById = new Map(organizations.map((each) => [each.id, each]))
-  const groups = await change.prisma.group.findMany({
-    where: { id: { in: rows.map(({ groupId }) => groupId) } },
-    include: { smartGroup: true },
-  })
-  const groupsById = new Map(groups.map((each) => [each.id, each]))
+  ].filter(({ kind }) => !replacedKinds.includes(kind))
+  const groupKeys = rows.map(({ row }) => row.fields.group)
+  const organizationKeys = rows.map(({ key }) => key)
+  const findGroup = await loadGroupFinder(context, groupKeys)
+  const findOrganization = await loadOrganizationFinder(context, organizationKeys)
+
   return rows
-    .flatMap((link) => {
-      const [group, organization] = [groupsById.get(link.groupId), organizationsById.get(link.organizationId)]
-      if (!group || !organization) return []
-      const isCurrent = link.rule && formatOrganizationGroupName(link.rule, organization) === group.name
-      return { ...link, group, organization, rank: isCurrent ? 0 : 1 }
+    .flatMap(({ row, kind, key }) => {
+      const leaveOut = (missing: string) => {
+        report.addNotes('dangling_references', [`${describeExportRow(row)}: ${missing}`])
+        return []
+      }
+      const rules = rulesByKey.get(row.fields.config)
+      if (!rules) return leaveOut(`configuration ${row.fields.config}`)
+      const group = findGroup(row.fields.group)
+      if (!group) return leaveOut(`group ${row.fields.group}`)
+      const organization = findOrganization(kind, key)
+      if (!organization) return leaveOut(`${kind} ${key}`)
+
+      const rule = rules[kind]
+      const isCurrent = rule && formatOrganizationGroupName(rule, organization) === group.importedName
+      const link = { rule, group, groupId: group.id, organization, organizationId: organization.id }
+      return { ...link, position: Number(row.pk), rank: isCurrent ? 0 : 1 }
     })
     .toSorted((a, b) => a.rank - b.rank || b.position - a.position)
 }
 
-export async function importAutogroups(context: ImportContext, resolvers: Resolvers): Promise<void> {
+export async function importAutogroups(context: ImportContext): Promise<void> {
   const { change, source, report } = context
   if (source.getRows('eve_autogroups.autogroupsconfig').length === 0) return
-  const links = await listLinks(context, resolvers)
+  const links = await listLinks(context)
 
   // Alliance Auth lets namesakes share a group, and lets a smart group be an autogroup too. Muster allows neither.
   const owners = uniqBy(
-    links.filter(({ group }) => !group.smartGroup),
+    links.filter(({ group }) => !group.isFilledOtherwise),
     ({ groupId }) => groupId,
   )
   const ownerIds = new Map(owners.map(({ groupId, organizationId }) => [groupId, organizationId]))
@@ -110,7 +156,7 @@ export async function importAutogroups(context: ImportContext, resolvers: Resolv
     data: owners.map(({ groupId, organizationId, group }) => ({
       groupId,
       organizationId,
-      wantedName: group.name,
+      wantedName: group.importedName,
     })),
   })
   report.imported.organizationGroups = owners.length

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import type { Filter } from '../platform/database/generated/client.ts'
 import { booleanField, keyField, keysField, optionalKeysField } from './fields.ts'
 import type { OrganizationResolvers } from './organizations.ts'
 import { parseRowFields, describeExportRow, type ExportRow } from './read-export.ts'
@@ -89,3 +90,26 @@ export const FILTER_TRANSLATORS = new Map<string, FilterTranslator>([
     () => ({ kind: 'filters.service', config: { serviceId: id } }),
   ]),
 ])
+
+/**
+ * Release 0.1.0 left the filters of these models unavailable. So they are translated from their placeholders, which a
+ * completion does too. A translator returns the filter, or why it must stay unavailable.
+ */
+export const LATER_FILTER_TRANSLATORS = new Map<
+  string,
+  (row: ExportRow, placeholder: Filter) => Filter | string
+>([
+  [
+    'securegroups.discordactivatedfilter',
+    ({ fields }, placeholder) =>
+      fields.negate_result
+        ? 'Negated, it asks for a Discord account without a date of activation, which Muster does not tell from others.'
+        : { ...placeholder, kind: 'filters.service', config: { serviceId: 'discord' } },
+  ],
+])
+
+/** Nobody is in one of no groups. */
+export const toConstantFilter = (passes: boolean) => ({
+  kind: 'filters.group',
+  config: { ids: [], negate: passes },
+})

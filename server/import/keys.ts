@@ -65,6 +65,23 @@ export async function findImportedIds(
   return new Map(rows)
 }
 
+/** Returns a function that gives the states of a row. One that is missing or has been deleted is left out with a note. */
+export async function loadStateFinder(
+  { change, report }: ImportContext,
+  rows: readonly ExportRow<{ states: string[] }>[],
+): Promise<(row: ExportRow<{ states: string[] }>) => number[]> {
+  const keys = rows.flatMap(({ fields }) => fields.states)
+  const ids = await findImportedIds(change, 'state', keys)
+  return (row) => {
+    const missing = row.fields.states.filter((key) => !ids.has(key))
+    report.addNotes(
+      'dangling_references',
+      missing.map((key) => `${describeExportRow(row)}: state ${key}`),
+    )
+    return uniq(row.fields.states.flatMap((key) => ids.get(key) ?? []).map(Number))
+  }
+}
+
 export const listGroupKeys = ({ pk, fields }: ExportRow<{ name: string }>): string[] => [
   ...(pk === null ? [] : [pk]),
   toNaturalKey(fields.name),

@@ -1,7 +1,7 @@
 import { DEFAULT_NICKNAME_TEMPLATE } from '../services/accounts/nicknames.ts'
 import { addNotesFromQuery, type ImportContext } from './context.ts'
+import { loadStateFinder } from './keys.ts'
 import { translatePythonFormat } from './python-formats.ts'
-import { resolveKeys, type KeyResolver } from './references.ts'
 import { SERVICE_MODELS } from './service-models.ts'
 
 /** Alliance Auth's defaults, where they differ from Muster's. */
@@ -18,25 +18,28 @@ interface Template {
   readonly template: string
 }
 
+const getServiceTitle = (serviceId: string) =>
+  SERVICE_MODELS.find(({ id }) => id === serviceId)?.title ?? serviceId
+
 const describeTarget = (serviceId: string, stateName = 'by default') =>
-  `${SERVICE_MODELS.find(({ id }) => id === serviceId)?.title ?? serviceId}, ${stateName}`
+  `${getServiceTitle(serviceId)}, ${stateName}`
 
 /** For each service and state, Alliance Auth takes the first row that lists the state. */
-function translateFormats(
-  { source, report }: ImportContext,
-  resolveState: KeyResolver<number>,
+async function translateFormats(
+  context: ImportContext,
   stateNames: ReadonlyMap<number | null, string>,
-): Template[] {
+): Promise<Template[]> {
+  const { source, report } = context
+  const rows = source.getRows('services.nameformatconfig').toSorted((a, b) => Number(a.pk) - Number(b.pk))
+  const findStates = await loadStateFinder(context, rows)
   const templates: Template[] = []
   const decided = new Set<string>()
-  for (const row of source
-    .getRows('services.nameformatconfig')
-    .toSorted((a, b) => Number(a.pk) - Number(b.pk))) {
-    const { service_name: serviceId, format, default_to_username: defaultsToUsername, states } = row.fields
+  for (const row of rows) {
+    const { service_name: serviceId, format, default_to_username: defaultsToUsername } = row.fields
     const result = /^[a-z][a-z\d]*(-[a-z\d]+)*$/.test(serviceId)
       ? translatePythonFormat(format, defaultsToUsername)
       : { problem: 'no service in Muster can have this id' }
-    for (const stateId of resolveKeys(row, states, resolveState)) {
+    for (const stateId of findStates(row)) {
       const key = `${stateId} ${serviceId}`
       if (decided.has(key)) continue
       decided.add(key)
@@ -60,9 +63,19 @@ async function listExportedServiceIds({ change, source }: ImportContext): Promis
   return new Set([...withAccounts.flat(), ...withFormats])
 }
 
+/** Lists the services on which Muster has begun to keep names in step. An untouched imported account has no `wanted`. */
+async function listRenamingServiceIds({ change }: ImportContext): Promise<string[]> {
+  const disabled = await change.prisma.disabledRenaming.findMany()
+  const rows = await change.tuples<[string]>(
+    'SELECT DISTINCT service_id FROM service_accounts WHERE wanted IS NOT NULL AND service_id <> ALL($1) ORDER BY 1',
+    [disabled.map(({ serviceId }) => serviceId)],
+  )
+  return rows.flat()
+}
+
 /** Saves the name formats as templates, also for services that are not installed, and turns renaming off for Discord. */
-export async function importNameFormats(context: ImportContext, resolveState: KeyResolver<number>) {
-  const { change, report } = context
+export async function importNameFormats(context: ImportContext): Promise<void> {
+  const { change, report, isCompletion } = context
   const { serviceNameTemplate, disabledRenaming } = change.prisma
   const stateNames = new Map<number | null, string>(
     await change.tuples<[number, string]>('SELECT id, name FROM states'),
@@ -87,7 +100,7 @@ export async function importNameFormats(context: ImportContext, resolveState: Ke
     stateId: null,
     template,
   }))
-  const templates = [...defaults, ...translateFormats(context, resolveState, stateNames)].filter(canSave)
+  const templates = [...defaults, ...(await translateFormats(context, stateNames))].filter(canSave)
   report.imported.nameTemplates = (await serviceNameTemplate.createMany({ data: templates })).count
 
   await addNotesFromQuery(
@@ -95,7 +108,15 @@ export async function importNameFormats(context: ImportContext, resolveState: Ke
     'mumble_names',
     `SELECT display_name FROM accounts WHERE service_id = 'mumble' AND display_name ~ '[ '']' ORDER BY line`,
   )
-  if (!exportedIds.has(DISCORD)) return
+
+  const renamingIds = isCompletion ? await listRenamingServiceIds(context) : []
+  report.addNotes(
+    'changing_names',
+    renamingIds.filter((id) => templates.some(({ serviceId }) => serviceId === id)).map(getServiceTitle),
+  )
+  // An admin who has set a template since the import has asked for names too.
+  const hasOwnTemplate = isCompletion && existing.some(({ serviceId }) => serviceId === DISCORD)
+  if (!exportedIds.has(DISCORD) || renamingIds.includes(DISCORD) || hasOwnTemplate) return
   await disabledRenaming.createMany({ data: { serviceId: DISCORD }, skipDuplicates: true })
   report.addNotes('renaming_off', ['Discord'])
 }

@@ -46,6 +46,8 @@ const NOTE_SUMMARIES = {
   untranslated_name_formats:
     'Name formats that cannot be translated, so that these users get other names until you set a template',
   kept_name_templates: 'Name formats left out, because an admin has set a template that applies already',
+  changing_names:
+    "Services on which Muster already gives names. People get those of Alliance Auth's formats when their account is next updated. To prevent that, set a default template before you complete the import",
   renaming_off:
     'Services on which nobody is renamed. To change that, turn renaming on under Service health, Name templates, or with setServiceRenaming, and check for drift',
   half_registered:
@@ -54,7 +56,12 @@ const NOTE_SUMMARIES = {
     'Deactivated users whom Alliance Auth would let register again, and who stay out until an admin activates them',
   group_cycles: 'Smart groups that depend on their own members',
   unbound_autogroups:
-    'Organizations that get a new group, because their autogroup is a smart group or belongs to a namesake',
+    'Organizations that get a new group, because their autogroup is filled in another way or belongs to a namesake',
+  kept_organization_rules: 'Kinds of autogroup left out, because an admin has made rules for them already',
+  dangling_references:
+    'References of autogroups and name formats that are left out, because their target is not in the export or has been deleted',
+  constant_filters:
+    'Filters that everybody or nobody passed, as with an empty list. They give the same answer now, as filters on no group',
   abandoned_autogroups: 'Autogroups that were left behind, as by a rename, and that are kept empty',
   autogroup_moves: 'Changes that the next sweep makes in autogroups that were out of date',
   dropped_requests: 'Requests left out, because the user has a later one for the same group',

@@ -26,17 +26,6 @@ export async function importServiceAccounts(context: ImportContext): Promise<voi
   await change.prisma.service.createMany({ data: services, skipDuplicates: true })
   await addNotesFromQuery(
     context,
-    'service_secrets',
-    `SELECT format('%s on Mumble', users.username) FROM accounts a JOIN user_keys k ON k.key = a.pk
-     JOIN users ON users.id = k.id WHERE service_id = 'mumble' AND a.hash IS NULL ORDER BY k.id`,
-  )
-  await addNotesFromQuery(
-    context,
-    'mumble_passwords',
-    `SELECT format('%s on Mumble', count(*)) FROM accounts WHERE hash IS NOT NULL HAVING count(*) > 0`,
-  )
-  await addNotesFromQuery(
-    context,
     'shared_accounts',
     `WITH shared AS (
        SELECT service_id, external_id FROM (
@@ -50,10 +39,8 @@ export async function importServiceAccounts(context: ImportContext): Promise<voi
   await insertAndCount(
     context,
     'serviceAccounts',
-    `INSERT INTO service_accounts (service_id, user_id, external_id, username, display_name, imported_username,
-       imported_password_hash)
-     SELECT service_id, k.id, external_id, coalesce(nullif(a.username, ''), users.username), nullif(display_name, ''),
-       CASE WHEN a.hash IS NOT NULL THEN a.username END, a.hash
+    `INSERT INTO service_accounts (service_id, user_id, external_id, username, display_name)
+     SELECT service_id, k.id, external_id, coalesce(nullif(a.username, ''), users.username), nullif(display_name, '')
      FROM accounts a JOIN user_keys k ON k.key = a.pk JOIN users ON users.id = k.id
      ON CONFLICT (user_id, service_id) DO NOTHING`,
   )

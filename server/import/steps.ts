@@ -7,11 +7,14 @@ import {
 } from '../platform/database/migrate.ts'
 import { pluginMigrations, pluginSchemaName } from '../platform/plugins/host.ts'
 import { editRules } from '../smart-groups/manage/rule-edits.ts'
+import { importAutogroups } from './autogroups.ts'
 import { callImporter } from './call-importer.ts'
 import type { ImportContext } from './context.ts'
 import type { ExportedFilter } from './filters.ts'
 import type { ImporterRowStore } from './importer-rows.ts'
 import type { LoadedImporter } from './importers.ts'
+import { importMumblePasswords } from './mumble-passwords.ts'
+import { importNameFormats } from './name-formats.ts'
 import { translatePlaceholders } from './translate-filters.ts'
 
 /**
@@ -25,7 +28,11 @@ interface ImportStep {
 }
 
 /** The server's own steps, which run before the importers. */
-const CORE_STEPS: readonly ImportStep[] = []
+const CORE_STEPS: readonly ImportStep[] = [
+  { id: 'autogroups', run: importAutogroups },
+  { id: 'name-formats', run: importNameFormats },
+  { id: 'mumble-passwords', run: importMumblePasswords },
+]
 
 interface StepOptions {
   readonly importers: readonly LoadedImporter[]

@@ -4,6 +4,7 @@ import type { Filter } from '../platform/database/generated/client.ts'
 import { Refusal } from '../platform/errors.ts'
 import { callImporter, type ImporterCall } from './call-importer.ts'
 import type { ImportContext } from './context.ts'
+import { LATER_FILTER_TRANSLATORS, toConstantFilter } from './filter-translators.ts'
 import {
   describeExportedFilter,
   describeMissingBody,
@@ -28,12 +29,12 @@ async function findPlaceholders({ change }: ImportContext, exported: readonly Ex
   })
 }
 
-/** Returns the translated filter, or why it must stay unavailable. */
+/** Returns the translated filter, or why it must stay unavailable. A filter of a built-in kind needs no check. */
 async function translateFilter(
   call: ImporterCall,
   filter: ExportedFilter,
   placeholder: Filter,
-): Promise<ImportedFilterDraft | string> {
+): Promise<ImportedFilterDraft | Filter | string> {
   const { importer, importerRows } = call
   const { model, pk, body } = filter
   const row = (await importerRows.get(importer, model, [pk])).get(pk)
@@ -47,18 +48,24 @@ async function translateFilter(
   )
   const { name, description } = describeExportedFilter(filter, body?.fields)
   const hasEdited = (text: keyof typeof original) => placeholder[text] !== original[text]
+  const defaults = {
+    ...placeholder,
+    name: hasEdited('name') ? placeholder.name : name,
+    description: hasEdited('description') ? placeholder.description : description,
+  }
   return callImporter(call, async (context) => {
     try {
       const translated = await translate(row, context)
-      return toFilterDraft(
-        importer,
-        hasEdited('name') ? { ...translated, name: placeholder.name } : translated,
-        {
-          ...placeholder,
-          name,
-          description: hasEdited('description') ? placeholder.description : description,
-        },
-      )
+      if (typeof translated !== 'boolean')
+        return toFilterDraft(
+          importer,
+          hasEdited('name') ? { ...translated, name: undefined } : translated,
+          defaults,
+        )
+      call.context.report.addNotes('constant_filters', [
+        `${defaults.name}: ${translated ? 'everybody' : 'nobody'}`,
+      ])
+      return { ...defaults, ...toConstantFilter(translated) }
     } catch (error) {
       if (error instanceof Refusal) return error.message
       throw error
@@ -75,21 +82,24 @@ export async function translatePlaceholders(
 ): Promise<number[]> {
   const { change, report, filterFaults, isCompletion } = context
   const drafts: ImportedFilterDraft[] = []
+  const rows: Filter[] = []
   for (const { filter, placeholder } of await findPlaceholders(context, exported)) {
     const importer = importers.find(({ definition }) => definition.filters?.[filter.model])
-    if (!filter.body) {
-      filterFaults.set(placeholder.id, describeMissingBody(filter))
-    } else if (importer) {
-      const result = await translateFilter({ context, importer, importerRows }, filter, placeholder)
-      if (typeof result === 'string') filterFaults.set(placeholder.id, result)
-      else drafts.push(result)
-    }
+    let result: ImportedFilterDraft | Filter | string | undefined
+    if (!filter.body) result = describeMissingBody(filter)
+    else if (importer)
+      result = await translateFilter({ context, importer, importerRows }, filter, placeholder)
+    else result = LATER_FILTER_TRANSLATORS.get(filter.model)?.(filter.body, placeholder)
+
+    if (typeof result === 'string') filterFaults.set(placeholder.id, result)
+    else if (result && 'importer' in result) drafts.push(result)
+    else if (result) rows.push(result)
   }
-  if (drafts.length === 0) return []
+  if (drafts.length + rows.length === 0) return []
 
   const faults = await checkFilterDrafts(change, drafts)
   for (const [id, fault] of faults) filterFaults.set(id, fault)
-  const rows = drafts.map(({ row }) => row).filter(({ id }) => !faults.has(id))
+  rows.push(...drafts.map(({ row }) => row).filter(({ id }) => !faults.has(id)))
   await change.query(
     `UPDATE filters SET kind = given.kind, config = given.config, name = given.name, description = given.description
      FROM json_populate_recordset(null::filters, $1) given WHERE filters.id = given.id`,

@@ -18,6 +18,7 @@ import {
   type Server,
 } from './harness.ts'
 import { measureStartup, measureTotalMemory } from './idle.ts'
+import { measureImport } from './import.ts'
 import { createCredentials, measureQueryRate, subscribe } from './load.ts'
 import * as measure from './measures.ts'
 import { measureSearches } from './search.ts'
@@ -98,6 +99,13 @@ const PARTS = {
     report('Sweep of 40 skills and assets', ms(sweep), 'target 2,000 ms', sweep < 2000)
     report("The server's peak memory", `${Math.round(peak)} MB`, 'target 400 MB', peak < 400)
     report("The database's size", `${sizes.total} MB`, `${sizes.plugin} MB of it character data`)
+  },
+
+  async import(environment: BenchEnvironment) {
+    const megabytes = Number(process.env.IMPORT_MEGABYTES ?? 2000)
+    const { time, peak, size, characters } = await measureImport(environment, megabytes)
+    report(`Import of ${Math.round(size)} MB`, ms(time), `${characters.toLocaleString('en')} characters`)
+    report("The command's peak memory", `${Math.round(peak)} MB`, 'target 600 MB', peak < 600)
   },
 
   async audits(environment: BenchEnvironment) {

@@ -1,5 +1,6 @@
 import { range } from 'es-toolkit'
 import { expect, test } from 'vitest'
+import { repairOrganizationGroups } from '../../server/groups/organizations/members.ts'
 import { findImportedIds } from '../../server/import/keys.ts'
 import { createCommunityBuilder } from '../support/community.ts'
 import { openTestApp, startServer } from '../support/server.ts'
@@ -15,6 +16,8 @@ async function importAsFirstRelease({ app }, rows: object[]) {
   await importRows({ app }, rows)
   app.plugins = plugins
   await app.db.prisma.importKey.deleteMany()
+  await app.db.prisma.serviceNameTemplate.deleteMany()
+  await app.db.prisma.import.updateMany({ data: { finishedSteps: [] } })
 }
 
 test('a completion translates filters in place, runs each importer once, and is braked as an edit', async () => {
@@ -119,4 +122,71 @@ test('a fuller export completes what the first left out, and one of another comm
   })
   expect(report.firstRun[1]).toEqual({ group: 'Pilots', add: ['ada'], remove: [], grace: [] })
   expect(await server.app.db.prisma.user.count()).toBe(2)
+})
+
+test("a completion brings autogroups, name formats and Mumble's passwords, and keeps what was set since", async () => {
+  const server = await openTestApp()
+  const { db } = server.app
+  const hash = 'a'.repeat(40)
+  const earlier = [
+    ...community(),
+    ...group(2, 'Corp Home'),
+    ...group(3, 'Corp Deleted'),
+    ...[11, 12].map((pk) => row('discord.discorduser', pk, { uid: pk, username: `user${pk}` })),
+    ...[11, 12].map((pk) => row('mumble.mumbleuser', pk, { username: `user${pk}` })),
+    ...filter(2, 'securegroups.discordactivatedfilter', { name: 'On Discord' }),
+    ...filter(3, 'securegroups.discordactivatedfilter', { name: 'Not activated', negate_result: true }),
+  ]
+  await importAsFirstRelease(server, earlier)
+  expect(await db.tuples('SELECT kind FROM filters WHERE id = 2')).toEqual([['filters.service']])
+  await db.query(`
+    UPDATE filters SET kind = 'allianceauth.securegroups.discordactivatedfilter',
+      config = '{"name": "On Discord", "description": ""}' WHERE id = 2;
+    DELETE FROM disabled_renamings;
+    UPDATE groups SET name = 'Our Home' WHERE id = 2; DELETE FROM groups WHERE id = 3;
+    UPDATE service_accounts SET external_id = '5' WHERE service_id = 'mumble' AND user_id = 12`)
+  const complete = async (isDryRun: boolean) => {
+    const rows = [
+      ...earlier.filter(({ model }) => model !== 'mumble.mumbleuser'),
+      ...[11, 12].map((pk) => row('mumble.mumbleuser', pk, { username: `user${pk}`, pwhash: hash })),
+      row('eve_autogroups.autogroupsconfig', 1, {
+        states: [2, 9],
+        corp_groups: true,
+        corp_group_prefix: 'Corp ',
+      }),
+      ...[2, 3].map((pk) => row('eve_autogroups.managedcorpgroup', pk, { group: pk, config: 1, corp: 1 })),
+      row('services.nameformatconfig', 1, { service_name: 'discord', format: '{username}', states: [2] }),
+    ]
+    return getNotesByCode(await importRows(server, rows, { ...COMPLETE, isDryRun }))
+  }
+
+  const rule = { kind: 'corporation', prefix: '', nameSource: 'name', spaceReplacement: ' ' } as const
+  await db.prisma.organizationGroupRule.create({ data: rule })
+  const rehearsal = await complete(true)
+  expect(rehearsal).toMatchObject({ kept_organization_rules: ['corporation'], renaming_off: ['Discord'] })
+  await db.prisma.organizationGroupRule.deleteMany()
+
+  await db.query(`UPDATE service_accounts SET wanted = '{}' WHERE service_id = 'discord' AND user_id = 11`)
+  const notes = await complete(false)
+  expect(notes).not.toHaveProperty('renaming_off')
+  expect(notes).toMatchObject({
+    dangling_references: [
+      expect.stringMatching(/config 1 .*: state 9$/),
+      expect.stringMatching(/: group 3$/),
+    ],
+    changing_names: ['Discord'],
+    translated_filters: ['On Discord'],
+    unavailable_filters: [expect.stringMatching(/^Not activated: Negated/)],
+  })
+  await repairOrganizationGroups(server.app)
+  expect(
+    await db.tuples('SELECT name, user_id FROM groups JOIN memberships ON id = group_id WHERE id > 1'),
+  ).toEqual([['Our Home', 11]])
+  expect(await db.prisma.serviceNameTemplate.count({ where: { serviceId: 'discord' } })).toBe(1)
+  expect(
+    await db.tuples(
+      'SELECT user_id, imported_password_hash FROM service_accounts WHERE imported_username IS NOT NULL',
+    ),
+  ).toEqual([[11, hash]])
+  expect(await complete(false)).not.toHaveProperty('dangling_references')
 })

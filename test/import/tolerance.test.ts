@@ -54,7 +54,7 @@ test('what Alliance Auth tolerates becomes a note', async () => {
 test('the report leads with what will not work, and never says "no change" of a group that it cannot evaluate', async () => {
   const report = await importRows(await openTestApp(), [
     ...community(),
-    ...filter(2, 'corptools.skillfilter', { name: 'Skills' }),
+    ...filter(2, 'corptools.miningfilter', { name: 'Skills' }),
     ...expression(3, 'Inner', 2),
     ...expression(4, 'Outer', 3),
     ...filter(5, 'securegroups.useringroupfilter', { name: 'In Capitals', groups: [2] }),

@@ -1,5 +1,6 @@
 import type { Character } from '@muster-auth/sdk'
-import { SECTIONS, type Section } from '../sections.ts'
+import { SECTIONS, type Section, type Source } from '../sections.ts'
+import type { FrozenImport } from '../storage/frozen-imports.ts'
 import type { SectionHeader, StoredSection } from '../storage/load-sections.ts'
 import type { PackedData } from '../storage/section-data.ts'
 import { createFinding, limitValidity, type Finding } from './findings.ts'
@@ -9,6 +10,7 @@ import type { Options } from './options.ts'
 export interface DataPolicy extends Pick<Options, 'storedData' | 'importedFrom'> {
   readonly now: number
   readonly maxAgeMs: number
+  readonly frozenImports?: ReadonlyMap<Source, FrozenImport>
 }
 
 const hasData = <Name extends Section>(row: SectionHeader, section: Name): row is StoredSection<Name> =>
@@ -47,17 +49,23 @@ export class CharacterRecord {
     return { ...finding, lacksToken: true }
   }
 
-  /** Has `judge` look at a section's data if that counts, and otherwise says why it does not. */
-  read<Name extends Section>(section: Name, judge: (data: PackedData[Name]) => Finding): Finding {
-    return this.readHeader(section, (row) => {
+  /**
+   * Has `judge` look at a section's data if that counts, and otherwise says why it does not. `frozenAt` is the time of
+   * the export, if the data was recent then and does not age yet.
+   */
+  read<Name extends Section>(
+    section: Name,
+    judge: (data: PackedData[Name], frozenAt?: number) => Finding,
+  ): Finding {
+    return this.readHeader(section, (row, frozenAt) => {
       if (!hasData(row, section)) throw new Error(`The data of the section "${section}" was not loaded`)
-      return judge(row.data)
+      return judge(row.data, frozenAt)
     })
   }
 
   /** Like `read`, for a filter that does not look at the data itself. */
-  readHeader(section: Section, judge: (row: SectionHeader) => Finding): Finding {
-    const { storedData, importedFrom, now, maxAgeMs } = this.#policy
+  readHeader(section: Section, judge: (row: SectionHeader, frozenAt?: number) => Finding): Finding {
+    const { storedData, importedFrom, now, maxAgeMs, frozenImports } = this.#policy
     const missingToken = this.findMissingToken(section)
     if (missingToken && storedData === 'withToken') return missingToken
 
@@ -68,8 +76,11 @@ export class CharacterRecord {
         (corporationId === null || corporationId === this.character.corporation.id),
     )
     if (!row) return missingToken ?? awaitData(section)
-    if (storedData === 'always' || SECTIONS[section].isPermanent) return judge(row)
     const expiresAt = row.fetchedAt + maxAgeMs
+    const frozen = frozenImports?.get(row.source)
+    if (frozen && frozen.exportedAt < expiresAt)
+      return limitValidity(judge(row, frozen.exportedAt), frozen.frozenUntil)
+    if (storedData === 'always' || SECTIONS[section].isPermanent) return judge(row)
     return now < expiresAt ? limitValidity(judge(row), expiresAt) : (missingToken ?? awaitData(section))
   }
 }

@@ -16,6 +16,7 @@ import {
 import { chunk } from 'es-toolkit'
 import type { FetchedSection } from '../sections.ts'
 import type { Settings } from '../settings.ts'
+import { loadFrozenImports } from '../storage/frozen-imports.ts'
 import { loadGrants } from '../storage/grants.ts'
 import { loadSectionHeaders, loadSections, type SectionHeader } from '../storage/load-sections.ts'
 import { DAY_MS } from '../time.ts'
@@ -61,7 +62,7 @@ interface KindDefinition<Config extends KindOptions> {
   prepare(config: Config, context: PluginContext): Awaitable<readonly Requirement[]>
 }
 
-export interface Kind {
+export interface Kind extends Pick<FilterDefinition, 'id' | 'config'> {
   createFilter(settings: Settings): FilterDefinition
   /** Lists what each filter of this kind that is in use needs. */
   listNeeds(context: PluginContext): Promise<Needs[]>
@@ -86,7 +87,9 @@ async function auditUsers<Config extends KindOptions>(
   context: PluginContext,
 ): Promise<Map<string, FilterAnswer>> {
   const options = toOptions(config)
-  const policy = { ...options, now: context.now().getTime(), maxAgeMs: maxAgeDays * DAY_MS }
+  const maxAgeMs = maxAgeDays * DAY_MS
+  const frozenImports = await loadFrozenImports(context, maxAgeMs)
+  const policy = { ...options, now: context.now().getTime(), maxAgeMs, frozenImports }
   const { sections } = kind.getNeeds(config)
   const needsMain = config.characters === 'main' || config.onlyMainCorporation
   // The page for tokens belongs to the plugin `eve`.
@@ -126,6 +129,8 @@ async function auditUsers<Config extends KindOptions>(
 
 export function defineKind<Config extends KindOptions>(kind: KindDefinition<Config>): Kind {
   return {
+    id: kind.id,
+    config: kind.config,
     createFilter: (settings) =>
       defineFilter({
         id: kind.id,

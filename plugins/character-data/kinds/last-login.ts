@@ -2,6 +2,7 @@ import { z } from '@muster-auth/sdk'
 import { defineKind } from '../evaluation/define-kind.ts'
 import { createFinding } from '../evaluation/findings.ts'
 import { createOptions } from '../evaluation/options.ts'
+import { DAY_MS } from '../time.ts'
 import { judgeElapsed } from './elapsed.ts'
 import { createDays } from './fields.ts'
 
@@ -33,10 +34,13 @@ export const lastLogin = defineKind({
     const judge = judgeElapsed(context, days, { before, after })
     return [
       (record) =>
-        record.read('logins', ({ lastLoginAt, lastLogoutAt }) => {
+        record.read('logins', ({ lastLoginAt, lastLogoutAt }, frozenAt) => {
           const latest =
             countLogouts && (lastLogoutAt ?? '') > (lastLoginAt ?? '') ? lastLogoutAt : lastLoginAt
-          return latest ? judge(latest) : after
+          if (!latest) return after
+          // The member may well have played since the export, so the days since then must not count.
+          if (frozenAt !== undefined) return frozenAt < Date.parse(latest) + days * DAY_MS ? before : after
+          return judge(latest)
         }),
     ]
   },

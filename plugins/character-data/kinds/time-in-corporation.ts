@@ -8,8 +8,6 @@ import { affiliationFields, findElsewhere } from './affiliation.ts'
 import { judgeElapsed } from './elapsed.ts'
 import { createDays } from './fields.ts'
 
-const NEVER_JOINED = createFinding(false, '{character} has never been in a corporation that counts')
-
 export const timeInCorporation = defineKind({
   id: 'time-in-corporation',
   title: 'Time in corporation',
@@ -51,10 +49,15 @@ export const timeInCorporation = defineKind({
           ? judge(latest.joinedAt)
           : awaitData('history'),
       )
+    // A negated filter asks for newcomers, so it must not pass everybody who has no days to count.
+    const neverJoined = createFinding(
+      config.negate ? 'missing' : false,
+      '{character} has never been in a corporation that counts',
+    )
     const inAny: Requirement = (record) =>
       record.read('history', (history) => {
         if (corporationIds.length === 0) return history[0] ? judge(history[0].joinedAt) : awaitData('history')
-        const [first = NEVER_JOINED, ...others] = history
+        const [first = neverJoined, ...others] = history
           .filter(({ corporationId }) => corporationIds.includes(corporationId))
           .map(({ joinedAt }) => judge(joinedAt))
         return others.reduce((a, b) => either(a, b), first)

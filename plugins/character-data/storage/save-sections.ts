@@ -3,6 +3,7 @@ import { chunk, uniq } from 'es-toolkit'
 import { SECTIONS, type Section, type Source } from '../sections.ts'
 import type { Settings } from '../settings.ts'
 import { DAY_MS } from '../time.ts'
+import { recordFetching } from './frozen-imports.ts'
 import { CODECS, type SectionData } from './section-data.ts'
 import { addUnknownEntries, getLocationKind } from './universe.ts'
 
@@ -26,12 +27,13 @@ export type SectionUpdate<Name extends Section = Section> = {
   }
 }[Name]
 
-function pack<Name extends Section>({ data, ...update }: SectionUpdate<Name>) {
+function pack<Name extends Section>(update: SectionUpdate<Name>) {
   const section: Name = update.section
-  const packed = CODECS[section].pack(data)
+  const key: SectionKey & Pick<SectionUpdate, 'corporationId' | 'etag'> = update
+  const packed = CODECS[section].pack(update.data)
   const { typeIds = [], locationIds = [] } = CODECS[section].listIds?.(packed) ?? {}
-  const corporationId = SECTIONS[section].isPerCorporation ? update.corporationId : null
-  return { ...update, corporationId, json: JSON.stringify(packed), typeIds, locationIds }
+  const corporationId = SECTIONS[section].isPerCorporation ? key.corporationId : null
+  return { ...key, corporationId, json: JSON.stringify(packed), typeIds, locationIds }
 }
 
 /** Data that was fetched at this time or before is out of date. */
@@ -46,11 +48,11 @@ async function reportUsers({ users }: PluginContext, rows: readonly { userId: st
  * Saves sections, and reports the users whose data is new, differs or was out of date. Data from EVE replaces what was
  * imported, and an import never replaces data from EVE.
  */
-export async function saveSections(
+export async function saveSections<Name extends Section>(
   context: PluginContext,
   settings: Settings,
   source: Source,
-  updates: readonly SectionUpdate[],
+  updates: readonly SectionUpdate<Name>[],
 ): Promise<void> {
   const { sql, characters, transaction } = context
   const latest = new Map(updates.map((update) => [`${update.characterId} ${update.section}`, update]))
@@ -91,6 +93,7 @@ export async function saveSections(
           WHERE (character_id, section, source, user_id) = (given.character_id, given.section, ${source}, given.user_id)
             AND corporation_id IS NOT DISTINCT FROM given.corporation_id AND data::text = given.data
             AND (fetched_at > ${cutoff}) = (given.fetched_at > ${cutoff}))`
+      if (source === 'eve') await recordFetching(context, column('section'))
       await reportUsers(context, changed)
     })
   }

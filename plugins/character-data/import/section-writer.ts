@@ -1,0 +1,118 @@
+import type { ImportedRow, PluginContext } from '@muster-auth/sdk'
+import type { ImportSource, Section } from '../sections.ts'
+import type { Settings } from '../settings.ts'
+import { freezeImport } from '../storage/frozen-imports.ts'
+import { saveSections, type SectionUpdate } from '../storage/save-sections.ts'
+import type { SectionData } from '../storage/section-data.ts'
+import type { Audit, CharacterContext } from './audits.ts'
+
+const UPDATES_PER_SAVE = 250
+
+/** A model with one row for each character may have the audit as its key instead of in a field. */
+type AuditRow = ImportedRow<{ readonly character?: number | undefined }>
+
+const getAuditKey = ({ key, fields }: AuditRow) => fields.character ?? Number(key)
+
+/** Saves the sections of one app. Each method reads a model, and turns each character's rows into its data. */
+export class SectionWriter {
+  readonly #context: CharacterContext
+  readonly #settings: Settings
+  readonly #source: ImportSource
+  readonly #audits: ReadonlyMap<number, Audit | null>
+  readonly #undatedAt: number
+  readonly #missingAuditKeys = new Set<number>()
+  #exportedAt: number
+
+  /** Data for which the app has recorded no time counts as fetched at `undatedAt`. */
+  constructor(
+    context: CharacterContext,
+    settings: Settings,
+    source: ImportSource,
+    audits: ReadonlyMap<number, Audit | null>,
+    undatedAt: number,
+  ) {
+    this.#context = context
+    this.#settings = settings
+    this.#source = source
+    this.#audits = audits
+    this.#undatedAt = undatedAt
+    this.#exportedAt = context.exportedAt.getTime()
+  }
+
+  /** Loads a model that has at most one row for each character, by the key of its audit. */
+  async load<Row extends AuditRow>(batches: AsyncIterable<Row[]>): Promise<Map<number, Row['fields']>> {
+    const fieldsByAudit = new Map<number, Row['fields']>()
+    for await (const batch of batches)
+      for (const row of batch)
+        if (this.#findAudit(getAuditKey(row))) fieldsByAudit.set(getAuditKey(row), row.fields)
+    return fieldsByAudit
+  }
+
+  /** Saves a section for each character for which `toData` returns data. */
+  async save<Name extends Section>(
+    section: Name,
+    toData: (audit: Audit) => SectionData[Name] | undefined,
+    audits: Iterable<Audit | null> = this.#audits.values(),
+  ): Promise<void> {
+    const updates: SectionUpdate<Name>[] = []
+    const flush = () => saveSections(this.#context, this.#settings, this.#source, updates.splice(0))
+    for (const audit of audits) {
+      const data = audit && toData(audit)
+      if (!audit || !data) continue
+      const { characterId, userId, corporationId, times } = audit
+      const time = Math.min(times[section] ?? this.#undatedAt, this.#context.now().getTime())
+      this.#exportedAt = Math.max(this.#exportedAt, time)
+      updates.push({ characterId, userId, corporationId, section, fetchedAt: new Date(time), data })
+      if (updates.length >= UPDATES_PER_SAVE) await flush()
+    }
+    await flush()
+  }
+
+  /** Like `save`, for rows that are grouped by character. `toData` is also called for the characters without rows. */
+  async saveRows<Name extends Section, Row extends AuditRow>(
+    section: Name,
+    batches: AsyncIterable<Row[]>,
+    toData: (rows: readonly Row[], audit: Audit) => SectionData[Name] | undefined,
+  ): Promise<void> {
+    const withoutRows = new Map(this.#audits)
+    for await (const batch of batches) {
+      const groups = Map.groupBy(batch, getAuditKey)
+      for (const key of groups.keys()) withoutRows.delete(key)
+      const audits = [...groups.keys()].map((key) => this.#findAudit(key))
+      await this.save(section, (audit) => toData(groups.get(audit.key) ?? [], audit), audits)
+    }
+    await this.save(section, (audit) => toData([], audit), withoutRows.values())
+  }
+
+  async finish(): Promise<void> {
+    const { count, note } = this.#context
+    await freezeImport(this.#context, this.#source, new Date(this.#exportedAt))
+    const owned = [...this.#audits.values()].filter((audit) => audit !== null).length
+    count('audited characters', owned)
+    note({
+      severity: 'info',
+      title: 'Audits of characters that no imported user owns. Their data is left out',
+      items: owned < this.#audits.size ? [`${this.#source}: ${this.#audits.size - owned}`] : [],
+    })
+    note({
+      severity: 'changed',
+      title: 'Audits that other rows refer to, but that are not in the export. Their data is left out',
+      items: [...this.#missingAuditKeys].map((key) => `${this.#source} ${key}`),
+    })
+  }
+
+  #findAudit(key: number): Audit | null {
+    const audit = this.#audits.get(key)
+    if (audit === undefined) this.#missingAuditKeys.add(key)
+    return audit ?? null
+  }
+}
+
+/** A list without entries is data too, but only if the app has asked EVE for it. */
+export const keepIfFetched = <Entry>(entries: Entry[], time: number | undefined): Entry[] | undefined =>
+  entries.length > 0 || time ? entries : undefined
+
+export async function clearSource({ sql }: PluginContext, source: ImportSource): Promise<void> {
+  await sql`DELETE FROM sections WHERE source = ${source}`
+  await sql`DELETE FROM frozen_imports WHERE source = ${source}`
+}
