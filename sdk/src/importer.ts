@@ -81,10 +81,14 @@ export interface ImporterContext<Models extends ModelSchemas = ModelSchemas> ext
   /**
    * Makes an imported group an automatic smart group with one new filter. If the group is missing or smart already, or
    * the settings are not valid, the report says so instead.
+   *
+   * If the app admitted only users with a `permission`, such as `memberaudit.basic_access`, the group is limited to the
+   * states that have it and to those of its members.
    */
   readonly makeSmartGroup: (
     groupKey: ExportKey,
     filter: ImportedFilter & { readonly name: string },
+    options?: { readonly permission?: string | undefined },
   ) => Promise<void>
 }
 

@@ -77,9 +77,11 @@ function createImporterContext(
       if (items?.length !== 0)
         report.addNoteWithHeading({ code: importer.id, severity, summary: title }, items ?? [])
     },
-    makeSmartGroup: (groupKey, filter) =>
+    makeSmartGroup: (groupKey, filter, options) =>
       leave(() =>
-        change.attempt(() => makeImportedGroupSmart(context, importer, toKeyText(groupKey), filter)),
+        change.attempt(() =>
+          makeImportedGroupSmart(context, importer, toKeyText(groupKey), filter, options?.permission),
+        ),
       ),
   }
 }

@@ -2,7 +2,7 @@
 import type { ImportedFilter } from '@muster-auth/sdk'
 import { getUnavailableReason, loadFilterCatalogue } from '../filter-engine/catalogue.ts'
 import type { Change } from '../platform/change.ts'
-import type { Filter } from '../platform/database/generated/client.ts'
+import type { Filter, Group } from '../platform/database/generated/client.ts'
 import { toStorableJson } from '../platform/database/json.ts'
 import { errorMessage } from '../platform/errors.ts'
 import { applyModeChange, loadGroupMode, NOT_SMART } from '../smart-groups/manage/modes.ts'
@@ -11,6 +11,7 @@ import { formatIssues } from './errors.ts'
 import type { LoadedImporter } from './importers.ts'
 import { findImportedIds, saveImportKeys } from './keys.ts'
 import { describeImportLimit, IMPORT_LIMITS } from './limits.ts'
+import { toImportedPermission } from './permissions.ts'
 
 /** A filter as it would be stored, with what its importer has given. */
 export interface ImportedFilterDraft {
@@ -76,6 +77,27 @@ export async function checkFilterDrafts(
   return faults
 }
 
+/** No filter reads permissions, so states stand in for one. This removes nobody. Returns what the report must say. */
+async function limitToStatesWith({ prisma }: Change, group: Group, permission: string): Promise<string[]> {
+  const { id: groupId } = group
+  const limit = await prisma.state.findMany({ where: { groups: { some: { groupId } } } })
+  const allowed = limit.length > 0 ? limit : await prisma.state.findMany()
+  const states = await prisma.state.findMany({
+    where: {
+      id: { in: allowed.map(({ id }) => id) },
+      OR: [
+        { permissions: { has: toImportedPermission(permission) } },
+        { users: { some: { memberships: { some: { groupId } } } } },
+      ],
+    },
+    orderBy: { priority: 'desc' },
+  })
+  if (states.length === 0 || states.length === allowed.length) return []
+  await prisma.groupState.deleteMany({ where: { groupId } })
+  await prisma.groupState.createMany({ data: states.map(({ id }) => ({ groupId, stateId: id })) })
+  return [`${group.name}: ${states.map(({ name }) => name).join(', ')}, in place of ${permission}`]
+}
+
 /** The id of a filter that is not saved yet. */
 const UNSAVED_ID = 0
 
@@ -85,6 +107,7 @@ export async function makeImportedGroupSmart(
   importer: LoadedImporter,
   groupKey: string,
   filter: ImportedFilter & { readonly name: string },
+  permission: string | undefined,
 ): Promise<void> {
   const { prisma } = change
   const groupId = Number((await findImportedIds(change, 'group', [groupKey])).get(groupKey) ?? 0)
@@ -110,6 +133,7 @@ export async function makeImportedGroupSmart(
   })
   await prisma.smartGroup.create({ data: { groupId, isAuto: true, requiresMain: true } })
   await prisma.smartGroupFilter.create({ data: { groupId, filterId, position: 0 } })
+  if (permission) report.addNotes('limited_groups', await limitToStatesWith(change, group, permission))
   // The export has no row for this filter, but whatever replaces the import must find it.
   await saveImportKeys(change, 'filter', [[`of group ${groupKey}`, filterId]])
   report.imported.smartGroups = (report.imported.smartGroups ?? 0) + 1

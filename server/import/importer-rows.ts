@@ -1,5 +1,6 @@
 // Keeps the rows that importers read in temporary tables, one for each model of each importer. A row is stored as the
-// JSON text `[key, fields]`, which PostgreSQL takes far faster than columns, and parses only to sort or to look up.
+// JSON text `[key, fields]`, which PostgreSQL takes far faster than columns. It checks the JSON while the file is still
+// being read, so that sorting has only to find the field.
 import type { ImportedRow, z } from '@muster-auth/sdk'
 import type { Db } from '../platform/database/client.ts'
 import { fetchInBatches } from '../platform/database/cursor.ts'
@@ -135,9 +136,9 @@ export class ImporterRowStore {
       if (pending.length === 0) continue
       staged.pending = []
       await this.#currentWrite
-      if (!staged.hasTable) await this.#db.query(`CREATE TEMP TABLE ${table} (data text) ON COMMIT DROP`)
+      if (!staged.hasTable) await this.#db.query(`CREATE TEMP TABLE ${table} (data json) ON COMMIT DROP`)
       staged.hasTable = true
-      this.#currentWrite = this.#db.query(`INSERT INTO ${table} SELECT string_to_table($1, E'\\n')`, [
+      this.#currentWrite = this.#db.query(`INSERT INTO ${table} SELECT string_to_table($1, E'\\n')::json`, [
         pending.join('\n'),
       ])
       // If the file turns out to be invalid, nothing awaits this write, and its rejection would be unhandled.
@@ -156,12 +157,19 @@ export class ImporterRowStore {
     if (!hasTable) return
     const cursor = `importer_rows_${this.#cursors++}`
     if (groupBy === undefined) {
-      for await (const rows of fetchInBatches<[string]>(this.#db, `TABLE ${table}`, [], cursor))
+      for await (const rows of fetchInBatches<[string]>(
+        this.#db,
+        `SELECT data::text FROM ${table}`,
+        [],
+        cursor,
+      ))
         yield rows.map(([text]) => parseStagedRow(text))
       return
     }
 
-    const sorted = `SELECT data, (data::json #>> ARRAY['1', $1]) COLLATE "C" FROM ${table} ORDER BY 2`
+    // With PostgreSQL's default, millions of rows are merged on disk in several passes.
+    await this.#db.query(`SET LOCAL work_mem = '32MB'`)
+    const sorted = `SELECT data::text, (data #>> ARRAY['1', $1]) COLLATE "C" FROM ${table} ORDER BY 2`
     // The last group of a batch may go on in the next, so it is held back.
     let last: { value?: string | null; rows: StagedRow[]; length: number } = { rows: [], length: 0 }
     for await (const rows of fetchInBatches<[string, string | null]>(this.#db, sorted, [groupBy], cursor)) {
@@ -191,12 +199,12 @@ export class ImporterRowStore {
     // Few models are looked up, so the index is made on first use. It has a table of its own, because a table cannot
     // get an index while `read` is going through it.
     await this.#db.query(`DO $$ BEGIN IF to_regclass('pg_temp.${table}_keys') IS NULL THEN
-      CREATE TEMP TABLE ${table}_keys ON COMMIT DROP AS SELECT (data::json ->> 0) COLLATE "C" AS key, ctid AS place FROM ${table};
+      CREATE TEMP TABLE ${table}_keys ON COMMIT DROP AS SELECT (data ->> 0) COLLATE "C" AS key, ctid AS place FROM ${table};
       CREATE INDEX ON ${table}_keys (key);
       ANALYZE ${table}_keys;
     END IF; END $$`)
     const found = await this.#db.tuples<[string]>(
-      `SELECT data FROM ${table} WHERE ctid = ANY(ARRAY(SELECT place FROM ${table}_keys WHERE key = ANY($1)))`,
+      `SELECT data::text FROM ${table} WHERE ctid = ANY(ARRAY(SELECT place FROM ${table}_keys WHERE key = ANY($1)))`,
       [keys],
     )
     return new Map(found.map(([text]) => parseStagedRow(text)).map((row) => [row.key, row]))

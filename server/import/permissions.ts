@@ -22,6 +22,10 @@ const EQUIVALENTS = new Map<string, string>([
   ...SERVICE_MODELS.map(({ id }) => [`${id}.access_${id}`, servicePermission(id)] as const),
 ])
 
+/** Returns the name that a permission of Alliance Auth has in Muster. */
+export const toImportedPermission = (original: string): string =>
+  EQUIVALENTS.get(original) ?? `allianceauth.${original}`
+
 /** Resolves a content type to its app and model. A natural key contains both, so no row is needed for it. */
 export function createContentTypeResolver(source: ParsedExport): KeyResolver<string[]> {
   const rows = source.getRows('contenttypes.contenttype')
@@ -50,9 +54,8 @@ export function createPermissionResolver({ source, report }: ImportContext): Key
 
   return (key, referrer) => {
     const original = getOriginalName(key, referrer)
-    const equivalent = EQUIVALENTS.get(original)
-    if (equivalent) return equivalent
-    const name = `allianceauth.${original}`
+    const name = toImportedPermission(original)
+    if (EQUIVALENTS.has(original)) return name
     // A short key can stand for a long name, and each group and state stores the name.
     source.addKeptLength(name.length, () => referrer)
     if (!inert.has(name)) report.addNotes('inert_permissions', [name])

@@ -35,17 +35,19 @@ export interface ParsedExport {
   readonly exportedAt: Date
 }
 
-const modelSchema = z.object({ model: nameField })
+const modelSchema = z.compile(z.object({ model: nameField }))
 
-const rowSchema = z.object({
-  pk: z
-    .union(
-      [z.number(), nameField],
-      `Expected a number, or a text of at most ${IMPORT_LIMITS.nameLength} characters`,
-    )
-    .nullish(),
-  fields: z.custom<Record<string, unknown>>(isPlainObject, 'Expected an object'),
-})
+const rowSchema = z.compile(
+  z.object({
+    pk: z
+      .union(
+        [z.number(), nameField],
+        `Expected a number, or a text of at most ${IMPORT_LIMITS.nameLength} characters`,
+      )
+      .nullish(),
+    fields: z.custom<Record<string, unknown>>(isPlainObject, 'Expected an object'),
+  }),
+)
 
 export const describeExportRow = (row: ExportRow<unknown>): string => formatRowLocation(row.model, row)
 
@@ -90,12 +92,15 @@ const SERVICES_BY_MODEL = new Map(
   SERVICE_MODELS.map((service) => [`${service.id}.${service.id}user`, service]),
 )
 
+const CORE_MODELS = new Set([
+  'auth.user',
+  ...Object.keys(SMALL_MODELS),
+  ...Object.keys(LARGE_MODELS),
+  ...SERVICES_BY_MODEL.keys(),
+])
+
 /** Says whether Muster itself reads a model. A row of such a model that is not valid stops the import. */
-export const isCoreModel = (model: string): boolean =>
-  model === 'auth.user' ||
-  hasModel(SMALL_MODELS, model) ||
-  hasModel(LARGE_MODELS, model) ||
-  SERVICES_BY_MODEL.has(model)
+export const isCoreModel = (model: string): boolean => CORE_MODELS.has(model)
 
 const KEPT_ROWS = 'all groups, states, permissions and organizations'
 

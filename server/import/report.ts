@@ -60,6 +60,8 @@ const NOTE_SUMMARIES = {
   kept_organization_rules: 'Kinds of autogroup left out, because an admin has made rules for them already',
   dangling_references:
     'References of autogroups and name formats that are left out, because their target is not in the export or has been deleted',
+  limited_groups:
+    'Groups that an app kept filled with the holders of a permission, and that are limited to states now',
   constant_filters:
     'Filters that everybody or nobody passed, as with an empty list. They give the same answer now, as filters on no group',
   abandoned_autogroups: 'Autogroups that were left behind, as by a rename, and that are kept empty',

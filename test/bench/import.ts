@@ -13,7 +13,7 @@ import { buildDatabaseUrl, execute } from '../support/postgres.ts'
 import type { BenchEnvironment } from './harness.ts'
 
 const COMMAND = fileURLToPath(new URL('../../server/bin/muster.js', import.meta.url))
-const BYTES_PER_CHARACTER = 116_000
+const BYTES_PER_CHARACTER = 127_000
 const FIRST_KEY = 100
 const TIME = '2026-12-01T12:00:00Z'
 const SYSTEM = 30_000_142

@@ -85,9 +85,10 @@ describeWithShared('the example community with corptools and Member Audit', (sha
   test('all 53 filters answer as in Alliance Auth, and a sweep gives the same members', async () => {
     const { server, report } = await importExample(read('dump.json'))
     const expected = read('expected.json')
-    expect(report.notes.filter(({ severity }) => severity === 'broken').map(({ code }) => code)).toEqual(
-      expect.toSatisfy((codes) => codes.every((code) => ['unmanaged_services', 'unread_app'].includes(code))),
-    )
+    const broken = report.notes.filter(({ severity }) => severity === 'broken')
+    expect(new Set(broken.map(({ code }) => code))).toEqual(new Set(['unmanaged_services', 'unread_app']))
+    expect(report.notes.slice(0, broken.length)).toEqual(broken)
+    expect(broken.flatMap(({ items }) => items).join()).not.toMatch(/corptools|memberaudit/)
     expect(report.firstRun).toHaveLength(25)
     expect(report.firstRun.filter((run) => run.unavailableFilters ?? run.hasUnknowns)).toEqual([])
     expect(await listDifferences(server)).toEqual([])
@@ -109,7 +110,10 @@ describeWithShared('the example community with corptools and Member Audit', (sha
       ...difference(members.get(name) ?? [], usernames).map((username) => `${name} has ${username}`),
       ...difference(usernames, members.get(name) ?? []).map((username) => `${name} lacks ${username}`),
     ])
-    expect(differences).toEqual([])
+    // Alliance Auth adds this deactivated user to the automatic groups that no state limits.
+    expect(differences).toEqual(
+      ['Elders', 'Mining Fleet', 'Exhumer Mains'].map((name) => `${name} lacks Lysa_Caldane`),
+    )
   })
 
   test('so they do with corptools 3.4 and natural keys, and still after two months of a trial', async () => {

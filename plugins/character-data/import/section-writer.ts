@@ -6,7 +6,9 @@ import { saveSections, type SectionUpdate } from '../storage/save-sections.ts'
 import type { SectionData } from '../storage/section-data.ts'
 import type { Audit, CharacterContext } from './audits.ts'
 
+// Each save looks up all types that its data has, so few large saves are much faster than many small ones.
 const UPDATES_PER_SAVE = 250
+const ROWS_PER_SAVE = 100_000
 
 /** A model with one row for each character may have the audit as its key instead of in a field. */
 type AuditRow = ImportedRow<{ readonly character?: number | undefined }>
@@ -49,39 +51,34 @@ export class SectionWriter {
   }
 
   /** Saves a section for each character for which `toData` returns data. */
-  async save<Name extends Section>(
+  save<Name extends Section>(
     section: Name,
     toData: (audit: Audit) => SectionData[Name] | undefined,
-    audits: Iterable<Audit | null> = this.#audits.values(),
   ): Promise<void> {
-    const updates: SectionUpdate<Name>[] = []
-    const flush = () => saveSections(this.#context, this.#settings, this.#source, updates.splice(0))
-    for (const audit of audits) {
-      const data = audit && toData(audit)
-      if (!audit || !data) continue
-      const { characterId, userId, corporationId, times } = audit
-      const time = Math.min(times[section] ?? this.#undatedAt, this.#context.now().getTime())
-      this.#exportedAt = Math.max(this.#exportedAt, time)
-      updates.push({ characterId, userId, corporationId, section, fetchedAt: new Date(time), data })
-      if (updates.length >= UPDATES_PER_SAVE) await flush()
-    }
-    await flush()
+    return this.saveRows(section, [], (_rows, audit) => toData(audit))
   }
 
   /** Like `save`, for rows that are grouped by character. `toData` is also called for the characters without rows. */
   async saveRows<Name extends Section, Row extends AuditRow>(
     section: Name,
-    batches: AsyncIterable<Row[]>,
+    batches: AsyncIterable<Row[]> | readonly Row[][],
     toData: (rows: readonly Row[], audit: Audit) => SectionData[Name] | undefined,
   ): Promise<void> {
-    const withoutRows = new Map(this.#audits)
-    for await (const batch of batches) {
-      const groups = Map.groupBy(batch, getAuditKey)
-      for (const key of groups.keys()) withoutRows.delete(key)
-      const audits = [...groups.keys()].map((key) => this.#findAudit(key))
-      await this.save(section, (audit) => toData(groups.get(audit.key) ?? [], audit), audits)
+    const updates: SectionUpdate<Name>[] = []
+    let rowCount = 0
+    for await (const [audit, rows] of this.#groupByAudit(batches)) {
+      const data = toData(rows, audit)
+      if (!data) continue
+      const { characterId, userId, corporationId, times } = audit
+      const time = Math.min(times[section] ?? this.#undatedAt, this.#context.now().getTime())
+      this.#exportedAt = Math.max(this.#exportedAt, time)
+      updates.push({ characterId, userId, corporationId, section, fetchedAt: new Date(time), data })
+      rowCount += rows.length
+      if (updates.length < UPDATES_PER_SAVE && rowCount < ROWS_PER_SAVE) continue
+      await saveSections(this.#context, this.#settings, this.#source, updates.splice(0))
+      rowCount = 0
     }
-    await this.save(section, (audit) => toData([], audit), withoutRows.values())
+    await saveSections(this.#context, this.#settings, this.#source, updates)
   }
 
   async finish(): Promise<void> {
@@ -99,6 +96,20 @@ export class SectionWriter {
       title: 'Audits that other rows refer to, but that are not in the export. Their data is left out',
       items: [...this.#missingAuditKeys].map((key) => `${this.#source} ${key}`),
     })
+  }
+
+  async *#groupByAudit<Row extends AuditRow>(
+    batches: AsyncIterable<Row[]> | readonly Row[][],
+  ): AsyncGenerator<[Audit, Row[]]> {
+    const withoutRows = new Map(this.#audits)
+    for await (const batch of batches) {
+      for (const [key, rows] of Map.groupBy(batch, getAuditKey)) {
+        withoutRows.delete(key)
+        const audit = this.#findAudit(key)
+        if (audit) yield [audit, rows]
+      }
+    }
+    for (const audit of withoutRows.values()) if (audit) yield [audit, []]
   }
 
   #findAudit(key: number): Audit | null {

@@ -116,7 +116,8 @@ test('newer, empty and broken filters are translated, and imported data ages onl
   )
   expect(stored[0]!.config).toMatchObject({ sections: ['skills', 'assets'] })
   expect(stored[12]).toMatchObject({ kind: 'filters.group', config: { ids: [], negate: true } })
-  const itemsOf = (text: string) => report.notes.find(({ summary }) => summary.includes(text))?.items
+  const itemsOf = (text: string) =>
+    report.notes.flatMap(({ summary, items }) => (summary.includes(text) ? items : []))
   expect(itemsOf('(missingData)')).toEqual(['6'])
   expect(itemsOf('(storedData)')).toEqual(['3', '4', '5', '6', '9'])
   expect(itemsOf('does not fetch')).toEqual(['0: notif', '2: wallet'])

@@ -52,15 +52,18 @@ export const models = {
   ...CHARACTER_MODELS,
   'corptools.corptoolsconfiguration': configuration,
   'corptools.characteraudit': audit,
-  'corptools.skill': ofCharacter.extend({ skill_id: typeId, active_skill_level: z.int() }),
+  // Skills and assets have millions of rows, so their schemas are compiled.
+  'corptools.skill': z.compile(ofCharacter.extend({ skill_id: typeId, active_skill_level: z.int() })),
   'corptools.skilltotals': ofCharacter.extend({ total_sp: z.int(), unallocated_sp: z.int().nullish() }),
-  'corptools.characterasset': ofCharacter.extend({
-    item_id: z.int(),
-    type_id: typeId,
-    location_id: locationId,
-    location_name: locationId.nullish(),
-    location_flag: z.string(),
-  }),
+  'corptools.characterasset': z.compile(
+    ofCharacter.extend({
+      item_id: z.int(),
+      type_id: typeId,
+      location_id: locationId,
+      location_name: locationId.nullish(),
+      location_flag: z.string(),
+    }),
+  ),
   'corptools.clone': ofCharacter.extend({ location_id: locationId.nullish() }),
   'corptools.jumpclone': ofCharacter.extend({ location_id: locationId.nullish() }),
   'corptools.characterroles': ofCharacter.extend({

@@ -37,17 +37,16 @@ export async function importComplianceGroups(context: Context): Promise<void> {
   for await (const batch of context.rows('memberaudit.compliancegroupdesignation'))
     designations.push(...batch)
   const groups = new Map((await context.groups.list()).map(({ id, name }) => [id, name]))
+  context.count('compliance groups', designations.length)
   for (const { key, fields } of designations) {
     const groupName = groups.get((await context.resolve('group', [fields.group])).get(fields.group) ?? '')
     const name = `Compliance for ${groupName ?? 'a group'}`
     const filter = makeComplianceFilter(context, { key, fields: { name, description: '' } }, false)
-    await context.makeSmartGroup(fields.group, { ...filter, name })
-    context.note({
-      severity: 'changed',
-      title:
-        'Compliance groups, which are smart groups now. They no longer ask for access to Member Audit, so limit them to states if guests must stay out',
-      items: groupName ? [groupName] : [],
-    })
+    await context.makeSmartGroup(
+      fields.group,
+      { ...filter, name },
+      { permission: 'memberaudit.basic_access' },
+    )
   }
 }
 

@@ -19,14 +19,19 @@ export const models = {
     run_finished_at: time.nullish(),
     update_finished_at: time.nullish(),
   }),
-  'memberaudit.characterskill': ofCharacter.extend({ eve_type: typeId, active_skill_level: z.int() }),
+  // Skills and assets have millions of rows, so their schemas are compiled.
+  'memberaudit.characterskill': z.compile(
+    ofCharacter.extend({ eve_type: typeId, active_skill_level: z.int() }),
+  ),
   'memberaudit.characterskillpoints': ofCharacter.extend({ total: z.int(), unallocated: z.int().nullish() }),
-  'memberaudit.characterasset': ofCharacter.extend({
-    eve_type: typeId,
-    location: locationId.nullish(),
-    parent: key.nullish(),
-    location_flag: z.string(),
-  }),
+  'memberaudit.characterasset': z.compile(
+    ofCharacter.extend({
+      eve_type: typeId,
+      location: locationId.nullish(),
+      parent: key.nullish(),
+      location_flag: z.string(),
+    }),
+  ),
   'memberaudit.charactercloneinfo': ofCharacter.extend({ home_location: locationId.nullish() }),
   'memberaudit.characterjumpclone': ofCharacter.extend({ location: locationId }),
   'memberaudit.characterrole': ofCharacter.extend({ location: z.string(), role: z.string() }),
