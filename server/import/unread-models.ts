@@ -10,6 +10,7 @@ const UNNEEDED_MODELS = [
   /^(admin|analytics|custom_css|django_celery_beat|django_celery_results|menu|notifications|sessions|sites)\./,
   /^(eve_sde|eveuniverse|package_monitor|permissions_tool|taskmonitor)\./,
   /^corptools\.(eve|map|inv|typeprice)/,
+  /^memberaudit\.characterskillsetcheck$/,
   /^esi\.(callbackredirect|scope)$/,
   /^oauth2_provider\.(\w*token|\w*grant)$/,
   /^registration\./,

@@ -106,7 +106,9 @@ export async function measureImport({ postgresUrl, dataDir }: BenchEnvironment, 
   const keys = range(FIRST_KEY, FIRST_KEY + Math.ceil((megabytes * 1e6) / BYTES_PER_CHARACTER))
   await pipeline(serialize(keys), createWriteStream(file))
   await execute(postgresUrl, 'CREATE DATABASE bench_import')
-  cleanup.defer(async () => void (await execute(postgresUrl, 'DROP DATABASE bench_import WITH (FORCE)')))
+  cleanup.defer(async () => {
+    await execute(postgresUrl, 'DROP DATABASE bench_import WITH (FORCE)')
+  })
 
   const env = {
     ...process.env,

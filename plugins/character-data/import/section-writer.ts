@@ -88,8 +88,8 @@ export class SectionWriter {
     count('audited characters', owned)
     note({
       severity: 'info',
-      title: 'Audits of characters that no imported user owns. Their data is left out',
-      items: owned < this.#audits.size ? [`${this.#source}: ${this.#audits.size - owned}`] : [],
+      title: `Characters in ${this.#source} that no imported user owns. Their data is left out`,
+      items: owned < this.#audits.size ? [String(this.#audits.size - owned)] : [],
     })
     note({
       severity: 'changed',

@@ -53,13 +53,16 @@ export const toName = (name: string | undefined, fallback: string): string =>
 type Config = Partial<Options> & Readonly<Record<string, unknown>>
 
 /** Says where keeping the app's treatment of missing data lets a member pass by hiding. */
-function noteHiding({ note }: Context, row: FilterRow, { negate, missingData, storedData }: Config): void {
+function noteHiding(
+  { note }: Context,
+  row: FilterRow,
+  { importedFrom, negate, missingData, storedData }: Config,
+): void {
   const items = [getFilterName(row)]
   if (missingData === 'pass' || (missingData === 'ignore' && negate)) {
     note({
       severity: 'changed',
-      title:
-        'Filters that a member can pass by giving no token for a character, as in Alliance Auth. To close that, set "If a character has no token" (missingData) to "fail"',
+      title: `Filters from ${importedFrom} that a member can pass by giving no token for a character, as in Alliance Auth. To close that, set "If a character has no token" (missingData) to "fail"`,
       items,
     })
   }
@@ -67,8 +70,7 @@ function noteHiding({ note }: Context, row: FilterRow, { negate, missingData, st
   if (storedData === 'always' && missingData !== 'fail') {
     note({
       severity: 'changed',
-      title:
-        'Filters that a member keeps passing after revoking a token, because old data counts for ever, as in Alliance Auth. To close that, set "When stored data counts" (storedData) to "withToken"',
+      title: `Filters from ${importedFrom} that a member keeps passing after revoking a token, because old data counts for ever, as in Alliance Auth. To close that, set "When stored data counts" (storedData) to "withToken"`,
       items,
     })
   }

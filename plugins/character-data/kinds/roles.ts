@@ -1,5 +1,6 @@
 import { z } from '@muster-auth/sdk'
 import { range } from 'es-toolkit'
+import { awaitData, type CharacterRecord } from '../evaluation/character-record.ts'
 import { defineKind } from '../evaluation/define-kind.ts'
 import { createFinding } from '../evaluation/findings.ts'
 import { createOptions } from '../evaluation/options.ts'
@@ -39,6 +40,8 @@ const ROLES = [
   ),
 ]
 
+const ROLES_IN_CORPTOOLS = new Set(['Director', 'Accountant', 'Personnel_Manager', 'Station_Manager'])
+
 const listRoles = (names: readonly string[]) =>
   listAlternatives(names.map((name) => name.replaceAll('_', ' ')))
 
@@ -66,10 +69,18 @@ export const roles = defineKind({
     const values = { roles: listRoles(config.roles) }
     const has = createFinding(true, '{character} has the role {roles}', values)
     const lacks = createFinding(false, '{character} does not have the role {roles}', values)
+    // Data from corptools says nothing about the roles that it does not keep.
+    const isBeyondCorptools = config.roles.some((role) => !ROLES_IN_CORPTOOLS.has(role))
+    const explainMiss = (record: CharacterRecord) =>
+      isBeyondCorptools
+        ? record.readHeader('roles', ({ source }) => (source === 'corptools' ? awaitData('roles') : lacks))
+        : lacks
     return [
       (record) =>
         findElsewhere(record.character, config) ??
-        record.read('roles', (held) => (held.some((role) => config.roles.includes(role)) ? has : lacks)),
+        record.read('roles', (held) =>
+          held.some((role) => config.roles.includes(role)) ? has : explainMiss(record),
+        ),
     ]
   },
 })

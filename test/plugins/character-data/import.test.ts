@@ -27,6 +27,8 @@ const joining = (pk: number, corporation_id: number, days: number) =>
 
 const ROWS = [
   ...community(),
+  // This dates the export.
+  row('auth.user', 14, { username: 'cy', last_login: NOW }),
   character(13, 'ada alt'),
   row('authentication.characterownership', 13, { character: 13, user: 11 }),
   row('eveonline.evecorporationinfo', 2, { corporation_id: 98_000_009, corporation_name: 'Former' }),
@@ -34,13 +36,18 @@ const ROWS = [
   row('eve_sde.solarsystem', 30_000_142, { name: 'Jita', constellation: null }),
   row('corptools.evelocation', KEEP, { location_name: 'The Keep', system: 30_000_142 }),
   row('corptools.corptoolsconfiguration', 1, { disable_update_roles: true }),
-  ...[audit(11, 0), audit(12, 7), audit(13, 0)],
+  audit(11, 0),
+  audit(12, 7),
+  audit(13, 0),
   ...[11, 12, 99].map((pk) =>
     row('corptools.skill', pk, { character: pk, skill_id: 3300, active_skill_level: 4 }),
   ),
   row('corptools.skilllist', 1, { name: 'Guns', skill_list: '{"Gunnery": "4", "Drones": 0}' }),
-  ...[asset(1, 587, KEEP, 'Hangar'), asset(2, 34, 1, 'Cargo'), asset(3, 35, 3, 'Cargo')],
-  ...[joining(1, 98_000_009, 100), joining(2, 98_000_001, 10)],
+  asset(1, 587, KEEP, 'Hangar'),
+  asset(2, 34, 1, 'Cargo'),
+  asset(3, 35, 3, 'Cargo'),
+  joining(1, 98_000_009, 100),
+  joining(2, 98_000_001, 10),
   row('corptools.corporationhistory', 3, {
     character: 12,
     corporation_id: 98_000_002,
@@ -92,7 +99,7 @@ const CASES: [model: string, fields: object, result: string][] = [
 test('newer, empty and broken filters are translated, and imported data ages only once Muster fetches', async () => {
   const server = await openTestApp({ clock: testClock(NOW) })
   const { app, clock } = server
-  const { check, save, context } = useCharacterData(server)
+  const { check, grant, save, context } = useCharacterData(server)
   const filters = CASES.flatMap(([model, fields], index) =>
     filter(100 + index, model, { name: `${index}`, ...fields }),
   )
@@ -124,7 +131,10 @@ test('newer, empty and broken filters are translated, and imported data ages onl
   expect(itemsOf('other rows refer to')).toEqual(['corptools 99'])
 
   // A filter that is added later finds the data too, with its age.
-  const role = { roles: ['Hangar_Take_3'] }
+  const role = { roles: ['Hangar_Take_3'], importedFrom: 'memberaudit' }
+  await grant(ADA.characterIds)
+  expect(await check(ADA, 'roles', { roles: ['Director'] })).toMatch(/^FAIL/)
+  expect(await check(ADA, 'roles', { roles: ['Diplomat'] })).toMatch(/^UNKNOWN/)
   expect(await check(BOB, 'roles', { ...role, storedData: 'always' })).toMatch(/^PASS/)
   expect(await check(BOB, 'roles', { ...role, storedData: 'whileRecent' })).toMatch(/^FAIL/)
 
