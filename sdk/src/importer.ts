@@ -81,10 +81,14 @@ export interface ImporterContext<Models extends ModelSchemas = ModelSchemas> ext
   /**
    * Makes an imported group an automatic smart group with one new filter. If the group is missing or smart already, or
    * the settings are not valid, the report says so instead.
+   *
+   * If the app admitted only users with a `permission`, such as `memberaudit.basic_access`, the group is limited to the
+   * states that have it and to those of its members.
    */
   readonly makeSmartGroup: (
     groupKey: ExportKey,
     filter: ImportedFilter & { readonly name: string },
+    options?: { readonly permission?: string | undefined },
   ) => Promise<void>
 }
 
@@ -103,14 +107,15 @@ export interface ImporterDefinition<Models extends ModelSchemas = ModelSchemas> 
   readonly models: Models
   /**
    * Translates the rows of filter models, after `run`. Each model must also be in `models`. To leave a filter
-   * unavailable, throw a `Refusal` that says why.
+   * unavailable, throw a `Refusal` that says why. For one that everybody or nobody passes, such as a filter with an
+   * empty list, return true or false.
    */
   readonly filters?:
     | {
         readonly [Model in keyof Models]?: (
           row: ImportedRow<z.output<Models[Model]>>,
           context: ImporterContext<Models>,
-        ) => Awaitable<ImportedFilter>
+        ) => Awaitable<ImportedFilter | boolean>
       }
     | undefined
   /**
