@@ -10,6 +10,7 @@ import { groupRequestsFeature } from './group-requests/feature.ts'
 import { groupsFeature } from './groups/feature.ts'
 import { organizationGroupsFeature } from './groups/organizations/feature.ts'
 import { holdReviewFeature } from './hold-review/feature.ts'
+import { importFeature } from './import/feature.ts'
 import { loginFeature } from './login/feature.ts'
 import { memberCountsFeature } from './member-counts/feature.ts'
 import { messagesFeature } from './messages/feature.ts'
@@ -50,6 +51,7 @@ export const features = [
   servicesFeature,
   forecastFeature,
   trialFeature,
+  importFeature,
   messagesFeature,
   notificationsFeature,
   webhooksFeature,

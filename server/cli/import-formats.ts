@@ -46,8 +46,9 @@ function formatSection(title: string, lines: readonly string[]): string[] {
   return lines.length > 0 ? ['', title, '='.repeat(title.length), ...lines] : []
 }
 
-function formatOutcome({ isDryRun, isCompletion }: ImportReport): string {
+function formatOutcome({ isDryRun, isCompletion, isReplacement }: ImportReport): string {
   if (isDryRun) return 'This was a dry run, and nothing was saved.'
+  if (isReplacement) return 'Replaced the community of the trial with this export.'
   return isCompletion ? 'Completed the import from Alliance Auth.' : 'Imported from Alliance Auth.'
 }
 

@@ -25,7 +25,10 @@ export function addImportCommand(program: Command, environment: Environment): vo
     .argument('<file>', 'JSON or JSON Lines, gzipped or not, or - for standard input')
     .option('--dry-run', 'print the report, and save nothing')
     .option('--complete', 'add the filters and data that an earlier import of this community left out')
-    .option('--trial', 'start a trial: the rules run, but nothing goes out until "muster go-live"')
+    .option(
+      '--trial',
+      'start a trial, in which nothing goes out until "muster go-live", or replace its export',
+    )
     .addOption(new Option('--format <format>').choices(Object.keys(IMPORT_REPORT_FORMATS)).default('text'))
     .action(
       (

@@ -21,6 +21,12 @@ import { importOrganizations } from './organizations.ts'
 import { createPermissionResolver } from './permissions.ts'
 import { previewRules } from './preview-rules.ts'
 import { readExport } from './read-export.ts'
+import {
+  beginTrialCompletion,
+  beginTrialImport,
+  createTrialIds,
+  loadTrialIds,
+} from './replacement/trial-import.ts'
 import { ImportReportBuilder, type ImportReport } from './report.ts'
 import { importServiceAccounts } from './service-accounts.ts'
 import { importSmartGroups } from './smart-groups.ts'
@@ -35,7 +41,7 @@ interface ImportOptions {
   readonly isDryRun?: boolean | undefined
   /** Adds to an earlier import of the same community what it could not bring over. */
   readonly isCompletion?: boolean | undefined
-  /** Starts a trial in the same transaction, so that no server ever acts on what is imported. */
+  /** Starts a trial in the same transaction, so that no server ever acts on what is imported. During a trial, it replaces the import. */
   readonly isTrial?: boolean | undefined
   readonly progress?: (message: string) => void
 }
@@ -69,24 +75,30 @@ async function saveCommunity(
   )
 }
 
-/** Returns the earlier import, which a completion needs and a plain import must not have. */
-async function loadEarlierImport({ prisma }: Change, isCompletion: boolean) {
+/** A completion needs an earlier import. Any other import must have none, unless it replaces that of a trial. */
+async function loadEarlierImport(
+  { prisma }: Change,
+  { isCompletion, isTrial }: ImportOptions,
+  isReplaceable: boolean,
+) {
   const earlier = await prisma.import.findUnique({ where: { source: IMPORT_SOURCE } })
-  if (earlier && !isCompletion) {
-    refuse(
-      'already_imported',
-      `Alliance Auth was imported already, at ${earlier.createdAt.toISOString()}. To bring over the filters and data that were left out then, add --complete. To import again, start from an empty database.`,
-    )
-  }
   if (!earlier && isCompletion)
     refuse('not_imported', 'There is no import to complete. Run the command without --complete.')
-  return earlier
+  if (!earlier || isCompletion || (isTrial && isReplaceable)) return earlier
+  const advice = isReplaceable
+    ? 'To replace the community of the running trial with this export, add --trial.'
+    : 'Only a trial can be replaced, and this community has been live. To import again, start from an empty database.'
+  return refuse(
+    'already_imported',
+    `Alliance Auth was imported already, at ${earlier.createdAt.toISOString()}. To bring over the filters and data that were left out then, add --complete. ${advice}`,
+  )
 }
 
 async function runImport(change: Change, file: ByteStream, options: ImportOptions): Promise<ImportReport> {
   const { isDryRun = false, isCompletion = false, progress = () => undefined } = options
-  const earlierImport = await loadEarlierImport(change, isCompletion)
-  const earlierSteps = earlierImport?.finishedSteps ?? []
+  const runningTrial = await loadTrialIds(change)
+  const stored = await loadEarlierImport(change, options, runningTrial !== undefined)
+  const [earlierImport, replacedImport] = isCompletion ? [stored, null] : [null, stored]
   const builder = new ImportReportBuilder()
   const importers = await loadImporters(change.app)
   const importerRows = new ImporterRowStore(change, builder, importers)
@@ -105,8 +117,23 @@ async function runImport(change: Change, file: ByteStream, options: ImportOption
       progress(`Read ${reportedRows.toLocaleString('en')} rows…`)
     },
   })
-  const context = { change, source, report: builder, isCompletion, filterFaults: new Map<number, string>() }
+  const trial = options.isTrial && !isCompletion ? (runningTrial ?? createTrialIds()) : undefined
+  const context = {
+    change,
+    source,
+    report: builder,
+    isCompletion,
+    filterFaults: new Map<number, string>(),
+    trial,
+  }
   const filters = await loadExportedFilters(context)
+  const trialImport = trial
+    ? await beginTrialImport(
+        { ...context, trial },
+        { replacedImport, filters, importers, importerRows, progress },
+      )
+    : runningTrial && (await beginTrialCompletion(change))
+  const earlierSteps = earlierImport?.finishedSteps ?? trialImport?.unclearedSteps ?? []
   if (earlierImport) await matchEarlierImport(context, earlierImport, filters)
   else await saveCommunity(context, filters, progress)
   const finishedSteps = await runImportSteps(context, {
@@ -116,6 +143,7 @@ async function runImport(change: Change, file: ByteStream, options: ImportOption
     earlierSteps,
     progress,
   })
+  await trialImport?.finish()
   await noteUnreadModels(context, importers)
 
   progress('Working out the first run…')
@@ -124,6 +152,7 @@ async function runImport(change: Change, file: ByteStream, options: ImportOption
     source: IMPORT_SOURCE,
     isDryRun,
     isCompletion,
+    isReplacement: replacedImport !== null,
     exportedAt: source.exportedAt.toISOString(),
     imported: builder.imported,
     importers: builder.importers,

@@ -5,6 +5,20 @@ import type { ImportReportBuilder, ImportNoteCode } from './report.ts'
 
 export const IMPORT_SOURCE = 'allianceauth'
 
+export type NumberedTable = 'users' | 'groups' | 'states' | 'filters'
+
+/** What lets the rows of a trial's exports keep their ids. */
+export interface TrialIds {
+  /** The ids above `from` and up to `to` are kept free for the rows of exports. The first import chooses them. */
+  readonly reserved: Partial<Record<NumberedTable, { readonly from: number; readonly to: number }>>
+  /** The ids of the rows that an earlier export had too, by row key or else by natural key. */
+  readonly kept: Partial<Record<NumberedTable, ReadonlyMap<string, number>>>
+  /** The ids that the rows of earlier exports have had. */
+  readonly used: Partial<Record<NumberedTable, ReadonlySet<number>>>
+  /** The ids of the filters that importers have made for groups, by the id of the group. */
+  readonly groupFilterIds: Map<number, number>
+}
+
 /** The state that all steps of an import share. */
 export interface ImportContext {
   readonly change: Change
@@ -14,6 +28,8 @@ export interface ImportContext {
   readonly isCompletion: boolean
   /** Why a filter could not be translated, by its id. */
   readonly filterFaults: Map<number, string>
+  /** Set if the import is for a trial, and so may be replaced. */
+  readonly trial?: TrialIds | undefined
 }
 
 /** Runs an INSERT, and adds the number of inserted rows to the report under `countName`. */

@@ -104,8 +104,8 @@ export async function importFilters(
   exported: readonly ExportedFilter[],
   resolvers: Omit<FilterResolvers, 'filter'>,
 ) {
-  const { change, source, report, filterFaults } = context
-  const entries = await assignIds(change, 'filters', source.getRows('securegroups.smartfilter'))
+  const { source, report, filterFaults } = context
+  const entries = await assignIds(context, 'filters', source.getRows('securegroups.smartfilter'))
   const resolveFilter = createKeyResolver('securegroups.smartfilter', entries)
   const ids = new Map(entries)
 

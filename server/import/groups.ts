@@ -1,7 +1,7 @@
 import { insertAndCount, insertLinks, type ImportContext } from './context.ts'
 import { refuseAndAskForExport } from './errors.ts'
 import { toNaturalKey } from './fields.ts'
-import { assignIds, renameDuplicates, describeChangedIds } from './ids-and-names.ts'
+import { assignIds, renameDuplicates, describeChangedIds, overwriteOnConflict } from './ids-and-names.ts'
 import type { ModelFields } from './models.ts'
 import { describeExportRow, type ExportRow } from './read-export.ts'
 import {
@@ -49,7 +49,7 @@ export async function importGroups(
 ) {
   const { change, source, report } = context
   const rows = source.getRows('auth.group')
-  const entries = await assignIds(change, 'groups', rows)
+  const entries = await assignIds(context, 'groups', rows, ({ fields }) => toNaturalKey(fields.name))
   const resolveGroup = createKeyResolver('auth.group', entries, ({ name }) => toNaturalKey(name))
   const settings = matchGroupSettings(context, entries, resolveGroup)
   const existing = await change.tuples<[string]>('SELECT name FROM groups')
@@ -86,12 +86,12 @@ export async function importGroups(
       permissions: resolveKeys(row, row.fields.permissions, resolvePermission).toSorted(),
     }
   })
-  const columns =
-    'id, name, description, is_internal, is_hidden, is_open, is_public, is_restricted, permissions'
+  const columns = 'name, description, is_internal, is_hidden, is_open, is_public, is_restricted, permissions'
   await insertAndCount(
     context,
     'groups',
-    `INSERT INTO groups (${columns}) SELECT ${columns} FROM json_populate_recordset(null::groups, $1)`,
+    `INSERT INTO groups (id, ${columns}) SELECT id, ${columns} FROM json_populate_recordset(null::groups, $1)
+     ${overwriteOnConflict(columns)}`,
     [JSON.stringify(groups)],
   )
 

@@ -81,7 +81,7 @@ const UNSAVED_ID = 0
 
 /** Makes an imported group an automatic smart group with one new filter, or notes why it cannot. */
 export async function makeImportedGroupSmart(
-  { change, report, isCompletion }: ImportContext,
+  { change, report, isCompletion, trial }: ImportContext,
   importer: LoadedImporter,
   groupKey: string,
   filter: ImportedFilter & { readonly name: string },
@@ -105,8 +105,9 @@ export async function makeImportedGroupSmart(
   if (fault) return note(fault)
 
   const { kind, name, config, graceDays } = draft.row
+  const id = trial?.groupFilterIds.get(groupId)
   const { id: filterId } = await prisma.filter.create({
-    data: { kind, name, config: config ?? {}, graceDays },
+    data: { ...(id && { id }), kind, name, config: config ?? {}, graceDays },
   })
   await prisma.smartGroup.create({ data: { groupId, isAuto: true, requiresMain: true } })
   await prisma.smartGroupFilter.create({ data: { groupId, filterId, position: 0 } })

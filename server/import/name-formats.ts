@@ -5,7 +5,7 @@ import { resolveKeys, type KeyResolver } from './references.ts'
 import { SERVICE_MODELS } from './service-models.ts'
 
 /** Alliance Auth's defaults, where they differ from Muster's. */
-const DEFAULT_TEMPLATES = new Map(
+export const DEFAULT_TEMPLATES = new Map(
   ['mumble', 'teamspeak3'].map((id) => [id, '[{corpTicker?}]{characterOrUsername}']),
 )
 

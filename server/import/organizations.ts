@@ -1,5 +1,6 @@
 import type { OrganizationKind } from '../platform/database/generated/client.ts'
 import { insertAndCount, type ImportContext } from './context.ts'
+import { overwriteOnConflict } from './ids-and-names.ts'
 import type { ExportRow } from './read-export.ts'
 import { createKeyResolver, type KeyResolver } from './references.ts'
 
@@ -52,7 +53,7 @@ export async function importOrganizations(context: ImportContext): Promise<Organ
        UNION SELECT 2, faction_id, 'faction', faction_name, '' FROM "eveonline.evecharacter"
      ) known
      WHERE id IS NOT NULL ORDER BY id, rank, name DESC
-     ON CONFLICT DO NOTHING`,
+     ${context.trial?.kept.users ? overwriteOnConflict('name, ticker') : 'ON CONFLICT DO NOTHING'}`,
     [JSON.stringify(listed)],
   )
   return organizations

@@ -13,7 +13,7 @@ import { readJsonRows } from './json-rows.ts'
 import { createLimitedSum, getRowLimit, IMPORT_LIMITS, refuseOverLimit, type LimitedSum } from './limits.ts'
 import { LARGE_MODELS, SMALL_MODELS, USER_MODEL, type ModelFields, type SmallModel } from './models.ts'
 import type { ImportReportBuilder } from './report.ts'
-import { SERVICE_MODELS } from './service-models.ts'
+import { SERVICE_MODELS, TEAMSPEAK_MAPPING_MODELS } from './service-models.ts'
 import { createStagingTables } from './staging.ts'
 
 export interface ExportRow<Shape = Record<string, unknown>> {
@@ -171,6 +171,7 @@ export async function readExport(file: ByteStream, options: ReadOptions): Promis
       (mayBeFilter(row) || importerRows.hasFilterModel(row.model))
     )
       staging.add('possible_filters', { ...row, length }, length)
+    if (TEAMSPEAK_MAPPING_MODELS.includes(row.model)) staging.add('teamspeak_mappings', row, length)
   }
 
   /** Leaves out a row that cannot be read, and notes it. Returns false if the import cannot do without the row. */

@@ -21,6 +21,16 @@ const BROKEN_SUMMARIES = {
 
 /** The headings of the notes about what is different now. */
 const NOTE_SUMMARIES = {
+  older_export: 'This export seems to be older than the one that it replaces',
+  overwritten_edits:
+    'Changes that were made in Muster to imported things, and that the export has overwritten',
+  gone_rows:
+    "Deleted with their permissions, sessions and plugins' data, because the export no longer has them or has given their key to another",
+  changed_own_rows: 'What was made in Muster, and has been changed or deleted to fit the export',
+  forgotten_holds: 'Holds whose decisions or waiting changes are forgotten, so that you must make them again',
+  kept_filters: 'Filters that the export no longer has, and that stay because your own rules use them',
+  uncleared_importers:
+    'Importers whose plugin is no longer configured, so that it keeps the data of the earlier export',
   renamed_users: 'Users who were renamed, because their name was taken',
   renamed_groups: 'Groups that were renamed, because their name was taken',
   renamed_states: 'States that were renamed, because their name was taken',
@@ -84,6 +94,10 @@ export type ImportNoteSeverity = 'broken' | 'changed' | 'info'
 
 export const NOTE_SEVERITIES = ['broken', 'changed', 'info'] as const satisfies ImportNoteSeverity[]
 
+/** Release 0.1.0 stored its notes without a severity. */
+export const findNoteSeverity = (code: string): ImportNoteSeverity =>
+  NOTE_SEVERITIES.find((severity) => Object.hasOwn(SUMMARIES[severity], code)) ?? 'changed'
+
 /** Each list keeps this many items even if the report is full. The report as text shows no more. */
 export const ALWAYS_LISTED_ITEMS = 20
 
@@ -110,6 +124,8 @@ export type ImportReport = {
   source: string
   isDryRun: boolean
   isCompletion: boolean
+  /** True if the import has taken the place of a trial's earlier import. */
+  isReplacement: boolean
   /** The time of the last activity that the export records, in ISO 8601. */
   exportedAt: string
   imported: Record<string, number>
@@ -142,6 +158,11 @@ export class ImportReportBuilder {
     const note = this.#notes.get(code) ?? { items: [] }
     this.#notes.set(code, note)
     this.#appendAll(note, items, total)
+  }
+
+  /** Takes back a note that has stopped being true. */
+  deleteNote(code: ImportNoteCode): void {
+    this.#notes.delete(code)
   }
 
   /** Adds a note whose heading is not listed here. It is shown even if it has no items. */

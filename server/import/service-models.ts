@@ -1,12 +1,14 @@
 import { z } from 'zod'
 import { parseImportedHash } from '../services/accounts/imported-hashes.ts'
-import { optionalDigitsField, optionalNameField } from './fields.ts'
+import { optionalDigitsField, optionalNameField, optionalTextField } from './fields.ts'
 
 interface ExportedServiceAccount {
   username: string
   external_id?: string | null
   display_name?: string | null
   hash?: string | null
+  /** The groups on the service, with commas between them. */
+  groups?: string
 }
 
 interface ServiceModel {
@@ -24,6 +26,9 @@ const accountWithUsername = z
   .object({ username: optionalNameField })
   .transform((account) => (account.username ? account : null))
 
+/** These say which server groups a TeamSpeak user has. They do not come over, but a trial compares with them. */
+export const TEAMSPEAK_MAPPING_MODELS = ['teamspeak3.tsgroup', 'teamspeak3.authts', 'teamspeak3.stategroup']
+
 export const SERVICE_MODELS: readonly ServiceModel[] = [
   {
     id: 'discord',
@@ -36,7 +41,12 @@ export const SERVICE_MODELS: readonly ServiceModel[] = [
     id: 'mumble',
     title: 'Mumble',
     account: z
-      .object({ username: optionalNameField, display_name: optionalNameField, pwhash: optionalNameField })
+      .object({
+        username: optionalNameField,
+        display_name: optionalNameField,
+        pwhash: optionalNameField,
+        groups: optionalTextField.catch(''),
+      })
       .transform(({ pwhash, ...account }) => ({
         ...account,
         hash: account.username && parseImportedHash(pwhash) ? pwhash : null,

@@ -21,7 +21,9 @@ const STAGING_TABLES = {
   'groupmanagement.requestlog': `"group" text, request_type bool, request_info text, action bool,
     request_actor text, date timestamptz`,
   'securegroups.graceperiodrecord': '"group" text, "user" text, grace_filter text, expires timestamptz',
-  accounts: 'model text, service_id text, external_id text, username text, display_name text, hash text',
+  accounts:
+    'model text, service_id text, external_id text, username text, display_name text, hash text, groups text',
+  teamspeak_mappings: 'model text, fields jsonb',
   possible_filters: 'model text, length int, fields jsonb',
 }
 

@@ -69,10 +69,11 @@ export async function importStates(
     await state.update({ where: { id: guest.id }, data })
     report.addNotes('guest_permissions', difference(guest.permissions, data.permissions))
   }
-  const entries = await assignIds(change, 'states', others)
-  await state.createMany({
-    data: entries.map(([row, id]) => ({ id, name: getName(row), ...toStateSettings(row) })),
-  })
+  const entries = await assignIds(context, 'states', others)
+  for (const [row, id] of entries) {
+    const data = { name: getName(row), ...toStateSettings(row) }
+    await state.upsert({ where: { id }, create: { id, ...data }, update: data })
+  }
   report.imported.states = rows.length
   return createKeyResolver('authentication.state', guestRow ? [...entries, [guestRow, guest.id]] : entries)
 }

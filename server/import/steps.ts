@@ -37,7 +37,10 @@ interface StepOptions {
 }
 
 /** A plugin that is off gets its tables within the import, so that a dry run leaves none behind. */
-async function migratePluginsThatAreOff({ change }: ImportContext, importers: readonly LoadedImporter[]) {
+export async function migratePluginsThatAreOff(
+  { change }: ImportContext,
+  importers: readonly LoadedImporter[],
+) {
   const off = new Set(importers.map(({ plugin }) => plugin)).difference(new Set(change.app.plugins.all))
   for (const set of pluginMigrations([...off])) {
     // The lock keeps other processes from starting until the import ends, so it is taken only if it is needed.

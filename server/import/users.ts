@@ -1,18 +1,19 @@
 import { nameKey } from '../platform/text.ts'
 import { insertAndCount, addNotesFromQuery, type ImportContext } from './context.ts'
 import { refuseExport, formatShortList } from './errors.ts'
-import { assignIds, renameDuplicates, describeChangedIds } from './ids-and-names.ts'
+import { assignIds, renameDuplicates, describeChangedIds, overwriteOnConflict } from './ids-and-names.ts'
 import { assertReferencesExist, buildKeyLookup, type KeyResolver } from './references.ts'
 import { assertUniqueColumn } from './staging.ts'
 
 /** Chooses each user's id and name, and fills `user_keys`, which maps row keys and natural keys to ids. */
-async function assignUserIdsAndNames({ change, report }: ImportContext): Promise<void> {
+async function assignUserIdsAndNames(context: ImportContext): Promise<void> {
+  const { change, report } = context
   await assertUniqueColumn(change, 'auth.user', 'pk')
   await assertUniqueColumn(change, 'auth.user', 'natural_key')
   const rows = await change.query<{ pk: string | null; key: string; username: string }>(
     'SELECT pk, natural_key AS key, username FROM "auth.user" ORDER BY length(pk), pk, ctid',
   )
-  const entries = await assignIds(change, 'users', rows)
+  const entries = await assignIds(context, 'users', rows, ({ key }) => key)
   const existing = await change.tuples<[string]>('SELECT username FROM users')
   const renamed = renameDuplicates(rows, ({ username }) => username, existing.flat())
   report.addNotes(
@@ -55,6 +56,9 @@ async function validateCharacters({ change }: ImportContext): Promise<void> {
     await assertReferencesExist(change, table, 'user', 'auth.user')
     await assertReferencesExist(change, table, 'character', 'eveonline.evecharacter')
   }
+}
+
+async function assertCharactersAreNew({ change }: ImportContext): Promise<void> {
   const known = await change.tuples<[string]>(
     `SELECT format('%s (%s)', name, id) FROM characters JOIN "eveonline.evecharacter" ON character_id = id ORDER BY id`,
   )
@@ -102,6 +106,9 @@ async function noteUserProblems(context: ImportContext): Promise<void> {
   await addNotesFromQuery(context, 'dropped_mains', `${mains} WHERE main_owner_id <> user_id ORDER BY k.id`)
 }
 
+const USER_COLUMNS = `username, username_key, email, first_name, last_name, language, is_active, is_staff,
+  is_superuser, permissions, state_id, main_character_id, joined_at, last_login_at`
+
 export async function importUsers(
   context: ImportContext,
   resolveState: KeyResolver<number>,
@@ -110,20 +117,21 @@ export async function importUsers(
   const { change, report } = context
   await assignUserIdsAndNames(context)
   await validateCharacters(context)
+  // A replacement has deleted every character that is in the way, and has kept those that the export gives to nobody.
+  if (!context.trial?.kept.users) await assertCharactersAreNew(context)
   await resolveProfiles(context)
 
   // Users and characters refer to each other. They are inserted by one statement, because foreign keys are
   // checked at the end of each statement.
   const [counts] = await change.query<{ users: number; characters: number }>(
     `WITH new_users AS (
-       INSERT INTO users (id, username, username_key, email, first_name, last_name, language, is_active, is_staff,
-         is_superuser, permissions, state_id, main_character_id, joined_at, last_login_at)
+       INSERT INTO users (id, ${USER_COLUMNS})
        SELECT k.id, username, username_key, email, first_name, last_name, coalesce(language, ''), is_active,
          is_staff, is_superuser, ARRAY(SELECT DISTINCT $1::jsonb ->> perm FROM unnest(user_permissions) perm ORDER BY 1),
          coalesce(($2::jsonb ->> state)::int, (SELECT id FROM states WHERE is_guest)),
          CASE WHEN coalesce(main_owner_id, k.id) = k.id THEN main_id END, date_joined, last_login
        FROM "auth.user" JOIN user_keys k ON k.key = natural_key LEFT JOIN profiles ON user_id = k.id
-       ORDER BY k.id RETURNING 1
+       ORDER BY k.id ${overwriteOnConflict(USER_COLUMNS)} RETURNING 1
      ), new_characters AS (
        INSERT INTO characters (id, name, corporation_id, alliance_id, faction_id, owner_id, owner_hash)
        SELECT character_id, character_name, corporation_id, alliance_id, faction_id,
@@ -132,7 +140,7 @@ export async function importUsers(
        LEFT JOIN "authentication.characterownership" o ON o.character = c.pk
        LEFT JOIN user_keys owner ON owner.key = o.user
        LEFT JOIN profiles ON main_id = character_id
-       ORDER BY 6, 1 RETURNING 1
+       ORDER BY 6, 1 ON CONFLICT (id) DO NOTHING RETURNING 1
      )
      SELECT (SELECT count(*)::int FROM new_users) AS users, (SELECT count(*)::int FROM new_characters) AS characters`,
     [

@@ -54,6 +54,18 @@ export const ru: Readonly<Record<string, string>> = {
   'This is not a removal: approval gives them admin rights. {reason}':
     'Это не исключение: одобрение даст права администратора. {reason}',
 
+  // The comparison of a trial with its export
+  'Another user had this name.': 'Это имя было занято другим пользователем.',
+  'The user was renamed in Muster.': 'Пользователь переименован в Muster.',
+  'Muster has no record of this move.': 'В Muster нет записи об этом перемещении.',
+  'It has another name in Muster.': 'В Muster название другое.',
+  'Muster gives a role for the state and for each group, and no other.':
+    'Muster выдаёт роль за статус и за каждую группу, и никаких других.',
+  'Alliance Auth has announced this grace period too.': 'Alliance Auth тоже объявил эту отсрочку.',
+  'The template is "{template}".': 'Шаблон: «{template}».',
+  'The template gives "{name}", which the plugin for {service} adapts to the names that it allows.':
+    'Шаблон даёт «{name}», а плагин для {service} приводит это к допустимому имени.',
+
   // Service accounts
   'Activated by the user.': 'Подключена пользователем.',
   '{actor} asked to deactivate them.': 'Отключение запрошено пользователем {actor}.',

@@ -1,4 +1,5 @@
 import type { Change } from '../platform/change.ts'
+import type { Db } from '../platform/database/client.ts'
 import { toStorableJson } from '../platform/database/json.ts'
 import { toStoredReason } from '../platform/database/stored-text.ts'
 import type { ChangeOrigin } from '../platform/events/origin.ts'
@@ -12,12 +13,15 @@ const ORIGIN_TEXTS: Partial<Record<ChangeOrigin, OwnedMessage>> = {
   creation: translatable('A new state was made.'),
 }
 
-/** A move, with the facts that decide the user's state. */
-interface MoveFacts {
+interface Move {
   readonly userId: number
   readonly from: number
   readonly to: number
   readonly origin: ChangeOrigin
+}
+
+/** A move, with the facts that decide the user's state. */
+interface MoveFacts extends Move {
   readonly isActive: boolean
   readonly state: string
   readonly character: string | null
@@ -47,12 +51,9 @@ function describeFacts({
       })
 }
 
-/** Writes the history of moves that have been made. The reason names the facts that decide a user's state. */
-export async function recordStateChanges(
-  change: Change,
-  moves: readonly { userId: number; from: number; to: number; origin: ChangeOrigin }[],
-): Promise<void> {
-  const facts = await change.query<MoveFacts>(
+/** Gives each move a reason, which names the facts that decide the user's state. */
+export async function explainStateMoves(db: Db, moves: readonly Move[]) {
+  const facts = await db.query<MoveFacts>(
     `SELECT move.*, u.is_active AS "isActive", new.name AS state, c.name AS character,
        c.id = ANY(new.character_ids) AS "isListed", corporation.name AS corporation, alliance.name AS alliance
      FROM json_to_recordset($1) AS move("userId" int, "from" int, "to" int, origin text)
@@ -62,11 +63,17 @@ export async function recordStateChanges(
      LEFT JOIN organizations alliance ON alliance.id = c.alliance_id`,
     [JSON.stringify(moves.map(({ userId, from, to, origin }) => ({ userId, from, to, origin })))],
   )
-  const rows = facts.map((move) => {
+  return facts.map((move) => {
     const { userId, from, to, origin } = move
     const sentences = [ORIGIN_TEXTS[origin] ?? [], describeFacts(move)].flat()
-    return { userId, from, to, ...toStoredReason(joinTexts(sentences, ' ')) }
+    return { userId, from, to, reason: joinTexts(sentences, ' ') }
   })
+}
+
+/** Writes the history of moves that have been made. */
+export async function recordStateChanges(change: Change, moves: readonly Move[]): Promise<void> {
+  const explained = await explainStateMoves(change, moves)
+  const rows = explained.map((move) => ({ ...move, ...toStoredReason(move.reason) }))
   await change.query(
     `INSERT INTO state_changes (user_id, old_state_id, old_state_name, new_state_id, new_state_name,
        reason, translatable_reason, actor_name, created_at)

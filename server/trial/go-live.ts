@@ -31,6 +31,10 @@ export async function endTrial(change: Change): Promise<void> {
 export async function goLive(app: App, actor: Actor): Promise<void> {
   await requireTrial(app.db)
   await sweep(app)
-  await app.change(actor, endTrial)
+  await app.change(actor, async (change) => {
+    await endTrial(change)
+    // These copies of personal data would outlive the deletion of their users.
+    await change.query('DELETE FROM trial_rows; DELETE FROM exported_users')
+  })
   app.log.info({ actor: actor.name }, 'The trial has ended, and Muster is live')
 }

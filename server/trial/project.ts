@@ -3,8 +3,9 @@ import { isEqual } from 'es-toolkit'
 import { weighMoves } from '../brake/brake.ts'
 import { createBrakeContext } from '../brake/limits.ts'
 import type { BrakeSubject, DueMove } from '../brake/subjects.ts'
-import { projectUsers } from '../forecast/project.ts'
+import { projectUsers, type UserProjection } from '../forecast/project.ts'
 import { rehearseEdit, type RehearsalResult } from '../forecast/rehearse.ts'
+import { repairOrganizationGroups } from '../groups/organizations/members.ts'
 import type { Actor } from '../platform/access/actor.ts'
 import type { App } from '../platform/app.ts'
 import { listServiceAccounts } from '../services/accounts/rows.ts'
@@ -30,7 +31,21 @@ interface ProjectedService {
   readonly desiredStates: Map<number, DesiredState>
 }
 
-export interface GoLiveProjection {
+/** Where some users would end up. */
+export interface ProjectedBatch {
+  readonly rehearsed: RehearsalResult
+  readonly projections: readonly UserProjection[]
+  /** The decisions that would open a hold. They are not among those of the projections. */
+  readonly heldDecisions: readonly Decision[]
+  readonly held: HeldMoves
+  readonly services: readonly ProjectedService[]
+}
+
+type ReadBatch<Finding> = (batch: ProjectedBatch) => Promise<Finding[]>
+
+export interface GoLiveProjection<Finding = unknown> {
+  /** What the caller has found in the batches, in the order of the users' ids. */
+  readonly findings: readonly Finding[]
   readonly services: readonly ProjectedService[]
   readonly held: HeldMoves
   /** The targets in which the brake would open a hold. */
@@ -74,17 +89,20 @@ async function findHeldMoves(app: App, moves: readonly Move[]): Promise<HeldMove
   return held
 }
 
-async function projectOnce(
+async function projectOnce<Finding>(
   app: App,
   rehearsed: RehearsalResult,
   assumed: HeldMoves,
-): Promise<GoLiveProjection> {
+  readBatch: ReadBatch<Finding> | undefined,
+): Promise<GoLiveProjection<Finding>> {
   const services: ProjectedService[] = []
   for (const service of listInstalledServices(app)) {
     const userIds = new Set((await listServiceAccounts(app.db, service.id)).map(({ userId }) => userId))
     services.push({ service, userIds, desiredStates: new Map() })
   }
   const groupMoves = new Map<string, Move>()
+  const heldDecisions: Decision[] = []
+  const findings: Finding[] = []
   const batches = projectUsers(app, rehearsed, new Map(), {
     isForEveryone: true,
     // Nothing closes an account on a service whose plugin is not installed.
@@ -94,7 +112,9 @@ async function projectOnce(
       if (decision.action === 'keep') return true
       const move = toGroupMove(decision)
       groupMoves.set(`${move.target} ${move.userId}`, move)
-      return !assumed.get(move.target)?.has(move.userId)
+      const isHeld = assumed.get(move.target)?.has(move.userId)
+      if (isHeld) heldDecisions.push(decision)
+      return !isHeld
     },
   })
 
@@ -113,19 +133,26 @@ async function projectOnce(
       for (const [userId, desired] of await deriveDesiredStates(app, app.db, service, subjects, users))
         desiredStates.set(userId, desired)
     }
+    const batch = { rehearsed, projections, heldDecisions: heldDecisions.splice(0), held: assumed, services }
+    findings.push(...((await readBatch?.(batch)) ?? []))
   }
   const held = await findHeldMoves(app, [...groupMoves.values(), ...services.flatMap(listClosings)])
   const heldTargets = new Set([...rehearsed.heldKeys, ...held.keys()])
-  return { services, held, heldTargets, movedUserCount, graceUserCount }
+  return { findings, services, held, heldTargets, movedUserCount, graceUserCount }
 }
 
 /** Rehearses the steps of `goLive`. It changes nothing. */
-export async function projectGoLive(app: App, actor: Actor): Promise<GoLiveProjection> {
+export async function projectGoLive<Finding>(
+  app: App,
+  actor: Actor,
+  readBatch?: ReadBatch<Finding>,
+): Promise<GoLiveProjection<Finding>> {
   const rehearsed = await rehearseEdit(
     app,
     actor,
     async (change) => {
       await repairStates(app)
+      await repairOrganizationGroups(app)
       await endTrial(change)
       const groups = await change.prisma.smartGroup.findMany()
       return new Map(groups.map(({ groupId }) => [groupId, 'everyone']))
@@ -134,7 +161,7 @@ export async function projectGoLive(app: App, actor: Actor): Promise<GoLiveProje
   )
   let assumed: HeldMoves = new Map()
   for (let pass = 1; ; pass++) {
-    const projection = await projectOnce(app, rehearsed, assumed)
+    const projection = await projectOnce(app, rehearsed, assumed, readBatch)
     if (pass === MAX_PASSES || isEqual(projection.held, assumed)) return projection
     assumed = projection.held
   }

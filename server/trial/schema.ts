@@ -5,6 +5,8 @@ import { describedEnum } from '../platform/graphql/enums.ts'
 import { mutation } from '../platform/graphql/mutation.ts'
 import { connectionType, pageArgs, paginate, TEXT_KEY } from '../platform/graphql/pagination.ts'
 import { takeWindow } from '../platform/page-window.ts'
+import { compareWithExport } from './comparison/compare.ts'
+import { comparisonType } from './comparison/schema.ts'
 import {
   forecastGoLive,
   GO_LIVE_OUTPUT_KINDS,
@@ -121,6 +123,7 @@ function goLiveForecastType(builder: Builder) {
 
 export function trialSchema(builder: Builder): void {
   const Forecast = goLiveForecastType(builder)
+  const Comparison = comparisonType(builder)
   const TrialType = builder.objectRef<Trial>('Trial').implement({
     description:
       'During a trial the rules run, but nothing goes out. What cannot work is refused with `trial_mode`.',
@@ -132,6 +135,16 @@ export function trialSchema(builder: Builder): void {
         authScopes: superusers,
         extensions: { isExpensive: true },
         resolve: (_trial, _args, { app, actor }) => forecastGoLive(app, actor),
+      }),
+      comparison: t.field({
+        type: Comparison,
+        nullable: true,
+        description:
+          'Compares Muster after `goLive` with the export. Null if the trial did not begin with an import. For superusers.',
+        authScopes: superusers,
+        extensions: { isExpensive: true },
+        resolve: ({ reservedIds }, _args, { app, actor }) =>
+          reservedIds ? compareWithExport(app, actor) : null,
       }),
     }),
   })

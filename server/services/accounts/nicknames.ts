@@ -18,7 +18,7 @@ const MAIN_CHARACTER_PLACEHOLDERS = new Map<string, (main: Character) => string 
   ['allianceOrCorpTicker', (main) => (main.alliance ?? main.corporation).ticker],
 ])
 
-type TemplateUser = UserWith<'mainCharacter' | 'state'>
+type TemplateUser = Pick<UserWith<'mainCharacter' | 'state'>, 'username' | 'mainCharacter' | 'state'>
 
 const USER_PLACEHOLDERS = new Map<string, (user: TemplateUser) => string>([
   ['username', (user) => user.username],

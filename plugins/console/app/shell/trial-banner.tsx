@@ -21,7 +21,7 @@ export function TrialBanner() {
       title={t.trial}
       action={
         viewer?.isSuperuser &&
-        path !== TRIAL_PATH && (
+        !path.startsWith(TRIAL_PATH) && (
           <LinkButton size="small" href={TRIAL_PATH}>
             {t.reviewTrial}
           </LinkButton>

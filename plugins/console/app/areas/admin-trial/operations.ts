@@ -65,3 +65,50 @@ export const GoLive = graphql(
   `,
   [ProblemFields],
 )
+
+const ListFields = graphql(`
+  fragment ReportList on ImportReportList {
+    totalCount
+    items(limit: $limit)
+  }
+`)
+
+export const ImportReports = graphql(
+  `
+    query ImportReports($limit: Int) {
+      importReports {
+        importedAt
+        exportedAt
+        marksBlockedGroups
+        notes {
+          severity
+          summary
+          affected {
+            ...ReportList
+          }
+        }
+        counts {
+          label
+          count
+        }
+        firstRuns {
+          groupName
+          unavailableFilters
+          hasUnknowns
+          add {
+            ...ReportList
+          }
+          remove {
+            ...ReportList
+          }
+          grace {
+            ...ReportList
+          }
+        }
+      }
+    }
+  `,
+  [ListFields],
+)
+
+export type Report = ResultOf<typeof ImportReports>['importReports'][number]

@@ -1,17 +1,20 @@
 import { CircleCheck } from 'lucide-react'
+import { useRoute } from 'wouter'
 import { useTexts } from '../../i18n/texts.ts'
 import { useSession } from '../../shell/session.ts'
 import { Card } from '../../ui/card.tsx'
 import { Empty } from '../../ui/empty.tsx'
 import { PageHeader } from '../../ui/page-header.tsx'
 import { DateTime } from '../../ui/time.tsx'
+import { ExportComparison } from './comparison.tsx'
 import { GoLiveForecast } from './forecast.tsx'
+import { COMPARISON_PATH, TrialTabs } from './tabs.tsx'
 import { texts } from './texts.ts'
 
-/** Each section loads its own data, so that a slow one delays no other. */
 export default function TrialPage() {
   const t = useTexts(texts)
   const trial = useSession().data?.trial
+  const [isComparison] = useRoute(COMPARISON_PATH)
   if (!trial) {
     return (
       <>
@@ -28,13 +31,15 @@ export default function TrialPage() {
     <>
       <PageHeader
         title={t.title}
+        tab={isComparison ? t.comparison.title : t.goingLive}
         description={
           <>
             {t.started} <DateTime at={trial.startedAt} />
           </>
         }
       />
-      <GoLiveForecast />
+      <TrialTabs />
+      {isComparison ? <ExportComparison /> : <GoLiveForecast />}
     </>
   )
 }

@@ -1,0 +1,92 @@
+// What a replacement does to each of Muster's tables. A test fails on a table that is not listed here.
+
+/** These are emptied, in this order. They hold the export's data, or what the rules were doing with it. */
+export const CLEARED_TABLES = [
+  'imports',
+  'import_keys',
+  'exported_users',
+  'holds',
+  'hold_entries',
+  'recent_moves',
+  'replaced_rules',
+  'early_additions',
+  'grace_periods',
+  'grace_deadlines',
+  'answer_expiries',
+  'batched_work',
+  'smart_group_backlog',
+  'smart_group_runs',
+  'filter_faults',
+  'webhook_posts',
+  // No account can be opened in a trial, so all of them were imported.
+  'service_notices',
+  'service_accounts',
+  'service_account_changes',
+  // Their notifications are deleted, so a problem that goes on must be announced again.
+  'alerts',
+]
+
+/** These have rows of the export beside rows that were made in Muster. clear.ts and restore.ts tell them apart. */
+export const MIXED_TABLES = [
+  'users',
+  'user_search',
+  'passwords',
+  'contacts',
+  'email_changes',
+  'notifications',
+  'characters',
+  'ownership_records',
+  'alt_removal_requests',
+  'states',
+  'state_changes',
+  'groups',
+  'group_states',
+  'group_leaders',
+  'group_leader_groups',
+  'group_requests',
+  'request_decisions',
+  'memberships',
+  'membership_changes',
+  'reserved_group_names',
+  'organization_group_rules',
+  'organization_group_rule_states',
+  'organization_groups',
+  'organization_group_links',
+  'filters',
+  'smart_groups',
+  'smart_group_filters',
+  'webhooks',
+  'services',
+  'service_name_templates',
+  'disabled_renamings',
+  'trial_rows',
+]
+
+/** These stay as they are. A row goes only with its user or group, if the export no longer has that. */
+export const KEPT_TABLES = [
+  'sessions',
+  'revoked_sessions',
+  'api_tokens',
+  'identities',
+  'links',
+  'configured_users',
+  'outdated_name_keys',
+  'throttles',
+  'group_bindings',
+  // Any rule may name an organization, so they only get the export's names.
+  'organizations',
+  'webhook_endpoints',
+  'webhook_deliveries',
+  'service_statuses',
+  'service_pauses',
+  // Member counts do not reach back before the latest import.
+  'erased_state_moves',
+  'state_history_start',
+  'events',
+  'event_cursors',
+  'postponed_runs',
+  'audit_log',
+  'secret_key_check',
+  'backup_status',
+  'trials',
+]
