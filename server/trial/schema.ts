@@ -5,7 +5,7 @@ import { describedEnum } from '../platform/graphql/enums.ts'
 import { mutation } from '../platform/graphql/mutation.ts'
 import { connectionType, pageArgs, paginate, TEXT_KEY } from '../platform/graphql/pagination.ts'
 import { takeWindow } from '../platform/page-window.ts'
-import { compareWithExport } from './comparison/compare.ts'
+import { createComparisonLoader } from './comparison/cache.ts'
 import { comparisonType } from './comparison/schema.ts'
 import {
   forecastGoLive,
@@ -124,6 +124,7 @@ function goLiveForecastType(builder: Builder) {
 export function trialSchema(builder: Builder): void {
   const Forecast = goLiveForecastType(builder)
   const Comparison = comparisonType(builder)
+  const loadComparison = createComparisonLoader()
   const TrialType = builder.objectRef<Trial>('Trial').implement({
     description:
       'During a trial the rules run, but nothing goes out. What cannot work is refused with `trial_mode`.',
@@ -144,7 +145,7 @@ export function trialSchema(builder: Builder): void {
         authScopes: superusers,
         extensions: { isExpensive: true },
         resolve: ({ reservedIds }, _args, { app, actor }) =>
-          reservedIds ? compareWithExport(app, actor) : null,
+          reservedIds ? loadComparison(app, actor) : null,
       }),
     }),
   })

@@ -9,12 +9,13 @@ import { importAllianceAuth } from '../../server/import/allianceauth.ts'
 import { DAY } from '../../server/platform/time.ts'
 import { sweep } from '../../server/smart-groups/triggers/sweep.ts'
 import { startSmtpListener } from '../plugins/mail/listeners.ts'
+import { createFakeService } from '../services/support.ts'
 import { AT } from '../support/community.ts'
 import { startFakeDiscord } from '../support/discord.ts'
 import { describeWithShared } from '../support/needs.ts'
 import { startServer, testClock } from '../support/server.ts'
 import { startWebServer } from '../support/web-server.ts'
-import { loadForecast, settle, UNSCHEDULED } from './support.ts'
+import { dumpCommunity, loadDifferences, loadForecast, settle, UNSCHEDULED } from './support.ts'
 
 describeWithShared('a trial of the example community', (shared) => {
   const path = (name: string) => join(shared, 'allianceauth', 'apps', name)
@@ -171,6 +172,67 @@ describeWithShared('a trial of the example community', (shared) => {
       await expect
         .poll(() => receiver.requests.map(({ url }) => url).toSorted())
         .toEqual(['/endpoint', '/webhook'])
+    },
+  )
+
+  test(
+    'the comparison names the real differences, and the export can replace itself',
+    { timeout: 240_000 },
+    async () => {
+      const server = await startServer({
+        clock: testClock('2026-12-01T12:00:00Z'),
+        config: {
+          plugins: ['discord', 'mumble']
+            .map((id) => createFakeService({ id }).plugin)
+            .map((plugin, index) => ({ ...plugin, id: `fake${index}` })),
+          services: UNSCHEDULED,
+        },
+      })
+      const { app } = server
+      const { users, smart_groups: smartGroups } = JSON.parse(await readFile(path('expected.json'), 'utf8'))
+      const importExample = () =>
+        importAllianceAuth(app, createReadStream(path('dump.json')), { isTrial: true })
+      await importExample()
+      const imported = await dumpCommunity(server)
+
+      const sort = (names: object) => (Array.isArray(names) ? names : Object.keys(names)).toSorted()
+      for (const { username, access } of await app.db.query<any>('TABLE exported_users')) {
+        const { state, groups, accounts, service_names: names } = users[username]
+        expect([access.state.name, sort(access.groups.map(({ name }) => name))]).toEqual([
+          state,
+          sort(groups),
+        ])
+        expect(access.accounts.map(({ serviceId }) => serviceId)).toEqual(
+          sort(accounts).filter((id) => accounts[id].enabled !== false),
+        )
+        for (const { serviceId, name, roles } of access.accounts)
+          expect([name, sort(roles)]).toEqual([
+            names[serviceId],
+            sort(accounts[serviceId].groups ?? [state, ...groups]),
+          ])
+      }
+
+      const before = await loadDifferences(server)
+      // Alliance Auth keeps a deactivated user in its smart groups. Any other difference is a user who fails there too.
+      const { Lysa_Caldane: deactivated, ...others } = before
+      expect(deactivated).toContain('DUE GROUP: Elders → null. The user is deactivated.')
+      for (const [username, lines] of Object.entries(others)) {
+        for (const line of lines) {
+          const [, name = ''] = /^\w+ (?:GROUP|ROLE on \w+): (.+) → null\. Fails: /.exec(line) ?? []
+          const group = smartGroups[name] ?? smartGroups[name.replaceAll('-', ' ')]
+          expect(group?.members, line).toContain(username)
+          expect(group.pass_all_filters, line).not.toContain(username)
+        }
+      }
+      await sweep(app)
+      await settle(server)
+      const withoutStatus = (differences: object) =>
+        JSON.stringify(differences, null, 1).replaceAll('"DONE', '"DUE')
+      expect(withoutStatus(await loadDifferences(server))).toBe(withoutStatus(before))
+
+      const codes = (await importExample()).notes.map(({ code }) => code)
+      expect(codes.filter((code) => /edits|own_rows|gone/.test(code))).toEqual([])
+      expect(await dumpCommunity(server)).toEqual(imported)
     },
   )
 })

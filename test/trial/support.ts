@@ -1,3 +1,4 @@
+import { listTables, toQualifiedName } from '../../server/backup/catalog.ts'
 import { waitUntilIdle } from '../../server/testing/wait-until-idle.ts'
 import { community, importRows, pilot, row } from '../import/export.ts'
 import { createFakeService } from '../services/support.ts'
@@ -43,4 +44,42 @@ export async function startTrialServer(rows: any[], { config = {}, hooks = {} }:
   for (const { fields } of rows.filter(({ model }) => model === 'discord.discorduser'))
     service.members.set(fields.username, { groupIds: [], nickname: fields.username })
   return { ...server, service, community: createCommunityBuilder(server) }
+}
+
+/** Returns one line for each difference from the export, by username. */
+export async function loadDifferences({ admin }: Pick<TestServer, 'admin'>, args = 'first: 100') {
+  const { trial } = await admin.query(`{ trial { comparison { users(${args}) { nodes {
+    username differences { kind status serviceTitle exported muster reason } } } } } }`)
+  const describe = ({ kind, status, serviceTitle, exported, muster, reason }) =>
+    `${status} ${kind}${serviceTitle ? ` on ${serviceTitle}` : ''}: ${exported} → ${muster}. ${reason}`
+  return Object.fromEntries<string[]>(
+    trial.comparison.users.nodes.map(({ username, differences }) => [username, differences.map(describe)]),
+  )
+}
+
+const LOGS_AND_COPIES =
+  /^(events|event_cursors|audit_log|trials|imports|trial_rows|secret_key_check|erased_state_moves)$/
+const KEPT_IDS = /^(users|groups|states|filters|characters|organizations|import_keys)$/
+
+/** Reads every table but the logs. It leaves out the ids that an import does not keep, and what is encrypted. */
+export async function dumpCommunity({ app }: Pick<TestServer, 'app'>) {
+  const dump: Record<string, string[]> = {}
+  for (const table of await listTables(app.db)) {
+    if (LOGS_AND_COPIES.test(table.name)) continue
+    const omitted = [
+      'session_generation',
+      'sealed_url',
+      'rule_id',
+      'token',
+      'refresh_token',
+      'access_token',
+      KEPT_IDS.test(table.name) ? '' : 'id',
+    ]
+    const rows = await app.db.tuples<[string]>(
+      `SELECT (to_jsonb(t) - $1::text[])::text FROM ${toQualifiedName(table)} t ORDER BY 1`,
+      [omitted],
+    )
+    if (rows.length > 0) dump[toQualifiedName(table)] = rows.flat()
+  }
+  return dump
 }

@@ -54,19 +54,25 @@ export async function listExportRows({ change, source }: ImportContext, filters:
 }
 
 /**
- * A group or state that has another key has been made anew, but a user is recognized under a new key too. A pair counts
- * only if neither of its rows has another pair that is as good.
+ * Besides the stamp, two of the key, the name and a mark must agree. A group or state with another key has been made anew,
+ * and one without members needs no mark. A pair counts only if neither of its rows has another pair that is as good.
  */
 const MATCH_SQL = `
   CREATE TEMP TABLE matches ON COMMIT DROP AS
   WITH known AS (SELECT * FROM trial_rows WHERE status <> 'earlier' AND stamp IS NOT NULL),
-  evidence AS (
-    SELECT kind, key, id, status, 2 AS weight FROM export_rows e JOIN known t USING (kind, stamp, pk)
-    WHERE e.name IS NOT DISTINCT FROM t.name OR e.marks && t.marks OR kind <> 'user' AND e.marks || t.marks = '{}'
-    UNION ALL SELECT kind, key, id, status, 4 FROM export_rows e JOIN known t USING (kind, stamp, name)
-    WHERE kind = 'user' OR coalesce(e.pk = t.pk, true)
+  candidates AS (
+    SELECT kind, key, id FROM export_rows JOIN known USING (kind, stamp, pk)
+    UNION SELECT kind, key, id FROM export_rows JOIN known USING (kind, stamp, name)
+  ), evidence AS (
+    SELECT kind, key, id, status, coalesce(e.pk = t.pk, true) AS has_key, e.name IS NOT DISTINCT FROM t.name AS has_name,
+      e.marks AS new_marks, t.marks AS old_marks
+    FROM candidates JOIN export_rows e USING (kind, key) JOIN known t USING (kind, id)
   ), pairs AS (
-    SELECT kind, key, id, sum(weight) + (status = 'imported')::int AS weight FROM evidence GROUP BY kind, key, id, status
+    SELECT kind, key, id, 4 * (has_key AND has_name)::int + 2 * has_key::int + (status = 'imported')::int AS weight
+    FROM evidence WHERE CASE
+      WHEN has_key AND has_name THEN true
+      WHEN kind = 'user' THEN new_marks && old_marks
+      ELSE has_key AND (new_marks && old_marks OR new_marks || old_marks = '{}') END
   ), ranked AS (
     SELECT *, count(*) OVER (PARTITION BY kind, key ORDER BY weight DESC) AS for_exported,
       count(*) OVER (PARTITION BY kind, id ORDER BY weight DESC) AS for_stored

@@ -69,10 +69,23 @@ export async function openCommunity(scopeLists: readonly string[]) {
     /** Returns the client for a caller in the access table, or for an entry of `scopeLists`. */
     getClient: (caller: string) => new Client(url, headers.get(caller)),
     getQueryRunner: memoize((caller: string) => createQueryRunner(headers.get(caller))),
-    /** Starts a trial, with an uninstalled service and filter for its forecast to name. `reset` ends it. */
+    /** Starts a trial, with an uninstalled service and filter for its forecast to name, and an export. `reset` ends it. */
     startTrial: async () => {
       const { prisma } = app.db
-      await prisma.trial.create({ data: { startedAt: app.now() } })
+      await prisma.trial.create({ data: { startedAt: app.now(), reservedIds: {} } })
+      const access = {
+        state: { id: '0', name: 'Former' },
+        groups: [{ id: values.fleet, name: 'Fleet' }],
+        accounts: [{ serviceId: 'wiki', name: null, roles: [] }],
+      }
+      await prisma.exportedUser.create({ data: { userId: Number(values.ada), username: 'ada', access } })
+      const report = {
+        exportedAt: app.now(),
+        imported: { users: 1 },
+        notes: [{ code: 'renumbered', summary: 'New ids', items: ['ada'] }],
+        firstRun: [{ group: 'Fleet', add: ['ada'], remove: [], grace: [], unavailableFilters: ['Gone'] }],
+      }
+      await prisma.import.create({ data: { source: 'allianceauth', report, createdAt: app.now() } })
       await prisma.filter.create({ data: { kind: 'gone.filter', name: 'Gone', config: {} } })
       await prisma.service.create({ data: { id: 'gone', title: 'Gone' } })
       await prisma.serviceAccount.create({

@@ -11,5 +11,22 @@ export default [
     }`,
     'trial',
   ),
+  read(
+    '',
+    `comparison {
+      exportedUserCount userCount uncomparedServices
+      users { nodes { userId username isDeleted
+        differences { kind status serviceTitle exported muster graceEndsAt reason translatableReason } } }
+    }`,
+    'trial',
+  ),
+  read(
+    '',
+    `importReports {
+      isCompletion importedAt exportedAt marksBlockedGroups counts { label count }
+      notes { code severity summary affected { totalCount items } }
+      firstRuns { groupName add remove grace unavailableFilters hasUnknowns }
+    }`,
+  ),
   write('', 'goLive'),
 ].map(inTrial)
