@@ -113,7 +113,7 @@ test('a replacement keeps what was set up in Muster, and names what it overwrite
 
   const newer = withoutUser(structuredClone(older), 14).filter(
     ({ model, pk }) =>
-      !(model === 'authentication.state' && pk === 3) && !(/filter$/.test(model) && pk === 2),
+      !(model === 'authentication.state' && pk === 3) && !(model.endsWith('filter') && pk === 2),
   )
   newer.push(...pilot(16, 'eve'), ...group(4, 'Scouts'))
   edit(newer, 'eveonline.evecharacter', 16, { character_id: Number(twinMain.id) })
