@@ -213,15 +213,17 @@ describeWithShared('a trial of the example community', (shared) => {
       }
 
       const before = await loadDifferences(server)
-      // Alliance Auth keeps a deactivated user in its smart groups. Any other difference is a user who fails there too.
+      // Alliance Auth keeps a deactivated user in its smart groups. In all other cases its own filters agree with Muster.
       const { Lysa_Caldane: deactivated, ...others } = before
       expect(deactivated).toContain('DUE GROUP: Elders → null. The user is deactivated.')
       for (const [username, lines] of Object.entries(others)) {
         for (const line of lines) {
-          const [, name = ''] = /^\w+ (?:GROUP|ROLE on \w+): (.+) → null\. Fails: /.exec(line) ?? []
-          const group = smartGroups[name] ?? smartGroups[name.replaceAll('-', ' ')]
-          expect(group?.members, line).toContain(username)
-          expect(group.pass_all_filters, line).not.toContain(username)
+          const [, lost, gained] =
+            /^\w+ (?:GROUP|ROLE on \w+): (.+) → (.+?)\. (?:Fails|Passes)/.exec(line) ?? []
+          const name = lost === 'null' ? gained : lost
+          const group = smartGroups[name!] ?? smartGroups[name!.replaceAll('-', ' ')]
+          const inPeer = [group.members.includes(username), group.pass_all_filters.includes(username)]
+          expect(inPeer, line).toEqual(lost === 'null' ? [false, true] : [true, false])
         }
       }
       await sweep(app)
