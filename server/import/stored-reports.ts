@@ -2,6 +2,7 @@
 import { lowerCase } from 'es-toolkit'
 import { z } from 'zod'
 import type { Db } from '../platform/database/client.ts'
+import { IMPORT_SOURCE } from './context.ts'
 import { findNoteSeverity, NOTE_SEVERITIES } from './report.ts'
 
 const names = z.array(z.string())
@@ -53,9 +54,9 @@ export type StoredImportReport = z.output<typeof storedReport> & { readonly impo
 
 /** Returns the report of the last completion, if there was one, and then that of the import. */
 export async function loadImportReports({ prisma }: Db): Promise<StoredImportReport[]> {
-  return (await prisma.import.findMany()).flatMap(({ completionReport, report, createdAt }) =>
-    [completionReport, report].flatMap((each) =>
-      each ? { ...storedReport.parse(each), importedAt: createdAt } : [],
-    ),
+  const stored = await prisma.import.findUnique({ where: { source: IMPORT_SOURCE } })
+  if (!stored) return []
+  return [stored.completionReport, stored.report].flatMap((report) =>
+    report ? { ...storedReport.parse(report), importedAt: stored.createdAt } : [],
   )
 }

@@ -193,6 +193,7 @@ describeWithShared('a trial of the example community', (shared) => {
       const importExample = () =>
         importAllianceAuth(app, createReadStream(path('dump.json')), { isTrial: true })
       await importExample()
+      await settle(server)
       const imported = await dumpCommunity(server)
 
       const sort = (names: object) => (Array.isArray(names) ? names : Object.keys(names)).toSorted()
@@ -234,6 +235,7 @@ describeWithShared('a trial of the example community', (shared) => {
 
       const codes = (await importExample()).notes.map(({ code }) => code)
       expect(codes.filter((code) => /edits|own_rows|gone/.test(code))).toEqual([])
+      await settle(server)
       expect(await dumpCommunity(server)).toEqual(imported)
     },
   )

@@ -58,16 +58,17 @@ export async function loadDifferences({ admin }: Pick<TestServer, 'admin'>, args
 }
 
 const LOGS_AND_COPIES =
-  /^(events|event_cursors|audit_log|trials|imports|trial_rows|secret_key_check|erased_state_moves)$/
+  /^(events|event_cursors|postponed_runs|audit_log|trials|imports|trial_rows|secret_key_check|erased_state_moves)$/
 const KEPT_IDS = /^(users|groups|states|filters|characters|organizations|import_keys)$/
 
-/** Reads every table but the logs. It leaves out the ids that an import does not keep, and what is encrypted. */
+/** Reads every table but the logs. It leaves out the ids that an import does not keep, and what is random. */
 export async function dumpCommunity({ app }: Pick<TestServer, 'app'>) {
   const dump: Record<string, string[]> = {}
   for (const table of await listTables(app.db)) {
     if (LOGS_AND_COPIES.test(table.name)) continue
     const omitted = [
       'session_generation',
+      'check_at',
       'sealed_url',
       'rule_id',
       'token',

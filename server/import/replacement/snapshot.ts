@@ -55,7 +55,7 @@ type SnapshotKind = keyof typeof KINDS
 /** The temporary tables: before a replacement, just before the export is saved, just after that, and at the end. */
 type SnapshotTable = 'rows_before' | 'rows_kept' | 'rows_saved' | 'rows_after'
 
-export async function takeSnapshot(db: Db, table: SnapshotTable): Promise<void> {
+export async function takeRowSnapshot(db: Db, table: SnapshotTable): Promise<void> {
   const parts = Object.entries(KINDS).map(
     ([kind, select]) =>
       `SELECT '${kind}' AS kind, id::text COLLATE "default", ('${kind} ' || name) COLLATE "default" AS label, fields

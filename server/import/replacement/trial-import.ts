@@ -14,7 +14,7 @@ import { clearEarlierExport } from './clear.ts'
 import { listExportRows, matchExportRows } from './match.ts'
 import { noteDecisions, noteLosses } from './notes.ts'
 import { restoreFilters, restoreSettings } from './restore.ts'
-import { extendSnapshot, saveSnapshot, takeSnapshot } from './snapshot.ts'
+import { extendSnapshot, saveSnapshot, takeRowSnapshot } from './snapshot.ts'
 
 const reservedIds = z.record(z.string(), z.object({ from: z.int(), to: z.int() }))
 const earlierReport = z.object({ exportedAt: z.string() })
@@ -72,13 +72,13 @@ export async function beginTrialImport(
   await listExportRows(context, filters)
 
   async function record(): Promise<void> {
-    await takeSnapshot(change, 'rows_saved')
+    await takeRowSnapshot(change, 'rows_saved')
     await saveSnapshot(change, !replacedImport)
     await saveExportedUsers(context)
     await change.prisma.trial.updateMany({ where: { endedAt: null }, data: { reservedIds: trial.reserved } })
   }
   if (!replacedImport) {
-    await takeSnapshot(change, 'rows_kept')
+    await takeRowSnapshot(change, 'rows_kept')
     return { finish: record }
   }
 
@@ -89,29 +89,29 @@ export async function beginTrialImport(
     report.addNotes('older_export', [`${source.exportedAt.toISOString()} is before ${exportedAt}`])
   await change.query(`CREATE TEMP TABLE rows_imported ON COMMIT DROP AS
     SELECT kind, id, label, fields FROM trial_rows WHERE status = 'imported'; ANALYZE rows_imported`)
-  await takeSnapshot(change, 'rows_before')
+  await takeRowSnapshot(change, 'rows_before')
   const catalogue = await loadFilterCatalogue(change, change.app.plugins)
   await noteDecisions(context)
   const unclearedSteps = await clearImporters(context, replacedImport, options)
   await clearEarlierExport(context, catalogue)
-  await takeSnapshot(change, 'rows_kept')
+  await takeRowSnapshot(change, 'rows_kept')
   return {
     unclearedSteps,
     async finish() {
       await restoreFilters(context, catalogue)
       await record()
       await restoreSettings(context)
-      await takeSnapshot(change, 'rows_after')
+      await takeRowSnapshot(change, 'rows_after')
       await noteLosses(context)
     },
   }
 }
 
 export async function beginTrialCompletion(change: Change): Promise<TrialImport> {
-  await takeSnapshot(change, 'rows_kept')
+  await takeRowSnapshot(change, 'rows_kept')
   return {
     async finish() {
-      await takeSnapshot(change, 'rows_saved')
+      await takeRowSnapshot(change, 'rows_saved')
       await extendSnapshot(change)
     },
   }
