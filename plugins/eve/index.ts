@@ -10,7 +10,7 @@ import { createRefreshJob, createRefreshMutation } from './refresh.ts'
 import { createSearchQuery } from './search.ts'
 import { settingsSchema, type EveSettings } from './settings.ts'
 import { createCheckJob } from './tokens/check.ts'
-import { repeatReportJob } from './tokens/consumers.ts'
+import { provideOwnScopes, repeatReportJob } from './tokens/consumers.ts'
 import { createHandlers } from './tokens/handlers.ts'
 import { createLosses } from './tokens/losses.ts'
 import { createTokenMutations } from './tokens/mutations.ts'
@@ -49,7 +49,7 @@ export function eve(options: EveSettings): Plugin {
       'Logs people in with EVE Online, keeps their characters’ affiliations current, and holds their tokens.',
     migrations,
     backends: [createBackend(settings, toEveContext)],
-    provides: [createApi(toEveContext)],
+    provides: [createApi(toEveContext), provideOwnScopes(settings)],
     jobs: [refreshJob, jobs.checkTokens, jobs.revokeTokens, repeatReportJob],
     handlers: createHandlers(toEveContext),
     losses,

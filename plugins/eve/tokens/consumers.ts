@@ -2,18 +2,36 @@
 import {
   defineJob,
   eveConsumerApi,
+  provideApi,
   z,
   type EveGrant,
   type EveScopeRequest,
   type PluginContext,
+  type ProvidedApi,
 } from '@muster-auth/sdk'
 import type { EveContext } from '../context.ts'
-import { scopeSchema } from '../settings.ts'
+import { scopeSchema, type Settings } from '../settings.ts'
 import { loadGrants } from './token.ts'
 
 const requestsSchema = z.array(
   z.object({ scope: scopeSchema, reason: z.string(), isOptional: z.boolean().optional() }),
 )
+
+/** The plugin asks for the scopes in its settings as any consumer does, so that other plugins can see all that is required. */
+export const provideOwnScopes = ({ scopes }: Settings): ProvidedApi =>
+  provideApi(eveConsumerApi, ({ translate }) => ({
+    listScopeRequests: async (language) =>
+      scopes.map((scope) => ({
+        scope,
+        reason: translate(
+          language,
+          scope === 'publicData'
+            ? 'To notice if the character is sold.'
+            : 'The admins of this server ask for it.',
+        ),
+      })),
+    handleGrantChanges: async () => undefined,
+  }))
 
 /** Lists the scopes that plugins and the settings ask for. A scope is listed once for each reason. */
 export async function listScopeRequests(context: EveContext, language: string): Promise<EveScopeRequest[]> {
@@ -25,15 +43,6 @@ export async function listScopeRequests(context: EveContext, language: string): 
       context.signal.throwIfAborted()
       context.log.warn('A plugin did not list its scopes', { consumerId, reason: String(error) })
     }
-  }
-  const translate = (text: string) => context.translate(language, text)
-  for (const scope of context.settings.scopes) {
-    const reason = translate(
-      scope === 'publicData'
-        ? 'To notice if the character is sold.'
-        : 'The admins of this server ask for it.',
-    )
-    requests.push({ scope, reason })
   }
   return requests
 }
@@ -61,7 +70,7 @@ export const repeatReportJob = defineJob({
 /** Tells the plugins the grants that these characters have now. Call it in the transaction that has changed them. */
 export async function reportGrants(context: PluginContext, characterIds: readonly string[]): Promise<void> {
   const consumers = context.useAll(eveConsumerApi)
-  if (characterIds.length === 0 || consumers.size === 0) return
+  if (characterIds.length === 0) return
   const grants = await loadAllGrants(context, characterIds)
   for (const [consumerId, consumer] of consumers) {
     await consumer
