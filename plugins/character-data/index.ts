@@ -1,7 +1,15 @@
 import { definePlugin, parseSettings, type Plugin } from '@muster-auth/sdk'
+import { corputilsImporter } from './corporations/importer.ts'
+import { deleteMemberList, requestMemberList } from './corporations/mutations.ts'
+import { corporationPage, corporationsPage } from './corporations/pages.ts'
+import { corporationPermissions } from './corporations/permissions.ts'
+import { corporationPagedQueries, rosterQuery } from './corporations/queries.ts'
+import { updateMemberListJob } from './corporations/update-job.ts'
 import { followCharacter, forgetUser } from './handlers.ts'
 import { kinds } from './kinds/index.ts'
 import { migrations } from './migrations.ts'
+import { missingTokensPage } from './missing-tokens/page.ts'
+import { missingTokensQuery } from './missing-tokens/query.ts'
 import { provideScopeRequests } from './needs.ts'
 import { settingsSchema, type CharacterDataSettings } from './settings.ts'
 import { translations } from './translations/index.ts'
@@ -19,12 +27,17 @@ export function characterData(options?: CharacterDataSettings): Plugin {
     title: 'Character data',
     description: 'Filters on the skills, assets, roles and other data of characters in EVE Online.',
     migrations,
-    permissions: [viewPermission],
+    permissions: [viewPermission, ...corporationPermissions],
     filters: kinds.map((kind) => kind.createFilter(settings)),
+    queries: [rosterQuery],
+    pagedQueries: [...corporationPagedQueries, missingTokensQuery],
+    mutations: [requestMemberList, deleteMemberList],
     userFields: [characterDataField],
-    pages: [storedDataPage],
+    pages: [storedDataPage, corporationsPage, corporationPage, missingTokensPage],
     userPanels: [storedDataPanel],
     handlers: [followCharacter, forgetUser],
+    jobs: [updateMemberListJob],
+    importers: [corputilsImporter],
     provides: [provideScopeRequests(settings)],
     translations,
   })

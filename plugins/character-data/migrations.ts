@@ -1,4 +1,5 @@
 import type { Migration } from '@muster-auth/sdk'
+import { memberListsMigration } from './corporations/migration.ts'
 
 export const migrations: Migration[] = [
   {
@@ -56,4 +57,5 @@ export const migrations: Migration[] = [
       CREATE INDEX ON universe (kind, parent_id);
       CREATE INDEX ON universe (lower(name))`,
   },
+  memberListsMigration,
 ]

@@ -1,4 +1,5 @@
 import { eveConsumerApi, provideApi, type PluginContext, type ProvidedApi } from '@muster-auth/sdk'
+import { followVolunteers, listMemberScopeRequests } from './corporations/scope.ts'
 import { kinds } from './kinds/index.ts'
 import { FETCHED_SECTIONS, SECTIONS, type FetchedSection } from './sections.ts'
 import type { Settings } from './settings.ts'
@@ -34,7 +35,11 @@ export const provideScopeRequests = (settings: Settings): ProvidedApi =>
         ...(traits.some(({ hasLocations }) => hasLocations)
           ? [{ ...STRUCTURES, isOptional: !needsSystems }]
           : []),
+        ...(await listMemberScopeRequests(context)),
       ].map((request) => ({ ...request, reason: context.translate(language, request.reason) }))
     },
-    handleGrantChanges: (grants) => saveGrants(context, grants),
+    async handleGrantChanges(grants) {
+      await saveGrants(context, grants)
+      await followVolunteers(context, grants)
+    },
   }))

@@ -1,5 +1,6 @@
+import { corporations } from './corporations.ts'
 import { forms } from './forms.ts'
 import { messages } from './messages.ts'
 import { pages } from './pages.ts'
 
-export const translations = { ru: { ...forms, ...messages, ...pages } }
+export const translations = { ru: { ...corporations, ...forms, ...messages, ...pages } }

@@ -186,6 +186,12 @@ export async function seed(server: Server, webhookUrl: string) {
      VALUES ('91000001', 'roles', 'eve', $1, $2, '["Director"]')`,
     [people.ada.id, app.now()],
   )
+  await app.db.query(
+    `WITH list AS (
+       INSERT INTO plugin_character_data.member_lists (corporation_id, status, fetched_at) VALUES ($1, 'CURRENT', $2)
+     ) INSERT INTO plugin_character_data.list_members VALUES ($1, '91000009', 'Una Known')`,
+    [AT.home.corporation.id, app.now()],
+  )
   // An import is what leaves the member counts of earlier days unknown.
   await prisma.import.create({ data: { source: 'test', report: {}, createdAt: app.now() } })
   const holdFor = (kind: string, target: string, reasonKeys: string[]) =>

@@ -9,8 +9,11 @@ export default [
   read('', 'message', 'eventReaders { failure'),
   write('', 'skipEvent', 'reader: "plugins/acme.greet", eventId: $failedEvent'),
   read(ADMINS, 'plugins { id title description version menuEntries contributions { kind names } }'),
-  // The entry has the default guard, by which a token with scopes needs account.read. The watchlist has an entry too.
-  read(`${OWN} watchlist.view`, 'menuEntries { id pluginId title url pageId }'),
+  // The entry has the default guard, by which a token with scopes needs account.read. Bundled plugins have entries too.
+  read(
+    `${OWN} watchlist.view users.view character-data.view_corporation`,
+    'menuEntries { id pluginId title url pageId }',
+  ),
   read(OWN, 'pluginPage(id: "acme.home") { pluginId title blocks }'),
   read(PRIVATE, 'pluginPanels { panelId pluginId title blocks error }', ADA),
   read(EVERYONE, 'translations(language: "ru") { pluginId text translation }'),

@@ -55,6 +55,7 @@ export const inTrial = (row: Row): Row => ({ ...row, needsTrial: true })
 
 export const SCOPES = [
   ...Object.keys({ ...CORE_PERMISSIONS, ...BASIC_SCOPES }),
+  'character-data.view_corporation',
   'skip-email.fill',
   'watchlist.view',
   'watchlist.manage',

@@ -71,6 +71,16 @@ export const ESI_ROUTES: Readonly<Record<string, EsiRoute>> = {
     member_count: 1,
     tax_rate: 0.1,
   }),
+  'GET /corporations/{corporation_id}/members': {
+    scope: 'esi-corporations.read_corporation_membership.v1',
+    group: 'corp-member',
+    cacheSeconds: 3600,
+    answer({ id, pilot, characters }) {
+      const isMember = ({ at }: Pilot) => AT[at].corporation.id === id
+      if (!isMember(pilot)) return failure(403, 'Character is not in the corporation')
+      return ok([...characters].flatMap(([characterId, each]) => (isMember(each) ? Number(characterId) : [])))
+    },
+  },
   'GET /alliances/{alliance_id}': organizationRoute('alliance', { creator_corporation_id: 98_000_001 }),
 
   'GET /characters/{character_id}/corporationhistory': {
@@ -141,8 +151,12 @@ export const ESI_ROUTES: Readonly<Record<string, EsiRoute>> = {
   },
   'POST /universe/names': {
     takes: ['number', 1000],
-    answer({ list, organizations }) {
-      const found = list.flatMap((id) => organizations.get(String(id)) ?? [])
+    answer({ list, organizations, characters }) {
+      const findCharacter = (id: string) => {
+        const pilot = characters.get(id)
+        return pilot && !pilot.deleted ? { id, name: pilot.name, kind: 'character' } : []
+      }
+      const found = list.map(String).flatMap((id) => organizations.get(id) ?? findCharacter(id))
       if (found.length < list.length) return failure(404, 'Ensure all IDs are valid before resolving.')
       return ok(found.map((each) => ({ id: toNumericId(each), name: each.name, category: each.kind })))
     },
