@@ -73,5 +73,7 @@ export const corputilsImporter: ImporterDefinition = defineImporter({
     }
     await noteFormerViewers(context)
   },
-  clear: async ({ sql }) => void (await sql`DELETE FROM member_lists`),
+  async clear({ sql }) {
+    await sql`DELETE FROM member_lists`
+  },
 })

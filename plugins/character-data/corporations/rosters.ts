@@ -111,5 +111,5 @@ export async function requireVisibleRoster(context: ViewerContext, corporationId
   if (roster) return roster
   // One answer for both cases, so that it does not tell where somebody has an alt.
   const message = 'There is no such corporation among those that you may see.'
-  throw new Refusal({ field: 'corporationId', code: problemCodes.notFound, message })
+  throw new Refusal({ field: 'corporationId', code: problemCodes.forbidden, message })
 }

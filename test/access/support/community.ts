@@ -20,6 +20,8 @@ export async function openCommunity(scopeLists: readonly string[]) {
   const config = {
     accounts: { registration: { open: true } },
     brake: { users: 0, percent: 0 },
+    // The clock stands still, so all attempts fall into one minute.
+    limits: { requestsPerMinute: 100_000 },
     services: { validationSchedule: false, driftSchedule: false } as const,
     webhooks: { allowedOrigins: [hooks.url] },
   }

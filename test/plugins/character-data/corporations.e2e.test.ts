@@ -119,8 +119,8 @@ test('viewers see what their permissions and their main cover, also without a me
   await admin.mutate('updateCharacter', { id: ceo.characterIds[0], corporation: school, alliance: null })
   expect(await listVisible('ceo')).toEqual([])
   for (const id of [HOME, school.id, '5']) {
-    expect(await viewer.errorCodes(pageQuery('corporation', `corporationId=${id}`))).toEqual(['not_found'])
-    expect(await viewer.errorCodes(accountsQuery('first: 1', id))).toEqual(['not_found'])
+    expect(await viewer.errorCodes(pageQuery('corporation', `corporationId=${id}`))).toEqual(['forbidden'])
+    expect(await viewer.errorCodes(accountsQuery('first: 1', id))).toEqual(['forbidden'])
   }
 })
 
@@ -249,7 +249,7 @@ test('volunteers keep the member list current, and admins see whose tokens are m
   const extras = await make.users(
     Object.fromEntries(range(250).map((number) => [`extra${number}`, ['miners'] as const])),
   )
-  const list = vi.fn(context.users.list)
+  const list = vi.fn((query) => context.users.list(query))
   const counting = { ...context, users: { ...context.users, list } }
   expect(await listLackingAccounts(counting, { limit: 25 })).toHaveLength(25)
   expect(list).toHaveBeenCalledOnce()
@@ -272,7 +272,9 @@ test('an import reads natural keys, and says which lists it leaves out', async (
     ...group(2, 'Diplomats', {}, [['view_state_corpstats', 'corputils', 'corpstats']]),
     row('corputils.corpstats', 1, { corp: 1, last_update: '2026-01-02T03:04:05' }),
     row('corputils.corpstats', 2, { corp: 9, last_update: '2026-01-02T03:04:05Z' }),
-    ...[member(1, 1), member(2, 1), member(3, 2)],
+    member(1, 1),
+    member(2, 1),
+    member(3, 2),
   ])
   expect(listAdvice(report)).toEqual([
     [expect.stringContaining('do not come over'), ['corputils.corpstats 2']],

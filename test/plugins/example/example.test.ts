@@ -32,8 +32,9 @@ test('the roster is sorted as people expect', async () => {
   for (const { id, username } of users)
     await server.app.db.query('INSERT INTO plugin_example.members VALUES ($1, $2)', [id, username])
 
-  const { menuEntries } = await server.admin.query('{ menuEntries { url } }')
-  const page = await (await fetch(menuEntries[0].url, { headers: server.admin.headers })).text()
+  const { menuEntries } = await server.admin.query('{ menuEntries { pluginId url } }')
+  const { url } = menuEntries.find(({ pluginId }) => pluginId === 'example')
+  const page = await (await fetch(url, { headers: server.admin.headers })).text()
   expect(page).toContain('<li>alpha</li><li>Élite</li><li>Zulu</li>')
 })
 
