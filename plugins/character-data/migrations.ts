@@ -1,4 +1,5 @@
 import type { Migration } from '@muster-auth/sdk'
+import { memberListsMigration } from './corporations/migration.ts'
 
 export const migrations: Migration[] = [
   {
@@ -60,4 +61,5 @@ export const migrations: Migration[] = [
     name: 'frozen-imports',
     sql: 'CREATE TABLE frozen_imports (source text PRIMARY KEY, exported_at timestamptz NOT NULL, fetching_since timestamptz)',
   },
+  memberListsMigration,
 ]
