@@ -1,6 +1,8 @@
 // Filters and pages ignore a former owner's rows by themselves, so these handlers need not hurry or report anything.
 import { defineHandler, events, eveApi, type PluginContext } from '@muster-auth/sdk'
-import { loadGrants, saveGrants } from './storage/grants.ts'
+import type { FetchContext, ToFetchContext } from './fetching/context.ts'
+import { fetchAfterChange, fetchForMember } from './fetching/triggers.ts'
+import { copyGrants, loadGrants } from './storage/grants.ts'
 
 /** Deletes what is stored under a user, about one character or about all. */
 async function forget({ sql }: PluginContext, userId: string, characterId: string | null): Promise<void> {
@@ -20,24 +22,27 @@ async function forgetFormerCorporations({ sql, characters }: PluginContext, id: 
 }
 
 /** A grant that was reported while the character had no owner could not be stored at the time. */
-async function copyMissedGrant(context: PluginContext, userId: string, id: string): Promise<void> {
+async function copyMissedGrant(context: FetchContext, userId: string, id: string): Promise<void> {
   const eve = context.use(eveApi)
   if (!eve || (await loadGrants(context, [id])).get(id)?.userId === userId) return
-  // It is read again in the transaction, where it cannot be revoked before it is saved.
-  if ((await eve.getGrants([id])).has(id))
-    await context.transaction(async () => saveGrants(context, await eve.getGrants([id])))
+  if (!(await eve.getGrants([id])).has(id)) return
+  await copyGrants(context, eve, [id])
+  await fetchForMember(context, [id], { hasNewToken: true })
 }
 
-export const followCharacter = defineHandler({
-  id: 'follow-character',
-  event: events.characters_changed,
-  async handle({ userId, data: { characterId } }, context) {
-    const owners = await context.characters.owners([characterId])
-    if (owners.get(characterId) !== userId) return forget(context, userId, characterId)
-    await forgetFormerCorporations(context, characterId)
-    await copyMissedGrant(context, userId, characterId)
-  },
-})
+export const createCharacterHandler = (toFetchContext: ToFetchContext) =>
+  defineHandler({
+    id: 'follow-character',
+    event: events.characters_changed,
+    async handle({ userId, data: { characterId } }, given) {
+      const context = toFetchContext(given)
+      const owners = await context.characters.owners([characterId])
+      if (owners.get(characterId) !== userId) return forget(context, userId, characterId)
+      await forgetFormerCorporations(context, characterId)
+      await copyMissedGrant(context, userId, characterId)
+      await fetchAfterChange(context, characterId)
+    },
+  })
 
 export const forgetUser = defineHandler({
   id: 'forget-user',

@@ -1,8 +1,13 @@
 import { definePlugin, parseSettings, type Plugin } from '@muster-auth/sdk'
-import { followCharacter, forgetUser } from './handlers.ts'
+import { checkHealth } from './fetching/health.ts'
+import { createFetching } from './fetching/index.ts'
+import { createCharacterHandler, forgetUser } from './handlers.ts'
 import { kinds } from './kinds/index.ts'
 import { migrations } from './migrations.ts'
 import { provideScopeRequests } from './needs.ts'
+import { entryQueries } from './queries/find-entries.ts'
+import { findTitlesQuery } from './queries/find-titles.ts'
+import { parseSkillListQuery } from './queries/parse-skill-list.ts'
 import { settingsSchema, type CharacterDataSettings } from './settings.ts'
 import { translations } from './translations/index.ts'
 import { storedDataPage, storedDataPanel } from './view/pages.ts'
@@ -14,18 +19,23 @@ export type { CharacterDataSettings } from './settings.ts'
 /** Filters on what characters have and do, with the data that they read. On by default. */
 export function characterData(options?: CharacterDataSettings): Plugin {
   const settings = parseSettings('character-data', settingsSchema, options)
+  const { toFetchContext, jobs, refresh } = createFetching(settings)
   return definePlugin({
     id: 'character-data',
     title: 'Character data',
     description: 'Filters on the skills, assets, roles and other data of characters in EVE Online.',
     migrations,
     permissions: [viewPermission],
-    filters: kinds.map((kind) => kind.createFilter(settings)),
+    filters: kinds.map((kind) => kind.createFilter(toFetchContext)),
+    queries: [...entryQueries, findTitlesQuery, parseSkillListQuery],
+    mutations: [refresh.mutation],
     userFields: [characterDataField],
-    pages: [storedDataPage],
-    userPanels: [storedDataPanel],
-    handlers: [followCharacter, forgetUser],
-    provides: [provideScopeRequests(settings)],
+    pages: [storedDataPage, refresh.page],
+    userPanels: [storedDataPanel, refresh.panel],
+    handlers: [createCharacterHandler(toFetchContext), forgetUser],
+    jobs,
+    provides: [provideScopeRequests(settings, toFetchContext)],
     translations,
+    health: (context) => checkHealth(toFetchContext(context)),
   })
 }

@@ -22,6 +22,7 @@ export const migrations: Migration[] = [
       -- A sweep reads every row, so rows stay in their page, uncompressed, as long as they fit.
       ) WITH (toast_tuple_target = 8160);
       CREATE INDEX ON sections (user_id);
+      CREATE INDEX ON sections (corporation_id) WHERE section = 'titles';
 
       CREATE TABLE grants (
         character_id text COLLATE "C" PRIMARY KEY,
@@ -36,11 +37,54 @@ export const migrations: Migration[] = [
         user_id text COLLATE "C" NOT NULL,
         -- ESI must not be asked again before this time.
         expires_at timestamptz,
-        due_at timestamptz NOT NULL,
+        -- It is null while the character has no token, and infinity for data that cannot change.
+        due_at timestamptz,
+        -- After a failure, ESI must not be asked with the same token before this time.
+        retry_at timestamptz,
+        leased_until timestamptz,
+        priority smallint NOT NULL DEFAULT 1,
+        version integer NOT NULL DEFAULT 0,
+        failures integer NOT NULL DEFAULT 0,
+        -- The corporation for which the section was scheduled, if a move makes it due.
+        corporation_id text,
+        unconfirmed json,
+        -- Since when ESI has refused the section, and whether filters have stopped waiting for it.
+        refused_at timestamptz,
+        is_refused boolean NOT NULL DEFAULT false,
         PRIMARY KEY (character_id, section)
       );
       CREATE INDEX ON fetches (user_id);
-      CREATE INDEX ON fetches (due_at);
+      CREATE INDEX ON fetches (section, due_at);
+      CREATE INDEX ON fetches (due_at) WHERE priority = 3;
+      CREATE INDEX ON fetches (character_id) WHERE is_refused;
+
+      -- One row for each section, with what holds for all characters.
+      CREATE TABLE plan (
+        section text COLLATE "C" PRIMARY KEY,
+        is_fetched boolean NOT NULL,
+        -- When a filter last needed the section.
+        needed_at timestamptz NOT NULL,
+        paused_until timestamptz,
+        losses_in_a_row integer NOT NULL DEFAULT 0,
+        surveyed_at timestamptz
+      );
+
+      CREATE TABLE lookups (
+        key text COLLATE "C" PRIMARY KEY,
+        is_answered boolean NOT NULL DEFAULT false,
+        retry_at timestamptz NOT NULL,
+        leased_until timestamptz
+      );
+
+      CREATE TABLE structure_refusals (
+        structure_id bigint NOT NULL,
+        character_id text COLLATE "C" NOT NULL REFERENCES grants ON DELETE CASCADE,
+        refused_at timestamptz NOT NULL,
+        retry_at timestamptz NOT NULL,
+        PRIMARY KEY (structure_id, character_id)
+      );
+      CREATE INDEX ON structure_refusals (character_id);
+      CREATE INDEX ON structure_refusals (refused_at);
 
       -- EVE's items and places. Whatever stored data refers to has a row, even if nothing but its id is known.
       CREATE TABLE universe (
@@ -51,6 +95,8 @@ export const migrations: Migration[] = [
         -- True if EVE will not say what this is, as with a structure that the members may not enter.
         is_refused boolean NOT NULL DEFAULT false,
         updated_at timestamptz,
+        -- The skills that a type requires. It is null until the type itself has been fetched.
+        requirements json,
         PRIMARY KEY (kind, id)
       );
       CREATE INDEX ON universe (kind, parent_id);

@@ -24,6 +24,10 @@ export const IMPORT_SOURCES = ['corptools', 'memberaudit'] as const
 
 export type Source = 'eve' | (typeof IMPORT_SOURCES)[number]
 
+// No section needs these two, but they complete some.
+export const SKILL_QUEUE_SCOPE = 'esi-skills.read_skillqueue.v1'
+export const STRUCTURES_SCOPE = 'esi-universe.read_structures.v1'
+
 interface SectionTraits {
   readonly title: string
   /** The scope that ESI demands, and the reason that members are given. A public section has none. */

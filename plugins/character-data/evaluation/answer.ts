@@ -6,6 +6,9 @@ import { listSome } from './wording.ts'
 
 const MAX_STATEMENTS = 6
 
+/** The buttons that an answer can offer. */
+export type Fixes = Readonly<Partial<Record<'grant' | 'refresh', FilterFix>>>
+
 /** An answer that builds its message only when the message is read. A sweep reads almost no messages. */
 export class CombinedAnswer implements FilterAnswer {
   readonly check: boolean | null
@@ -13,14 +16,14 @@ export class CombinedAnswer implements FilterAnswer {
   readonly #names: readonly string[]
   readonly #requirements: readonly (readonly Finding[])[]
   readonly #rules: Rules
-  readonly #tokenFix: FilterFix | undefined
+  readonly #fixes: Fixes
 
   /** Each of the `requirements` has a finding for each of the characters with these `names`. */
   constructor(
     names: readonly string[],
     requirements: readonly (readonly Finding[])[],
     rules: Rules,
-    tokenFix: FilterFix | undefined,
+    fixes: Fixes,
   ) {
     this.check = combineFindings(requirements, rules)
     let until = Infinity
@@ -30,7 +33,7 @@ export class CombinedAnswer implements FilterAnswer {
     this.#names = names
     this.#requirements = requirements
     this.#rules = rules
-    this.#tokenFix = tokenFix
+    this.#fixes = fixes
   }
 
   get message(): Message {
@@ -49,6 +52,7 @@ export class CombinedAnswer implements FilterAnswer {
   get fix(): FilterFix | undefined {
     if (this.check === true) return undefined
     const decisive = listDecisiveFindings(this.#requirements, this.#rules)
-    return decisive.some(({ finding }) => finding.lacksToken) ? this.#tokenFix : undefined
+    if (decisive.some(({ finding }) => finding.lacksToken)) return this.#fixes.grant
+    return decisive.some(({ finding }) => !finding.ignoresData) ? this.#fixes.refresh : undefined
   }
 }

@@ -20,6 +20,7 @@ export class CharacterRecord {
   readonly #scopes: readonly string[]
   readonly #rows: readonly SectionHeader[]
   readonly #policy: DataPolicy
+  readonly #refused: readonly Section[] | undefined
 
   /** The newest of the `rows` comes last. */
   constructor(
@@ -27,11 +28,13 @@ export class CharacterRecord {
     scopes: readonly string[],
     rows: readonly SectionHeader[],
     policy: DataPolicy,
+    refused?: readonly Section[],
   ) {
     this.character = character
     this.#scopes = scopes
     this.#rows = rows
     this.#policy = policy
+    this.#refused = refused
   }
 
   /** Returns a finding if the character lacks the token that a section needs. */
@@ -67,10 +70,19 @@ export class CharacterRecord {
         (source === 'eve' || source === (importedFrom ?? source)) &&
         (corporationId === null || corporationId === this.character.corporation.id),
     )
-    if (!row) return missingToken ?? awaitData(section)
+    if (!row) return missingToken ?? this.#findNoData(section)
     if (storedData === 'always' || SECTIONS[section].isPermanent) return judge(row)
     const expiresAt = row.fetchedAt + maxAgeMs
-    return now < expiresAt ? limitValidity(judge(row), expiresAt) : (missingToken ?? awaitData(section))
+    return now < expiresAt
+      ? limitValidity(judge(row), expiresAt)
+      : (missingToken ?? this.#findNoData(section))
+  }
+
+  #findNoData(section: Section): Finding {
+    if (!this.#refused?.includes(section)) return awaitData(section)
+    return createFinding('missing', '{character} has data that EVE refuses to give ({section})', {
+      section: { key: SECTIONS[section].title },
+    })
   }
 }
 

@@ -14,10 +14,12 @@ import {
   type z,
 } from '@muster-auth/sdk'
 import { chunk } from 'es-toolkit'
-import type { FetchedSection } from '../sections.ts'
-import type { Settings } from '../settings.ts'
+import type { FetchContext, ToFetchContext } from '../fetching/context.ts'
+import { checkPlan } from '../fetching/triggers.ts'
+import { SECTIONS, type FetchedSection } from '../sections.ts'
 import { loadGrants } from '../storage/grants.ts'
 import { loadSectionHeaders, loadSections, type SectionHeader } from '../storage/load-sections.ts'
+import { loadRefusedSections } from '../storage/refusals.ts'
 import { DAY_MS } from '../time.ts'
 import { CombinedAnswer } from './answer.ts'
 import { CharacterRecord } from './character-record.ts'
@@ -29,6 +31,7 @@ import { describeFilter } from './wording.ts'
 const USERS_PER_QUERY = 500
 
 const TOKEN_FIX: FilterFix = { label: 'Grant access', url: '/apps/eve/tokens' }
+const REFRESH_FIX: FilterFix = { label: 'Refresh my data', url: '/apps/character-data/refresh' }
 const NO_MAIN: FilterAnswer = { check: false, message: 'No main character' }
 
 type User = UserWith<'characters' | 'mainCharacter'>
@@ -43,6 +46,10 @@ export interface Needs {
   readonly sections: readonly FetchedSection[]
   /** The filter must know which solar system each structure is in. */
   readonly needsSystems?: boolean | undefined
+  /** The filter reads the registrations that an import has stored. */
+  readonly readsRegistration?: boolean | undefined
+  /** The skills that the filter knows only by name. */
+  readonly skillNames?: readonly string[] | undefined
 }
 
 interface KindDefinition<Config extends KindOptions> {
@@ -62,7 +69,7 @@ interface KindDefinition<Config extends KindOptions> {
 }
 
 export interface Kind {
-  createFilter(settings: Settings): FilterDefinition
+  createFilter(toFetchContext: ToFetchContext): FilterDefinition
   /** Lists what each filter of this kind that is in use needs. */
   listNeeds(context: PluginContext): Promise<Needs[]>
 }
@@ -80,28 +87,31 @@ function selectCharacters({ characters, mainCharacter: main }: User, config: Kin
 
 async function auditUsers<Config extends KindOptions>(
   kind: KindDefinition<Config>,
-  { maxAgeDays }: Settings,
   users: readonly User[],
   config: Config,
-  context: PluginContext,
+  context: FetchContext,
 ): Promise<Map<string, FilterAnswer>> {
   const options = toOptions(config)
-  const policy = { ...options, now: context.now().getTime(), maxAgeMs: maxAgeDays * DAY_MS }
+  const policy = { ...options, now: context.now().getTime(), maxAgeMs: context.settings.maxAgeDays * DAY_MS }
   const { sections } = kind.getNeeds(config)
   const needsMain = config.characters === 'main' || config.onlyMainCorporation
-  // The page for tokens belongs to the plugin `eve`.
-  const fix = context.use(eveApi) && TOKEN_FIX
+  // No event tells a plugin of a new rule, but the rule's first run does.
+  await checkPlan(context, sections)
+  const isPrivate = sections.some((section) => SECTIONS[section].access)
+  // Both buttons need the plugin `eve`.
+  const fix = context.use(eveApi) ? { grant: TOKEN_FIX, ...(isPrivate && { refresh: REFRESH_FIX }) } : {}
   // Removing every character is a way to hide them too.
   const noCharacters = createFinding(config.allowNoCharacters ? true : 'missing', 'No characters')
-  const withoutCharacters = new CombinedAnswer([''], [[noCharacters]], options, fix)
+  const withoutCharacters = new CombinedAnswer([''], [[noCharacters]], options, {})
   const requirements = await kind.prepare(config, context)
 
   const answers = new Map<string, FilterAnswer>()
   for (const batch of chunk(users, USERS_PER_QUERY)) {
     const selections = batch.map((user) => ({ user, characters: selectCharacters(user, config) }))
     const ids = selections.flatMap(({ characters }) => characters.map(({ id }) => id))
-    const [grants, rows] = await Promise.all([
+    const [grants, refused, rows] = await Promise.all([
       loadGrants(context, ids),
+      loadRefusedSections(context, ids),
       kind.readsOnlyHeaders ? loadSectionHeaders(context, ids) : loadSections(context, ids, sections),
     ])
     const rowsByCharacter = Map.groupBy<string, SectionHeader>(rows, ({ characterId }) => characterId)
@@ -109,7 +119,8 @@ async function auditUsers<Config extends KindOptions>(
     const toRecord = (character: Character, userId: string) => {
       const grant = grants.get(character.id)
       const ownRows = rowsByCharacter.get(character.id)?.filter((row) => row.userId === userId) ?? []
-      return new CharacterRecord(character, grant?.userId === userId ? grant.scopes : [], ownRows, policy)
+      const scopes = grant?.userId === userId ? grant.scopes : []
+      return new CharacterRecord(character, scopes, ownRows, policy, refused.get(character.id))
     }
     const answer = (user: User, characters: readonly Character[]) => {
       if (user.characters.length === 0) return withoutCharacters
@@ -126,7 +137,7 @@ async function auditUsers<Config extends KindOptions>(
 
 export function defineKind<Config extends KindOptions>(kind: KindDefinition<Config>): Kind {
   return {
-    createFilter: (settings) =>
+    createFilter: (toFetchContext) =>
       defineFilter({
         id: kind.id,
         title: kind.title,
@@ -140,7 +151,7 @@ export function defineKind<Config extends KindOptions>(kind: KindDefinition<Conf
             toOptions(config),
             kind.listNotes?.(config) ?? [],
           ),
-        auditFilter: (users, config, context) => auditUsers(kind, settings, users, config, context),
+        auditFilter: (users, config, context) => auditUsers(kind, users, config, toFetchContext(context)),
       }),
     listNeeds: async ({ filters }) => (await filters.listInUse(kind)).map((config) => kind.getNeeds(config)),
   }

@@ -15,6 +15,8 @@ export interface Finding {
   readonly validUntil?: number | undefined
   /** The member can change the finding by granting scopes. */
   readonly lacksToken?: boolean | undefined
+  /** The finding does not come from the character's data, so fetching that again cannot change it. */
+  readonly ignoresData?: boolean | undefined
 }
 
 export const createFinding = (truth: Truth, key: string, values?: Message['values']): Finding => ({

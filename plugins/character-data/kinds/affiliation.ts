@@ -20,7 +20,10 @@ interface Affiliations {
   readonly allianceIds?: readonly string[]
 }
 
-const ELSEWHERE = createFinding(false, '{character} is not in a corporation that counts')
+const ELSEWHERE = {
+  ...createFinding(false, '{character} is not in a corporation that counts'),
+  ignoresData: true,
+}
 
 /** Returns a finding for a character outside the listed organizations. That is public, so it takes no token. */
 export function findElsewhere(

@@ -56,7 +56,10 @@ export const registered = defineKind({
   title: 'Registered characters',
   description: 'The characters have granted access to their data in EVE.',
   config,
-  getNeeds: ({ sections }) => ({ sections }),
+  getNeeds: ({ sections, useImportedRegistration }) => ({
+    sections,
+    readsRegistration: useImportedRegistration,
+  }),
   readsOnlyHeaders: true,
   describeCondition: ({ sections }) => ({
     key: 'be registered ({sections})',

@@ -11,9 +11,9 @@ import { eveId, eveName } from './fields.ts'
 import { awaitUniverse } from './targets.ts'
 
 const MAX_LISTS = 50
-const MAX_SKILLS = 1000
+export const MAX_SKILLS = 1000
 const MAX_NAMED_SKILLS = 5
-const NUMERALS = ['0', 'I', 'II', 'III', 'IV', 'V']
+export const NUMERALS = ['0', 'I', 'II', 'III', 'IV', 'V']
 
 const skill = z.strictObject({
   id: eveId.nullish().meta({ title: 'Id in EVE' }),
@@ -125,12 +125,17 @@ function toChoice(
   }
 }
 
+const listUnidentified = ({ requiredLists, alternativeLists }: z.output<typeof config>) =>
+  [...requiredLists, ...alternativeLists].flatMap((list) =>
+    list.skills.flatMap(({ id, name }) => (id ? [] : name)),
+  )
+
 export const skills = defineKind({
   id: 'skills',
   title: 'Skills',
   description: 'A character has the skills of skill lists, such as those of a doctrine.',
   config,
-  getNeeds: () => ({ sections: ['skills'] }),
+  getNeeds: (wanted) => ({ sections: ['skills'], skillNames: listUnidentified(wanted) }),
   describeCondition({ requiredLists, alternativeLists }): Message {
     const required = listSome(requiredLists.map(({ name }) => name))
     const alternatives = listNames(alternativeLists)
@@ -145,11 +150,9 @@ export const skills = defineKind({
     !sameCharacter && requiredLists.length + Math.min(alternativeLists.length, 1) > 1
       ? ['The lists can be met by different characters']
       : [],
-  async prepare({ requiredLists, alternativeLists, sameCharacter }, context) {
-    const names = [...requiredLists, ...alternativeLists].flatMap((list) =>
-      list.skills.flatMap(({ id, name }) => (id ? [] : name)),
-    )
-    const idsByName = await findTypeIds(context, names)
+  async prepare(wanted, context) {
+    const { requiredLists, alternativeLists, sameCharacter } = wanted
+    const idsByName = await findTypeIds(context, listUnidentified(wanted))
     const oneOf = (choices: readonly (readonly SkillList[])[]) =>
       toRequirement(choices.map((lists) => toChoice(lists, idsByName, context)))
 

@@ -1,5 +1,5 @@
 // A copy of the scopes that members have granted, so that filters can answer without the plugin `eve`.
-import type { EveGrant, PluginContext } from '@muster-auth/sdk'
+import type { EveApi, EveGrant, PluginContext } from '@muster-auth/sdk'
 
 export interface StoredGrant extends EveGrant {
   readonly userId: string
@@ -44,4 +44,15 @@ export const saveGrants = (
       )
       SELECT user_id AS "userId" FROM removed UNION SELECT user_id FROM saved`
     if (changed.length > 0) await users.reportChange(changed.map(({ userId }) => userId))
+  })
+
+/** Copies what the plugin `eve` has now. It reads in the transaction, so no grant can be revoked before it is saved. */
+export const copyGrants = (
+  context: PluginContext,
+  eve: EveApi,
+  characterIds: readonly string[],
+): Promise<void> =>
+  context.transaction(async () => {
+    const grants = await eve.getGrants(characterIds)
+    await saveGrants(context, new Map(characterIds.map((id) => [id, grants.get(id) ?? { scopes: [] }])))
   })

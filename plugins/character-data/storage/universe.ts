@@ -7,7 +7,7 @@ export const PLACE_KINDS = ['location', 'system', 'constellation', 'region'] as 
 
 export type EntryKind = (typeof ITEM_KINDS)[number] | (typeof PLACE_KINDS)[number]
 
-const PARENT_KINDS: Readonly<Partial<Record<EntryKind, EntryKind>>> = {
+export const PARENT_KINDS: Readonly<Partial<Record<EntryKind, EntryKind>>> = {
   type: 'group',
   group: 'category',
   location: 'system',
@@ -20,11 +20,38 @@ export interface EntryKey {
   readonly id: number
 }
 
+export interface SkillRequirement {
+  readonly id: number
+  readonly level: number
+}
+
 export interface UniverseEntry extends EntryKey {
   readonly name?: string | undefined
   readonly parentId?: number | undefined
   /** EVE will not say what this is. */
   readonly isRefused?: boolean | undefined
+  readonly requirements?: readonly SkillRequirement[] | undefined
+}
+
+/** What is not known is null. */
+export interface StoredEntry extends EntryKey {
+  readonly name: string | null
+  readonly parentId: number | null
+  readonly isRefused: boolean
+  readonly requirements: readonly SkillRequirement[] | null
+}
+
+/** Structures share their range of ids with ships and other items. */
+export const FIRST_STRUCTURE_ID = 10 ** 12
+
+export const isStructure = (id: number): boolean => id >= FIRST_STRUCTURE_ID
+
+export const isComplete = ({ kind, name, parentId }: StoredEntry): boolean =>
+  name !== null && (parentId !== null || !PARENT_KINDS[kind])
+
+export function getParentKey({ kind, parentId: id }: UniverseEntry | StoredEntry): EntryKey | undefined {
+  const parentKind = PARENT_KINDS[kind]
+  return parentKind && typeof id === 'number' ? { kind: parentKind, id } : undefined
 }
 
 /** Something in space has its solar system as its location. EVE keeps a range of ids for those. */
@@ -44,21 +71,30 @@ export async function addUnknownEntries({ sql }: PluginContext, keys: readonly E
 export async function saveUniverse(context: PluginContext, given: readonly UniverseEntry[]): Promise<void> {
   const entries = [...new Map(given.map((entry) => [`${entry.kind} ${entry.id}`, entry])).values()]
   const column = (key: keyof UniverseEntry) => entries.map((entry) => entry[key])
-  const parents = entries.flatMap(({ kind, parentId: id }) => {
-    const parentKind = PARENT_KINDS[kind]
-    return parentKind && id !== undefined ? { kind: parentKind, id } : []
-  })
+  const requirements = entries.map((entry) => entry.requirements && JSON.stringify(entry.requirements))
+  const parents = entries.flatMap((entry) => getParentKey(entry) ?? [])
   await context.transaction(async () => {
     await context.sql`
-      INSERT INTO universe (kind, id, name, parent_id, is_refused, updated_at)
-      SELECT kind, id, name, parent_id, is_refused IS TRUE, ${context.now()}
+      INSERT INTO universe (kind, id, name, parent_id, is_refused, updated_at, requirements)
+      SELECT kind, id, name, parent_id, is_refused IS TRUE, ${context.now()}, requirements::json
       FROM unnest(${column('kind')}::text[], ${column('id')}::bigint[], ${column('name')}::text[],
-        ${column('parentId')}::bigint[], ${column('isRefused')}::boolean[]) AS given (kind, id, name, parent_id, is_refused)
+        ${column('parentId')}::bigint[], ${column('isRefused')}::boolean[], ${requirements}::text[]
+      ) AS given (kind, id, name, parent_id, is_refused, requirements)
       ON CONFLICT (kind, id) DO UPDATE SET name = coalesce(excluded.name, universe.name),
         parent_id = coalesce(excluded.parent_id, universe.parent_id), is_refused = excluded.is_refused,
-        updated_at = excluded.updated_at`
+        updated_at = excluded.updated_at, requirements = coalesce(excluded.requirements, universe.requirements)`
     await addUnknownEntries(context, parents)
   })
+}
+
+/** Returns one entry for each different key, even if nothing is stored about it. */
+export async function loadEntries({ sql }: PluginContext, keys: readonly EntryKey[]): Promise<StoredEntry[]> {
+  if (keys.length === 0) return []
+  return sql<StoredEntry>`
+    SELECT kind, id::float8, name, parent_id::float8 AS "parentId", is_refused IS TRUE AS "isRefused", requirements
+    FROM (
+      SELECT DISTINCT * FROM unnest(${keys.map(({ kind }) => kind)}::text[], ${keys.map(({ id }) => id)}::bigint[])
+    ) AS given (kind, id) LEFT JOIN universe USING (kind, id)`
 }
 
 /** Returns a function that gives the name of each of these entries, if it is known. */

@@ -1,5 +1,6 @@
+import { fetching } from './fetching.ts'
 import { forms } from './forms.ts'
 import { messages } from './messages.ts'
 import { pages } from './pages.ts'
 
-export const translations = { ru: { ...forms, ...messages, ...pages } }
+export const translations = { ru: { ...fetching, ...forms, ...messages, ...pages } }

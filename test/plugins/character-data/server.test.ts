@@ -21,11 +21,12 @@ import {
 /** Starts a server with a plugin that keeps grants as `eve` does. */
 async function setUp() {
   const grants = new Map<string, EveGrant>()
-  const unused = () => Promise.reject(new Error('Filters and handlers must not use the network'))
+  const unused = () => Promise.reject(new Error('This test needs no access token'))
+  const request = async () => ({ status: 'unavailable', message: 'Down', retryAt: new Date(0) }) as const
   const getGrants = async (ids: readonly string[]) => new Map([...grants].filter(([id]) => ids.includes(id)))
   const tokens = definePlugin({
     id: 'tokens',
-    provides: [provideApi(eveApi, () => ({ getGrants, getAccessToken: unused, request: unused }))],
+    provides: [provideApi(eveApi, () => ({ getGrants, getAccessToken: unused, request }))],
   })
   const server = await startEngine({ plugins: [tokens] })
   const consumer = server.app.plugins.contextOf(tokens).use(eveConsumerApi)!
@@ -46,6 +47,7 @@ test('a group follows skills and tokens at once, and an outage moves nobody', as
   const group = await smartGroup('Capitals', [skills])
   expect(await consumer.listScopeRequests('ru')).toEqual([
     { scope: 'esi-skills.read_skills.v1', reason: expect.stringContaining('навыков') },
+    { scope: 'esi-skills.read_skillqueue.v1', reason: expect.stringContaining('навыки') },
   ])
 
   await setScopes(main, ALL_SCOPES)
@@ -88,6 +90,7 @@ test('a group follows skills and tokens at once, and an outage moves nobody', as
   await smartGroup('Owners', [await community.filter('expression', { operator: 'any', terms: [assets.id] })])
   expect((await consumer.listScopeRequests('en')).slice(1)).toMatchObject([
     { scope: 'esi-assets.read_assets.v1' },
+    { scope: 'esi-skills.read_skillqueue.v1' },
     { scope: 'esi-universe.read_structures.v1', isOptional: false },
   ])
 })

@@ -1,5 +1,7 @@
 import { sumBy } from 'es-toolkit'
 import { AT } from '../community.ts'
+import { CHARACTER_ROUTES } from './character-routes.ts'
+import { findIds, findNames, STATIC_ROUTES } from './static-routes.ts'
 import { DOOMHEIM, failure, ok, type Pilot, type Universe } from './universe.ts'
 
 export const SKILLS_SCOPE = 'esi-skills.read_skills.v1'
@@ -50,6 +52,8 @@ const organizationRoute = (kind: string, fields: object): EsiRoute => ({
 
 /** The routes by method and path, as ESI's specification writes them. A test can add more to `esi.routes`. */
 export const ESI_ROUTES: Readonly<Record<string, EsiRoute>> = {
+  ...CHARACTER_ROUTES,
+  ...STATIC_ROUTES,
   'GET /characters/{character_id}': {
     cacheSeconds: 86_400,
     answer({ id, characters }) {
@@ -90,7 +94,7 @@ export const ESI_ROUTES: Readonly<Record<string, EsiRoute>> = {
     answer({ pilot }) {
       const skills = Object.entries(pilot.skills ?? {}).map(([id, level]) => ({
         skill_id: Number(id),
-        active_skill_level: level,
+        active_skill_level: level - (pilot.inactiveLevels?.[id] ?? 0),
         trained_skill_level: level,
         skillpoints_in_skill: level === 0 ? 0 : Math.ceil(250 * 2 ** (2.5 * (level - 1))),
       }))
@@ -141,7 +145,9 @@ export const ESI_ROUTES: Readonly<Record<string, EsiRoute>> = {
   },
   'POST /universe/names': {
     takes: ['number', 1000],
-    answer({ list, organizations }) {
+    answer({ list, organizations, entries }) {
+      const named = findNames(entries, list)
+      if (named.length === list.length) return ok(named)
       const found = list.flatMap((id) => organizations.get(String(id)) ?? [])
       if (found.length < list.length) return failure(404, 'Ensure all IDs are valid before resolving.')
       return ok(found.map((each) => ({ id: toNumericId(each), name: each.name, category: each.kind })))
@@ -150,8 +156,8 @@ export const ESI_ROUTES: Readonly<Record<string, EsiRoute>> = {
   'POST /universe/ids': {
     cacheSeconds: 12 * 3600,
     takes: ['string', 500],
-    answer({ list, organizations }) {
-      const groups: Record<string, object[]> = {}
+    answer({ list, organizations, entries }) {
+      const groups = findIds(entries, list)
       for (const each of organizations.values()) {
         if (list.includes(each.name))
           (groups[`${each.kind}s`] ??= []).push({ id: toNumericId(each), name: each.name })

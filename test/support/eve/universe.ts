@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import { AT } from '../community.ts'
+import { createEntries } from './static-data.ts'
 
 export interface Call {
   method: string
@@ -30,6 +31,19 @@ export interface Pilot {
   at: keyof typeof AT
   /** Skill levels by the skill's id. */
   skills?: Record<number, number>
+  /** How many of those levels an Alpha clone cannot use. */
+  inactiveLevels?: Record<number, number>
+  /** Entries as ESI lists them, without their position. */
+  queue?: Record<string, unknown>[]
+  roles?: string[]
+  /** Names by the title's id. */
+  titles?: Record<number, string>
+  home?: number
+  jumpClones?: number[]
+  lastLogin?: string
+  ship?: number
+  /** As ESI gives it. */
+  location?: Record<string, number>
   /** Items as ESI lists them. What an item leaves out is filled in. */
   assets?: Record<string, unknown>[]
   /** How the route of affiliations treats it once it is deleted. Which of these EVE does is not documented. */
@@ -55,7 +69,7 @@ export function createUniverse() {
     })
     return id
   }
-  return { characters, organizations, put }
+  return { characters, organizations, entries: createEntries(), put }
 }
 
 export type Universe = ReturnType<typeof createUniverse>
