@@ -8,6 +8,7 @@ import { join } from 'node:path'
 import { median } from 'es-toolkit'
 import { useEmbeddedDatabase } from '../../server/platform/database/embedded/index.ts'
 import { measureCharacterData } from './character-data.ts'
+import { measureEveRequests } from './eve-requests.ts'
 import {
   addRules,
   checkMembers,
@@ -98,6 +99,11 @@ const PARTS = {
     report('Sweep of 40 skills and assets', ms(sweep), 'target 2,000 ms', sweep < 2000)
     report("The server's peak memory", `${Math.round(peak)} MB`, 'target 400 MB', peak < 400)
     report("The database's size", `${sizes.total} MB`, `${sizes.plugin} MB of it character data`)
+    const { esi, sso } = await measureEveRequests(environment, 100, 10_000)
+    for (const [name, { day, busiestHour }] of Object.entries({ ESI: esi, "EVE's login": sso })) {
+      const note = `busiest hour ${busiestHour.toLocaleString('en')}; scaled from 300 characters`
+      report(`Requests to ${name} in a day`, day.toLocaleString('en'), note)
+    }
   },
 
   async audits(environment: BenchEnvironment) {

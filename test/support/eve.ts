@@ -6,7 +6,9 @@ import { createFakeEsi } from './eve/esi.ts'
 import { createFakeSso } from './eve/sso.ts'
 import { createUniverse, type Call, type Reply } from './eve/universe.ts'
 
-async function listen(answer: (call: Call) => Reply | Promise<Reply>): Promise<string> {
+type Defer = (close: () => void) => void
+
+async function listen(answer: (call: Call) => Reply | Promise<Reply>, defer: Defer): Promise<string> {
   const server = createServer((request, response) => {
     void (async () => {
       const { pathname: path, searchParams: query } = new URL(request.url!, 'http://127.0.0.1')
@@ -19,17 +21,17 @@ async function listen(answer: (call: Call) => Reply | Promise<Reply>): Promise<s
     })()
   })
   await once(server.listen(0, '127.0.0.1'), 'listening')
-  onTestFinished(() => server.close().closeAllConnections())
+  defer(() => server.close().closeAllConnections())
   return `http://127.0.0.1:${(server.address() as any).port}`
 }
 
 /** Starts fakes of EVE's login and ESI on loopback, for the current test. Pass the server's clock. */
-export async function startFakeEve(clock: { now(): Date }) {
+export async function startFakeEve(clock: { now(): Date }, defer: Defer = onTestFinished) {
   const universe = createUniverse()
   const sso = await createFakeSso(universe, clock)
   const esi = createFakeEsi(universe, sso, clock)
-  const ssoUrl = await listen((call) => sso.answer(call))
-  const esiUrl = await listen((call) => esi.answer(call))
+  const ssoUrl = await listen((call) => sso.answer(call), defer)
+  const esiUrl = await listen((call) => esi.answer(call), defer)
 
   return {
     ...universe,

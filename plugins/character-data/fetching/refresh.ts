@@ -41,10 +41,7 @@ export function createRefresh(toFetchContext: ToFetchContext) {
       'Has the data of the caller’s characters fetched in the background, as soon as EVE’s cache times allow.',
     guard: {},
     output: z.object({
-      dueAt: z
-        .date()
-        .nullable()
-        .describe('When the last of it is due. It is null if there is nothing to fetch.'),
+      dueAt: z.date().describe('When the last of it is due.'),
     }),
     async resolve(_input, context) {
       const { userId } = context.caller
@@ -55,7 +52,7 @@ export function createRefresh(toFetchContext: ToFetchContext) {
       return context.transaction(async () => {
         if (ids.length > 0) await fetchForMember(toFetchContext(context), ids, { hasNewToken: false })
         const times = (await listScheduled(context, userId)).map(({ dueAt }) => dueAt)
-        return { dueAt: times.length > 0 ? getLatest(...times) : null }
+        return { dueAt: getLatest(context.now(), ...times) }
       })
     },
   })
@@ -83,7 +80,7 @@ export function createRefresh(toFetchContext: ToFetchContext) {
       return [
         {
           type: 'text',
-          text: 'If something has just changed in the game, you can have it fetched now. EVE gives new skills after a minute, and new assets, roles and titles after an hour. Your groups then follow by themselves.',
+          text: 'If something has just changed in the game, you can have it fetched now. EVE gives new skills after a minute, and new assets after an hour. New roles and titles can take a few hours. Your groups then follow by themselves.',
         },
         { type: 'form', mutation, submitLabel: 'Refresh now' },
         { type: 'table', columns: ['Character', 'Data', 'As of', 'Next fetch'], rows },

@@ -70,6 +70,7 @@ export async function repair(context: FetchContext): Promise<void> {
     await addFetches(context, ids, sections, PRIORITIES.routine)
     after = ids.at(-1)
   }
-  await deleteUnneeded(context)
+  // During a trial, admins still try imported filters that no group uses.
+  if (!(await context.isTrial())) await deleteUnneeded(context)
   await giveUpOnRefused(context)
 }

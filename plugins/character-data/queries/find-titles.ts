@@ -2,12 +2,10 @@ import { defineQuery, z } from '@muster-auth/sdk'
 import { sortBy } from 'es-toolkit'
 import { editors, limitName, matchFields, MAX_MATCHES, searchInput } from './shared.ts'
 
-const titleSchema = z
-  .object({ ...matchFields, corporationName: z.string() })
-  .meta({
-    title: 'EveTitle',
-    description: 'A title of a corporation. Its id is that of the corporation and its own.',
-  })
+const titleSchema = z.object({ ...matchFields, corporationName: z.string() }).meta({
+  title: 'EveTitle',
+  description: 'A title of a corporation. Its id is that of the corporation and its own.',
+})
 
 export const findTitlesQuery = defineQuery({
   name: 'findEveTitles',

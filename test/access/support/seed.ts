@@ -186,6 +186,11 @@ export async function seed(server: Server, webhookUrl: string) {
      VALUES ('91000001', 'roles', 'eve', $1, $2, '["Director"]')`,
     [people.ada.id, app.now()],
   )
+  await app.db.query(
+    `INSERT INTO plugin_character_data.sections (character_id, section, source, user_id, corporation_id, fetched_at, data)
+     SELECT id, 'titles', 'eve', $1, corporation_id, $2, '[{"id":4,"name":"Officer"}]' FROM characters WHERE id = '91000001'`,
+    [people.ada.id, app.now()],
+  )
   // An import is what leaves the member counts of earlier days unknown.
   await prisma.import.create({ data: { source: 'test', report: {}, createdAt: app.now() } })
   const holdFor = (kind: string, target: string, reasonKeys: string[]) =>

@@ -1,4 +1,15 @@
-import { ADA, ADA_ALONE, ADMINS, EVERYONE, OWN, PRIVATE, read, stream, write } from './who.ts'
+import {
+  ACCOUNT_HOLDERS,
+  ADA,
+  ADA_ALONE,
+  ADMINS,
+  EVERYONE,
+  OWN,
+  PRIVATE,
+  read,
+  stream,
+  write,
+} from './who.ts'
 
 export default [
   read(ADMINS, 'health { pluginId name isHealthy message }'),
@@ -24,6 +35,13 @@ export default [
 
   // Others need character-data.view beside a permission that lets them find Ada, so no single scope is enough.
   read('ada', 'characterData(contentOf: "91000001") { character section source fetchedAt content }', ADA),
+  ...['Items(search: "Rifter")', 'Ships(search: "Rifter")', 'Places(search: "Jita")'].map((call) =>
+    read('smart_groups.manage', `findEve${call} { kind id name detail }`),
+  ),
+  read('smart_groups.manage', 'findEveStations(search: "Jita IV - Moon 4") { kind id name detail }'),
+  read('smart_groups.manage', 'findEveTitles(search: "") { id name corporationName detail }'),
+  read('smart_groups.manage', 'parseSkillList(text: "Gunnery 5") { name skills { id name level } }'),
+  write(ACCOUNT_HOLDERS, 'refreshCharacterData', '', 'dueAt'),
 
   // Ada's session began with FogBugz.
   read(ADA_ALONE, 'fogbugzToken'),

@@ -8,10 +8,10 @@ import {
 } from '../../../plugins/character-data/sections.ts'
 import { insertTokens } from '../../../plugins/eve/tokens/store.ts'
 import { DAY } from '../../../server/platform/time.ts'
-import { waitUntilIdle } from '../../../server/testing/wait-until-idle.ts'
 import { SKILLS_SCOPE } from '../../support/eve/esi-routes.ts'
 import { PLACES, TYPES } from '../../support/eve/static-data.ts'
 import { failure, ok, type Pilot } from '../../support/eve/universe.ts'
+import { waitForJobs } from '../../support/wait-for-jobs.ts'
 import { HOUR, MINUTE, startWithEve } from '../eve/support.ts'
 import { ALL_SCOPES, DELVE, DREADNOUGHTS, SAMPLE_CONFIGS, useCharacterData } from './support.ts'
 
@@ -20,7 +20,7 @@ const capitalShips = (level: number) => ({ skills: { [TYPES.gunnery]: 5, [TYPES.
 async function setUp(settings?: CharacterDataSettings) {
   const world = await startWithEve({}, [characterData(settings)])
   const { server, eve, clock, make, plugin, context: eveContext } = world
-  const settle = () => waitUntilIdle(server.app, 60_000)
+  const settle = () => waitForJobs(server.app)
   const listPaths = (from = 0) => eve.esi.requests.slice(from).map(({ path }) => path)
   return {
     ...world,
@@ -71,7 +71,7 @@ test('a member grants scopes, joins with the last skill, and enters grace withou
   expect([await health(), listPaths().filter((path) => path.includes(id))]).toEqual([undefined, []])
 
   const filter = await make.filter('character-data.skills', SAMPLE_CONFIGS.skills, { graceDays: 3 })
-  const group = await make.smartGroup('Capitals', [filter])
+  const group = await make.smartGroup('Capitals', [filter], { allowGrace: true })
   const standing = async () => [
     (await make.members(group)).length,
     await server.app.db.prisma.gracePeriod.count(),
@@ -149,7 +149,7 @@ test('a member grants scopes, joins with the last skill, and enters grace withou
 test('no backlog delays a member, and no fault of EVE moves a community', async () => {
   const { server, eve, clock, make, addMembers, settle, pass, health, context } = await setUp()
   const { prisma } = server.app.db
-  const names = range(24).map((number) => `pilot${number}`)
+  const names = range(20).map((number) => `pilot${number}`)
   const users = await addMembers(names, capitalShips(4), [SKILLS_SCOPE])
   const ids: string[] = users.map(({ characterIds }) => characterIds[0])
   const state = async () => ({
@@ -164,20 +164,21 @@ test('no backlog delays a member, and no fault of EVE moves a community', async 
   eve.esi.fault = ({ path }) =>
     ids.some((id) => path.includes(id)) ? (reached.resolve(), released.promise) : undefined
   const filter = await make.filter('character-data.skills', SAMPLE_CONFIGS.skills, { graceDays: 3 })
-  const group = await make.smartGroup('Capitals', [filter])
+  const group = await make.smartGroup('Capitals', [filter], { allowGrace: true })
+  const strict = await make.smartGroup('Without grace', [filter])
   await reached.promise
   const [late] = await addMembers(['late'], capitalShips(4), [SKILLS_SCOPE])
   await expect.poll(() => make.members(group)).toEqual(['late'])
   released.resolve()
   ids.push(late.characterIds[0])
   await settle()
-  const calm = { members: 25, grace: 0, holds: 0, alerts: 0 }
+  const calm = { members: 21, grace: 0, holds: 0, alerts: 0 }
   expect(await state()).toEqual(calm)
 
   eve.esi.fault = eve.sso.fault = () => failure(503, 'Down')
   const counts = [(await pass(6 * HOUR)).length]
   for (const _ of range(3)) counts.push((await pass(20 * MINUTE)).length)
-  expect(sum(counts)).toBeLessThan(25)
+  expect(sum(counts)).toBeLessThan(21)
   expect(await state()).toEqual(calm)
   eve.esi.fault = eve.sso.fault = undefined
   await pass(HOUR)
@@ -186,7 +187,7 @@ test('no backlog delays a member, and no fault of EVE moves a community', async 
     {
       name: 'Character data',
       isHealthy: true,
-      message: 'Sections kept up to date: 25. Due now: 0. Age of the oldest, in hours: 0.',
+      message: 'Sections kept up to date: 21. Due now: 0. Age of the oldest, in hours: 0.',
     },
   ])
 
@@ -201,8 +202,9 @@ test('no backlog delays a member, and no fault of EVE moves a community', async 
   const origins = await prisma.event.findMany({
     where: { id: { gt: lastEvent.id }, type: 'plugin_data_changed' },
   })
-  expect(countBy(origins, ({ origin }) => origin)).toEqual({ automatic: 25 })
-  expect(await state()).toMatchObject({ members: 25, holds: 1, alerts: 1 })
+  expect(countBy(origins, ({ origin }) => origin)).toEqual({ automatic: 21 })
+  expect(await state()).toEqual({ members: 21, grace: 21, holds: 1, alerts: 1 })
+  expect(await make.members(strict)).toHaveLength(16)
   for (const id of ids) eve.put(id, capitalShips(4))
   await pass(6 * HOUR)
   expect(await state()).toEqual({ ...calm, alerts: 1 })
@@ -210,7 +212,7 @@ test('no backlog delays a member, and no fault of EVE moves a community', async 
   for (const id of ids) eve.sso.revoke(id)
   await pass(4 * HOUR)
   await pass(2 * HOUR)
-  expect(await state()).toEqual({ members: 25, grace: 0, holds: 1, alerts: 2 })
+  expect(await state()).toEqual({ members: 21, grace: 0, holds: 1, alerts: 2 })
 })
 
 test('every section is fetched, with the items and places that it refers to', async () => {

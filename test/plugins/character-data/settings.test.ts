@@ -1,12 +1,14 @@
 import { globSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { z } from '@muster-auth/sdk'
-import { range } from 'es-toolkit'
+import { countBy, range } from 'es-toolkit'
 import { expect, test } from 'vitest'
+import { getNextFetchTime } from '../../../plugins/character-data/fetching/slots.ts'
 import { characterData } from '../../../plugins/character-data/index.ts'
 import { translations } from '../../../plugins/character-data/translations/index.ts'
 import { packageRoot } from '../../../server/platform/package-root.ts'
-import { CAPITALS, DELVE, DREADNOUGHTS, listSkills, SAMPLE_CONFIGS, toEnglish } from './support.ts'
+import { HOUR } from '../../../server/platform/time.ts'
+import { CAPITALS, DELVE, DREADNOUGHTS, listSkills, SAMPLE_CONFIGS, SETTINGS, toEnglish } from './support.ts'
 
 const filters = new Map(characterData().filters!.map((filter) => [filter.id, filter]))
 
@@ -76,10 +78,35 @@ test.for<[string, object, string]>([
   expect(z.prettifyError(filters.get(kind)!.config.safeParse(config).error!)).toContain(problem)
 })
 
+test('fetches are spread over the day, fall together for a character, and keep well within maxAgeDays', () => {
+  const now = new Date('2027-01-01T12:00:00Z')
+  const getHours = (number: number, section, settings = {}, cacheHours = 0) => {
+    const fetch = { characterId: String(90_000_000 + number), section }
+    const expiresAt = new Date(now.getTime() + cacheHours * HOUR)
+    return (
+      (getNextFetchTime({ ...SETTINGS, ...settings }, fetch, now, expiresAt).getTime() - now.getTime()) / HOUR
+    )
+  }
+  const perHour = Object.values(countBy(range(6000), (number) => Math.floor(getHours(number, 'skills'))))
+  expect(perHour.map((count) => Math.abs(count - 1000) < 100)).toEqual(range(6).map(() => true))
+  for (const number of range(50)) {
+    expect([0, 6]).toContain(Math.round(getHours(number, 'assets') - getHours(number, 'skills')))
+    expect(getHours(number, 'assets', {}, 1)).toBeGreaterThanOrEqual(1)
+    expect(getHours(number, 'assets', { maxAgeDays: 1 })).toBeLessThanOrEqual(8)
+    expect(getHours(number, 'history', { maxAgeDays: 1 }, 24)).toBe(24)
+  }
+  expect(() => characterData({ maxAgeDays: 1, refreshHours: 9 })).toThrow('at most 8 hours')
+})
+
 test('every title, reason and template has its Russian', () => {
   const cwd = join(packageRoot, 'plugins/character-data')
   const sources = globSync(
-    ['{index,needs,sections}.ts', '{evaluation,kinds}/*.ts', 'view/{pages,section-table}.ts'],
+    [
+      '{index,needs,sections}.ts',
+      '{evaluation,kinds}/*.ts',
+      'view/{pages,section-table}.ts',
+      'fetching/refresh.ts',
+    ],
     { cwd },
   )
     .map((file) => readFileSync(join(cwd, file), 'utf8'))
