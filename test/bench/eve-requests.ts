@@ -5,9 +5,9 @@ import { range, sum } from 'es-toolkit'
 import { characterData } from '../../plugins/character-data/index.ts'
 import { eve as evePlugin } from '../../plugins/eve/index.ts'
 import { insertTokens } from '../../plugins/eve/tokens/store.ts'
+import { openMuster } from '../../server/muster.ts'
 import { MINUTE } from '../../server/platform/time.ts'
 import { createClock } from '../../server/testing/clock.ts'
-import { openForTests } from '../../server/testing/open.ts'
 import { startFakeEve } from '../support/eve.ts'
 import { TYPES } from '../support/eve/static-data.ts'
 import { waitForJobs } from '../support/wait-for-jobs.ts'
@@ -25,8 +25,8 @@ export async function measureEveRequests(environment: BenchEnvironment, sampleUs
   const plugin = evePlugin({ ...eve.settings, timeoutMs: 60_000 })
   // These are the sections that the filters of the sweep need.
   const plugins = [plugin, characterData({ alwaysKeep: ['skills', 'assets'] })]
-  const { muster } = await openForTests({
-    config: { plugins },
+  const muster = await openMuster({
+    config: { plugins, port: 0, logLevel: 'warn', backups: { enabled: false } },
     dataDir,
     databaseUrl,
     isWorker: true,

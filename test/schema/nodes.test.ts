@@ -10,6 +10,9 @@ const FIXED_LIST = 'It comes from the configuration, and its short list is fetch
 const NOT_NODES = {
   AuditLogName: 'Its id is that of another object, and its name is as it was at the time.',
   AuditLogTarget: 'Its id is that of another object, and its name is as it was at the time.',
+  EveEntry: 'The id is EVE’s own.',
+  EveSkillLevel: 'The id is EVE’s own.',
+  EveTitle: 'The id is EVE’s own.',
   FilterKind: FIXED_LIST,
   LoginBackend: FIXED_LIST,
   MenuEntry: FIXED_LIST,

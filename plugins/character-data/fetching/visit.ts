@@ -47,6 +47,7 @@ function unpackNewest<Name extends FetchedSection>(rows: readonly StoredSection[
   return row && CODECS[section].unpack(row.data)
 }
 
+// oxlint-disable-next-line typescript/no-unnecessary-type-parameters -- it ties the reader, the codec and the data together
 async function fetchSection<Name extends FetchedSection>(
   context: FetchContext,
   { character, userId, scopes, rows }: Subject,

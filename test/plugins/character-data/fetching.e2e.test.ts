@@ -29,7 +29,7 @@ async function setUp(settings?: CharacterDataSettings) {
     listPaths,
 
     /** Moves the clock on, waits for what has come due, and returns the requests that were made. */
-    async pass(milliseconds: number) {
+    pass: async (milliseconds: number) => {
       const before = eve.esi.requests.length
       clock.advance(milliseconds)
       await settle()
@@ -37,7 +37,7 @@ async function setUp(settings?: CharacterDataSettings) {
     },
 
     /** Makes users with one character and one token each, as an import does. */
-    async addMembers(names: string[], pilot: Partial<Pilot>, scopes: string[]) {
+    addMembers: async (names: string[], pilot: Partial<Pilot>, scopes: string[]) => {
       const users = await make.users(Object.fromEntries(names.map((name) => [name, ['home'] as const])))
       await server.app.db.query(`UPDATE characters SET owner_hash = 'owner of ' || id`)
       const tokens = users.map(({ id: userId, characterIds: [characterId] }) => ({

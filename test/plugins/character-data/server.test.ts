@@ -2,6 +2,7 @@ import { definePlugin, eveApi, eveConsumerApi, provideApi, type EveGrant } from 
 import { range } from 'es-toolkit'
 import { expect, test } from 'vitest'
 import { characterData } from '../../../plugins/character-data/index.ts'
+import { resolveSkillList } from '../../../plugins/character-data/skill-lists/resolve.ts'
 import { confirmSections } from '../../../plugins/character-data/storage/save-sections.ts'
 import { saveUniverse } from '../../../plugins/character-data/storage/universe.ts'
 import { DAY } from '../../../server/platform/time.ts'
@@ -30,7 +31,7 @@ async function setUp() {
   })
   const server = await startEngine({ plugins: [tokens] })
   const consumer = server.app.plugins.contextOf(tokens).use(eveConsumerApi)!
-  const setScopes = (id: string, scopes: string[]) => consumer.handleGrantChanges(new Map([[id, { scopes }]]))
+  const setScopes = (id: string, scopes: string[]) => consumer.handleGrantChanges(grants.set(id, { scopes }))
   const ada = await server.community.user('ada', ['home', 'home'])
   return { ...server, ...useCharacterData(server), grants, consumer, setScopes, ada }
 }
@@ -102,6 +103,20 @@ test('sections that are always kept are asked for without a filter', async () =>
     { scope: 'esi-clones.read_clones.v1' },
     { scope: 'esi-universe.read_structures.v1', isOptional: true },
   ])
+})
+
+test('without EVE, a pasted text is read from what is stored', async () => {
+  const { context } = useCharacterData(await openTestApp())
+  await saveUniverse(context, [
+    { kind: 'type', id: 3300, name: 'Gunnery' },
+    { kind: 'type', id: 587, name: 'Rifter', requirements: [{ id: 3300, level: 2 }] },
+    { kind: 'type', id: 19_720, name: 'Revelation' },
+  ])
+  const skills = [{ id: '3300', name: 'Gunnery', level: 2 }]
+  expect(await resolveSkillList(context, 'gunnery 2')).toEqual({ name: 'Gunnery II', skills })
+  expect(await resolveSkillList(context, '[Rifter, ]')).toEqual({ name: 'Rifter', skills })
+  await expect(resolveSkillList(context, 'Gunnery 1\nDrones 2')).rejects.toThrow(/Line 2.*not stored/)
+  await expect(resolveSkillList(context, '[Revelation, Siege]')).rejects.toThrow('not connected to EVE')
 })
 
 test('data is deleted when its character leaves the account, by any path', async () => {

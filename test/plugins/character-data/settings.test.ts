@@ -111,6 +111,8 @@ test('every title, reason and template has its Russian', () => {
   )
     .map((file) => readFileSync(join(cwd, file), 'utf8'))
     .join('\n')
+    // The descriptions of the API are not translated.
+    .replace(/defineMutation\(.+?guard:/s, '')
   const matches = sources.matchAll(
     /'([^'\n]*\{\w+\}[^'\n]*)'|\b(?:title|description|reason|label|empty|key):\s+'(.+?)'/g,
   )
