@@ -8,7 +8,7 @@ import type { FilterDefinition } from './filter.ts'
 type StagedValue = string | number | boolean | null | undefined | readonly StagedValue[] | StagedFields
 
 /** What the schema of a model may return. */
-interface StagedFields {
+export interface StagedFields {
   readonly [field: string]: StagedValue
 }
 

@@ -36,6 +36,7 @@ test('what Alliance Auth tolerates becomes a note', async () => {
       /^x{500}: No installed/,
     ),
     missing_filters: ['securegroups.altcorpfilter 2', 'unknown 1'],
+    renaming_off: ['Discord'],
     shortened_graces: ['unknown 1'],
     renamed_states: ['MEMBER → MEMBER_2'],
     unmanaged_services: ['Discord: 1'],
