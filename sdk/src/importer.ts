@@ -5,15 +5,15 @@ import type { PluginContext } from './context.ts'
 import type { FilterDefinition } from './filter.ts'
 
 /** Parsed rows wait in the database as JSON, so they cannot hold a date, a set or a bigint. */
-type StagedValue = string | number | boolean | null | undefined | readonly StagedValue[] | StagedFields
+type StagedValue = string | number | boolean | null | undefined | readonly StagedValue[] | ImportedFields
 
 /** What the schema of a model may return. */
-export interface StagedFields {
+export interface ImportedFields {
   readonly [field: string]: StagedValue
 }
 
 /** The schemas of an importer's models, by their names. */
-type ModelSchemas = Readonly<Record<string, z.ZodType<StagedFields>>>
+type ModelSchemas = Readonly<Record<string, z.ZodType<ImportedFields>>>
 
 /** A row key, or a natural key such as `['ada']`. */
 type ExportKey = string | number | readonly string[]

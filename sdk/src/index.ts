@@ -70,6 +70,7 @@ export { healthCheck, type HealthCheck } from './health.ts'
 export type { Hook, Hooks, LinkMessage, LoginAttempt, VerificationMessage } from './hooks.ts'
 export {
   defineImporter,
+  type ImportedFields,
   type ImportedFilter,
   type ImportedRow,
   type ImporterContext,

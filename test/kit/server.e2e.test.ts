@@ -128,7 +128,7 @@ test('a failed start, a stop and a test that is killed each leave nothing behind
   expect(globSync(`/proc/${pid}/fd/*`)).toEqual([])
 })
 
-test('the types of muster-auth/testing reach nothing of the server but its settings', () => {
+test('the types of muster-auth/testing reach nothing of the server but its settings and the report of an import', () => {
   const root = join(packageRoot, 'dist', 'server')
   const reached = new Set([join(root, 'testing', 'index.d.ts')])
   const packages = new Set<string>()
@@ -141,7 +141,7 @@ test('the types of muster-auth/testing reach nothing of the server but its setti
   const inner = [...reached]
     .map((file) => relative(root, file))
     .filter((file) => !file.startsWith('testing/'))
-  expect(inner).toEqual(['config.d.ts', 'platform/config.d.ts'])
+  expect(inner.toSorted()).toEqual(['config.d.ts', 'import/report.d.ts', 'platform/config.d.ts'])
   expect([...packages].filter((name) => /prisma|pothos|^pg|^pino/.test(name))).toEqual([])
 })
 

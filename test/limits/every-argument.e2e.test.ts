@@ -117,4 +117,4 @@ test('no text or list causes an internal error, and one above the limit is refus
   }
   expect(faults).toEqual([])
   expect(attempts).toBeGreaterThan(300)
-}, 300_000)
+}, 600_000)

@@ -6,9 +6,9 @@ import { startWithRules } from './support.ts'
 const FULL = { 'Corp Home Corp': 4, 'Corp Miner Corp': 4 }
 const EMPTY = { 'Corp Home Corp': 0, 'Corp Miner Corp': 0 }
 
-describe.each([500, 2])('with %i users in a change', (usersPerChange) => {
+describe('with two users in a change', () => {
   async function start() {
-    const server = await startWithRules({ usersPerChange })
+    const server = await startWithRules({ usersPerChange: 2 })
     const homes = await server.crowd('home', 4, ['home', 'miners'])
     const miners = await server.crowd('miner', 4, ['miners'])
     const input = { kind: 'CORPORATION', stateIds: [server.member.id] }

@@ -84,7 +84,9 @@ export class CharacterRecord {
     if (frozen && frozen.exportedAt < expiresAt)
       return limitValidity(judge(row, frozen.exportedAt), frozen.frozenUntil)
     if (storedData === 'always' || SECTIONS[section].isPermanent) return judge(row)
-    return now < expiresAt ? limitValidity(judge(row), expiresAt) : (missingToken ?? this.#findNoData(section))
+    return now < expiresAt
+      ? limitValidity(judge(row), expiresAt)
+      : (missingToken ?? this.#findNoData(section))
   }
 
   #findNoData(section: Section): Finding {

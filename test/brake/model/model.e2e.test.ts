@@ -45,7 +45,7 @@ async function importModelWithout({ name, edit: [file, text, replacement] }: Saf
   return model
 }
 
-test.each<Safeguard>([
+const SAFEGUARDS: Safeguard[] = [
   {
     name: 'waiting for the rules to catch up',
     edit: [
@@ -98,7 +98,13 @@ test.each<Safeguard>([
     episodes: /actAlone quietly/,
     broken: PROMISES.ownActs,
   },
-])('the model fails without $name', async (safeguard) => {
-  const model = await importModelWithout(safeguard)
-  await expect(model.playModel(1, safeguard.episodes)).rejects.toThrow(safeguard.broken)
-})
+]
+
+// Each case loads the whole server again, so only `npm run test:model` runs them.
+test.each(process.env.MODEL_SAFEGUARDS ? SAFEGUARDS : [])(
+  'the model fails without $name',
+  async (safeguard) => {
+    const model = await importModelWithout(safeguard)
+    await expect(model.playModel(1, safeguard.episodes)).rejects.toThrow(safeguard.broken)
+  },
+)
