@@ -47,7 +47,7 @@ function* inflate(declared: any, given: any, path: string, excess: number): Gene
 }
 
 test('no text or list causes an internal error, and one above the limit is refused by name', async () => {
-  const { schema, values, getClient, reset } = await openCommunity([])
+  const { schema, values, getClient, startTrial, reset } = await openCommunity([])
   const fill = (text: string) => text.replaceAll(/\$(\w+)/g, (_, key) => JSON.stringify(values[key]))
   const calls = table.flatMap((row) =>
     expandRow(schema, row).probes.flatMap((probe) =>
@@ -90,8 +90,10 @@ test('no text or list causes an internal error, and one above the limit is refus
         const refused = { ...variables, after: after === valid.after ? 'nonsense' : after }
         return JSON.stringify(await getSocketError(client, { query, variables: refused }))
       }
+      if (row.needsTrial) await startTrial()
       const { data, errors } = await client.request(query, variables)
-      if (row.operation === 'mutation' && !data?.[field.name]?.errors?.length) await reset()
+      if (row.needsTrial || (row.operation === 'mutation' && !data?.[field.name]?.errors?.length))
+        await reset()
       return JSON.stringify({ errors, data })
     }
 
