@@ -85,7 +85,7 @@ export class SectionWriter {
     const { count, note } = this.#context
     await freezeImport(this.#context, this.#source, new Date(this.#exportedAt))
     const owned = [...this.#audits.values()].filter((audit) => audit !== null).length
-    count('audited characters', owned)
+    count(`characters with data from ${this.#source}`, owned)
     note({
       severity: 'info',
       title: `Characters in ${this.#source} that no imported user owns. Their data is left out`,
